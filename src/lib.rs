@@ -1,0 +1,7 @@
+//! Finds which linked data sources, together, connect a set of keywords.
+
+mod error;
+mod progress;
+
+pub use error::{Error, ErrorKind, Result};
+pub use progress::{Progress, Stage};

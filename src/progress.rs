@@ -1,0 +1,32 @@
+//! How a build tells its caller how far it is. The library itself never prints.
+
+/// A stage of a build. Fetching and parsing overlap; the others follow in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Finding and downloading dumps, counted in sources.
+    Fetch,
+    /// Parsing dumps into shards, counted in sources.
+    Parse,
+    /// Joining the shards into one graph, counted in elements.
+    Link,
+    /// Writing the keyword index, counted in the words of all shards.
+    Keywords,
+    /// Writing pair postings, counted in thousandths of the budget.
+    Pairs,
+}
+
+/// Receives the progress of a build, from several threads. Every method does nothing by default.
+pub trait Progress: Sync {
+    /// A stage has begun, and has `total` units of work.
+    fn start(&self, _stage: Stage, _total: u64) {}
+    /// So many more units of a stage are done.
+    fn advance(&self, _stage: Stage, _units: u64) {}
+    /// A stage has ended.
+    fn finish(&self, _stage: Stage) {}
+    /// So many more bytes have been downloaded.
+    fn downloaded(&self, _bytes: u64) {}
+}
+
+/// Reports nothing.
+impl Progress for () {}
