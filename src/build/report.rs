@@ -1,0 +1,79 @@
+//! What a build is asked to do, and what came of it.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+/// The options of [`build`](crate::build()).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BuildOptions {
+    /// The `sources.toml` to read.
+    pub config: PathBuf,
+    /// The index's folder: by default `.keyroute` beside the configuration.
+    pub index: Option<PathBuf>,
+    /// Fetch only these sources, and keep the others as they are. Empty means all.
+    pub sources: Vec<String>,
+    /// Parse and link again even what has not changed.
+    pub force: bool,
+    /// How many threads to work on: by default one for each core.
+    pub threads: Option<usize>,
+}
+
+impl BuildOptions {
+    /// The default options for a configuration file.
+    pub fn new(config: impl Into<PathBuf>) -> Self {
+        Self {
+            config: config.into(),
+            index: None,
+            sources: Vec::new(),
+            force: false,
+            threads: None,
+        }
+    }
+}
+
+/// What a build did. It serialises to the JSON of `keyroute index --json`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BuildReport {
+    /// The generation that queries now read; none if no source has ever loaded.
+    pub generation: Option<u64>,
+    /// Whether this build published it, rather than finding it current.
+    pub published: bool,
+    /// What became of each source, sorted by name.
+    pub sources: Vec<SourceReport>,
+    /// Milliseconds from start to end.
+    pub took_ms: f64,
+}
+
+/// What a build did with one source.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SourceReport {
+    /// Its name in `sources.toml`.
+    pub name: String,
+    /// What became of it.
+    pub outcome: Outcome,
+    /// The distinct triples that the index now has from it.
+    pub triples: u64,
+    /// Statements that could not be read.
+    pub skipped: u64,
+    /// What was repaired or skipped, with file and line.
+    pub warnings: Vec<String>,
+    /// Why it failed, with file, line and cause.
+    pub error: Option<String>,
+}
+
+/// What became of a source in a build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It was parsed into a new shard.
+    Indexed,
+    /// It has not changed, or was not asked for.
+    Unchanged,
+    /// It could not be fetched or parsed. Its last good shard, if any, stays in the index.
+    Failed,
+}

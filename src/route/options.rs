@@ -1,0 +1,70 @@
+//! What a caller can ask of the router.
+
+use std::time::Duration;
+
+use serde::Serialize;
+
+/// What the keywords of a plan are joined on. Each model's plans are among the next one's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Model {
+    /// Elements: exactly the valid plans, each with its witness.
+    #[default]
+    E,
+    /// Classes: every two keywords are connected, choosing a source and a class for each.
+    S,
+    /// Sources: every two keywords are connected, choosing a source for each.
+    D,
+    /// Nothing: every choice of one mentioning source for each keyword.
+    Ks,
+}
+
+/// The order of plans.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Rank {
+    /// Matches in names first, then short witnesses, then few sources.
+    #[default]
+    Relevance,
+    /// Each plan at its smallest distance, shortest first.
+    Distance,
+}
+
+/// The options of [`Index::route`](crate::Index::route). Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RouteOptions {
+    /// The most plans to return: 10 by default.
+    pub k: usize,
+    /// What keywords are joined on.
+    pub model: Model,
+    /// The most links between two matches. The default, and the limit, is the index's.
+    pub d_max: Option<u8>,
+    /// The order of plans.
+    pub rank: Rank,
+    /// Route as if only these sources were in the index. Empty means all.
+    pub sources: Vec<String>,
+    /// Route as if these sources were not in the index.
+    pub exclude: Vec<String>,
+    /// Whether to fill in [`Routing::explain`](crate::Routing::explain).
+    pub explain: bool,
+    /// When to stop and return the plans found so far: 10 seconds by default.
+    pub timeout: Duration,
+}
+
+impl Default for RouteOptions {
+    fn default() -> Self {
+        Self {
+            k: 10,
+            model: Model::default(),
+            d_max: None,
+            rank: Rank::default(),
+            sources: Vec::new(),
+            exclude: Vec::new(),
+            explain: false,
+            timeout: Duration::from_secs(10),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! What an index holds. These types serialise to the JSON of `keyroute status --json`.
+
+use serde::{Deserialize, Serialize};
+
+/// The state of an index and of each of its sources.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Status {
+    /// The number of the published generation.
+    pub generation: u64,
+    /// When it was published, in RFC 3339.
+    pub published: String,
+    /// The most links between two matches that it can route with.
+    pub d_max: u8,
+    /// Every source, sorted by name, with those that have never loaded.
+    pub sources: Vec<SourceStatus>,
+    /// Distinct nodes.
+    pub nodes: u64,
+    /// Nodes that two or more sources know.
+    pub shared_nodes: u64,
+    /// Links.
+    pub links: u64,
+    /// Distinct words.
+    pub words: u64,
+    /// The stored pair postings.
+    pub pairs: PairSizes,
+    /// Bytes on disk.
+    pub bytes: DiskSizes,
+}
+
+/// The state of one source.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SourceStatus {
+    /// Its name in `sources.toml`.
+    pub name: String,
+    /// Its distinct triples; 0 if it has never loaded.
+    pub triples: u64,
+    /// Statements that could not be read.
+    pub skipped: u64,
+    /// Its nodes that another source knows too.
+    pub shared_nodes: u64,
+    /// How many other sources share a node with it.
+    pub linked_sources: u64,
+    /// When it was last found current, in RFC 3339.
+    pub last_success: Option<String>,
+    /// Why the last attempt failed, if it did.
+    pub error: Option<String>,
+}
+
+/// The pair postings stored at each level.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PairSizes {
+    /// Between elements.
+    pub e: LevelSize,
+    /// Between classes.
+    pub s: LevelSize,
+    /// Between sources.
+    pub d: LevelSize,
+}
+
+/// The pair postings stored at one level.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LevelSize {
+    /// The level covers the pairs among this many of the costliest words.
+    pub words: u32,
+    /// The postings stored. A pair that is not connected needs none.
+    pub postings: u64,
+    /// Their keys and values, before compression.
+    pub bytes: u64,
+}
+
+/// Bytes on disk, by part of the index.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct DiskSizes {
+    /// The sources' shards.
+    pub shards: u64,
+    /// The linked graph.
+    pub graph: u64,
+    /// The keyword index and the pair postings.
+    pub postings: u64,
+    /// All of these.
+    pub total: u64,
+}
