@@ -1,0 +1,29 @@
+//! The numbers that a generation gives to what it holds.
+
+/// A source, by its place among the generation's sources, which are sorted by name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SourceId(pub u32);
+
+/// A node as one source knows it. Each source, and each class within it, is one range of these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ElementId(pub u32);
+
+/// A node of the linked graph. It has the number of its first element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(pub u32);
+
+/// An IRI or blank node within one shard. The shard's elements come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ResourceId(pub u32);
+
+macro_rules! usable_as_index {
+    ($($id:ident),*) => {$(
+        impl $id {
+            pub(crate) fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+usable_as_index!(SourceId, ElementId, NodeId, ResourceId);

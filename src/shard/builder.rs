@@ -1,0 +1,130 @@
+//! Collects a source's triples as numbers, while they are parsed.
+
+use std::path::Path;
+
+use oxrdf::vocab::xsd;
+use oxrdf::{LiteralRef, NamedOrBlankNodeRef, TermRef, TripleRef};
+
+use super::interner::Interner;
+use super::tables::Tables;
+use super::{ShardCounts, ShardSettings, write};
+use crate::crawl::TripleSink;
+use crate::error::{Error, Result};
+
+/// A triple brings at most two new terms, so up to here every term's number fits in 30 bits.
+const MOST_STATEMENTS: usize = 1 << 29;
+
+/// A subject or object, by its number among those of its kind, with the kind in the top bits.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Term(u32);
+
+pub(super) enum TermKind {
+    Iri(u32),
+    Blank(u32),
+    Literal(u32),
+}
+
+impl Term {
+    const BLANK: u32 = 1 << 30;
+    const LITERAL: u32 = 2 << 30;
+
+    pub(super) fn kind(self) -> TermKind {
+        match self.0 {
+            iri @ ..Self::BLANK => TermKind::Iri(iri),
+            blank @ ..Self::LITERAL => TermKind::Blank(blank - Self::BLANK),
+            literal => TermKind::Literal(literal - Self::LITERAL),
+        }
+    }
+}
+
+/// The triples of one source, as read so far.
+#[derive(Default)]
+pub(crate) struct ShardBuilder {
+    pub(super) iris: Interner,
+    pub(super) predicates: Interner,
+    /// `@` and a language, a datatype's IRI, or nothing for a plain string.
+    pub(super) tags: Interner,
+    /// Each is the number of its tag, a space, and its text.
+    pub(super) literals: Interner,
+    pub(super) statements: Vec<(Term, u32, Term)>,
+    blanks_of_file: Interner,
+    blanks_of_earlier_files: u32,
+    key: String,
+}
+
+impl ShardBuilder {
+    /// Writes the shard to a new file.
+    pub(crate) fn write(self, settings: &ShardSettings, path: &Path) -> Result<ShardCounts> {
+        write::write(&Tables::new(self, settings), path)
+    }
+
+    pub(super) fn blank_count(&self) -> u32 {
+        self.blanks_of_earlier_files + self.blanks_of_file.len() as u32
+    }
+
+    /// The tag and text of a literal.
+    pub(super) fn literal(&self, number: u32) -> (u32, &str) {
+        let (tag, text) = self.literals.get(number).split_once(' ').unwrap_or_default();
+        (tag.bytes().rev().fold(0, |tag, digit| tag * 64 + u32::from(digit - b'0')), text)
+    }
+
+    fn blank(&mut self, label: &str) -> Term {
+        Term(Term::BLANK + self.blanks_of_earlier_files + self.blanks_of_file.intern(label))
+    }
+
+    fn subject(&mut self, subject: NamedOrBlankNodeRef<'_>) -> Term {
+        let iri = match subject {
+            NamedOrBlankNodeRef::NamedNode(iri) => iri.as_str(),
+            NamedOrBlankNodeRef::BlankNode(blank) => return self.blank(blank.as_str()),
+        };
+        // Most dumps give a subject's triples together.
+        match self.statements.last().map(|&(last, ..)| last.kind()) {
+            Some(TermKind::Iri(last)) if self.iris.get(last) == iri => Term(last),
+            _ => Term(self.iris.intern(iri)),
+        }
+    }
+
+    fn intern_literal(&mut self, literal: LiteralRef<'_>) -> Term {
+        self.key.clear();
+        if let Some(language) = literal.language() {
+            self.key.push('@');
+            self.key.push_str(language);
+            self.key.make_ascii_lowercase();
+        } else if literal.datatype() != xsd::STRING {
+            self.key.push_str(literal.datatype().as_str());
+        }
+        let mut tag = self.tags.intern(&self.key);
+        self.key.clear();
+        while tag > 0 {
+            self.key.push(char::from(b'0' + (tag % 64) as u8));
+            tag /= 64;
+        }
+        self.key.push(' ');
+        self.key.push_str(literal.value());
+        Term(Term::LITERAL + self.literals.intern(&self.key))
+    }
+}
+
+impl TripleSink for ShardBuilder {
+    fn start_file(&mut self) {
+        self.blanks_of_earlier_files = self.blank_count();
+        self.blanks_of_file = Interner::default();
+    }
+
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
+        if self.statements.len() == MOST_STATEMENTS {
+            return Err(Error::input(format_args!(
+                "a source can hold {MOST_STATEMENTS} statements; list its files as several sources"
+            )));
+        }
+        let subject = self.subject(triple.subject);
+        let predicate = self.predicates.intern(triple.predicate.as_str());
+        let object = match triple.object {
+            TermRef::NamedNode(iri) => Term(self.iris.intern(iri.as_str())),
+            TermRef::BlankNode(blank) => self.blank(blank.as_str()),
+            TermRef::Literal(literal) => self.intern_literal(literal),
+        };
+        self.statements.push((subject, predicate, object));
+        Ok(())
+    }
+}

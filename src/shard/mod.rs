@@ -1,0 +1,56 @@
+//! One source, in one immutable file: its resources, triples and mentions.
+
+mod builder;
+mod describe;
+mod interner;
+mod mentions;
+mod reader;
+mod tables;
+mod write;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use builder::ShardBuilder;
+pub(crate) use reader::{Resource, Shard};
+
+use crate::config::GraphSettings;
+
+const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
+
+/// What a predicate does in the graph, as bits.
+mod role {
+    pub const LINK: u8 = 1;
+    pub const NAME: u8 = 2;
+    pub const TYPE: u8 = 4;
+}
+
+/// The settings that shape a shard. When they change, it must be rebuilt.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShardSettings {
+    ignore_links: Vec<String>,
+    ignore_nodes: Vec<String>,
+    name_predicates: Vec<String>,
+}
+
+impl ShardSettings {
+    pub(crate) fn new(graph: &GraphSettings) -> Self {
+        Self {
+            ignore_links: graph.ignore_links.clone(),
+            ignore_nodes: graph.ignore_nodes.clone(),
+            name_predicates: graph.name_predicates.clone(),
+        }
+    }
+}
+
+/// How much a shard holds.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShardCounts {
+    /// Distinct triples, with those that the graph leaves out.
+    pub triples: u64,
+    pub elements: u32,
+    pub links: u64,
+    pub bytes: u64,
+}
+
+#[cfg(test)]
+mod tests;

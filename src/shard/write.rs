@@ -1,0 +1,56 @@
+//! Lays a source's tables out in its shard file.
+
+use std::path::Path;
+
+use super::ShardCounts;
+use super::interner::places;
+use super::mentions::Mentions;
+use super::tables::Tables;
+use crate::error::Result;
+use crate::store::{Array, Dictionary, FileWriter, Packed, Texts};
+
+pub(super) fn write(tables: &Tables, path: &Path) -> Result<ShardCounts> {
+    let mut file = FileWriter::create(path)?;
+    write_terms(&mut file, tables)?;
+    write_triples(&mut file, tables)?;
+    Mentions::write(&mut file, tables)?;
+    file.json("elements", &tables.elements())?;
+    Ok(ShardCounts {
+        triples: tables.triples.len() as u64,
+        elements: tables.elements(),
+        links: tables.links().count() as u64,
+        bytes: file.finish()?,
+    })
+}
+
+fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
+    let terms = &tables.terms;
+    Dictionary::write(file, "iris", tables.iris.iter().map(|&iri| terms.iris.get(iri)))?;
+    Packed::write(file, "places", tables.places.iter().copied())?;
+    Packed::write(file, "ids", places(&tables.places).iter().copied())?;
+    Array::write(file, "class_starts", &tables.class_starts)?;
+
+    let predicates = tables.predicates.iter().map(|&predicate| terms.predicates.get(predicate));
+    Dictionary::write(file, "predicates", predicates)?;
+    file.bytes("roles", &tables.roles)?;
+
+    let tags = terms.tags.sorted();
+    Dictionary::write(file, "tags", tags.iter().map(|&tag| terms.tags.get(tag)))?;
+    let tag_places = places(&tags);
+    let literals = tables.literals.iter().map(|&literal| terms.literal(literal));
+    Texts::write(file, "literals", literals.map(|(tag, text)| (tag_places[tag as usize], text)))
+}
+
+fn write_triples(file: &mut FileWriter, tables: &Tables) -> Result<()> {
+    let triples = &tables.triples;
+    let mut starts = vec![0_u32; tables.resources() as usize + 1];
+    for triple in triples {
+        starts[triple.subject as usize + 1] += 1;
+    }
+    for subject in 1..starts.len() {
+        starts[subject] += starts[subject - 1];
+    }
+    Packed::write(file, "triples.starts", starts.iter().copied())?;
+    Packed::write(file, "triples.predicates", triples.iter().map(|triple| triple.predicate))?;
+    Packed::write(file, "triples.objects", triples.iter().map(|triple| triple.object))
+}

@@ -1,0 +1,123 @@
+//! Columns of integers: plain where a search reads them in its inner loop, bit-packed elsewhere.
+
+use std::ops::Range;
+
+use super::{FileWriter, MappedFile, Section};
+use crate::error::Result;
+
+#[cfg(target_endian = "big")]
+compile_error!("index files are little-endian, and are read in place");
+
+/// A column of plain `u32`s.
+pub(crate) struct Array(Section);
+
+impl Array {
+    pub(crate) fn write(file: &mut FileWriter, name: &str, values: &[u32]) -> Result<()> {
+        file.column(name, bytemuck::cast_slice(values), values.len(), u32::BITS)
+    }
+
+    pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {
+        file.section(name).map(Self)
+    }
+
+    #[inline]
+    pub(crate) fn slice(&self, range: Range<usize>) -> Result<&[u32]> {
+        let bytes = self.0.bytes(range.start * 4..range.end * 4)?;
+        bytemuck::try_cast_slice(bytes).map_err(|_| self.0.malformed())
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, at: usize) -> Result<u32> {
+        Ok(self.slice(at..at + 1)?[0])
+    }
+
+    /// The values at `at` and after it, for a column of offsets into another.
+    #[inline]
+    pub(crate) fn span(&self, at: usize) -> Result<Range<usize>> {
+        let ends = self.slice(at..at + 2)?;
+        Ok(ends[0] as usize..ends[1] as usize)
+    }
+
+    pub(crate) fn all(&self) -> Result<&[u32]> {
+        self.slice(0..self.0.extent.count)
+    }
+}
+
+/// A column of integers below 2⁵⁶, each in as many bits as the largest needs.
+pub(crate) struct Packed(Section);
+
+impl Packed {
+    pub(crate) fn write<I>(file: &mut FileWriter, name: &str, values: I) -> Result<()>
+    where
+        I: IntoIterator<Item: Into<u64>, IntoIter: Clone>,
+    {
+        let values = values.into_iter().map(Into::into);
+        let (count, all_bits) =
+            values.clone().fold((0, 0), |(count, bits), value| (count + 1, bits | value));
+        let width = u64::BITS - all_bits.leading_zeros();
+        // With eight spare bytes, any value can be read by one load.
+        let mut bytes = Vec::with_capacity(count * width as usize / 8 + 16);
+        let (mut pending, mut pending_bits) = (0_u128, 0);
+        for value in values {
+            pending |= u128::from(value) << pending_bits;
+            pending_bits += width;
+            if pending_bits >= u64::BITS {
+                bytes.extend((pending as u64).to_le_bytes());
+                pending >>= u64::BITS;
+                pending_bits -= u64::BITS;
+            }
+        }
+        bytes.extend(pending.to_le_bytes());
+        file.column(name, &bytes, count, width)
+    }
+
+    pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {
+        file.section(name).map(Self)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.extent.count
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, at: usize) -> Result<u64> {
+        let value = self.values(at..at + 1)?.next();
+        value.ok_or_else(|| self.0.malformed())
+    }
+
+    /// The values at `at` and after it, for a column of offsets into another.
+    #[inline]
+    pub(crate) fn span(&self, at: usize) -> Result<Range<usize>> {
+        let mut ends = self.values(at..at + 2)?;
+        let span = ends.next().zip(ends.next()).map(|(start, end)| start as usize..end as usize);
+        span.ok_or_else(|| self.0.malformed())
+    }
+
+    #[inline]
+    pub(crate) fn values(&self, range: Range<usize>) -> Result<impl Iterator<Item = u64> + Clone> {
+        if range.end > self.len() {
+            return Err(self.0.malformed());
+        }
+        let width = self.0.extent.width as usize;
+        let first_byte = range.start * width / 8;
+        let bytes = self.0.bytes(first_byte..range.end * width / 8 + 8)?;
+        Ok(range.map(move |at| {
+            let bit = at * width;
+            let word = bytes[bit / 8 - first_byte..].first_chunk().copied().unwrap_or_default();
+            (u64::from_le_bytes(word) >> (bit % 8)) & ((1 << width) - 1)
+        }))
+    }
+
+    /// The first place in `range`, whose values ascend, that holds `least` or more.
+    pub(crate) fn lower_bound(&self, mut range: Range<usize>, least: u64) -> Result<usize> {
+        while !range.is_empty() {
+            let middle = range.start.midpoint(range.end);
+            if self.get(middle)? < least {
+                range.start = middle + 1;
+            } else {
+                range.end = middle;
+            }
+        }
+        Ok(range.start)
+    }
+}

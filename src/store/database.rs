@@ -1,0 +1,172 @@
+//! The RocksDB database of a generation: loaded once from sorted runs, then only read.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rocksdb::{
+    BlockBasedOptions, Cache, DB, DBCompressionType, DBPinnableSlice, IngestExternalFileOptions,
+    LogLevel, Options, SstFileWriter,
+};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::error::{Error, IoContext, Result};
+
+const CACHE_BYTES: usize = 64 << 20;
+
+fn options() -> Options {
+    let mut table = BlockBasedOptions::default();
+    table.set_block_cache(&Cache::new_lru_cache(CACHE_BYTES));
+    // Opening reads each table's whole index, and larger blocks keep that short.
+    table.set_block_size(16 << 10);
+    let mut options = Options::default();
+    options.set_block_based_table_factory(&table);
+    options.set_compression_type(DBCompressionType::Lz4);
+    // The runs have no key in common, so there is never anything to compact.
+    options.set_disable_auto_compactions(true);
+    options.set_max_file_opening_threads(1);
+    options.set_stats_dump_period_sec(0);
+    options.set_stats_persist_period_sec(0);
+    options.set_log_level(LogLevel::Fatal);
+    options
+}
+
+/// One file of a finished database, as the manifest remembers it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DatabaseFile {
+    name: String,
+    pub bytes: u64,
+    /// None for a table, whose blocks RocksDB checks as it reads them.
+    checksum: Option<u64>,
+}
+
+impl DatabaseFile {
+    fn describe(folder: &Path, name: String) -> Result<Self> {
+        let path = folder.join(&name);
+        let bytes = fs::metadata(&path).cannot("read", &path)?.len();
+        let is_table = path.extension().is_some_and(|extension| extension == "sst");
+        let content = (!is_table).then(|| fs::read(&path)).transpose().cannot("read", &path)?;
+        let checksum = content.as_deref().map(xxh3_64);
+        Ok(Self { name, bytes, checksum })
+    }
+}
+
+/// A database open for reading.
+pub(crate) struct Database {
+    path: PathBuf,
+    db: DB,
+}
+
+impl Database {
+    /// Compares the files with `files` first: RocksDB takes a manifest that is cut short for one
+    /// with fewer tables, and would then answer that words are unknown.
+    pub(crate) fn open(path: &Path, files: &[DatabaseFile]) -> Result<Self> {
+        for expected in files {
+            let file = path.join(&expected.name);
+            if !file.try_exists().cannot("read", &file)? {
+                return Err(Error::corruption(&file, "it is missing"));
+            }
+            let found = DatabaseFile::describe(path, expected.name.clone())?;
+            if (found.bytes, found.checksum) != (expected.bytes, expected.checksum) {
+                return Err(Error::corruption(&file, "it is not as it was written"));
+            }
+        }
+        let db = DB::open_for_read_only(&options(), path, false);
+        let db = db.map_err(|cause| read_error(path, &cause))?;
+        Ok(Self { path: path.to_owned(), db })
+    }
+
+    pub(crate) fn get(&self, key: &[u8]) -> Result<Option<DBPinnableSlice<'_>>> {
+        self.db.get_pinned(key).map_err(|cause| read_error(&self.path, &cause))
+    }
+
+    /// The error for a value that passed its checksum and still makes no sense.
+    pub(crate) fn malformed(&self) -> Error {
+        Error::corruption(&self.path, "a posting is malformed")
+    }
+}
+
+fn read_error(path: &Path, cause: &rocksdb::Error) -> Error {
+    match cause.kind() {
+        rocksdb::ErrorKind::IOError => Error::io("read", path, cause),
+        _ => Error::corruption(path, cause),
+    }
+}
+
+/// A database being loaded.
+pub(crate) struct DatabaseWriter {
+    database: Database,
+    options: Options,
+}
+
+impl DatabaseWriter {
+    pub(crate) fn create(path: &Path) -> Result<Self> {
+        let mut options = options();
+        options.create_if_missing(true);
+        let db = DB::open(&options, path).map_err(|cause| Error::io("create", path, cause))?;
+        let database = Database { path: path.to_owned(), db };
+        Ok(Self { database, options })
+    }
+
+    /// What has been loaded so far.
+    pub(crate) fn loaded(&self) -> &Database {
+        &self.database
+    }
+
+    /// Starts a run of ascending keys. No two runs may overlap.
+    pub(crate) fn run(&self, name: &str) -> SortedRun<'_> {
+        SortedRun {
+            db: &self.database.db,
+            path: self.database.path.join(format!("{name}.run")),
+            table: SstFileWriter::create(&self.options),
+            started: false,
+        }
+    }
+
+    /// Closes the database, and lists the files that a reader needs.
+    pub(crate) fn finish(self) -> Result<Vec<DatabaseFile>> {
+        let Database { path, db } = self.database;
+        drop(db);
+        let mut files = Vec::new();
+        for entry in fs::read_dir(&path).cannot("list", &path)? {
+            let name = entry.cannot("list", &path)?.file_name().to_string_lossy().into_owned();
+            if !name.starts_with("LOG") && name != "LOCK" {
+                files.push(DatabaseFile::describe(&path, name)?);
+            }
+        }
+        files.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(files)
+    }
+}
+
+/// Keys and values on their way into one table file.
+pub(crate) struct SortedRun<'a> {
+    db: &'a DB,
+    path: PathBuf,
+    table: SstFileWriter<'a>,
+    /// RocksDB refuses an empty table, so the file is made at the first key.
+    started: bool,
+}
+
+impl SortedRun<'_> {
+    pub(crate) fn put(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        let failed = |cause| Error::io("write", &self.path, cause);
+        if !self.started {
+            self.table.open(&self.path).map_err(failed)?;
+            self.started = true;
+        }
+        self.table.put(key, value).map_err(failed)
+    }
+
+    /// Moves the run into the database.
+    pub(crate) fn finish(mut self) -> Result<()> {
+        if !self.started {
+            return Ok(());
+        }
+        let failed = |cause| Error::io("write", &self.path, cause);
+        self.table.finish().map_err(failed)?;
+        let mut options = IngestExternalFileOptions::default();
+        options.set_move_files(true);
+        self.db.ingest_external_file_opts(&options, vec![&self.path]).map_err(failed)
+    }
+}

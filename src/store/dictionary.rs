@@ -1,0 +1,183 @@
+//! Sorted, distinct strings, front-coded: from a place to its string and back, and merging.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use super::{FileWriter, MappedFile, Packed, Section, varint};
+use crate::error::Result;
+
+/// Every so many strings, one is stored whole.
+const GROUP: usize = 16;
+
+/// A sorted list of distinct strings.
+pub(crate) struct Dictionary {
+    /// For each string, how many bytes it shares with the one before, and the rest.
+    entries: Section,
+    group_starts: Packed,
+}
+
+impl Dictionary {
+    pub(crate) fn write<'a>(
+        file: &mut FileWriter,
+        name: &str,
+        sorted: impl Iterator<Item = &'a str>,
+    ) -> Result<()> {
+        let (mut entries, mut group_starts) = (Vec::new(), Vec::new());
+        let (mut previous, mut count): (&[u8], _) = (&[], 0);
+        for text in sorted.map(str::as_bytes) {
+            if count % GROUP == 0 {
+                group_starts.push(entries.len() as u64);
+                previous = &[];
+            }
+            let shared = previous.iter().zip(text).take_while(|(a, b)| a == b).count();
+            varint::write(&mut entries, shared as u64);
+            varint::write_bytes(&mut entries, &text[shared..]);
+            previous = text;
+            count += 1;
+        }
+        group_starts.push(entries.len() as u64);
+        file.column(name, &entries, count, 0)?;
+        Packed::write(file, &format!("{name}.groups"), group_starts.iter().copied())
+    }
+
+    pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {
+        Ok(Self {
+            entries: file.section(name)?,
+            group_starts: Packed::open(file, &format!("{name}.groups"))?,
+        })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.entries.extent.count
+    }
+
+    pub(crate) fn get(&self, place: usize) -> Result<String> {
+        let mut cursor = self.group(place / GROUP)?;
+        for _ in 0..=place % GROUP {
+            if !cursor.advance()? {
+                return Err(self.entries.malformed());
+            }
+        }
+        String::from_utf8(cursor.text).map_err(|_| self.entries.malformed())
+    }
+
+    pub(crate) fn find(&self, text: &str) -> Result<Option<usize>> {
+        let mut groups = 0..self.len().div_ceil(GROUP);
+        if groups.is_empty() {
+            return Ok(None);
+        }
+        while groups.len() > 1 {
+            let middle = groups.start.midpoint(groups.end);
+            let mut cursor = self.group(middle)?;
+            cursor.advance()?;
+            if cursor.text.as_slice() <= text.as_bytes() {
+                groups.start = middle;
+            } else {
+                groups.end = middle;
+            }
+        }
+        let mut cursor = self.group(groups.start)?;
+        while cursor.advance()? {
+            if cursor.text == text.as_bytes() {
+                return Ok(Some(cursor.place()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A cursor before the first string.
+    pub(crate) fn cursor(&self) -> Result<Cursor<'_>> {
+        Ok(self.cursor_over(self.entries.all()?, 0))
+    }
+
+    fn group(&self, group: usize) -> Result<Cursor<'_>> {
+        let bytes = self.entries.bytes(self.group_starts.span(group)?)?;
+        Ok(self.cursor_over(bytes, group * GROUP))
+    }
+
+    fn cursor_over<'a>(&'a self, rest: &'a [u8], next: usize) -> Cursor<'a> {
+        Cursor { entries: &self.entries, rest, next, text: Vec::with_capacity(96) }
+    }
+}
+
+/// Reads a dictionary in order.
+pub(crate) struct Cursor<'a> {
+    entries: &'a Section,
+    rest: &'a [u8],
+    next: usize,
+    text: Vec<u8>,
+}
+
+impl Cursor<'_> {
+    /// Moves to the next string, if there is one.
+    fn advance(&mut self) -> Result<bool> {
+        let Some(shared) = varint::read(&mut self.rest) else {
+            return Ok(false);
+        };
+        let suffix = varint::read_bytes(&mut self.rest).ok_or_else(|| self.entries.malformed())?;
+        self.text.truncate(shared as usize);
+        self.text.extend_from_slice(suffix);
+        self.next += 1;
+        Ok(true)
+    }
+
+    fn place(&self) -> usize {
+        self.next - 1
+    }
+}
+
+struct Head<'a> {
+    list: usize,
+    cursor: Cursor<'a>,
+}
+
+impl Ord for Head<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (&self.cursor.text, self.list).cmp(&(&other.cursor.text, other.list))
+    }
+}
+
+impl PartialOrd for Head<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Head<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Head<'_> {}
+
+/// Reports each string of any of the dictionaries, in order, with every (dictionary, place) that
+/// holds it, in order too.
+pub(crate) fn merge(
+    cursors: Vec<Cursor<'_>>,
+    mut each: impl FnMut(&[u8], &[(usize, usize)]) -> Result<()>,
+) -> Result<()> {
+    let mut heads = BinaryHeap::new();
+    for (list, mut cursor) in cursors.into_iter().enumerate() {
+        if cursor.advance()? {
+            heads.push(Reverse(Head { list, cursor }));
+        }
+    }
+    let (mut text, mut holders) = (Vec::new(), Vec::new());
+    while let Some(mut first) = heads.peek_mut() {
+        let head = &mut first.0;
+        if head.cursor.text != text {
+            if !holders.is_empty() {
+                each(&text, &holders)?;
+            }
+            holders.clear();
+            text.clone_from(&head.cursor.text);
+        }
+        holders.push((head.list, head.cursor.place()));
+        if !head.cursor.advance()? {
+            PeekMut::pop(first);
+        }
+    }
+    if holders.is_empty() { Ok(()) } else { each(&text, &holders) }
+}

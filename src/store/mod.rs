@@ -1,0 +1,21 @@
+//! How bytes are kept on disk: checksummed mapped files, RocksDB, and generations.
+
+mod columns;
+mod database;
+mod dictionary;
+mod folder;
+mod mapped;
+mod texts;
+pub(crate) mod varint;
+mod writer;
+
+pub(crate) use columns::{Array, Packed};
+pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
+pub(crate) use dictionary::{Cursor, Dictionary, merge};
+pub(crate) use folder::{Draft, Folder, Lease, WriteLock, link_or_copy};
+pub(crate) use mapped::{MappedFile, Section};
+pub(crate) use texts::{TextReader, Texts};
+pub(crate) use writer::FileWriter;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,96 @@
+//! Numbered texts, each with a small tag, compressed a few kilobytes at a time.
+
+use super::{FileWriter, MappedFile, Packed, Section, varint};
+use crate::error::Result;
+
+/// Small, because showing one text unpacks its whole block.
+const BLOCK: usize = 2048;
+
+/// A list of tagged texts.
+pub(crate) struct Texts {
+    blocks: Section,
+    block_starts: Packed,
+    /// The number of the first text in each block.
+    firsts: Packed,
+}
+
+impl Texts {
+    pub(crate) fn write<'a>(
+        file: &mut FileWriter,
+        name: &str,
+        texts: impl Iterator<Item = (u32, &'a str)>,
+    ) -> Result<()> {
+        let (mut blocks, mut block) = (Vec::new(), Vec::new());
+        let (mut block_starts, mut firsts) = (vec![0], Vec::new());
+        let mut texts = (0_u64..).zip(texts).peekable();
+        while let Some((number, (tag, text))) = texts.next() {
+            if block.is_empty() {
+                firsts.push(number);
+            }
+            varint::write(&mut block, tag.into());
+            varint::write_bytes(&mut block, text.as_bytes());
+            if block.len() >= BLOCK || texts.peek().is_none() {
+                blocks.extend(lz4_flex::compress_prepend_size(&block));
+                block_starts.push(blocks.len() as u64);
+                block.clear();
+            }
+        }
+        file.bytes(name, &blocks)?;
+        Packed::write(file, &format!("{name}.blocks"), block_starts.iter().copied())?;
+        Packed::write(file, &format!("{name}.firsts"), firsts.iter().copied())
+    }
+
+    pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {
+        Ok(Self {
+            blocks: file.section(name)?,
+            block_starts: Packed::open(file, &format!("{name}.blocks"))?,
+            firsts: Packed::open(file, &format!("{name}.firsts"))?,
+        })
+    }
+
+    pub(crate) fn reader(&self) -> TextReader<'_> {
+        TextReader { texts: self, block: Vec::new(), first: 0, starts: Vec::new() }
+    }
+}
+
+/// Reads texts, and keeps the last block unpacked for its neighbours.
+pub(crate) struct TextReader<'a> {
+    texts: &'a Texts,
+    block: Vec<u8>,
+    first: usize,
+    /// Where each text starts in `block`.
+    starts: Vec<usize>,
+}
+
+impl TextReader<'_> {
+    pub(crate) fn get(&mut self, number: usize) -> Result<(u32, &str)> {
+        if !(self.first..self.first + self.starts.len()).contains(&number) {
+            self.unpack_block_of(number)?;
+        }
+        let text = self.starts.get(number - self.first).and_then(|&start| {
+            let (tag, bytes) = take_entry(&mut &self.block[start..])?;
+            Some((tag, str::from_utf8(bytes).ok()?))
+        });
+        text.ok_or_else(|| self.texts.blocks.malformed())
+    }
+
+    fn unpack_block_of(&mut self, number: usize) -> Result<()> {
+        let Texts { blocks, block_starts, firsts } = self.texts;
+        let after = firsts.lower_bound(0..firsts.len(), number as u64 + 1)?;
+        let block = after.checked_sub(1).ok_or_else(|| blocks.malformed())?;
+        let packed = blocks.bytes(block_starts.span(block)?)?;
+        self.starts.clear();
+        self.block = lz4_flex::decompress_size_prepended(packed).map_err(|_| blocks.malformed())?;
+        self.first = firsts.get(block)? as usize;
+        let mut rest = self.block.as_slice();
+        while !rest.is_empty() {
+            self.starts.push(self.block.len() - rest.len());
+            take_entry(&mut rest).ok_or_else(|| blocks.malformed())?;
+        }
+        Ok(())
+    }
+}
+
+fn take_entry<'a>(bytes: &mut &'a [u8]) -> Option<(u32, &'a [u8])> {
+    Some((varint::read(bytes)? as u32, varint::read_bytes(bytes)?))
+}

@@ -1,0 +1,111 @@
+//! What a character contributes to a word: its letters without case or accents, and their kind.
+
+use unicode_normalization::char::{decompose_compatible, is_combining_mark};
+
+/// The kinds of character that words are cut by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Upper,
+    Lower,
+    Digit,
+    /// A letter of a script that has spaces but no case.
+    Caseless,
+    /// A letter of a script that is written without spaces.
+    Unspaced,
+    /// A mark that spells, such as an Indic vowel sign. It belongs to the letter before it.
+    Mark,
+    Separator,
+}
+
+pub(super) fn ascii_kind(byte: u8) -> Kind {
+    match byte {
+        b'a'..=b'z' => Kind::Lower,
+        b'A'..=b'Z' => Kind::Upper,
+        b'0'..=b'9' => Kind::Digit,
+        _ => Kind::Separator,
+    }
+}
+
+/// Appends the folded form of `character` to `folded`, and reports the kind and byte offset of
+/// each character of its compatibility decomposition that is not an accent.
+pub(super) fn fold(character: char, folded: &mut String, mut report: impl FnMut(Kind, usize)) {
+    decompose_compatible(character, |part| {
+        if is_dropped(part) {
+            return;
+        }
+        let kind = kind(part);
+        report(kind, folded.len());
+        if kind == Kind::Separator {
+            folded.push(' ');
+            return;
+        }
+        for lower in part.to_lowercase() {
+            match plain_spelling(lower) {
+                Some(spelling) => folded.push_str(spelling),
+                None => folded.push(lower),
+            }
+        }
+    });
+}
+
+fn kind(character: char) -> Kind {
+    if character.is_ascii() {
+        ascii_kind(character as u8)
+    } else if is_combining_mark(character) {
+        Kind::Mark
+    } else if character.is_lowercase() {
+        Kind::Lower
+    } else if character.is_uppercase() {
+        Kind::Upper
+    } else if character.is_alphabetic() && is_unspaced(character) {
+        Kind::Unspaced
+    } else if character.is_numeric() {
+        Kind::Digit
+    } else if character.is_alphabetic() {
+        Kind::Caseless
+    } else {
+        Kind::Separator
+    }
+}
+
+/// Accents, and the points of Hebrew and Arabic, which people leave out when they type.
+fn is_dropped(character: char) -> bool {
+    is_combining_mark(character)
+        && matches!(character,
+            '\u{0300}'..='\u{08ff}'
+            | '\u{1ab0}'..='\u{1aff}'
+            | '\u{1dc0}'..='\u{20ff}'
+            | '\u{fb1e}'
+            | '\u{fe00}'..='\u{fe2f}'
+            | '\u{e0100}'..='\u{e01ef}')
+}
+
+/// Thai, Lao, Myanmar, Khmer, kana and Han.
+fn is_unspaced(character: char) -> bool {
+    matches!(character,
+        '\u{0e00}'..='\u{0eff}'
+        | '\u{1000}'..='\u{109f}'
+        | '\u{1780}'..='\u{17ff}'
+        | '\u{3005}'..='\u{30ff}'
+        | '\u{3400}'..='\u{9fff}'
+        | '\u{f900}'..='\u{faff}'
+        | '\u{20000}'..='\u{3ffff}')
+}
+
+/// Letters that Unicode does not decompose, as they are typed on a keyboard without them.
+fn plain_spelling(lower: char) -> Option<&'static str> {
+    Some(match lower {
+        'ß' => "ss",
+        'æ' => "ae",
+        'œ' => "oe",
+        'þ' => "th",
+        'ø' => "o",
+        'ł' => "l",
+        'đ' | 'ð' => "d",
+        'ħ' => "h",
+        'ŧ' => "t",
+        'ı' => "i",
+        'ς' => "σ",
+        _ => return None,
+    })
+}

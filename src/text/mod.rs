@@ -1,0 +1,51 @@
+//! Which words a text mentions, and which words a keyword asks for.
+
+mod excerpt;
+mod fold;
+mod grade;
+mod words;
+
+use std::borrow::Cow;
+
+pub(crate) use excerpt::Excerpt;
+pub(crate) use grade::Grade;
+pub(crate) use words::{Analyser, keyword_words};
+
+/// What follows the last `/` or `#` of an IRI, trailing ones aside, percent-decoded.
+pub(crate) fn local_name(iri: &str) -> Cow<'_, str> {
+    let trimmed = iri.trim_end_matches(['/', '#']);
+    let name = trimmed.rsplit(['/', '#']).next().unwrap_or(trimmed);
+    percent_encoding::percent_decode_str(name).decode_utf8_lossy()
+}
+
+/// Whether literals of a datatype are text. Coordinates and encoded bytes mention nothing.
+pub(crate) fn is_text_datatype(datatype: &str) -> bool {
+    let geometry = datatype
+        .strip_prefix("http://www.opengis.net/ont/geosparql#")
+        .is_some_and(|name| name.ends_with("Literal"));
+    let bytes = datatype
+        .strip_prefix("http://www.w3.org/2001/XMLSchema#")
+        .is_some_and(|name| matches!(name, "hexBinary" | "base64Binary"));
+    !geometry && !bytes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_local_name_is_the_last_segment() {
+        assert_eq!(local_name("http://a.org/b/Caf%C3%A9"), "Café");
+        assert_eq!(local_name("http://a.org/b#c"), "c");
+        assert_eq!(local_name("http://a.org/b/#"), "b");
+        assert_eq!(local_name("urn:isbn:123"), "urn:isbn:123");
+    }
+
+    #[test]
+    fn geometries_and_bytes_are_not_text() {
+        let geosparql = "http://www.opengis.net/ont/geosparql#wktLiteral";
+        assert!(!is_text_datatype(geosparql));
+        assert!(!is_text_datatype("http://www.w3.org/2001/XMLSchema#hexBinary"));
+        assert!(is_text_datatype("http://www.w3.org/2001/XMLSchema#date"));
+    }
+}
