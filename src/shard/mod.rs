@@ -11,6 +11,7 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::ShardBuilder;
+pub(crate) use describe::Evidence;
 pub(crate) use reader::{Resource, Shard};
 
 use crate::config::GraphSettings;

@@ -1,6 +1,7 @@
 //! The RocksDB database of a generation: loaded once from sorted runs, then only read.
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use rocksdb::{
@@ -8,7 +9,7 @@ use rocksdb::{
     LogLevel, Options, SstFileWriter,
 };
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::Xxh3;
 
 use crate::error::{Error, IoContext, Result};
 
@@ -36,18 +37,37 @@ fn options() -> Options {
 pub(crate) struct DatabaseFile {
     name: String,
     pub bytes: u64,
-    /// None for a table, whose blocks RocksDB checks as it reads them.
-    checksum: Option<u64>,
+    checksum: u64,
 }
 
 impl DatabaseFile {
     fn describe(folder: &Path, name: String) -> Result<Self> {
         let path = folder.join(&name);
-        let bytes = fs::metadata(&path).cannot("read", &path)?.len();
-        let is_table = path.extension().is_some_and(|extension| extension == "sst");
-        let content = (!is_table).then(|| fs::read(&path)).transpose().cannot("read", &path)?;
-        let checksum = content.as_deref().map(xxh3_64);
-        Ok(Self { name, bytes, checksum })
+        let mut hasher = Xxh3::new();
+        let mut file = BufReader::with_capacity(1 << 18, File::open(&path).cannot("read", &path)?);
+        let bytes = io::copy(&mut file, &mut hasher).cannot("read", &path)?;
+        Ok(Self { name, bytes, checksum: hasher.digest() })
+    }
+
+    fn check_size(&self, folder: &Path) -> Result<()> {
+        let path = folder.join(&self.name);
+        match fs::metadata(&path) {
+            Ok(found) if found.len() == self.bytes => Ok(()),
+            Ok(_) => Err(Error::corruption(&path, "it has the wrong size")),
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                Err(Error::corruption(&path, "it is missing"))
+            }
+            Err(cause) => Err(Error::io("read", &path, cause)),
+        }
+    }
+
+    /// Reads the whole file, and compares it with its checksum.
+    pub(crate) fn verify(&self, folder: &Path) -> Result<()> {
+        self.check_size(folder)?;
+        if Self::describe(folder, self.name.clone())?.checksum != self.checksum {
+            return Err(Error::corruption(&folder.join(&self.name), "wrong checksum"));
+        }
+        Ok(())
     }
 }
 
@@ -61,14 +81,12 @@ impl Database {
     /// Compares the files with `files` first: RocksDB takes a manifest that is cut short for one
     /// with fewer tables, and would then answer that words are unknown.
     pub(crate) fn open(path: &Path, files: &[DatabaseFile]) -> Result<Self> {
-        for expected in files {
-            let file = path.join(&expected.name);
-            if !file.try_exists().cannot("read", &file)? {
-                return Err(Error::corruption(&file, "it is missing"));
-            }
-            let found = DatabaseFile::describe(path, expected.name.clone())?;
-            if (found.bytes, found.checksum) != (expected.bytes, expected.checksum) {
-                return Err(Error::corruption(&file, "it is not as it was written"));
+        for file in files {
+            // RocksDB checks a table's blocks as it reads them.
+            if file.name.ends_with(".sst") {
+                file.check_size(path)?;
+            } else {
+                file.verify(path)?;
             }
         }
         let db = DB::open_for_read_only(&options(), path, false);

@@ -1,0 +1,43 @@
+//! Makes a generation of the shards in a draft: the graph, KS and the pair postings.
+
+use jiff::Timestamp;
+
+use crate::config::Config;
+use crate::error::Result;
+use crate::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member};
+use crate::graph::{self, Graph, Numbering};
+use crate::kerg::{self, PairSettings};
+use crate::progress::Progress;
+use crate::shard::Shard;
+use crate::store::{DatabaseWriter, Draft};
+
+pub(super) fn assemble(config: &Config, members: Vec<Member>, draft: &Draft, progress: &dyn Progress) -> Result<Contents> {
+    let shards = members.iter().map(|member| Shard::open(&draft.path.join(member.file())));
+    let shards = shards.collect::<Result<Vec<_>>>()?;
+    let numbering = Numbering::new(&shards)?;
+    let graph_path = draft.path.join(GRAPH_FILE);
+    let database = DatabaseWriter::create(&draft.path.join(DATABASE_FOLDER))?;
+    let budget = config.index.pair_budget;
+    let (links, costliest) = rayon::join(
+        || graph::link(&shards, &numbering, &graph_path, progress),
+        || kerg::write_keywords(&shards, &numbering, &database, budget, progress),
+    );
+    let (links, costliest) = (links?, costliest?);
+    drop(shards);
+
+    let words = costliest.words;
+    let triples = members.iter().map(|member| member.shard.counts.triples).sum();
+    let settings = PairSettings { budget, d_max: config.graph.d_max, triples, folder: &draft.path };
+    let pairs = kerg::write_pairs(&Graph::open(&graph_path)?, &database, costliest, &settings, progress)?;
+    Ok(Contents {
+        number: draft.number,
+        published: Timestamp::now(),
+        graph: config.graph.clone(),
+        pair_budget: budget,
+        members,
+        links,
+        words,
+        pairs,
+        database: database.finish()?,
+    })
+}

@@ -1,0 +1,91 @@
+//! Turns a generation's numbers back into IRIs, names, texts and triples.
+
+use foldhash::HashMap;
+
+use super::Generation;
+use crate::error::{Error, Result};
+use crate::graph::Scope;
+use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
+use crate::shard::{Evidence, Resource};
+use crate::text::Analyser;
+
+/// What a node is called.
+#[derive(Clone)]
+pub(crate) struct Called {
+    /// Its IRI, or a blank node label that no other node in the index has.
+    pub label: String,
+    pub name: Option<String>,
+}
+
+/// Describes the results of one query, which tend to share their nodes.
+pub(crate) struct Describer<'a> {
+    generation: &'a Generation,
+    scope: &'a Scope,
+    analyser: Analyser,
+    nodes: HashMap<NodeId, Called>,
+}
+
+impl<'a> Describer<'a> {
+    pub(crate) fn new(generation: &'a Generation, scope: &'a Scope) -> Self {
+        Self { generation, scope, analyser: Analyser::default(), nodes: HashMap::default() }
+    }
+
+    pub(crate) fn node(&mut self, node: NodeId) -> Result<&Called> {
+        if !self.nodes.contains_key(&node) {
+            let called = self.look_up(node)?;
+            self.nodes.insert(node, called);
+        }
+        Ok(&self.nodes[&node])
+    }
+
+    /// The elements of a node in the sources that are in scope.
+    fn elements(&self, node: NodeId) -> Result<Vec<(SourceId, ResourceId)>> {
+        let graph = &self.generation.graph;
+        let elements = graph.elements(node)?.into_iter().map(|element| graph.numbering.locate(element));
+        Ok(elements.filter(|&(source, _)| self.scope.has(source)).collect())
+    }
+
+    fn look_up(&self, node: NodeId) -> Result<Called> {
+        let languages = &self.generation.manifest.contents.graph.languages;
+        let elements = self.elements(node)?;
+        let &(source, resource) = elements.first().ok_or_else(|| self.disagreement())?;
+        let label = match self.generation.shard(source)?.resource(resource)? {
+            Resource::Iri(iri) => iri,
+            Resource::Blank(number) => format!("_:s{}b{number}", source.0),
+        };
+        let mut best = None;
+        for (source, resource) in elements {
+            let name = self.generation.shard(source)?.name(resource, languages)?;
+            best = best.into_iter().chain(name).min_by_key(|name| name.preference);
+            if best.as_ref().is_some_and(|name| name.preference == 0) {
+                break;
+            }
+        }
+        Ok(Called { label, name: best.map(|name| name.text) })
+    }
+
+    /// The text in which an element mentions `words`.
+    pub(crate) fn evidence(&mut self, element: ElementId, words: &[String]) -> Result<Evidence> {
+        let (source, resource) = self.generation.graph.numbering.locate(element);
+        let evidence = self.generation.shard(source)?.evidence(resource, words, &mut self.analyser)?;
+        evidence.ok_or_else(|| self.disagreement())
+    }
+
+    /// The subject, predicate and object of a link that `source` states between two nodes.
+    pub(crate) fn triple(&self, a: NodeId, b: NodeId, source: SourceId) -> Result<(NodeId, String, NodeId)> {
+        let in_source = |node| -> Result<ResourceId> {
+            let element = self.elements(node)?.into_iter().find(|&(owner, _)| owner == source);
+            Ok(element.ok_or_else(|| self.disagreement())?.1)
+        };
+        let (shard, own_a, own_b) = (self.generation.shard(source)?, in_source(a)?, in_source(b)?);
+        if let Some(predicate) = shard.link_predicate(own_a, own_b)? {
+            return Ok((a, predicate, b));
+        }
+        Ok((b, shard.link_predicate(own_b, own_a)?.ok_or_else(|| self.disagreement())?, a))
+    }
+
+    /// The error for files that each pass their checksums, but do not belong together.
+    pub(crate) fn disagreement(&self) -> Error {
+        Error::corruption(&self.generation.path, "its files do not agree")
+    }
+}

@@ -1,0 +1,119 @@
+//! What an index remembers about its sources and its published generation.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::config::{GraphSettings, PairBudget};
+use crate::graph::LinkCounts;
+use crate::shard::ShardCounts;
+use crate::status::{DiskSizes, PairSizes, SourceStatus, Status};
+use crate::store::DatabaseFile;
+
+/// The one file of an index that changes.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    /// Every configured source, sorted by name.
+    pub sources: Vec<SourceRecord>,
+    pub contents: Contents,
+}
+
+/// How the attempts to load a source have gone.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct SourceRecord {
+    pub name: String,
+    pub last_success: Option<Timestamp>,
+    pub error: Option<String>,
+}
+
+/// What a generation holds.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Contents {
+    pub number: u64,
+    pub published: Timestamp,
+    pub graph: GraphSettings,
+    pub pair_budget: PairBudget,
+    /// The sources that have a shard, sorted by name. A source's id is its place here.
+    pub members: Vec<Member>,
+    pub links: LinkCounts,
+    pub words: u64,
+    pub pairs: PairSizes,
+    pub database: Vec<DatabaseFile>,
+}
+
+/// A source in a generation.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Member {
+    pub name: String,
+    pub shard: ShardRecord,
+}
+
+/// A shard, and what it was made from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShardRecord {
+    /// Of the dump's content, in hexadecimal.
+    pub digest: String,
+    pub counts: ShardCounts,
+    pub skipped: u64,
+}
+
+impl Member {
+    pub(crate) fn file(&self) -> String {
+        Self::file_of(&self.name)
+    }
+
+    /// Readable, safe on any file system, and distinct for names that differ only in case.
+    pub(crate) fn file_of(name: &str) -> String {
+        let plain = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
+        format!("{}-{:016x}.shard", String::from_iter(plain.take(40)), xxh3_64(name.as_bytes()))
+    }
+}
+
+impl Contents {
+    /// A member's place, and the member.
+    pub(crate) fn member(&self, name: &str) -> Option<(usize, &Member)> {
+        let place = self.members.binary_search_by(|member| member.name.as_str().cmp(name)).ok()?;
+        Some((place, &self.members[place]))
+    }
+}
+
+impl Manifest {
+    pub(crate) fn source(&self, name: &str) -> Option<&SourceRecord> {
+        let place = self.sources.binary_search_by(|source| source.name.as_str().cmp(name)).ok()?;
+        Some(&self.sources[place])
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        let contents = &self.contents;
+        let counts = || contents.members.iter().map(|member| member.shard.counts);
+        let shards = counts().map(|counts| counts.bytes).sum();
+        let postings = contents.database.iter().map(|file| file.bytes).sum();
+        let graph = contents.links.bytes;
+        Status {
+            generation: contents.number,
+            published: format!("{:.0}", contents.published),
+            d_max: contents.graph.d_max,
+            sources: self.sources.iter().map(|record| self.source_status(record)).collect(),
+            nodes: contents.links.nodes,
+            shared_nodes: contents.links.shared_nodes,
+            links: counts().map(|counts| counts.links).sum(),
+            words: contents.words,
+            pairs: contents.pairs,
+            bytes: DiskSizes { shards, graph, postings, total: shards + graph + postings },
+        }
+    }
+
+    fn source_status(&self, record: &SourceRecord) -> SourceStatus {
+        let member = self.contents.member(&record.name);
+        let sharing = member.and_then(|(place, _)| self.contents.links.sharing.get(place));
+        SourceStatus {
+            name: record.name.clone(),
+            triples: member.map_or(0, |(_, member)| member.shard.counts.triples),
+            skipped: member.map_or(0, |(_, member)| member.shard.skipped),
+            shared_nodes: sharing.map_or(0, |sharing| sharing.nodes),
+            linked_sources: sharing.map_or(0, |sharing| sharing.sources),
+            last_success: record.last_success.map(|time| format!("{time:.0}")),
+            error: record.error.clone(),
+        }
+    }
+}

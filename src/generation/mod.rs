@@ -1,0 +1,120 @@
+//! A published generation: its manifest, shards, graph and database, open for queries.
+
+mod describe;
+mod manifest;
+
+use std::path::PathBuf;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+pub(crate) use describe::Describer;
+pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
+
+use crate::config;
+use crate::error::{Error, Result};
+use crate::graph::{Graph, Scope, Scratch, Searcher, View};
+use crate::ids::SourceId;
+use crate::shard::Shard;
+use crate::store::{Database, Folder, Lease};
+
+pub(crate) const GRAPH_FILE: &str = "graph";
+pub(crate) const DATABASE_FOLDER: &str = "postings";
+
+/// One generation. It stays whole and on disk for as long as this is held.
+pub(crate) struct Generation {
+    pub manifest: Manifest,
+    pub graph: Graph,
+    pub database: Database,
+    path: PathBuf,
+    /// Each is opened when a query first shows something from it.
+    shards: Vec<OnceLock<Shard>>,
+    spare_scratch: Mutex<Vec<Scratch>>,
+    _lease: Lease,
+}
+
+impl Generation {
+    pub(crate) fn open(folder: &Folder) -> Result<Self> {
+        let (manifest, lease) = lease_published(folder)?;
+        let path = folder.generation(manifest.contents.number);
+        Ok(Self {
+            graph: Graph::open(&path.join(GRAPH_FILE))?,
+            database: Database::open(&path.join(DATABASE_FOLDER), &manifest.contents.database)?,
+            shards: manifest.contents.members.iter().map(|_| OnceLock::new()).collect(),
+            spare_scratch: Mutex::default(),
+            path,
+            manifest,
+            _lease: lease,
+        })
+    }
+
+    pub(crate) fn d_max(&self) -> u8 {
+        self.manifest.contents.graph.d_max
+    }
+
+    pub(crate) fn source_name(&self, source: SourceId) -> &str {
+        &self.manifest.contents.members[source.index()].name
+    }
+
+    pub(crate) fn shard(&self, source: SourceId) -> Result<&Shard> {
+        let cell = &self.shards[source.index()];
+        if let Some(shard) = cell.get() {
+            return Ok(shard);
+        }
+        let shard = Shard::open(&self.path.join(self.manifest.contents.members[source.index()].file()))?;
+        Ok(cell.get_or_init(|| shard))
+    }
+
+    /// The scope of `only` (or of all sources, if it is empty) without `except`.
+    pub(crate) fn scope(&self, only: &[String], except: &[String]) -> Result<Scope> {
+        let mut records = only.iter().chain(except).map(|name| self.record(name));
+        records.try_for_each(|record| record.map(drop))?;
+        if let Some(name) = only.iter().find(|name| self.manifest.contents.member(name).is_none()) {
+            if let Some(error) = &self.record(name)?.error {
+                return Err(Error::input(format_args!("source `{name}` has never loaded: {error}")));
+            }
+            return Err(Error::input(format_args!("source `{name}` is not indexed yet; run `keyroute index`")));
+        }
+        let is_wanted = |name: &String| (only.is_empty() || only.contains(name)) && !except.contains(name);
+        let members = &self.manifest.contents.members;
+        if members.iter().all(|member| is_wanted(&member.name)) {
+            return Ok(Scope::All);
+        }
+        let wanted = (0..).zip(members).filter(|(_, member)| is_wanted(&member.name));
+        Ok(Scope::of(wanted.map(|(source, _)| SourceId(source))))
+    }
+
+    fn record(&self, name: &str) -> Result<&SourceRecord> {
+        let names = self.manifest.sources.iter().map(|source| source.name.as_str());
+        self.manifest.source(name).ok_or_else(|| match config::nearest(name, names) {
+            Some(near) => Error::input(format_args!("no source is named `{name}`; did you mean `{near}`?")),
+            None => Error::input(format_args!("no source is named `{name}`; `keyroute status` lists them")),
+        })
+    }
+
+    /// Lends `work` a searcher of the links in `scope`.
+    pub(crate) fn search<T>(&self, scope: &Scope, work: impl FnOnce(Searcher<'_>) -> T) -> T {
+        let spare = || self.spare_scratch.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = spare().pop();
+        let mut scratch = kept.unwrap_or_else(|| Scratch::new(&self.graph));
+        let result = work(Searcher { view: View { graph: &self.graph, scope }, scratch: &mut scratch });
+        spare().push(scratch);
+        result
+    }
+}
+
+fn lease_published(folder: &Folder) -> Result<(Manifest, Lease)> {
+    let mut missing = None;
+    loop {
+        let Some(manifest) = folder.manifest::<Manifest>()? else {
+            let path = folder.path().display();
+            return Err(Error::input(format_args!("there is no index in {path} yet; run `keyroute index` first")));
+        };
+        let number = manifest.contents.number;
+        if let Some(lease) = folder.lease(number)? {
+            return Ok((manifest, lease));
+        }
+        // A writer removes a generation only after publishing another, which is then tried.
+        if missing.replace(number) == Some(number) {
+            return Err(Error::corruption(&folder.generation(number), "it is missing"));
+        }
+    }
+}

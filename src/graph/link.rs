@@ -1,0 +1,145 @@
+//! Joins shards into one graph: the same IRI in two sources becomes one node.
+
+use std::path::Path;
+
+use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Numbering;
+use super::numbering::too_many;
+use crate::error::Result;
+use crate::ids::SourceId;
+use crate::progress::{Progress, Stage};
+use crate::shard::Shard;
+use crate::store::{self, Array, FileWriter, Packed};
+
+/// How much a graph holds.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct LinkCounts {
+    pub nodes: u64,
+    pub shared_nodes: u64,
+    pub bytes: u64,
+    /// By source.
+    pub sharing: Vec<Sharing>,
+}
+
+/// What one source has in common with the others.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Sharing {
+    pub nodes: u64,
+    pub sources: u64,
+}
+
+/// Writes the graph of `shards` to a new file.
+pub(crate) fn link(
+    shards: &[Shard],
+    numbering: &Numbering,
+    path: &Path,
+    progress: &dyn Progress,
+) -> Result<LinkCounts> {
+    progress.start(Stage::Link, numbering.elements() as u64);
+    let mut file = FileWriter::create(path)?;
+    Array::write(&mut file, "source_starts", numbering.starts())?;
+    Array::write(&mut file, "class_starts", &class_starts(shards, numbering)?)?;
+    let (nodes, mut counts) = identify(shards, numbering, &mut file)?;
+    write_adjacency(shards, numbering, &nodes, &mut file, progress)?;
+    counts.bytes = file.finish()?;
+    progress.finish(Stage::Link);
+    Ok(counts)
+}
+
+fn class_starts(shards: &[Shard], numbering: &Numbering) -> Result<Vec<u32>> {
+    let mut starts = vec![0];
+    for (shard, first) in shards.iter().zip(numbering.starts()) {
+        starts.extend(shard.class_starts()?.iter().skip(1).map(|end| first + end));
+    }
+    Ok(starts)
+}
+
+/// Writes and returns the node of each element.
+fn identify(shards: &[Shard], numbering: &Numbering, file: &mut FileWriter) -> Result<(Vec<u32>, LinkCounts)> {
+    let mut nodes = Vec::from_iter(0..numbering.elements() as u32);
+    let mut twins = nodes.clone();
+    let mut counts = LinkCounts {
+        nodes: nodes.len() as u64,
+        sharing: vec![Sharing::default(); shards.len()],
+        ..LinkCounts::default()
+    };
+    let mut partners = vec![FixedBitSet::new(); shards.len()];
+    let mut same = Vec::new();
+    let cursors = shards.iter().map(|shard| shard.iris.cursor()).collect::<Result<_>>()?;
+    store::merge(cursors, |_, holders| {
+        same.clear();
+        for &(source, place) in holders.iter().filter(|_| holders.len() > 1) {
+            let resource = shards[source].element_at(place)?;
+            same.extend(resource.map(|id| (source, numbering.element(SourceId(source as u32), id))));
+        }
+        if same.len() < 2 {
+            return Ok(());
+        }
+        counts.nodes -= same.len() as u64 - 1;
+        counts.shared_nodes += 1;
+        for (at, &(source, element)) in same.iter().enumerate() {
+            nodes[element.index()] = same[0].1.0;
+            twins[element.index()] = same[(at + 1) % same.len()].1.0;
+            counts.sharing[source].nodes += 1;
+            partners[source].extend(same.iter().map(|&(partner, _)| partner));
+        }
+        Ok(())
+    })?;
+    for (sharing, partners) in counts.sharing.iter_mut().zip(partners) {
+        sharing.sources = partners.count_ones(..).saturating_sub(1) as u64;
+    }
+    Array::write(file, "nodes", &nodes)?;
+    Array::write(file, "twins", &twins)?;
+    Ok((nodes, counts))
+}
+
+fn write_adjacency(
+    shards: &[Shard],
+    numbering: &Numbering,
+    nodes: &[u32],
+    file: &mut FileWriter,
+    progress: &dyn Progress,
+) -> Result<()> {
+    let pairs_of = |(source, shard): (usize, &Shard)| {
+        let nodes = &nodes[numbering.starts()[source] as usize..];
+        let mut pairs = Vec::new();
+        shard.for_each_link(|subject, object| {
+            let (a, b) = (nodes[subject.index()], nodes[object.index()]);
+            if a != b {
+                pairs.push([a.min(b), a.max(b)]);
+            }
+        })?;
+        pairs.sort_unstable();
+        pairs.dedup();
+        progress.advance(Stage::Link, shard.elements().into());
+        Ok(pairs)
+    };
+    let pairs: Vec<_> = shards.par_iter().enumerate().map(pairs_of).collect::<Result<_>>()?;
+    let total: usize = pairs.iter().map(|pairs| 2 * pairs.len()).sum();
+    u32::try_from(total).map_err(|_| too_many("links"))?;
+
+    let mut starts = vec![0_u32; nodes.len() + 1];
+    for &node in pairs.iter().flatten().flatten() {
+        starts[node as usize] += 1;
+    }
+    for node in 1..starts.len() {
+        starts[node] += starts[node - 1];
+    }
+    // Each entry now says where its node's neighbours end, and filling counts it down.
+    let mut entries = vec![(0_u32, 0_u32); total];
+    for (source, pairs) in (0..).zip(pairs) {
+        for (from, to) in pairs.into_iter().rev().flat_map(|[a, b]| [(a, b), (b, a)]) {
+            starts[from as usize] -= 1;
+            entries[starts[from as usize] as usize] = (to, source);
+        }
+    }
+    for ends in starts.windows(2) {
+        entries[ends[0] as usize..ends[1] as usize].sort_unstable();
+    }
+    Array::write(file, "starts", &starts)?;
+    Array::write(file, "neighbours", &Vec::from_iter(entries.iter().map(|&(to, _)| to)))?;
+    Packed::write(file, "link_sources", entries.iter().map(|&(_, source)| source))
+}

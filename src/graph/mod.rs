@@ -1,0 +1,101 @@
+//! The graph of all sources, and which of its elements are within a few links of each other.
+
+mod ball;
+mod bits;
+mod link;
+mod marks;
+mod numbering;
+mod searcher;
+mod view;
+
+use std::ops::Range;
+use std::path::Path;
+
+pub(crate) use bits::{Bits, ones};
+pub(crate) use link::{LinkCounts, Sharing, link};
+pub(crate) use marks::Marks;
+pub(crate) use numbering::Numbering;
+pub(crate) use searcher::{Hit, Scratch, Searcher};
+pub(crate) use view::{Scope, View};
+
+use crate::error::Result;
+use crate::ids::{ElementId, NodeId};
+use crate::store::{Array, MappedFile, Packed};
+
+/// The linked graph of a generation, read in place.
+pub(crate) struct Graph {
+    file: MappedFile,
+    pub numbering: Numbering,
+    /// The first element of each class of each source, and then the number of elements.
+    class_starts: Array,
+    /// By element.
+    nodes: Array,
+    /// By element: the next element of the same node, in a ring.
+    twins: Array,
+    /// By node: where its neighbours start. They ascend, with one entry for each stating source.
+    starts: Array,
+    neighbours: Array,
+    link_sources: Packed,
+}
+
+impl Graph {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let file = MappedFile::open(path)?;
+        Ok(Self {
+            numbering: Numbering::from_starts(Array::open(&file, "source_starts")?.all()?.to_vec()),
+            class_starts: Array::open(&file, "class_starts")?,
+            nodes: Array::open(&file, "nodes")?,
+            twins: Array::open(&file, "twins")?,
+            starts: Array::open(&file, "starts")?,
+            neighbours: Array::open(&file, "neighbours")?,
+            link_sources: Packed::open(&file, "link_sources")?,
+            file,
+        })
+    }
+
+    /// Checks every checksum.
+    pub(crate) fn verify(&self) -> Result<()> {
+        self.file.verify()
+    }
+
+    /// The first element of each class, and then the number of elements.
+    pub(crate) fn class_starts(&self) -> Result<&[u32]> {
+        self.class_starts.all()
+    }
+
+    #[inline]
+    pub(crate) fn node(&self, element: ElementId) -> Result<NodeId> {
+        self.nodes.get(element.index()).map(NodeId)
+    }
+
+    /// Reports a node's elements, in the order of their sources.
+    #[inline]
+    pub(crate) fn for_each_element(&self, node: NodeId, mut each: impl FnMut(ElementId)) -> Result<()> {
+        let mut element = ElementId(node.0);
+        loop {
+            each(element);
+            let next = ElementId(self.twins.get(element.index())?);
+            if next <= element {
+                return Ok(());
+            }
+            element = next;
+        }
+    }
+
+    pub(crate) fn elements(&self, node: NodeId) -> Result<Vec<ElementId>> {
+        let mut elements = Vec::new();
+        self.for_each_element(node, |element| elements.push(element))?;
+        Ok(elements)
+    }
+
+    #[inline]
+    fn links(&self, node: NodeId) -> Result<Range<usize>> {
+        self.starts.span(node.index())
+    }
+
+    /// How many links a node has, in all sources.
+    #[inline]
+    pub(crate) fn degree(&self, node: NodeId) -> Result<usize> {
+        Ok(self.links(node)?.len())
+    }
+}

@@ -1,0 +1,86 @@
+//! The bytes of a stored pair posting.
+//!
+//! Owners and partners are counted by their place among their word's groups, which KS gives.
+//! Owners with equal partners share a row. The value is the number of rows and one roaring
+//! bitmap, which holds first `owner × rows + row` for each connected owner, and after all those
+//! `(row × distances + distance) × partners + partner` for each connection.
+
+use foldhash::HashMap;
+use roaring::RoaringTreemap;
+
+use super::PairPosting;
+use crate::store::varint;
+
+/// A partner's place in the upper bits, and its distance in the lowest four.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Connection(u32);
+
+impl Connection {
+    pub(super) const MOST_PARTNERS: usize = 1 << 28;
+
+    pub(super) fn new(partner: u32, distance: u8) -> Self {
+        Self(partner << 4 | u32::from(distance))
+    }
+
+    pub(super) fn partner(self) -> u32 {
+        self.0 >> 4
+    }
+
+    fn distance(self) -> u32 {
+        self.0 % 16
+    }
+}
+
+/// Encodes the connections of each owner, whose partners are numbered within `partners`.
+pub(super) fn encode(owners: &[&[Connection]], partners: std::ops::Range<u32>, d_max: u8) -> Vec<u8> {
+    let mut row_numbers = HashMap::default();
+    let (mut rows, mut owner_rows) = (Vec::new(), Vec::new());
+    for (owner, &connections) in (0_u64..).zip(owners).filter(|(_, list)| !list.is_empty()) {
+        let row = *row_numbers.entry(connections).or_insert_with(|| {
+            rows.push(connections);
+            rows.len() as u64 - 1
+        });
+        owner_rows.push((owner, row));
+    }
+    let (row_count, width) = (rows.len() as u64, partners.len() as u64);
+    let mut cells: Vec<u64> = owner_rows.iter().map(|(owner, row)| owner * row_count + row).collect();
+    let mut start = owners.len() as u64 * row_count;
+    for row in rows {
+        for distance in 0..=u32::from(d_max) {
+            let so_far = row.iter().filter(|connection| connection.distance() == distance);
+            cells.extend(so_far.map(|connection| start + u64::from(connection.partner() - partners.start)));
+            start += width;
+        }
+    }
+    let mut bitmap = RoaringTreemap::from_iter(cells);
+    bitmap.optimize();
+    let mut value = Vec::with_capacity(bitmap.serialized_size() + 4);
+    varint::write(&mut value, row_count);
+    // Writing to memory cannot fail.
+    let _ = bitmap.serialize_into(&mut value);
+    value
+}
+
+/// `owners` and `partners` are the keys of all the groups of the two words.
+pub(super) fn decode(mut bytes: &[u8], owners: &[u32], partners: Vec<u32>, d_max: u8) -> Option<PairPosting> {
+    let rows = varint::read(&mut bytes).filter(|rows| (1..=owners.len() as u64).contains(rows))?;
+    let cells = RoaringTreemap::deserialize_from(bytes).ok()?;
+    let (width, distances) = (partners.len() as u64, u64::from(d_max) + 1);
+    let start = owners.len() as u64 * rows;
+    if cells.max()? >= start + rows * distances * width {
+        return None;
+    }
+    let mut posting = PairPosting::new(partners, d_max);
+    posting.word(rows as usize - 1, 0, 0);
+    for cell in cells {
+        if let Some(cell) = cell.checked_sub(start) {
+            let (line, partner) = (cell / width, (cell % width) as usize);
+            let (row, distance) = ((line / distances) as usize, (line % distances) as u8);
+            *posting.word(row, distance, partner / 64) |= 1 << (partner % 64);
+        } else {
+            posting.owners.push((owners[(cell / rows) as usize], (cell % rows) as u32));
+        }
+    }
+    posting.close();
+    Some(posting)
+}

@@ -1,0 +1,69 @@
+//! Whether the postings of every pair of words could fit on the disk, judged from a sample.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use bytesize::ByteSize;
+
+use super::WordPosting;
+use super::bulk::Bulk;
+use crate::error::{Error, Result};
+use crate::graph::{Scope, Scratch, Searcher, View};
+use crate::ids::ElementId;
+
+const SAMPLES: u32 = 300;
+/// The key and headers of a posting, at each of the three levels.
+const BYTES_PER_POSTING: f64 = 3.0 * 44.0;
+const BYTES_PER_CONNECTION: f64 = 2.0;
+
+pub(super) fn check_all_fit(bulk: Bulk<'_>, folder: &Path) -> Result<()> {
+    let disk = rustix::fs::statvfs(folder).map_err(|cause| Error::io("measure the disk of", folder, cause))?;
+    let free = disk.f_bavail.saturating_mul(disk.f_frsize);
+    let needed = bytes_for_all(bulk)?;
+    if needed <= free {
+        return Ok(());
+    }
+    Err(Error::input(format_args!(
+        "pair_budget = \"all\" would take about {} for the pairs among {} words, and the disk has {} free; \
+         set pair_budget to \"auto\" or a size such as \"2 GiB\" (the plans stay the same)",
+        ByteSize(needed),
+        bulk.candidates.len(),
+        ByteSize(free),
+    )))
+}
+
+/// A few common words have most of the connections, and a uniform sample would miss them. So
+/// ranks are drawn evenly on a logarithmic scale, and weighted back.
+fn bytes_for_all(bulk: Bulk<'_>) -> Result<u64> {
+    let words = bulk.candidates.len();
+    if words == 0 {
+        return Ok(0);
+    }
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut draw = || -> Result<_> {
+        let span = (words as f64 + 1.0).ln();
+        let rank = ((random.f64() * span).exp() as usize).clamp(1, words);
+        let weight = span / (1.0 / rank as f64).ln_1p();
+        let posting = WordPosting::read(bulk.database.loaded(), &bulk.candidates[rank - 1].word)?;
+        Ok((posting.elements(), weight))
+    };
+    let view = View { graph: bulk.graph, scope: &Scope::All };
+    let mut searcher = Searcher { view, scratch: &mut Scratch::new(bulk.graph) };
+    let mut total = 0.0;
+    for _ in 0..SAMPLES {
+        let ((seeds, seed_weight), (targets, target_weight)) = (draw()?, draw()?);
+        let stride = (seeds.len() as usize).div_ceil(64).max(1);
+        let mut connections = 0;
+        let sample = seeds.iter().step_by(stride).map(ElementId).zip(0..);
+        searcher.sweep(sample, &targets, bulk.d_max, |hit| {
+            connections += hit.searches.count_ones() as usize * stride;
+            ControlFlow::Continue(())
+        })?;
+        if connections > 0 {
+            let bytes = BYTES_PER_POSTING + BYTES_PER_CONNECTION * connections as f64;
+            total += bytes * seed_weight * target_weight;
+        }
+    }
+    // The draws are ordered pairs, and each pair is stored once.
+    Ok((total / f64::from(SAMPLES) / 2.0) as u64)
+}

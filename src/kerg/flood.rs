@@ -1,0 +1,122 @@
+//! The distances from 256 groups at once to the groups of every covered word.
+
+use std::ops::Range;
+
+use roaring::RoaringBitmap;
+
+use super::Group;
+use super::codec::Connection;
+use crate::error::Result;
+use crate::graph::{Bits, Graph, Marks, Scope, View, ones};
+use crate::ids::{ElementId, NodeId};
+
+const WORDS: usize = 4;
+pub(super) const BATCH: usize = Bits::<WORDS>::CAPACITY;
+
+/// A word that a level covers, or is about to.
+pub(super) struct CoveredWord {
+    pub word: Box<[u8]>,
+    pub elements: RoaringBitmap,
+    pub groups: Vec<Group>,
+    /// The groups of all covered words are numbered in one sequence, word after word.
+    pub numbers: Range<u32>,
+}
+
+/// For each node, the numbers of the groups that it is in.
+pub(super) struct Memberships {
+    starts: Vec<usize>,
+    groups: Vec<u32>,
+    group_count: usize,
+}
+
+impl Memberships {
+    pub(super) fn new(graph: &Graph, words: &[CoveredWord]) -> Result<Self> {
+        let for_each = |each: &mut dyn FnMut(NodeId, u32)| -> Result<()> {
+            for word in words {
+                for (number, group) in word.numbers.clone().zip(&word.groups) {
+                    for element in word.elements.range(group.elements.clone()) {
+                        each(graph.node(ElementId(element))?, number);
+                    }
+                }
+            }
+            Ok(())
+        };
+        let mut starts = vec![0; graph.numbering.elements() + 1];
+        for_each(&mut |node, _| starts[node.index()] += 1)?;
+        for node in 1..starts.len() {
+            starts[node] += starts[node - 1];
+        }
+        let mut groups = vec![0; starts[starts.len() - 1]];
+        for_each(&mut |node, number| {
+            starts[node.index()] -= 1;
+            groups[starts[node.index()]] = number;
+        })?;
+        let group_count = words.last().map_or(0, |word| word.numbers.end as usize);
+        Ok(Self { starts, groups, group_count })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.groups.len()
+    }
+
+    fn of(&self, node: u32) -> &[u32] {
+        &self.groups[self.starts[node as usize]..self.starts[node as usize + 1]]
+    }
+}
+
+/// One thread's searches.
+pub(super) struct Flood<'a> {
+    view: View<'a>,
+    memberships: &'a Memberships,
+    nodes: Marks<WORDS>,
+    groups: Marks<WORDS>,
+    /// A count of steps that, unlike time, is the same on every machine.
+    pub work: u64,
+}
+
+impl<'a> Flood<'a> {
+    pub(super) fn new(graph: &'a Graph, memberships: &'a Memberships) -> Self {
+        Self {
+            view: View { graph, scope: &Scope::All },
+            memberships,
+            nodes: Marks::new(graph.numbering.elements()),
+            groups: Marks::new(memberships.group_count),
+            work: 0,
+        }
+    }
+
+    /// For each group of the batch, its connections to its own word and those before, ascending.
+    pub(super) fn run(&mut self, batch: &[(&CoveredWord, &Group)], d_max: u8) -> Result<Vec<Vec<Connection>>> {
+        self.nodes.clear();
+        self.groups.clear();
+        for (search, (word, group)) in batch.iter().enumerate() {
+            for element in word.elements.range(group.elements.clone()) {
+                self.nodes.offer(self.view.graph.node(ElementId(element))?.0, Bits::single(search));
+            }
+        }
+        self.nodes.settle();
+        let mut arrivals = Vec::new();
+        for distance in 0..=d_max {
+            if distance > 0 {
+                self.nodes.push(self.view, |_| true)?;
+            }
+            for &(node, searches) in &self.nodes.frontier {
+                let groups = self.memberships.of(node);
+                groups.iter().for_each(|&group| self.groups.offer(group, searches));
+                self.work += 4 + groups.len() as u64;
+            }
+            self.groups.settle();
+            let reached = self.groups.frontier.iter();
+            arrivals.extend(reached.map(|&(group, searches)| (Connection::new(group, distance), searches)));
+        }
+        arrivals.sort_unstable_by_key(|&(connection, _)| connection);
+        let ends: Vec<u32> = batch.iter().map(|(word, _)| word.numbers.end).collect();
+        let mut connections = vec![Vec::new(); batch.len()];
+        for (connection, searches) in arrivals {
+            for search in ones(&searches.0).filter(|&search| connection.partner() < ends[search]) {
+                connections[search].push(connection);
+            }
+        }
+        Ok(connections)
+    }
+}

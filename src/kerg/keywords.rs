@@ -1,0 +1,102 @@
+//! KS: from a word to the sources and elements that mention it.
+//!
+//! The key is `k` and the word. The value is a byte with a bit for each grade present, the bitmap
+//! of sources, and a bitmap of elements for each of those grades.
+
+use roaring::{MultiOps, RoaringBitmap};
+
+use super::costliest::Costliest;
+use crate::config::PairBudget;
+use crate::error::Result;
+use crate::graph::Numbering;
+use crate::ids::SourceId;
+use crate::progress::{Progress, Stage};
+use crate::shard::Shard;
+use crate::store::{self, Database, DatabaseWriter};
+use crate::text::Grade;
+
+/// Below this, looking for runs costs more than it can save.
+const WORTH_RUNS: u64 = 16;
+
+/// Where one word is mentioned.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WordPosting {
+    pub sources: RoaringBitmap,
+    /// Each element is under the best grade of its mentions.
+    pub by_grade: [RoaringBitmap; Grade::COUNT],
+}
+
+impl WordPosting {
+    /// The posting is empty for an unknown word.
+    pub(crate) fn read(database: &Database, word: &[u8]) -> Result<Self> {
+        match database.get(&[b"k", word].concat())? {
+            Some(value) => Self::decode(&value).ok_or_else(|| database.malformed()),
+            None => Ok(Self::default()),
+        }
+    }
+
+    pub(crate) fn elements(&self) -> RoaringBitmap {
+        self.by_grade.iter().union()
+    }
+
+    fn decode(mut bytes: &[u8]) -> Option<Self> {
+        let grades = *bytes.split_off_first()?;
+        // RocksDB has checked these bytes, and validating the largest bitmaps is slow.
+        let mut next = || RoaringBitmap::deserialize_unchecked_from(&mut bytes).ok();
+        let mut posting = Self { sources: next()?, ..Self::default() };
+        for grade in (0..Grade::COUNT).filter(|grade| grades >> grade & 1 == 1) {
+            posting.by_grade[grade] = next()?;
+        }
+        Some(posting)
+    }
+}
+
+/// Merges the shards' words into KS. Returns the candidates for stored pair postings.
+pub(crate) fn write_keywords(
+    shards: &[Shard],
+    numbering: &Numbering,
+    database: &DatabaseWriter,
+    budget: PairBudget,
+    progress: &dyn Progress,
+) -> Result<Costliest> {
+    progress.start(Stage::Keywords, shards.iter().map(|shard| shard.mentions.words.len() as u64).sum());
+    let mut run = database.run("keywords");
+    let mut costliest = Costliest::new(budget);
+    let mut by_grade: [Vec<u32>; Grade::COUNT] = Default::default();
+    let (mut key, mut value, mut unreported) = (vec![b'k'], Vec::new(), 0);
+    let cursors = shards.iter().map(|shard| shard.mentions.words.cursor()).collect::<Result<_>>()?;
+    store::merge(cursors, |word, holders| {
+        for &(source, place) in holders {
+            for (resource, grade) in shards[source].mentions.of(place)? {
+                by_grade[grade.index()].push(numbering.element(SourceId(source as u32), resource).0);
+            }
+        }
+        costliest.offer(word, by_grade.iter().map(Vec::len).sum());
+        value.clear();
+        value.push(by_grade.iter().rev().fold(0, |bits, list| bits << 1 | u8::from(!list.is_empty())));
+        append(&mut value, holders.iter().map(|&(source, _)| source as u32));
+        for elements in by_grade.iter_mut().filter(|elements| !elements.is_empty()) {
+            append(&mut value, elements.drain(..));
+        }
+        unreported += holders.len() as u64;
+        if unreported > 1 << 14 {
+            progress.advance(Stage::Keywords, std::mem::take(&mut unreported));
+        }
+        key.truncate(1);
+        key.extend_from_slice(word);
+        run.put(&key, &value)
+    })?;
+    run.finish()?;
+    progress.advance(Stage::Keywords, unreported);
+    progress.finish(Stage::Keywords);
+    Ok(costliest)
+}
+
+fn append(value: &mut Vec<u8>, ascending: impl Iterator<Item = u32>) {
+    let mut bitmap = RoaringBitmap::from_iter(ascending);
+    if bitmap.len() >= WORTH_RUNS {
+        bitmap.optimize();
+    }
+    // Writing to memory cannot fail.
+    let _ = bitmap.serialize_into(value);
+}

@@ -1,0 +1,19 @@
+//! The keyword index (KS), and which sources, classes or elements connect two keywords (the
+//! D-, S- and E-KERG of Tran and Zhang, "Keyword Query Routing").
+
+mod budget;
+mod bulk;
+mod codec;
+mod costliest;
+mod estimate;
+mod flood;
+mod keywords;
+mod level;
+mod posting;
+mod stored;
+
+pub(crate) use budget::{PairSettings, write_pairs};
+pub(crate) use keywords::{WordPosting, write_keywords};
+pub(crate) use level::{Group, Level};
+pub(crate) use posting::PairPosting;
+pub(crate) use stored::{StoredWord, stored_posting};
