@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use crate::kerg::Level;
+
 /// What the keywords of a plan are joined on. Each model's plans are among the next one's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -65,6 +67,24 @@ impl Default for RouteOptions {
             exclude: Vec::new(),
             explain: false,
             timeout: Duration::from_secs(10),
+        }
+    }
+}
+
+impl Model {
+    pub(super) fn level(self) -> Level {
+        match self {
+            Self::E => Level::Element,
+            Self::S => Level::Class,
+            Self::D | Self::Ks => Level::Source,
+        }
+    }
+
+    pub(super) fn joining_on(level: Level) -> Self {
+        match level {
+            Level::Element => Self::E,
+            Level::Class => Self::S,
+            Level::Source => Self::D,
         }
     }
 }

@@ -1,0 +1,200 @@
+//! Gets a posting for every two keywords, stored or derived.
+//!
+//! Under model `e`, an element with no partner for some keyword is in no witness. So each posting
+//! narrows what the next one has to cover, and the rarest keywords go first.
+
+use std::time::Instant;
+
+use itertools::Itertools;
+use roaring::RoaringBitmap;
+
+use super::limits::Halt;
+use super::{Model, PostingStep, Query, Trace, milliseconds_since};
+use crate::error::Result;
+use crate::graph::{Scope, Searcher};
+use crate::kerg::{Group, Level, PairPosting, StoredWord, stored_posting};
+
+/// Up to so many elements get a search each, which makes their posting exact.
+const SEARCHES: usize = 64;
+
+/// The posting of two keywords, which are known by their places in [`Query::keywords`].
+pub(super) struct Pair {
+    pub owner: usize,
+    pub partner: usize,
+    pub posting: PairPosting,
+    pub level: Level,
+    /// The partners, if they are stretches of elements rather than the groups of the level.
+    pub stretches: Option<Vec<Group>>,
+}
+
+/// All that the join needs.
+pub(super) struct Gathered {
+    /// By keyword: the elements that can still be in a plan.
+    pub domains: Vec<RoaringBitmap>,
+    pub pairs: Vec<Pair>,
+}
+
+pub(super) struct Gatherer<'a> {
+    query: &'a Query<'a>,
+    domains: Vec<RoaringBitmap>,
+    /// What is stored for each keyword and level, once that has been asked.
+    stored: Vec<(usize, Level, Option<StoredWord>)>,
+}
+
+impl<'a> Gatherer<'a> {
+    pub(super) fn new(query: &'a Query<'a>) -> Self {
+        let domains = query.keywords.iter().map(|keyword| keyword.elements.clone()).collect();
+        Self { query, domains, stored: Vec::new() }
+    }
+
+    /// None if some keyword is left without elements.
+    pub(super) fn gather(mut self, searcher: &mut Searcher<'_>, trace: &mut Trace) -> Result<Option<Gathered>, Halt> {
+        let mut pairs = Vec::new();
+        let mut pending: Vec<[usize; 2]> = Vec::new();
+        if self.query.options.model != Model::Ks {
+            pending.extend((0..self.domains.len()).array_combinations());
+        }
+        while let Some([few, many]) = self.take_cheapest(&mut pending) {
+            self.query.deadline.check()?;
+            let started = Instant::now();
+            let (pair, stored_bytes) = match self.stored_pair(few, many, searcher.view.scope)? {
+                Some((pair, bytes)) => (pair, Some(bytes)),
+                None => (self.derived_pair(few, many, searcher)?, None),
+            };
+            let is_connected = self.narrow(&pair)?;
+            self.record(&pair, stored_bytes, started, trace);
+            if !is_connected {
+                return Ok(None);
+            }
+            trace.connected.push([few.min(many), few.max(many)]);
+            pairs.push(pair);
+        }
+        Ok(Some(Gathered { domains: self.domains, pairs }))
+    }
+
+    /// The pair with the fewest elements, its smaller keyword first.
+    fn take_cheapest(&self, pending: &mut Vec<[usize; 2]>) -> Option<[usize; 2]> {
+        let size = |&keyword: &usize| self.domains[keyword].len();
+        pending.iter_mut().for_each(|pair| pair.sort_by_key(size));
+        let cheapest = pending.iter().position_min_by_key(|pair| pair.each_ref().map(size))?;
+        Some(pending.remove(cheapest))
+    }
+
+    fn stored_pair(&mut self, few: usize, many: usize, scope: &Scope) -> Result<Option<(Pair, usize)>> {
+        // Stored postings use the links of all sources.
+        if !matches!(scope, Scope::All) {
+            return Ok(None);
+        }
+        let levels: &[Level] = match self.query.options.model {
+            // One sweep then gives an exact posting, which saves the proofs many more.
+            Model::E if self.domains[few].len() <= SEARCHES as u64 => &[Level::Element],
+            Model::E => &[Level::Element, Level::Source],
+            Model::S => &[Level::Class],
+            Model::D | Model::Ks => &[Level::Source],
+        };
+        for &level in levels {
+            let a = self.stored_word(few, level)?;
+            if self.stored[a].2.is_none() {
+                continue;
+            }
+            let b = self.stored_word(many, level)?;
+            if let (Some(a), Some(b)) = (&self.stored[a].2, &self.stored[b].2) {
+                let (owner, partner, words) = if a.rank >= b.rank { (few, many, (a, b)) } else { (many, few, (b, a)) };
+                let generation = self.query.generation;
+                let (posting, bytes) = stored_posting(&generation.database, level, words, generation.d_max())?;
+                return Ok(Some((Pair { owner, partner, posting, level, stretches: None }, bytes)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The place in `self.stored` of what a level has for a keyword.
+    fn stored_word(&mut self, place: usize, level: Level) -> Result<usize> {
+        if let Some(known) = self.stored.iter().position(|entry| (entry.0, entry.1) == (place, level)) {
+            return Ok(known);
+        }
+        let (generation, keyword) = (self.query.generation, &self.query.keywords[place]);
+        let keys = || match level {
+            Level::Source => Ok(keyword.sources.iter().collect()),
+            _ => Ok(level.grouping(&generation.graph)?.keys(&keyword.elements)),
+        };
+        let word = match keyword.words.as_slice() {
+            [word] => StoredWord::find(&generation.database, level, word, keys)?,
+            _ => None,
+        };
+        self.stored.push((place, level, word));
+        Ok(self.stored.len() - 1)
+    }
+
+    fn derived_pair(&self, few: usize, many: usize, searcher: &mut Searcher<'_>) -> Result<Pair, Halt> {
+        let graph = &self.query.generation.graph;
+        let level = self.query.options.model.level();
+        let grouping = level.grouping(graph)?;
+        let seeds = &self.domains[few];
+        let is_coarse = level == Level::Element && seeds.len() > SEARCHES as u64;
+        let groups =
+            if is_coarse { stretches(seeds, &Level::Source.grouping(graph)?.groups(seeds)) } else { grouping.groups(seeds) };
+        let in_time = || self.query.deadline.check().is_ok();
+        let targets = (&self.domains[many], grouping);
+        let posting = PairPosting::derive(searcher, (seeds, &groups), targets, self.query.d_max, in_time)?;
+        let stretches = is_coarse.then_some(groups);
+        Ok(Pair { owner: many, partner: few, posting: posting.ok_or(Halt::Limit)?, level, stretches })
+    }
+
+    /// False if the pair's keywords are not connected.
+    fn narrow(&mut self, pair: &Pair) -> Result<bool> {
+        let (owners, partners) = pair.posting.connected(self.query.d_max);
+        if self.query.options.model != Model::E {
+            return Ok(!owners.is_empty());
+        }
+        let grouping = pair.level.grouping(&self.query.generation.graph)?;
+        for (keyword, keys) in [(pair.owner, owners), (pair.partner, partners)] {
+            let domain = &mut self.domains[keyword];
+            let groups = match &pair.stretches {
+                Some(stretches) if keyword == pair.partner => stretches.clone(),
+                _ if pair.level == Level::Element => {
+                    *domain &= keys;
+                    continue;
+                }
+                _ => grouping.groups(domain),
+            };
+            for group in groups.into_iter().filter(|group| !keys.contains(group.key)) {
+                domain.remove_range(group.elements);
+            }
+        }
+        Ok(!self.domains[pair.owner].is_empty() && !self.domains[pair.partner].is_empty())
+    }
+
+    fn record(&self, pair: &Pair, stored_bytes: Option<usize>, started: Instant, trace: &mut Trace) {
+        match stored_bytes {
+            Some(_) => trace.postings.stored += 1,
+            None => trace.postings.derived += 1,
+        }
+        if self.query.options.explain {
+            let mut keywords = [pair.owner, pair.partner].map(|place| &self.query.keywords[place]);
+            keywords.sort_by_key(|keyword| keyword.place);
+            trace.explanation.postings.push(PostingStep {
+                keywords: keywords.map(|keyword| keyword.text.clone()),
+                level: Model::joining_on(pair.level),
+                stored: stored_bytes.is_some(),
+                took_ms: milliseconds_since(started),
+                connections: pair.posting.connections(self.query.d_max),
+                bytes: stored_bytes.unwrap_or(0),
+            });
+        }
+    }
+}
+
+/// Cuts `elements` into stretches that keep within a source, as many as the sweeps that its
+/// `sources` need anyway have searches for.
+fn stretches(elements: &RoaringBitmap, sources: &[Group]) -> Vec<Group> {
+    let spare = sources.len().next_multiple_of(SEARCHES) - sources.len();
+    let length = (elements.len() as usize).div_ceil(spare + 1);
+    let mut stretches = Vec::new();
+    for source in sources {
+        let starts = elements.range(source.elements.clone()).step_by(length);
+        let bounds = starts.chain([source.elements.end]).tuple_windows();
+        stretches.extend(bounds.map(|(start, end)| Group { key: start, elements: start..end }));
+    }
+    stretches
+}

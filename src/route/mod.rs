@@ -1,0 +1,129 @@
+//! Which sets of sources connect some keywords: look up, join, prove, rank and describe.
+
+mod cost;
+mod diagnose;
+mod gather;
+mod join;
+mod keyword;
+mod limits;
+mod options;
+mod prove;
+mod result;
+mod table;
+mod witness;
+
+use std::time::Instant;
+
+use gather::Gatherer;
+use join::{Found, Join};
+pub(crate) use keyword::Keyword;
+use limits::{Deadline, Halt};
+pub use options::{Model, Rank, RouteOptions};
+pub use result::{
+    Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep, Routing, Witness,
+};
+use witness::Narrator;
+
+use crate::error::{Error, Result};
+use crate::generation::Generation;
+use crate::graph::Searcher;
+
+/// What every stage of one routing reads.
+struct Query<'a> {
+    generation: &'a Generation,
+    options: &'a RouteOptions,
+    /// From rare to common.
+    keywords: Vec<Keyword>,
+    d_max: u8,
+    deadline: Deadline,
+}
+
+/// What every stage of one routing adds to.
+#[derive(Default)]
+struct Trace {
+    found: Vec<Found>,
+    postings: PostingCounts,
+    explanation: Explanation,
+    /// The pairs of keywords that are known to be connected.
+    connected: Vec<[usize; 2]>,
+}
+
+pub(crate) fn route(generation: &Generation, asked: &[&str], options: &RouteOptions) -> Result<Routing> {
+    let started = Instant::now();
+    let d_max = checked_d_max(generation, options.d_max)?;
+    if options.k == 0 {
+        return Err(Error::input("k is 0; ask for at least one plan"));
+    }
+    let scope = generation.scope(&options.sources, &options.exclude)?;
+    let keywords = Keyword::look_up_all(generation, &scope, asked)?;
+    let query = Query { generation, options, keywords, d_max, deadline: Deadline::new(started, options.timeout) };
+    let mut trace = Trace::default();
+    let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {
+        let complete = find_plans(&query, &mut searcher, &mut trace)?;
+        let describing = Instant::now();
+        let mut narrator = Narrator::new(&query, &scope);
+        let plans = trace.found.iter().map(|found| narrator.plan(found, &mut searcher));
+        let plans = plans.collect::<Result<Vec<_>>>()?;
+        trace.explanation.describe_ms = milliseconds_since(describing);
+        let reason = match (plans.is_empty(), complete) {
+            (false, _) => None,
+            (true, false) => Some(NoPlan::Stopped),
+            (true, true) => Some(diagnose::why_no_plan(&query, &mut searcher, &trace.connected)?),
+        };
+        Ok((complete, plans, reason))
+    })?;
+    let explain = options.explain.then(|| Explanation {
+        keywords: query.keywords.iter().map(Keyword::step).collect(),
+        ..trace.explanation
+    });
+    Ok(Routing {
+        keywords: asked.iter().map(ToString::to_string).collect(),
+        complete,
+        took_ms: milliseconds_since(started),
+        postings: trace.postings,
+        plans,
+        reason,
+        explain,
+    })
+}
+
+/// Fills `trace.found`, best first. False if a limit cut the work short.
+fn find_plans(query: &Query<'_>, searcher: &mut Searcher<'_>, trace: &mut Trace) -> Result<bool> {
+    if query.keywords.iter().any(|keyword| keyword.elements.is_empty()) {
+        return Ok(true);
+    }
+    let outcome = Gatherer::new(query).gather(searcher, trace).and_then(|gathered| {
+        let Some(gathered) = gathered else {
+            return Ok(());
+        };
+        let joining = Instant::now();
+        let outcome = Join::new(query, &gathered)?.run(searcher, trace);
+        trace.explanation.join_ms = milliseconds_since(joining);
+        outcome
+    });
+    match outcome {
+        Ok(()) => Ok(true),
+        Err(Halt::Limit) => Ok(false),
+        Err(Halt::Failed(error)) => Err(error),
+    }
+}
+
+/// The `d_max` of a query, which cannot exceed the index's.
+pub(crate) fn checked_d_max(generation: &Generation, asked: Option<u8>) -> Result<u8> {
+    let most = generation.d_max();
+    match asked {
+        Some(asked) if asked > most => Err(Error::input(format_args!(
+            "d_max {asked} is more than the index's {most}; \
+             ask for less, or raise d_max under [graph] in sources.toml and run `keyroute index`"
+        ))),
+        _ => Ok(asked.unwrap_or(most)),
+    }
+}
+
+/// To the microsecond.
+pub(crate) fn milliseconds_since(start: Instant) -> f64 {
+    start.elapsed().as_micros() as f64 / 1e3
+}
+
+#[cfg(test)]
+mod tests;
