@@ -1,0 +1,141 @@
+//! What value does a TOML file give a key, and on which line?
+//!
+//! Values are read from the parser's own tree rather than through serde, so that each keeps its
+//! place in the file and each error can speak of keys and examples instead of Rust types. No error
+//! quotes a line of the file, which may hold a password.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::nearest;
+use crate::error::{Error, Result};
+
+/// The text of a TOML file.
+#[derive(Clone, Copy)]
+pub(super) struct Document<'a> {
+    path: &'a Path,
+    text: &'a str,
+}
+
+impl<'a> Document<'a> {
+    pub(super) fn new(path: &'a Path, bytes: &'a [u8]) -> Result<Self> {
+        let text = str::from_utf8(bytes).map_err(|cause| {
+            let line = line_at(bytes, cause.valid_up_to());
+            error_on(path, line, "this is not UTF-8; save the file as UTF-8")
+        })?;
+        Ok(Self { path, text })
+    }
+
+    pub(super) fn parse(self) -> Result<Spanned<DeValue<'a>>> {
+        let table = DeTable::parse(self.text).map_err(|cause| {
+            let offset = cause.span().map_or(0, |span| span.start);
+            let message = format!("{}; correct the TOML syntax", cause.message());
+            self.error_at(offset, message)
+        })?;
+        let span = table.span();
+        Ok(Spanned::new(span, DeValue::Table(table.into_inner())))
+    }
+
+    pub(super) fn root(self, contents: &'a Spanned<DeValue<'a>>) -> Value<'a> {
+        Value {
+            document: self,
+            key: "",
+            value: contents,
+        }
+    }
+
+    fn error_at(self, offset: usize, message: impl Display) -> Error {
+        error_on(self.path, line_at(self.text.as_bytes(), offset), message)
+    }
+}
+
+/// A value that knows its key and its line.
+#[derive(Clone, Copy)]
+pub(super) struct Value<'a> {
+    document: Document<'a>,
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Value<'a> {
+    pub(super) fn line(self) -> usize {
+        line_at(self.document.text.as_bytes(), self.value.span().start)
+    }
+
+    pub(super) fn error(self, message: impl Display) -> Error {
+        self.document.error_at(self.value.span().start, message)
+    }
+
+    /// `expected` completes "the key must be …".
+    pub(super) fn must_be(self, expected: &str) -> Error {
+        self.error(format!("`{}` must be {expected}", self.key))
+    }
+
+    pub(super) fn as_str(self) -> Option<&'a str> {
+        self.value.get_ref().as_str()
+    }
+
+    pub(super) fn as_unsigned(self) -> Option<u64> {
+        let integer = self.value.get_ref().as_integer()?;
+        u64::from_str_radix(integer.as_str(), integer.radix()).ok()
+    }
+
+    pub(super) fn as_list(self) -> Option<Vec<Self>> {
+        let items = self.value.get_ref().as_array()?;
+        Some(items.iter().map(|value| Self { value, ..self }).collect())
+    }
+
+    /// Reads a table that may hold the `known` keys and no others.
+    pub(super) fn table(self, known: &[&str]) -> Result<Table<'a>> {
+        let Some(entries) = self.value.get_ref().as_table() else {
+            return Err(self.must_be(&format!("a table with the keys {}", known.join(", "))));
+        };
+        let first_unknown = entries
+            .keys()
+            .filter(|key| !known.contains(&key.get_ref().as_ref()))
+            .min_by_key(|key| key.span().start);
+        let Some(key) = first_unknown else {
+            return Ok(Table {
+                whole: self,
+                entries,
+            });
+        };
+        let remedy = match nearest(key.get_ref(), known.iter().copied()) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => format!("remove it, or use one of {}", known.join(", ")),
+        };
+        let message = format!("unknown key `{}`; {remedy}", key.get_ref().escape_debug());
+        Err(self.document.error_at(key.span().start, message))
+    }
+}
+
+/// A table whose keys are all known.
+pub(super) struct Table<'a> {
+    whole: Value<'a>,
+    entries: &'a DeTable<'a>,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn get(&self, key: &'a str) -> Option<Value<'a>> {
+        Some(Value {
+            document: self.whole.document,
+            key,
+            value: self.entries.get(key)?,
+        })
+    }
+
+    pub(super) fn error(&self, message: impl Display) -> Error {
+        self.whole.error(message)
+    }
+}
+
+fn line_at(text: &[u8], offset: usize) -> usize {
+    1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count()
+}
+
+fn error_on(path: &Path, line: usize, message: impl Display) -> Error {
+    Error::input(format!("{}, line {line}: {message}", path.display()))
+}

@@ -1,0 +1,89 @@
+//! Where is a dump: on a server, or on this machine?
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use url::{Position, Url};
+
+/// One entry of a source's `dump`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Location {
+    /// An HTTP or HTTPS URL.
+    Remote(Address),
+    /// A file, folder or glob. The two parts stay apart because only `path` can be a pattern.
+    Local {
+        /// The folder of the config file.
+        folder: PathBuf,
+        path: PathBuf,
+    },
+}
+
+impl Location {
+    /// Reads `text` as a URL if it has a scheme, and else as a path relative to `folder`.
+    pub(crate) fn parse(text: &str, folder: &Path) -> Result<Self, String> {
+        let local = |path| Self::Local {
+            folder: folder.to_owned(),
+            path,
+        };
+        let Some(scheme) = scheme_of(text) else {
+            return Ok(local(PathBuf::from(text)));
+        };
+        let url = Url::parse(text).map_err(|cause| format!("bad URL ({cause}); correct it"));
+        match scheme.to_ascii_lowercase().as_str() {
+            "http" | "https" => Ok(Self::Remote(Address(url?))),
+            "file" => url?.to_file_path().map(local).map_err(|()| {
+                "this file URL names a host; write file:///path, or a plain path".to_owned()
+            }),
+            _ => Err(format!(
+                "{scheme}:// URLs are not supported; \
+                 use http:// or https://, or download the dump and give its path"
+            )),
+        }
+    }
+}
+
+fn scheme_of(text: &str) -> Option<&str> {
+    let (scheme, _) = text.split_once("://")?;
+    let is_scheme = scheme.starts_with(|c: char| c.is_ascii_alphabetic())
+        && scheme
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c));
+    is_scheme.then_some(scheme)
+}
+
+/// A URL that is safe to print: it shows neither user and password nor its query, where tokens go.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Address(Url);
+
+impl Address {
+    /// The whole URL, for the request alone.
+    pub(crate) fn with_credentials(&self) -> &Url {
+        &self.0
+    }
+
+    /// The URL that identifies the document, whoever asks for it.
+    pub(crate) fn without_user(&self) -> String {
+        self.host_until(Position::AfterQuery)
+    }
+
+    fn host_until(&self, end: Position) -> String {
+        format!(
+            "{}://{}",
+            self.0.scheme(),
+            &self.0[Position::BeforeHost..end]
+        )
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let query = if self.0.query().is_some() { "?…" } else { "" };
+        write!(formatter, "{}{query}", self.host_until(Position::AfterPath))
+    }
+}
+
+impl fmt::Debug for Address {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}

@@ -1,0 +1,89 @@
+//! Which sources does the user want indexed, and under which settings?
+//!
+//! Reads `sources.toml`. Every mistake in it is reported with the file, the line and a remedy.
+
+mod document;
+mod location;
+mod settings;
+mod source;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use crate::error::{Error, Result};
+use document::Document;
+pub(crate) use location::{Address, Location};
+pub(crate) use settings::{GraphSettings, IndexSettings, PairBudget};
+pub(crate) use source::Source;
+
+/// The contents of a `sources.toml`.
+#[derive(Clone, Debug)]
+pub(crate) struct Config {
+    pub(crate) graph: GraphSettings,
+    pub(crate) index: IndexSettings,
+    /// At least one, sorted by the bytes of their names, which are distinct.
+    pub(crate) sources: Vec<Source>,
+}
+
+impl Config {
+    /// Reads and checks the file at `path`. The dumps that it names are not touched.
+    pub(crate) fn load(path: &Path) -> Result<Self> {
+        let bytes = fs::read(path).map_err(|cause| unreadable(path, &cause))?;
+        let document = Document::new(path, &bytes)?;
+        let contents = document.parse()?;
+        let root = document
+            .root(&contents)
+            .table(&["graph", "index", "source"])?;
+
+        let graph = root.get("graph").map(GraphSettings::read).transpose()?;
+        let index = root.get("index").map(IndexSettings::read).transpose()?;
+        Ok(Self {
+            graph: graph.unwrap_or_default(),
+            index: index.unwrap_or_default(),
+            sources: source::read_all(&root, folder_of(path))?,
+        })
+    }
+}
+
+/// Where the index of a config file lives unless the user says otherwise.
+pub(crate) fn default_index(config_path: &Path) -> PathBuf {
+    folder_of(config_path).join(".keyroute")
+}
+
+/// The known word that `word` is most likely a slip for, if any is close enough.
+pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let length = word.chars().count();
+    known
+        .into_iter()
+        .filter_map(|candidate| {
+            let folded = candidate.to_lowercase();
+            let edits = strsim::osa_distance(&word, &folded);
+            let is_misspelt = edits <= (length / 3).max(1);
+            let is_shortened = length >= 3 && folded.contains(&word);
+            let is_lengthened = folded.len() >= 3 && word.starts_with(&folded);
+            (is_misspelt || is_shortened || is_lengthened).then_some((edits, candidate))
+        })
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+fn folder_of(config_path: &Path) -> &Path {
+    config_path.parent().unwrap_or(Path::new(""))
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    let shown = path.display();
+    match cause.kind() {
+        io::ErrorKind::NotFound => Error::input(format!(
+            "{shown} does not exist; run `keyroute init` to write one, or name yours with --config"
+        )),
+        io::ErrorKind::IsADirectory => Error::input(format!(
+            "{shown} is a folder; give --config the file itself, such as {}",
+            path.join("sources.toml").display()
+        )),
+        _ => Error::io("read", path, cause),
+    }
+}

@@ -1,0 +1,162 @@
+//! Which settings shape the graph and the index, and what are their defaults?
+
+use bytesize::ByteSize;
+use serde::{Deserialize, Serialize};
+
+use super::document::{Table, Value};
+use crate::error::Result;
+
+const DEFAULT_D_MAX: u8 = 4;
+const LARGEST_D_MAX: u8 = 8;
+
+// Without these two lists, every node of a source lies two links from every other.
+const DEFAULT_IGNORE_LINKS: &[&str] = &[
+    "http://www.w3.org/2004/02/skos/core#inScheme",
+    "http://www.w3.org/2000/01/rdf-schema#isDefinedBy",
+    "http://purl.org/dc/terms/license",
+    "http://creativecommons.org/ns#license",
+    "http://rdfs.org/ns/void#inDataset",
+];
+const DEFAULT_IGNORE_NODES: &[&str] = &[
+    "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "http://www.w3.org/2000/01/rdf-schema#",
+    "http://www.w3.org/2002/07/owl#",
+    "http://www.w3.org/2001/XMLSchema#",
+];
+const DEFAULT_NAME_PREDICATES: &[&str] = &[
+    "http://www.w3.org/2000/01/rdf-schema#label",
+    "http://www.w3.org/2004/02/skos/core#prefLabel",
+    "http://xmlns.com/foaf/0.1/name",
+    "http://schema.org/name",
+    "https://schema.org/name",
+    "http://purl.org/dc/elements/1.1/title",
+    "http://purl.org/dc/terms/title",
+];
+const DEFAULT_LANGUAGES: &[&str] = &["en", ""];
+
+/// The `[graph]` table: how triples become nodes, links and names.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct GraphSettings {
+    /// The most links that may lie between two elements of a witness.
+    pub(crate) d_max: u8,
+    /// Predicates that make no link.
+    pub(crate) ignore_links: Vec<String>,
+    /// Prefixes of the IRIs that are no nodes.
+    pub(crate) ignore_nodes: Vec<String>,
+    /// Predicates whose literals are names.
+    pub(crate) name_predicates: Vec<String>,
+    /// Lower-case language tags to label nodes in, best first. `""` stands for untagged.
+    pub(crate) languages: Vec<String>,
+}
+
+impl Default for GraphSettings {
+    fn default() -> Self {
+        let owned = |list: &[&str]| list.iter().map(ToString::to_string).collect();
+        Self {
+            d_max: DEFAULT_D_MAX,
+            ignore_links: owned(DEFAULT_IGNORE_LINKS),
+            ignore_nodes: owned(DEFAULT_IGNORE_NODES),
+            name_predicates: owned(DEFAULT_NAME_PREDICATES),
+            languages: owned(DEFAULT_LANGUAGES),
+        }
+    }
+}
+
+impl GraphSettings {
+    pub(super) fn read(value: Value<'_>) -> Result<Self> {
+        let table = value.table(&[
+            "d_max",
+            "ignore_links",
+            "ignore_nodes",
+            "name_predicates",
+            "languages",
+        ])?;
+        let d_max = table.get("d_max").map(read_d_max).transpose()?;
+        let languages = table.get("languages").map(read_languages).transpose()?;
+        let defaults = Self::default();
+        Ok(Self {
+            d_max: d_max.unwrap_or(defaults.d_max),
+            ignore_links: read_iris(&table, "ignore_links", defaults.ignore_links)?,
+            ignore_nodes: read_iris(&table, "ignore_nodes", defaults.ignore_nodes)?,
+            name_predicates: read_iris(&table, "name_predicates", defaults.name_predicates)?,
+            languages: languages.unwrap_or(defaults.languages),
+        })
+    }
+}
+
+fn read_d_max(value: Value<'_>) -> Result<u8> {
+    value
+        .as_unsigned()
+        .and_then(|d_max| u8::try_from(d_max).ok())
+        .filter(|&d_max| d_max <= LARGEST_D_MAX)
+        .ok_or_else(|| value.must_be(&format!("a whole number from 0 to {LARGEST_D_MAX}")))
+}
+
+fn read_iris<'a>(table: &Table<'a>, key: &'a str, default: Vec<String>) -> Result<Vec<String>> {
+    const EXPECTED: &str = r#"a list of full IRIs, such as ["http://example.org/ns#"]"#;
+    let Some(value) = table.get(key) else {
+        return Ok(default);
+    };
+    let items = value.as_list().ok_or_else(|| value.must_be(EXPECTED))?;
+    // An empty prefix would match every IRI, and one in angle brackets none.
+    let read_iri = |item: Value<'_>| match item.as_str() {
+        Some(iri) if iri.contains(':') && !iri.contains(['<', '>', ' ']) => Ok(iri.to_owned()),
+        _ => Err(item.must_be(EXPECTED)),
+    };
+    items.into_iter().map(read_iri).collect()
+}
+
+fn read_languages(value: Value<'_>) -> Result<Vec<String>> {
+    const EXPECTED: &str = r#"a list of language tags, such as ["en", ""], where "" is untagged"#;
+    let items = value.as_list().ok_or_else(|| value.must_be(EXPECTED))?;
+    let is_tag = |tag: &str| tag.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+    let read_tag = |item: Value<'_>| match item.as_str() {
+        Some(tag) if is_tag(tag) => Ok(tag.to_ascii_lowercase()),
+        _ => Err(item.must_be(EXPECTED)),
+    };
+    items.into_iter().map(read_tag).collect()
+}
+
+/// The `[index]` table: what the index may spend to make queries faster.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct IndexSettings {
+    pub(crate) pair_budget: PairBudget,
+}
+
+impl IndexSettings {
+    pub(super) fn read(value: Value<'_>) -> Result<Self> {
+        let table = value.table(&["pair_budget"])?;
+        let pair_budget = table.get("pair_budget").map(PairBudget::read).transpose()?;
+        Ok(Self {
+            pair_budget: pair_budget.unwrap_or_default(),
+        })
+    }
+}
+
+/// How much room the stored pair postings may take. The others are derived when asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum PairBudget {
+    /// A budget that grows with the data.
+    #[default]
+    Auto,
+    /// No pair is stored.
+    None,
+    /// Every pair is stored.
+    All,
+    /// At most so many bytes.
+    Bytes(u64),
+}
+
+impl PairBudget {
+    fn read(value: Value<'_>) -> Result<Self> {
+        let budget = match value.as_str().map(str::to_ascii_lowercase).as_deref() {
+            Some("auto") => Some(Self::Auto),
+            Some("none") => Some(Self::None),
+            Some("all") => Some(Self::All),
+            Some(size) => size.parse().ok().map(|ByteSize(bytes)| Self::Bytes(bytes)),
+            None => value.as_unsigned().map(Self::Bytes),
+        };
+        budget.ok_or_else(|| value.must_be(r#""auto", "none", "all" or a size such as "2 GiB""#))
+    }
+}

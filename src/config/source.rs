@@ -1,0 +1,90 @@
+//! What is each source called, and which dumps make it up?
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::Location;
+use super::document::{Table, Value};
+use crate::error::Result;
+
+/// One `[[source]]` table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Source {
+    /// Not empty, and free of commas and control characters.
+    pub(crate) name: String,
+    /// At least one.
+    pub(crate) dumps: Vec<Location>,
+}
+
+/// Reads every source, sorted by name. Paths are relative to `folder`.
+pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
+    let entries = match root.get("source") {
+        Some(value) => value
+            .as_list()
+            .ok_or_else(|| value.must_be("a list of tables; head each source with [[source]]"))?,
+        None => Vec::new(),
+    };
+    if entries.is_empty() {
+        return Err(root.error("no sources; add a [[source]] table with a `name` and a `dump`"));
+    }
+
+    let mut by_name = BTreeMap::new();
+    for entry in entries {
+        let table = entry.table(&["name", "dump"])?;
+        let Some(name_value) = table.get("name") else {
+            return Err(table.error(r#"this source has no name; add name = "…""#));
+        };
+        let name = read_name(name_value)?;
+        let Some(dump_value) = table.get("dump") else {
+            return Err(table.error(format!(
+                r#"source `{name}` has no dump; add dump = "…" with a URL, file, folder or glob"#
+            )));
+        };
+        let dumps = read_dumps(dump_value, folder)?;
+        if let Some((first, _)) = by_name.insert(name, (name_value, dumps)) {
+            return Err(name_value.error(format!(
+                "the source on line {} is also called `{name}`; \
+                 rename one, or list both dumps in one source",
+                first.line()
+            )));
+        }
+    }
+    let sources = by_name.into_iter().map(|(name, (_, dumps))| Source {
+        name: name.to_owned(),
+        dumps,
+    });
+    Ok(sources.collect())
+}
+
+fn read_name(value: Value<'_>) -> Result<&str> {
+    let Some(name) = value.as_str() else {
+        return Err(value.must_be(r#"text in quotes, such as "stw""#));
+    };
+    if name.trim().is_empty() {
+        return Err(value.error(r#"the name is empty; give the source one, such as "stw""#));
+    }
+    if name.contains(',') {
+        return Err(value.error(format!(
+            "the name {name:?} holds a comma, which separates names in --sources; remove it"
+        )));
+    }
+    if name.contains(char::is_control) {
+        return Err(value.error(format!(
+            "the name {name:?} holds a control character; remove it"
+        )));
+    }
+    Ok(name)
+}
+
+fn read_dumps(value: Value<'_>, folder: &Path) -> Result<Vec<Location>> {
+    const EXPECTED: &str = "a URL, file, folder or glob in quotes, or a list of one or more";
+    let items = value.as_list().unwrap_or_else(|| vec![value]);
+    if items.is_empty() {
+        return Err(value.must_be(EXPECTED));
+    }
+    let read_location = |item: Value<'_>| match item.as_str().map(str::trim) {
+        None | Some("") => Err(item.must_be(EXPECTED)),
+        Some(text) => Location::parse(text, folder).map_err(|problem| item.error(problem)),
+    };
+    items.into_iter().map(read_location).collect()
+}
