@@ -1,5 +1,7 @@
 //! Finds which linked data sources, together, connect a set of keywords.
 
+mod config;
+mod crawl;
 mod error;
 mod progress;
 

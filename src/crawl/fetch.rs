@@ -1,0 +1,101 @@
+//! How does every source become a dump on this machine, without one waiting for another?
+
+use std::fs;
+use std::path::Path;
+
+use futures::future::{join_all, try_join_all};
+
+use super::Dump;
+use super::download::{Downloader, Timeouts};
+use super::local::Finder;
+use crate::config::{Address, Location, Source};
+use crate::error::{Error, ErrorKind, IoContext, Result};
+use crate::progress::{Progress, Stage};
+
+/// Finds or downloads the files of `sources`, and blocks until all are done.
+///
+/// `deliver` is called once per source, with its position, as soon as it is ready or has failed.
+/// Downloads stand still while it runs. They are kept in `scratch`, which is made if need be.
+/// An error here, rather than to `deliver`, means that no download could begin.
+pub(crate) fn fetch_all(
+    sources: &[&Source],
+    scratch: &Path,
+    progress: &dyn Progress,
+    deliver: &(dyn Fn(usize, Result<Dump>) + Sync),
+) -> Result<()> {
+    fetch_all_within(Timeouts::default(), sources, scratch, progress, deliver)
+}
+
+pub(super) fn fetch_all_within(
+    timeouts: Timeouts,
+    sources: &[&Source],
+    scratch: &Path,
+    progress: &dyn Progress,
+    deliver: &(dyn Fn(usize, Result<Dump>) + Sync),
+) -> Result<()> {
+    progress.start(Stage::Fetch, sources.len() as u64);
+    let deliver = |position, result| {
+        progress.advance(Stage::Fetch, 1);
+        deliver(position, result);
+    };
+
+    // Local sources go first, so that there is something to parse while the others download.
+    let mut waiting = Vec::new();
+    for (position, source) in sources.iter().enumerate() {
+        match find_local_files(source) {
+            Ok((dump, addresses)) if !addresses.is_empty() => {
+                waiting.push((position, dump, addresses));
+            }
+            found => deliver(position, found.map(|(dump, _)| dump)),
+        }
+    }
+
+    if !waiting.is_empty() {
+        fs::create_dir_all(scratch).cannot("create", scratch)?;
+        let downloader = &Downloader::new(timeouts, scratch, progress);
+        let downloads = waiting
+            .into_iter()
+            .map(|(position, dump, addresses)| async move {
+                deliver(position, add_downloads(dump, &addresses, downloader).await);
+            });
+        block_on(join_all(downloads))?;
+    }
+    progress.finish(Stage::Fetch);
+    Ok(())
+}
+
+/// The part of a source that is here already, and the addresses of the rest.
+fn find_local_files(source: &Source) -> Result<(Dump, Vec<&Address>)> {
+    let mut finder = Finder::default();
+    let mut addresses = Vec::new();
+    for location in &source.dumps {
+        match location {
+            Location::Local { folder, path } => finder.add(folder, path)?,
+            Location::Remote(address) if addresses.contains(&address) => {}
+            Location::Remote(address) => addresses.push(address),
+        }
+    }
+    Ok((finder.finish(), addresses))
+}
+
+async fn add_downloads(
+    mut dump: Dump,
+    addresses: &[&Address],
+    downloader: &Downloader<'_>,
+) -> Result<Dump> {
+    let downloads = addresses.iter().map(|address| downloader.download(address));
+    dump.files.extend(try_join_all(downloads).await?);
+    Ok(dump)
+}
+
+fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
+    // One thread is enough to copy bytes, and leaves the other cores to the parsers.
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start downloading: {cause}")))?;
+    let result = runtime.block_on(work);
+    // A name lookup that was given up on would otherwise be waited for.
+    runtime.shutdown_background();
+    Ok(result)
+}

@@ -1,0 +1,129 @@
+//! What is the next line of a stream, without copying it, and what follows it?
+
+use std::io::{self, Cursor, Read};
+use std::ops::Range;
+
+use super::LONGEST_TOKEN;
+use super::output::refusal;
+use super::unpack::BYTE_ORDER_MARK;
+
+/// Small enough to stay in the cache between the decoder and the parser.
+const READ_SIZE: usize = 128 << 10;
+const LOOKAHEAD: usize = 32 << 10;
+
+/// A cursor over lines that end in LF, CR or both.
+pub(super) struct LineReader<R> {
+    reader: R,
+    buffer: Vec<u8>,
+    /// How much of `buffer` is data.
+    filled: usize,
+    is_exhausted: bool,
+    /// The current line, without its end.
+    line: Range<usize>,
+    number: u64,
+}
+
+impl<R: Read> LineReader<R> {
+    pub(super) fn new(reader: R) -> Self {
+        Self {
+            reader,
+            buffer: vec![0; READ_SIZE],
+            filled: 0,
+            is_exhausted: false,
+            line: 0..0,
+            number: 0,
+        }
+    }
+
+    /// Moves to the next line, and says whether there is one.
+    pub(super) fn advance(&mut self) -> io::Result<bool> {
+        self.number += 1;
+        self.line.start = self.line.end;
+        if self.number > 1 {
+            self.ensure(2)?;
+            self.line.start += match self.buffer[self.line.start..self.filled] {
+                [] => return Ok(false),
+                [b'\r', b'\n', ..] => 2,
+                _ => 1,
+            };
+            self.line.end = self.line.start;
+        }
+        loop {
+            let unsearched = &self.buffer[self.line.end..self.filled];
+            if let Some(length) = memchr::memchr2(b'\n', b'\r', unsearched) {
+                self.line.end += length;
+                break;
+            }
+            self.line.end = self.filled;
+            if self.is_exhausted {
+                break;
+            }
+            if self.line.len() > LONGEST_TOKEN {
+                let limit = LONGEST_TOKEN >> 20;
+                return Err(refusal(format!(
+                    "the line is over {limit} MiB long; split or remove it"
+                )));
+            }
+            self.fill()?;
+        }
+        // Files that were joined end to end keep the mark that each began with.
+        if self.line().starts_with(BYTE_ORDER_MARK) {
+            self.line.start += BYTE_ORDER_MARK.len();
+        }
+        Ok(true)
+    }
+
+    pub(super) fn line(&self) -> &[u8] {
+        &self.buffer[self.line.clone()]
+    }
+
+    /// Counted from 1.
+    pub(super) fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Whether the stream stops in the current line, with no line end.
+    pub(super) fn is_unterminated(&self) -> bool {
+        self.line.end == self.filled
+    }
+
+    /// The current line and a good deal after it. The amount does not depend on how reads fell.
+    pub(super) fn lookahead(&mut self) -> io::Result<&[u8]> {
+        let wanted = self.line.len() + LOOKAHEAD;
+        self.ensure(wanted)?;
+        Ok(&self.buffer[self.line.start..self.filled.min(self.line.start + wanted)])
+    }
+
+    /// The stream from the start of the current line.
+    pub(super) fn into_rest(mut self) -> impl Read {
+        self.buffer.truncate(self.filled);
+        self.buffer.drain(..self.line.start);
+        Cursor::new(self.buffer).chain(self.reader)
+    }
+
+    /// Buffers `length` bytes from the start of the line, or as many as there are.
+    fn ensure(&mut self, length: usize) -> io::Result<()> {
+        while self.filled - self.line.start < length && !self.is_exhausted {
+            self.fill()?;
+        }
+        Ok(())
+    }
+
+    fn fill(&mut self) -> io::Result<()> {
+        if self.line.start > 0 {
+            self.buffer.copy_within(self.line.start..self.filled, 0);
+            self.filled -= self.line.start;
+            self.line = 0..self.line.len();
+        }
+        if self.filled == self.buffer.len() {
+            self.buffer.resize(self.filled + READ_SIZE, 0);
+        }
+        match self.reader.read(&mut self.buffer[self.filled..]) {
+            Ok(0) => self.is_exhausted = true,
+            Ok(length) => self.filled += length,
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) => return Err(cause),
+        }
+        Ok(())
+    }
+}

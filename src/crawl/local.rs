@@ -1,0 +1,156 @@
+//! Which files does a path, folder or glob stand for?
+
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use glob::{MatchOptions, Pattern};
+use url::Url;
+
+use super::dump::{Content, Dump, DumpFile, base_iri};
+use crate::error::{Error, IoContext, Result};
+
+// What lies beside dumps in a folder. Any other file has to parse, so no data is lost to its name.
+const OTHER_STEMS: &[&str] = &[
+    "changelog",
+    "copying",
+    "licence",
+    "license",
+    "md5sums",
+    "notice",
+    "readme",
+    "sha256sums",
+];
+const OTHER_EXTENSIONS: &[&str] = &[
+    "asc", "csv", "htm", "html", "jpg", "log", "md", "md5", "pdf", "png", "py", "rq", "sh", "sha1",
+    "sha256", "sig", "sparql", "svg", "toml", "tsv", "xlsx", "yaml", "yml",
+];
+
+/// Gathers the local files of one source, each once, in an order that depends only on their names.
+#[derive(Default)]
+pub(super) struct Finder {
+    dump: Dump,
+    /// Canonical paths, which also stop a cycle of symbolic links.
+    seen: HashSet<PathBuf>,
+}
+
+impl Finder {
+    /// Adds what `path` names, relative to `folder`. It is an error if that is nothing.
+    pub(super) fn add(&mut self, folder: &Path, path: &Path) -> Result<()> {
+        let whole = folder.join(path);
+        // A file may really be called `data[1].nt`.
+        let is_glob = path.to_string_lossy().contains(['*', '?', '[']) && !whole.exists();
+        let matches = if is_glob {
+            expand(folder, path)?
+        } else {
+            vec![whole.clone()]
+        };
+        let mut has_files = false;
+        for path in &matches {
+            has_files |= self.visit(path)?;
+        }
+        if has_files {
+            return Ok(());
+        }
+        let problem = if is_glob { "matches" } else { "holds" };
+        Err(Error::input(format!(
+            "{} {problem} no RDF files; correct `dump`, whose paths are relative to the config file",
+            whole.display()
+        )))
+    }
+
+    pub(super) fn finish(self) -> Dump {
+        self.dump
+    }
+
+    /// Says whether `path` stands for any file, new or not.
+    fn visit(&mut self, path: &Path) -> Result<bool> {
+        let metadata = fs::metadata(path).map_err(|cause| unreadable(path, &cause))?;
+        let canonical = path.canonicalize().cannot("read", path)?;
+        if !self.seen.insert(canonical.clone()) {
+            return Ok(true);
+        }
+        if metadata.is_dir() {
+            return self.visit_folder(path);
+        }
+        let (true, Ok(url)) = (metadata.is_file(), Url::from_file_path(&canonical)) else {
+            return Err(Error::input(format!(
+                "{} is not a regular file; save the data to one and name that in `dump`",
+                path.display()
+            )));
+        };
+        self.dump.files.push(DumpFile {
+            name: path.display().to_string(),
+            base: base_iri(url.as_str()),
+            bytes: metadata.len(),
+            content: Content::Local(canonical),
+        });
+        Ok(true)
+    }
+
+    fn visit_folder(&mut self, folder: &Path) -> Result<bool> {
+        let mut paths = fs::read_dir(folder)
+            .and_then(|entries| {
+                entries
+                    .map(|entry| Ok(entry?.path()))
+                    .collect::<io::Result<Vec<_>>>()
+            })
+            .cannot("list", folder)?;
+        paths.retain(|path| !is_hidden(path));
+        paths.sort();
+        let mut has_files = false;
+        for path in paths {
+            if is_named_like_other_file(&path) && !path.is_dir() {
+                self.dump.passed_over.push(path);
+            } else {
+                has_files |= self.visit(&path)?;
+            }
+        }
+        Ok(has_files)
+    }
+}
+
+fn expand(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
+    let literal_folder = PathBuf::from(Pattern::escape(&folder.to_string_lossy()));
+    let whole = literal_folder.join(pattern);
+    // `require_literal_leading_dot` would do, but panics on a file name that is not UTF-8.
+    let wants_hidden = is_hidden(pattern);
+    let matches =
+        glob::glob_with(&whole.to_string_lossy(), MatchOptions::new()).map_err(|cause| {
+            let (pattern, cause) = (pattern.display(), cause.msg);
+            Error::input(format!(
+                "{pattern} is not a valid glob ({cause}); correct `dump`"
+            ))
+        })?;
+    let mut paths = matches
+        .map(|found| found.map_err(|cause| Error::io("list", cause.path(), cause.error())))
+        .collect::<Result<Vec<_>>>()?;
+    paths.retain(|path| wants_hidden || !is_hidden(path));
+    Ok(paths)
+}
+
+fn is_hidden(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default();
+    name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
+}
+
+fn is_named_like_other_file(path: &Path) -> bool {
+    let is_among = |part: Option<&OsStr>, names: &[&str]| {
+        part.is_some_and(|part| names.iter().any(|name| part.eq_ignore_ascii_case(name)))
+    };
+    // `license.ttl` is data.
+    let is_plain_text = path.extension().is_none() || is_among(path.extension(), &["txt"]);
+    is_among(path.extension(), OTHER_EXTENSIONS)
+        || (is_plain_text && is_among(path.file_stem(), OTHER_STEMS))
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    if cause.kind() != io::ErrorKind::NotFound {
+        return Error::io("read", path, cause);
+    }
+    Error::input(format!(
+        "{} does not exist; correct `dump`, whose paths are relative to the config file",
+        path.display()
+    ))
+}

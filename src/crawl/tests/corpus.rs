@@ -1,0 +1,47 @@
+//! Does every real source load, with as many statements as its publisher's file holds?
+
+use std::collections::HashMap;
+use std::env;
+use std::path::PathBuf;
+
+use super::*;
+use crate::config::{Config, GraphSettings};
+
+struct Count(u64);
+
+impl TripleSink for Count {
+    fn start_file(&mut self) {}
+
+    fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
+        self.0 += 1;
+        Ok(())
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus: set KEYROUTE_SHARED to the folder that holds it"]
+fn every_source_of_the_corpus_loads_whole() {
+    let shared = env::var_os("KEYROUTE_SHARED").expect("KEYROUTE_SHARED is not set");
+    let corpus = PathBuf::from(shared).join("corpus");
+    let credits = fs::read_to_string(corpus.join("CREDITS.tsv")).unwrap();
+    let rows = credits
+        .lines()
+        .skip(1)
+        .map(|row| row.split('\t').collect::<Vec<_>>());
+    let statements: HashMap<_, u64> = rows.map(|row| (row[0], row[2].parse().unwrap())).collect();
+
+    let config = Config::load(&corpus.join("sources.toml")).unwrap();
+    assert_eq!(config.graph, GraphSettings::default());
+    assert_eq!(config.sources.len(), statements.len());
+    let scratch = tempfile::tempdir().unwrap();
+    let mut faults = Vec::new();
+    for source in &config.sources {
+        let mut count = Count(0);
+        let result = parse(&fetch_one(source, scratch.path()).unwrap(), &mut count);
+        let (name, expected) = (&source.name, statements[source.name.as_str()]);
+        if count.0 != expected || !result.as_ref().is_ok_and(|parsed| parsed.skipped == 0) {
+            faults.push(format!("{name}: {} of {expected}, {result:?}", count.0));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}

@@ -1,0 +1,102 @@
+//! Does the crawler read what it should, and refuse the rest? The helpers that its tests share.
+
+mod corpus;
+mod files;
+mod http;
+mod packings;
+mod scanner;
+mod syntaxes;
+
+use std::fs;
+use std::path::Path;
+use std::sync::Mutex;
+
+use proptest::test_runner::{Config as ProptestConfig, RngSeed};
+
+use super::*;
+use crate::config::{Location, Source};
+
+const LINE: &str = "<http://e.org/s> <http://e.org/p> \"Zoë\" .\n";
+
+/// Each triple as a line of N-Triples without its dot.
+#[derive(Debug, Default)]
+struct Collected {
+    files: usize,
+    triples: Vec<String>,
+}
+
+impl TripleSink for Collected {
+    fn start_file(&mut self) {
+        self.files += 1;
+    }
+
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
+        self.triples.push(triple.to_string());
+        Ok(())
+    }
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(2012),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+fn source(folder: &Path, dumps: &[&str]) -> Source {
+    let dumps = dumps
+        .iter()
+        .map(|dump| Location::parse(dump, folder).unwrap());
+    Source {
+        name: "test".to_owned(),
+        dumps: dumps.collect(),
+    }
+}
+
+fn fetch_one(source: &Source, scratch: &Path) -> Result<Dump> {
+    let results = Mutex::new(Vec::new());
+    fetch_all(&[source], scratch, &(), &|_, result| {
+        results.lock().unwrap().push(result)
+    })
+    .unwrap();
+    let [result] = results.into_inner().unwrap().try_into().unwrap();
+    result
+}
+
+fn fetch(folder: &Path, dumps: &[&str]) -> Result<Dump> {
+    fetch_one(&source(folder, dumps), &folder.join("scratch"))
+}
+
+fn collect(dump: &Dump) -> Result<(Collected, Parsed)> {
+    let mut collected = Collected::default();
+    let parsed = parse(dump, &mut collected)?;
+    Ok((collected, parsed))
+}
+
+/// Parses `content` as a file called `data`, at the address `http://e.org/data`.
+fn read(content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("data"), content).unwrap();
+    let mut dump = fetch(folder.path(), &["data"])?;
+    dump.files[0].name = "data".to_owned();
+    dump.files[0].base = "http://e.org/data".to_owned();
+    collect(&dump).map(|(collected, parsed)| (collected.triples, parsed))
+}
+
+/// The triples of a file that must lose none.
+#[track_caller]
+fn read_whole(content: impl AsRef<[u8]>) -> Vec<String> {
+    let (triples, parsed) = read(content).unwrap();
+    assert_eq!(parsed, Parsed::default());
+    triples
+}
+
+#[track_caller]
+fn assert_fails<T: std::fmt::Debug>(result: Result<T>, expected: &[&str]) {
+    let message = result.unwrap_err().to_string();
+    for part in expected {
+        assert!(message.contains(part), "no {part:?} in {message:?}");
+    }
+}
