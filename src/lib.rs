@@ -1,9 +1,43 @@
 //! Finds which linked data sources, together, connect a set of keywords.
+//!
+//! [`build()`] crawls the RDF dumps that a `sources.toml` lists into an index, and [`Index::route`]
+//! returns ranked plans from it: sets of sources, each with the matches and links that prove it.
+//!
+//! ```no_run
+//! use keyroute::{BuildOptions, Index, RouteOptions};
+//!
+//! keyroute::build(&BuildOptions::new("sources.toml"), &())?;
+//! let index = Index::open(".keyroute")?;
+//! for plan in index.route(&["stanford", "john", "award"], &RouteOptions::default())?.plans {
+//!     println!("{}", plan.sources.join(" + "));
+//! }
+//! # Ok::<(), keyroute::Error>(())
+//! ```
 
+mod build;
 mod config;
 mod crawl;
 mod error;
+mod generation;
+mod graph;
+mod ids;
+mod index;
+mod kerg;
 mod progress;
+mod route;
+mod shard;
+mod status;
+mod store;
+#[cfg(test)]
+mod testing;
+mod text;
 
+pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, build};
 pub use error::{Error, ErrorKind, Result};
+pub use index::Index;
 pub use progress::{Progress, Stage};
+pub use route::{
+    Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts, PostingStep, Rank,
+    RouteOptions, Routing, Witness,
+};
+pub use status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};

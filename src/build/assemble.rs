@@ -11,8 +11,15 @@ use crate::progress::Progress;
 use crate::shard::Shard;
 use crate::store::{DatabaseWriter, Draft};
 
-pub(super) fn assemble(config: &Config, members: Vec<Member>, draft: &Draft, progress: &dyn Progress) -> Result<Contents> {
-    let shards = members.iter().map(|member| Shard::open(&draft.path.join(member.file())));
+pub(super) fn assemble(
+    config: &Config,
+    members: Vec<Member>,
+    draft: &Draft,
+    progress: &dyn Progress,
+) -> Result<Contents> {
+    let shards = members
+        .iter()
+        .map(|member| Shard::open(&draft.path.join(member.file())));
     let shards = shards.collect::<Result<Vec<_>>>()?;
     let numbering = Numbering::new(&shards)?;
     let graph_path = draft.path.join(GRAPH_FILE);
@@ -26,9 +33,23 @@ pub(super) fn assemble(config: &Config, members: Vec<Member>, draft: &Draft, pro
     drop(shards);
 
     let words = costliest.words;
-    let triples = members.iter().map(|member| member.shard.counts.triples).sum();
-    let settings = PairSettings { budget, d_max: config.graph.d_max, triples, folder: &draft.path };
-    let pairs = kerg::write_pairs(&Graph::open(&graph_path)?, &database, costliest, &settings, progress)?;
+    let triples = members
+        .iter()
+        .map(|member| member.shard.counts.triples)
+        .sum();
+    let settings = PairSettings {
+        budget,
+        d_max: config.graph.d_max,
+        triples,
+        folder: &draft.path,
+    };
+    let pairs = kerg::write_pairs(
+        &Graph::open(&graph_path)?,
+        &database,
+        costliest,
+        &settings,
+        progress,
+    )?;
     Ok(Contents {
         number: draft.number,
         published: Timestamp::now(),

@@ -29,12 +29,21 @@ pub(super) struct Loaded {
 
 impl Loaded {
     pub(super) fn member(&self) -> Option<Member> {
-        Some(Member { name: self.name.clone(), shard: self.shard.clone()? })
+        Some(Member {
+            name: self.name.clone(),
+            shard: self.shard.clone()?,
+        })
     }
 
     pub(super) fn record(&self, previous: &Previous, now: Timestamp) -> SourceRecord {
-        let before = previous.manifest.as_ref().and_then(|manifest| manifest.source(&self.name));
-        let mut record = SourceRecord { name: self.name.clone(), ..before.cloned().unwrap_or_default() };
+        let before = previous
+            .manifest
+            .as_ref()
+            .and_then(|manifest| manifest.source(&self.name));
+        let mut record = SourceRecord {
+            name: self.name.clone(),
+            ..before.cloned().unwrap_or_default()
+        };
         match &self.attempt {
             Some(Ok(())) => (record.last_success, record.error) = (Some(now), None),
             Some(Err(error)) => record.error = Some(error.to_string()),
@@ -44,7 +53,10 @@ impl Loaded {
     }
 
     pub(super) fn into_report(self) -> SourceReport {
-        let error = self.attempt.and_then(Result::err).map(|error| error.to_string());
+        let error = self
+            .attempt
+            .and_then(Result::err)
+            .map(|error| error.to_string());
         SourceReport {
             name: self.name,
             outcome: match (&error, self.is_new) {
@@ -71,16 +83,24 @@ pub(super) struct Loader<'a> {
 impl Loader<'_> {
     /// One result for each source of the configuration. Only a fault of the index is an error.
     pub(super) fn load_all(&self, threads: &ThreadPool) -> Result<Vec<Loaded>> {
-        let is_asked = |name: &String| self.options.sources.is_empty() || self.options.sources.contains(name);
-        let (asked, others): (Vec<_>, Vec<_>) = self.config.sources.iter().partition(|source| is_asked(&source.name));
-        let results: Vec<OnceLock<Result<Loaded>>> = asked.iter().map(|_| OnceLock::new()).collect();
+        let is_asked =
+            |name: &String| self.options.sources.is_empty() || self.options.sources.contains(name);
+        let (asked, others): (Vec<_>, Vec<_>) = self
+            .config
+            .sources
+            .iter()
+            .partition(|source| is_asked(&source.name));
+        let results: Vec<OnceLock<Result<Loaded>>> =
+            asked.iter().map(|_| OnceLock::new()).collect();
         let waiting = Mutex::new(Vec::new());
         let waiting = || waiting.lock().unwrap_or_else(PoisonError::into_inner);
         // The largest go first, so that no thread is left alone with one at the end.
         let load_largest = || {
             let next = {
                 let mut waiting = waiting();
-                waiting.sort_by_key(|(_, dump): &(usize, Result<Dump>)| dump.as_ref().map_or(0, Dump::bytes));
+                waiting.sort_by_key(|(_, dump): &(usize, Result<Dump>)| {
+                    dump.as_ref().map_or(0, Dump::bytes)
+                });
                 waiting.pop()
             };
             if let Some((place, dump)) = next {
@@ -95,9 +115,17 @@ impl Loader<'_> {
                 scope.spawn(|_| load_largest());
             })
         })?;
-        let kept: Vec<_> = threads.install(|| others.par_iter().map(|source| self.keep(&source.name, None)).collect());
+        let kept: Vec<_> = threads.install(|| {
+            others
+                .par_iter()
+                .map(|source| self.keep(&source.name, None))
+                .collect()
+        });
         self.progress.finish(Stage::Parse);
-        let loaded = results.into_iter().filter_map(OnceLock::into_inner).chain(kept);
+        let loaded = results
+            .into_iter()
+            .filter_map(OnceLock::into_inner)
+            .chain(kept);
         let mut loaded = loaded.collect::<Result<Vec<_>>>()?;
         loaded.sort_by(|a, b| a.name.cmp(&b.name));
         Ok(loaded)
@@ -109,7 +137,12 @@ impl Loader<'_> {
             Ok((digest, dump)) => (format!("{digest:032x}"), dump),
             Err(error) => return failed(error),
         };
-        if !self.options.force && self.previous.shard(name).is_some_and(|(shard, _)| shard.digest == digest) {
+        if !self.options.force
+            && self
+                .previous
+                .shard(name)
+                .is_some_and(|(shard, _)| shard.digest == digest)
+        {
             return self.keep(name, Some(Ok(())));
         }
         let mut builder = ShardBuilder::default();
@@ -121,7 +154,11 @@ impl Loader<'_> {
         let counts = builder.write(&self.settings(), &self.draft.join(Member::file_of(name)))?;
         Ok(Loaded {
             name: name.to_owned(),
-            shard: Some(ShardRecord { digest, counts, skipped: parsed.skipped }),
+            shard: Some(ShardRecord {
+                digest,
+                counts,
+                skipped: parsed.skipped,
+            }),
             is_new: true,
             attempt: Some(Ok(())),
             warnings: parsed.warnings,
@@ -130,13 +167,20 @@ impl Loader<'_> {
 
     /// Keeps the triples that a source had, and indexes them again if the settings have changed.
     fn keep(&self, name: &str, attempt: Option<Result<()>>) -> Result<Loaded> {
-        let mut loaded = Loaded { name: name.to_owned(), shard: None, is_new: false, attempt, warnings: Vec::new() };
+        let mut loaded = Loaded {
+            name: name.to_owned(),
+            shard: None,
+            is_new: false,
+            attempt,
+            warnings: Vec::new(),
+        };
         if let Some((shard, path)) = self.previous.shard(name) {
             let shard = loaded.shard.insert(shard.clone());
             if !self.previous.has_settings(&self.settings()) {
                 let mut builder = ShardBuilder::default();
                 Shard::open(&path)?.replay(&mut builder)?;
-                shard.counts = builder.write(&self.settings(), &self.draft.join(Member::file_of(name)))?;
+                shard.counts =
+                    builder.write(&self.settings(), &self.draft.join(Member::file_of(name)))?;
                 loaded.is_new = true;
             }
         }

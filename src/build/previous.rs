@@ -34,14 +34,28 @@ impl Previous {
         let verify_shard = |member: &Member| Shard::open(&path.join(member.file()))?.verify();
         let verify_rest = || {
             Graph::open(&path.join(GRAPH_FILE))?.verify()?;
-            contents.database.iter().try_for_each(|file| file.verify(&path.join(DATABASE_FOLDER)))
+            contents
+                .database
+                .iter()
+                .try_for_each(|file| file.verify(&path.join(DATABASE_FOLDER)))
         };
         let (sound_shards, rest): (Vec<bool>, _) = rayon::join(
-            || contents.members.par_iter().map(|member| verify_shard(member).is_ok()).collect(),
+            || {
+                contents
+                    .members
+                    .par_iter()
+                    .map(|member| verify_shard(member).is_ok())
+                    .collect()
+            },
             verify_rest,
         );
         let is_sound = rest.is_ok() && sound_shards.iter().all(|&sound| sound);
-        Ok(Self { manifest: Some(manifest), path, sound_shards, is_sound })
+        Ok(Self {
+            manifest: Some(manifest),
+            path,
+            sound_shards,
+            is_sound,
+        })
     }
 
     fn contents(&self) -> Option<&Contents> {
@@ -59,7 +73,8 @@ impl Previous {
     }
 
     pub(super) fn has_settings(&self, settings: &ShardSettings) -> bool {
-        self.contents().is_some_and(|contents| ShardSettings::new(&contents.graph) == *settings)
+        self.contents()
+            .is_some_and(|contents| ShardSettings::new(&contents.graph) == *settings)
     }
 
     /// The generation's contents, if a new one of these members and settings would be the same.
@@ -74,7 +89,10 @@ impl Previous {
 
     /// Gives the draft the shards that were not built again.
     pub(super) fn carry_over(&self, loaded: &[Loaded], draft: &Path) -> Result<()> {
-        for source in loaded.iter().filter(|source| !source.is_new && source.shard.is_some()) {
+        for source in loaded
+            .iter()
+            .filter(|source| !source.is_new && source.shard.is_some())
+        {
             let file = Member::file_of(&source.name);
             link_or_copy(&self.path.join(&file), &draft.join(&file))?;
         }

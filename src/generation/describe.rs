@@ -27,7 +27,12 @@ pub(crate) struct Describer<'a> {
 
 impl<'a> Describer<'a> {
     pub(crate) fn new(generation: &'a Generation, scope: &'a Scope) -> Self {
-        Self { generation, scope, analyser: Analyser::default(), nodes: HashMap::default() }
+        Self {
+            generation,
+            scope,
+            analyser: Analyser::default(),
+            nodes: HashMap::default(),
+        }
     }
 
     pub(crate) fn node(&mut self, node: NodeId) -> Result<&Called> {
@@ -41,8 +46,13 @@ impl<'a> Describer<'a> {
     /// The elements of a node in the sources that are in scope.
     fn elements(&self, node: NodeId) -> Result<Vec<(SourceId, ResourceId)>> {
         let graph = &self.generation.graph;
-        let elements = graph.elements(node)?.into_iter().map(|element| graph.numbering.locate(element));
-        Ok(elements.filter(|&(source, _)| self.scope.has(source)).collect())
+        let elements = graph
+            .elements(node)?
+            .into_iter()
+            .map(|element| graph.numbering.locate(element));
+        Ok(elements
+            .filter(|&(source, _)| self.scope.has(source))
+            .collect())
     }
 
     fn look_up(&self, node: NodeId) -> Result<Called> {
@@ -56,32 +66,55 @@ impl<'a> Describer<'a> {
         let mut best = None;
         for (source, resource) in elements {
             let name = self.generation.shard(source)?.name(resource, languages)?;
-            best = best.into_iter().chain(name).min_by_key(|name| name.preference);
+            best = best
+                .into_iter()
+                .chain(name)
+                .min_by_key(|name| name.preference);
             if best.as_ref().is_some_and(|name| name.preference == 0) {
                 break;
             }
         }
-        Ok(Called { label, name: best.map(|name| name.text) })
+        Ok(Called {
+            label,
+            name: best.map(|name| name.text),
+        })
     }
 
     /// The text in which an element mentions `words`.
     pub(crate) fn evidence(&mut self, element: ElementId, words: &[String]) -> Result<Evidence> {
         let (source, resource) = self.generation.graph.numbering.locate(element);
-        let evidence = self.generation.shard(source)?.evidence(resource, words, &mut self.analyser)?;
+        let evidence =
+            self.generation
+                .shard(source)?
+                .evidence(resource, words, &mut self.analyser)?;
         evidence.ok_or_else(|| self.disagreement())
     }
 
     /// The subject, predicate and object of a link that `source` states between two nodes.
-    pub(crate) fn triple(&self, a: NodeId, b: NodeId, source: SourceId) -> Result<(NodeId, String, NodeId)> {
+    pub(crate) fn triple(
+        &self,
+        a: NodeId,
+        b: NodeId,
+        source: SourceId,
+    ) -> Result<(NodeId, String, NodeId)> {
         let in_source = |node| -> Result<ResourceId> {
-            let element = self.elements(node)?.into_iter().find(|&(owner, _)| owner == source);
+            let element = self
+                .elements(node)?
+                .into_iter()
+                .find(|&(owner, _)| owner == source);
             Ok(element.ok_or_else(|| self.disagreement())?.1)
         };
         let (shard, own_a, own_b) = (self.generation.shard(source)?, in_source(a)?, in_source(b)?);
         if let Some(predicate) = shard.link_predicate(own_a, own_b)? {
             return Ok((a, predicate, b));
         }
-        Ok((b, shard.link_predicate(own_b, own_a)?.ok_or_else(|| self.disagreement())?, a))
+        Ok((
+            b,
+            shard
+                .link_predicate(own_b, own_a)?
+                .ok_or_else(|| self.disagreement())?,
+            a,
+        ))
     }
 
     /// The error for files that each pass their checksums, but do not belong together.

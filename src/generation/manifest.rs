@@ -64,22 +64,34 @@ impl Member {
 
     /// Readable, safe on any file system, and distinct for names that differ only in case.
     pub(crate) fn file_of(name: &str) -> String {
-        let plain = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-        format!("{}-{:016x}.shard", String::from_iter(plain.take(40)), xxh3_64(name.as_bytes()))
+        let plain = name
+            .chars()
+            .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
+        format!(
+            "{}-{:016x}.shard",
+            String::from_iter(plain.take(40)),
+            xxh3_64(name.as_bytes())
+        )
     }
 }
 
 impl Contents {
     /// A member's place, and the member.
     pub(crate) fn member(&self, name: &str) -> Option<(usize, &Member)> {
-        let place = self.members.binary_search_by(|member| member.name.as_str().cmp(name)).ok()?;
+        let place = self
+            .members
+            .binary_search_by(|member| member.name.as_str().cmp(name))
+            .ok()?;
         Some((place, &self.members[place]))
     }
 }
 
 impl Manifest {
     pub(crate) fn source(&self, name: &str) -> Option<&SourceRecord> {
-        let place = self.sources.binary_search_by(|source| source.name.as_str().cmp(name)).ok()?;
+        let place = self
+            .sources
+            .binary_search_by(|source| source.name.as_str().cmp(name))
+            .ok()?;
         Some(&self.sources[place])
     }
 
@@ -93,13 +105,22 @@ impl Manifest {
             generation: contents.number,
             published: format!("{:.0}", contents.published),
             d_max: contents.graph.d_max,
-            sources: self.sources.iter().map(|record| self.source_status(record)).collect(),
+            sources: self
+                .sources
+                .iter()
+                .map(|record| self.source_status(record))
+                .collect(),
             nodes: contents.links.nodes,
             shared_nodes: contents.links.shared_nodes,
             links: counts().map(|counts| counts.links).sum(),
             words: contents.words,
             pairs: contents.pairs,
-            bytes: DiskSizes { shards, graph, postings, total: shards + graph + postings },
+            bytes: DiskSizes {
+                shards,
+                graph,
+                postings,
+                total: shards + graph + postings,
+            },
         }
     }
 

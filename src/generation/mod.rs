@@ -38,7 +38,12 @@ impl Generation {
         Ok(Self {
             graph: Graph::open(&path.join(GRAPH_FILE))?,
             database: Database::open(&path.join(DATABASE_FOLDER), &manifest.contents.database)?,
-            shards: manifest.contents.members.iter().map(|_| OnceLock::new()).collect(),
+            shards: manifest
+                .contents
+                .members
+                .iter()
+                .map(|_| OnceLock::new())
+                .collect(),
             spare_scratch: Mutex::default(),
             path,
             manifest,
@@ -59,7 +64,11 @@ impl Generation {
         if let Some(shard) = cell.get() {
             return Ok(shard);
         }
-        let shard = Shard::open(&self.path.join(self.manifest.contents.members[source.index()].file()))?;
+        let shard = Shard::open(
+            &self
+                .path
+                .join(self.manifest.contents.members[source.index()].file()),
+        )?;
         Ok(cell.get_or_init(|| shard))
     }
 
@@ -67,35 +76,65 @@ impl Generation {
     pub(crate) fn scope(&self, only: &[String], except: &[String]) -> Result<Scope> {
         let mut records = only.iter().chain(except).map(|name| self.record(name));
         records.try_for_each(|record| record.map(drop))?;
-        if let Some(name) = only.iter().find(|name| self.manifest.contents.member(name).is_none()) {
+        if let Some(name) = only
+            .iter()
+            .find(|name| self.manifest.contents.member(name).is_none())
+        {
             if let Some(error) = &self.record(name)?.error {
-                return Err(Error::input(format_args!("source `{name}` has never loaded: {error}")));
+                return Err(Error::input(format_args!(
+                    "source `{name}` has never loaded: {error}"
+                )));
             }
-            return Err(Error::input(format_args!("source `{name}` is not indexed yet; run `keyroute index`")));
+            return Err(Error::input(format_args!(
+                "source `{name}` is not indexed yet; run `keyroute index`"
+            )));
         }
-        let is_wanted = |name: &String| (only.is_empty() || only.contains(name)) && !except.contains(name);
+        let is_wanted =
+            |name: &String| (only.is_empty() || only.contains(name)) && !except.contains(name);
         let members = &self.manifest.contents.members;
         if members.iter().all(|member| is_wanted(&member.name)) {
             return Ok(Scope::All);
         }
-        let wanted = (0..).zip(members).filter(|(_, member)| is_wanted(&member.name));
+        let wanted = (0..)
+            .zip(members)
+            .filter(|(_, member)| is_wanted(&member.name));
         Ok(Scope::of(wanted.map(|(source, _)| SourceId(source))))
     }
 
     fn record(&self, name: &str) -> Result<&SourceRecord> {
-        let names = self.manifest.sources.iter().map(|source| source.name.as_str());
-        self.manifest.source(name).ok_or_else(|| match config::nearest(name, names) {
-            Some(near) => Error::input(format_args!("no source is named `{name}`; did you mean `{near}`?")),
-            None => Error::input(format_args!("no source is named `{name}`; `keyroute status` lists them")),
-        })
+        let names = self
+            .manifest
+            .sources
+            .iter()
+            .map(|source| source.name.as_str());
+        self.manifest
+            .source(name)
+            .ok_or_else(|| match config::nearest(name, names) {
+                Some(near) => Error::input(format_args!(
+                    "no source is named `{name}`; did you mean `{near}`?"
+                )),
+                None => Error::input(format_args!(
+                    "no source is named `{name}`; `keyroute status` lists them"
+                )),
+            })
     }
 
     /// Lends `work` a searcher of the links in `scope`.
     pub(crate) fn search<T>(&self, scope: &Scope, work: impl FnOnce(Searcher<'_>) -> T) -> T {
-        let spare = || self.spare_scratch.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = || {
+            self.spare_scratch
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         let kept = spare().pop();
         let mut scratch = kept.unwrap_or_else(|| Scratch::new(&self.graph));
-        let result = work(Searcher { view: View { graph: &self.graph, scope }, scratch: &mut scratch });
+        let result = work(Searcher {
+            view: View {
+                graph: &self.graph,
+                scope,
+            },
+            scratch: &mut scratch,
+        });
         spare().push(scratch);
         result
     }
@@ -106,7 +145,9 @@ fn lease_published(folder: &Folder) -> Result<(Manifest, Lease)> {
     loop {
         let Some(manifest) = folder.manifest::<Manifest>()? else {
             let path = folder.path().display();
-            return Err(Error::input(format_args!("there is no index in {path} yet; run `keyroute index` first")));
+            return Err(Error::input(format_args!(
+                "there is no index in {path} yet; run `keyroute index` first"
+            )));
         };
         let number = manifest.contents.number;
         if let Some(lease) = folder.lease(number)? {
@@ -114,7 +155,10 @@ fn lease_published(folder: &Folder) -> Result<(Manifest, Lease)> {
         }
         // A writer removes a generation only after publishing another, which is then tried.
         if missing.replace(number) == Some(number) {
-            return Err(Error::corruption(&folder.generation(number), "it is missing"));
+            return Err(Error::corruption(
+                &folder.generation(number),
+                "it is missing",
+            ));
         }
     }
 }

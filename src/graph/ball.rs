@@ -23,7 +23,12 @@ pub(super) struct Ball {
 
 impl Ball {
     pub(super) fn new(nodes: usize) -> Self {
-        Self { depths: vec![0; nodes], nodes: Vec::new(), parents: Vec::new(), rings: Vec::new() }
+        Self {
+            depths: vec![0; nodes],
+            nodes: Vec::new(),
+            parents: Vec::new(),
+            rings: Vec::new(),
+        }
     }
 
     pub(super) fn clear(&mut self) {
@@ -70,7 +75,11 @@ impl Ball {
         self.rings.iter().nth_back(1).map_or(0, |ring| ring.end)
     }
 
-    pub(super) fn start(&mut self, graph: &Graph, centres: impl Iterator<Item = Result<NodeId>>) -> Result<()> {
+    pub(super) fn start(
+        &mut self,
+        graph: &Graph,
+        centres: impl Iterator<Item = Result<NodeId>>,
+    ) -> Result<()> {
         self.clear();
         for centre in centres {
             self.add(centre?, 0);
@@ -97,8 +106,14 @@ impl Ball {
     }
 
     fn close_ring(&mut self, graph: &Graph, start: usize) -> Result<()> {
-        let links = self.nodes[start..].iter().map(|&node| graph.degree(node)).sum::<Result<_>>()?;
-        self.rings.push(Ring { end: self.nodes.len(), links });
+        let links = self.nodes[start..]
+            .iter()
+            .map(|&node| graph.degree(node))
+            .sum::<Result<_>>()?;
+        self.rings.push(Ring {
+            end: self.nodes.len(),
+            links,
+        });
         Ok(())
     }
 
@@ -106,6 +121,8 @@ impl Ball {
     pub(super) fn way_in(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         let place = self.nodes.iter().rposition(|&other| other == node);
         let places = std::iter::successors(place, |&place| Some(self.parents[place] as usize));
-        places.take(self.depths[node.index()].into()).map(|place| self.nodes[place])
+        places
+            .take(self.depths[node.index()].into())
+            .map(|place| self.nodes[place])
     }
 }

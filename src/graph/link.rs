@@ -58,7 +58,11 @@ fn class_starts(shards: &[Shard], numbering: &Numbering) -> Result<Vec<u32>> {
 }
 
 /// Writes and returns the node of each element.
-fn identify(shards: &[Shard], numbering: &Numbering, file: &mut FileWriter) -> Result<(Vec<u32>, LinkCounts)> {
+fn identify(
+    shards: &[Shard],
+    numbering: &Numbering,
+    file: &mut FileWriter,
+) -> Result<(Vec<u32>, LinkCounts)> {
     let mut nodes = Vec::from_iter(0..numbering.elements() as u32);
     let mut twins = nodes.clone();
     let mut counts = LinkCounts {
@@ -68,12 +72,17 @@ fn identify(shards: &[Shard], numbering: &Numbering, file: &mut FileWriter) -> R
     };
     let mut partners = vec![FixedBitSet::new(); shards.len()];
     let mut same = Vec::new();
-    let cursors = shards.iter().map(|shard| shard.iris.cursor()).collect::<Result<_>>()?;
+    let cursors = shards
+        .iter()
+        .map(|shard| shard.iris.cursor())
+        .collect::<Result<_>>()?;
     store::merge(cursors, |_, holders| {
         same.clear();
         for &(source, place) in holders.iter().filter(|_| holders.len() > 1) {
             let resource = shards[source].element_at(place)?;
-            same.extend(resource.map(|id| (source, numbering.element(SourceId(source as u32), id))));
+            same.extend(
+                resource.map(|id| (source, numbering.element(SourceId(source as u32), id))),
+            );
         }
         if same.len() < 2 {
             return Ok(());
@@ -117,7 +126,11 @@ fn write_adjacency(
         progress.advance(Stage::Link, shard.elements().into());
         Ok(pairs)
     };
-    let pairs: Vec<_> = shards.par_iter().enumerate().map(pairs_of).collect::<Result<_>>()?;
+    let pairs: Vec<_> = shards
+        .par_iter()
+        .enumerate()
+        .map(pairs_of)
+        .collect::<Result<_>>()?;
     let total: usize = pairs.iter().map(|pairs| 2 * pairs.len()).sum();
     u32::try_from(total).map_err(|_| too_many("links"))?;
 
@@ -140,6 +153,14 @@ fn write_adjacency(
         entries[ends[0] as usize..ends[1] as usize].sort_unstable();
     }
     Array::write(file, "starts", &starts)?;
-    Array::write(file, "neighbours", &Vec::from_iter(entries.iter().map(|&(to, _)| to)))?;
-    Packed::write(file, "link_sources", entries.iter().map(|&(_, source)| source))
+    Array::write(
+        file,
+        "neighbours",
+        &Vec::from_iter(entries.iter().map(|&(to, _)| to)),
+    )?;
+    Packed::write(
+        file,
+        "link_sources",
+        entries.iter().map(|&(_, source)| source),
+    )
 }

@@ -57,7 +57,11 @@ impl<const N: usize> Marks<N> {
             self.is_marked[place as usize / 64] |= 1 << (place % 64);
             self.slots[place as usize] = self.marks.len() as u32;
             self.changed.push(self.marks.len() as u32);
-            self.marks.push(Mark { place, seen: searches, fresh: searches });
+            self.marks.push(Mark {
+                place,
+                seen: searches,
+                fresh: searches,
+            });
             return;
         };
         let mark = &mut self.marks[slot];
@@ -74,7 +78,9 @@ impl<const N: usize> Marks<N> {
     /// The searches that had reached `place` before the present step.
     #[inline]
     pub(super) fn settled(&self, place: u32) -> Bits<N> {
-        self.slot(place).map_or(Bits::NONE, |slot| self.marks[slot].seen.without(self.marks[slot].fresh))
+        self.slot(place).map_or(Bits::NONE, |slot| {
+            self.marks[slot].seen.without(self.marks[slot].fresh)
+        })
     }
 
     /// Ends the step: what it brought becomes the frontier.

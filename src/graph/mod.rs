@@ -12,10 +12,10 @@ use std::ops::Range;
 use std::path::Path;
 
 pub(crate) use bits::{Bits, ones};
-pub(crate) use link::{LinkCounts, Sharing, link};
+pub(crate) use link::{LinkCounts, link};
 pub(crate) use marks::Marks;
 pub(crate) use numbering::Numbering;
-pub(crate) use searcher::{Hit, Scratch, Searcher};
+pub(crate) use searcher::{Scratch, Searcher};
 pub(crate) use view::{Scope, View};
 
 use crate::error::Result;
@@ -70,7 +70,11 @@ impl Graph {
 
     /// Reports a node's elements, in the order of their sources.
     #[inline]
-    pub(crate) fn for_each_element(&self, node: NodeId, mut each: impl FnMut(ElementId)) -> Result<()> {
+    pub(crate) fn for_each_element(
+        &self,
+        node: NodeId,
+        mut each: impl FnMut(ElementId),
+    ) -> Result<()> {
         let mut element = ElementId(node.0);
         loop {
             each(element);
@@ -97,5 +101,17 @@ impl Graph {
     #[inline]
     pub(crate) fn degree(&self, node: NodeId) -> Result<usize> {
         Ok(self.links(node)?.len())
+    }
+}
+
+#[cfg(test)]
+impl Graph {
+    /// Leaves every node without links.
+    pub(crate) fn forget_links(&mut self, scratch_file: &Path) -> Result<()> {
+        let mut file = crate::store::FileWriter::create(scratch_file)?;
+        Array::write(&mut file, "starts", &vec![0; self.numbering.elements() + 1])?;
+        file.finish()?;
+        self.starts = Array::open(&MappedFile::open(scratch_file)?, "starts")?;
+        Ok(())
     }
 }

@@ -18,7 +18,9 @@ impl Numbering {
         let mut starts = vec![0];
         let mut end = 0_u32;
         for shard in shards {
-            end = end.checked_add(shard.elements()).ok_or_else(|| too_many("elements"))?;
+            end = end
+                .checked_add(shard.elements())
+                .ok_or_else(|| too_many("elements"))?;
             starts.push(end);
         }
         Ok(Self { starts })

@@ -26,7 +26,10 @@ pub(crate) struct Scratch {
 impl Scratch {
     pub(crate) fn new(graph: &Graph) -> Self {
         let nodes = graph.numbering.elements();
-        Self { marks: Marks::new(nodes), balls: [Ball::new(nodes), Ball::new(nodes)] }
+        Self {
+            marks: Marks::new(nodes),
+            balls: [Ball::new(nodes), Ball::new(nodes)],
+        }
     }
 }
 
@@ -57,7 +60,9 @@ impl Searcher<'_> {
         self.scratch.marks.clear();
         self.scratch.balls[0].clear();
         for (seed, search) in seeds {
-            self.scratch.marks.offer(graph.node(seed)?.0, Bits::single(search));
+            self.scratch
+                .marks
+                .offer(graph.node(seed)?.0, Bits::single(search));
         }
         self.scratch.marks.settle();
         for distance in 0..=limit {
@@ -65,13 +70,21 @@ impl Searcher<'_> {
                 self.step(targets, limit - distance)?;
             }
             self.start_ball_if_cheaper(targets, self.scratch.marks.frontier.len() * TARGET_COST)?;
-            let Scratch { marks, balls: [ball, _] } = &*self.scratch;
+            let Scratch {
+                marks,
+                balls: [ball, _],
+            } = &*self.scratch;
             let mut done = marks.frontier.is_empty();
             for &(node, Bits([searches])) in &marks.frontier {
                 if !ball.covers(0) || ball.is_within(NodeId(node), 0) {
                     graph.for_each_element(NodeId(node), |target| {
                         if targets.contains(target.0) {
-                            done |= report(Hit { target, distance, searches }).is_break();
+                            done |= report(Hit {
+                                target,
+                                distance,
+                                searches,
+                            })
+                            .is_break();
                         }
                     })?;
                 }
@@ -86,7 +99,10 @@ impl Searcher<'_> {
     fn start_ball_if_cheaper(&mut self, targets: &RoaringBitmap, other_cost: usize) -> Result<()> {
         let (graph, ball) = (self.view.graph, &mut self.scratch.balls[0]);
         if !ball.covers(0) && targets.len() as usize * TARGET_COST < other_cost {
-            ball.start(graph, targets.iter().map(|target| graph.node(ElementId(target))))?;
+            ball.start(
+                graph,
+                targets.iter().map(|target| graph.node(ElementId(target))),
+            )?;
         }
         Ok(())
     }
@@ -95,9 +111,14 @@ impl Searcher<'_> {
     fn step(&mut self, targets: &RoaringBitmap, remaining: u8) -> Result<()> {
         let view = self.view;
         let frontier = self.scratch.marks.frontier.iter();
-        let push_cost = frontier.map(|&(node, _)| view.graph.degree(NodeId(node))).sum::<Result<_>>()?;
+        let push_cost = frontier
+            .map(|&(node, _)| view.graph.degree(NodeId(node)))
+            .sum::<Result<_>>()?;
         self.start_ball_if_cheaper(targets, push_cost)?;
-        let Scratch { marks, balls: [ball, _] } = &mut *self.scratch;
+        let Scratch {
+            marks,
+            balls: [ball, _],
+        } = &mut *self.scratch;
         while ball.covers(0) && !ball.covers(remaining) && ball.cost_to_grow() < push_cost {
             ball.grow(view)?;
         }
@@ -119,35 +140,70 @@ impl Searcher<'_> {
     }
 
     /// The targets within `limit` links of some seed.
-    pub(crate) fn near(&mut self, seeds: &RoaringBitmap, targets: &RoaringBitmap, limit: u8) -> Result<RoaringBitmap> {
+    pub(crate) fn near(
+        &mut self,
+        seeds: &RoaringBitmap,
+        targets: &RoaringBitmap,
+        limit: u8,
+    ) -> Result<RoaringBitmap> {
         let mut found = Vec::new();
-        self.sweep(seeds.iter().map(|seed| (ElementId(seed), 0)), targets, limit, |hit| {
-            found.push(hit.target.0);
-            if found.len() as u64 == targets.len() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })?;
+        self.sweep(
+            seeds.iter().map(|seed| (ElementId(seed), 0)),
+            targets,
+            limit,
+            |hit| {
+                found.push(hit.target.0);
+                if found.len() as u64 == targets.len() {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            },
+        )?;
         found.sort_unstable();
         Ok(found.into_iter().collect())
     }
 
     /// Whether any target is within `limit` links of any seed.
-    pub(crate) fn connects(&mut self, seeds: &RoaringBitmap, targets: &RoaringBitmap, limit: u8) -> Result<bool> {
+    pub(crate) fn connects(
+        &mut self,
+        seeds: &RoaringBitmap,
+        targets: &RoaringBitmap,
+        limit: u8,
+    ) -> Result<bool> {
         let mut connected = false;
-        self.sweep(seeds.iter().map(|seed| (ElementId(seed), 0)), targets, limit, |_| {
-            connected = true;
-            ControlFlow::Break(())
-        })?;
+        self.sweep(
+            seeds.iter().map(|seed| (ElementId(seed), 0)),
+            targets,
+            limit,
+            |_| {
+                connected = true;
+                ControlFlow::Break(())
+            },
+        )?;
         Ok(connected)
     }
 
     /// The nodes of a shortest path of at most `limit` links, with the least hub in its middle.
-    pub(crate) fn path(&mut self, from: NodeId, to: NodeId, limit: u8) -> Result<Option<Vec<NodeId>>> {
+    pub(crate) fn path(
+        &mut self,
+        from: NodeId,
+        to: NodeId,
+        limit: u8,
+    ) -> Result<Option<Vec<NodeId>>> {
         let (view, [forth, back]) = (self.view, &mut self.scratch.balls);
         forth.start(view.graph, [Ok(from)].into_iter())?;
         back.start(view.graph, [Ok(to)].into_iter())?;
         loop {
-            let (few, many) =
-                if forth.outer_ring().len() <= back.outer_ring().len() { (&forth, &back) } else { (&back, &forth) };
-            let meetings = few.outer_ring().iter().filter(|&&node| many.is_within(node, limit));
+            let (few, many) = if forth.outer_ring().len() <= back.outer_ring().len() {
+                (&forth, &back)
+            } else {
+                (&back, &forth)
+            };
+            let meetings = few
+                .outer_ring()
+                .iter()
+                .filter(|&&node| many.is_within(node, limit));
             let meetings = meetings.map(|&node| Ok((view.graph.degree(node)?, node)));
             if let Some((_, middle)) = itertools::process_results(meetings, |all| all.min())? {
                 let mut path: Vec<_> = forth.way_in(middle).collect();
@@ -155,7 +211,8 @@ impl Searcher<'_> {
                 path.extend(back.way_in(middle).skip(1));
                 return Ok(Some(path));
             }
-            if few.outer_ring().is_empty() || forth.rings() + back.rings() - 2 == usize::from(limit) {
+            if few.outer_ring().is_empty() || forth.rings() + back.rings() - 2 == usize::from(limit)
+            {
                 return Ok(None);
             }
             if forth.cost_to_grow() <= back.cost_to_grow() {

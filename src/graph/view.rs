@@ -37,13 +37,22 @@ pub(crate) struct View<'a> {
 impl View<'_> {
     /// Reports each neighbour once for every source that states the link.
     #[inline]
-    pub(crate) fn for_each_neighbour(self, node: NodeId, mut each: impl FnMut(NodeId)) -> Result<()> {
+    pub(crate) fn for_each_neighbour(
+        self,
+        node: NodeId,
+        mut each: impl FnMut(NodeId),
+    ) -> Result<()> {
         let links = self.graph.links(node)?;
         let neighbours = self.graph.neighbours.slice(links.clone())?;
         match self.scope {
-            Scope::All => neighbours.iter().for_each(|&neighbour| each(NodeId(neighbour))),
+            Scope::All => neighbours
+                .iter()
+                .for_each(|&neighbour| each(NodeId(neighbour))),
             Scope::Only(sources) => {
-                for (&neighbour, source) in neighbours.iter().zip(self.graph.link_sources.values(links)?) {
+                for (&neighbour, source) in neighbours
+                    .iter()
+                    .zip(self.graph.link_sources.values(links)?)
+                {
                     if sources.contains(source as usize) {
                         each(NodeId(neighbour));
                     }
@@ -55,12 +64,20 @@ impl View<'_> {
 
     /// The sources that state a link between two nodes, ascending.
     pub(crate) fn sources_between(self, a: NodeId, b: NodeId) -> Result<Vec<SourceId>> {
-        let (from, to) = if self.graph.degree(a)? <= self.graph.degree(b)? { (a, b) } else { (b, a) };
+        let (from, to) = if self.graph.degree(a)? <= self.graph.degree(b)? {
+            (a, b)
+        } else {
+            (b, a)
+        };
         let links = self.graph.links(from)?;
         let neighbours = self.graph.neighbours.slice(links.clone())?;
         let first = links.start + neighbours.partition_point(|&neighbour| neighbour < to.0);
         let end = links.start + neighbours.partition_point(|&neighbour| neighbour <= to.0);
-        let sources = self.graph.link_sources.values(first..end)?.map(|source| SourceId(source as u32));
+        let sources = self
+            .graph
+            .link_sources
+            .values(first..end)?
+            .map(|source| SourceId(source as u32));
         Ok(sources.filter(|&source| self.scope.has(source)).collect())
     }
 }

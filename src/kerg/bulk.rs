@@ -42,21 +42,41 @@ pub(super) struct Bulk<'a> {
 
 impl Bulk<'_> {
     /// `report` is told the share of the level that is done.
-    pub(super) fn store(self, level: Level, allowance: Allowance, report: impl Fn(f64)) -> Result<LevelSize> {
+    pub(super) fn store(
+        self,
+        level: Level,
+        allowance: Allowance,
+        report: impl Fn(f64),
+    ) -> Result<LevelSize> {
         let name = char::from(level.letter()).to_string();
         let run = self.database.run(&name);
-        let mut writer = LevelWriter { bulk: self, level, allowance, run, words: Vec::new(), spent: Spent::default() };
+        let mut writer = LevelWriter {
+            bulk: self,
+            level,
+            allowance,
+            run,
+            words: Vec::new(),
+            spent: Spent::default(),
+        };
         let mut candidates = self.candidates.iter();
         while writer.take_block(&mut candidates)? && writer.store_block()? {
             let Spent { size, work, .. } = writer.spent;
             let words = f64::from(size.words) / self.candidates.len() as f64;
             let bytes = size.bytes as f64 / allowance.bytes as f64;
-            report((words * words).max(bytes).max(work as f64 / allowance.work as f64));
+            report(
+                (words * words)
+                    .max(bytes)
+                    .max(work as f64 / allowance.work as f64),
+            );
         }
         writer.run.finish()?;
 
         let covered = &writer.words[..writer.spent.size.words as usize];
-        let mut ranks: Vec<_> = covered.iter().map(|covered| &covered.word).zip(0_u32..).collect();
+        let mut ranks: Vec<_> = covered
+            .iter()
+            .map(|covered| &covered.word)
+            .zip(0_u32..)
+            .collect();
         ranks.sort_unstable();
         let mut run = self.database.run(&format!("{name}-ranks"));
         for (word, rank) in ranks {
@@ -89,17 +109,33 @@ struct LevelWriter<'a> {
 
 impl LevelWriter<'_> {
     /// Adds as many words as are likely to fit. False if there are none.
-    fn take_block<'c>(&mut self, candidates: &mut impl Iterator<Item = &'c Candidate>) -> Result<bool> {
-        let Spent { size, work, cells, work_per_group } = self.spent;
+    fn take_block<'c>(
+        &mut self,
+        candidates: &mut impl Iterator<Item = &'c Candidate>,
+    ) -> Result<bool> {
+        let Spent {
+            size,
+            work,
+            cells,
+            work_per_group,
+        } = self.spent;
         let bytes_per_cell = (size.bytes + 1) as f64 / (cells + 4) as f64;
-        let most_cells = BLOCK_CELLS.min(((self.allowance.bytes - size.bytes) as f64 / bytes_per_cell) as u64 + 1);
-        let most_groups = match self.allowance.work.saturating_sub(work).checked_div(work_per_group) {
+        let most_cells = BLOCK_CELLS
+            .min(((self.allowance.bytes - size.bytes) as f64 / bytes_per_cell) as u64 + 1);
+        let most_groups = match self
+            .allowance
+            .work
+            .saturating_sub(work)
+            .checked_div(work_per_group)
+        {
             // A smaller block would cost nearly a whole batch's work for a few groups.
             Some(groups) if groups < BATCH as u64 => return Ok(false),
             Some(groups) => groups,
             None => {
                 let whole_graph = 4 * self.bulk.graph.numbering.elements() as u64 + 1;
-                (self.allowance.work / TRIAL_SHARE / whole_graph).max(1).saturating_mul(BATCH as u64)
+                (self.allowance.work / TRIAL_SHARE / whole_graph)
+                    .max(1)
+                    .saturating_mul(BATCH as u64)
             }
         };
         // A word with more groups would leave room for hardly any others.
@@ -107,18 +143,28 @@ impl LevelWriter<'_> {
         let grouping = self.level.grouping(self.bulk.graph)?;
         let mut block_groups = 0;
         while self.spent.cells - cells < most_cells && block_groups < most_groups {
-            let fits = |candidate: &&Candidate| self.level != Level::Element || candidate.elements <= widest_word;
+            let fits = |candidate: &&Candidate| {
+                self.level != Level::Element || candidate.elements <= widest_word
+            };
             let Some(candidate) = candidates.find(fits) else {
                 break;
             };
-            let elements = WordPosting::read(self.bulk.database.loaded(), &candidate.word)?.elements();
+            let elements =
+                WordPosting::read(self.bulk.database.loaded(), &candidate.word)?.elements();
             let groups = grouping.groups(&elements);
             let first = self.words.last().map_or(0, |word| word.numbers.end);
-            if groups.len() <= widest_word && first as usize + groups.len() <= Connection::MOST_PARTNERS {
+            if groups.len() <= widest_word
+                && first as usize + groups.len() <= Connection::MOST_PARTNERS
+            {
                 let numbers = first..first + groups.len() as u32;
                 block_groups += groups.len() as u64;
                 self.spent.cells += groups.len() as u64 * u64::from(numbers.end);
-                self.words.push(CoveredWord { word: candidate.word.clone(), elements, groups, numbers });
+                self.words.push(CoveredWord {
+                    word: candidate.word.clone(),
+                    elements,
+                    groups,
+                    numbers,
+                });
             }
         }
         Ok(block_groups > 0)
@@ -134,14 +180,18 @@ impl LevelWriter<'_> {
         let first_group = words[first].numbers.start as usize;
         for start in (first..words.len()).step_by(WORDS_AT_ONCE) {
             let encode = |word: &CoveredWord| {
-                let own = &connections[word.numbers.start as usize - first_group..][..word.groups.len()];
+                let own =
+                    &connections[word.numbers.start as usize - first_group..][..word.groups.len()];
                 postings_of(own, words, d_max)
             };
             let chunk = &words[start..words.len().min(start + WORDS_AT_ONCE)];
             for postings in chunk.par_iter().map(encode).collect::<Vec<_>>() {
                 let size = &mut self.spent.size;
                 let key = |partner| pair_key(self.level, size.words, partner);
-                let bytes: usize = postings.iter().map(|(partner, value)| key(*partner).len() + value.len()).sum();
+                let bytes: usize = postings
+                    .iter()
+                    .map(|(partner, value)| key(*partner).len() + value.len())
+                    .sum();
                 if size.bytes + bytes as u64 > self.allowance.bytes {
                     return Ok(false);
                 }
@@ -160,7 +210,10 @@ impl LevelWriter<'_> {
     fn search(&self, block: &[CoveredWord]) -> Result<(Vec<Vec<Connection>>, u64)> {
         let Bulk { graph, d_max, .. } = self.bulk;
         let memberships = Memberships::new(graph, &self.words)?;
-        let groups: Vec<_> = block.iter().flat_map(|word| word.groups.iter().map(move |group| (word, group))).collect();
+        let groups: Vec<_> = block
+            .iter()
+            .flat_map(|word| word.groups.iter().map(move |group| (word, group)))
+            .collect();
         let mut order = Vec::from_iter(0..groups.len());
         order.sort_by_key(|&number| groups[number].1.key);
         let batches: Vec<_> = order.chunks(BATCH).collect();
@@ -190,7 +243,11 @@ impl LevelWriter<'_> {
 }
 
 /// Cuts the connections of one word's groups into a posting for each word that they reach.
-fn postings_of(connections: &[Vec<Connection>], words: &[CoveredWord], d_max: u8) -> Vec<(u32, Vec<u8>)> {
+fn postings_of(
+    connections: &[Vec<Connection>],
+    words: &[CoveredWord],
+    d_max: u8,
+) -> Vec<(u32, Vec<u8>)> {
     let mut rests: Vec<&[Connection]> = connections.iter().map(Vec::as_slice).collect();
     let mut postings = Vec::new();
     let mut owners = Vec::new();
@@ -200,7 +257,11 @@ fn postings_of(connections: &[Vec<Connection>], words: &[CoveredWord], d_max: u8
         owners.clear();
         for rest in &mut rests {
             let own;
-            (own, *rest) = rest.split_at(rest.iter().take_while(|c| c.partner() < partners.end).count());
+            (own, *rest) = rest.split_at(
+                rest.iter()
+                    .take_while(|c| c.partner() < partners.end)
+                    .count(),
+            );
             owners.push(own);
         }
         postings.push((rank as u32, codec::encode(&owners, partners, d_max)));

@@ -32,7 +32,11 @@ impl Connection {
 }
 
 /// Encodes the connections of each owner, whose partners are numbered within `partners`.
-pub(super) fn encode(owners: &[&[Connection]], partners: std::ops::Range<u32>, d_max: u8) -> Vec<u8> {
+pub(super) fn encode(
+    owners: &[&[Connection]],
+    partners: std::ops::Range<u32>,
+    d_max: u8,
+) -> Vec<u8> {
     let mut row_numbers = HashMap::default();
     let (mut rows, mut owner_rows) = (Vec::new(), Vec::new());
     for (owner, &connections) in (0_u64..).zip(owners).filter(|(_, list)| !list.is_empty()) {
@@ -43,12 +47,19 @@ pub(super) fn encode(owners: &[&[Connection]], partners: std::ops::Range<u32>, d
         owner_rows.push((owner, row));
     }
     let (row_count, width) = (rows.len() as u64, partners.len() as u64);
-    let mut cells: Vec<u64> = owner_rows.iter().map(|(owner, row)| owner * row_count + row).collect();
+    let mut cells: Vec<u64> = owner_rows
+        .iter()
+        .map(|(owner, row)| owner * row_count + row)
+        .collect();
     let mut start = owners.len() as u64 * row_count;
     for row in rows {
         for distance in 0..=u32::from(d_max) {
-            let so_far = row.iter().filter(|connection| connection.distance() == distance);
-            cells.extend(so_far.map(|connection| start + u64::from(connection.partner() - partners.start)));
+            let so_far = row
+                .iter()
+                .filter(|connection| connection.distance() == distance);
+            cells.extend(
+                so_far.map(|connection| start + u64::from(connection.partner() - partners.start)),
+            );
             start += width;
         }
     }
@@ -62,7 +73,12 @@ pub(super) fn encode(owners: &[&[Connection]], partners: std::ops::Range<u32>, d
 }
 
 /// `owners` and `partners` are the keys of all the groups of the two words.
-pub(super) fn decode(mut bytes: &[u8], owners: &[u32], partners: Vec<u32>, d_max: u8) -> Option<PairPosting> {
+pub(super) fn decode(
+    mut bytes: &[u8],
+    owners: &[u32],
+    partners: Vec<u32>,
+    d_max: u8,
+) -> Option<PairPosting> {
     let rows = varint::read(&mut bytes).filter(|rows| (1..=owners.len() as u64).contains(rows))?;
     let cells = RoaringTreemap::deserialize_from(bytes).ok()?;
     let (width, distances) = (partners.len() as u64, u64::from(d_max) + 1);
@@ -78,7 +94,9 @@ pub(super) fn decode(mut bytes: &[u8], owners: &[u32], partners: Vec<u32>, d_max
             let (row, distance) = ((line / distances) as usize, (line % distances) as u8);
             *posting.word(row, distance, partner / 64) |= 1 << (partner % 64);
         } else {
-            posting.owners.push((owners[(cell / rows) as usize], (cell % rows) as u32));
+            posting
+                .owners
+                .push((owners[(cell / rows) as usize], (cell % rows) as u32));
         }
     }
     posting.close();

@@ -29,16 +29,33 @@ pub(crate) struct Costliest {
 
 impl Costliest {
     pub(super) fn new(budget: PairBudget) -> Self {
-        let most = if budget == PairBudget::All { usize::MAX / 2 } else { MOST_CANDIDATES };
-        Self { words: 0, candidates: Vec::new(), most, floor: 0 }
+        let most = if budget == PairBudget::All {
+            usize::MAX / 2
+        } else {
+            MOST_CANDIDATES
+        };
+        Self {
+            words: 0,
+            candidates: Vec::new(),
+            most,
+            floor: 0,
+        }
     }
 
     /// Words must come in ascending order.
     pub(super) fn offer(&mut self, word: &[u8], elements: usize) {
         self.words += 1;
-        let cost = if is_seldom_asked(word) { elements } else { elements * UNLIKELY };
+        let cost = if is_seldom_asked(word) {
+            elements
+        } else {
+            elements * UNLIKELY
+        };
         if cost > self.floor {
-            self.candidates.push(Candidate { cost: Reverse(cost), word: word.into(), elements });
+            self.candidates.push(Candidate {
+                cost: Reverse(cost),
+                word: word.into(),
+                elements,
+            });
         }
         if self.candidates.len() == 2 * self.most {
             self.floor = self.candidates.select_nth_unstable(self.most).1.cost.0;
@@ -58,5 +75,8 @@ fn is_seldom_asked(word: &[u8]) -> bool {
     word.len() <= 2
         || is_one_letter
         || word.iter().any(u8::is_ascii_digit)
-        || matches!(word, b"http" | b"https" | b"www" | b"org" | b"com" | b"edu" | b"html")
+        || matches!(
+            word,
+            b"http" | b"https" | b"www" | b"org" | b"com" | b"edu" | b"html"
+        )
 }

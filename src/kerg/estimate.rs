@@ -17,7 +17,8 @@ const BYTES_PER_POSTING: f64 = 3.0 * 44.0;
 const BYTES_PER_CONNECTION: f64 = 2.0;
 
 pub(super) fn check_all_fit(bulk: Bulk<'_>, folder: &Path) -> Result<()> {
-    let disk = rustix::fs::statvfs(folder).map_err(|cause| Error::io("measure the disk of", folder, cause))?;
+    let disk = rustix::fs::statvfs(folder)
+        .map_err(|cause| Error::io("measure the disk of", folder, cause))?;
     let free = disk.f_bavail.saturating_mul(disk.f_frsize);
     let needed = bytes_for_all(bulk)?;
     if needed <= free {
@@ -47,8 +48,14 @@ fn bytes_for_all(bulk: Bulk<'_>) -> Result<u64> {
         let posting = WordPosting::read(bulk.database.loaded(), &bulk.candidates[rank - 1].word)?;
         Ok((posting.elements(), weight))
     };
-    let view = View { graph: bulk.graph, scope: &Scope::All };
-    let mut searcher = Searcher { view, scratch: &mut Scratch::new(bulk.graph) };
+    let view = View {
+        graph: bulk.graph,
+        scope: &Scope::All,
+    };
+    let mut searcher = Searcher {
+        view,
+        scratch: &mut Scratch::new(bulk.graph),
+    };
     let mut total = 0.0;
     for _ in 0..SAMPLES {
         let ((seeds, seed_weight), (targets, target_weight)) = (draw()?, draw()?);

@@ -52,7 +52,11 @@ impl Memberships {
             groups[starts[node.index()]] = number;
         })?;
         let group_count = words.last().map_or(0, |word| word.numbers.end as usize);
-        Ok(Self { starts, groups, group_count })
+        Ok(Self {
+            starts,
+            groups,
+            group_count,
+        })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -77,7 +81,10 @@ pub(super) struct Flood<'a> {
 impl<'a> Flood<'a> {
     pub(super) fn new(graph: &'a Graph, memberships: &'a Memberships) -> Self {
         Self {
-            view: View { graph, scope: &Scope::All },
+            view: View {
+                graph,
+                scope: &Scope::All,
+            },
             memberships,
             nodes: Marks::new(graph.numbering.elements()),
             groups: Marks::new(memberships.group_count),
@@ -86,12 +93,19 @@ impl<'a> Flood<'a> {
     }
 
     /// For each group of the batch, its connections to its own word and those before, ascending.
-    pub(super) fn run(&mut self, batch: &[(&CoveredWord, &Group)], d_max: u8) -> Result<Vec<Vec<Connection>>> {
+    pub(super) fn run(
+        &mut self,
+        batch: &[(&CoveredWord, &Group)],
+        d_max: u8,
+    ) -> Result<Vec<Vec<Connection>>> {
         self.nodes.clear();
         self.groups.clear();
         for (search, (word, group)) in batch.iter().enumerate() {
             for element in word.elements.range(group.elements.clone()) {
-                self.nodes.offer(self.view.graph.node(ElementId(element))?.0, Bits::single(search));
+                self.nodes.offer(
+                    self.view.graph.node(ElementId(element))?.0,
+                    Bits::single(search),
+                );
             }
         }
         self.nodes.settle();
@@ -102,12 +116,16 @@ impl<'a> Flood<'a> {
             }
             for &(node, searches) in &self.nodes.frontier {
                 let groups = self.memberships.of(node);
-                groups.iter().for_each(|&group| self.groups.offer(group, searches));
+                groups
+                    .iter()
+                    .for_each(|&group| self.groups.offer(group, searches));
                 self.work += 4 + groups.len() as u64;
             }
             self.groups.settle();
             let reached = self.groups.frontier.iter();
-            arrivals.extend(reached.map(|&(group, searches)| (Connection::new(group, distance), searches)));
+            arrivals.extend(
+                reached.map(|&(group, searches)| (Connection::new(group, distance), searches)),
+            );
         }
         arrivals.sort_unstable_by_key(|&(connection, _)| connection);
         let ends: Vec<u32> = batch.iter().map(|(word, _)| word.numbers.end).collect();

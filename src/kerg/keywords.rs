@@ -43,7 +43,10 @@ impl WordPosting {
         let grades = *bytes.split_off_first()?;
         // RocksDB has checked these bytes, and validating the largest bitmaps is slow.
         let mut next = || RoaringBitmap::deserialize_unchecked_from(&mut bytes).ok();
-        let mut posting = Self { sources: next()?, ..Self::default() };
+        let mut posting = Self {
+            sources: next()?,
+            ..Self::default()
+        };
         for grade in (0..Grade::COUNT).filter(|grade| grades >> grade & 1 == 1) {
             posting.by_grade[grade] = next()?;
         }
@@ -59,21 +62,36 @@ pub(crate) fn write_keywords(
     budget: PairBudget,
     progress: &dyn Progress,
 ) -> Result<Costliest> {
-    progress.start(Stage::Keywords, shards.iter().map(|shard| shard.mentions.words.len() as u64).sum());
+    progress.start(
+        Stage::Keywords,
+        shards
+            .iter()
+            .map(|shard| shard.mentions.words.len() as u64)
+            .sum(),
+    );
     let mut run = database.run("keywords");
     let mut costliest = Costliest::new(budget);
     let mut by_grade: [Vec<u32>; Grade::COUNT] = Default::default();
     let (mut key, mut value, mut unreported) = (vec![b'k'], Vec::new(), 0);
-    let cursors = shards.iter().map(|shard| shard.mentions.words.cursor()).collect::<Result<_>>()?;
+    let cursors = shards
+        .iter()
+        .map(|shard| shard.mentions.words.cursor())
+        .collect::<Result<_>>()?;
     store::merge(cursors, |word, holders| {
         for &(source, place) in holders {
             for (resource, grade) in shards[source].mentions.of(place)? {
-                by_grade[grade.index()].push(numbering.element(SourceId(source as u32), resource).0);
+                by_grade[grade.index()]
+                    .push(numbering.element(SourceId(source as u32), resource).0);
             }
         }
         costliest.offer(word, by_grade.iter().map(Vec::len).sum());
         value.clear();
-        value.push(by_grade.iter().rev().fold(0, |bits, list| bits << 1 | u8::from(!list.is_empty())));
+        value.push(
+            by_grade
+                .iter()
+                .rev()
+                .fold(0, |bits, list| bits << 1 | u8::from(!list.is_empty())),
+        );
         append(&mut value, holders.iter().map(|&(source, _)| source as u32));
         for elements in by_grade.iter_mut().filter(|elements| !elements.is_empty()) {
             append(&mut value, elements.drain(..));

@@ -53,11 +53,20 @@ impl Level {
 impl Grouping<'_> {
     #[inline]
     pub(crate) fn key_of(self, element: u32) -> u32 {
-        self.starts.map_or(element, |starts| starts.partition_point(|&start| start <= element) as u32 - 1)
+        self.starts.map_or(element, |starts| {
+            starts.partition_point(|&start| start <= element) as u32 - 1
+        })
     }
 
     pub(crate) fn elements_of(self, key: u32) -> Range<u32> {
-        self.starts.map_or(key..key + 1, |starts| starts[key as usize]..starts[key as usize + 1])
+        self.starts.map_or(key..key + 1, |starts| {
+            starts[key as usize]..starts[key as usize + 1]
+        })
+    }
+
+    /// The keys of the groups in a range of elements that is not empty.
+    pub(crate) fn keys_within(self, elements: Range<u32>) -> Range<u32> {
+        self.key_of(elements.start)..self.key_of(elements.end - 1) + 1
     }
 
     /// The groups that have any of `elements`, ascending.
@@ -76,6 +85,9 @@ impl Grouping<'_> {
     }
 
     pub(crate) fn keys(self, elements: &RoaringBitmap) -> Vec<u32> {
-        self.groups(elements).into_iter().map(|group| group.key).collect()
+        self.groups(elements)
+            .into_iter()
+            .map(|group| group.key)
+            .collect()
     }
 }

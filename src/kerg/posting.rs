@@ -70,7 +70,9 @@ impl PairPosting {
                 return Ok(None);
             }
             let seeds = groups.iter().enumerate().flat_map(|(search, group)| {
-                seeds.range(group.elements.clone()).map(move |seed| (ElementId(seed), search))
+                seeds
+                    .range(group.elements.clone())
+                    .map(move |seed| (ElementId(seed), search))
             });
             searcher.sweep(seeds, targets, limit, |hit| {
                 let next = rows.len() as u32;
@@ -86,12 +88,16 @@ impl PairPosting {
     }
 
     fn row(&self, row: u32, distance: u8) -> &[u64] {
-        &self.bits[(row as usize * self.distances + usize::from(distance)) * self.width..][..self.width]
+        &self.bits[(row as usize * self.distances + usize::from(distance)) * self.width..]
+            [..self.width]
     }
 
     /// How many pairs of groups are within `limit`.
     pub(crate) fn connections(&self, limit: u8) -> usize {
-        let words = self.owners.iter().flat_map(|&(_, row)| self.row(row, limit));
+        let words = self
+            .owners
+            .iter()
+            .flat_map(|&(_, row)| self.row(row, limit));
         words.map(|word| word.count_ones() as usize).sum()
     }
 
@@ -104,12 +110,19 @@ impl PairPosting {
     }
 
     /// Keeps of each set of keys only those within `limit` of one in the other: a semi-join.
-    pub(crate) fn narrow(&self, owners: &mut RoaringBitmap, partners: &mut RoaringBitmap, limit: u8) {
+    pub(crate) fn narrow(
+        &self,
+        owners: &mut RoaringBitmap,
+        partners: &mut RoaringBitmap,
+        limit: u8,
+    ) {
         let wanted = self.partner_bits(partners);
         let mut reached = vec![0; self.width];
         let kept = self.rows_of(owners).filter(|&(_, row)| {
             let mut any = 0;
-            for ((reached, wanted), word) in reached.iter_mut().zip(&wanted).zip(self.row(row, limit)) {
+            for ((reached, wanted), word) in
+                reached.iter_mut().zip(&wanted).zip(self.row(row, limit))
+            {
                 *reached |= word & wanted;
                 any |= word & wanted;
             }
@@ -140,7 +153,10 @@ impl PairPosting {
             reached.fill(0);
             while let Some((_, row)) = rows.next_if(|&(key, _)| key < end) {
                 let bits = &self.bits[row as usize * reached.len()..];
-                reached.iter_mut().zip(bits).for_each(|(reached, word)| *reached |= word);
+                reached
+                    .iter_mut()
+                    .zip(bits)
+                    .for_each(|(reached, word)| *reached |= word);
             }
             let mut unreported = wanted.clone();
             for (distance, within) in (0..=limit).zip(reached.chunks_exact_mut(self.width)) {

@@ -13,7 +13,12 @@ pub(super) fn rank_key(level: Level, word: &[u8]) -> Vec<u8> {
 }
 
 pub(super) fn pair_key(level: Level, owner: u32, partner: u32) -> Vec<u8> {
-    [&[level.letter()][..], &owner.to_be_bytes(), &partner.to_be_bytes()].concat()
+    [
+        &[level.letter()][..],
+        &owner.to_be_bytes(),
+        &partner.to_be_bytes(),
+    ]
+    .concat()
 }
 
 /// A word that a level covers.
@@ -36,7 +41,10 @@ impl StoredWord {
             return Ok(None);
         };
         let rank = u32::from_be_bytes((*value).try_into().map_err(|_| database.malformed())?);
-        Ok(Some(Self { rank, keys: keys()? }))
+        Ok(Some(Self {
+            rank,
+            keys: keys()?,
+        }))
     }
 }
 

@@ -43,12 +43,24 @@ pub(super) struct Gatherer<'a> {
 
 impl<'a> Gatherer<'a> {
     pub(super) fn new(query: &'a Query<'a>) -> Self {
-        let domains = query.keywords.iter().map(|keyword| keyword.elements.clone()).collect();
-        Self { query, domains, stored: Vec::new() }
+        let domains = query
+            .keywords
+            .iter()
+            .map(|keyword| keyword.elements.clone())
+            .collect();
+        Self {
+            query,
+            domains,
+            stored: Vec::new(),
+        }
     }
 
     /// None if some keyword is left without elements.
-    pub(super) fn gather(mut self, searcher: &mut Searcher<'_>, trace: &mut Trace) -> Result<Option<Gathered>, Halt> {
+    pub(super) fn gather(
+        mut self,
+        searcher: &mut Searcher<'_>,
+        trace: &mut Trace,
+    ) -> Result<Option<Gathered>, Halt> {
         let mut pairs = Vec::new();
         let mut pending: Vec<[usize; 2]> = Vec::new();
         if self.query.options.model != Model::Ks {
@@ -69,18 +81,28 @@ impl<'a> Gatherer<'a> {
             trace.connected.push([few.min(many), few.max(many)]);
             pairs.push(pair);
         }
-        Ok(Some(Gathered { domains: self.domains, pairs }))
+        Ok(Some(Gathered {
+            domains: self.domains,
+            pairs,
+        }))
     }
 
     /// The pair with the fewest elements, its smaller keyword first.
     fn take_cheapest(&self, pending: &mut Vec<[usize; 2]>) -> Option<[usize; 2]> {
         let size = |&keyword: &usize| self.domains[keyword].len();
         pending.iter_mut().for_each(|pair| pair.sort_by_key(size));
-        let cheapest = pending.iter().position_min_by_key(|pair| pair.each_ref().map(size))?;
+        let cheapest = pending
+            .iter()
+            .position_min_by_key(|pair| pair.each_ref().map(size))?;
         Some(pending.remove(cheapest))
     }
 
-    fn stored_pair(&mut self, few: usize, many: usize, scope: &Scope) -> Result<Option<(Pair, usize)>> {
+    fn stored_pair(
+        &mut self,
+        few: usize,
+        many: usize,
+        scope: &Scope,
+    ) -> Result<Option<(Pair, usize)>> {
         // Stored postings use the links of all sources.
         if !matches!(scope, Scope::All) {
             return Ok(None);
@@ -99,10 +121,24 @@ impl<'a> Gatherer<'a> {
             }
             let b = self.stored_word(many, level)?;
             if let (Some(a), Some(b)) = (&self.stored[a].2, &self.stored[b].2) {
-                let (owner, partner, words) = if a.rank >= b.rank { (few, many, (a, b)) } else { (many, few, (b, a)) };
+                let (owner, partner, words) = if a.rank >= b.rank {
+                    (few, many, (a, b))
+                } else {
+                    (many, few, (b, a))
+                };
                 let generation = self.query.generation;
-                let (posting, bytes) = stored_posting(&generation.database, level, words, generation.d_max())?;
-                return Ok(Some((Pair { owner, partner, posting, level, stretches: None }, bytes)));
+                let (posting, bytes) =
+                    stored_posting(&generation.database, level, words, generation.d_max())?;
+                return Ok(Some((
+                    Pair {
+                        owner,
+                        partner,
+                        posting,
+                        level,
+                        stretches: None,
+                    },
+                    bytes,
+                )));
             }
         }
         Ok(None)
@@ -110,7 +146,11 @@ impl<'a> Gatherer<'a> {
 
     /// The place in `self.stored` of what a level has for a keyword.
     fn stored_word(&mut self, place: usize, level: Level) -> Result<usize> {
-        if let Some(known) = self.stored.iter().position(|entry| (entry.0, entry.1) == (place, level)) {
+        if let Some(known) = self
+            .stored
+            .iter()
+            .position(|entry| (entry.0, entry.1) == (place, level))
+        {
             return Ok(known);
         }
         let (generation, keyword) = (self.query.generation, &self.query.keywords[place]);
@@ -126,19 +166,39 @@ impl<'a> Gatherer<'a> {
         Ok(self.stored.len() - 1)
     }
 
-    fn derived_pair(&self, few: usize, many: usize, searcher: &mut Searcher<'_>) -> Result<Pair, Halt> {
+    fn derived_pair(
+        &self,
+        few: usize,
+        many: usize,
+        searcher: &mut Searcher<'_>,
+    ) -> Result<Pair, Halt> {
         let graph = &self.query.generation.graph;
         let level = self.query.options.model.level();
         let grouping = level.grouping(graph)?;
         let seeds = &self.domains[few];
         let is_coarse = level == Level::Element && seeds.len() > SEARCHES as u64;
-        let groups =
-            if is_coarse { stretches(seeds, &Level::Source.grouping(graph)?.groups(seeds)) } else { grouping.groups(seeds) };
+        let groups = if is_coarse {
+            stretches(seeds, &Level::Source.grouping(graph)?.groups(seeds))
+        } else {
+            grouping.groups(seeds)
+        };
         let in_time = || self.query.deadline.check().is_ok();
         let targets = (&self.domains[many], grouping);
-        let posting = PairPosting::derive(searcher, (seeds, &groups), targets, self.query.d_max, in_time)?;
+        let posting = PairPosting::derive(
+            searcher,
+            (seeds, &groups),
+            targets,
+            self.query.d_max,
+            in_time,
+        )?;
         let stretches = is_coarse.then_some(groups);
-        Ok(Pair { owner: many, partner: few, posting: posting.ok_or(Halt::Limit)?, level, stretches })
+        Ok(Pair {
+            owner: many,
+            partner: few,
+            posting: posting.ok_or(Halt::Limit)?,
+            level,
+            stretches,
+        })
     }
 
     /// False if the pair's keywords are not connected.
@@ -165,7 +225,13 @@ impl<'a> Gatherer<'a> {
         Ok(!self.domains[pair.owner].is_empty() && !self.domains[pair.partner].is_empty())
     }
 
-    fn record(&self, pair: &Pair, stored_bytes: Option<usize>, started: Instant, trace: &mut Trace) {
+    fn record(
+        &self,
+        pair: &Pair,
+        stored_bytes: Option<usize>,
+        started: Instant,
+        trace: &mut Trace,
+    ) {
         match stored_bytes {
             Some(_) => trace.postings.stored += 1,
             None => trace.postings.derived += 1,
@@ -194,7 +260,10 @@ fn stretches(elements: &RoaringBitmap, sources: &[Group]) -> Vec<Group> {
     for source in sources {
         let starts = elements.range(source.elements.clone()).step_by(length);
         let bounds = starts.chain([source.elements.end]).tuple_windows();
-        stretches.extend(bounds.map(|(start, end)| Group { key: start, elements: start..end }));
+        stretches.extend(bounds.map(|(start, end)| Group {
+            key: start,
+            elements: start..end,
+        }));
     }
     stretches
 }

@@ -66,11 +66,18 @@ pub(super) struct Join<'a> {
 impl<'a> Join<'a> {
     pub(super) fn new(query: &'a Query<'a>, gathered: &'a Gathered) -> Result<Self> {
         let level = query.options.model.level();
-        let keys = gathered.domains.iter().map(|domain| table::keys(&query.generation.graph, level, domain));
+        let keys = gathered
+            .domains
+            .iter()
+            .map(|domain| table::keys(&query.generation.graph, level, domain));
         Ok(Self {
             query,
             table: Table::new(query, gathered)?,
-            exact: gathered.pairs.iter().filter(|pair| pair.level == level && pair.stretches.is_none()).collect(),
+            exact: gathered
+                .pairs
+                .iter()
+                .filter(|pair| pair.level == level && pair.stretches.is_none())
+                .collect(),
             keys: keys.collect::<Result<_>>()?,
             keys_in_source: HashMap::default(),
             queue: BinaryHeap::new(),
@@ -79,12 +86,26 @@ impl<'a> Join<'a> {
         })
     }
 
-    pub(super) fn run(&mut self, searcher: &mut Searcher<'_>, trace: &mut Trace) -> Result<(), Halt> {
+    pub(super) fn run(
+        &mut self,
+        searcher: &mut Searcher<'_>,
+        trace: &mut Trace,
+    ) -> Result<(), Halt> {
         let (options, keywords) = (self.query.options, self.query.keywords.len());
-        let farthest = if options.model == Model::Ks || keywords == 1 { 0 } else { self.query.d_max };
+        let farthest = if options.model == Model::Ks || keywords == 1 {
+            0
+        } else {
+            self.query.d_max
+        };
         for distance in 0..=farthest {
             let (bound, grades) = (self.distance_bound(distance), Default::default());
-            self.queue.push(Reverse(Candidate { bound, distance, chosen: Sources::new(), grades, sets: None }));
+            self.queue.push(Reverse(Candidate {
+                bound,
+                distance,
+                chosen: Sources::new(),
+                grades,
+                sets: None,
+            }));
         }
         while let Some(Reverse(candidate)) = self.queue.pop() {
             self.query.deadline.check()?;
@@ -97,7 +118,9 @@ impl<'a> Join<'a> {
                 }
                 continue;
             }
-            let sets = candidate.sets.map(|place| std::mem::take(&mut self.sets[place as usize]));
+            let sets = candidate
+                .sets
+                .map(|place| std::mem::take(&mut self.sets[place as usize]));
             let sources = distinct(&candidate.chosen);
             if self.done.contains(&sources) {
                 continue;
@@ -109,7 +132,12 @@ impl<'a> Join<'a> {
             };
             self.done.insert(sources.clone());
             let cost = candidate.bound % cost::DISTANCE_FIRST;
-            trace.found.push(Found { sources, distance: candidate.distance, cost, elements });
+            trace.found.push(Found {
+                sources,
+                distance: candidate.distance,
+                cost,
+                elements,
+            });
             if trace.found.len() == options.k {
                 break;
             }
@@ -118,7 +146,11 @@ impl<'a> Join<'a> {
     }
 
     fn distance_bound(&self, distance: u8) -> u32 {
-        let first = if self.query.options.rank == Rank::Distance { cost::DISTANCE_FIRST } else { 0 };
+        let first = if self.query.options.rank == Rank::Distance {
+            cost::DISTANCE_FIRST
+        } else {
+            0
+        };
         u32::from(distance) * (cost::LINK + first)
     }
 
@@ -137,7 +169,11 @@ impl<'a> Join<'a> {
         if self.leads_only_to_known_plans(&parent.chosen, &open) {
             return;
         }
-        let matches = parent.chosen.iter().enumerate().map(|(keyword, &source)| table.match_cost(keyword, source));
+        let matches = parent
+            .chosen
+            .iter()
+            .enumerate()
+            .map(|(keyword, &source)| table.match_cost(keyword, source));
         let so_far = self.distance_bound(distance) + matches.sum::<u32>();
         let (own, later) = open.split_at(table.width);
         let mut allowed = vec![0; table.width];
@@ -149,20 +185,32 @@ impl<'a> Join<'a> {
             let (mut keeping, mut adding) = (0_u32, cost::SOURCE);
             for (keyword, open) in (next + 1..).zip(later.chunks_exact(table.width)) {
                 allowed.copy_from_slice(open);
-                intersect(&mut allowed, table.allowed((next, source), keyword, distance));
+                intersect(
+                    &mut allowed,
+                    table.allowed((next, source), keyword, distance),
+                );
                 let Some(least) = table.least_match_cost(keyword, &allowed) else {
                     continue 'choices;
                 };
                 adding += least;
-                let in_use = used.iter().filter(|source| allowed[source.index() / 64] >> (source.0 % 64) & 1 == 1);
-                let least_in_use = in_use.map(|&source| table.match_cost(keyword, source)).min();
+                let in_use = used
+                    .iter()
+                    .filter(|source| allowed[source.index() / 64] >> (source.0 % 64) & 1 == 1);
+                let least_in_use = in_use
+                    .map(|&source| table.match_cost(keyword, source))
+                    .min();
                 keeping = keeping.saturating_add(least_in_use.unwrap_or(u32::MAX));
             }
             if later.is_empty() && self.done.contains(&used) {
                 continue;
             }
-            let bound = so_far + table.match_cost(next, source) + sources_cost(&used) + keeping.min(adding);
-            self.queue.push(Reverse(Candidate { bound, chosen, ..*parent }));
+            let bound =
+                so_far + table.match_cost(next, source) + sources_cost(&used) + keeping.min(adding);
+            self.queue.push(Reverse(Candidate {
+                bound,
+                chosen,
+                ..*parent
+            }));
         }
     }
 
@@ -178,8 +226,12 @@ impl<'a> Join<'a> {
         for (at, word) in open.iter().enumerate() {
             free[at % self.table.width] |= word;
         }
-        let free: Vec<_> = ones(&free).map(|source| SourceId(source as u32)).filter(|source| !used.contains(source)).collect();
-        let mut additions = (1..=remaining).flat_map(|count| itertools::Itertools::combinations(free.iter().copied(), count));
+        let free: Vec<_> = ones(&free)
+            .map(|source| SourceId(source as u32))
+            .filter(|source| !used.contains(source))
+            .collect();
+        let mut additions = (1..=remaining)
+            .flat_map(|count| itertools::Itertools::combinations(free.iter().copied(), count));
         additions.all(|added| self.done.contains(&distinct(&[&used[..], &added].concat())))
     }
 
@@ -187,23 +239,43 @@ impl<'a> Join<'a> {
         let graph = &self.query.generation.graph;
         let grouping = self.query.options.model.level().grouping(graph)?;
         let sets = chosen.iter().enumerate().map(|(keyword, &source)| {
-            let cut = || table::within(&self.keys[keyword], grouping.keys_within(graph.numbering.range(source)));
-            self.keys_in_source.entry((keyword, source)).or_insert_with(cut).clone()
+            let cut = || {
+                table::within(
+                    &self.keys[keyword],
+                    grouping.keys_within(graph.numbering.range(source)),
+                )
+            };
+            self.keys_in_source
+                .entry((keyword, source))
+                .or_insert_with(cut)
+                .clone()
         });
         Ok(sets.collect())
     }
 
     fn prover<'p, 's>(&'p self, distance: u8, searcher: &'p mut Searcher<'s>) -> Prover<'p, 's> {
-        Prover { exact: &self.exact, searcher, deadline: self.query.deadline, distance }
+        Prover {
+            exact: &self.exact,
+            searcher,
+            deadline: self.query.deadline,
+            distance,
+        }
     }
 
     /// Whether the keywords that have their sources go together. For two, the table has said so.
-    fn begins_well(&mut self, candidate: &Candidate, searcher: &mut Searcher<'_>) -> Result<bool, Halt> {
+    fn begins_well(
+        &mut self,
+        candidate: &Candidate,
+        searcher: &mut Searcher<'_>,
+    ) -> Result<bool, Halt> {
         if candidate.chosen.len() < 3 {
             return Ok(true);
         }
         let sets = self.first_sets(&candidate.chosen)?;
-        Ok(self.prover(candidate.distance, searcher).prove(sets)?.is_some())
+        Ok(self
+            .prover(candidate.distance, searcher)
+            .prove(sets)?
+            .is_some())
     }
 
     /// Proves a complete candidate at its bound, or queues whatever remains of it at a higher one.
@@ -223,11 +295,24 @@ impl<'a> Join<'a> {
             return prover.prove(sets);
         }
         let keywords = self.query.keywords.iter();
-        let graded: Vec<_> = keywords.zip(&sets).map(|(keyword, set)| &keyword.by_grade[keyword.best_grade(set).index()]).collect();
-        if let Some(elements) = prover.prove(sets.iter().zip(&graded).map(|(set, &best)| set & best).collect())? {
+        let graded: Vec<_> = keywords
+            .zip(&sets)
+            .map(|(keyword, set)| &keyword.by_grade[keyword.best_grade(set).index()])
+            .collect();
+        if let Some(elements) = prover.prove(
+            sets.iter()
+                .zip(&graded)
+                .map(|(set, &best)| set & best)
+                .collect(),
+        )? {
             return Ok(Some(elements));
         }
-        if sets.iter().zip(&graded).all(|(set, best)| set.is_subset(best)) || !prover.narrow(&mut sets, None)? {
+        if sets
+            .iter()
+            .zip(&graded)
+            .all(|(set, best)| set.is_subset(best))
+            || !prover.narrow(&mut sets, None)?
+        {
             return Ok(None);
         }
         // What remains, in disjoint parts: the first keyword to fall short of its best grade.
@@ -246,7 +331,10 @@ impl<'a> Join<'a> {
     }
 
     fn queue_part(&mut self, whole: &Candidate, sets: Vec<RoaringBitmap>) {
-        let mut part = Candidate { sets: Some(self.sets.len() as u32), ..whole.clone() };
+        let mut part = Candidate {
+            sets: Some(self.sets.len() as u32),
+            ..whole.clone()
+        };
         part.bound = self.distance_bound(whole.distance) + sources_cost(&distinct(&whole.chosen));
         for ((keyword, set), grade) in self.query.keywords.iter().zip(&sets).zip(&mut part.grades) {
             *grade = keyword.best_grade(set);
@@ -269,5 +357,7 @@ fn sources_cost(distinct: &[SourceId]) -> u32 {
 }
 
 fn intersect(set: &mut [u64], other: &[u64]) {
-    set.iter_mut().zip(other).for_each(|(word, other)| *word &= other);
+    set.iter_mut()
+        .zip(other)
+        .for_each(|(word, other)| *word &= other);
 }

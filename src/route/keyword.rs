@@ -31,9 +31,15 @@ pub(crate) struct Keyword {
 
 impl Keyword {
     /// Checks the keywords and looks them up. They come back from rare to common.
-    pub(crate) fn look_up_all(generation: &Generation, scope: &Scope, asked: &[&str]) -> Result<Vec<Self>> {
+    pub(crate) fn look_up_all(
+        generation: &Generation,
+        scope: &Scope,
+        asked: &[&str],
+    ) -> Result<Vec<Self>> {
         if asked.is_empty() {
-            return Err(Error::input("there are no keywords; give at least one, as in `stanford john award`"));
+            return Err(Error::input(
+                "there are no keywords; give at least one, as in `stanford john award`",
+            ));
         }
         if asked.len() > MOST_KEYWORDS {
             return Err(Error::input(format_args!(
@@ -42,7 +48,10 @@ impl Keyword {
                 asked.len()
             )));
         }
-        let keywords = asked.iter().enumerate().map(|(place, text)| Self::look_up(generation, scope, text, place));
+        let keywords = asked
+            .iter()
+            .enumerate()
+            .map(|(place, text)| Self::look_up(generation, scope, text, place));
         let mut keywords = keywords.collect::<Result<Vec<_>>>()?;
         keywords.sort_by(|a, b| (a.elements.len(), &a.words).cmp(&(b.elements.len(), &b.words)));
         Ok(keywords)
@@ -52,19 +61,34 @@ impl Keyword {
         let started = Instant::now();
         let words = keyword_words(text);
         let Some((first, others)) = words.split_first() else {
-            return Err(Error::input(format_args!("the keyword {text:?} has no letter or digit; leave it out")));
+            return Err(Error::input(format_args!(
+                "the keyword {text:?} has no letter or digit; leave it out"
+            )));
         };
         let mut posting = WordPosting::read(&generation.database, first.as_bytes())?;
         for word in others {
-            posting.by_grade = both(&posting, &WordPosting::read(&generation.database, word.as_bytes())?);
+            posting.by_grade = both(
+                &posting,
+                &WordPosting::read(&generation.database, word.as_bytes())?,
+            );
         }
         let mut elements = posting.elements();
-        let WordPosting { mut sources, mut by_grade } = posting;
+        let WordPosting {
+            mut sources,
+            mut by_grade,
+        } = posting;
         if !others.is_empty() {
-            sources = Level::Source.grouping(&generation.graph)?.keys(&elements).into_iter().collect();
+            sources = Level::Source
+                .grouping(&generation.graph)?
+                .keys(&elements)
+                .into_iter()
+                .collect();
         }
         let is_known = !elements.is_empty();
-        let left_out: Vec<u32> = sources.iter().filter(|&source| !scope.has(SourceId(source))).collect();
+        let left_out: Vec<u32> = sources
+            .iter()
+            .filter(|&source| !scope.has(SourceId(source)))
+            .collect();
         for source in left_out {
             sources.remove(source);
             for set in by_grade.iter_mut().chain([&mut elements]) {
@@ -72,12 +96,24 @@ impl Keyword {
             }
         }
         let took_ms = milliseconds_since(started);
-        Ok(Self { text: text.to_owned(), place, words, elements, is_known, sources, by_grade, took_ms })
+        Ok(Self {
+            text: text.to_owned(),
+            place,
+            words,
+            elements,
+            is_known,
+            sources,
+            by_grade,
+            took_ms,
+        })
     }
 
     /// The best grade among some of its elements.
     pub(super) fn best_grade(&self, elements: &RoaringBitmap) -> Grade {
-        let best = self.by_grade.iter().position(|graded| !graded.is_disjoint(elements));
+        let best = self
+            .by_grade
+            .iter()
+            .position(|graded| !graded.is_disjoint(elements));
         best.map_or(Grade::TEXT, |grade| Grade(grade as u8))
     }
 
@@ -95,8 +131,12 @@ impl Keyword {
 /// The elements in both postings, each under the worse of its two grades.
 fn both(a: &WordPosting, b: &WordPosting) -> [RoaringBitmap; Grade::COUNT] {
     std::array::from_fn(|grade| {
-        let worse_in_a = b.by_grade[..=grade].iter().map(|better| better & &a.by_grade[grade]);
-        let worse_in_b = a.by_grade[..grade].iter().map(|better| better & &b.by_grade[grade]);
+        let worse_in_a = b.by_grade[..=grade]
+            .iter()
+            .map(|better| better & &a.by_grade[grade]);
+        let worse_in_b = a.by_grade[..grade]
+            .iter()
+            .map(|better| better & &b.by_grade[grade]);
         worse_in_a.chain(worse_in_b).union()
     })
 }

@@ -20,7 +20,8 @@ pub(crate) use keyword::Keyword;
 use limits::{Deadline, Halt};
 pub use options::{Model, Rank, RouteOptions};
 pub use result::{
-    Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep, Routing, Witness,
+    Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep, Routing,
+    Witness,
 };
 use witness::Narrator;
 
@@ -48,7 +49,11 @@ struct Trace {
     connected: Vec<[usize; 2]>,
 }
 
-pub(crate) fn route(generation: &Generation, asked: &[&str], options: &RouteOptions) -> Result<Routing> {
+pub(crate) fn route(
+    generation: &Generation,
+    asked: &[&str],
+    options: &RouteOptions,
+) -> Result<Routing> {
     let started = Instant::now();
     let d_max = checked_d_max(generation, options.d_max)?;
     if options.k == 0 {
@@ -56,19 +61,32 @@ pub(crate) fn route(generation: &Generation, asked: &[&str], options: &RouteOpti
     }
     let scope = generation.scope(&options.sources, &options.exclude)?;
     let keywords = Keyword::look_up_all(generation, &scope, asked)?;
-    let query = Query { generation, options, keywords, d_max, deadline: Deadline::new(started, options.timeout) };
+    let query = Query {
+        generation,
+        options,
+        keywords,
+        d_max,
+        deadline: Deadline::new(started, options.timeout),
+    };
     let mut trace = Trace::default();
     let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {
         let complete = find_plans(&query, &mut searcher, &mut trace)?;
         let describing = Instant::now();
         let mut narrator = Narrator::new(&query, &scope);
-        let plans = trace.found.iter().map(|found| narrator.plan(found, &mut searcher));
+        let plans = trace
+            .found
+            .iter()
+            .map(|found| narrator.plan(found, &mut searcher));
         let plans = plans.collect::<Result<Vec<_>>>()?;
         trace.explanation.describe_ms = milliseconds_since(describing);
         let reason = match (plans.is_empty(), complete) {
             (false, _) => None,
             (true, false) => Some(NoPlan::Stopped),
-            (true, true) => Some(diagnose::why_no_plan(&query, &mut searcher, &trace.connected)?),
+            (true, true) => Some(diagnose::why_no_plan(
+                &query,
+                &mut searcher,
+                &trace.connected,
+            )?),
         };
         Ok((complete, plans, reason))
     })?;
@@ -89,18 +107,24 @@ pub(crate) fn route(generation: &Generation, asked: &[&str], options: &RouteOpti
 
 /// Fills `trace.found`, best first. False if a limit cut the work short.
 fn find_plans(query: &Query<'_>, searcher: &mut Searcher<'_>, trace: &mut Trace) -> Result<bool> {
-    if query.keywords.iter().any(|keyword| keyword.elements.is_empty()) {
+    if query
+        .keywords
+        .iter()
+        .any(|keyword| keyword.elements.is_empty())
+    {
         return Ok(true);
     }
-    let outcome = Gatherer::new(query).gather(searcher, trace).and_then(|gathered| {
-        let Some(gathered) = gathered else {
-            return Ok(());
-        };
-        let joining = Instant::now();
-        let outcome = Join::new(query, &gathered)?.run(searcher, trace);
-        trace.explanation.join_ms = milliseconds_since(joining);
-        outcome
-    });
+    let outcome = Gatherer::new(query)
+        .gather(searcher, trace)
+        .and_then(|gathered| {
+            let Some(gathered) = gathered else {
+                return Ok(());
+            };
+            let joining = Instant::now();
+            let outcome = Join::new(query, &gathered)?.run(searcher, trace);
+            trace.explanation.join_ms = milliseconds_since(joining);
+            outcome
+        });
     match outcome {
         Ok(()) => Ok(true),
         Err(Halt::Limit) => Ok(false),

@@ -53,7 +53,9 @@ impl Prover<'_, '_> {
         if let Some(members) = self.probe(sets.clone())? {
             return Ok(Some(members));
         }
-        let middle = sets[open].select((sets[open].len() / 2) as u32).unwrap_or(0);
+        let middle = sets[open]
+            .select((sets[open].len() / 2) as u32)
+            .unwrap_or(0);
         let (mut lower, mut upper) = (sets.clone(), sets);
         lower[open].remove_range(middle..);
         upper[open].remove_range(..middle);
@@ -69,16 +71,23 @@ impl Prover<'_, '_> {
 
     /// Semi-joins until nothing changes; false if a set runs empty. `changed` names the only set
     /// that has changed since they were last narrowed.
-    pub(super) fn narrow(&mut self, sets: &mut [RoaringBitmap], changed: Option<usize>) -> Result<bool, Halt> {
+    pub(super) fn narrow(
+        &mut self,
+        sets: &mut [RoaringBitmap],
+        changed: Option<usize>,
+    ) -> Result<bool, Halt> {
         let pairs: Vec<[usize; 2]> = (0..sets.len()).array_combinations().collect();
-        let mut stale: Vec<_> =
-            pairs.iter().copied().filter(|pair| changed.is_none_or(|set| pair.contains(&set))).collect();
+        let mut stale: Vec<_> = pairs
+            .iter()
+            .copied()
+            .filter(|pair| changed.is_none_or(|set| pair.contains(&set)))
+            .collect();
         loop {
-            let effort = |pair: &&[usize; 2]| {
+            let effort = |pair: [usize; 2]| {
                 let [a, b] = pair.map(|set| sets[set].len());
-                (self.posting(**pair).is_none(), a.min(b), a.max(b))
+                (self.posting(pair).is_none(), a.min(b), a.max(b))
             };
-            let Some(easiest) = stale.iter().position_min_by_key(effort) else {
+            let Some(easiest) = stale.iter().copied().position_min_by_key(effort) else {
                 return Ok(true);
             };
             let pair = stale.swap_remove(easiest);
@@ -86,8 +95,15 @@ impl Prover<'_, '_> {
             if !self.semi_join(sets, pair)? {
                 return Ok(false);
             }
-            for (set, _) in pair.into_iter().zip(sizes).filter(|&(set, size)| sets[set].len() < size) {
-                for other in pairs.iter().filter(|other| other.contains(&set) && **other != pair) {
+            for (set, _) in pair
+                .into_iter()
+                .zip(sizes)
+                .filter(|&(set, size)| sets[set].len() < size)
+            {
+                for other in pairs
+                    .iter()
+                    .filter(|other| other.contains(&set) && **other != pair)
+                {
                     if !stale.contains(other) {
                         stale.push(*other);
                     }
@@ -97,16 +113,24 @@ impl Prover<'_, '_> {
     }
 
     fn posting(&self, [a, b]: [usize; 2]) -> Option<&Pair> {
-        let is_theirs = |pair: &&&Pair| (pair.owner, pair.partner) == (a, b) || (pair.owner, pair.partner) == (b, a);
+        let is_theirs = |pair: &&&Pair| {
+            (pair.owner, pair.partner) == (a, b) || (pair.owner, pair.partner) == (b, a)
+        };
         self.exact.iter().find(is_theirs).copied()
     }
 
     /// Keeps of two sets the members that are near one of the other's. False if there are none.
-    fn semi_join(&mut self, sets: &mut [RoaringBitmap], mut pair: [usize; 2]) -> Result<bool, Halt> {
+    fn semi_join(
+        &mut self,
+        sets: &mut [RoaringBitmap],
+        mut pair: [usize; 2],
+    ) -> Result<bool, Halt> {
         self.deadline.check()?;
         if let Some(exact) = self.posting(pair) {
             let mut owners = std::mem::take(&mut sets[exact.owner]);
-            exact.posting.narrow(&mut owners, &mut sets[exact.partner], self.distance);
+            exact
+                .posting
+                .narrow(&mut owners, &mut sets[exact.partner], self.distance);
             sets[exact.owner] = owners;
             return Ok(!sets[exact.owner].is_empty());
         }

@@ -24,7 +24,11 @@ pub(super) struct Narrator<'a> {
 
 impl<'a> Narrator<'a> {
     pub(super) fn new(query: &'a Query<'a>, scope: &'a Scope) -> Self {
-        Self { query, describer: Describer::new(query.generation, scope), matches: HashMap::default() }
+        Self {
+            query,
+            describer: Describer::new(query.generation, scope),
+            matches: HashMap::default(),
+        }
     }
 
     pub(super) fn plan(&mut self, found: &Found, searcher: &mut Searcher<'_>) -> Result<Plan> {
@@ -37,12 +41,25 @@ impl<'a> Narrator<'a> {
             witness: None,
         };
         if model == Model::E {
-            let keywords = self.query.keywords.iter().enumerate().sorted_by_key(|(_, keyword)| keyword.place);
-            let matched = keywords.map(|(keyword, _)| (keyword, ElementId(found.elements[keyword]))).collect_vec();
-            let nodes = matched.iter().map(|&(_, element)| self.query.generation.graph.node(element));
+            let keywords = self
+                .query
+                .keywords
+                .iter()
+                .enumerate()
+                .sorted_by_key(|(_, keyword)| keyword.place);
+            let matched = keywords
+                .map(|(keyword, _)| (keyword, ElementId(found.elements[keyword])))
+                .collect_vec();
+            let nodes = matched
+                .iter()
+                .map(|&(_, element)| self.query.generation.graph.node(element));
             let nodes = nodes.collect::<Result<Vec<_>>>()?;
             let hops = self.hops(&nodes, found, searcher)?;
-            let lenders: BTreeSet<_> = hops.iter().map(|hop| hop.2).filter(|source| !found.sources.contains(source)).collect();
+            let lenders: BTreeSet<_> = hops
+                .iter()
+                .map(|hop| hop.2)
+                .filter(|source| !found.sources.contains(source))
+                .collect();
             plan.via = Some(self.names(lenders.into_iter()));
             plan.witness = Some(self.witness(&matched, &nodes, &hops)?);
         }
@@ -50,29 +67,49 @@ impl<'a> Narrator<'a> {
     }
 
     fn names(&self, sources: impl Iterator<Item = SourceId>) -> Vec<String> {
-        sources.map(|source| self.query.generation.source_name(source).to_owned()).collect()
+        sources
+            .map(|source| self.query.generation.source_name(source).to_owned())
+            .collect()
     }
 
     /// Joins every two nodes within the plan's distance, and borrows from as few sources as it
     /// easily can: a path is sought among the sources already in use before any others.
-    fn hops(&self, nodes: &[NodeId], found: &Found, searcher: &mut Searcher<'_>) -> Result<Vec<Hop>> {
+    fn hops(
+        &self,
+        nodes: &[NodeId],
+        found: &Found,
+        searcher: &mut Searcher<'_>,
+    ) -> Result<Vec<Hop>> {
         let mut hops = Vec::new();
         let mut in_use = found.sources.to_vec();
         for [&from, &to] in nodes.iter().array_combinations() {
             if are_joined(&hops, from, to, found.distance) {
                 continue;
             }
-            let view = View { graph: searcher.view.graph, scope: &Scope::of(in_use.iter().copied()) };
-            let path = match (Searcher { view, scratch: searcher.scratch }).path(from, to, found.distance)? {
+            let view = View {
+                graph: searcher.view.graph,
+                scope: &Scope::of(in_use.iter().copied()),
+            };
+            let path = match (Searcher {
+                view,
+                scratch: searcher.scratch,
+            })
+            .path(from, to, found.distance)?
+            {
                 Some(path) => path,
-                None => searcher.path(from, to, found.distance)?.ok_or_else(|| self.describer.disagreement())?,
+                None => searcher
+                    .path(from, to, found.distance)?
+                    .ok_or_else(|| self.describer.disagreement())?,
             };
             for (a, b) in path.into_iter().tuple_windows() {
                 if are_joined(&hops, a, b, 1) {
                     continue;
                 }
                 let stating = searcher.view.sources_between(a, b)?;
-                let source = in_use.iter().find(|source| stating.contains(source)).or(stating.first());
+                let source = in_use
+                    .iter()
+                    .find(|source| stating.contains(source))
+                    .or(stating.first());
                 let source = *source.ok_or_else(|| self.describer.disagreement())?;
                 in_use.push(source);
                 hops.push((a, b, source));
@@ -81,13 +118,26 @@ impl<'a> Narrator<'a> {
         Ok(hops)
     }
 
-    fn witness(&mut self, matched: &[(usize, ElementId)], nodes: &[NodeId], hops: &[Hop]) -> Result<Witness> {
+    fn witness(
+        &mut self,
+        matched: &[(usize, ElementId)],
+        nodes: &[NodeId],
+        hops: &[Hop],
+    ) -> Result<Witness> {
         let mut names = BTreeMap::new();
-        for node in nodes.iter().copied().chain(hops.iter().flat_map(|hop| [hop.0, hop.1])).unique() {
+        for node in nodes
+            .iter()
+            .copied()
+            .chain(hops.iter().flat_map(|hop| [hop.0, hop.1]))
+            .unique()
+        {
             let called = self.describer.node(node)?;
             names.extend(called.name.clone().map(|name| (called.label.clone(), name)));
         }
-        let matches = matched.iter().zip(nodes).map(|(&(keyword, element), &node)| self.matched(keyword, element, node));
+        let matches = matched
+            .iter()
+            .zip(nodes)
+            .map(|(&(keyword, element), &node)| self.matched(keyword, element, node));
         let matches = matches.collect::<Result<_>>()?;
         let links = hops.iter().map(|&(a, b, source)| {
             let (subject, predicate, object) = self.describer.triple(a, b, source)?;
@@ -98,7 +148,11 @@ impl<'a> Narrator<'a> {
                 source: self.query.generation.source_name(source).to_owned(),
             })
         });
-        Ok(Witness { matches, links: links.collect::<Result<_>>()?, names })
+        Ok(Witness {
+            matches,
+            links: links.collect::<Result<_>>()?,
+            names,
+        })
     }
 
     fn matched(&mut self, keyword: usize, element: ElementId, node: NodeId) -> Result<Match> {
@@ -110,7 +164,9 @@ impl<'a> Narrator<'a> {
         let matched = Match {
             keyword: asked.text.clone(),
             node: self.describer.node(node)?.label.clone(),
-            source: generation.source_name(generation.graph.numbering.source(element)).to_owned(),
+            source: generation
+                .source_name(generation.graph.numbering.source(element))
+                .to_owned(),
             text: evidence.excerpt.text,
             highlights: evidence.excerpt.highlights,
             predicate: evidence.predicate,

@@ -64,8 +64,17 @@ impl ShardBuilder {
 
     /// The tag and text of a literal.
     pub(super) fn literal(&self, number: u32) -> (u32, &str) {
-        let (tag, text) = self.literals.get(number).split_once(' ').unwrap_or_default();
-        (tag.bytes().rev().fold(0, |tag, digit| tag * 64 + u32::from(digit - b'0')), text)
+        let (tag, text) = self
+            .literals
+            .get(number)
+            .split_once(' ')
+            .unwrap_or_default();
+        (
+            tag.bytes()
+                .rev()
+                .fold(0, |tag, digit| tag * 64 + u32::from(digit - b'0')),
+            text,
+        )
     }
 
     fn blank(&mut self, label: &str) -> Term {

@@ -28,7 +28,9 @@ impl Shard {
     /// An element's triples, as those with a resource for object and those with a literal.
     fn triples_of(&self, element: ResourceId) -> Result<(Range<usize>, Range<usize>)> {
         let all = self.triple_starts.span(element.index())?;
-        let literals = self.triple_objects.lower_bound(all.clone(), self.resources() as u64)?;
+        let literals = self
+            .triple_objects
+            .lower_bound(all.clone(), self.resources() as u64)?;
         Ok((all.start..literals, literals..all.end))
     }
 
@@ -40,8 +42,15 @@ impl Shard {
         for statement in statements.filter(|statement| statement.roles & role::NAME != 0) {
             let (tag, text) = literals.get(statement.object - self.resources())?;
             let preference = preference(&self.tags.get(tag as usize)?, languages);
-            if !text.trim().is_empty() && best.as_ref().is_none_or(|best| preference < best.preference) {
-                best = Some(Name { preference, text: text.to_owned() });
+            if !text.trim().is_empty()
+                && best
+                    .as_ref()
+                    .is_none_or(|best| preference < best.preference)
+            {
+                best = Some(Name {
+                    preference,
+                    text: text.to_owned(),
+                });
                 if preference == 0 {
                     break;
                 }
@@ -51,12 +60,23 @@ impl Shard {
     }
 
     /// The first predicate by which `subject` links to `object`.
-    pub(crate) fn link_predicate(&self, subject: ResourceId, object: ResourceId) -> Result<Option<String>> {
+    pub(crate) fn link_predicate(
+        &self,
+        subject: ResourceId,
+        object: ResourceId,
+    ) -> Result<Option<String>> {
         let all = self.triple_starts.span(subject.index())?;
-        let start = self.triple_objects.lower_bound(all.clone(), object.0.into())?;
-        let end = self.triple_objects.lower_bound(start..all.end, u64::from(object.0) + 1)?;
-        let link = self.statements(start..end)?.find(|statement| statement.roles & role::LINK != 0);
-        link.map(|link| self.predicates.get(link.predicate)).transpose()
+        let start = self
+            .triple_objects
+            .lower_bound(all.clone(), object.0.into())?;
+        let end = self
+            .triple_objects
+            .lower_bound(start..all.end, u64::from(object.0) + 1)?;
+        let link = self
+            .statements(start..end)?
+            .find(|statement| statement.roles & role::LINK != 0);
+        link.map(|link| self.predicates.get(link.predicate))
+            .transpose()
     }
 
     /// The element's text with the most of `words`, and of those the best graded and shortest.
@@ -69,25 +89,38 @@ impl Shard {
         let (with_resources, with_literals) = self.triples_of(element)?;
         let mut best = Best::default();
         let mut literals = self.literals.reader();
-        let mut read_literals = |best: &mut Best, analyser: &mut Analyser, names: bool| -> Result<()> {
-            let statements = self.statements(with_literals.clone())?;
-            for statement in statements.filter(|statement| (statement.roles & role::NAME != 0) == names) {
-                let (tag, text) = literals.get(statement.object - self.resources())?;
-                if let Some(excerpt) = Excerpt::find(analyser, text, words)
-                    && is_text_datatype(&self.tags.get(tag as usize)?)
+        let mut read_literals =
+            |best: &mut Best, analyser: &mut Analyser, names: bool| -> Result<()> {
+                let statements = self.statements(with_literals.clone())?;
+                for statement in
+                    statements.filter(|statement| (statement.roles & role::NAME != 0) == names)
                 {
-                    let grade = if names { Grade::of_name(excerpt.length) } else { Grade::TEXT };
-                    best.offer(grade, excerpt, Some(self.predicates.get(statement.predicate)?));
+                    let (tag, text) = literals.get(statement.object - self.resources())?;
+                    if let Some(excerpt) = Excerpt::find(analyser, text, words)
+                        && is_text_datatype(&self.tags.get(tag as usize)?)
+                    {
+                        let grade = if names {
+                            Grade::of_name(excerpt.length)
+                        } else {
+                            Grade::TEXT
+                        };
+                        best.offer(
+                            grade,
+                            excerpt,
+                            Some(self.predicates.get(statement.predicate)?),
+                        );
+                    }
                 }
-            }
-            Ok(())
-        };
+                Ok(())
+            };
         read_literals(&mut best, analyser, true)?;
         if !best.has_all(words) {
             let statements = self.statements(with_resources)?;
             let types = statements.filter(|statement| statement.roles & role::TYPE != 0);
             let types = types.map(|typing| (ResourceId(typing.object as u32), Some(RDF_TYPE)));
-            for (named, predicate) in types.chain(with_literals.is_empty().then_some((element, None))) {
+            for (named, predicate) in
+                types.chain(with_literals.is_empty().then_some((element, None)))
+            {
                 if let Resource::Iri(iri) = self.resource(named)?
                     && let Some(excerpt) = Excerpt::find(analyser, &local_name(&iri), words)
                 {
@@ -107,15 +140,19 @@ struct Best(Option<(Grade, Evidence)>);
 
 impl Best {
     fn offer(&mut self, grade: Grade, excerpt: Excerpt, predicate: Option<String>) {
-        let order = |grade: Grade, excerpt: &Excerpt| (Reverse(excerpt.words_found), grade, excerpt.length);
-        let is_better = |held: &(Grade, Evidence)| order(grade, &excerpt) < order(held.0, &held.1.excerpt);
+        let order =
+            |grade: Grade, excerpt: &Excerpt| (Reverse(excerpt.words_found), grade, excerpt.length);
+        let is_better =
+            |held: &(Grade, Evidence)| order(grade, &excerpt) < order(held.0, &held.1.excerpt);
         if self.0.as_ref().is_none_or(is_better) {
             self.0 = Some((grade, Evidence { excerpt, predicate }));
         }
     }
 
     fn has_all(&self, words: &[String]) -> bool {
-        self.0.as_ref().is_some_and(|(_, best)| best.excerpt.words_found == words.len())
+        self.0
+            .as_ref()
+            .is_some_and(|(_, best)| best.excerpt.words_found == words.len())
     }
 }
 
@@ -123,6 +160,8 @@ impl Best {
 fn preference(tag: &str, languages: &[String]) -> usize {
     let language = tag.strip_prefix('@').unwrap_or("");
     let primary = language.split('-').next().unwrap_or(language);
-    let suits = |wanted: &String| wanted.eq_ignore_ascii_case(language) || wanted.eq_ignore_ascii_case(primary);
+    let suits = |wanted: &String| {
+        wanted.eq_ignore_ascii_case(language) || wanted.eq_ignore_ascii_case(primary)
+    };
     languages.iter().position(suits).unwrap_or(languages.len())
 }

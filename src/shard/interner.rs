@@ -26,7 +26,8 @@ impl Interner {
         let number = self.ends.len() as u32;
         self.text.push_str(text);
         self.ends.push(self.text.len());
-        self.table.insert_unique(spread(hash), (number, hash), |&(_, hash)| spread(hash));
+        self.table
+            .insert_unique(spread(hash), (number, hash), |&(_, hash)| spread(hash));
         number
     }
 

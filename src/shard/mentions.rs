@@ -39,7 +39,11 @@ impl Mentions {
             lists[*end..][..encoded.len()].copy_from_slice(&encoded);
             *end += encoded.len();
         }
-        Dictionary::write(file, "words", order.iter().map(|&word| collector.words.get(word)))?;
+        Dictionary::write(
+            file,
+            "words",
+            order.iter().map(|&word| collector.words.get(word)),
+        )?;
         Packed::write(file, "mentions.starts", starts.iter().copied())?;
         file.bytes("mentions", &lists)
     }
@@ -108,7 +112,9 @@ impl Collector {
         let mut collector = Self::default();
         let resources = tables.resources();
         let tags = &tables.terms.tags;
-        let is_text: Vec<_> = (0..tags.len() as u32).map(|tag| is_text_datatype(tags.get(tag))).collect();
+        let is_text: Vec<_> = (0..tags.len() as u32)
+            .map(|tag| is_text_datatype(tags.get(tag)))
+            .collect();
         // Types and literals recur, and each is analysed once.
         let mut analysed = vec![None; resources as usize + tables.literals.len()];
         let mut rest: &[Triple] = &tables.triples;
@@ -123,7 +129,11 @@ impl Collector {
                         collector.analyse(if is_text[tag as usize] { text } else { "" })
                     });
                     let is_name = tables.has_role(triple, role::NAME);
-                    collector.add(element, text, if is_name { text.as_name } else { Grade::TEXT });
+                    collector.add(
+                        element,
+                        text,
+                        if is_name { text.as_name } else { Grade::TEXT },
+                    );
                 } else if tables.has_role(triple, role::TYPE)
                     && let Some(class) = tables.iri(triple.object)
                 {
@@ -147,7 +157,11 @@ impl Collector {
         });
         self.states.resize(self.words.len(), WordState::default());
         let count = (self.text_words.len() - start) as u32;
-        Analysed { start, count, as_name: Grade::of_name(length) }
+        Analysed {
+            start,
+            count,
+            as_name: Grade::of_name(length),
+        }
     }
 
     fn add(&mut self, element: u32, text: Analysed, grade: Grade) {

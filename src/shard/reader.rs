@@ -100,15 +100,20 @@ impl Shard {
         Ok((id < self.elements).then_some(ResourceId(id)))
     }
 
-    pub(super) fn statements(&self, triples: Range<usize>) -> Result<impl Iterator<Item = Statement>> {
+    pub(super) fn statements(
+        &self,
+        triples: Range<usize>,
+    ) -> Result<impl Iterator<Item = Statement>> {
         let roles = self.roles.all()?;
         let predicates = self.triple_predicates.values(triples.clone())?;
         let objects = self.triple_objects.values(triples)?;
-        Ok(predicates.zip(objects).map(|(predicate, object)| Statement {
-            predicate: predicate as usize,
-            roles: roles.get(predicate as usize).copied().unwrap_or(0),
-            object: object as usize,
-        }))
+        Ok(predicates
+            .zip(objects)
+            .map(|(predicate, object)| Statement {
+                predicate: predicate as usize,
+                roles: roles.get(predicate as usize).copied().unwrap_or(0),
+                object: object as usize,
+            }))
     }
 
     /// Reports the subject and object of every link, in order.
@@ -125,7 +130,11 @@ impl Shard {
 
     /// Hands every triple to `sink`, so that new settings need no new download.
     pub(crate) fn replay(&self, sink: &mut impl TripleSink) -> Result<()> {
-        let whole = |list: &Dictionary| (0..list.len()).map(|at| list.get(at)).collect::<Result<Vec<_>>>();
+        let whole = |list: &Dictionary| {
+            (0..list.len())
+                .map(|at| list.get(at))
+                .collect::<Result<Vec<_>>>()
+        };
         let (predicates, tags) = (whole(&self.predicates)?, whole(&self.tags)?);
         let malformed = || self.roles.malformed();
         let spelled = |id: usize| -> Result<(bool, String)> {
@@ -149,7 +158,11 @@ impl Shard {
                 };
                 let predicate = predicates.get(statement.predicate).ok_or_else(malformed)?;
                 let predicate = NamedNodeRef::new_unchecked(predicate);
-                sink.triple(TripleRef { subject: node_term(&subject), predicate, object })?;
+                sink.triple(TripleRef {
+                    subject: node_term(&subject),
+                    predicate,
+                    object,
+                })?;
             }
         }
         Ok(())

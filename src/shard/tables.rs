@@ -39,7 +39,10 @@ const NO_ELEMENT: u32 = u32::MAX;
 impl Tables {
     pub(super) fn new(mut terms: ShardBuilder, settings: &ShardSettings) -> Self {
         let (iris, predicates) = (terms.iris.sorted(), terms.predicates.sorted());
-        let roles = predicates.iter().map(|&p| roles(terms.predicates.get(p), settings)).collect();
+        let roles = predicates
+            .iter()
+            .map(|&p| roles(terms.predicates.get(p), settings))
+            .collect();
         let resources = iris.len() as u32 + terms.blank_count();
         let (iri_places, predicate_places) = (places(&iris), places(&predicates));
         let place = |term: Term| match term.kind() {
@@ -82,7 +85,9 @@ impl Tables {
 
     /// The IRI of a resource, unless it is a blank node.
     pub(super) fn iri(&self, resource: u32) -> Option<&str> {
-        let number = self.iris.get(*self.places.get(resource as usize)? as usize)?;
+        let number = self
+            .iris
+            .get(*self.places.get(resource as usize)? as usize)?;
         Some(self.terms.iris.get(*number))
     }
 
@@ -99,10 +104,20 @@ impl Tables {
 
     /// The class of each resource, while ids are still places.
     fn classes(&self, settings: &ShardSettings) -> Vec<u32> {
-        let is_ignored = |iri: &str| settings.ignore_nodes.iter().any(|prefix| iri.starts_with(prefix));
-        let ignored: Vec<bool> =
-            (0..self.resources()).map(|place| self.iri(place).is_some_and(is_ignored)).collect();
-        let in_graph = || self.triples.iter().filter(|triple| !ignored[triple.subject as usize]);
+        let is_ignored = |iri: &str| {
+            settings
+                .ignore_nodes
+                .iter()
+                .any(|prefix| iri.starts_with(prefix))
+        };
+        let ignored: Vec<bool> = (0..self.resources())
+            .map(|place| self.iri(place).is_some_and(is_ignored))
+            .collect();
+        let in_graph = || {
+            self.triples
+                .iter()
+                .filter(|triple| !ignored[triple.subject as usize])
+        };
         let is_typing = |triple: &&Triple| {
             self.has_role(triple, role::TYPE) && (triple.object as usize) < self.iris.len()
         };
@@ -132,7 +147,10 @@ impl Tables {
         self.places.sort_by_key(|&place| classes[place as usize]);
         self.class_starts = vec![0];
         let mut end = 0;
-        for members in self.places.chunk_by(|&a, &b| classes[a as usize] == classes[b as usize]) {
+        for members in self
+            .places
+            .chunk_by(|&a, &b| classes[a as usize] == classes[b as usize])
+        {
             if classes[members[0] as usize] != NO_ELEMENT {
                 end += members.len() as u32;
                 self.class_starts.push(end);
@@ -141,7 +159,10 @@ impl Tables {
         let ids = places(&self.places);
         for triple in &mut self.triples {
             triple.subject = ids[triple.subject as usize];
-            triple.object = ids.get(triple.object as usize).copied().unwrap_or(triple.object);
+            triple.object = ids
+                .get(triple.object as usize)
+                .copied()
+                .unwrap_or(triple.object);
         }
         self.triples.sort_by_key(|triple| triple.subject);
     }
@@ -151,7 +172,10 @@ impl Tables {
         let resources = self.resources();
         let mut objects = vec![None; self.terms.literals.len()];
         for triples in self.triples.chunk_by_mut(|a, b| a.subject == b.subject) {
-            for triple in triples.iter_mut().filter(|triple| triple.object >= resources) {
+            for triple in triples
+                .iter_mut()
+                .filter(|triple| triple.object >= resources)
+            {
                 let literal = triple.object - resources;
                 triple.object = *objects[literal as usize].get_or_insert_with(|| {
                     self.literals.push(literal);
@@ -165,7 +189,11 @@ impl Tables {
 
 fn roles(predicate: &str, settings: &ShardSettings) -> u8 {
     let is_in = |list: &[String]| list.iter().any(|listed| listed == predicate);
-    let name = if is_in(&settings.name_predicates) { role::NAME } else { 0 };
+    let name = if is_in(&settings.name_predicates) {
+        role::NAME
+    } else {
+        0
+    };
     if predicate == RDF_TYPE {
         name | role::TYPE
     } else if is_in(&settings.ignore_links) {

@@ -15,7 +15,8 @@ const PREFIXES: &str = "@prefix : <http://e.org/> .
 
 fn read(turtle: &str, sink: &mut impl TripleSink) {
     sink.start_file();
-    for quad in RdfParser::from_format(RdfFormat::Turtle).for_slice(&format!("{PREFIXES}{turtle}")) {
+    for quad in RdfParser::from_format(RdfFormat::Turtle).for_slice(&format!("{PREFIXES}{turtle}"))
+    {
         sink.triple(quad.unwrap().as_ref().into()).unwrap();
     }
 }
@@ -25,17 +26,24 @@ fn shard_of(files: &[&str]) -> (Shard, ShardCounts) {
     files.iter().for_each(|turtle| read(turtle, &mut builder));
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("shard");
-    let counts = builder.write(&ShardSettings::new(&GraphSettings::default()), &path).unwrap();
+    let counts = builder
+        .write(&ShardSettings::new(&GraphSettings::default()), &path)
+        .unwrap();
     (Shard::open(&path).unwrap(), counts)
 }
 
 fn element(shard: &Shard, name: &str) -> Option<ResourceId> {
-    shard.element_at(shard.iris.find(&format!("http://e.org/{name}")).unwrap()?).unwrap()
+    shard
+        .element_at(shard.iris.find(&format!("http://e.org/{name}")).unwrap()?)
+        .unwrap()
 }
 
 fn mentions(shard: &Shard, word: &str) -> Vec<(ResourceId, Grade)> {
     let place = shard.mentions.words.find(word).unwrap();
-    place.into_iter().flat_map(|place| shard.mentions.of(place).unwrap()).collect()
+    place
+        .into_iter()
+        .flat_map(|place| shard.mentions.of(place).unwrap())
+        .collect()
 }
 
 #[derive(Debug, Default, PartialEq)]
@@ -64,11 +72,19 @@ fn a_shard_gives_back_its_distinct_triples() {
 
 #[test]
 fn types_and_ignored_triples_make_no_nodes_or_links() {
-    let (shard, counts) = shard_of(&[":a a :T ; skos:inScheme :s ; :p owl:Thing, :b . owl:Thing :p :c ."]);
+    let (shard, counts) =
+        shard_of(&[":a a :T ; skos:inScheme :s ; :p owl:Thing, :b . owl:Thing :p :c ."]);
     assert_eq!((counts.elements, counts.links), (2, 1));
-    assert!(["T", "s", "c"].iter().all(|name| element(&shard, name).is_none()));
+    assert!(
+        ["T", "s", "c"]
+            .iter()
+            .all(|name| element(&shard, name).is_none())
+    );
     let (a, b) = (element(&shard, "a").unwrap(), element(&shard, "b").unwrap());
-    assert_eq!(shard.link_predicate(a, b).unwrap().unwrap(), "http://e.org/p");
+    assert_eq!(
+        shard.link_predicate(a, b).unwrap().unwrap(),
+        "http://e.org/p"
+    );
     assert_eq!(shard.link_predicate(b, a).unwrap(), None);
 }
 
@@ -87,14 +103,22 @@ fn a_class_is_the_commonest_type_and_then_the_smallest() {
 
 #[test]
 fn an_element_mentions_its_literals_its_types_and_failing_literals_itself() {
-    let (shard, _) =
-        shard_of(&[":rhone a :ValleyGlacier ; :note 'ice, old ice' ; rdfs:label 'Old Ice' ; :in :Valais ."]);
-    let (rhone, valais) = (element(&shard, "rhone").unwrap(), element(&shard, "Valais").unwrap());
+    let (shard, _) = shard_of(&[
+        ":rhone a :ValleyGlacier ; :note 'ice, old ice' ; rdfs:label 'Old Ice' ; :in :Valais .",
+    ]);
+    let (rhone, valais) = (
+        element(&shard, "rhone").unwrap(),
+        element(&shard, "Valais").unwrap(),
+    );
     assert_eq!(mentions(&shard, "ice"), [(rhone, Grade::of_name(2))]);
     assert_eq!(mentions(&shard, "glacier"), [(rhone, Grade::LOCAL_NAME)]);
     assert_eq!(mentions(&shard, "valais"), [(valais, Grade::LOCAL_NAME)]);
     assert_eq!(mentions(&shard, "rhone"), []);
-    for (element, keyword, text) in [(rhone, "ice", "Old Ice"), (rhone, "valley", "ValleyGlacier"), (valais, "valais", "Valais")] {
+    for (element, keyword, text) in [
+        (rhone, "ice", "Old Ice"),
+        (rhone, "valley", "ValleyGlacier"),
+        (valais, "valais", "Valais"),
+    ] {
         let evidence = shard.evidence(element, &keyword_words(keyword), &mut Analyser::default());
         assert_eq!(evidence.unwrap().unwrap().excerpt.text, text);
     }

@@ -25,20 +25,34 @@ pub(super) fn write(tables: &Tables, path: &Path) -> Result<ShardCounts> {
 
 fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     let terms = &tables.terms;
-    Dictionary::write(file, "iris", tables.iris.iter().map(|&iri| terms.iris.get(iri)))?;
+    Dictionary::write(
+        file,
+        "iris",
+        tables.iris.iter().map(|&iri| terms.iris.get(iri)),
+    )?;
     Packed::write(file, "places", tables.places.iter().copied())?;
     Packed::write(file, "ids", places(&tables.places).iter().copied())?;
     Array::write(file, "class_starts", &tables.class_starts)?;
 
-    let predicates = tables.predicates.iter().map(|&predicate| terms.predicates.get(predicate));
+    let predicates = tables
+        .predicates
+        .iter()
+        .map(|&predicate| terms.predicates.get(predicate));
     Dictionary::write(file, "predicates", predicates)?;
     file.bytes("roles", &tables.roles)?;
 
     let tags = terms.tags.sorted();
     Dictionary::write(file, "tags", tags.iter().map(|&tag| terms.tags.get(tag)))?;
     let tag_places = places(&tags);
-    let literals = tables.literals.iter().map(|&literal| terms.literal(literal));
-    Texts::write(file, "literals", literals.map(|(tag, text)| (tag_places[tag as usize], text)))
+    let literals = tables
+        .literals
+        .iter()
+        .map(|&literal| terms.literal(literal));
+    Texts::write(
+        file,
+        "literals",
+        literals.map(|(tag, text)| (tag_places[tag as usize], text)),
+    )
 }
 
 fn write_triples(file: &mut FileWriter, tables: &Tables) -> Result<()> {
@@ -51,6 +65,14 @@ fn write_triples(file: &mut FileWriter, tables: &Tables) -> Result<()> {
         starts[subject] += starts[subject - 1];
     }
     Packed::write(file, "triples.starts", starts.iter().copied())?;
-    Packed::write(file, "triples.predicates", triples.iter().map(|triple| triple.predicate))?;
-    Packed::write(file, "triples.objects", triples.iter().map(|triple| triple.object))
+    Packed::write(
+        file,
+        "triples.predicates",
+        triples.iter().map(|triple| triple.predicate),
+    )?;
+    Packed::write(
+        file,
+        "triples.objects",
+        triples.iter().map(|triple| triple.object),
+    )
 }

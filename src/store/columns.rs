@@ -52,8 +52,9 @@ impl Packed {
         I: IntoIterator<Item: Into<u64>, IntoIter: Clone>,
     {
         let values = values.into_iter().map(Into::into);
-        let (count, all_bits) =
-            values.clone().fold((0, 0), |(count, bits), value| (count + 1, bits | value));
+        let (count, all_bits) = values
+            .clone()
+            .fold((0, 0), |(count, bits), value| (count + 1, bits | value));
         let width = u64::BITS - all_bits.leading_zeros();
         // With eight spare bytes, any value can be read by one load.
         let mut bytes = Vec::with_capacity(count * width as usize / 8 + 16);
@@ -89,7 +90,10 @@ impl Packed {
     #[inline]
     pub(crate) fn span(&self, at: usize) -> Result<Range<usize>> {
         let mut ends = self.values(at..at + 2)?;
-        let span = ends.next().zip(ends.next()).map(|(start, end)| start as usize..end as usize);
+        let span = ends
+            .next()
+            .zip(ends.next())
+            .map(|(start, end)| start as usize..end as usize);
         span.ok_or_else(|| self.0.malformed())
     }
 
@@ -103,7 +107,10 @@ impl Packed {
         let bytes = self.0.bytes(first_byte..range.end * width / 8 + 8)?;
         Ok(range.map(move |at| {
             let bit = at * width;
-            let word = bytes[bit / 8 - first_byte..].first_chunk().copied().unwrap_or_default();
+            let word = bytes[bit / 8 - first_byte..]
+                .first_chunk()
+                .copied()
+                .unwrap_or_default();
             (u64::from_le_bytes(word) >> (bit % 8)) & ((1 << width) - 1)
         }))
     }

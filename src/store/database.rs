@@ -46,7 +46,11 @@ impl DatabaseFile {
         let mut hasher = Xxh3::new();
         let mut file = BufReader::with_capacity(1 << 18, File::open(&path).cannot("read", &path)?);
         let bytes = io::copy(&mut file, &mut hasher).cannot("read", &path)?;
-        Ok(Self { name, bytes, checksum: hasher.digest() })
+        Ok(Self {
+            name,
+            bytes,
+            checksum: hasher.digest(),
+        })
     }
 
     fn check_size(&self, folder: &Path) -> Result<()> {
@@ -65,7 +69,10 @@ impl DatabaseFile {
     pub(crate) fn verify(&self, folder: &Path) -> Result<()> {
         self.check_size(folder)?;
         if Self::describe(folder, self.name.clone())?.checksum != self.checksum {
-            return Err(Error::corruption(&folder.join(&self.name), "wrong checksum"));
+            return Err(Error::corruption(
+                &folder.join(&self.name),
+                "wrong checksum",
+            ));
         }
         Ok(())
     }
@@ -91,11 +98,16 @@ impl Database {
         }
         let db = DB::open_for_read_only(&options(), path, false);
         let db = db.map_err(|cause| read_error(path, &cause))?;
-        Ok(Self { path: path.to_owned(), db })
+        Ok(Self {
+            path: path.to_owned(),
+            db,
+        })
     }
 
     pub(crate) fn get(&self, key: &[u8]) -> Result<Option<DBPinnableSlice<'_>>> {
-        self.db.get_pinned(key).map_err(|cause| read_error(&self.path, &cause))
+        self.db
+            .get_pinned(key)
+            .map_err(|cause| read_error(&self.path, &cause))
     }
 
     /// The error for a value that passed its checksum and still makes no sense.
@@ -122,7 +134,10 @@ impl DatabaseWriter {
         let mut options = options();
         options.create_if_missing(true);
         let db = DB::open(&options, path).map_err(|cause| Error::io("create", path, cause))?;
-        let database = Database { path: path.to_owned(), db };
+        let database = Database {
+            path: path.to_owned(),
+            db,
+        };
         Ok(Self { database, options })
     }
 
@@ -147,7 +162,11 @@ impl DatabaseWriter {
         drop(db);
         let mut files = Vec::new();
         for entry in fs::read_dir(&path).cannot("list", &path)? {
-            let name = entry.cannot("list", &path)?.file_name().to_string_lossy().into_owned();
+            let name = entry
+                .cannot("list", &path)?
+                .file_name()
+                .to_string_lossy()
+                .into_owned();
             if !name.starts_with("LOG") && name != "LOCK" {
                 files.push(DatabaseFile::describe(&path, name)?);
             }
@@ -185,6 +204,8 @@ impl SortedRun<'_> {
         self.table.finish().map_err(failed)?;
         let mut options = IngestExternalFileOptions::default();
         options.set_move_files(true);
-        self.db.ingest_external_file_opts(&options, vec![&self.path]).map_err(failed)
+        self.db
+            .ingest_external_file_opts(&options, vec![&self.path])
+            .map_err(failed)
     }
 }

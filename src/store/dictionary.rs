@@ -30,7 +30,11 @@ impl Dictionary {
                 group_starts.push(entries.len() as u64);
                 previous = &[];
             }
-            let shared = previous.iter().zip(text).take_while(|(a, b)| a == b).count();
+            let shared = previous
+                .iter()
+                .zip(text)
+                .take_while(|(a, b)| a == b)
+                .count();
             varint::write(&mut entries, shared as u64);
             varint::write_bytes(&mut entries, &text[shared..]);
             previous = text;
@@ -38,7 +42,11 @@ impl Dictionary {
         }
         group_starts.push(entries.len() as u64);
         file.column(name, &entries, count, 0)?;
-        Packed::write(file, &format!("{name}.groups"), group_starts.iter().copied())
+        Packed::write(
+            file,
+            &format!("{name}.groups"),
+            group_starts.iter().copied(),
+        )
     }
 
     pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {
@@ -97,7 +105,12 @@ impl Dictionary {
     }
 
     fn cursor_over<'a>(&'a self, rest: &'a [u8], next: usize) -> Cursor<'a> {
-        Cursor { entries: &self.entries, rest, next, text: Vec::with_capacity(96) }
+        Cursor {
+            entries: &self.entries,
+            rest,
+            next,
+            text: Vec::with_capacity(96),
+        }
     }
 }
 
@@ -179,5 +192,9 @@ pub(crate) fn merge(
             PeekMut::pop(first);
         }
     }
-    if holders.is_empty() { Ok(()) } else { each(&text, &holders) }
+    if holders.is_empty() {
+        Ok(())
+    } else {
+        each(&text, &holders)
+    }
 }

@@ -89,14 +89,20 @@ impl Folder {
                 let holder = fs::read_to_string(&path).unwrap_or_default();
                 let holder = holder.lines().next().unwrap_or("another process");
                 let folder = self.0.display();
-                let message = format!("{holder} is already indexing {folder}; wait for it, or stop it");
+                let message =
+                    format!("{holder} is already indexing {folder}; wait for it, or stop it");
                 return Err(Error::new(ErrorKind::Io, message));
             }
         }
         // Only a courtesy to the next writer, so a full disk must not stop the clean-up to come.
         let holder = format!("process {}\n", std::process::id());
-        let _ = file.set_len(0).and_then(|()| file.write_all(holder.as_bytes()));
-        Ok(WriteLock { folder: self.clone(), _lock: file })
+        let _ = file
+            .set_len(0)
+            .and_then(|()| file.write_all(holder.as_bytes()));
+        Ok(WriteLock {
+            folder: self.clone(),
+            _lock: file,
+        })
     }
 }
 
@@ -118,17 +124,28 @@ pub(crate) struct WriteLock {
 impl WriteLock {
     /// Makes an empty folder for a generation later than `published` and any that is still read.
     pub(crate) fn draft(&self, published: Option<u64>) -> Result<Draft> {
-        let number = self.generations()?.into_iter().chain(published).max().unwrap_or(0) + 1;
+        let number = self
+            .generations()?
+            .into_iter()
+            .chain(published)
+            .max()
+            .unwrap_or(0)
+            + 1;
         let path = self.folder.generation(number);
         fs::create_dir(&path).cannot("create", &path)?;
-        Ok(Draft { number, path, kept: false })
+        Ok(Draft {
+            number,
+            path,
+            kept: false,
+        })
     }
 
     /// Replaces the manifest, and keeps the `draft` that it names, if any.
     pub(crate) fn publish(&self, manifest: &impl Serialize, draft: Option<Draft>) -> Result<()> {
         let root = self.folder.path();
         let (aside, path) = (root.join(format!("{MANIFEST}.new")), root.join(MANIFEST));
-        let json = serde_json::to_string(manifest).map_err(|cause| Error::io("write", &aside, cause))?;
+        let json =
+            serde_json::to_string(manifest).map_err(|cause| Error::io("write", &aside, cause))?;
         let content = format!("{HEADING}{FORMAT}\n{json}");
         let text = format!("{content}\n{}\n", checksum_line(&content));
         fs::write(&aside, text).cannot("write", &aside)?;
@@ -171,7 +188,9 @@ impl WriteLock {
 }
 
 fn sync(path: &Path) -> Result<()> {
-    File::open(path).and_then(|file| file.sync_all()).cannot("sync", path)
+    File::open(path)
+        .and_then(|file| file.sync_all())
+        .cannot("sync", path)
 }
 
 /// A generation being built. It is removed unless it gets published.

@@ -65,9 +65,16 @@ impl MappedFile {
         let map = unsafe { Mmap::map(&file) }.cannot("map", path)?;
         let (length, directory) = read_directory(&map)
             .ok_or_else(|| Error::corruption(path, "its directory is cut off or altered"))?;
-        let checked = (0..length.div_ceil(BLOCK * 64)).map(|_| AtomicU64::new(0)).collect();
+        let checked = (0..length.div_ceil(BLOCK * 64))
+            .map(|_| AtomicU64::new(0))
+            .collect();
         let path = path.to_owned();
-        let blocks = Arc::new(Blocks { path, map, length, checked });
+        let blocks = Arc::new(Blocks {
+            path,
+            map,
+            length,
+            checked,
+        });
         Ok(Self { blocks, directory })
     }
 
@@ -76,7 +83,10 @@ impl MappedFile {
         let fits = |extent: &&Extent| extent.start.saturating_add(extent.bytes) <= blocks.length;
         match self.directory.get(name).filter(fits) {
             Some(&extent) => Ok(Section { blocks, extent }),
-            None => Err(Error::corruption(&blocks.path, format_args!("it lacks `{name}`"))),
+            None => Err(Error::corruption(
+                &blocks.path,
+                format_args!("it lacks `{name}`"),
+            )),
         }
     }
 
@@ -99,7 +109,10 @@ fn read_directory(file: &[u8]) -> Option<(usize, Directory)> {
     let length = usize::try_from(u64::from_le_bytes(length)).ok()?;
     let directory = rest.get(length.checked_add(length.div_ceil(BLOCK) * 4)?..)?;
     let sound = xxh3_64(directory) ^ length as u64 == u64::from_le_bytes(checksum);
-    Some((length, sound.then(|| serde_json::from_slice(directory).ok())??))
+    Some((
+        length,
+        sound.then(|| serde_json::from_slice(directory).ok())??,
+    ))
 }
 
 impl Blocks {
@@ -136,7 +149,10 @@ impl Section {
         if range.start > range.end || range.end > self.extent.bytes {
             return Err(self.malformed());
         }
-        let (start, end) = (self.extent.start + range.start, self.extent.start + range.end);
+        let (start, end) = (
+            self.extent.start + range.start,
+            self.extent.start + range.end,
+        );
         for block in start / BLOCK..end.div_ceil(BLOCK) {
             self.blocks.check(block)?;
         }

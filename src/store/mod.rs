@@ -11,10 +11,10 @@ mod writer;
 
 pub(crate) use columns::{Array, Packed};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
-pub(crate) use dictionary::{Cursor, Dictionary, merge};
-pub(crate) use folder::{Draft, Folder, Lease, WriteLock, link_or_copy};
+pub(crate) use dictionary::{Dictionary, merge};
+pub(crate) use folder::{Draft, Folder, Lease, link_or_copy};
 pub(crate) use mapped::{MappedFile, Section};
-pub(crate) use texts::{TextReader, Texts};
+pub(crate) use texts::Texts;
 pub(crate) use writer::FileWriter;
 
 #[cfg(test)]

@@ -14,7 +14,11 @@ fn round_trip(write: impl FnOnce(&mut FileWriter) -> crate::Result<()>) -> Mappe
 }
 
 fn random_texts(random: &mut fastrand::Rng, count: usize) -> Vec<String> {
-    let mut text = || (0..random.usize(..9)).filter_map(|_| random.choice(['a', 'b', 'é', 'è', '\0'])).collect();
+    let mut text = || {
+        (0..random.usize(..9))
+            .filter_map(|_| random.choice(['a', 'b', 'é', 'è', '\0']))
+            .collect()
+    };
     (0..count).map(|_| text()).collect()
 }
 
@@ -22,10 +26,14 @@ fn random_texts(random: &mut fastrand::Rng, count: usize) -> Vec<String> {
 fn packed_columns_of_every_width_keep_their_values() {
     let mut random = fastrand::Rng::with_seed(1);
     for width in 0..=56 {
-        let values: Vec<u64> = (0..random.usize(..900)).map(|_| random.u64(..1 << width)).collect();
+        let values: Vec<u64> = (0..random.usize(..900))
+            .map(|_| random.u64(..1 << width))
+            .collect();
         let file = round_trip(|file| Packed::write(file, "values", values.iter().copied()));
         let column = Packed::open(&file, "values").unwrap();
-        let read: Vec<u64> = (0..column.len()).map(|at| column.get(at).unwrap()).collect();
+        let read: Vec<u64> = (0..column.len())
+            .map(|at| column.get(at).unwrap())
+            .collect();
         assert_eq!(read, values);
         assert!(column.get(values.len()).is_err());
     }
@@ -36,13 +44,17 @@ fn a_dictionary_equals_a_sorted_set() {
     let mut random = fastrand::Rng::with_seed(2);
     for count in [0, 1, 16, 17, 700] {
         let sorted = Vec::from_iter(BTreeSet::from_iter(random_texts(&mut random, count)));
-        let file = round_trip(|file| Dictionary::write(file, "d", sorted.iter().map(String::as_str)));
+        let file =
+            round_trip(|file| Dictionary::write(file, "d", sorted.iter().map(String::as_str)));
         let dictionary = Dictionary::open(&file, "d").unwrap();
         for (place, text) in sorted.iter().enumerate() {
             assert_eq!(&dictionary.get(place).unwrap(), text);
         }
         for text in sorted.iter().chain(&random_texts(&mut random, 200)) {
-            assert_eq!(dictionary.find(text).unwrap(), sorted.binary_search(text).ok());
+            assert_eq!(
+                dictionary.find(text).unwrap(),
+                sorted.binary_search(text).ok()
+            );
         }
     }
 }
@@ -51,26 +63,38 @@ fn a_dictionary_equals_a_sorted_set() {
 fn merging_reports_each_string_once_with_its_holders() {
     let lists = [vec!["", "b", "c"], vec![], vec!["a", "c"]];
     let files = lists.map(|list| round_trip(|file| Dictionary::write(file, "d", list.into_iter())));
-    let dictionaries = files.each_ref().map(|file| Dictionary::open(file, "d").unwrap());
+    let dictionaries = files
+        .each_ref()
+        .map(|file| Dictionary::open(file, "d").unwrap());
     let mut seen = Vec::new();
-    let cursors = dictionaries.iter().map(|list| list.cursor().unwrap()).collect();
+    let cursors = dictionaries
+        .iter()
+        .map(|list| list.cursor().unwrap())
+        .collect();
     merge(cursors, |text, holders| {
         seen.push(format!("{}{holders:?}", String::from_utf8_lossy(text)));
         Ok(())
     })
     .unwrap();
-    assert_eq!(seen, ["[(0, 0)]", "a[(2, 0)]", "b[(0, 1)]", "c[(0, 2), (2, 1)]"]);
+    assert_eq!(
+        seen,
+        ["[(0, 0)]", "a[(2, 0)]", "b[(0, 1)]", "c[(0, 2), (2, 1)]"]
+    );
 }
 
 #[test]
 fn texts_are_read_in_any_order() {
     let mut random = fastrand::Rng::with_seed(3);
     let texts = random_texts(&mut random, 3000);
-    let file = round_trip(|file| Texts::write(file, "t", (0..).zip(texts.iter().map(String::as_str))));
+    let file =
+        round_trip(|file| Texts::write(file, "t", (0..).zip(texts.iter().map(String::as_str))));
     let stored = Texts::open(&file, "t").unwrap();
     let mut reader = stored.reader();
     for number in (0..500).map(|_| random.usize(..texts.len())) {
-        assert_eq!(reader.get(number).unwrap(), (number as u32, texts[number].as_str()));
+        assert_eq!(
+            reader.get(number).unwrap(),
+            (number as u32, texts[number].as_str())
+        );
     }
     assert!(reader.get(texts.len()).is_err());
 }
@@ -88,7 +112,8 @@ fn any_damaged_byte_or_cut_is_an_error_that_names_the_file() {
         flipped[at] ^= 4;
         for damaged in [&flipped, &sound[..at]] {
             fs::write(&path, damaged).unwrap();
-            let read = MappedFile::open(&path).and_then(|file| Array::open(&file, "values")?.all().map(drop));
+            let read = MappedFile::open(&path)
+                .and_then(|file| Array::open(&file, "values")?.all().map(drop));
             let error = read.unwrap_err();
             assert_eq!(error.kind(), ErrorKind::Corruption, "byte {at}");
             assert!(error.to_string().contains("column"));
@@ -101,10 +126,18 @@ fn a_generation_stays_while_it_is_read() {
     let root = tempfile::tempdir().unwrap();
     let folder = Folder::new(root.path());
     let lock = folder.lock().unwrap();
-    assert!(folder.lock().err().unwrap().to_string().contains(&std::process::id().to_string()));
+    assert!(
+        folder
+            .lock()
+            .err()
+            .unwrap()
+            .to_string()
+            .contains(&std::process::id().to_string())
+    );
     lock.publish(&1, Some(lock.draft(None).unwrap())).unwrap();
     let lease = folder.lease(1).unwrap();
-    lock.publish(&2, Some(lock.draft(Some(1)).unwrap())).unwrap();
+    lock.publish(&2, Some(lock.draft(Some(1)).unwrap()))
+        .unwrap();
     lock.remove_unread(Some(2)).unwrap();
     assert!(folder.generation(1).exists());
     drop(lease);
@@ -118,7 +151,11 @@ fn a_later_format_is_refused_with_what_to_do() {
     let root = tempfile::tempdir().unwrap();
     let content = "keyroute index, format 99\n{}";
     let checksum = xxhash_rust::xxh3::xxh3_64(content.as_bytes());
-    fs::write(root.path().join("MANIFEST"), format!("{content}\n{checksum:016x}\n")).unwrap();
+    fs::write(
+        root.path().join("MANIFEST"),
+        format!("{content}\n{checksum:016x}\n"),
+    )
+    .unwrap();
     let error = Folder::new(root.path()).manifest::<u32>().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Version);
     assert!(error.to_string().contains("upgrade keyroute"));

@@ -36,7 +36,11 @@ impl Texts {
             }
         }
         file.bytes(name, &blocks)?;
-        Packed::write(file, &format!("{name}.blocks"), block_starts.iter().copied())?;
+        Packed::write(
+            file,
+            &format!("{name}.blocks"),
+            block_starts.iter().copied(),
+        )?;
         Packed::write(file, &format!("{name}.firsts"), firsts.iter().copied())
     }
 
@@ -49,7 +53,12 @@ impl Texts {
     }
 
     pub(crate) fn reader(&self) -> TextReader<'_> {
-        TextReader { texts: self, block: Vec::new(), first: 0, starts: Vec::new() }
+        TextReader {
+            texts: self,
+            block: Vec::new(),
+            first: 0,
+            starts: Vec::new(),
+        }
     }
 }
 
@@ -75,7 +84,11 @@ impl TextReader<'_> {
     }
 
     fn unpack_block_of(&mut self, number: usize) -> Result<()> {
-        let Texts { blocks, block_starts, firsts } = self.texts;
+        let Texts {
+            blocks,
+            block_starts,
+            firsts,
+        } = self.texts;
         let after = firsts.lower_bound(0..firsts.len(), number as u64 + 1)?;
         let block = after.checked_sub(1).ok_or_else(|| blocks.malformed())?;
         let packed = blocks.bytes(block_starts.span(block)?)?;

@@ -42,8 +42,19 @@ impl FileWriter {
     }
 
     /// Adds a section of `count` values of `width` bits.
-    pub(super) fn column(&mut self, name: &str, bytes: &[u8], count: usize, width: u32) -> Result<()> {
-        let extent = Extent { start: self.length, bytes: bytes.len(), count, width };
+    pub(super) fn column(
+        &mut self,
+        name: &str,
+        bytes: &[u8],
+        count: usize,
+        width: u32,
+    ) -> Result<()> {
+        let extent = Extent {
+            start: self.length,
+            bytes: bytes.len(),
+            count,
+            width,
+        };
         self.directory.insert(name.to_owned(), extent);
         self.append(bytes)?;
         // Every section starts aligned, so that it can be read as integers in place.
@@ -79,7 +90,9 @@ impl FileWriter {
         end.extend((xxh3_64(&directory) ^ length).to_le_bytes());
         end.extend(MAGIC);
         let written = self.file.write_all(&end).and_then(|()| self.file.flush());
-        written.and_then(|()| self.file.get_ref().sync_all()).cannot("write", &self.path)?;
+        written
+            .and_then(|()| self.file.get_ref().sync_all())
+            .cannot("write", &self.path)?;
         Ok(length + end.len() as u64)
     }
 }

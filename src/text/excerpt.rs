@@ -39,7 +39,9 @@ impl Excerpt {
         let highlights = places.iter().filter(|place| place.end <= shown.end);
         Some(Self {
             text: [opening, &text[shown.clone()], closing].concat(),
-            highlights: highlights.map(|place| shifted(place.start)..shifted(place.end)).collect(),
+            highlights: highlights
+                .map(|place| shifted(place.start)..shifted(place.end))
+                .collect(),
             words_found: found.iter().filter(|&&found| found).count(),
             length,
         })
@@ -66,10 +68,14 @@ fn window(text: &str, place: &Range<usize>) -> Range<usize> {
     let mut start = text.floor_char_boundary(place.start.saturating_sub(CONTEXT));
     let mut end = text.ceil_char_boundary(place.end + CONTEXT);
     if start > 0 {
-        start += text[start..place.start].find(' ').map_or(0, |space| space + 1);
+        start += text[start..place.start]
+            .find(' ')
+            .map_or(0, |space| space + 1);
     }
     if end < text.len() {
-        end = text[place.end..end].rfind(' ').map_or(end, |space| place.end + space);
+        end = text[place.end..end]
+            .rfind(' ')
+            .map_or(end, |space| place.end + space);
     }
     start..end
 }
@@ -101,7 +107,13 @@ mod tests {
     fn a_long_text_is_cut_around_the_word() {
         let text = format!("{}glacier{}", "früh ".repeat(50), " spät".repeat(50));
         let shown = marked(&text, "glacier").unwrap();
-        assert!(shown.starts_with("…früh ") && shown.ends_with(" spät…"), "{shown}");
-        assert!(shown.contains(" [glacier] ") && shown.len() < 150, "{shown}");
+        assert!(
+            shown.starts_with("…früh ") && shown.ends_with(" spät…"),
+            "{shown}"
+        );
+        assert!(
+            shown.contains(" [glacier] ") && shown.len() < 150,
+            "{shown}"
+        );
     }
 }

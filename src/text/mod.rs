@@ -45,7 +45,9 @@ mod tests {
     fn geometries_and_bytes_are_not_text() {
         let geosparql = "http://www.opengis.net/ont/geosparql#wktLiteral";
         assert!(!is_text_datatype(geosparql));
-        assert!(!is_text_datatype("http://www.w3.org/2001/XMLSchema#hexBinary"));
+        assert!(!is_text_datatype(
+            "http://www.w3.org/2001/XMLSchema#hexBinary"
+        ));
         assert!(is_text_datatype("http://www.w3.org/2001/XMLSchema#date"));
     }
 }

@@ -22,14 +22,21 @@ struct Letter {
 impl Analyser {
     /// Reports each word that `text` mentions, with its place in `text`: every run of letters and
     /// digits, and its parts. Returns about how many words a reader would count.
-    pub(crate) fn mentions(&mut self, text: &str, mut each: impl FnMut(&str, Range<usize>)) -> usize {
+    pub(crate) fn mentions(
+        &mut self,
+        text: &str,
+        mut each: impl FnMut(&str, Range<usize>),
+    ) -> usize {
         self.read(text);
         let mut count = 0;
         let mut report = |letters: Range<usize>| {
             let (first, end) = (self.letters[letters.start], self.letters[letters.end]);
             // One character may decompose into several words, as ½ does.
             let least_end = text.ceil_char_boundary(first.in_text + 1);
-            each(self.word(letters), first.in_text..end.in_text.max(least_end));
+            each(
+                self.word(letters),
+                first.in_text..end.in_text.max(least_end),
+            );
         };
         for run in self.runs() {
             if self.letters[run.start].kind == Kind::Unspaced {
@@ -57,7 +64,11 @@ impl Analyser {
         let Self { folded, letters } = self;
         folded.clear();
         letters.clear();
-        let letter = |kind, in_folded, in_text| Letter { kind, in_folded, in_text };
+        let letter = |kind, in_folded, in_text| Letter {
+            kind,
+            in_folded,
+            in_text,
+        };
         if text.is_ascii() {
             folded.push_str(text);
             folded.make_ascii_lowercase();
@@ -85,7 +96,10 @@ impl Analyser {
         let mut at = 0;
         std::iter::from_fn(move || {
             let rest = &self.letters[at..];
-            let start = at + rest.iter().position(|letter| letter.kind != Kind::Separator)?;
+            let start = at
+                + rest
+                    .iter()
+                    .position(|letter| letter.kind != Kind::Separator)?;
             let unspaced = self.letters[start].kind == Kind::Unspaced;
             let ends_run = |letter: &Letter| {
                 letter.kind == Kind::Separator || (letter.kind == Kind::Unspaced) != unspaced
@@ -121,7 +135,9 @@ pub(crate) fn keyword_words(keyword: &str) -> Vec<String> {
             words.push(analyser.word(run));
         }
     }
-    itertools::Itertools::unique(words.into_iter()).map(str::to_owned).collect()
+    itertools::Itertools::unique(words.into_iter())
+        .map(str::to_owned)
+        .collect()
 }
 
 #[cfg(test)]
@@ -138,13 +154,19 @@ mod tests {
     fn a_run_also_yields_its_parts() {
         assert_eq!(mentions("ISWC2008"), "iswc2008 iswc 2008");
         assert_eq!(mentions("XMLParser"), "xmlparser xml parser");
-        assert_eq!(mentions("subClassOf, The_Who"), "subclassof sub class of the who");
+        assert_eq!(
+            mentions("subClassOf, The_Who"),
+            "subclassof sub class of the who"
+        );
     }
 
     #[test]
     fn case_and_accents_are_folded() {
         assert_eq!(mentions("Müller ÉCOLE ﬁn"), "muller ecole fin");
-        assert_eq!(mentions("København Łódź Straße İzmir"), "kobenhavn lodz strasse izmir");
+        assert_eq!(
+            mentions("København Łódź Straße İzmir"),
+            "kobenhavn lodz strasse izmir"
+        );
         assert_eq!(mentions("ΟΔΥΣΣΕΎΣ"), mentions("Οδυσσεύς"));
     }
 
@@ -173,13 +195,21 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..3000 {
             let length = random.usize(..8);
-            let text: String = (0..length).filter_map(|_| random.choice(&alphabet)).collect();
+            let text: String = (0..length)
+                .filter_map(|_| random.choice(&alphabet))
+                .collect();
             let mut words = Vec::new();
             Analyser::default().mentions(&text, |word, place| {
-                assert!(text.get(place).is_some_and(|shown| !shown.is_empty()), "{text:?}");
+                assert!(
+                    text.get(place).is_some_and(|shown| !shown.is_empty()),
+                    "{text:?}"
+                );
                 words.push(word.to_owned());
             });
-            assert!(keyword_words(&text).iter().all(|word| words.contains(word)), "{text:?}");
+            assert!(
+                keyword_words(&text).iter().all(|word| words.contains(word)),
+                "{text:?}"
+            );
         }
     }
 }

@@ -1,0 +1,116 @@
+use std::fs;
+
+use fastrand::Rng;
+use itertools::Itertools;
+use tempfile::tempdir;
+
+use super::*;
+use crate::testing::{Federation, Source};
+use crate::{Index, RouteOptions};
+
+fn outcomes(report: &BuildReport) -> Vec<Outcome> {
+    report.sources.iter().map(|source| source.outcome).collect()
+}
+
+#[test]
+fn only_what_changed_is_built_again() {
+    let mut random = Rng::with_seed(1);
+    let mut federation = Federation::random(&mut random, 2, 10);
+    let folder = tempdir().unwrap();
+    let run = |federation: &Federation| build(&federation.write(folder.path(), ""), &()).unwrap();
+    assert!(run(&federation).published);
+    let again = run(&federation);
+    assert_eq!((again.published, again.generation), (false, Some(1)));
+    federation.sources[1] = Source::random(&mut random, federation.nodes, 10);
+    assert_eq!(
+        outcomes(&run(&federation)),
+        [Outcome::Unchanged, Outcome::Indexed]
+    );
+    let names = fs::read_dir(folder.path().join(".keyroute"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name());
+    assert_eq!(
+        names.sorted().collect_vec(),
+        ["MANIFEST", "generation-2", "writer.lock"]
+    );
+}
+
+#[test]
+fn a_failing_source_keeps_its_triples_even_under_new_settings() {
+    let federation = Federation::random(&mut Rng::with_seed(2), 2, 10);
+    let folder = tempdir().unwrap();
+    let before = federation.index(folder.path(), "").status().unwrap();
+    let options = federation.write(
+        folder.path(),
+        "[graph]\nignore_links = ['http://e.org/link']",
+    );
+    fs::remove_file(folder.path().join("s00.nt")).unwrap();
+    assert_eq!(
+        outcomes(&build(&options, &()).unwrap()),
+        [Outcome::Failed, Outcome::Indexed]
+    );
+    let after = Index::open(folder.path().join(".keyroute"))
+        .unwrap()
+        .status()
+        .unwrap();
+    assert_eq!(after.sources[0].triples, before.sources[0].triples);
+    assert!(after.sources[0].error.as_ref().unwrap().contains("s00.nt"));
+    assert!(before.links > 0 && after.links == 0);
+}
+
+#[test]
+fn an_open_index_outlives_its_generation() {
+    let mut random = Rng::with_seed(3);
+    let folder = tempdir().unwrap();
+    let first = Federation::random(&mut random, 3, 20);
+    let route = |index: &Index| {
+        index
+            .route(&["amber", "birch"], &RouteOptions::default())
+            .unwrap()
+            .plans
+    };
+    let expected = route(&first.index(folder.path(), ""));
+    let held = Index::open(folder.path().join(".keyroute")).unwrap();
+    assert_ne!(
+        route(&Federation::random(&mut random, 2, 20).index(folder.path(), "")),
+        expected
+    );
+    assert_eq!(route(&held), expected);
+}
+
+#[test]
+fn stored_pairs_keep_within_their_budget() {
+    let federation = Federation::random(&mut Rng::with_seed(4), 4, 30);
+    let folder = tempdir().unwrap();
+    let status = federation
+        .index(folder.path(), "[index]\npair_budget = '20 KB'")
+        .status()
+        .unwrap();
+    let levels = [status.pairs.d, status.pairs.s, status.pairs.e];
+    assert!(levels.iter().map(|level| level.bytes).sum::<u64>() <= 20_000);
+    assert!(
+        levels
+            .iter()
+            .all(|level| level.postings > 0 && u64::from(level.words) < status.words)
+    );
+}
+
+#[test]
+fn all_pairs_are_refused_where_they_cannot_fit() {
+    let folder = tempdir().unwrap();
+    let options = Federation::random(&mut Rng::with_seed(5), 1, 5)
+        .write(folder.path(), "[index]\npair_budget = 'all'");
+    // A million words on one node make half a trillion connected pairs.
+    let words = (0..1_000_000).join(" ");
+    fs::write(
+        folder.path().join("s00.nt"),
+        format!("<http://e.org/a> <http://e.org/p> \"{words}\" .\n"),
+    )
+    .unwrap();
+    let error = build(&options, &()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Input);
+    assert!(
+        error.to_string().contains("TiB") && error.to_string().contains("\"auto\""),
+        "{error}"
+    );
+}

@@ -1,0 +1,57 @@
+//! An index, open for queries.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::error::Result;
+use crate::generation::Generation;
+use crate::route::{self, RouteOptions, Routing};
+use crate::status::Status;
+use crate::store::Folder;
+
+/// The generation of an index that was published when it was opened.
+///
+/// It can be shared between threads, and goes on answering from that generation while later ones
+/// are built and published. Open the index again to see those.
+pub struct Index {
+    generation: Generation,
+}
+
+impl Index {
+    /// Opens the index in a folder that [`build`](crate::build()) has published to.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self {
+            generation: Generation::open(&Folder::new(folder.as_ref()))?,
+        })
+    }
+
+    /// Ranks the sets of sources that connect one to eight keywords.
+    ///
+    /// Finding none is no error: [`Routing::reason`] then says why.
+    pub fn route(&self, keywords: &[impl AsRef<str>], options: &RouteOptions) -> Result<Routing> {
+        let keywords: Vec<&str> = keywords.iter().map(AsRef::as_ref).collect();
+        route::route(&self.generation, &keywords, options)
+    }
+
+    /// What the index holds, and how its sources have fared.
+    pub fn status(&self) -> Result<Status> {
+        Ok(self.generation.manifest.status())
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let generation = self.generation.manifest.contents.number;
+        formatter
+            .debug_struct("Index")
+            .field("generation", &generation)
+            .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+impl Index {
+    pub(crate) fn generation(&mut self) -> &mut Generation {
+        &mut self.generation
+    }
+}

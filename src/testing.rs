@@ -1,0 +1,206 @@
+//! Random federations for property tests, and the plain facts about them that results are held to.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use crate::{BuildOptions, BuildReport, Index, Link, Outcome, build};
+
+pub(crate) const WORDS: [&str; 7] = [
+    "amber", "birch", "coral", "delta", "ember", "fjord", "grove",
+];
+pub(crate) const FAR: u32 = 1000;
+const PREDICATE: &str = "http://e.org/link";
+
+/// What one source says, about nodes that are numbered across the federation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Source {
+    pub links: BTreeSet<(usize, usize)>,
+    /// A node, whether the text is a name, and its words.
+    pub texts: BTreeSet<(usize, bool, Vec<&'static str>)>,
+    pub classes: BTreeMap<usize, u8>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Federation {
+    pub nodes: usize,
+    pub sources: Vec<Source>,
+}
+
+pub(crate) fn source_name(source: usize) -> String {
+    format!("s{source:02}")
+}
+
+pub(crate) fn iri(node: usize) -> String {
+    format!("http://e.org/{node}")
+}
+
+pub(crate) fn node_of(iri: &str) -> usize {
+    iri.rsplit('/').next().unwrap().parse().unwrap()
+}
+
+pub(crate) fn source_of(name: &str) -> usize {
+    name[1..].parse().unwrap()
+}
+
+impl Source {
+    /// Mostly about a stretch of the nodes, with a hub now and then.
+    pub(crate) fn random(random: &mut Rng, nodes: usize, size: usize) -> Self {
+        let home = random.usize(..nodes);
+        let node = |random: &mut Rng| {
+            if random.u8(..8) == 0 {
+                random.usize(..nodes)
+            } else {
+                (home + random.usize(..size)) % nodes
+            }
+        };
+        let hub = random.bool().then_some(home);
+        let mut source = Self::default();
+        for _ in 0..random.usize(..=size) {
+            let object = hub
+                .filter(|_| random.u8(..5) == 0)
+                .unwrap_or_else(|| node(random));
+            source.links.insert((node(random), object));
+        }
+        for _ in 0..random.usize(1..=size) {
+            // The first words are common, and the last rare.
+            let words = (0..random.usize(1..=3))
+                .map(|_| WORDS[random.usize(..7).min(random.usize(..7))])
+                .collect();
+            source.texts.insert((node(random), random.bool(), words));
+            source.classes.insert(node(random), random.u8(..3));
+        }
+        source
+    }
+
+    pub(crate) fn n_triples(&self) -> String {
+        let mut text = String::new();
+        for &(subject, object) in &self.links {
+            writeln!(text, "<{}> <{PREDICATE}> <{}> .", iri(subject), iri(object)).unwrap();
+        }
+        for (node, is_name, words) in &self.texts {
+            let predicate = if *is_name { "label" } else { "comment" };
+            let (node, words) = (iri(*node), words.join(" "));
+            writeln!(
+                text,
+                "<{node}> <http://www.w3.org/2000/01/rdf-schema#{predicate}> \"{words}\" ."
+            )
+            .unwrap();
+        }
+        for (&node, class) in &self.classes {
+            let typing = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
+            writeln!(text, "<{}> <{typing}> <http://e.org/C{class}> .", iri(node)).unwrap();
+        }
+        text
+    }
+
+    /// The nodes that it says have all the words of `keyword`.
+    pub(crate) fn mentioning(&self, keyword: &str) -> BTreeSet<usize> {
+        let has = |node, word| {
+            self.texts
+                .iter()
+                .any(|text| text.0 == node && text.2.contains(&word))
+        };
+        let nodes = self.texts.iter().map(|text| text.0);
+        nodes
+            .filter(|&node| keyword.split(' ').all(|word| has(node, word)))
+            .collect()
+    }
+}
+
+impl Federation {
+    pub(crate) fn random(random: &mut Rng, sources: usize, size: usize) -> Self {
+        let nodes = (sources * size * 2 / 3).max(size);
+        Self {
+            nodes,
+            sources: (0..sources)
+                .map(|_| Source::random(random, nodes, size))
+                .collect(),
+        }
+    }
+
+    /// Writes the dumps and a configuration that begins with `settings`.
+    pub(crate) fn write(&self, folder: &Path, settings: &str) -> BuildOptions {
+        let mut config = format!("{settings}\n");
+        for (number, source) in self.sources.iter().enumerate() {
+            let name = source_name(number);
+            fs::write(folder.join(format!("{name}.nt")), source.n_triples()).unwrap();
+            writeln!(config, "[[source]]\nname = '{name}'\ndump = '{name}.nt'").unwrap();
+        }
+        fs::write(folder.join("sources.toml"), config).unwrap();
+        let mut options = BuildOptions::new(folder.join("sources.toml"));
+        options.threads = Some(2);
+        options
+    }
+
+    /// Builds an index in `folder`, or brings the one there up to date.
+    pub(crate) fn index(&self, folder: &Path, settings: &str) -> Index {
+        let BuildReport { sources, .. } = build(&self.write(folder, settings), &()).unwrap();
+        assert!(
+            sources
+                .iter()
+                .all(|source| source.outcome != Outcome::Failed),
+            "{sources:?}"
+        );
+        Index::open(folder.join(".keyroute")).unwrap()
+    }
+
+    /// The distance between every two nodes, over the links of some sources.
+    pub(crate) fn distances(&self, sources: &[usize]) -> Vec<Vec<u32>> {
+        let links = sources
+            .iter()
+            .flat_map(|&source| &self.sources[source].links);
+        distances(self.nodes, &links.copied().collect_vec())
+    }
+
+    /// Checks that each link is as its source states it, and returns the distances over them.
+    pub(crate) fn distances_over(&self, links: &[Link]) -> Vec<Vec<u32>> {
+        let stated = links.iter().map(|link| {
+            let ends = (node_of(&link.subject), node_of(&link.object));
+            assert!(
+                self.sources[source_of(&link.source)].links.contains(&ends),
+                "{link:?}"
+            );
+            assert_eq!(link.predicate, PREDICATE);
+            ends
+        });
+        distances(self.nodes, &stated.collect_vec())
+    }
+}
+
+pub(crate) fn distances(nodes: usize, links: &[(usize, usize)]) -> Vec<Vec<u32>> {
+    let neighbours = links
+        .iter()
+        .flat_map(|&(a, b)| [(a, b), (b, a)])
+        .into_group_map();
+    let from = |start: usize| {
+        let mut distances = vec![FAR; nodes];
+        distances[start] = 0;
+        let mut queue = std::collections::VecDeque::from([start]);
+        while let Some(node) = queue.pop_front() {
+            for &next in neighbours.get(&node).into_iter().flatten() {
+                if distances[next] == FAR {
+                    distances[next] = distances[node] + 1;
+                    queue.push_back(next);
+                }
+            }
+        }
+        distances
+    };
+    (0..nodes).map(from).collect()
+}
+
+/// `count` keywords, some of two words.
+pub(crate) fn random_keywords(random: &mut Rng, count: usize) -> Vec<String> {
+    let mut keyword = || {
+        let words = if random.u8(..10) == 0 { 2 } else { 1 };
+        (0..words)
+            .map(|_| WORDS[random.usize(..WORDS.len())])
+            .join(" ")
+    };
+    (0..count).map(|_| keyword()).collect()
+}
