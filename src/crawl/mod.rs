@@ -9,6 +9,7 @@ mod download;
 mod dump;
 mod fetch;
 mod json;
+mod json_ld;
 mod line_reader;
 mod lines;
 mod local;
@@ -24,7 +25,7 @@ use std::fs::File;
 
 use oxrdf::TripleRef;
 
-use crate::error::{IoContext, Result};
+use crate::error::Result;
 pub(crate) use dump::Dump;
 use dump::DumpFile;
 pub(crate) use fetch::fetch_all;
@@ -68,12 +69,12 @@ pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
 }
 
 fn parse_file(file: &DumpFile, mut output: Output<'_, impl TripleSink>) -> Result<()> {
-    let packed = File::open(file.path()).cannot("read", file.path())?;
-    let (head, text) = unpack::unpack(packed).map_err(|cause| output.unreadable(None, &cause))?;
+    let open = || File::open(file.path()).and_then(unpack::unpack);
+    let (head, text) = open().map_err(|cause| output.unreadable(None, &cause))?;
     match recognise::syntax(&head).map_err(|problem| output.refuse(None, problem))? {
         Syntax::Text => lines::read(text, &file.base, &mut output)?,
         Syntax::RdfXml => document::read_rdf_xml(text, &file.base, &mut output)?,
-        Syntax::JsonLd => document::read_json_ld(text, &file.base, &mut output)?,
+        Syntax::JsonLd => json_ld::read(text, || Ok(open()?.1), &file.base, &mut output)?,
     }
     output.finish()
 }

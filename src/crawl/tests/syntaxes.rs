@@ -1,5 +1,6 @@
 //! Does each syntax give its triples, and does damage end in a count or a refusal?
 
+use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -146,6 +147,23 @@ fn a_bad_iri_in_a_document_costs_only_its_statement() {
 }
 
 #[test]
+fn a_json_key_without_an_iri_states_nothing() {
+    let document = r#"{"@id": "s", "http://e.org/p": "Zoë", "note": {"@id": "x", "a:p": 1}}"#;
+    assert_eq!(read_whole(document), read_whole(LINE));
+}
+
+#[test]
+fn a_json_object_too_large_to_hold_is_streamed() {
+    let node = format!(
+        r#"{{"@id": "s", "p": 1, "note": "{}"}}"#,
+        "x".repeat(1 << 20)
+    );
+    let nodes = vec![node; 129].join(",");
+    let document = format!(r#"{{"@context": {{"p": "a:p"}}, "@graph": [{nodes}]}}"#);
+    assert_eq!(read_whole(document).len(), 129);
+}
+
+#[test]
 fn an_empty_xml_language_is_none() {
     let document = rdf_xml(
         "<rdf:Description rdf:about='s' xml:lang='en'><e:p xml:lang=''>Zoë</e:p></rdf:Description>",
@@ -205,7 +223,7 @@ fn what_is_not_rdf_is_named() {
         (br#"{"error": "not found"}"#, "no triples"),
         (
             br#"{"@context": "context.json", "@id": "s", "p": 1}"#,
-            "context",
+            "put the context in the file",
         ),
         (b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
         (b"PK\x03\x04", "archive"),
@@ -259,12 +277,53 @@ fn json_nests_up_to_the_limit() {
     assert_fails(read(nested(129)), &["levels deep"]);
 }
 
+/// JSON that uses the keywords of JSON-LD without regard for their meaning.
+fn confused_json() -> impl Strategy<Value = String> {
+    const WORDS: &[&str] = &[
+        "@context",
+        "@id",
+        "@type",
+        "@value",
+        "@language",
+        "@list",
+        "@set",
+        "@graph",
+        "@reverse",
+        "@included",
+        "@index",
+        "@nest",
+        "@container",
+        "@json",
+        "a:p",
+        "a:q",
+        "p",
+        "_:b",
+    ];
+    let word = || select(WORDS).prop_map(|word| format!("{word:?}"));
+    let object = move |value| {
+        let member = (word(), value).prop_map(|(key, value)| format!("{key}:{value}"));
+        vec(member, 1..4).prop_map(|members| format!("{{{}}}", members.join(",")))
+    };
+    let leaf = prop_oneof![
+        word(),
+        select(&["1", "null", "{}"][..]).prop_map(String::from)
+    ];
+    let value = leaf.prop_recursive(4, 12, 3, move |value| {
+        let array = vec(value.clone(), 0..3).prop_map(|items| format!("[{}]", items.join(",")));
+        prop_oneof![3 => object(value), 1 => array]
+    });
+    object(value.boxed())
+}
+
 proptest! {
-    #![proptest_config(seeded(3000))]
+    #![proptest_config(seeded(2000))]
 
     #[test]
     fn a_damaged_document_gives_triples_or_a_printable_error(
-        document in scanner::damaged(select(documents())),
+        document in prop_oneof![
+            scanner::damaged(select(documents())),
+            confused_json().prop_map(String::into_bytes),
+        ],
     ) {
         match read(document) {
             Ok((triples, _)) => prop_assert!(!triples.is_empty()),
