@@ -4,7 +4,9 @@ use std::io::Read;
 
 use super::*;
 
-const PACKINGS: [fn(&[u8]) -> Vec<u8>; 4] = [
+type Pack = fn(&[u8]) -> Vec<u8>;
+
+const PACKINGS: [Pack; 4] = [
     |plain| {
         drain(flate2::read::GzEncoder::new(
             plain,
