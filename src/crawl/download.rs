@@ -58,12 +58,6 @@ pub(super) struct Downloader<'a> {
 
 impl<'a> Downloader<'a> {
     pub(super) fn new(timeouts: Timeouts, scratch: &'a Path, progress: &'a dyn Progress) -> Self {
-        // This fails only if the program has chosen a provider already, and that one will do.
-        #[expect(
-            deprecated,
-            reason = "ring has no post-quantum key exchange, but is far quicker to build"
-        )]
-        let _ = rustls::crypto::ring::default_provider().install_default();
         Self {
             timeouts,
             scratch,

@@ -120,8 +120,8 @@ impl LevelWriter<'_> {
             work_per_group,
         } = self.spent;
         let bytes_per_cell = (size.bytes + 1) as f64 / (cells + 4) as f64;
-        let most_cells = BLOCK_CELLS
-            .min(((self.allowance.bytes - size.bytes) as f64 / bytes_per_cell) as u64 + 1);
+        let affordable = (self.allowance.bytes - size.bytes) as f64 / bytes_per_cell;
+        let most_cells = (affordable as u64).clamp(1, BLOCK_CELLS);
         let most_groups = match self
             .allowance
             .work
