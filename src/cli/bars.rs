@@ -1,0 +1,77 @@
+//! How far is a build? One progress bar for each stage, on standard error.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+
+use super::show::units;
+use crate::{Progress, Stage};
+
+/// Often enough that the clock moves while one large source is being parsed.
+const REDRAW_EVERY: Duration = Duration::from_millis(200);
+
+/// The bars of one build. Dropping them clears them from the screen.
+#[derive(Default)]
+pub(super) struct Bars {
+    screen: MultiProgress,
+    stages: Mutex<HashMap<Stage, ProgressBar>>,
+    downloaded: AtomicU64,
+}
+
+impl Bars {
+    fn stages(&self) -> MutexGuard<'_, HashMap<Stage, ProgressBar>> {
+        self.stages.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Progress for Bars {
+    fn start(&self, stage: Stage, total: u64) {
+        const IN_SOURCES: &str = "{pos}/{len} sources";
+        const IN_PERCENT: &str = "{percent}%";
+        let (label, count) = match stage {
+            Stage::Fetch => ("Fetching", IN_SOURCES),
+            Stage::Parse => ("Parsing", IN_SOURCES),
+            Stage::Link => ("Linking", IN_PERCENT),
+            Stage::Keywords => ("Keywords", IN_PERCENT),
+            Stage::Pairs => ("Pairs", IN_PERCENT),
+        };
+        let template = format!("{{prefix:>8.bold}} {{bar:28.cyan}} {{elapsed:>3}} {count}{{msg}}");
+        let style = ProgressStyle::with_template(&template)
+            .unwrap_or_else(|_| ProgressStyle::default_bar())
+            .progress_chars("━╸ ");
+        let bar = ProgressBar::new(total).with_style(style).with_prefix(label);
+        let bar = self.screen.add(bar);
+        bar.enable_steady_tick(REDRAW_EVERY);
+        self.stages().insert(stage, bar);
+    }
+
+    fn advance(&self, stage: Stage, units: u64) {
+        if let Some(bar) = self.stages().get(&stage) {
+            bar.inc(units);
+        }
+    }
+
+    fn finish(&self, stage: Stage) {
+        if let Some(bar) = self.stages().get(&stage) {
+            bar.finish();
+        }
+    }
+
+    fn downloaded(&self, bytes: u64) {
+        let total = self.downloaded.fetch_add(bytes, Ordering::Relaxed) + bytes;
+        if let Some(bar) = self.stages().get(&Stage::Fetch) {
+            bar.set_message(format!(", {}", units::bytes(total)));
+        }
+    }
+}
+
+impl Drop for Bars {
+    fn drop(&mut self) {
+        for bar in self.stages().values() {
+            bar.finish_and_clear();
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! `keyroute index`: what became of each source, and was a generation published?
+
+use crate::cli::bars::Bars;
+use crate::cli::exit::{Exit, Failure};
+use crate::cli::flags::GlobalFlags;
+use crate::cli::show::units;
+use crate::cli::terminal::Terminal;
+use crate::{BuildOptions, BuildReport, Outcome, SourceReport};
+
+const EXAMPLES: &str = "\
+Examples:
+  keyroute index                    Index every source in sources.toml
+  keyroute index awards music       Fetch only these two, and keep the others as they are
+  keyroute index --config lab.toml --index /var/lib/keyroute
+
+Exit codes:
+  0  every source is current
+  1  the index is published, but some sources failed
+  2  nothing could be published";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(in crate::cli) struct Flags {
+    /// Fetch only these sources [default: all]
+    #[arg(value_name = "SOURCE")]
+    sources: Vec<String>,
+    /// Parse and link again even what has not changed
+    #[arg(long)]
+    force: bool,
+    /// How many threads to work on [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+pub(super) fn run(
+    flags: Flags,
+    global: &GlobalFlags,
+    terminal: &Terminal,
+) -> Result<Exit, Failure> {
+    let mut options = BuildOptions::new(&global.config);
+    options.index = global.index.clone();
+    options.sources = flags.sources;
+    options.force = flags.force;
+    options.threads = flags.threads.map(usize::from);
+
+    let report = if terminal.shows_progress() {
+        crate::build(&options, &Bars::default())?
+    } else {
+        crate::build(&options, &())?
+    };
+
+    for source in &report.sources {
+        report_problems(source, terminal);
+    }
+    let failed = count(&report, Outcome::Failed);
+    let exit = match report.generation {
+        Some(generation) if failed < report.sources.len() => {
+            terminal.note(&summary(generation, &report));
+            if failed == 0 {
+                Exit::Success
+            } else {
+                Exit::Shortfall
+            }
+        }
+        _ => {
+            terminal.error(&format!(
+                "no source could be loaded; check each `dump` in {}, then run `keyroute index` again",
+                global.config.display()
+            ));
+            Exit::Error
+        }
+    };
+    if global.json {
+        match terminal.print_json(&report) {
+            // The exit code is about the index, whether or not the report is read.
+            Ok(()) | Err(Failure::ClosedPipe) => {}
+            Err(failure) => return Err(failure),
+        }
+    }
+    Ok(exit)
+}
+
+fn report_problems(source: &SourceReport, terminal: &Terminal) {
+    let name = &source.name;
+    for warning in &source.warnings {
+        terminal.warn(&format!("source {name}: {warning}"));
+    }
+    if source.outcome == Outcome::Indexed && source.skipped > 0 {
+        let skipped = units::counted(source.skipped, "statement");
+        terminal.warn(&format!("source {name}: skipped {skipped} in all"));
+    }
+    if let (Outcome::Failed, Some(cause)) = (source.outcome, &source.error) {
+        let kept = match source.triples {
+            0 => "",
+            _ => "\nits last good copy stays in the index",
+        };
+        terminal.error(&format!("source {name} failed: {cause}{kept}"));
+    }
+}
+
+fn count(report: &BuildReport, outcome: Outcome) -> usize {
+    let sources = report.sources.iter();
+    sources.filter(|source| source.outcome == outcome).count()
+}
+
+fn summary(generation: u64, report: &BuildReport) -> String {
+    let headline = if report.published {
+        format!("Published generation {generation}")
+    } else {
+        format!("Kept generation {generation}")
+    };
+    let outcomes = [
+        (Outcome::Indexed, "indexed"),
+        (Outcome::Unchanged, "unchanged"),
+        (Outcome::Failed, "failed"),
+    ];
+    let tallies: Vec<String> = outcomes
+        .into_iter()
+        .map(|(outcome, word)| (count(report, outcome), word))
+        .filter(|&(sources, _)| sources > 0)
+        .map(|(sources, word)| format!("{} {word}", units::counted(sources as u64, "source")))
+        .collect();
+    let triples = report.sources.iter().map(|source| source.triples).sum();
+    format!(
+        "{headline} in {}: {}, {}.",
+        units::time(report.took_ms),
+        tallies.join(", "),
+        units::counted(triples, "triple"),
+    )
+}

@@ -1,0 +1,33 @@
+//! Which commands are there? Each has a file with its flags, its examples and its `run`.
+
+mod index;
+mod init;
+mod route;
+mod status;
+
+use super::exit::{Exit, Failure};
+use super::flags::GlobalFlags;
+use super::terminal::Terminal;
+
+#[derive(Debug, clap::Subcommand)]
+pub(super) enum Command {
+    /// Write a commented sources.toml and a sample federation, overwriting nothing
+    Init(init::Flags),
+    /// Fetch the sources and publish a new generation of the index
+    Index(index::Flags),
+    /// Show each source's size and health, and the sizes of the index
+    Status(status::Flags),
+    /// Find the sets of sources that, together, connect the keywords
+    Route(route::Flags),
+}
+
+impl Command {
+    pub fn run(self, global: &GlobalFlags, terminal: &Terminal) -> Result<Exit, Failure> {
+        match self {
+            Self::Init(flags) => init::run(flags, global, terminal),
+            Self::Index(flags) => index::run(flags, global, terminal),
+            Self::Status(flags) => status::run(flags, global, terminal),
+            Self::Route(flags) => route::run(flags, global, terminal),
+        }
+    }
+}

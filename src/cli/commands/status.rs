@@ -1,0 +1,29 @@
+//! `keyroute status`: what does the index hold, and which sources are in trouble?
+
+use crate::cli::exit::{Exit, Failure};
+use crate::cli::flags::GlobalFlags;
+use crate::cli::show;
+use crate::cli::terminal::Terminal;
+
+const EXAMPLES: &str = "\
+Examples:
+  keyroute status
+  keyroute status --json | jq -r '.sources[] | select(.error) | .name'";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(in crate::cli) struct Flags {}
+
+pub(super) fn run(
+    Flags {}: Flags,
+    global: &GlobalFlags,
+    terminal: &Terminal,
+) -> Result<Exit, Failure> {
+    let status = global.open_index()?.status()?;
+    if global.json {
+        terminal.print_json(&status)?;
+    } else {
+        terminal.print(show::status(&status))?;
+    }
+    Ok(Exit::Success)
+}

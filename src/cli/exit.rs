@@ -1,0 +1,34 @@
+//! How can a command end, and which exit code tells a script so?
+
+use std::process::ExitCode;
+
+/// The end of a command that has said all it has to say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Exit {
+    /// A query found something, a batch ran through, or every source is current.
+    Success = 0,
+    /// A query found nothing, or an index was published though some sources failed.
+    Shortfall = 1,
+    /// An error, or nothing could be published.
+    Error = 2,
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(exit as u8)
+    }
+}
+
+/// What stops a command early.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Failure {
+    /// The library's messages already name the cause and the remedy.
+    #[error(transparent)]
+    Library(#[from] crate::Error),
+    /// A failure of the command line's own.
+    #[error("{0}")]
+    Message(String),
+    /// The reader of standard output has seen enough, as `head` does. This is no error.
+    #[error("standard output is closed")]
+    ClosedPipe,
+}

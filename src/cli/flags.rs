@@ -1,0 +1,85 @@
+//! Which flags do several commands share, and what do they mean?
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::Index;
+
+/// The flags that any command takes.
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Global options")]
+pub(super) struct GlobalFlags {
+    /// The list of sources and settings
+    #[arg(
+        long,
+        global = true,
+        value_name = "FILE",
+        default_value = "sources.toml"
+    )]
+    pub config: PathBuf,
+    /// The index's folder [default: .keyroute beside the configuration]
+    #[arg(long, global = true, value_name = "DIR")]
+    pub index: Option<PathBuf>,
+    /// Print results as JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Print no progress, summaries or warnings
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+impl GlobalFlags {
+    /// Opens the index that the flags point to. The configuration itself is not read.
+    pub fn open_index(&self) -> crate::Result<Index> {
+        match &self.index {
+            Some(folder) => Index::open(folder),
+            None => Index::open(crate::config::default_index(&self.config)),
+        }
+    }
+}
+
+/// The flags that any query takes.
+#[derive(Debug, clap::Args)]
+pub(super) struct QueryFlags {
+    /// Stop a query after this long, with what it has found: 500ms, 10s, 2min
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
+    pub timeout: Duration,
+}
+
+/// Reads a time with its unit, or a bare number of seconds.
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let parsed = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed
+        .filter(|time| !time.is_zero())
+        .ok_or("give a time above zero, such as 500ms, 10s or 2min")
+}
+
+/// Reads a count that makes no sense as zero.
+pub(super) fn at_least_one(text: &str) -> Result<usize, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&count| count > 0)
+        .ok_or("give a whole number of 1 or more")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_has_a_unit_or_is_in_seconds() {
+        assert_eq!(duration("250ms"), Ok(Duration::from_millis(250)));
+        assert_eq!(duration("2min"), Ok(Duration::from_secs(120)));
+        assert_eq!(duration("1.5"), Ok(Duration::from_millis(1500)));
+    }
+
+    #[test]
+    fn what_is_no_time_is_refused() {
+        for text in ["", "soon", "0", "0s", "-1", "NaN", "inf", "1e300"] {
+            assert!(duration(text).is_err(), "{text:?}");
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Which command did the user ask for, and how does the process end?
+//!
+//! Each command has a file in `commands`, and `show` turns results into text for people. The
+//! other modules are what the commands share.
+
+mod bars;
+mod batch;
+mod commands;
+mod escape;
+mod exit;
+mod flags;
+mod query_file;
+mod show;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::Command;
+use exit::{Exit, Failure};
+use flags::GlobalFlags;
+use terminal::Terminal;
+
+const EXAMPLES: &str = "\
+Examples:
+  keyroute init                        Write sources.toml and a sample federation
+  keyroute index                       Fetch and index its sources
+  keyroute route stanford john award   Find the sources that connect three keywords
+  keyroute route --help                Show a command's flags and examples";
+
+/// Finds which linked data sources, together, connect a set of keywords
+#[derive(Debug, Parser)]
+#[command(name = "keyroute", version, max_term_width = 100, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: GlobalFlags,
+}
+
+/// Runs the command in the process's arguments.
+pub fn main() -> ExitCode {
+    let Arguments { command, global } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(usage) => return print_usage(&usage).into(),
+    };
+    let terminal = Terminal::new(global.quiet);
+    let exit = match command.run(&global, &terminal) {
+        Ok(exit) => exit,
+        Err(Failure::ClosedPipe) => Exit::Success,
+        Err(failure) => {
+            terminal.error(&failure.to_string());
+            Exit::Error
+        }
+    };
+    exit.into()
+}
+
+/// Prints the help, the version, or what is wrong with the arguments.
+fn print_usage(usage: &clap::Error) -> Exit {
+    // clap quotes a bad argument as it is, between colour codes of its own.
+    let quotes_controls =
+        std::env::args_os().any(|argument| argument.to_string_lossy().contains(escape::is_control));
+    if usage.use_stderr() && quotes_controls {
+        terminal::to_stderr(&escape::lines(&usage.to_string(), ""));
+    } else {
+        // If this cannot be written, neither can a complaint about it.
+        let _ = usage.print();
+    }
+    if usage.use_stderr() {
+        Exit::Error
+    } else {
+        Exit::Success
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_flags_of_every_command_are_consistent() {
+        super::Arguments::command().debug_assert();
+    }
+}

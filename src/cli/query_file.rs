@@ -1,0 +1,179 @@
+//! Which queries does a query file hold?
+//!
+//! A line is keywords quoted as in a shell, with `#` comments, or a JSON object with a `keywords`
+//! array. The file is read a line at a time, and a bad line spoils no other.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::exit::Failure;
+
+/// Bounds the memory that a file without line breaks can take. A JSON line may carry long lists
+/// of expected results beside its keywords, so the limit is far above any query.
+const MAX_LINE_BYTES: u64 = 4 << 20;
+
+/// A line that is neither blank nor a comment.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct QueryLine {
+    /// Its place in the file, from 1.
+    pub number: u64,
+    /// Its keywords, or what is wrong with it.
+    pub keywords: Result<Vec<String>, String>,
+}
+
+/// The queries of a file, in order. A failure to read is the last item.
+pub(super) struct QueryFile {
+    name: String,
+    reader: Box<dyn BufRead + Send>,
+    lines_read: u64,
+}
+
+impl QueryFile {
+    /// Opens a file, or standard input for `-`.
+    pub fn open(path: &Path) -> Result<Self, Failure> {
+        if path == Path::new("-") {
+            return Ok(Self::new("standard input".to_owned(), io::stdin()));
+        }
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
+        Ok(Self::new(name, file))
+    }
+
+    fn new(name: String, reader: impl Read + Send + 'static) -> Self {
+        Self {
+            name,
+            reader: Box::new(BufReader::new(reader)),
+            lines_read: 0,
+        }
+    }
+
+    /// What to call the file in a message.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn next_query(&mut self) -> io::Result<Option<QueryLine>> {
+        loop {
+            let mut line = Vec::new();
+            let mut limited = self.reader.by_ref().take(MAX_LINE_BYTES);
+            if limited.read_until(b'\n', &mut line)? == 0 {
+                return Ok(None);
+            }
+            self.lines_read += 1;
+            let keywords = if limited.limit() == 0 && !line.ends_with(b"\n") {
+                self.reader.skip_until(b'\n')?;
+                let limit = MAX_LINE_BYTES >> 20;
+                Some(Err(format!(
+                    "the line is longer than {limit} MiB; write one query a line"
+                )))
+            } else {
+                parse(&line).transpose()
+            };
+            if let Some(keywords) = keywords {
+                let number = self.lines_read;
+                return Ok(Some(QueryLine { number, keywords }));
+            }
+        }
+    }
+}
+
+impl Iterator for QueryFile {
+    type Item = Result<QueryLine, Failure>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let query = self.next_query().map_err(|cause| {
+            // The same failure would come back for ever.
+            self.reader = Box::new(io::empty());
+            unreadable(&self.name, &cause)
+        });
+        query.transpose()
+    }
+}
+
+fn unreadable(name: &str, cause: &io::Error) -> Failure {
+    Failure::Message(format!(
+        "cannot read queries from {name}: {cause}; give a file with one query a line, \
+         or - for standard input"
+    ))
+}
+
+/// The keywords of a line; none if it is blank or a comment.
+fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
+    #[derive(Deserialize)]
+    struct JsonQuery {
+        keywords: Vec<String>,
+    }
+
+    // UTF-16 in the Latin script is valid UTF-8, with a zero beside each letter.
+    let text = str::from_utf8(line)
+        .ok()
+        .filter(|text| !text.contains('\0'))
+        .ok_or("the line is not UTF-8; save the file as UTF-8")?;
+    let text = text.trim_start_matches('\u{feff}').trim();
+    if text.starts_with('{') {
+        return match serde_json::from_str::<JsonQuery>(text) {
+            Ok(query) => Ok(Some(query.keywords)),
+            Err(cause) => {
+                // The parser has seen only this line, so its line number would mislead.
+                let cause = cause.to_string().replace(" at line 1 column", " at column");
+                Err(format!(
+                    r#"{cause}; write a JSON query as {{"keywords": ["new york", "jazz"]}}"#
+                ))
+            }
+        };
+    }
+    let keywords = shlex::split(text).ok_or(
+        "a quote is not closed, or the line ends in a backslash; \
+         put a word with an apostrophe in double quotes",
+    )?;
+    Ok((!keywords.is_empty()).then_some(keywords))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(bytes: impl Into<Vec<u8>>) -> Vec<QueryLine> {
+        let file = QueryFile::new("test".to_owned(), io::Cursor::new(bytes.into()));
+        file.map(Result::unwrap).collect()
+    }
+
+    fn query(number: u64, keywords: &[&str]) -> QueryLine {
+        let keywords = Ok(keywords.iter().map(|&word| word.to_owned()).collect());
+        QueryLine { number, keywords }
+    }
+
+    #[test]
+    fn both_syntaxes_mix_and_lines_keep_their_numbers() {
+        let file = "\u{feff}# it's a comment\r\n'new york' c# # why\r\n\n\
+                    {\"keywords\": [\"a b\"], \"plans\": []}\nlast";
+        let expected = [
+            query(2, &["new york", "c#"]),
+            query(4, &["a b"]),
+            query(5, &["last"]),
+        ];
+        assert_eq!(read(file), expected);
+    }
+
+    #[test]
+    fn a_bad_line_names_its_cause_and_spoils_no_other() {
+        let too_long = vec![b'x'; MAX_LINE_BYTES as usize + 10];
+        let cases: [(&[u8], &str); 6] = [
+            (b"d'artagnan", "quote is not closed"),
+            (b"{\"words\": []}", "missing field `keywords` at column"),
+            (b"{\"keywords\": [1]}", "expected a string"),
+            (b"caf\xe9", "not UTF-8"),
+            (b"a\0b\0", "not UTF-8"),
+            (&too_long, "longer than 4 MiB"),
+        ];
+        for (line, cause) in cases {
+            let lines = read([line, b"\nnext\n"].concat());
+            let message = lines[0].keywords.as_ref().unwrap_err();
+            assert!(message.contains(cause), "{message}");
+            assert_eq!(lines[1..], [query(2, &["next"])]);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! How does a result read to a person?
+//!
+//! These functions return text and print nothing. They escape whatever comes from a dump, a
+//! setting or a query, and add colour if standard output takes it.
+
+mod chain;
+mod explain;
+mod matches;
+mod no_plan;
+mod plans;
+mod status;
+mod table;
+pub(super) mod units;
+
+pub(super) use plans::{query_heading, routing};
+pub(super) use status::status;

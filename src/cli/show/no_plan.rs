@@ -1,0 +1,71 @@
+//! Why did a query find nothing, and what is worth trying next?
+
+use itertools::Itertools;
+
+use super::units;
+use crate::cli::escape;
+use crate::{NoPlan, RouteOptions};
+
+/// One line for the cause and one for the remedy.
+pub(super) fn reason(reason: &NoPlan, options: &RouteOptions) -> String {
+    let (cause, remedy) = match reason {
+        NoPlan::Unknown { keywords } => {
+            let is_phrase = |keyword: &String| keyword.split_whitespace().nth(1).is_some();
+            let remedy = if keywords.iter().any(is_phrase) {
+                "Check the spelling, or drop the quotes: one node must mention all the words \
+                 of a keyword."
+            } else {
+                "Check the spelling, or try another form of the word: only whole words match."
+            };
+            let cause = format!("no source mentions {}", quoted(keywords, " or "));
+            (cause, remedy.to_owned())
+        }
+        NoPlan::OutOfScope { keywords } => (
+            format!(
+                "only sources that this query leaves out mention {}",
+                quoted(keywords, " and ")
+            ),
+            "Try without --sources and --exclude to see which.".to_owned(),
+        ),
+        NoPlan::NotConnected { keywords, d_max } => (
+            format!(
+                "{} are not connected within {}",
+                quoted(keywords, " and "),
+                links(*d_max)
+            ),
+            format!("Leave one of them out, or {}.", reach_further(options)),
+        ),
+        NoPlan::NotTogether { d_max } => (
+            format!(
+                "every two keywords are connected within {}, but never all at once",
+                links(*d_max)
+            ),
+            format!("Leave a keyword out, or {}.", reach_further(options)),
+        ),
+        NoPlan::Stopped => (
+            "a limit on time or memory came before the first one".to_owned(),
+            "Raise --timeout, or use rarer keywords.".to_owned(),
+        ),
+    };
+    format!("No plan: {cause}.\n{remedy}\n")
+}
+
+/// The cheapest way to let longer or other chains count.
+fn reach_further(options: &RouteOptions) -> &'static str {
+    if !options.sources.is_empty() || !options.exclude.is_empty() {
+        "try without --sources and --exclude: other sources may lend a link"
+    } else if options.d_max.is_some() {
+        "try without --d-max"
+    } else {
+        "raise d_max in sources.toml and run `keyroute index`"
+    }
+}
+
+fn links(d_max: u8) -> String {
+    units::counted(d_max.into(), "link")
+}
+
+fn quoted(keywords: &[String], conjunction: &str) -> String {
+    let quote = |keyword: &String| format!("\"{}\"", escape::line(keyword));
+    keywords.iter().map(quote).join(conjunction)
+}

@@ -1,0 +1,67 @@
+//! How do the plans of a query read?
+//!
+//! Each is a headline with its sources, then its witness: the matches, and the chain of links.
+
+use console::style;
+use itertools::Itertools;
+
+use super::{chain, explain, matches, no_plan};
+use crate::cli::escape;
+use crate::{Plan, RouteOptions, Routing};
+
+/// The plans or the reason that there are none, then the work done if it was asked for.
+pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> String {
+    let rank_width = routing.plans.len().to_string().len();
+    let indent = " ".repeat(rank_width + ". ".len());
+    let mut text = String::new();
+    for (rank, plan) in (1_usize..).zip(&routing.plans) {
+        if rank > 1 && plan.witness.is_some() {
+            text.push('\n');
+        }
+        text += &format!("{rank:>rank_width$}. {}\n", headline(plan));
+        if let Some(witness) = &plan.witness {
+            text += &matches::table(&witness.matches, &witness.names, &indent);
+            if let (Some(first), [_, ..]) = (witness.matches.first(), &witness.links[..]) {
+                text.push('\n');
+                text += &chain::tree(&first.node, &witness.links, &witness.names, &indent);
+            }
+        }
+    }
+    if let Some(reason) = &routing.reason {
+        text += &no_plan::reason(reason, options);
+    }
+    if let Some(explanation) = &routing.explain {
+        text.push('\n');
+        text += &explain::work(explanation);
+    }
+    text
+}
+
+/// What sets one query's result apart from the next in a batch.
+pub(in crate::cli) fn query_heading(keywords: &[String]) -> String {
+    let quote = |keyword: &String| {
+        if keyword.contains(' ') {
+            format!("\"{keyword}\"")
+        } else {
+            keyword.clone()
+        }
+    };
+    let query = escape::line(&keywords.iter().map(quote).join(" "));
+    format!("{}\n", style(format!("> {query}")).bold())
+}
+
+fn headline(plan: &Plan) -> String {
+    let source = |name: &String| style(escape::line(name)).cyan();
+    let mut sources = plan.sources.iter().map(|name| source(name).bold());
+    let mut headline = sources.join(" + ");
+    if let Some(via @ [_, ..]) = plan.via.as_deref() {
+        headline += &format!(" via {}", via.iter().map(source).join(", "));
+    }
+    let distance = match (plan.distance, &plan.witness) {
+        (Some(distance), Some(_)) => format!("distance {distance}, "),
+        (Some(distance), None) => format!("distance at least {distance}, "),
+        (None, _) => String::new(),
+    };
+    let figures = format!("({distance}score {:.2})", plan.score);
+    format!("{headline}  {}", style(figures).dim())
+}

@@ -1,0 +1,106 @@
+//! What does an index hold? The tables of `keyroute status`.
+
+use console::Alignment::{Left, Right};
+use console::style;
+use jiff::Timestamp;
+
+use super::explain::level;
+use super::table::Table;
+use super::units::{bytes, counted, number};
+use crate::cli::escape;
+use crate::{Model, SourceStatus, Status};
+
+/// The sources, then the totals, then the errors, where a long list cannot push them off screen.
+pub(in crate::cli) fn status(status: &Status) -> String {
+    let mut sections = vec![sources(&status.sources), pairs(status), totals(status)];
+    let errors: String = status.sources.iter().filter_map(last_error).collect();
+    if !errors.is_empty() {
+        sections.push(errors);
+    }
+    sections.join("\n")
+}
+
+fn sources(sources: &[SourceStatus]) -> String {
+    let mut table = Table::headed([
+        ("source", Left),
+        ("triples", Right),
+        ("skipped", Right),
+        ("shared nodes", Right),
+        ("linked sources", Right),
+        ("last success", Left),
+        ("state", Left),
+    ]);
+    for source in sources {
+        let state = match source.error {
+            Some(_) => style("failed").red(),
+            None => style("ok").green(),
+        };
+        let last_success = source.last_success.as_deref();
+        table.push([
+            style(escape::line(&source.name)).cyan().to_string(),
+            number(source.triples),
+            number(source.skipped),
+            number(source.shared_nodes),
+            number(source.linked_sources),
+            last_success.map_or_else(|| "never".to_owned(), moment),
+            state.to_string(),
+        ]);
+    }
+    table.render("")
+}
+
+fn pairs(status: &Status) -> String {
+    let mut table = Table::headed([
+        ("pairs of", Left),
+        ("words covered", Right),
+        ("postings stored", Right),
+        ("size", Right),
+    ]);
+    let pairs = &status.pairs;
+    for (model, size) in [
+        (Model::E, pairs.e),
+        (Model::S, pairs.s),
+        (Model::D, pairs.d),
+    ] {
+        table.push([
+            level(model).to_owned(),
+            number(size.words.into()),
+            number(size.postings),
+            bytes(size.bytes),
+        ]);
+    }
+    table.render("")
+}
+
+fn totals(status: &Status) -> String {
+    format!(
+        "Generation {}, published {}, with d_max {}.\n\
+         {} ({} shared between sources), {}, {}.\n\
+         {} on disk: shards {}, graph {}, postings {}.\n",
+        status.generation,
+        moment(&status.published),
+        status.d_max,
+        counted(status.nodes, "node"),
+        number(status.shared_nodes),
+        counted(status.links, "link"),
+        counted(status.words, "word"),
+        bytes(status.bytes.total),
+        bytes(status.bytes.shards),
+        bytes(status.bytes.graph),
+        bytes(status.bytes.postings),
+    )
+}
+
+fn last_error(source: &SourceStatus) -> Option<String> {
+    let cause = escape::lines(source.error.as_ref()?, "  ");
+    let label = style(format!("{} failed:", escape::line(&source.name))).red();
+    Some(format!("{label} {cause}\n"))
+}
+
+/// An RFC 3339 time, to the minute.
+fn moment(rfc_3339: &str) -> String {
+    match rfc_3339.parse::<Timestamp>() {
+        Ok(time) => time.strftime("%Y-%m-%d %H:%M UTC").to_string(),
+        Err(_) => escape::line(rfc_3339),
+    }
+}

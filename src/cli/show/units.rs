@@ -1,0 +1,29 @@
+//! How are counts, sizes and times written?
+
+use bytesize::ByteSize;
+use indicatif::HumanCount;
+
+/// `1,234`.
+pub(in crate::cli) fn number(count: u64) -> String {
+    HumanCount(count).to_string()
+}
+
+/// `1 plan`, `2 plans`.
+pub(in crate::cli) fn counted(count: u64, noun: &str) -> String {
+    let plural = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{plural}", number(count))
+}
+
+/// `1.5 MiB`.
+pub(in crate::cli) fn bytes(count: u64) -> String {
+    ByteSize(count).to_string()
+}
+
+/// `0.42 ms`, `42 ms`, `4.2 s`.
+pub(in crate::cli) fn time(milliseconds: f64) -> String {
+    match milliseconds {
+        ..10.0 => format!("{milliseconds:.2} ms"),
+        ..1000.0 => format!("{milliseconds:.0} ms"),
+        _ => format!("{:.1} s", milliseconds / 1000.0),
+    }
+}
