@@ -1,0 +1,93 @@
+//! Does the binary index dumps from a real HTTP server, and name the ones that are not there?
+
+use std::io::Write;
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use tiny_http::{Response, Server};
+
+use crate::support::{Project, label, link};
+
+/// Serves fixed files on loopback, and 404 for any other path, until it is dropped.
+struct Site {
+    server: Arc<Server>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Site {
+    fn serve(files: Vec<(&'static str, Vec<u8>)>) -> Self {
+        let server = Arc::new(Server::http("127.0.0.1:0").unwrap());
+        let listener = Arc::clone(&server);
+        let thread = thread::spawn(move || {
+            for request in listener.incoming_requests() {
+                let response = match files.iter().find(|(path, _)| *path == request.url()) {
+                    Some((_, body)) => Response::from_data(body.clone()),
+                    None => Response::from_data("no such file").with_status_code(404),
+                };
+                // A client need not stay for the body of an error.
+                let _ = request.respond(response);
+            }
+        });
+        let thread = Some(thread);
+        Self { server, thread }
+    }
+
+    fn url(&self, path: &str) -> String {
+        format!("http://{}{path}", self.server.server_addr())
+    }
+}
+
+impl Drop for Site {
+    fn drop(&mut self) {
+        self.server.unblock();
+        if let Some(thread) = self.thread.take() {
+            thread.join().unwrap();
+        }
+    }
+}
+
+fn gzip(text: &str) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn fetched_dumps_are_linked_and_queries_need_no_server() {
+    let rivers = label("1", "Rhône") + &link("1", "flowsThrough", "2");
+    let site = Site::serve(vec![
+        ("/rivers.nt.gz", gzip(&rivers)),
+        ("/lakes.ttl", label("2", "Lake Geneva").into_bytes()),
+    ]);
+    let project = Project::with_sources(&[
+        ("lakes", &site.url("/lakes.ttl")),
+        ("rivers", &site.url("/rivers.nt.gz")),
+    ]);
+    project.run("index").exits(0).says("2 sources indexed");
+    drop(site);
+
+    let run = project.run("route rhone geneva").exits(0);
+    run.prints("1. lakes + rivers")
+        .prints("flowsThrough → Lake Geneva  (rivers)");
+}
+
+#[test]
+fn a_404_fails_its_source_and_the_others_are_published() {
+    let site = Site::serve(vec![("/lakes.nt", label("1", "Geneva").into_bytes())]);
+    let gone = site.url("/gone.nt");
+    let project = Project::with_sources(&[("lakes", &site.url("/lakes.nt")), ("rivers", &gone)]);
+    let run = project.run("index").exits(1);
+    run.says("source rivers failed").says(&gone).says("404");
+    assert_eq!(project.plans("geneva"), ["lakes"]);
+}
+
+#[test]
+fn a_404_for_the_only_source_publishes_nothing() {
+    let site = Site::serve(Vec::new());
+    let project = Project::with_sources(&[("rivers", &site.url("/gone.nt"))]);
+    let run = project.run("index").fails();
+    run.says("404").says("check each `dump` in sources.toml");
+    project.run("route rhine").fails().says("keyroute index");
+}

@@ -1,0 +1,11 @@
+//! Does the real binary do what the manual says, from its arguments to its exit code?
+
+mod batch;
+mod errors;
+mod http;
+mod index;
+mod init;
+mod output;
+mod route;
+mod sample;
+mod support;
