@@ -15,6 +15,8 @@
 //! ```
 
 mod build;
+#[doc(hidden)]
+pub mod cli;
 mod config;
 mod crawl;
 mod error;
