@@ -64,7 +64,8 @@ pub(super) fn run(
         }
         _ => {
             terminal.error(&format!(
-                "no source could be loaded; check each `dump` in {}, then run `keyroute index` again",
+                "no source could be loaded; check each `dump` in {}, \
+                 then run `keyroute index` again",
                 global.config.display()
             ));
             Exit::Error

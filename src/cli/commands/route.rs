@@ -36,7 +36,8 @@ pub(in crate::cli) struct Flags {
     #[arg(value_name = "KEYWORD")]
     keywords: Vec<String>,
     /// The most plans to show
-    #[arg(short, value_name = "N", default_value_t = RouteOptions::default().k, value_parser = at_least_one)]
+    #[arg(short, value_name = "N", value_parser = at_least_one)]
+    #[arg(default_value_t = RouteOptions::default().k)]
     k: usize,
     /// What keywords are joined on. Only e proves its plans
     #[arg(long, value_enum, default_value_t, ignore_case = true)]

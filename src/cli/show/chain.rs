@@ -1,7 +1,7 @@
 //! How are the matches connected? The links as a tree of names.
 //!
 //! An arrow points from a link's subject to its object. Under `Lisp`, the branch
-//! `designer → John McCarthy` is a statement about Lisp; with `←` it would be one about McCarthy.
+//! `designer → John McCarthy` is a statement about Lisp; with `←`, one about McCarthy.
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
 
