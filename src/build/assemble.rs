@@ -26,7 +26,15 @@ pub(super) fn assemble(
     let database = DatabaseWriter::create(&draft.path.join(DATABASE_FOLDER))?;
     let budget = config.index.pair_budget;
     let (links, costliest) = rayon::join(
-        || graph::link(&shards, &numbering, &graph_path, progress),
+        || {
+            graph::link(
+                &shards,
+                &numbering,
+                &graph_path,
+                config.graph.d_max,
+                progress,
+            )
+        },
         || kerg::write_keywords(&shards, &numbering, &database, budget, progress),
     );
     let (links, costliest) = (links?, costliest?);

@@ -129,10 +129,7 @@ impl Generation {
         let kept = spare().pop();
         let mut scratch = kept.unwrap_or_else(|| Scratch::new(&self.graph));
         let result = work(Searcher {
-            view: View {
-                graph: &self.graph,
-                scope,
-            },
+            view: View::new(&self.graph, scope),
             scratch: &mut scratch,
         });
         spare().push(scratch);

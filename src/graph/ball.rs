@@ -1,6 +1,6 @@
 //! The nodes around some centres, grown one ring at a time.
 
-use super::{Graph, View};
+use super::View;
 use crate::error::Result;
 use crate::ids::NodeId;
 
@@ -77,14 +77,14 @@ impl Ball {
 
     pub(super) fn start(
         &mut self,
-        graph: &Graph,
+        view: View<'_>,
         centres: impl Iterator<Item = Result<NodeId>>,
     ) -> Result<()> {
         self.clear();
         for centre in centres {
             self.add(centre?, 0);
         }
-        self.close_ring(graph, 0)
+        self.close_ring(view, 0)
     }
 
     pub(super) fn grow(&mut self, view: View<'_>) -> Result<()> {
@@ -92,7 +92,7 @@ impl Ball {
         for parent in self.outer_start()..end {
             view.for_each_neighbour(self.nodes[parent], |neighbour| self.add(neighbour, parent))?;
         }
-        self.close_ring(view.graph, end)
+        self.close_ring(view, end)
     }
 
     #[inline]
@@ -105,10 +105,10 @@ impl Ball {
         }
     }
 
-    fn close_ring(&mut self, graph: &Graph, start: usize) -> Result<()> {
+    fn close_ring(&mut self, view: View<'_>, start: usize) -> Result<()> {
         let links = self.nodes[start..]
             .iter()
-            .map(|&node| graph.degree(node))
+            .map(|&node| view.degree(node))
             .sum::<Result<_>>()?;
         self.rings.push(Ring {
             end: self.nodes.len(),

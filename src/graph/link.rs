@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Numbering;
+use super::hubs::Hubs;
 use super::numbering::too_many;
 use crate::error::Result;
 use crate::ids::SourceId;
@@ -36,6 +37,7 @@ pub(crate) fn link(
     shards: &[Shard],
     numbering: &Numbering,
     path: &Path,
+    d_max: u8,
     progress: &dyn Progress,
 ) -> Result<LinkCounts> {
     progress.start(Stage::Link, numbering.elements() as u64);
@@ -43,7 +45,8 @@ pub(crate) fn link(
     Array::write(&mut file, "source_starts", numbering.starts())?;
     Array::write(&mut file, "class_starts", &class_starts(shards, numbering)?)?;
     let (nodes, mut counts) = identify(shards, numbering, &mut file)?;
-    write_adjacency(shards, numbering, &nodes, &mut file, progress)?;
+    let (starts, neighbours) = write_adjacency(shards, numbering, &nodes, &mut file, progress)?;
+    Hubs::write(&mut file, &nodes, &starts, &neighbours, d_max)?;
     counts.bytes = file.finish()?;
     progress.finish(Stage::Link);
     Ok(counts)
@@ -105,13 +108,14 @@ fn identify(
     Ok((nodes, counts))
 }
 
+/// Writes and returns the neighbours of all nodes, after where each node's start.
 fn write_adjacency(
     shards: &[Shard],
     numbering: &Numbering,
     nodes: &[u32],
     file: &mut FileWriter,
     progress: &dyn Progress,
-) -> Result<()> {
+) -> Result<(Vec<u32>, Vec<u32>)> {
     let pairs_of = |(source, shard): (usize, &Shard)| {
         let nodes = &nodes[numbering.starts()[source] as usize..];
         let mut pairs = Vec::new();
@@ -153,14 +157,12 @@ fn write_adjacency(
         entries[ends[0] as usize..ends[1] as usize].sort_unstable();
     }
     Array::write(file, "starts", &starts)?;
-    Array::write(
-        file,
-        "neighbours",
-        &Vec::from_iter(entries.iter().map(|&(to, _)| to)),
-    )?;
+    let neighbours = Vec::from_iter(entries.iter().map(|&(to, _)| to));
+    Array::write(file, "neighbours", &neighbours)?;
     Packed::write(
         file,
         "link_sources",
         entries.iter().map(|&(_, source)| source),
-    )
+    )?;
+    Ok((starts, neighbours))
 }

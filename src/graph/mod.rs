@@ -2,9 +2,12 @@
 
 mod ball;
 mod bits;
+mod hubs;
 mod link;
 mod marks;
 mod numbering;
+mod relate;
+mod rows;
 mod searcher;
 mod view;
 
@@ -15,8 +18,12 @@ pub(crate) use bits::{Bits, ones};
 pub(crate) use link::{LinkCounts, link};
 pub(crate) use marks::Marks;
 pub(crate) use numbering::Numbering;
+pub(crate) use rows::Rows;
 pub(crate) use searcher::{Scratch, Searcher};
 pub(crate) use view::{Scope, View};
+
+use hubs::Hubs;
+use roaring::RoaringBitmap;
 
 use crate::error::Result;
 use crate::ids::{ElementId, NodeId};
@@ -36,6 +43,7 @@ pub(crate) struct Graph {
     starts: Array,
     neighbours: Array,
     link_sources: Packed,
+    hubs: Hubs,
 }
 
 impl Graph {
@@ -49,6 +57,7 @@ impl Graph {
             starts: Array::open(&file, "starts")?,
             neighbours: Array::open(&file, "neighbours")?,
             link_sources: Packed::open(&file, "link_sources")?,
+            hubs: Hubs::open(&file)?,
             file,
         })
     }
@@ -104,14 +113,24 @@ impl Graph {
     }
 }
 
+/// The bitmap of some ascending numbers. It is several times quicker to make than by `collect`.
+pub(crate) fn ascending(numbers: impl IntoIterator<Item = u32>) -> RoaringBitmap {
+    let bitmap = RoaringBitmap::from_sorted_iter(numbers);
+    debug_assert!(bitmap.is_ok(), "the numbers must ascend");
+    bitmap.unwrap_or_default()
+}
+
 #[cfg(test)]
 impl Graph {
     /// Leaves every node without links.
     pub(crate) fn forget_links(&mut self, scratch_file: &Path) -> Result<()> {
         let mut file = crate::store::FileWriter::create(scratch_file)?;
-        Array::write(&mut file, "starts", &vec![0; self.numbering.elements() + 1])?;
+        let starts = vec![0; self.numbering.elements() + 1];
+        Array::write(&mut file, "starts", &starts)?;
+        Hubs::write(&mut file, self.nodes.all()?, &starts, &[], 0)?;
         file.finish()?;
-        self.starts = Array::open(&MappedFile::open(scratch_file)?, "starts")?;
+        let file = MappedFile::open(scratch_file)?;
+        (self.starts, self.hubs) = (Array::open(&file, "starts")?, Hubs::open(&file)?);
         Ok(())
     }
 }

@@ -1,15 +1,15 @@
-//! Bounded distances between sets of elements, searched from both sides.
+//! Bounded sweeps from seeds to targets, and shortest paths, each searched from both sides.
 //!
 //! Up to 64 searches spread from the seeds, while a plain ball grows around the targets. The side
 //! with fewer links to scan moves, so a hub is met rather than crossed. Once the ball is as wide
 //! as the steps that remain, nothing outside it matters, and its nodes may look for the searches
 //! instead of the searches for them.
 
-use std::ops::ControlFlow;
-
 use roaring::RoaringBitmap;
 
 use super::ball::Ball;
+use super::hubs::Hubs;
+use super::relate::Memo;
 use super::{Bits, Graph, Marks, View};
 use crate::error::Result;
 use crate::ids::{ElementId, NodeId};
@@ -21,6 +21,8 @@ const TARGET_COST: usize = 3;
 pub(crate) struct Scratch {
     marks: Marks<1>,
     balls: [Ball; 2],
+    pub(super) by_hub: Memo,
+    pub(super) by_label: Memo,
 }
 
 impl Scratch {
@@ -29,12 +31,14 @@ impl Scratch {
         Self {
             marks: Marks::new(nodes),
             balls: [Ball::new(nodes), Ball::new(nodes)],
+            by_hub: Memo::new(Hubs::MOST),
+            by_label: Memo::new(graph.hubs.label_count),
         }
     }
 }
 
-/// Some searches have reached a target, and none of them by a shorter way.
-pub(crate) struct Hit {
+/// Some searches have reached a target.
+pub(super) struct Hit {
     pub target: ElementId,
     pub distance: u8,
     pub searches: u64,
@@ -47,22 +51,21 @@ pub(crate) struct Searcher<'a> {
 }
 
 impl Searcher<'_> {
-    /// Reports every hit within `limit` links, nearest first. Each seed starts the search whose
-    /// number, below 64, it comes with. A break from `report` ends the sweep after that distance.
-    pub(crate) fn sweep(
+    /// Reports when each of up to 64 searches reaches each target, by ways that avoid the hubs.
+    pub(super) fn sweep(
         &mut self,
-        seeds: impl Iterator<Item = (ElementId, usize)>,
+        seeds: &[(ElementId, u32)],
         targets: &RoaringBitmap,
         limit: u8,
-        mut report: impl FnMut(Hit) -> ControlFlow<()>,
+        mut report: impl FnMut(Hit),
     ) -> Result<()> {
         let graph = self.view.graph;
         self.scratch.marks.clear();
         self.scratch.balls[0].clear();
-        for (seed, search) in seeds {
+        for &(seed, search) in seeds {
             self.scratch
                 .marks
-                .offer(graph.node(seed)?.0, Bits::single(search));
+                .offer(graph.node(seed)?.0, Bits::single(search as usize % 64));
         }
         self.scratch.marks.settle();
         for distance in 0..=limit {
@@ -73,35 +76,33 @@ impl Searcher<'_> {
             let Scratch {
                 marks,
                 balls: [ball, _],
+                ..
             } = &*self.scratch;
-            let mut done = marks.frontier.is_empty();
             for &(node, Bits([searches])) in &marks.frontier {
                 if !ball.covers(0) || ball.is_within(NodeId(node), 0) {
                     graph.for_each_element(NodeId(node), |target| {
                         if targets.contains(target.0) {
-                            done |= report(Hit {
+                            report(Hit {
                                 target,
                                 distance,
                                 searches,
-                            })
-                            .is_break();
+                            });
                         }
                     })?;
                 }
-            }
-            if done {
-                break;
             }
         }
         Ok(())
     }
 
     fn start_ball_if_cheaper(&mut self, targets: &RoaringBitmap, other_cost: usize) -> Result<()> {
-        let (graph, ball) = (self.view.graph, &mut self.scratch.balls[0]);
+        let (view, ball) = (self.view.without_hubs(), &mut self.scratch.balls[0]);
         if !ball.covers(0) && targets.len() as usize * TARGET_COST < other_cost {
             ball.start(
-                graph,
-                targets.iter().map(|target| graph.node(ElementId(target))),
+                view,
+                targets
+                    .iter()
+                    .map(|target| view.graph.node(ElementId(target))),
             )?;
         }
         Ok(())
@@ -109,15 +110,16 @@ impl Searcher<'_> {
 
     /// Moves the searches on by one link, after which `remaining` more are allowed.
     fn step(&mut self, targets: &RoaringBitmap, remaining: u8) -> Result<()> {
-        let view = self.view;
+        let view = self.view.without_hubs();
         let frontier = self.scratch.marks.frontier.iter();
         let push_cost = frontier
-            .map(|&(node, _)| view.graph.degree(NodeId(node)))
+            .map(|&(node, _)| view.degree(NodeId(node)))
             .sum::<Result<_>>()?;
         self.start_ball_if_cheaper(targets, push_cost)?;
         let Scratch {
             marks,
             balls: [ball, _],
+            ..
         } = &mut *self.scratch;
         while ball.covers(0) && !ball.covers(remaining) && ball.cost_to_grow() < push_cost {
             ball.grow(view)?;
@@ -139,51 +141,6 @@ impl Searcher<'_> {
         Ok(())
     }
 
-    /// The targets within `limit` links of some seed.
-    pub(crate) fn near(
-        &mut self,
-        seeds: &RoaringBitmap,
-        targets: &RoaringBitmap,
-        limit: u8,
-    ) -> Result<RoaringBitmap> {
-        let mut found = Vec::new();
-        self.sweep(
-            seeds.iter().map(|seed| (ElementId(seed), 0)),
-            targets,
-            limit,
-            |hit| {
-                found.push(hit.target.0);
-                if found.len() as u64 == targets.len() {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            },
-        )?;
-        found.sort_unstable();
-        Ok(found.into_iter().collect())
-    }
-
-    /// Whether any target is within `limit` links of any seed.
-    pub(crate) fn connects(
-        &mut self,
-        seeds: &RoaringBitmap,
-        targets: &RoaringBitmap,
-        limit: u8,
-    ) -> Result<bool> {
-        let mut connected = false;
-        self.sweep(
-            seeds.iter().map(|seed| (ElementId(seed), 0)),
-            targets,
-            limit,
-            |_| {
-                connected = true;
-                ControlFlow::Break(())
-            },
-        )?;
-        Ok(connected)
-    }
-
     /// The nodes of a shortest path of at most `limit` links, with the least hub in its middle.
     pub(crate) fn path(
         &mut self,
@@ -192,8 +149,8 @@ impl Searcher<'_> {
         limit: u8,
     ) -> Result<Option<Vec<NodeId>>> {
         let (view, [forth, back]) = (self.view, &mut self.scratch.balls);
-        forth.start(view.graph, [Ok(from)].into_iter())?;
-        back.start(view.graph, [Ok(to)].into_iter())?;
+        forth.start(view, [Ok(from)].into_iter())?;
+        back.start(view, [Ok(to)].into_iter())?;
         loop {
             let (few, many) = if forth.outer_ring().len() <= back.outer_ring().len() {
                 (&forth, &back)

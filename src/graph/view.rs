@@ -3,6 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::Graph;
+use super::hubs::Hubs;
 use crate::error::Result;
 use crate::ids::{NodeId, SourceId};
 
@@ -32,9 +33,39 @@ impl Scope {
 pub(crate) struct View<'a> {
     pub graph: &'a Graph,
     pub scope: &'a Scope,
+    /// A node with more links than this is a dead end.
+    most_links: usize,
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
+    pub(crate) fn new(graph: &'a Graph, scope: &'a Scope) -> Self {
+        Self {
+            graph,
+            scope,
+            most_links: usize::MAX,
+        }
+    }
+
+    /// Labels count the links of all sources, so they serve no narrower scope.
+    pub(super) fn hubs(self) -> Option<&'a Hubs> {
+        matches!(self.scope, Scope::All).then_some(&self.graph.hubs)
+    }
+
+    /// The view in which every hub that the labels cover is a dead end.
+    pub(super) fn without_hubs(self) -> Self {
+        Self {
+            most_links: self.hubs().map_or(usize::MAX, |hubs| hubs.largest_plain),
+            ..self
+        }
+    }
+
+    /// How many links must be scanned to leave a node.
+    #[inline]
+    pub(super) fn degree(self, node: NodeId) -> Result<usize> {
+        let degree = self.graph.degree(node)?;
+        Ok(if degree > self.most_links { 0 } else { degree })
+    }
+
     /// Reports each neighbour once for every source that states the link.
     #[inline]
     pub(crate) fn for_each_neighbour(
@@ -43,6 +74,9 @@ impl View<'_> {
         mut each: impl FnMut(NodeId),
     ) -> Result<()> {
         let links = self.graph.links(node)?;
+        if links.len() > self.most_links {
+            return Ok(());
+        }
         let neighbours = self.graph.neighbours.slice(links.clone())?;
         match self.scope {
             Scope::All => neighbours

@@ -87,18 +87,22 @@ pub(super) fn decode(
         return None;
     }
     let mut posting = PairPosting::new(partners, d_max);
-    posting.word(rows as usize - 1, 0, 0);
+    for _ in 0..rows {
+        posting.rows.push();
+    }
     for cell in cells {
         if let Some(cell) = cell.checked_sub(start) {
             let (line, partner) = (cell / width, (cell % width) as usize);
-            let (row, distance) = ((line / distances) as usize, (line % distances) as u8);
-            *posting.word(row, distance, partner / 64) |= 1 << (partner % 64);
+            let (row, distance) = ((line / distances) as u32, (line % distances) as u8);
+            posting
+                .rows
+                .insert(row, distance, partner / 64, 1 << (partner % 64));
         } else {
             posting
                 .owners
                 .push((owners[(cell / rows) as usize], (cell % rows) as u32));
         }
     }
-    posting.close();
+
     Some(posting)
 }

@@ -1,6 +1,5 @@
 //! Whether the postings of every pair of words could fit on the disk, judged from a sample.
 
-use std::ops::ControlFlow;
 use std::path::Path;
 
 use bytesize::ByteSize;
@@ -8,7 +7,7 @@ use bytesize::ByteSize;
 use super::WordPosting;
 use super::bulk::Bulk;
 use crate::error::{Error, Result};
-use crate::graph::{Scope, Scratch, Searcher, View};
+use crate::graph::{Scope, Scratch, Searcher, View, ones};
 use crate::ids::ElementId;
 
 const SAMPLES: u32 = 300;
@@ -48,10 +47,7 @@ fn bytes_for_all(bulk: Bulk<'_>) -> Result<u64> {
         let posting = WordPosting::read(bulk.database.loaded(), &bulk.candidates[rank - 1].word)?;
         Ok((posting.elements(), weight))
     };
-    let view = View {
-        graph: bulk.graph,
-        scope: &Scope::All,
-    };
+    let view = View::new(bulk.graph, &Scope::All);
     let mut searcher = Searcher {
         view,
         scratch: &mut Scratch::new(bulk.graph),
@@ -60,12 +56,15 @@ fn bytes_for_all(bulk: Bulk<'_>) -> Result<u64> {
     for _ in 0..SAMPLES {
         let ((seeds, seed_weight), (targets, target_weight)) = (draw()?, draw()?);
         let stride = (seeds.len() as usize).div_ceil(64).max(1);
-        let mut connections = 0;
-        let sample = seeds.iter().step_by(stride).map(ElementId).zip(0..);
-        searcher.sweep(sample, &targets, bulk.d_max, |hit| {
-            connections += hit.searches.count_ones() as usize * stride;
-            ControlFlow::Continue(())
-        })?;
+        let sample: Vec<_> = seeds
+            .iter()
+            .step_by(stride)
+            .map(ElementId)
+            .zip(0..)
+            .collect();
+        let relation = searcher.relate(&sample, &targets, bulk.d_max)?;
+        let partners = |&(_, row): &(u32, u32)| ones(relation.rows.within(row, bulk.d_max)).count();
+        let connections = relation.targets.iter().map(partners).sum::<usize>() * stride;
         if connections > 0 {
             let bytes = BYTES_PER_POSTING + BYTES_PER_CONNECTION * connections as f64;
             total += bytes * seed_weight * target_weight;

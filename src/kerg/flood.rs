@@ -81,10 +81,7 @@ pub(super) struct Flood<'a> {
 impl<'a> Flood<'a> {
     pub(super) fn new(graph: &'a Graph, memberships: &'a Memberships) -> Self {
         Self {
-            view: View {
-                graph,
-                scope: &Scope::All,
-            },
+            view: View::new(graph, &Scope::All),
             memberships,
             nodes: Marks::new(graph.numbering.elements()),
             groups: Marks::new(memberships.group_count),

@@ -51,6 +51,10 @@ impl Level {
 }
 
 impl Grouping<'_> {
+    pub(super) fn is_by_element(self) -> bool {
+        self.starts.is_none()
+    }
+
     #[inline]
     pub(crate) fn key_of(self, element: u32) -> u32 {
         self.starts.map_or(element, |starts| {

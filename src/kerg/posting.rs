@@ -1,14 +1,12 @@
 //! A pair posting in memory: which groups of two keywords are connected, and at what distance.
 
-use std::ops::ControlFlow;
-
-use foldhash::HashMap;
+use itertools::Itertools;
 use roaring::RoaringBitmap;
 
 use super::Group;
 use super::level::Grouping;
 use crate::error::Result;
-use crate::graph::{Searcher, ones};
+use crate::graph::{Rows, Searcher, ascending, ones};
 use crate::ids::ElementId;
 
 /// One keyword's groups are the *owners* and the other's the *partners*. Each owner has a row,
@@ -18,78 +16,55 @@ pub(crate) struct PairPosting {
     /// The key and row of each owner that has a partner, ascending. Owners may share a row.
     pub(super) owners: Vec<(u32, u32)>,
     /// Keys, ascending.
-    partners: Vec<u32>,
-    distances: usize,
-    /// The length in words of the bits for one row and distance.
-    width: usize,
-    bits: Vec<u64>,
+    pub(super) partners: Vec<u32>,
+    pub(super) rows: Rows,
 }
 
 impl PairPosting {
-    /// A posting without owners. Rows are filled by [`Self::word`], and ended by [`Self::close`].
+    /// A posting without owners.
     pub(super) fn new(partners: Vec<u32>, limit: u8) -> Self {
         Self {
             owners: Vec::new(),
-            width: partners.len().div_ceil(64).max(1),
+            rows: Rows::new(partners.len(), limit),
             partners,
-            distances: usize::from(limit) + 1,
-            bits: Vec::new(),
         }
     }
 
-    pub(super) fn word(&mut self, row: usize, distance: u8, word: usize) -> &mut u64 {
-        let row_length = self.distances * self.width;
-        if self.bits.len() <= row * row_length {
-            self.bits.resize((row + 1) * row_length, 0);
-        }
-        &mut self.bits[row * row_length + usize::from(distance) * self.width + word]
-    }
-
-    /// Turns "exactly so far" into "at most so far".
-    pub(super) fn close(&mut self) {
-        for row in self.bits.chunks_exact_mut(self.distances * self.width) {
-            for at in self.width..row.len() {
-                row[at] |= row[at - self.width];
-            }
-        }
-    }
-
-    /// Works a posting out from the graph. The `partners` group the `seeds`, and cost one sweep
-    /// for every 64; the owners are the groups of `targets`. None if `in_time` said to stop.
+    /// Works a posting out from the graph. The `partners` group the `seeds`, and the owners are
+    /// the groups of `targets`.
     pub(crate) fn derive(
         searcher: &mut Searcher<'_>,
         (seeds, partners): (&RoaringBitmap, &[Group]),
         (targets, grouping): (&RoaringBitmap, Grouping<'_>),
         limit: u8,
-        in_time: impl Fn() -> bool,
-    ) -> Result<Option<Self>> {
-        let mut posting = Self::new(partners.iter().map(|group| group.key).collect(), limit);
-        let mut rows = HashMap::default();
-        for (word, groups) in partners.chunks(64).enumerate() {
-            if !in_time() {
-                return Ok(None);
-            }
-            let seeds = groups.iter().enumerate().flat_map(|(search, group)| {
-                seeds
-                    .range(group.elements.clone())
-                    .map(move |seed| (ElementId(seed), search))
-            });
-            searcher.sweep(seeds, targets, limit, |hit| {
-                let next = rows.len() as u32;
-                let row = *rows.entry(grouping.key_of(hit.target.0)).or_insert(next);
-                *posting.word(row as usize, hit.distance, word) |= hit.searches;
-                ControlFlow::Continue(())
-            })?;
+    ) -> Result<Self> {
+        let (mut search, mut numbered) = (0, Vec::with_capacity(seeds.len() as usize));
+        for seed in seeds {
+            search += usize::from(seed >= partners[search].elements.end);
+            numbered.push((ElementId(seed), search as u32));
         }
-        posting.owners.extend(rows);
-        posting.owners.sort_unstable();
-        posting.close();
-        Ok(Some(posting))
-    }
-
-    fn row(&self, row: u32, distance: u8) -> &[u64] {
-        &self.bits[(row as usize * self.distances + usize::from(distance)) * self.width..]
-            [..self.width]
+        let relation = searcher.relate(&numbered, targets, limit)?;
+        let mut posting = Self::new(partners.iter().map(|group| group.key).collect(), limit);
+        if grouping.is_by_element() {
+            return Ok(Self {
+                owners: relation.targets,
+                rows: relation.rows,
+                ..posting
+            });
+        }
+        let mut rest = relation.targets.as_slice();
+        while let Some(&(first, _)) = rest.first() {
+            let (key, row) = (grouping.key_of(first), posting.rows.push());
+            let members;
+            (members, rest) = rest.split_at(gallop(rest, |&(member, _)| {
+                member < grouping.elements_of(key).end
+            }));
+            for member_row in members.iter().map(|&(_, row)| row).dedup() {
+                posting.rows.absorb(row, &relation.rows, member_row, 0);
+            }
+            posting.owners.push((key, row));
+        }
+        Ok(posting)
     }
 
     /// How many pairs of groups are within `limit`.
@@ -97,14 +72,14 @@ impl PairPosting {
         let words = self
             .owners
             .iter()
-            .flat_map(|&(_, row)| self.row(row, limit));
+            .flat_map(|&(_, row)| self.rows.within(row, limit));
         words.map(|word| word.count_ones() as usize).sum()
     }
 
     /// The keys of the owners that have any partner within `limit`, and of those partners.
     pub(crate) fn connected(&self, limit: u8) -> (RoaringBitmap, RoaringBitmap) {
-        let mut owners = self.owners.iter().map(|&(key, _)| key).collect();
-        let mut partners = self.partners.iter().collect();
+        let mut owners = ascending(self.owners.iter().map(|&(key, _)| key));
+        let mut partners = ascending(self.partners.iter().copied());
         self.narrow(&mut owners, &mut partners, limit);
         (owners, partners)
     }
@@ -117,11 +92,13 @@ impl PairPosting {
         limit: u8,
     ) {
         let wanted = self.partner_bits(partners);
-        let mut reached = vec![0; self.width];
+        let mut reached = vec![0; self.rows.width()];
         let kept = self.rows_of(owners).filter(|&(_, row)| {
             let mut any = 0;
-            for ((reached, wanted), word) in
-                reached.iter_mut().zip(&wanted).zip(self.row(row, limit))
+            for ((reached, wanted), word) in reached
+                .iter_mut()
+                .zip(&wanted)
+                .zip(self.rows.within(row, limit))
             {
                 *reached |= word & wanted;
                 any |= word & wanted;
@@ -130,10 +107,10 @@ impl PairPosting {
         });
         let kept: Vec<u32> = kept.map(|(key, _)| key).collect();
         if kept.len() as u64 != owners.len() {
-            *owners = kept.into_iter().collect();
+            *owners = ascending(kept);
         }
         if ones(&reached).count() as u64 != partners.len() {
-            *partners = ones(&reached).map(|place| self.partners[place]).collect();
+            *partners = ascending(ones(&reached).map(|place| self.partners[place]));
         }
     }
 
@@ -147,30 +124,34 @@ impl PairPosting {
         mut report: impl FnMut(u32, u32, u8),
     ) {
         let wanted = self.partner_bits(partners);
-        let mut reached = vec![0; self.distances * self.width];
         let mut rows = self.rows_of(owners).peekable();
+        // By row: the last block that has counted it.
+        let mut counted = vec![None; self.rows.len()];
         while let Some((block, end)) = rows.peek().map(|&(key, _)| block_of(key)) {
-            reached.fill(0);
+            let mut reached = Rows::new(self.partners.len(), limit);
+            let all = reached.push();
             while let Some((_, row)) = rows.next_if(|&(key, _)| key < end) {
-                let bits = &self.bits[row as usize * reached.len()..];
-                reached
-                    .iter_mut()
-                    .zip(bits)
-                    .for_each(|(reached, word)| *reached |= word);
-            }
-            let mut unreported = wanted.clone();
-            for (distance, within) in (0..=limit).zip(reached.chunks_exact_mut(self.width)) {
-                for (within, unreported) in within.iter_mut().zip(&mut unreported) {
-                    *within &= *unreported;
-                    *unreported &= !*within;
+                if counted[row as usize].replace(block) != Some(block) {
+                    reached.absorb(all, &self.rows, row, 0);
                 }
-                ones(within).for_each(|place| report(block, self.partners[place], distance));
+            }
+            let (mut unreported, mut new) = (wanted.clone(), wanted.clone());
+            for distance in 0..=limit {
+                for ((new, unreported), within) in new
+                    .iter_mut()
+                    .zip(&mut unreported)
+                    .zip(reached.within(all, distance))
+                {
+                    *new = *unreported & within;
+                    *unreported &= !within;
+                }
+                ones(&new).for_each(|place| report(block, self.partners[place], distance));
             }
         }
     }
 
     fn partner_bits(&self, keys: &RoaringBitmap) -> Vec<u64> {
-        let mut bits = vec![0; self.width];
+        let mut bits = vec![0; self.rows.width()];
         let mut place = 0;
         for key in keys {
             place += gallop(&self.partners[place..], |&partner| partner < key);

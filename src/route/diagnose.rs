@@ -19,7 +19,10 @@ pub(super) fn why_no_plan(
     let pairs = (0..query.keywords.len()).array_combinations();
     for pair in pairs.filter(|pair| !connected.contains(pair)) {
         let mut pair = pair.map(|place| &query.keywords[place]);
-        if !searcher.connects(&pair[0].elements, &pair[1].elements, d_max)? {
+        if searcher
+            .near(&pair[0].elements, &pair[1].elements, d_max)?
+            .is_empty()
+        {
             pair.sort_by_key(|keyword| keyword.place);
             return Ok(NoPlan::NotConnected {
                 keywords: pair.map(|keyword| keyword.text.clone()),

@@ -166,12 +166,7 @@ impl<'a> Gatherer<'a> {
         Ok(self.stored.len() - 1)
     }
 
-    fn derived_pair(
-        &self,
-        few: usize,
-        many: usize,
-        searcher: &mut Searcher<'_>,
-    ) -> Result<Pair, Halt> {
+    fn derived_pair(&self, few: usize, many: usize, searcher: &mut Searcher<'_>) -> Result<Pair> {
         let graph = &self.query.generation.graph;
         let level = self.query.options.model.level();
         let grouping = level.grouping(graph)?;
@@ -182,20 +177,14 @@ impl<'a> Gatherer<'a> {
         } else {
             grouping.groups(seeds)
         };
-        let in_time = || self.query.deadline.check().is_ok();
+
         let targets = (&self.domains[many], grouping);
-        let posting = PairPosting::derive(
-            searcher,
-            (seeds, &groups),
-            targets,
-            self.query.d_max,
-            in_time,
-        )?;
+        let posting = PairPosting::derive(searcher, (seeds, &groups), targets, self.query.d_max)?;
         let stretches = is_coarse.then_some(groups);
         Ok(Pair {
             owner: many,
             partner: few,
-            posting: posting.ok_or(Halt::Limit)?,
+            posting,
             level,
             stretches,
         })

@@ -86,10 +86,8 @@ impl<'a> Narrator<'a> {
             if are_joined(&hops, from, to, found.distance) {
                 continue;
             }
-            let view = View {
-                graph: searcher.view.graph,
-                scope: &Scope::of(in_use.iter().copied()),
-            };
+            let scope = Scope::of(in_use.iter().copied());
+            let view = View::new(searcher.view.graph, &scope);
             let path = match (Searcher {
                 view,
                 scratch: searcher.scratch,

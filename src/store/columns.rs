@@ -20,19 +20,19 @@ impl Array {
         file.section(name).map(Self)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slice(&self, range: Range<usize>) -> Result<&[u32]> {
         let bytes = self.0.bytes(range.start * 4..range.end * 4)?;
         bytemuck::try_cast_slice(bytes).map_err(|_| self.0.malformed())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, at: usize) -> Result<u32> {
         Ok(self.slice(at..at + 1)?[0])
     }
 
     /// The values at `at` and after it, for a column of offsets into another.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn span(&self, at: usize) -> Result<Range<usize>> {
         let ends = self.slice(at..at + 2)?;
         Ok(ends[0] as usize..ends[1] as usize)
@@ -80,14 +80,14 @@ impl Packed {
         self.0.extent.count
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, at: usize) -> Result<u64> {
         let value = self.values(at..at + 1)?.next();
         value.ok_or_else(|| self.0.malformed())
     }
 
     /// The values at `at` and after it, for a column of offsets into another.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn span(&self, at: usize) -> Result<Range<usize>> {
         let mut ends = self.values(at..at + 2)?;
         let span = ends
@@ -97,7 +97,7 @@ impl Packed {
         span.ok_or_else(|| self.0.malformed())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn values(&self, range: Range<usize>) -> Result<impl Iterator<Item = u64> + Clone> {
         if range.end > self.len() {
             return Err(self.0.malformed());

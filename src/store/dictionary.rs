@@ -70,6 +70,7 @@ impl Dictionary {
         String::from_utf8(cursor.text).map_err(|_| self.entries.malformed())
     }
 
+    #[cfg(test)]
     pub(crate) fn find(&self, text: &str) -> Result<Option<usize>> {
         let mut groups = 0..self.len().div_ceil(GROUP);
         if groups.is_empty() {

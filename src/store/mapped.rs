@@ -116,7 +116,7 @@ fn read_directory(file: &[u8]) -> Option<(usize, Directory)> {
 }
 
 impl Blocks {
-    #[inline]
+    #[inline(always)]
     fn check(&self, block: usize) -> Result<()> {
         if self.checked[block / 64].load(Ordering::Relaxed) >> (block % 64) & 1 == 1 {
             return Ok(());
@@ -144,7 +144,7 @@ pub(crate) struct Section {
 }
 
 impl Section {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn bytes(&self, range: Range<usize>) -> Result<&[u8]> {
         if range.start > range.end || range.end > self.extent.bytes {
             return Err(self.malformed());
