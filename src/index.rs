@@ -21,7 +21,7 @@ impl Index {
     /// Opens the index in a folder that [`build`](crate::build()) has published to.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         Ok(Self {
-            generation: Generation::open(&Folder::new(folder.as_ref()))?,
+            generation: Generation::open(&Folder::new(folder.as_ref())?)?,
         })
     }
 

@@ -32,7 +32,7 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
             .index
             .clone()
             .unwrap_or_else(|| config::default_index(&options.config)),
-    );
+    )?;
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(options.threads.unwrap_or(0))
         .build();

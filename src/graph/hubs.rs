@@ -1,6 +1,6 @@
 //! Distances through the largest hubs, worked out once so that no search has to cross them.
 //!
-//! This is pruned landmark labelling (Akiba, Iwata and Yoshida), stopped after the first hubs and
+//! This is pruned landmark labelling, stopped after the first hubs and
 //! at `d_max`. A node's *label* lists hubs with their distances, and any shortest path through a
 //! hub passes one that is in the labels of both its ends. Most nodes share their label with many.
 

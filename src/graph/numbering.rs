@@ -34,10 +34,6 @@ impl Numbering {
         &self.starts
     }
 
-    pub(crate) fn sources(&self) -> usize {
-        self.starts.len().saturating_sub(1)
-    }
-
     pub(crate) fn elements(&self) -> usize {
         self.starts.last().map_or(0, |&end| end as usize)
     }

@@ -43,6 +43,10 @@ impl Rows {
         self.len() as u32 - 1
     }
 
+    pub(crate) fn whole(&self, row: u32) -> &[u64] {
+        &self.bits[row as usize * self.row_length()..][..self.row_length()]
+    }
+
     #[inline]
     pub(crate) fn within(&self, row: u32, distance: u8) -> &[u64] {
         &self.bits[row as usize * self.row_length() + usize::from(distance) * self.width..]
@@ -50,7 +54,7 @@ impl Rows {
     }
 
     #[inline]
-    fn from_distance(&mut self, row: u32, distance: u8) -> &mut [u64] {
+    fn at_least(&mut self, row: u32, distance: u8) -> &mut [u64] {
         let length = self.row_length();
         &mut self.bits[row as usize * length..][usize::from(distance) * self.width..length]
     }
@@ -59,7 +63,7 @@ impl Rows {
     #[inline]
     pub(crate) fn insert(&mut self, row: u32, distance: u8, word: usize, searches: u64) {
         let width = self.width;
-        self.from_distance(row, distance)[word..]
+        self.at_least(row, distance)[word..]
             .iter_mut()
             .step_by(width)
             .for_each(|bits| *bits |= searches);
@@ -69,7 +73,7 @@ impl Rows {
     #[inline]
     pub(crate) fn absorb(&mut self, row: u32, other: &Self, other_row: u32, further: u8) {
         let theirs = &other.bits[other_row as usize * other.row_length()..];
-        self.from_distance(row, further)
+        self.at_least(row, further)
             .iter_mut()
             .zip(theirs)
             .for_each(|(bits, theirs)| *bits |= theirs);

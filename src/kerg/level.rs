@@ -89,6 +89,9 @@ impl Grouping<'_> {
     }
 
     pub(crate) fn keys(self, elements: &RoaringBitmap) -> Vec<u32> {
+        if self.is_by_element() {
+            return elements.iter().collect();
+        }
         self.groups(elements)
             .into_iter()
             .map(|group| group.key)

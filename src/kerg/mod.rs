@@ -1,5 +1,6 @@
 //! The keyword index (KS), and which sources, classes or elements connect two keywords (the
-//! D-, S- and E-KERG of Tran and Zhang, "Keyword Query Routing").
+//! D-, S- and E-KERG of Tran, Zhang and Studer, "Summary Models for Routing Keywords to Linked
+//! Data Sources").
 
 mod budget;
 mod bulk;
@@ -15,5 +16,5 @@ mod stored;
 pub(crate) use budget::{PairSettings, write_pairs};
 pub(crate) use keywords::{WordPosting, write_keywords};
 pub(crate) use level::{Group, Level};
-pub(crate) use posting::PairPosting;
+pub(crate) use posting::{Coder, PairPosting};
 pub(crate) use stored::{StoredWord, stored_posting};

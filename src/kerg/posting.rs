@@ -1,5 +1,6 @@
 //! A pair posting in memory: which groups of two keywords are connected, and at what distance.
 
+use foldhash::HashMap;
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
@@ -46,11 +47,9 @@ impl PairPosting {
         let relation = searcher.relate(&numbered, targets, limit)?;
         let mut posting = Self::new(partners.iter().map(|group| group.key).collect(), limit);
         if grouping.is_by_element() {
-            return Ok(Self {
-                owners: relation.targets,
-                rows: relation.rows,
-                ..posting
-            });
+            (posting.owners, posting.rows) = (relation.targets, relation.rows);
+            posting.share_equal_rows();
+            return Ok(posting);
         }
         let mut rest = relation.targets.as_slice();
         while let Some(&(first, _)) = rest.first() {
@@ -114,40 +113,29 @@ impl PairPosting {
         }
     }
 
-    /// Reports the least distance from each block of owners to each partner within `limit`.
-    /// `block_of` gives the number of a key's block, and the key that ends that block.
-    pub(crate) fn for_each_connection(
-        &self,
-        (owners, partners): (&RoaringBitmap, &RoaringBitmap),
-        limit: u8,
-        block_of: impl Fn(u32) -> (u32, u32),
-        mut report: impl FnMut(u32, u32, u8),
-    ) {
-        let wanted = self.partner_bits(partners);
-        let mut rows = self.rows_of(owners).peekable();
-        // By row: the last block that has counted it.
-        let mut counted = vec![None; self.rows.len()];
-        while let Some((block, end)) = rows.peek().map(|&(key, _)| block_of(key)) {
-            let mut reached = Rows::new(self.partners.len(), limit);
-            let all = reached.push();
-            while let Some((_, row)) = rows.next_if(|&(key, _)| key < end) {
-                if counted[row as usize].replace(block) != Some(block) {
-                    reached.absorb(all, &self.rows, row, 0);
-                }
-            }
-            let (mut unreported, mut new) = (wanted.clone(), wanted.clone());
-            for distance in 0..=limit {
-                for ((new, unreported), within) in new
-                    .iter_mut()
-                    .zip(&mut unreported)
-                    .zip(reached.within(all, distance))
-                {
-                    *new = *unreported & within;
-                    *unreported &= !within;
-                }
-                ones(&new).for_each(|place| report(block, self.partners[place], distance));
-            }
-        }
+    pub(crate) fn rows(&self) -> &Rows {
+        &self.rows
+    }
+
+    /// Lets owners with the same partners at every distance share one row.
+    fn share_equal_rows(&mut self) {
+        let mut firsts = HashMap::default();
+        let shared: Vec<u32> = (0..self.rows.len() as u32)
+            .map(|row| *firsts.entry(self.rows.whole(row)).or_insert(row))
+            .collect();
+        self.owners
+            .iter_mut()
+            .for_each(|(_, row)| *row = shared[*row as usize]);
+    }
+
+    /// Gives the row of each owner asked for.
+    pub(crate) fn owner_coder(&self) -> Coder<'_> {
+        Coder::Owners(&self.owners)
+    }
+
+    /// Gives the place of each partner asked for, or of the last one before it.
+    pub(crate) fn partner_coder(&self) -> Coder<'_> {
+        Coder::Partners(&self.partners, 0)
     }
 
     fn partner_bits(&self, keys: &RoaringBitmap) -> Vec<u64> {
@@ -163,16 +151,42 @@ impl PairPosting {
     }
 
     fn rows_of(&self, keys: &RoaringBitmap) -> impl Iterator<Item = (u32, u32)> {
-        let mut rest = self.owners.as_slice();
-        keys.iter().filter_map(move |key| {
-            rest = &rest[gallop(rest, |&(owner, _)| owner < key)..];
-            rest.first().copied().filter(|&(owner, _)| owner == key)
-        })
+        let mut coder = self.owner_coder();
+        keys.iter()
+            .filter_map(move |key| Some((key, coder.code(key)?)))
+    }
+}
+
+/// Looks up the keys of one side of a posting, which must be asked for in ascending order.
+pub(crate) enum Coder<'a> {
+    Owners(&'a [(u32, u32)]),
+    Partners(&'a [u32], usize),
+}
+
+impl Coder<'_> {
+    #[inline]
+    pub(crate) fn code(&mut self, key: u32) -> Option<u32> {
+        match self {
+            Self::Owners(rest) => {
+                *rest = &rest[gallop(rest, |&(owner, _)| owner < key)..];
+                let &(_, row) = rest.first().filter(|&&(owner, _)| owner == key)?;
+                *rest = &rest[1..];
+                Some(row)
+            }
+            Self::Partners(keys, passed) => {
+                *passed += gallop(&keys[*passed..], |&partner| partner <= key);
+                (*passed as u32).checked_sub(1)
+            }
+        }
     }
 }
 
 /// As `partition_point`, but quick when the point is near the start.
+#[inline]
 fn gallop<T>(sorted: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+    if !sorted.first().is_some_and(&is_before) {
+        return 0;
+    }
     let mut end = 1;
     while end < sorted.len() && is_before(&sorted[end]) {
         end *= 2;

@@ -12,10 +12,59 @@ use super::limits::Halt;
 use super::{Model, PostingStep, Query, Trace, milliseconds_since};
 use crate::error::Result;
 use crate::graph::{Scope, Searcher};
-use crate::kerg::{Group, Level, PairPosting, StoredWord, stored_posting};
+use crate::kerg::{Coder, Group, Level, PairPosting, StoredWord, stored_posting};
 
-/// Up to so many elements get a search each, which makes their posting exact.
-const SEARCHES: usize = 64;
+/// How closely postings tell elements apart under model `e`. A coarse posting is cheap, and as
+/// good a filter for most queries. Either way, proofs make the plans exact.
+#[derive(Clone, Copy)]
+pub(super) struct Fineness {
+    /// Up to so many elements get a search each, which makes their posting exact.
+    searches: usize,
+    /// For two keywords with more elements than this, a stored posting of sources will do.
+    sources_above: u64,
+    /// How many false candidates to bear before trying the next fineness.
+    pub patience: usize,
+}
+
+impl Fineness {
+    /// Tests take every step on small graphs.
+    #[cfg(test)]
+    pub(super) const STEPS: [Self; 3] = [
+        Self {
+            searches: 4,
+            sources_above: 6,
+            patience: 2,
+        },
+        Self {
+            searches: 16,
+            sources_above: u64::MAX,
+            patience: 4,
+        },
+        Self {
+            searches: 80,
+            sources_above: u64::MAX,
+            patience: usize::MAX,
+        },
+    ];
+    #[cfg(not(test))]
+    pub(super) const STEPS: [Self; 3] = [
+        Self {
+            searches: 128,
+            sources_above: 512,
+            patience: 12,
+        },
+        Self {
+            searches: 1024,
+            sources_above: u64::MAX,
+            patience: 200,
+        },
+        Self {
+            searches: 4096,
+            sources_above: u64::MAX,
+            patience: usize::MAX,
+        },
+    ];
+}
 
 /// The posting of two keywords, which are known by their places in [`Query::keywords`].
 pub(super) struct Pair {
@@ -27,6 +76,28 @@ pub(super) struct Pair {
     pub stretches: Option<Vec<Group>>,
 }
 
+impl Pair {
+    /// The pair's other keyword, if `keyword` is one of its two.
+    pub(super) fn other_than(&self, keyword: usize) -> Option<usize> {
+        (keyword == self.owner)
+            .then_some(self.partner)
+            .or((keyword == self.partner).then_some(self.owner))
+    }
+
+    pub(super) fn coder(&self, keyword: usize) -> Coder<'_> {
+        if keyword == self.owner {
+            self.posting.owner_coder()
+        } else {
+            self.posting.partner_coder()
+        }
+    }
+
+    /// Whether it tells apart all that the query's model does.
+    pub(super) fn is_exact(&self, query: &Query<'_>) -> bool {
+        self.level == query.options.model.level() && self.stretches.is_none()
+    }
+}
+
 /// All that the join needs.
 pub(super) struct Gathered {
     /// By keyword: the elements that can still be in a plan.
@@ -36,21 +107,30 @@ pub(super) struct Gathered {
 
 pub(super) struct Gatherer<'a> {
     query: &'a Query<'a>,
+    fineness: Fineness,
     domains: Vec<RoaringBitmap>,
+    pairs: Vec<Pair>,
     /// What is stored for each keyword and level, once that has been asked.
     stored: Vec<(usize, Level, Option<StoredWord>)>,
 }
 
 impl<'a> Gatherer<'a> {
-    pub(super) fn new(query: &'a Query<'a>) -> Self {
-        let domains = query
-            .keywords
-            .iter()
-            .map(|keyword| keyword.elements.clone())
-            .collect();
+    /// Starts from the narrowed domains and exact postings of a `coarser` attempt, if any.
+    pub(super) fn new(query: &'a Query<'a>, fineness: Fineness, coarser: Option<Gathered>) -> Self {
+        let Gathered { domains, mut pairs } = coarser.unwrap_or_else(|| Gathered {
+            domains: query
+                .keywords
+                .iter()
+                .map(|keyword| keyword.elements.clone())
+                .collect(),
+            pairs: Vec::new(),
+        });
+        pairs.retain(|pair| pair.is_exact(query));
         Self {
             query,
+            fineness,
             domains,
+            pairs,
             stored: Vec::new(),
         }
     }
@@ -61,10 +141,15 @@ impl<'a> Gatherer<'a> {
         searcher: &mut Searcher<'_>,
         trace: &mut Trace,
     ) -> Result<Option<Gathered>, Halt> {
-        let mut pairs = Vec::new();
         let mut pending: Vec<[usize; 2]> = Vec::new();
         if self.query.options.model != Model::Ks {
-            pending.extend((0..self.domains.len()).array_combinations());
+            let is_kept =
+                |&[a, b]: &[usize; 2]| self.pairs.iter().any(|pair| pair.other_than(a) == Some(b));
+            pending.extend(
+                (0..self.domains.len())
+                    .array_combinations()
+                    .filter(|pair| !is_kept(pair)),
+            );
         }
         while let Some([few, many]) = self.take_cheapest(&mut pending) {
             self.query.deadline.check()?;
@@ -79,11 +164,11 @@ impl<'a> Gatherer<'a> {
                 return Ok(None);
             }
             trace.connected.push([few.min(many), few.max(many)]);
-            pairs.push(pair);
+            self.pairs.push(pair);
         }
         Ok(Some(Gathered {
             domains: self.domains,
-            pairs,
+            pairs: self.pairs,
         }))
     }
 
@@ -108,8 +193,8 @@ impl<'a> Gatherer<'a> {
             return Ok(None);
         }
         let levels: &[Level] = match self.query.options.model {
-            // One sweep then gives an exact posting, which saves the proofs many more.
-            Model::E if self.domains[few].len() <= SEARCHES as u64 => &[Level::Element],
+            // Deriving is then quick, and saves the proofs more than it costs.
+            Model::E if self.domains[few].len() <= self.fineness.sources_above => &[Level::Element],
             Model::E => &[Level::Element, Level::Source],
             Model::S => &[Level::Class],
             Model::D | Model::Ks => &[Level::Source],
@@ -171,9 +256,13 @@ impl<'a> Gatherer<'a> {
         let level = self.query.options.model.level();
         let grouping = level.grouping(graph)?;
         let seeds = &self.domains[few];
-        let is_coarse = level == Level::Element && seeds.len() > SEARCHES as u64;
+        let is_coarse = level == Level::Element && seeds.len() > self.fineness.searches as u64;
         let groups = if is_coarse {
-            stretches(seeds, &Level::Source.grouping(graph)?.groups(seeds))
+            stretches(
+                seeds,
+                &Level::Source.grouping(graph)?.groups(seeds),
+                self.fineness.searches,
+            )
         } else {
             grouping.groups(seeds)
         };
@@ -240,10 +329,9 @@ impl<'a> Gatherer<'a> {
     }
 }
 
-/// Cuts `elements` into stretches that keep within a source, as many as the sweeps that its
-/// `sources` need anyway have searches for.
-fn stretches(elements: &RoaringBitmap, sources: &[Group]) -> Vec<Group> {
-    let spare = sources.len().next_multiple_of(SEARCHES) - sources.len();
+/// Cuts `elements` into about as many stretches as there are `searches`, each within one source.
+fn stretches(elements: &RoaringBitmap, sources: &[Group], searches: usize) -> Vec<Group> {
+    let spare = sources.len().next_multiple_of(searches) - sources.len();
     let length = (elements.len() as usize).div_ceil(spare + 1);
     let mut stretches = Vec::new();
     for source in sources {

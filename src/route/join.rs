@@ -1,33 +1,26 @@
 //! Joins the postings best first, and never builds the product of the sources.
 //!
-//! A candidate fixes a distance and the sources of the first few keywords, and waits in a queue
-//! under a bound that nothing completing it can beat. So plans leave the queue in their final
-//! order, each at its best witness, and a larger `k` only extends the list.
+//! A candidate fixes a distance, then a source for one keyword after another, then their grades.
+//! It waits in a queue under a bound that nothing completing it can beat, and is narrowed when its
+//! turn comes. So plans leave the queue in their final order, each at its best witness, and a
+//! larger `k` only extends the list.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::rc::Rc;
 
-use foldhash::{HashMap, HashSet};
-use roaring::RoaringBitmap;
-use smallvec::SmallVec;
+use foldhash::HashSet;
+use itertools::Itertools;
 
 use super::gather::{Gathered, Pair};
 use super::keyword::MOST_KEYWORDS;
 use super::limits::Halt;
+use super::network::{Network, Sets};
 use super::prove::Prover;
-use super::table::{self, Table};
+use super::queue::{Candidate, Order, Queue, Sources};
 use super::{Model, Query, Rank, Trace, cost};
 use crate::error::Result;
-use crate::graph::{Searcher, ones};
+use crate::graph::Searcher;
 use crate::ids::SourceId;
 use crate::text::Grade;
-
-/// With this many candidates waiting, a few hundred megabytes, the routing stops as incomplete.
-const MOST_WAITING: usize = 4_000_000;
-/// After so many false candidates, it pays to prove the beginning of one before completing it.
-const PATIENCE: usize = 16;
-
-pub(super) type Sources = SmallVec<[SourceId; MOST_KEYWORDS]>;
 
 /// A plan, before it is described.
 pub(super) struct Found {
@@ -39,113 +32,162 @@ pub(super) struct Found {
     pub elements: Vec<u32>,
 }
 
-/// Fields are compared in order, which settles every tie.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
-    bound: u32,
-    distance: u8,
-    chosen: Sources,
-    /// The best grade in each of its sets, once it has some.
-    grades: [Grade; MOST_KEYWORDS],
-    /// Where its sets are in [`Join::sets`], if part of it has been refuted.
-    sets: Option<u32>,
+/// How a join came to its end.
+#[derive(PartialEq, Eq)]
+pub(super) enum Ending {
+    Finished,
+    /// It met more false candidates than it had patience for.
+    NeedsFinerPostings,
 }
 
 pub(super) struct Join<'a> {
     query: &'a Query<'a>,
-    table: Table,
+    network: Network<'a>,
     exact: Vec<&'a Pair>,
-    /// By keyword: what it can be joined on, and the part of that in each source asked about.
-    keys: Vec<RoaringBitmap>,
-    keys_in_source: HashMap<(usize, SourceId), RoaringBitmap>,
-    queue: BinaryHeap<Reverse<Candidate>>,
-    sets: Vec<Vec<RoaringBitmap>>,
+    queue: Queue,
     done: HashSet<Sources>,
 }
 
 impl<'a> Join<'a> {
     pub(super) fn new(query: &'a Query<'a>, gathered: &'a Gathered) -> Result<Self> {
-        let level = query.options.model.level();
-        let keys = gathered
-            .domains
-            .iter()
-            .map(|domain| table::keys(&query.generation.graph, level, domain));
         Ok(Self {
             query,
-            table: Table::new(query, gathered)?,
+            network: Network::new(query, gathered)?,
             exact: gathered
                 .pairs
                 .iter()
-                .filter(|pair| pair.level == level && pair.stretches.is_none())
+                .filter(|pair| pair.is_exact(query))
                 .collect(),
-            keys: keys.collect::<Result<_>>()?,
-            keys_in_source: HashMap::default(),
-            queue: BinaryHeap::new(),
-            sets: Vec::new(),
+            queue: Queue::default(),
             done: HashSet::default(),
         })
     }
 
+    /// Adds to `trace.found` the plans that come after those already there.
     pub(super) fn run(
         &mut self,
         searcher: &mut Searcher<'_>,
         trace: &mut Trace,
-    ) -> Result<(), Halt> {
-        let (options, keywords) = (self.query.options, self.query.keywords.len());
-        let farthest = if options.model == Model::Ks || keywords == 1 {
-            0
-        } else {
-            self.query.d_max
-        };
-        for distance in 0..=farthest {
-            let (bound, grades) = (self.distance_bound(distance), Default::default());
-            self.queue.push(Reverse(Candidate {
-                bound,
-                distance,
-                chosen: Sources::new(),
-                grades,
-                sets: None,
-            }));
-        }
-        while let Some(Reverse(candidate)) = self.queue.pop() {
+        mut patience: usize,
+    ) -> Result<Ending, Halt> {
+        self.done
+            .extend(trace.found.iter().map(|found| found.sources.clone()));
+        self.queue_distances();
+        while let Some(candidate) = self.queue.pop() {
             self.query.deadline.check()?;
-            if self.queue.len() > MOST_WAITING {
+            if self.queue.is_full() {
                 return Err(Halt::Limit);
             }
-            if candidate.chosen.len() < keywords {
-                if trace.explanation.refuted < PATIENCE || self.begins_well(&candidate, searcher)? {
-                    self.extend(&candidate);
-                }
+            let Some((order, sets)) = self.narrowed(candidate) else {
+                continue;
+            };
+            if order.chosen.len() < self.query.keywords.len() {
+                self.split_by_source(&order, sets);
                 continue;
             }
-            let sets = candidate
-                .sets
-                .map(|place| std::mem::take(&mut self.sets[place as usize]));
-            let sources = distinct(&candidate.chosen);
-            if self.done.contains(&sources) {
+            if self.split_by_grade(&order, &sets) {
                 continue;
             }
             trace.explanation.candidates += 1;
-            let Some(elements) = self.settle(&candidate, sets, searcher)? else {
+            let Some(elements) = self.prove(&order, &sets, searcher)? else {
                 trace.explanation.refuted += 1;
+                patience -= 1;
+                if patience == 0 {
+                    return Ok(Ending::NeedsFinerPostings);
+                }
                 continue;
             };
+            let (sources, cost) = (distinct(&order.chosen), order.bound % cost::DISTANCE_FIRST);
             self.done.insert(sources.clone());
-            let cost = candidate.bound % cost::DISTANCE_FIRST;
             trace.found.push(Found {
                 sources,
-                distance: candidate.distance,
+                distance: order.distance,
                 cost,
                 elements,
             });
-            if trace.found.len() == options.k {
+            if trace.found.len() == self.query.options.k {
                 break;
             }
         }
-        Ok(())
+        Ok(Ending::Finished)
     }
 
-    fn distance_bound(&self, distance: u8) -> u32 {
+    fn queue_distances(&mut self) {
+        let is_unjoined = self.query.options.model == Model::Ks || self.query.keywords.len() == 1;
+        let mut sets = self.network.everything();
+        // What fails at one distance fails at any shorter one, so each starts from the last.
+        for distance in (0..=if is_unjoined { 0 } else { self.query.d_max }).rev() {
+            if !self.network.narrow(&mut sets, None, distance) {
+                break;
+            }
+            if let Some(order) = self.order(distance, Sources::new(), &sets) {
+                self.queue.push(sets.clone(), [(order, None)]);
+            }
+        }
+    }
+
+    /// The candidate's narrowed sets, unless it has turned out empty, a repeat, or not yet due.
+    fn narrowed(&mut self, Candidate { order, sets, part }: Candidate) -> Option<(Order, Sets)> {
+        if order.chosen.len() == self.query.keywords.len()
+            && self.done.contains(&distinct(&order.chosen))
+        {
+            return None;
+        }
+        let mut sets = Rc::unwrap_or_clone(sets);
+        let Some((keyword, range)) = part else {
+            return Some((order, sets));
+        };
+        self.network.restrict(&mut sets, keyword, &range);
+        if !self
+            .network
+            .narrow(&mut sets, Some(keyword), order.distance)
+        {
+            return None;
+        }
+        let order = self.order(order.distance, order.chosen, &sets)?;
+        if self.queue.has_any_before(&order) {
+            self.queue.push(sets, [(order, None)]);
+            return None;
+        }
+        Some((order, sets))
+    }
+
+    /// The best that can become of `sets`, given the sources of the first keywords.
+    fn order(&self, distance: u8, chosen: Sources, sets: &Sets) -> Option<Order> {
+        let network = &self.network;
+        let in_source = |keyword: usize, source| {
+            let first =
+                network.first_within(sets, keyword, network.items[keyword].of_source(source));
+            first.map(|item| item.grade)
+        };
+        let mut grades = [Grade::default(); MOST_KEYWORDS];
+        let used = distinct(&chosen);
+        let mut bound =
+            self.distance_cost(distance) + used.len().saturating_sub(1) as u32 * cost::SOURCE;
+        for (keyword, &source) in chosen.iter().enumerate() {
+            grades[keyword] = in_source(keyword, source)?;
+            bound += cost::of_match(grades[keyword]);
+        }
+        // The later keywords either keep to the sources in use, or pay for one more.
+        let (mut keeping, mut adding) = (0_u32, if used.is_empty() { 0 } else { cost::SOURCE });
+        for keyword in chosen.len()..self.query.keywords.len() {
+            adding += cost::of_match(network.best_grade(sets, keyword)?);
+            let in_use = used
+                .iter()
+                .filter_map(|&source| in_source(keyword, source))
+                .min();
+            keeping = keeping.saturating_add(in_use.map_or(u32::MAX, cost::of_match));
+            grades = Default::default();
+        }
+        Some(Order {
+            bound: bound + keeping.min(adding),
+            distance,
+            chosen,
+            grades,
+        })
+    }
+
+    fn distance_cost(&self, distance: u8) -> u32 {
         let first = if self.query.options.rank == Rank::Distance {
             cost::DISTANCE_FIRST
         } else {
@@ -154,194 +196,93 @@ impl<'a> Join<'a> {
         u32::from(distance) * (cost::LINK + first)
     }
 
-    /// Queues each choice of a source for the next keyword that leaves the others a choice.
-    fn extend(&mut self, parent: &Candidate) {
-        let (table, distance) = (&self.table, parent.distance);
-        let (next, keywords) = (parent.chosen.len(), self.query.keywords.len());
-        let mut open = Vec::with_capacity((keywords - next) * table.width);
-        for keyword in next..keywords {
-            let start = open.len();
-            open.extend_from_slice(table.choices(keyword));
-            for choice in parent.chosen.iter().copied().enumerate() {
-                intersect(&mut open[start..], table.allowed(choice, keyword, distance));
-            }
-        }
-        if self.leads_only_to_known_plans(&parent.chosen, &open) {
-            return;
-        }
-        let matches = parent
-            .chosen
-            .iter()
-            .enumerate()
-            .map(|(keyword, &source)| table.match_cost(keyword, source));
-        let so_far = self.distance_bound(distance) + matches.sum::<u32>();
-        let (own, later) = open.split_at(table.width);
-        let mut allowed = vec![0; table.width];
-        'choices: for source in ones(own).map(|source| SourceId(source as u32)) {
-            let mut chosen = parent.chosen.clone();
-            chosen.push(source);
-            let used = distinct(&chosen);
-            // The later keywords either keep to the sources in use, or pay for one more.
-            let (mut keeping, mut adding) = (0_u32, cost::SOURCE);
-            for (keyword, open) in (next + 1..).zip(later.chunks_exact(table.width)) {
-                allowed.copy_from_slice(open);
-                intersect(
-                    &mut allowed,
-                    table.allowed((next, source), keyword, distance),
-                );
-                let Some(least) = table.least_match_cost(keyword, &allowed) else {
-                    continue 'choices;
-                };
-                adding += least;
-                let in_use = used
-                    .iter()
-                    .filter(|source| allowed[source.index() / 64] >> (source.0 % 64) & 1 == 1);
-                let least_in_use = in_use
-                    .map(|&source| table.match_cost(keyword, source))
-                    .min();
-                keeping = keeping.saturating_add(least_in_use.unwrap_or(u32::MAX));
-            }
-            if later.is_empty() && self.done.contains(&used) {
-                continue;
-            }
-            let bound =
-                so_far + table.match_cost(next, source) + sources_cost(&used) + keeping.min(adding);
-            self.queue.push(Reverse(Candidate {
-                bound,
-                chosen,
-                ..*parent
-            }));
-        }
+    fn sources(&self, sets: &Sets, keyword: usize) -> impl Iterator<Item = SourceId> {
+        self.network
+            .members(sets, keyword)
+            .map(|(_, item)| item.source)
+            .dedup()
     }
 
-    /// With few sources and many keywords, most choices only repeat a plan. `open` has the
-    /// sources left to each remaining keyword.
-    fn leads_only_to_known_plans(&self, chosen: &Sources, open: &[u64]) -> bool {
+    fn split_by_source(&mut self, whole: &Order, sets: Sets) {
+        if self.leads_only_to_known_plans(&whole.chosen, &sets) {
+            return;
+        }
+        let keyword = whole.chosen.len();
+        let parts = self.sources(&sets, keyword).filter_map(|source| {
+            let chosen = whole.chosen.iter().copied().chain([source]).collect();
+            let part = (keyword, self.network.items[keyword].of_source(source));
+            Some((self.order(whole.distance, chosen, &sets)?, Some(part)))
+        });
+        let parts = parts.collect_vec();
+        self.queue.push(sets, parts);
+    }
+
+    /// Splits the first keyword that has several grades into its best and the rest, if any has.
+    fn split_by_grade(&mut self, whole: &Order, sets: &Sets) -> bool {
+        let first_worse = |keyword: usize| {
+            let mut members = self.network.members(sets, keyword);
+            members
+                .find(|(_, item)| item.grade > whole.grades[keyword])
+                .map(|(place, item)| (keyword, place, item.grade))
+        };
+        let Some((keyword, place, grade)) = (0..whole.chosen.len()).find_map(first_worse) else {
+            return false;
+        };
+        let mut worse = whole.clone();
+        worse.bound += cost::of_match(grade) - cost::of_match(whole.grades[keyword]);
+        worse.grades[keyword] = grade;
+        let end = self.network.items[keyword].list.len();
+        let parts = [
+            (whole.clone(), Some((keyword, 0..place))),
+            (worse, Some((keyword, place..end))),
+        ];
+        self.queue.push(sets.clone(), parts);
+        true
+    }
+
+    /// With few sources and many keywords, most choices only repeat a plan.
+    fn leads_only_to_known_plans(&self, chosen: &Sources, sets: &Sets) -> bool {
         let used = distinct(chosen);
-        let remaining = open.len() / self.table.width;
-        if remaining < 2 || !self.done.contains(&used) {
+        if !self.done.contains(&used) {
             return false;
         }
-        let mut free = vec![0; self.table.width];
-        for (at, word) in open.iter().enumerate() {
-            free[at % self.table.width] |= word;
-        }
-        let free: Vec<_> = ones(&free)
-            .map(|source| SourceId(source as u32))
-            .filter(|source| !used.contains(source))
-            .collect();
-        let mut additions = (1..=remaining)
-            .flat_map(|count| itertools::Itertools::combinations(free.iter().copied(), count));
+        let open = chosen.len()..self.query.keywords.len();
+        let free = open
+            .clone()
+            .flat_map(|keyword| self.sources(sets, keyword))
+            .filter(|source| !used.contains(source));
+        let free = free.unique().collect_vec();
+        let mut additions =
+            (1..=open.len()).flat_map(|count| free.iter().copied().combinations(count));
         additions.all(|added| self.done.contains(&distinct(&[&used[..], &added].concat())))
     }
 
-    fn first_sets(&mut self, chosen: &Sources) -> Result<Vec<RoaringBitmap>> {
-        let graph = &self.query.generation.graph;
-        let grouping = self.query.options.model.level().grouping(graph)?;
-        let sets = chosen.iter().enumerate().map(|(keyword, &source)| {
-            let cut = || {
-                table::within(
-                    &self.keys[keyword],
-                    grouping.keys_within(graph.numbering.range(source)),
-                )
-            };
-            self.keys_in_source
-                .entry((keyword, source))
-                .or_insert_with(cut)
-                .clone()
-        });
-        Ok(sets.collect())
-    }
-
-    fn prover<'p, 's>(&'p self, distance: u8, searcher: &'p mut Searcher<'s>) -> Prover<'p, 's> {
-        Prover {
-            exact: &self.exact,
-            searcher,
-            deadline: self.query.deadline,
-            distance,
-        }
-    }
-
-    /// Whether the keywords that have their sources go together. For two, the table has said so.
-    fn begins_well(
-        &mut self,
-        candidate: &Candidate,
-        searcher: &mut Searcher<'_>,
-    ) -> Result<bool, Halt> {
-        if candidate.chosen.len() < 3 {
-            return Ok(true);
-        }
-        let sets = self.first_sets(&candidate.chosen)?;
-        Ok(self
-            .prover(candidate.distance, searcher)
-            .prove(sets)?
-            .is_some())
-    }
-
-    /// Proves a complete candidate at its bound, or queues whatever remains of it at a higher one.
-    fn settle(
-        &mut self,
-        candidate: &Candidate,
-        sets: Option<Vec<RoaringBitmap>>,
+    /// Semi-joins leave no false candidate among single sources, but may among larger sets.
+    fn prove(
+        &self,
+        order: &Order,
+        sets: &Sets,
         searcher: &mut Searcher<'_>,
     ) -> Result<Option<Vec<u32>>, Halt> {
-        let model = self.query.options.model;
+        let (model, graph) = (self.query.options.model, &self.query.generation.graph);
         if matches!(model, Model::D | Model::Ks) {
             return Ok(Some(Vec::new()));
         }
-        let mut sets = sets.map_or_else(|| self.first_sets(&candidate.chosen), Ok)?;
-        let mut prover = self.prover(candidate.distance, searcher);
-        if model == Model::S {
-            return prover.prove(sets);
+        let grouping = model.level().grouping(graph)?;
+        let keys = order.chosen.iter().enumerate().map(|(keyword, &source)| {
+            let range = grouping.keys_within(graph.numbering.range(source));
+            self.network.items[keyword].keys(order.grades[keyword], range, |item| {
+                self.network.has(sets, keyword, item)
+            })
+        });
+        let deadline = self.query.deadline;
+        Prover {
+            exact: &self.exact,
+            searcher,
+            deadline,
+            distance: order.distance,
         }
-        let keywords = self.query.keywords.iter();
-        let graded: Vec<_> = keywords
-            .zip(&sets)
-            .map(|(keyword, set)| &keyword.by_grade[keyword.best_grade(set).index()])
-            .collect();
-        if let Some(elements) = prover.prove(
-            sets.iter()
-                .zip(&graded)
-                .map(|(set, &best)| set & best)
-                .collect(),
-        )? {
-            return Ok(Some(elements));
-        }
-        if sets
-            .iter()
-            .zip(&graded)
-            .all(|(set, best)| set.is_subset(best))
-            || !prover.narrow(&mut sets, None)?
-        {
-            return Ok(None);
-        }
-        // What remains, in disjoint parts: the first keyword to fall short of its best grade.
-        for (keyword, best) in graded.into_iter().enumerate() {
-            let mut part = sets.clone();
-            part[keyword] -= best;
-            if !part[keyword].is_empty() {
-                self.queue_part(candidate, part);
-            }
-            sets[keyword] &= best;
-            if sets[keyword].is_empty() {
-                break;
-            }
-        }
-        Ok(None)
-    }
-
-    fn queue_part(&mut self, whole: &Candidate, sets: Vec<RoaringBitmap>) {
-        let mut part = Candidate {
-            sets: Some(self.sets.len() as u32),
-            ..whole.clone()
-        };
-        part.bound = self.distance_bound(whole.distance) + sources_cost(&distinct(&whole.chosen));
-        for ((keyword, set), grade) in self.query.keywords.iter().zip(&sets).zip(&mut part.grades) {
-            *grade = keyword.best_grade(set);
-            part.bound += cost::of_match(*grade);
-        }
-        self.sets.push(sets);
-        self.queue.push(Reverse(part));
+        .prove(keys.collect())
     }
 }
 
@@ -350,14 +291,4 @@ fn distinct(chosen: &[SourceId]) -> Sources {
     sources.sort_unstable();
     sources.dedup();
     sources
-}
-
-fn sources_cost(distinct: &[SourceId]) -> u32 {
-    (distinct.len() as u32 - 1) * cost::SOURCE
-}
-
-fn intersect(set: &mut [u64], other: &[u64]) {
-    set.iter_mut()
-        .zip(other)
-        .for_each(|(word, other)| *word &= other);
 }

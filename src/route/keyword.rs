@@ -108,15 +108,6 @@ impl Keyword {
         })
     }
 
-    /// The best grade among some of its elements.
-    pub(super) fn best_grade(&self, elements: &RoaringBitmap) -> Grade {
-        let best = self
-            .by_grade
-            .iter()
-            .position(|graded| !graded.is_disjoint(elements));
-        best.map_or(Grade::TEXT, |grade| Grade(grade as u8))
-    }
-
     pub(super) fn step(&self) -> KeywordStep {
         KeywordStep {
             keyword: self.text.clone(),

@@ -3,19 +3,22 @@
 mod cost;
 mod diagnose;
 mod gather;
+mod items;
 mod join;
 mod keyword;
 mod limits;
+mod network;
 mod options;
 mod prove;
+mod queue;
 mod result;
-mod table;
+
 mod witness;
 
 use std::time::Instant;
 
-use gather::Gatherer;
-use join::{Found, Join};
+use gather::{Fineness, Gatherer};
+use join::{Ending, Found, Join};
 pub(crate) use keyword::Keyword;
 use limits::{Deadline, Halt};
 pub use options::{Model, Rank, RouteOptions};
@@ -114,22 +117,38 @@ fn find_plans(query: &Query<'_>, searcher: &mut Searcher<'_>, trace: &mut Trace)
     {
         return Ok(true);
     }
-    let outcome = Gatherer::new(query)
-        .gather(searcher, trace)
-        .and_then(|gathered| {
-            let Some(gathered) = gathered else {
-                return Ok(());
-            };
-            let joining = Instant::now();
-            let outcome = Join::new(query, &gathered)?.run(searcher, trace);
-            trace.explanation.join_ms = milliseconds_since(joining);
-            outcome
-        });
-    match outcome {
+    match join_ever_finer(query, searcher, trace) {
         Ok(()) => Ok(true),
         Err(Halt::Limit) => Ok(false),
         Err(Halt::Failed(error)) => Err(error),
     }
+}
+
+fn join_ever_finer(
+    query: &Query<'_>,
+    searcher: &mut Searcher<'_>,
+    trace: &mut Trace,
+) -> Result<(), Halt> {
+    let mut gathered = None;
+    for fineness in Fineness::STEPS {
+        gathered = Gatherer::new(query, fineness, gathered).gather(searcher, trace)?;
+        let Some(gathered) = &gathered else {
+            break;
+        };
+        let can_be_finer = gathered.pairs.iter().any(|pair| !pair.is_exact(query));
+        let patience = if can_be_finer {
+            fineness.patience
+        } else {
+            usize::MAX
+        };
+        let joining = Instant::now();
+        let ending = Join::new(query, gathered)?.run(searcher, trace, patience);
+        trace.explanation.join_ms += milliseconds_since(joining);
+        if ending? == Ending::Finished {
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// The `d_max` of a query, which cannot exceed the index's.

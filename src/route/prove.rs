@@ -19,7 +19,7 @@ pub(super) struct Prover<'a, 's> {
 }
 
 impl Prover<'_, '_> {
-    /// `sets` has one set, not empty, for each of the first so many keywords.
+    /// `sets` has one set, not empty, for each keyword.
     pub(super) fn prove(&mut self, mut sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Halt> {
         if let Some(members) = self.probe(sets.clone())? {
             return Ok(Some(members));
@@ -71,11 +71,7 @@ impl Prover<'_, '_> {
 
     /// Semi-joins until nothing changes; false if a set runs empty. `changed` names the only set
     /// that has changed since they were last narrowed.
-    pub(super) fn narrow(
-        &mut self,
-        sets: &mut [RoaringBitmap],
-        changed: Option<usize>,
-    ) -> Result<bool, Halt> {
+    fn narrow(&mut self, sets: &mut [RoaringBitmap], changed: Option<usize>) -> Result<bool, Halt> {
         let pairs: Vec<[usize; 2]> = (0..sets.len()).array_combinations().collect();
         let mut stale: Vec<_> = pairs
             .iter()

@@ -113,6 +113,17 @@ impl<'a> Narrator<'a> {
                 hops.push((a, b, source));
             }
         }
+        // A later path may also join a pair that an earlier one was found for.
+        for place in (0..hops.len()).rev() {
+            let hop = hops.remove(place);
+            if !nodes
+                .iter()
+                .array_combinations()
+                .all(|[&a, &b]| are_joined(&hops, a, b, found.distance))
+            {
+                hops.insert(place, hop);
+            }
+        }
         Ok(hops)
     }
 

@@ -25,8 +25,14 @@ const GENERATION_PREFIX: &str = "generation-";
 pub(crate) struct Folder(PathBuf);
 
 impl Folder {
-    pub(crate) fn new(path: &Path) -> Self {
-        Self(path.to_owned())
+    pub(crate) fn new(path: &Path) -> Result<Self> {
+        if path.is_file() {
+            let path = path.display();
+            return Err(Error::input(format_args!(
+                "{path} is a file, and an index is a folder; name one with --index"
+            )));
+        }
+        Ok(Self(path.to_owned()))
     }
 
     pub(crate) fn path(&self) -> &Path {

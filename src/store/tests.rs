@@ -124,7 +124,7 @@ fn any_damaged_byte_or_cut_is_an_error_that_names_the_file() {
 #[test]
 fn a_generation_stays_while_it_is_read() {
     let root = tempfile::tempdir().unwrap();
-    let folder = Folder::new(root.path());
+    let folder = Folder::new(root.path()).unwrap();
     let lock = folder.lock().unwrap();
     assert!(
         folder
@@ -156,7 +156,10 @@ fn a_later_format_is_refused_with_what_to_do() {
         format!("{content}\n{checksum:016x}\n"),
     )
     .unwrap();
-    let error = Folder::new(root.path()).manifest::<u32>().unwrap_err();
+    let error = Folder::new(root.path())
+        .unwrap()
+        .manifest::<u32>()
+        .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Version);
     assert!(error.to_string().contains("upgrade keyroute"));
 }

@@ -1,0 +1,110 @@
+//! Builds an index from nothing, then times queries on it, one at a time.
+//!
+//! `cargo bench --bench end_to_end -- SOURCES.toml QUERIES…`, where a query file has plain words
+//! or a JSON object with `keywords` on each line. Without arguments it measures the sample.
+
+use std::collections::HashMap;
+use std::error::Error;
+use std::sync::Mutex;
+use std::time::Instant;
+use std::{env, fs};
+
+use bytesize::ByteSize;
+use keyroute::{BuildOptions, Index, Progress, RouteOptions, Stage};
+use serde::Deserialize;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+#[derive(Deserialize)]
+struct Query {
+    keywords: Vec<String>,
+}
+
+fn main() -> Result<()> {
+    let mut arguments = env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with("--"));
+    let mut options = BuildOptions::new(arguments.next().unwrap_or_else(|| "sources.toml".into()));
+    let folder = tempfile::tempdir()?;
+    options.index = Some(folder.path().to_owned());
+    let report = keyroute::build(&options, &Stopwatch::default())?;
+    let index = Index::open(folder.path())?;
+    let status = index.status()?;
+    println!(
+        "index: {:.1} s, peak memory {}",
+        report.took_ms / 1e3,
+        peak_memory()
+    );
+    println!(
+        "on disk: {}, {:?}",
+        ByteSize(status.bytes.total),
+        status.bytes
+    );
+    println!("stored: {:?}", status.pairs);
+    for path in arguments {
+        let queries = read_queries(&path)?;
+        println!("{path}");
+        time("route", &queries, |query| {
+            let routing = index.route(&query.keywords, &RouteOptions::default())?;
+            Ok((routing.took_ms, routing.complete))
+        })?;
+    }
+    Ok(())
+}
+
+fn read_queries(path: &str) -> Result<Vec<Query>> {
+    let query = |line: &str| {
+        let keywords = line.split_whitespace().map(str::to_owned).collect();
+        serde_json::from_str(line).unwrap_or(Query { keywords })
+    };
+    Ok(fs::read_to_string(path)?
+        .lines()
+        .filter(|line| !line.is_empty())
+        .map(query)
+        .collect())
+}
+
+/// Runs the queries twice, and reports the second pass, when the index's pages are mapped.
+fn time(
+    name: &str,
+    queries: &[Query],
+    mut run: impl FnMut(&Query) -> Result<(f64, bool)>,
+) -> Result<()> {
+    queries.iter().try_for_each(|query| run(query).map(drop))?;
+    let mut runs = queries.iter().map(run).collect::<Result<Vec<_>>>()?;
+    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let percentile = |percent: usize| {
+        runs.get(runs.len() * percent / 100)
+            .map_or(0.0, |run| run.0)
+    };
+    let incomplete = runs.iter().filter(|run| !run.1).count();
+    println!(
+        "  {name}: median {:.2} ms, p99 {:.1} ms, {incomplete} out of time",
+        percentile(50),
+        percentile(99)
+    );
+    Ok(())
+}
+
+fn peak_memory() -> String {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    peak.map_or("unknown", str::trim).to_owned()
+}
+
+#[derive(Default)]
+struct Stopwatch(Mutex<HashMap<Stage, Instant>>);
+
+impl Progress for Stopwatch {
+    fn start(&self, stage: Stage, _total: u64) {
+        self.0.lock().unwrap().insert(stage, Instant::now());
+    }
+
+    fn finish(&self, stage: Stage) {
+        let took = self.0.lock().unwrap()[&stage].elapsed();
+        println!(
+            "{stage:?}: {took:.1?}, peak memory so far {}",
+            peak_memory()
+        );
+    }
+}
