@@ -10,7 +10,7 @@ use std::time::Instant;
 use std::{env, fs};
 
 use bytesize::ByteSize;
-use keyroute::{BuildOptions, Index, Progress, RouteOptions, Stage};
+use keyroute::{Algorithm, BuildOptions, Index, Progress, RouteOptions, SearchOptions, Stage};
 use serde::Deserialize;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -18,6 +18,13 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 #[derive(Deserialize)]
 struct Query {
     keywords: Vec<String>,
+    /// Where to search, if the query is to be searched too.
+    search: Option<Scope>,
+}
+
+#[derive(Deserialize)]
+struct Scope {
+    sources: Vec<String>,
 }
 
 fn main() -> Result<()> {
@@ -40,7 +47,7 @@ fn main() -> Result<()> {
         ByteSize(status.bytes.total),
         status.bytes
     );
-    println!("stored: {:?}", status.pairs);
+    println!("stored: {:?}\n{:?}", status.pairs, status.summary);
     for path in arguments {
         let queries = read_queries(&path)?;
         println!("{path}");
@@ -48,14 +55,50 @@ fn main() -> Result<()> {
             let routing = index.route(&query.keywords, &RouteOptions::default())?;
             Ok((routing.took_ms, routing.complete))
         })?;
+        if queries.iter().all(|query| query.search.is_some()) {
+            time_search(&index, &queries, Algorithm::Summ)?;
+            time_search(&index, &queries, Algorithm::Backward)?;
+        }
     }
+    Ok(())
+}
+
+fn time_search(index: &Index, queries: &[Query], algorithm: Algorithm) -> Result<()> {
+    let (mut nodes, mut portals, mut searches) = (0_u64, 0_u64, 0_u64);
+    time(&format!("{algorithm:?}"), queries, |query| {
+        let mut options = SearchOptions::default();
+        (options.algorithm, options.explain) = (algorithm, true);
+        options
+            .sources
+            .extend(query.search.iter().flat_map(|scope| scope.sources.clone()));
+        let search = index.search(&query.keywords, &options)?;
+        for work in search
+            .explain
+            .iter()
+            .flat_map(|explanation| explanation.sources.values())
+        {
+            nodes += work.nodes_visited;
+            portals += work.portals_bounded;
+        }
+        searches += 1;
+        Ok((search.took_ms, search.complete))
+    })?;
+    let searches = searches.max(1);
+    println!(
+        "    mean nodes visited {}, portals bounded {}",
+        nodes / searches,
+        portals / searches
+    );
     Ok(())
 }
 
 fn read_queries(path: &str) -> Result<Vec<Query>> {
     let query = |line: &str| {
         let keywords = line.split_whitespace().map(str::to_owned).collect();
-        serde_json::from_str(line).unwrap_or(Query { keywords })
+        serde_json::from_str(line).unwrap_or(Query {
+            keywords,
+            search: None,
+        })
     };
     Ok(fs::read_to_string(path)?
         .lines()

@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::error::Result;
 use crate::generation::Generation;
 use crate::route::{self, RouteOptions, Routing};
+use crate::search::{self, Search, SearchOptions};
 use crate::status::Status;
 use crate::store::Folder;
 
@@ -14,14 +16,14 @@ use crate::store::Folder;
 /// It can be shared between threads, and goes on answering from that generation while later ones
 /// are built and published. Open the index again to see those.
 pub struct Index {
-    generation: Generation,
+    generation: Arc<Generation>,
 }
 
 impl Index {
     /// Opens the index in a folder that [`build`](crate::build()) has published to.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         Ok(Self {
-            generation: Generation::open(&Folder::new(folder.as_ref())?)?,
+            generation: Arc::new(Generation::open(&Folder::new(folder.as_ref())?)?),
         })
     }
 
@@ -31,6 +33,14 @@ impl Index {
     pub fn route(&self, keywords: &[impl AsRef<str>], options: &RouteOptions) -> Result<Routing> {
         let keywords: Vec<&str> = keywords.iter().map(AsRef::as_ref).collect();
         route::route(&self.generation, &keywords, options)
+    }
+
+    /// Finds the best answers to one to eight keywords, in the sources of their best plans.
+    ///
+    /// A source that fails is no error: it is named in [`Search::failed`].
+    pub fn search(&self, keywords: &[impl AsRef<str>], options: &SearchOptions) -> Result<Search> {
+        let keywords: Vec<&str> = keywords.iter().map(AsRef::as_ref).collect();
+        search::search(&self.generation, &keywords, options)
     }
 
     /// What the index holds, and how its sources have fared.
@@ -52,6 +62,6 @@ impl fmt::Debug for Index {
 #[cfg(test)]
 impl Index {
     pub(crate) fn generation(&mut self) -> &mut Generation {
-        &mut self.generation
+        Arc::get_mut(&mut self.generation).unwrap()
     }
 }

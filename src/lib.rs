@@ -27,6 +27,7 @@ mod index;
 mod kerg;
 mod progress;
 mod route;
+mod search;
 mod shard;
 mod status;
 mod store;
@@ -42,4 +43,8 @@ pub use route::{
     Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts, PostingStep, Rank,
     RouteOptions, Routing, Witness,
 };
+pub use search::{
+    Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceFailure, SourceWork,
+};
+pub use shard::SummarySize;
 pub use status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};

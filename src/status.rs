@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::shard::SummarySize;
+
 /// The state of an index and of each of its sources.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -24,6 +26,8 @@ pub struct Status {
     pub words: u64,
     /// The stored pair postings.
     pub pairs: PairSizes,
+    /// The summaries of all sources, which searches use.
+    pub summary: SummarySize,
     /// Bytes on disk.
     pub bytes: DiskSizes,
 }

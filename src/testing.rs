@@ -7,7 +7,10 @@ use std::path::Path;
 
 use fastrand::Rng;
 use itertools::Itertools;
+use oxrdfio::{RdfFormat, RdfParser};
 
+use crate::crawl::TripleSink;
+use crate::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
 use crate::{BuildOptions, BuildReport, Index, Link, Outcome, build};
 
 pub(crate) const WORDS: [&str; 7] = [
@@ -98,6 +101,28 @@ impl Source {
         text
     }
 
+    /// Leaves few mentions, so that keywords lie far apart.
+    pub(crate) fn thin_out_texts(&mut self, random: &mut Rng) {
+        let first = self.texts.pop_first();
+        self.texts.retain(|_| random.u8(..3) == 0);
+        self.texts.extend(first);
+    }
+
+    pub(crate) fn builder(&self) -> ShardBuilder {
+        let mut builder = ShardBuilder::default();
+        for quad in RdfParser::from_format(RdfFormat::NTriples).for_slice(&self.n_triples()) {
+            builder.triple(quad.unwrap().as_ref().into()).unwrap();
+        }
+        builder
+    }
+
+    pub(crate) fn shard(&self, settings: &ShardSettings) -> (Shard, ShardCounts) {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("shard");
+        let counts = self.builder().write(settings, &path).unwrap();
+        (Shard::open(&path).unwrap(), counts)
+    }
+
     /// The nodes that it says have all the words of `keyword`.
     pub(crate) fn mentioning(&self, keyword: &str) -> BTreeSet<usize> {
         let has = |node, word| {
@@ -155,6 +180,36 @@ impl Federation {
             .iter()
             .flat_map(|&source| &self.sources[source].links);
         distances(self.nodes, &links.copied().collect_vec())
+    }
+
+    /// The scores of the best `k` answers, from trying every node as the root.
+    pub(crate) fn best_scores(
+        &self,
+        keywords: &[String],
+        scope: &[usize],
+        d_max: u8,
+        k: usize,
+    ) -> Vec<u32> {
+        let mentioning = |keyword: &String| {
+            scope
+                .iter()
+                .flat_map(|&source| self.sources[source].mentioning(keyword))
+                .collect_vec()
+        };
+        let matches = keywords.iter().map(mentioning).collect_vec();
+        let score = |from_root: &Vec<u32>| -> Option<u32> {
+            let nearest = |nodes: &Vec<usize>| nodes.iter().map(|&node| from_root[node]).min();
+            matches
+                .iter()
+                .map(|nodes| nearest(nodes).filter(|&distance| distance <= d_max.into()))
+                .sum()
+        };
+        self.distances(scope)
+            .iter()
+            .filter_map(score)
+            .sorted()
+            .take(k)
+            .collect()
     }
 
     /// Checks that each link is as its source states it, and returns the distances over them.

@@ -8,6 +8,7 @@ mod batch;
 mod commands;
 mod escape;
 mod exit;
+mod export;
 mod flags;
 mod query_file;
 mod show;
@@ -27,6 +28,7 @@ Examples:
   keyroute init                        Write sources.toml and a sample federation
   keyroute index                       Fetch and index its sources
   keyroute route stanford john award   Find the sources that connect three keywords
+  keyroute search stanford john award  Bring back the answers from those sources
   keyroute route --help                Show a command's flags and examples";
 
 /// Finds which linked data sources, together, connect a set of keywords

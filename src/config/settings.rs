@@ -7,7 +7,9 @@ use super::document::{Table, Value};
 use crate::error::Result;
 
 const DEFAULT_D_MAX: u8 = 4;
-const LARGEST_D_MAX: u8 = 8;
+const DEFAULT_ALPHA: u8 = 3;
+/// For both `d_max` and `alpha`.
+const MOST_LINKS: u8 = 8;
 
 // Without these two lists, every node of a source lies two links from every other.
 const DEFAULT_IGNORE_LINKS: &[&str] = &[
@@ -39,6 +41,8 @@ const DEFAULT_LANGUAGES: &[&str] = &["en", ""];
 pub(crate) struct GraphSettings {
     /// The most links that may lie between two elements of a witness.
     pub(crate) d_max: u8,
+    /// How many links from its root a partition of a source's summary reaches.
+    pub(crate) alpha: u8,
     /// Predicates that make no link.
     pub(crate) ignore_links: Vec<String>,
     /// Prefixes of the IRIs that are no nodes.
@@ -54,6 +58,7 @@ impl Default for GraphSettings {
         let owned = |list: &[&str]| list.iter().map(ToString::to_string).collect();
         Self {
             d_max: DEFAULT_D_MAX,
+            alpha: DEFAULT_ALPHA,
             ignore_links: owned(DEFAULT_IGNORE_LINKS),
             ignore_nodes: owned(DEFAULT_IGNORE_NODES),
             name_predicates: owned(DEFAULT_NAME_PREDICATES),
@@ -66,16 +71,25 @@ impl GraphSettings {
     pub(super) fn read(value: Value<'_>) -> Result<Self> {
         let table = value.table(&[
             "d_max",
+            "alpha",
             "ignore_links",
             "ignore_nodes",
             "name_predicates",
             "languages",
         ])?;
-        let d_max = table.get("d_max").map(read_d_max).transpose()?;
+        let d_max = table
+            .get("d_max")
+            .map(|value| read_links(value, 0))
+            .transpose()?;
+        let alpha = table
+            .get("alpha")
+            .map(|value| read_links(value, 1))
+            .transpose()?;
         let languages = table.get("languages").map(read_languages).transpose()?;
         let defaults = Self::default();
         Ok(Self {
             d_max: d_max.unwrap_or(defaults.d_max),
+            alpha: alpha.unwrap_or(defaults.alpha),
             ignore_links: read_iris(&table, "ignore_links", defaults.ignore_links)?,
             ignore_nodes: read_iris(&table, "ignore_nodes", defaults.ignore_nodes)?,
             name_predicates: read_iris(&table, "name_predicates", defaults.name_predicates)?,
@@ -84,12 +98,12 @@ impl GraphSettings {
     }
 }
 
-fn read_d_max(value: Value<'_>) -> Result<u8> {
+fn read_links(value: Value<'_>, least: u8) -> Result<u8> {
     value
         .as_unsigned()
-        .and_then(|d_max| u8::try_from(d_max).ok())
-        .filter(|&d_max| d_max <= LARGEST_D_MAX)
-        .ok_or_else(|| value.must_be(&format!("a whole number from 0 to {LARGEST_D_MAX}")))
+        .and_then(|links| u8::try_from(links).ok())
+        .filter(|links| (least..=MOST_LINKS).contains(links))
+        .ok_or_else(|| value.must_be(&format!("a whole number from {least} to {MOST_LINKS}")))
 }
 
 fn read_iris<'a>(table: &Table<'a>, key: &'a str, default: Vec<String>) -> Result<Vec<String>> {

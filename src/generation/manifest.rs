@@ -115,6 +115,7 @@ impl Manifest {
             links: counts().map(|counts| counts.links).sum(),
             words: contents.words,
             pairs: contents.pairs,
+            summary: counts().map(|counts| counts.summary).sum(),
             bytes: DiskSizes {
                 shards,
                 graph,

@@ -4,7 +4,7 @@ mod describe;
 mod manifest;
 
 use std::path::PathBuf;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub(crate) use describe::Describer;
 pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
@@ -26,7 +26,7 @@ pub(crate) struct Generation {
     pub database: Database,
     path: PathBuf,
     /// Each is opened when a query first shows something from it.
-    shards: Vec<OnceLock<Shard>>,
+    shards: Vec<OnceLock<Arc<Shard>>>,
     spare_scratch: Mutex<Vec<Scratch>>,
     _lease: Lease,
 }
@@ -55,11 +55,15 @@ impl Generation {
         self.manifest.contents.graph.d_max
     }
 
+    pub(crate) fn sources(&self) -> impl Iterator<Item = SourceId> {
+        (0..self.shards.len() as u32).map(SourceId)
+    }
+
     pub(crate) fn source_name(&self, source: SourceId) -> &str {
         &self.manifest.contents.members[source.index()].name
     }
 
-    pub(crate) fn shard(&self, source: SourceId) -> Result<&Shard> {
+    pub(crate) fn shard(&self, source: SourceId) -> Result<&Arc<Shard>> {
         let cell = &self.shards[source.index()];
         if let Some(shard) = cell.get() {
             return Ok(shard);
@@ -69,7 +73,7 @@ impl Generation {
                 .path
                 .join(self.manifest.contents.members[source.index()].file()),
         )?;
-        Ok(cell.get_or_init(|| shard))
+        Ok(cell.get_or_init(|| Arc::new(shard)))
     }
 
     /// The scope of `only` (or of all sources, if it is empty) without `except`.

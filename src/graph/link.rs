@@ -105,6 +105,19 @@ fn identify(
     }
     Array::write(file, "nodes", &nodes)?;
     Array::write(file, "twins", &twins)?;
+    let shared: Vec<[u32; 2]> = (0..)
+        .zip(twins)
+        .map(<[u32; 2]>::from)
+        .filter(|[element, twin]| element != twin)
+        .collect();
+    let start_of =
+        |&first: &u32| 2 * shared.partition_point(|&[element, _]| element < first) as u32;
+    Array::write(file, "shared", shared.as_flattened())?;
+    Array::write(
+        file,
+        "shared.starts",
+        &Vec::from_iter(numbering.starts().iter().map(start_of)),
+    )?;
     Ok((nodes, counts))
 }
 

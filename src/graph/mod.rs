@@ -26,7 +26,7 @@ use hubs::Hubs;
 use roaring::RoaringBitmap;
 
 use crate::error::Result;
-use crate::ids::{ElementId, NodeId};
+use crate::ids::{ElementId, NodeId, SourceId};
 use crate::store::{Array, MappedFile, Packed};
 
 /// The linked graph of a generation, read in place.
@@ -39,6 +39,10 @@ pub(crate) struct Graph {
     nodes: Array,
     /// By element: the next element of the same node, in a ring.
     twins: Array,
+    /// Each element that has a twin, ascending, and its next twin.
+    shared: Array,
+    /// By source.
+    shared_starts: Array,
     /// By node: where its neighbours start. They ascend, with one entry for each stating source.
     starts: Array,
     neighbours: Array,
@@ -54,6 +58,8 @@ impl Graph {
             class_starts: Array::open(&file, "class_starts")?,
             nodes: Array::open(&file, "nodes")?,
             twins: Array::open(&file, "twins")?,
+            shared: Array::open(&file, "shared")?,
+            shared_starts: Array::open(&file, "shared.starts")?,
             starts: Array::open(&file, "starts")?,
             neighbours: Array::open(&file, "neighbours")?,
             link_sources: Packed::open(&file, "link_sources")?,
@@ -93,6 +99,28 @@ impl Graph {
             }
             element = next;
         }
+    }
+
+    /// The elements of a source whose nodes are in other sources too, each with one of its twins.
+    pub(crate) fn shared_by(&self, source: SourceId) -> Result<&[[u32; 2]]> {
+        Ok(self
+            .shared
+            .slice(self.shared_starts.span(source.index())?)?
+            .as_chunks()
+            .0)
+    }
+
+    /// Whether another element of the same node is `wanted`.
+    pub(crate) fn has_twin(
+        &self,
+        element: ElementId,
+        wanted: impl Fn(ElementId) -> bool,
+    ) -> Result<bool> {
+        let mut twin = ElementId(self.twins.get(element.index())?);
+        while twin != element && !wanted(twin) {
+            twin = ElementId(self.twins.get(twin.index())?);
+        }
+        Ok(twin != element)
     }
 
     pub(crate) fn elements(&self, node: NodeId) -> Result<Vec<ElementId>> {

@@ -30,12 +30,8 @@ pub(crate) struct Keyword {
 }
 
 impl Keyword {
-    /// Checks the keywords and looks them up. They come back from rare to common.
-    pub(crate) fn look_up_all(
-        generation: &Generation,
-        scope: &Scope,
-        asked: &[&str],
-    ) -> Result<Vec<Self>> {
+    /// Checks the keywords, and folds each into its words.
+    pub(crate) fn words_of_all(asked: &[&str]) -> Result<Vec<Vec<String>>> {
         if asked.is_empty() {
             return Err(Error::input(
                 "there are no keywords; give at least one, as in `stanford john award`",
@@ -48,23 +44,40 @@ impl Keyword {
                 asked.len()
             )));
         }
-        let keywords = asked
-            .iter()
-            .enumerate()
-            .map(|(place, text)| Self::look_up(generation, scope, text, place));
+        let words_of = |text: &&str| {
+            let words = Some(keyword_words(text)).filter(|words| !words.is_empty());
+            words.ok_or_else(|| {
+                Error::input(format_args!(
+                    "the keyword {text:?} has no letter or digit; leave it out"
+                ))
+            })
+        };
+        asked.iter().map(words_of).collect()
+    }
+
+    /// They come back from rare to common.
+    pub(crate) fn look_up_all(
+        generation: &Generation,
+        scope: &Scope,
+        asked: &[&str],
+    ) -> Result<Vec<Self>> {
+        let folded = Self::words_of_all(asked)?.into_iter().enumerate();
+        let keywords = folded
+            .map(|(place, words)| Self::look_up(generation, scope, asked[place], words, place));
         let mut keywords = keywords.collect::<Result<Vec<_>>>()?;
         keywords.sort_by(|a, b| (a.elements.len(), &a.words).cmp(&(b.elements.len(), &b.words)));
         Ok(keywords)
     }
 
-    fn look_up(generation: &Generation, scope: &Scope, text: &str, place: usize) -> Result<Self> {
+    fn look_up(
+        generation: &Generation,
+        scope: &Scope,
+        text: &str,
+        words: Vec<String>,
+        place: usize,
+    ) -> Result<Self> {
         let started = Instant::now();
-        let words = keyword_words(text);
-        let Some((first, others)) = words.split_first() else {
-            return Err(Error::input(format_args!(
-                "the keyword {text:?} has no letter or digit; leave it out"
-            )));
-        };
+        let (first, others) = (&words[0], &words[1..]);
         let mut posting = WordPosting::read(&generation.database, first.as_bytes())?;
         for word in others {
             posting.by_grade = both(

@@ -17,6 +17,7 @@ mod witness;
 
 use std::time::Instant;
 
+pub(crate) use diagnose::unmatched;
 use gather::{Fineness, Gatherer};
 use join::{Ending, Found, Join};
 pub(crate) use keyword::Keyword;

@@ -55,7 +55,7 @@ pub(crate) struct ShardBuilder {
 impl ShardBuilder {
     /// Writes the shard to a new file.
     pub(crate) fn write(self, settings: &ShardSettings, path: &Path) -> Result<ShardCounts> {
-        write::write(&Tables::new(self, settings), path)
+        write::write(&Tables::new(self, settings), settings.alpha, path)
     }
 
     pub(super) fn blank_count(&self) -> u32 {

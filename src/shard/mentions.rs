@@ -56,6 +56,26 @@ impl Mentions {
         })
     }
 
+    /// The elements, ascending, that mention every one of `words`.
+    pub(crate) fn of_all(&self, words: &[String]) -> Result<Vec<ResourceId>> {
+        let mut all: Option<Vec<ResourceId>> = None;
+        for word in words {
+            let Some(place) = self.words.find(word)? else {
+                return Ok(Vec::new());
+            };
+            let elements = self.of(place)?.map(|(element, _)| element);
+            all = Some(
+                elements
+                    .filter(|element| {
+                        all.as_ref()
+                            .is_none_or(|all| all.binary_search(element).is_ok())
+                    })
+                    .collect(),
+            );
+        }
+        Ok(all.unwrap_or_default())
+    }
+
     /// The elements, ascending, that mention the word at `place` in [`Self::words`].
     pub(crate) fn of(&self, place: usize) -> Result<impl Iterator<Item = (ResourceId, Grade)>> {
         let mut list = self.lists.bytes(self.starts.span(place)?)?;

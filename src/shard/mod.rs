@@ -1,10 +1,11 @@
-//! One source, in one immutable file: its resources, triples and mentions.
+//! One source, in one immutable file: its resources, triples, mentions and summary.
 
 mod builder;
 mod describe;
 mod interner;
 mod mentions;
 mod reader;
+mod summary;
 mod tables;
 mod write;
 
@@ -13,6 +14,9 @@ use serde::{Deserialize, Serialize};
 pub(crate) use builder::ShardBuilder;
 pub(crate) use describe::Evidence;
 pub(crate) use reader::{Resource, Shard};
+
+pub use summary::SummarySize;
+pub(crate) use summary::{Cell, Located, Membership, PartitionId, Summary};
 
 use crate::config::GraphSettings;
 
@@ -28,6 +32,7 @@ mod role {
 /// The settings that shape a shard. When they change, it must be rebuilt.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ShardSettings {
+    alpha: u8,
     ignore_links: Vec<String>,
     ignore_nodes: Vec<String>,
     name_predicates: Vec<String>,
@@ -36,6 +41,7 @@ pub(crate) struct ShardSettings {
 impl ShardSettings {
     pub(crate) fn new(graph: &GraphSettings) -> Self {
         Self {
+            alpha: graph.alpha,
             ignore_links: graph.ignore_links.clone(),
             ignore_nodes: graph.ignore_nodes.clone(),
             name_predicates: graph.name_predicates.clone(),
@@ -51,6 +57,7 @@ pub(crate) struct ShardCounts {
     pub elements: u32,
     pub links: u64,
     pub bytes: u64,
+    pub summary: SummarySize,
 }
 
 #[cfg(test)]

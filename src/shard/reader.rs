@@ -6,7 +6,7 @@ use std::path::Path;
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TripleRef};
 
 use super::mentions::Mentions;
-use super::role;
+use super::{Summary, role};
 use crate::crawl::TripleSink;
 use crate::error::Result;
 use crate::ids::ResourceId;
@@ -26,6 +26,7 @@ pub(crate) struct Shard {
     elements: u32,
     pub iris: Dictionary,
     pub mentions: Mentions,
+    pub summary: Summary,
     /// From a resource's id to its place among the IRIs and then the blank nodes, and back.
     places: Packed,
     ids: Packed,
@@ -54,6 +55,7 @@ impl Shard {
             elements: file.json("elements")?,
             iris: Dictionary::open(&file, "iris")?,
             mentions: Mentions::open(&file)?,
+            summary: Summary::open(&file)?,
             places: Packed::open(&file, "places")?,
             ids: Packed::open(&file, "ids")?,
             class_starts: Array::open(&file, "class_starts")?,
@@ -92,6 +94,13 @@ impl Shard {
             Some(blank) => Resource::Blank(blank),
             None => Resource::Iri(self.iris.get(place)?),
         })
+    }
+
+    /// The element of an IRI, if it is a node here.
+    pub(crate) fn element(&self, iri: &str) -> Result<Option<ResourceId>> {
+        self.iris
+            .find(iri)?
+            .map_or(Ok(None), |place| self.element_at(place))
     }
 
     /// The element of the IRI at `place` in [`Self::iris`], if it is a node here.

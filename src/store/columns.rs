@@ -98,7 +98,10 @@ impl Packed {
     }
 
     #[inline(always)]
-    pub(crate) fn values(&self, range: Range<usize>) -> Result<impl Iterator<Item = u64> + Clone> {
+    pub(crate) fn values(
+        &self,
+        range: Range<usize>,
+    ) -> Result<impl Iterator<Item = u64> + Clone + use<'_>> {
         if range.end > self.len() {
             return Err(self.0.malformed());
         }

@@ -70,7 +70,6 @@ impl Dictionary {
         String::from_utf8(cursor.text).map_err(|_| self.entries.malformed())
     }
 
-    #[cfg(test)]
     pub(crate) fn find(&self, text: &str) -> Result<Option<usize>> {
         let mut groups = 0..self.len().div_ceil(GROUP);
         if groups.is_empty() {
@@ -78,9 +77,7 @@ impl Dictionary {
         }
         while groups.len() > 1 {
             let middle = groups.start.midpoint(groups.end);
-            let mut cursor = self.group(middle)?;
-            cursor.advance()?;
-            if cursor.text.as_slice() <= text.as_bytes() {
+            if self.first_of_group(middle)? <= text.as_bytes() {
                 groups.start = middle;
             } else {
                 groups.end = middle;
@@ -98,6 +95,13 @@ impl Dictionary {
     /// A cursor before the first string.
     pub(crate) fn cursor(&self) -> Result<Cursor<'_>> {
         Ok(self.cursor_over(self.entries.all()?, 0))
+    }
+
+    fn first_of_group(&self, group: usize) -> Result<&[u8]> {
+        let mut bytes = self.entries.bytes(self.group_starts.span(group)?)?;
+        varint::read(&mut bytes)
+            .and_then(|_| varint::read_bytes(&mut bytes))
+            .ok_or_else(|| self.entries.malformed())
     }
 
     fn group(&self, group: usize) -> Result<Cursor<'_>> {

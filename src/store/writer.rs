@@ -33,6 +33,11 @@ impl FileWriter {
         })
     }
 
+    /// How many bytes the sections so far take.
+    pub(crate) fn length(&self) -> usize {
+        self.length
+    }
+
     pub(crate) fn bytes(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         self.column(name, bytes, bytes.len(), u8::BITS)
     }

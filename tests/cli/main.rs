@@ -8,4 +8,5 @@ mod init;
 mod output;
 mod route;
 mod sample;
+mod search;
 mod support;

@@ -3,6 +3,7 @@
 mod index;
 mod init;
 mod route;
+mod search;
 mod status;
 
 use super::exit::{Exit, Failure};
@@ -19,6 +20,8 @@ pub(super) enum Command {
     Status(status::Flags),
     /// Find the sets of sources that, together, connect the keywords
     Route(route::Flags),
+    /// Route, then search the chosen sources for the best answers
+    Search(search::Flags),
 }
 
 impl Command {
@@ -27,6 +30,7 @@ impl Command {
             Self::Init(flags) => init::run(flags, global, terminal),
             Self::Index(flags) => index::run(flags, global, terminal),
             Self::Status(flags) => status::run(flags, global, terminal),
+            Self::Search(flags) => search::run(flags, global, terminal),
             Self::Route(flags) => route::run(flags, global, terminal),
         }
     }

@@ -3,6 +3,7 @@
 //! These functions return text and print nothing. They escape whatever comes from a dump, a
 //! setting or a query, and add colour if standard output takes it.
 
+mod answers;
 mod chain;
 mod explain;
 mod matches;
@@ -12,5 +13,6 @@ mod status;
 mod table;
 pub(super) mod units;
 
+pub(super) use answers::{search, search_remarks};
 pub(super) use plans::{query_heading, routing};
 pub(super) use status::status;

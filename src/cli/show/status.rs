@@ -76,6 +76,7 @@ fn totals(status: &Status) -> String {
     format!(
         "Generation {}, published {}, with d_max {}.\n\
          {} ({} shared between sources), {}, {}.\n\
+         Summaries: {} with {}, covered by {}.\n\
          {} on disk: shards {}, graph {}, postings {}.\n",
         status.generation,
         moment(&status.published),
@@ -84,6 +85,9 @@ fn totals(status: &Status) -> String {
         number(status.shared_nodes),
         counted(status.links, "link"),
         counted(status.words, "word"),
+        counted(status.summary.partitions, "partition"),
+        counted(status.summary.portals, "portal"),
+        counted(status.summary.trees, "tree"),
         bytes(status.bytes.total),
         bytes(status.bytes.shards),
         bytes(status.bytes.graph),

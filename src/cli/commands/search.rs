@@ -1,0 +1,130 @@
+//! `keyroute search`: what are the best answers to these keywords?
+
+use crate::cli::exit::{Exit, Failure};
+use crate::cli::export;
+use crate::cli::flags::{GlobalFlags, QueryFlags, at_least_one};
+use crate::cli::show::{self, units};
+use crate::cli::terminal::Terminal;
+use crate::{Algorithm, Search, SearchOptions};
+
+const EXAMPLES: &str = "\
+Examples:
+  keyroute search stanford john award             Route, then search the best plans' sources
+  keyroute search john award --sources awards     Search exactly these sources
+  keyroute search queen dust --explain            Show the partitions opened and pruned
+  keyroute search queen dust --format dot | dot -Tsvg > answers.svg
+
+Exit codes:
+  0  found an answer
+  1  found none, and said why
+  2  an error";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// Trees of names, for people
+    #[default]
+    Text,
+    /// The answers' links, and a label for each node
+    Turtle,
+    /// A drawing for Graphviz
+    Dot,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(in crate::cli) struct Flags {
+    /// One to eight keywords. Quote several words that one node must mention together
+    #[arg(value_name = "KEYWORD")]
+    keywords: Vec<String>,
+    /// The most answers to show
+    #[arg(short, value_name = "N", value_parser = at_least_one)]
+    #[arg(default_value_t = SearchOptions::default().k)]
+    k: usize,
+    /// How many of the best plans to search together
+    #[arg(long, value_name = "N", value_parser = at_least_one)]
+    #[arg(default_value_t = SearchOptions::default().plans)]
+    plans: usize,
+    /// How each source searches itself. Both give the same scores
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    algorithm: Algorithm,
+    /// The most links from a root to a match [default and limit: the index's]
+    #[arg(long, value_name = "N")]
+    d_max: Option<u8>,
+    /// Search exactly these sources, without routing
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    sources: Vec<String>,
+    /// Never search these sources
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    exclude: Vec<String>,
+    /// How to print the answers
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: Format,
+    /// Show the partitions considered, opened and pruned, and the nodes visited
+    #[arg(long)]
+    explain: bool,
+    #[command(flatten)]
+    query: QueryFlags,
+}
+
+pub(super) fn run(
+    flags: Flags,
+    global: &GlobalFlags,
+    terminal: &Terminal,
+) -> Result<Exit, Failure> {
+    if global.json && flags.format != Format::Text {
+        return Err(Failure::Message(
+            "--json and --format ask for two outputs; give one".to_owned(),
+        ));
+    }
+    let options = SearchOptions {
+        k: flags.k,
+        plans: flags.plans,
+        algorithm: flags.algorithm,
+        d_max: flags.d_max,
+        sources: flags.sources,
+        exclude: flags.exclude,
+        explain: flags.explain,
+        timeout: flags.query.timeout,
+    };
+    let search = global.open_index()?.search(&flags.keywords, &options)?;
+    match flags.format {
+        Format::Text if global.json => terminal.print_json(&search)?,
+        Format::Text => terminal.print(show::search(&search, &options))?,
+        Format::Turtle => terminal.print(export::turtle(&search.answers))?,
+        Format::Dot => terminal.print(export::dot(&search.answers))?,
+    }
+    if flags.format != Format::Text {
+        let remarks = show::search_remarks(&search, &options);
+        remarks
+            .lines()
+            .for_each(|line| terminal.note(&console::strip_ansi_codes(line)));
+    }
+    if !search.answers.is_empty() && !global.json {
+        terminal.note(&footer(&search));
+    }
+    for failure in &search.failed {
+        terminal.warn(&format!(
+            "source {} is left out: {}",
+            failure.source, failure.error
+        ));
+    }
+    if !search.complete && search.failed.is_empty() {
+        terminal.warn(
+            "routing reached a limit on time or memory, so sources may be missing; raise --timeout",
+        );
+    }
+    Ok(match (search.answers.is_empty(), search.failed.len()) {
+        (false, _) => Exit::Success,
+        (true, failed) if failed > 0 && failed == search.searched.len() => Exit::Error,
+        (true, _) => Exit::Shortfall,
+    })
+}
+
+fn footer(search: &Search) -> String {
+    let answers = units::counted(search.answers.len() as u64, "answer");
+    format!(
+        "\n{answers} in {}, from a search of {}.",
+        units::time(search.took_ms),
+        search.searched.join(", ")
+    )
+}

@@ -1,0 +1,93 @@
+//! How do the answers of a search read? Each is its matches, and a tree from its root to them.
+
+use console::Alignment::{Left, Right};
+use console::style;
+use itertools::Itertools;
+
+use super::table::Table;
+use super::{chain, matches, no_plan, units};
+use crate::cli::escape;
+use crate::{RouteOptions, Search, SearchExplanation, SearchOptions};
+
+/// The answers, and then the remarks.
+pub(in crate::cli) fn search(search: &Search, options: &SearchOptions) -> String {
+    let rank_width = search.answers.len().to_string().len();
+    let indent = " ".repeat(rank_width + ". ".len());
+    let mut answers = (1_usize..).zip(&search.answers).map(|(rank, answer)| {
+        let root = style(chain::node_name(&answer.root, &answer.names)).bold();
+        let sources = answer
+            .sources
+            .iter()
+            .map(|source| escape::line(source))
+            .join(" + ");
+        let figures = style(format!("(score {}, in {sources})", answer.score)).dim();
+        let mut text = format!("{rank:>rank_width$}. {root}  {figures}\n");
+        text += &matches::table(&answer.matches, &answer.names, &indent);
+        if !answer.links.is_empty() {
+            text.push('\n');
+            text += &chain::tree(&answer.root, &answer.links, &answer.names, &indent);
+        }
+        text
+    });
+    answers.join("\n") + &search_remarks(search, options)
+}
+
+/// Why there is no answer, and the work done if it was asked for.
+pub(in crate::cli) fn search_remarks(search: &Search, options: &SearchOptions) -> String {
+    let mut text = String::new();
+    if let Some(reason) = &search.reason {
+        let (sources, exclude) = (options.sources.clone(), options.exclude.clone());
+        text += &no_plan::reason(
+            reason,
+            &RouteOptions {
+                sources,
+                exclude,
+                d_max: options.d_max,
+                ..RouteOptions::default()
+            },
+        );
+    } else if search.answers.is_empty() && search.complete {
+        text += "No answer: no node of these sources is near enough to every keyword.\n\
+                 Leave a keyword out, or drop --sources to let routing choose them.\n";
+    } else if search.answers.is_empty() {
+        text += "No answer, but not every source could be searched.\n";
+    }
+    if let Some(explanation) = search
+        .explain
+        .as_ref()
+        .filter(|explanation| explanation.rounds > 0)
+    {
+        text.push('\n');
+        text += &work(explanation);
+    }
+    text
+}
+
+fn work(explanation: &SearchExplanation) -> String {
+    let mut table = Table::headed([
+        ("source", Left),
+        ("partitions considered", Right),
+        ("opened", Right),
+        ("pruned", Right),
+        ("portals bounded", Right),
+        ("nodes visited", Right),
+    ]);
+    for (source, work) in &explanation.sources {
+        table.push([
+            escape::line(source),
+            units::number(work.partitions_considered),
+            units::number(work.partitions_opened),
+            units::number(work.partitions_pruned),
+            units::number(work.portals_bounded),
+            units::number(work.nodes_visited),
+        ]);
+    }
+    format!(
+        "{}\nRouting took {}. The search went {} out in {}, and exchanged {}.\n",
+        table.render(""),
+        units::time(explanation.route_ms),
+        units::counted(explanation.radius.into(), "link"),
+        units::counted(explanation.rounds as u64, "round"),
+        units::counted(explanation.exchanged as u64, "distance"),
+    )
+}

@@ -1,0 +1,250 @@
+//! A source whose shard is in this index.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use foldhash::HashMap;
+use roaring::RoaringBitmap;
+
+use super::Algorithm;
+use super::backward::Backward;
+use super::crew::Source;
+use super::expansion::{Best, Expansion, Reached};
+use super::protocol::{Frontier, Mention, Reply, Request, Root, Step, Walk, WalkStart};
+use super::summ::Summ;
+use crate::error::{Error, Result};
+use crate::generation::Generation;
+use crate::ids::{ResourceId, SourceId};
+use crate::shard::{Resource, Shard};
+use crate::text::Analyser;
+
+pub(super) struct LocalSource {
+    generation: Arc<Generation>,
+    source: SourceId,
+    session: Option<Session>,
+}
+
+impl LocalSource {
+    pub(super) fn new(generation: Arc<Generation>, source: SourceId) -> Self {
+        Self {
+            generation,
+            source,
+            session: None,
+        }
+    }
+}
+
+impl Source for LocalSource {
+    fn ask(&mut self, request: Request) -> Result<Reply> {
+        if let Request::Start {
+            keywords,
+            algorithm,
+            border,
+        } = request
+        {
+            let shard = Arc::clone(self.generation.shard(self.source)?);
+            let (session, reply) = Session::start(shard, keywords, algorithm, &border)?;
+            self.session = Some(session);
+            return Ok(reply);
+        }
+        let session = self
+            .session
+            .as_mut()
+            .ok_or_else(|| out_of_turn("no search has started"))?;
+        match request {
+            Request::Start { .. } | Request::Expand => {
+                let reached = session.expansion.expand()?;
+                session.frontier(reached)
+            }
+            Request::Settle {
+                arrivals,
+                k,
+                scores,
+            } => session.settle(arrivals, &mut Best { k, scores }),
+            Request::Bound { score } => session.expansion.could_beat(score).map(Reply::CouldBeat),
+            Request::Trace { starts } => starts
+                .iter()
+                .map(|start| session.walk(start))
+                .collect::<Result<_>>()
+                .map(Reply::Walks),
+            Request::Finish { nodes_to_name } => session.finish(
+                nodes_to_name,
+                &self.generation.manifest.contents.graph.languages,
+            ),
+        }
+    }
+}
+
+fn out_of_turn(problem: &str) -> Error {
+    Error::input(format_args!(
+        "the request does not fit the search: {problem}"
+    ))
+}
+
+/// One search of one shard.
+struct Session {
+    shard: Arc<Shard>,
+    keywords: Vec<Vec<String>>,
+    /// For each keyword, the elements that mention it.
+    matches: Vec<Vec<ResourceId>>,
+    expansion: Box<dyn Expansion>,
+    /// The nodes named so far, by either side.
+    named: HashMap<String, ResourceId>,
+    analyser: Analyser,
+}
+
+impl Session {
+    fn start(
+        shard: Arc<Shard>,
+        keywords: Vec<Vec<String>>,
+        algorithm: Algorithm,
+        border: &[u8],
+    ) -> Result<(Self, Reply)> {
+        let shared = RoaringBitmap::deserialize_from(border)
+            .map_err(|_| out_of_turn("its border is no bitmap"))?;
+        let border: FixedBitSet = shared
+            .range(..shard.elements())
+            .map(|node| node as usize)
+            .collect();
+        let matches = keywords
+            .iter()
+            .map(|words| shard.mentions.of_all(words))
+            .collect::<Result<Vec<_>>>()?;
+        let seeds = || {
+            matches
+                .iter()
+                .enumerate()
+                .flat_map(|(keyword, nodes)| nodes.iter().map(move |&node| (keyword, node)))
+        };
+        let on_border = seeds()
+            .filter(|(_, node)| border.contains(node.index()))
+            .collect();
+        let mut expansion: Box<dyn Expansion> = match algorithm {
+            Algorithm::Summ => Box::new(Summ::new(Arc::clone(&shard), keywords.len(), border)),
+            Algorithm::Backward => {
+                Box::new(Backward::new(Arc::clone(&shard), keywords.len(), border))
+            }
+        };
+        seeds().for_each(|seed| expansion.arrive(seed));
+        let (named, analyser) = Default::default();
+        let mut session = Self {
+            shard,
+            keywords,
+            matches,
+            expansion,
+            named,
+            analyser,
+        };
+        let reply = session.frontier(on_border)?;
+        Ok((session, reply))
+    }
+
+    fn label(&mut self, node: ResourceId) -> Result<String> {
+        let label = match self.shard.resource(node)? {
+            Resource::Iri(iri) => iri,
+            Resource::Blank(number) => format!("_:b{number}"),
+        };
+        self.named.insert(label.clone(), node);
+        Ok(label)
+    }
+
+    fn node(&self, label: &str) -> Result<Option<ResourceId>> {
+        self.named
+            .get(label)
+            .map_or_else(|| self.shard.element(label), |&node| Ok(Some(node)))
+    }
+
+    fn frontier(&mut self, reached: Vec<Reached>) -> Result<Reply> {
+        let mut nodes = vec![Vec::new(); self.keywords.len()];
+        for (keyword, node) in reached {
+            nodes[keyword].push(self.label(node)?);
+        }
+        Ok(Reply::Frontier {
+            nodes,
+            mentions: self.matches.iter().map(|nodes| !nodes.is_empty()).collect(),
+        })
+    }
+
+    fn settle(&mut self, arrivals: Frontier, best: &mut Best) -> Result<Reply> {
+        for (keyword, labels) in (0..self.keywords.len()).zip(arrivals) {
+            for label in labels {
+                let node = self
+                    .node(&label)?
+                    .ok_or_else(|| out_of_turn("a shared node is unknown here"))?;
+                self.expansion.arrive((keyword, node));
+            }
+        }
+        let roots = self.expansion.roots(best)?.into_iter();
+        let roots = roots.map(|(node, distances)| {
+            Ok(Root {
+                node: self.label(node)?,
+                distances,
+            })
+        });
+        roots.collect::<Result<_>>().map(Reply::Roots)
+    }
+
+    fn walk(&mut self, start: &WalkStart) -> Result<Walk> {
+        let lost = || out_of_turn("there is no such way");
+        let node = self
+            .node(&start.node)?
+            .filter(|_| start.keyword < self.keywords.len());
+        let (mut node, mut steps) = (node.ok_or_else(lost)?, Vec::new());
+        for distance in (1..=start.distance).rev() {
+            let Some(next) = self.expansion.nearer((start.keyword, node), distance)? else {
+                return Ok(Walk {
+                    steps,
+                    mention: None,
+                });
+            };
+            let forward = self.shard.link_predicate(node, next)?;
+            let is_forward = forward.is_some();
+            let predicate = if is_forward {
+                forward
+            } else {
+                self.shard.link_predicate(next, node)?
+            };
+            steps.push(Step {
+                to: self.label(next)?,
+                predicate: predicate.ok_or_else(lost)?,
+                is_forward,
+            });
+            node = next;
+        }
+        if self.matches[start.keyword].binary_search(&node).is_err() {
+            return Ok(Walk {
+                steps,
+                mention: None,
+            });
+        }
+        let evidence = self
+            .shard
+            .evidence(node, &self.keywords[start.keyword], &mut self.analyser)?
+            .ok_or_else(lost)?;
+        let (text, highlights) = (evidence.excerpt.text, evidence.excerpt.highlights);
+        Ok(Walk {
+            steps,
+            mention: Some(Mention {
+                text,
+                highlights,
+                predicate: evidence.predicate,
+            }),
+        })
+    }
+
+    fn finish(&self, labels: Vec<String>, languages: &[String]) -> Result<Reply> {
+        let mut names = BTreeMap::new();
+        for label in labels {
+            if let Some(node) = self.node(&label)?
+                && let Some(name) = self.shard.name(node, languages)?
+            {
+                names.insert(label, (name.preference, name.text));
+            }
+        }
+        Ok(Reply::Finished {
+            names,
+            work: self.expansion.work(),
+        })
+    }
+}

@@ -1,0 +1,108 @@
+//! The best answers to some keywords within a set of sources, each of which searches itself.
+//!
+//! An answer is a root node within `d_max` links of an element for each keyword. Its score is the
+//! sum of those distances.
+
+mod answer;
+mod backward;
+mod border;
+mod crew;
+mod dispatch;
+mod expansion;
+mod local;
+mod options;
+mod protocol;
+mod result;
+mod summ;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Instant;
+
+use crew::Source;
+use dispatch::Task;
+use local::LocalSource;
+pub use options::{Algorithm, SearchOptions};
+pub use result::{Answer, Search, SearchExplanation, SourceFailure, SourceWork};
+
+use crate::error::{Error, Result};
+use crate::generation::Generation;
+use crate::ids::SourceId;
+use crate::route::{self, Keyword, RouteOptions, milliseconds_since};
+
+pub(crate) fn search(
+    generation: &Arc<Generation>,
+    asked: &[&str],
+    options: &SearchOptions,
+) -> Result<Search> {
+    search_with(generation, asked, options, &|source| {
+        Box::new(LocalSource::new(Arc::clone(generation), source))
+    })
+}
+
+/// `connect` gives the way to each source.
+fn search_with(
+    generation: &Generation,
+    asked: &[&str],
+    options: &SearchOptions,
+    connect: &dyn Fn(SourceId) -> Box<dyn Source>,
+) -> Result<Search> {
+    let started = Instant::now();
+    if options.k == 0 || options.plans == 0 {
+        return Err(Error::input("k and plans must be at least 1"));
+    }
+    let words = Keyword::words_of_all(asked)?;
+    let d_max = route::checked_d_max(generation, options.d_max)?;
+    let mut search = Search::of(asked);
+    let mut explanation = SearchExplanation::default();
+    let mut chosen = BTreeSet::from_iter(options.sources.iter().cloned());
+    if chosen.is_empty() {
+        let routing = route::route(generation, asked, &route_options(options))?;
+        (search.complete, search.reason, explanation.route_ms) =
+            (routing.complete, routing.reason, routing.took_ms);
+        chosen.extend(
+            routing
+                .plans
+                .into_iter()
+                .flat_map(|plan| [plan.sources, plan.via.unwrap_or_default()].concat()),
+        );
+    }
+    if !chosen.is_empty() {
+        let scope = generation.scope(&Vec::from_iter(chosen), &options.exclude)?;
+        let sources: Vec<_> = generation
+            .sources()
+            .filter(|&source| scope.has(source))
+            .collect();
+        search.searched = sources
+            .iter()
+            .map(|&source| generation.source_name(source).to_owned())
+            .collect();
+        let task = Task {
+            generation,
+            asked,
+            words: &words,
+            options,
+            d_max,
+        };
+        task.run(sources, connect, started, &mut search, &mut explanation)?;
+        if search.answers.is_empty() && search.complete {
+            search.reason = route::unmatched(&Keyword::look_up_all(generation, &scope, asked)?);
+        }
+    }
+    search.explain = options.explain.then_some(explanation);
+    search.took_ms = milliseconds_since(started);
+    Ok(search)
+}
+
+fn route_options(options: &SearchOptions) -> RouteOptions {
+    RouteOptions {
+        k: options.plans,
+        d_max: options.d_max,
+        exclude: options.exclude.clone(),
+        timeout: options.timeout,
+        ..RouteOptions::default()
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,54 @@
+//! What a caller can ask of a search.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+/// How each source searches itself. Both give the exact best answers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Bounds distances on the source's summary, and reads only the partitions that can matter.
+    #[default]
+    Summ,
+    /// Follows every link outwards from the keywords.
+    Backward,
+}
+
+/// The options of [`Index::search`](crate::Index::search). Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SearchOptions {
+    /// The most answers to return: 5 by default.
+    pub k: usize,
+    /// How many of the best plans are searched together: 3 by default.
+    pub plans: usize,
+    /// How each source searches itself.
+    pub algorithm: Algorithm,
+    /// The most links from a root to a match. The default, and the limit, is the index's.
+    pub d_max: Option<u8>,
+    /// Search exactly these sources. If there are none, routing chooses them.
+    pub sources: Vec<String>,
+    /// Never search these sources.
+    pub exclude: Vec<String>,
+    /// Whether to fill in [`Search::explain`](crate::Search::explain).
+    pub explain: bool,
+    /// How long to wait for the sources: 10 seconds by default.
+    pub timeout: Duration,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        Self {
+            k: 5,
+            plans: 3,
+            algorithm: Algorithm::default(),
+            d_max: None,
+            sources: Vec::new(),
+            exclude: Vec::new(),
+            explain: false,
+            timeout: Duration::from_secs(10),
+        }
+    }
+}

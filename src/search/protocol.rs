@@ -1,0 +1,105 @@
+//! What the dispatcher and a source say to each other.
+//!
+//! Every message is a batch that can be serialised. A node is named by its IRI, or by `_:` and a
+//! label of the source's own. All keywords spread one link a round, so a source learns every
+//! distance at its shared nodes before it needs that distance to go further.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Algorithm, SourceWork};
+
+/// For each keyword, some shared nodes that are exactly the present radius away from it.
+pub(super) type Frontier = Vec<Vec<String>>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Request {
+    /// Begins a search at radius 0. Answered by [`Reply::Frontier`].
+    Start {
+        /// For each keyword, the words that an element must all mention.
+        keywords: Vec<Vec<String>>,
+        algorithm: Algorithm,
+        /// The elements of the shard that another searched source has too, as a roaring bitmap.
+        border: Vec<u8>,
+    },
+    /// Goes one link further. Answered by [`Reply::Frontier`].
+    Expand,
+    /// Gives what the others have reached at this radius. Answered by [`Reply::Roots`].
+    Settle {
+        arrivals: Frontier,
+        k: usize,
+        /// Of the best answers so far, ascending.
+        scores: Vec<u32>,
+    },
+    /// Could a root that is not complete yet score less than this? Answered by [`Reply::CouldBeat`].
+    Bound { score: u32 },
+    /// Asks for shortest ways to keywords. Answered by [`Reply::Walks`].
+    Trace { starts: Vec<WalkStart> },
+    /// Ends the search. Answered by [`Reply::Finished`].
+    Finish { nodes_to_name: Vec<String> },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Reply {
+    Frontier {
+        nodes: Frontier,
+        /// For each keyword, whether the source mentions it.
+        mentions: Vec<bool>,
+    },
+    /// The new roots that can be among the best `k`.
+    Roots(Vec<Root>),
+    CouldBeat(bool),
+    /// One for each start.
+    Walks(Vec<Walk>),
+    Finished {
+        /// For each node that has a name: how far down the preferred languages it is, and the name.
+        names: BTreeMap<String, (usize, String)>,
+        work: SourceWork,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Root {
+    pub node: String,
+    /// To each keyword.
+    pub distances: Vec<u8>,
+}
+
+impl Root {
+    pub(super) fn score(&self) -> u32 {
+        self.distances.iter().copied().map(u32::from).sum()
+    }
+}
+
+/// A node, and its distance from a keyword.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct WalkStart {
+    pub node: String,
+    pub keyword: usize,
+    pub distance: u8,
+}
+
+/// A way towards a keyword, as far as it runs within one source.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Walk {
+    pub steps: Vec<Step>,
+    /// None if it ends at a shared node, from which another source knows the way.
+    pub mention: Option<Mention>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Step {
+    pub to: String,
+    pub predicate: String,
+    /// Whether `to` is the triple's object.
+    pub is_forward: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Mention {
+    pub text: String,
+    pub highlights: Vec<Range<usize>>,
+    pub predicate: Option<String>,
+}
