@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
 
 use crate::error::Result;
 use crate::generation::Generation;
@@ -16,14 +15,14 @@ use crate::store::Folder;
 /// It can be shared between threads, and goes on answering from that generation while later ones
 /// are built and published. Open the index again to see those.
 pub struct Index {
-    generation: Arc<Generation>,
+    generation: Generation,
 }
 
 impl Index {
     /// Opens the index in a folder that [`build`](crate::build()) has published to.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         Ok(Self {
-            generation: Arc::new(Generation::open(&Folder::new(folder.as_ref())?)?),
+            generation: Generation::open(&Folder::new(folder.as_ref())?)?,
         })
     }
 
@@ -62,6 +61,6 @@ impl fmt::Debug for Index {
 #[cfg(test)]
 impl Index {
     pub(crate) fn generation(&mut self) -> &mut Generation {
-        Arc::get_mut(&mut self.generation).unwrap()
+        &mut self.generation
     }
 }

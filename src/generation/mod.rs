@@ -2,12 +2,15 @@
 
 mod describe;
 mod manifest;
+mod shards;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) use describe::Describer;
 pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
+
+pub(crate) use shards::Shards;
 
 use crate::config;
 use crate::error::{Error, Result};
@@ -25,10 +28,8 @@ pub(crate) struct Generation {
     pub graph: Graph,
     pub database: Database,
     path: PathBuf,
-    /// Each is opened when a query first shows something from it.
-    shards: Vec<OnceLock<Arc<Shard>>>,
+    pub shards: Arc<Shards>,
     spare_scratch: Mutex<Vec<Scratch>>,
-    _lease: Lease,
 }
 
 impl Generation {
@@ -38,16 +39,10 @@ impl Generation {
         Ok(Self {
             graph: Graph::open(&path.join(GRAPH_FILE))?,
             database: Database::open(&path.join(DATABASE_FOLDER), &manifest.contents.database)?,
-            shards: manifest
-                .contents
-                .members
-                .iter()
-                .map(|_| OnceLock::new())
-                .collect(),
+            shards: Arc::new(Shards::new(&path, &manifest.contents.members, lease)),
             spare_scratch: Mutex::default(),
             path,
             manifest,
-            _lease: lease,
         })
     }
 
@@ -56,7 +51,7 @@ impl Generation {
     }
 
     pub(crate) fn sources(&self) -> impl Iterator<Item = SourceId> {
-        (0..self.shards.len() as u32).map(SourceId)
+        (0..self.manifest.contents.members.len() as u32).map(SourceId)
     }
 
     pub(crate) fn source_name(&self, source: SourceId) -> &str {
@@ -64,16 +59,7 @@ impl Generation {
     }
 
     pub(crate) fn shard(&self, source: SourceId) -> Result<&Arc<Shard>> {
-        let cell = &self.shards[source.index()];
-        if let Some(shard) = cell.get() {
-            return Ok(shard);
-        }
-        let shard = Shard::open(
-            &self
-                .path
-                .join(self.manifest.contents.members[source.index()].file()),
-        )?;
-        Ok(cell.get_or_init(|| Arc::new(shard)))
+        self.shards.get(source)
     }
 
     /// The scope of `only` (or of all sources, if it is empty) without `except`.

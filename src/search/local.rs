@@ -14,21 +14,23 @@ use super::expansion::{Best, Expansion, Reached};
 use super::protocol::{Frontier, Mention, Reply, Request, Root, Step, Walk, WalkStart};
 use super::summ::Summ;
 use crate::error::{Error, Result};
-use crate::generation::Generation;
+use crate::generation::{Generation, Shards};
 use crate::ids::{ResourceId, SourceId};
 use crate::shard::{Resource, Shard};
 use crate::text::Analyser;
 
 pub(super) struct LocalSource {
-    generation: Arc<Generation>,
+    shards: Arc<Shards>,
+    languages: Vec<String>,
     source: SourceId,
     session: Option<Session>,
 }
 
 impl LocalSource {
-    pub(super) fn new(generation: Arc<Generation>, source: SourceId) -> Self {
+    pub(super) fn new(generation: &Generation, source: SourceId) -> Self {
         Self {
-            generation,
+            shards: Arc::clone(&generation.shards),
+            languages: generation.manifest.contents.graph.languages.clone(),
             source,
             session: None,
         }
@@ -43,7 +45,7 @@ impl Source for LocalSource {
             border,
         } = request
         {
-            let shard = Arc::clone(self.generation.shard(self.source)?);
+            let shard = Arc::clone(self.shards.get(self.source)?);
             let (session, reply) = Session::start(shard, keywords, algorithm, &border)?;
             self.session = Some(session);
             return Ok(reply);
@@ -68,10 +70,7 @@ impl Source for LocalSource {
                 .map(|start| session.walk(start))
                 .collect::<Result<_>>()
                 .map(Reply::Walks),
-            Request::Finish { nodes_to_name } => session.finish(
-                nodes_to_name,
-                &self.generation.manifest.contents.graph.languages,
-            ),
+            Request::Finish { nodes_to_name } => session.finish(nodes_to_name, &self.languages),
         }
     }
 }

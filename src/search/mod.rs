@@ -16,7 +16,7 @@ mod result;
 mod summ;
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+
 use std::time::Instant;
 
 use crew::Source;
@@ -31,12 +31,12 @@ use crate::ids::SourceId;
 use crate::route::{self, Keyword, RouteOptions, milliseconds_since};
 
 pub(crate) fn search(
-    generation: &Arc<Generation>,
+    generation: &Generation,
     asked: &[&str],
     options: &SearchOptions,
 ) -> Result<Search> {
     search_with(generation, asked, options, &|source| {
-        Box::new(LocalSource::new(Arc::clone(generation), source))
+        Box::new(LocalSource::new(generation, source))
     })
 }
 

@@ -1,4 +1,4 @@
-use std::sync::{Mutex, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
 
 use fastrand::Rng;
@@ -256,9 +256,8 @@ fn a_source_that_fails_or_stalls_is_named_and_the_others_answer() {
     let federation = Federation::random(&mut Rng::with_seed(3), 3, 30);
     let folder = tempdir().unwrap();
     federation.index(folder.path(), NO_PAIRS);
-    let generation = Arc::new(
-        Generation::open(&Folder::new(&folder.path().join(".keyroute")).unwrap()).unwrap(),
-    );
+    let generation =
+        Generation::open(&Folder::new(&folder.path().join(".keyroute")).unwrap()).unwrap();
     let keywords = ["birch", "delta"].map(String::from);
     let expected = federation.best_scores(&keywords, &[0, 2], 4, 5);
     assert!(!expected.is_empty());
@@ -278,7 +277,7 @@ fn a_source_that_fails_or_stalls_is_named_and_the_others_answer() {
         let connect = |source: SourceId| -> Box<dyn Source> {
             let fault = fault.lock().unwrap().take_if(|_| source.0 == 1);
             Box::new(Unreliable {
-                inner: LocalSource::new(Arc::clone(&generation), source),
+                inner: LocalSource::new(&generation, source),
                 fault,
             })
         };
