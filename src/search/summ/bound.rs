@@ -9,19 +9,19 @@ use crate::search::expansion::Reached;
 use crate::shard::{Located, Summary};
 
 impl Summ {
-    /// Adds one to the radius, and bounds all that may lie so far from a keyword.
+    /// Takes one step, and bounds all that may lie so far from a keyword.
     pub(super) fn spread(&mut self, summary: &Summary) -> Result<()> {
         let mut occupied = std::mem::take(&mut self.fresh);
         occupied.retain(|&(keyword, cell)| self.spreads_first_time(keyword, cell));
         for reached @ (keyword, node) in std::mem::take(&mut self.waiting) {
             // The data may have shown meanwhile that it is further than the summary allowed.
-            if self.lower.is_at_most(node.0, keyword, self.radius) {
+            if self.lower.is_at_most(node.0, keyword, self.spread_to) {
                 self.enter(summary, reached, &mut occupied)?;
             } else {
                 self.waiting.push(reached);
             }
         }
-        self.radius += 1;
+        self.spread_to += 1;
         for (keyword, cell) in occupied {
             for next in summary.adjacent(cell)? {
                 if self.arrivals.get(next.cell.0, keyword).is_none() {
@@ -47,8 +47,7 @@ impl Summ {
         let upper = self.upper.get(node.0, keyword).unwrap_or(u8::MAX);
         for (membership, cell) in summary.memberships(node)? {
             let cell = summary.locate(cell)?;
-            self.work.partitions_considered +=
-                u64::from(self.root_upper.is_untouched(cell.partition.0));
+            self.note_considered(cell.partition);
             self.root_upper.lower(
                 cell.partition.0,
                 keyword,
@@ -68,7 +67,7 @@ impl Summ {
         if has_inner && self.arrivals.is_untouched(cell.0) {
             self.open_cells.push(cell);
         }
-        self.arrivals.set(cell.0, keyword, self.radius);
+        self.arrivals.set(cell.0, keyword, self.spread_to);
         self.fresh.push((keyword, located));
         let root_upper = self
             .root_upper
@@ -90,7 +89,7 @@ impl Summ {
 
     #[inline]
     fn bound_portal(&mut self, reached @ (keyword, portal): Reached, upper: u8) {
-        if self.first_bound(reached, self.radius) {
+        if self.first_bound(reached, self.spread_to) {
             self.waiting.push(reached);
             self.work.portals_bounded += 1;
         }

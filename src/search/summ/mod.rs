@@ -5,6 +5,7 @@
 //! for a portal, and one lower bound for a cell.
 
 mod bound;
+mod look_back;
 mod open;
 mod rank;
 
@@ -34,10 +35,15 @@ pub(super) struct Summ {
     has_border: bool,
     keywords: usize,
     radius: u8,
+    /// How far the summary-level search has gone: the radius, or one less.
+    spread_to: u8,
+    look_back_budget: usize,
 
     /// By node. A node that is no portal has bounds only once they are exact.
     lower: Distances,
     upper: Distances,
+    /// By node: a distance that looking back has shown it to be beyond.
+    ruled_out: Distances,
     /// By cell: a lower bound on any way that ends with a link of its partition.
     arrivals: Distances,
     /// By partition: an upper bound for its root.
@@ -58,6 +64,8 @@ pub(super) struct Summ {
     /// What may still hold a root: nodes with a bound, and cells for their other members.
     open_nodes: Vec<ResourceId>,
     open_cells: Vec<Cell>,
+    is_reported: FixedBitSet,
+    is_considered: FixedBitSet,
     work: SourceWork,
 }
 
@@ -74,6 +82,9 @@ impl Summ {
             border,
             keywords,
             radius: 0,
+            spread_to: 0,
+            look_back_budget: 0,
+            ruled_out: Distances::new(nodes, keywords),
             lower: Distances::new(nodes, keywords),
             upper: Distances::new(nodes, keywords),
             arrivals: Distances::new(cells, keywords),
@@ -86,6 +97,8 @@ impl Summ {
             has_spread: FixedBitSet::with_capacity(cells * keywords),
             open_nodes: Vec::new(),
             open_cells: Vec::new(),
+            is_reported: FixedBitSet::with_capacity(nodes),
+            is_considered: FixedBitSet::with_capacity(partitions),
             work: SourceWork::default(),
         }
     }
@@ -101,6 +114,11 @@ impl Summ {
         }
         self.lower.set(node.0, keyword, bound);
         true
+    }
+
+    #[inline]
+    fn note_considered(&mut self, partition: PartitionId) {
+        self.work.partitions_considered += u64::from(!self.is_considered.put(partition.0 as usize));
     }
 
     #[inline]
@@ -131,7 +149,11 @@ impl Expansion for Summ {
 
     fn expand(&mut self) -> Result<Vec<Reached>> {
         let shard = Arc::clone(&self.shard);
-        self.spread(&shard.summary)?;
+        if self.is_behind() {
+            self.spread(&shard.summary)?;
+        }
+        self.radius += 1;
+        self.spread_or_put_off(&shard.summary)?;
         // Other sources need distances, not bounds.
         let on_border = self
             .waiting
@@ -157,7 +179,7 @@ impl Expansion for Summ {
     fn nearer(&mut self, (keyword, node): Reached, distance: u8) -> Result<Option<ResourceId>> {
         let shard = Arc::clone(&self.shard);
         for (membership, cell) in shard.summary.memberships(node)? {
-            if !self.arrivals.is_at_most(cell.0, keyword, distance) {
+            if distance <= self.spread_to && !self.arrivals.is_at_most(cell.0, keyword, distance) {
                 continue;
             }
             self.note_opened(shard.summary.partition(cell)?, keyword);

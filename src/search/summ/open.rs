@@ -6,8 +6,8 @@ use crate::search::expansion::Reached;
 use crate::shard::{PartitionId, Summary};
 
 impl Summ {
-    /// Whether a node is at most `limit` from a keyword, for a `limit` within the radius. It opens
-    /// the partitions that such a way could end in, and they open those that it could come from.
+    /// Whether a node is at most `limit` from a keyword, where the summary-level search has been.
+    /// It opens the partitions that such a way could end in, and they those that it could come from.
     pub(super) fn is_within(
         &mut self,
         summary: &Summary,
@@ -37,6 +37,7 @@ impl Summ {
     }
 
     pub(super) fn note_opened(&mut self, partition: PartitionId, keyword: usize) {
+        self.note_considered(partition);
         self.work.partitions_opened += u64::from(self.searched.is_untouched(partition.0));
         if self.searched.get(partition.0, keyword).is_none() {
             self.searched.set(partition.0, keyword, 0);

@@ -19,7 +19,7 @@ enum Place {
     Cell(Cell),
 }
 
-/// A lower bound for each keyword. One that has not arrived is just beyond the radius.
+/// A lower bound for each keyword. One that has not arrived is just beyond where it has spread to.
 type Bounds = SmallVec<[u8; 8]>;
 
 fn total(bounds: &[u8]) -> u32 {
@@ -38,7 +38,7 @@ struct Agenda {
 impl Summ {
     fn cell_bound(&self, summary: &Summary, cell: Cell, keyword: usize) -> Result<u8> {
         let Some(arrival) = self.arrivals.get(cell.0, keyword) else {
-            return Ok(self.radius + 1);
+            return Ok(self.spread_to + 1);
         };
         let searched = self.searched.get(summary.partition(cell)?.0, keyword);
         Ok(arrival.max(searched.unwrap_or(0) + 1))
@@ -50,11 +50,15 @@ impl Summ {
         (keyword, node): Reached,
         only_cell: Option<Cell>,
     ) -> Result<u8> {
-        match (self.lower.get(node.0, keyword), only_cell) {
-            (Some(lower), _) => Ok(lower),
-            (None, Some(cell)) => self.cell_bound(summary, cell, keyword),
-            (None, None) => Ok(self.radius + 1),
-        }
+        let bound = match (self.lower.get(node.0, keyword), only_cell) {
+            (Some(lower), _) => lower,
+            (None, Some(cell)) => self.cell_bound(summary, cell, keyword)?,
+            (None, None) => self.spread_to + 1,
+        };
+        Ok(self
+            .ruled_out
+            .get(node.0, keyword)
+            .map_or(bound, |beyond| bound.max(beyond + 1)))
     }
 
     /// None if `complete` is wanted and some keyword has not arrived.
@@ -62,9 +66,11 @@ impl Summ {
     fn bounds_of(&self, summary: &Summary, place: Place, complete: bool) -> Result<Option<Bounds>> {
         let mut bounds = Bounds::new();
         let only_cell = match place {
-            Place::Node(node) if self.radius > 0 => summary.only_cell(node)?,
+            Place::Node(node) if self.spread_to > 0 => summary.only_cell(node)?,
             Place::Cell(cell)
-                if complete && self.arrivals.all(cell.0).any(|arrival| arrival.is_none()) =>
+                if complete
+                    && !self.is_behind()
+                    && self.arrivals.all(cell.0).any(|arrival| arrival.is_none()) =>
             {
                 return Ok(None);
             }
@@ -123,10 +129,26 @@ impl Summ {
     ) -> Result<Option<(ResourceId, Bounds)>> {
         loop {
             // Opening a partition turns part of a cell into nodes.
-            for &node in &self.open_nodes[agenda.nodes_seen..] {
+            for &node in self.open_nodes[agenda.nodes_seen..]
+                .iter()
+                .filter(|node| !self.is_reported.contains(node.index()))
+            {
                 self.consider(summary, Place::Node(node), threshold, agenda)?;
             }
             agenda.nodes_seen = self.open_nodes.len();
+            if self.is_behind() {
+                let next = agenda
+                    .heap
+                    .peek()
+                    .map_or(threshold, |Reverse((bound, _))| threshold.min(*bound));
+                let is_costly = next < threshold && self.look_back_budget == 0;
+                // The next best root may be one that no keyword has come near yet.
+                if is_costly || next > u32::from(self.radius) * self.keywords as u32 {
+                    self.spread(summary)?;
+                    *agenda = self.agenda(summary, threshold, agenda.wants_complete)?;
+                    continue;
+                }
+            }
             let Some(Reverse((bound, place))) = agenda
                 .heap
                 .pop()
@@ -146,7 +168,7 @@ impl Summ {
                     // One keyword is enough to find the members worth asking the others about.
                     Place::Cell(cell) => {
                         match (0..self.keywords).min_by_key(|&keyword| bounds[keyword]) {
-                            Some(nearest) if bounds[nearest] <= self.radius => {
+                            Some(nearest) if bounds[nearest] <= self.spread_to => {
                                 self.search(
                                     summary,
                                     summary.partition(cell)?,
@@ -166,7 +188,15 @@ impl Summ {
     /// If this is false, one of the node's bounds has risen.
     fn confirm(&mut self, summary: &Summary, node: ResourceId, bounds: &[u8]) -> Result<bool> {
         for (keyword, &bound) in bounds.iter().enumerate() {
-            if bound <= self.radius && !self.is_within(summary, (keyword, node), bound)? {
+            if bound <= self.spread_to && !self.is_within(summary, (keyword, node), bound)? {
+                return Ok(false);
+            }
+        }
+        for (keyword, &bound) in bounds.iter().enumerate() {
+            let is_in_doubt = self.is_behind()
+                && bound == self.radius
+                && !self.upper.is_at_most(node.0, keyword, bound);
+            if is_in_doubt && !self.look_back(summary, (keyword, node))? {
                 return Ok(false);
             }
         }
@@ -184,11 +214,10 @@ impl Summ {
             self.next_exact(summary, best.threshold(), &mut agenda)?
         {
             best.insert(total(&distances));
+            self.is_reported.insert(node.index());
             roots.push((node, distances.to_vec()));
         }
-        roots.sort_unstable();
-        self.open_nodes
-            .retain(|node| roots.binary_search_by_key(node, |root| root.0).is_err());
+
         Ok(roots)
     }
 

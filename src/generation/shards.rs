@@ -1,0 +1,38 @@
+//! The shards of a generation, each opened when a query first needs it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::Member;
+use crate::error::Result;
+use crate::ids::SourceId;
+use crate::shard::Shard;
+use crate::store::Lease;
+
+/// Apart from the database, because a thread that searches a shard may outlive its query, and
+/// RocksDB must not be closed while the process is ending.
+pub(crate) struct Shards {
+    shards: Vec<(PathBuf, OnceLock<Arc<Shard>>)>,
+    _lease: Lease,
+}
+
+impl Shards {
+    pub(super) fn new(folder: &Path, members: &[Member], lease: Lease) -> Self {
+        let shards = members
+            .iter()
+            .map(|member| (folder.join(member.file()), OnceLock::new()));
+        Self {
+            shards: shards.collect(),
+            _lease: lease,
+        }
+    }
+
+    pub(crate) fn get(&self, source: SourceId) -> Result<&Arc<Shard>> {
+        let (path, cell) = &self.shards[source.index()];
+        if let Some(shard) = cell.get() {
+            return Ok(shard);
+        }
+        let shard = Shard::open(path)?;
+        Ok(cell.get_or_init(|| Arc::new(shard)))
+    }
+}
