@@ -18,6 +18,8 @@ pub enum ErrorKind {
     Corruption,
     /// The index was written in a format that this release does not read.
     Version,
+    /// The caller asked for the work to stop.
+    Stopped,
 }
 
 /// A failure, with a message that names its cause.

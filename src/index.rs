@@ -42,6 +42,11 @@ impl Index {
         search::search(&self.generation, &keywords, options)
     }
 
+    /// Checks every checksum. An error names the first damaged file.
+    pub fn verify(&self) -> Result<()> {
+        self.generation.verify()
+    }
+
     /// What the index holds, and how its sources have fared.
     pub fn status(&self) -> Result<Status> {
         Ok(self.generation.manifest.status())

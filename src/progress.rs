@@ -1,5 +1,7 @@
 //! How a build tells its caller how far it is. The library itself never prints.
 
+use crate::error::{Error, ErrorKind, Result};
+
 /// A stage of a build. Fetching and parsing overlap; the others follow in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -26,7 +28,22 @@ pub trait Progress: Sync {
     fn finish(&self, _stage: Stage) {}
     /// So many more bytes have been downloaded.
     fn downloaded(&self, _bytes: u64) {}
+    /// Asked often. Once it is true, the build ends with [`ErrorKind::Stopped`], and publishes nothing.
+    fn should_stop(&self) -> bool {
+        false
+    }
 }
 
 /// Reports nothing.
 impl Progress for () {}
+
+/// An error if the build is to stop.
+pub(crate) fn go_on(progress: &dyn Progress) -> Result<()> {
+    if progress.should_stop() {
+        return Err(Error::new(
+            ErrorKind::Stopped,
+            "the build was stopped, and the index is as it was",
+        ));
+    }
+    Ok(())
+}

@@ -50,6 +50,8 @@ pub struct SourceStatus {
     pub last_success: Option<String>,
     /// Why the last attempt failed, if it did.
     pub error: Option<String>,
+    /// When it is next due, in RFC 3339; none if it is in good order and has no `refresh`.
+    pub next_refresh: Option<String>,
 }
 
 /// The pair postings stored at each level.

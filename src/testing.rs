@@ -116,10 +116,34 @@ impl Source {
         builder
     }
 
+    /// Makes one small change.
+    pub(crate) fn edit(&mut self, random: &mut Rng, nodes: usize) {
+        let (node, other) = (random.usize(..nodes), random.usize(..nodes));
+        match random.u8(..4) {
+            0 => self.links.extend([(node, other)]),
+            1 => {
+                let doomed = random.choice(self.links.iter().copied().collect_vec());
+                self.links.retain(|&link| Some(link) != doomed);
+            }
+            2 => self.classes.extend([(node, random.u8(..5))]),
+            _ => self
+                .texts
+                .extend([(node, random.bool(), vec![WORDS[other % WORDS.len()]])]),
+        }
+    }
+
     pub(crate) fn shard(&self, settings: &ShardSettings) -> (Shard, ShardCounts) {
+        self.shard_after(None, settings)
+    }
+
+    pub(crate) fn shard_after(
+        &self,
+        old: Option<&Shard>,
+        settings: &ShardSettings,
+    ) -> (Shard, ShardCounts) {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("shard");
-        let counts = self.builder().write(settings, &path).unwrap();
+        let counts = self.builder().write(settings, old, &path).unwrap();
         (Shard::open(&path).unwrap(), counts)
     }
 

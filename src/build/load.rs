@@ -1,95 +1,44 @@
 //! Gets each source a shard: a new one if its dump has changed, and else the one it had.
 
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use jiff::Timestamp;
+use oxrdf::TripleRef;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
+use super::BuildOptions;
+use super::loaded::Loaded;
 use super::previous::Previous;
-use super::{BuildOptions, Outcome, SourceReport};
-use crate::config::Config;
-use crate::crawl::{self, Dump};
-use crate::error::{Error, Result};
-use crate::generation::{Member, ShardRecord, SourceRecord};
-use crate::progress::{Progress, Stage};
+use crate::config::{Config, Source};
+use crate::crawl::{self, Dump, Known, TripleSink};
+use crate::error::{Error, IoContext, Result};
+use crate::generation::{Member, ShardRecord};
+use crate::progress::{self, Progress, Stage};
 use crate::shard::{Shard, ShardBuilder, ShardSettings};
-
-/// What became of one source.
-pub(super) struct Loaded {
-    pub name: String,
-    pub shard: Option<ShardRecord>,
-    /// Whether the shard was written into the draft, rather than kept.
-    pub is_new: bool,
-    /// None if the source was not asked for.
-    attempt: Option<Result<()>>,
-    warnings: Vec<String>,
-}
-
-impl Loaded {
-    pub(super) fn member(&self) -> Option<Member> {
-        Some(Member {
-            name: self.name.clone(),
-            shard: self.shard.clone()?,
-        })
-    }
-
-    pub(super) fn record(&self, previous: &Previous, now: Timestamp) -> SourceRecord {
-        let before = previous
-            .manifest
-            .as_ref()
-            .and_then(|manifest| manifest.source(&self.name));
-        let mut record = SourceRecord {
-            name: self.name.clone(),
-            ..before.cloned().unwrap_or_default()
-        };
-        match &self.attempt {
-            Some(Ok(())) => (record.last_success, record.error) = (Some(now), None),
-            Some(Err(error)) => record.error = Some(error.to_string()),
-            None => {}
-        }
-        record
-    }
-
-    pub(super) fn into_report(self) -> SourceReport {
-        let error = self
-            .attempt
-            .and_then(Result::err)
-            .map(|error| error.to_string());
-        SourceReport {
-            name: self.name,
-            outcome: match (&error, self.is_new) {
-                (Some(_), _) => Outcome::Failed,
-                (None, true) => Outcome::Indexed,
-                (None, false) => Outcome::Unchanged,
-            },
-            triples: self.shard.as_ref().map_or(0, |shard| shard.counts.triples),
-            skipped: self.shard.as_ref().map_or(0, |shard| shard.skipped),
-            warnings: self.warnings,
-            error,
-        }
-    }
-}
 
 pub(super) struct Loader<'a> {
     pub options: &'a BuildOptions,
     pub config: &'a Config,
     pub previous: &'a Previous,
+    pub known: &'a Known,
     pub draft: &'a Path,
     pub progress: &'a dyn Progress,
 }
 
 impl Loader<'_> {
     /// One result for each source of the configuration. Only a fault of the index is an error.
-    pub(super) fn load_all(&self, threads: &ThreadPool) -> Result<Vec<Loaded>> {
-        let is_asked =
-            |name: &String| self.options.sources.is_empty() || self.options.sources.contains(name);
+    pub(super) fn load_all(
+        &self,
+        is_asked: impl Fn(&Source) -> bool,
+        threads: &ThreadPool,
+    ) -> Result<Vec<Loaded>> {
         let (asked, others): (Vec<_>, Vec<_>) = self
             .config
             .sources
             .iter()
-            .partition(|source| is_asked(&source.name));
+            .partition(|source| is_asked(source));
         let results: Vec<OnceLock<Result<Loaded>>> =
             asked.iter().map(|_| OnceLock::new()).collect();
         let waiting = Mutex::new(Vec::new());
@@ -110,17 +59,21 @@ impl Loader<'_> {
         };
         self.progress.start(Stage::Parse, asked.len() as u64);
         threads.in_place_scope(|scope| {
-            crawl::fetch_all(&asked, self.draft, self.progress, &|place, dump| {
-                waiting().push((place, dump));
-                scope.spawn(|_| load_largest());
-            })
+            crawl::fetch_all(
+                &asked,
+                self.known,
+                self.draft,
+                self.progress,
+                &|place, dump| {
+                    waiting().push((place, dump));
+                    scope.spawn(|_| load_largest());
+                },
+            )
         })?;
-        let kept: Vec<_> = threads.install(|| {
-            others
-                .par_iter()
-                .map(|source| self.keep(&source.name, None))
-                .collect()
-        });
+        progress::go_on(self.progress)?;
+        let keep =
+            |source: &&Source| self.keep(&source.name, self.previous.shard(&source.name), None);
+        let kept: Vec<_> = threads.install(|| others.par_iter().map(keep).collect());
         self.progress.finish(Stage::Parse);
         let loaded = results
             .into_iter()
@@ -132,62 +85,118 @@ impl Loader<'_> {
     }
 
     fn load(&self, name: &str, dump: Result<Dump>) -> Result<Loaded> {
-        let failed = |error: Error| self.keep(name, Some(Err(error)));
-        let (digest, dump) = match dump.and_then(|dump| Ok((dump.digest()?, dump))) {
-            Ok((digest, dump)) => (format!("{digest:032x}"), dump),
+        progress::go_on(self.progress)?;
+        let last_good = self.previous.shard(name);
+        let failed = |error: Error| self.keep(name, last_good.clone(), Some(Err(error)));
+        let (digest, dump) = match dump.and_then(|mut dump| Ok((dump.digest()?, dump))) {
+            Ok(found) => found,
             Err(error) => return failed(error),
         };
-        if !self.options.force
-            && self
-                .previous
-                .shard(name)
-                .is_some_and(|(shard, _)| shard.digest == digest)
+        let mut loaded = match self
+            .previous
+            .shard_of_dump(name, digest)
+            .filter(|_| !self.options.force)
         {
-            return self.keep(name, Some(Ok(())));
-        }
-        let mut builder = ShardBuilder::default();
-        let parsed = match crawl::parse(&dump, &mut builder) {
-            Ok(parsed) => parsed,
-            Err(error) => return failed(error),
+            Some(same) => self.keep(name, Some(same), Some(Ok(())))?,
+            None => {
+                let mut sink = Stoppable {
+                    builder: ShardBuilder::default(),
+                    progress: self.progress,
+                    triples: 0,
+                };
+                let parsed = match crawl::parse(&dump, &mut sink) {
+                    Ok(parsed) => parsed,
+                    Err(error) => return failed(error),
+                };
+                let is_comparable =
+                    !self.options.force && self.previous.has_settings(&self.settings());
+                let old = last_good
+                    .as_ref()
+                    .filter(|_| is_comparable)
+                    .map(|(_, path)| Shard::open(path))
+                    .transpose()?;
+                let counts =
+                    sink.builder
+                        .write(&self.settings(), old.as_ref(), &self.file(name))?;
+                let shard = Some(ShardRecord {
+                    digest,
+                    counts,
+                    skipped: parsed.skipped,
+                });
+                Loaded {
+                    shard,
+                    warnings: parsed.warnings,
+                    ..Loaded::new(name, Some(Ok(())))
+                }
+            }
         };
-        drop(dump);
-        let counts = builder.write(&self.settings(), &self.draft.join(Member::file_of(name)))?;
-        Ok(Loaded {
-            name: name.to_owned(),
-            shard: Some(ShardRecord {
-                digest,
-                counts,
-                skipped: parsed.skipped,
-            }),
-            is_new: true,
-            attempt: Some(Ok(())),
-            warnings: parsed.warnings,
-        })
+        let (before, now) = (
+            last_good
+                .as_ref()
+                .map_or(0, |(shard, _)| shard.counts.triples),
+            loaded.triples(),
+        );
+        if 2 * now < before && !self.options.force {
+            if loaded.kept_from.is_none() {
+                fs::remove_file(self.file(name)).cannot("remove", &self.file(name))?;
+            }
+            return failed(Error::input(format_args!(
+                "its dump is held back, as it has {now} triples where it had {before}; \
+                 if that is right, index this source with --force"
+            )));
+        }
+        loaded.stamps = dump.stamps();
+        Ok(loaded)
     }
 
-    /// Keeps the triples that a source had, and indexes them again if the settings have changed.
-    fn keep(&self, name: &str, attempt: Option<Result<()>>) -> Result<Loaded> {
-        let mut loaded = Loaded {
-            name: name.to_owned(),
-            shard: None,
-            is_new: false,
-            attempt,
-            warnings: Vec::new(),
-        };
-        if let Some((shard, path)) = self.previous.shard(name) {
+    /// Keeps the triples of an old shard, and indexes them again if the settings have changed.
+    fn keep(
+        &self,
+        name: &str,
+        old: Option<(&ShardRecord, PathBuf)>,
+        attempt: Option<Result<()>>,
+    ) -> Result<Loaded> {
+        let mut loaded = Loaded::new(name, attempt);
+        if let Some((shard, path)) = old {
             let shard = loaded.shard.insert(shard.clone());
-            if !self.previous.has_settings(&self.settings()) {
+            if self.previous.has_settings(&self.settings()) {
+                loaded.kept_from = Some(path);
+            } else {
+                progress::go_on(self.progress)?;
                 let mut builder = ShardBuilder::default();
                 Shard::open(&path)?.replay(&mut builder)?;
-                shard.counts =
-                    builder.write(&self.settings(), &self.draft.join(Member::file_of(name)))?;
-                loaded.is_new = true;
+                shard.counts = builder.write(&self.settings(), None, &self.file(name))?;
             }
         }
         Ok(loaded)
     }
 
+    fn file(&self, name: &str) -> PathBuf {
+        self.draft.join(Member::file_of(name))
+    }
+
     fn settings(&self) -> ShardSettings {
         ShardSettings::new(&self.config.graph)
+    }
+}
+
+/// Ends a long parse when the build is told to stop.
+struct Stoppable<'a> {
+    builder: ShardBuilder,
+    progress: &'a dyn Progress,
+    triples: u64,
+}
+
+impl TripleSink for Stoppable<'_> {
+    fn start_file(&mut self) {
+        self.builder.start_file();
+    }
+
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
+        self.triples += 1;
+        if self.triples.is_multiple_of(1 << 14) {
+            progress::go_on(self.progress)?;
+        }
+        self.builder.triple(triple)
     }
 }

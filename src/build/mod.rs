@@ -2,22 +2,29 @@
 
 mod assemble;
 mod load;
+mod loaded;
 mod previous;
 mod report;
+mod schedule;
+mod watch;
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use jiff::Timestamp;
 
 use load::Loader;
+use loaded::Loaded;
 use previous::Previous;
 pub use report::{BuildOptions, BuildReport, Outcome, SourceReport};
+pub(crate) use watch::{Event, watch};
 
-use crate::config::{self, Config};
+use crate::config::{self, Config, Source};
+use crate::crawl::{Known, Stamps};
 use crate::error::{Error, ErrorKind, Result};
 use crate::generation::{Manifest, Member, SourceRecord};
 use crate::progress::Progress;
-use crate::store::Folder;
+use crate::store::{Folder, link_or_copy};
 
 /// Fetches the sources, indexes what has changed, and publishes a new generation if need be.
 ///
@@ -45,23 +52,47 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
     let mut generation = previous.number();
     lock.remove_unread(generation)?;
     let draft = lock.draft(generation)?;
+    let mut stamps: BTreeMap<String, Stamps> = folder.stamps();
+    let mut known = Known::default();
+    if !options.force {
+        known = Known {
+            stamps: stamps.values().flat_map(Stamps::clone).collect(),
+            dumps: previous.dumps(),
+        };
+    }
+    let now = Timestamp::now();
     let loader = Loader {
         options,
         config: &config,
         previous: &previous,
+        known: &known,
         draft: &draft.path,
         progress,
     };
-    let loaded = loader.load_all(&threads)?;
+    let loaded = loader.load_all(|source| is_asked(source, options, &previous, now), &threads)?;
 
-    let now = Timestamp::now();
-    let sources: Vec<SourceRecord> = loaded
+    let record = |(loaded, source): (&Loaded, &Source)| {
+        loaded.record(source, previous.record(&source.name), now)
+    };
+    let sources: Vec<SourceRecord> = loaded.iter().zip(&config.sources).map(record).collect();
+    let next_refresh = sources
         .iter()
-        .map(|source| source.record(&previous, now))
-        .collect();
-    let members: Vec<Member> = loaded.iter().filter_map(load::Loaded::member).collect();
-    let mut published = false;
-    let is_untouched = !options.force && loaded.iter().all(|source| !source.is_new);
+        .filter_map(|source| source.next_refresh)
+        .min()
+        .map(|time| time.to_string());
+    let members: Vec<Member> = loaded.iter().filter_map(Loaded::member).collect();
+    let (mut published, is_recorded) = (false, !members.is_empty());
+    // Stamps are facts about files, and hold whether or not a generation follows.
+    stamps.retain(|name, _| config.sources.iter().any(|source| source.name == *name));
+    for source in loaded
+        .iter()
+        .filter(|source| matches!(source.attempt, Some(Ok(()))))
+    {
+        stamps.insert(source.name.clone(), source.stamps.clone());
+    }
+    lock.save_stamps(&stamps)?;
+
+    let is_untouched = !loaded.iter().any(Loaded::is_new);
     if let Some(contents) = previous
         .still_current(&config, &members)
         .filter(|_| is_untouched)
@@ -74,21 +105,40 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
             },
             None,
         )?;
-    } else if !members.is_empty() {
-        previous.carry_over(&loaded, &draft.path)?;
+    } else if is_recorded {
+        for (source, kept) in loaded
+            .iter()
+            .filter_map(|source| Some((source, source.kept_from.as_ref()?)))
+        {
+            link_or_copy(kept, &draft.path.join(Member::file_of(&source.name)))?;
+        }
         let contents =
             threads.install(|| assemble::assemble(&config, members, &draft, progress))?;
         (generation, published) = (Some(draft.number), true);
         lock.publish(&Manifest { sources, contents }, Some(draft))?;
         lock.remove_unread(generation)?;
     }
-    let sources = loaded.into_iter().map(load::Loaded::into_report).collect();
+    let sources = loaded.into_iter().map(Loaded::into_report).collect();
     Ok(BuildReport {
         generation,
         published,
         sources,
         took_ms: started.elapsed().as_secs_f64() * 1e3,
+        next_refresh,
+        is_recorded,
     })
+}
+
+fn is_asked(source: &Source, options: &BuildOptions, previous: &Previous, now: Timestamp) -> bool {
+    let (record, has_shard) = (
+        previous.record(&source.name),
+        previous.shard(&source.name).is_some(),
+    );
+    let is_named = options.sources.is_empty() || options.sources.contains(&source.name);
+    // A source that is left out for its damaged shard would vanish from the index.
+    let needs_repair = !has_shard
+        && record.is_some_and(|record| record.last_success.is_some() && record.failures == 0);
+    needs_repair || (is_named && (!options.due || schedule::is_due(source, record, has_shard, now)))
 }
 
 fn check_names(asked: &[String], config: &Config) -> Result<()> {

@@ -1,21 +1,23 @@
 //! What a build can keep of the generation published before it.
 
-use std::path::{Path, PathBuf};
+use std::collections::HashSet;
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::load::Loaded;
 use crate::config::Config;
 use crate::error::{ErrorKind, Result};
-use crate::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, ShardRecord};
+use crate::generation::{
+    Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, ShardRecord, SourceRecord,
+};
 use crate::graph::Graph;
 use crate::shard::{Shard, ShardSettings};
-use crate::store::{Folder, link_or_copy};
+use crate::store::Folder;
 
 /// The published generation, with every file checked, so that damage is never carried over.
 #[derive(Default)]
 pub(super) struct Previous {
-    pub manifest: Option<Manifest>,
+    manifest: Option<Manifest>,
     path: PathBuf,
     /// By member.
     sound_shards: Vec<bool>,
@@ -87,15 +89,39 @@ impl Previous {
         })
     }
 
-    /// Gives the draft the shards that were not built again.
-    pub(super) fn carry_over(&self, loaded: &[Loaded], draft: &Path) -> Result<()> {
-        for source in loaded
+    /// The shard of a dump, under the source's own name or else under one that it may have had.
+    pub(super) fn shard_of_dump(
+        &self,
+        name: &str,
+        digest: u128,
+    ) -> Option<(&ShardRecord, PathBuf)> {
+        let names = self
+            .contents()?
+            .members
             .iter()
-            .filter(|source| !source.is_new && source.shard.is_some())
-        {
-            let file = Member::file_of(&source.name);
-            link_or_copy(&self.path.join(&file), &draft.join(&file))?;
-        }
-        Ok(())
+            .filter(|member| member.shard.digest == digest)
+            .map(|member| member.name.as_str());
+        [name]
+            .into_iter()
+            .chain(names)
+            .filter_map(|name| self.shard(name))
+            .find(|(shard, _)| shard.digest == digest)
+    }
+
+    /// The digests of the dumps that have a sound shard.
+    pub(super) fn dumps(&self) -> HashSet<u128> {
+        let members = self
+            .contents()
+            .into_iter()
+            .flat_map(|contents| &contents.members)
+            .zip(&self.sound_shards);
+        members
+            .filter(|(_, sound)| **sound)
+            .map(|(member, _)| member.shard.digest)
+            .collect()
+    }
+
+    pub(super) fn record(&self, name: &str) -> Option<&SourceRecord> {
+        self.manifest.as_ref()?.source(name)
     }
 }

@@ -14,8 +14,10 @@ pub struct BuildOptions {
     pub index: Option<PathBuf>,
     /// Fetch only these sources, and keep the others as they are. Empty means all.
     pub sources: Vec<String>,
-    /// Parse and link again even what has not changed.
+    /// Fetch, parse and link again even what has not changed, and accept a dump that has shrunk.
     pub force: bool,
+    /// Fetch only the sources that are due: new, edited, past their `refresh`, or failed a while ago.
+    pub due: bool,
     /// How many threads to work on: by default one for each core.
     pub threads: Option<usize>,
 }
@@ -28,6 +30,7 @@ impl BuildOptions {
             index: None,
             sources: Vec::new(),
             force: false,
+            due: false,
             threads: None,
         }
     }
@@ -45,6 +48,11 @@ pub struct BuildReport {
     pub sources: Vec<SourceReport>,
     /// Milliseconds from start to end.
     pub took_ms: f64,
+    /// When the first source is next due, in RFC 3339.
+    pub next_refresh: Option<String>,
+    /// False if no source has a shard, so that there was no manifest to note the attempts in.
+    #[serde(skip)]
+    pub(crate) is_recorded: bool,
 }
 
 /// What a build did with one source.
@@ -72,8 +80,10 @@ pub struct SourceReport {
 pub enum Outcome {
     /// It was parsed into a new shard.
     Indexed,
-    /// It has not changed, or was not asked for.
+    /// It has not changed.
     Unchanged,
+    /// It was not asked for, or is not due.
+    NotFetched,
     /// It could not be fetched or parsed. Its last good shard, if any, stays in the index.
     Failed,
 }

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use tempfile::tempdir;
 
 use super::*;
-use crate::testing::{Federation, Source};
-use crate::{Index, RouteOptions};
+use crate::testing::{Federation, Source, random_keywords};
+use crate::{Index, RouteOptions, SearchOptions};
 
 fn outcomes(report: &BuildReport) -> Vec<Outcome> {
     report.sources.iter().map(|source| source.outcome).collect()
@@ -31,7 +31,7 @@ fn only_what_changed_is_built_again() {
         .map(|entry| entry.unwrap().file_name());
     assert_eq!(
         names.sorted().collect_vec(),
-        ["MANIFEST", "generation-2", "writer.lock"]
+        ["MANIFEST", "STAMPS", "generation-2", "writer.lock"]
     );
 }
 
@@ -113,4 +113,77 @@ fn all_pairs_are_refused_where_they_cannot_fit() {
         error.to_string().contains("TiB") && error.to_string().contains("\"auto\""),
         "{error}"
     );
+}
+
+#[test]
+fn a_renamed_source_keeps_its_shard() {
+    let folder = tempdir().unwrap();
+    let options = Federation::random(&mut Rng::with_seed(6), 2, 10).write(folder.path(), "");
+    build(&options, &()).unwrap();
+    let config = fs::read_to_string(&options.config).unwrap();
+    fs::write(
+        &options.config,
+        config.replace("name = 's00'", "name = 'zebra'"),
+    )
+    .unwrap();
+    let report = build(&options, &()).unwrap();
+    assert_eq!(
+        (report.published, outcomes(&report)),
+        (true, vec![Outcome::Unchanged; 2])
+    );
+    let index = Index::open(folder.path().join(".keyroute")).unwrap();
+    index.verify().unwrap();
+    assert_eq!(index.status().unwrap().sources[1].name, "zebra");
+}
+
+#[test]
+fn after_any_edits_results_equal_those_of_a_fresh_build() {
+    let mut random = Rng::with_seed(7);
+    let (mut federation, mut settings) = (Federation::random(&mut random, 3, 30), String::new());
+    let (kept, mut carried_over) = (tempdir().unwrap(), 0);
+    for _ in 0..40 {
+        let (nodes, source) = (federation.nodes, random.usize(..federation.sources.len()));
+        match random.u8(..10) {
+            0 => federation
+                .sources
+                .push(Source::random(&mut random, nodes, 30)),
+            1 => federation
+                .sources
+                .truncate(federation.sources.len().max(2) - 1),
+            2 => {
+                settings = format!(
+                    "[graph]\nalpha = {}\nd_max = {}",
+                    random.u8(1..=4),
+                    random.u8(2..=4)
+                )
+            }
+            _ => federation.sources[source].edit(&mut random, nodes),
+        }
+        let fresh = tempdir().unwrap();
+        let indexes = [&kept, &fresh].map(|folder| federation.index(folder.path(), &settings));
+        carried_over += indexes[0].status().unwrap().summary.carried_over;
+        for keywords in [2, 3, 3].map(|count| random_keywords(&mut random, count)) {
+            let [updated, expected] = indexes.each_ref().map(|index| {
+                let answers = index
+                    .search(
+                        &keywords,
+                        &SearchOptions {
+                            k: 30,
+                            ..SearchOptions::default()
+                        },
+                    )
+                    .unwrap()
+                    .answers;
+                (
+                    index
+                        .route(&keywords, &RouteOptions::default())
+                        .unwrap()
+                        .plans,
+                    answers.iter().map(|answer| answer.score).collect_vec(),
+                )
+            });
+            assert_eq!(updated, expected);
+        }
+    }
+    assert!(carried_over > 0);
 }

@@ -10,8 +10,10 @@ mod escape;
 mod exit;
 mod export;
 mod flags;
+mod log;
 mod query_file;
 mod show;
+mod signals;
 mod terminal;
 
 use std::process::ExitCode;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::time::Duration;
 
 use super::Location;
 use super::document::{Table, Value};
@@ -14,6 +15,8 @@ pub(crate) struct Source {
     pub(crate) name: String,
     /// At least one.
     pub(crate) dumps: Vec<Location>,
+    /// How long after a fetch it is due again.
+    pub(crate) refresh: Option<Duration>,
 }
 
 /// Reads every source, sorted by name. Paths are relative to `folder`.
@@ -30,7 +33,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
 
     let mut by_name = BTreeMap::new();
     for entry in entries {
-        let table = entry.table(&["name", "dump"])?;
+        let table = entry.table(&["name", "dump", "refresh"])?;
         let Some(name_value) = table.get("name") else {
             return Err(table.error(r#"this source has no name; add name = "…""#));
         };
@@ -40,8 +43,12 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
                 r#"source `{name}` has no dump; add dump = "…" with a URL, file, folder or glob"#
             )));
         };
-        let dumps = read_dumps(dump_value, folder)?;
-        if let Some((first, _)) = by_name.insert(name, (name_value, dumps)) {
+        let source = Source {
+            name: name.to_owned(),
+            dumps: read_dumps(dump_value, folder)?,
+            refresh: table.get("refresh").map(read_refresh).transpose()?,
+        };
+        if let Some((first, _)) = by_name.insert(name, (name_value, source)) {
             return Err(name_value.error(format!(
                 "the source on line {} is also called `{name}`; \
                  rename one, or list both dumps in one source",
@@ -49,11 +56,15 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             )));
         }
     }
-    let sources = by_name.into_iter().map(|(name, (_, dumps))| Source {
-        name: name.to_owned(),
-        dumps,
-    });
-    Ok(sources.collect())
+    Ok(by_name.into_values().map(|(_, source)| source).collect())
+}
+
+fn read_refresh(value: Value<'_>) -> Result<Duration> {
+    let time = value
+        .as_str()
+        .and_then(|text| humantime::parse_duration(text).ok());
+    time.filter(|time| time.as_secs() > 0)
+        .ok_or_else(|| value.must_be(r#"a time of a second or more, such as "12h" or "7d""#))
 }
 
 fn read_name(value: Value<'_>) -> Result<&str> {

@@ -1,203 +1,322 @@
-//! How does the body behind a URL get into a file, whole or not at all?
+//! How does the body behind a URL get into a file, whole or not at all, and only if it is new?
 
-use std::cell::OnceCell;
-use std::error::Error as _;
-use std::fmt::Display;
-use std::iter;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::io::SeekFrom;
 use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
-use reqwest::header::{ACCEPT, ACCEPT_ENCODING};
-use reqwest::{Client, Response, StatusCode};
-use tokio::io::{AsyncWriteExt, BufWriter};
+use reqwest::header::{
+    ACCEPT, ACCEPT_ENCODING, CONTENT_RANGE, ETAG, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH,
+    IF_RANGE, LAST_MODIFIED, RANGE,
+};
+use reqwest::{RequestBuilder, Response, StatusCode};
+use tempfile::TempPath;
+use tokio::io::{AsyncSeekExt, AsyncWriteExt, BufWriter};
 use tokio::sync::Semaphore;
-use url::{Host, Url};
+use xxhash_rust::xxh3::Xxh3;
 
 use super::dump::{Content, DumpFile, base_iri};
+use super::http::{Clients, Fault, Timeouts};
+use super::stamp::{Stamp, Stamps, Version, stamp_key};
 use crate::config::Address;
 use crate::error::{Error, ErrorKind, IoContext, Result};
 use crate::progress::Progress;
 
 const CONCURRENT_DOWNLOADS: usize = 8;
+const CONNECTIONS_PER_HOST: usize = 2;
+/// In a row, without getting any further.
+const MOST_FAILURES: u32 = 4;
+const MOST_ATTEMPTS: u32 = 50;
+/// A server that wants more is left to the schedule, rather than hold up all other sources.
+const LONGEST_PAUSE: Duration = Duration::from_secs(120);
 const WRITE_SIZE: usize = 256 << 10;
-const USER_AGENT: &str = concat!(
-    "keyroute/",
-    env!("CARGO_PKG_VERSION"),
-    " (fetches RDF dumps to index them for keyword search)"
-);
 const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
     application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
 
-/// How long a server may keep us waiting. A download that keeps moving may take any time.
-#[derive(Clone, Copy)]
-pub(super) struct Timeouts {
-    pub(super) connect: Duration,
-    pub(super) stall: Duration,
-}
-
-impl Default for Timeouts {
-    fn default() -> Self {
-        Self {
-            connect: Duration::from_secs(20),
-            stall: Duration::from_secs(60),
-        }
-    }
-}
-
 /// Downloads a few files at a time, in the order asked.
 pub(super) struct Downloader<'a> {
-    timeouts: Timeouts,
+    clients: Clients,
     scratch: &'a Path,
     progress: &'a dyn Progress,
     slots: Semaphore,
-    /// Goes through the proxy that the environment names, if any.
-    outside: OnceCell<reqwest::Result<Client>>,
-    /// Never does: to a proxy, loopback is the proxy's own machine.
-    loopback: OnceCell<reqwest::Result<Client>>,
+    host_slots: RefCell<HashMap<String, Rc<Semaphore>>>,
+}
+
+/// What has arrived of one version of a file.
+struct Body {
+    writer: BufWriter<tokio::fs::File>,
+    path: TempPath,
+    hasher: Xxh3,
+    bytes: u64,
+    announced: Option<u64>,
+    etag: Option<String>,
+    last_modified: Option<String>,
+}
+
+impl Body {
+    /// What lets the server send only the rest, if the file is still the same. A weak tag will not.
+    fn resumable_by(&self) -> Option<&String> {
+        let strong = self.etag.as_ref().filter(|etag| !etag.starts_with("W/"));
+        strong
+            .or(self.last_modified.as_ref())
+            .filter(|_| self.bytes > 0)
+    }
+
+    fn is_continued_by(&self, response: &Response) -> bool {
+        let range = header(response, CONTENT_RANGE).unwrap_or_default();
+        let Some((start, end, whole)) = range.strip_prefix("bytes ").and_then(|range| {
+            let mut numbers = range
+                .split(['-', '/'])
+                .map(|number| number.parse::<u64>().ok());
+            Some((numbers.next()??, numbers.next()??, numbers.next()??))
+        }) else {
+            return false;
+        };
+        let is_same_file = header(response, ETAG).is_none_or(|etag| Some(etag) == self.etag);
+        let is_the_rest = start == self.bytes && end.checked_add(1) == Some(whole);
+        self.resumable_by().is_some()
+            && is_same_file
+            && is_the_rest
+            && self.announced.is_none_or(|all| all == whole)
+    }
+
+    async fn start_over(&mut self, response: &Response) -> Result<()> {
+        self.writer
+            .seek(SeekFrom::Start(0))
+            .await
+            .cannot("write", &self.path)?;
+        self.writer
+            .get_ref()
+            .set_len(0)
+            .await
+            .cannot("write", &self.path)?;
+        self.hasher.reset();
+        (self.bytes, self.announced) = (0, response.content_length());
+        (self.etag, self.last_modified) = (header(response, ETAG), header(response, LAST_MODIFIED));
+        Ok(())
+    }
+}
+
+fn header(response: &Response, name: HeaderName) -> Option<String> {
+    Some(response.headers().get(name)?.to_str().ok()?.to_owned())
+}
+
+enum Attempt {
+    Whole,
+    NotModified,
+    Failed(Fault),
 }
 
 impl<'a> Downloader<'a> {
     pub(super) fn new(timeouts: Timeouts, scratch: &'a Path, progress: &'a dyn Progress) -> Self {
+        let (clients, slots) = (Clients::new(timeouts), Semaphore::new(CONCURRENT_DOWNLOADS));
         Self {
-            timeouts,
+            clients,
             scratch,
             progress,
-            slots: Semaphore::new(CONCURRENT_DOWNLOADS),
-            outside: OnceCell::new(),
-            loopback: OnceCell::new(),
+            slots,
+            host_slots: RefCell::default(),
         }
     }
 
-    pub(super) async fn download(&self, address: &Address) -> Result<DumpFile> {
-        let _slot = self.slots.acquire().await;
-        let mut response = self.request(address).await?;
-        let announced = response.content_length();
-        let (file, path) = tempfile::Builder::new()
-            .prefix("download-")
-            .tempfile_in(self.scratch)
-            .cannot("write in", self.scratch)?
-            .into_parts();
-        let mut writer = BufWriter::with_capacity(WRITE_SIZE, tokio::fs::File::from_std(file));
-
-        let mut bytes = 0;
-        // A body that ends before its Content-Length or its last chunk is an error from `chunk`.
-        while let Some(chunk) = response.chunk().await.map_err(|cause| {
-            let whole = announced.map_or_else(String::new, |length| format!(" of {length}"));
-            let cause = self.describe(&cause);
-            failure(
-                address,
-                format!("it broke off after {bytes}{whole} bytes ({cause}); try again"),
+    /// A file that the server says is as in `stamps` comes back without its content.
+    pub(super) async fn download(&self, address: &Address, stamps: &Stamps) -> Result<DumpFile> {
+        let base = base_iri(&address.without_user());
+        let stamp = stamps.get(&stamp_key(&base));
+        let host = address
+            .with_credentials()
+            .host_str()
+            .unwrap_or_default()
+            .to_owned();
+        let new_slots = || Rc::new(Semaphore::new(CONNECTIONS_PER_HOST));
+        let host_slots = Rc::clone(
+            self.host_slots
+                .borrow_mut()
+                .entry(host)
+                .or_insert_with(new_slots),
+        );
+        // Held through the pauses too, since a host that asks for one means all of our requests.
+        let _host_slot = host_slots.acquire().await;
+        let mut body = self.empty_body()?;
+        let (mut attempts, mut failures, mut furthest) = (0, 0, 0);
+        loop {
+            let fault = match (self.attempt(address, stamp, &mut body).await?, stamp) {
+                (Attempt::Failed(fault), _) => fault,
+                (Attempt::NotModified, Some(stamp)) => {
+                    return Ok(DumpFile::unchanged(address.to_string(), base, stamp));
+                }
+                _ => break,
+            };
+            failures = if body.bytes > furthest {
+                1
+            } else {
+                failures + 1
+            };
+            (attempts, furthest) = (attempts + 1, furthest.max(body.bytes));
+            let pause = fault.retry_after.filter(|&pause| pause <= LONGEST_PAUSE);
+            let Some(pause) =
+                pause.filter(|_| failures < MOST_FAILURES && attempts < MOST_ATTEMPTS)
+            else {
+                let tries = if attempts > 1 {
+                    format!(" in {attempts} tries")
+                } else {
+                    String::new()
+                };
+                return Err(Error::new(
+                    ErrorKind::Io,
+                    format!("cannot download {address}{tries}: {}", fault.problem),
+                ));
+            };
+            tokio::time::sleep(
+                pause.max(self.clients.timeouts.first_pause * (1 << (failures - 1))),
             )
-        })? {
-            writer.write_all(&chunk).await.cannot("write", &path)?;
-            bytes += chunk.len() as u64;
-            self.progress.downloaded(chunk.len() as u64);
+            .await;
         }
-        writer.flush().await.cannot("write", &path)?;
+        body.writer.flush().await.cannot("write", &body.path)?;
         Ok(DumpFile {
             name: address.to_string(),
-            base: base_iri(&address.without_user()),
-            bytes,
-            content: Content::Downloaded(path),
+            base,
+            bytes: body.bytes,
+            content: Content::Downloaded(body.path),
+            version: Some(Version::Served {
+                etag: body.etag,
+                last_modified: body.last_modified,
+            }),
+            digest: Some(body.hasher.digest128()),
         })
     }
 
-    async fn request(&self, address: &Address) -> Result<Response> {
+    fn empty_body(&self) -> Result<Body> {
+        let file = tempfile::Builder::new()
+            .prefix("download-")
+            .tempfile_in(self.scratch);
+        let (file, path) = file.cannot("write in", self.scratch)?.into_parts();
+        let writer = BufWriter::with_capacity(WRITE_SIZE, tokio::fs::File::from_std(file));
+        Ok(Body {
+            writer,
+            path,
+            hasher: Xxh3::new(),
+            bytes: 0,
+            announced: None,
+            etag: None,
+            last_modified: None,
+        })
+    }
+
+    /// An error is one of this machine's.
+    async fn attempt(
+        &self,
+        address: &Address,
+        stamp: Option<&Stamp>,
+        body: &mut Body,
+    ) -> Result<Attempt> {
+        let _slot = self.slots.acquire().await;
+        let mut response = match self.send(address, stamp, body).await {
+            Ok(response) => response,
+            Err(fault) => return Ok(Attempt::Failed(fault)),
+        };
+        match response.status() {
+            StatusCode::OK => body.start_over(&response).await?,
+            StatusCode::NOT_MODIFIED if stamp.is_some() && body.bytes == 0 => {
+                return Ok(Attempt::NotModified);
+            }
+            StatusCode::PARTIAL_CONTENT if body.is_continued_by(&response) => {
+                body.announced = body.announced.or(response
+                    .content_length()
+                    .map(|rest| body.bytes.saturating_add(rest)));
+            }
+            StatusCode::PARTIAL_CONTENT | StatusCode::RANGE_NOT_SATISFIABLE
+                if body.resumable_by().is_some() =>
+            {
+                (body.etag, body.last_modified) = (None, None);
+                return Ok(Attempt::Failed(Fault::passing(
+                    "it broke off, and could not be resumed; try again".into(),
+                )));
+            }
+            _ => return Ok(Attempt::Failed(Fault::of_status(&response))),
+        }
+        // A body that ends before its Content-Length or its last chunk is an error from `chunk`.
+        let cause = loop {
+            match response.chunk().await {
+                Ok(Some(chunk)) => {
+                    body.writer
+                        .write_all(&chunk)
+                        .await
+                        .cannot("write", &body.path)?;
+                    body.hasher.update(&chunk);
+                    body.bytes += chunk.len() as u64;
+                    self.progress.downloaded(chunk.len() as u64);
+                }
+                Ok(None) if body.announced.is_none_or(|all| all == body.bytes) => {
+                    return Ok(Attempt::Whole);
+                }
+                Ok(None) => break "the server ended it".to_owned(),
+                Err(cause) => break self.clients.describe(&cause),
+            }
+        };
+        let whole = body
+            .announced
+            .map_or_else(String::new, |length| format!(" of {length}"));
+        Ok(Attempt::Failed(Fault::passing(format!(
+            "it broke off after {}{whole} bytes ({cause}); try again",
+            body.bytes
+        ))))
+    }
+
+    async fn send(
+        &self,
+        address: &Address,
+        stamp: Option<&Stamp>,
+        body: &Body,
+    ) -> Result<Response, Fault> {
         let url = address.with_credentials();
-        let client = self
-            .client(url)
-            .map_err(|cause| failure(address, self.describe(cause)))?;
+        let client = self.clients.client(url);
+        let client = client.map_err(|cause| Fault {
+            problem: self.clients.describe(cause),
+            retry_after: None,
+        })?;
         let request = client
             .get(url.clone())
             .header(ACCEPT, MEDIA_TYPES)
             .header(ACCEPT_ENCODING, "identity");
-        let response = request.send().await.map_err(|cause| {
-            let cause = self.describe(&cause.without_url());
-            failure(
-                address,
-                format!("{cause}; check the URL and the network, or try again later"),
-            )
-        })?;
-        // Any other success, such as 206, is not the whole document.
-        match response.status() {
-            StatusCode::OK => Ok(response),
-            status => Err(failure(
-                address,
-                format!("the server answered {status}; {}", remedy(status)),
-            )),
+        conditional(request, stamp, body)
+            .send()
+            .await
+            .map_err(|cause| {
+                let retry_after =
+                    (!cause.is_redirect() && !cause.is_builder()).then_some(Duration::ZERO);
+                let cause = self.clients.describe(&cause.without_url());
+                Fault {
+                    problem: format!("{cause}; check the URL and the network, or try again later"),
+                    retry_after,
+                }
+            })
+    }
+}
+
+fn conditional(request: RequestBuilder, stamp: Option<&Stamp>, body: &Body) -> RequestBuilder {
+    if let Some(validator) = body.resumable_by() {
+        return request
+            .header(RANGE, format!("bytes={}-", body.bytes))
+            .header(IF_RANGE, validator);
+    }
+    match stamp
+        .map(|stamp| &stamp.version)
+        .filter(|_| body.bytes == 0)
+    {
+        Some(Version::Served {
+            etag,
+            last_modified,
+        }) => {
+            let conditions =
+                [(IF_NONE_MATCH, etag), (IF_MODIFIED_SINCE, last_modified)].into_iter();
+            let known = conditions.filter_map(|(name, value)| Some((name, value.as_ref()?)));
+            known.fold(request, |request, (name, value)| {
+                request.header(name, value)
+            })
         }
+        _ => request,
     }
-
-    fn client(&self, url: &Url) -> Result<&Client, &reqwest::Error> {
-        let is_direct = is_loopback(url);
-        let builder = || {
-            let builder = Client::builder()
-                .user_agent(USER_AGENT)
-                .connect_timeout(self.timeouts.connect)
-                .read_timeout(self.timeouts.stall)
-                // It would show the next server a query that may hold a token.
-                .referer(false)
-                // Another crate in the program can turn these on. Unpacking goes by content.
-                .no_gzip()
-                .no_brotli()
-                .no_zstd()
-                .no_deflate();
-            if is_direct {
-                builder.no_proxy()
-            } else {
-                builder
-            }
-        };
-        // On a machine without root certificates, plain HTTP should still work.
-        let build = || {
-            builder()
-                .build()
-                .or_else(|_| builder().tls_certs_only([]).build())
-        };
-        let client = if is_direct {
-            &self.loopback
-        } else {
-            &self.outside
-        };
-        client.get_or_init(build).as_ref()
-    }
-
-    fn describe(&self, error: &reqwest::Error) -> String {
-        if error.is_timeout() {
-            let (what, limit) = if error.is_connect() {
-                ("no connection within", self.timeouts.connect)
-            } else {
-                ("the server sent nothing for", self.timeouts.stall)
-            };
-            return format!("{what} {}", humantime::format_duration(limit));
-        }
-        // The outer errors say only that a request failed.
-        let innermost = iter::successors(error.source(), |&cause| cause.source()).last();
-        innermost.map_or_else(|| error.to_string(), ToString::to_string)
-    }
-}
-
-fn is_loopback(url: &Url) -> bool {
-    match url.host() {
-        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
-        Some(Host::Ipv4(address)) => address.is_loopback(),
-        Some(Host::Ipv6(address)) => address.to_canonical().is_loopback(),
-        None => false,
-    }
-}
-
-fn remedy(status: StatusCode) -> &'static str {
-    match status.as_u16() {
-        401 | 403 => "check that the dump is public, or download it and give its path",
-        404 | 410 => "check the URL in `dump`, as the file may have moved",
-        408 | 429 | 500.. => "try again later",
-        _ => "check that the URL in `dump` is that of the file itself",
-    }
-}
-
-fn failure(address: &Address, problem: impl Display) -> Error {
-    Error::new(
-        ErrorKind::Io,
-        format!("cannot download {address}: {problem}"),
-    )
 }

@@ -1,7 +1,7 @@
 //! Which files make up a source, and have they changed?
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
@@ -9,6 +9,7 @@ use percent_encoding::percent_encode_byte;
 use tempfile::TempPath;
 use xxhash_rust::xxh3::Xxh3;
 
+use super::stamp::{Stamp, Stamps, Version, stamp_key};
 use crate::error::{IoContext, Result};
 
 const READ_SIZE: usize = 128 << 10;
@@ -29,14 +30,39 @@ impl Dump {
     }
 
     /// A hash of all that decides the triples: the content, order and base IRIs of the files.
-    pub(crate) fn digest(&self) -> Result<u128> {
+    /// It reads those whose content is not known by their stamps.
+    pub(crate) fn digest(&mut self) -> Result<u128> {
+        for file in self.files.iter_mut().filter(|file| file.digest.is_none()) {
+            file.digest = Some(
+                file.content_digest()
+                    .cannot("read", Path::new(&file.name))?,
+            );
+        }
+        Ok(self.known_digest().unwrap_or_default())
+    }
+
+    pub(super) fn known_digest(&self) -> Option<u128> {
         let mut hasher = Xxh3::new();
         for file in &self.files {
-            hasher.update(&file.content_digest()?.to_le_bytes());
+            hasher.update(&file.digest?.to_le_bytes());
             hasher.update(&(file.base.len() as u64).to_le_bytes());
             hasher.update(file.base.as_bytes());
         }
-        Ok(hasher.digest128())
+        Some(hasher.digest128())
+    }
+
+    /// What the next fetch can know the files by.
+    pub(crate) fn stamps(&self) -> Stamps {
+        let stamp = |file: &DumpFile| {
+            Some((
+                stamp_key(&file.base),
+                Stamp {
+                    version: file.version.clone()?,
+                    content: file.digest?,
+                },
+            ))
+        };
+        self.files.iter().filter_map(stamp).collect()
     }
 
     pub(super) fn passed_over_warning(&self) -> Option<String> {
@@ -63,35 +89,46 @@ pub(super) struct DumpFile {
     pub(super) base: String,
     pub(super) bytes: u64,
     pub(super) content: Content,
+    pub(super) version: Option<Version>,
+    /// Of its content, once that is known.
+    pub(super) digest: Option<u128>,
 }
 
 #[derive(Debug)]
 pub(super) enum Content {
     Local(PathBuf),
     Downloaded(TempPath),
+    /// The server says that it is as it was.
+    NotModified,
 }
 
 impl DumpFile {
-    pub(super) fn path(&self) -> &Path {
-        match &self.content {
-            Content::Local(path) => path,
-            Content::Downloaded(path) => path,
+    pub(super) fn unchanged(name: String, base: String, stamp: &Stamp) -> Self {
+        Self {
+            name,
+            base,
+            bytes: 0,
+            content: Content::NotModified,
+            version: Some(stamp.version.clone()),
+            digest: Some(stamp.content),
         }
     }
 
-    fn content_digest(&self) -> Result<u128> {
-        let file = File::open(self.path()).cannot("read", self.path())?;
-        let mut reader = BufReader::with_capacity(READ_SIZE, file);
-        let mut hasher = Xxh3::new();
-        loop {
-            let block = reader.fill_buf().cannot("read", self.path())?;
-            let length = block.len();
-            if length == 0 {
-                return Ok(hasher.digest128());
-            }
-            hasher.update(block);
-            reader.consume(length);
+    pub(super) fn path(&self) -> io::Result<&Path> {
+        match &self.content {
+            Content::Local(path) => Ok(path),
+            Content::Downloaded(path) => Ok(path),
+            Content::NotModified => Err(io::Error::other("it was not downloaded")),
         }
+    }
+
+    fn content_digest(&self) -> io::Result<u128> {
+        let mut hasher = Xxh3::new();
+        io::copy(
+            &mut BufReader::with_capacity(READ_SIZE, File::open(self.path()?)?),
+            &mut hasher,
+        )?;
+        Ok(hasher.digest128())
     }
 }
 

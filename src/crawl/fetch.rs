@@ -2,12 +2,17 @@
 
 use std::fs;
 use std::path::Path;
+use std::pin::pin;
+use std::time::Duration;
 
-use futures::future::{join_all, try_join_all};
+use futures::future::{join_all, select, try_join_all};
 
 use super::Dump;
-use super::download::{Downloader, Timeouts};
+use super::download::Downloader;
+use super::dump::Content;
+use super::http::Timeouts;
 use super::local::Finder;
+use super::stamp::{Known, Stamps, stamp_key};
 use crate::config::{Address, Location, Source};
 use crate::error::{Error, ErrorKind, IoContext, Result};
 use crate::progress::{Progress, Stage};
@@ -19,16 +24,25 @@ use crate::progress::{Progress, Stage};
 /// An error here, rather than to `deliver`, means that no download could begin.
 pub(crate) fn fetch_all(
     sources: &[&Source],
+    known: &Known,
     scratch: &Path,
     progress: &dyn Progress,
     deliver: &(dyn Fn(usize, Result<Dump>) + Sync),
 ) -> Result<()> {
-    fetch_all_within(Timeouts::default(), sources, scratch, progress, deliver)
+    fetch_all_within(
+        Timeouts::default(),
+        sources,
+        known,
+        scratch,
+        progress,
+        deliver,
+    )
 }
 
 pub(super) fn fetch_all_within(
     timeouts: Timeouts,
     sources: &[&Source],
+    known: &Known,
     scratch: &Path,
     progress: &dyn Progress,
     deliver: &(dyn Fn(usize, Result<Dump>) + Sync),
@@ -42,7 +56,7 @@ pub(super) fn fetch_all_within(
     // Local sources go first, so that there is something to parse while the others download.
     let mut waiting = Vec::new();
     for (position, source) in sources.iter().enumerate() {
-        match find_local_files(source) {
+        match find_local_files(source, &known.stamps) {
             Ok((dump, addresses)) if !addresses.is_empty() => {
                 waiting.push((position, dump, addresses));
             }
@@ -56,16 +70,24 @@ pub(super) fn fetch_all_within(
         let downloads = waiting
             .into_iter()
             .map(|(position, dump, addresses)| async move {
-                deliver(position, add_downloads(dump, &addresses, downloader).await);
+                deliver(
+                    position,
+                    add_downloads(dump, &addresses, known, downloader).await,
+                );
             });
-        block_on(join_all(downloads))?;
+        let stopped = async {
+            while !progress.should_stop() {
+                tokio::time::sleep(Duration::from_millis(100)).await;
+            }
+        };
+        block_on(select(pin!(join_all(downloads)), pin!(stopped)))?;
     }
     progress.finish(Stage::Fetch);
     Ok(())
 }
 
 /// The part of a source that is here already, and the addresses of the rest.
-fn find_local_files(source: &Source) -> Result<(Dump, Vec<&Address>)> {
+fn find_local_files<'a>(source: &'a Source, stamps: &Stamps) -> Result<(Dump, Vec<&'a Address>)> {
     let mut finder = Finder::default();
     let mut addresses = Vec::new();
     for location in &source.dumps {
@@ -75,16 +97,38 @@ fn find_local_files(source: &Source) -> Result<(Dump, Vec<&Address>)> {
             Location::Remote(address) => addresses.push(address),
         }
     }
-    Ok((finder.finish(), addresses))
+    let mut dump = finder.finish();
+    for file in &mut dump.files {
+        let stamp = stamps.get(&stamp_key(&file.base));
+        file.digest = stamp
+            .filter(|stamp| Some(&stamp.version) == file.version.as_ref())
+            .map(|stamp| stamp.content);
+    }
+    Ok((dump, addresses))
 }
 
 async fn add_downloads(
     mut dump: Dump,
     addresses: &[&Address],
+    known: &Known,
     downloader: &Downloader<'_>,
 ) -> Result<Dump> {
-    let downloads = addresses.iter().map(|address| downloader.download(address));
+    let downloads = addresses
+        .iter()
+        .map(|address| downloader.download(address, &known.stamps));
+    let first = dump.files.len();
     dump.files.extend(try_join_all(downloads).await?);
+    // No copies are kept, so to parse a source at all, its unchanged files are needed too.
+    if !dump
+        .known_digest()
+        .is_some_and(|digest| known.dumps.contains(&digest))
+    {
+        for (file, address) in dump.files[first..].iter_mut().zip(addresses) {
+            if matches!(file.content, Content::NotModified) {
+                *file = downloader.download(address, &Stamps::new()).await?;
+            }
+        }
+    }
     Ok(dump)
 }
 

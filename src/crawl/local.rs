@@ -9,6 +9,7 @@ use glob::{MatchOptions, Pattern};
 use url::Url;
 
 use super::dump::{Content, Dump, DumpFile, base_iri};
+use super::stamp::Version;
 use crate::error::{Error, IoContext, Result};
 
 // What lies beside dumps in a folder. Any other file has to parse, so no data is lost to its name.
@@ -85,6 +86,8 @@ impl Finder {
             base: base_iri(url.as_str()),
             bytes: metadata.len(),
             content: Content::Local(canonical),
+            version: Version::of_local(&metadata),
+            digest: None,
         });
         Ok(true)
     }

@@ -8,6 +8,7 @@ mod document;
 mod download;
 mod dump;
 mod fetch;
+mod http;
 mod json;
 mod json_ld;
 mod line_reader;
@@ -15,6 +16,7 @@ mod lines;
 mod local;
 mod output;
 mod recognise;
+mod stamp;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -31,6 +33,7 @@ use dump::DumpFile;
 pub(crate) use fetch::fetch_all;
 use output::Output;
 use recognise::Syntax;
+pub(crate) use stamp::{Known, Stamps};
 
 /// The longest line, or stretch of XML between two tags, that is held in memory.
 const LONGEST_TOKEN: usize = 64 << 20;
@@ -69,7 +72,7 @@ pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
 }
 
 fn parse_file(file: &DumpFile, mut output: Output<'_, impl TripleSink>) -> Result<()> {
-    let open = || File::open(file.path()).and_then(unpack::unpack);
+    let open = || file.path().and_then(File::open).and_then(unpack::unpack);
     let (head, text) = open().map_err(|cause| output.unreadable(None, &cause))?;
     match recognise::syntax(&head).map_err(|problem| output.refuse(None, problem))? {
         Syntax::Text => lines::read(text, &file.base, &mut output)?,

@@ -24,6 +24,12 @@ pub(crate) struct SourceRecord {
     pub name: String,
     pub last_success: Option<Timestamp>,
     pub error: Option<String>,
+    pub last_attempt: Option<Timestamp>,
+    /// In a row, up to the last attempt.
+    pub failures: u32,
+    pub next_refresh: Option<Timestamp>,
+    /// A hash of its `dump` at the last attempt.
+    pub definition: u64,
 }
 
 /// What a generation holds.
@@ -51,8 +57,8 @@ pub(crate) struct Member {
 /// A shard, and what it was made from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ShardRecord {
-    /// Of the dump's content, in hexadecimal.
-    pub digest: String,
+    /// Of the dump's content.
+    pub digest: u128,
     pub counts: ShardCounts,
     pub skipped: u64,
 }
@@ -136,6 +142,7 @@ impl Manifest {
             linked_sources: sharing.map_or(0, |sharing| sharing.sources),
             last_success: record.last_success.map(|time| format!("{time:.0}")),
             error: record.error.clone(),
+            next_refresh: record.next_refresh.map(|time| format!("{time:.0}")),
         }
     }
 }

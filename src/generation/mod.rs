@@ -46,6 +46,19 @@ impl Generation {
         })
     }
 
+    /// Checks every checksum of every file.
+    pub(crate) fn verify(&self) -> Result<()> {
+        self.graph.verify()?;
+        self.sources()
+            .try_for_each(|source| self.shard(source)?.verify())?;
+        let folder = self.path.join(DATABASE_FOLDER);
+        self.manifest
+            .contents
+            .database
+            .iter()
+            .try_for_each(|file| file.verify(&folder))
+    }
+
     pub(crate) fn d_max(&self) -> u8 {
         self.manifest.contents.graph.d_max
     }

@@ -54,6 +54,7 @@ pub(crate) fn write_pairs(
         database,
         candidates: &candidates,
         d_max: settings.d_max,
+        progress,
     };
     let mut left = match settings.budget {
         PairBudget::None => return Ok(PairSizes::default()),

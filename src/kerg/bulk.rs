@@ -14,6 +14,7 @@ use super::stored::{pair_key, rank_key};
 use super::{Level, WordPosting};
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::progress::{self, Progress};
 use crate::status::LevelSize;
 use crate::store::{DatabaseWriter, SortedRun};
 
@@ -38,6 +39,7 @@ pub(super) struct Bulk<'a> {
     pub database: &'a DatabaseWriter,
     pub candidates: &'a [Candidate],
     pub d_max: u8,
+    pub progress: &'a dyn Progress,
 }
 
 impl Bulk<'_> {
@@ -179,6 +181,7 @@ impl LevelWriter<'_> {
         let (words, d_max) = (&self.words, self.bulk.d_max);
         let first_group = words[first].numbers.start as usize;
         for start in (first..words.len()).step_by(WORDS_AT_ONCE) {
+            progress::go_on(self.bulk.progress)?;
             let encode = |word: &CoveredWord| {
                 let own =
                     &connections[word.numbers.start as usize - first_group..][..word.groups.len()];
@@ -223,6 +226,7 @@ impl LevelWriter<'_> {
             let mut flood = Flood::new(graph, &memberships);
             let mut found = Vec::new();
             while let Some(&numbers) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
+                progress::go_on(self.bulk.progress)?;
                 let batch: Vec<_> = numbers.iter().map(|&number| groups[number]).collect();
                 found.extend(numbers.iter().copied().zip(flood.run(&batch, d_max)?));
             }

@@ -98,6 +98,7 @@ pub(crate) fn write_keywords(
         }
         unreported += holders.len() as u64;
         if unreported > 1 << 14 {
+            crate::progress::go_on(progress)?;
             progress.advance(Stage::Keywords, std::mem::take(&mut unreported));
         }
         key.truncate(1);

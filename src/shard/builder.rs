@@ -7,7 +7,7 @@ use oxrdf::{LiteralRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use super::interner::Interner;
 use super::tables::Tables;
-use super::{ShardCounts, ShardSettings, write};
+use super::{Shard, ShardCounts, ShardSettings, write};
 use crate::crawl::TripleSink;
 use crate::error::{Error, Result};
 
@@ -53,9 +53,14 @@ pub(crate) struct ShardBuilder {
 }
 
 impl ShardBuilder {
-    /// Writes the shard to a new file.
-    pub(crate) fn write(self, settings: &ShardSettings, path: &Path) -> Result<ShardCounts> {
-        write::write(&Tables::new(self, settings), settings.alpha, path)
+    /// Writes the shard to a new file. Its summary is an update of that of `old`, if there is one.
+    pub(crate) fn write(
+        self,
+        settings: &ShardSettings,
+        old: Option<&Shard>,
+        path: &Path,
+    ) -> Result<ShardCounts> {
+        write::write(&Tables::new(self, settings), settings.alpha, old, path)
     }
 
     pub(super) fn blank_count(&self) -> u32 {

@@ -22,7 +22,7 @@ pub(crate) enum Resource {
 
 /// An open shard.
 pub(crate) struct Shard {
-    file: MappedFile,
+    pub(super) file: MappedFile,
     elements: u32,
     pub iris: Dictionary,
     pub mentions: Mentions,
@@ -125,14 +125,23 @@ impl Shard {
             }))
     }
 
+    /// The predicate and object of each link from an element.
+    pub(super) fn links_from(
+        &self,
+        subject: ResourceId,
+    ) -> Result<impl Iterator<Item = (usize, ResourceId)>> {
+        let statements = self.statements(self.triple_starts.span(subject.index())?)?;
+        let links = statements.filter(|statement| {
+            statement.roles & role::LINK != 0 && statement.object < self.elements as usize
+        });
+        Ok(links.map(|link| (link.predicate, ResourceId(link.object as u32))))
+    }
+
     /// Reports the subject and object of every link, in order.
     pub(crate) fn for_each_link(&self, mut each: impl FnMut(ResourceId, ResourceId)) -> Result<()> {
         for subject in (0..self.elements).map(ResourceId) {
-            for statement in self.statements(self.triple_starts.span(subject.index())?)? {
-                if statement.roles & role::LINK != 0 && statement.object < self.elements as usize {
-                    each(subject, ResourceId(statement.object as u32));
-                }
-            }
+            self.links_from(subject)?
+                .for_each(|(_, object)| each(subject, object));
         }
         Ok(())
     }

@@ -27,7 +27,7 @@ fn shard_of(files: &[&str]) -> (Shard, ShardCounts) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("shard");
     let counts = builder
-        .write(&ShardSettings::new(&GraphSettings::default()), &path)
+        .write(&ShardSettings::new(&GraphSettings::default()), None, &path)
         .unwrap();
     (Shard::open(&path).unwrap(), counts)
 }

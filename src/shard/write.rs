@@ -5,18 +5,23 @@ use std::path::Path;
 use super::interner::places;
 use super::mentions::Mentions;
 use super::tables::Tables;
-use super::{ShardCounts, summary};
+use super::{Shard, ShardCounts, summary};
 use crate::error::Result;
 use crate::store::{Array, Dictionary, FileWriter, Packed, Texts};
 
-pub(super) fn write(tables: &Tables, alpha: u8, path: &Path) -> Result<ShardCounts> {
+pub(super) fn write(
+    tables: &Tables,
+    alpha: u8,
+    old: Option<&Shard>,
+    path: &Path,
+) -> Result<ShardCounts> {
     let mut file = FileWriter::create(path)?;
     write_terms(&mut file, tables)?;
     write_triples(&mut file, tables)?;
     Mentions::write(&mut file, tables)?;
     file.json("elements", &tables.elements())?;
     Ok(ShardCounts {
-        summary: summary::summarise(&mut file, tables, alpha)?,
+        summary: summary::summarise(&mut file, tables, alpha, old)?,
         triples: tables.triples.len() as u64,
         elements: tables.elements(),
         links: tables.links().count() as u64,

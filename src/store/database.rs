@@ -97,7 +97,10 @@ impl Database {
             }
         }
         let db = DB::open_for_read_only(&options(), path, false);
-        let db = db.map_err(|cause| read_error(path, &cause))?;
+        let db = db.map_err(|cause| {
+            let damage = files.iter().find_map(|file| file.verify(path).err());
+            damage.unwrap_or_else(|| read_error(path, &cause))
+        })?;
         Ok(Self {
             path: path.to_owned(),
             db,

@@ -17,6 +17,7 @@ use crate::error::{Error, ErrorKind, IoContext, Result};
 const FORMAT: u32 = 1;
 const HEADING: &str = "keyroute index, format ";
 const MANIFEST: &str = "MANIFEST";
+const STAMPS: &str = "STAMPS";
 const WRITER_LOCK: &str = "writer.lock";
 const GENERATION_PREFIX: &str = "generation-";
 
@@ -43,9 +44,18 @@ impl Folder {
         self.0.join(format!("{GENERATION_PREFIX}{number}"))
     }
 
-    /// The manifest is three lines: the format, JSON, and a checksum of both.
     pub(crate) fn manifest<T: DeserializeOwned>(&self) -> Result<Option<T>> {
-        let path = self.0.join(MANIFEST);
+        self.read(MANIFEST)
+    }
+
+    /// What the last build knew the sources' files by. Without it they are only read once more.
+    pub(crate) fn stamps<T: DeserializeOwned + Default>(&self) -> T {
+        self.read(STAMPS).ok().flatten().unwrap_or_default()
+    }
+
+    /// Such a file is three lines: the format, JSON, and a checksum of both.
+    fn read<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
+        let path = self.0.join(name);
         let bytes = match fs::read(&path) {
             Err(cause) if cause.kind() == IoKind::NotFound => return Ok(None),
             read => read.cannot("read", &path)?,
@@ -148,10 +158,18 @@ impl WriteLock {
 
     /// Replaces the manifest, and keeps the `draft` that it names, if any.
     pub(crate) fn publish(&self, manifest: &impl Serialize, draft: Option<Draft>) -> Result<()> {
+        self.replace(MANIFEST, manifest, draft)
+    }
+
+    pub(crate) fn save_stamps(&self, stamps: &impl Serialize) -> Result<()> {
+        self.replace(STAMPS, stamps, None)
+    }
+
+    fn replace(&self, name: &str, value: &impl Serialize, draft: Option<Draft>) -> Result<()> {
         let root = self.folder.path();
-        let (aside, path) = (root.join(format!("{MANIFEST}.new")), root.join(MANIFEST));
+        let (aside, path) = (root.join(format!("{name}.new")), root.join(name));
         let json =
-            serde_json::to_string(manifest).map_err(|cause| Error::io("write", &aside, cause))?;
+            serde_json::to_string(value).map_err(|cause| Error::io("write", &aside, cause))?;
         let content = format!("{HEADING}{FORMAT}\n{json}");
         let text = format!("{content}\n{}\n", checksum_line(&content));
         fs::write(&aside, text).cannot("write", &aside)?;

@@ -8,5 +8,7 @@ mod init;
 mod output;
 mod route;
 mod sample;
+mod schedule;
 mod search;
 mod support;
+mod survival;

@@ -178,3 +178,7 @@ pub fn link(subject: &str, predicate: &str, object: &str) -> String {
         [subject, predicate, object].map(|name| format!("<http://example.org/{name}>"));
     format!("{subject} {predicate} {object} .\n")
 }
+
+pub fn signal(child: &std::process::Child, signal: rustix::process::Signal) {
+    rustix::process::kill_process(rustix::process::Pid::from_child(child), signal).unwrap();
+}

@@ -1,9 +1,13 @@
 //! `keyroute index`: what became of each source, and was a generation published?
 
+use serde_json::json;
+
 use crate::cli::bars::Bars;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::GlobalFlags;
+use crate::cli::log::Log;
 use crate::cli::show::units;
+use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
 use crate::{BuildOptions, BuildReport, Outcome, SourceReport};
 
@@ -11,6 +15,8 @@ const EXAMPLES: &str = "\
 Examples:
   keyroute index                    Index every source in sources.toml
   keyroute index awards music       Fetch only these two, and keep the others as they are
+  keyroute index --due --quiet      From cron: only the sources whose refresh has passed
+  keyroute index --watch            Keep the index current until stopped
   keyroute index --config lab.toml --index /var/lib/keyroute
 
 Exit codes:
@@ -24,9 +30,15 @@ pub(in crate::cli) struct Flags {
     /// Fetch only these sources [default: all]
     #[arg(value_name = "SOURCE")]
     sources: Vec<String>,
-    /// Parse and link again even what has not changed
+    /// Fetch and parse even what has not changed, and accept a dump that has shrunk
     #[arg(long)]
     force: bool,
+    /// Fetch only the sources that are due
+    #[arg(long)]
+    due: bool,
+    /// Keep running, and index whenever a source is due or the configuration changes
+    #[arg(long, conflicts_with_all = ["sources", "force"])]
+    watch: bool,
     /// How many threads to work on [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -41,13 +53,16 @@ pub(super) fn run(
     options.index = global.index.clone();
     options.sources = flags.sources;
     options.force = flags.force;
+    options.due = flags.due;
     options.threads = flags.threads.map(usize::from);
 
-    let report = if terminal.shows_progress() {
-        crate::build(&options, &Bars::default())?
-    } else {
-        crate::build(&options, &())?
-    };
+    if flags.watch {
+        return watch(&options, global, terminal);
+    }
+    let report = crate::build(
+        &options,
+        &UntilSignal::new(terminal.shows_progress().then(Bars::default))?,
+    )?;
 
     for source in &report.sources {
         report_problems(source, terminal);
@@ -79,6 +94,29 @@ pub(super) fn run(
         }
     }
     Ok(exit)
+}
+
+fn watch(
+    options: &BuildOptions,
+    global: &GlobalFlags,
+    terminal: &Terminal,
+) -> Result<Exit, Failure> {
+    let until_signal = UntilSignal::new(None)?;
+    // A mistake that is there from the start should stop a service from seeming to run.
+    crate::config::Config::load(&options.config)?;
+    let log = Log {
+        terminal,
+        json: global.json,
+        quiet: global.quiet,
+    };
+    log.line(
+        "started",
+        &format!("watching {}", options.config.display()),
+        json!({}),
+    );
+    crate::build::watch(options, &until_signal, |event| log.event(event));
+    log.line("stopped", "at a signal", json!({}));
+    Ok(Exit::Success)
 }
 
 fn report_problems(source: &SourceReport, terminal: &Terminal) {
@@ -113,6 +151,7 @@ fn summary(generation: u64, report: &BuildReport) -> String {
     let outcomes = [
         (Outcome::Indexed, "indexed"),
         (Outcome::Unchanged, "unchanged"),
+        (Outcome::NotFetched, "not fetched"),
         (Outcome::Failed, "failed"),
     ];
     let tallies: Vec<String> = outcomes

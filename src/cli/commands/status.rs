@@ -12,14 +12,23 @@ Examples:
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(in crate::cli) struct Flags {}
+pub(in crate::cli) struct Flags {
+    /// Check every checksum of the index first
+    #[arg(long)]
+    verify: bool,
+}
 
 pub(super) fn run(
-    Flags {}: Flags,
+    flags: Flags,
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    let status = global.open_index()?.status()?;
+    let index = global.open_index()?;
+    if flags.verify {
+        index.verify()?;
+        terminal.note("Every checksum is right.");
+    }
+    let status = index.status()?;
     if global.json {
         terminal.print_json(&status)?;
     } else {

@@ -28,6 +28,7 @@ fn sources(sources: &[SourceStatus]) -> String {
         ("shared nodes", Right),
         ("linked sources", Right),
         ("last success", Left),
+        ("next refresh", Left),
         ("state", Left),
     ]);
     for source in sources {
@@ -42,7 +43,11 @@ fn sources(sources: &[SourceStatus]) -> String {
             number(source.skipped),
             number(source.shared_nodes),
             number(source.linked_sources),
-            last_success.map_or_else(|| "never".to_owned(), moment),
+            last_success.map_or_else(|| "never".to_owned(), from_now),
+            source
+                .next_refresh
+                .as_deref()
+                .map_or_else(|| "-".to_owned(), from_now),
             state.to_string(),
         ]);
     }
@@ -99,6 +104,25 @@ fn last_error(source: &SourceStatus) -> Option<String> {
     let cause = escape::lines(source.error.as_ref()?, "  ");
     let label = style(format!("{} failed:", escape::line(&source.name))).red();
     Some(format!("{label} {cause}\n"))
+}
+
+/// An RFC 3339 time, as `3 hours ago` or `in 6 days`.
+fn from_now(rfc_3339: &str) -> String {
+    let Ok(time) = rfc_3339.parse::<Timestamp>() else {
+        return escape::line(rfc_3339);
+    };
+    let ahead = time.as_second() - Timestamp::now().as_second();
+    let units = [(86_400, "day"), (3600, "hour"), (60, "minute")];
+    let (length, unit) = units
+        .into_iter()
+        .find(|&(length, _)| ahead.unsigned_abs() >= length)
+        .unwrap_or((1, "second"));
+    let span = counted(ahead.unsigned_abs() / length, unit);
+    if ahead > 0 {
+        format!("in {span}")
+    } else {
+        format!("{span} ago")
+    }
 }
 
 /// An RFC 3339 time, to the minute.

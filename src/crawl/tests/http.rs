@@ -9,12 +9,12 @@ use std::time::Duration;
 use std::{env, thread};
 
 use super::*;
-use crate::crawl::download::Timeouts;
 use crate::crawl::fetch::fetch_all_within;
+use crate::crawl::http::Timeouts;
 use crate::{Progress, Stage};
 
 /// Answers each request, given as its lower-cased head, on its own thread. Returns the server's URL.
-fn serve(answer: impl Fn(&str, &mut TcpStream) + Send + Sync + 'static) -> String {
+pub(super) fn serve(answer: impl Fn(&str, &mut TcpStream) + Send + Sync + 'static) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
     let answer = Arc::new(answer);
@@ -32,7 +32,7 @@ fn serve(answer: impl Fn(&str, &mut TcpStream) + Send + Sync + 'static) -> Strin
 }
 
 /// `status` may be followed by header lines.
-fn respond(stream: &mut TcpStream, status: &str, body: &[u8]) {
+pub(super) fn respond(stream: &mut TcpStream, status: &str, body: &[u8]) {
     let length = body.len();
     let head =
         format!("HTTP/1.1 {status}\r\nContent-Length: {length}\r\nConnection: close\r\n\r\n");
@@ -59,7 +59,7 @@ fn a_download_stays_packed_and_lasts_as_long_as_its_dump() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("a.nt"), LINE).unwrap();
     let address = format!("{url}/a/old").replace("//", "//me:secret@");
-    let dump = fetch(folder.path(), &["a.nt", &address]).unwrap();
+    let mut dump = fetch(folder.path(), &["a.nt", &address]).unwrap();
     assert_eq!(dump.bytes(), LINE.len() as u64 + size);
     let triples = collect(&dump).unwrap().0.triples;
     assert_eq!(
@@ -132,7 +132,15 @@ fn a_server_that_falls_silent_is_given_up_on() {
         let results = Mutex::new(Vec::new());
         let deliver = |_, result| results.lock().unwrap().push(result);
         let source = source(folder.path(), &[&url]);
-        fetch_all_within(timeouts, &[&source], folder.path(), &(), &deliver).unwrap();
+        fetch_all_within(
+            timeouts,
+            &[&source],
+            &Known::default(),
+            folder.path(),
+            &(),
+            &deliver,
+        )
+        .unwrap();
         assert_fails(
             results.into_inner().unwrap().remove(0),
             &["sent nothing for 100ms"],
@@ -185,7 +193,14 @@ fn sources_are_delivered_as_they_become_ready() {
             thread::spawn(move || gate.wait());
         }
     };
-    fetch_all(&sources.each_ref(), folder.path(), &tally, &deliver).unwrap();
+    fetch_all(
+        &sources.each_ref(),
+        &Known::default(),
+        folder.path(),
+        &tally,
+        &deliver,
+    )
+    .unwrap();
     assert_eq!(
         order.into_inner().unwrap(),
         [(2, false), (1, true), (0, true)]

@@ -4,6 +4,7 @@ mod corpus;
 mod files;
 mod http;
 mod packings;
+mod refresh;
 mod scanner;
 mod syntaxes;
 
@@ -52,12 +53,17 @@ fn source(folder: &Path, dumps: &[&str]) -> Source {
     Source {
         name: "test".to_owned(),
         dumps: dumps.collect(),
+        refresh: None,
     }
 }
 
 fn fetch_one(source: &Source, scratch: &Path) -> Result<Dump> {
+    fetch_knowing(source, &Known::default(), scratch)
+}
+
+fn fetch_knowing(source: &Source, known: &Known, scratch: &Path) -> Result<Dump> {
     let results = Mutex::new(Vec::new());
-    fetch_all(&[source], scratch, &(), &|_, result| {
+    fetch_all(&[source], known, scratch, &(), &|_, result| {
         results.lock().unwrap().push(result)
     })
     .unwrap();

@@ -10,6 +10,7 @@ mod cells;
 mod forest;
 mod partition;
 mod read;
+mod update;
 mod write;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,7 @@ use forest::Forest;
 use partition::{Links, Partitions};
 pub(crate) use read::{Cell, Located, Membership, PartitionId, Summary};
 
+use super::Shard;
 use super::tables::Tables;
 use crate::error::Result;
 use crate::store::FileWriter;
@@ -28,6 +30,8 @@ use crate::store::FileWriter;
 pub struct SummarySize {
     /// Neighbourhoods that the links are cut into.
     pub partitions: u64,
+    /// Those of them that the last change to their source did not touch.
+    pub carried_over: u64,
     /// Nodes that are in more than one of them.
     pub portals: u64,
     /// Summary trees: every partition is homomorphic to one.
@@ -40,6 +44,7 @@ impl std::iter::Sum for SummarySize {
     fn sum<I: Iterator<Item = Self>>(sizes: I) -> Self {
         sizes.fold(Self::default(), |a, b| Self {
             partitions: a.partitions + b.partitions,
+            carried_over: a.carried_over + b.carried_over,
             portals: a.portals + b.portals,
             trees: a.trees + b.trees,
             bytes: a.bytes + b.bytes,
@@ -48,13 +53,27 @@ impl std::iter::Sum for SummarySize {
 }
 
 /// Summarises a source into its shard file.
-pub(super) fn summarise(file: &mut FileWriter, tables: &Tables, alpha: u8) -> Result<SummarySize> {
+pub(super) fn summarise(
+    file: &mut FileWriter,
+    tables: &Tables,
+    alpha: u8,
+    old: Option<&Shard>,
+) -> Result<SummarySize> {
     let links = Links::of(tables);
     let mut forest = Forest::new(tables.class_starts.len() - 1);
-    let mut partitions = Partitions::new(links.nodes());
+    let kept = old
+        .map(|old| update::carry_over(old, tables, &links, &mut forest))
+        .transpose()?;
+    let mut partitions = kept
+        .flatten()
+        .unwrap_or_else(|| Partitions::new(links.nodes()));
+    let carried_over = partitions.list.len() as u64;
     let placements = partitions.cut(&links, alpha, &mut forest);
     cells::assign(&mut partitions, &placements, &mut forest);
-    write::write(file, &partitions, &links, &forest)
+    Ok(SummarySize {
+        carried_over,
+        ..write::write(file, &partitions, &links, &forest)?
+    })
 }
 
 #[cfg(test)]

@@ -66,7 +66,6 @@ pub(super) struct Placement {
 }
 
 pub(super) struct Partition {
-    /// The root comes first.
     pub members: Range<usize>,
     pub summary: TreeId,
 }

@@ -76,6 +76,10 @@ impl Summary {
         self.shapes.len()
     }
 
+    pub(super) fn cells_of(&self, partition: usize) -> Result<Range<usize>> {
+        self.first_cells.span(partition)
+    }
+
     pub(crate) fn cells(&self) -> usize {
         self.cell_partitions.len()
     }

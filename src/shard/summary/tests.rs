@@ -49,7 +49,7 @@ fn partitions_of(shard: &Shard) -> Vec<ReadPartition> {
 }
 
 /// Checks all that a search relies on, against the shard's own triples.
-pub(in crate::shard) fn check(shard: &Shard, alpha: u8) {
+fn check(shard: &Shard, alpha: u8) {
     let summary = &shard.summary;
     let mut stated = BTreeSet::new();
     shard
@@ -163,4 +163,28 @@ fn partitions_of_one_kind_share_one_summary() {
     }
     let size = source.shard(&settings(3)).1.summary;
     assert_eq!((size.partitions, size.portals, size.trees), (100, 1, 1));
+}
+
+#[test]
+fn a_summary_stays_sound_through_a_series_of_updates() {
+    let mut random = Rng::with_seed(3);
+    let (mut carried_over, mut all) = (0, 0);
+    for alpha in (1..=4).cycle().take(20) {
+        let mut source = Source::random(&mut random, 80, 80);
+        let mut shard = source.shard(&settings(alpha)).0;
+        for _ in 0..8 {
+            source.edit(&mut random, 80);
+            let counts;
+            (shard, counts) = source.shard_after(Some(&shard), &settings(alpha));
+            check(&shard, alpha);
+            (carried_over, all) = (
+                carried_over + counts.summary.carried_over,
+                all + counts.summary.partitions,
+            );
+        }
+    }
+    assert!(
+        all / 2 < carried_over && carried_over < all,
+        "{carried_over} of {all}"
+    );
 }

@@ -34,6 +34,7 @@ pub(super) fn write(
     write_links_and_shapes(file, partitions, links, &memberships)?;
     Ok(SummarySize {
         partitions: partitions.list.len() as u64,
+        carried_over: 0,
         portals: is_portal.iter().filter(|&&is_portal| is_portal).count() as u64,
         trees: write_trees(file, partitions, forest)?,
         bytes: (file.length() - bytes_before) as u64,

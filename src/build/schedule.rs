@@ -1,0 +1,92 @@
+//! When each source should next be fetched.
+
+use std::time::Duration;
+
+use jiff::Timestamp;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::config::{Location, Source};
+use crate::generation::SourceRecord;
+
+const FIRST_RETRY: Duration = Duration::from_secs(60);
+const LONGEST_RETRY: Duration = Duration::from_secs(6 * 3600);
+
+/// The wait after so many failures in a row. It doubles each time.
+pub(super) fn back_off(failures: u32) -> Duration {
+    FIRST_RETRY
+        .saturating_mul(2_u32.saturating_pow(failures.saturating_sub(1)))
+        .min(LONGEST_RETRY)
+}
+
+/// A hash of where a source's dumps are, which tells when that has been edited.
+pub(super) fn definition(source: &Source) -> u64 {
+    let spelled = source.dumps.iter().map(|location| match location {
+        Location::Remote(address) => address.with_credentials().to_string(),
+        Location::Local { path, .. } => path.display().to_string(),
+    });
+    xxh3_64(itertools::join(spelled, "\n").as_bytes())
+}
+
+/// None if a source that is in good order has no `refresh`.
+pub(super) fn next_refresh(source: &Source, record: &SourceRecord) -> Option<Timestamp> {
+    let wait = match record.failures {
+        0 => source.refresh?,
+        failures => back_off(failures).min(source.refresh.unwrap_or(Duration::MAX)),
+    };
+    Some(
+        record
+            .last_attempt?
+            .checked_add(wait)
+            .unwrap_or(Timestamp::MAX),
+    )
+}
+
+pub(super) fn is_due(
+    source: &Source,
+    record: Option<&SourceRecord>,
+    has_shard: bool,
+    now: Timestamp,
+) -> bool {
+    let Some(record) = record.filter(|record| record.definition == definition(source)) else {
+        return true;
+    };
+    let has_lost_its_shard = !has_shard && record.failures == 0;
+    // A clock that was set back must not put a source off for as long.
+    let is_from_the_future = record.last_attempt.is_none_or(|last| last > now);
+    has_lost_its_shard
+        || is_from_the_future
+        || next_refresh(source, record).is_some_and(|next| next <= now)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_source_is_due_after_its_refresh_and_sooner_after_a_failure() {
+        let at = |minutes: i64| Timestamp::from_second(minutes * 60).unwrap();
+        let first_due = |refresh: Option<u64>, failures| {
+            let source = Source {
+                name: "a".into(),
+                dumps: Vec::new(),
+                refresh: refresh.map(Duration::from_mins),
+            };
+            let record = SourceRecord {
+                definition: definition(&source),
+                last_attempt: Some(at(0)),
+                failures,
+                ..Default::default()
+            };
+            (0..2000).find(|&minutes| is_due(&source, Some(&record), true, at(minutes)))
+        };
+        assert_eq!(
+            [None, Some(90)].map(|refresh| first_due(refresh, 0)),
+            [None, Some(90)]
+        );
+        assert_eq!(
+            [1, 2, 3, 99].map(|failures| first_due(None, failures)),
+            [1, 2, 4, 360].map(Some)
+        );
+        assert_eq!(first_due(Some(90), 99), Some(90));
+    }
+}

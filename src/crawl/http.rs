@@ -1,0 +1,165 @@
+//! How is a server asked, and how is its failure put into words?
+
+use std::cell::OnceCell;
+use std::error::Error as _;
+use std::iter;
+use std::time::{Duration, SystemTime};
+
+use reqwest::header::RETRY_AFTER;
+use reqwest::{Client, Response, StatusCode};
+use url::{Host, Url};
+
+const USER_AGENT: &str = concat!(
+    "keyroute/",
+    env!("CARGO_PKG_VERSION"),
+    " (fetches RDF dumps to index them for keyword search)"
+);
+
+/// How long a server may keep us waiting. A download that keeps moving may take any time.
+#[derive(Clone, Copy)]
+pub(super) struct Timeouts {
+    pub(super) connect: Duration,
+    pub(super) stall: Duration,
+    /// The pause after a first failure. It doubles with each further one.
+    pub(super) first_pause: Duration,
+}
+
+impl Default for Timeouts {
+    fn default() -> Self {
+        Self {
+            connect: Duration::from_secs(20),
+            stall: Duration::from_secs(60),
+            first_pause: Duration::from_millis(if cfg!(test) { 1 } else { 500 }),
+        }
+    }
+}
+
+/// Why one attempt failed.
+pub(super) struct Fault {
+    pub(super) problem: String,
+    /// None if another attempt would end the same way, and else the least time to wait for it.
+    pub(super) retry_after: Option<Duration>,
+}
+
+impl Fault {
+    pub(super) fn passing(problem: String) -> Self {
+        Self {
+            problem,
+            retry_after: Some(Duration::ZERO),
+        }
+    }
+
+    pub(super) fn of_status(response: &Response) -> Self {
+        let status = response.status();
+        let is_passing = matches!(status.as_u16(), 408 | 429 | 500 | 502..=504);
+        let asked = response
+            .headers()
+            .get(RETRY_AFTER)
+            .and_then(|value| pause_asked(value.to_str().ok()?));
+        Self {
+            problem: format!("the server answered {status}; {}", remedy(status)),
+            retry_after: is_passing.then_some(asked.unwrap_or_default()),
+        }
+    }
+}
+
+/// Retry-After is a number of seconds or a date.
+fn pause_asked(value: &str) -> Option<Duration> {
+    let until_date = || {
+        httpdate::parse_http_date(value)
+            .ok()?
+            .duration_since(SystemTime::now())
+            .ok()
+    };
+    value
+        .trim()
+        .parse()
+        .ok()
+        .map(Duration::from_secs)
+        .or_else(until_date)
+}
+
+/// The HTTP clients, each made when first needed.
+pub(super) struct Clients {
+    pub(super) timeouts: Timeouts,
+    /// Goes through the proxy that the environment names, if any.
+    outside: OnceCell<reqwest::Result<Client>>,
+    /// Never does: to a proxy, loopback is the proxy's own machine.
+    loopback: OnceCell<reqwest::Result<Client>>,
+}
+
+impl Clients {
+    pub(super) fn new(timeouts: Timeouts) -> Self {
+        Self {
+            timeouts,
+            outside: OnceCell::new(),
+            loopback: OnceCell::new(),
+        }
+    }
+
+    pub(super) fn client(&self, url: &Url) -> Result<&Client, &reqwest::Error> {
+        let is_direct = is_loopback(url);
+        let builder = || {
+            let builder = Client::builder()
+                .user_agent(USER_AGENT)
+                .connect_timeout(self.timeouts.connect)
+                .read_timeout(self.timeouts.stall)
+                // It would show the next server a query that may hold a token.
+                .referer(false)
+                // Another crate in the program can turn these on. Unpacking goes by content.
+                .no_gzip()
+                .no_brotli()
+                .no_zstd()
+                .no_deflate();
+            if is_direct {
+                builder.no_proxy()
+            } else {
+                builder
+            }
+        };
+        // On a machine without root certificates, plain HTTP should still work.
+        let build = || {
+            builder()
+                .build()
+                .or_else(|_| builder().tls_certs_only([]).build())
+        };
+        let client = if is_direct {
+            &self.loopback
+        } else {
+            &self.outside
+        };
+        client.get_or_init(build).as_ref()
+    }
+
+    pub(super) fn describe(&self, error: &reqwest::Error) -> String {
+        if error.is_timeout() {
+            let (what, limit) = if error.is_connect() {
+                ("no connection within", self.timeouts.connect)
+            } else {
+                ("the server sent nothing for", self.timeouts.stall)
+            };
+            return format!("{what} {}", humantime::format_duration(limit));
+        }
+        // The outer errors say only that a request failed.
+        let innermost = iter::successors(error.source(), |&cause| cause.source()).last();
+        innermost.map_or_else(|| error.to_string(), ToString::to_string)
+    }
+}
+
+fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.to_canonical().is_loopback(),
+        None => false,
+    }
+}
+
+fn remedy(status: StatusCode) -> &'static str {
+    match status.as_u16() {
+        401 | 403 => "check that the dump is public, or download it and give its path",
+        404 | 410 => "check the URL in `dump`, as the file may have moved",
+        408 | 429 | 500.. => "try again later",
+        _ => "check that the URL in `dump` is that of the file itself",
+    }
+}

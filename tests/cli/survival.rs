@@ -1,0 +1,277 @@
+//! Do queries go on working while builds are killed, run out of room, or follow one another?
+
+use std::fs;
+use std::process::Stdio;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use crate::support::{BINARY, Project, Run, label, link};
+
+const SOURCES: [(&str, &str); 2] = [("left", "left.nt"), ("right", "right.nt")];
+
+/// In every version both sources name a node after it, and the two nodes are linked.
+fn write_version(project: &Project, version: u32) {
+    for (side, file) in SOURCES {
+        let filler = (0..150).map(|n| {
+            label(&format!("{side}{n}"), &format!("w{}", n % 20))
+                + &link(&format!("{side}{n}"), "in", side)
+        });
+        let named =
+            label(side, &format!("{side} version{version}")) + &link("left", "next", "right");
+        project.write(file, named + &filler.collect::<String>());
+    }
+}
+
+/// The version that a query sees, which must be the same in both sources.
+fn version_seen(project: &Project) -> u32 {
+    let result = project.run("route left right --json -k 1").exits(0).json();
+    let matches = &result["plans"][0]["witness"]["matches"];
+    let [left, right] = [0, 1].map(|side| {
+        matches[side]["text"]
+            .as_str()
+            .unwrap()
+            .split_once("version")
+            .unwrap()
+            .1
+            .parse()
+            .unwrap()
+    });
+    assert_eq!(left, right);
+    left
+}
+
+fn indexed() -> Project {
+    let project = Project::with_sources(&SOURCES);
+    write_version(&project, 0);
+    project.run("index").exits(0);
+    project
+}
+
+fn generations(project: &Project) -> Vec<String> {
+    let names = fs::read_dir(project.path(".keyroute"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name());
+    names
+        .map(|name| name.into_string().unwrap())
+        .filter(|name| name.starts_with("generation-"))
+        .collect()
+}
+
+fn published(project: &Project) -> u64 {
+    project.run("status --json").json()["generation"]
+        .as_u64()
+        .unwrap()
+}
+
+#[test]
+fn a_build_killed_at_any_stage_leaves_the_old_generation_or_the_new() {
+    let project = indexed();
+    let mut random = fastrand::Rng::with_seed(1);
+    let stages = [
+        "",
+        "graph",
+        "postings/CURRENT",
+        "postings/d.run",
+        "postings/s.run",
+        "postings/e.run",
+        "../MANIFEST.new",
+    ];
+    let mut interrupted = 0;
+    for (version, stage) in (1..=50).zip(stages.iter().cycle()) {
+        let stage = project.path(format!(
+            ".keyroute/generation-{}/{stage}",
+            published(&project) + 1
+        ));
+        write_version(&project, version);
+        let mut build = project.command("index --quiet").spawn().unwrap();
+        while !stage.exists() && build.try_wait().unwrap().is_none() {
+            thread::sleep(Duration::from_micros(100));
+        }
+        thread::sleep(Duration::from_micros(random.u64(..3000)));
+        build.kill().and_then(|()| build.wait()).unwrap();
+        let seen = version_seen(&project);
+        assert!(seen == version || seen == version - 1);
+        interrupted += u32::from(seen != version);
+        project.run("index").exits(0);
+        assert_eq!(
+            (version_seen(&project), generations(&project).len()),
+            (version, 1)
+        );
+    }
+    assert!(interrupted > 0);
+}
+
+/// Builds with room for more and more, until it fits. Returns the files that did not fit.
+fn starve(project: &Project, step: usize, build_within: impl Fn(usize) -> Run) -> String {
+    write_version(project, 1);
+    let mut errors = String::new();
+    for room in (0..).step_by(step) {
+        let run = build_within(room);
+        if run.code == Some(0) {
+            break;
+        }
+        errors += &run.fails().stderr;
+        assert_eq!((version_seen(project), generations(project).len()), (0, 1));
+    }
+    assert_eq!(version_seen(project), 1);
+    errors
+}
+
+#[test]
+fn a_file_that_cannot_be_written_leaves_the_old_generation() {
+    let project = indexed();
+    let errors = starve(&project, 4, |blocks| {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" index");
+        project
+            .program("sh")
+            .args(["-c", &script, BINARY])
+            .output()
+            .unwrap()
+            .into()
+    });
+    assert!(
+        [".shard", "postings"]
+            .iter()
+            .all(|file| errors.contains(file)),
+        "{errors}"
+    );
+}
+
+#[test]
+#[ignore = "needs a user namespace, to mount a small disk in"]
+fn a_full_disk_at_any_stage_leaves_the_old_generation() {
+    let project = indexed();
+    // The index moves onto a disk with so much room, is built there, and moves back.
+    let script =
+        "mkdir -p disk && mount -t tmpfs -o size=2m tmpfs disk && cp -a .keyroute disk/ || exit 99
+        head -c 2m /dev/zero >disk/filler 2>/dev/null; truncate -s \"-$1K\" disk/filler
+        \"$0\" index --index disk/.keyroute; code=$?
+        rm -r .keyroute && cp -a disk/.keyroute . && exit $code";
+    let errors = starve(&project, 4, |room| {
+        let arguments = [
+            "--map-root-user",
+            "--mount",
+            "sh",
+            "-c",
+            script,
+            BINARY,
+            &room.to_string(),
+        ];
+        project
+            .program("unshare")
+            .args(arguments)
+            .output()
+            .unwrap()
+            .into()
+    });
+    let stages = [
+        ".shard",
+        "postings",
+        "keywords.run",
+        "d.run",
+        "s.run",
+        "e.run",
+        "No space left",
+    ];
+    assert!(
+        stages.iter().all(|stage| errors.contains(stage)),
+        "{errors}"
+    );
+}
+
+#[test]
+fn readers_meet_no_error_while_generations_are_published() {
+    let project = indexed();
+    let is_done = AtomicBool::new(false);
+    thread::scope(|scope| {
+        for _ in 0..2 {
+            scope.spawn(|| {
+                let mut last = 0;
+                while !is_done.load(Ordering::Relaxed) {
+                    let seen = version_seen(&project);
+                    assert!(seen >= std::mem::replace(&mut last, seen));
+                    project.run("search left right").exits(0);
+                }
+            });
+        }
+        let codes = (1..=20).map(|version| {
+            write_version(&project, version);
+            project.run("index").code
+        });
+        let codes: Vec<_> = codes.collect();
+        is_done.store(true, Ordering::Relaxed);
+        assert_eq!(codes, [Some(0); 20]);
+    });
+    project.run("index").exits(0);
+    assert_eq!(
+        (version_seen(&project), generations(&project).len()),
+        (20, 1)
+    );
+}
+
+#[test]
+fn a_second_writer_is_told_who_holds_the_lock() {
+    // The first waits for a server that never answers, until it is told to stop.
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let project =
+        Project::with_sources(&[("slow", &format!("http://{}/", server.local_addr().unwrap()))]);
+    let first = project
+        .command("index")
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let _connection = server.accept().unwrap();
+    project
+        .run("index")
+        .fails()
+        .says(&format!("process {} is already indexing", first.id()));
+    crate::support::signal(&first, rustix::process::Signal::INT);
+    Run::from(first.wait_with_output().unwrap())
+        .fails()
+        .says("stopped");
+    assert_eq!(generations(&project), [""; 0]);
+}
+
+#[test]
+fn damage_to_any_file_is_named_and_then_repaired() {
+    let project = indexed();
+    for (file, is_cut) in [
+        "left-",
+        "graph",
+        "postings/0*.sst",
+        "postings/MANIFEST-",
+        "../MANIFEST",
+    ]
+    .iter()
+    .flat_map(|file| [(file, false), (file, true)])
+    {
+        let pattern = project.path(format!(
+            ".keyroute/generation-{}/{file}*",
+            published(&project)
+        ));
+        let path = glob::glob(pattern.to_str().unwrap())
+            .unwrap()
+            .next()
+            .unwrap()
+            .unwrap();
+        let mut bytes = fs::read(&path).unwrap();
+        let middle = bytes.len() / 2;
+        bytes[middle] ^= 1;
+        fs::write(&path, if is_cut { &bytes[..middle] } else { &bytes }).unwrap();
+        let name = path.file_name().unwrap().to_str().unwrap();
+        project
+            .run("status --verify")
+            .fails()
+            .says(name)
+            .says("is damaged");
+        // A query either does without the damaged part, or names it.
+        match project.run("route left right") {
+            run if run.code == Some(0) => assert_eq!(version_seen(&project), 0),
+            run => drop(run.fails().says(name)),
+        }
+        project.run("index --due").exits(0);
+        project.run("status --verify").exits(0);
+        assert_eq!(version_seen(&project), 0);
+    }
+}
