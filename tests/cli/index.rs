@@ -42,7 +42,7 @@ fn naming_a_source_leaves_the_others_as_they_are() {
     project.write("rivers.nt", label("2", "Danube"));
 
     let report = project.run("index rivers --json").exits(0).json();
-    assert_eq!(outcomes(&report), ["unchanged", "indexed"]);
+    assert_eq!(outcomes(&report), ["not_fetched", "indexed"]);
     assert_eq!(project.plans("danube"), ["rivers"]);
     assert_eq!(project.plans("geneva"), ["lakes"]);
 }
