@@ -42,6 +42,10 @@ impl Index {
         search::search(&self.generation, &keywords, options)
     }
 
+    pub(crate) fn generation(&self) -> &Generation {
+        &self.generation
+    }
+
     /// Checks every checksum. An error names the first damaged file.
     pub fn verify(&self) -> Result<()> {
         self.generation.verify()
@@ -65,7 +69,7 @@ impl fmt::Debug for Index {
 
 #[cfg(test)]
 impl Index {
-    pub(crate) fn generation(&mut self) -> &mut Generation {
+    pub(crate) fn generation_mut(&mut self) -> &mut Generation {
         &mut self.generation
     }
 }

@@ -20,6 +20,7 @@ pub mod cli;
 mod config;
 mod crawl;
 mod error;
+mod eval;
 mod generation;
 mod graph;
 mod ids;
@@ -40,8 +41,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use index::Index;
 pub use progress::{Progress, Stage};
 pub use route::{
-    Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts, PostingStep, Rank,
-    RouteOptions, Routing, Witness,
+    CostParts, Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts,
+    PostingStep, Rank, RouteOptions, Routing, Witness,
 };
 pub use search::{
     Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceFailure, SourceWork,

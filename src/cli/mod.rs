@@ -12,6 +12,7 @@ mod export;
 mod flags;
 mod log;
 mod query_file;
+mod report;
 mod show;
 mod signals;
 mod terminal;
@@ -58,7 +59,9 @@ pub fn main() -> ExitCode {
             Exit::Error
         }
     };
-    exit.into()
+    // The workers of a batch may still hold the index. An ordinary exit would destroy RocksDB's
+    // globals under them. All output has been flushed as it was printed.
+    signal_hook::low_level::exit(exit as i32)
 }
 
 /// Prints the help, the version, or what is wrong with the arguments.

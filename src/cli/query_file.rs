@@ -10,6 +10,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::exit::Failure;
+use crate::eval::TestQuery;
 
 /// Bounds the memory that a file without line breaks can take. A JSON line may carry long lists
 /// of expected results beside its keywords, so the limit is far above any query.
@@ -22,6 +23,25 @@ pub(super) struct QueryLine {
     pub number: u64,
     /// Its keywords, or what is wrong with it.
     pub keywords: Result<Vec<String>, String>,
+    /// The line itself, if it is JSON, which may say more about the query.
+    json: Option<Vec<u8>>,
+}
+
+impl QueryLine {
+    /// The query with what the line says of its right answers.
+    pub fn test_query(&self) -> Result<TestQuery, String> {
+        let keywords = self.keywords.clone()?;
+        let Some(json) = &self.json else {
+            return Ok(TestQuery {
+                keywords,
+                ..TestQuery::default()
+            });
+        };
+        serde_json::from_slice(json).map_err(|_| {
+            "`drawn_from` must be a list of names, and `plans` a list of objects with `sources`"
+                .to_owned()
+        })
+    }
 }
 
 /// The queries of a file, in order. A failure to read is the last item.
@@ -74,7 +94,16 @@ impl QueryFile {
             };
             if let Some(keywords) = keywords {
                 let number = self.lines_read;
-                return Ok(Some(QueryLine { number, keywords }));
+                let text = line
+                    .strip_prefix("\u{feff}".as_bytes())
+                    .unwrap_or(&line)
+                    .trim_ascii();
+                let json = text.starts_with(b"{").then(|| text.to_vec());
+                return Ok(Some(QueryLine {
+                    number,
+                    keywords,
+                    json,
+                }));
             }
         }
     }
@@ -138,12 +167,20 @@ mod tests {
 
     fn read(bytes: impl Into<Vec<u8>>) -> Vec<QueryLine> {
         let file = QueryFile::new("test".to_owned(), io::Cursor::new(bytes.into()));
-        file.map(Result::unwrap).collect()
+        file.map(|line| QueryLine {
+            json: None,
+            ..line.unwrap()
+        })
+        .collect()
     }
 
     fn query(number: u64, keywords: &[&str]) -> QueryLine {
         let keywords = Ok(keywords.iter().map(|&word| word.to_owned()).collect());
-        QueryLine { number, keywords }
+        QueryLine {
+            number,
+            keywords,
+            json: None,
+        }
     }
 
     #[test]

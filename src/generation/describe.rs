@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::Generation;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::graph::Scope;
 use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
 use crate::shard::{Evidence, Resource};
@@ -58,7 +58,9 @@ impl<'a> Describer<'a> {
     fn look_up(&self, node: NodeId) -> Result<Called> {
         let languages = &self.generation.manifest.contents.graph.languages;
         let elements = self.elements(node)?;
-        let &(source, resource) = elements.first().ok_or_else(|| self.disagreement())?;
+        let &(source, resource) = elements
+            .first()
+            .ok_or_else(|| self.generation.disagreement())?;
         let label = match self.generation.shard(source)?.resource(resource)? {
             Resource::Iri(iri) => iri,
             Resource::Blank(number) => format!("_:s{}b{number}", source.0),
@@ -87,7 +89,7 @@ impl<'a> Describer<'a> {
             self.generation
                 .shard(source)?
                 .evidence(resource, words, &mut self.analyser)?;
-        evidence.ok_or_else(|| self.disagreement())
+        evidence.ok_or_else(|| self.generation.disagreement())
     }
 
     /// The subject, predicate and object of a link that `source` states between two nodes.
@@ -102,7 +104,7 @@ impl<'a> Describer<'a> {
                 .elements(node)?
                 .into_iter()
                 .find(|&(owner, _)| owner == source);
-            Ok(element.ok_or_else(|| self.disagreement())?.1)
+            Ok(element.ok_or_else(|| self.generation.disagreement())?.1)
         };
         let (shard, own_a, own_b) = (self.generation.shard(source)?, in_source(a)?, in_source(b)?);
         if let Some(predicate) = shard.link_predicate(own_a, own_b)? {
@@ -112,13 +114,8 @@ impl<'a> Describer<'a> {
             b,
             shard
                 .link_predicate(own_b, own_a)?
-                .ok_or_else(|| self.disagreement())?,
+                .ok_or_else(|| self.generation.disagreement())?,
             a,
         ))
-    }
-
-    /// The error for files that each pass their checksums, but do not belong together.
-    pub(crate) fn disagreement(&self) -> Error {
-        Error::corruption(&self.generation.path, "its files do not agree")
     }
 }

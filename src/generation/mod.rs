@@ -59,6 +59,11 @@ impl Generation {
             .try_for_each(|file| file.verify(&folder))
     }
 
+    /// The error for files that each pass their checksums, but do not belong together.
+    pub(crate) fn disagreement(&self) -> Error {
+        Error::corruption(&self.path, "its files do not agree")
+    }
+
     pub(crate) fn d_max(&self) -> u8 {
         self.manifest.contents.graph.d_max
     }

@@ -66,6 +66,16 @@ impl<'a> View<'a> {
         Ok(if degree > self.most_links { 0 } else { degree })
     }
 
+    /// How many links a node has in the sources of the scope.
+    pub(crate) fn links_in_scope(self, node: NodeId) -> Result<usize> {
+        if matches!(self.scope, Scope::All) {
+            return self.graph.degree(node);
+        }
+        let mut count = 0;
+        self.for_each_neighbour(node, |_| count += 1)?;
+        Ok(count)
+    }
+
     /// Reports each neighbour once for every source that states the link.
     #[inline]
     pub(crate) fn for_each_neighbour(

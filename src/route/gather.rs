@@ -11,7 +11,7 @@ use roaring::RoaringBitmap;
 use super::limits::Halt;
 use super::{Model, PostingStep, Query, Trace, milliseconds_since};
 use crate::error::Result;
-use crate::graph::{Scope, Searcher};
+use crate::graph::Searcher;
 use crate::kerg::{Coder, Group, Level, PairPosting, StoredWord, stored_posting};
 
 /// How closely postings tell elements apart under model `e`. A coarse posting is cheap, and as
@@ -154,7 +154,7 @@ impl<'a> Gatherer<'a> {
         while let Some([few, many]) = self.take_cheapest(&mut pending) {
             self.query.deadline.check()?;
             let started = Instant::now();
-            let (pair, stored_bytes) = match self.stored_pair(few, many, searcher.view.scope)? {
+            let (pair, stored_bytes) = match self.stored_pair(few, many)? {
                 Some((pair, bytes)) => (pair, Some(bytes)),
                 None => (self.derived_pair(few, many, searcher)?, None),
             };
@@ -182,14 +182,8 @@ impl<'a> Gatherer<'a> {
         Some(pending.remove(cheapest))
     }
 
-    fn stored_pair(
-        &mut self,
-        few: usize,
-        many: usize,
-        scope: &Scope,
-    ) -> Result<Option<(Pair, usize)>> {
-        // Stored postings use the links of all sources.
-        if !matches!(scope, Scope::All) {
+    fn stored_pair(&mut self, few: usize, many: usize) -> Result<Option<(Pair, usize)>> {
+        if !self.query.uses_stored {
             return Ok(None);
         }
         let levels: &[Level] = match self.query.options.model {

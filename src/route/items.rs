@@ -22,6 +22,7 @@ use crate::text::Grade;
 pub(super) struct Item {
     pub source: SourceId,
     pub grade: Grade,
+
     /// By other keyword: the item's row or place among the partners in their posting.
     pub codes: [u32; MOST_KEYWORDS],
 }
@@ -58,6 +59,7 @@ impl Items {
                 let blank = Item {
                     source,
                     grade: Grade(grade as u8),
+
                     codes: [0; MOST_KEYWORDS],
                 };
                 add_items(

@@ -7,30 +7,22 @@
 
 use std::rc::Rc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
+use super::found::Found;
 use super::gather::{Gathered, Pair};
+use super::items::Item;
 use super::keyword::MOST_KEYWORDS;
 use super::limits::Halt;
 use super::network::{Network, Sets};
 use super::prove::Prover;
 use super::queue::{Candidate, Order, Queue, Sources};
-use super::{Model, Query, Rank, Trace, cost};
+use super::{CostParts, Model, Query, Rank, RouteOptions, Trace, cost};
 use crate::error::Result;
 use crate::graph::Searcher;
 use crate::ids::SourceId;
 use crate::text::Grade;
-
-/// A plan, before it is described.
-pub(super) struct Found {
-    /// Ascending.
-    pub sources: Sources,
-    pub distance: u8,
-    pub cost: u32,
-    /// Under model `e`, the witness's element for each keyword.
-    pub elements: Vec<u32>,
-}
 
 /// How a join came to its end.
 #[derive(PartialEq, Eq)]
@@ -46,13 +38,32 @@ pub(super) struct Join<'a> {
     exact: Vec<&'a Pair>,
     queue: Queue,
     done: HashSet<Sources>,
+    /// Of each source that any keyword can choose.
+    obscurities: HashMap<SourceId, u32>,
 }
 
 impl<'a> Join<'a> {
     pub(super) fn new(query: &'a Query<'a>, gathered: &'a Gathered) -> Result<Self> {
+        let network = Network::new(query, gathered)?;
+        let obscurity = |source| {
+            let elements = query.generation.graph.numbering.range(source);
+            let mentions = query
+                .keywords
+                .iter()
+                .map(|keyword| keyword.elements.range_cardinality(elements.clone()));
+            (source, cost::of_obscurity(elements.len() as u64, mentions))
+        };
+        let sources = network
+            .items
+            .iter()
+            .flat_map(|items| &items.list)
+            .map(|item| item.source)
+            .dedup()
+            .unique();
         Ok(Self {
             query,
-            network: Network::new(query, gathered)?,
+            obscurities: sources.map(obscurity).collect(),
+            network,
             exact: gathered
                 .pairs
                 .iter()
@@ -73,7 +84,15 @@ impl<'a> Join<'a> {
         self.done
             .extend(trace.found.iter().map(|found| found.sources.clone()));
         self.queue_distances();
+        let RouteOptions { k, rank, .. } = *self.query.options;
         while let Some(candidate) = self.queue.pop() {
+            if trace
+                .found
+                .get(k - 1)
+                .is_some_and(|last| last.rank_key(rank) <= candidate.order.bound)
+            {
+                break;
+            }
             self.query.deadline.check()?;
             if self.queue.is_full() {
                 return Err(Halt::Limit);
@@ -97,17 +116,15 @@ impl<'a> Join<'a> {
                 }
                 continue;
             };
-            let (sources, cost) = (distinct(&order.chosen), order.bound % cost::DISTANCE_FIRST);
-            self.done.insert(sources.clone());
-            trace.found.push(Found {
-                sources,
-                distance: order.distance,
-                cost,
-                elements,
-            });
-            if trace.found.len() == self.query.options.k {
-                break;
+            let mut found = self.found(&order, &sets);
+            if self.query.finds_links {
+                found = found.with_witness(&elements, self.query, searcher)?;
             }
+            self.done.insert(found.sources.clone());
+            let place = trace
+                .found
+                .partition_point(|other| other.rank_key(rank) <= found.rank_key(rank));
+            trace.found.insert(place, found);
         }
         Ok(Ending::Finished)
     }
@@ -120,7 +137,12 @@ impl<'a> Join<'a> {
             if !self.network.narrow(&mut sets, None, distance) {
                 break;
             }
-            if let Some(order) = self.order(distance, Sources::new(), &sets) {
+            if let Some(order) = self.order(
+                distance,
+                Sources::new(),
+                &sets,
+                &self.network.least_costs(&sets, 0),
+            ) {
                 self.queue.push(sets.clone(), [(order, None)]);
             }
         }
@@ -144,7 +166,8 @@ impl<'a> Join<'a> {
         {
             return None;
         }
-        let order = self.order(order.distance, order.chosen, &sets)?;
+        let least = self.network.least_costs(&sets, order.chosen.len());
+        let order = self.order(order.distance, order.chosen, &sets, &least)?;
         if self.queue.has_any_before(&order) {
             self.queue.push(sets, [(order, None)]);
             return None;
@@ -152,31 +175,41 @@ impl<'a> Join<'a> {
         Some((order, sets))
     }
 
-    /// The best that can become of `sets`, given the sources of the first keywords.
-    fn order(&self, distance: u8, chosen: Sources, sets: &Sets) -> Option<Order> {
-        let network = &self.network;
-        let in_source = |keyword: usize, source| {
-            let first =
-                network.first_within(sets, keyword, network.items[keyword].of_source(source));
-            first.map(|item| item.grade)
-        };
+    fn best_in_source(&self, sets: &Sets, keyword: usize, source: SourceId) -> Option<&Item> {
+        self.network
+            .first_within(sets, keyword, self.network.items[keyword].of_source(source))
+    }
+
+    /// The best that can become of `sets`, given the sources of the first keywords, and the `least`
+    /// that each later one can cost.
+    fn order(&self, distance: u8, chosen: Sources, sets: &Sets, least: &[u32]) -> Option<Order> {
         let mut grades = [Grade::default(); MOST_KEYWORDS];
         let used = distinct(&chosen);
-        let mut bound =
-            self.distance_cost(distance) + used.len().saturating_sub(1) as u32 * cost::SOURCE;
+        let mut bound = self.distance_cost(distance)
+            + used.len().saturating_sub(1) as u32 * cost::SOURCE
+            + self.obscurity(&used);
         for (keyword, &source) in chosen.iter().enumerate() {
-            grades[keyword] = in_source(keyword, source)?;
-            bound += cost::of_match(grades[keyword]);
+            let best = self.best_in_source(sets, keyword, source)?;
+            (grades[keyword], bound) = (best.grade, bound + cost::of_match(best.grade));
         }
         // The later keywords either keep to the sources in use, or pay for one more.
         let (mut keeping, mut adding) = (0_u32, if used.is_empty() { 0 } else { cost::SOURCE });
-        for keyword in chosen.len()..self.query.keywords.len() {
-            adding += cost::of_match(network.best_grade(sets, keyword)?);
+        for (keyword, least) in least
+            .iter()
+            .enumerate()
+            .take(self.query.keywords.len())
+            .skip(chosen.len())
+        {
             let in_use = used
                 .iter()
-                .filter_map(|&source| in_source(keyword, source))
-                .min();
-            keeping = keeping.saturating_add(in_use.map_or(u32::MAX, cost::of_match));
+                .filter_map(|&source| self.best_in_source(sets, keyword, source));
+            keeping = keeping.saturating_add(
+                in_use
+                    .map(|item| cost::of_match(item.grade))
+                    .min()
+                    .unwrap_or(u32::MAX),
+            );
+            adding += least;
             grades = Default::default();
         }
         Some(Order {
@@ -185,6 +218,38 @@ impl<'a> Join<'a> {
             chosen,
             grades,
         })
+    }
+
+    /// The plan of a candidate that is complete, and of one grade for each keyword.
+    fn found(&self, order: &Order, sets: &Sets) -> Found {
+        let sources = distinct(&order.chosen);
+        let mut cost = CostParts {
+            distance: u32::from(order.distance) * cost::LINK,
+            sources: (sources.len() as u32 - 1) * cost::SOURCE,
+            obscurity: self.obscurity(&sources),
+            ..CostParts::default()
+        };
+        for (_, item) in
+            (0..order.chosen.len()).filter_map(|keyword| self.network.members(sets, keyword).next())
+        {
+            cost.matches += cost::of_match(item.grade);
+        }
+        Found {
+            sources,
+            distance: order.distance,
+            cost,
+            matches: Vec::new(),
+            hops: Vec::new(),
+        }
+    }
+
+    /// That of the most obscure, so that no plan gains by adding a source.
+    fn obscurity(&self, sources: &[SourceId]) -> u32 {
+        sources
+            .iter()
+            .map(|source| self.obscurities[source])
+            .max()
+            .unwrap_or(0)
     }
 
     fn distance_cost(&self, distance: u8) -> u32 {
@@ -208,10 +273,14 @@ impl<'a> Join<'a> {
             return;
         }
         let keyword = whole.chosen.len();
+        let least = self.network.least_costs(&sets, keyword + 1);
         let parts = self.sources(&sets, keyword).filter_map(|source| {
             let chosen = whole.chosen.iter().copied().chain([source]).collect();
             let part = (keyword, self.network.items[keyword].of_source(source));
-            Some((self.order(whole.distance, chosen, &sets)?, Some(part)))
+            Some((
+                self.order(whole.distance, chosen, &sets, &least)?,
+                Some(part),
+            ))
         });
         let parts = parts.collect_vec();
         self.queue.push(sets, parts);

@@ -2,7 +2,9 @@
 
 mod cost;
 mod diagnose;
+mod found;
 mod gather;
+mod hops;
 mod items;
 mod join;
 mod keyword;
@@ -18,20 +20,21 @@ mod witness;
 use std::time::Instant;
 
 pub(crate) use diagnose::unmatched;
+use found::Found;
 use gather::{Fineness, Gatherer};
-use join::{Ending, Found, Join};
+use join::{Ending, Join};
 pub(crate) use keyword::Keyword;
 use limits::{Deadline, Halt};
 pub use options::{Model, Rank, RouteOptions};
 pub use result::{
-    Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep, Routing,
-    Witness,
+    CostParts, Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep,
+    Routing, Witness,
 };
 use witness::Narrator;
 
 use crate::error::{Error, Result};
 use crate::generation::Generation;
-use crate::graph::Searcher;
+use crate::graph::{Scope, Searcher};
 
 /// What every stage of one routing reads.
 struct Query<'a> {
@@ -41,6 +44,10 @@ struct Query<'a> {
     keywords: Vec<Keyword>,
     d_max: u8,
     deadline: Deadline,
+    /// Stored postings are of all mentions and all links, so they serve no narrower query.
+    uses_stored: bool,
+    /// Whether each witness gets its links. Plans and distances need none.
+    finds_links: bool,
 }
 
 /// What every stage of one routing adds to.
@@ -58,19 +65,31 @@ pub(crate) fn route(
     asked: &[&str],
     options: &RouteOptions,
 ) -> Result<Routing> {
+    route_within(generation, asked, options, None)
+}
+
+/// With `within`, only plans of those sources are sought, while any source may still lend a link.
+pub(crate) fn route_within(
+    generation: &Generation,
+    asked: &[&str],
+    options: &RouteOptions,
+    within: Option<&Scope>,
+) -> Result<Routing> {
     let started = Instant::now();
     let d_max = checked_d_max(generation, options.d_max)?;
     if options.k == 0 {
         return Err(Error::input("k is 0; ask for at least one plan"));
     }
     let scope = generation.scope(&options.sources, &options.exclude)?;
-    let keywords = Keyword::look_up_all(generation, &scope, asked)?;
+    let keywords = Keyword::look_up_all(generation, within.unwrap_or(&scope), asked)?;
     let query = Query {
         generation,
         options,
         keywords,
         d_max,
         deadline: Deadline::new(started, options.timeout),
+        uses_stored: within.is_none() && matches!(scope, Scope::All),
+        finds_links: options.model == Model::E,
     };
     let mut trace = Trace::default();
     let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {
@@ -80,7 +99,8 @@ pub(crate) fn route(
         let plans = trace
             .found
             .iter()
-            .map(|found| narrator.plan(found, &mut searcher));
+            .take(options.k)
+            .map(|found| narrator.plan(found));
         let plans = plans.collect::<Result<Vec<_>>>()?;
         trace.explanation.describe_ms = milliseconds_since(describing);
         let reason = match (plans.is_empty(), complete) {

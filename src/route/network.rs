@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::Query;
 use super::gather::{Gathered, Pair};
 use super::items::{Item, Items};
+use super::keyword::MOST_KEYWORDS;
+use super::{Query, cost};
 use crate::error::Result;
 use crate::graph::ones;
-use crate::text::Grade;
 
 /// The items and postings of one query.
 pub(super) struct Network<'a> {
@@ -15,8 +15,6 @@ pub(super) struct Network<'a> {
     pairs: &'a [Pair],
     /// By keyword: its words in a [`Sets`].
     words: Vec<Range<usize>>,
-    /// For each grade, the items that have it.
-    by_grade: [Sets; Grade::COUNT],
 }
 
 /// A set of items for each keyword, as bits.
@@ -39,34 +37,18 @@ impl<'a> Network<'a> {
             end += items.list.len().div_ceil(64);
             start..end
         });
-        let words: Vec<_> = words.collect();
-        let mut by_grade = std::array::from_fn(|_| Sets(vec![0; end]));
-        for (items, words) in items.iter().zip(&words) {
-            for (place, item) in items.list.iter().enumerate() {
-                let graded: &mut Sets = &mut by_grade[item.grade.index()];
-                graded.0[words.start + place / 64] |= 1 << (place % 64);
-            }
-        }
+        let words = words.collect();
         Ok(Self {
             items,
             pairs: &gathered.pairs,
             words,
-            by_grade,
         })
     }
 
     /// Every item of every keyword.
     pub(super) fn everything(&self) -> Sets {
-        let words = 0..self.by_grade[0].0.len();
-        Sets(
-            words
-                .map(|word| {
-                    self.by_grade
-                        .iter()
-                        .fold(0, |all, graded| all | graded.0[word])
-                })
-                .collect(),
-        )
+        let words = self.items.iter().flat_map(|items| items.list.chunks(64));
+        Sets(words.map(|items| u64::MAX >> (64 - items.len())).collect())
     }
 
     fn set<'s>(&self, sets: &'s Sets, keyword: usize) -> &'s [u64] {
@@ -102,18 +84,22 @@ impl<'a> Network<'a> {
         Some(&self.items[keyword].list[first])
     }
 
-    pub(super) fn best_grade(&self, sets: &Sets, keyword: usize) -> Option<Grade> {
-        let set = self.set(sets, keyword);
-        let is_present = |graded: &Sets| {
-            self.set(graded, keyword)
-                .iter()
-                .zip(set)
-                .any(|(a, b)| a & b != 0)
-        };
-        self.by_grade
-            .iter()
-            .position(is_present)
-            .map(|grade| Grade(grade as u8))
+    /// The least that the match of each keyword from the `first` on can cost.
+    pub(super) fn least_costs(&self, sets: &Sets, first: usize) -> [u32; MOST_KEYWORDS] {
+        let mut least = [0; MOST_KEYWORDS];
+        for (keyword, least) in least
+            .iter_mut()
+            .enumerate()
+            .take(self.items.len())
+            .skip(first)
+        {
+            *least = self
+                .members(sets, keyword)
+                .map(|(_, item)| item.grade)
+                .min()
+                .map_or(0, cost::of_match);
+        }
+        least
     }
 
     /// Keeps of a keyword's set the items in a range.

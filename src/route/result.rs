@@ -56,6 +56,32 @@ pub struct Plan {
     /// The proof. Only under [`Model::E`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Witness>,
+    /// What the score is made of, if an explanation was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<CostParts>,
+}
+
+/// What counts against a plan. Its score falls as their sum rises.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct CostParts {
+    /// For matches in long names, or outside names.
+    pub matches: u32,
+    /// For matches in sources that say little about their keywords.
+    pub obscurity: u32,
+    /// For the distance.
+    pub distance: u32,
+    /// For the sources after the first.
+    pub sources: u32,
+    /// For the busiest node that the witness runs through.
+    pub hubs: u32,
+}
+
+impl CostParts {
+    /// The sum of the parts.
+    pub fn total(&self) -> u32 {
+        self.matches + self.obscurity + self.distance + self.sources + self.hubs
+    }
 }
 
 /// One match for each keyword, and the links that join them.

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 use tempfile::tempdir;
 
+use super::found::Found;
 use super::*;
 use crate::Index;
 use crate::graph::Scope;
@@ -258,8 +259,8 @@ fn results_are_the_same_with_no_some_and_all_pairs_stored() {
 }
 
 /// The plans before they are described, as only the description may need links.
-fn undescribed(index: &mut Index, keywords: &[String], options: &RouteOptions) -> Plans {
-    let generation = &*index.generation();
+fn undescribed(index: &Index, keywords: &[String], options: &RouteOptions) -> Plans {
+    let generation = index.generation();
     let asked = keywords.iter().map(String::as_str).collect_vec();
     let keywords = Keyword::look_up_all(generation, &Scope::All, &asked).unwrap();
     let deadline = Deadline::new(Instant::now(), Duration::MAX);
@@ -270,6 +271,8 @@ fn undescribed(index: &mut Index, keywords: &[String], options: &RouteOptions) -
             keywords,
             d_max: 4,
             deadline,
+            uses_stored: true,
+            finds_links: false,
         },
         Trace::default(),
     );
@@ -303,7 +306,7 @@ fn with_all_pairs_stored_plans_need_no_adjacency() {
         let folder = tempdir().unwrap();
         let mut index = federation.index(folder.path(), &budget("all"));
         index
-            .generation()
+            .generation_mut()
             .graph
             .forget_links(&folder.path().join("no-links"))
             .unwrap();
@@ -320,10 +323,7 @@ fn with_all_pairs_stored_plans_need_no_adjacency() {
                 model,
                 4,
             );
-            assert_eq!(
-                undescribed(&mut index, &keywords, &all_plans(model)),
-                expected
-            );
+            assert_eq!(undescribed(&index, &keywords, &all_plans(model)), expected);
         }
     }
 }
@@ -378,7 +378,7 @@ fn source(links: &[(usize, usize)], texts: &[(usize, bool, &'static str)]) -> So
 }
 
 #[test]
-fn names_come_first_then_short_witnesses_then_few_sources() {
+fn names_count_most_and_a_source_more_than_a_link() {
     let sources = vec![
         source(&[], &[(0, false, "amber birch")]),
         source(&[(1, 2), (2, 3)], &[(1, true, "amber"), (3, true, "birch")]),
@@ -397,7 +397,7 @@ fn names_come_first_then_short_witnesses_then_few_sources() {
             .iter()
             .map(|plan| plan.sources.join("+"))
             .collect_vec(),
-        ["s04", "s02+s03", "s01", "s00"]
+        ["s04", "s01", "s02+s03", "s00"]
     );
 }
 
@@ -452,5 +452,52 @@ fn an_empty_result_has_its_reason() {
     assert_eq!(
         (hurried.complete, hurried.reason),
         (false, Some(NoPlan::Stopped))
+    );
+}
+
+#[test]
+fn a_source_that_adds_no_better_match_and_a_way_through_a_hub_both_cost() {
+    let spokes = (10..400)
+        .map(|leaf| (leaf, 1))
+        .chain([(0, 1), (1, 2)])
+        .collect_vec();
+    let elsewhere = (500..890)
+        .map(|leaf| (leaf, 499))
+        .chain([(3, 4), (4, 5)])
+        .collect_vec();
+    let sources = vec![
+        source(&spokes, &[(0, true, "amber"), (2, true, "birch")]),
+        source(&elsewhere, &[(3, true, "amber"), (5, true, "birch")]),
+        source(&[], &[(4, true, "amber")]),
+    ];
+    let folder = tempdir().unwrap();
+    let index = Federation {
+        nodes: 900,
+        sources,
+    }
+    .index(folder.path(), &budget("none"));
+    let plans = index
+        .route(
+            &["amber", "birch"],
+            &RouteOptions {
+                explain: true,
+                ..RouteOptions::default()
+            },
+        )
+        .unwrap()
+        .plans;
+    assert_eq!(
+        plans
+            .iter()
+            .map(|plan| plan.sources.join("+"))
+            .collect_vec(),
+        ["s01", "s01+s02", "s00"]
+    );
+    assert_eq!(
+        plans
+            .iter()
+            .map(|plan| plan.cost.unwrap().hubs)
+            .collect_vec(),
+        [0, 0, 13]
     );
 }

@@ -5,15 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::join::Found;
+use super::found::Found;
 use super::{Link, Match, Model, Plan, Query, Witness, cost};
 use crate::error::Result;
 use crate::generation::Describer;
-use crate::graph::{Scope, Searcher, View};
+use crate::graph::Scope;
 use crate::ids::{ElementId, NodeId, SourceId};
-
-/// Two nodes, and the source that links them.
-type Hop = (NodeId, NodeId, SourceId);
 
 /// Describes the plans of one query.
 pub(super) struct Narrator<'a> {
@@ -31,37 +28,25 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    pub(super) fn plan(&mut self, found: &Found, searcher: &mut Searcher<'_>) -> Result<Plan> {
+    pub(super) fn plan(&mut self, found: &Found) -> Result<Plan> {
         let model = self.query.options.model;
         let mut plan = Plan {
             sources: self.names(found.sources.iter().copied()),
             via: None,
             distance: (model != Model::Ks).then_some(found.distance),
-            score: cost::score(found.cost),
+            score: cost::score(found.cost.total()),
             witness: None,
+            cost: self.query.options.explain.then_some(found.cost),
         };
         if model == Model::E {
-            let keywords = self
-                .query
-                .keywords
-                .iter()
-                .enumerate()
-                .sorted_by_key(|(_, keyword)| keyword.place);
-            let matched = keywords
-                .map(|(keyword, _)| (keyword, ElementId(found.elements[keyword])))
-                .collect_vec();
-            let nodes = matched
-                .iter()
-                .map(|&(_, element)| self.query.generation.graph.node(element));
-            let nodes = nodes.collect::<Result<Vec<_>>>()?;
-            let hops = self.hops(&nodes, found, searcher)?;
-            let lenders: BTreeSet<_> = hops
+            let lenders: BTreeSet<_> = found
+                .hops
                 .iter()
                 .map(|hop| hop.2)
                 .filter(|source| !found.sources.contains(source))
                 .collect();
             plan.via = Some(self.names(lenders.into_iter()));
-            plan.witness = Some(self.witness(&matched, &nodes, &hops)?);
+            plan.witness = Some(self.witness(found)?);
         }
         Ok(plan)
     }
@@ -72,81 +57,21 @@ impl<'a> Narrator<'a> {
             .collect()
     }
 
-    /// Joins every two nodes within the plan's distance, and borrows from as few sources as it
-    /// easily can: a path is sought among the sources already in use before any others.
-    fn hops(
-        &self,
-        nodes: &[NodeId],
-        found: &Found,
-        searcher: &mut Searcher<'_>,
-    ) -> Result<Vec<Hop>> {
-        let mut hops = Vec::new();
-        let mut in_use = found.sources.to_vec();
-        for [&from, &to] in nodes.iter().array_combinations() {
-            if are_joined(&hops, from, to, found.distance) {
-                continue;
-            }
-            let scope = Scope::of(in_use.iter().copied());
-            let view = View::new(searcher.view.graph, &scope);
-            let path = match (Searcher {
-                view,
-                scratch: searcher.scratch,
-            })
-            .path(from, to, found.distance)?
-            {
-                Some(path) => path,
-                None => searcher
-                    .path(from, to, found.distance)?
-                    .ok_or_else(|| self.describer.disagreement())?,
-            };
-            for (a, b) in path.into_iter().tuple_windows() {
-                if are_joined(&hops, a, b, 1) {
-                    continue;
-                }
-                let stating = searcher.view.sources_between(a, b)?;
-                let source = in_use
-                    .iter()
-                    .find(|source| stating.contains(source))
-                    .or(stating.first());
-                let source = *source.ok_or_else(|| self.describer.disagreement())?;
-                in_use.push(source);
-                hops.push((a, b, source));
-            }
-        }
-        // A later path may also join a pair that an earlier one was found for.
-        for place in (0..hops.len()).rev() {
-            let hop = hops.remove(place);
-            if !nodes
-                .iter()
-                .array_combinations()
-                .all(|[&a, &b]| are_joined(&hops, a, b, found.distance))
-            {
-                hops.insert(place, hop);
-            }
-        }
-        Ok(hops)
-    }
-
-    fn witness(
-        &mut self,
-        matched: &[(usize, ElementId)],
-        nodes: &[NodeId],
-        hops: &[Hop],
-    ) -> Result<Witness> {
+    fn witness(&mut self, Found { matches, hops, .. }: &Found) -> Result<Witness> {
         let mut names = BTreeMap::new();
-        for node in nodes
+        for node in matches
             .iter()
-            .copied()
+            .map(|&(_, node)| node)
             .chain(hops.iter().flat_map(|hop| [hop.0, hop.1]))
             .unique()
         {
             let called = self.describer.node(node)?;
             names.extend(called.name.clone().map(|name| (called.label.clone(), name)));
         }
-        let matches = matched
+        let matches = matches
             .iter()
-            .zip(nodes)
-            .map(|(&(keyword, element), &node)| self.matched(keyword, element, node));
+            .enumerate()
+            .map(|(place, &(element, node))| self.matched(place, element, node));
         let matches = matches.collect::<Result<_>>()?;
         let links = hops.iter().map(|&(a, b, source)| {
             let (subject, predicate, object) = self.describer.triple(a, b, source)?;
@@ -164,11 +89,17 @@ impl<'a> Narrator<'a> {
         })
     }
 
-    fn matched(&mut self, keyword: usize, element: ElementId, node: NodeId) -> Result<Match> {
-        if let Some(known) = self.matches.get(&(keyword, element)) {
+    fn matched(&mut self, place: usize, element: ElementId, node: NodeId) -> Result<Match> {
+        if let Some(known) = self.matches.get(&(place, element)) {
             return Ok(known.clone());
         }
-        let (generation, asked) = (self.query.generation, &self.query.keywords[keyword]);
+        let generation = self.query.generation;
+        let asked = self
+            .query
+            .keywords
+            .iter()
+            .find(|keyword| keyword.place == place)
+            .ok_or_else(|| generation.disagreement())?;
         let evidence = self.describer.evidence(element, &asked.words)?;
         let matched = Match {
             keyword: asked.text.clone(),
@@ -180,17 +111,7 @@ impl<'a> Narrator<'a> {
             highlights: evidence.excerpt.highlights,
             predicate: evidence.predicate,
         };
-        self.matches.insert((keyword, element), matched.clone());
+        self.matches.insert((place, element), matched.clone());
         Ok(matched)
     }
-}
-
-fn are_joined(hops: &[Hop], from: NodeId, to: NodeId, limit: u8) -> bool {
-    let mut reached = vec![from];
-    for _ in 0..limit {
-        let ends = hops.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]);
-        let next = ends.filter(|(near, far)| reached.contains(near) && !reached.contains(far));
-        reached.extend(next.map(|(_, far)| far).collect_vec());
-    }
-    reached.contains(&to)
 }

@@ -65,6 +65,14 @@ impl Shard {
         subject: ResourceId,
         object: ResourceId,
     ) -> Result<Option<String>> {
+        Ok(self.link_predicates(subject, object)?.into_iter().next())
+    }
+
+    pub(crate) fn link_predicates(
+        &self,
+        subject: ResourceId,
+        object: ResourceId,
+    ) -> Result<Vec<String>> {
         let all = self.triple_starts.span(subject.index())?;
         let start = self
             .triple_objects
@@ -72,11 +80,12 @@ impl Shard {
         let end = self
             .triple_objects
             .lower_bound(start..all.end, u64::from(object.0) + 1)?;
-        let link = self
+        let links = self
             .statements(start..end)?
-            .find(|statement| statement.roles & role::LINK != 0);
-        link.map(|link| self.predicates.get(link.predicate))
-            .transpose()
+            .filter(|statement| statement.roles & role::LINK != 0);
+        links
+            .map(|link| self.predicates.get(link.predicate))
+            .collect()
     }
 
     /// The element's text with the most of `words`, and of those the best graded and shortest.

@@ -103,6 +103,16 @@ impl Shard {
             .map_or(Ok(None), |place| self.element_at(place))
     }
 
+    /// The element of a blank node, by its number, if it is a node here.
+    pub(crate) fn blank_element(&self, number: usize) -> Result<Option<ResourceId>> {
+        let place = self.iris.len().saturating_add(number);
+        if place < self.resources() {
+            self.element_at(place)
+        } else {
+            Ok(None)
+        }
+    }
+
     /// The element of the IRI at `place` in [`Self::iris`], if it is a node here.
     pub(crate) fn element_at(&self, place: usize) -> Result<Option<ResourceId>> {
         let id = self.ids.get(place)? as u32;

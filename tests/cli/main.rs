@@ -2,6 +2,7 @@
 
 mod batch;
 mod errors;
+mod eval;
 mod http;
 mod index;
 mod init;

@@ -1,5 +1,6 @@
 //! Which commands are there? Each has a file with its flags, its examples and its `run`.
 
+mod eval;
 mod index;
 mod init;
 mod route;
@@ -22,6 +23,8 @@ pub(super) enum Command {
     Route(route::Flags),
     /// Route, then search the chosen sources for the best answers
     Search(search::Flags),
+    /// Measure the precision, recall and time of each model on a file of queries
+    Eval(eval::Flags),
 }
 
 impl Command {
@@ -31,6 +34,7 @@ impl Command {
             Self::Index(flags) => index::run(flags, global, terminal),
             Self::Status(flags) => status::run(flags, global, terminal),
             Self::Search(flags) => search::run(flags, global, terminal),
+            Self::Eval(flags) => eval::run(flags, global, terminal),
             Self::Route(flags) => route::run(flags, global, terminal),
         }
     }

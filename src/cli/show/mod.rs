@@ -5,6 +5,7 @@
 
 mod answers;
 mod chain;
+mod evaluation;
 mod explain;
 mod matches;
 mod no_plan;
@@ -14,5 +15,6 @@ mod table;
 pub(super) mod units;
 
 pub(super) use answers::{search, search_remarks};
+pub(super) use evaluation::evaluation;
 pub(super) use plans::{query_heading, routing};
 pub(super) use status::status;

@@ -27,3 +27,8 @@ pub(in crate::cli) fn time(milliseconds: f64) -> String {
         _ => format!("{:.1} s", milliseconds / 1000.0),
     }
 }
+
+/// `0.934`, or a dash for the mean of nothing.
+pub(in crate::cli) fn share(figure: Option<f64>) -> String {
+    figure.map_or_else(|| "-".to_owned(), |figure| format!("{figure:.3}"))
+}

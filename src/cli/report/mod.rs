@@ -1,0 +1,106 @@
+//! How does an evaluation get into other tools? As CSV, a TREC run, or a web page.
+
+mod page;
+mod plot;
+
+use itertools::Itertools;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+
+pub(super) use page::page;
+
+use crate::Model;
+use crate::eval::{Evaluation, MODELS, ModelFigures, Slice, Trial};
+
+/// What the figures are broken down by, and how to get a model's slices.
+type Breakdown = (&'static str, fn(&ModelFigures) -> &[(usize, Slice)]);
+
+pub(super) const BREAKDOWNS: [Breakdown; 3] = [
+    ("k", |figures| &figures.by_k),
+    ("keywords", |figures| &figures.by_keywords),
+    ("d_max", |figures| &figures.by_d_max),
+];
+
+pub(super) fn model_name(model: Model) -> &'static str {
+    match model {
+        Model::E => "e",
+        Model::S => "s",
+        Model::D => "d",
+        Model::Ks => "ks",
+    }
+}
+
+/// One figure a row. No text from a user is in it, so a spreadsheet finds no formula.
+pub(super) fn csv(evaluation: &Evaluation) -> String {
+    let mut text = "model,by,value,queries,measure,figure\n".to_owned();
+    for figures in &evaluation.models {
+        let model = model_name(figures.model);
+        let broken_down = BREAKDOWNS.iter().flat_map(|(by, slices_of)| {
+            slices_of(figures)
+                .iter()
+                .map(move |(value, slice)| (format!("{by},{value}"), slice))
+        });
+        for (place, slice) in [("all,".to_owned(), &figures.overall)]
+            .into_iter()
+            .chain(broken_down)
+        {
+            let measures = [
+                ("precision", slice.precision),
+                ("recall", slice.recall),
+                ("median_ms", slice.median_ms),
+                ("p99_ms", slice.p99_ms),
+            ];
+            for (measure, figure) in measures {
+                text.extend(figure.map(|figure| {
+                    format!("{model},{place},{},{measure},{figure}\n", slice.queries)
+                }));
+            }
+        }
+        for (kind, intent) in [("within", figures.within), ("exactly", figures.exactly)] {
+            for (measure, figure) in intent
+                .iter()
+                .flat_map(|intent| [("p_at_1", intent.p_at_1), ("mrr", intent.mrr)])
+            {
+                text += &format!(
+                    "{model},all,,{},{measure}_{kind},{figure}\n",
+                    intent.map_or(0, |intent| intent.queries)
+                );
+            }
+        }
+    }
+    text
+}
+
+/// A plan as a document: its sources joined by `+`, with what would split a field encoded.
+fn document(sources: &[String]) -> String {
+    const SPECIAL: &AsciiSet = &CONTROLS.add(b' ').add(b'+').add(b'%');
+    sources
+        .iter()
+        .map(|source| utf8_percent_encode(source, SPECIAL))
+        .join("+")
+}
+
+/// A query is known by its line. trec_eval sorts by score, so that is made to fall with the rank.
+pub(super) fn trec_run(trials: &[Trial], model: usize) -> String {
+    let mut text = String::new();
+    for trial in trials {
+        let plans = trial.plans(model);
+        for (rank, plan) in (1..).zip(plans) {
+            let (score, tag) = (plans.len() + 1 - rank, model_name(MODELS[model]));
+            text += &format!(
+                "{} Q0 {} {rank} {score} keyroute-{tag}\n",
+                trial.line,
+                document(&plan.sources)
+            );
+        }
+    }
+    text
+}
+
+pub(super) fn trec_qrels(trials: &[Trial]) -> String {
+    let judgements = trials
+        .iter()
+        .flat_map(|trial| trial.valid.iter().map(move |plan| (trial.line, plan)));
+    judgements
+        .map(|(line, plan)| format!("{line} 0 {} 1\n", document(plan)))
+        .collect()
+}

@@ -1,0 +1,168 @@
+//! From trials to figures. docs/evaluation.md defines each.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::{MODELS, Ranked, Trial};
+use crate::route::Model;
+
+/// The values of k that precision is broken down by, as far as they are below the one asked for.
+const CUTOFFS: [usize; 6] = [1, 2, 3, 5, 10, 20];
+
+/// The figures of a query file.
+#[derive(Debug, Serialize)]
+pub(crate) struct Evaluation {
+    pub k: usize,
+    pub d_max: usize,
+    pub queries: usize,
+    /// These count in no precision or recall.
+    pub queries_without_valid_plan: usize,
+    pub models: Vec<ModelFigures>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct ModelFigures {
+    pub model: Model,
+    #[serde(flatten)]
+    pub overall: Slice,
+    /// How many queries without a valid plan it gave a plan for.
+    pub false_alarms: usize,
+    pub incomplete: usize,
+    /// Where queries say which sources were meant: for plans within those, and for exactly them.
+    pub within: Option<Intent>,
+    pub exactly: Option<Intent>,
+    pub by_k: Vec<(usize, Slice)>,
+    pub by_keywords: Vec<(usize, Slice)>,
+    pub by_d_max: Vec<(usize, Slice)>,
+}
+
+/// Figures over some of the queries. A mean of nothing is none.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Slice {
+    /// Those with a valid plan.
+    pub queries: usize,
+    pub precision: Option<f64>,
+    pub recall: Option<f64>,
+    pub median_ms: Option<f64>,
+    pub p99_ms: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Intent {
+    pub queries: usize,
+    pub p_at_1: f64,
+    pub mrr: f64,
+}
+
+fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let (count, sum) = values.fold((0, 0.0), |(count, sum), value| (count + 1, sum + value));
+    (count > 0).then(|| sum / f64::from(count))
+}
+
+fn valid_among(plans: &[Ranked], k: usize) -> f64 {
+    plans.iter().take(k).filter(|plan| plan.is_valid).count() as f64
+}
+
+impl Trial {
+    /// A short list is measured by what it has, and an empty one has precision 0.
+    pub(crate) fn precision(plans: &[Ranked], k: usize) -> f64 {
+        valid_among(plans, k) / plans.len().clamp(1, k) as f64
+    }
+
+    /// One over the rank of the first plan within the sources meant, or of exactly them.
+    pub(crate) fn reciprocal_rank(&self, model: usize, exactly: bool) -> Option<f64> {
+        let meant = BTreeSet::from_iter(&self.query.drawn_from);
+        let is_meant = |plan: &Ranked| {
+            plan.sources.iter().all(|source| meant.contains(source))
+                && (!exactly || plan.sources.len() == meant.len())
+        };
+        let rank = self.plans(model).iter().position(is_meant);
+        (!meant.is_empty()).then(|| rank.map_or(0.0, |rank| 1.0 / (rank + 1) as f64))
+    }
+}
+
+impl Slice {
+    fn of(trials: &[&Trial], model: usize, d_max: usize, k: usize) -> Self {
+        let listed = trials
+            .iter()
+            .map(|trial| (trial.valid.len(), &trial.listings[model][d_max]));
+        let times = listed
+            .clone()
+            .map(|(_, listing)| listing.took_ms)
+            .sorted_by(f64::total_cmp)
+            .collect_vec();
+        let answerable = listed.filter(|&(valid, _)| valid > 0);
+        Self {
+            queries: answerable.clone().count(),
+            precision: mean(
+                answerable
+                    .clone()
+                    .map(|(_, listing)| Trial::precision(&listing.plans, k)),
+            ),
+            recall: mean(
+                answerable.map(|(valid, listing)| valid_among(&listing.plans, k) / valid as f64),
+            ),
+            median_ms: times.get(times.len() / 2).copied(),
+            p99_ms: times.get(times.len() * 99 / 100).copied(),
+        }
+    }
+}
+
+impl Intent {
+    fn of(trials: &[Trial], model: usize, exactly: bool) -> Option<Self> {
+        let ranks = trials
+            .iter()
+            .filter_map(|trial| trial.reciprocal_rank(model, exactly));
+        Some(Self {
+            queries: ranks.clone().count(),
+            p_at_1: mean(ranks.clone().map(f64::floor))?,
+            mrr: mean(ranks)?,
+        })
+    }
+}
+
+impl Evaluation {
+    pub(crate) fn of(trials: &[Trial], k: usize, d_max: u8) -> Self {
+        let (all, d_max) = (trials.iter().collect_vec(), usize::from(d_max));
+        let by_length = trials
+            .iter()
+            .into_group_map_by(|trial| trial.query.keywords.len());
+        let unanswerable = || trials.iter().filter(|trial| trial.valid.is_empty());
+        let figures = |(place, model)| ModelFigures {
+            model,
+            overall: Slice::of(&all, place, d_max, k),
+            false_alarms: unanswerable()
+                .filter(|trial| !trial.plans(place).is_empty())
+                .count(),
+            incomplete: trials
+                .iter()
+                .filter(|trial| !trial.listings[place][d_max].complete)
+                .count(),
+            within: Intent::of(trials, place, false),
+            exactly: Intent::of(trials, place, true),
+            by_k: CUTOFFS
+                .into_iter()
+                .filter(|&cutoff| cutoff < k)
+                .chain([k])
+                .map(|k| (k, Slice::of(&all, place, d_max, k)))
+                .collect(),
+            by_keywords: by_length
+                .keys()
+                .sorted()
+                .map(|length| (*length, Slice::of(&by_length[length], place, d_max, k)))
+                .collect(),
+            by_d_max: (0..=d_max)
+                .map(|d_max| (d_max, Slice::of(&all, place, d_max, k)))
+                .collect(),
+        };
+        Self {
+            k,
+            d_max,
+            queries: trials.len(),
+            queries_without_valid_plan: unanswerable().count(),
+            models: MODELS.into_iter().enumerate().map(figures).collect(),
+        }
+    }
+}
