@@ -18,13 +18,14 @@ pub(super) fn back_off(failures: u32) -> Duration {
         .min(LONGEST_RETRY)
 }
 
-/// A hash of where a source's dumps are, which tells when that has been edited.
+/// A hash of where a source's dumps are and how they are read, which tells when that has been edited.
 pub(super) fn definition(source: &Source) -> u64 {
     let spelled = source.dumps.iter().map(|location| match location {
         Location::Remote(address) => address.with_credentials().to_string(),
         Location::Local { path, .. } => path.display().to_string(),
     });
-    xxh3_64(itertools::join(spelled, "\n").as_bytes())
+    let reading = serde_json::to_string(&source.reading).unwrap_or_default();
+xxh3_64(itertools::join(spelled.chain([reading]), "\n").as_bytes())
 }
 
 /// None if a source that is in good order has no `refresh`.
@@ -68,8 +69,7 @@ mod tests {
         let first_due = |refresh: Option<u64>, failures| {
             let source = Source {
                 name: "a".into(),
-                dumps: Vec::new(),
-                refresh: refresh.map(Duration::from_mins),
+                refresh: refresh.map(Duration::from_mins), ..Source::default(),
             };
             let record = SourceRecord {
                 definition: definition(&source),

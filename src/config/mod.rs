@@ -4,6 +4,7 @@
 
 mod document;
 mod location;
+mod reading;
 mod settings;
 mod source;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use std::{fs, io};
 use crate::error::{Error, Result};
 use document::Document;
 pub(crate) use location::{Address, Location};
+pub(crate) use reading::{Format, Reading, Split};
 pub(crate) use settings::{GraphSettings, IndexSettings, PairBudget};
 pub(crate) use source::Source;
 

@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
-use super::Location;
+use super::{Location, Reading};
 use super::document::{Table, Value};
 use crate::error::Result;
 
 /// One `[[source]]` table.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Source {
     /// Not empty, and free of commas and control characters.
     pub(crate) name: String,
     /// At least one.
     pub(crate) dumps: Vec<Location>,
     /// How long after a fetch it is due again.
-    pub(crate) refresh: Option<Duration>,
+    pub(crate) refresh: Option<Duration>, pub(crate) reading: Reading,
 }
 
 /// Reads every source, sorted by name. Paths are relative to `folder`.
@@ -33,7 +33,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
 
     let mut by_name = BTreeMap::new();
     for entry in entries {
-        let table = entry.table(&["name", "dump", "refresh"])?;
+        let table = entry.table(&["name", "dump", "refresh", "format", "base", "strict", "split"])?;
         let Some(name_value) = table.get("name") else {
             return Err(table.error(r#"this source has no name; add name = "…""#));
         };
@@ -46,7 +46,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
         let source = Source {
             name: name.to_owned(),
             dumps: read_dumps(dump_value, folder)?,
-            refresh: table.get("refresh").map(read_refresh).transpose()?,
+            refresh: table.get("refresh").map(read_refresh).transpose()?, reading: Reading::read(&table)?,
         };
         if let Some((first, _)) = by_name.insert(name, (name_value, source)) {
             return Err(name_value.error(format!(

@@ -10,6 +10,7 @@ use tempfile::TempPath;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::stamp::{Stamp, Stamps, Version, stamp_key};
+use crate::config::Reading;
 use crate::error::{IoContext, Result};
 
 const READ_SIZE: usize = 128 << 10;
@@ -20,7 +21,7 @@ const NAMES_SHOWN: usize = 3;
 pub(crate) struct Dump {
     pub(super) files: Vec<DumpFile>,
     /// Files of a folder whose names say that they are not data.
-    pub(super) passed_over: Vec<PathBuf>,
+    pub(super) passed_over: Vec<PathBuf>, pub(super) reading: Reading,
 }
 
 impl Dump {
@@ -29,7 +30,7 @@ impl Dump {
         self.files.iter().map(|file| file.bytes).sum()
     }
 
-    /// A hash of all that decides the triples: the content, order and base IRIs of the files.
+    /// A hash of all that decides the triples: the files, their order and addresses, and the settings.
     /// It reads those whose content is not known by their stamps.
     pub(crate) fn digest(&mut self) -> Result<u128> {
         for file in self.files.iter_mut().filter(|file| file.digest.is_none()) {
@@ -48,8 +49,8 @@ impl Dump {
             hasher.update(&(file.base.len() as u64).to_le_bytes());
             hasher.update(file.base.as_bytes());
         }
-        Some(hasher.digest128())
-    }
+        hasher.update(&serde_json::to_vec(&self.reading).ok()?);
+Some(hasher.digest128()) }
 
     /// What the next fetch can know the files by.
     pub(crate) fn stamps(&self) -> Stamps {

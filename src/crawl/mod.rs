@@ -43,7 +43,11 @@ pub(crate) trait TripleSink {
     /// A file begins. Its blank node labels have nothing to do with those of earlier files.
     fn start_file(&mut self);
 
-    /// Takes one triple, which may repeat an earlier one. An error ends the parse.
+    /// The triples from here on are in this graph; none is the default graph, or one without an IRI.
+/// Only a dump that is to be split reports its graphs.
+fn start_graph(&mut self, _iri: Option<&str>) {}
+
+/// Takes one triple, which may repeat an earlier one. An error ends the parse.
     ///
     /// IRIs are absolute and free of the characters that N-Triples forbids in them, though not
     /// always valid by RFC 3987. Language tags are in lower case. The labels of anonymous nodes

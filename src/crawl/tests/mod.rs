@@ -53,7 +53,7 @@ fn source(folder: &Path, dumps: &[&str]) -> Source {
     Source {
         name: "test".to_owned(),
         dumps: dumps.collect(),
-        refresh: None,
+        ..Source::default()
     }
 }
 

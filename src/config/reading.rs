@@ -1,0 +1,71 @@
+//! How is a source's dump to be read, where its content does not say?
+
+use serde::Serialize;
+
+use super::document::{Table, Value};
+use crate::error::Result;
+
+/// The settings of a source that decide which triples its files give.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub(crate) struct Reading {
+    /// The syntax of every file, instead of recognising it.
+    pub(crate) format: Option<Format>,
+    /// An absolute IRI to resolve relative ones against, instead of each file's address.
+    pub(crate) base: Option<String>,
+    /// Refuse the source at its first error, rather than repair or skip.
+    pub(crate) strict: bool,
+    pub(crate) split: Option<Split>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub(crate) enum Format {
+    NTriples,
+    NQuads,
+    Turtle,
+    TriG,
+    RdfXml,
+    JsonLd,
+}
+
+/// What makes many sources of one dump.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub(crate) enum Split {
+    Host,
+    Graph,
+}
+
+impl Reading {
+    pub(super) fn read(table: &Table<'_>) -> Result<Self> {
+        Ok(Self {
+            format: table.get("format").map(read_format).transpose()?,
+            base: table.get("base").map(read_base).transpose()?,
+            strict: table.get("strict").map(Value::as_switch).transpose()?.unwrap_or(false),
+            split: table.get("split").map(read_split).transpose()?,
+        })
+    }
+}
+
+fn read_format(value: Value<'_>) -> Result<Format> {
+    Ok(match value.as_str().unwrap_or("").to_ascii_lowercase().replace(['-', '/'], "").as_str() {
+        "ntriples" | "nt" => Format::NTriples,
+        "nquads" | "nq" => Format::NQuads,
+        "turtle" | "ttl" => Format::Turtle,
+        "trig" => Format::TriG,
+        "rdfxml" | "rdf" | "xml" => Format::RdfXml,
+        "jsonld" => Format::JsonLd,
+        _ => return Err(value.must_be(r#""n-triples", "n-quads", "turtle", "trig", "rdf/xml" or "json-ld""#)),
+    })
+}
+
+fn read_base(value: Value<'_>) -> Result<String> {
+    let base = value.as_str().filter(|base| oxrdf::NamedNodeRef::new(base).is_ok());
+    base.map(str::to_owned).ok_or_else(|| value.must_be(r#"an absolute IRI, such as "https://example.org/data/""#))
+}
+
+fn read_split(value: Value<'_>) -> Result<Split> {
+    match value.as_str() {
+        Some("host") => Ok(Split::Host),
+        Some("graph") => Ok(Split::Graph),
+        _ => Err(value.must_be(r#""host" or "graph""#)),
+    }
+}
