@@ -25,7 +25,7 @@ pub(super) fn definition(source: &Source) -> u64 {
         Location::Local { path, .. } => path.display().to_string(),
     });
     let reading = serde_json::to_string(&source.reading).unwrap_or_default();
-xxh3_64(itertools::join(spelled.chain([reading]), "\n").as_bytes())
+    xxh3_64(itertools::join(spelled.chain([reading]), "\n").as_bytes())
 }
 
 /// None if a source that is in good order has no `refresh`.
@@ -69,7 +69,8 @@ mod tests {
         let first_due = |refresh: Option<u64>, failures| {
             let source = Source {
                 name: "a".into(),
-                refresh: refresh.map(Duration::from_mins), ..Source::default(),
+                refresh: refresh.map(Duration::from_mins),
+                ..Source::default()
             };
             let record = SourceRecord {
                 definition: definition(&source),

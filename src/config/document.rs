@@ -78,9 +78,14 @@ impl<'a> Value<'a> {
         self.value.get_ref().as_str()
     }
 
-    pub(super) fn as_switch(self) -> Result<bool> { self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false, without quotes")) }
+    pub(super) fn as_switch(self) -> Result<bool> {
+        self.value
+            .get_ref()
+            .as_bool()
+            .ok_or_else(|| self.must_be("true or false, without quotes"))
+    }
 
-pub(super) fn as_unsigned(self) -> Option<u64> {
+    pub(super) fn as_unsigned(self) -> Option<u64> {
         let integer = self.value.get_ref().as_integer()?;
         u64::from_str_radix(integer.as_str(), integer.radix()).ok()
     }

@@ -39,27 +39,46 @@ impl Reading {
         Ok(Self {
             format: table.get("format").map(read_format).transpose()?,
             base: table.get("base").map(read_base).transpose()?,
-            strict: table.get("strict").map(Value::as_switch).transpose()?.unwrap_or(false),
+            strict: table
+                .get("strict")
+                .map(Value::as_switch)
+                .transpose()?
+                .unwrap_or(false),
             split: table.get("split").map(read_split).transpose()?,
         })
     }
 }
 
 fn read_format(value: Value<'_>) -> Result<Format> {
-    Ok(match value.as_str().unwrap_or("").to_ascii_lowercase().replace(['-', '/'], "").as_str() {
-        "ntriples" | "nt" => Format::NTriples,
-        "nquads" | "nq" => Format::NQuads,
-        "turtle" | "ttl" => Format::Turtle,
-        "trig" => Format::TriG,
-        "rdfxml" | "rdf" | "xml" => Format::RdfXml,
-        "jsonld" => Format::JsonLd,
-        _ => return Err(value.must_be(r#""n-triples", "n-quads", "turtle", "trig", "rdf/xml" or "json-ld""#)),
-    })
+    Ok(
+        match value
+            .as_str()
+            .unwrap_or("")
+            .to_ascii_lowercase()
+            .replace(['-', '/'], "")
+            .as_str()
+        {
+            "ntriples" | "nt" => Format::NTriples,
+            "nquads" | "nq" => Format::NQuads,
+            "turtle" | "ttl" => Format::Turtle,
+            "trig" => Format::TriG,
+            "rdfxml" | "rdf" | "xml" => Format::RdfXml,
+            "jsonld" => Format::JsonLd,
+            _ => {
+                return Err(value.must_be(
+                    r#""n-triples", "n-quads", "turtle", "trig", "rdf/xml" or "json-ld""#,
+                ));
+            }
+        },
+    )
 }
 
 fn read_base(value: Value<'_>) -> Result<String> {
-    let base = value.as_str().filter(|base| oxrdf::NamedNodeRef::new(base).is_ok());
-    base.map(str::to_owned).ok_or_else(|| value.must_be(r#"an absolute IRI, such as "https://example.org/data/""#))
+    let base = value
+        .as_str()
+        .filter(|base| oxrdf::NamedNodeRef::new(base).is_ok());
+    base.map(str::to_owned)
+        .ok_or_else(|| value.must_be(r#"an absolute IRI, such as "https://example.org/data/""#))
 }
 
 fn read_split(value: Value<'_>) -> Result<Split> {

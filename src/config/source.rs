@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Location, Reading};
 use super::document::{Table, Value};
+use super::{Location, Reading};
 use crate::error::Result;
 
 /// One `[[source]]` table.
@@ -16,7 +16,8 @@ pub(crate) struct Source {
     /// At least one.
     pub(crate) dumps: Vec<Location>,
     /// How long after a fetch it is due again.
-    pub(crate) refresh: Option<Duration>, pub(crate) reading: Reading,
+    pub(crate) refresh: Option<Duration>,
+    pub(crate) reading: Reading,
 }
 
 /// Reads every source, sorted by name. Paths are relative to `folder`.
@@ -33,7 +34,9 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
 
     let mut by_name = BTreeMap::new();
     for entry in entries {
-        let table = entry.table(&["name", "dump", "refresh", "format", "base", "strict", "split"])?;
+        let table = entry.table(&[
+            "name", "dump", "refresh", "format", "base", "strict", "split",
+        ])?;
         let Some(name_value) = table.get("name") else {
             return Err(table.error(r#"this source has no name; add name = "…""#));
         };
@@ -46,7 +49,8 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
         let source = Source {
             name: name.to_owned(),
             dumps: read_dumps(dump_value, folder)?,
-            refresh: table.get("refresh").map(read_refresh).transpose()?, reading: Reading::read(&table)?,
+            refresh: table.get("refresh").map(read_refresh).transpose()?,
+            reading: Reading::read(&table)?,
         };
         if let Some((first, _)) = by_name.insert(name, (name_value, source)) {
             return Err(name_value.error(format!(

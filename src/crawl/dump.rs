@@ -21,7 +21,8 @@ const NAMES_SHOWN: usize = 3;
 pub(crate) struct Dump {
     pub(super) files: Vec<DumpFile>,
     /// Files of a folder whose names say that they are not data.
-    pub(super) passed_over: Vec<PathBuf>, pub(super) reading: Reading,
+    pub(super) passed_over: Vec<PathBuf>,
+    pub(super) reading: Reading,
 }
 
 impl Dump {
@@ -50,7 +51,8 @@ impl Dump {
             hasher.update(file.base.as_bytes());
         }
         hasher.update(&serde_json::to_vec(&self.reading).ok()?);
-Some(hasher.digest128()) }
+        Some(hasher.digest128())
+    }
 
     /// What the next fetch can know the files by.
     pub(crate) fn stamps(&self) -> Stamps {

@@ -98,7 +98,7 @@ fn find_local_files<'a>(source: &'a Source, stamps: &Stamps) -> Result<(Dump, Ve
         }
     }
     let mut dump = finder.finish();
-dump.reading = source.reading.clone();
+    dump.reading = source.reading.clone();
     for file in &mut dump.files {
         let stamp = stamps.get(&stamp_key(&file.base));
         file.digest = stamp

@@ -44,10 +44,10 @@ pub(crate) trait TripleSink {
     fn start_file(&mut self);
 
     /// The triples from here on are in this graph; none is the default graph, or one without an IRI.
-/// Only a dump that is to be split reports its graphs.
-fn start_graph(&mut self, _iri: Option<&str>) {}
+    /// Only a dump that is to be split reports its graphs.
+    fn start_graph(&mut self, _iri: Option<&str>) {}
 
-/// Takes one triple, which may repeat an earlier one. An error ends the parse.
+    /// Takes one triple, which may repeat an earlier one. An error ends the parse.
     ///
     /// IRIs are absolute and free of the characters that N-Triples forbids in them, though not
     /// always valid by RFC 3987. Language tags are in lower case. The labels of anonymous nodes
