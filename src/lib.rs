@@ -26,6 +26,7 @@ mod graph;
 mod ids;
 mod index;
 mod kerg;
+mod matching;
 mod progress;
 mod route;
 mod search;
@@ -39,6 +40,7 @@ mod text;
 pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, build};
 pub use error::{Error, ErrorKind, Result};
 pub use index::Index;
+pub use matching::{Expansion, Matching, Synonyms};
 pub use progress::{Progress, Stage};
 pub use route::{
     CostParts, Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts,

@@ -20,6 +20,8 @@ pub struct Status {
     pub nodes: u64,
     /// Nodes that two or more sources know.
     pub shared_nodes: u64,
+    /// About how many more would be shared under `loose_identity`.
+    pub loosely_shared_nodes: u64,
     /// Links.
     pub links: u64,
     /// Distinct words.

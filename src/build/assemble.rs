@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use crate::config::Config;
 use crate::error::Result;
-use crate::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member};
+use crate::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member, VOCABULARY_FILE};
 use crate::graph::{self, Graph, Numbering};
 use crate::kerg::{self, PairSettings};
 use crate::progress::Progress;
@@ -35,9 +35,18 @@ pub(super) fn assemble(
                 progress,
             )
         },
-        || kerg::write_keywords(&shards, &numbering, &database, budget, progress),
+        || {
+            kerg::write_keywords(
+                &shards,
+                &numbering,
+                &database,
+                budget,
+                &draft.path.join(VOCABULARY_FILE),
+                progress,
+            )
+        },
     );
-    let (links, costliest) = (links?, costliest?);
+    let (links, (costliest, vocabulary_bytes)) = (links?, costliest?);
     drop(shards);
 
     let words = costliest.words;
@@ -66,6 +75,7 @@ pub(super) fn assemble(
         members,
         links,
         words,
+        vocabulary_bytes,
         pairs,
         database: database.finish()?,
     })

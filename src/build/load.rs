@@ -4,15 +4,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use oxrdf::TripleRef;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::BuildOptions;
-use super::loaded::Loaded;
+use super::loaded::{Loaded, Part, triples};
 use super::previous::Previous;
+use super::sink::Sink;
 use crate::config::{Config, Source};
-use crate::crawl::{self, Dump, Known, TripleSink};
+use crate::crawl::{self, Dump, Known};
 use crate::error::{Error, IoContext, Result};
 use crate::generation::{Member, ShardRecord};
 use crate::progress::{self, Progress, Stage};
@@ -53,7 +53,7 @@ impl Loader<'_> {
                 waiting.pop()
             };
             if let Some((place, dump)) = next {
-                results[place].get_or_init(|| self.load(&asked[place].name, dump));
+                results[place].get_or_init(|| self.load(asked[place], dump));
                 self.progress.advance(Stage::Parse, 1);
             }
         };
@@ -71,8 +71,13 @@ impl Loader<'_> {
             )
         })?;
         progress::go_on(self.progress)?;
-        let keep =
-            |source: &&Source| self.keep(&source.name, self.previous.shard(&source.name), None);
+        let keep = |source: &&Source| {
+            self.keep(
+                &source.name,
+                self.previous.parts(&source.name).unwrap_or_default(),
+                None,
+            )
+        };
         let kept: Vec<_> = threads.install(|| others.par_iter().map(keep).collect());
         self.progress.finish(Stage::Parse);
         let loaded = results
@@ -84,9 +89,10 @@ impl Loader<'_> {
         Ok(loaded)
     }
 
-    fn load(&self, name: &str, dump: Result<Dump>) -> Result<Loaded> {
+    fn load(&self, source: &Source, dump: Result<Dump>) -> Result<Loaded> {
         progress::go_on(self.progress)?;
-        let last_good = self.previous.shard(name);
+        let (name, settings) = (&source.name, self.settings());
+        let last_good = self.previous.parts(name).unwrap_or_default();
         let failed = |error: Error| self.keep(name, last_good.clone(), Some(Err(error)));
         let (digest, dump) = match dump.and_then(|mut dump| Ok((dump.digest()?, dump))) {
             Ok(found) => found,
@@ -94,81 +100,116 @@ impl Loader<'_> {
         };
         let mut loaded = match self
             .previous
-            .shard_of_dump(name, digest)
-            .filter(|_| !self.options.force)
+            .parts_of_dump(name, digest)
+            .filter(|_| self.known.dumps.contains(&digest))
         {
-            Some(same) => self.keep(name, Some(same), Some(Ok(())))?,
+            Some(same) => self.keep(name, same, Some(Ok(())))?,
             None => {
-                let mut sink = Stoppable {
-                    builder: ShardBuilder::default(),
-                    progress: self.progress,
-                    triples: 0,
-                };
-                let parsed = match crawl::parse(&dump, &mut sink) {
+                let mut sink = Sink::new(source.reading.split, &settings, self.progress);
+                let parsed = match crawl::parse(&dump, &mut sink)
+                    .and_then(|parsed| self.check_names(name, &sink).map(|()| parsed))
+                {
                     Ok(parsed) => parsed,
                     Err(error) => return failed(error),
                 };
-                let is_comparable =
-                    !self.options.force && self.previous.has_settings(&self.settings());
-                let old = last_good
-                    .as_ref()
-                    .filter(|_| is_comparable)
-                    .map(|(_, path)| Shard::open(path))
-                    .transpose()?;
-                let counts =
-                    sink.builder
-                        .write(&self.settings(), old.as_ref(), &self.file(name))?;
-                let shard = Some(ShardRecord {
-                    digest,
-                    counts,
-                    skipped: parsed.skipped,
-                });
+                let mut parts = Vec::new();
+                for (suffix, builder) in sink.parts {
+                    let part_name = format!("{name}{suffix}");
+                    let counts = builder.write(
+                        &settings,
+                        self.shard_to_update(&last_good, &part_name)?.as_ref(),
+                        &self.file(&part_name),
+                    )?;
+                    // A statement that could not be read belongs to no part, so the first counts them all.
+                    let shard = ShardRecord {
+                        digest,
+                        counts,
+                        skipped: if parts.is_empty() { parsed.skipped } else { 0 },
+                    };
+                    parts.push(Part {
+                        member: Member {
+                            name: part_name,
+                            origin: name.clone(),
+                            shard,
+                        },
+                        kept_from: None,
+                    });
+                }
                 Loaded {
-                    shard,
+                    parts,
                     warnings: parsed.warnings,
                     ..Loaded::new(name, Some(Ok(())))
                 }
             }
         };
-        let (before, now) = (
-            last_good
-                .as_ref()
-                .map_or(0, |(shard, _)| shard.counts.triples),
-            loaded.triples(),
-        );
+        let (before, now) = (triples(&last_good), triples(&loaded.parts));
         if 2 * now < before && !self.options.force {
-            if loaded.kept_from.is_none() {
-                fs::remove_file(self.file(name)).cannot("remove", &self.file(name))?;
+            for part in loaded.parts.iter().filter(|part| part.kept_from.is_none()) {
+                let path = self.file(&part.member.name);
+                fs::remove_file(&path).cannot("remove", &path)?;
             }
             return failed(Error::input(format_args!(
                 "its dump is held back, as it has {now} triples where it had {before}; \
-                 if that is right, index this source with --force"
+             if that is right, index this source with --force"
             )));
         }
         loaded.stamps = dump.stamps();
         Ok(loaded)
     }
 
-    /// Keeps the triples of an old shard, and indexes them again if the settings have changed.
+    fn check_names(&self, name: &str, sink: &Sink<'_>) -> Result<()> {
+        let is_a_part = |other: &&Source| {
+            other.name.strip_prefix(name).is_some_and(|suffix| {
+                !suffix.is_empty() && sink.parts.iter().any(|part| part.0 == suffix)
+            })
+        };
+        match self.config.sources.iter().find(is_a_part) {
+            Some(other) => Err(Error::input(format_args!(
+                "one of its parts would be called `{}`, as another source is; rename that one",
+                other.name
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    fn shard_to_update(&self, last_good: &[Part], name: &str) -> Result<Option<Shard>> {
+        let is_comparable = !self.options.force && self.previous.has_settings(&self.settings());
+        let old = last_good
+            .iter()
+            .find(|part| is_comparable && part.member.name == name);
+        old.and_then(|part| part.kept_from.as_deref())
+            .map(Shard::open)
+            .transpose()
+    }
+
+    /// Keeps the triples of old shards, and indexes them again if the settings have changed.
     fn keep(
         &self,
         name: &str,
-        old: Option<(&ShardRecord, PathBuf)>,
+        mut parts: Vec<Part>,
         attempt: Option<Result<()>>,
     ) -> Result<Loaded> {
-        let mut loaded = Loaded::new(name, attempt);
-        if let Some((shard, path)) = old {
-            let shard = loaded.shard.insert(shard.clone());
-            if self.previous.has_settings(&self.settings()) {
-                loaded.kept_from = Some(path);
-            } else {
-                progress::go_on(self.progress)?;
-                let mut builder = ShardBuilder::default();
+        let settings = self.settings();
+        for part in parts
+            .iter_mut()
+            .filter(|_| !self.previous.has_settings(&settings))
+        {
+            progress::go_on(self.progress)?;
+            let mut builder = ShardBuilder::new(&settings);
+            if let Some(path) = part.kept_from.take() {
                 Shard::open(&path)?.replay(&mut builder)?;
-                shard.counts = builder.write(&self.settings(), None, &self.file(name))?;
+            }
+            part.member.shard.counts =
+                builder.write(&settings, None, &self.file(&part.member.name))?;
+            if self.previous.is_too_loose_for(&self.config.graph) {
+                // It no longer stands for its dump, which must be parsed again when it can be had.
+                part.member.shard.digest = 0;
             }
         }
-        Ok(loaded)
+        Ok(Loaded {
+            parts,
+            ..Loaded::new(name, attempt)
+        })
     }
 
     fn file(&self, name: &str) -> PathBuf {
@@ -177,26 +218,5 @@ impl Loader<'_> {
 
     fn settings(&self) -> ShardSettings {
         ShardSettings::new(&self.config.graph)
-    }
-}
-
-/// Ends a long parse when the build is told to stop.
-struct Stoppable<'a> {
-    builder: ShardBuilder,
-    progress: &'a dyn Progress,
-    triples: u64,
-}
-
-impl TripleSink for Stoppable<'_> {
-    fn start_file(&mut self) {
-        self.builder.start_file();
-    }
-
-    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        self.triples += 1;
-        if self.triples.is_multiple_of(1 << 14) {
-            progress::go_on(self.progress)?;
-        }
-        self.builder.triple(triple)
     }
 }

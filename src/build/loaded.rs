@@ -8,13 +8,26 @@ use super::{Outcome, SourceReport, schedule};
 use crate::config::Source;
 use crate::crawl::Stamps;
 use crate::error::Result;
-use crate::generation::{Member, ShardRecord, SourceRecord};
+use crate::generation::{Member, SourceRecord};
+
+/// A source's shard, or under `split` one of them.
+#[derive(Clone)]
+pub(super) struct Part {
+    pub member: Member,
+    /// Its file in the previous generation, unless it was written into the draft.
+    pub kept_from: Option<PathBuf>,
+}
+
+pub(super) fn triples(parts: &[Part]) -> u64 {
+    parts
+        .iter()
+        .map(|part| part.member.shard.counts.triples)
+        .sum()
+}
 
 pub(super) struct Loaded {
     pub name: String,
-    pub shard: Option<ShardRecord>,
-    /// The shard's file in the previous generation, unless it was written into the draft.
-    pub kept_from: Option<PathBuf>,
+    pub parts: Vec<Part>,
     /// None if the source was not fetched.
     pub attempt: Option<Result<()>>,
     pub warnings: Vec<String>,
@@ -25,8 +38,7 @@ impl Loaded {
     pub(super) fn new(name: &str, attempt: Option<Result<()>>) -> Self {
         Self {
             name: name.to_owned(),
-            shard: None,
-            kept_from: None,
+            parts: Vec::new(),
             attempt,
             warnings: Vec::new(),
             stamps: Stamps::new(),
@@ -34,18 +46,7 @@ impl Loaded {
     }
 
     pub(super) fn is_new(&self) -> bool {
-        self.shard.is_some() && self.kept_from.is_none()
-    }
-
-    pub(super) fn triples(&self) -> u64 {
-        self.shard.as_ref().map_or(0, |shard| shard.counts.triples)
-    }
-
-    pub(super) fn member(&self) -> Option<Member> {
-        Some(Member {
-            name: self.name.clone(),
-            shard: self.shard.clone()?,
-        })
+        self.parts.iter().any(|part| part.kept_from.is_none())
     }
 
     pub(super) fn record(
@@ -78,8 +79,12 @@ impl Loaded {
                 (Some(Ok(())), false) => Outcome::Unchanged,
                 (None, false) => Outcome::NotFetched,
             },
-            triples: self.triples(),
-            skipped: self.shard.as_ref().map_or(0, |shard| shard.skipped),
+            triples: triples(&self.parts),
+            skipped: self
+                .parts
+                .iter()
+                .map(|part| part.member.shard.skipped)
+                .sum(),
             error: self
                 .attempt
                 .and_then(Result::err)

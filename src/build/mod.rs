@@ -6,6 +6,7 @@ mod loaded;
 mod previous;
 mod report;
 mod schedule;
+mod sink;
 mod watch;
 
 use std::collections::BTreeMap;
@@ -54,7 +55,8 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
     let draft = lock.draft(generation)?;
     let mut stamps: BTreeMap<String, Stamps> = folder.stamps();
     let mut known = Known::default();
-    if !options.force {
+    let must_parse = previous.is_too_loose_for(&config.graph);
+    if !options.force && !must_parse {
         known = Known {
             stamps: stamps.values().flat_map(Stamps::clone).collect(),
             dumps: previous.dumps(),
@@ -69,7 +71,10 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
         draft: &draft.path,
         progress,
     };
-    let loaded = loader.load_all(|source| is_asked(source, options, &previous, now), &threads)?;
+    let loaded = loader.load_all(
+        |source| must_parse || is_asked(source, options, &previous, now),
+        &threads,
+    )?;
 
     let record = |(loaded, source): (&Loaded, &Source)| {
         loaded.record(source, previous.record(&source.name), now)
@@ -80,7 +85,9 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
         .filter_map(|source| source.next_refresh)
         .min()
         .map(|time| time.to_string());
-    let members: Vec<Member> = loaded.iter().filter_map(Loaded::member).collect();
+    let parts = || loaded.iter().flat_map(|source| &source.parts);
+    let mut members: Vec<Member> = parts().map(|part| part.member.clone()).collect();
+    members.sort_by(|a, b| a.name.cmp(&b.name));
     let (mut published, is_recorded) = (false, !members.is_empty());
     // Stamps are facts about files, and hold whether or not a generation follows.
     stamps.retain(|name, _| config.sources.iter().any(|source| source.name == *name));
@@ -106,11 +113,10 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
             None,
         )?;
     } else if is_recorded {
-        for (source, kept) in loaded
-            .iter()
-            .filter_map(|source| Some((source, source.kept_from.as_ref()?)))
+        for (member, kept) in
+            parts().filter_map(|part| Some((&part.member, part.kept_from.as_ref()?)))
         {
-            link_or_copy(kept, &draft.path.join(Member::file_of(&source.name)))?;
+            link_or_copy(kept, &draft.path.join(member.file()))?;
         }
         let contents =
             threads.install(|| assemble::assemble(&config, members, &draft, progress))?;
@@ -132,7 +138,7 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
 fn is_asked(source: &Source, options: &BuildOptions, previous: &Previous, now: Timestamp) -> bool {
     let (record, has_shard) = (
         previous.record(&source.name),
-        previous.shard(&source.name).is_some(),
+        previous.parts(&source.name).is_some(),
     );
     let is_named = options.sources.is_empty() || options.sources.contains(&source.name);
     // A source that is left out for its damaged shard would vanish from the index.

@@ -3,14 +3,17 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::config::Config;
+use super::loaded::Part;
+use crate::config::{Config, GraphSettings};
 use crate::error::{ErrorKind, Result};
 use crate::generation::{
-    Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, ShardRecord, SourceRecord,
+    Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, SourceRecord, VOCABULARY_FILE,
 };
 use crate::graph::Graph;
+use crate::kerg::Vocabulary;
 use crate::shard::{Shard, ShardSettings};
 use crate::store::Folder;
 
@@ -36,6 +39,7 @@ impl Previous {
         let verify_shard = |member: &Member| Shard::open(&path.join(member.file()))?.verify();
         let verify_rest = || {
             Graph::open(&path.join(GRAPH_FILE))?.verify()?;
+            Vocabulary::open(&path.join(VOCABULARY_FILE))?.verify()?;
             contents
                 .database
                 .iter()
@@ -68,10 +72,32 @@ impl Previous {
         self.contents().map(|contents| contents.number)
     }
 
-    /// A source's shard and its file, if it has one that is undamaged.
-    pub(super) fn shard(&self, name: &str) -> Option<(&ShardRecord, PathBuf)> {
-        let (place, member) = self.contents()?.member(name)?;
-        self.sound_shards[place].then(|| (&member.shard, self.path.join(member.file())))
+    /// The shards of a configured source, unless it has none or one is damaged.
+    pub(super) fn parts(&self, origin: &str) -> Option<Vec<Part>> {
+        let members = self
+            .contents()?
+            .members
+            .iter()
+            .zip(&self.sound_shards)
+            .filter(|(member, _)| member.origin == origin);
+        let part = |(member, &is_sound): (&Member, &bool)| {
+            is_sound.then(|| Part {
+                member: member.clone(),
+                kept_from: Some(self.path.join(member.file())),
+            })
+        };
+        members
+            .map(part)
+            .collect::<Option<Vec<_>>>()
+            .filter(|parts| !parts.is_empty())
+    }
+
+    /// Whether its shards have lost spellings of IRIs that `graph` tells apart.
+    pub(super) fn is_too_loose_for(&self, graph: &GraphSettings) -> bool {
+        !graph.loose_identity
+            && self
+                .contents()
+                .is_some_and(|contents| contents.graph.loose_identity)
     }
 
     pub(super) fn has_settings(&self, settings: &ShardSettings) -> bool {
@@ -89,35 +115,29 @@ impl Previous {
         })
     }
 
-    /// The shard of a dump, under the source's own name or else under one that it may have had.
-    pub(super) fn shard_of_dump(
-        &self,
-        name: &str,
-        digest: u128,
-    ) -> Option<(&ShardRecord, PathBuf)> {
-        let names = self
+    /// The shards of a dump, from the source's own name or else from one that it may have had.
+    pub(super) fn parts_of_dump(&self, name: &str, digest: u128) -> Option<Vec<Part>> {
+        let same = self
             .contents()?
             .members
             .iter()
-            .filter(|member| member.shard.digest == digest)
-            .map(|member| member.name.as_str());
-        [name]
-            .into_iter()
-            .chain(names)
-            .filter_map(|name| self.shard(name))
-            .find(|(shard, _)| shard.digest == digest)
+            .filter(|member| member.shard.digest == digest);
+        let origins = same
+            .map(|member| member.origin.as_str())
+            .sorted_by_key(|&origin| origin != name);
+        let mut parts = origins.dedup().find_map(|origin| self.parts(origin))?;
+        for Part { member, .. } in &mut parts {
+            member.name.replace_range(..member.origin.len(), name);
+            name.clone_into(&mut member.origin);
+        }
+        Some(parts)
     }
 
-    /// The digests of the dumps that have a sound shard.
+    /// The digests of the dumps whose shards are sound.
     pub(super) fn dumps(&self) -> HashSet<u128> {
-        let members = self
-            .contents()
-            .into_iter()
-            .flat_map(|contents| &contents.members)
-            .zip(&self.sound_shards);
-        members
-            .filter(|(_, sound)| **sound)
-            .map(|(member, _)| member.shard.digest)
+        let sources = self.manifest.iter().flat_map(|manifest| &manifest.sources);
+        sources
+            .filter_map(|source| Some(self.parts(&source.name)?[0].member.shard.digest))
             .collect()
     }
 

@@ -1,9 +1,10 @@
 //! Which flags do several commands share, and what do they mean?
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
-use crate::Index;
+use crate::{Index, Matching, Synonyms};
 
 /// The flags that any command takes.
 #[derive(Debug, clap::Args)]
@@ -44,6 +45,36 @@ pub(super) struct QueryFlags {
     /// Stop a query after this long, with what it has found: 500ms, 10s, 2min
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
     pub timeout: Duration,
+}
+
+/// How the keywords of a query match.
+#[derive(Debug, clap::Args)]
+pub(super) struct MatchFlags {
+    /// How keywords match words [default: auto, or synonym with --synonyms]
+    #[arg(long = "match", value_name = "HOW", value_enum, ignore_case = true)]
+    matching: Option<Matching>,
+    /// A Solr file of synonyms, or a WordNet folder [default: /usr/share/wordnet]
+    #[arg(long, value_name = "PATH")]
+    synonyms: Option<PathBuf>,
+}
+
+impl MatchFlags {
+    pub fn read(&self) -> crate::Result<(Matching, Option<Arc<Synonyms>>)> {
+        let matching = self
+            .matching
+            .or(self.synonyms.as_ref().map(|_| Matching::Synonym))
+            .unwrap_or_default();
+        let installed = Some(Path::new("/usr/share/wordnet")).filter(|folder| folder.exists());
+        let path = self
+            .synonyms
+            .as_deref()
+            .or(installed)
+            .filter(|_| matching == Matching::Synonym);
+        Ok((
+            matching,
+            path.map(Synonyms::load).transpose()?.map(Arc::new),
+        ))
+    }
 }
 
 /// Reads a time with its unit, or a bare number of seconds.

@@ -5,6 +5,7 @@
 
 mod bars;
 mod batch;
+mod catalog;
 mod commands;
 mod escape;
 mod exit;
@@ -16,6 +17,7 @@ mod report;
 mod show;
 mod signals;
 mod terminal;
+mod words;
 
 use std::process::ExitCode;
 

@@ -7,10 +7,12 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Deserialize;
 
 use super::exit::Failure;
 use crate::eval::TestQuery;
+use crate::text::{decode, utf_16};
 
 /// Bounds the memory that a file without line breaks can take. A JSON line may carry long lists
 /// of expected results beside its keywords, so the limit is far above any query.
@@ -24,7 +26,7 @@ pub(super) struct QueryLine {
     /// Its keywords, or what is wrong with it.
     pub keywords: Result<Vec<String>, String>,
     /// The line itself, if it is JSON, which may say more about the query.
-    json: Option<Vec<u8>>,
+    json: Option<String>,
 }
 
 impl QueryLine {
@@ -37,7 +39,7 @@ impl QueryLine {
                 ..TestQuery::default()
             });
         };
-        serde_json::from_slice(json).map_err(|_| {
+        serde_json::from_str(json).map_err(|_| {
             "`drawn_from` must be a list of names, and `plans` a list of objects with `sources`"
                 .to_owned()
         })
@@ -76,6 +78,16 @@ impl QueryFile {
     }
 
     fn next_query(&mut self) -> io::Result<Option<QueryLine>> {
+        if self.lines_read == 0
+            && let Some(encoding) = utf_16(self.reader.fill_buf()?)
+        {
+            let undecoded = std::mem::replace(&mut self.reader, Box::new(io::empty()));
+            self.reader = Box::new(BufReader::new(
+                DecodeReaderBytesBuilder::new()
+                    .encoding(Some(encoding))
+                    .build(undecoded),
+            ));
+        }
         loop {
             let mut line = Vec::new();
             let mut limited = self.reader.by_ref().take(MAX_LINE_BYTES);
@@ -94,11 +106,8 @@ impl QueryFile {
             };
             if let Some(keywords) = keywords {
                 let number = self.lines_read;
-                let text = line
-                    .strip_prefix("\u{feff}".as_bytes())
-                    .unwrap_or(&line)
-                    .trim_ascii();
-                let json = text.starts_with(b"{").then(|| text.to_vec());
+                let json =
+                    Some(decode(&line).trim().to_owned()).filter(|text| text.starts_with('{'));
                 return Ok(Some(QueryLine {
                     number,
                     keywords,
@@ -136,11 +145,10 @@ fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
         keywords: Vec<String>,
     }
 
-    // UTF-16 in the Latin script is valid UTF-8, with a zero beside each letter.
-    let text = str::from_utf8(line)
-        .ok()
-        .filter(|text| !text.contains('\0'))
-        .ok_or("the line is not UTF-8; save the file as UTF-8")?;
+    if line.contains(&0) {
+        return Err("the line holds a zero byte, so this is no text; give a text file".to_owned());
+    }
+    let text = decode(line);
     let text = text.trim_start_matches('\u{feff}').trim();
     if text.starts_with('{') {
         return match serde_json::from_str::<JsonQuery>(text) {
@@ -154,10 +162,7 @@ fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
             }
         };
     }
-    let keywords = shlex::split(text).ok_or(
-        "a quote is not closed, or the line ends in a backslash; \
-         put a word with an apostrophe in double quotes",
-    )?;
+    let keywords = super::words::split(text)?;
     Ok((!keywords.is_empty()).then_some(keywords))
 }
 
@@ -195,15 +200,63 @@ mod tests {
         assert_eq!(read(file), expected);
     }
 
+    /// Runs for KEYROUTE_FUZZ_SECONDS, if that is set.
+    #[test]
+    fn fuzz_query_files() {
+        let seconds =
+            std::env::var("KEYROUTE_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+        let pieces = [
+            "\n",
+            "\r\n",
+            " ",
+            "'",
+            "\"",
+            "“",
+            "’",
+            "\\",
+            "#",
+            "\0",
+            "\u{feff}",
+            "é",
+            "word",
+            "{\"keywords\":[\"a\"]",
+            ",\"plans\":",
+            "[",
+            "]",
+            "}",
+        ];
+        let (mut random, started) = (fastrand::Rng::with_seed(1), std::time::Instant::now());
+        for _ in (0_u64..).take_while(|&case| case < 3000 || started.elapsed().as_secs() < seconds)
+        {
+            let mut bytes = Vec::new();
+            for _ in 0..random.usize(..24) {
+                match pieces.get(random.usize(..pieces.len() + 2)) {
+                    Some(piece) => bytes.extend(piece.bytes()),
+                    None => bytes.push(random.u8(..)),
+                }
+            }
+            let length = bytes.len();
+            let lines: Vec<_> = QueryFile::new(String::new(), io::Cursor::new(bytes))
+                .map(Result::unwrap)
+                .collect();
+            assert!(lines.is_sorted_by(|a, b| a.number < b.number) && lines.len() <= length);
+            for (line, query) in lines
+                .iter()
+                .filter_map(|line| Some((line, line.test_query().ok()?)))
+            {
+                assert_eq!(line.keywords, Ok(query.keywords));
+            }
+        }
+    }
+
     #[test]
     fn a_bad_line_names_its_cause_and_spoils_no_other() {
         let too_long = vec![b'x'; MAX_LINE_BYTES as usize + 10];
-        let cases: [(&[u8], &str); 6] = [
-            (b"d'artagnan", "quote is not closed"),
+        let cases: [(&[u8], &str); 5] = [
+            (b"'new york", "quote is not closed"),
             (b"{\"words\": []}", "missing field `keywords` at column"),
             (b"{\"keywords\": [1]}", "expected a string"),
-            (b"caf\xe9", "not UTF-8"),
-            (b"a\0b\0", "not UTF-8"),
+            (b"ab\0", "zero byte"),
             (&too_long, "longer than 4 MiB"),
         ];
         for (line, cause) in cases {

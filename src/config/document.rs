@@ -21,18 +21,26 @@ pub(super) struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub(super) fn new(path: &'a Path, bytes: &'a [u8]) -> Result<Self> {
-        let text = str::from_utf8(bytes).map_err(|cause| {
-            let line = line_at(bytes, cause.valid_up_to());
-            error_on(path, line, "this is not UTF-8; save the file as UTF-8")
-        })?;
-        Ok(Self { path, text })
+    pub(super) fn new(path: &'a Path, text: &'a str) -> Self {
+        Self { path, text }
     }
 
     pub(super) fn parse(self) -> Result<Spanned<DeValue<'a>>> {
         let table = DeTable::parse(self.text).map_err(|cause| {
             let offset = cause.span().map_or(0, |span| span.start);
-            let message = format!("{}; correct the TOML syntax", cause.message());
+            let line = self
+                .text
+                .lines()
+                .nth(line_at(self.text.as_bytes(), offset) - 1)
+                .unwrap_or_default();
+            let remedy = if line.contains(['“', '”', '‘', '’', '„']) {
+                "use straight quotes, not curly ones"
+            } else if line.contains('\\') {
+                "put a path with backslashes in single quotes"
+            } else {
+                "correct the TOML syntax"
+            };
+            let message = format!("{}; {remedy}", cause.message());
             self.error_at(offset, message)
         })?;
         let span = table.span();
@@ -88,6 +96,15 @@ impl<'a> Value<'a> {
     pub(super) fn as_unsigned(self) -> Option<u64> {
         let integer = self.value.get_ref().as_integer()?;
         u64::from_str_radix(integer.as_str(), integer.radix()).ok()
+    }
+
+    pub(super) fn as_entries(self) -> Option<Vec<(&'a str, Self)>> {
+        let entries = self.value.get_ref().as_table()?.iter();
+        Some(
+            entries
+                .map(|(key, value)| (key.get_ref().as_ref(), Self { value, ..self }))
+                .collect(),
+        )
     }
 
     pub(super) fn as_list(self) -> Option<Vec<Self>> {

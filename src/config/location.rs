@@ -26,7 +26,13 @@ impl Location {
             path,
         };
         let Some(scheme) = scheme_of(text) else {
-            return Ok(local(PathBuf::from(text)));
+            // Backslashes are those of Windows, unless a file really has them in its name.
+            let path = if folder.join(text).exists() {
+                text.to_owned()
+            } else {
+                text.replace('\\', "/")
+            };
+            return Ok(local(PathBuf::from(path)));
         };
         let url = Url::parse(text).map_err(|cause| format!("bad URL ({cause}); correct it"));
         match scheme.to_ascii_lowercase().as_str() {

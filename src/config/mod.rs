@@ -3,6 +3,7 @@
 //! Reads `sources.toml`. Every mistake in it is reported with the file, the line and a remedy.
 
 mod document;
+mod headers;
 mod location;
 mod reading;
 mod settings;
@@ -15,6 +16,7 @@ use std::{fs, io};
 
 use crate::error::{Error, Result};
 use document::Document;
+pub(crate) use headers::Headers;
 pub(crate) use location::{Address, Location};
 pub(crate) use reading::{Format, Reading, Split};
 pub(crate) use settings::{GraphSettings, IndexSettings, PairBudget};
@@ -25,7 +27,7 @@ pub(crate) use source::Source;
 pub(crate) struct Config {
     pub(crate) graph: GraphSettings,
     pub(crate) index: IndexSettings,
-    /// At least one, sorted by the bytes of their names, which are distinct.
+    /// Sorted by the bytes of their names, which are distinct.
     pub(crate) sources: Vec<Source>,
 }
 
@@ -33,7 +35,19 @@ impl Config {
     /// Reads and checks the file at `path`. The dumps that it names are not touched.
     pub(crate) fn load(path: &Path) -> Result<Self> {
         let bytes = fs::read(path).map_err(|cause| unreadable(path, &cause))?;
-        let document = Document::new(path, &bytes)?;
+        let config = Self::parse(path, &crate::text::decode(&bytes))?;
+        if config.sources.is_empty() {
+            return Err(Error::input(format_args!(
+                "{}, line 1: no sources; add a [[source]] table with a `name` and a `dump`",
+                path.display()
+            )));
+        }
+        Ok(config)
+    }
+
+    /// Checks `text` as the content of the file at `path`. It may have no sources yet.
+    pub(crate) fn parse(path: &Path, text: &str) -> Result<Self> {
+        let document = Document::new(path, text);
         let contents = document.parse()?;
         let root = document
             .root(&contents)

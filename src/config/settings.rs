@@ -43,6 +43,8 @@ pub(crate) struct GraphSettings {
     pub(crate) d_max: u8,
     /// How many links from its root a partition of a source's summary reaches.
     pub(crate) alpha: u8,
+    /// Whether `http` and `https`, a trailing slash and `#this` name one node.
+    pub(crate) loose_identity: bool,
     /// Predicates that make no link.
     pub(crate) ignore_links: Vec<String>,
     /// Prefixes of the IRIs that are no nodes.
@@ -59,6 +61,7 @@ impl Default for GraphSettings {
         Self {
             d_max: DEFAULT_D_MAX,
             alpha: DEFAULT_ALPHA,
+            loose_identity: false,
             ignore_links: owned(DEFAULT_IGNORE_LINKS),
             ignore_nodes: owned(DEFAULT_IGNORE_NODES),
             name_predicates: owned(DEFAULT_NAME_PREDICATES),
@@ -72,6 +75,7 @@ impl GraphSettings {
         let table = value.table(&[
             "d_max",
             "alpha",
+            "loose_identity",
             "ignore_links",
             "ignore_nodes",
             "name_predicates",
@@ -90,6 +94,11 @@ impl GraphSettings {
         Ok(Self {
             d_max: d_max.unwrap_or(defaults.d_max),
             alpha: alpha.unwrap_or(defaults.alpha),
+            loose_identity: table
+                .get("loose_identity")
+                .map(Value::as_switch)
+                .transpose()?
+                .unwrap_or(false),
             ignore_links: read_iris(&table, "ignore_links", defaults.ignore_links)?,
             ignore_nodes: read_iris(&table, "ignore_nodes", defaults.ignore_nodes)?,
             name_predicates: read_iris(&table, "name_predicates", defaults.name_predicates)?,

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::document::{Table, Value};
-use super::{Location, Reading};
+use super::{Headers, Location, Reading};
 use crate::error::Result;
 
 /// One `[[source]]` table.
@@ -18,6 +18,7 @@ pub(crate) struct Source {
     /// How long after a fetch it is due again.
     pub(crate) refresh: Option<Duration>,
     pub(crate) reading: Reading,
+    pub(crate) headers: Headers,
 }
 
 /// Reads every source, sorted by name. Paths are relative to `folder`.
@@ -28,14 +29,10 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             .ok_or_else(|| value.must_be("a list of tables; head each source with [[source]]"))?,
         None => Vec::new(),
     };
-    if entries.is_empty() {
-        return Err(root.error("no sources; add a [[source]] table with a `name` and a `dump`"));
-    }
-
     let mut by_name = BTreeMap::new();
     for entry in entries {
         let table = entry.table(&[
-            "name", "dump", "refresh", "format", "base", "strict", "split",
+            "name", "dump", "refresh", "format", "base", "strict", "split", "headers",
         ])?;
         let Some(name_value) = table.get("name") else {
             return Err(table.error(r#"this source has no name; add name = "…""#));
@@ -51,6 +48,11 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             dumps: read_dumps(dump_value, folder)?,
             refresh: table.get("refresh").map(read_refresh).transpose()?,
             reading: Reading::read(&table)?,
+            headers: table
+                .get("headers")
+                .map(Headers::read)
+                .transpose()?
+                .unwrap_or_default(),
         };
         if let Some((first, _)) = by_name.insert(name, (name_value, source)) {
             return Err(name_value.error(format!(
@@ -99,6 +101,9 @@ fn read_dumps(value: Value<'_>, folder: &Path) -> Result<Vec<Location>> {
     }
     let read_location = |item: Value<'_>| match item.as_str().map(str::trim) {
         None | Some("") => Err(item.must_be(EXPECTED)),
+        Some(text) if text.contains(char::is_control) => Err(item.error(
+            "`dump` holds a control character; put a path with backslashes in single quotes",
+        )),
         Some(text) => Location::parse(text, folder).map_err(|problem| item.error(problem)),
     };
     items.into_iter().map(read_location).collect()

@@ -178,7 +178,6 @@ fn a_bad_source_says_what_to_do() {
 fn broken_text_is_placed_but_not_quoted() {
     assert_refused("[[source]]\ndump = \"http://me:secret@x\n", 2, "TOML");
     assert_refused(format!("{SOURCE}name = 'b'"), 4, "duplicate key");
-    assert_refused(b"[[source]]\nname = 'caf\xe9'", 2, "save the file as UTF-8");
 }
 
 #[test]

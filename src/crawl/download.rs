@@ -8,8 +8,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use reqwest::header::{
-    ACCEPT, ACCEPT_ENCODING, CONTENT_RANGE, ETAG, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH,
-    IF_RANGE, LAST_MODIFIED, RANGE,
+    CONTENT_RANGE, ETAG, HeaderMap, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH, IF_RANGE,
+    LAST_MODIFIED, RANGE,
 };
 use reqwest::{RequestBuilder, Response, StatusCode};
 use tempfile::TempPath;
@@ -32,8 +32,6 @@ const MOST_ATTEMPTS: u32 = 50;
 /// A server that wants more is left to the schedule, rather than hold up all other sources.
 const LONGEST_PAUSE: Duration = Duration::from_secs(120);
 const WRITE_SIZE: usize = 256 << 10;
-const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
-    application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
 
 /// Downloads a few files at a time, in the order asked.
 pub(super) struct Downloader<'a> {
@@ -122,7 +120,12 @@ impl<'a> Downloader<'a> {
     }
 
     /// A file that the server says is as in `stamps` comes back without its content.
-    pub(super) async fn download(&self, address: &Address, stamps: &Stamps) -> Result<DumpFile> {
+    pub(super) async fn download(
+        &self,
+        address: &Address,
+        headers: &HeaderMap,
+        stamps: &Stamps,
+    ) -> Result<DumpFile> {
         let base = base_iri(&address.without_user());
         let stamp = stamps.get(&stamp_key(&base));
         let host = address
@@ -142,7 +145,10 @@ impl<'a> Downloader<'a> {
         let mut body = self.empty_body()?;
         let (mut attempts, mut failures, mut furthest) = (0, 0, 0);
         loop {
-            let fault = match (self.attempt(address, stamp, &mut body).await?, stamp) {
+            let fault = match (
+                self.attempt((address, headers), stamp, &mut body).await?,
+                stamp,
+            ) {
                 (Attempt::Failed(fault), _) => fault,
                 (Attempt::NotModified, Some(stamp)) => {
                     return Ok(DumpFile::unchanged(address.to_string(), base, stamp));
@@ -208,12 +214,16 @@ impl<'a> Downloader<'a> {
     /// An error is one of this machine's.
     async fn attempt(
         &self,
-        address: &Address,
+        target: (&Address, &HeaderMap),
         stamp: Option<&Stamp>,
         body: &mut Body,
     ) -> Result<Attempt> {
         let _slot = self.slots.acquire().await;
-        let mut response = match self.send(address, stamp, body).await {
+        let mut response = match self
+            .clients
+            .get(target, |request| conditional(request, stamp, body))
+            .await
+        {
             Ok(response) => response,
             Err(fault) => return Ok(Attempt::Failed(fault)),
         };
@@ -263,36 +273,6 @@ impl<'a> Downloader<'a> {
             "it broke off after {}{whole} bytes ({cause}); try again",
             body.bytes
         ))))
-    }
-
-    async fn send(
-        &self,
-        address: &Address,
-        stamp: Option<&Stamp>,
-        body: &Body,
-    ) -> Result<Response, Fault> {
-        let url = address.with_credentials();
-        let client = self.clients.client(url);
-        let client = client.map_err(|cause| Fault {
-            problem: self.clients.describe(cause),
-            retry_after: None,
-        })?;
-        let request = client
-            .get(url.clone())
-            .header(ACCEPT, MEDIA_TYPES)
-            .header(ACCEPT_ENCODING, "identity");
-        conditional(request, stamp, body)
-            .send()
-            .await
-            .map_err(|cause| {
-                let retry_after =
-                    (!cause.is_redirect() && !cause.is_builder()).then_some(Duration::ZERO);
-                let cause = self.clients.describe(&cause.without_url());
-                Fault {
-                    problem: format!("{cause}; check the URL and the network, or try again later"),
-                    retry_after,
-                }
-            })
     }
 }
 

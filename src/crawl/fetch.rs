@@ -13,7 +13,7 @@ use super::dump::Content;
 use super::http::Timeouts;
 use super::local::Finder;
 use super::stamp::{Known, Stamps, stamp_key};
-use crate::config::{Address, Location, Source};
+use crate::config::{Address, Headers, Location, Source};
 use crate::error::{Error, ErrorKind, IoContext, Result};
 use crate::progress::{Progress, Stage};
 
@@ -72,7 +72,14 @@ pub(super) fn fetch_all_within(
             .map(|(position, dump, addresses)| async move {
                 deliver(
                     position,
-                    add_downloads(dump, &addresses, known, downloader).await,
+                    add_downloads(
+                        dump,
+                        &addresses,
+                        &sources[position].headers,
+                        known,
+                        downloader,
+                    )
+                    .await,
                 );
             });
         let stopped = async {
@@ -111,12 +118,14 @@ fn find_local_files<'a>(source: &'a Source, stamps: &Stamps) -> Result<(Dump, Ve
 async fn add_downloads(
     mut dump: Dump,
     addresses: &[&Address],
+    headers: &Headers,
     known: &Known,
     downloader: &Downloader<'_>,
 ) -> Result<Dump> {
+    let headers = headers.resolve()?;
     let downloads = addresses
         .iter()
-        .map(|address| downloader.download(address, &known.stamps));
+        .map(|address| downloader.download(address, &headers, &known.stamps));
     let first = dump.files.len();
     dump.files.extend(try_join_all(downloads).await?);
     // No copies are kept, so to parse a source at all, its unchanged files are needed too.
@@ -126,7 +135,9 @@ async fn add_downloads(
     {
         for (file, address) in dump.files[first..].iter_mut().zip(addresses) {
             if matches!(file.content, Content::NotModified) {
-                *file = downloader.download(address, &Stamps::new()).await?;
+                *file = downloader
+                    .download(address, &headers, &Stamps::new())
+                    .await?;
             }
         }
     }

@@ -5,15 +5,21 @@ use std::error::Error as _;
 use std::iter;
 use std::time::{Duration, SystemTime};
 
-use reqwest::header::RETRY_AFTER;
-use reqwest::{Client, Response, StatusCode};
+use reqwest::header::{ACCEPT, ACCEPT_ENCODING, HeaderMap, LOCATION, RETRY_AFTER};
+use reqwest::{Client, RequestBuilder, Response, StatusCode};
 use url::{Host, Url};
+
+use crate::config::Address;
 
 const USER_AGENT: &str = concat!(
     "keyroute/",
     env!("CARGO_PKG_VERSION"),
     " (fetches RDF dumps to index them for keyword search)"
 );
+
+const MOST_REDIRECTS: usize = 10;
+const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
+    application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
 
 /// How long a server may keep us waiting. A download that keeps moving may take any time.
 #[derive(Clone, Copy)]
@@ -97,15 +103,75 @@ impl Clients {
         }
     }
 
-    pub(super) fn client(&self, url: &Url) -> Result<&Client, &reqwest::Error> {
+    /// Follows redirects itself, as the client would hand a source's own headers to any server.
+    pub(super) async fn get(
+        &self,
+        (address, headers): (&Address, &HeaderMap),
+        adjust: impl Fn(RequestBuilder) -> RequestBuilder,
+    ) -> Result<Response, Fault> {
+        let lasting = |problem| Fault {
+            problem,
+            retry_after: None,
+        };
+        let first = address.with_credentials();
+        let mut url = first.clone();
+        for _ in 0..=MOST_REDIRECTS {
+            let client = self
+                .client(&url)
+                .map_err(|cause| lasting(self.describe(cause)))?;
+            let is_upgrade = url.scheme() == "https"
+                && url.host() == first.host()
+                && url.port().or(first.port()).is_none();
+            let is_own_server = url.origin() == first.origin() || is_upgrade;
+            if is_own_server {
+                // Neither can fail on a URL that has a host.
+                let _ = url
+                    .set_username(first.username())
+                    .and(url.set_password(first.password()));
+            }
+            let request = client
+                .get(url.clone())
+                .header(ACCEPT, MEDIA_TYPES)
+                .header(ACCEPT_ENCODING, "identity");
+            let request = if is_own_server {
+                request.headers(headers.clone())
+            } else {
+                request
+            };
+            let response = adjust(request).send().await.map_err(|cause| {
+                let cause = self.describe(&cause.without_url());
+                Fault::passing(format!(
+                    "{cause}; check the URL and the network, or try again later"
+                ))
+            })?;
+            let location = response
+                .headers()
+                .get(LOCATION)
+                .filter(|_| matches!(response.status().as_u16(), 301..=303 | 307 | 308));
+            let Some(location) = location else {
+                return Ok(response);
+            };
+            let next = url
+                .join(&String::from_utf8_lossy(location.as_bytes()))
+                .ok()
+                .filter(|next| matches!(next.scheme(), "http" | "https"));
+            url = next.ok_or_else(|| {
+                lasting(
+                    "it redirects to something that is no HTTP address; check the URL".to_owned(),
+                )
+            })?;
+        }
+        Err(lasting("too many redirects; check the URL".to_owned()))
+    }
+
+    fn client(&self, url: &Url) -> Result<&Client, &reqwest::Error> {
         let is_direct = is_loopback(url);
         let builder = || {
             let builder = Client::builder()
                 .user_agent(USER_AGENT)
                 .connect_timeout(self.timeouts.connect)
                 .read_timeout(self.timeouts.stall)
-                // It would show the next server a query that may hold a token.
-                .referer(false)
+                .redirect(reqwest::redirect::Policy::none())
                 // Another crate in the program can turn these on. Unpacking goes by content.
                 .no_gzip()
                 .no_brotli()

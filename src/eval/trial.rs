@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::{MODELS, TestQuery, judge};
 use crate::error::Result;
 use crate::generation::Generation;
+use crate::matching::Matching;
 use crate::route::{self, Model, Plan, Rank, RouteOptions};
 
 /// Where a file does not list the valid plans, recall is measured against so many at most.
@@ -75,7 +76,7 @@ impl<'a> Verdicts<'a> {
             k: MOST_KNOWN,
             rank: Rank::Distance,
             timeout,
-            ..RouteOptions::default()
+            ..exactly()
         };
         let routing = route::route(generation, &as_strs(&query.keywords), &options)?;
         verdicts.are_all_known = routing.complete && routing.plans.len() < MOST_KNOWN;
@@ -99,7 +100,7 @@ impl<'a> Verdicts<'a> {
             let options = RouteOptions {
                 k: usize::MAX,
                 timeout: self.timeout,
-                ..RouteOptions::default()
+                ..exactly()
             };
             let within = self.generation.scope(sources, &[])?;
             self.hear(
@@ -121,7 +122,7 @@ impl<'a> Verdicts<'a> {
             k,
             d_max: Some(d_max),
             timeout: self.timeout,
-            ..RouteOptions::default()
+            ..exactly()
         };
         let routing = route::route(self.generation, &as_strs(self.keywords), &options)?;
         let ranked = |plan: Plan| {
@@ -141,6 +142,14 @@ impl<'a> Verdicts<'a> {
             took_ms: routing.took_ms,
             complete: routing.complete,
         })
+    }
+}
+
+/// What is valid is defined by the keywords themselves.
+fn exactly() -> RouteOptions {
+    RouteOptions {
+        matching: Matching::Exact,
+        ..RouteOptions::default()
     }
 }
 

@@ -1,5 +1,7 @@
 //! What an index remembers about its sources and its published generation.
 
+use std::collections::HashSet;
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
@@ -43,6 +45,7 @@ pub(crate) struct Contents {
     pub members: Vec<Member>,
     pub links: LinkCounts,
     pub words: u64,
+    pub vocabulary_bytes: u64,
     pub pairs: PairSizes,
     pub database: Vec<DatabaseFile>,
 }
@@ -51,6 +54,8 @@ pub(crate) struct Contents {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Member {
     pub name: String,
+    /// The configured source that it is, or is a part of.
+    pub origin: String,
     pub shard: ShardRecord,
 }
 
@@ -105,17 +110,15 @@ impl Manifest {
         let contents = &self.contents;
         let counts = || contents.members.iter().map(|member| member.shard.counts);
         let shards = counts().map(|counts| counts.bytes).sum();
-        let postings = contents.database.iter().map(|file| file.bytes).sum();
+        let postings = contents.database.iter().map(|file| file.bytes).sum::<u64>()
+            + contents.vocabulary_bytes;
         let graph = contents.links.bytes;
         Status {
             generation: contents.number,
             published: format!("{:.0}", contents.published),
             d_max: contents.graph.d_max,
-            sources: self
-                .sources
-                .iter()
-                .map(|record| self.source_status(record))
-                .collect(),
+            sources: self.source_statuses(),
+            loosely_shared_nodes: contents.links.loosely_shared_nodes,
             nodes: contents.links.nodes,
             shared_nodes: contents.links.shared_nodes,
             links: counts().map(|counts| counts.links).sum(),
@@ -131,11 +134,31 @@ impl Manifest {
         }
     }
 
-    fn source_status(&self, record: &SourceRecord) -> SourceStatus {
-        let member = self.contents.member(&record.name);
+    /// A source that is split has a row for each part.
+    fn source_statuses(&self) -> Vec<SourceStatus> {
+        let members = &self.contents.members;
+        let loaded: HashSet<_> = members.iter().map(|member| &member.origin).collect();
+        let absent = self
+            .sources
+            .iter()
+            .filter(|record| !loaded.contains(&record.name))
+            .map(|record| (&record.name, record));
+        let present = members
+            .iter()
+            .filter_map(|member| Some((&member.name, self.source(&member.origin)?)));
+        let mut statuses: Vec<_> = present
+            .chain(absent)
+            .map(|(name, record)| self.source_status(name, record))
+            .collect();
+        statuses.sort_by(|a, b| a.name.cmp(&b.name));
+        statuses
+    }
+
+    fn source_status(&self, name: &str, record: &SourceRecord) -> SourceStatus {
+        let member = self.contents.member(name);
         let sharing = member.and_then(|(place, _)| self.contents.links.sharing.get(place));
         SourceStatus {
-            name: record.name.clone(),
+            name: name.to_owned(),
             triples: member.map_or(0, |(_, member)| member.shard.counts.triples),
             skipped: member.map_or(0, |(_, member)| member.shard.skipped),
             shared_nodes: sharing.map_or(0, |sharing| sharing.nodes),

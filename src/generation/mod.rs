@@ -16,16 +16,19 @@ use crate::config;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Scope, Scratch, Searcher, View};
 use crate::ids::SourceId;
+use crate::kerg::Vocabulary;
 use crate::shard::Shard;
 use crate::store::{Database, Folder, Lease};
 
 pub(crate) const GRAPH_FILE: &str = "graph";
+pub(crate) const VOCABULARY_FILE: &str = "words";
 pub(crate) const DATABASE_FOLDER: &str = "postings";
 
 /// One generation. It stays whole and on disk for as long as this is held.
 pub(crate) struct Generation {
     pub manifest: Manifest,
     pub graph: Graph,
+    pub vocabulary: Vocabulary,
     pub database: Database,
     path: PathBuf,
     pub shards: Arc<Shards>,
@@ -38,6 +41,7 @@ impl Generation {
         let path = folder.generation(manifest.contents.number);
         Ok(Self {
             graph: Graph::open(&path.join(GRAPH_FILE))?,
+            vocabulary: Vocabulary::open(&path.join(VOCABULARY_FILE))?,
             database: Database::open(&path.join(DATABASE_FOLDER), &manifest.contents.database)?,
             shards: Arc::new(Shards::new(&path, &manifest.contents.members, lease)),
             spare_scratch: Mutex::default(),
@@ -49,6 +53,7 @@ impl Generation {
     /// Checks every checksum of every file.
     pub(crate) fn verify(&self) -> Result<()> {
         self.graph.verify()?;
+        self.vocabulary.verify()?;
         self.sources()
             .try_for_each(|source| self.shard(source)?.verify())?;
         let folder = self.path.join(DATABASE_FOLDER);
@@ -82,49 +87,46 @@ impl Generation {
 
     /// The scope of `only` (or of all sources, if it is empty) without `except`.
     pub(crate) fn scope(&self, only: &[String], except: &[String]) -> Result<Scope> {
-        let mut records = only.iter().chain(except).map(|name| self.record(name));
-        records.try_for_each(|record| record.map(drop))?;
-        if let Some(name) = only
-            .iter()
-            .find(|name| self.manifest.contents.member(name).is_none())
-        {
-            if let Some(error) = &self.record(name)?.error {
-                return Err(Error::input(format_args!(
-                    "source `{name}` has never loaded: {error}"
-                )));
-            }
-            return Err(Error::input(format_args!(
-                "source `{name}` is not indexed yet; run `keyroute index`"
-            )));
-        }
-        let is_wanted =
-            |name: &String| (only.is_empty() || only.contains(name)) && !except.contains(name);
         let members = &self.manifest.contents.members;
-        if members.iter().all(|member| is_wanted(&member.name)) {
+        // The name of a source that is split stands for all its parts.
+        let names = |member: &Member, name: &String| member.name == *name || member.origin == *name;
+        let has_no_shard = |name: &&String| !members.iter().any(|member| names(member, name));
+        except
+            .iter()
+            .filter(has_no_shard)
+            .try_for_each(|name| self.record(name).map(drop))?;
+        if let Some(name) = only.iter().find(has_no_shard) {
+            return Err(Error::input(match &self.record(name)?.error {
+                Some(error) => format!("source `{name}` has never loaded: {error}"),
+                None => format!("source `{name}` is not indexed yet; run `keyroute index`"),
+            }));
+        }
+        let is_wanted = |member: &Member| {
+            let is_among = |list: &[String]| list.iter().any(|name| names(member, name));
+            (only.is_empty() || is_among(only)) && !is_among(except)
+        };
+        if members.iter().all(is_wanted) {
             return Ok(Scope::All);
         }
-        let wanted = (0..)
-            .zip(members)
-            .filter(|(_, member)| is_wanted(&member.name));
-        Ok(Scope::of(wanted.map(|(source, _)| SourceId(source))))
+        Ok(Scope::of(
+            self.sources()
+                .filter(|source| is_wanted(&members[source.index()])),
+        ))
     }
 
     fn record(&self, name: &str) -> Result<&SourceRecord> {
         let names = self
             .manifest
-            .sources
+            .contents
+            .members
             .iter()
-            .map(|source| source.name.as_str());
-        self.manifest
-            .source(name)
-            .ok_or_else(|| match config::nearest(name, names) {
-                Some(near) => Error::input(format_args!(
-                    "no source is named `{name}`; did you mean `{near}`?"
-                )),
-                None => Error::input(format_args!(
-                    "no source is named `{name}`; `keyroute status` lists them"
-                )),
+            .map(|member| member.name.as_str());
+        self.manifest.source(name).ok_or_else(|| {
+            Error::input(match config::nearest(name, names) {
+                Some(near) => format!("no source is named `{name}`; did you mean `{near}`?"),
+                None => format!("no source is named `{name}`; `keyroute status` lists them"),
             })
+        })
     }
 
     /// Lends `work` a searcher of the links in `scope`.

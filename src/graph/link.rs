@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Numbering;
 use super::hubs::Hubs;
+use super::near_misses::NearMisses;
 use super::numbering::too_many;
 use crate::error::Result;
 use crate::ids::SourceId;
@@ -20,6 +21,7 @@ use crate::store::{self, Array, FileWriter, Packed};
 pub(crate) struct LinkCounts {
     pub nodes: u64,
     pub shared_nodes: u64,
+    pub loosely_shared_nodes: u64,
     pub bytes: u64,
     /// By source.
     pub sharing: Vec<Sharing>,
@@ -79,7 +81,12 @@ fn identify(
         .iter()
         .map(|shard| shard.iris.cursor())
         .collect::<Result<_>>()?;
-    store::merge(cursors, |_, holders| {
+    let mut near_misses = NearMisses::new(nodes.len());
+    store::merge(cursors, |iri, holders| {
+        let (source, place) = holders[0];
+        near_misses.offer(iri, source, || {
+            Ok(shards[source].element_at(place)?.is_some())
+        })?;
         same.clear();
         for &(source, place) in holders.iter().filter(|_| holders.len() > 1) {
             let resource = shards[source].element_at(place)?;
@@ -100,6 +107,7 @@ fn identify(
         }
         Ok(())
     })?;
+    counts.loosely_shared_nodes = near_misses.estimate();
     for (sharing, partners) in counts.sharing.iter_mut().zip(partners) {
         sharing.sources = partners.count_ones(..).saturating_sub(1) as u64;
     }

@@ -5,6 +5,7 @@ mod bits;
 mod hubs;
 mod link;
 mod marks;
+mod near_misses;
 mod numbering;
 mod relate;
 mod rows;

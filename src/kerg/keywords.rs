@@ -3,9 +3,12 @@
 //! The key is `k` and the word. The value is a byte with a bit for each grade present, the bitmap
 //! of sources, and a bitmap of elements for each of those grades.
 
+use std::path::Path;
+
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::costliest::Costliest;
+use super::vocabulary::VocabularyWriter;
 use crate::config::PairBudget;
 use crate::error::Result;
 use crate::graph::Numbering;
@@ -54,14 +57,16 @@ impl WordPosting {
     }
 }
 
-/// Merges the shards' words into KS. Returns the candidates for stored pair postings.
+/// Merges the shards' words into KS and the vocabulary. Returns the candidates for stored pair
+/// postings, and the vocabulary's size.
 pub(crate) fn write_keywords(
     shards: &[Shard],
     numbering: &Numbering,
     database: &DatabaseWriter,
     budget: PairBudget,
+    vocabulary_path: &Path,
     progress: &dyn Progress,
-) -> Result<Costliest> {
+) -> Result<(Costliest, u64)> {
     progress.start(
         Stage::Keywords,
         shards
@@ -70,6 +75,7 @@ pub(crate) fn write_keywords(
             .sum(),
     );
     let mut run = database.run("keywords");
+    let mut vocabulary = VocabularyWriter::default();
     let mut costliest = Costliest::new(budget);
     let mut by_grade: [Vec<u32>; Grade::COUNT] = Default::default();
     let (mut key, mut value, mut unreported) = (vec![b'k'], Vec::new(), 0);
@@ -84,7 +90,9 @@ pub(crate) fn write_keywords(
                     .push(numbering.element(SourceId(source as u32), resource).0);
             }
         }
-        costliest.offer(word, by_grade.iter().map(Vec::len).sum());
+        let elements = by_grade.iter().map(Vec::len).sum();
+        costliest.offer(word, elements);
+        vocabulary.push(word, elements);
         value.clear();
         value.push(
             by_grade
@@ -108,7 +116,7 @@ pub(crate) fn write_keywords(
     run.finish()?;
     progress.advance(Stage::Keywords, unreported);
     progress.finish(Stage::Keywords);
-    Ok(costliest)
+    Ok((costliest, vocabulary.write(vocabulary_path)?))
 }
 
 fn append(value: &mut Vec<u8>, ascending: impl Iterator<Item = u32>) {

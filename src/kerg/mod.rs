@@ -12,9 +12,11 @@ mod keywords;
 mod level;
 mod posting;
 mod stored;
+mod vocabulary;
 
 pub(crate) use budget::{PairSettings, write_pairs};
 pub(crate) use keywords::{WordPosting, write_keywords};
 pub(crate) use level::{Group, Level};
 pub(crate) use posting::{Coder, PairPosting};
 pub(crate) use stored::{StoredWord, stored_posting};
+pub(crate) use vocabulary::Vocabulary;

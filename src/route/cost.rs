@@ -3,7 +3,7 @@
 use crate::text::Grade;
 
 /// For each keyword, by the grade of its match.
-const MATCH: [u32; Grade::COUNT] = [0, 5, 6, 8, 60, 61];
+const MATCH: [u32; Grade::COUNT] = [0, 5, 6, 8, 60, 61, 90, 150];
 /// For each link of the witness's distance.
 pub(super) const LINK: u32 = 20;
 /// For each source after the first. A witness that is one link shorter does not make up for it.

@@ -1,10 +1,13 @@
 //! Why a query has no plan.
 
+use std::time::Instant;
+
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
-use super::{Keyword, NoPlan, Query};
+use super::{Keyword, NoPlan, Query, RouteOptions, route};
 use crate::error::Result;
+use crate::generation::Generation;
 use crate::graph::{Searcher, ascending};
 
 /// The pairs in `connected` need no second look.
@@ -13,7 +16,7 @@ pub(super) fn why_no_plan(
     searcher: &mut Searcher<'_>,
     connected: &[[usize; 2]],
 ) -> Result<NoPlan> {
-    if let Some(reason) = unmatched(&query.keywords) {
+    if let Some(reason) = unmatched(query.generation, &query.keywords)? {
         return Ok(reason);
     }
     let d_max = query.d_max;
@@ -23,7 +26,7 @@ pub(super) fn why_no_plan(
         if !are_connected(&pair[0].elements, &pair[1].elements, d_max, searcher)? {
             pair.sort_by_key(|keyword| keyword.place);
             return Ok(NoPlan::NotConnected {
-                keywords: pair.map(|keyword| keyword.text.clone()),
+                keywords: pair.map(|keyword| keyword.term.text.clone()),
                 d_max,
             });
         }
@@ -56,17 +59,75 @@ fn are_connected(
 }
 
 /// The reason, if some keywords have no elements.
-pub(crate) fn unmatched(keywords: &[Keyword]) -> Option<NoPlan> {
+pub(crate) fn unmatched(generation: &Generation, keywords: &[Keyword]) -> Result<Option<NoPlan>> {
     let those = |is_meant: fn(&Keyword) -> bool| {
         let meant = keywords
             .iter()
             .filter(|keyword| is_meant(keyword))
             .sorted_by_key(|keyword| keyword.place);
-        Some(meant.map(|keyword| keyword.text.clone()).collect_vec())
+        Some(meant.map(|keyword| keyword.term.text.clone()).collect_vec())
             .filter(|texts| !texts.is_empty())
     };
-    let unknown = those(|keyword| !keyword.is_known).map(|keywords| NoPlan::Unknown { keywords });
-    unknown.or_else(|| {
-        those(|keyword| keyword.elements.is_empty()).map(|keywords| NoPlan::OutOfScope { keywords })
-    })
+    if let Some(unknown) = those(|keyword| !keyword.is_known) {
+        let suggestions = keywords.iter().map(|keyword| {
+            if keyword.is_known {
+                Ok(Vec::new())
+            } else {
+                keyword.term.suggestions(&generation.vocabulary)
+            }
+        });
+        return Ok(Some(NoPlan::Unknown {
+            keywords: unknown,
+            suggestions: suggestions.flatten_ok().collect::<Result<_>>()?,
+        }));
+    }
+    Ok(
+        those(|keyword| keyword.elements.is_empty())
+            .map(|keywords| NoPlan::OutOfScope { keywords }),
+    )
+}
+
+/// The first of the largest parts of a query that has a plan, if one is found in the time left.
+pub(super) fn largest_part(
+    generation: &Generation,
+    asked: &[&str],
+    reason: &NoPlan,
+    options: &RouteOptions,
+    started: Instant,
+) -> Result<Option<Vec<String>>> {
+    let mut reasons = vec![reason.clone()];
+    for part in (1..asked.len())
+        .rev()
+        .flat_map(|size| asked.iter().copied().combinations(size))
+    {
+        let has = |keyword: &String| part.contains(&keyword.as_str());
+        let rules_out = |reason: &NoPlan| match reason {
+            NoPlan::Unknown { keywords, .. } | NoPlan::OutOfScope { keywords } => {
+                keywords.iter().any(has)
+            }
+            NoPlan::NotConnected { keywords, .. } => keywords.iter().all(has),
+            NoPlan::NotTogether { .. } => false,
+            NoPlan::Stopped => true,
+        };
+        if reasons.iter().any(rules_out) {
+            continue;
+        }
+        let timeout = options.timeout.saturating_sub(started.elapsed());
+        match route(
+            generation,
+            &part,
+            &RouteOptions {
+                k: 1,
+                advise: false,
+                timeout,
+                ..options.clone()
+            },
+        )?
+        .reason
+        {
+            Some(reason) => reasons.push(reason),
+            None => return Ok(Some(part.into_iter().map(str::to_owned).collect())),
+        }
+    }
+    Ok(None)
 }

@@ -237,9 +237,9 @@ impl<'a> Gatherer<'a> {
             Level::Source => Ok(keyword.sources.iter().collect()),
             _ => Ok(level.grouping(&generation.graph)?.keys(&keyword.elements)),
         };
-        let word = match keyword.words.as_slice() {
-            [word] => StoredWord::find(&generation.database, level, word, keys)?,
-            _ => None,
+        let word = match keyword.term.single_word() {
+            Some(word) => StoredWord::find(&generation.database, level, word, keys)?,
+            None => None,
         };
         self.stored.push((place, level, word));
         Ok(self.stored.len() - 1)
@@ -312,7 +312,7 @@ impl<'a> Gatherer<'a> {
             let mut keywords = [pair.owner, pair.partner].map(|place| &self.query.keywords[place]);
             keywords.sort_by_key(|keyword| keyword.place);
             trace.explanation.postings.push(PostingStep {
-                keywords: keywords.map(|keyword| keyword.text.clone()),
+                keywords: keywords.map(|keyword| keyword.term.text.clone()),
                 level: Model::joining_on(pair.level),
                 stored: stored_bytes.is_some(),
                 took_ms: milliseconds_since(started),

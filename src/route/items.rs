@@ -10,11 +10,11 @@ use roaring::RoaringBitmap;
 
 use super::Query;
 use super::gather::{Gathered, Pair};
-use super::keyword::MOST_KEYWORDS;
 use crate::error::Result;
 use crate::graph::ascending;
 use crate::ids::{ElementId, SourceId};
 use crate::kerg::Level;
+use crate::matching::MOST_KEYWORDS;
 use crate::text::Grade;
 
 /// Elements, classes or sources of one source and grade, with the same partners in every posting.

@@ -13,7 +13,6 @@ use itertools::Itertools;
 use super::found::Found;
 use super::gather::{Gathered, Pair};
 use super::items::Item;
-use super::keyword::MOST_KEYWORDS;
 use super::limits::Halt;
 use super::network::{Network, Sets};
 use super::prove::Prover;
@@ -22,6 +21,7 @@ use super::{CostParts, Model, Query, Rank, RouteOptions, Trace, cost};
 use crate::error::Result;
 use crate::graph::Searcher;
 use crate::ids::SourceId;
+use crate::matching::MOST_KEYWORDS;
 use crate::text::Grade;
 
 /// How a join came to its end.

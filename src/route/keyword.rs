@@ -5,21 +5,21 @@ use std::time::Instant;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::{KeywordStep, milliseconds_since};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::generation::Generation;
 use crate::graph::Scope;
 use crate::ids::SourceId;
 use crate::kerg::{Level, WordPosting};
-use crate::text::{Grade, keyword_words};
-
-pub(super) const MOST_KEYWORDS: usize = 8;
+use crate::matching::Term;
+use crate::text::Grade;
 
 /// A keyword, looked up within a scope.
 pub(crate) struct Keyword {
-    pub text: String,
+    pub term: Term,
     /// Its place in the query as asked.
     pub place: usize,
-    pub words: Vec<String>,
+    /// The elements that only match another reading, with its place.
+    inexact: Vec<(usize, RoaringBitmap)>,
     pub elements: RoaringBitmap,
     /// Whether any source mentions it, in scope or not.
     pub is_known: bool,
@@ -30,67 +30,45 @@ pub(crate) struct Keyword {
 }
 
 impl Keyword {
-    /// Checks the keywords, and folds each into its words.
-    pub(crate) fn words_of_all(asked: &[&str]) -> Result<Vec<Vec<String>>> {
-        if asked.is_empty() {
-            return Err(Error::input(
-                "there are no keywords; give at least one, as in `stanford john award`",
-            ));
-        }
-        if asked.len() > MOST_KEYWORDS {
-            return Err(Error::input(format_args!(
-                "there are {} keywords, and at most {MOST_KEYWORDS} are allowed; \
-                 quote words that belong together, as in \"new york\"",
-                asked.len()
-            )));
-        }
-        let words_of = |text: &&str| {
-            let words = Some(keyword_words(text)).filter(|words| !words.is_empty());
-            words.ok_or_else(|| {
-                Error::input(format_args!(
-                    "the keyword {text:?} has no letter or digit; leave it out"
-                ))
-            })
-        };
-        asked.iter().map(words_of).collect()
-    }
-
     /// They come back from rare to common.
     pub(crate) fn look_up_all(
         generation: &Generation,
         scope: &Scope,
-        asked: &[&str],
+        terms: &[Term],
     ) -> Result<Vec<Self>> {
-        let folded = Self::words_of_all(asked)?.into_iter().enumerate();
-        let keywords = folded
-            .map(|(place, words)| Self::look_up(generation, scope, asked[place], words, place));
+        let keywords = terms
+            .iter()
+            .enumerate()
+            .map(|(place, term)| Self::look_up(generation, scope, term, place));
         let mut keywords = keywords.collect::<Result<Vec<_>>>()?;
-        keywords.sort_by(|a, b| (a.elements.len(), &a.words).cmp(&(b.elements.len(), &b.words)));
+        keywords.sort_by(|a, b| {
+            (a.elements.len(), &a.term.readings).cmp(&(b.elements.len(), &b.term.readings))
+        });
         Ok(keywords)
     }
 
-    fn look_up(
-        generation: &Generation,
-        scope: &Scope,
-        text: &str,
-        words: Vec<String>,
-        place: usize,
-    ) -> Result<Self> {
+    fn look_up(generation: &Generation, scope: &Scope, term: &Term, place: usize) -> Result<Self> {
         let started = Instant::now();
-        let (first, others) = (&words[0], &words[1..]);
-        let mut posting = WordPosting::read(&generation.database, first.as_bytes())?;
-        for word in others {
-            posting.by_grade = both(
-                &posting,
-                &WordPosting::read(&generation.database, word.as_bytes())?,
-            );
-        }
-        let mut elements = posting.elements();
+        let exact = posting_of_all(generation, &term.readings[0])?;
+        let mut elements = exact.elements();
         let WordPosting {
             mut sources,
             mut by_grade,
-        } = posting;
-        if !others.is_empty() {
+        } = exact;
+        let others = term.readings[1..]
+            .iter()
+            .map(|reading| posting_of_all(generation, reading))
+            .collect::<Result<Vec<_>>>()?;
+        let mut inexact = Vec::new();
+        for grade in (0..Grade::COUNT as u8).map(Grade) {
+            for (reading, other) in (1..).zip(&others) {
+                let new = &other.by_grade[grade.index()] - &elements;
+                elements |= &new;
+                by_grade[grade.inexact().index()] |= &new;
+                inexact.push((reading, new));
+            }
+        }
+        if term.single_word().is_none() {
             sources = Level::Source
                 .grouping(&generation.graph)?
                 .keys(&elements)
@@ -110,9 +88,9 @@ impl Keyword {
         }
         let took_ms = milliseconds_since(started);
         Ok(Self {
-            text: text.to_owned(),
+            term: term.clone(),
             place,
-            words,
+            inexact,
             elements,
             is_known,
             sources,
@@ -121,15 +99,36 @@ impl Keyword {
         })
     }
 
+    /// The place of the reading that one of its elements matches.
+    pub(super) fn reading_of(&self, element: u32) -> usize {
+        self.inexact
+            .iter()
+            .find(|(_, elements)| elements.contains(element))
+            .map_or(0, |&(reading, _)| reading)
+    }
+
     pub(super) fn step(&self) -> KeywordStep {
         KeywordStep {
-            keyword: self.text.clone(),
-            words: self.words.clone(),
+            keyword: self.term.text.clone(),
+            words: self.term.readings.concat(),
             sources: self.sources.len() as usize,
             elements: self.elements.len(),
             took_ms: self.took_ms,
         }
     }
+}
+
+fn posting_of_all(generation: &Generation, words: &[String]) -> Result<WordPosting> {
+    let postings = words
+        .iter()
+        .map(|word| WordPosting::read(&generation.database, word.as_bytes()));
+    let all = postings.reduce(|a, b| {
+        Ok(WordPosting {
+            by_grade: both(&a?, &b?),
+            ..WordPosting::default()
+        })
+    });
+    Ok(all.transpose()?.unwrap_or_default())
 }
 
 /// The elements in both postings, each under the worse of its two grades.

@@ -35,6 +35,7 @@ use witness::Narrator;
 use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::graph::{Scope, Searcher};
+use crate::matching::{Matcher, Term};
 
 /// What every stage of one routing reads.
 struct Query<'a> {
@@ -81,7 +82,13 @@ pub(crate) fn route_within(
         return Err(Error::input("k is 0; ask for at least one plan"));
     }
     let scope = generation.scope(&options.sources, &options.exclude)?;
-    let keywords = Keyword::look_up_all(generation, within.unwrap_or(&scope), asked)?;
+    let matcher = Matcher {
+        vocabulary: &generation.vocabulary,
+        matching: options.matching,
+        synonyms: options.synonyms.as_ref(),
+    };
+    let terms = matcher.terms(asked)?;
+    let keywords = Keyword::look_up_all(generation, within.unwrap_or(&scope), &terms)?;
     let query = Query {
         generation,
         options,
@@ -118,7 +125,13 @@ pub(crate) fn route_within(
         keywords: query.keywords.iter().map(Keyword::step).collect(),
         ..trace.explanation
     });
+    let advice = reason
+        .as_ref()
+        .filter(|_| options.advise)
+        .map(|reason| diagnose::largest_part(generation, asked, reason, options, started));
     Ok(Routing {
+        expansions: terms.iter().filter_map(Term::expansion).collect(),
+        largest_part: advice.transpose()?.flatten(),
         keywords: asked.iter().map(ToString::to_string).collect(),
         complete,
         took_ms: milliseconds_since(started),

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::gather::{Gathered, Pair};
 use super::items::{Item, Items};
-use super::keyword::MOST_KEYWORDS;
 use super::{Query, cost};
 use crate::error::Result;
 use crate::graph::ones;
+use crate::matching::MOST_KEYWORDS;
 
 /// The items and postings of one query.
 pub(super) struct Network<'a> {

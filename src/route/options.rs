@@ -1,10 +1,12 @@
 //! What a caller can ask of the router.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Serialize;
 
 use crate::kerg::Level;
+use crate::matching::{Matching, Synonyms};
 
 /// What the keywords of a plan are joined on. Each model's plans are among the next one's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -52,6 +54,12 @@ pub struct RouteOptions {
     pub exclude: Vec<String>,
     /// Whether to fill in [`Routing::explain`](crate::Routing::explain).
     pub explain: bool,
+    /// How keywords match words.
+    pub matching: Matching,
+    /// What [`Matching::Synonym`] looks keywords up in.
+    pub synonyms: Option<Arc<Synonyms>>,
+    /// Whether a query without a plan goes on to look for its largest part that has one.
+    pub advise: bool,
     /// When to stop and return the plans found so far: 10 seconds by default.
     pub timeout: Duration,
 }
@@ -66,6 +74,9 @@ impl Default for RouteOptions {
             sources: Vec::new(),
             exclude: Vec::new(),
             explain: false,
+            matching: Matching::default(),
+            synonyms: None,
+            advise: false,
             timeout: Duration::from_secs(10),
         }
     }

@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::keyword::MOST_KEYWORDS;
 use super::network::Sets;
 use crate::ids::SourceId;
+use crate::matching::MOST_KEYWORDS;
 use crate::text::Grade;
 
 /// When the waiting candidates take this much memory, the routing stops as incomplete.

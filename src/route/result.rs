@@ -6,6 +6,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::Model;
+use crate::matching::Expansion;
 
 /// The ranked plans of one query.
 #[derive(Clone, Debug, Serialize)]
@@ -24,6 +25,12 @@ pub struct Routing {
     /// Why there is no plan, when there is none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<NoPlan>,
+    /// What else the keywords were taken to mean.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub expansions: Vec<Expansion>,
+    /// The most keywords that do have a plan, if advice was asked for and there are such.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub largest_part: Option<Vec<String>>,
     /// The work done, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub explain: Option<Explanation>,
@@ -112,6 +119,9 @@ pub struct Match {
     pub highlights: Vec<Range<usize>>,
     /// The predicate that gives the text; none if the text is the node's own local name.
     pub predicate: Option<String>,
+    /// The words that matched, if they are not those of the keyword.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub matched: Option<String>,
 }
 
 /// A triple between two nodes, as its source states it.
@@ -138,6 +148,8 @@ pub enum NoPlan {
     Unknown {
         /// The keywords, as asked.
         keywords: Vec<String>,
+        /// Known words that are like them.
+        suggestions: Vec<String>,
     },
     /// Only sources that the query leaves out mention these keywords.
     #[non_exhaustive]

@@ -7,9 +7,9 @@ use tempfile::tempdir;
 
 use super::found::Found;
 use super::*;
-use crate::Index;
 use crate::graph::Scope;
 use crate::testing::{Federation, Source, node_of, random_keywords, source_name, source_of};
+use crate::{Index, Matching};
 
 const MODELS: [Model; 4] = [Model::E, Model::S, Model::D, Model::Ks];
 
@@ -262,7 +262,13 @@ fn results_are_the_same_with_no_some_and_all_pairs_stored() {
 fn undescribed(index: &Index, keywords: &[String], options: &RouteOptions) -> Plans {
     let generation = index.generation();
     let asked = keywords.iter().map(String::as_str).collect_vec();
-    let keywords = Keyword::look_up_all(generation, &Scope::All, &asked).unwrap();
+    let matcher = Matcher {
+        vocabulary: &generation.vocabulary,
+        matching: Matching::Exact,
+        synonyms: None,
+    };
+    let keywords =
+        Keyword::look_up_all(generation, &Scope::All, &matcher.terms(&asked).unwrap()).unwrap();
     let deadline = Deadline::new(Instant::now(), Duration::MAX);
     let (query, mut trace) = (
         Query {
@@ -418,7 +424,8 @@ fn an_empty_result_has_its_reason() {
     assert_eq!(
         reason(&["amber", "Zinc"], &plain),
         NoPlan::Unknown {
-            keywords: vec!["Zinc".into()]
+            keywords: vec!["Zinc".into()],
+            suggestions: Vec::new()
         }
     );
     let apart = NoPlan::NotConnected {

@@ -100,9 +100,13 @@ impl<'a> Narrator<'a> {
             .iter()
             .find(|keyword| keyword.place == place)
             .ok_or_else(|| generation.disagreement())?;
-        let evidence = self.describer.evidence(element, &asked.words)?;
+        let reading = asked.reading_of(element.0);
+        let evidence = self
+            .describer
+            .evidence(element, &asked.term.readings[reading])?;
         let matched = Match {
-            keyword: asked.text.clone(),
+            keyword: asked.term.text.clone(),
+            matched: asked.term.matched(reading),
             node: self.describer.node(node)?.label.clone(),
             source: generation
                 .source_name(generation.graph.numbering.source(element))

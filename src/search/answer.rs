@@ -145,7 +145,8 @@ fn follow(dispatch: &Dispatch<'_>, way: &mut Way, walk: Walk, nodes: &mut Nodes)
             .iter()
             .all(|place| mention.text.get(place.clone()).is_some());
     way.matched = Some(Match {
-        keyword: dispatch.task.asked[way.end.keyword].to_owned(),
+        keyword: dispatch.task.terms[way.end.keyword].text.clone(),
+        matched: dispatch.task.terms[way.end.keyword].matched(mention.reading),
         node: label(dispatch, way.place, &way.end.node, nodes),
         source: source.to_owned(),
         text: mention.text,

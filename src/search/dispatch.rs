@@ -12,12 +12,12 @@ use super::{Answer, Search, SearchExplanation, SearchOptions, SourceFailure};
 use crate::error::Result;
 use crate::generation::Generation;
 use crate::ids::SourceId;
+use crate::matching::Term;
 
 /// A query, ready to be sent to sources.
 pub(super) struct Task<'a> {
     pub generation: &'a Generation,
-    pub asked: &'a [&'a str],
-    pub words: &'a [Vec<String>],
+    pub terms: &'a [Term],
     pub options: &'a SearchOptions,
     pub d_max: u8,
 }
@@ -44,7 +44,7 @@ impl Task<'_> {
                     self.options.timeout,
                 )?,
                 border: Border::new(self.generation, &sources),
-                first_reached_by: vec![HashMap::default(); self.words.len()],
+                first_reached_by: vec![HashMap::default(); self.terms.len()],
                 roots: Vec::new(),
                 explanation,
             };
@@ -94,10 +94,10 @@ pub(super) struct Dispatch<'a> {
 
 impl Dispatch<'_> {
     fn run(&mut self) -> Result<Vec<Answer>, Setback> {
-        let (keywords, algorithm) = (self.task.words, self.task.options.algorithm);
+        let (keywords, algorithm) = (self.task.terms, self.task.options.algorithm);
         let start = |place| {
             Ok(Request::Start {
-                keywords: keywords.to_vec(),
+                keywords: keywords.iter().map(|term| term.readings.clone()).collect(),
                 algorithm,
                 border: self.border.of(place)?,
             })
@@ -141,7 +141,7 @@ impl Dispatch<'_> {
         &mut self,
         frontiers: impl Iterator<Item = (usize, Frontier)>,
     ) -> Result<Vec<Frontier>> {
-        let keywords = self.task.words.len();
+        let keywords = self.task.terms.len();
         let mut reporters: Vec<HashMap<String, Holders>> = vec![HashMap::default(); keywords];
         for (place, frontier) in frontiers {
             for (reporters, nodes) in reporters.iter_mut().zip(frontier) {
@@ -176,7 +176,7 @@ impl Dispatch<'_> {
     }
 
     fn settle(&mut self, arrivals: Vec<Frontier>, radius: u8) -> Result<(), Setback> {
-        let (k, keywords) = (self.task.options.k, self.task.words.len());
+        let (k, keywords) = (self.task.options.k, self.task.terms.len());
         let scores: Vec<u32> = self.roots.iter().map(|(root, _)| root.score()).collect();
         let requests = arrivals.into_iter().map(|arrivals| Request::Settle {
             arrivals,
@@ -220,7 +220,7 @@ impl Dispatch<'_> {
         };
         let beyond = u32::from(radius) + 1;
         // Any such root is beyond the radius of some keyword, and at most of all (Lemmas 2 and 10).
-        if score <= beyond || score > beyond * self.task.words.len() as u32 {
+        if score <= beyond || score > beyond * self.task.terms.len() as u32 {
             return Ok(score <= beyond);
         }
         let requests = (0..self.crew.len()).map(|place| (place, Request::Bound { score }));

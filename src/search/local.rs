@@ -11,7 +11,7 @@ use super::Algorithm;
 use super::backward::Backward;
 use super::crew::Source;
 use super::expansion::{Best, Expansion, Reached};
-use super::protocol::{Frontier, Mention, Reply, Request, Root, Step, Walk, WalkStart};
+use super::protocol::{Frontier, Mention, Readings, Reply, Request, Root, Step, Walk, WalkStart};
 use super::summ::Summ;
 use crate::error::{Error, Result};
 use crate::generation::{Generation, Shards};
@@ -84,9 +84,9 @@ fn out_of_turn(problem: &str) -> Error {
 /// One search of one shard.
 struct Session {
     shard: Arc<Shard>,
-    keywords: Vec<Vec<String>>,
-    /// For each keyword, the elements that mention it.
-    matches: Vec<Vec<ResourceId>>,
+    keywords: Vec<Readings>,
+    /// For each keyword and reading, the elements that match.
+    matches: Vec<Vec<Vec<ResourceId>>>,
     expansion: Box<dyn Expansion>,
     /// The nodes named so far, by either side.
     named: HashMap<String, ResourceId>,
@@ -96,7 +96,7 @@ struct Session {
 impl Session {
     fn start(
         shard: Arc<Shard>,
-        keywords: Vec<Vec<String>>,
+        keywords: Vec<Readings>,
         algorithm: Algorithm,
         border: &[u8],
     ) -> Result<(Self, Reply)> {
@@ -106,15 +106,17 @@ impl Session {
             .range(..shard.elements())
             .map(|node| node as usize)
             .collect();
-        let matches = keywords
-            .iter()
-            .map(|words| shard.mentions.of_all(words))
-            .collect::<Result<Vec<_>>>()?;
-        let seeds = || {
-            matches
+        let matching = |readings: &Readings| {
+            readings
                 .iter()
-                .enumerate()
-                .flat_map(|(keyword, nodes)| nodes.iter().map(move |&node| (keyword, node)))
+                .map(|words| shard.mentions.of_all(words))
+                .collect()
+        };
+        let matches: Vec<Vec<_>> = keywords.iter().map(matching).collect::<Result<_>>()?;
+        let seeds = || {
+            matches.iter().enumerate().flat_map(|(keyword, nodes)| {
+                nodes.iter().flatten().map(move |&node| (keyword, node))
+            })
         };
         let on_border = seeds()
             .filter(|(_, node)| border.contains(node.index()))
@@ -161,7 +163,11 @@ impl Session {
         }
         Ok(Reply::Frontier {
             nodes,
-            mentions: self.matches.iter().map(|nodes| !nodes.is_empty()).collect(),
+            mentions: self
+                .matches
+                .iter()
+                .map(|readings| readings.iter().any(|nodes| !nodes.is_empty()))
+                .collect(),
         })
     }
 
@@ -211,20 +217,28 @@ impl Session {
             });
             node = next;
         }
-        if self.matches[start.keyword].binary_search(&node).is_err() {
+        let Some(reading) = self.matches[start.keyword]
+            .iter()
+            .position(|nodes| nodes.binary_search(&node).is_ok())
+        else {
             return Ok(Walk {
                 steps,
                 mention: None,
             });
-        }
+        };
         let evidence = self
             .shard
-            .evidence(node, &self.keywords[start.keyword], &mut self.analyser)?
+            .evidence(
+                node,
+                &self.keywords[start.keyword][reading],
+                &mut self.analyser,
+            )?
             .ok_or_else(lost)?;
         let (text, highlights) = (evidence.excerpt.text, evidence.excerpt.highlights);
         Ok(Walk {
             steps,
             mention: Some(Mention {
+                reading,
                 text,
                 highlights,
                 predicate: evidence.predicate,

@@ -28,6 +28,7 @@ pub use result::{Answer, Search, SearchExplanation, SourceFailure, SourceWork};
 use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::ids::SourceId;
+use crate::matching::{Matcher, Term};
 use crate::route::{self, Keyword, RouteOptions, milliseconds_since};
 
 pub(crate) fn search(
@@ -51,15 +52,22 @@ fn search_with(
     if options.k == 0 || options.plans == 0 {
         return Err(Error::input("k and plans must be at least 1"));
     }
-    let words = Keyword::words_of_all(asked)?;
+    let matcher = Matcher {
+        vocabulary: &generation.vocabulary,
+        matching: options.matching,
+        synonyms: options.synonyms.as_ref(),
+    };
+    let terms = matcher.terms(asked)?;
     let d_max = route::checked_d_max(generation, options.d_max)?;
     let mut search = Search::of(asked);
+    search.expansions = terms.iter().filter_map(Term::expansion).collect();
     let mut explanation = SearchExplanation::default();
     let mut chosen = BTreeSet::from_iter(options.sources.iter().cloned());
     if chosen.is_empty() {
         let routing = route::route(generation, asked, &route_options(options))?;
         (search.complete, search.reason, explanation.route_ms) =
             (routing.complete, routing.reason, routing.took_ms);
+        search.largest_part = routing.largest_part;
         chosen.extend(
             routing
                 .plans
@@ -79,14 +87,16 @@ fn search_with(
             .collect();
         let task = Task {
             generation,
-            asked,
-            words: &words,
+            terms: &terms,
             options,
             d_max,
         };
         task.run(sources, connect, started, &mut search, &mut explanation)?;
         if search.answers.is_empty() && search.complete {
-            search.reason = route::unmatched(&Keyword::look_up_all(generation, &scope, asked)?);
+            search.reason = route::unmatched(
+                generation,
+                &Keyword::look_up_all(generation, &scope, &terms)?,
+            )?;
         }
     }
     search.explain = options.explain.then_some(explanation);
@@ -100,6 +110,9 @@ fn route_options(options: &SearchOptions) -> RouteOptions {
         d_max: options.d_max,
         exclude: options.exclude.clone(),
         timeout: options.timeout,
+        matching: options.matching,
+        synonyms: options.synonyms.clone(),
+        advise: options.advise,
         ..RouteOptions::default()
     }
 }

@@ -1,8 +1,11 @@
 //! What a caller can ask of a search.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+
+use crate::matching::{Matching, Synonyms};
 
 /// How each source searches itself. Both give the exact best answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -34,6 +37,12 @@ pub struct SearchOptions {
     pub exclude: Vec<String>,
     /// Whether to fill in [`Search::explain`](crate::Search::explain).
     pub explain: bool,
+    /// How keywords match words.
+    pub matching: Matching,
+    /// What [`Matching::Synonym`] looks keywords up in.
+    pub synonyms: Option<Arc<Synonyms>>,
+    /// Whether a query without a plan goes on to look for its largest part that has one.
+    pub advise: bool,
     /// How long to wait for the sources: 10 seconds by default.
     pub timeout: Duration,
 }
@@ -48,6 +57,9 @@ impl Default for SearchOptions {
             sources: Vec::new(),
             exclude: Vec::new(),
             explain: false,
+            matching: Matching::default(),
+            synonyms: None,
+            advise: false,
             timeout: Duration::from_secs(10),
         }
     }

@@ -11,6 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Algorithm, SourceWork};
 
+/// An element matches a keyword if it mentions all the words of one of these.
+pub(super) type Readings = Vec<Vec<String>>;
+
 /// For each keyword, some shared nodes that are exactly the present radius away from it.
 pub(super) type Frontier = Vec<Vec<String>>;
 
@@ -18,8 +21,7 @@ pub(super) type Frontier = Vec<Vec<String>>;
 pub(super) enum Request {
     /// Begins a search at radius 0. Answered by [`Reply::Frontier`].
     Start {
-        /// For each keyword, the words that an element must all mention.
-        keywords: Vec<Vec<String>>,
+        keywords: Vec<Readings>,
         algorithm: Algorithm,
         /// The elements of the shard that another searched source has too, as a roaring bitmap.
         border: Vec<u8>,
@@ -99,6 +101,7 @@ pub(super) struct Step {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Mention {
+    pub reading: usize,
     pub text: String,
     pub highlights: Vec<Range<usize>>,
     pub predicate: Option<String>,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::matching::Expansion;
 use crate::route::{Link, Match, NoPlan};
 
 /// The best answers to one query.
@@ -25,6 +26,12 @@ pub struct Search {
     /// Why there was no plan to search, or which keywords the sources do not mention.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<NoPlan>,
+    /// What else the keywords were taken to mean.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub expansions: Vec<Expansion>,
+    /// The most keywords that do have a plan, if advice was asked for and there are such.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub largest_part: Option<Vec<String>>,
     /// The work done, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub explain: Option<SearchExplanation>,
@@ -40,6 +47,8 @@ impl Search {
             answers: Vec::new(),
             failed: Vec::new(),
             reason: None,
+            expansions: Vec::new(),
+            largest_part: None,
             explain: None,
         }
     }

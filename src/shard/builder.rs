@@ -10,6 +10,7 @@ use super::tables::Tables;
 use super::{Shard, ShardCounts, ShardSettings, write};
 use crate::crawl::TripleSink;
 use crate::error::{Error, Result};
+use crate::text::loose;
 
 /// A triple brings at most two new terms, so up to here every term's number fits in 30 bits.
 const MOST_STATEMENTS: usize = 1 << 29;
@@ -50,9 +51,25 @@ pub(crate) struct ShardBuilder {
     blanks_of_file: Interner,
     blanks_of_earlier_files: u32,
     key: String,
+    is_loose: bool,
 }
 
 impl ShardBuilder {
+    pub(crate) fn new(settings: &ShardSettings) -> Self {
+        Self {
+            is_loose: settings.loose_identity,
+            ..Self::default()
+        }
+    }
+
+    fn iri(&mut self, iri: &str) -> Term {
+        Term(if self.is_loose {
+            self.iris.intern(&loose(iri))
+        } else {
+            self.iris.intern(iri)
+        })
+    }
+
     /// Writes the shard to a new file. Its summary is an update of that of `old`, if there is one.
     pub(crate) fn write(
         self,
@@ -94,7 +111,7 @@ impl ShardBuilder {
         // Most dumps give a subject's triples together.
         match self.statements.last().map(|&(last, ..)| last.kind()) {
             Some(TermKind::Iri(last)) if self.iris.get(last) == iri => Term(last),
-            _ => Term(self.iris.intern(iri)),
+            _ => self.iri(iri),
         }
     }
 
@@ -134,7 +151,7 @@ impl TripleSink for ShardBuilder {
         let subject = self.subject(triple.subject);
         let predicate = self.predicates.intern(triple.predicate.as_str());
         let object = match triple.object {
-            TermRef::NamedNode(iri) => Term(self.iris.intern(iri.as_str())),
+            TermRef::NamedNode(iri) => self.iri(iri.as_str()),
             TermRef::BlankNode(blank) => self.blank(blank.as_str()),
             TermRef::Literal(literal) => self.intern_literal(literal),
         };

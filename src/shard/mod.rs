@@ -19,6 +19,7 @@ pub use summary::SummarySize;
 pub(crate) use summary::{Cell, Located, Membership, PartitionId, Summary};
 
 use crate::config::GraphSettings;
+use crate::text::loose_prefix;
 
 const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 
@@ -33,6 +34,7 @@ mod role {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ShardSettings {
     alpha: u8,
+    loose_identity: bool,
     ignore_links: Vec<String>,
     ignore_nodes: Vec<String>,
     name_predicates: Vec<String>,
@@ -42,8 +44,19 @@ impl ShardSettings {
     pub(crate) fn new(graph: &GraphSettings) -> Self {
         Self {
             alpha: graph.alpha,
+            loose_identity: graph.loose_identity,
             ignore_links: graph.ignore_links.clone(),
-            ignore_nodes: graph.ignore_nodes.clone(),
+            ignore_nodes: graph
+                .ignore_nodes
+                .iter()
+                .map(|prefix| {
+                    if graph.loose_identity {
+                        loose_prefix(prefix)
+                    } else {
+                        prefix.clone()
+                    }
+                })
+                .collect(),
             name_predicates: graph.name_predicates.clone(),
         }
     }

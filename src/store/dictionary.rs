@@ -23,30 +23,9 @@ impl Dictionary {
         name: &str,
         sorted: impl Iterator<Item = &'a str>,
     ) -> Result<()> {
-        let (mut entries, mut group_starts) = (Vec::new(), Vec::new());
-        let (mut previous, mut count): (&[u8], _) = (&[], 0);
-        for text in sorted.map(str::as_bytes) {
-            if count % GROUP == 0 {
-                group_starts.push(entries.len() as u64);
-                previous = &[];
-            }
-            let shared = previous
-                .iter()
-                .zip(text)
-                .take_while(|(a, b)| a == b)
-                .count();
-            varint::write(&mut entries, shared as u64);
-            varint::write_bytes(&mut entries, &text[shared..]);
-            previous = text;
-            count += 1;
-        }
-        group_starts.push(entries.len() as u64);
-        file.column(name, &entries, count, 0)?;
-        Packed::write(
-            file,
-            &format!("{name}.groups"),
-            group_starts.iter().copied(),
-        )
+        let mut writer = DictionaryWriter::default();
+        sorted.for_each(|text| writer.push(text.as_bytes()));
+        writer.write(file, name)
     }
 
     pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {
@@ -71,25 +50,43 @@ impl Dictionary {
     }
 
     pub(crate) fn find(&self, text: &str) -> Result<Option<usize>> {
-        let mut groups = 0..self.len().div_ceil(GROUP);
-        if groups.is_empty() {
-            return Ok(None);
-        }
+        let mut found = None;
+        self.scan(text, |place, first| {
+            found = (first == text).then_some(place);
+            Ok(false)
+        })?;
+        Ok(found)
+    }
+
+    /// Reports the strings from `start` on, with their places, for as long as `each` wants more.
+    pub(crate) fn scan(
+        &self,
+        start: &str,
+        mut each: impl FnMut(usize, &str) -> Result<bool>,
+    ) -> Result<()> {
+        let all_groups = self.len().div_ceil(GROUP);
+        let mut groups = 0..all_groups;
         while groups.len() > 1 {
             let middle = groups.start.midpoint(groups.end);
-            if self.first_of_group(middle)? <= text.as_bytes() {
+            if self.first_of_group(middle)? <= start.as_bytes() {
                 groups.start = middle;
             } else {
                 groups.end = middle;
             }
         }
-        let mut cursor = self.group(groups.start)?;
-        while cursor.advance()? {
-            if cursor.text == text.as_bytes() {
-                return Ok(Some(cursor.place()));
+        for group in groups.start..all_groups {
+            let mut cursor = self.group(group)?;
+            while cursor.advance()? {
+                if cursor.text.as_slice() >= start.as_bytes() {
+                    let text =
+                        str::from_utf8(&cursor.text).map_err(|_| self.entries.malformed())?;
+                    if !each(cursor.place(), text)? {
+                        return Ok(());
+                    }
+                }
             }
         }
-        Ok(None)
+        Ok(())
     }
 
     /// A cursor before the first string.
@@ -116,6 +113,45 @@ impl Dictionary {
             next,
             text: Vec::with_capacity(96),
         }
+    }
+}
+
+/// Takes sorted, distinct strings one at a time.
+#[derive(Default)]
+pub(crate) struct DictionaryWriter {
+    entries: Vec<u8>,
+    group_starts: Vec<u64>,
+    previous: Vec<u8>,
+    count: usize,
+}
+
+impl DictionaryWriter {
+    pub(crate) fn push(&mut self, text: &[u8]) {
+        if self.count.is_multiple_of(GROUP) {
+            self.group_starts.push(self.entries.len() as u64);
+            self.previous.clear();
+        }
+        let shared = self
+            .previous
+            .iter()
+            .zip(text)
+            .take_while(|(a, b)| a == b)
+            .count();
+        varint::write(&mut self.entries, shared as u64);
+        varint::write_bytes(&mut self.entries, &text[shared..]);
+        self.previous.truncate(shared);
+        self.previous.extend_from_slice(&text[shared..]);
+        self.count += 1;
+    }
+
+    pub(crate) fn write(mut self, file: &mut FileWriter, name: &str) -> Result<()> {
+        self.group_starts.push(self.entries.len() as u64);
+        file.column(name, &self.entries, self.count, 0)?;
+        Packed::write(
+            file,
+            &format!("{name}.groups"),
+            self.group_starts.iter().copied(),
+        )
     }
 }
 

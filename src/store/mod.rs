@@ -11,7 +11,7 @@ mod writer;
 
 pub(crate) use columns::{Array, Packed};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
-pub(crate) use dictionary::{Dictionary, merge};
+pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};
 pub(crate) use folder::{Draft, Folder, Lease, link_or_copy};
 pub(crate) use mapped::{MappedFile, Section};
 pub(crate) use texts::Texts;

@@ -51,6 +51,9 @@ pub(super) fn fold(character: char, folded: &mut String, mut report: impl FnMut(
 fn kind(character: char) -> Kind {
     if character.is_ascii() {
         ascii_kind(character as u8)
+    } else if character == '\u{2bc}' {
+        // An apostrophe, though Unicode counts it as a letter.
+        Kind::Separator
     } else if is_combining_mark(character) {
         Kind::Mark
     } else if character.is_lowercase() {

@@ -9,7 +9,19 @@ impl Grade {
     pub(crate) const LOCAL_NAME: Self = Self(4);
     /// A literal that is not a name.
     pub(crate) const TEXT: Self = Self(5);
-    pub(crate) const COUNT: usize = 6;
+    /// A name, or any other text, with a word that is only like the keyword. These are never stored.
+    const INEXACT_NAME: Self = Self(6);
+    const INEXACT_TEXT: Self = Self(7);
+    pub(crate) const COUNT: usize = 8;
+
+    /// What the grade becomes when the word is not the one asked for.
+    pub(crate) fn inexact(self) -> Self {
+        if self < Self::LOCAL_NAME {
+            Self::INEXACT_NAME
+        } else {
+            Self::INEXACT_TEXT
+        }
+    }
 
     /// A word says more about a short name than about a long one.
     pub(crate) fn of_name(words: usize) -> Self {

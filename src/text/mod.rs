@@ -1,15 +1,19 @@
 //! Which words a text mentions, and which words a keyword asks for.
 
+mod encoding;
 mod excerpt;
 mod fold;
 mod grade;
+mod identity;
 mod words;
 
 use std::borrow::Cow;
 
+pub(crate) use encoding::{decode, utf_16};
 pub(crate) use excerpt::Excerpt;
 pub(crate) use grade::Grade;
-pub(crate) use words::{Analyser, keyword_words};
+pub(crate) use identity::{loose, loose_prefix};
+pub(crate) use words::{Analyser, keyword_parts, keyword_words};
 
 /// What follows the last `/` or `#` of an IRI, trailing ones aside, percent-decoded.
 pub(crate) fn local_name(iri: &str) -> Cow<'_, str> {

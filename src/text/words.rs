@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::fold::{Kind, ascii_kind, fold};
 
 /// Cuts texts into words, and keeps its buffers between them.
@@ -135,9 +137,18 @@ pub(crate) fn keyword_words(keyword: &str) -> Vec<String> {
             words.push(analyser.word(run));
         }
     }
-    itertools::Itertools::unique(words.into_iter())
-        .map(str::to_owned)
-        .collect()
+    words.into_iter().unique().map(str::to_owned).collect()
+}
+
+/// The smallest words that a keyword mentions: `covid` and `19` for `covid19`.
+pub(crate) fn keyword_parts(keyword: &str) -> Vec<String> {
+    let mut parts: Vec<(String, Range<usize>)> = Vec::new();
+    Analyser::default().mentions(keyword, |word, place| {
+        // A run comes just before its parts.
+        parts.pop_if(|(_, run)| run.start == place.start && run.end > place.end);
+        parts.push((word.to_owned(), place));
+    });
+    parts.into_iter().map(|(word, _)| word).unique().collect()
 }
 
 #[cfg(test)]

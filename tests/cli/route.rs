@@ -109,8 +109,8 @@ fn an_empty_result_says_why_and_what_to_try() {
     let project = Project::sample();
     let cases = [
         (
-            "stanfrod john",
-            "no source mentions \"stanfrod\"",
+            "xylophone john",
+            "no source mentions \"xylophone\"",
             "spelling",
         ),
         (
@@ -143,7 +143,7 @@ fn an_empty_result_says_why_and_what_to_try() {
         let run = project.run(&format!("route {query}"));
         run.exits(1).prints(cause).prints(remedy);
     }
-    let routing = project.run("route stanfrod john --json").exits(1).json();
+    let routing = project.run("route xylophone john --json").exits(1).json();
     assert_eq!(routing["plans"], json!([]));
     assert_eq!(routing["reason"]["kind"], "unknown");
 }

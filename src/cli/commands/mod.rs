@@ -1,5 +1,6 @@
 //! Which commands are there? Each has a file with its flags, its examples and its `run`.
 
+mod add;
 mod eval;
 mod index;
 mod init;
@@ -15,6 +16,8 @@ use super::terminal::Terminal;
 pub(super) enum Command {
     /// Write a commented sources.toml and a sample federation, overwriting nothing
     Init(init::Flags),
+    /// Add a dump, or the datasets of a catalogue, to sources.toml
+    Add(add::Flags),
     /// Fetch the sources and publish a new generation of the index
     Index(index::Flags),
     /// Show each source's size and health, and the sizes of the index
@@ -35,6 +38,7 @@ impl Command {
             Self::Status(flags) => status::run(flags, global, terminal),
             Self::Search(flags) => search::run(flags, global, terminal),
             Self::Eval(flags) => eval::run(flags, global, terminal),
+            Self::Add(flags) => add::run(flags, global, terminal),
             Self::Route(flags) => route::run(flags, global, terminal),
         }
     }

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use crate::cli::batch;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{GlobalFlags, QueryFlags, at_least_one};
+use crate::cli::flags::{GlobalFlags, MatchFlags, QueryFlags, at_least_one};
 use crate::cli::query_file::{QueryFile, QueryLine};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::{Terminal, json_line};
@@ -62,6 +62,8 @@ pub(in crate::cli) struct Flags {
     batch: Option<PathBuf>,
     #[command(flatten)]
     query: QueryFlags,
+    #[command(flatten)]
+    words: MatchFlags,
 }
 
 pub(super) fn run(
@@ -69,6 +71,7 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
+    let (matching, synonyms) = flags.words.read()?;
     let router = Router {
         index: global.open_index()?,
         json: global.json,
@@ -81,6 +84,9 @@ pub(super) fn run(
             exclude: flags.exclude,
             explain: flags.explain,
             timeout: flags.query.timeout,
+            matching,
+            synonyms,
+            advise: flags.batch.is_none(),
         },
     };
     match &flags.batch {
@@ -99,6 +105,7 @@ struct Router {
 /// A query's result, ready to print.
 struct Printable {
     output: Vec<u8>,
+    notes: Vec<String>,
     plans: usize,
     complete: bool,
     took_ms: f64,
@@ -114,6 +121,7 @@ impl Router {
         };
         Ok(Printable {
             output,
+            notes: routing.expansions.iter().map(show::expansion).collect(),
             plans: routing.plans.len(),
             complete: routing.complete,
             took_ms: routing.took_ms,
@@ -143,6 +151,7 @@ impl Router {
 
 fn route_one(router: &Router, keywords: &[String], terminal: &Terminal) -> Result<Exit, Failure> {
     let result = router.route(keywords)?;
+    result.notes.iter().for_each(|note| terminal.note(note));
     terminal.print(&result.output)?;
     if result.plans > 0 && !router.json {
         terminal.note(&footer(&result, &router.options));
@@ -183,6 +192,9 @@ fn route_file(router: Router, path: &Path, terminal: &Terminal) -> Result<Exit, 
     batch::map_in_order(file, work, |routed| {
         match routed? {
             (number, Ok(result)) => {
+                for note in &result.notes {
+                    terminal.note(&format!("{file_name}, line {number}: {note}"));
+                }
                 terminal.print(&result.output)?;
                 if !result.complete {
                     terminal.warn(&format!("{file_name}, line {number}: {INCOMPLETE}"));

@@ -2,7 +2,7 @@
 
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::export;
-use crate::cli::flags::{GlobalFlags, QueryFlags, at_least_one};
+use crate::cli::flags::{GlobalFlags, MatchFlags, QueryFlags, at_least_one};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
 use crate::{Algorithm, Search, SearchOptions};
@@ -64,6 +64,8 @@ pub(in crate::cli) struct Flags {
     explain: bool,
     #[command(flatten)]
     query: QueryFlags,
+    #[command(flatten)]
+    words: MatchFlags,
 }
 
 pub(super) fn run(
@@ -76,6 +78,7 @@ pub(super) fn run(
             "--json and --format ask for two outputs; give one".to_owned(),
         ));
     }
+    let (matching, synonyms) = flags.words.read()?;
     let options = SearchOptions {
         k: flags.k,
         plans: flags.plans,
@@ -85,8 +88,15 @@ pub(super) fn run(
         exclude: flags.exclude,
         explain: flags.explain,
         timeout: flags.query.timeout,
+        matching,
+        synonyms,
+        advise: true,
     };
     let search = global.open_index()?.search(&flags.keywords, &options)?;
+    search
+        .expansions
+        .iter()
+        .for_each(|expansion| terminal.note(&show::expansion(expansion)));
     match flags.format {
         Format::Text if global.json => terminal.print_json(&search)?,
         Format::Text => terminal.print(show::search(&search, &options))?,

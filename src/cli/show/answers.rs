@@ -39,6 +39,7 @@ pub(in crate::cli) fn search_remarks(search: &Search, options: &SearchOptions) -
         let (sources, exclude) = (options.sources.clone(), options.exclude.clone());
         text += &no_plan::reason(
             reason,
+            search.largest_part.as_deref(),
             &RouteOptions {
                 sources,
                 exclude,

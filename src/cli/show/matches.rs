@@ -7,8 +7,8 @@ use console::style;
 
 use super::chain::{node_name, short_iri};
 use super::table::Table;
-use crate::Match;
 use crate::cli::escape;
+use crate::{Expansion, Match};
 
 /// The keyword, source and text of each match.
 pub(super) fn table(matches: &[Match], names: &BTreeMap<String, String>, indent: &str) -> String {
@@ -22,6 +22,22 @@ pub(super) fn table(matches: &[Match], names: &BTreeMap<String, String>, indent:
         table.push([escape::line(&found.keyword), source, text]);
     }
     table.render(indent)
+}
+
+/// What else a keyword was taken to mean. The terminal escapes it.
+pub(in crate::cli) fn expansion(
+    Expansion {
+        keyword,
+        words,
+        is_cut,
+    }: &Expansion,
+) -> String {
+    let cut = if *is_cut {
+        "; rarer words were left out"
+    } else {
+        ""
+    };
+    format!("\"{keyword}\" also matches {}{cut}.", words.join(", "))
 }
 
 /// Whose text a match is, unless the text is itself the name that the chain shows.

@@ -16,5 +16,6 @@ pub(super) mod units;
 
 pub(super) use answers::{search, search_remarks};
 pub(super) use evaluation::evaluation;
+pub(super) use matches::expansion;
 pub(super) use plans::{query_heading, routing};
 pub(super) use status::status;

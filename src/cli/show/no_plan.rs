@@ -2,20 +2,32 @@
 
 use itertools::Itertools;
 
+use super::plans::as_typed;
 use super::units;
 use crate::cli::escape;
 use crate::{NoPlan, RouteOptions};
 
 /// One line for the cause and one for the remedy.
-pub(super) fn reason(reason: &NoPlan, options: &RouteOptions) -> String {
+pub(super) fn reason(
+    reason: &NoPlan,
+    largest_part: Option<&[String]>,
+    options: &RouteOptions,
+) -> String {
     let (cause, remedy) = match reason {
-        NoPlan::Unknown { keywords } => {
+        NoPlan::Unknown {
+            keywords,
+            suggestions,
+        } if !suggestions.is_empty() => (
+            format!("no source mentions {}", quoted(keywords, " or ")),
+            format!("Did you mean {}?", quoted(suggestions, " or ")),
+        ),
+        NoPlan::Unknown { keywords, .. } => {
             let is_phrase = |keyword: &String| keyword.split_whitespace().nth(1).is_some();
             let remedy = if keywords.iter().any(is_phrase) {
                 "Check the spelling, or drop the quotes: one node must mention all the words \
                  of a keyword."
             } else {
-                "Check the spelling, or try another form of the word: only whole words match."
+                "Check the spelling, or try another form of the word."
             };
             let cause = format!("no source mentions {}", quoted(keywords, " or "));
             (cause, remedy.to_owned())
@@ -47,7 +59,9 @@ pub(super) fn reason(reason: &NoPlan, options: &RouteOptions) -> String {
             "Raise --timeout, or use rarer keywords.".to_owned(),
         ),
     };
-    format!("No plan: {cause}.\n{remedy}\n")
+    let part =
+        largest_part.map(|part| format!("This much of the query has a plan: {}\n", as_typed(part)));
+    format!("No plan: {cause}.\n{remedy}\n{}", part.unwrap_or_default())
 }
 
 /// The cheapest way to let longer or other chains count.

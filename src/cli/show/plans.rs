@@ -44,7 +44,7 @@ pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> Stri
         }
     }
     if let Some(reason) = &routing.reason {
-        text += &no_plan::reason(reason, options);
+        text += &no_plan::reason(reason, routing.largest_part.as_deref(), options);
     }
     if let Some(explanation) = &routing.explain {
         text.push('\n');
@@ -55,6 +55,10 @@ pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> Stri
 
 /// What sets one query's result apart from the next in a batch.
 pub(in crate::cli) fn query_heading(keywords: &[String]) -> String {
+    format!("{}\n", style(format!("> {}", as_typed(keywords))).bold())
+}
+
+pub(super) fn as_typed(keywords: &[String]) -> String {
     let quote = |keyword: &String| {
         if keyword.contains(' ') {
             format!("\"{keyword}\"")
@@ -62,8 +66,7 @@ pub(in crate::cli) fn query_heading(keywords: &[String]) -> String {
             keyword.clone()
         }
     };
-    let query = escape::line(&keywords.iter().map(quote).join(" "));
-    format!("{}\n", style(format!("> {query}")).bold())
+    escape::line(&keywords.iter().map(quote).join(" "))
 }
 
 fn headline(plan: &Plan) -> String {

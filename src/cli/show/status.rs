@@ -13,6 +13,9 @@ use crate::{Model, SourceStatus, Status};
 /// The sources, then the totals, then the errors, where a long list cannot push them off screen.
 pub(in crate::cli) fn status(status: &Status) -> String {
     let mut sections = vec![sources(&status.sources), pairs(status), totals(status)];
+    if status.loosely_shared_nodes > (status.shared_nodes / 10).max(2) {
+        sections.push(format!("About {} more nodes differ between sources only in https, a trailing slash or #this.\nTo link them, set loose_identity = true under [graph].\n", number(status.loosely_shared_nodes)));
+    }
     let errors: String = status.sources.iter().filter_map(last_error).collect();
     if !errors.is_empty() {
         sections.push(errors);

@@ -1,0 +1,188 @@
+//! Which datasets does a VoID or DCAT file list, and where are their dumps?
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use oxrdf::{TermRef, TripleRef};
+
+use crate::config::{Location, Source};
+use crate::crawl::{self, Known, TripleSink};
+use crate::error::IoContext;
+use crate::text::local_name;
+use crate::{Error, Result};
+
+const VOID: &str = "http://rdfs.org/ns/void#";
+const DCAT: &str = "http://www.w3.org/ns/dcat#";
+const DCTERMS: &str = "http://purl.org/dc/terms/";
+/// Marks of RDF in a media type, format or file name, from the quickest syntax to read.
+const SYNTAXES: [&[&str]; 5] = [
+    &["n-triples", "n_triples", "ntriples", ".nt"],
+    &["n-quads", "n_quads", "nquads", ".nq"],
+    &["turtle", "ttl", "trig", "n3"],
+    &["rdf", ".owl"],
+    &["ld+json", "json_ld", "json-ld", "jsonld"],
+];
+
+pub(super) struct Dataset {
+    pub title: String,
+    /// Empty if it offers no RDF to download.
+    pub dumps: Vec<String>,
+}
+
+/// By subject: predicates and objects, in the order stated.
+#[derive(Default)]
+struct Statements(BTreeMap<String, Vec<(String, String)>>);
+
+impl TripleSink for Statements {
+    fn start_file(&mut self) {}
+
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
+        let text = |term| match term {
+            TermRef::NamedNode(iri) => iri.as_str().to_owned(),
+            TermRef::Literal(literal) => literal.value().to_owned(),
+            TermRef::BlankNode(blank) => blank.to_string(),
+        };
+        let statement = (triple.predicate.as_str().to_owned(), text(triple.object));
+        self.0
+            .entry(text(triple.subject.into()))
+            .or_default()
+            .push(statement);
+        Ok(())
+    }
+}
+
+impl Statements {
+    fn objects<'a>(
+        &'a self,
+        subject: &str,
+        namespace: &'a str,
+        name: &'a str,
+    ) -> impl Iterator<Item = &'a String> + use<'a> {
+        let own = self.0.get(subject).into_iter().flatten();
+        own.filter(move |(predicate, _)| predicate.strip_prefix(namespace) == Some(name))
+            .map(|(_, object)| object)
+    }
+
+    /// A dataset's distributions are the same data, so those of one syntax are taken: the quickest.
+    fn downloads(&self, dataset: &str) -> Vec<String> {
+        let mut offers = Vec::new();
+        for distribution in self.objects(dataset, DCAT, "distribution") {
+            let formats = self
+                .objects(distribution, DCAT, "mediaType")
+                .chain(self.objects(distribution, DCTERMS, "format"));
+            let formats: Vec<_> = formats.map(|format| format.to_lowercase()).collect();
+            let urls = self.objects(distribution, DCAT, "downloadURL");
+            offers.extend(urls.filter_map(|url| {
+                Some((
+                    syntax(formats.iter().map(String::as_str), url)?,
+                    url.clone(),
+                ))
+            }));
+        }
+        quickest(offers)
+    }
+
+    fn dataset(&self, subject: &str) -> Option<Dataset> {
+        let is_dataset = |class: &String| {
+            [VOID, DCAT]
+                .iter()
+                .any(|namespace| class.strip_prefix(namespace) == Some("Dataset"))
+        };
+        let listed: Vec<_> = self
+            .objects(subject, VOID, "dataDump")
+            .map(|url| (syntax([].into_iter(), url).unwrap_or(0), url.clone()))
+            .collect();
+        let dumps = if listed.is_empty() {
+            self.downloads(subject)
+        } else {
+            one_syntax_of_each(listed)
+        };
+        let is_typed = self
+            .objects(
+                subject,
+                "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+                "type",
+            )
+            .any(is_dataset);
+        let title = self
+            .objects(subject, DCTERMS, "title")
+            .next()
+            .cloned()
+            .unwrap_or_else(|| local_name(subject).into_owned());
+        (is_typed || !dumps.is_empty()).then_some(Dataset { title, dumps })
+    }
+}
+
+fn syntax<'a>(formats: impl Iterator<Item = &'a str>, url: &str) -> Option<usize> {
+    let name = local_name(url.split('?').next().unwrap_or(url)).to_lowercase();
+    let endings: Vec<_> = name
+        .split('.')
+        .skip(1)
+        .map(|ending| format!(".{ending}"))
+        .collect();
+    let formats: Vec<_> = formats.map(local_name).collect();
+    let is_marked = |mark: &&str| {
+        formats.iter().any(|format| format.contains(mark))
+            || endings
+                .iter()
+                .any(|ending| ending == mark || ending[1..] == **mark)
+    };
+    SYNTAXES
+        .iter()
+        .position(|marks| marks.iter().any(is_marked))
+}
+
+fn quickest(offers: Vec<(usize, String)>) -> Vec<String> {
+    let best = offers.iter().map(|offer| offer.0).min();
+    offers
+        .into_iter()
+        .filter(|offer| Some(offer.0) == best)
+        .map(|offer| offer.1)
+        .collect()
+}
+
+/// The dumps of a VoID dataset are its parts, though one part may be offered in several syntaxes.
+fn one_syntax_of_each(offers: Vec<(usize, String)>) -> Vec<String> {
+    let mut by_stem = BTreeMap::<String, Vec<_>>::new();
+    for offer in offers {
+        let name_start = offer.1.rfind('/').unwrap_or(0);
+        let stem_end = offer.1[name_start..]
+            .find('.')
+            .map_or(offer.1.len(), |dot| name_start + dot);
+        by_stem
+            .entry(offer.1[..stem_end].to_owned())
+            .or_default()
+            .push(offer);
+    }
+    by_stem.into_values().flat_map(quickest).collect()
+}
+
+pub(super) fn datasets(location: Location) -> Result<Vec<Dataset>> {
+    let scratch = tempfile::tempdir().cannot("write in", &std::env::temp_dir())?;
+    let (source, fetched) = (
+        Source {
+            dumps: vec![location],
+            ..Source::default()
+        },
+        OnceLock::new(),
+    );
+    crawl::fetch_all(
+        &[&source],
+        &Known::default(),
+        scratch.path(),
+        &(),
+        &|_, dump| drop(fetched.set(dump)),
+    )?;
+    let dump = fetched
+        .into_inner()
+        .unwrap_or_else(|| Err(Error::input("the catalogue could not be fetched")))?;
+    let mut statements = Statements::default();
+    crawl::parse(&dump, &mut statements)?;
+    let mut datasets: Vec<_> = statements
+        .0
+        .keys()
+        .filter_map(|subject| statements.dataset(subject))
+        .collect();
+    datasets.sort_by(|a, b| (&a.title, &a.dumps).cmp(&(&b.title, &b.dumps)));
+    Ok(datasets)
+}

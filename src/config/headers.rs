@@ -1,0 +1,58 @@
+//! Which headers go with a source's requests? Their secrets come from the environment.
+
+use std::env;
+
+use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
+
+use super::document::Value;
+use crate::error::{Error, Result};
+
+const EXPECTED: &str = r#"a table such as { Authorization = "Bearer ${TOKEN}" }, where TOKEN is an environment variable"#;
+
+/// Names, and values in which `${NAME}` stands for an environment variable.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Headers(Vec<(HeaderName, String)>);
+
+impl Headers {
+    pub(super) fn read(value: Value<'_>) -> Result<Self> {
+        let header = |(name, template): (&str, Value<'_>)| {
+            let text = template
+                .as_str()
+                .filter(|text| text.split("${").skip(1).all(|rest| rest.contains('}')));
+            let header = name.parse().ok().zip(text.map(str::to_owned));
+            header.ok_or_else(|| template.must_be(EXPECTED))
+        };
+        let entries = value.as_entries().ok_or_else(|| value.must_be(EXPECTED))?;
+        entries
+            .into_iter()
+            .map(header)
+            .collect::<Result<_>>()
+            .map(Self)
+    }
+
+    /// No error shows a value.
+    pub(crate) fn resolve(&self) -> Result<HeaderMap> {
+        let mut headers = HeaderMap::new();
+        for (name, template) in &self.0 {
+            let mut pieces = template.split("${");
+            let mut text = pieces.next().unwrap_or_default().to_owned();
+            for (variable, rest) in pieces.filter_map(|piece| piece.split_once('}')) {
+                let secret = env::var(variable)
+                    .ok()
+                    .filter(|secret| !secret.trim().is_empty())
+                    .ok_or_else(|| {
+                        Error::input(format_args!(
+                            "the header {name} needs the environment variable {variable}; set it"
+                        ))
+                    })?;
+                text.extend([secret.trim(), rest]);
+            }
+            let mut value = HeaderValue::try_from(text).map_err(|_| {
+                Error::input(format_args!("the header {name} would hold a line break or control character; correct its value"))
+            })?;
+            value.set_sensitive(true);
+            headers.insert(name, value);
+        }
+        Ok(headers)
+    }
+}

@@ -1,0 +1,221 @@
+//! Which words of the index a keyword stands for, when it need not match to the letter.
+
+mod similar;
+mod synonyms;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+pub use synonyms::Synonyms;
+
+use crate::error::{Error, Result};
+use crate::kerg::Vocabulary;
+use crate::text::{keyword_parts, keyword_words};
+
+pub(crate) const MOST_KEYWORDS: usize = 8;
+/// A keyword stands for at most so many others, the most mentioned.
+const MOST_READINGS: usize = 32;
+const MOST_SUGGESTIONS: usize = 5;
+
+/// How keywords match words. Whatever is not exact ranks lower.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Matching {
+    /// Exactly, and an unknown word by its parts, its stem, a slip, or as a prefix.
+    #[default]
+    Auto,
+    /// Only the word itself, whatever its case and accents.
+    Exact,
+    /// Also other English forms of the word.
+    Stem,
+    /// Also words that begin with it, as a keyword that ends in `*` always does.
+    Prefix,
+    /// Also words with one letter wrong, missing, added or swapped.
+    Fuzzy,
+    /// Also its synonyms.
+    Synonym,
+}
+
+/// What else a keyword was taken to mean.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Expansion {
+    /// The keyword, as asked.
+    pub keyword: String,
+    /// The words or phrases that it also matched.
+    pub words: Vec<String>,
+    /// Whether there were more, which were left out.
+    pub is_cut: bool,
+}
+
+/// A keyword, with the readings that match it. An element must mention every word of one reading.
+#[derive(Clone, Debug)]
+pub(crate) struct Term {
+    pub text: String,
+    /// The first is the keyword as typed.
+    pub readings: Vec<Vec<String>>,
+    is_cut: bool,
+}
+
+/// Resolves keywords against a vocabulary.
+pub(crate) struct Matcher<'a> {
+    pub vocabulary: &'a Vocabulary,
+    pub matching: Matching,
+    pub synonyms: Option<&'a Arc<Synonyms>>,
+}
+
+impl Matcher<'_> {
+    pub(crate) fn terms(&self, asked: &[&str]) -> Result<Vec<Term>> {
+        if asked.is_empty() {
+            return Err(Error::input(
+                "there are no keywords; give at least one, as in `stanford john award`",
+            ));
+        }
+        if asked.len() > MOST_KEYWORDS {
+            return Err(Error::input(format_args!(
+                "there are {} keywords, and at most {MOST_KEYWORDS} are allowed; \
+                 quote words that belong together, as in \"new york\"",
+                asked.len()
+            )));
+        }
+        asked.iter().map(|text| self.term(text)).collect()
+    }
+
+    fn term(&self, text: &str) -> Result<Term> {
+        let words = keyword_words(text);
+        if words.is_empty() {
+            return Err(Error::input(format_args!(
+                "the keyword {text:?} has no letter or digit; leave it out"
+            )));
+        }
+        let mut term = Term {
+            text: text.to_owned(),
+            readings: vec![words.clone()],
+            is_cut: false,
+        };
+        let matching = if text.trim_end().ends_with('*') {
+            Matching::Prefix
+        } else {
+            self.matching
+        };
+        let others = match matching {
+            Matching::Synonym => self.synonyms_of(&words)?,
+            Matching::Auto if self.knows(&words)? => Vec::new(),
+            Matching::Auto if self.knows(&keyword_parts(text))? => vec![keyword_parts(text)],
+            _ => self.word_by_word(&words, matching, &mut term.is_cut)?,
+        };
+        let mut others = others
+            .into_iter()
+            .filter(|reading| *reading != words)
+            .unique();
+        term.readings.extend(others.by_ref().take(MOST_READINGS));
+        term.is_cut |= others.next().is_some();
+        Ok(term)
+    }
+
+    fn knows(&self, words: &[String]) -> Result<bool> {
+        itertools::process_results(
+            words.iter().map(|word| self.vocabulary.count(word)),
+            |mut counts| counts.all(|count| count > 0),
+        )
+    }
+
+    fn synonyms_of(&self, words: &[String]) -> Result<Vec<Vec<String>>> {
+        let Some(synonyms) = self.synonyms else {
+            return Err(Error::input(
+                "matching synonyms needs a list of them; name a Solr file or a WordNet folder with --synonyms",
+            ));
+        };
+        let known = synonyms
+            .of(words)
+            .map(|reading| Ok(self.knows(&reading)?.then_some(reading)));
+        known.flatten_ok().collect()
+    }
+
+    fn word_by_word(
+        &self,
+        words: &[String],
+        matching: Matching,
+        is_cut: &mut bool,
+    ) -> Result<Vec<Vec<String>>> {
+        let mut choices = Vec::new();
+        for (place, word) in words.iter().enumerate() {
+            let is_known = self.vocabulary.count(word)? > 0;
+            let ways: &[Matching] = match matching {
+                Matching::Auto if !is_known => &[Matching::Stem, Matching::Fuzzy, Matching::Prefix],
+                Matching::Prefix if place + 1 < words.len() => &[],
+                _ => &[matching],
+            };
+            let found = ways
+                .iter()
+                .map(|&way| similar::words(self.vocabulary, word, way));
+            let found = found
+                .filter_ok(|found| !found.words.is_empty())
+                .next()
+                .transpose()?
+                .unwrap_or_default();
+            *is_cut |= found.is_cut;
+            choices.push(
+                is_known
+                    .then(|| word.clone())
+                    .into_iter()
+                    .chain(found.words)
+                    .collect_vec(),
+            );
+        }
+        Ok(choices
+            .into_iter()
+            .multi_cartesian_product()
+            .take(MOST_READINGS + 2)
+            .collect())
+    }
+}
+
+impl Term {
+    /// Its word, if it is one word and stands for nothing else.
+    pub(crate) fn single_word(&self) -> Option<&str> {
+        match self.readings.as_slice() {
+            [only] if only.len() == 1 => Some(&only[0]),
+            _ => None,
+        }
+    }
+
+    /// What to say of a match by one of its readings.
+    pub(crate) fn matched(&self, reading: usize) -> Option<String> {
+        self.readings
+            .get(reading)
+            .filter(|_| reading > 0)
+            .map(|words| words.join(" "))
+    }
+
+    pub(crate) fn expansion(&self) -> Option<Expansion> {
+        let words = self.readings[1..]
+            .iter()
+            .map(|reading| reading.join(" "))
+            .collect_vec();
+        (!words.is_empty()).then(|| Expansion {
+            keyword: self.text.clone(),
+            words,
+            is_cut: self.is_cut,
+        })
+    }
+
+    /// Known words that are like its unknown ones, likeliest first.
+    pub(crate) fn suggestions(&self, vocabulary: &Vocabulary) -> Result<Vec<String>> {
+        let mut suggestions = Vec::new();
+        for word in &self.readings[0] {
+            if vocabulary.count(word)? == 0 {
+                suggestions.extend(similar::words(vocabulary, word, Matching::Fuzzy)?.words);
+                suggestions.extend(similar::loosely(vocabulary, word)?);
+            }
+        }
+        Ok(suggestions
+            .into_iter()
+            .unique()
+            .take(MOST_SUGGESTIONS)
+            .collect())
+    }
+}
