@@ -21,7 +21,7 @@ const ENTRIES_PER_LINK: usize = 2;
 const SMALL_GRAPH: usize = 1000;
 
 /// The labels of a graph.
-pub(super) struct Hubs {
+pub(crate) struct Hubs {
     /// Every node with more links than this is a hub.
     pub largest_plain: usize,
     pub label_count: usize,
@@ -33,7 +33,7 @@ pub(super) struct Hubs {
 }
 
 impl Hubs {
-    pub(super) const MOST: usize = MOST_HUBS;
+    pub(crate) const MOST: usize = MOST_HUBS;
 
     pub(super) fn open(file: &MappedFile) -> Result<Self> {
         let (largest_plain, label_count) = file.json("hubs")?;
@@ -47,13 +47,13 @@ impl Hubs {
     }
 
     #[inline]
-    pub(super) fn label(&self, element: ElementId) -> Result<u32> {
+    pub(crate) fn label(&self, element: ElementId) -> Result<u32> {
         self.labels.get(element.index())
     }
 
     /// The hubs of a label that are within `limit`, with their distances.
     #[inline]
-    pub(super) fn entries(&self, label: u32, limit: u8) -> Result<impl Iterator<Item = (u32, u8)>> {
+    pub(crate) fn entries(&self, label: u32, limit: u8) -> Result<impl Iterator<Item = (u32, u8)>> {
         let entries = self.entries.slice(self.starts.span(label as usize)?)?;
         let nearest_first = entries.iter().map(|entry| (entry >> 4, (entry % 16) as u8));
         Ok(nearest_first.take_while(move |&(_, distance)| distance <= limit))

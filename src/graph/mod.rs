@@ -23,7 +23,7 @@ pub(crate) use rows::Rows;
 pub(crate) use searcher::{Scratch, Searcher};
 pub(crate) use view::{Scope, View};
 
-use hubs::Hubs;
+pub(crate) use hubs::Hubs;
 use roaring::RoaringBitmap;
 
 use crate::error::Result;
@@ -48,7 +48,7 @@ pub(crate) struct Graph {
     starts: Array,
     neighbours: Array,
     link_sources: Packed,
-    hubs: Hubs,
+    pub hubs: Hubs,
 }
 
 impl Graph {

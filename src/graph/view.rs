@@ -52,7 +52,7 @@ impl<'a> View<'a> {
     }
 
     /// The view in which every hub that the labels cover is a dead end.
-    pub(super) fn without_hubs(self) -> Self {
+    pub(crate) fn without_hubs(self) -> Self {
         Self {
             most_links: self.hubs().map_or(usize::MAX, |hubs| hubs.largest_plain),
             ..self

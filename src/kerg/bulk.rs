@@ -22,6 +22,8 @@ use crate::store::{DatabaseWriter, SortedRun};
 const BLOCK_CELLS: u64 = 100_000_000;
 /// The first block has nothing to go by, so it takes this share of the work allowed.
 const TRIAL_SHARE: u64 = 8;
+/// Encoding and writing a posting takes as long as so many steps of a search.
+const WORK_PER_POSTING: u64 = 50;
 /// How many words' postings are encoded, in parallel, before they are written.
 const WORDS_AT_ONCE: usize = 16;
 
@@ -158,15 +160,10 @@ impl LevelWriter<'_> {
             if groups.len() <= widest_word
                 && first as usize + groups.len() <= Connection::MOST_PARTNERS
             {
-                let numbers = first..first + groups.len() as u32;
-                block_groups += groups.len() as u64;
-                self.spent.cells += groups.len() as u64 * u64::from(numbers.end);
-                self.words.push(CoveredWord {
-                    word: candidate.word.clone(),
-                    elements,
-                    groups,
-                    numbers,
-                });
+                let word = CoveredWord::new(&candidate.word, elements, groups, first);
+                block_groups += word.groups.len() as u64;
+                self.spent.cells += word.groups.len() as u64 * u64::from(word.numbers.end);
+                self.words.push(word);
             }
         }
         Ok(block_groups > 0)
@@ -175,6 +172,9 @@ impl LevelWriter<'_> {
     /// False once a word's postings no longer fit.
     fn store_block(&mut self) -> Result<bool> {
         let first = self.spent.size.words as usize;
+        self.words[first..]
+            .par_iter_mut()
+            .try_for_each(|word| word.find_hubs(self.bulk.graph, self.bulk.d_max))?;
         let (connections, work) = self.search(&self.words[first..])?;
         self.spent.work += work;
         self.spent.work_per_group = work.div_ceil(connections.len() as u64);
@@ -201,6 +201,7 @@ impl LevelWriter<'_> {
                 for (partner, value) in &postings {
                     self.run.put(&key(*partner), value)?;
                 }
+                self.spent.work += WORK_PER_POSTING * postings.len() as u64;
                 size.words += 1;
                 size.postings += postings.len() as u64;
                 size.bytes += bytes as u64;
@@ -212,13 +213,13 @@ impl LevelWriter<'_> {
     /// The connections of each group of `block`, in the order of their numbers, and the work.
     fn search(&self, block: &[CoveredWord]) -> Result<(Vec<Vec<Connection>>, u64)> {
         let Bulk { graph, d_max, .. } = self.bulk;
-        let memberships = Memberships::new(graph, &self.words)?;
+        let memberships = Memberships::new(graph, &self.words, d_max)?;
         let groups: Vec<_> = block
             .iter()
-            .flat_map(|word| word.groups.iter().map(move |group| (word, group)))
+            .flat_map(|word| (0..word.groups.len()).map(move |group| (word, group)))
             .collect();
         let mut order = Vec::from_iter(0..groups.len());
-        order.sort_by_key(|&number| groups[number].1.key);
+        order.sort_by_key(|&number| groups[number].0.groups[groups[number].1].key);
         let batches: Vec<_> = order.chunks(BATCH).collect();
         let next = AtomicUsize::new(0);
         // One task a thread rather than one a batch, as a flood's memory is costly to set up.

@@ -59,16 +59,25 @@ pub(super) fn words(vocabulary: &Vocabulary, word: &str, way: Matching) -> Resul
     }
 }
 
-/// Words with the same first two letters that are at most two slips away, or that go on from it.
+/// Words that start alike and are at most two slips away, or that go on from it.
 pub(super) fn loosely(vocabulary: &Vocabulary, word: &str) -> Result<Vec<String>> {
     let is_near = |other: &str| {
         other.len().abs_diff(word.len()) <= 4 && strsim::osa_distance(word, other) <= 2
     };
-    let start = String::from_iter(word.chars().take(2));
-    Ok(beginning_with(vocabulary, &start, |other| {
-        other.starts_with(word) || (word.len() <= 80 && is_near(other))
-    })?
-    .words)
+    let wanted = |other: &str| other.starts_with(word) || (word.len() <= 80 && is_near(other));
+    let with_first = |letters| {
+        beginning_with(
+            vocabulary,
+            &String::from_iter(word.chars().take(letters)),
+            wanted,
+        )
+    };
+    let found = with_first(2)?.words;
+    if found.is_empty() {
+        Ok(with_first(1)?.words)
+    } else {
+        Ok(found)
+    }
 }
 
 fn beginning_with(

@@ -23,6 +23,7 @@ fn budget(budget: &str) -> String {
 fn all_plans(model: Model) -> RouteOptions {
     RouteOptions {
         model,
+        matching: Matching::Exact,
         k: usize::MAX,
         rank: Rank::Distance,
         timeout: Duration::MAX,

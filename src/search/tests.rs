@@ -10,6 +10,7 @@ use super::expansion::{Best, Expansion};
 use super::protocol::{Reply, Request};
 use super::summ::Summ;
 use super::*;
+use crate::Matching;
 use crate::config::GraphSettings;
 use crate::ids::ResourceId;
 use crate::shard::ShardSettings;
@@ -24,6 +25,7 @@ fn options(sources: &[usize]) -> SearchOptions {
     let sources = sources.iter().copied().map(source_name).collect();
     SearchOptions {
         sources,
+        matching: Matching::Exact,
         explain: true,
         timeout: Duration::MAX,
         ..SearchOptions::default()
@@ -313,7 +315,9 @@ fn the_sources_and_via_of_the_best_plan_always_hold_an_answer() {
     let index = federation.index(folder.path(), NO_PAIRS);
     for _ in 0..60 {
         let keywords = random_keywords(&mut random, 3);
-        let routing = index.route(&keywords, &RouteOptions::default()).unwrap();
+        let routing = index
+            .route(&keywords, &route_options(&options(&[])))
+            .unwrap();
         let search = index
             .search(
                 &keywords,

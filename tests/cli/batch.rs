@@ -38,7 +38,7 @@ fn a_file_may_mix_shell_lines_json_lines_and_comments() {
 
 #[test]
 fn a_bad_line_is_named_and_keeps_its_place() {
-    let input = "lisp\n# fine\nd'artagnan\n{\"keywords\": []}\n'?!'\n{broken\nfortran\n";
+    let input = "lisp\n# fine\n'new york\n{\"keywords\": []}\n'?!'\n{broken\nfortran\n";
     let run = Project::sample().run_with_input("route --json --batch -", input);
     let results = run.json_lines();
     let lines: Vec<_> = results.iter().map(|result| &result["line"]).collect();
