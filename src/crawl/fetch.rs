@@ -144,7 +144,7 @@ async fn add_downloads(
     Ok(dump)
 }
 
-fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
+pub(super) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
     // One thread is enough to copy bytes, and leaves the other cores to the parsers.
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()

@@ -1,53 +1,66 @@
-//! Is a JSON file shallow enough for the JSON-LD parser, which recurses as deep as the file nests?
+//! Where does one JSON document end, and is it shallow enough for the JSON-LD parser?
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 
-use super::output::refusal;
+use super::limits::{self, DEEPEST_JSON, LONGEST_TOKEN};
 
-const DEEPEST_NESTING: usize = 128;
-
-/// Passes JSON through, and fails before it nests deeply enough to overflow the stack.
-pub(super) struct ShallowJson<R> {
+/// The next object or array of a stream that may hold several, as with one on each line.
+pub(super) struct JsonDocument<R> {
     reader: R,
     depth: usize,
     state: State,
+    string_length: usize,
+    /// How many line ends have been passed.
+    pub(super) lines: u64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Structure,
     String,
     Escape,
+    Ended,
 }
 
-impl<R> ShallowJson<R> {
+impl<R: BufRead> JsonDocument<R> {
     pub(super) fn new(reader: R) -> Self {
         Self {
             reader,
             depth: 0,
             state: State::Structure,
+            string_length: 0,
+            lines: 0,
         }
     }
 }
 
-impl<R: Read> Read for ShallowJson<R> {
+impl<R: BufRead> Read for JsonDocument<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.reader.read(buffer)?;
-        for byte in &buffer[..length] {
+        let mut length = 0;
+        for (&byte, copy) in self.reader.fill_buf()?.iter().zip(buffer) {
             match (self.state, byte) {
+                (State::Ended, _) => break,
                 (State::Structure, b'{' | b'[') => self.depth += 1,
-                (State::Structure, b'}' | b']') => self.depth = self.depth.saturating_sub(1),
-                (State::Structure, b'"') | (State::Escape, _) => self.state = State::String,
+                (State::Structure, b'}' | b']') if self.depth <= 1 => self.state = State::Ended,
+                (State::Structure, b'}' | b']') => self.depth -= 1,
+                (State::Structure, b'"') => (self.state, self.string_length) = (State::String, 0),
+                (State::Structure, b'\n') => self.lines += 1,
+                (State::Structure, _) => {}
+                (State::Escape, _) => self.state = State::String,
                 (State::String, b'"') => self.state = State::Structure,
                 (State::String, b'\\') => self.state = State::Escape,
-                _ => {}
+                (State::String, _) => self.string_length += 1,
             }
-            if self.depth > DEEPEST_NESTING {
-                return Err(refusal(format!(
-                    "the JSON nests more than {DEEPEST_NESTING} levels deep; flatten it"
-                )));
+            if self.depth > DEEPEST_JSON {
+                return Err(limits::too_deep("JSON", DEEPEST_JSON));
             }
+            *copy = byte;
+            length += 1;
         }
+        if self.string_length > LONGEST_TOKEN {
+            return Err(limits::too_long("a string"));
+        }
+        self.reader.consume(length);
         Ok(length)
     }
 }

@@ -4,99 +4,125 @@
 //! keeps it, but also makes triples of keys that the context does not define. So the file is read
 //! twice: strictly for its triples, then leniently to count what was dropped.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read, Seek};
 
-use oxrdf::{BlankNodeRef, GraphName, Literal, NamedNodeRef, Quad, TermRef};
 use oxrdfio::{JsonLdProfile, JsonLdProfileSet, RdfFormat, RdfParseError, RdfParser};
 
 use super::TripleSink;
-use super::json::ShallowJson;
-use super::output::Output;
+use super::context::Contexts;
+use super::file::spool;
+use super::json::JsonDocument;
+use super::output::{Output, printable};
+use super::statement::invalid_term;
 use crate::error::{Error, Result};
 
 /// The largest object whose keys may come in any order, which means holding it in memory.
 /// A larger one needs the order of streaming JSON-LD: `@context`, `@type`, `@id`, then the rest.
 const LARGEST_UNORDERED: usize = 128 << 20;
+const NO_CONTEXT: &str = "a `@context` cannot be loaded";
 
-/// `reopen` gives the same text again.
-pub(super) fn read<R: Read>(
-    mut text: R,
-    reopen: impl FnOnce() -> io::Result<R>,
+/// Reads one document, or several that follow each other, from the file at `address`.
+pub(super) fn read(
+    text: impl Read,
     base: &str,
+    address: &str,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
-    let mut head = Vec::new();
-    let mut limited = text.by_ref().take(LARGEST_UNORDERED as u64);
-    limited
-        .read_to_end(&mut head)
-        .map_err(|cause| output.unreadable(None, &cause))?;
-    // The members of an array are held one at a time whatever the profile.
-    let profile = if head.len() < LARGEST_UNORDERED || head.trim_ascii_start().starts_with(b"[") {
-        JsonLdProfileSet::empty()
-    } else {
-        JsonLdProfile::Streaming.into()
+    let mut text = BufReader::new(text);
+    let mut reader = Reader {
+        base,
+        contexts: Contexts::for_file_at(address),
+        line: 1,
+        output,
     };
-    let parser = RdfParser::from_format(RdfFormat::JsonLd { profile })
-        .with_base_iri(base)
-        .map_err(|cause| output.malformed(None, "address", cause))?;
+    loop {
+        let mut document = JsonDocument::new(&mut text);
+        let mut head = Vec::new();
+        let mut limited = document.by_ref().take(LARGEST_UNORDERED as u64);
+        limited
+            .read_to_end(&mut head)
+            .map_err(|cause| reader.unreadable(&cause))?;
+        let content = head.trim_ascii_start();
 
-    for quad in parser
-        .clone()
-        .for_reader(ShallowJson::new(Cursor::new(head).chain(text)))
-    {
-        let quad = quad.map_err(|cause| failure(cause, output))?;
-        output.check(None, quad.as_ref().into())?;
-    }
-    let text = reopen().map_err(|cause| output.unreadable(None, &cause))?;
-    for quad in parser.lenient().for_reader(ShallowJson::new(text)) {
-        let quad = quad.map_err(|cause| failure(cause, output))?;
-        if let Some(problem) = why_dropped(&quad) {
-            output.skip(None, &problem)?;
-        }
-    }
-    Ok(())
-}
-
-fn why_dropped(quad: &Quad) -> Option<String> {
-    // A key that stands for no IRI was never meant as a statement.
-    if !quad.predicate.as_str().contains(':') {
-        return None;
-    }
-    let graph = match &quad.graph_name {
-        GraphName::NamedNode(node) => Some(node.into()),
-        GraphName::BlankNode(node) => Some(node.into()),
-        GraphName::DefaultGraph => None,
-    };
-    let terms = [
-        quad.subject.as_ref().into(),
-        quad.predicate.as_ref().into(),
-        quad.object.as_ref(),
-    ];
-    terms.into_iter().chain(graph).find_map(|term| {
-        let cause = match term {
-            TermRef::NamedNode(node) => NamedNodeRef::new(node.as_str()).err()?.to_string(),
-            TermRef::BlankNode(node) => BlankNodeRef::new(node.as_str()).err()?.to_string(),
-            TermRef::Literal(literal) => {
-                Literal::new_language_tagged_literal("", literal.language()?)
-                    .err()?
-                    .to_string()
+        if head.len() < LARGEST_UNORDERED {
+            if content.is_empty() {
+                return Ok(());
             }
-        };
-        Some(format!("{term} is not valid ({cause})"))
-    })
+            reader.document(Cursor::new(&head), JsonLdProfileSet::empty())?;
+        } else {
+            // The members of an array are held one at a time whatever the profile.
+            let is_array = content.starts_with(b"[");
+            let profile = if is_array {
+                JsonLdProfileSet::empty()
+            } else {
+                JsonLdProfile::Streaming.into()
+            };
+            let copy = spool(Cursor::new(head).chain(&mut document));
+            reader.document(copy.map_err(|cause| reader.unreadable(&cause))?, profile)?;
+        }
+        reader.line += document.lines;
+        // Each document has blank nodes of its own.
+        reader.output.start_file();
+    }
 }
 
-fn failure(cause: RdfParseError, output: &Output<'_, impl TripleSink>) -> Error {
-    match cause {
-        RdfParseError::Io(cause) => output.unreadable(None, &cause),
-        // The parser's own words for this are about its programming interface.
-        RdfParseError::Syntax(cause) if cause.to_string().contains("LoadDocumentCallback") => {
-            let problem = "`@context` names another document; put the context in the file itself";
-            output.refuse(None, problem)
+struct Reader<'a, 'b, S> {
+    base: &'a str,
+    contexts: Contexts,
+    /// On which the current document begins.
+    line: u64,
+    output: &'a mut Output<'b, S>,
+}
+
+impl<S: TripleSink> Reader<'_, '_, S> {
+    fn document(&mut self, mut text: impl Read + Seek, profile: JsonLdProfileSet) -> Result<()> {
+        let parser = RdfParser::from_format(RdfFormat::JsonLd { profile })
+            .with_base_iri(self.base)
+            .map_err(|cause| self.output.malformed(None, "address", cause))?;
+        let contexts = self.contexts.clone();
+        let load = move |url: &str| {
+            Ok(contexts
+                .load(url)
+                .map_err(|cause| format!("{NO_CONTEXT}: {cause}"))?)
+        };
+
+        for quad in parser
+            .clone()
+            .for_reader(&mut text)
+            .with_document_loader(load.clone())
+        {
+            let quad = quad.map_err(|cause| self.failure(cause))?;
+            self.output.check(None, quad.as_ref())?;
         }
-        RdfParseError::Syntax(cause) => {
-            let line = cause.location().map(|span| span.start.line + 1);
-            output.malformed(line, "JSON-LD", cause)
+        text.rewind().map_err(|cause| self.unreadable(&cause))?;
+        for quad in parser.lenient().for_reader(text).with_document_loader(load) {
+            let quad = quad.map_err(|cause| self.failure(cause))?;
+            // A key that stands for no IRI was never meant as a statement.
+            if quad.predicate.as_str().contains(':')
+                && let Some(problem) = invalid_term(quad.as_ref())
+            {
+                self.output.skip(None, &problem)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn unreadable(&self, cause: &io::Error) -> Error {
+        self.output.unreadable(None, cause)
+    }
+
+    fn failure(&self, cause: RdfParseError) -> Error {
+        match cause {
+            RdfParseError::Io(cause) => self.unreadable(&cause),
+            RdfParseError::Syntax(cause) if cause.to_string().contains(NO_CONTEXT) => {
+                let cause = printable(&cause.to_string());
+                self.output
+                    .refuse(None, format!("{cause}; put the context in the file itself"))
+            }
+            RdfParseError::Syntax(cause) => {
+                let line = cause.location().map(|span| self.line + span.start.line);
+                self.output.malformed(line, "JSON-LD", cause)
+            }
         }
     }
 }

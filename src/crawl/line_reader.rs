@@ -3,8 +3,7 @@
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
-use super::LONGEST_TOKEN;
-use super::output::refusal;
+use super::limits::{self, LONGEST_TOKEN};
 use super::unpack::BYTE_ORDER_MARK;
 
 /// Small enough to stay in the cache between the decoder and the parser.
@@ -59,10 +58,7 @@ impl<R: Read> LineReader<R> {
                 break;
             }
             if self.line.len() > LONGEST_TOKEN {
-                let limit = LONGEST_TOKEN >> 20;
-                return Err(refusal(format!(
-                    "the line is over {limit} MiB long; split or remove it"
-                )));
+                return Err(limits::too_long("the line"));
             }
             self.fill()?;
         }

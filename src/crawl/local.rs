@@ -1,7 +1,6 @@
 //! Which files does a path, folder or glob stand for?
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -9,24 +8,9 @@ use glob::{MatchOptions, Pattern};
 use url::Url;
 
 use super::dump::{Content, Dump, DumpFile, base_iri};
+use super::names::{is_hidden, is_named_like_other_file};
 use super::stamp::Version;
 use crate::error::{Error, IoContext, Result};
-
-// What lies beside dumps in a folder. Any other file has to parse, so no data is lost to its name.
-const OTHER_STEMS: &[&str] = &[
-    "changelog",
-    "copying",
-    "licence",
-    "license",
-    "md5sums",
-    "notice",
-    "readme",
-    "sha256sums",
-];
-const OTHER_EXTENSIONS: &[&str] = &[
-    "asc", "csv", "htm", "html", "jpg", "log", "md", "md5", "pdf", "png", "py", "rq", "sh", "sha1",
-    "sha256", "sig", "sparql", "svg", "toml", "tsv", "xlsx", "yaml", "yml",
-];
 
 /// Gathers the local files of one source, each once, in an order that depends only on their names.
 #[derive(Default)]
@@ -131,21 +115,6 @@ fn expand(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
         .collect::<Result<Vec<_>>>()?;
     paths.retain(|path| wants_hidden || !is_hidden(path));
     Ok(paths)
-}
-
-fn is_hidden(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default();
-    name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
-}
-
-fn is_named_like_other_file(path: &Path) -> bool {
-    let is_among = |part: Option<&OsStr>, names: &[&str]| {
-        part.is_some_and(|part| names.iter().any(|name| part.eq_ignore_ascii_case(name)))
-    };
-    // `license.ttl` is data.
-    let is_plain_text = path.extension().is_none() || is_among(path.extension(), &["txt"]);
-    is_among(path.extension(), OTHER_EXTENSIONS)
-        || (is_plain_text && is_among(path.file_stem(), OTHER_STEMS))
 }
 
 fn unreadable(path: &Path, cause: &io::Error) -> Error {

@@ -4,39 +4,43 @@
 //! streams a dump's triples. Packing and syntax are known by content, never by name. A source is
 //! read whole or refused: the only statements left out are those counted in [`Parsed`].
 
-mod document;
+mod archive;
+mod context;
 mod download;
 mod dump;
+mod entities;
 mod fetch;
+mod file;
 mod http;
 mod json;
 mod json_ld;
+mod limits;
 mod line_reader;
 mod lines;
 mod local;
+mod names;
 mod output;
+mod pieces;
+mod rdf_xml;
 mod recognise;
+mod repair;
 mod stamp;
 mod statement;
 #[cfg(test)]
 mod tests;
+mod turtle;
 mod unpack;
 mod xml;
-
-use std::fs::File;
 
 use oxrdf::TripleRef;
 
 use crate::error::Result;
 pub(crate) use dump::Dump;
-use dump::DumpFile;
 pub(crate) use fetch::fetch_all;
-use output::Output;
-use recognise::Syntax;
+use file::FileReader;
 pub(crate) use stamp::{Known, Stamps};
 
-/// The longest line, or stretch of XML between two tags, that is held in memory.
-const LONGEST_TOKEN: usize = 64 << 20;
+const WARNINGS_PER_DUMP: usize = 5;
 
 /// Receives the triples of a dump.
 pub(crate) trait TripleSink {
@@ -60,28 +64,35 @@ pub(crate) trait TripleSink {
 pub(crate) struct Parsed {
     /// How many statements were too damaged to read.
     pub(crate) skipped: u64,
-    /// The first few of those statements, and the files of a folder that were passed over.
+    /// The first few of those statements, of the repairs, and of the files that were passed over.
     pub(crate) warnings: Vec<String>,
+    /// How many more there are.
+    unreported: u64,
+}
+
+impl Parsed {
+    fn warn(&mut self, warning: impl FnOnce() -> String) {
+        if self.warnings.len() < WARNINGS_PER_DUMP {
+            self.warnings.push(warning());
+        } else {
+            self.unreported += 1;
+        }
+    }
 }
 
 /// Gives `sink` every triple of `dump`. After an error, what it has received must be discarded.
 pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
     let mut parsed = Parsed::default();
     for file in &dump.files {
-        sink.start_file();
-        parse_file(file, Output::new(&file.name, sink, &mut parsed))?;
+        FileReader::read(file, &dump.reading, sink, &mut parsed)?;
+    }
+    if parsed.unreported > 0 {
+        let rest = format!(
+            "and {} more places that were skipped or repaired",
+            parsed.unreported
+        );
+        parsed.warnings.push(rest);
     }
     parsed.warnings.extend(dump.passed_over_warning());
     Ok(parsed)
-}
-
-fn parse_file(file: &DumpFile, mut output: Output<'_, impl TripleSink>) -> Result<()> {
-    let open = || file.path().and_then(File::open).and_then(unpack::unpack);
-    let (head, text) = open().map_err(|cause| output.unreadable(None, &cause))?;
-    match recognise::syntax(&head).map_err(|problem| output.refuse(None, problem))? {
-        Syntax::Text => lines::read(text, &file.base, &mut output)?,
-        Syntax::RdfXml => document::read_rdf_xml(text, &file.base, &mut output)?,
-        Syntax::JsonLd => json_ld::read(text, || Ok(open()?.1), &file.base, &mut output)?,
-    }
-    output.finish()
 }

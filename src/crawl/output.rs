@@ -1,15 +1,16 @@
 //! What becomes of each statement of a file, and is enough left to trust the file?
 
+use std::cell::Cell;
 use std::fmt::Display;
 use std::io;
 
-use oxrdf::{LiteralRef, TermRef, TripleRef};
+use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
-use super::statement::bad_iri;
+use super::statement::{bad_iri, invalid_term};
 use super::{Parsed, TripleSink};
+use crate::config::{Format, Reading};
 use crate::error::{Error, ErrorKind, Result};
 
-const WARNINGS_PER_DUMP: usize = 5;
 /// So many bad statements without a good one spare us the rest of the file.
 const HOPELESS_AFTER: u64 = 1000;
 const LONGEST_PROBLEM: usize = 240;
@@ -17,61 +18,142 @@ const LONGEST_PROBLEM: usize = 240;
 /// Passes on the triples of one file, counts those it skips, and words its errors.
 pub(super) struct Output<'a, S> {
     name: &'a str,
+    reading: &'a Reading,
     sink: &'a mut S,
     parsed: &'a mut Parsed,
     kept: u64,
     skipped: u64,
     first_skipped: Option<(Option<u64>, String)>,
+    /// The last that the sink was told of.
+    graph: Option<String>,
+    is_foreign: Cell<bool>,
 }
 
 impl<'a, S: TripleSink> Output<'a, S> {
-    pub(super) fn new(name: &'a str, sink: &'a mut S, parsed: &'a mut Parsed) -> Self {
+    pub(super) fn new(
+        name: &'a str,
+        reading: &'a Reading,
+        sink: &'a mut S,
+        parsed: &'a mut Parsed,
+    ) -> Self {
         Self {
             name,
+            reading,
             sink,
             parsed,
             kept: 0,
             skipped: 0,
             first_skipped: None,
+            graph: None,
+            is_foreign: Cell::new(false),
         }
     }
 
-    /// Takes a triple that is already as [`TripleSink::triple`] promises.
-    pub(super) fn keep(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        self.kept += 1;
-        self.sink.triple(triple)
+    pub(super) fn start_file(&mut self) {
+        self.graph = None;
+        self.sink.start_file();
     }
 
-    /// Takes a triple from a parser that validates neither IRIs nor language tags.
-    pub(super) fn check(&mut self, line: Option<u64>, triple: TripleRef<'_>) -> Result<()> {
-        if let Some(problem) = bad_iri(triple) {
+    pub(super) fn is_strict(&self) -> bool {
+        self.reading.strict
+    }
+
+    /// Whether what only a wider syntax allows is an error.
+    pub(super) fn is_held_to(&self, format: Format) -> bool {
+        self.is_strict() && self.reading.format == Some(format)
+    }
+
+    /// Takes a statement whose triple is already as [`TripleSink::triple`] promises.
+    pub(super) fn keep(&mut self, line: Option<u64>, quad: QuadRef<'_>) -> Result<()> {
+        if self.is_strict()
+            && let Some(problem) = invalid_term(quad)
+        {
             return self.skip(line, &problem);
         }
-        let TermRef::Literal(literal) = triple.object else {
-            return self.keep(triple);
+        if self.is_held_to(Format::NTriples) && !quad.graph_name.is_default_graph() {
+            return self.skip(line, "only N-Quads names a graph");
+        }
+        if self.reading.split.is_some() {
+            self.enter(quad.graph_name);
+        }
+        self.kept += 1;
+        self.sink.triple(quad.into())
+    }
+
+    fn enter(&mut self, graph: GraphNameRef<'_>) {
+        let iri = match graph {
+            GraphNameRef::NamedNode(node) => Some(node.as_str()),
+            GraphNameRef::BlankNode(_) | GraphNameRef::DefaultGraph => None,
+        };
+        if iri != self.graph.as_deref() {
+            self.graph = iri.map(str::to_owned);
+            self.sink.start_graph(iri);
+        }
+    }
+
+    /// Takes a statement from a parser that validates neither IRIs nor language tags.
+    pub(super) fn check(&mut self, line: Option<u64>, quad: QuadRef<'_>) -> Result<()> {
+        if let Some(problem) = bad_iri(quad.into()) {
+            return self.skip(line, &problem);
+        }
+        let TermRef::Literal(literal) = quad.object else {
+            return self.keep(line, quad);
         };
         let Some(language) = literal.language().map(str::to_ascii_lowercase) else {
-            return self.keep(triple);
+            return self.keep(line, quad);
         };
         // In XML, an empty language undoes that of the enclosing element.
         let object = match language.as_str() {
             "" => LiteralRef::new_simple_literal(literal.value()),
             tag => LiteralRef::new_language_tagged_literal_unchecked(literal.value(), tag),
         };
-        self.keep(TripleRef::new(triple.subject, triple.predicate, object))
+        self.keep(
+            line,
+            QuadRef {
+                object: object.into(),
+                ..quad
+            },
+        )
+    }
+
+    pub(super) fn repaired(
+        &mut self,
+        line: Option<u64>,
+        problem: &str,
+        repair: &str,
+    ) -> Result<()> {
+        self.tolerate(line, problem)?;
+        let name = self.name;
+        self.parsed
+            .warn(|| format!("{}: {}; {repair}", place(name, line), printable(problem)));
+        Ok(())
+    }
+
+    fn tolerate(&self, line: Option<u64>, problem: &str) -> Result<()> {
+        if !self.is_strict() {
+            return Ok(());
+        }
+        let problem = printable(problem);
+        Err(self.refuse(
+            line,
+            format!("{problem}; correct the file, or turn `strict` off"),
+        ))
     }
 
     pub(super) fn skip(&mut self, line: Option<u64>, problem: &str) -> Result<()> {
+        self.tolerate(line, problem)?;
         self.skipped += 1;
         self.parsed.skipped += 1;
         self.first_skipped
             .get_or_insert_with(|| (line, printable(problem)));
-        if self.parsed.warnings.len() < WARNINGS_PER_DUMP {
-            let (place, problem) = (self.place(line), printable(problem));
-            self.parsed
-                .warnings
-                .push(format!("{place}: skipped a statement: {problem}"));
-        }
+        let name = self.name;
+        self.parsed.warn(|| {
+            format!(
+                "{}: skipped a statement: {}",
+                place(name, line),
+                printable(problem)
+            )
+        });
         if self.kept == 0 && self.skipped >= HOPELESS_AFTER {
             return self.finish();
         }
@@ -84,13 +166,15 @@ impl<'a, S: TripleSink> Output<'a, S> {
             RDF/XML or JSON-LD";
         let (skipped, all) = (self.skipped, self.skipped + self.kept);
         match &self.first_skipped {
-            Some((line, problem)) if skipped > self.kept => Err(self.refuse(
+            Some((line, problem)) if skipped > self.kept => Err(self.not_rdf(
                 *line,
                 format!(
                     "{problem}; {skipped} of the file's {all} statements read are bad, so {REMEDY}"
                 ),
             )),
-            _ if all == 0 => Err(self.refuse(None, format!("the file holds no triples; {REMEDY}"))),
+            _ if all == 0 => {
+                Err(self.not_rdf(None, format!("the file holds no triples; {REMEDY}")))
+            }
             _ => Ok(()),
         }
     }
@@ -99,9 +183,19 @@ impl<'a, S: TripleSink> Output<'a, S> {
         self.kept > 0
     }
 
+    /// Whether the file was refused for being something other than RDF, and gave no triple.
+    pub(super) fn is_foreign(&self) -> bool {
+        self.is_foreign.get() && self.kept == 0
+    }
+
+    pub(super) fn not_rdf(&self, line: Option<u64>, problem: impl Display) -> Error {
+        self.is_foreign.set(true);
+        self.refuse(line, problem)
+    }
+
     /// `problem` is our own text, with its remedy.
     pub(super) fn refuse(&self, line: Option<u64>, problem: impl Display) -> Error {
-        Error::input(format!("{}: {problem}", self.place(line)))
+        Error::input(format!("{}: {problem}", place(self.name, line)))
     }
 
     /// `problem` comes from a parser, and may quote the file.
@@ -122,8 +216,9 @@ impl<'a, S: TripleSink> Output<'a, S> {
         if cause.raw_os_error().is_some() {
             return Error::new(ErrorKind::Io, format!("cannot read {}: {cause}", self.name));
         }
-        if let Some(Refusal(problem)) = cause.get_ref().and_then(|inner| inner.downcast_ref()) {
-            return self.refuse(line, problem);
+        if let Some(refusal) = refusal_in(cause) {
+            self.is_foreign.set(refusal.is_foreign);
+            return self.refuse(line, &refusal.problem);
         }
         let cause = printable(&cause.to_string());
         self.refuse(
@@ -131,22 +226,40 @@ impl<'a, S: TripleSink> Output<'a, S> {
             format!("the file is cut off or damaged ({cause}); fetch it again"),
         )
     }
+}
 
-    fn place(&self, line: Option<u64>) -> String {
-        match line {
-            Some(line) => format!("{}, line {line}", self.name),
-            None => self.name.to_owned(),
-        }
+fn place(name: &str, line: Option<u64>) -> String {
+    match line {
+        Some(line) => format!("{name}, line {line}"),
+        None => name.to_owned(),
     }
 }
 
 /// A problem and its remedy, on their way from a reader through a parser as an I/O error.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct Refusal(String);
+#[error("{problem}")]
+struct Refusal {
+    problem: String,
+    is_foreign: bool,
+}
 
 pub(super) fn refusal(problem: impl Into<String>) -> io::Error {
-    io::Error::other(Refusal(problem.into()))
+    io::Error::other(Refusal {
+        problem: problem.into(),
+        is_foreign: false,
+    })
+}
+
+/// The refusal of a file that is not RDF at all.
+pub(super) fn foreign(problem: impl Into<String>) -> io::Error {
+    io::Error::other(Refusal {
+        problem: problem.into(),
+        is_foreign: true,
+    })
+}
+
+fn refusal_in(cause: &io::Error) -> Option<&Refusal> {
+    cause.get_ref()?.downcast_ref()
 }
 
 /// Text from a dump can be of any length, and must not drive the terminal.

@@ -1,11 +1,36 @@
 //! Which syntax is an unpacked file in, or what is it if not RDF?
 
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use memchr::memmem;
+
+use crate::text;
 
 pub(super) const WEB_PAGE: &str =
     "this is an HTML page, not RDF; point `dump` at the file that the page offers";
 
 const TAR_MAGIC_OFFSET: usize = 257;
+const OTHER_FILES: [(&[u8], &str); 5] = [
+    (
+        b"version https://git-lfs",
+        "this is a Git LFS pointer, not the data; fetch that with `git lfs pull`",
+    ),
+    (
+        b"7z\xBC\xAF",
+        "this is a 7z archive; unpack it and give `dump` the folder",
+    ),
+    (
+        b"Rar!\x1A",
+        "this is a RAR archive; unpack it and give `dump` the folder",
+    ),
+    (
+        b"$HDT",
+        "this is an HDT file; convert it to N-Triples with `hdt2rdf`",
+    ),
+    (
+        b"%PDF-",
+        "this is a PDF document, not RDF; check that `dump` names the right file",
+    ),
+];
 
 /// The families of syntaxes that the first bytes of a file tell apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,22 +41,68 @@ pub(super) enum Syntax {
     JsonLd,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Archive {
+    Zip,
+    Tar,
+}
+
+pub(super) fn archive(head: &[u8]) -> Option<Archive> {
+    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
+        return Some(Archive::Zip);
+    }
+    let (name_and_sizes, rest) = head.split_at_checked(TAR_MAGIC_OFFSET)?;
+    (rest.starts_with(b"ustar") && name_and_sizes.contains(&0)).then_some(Archive::Tar)
+}
+
+/// The encoding of a text, unless that is UTF-8.
+pub(super) fn encoding(head: &[u8]) -> Option<&'static Encoding> {
+    if let Some(encoding) = text::utf_16(head) {
+        return Some(encoding);
+    }
+    let declaration = head.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = &declaration[..memmem::find(declaration, b"?>")?];
+    let attribute = &declaration[memmem::find(declaration, b"encoding")?..];
+    let label = attribute
+        .split(|byte| matches!(byte, b'"' | b'\''))
+        .nth(1)?;
+    // That the declaration could be read shows that the text is not UTF-16.
+    let declared = Encoding::for_label(label)?.output_encoding();
+    // Declarations outlive conversions, and other text is hardly ever valid UTF-8 by chance.
+    let is_utf_8 = str::from_utf8(head).map_or_else(|cause| cause.error_len().is_none(), |_| true);
+    let says_ascii = declared == WINDOWS_1252 && label.to_ascii_lowercase().ends_with(b"ascii");
+    let is_misdeclared = is_utf_8 && (says_ascii || !head.is_ascii());
+    (declared != UTF_8 && !is_misdeclared).then_some(declared)
+}
+
+/// Whether the first line with a statement declares a prefix or a base.
+pub(super) fn begins_with_directive(head: &[u8]) -> bool {
+    let mut lines = head.split(|byte| matches!(byte, b'\n' | b'\r'));
+    lines
+        .find(|line| !matches!(line.trim_ascii(), [] | [b'#', ..]))
+        .is_some_and(is_directive)
+}
+
+pub(super) fn is_directive(line: &[u8]) -> bool {
+    let line = line.trim_ascii_start();
+    let word = line
+        .split(|&byte| byte.is_ascii_whitespace() || byte == b'<')
+        .next()
+        .unwrap_or_default();
+    let word = word.strip_prefix(b"@").unwrap_or(word);
+    word.eq_ignore_ascii_case(b"prefix") || word.eq_ignore_ascii_case(b"base")
+}
+
 /// The error says what the file is instead, and what to do.
 pub(super) fn syntax(head: &[u8]) -> Result<Syntax, &'static str> {
     if head.is_empty() {
         return Err("the file is empty; export or download it again");
     }
-    let is_tar = head
-        .get(TAR_MAGIC_OFFSET..)
-        .is_some_and(|rest| rest.starts_with(b"ustar"));
-    if head.starts_with(b"PK\x03\x04") || (is_tar && head.contains(&0)) {
-        return Err("this is a zip or tar archive; unpack it and give `dump` the folder");
-    }
-    if head.starts_with(b"\xFF\xFE") || head.starts_with(b"\xFE\xFF") {
-        return Err("this is UTF-16 text; convert it to UTF-8");
-    }
-    if head.starts_with(b"version https://git-lfs") {
-        return Err("this is a Git LFS pointer, not the data; fetch that with `git lfs pull`");
+    if let Some((_, problem)) = OTHER_FILES
+        .iter()
+        .find(|(magic, _)| head.starts_with(magic))
+    {
+        return Err(problem);
     }
     // Further on, a literal may hold any character.
     if head
@@ -39,7 +110,9 @@ pub(super) fn syntax(head: &[u8]) -> Result<Syntax, &'static str> {
         .take(8)
         .any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
     {
-        return Err("this is binary data; give `dump` RDF, plain or as gzip, bzip2, xz or zstd");
+        return Err(
+            "this is binary data; give `dump` RDF, plain or as gzip, bzip2, xz, zstd, zip or tar",
+        );
     }
     match head.trim_ascii_start() {
         [b'<', markup @ ..] if is_html(markup) => Err(WEB_PAGE),

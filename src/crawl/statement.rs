@@ -8,7 +8,8 @@
 
 use memchr::{memchr, memchr2};
 use oxrdf::{
-    BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, Triple, TripleRef,
+    BlankNodeRef, GraphNameRef, Literal, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, Quad,
+    QuadRef, TermRef, TripleRef,
 };
 use oxttl::NQuadsParser;
 
@@ -26,19 +27,50 @@ const IS_FORBIDDEN_IN_IRI: [bool; 256] = {
     table
 };
 
-/// The triple of a line, none for a blank line or a comment, or what is wrong with the line.
-pub(super) fn parse_slowly(line: &[u8]) -> Result<Option<Triple>, String> {
-    // The parser gives a triple before it sees what follows, so the whole line is read first.
-    let mut triple = None;
-    for quad in NQuadsParser::new().lenient().for_slice(line) {
-        triple = Some(Triple::from(
-            quad.map_err(|cause| cause.message().to_owned())?,
-        ));
+/// The statement of a line, none for a blank line or a comment, or what is wrong with the line.
+pub(super) fn parse_slowly(line: &[u8], is_strict: bool) -> Result<Option<Quad>, String> {
+    let parser = if is_strict {
+        NQuadsParser::new()
+    } else {
+        NQuadsParser::new().lenient()
+    };
+    // The parser gives a statement before it sees what follows, so the whole line is read first.
+    let mut statement = None;
+    for quad in parser.for_slice(line) {
+        statement = Some(quad.map_err(|cause| cause.message().to_owned())?);
     }
-    match triple.as_ref().and_then(|triple| bad_iri(triple.as_ref())) {
+    match statement
+        .as_ref()
+        .and_then(|quad| bad_iri(quad.as_ref().into()))
+    {
         Some(problem) => Err(problem),
-        None => Ok(triple),
+        None => Ok(statement),
     }
+}
+
+/// Describes the first term of `quad` that breaks RFC 3987 or BCP 47.
+pub(super) fn invalid_term(quad: QuadRef<'_>) -> Option<String> {
+    let graph = match quad.graph_name {
+        GraphNameRef::NamedNode(node) => Some(node.into()),
+        GraphNameRef::BlankNode(node) => Some(node.into()),
+        GraphNameRef::DefaultGraph => None,
+    };
+    let terms = [quad.subject.into(), quad.predicate.into(), quad.object];
+    let iri_problem =
+        |node: NamedNodeRef<'_>| Some(NamedNodeRef::new(node.as_str()).err()?.to_string());
+    terms.into_iter().chain(graph).find_map(|term| {
+        let cause = match term {
+            TermRef::NamedNode(node) => iri_problem(node)?,
+            TermRef::BlankNode(node) => BlankNodeRef::new(node.as_str()).err()?.to_string(),
+            TermRef::Literal(literal) => match literal.language() {
+                Some(tag) => Literal::new_language_tagged_literal("", tag)
+                    .err()?
+                    .to_string(),
+                None => iri_problem(literal.datatype())?,
+            },
+        };
+        Some(format!("{term} is not valid ({cause})"))
+    })
 }
 
 /// Describes the first IRI of `triple` that N-Triples could not write.
@@ -80,21 +112,24 @@ pub(super) struct Scanner {
 
 impl Scanner {
     /// `None` says nothing about the line, other than that [`parse_slowly`] has to decide.
-    pub(super) fn scan<'a>(&'a mut self, line: &'a [u8]) -> Option<TripleRef<'a>> {
+    pub(super) fn scan<'a>(&'a mut self, line: &'a [u8]) -> Option<QuadRef<'a>> {
         let line = str::from_utf8(line).ok()?;
         let (subject, rest) = node(skip_blanks(line))?;
         let (predicate, rest) = iri(skip_blanks(rest))?;
         let (object, rest) = self.object(skip_blanks(rest))?;
         let mut rest = skip_blanks(rest);
+        let mut graph_name = GraphNameRef::DefaultGraph;
         if !rest.starts_with('.') {
-            let (_graph, after_graph) = node(rest)?;
+            let (graph, after_graph) = node(rest)?;
+            graph_name = graph.into();
             rest = skip_blanks(after_graph);
         }
         let is_complete = skip_blanks(rest.strip_prefix('.')?).is_empty();
-        is_complete.then_some(TripleRef {
+        is_complete.then_some(QuadRef {
             subject,
             predicate,
             object,
+            graph_name,
         })
     }
 

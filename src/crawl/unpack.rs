@@ -6,41 +6,78 @@
 use std::io::{self, BufReader, Cursor, Read};
 
 use bzip2::bufread::MultiBzDecoder;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 use liblzma::bufread::XzDecoder;
 
+use super::limits::{self, Allowance, MOST_LAYERS};
+use super::recognise;
+
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
-const HEAD_SIZE: u64 = 4096;
+const HEAD_SIZE: u64 = 16 << 10;
 const READ_SIZE: usize = 64 << 10;
-/// Packing twice is a common accident. A file can also be made to unpack to itself.
-const MOST_LAYERS: usize = 4;
 
-/// The first bytes of the content, and all of it. Neither has a leading byte-order mark.
-pub(super) fn unpack(file: impl Read + 'static) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
-    let mut reader: Box<dyn Read> = Box::new(file);
-    for _ in 0..=MOST_LAYERS {
+/// A stream, and a look at how it begins.
+pub(super) struct Content<'a> {
+    pub(super) head: Vec<u8>,
+    /// All of it, from the start of `head`.
+    pub(super) stream: Box<dyn Read + 'a>,
+    /// How many compressions and archives it lay in.
+    pub(super) layers: usize,
+}
+
+impl<'a> Content<'a> {
+    fn new(mut stream: impl Read + 'a, layers: usize) -> io::Result<Self> {
         let mut head = Vec::new();
-        reader.by_ref().take(HEAD_SIZE).read_to_end(&mut head)?;
+        stream.by_ref().take(HEAD_SIZE).read_to_end(&mut head)?;
         if head.starts_with(BYTE_ORDER_MARK) {
             head.drain(..BYTE_ORDER_MARK.len());
         }
-        let whole = Cursor::new(head.clone()).chain(reader);
-        let buffered = |whole| BufReader::with_capacity(READ_SIZE, whole);
-        reader = match head[..] {
-            [0x1F, 0x8B, ..] => Box::new(MultiGzDecoder::new(buffered(whole))),
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => Box::new(MultiBzDecoder::new(buffered(whole))),
+        let stream = Box::new(Cursor::new(head.clone()).chain(stream));
+        Ok(Self {
+            head,
+            stream,
+            layers,
+        })
+    }
+
+    /// Text as UTF-8, without a leading byte-order mark.
+    pub(super) fn decoded(self) -> io::Result<Self> {
+        let Some(encoding) = recognise::encoding(&self.head) else {
+            return Ok(self);
+        };
+        let decoder = DecodeReaderBytesBuilder::new()
+            .encoding(Some(encoding))
+            .build(self.stream);
+        Self::new(decoder, self.layers)
+    }
+}
+
+/// `stream` lies in so many `layers` already.
+pub(super) fn unpack<'a>(
+    stream: impl Read + 'a,
+    layers: usize,
+    allowance: &Allowance,
+) -> io::Result<Content<'a>> {
+    let mut content = Content::new(stream, layers)?;
+    while content.layers <= MOST_LAYERS {
+        let buffered = |stream| BufReader::with_capacity(READ_SIZE, stream);
+        let decoder: Box<dyn Read> = match content.head[..] {
+            [0x1F, 0x8B, ..] => Box::new(MultiGzDecoder::new(buffered(content.stream))),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
+                Box::new(MultiBzDecoder::new(buffered(content.stream)))
+            }
             [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
-                Box::new(XzDecoder::new_multi_decoder(buffered(whole)))
+                Box::new(XzDecoder::new_multi_decoder(buffered(content.stream)))
             }
             // The second is a skippable frame, which parallel compressors write first.
             [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
-                Box::new(zstd::Decoder::with_buffer(buffered(whole))?)
+                Box::new(zstd::Decoder::with_buffer(buffered(content.stream))?)
             }
-            _ => return Ok((head, Box::new(whole))),
+            _ => return Ok(content),
         };
+        content = Content::new(allowance.spending(decoder), content.layers + 1)?;
     }
-    Err(io::Error::other(format!(
-        "more than {MOST_LAYERS} layers of compression"
-    )))
+    Err(limits::too_many_layers())
 }

@@ -6,6 +6,7 @@ mod eval;
 mod http;
 mod index;
 mod init;
+mod limits;
 mod matching;
 mod output;
 mod route;

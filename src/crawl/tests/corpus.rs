@@ -45,3 +45,19 @@ fn every_source_of_the_corpus_loads_whole() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
+
+#[test]
+#[ignore = "needs the messy files: set KEYROUTE_SHARED to the folder that holds them"]
+fn strict_refuses_each_messy_file_that_needs_a_warning() {
+    let shared = env::var_os("KEYROUTE_SHARED").expect("KEYROUTE_SHARED is not set");
+    let messy = PathBuf::from(shared).join("messy");
+    let cases = fs::read_to_string(messy.join("cases.tsv")).unwrap();
+    let names = cases.lines().filter_map(|row| Some(row.split_once("\twarns\t")?.0));
+    let is_accepted = |name: &&str| {
+        let mut dump = fetch(&messy, &[name]).unwrap();
+        dump.reading = strict();
+        collect(&dump).is_ok()
+    };
+    // That literal is long, but no error.
+    assert_eq!(Vec::from_iter(names.filter(is_accepted)), ["huge-literal"]);
+}

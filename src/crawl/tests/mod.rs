@@ -1,12 +1,17 @@
 //! Does the crawler read what it should, and refuse the rest? The helpers that its tests share.
 
+mod archives;
+mod contexts;
 mod corpus;
 mod files;
+mod fuzz;
 mod http;
 mod packings;
 mod refresh;
+mod repairs;
 mod scanner;
 mod syntaxes;
+mod w3c;
 
 use std::fs;
 use std::path::Path;
@@ -15,24 +20,33 @@ use std::sync::Mutex;
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 
 use super::*;
-use crate::config::{Location, Source};
+use crate::config::{Location, Reading, Source};
 
 const LINE: &str = "<http://e.org/s> <http://e.org/p> \"Zoë\" .\n";
 
-/// Each triple as a line of N-Triples without its dot.
+/// Each statement as a line of N-Quads without its dot.
 #[derive(Debug, Default)]
 struct Collected {
     files: usize,
     triples: Vec<String>,
+    graph: Option<String>,
 }
 
 impl TripleSink for Collected {
     fn start_file(&mut self) {
         self.files += 1;
+        self.graph = None;
+    }
+
+    fn start_graph(&mut self, iri: Option<&str>) {
+        self.graph = iri.map(str::to_owned);
     }
 
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        self.triples.push(triple.to_string());
+        self.triples.push(match &self.graph {
+Some(graph) => format!("{triple} <{graph}>"),
+None => triple.to_string(),
+});
         Ok(())
     }
 }
@@ -83,10 +97,19 @@ fn collect(dump: &Dump) -> Result<(Collected, Parsed)> {
 
 /// Parses `content` as a file called `data`, at the address `http://e.org/data`.
 fn read(content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
-    let folder = tempfile::tempdir().unwrap();
+read_as("data", Reading::default(), content)
+}
+
+fn strict() -> Reading {
+Reading { strict: true, ..Reading::default() }
+}
+
+fn read_as(name: &str, reading: Reading, content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
+let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("data"), content).unwrap();
     let mut dump = fetch(folder.path(), &["data"])?;
-    dump.files[0].name = "data".to_owned();
+    dump.reading = reading;
+dump.files[0].name = name.to_owned();
     dump.files[0].base = "http://e.org/data".to_owned();
     collect(&dump).map(|(collected, parsed)| (collected.triples, parsed))
 }

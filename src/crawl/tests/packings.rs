@@ -6,7 +6,7 @@ use super::*;
 
 type Pack = fn(&[u8]) -> Vec<u8>;
 
-const PACKINGS: [Pack; 4] = [
+pub(super) const PACKINGS: [Pack; 4] = [
     |plain| {
         drain(flate2::read::GzEncoder::new(
             plain,
@@ -69,6 +69,6 @@ fn a_wrong_checksum_is_refused() {
 
 #[test]
 fn layers_have_a_limit() {
-    let packed = (0..5).fold(LINE.as_bytes().to_vec(), |bytes, _| PACKINGS[0](&bytes));
+    let packed = (0..7).fold(LINE.as_bytes().to_vec(), |bytes, _| PACKINGS[0](&bytes));
     assert_fails(read(packed), &["layers of compression"]);
 }

@@ -118,14 +118,14 @@ proptest! {
 
     #[test]
     fn the_scanner_reads_every_common_line(line in common_line()) {
-        let expected = parse_slowly(line.as_bytes()).unwrap().unwrap();
+        let expected = parse_slowly(line.as_bytes(), false).unwrap().unwrap();
         let mut scanner = Scanner::default();
         prop_assert_eq!(scanner.scan(line.as_bytes()), Some(expected.as_ref()));
     }
 
     #[test]
     fn the_scanner_agrees_with_the_parser_or_declines(line in damaged(common_line())) {
-        let expected = parse_slowly(&line);
+        let expected = parse_slowly(&line, false);
         if let Some(triple) = Scanner::default().scan(&line) {
             prop_assert_eq!(Ok(Some(triple.into_owned())), expected);
         }

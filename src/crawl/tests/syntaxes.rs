@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
+use crate::crawl::limits::LONGEST_TOKEN;
 
 const EXPECTED: [&str; 2] = [
     "<http://e.org/s> <http://e.org/p> \"Zoë\"@en-gb",
@@ -17,7 +18,7 @@ pub(super) fn rdf_xml(body: &str) -> String {
 }
 
 /// The triples of `EXPECTED`, written in every syntax.
-fn documents() -> Vec<String> {
+pub(super) fn documents() -> Vec<String> {
     let [first, second] = EXPECTED;
     let description = "<rdf:Description rdf:about='s'>\n\
         <e:p xml:lang='en-GB'>Z<!-- --><![CDATA[o]]>&#235;</e:p><e:q rdf:resource='o'/>\
@@ -59,28 +60,25 @@ fn turtle_is_noticed_however_late_it_begins() {
     let triples = read_whole(format!("{lines}_:b <p> 1,\n2 ."));
     assert_eq!(triples.len(), 10_002);
     assert!(triples[0].starts_with("_:b ") && triples[10_001].starts_with("_:b "));
-    assert_fails(
-        read(format!("{lines}@base <a/> .\n<s> <p> e:o .")),
-        &["data, line 10002: bad Turtle"],
-    );
+    let (_, parsed) = read(format!("{lines}@base <a/> .\n<s> <p> e:o .")).unwrap();
+assert!(parsed.warnings[0].starts_with("data, line 10002: skipped"));
 }
 
 #[test]
 fn the_inside_of_a_long_string_is_no_statement() {
     let text = format!("<s> <p> \"\"\"\n{}\"\"\" .", LINE.repeat(2000));
     assert_eq!(read_whole(&text).len(), 1);
-    assert_fails(read(text.replacen('\n', "\\x\n", 1)), &["bad Turtle"]);
+    assert_fails(read(text.replacen('\n', "\\x\n", 1)), &["line 1", "1 of the"]);
 }
 
 #[test]
 fn a_bad_line_costs_only_itself() {
-    let bad_lines: [&[u8]; 9] = [
+    let bad_lines: [&[u8]; 8] = [
         b"<a:s> <a:p> \"open .",
         b"<a:s> <a:p> \"an \"inner\" quote\" .",
         b"<a:s> <a:p>",
         b"<a:s> <a:p> <a:o>",
         b"<a:s> <a:p> <a:o o> .",
-        b"<a:s> <a:p> \"caf\xE9\" .",
         b"<a:s> <a:p> \"x\"@en_US .",
         b"<a:s> <a:p> \"\\uD83D\" .",
         b"<a:\x1B[2J> <a:p> <a:o> .",
@@ -102,8 +100,9 @@ fn all_bad_lines_are_counted_and_a_few_reported() {
     let (triples, parsed) = read(format!("{LINE}junk\n").repeat(20)).unwrap();
     assert_eq!(
         (triples.len(), parsed.skipped, parsed.warnings.len()),
-        (20, 20, 5)
+        (20, 20, 6)
     );
+assert!(parsed.warnings[5].starts_with("and 15 more"));
     assert_fails(
         read(format!("{LINE}junk\njunk\n")),
         &["data, line 2", "2 of the"],
@@ -198,7 +197,7 @@ fn a_syntax_error_names_its_line() {
     assert_fails(read("{\"a:p\":\n\n1 2}"), &["data, line 3: bad JSON-LD"]);
     assert_fails(
         read("\n@prefix e: <a:> .\ne:s e:p ."),
-        &["data, line 3: bad Turtle"],
+        &["data, line 3: "],
     );
 }
 
@@ -221,13 +220,10 @@ fn what_is_not_rdf_is_named() {
             "root <Error>",
         ),
         (br#"{"error": "not found"}"#, "no triples"),
-        (
-            br#"{"@context": "context.json", "@id": "s", "p": 1}"#,
-            "put the context in the file",
-        ),
-        (b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
-        (b"PK\x03\x04", "archive"),
-        (b"\xFF\xFE<\0", "UTF-16"),
+        (b"%PDF-1.7", "PDF"),
+(b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
+        (b"7z\xBC\xAF\x27\x1C", "7z archive"),
+        (b"$HDT\x01", "HDT"),
         (b"\x89PNG\r\n\x1A\n", "binary"),
         (b"Not Found", "check that it is the dump"),
     ];

@@ -1,0 +1,44 @@
+//! Which common mistakes have only one likely meaning?
+
+use encoding_rs::WINDOWS_1252;
+
+pub(super) const NOT_UTF_8: &str = "the text is not UTF-8";
+pub(super) const READ_AS_LATIN_1: &str = "read it as Latin-1";
+
+/// Only those that stand for one namespace wherever they are used, unlike `dc`, `geo` or `schema`.
+pub(super) const WELL_KNOWN_PREFIXES: [(&str, &str); 13] = [
+    ("dcat", "http://www.w3.org/ns/dcat#"),
+    ("dct", "http://purl.org/dc/terms/"),
+    ("dcterms", "http://purl.org/dc/terms/"),
+    ("foaf", "http://xmlns.com/foaf/0.1/"),
+    ("owl", "http://www.w3.org/2002/07/owl#"),
+    ("prov", "http://www.w3.org/ns/prov#"),
+    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("sh", "http://www.w3.org/ns/shacl#"),
+    ("skos", "http://www.w3.org/2004/02/skos/core#"),
+    ("skosxl", "http://www.w3.org/2008/05/skos-xl#"),
+    ("void", "http://rdfs.org/ns/void#"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
+];
+
+/// The prefix, with its namespace, that the Turtle parser's `problem` misses.
+pub(super) fn well_known_prefix(problem: &str) -> Option<(&'static str, &'static str)> {
+    let missing = problem
+        .strip_prefix("The prefix ")?
+        .strip_suffix(": has not been declared")?;
+    WELL_KNOWN_PREFIXES
+        .into_iter()
+        .find(|&(name, _)| name == missing)
+}
+
+/// `text` with each byte that is not UTF-8 read as Windows-1252, or none if all is UTF-8.
+pub(super) fn latin_1(text: &[u8]) -> Option<String> {
+    str::from_utf8(text).err()?;
+    let mut mended = String::with_capacity(text.len());
+    for chunk in text.utf8_chunks() {
+        mended += chunk.valid();
+        mended += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    Some(mended)
+}
