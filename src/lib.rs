@@ -25,6 +25,9 @@ mod generation;
 mod graph;
 mod ids;
 mod index;
+#[cfg(feature = "inner-loops")]
+#[doc(hidden)]
+pub mod inner_loops;
 mod kerg;
 mod matching;
 mod progress;

@@ -10,6 +10,7 @@ mod sink;
 mod watch;
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::time::Instant;
 
 use jiff::Timestamp;
@@ -25,7 +26,7 @@ use crate::crawl::{Known, Stamps};
 use crate::error::{Error, ErrorKind, Result};
 use crate::generation::{Manifest, Member, SourceRecord};
 use crate::progress::Progress;
-use crate::store::{Folder, link_or_copy};
+use crate::store::{Folder, Memory, link_or_copy};
 
 /// Fetches the sources, indexes what has changed, and publishes a new generation if need be.
 ///
@@ -41,12 +42,16 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
             .clone()
             .unwrap_or_else(|| config::default_index(&options.config)),
     )?;
+    let memory = Memory::new(options.memory, folder.path());
+    let no_threads = |cause: &dyn Display| {
+        Error::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))
+    };
+    let _watching = memory.watch().map_err(|cause| no_threads(&cause))?;
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(options.threads.unwrap_or(0))
-        .build();
-    let threads = threads.map_err(|cause| {
-        Error::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))
-    })?;
+        .start_handler(move |_| memory.govern_this_thread())
+        .build()
+        .map_err(|cause| no_threads(&cause))?;
 
     let lock = folder.lock()?;
     let previous = threads.install(|| Previous::read(&folder))?;

@@ -20,6 +20,9 @@ pub struct BuildOptions {
     pub due: bool,
     /// How many threads to work on: by default one for each core.
     pub threads: Option<usize>,
+    /// How many bytes of memory to stay within, by working in temporary files in the index's folder:
+    /// by default half of the machine's.
+    pub memory: Option<u64>,
 }
 
 impl BuildOptions {
@@ -32,6 +35,7 @@ impl BuildOptions {
             force: false,
             due: false,
             threads: None,
+            memory: None,
         }
     }
 }

@@ -187,3 +187,25 @@ fn after_any_edits_results_equal_those_of_a_fresh_build() {
     }
     assert!(carried_over > 0);
 }
+
+#[test]
+fn a_build_that_spills_writes_the_same_files() {
+    let federation = Federation::random(&mut Rng::with_seed(7), 3, 400);
+    let folder = tempdir().unwrap();
+    let mut options = federation.write(folder.path(), "[index]\npair_budget = 'none'");
+    let mut files = |name: &str, memory| {
+        (options.index, options.memory) = (Some(folder.path().join(name)), memory);
+        build(&options, &()).unwrap();
+        let entries = fs::read_dir(folder.path().join(name).join("generation-1")).unwrap();
+        let paths = entries
+            .map(|entry| entry.unwrap().path())
+            .filter(|path| path.is_file());
+        paths
+            .sorted()
+            .map(|path| fs::read(path).unwrap())
+            .collect_vec()
+    };
+    let roomy = files("roomy", None);
+    assert_eq!(roomy.len(), 5);
+    assert!(files("tight", Some(1)) == roomy);
+}

@@ -88,6 +88,14 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
         .ok_or("give a time above zero, such as 500ms, 10s or 2min")
 }
 
+/// Reads an amount of memory. One below a mebibyte has most likely lost its unit.
+pub(super) fn size(text: &str) -> Result<u64, &'static str> {
+    let bytes = text.parse().ok().map(|bytesize::ByteSize(bytes)| bytes);
+    bytes
+        .filter(|&bytes| bytes >= 1 << 20)
+        .ok_or("give a size with its unit, such as 512MiB or 4GiB")
+}
+
 /// Reads a count that makes no sense as zero.
 pub(super) fn at_least_one(text: &str) -> Result<usize, &'static str> {
     text.parse()

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 
 use crate::error::Result;
 use crate::ids::ElementId;
-use crate::store::{Array, FileWriter, MappedFile};
+use crate::store::{Array, Buffer, FileWriter, MappedFile};
 
 /// Past this many, labels grow faster than searches shrink.
 const MOST_HUBS: usize = 2048;
@@ -68,10 +68,10 @@ impl Hubs {
         d_max: u8,
     ) -> Result<()> {
         let mut labeller = Labeller::new(starts, neighbours);
-        let mut by_degree: Vec<u32> = (0..nodes.len() as u32)
+        let mut by_degree: Buffer<u32> = (0..nodes.len() as u32)
             .filter(|&node| labeller.neighbours(node).len() >= LEAST_DEGREE)
             .collect();
-        by_degree.sort_by_key(|&node| Reverse(labeller.neighbours(node).len()));
+        by_degree.sort_unstable_by_key(|&node| (Reverse(labeller.neighbours(node).len()), node));
         let links = neighbours.len() / 2 + SMALL_GRAPH;
         let mut largest_plain = LEAST_DEGREE - 1;
         for (hub, node) in by_degree.into_iter().enumerate() {
@@ -85,9 +85,9 @@ impl Hubs {
             labeller.label_from(node, hub as u32, d_max);
         }
 
-        let mut numbers = vec![None; labeller.labels.len()];
+        let mut numbers = Buffer::filled(None, labeller.labels.len());
         numbers[0] = Some(0);
-        let (mut label_starts, mut entries) = (vec![0, 0], Vec::new());
+        let (mut label_starts, mut entries) = (Buffer::filled(0, 2), Buffer::default());
         let number_of = |&node: &u32| {
             let label = labeller.label_of[node as usize];
             *numbers[label as usize].get_or_insert_with(|| {
@@ -102,7 +102,11 @@ impl Hubs {
                 label_starts.len() as u32 - 2
             })
         };
-        Array::write(file, "labels", &Vec::from_iter(nodes.iter().map(number_of)))?;
+        Array::write(
+            file,
+            "labels",
+            &Buffer::from_iter(nodes.iter().map(number_of)),
+        )?;
         Array::write(file, "labels.starts", &label_starts)?;
         Array::write(file, "labels.entries", &entries)?;
         file.json("hubs", &(largest_plain, label_starts.len() - 1))
@@ -126,10 +130,10 @@ struct Label {
 struct Labeller<'a> {
     starts: &'a [u32],
     neighbours: &'a [u32],
-    labels: Vec<Label>,
-    label_of: Vec<u32>,
+    labels: Buffer<Label>,
+    label_of: Buffer<u32>,
     /// By node: one more than the number of the last hub whose search saw it.
-    seen_by: Vec<u16>,
+    seen_by: Buffer<u16>,
     rings: u32,
     visits: usize,
     /// In the labels that some node has.
@@ -142,12 +146,15 @@ impl<'a> Labeller<'a> {
         Self {
             starts,
             neighbours,
-            labels: vec![Label {
-                holders: nodes as u32,
-                ..Label::default()
-            }],
-            label_of: vec![0; nodes],
-            seen_by: vec![0; nodes],
+            labels: Buffer::filled(
+                Label {
+                    holders: nodes as u32,
+                    ..Label::default()
+                },
+                1,
+            ),
+            label_of: Buffer::filled(0, nodes),
+            seen_by: Buffer::filled(0, nodes),
             rings: 0,
             visits: 0,
             entries: 0,
@@ -177,11 +184,11 @@ impl<'a> Labeller<'a> {
         }
         let stamp = hub as u16 + 1;
         self.seen_by[start as usize] = stamp;
-        let mut ring = vec![start];
+        let mut ring = Buffer::filled(start, 1);
         for distance in 0..=d_max {
             self.rings += 1;
             self.visits += ring.len();
-            let mut next = Vec::new();
+            let mut next = Buffer::default();
             for node in ring {
                 if self.extend(node, (hub, distance), &to_earlier) && distance < d_max {
                     let unseen = |&&neighbour: &&u32| {

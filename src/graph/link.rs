@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::ids::SourceId;
 use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
-use crate::store::{self, Array, FileWriter, Packed};
+use crate::store::{self, Array, Buffer, FileWriter, Packed};
 
 /// How much a graph holds.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -67,9 +67,9 @@ fn identify(
     shards: &[Shard],
     numbering: &Numbering,
     file: &mut FileWriter,
-) -> Result<(Vec<u32>, LinkCounts)> {
-    let mut nodes = Vec::from_iter(0..numbering.elements() as u32);
-    let mut twins = nodes.clone();
+) -> Result<(Buffer<u32>, LinkCounts)> {
+    let mut nodes = Buffer::from_iter(0..numbering.elements() as u32);
+    let mut twins = Buffer::from_iter(0..numbering.elements() as u32);
     let mut counts = LinkCounts {
         nodes: nodes.len() as u64,
         sharing: vec![Sharing::default(); shards.len()],
@@ -113,7 +113,7 @@ fn identify(
     }
     Array::write(file, "nodes", &nodes)?;
     Array::write(file, "twins", &twins)?;
-    let shared: Vec<[u32; 2]> = (0..)
+    let shared: Buffer<[u32; 2]> = (0..)
         .zip(twins)
         .map(<[u32; 2]>::from)
         .filter(|[element, twin]| element != twin)
@@ -136,10 +136,10 @@ fn write_adjacency(
     nodes: &[u32],
     file: &mut FileWriter,
     progress: &dyn Progress,
-) -> Result<(Vec<u32>, Vec<u32>)> {
+) -> Result<(Buffer<u32>, Buffer<u32>)> {
     let pairs_of = |(source, shard): (usize, &Shard)| {
         let nodes = &nodes[numbering.starts()[source] as usize..];
-        let mut pairs = Vec::new();
+        let mut pairs = Buffer::default();
         shard.for_each_link(|subject, object| {
             let (a, b) = (nodes[subject.index()], nodes[object.index()]);
             if a != b {
@@ -159,7 +159,7 @@ fn write_adjacency(
     let total: usize = pairs.iter().map(|pairs| 2 * pairs.len()).sum();
     u32::try_from(total).map_err(|_| too_many("links"))?;
 
-    let mut starts = vec![0_u32; nodes.len() + 1];
+    let mut starts = Buffer::filled(0_u32, nodes.len() + 1);
     for &node in pairs.iter().flatten().flatten() {
         starts[node as usize] += 1;
     }
@@ -167,7 +167,7 @@ fn write_adjacency(
         starts[node] += starts[node - 1];
     }
     // Each entry now says where its node's neighbours end, and filling counts it down.
-    let mut entries = vec![(0_u32, 0_u32); total];
+    let mut entries = Buffer::filled((0_u32, 0_u32), total);
     for (source, pairs) in (0..).zip(pairs) {
         for (from, to) in pairs.into_iter().rev().flat_map(|[a, b]| [(a, b), (b, a)]) {
             starts[from as usize] -= 1;
@@ -178,7 +178,7 @@ fn write_adjacency(
         entries[ends[0] as usize..ends[1] as usize].sort_unstable();
     }
     Array::write(file, "starts", &starts)?;
-    let neighbours = Vec::from_iter(entries.iter().map(|&(to, _)| to));
+    let neighbours = Buffer::from_iter(entries.iter().map(|&(to, _)| to));
     Array::write(file, "neighbours", &neighbours)?;
     Packed::write(
         file,

@@ -6,6 +6,7 @@
 use super::{Bits, View};
 use crate::error::Result;
 use crate::ids::NodeId;
+use crate::store::Buffer;
 
 #[derive(Clone, Copy)]
 struct Mark<const N: usize> {
@@ -20,9 +21,9 @@ pub(crate) struct Marks<const N: usize> {
     /// One bit a place: small enough to stay in the cache, where `slots` does not.
     is_marked: Vec<u64>,
     slots: Vec<u32>,
-    marks: Vec<Mark<N>>,
+    marks: Buffer<Mark<N>>,
     changed: Vec<u32>,
-    pub frontier: Vec<(u32, Bits<N>)>,
+    pub frontier: Buffer<(u32, Bits<N>)>,
 }
 
 impl<const N: usize> Marks<N> {
@@ -30,9 +31,9 @@ impl<const N: usize> Marks<N> {
         Self {
             is_marked: vec![0; places.div_ceil(64)],
             slots: vec![0; places],
-            marks: Vec::new(),
+            marks: Buffer::default(),
             changed: Vec::new(),
-            frontier: Vec::new(),
+            frontier: Buffer::default(),
         }
     }
 

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::progress::{self, Progress};
 use crate::status::LevelSize;
-use crate::store::{DatabaseWriter, SortedRun};
+use crate::store::{DatabaseWriter, Memory, SortedRun};
 
 /// The most pairs of groups in a block. It bounds the memory: four bytes for each connected one.
 const BLOCK_CELLS: u64 = 100_000_000;
@@ -125,7 +125,8 @@ impl LevelWriter<'_> {
         } = self.spent;
         let bytes_per_cell = (size.bytes + 1) as f64 / (cells + 4) as f64;
         let affordable = (self.allowance.bytes - size.bytes) as f64 / bytes_per_cell;
-        let most_cells = (affordable as u64).clamp(1, BLOCK_CELLS);
+        let most_cells =
+            (affordable as u64).clamp(1, BLOCK_CELLS.min(Memory::limit() as u64 / 32 + 1));
         let most_groups = match self
             .allowance
             .work

@@ -11,6 +11,7 @@ use super::codec::Connection;
 use crate::error::Result;
 use crate::graph::{Bits, Graph, Hubs, Marks, Scope, View, ones};
 use crate::ids::{ElementId, NodeId};
+use crate::store::Buffer;
 
 const WORDS: usize = 4;
 pub(super) const BATCH: usize = Bits::<WORDS>::CAPACITY;
@@ -72,8 +73,8 @@ impl CoveredWord {
 
 /// For each node, the numbers of the groups that it is in.
 pub(super) struct Memberships {
-    starts: Vec<usize>,
-    groups: Vec<u32>,
+    starts: Buffer<usize>,
+    groups: Buffer<u32>,
     group_count: usize,
     /// By hub and then distance: the groups that are so far from it.
     near_hubs: Vec<Vec<Vec<u32>>>,
@@ -91,12 +92,12 @@ impl Memberships {
             }
             Ok(())
         };
-        let mut starts = vec![0; graph.numbering.elements() + 1];
+        let mut starts = Buffer::filled(0, graph.numbering.elements() + 1);
         for_each(&mut |node, _| starts[node.index()] += 1)?;
         for node in 1..starts.len() {
             starts[node] += starts[node - 1];
         }
-        let mut groups = vec![0; starts[starts.len() - 1]];
+        let mut groups = Buffer::filled(0, starts[starts.len() - 1]);
         for_each(&mut |node, number| {
             starts[node.index()] -= 1;
             groups[starts[node.index()]] = number;
@@ -170,7 +171,7 @@ impl<'a> Flood<'a> {
             }
         }
         self.nodes.settle();
-        let mut arrivals = Vec::new();
+        let mut arrivals = Buffer::default();
         for distance in 0..=d_max {
             if distance > 0 {
                 self.nodes.push(self.view, |_| true)?;

@@ -15,7 +15,7 @@ use crate::graph::Numbering;
 use crate::ids::SourceId;
 use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
-use crate::store::{self, Database, DatabaseWriter};
+use crate::store::{self, Buffer, Database, DatabaseWriter};
 use crate::text::Grade;
 
 /// Below this, looking for runs costs more than it can save.
@@ -77,7 +77,7 @@ pub(crate) fn write_keywords(
     let mut run = database.run("keywords");
     let mut vocabulary = VocabularyWriter::default();
     let mut costliest = Costliest::new(budget);
-    let mut by_grade: [Vec<u32>; Grade::COUNT] = Default::default();
+    let mut by_grade: [Buffer<u32>; Grade::COUNT] = Default::default();
     let (mut key, mut value, mut unreported) = (vec![b'k'], Vec::new(), 0);
     let cursors = shards
         .iter()
@@ -90,7 +90,7 @@ pub(crate) fn write_keywords(
                     .push(numbering.element(SourceId(source as u32), resource).0);
             }
         }
-        let elements = by_grade.iter().map(Vec::len).sum();
+        let elements = by_grade.iter().map(|list| list.len()).sum();
         costliest.offer(word, elements);
         vocabulary.push(word, elements);
         value.clear();

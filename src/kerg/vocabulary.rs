@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::Result;
-use crate::store::{Dictionary, DictionaryWriter, FileWriter, MappedFile, Packed};
+use crate::store::{Buffer, Dictionary, DictionaryWriter, FileWriter, MappedFile, Packed};
 
 /// Apart from KS, whose values would make a scan of its keys slow.
 pub(crate) struct Vocabulary {
@@ -43,7 +43,7 @@ impl Vocabulary {
 #[derive(Default)]
 pub(super) struct VocabularyWriter {
     words: DictionaryWriter,
-    counts: Vec<u32>,
+    counts: Buffer<u32>,
 }
 
 impl VocabularyWriter {

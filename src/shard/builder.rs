@@ -10,6 +10,7 @@ use super::tables::Tables;
 use super::{Shard, ShardCounts, ShardSettings, write};
 use crate::crawl::TripleSink;
 use crate::error::{Error, Result};
+use crate::store::Buffer;
 use crate::text::loose;
 
 /// A triple brings at most two new terms, so up to here every term's number fits in 30 bits.
@@ -47,7 +48,7 @@ pub(crate) struct ShardBuilder {
     pub(super) tags: Interner,
     /// Each is the number of its tag, a space, and its text.
     pub(super) literals: Interner,
-    pub(super) statements: Vec<(Term, u32, Term)>,
+    pub(super) statements: Buffer<(Term, u32, Term)>,
     blanks_of_file: Interner,
     blanks_of_earlier_files: u32,
     key: String,
@@ -72,11 +73,14 @@ impl ShardBuilder {
 
     /// Writes the shard to a new file. Its summary is an update of that of `old`, if there is one.
     pub(crate) fn write(
-        self,
+        mut self,
         settings: &ShardSettings,
         old: Option<&Shard>,
         path: &Path,
     ) -> Result<ShardCounts> {
+        self.iris.close();
+        self.literals.close();
+        self.blanks_of_file.close();
         write::write(&Tables::new(self, settings), settings.alpha, old, path)
     }
 
@@ -110,7 +114,7 @@ impl ShardBuilder {
         };
         // Most dumps give a subject's triples together.
         match self.statements.last().map(|&(last, ..)| last.kind()) {
-            Some(TermKind::Iri(last)) if self.iris.get(last) == iri => Term(last),
+            Some(TermKind::Iri(last)) if self.iris.bytes(last) == iri.as_bytes() => Term(last),
             _ => self.iri(iri),
         }
     }

@@ -5,7 +5,7 @@ use super::role;
 use super::tables::{Tables, Triple};
 use crate::error::Result;
 use crate::ids::ResourceId;
-use crate::store::{Dictionary, FileWriter, MappedFile, Packed, Section, varint};
+use crate::store::{Buffer, Dictionary, FileWriter, MappedFile, Packed, Section, varint};
 use crate::text::{Analyser, Grade, is_text_datatype, local_name};
 
 /// A mention is stored as the step from the element before, with the grade in its low bits.
@@ -22,15 +22,15 @@ impl Mentions {
     pub(super) fn write(file: &mut FileWriter, tables: &Tables) -> Result<()> {
         let collector = Collector::of(tables);
         let order = collector.words.sorted();
-        let mut ends = vec![0; order.len()];
-        let mut starts = vec![0];
+        let mut ends = Buffer::filled(0, order.len());
+        let mut starts = Buffer::filled(0, 1);
         let mut end = 0;
         for &word in &order {
             ends[word as usize] = end;
             end += collector.states[word as usize].bytes;
             starts.push(end as u64);
         }
-        let mut lists = vec![0; end];
+        let mut lists = Buffer::filled(0, end);
         let mut encoded = Vec::new();
         for mention in &collector.mentions {
             encoded.clear();
@@ -121,10 +121,10 @@ struct Analysed {
 struct Collector {
     analyser: Analyser,
     words: Interner,
-    states: Vec<WordState>,
+    states: Buffer<WordState>,
     /// In the order of their elements.
-    mentions: Vec<Mention>,
-    text_words: Vec<u32>,
+    mentions: Buffer<Mention>,
+    text_words: Buffer<u32>,
 }
 
 impl Collector {
@@ -136,7 +136,7 @@ impl Collector {
             .map(|tag| is_text_datatype(tags.get(tag)))
             .collect();
         // Types and literals recur, and each is analysed once.
-        let mut analysed = vec![None; resources as usize + tables.literals.len()];
+        let mut analysed = Buffer::filled(None, resources as usize + tables.literals.len());
         let mut rest: &[Triple] = &tables.triples;
         for element in 0..tables.elements() {
             let own;

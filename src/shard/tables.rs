@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 use super::builder::{ShardBuilder, Term, TermKind};
 use super::interner::places;
 use super::{RDF_TYPE, ShardSettings, role};
+use crate::store::Buffer;
 
 /// An object below the number of resources is one of those; the literals follow.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,16 +22,16 @@ pub(super) struct Triple {
 pub(super) struct Tables {
     pub terms: ShardBuilder,
     /// The builder's numbers of the IRIs, predicates and literals, in their final order.
-    pub iris: Vec<u32>,
-    pub predicates: Vec<u32>,
-    pub literals: Vec<u32>,
+    pub iris: Buffer<u32>,
+    pub predicates: Buffer<u32>,
+    pub literals: Buffer<u32>,
     pub roles: Vec<u8>,
     /// The place of each resource, by id.
-    pub places: Vec<u32>,
+    pub places: Buffer<u32>,
     /// The first element of each class, and then the number of elements.
     pub class_starts: Vec<u32>,
     /// Sorted and distinct.
-    pub triples: Vec<Triple>,
+    pub triples: Buffer<Triple>,
 }
 
 const UNTYPED: u32 = u32::MAX - 1;
@@ -62,7 +63,7 @@ impl Tables {
             terms,
             iris,
             predicates,
-            literals: Vec::new(),
+            literals: Buffer::default(),
             roles,
             places: (0..resources).collect(),
             class_starts: Vec::new(),
@@ -103,14 +104,14 @@ impl Tables {
     }
 
     /// The class of each resource, while ids are still places.
-    fn classes(&self, settings: &ShardSettings) -> Vec<u32> {
+    fn classes(&self, settings: &ShardSettings) -> Buffer<u32> {
         let is_ignored = |iri: &str| {
             settings
                 .ignore_nodes
                 .iter()
                 .any(|prefix| iri.starts_with(prefix))
         };
-        let ignored: Vec<bool> = (0..self.resources())
+        let ignored: Buffer<bool> = (0..self.resources())
             .map(|place| self.iri(place).is_some_and(is_ignored))
             .collect();
         let in_graph = || {
@@ -121,8 +122,8 @@ impl Tables {
         let is_typing = |triple: &&Triple| {
             self.has_role(triple, role::TYPE) && (triple.object as usize) < self.iris.len()
         };
-        let mut classes = vec![NO_ELEMENT; self.places.len()];
-        let mut instances = vec![0_u32; self.iris.len()];
+        let mut classes = Buffer::filled(NO_ELEMENT, self.places.len());
+        let mut instances = Buffer::filled(0_u32, self.iris.len());
         for triple in in_graph() {
             classes[triple.subject as usize] = UNTYPED;
             let object = triple.object as usize;
@@ -144,7 +145,8 @@ impl Tables {
 
     fn order_by_class(&mut self, settings: &ShardSettings) {
         let classes = self.classes(settings);
-        self.places.sort_by_key(|&place| classes[place as usize]);
+        self.places
+            .sort_runs_by_key(|&place| (classes[place as usize], place));
         self.class_starts = vec![0];
         let mut end = 0;
         for members in self
@@ -157,20 +159,23 @@ impl Tables {
             }
         }
         let ids = places(&self.places);
-        for triple in &mut self.triples {
+        for triple in self.triples.iter_mut() {
             triple.subject = ids[triple.subject as usize];
             triple.object = ids
                 .get(triple.object as usize)
                 .copied()
                 .unwrap_or(triple.object);
         }
-        self.triples.sort_by_key(|triple| triple.subject);
+        // Only the order of the literals matters to what follows.
+        let last_resource = self.resources().saturating_sub(1);
+        self.triples
+            .sort_runs_by_key(|triple| (triple.subject, triple.object.max(last_resource)));
     }
 
     /// Puts a subject's literals side by side, where they compress well and are read together.
     fn number_literals_by_first_use(&mut self) {
         let resources = self.resources();
-        let mut objects = vec![None; self.terms.literals.len()];
+        let mut objects = Buffer::filled(None, self.terms.literals.len());
         for triples in self.triples.chunk_by_mut(|a, b| a.subject == b.subject) {
             for triple in triples
                 .iter_mut()

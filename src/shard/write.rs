@@ -7,7 +7,7 @@ use super::mentions::Mentions;
 use super::tables::Tables;
 use super::{Shard, ShardCounts, summary};
 use crate::error::Result;
-use crate::store::{Array, Dictionary, FileWriter, Packed, Texts};
+use crate::store::{Array, Buffer, Dictionary, FileWriter, Packed, Texts};
 
 pub(super) fn write(
     tables: &Tables,
@@ -63,7 +63,7 @@ fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
 
 fn write_triples(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     let triples = &tables.triples;
-    let mut starts = vec![0_u32; tables.resources() as usize + 1];
+    let mut starts = Buffer::filled(0_u32, tables.resources() as usize + 1);
     for triple in triples {
         starts[triple.subject as usize + 1] += 1;
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{FileWriter, MappedFile, Section};
+use super::{Buffer, FileWriter, MappedFile, Section};
 use crate::error::Result;
 
 #[cfg(target_endian = "big")]
@@ -57,18 +57,19 @@ impl Packed {
             .fold((0, 0), |(count, bits), value| (count + 1, bits | value));
         let width = u64::BITS - all_bits.leading_zeros();
         // With eight spare bytes, any value can be read by one load.
-        let mut bytes = Vec::with_capacity(count * width as usize / 8 + 16);
+        let mut bytes = Buffer::default();
+        bytes.reserve_exact(count * width as usize / 8 + 16);
         let (mut pending, mut pending_bits) = (0_u128, 0);
         for value in values {
             pending |= u128::from(value) << pending_bits;
             pending_bits += width;
             if pending_bits >= u64::BITS {
-                bytes.extend((pending as u64).to_le_bytes());
+                bytes.append(&(pending as u64).to_le_bytes());
                 pending >>= u64::BITS;
                 pending_bits -= u64::BITS;
             }
         }
-        bytes.extend(pending.to_le_bytes());
+        bytes.append(&pending.to_le_bytes());
         file.column(name, &bytes, count, width)
     }
 

@@ -4,7 +4,7 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
-use super::{FileWriter, MappedFile, Packed, Section, varint};
+use super::{Buffer, FileWriter, MappedFile, Packed, Section, varint};
 use crate::error::Result;
 
 /// Every so many strings, one is stored whole.
@@ -119,8 +119,9 @@ impl Dictionary {
 /// Takes sorted, distinct strings one at a time.
 #[derive(Default)]
 pub(crate) struct DictionaryWriter {
-    entries: Vec<u8>,
-    group_starts: Vec<u64>,
+    entries: Buffer<u8>,
+    group_starts: Buffer<u64>,
+    entry: Vec<u8>,
     previous: Vec<u8>,
     count: usize,
 }
@@ -137,8 +138,10 @@ impl DictionaryWriter {
             .zip(text)
             .take_while(|(a, b)| a == b)
             .count();
-        varint::write(&mut self.entries, shared as u64);
-        varint::write_bytes(&mut self.entries, &text[shared..]);
+        self.entry.clear();
+        varint::write(&mut self.entry, shared as u64);
+        varint::write_bytes(&mut self.entry, &text[shared..]);
+        self.entries.append(&self.entry);
         self.previous.truncate(shared);
         self.previous.extend_from_slice(&text[shared..]);
         self.count += 1;

@@ -10,11 +10,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use memmap2::Mmap;
+use memmap2::{Mmap, UncheckedAdvice};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::memory::{Mapping, Memory};
 use crate::error::{Error, IoContext, Result};
 
 pub(super) const BLOCK: usize = 4096;
@@ -75,6 +76,9 @@ impl MappedFile {
             length,
             checked,
         });
+        if let Some(memory) = Memory::of_this_thread() {
+            memory.track(&blocks);
+        }
         Ok(Self { blocks, directory })
     }
 
@@ -113,6 +117,14 @@ fn read_directory(file: &[u8]) -> Option<(usize, Directory)> {
         length,
         sound.then(|| serde_json::from_slice(directory).ok())??,
     ))
+}
+
+impl Mapping for Blocks {
+    fn give_up_pages(&self) {
+        // SAFETY: the file never changes, so the next access finds the same bytes.
+        #[expect(unsafe_code)]
+        let _ = unsafe { self.map.unchecked_advise(UncheckedAdvice::DontNeed) };
+    }
 }
 
 impl Blocks {

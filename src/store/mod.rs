@@ -1,19 +1,23 @@
 //! How bytes are kept on disk: checksummed mapped files, RocksDB, and generations.
 
+mod buffer;
 mod columns;
 mod database;
 mod dictionary;
 mod folder;
 mod mapped;
+mod memory;
 mod texts;
 pub(crate) mod varint;
 mod writer;
 
+pub(crate) use buffer::{Buffer, Spilling};
 pub(crate) use columns::{Array, Packed};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
 pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};
 pub(crate) use folder::{Draft, Folder, Lease, link_or_copy};
 pub(crate) use mapped::{MappedFile, Section};
+pub(crate) use memory::Memory;
 pub(crate) use texts::Texts;
 pub(crate) use writer::FileWriter;
 

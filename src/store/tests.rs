@@ -163,3 +163,22 @@ fn a_later_format_is_refused_with_what_to_do() {
     assert_eq!(error.kind(), ErrorKind::Version);
     assert!(error.to_string().contains("upgrade keyroute"));
 }
+
+#[test]
+fn a_buffer_past_its_memory_lies_in_a_file_and_keeps_its_content() {
+    let folder = tempfile::tempdir().unwrap();
+    let is_mapped = || {
+        let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
+        maps.contains(folder.path().to_str().unwrap())
+    };
+    let memory = Memory::new(Some(10_000), folder.path());
+    memory.govern_this_thread();
+    let _watching = memory.watch().unwrap();
+    let mut buffer = Buffer::from_iter(0..500_u32);
+    assert!(!is_mapped());
+    buffer.extend(500..1_000_000);
+    assert!(is_mapped());
+    buffer.sort_runs_by_key(|&number| std::cmp::Reverse(number));
+    assert!(buffer.into_iter().eq((0..1_000_000).rev()));
+    assert!(!is_mapped() && memory.reserve(4000));
+}

@@ -1,6 +1,6 @@
 //! Numbered texts, each with a small tag, compressed a few kilobytes at a time.
 
-use super::{FileWriter, MappedFile, Packed, Section, varint};
+use super::{Buffer, FileWriter, MappedFile, Packed, Section, varint};
 use crate::error::Result;
 
 /// Small, because showing one text unpacks its whole block.
@@ -20,7 +20,7 @@ impl Texts {
         name: &str,
         texts: impl Iterator<Item = (u32, &'a str)>,
     ) -> Result<()> {
-        let (mut blocks, mut block) = (Vec::new(), Vec::new());
+        let (mut blocks, mut block) = (Buffer::default(), Vec::new());
         let (mut block_starts, mut firsts) = (vec![0], Vec::new());
         let mut texts = (0_u64..).zip(texts).peekable();
         while let Some((number, (tag, text))) = texts.next() {
@@ -30,7 +30,7 @@ impl Texts {
             varint::write(&mut block, tag.into());
             varint::write_bytes(&mut block, text.as_bytes());
             if block.len() >= BLOCK || texts.peek().is_none() {
-                blocks.extend(lz4_flex::compress_prepend_size(&block));
+                blocks.append(&lz4_flex::compress_prepend_size(&block));
                 block_starts.push(blocks.len() as u64);
                 block.clear();
             }

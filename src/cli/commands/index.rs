@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::cli::bars::Bars;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::GlobalFlags;
+use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::Log;
 use crate::cli::show::units;
 use crate::cli::signals::UntilSignal;
@@ -42,6 +42,9 @@ pub(in crate::cli) struct Flags {
     /// How many threads to work on [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Stay within so much memory, such as 4GiB, by using temporary files [default: half the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = flags::size)]
+    memory: Option<u64>,
 }
 
 pub(super) fn run(
@@ -55,6 +58,7 @@ pub(super) fn run(
     options.force = flags.force;
     options.due = flags.due;
     options.threads = flags.threads.map(usize::from);
+    options.memory = flags.memory;
 
     if flags.watch {
         return watch(&options, global, terminal);

@@ -15,7 +15,9 @@ pub(super) const ARCHIVES: [Archive; 2] = [zip, tar];
 fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (path, content) in members {
-        archive.start_file(*path, SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(*path, SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(content).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -58,13 +60,22 @@ fn a_member_has_an_address_of_its_own() {
 
 #[test]
 fn a_member_that_is_not_rdf_is_an_error_only_if_named_like_it() {
-    let others: [&[u8]; 5] = [b"", b"Some notes.\n", b"{\"version\": 1}", b"<?xml version='1.0'?><project/>", b"\x89PNG\r\n\x1A\n"];
+    let others: [&[u8]; 5] = [
+        b"",
+        b"Some notes.\n",
+        b"{\"version\": 1}",
+        b"<?xml version='1.0'?><project/>",
+        b"\x89PNG\r\n\x1A\n",
+    ];
     for archive in ARCHIVES {
         for other in others {
             let (triples, parsed) = read(archive(&[("x", other), ("a", LINE.as_bytes())])).unwrap();
             assert_eq!((triples.len(), parsed.skipped), (1, 0));
             assert_eq!(parsed.warnings, ["data, member x: passed over, not RDF"]);
-            assert_fails(read(archive(&[("a", LINE.as_bytes()), ("x.ttl.gz", other)])), &["data, member x.ttl.gz"]);
+            assert_fails(
+                read(archive(&[("a", LINE.as_bytes()), ("x.ttl.gz", other)])),
+                &["data, member x.ttl.gz"],
+            );
             assert_fails(read(archive(&[("x", other)])), &["holds no RDF"]);
         }
     }
@@ -81,7 +92,11 @@ fn a_member_that_is_cut_off_refuses_the_archive() {
 
 #[test]
 fn a_cut_anywhere_is_refused() {
-    let members = [("a", LINE.as_bytes()), ("README", b"x"), ("b", LINE.as_bytes())];
+    let members = [
+        ("a", LINE.as_bytes()),
+        ("README", b"x"),
+        ("b", LINE.as_bytes()),
+    ];
     // The second of tar's two closing blocks is not needed.
     for (archive, spare) in [(zip(&members), 0), (tar(&members), 1024)] {
         for length in (0..archive.len() - spare).step_by(8) {
@@ -94,13 +109,20 @@ fn a_cut_anywhere_is_refused() {
 
 #[test]
 fn joined_tar_archives_are_one() {
-    assert_eq!(read_whole(tar(&[("a", LINE.as_bytes())]).repeat(2)).len(), 2);
+    assert_eq!(
+        read_whole(tar(&[("a", LINE.as_bytes())]).repeat(2)).len(),
+        2
+    );
 }
 
 #[test]
 fn archives_nest_up_to_the_limit() {
     for archive in ARCHIVES {
-        let nested = |depth| (0..depth).fold(LINE.as_bytes().to_vec(), |inner, _| archive(&[("a", &inner)]));
+        let nested = |depth| {
+            (0..depth).fold(LINE.as_bytes().to_vec(), |inner, _| {
+                archive(&[("a", &inner)])
+            })
+        };
         assert_eq!(read_whole(nested(6)).len(), 1);
         assert_fails(read(nested(7)), &["more than 6 layers"]);
     }

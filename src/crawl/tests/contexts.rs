@@ -17,7 +17,10 @@ fn a_local_file_may_have_its_context_beside_it() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("data"), document("context.json")).unwrap();
     let dump = fetch(folder.path(), &["data"]).unwrap();
-    assert_fails(collect(&dump), &["context.json", "put the context in the file"]);
+    assert_fails(
+        collect(&dump),
+        &["context.json", "put the context in the file"],
+    );
     fs::write(folder.path().join("context.json"), CONTEXT).unwrap();
     assert_eq!(collect(&dump).unwrap().0.triples, read_whole(LINE));
 }

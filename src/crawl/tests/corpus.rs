@@ -52,7 +52,9 @@ fn strict_refuses_each_messy_file_that_needs_a_warning() {
     let shared = env::var_os("KEYROUTE_SHARED").expect("KEYROUTE_SHARED is not set");
     let messy = PathBuf::from(shared).join("messy");
     let cases = fs::read_to_string(messy.join("cases.tsv")).unwrap();
-    let names = cases.lines().filter_map(|row| Some(row.split_once("\twarns\t")?.0));
+    let names = cases
+        .lines()
+        .filter_map(|row| Some(row.split_once("\twarns\t")?.0));
     let is_accepted = |name: &&str| {
         let mut dump = fetch(&messy, &[name]).unwrap();
         dump.reading = strict();

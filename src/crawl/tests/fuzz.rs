@@ -13,8 +13,37 @@ use super::syntaxes::{documents, rdf_xml};
 use super::*;
 
 const PIECES: &[&str] = &[
-    "\n", "\r", " .\n", "\"", "'", "\"\"\"", "'''", "\\", "<", ">", "{", "}", "[", "]", "(", ")", "#", ";", ",", "^^",
-    "@prefix ", "BASE <a/>", "owl:a", "_:b", "\u{feff}", "\0", "&a;", "<!--", "<![CDATA[", "<!ENTITY a '", "\\uD83D",
+    "\n",
+    "\r",
+    " .\n",
+    "\"",
+    "'",
+    "\"\"\"",
+    "'''",
+    "\\",
+    "<",
+    ">",
+    "{",
+    "}",
+    "[",
+    "]",
+    "(",
+    ")",
+    "#",
+    ";",
+    ",",
+    "^^",
+    "@prefix ",
+    "BASE <a/>",
+    "owl:a",
+    "_:b",
+    "\u{feff}",
+    "\0",
+    "&a;",
+    "<!--",
+    "<![CDATA[",
+    "<!ENTITY a '",
+    "\\uD83D",
 ];
 
 fn fuzz(mut case: impl FnMut(&mut Rng) -> Vec<u8>) {
@@ -23,7 +52,10 @@ fn fuzz(mut case: impl FnMut(&mut Rng) -> Vec<u8>) {
     let mut seed = 0;
     while seed < 1000 || started.elapsed().as_secs() < seconds {
         let bytes = case(&mut Rng::with_seed(seed));
-        let reading = Reading { strict: seed % 4 == 0, ..Reading::default() };
+        let reading = Reading {
+            strict: seed % 4 == 0,
+            ..Reading::default()
+        };
         let outcome = std::panic::catch_unwind(|| read_as("data", reading, &bytes));
         let context = || format!("seed {seed}: {}", bytes.escape_ascii());
         let messages = match outcome.unwrap_or_else(|_| panic!("{}", context())) {
@@ -33,7 +65,11 @@ fn fuzz(mut case: impl FnMut(&mut Rng) -> Vec<u8>) {
             }
             Err(error) => vec![error.to_string()],
         };
-        assert!(!messages.concat().contains(char::is_control), "{}", context());
+        assert!(
+            !messages.concat().contains(char::is_control),
+            "{}",
+            context()
+        );
         seed += 1;
     }
     println!("{seed} cases");

@@ -44,9 +44,9 @@ impl TripleSink for Collected {
 
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
         self.triples.push(match &self.graph {
-Some(graph) => format!("{triple} <{graph}>"),
-None => triple.to_string(),
-});
+            Some(graph) => format!("{triple} <{graph}>"),
+            None => triple.to_string(),
+        });
         Ok(())
     }
 }
@@ -97,19 +97,26 @@ fn collect(dump: &Dump) -> Result<(Collected, Parsed)> {
 
 /// Parses `content` as a file called `data`, at the address `http://e.org/data`.
 fn read(content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
-read_as("data", Reading::default(), content)
+    read_as("data", Reading::default(), content)
 }
 
 fn strict() -> Reading {
-Reading { strict: true, ..Reading::default() }
+    Reading {
+        strict: true,
+        ..Reading::default()
+    }
 }
 
-fn read_as(name: &str, reading: Reading, content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
-let folder = tempfile::tempdir().unwrap();
+fn read_as(
+    name: &str,
+    reading: Reading,
+    content: impl AsRef<[u8]>,
+) -> Result<(Vec<String>, Parsed)> {
+    let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("data"), content).unwrap();
     let mut dump = fetch(folder.path(), &["data"])?;
     dump.reading = reading;
-dump.files[0].name = name.to_owned();
+    dump.files[0].name = name.to_owned();
     dump.files[0].base = "http://e.org/data".to_owned();
     collect(&dump).map(|(collected, parsed)| (collected.triples, parsed))
 }

@@ -27,7 +27,10 @@ const BAD_STATEMENTS: &[&str] = &[
 ];
 
 fn by_graph() -> Reading {
-    Reading { split: Some(Split::Graph), ..Reading::default() }
+    Reading {
+        split: Some(Split::Graph),
+        ..Reading::default()
+    }
 }
 
 proptest! {
@@ -57,7 +60,10 @@ fn damage_that_could_change_what_follows_refuses_the_file() {
         "? { e:a e:b e:c }",
         &format!("e:x e:p {long_list} ? ."),
     ] {
-        assert_fails(read(format!("{PREFIX}{GOOD}{GOOD}{damage}\n{GOOD}")), &["data, line", "bad Turtle"]);
+        assert_fails(
+            read(format!("{PREFIX}{GOOD}{GOOD}{damage}\n{GOOD}")),
+            &["data, line", "bad Turtle"],
+        );
     }
 }
 
@@ -66,8 +72,14 @@ fn recovery_keeps_the_base_and_the_count_of_lines() {
     let text = "@base <a/> .\r\n<s> <p> 1, 2 .\r\n<s>\r\n? .\r\n\r\n<s> <p> ? .\r\n<s> <p> <o> .";
     let (triples, parsed) = read(text).unwrap();
     assert!(triples[2].ends_with("<http://e.org/a/o>"));
-    assert!(parsed.warnings[0].starts_with("data, line 4:"), "{parsed:?}");
-    assert!(parsed.warnings[1].starts_with("data, line 6:"), "{parsed:?}");
+    assert!(
+        parsed.warnings[0].starts_with("data, line 4:"),
+        "{parsed:?}"
+    );
+    assert!(
+        parsed.warnings[1].starts_with("data, line 6:"),
+        "{parsed:?}"
+    );
 }
 
 #[test]
@@ -75,9 +87,15 @@ fn well_known_prefixes_are_assumed_with_a_warning() {
     let statements = "<s> a owl:Class ;\n rdfs:label \"x\"^^xsd:token .\n<t> a owl:Class .";
     for start in ["", PREFIX] {
         let (triples, parsed) = read(format!("{start}{statements}")).unwrap();
-        assert_eq!((triples.len(), parsed.skipped, parsed.warnings.len()), (3, 0, 3));
+        assert_eq!(
+            (triples.len(), parsed.skipped, parsed.warnings.len()),
+            (3, 0, 3)
+        );
         assert!(triples[2].ends_with("<http://www.w3.org/2002/07/owl#Class>"));
-        assert_fails(read_as("data", strict(), format!("{start}{statements}")), &["owl:", "`strict`"]);
+        assert_fails(
+            read_as("data", strict(), format!("{start}{statements}")),
+            &["owl:", "`strict`"],
+        );
     }
     let declared = read_whole("@prefix owl: <a:> .\n<s> a owl:Class .");
     assert!(declared[0].ends_with("<a:Class>"));
@@ -97,7 +115,11 @@ fn utf_16_reads_as_utf_8_does() {
 
 #[test]
 fn latin_1_is_read_with_a_warning() {
-    for text in [LINE.to_owned(), format!("{PREFIX}{GOOD}"), "<s> <p>\n\"Zoë\" .".to_owned()] {
+    for text in [
+        LINE.to_owned(),
+        format!("{PREFIX}{GOOD}"),
+        "<s> <p>\n\"Zoë\" .".to_owned(),
+    ] {
         let bytes = WINDOWS_1252.encode(&text).0;
         let (triples, parsed) = read(&bytes).unwrap();
         assert_eq!(triples, read_whole(LINE));
@@ -108,7 +130,10 @@ fn latin_1_is_read_with_a_warning() {
 
 #[test]
 fn xml_is_in_the_encoding_that_it_declares_unless_it_is_utf_8() {
-    for (label, encoding, text) in [("ISO-8859-1", WINDOWS_1252, "Zoë"), ("Shift_JIS", SHIFT_JIS, "氷河")] {
+    for (label, encoding, text) in [
+        ("ISO-8859-1", WINDOWS_1252, "Zoë"),
+        ("Shift_JIS", SHIFT_JIS, "氷河"),
+    ] {
         let body = rdf_xml(&format!("<rdf:Description rdf:about='s' e:p='{text}'/>"));
         let document = format!("<?xml version=\"1.0\" encoding='{label}'?>{body}");
         let expected = read_whole(LINE.replace("Zoë", text));
@@ -148,9 +173,18 @@ fn graphs_are_reported_in_every_syntax_that_has_them() {
 
 #[test]
 fn settings_override_address_and_syntax() {
-    let based = Reading { base: Some("http://other.org/".to_owned()), ..Reading::default() };
-    assert_eq!(read_as("data", based, "<s> <p> <o> .").unwrap().0, ["<http://other.org/s> <http://other.org/p> <http://other.org/o>"]);
-    let lines = Reading { format: Some(Format::NTriples), ..Reading::default() };
+    let based = Reading {
+        base: Some("http://other.org/".to_owned()),
+        ..Reading::default()
+    };
+    assert_eq!(
+        read_as("data", based, "<s> <p> <o> .").unwrap().0,
+        ["<http://other.org/s> <http://other.org/p> <http://other.org/o>"]
+    );
+    let lines = Reading {
+        format: Some(Format::NTriples),
+        ..Reading::default()
+    };
     let (triples, parsed) = read_as("data", lines, format!("{LINE}{PREFIX}{LINE}")).unwrap();
     assert_eq!((triples.len(), parsed.skipped), (2, 1));
 }
@@ -158,7 +192,10 @@ fn settings_override_address_and_syntax() {
 #[test]
 fn strict_holds_a_file_named_like_n_triples_to_that_unless_it_declares_a_prefix() {
     let relative = format!("{LINE}<s> <p> <o> .\n");
-    assert_fails(read_as("a.nt.gz", strict(), &relative), &["a.nt.gz, line 2"]);
+    assert_fails(
+        read_as("a.nt.gz", strict(), &relative),
+        &["a.nt.gz, line 2"],
+    );
     assert!(read_as("a.ttl", strict(), &relative).is_ok());
     assert!(read_as("a.nt", strict(), format!("{PREFIX}{GOOD}")).is_ok());
 }

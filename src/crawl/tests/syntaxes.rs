@@ -61,14 +61,17 @@ fn turtle_is_noticed_however_late_it_begins() {
     assert_eq!(triples.len(), 10_002);
     assert!(triples[0].starts_with("_:b ") && triples[10_001].starts_with("_:b "));
     let (_, parsed) = read(format!("{lines}@base <a/> .\n<s> <p> e:o .")).unwrap();
-assert!(parsed.warnings[0].starts_with("data, line 10002: skipped"));
+    assert!(parsed.warnings[0].starts_with("data, line 10002: skipped"));
 }
 
 #[test]
 fn the_inside_of_a_long_string_is_no_statement() {
     let text = format!("<s> <p> \"\"\"\n{}\"\"\" .", LINE.repeat(2000));
     assert_eq!(read_whole(&text).len(), 1);
-    assert_fails(read(text.replacen('\n', "\\x\n", 1)), &["line 1", "1 of the"]);
+    assert_fails(
+        read(text.replacen('\n', "\\x\n", 1)),
+        &["line 1", "1 of the"],
+    );
 }
 
 #[test]
@@ -102,7 +105,7 @@ fn all_bad_lines_are_counted_and_a_few_reported() {
         (triples.len(), parsed.skipped, parsed.warnings.len()),
         (20, 20, 6)
     );
-assert!(parsed.warnings[5].starts_with("and 15 more"));
+    assert!(parsed.warnings[5].starts_with("and 15 more"));
     assert_fails(
         read(format!("{LINE}junk\njunk\n")),
         &["data, line 2", "2 of the"],
@@ -195,10 +198,7 @@ fn a_syntax_error_names_its_line() {
     assert_fails(read(xml), &["data, line 3: bad RDF/XML"]);
     assert_fails(read(rdf_xml("<e:A>\n</e:B>")), &["data, line 3: bad XML"]);
     assert_fails(read("{\"a:p\":\n\n1 2}"), &["data, line 3: bad JSON-LD"]);
-    assert_fails(
-        read("\n@prefix e: <a:> .\ne:s e:p ."),
-        &["data, line 3: "],
-    );
+    assert_fails(read("\n@prefix e: <a:> .\ne:s e:p ."), &["data, line 3: "]);
 }
 
 #[test]
@@ -221,7 +221,7 @@ fn what_is_not_rdf_is_named() {
         ),
         (br#"{"error": "not found"}"#, "no triples"),
         (b"%PDF-1.7", "PDF"),
-(b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
+        (b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
         (b"7z\xBC\xAF\x27\x1C", "7z archive"),
         (b"$HDT\x01", "HDT"),
         (b"\x89PNG\r\n\x1A\n", "binary"),

@@ -19,8 +19,10 @@ const SUITES: [(&str, Format, RdfFormat); 5] = [
     ("rdf-xml", Format::RdfXml, RdfFormat::RdfXml),
 ];
 const ADDRESS: &str = "https://w3c.github.io/rdf-tests/rdf/rdf11/";
-const ACTION: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#action");
-const RESULT: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#result");
+const ACTION: NamedNodeRef<'_> =
+    NamedNodeRef::new_unchecked("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#action");
+const RESULT: NamedNodeRef<'_> =
+    NamedNodeRef::new_unchecked("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#result");
 
 impl TripleSink for Graph {
     fn start_file(&mut self) {}
@@ -40,14 +42,24 @@ impl Suites {
 
     /// By the library alone, with the graphs merged as keyroute merges them.
     fn reference(&self, address: &str, format: RdfFormat) -> Graph {
-        let parser = RdfParser::from_format(format).with_base_iri(address).unwrap();
+        let parser = RdfParser::from_format(format)
+            .with_base_iri(address)
+            .unwrap();
         let text = fs::read(self.path(address)).unwrap();
-        parser.for_slice(&text).map(|quad| oxrdf::Triple::from(quad.unwrap())).collect()
+        parser
+            .for_slice(&text)
+            .map(|quad| oxrdf::Triple::from(quad.unwrap()))
+            .collect()
     }
 
     fn read(&self, address: &str, format: Option<Format>, strict: bool) -> Result<Graph> {
         let mut dump = fetch(&self.0, &[self.path(address).to_str().unwrap()])?;
-        dump.reading = Reading { format, strict, base: Some(address.to_owned()), split: None };
+        dump.reading = Reading {
+            format,
+            strict,
+            base: Some(address.to_owned()),
+            split: None,
+        };
         let mut graph = Graph::new();
         parse(&dump, &mut graph)?;
         Ok(canonical(graph))
@@ -73,9 +85,14 @@ fn the_w3c_suites_pass() {
     let suites = Suites(PathBuf::from(shared).join("w3c"));
     let (mut valid, mut empty, mut invalid, mut faults) = (0, 0, 0, Vec::new());
     for (suite, format, syntax) in SUITES {
-        let manifest = suites.reference(&format!("{ADDRESS}{suite}/manifest.ttl"), RdfFormat::Turtle);
+        let manifest =
+            suites.reference(&format!("{ADDRESS}{suite}/manifest.ttl"), RdfFormat::Turtle);
         for test in manifest.triples_for_predicate(ACTION) {
-            let property = |name| manifest.object_for_subject_predicate(test.subject, name).map(address);
+            let property = |name| {
+                manifest
+                    .object_for_subject_predicate(test.subject, name)
+                    .map(address)
+            };
             let file = address(test.object);
             if property(rdf::TYPE).unwrap().contains("Negative") {
                 invalid += 1;
@@ -95,7 +112,12 @@ fn the_w3c_suites_pass() {
                 continue;
             }
             valid += 1;
-            for (format, strict) in [(None, false), (None, true), (Some(format), false), (Some(format), true)] {
+            for (format, strict) in [
+                (None, false),
+                (None, true),
+                (Some(format), false),
+                (Some(format), true),
+            ] {
                 let found = suites.read(file, format, strict);
                 if found.as_ref().ok() != Some(&expected) {
                     let found = found.map(|graph| graph.to_string());

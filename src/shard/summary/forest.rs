@@ -5,6 +5,7 @@
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
+use itertools::Itertools;
 
 /// A tree is tested against at most so many larger ones. One that is kept though it maps into
 /// some other only makes the summary larger.
@@ -162,10 +163,8 @@ impl Forest {
         &mut self,
         cores: impl Iterator<Item = TreeId>,
     ) -> HashMap<TreeId, TreeId> {
-        let mut cores: Vec<_> = cores.collect();
-        cores.sort_unstable();
-        cores.dedup();
-        cores.sort_by_key(|&core| self.largeness(core));
+        let mut cores = Vec::from_iter(cores.dedup().unique());
+        cores.sort_unstable_by_key(|&core| (self.largeness(core), core));
         cores
             .into_iter()
             .map(|core| (core, self.summary_of(core)))

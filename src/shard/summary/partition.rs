@@ -4,21 +4,22 @@ use std::ops::Range;
 
 use super::forest::{Forest, TreeId};
 use crate::shard::tables::Tables;
+use crate::store::Buffer;
 
 /// The links of a source, from their subjects, and the classes of their ends.
 pub(super) struct Links {
-    starts: Vec<u32>,
+    starts: Buffer<u32>,
     /// Predicates and objects.
-    list: Vec<(u32, u32)>,
-    pub classes: Vec<u32>,
+    list: Buffer<(u32, u32)>,
+    pub classes: Buffer<u32>,
 }
 
 impl Links {
     pub(super) fn of(tables: &Tables) -> Self {
         let mut links = Self {
-            starts: Vec::new(),
-            list: Vec::new(),
-            classes: Vec::new(),
+            starts: Buffer::default(),
+            list: Buffer::default(),
+            classes: Buffer::default(),
         };
         for triple in tables.links() {
             links
@@ -72,26 +73,31 @@ pub(super) struct Partition {
 
 /// Partitions of a source's links.
 pub(super) struct Partitions {
-    pub list: Vec<Partition>,
-    pub members: Vec<Member>,
+    pub list: Buffer<Partition>,
+    pub members: Buffer<Member>,
     /// By node: whether its links are in some partition.
-    pub is_taken: Vec<bool>,
+    pub is_taken: Buffer<bool>,
 }
 
 impl Partitions {
     pub(super) fn new(nodes: usize) -> Self {
         Self {
-            list: Vec::new(),
-            members: Vec::new(),
-            is_taken: vec![false; nodes],
+            list: Buffer::default(),
+            members: Buffer::default(),
+            is_taken: Buffer::filled(false, nodes),
         }
     }
 
     /// Partitions the links that are not taken yet. Nodes are numbered by class, so their order is
     /// the paper's. Returns the placements of the members added.
-    pub(super) fn cut(&mut self, links: &Links, alpha: u8, forest: &mut Forest) -> Vec<Placement> {
-        let mut placements = Vec::new();
-        let mut places = vec![u32::MAX; links.nodes()];
+    pub(super) fn cut(
+        &mut self,
+        links: &Links,
+        alpha: u8,
+        forest: &mut Forest,
+    ) -> Buffer<Placement> {
+        let mut placements = Buffer::default();
+        let mut places = Buffer::filled(u32::MAX, links.nodes());
         let mut key = (0, Vec::new());
         for root in 0..links.nodes() as u32 {
             if self.is_taken[root as usize] || links.from(root).is_empty() {
@@ -147,10 +153,10 @@ impl Partitions {
         links: &Links,
         alpha: u8,
         places: &mut [u32],
-        placements: &mut Vec<Placement>,
+        placements: &mut Buffer<Placement>,
     ) {
         let first = self.members.len();
-        let mut add = |members: &mut Vec<Member>, node: u32, depth, parent, predicate| {
+        let mut add = |members: &mut Buffer<Member>, node: u32, depth, parent, predicate| {
             if places[node as usize] == u32::MAX {
                 places[node as usize] = (members.len() - first) as u32;
                 members.push(Member {

@@ -12,12 +12,12 @@ use crate::error::Result;
 use crate::ids::ResourceId;
 use crate::shard::tables::Tables;
 use crate::shard::{Shard, interner};
-use crate::store::{Dictionary, Packed};
+use crate::store::{Buffer, Dictionary, Packed};
 
 /// From the numbers of the old shard to those of the new, where there are any.
 struct Renumbering {
-    nodes: Vec<Option<u32>>,
-    predicates: Vec<Option<u32>>,
+    nodes: Buffer<Option<u32>>,
+    predicates: Buffer<Option<u32>>,
     classes: Vec<Option<u32>>,
 }
 
@@ -25,9 +25,9 @@ struct Renumbering {
 fn places_among<'a>(
     old: &Dictionary,
     new: impl Iterator<Item = &'a str>,
-) -> Result<Vec<Option<u32>>> {
+) -> Result<Buffer<Option<u32>>> {
     let mut new = new.map(str::as_bytes).zip(0..).peekable();
-    let mut places = Vec::with_capacity(old.len());
+    let mut places = Buffer::default();
     crate::store::merge(vec![old.cursor()?], |text, _| {
         while new.next_if(|&(other, _)| other < text).is_some() {}
         places.push(
@@ -52,7 +52,7 @@ impl Renumbering {
             (tables.iris.len() as u32..tables.resources()).take(old.resources() - old.iris.len());
         places.extend(blanks.map(Some));
         let ids = interner::places(&tables.places);
-        let mut nodes = vec![None; old.elements() as usize];
+        let mut nodes = Buffer::filled(None, old.elements() as usize);
         for (old_place, place) in places.into_iter().enumerate() {
             if let Some(element) = old.element_at(old_place)? {
                 nodes[element.index()] = place
@@ -62,7 +62,8 @@ impl Renumbering {
         }
         let class_of = |ends: &[u32]| {
             let members = nodes[ends[0] as usize..ends[1] as usize].iter().flatten();
-            let mut classes: Vec<u32> = members.map(|&node| links.classes[node as usize]).collect();
+            let mut classes: Buffer<u32> =
+                members.map(|&node| links.classes[node as usize]).collect();
             classes.sort_unstable();
             classes.get(classes.len() / 2).copied()
         };
@@ -162,7 +163,7 @@ impl Comparison<'_> {
         &self,
         summary: &Summary,
         partition: usize,
-        members: &mut Vec<Member>,
+        members: &mut Buffer<Member>,
     ) -> Result<bool> {
         for (place, cell) in (0..).zip(summary.cells_of(partition)?.map(|cell| Cell(cell as u32))) {
             let depth = summary.depth(summary.locate(cell)?)?;

@@ -9,7 +9,7 @@ use super::SummarySize;
 use super::forest::{Forest, TreeId};
 use super::partition::{Links, Member, Partitions};
 use crate::error::Result;
-use crate::store::{Array, FileWriter, Packed};
+use crate::store::{Array, Buffer, FileWriter, Packed};
 
 pub(super) fn write(
     file: &mut FileWriter,
@@ -18,18 +18,18 @@ pub(super) fn write(
     forest: &Forest,
 ) -> Result<SummarySize> {
     let bytes_before = file.length();
-    let mut starts = vec![0_u32; links.nodes() + 1];
+    let mut starts = Buffer::filled(0_u32, links.nodes() + 1);
     for member in &partitions.members {
         starts[member.node as usize + 1] += 1;
     }
-    let is_portal: Vec<bool> = starts[1..].iter().map(|&count| count > 1).collect();
+    let is_portal: Buffer<bool> = starts[1..].iter().map(|&count| count > 1).collect();
     accumulate(&mut starts);
     Packed::write(file, "memberships.starts", starts.iter().copied())?;
     let next_of = |member: &Member| {
         starts[member.node as usize] += 1;
         starts[member.node as usize] - 1
     };
-    let memberships: Vec<u32> = partitions.members.iter().map(next_of).collect();
+    let memberships: Buffer<u32> = partitions.members.iter().map(next_of).collect();
     write_cells(file, partitions, &memberships, &is_portal)?;
     write_links_and_shapes(file, partitions, links, &memberships)?;
     Ok(SummarySize {
@@ -55,10 +55,11 @@ fn write_cells(
     memberships: &[u32],
     is_portal: &[bool],
 ) -> Result<()> {
-    let mut cell_of = vec![0; memberships.len()];
-    let mut owners = vec![0; is_portal.len()];
-    let (mut first_cells, mut partition_of) = (vec![0], Vec::new());
-    let (mut member_starts, mut nodes, mut sorted) = (Vec::new(), Vec::new(), Vec::new());
+    let mut cell_of = Buffer::filled(0, memberships.len());
+    let mut owners = Buffer::filled(0, is_portal.len());
+    let (mut first_cells, mut partition_of) = (Buffer::filled(0, 1), Buffer::default());
+    let (mut member_starts, mut nodes, mut sorted) =
+        (Buffer::default(), Buffer::default(), Buffer::default());
     for (number, partition) in (0_u32..).zip(&partitions.list) {
         let first_cell = partition_of.len() as u32;
         sorted.clear();
@@ -128,9 +129,10 @@ fn write_links_and_shapes(
     links: &Links,
     memberships: &[u32],
 ) -> Result<()> {
-    let mut places = vec![0; links.nodes()];
-    let (mut shapes, mut shape_of, mut key) = (Shapes::default(), Vec::new(), ShapeKey::default());
-    let (mut pairs, mut ends) = (Vec::new(), Vec::new());
+    let mut places = Buffer::filled(0, links.nodes());
+    let (mut shapes, mut shape_of, mut key) =
+        (Shapes::default(), Buffer::default(), ShapeKey::default());
+    let (mut pairs, mut ends) = (Buffer::default(), Buffer::default());
     for partition in &partitions.list {
         let members = &partitions.members[partition.members.clone()];
         key.0.clear();
@@ -180,11 +182,11 @@ fn write_links_and_shapes(
     Array::write(file, "shapes.starts", &shapes.starts)?;
     Packed::write(file, "shapes.neighbours", shapes.neighbours.iter().copied())?;
 
-    let mut starts = vec![0_u32; memberships.len() + 1];
+    let mut starts = Buffer::filled(0_u32, memberships.len() + 1);
     ends.iter()
         .for_each(|&(membership, _)| starts[membership as usize] += 1);
     accumulate(&mut starts);
-    let mut neighbours = vec![0; ends.len()];
+    let mut neighbours = Buffer::filled(0, ends.len());
     for (membership, neighbour) in ends.into_iter().rev() {
         starts[membership as usize] -= 1;
         neighbours[starts[membership as usize] as usize] = neighbour;
@@ -216,7 +218,7 @@ fn write_trees(file: &mut FileWriter, partitions: &Partitions, forest: &Forest) 
             .chain(trees().map(|tree| tree.branches.len() as u32)),
     );
     accumulate(&mut starts);
-    let tree_of = Vec::from_iter(
+    let tree_of = Buffer::from_iter(
         partitions
             .list
             .iter()

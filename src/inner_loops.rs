@@ -1,0 +1,166 @@
+//! The inner loops, each with generated input, for `benches/inner_loops.rs` to time.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Mutex;
+
+use fastrand::Rng;
+use oxrdf::TripleRef;
+
+use crate::config::Config;
+use crate::crawl::{self, Dump, Known, TripleSink};
+use crate::error::{Error, IoContext, Result};
+use crate::generation::Generation;
+use crate::graph::Scope;
+use crate::kerg::{Level, PairPosting, WordPosting};
+use crate::shard::{ShardBuilder, ShardSettings};
+use crate::store::Folder;
+use crate::text::Analyser;
+use crate::{BuildOptions, RouteOptions};
+
+const NODES: usize = 50_000;
+const WORDS: usize = 5_000;
+
+/// Takes a loop's name, and the loop. That returns a count, so that its work cannot be left out.
+pub type Timer<'a> = &'a mut dyn FnMut(&str, &mut dyn FnMut() -> Result<u64>);
+
+/// Hands each loop to `time`. `folder` must be empty.
+pub fn each(folder: &Path, time: Timer<'_>) -> Result<()> {
+    let lines = generate();
+    let config = "[[source]]\nname = 'lines'\ndump = 'lines'\n[[source]]\nname = 'turtle'\ndump = 'turtle'\n";
+    let turtle = format!("@prefix e: <http://e.org/> .\n{lines}");
+    for (name, text) in [
+        ("sources.toml", config),
+        ("lines", &lines),
+        ("turtle", &turtle),
+    ] {
+        fs::write(folder.join(name), text).cannot("write", folder)?;
+    }
+    time_building(folder, &lines, time)?;
+    crate::build(&BuildOptions::new(folder.join("sources.toml")), &())?;
+    time_routing(
+        &Generation::open(&Folder::new(&folder.join(".keyroute"))?)?,
+        time,
+    )
+}
+
+/// Words and the targets of links both follow Zipf's law, so there are common words and hubs.
+fn generate() -> String {
+    let mut random = Rng::with_seed(1);
+    let mut zipf = |most: usize| (most as f64).powf(random.f64()) as usize;
+    let node = |node| {
+        let (first, second, target) = (word(zipf(WORDS)), word(zipf(WORDS)), zipf(NODES));
+        format!(
+            "<http://e.org/{node}> <http://www.w3.org/2000/01/rdf-schema#label> \"{first} {second}\" .\n\
+             <http://e.org/{node}> <http://e.org/link> <http://e.org/{target}> .\n"
+        )
+    };
+    (0..NODES).map(node).collect()
+}
+
+fn word(rank: usize) -> String {
+    let letters = rank
+        .to_string()
+        .into_bytes()
+        .into_iter()
+        .map(|digit| char::from(digit - b'0' + b'a'));
+    "word".chars().chain(letters).collect()
+}
+
+struct Count(u64);
+
+impl TripleSink for Count {
+    fn start_file(&mut self) {}
+
+    fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
+        self.0 += 1;
+        Ok(())
+    }
+}
+
+fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {
+    let config = Config::load(&folder.join("sources.toml"))?;
+    let dumps = Mutex::new(Vec::new());
+    let keep = |_, dump| {
+        dumps
+            .lock()
+            .into_iter()
+            .next()
+            .map_or((), |mut dumps| dumps.push(dump))
+    };
+    crawl::fetch_all(
+        &Vec::from_iter(&config.sources),
+        &Known::default(),
+        folder,
+        &(),
+        &keep,
+    )?;
+    let dumps: Vec<Dump> = dumps
+        .into_inner()
+        .map_err(Error::input)?
+        .into_iter()
+        .collect::<Result<_>>()?;
+    for (name, dump) in ["scan N-Triples", "parse Turtle"].into_iter().zip(&dumps) {
+        time(name, &mut || {
+            let mut count = Count(0);
+            crawl::parse(dump, &mut count).map(|_| count.0)
+        });
+    }
+    let (settings, path) = (ShardSettings::new(&config.graph), folder.join("shard"));
+    time("scan, number, summarise and write a shard", &mut || {
+        let mut builder = ShardBuilder::new(&settings);
+        crawl::parse(&dumps[0], &mut builder)?;
+        let counts = builder.write(&settings, None, &path)?;
+        fs::remove_file(&path)
+            .cannot("remove", &path)
+            .map(|()| counts.bytes)
+    });
+    let mut analyser = Analyser::default();
+    time("cut text into words", &mut || {
+        let mut count = 0;
+        for line in text.lines() {
+            analyser.mentions(line, |_, _| count += 1);
+        }
+        Ok(count)
+    });
+    Ok(())
+}
+
+fn time_routing(generation: &Generation, time: Timer<'_>) -> Result<()> {
+    let elements =
+        |rank| Ok(WordPosting::read(&generation.database, word(rank).as_bytes())?.elements());
+    time("read a common word from KS", &mut || Ok(elements(1)?.len()));
+    let (rare, common) = (elements(200)?, elements(1)?);
+    let one_source = generation.scope(&["lines".to_owned()], &[])?;
+    for (name, scope) in [
+        ("sweep with hub labels", &Scope::All),
+        ("sweep without", &one_source),
+    ] {
+        generation.search(scope, |mut searcher| {
+            time(name, &mut || Ok(searcher.near(&rare, &common, 4)?.len()))
+        });
+    }
+    let grouping = Level::Element.grouping(&generation.graph)?;
+    let groups = grouping.groups(&rare);
+    let derive = || {
+        generation.search(&Scope::All, |mut searcher| {
+            PairPosting::derive(&mut searcher, (&rare, &groups), (&common, grouping), 4)
+        })
+    };
+    time(
+        "derive a posting",
+        &mut || Ok(derive()?.rows().len() as u64),
+    );
+    let posting = derive()?;
+    time("semi-join", &mut || Ok(posting.connected(3).0.len()));
+    let words = [word(1), word(20), word(200)];
+    time("route three words", &mut || {
+        let routing = crate::route::route(
+            generation,
+            &words.each_ref().map(String::as_str),
+            &RouteOptions::default(),
+        )?;
+        Ok(routing.plans.len() as u64)
+    });
+    Ok(())
+}
