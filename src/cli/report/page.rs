@@ -17,6 +17,7 @@ const HEAD: &str = "<!doctype html><html lang='en'><meta charset='utf-8'>
 body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 .scroll { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .3rem .8rem; text-align: right; border-bottom: 1px solid #8884; white-space: nowrap }
+th { white-space: normal; overflow-wrap: normal }
 th:first-child, td:first-child { text-align: left }
 .plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(18rem, 1fr)); gap: 1rem }
 figure { margin: 0 } figcaption, h3 { font-weight: 600; font-size: 1rem; margin-bottom: .2rem }

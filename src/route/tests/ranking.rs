@@ -1,0 +1,178 @@
+//! Do plans come in the right order, and does an empty list say why?
+
+use super::*;
+
+#[test]
+fn relevance_lists_every_plan_and_a_larger_k_only_extends_the_list() {
+    let mut random = Rng::with_seed(4);
+    for (federation, most_keywords) in federations(&mut random).into_iter().step_by(2) {
+        let folder = tempdir().unwrap();
+        let index = federation.index(folder.path(), &budget("none"));
+        for _ in 0..6 {
+            let keywords = random_keywords(&mut random, most_keywords);
+            let route = |rank, k| {
+                index
+                    .route(
+                        &keywords,
+                        &RouteOptions {
+                            rank,
+                            k,
+                            ..all_plans(Model::E)
+                        },
+                    )
+                    .unwrap()
+            };
+            let (all, few) = (
+                route(Rank::Relevance, usize::MAX),
+                route(Rank::Relevance, 3),
+            );
+            assert!(
+                listed(&all)
+                    .keys()
+                    .eq(listed(&route(Rank::Distance, usize::MAX)).keys())
+            );
+            assert!(all.plans.is_sorted_by(|a, b| a.score >= b.score));
+            assert_eq!(few.plans, all.plans[..all.plans.len().min(3)]);
+            few.plans
+                .iter()
+                .for_each(|plan| check_witness(&federation, &keywords, plan));
+        }
+    }
+}
+
+fn source(links: &[(usize, usize)], texts: &[(usize, bool, &'static str)]) -> Source {
+    let texts = texts
+        .iter()
+        .map(|&(node, is_name, text)| (node, is_name, text.split(' ').collect()));
+    Source {
+        links: links.iter().copied().collect(),
+        texts: texts.collect(),
+        ..Source::default()
+    }
+}
+
+#[test]
+fn names_count_most_and_a_source_more_than_a_link() {
+    let sources = vec![
+        source(&[], &[(0, false, "amber birch")]),
+        source(&[(1, 2), (2, 3)], &[(1, true, "amber"), (3, true, "birch")]),
+        source(&[(4, 5)], &[(4, true, "amber")]),
+        source(&[], &[(5, true, "birch")]),
+        source(&[(6, 7)], &[(6, true, "amber"), (7, true, "birch")]),
+    ];
+    let folder = tempdir().unwrap();
+    let index = Federation { nodes: 8, sources }.index(folder.path(), "");
+    let plans = index
+        .route(&["amber", "birch"], &RouteOptions::default())
+        .unwrap()
+        .plans;
+    assert_eq!(
+        plans
+            .iter()
+            .map(|plan| plan.sources.join("+"))
+            .collect_vec(),
+        ["s04", "s01", "s02+s03", "s00"]
+    );
+}
+
+#[test]
+fn an_empty_result_has_its_reason() {
+    let pairs = [
+        (0, true, "amber birch"),
+        (1, true, "birch coral"),
+        (2, true, "coral amber"),
+    ];
+    let sources = vec![source(&[], &pairs), source(&[], &[(3, true, "delta")])];
+    let folder = tempdir().unwrap();
+    let index = Federation { nodes: 4, sources }.index(folder.path(), "");
+    let reason = |keywords: &[&str], options: &RouteOptions| {
+        index.route(keywords, options).unwrap().reason.unwrap()
+    };
+    let plain = RouteOptions::default();
+    assert_eq!(
+        reason(&["amber", "Zinc"], &plain),
+        NoPlan::Unknown {
+            keywords: vec!["Zinc".into()],
+            suggestions: Vec::new()
+        }
+    );
+    let apart = NoPlan::NotConnected {
+        keywords: ["amber".into(), "delta".into()],
+        d_max: 4,
+    };
+    assert_eq!(reason(&["amber", "delta"], &plain), apart);
+    assert_eq!(
+        reason(&["amber", "birch", "coral"], &plain),
+        NoPlan::NotTogether { d_max: 4 }
+    );
+    let scoped = RouteOptions {
+        sources: vec!["s00".into()],
+        ..plain.clone()
+    };
+    assert_eq!(
+        reason(&["amber", "delta"], &scoped),
+        NoPlan::OutOfScope {
+            keywords: vec!["delta".into()]
+        }
+    );
+    let hurried = index
+        .route(
+            &["amber", "birch"],
+            &RouteOptions {
+                timeout: Duration::ZERO,
+                ..plain
+            },
+        )
+        .unwrap();
+    assert_eq!(
+        (hurried.complete, hurried.reason),
+        (false, Some(NoPlan::Stopped))
+    );
+}
+
+#[test]
+fn a_source_that_adds_no_better_match_and_a_way_through_a_hub_both_cost() {
+    let spokes = (10..400)
+        .map(|leaf| (leaf, 1))
+        .chain([(0, 1), (1, 2)])
+        .collect_vec();
+    let elsewhere = (500..890)
+        .map(|leaf| (leaf, 499))
+        .chain([(3, 4), (4, 5)])
+        .collect_vec();
+    let sources = vec![
+        source(&spokes, &[(0, true, "amber"), (2, true, "birch")]),
+        source(&elsewhere, &[(3, true, "amber"), (5, true, "birch")]),
+        source(&[], &[(4, true, "amber")]),
+    ];
+    let folder = tempdir().unwrap();
+    let index = Federation {
+        nodes: 900,
+        sources,
+    }
+    .index(folder.path(), &budget("none"));
+    let plans = index
+        .route(
+            &["amber", "birch"],
+            &RouteOptions {
+                explain: true,
+                ..RouteOptions::default()
+            },
+        )
+        .unwrap()
+        .plans;
+    assert_eq!(
+        plans
+            .iter()
+            .map(|plan| plan.sources.join("+"))
+            .collect_vec(),
+        ["s01", "s01+s02", "s00"]
+    );
+    assert_eq!(
+        plans
+            .iter()
+            .map(|plan| plan.cost.unwrap().hubs)
+            .collect_vec(),
+        [0, 0, 13]
+    );
+}
