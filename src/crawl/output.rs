@@ -58,6 +58,11 @@ impl<'a, S: TripleSink> Output<'a, S> {
         self.reading.strict
     }
 
+    /// What the source's settings say that the file is.
+    pub(super) fn format(&self) -> Option<Format> {
+        self.reading.format
+    }
+
     /// Whether what only a wider syntax allows is an error.
     pub(super) fn is_held_to(&self, format: Format) -> bool {
         self.is_strict() && self.reading.format == Some(format)

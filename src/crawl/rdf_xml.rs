@@ -5,14 +5,18 @@
 //! [`Output::check`] skips and counts its statement.
 
 use std::cell::Cell;
+use std::collections::HashSet;
 use std::io::Read;
 
+use oxrdf::vocab::rdf;
+use oxrdf::{Literal, Term};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 
 use super::TripleSink;
 use super::limits::Allowance;
 use super::output::Output;
 use super::xml::WholeXml;
+use crate::config::Format;
 use crate::error::Result;
 
 pub(super) fn read(
@@ -30,10 +34,26 @@ pub(super) fn read(
         parser.lenient()
     };
     let current_line = Cell::new(1);
-    for quad in parser.for_reader(WholeXml::new(text, allowance, &current_line)) {
+    let may_have_any_root = output.format() == Some(Format::RdfXml);
+    for quad in parser.for_reader(WholeXml::new(
+        text,
+        may_have_any_root,
+        allowance,
+        &current_line,
+    )) {
         let line = Some(current_line.get());
         match quad {
-            Ok(quad) => output.check(line, quad.as_ref())?,
+            Ok(mut quad) => {
+                if let Term::Literal(literal) = &mut quad.object
+                    && literal.datatype() == rdf::XML_LITERAL
+                {
+                    *literal = Literal::new_typed_literal(
+                        without_unused_prefixes(literal.value()),
+                        rdf::XML_LITERAL,
+                    );
+                }
+                output.check(line, quad.as_ref())?;
+            }
             Err(RdfParseError::Io(cause)) => return Err(output.unreadable(line, &cause)),
             Err(RdfParseError::Syntax(cause)) => {
                 return Err(output.malformed(line, "RDF/XML", cause));
@@ -41,4 +61,25 @@ pub(super) fn read(
         }
     }
     Ok(())
+}
+
+/// The parser copies every declaration of the document into an XML literal, where its words would
+/// count as the literal's own.
+fn without_unused_prefixes(xml: &str) -> String {
+    let names = xml.split(|c: char| c == '<' || c.is_whitespace());
+    let used: HashSet<&str> = names
+        .filter_map(|name| Some(name.split_once(':')?.0))
+        .collect();
+    let mut parts = xml.split(" xmlns:");
+    let mut kept = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let unused = part
+            .split_once("=\"")
+            .filter(|(prefix, _)| !used.contains(prefix));
+        match unused.and_then(|(_, value)| value.split_once('"')) {
+            Some((_, rest)) if rest.is_empty() || rest.starts_with([' ', '>']) => kept += rest,
+            _ => kept.extend([" xmlns:", part]),
+        }
+    }
+    kept
 }

@@ -24,6 +24,7 @@ pub(super) struct WholeXml<'a, R> {
     event: Vec<u8>,
     pending: Writer<VecDeque<u8>>,
     depth: usize,
+    may_have_any_root: bool,
     entities: Entities,
     allowance: &'a Allowance,
     line: &'a Cell<u64>,
@@ -31,12 +32,18 @@ pub(super) struct WholeXml<'a, R> {
 
 impl<'a, R: Read> WholeXml<'a, R> {
     /// Adds to `line` the line ends that it passes.
-    pub(super) fn new(text: R, allowance: &'a Allowance, line: &'a Cell<u64>) -> Self {
+    pub(super) fn new(
+        text: R,
+        may_have_any_root: bool,
+        allowance: &'a Allowance,
+        line: &'a Cell<u64>,
+    ) -> Self {
         Self {
             reader: Reader::from_reader(BufReader::new(text).take(LONGEST_TOKEN as u64)),
             event: Vec::new(),
             pending: Writer::new(VecDeque::new()),
             depth: 0,
+            may_have_any_root,
             entities: Entities::default(),
             allowance,
             line,
@@ -66,7 +73,7 @@ impl<'a, R: Read> WholeXml<'a, R> {
             room - added
         });
         if let (Event::Start(root) | Event::Empty(root), 0) = (&event, self.depth) {
-            check_root(root)?;
+            check_root(root, self.may_have_any_root)?;
         }
         match &event {
             Event::Start(_) if self.depth == DEEPEST_NESTING => {
@@ -122,7 +129,7 @@ fn malformed(cause: quick_xml::Error) -> io::Error {
     ))
 }
 
-fn check_root(root: &BytesStart<'_>) -> io::Result<()> {
+fn check_root(root: &BytesStart<'_>, may_be_any: bool) -> io::Result<()> {
     let attributes = || root.attributes().map_while(Result::ok);
     let is_described =
         || attributes().any(|attribute| attribute.key.local_name().as_ref() == b"about");
@@ -133,9 +140,9 @@ fn check_root(root: &BytesStart<'_>) -> io::Result<()> {
             "this is OWL/XML, not RDF; save the ontology as RDF/XML or Turtle",
         )),
         // A document that describes one node may leave out `rdf:RDF`.
-        _ if attributes().any(|attribute| attribute.value == RDF_NAMESPACE) => Ok(()),
+        _ if may_be_any || attributes().any(|attribute| attribute.value == RDF_NAMESPACE) => Ok(()),
         name => Err(foreign(format!(
-            "this is XML with the root <{}>, not RDF/XML; check that `dump` names the right file",
+            "this is XML with the root <{}>, not RDF/XML; check that `dump` names the right file, or set `format`",
             printable(&String::from_utf8_lossy(name))
         ))),
     }

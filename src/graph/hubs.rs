@@ -5,13 +5,16 @@
 //! hub passes one that is in the labels of both its ends. Most nodes share their label with many.
 
 use std::cmp::Reverse;
+use std::ops::RangeInclusive;
 
 use crate::error::Result;
 use crate::ids::ElementId;
-use crate::store::{Array, Buffer, FileWriter, MappedFile};
+use crate::store::{Array, ArrayReader, Buffer, FileWriter, MappedFile};
 
-/// Past this many, labels grow faster than searches shrink.
-const MOST_HUBS: usize = 2048;
+/// Past one hub for so many links, labels grow faster than searches shrink.
+const LINKS_PER_HUB: usize = 1000;
+/// As many as `seen_by` can tell apart.
+const HUBS: RangeInclusive<usize> = 2048..=u16::MAX as usize;
 /// A node with fewer links is cheaper to cross than to label from.
 const LEAST_DEGREE: usize = 6;
 /// Where no hubs dominate, labels explode. Labelling stops at so many visits for each link, or
@@ -24,6 +27,7 @@ const SMALL_GRAPH: usize = 1000;
 pub(crate) struct Hubs {
     /// Every node with more links than this is a hub.
     pub largest_plain: usize,
+    pub count: usize,
     pub label_count: usize,
     /// By element. Label 0 is empty.
     labels: Array,
@@ -33,12 +37,11 @@ pub(crate) struct Hubs {
 }
 
 impl Hubs {
-    pub(crate) const MOST: usize = MOST_HUBS;
-
     pub(super) fn open(file: &MappedFile) -> Result<Self> {
-        let (largest_plain, label_count) = file.json("hubs")?;
+        let (largest_plain, count, label_count) = file.json("hubs")?;
         Ok(Self {
             largest_plain,
+            count,
             label_count,
             labels: Array::open(file, "labels")?,
             starts: Array::open(file, "labels.starts")?,
@@ -49,6 +52,11 @@ impl Hubs {
     #[inline]
     pub(crate) fn label(&self, element: ElementId) -> Result<u32> {
         self.labels.get(element.index())
+    }
+
+    /// For the labels of many elements, in ascending order.
+    pub(super) fn labels(&self) -> ArrayReader<'_> {
+        self.labels.reader()
     }
 
     /// The hubs of a label that are within `limit`, with their distances.
@@ -74,8 +82,10 @@ impl Hubs {
         by_degree.sort_unstable_by_key(|&node| (Reverse(labeller.neighbours(node).len()), node));
         let links = neighbours.len() / 2 + SMALL_GRAPH;
         let mut largest_plain = LEAST_DEGREE - 1;
+        let most = (links / LINKS_PER_HUB).clamp(*HUBS.start(), *HUBS.end());
+        let mut count = 0;
         for (hub, node) in by_degree.into_iter().enumerate() {
-            if hub == MOST_HUBS
+            if hub == most
                 || labeller.visits > VISITS_PER_LINK * links
                 || labeller.entries > ENTRIES_PER_LINK * links
             {
@@ -83,6 +93,7 @@ impl Hubs {
                 break;
             }
             labeller.label_from(node, hub as u32, d_max);
+            count += 1;
         }
 
         let mut numbers = Buffer::filled(None, labeller.labels.len());
@@ -109,7 +120,7 @@ impl Hubs {
         )?;
         Array::write(file, "labels.starts", &label_starts)?;
         Array::write(file, "labels.entries", &entries)?;
-        file.json("hubs", &(largest_plain, label_starts.len() - 1))
+        file.json("hubs", &(largest_plain, count, label_starts.len() - 1))
     }
 }
 

@@ -23,7 +23,7 @@ pub(crate) use rows::Rows;
 pub(crate) use searcher::{Scratch, Searcher};
 pub(crate) use view::{Scope, View};
 
-pub(crate) use hubs::Hubs;
+use hubs::Hubs;
 use roaring::RoaringBitmap;
 
 use crate::error::Result;

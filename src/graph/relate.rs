@@ -1,10 +1,11 @@
 //! The distances from some seeds to some targets: by labels through hubs, and by sweeps elsewhere.
 
+use itertools::Itertools;
 use roaring::RoaringBitmap;
 
 use super::hubs::Hubs;
 use super::searcher::Hit;
-use super::{Rows, Searcher};
+use super::{Rows, Scratch, Searcher};
 use crate::error::Result;
 use crate::ids::ElementId;
 
@@ -67,41 +68,39 @@ impl Searcher<'_> {
         limit: u8,
     ) -> Result<Relation> {
         let searches = seeds.last().map_or(0, |&(_, search)| search as usize + 1);
-        let mut swept = Vec::new();
-        for batch in seeds.chunk_by(|a, b| a.1 / 64 == b.1 / 64) {
-            let word = batch[0].1 as usize / 64;
-            self.sweep(batch, targets, limit, |hit| swept.push((hit, word)))?;
-        }
-        swept.sort_unstable_by_key(|(hit, _)| hit.target);
-        let mut swept = swept.chunk_by(|a, b| a.0.target == b.0.target).peekable();
+        let swept = self.sweep(seeds, targets, limit)?;
+        let mut swept = swept.chunk_by(|a, b| a.target == b.target).peekable();
 
         let mut relation = Relation {
             targets: Vec::new(),
             rows: Rows::new(searches, limit),
         };
-        let add = |relation: &mut Relation, hits: &[(Hit, usize)], shared: u32| {
+        let add = |relation: &mut Relation, hits: &[Hit], shared: u32| {
             let row = if shared == NO_ROW {
                 relation.rows.push()
             } else {
                 relation.rows.push_copy(shared)
             };
-            hits.iter().for_each(|(hit, word)| {
-                relation.rows.insert(row, hit.distance, *word, hit.searches)
+            hits.iter().for_each(|hit| {
+                relation
+                    .rows
+                    .insert(row, hit.distance, hit.word, hit.searches)
             });
-            relation.targets.push((hits[0].0.target.0, row));
+            relation.targets.push((hits[0].target.0, row));
         };
         let Some((hubs, at_hubs)) = self.reach_hubs(seeds, searches, limit)? else {
             swept.for_each(|hits| add(&mut relation, hits, NO_ROW));
             return Ok(relation);
         };
         self.scratch.by_label.clear();
+        let mut labels = hubs.labels();
         for target in targets {
-            let label = hubs.label(ElementId(target))?;
+            let label = labels.get(target as usize)?;
             let shared = match self.scratch.by_label.get(label) {
                 Some(row) => row,
                 None => self.row_of_label(hubs, label, &at_hubs, limit, &mut relation.rows)?,
             };
-            match swept.next_if(|hits| hits[0].0.target.0 == target) {
+            match swept.next_if(|hits| hits[0].target.0 == target) {
                 Some(hits) => add(&mut relation, hits, shared),
                 None if shared != NO_ROW => relation.targets.push((target, shared)),
                 None => {}
@@ -118,13 +117,40 @@ impl Searcher<'_> {
         limit: u8,
     ) -> Result<RoaringBitmap> {
         let seeds: Vec<_> = seeds.iter().map(|seed| (ElementId(seed), 0)).collect();
-        let reached = self.relate(&seeds, targets, limit)?.targets;
-        if reached.len() as u64 == targets.len() {
-            return Ok(targets.clone());
+        let mut far = targets.clone();
+        if let Some((hubs, at_hubs)) = self.reach_hubs(&seeds, 1, limit)? {
+            let (mut labels, mut rest) = (hubs.labels(), Vec::new());
+            let Scratch {
+                by_hub, by_label, ..
+            } = &mut *self.scratch;
+            by_label.clear();
+            for target in targets {
+                let label = labels.get(target as usize)?;
+                let is_near = match by_label.get(label) {
+                    Some(known) => known == 1,
+                    None => {
+                        let is_short = |(hub, distance)| {
+                            by_hub.get(hub).is_some_and(|row| {
+                                at_hubs.nearest[row as usize] + distance <= limit
+                            })
+                        };
+                        let is_near = hubs.entries(label, limit)?.any(is_short);
+                        by_label.set(label, is_near.into());
+                        is_near
+                    }
+                };
+                rest.extend((!is_near).then_some(target));
+            }
+            if rest.len() as u64 != far.len() {
+                far = super::ascending(rest);
+            }
         }
-        Ok(super::ascending(
-            reached.into_iter().map(|(target, _)| target),
-        ))
+        // Only those that no hub leads to need a sweep.
+        if !far.is_empty() {
+            let swept = self.sweep(&seeds, &far, limit)?;
+            far -= super::ascending(swept.iter().map(|hit| hit.target.0).dedup());
+        }
+        Ok(targets - far)
     }
 }
 
@@ -147,8 +173,9 @@ impl<'a> Searcher<'a> {
             rows: Rows::new(searches, limit),
             nearest: Vec::new(),
         };
+        let mut labels = hubs.labels();
         for &(seed, search) in seeds {
-            let label = hubs.label(seed)?;
+            let label = labels.get(seed.index())?;
             if last_search.get(label) == Some(search) {
                 continue;
             }

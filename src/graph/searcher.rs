@@ -8,7 +8,6 @@
 use roaring::RoaringBitmap;
 
 use super::ball::Ball;
-use super::hubs::Hubs;
 use super::relate::Memo;
 use super::{Bits, Graph, Marks, View};
 use crate::error::Result;
@@ -31,7 +30,7 @@ impl Scratch {
         Self {
             marks: Marks::new(nodes),
             balls: [Ball::new(nodes), Ball::new(nodes)],
-            by_hub: Memo::new(Hubs::MOST),
+            by_hub: Memo::new(graph.hubs.count),
             by_label: Memo::new(graph.hubs.label_count),
         }
     }
@@ -41,7 +40,17 @@ impl Scratch {
 pub(super) struct Hit {
     pub target: ElementId,
     pub distance: u8,
+    /// Which 64 of the searches the bits stand for.
+    pub word: usize,
     pub searches: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Goal<'a> {
+    targets: &'a RoaringBitmap,
+    count: usize,
+    /// How many batches of searches are still to look for the targets.
+    batches: usize,
 }
 
 /// Searches one view of the graph.
@@ -51,17 +60,44 @@ pub(crate) struct Searcher<'a> {
 }
 
 impl Searcher<'_> {
-    /// Reports when each of up to 64 searches reaches each target, by ways that avoid the hubs.
+    /// When each search reaches each target, by ways that avoid the hubs. Each seed comes with the
+    /// number of the search that it starts, and those ascend.
     pub(super) fn sweep(
         &mut self,
         seeds: &[(ElementId, u32)],
         targets: &RoaringBitmap,
         limit: u8,
-        mut report: impl FnMut(Hit),
-    ) -> Result<()> {
-        let graph = self.view.graph;
-        self.scratch.marks.clear();
+    ) -> Result<Vec<Hit>> {
         self.scratch.balls[0].clear();
+        let last_word = seeds.last().map_or(0, |&(_, search)| search / 64);
+        let mut hits = Vec::new();
+        for batch in seeds.chunk_by(|a, b| a.1 / 64 == b.1 / 64) {
+            // The ball serves all the batches that are left, so it may cost as much as they would.
+            let batches = (last_word - batch[0].1 / 64) as usize + 1;
+            self.sweep_batch(
+                batch,
+                Goal {
+                    targets,
+                    count: targets.len() as usize,
+                    batches,
+                },
+                limit,
+                &mut hits,
+            )?;
+        }
+        hits.sort_unstable_by_key(|hit| hit.target);
+        Ok(hits)
+    }
+
+    fn sweep_batch(
+        &mut self,
+        seeds: &[(ElementId, u32)],
+        goal: Goal<'_>,
+        limit: u8,
+        hits: &mut Vec<Hit>,
+    ) -> Result<()> {
+        let (graph, word) = (self.view.graph, seeds[0].1 as usize / 64);
+        self.scratch.marks.clear();
         for &(seed, search) in seeds {
             self.scratch
                 .marks
@@ -70,9 +106,9 @@ impl Searcher<'_> {
         self.scratch.marks.settle();
         for distance in 0..=limit {
             if distance > 0 {
-                self.step(targets, limit - distance)?;
+                self.step(goal, limit - distance)?;
             }
-            self.start_ball_if_cheaper(targets, self.scratch.marks.frontier.len() * TARGET_COST)?;
+            self.start_ball_if_cheaper(goal, self.scratch.marks.frontier.len() * TARGET_COST)?;
             let Scratch {
                 marks,
                 balls: [ball, _],
@@ -81,10 +117,11 @@ impl Searcher<'_> {
             for &(node, Bits([searches])) in &marks.frontier {
                 if !ball.covers(0) || ball.is_within(NodeId(node), 0) {
                     graph.for_each_element(NodeId(node), |target| {
-                        if targets.contains(target.0) {
-                            report(Hit {
+                        if goal.targets.contains(target.0) {
+                            hits.push(Hit {
                                 target,
                                 distance,
+                                word,
                                 searches,
                             });
                         }
@@ -95,12 +132,12 @@ impl Searcher<'_> {
         Ok(())
     }
 
-    fn start_ball_if_cheaper(&mut self, targets: &RoaringBitmap, other_cost: usize) -> Result<()> {
+    fn start_ball_if_cheaper(&mut self, goal: Goal<'_>, other_cost: usize) -> Result<()> {
         let (view, ball) = (self.view.without_hubs(), &mut self.scratch.balls[0]);
-        if !ball.covers(0) && targets.len() as usize * TARGET_COST < other_cost {
+        if !ball.covers(0) && goal.count * TARGET_COST < other_cost * goal.batches {
             ball.start(
                 view,
-                targets
+                goal.targets
                     .iter()
                     .map(|target| view.graph.node(ElementId(target))),
             )?;
@@ -109,19 +146,22 @@ impl Searcher<'_> {
     }
 
     /// Moves the searches on by one link, after which `remaining` more are allowed.
-    fn step(&mut self, targets: &RoaringBitmap, remaining: u8) -> Result<()> {
+    fn step(&mut self, goal: Goal<'_>, remaining: u8) -> Result<()> {
         let view = self.view.without_hubs();
         let frontier = self.scratch.marks.frontier.iter();
         let push_cost = frontier
             .map(|&(node, _)| view.degree(NodeId(node)))
             .sum::<Result<_>>()?;
-        self.start_ball_if_cheaper(targets, push_cost)?;
+        self.start_ball_if_cheaper(goal, push_cost)?;
         let Scratch {
             marks,
             balls: [ball, _],
             ..
         } = &mut *self.scratch;
-        while ball.covers(0) && !ball.covers(remaining) && ball.cost_to_grow() < push_cost {
+        while ball.covers(0)
+            && !ball.covers(remaining)
+            && ball.cost_to_grow() < push_cost * goal.batches
+        {
             ball.grow(view)?;
         }
         if !ball.covers(remaining) {

@@ -18,7 +18,7 @@ const AUTO_FLOOR: Allowance = Allowance {
     bytes: 64 << 20,
     work: 200_000_000,
 };
-const AUTO_PER_TRIPLE: Allowance = Allowance { bytes: 6, work: 25 };
+const AUTO_PER_TRIPLE: Allowance = Allowance { bytes: 6, work: 40 };
 
 /// Each level with its share, in percent, of the work and of the bytes that are left at its turn.
 /// Sources come first: they serve every model, and a byte spent there saves the most time.

@@ -9,7 +9,7 @@ use roaring::RoaringBitmap;
 use super::Group;
 use super::codec::Connection;
 use crate::error::Result;
-use crate::graph::{Bits, Graph, Hubs, Marks, Scope, View, ones};
+use crate::graph::{Bits, Graph, Marks, Scope, View, ones};
 use crate::ids::{ElementId, NodeId};
 use crate::store::Buffer;
 
@@ -46,7 +46,7 @@ impl CoveredWord {
 
     /// Must come before it is searched from or for.
     pub(super) fn find_hubs(&mut self, graph: &Graph, d_max: u8) -> Result<()> {
-        let mut nearest = vec![None; Hubs::MOST];
+        let mut nearest = vec![None; graph.hubs.count];
         for group in &self.groups {
             let labels = self
                 .elements
@@ -103,7 +103,7 @@ impl Memberships {
             groups[starts[node.index()]] = number;
         })?;
         let group_count = words.last().map_or(0, |word| word.numbers.end as usize);
-        let mut near_hubs = vec![vec![Vec::new(); usize::from(d_max) + 1]; Hubs::MOST];
+        let mut near_hubs = vec![vec![Vec::new(); usize::from(d_max) + 1]; graph.hubs.count];
         for (number, hubs) in words
             .iter()
             .flat_map(|word| word.numbers.clone().zip(&word.hubs))

@@ -1,5 +1,6 @@
 //! Why a query has no plan.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use itertools::Itertools;
@@ -9,21 +10,30 @@ use super::{Keyword, NoPlan, Query, RouteOptions, route};
 use crate::error::Result;
 use crate::generation::Generation;
 use crate::graph::{Searcher, ascending};
+use crate::kerg::{Level, stored_posting};
+
+/// How many elements of the rarer keyword are tried first.
+const SAMPLE: u64 = 64;
 
 /// The pairs in `connected` need no second look.
 pub(super) fn why_no_plan(
     query: &Query<'_>,
     searcher: &mut Searcher<'_>,
-    connected: &[[usize; 2]],
+    connected: &BTreeMap<[usize; 2], bool>,
 ) -> Result<NoPlan> {
     if let Some(reason) = unmatched(query.generation, &query.keywords)? {
         return Ok(reason);
     }
     let d_max = query.d_max;
     let pairs = (0..query.keywords.len()).array_combinations();
-    for pair in pairs.filter(|pair| !connected.contains(pair)) {
-        let mut pair = pair.map(|place| &query.keywords[place]);
-        if !are_connected(&pair[0].elements, &pair[1].elements, d_max, searcher)? {
+    for places in pairs {
+        let mut pair = places.map(|place| &query.keywords[place]);
+        let known = match connected.get(&places) {
+            Some(&known) => Some(known),
+            None => stored_connection(query, pair)?,
+        };
+        let ask_graph = || are_connected(&pair[0].elements, &pair[1].elements, d_max, searcher);
+        if !known.map_or_else(ask_graph, Ok)? {
             pair.sort_by_key(|keyword| keyword.place);
             return Ok(NoPlan::NotConnected {
                 keywords: pair.map(|keyword| keyword.term.text.clone()),
@@ -34,7 +44,27 @@ pub(super) fn why_no_plan(
     Ok(NoPlan::NotTogether { d_max })
 }
 
-/// Common words are nearly always connected, and a sample of one's elements soon shows it.
+/// Whether two keywords are connected, if their posting of sources is stored.
+fn stored_connection(query: &Query<'_>, pair: [&Keyword; 2]) -> Result<Option<bool>> {
+    let generation = query.generation;
+    let mut words = Vec::new();
+    for keyword in pair.into_iter().filter(|_| query.uses_stored) {
+        words.extend(keyword.stored(generation, Level::Source)?);
+    }
+    words.sort_by_key(|word| word.rank);
+    let [partner, owner] = &words[..] else {
+        return Ok(None);
+    };
+    let (posting, _) = stored_posting(
+        &generation.database,
+        Level::Source,
+        (owner, partner),
+        generation.d_max(),
+    )?;
+    Ok(Some(posting.connections(query.d_max) > 0))
+}
+
+/// Common words are nearly always connected, and samples of their elements soon shows it.
 fn are_connected(
     few: &RoaringBitmap,
     many: &RoaringBitmap,
@@ -44,18 +74,18 @@ fn are_connected(
     if !few.is_disjoint(many) {
         return Ok(true);
     }
-    let strides = [1024, 32]
-        .into_iter()
-        .filter(|&stride| few.len() > 4 * stride as u64);
-    for stride in strides.chain([1]) {
-        if !searcher
-            .near(&ascending(few.iter().step_by(stride)), many, d_max)?
+    let sample = |set: &RoaringBitmap, size: u64| {
+        let ranks = (0..set.len()).step_by(set.len().div_ceil(size) as usize);
+        ascending(ranks.filter_map(|rank| set.select(rank as u32)))
+    };
+    if few.len() > 4 * SAMPLE
+        && !searcher
+            .near(&sample(few, SAMPLE), &sample(many, 8 * SAMPLE), d_max)?
             .is_empty()
-        {
-            return Ok(true);
-        }
+    {
+        return Ok(true);
     }
-    Ok(false)
+    Ok(!searcher.near(few, many, d_max)?.is_empty())
 }
 
 /// The reason, if some keywords have no elements.

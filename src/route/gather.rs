@@ -49,14 +49,14 @@ impl Fineness {
     #[cfg(not(test))]
     pub(super) const STEPS: [Self; 3] = [
         Self {
-            searches: 128,
+            searches: 256,
             sources_above: 512,
             patience: 12,
         },
         Self {
             searches: 1024,
             sources_above: u64::MAX,
-            patience: 200,
+            patience: 40,
         },
         Self {
             searches: 4096,
@@ -151,6 +151,9 @@ impl<'a> Gatherer<'a> {
                     .filter(|pair| !is_kept(pair)),
             );
         }
+        if !self.narrow_by_stored_sources(&pending, trace)? {
+            return Ok(None);
+        }
         while let Some([few, many]) = self.take_cheapest(&mut pending) {
             self.query.deadline.check()?;
             let started = Instant::now();
@@ -158,18 +161,40 @@ impl<'a> Gatherer<'a> {
                 Some((pair, bytes)) => (pair, Some(bytes)),
                 None => (self.derived_pair(few, many, searcher)?, None),
             };
-            let is_connected = self.narrow(&pair)?;
-            self.record(&pair, stored_bytes, started, trace);
-            if !is_connected {
+            if !self.apply(&pair, stored_bytes, started, trace)? {
                 return Ok(None);
             }
-            trace.connected.push([few.min(many), few.max(many)]);
             self.pairs.push(pair);
         }
         Ok(Some(Gathered {
             domains: self.domains,
             pairs: self.pairs,
         }))
+    }
+
+    /// Before any costly posting is derived, takes what the stored ones of sources rule out for
+    /// almost nothing. False if some keyword is left without elements.
+    fn narrow_by_stored_sources(
+        &mut self,
+        pairs: &[[usize; 2]],
+        trace: &mut Trace,
+    ) -> Result<bool> {
+        let is_costly = self
+            .domains
+            .iter()
+            .all(|domain| domain.len() > self.fineness.sources_above);
+        if !is_costly || pairs.len() < 2 || self.query.options.model != Model::E {
+            return Ok(true);
+        }
+        for &[few, many] in pairs {
+            let started = Instant::now();
+            if let Some((pair, bytes)) = self.stored_pair(few, many)?
+                && !self.apply(&pair, Some(bytes), started, trace)?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The pair with the fewest elements, its smaller keyword first.
@@ -232,15 +257,7 @@ impl<'a> Gatherer<'a> {
         {
             return Ok(known);
         }
-        let (generation, keyword) = (self.query.generation, &self.query.keywords[place]);
-        let keys = || match level {
-            Level::Source => Ok(keyword.sources.iter().collect()),
-            _ => Ok(level.grouping(&generation.graph)?.keys(&keyword.elements)),
-        };
-        let word = match keyword.term.single_word() {
-            Some(word) => StoredWord::find(&generation.database, level, word, keys)?,
-            None => None,
-        };
+        let word = self.query.keywords[place].stored(self.query.generation, level)?;
         self.stored.push((place, level, word));
         Ok(self.stored.len() - 1)
     }
@@ -271,6 +288,26 @@ impl<'a> Gatherer<'a> {
             level,
             stretches,
         })
+    }
+
+    /// Narrows by a posting, and notes what that shows. False if some keyword is left without elements.
+    fn apply(
+        &mut self,
+        pair: &Pair,
+        stored_bytes: Option<usize>,
+        started: Instant,
+        trace: &mut Trace,
+    ) -> Result<bool> {
+        let places = [pair.owner.min(pair.partner), pair.owner.max(pair.partner)];
+        let is_whole =
+            |&place: &usize| self.domains[place].len() == self.query.keywords[place].elements.len();
+        let were_whole = places.iter().all(is_whole);
+        let has_elements = self.narrow(pair)?;
+        if has_elements || were_whole {
+            trace.connected.insert(places, has_elements);
+        }
+        self.record(pair, stored_bytes, started, trace);
+        Ok(has_elements)
     }
 
     /// False if the pair's keywords are not connected.

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::generation::Generation;
 use crate::graph::Scope;
 use crate::ids::SourceId;
-use crate::kerg::{Level, WordPosting};
+use crate::kerg::{Level, StoredWord, WordPosting};
 use crate::matching::Term;
 use crate::text::Grade;
 
@@ -97,6 +97,22 @@ impl Keyword {
             by_grade,
             took_ms,
         })
+    }
+
+    /// What a level has for it, if that covers it.
+    pub(super) fn stored(
+        &self,
+        generation: &Generation,
+        level: Level,
+    ) -> Result<Option<StoredWord>> {
+        let keys = || match level {
+            Level::Source => Ok(self.sources.iter().collect()),
+            _ => Ok(level.grouping(&generation.graph)?.keys(&self.elements)),
+        };
+        match self.term.single_word() {
+            Some(word) => StoredWord::find(&generation.database, level, word, keys),
+            None => Ok(None),
+        }
     }
 
     /// The place of the reading that one of its elements matches.

@@ -17,6 +17,7 @@ mod result;
 
 mod witness;
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 pub(crate) use diagnose::unmatched;
@@ -57,8 +58,8 @@ struct Trace {
     found: Vec<Found>,
     postings: PostingCounts,
     explanation: Explanation,
-    /// The pairs of keywords that are known to be connected.
-    connected: Vec<[usize; 2]>,
+    /// Whether two keywords are connected, where that is known.
+    connected: BTreeMap<[usize; 2], bool>,
 }
 
 pub(crate) fn route(

@@ -28,18 +28,46 @@ impl Array {
 
     #[inline(always)]
     pub(crate) fn get(&self, at: usize) -> Result<u32> {
-        Ok(self.slice(at..at + 1)?[0])
+        Ok(self.0.rest_of_block(at)?[0])
     }
 
     /// The values at `at` and after it, for a column of offsets into another.
     #[inline(always)]
     pub(crate) fn span(&self, at: usize) -> Result<Range<usize>> {
-        let ends = self.slice(at..at + 2)?;
-        Ok(ends[0] as usize..ends[1] as usize)
+        Ok(match *self.0.rest_of_block(at)? {
+            [start, end, ..] => start as usize..end as usize,
+            ref last => last[0] as usize..self.get(at + 1)? as usize,
+        })
     }
 
     pub(crate) fn all(&self) -> Result<&[u32]> {
         self.slice(0..self.0.extent.count)
+    }
+
+    pub(crate) fn reader(&self) -> ArrayReader<'_> {
+        ArrayReader {
+            array: self,
+            start: 0,
+            window: &[],
+        }
+    }
+}
+
+/// Reads an [`Array`] at places that ascend, with one check for each stretch of them.
+pub(crate) struct ArrayReader<'a> {
+    array: &'a Array,
+    start: usize,
+    window: &'a [u32],
+}
+
+impl ArrayReader<'_> {
+    #[inline(always)]
+    pub(crate) fn get(&mut self, at: usize) -> Result<u32> {
+        if let Some(&value) = self.window.get(at.wrapping_sub(self.start)) {
+            return Ok(value);
+        }
+        (self.start, self.window) = (at, self.array.0.rest_of_block(at)?);
+        Ok(self.window[0])
     }
 }
 

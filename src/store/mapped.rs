@@ -171,6 +171,18 @@ impl Section {
         Ok(&self.blocks.map[start..end])
     }
 
+    /// Of a section of `u32`s, the one at `at` and those after it that the same check covers.
+    #[inline(always)]
+    pub(super) fn rest_of_block(&self, at: usize) -> Result<&[u32]> {
+        if at >= self.extent.bytes / 4 {
+            return Err(self.malformed());
+        }
+        let start = self.extent.start + at * 4;
+        self.blocks.check(start / BLOCK)?;
+        let end = ((start / BLOCK + 1) * BLOCK).min(self.extent.start + self.extent.bytes);
+        bytemuck::try_cast_slice(&self.blocks.map[start..end]).map_err(|_| self.malformed())
+    }
+
     pub(crate) fn all(&self) -> Result<&[u8]> {
         self.bytes(0..self.extent.bytes)
     }

@@ -12,7 +12,7 @@ pub(crate) mod varint;
 mod writer;
 
 pub(crate) use buffer::{Buffer, Spilling};
-pub(crate) use columns::{Array, Packed};
+pub(crate) use columns::{Array, ArrayReader, Packed};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
 pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};
 pub(crate) use folder::{Draft, Folder, Lease, link_or_copy};

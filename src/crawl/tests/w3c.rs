@@ -105,7 +105,7 @@ fn the_w3c_suites_pass() {
                 Some(result) => suites.reference(result, RdfFormat::NQuads),
                 None => suites.reference(file, syntax),
             });
-            // The one exclusion: a dump without triples is nearly always a failed export, so it is refused.
+            // Excluded: a dump without triples is nearly always a failed export, so it is refused.
             if expected.is_empty() {
                 empty += 1;
                 assert!(suites.read(file, None, false).is_err(), "{file}");
@@ -118,6 +118,10 @@ fn the_w3c_suites_pass() {
                 (Some(format), false),
                 (Some(format), true),
             ] {
+                // Excluded: without a word of RDF in it, only `format` can tell it from other XML.
+                if format.is_none() && file.ends_with("rdf-element-not-mandatory/test001.rdf") {
+                    continue;
+                }
                 let found = suites.read(file, format, strict);
                 if found.as_ref().ok() != Some(&expected) {
                     let found = found.map(|graph| graph.to_string());
