@@ -57,6 +57,8 @@ struct AtHubs {
     rows: Rows,
     /// By row: the distance of the nearest.
     nearest: Vec<u8>,
+    /// How far a target can be from a hub that leads a search to it.
+    reach: u8,
 }
 
 impl Searcher<'_> {
@@ -134,7 +136,7 @@ impl Searcher<'_> {
                                 at_hubs.nearest[row as usize] + distance <= limit
                             })
                         };
-                        let is_near = hubs.entries(label, limit)?.any(is_short);
+                        let is_near = hubs.entries(label, at_hubs.reach)?.any(is_short);
                         by_label.set(label, is_near.into());
                         is_near
                     }
@@ -171,8 +173,7 @@ impl<'a> Searcher<'a> {
         last_search.clear();
         let mut at_hubs = AtHubs {
             rows: Rows::new(searches, limit),
-            nearest: Vec::new(),
-        };
+            nearest: Vec::new(), reach: 0,};
         let mut labels = hubs.labels();
         for &(seed, search) in seeds {
             let label = labels.get(seed.index())?;
@@ -192,7 +193,8 @@ impl<'a> Searcher<'a> {
                     .insert(row, distance, search as usize / 64, 1 << (search % 64));
             }
         }
-        Ok((!at_hubs.nearest.is_empty()).then_some((hubs, at_hubs)))
+        let nearest = at_hubs.nearest.iter().copied().min();
+Ok(nearest.map(|nearest| (hubs, AtHubs { reach: limit - nearest, ..at_hubs })))
     }
 
     fn row_of_label(
@@ -203,8 +205,7 @@ impl<'a> Searcher<'a> {
         limit: u8,
         rows: &mut Rows,
     ) -> Result<u32> {
-        let mut row = NO_ROW;
-        for (hub, distance) in hubs.entries(label, limit)? {
+        let mut row = NO_ROW; for (hub, distance) in hubs.entries(label, at_hubs.reach)? {
             if let Some(at_hub) = self.scratch.by_hub.get(hub)
                 && at_hubs.nearest[at_hub as usize] + distance <= limit
             {

@@ -18,14 +18,14 @@ const AUTO_FLOOR: Allowance = Allowance {
     bytes: 64 << 20,
     work: 200_000_000,
 };
-const AUTO_PER_TRIPLE: Allowance = Allowance { bytes: 6, work: 40 };
+const AUTO_PER_TRIPLE: Allowance = Allowance { bytes: 6, work: 32 };
 
 /// Each level with its share, in percent, of the work and of the bytes that are left at its turn.
 /// Sources come first: they serve every model, and a byte spent there saves the most time.
 const SHARES: [(Level, u64, u64); 3] = [
-    (Level::Source, 80, 60),
-    (Level::Class, 10, 50),
-    (Level::Element, 10, 100),
+    (Level::Source, 90, 60),
+    (Level::Class, 5, 50),
+    (Level::Element, 5, 100),
 ];
 
 /// What the size of the pair postings depends on.

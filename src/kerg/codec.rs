@@ -63,7 +63,9 @@ pub(super) fn encode(
             start += width;
         }
     }
-    let mut bitmap = RoaringTreemap::from_iter(cells);
+    let bitmap = RoaringTreemap::from_sorted_iter(cells);
+debug_assert!(bitmap.is_ok(), "the cells ascend");
+let mut bitmap = bitmap.unwrap_or_default();
     bitmap.optimize();
     let mut value = Vec::with_capacity(bitmap.serialized_size() + 4);
     varint::write(&mut value, row_count);
