@@ -173,7 +173,9 @@ impl<'a> Searcher<'a> {
         last_search.clear();
         let mut at_hubs = AtHubs {
             rows: Rows::new(searches, limit),
-            nearest: Vec::new(), reach: 0,};
+            nearest: Vec::new(),
+            reach: 0,
+        };
         let mut labels = hubs.labels();
         for &(seed, search) in seeds {
             let label = labels.get(seed.index())?;
@@ -194,7 +196,15 @@ impl<'a> Searcher<'a> {
             }
         }
         let nearest = at_hubs.nearest.iter().copied().min();
-Ok(nearest.map(|nearest| (hubs, AtHubs { reach: limit - nearest, ..at_hubs })))
+        Ok(nearest.map(|nearest| {
+            (
+                hubs,
+                AtHubs {
+                    reach: limit - nearest,
+                    ..at_hubs
+                },
+            )
+        }))
     }
 
     fn row_of_label(
@@ -205,7 +215,8 @@ Ok(nearest.map(|nearest| (hubs, AtHubs { reach: limit - nearest, ..at_hubs })))
         limit: u8,
         rows: &mut Rows,
     ) -> Result<u32> {
-        let mut row = NO_ROW; for (hub, distance) in hubs.entries(label, at_hubs.reach)? {
+        let mut row = NO_ROW;
+        for (hub, distance) in hubs.entries(label, at_hubs.reach)? {
             if let Some(at_hub) = self.scratch.by_hub.get(hub)
                 && at_hubs.nearest[at_hub as usize] + distance <= limit
             {

@@ -64,8 +64,8 @@ pub(super) fn encode(
         }
     }
     let bitmap = RoaringTreemap::from_sorted_iter(cells);
-debug_assert!(bitmap.is_ok(), "the cells ascend");
-let mut bitmap = bitmap.unwrap_or_default();
+    debug_assert!(bitmap.is_ok(), "the cells ascend");
+    let mut bitmap = bitmap.unwrap_or_default();
     bitmap.optimize();
     let mut value = Vec::with_capacity(bitmap.serialized_size() + 4);
     varint::write(&mut value, row_count);

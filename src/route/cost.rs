@@ -1,5 +1,6 @@
 //! What makes one plan rank above another. Costs are whole numbers, so that ties are exact.
 
+use super::Rank;
 use crate::text::Grade;
 
 /// For each keyword, by the grade of its match.
@@ -13,6 +14,15 @@ pub(super) const DISTANCE_FIRST: u32 = 1 << 20;
 
 pub(super) fn of_match(grade: Grade) -> u32 {
     MATCH[grade.index()]
+}
+
+pub(super) fn of_distance(distance: u8, rank: Rank) -> u32 {
+    let first = if rank == Rank::Distance {
+        DISTANCE_FIRST
+    } else {
+        0
+    };
+    u32::from(distance) * (LINK + first)
 }
 
 /// Four times the binary logarithm, rounded down.

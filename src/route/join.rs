@@ -17,7 +17,7 @@ use super::limits::Halt;
 use super::network::{Network, Sets};
 use super::prove::Prover;
 use super::queue::{Candidate, Order, Queue, Sources};
-use super::{CostParts, Model, Query, Rank, RouteOptions, Trace, cost};
+use super::{CostParts, Model, Query, RouteOptions, Trace, cost};
 use crate::error::Result;
 use crate::graph::Searcher;
 use crate::ids::SourceId;
@@ -45,14 +45,6 @@ pub(super) struct Join<'a> {
 impl<'a> Join<'a> {
     pub(super) fn new(query: &'a Query<'a>, gathered: &'a Gathered) -> Result<Self> {
         let network = Network::new(query, gathered)?;
-        let obscurity = |source| {
-            let elements = query.generation.graph.numbering.range(source);
-            let mentions = query
-                .keywords
-                .iter()
-                .map(|keyword| keyword.elements.range_cardinality(elements.clone()));
-            (source, cost::of_obscurity(elements.len() as u64, mentions))
-        };
         let sources = network
             .items
             .iter()
@@ -62,7 +54,9 @@ impl<'a> Join<'a> {
             .unique();
         Ok(Self {
             query,
-            obscurities: sources.map(obscurity).collect(),
+            obscurities: sources
+                .map(|source| (source, query.obscurity(source)))
+                .collect(),
             network,
             exact: gathered
                 .pairs
@@ -86,11 +80,11 @@ impl<'a> Join<'a> {
         self.queue_distances();
         let RouteOptions { k, rank, .. } = *self.query.options;
         while let Some(candidate) = self.queue.pop() {
-            if trace
+            let last = trace
                 .found
                 .get(k - 1)
-                .is_some_and(|last| last.rank_key(rank) <= candidate.order.bound)
-            {
+                .map_or(u32::MAX, |last| last.rank_key(rank));
+            if last.min(self.query.ceiling) <= candidate.order.bound {
                 break;
             }
             self.query.deadline.check()?;
@@ -185,7 +179,7 @@ impl<'a> Join<'a> {
     fn order(&self, distance: u8, chosen: Sources, sets: &Sets, least: &[u32]) -> Option<Order> {
         let mut grades = [Grade::default(); MOST_KEYWORDS];
         let used = distinct(&chosen);
-        let mut bound = self.distance_cost(distance)
+        let mut bound = cost::of_distance(distance, self.query.options.rank)
             + used.len().saturating_sub(1) as u32 * cost::SOURCE
             + self.obscurity(&used);
         for (keyword, &source) in chosen.iter().enumerate() {
@@ -250,15 +244,6 @@ impl<'a> Join<'a> {
             .map(|source| self.obscurities[source])
             .max()
             .unwrap_or(0)
-    }
-
-    fn distance_cost(&self, distance: u8) -> u32 {
-        let first = if self.query.options.rank == Rank::Distance {
-            cost::DISTANCE_FIRST
-        } else {
-            0
-        };
-        u32::from(distance) * (cost::LINK + first)
     }
 
     fn sources(&self, sets: &Sets, keyword: usize) -> impl Iterator<Item = SourceId> {

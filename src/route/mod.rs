@@ -9,6 +9,7 @@ mod items;
 mod join;
 mod keyword;
 mod limits;
+mod near_first;
 mod network;
 mod options;
 mod prove;
@@ -36,6 +37,7 @@ use witness::Narrator;
 use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::graph::{Scope, Searcher};
+use crate::ids::SourceId;
 use crate::matching::{Matcher, Term};
 
 /// What every stage of one routing reads.
@@ -45,11 +47,24 @@ struct Query<'a> {
     /// From rare to common.
     keywords: Vec<Keyword>,
     d_max: u8,
+    /// Candidates whose bound is this or more are left for a later join.
+    ceiling: u32,
     deadline: Deadline,
     /// Stored postings are of all mentions and all links, so they serve no narrower query.
     uses_stored: bool,
     /// Whether each witness gets its links. Plans and distances need none.
     finds_links: bool,
+}
+
+impl Query<'_> {
+    fn obscurity(&self, source: SourceId) -> u32 {
+        let elements = self.generation.graph.numbering.range(source);
+        let mentions = self
+            .keywords
+            .iter()
+            .map(|keyword| keyword.elements.range_cardinality(elements.clone()));
+        cost::of_obscurity(elements.len() as u64, mentions)
+    }
 }
 
 /// What every stage of one routing adds to.
@@ -90,18 +105,19 @@ pub(crate) fn route_within(
     };
     let terms = matcher.terms(asked)?;
     let keywords = Keyword::look_up_all(generation, within.unwrap_or(&scope), &terms)?;
-    let query = Query {
+    let mut query = Query {
         generation,
         options,
         keywords,
         d_max,
+        ceiling: u32::MAX,
         deadline: Deadline::new(started, options.timeout),
         uses_stored: within.is_none() && matches!(scope, Scope::All),
         finds_links: options.model == Model::E,
     };
     let mut trace = Trace::default();
     let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {
-        let complete = find_plans(&query, &mut searcher, &mut trace)?;
+        let complete = find_plans(&mut query, &mut searcher, &mut trace)?;
         let describing = Instant::now();
         let mut narrator = Narrator::new(&query, &scope);
         let plans = trace
@@ -144,7 +160,11 @@ pub(crate) fn route_within(
 }
 
 /// Fills `trace.found`, best first. False if a limit cut the work short.
-fn find_plans(query: &Query<'_>, searcher: &mut Searcher<'_>, trace: &mut Trace) -> Result<bool> {
+fn find_plans(
+    query: &mut Query<'_>,
+    searcher: &mut Searcher<'_>,
+    trace: &mut Trace,
+) -> Result<bool> {
     if query
         .keywords
         .iter()
@@ -152,7 +172,11 @@ fn find_plans(query: &Query<'_>, searcher: &mut Searcher<'_>, trace: &mut Trace)
     {
         return Ok(true);
     }
-    match join_ever_finer(query, searcher, trace) {
+    let joined = near_first::suffices(query, searcher, trace).and_then(|suffices| match suffices {
+        true => Ok(()),
+        false => join_ever_finer(query, searcher, trace),
+    });
+    match joined {
         Ok(()) => Ok(true),
         Err(Halt::Limit) => Ok(false),
         Err(Halt::Failed(error)) => Err(error),

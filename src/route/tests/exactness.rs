@@ -106,12 +106,13 @@ fn undescribed(index: &Index, keywords: &[String], options: &RouteOptions) -> Pl
     let keywords =
         Keyword::look_up_all(generation, &Scope::All, &matcher.terms(&asked).unwrap()).unwrap();
     let deadline = Deadline::new(Instant::now(), Duration::MAX);
-    let (query, mut trace) = (
+    let (mut query, mut trace) = (
         Query {
             generation,
             options,
             keywords,
             d_max: 4,
+            ceiling: u32::MAX,
             deadline,
             uses_stored: true,
             finds_links: false,
@@ -121,7 +122,7 @@ fn undescribed(index: &Index, keywords: &[String], options: &RouteOptions) -> Pl
     assert!(
         generation
             .search(&Scope::All, |mut searcher| find_plans(
-                &query,
+                &mut query,
                 &mut searcher,
                 &mut trace
             ))
