@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use allocator_api2::alloc::{AllocError, Allocator, Global};
 use allocator_api2::vec::{IntoIter, Vec};
-use memmap2::{MmapRaw, UncheckedAdvice};
+use memmap2::{MmapMut, MmapRaw, UncheckedAdvice};
 use rustix::fs::FallocateFlags;
 
 use super::memory::{Mapping, Memory};
@@ -109,7 +109,12 @@ struct Block {
 }
 
 enum Home {
-    Heap { memory: Arc<Memory>, bytes: usize },
+    /// On the heap, or in a mapping of no file.
+    Memory {
+        memory: Arc<Memory>,
+        bytes: usize,
+        map: Option<MmapRaw>,
+    },
     File(Arc<MmapRaw>),
 }
 
@@ -137,7 +142,7 @@ fn map_new_file(memory: &Memory, bytes: usize) -> io::Result<Arc<MmapRaw>> {
     Ok(map)
 }
 
-// SAFETY: a block is either the global allocator's, or a whole mapping of a file that has no name,
+// SAFETY: a block is either the global allocator's, or a whole mapping that nothing else can reach,
 // which is aligned to a page and lives in `blocks` until the block is freed.
 #[expect(unsafe_code)]
 unsafe impl Allocator for Spilling {
@@ -147,14 +152,24 @@ unsafe impl Allocator for Spilling {
         let Some(memory) = is_large.then(Memory::of_this_thread).flatten() else {
             return Global.allocate(layout);
         };
+        let whole = |map: &MmapRaw| {
+            NonNull::new(map.as_mut_ptr()).map(|start| NonNull::slice_from_raw_parts(start, bytes))
+        };
         let (block, home) = if memory.reserve(bytes) {
-            let block = Global
-                .allocate(layout)
+            // The heap keeps what is freed for later, and that must stay a small part of the limit.
+            let is_apart = bytes >= Memory::limit() / 1024;
+            let map = is_apart
+                .then(|| MmapMut::map_anon(bytes).ok().map(MmapRaw::from))
+                .flatten();
+            let block = map
+                .as_ref()
+                .map_or_else(|| Global.allocate(layout).ok(), whole);
+            let block = block
+                .ok_or(AllocError)
                 .inspect_err(|_| memory.release(bytes))?;
-            (block, Home::Heap { memory, bytes })
+            (block, Home::Memory { memory, bytes, map })
         } else if let Ok(map) = map_new_file(&memory, bytes) {
-            let start = NonNull::new(map.as_mut_ptr()).ok_or(AllocError)?;
-            (NonNull::slice_from_raw_parts(start, bytes), Home::File(map))
+            (whole(&map).ok_or(AllocError)?, Home::File(map))
         } else {
             // An allocator cannot report a full disk. The build's next write does.
             return Global.allocate(layout);
@@ -171,10 +186,18 @@ unsafe impl Allocator for Spilling {
             .blocks()
             .extract_if(.., |block| block.address == start.addr().get())
             .next();
-        match block.map(|block| block.home) {
-            Some(Home::File(map)) => return drop(map),
-            Some(Home::Heap { memory, bytes }) => memory.release(bytes),
-            None => {}
+        let is_mapped = block.is_some_and(|block| match block.home {
+            Home::File(map) => {
+                drop(map);
+                true
+            }
+            Home::Memory { memory, bytes, map } => {
+                memory.release(bytes);
+                map.is_some()
+            }
+        });
+        if is_mapped {
+            return;
         }
         // SAFETY: what is no mapping came from the global allocator, with this layout.
         unsafe { Global.deallocate(start, layout) }

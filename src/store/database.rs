@@ -14,10 +14,12 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::error::{Error, IoContext, Result};
 
 const CACHE_BYTES: usize = 64 << 20;
+/// A build reads each value once.
+const WRITER_CACHE_BYTES: usize = 1 << 20;
 
-fn options() -> Options {
+fn options(cache_bytes: usize) -> Options {
     let mut table = BlockBasedOptions::default();
-    table.set_block_cache(&Cache::new_lru_cache(CACHE_BYTES));
+    table.set_block_cache(&Cache::new_lru_cache(cache_bytes));
     // Opening reads each table's whole index, and larger blocks keep that short.
     table.set_block_size(16 << 10);
     let mut options = Options::default();
@@ -96,7 +98,7 @@ impl Database {
                 file.verify(path)?;
             }
         }
-        let db = DB::open_for_read_only(&options(), path, false);
+        let db = DB::open_for_read_only(&options(CACHE_BYTES), path, false);
         let db = db.map_err(|cause| {
             let damage = files.iter().find_map(|file| file.verify(path).err());
             damage.unwrap_or_else(|| read_error(path, &cause))
@@ -134,7 +136,7 @@ pub(crate) struct DatabaseWriter {
 
 impl DatabaseWriter {
     pub(crate) fn create(path: &Path) -> Result<Self> {
-        let mut options = options();
+        let mut options = options(WRITER_CACHE_BYTES);
         options.create_if_missing(true);
         let db = DB::open(&options, path).map_err(|cause| Error::io("create", path, cause))?;
         let database = Database {

@@ -64,10 +64,7 @@ impl Memory {
 
     /// The rest is for small things, and for the pages of files that are being worked on.
     pub(super) fn reserve(&self, bytes: usize) -> bool {
-        let fits = |used: usize| {
-            used.checked_add(bytes)
-                .filter(|&all| all <= self.limit / 5 * 2)
-        };
+        let fits = |used: usize| used.checked_add(bytes).filter(|&all| all <= self.limit / 3);
         self.in_buffers
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, fits)
             .is_ok()
@@ -108,7 +105,7 @@ impl Memory {
     /// Says how long the process is sure to stay within the limit, if the system tells its size.
     fn trim(&self) -> Option<Duration> {
         let (resident, of_files) = resident_bytes()?;
-        let room = (self.limit / 4 * 3).saturating_sub(resident);
+        let room = (self.limit / 5 * 3).saturating_sub(resident);
         if room == 0 && of_files > self.limit / 8 {
             self.mappings()
                 .iter()
