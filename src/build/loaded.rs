@@ -57,6 +57,7 @@ impl Loaded {
     ) -> SourceRecord {
         let mut record = SourceRecord {
             name: self.name.clone(),
+            remote: source.remote.clone(),
             ..before.cloned().unwrap_or_default()
         };
         if let Some(attempt) = &self.attempt {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::config::{Location, Source};
+use crate::config::{Address, Location, Source};
 use crate::generation::SourceRecord;
 
 const FIRST_RETRY: Duration = Duration::from_secs(60);
@@ -24,8 +24,9 @@ pub(super) fn definition(source: &Source) -> u64 {
         Location::Remote(address) => address.with_credentials().to_string(),
         Location::Local { path, .. } => path.display().to_string(),
     });
+    let endpoint = source.remote.sparql.iter().map(Address::without_user);
     let reading = serde_json::to_string(&source.reading).unwrap_or_default();
-    xxh3_64(itertools::join(spelled.chain([reading]), "\n").as_bytes())
+    xxh3_64(itertools::join(spelled.chain(endpoint).chain([reading]), "\n").as_bytes())
 }
 
 /// None if a source that is in good order has no `refresh`.

@@ -27,6 +27,8 @@ pub(super) struct Dataset {
     pub title: String,
     /// Empty if it offers no RDF to download.
     pub dumps: Vec<String>,
+    /// Only where there is no dump.
+    pub endpoint: Option<String>,
 }
 
 /// By subject: predicates and objects, in the order stated.
@@ -109,7 +111,15 @@ impl Statements {
             .next()
             .cloned()
             .unwrap_or_else(|| local_name(subject).into_owned());
-        (is_typed || !dumps.is_empty()).then_some(Dataset { title, dumps })
+        let endpoint = self
+            .objects(subject, VOID, "sparqlEndpoint")
+            .find(|url| dumps.is_empty() && url.starts_with("http"))
+            .cloned();
+        (is_typed || !dumps.is_empty() || endpoint.is_some()).then_some(Dataset {
+            title,
+            dumps,
+            endpoint,
+        })
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::text::duration;
 use crate::{Index, Matching, Synonyms};
 
 /// The flags that any command takes.
@@ -32,10 +33,13 @@ pub(super) struct GlobalFlags {
 impl GlobalFlags {
     /// Opens the index that the flags point to. The configuration itself is not read.
     pub fn open_index(&self) -> crate::Result<Index> {
-        match &self.index {
-            Some(folder) => Index::open(folder),
-            None => Index::open(crate::config::default_index(&self.config)),
-        }
+        Index::open(self.index_folder())
+    }
+
+    pub fn index_folder(&self) -> PathBuf {
+        self.index
+            .clone()
+            .unwrap_or_else(|| crate::config::default_index(&self.config))
     }
 }
 
@@ -77,17 +81,6 @@ impl MatchFlags {
     }
 }
 
-/// Reads a time with its unit, or a bare number of seconds.
-fn duration(text: &str) -> Result<Duration, &'static str> {
-    let parsed = match text.parse::<f64>() {
-        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
-        Err(_) => humantime::parse_duration(text).ok(),
-    };
-    parsed
-        .filter(|time| !time.is_zero())
-        .ok_or("give a time above zero, such as 500ms, 10s or 2min")
-}
-
 /// Reads an amount of memory. One below a mebibyte has most likely lost its unit.
 pub(super) fn size(text: &str) -> Result<u64, &'static str> {
     let bytes = text.parse().ok().map(|bytesize::ByteSize(bytes)| bytes);
@@ -102,23 +95,4 @@ pub(super) fn at_least_one(text: &str) -> Result<usize, &'static str> {
         .ok()
         .filter(|&count| count > 0)
         .ok_or("give a whole number of 1 or more")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_time_has_a_unit_or_is_in_seconds() {
-        assert_eq!(duration("250ms"), Ok(Duration::from_millis(250)));
-        assert_eq!(duration("2min"), Ok(Duration::from_secs(120)));
-        assert_eq!(duration("1.5"), Ok(Duration::from_millis(1500)));
-    }
-
-    #[test]
-    fn what_is_no_time_is_refused() {
-        for text in ["", "soon", "0", "0s", "-1", "NaN", "inf", "1e300"] {
-            assert!(duration(text).is_err(), "{text:?}");
-        }
-    }
 }

@@ -17,7 +17,6 @@ mod report;
 mod show;
 mod signals;
 mod terminal;
-mod words;
 
 use std::process::ExitCode;
 
@@ -34,6 +33,7 @@ Examples:
   keyroute index                       Fetch and index its sources
   keyroute route stanford john award   Find the sources that connect three keywords
   keyroute search stanford john award  Bring back the answers from those sources
+  keyroute serve                       Do the same in a browser
   keyroute route --help                Show a command's flags and examples";
 
 /// Finds which linked data sources, together, connect a set of keywords

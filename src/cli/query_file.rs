@@ -162,7 +162,7 @@ fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
             }
         };
     }
-    let keywords = super::words::split(text)?;
+    let keywords = crate::text::split_keywords(text)?;
     Ok((!keywords.is_empty()).then_some(keywords))
 }
 

@@ -26,6 +26,10 @@ impl UntilSignal {
         }
         Ok(Self { bars, signalled })
     }
+
+    pub fn stop(&self) {
+        self.signalled.store(true, Ordering::Relaxed);
+    }
 }
 
 impl Progress for UntilSignal {

@@ -3,6 +3,7 @@
 use std::env;
 
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
+use serde::{Deserialize, Serialize};
 
 use super::document::Value;
 use crate::error::{Error, Result};
@@ -10,8 +11,8 @@ use crate::error::{Error, Result};
 const EXPECTED: &str = r#"a table such as { Authorization = "Bearer ${TOKEN}" }, where TOKEN is an environment variable"#;
 
 /// Names, and values in which `${NAME}` stands for an environment variable.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Headers(Vec<(HeaderName, String)>);
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Headers(Vec<(String, String)>);
 
 impl Headers {
     pub(super) fn read(value: Value<'_>) -> Result<Self> {
@@ -19,7 +20,10 @@ impl Headers {
             let text = template
                 .as_str()
                 .filter(|text| text.split("${").skip(1).all(|rest| rest.contains('}')));
-            let header = name.parse().ok().zip(text.map(str::to_owned));
+            let header = HeaderName::try_from(name)
+                .ok()
+                .map(|name| name.to_string())
+                .zip(text.map(str::to_owned));
             header.ok_or_else(|| template.must_be(EXPECTED))
         };
         let entries = value.as_entries().ok_or_else(|| value.must_be(EXPECTED))?;
@@ -28,6 +32,10 @@ impl Headers {
             .map(header)
             .collect::<Result<_>>()
             .map(Self)
+    }
+
+    pub(super) fn are_all_secret(&self) -> bool {
+        self.0.iter().all(|(_, template)| template.contains("${"))
     }
 
     /// No error shows a value.
@@ -51,7 +59,7 @@ impl Headers {
                 Error::input(format_args!("the header {name} would hold a line break or control character; correct its value"))
             })?;
             value.set_sensitive(true);
-            headers.insert(name, value);
+            headers.insert(HeaderName::try_from(name).map_err(Error::input)?, value);
         }
         Ok(headers)
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
 use url::{Position, Url};
 
 /// One entry of a source's `dump`.
@@ -58,8 +59,8 @@ fn scheme_of(text: &str) -> Option<&str> {
 }
 
 /// A URL that is safe to print: it shows neither user and password nor its query, where tokens go.
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Address(Url);
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Address(pub(super) Url);
 
 impl Address {
     /// The whole URL, for the request alone.
@@ -70,6 +71,15 @@ impl Address {
     /// The URL that identifies the document, whoever asks for it.
     pub(crate) fn without_user(&self) -> String {
         self.host_until(Position::AfterQuery)
+    }
+
+    /// With more parts added to its path.
+    pub(crate) fn join(&self, parts: &[&str]) -> Self {
+        let mut url = self.0.clone();
+        if let Ok(mut path) = url.path_segments_mut() {
+            path.pop_if_empty().extend(parts);
+        }
+        Self(url)
     }
 
     fn host_until(&self, end: Position) -> String {

@@ -6,6 +6,7 @@ mod document;
 mod headers;
 mod location;
 mod reading;
+mod remote;
 mod settings;
 mod source;
 #[cfg(test)]
@@ -19,8 +20,9 @@ use document::Document;
 pub(crate) use headers::Headers;
 pub(crate) use location::{Address, Location};
 pub(crate) use reading::{Format, Reading, Split};
+pub(crate) use remote::Remote;
 pub(crate) use settings::{GraphSettings, IndexSettings, PairBudget};
-pub(crate) use source::Source;
+pub(crate) use source::{NODE_PROTOCOL, Source};
 
 /// The contents of a `sources.toml`.
 #[derive(Clone, Debug)]
@@ -39,6 +41,13 @@ impl Config {
         if config.sources.is_empty() {
             return Err(Error::input(format_args!(
                 "{}, line 1: no sources; add a [[source]] table with a `name` and a `dump`",
+                path.display()
+            )));
+        }
+        let live = config.sources.iter().find(|source| source.remote.live);
+        if let Some(Source { name, .. }) = live.filter(|_| config.graph.loose_identity) {
+            return Err(Error::input(format_args!(
+                "{}: `loose_identity` changes IRIs, so the endpoint of `{name}` could not be asked about them; turn it or `live` off",
                 path.display()
             )));
         }

@@ -5,20 +5,25 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::document::{Table, Value};
-use super::{Headers, Location, Reading};
+use super::{Headers, Location, Reading, Remote};
 use crate::error::Result;
+
+/// The version of what a router and a node say to each other, as it stands in their URLs.
+pub(crate) const NODE_PROTOCOL: &str = "v1";
 
 /// One `[[source]]` table.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Source {
     /// Not empty, and free of commas and control characters.
     pub(crate) name: String,
-    /// At least one.
+    /// A node's export counts as one. Without any, the source is crawled from its endpoint.
     pub(crate) dumps: Vec<Location>,
     /// How long after a fetch it is due again.
     pub(crate) refresh: Option<Duration>,
     pub(crate) reading: Reading,
+    /// For `dumps`, or for the crawl.
     pub(crate) headers: Headers,
+    pub(crate) remote: Remote,
 }
 
 /// Reads every source, sorted by name. Paths are relative to `folder`.
@@ -32,27 +37,47 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
     let mut by_name = BTreeMap::new();
     for entry in entries {
         let table = entry.table(&[
-            "name", "dump", "refresh", "format", "base", "strict", "split", "headers",
+            "name", "dump", "refresh", "format", "base", "strict", "split", "headers", "sparql",
+            "live", "node",
         ])?;
         let Some(name_value) = table.get("name") else {
             return Err(table.error(r#"this source has no name; add name = "…""#));
         };
         let name = read_name(name_value)?;
-        let Some(dump_value) = table.get("dump") else {
-            return Err(table.error(format!(
-                r#"source `{name}` has no dump; add dump = "…" with a URL, file, folder or glob"#
-            )));
+        let mut headers = table
+            .get("headers")
+            .map(Headers::read)
+            .transpose()?
+            .unwrap_or_default();
+        let remote = Remote::read(&table, &headers)?;
+        let dumps = match (table.get("dump"), &remote.node) {
+            (Some(dump), node) => {
+                // They are the node's, and no business of the server that has the dump.
+                if node.is_some() {
+                    headers = Headers::default();
+                }
+                read_dumps(dump, folder)?
+            }
+            (None, Some(node)) => vec![Location::Remote(node.join(&[
+                "node",
+                NODE_PROTOCOL,
+                "shards",
+                name,
+            ]))],
+            (None, None) if remote.sparql.is_some() => Vec::new(),
+            (None, None) => {
+                return Err(table.error(format!(
+            r#"source `{name}` has no dump; add dump = "…" with a URL, file, folder or glob, or `sparql` or `node` with a URL"#
+        )));
+            }
         };
         let source = Source {
             name: name.to_owned(),
-            dumps: read_dumps(dump_value, folder)?,
+            dumps,
             refresh: table.get("refresh").map(read_refresh).transpose()?,
             reading: Reading::read(&table)?,
-            headers: table
-                .get("headers")
-                .map(Headers::read)
-                .transpose()?
-                .unwrap_or_default(),
+            headers,
+            remote,
         };
         if let Some((first, _)) = by_name.insert(name, (name_value, source)) {
             return Err(name_value.error(format!(

@@ -23,6 +23,9 @@ pub(crate) struct Dump {
     /// Files of a folder whose names say that they are not data.
     pub(super) passed_over: Vec<PathBuf>,
     pub(super) reading: Reading,
+    /// How many triples of an endpoint are not in the files, and why.
+    pub(super) left_out: u64,
+    pub(super) notes: Vec<String>,
 }
 
 impl Dump {
@@ -50,6 +53,7 @@ impl Dump {
             hasher.update(&(file.base.len() as u64).to_le_bytes());
             hasher.update(file.base.as_bytes());
         }
+        hasher.update(&self.left_out.to_le_bytes());
         hasher.update(&serde_json::to_vec(&self.reading).ok()?);
         Some(hasher.digest128())
     }

@@ -1,21 +1,25 @@
 //! How does every source become a dump on this machine, without one waiting for another?
 
-use std::fs;
 use std::path::Path;
 use std::pin::pin;
+use std::sync::Mutex;
 use std::time::Duration;
+use std::{fs, thread};
 
 use futures::future::{join_all, select, try_join_all};
 
 use super::Dump;
 use super::download::Downloader;
 use super::dump::Content;
+use super::harvest::harvest;
 use super::http::Timeouts;
 use super::local::Finder;
 use super::stamp::{Known, Stamps, stamp_key};
 use crate::config::{Address, Headers, Location, Source};
 use crate::error::{Error, ErrorKind, IoContext, Result};
 use crate::progress::{Progress, Stage};
+
+const CONCURRENT_CRAWLS: usize = 4;
 
 /// Finds or downloads the files of `sources`, and blocks until all are done.
 ///
@@ -54,8 +58,12 @@ pub(super) fn fetch_all_within(
     };
 
     // Local sources go first, so that there is something to parse while the others download.
-    let mut waiting = Vec::new();
+    let (mut waiting, mut endpoints) = (Vec::new(), Vec::new());
     for (position, source) in sources.iter().enumerate() {
+        if let (Some(address), []) = (&source.remote.sparql, &source.dumps[..]) {
+            endpoints.push((position, address));
+            continue;
+        }
         match find_local_files(source, &known.stamps) {
             Ok((dump, addresses)) if !addresses.is_empty() => {
                 waiting.push((position, dump, addresses));
@@ -64,8 +72,31 @@ pub(super) fn fetch_all_within(
         }
     }
 
-    if !waiting.is_empty() {
+    if !waiting.is_empty() || !endpoints.is_empty() {
         fs::create_dir_all(scratch).cannot("create", scratch)?;
+    }
+    let (crawlers, endpoints) = (
+        endpoints.len().min(CONCURRENT_CRAWLS),
+        Mutex::new(endpoints),
+    );
+    let crawl = || {
+        while let Some((position, address)) = endpoints.lock().ok().and_then(|mut rest| rest.pop())
+        {
+            let dump = harvest(address, sources[position], scratch, progress);
+            deliver(
+                position,
+                dump.map(|dump| Dump {
+                    reading: sources[position].reading.clone(),
+                    ..dump
+                }),
+            );
+        }
+    };
+    thread::scope(|scope| {
+        (0..crawlers).for_each(|_| drop(scope.spawn(crawl)));
+        if waiting.is_empty() {
+            return Ok(());
+        }
         let downloader = &Downloader::new(timeouts, scratch, progress);
         let downloads = waiting
             .into_iter()
@@ -87,8 +118,8 @@ pub(super) fn fetch_all_within(
                 tokio::time::sleep(Duration::from_millis(100)).await;
             }
         };
-        block_on(select(pin!(join_all(downloads)), pin!(stopped)))?;
-    }
+        block_on(select(pin!(join_all(downloads)), pin!(stopped))).map(drop)
+    })?;
     progress.finish(Stage::Fetch);
     Ok(())
 }

@@ -1,21 +1,14 @@
 //! How is a server asked, and how is its failure put into words?
 
 use std::cell::OnceCell;
-use std::error::Error as _;
-use std::iter;
 use std::time::{Duration, SystemTime};
 
 use reqwest::header::{ACCEPT, ACCEPT_ENCODING, HeaderMap, LOCATION, RETRY_AFTER};
 use reqwest::{Client, RequestBuilder, Response, StatusCode};
-use url::{Host, Url};
+use url::Url;
 
 use crate::config::Address;
-
-const USER_AGENT: &str = concat!(
-    "keyroute/",
-    env!("CARGO_PKG_VERSION"),
-    " (fetches RDF dumps to index them for keyword search)"
-);
+use crate::remote::{self, USER_AGENT, is_loopback};
 
 const MOST_REDIRECTS: usize = 10;
 const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
@@ -206,24 +199,13 @@ impl Clients {
             };
             return format!("{what} {}", humantime::format_duration(limit));
         }
-        // The outer errors say only that a request failed.
-        let innermost = iter::successors(error.source(), |&cause| cause.source()).last();
-        innermost.map_or_else(|| error.to_string(), ToString::to_string)
-    }
-}
-
-fn is_loopback(url: &Url) -> bool {
-    match url.host() {
-        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
-        Some(Host::Ipv4(address)) => address.is_loopback(),
-        Some(Host::Ipv6(address)) => address.to_canonical().is_loopback(),
-        None => false,
+        remote::describe(error)
     }
 }
 
 fn remedy(status: StatusCode) -> &'static str {
     match status.as_u16() {
-        401 | 403 => "check that the dump is public, or download it and give its path",
+        401 | 403 => "check that the dump is public, or give the source its `headers`",
         404 | 410 => "check the URL in `dump`, as the file may have moved",
         408 | 429 | 500.. => "try again later",
         _ => "check that the URL in `dump` is that of the file itself",

@@ -11,6 +11,7 @@ mod dump;
 mod entities;
 mod fetch;
 mod file;
+mod harvest;
 mod http;
 mod json;
 mod json_ld;
@@ -93,6 +94,8 @@ pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
         );
         parsed.warnings.push(rest);
     }
+    parsed.skipped += dump.left_out;
+    parsed.warnings.extend_from_slice(&dump.notes);
     parsed.warnings.extend(dump.passed_over_warning());
     Ok(parsed)
 }

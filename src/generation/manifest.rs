@@ -6,7 +6,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::config::{GraphSettings, PairBudget};
+use crate::config::{GraphSettings, PairBudget, Remote};
 use crate::graph::LinkCounts;
 use crate::shard::ShardCounts;
 use crate::status::{DiskSizes, PairSizes, SourceStatus, Status};
@@ -32,6 +32,7 @@ pub(crate) struct SourceRecord {
     pub next_refresh: Option<Timestamp>,
     /// A hash of its `dump` at the last attempt.
     pub definition: u64,
+    pub remote: Remote,
 }
 
 /// What a generation holds.

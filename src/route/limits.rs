@@ -1,7 +1,10 @@
 //! How a routing stops early.
 
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
+use super::RouteOptions;
 use crate::error::Error;
 
 /// Why a stage did not run to its end.
@@ -17,19 +20,22 @@ impl From<Error> for Halt {
     }
 }
 
+/// Set by a caller who no longer waits for the result.
+pub(crate) type Abandoned = Arc<AtomicBool>;
+
 /// When time runs out; never, if that is too far away for the clock.
 #[derive(Clone, Copy)]
-pub(super) struct Deadline(Option<Instant>);
+pub(super) struct Deadline<'a>(Option<Instant>, &'a AtomicBool);
 
-impl Deadline {
-    pub(super) fn new(start: Instant, timeout: Duration) -> Self {
-        Self(start.checked_add(timeout))
+impl<'a> Deadline<'a> {
+    pub(super) fn new(start: Instant, options: &'a RouteOptions) -> Self {
+        Self(start.checked_add(options.timeout), &options.abandoned)
     }
 
     pub(super) fn check(self) -> Result<(), Halt> {
-        match self.0 {
-            Some(end) if Instant::now() >= end => Err(Halt::Limit),
-            _ => Ok(()),
+        if self.1.load(Ordering::Relaxed) || self.0.is_some_and(|end| Instant::now() >= end) {
+            return Err(Halt::Limit);
         }
+        Ok(())
     }
 }

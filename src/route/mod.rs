@@ -26,6 +26,7 @@ use found::Found;
 use gather::{Fineness, Gatherer};
 use join::{Ending, Join};
 pub(crate) use keyword::Keyword;
+pub(crate) use limits::Abandoned;
 use limits::{Deadline, Halt};
 pub use options::{Model, Rank, RouteOptions};
 pub use result::{
@@ -49,7 +50,7 @@ struct Query<'a> {
     d_max: u8,
     /// Candidates whose bound is this or more are left for a later join.
     ceiling: u32,
-    deadline: Deadline,
+    deadline: Deadline<'a>,
     /// Stored postings are of all mentions and all links, so they serve no narrower query.
     uses_stored: bool,
     /// Whether each witness gets its links. Plans and distances need none.
@@ -111,7 +112,7 @@ pub(crate) fn route_within(
         keywords,
         d_max,
         ceiling: u32::MAX,
-        deadline: Deadline::new(started, options.timeout),
+        deadline: Deadline::new(started, options),
         uses_stored: within.is_none() && matches!(scope, Scope::All),
         finds_links: options.model == Model::E,
     };

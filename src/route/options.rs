@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::Abandoned;
 use crate::kerg::Level;
 use crate::matching::{Matching, Synonyms};
 
@@ -62,6 +63,7 @@ pub struct RouteOptions {
     pub advise: bool,
     /// When to stop and return the plans found so far: 10 seconds by default.
     pub timeout: Duration,
+    pub(crate) abandoned: Abandoned,
 }
 
 impl Default for RouteOptions {
@@ -78,6 +80,7 @@ impl Default for RouteOptions {
             synonyms: None,
             advise: false,
             timeout: Duration::from_secs(10),
+            abandoned: Abandoned::default(),
         }
     }
 }

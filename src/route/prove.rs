@@ -14,7 +14,7 @@ pub(super) struct Prover<'a, 's> {
     /// The postings that are exact. Any other pair of keywords is looked up in the graph.
     pub exact: &'a [&'a Pair],
     pub searcher: &'a mut Searcher<'s>,
-    pub deadline: Deadline,
+    pub deadline: Deadline<'a>,
     pub distance: u8,
 }
 

@@ -5,8 +5,7 @@ use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::generation::Generation;
-use crate::graph::ascending;
-use crate::ids::{ElementId, SourceId};
+use crate::ids::{ElementId, ResourceId, SourceId};
 
 /// Places among the searched sources.
 pub(super) type Holders = SmallVec<[usize; 4]>;
@@ -40,8 +39,8 @@ impl<'a> Border<'a> {
         Ok(holders)
     }
 
-    /// The elements of a source that another searched source has too, as a serialised bitmap.
-    pub(super) fn of(&self, place: usize) -> Result<Vec<u8>> {
+    /// The elements of a source that another searched source has too.
+    pub(super) fn of(&self, place: usize) -> Result<Vec<ResourceId>> {
         let graph = &self.generation.graph;
         let own = graph.numbering.range(self.sources[place]);
         let others = self
@@ -62,14 +61,11 @@ impl<'a> Border<'a> {
                 if is_searched(ElementId(next))
                     || graph.has_twin(ElementId(element), is_searched)?
                 {
-                    border.push(element - own.start);
+                    border.push(ResourceId(element - own.start));
                 }
             }
         }
-        let mut bytes = Vec::new();
-        // Writing to memory cannot fail.
-        let _ = ascending(border).serialize_into(&mut bytes);
-        Ok(bytes)
+        Ok(border)
     }
 
     /// The searched sources that have a node which the one at `place` has named.

@@ -1,14 +1,20 @@
 //! The sources of one search, each on a thread of its own, so that none can hold up the others.
 
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::SearchOptions;
 use super::protocol::{Reply, Request};
 use crate::error::{Error, ErrorKind, Result};
+use crate::route::Abandoned;
+
+/// How often a wait looks whether anybody still wants the result.
+const GLANCE: Duration = Duration::from_millis(50);
 
 /// Something that can search one source, here or elsewhere. It serves one search at a time.
-pub(super) trait Source: Send {
+pub(crate) trait Source: Send {
     fn ask(&mut self, request: Request) -> Result<Reply>;
 }
 
@@ -39,6 +45,7 @@ pub(super) struct Crew {
     lines: Vec<(Sender<Request>, Receiver<Result<Reply>>)>,
     started: Instant,
     timeout: Duration,
+    abandoned: Abandoned,
     pub rounds: usize,
 }
 
@@ -47,7 +54,7 @@ impl Crew {
     pub(super) fn new(
         sources: impl Iterator<Item = Box<dyn Source>>,
         started: Instant,
-        timeout: Duration,
+        options: &SearchOptions,
     ) -> Result<Self> {
         let mut lines = Vec::new();
         for mut source in sources {
@@ -68,13 +75,28 @@ impl Crew {
         Ok(Self {
             lines,
             started,
-            timeout,
+            timeout: options.timeout,
+            abandoned: options.abandoned.clone(),
             rounds: 0,
         })
     }
 
     pub(super) fn len(&self) -> usize {
         self.lines.len()
+    }
+
+    fn await_reply(&self, place: usize) -> Result<Result<Result<Reply>, RecvTimeoutError>> {
+        while !self.abandoned.load(Ordering::Relaxed) {
+            let left = self.timeout.saturating_sub(self.started.elapsed());
+            match self.lines[place].1.recv_timeout(left.min(GLANCE)) {
+                Err(RecvTimeoutError::Timeout) if left > GLANCE => {}
+                outcome => return Ok(outcome),
+            }
+        }
+        Err(Error::new(
+            ErrorKind::Stopped,
+            "nobody waits for the search",
+        ))
     }
 
     /// Sends all the requests, and then waits for all the replies. `expected` takes out of a reply
@@ -93,10 +115,7 @@ impl Crew {
         }
         let (mut replies, mut failures) = (Vec::new(), Vec::new());
         for place in asked {
-            match self.lines[place]
-                .1
-                .recv_timeout(self.timeout.saturating_sub(self.started.elapsed()))
-            {
+            match self.await_reply(place)? {
                 Ok(Ok(reply)) => {
                     replies.push((place, expected(reply).ok_or(Setback::nonsense(place))?))
                 }

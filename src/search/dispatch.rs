@@ -1,18 +1,21 @@
 //! Runs a search over several sources, in rounds, until the best answers are proved.
 
-use std::time::Instant;
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 
 use super::answer;
 use super::border::{Border, Holders};
 use super::crew::{Crew, Setback, Source};
-use super::protocol::{Frontier, Reply, Request, Root};
-use super::{Answer, Search, SearchExplanation, SearchOptions, SourceFailure};
+use super::protocol::{Frontier, NodeSet, Reply, Request, Root};
+use super::{Answer, Search, SearchExplanation, SearchOptions, SourceFailure, connect_remotely};
 use crate::error::Result;
 use crate::generation::Generation;
 use crate::ids::SourceId;
 use crate::matching::Term;
+
+const LONGEST_WAIT: Duration = Duration::from_hours(24);
 
 /// A query, ready to be sent to sources.
 pub(super) struct Task<'a> {
@@ -32,17 +35,28 @@ impl Task<'_> {
         search: &mut Search,
         explanation: &mut SearchExplanation,
     ) -> Result<()> {
-        let mut has_had_extra_time = false;
+        let (first_start, mut has_had_extra_time) = (started, false);
+        let mut failed = BTreeMap::new();
         // Distances that came through a failed source cannot be traced, so the others start again.
         while !sources.is_empty() {
+            let deadline = self.remote_deadline(first_start);
+            let mut ways = Vec::new();
+            for &source in &sources {
+                let mut remote =
+                    connect_remotely(self.generation, source, deadline.unwrap_or(started));
+                if remote.is_some() && deadline.is_none() {
+                    failed
+                        .entry(source)
+                        .or_insert(("there was no time left to ask it".to_owned(), true));
+                }
+                remote.take_if(|_| failed.contains_key(&source));
+                ways.push((remote.is_some(), remote.unwrap_or_else(|| connect(source))));
+            }
+            let (is_remote, ways): (Vec<_>, Vec<_>) = ways.into_iter().unzip();
             let mut dispatch = Dispatch {
                 task: self,
                 sources: &sources,
-                crew: Crew::new(
-                    sources.iter().map(|&source| connect(source)),
-                    started,
-                    self.options.timeout,
-                )?,
+                crew: Crew::new(ways.into_iter(), started, self.options)?,
                 border: Border::new(self.generation, &sources),
                 first_reached_by: vec![HashMap::default(); self.terms.len()],
                 roots: Vec::new(),
@@ -59,13 +73,11 @@ impl Task<'_> {
                 Err(Setback::Fatal(error)) => return Err(error),
                 Err(Setback::Sources(failures)) => failures,
             };
-            search.complete = false;
             for (place, error) in failures.into_iter().rev() {
-                let source = self
-                    .generation
-                    .source_name(sources.remove(place))
-                    .to_owned();
-                search.failed.push(SourceFailure { source, error });
+                failed.insert(sources[place], (error, is_remote[place]));
+                if !is_remote[place] {
+                    sources.remove(place);
+                }
             }
             if started.elapsed() >= self.options.timeout {
                 if std::mem::replace(&mut has_had_extra_time, true) {
@@ -74,8 +86,25 @@ impl Task<'_> {
                 started = Instant::now();
             }
         }
-        search.failed.sort_by(|a, b| a.source.cmp(&b.source));
+        search.complete &= failed.is_empty();
+        for (source, (error, used_copy)) in failed {
+            let source = self.generation.source_name(source).to_owned();
+            search.failed.push(SourceFailure {
+                source,
+                error,
+                used_copy,
+            });
+        }
         Ok(())
+    }
+
+    /// Other machines first get most of the time, so that those that answer can be asked again after
+    /// one has stalled. None once all of it is gone.
+    fn remote_deadline(&self, started: Instant) -> Option<Instant> {
+        let time = self.options.timeout.min(LONGEST_WAIT);
+        [started + time / 5 * 4, started + time]
+            .into_iter()
+            .find(|&deadline| Instant::now() < deadline)
     }
 }
 
@@ -99,7 +128,7 @@ impl Dispatch<'_> {
             Ok(Request::Start {
                 keywords: keywords.iter().map(|term| term.readings.clone()).collect(),
                 algorithm,
-                border: self.border.of(place)?,
+                border: NodeSet::Elements(self.border.of(place)?),
             })
         };
         let mut requests = (0..self.crew.len())

@@ -3,6 +3,7 @@
 use super::SourceWork;
 use crate::error::Result;
 use crate::ids::ResourceId;
+use crate::shard::PartitionId;
 
 /// A keyword, by its place in the query, and a node.
 pub(super) type Reached = (usize, ResourceId);
@@ -27,6 +28,11 @@ pub(super) trait Expansion: Send {
     fn nearer(&mut self, reached: Reached, distance: u8) -> Result<Option<ResourceId>>;
 
     fn work(&self) -> SourceWork;
+
+    /// The partitions whose links have been followed since the last call, if it goes by partitions.
+    fn take_opened(&mut self) -> Vec<PartitionId> {
+        Vec::new()
+    }
 }
 
 /// The lowest `k` scores so far.

@@ -5,21 +5,27 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
-use roaring::RoaringBitmap;
 
 use super::Algorithm;
 use super::backward::Backward;
 use super::crew::Source;
 use super::expansion::{Best, Expansion, Reached};
-use super::protocol::{Frontier, Mention, Readings, Reply, Request, Root, Step, Walk, WalkStart};
+use super::protocol::{
+    Frontier, Mention, NodeSet, Readings, Reply, Request, Root, Step, Walk, WalkStart,
+};
 use super::summ::Summ;
 use crate::error::{Error, Result};
 use crate::generation::{Generation, Shards};
 use crate::ids::{ResourceId, SourceId};
-use crate::shard::{Resource, Shard};
+use crate::matching::MOST_KEYWORDS;
+use crate::shard::{PartitionId, Resource, Shard};
 use crate::text::Analyser;
 
-pub(super) struct LocalSource {
+// A request may come from another machine.
+const MOST_RADIUS: u8 = 8;
+const MOST_WORDS: usize = 4096;
+
+pub(crate) struct LocalSource {
     shards: Arc<Shards>,
     languages: Vec<String>,
     source: SourceId,
@@ -27,13 +33,25 @@ pub(super) struct LocalSource {
 }
 
 impl LocalSource {
-    pub(super) fn new(generation: &Generation, source: SourceId) -> Self {
+    pub(crate) fn new(generation: &Generation, source: SourceId) -> Self {
         Self {
             shards: Arc::clone(&generation.shards),
             languages: generation.manifest.contents.graph.languages.clone(),
             source,
             session: None,
         }
+    }
+
+    pub(super) fn shard(&self) -> Result<&Arc<Shard>> {
+        self.shards.get(self.source)
+    }
+
+    /// The partitions whose links have been followed since the last call.
+    pub(super) fn take_opened(&mut self) -> Vec<PartitionId> {
+        self.session
+            .as_mut()
+            .map(|session| session.expansion.take_opened())
+            .unwrap_or_default()
     }
 }
 
@@ -45,8 +63,16 @@ impl Source for LocalSource {
             border,
         } = request
         {
-            let shard = Arc::clone(self.shards.get(self.source)?);
-            let (session, reply) = Session::start(shard, keywords, algorithm, &border)?;
+            let shard = Arc::clone(self.shard()?);
+            if !(1..=MOST_KEYWORDS).contains(&keywords.len())
+                || keywords.iter().flatten().flatten().count() > MOST_WORDS
+            {
+                return Err(out_of_turn("it has no keywords, or too many"));
+            }
+            let Some(border) = elements(&shard, border)? else {
+                return Ok(Reply::OtherIris);
+            };
+            let (session, reply) = Session::start(shard, keywords, algorithm, border)?;
             self.session = Some(session);
             return Ok(reply);
         }
@@ -55,7 +81,9 @@ impl Source for LocalSource {
             .as_mut()
             .ok_or_else(|| out_of_turn("no search has started"))?;
         match request {
+            Request::Expand if session.radius == MOST_RADIUS => Err(out_of_turn("it goes too far")),
             Request::Start { .. } | Request::Expand => {
+                session.radius += 1;
                 let reached = session.expansion.expand()?;
                 session.frontier(reached)
             }
@@ -75,6 +103,38 @@ impl Source for LocalSource {
     }
 }
 
+/// None if they are named by the places of other IRIs than the shard's.
+fn elements(shard: &Shard, nodes: NodeSet) -> Result<Option<FixedBitSet>> {
+    let mut elements = Vec::new();
+    match nodes {
+        NodeSet::Elements(known) => elements = known,
+        NodeSet::Places { fingerprint, .. } if fingerprint != shard.fingerprint()? => {
+            return Ok(None);
+        }
+        NodeSet::Places { runs, .. } => {
+            let mut end = 0;
+            for &[gap, length] in runs.as_chunks().0 {
+                let start = end + gap as usize;
+                end = (start + length as usize).min(shard.iris.len());
+                for place in start..end {
+                    elements.extend(shard.element_at(place)?);
+                }
+            }
+        }
+        NodeSet::Iris(iris) => {
+            for iri in iris {
+                elements.extend(shard.element(&iri)?);
+            }
+        }
+    }
+    Ok(Some(
+        elements
+            .into_iter()
+            .map(|element| element.index())
+            .collect(),
+    ))
+}
+
 fn out_of_turn(problem: &str) -> Error {
     Error::input(format_args!(
         "the request does not fit the search: {problem}"
@@ -88,6 +148,7 @@ struct Session {
     /// For each keyword and reading, the elements that match.
     matches: Vec<Vec<Vec<ResourceId>>>,
     expansion: Box<dyn Expansion>,
+    radius: u8,
     /// The nodes named so far, by either side.
     named: HashMap<String, ResourceId>,
     analyser: Analyser,
@@ -98,14 +159,8 @@ impl Session {
         shard: Arc<Shard>,
         keywords: Vec<Readings>,
         algorithm: Algorithm,
-        border: &[u8],
+        border: FixedBitSet,
     ) -> Result<(Self, Reply)> {
-        let shared = RoaringBitmap::deserialize_from(border)
-            .map_err(|_| out_of_turn("its border is no bitmap"))?;
-        let border: FixedBitSet = shared
-            .range(..shard.elements())
-            .map(|node| node as usize)
-            .collect();
         let matching = |readings: &Readings| {
             readings
                 .iter()
@@ -134,6 +189,7 @@ impl Session {
             keywords,
             matches,
             expansion,
+            radius: 0,
             named,
             analyser,
         };
@@ -174,10 +230,10 @@ impl Session {
     fn settle(&mut self, arrivals: Frontier, best: &mut Best) -> Result<Reply> {
         for (keyword, labels) in (0..self.keywords.len()).zip(arrivals) {
             for label in labels {
-                let node = self
-                    .node(&label)?
-                    .ok_or_else(|| out_of_turn("a shared node is unknown here"))?;
-                self.expansion.arrive((keyword, node));
+                // The router's copy of this source may be older, and have nodes that are gone.
+                if let Some(node) = self.node(&label)? {
+                    self.expansion.arrive((keyword, node));
+                }
             }
         }
         let roots = self.expansion.roots(best)?.into_iter();
@@ -194,7 +250,7 @@ impl Session {
         let lost = || out_of_turn("there is no such way");
         let node = self
             .node(&start.node)?
-            .filter(|_| start.keyword < self.keywords.len());
+            .filter(|_| start.keyword < self.keywords.len() && start.distance <= self.radius);
         let (mut node, mut steps) = (node.ok_or_else(lost)?, Vec::new());
         for distance in (1..=start.distance).rev() {
             let Some(next) = self.expansion.nearer((start.keyword, node), distance)? else {

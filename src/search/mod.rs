@@ -9,20 +9,26 @@ mod border;
 mod crew;
 mod dispatch;
 mod expansion;
+mod live;
 mod local;
+mod node;
 mod options;
 mod protocol;
 mod result;
 mod summ;
 
 use std::collections::BTreeSet;
-
+use std::sync::Arc;
 use std::time::Instant;
 
-use crew::Source;
+pub(crate) use crew::Source;
 use dispatch::Task;
-use local::LocalSource;
+use live::LiveSource;
+pub(crate) use local::LocalSource;
+use node::NodeSource;
+pub(crate) use node::SEARCH_HEADER;
 pub use options::{Algorithm, SearchOptions};
+pub(crate) use protocol::{Reply, Request};
 pub use result::{Answer, Search, SearchExplanation, SourceFailure, SourceWork};
 
 use crate::error::{Error, Result};
@@ -41,7 +47,38 @@ pub(crate) fn search(
     })
 }
 
-/// `connect` gives the way to each source.
+/// The way to a source that is searched on another machine, which must answer by `deadline`.
+fn connect_remotely(
+    generation: &Generation,
+    source: SourceId,
+    deadline: Instant,
+) -> Option<Box<dyn Source>> {
+    let name = generation.source_name(source);
+    let remote = &generation.manifest.source(name)?.remote;
+    let headers = remote.headers.clone();
+    if let Some(node) = remote.node.clone() {
+        let copy = (Arc::clone(&generation.shards), source);
+        return Some(Box::new(NodeSource {
+            node,
+            headers,
+            name: name.to_owned(),
+            copy,
+            deadline,
+            search: None,
+            bytes: 0,
+        }));
+    }
+    let address = remote.sparql.clone().filter(|_| remote.live)?;
+    Some(Box::new(LiveSource {
+        summarised: LocalSource::new(generation, source),
+        address,
+        headers,
+        deadline,
+        endpoint: None,
+    }))
+}
+
+/// `connect` gives the way to the index's copy of each source.
 fn search_with(
     generation: &Generation,
     asked: &[&str],
@@ -113,6 +150,7 @@ fn route_options(options: &SearchOptions) -> RouteOptions {
         matching: options.matching,
         synonyms: options.synonyms.clone(),
         advise: options.advise,
+        abandoned: options.abandoned.clone(),
         ..RouteOptions::default()
     }
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::matching::{Matching, Synonyms};
+use crate::route::Abandoned;
 
 /// How each source searches itself. Both give the exact best answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -45,6 +46,7 @@ pub struct SearchOptions {
     pub advise: bool,
     /// How long to wait for the sources: 10 seconds by default.
     pub timeout: Duration,
+    pub(crate) abandoned: Abandoned,
 }
 
 impl Default for SearchOptions {
@@ -61,6 +63,7 @@ impl Default for SearchOptions {
             synonyms: None,
             advise: false,
             timeout: Duration::from_secs(10),
+            abandoned: Abandoned::default(),
         }
     }
 }

@@ -10,21 +10,22 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Algorithm, SourceWork};
+use crate::ids::ResourceId;
 
 /// An element matches a keyword if it mentions all the words of one of these.
-pub(super) type Readings = Vec<Vec<String>>;
+pub(crate) type Readings = Vec<Vec<String>>;
 
 /// For each keyword, some shared nodes that are exactly the present radius away from it.
-pub(super) type Frontier = Vec<Vec<String>>;
+pub(crate) type Frontier = Vec<Vec<String>>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Request {
+pub(crate) enum Request {
     /// Begins a search at radius 0. Answered by [`Reply::Frontier`].
     Start {
         keywords: Vec<Readings>,
         algorithm: Algorithm,
-        /// The elements of the shard that another searched source has too, as a roaring bitmap.
-        border: Vec<u8>,
+        /// The nodes that another searched source has too.
+        border: NodeSet,
     },
     /// Goes one link further. Answered by [`Reply::Frontier`].
     Expand,
@@ -43,13 +44,29 @@ pub(super) enum Request {
     Finish { nodes_to_name: Vec<String> },
 }
 
+/// A border can have a hundred thousand nodes, so it is named as briefly as both sides can read.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Reply {
+pub(crate) enum NodeSet {
+    /// Within one process.
+    #[serde(skip)]
+    Elements(Vec<ResourceId>),
+    /// Runs of places among the sorted IRIs of a shard with this fingerprint: a gap, a length, and so on.
+    Places {
+        fingerprint: u64,
+        runs: Vec<u32>,
+    },
+    Iris(Vec<String>),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Reply {
     Frontier {
         nodes: Frontier,
         /// For each keyword, whether the source mentions it.
         mentions: Vec<bool>,
     },
+    /// To a start whose border has another fingerprint than the shard.
+    OtherIris,
     /// The new roots that can be among the best `k`.
     Roots(Vec<Root>),
     CouldBeat(bool),
@@ -63,21 +80,21 @@ pub(super) enum Reply {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Root {
+pub(crate) struct Root {
     pub node: String,
     /// To each keyword.
     pub distances: Vec<u8>,
 }
 
 impl Root {
-    pub(super) fn score(&self) -> u32 {
+    pub(crate) fn score(&self) -> u32 {
         self.distances.iter().copied().map(u32::from).sum()
     }
 }
 
 /// A node, and its distance from a keyword.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct WalkStart {
+pub(crate) struct WalkStart {
     pub node: String,
     pub keyword: usize,
     pub distance: u8,
@@ -85,14 +102,14 @@ pub(super) struct WalkStart {
 
 /// A way towards a keyword, as far as it runs within one source.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Walk {
+pub(crate) struct Walk {
     pub steps: Vec<Step>,
     /// None if it ends at a shared node, from which another source knows the way.
     pub mention: Option<Mention>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Step {
+pub(crate) struct Step {
     pub to: String,
     pub predicate: String,
     /// Whether `to` is the triple's object.
@@ -100,7 +117,7 @@ pub(super) struct Step {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Mention {
+pub(crate) struct Mention {
     pub reading: usize,
     pub text: String,
     pub highlights: Vec<Range<usize>>,

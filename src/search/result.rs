@@ -21,7 +21,7 @@ pub struct Search {
     pub took_ms: f64,
     /// The answers, best first.
     pub answers: Vec<Answer>,
-    /// The sources that failed or ran out of time. The answers are those of the others.
+    /// The sources that failed or ran out of time.
     pub failed: Vec<SourceFailure>,
     /// Why there was no plan to search, or which keywords the sources do not mention.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -72,7 +72,7 @@ pub struct Answer {
     pub names: BTreeMap<String, String>,
 }
 
-/// A source that gave no answers.
+/// A source that did not answer.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct SourceFailure {
@@ -80,6 +80,8 @@ pub struct SourceFailure {
     pub source: String,
     /// What went wrong.
     pub error: String,
+    /// Whether the index's last copy of it was searched instead.
+    pub used_copy: bool,
 }
 
 /// The work behind a [`Search`].
@@ -112,4 +114,6 @@ pub struct SourceWork {
     pub partitions_opened: u64,
     /// Those of them whose links were never read.
     pub partitions_pruned: u64,
+    /// The bytes of the messages to and from its node, if it has one.
+    pub bytes: u64,
 }

@@ -96,6 +96,15 @@ impl Shard {
         })
     }
 
+    /// Two shards with the same have the same IRIs, each at the same place in [`Self::iris`].
+    pub(crate) fn fingerprint(&self) -> Result<u64> {
+        self.file.json("iris.fingerprint")
+    }
+
+    pub(crate) fn place(&self, id: ResourceId) -> Result<usize> {
+        Ok(self.places.get(id.index())? as usize)
+    }
+
     /// The element of an IRI, if it is a node here.
     pub(crate) fn element(&self, iri: &str) -> Result<Option<ResourceId>> {
         self.iris

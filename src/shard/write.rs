@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use xxhash_rust::xxh3::Xxh3;
+
 use super::interner::places;
 use super::mentions::Mentions;
 use super::tables::Tables;
@@ -36,6 +38,12 @@ fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
         "iris",
         tables.iris.iter().map(|&iri| terms.iris.get(iri)),
     )?;
+    let mut fingerprint = Xxh3::new();
+    for &iri in &tables.iris {
+        fingerprint.update(terms.iris.bytes(iri));
+        fingerprint.update(b"\n");
+    }
+    file.json("iris.fingerprint", &fingerprint.digest())?;
     Packed::write(file, "places", tables.places.iter().copied())?;
     Packed::write(file, "ids", places(&tables.places).iter().copied())?;
     Array::write(file, "class_starts", &tables.class_starts)?;

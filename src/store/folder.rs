@@ -44,6 +44,10 @@ impl Folder {
         self.0.join(format!("{GENERATION_PREFIX}{number}"))
     }
 
+    pub(crate) fn manifest_path(&self) -> PathBuf {
+        self.0.join(MANIFEST)
+    }
+
     pub(crate) fn manifest<T: DeserializeOwned>(&self) -> Result<Option<T>> {
         self.read(MANIFEST)
     }

@@ -5,6 +5,7 @@ mod excerpt;
 mod fold;
 mod grade;
 mod identity;
+mod typed;
 mod words;
 
 use std::borrow::Cow;
@@ -13,6 +14,7 @@ pub(crate) use encoding::{decode, utf_16};
 pub(crate) use excerpt::Excerpt;
 pub(crate) use grade::Grade;
 pub(crate) use identity::{loose, loose_prefix};
+pub(crate) use typed::{duration, split_keywords};
 pub(crate) use words::{Analyser, keyword_parts, keyword_words};
 
 /// What follows the last `/` or `#` of an IRI, trailing ones aside, percent-decoded.

@@ -1,6 +1,7 @@
 //! Does the real binary do what the manual says, from its arguments to its exit code?
 
 mod batch;
+mod endpoints;
 mod errors;
 mod eval;
 mod http;
@@ -8,11 +9,15 @@ mod index;
 mod init;
 mod limits;
 mod matching;
+mod nodes;
 mod output;
+mod page;
 mod route;
 mod sample;
 mod schedule;
 mod search;
+mod serve;
+mod servers;
 mod sources;
 mod support;
 mod survival;

@@ -18,6 +18,7 @@ use crate::text::{decode, keyword_words};
 const EXAMPLES: &str = "\
 Examples:
   keyroute add https://example.org/thesaurus.ttl.gz
+  keyroute add https://example.org/sparql
   keyroute add 'exports/*.nt.gz' --name collection
   keyroute add https://example.org/void.ttl --catalog";
 
@@ -32,6 +33,9 @@ pub(in crate::cli) struct Flags {
     /// The location is a VoID or DCAT file: add each dataset that it lists
     #[arg(long)]
     catalog: bool,
+    /// The location is a SPARQL endpoint [default: if its path ends in /sparql]
+    #[arg(long, conflicts_with = "catalog")]
+    sparql: bool,
 }
 
 pub(super) fn run(
@@ -49,19 +53,34 @@ pub(super) fn run(
     let location = Location::parse(&flags.location, Path::new("")).map_err(Failure::Message)?;
     let datasets = if flags.catalog {
         listed_in(location, terminal)?
+    } else if let Some(endpoint) = endpoint(&flags, &location)? {
+        vec![endpoint]
     } else {
         vec![single(&flags.location, &location, folder)?]
     };
 
     let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
     let mut added = Vec::new();
-    for Dataset { title, dumps } in datasets {
-        let locations = dumps
-            .iter()
-            .map(|dump| Location::parse(dump, folder))
-            .collect::<Result<_, _>>()
-            .map_err(Failure::Message)?;
-        if let Some(same) = sources.iter().find(|source| source.dumps == locations) {
+    for Dataset {
+        title,
+        dumps,
+        endpoint,
+    } in datasets
+    {
+        let (key, value) = match (endpoint, &dumps[..]) {
+            (Some(url), _) => ("sparql", toml::Value::from(url)),
+            (None, [dump]) => ("dump", dump.as_str().into()),
+            (None, _) => ("dump", dumps.into()),
+        };
+        let place = format!("{key} = {value}");
+        let new = Config::parse(&config, &format!("[[source]]\nname = 'new'\n{place}"))?
+            .sources
+            .remove(0);
+        let is_same = |source: &&Source| match &new.remote.sparql {
+            None => source.dumps == new.dumps,
+            endpoint => source.remote.sparql == *endpoint,
+        };
+        if let Some(same) = sources.iter().find(is_same) {
             terminal.note(&format!("{title} is there already, as {}.", same.name));
             continue;
         }
@@ -69,19 +88,14 @@ pub(super) fn run(
             .name
             .clone()
             .unwrap_or_else(|| free_name(&title, &sources));
-        let dump = dumps.iter().exactly_one().map_or_else(
-            |_| toml::Value::from(dumps.clone()),
-            |dump| dump.as_str().into(),
-        );
         let table = format!(
-            "\n[[source]]\nname = {}\ndump = {dump}\n",
+            "\n[[source]]\nname = {}\n{place}\n",
             toml::Value::from(name.as_str())
         );
         text += &table.replace('\n', line_end);
         sources.push(Source {
             name: name.clone(),
-            dumps: locations,
-            ..Source::default()
+            ..new
         });
         added.push(name);
     }
@@ -98,6 +112,26 @@ pub(super) fn run(
         terminal.print_json(&json!({"added": added}))?;
     }
     Ok(Exit::Success)
+}
+
+fn endpoint(flags: &Flags, location: &Location) -> Result<Option<Dataset>, Failure> {
+    let url = match location {
+        Location::Remote(address) => address.with_credentials(),
+        Location::Local { .. } if flags.sparql => {
+            return Err(Failure::Message(
+                "an endpoint needs an HTTP(S) URL".to_owned(),
+            ));
+        }
+        Location::Local { .. } => return Ok(None),
+    };
+    // With a query in it, it is the address of a result.
+    let looks_like_one = url.path().trim_end_matches('/').ends_with("/sparql")
+        && url.query_pairs().all(|(name, _)| name != "query");
+    Ok((flags.sparql || looks_like_one).then(|| Dataset {
+        title: url.host_str().unwrap_or_default().to_owned(),
+        dumps: Vec::new(),
+        endpoint: Some(flags.location.clone()),
+    }))
 }
 
 /// A path is given from the current folder, and kept from that of the configuration.
@@ -139,6 +173,7 @@ fn single(text: &str, location: &Location, folder: &Path) -> Result<Dataset, Fai
     let title =
         percent_encoding::percent_decode_str(last_part.split('.').next().unwrap_or_default());
     Ok(Dataset {
+        endpoint: None,
         title: title.decode_utf8_lossy().into_owned(),
         dumps: vec![if dump.is_empty() {
             ".".to_owned()
@@ -157,8 +192,10 @@ fn listed_in(location: Location, terminal: &Terminal) -> Result<Vec<Dataset>, Fa
         Err(_) => false,
     };
     let datasets = catalog::datasets(location)?.into_iter();
-    let (usable, others): (Vec<_>, Vec<_>) = datasets
-        .partition(|dataset| !dataset.dumps.is_empty() && dataset.dumps.iter().all(is_allowed));
+    let (usable, others): (Vec<_>, Vec<_>) = datasets.partition(|dataset| {
+        dataset.endpoint.is_some()
+            || (!dataset.dumps.is_empty() && dataset.dumps.iter().all(is_allowed))
+    });
     for dataset in others {
         terminal.warn(&format!(
             "passed over {}, which has no RDF to download over HTTP",
@@ -167,7 +204,7 @@ fn listed_in(location: Location, terminal: &Terminal) -> Result<Vec<Dataset>, Fa
     }
     if usable.is_empty() {
         return Err(Failure::Message(
-            "the catalogue lists no void:dataDump, and no dcat:downloadURL of RDF".to_owned(),
+            "the catalogue lists no void:dataDump or void:sparqlEndpoint, and no dcat:downloadURL of RDF".to_owned(),
         ));
     }
     Ok(usable)

@@ -6,6 +6,7 @@ mod index;
 mod init;
 mod route;
 mod search;
+mod serve;
 mod status;
 
 use super::exit::{Exit, Failure};
@@ -16,7 +17,7 @@ use super::terminal::Terminal;
 pub(super) enum Command {
     /// Write a commented sources.toml and a sample federation, overwriting nothing
     Init(init::Flags),
-    /// Add a dump, or the datasets of a catalogue, to sources.toml
+    /// Add a dump, an endpoint, or the datasets of a catalogue, to sources.toml
     Add(add::Flags),
     /// Fetch the sources and publish a new generation of the index
     Index(index::Flags),
@@ -28,6 +29,8 @@ pub(super) enum Command {
     Search(search::Flags),
     /// Measure the precision, recall and time of each model on a file of queries
     Eval(eval::Flags),
+    /// Serve the web page and the HTTP API, and be a node for other routers
+    Serve(serve::Flags),
 }
 
 impl Command {
@@ -38,6 +41,7 @@ impl Command {
             Self::Status(flags) => status::run(flags, global, terminal),
             Self::Search(flags) => search::run(flags, global, terminal),
             Self::Eval(flags) => eval::run(flags, global, terminal),
+            Self::Serve(flags) => serve::run(flags, global, terminal),
             Self::Add(flags) => add::run(flags, global, terminal),
             Self::Route(flags) => route::run(flags, global, terminal),
         }

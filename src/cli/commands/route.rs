@@ -76,6 +76,7 @@ pub(super) fn run(
         index: global.open_index()?,
         json: global.json,
         options: RouteOptions {
+            abandoned: Default::default(),
             k: flags.k,
             model: flags.model,
             d_max: flags.d_max,

@@ -91,6 +91,7 @@ pub(super) fn run(
         matching,
         synonyms,
         advise: true,
+        ..SearchOptions::default()
     };
     let search = global.open_index()?.search(&flags.keywords, &options)?;
     search
@@ -113,8 +114,13 @@ pub(super) fn run(
         terminal.note(&footer(&search));
     }
     for failure in &search.failed {
+        let outcome = if failure.used_copy {
+            "was searched in its last copy"
+        } else {
+            "is left out"
+        };
         terminal.warn(&format!(
-            "source {} is left out: {}",
+            "source {} {outcome}: {}",
             failure.source, failure.error
         ));
     }
@@ -123,7 +129,12 @@ pub(super) fn run(
             "routing reached a limit on time or memory, so sources may be missing; raise --timeout",
         );
     }
-    Ok(match (search.answers.is_empty(), search.failed.len()) {
+    let left_out = search
+        .failed
+        .iter()
+        .filter(|failure| !failure.used_copy)
+        .count();
+    Ok(match (search.answers.is_empty(), left_out) {
         (false, _) => Exit::Success,
         (true, failed) if failed > 0 && failed == search.searched.len() => Exit::Error,
         (true, _) => Exit::Shortfall,

@@ -105,7 +105,7 @@ fn undescribed(index: &Index, keywords: &[String], options: &RouteOptions) -> Pl
     };
     let keywords =
         Keyword::look_up_all(generation, &Scope::All, &matcher.terms(&asked).unwrap()).unwrap();
-    let deadline = Deadline::new(Instant::now(), Duration::MAX);
+    let deadline = Deadline::new(Instant::now(), options);
     let (mut query, mut trace) = (
         Query {
             generation,

@@ -66,6 +66,7 @@ pub(super) struct Summ {
     open_cells: Vec<Cell>,
     is_reported: FixedBitSet,
     is_considered: FixedBitSet,
+    newly_opened: Vec<PartitionId>,
     work: SourceWork,
 }
 
@@ -99,6 +100,7 @@ impl Summ {
             open_cells: Vec::new(),
             is_reported: FixedBitSet::with_capacity(nodes),
             is_considered: FixedBitSet::with_capacity(partitions),
+            newly_opened: Vec::new(),
             work: SourceWork::default(),
         }
     }
@@ -190,6 +192,10 @@ impl Expansion for Summ {
             }
         }
         Ok(None)
+    }
+
+    fn take_opened(&mut self) -> Vec<PartitionId> {
+        std::mem::take(&mut self.newly_opened)
     }
 
     fn work(&self) -> SourceWork {

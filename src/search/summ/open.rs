@@ -38,7 +38,10 @@ impl Summ {
 
     pub(super) fn note_opened(&mut self, partition: PartitionId, keyword: usize) {
         self.note_considered(partition);
-        self.work.partitions_opened += u64::from(self.searched.is_untouched(partition.0));
+        if self.searched.is_untouched(partition.0) {
+            self.work.partitions_opened += 1;
+            self.newly_opened.push(partition);
+        }
         if self.searched.get(partition.0, keyword).is_none() {
             self.searched.set(partition.0, keyword, 0);
         }

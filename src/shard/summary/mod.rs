@@ -9,6 +9,7 @@
 mod cells;
 mod forest;
 mod partition;
+mod pattern;
 mod read;
 mod update;
 mod write;

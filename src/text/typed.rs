@@ -1,4 +1,6 @@
-//! Which keywords does a typed line hold? They are quoted as in a shell, or as in a word processor.
+//! What has a person typed? Keywords are quoted as in a shell, or as in a word processor.
+
+use std::time::Duration;
 
 const UNCLOSED: &str = "a quote is not closed; close it, or write it as \\\" or \\'";
 
@@ -15,7 +17,7 @@ fn closers(mark: char, starts_keyword: bool) -> Option<&'static [char]> {
 }
 
 /// An apostrophe inside a word is part of it, and a `#` that starts a word starts a comment.
-pub(super) fn split(line: &str) -> Result<Vec<String>, &'static str> {
+pub(crate) fn split_keywords(line: &str) -> Result<Vec<String>, &'static str> {
     let (mut keywords, mut keyword) = (Vec::new(), None::<String>);
     let mut marks = line.chars().peekable();
     let mut previous = ' ';
@@ -52,6 +54,17 @@ pub(super) fn split(line: &str) -> Result<Vec<String>, &'static str> {
     Ok(keywords)
 }
 
+/// Reads a time with its unit, or a bare number of seconds.
+pub(crate) fn duration(text: &str) -> Result<Duration, &'static str> {
+    let parsed = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed
+        .filter(|time| !time.is_zero())
+        .ok_or("give a time above zero, such as 500ms, 10s or 2min")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -65,9 +78,13 @@ mod tests {
             "‘new york’ 'd'\"'\"'arc'",
             "«new york»\u{a0}'d'arc' # x",
         ] {
-            assert_eq!(split(line).unwrap(), ["new york", "d'arc"], "{line}");
+            assert_eq!(
+                split_keywords(line).unwrap(),
+                ["new york", "d'arc"],
+                "{line}"
+            );
         }
-        assert_eq!(split("“new york"), Err(UNCLOSED));
+        assert_eq!(split_keywords("“new york"), Err(UNCLOSED));
     }
 
     #[test]
@@ -84,7 +101,21 @@ mod tests {
             let quoted = keywords
                 .each_ref()
                 .map(|keyword| format!("'{}'", keyword.replace('\'', r#"'"'"'"#)));
-            assert_eq!(split(&quoted.join(" ")).unwrap(), keywords);
+            assert_eq!(split_keywords(&quoted.join(" ")).unwrap(), keywords);
+        }
+    }
+
+    #[test]
+    fn a_time_has_a_unit_or_is_in_seconds() {
+        assert_eq!(duration("250ms"), Ok(Duration::from_millis(250)));
+        assert_eq!(duration("2min"), Ok(Duration::from_secs(120)));
+        assert_eq!(duration("1.5"), Ok(Duration::from_millis(1500)));
+    }
+
+    #[test]
+    fn what_is_no_time_is_refused() {
+        for text in ["", "soon", "0", "0s", "-1", "NaN", "inf", "1e300"] {
+            assert!(duration(text).is_err(), "{text:?}");
         }
     }
 }

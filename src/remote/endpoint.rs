@@ -1,0 +1,257 @@
+//! Which rows does an endpoint have for a pattern, all of them?
+//!
+//! Endpoints cut results at a cap without saying so. So the rows are counted first, and a result
+//! stands only if it has so many.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use oxrdf::{LiteralRef, NamedNodeRef, Term};
+use reqwest::blocking::Response;
+use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, LOCATION, RETRY_AFTER};
+use url::{Url, form_urlencoded};
+
+use super::results::{self, Row};
+use super::{body, client, describe, failure};
+use crate::config::{Address, Headers};
+use crate::error::{Error, Result};
+
+const PATIENCE: Duration = Duration::from_secs(120);
+const MOST_TRIES: u32 = 4;
+const MOST_DIGITS: usize = 4;
+const MOST_REDIRECTS: u32 = 10;
+/// More are not asked for at once.
+const MOST_ROWS: u64 = 200_000;
+
+pub(crate) struct Endpoint {
+    address: Address,
+    /// Where redirects have led.
+    url: Url,
+    headers: HeaderMap,
+    /// With one, nothing is tried twice.
+    deadline: Option<Instant>,
+    takes_post: bool,
+    /// Whether the data is in named graphs, because the default graph is empty.
+    is_in_graphs: bool,
+    /// The fewest rows that it has failed to send at once.
+    cap: u64,
+}
+
+impl Endpoint {
+    pub(crate) fn connect(
+        address: &Address,
+        headers: &Headers,
+        deadline: Option<Instant>,
+    ) -> Result<Self> {
+        let mut endpoint = Self {
+            address: address.clone(),
+            url: address.with_credentials().clone(),
+            headers: headers.resolve()?,
+            deadline,
+            takes_post: true,
+            is_in_graphs: false,
+            cap: MOST_ROWS,
+        };
+        endpoint.is_in_graphs = endpoint
+            .select("SELECT ?s WHERE { ?s ?p ?o } LIMIT 1")?
+            .is_empty();
+        Ok(endpoint)
+    }
+
+    /// The pattern of one triple of the source.
+    pub(crate) fn triple(&self, subject: &str, predicate: &str, object: &str) -> String {
+        if self.is_in_graphs {
+            format!("GRAPH {predicate}_graph {{ {subject} {predicate} {object} }} ")
+        } else {
+            format!("{subject} {predicate} {object} . ")
+        }
+    }
+
+    /// Some first rows of a query.
+    pub(crate) fn select(&mut self, query: &str) -> Result<Vec<Row>> {
+        self.try_select(query)?
+            .map_err(|problem| self.failure(problem))
+    }
+
+    /// How many distinct `?s ?p ?o` match.
+    pub(crate) fn count(&mut self, pattern: &str) -> Result<u64> {
+        self.try_count(pattern)?
+            .map_err(|problem| self.failure(problem))
+    }
+
+    /// Every distinct `?s ?p ?o` that matches, or else why the endpoint cannot give so much at once.
+    pub(crate) fn all(&mut self, pattern: &str) -> Result<Result<Vec<Row>, String>> {
+        let count = match self.try_count(pattern)? {
+            Ok(0) => return Ok(Ok(Vec::new())),
+            Ok(count) if count < self.cap => count,
+            Ok(count) => return Ok(Err(format!("it does not send {count} rows at once"))),
+            Err(problem) => return Ok(Err(problem)),
+        };
+        Ok(self.try_select(&distinct(pattern))?.and_then(|rows| {
+            let sent = rows.len() as u64;
+            if sent == count {
+                return Ok(rows);
+            }
+            self.cap = self.cap.min(count).min(sent.max(count / 2) + 1);
+            Err(format!(
+                "it sent {sent} rows of the {count} that it counted"
+            ))
+        }))
+    }
+
+    /// Hands on all the triples of `subjects` that pass `filter`, in as many parts as that takes.
+    pub(crate) fn triples_of(
+        &mut self,
+        subjects: &[&str],
+        filter: &str,
+        take: &mut dyn FnMut(Vec<Row>) -> Result<()>,
+    ) -> Result<()> {
+        // The triples of one subject are divided by the first digits of a hash.
+        let mut parts = vec![(subjects, String::new())];
+        while let Some((subjects, digits)) = parts.pop() {
+            let mut pattern = among("?s", subjects) + &self.triple("?s", "?p", "?o") + filter;
+            if !digits.is_empty() {
+                pattern +=
+                    &format!(" FILTER(STRSTARTS(MD5(CONCAT(STR(?p), STR(?o))), \"{digits}\"))");
+            }
+            match (self.all(&pattern)?, subjects.split_at(subjects.len() / 2)) {
+                (Ok(rows), _) => take(rows)?,
+                (Err(problem), ([], _)) if digits.len() == MOST_DIGITS => {
+                    return Err(self.failure(problem));
+                }
+                (Err(_), ([], _)) => {
+                    parts.extend((0..16).map(|digit| (subjects, format!("{digits}{digit:x}"))))
+                }
+                (Err(_), (first, second)) => {
+                    parts.extend([(second, String::new()), (first, String::new())])
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn failure(&self, problem: impl std::fmt::Display) -> Error {
+        failure(format_args!(
+            "the endpoint {} failed: {problem}",
+            self.address
+        ))
+    }
+
+    fn try_count(&mut self, pattern: &str) -> Result<Result<u64, String>> {
+        let query = format!(
+            "SELECT (COUNT(*) AS ?count) WHERE {{ {} }}",
+            distinct(pattern)
+        );
+        Ok(self.try_select(&query)?.and_then(|rows| {
+            let count = match rows.first().and_then(|row| row.count.as_ref()) {
+                Some(Term::Literal(count)) => count.value().parse().ok(),
+                _ => None,
+            };
+            count.ok_or_else(|| "it cannot count".to_owned())
+        }))
+    }
+
+    /// The inner error is one that a smaller query may avoid.
+    fn try_select(&mut self, query: &str) -> Result<Result<Vec<Row>, String>> {
+        let response = self.send(query)?;
+        let status = response.status();
+        let is_partial = status.as_u16() == 206 || response.headers().contains_key("x-sql-state");
+        if !status.is_success() {
+            let text = body(response).unwrap_or_default();
+            let text = String::from_utf8_lossy(&text);
+            let reason = String::from_iter(text.chars().take_while(|c| !c.is_control()).take(200));
+            let problem = format!("it answered {status} {reason}");
+            return match status.as_u16() {
+                400 | 413 | 414 | 431 | 500 | 504 => Ok(Err(problem)),
+                _ => Err(self.failure(problem)),
+            };
+        }
+        if is_partial {
+            return Ok(Err(
+                "it ran out of time, and sent part of a result".to_owned()
+            ));
+        }
+        let not_whole = |cause| format!("it sent no whole SPARQL result in JSON ({cause})");
+        Ok(body(response)
+            .map_err(|cause| cause.to_string())
+            .and_then(|json| results::parse(&json).map_err(not_whole)))
+    }
+
+    /// Follows redirects itself, since a client would turn the POST into an empty GET.
+    fn send(&mut self, query: &str) -> Result<Response> {
+        let (mut tries, mut redirects) = (0, 0);
+        loop {
+            let outcome = self.send_once(query)?;
+            let header = |name| outcome.as_ref().ok()?.headers().get(name)?.to_str().ok();
+            let status = outcome
+                .as_ref()
+                .map_or(0, |response| response.status().as_u16());
+            let next = header(LOCATION).and_then(|location| self.url.join(location).ok());
+            match (status, next) {
+                (301..=303 | 307 | 308, Some(mut next))
+                    if redirects < MOST_REDIRECTS && next.scheme().starts_with("http") =>
+                {
+                    let is_upgrade = next.scheme() == "https"
+                        && next.host() == self.url.host()
+                        && next.port().or(self.url.port()).is_none();
+                    if next.origin() != self.url.origin() && !is_upgrade {
+                        self.headers.clear();
+                    }
+                    next.set_query(self.url.query());
+                    (self.url, redirects) = (next, redirects + 1);
+                }
+                (403 | 405 | 415 | 501, _) if self.takes_post => self.takes_post = false,
+                (0 | 408 | 429 | 502 | 503, _)
+                    if self.deadline.is_none() && tries + 1 < MOST_TRIES =>
+                {
+                    let asked = header(RETRY_AFTER).and_then(|seconds| seconds.parse().ok());
+                    let usual = Duration::from_millis(250 << tries);
+                    thread::sleep(asked.map_or(usual, Duration::from_secs).min(PATIENCE));
+                    tries += 1;
+                }
+                _ => return outcome.map_err(|cause| self.failure(describe(&cause))),
+            }
+        }
+    }
+
+    fn send_once(&self, query: &str) -> Result<reqwest::Result<Response>> {
+        let (client, mut url) = (client(&self.url)?, self.url.clone());
+        let request = if self.takes_post {
+            let form = form_urlencoded::Serializer::new(String::new())
+                .append_pair("query", query)
+                .finish();
+            client
+                .post(url)
+                .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
+                .body(form)
+        } else {
+            url.query_pairs_mut().append_pair("query", query);
+            client.get(url)
+        };
+        let time = self.deadline.map_or(PATIENCE, |deadline| {
+            deadline.saturating_duration_since(Instant::now())
+        });
+        Ok(request
+            .header(ACCEPT, "application/sparql-results+json")
+            .headers(self.headers.clone())
+            .timeout(time)
+            .send())
+    }
+}
+
+fn distinct(pattern: &str) -> String {
+    format!("SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern} }}")
+}
+
+/// Binds `variable` to each of some valid IRIs, or to a single one that need not be valid.
+pub(crate) fn among(variable: &str, iris: &[&str]) -> String {
+    match iris {
+        [odd] if NamedNodeRef::new(odd).is_err() => {
+            format!(
+                "FILTER(isIRI({variable}) && STR({variable}) = {}) ",
+                LiteralRef::new_simple_literal(odd)
+            )
+        }
+        _ => format!("VALUES {variable} {{ <{}> }} ", iris.join("> <")),
+    }
+}

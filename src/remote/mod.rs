@@ -1,0 +1,85 @@
+//! How is a node or a SPARQL endpoint asked a question? Every call blocks, and has a time limit.
+
+mod endpoint;
+mod results;
+
+use std::error::Error as _;
+use std::io::Read;
+use std::iter;
+use std::sync::OnceLock;
+
+use reqwest::blocking::{Client, Response};
+use url::{Host, Url};
+
+pub(crate) use endpoint::{Endpoint, among};
+pub(crate) use results::Row;
+
+use crate::error::{Error, ErrorKind, Result};
+
+pub(crate) const USER_AGENT: &str = concat!(
+    "keyroute/",
+    env!("CARGO_PKG_VERSION"),
+    " (fetches RDF to index it for keyword search)"
+);
+const LARGEST_REPLY: u64 = 256 << 20;
+
+/// It follows no redirect. It must not be used on a thread of an async runtime.
+pub(crate) fn client(url: &Url) -> Result<&'static Client> {
+    static CLIENTS: [OnceLock<reqwest::Result<Client>>; 4] = [const { OnceLock::new() }; 4];
+    let (is_direct, is_plain) = (is_loopback(url), url.scheme() == "http");
+    let build = || {
+        let builder = Client::builder()
+            .user_agent(USER_AGENT)
+            .redirect(reqwest::redirect::Policy::none());
+        // Reading the root certificates takes longer than a whole search.
+        let builder = if is_plain {
+            builder.tls_certs_only([])
+        } else {
+            builder
+        };
+        if is_direct {
+            builder.no_proxy()
+        } else {
+            builder
+        }
+        .build()
+    };
+    let client = CLIENTS[2 * usize::from(is_direct) + usize::from(is_plain)].get_or_init(build);
+    client.as_ref().map_err(|cause| failure(describe(cause)))
+}
+
+/// Such a URL never goes through a proxy, to which loopback is the proxy's own machine.
+pub(crate) fn is_loopback(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.to_canonical().is_loopback(),
+        None => false,
+    }
+}
+
+pub(crate) fn body(response: Response) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    match response.take(LARGEST_REPLY).read_to_end(&mut bytes) {
+        Ok(length) if length as u64 == LARGEST_REPLY => Err(failure(format!(
+            "its reply is over {} MiB",
+            LARGEST_REPLY >> 20
+        ))),
+        Ok(_) => Ok(bytes),
+        Err(_) => Err(failure("its reply broke off, or took too long")),
+    }
+}
+
+/// Without the URL, which may hold a token.
+pub(crate) fn describe(error: &reqwest::Error) -> String {
+    if error.is_timeout() {
+        return "no answer in time".to_owned();
+    }
+    // The outer errors say only that a request failed.
+    let innermost = iter::successors(error.source(), |&cause| cause.source()).last();
+    innermost.map_or_else(|| "the request failed".to_owned(), ToString::to_string)
+}
+
+pub(crate) fn failure(problem: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Io, problem)
+}

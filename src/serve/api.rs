@@ -1,0 +1,123 @@
+//! What do the routes under `/api` answer?
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use serde_json::json;
+
+use super::Server;
+use super::overview::Overview;
+use super::parameters::Parameters;
+use super::reply::{self, Outcome};
+use crate::text::keyword_words;
+use crate::{RouteOptions, SearchOptions};
+
+const COMPLETIONS: usize = 8;
+/// The most words that are looked through for the commonest.
+const WORDS_SCANNED: usize = 100_000;
+
+pub(super) async fn route(server: &Server, asked: Parameters) -> Outcome {
+    let (open, keywords, usual) = (
+        server.current.get()?,
+        asked.keywords()?,
+        RouteOptions::default(),
+    );
+    let options = RouteOptions {
+        k: asked.number("k").unwrap_or(usual.k),
+        model: asked.choice("model"),
+        rank: asked.choice("rank"),
+        d_max: asked.number("d_max"),
+        sources: asked.names("sources"),
+        exclude: asked.names("exclude"),
+        explain: asked.switch("explain"),
+        advise: asked.switch("advise"),
+        matching: asked.choice("match"),
+        synonyms: server.synonyms.clone(),
+        timeout: asked.timeout(server.timeout)?,
+        ..usual
+    };
+    let work = move |abandoned| {
+        reply::json(&open.index.route(
+            &keywords,
+            &RouteOptions {
+                abandoned,
+                ..options
+            },
+        )?)
+    };
+    server.pools.routes.run(work).await
+}
+
+pub(super) async fn search(server: &Server, asked: Parameters) -> Outcome {
+    let (open, keywords, usual) = (
+        server.current.get()?,
+        asked.keywords()?,
+        SearchOptions::default(),
+    );
+    let options = SearchOptions {
+        k: asked.number("k").unwrap_or(usual.k),
+        plans: asked.number("plans").unwrap_or(usual.plans),
+        algorithm: asked.choice("algorithm"),
+        d_max: asked.number("d_max"),
+        sources: asked.names("sources"),
+        exclude: asked.names("exclude"),
+        explain: asked.switch("explain"),
+        advise: asked.switch("advise"),
+        matching: asked.choice("match"),
+        synonyms: server.synonyms.clone(),
+        timeout: asked.timeout(server.timeout)?,
+        ..usual
+    };
+    let work = move |abandoned| {
+        reply::json(&open.index.search(
+            &keywords,
+            &SearchOptions {
+                abandoned,
+                ..options
+            },
+        )?)
+    };
+    server.pools.searches.run(work).await
+}
+
+pub(super) async fn status(server: &Server) -> Outcome {
+    let open = server.current.get()?;
+    server
+        .pools
+        .routes
+        .run(move |_| reply::json(&open.index.status()?))
+        .await
+}
+
+pub(super) async fn overview(server: &Server) -> Outcome {
+    let open = server.current.get()?;
+    let work = move |_| {
+        let overview = open.overview.get_or_init(|| Overview::of(&open.index));
+        reply::json(overview.as_ref().map_err(Clone::clone)?)
+    };
+    server.pools.routes.run(work).await
+}
+
+pub(super) async fn complete(server: &Server, asked: Parameters) -> Outcome {
+    let open = server.current.get()?;
+    let work = move |_| {
+        let mut words = Vec::new();
+        if let Some(start) = keyword_words(asked.text("q")).last() {
+            open.index
+                .generation()
+                .vocabulary
+                .scan(start, |word, elements| {
+                    let goes_on = word.starts_with(start.as_str()) && words.len() < WORDS_SCANNED;
+                    words.extend(goes_on.then(|| (Reverse(elements), word.to_owned())));
+                    goes_on
+                })?;
+        }
+        let commonest = words
+            .into_iter()
+            .k_smallest(asked.number("k").unwrap_or(COMPLETIONS));
+        let words =
+            commonest.map(|(Reverse(elements), word)| json!({"word": word, "elements": elements}));
+        reply::json(&json!({"words": words.collect_vec()}))
+    };
+    server.pools.routes.run(work).await
+}

@@ -1,0 +1,189 @@
+//! Which parameters does a route take? The same tables check a request and describe the API.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use clap::ValueEnum;
+use itertools::Itertools;
+
+use super::reply::Refusal;
+use crate::{Algorithm, Matching, Model, Rank, config, text};
+
+pub(super) const LONGEST_TEXT: usize = 1000;
+
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Text,
+    /// The least and the most.
+    Number(usize, usize),
+    Choice(fn() -> Vec<String>),
+    Switch,
+    Names,
+    Time,
+}
+
+/// Its name, kind and meaning.
+pub(super) type Parameter = (&'static str, Kind, &'static str);
+
+fn choices<T: ValueEnum>() -> Vec<String> {
+    let values = T::value_variants().iter().filter_map(T::to_possible_value);
+    values.map(|value| value.get_name().to_owned()).collect()
+}
+
+pub(super) const QUERY: &[Parameter] = &[
+    (
+        "q",
+        Kind::Text,
+        "One to eight keywords, quoted as in a shell.",
+    ),
+    ("k", Kind::Number(1, 1000), "The most results."),
+    (
+        "d_max",
+        Kind::Number(0, 8),
+        "The most links to a match, up to the index's.",
+    ),
+    ("sources", Kind::Names, "Only these sources."),
+    ("exclude", Kind::Names, "Not these sources."),
+    (
+        "match",
+        Kind::Choice(choices::<Matching>),
+        "How keywords match words.",
+    ),
+    (
+        "timeout",
+        Kind::Time,
+        "Such as 500ms, up to the server's own.",
+    ),
+    ("explain", Kind::Switch, "Add the work done."),
+    (
+        "advise",
+        Kind::Switch,
+        "Without a result, look for the largest part of the query that has a plan.",
+    ),
+];
+pub(super) const ROUTE: &[Parameter] = &[
+    (
+        "model",
+        Kind::Choice(choices::<Model>),
+        "What keywords are joined on.",
+    ),
+    ("rank", Kind::Choice(choices::<Rank>), "The order of plans."),
+];
+pub(super) const SEARCH: &[Parameter] = &[
+    (
+        "plans",
+        Kind::Number(1, 20),
+        "How many of the best plans to search together.",
+    ),
+    (
+        "algorithm",
+        Kind::Choice(choices::<Algorithm>),
+        "How each source searches itself.",
+    ),
+];
+pub(super) const COMPLETE: &[Parameter] = &[
+    ("q", Kind::Text, "The beginning of a word."),
+    ("k", Kind::Number(1, 100), "The most words."),
+];
+
+/// Values that fit their kinds.
+pub(super) struct Parameters(HashMap<&'static str, String>);
+
+impl Parameters {
+    pub(super) fn read(query: &str, tables: &[&[Parameter]]) -> Result<Self, Refusal> {
+        let known = || tables.iter().copied().flatten();
+        let mut values = HashMap::new();
+        for (name, value) in url::form_urlencoded::parse(query.as_bytes()) {
+            // As on the command line, `d-max` will do.
+            let Some(&(name, kind, _)) = known().find(|known| known.0 == name.replace('-', "_"))
+            else {
+                let near = config::nearest(&name, known().map(|known| known.0));
+                let advice = near.map_or("see /openapi.json".to_owned(), |near| {
+                    format!("did you mean `{near}`?")
+                });
+                return Err(Refusal::bad(format_args!(
+                    "there is no parameter `{name}`; {advice}"
+                )));
+            };
+            if let Some(expected) = misfit(kind, &value) {
+                return Err(Refusal::bad(format_args!("`{name}` must be {expected}")));
+            }
+            if values.insert(name, value.into_owned()).is_some() {
+                return Err(Refusal::bad(format_args!("`{name}` is given twice")));
+            }
+        }
+        Ok(Self(values))
+    }
+
+    pub(super) fn text(&self, name: &str) -> &str {
+        self.0.get(name).map_or("", String::as_str)
+    }
+
+    pub(super) fn keywords(&self) -> Result<Vec<String>, Refusal> {
+        text::split_keywords(self.text("q")).map_err(Refusal::bad)
+    }
+
+    pub(super) fn number<T: std::str::FromStr>(&self, name: &str) -> Option<T> {
+        self.text(name).parse().ok()
+    }
+
+    pub(super) fn choice<T: ValueEnum + Default>(&self, name: &str) -> T {
+        T::from_str(self.text(name), true).unwrap_or_default()
+    }
+
+    pub(super) fn switch(&self, name: &str) -> bool {
+        self.0
+            .get(name)
+            .is_some_and(|value| !matches!(value.as_str(), "false" | "0"))
+    }
+
+    pub(super) fn names(&self, name: &str) -> Vec<String> {
+        self.text(name)
+            .split(',')
+            .filter(|name| !name.is_empty())
+            .map(str::to_owned)
+            .collect()
+    }
+
+    pub(super) fn timeout(&self, most: Duration) -> Result<Duration, Refusal> {
+        match text::duration(self.text("timeout")) {
+            Ok(time) if time > most => Err(Refusal::bad(format_args!(
+                "`timeout` must be at most {}",
+                humantime::format_duration(most)
+            ))),
+            asked => Ok(asked.unwrap_or(most)),
+        }
+    }
+}
+
+/// What a value should have been, if it is not.
+fn misfit(kind: Kind, value: &str) -> Option<String> {
+    let (fits, expected) = match kind {
+        Kind::Text => (
+            value.len() <= LONGEST_TEXT,
+            format!("at most {LONGEST_TEXT} bytes long"),
+        ),
+        Kind::Number(least, most) => (
+            value
+                .parse()
+                .is_ok_and(|number| (least..=most).contains(&number)),
+            format!("a whole number from {least} to {most}"),
+        ),
+        Kind::Choice(choices) => (
+            choices()
+                .iter()
+                .any(|choice| choice.eq_ignore_ascii_case(value)),
+            format!("one of {}", choices().iter().join(", ")),
+        ),
+        Kind::Switch => (
+            matches!(value, "" | "true" | "false" | "1" | "0"),
+            "true or false".to_owned(),
+        ),
+        Kind::Time => (
+            text::duration(value).is_ok(),
+            "a time above zero, such as 500ms".to_owned(),
+        ),
+        Kind::Names => return None,
+    };
+    (!fits).then_some(expected)
+}

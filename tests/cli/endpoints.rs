@@ -1,0 +1,227 @@
+//! Does a crawl of a real SPARQL engine equal its dump, and a live search a local one?
+
+use std::collections::BTreeSet;
+use std::thread;
+
+use oxrdf::Graph;
+use oxrdf::graph::CanonicalizationAlgorithm;
+use oxttl::NTriplesParser;
+
+use crate::servers::{Running, client, eventually, free_port};
+use crate::support::{Project, label, link};
+
+/// Virtuoso is set to cut every result at so many rows.
+const CAP: usize = 100;
+const QUERIES: [&str; 3] = ["amber birch", "amber cedar -k 20", "birch hidden"];
+
+/// More subjects than the cap, one with more triples than that, and blank nodes in a chain and a cycle.
+fn dump() -> String {
+    let node = |number: usize| format!("n{number}");
+    let mut lines = String::new();
+    for number in 0..3 * CAP {
+        lines += &label(
+            &node(number),
+            ["amber", "birch", "cedar", "Zoë \\\"x\\\""][number * number % 7 % 4],
+        );
+        lines += &link(&node(number), "next", &node((number * 7 + 1) % (3 * CAP)));
+        lines += &link("hub", "has", &format!("leaf{number}"));
+        lines += &format!(
+            "<http://example.org/n{number}> <http://example.org/part> _:p{number} .\n_:p{number} <http://example.org/size> \"s{number}\"@en .\n"
+        );
+    }
+    lines += "<http://example.org/é> <http://example.org/first> _:c0 .\n_:c4 <http://example.org/text> \"hidden\" .\n";
+    lines += "_:c2 <http://example.org/about> <http://example.org/n1> .\n";
+    lines
+        + &String::from_iter((0..5).map(|step| {
+            format!(
+                "_:c{step} <http://example.org/rest> _:c{} .\n",
+                (step + 1) % 5
+            )
+        }))
+}
+
+const ORPHAN: &str = "_:orphan <http://example.org/text> \"adrift\" .\n";
+
+fn canonical(lines: &[u8]) -> BTreeSet<String> {
+    let mut graph: Graph = NTriplesParser::new()
+        .for_slice(lines)
+        .map(Result::unwrap)
+        .collect();
+    graph.canonicalize(CanonicalizationAlgorithm::Unstable);
+    graph.iter().map(|triple| triple.to_string()).collect()
+}
+
+/// `remove` takes a triple out of the engine.
+fn check(engine: Running, endpoint: &str, remove: impl Fn(&str)) {
+    let (local, remote) = (Project::with_sources(&[("a", "a.nt")]), Project::empty());
+    local.write("a.nt", dump());
+    local.run("index").exits(0);
+    remote
+        .run(&format!("add '{endpoint}' --sparql --name a"))
+        .exits(0);
+    remote.write(
+        "sources.toml",
+        remote.read("sources.toml") + "live = true\n",
+    );
+    remote
+        .run("index")
+        .exits(0)
+        .says("1 triples have blank nodes that could not be reached");
+    let server = remote.serve();
+    let export = client()
+        .get(format!("{}/node/v1/shards/a", server.url))
+        .send();
+    assert_eq!(
+        canonical(&zstd::decode_all(export.unwrap()).unwrap()),
+        canonical(dump().as_bytes())
+    );
+    remote.run("index").exits(0).says("1 source unchanged");
+
+    for query in QUERIES {
+        let (scores, search) = remote.scores(&format!("{query} --timeout 2min"));
+        assert!(!scores.is_empty() && search["complete"] == true, "{search}");
+        assert_eq!(scores, local.scores(query).0);
+    }
+    let (scores, search) = remote.scores("amber birch --timeout 2min");
+    let used = search["answers"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find_map(|answer| answer["links"].get(0))
+        .unwrap();
+    remove(
+        &["subject", "predicate", "object"]
+            .map(|part| format!("<{}>", used[part].as_str().unwrap()))
+            .join(" "),
+    );
+    let falls_back = |cause| {
+        let (after, search) = remote.scores("amber birch --timeout 2min");
+        assert!(after == scores && search["complete"] == false, "{search}");
+        assert!(
+            search["failed"][0]["error"]
+                .as_str()
+                .unwrap()
+                .contains(cause),
+            "{search}"
+        );
+    };
+    falls_back("have changed");
+    drop(engine);
+    falls_back("the endpoint");
+}
+
+#[test]
+#[ignore = "needs `oxigraph` on the PATH"]
+fn oxigraph() {
+    let (folder, port) = (Project::empty(), free_port());
+    let engine = Running::other(
+        folder
+            .program("oxigraph")
+            .args(["serve", "--bind", &format!("127.0.0.1:{port}")]),
+        port,
+    );
+    let url = engine.url.clone();
+    let post = |path: &str, media_type, body: String| {
+        client()
+            .post(format!("{url}/{path}"))
+            .header("content-type", media_type)
+            .body(body)
+            .send()
+            .unwrap()
+            .error_for_status()
+            .unwrap();
+    };
+    post(
+        "store?graph=urn:g",
+        "application/n-triples",
+        dump() + ORPHAN,
+    );
+    let remove = |triple: &str| {
+        post(
+            "update",
+            "application/sparql-update",
+            format!("DELETE DATA {{ GRAPH <urn:g> {{ {triple} }} }}"),
+        )
+    };
+    check(engine, &format!("{url}/query"), remove);
+}
+
+#[test]
+#[ignore = "needs `virtuoso-t` and `isql-vt` on the PATH"]
+fn virtuoso() {
+    let (folder, sql, port) = (Project::empty(), free_port(), free_port());
+    folder.write("a.nt", dump() + ORPHAN);
+    folder.write(
+        "virtuoso.ini",
+        format!(
+            "[Database]\nDatabaseFile = v.db\nTransactionFile = v.trx\n[Parameters]\nServerPort = 127.0.0.1:{sql}\n\
+             DisableUnixSocket = 1\nDirsAllowed = .\n[HTTPServer]\nServerPort = 127.0.0.1:{port}\n\
+             [SPARQL]\nResultSetMaxRows = {CAP}\n"
+        ),
+    );
+    let engine = Running::other(
+        folder
+            .program("virtuoso-t")
+            .args(["-f", "-c", "virtuoso.ini"]),
+        port,
+    );
+    let run = |statement: &str| {
+        let arguments = [
+            &format!("127.0.0.1:{sql}"),
+            "dba",
+            "dba",
+            &format!("exec={statement};"),
+        ];
+        let output = folder.program("isql-vt").args(arguments).output().unwrap();
+        output.status.success() && output.stderr.is_empty()
+    };
+    eventually(|| run("DB.DBA.TTLP(file_to_string_output('a.nt'), '', 'urn:g')"));
+    let endpoint = format!("{}/sparql?default-graph-uri=urn:g", engine.url);
+    check(engine, &endpoint, |triple| {
+        assert!(run(&format!(
+            "SPARQL DELETE DATA {{ GRAPH <urn:g> {{ {triple} }} }}"
+        )))
+    });
+}
+
+/// An endpoint that counts three triples, and gives `page` for them.
+fn faulty(page: &'static str) -> String {
+    let server = tiny_http::Server::http("127.0.0.1:0").unwrap();
+    let url = format!("http://{}/sparql", server.server_addr());
+    thread::spawn(move || {
+        for request in server.incoming_requests() {
+            let rows = |rows| format!(r#"{{"results": {{"bindings": [{rows}]}}}}"#);
+            let body = match request.url() {
+                query if query.contains("COUNT") => {
+                    rows(r#"{"count": {"type": "literal", "value": "3"}}"#)
+                }
+                query if query.contains("VALUES") => page.to_owned(),
+                query if query.contains("urn") => rows(""),
+                _ => rows(r#"{"s": {"type": "uri", "value": "urn:a"}}"#),
+            };
+            let status = if *request.method() == tiny_http::Method::Post {
+                405
+            } else {
+                200
+            };
+            let _ =
+                request.respond(tiny_http::Response::from_string(body).with_status_code(status));
+        }
+    });
+    url
+}
+
+#[test]
+fn a_result_that_is_short_or_cut_off_publishes_nothing() {
+    for (page, cause) in [
+        (r#"{"results": {"bindings": []}}"#, "rows"),
+        (
+            r#"{"results": {"bindings": [ at line 1"#,
+            "no whole SPARQL result",
+        ),
+    ] {
+        let project = Project::empty();
+        project.run(&format!("add {}", faulty(page))).exits(0);
+        project.run("index").fails().says(cause);
+    }
+}
