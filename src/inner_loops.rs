@@ -5,10 +5,9 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use fastrand::Rng;
-use oxrdf::TripleRef;
 
 use crate::config::Config;
-use crate::crawl::{self, Dump, Known, TripleSink};
+use crate::crawl::{self, Count, Dump, Known};
 use crate::error::{Error, IoContext, Result};
 use crate::generation::Generation;
 use crate::graph::Scope;
@@ -65,17 +64,6 @@ fn word(rank: usize) -> String {
         .into_iter()
         .map(|digit| char::from(digit - b'0' + b'a'));
     "word".chars().chain(letters).collect()
-}
-
-struct Count(u64);
-
-impl TripleSink for Count {
-    fn start_file(&mut self) {}
-
-    fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
-        self.0 += 1;
-        Ok(())
-    }
 }
 
 fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {

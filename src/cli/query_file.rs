@@ -12,7 +12,7 @@ use serde::Deserialize;
 
 use super::exit::Failure;
 use crate::eval::TestQuery;
-use crate::text::{decode, utf_16};
+use crate::text::{decode, is_in_another_code_page, utf_16};
 
 /// Bounds the memory that a file without line breaks can take. A JSON line may carry long lists
 /// of expected results beside its keywords, so the limit is far above any query.
@@ -148,6 +148,14 @@ fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
     if line.contains(&0) {
         return Err("the line holds a zero byte, so this is no text; give a text file".to_owned());
     }
+    if line.trim_ascii().contains(&b'\r') {
+        return Err(
+            "lines end in a carriage return alone; save the file with LF or CRLF".to_owned(),
+        );
+    }
+    if is_in_another_code_page(line) {
+        return Err("the line is neither UTF-8 nor Latin-1; save the file as UTF-8".to_owned());
+    }
     let text = decode(line);
     let text = text.trim_start_matches('\u{feff}').trim();
     if text.starts_with('{') {
@@ -198,6 +206,20 @@ mod tests {
             query(5, &["last"]),
         ];
         assert_eq!(read(file), expected);
+    }
+
+    #[test]
+    fn what_would_be_misread_is_refused() {
+        assert_eq!(
+            read(&b"Zo\xeb B\xc3\xb6ll"[..]),
+            [query(1, &["Zoë", "Böll"])]
+        );
+        for (file, cause) in [
+            (&b"a b\rc d\r"[..], "carriage return"),
+            (b"a \xcc\xee\xf1\xea\xe2\xe0", "as UTF-8"),
+        ] {
+            assert!(read(file)[0].keywords.as_ref().unwrap_err().contains(cause));
+        }
     }
 
     /// Runs for KEYROUTE_FUZZ_SECONDS, if that is set.

@@ -15,6 +15,7 @@ use super::output::Output;
 use super::statement::{Scanner, parse_slowly};
 use super::{TripleSink, recognise, repair, turtle};
 use crate::error::Result;
+use crate::text::latin_1;
 
 /// A damaged line can pass for a triple or two of Turtle before the parser notices.
 const TRIPLES_THAT_PROVE_TURTLE: usize = 4;
@@ -53,7 +54,7 @@ pub(super) fn read(
         if lines.line().trim_ascii().is_empty() {
             continue;
         }
-        let mended = repair::latin_1(lines.line());
+        let mended = latin_1(lines.line());
         let line = mended.as_ref().map_or(lines.line(), String::as_bytes);
         let problem = match examine(line, base, turtle, output.is_strict()) {
             Line::Statements(quads) => {
@@ -123,7 +124,7 @@ fn opens_long_string(line: &[u8]) -> bool {
 }
 
 fn reads_as_turtle(text: &[u8], turtle: &TriGParser) -> bool {
-    let mended = repair::latin_1(text);
+    let mended = latin_1(text);
     let text = mended.as_ref().map_or(text, String::as_bytes);
     let mut prefixes = repair::WELL_KNOWN_PREFIXES.into_iter();
     let parser = prefixes.try_fold(turtle.clone(), |parser, (name, iri)| {

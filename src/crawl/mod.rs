@@ -60,6 +60,20 @@ pub(crate) trait TripleSink {
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()>;
 }
 
+/// Only counts the triples.
+#[cfg(any(test, feature = "inner-loops"))]
+pub(crate) struct Count(pub u64);
+
+#[cfg(any(test, feature = "inner-loops"))]
+impl TripleSink for Count {
+    fn start_file(&mut self) {}
+
+    fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
+        self.0 += 1;
+        Ok(())
+    }
+}
+
 /// What was left out of a dump that was read to its end.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Parsed {

@@ -1,7 +1,5 @@
 //! Which common mistakes have only one likely meaning?
 
-use encoding_rs::WINDOWS_1252;
-
 pub(super) const NOT_UTF_8: &str = "the text is not UTF-8";
 pub(super) const READ_AS_LATIN_1: &str = "read it as Latin-1";
 
@@ -30,15 +28,4 @@ pub(super) fn well_known_prefix(problem: &str) -> Option<(&'static str, &'static
     WELL_KNOWN_PREFIXES
         .into_iter()
         .find(|&(name, _)| name == missing)
-}
-
-/// `text` with each byte that is not UTF-8 read as Windows-1252, or none if all is UTF-8.
-pub(super) fn latin_1(text: &[u8]) -> Option<String> {
-    str::from_utf8(text).err()?;
-    let mut mended = String::with_capacity(text.len());
-    for chunk in text.utf8_chunks() {
-        mended += chunk.valid();
-        mended += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
-    }
-    Some(mended)
 }

@@ -15,6 +15,7 @@ use super::pieces::{End, Piece, Pieces};
 use super::{TripleSink, recognise, repair};
 use crate::config::Format;
 use crate::error::Result;
+use crate::text::latin_1;
 
 /// What the parser, or the look of the text, found wrong at an offset in a piece.
 struct Fault {
@@ -75,7 +76,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             piece.text,
             piece.text.len() - piece.text.trim_ascii_start().len(),
         );
-        let mended = repair::latin_1(piece.text);
+        let mended = latin_1(piece.text);
         let text = mended.as_ref().map_or(piece.text, String::as_bytes);
         match self.parse(text, piece)? {
             Some(fault) => self.recover(text, piece, &fault)?,

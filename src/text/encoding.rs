@@ -13,16 +13,28 @@ pub(crate) fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// UTF-8 or UTF-16, without its byte-order mark. What is neither is taken for Windows-1252, which
-/// has Latin-1 in it.
+/// UTF-16, or else UTF-8 with any Latin-1 in it, without its byte-order mark.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match (utf_16(bytes), str::from_utf8(bytes)) {
-        (Some(encoding), _) => encoding.decode_with_bom_removal(bytes).0,
-        (None, Ok(text)) => Cow::Borrowed(text.trim_start_matches('\u{feff}')),
-        (None, Err(_)) => {
-            WINDOWS_1252
-                .decode_without_bom_handling(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes))
-                .0
-        }
+    if let Some(encoding) = utf_16(bytes) {
+        return encoding.decode_with_bom_removal(bytes).0;
     }
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    latin_1(bytes).map_or_else(|| String::from_utf8_lossy(bytes), Cow::Owned)
+}
+
+/// `text` with each byte that is not UTF-8 read as Windows-1252, or none if all is UTF-8.
+pub(crate) fn latin_1(text: &[u8]) -> Option<String> {
+    str::from_utf8(text).err()?;
+    let mut mended = String::with_capacity(text.len());
+    for chunk in text.utf8_chunks() {
+        mended += chunk.valid();
+        mended += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    Some(mended)
+}
+
+/// Whether text that is not UTF-8 has more accents in a row than a language of Latin-1 would.
+pub(crate) fn is_in_another_code_page(text: &[u8]) -> bool {
+    let is_crowded = |bytes: &[u8]| bytes.iter().filter(|byte| !byte.is_ascii()).count() >= 5;
+    str::from_utf8(text).is_err() && text.windows(6).any(is_crowded)
 }

@@ -7,17 +7,6 @@ use std::path::PathBuf;
 use super::*;
 use crate::config::{Config, GraphSettings};
 
-struct Count(u64);
-
-impl TripleSink for Count {
-    fn start_file(&mut self) {}
-
-    fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
-        self.0 += 1;
-        Ok(())
-    }
-}
-
 #[test]
 #[ignore = "needs the corpus: set KEYROUTE_SHARED to the folder that holds it"]
 fn every_source_of_the_corpus_loads_whole() {
