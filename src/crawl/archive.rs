@@ -22,7 +22,25 @@ pub(super) fn read_zip(
     allowance: &Allowance,
     visit: Visit<'_>,
 ) -> io::Result<Result<()>> {
-    let mut archive = ZipArchive::new(BufReader::new(file)).map_err(zip_failure)?;
+    let mut file = BufReader::new(file);
+    let archive = ZipArchive::new(&mut file).map_err(zip_failure)?;
+    let (offset, names, directory) = (
+        archive.offset(),
+        archive.len(),
+        archive.central_directory_start(),
+    );
+    // The library would read only the last of such archives, or of such members.
+    if offset > 0 {
+        return Err(refusal(
+            "this is several zip archives joined; give `dump` each by itself",
+        ));
+    }
+    if count_entries(&mut file, directory)? > names {
+        return Err(refusal(
+            "two members of this zip archive have the same name; rename one",
+        ));
+    }
+    let mut archive = ZipArchive::new(file).map_err(zip_failure)?;
     for position in 0..archive.len() {
         let member = archive.by_index(position).map_err(zip_failure)?;
         if !member.is_file() {
@@ -34,6 +52,23 @@ pub(super) fn read_zip(
         }
     }
     Ok(Ok(()))
+}
+
+/// How many entries the central directory at `start` has.
+fn count_entries(file: &mut BufReader<impl Read + Seek>, start: u64) -> io::Result<usize> {
+    file.seek(io::SeekFrom::Start(start))?;
+    let (mut header, mut count) = ([0; 46], 0);
+    while file.read_exact(&mut header).is_ok() && header.starts_with(b"PK\x01\x02") {
+        // Those of its name, its extra fields and its comment.
+        let lengths = header[28..34].as_chunks().0.iter();
+        file.seek_relative(
+            lengths
+                .map(|&length| i64::from(u16::from_le_bytes(length)))
+                .sum(),
+        )?;
+        count += 1;
+    }
+    Ok(count)
 }
 
 fn zip_failure(cause: ZipError) -> io::Error {

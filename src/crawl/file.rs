@@ -112,8 +112,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
         layers: usize,
         archive: &Place<'_>,
     ) -> Result<bool> {
-        let is_hidden = Path::new(path).ancestors().any(names::is_hidden);
-        if is_hidden || names::is_named_like_other_file(Path::new(path)) {
+        if Path::new(path).ancestors().any(names::is_hidden) {
             return Ok(false);
         }
         let place = Place {
@@ -121,6 +120,11 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
             address: &base_iri(&format!("{}/{}", archive.address, path.replace('#', "%23"))),
             is_optional: !names::is_named_like_rdf(Path::new(path)),
         };
+        if names::is_named_like_other_file(Path::new(path)) {
+            self.parsed
+                .warn(|| format!("{}: passed over, not named like RDF", place.name));
+            return Ok(false);
+        }
         let has_rdf = self.stream(stream, None, layers, &place)?;
         if !has_rdf {
             // Damage can make RDF look like something else, and the checksum comes last.

@@ -86,7 +86,7 @@ pub(super) fn harvest(
     let notes = [
         (
             unreached,
-            "triples have blank nodes that could not be reached from an IRI",
+            "triples have blank nodes that could not be reached from an IRI, in 16 links and one response",
         ),
         (tally.bad, "triples have a term that is not valid"),
         (

@@ -205,8 +205,10 @@ impl Clients {
 
 fn remedy(status: StatusCode) -> &'static str {
     match status.as_u16() {
-        401 | 403 => "check that the dump is public, or give the source its `headers`",
-        404 | 410 => "check the URL in `dump`, as the file may have moved",
+        401 | 403 => "check that the dump is public, or that the source's `headers` are right",
+        404 | 410 => {
+            "check the URL in `dump`, as the file may have moved, or the source's name on its `node`"
+        }
         408 | 429 | 500.. => "try again later",
         _ => "check that the URL in `dump` is that of the file itself",
     }

@@ -86,6 +86,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
                 .map_err(|cause| format!("{NO_CONTEXT}: {cause}"))?)
         };
 
+        let mut states_nothing = true;
         for quad in parser
             .clone()
             .for_reader(&mut text)
@@ -93,6 +94,13 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         {
             let quad = quad.map_err(|cause| self.failure(cause))?;
             self.output.check(None, quad.as_ref())?;
+            states_nothing = false;
+        }
+        if states_nothing && self.output.has_kept_any() {
+            self.output.skip(
+                Some(self.line + 1),
+                "a document has no triples, perhaps for want of a `@context`",
+            )?;
         }
         text.rewind().map_err(|cause| self.unreadable(&cause))?;
         for quad in parser.lenient().for_reader(text).with_document_loader(load) {

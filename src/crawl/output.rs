@@ -275,7 +275,7 @@ pub(super) fn printable(text: &str) -> String {
             shown.push('…');
             break;
         }
-        if character.is_control() {
+        if character.is_control() || character == '\u{feff}' {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);

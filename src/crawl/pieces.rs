@@ -11,6 +11,10 @@ const READ_SIZE: usize = 128 << 10;
 /// A statement longer than this is handed on in parts.
 const LONGEST_PIECE: usize = 1 << 20;
 
+/// How far the end of a string is looked for, after its line has ended.
+const LOOKAHEAD: usize = 32 << 10;
+const AFTER_A_STRING: &[u8] = b".,;])}@^";
+
 /// What ends a piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum End {
@@ -34,6 +38,7 @@ pub(super) struct Flaws {
 pub(super) struct Piece<'a> {
     pub(super) text: &'a [u8],
     pub(super) end: End,
+    pub(super) ends_line: bool,
     pub(super) flaws: Flaws,
 }
 
@@ -77,7 +82,11 @@ impl<R: Read> Pieces<R> {
             if end != End::File || self.is_exhausted {
                 self.depth = if end == End::Pause { depth } else { 0 };
                 self.start += at;
+                let next = self.buffer[self.start..]
+                    .iter()
+                    .find(|byte| !matches!(byte, b' ' | b'\t'));
                 return Ok(Piece {
+                    ends_line: next.is_none_or(|byte| b"\r\n#".contains(byte)),
                     text: &self.buffer[self.start - at..self.start],
                     end,
                     flaws,
@@ -137,6 +146,12 @@ impl Scan<'_> {
                     let opening = self.at - 1;
                     if !self.close_on_this_line(if byte == b'<' { b'>' } else { byte }) {
                         self.flaws.unclosed.get_or_insert(opening);
+                        if byte == b'"' && !is_all && self.rest().len() < LOOKAHEAD {
+                            break;
+                        }
+                        if byte == b'"' && self.close_on_a_later_line() {
+                            continue;
+                        }
                         let line = self.text[opening..self.at].trim_ascii_end();
                         if self.at < self.text.len() && (line.ends_with(b" .") || line == b"\".") {
                             return End::Statement;
@@ -175,6 +190,24 @@ impl Scan<'_> {
         false
     }
 
+    /// Moves past the next quote, if that can only be the end of a string with line breaks in it.
+    fn close_on_a_later_line(&mut self) -> bool {
+        let ahead = &self.rest()[..self.rest().len().min(LOOKAHEAD)];
+        let mut quotes = memchr::memchr_iter(b'"', ahead).filter(|&at| !is_escaped(&ahead[..at]));
+        let Some(quote) = quotes.next() else {
+            return false;
+        };
+        let after = &ahead[quote + 1..];
+        let line = &after[..memchr::memchr2(b'\n', b'\r', after).unwrap_or(after.len())];
+        let closes = !line.contains(&b'"')
+            && line
+                .trim_ascii()
+                .first()
+                .is_some_and(|byte| AFTER_A_STRING.contains(byte));
+        self.at += if closes { quote + 1 } else { 0 };
+        closes
+    }
+
     fn long_string(&mut self, quote: u8) {
         self.at += 2;
         while let Some(length) = memchr::memchr2(quote, b'\\', self.rest()) {
@@ -183,7 +216,7 @@ impl Scan<'_> {
                 self.at += 3;
                 let next = self.rest().trim_ascii_start().first();
                 self.flaws.has_doubtful_string |=
-                    next.is_some_and(|byte| !b".,;])}@^".contains(byte));
+                    next.is_some_and(|byte| !AFTER_A_STRING.contains(byte));
                 return;
             }
             self.at += if self.text[self.at] == quote { 1 } else { 2 };

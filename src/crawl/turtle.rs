@@ -4,6 +4,7 @@
 //! parsed. After an error a new parser takes over, with the same prefixes, base and graph. Where
 //! the damage could change the meaning of what follows, the file is refused.
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use oxrdf::{IriParseError, Quad};
@@ -12,6 +13,7 @@ use oxttl::trig::LowLevelTriGParser;
 
 use super::output::Output;
 use super::pieces::{End, Piece, Pieces};
+use super::unpack::BYTE_ORDER_MARK;
 use super::{TripleSink, recognise, repair};
 use crate::config::Format;
 use crate::error::Result;
@@ -40,6 +42,7 @@ pub(super) fn read(
         quads: Vec::new(),
         line: first_line,
         is_in_long_statement: false,
+        is_in_bad_line: false,
         output,
     };
     let mut pieces = Pieces::new(text);
@@ -67,6 +70,8 @@ struct Reader<'a, 'b, S> {
     line: u64,
     /// Whether some triples of the current statement have been passed on.
     is_in_long_statement: bool,
+    /// Whether the last piece was bad, and its line goes on. Its dot may have been inside a string.
+    is_in_bad_line: bool,
     output: &'a mut Output<'b, S>,
 }
 
@@ -77,7 +82,8 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             piece.text.len() - piece.text.trim_ascii_start().len(),
         );
         let mended = latin_1(piece.text);
-        let text = mended.as_ref().map_or(piece.text, String::as_bytes);
+        let text = without_mark(mended.as_ref().map_or(piece.text, String::as_bytes));
+        let text = &text[..];
         match self.parse(text, piece)? {
             Some(fault) => self.recover(text, piece, &fault)?,
             None => {
@@ -94,6 +100,11 @@ impl<S: TripleSink> Reader<'_, '_, S> {
 
     /// Fills `quads`, assuming well-known prefixes where that helps.
     fn parse(&mut self, text: &[u8], piece: &Piece<'_>) -> Result<Option<Fault>> {
+        if self.is_in_bad_line && !is_blank(text) {
+            let problem = "it follows a bad statement on its line".to_owned();
+            return Ok(Some(Fault { offset: 0, problem }));
+        }
+        self.is_in_bad_line = false;
         if let Some(offset) = piece.flaws.unclosed {
             let problem = "a string or IRI is not closed on its line".to_owned();
             return Ok(Some(Fault { offset, problem }));
@@ -172,13 +183,12 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         let is_confined = matches!(piece.end, End::Statement | End::GraphCloses)
             && !self.is_in_long_statement
             && !piece.flaws.has_doubtful_string
-            && !unread
-                .split(|&byte| byte == b'\n')
-                .any(recognise::is_directive);
+            && !unread.split(|&byte| byte == b'\n').any(may_be_directive);
         if !is_confined {
             return Err(self.output.malformed(line, "Turtle", &fault.problem));
         }
         self.output.skip(line, &fault.problem)?;
+        self.is_in_bad_line = !piece.ends_line;
         if piece.end == End::GraphCloses {
             self.graph = None;
         }
@@ -226,6 +236,31 @@ fn configure<'a>(
     }
     // A strict parser would lose a whole statement, with all that it says, to one bad IRI.
     Ok(if is_strict { parser } else { parser.lenient() }.low_level())
+}
+
+/// Files that were joined end to end keep the byte-order mark that each began with.
+fn without_mark(text: &[u8]) -> Cow<'_, [u8]> {
+    let mark = memchr::memchr(BYTE_ORDER_MARK[0], text)
+        .filter(|&at| text[at..].starts_with(BYTE_ORDER_MARK));
+    match mark.filter(|&at| is_blank(&text[..at])) {
+        Some(at) => Cow::Owned([&text[..at], &text[at + BYTE_ORDER_MARK.len()..]].concat()),
+        None => Cow::Borrowed(text),
+    }
+}
+
+/// Even one that is misspelt, or has rubbish before it.
+fn may_be_directive(line: &[u8]) -> bool {
+    let line = &line[line
+        .iter()
+        .position(u8::is_ascii_graphic)
+        .unwrap_or(line.len())..];
+    let second = line
+        .split(u8::is_ascii_whitespace)
+        .filter(|word| !word.is_empty())
+        .nth(1);
+    let binds_a_prefix = line.first().is_some_and(u8::is_ascii_alphabetic)
+        && second.is_some_and(|word| word.ends_with(b":"));
+    line.starts_with(b"@") || binds_a_prefix || recognise::is_directive(line)
 }
 
 fn is_blank(text: &[u8]) -> bool {

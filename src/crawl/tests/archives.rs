@@ -38,7 +38,6 @@ fn members_are_read_whatever_they_lie_in() {
     let packed = PACKINGS[0](LINE.as_bytes());
     for inner in ARCHIVES {
         let archive = inner(&[
-            ("README", b"Read me."),
             ("__MACOSX/a.nt", b"\0\x05"),
             ("d/._a.nt", b"\0\x05"),
             ("d/a.nt", LINE.as_bytes()),
@@ -126,4 +125,23 @@ fn archives_nest_up_to_the_limit() {
         assert_eq!(read_whole(nested(6)).len(), 1);
         assert_fails(read(nested(7)), &["more than 6 layers"]);
     }
+}
+
+#[test]
+fn no_member_is_lost_in_silence() {
+    let line = LINE.as_bytes();
+    let (_, parsed) = read(zip(&[("a", line), ("README", line)])).unwrap();
+    assert_eq!(
+        parsed.warnings,
+        ["data, member README: passed over, not named like RDF"]
+    );
+    assert_fails(
+        read([zip(&[("a", line)]), zip(&[("longer", line)])].concat()),
+        &["several zip archives"],
+    );
+    let mut twice = zip(&[("name1", line), ("name2", line)]);
+    for at in Vec::from_iter(memchr::memmem::find_iter(&twice, b"name2")) {
+        twice[at + 4] = b'1';
+    }
+    assert_fails(read(twice), &["the same name"]);
 }

@@ -18,6 +18,7 @@ const BAD_STATEMENTS: &[&str] = &[
     "e:x e:p \"an \"inner\" quote\" .",
     "e:x e:p \"open .",
     "e:x e:p <http://e.org/open .",
+    "e:x e:p \"Example .\ne:a e:b e:c .\nend\" .",
     "e:x e:p e:O'Brien .",
     "e:x e:p [ e:q 1 .",
     "e:x e:p \"\\q . e:a e:b e:c . \" .",
@@ -57,6 +58,8 @@ fn damage_that_could_change_what_follows_refuses_the_file() {
         "@prefix e <http://other.org/> .",
         "e:x e:p e:y\n@base <http://other.org/> .",
         "e:x e:p \"\"\"unclosed\" .\ne:y e:p \"\"\"see .\ne:a e:b e:c .\n\"\"\" .",
+        "@prefx e: <http://other.org/> .",
+        "\0PREFIX e: <http://other.org/>",
         "? { e:a e:b e:c }",
         &format!("e:x e:p {long_list} ? ."),
     ] {
@@ -157,6 +160,7 @@ fn json_documents_may_follow_each_other() {
     assert_eq!(read_whole(line.repeat(3)), read_whole(LINE.repeat(3)));
     assert_fails(read(format!("{line}{line}{{\"a:p\": 1 2}}")), &["line 3"]);
     assert_fails(read(format!("{line}{}", &line[..20])), &["line 2"]);
+    assert_eq!(read(format!("{line}{{\"p\": 1}}\n")).unwrap().1.skipped, 1);
 }
 
 #[test]
@@ -198,4 +202,21 @@ fn strict_holds_a_file_named_like_n_triples_to_that_unless_it_declares_a_prefix(
     );
     assert!(read_as("a.ttl", strict(), &relative).is_ok());
     assert!(read_as("a.nt", strict(), format!("{PREFIX}{GOOD}")).is_ok());
+}
+
+#[test]
+fn the_rest_of_a_bad_line_is_not_trusted() {
+    for bad in [
+        "e:x e:p \"said \"hi. e:a e:b e:c . \" ok\" .",
+        "e:x e:p [ e:q 1 . e:a e:b e:c . ] .",
+    ] {
+        let (triples, parsed) = read(format!("{PREFIX}{GOOD}{bad}\n{GOOD}{GOOD}")).unwrap();
+        assert_eq!((triples, parsed.skipped), (read_whole(LINE.repeat(3)), 3));
+    }
+}
+
+#[test]
+fn joined_turtle_files_keep_their_own_prefixes() {
+    let joined = format!("@prefix e: <a:> .\n{LINE}# end\n\u{feff}{PREFIX}{GOOD}");
+    assert_eq!(read_whole(joined), read_whole(LINE.repeat(2)));
 }
