@@ -14,7 +14,7 @@ use crate::text::Grade;
 
 const NEAR: u8 = 2;
 /// A keyword with fewer elements is cheap at any distance. Tests take this way on small graphs too.
-const LEAST_ELEMENTS: u64 = if cfg!(test) { 0 } else { 48 };
+const LEAST_ELEMENTS: u64 = if cfg!(test) { 1 } else { 48 };
 
 /// Whether `trace.found` now holds the best `k` plans.
 pub(super) fn suffices(
