@@ -149,6 +149,13 @@ pub(crate) fn ascending(numbers: impl IntoIterator<Item = u32>) -> RoaringBitmap
     bitmap.unwrap_or_default()
 }
 
+/// The numbers of a bitmap. To list them and go through the list is quicker than its own iterator.
+pub(crate) fn listed(bitmap: &RoaringBitmap) -> Vec<u32> {
+    let mut numbers = vec![0; bitmap.len() as usize];
+    bitmap.iter().next_many(&mut numbers);
+    numbers
+}
+
 #[cfg(test)]
 impl Graph {
     /// Leaves every node without links.

@@ -5,7 +5,7 @@ use roaring::RoaringBitmap;
 
 use super::hubs::Hubs;
 use super::searcher::Hit;
-use super::{Rows, Scratch, Searcher};
+use super::{Rows, Scratch, Searcher, listed};
 use crate::error::Result;
 use crate::ids::ElementId;
 
@@ -96,7 +96,7 @@ impl Searcher<'_> {
         };
         self.scratch.by_label.clear();
         let mut labels = hubs.labels();
-        for target in targets {
+        for target in listed(targets) {
             let label = labels.get(target as usize)?;
             let shared = match self.scratch.by_label.get(label) {
                 Some(row) => row,
@@ -118,7 +118,10 @@ impl Searcher<'_> {
         targets: &RoaringBitmap,
         limit: u8,
     ) -> Result<RoaringBitmap> {
-        let seeds: Vec<_> = seeds.iter().map(|seed| (ElementId(seed), 0)).collect();
+        let seeds: Vec<_> = listed(seeds)
+            .into_iter()
+            .map(|seed| (ElementId(seed), 0))
+            .collect();
         let mut far = targets.clone();
         if let Some((hubs, at_hubs)) = self.reach_hubs(&seeds, 1, limit)? {
             let (mut labels, mut rest) = (hubs.labels(), Vec::new());
@@ -126,7 +129,7 @@ impl Searcher<'_> {
                 by_hub, by_label, ..
             } = &mut *self.scratch;
             by_label.clear();
-            for target in targets {
+            for target in listed(targets) {
                 let label = labels.get(target as usize)?;
                 let is_near = match by_label.get(label) {
                     Some(known) => known == 1,

@@ -9,7 +9,7 @@ use roaring::RoaringBitmap;
 
 use super::ball::Ball;
 use super::relate::Memo;
-use super::{Bits, Graph, Marks, View};
+use super::{Bits, Graph, Marks, View, listed};
 use crate::error::Result;
 use crate::ids::{ElementId, NodeId};
 
@@ -137,8 +137,8 @@ impl Searcher<'_> {
         if !ball.covers(0) && goal.count * TARGET_COST < other_cost * goal.batches {
             ball.start(
                 view,
-                goal.targets
-                    .iter()
+                listed(goal.targets)
+                    .into_iter()
                     .map(|target| view.graph.node(ElementId(target))),
             )?;
         }

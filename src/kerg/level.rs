@@ -5,7 +5,7 @@ use std::ops::Range;
 use roaring::RoaringBitmap;
 
 use crate::error::Result;
-use crate::graph::Graph;
+use crate::graph::{Graph, listed};
 
 /// What a pair posting connects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +90,7 @@ impl Grouping<'_> {
 
     pub(crate) fn keys(self, elements: &RoaringBitmap) -> Vec<u32> {
         if self.is_by_element() {
-            return elements.iter().collect();
+            return listed(elements);
         }
         self.groups(elements)
             .into_iter()

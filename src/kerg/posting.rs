@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 use super::Group;
 use super::level::Grouping;
 use crate::error::Result;
-use crate::graph::{Rows, Searcher, ascending, ones};
+use crate::graph::{Rows, Searcher, ascending, listed, ones};
 use crate::ids::ElementId;
 
 /// One keyword's groups are the *owners* and the other's the *partners*. Each owner has a row,
@@ -40,7 +40,7 @@ impl PairPosting {
         limit: u8,
     ) -> Result<Self> {
         let (mut search, mut numbered) = (0, Vec::with_capacity(seeds.len() as usize));
-        for seed in seeds {
+        for seed in listed(seeds) {
             search += usize::from(seed >= partners[search].elements.end);
             numbered.push((ElementId(seed), search as u32));
         }
@@ -141,7 +141,7 @@ impl PairPosting {
     fn partner_bits(&self, keys: &RoaringBitmap) -> Vec<u64> {
         let mut bits = vec![0; self.rows.width()];
         let mut place = 0;
-        for key in keys {
+        for key in listed(keys) {
             place += gallop(&self.partners[place..], |&partner| partner < key);
             if self.partners.get(place) == Some(&key) {
                 bits[place / 64] |= 1 << (place % 64);
@@ -152,7 +152,8 @@ impl PairPosting {
 
     fn rows_of(&self, keys: &RoaringBitmap) -> impl Iterator<Item = (u32, u32)> {
         let mut coder = self.owner_coder();
-        keys.iter()
+        listed(keys)
+            .into_iter()
             .filter_map(move |key| Some((key, coder.code(key)?)))
     }
 }

@@ -27,7 +27,7 @@ impl Pools {
     pub(super) fn new() -> Self {
         let cores = thread::available_parallelism().map_or(1, NonZero::get);
         Self {
-            routes: Pool::new(4 * cores),
+            routes: Pool::new(2 * cores),
             searches: Pool::new(4 * cores),
             node_steps: Pool::new(4 * cores),
             exports: Pool::new(2),
