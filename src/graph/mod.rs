@@ -152,7 +152,8 @@ pub(crate) fn ascending(numbers: impl IntoIterator<Item = u32>) -> RoaringBitmap
 /// The numbers of a bitmap. To list them and go through the list is quicker than its own iterator.
 pub(crate) fn listed(bitmap: &RoaringBitmap) -> Vec<u32> {
     let mut numbers = vec![0; bitmap.len() as usize];
-    bitmap.iter().next_many(&mut numbers);
+    let count = bitmap.iter().next_many(&mut numbers).len();
+    numbers.truncate(count);
     numbers
 }
 
