@@ -246,9 +246,7 @@ impl Source for Unreliable {
             Some((replies, _)) => *replies -= 1,
             None => {}
         }
-        let reply = self
-            .inner
-            .ask(serde_json::from_value(serde_json::to_value(request).unwrap()).unwrap())?;
+        let reply = self.inner.ask(request)?;
         Ok(serde_json::from_value(serde_json::to_value(reply).unwrap()).unwrap())
     }
 }

@@ -103,7 +103,7 @@ impl Memory {
     }
 
     /// Says how long the process is sure to stay within the limit, if the system tells its size.
-    fn trim(&self) -> Option<Duration> {
+    pub(super) fn trim(&self) -> Option<Duration> {
         let (resident, of_files) = resident_bytes()?;
         let room = (self.limit / 5 * 3).saturating_sub(resident);
         if room == 0 && of_files > self.limit / 8 {

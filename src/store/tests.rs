@@ -173,11 +173,11 @@ fn a_buffer_past_its_memory_lies_in_a_file_and_keeps_its_content() {
     };
     let memory = Memory::new(Some(10_000), folder.path());
     memory.govern_this_thread();
-    let _watching = memory.watch().unwrap();
     let mut buffer = Buffer::from_iter(0..500_u32);
     assert!(!is_mapped());
     buffer.extend(500..1_000_000);
     assert!(is_mapped());
+    assert!(memory.trim().is_some());
     buffer.sort_runs_by_key(|&number| std::cmp::Reverse(number));
     assert!(buffer.into_iter().eq((0..1_000_000).rev()));
     assert!(!is_mapped() && memory.reserve(4000));
