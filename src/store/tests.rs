@@ -180,5 +180,5 @@ fn a_buffer_past_its_memory_lies_in_a_file_and_keeps_its_content() {
     assert!(memory.trim().is_some());
     buffer.sort_runs_by_key(|&number| std::cmp::Reverse(number));
     assert!(buffer.into_iter().eq((0..1_000_000).rev()));
-    assert!(!is_mapped() && memory.reserve(4000));
+    assert!(!is_mapped() && memory.reserve(10_000 / 3));
 }
