@@ -112,10 +112,7 @@ impl Clients {
             let client = self
                 .client(&url)
                 .map_err(|cause| lasting(self.describe(cause)))?;
-            let is_upgrade = url.scheme() == "https"
-                && url.host() == first.host()
-                && url.port().or(first.port()).is_none();
-            let is_own_server = url.origin() == first.origin() || is_upgrade;
+            let is_own_server = remote::is_same_server(first, &url);
             if is_own_server {
                 // Neither can fail on a URL that has a host.
                 let _ = url

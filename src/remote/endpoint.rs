@@ -12,7 +12,7 @@ use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, LOCATION, RETRY_AFTER};
 use url::{Url, form_urlencoded};
 
 use super::results::{self, Row};
-use super::{body, client, describe, failure};
+use super::{body, client, describe, failure, is_same_server};
 use crate::config::{Address, Headers};
 use crate::error::{Error, Result};
 
@@ -191,10 +191,7 @@ impl Endpoint {
                 (301..=303 | 307 | 308, Some(mut next))
                     if redirects < MOST_REDIRECTS && next.scheme().starts_with("http") =>
                 {
-                    let is_upgrade = next.scheme() == "https"
-                        && next.host() == self.url.host()
-                        && next.port().or(self.url.port()).is_none();
-                    if next.origin() != self.url.origin() && !is_upgrade {
+                    if !is_same_server(&self.url, &next) {
                         self.headers.clear();
                     }
                     next.set_query(self.url.query());

@@ -58,6 +58,14 @@ pub(crate) fn is_loopback(url: &Url) -> bool {
     }
 }
 
+/// Whether a redirect from `first` to `next` may take the source's headers along.
+pub(crate) fn is_same_server(first: &Url, next: &Url) -> bool {
+    let is_upgrade = next.scheme() == "https"
+        && next.host() == first.host()
+        && next.port().or(first.port()).is_none();
+    next.origin() == first.origin() || is_upgrade
+}
+
 pub(crate) fn body(response: Response) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     match response.take(LARGEST_REPLY).read_to_end(&mut bytes) {

@@ -64,7 +64,7 @@ fn stored_connection(query: &Query<'_>, pair: [&Keyword; 2]) -> Result<Option<bo
     Ok(Some(posting.connections(query.d_max) > 0))
 }
 
-/// Common words are nearly always connected, and samples of their elements soon shows it.
+/// Common words are nearly always connected, and samples of their elements soon show it.
 fn are_connected(
     few: &RoaringBitmap,
     many: &RoaringBitmap,

@@ -246,7 +246,11 @@ impl Source for Unreliable {
             Some((replies, _)) => *replies -= 1,
             None => {}
         }
-        let reply = self.inner.ask(request)?;
+        // A start names its border by numbers that never leave the process.
+        let reply = self.inner.ask(match request {
+            Request::Start { .. } => request,
+            _ => serde_json::from_value(serde_json::to_value(request).unwrap()).unwrap(),
+        })?;
         Ok(serde_json::from_value(serde_json::to_value(reply).unwrap()).unwrap())
     }
 }

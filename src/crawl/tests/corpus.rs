@@ -1,8 +1,6 @@
 //! Does every real source load, with as many statements as its publisher's file holds?
 
 use std::collections::HashMap;
-use std::env;
-use std::path::PathBuf;
 
 use super::*;
 use crate::config::{Config, GraphSettings};
@@ -10,8 +8,7 @@ use crate::config::{Config, GraphSettings};
 #[test]
 #[ignore = "needs the corpus: set KEYROUTE_SHARED to the folder that holds it"]
 fn every_source_of_the_corpus_loads_whole() {
-    let shared = env::var_os("KEYROUTE_SHARED").expect("KEYROUTE_SHARED is not set");
-    let corpus = PathBuf::from(shared).join("corpus");
+    let corpus = shared_folder().join("corpus");
     let credits = fs::read_to_string(corpus.join("CREDITS.tsv")).unwrap();
     let rows = credits
         .lines()
@@ -38,8 +35,7 @@ fn every_source_of_the_corpus_loads_whole() {
 #[test]
 #[ignore = "needs the messy files: set KEYROUTE_SHARED to the folder that holds them"]
 fn strict_refuses_each_messy_file_that_needs_a_warning() {
-    let shared = env::var_os("KEYROUTE_SHARED").expect("KEYROUTE_SHARED is not set");
-    let messy = PathBuf::from(shared).join("messy");
+    let messy = shared_folder().join("messy");
     let cases = fs::read_to_string(messy.join("cases.tsv")).unwrap();
     let names = cases
         .lines()

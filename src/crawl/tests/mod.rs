@@ -51,6 +51,12 @@ impl TripleSink for Collected {
     }
 }
 
+fn shared_folder() -> std::path::PathBuf {
+    std::env::var_os("KEYROUTE_SHARED")
+        .expect("KEYROUTE_SHARED is not set")
+        .into()
+}
+
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
         cases,

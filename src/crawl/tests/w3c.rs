@@ -1,6 +1,5 @@
 //! Does each valid file of the W3C suites give its triples, and does `strict` refuse each other one?
 
-use std::env;
 use std::path::PathBuf;
 
 use oxrdf::graph::CanonicalizationAlgorithm;
@@ -81,8 +80,7 @@ fn address(term: TermRef<'_>) -> &str {
 #[test]
 #[ignore = "needs the W3C suites: set KEYROUTE_SHARED to the folder that holds them"]
 fn the_w3c_suites_pass() {
-    let shared = env::var_os("KEYROUTE_SHARED").expect("KEYROUTE_SHARED is not set");
-    let suites = Suites(PathBuf::from(shared).join("w3c"));
+    let suites = Suites(shared_folder().join("w3c"));
     let (mut valid, mut empty, mut invalid, mut faults) = (0, 0, 0, Vec::new());
     for (suite, format, syntax) in SUITES {
         let manifest =
