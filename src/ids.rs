@@ -16,6 +16,20 @@ pub(crate) struct NodeId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ResourceId(pub u32);
 
+/// A resource or a literal within one shard. Resources come first, and keep their ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TermId(pub u32);
+
+/// A predicate within one shard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct PredicateId(pub u32);
+
+impl From<ResourceId> for TermId {
+    fn from(resource: ResourceId) -> Self {
+        Self(resource.0)
+    }
+}
+
 macro_rules! usable_as_index {
     ($($id:ident),*) => {$(
         impl $id {
@@ -26,4 +40,4 @@ macro_rules! usable_as_index {
     )*};
 }
 
-usable_as_index!(SourceId, ElementId, NodeId, ResourceId);
+usable_as_index!(SourceId, ElementId, NodeId, ResourceId, TermId, PredicateId);

@@ -41,6 +41,7 @@ mod store;
 #[cfg(test)]
 mod testing;
 mod text;
+mod translate;
 
 pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, build};
 pub use error::{Error, ErrorKind, Result};

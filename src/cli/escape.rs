@@ -37,6 +37,18 @@ pub(super) fn lines(message: &str, indent: &str) -> String {
     message.lines().map(line).join(&format!("\n{indent}"))
 }
 
+/// Spells some characters as `\u001B`, as Turtle and SPARQL allow in strings and IRIs.
+pub(super) fn code_points(text: &str, needs_escape: impl Fn(char) -> bool) -> String {
+    let spelled = |c: char| {
+        if needs_escape(c) {
+            format!("\\u{:04X}", u32::from(c))
+        } else {
+            c.to_string()
+        }
+    };
+    text.chars().map(spelled).collect()
+}
+
 /// One line of JSON, with every control as a `\u` escape. It parses to the same value.
 pub(super) fn json(value: &impl Serialize) -> serde_json::Result<Vec<u8>> {
     let mut bytes = Vec::new();

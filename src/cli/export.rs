@@ -29,7 +29,7 @@ pub(super) fn turtle(answers: &[Answer]) -> String {
             format!(
                 "{} rdfs:label {}",
                 term(node),
-                escaped(&literal, escape::is_control)
+                escape::code_points(&literal, escape::is_control)
             )
         });
         text.extend(
@@ -48,20 +48,9 @@ fn term(node: &str) -> String {
     }
     format!(
         "<{}>",
-        escaped(node, |c| escape::is_control(c)
+        escape::code_points(node, |c| escape::is_control(c)
             || " <>\"{}|^`\\".contains(c))
     )
-}
-
-fn escaped(text: &str, needs_escape: impl Fn(char) -> bool) -> String {
-    let spelled = |c: char| {
-        if needs_escape(c) {
-            format!("\\u{:04X}", u32::from(c))
-        } else {
-            c.to_string()
-        }
-    };
-    text.chars().map(spelled).collect()
 }
 
 /// A box for each answer, with its root in bold and its matches filled.

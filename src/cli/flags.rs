@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::text::duration;
-use crate::{Index, Matching, Synonyms};
+use crate::{Index, Matching, RouteOptions, Synonyms};
 
 /// The flags that any command takes.
 #[derive(Debug, clap::Args)]
@@ -78,6 +78,50 @@ impl MatchFlags {
             matching,
             path.map(Synonyms::load).transpose()?.map(Arc::new),
         ))
+    }
+}
+
+/// The keywords of a query, and the flags that `route`, `search` and `sparql` share.
+#[derive(Debug, clap::Args)]
+pub(super) struct KeywordFlags {
+    /// One to eight keywords. Quote several words that one node must mention together
+    #[arg(value_name = "KEYWORD")]
+    pub keywords: Vec<String>,
+
+    /// The most links to a match [default and limit: the index's]
+    #[arg(long, value_name = "N")]
+    d_max: Option<u8>,
+
+    /// Use exactly these sources, as if the others were not in the index
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    sources: Vec<String>,
+
+    /// Work as if these sources were not in the index
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    exclude: Vec<String>,
+
+    #[command(flatten)]
+    query: QueryFlags,
+
+    #[command(flatten)]
+    words: MatchFlags,
+}
+
+impl KeywordFlags {
+    /// The options for finding `k` plans.
+    pub fn routing(&self, k: usize) -> crate::Result<RouteOptions> {
+        let (matching, synonyms) = self.words.read()?;
+        Ok(RouteOptions {
+            k,
+            d_max: self.d_max,
+            sources: self.sources.clone(),
+            exclude: self.exclude.clone(),
+            timeout: self.query.timeout,
+            matching,
+            synonyms,
+            advise: true,
+            ..RouteOptions::default()
+        })
     }
 }
 

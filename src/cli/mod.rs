@@ -14,6 +14,7 @@ mod flags;
 mod log;
 mod query_file;
 mod report;
+mod rows;
 mod show;
 mod signals;
 mod terminal;
@@ -33,6 +34,7 @@ Examples:
   keyroute index                       Fetch and index its sources
   keyroute route stanford john award   Find the sources that connect three keywords
   keyroute search stanford john award  Bring back the answers from those sources
+  keyroute sparql stanford john award  Turn the keywords into SPARQL queries
   keyroute serve                       Do the same in a browser
   keyroute route --help                Show a command's flags and examples";
 

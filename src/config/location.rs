@@ -73,6 +73,19 @@ impl Address {
         self.host_until(Position::AfterQuery)
     }
 
+    /// For others to query: of the parameters, only those that name graphs stay.
+    pub(crate) fn as_service(&self) -> String {
+        let graphs = self
+            .0
+            .query_pairs()
+            .filter(|(name, _)| name.ends_with("-graph-uri"));
+        let query = url::form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(graphs)
+            .finish();
+        let mark = if query.is_empty() { "" } else { "?" };
+        format!("{}{mark}{query}", self.host_until(Position::AfterPath))
+    }
+
     /// With more parts added to its path.
     pub(crate) fn join(&self, parts: &[&str]) -> Self {
         let mut url = self.0.clone();

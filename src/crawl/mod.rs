@@ -39,6 +39,7 @@ use crate::error::Result;
 pub(crate) use dump::Dump;
 pub(crate) use fetch::fetch_all;
 use file::FileReader;
+pub(crate) use repair::WELL_KNOWN_PREFIXES;
 pub(crate) use stamp::{Known, Stamps};
 
 const WARNINGS_PER_DUMP: usize = 5;

@@ -4,7 +4,7 @@ pub(super) const NOT_UTF_8: &str = "the text is not UTF-8";
 pub(super) const READ_AS_LATIN_1: &str = "read it as Latin-1";
 
 /// Only those that stand for one namespace wherever they are used, unlike `dc`, `geo` or `schema`.
-pub(super) const WELL_KNOWN_PREFIXES: [(&str, &str); 13] = [
+pub(crate) const WELL_KNOWN_PREFIXES: [(&str, &str); 13] = [
     ("dcat", "http://www.w3.org/ns/dcat#"),
     ("dct", "http://purl.org/dc/terms/"),
     ("dcterms", "http://purl.org/dc/terms/"),

@@ -168,7 +168,7 @@ impl<'a> Generator<'a> {
         let name = self
             .generation
             .shard(source)?
-            .name(resource, &self.generation.manifest.contents.graph.languages)?;
+            .name(resource, self.generation.languages())?;
         let mut words = name.map_or_else(Vec::new, |name| keyword_words(&name.text));
         words.retain(|word| word.len() >= 4 && !word.contains(char::is_numeric));
         Ok((source, words))

@@ -6,9 +6,7 @@ use std::collections::BTreeSet;
 
 use crate::error::Result;
 use crate::generation::Generation;
-use crate::ids::{ResourceId, SourceId};
 use crate::route::{Link, Match, Plan};
-use crate::shard::Shard;
 use crate::text::{Analyser, keyword_words};
 
 pub(super) fn is_proved(generation: &Generation, keywords: &[String], plan: &Plan) -> Result<bool> {
@@ -38,29 +36,11 @@ pub(super) fn is_proved(generation: &Generation, keywords: &[String], plan: &Pla
     }))
 }
 
-/// The shard of a source, and a node's element there.
-fn element<'a>(
-    generation: &'a Generation,
-    source: &str,
-    node: &str,
-) -> Result<Option<(&'a Shard, ResourceId)>> {
-    let Some((place, _)) = generation.manifest.contents.member(source) else {
-        return Ok(None);
-    };
-    let shard = generation.shard(SourceId(place as u32))?;
-    let element = match node.strip_prefix(&format!("_:s{place}b")) {
-        Some(number) => number
-            .parse()
-            .map_or(Ok(None), |number| shard.blank_element(number))?,
-        None => shard.element(node)?,
-    };
-    Ok(element.map(|element| (&**shard, element)))
-}
-
 fn mentions(generation: &Generation, matched: &Match, keyword: &str) -> Result<bool> {
-    let Some((shard, element)) = element(generation, &matched.source, &matched.node)? else {
+    let Some((source, element)) = generation.element(&matched.source, &matched.node)? else {
         return Ok(false);
     };
+    let shard = generation.shard(source)?;
     for word in keyword_words(keyword) {
         if shard
             .evidence(element, &[word], &mut Analyser::default())?
@@ -74,11 +54,12 @@ fn mentions(generation: &Generation, matched: &Match, keyword: &str) -> Result<b
 
 fn is_stated(generation: &Generation, link: &Link) -> Result<bool> {
     let [subject, object] =
-        [&link.subject, &link.object].map(|node| element(generation, &link.source, node));
-    let Some(((shard, subject), (_, object))) = subject?.zip(object?) else {
+        [&link.subject, &link.object].map(|node| generation.element(&link.source, node));
+    let Some(((source, subject), (_, object))) = subject?.zip(object?) else {
         return Ok(false);
     };
-    Ok(shard
+    Ok(generation
+        .shard(source)?
         .link_predicates(subject, object)?
         .contains(&link.predicate))
 }

@@ -6,7 +6,7 @@ use super::Generation;
 use crate::error::Result;
 use crate::graph::Scope;
 use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
-use crate::shard::{Evidence, Resource};
+use crate::shard::Evidence;
 use crate::text::Analyser;
 
 /// What a node is called.
@@ -56,15 +56,16 @@ impl<'a> Describer<'a> {
     }
 
     fn look_up(&self, node: NodeId) -> Result<Called> {
-        let languages = &self.generation.manifest.contents.graph.languages;
+        let languages = self.generation.languages();
         let elements = self.elements(node)?;
         let &(source, resource) = elements
             .first()
             .ok_or_else(|| self.generation.disagreement())?;
-        let label = match self.generation.shard(source)?.resource(resource)? {
-            Resource::Iri(iri) => iri,
-            Resource::Blank(number) => format!("_:s{}b{number}", source.0),
-        };
+        let label = self
+            .generation
+            .shard(source)?
+            .resource(resource)?
+            .label(source);
         let mut best = None;
         for (source, resource) in elements {
             let name = self.generation.shard(source)?.name(resource, languages)?;

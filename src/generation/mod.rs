@@ -15,9 +15,9 @@ pub(crate) use shards::Shards;
 use crate::config;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Scope, Scratch, Searcher, View};
-use crate::ids::SourceId;
+use crate::ids::{ResourceId, SourceId};
 use crate::kerg::Vocabulary;
-use crate::shard::Shard;
+use crate::shard::{Resource, Shard};
 use crate::store::{Database, Folder, Lease};
 
 pub(crate) const GRAPH_FILE: &str = "graph";
@@ -83,6 +83,27 @@ impl Generation {
 
     pub(crate) fn shard(&self, source: SourceId) -> Result<&Arc<Shard>> {
         self.shards.get(source)
+    }
+
+    /// The source of a name, and the element there of a node, both as results spell them.
+    pub(crate) fn element(
+        &self,
+        source: &str,
+        node: &str,
+    ) -> Result<Option<(SourceId, ResourceId)>> {
+        let Some((place, _)) = self.manifest.contents.member(source) else {
+            return Ok(None);
+        };
+        let source = SourceId(place as u32);
+        let shard = self.shard(source)?;
+        let resource = shard.find(&Resource::labelled(node, source))?;
+        Ok(resource
+            .filter(|id| id.0 < shard.elements())
+            .map(|id| (source, id)))
+    }
+
+    pub(crate) fn languages(&self) -> &[String] {
+        &self.manifest.contents.graph.languages
     }
 
     /// The scope of `only` (or of all sources, if it is empty) without `except`.

@@ -12,7 +12,7 @@ struct Ring {
 }
 
 /// Ring 0 holds the centres, and ring `n` the nodes `n` links from the nearest.
-pub(super) struct Ball {
+pub(crate) struct Ball {
     /// By node: its ring plus one, or 0 outside the ball.
     depths: Vec<u8>,
     nodes: Vec<NodeId>,
@@ -22,7 +22,7 @@ pub(super) struct Ball {
 }
 
 impl Ball {
-    pub(super) fn new(nodes: usize) -> Self {
+    pub(crate) fn new(nodes: usize) -> Self {
         Self {
             depths: vec![0; nodes],
             nodes: Vec::new(),
@@ -39,17 +39,17 @@ impl Ball {
         self.rings.clear();
     }
 
-    pub(super) fn rings(&self) -> usize {
+    pub(crate) fn rings(&self) -> usize {
         self.rings.len()
     }
 
     /// Whether every node within `radius` of a centre is known.
-    pub(super) fn covers(&self, radius: u8) -> bool {
+    pub(crate) fn covers(&self, radius: u8) -> bool {
         usize::from(radius) < self.rings.len()
     }
 
     #[inline]
-    pub(super) fn is_within(&self, node: NodeId, radius: u8) -> bool {
+    pub(crate) fn is_within(&self, node: NodeId, radius: u8) -> bool {
         self.depths[node.index()].wrapping_sub(1) <= radius
     }
 
@@ -63,7 +63,7 @@ impl Ball {
         self.within(radius).len() + rings.iter().map(|ring| ring.links).sum::<usize>()
     }
 
-    pub(super) fn cost_to_grow(&self) -> usize {
+    pub(crate) fn cost_to_grow(&self) -> usize {
         self.rings.last().map_or(0, |ring| ring.links)
     }
 
@@ -75,7 +75,7 @@ impl Ball {
         self.rings.iter().nth_back(1).map_or(0, |ring| ring.end)
     }
 
-    pub(super) fn start(
+    pub(crate) fn start(
         &mut self,
         view: View<'_>,
         centres: impl Iterator<Item = Result<NodeId>>,
@@ -87,7 +87,7 @@ impl Ball {
         self.close_ring(view, 0)
     }
 
-    pub(super) fn grow(&mut self, view: View<'_>) -> Result<()> {
+    pub(crate) fn grow(&mut self, view: View<'_>) -> Result<()> {
         let end = self.nodes.len();
         for parent in self.outer_start()..end {
             view.for_each_neighbour(self.nodes[parent], |neighbour| self.add(neighbour, parent))?;

@@ -15,6 +15,7 @@ mod view;
 use std::ops::Range;
 use std::path::Path;
 
+pub(crate) use ball::Ball;
 pub(crate) use bits::{Bits, ones};
 pub(crate) use link::{LinkCounts, link};
 pub(crate) use marks::Marks;

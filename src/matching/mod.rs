@@ -1,5 +1,6 @@
 //! Which words of the index a keyword stands for, when it need not match to the letter.
 
+mod likeness;
 mod similar;
 mod synonyms;
 
@@ -8,6 +9,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::Serialize;
 
+pub(crate) use likeness::Likeness;
 pub use synonyms::Synonyms;
 
 use crate::error::{Error, Result};
@@ -96,11 +98,7 @@ impl Matcher<'_> {
             readings: vec![words.clone()],
             is_cut: false,
         };
-        let matching = if text.trim_end().ends_with('*') {
-            Matching::Prefix
-        } else {
-            self.matching
-        };
+        let matching = self.matching_of(text);
         let others = match matching {
             Matching::Synonym => self.synonyms_of(&words)?,
             Matching::Auto if self.knows(&words)? => Vec::new(),
@@ -116,7 +114,15 @@ impl Matcher<'_> {
         Ok(term)
     }
 
-    fn knows(&self, words: &[String]) -> Result<bool> {
+    fn matching_of(&self, keyword: &str) -> Matching {
+        if keyword.trim_end().ends_with('*') {
+            Matching::Prefix
+        } else {
+            self.matching
+        }
+    }
+
+    pub(crate) fn knows(&self, words: &[String]) -> Result<bool> {
         itertools::process_results(
             words.iter().map(|word| self.vocabulary.count(word)),
             |mut counts| counts.all(|count| count > 0),

@@ -59,6 +59,28 @@ pub(super) fn words(vocabulary: &Vocabulary, word: &str, way: Matching) -> Resul
     }
 }
 
+/// Whether [`words`] would find `other` for `word`, if a vocabulary had it.
+pub(super) fn is_like(word: &str, other: &str, way: Matching) -> bool {
+    match way {
+        Matching::Prefix => other.starts_with(word),
+        Matching::Stem => {
+            let stemmer = Stemmer::create(Algorithm::English);
+            word.chars().next() == other.chars().next() && stemmer.stem(word) == stemmer.stem(other)
+        }
+        Matching::Fuzzy => {
+            can_slip(word)
+                && word.len().abs_diff(other.len()) <= 4
+                && strsim::osa_distance(word, other) <= 1
+        }
+        Matching::Auto | Matching::Exact | Matching::Synonym => false,
+    }
+}
+
+/// A number with a slip is another number.
+fn can_slip(word: &str) -> bool {
+    SLIP_LENGTHS.contains(&word.chars().count()) && !word.contains(char::is_numeric)
+}
+
 /// Words that start alike and are at most two slips away, or that go on from it.
 pub(super) fn loosely(vocabulary: &Vocabulary, word: &str) -> Result<Vec<String>> {
     let is_near = |other: &str| {
@@ -99,10 +121,9 @@ fn beginning_with(
     Ok(Similar::best_of(counted, scanned == MOST_SCANNED))
 }
 
-/// A number with a slip is another number, so only letters are tried.
 fn one_slip_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
     let letters: Vec<char> = word.chars().collect();
-    if !SLIP_LENGTHS.contains(&letters.len()) || letters.iter().any(|letter| letter.is_numeric()) {
+    if !can_slip(word) {
         return Ok(Similar::default());
     }
     let mut guesses = BTreeSet::new();

@@ -116,7 +116,7 @@ impl Keyword {
     }
 
     /// The place of the reading that one of its elements matches.
-    pub(super) fn reading_of(&self, element: u32) -> usize {
+    pub(crate) fn reading_of(&self, element: u32) -> usize {
         self.inexact
             .iter()
             .find(|(_, elements)| elements.contains(element))

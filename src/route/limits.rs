@@ -8,7 +8,7 @@ use super::RouteOptions;
 use crate::error::Error;
 
 /// Why a stage did not run to its end.
-pub(super) enum Halt {
+pub(crate) enum Halt {
     /// Time or memory ran out. What was found before still stands.
     Limit,
     Failed(Error),
@@ -25,14 +25,14 @@ pub(crate) type Abandoned = Arc<AtomicBool>;
 
 /// When time runs out; never, if that is too far away for the clock.
 #[derive(Clone, Copy)]
-pub(super) struct Deadline<'a>(Option<Instant>, &'a AtomicBool);
+pub(crate) struct Deadline<'a>(Option<Instant>, &'a AtomicBool);
 
 impl<'a> Deadline<'a> {
-    pub(super) fn new(start: Instant, options: &'a RouteOptions) -> Self {
+    pub(crate) fn new(start: Instant, options: &'a RouteOptions) -> Self {
         Self(start.checked_add(options.timeout), &options.abandoned)
     }
 
-    pub(super) fn check(self) -> Result<(), Halt> {
+    pub(crate) fn check(self) -> Result<(), Halt> {
         if self.1.load(Ordering::Relaxed) || self.0.is_some_and(|end| Instant::now() >= end) {
             return Err(Halt::Limit);
         }

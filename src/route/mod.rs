@@ -26,8 +26,7 @@ use found::Found;
 use gather::{Fineness, Gatherer};
 use join::{Ending, Join};
 pub(crate) use keyword::Keyword;
-pub(crate) use limits::Abandoned;
-use limits::{Deadline, Halt};
+pub(crate) use limits::{Abandoned, Deadline, Halt};
 pub use options::{Model, Rank, RouteOptions};
 pub use result::{
     CostParts, Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep,

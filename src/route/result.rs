@@ -68,6 +68,13 @@ pub struct Plan {
     pub cost: Option<CostParts>,
 }
 
+impl Plan {
+    /// What a search needs: its sources, and those that lend it a link.
+    pub(crate) fn all_sources(&self) -> impl Iterator<Item = &String> {
+        self.sources.iter().chain(self.via.iter().flatten())
+    }
+}
+
 /// What counts against a plan. Its score falls as their sum rises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]

@@ -35,7 +35,7 @@ use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::ids::SourceId;
 use crate::matching::{Matcher, Term};
-use crate::route::{self, Keyword, RouteOptions, milliseconds_since};
+use crate::route::{self, Keyword, milliseconds_since};
 
 pub(crate) fn search(
     generation: &Generation,
@@ -101,15 +101,16 @@ fn search_with(
     let mut explanation = SearchExplanation::default();
     let mut chosen = BTreeSet::from_iter(options.sources.iter().cloned());
     if chosen.is_empty() {
-        let routing = route::route(generation, asked, &route_options(options))?;
+        let routing = route::route(generation, asked, &options.routing())?;
         (search.complete, search.reason, explanation.route_ms) =
             (routing.complete, routing.reason, routing.took_ms);
         search.largest_part = routing.largest_part;
         chosen.extend(
             routing
                 .plans
-                .into_iter()
-                .flat_map(|plan| [plan.sources, plan.via.unwrap_or_default()].concat()),
+                .iter()
+                .flat_map(route::Plan::all_sources)
+                .cloned(),
         );
     }
     if !chosen.is_empty() {
@@ -139,20 +140,6 @@ fn search_with(
     search.explain = options.explain.then_some(explanation);
     search.took_ms = milliseconds_since(started);
     Ok(search)
-}
-
-fn route_options(options: &SearchOptions) -> RouteOptions {
-    RouteOptions {
-        k: options.plans,
-        d_max: options.d_max,
-        exclude: options.exclude.clone(),
-        timeout: options.timeout,
-        matching: options.matching,
-        synonyms: options.synonyms.clone(),
-        advise: options.advise,
-        abandoned: options.abandoned.clone(),
-        ..RouteOptions::default()
-    }
 }
 
 #[cfg(test)]

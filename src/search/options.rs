@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::matching::{Matching, Synonyms};
-use crate::route::Abandoned;
+use crate::route::{Abandoned, RouteOptions};
 
 /// How each source searches itself. Both give the exact best answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -51,19 +51,45 @@ pub struct SearchOptions {
 
 impl Default for SearchOptions {
     fn default() -> Self {
+        Self::after(RouteOptions {
+            k: 3,
+            ..RouteOptions::default()
+        })
+    }
+}
+
+impl SearchOptions {
+    /// The options to search the sources that a routing finds.
+    pub(crate) fn after(routing: RouteOptions) -> Self {
         Self {
             k: 5,
-            plans: 3,
+            plans: routing.k,
             algorithm: Algorithm::default(),
-            d_max: None,
-            sources: Vec::new(),
-            exclude: Vec::new(),
+            d_max: routing.d_max,
+            sources: routing.sources,
+            exclude: routing.exclude,
             explain: false,
-            matching: Matching::default(),
-            synonyms: None,
-            advise: false,
-            timeout: Duration::from_secs(10),
-            abandoned: Abandoned::default(),
+            matching: routing.matching,
+            synonyms: routing.synonyms,
+            advise: routing.advise,
+            timeout: routing.timeout,
+            abandoned: routing.abandoned,
+        }
+    }
+
+    /// The reverse of [`Self::after`].
+    pub(crate) fn routing(&self) -> RouteOptions {
+        RouteOptions {
+            k: self.plans,
+            d_max: self.d_max,
+            sources: self.sources.clone(),
+            exclude: self.exclude.clone(),
+            matching: self.matching,
+            synonyms: self.synonyms.clone(),
+            advise: self.advise,
+            timeout: self.timeout,
+            abandoned: self.abandoned.clone(),
+            ..RouteOptions::default()
         }
     }
 }

@@ -317,9 +317,7 @@ fn the_sources_and_via_of_the_best_plan_always_hold_an_answer() {
     let index = federation.index(folder.path(), NO_PAIRS);
     for _ in 0..60 {
         let keywords = random_keywords(&mut random, 3);
-        let routing = index
-            .route(&keywords, &route_options(&options(&[])))
-            .unwrap();
+        let routing = index.route(&keywords, &options(&[]).routing()).unwrap();
         let search = index
             .search(
                 &keywords,

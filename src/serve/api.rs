@@ -8,33 +8,41 @@ use serde_json::json;
 use super::Server;
 use super::overview::Overview;
 use super::parameters::Parameters;
-use super::reply::{self, Outcome};
+use super::reply::{self, Outcome, Refusal};
 use crate::text::keyword_words;
+use crate::translate::{TranslateOptions, translate};
 use crate::{RouteOptions, SearchOptions};
 
 const COMPLETIONS: usize = 8;
 /// The most words that are looked through for the commonest.
 const WORDS_SCANNED: usize = 100_000;
 
-pub(super) async fn route(server: &Server, asked: Parameters) -> Outcome {
-    let (open, keywords, usual) = (
-        server.current.get()?,
-        asked.keywords()?,
-        RouteOptions::default(),
-    );
-    let options = RouteOptions {
-        k: asked.number("k").unwrap_or(usual.k),
-        model: asked.choice("model"),
-        rank: asked.choice("rank"),
+/// The options for finding `k` plans.
+fn routing(server: &Server, asked: &Parameters, k: usize) -> Result<RouteOptions, Refusal> {
+    Ok(RouteOptions {
+        k,
         d_max: asked.number("d_max"),
         sources: asked.names("sources"),
         exclude: asked.names("exclude"),
-        explain: asked.switch("explain"),
         advise: asked.switch("advise"),
         matching: asked.choice("match"),
         synonyms: server.synonyms.clone(),
         timeout: asked.timeout(server.timeout)?,
-        ..usual
+        ..RouteOptions::default()
+    })
+}
+
+pub(super) async fn route(server: &Server, asked: Parameters) -> Outcome {
+    let (open, keywords) = (server.current.get()?, asked.keywords()?);
+    let options = RouteOptions {
+        model: asked.choice("model"),
+        rank: asked.choice("rank"),
+        explain: asked.switch("explain"),
+        ..routing(
+            server,
+            &asked,
+            asked.number("k").unwrap_or(RouteOptions::default().k),
+        )?
     };
     let work = move |abandoned| {
         reply::json(&open.index.route(
@@ -56,17 +64,13 @@ pub(super) async fn search(server: &Server, asked: Parameters) -> Outcome {
     );
     let options = SearchOptions {
         k: asked.number("k").unwrap_or(usual.k),
-        plans: asked.number("plans").unwrap_or(usual.plans),
         algorithm: asked.choice("algorithm"),
-        d_max: asked.number("d_max"),
-        sources: asked.names("sources"),
-        exclude: asked.names("exclude"),
         explain: asked.switch("explain"),
-        advise: asked.switch("advise"),
-        matching: asked.choice("match"),
-        synonyms: server.synonyms.clone(),
-        timeout: asked.timeout(server.timeout)?,
-        ..usual
+        ..SearchOptions::after(routing(
+            server,
+            &asked,
+            asked.number("plans").unwrap_or(usual.plans),
+        )?)
     };
     let work = move |abandoned| {
         reply::json(&open.index.search(
@@ -76,6 +80,34 @@ pub(super) async fn search(server: &Server, asked: Parameters) -> Outcome {
                 ..options
             },
         )?)
+    };
+    server.pools.searches.run(work).await
+}
+
+pub(super) async fn sparql(server: &Server, asked: Parameters) -> Outcome {
+    let (open, keywords, usual) = (
+        server.current.get()?,
+        asked.keywords()?,
+        TranslateOptions::default(),
+    );
+    let rank = asked.number("pick").unwrap_or(1);
+    let mut options = TranslateOptions {
+        k: asked.number("k").unwrap_or(usual.k).max(rank),
+        method: asked.choice("method"),
+        cost: asked.choice("cost"),
+        limit: asked.number("limit").unwrap_or(usual.limit),
+        federated: asked.switch("federated"),
+        run: asked.switch("run").then_some(rank),
+        routing: routing(
+            server,
+            &asked,
+            asked.number("plans").unwrap_or(usual.routing.k),
+        )?,
+    };
+    let work = move |abandoned| {
+        options.routing.abandoned = abandoned;
+        let keywords = keywords.iter().map(String::as_str).collect_vec();
+        reply::json(&translate(open.index.generation(), &keywords, &options)?)
     };
     server.pools.searches.run(work).await
 }

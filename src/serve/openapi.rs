@@ -36,6 +36,10 @@ fn operation(route: &Route) -> Value {
             "Searches the sources of the best plans for answers.",
             content("Search"),
         ),
+        Action::Sparql => (
+            "Turns the keywords into ranked SPARQL queries, and runs one.",
+            content("Translation"),
+        ),
         Action::Complete => (
             "Lists the commonest words that begin alike.",
             content("Completions"),

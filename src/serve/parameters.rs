@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use itertools::Itertools;
 
 use super::reply::Refusal;
+use crate::translate::{Cost, Method};
 use crate::{Algorithm, Matching, Model, Rank, config, text};
 
 pub(super) const LONGEST_TEXT: usize = 1000;
@@ -54,7 +55,6 @@ pub(super) const QUERY: &[Parameter] = &[
         Kind::Time,
         "Such as 500ms, up to the server's own.",
     ),
-    ("explain", Kind::Switch, "Add the work done."),
     (
         "advise",
         Kind::Switch,
@@ -69,18 +69,45 @@ pub(super) const ROUTE: &[Parameter] = &[
     ),
     ("rank", Kind::Choice(choices::<Rank>), "The order of plans."),
 ];
-pub(super) const SEARCH: &[Parameter] = &[
+pub(super) const EXPLAIN: &[Parameter] = &[("explain", Kind::Switch, "Add the work done.")];
+pub(super) const PLANS: &[Parameter] = &[(
+    "plans",
+    Kind::Number(1, 20),
+    "How many of the best plans choose the sources.",
+)];
+pub(super) const SPARQL: &[Parameter] = &[
     (
-        "plans",
-        Kind::Number(1, 20),
-        "How many of the best plans to search together.",
+        "method",
+        Kind::Choice(choices::<Method>),
+        "How readings are found.",
     ),
     (
-        "algorithm",
-        Kind::Choice(choices::<Algorithm>),
-        "How each source searches itself.",
+        "cost",
+        Kind::Choice(choices::<Cost>),
+        "What makes one reading better than another.",
+    ),
+    ("limit", Kind::Number(1, 1000), "The LIMIT of each query."),
+    (
+        "federated",
+        Kind::Switch,
+        "Put each source's patterns in a SERVICE clause.",
+    ),
+    (
+        "run",
+        Kind::Switch,
+        "Evaluate a query, and add its `head` and `results`.",
+    ),
+    (
+        "pick",
+        Kind::Number(1, 1000),
+        "The rank of the query to run.",
     ),
 ];
+pub(super) const SEARCH: &[Parameter] = &[(
+    "algorithm",
+    Kind::Choice(choices::<Algorithm>),
+    "How each source searches itself.",
+)];
 pub(super) const COMPLETE: &[Parameter] = &[
     ("q", Kind::Text, "The beginning of a word."),
     ("k", Kind::Number(1, 100), "The most words."),

@@ -90,6 +90,7 @@ impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
         match error.kind() {
             ErrorKind::Input => Self::bad(error),
+            ErrorKind::Stopped => Self::new(StatusCode::GATEWAY_TIMEOUT, error),
             _ => Self::internal(error),
         }
     }

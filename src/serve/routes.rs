@@ -13,7 +13,9 @@ use percent_encoding::percent_decode_str;
 use serde_json::json;
 
 use super::access::Secrecy;
-use super::parameters::{COMPLETE, Parameter, Parameters, QUERY, ROUTE, SEARCH};
+use super::parameters::{
+    COMPLETE, EXPLAIN, PLANS, Parameter, Parameters, QUERY, ROUTE, SEARCH, SPARQL,
+};
 use super::reply::{self, Outcome, Refusal, Response};
 use super::{Server, api, node, openapi};
 use crate::config::NODE_PROTOCOL;
@@ -22,6 +24,7 @@ use crate::config::NODE_PROTOCOL;
 pub(super) enum Action {
     Route,
     Search,
+    Sparql,
     Complete,
     Status,
     Overview,
@@ -68,18 +71,24 @@ const fn send(method: Method, path: &'static str, action: Action) -> Route {
     }
 }
 
-pub(super) static ROUTES: [Route; 12] = [
+pub(super) static ROUTES: [Route; 13] = [
     get(
         "/api/route",
         Action::Route,
         Secrecy::Results,
-        &[QUERY, ROUTE],
+        &[QUERY, ROUTE, EXPLAIN],
     ),
     get(
         "/api/search",
         Action::Search,
         Secrecy::Results,
-        &[QUERY, SEARCH],
+        &[QUERY, PLANS, SEARCH, EXPLAIN],
+    ),
+    get(
+        "/api/sparql",
+        Action::Sparql,
+        Secrecy::Results,
+        &[QUERY, PLANS, SPARQL],
     ),
     get(
         "/api/complete",
@@ -227,6 +236,7 @@ async fn act(
     match route.action {
         Action::Route => api::route(server, asked).await,
         Action::Search => api::search(server, asked).await,
+        Action::Sparql => api::sparql(server, asked).await,
         Action::Complete => api::complete(server, asked).await,
         Action::Status => api::status(server).await,
         Action::Overview => api::overview(server).await,

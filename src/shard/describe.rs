@@ -3,25 +3,30 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::{RDF_TYPE, Resource, Shard, role};
+use oxrdf::vocab::rdf;
+
+use super::{Resource, Shard, Statement};
 use crate::error::Result;
-use crate::ids::ResourceId;
+use crate::ids::{ResourceId, TermId};
 use crate::text::{Analyser, Excerpt, Grade, is_text_datatype, local_name};
 
 /// A name of an element.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Name {
     /// The place of its language among the preferred ones; after them all if it is not there.
     pub preference: usize,
     pub text: String,
+    pub statement: Statement,
 }
 
-/// The text in which an element mentions a keyword.
+/// A text in which an element mentions a keyword.
 #[derive(Clone, Debug)]
 pub(crate) struct Evidence {
     pub excerpt: Excerpt,
     /// None for the element's own local name.
     pub predicate: Option<String>,
+    /// The literal, the type, or the element itself.
+    pub term: TermId,
+    pub grade: Grade,
 }
 
 impl Shard {
@@ -36,11 +41,20 @@ impl Shard {
 
     /// The element's name in the first of `languages` that has one, or else in any.
     pub(crate) fn name(&self, element: ResourceId, languages: &[String]) -> Result<Option<Name>> {
-        let mut literals = self.literals.reader();
+        self.best_literal(element, languages, Statement::is_name)
+    }
+
+    /// The same among the literals of the statements that are `wanted`.
+    pub(crate) fn best_literal(
+        &self,
+        element: ResourceId,
+        languages: &[String],
+        wanted: impl Fn(&Statement) -> bool,
+    ) -> Result<Option<Name>> {
+        let mut literals = self.literal_reader();
         let mut best: Option<Name> = None;
-        let statements = self.statements(self.triples_of(element)?.1)?;
-        for statement in statements.filter(|statement| statement.roles & role::NAME != 0) {
-            let (tag, text) = literals.get(statement.object - self.resources())?;
+        for statement in self.statements(self.triples_of(element)?.1)?.filter(wanted) {
+            let (tag, text) = literals.text(statement.object)?;
             let preference = preference(&self.tags.get(tag as usize)?, languages);
             if !text.trim().is_empty()
                 && best
@@ -50,6 +64,7 @@ impl Shard {
                 best = Some(Name {
                     preference,
                     text: text.to_owned(),
+                    statement,
                 });
                 if preference == 0 {
                     break;
@@ -73,19 +88,10 @@ impl Shard {
         subject: ResourceId,
         object: ResourceId,
     ) -> Result<Vec<String>> {
-        let all = self.triple_starts.span(subject.index())?;
-        let start = self
-            .triple_objects
-            .lower_bound(all.clone(), object.0.into())?;
-        let end = self
-            .triple_objects
-            .lower_bound(start..all.end, u64::from(object.0) + 1)?;
         let links = self
-            .statements(start..end)?
-            .filter(|statement| statement.roles & role::LINK != 0);
-        links
-            .map(|link| self.predicates.get(link.predicate))
-            .collect()
+            .statements_between(subject, object.into())?
+            .filter(Statement::is_link);
+        links.map(|link| self.predicate(link.predicate)).collect()
     }
 
     /// The element's text with the most of `words`, and of those the best graded and shortest.
@@ -95,73 +101,83 @@ impl Shard {
         words: &[String],
         analyser: &mut Analyser,
     ) -> Result<Option<Evidence>> {
+        let has_all = |found: &[Evidence]| {
+            found
+                .iter()
+                .any(|one| one.excerpt.words_found == words.len())
+        };
+        Ok(self
+            .evidence_until(element, words, analyser, has_all)?
+            .into_iter()
+            .next())
+    }
+
+    /// The element's texts with any of `words`, best first. Names are read first, then local names,
+    /// then the other literals, and the rest is left out as soon as what is found `suffices`.
+    pub(crate) fn evidence_until(
+        &self,
+        element: ResourceId,
+        words: &[String],
+        analyser: &mut Analyser,
+        suffices: impl Fn(&[Evidence]) -> bool,
+    ) -> Result<Vec<Evidence>> {
         let (with_resources, with_literals) = self.triples_of(element)?;
-        let mut best = Best::default();
-        let mut literals = self.literals.reader();
+        let mut found = Vec::new();
+        let mut literals = self.literal_reader();
         let mut read_literals =
-            |best: &mut Best, analyser: &mut Analyser, names: bool| -> Result<()> {
+            |found: &mut Vec<Evidence>, analyser: &mut Analyser, names: bool| -> Result<()> {
                 let statements = self.statements(with_literals.clone())?;
-                for statement in
-                    statements.filter(|statement| (statement.roles & role::NAME != 0) == names)
-                {
-                    let (tag, text) = literals.get(statement.object - self.resources())?;
+                for statement in statements.filter(|statement| statement.is_name() == names) {
+                    let (tag, text) = literals.text(statement.object)?;
                     if let Some(excerpt) = Excerpt::find(analyser, text, words)
                         && is_text_datatype(&self.tags.get(tag as usize)?)
                     {
-                        let grade = if names {
-                            Grade::of_name(excerpt.length)
-                        } else {
-                            Grade::TEXT
-                        };
-                        best.offer(
-                            grade,
+                        found.push(Evidence {
+                            grade: if names {
+                                Grade::of_name(excerpt.length)
+                            } else {
+                                Grade::TEXT
+                            },
                             excerpt,
-                            Some(self.predicates.get(statement.predicate)?),
-                        );
+                            predicate: Some(self.predicate(statement.predicate)?),
+                            term: statement.object,
+                        });
                     }
                 }
                 Ok(())
             };
-        read_literals(&mut best, analyser, true)?;
-        if !best.has_all(words) {
-            let statements = self.statements(with_resources)?;
-            let types = statements.filter(|statement| statement.roles & role::TYPE != 0);
-            let types = types.map(|typing| (ResourceId(typing.object as u32), Some(RDF_TYPE)));
+        read_literals(&mut found, analyser, true)?;
+        if !suffices(&found) {
+            let types = self
+                .statements(with_resources)?
+                .filter(Statement::is_typing);
+            let types = types.map(|typing| (ResourceId(typing.object.0), Some(rdf::TYPE.as_str())));
             for (named, predicate) in
                 types.chain(with_literals.is_empty().then_some((element, None)))
             {
                 if let Resource::Iri(iri) = self.resource(named)?
                     && let Some(excerpt) = Excerpt::find(analyser, &local_name(&iri), words)
                 {
-                    best.offer(Grade::LOCAL_NAME, excerpt, predicate.map(str::to_owned));
+                    found.push(Evidence {
+                        excerpt,
+                        predicate: predicate.map(str::to_owned),
+                        term: named.into(),
+                        grade: Grade::LOCAL_NAME,
+                    });
                 }
             }
         }
-        if !best.has_all(words) {
-            read_literals(&mut best, analyser, false)?;
+        if !suffices(&found) {
+            read_literals(&mut found, analyser, false)?;
         }
-        Ok(best.0.map(|(_, evidence)| evidence))
-    }
-}
-
-#[derive(Default)]
-struct Best(Option<(Grade, Evidence)>);
-
-impl Best {
-    fn offer(&mut self, grade: Grade, excerpt: Excerpt, predicate: Option<String>) {
-        let order =
-            |grade: Grade, excerpt: &Excerpt| (Reverse(excerpt.words_found), grade, excerpt.length);
-        let is_better =
-            |held: &(Grade, Evidence)| order(grade, &excerpt) < order(held.0, &held.1.excerpt);
-        if self.0.as_ref().is_none_or(is_better) {
-            self.0 = Some((grade, Evidence { excerpt, predicate }));
-        }
-    }
-
-    fn has_all(&self, words: &[String]) -> bool {
-        self.0
-            .as_ref()
-            .is_some_and(|(_, best)| best.excerpt.words_found == words.len())
+        found.sort_by_key(|one| {
+            (
+                Reverse(one.excerpt.words_found),
+                one.grade,
+                one.excerpt.length,
+            )
+        });
+        Ok(found)
     }
 }
 

@@ -1,27 +1,31 @@
 //! One source, in one immutable file: its resources, triples, mentions and summary.
 
 mod builder;
+mod classes;
 mod describe;
 mod interner;
 mod mentions;
 mod reader;
+mod schema;
 mod summary;
 mod tables;
+mod triples;
 mod write;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::ShardBuilder;
+pub(crate) use classes::Classes;
 pub(crate) use describe::Evidence;
 pub(crate) use reader::{Resource, Shard};
+pub(crate) use schema::{Named, Schema};
+pub(crate) use triples::Statement;
 
 pub use summary::SummarySize;
 pub(crate) use summary::{Cell, Located, Membership, PartitionId, Summary};
 
 use crate::config::GraphSettings;
 use crate::text::loose_prefix;
-
-const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 
 /// What a predicate does in the graph, as bits.
 mod role {

@@ -1,15 +1,12 @@
 //! Reads a shard in place.
 
-use std::ops::Range;
 use std::path::Path;
-
-use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TripleRef};
+use std::sync::OnceLock;
 
 use super::mentions::Mentions;
-use super::{Summary, role};
-use crate::crawl::TripleSink;
+use super::{Classes, Schema, Summary};
 use crate::error::Result;
-use crate::ids::ResourceId;
+use crate::ids::{ResourceId, SourceId};
 use crate::store::{Array, Dictionary, MappedFile, Packed, Section, Texts};
 
 /// What a resource is called.
@@ -18,6 +15,25 @@ pub(crate) enum Resource {
     Iri(String),
     /// Numbered within its shard.
     Blank(usize),
+}
+
+impl Resource {
+    /// Its IRI, or `_:` and a label that no node of another source has.
+    pub(crate) fn label(self, source: SourceId) -> String {
+        match self {
+            Self::Iri(iri) => iri,
+            Self::Blank(number) => format!("_:s{}b{number}", source.0),
+        }
+    }
+
+    /// The reverse of [`Self::label`].
+    pub(crate) fn labelled(label: &str, source: SourceId) -> Self {
+        let number = label.strip_prefix(&format!("_:s{}b", source.0));
+        match number.and_then(|number| number.parse().ok()) {
+            Some(number) => Self::Blank(number),
+            None => Self::Iri(label.to_owned()),
+        }
+    }
 }
 
 /// An open shard.
@@ -37,15 +53,10 @@ pub(crate) struct Shard {
     pub(super) literals: Texts,
     /// Triples are sorted by subject and then object, and literals follow resources.
     pub(super) triple_starts: Packed,
-    triple_predicates: Packed,
+    pub(super) triple_predicates: Packed,
     pub(super) triple_objects: Packed,
-}
-
-/// A triple of a known subject.
-pub(super) struct Statement {
-    pub predicate: usize,
-    pub roles: u8,
-    pub object: usize,
+    pub(super) classes: OnceLock<Result<Classes>>,
+    pub(super) schema: OnceLock<Result<Schema>>,
 }
 
 impl Shard {
@@ -66,6 +77,8 @@ impl Shard {
             triple_starts: Packed::open(&file, "triples.starts")?,
             triple_predicates: Packed::open(&file, "triples.predicates")?,
             triple_objects: Packed::open(&file, "triples.objects")?,
+            classes: OnceLock::new(),
+            schema: OnceLock::new(),
             file,
         })
     }
@@ -79,7 +92,7 @@ impl Shard {
         self.elements
     }
 
-    pub(super) fn resources(&self) -> usize {
+    pub(crate) fn resources(&self) -> usize {
         self.places.len()
     }
 
@@ -105,6 +118,21 @@ impl Shard {
         Ok(self.places.get(id.index())? as usize)
     }
 
+    /// The id of a resource that is a subject or an object here.
+    pub(crate) fn find(&self, resource: &Resource) -> Result<Option<ResourceId>> {
+        let place = match resource {
+            Resource::Iri(iri) => self.iris.find(iri)?,
+            Resource::Blank(number) => self.iris.len().checked_add(*number),
+        };
+        let place = place.filter(|&place| place < self.resources());
+        place.map(|place| self.resource_at(place)).transpose()
+    }
+
+    /// Places are those of [`Self::iris`], and then one for each blank node.
+    pub(crate) fn resource_at(&self, place: usize) -> Result<ResourceId> {
+        Ok(ResourceId(self.ids.get(place)? as u32))
+    }
+
     /// The element of an IRI, if it is a node here.
     pub(crate) fn element(&self, iri: &str) -> Result<Option<ResourceId>> {
         self.iris
@@ -112,112 +140,8 @@ impl Shard {
             .map_or(Ok(None), |place| self.element_at(place))
     }
 
-    /// The element of a blank node, by its number, if it is a node here.
-    pub(crate) fn blank_element(&self, number: usize) -> Result<Option<ResourceId>> {
-        let place = self.iris.len().saturating_add(number);
-        if place < self.resources() {
-            self.element_at(place)
-        } else {
-            Ok(None)
-        }
-    }
-
     /// The element of the IRI at `place` in [`Self::iris`], if it is a node here.
     pub(crate) fn element_at(&self, place: usize) -> Result<Option<ResourceId>> {
-        let id = self.ids.get(place)? as u32;
-        Ok((id < self.elements).then_some(ResourceId(id)))
-    }
-
-    pub(super) fn statements(
-        &self,
-        triples: Range<usize>,
-    ) -> Result<impl Iterator<Item = Statement>> {
-        let roles = self.roles.all()?;
-        let predicates = self.triple_predicates.values(triples.clone())?;
-        let objects = self.triple_objects.values(triples)?;
-        Ok(predicates
-            .zip(objects)
-            .map(|(predicate, object)| Statement {
-                predicate: predicate as usize,
-                roles: roles.get(predicate as usize).copied().unwrap_or(0),
-                object: object as usize,
-            }))
-    }
-
-    /// The predicate and object of each link from an element.
-    pub(super) fn links_from(
-        &self,
-        subject: ResourceId,
-    ) -> Result<impl Iterator<Item = (usize, ResourceId)>> {
-        let statements = self.statements(self.triple_starts.span(subject.index())?)?;
-        let links = statements.filter(|statement| {
-            statement.roles & role::LINK != 0 && statement.object < self.elements as usize
-        });
-        Ok(links.map(|link| (link.predicate, ResourceId(link.object as u32))))
-    }
-
-    /// Reports the subject and object of every link, in order.
-    pub(crate) fn for_each_link(&self, mut each: impl FnMut(ResourceId, ResourceId)) -> Result<()> {
-        for subject in (0..self.elements).map(ResourceId) {
-            self.links_from(subject)?
-                .for_each(|(_, object)| each(subject, object));
-        }
-        Ok(())
-    }
-
-    /// Hands every triple to `sink`, so that new settings need no new download.
-    pub(crate) fn replay(&self, sink: &mut impl TripleSink) -> Result<()> {
-        let whole = |list: &Dictionary| {
-            (0..list.len())
-                .map(|at| list.get(at))
-                .collect::<Result<Vec<_>>>()
-        };
-        let (predicates, tags) = (whole(&self.predicates)?, whole(&self.tags)?);
-        let malformed = || self.roles.malformed();
-        let spelled = |id: usize| -> Result<(bool, String)> {
-            Ok(match self.resource(ResourceId(id as u32))? {
-                Resource::Iri(iri) => (true, iri),
-                Resource::Blank(number) => (false, format!("b{number}")),
-            })
-        };
-        let mut literals = self.literals.reader();
-        sink.start_file();
-        for id in 0..self.resources() {
-            let subject = spelled(id)?;
-            for statement in self.statements(self.triple_starts.span(id)?)? {
-                let resource;
-                let object = if let Some(literal) = statement.object.checked_sub(self.resources()) {
-                    let (tag, text) = literals.get(literal)?;
-                    literal_term(text, tags.get(tag as usize).ok_or_else(malformed)?).into()
-                } else {
-                    resource = spelled(statement.object)?;
-                    node_term(&resource).into()
-                };
-                let predicate = predicates.get(statement.predicate).ok_or_else(malformed)?;
-                let predicate = NamedNodeRef::new_unchecked(predicate);
-                sink.triple(TripleRef {
-                    subject: node_term(&subject),
-                    predicate,
-                    object,
-                })?;
-            }
-        }
-        Ok(())
-    }
-}
-
-fn node_term((is_iri, text): &(bool, String)) -> NamedOrBlankNodeRef<'_> {
-    if *is_iri {
-        NamedNodeRef::new_unchecked(text).into()
-    } else {
-        BlankNodeRef::new_unchecked(text).into()
-    }
-}
-
-fn literal_term<'a>(text: &'a str, tag: &'a str) -> LiteralRef<'a> {
-    match tag.strip_prefix('@') {
-        Some(language) => LiteralRef::new_language_tagged_literal_unchecked(text, language),
-        None if tag.is_empty() => LiteralRef::new_simple_literal(text),
-        None => LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(tag)),
+        Ok(Some(self.resource_at(place)?).filter(|id| id.0 < self.elements))
     }
 }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::builder::{ShardBuilder, Term, TermKind};
 use super::interner::places;
-use super::{RDF_TYPE, ShardSettings, role};
+use super::{ShardSettings, role};
 use crate::store::Buffer;
 
 /// An object below the number of resources is one of those; the literals follow.
@@ -199,7 +199,7 @@ fn roles(predicate: &str, settings: &ShardSettings) -> u8 {
     } else {
         0
     };
-    if predicate == RDF_TYPE {
+    if predicate == oxrdf::vocab::rdf::TYPE.as_str() {
         name | role::TYPE
     } else if is_in(&settings.ignore_links) {
         name

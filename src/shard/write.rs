@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::interner::places;
 use super::mentions::Mentions;
 use super::tables::Tables;
-use super::{Shard, ShardCounts, summary};
+use super::{Classes, Shard, ShardCounts, summary};
 use crate::error::Result;
 use crate::store::{Array, Buffer, Dictionary, FileWriter, Packed, Texts};
 
@@ -21,6 +21,7 @@ pub(super) fn write(
     write_terms(&mut file, tables)?;
     write_triples(&mut file, tables)?;
     Mentions::write(&mut file, tables)?;
+    Classes::write(&mut file, tables)?;
     file.json("elements", &tables.elements())?;
     Ok(ShardCounts {
         summary: summary::summarise(&mut file, tables, alpha, old)?,

@@ -94,6 +94,10 @@ impl MappedFile {
         }
     }
 
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.directory.contains_key(name)
+    }
+
     pub(crate) fn json<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
         let section = self.section(name)?;
         serde_json::from_slice(section.all()?).map_err(|_| section.malformed())

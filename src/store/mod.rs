@@ -18,7 +18,7 @@ pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};
 pub(crate) use folder::{Draft, Folder, Lease, link_or_copy};
 pub(crate) use mapped::{MappedFile, Section};
 pub(crate) use memory::Memory;
-pub(crate) use texts::Texts;
+pub(crate) use texts::{TextReader, Texts};
 pub(crate) use writer::FileWriter;
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod init;
 mod route;
 mod search;
 mod serve;
+mod sparql;
 mod status;
 
 use super::exit::{Exit, Failure};
@@ -27,6 +28,8 @@ pub(super) enum Command {
     Route(route::Flags),
     /// Route, then search the chosen sources for the best answers
     Search(search::Flags),
+    /// Turn keywords into ranked SPARQL queries, and run one
+    Sparql(sparql::Flags),
     /// Measure the precision, recall and time of each model on a file of queries
     Eval(eval::Flags),
     /// Serve the web page and the HTTP API, and be a node for other routers
@@ -40,6 +43,7 @@ impl Command {
             Self::Index(flags) => index::run(flags, global, terminal),
             Self::Status(flags) => status::run(flags, global, terminal),
             Self::Search(flags) => search::run(flags, global, terminal),
+            Self::Sparql(flags) => sparql::run(flags, global, terminal),
             Self::Eval(flags) => eval::run(flags, global, terminal),
             Self::Serve(flags) => serve::run(flags, global, terminal),
             Self::Add(flags) => add::run(flags, global, terminal),

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use crate::cli::batch;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{GlobalFlags, MatchFlags, QueryFlags, at_least_one};
+use crate::cli::flags::{GlobalFlags, KeywordFlags, at_least_one};
 use crate::cli::query_file::{QueryFile, QueryLine};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::{Terminal, json_line};
@@ -32,9 +32,6 @@ const INCOMPLETE: &str = "a limit on time or memory was reached, so plans may be
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Flags {
-    /// One to eight keywords. Quote several words that one node must mention together
-    #[arg(value_name = "KEYWORD")]
-    keywords: Vec<String>,
     /// The most plans to show
     #[arg(short, value_name = "N", value_parser = at_least_one)]
     #[arg(default_value_t = RouteOptions::default().k)]
@@ -42,18 +39,9 @@ pub(in crate::cli) struct Flags {
     /// What keywords are joined on. Only e proves its plans
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     model: Model,
-    /// The most links between two matches [default and limit: the index's]
-    #[arg(long, value_name = "N")]
-    d_max: Option<u8>,
     /// The order of plans
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     rank: Rank,
-    /// Route as if only these sources were in the index
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    sources: Vec<String>,
-    /// Route as if these sources were not in the index
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    exclude: Vec<String>,
     /// Show each keyword looked up and each posting joined, with sizes and time
     #[arg(long)]
     explain: bool,
@@ -61,9 +49,7 @@ pub(in crate::cli) struct Flags {
     #[arg(long, value_name = "FILE", conflicts_with = "keywords")]
     batch: Option<PathBuf>,
     #[command(flatten)]
-    query: QueryFlags,
-    #[command(flatten)]
-    words: MatchFlags,
+    query: KeywordFlags,
 }
 
 pub(super) fn run(
@@ -71,28 +57,20 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    let (matching, synonyms) = flags.words.read()?;
     let router = Router {
         index: global.open_index()?,
         json: global.json,
         options: RouteOptions {
-            abandoned: Default::default(),
-            k: flags.k,
             model: flags.model,
-            d_max: flags.d_max,
             rank: flags.rank,
-            sources: flags.sources,
-            exclude: flags.exclude,
             explain: flags.explain,
-            timeout: flags.query.timeout,
-            matching,
-            synonyms,
             advise: flags.batch.is_none(),
+            ..flags.query.routing(flags.k)?
         },
     };
     match &flags.batch {
         Some(path) => route_file(router, path, terminal),
-        None => route_one(&router, &flags.keywords, terminal),
+        None => route_one(&router, &flags.query.keywords, terminal),
     }
 }
 

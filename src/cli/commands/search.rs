@@ -2,7 +2,7 @@
 
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::export;
-use crate::cli::flags::{GlobalFlags, MatchFlags, QueryFlags, at_least_one};
+use crate::cli::flags::{GlobalFlags, KeywordFlags, at_least_one};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
 use crate::{Algorithm, Search, SearchOptions};
@@ -33,9 +33,6 @@ enum Format {
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Flags {
-    /// One to eight keywords. Quote several words that one node must mention together
-    #[arg(value_name = "KEYWORD")]
-    keywords: Vec<String>,
     /// The most answers to show
     #[arg(short, value_name = "N", value_parser = at_least_one)]
     #[arg(default_value_t = SearchOptions::default().k)]
@@ -47,15 +44,6 @@ pub(in crate::cli) struct Flags {
     /// How each source searches itself. Both give the same scores
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     algorithm: Algorithm,
-    /// The most links from a root to a match [default and limit: the index's]
-    #[arg(long, value_name = "N")]
-    d_max: Option<u8>,
-    /// Search exactly these sources, without routing
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    sources: Vec<String>,
-    /// Never search these sources
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    exclude: Vec<String>,
     /// How to print the answers
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     format: Format,
@@ -63,9 +51,7 @@ pub(in crate::cli) struct Flags {
     #[arg(long)]
     explain: bool,
     #[command(flatten)]
-    query: QueryFlags,
-    #[command(flatten)]
-    words: MatchFlags,
+    query: KeywordFlags,
 }
 
 pub(super) fn run(
@@ -78,22 +64,15 @@ pub(super) fn run(
             "--json and --format ask for two outputs; give one".to_owned(),
         ));
     }
-    let (matching, synonyms) = flags.words.read()?;
     let options = SearchOptions {
         k: flags.k,
-        plans: flags.plans,
         algorithm: flags.algorithm,
-        d_max: flags.d_max,
-        sources: flags.sources,
-        exclude: flags.exclude,
         explain: flags.explain,
-        timeout: flags.query.timeout,
-        matching,
-        synonyms,
-        advise: true,
-        ..SearchOptions::default()
+        ..SearchOptions::after(flags.query.routing(flags.plans)?)
     };
-    let search = global.open_index()?.search(&flags.keywords, &options)?;
+    let search = global
+        .open_index()?
+        .search(&flags.query.keywords, &options)?;
     search
         .expansions
         .iter()

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::table::Table;
 use super::{chain, matches, no_plan, units};
 use crate::cli::escape;
-use crate::{RouteOptions, Search, SearchExplanation, SearchOptions};
+use crate::{Search, SearchExplanation, SearchOptions};
 
 /// The answers, and then the remarks.
 pub(in crate::cli) fn search(search: &Search, options: &SearchOptions) -> String {
@@ -36,17 +36,7 @@ pub(in crate::cli) fn search(search: &Search, options: &SearchOptions) -> String
 pub(in crate::cli) fn search_remarks(search: &Search, options: &SearchOptions) -> String {
     let mut text = String::new();
     if let Some(reason) = &search.reason {
-        let (sources, exclude) = (options.sources.clone(), options.exclude.clone());
-        text += &no_plan::reason(
-            reason,
-            search.largest_part.as_deref(),
-            &RouteOptions {
-                sources,
-                exclude,
-                d_max: options.d_max,
-                ..RouteOptions::default()
-            },
-        );
+        text += &no_plan::reason(reason, search.largest_part.as_deref(), &options.routing());
     } else if search.answers.is_empty() && search.complete {
         text += "No answer: no node of these sources is near enough to every keyword.\n\
                  Leave a keyword out, or drop --sources to let routing choose them.\n";

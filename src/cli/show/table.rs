@@ -32,17 +32,31 @@ impl<const N: usize> Table<N> {
 
     /// The table, with `indent` before each row and a line break after it.
     pub fn render(&self, indent: &str) -> String {
-        let widths: [usize; N] = std::array::from_fn(|column| {
-            let widths = self.rows.iter().map(|row| measure_text_width(&row[column]));
-            widths.max().unwrap_or(0)
-        });
-        let mut text = String::new();
-        for row in &self.rows {
-            let line = (0..N)
-                .map(|column| pad_str(&row[column], widths[column], self.alignments[column], None))
-                .join("  ");
-            text.extend([indent, line.trim_end(), "\n"]);
-        }
-        text
+        render(&self.rows, &self.alignments, indent)
     }
+}
+
+/// The same for a number of columns that is not known beforehand.
+pub(super) fn render(
+    rows: &[impl AsRef<[String]>],
+    alignments: &[Alignment],
+    indent: &str,
+) -> String {
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| measure_text_width(&row.as_ref()[column]))
+            .max()
+    };
+    let widths = (0..alignments.len())
+        .map(|column| width(column).unwrap_or(0))
+        .collect_vec();
+    let mut text = String::new();
+    for row in rows {
+        let cells = itertools::izip!(row.as_ref(), &widths, alignments);
+        let line = cells
+            .map(|(cell, &width, &alignment)| pad_str(cell, width, alignment, None))
+            .join("  ");
+        text.extend([indent, line.trim_end(), "\n"]);
+    }
+    text
 }

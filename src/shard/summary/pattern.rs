@@ -74,12 +74,12 @@ impl Shard {
         predicates: &BTreeSet<usize>,
     ) -> Result<BTreeSet<[String; 2]>> {
         let mut found = BTreeSet::new();
-        for statement in self.statements(self.triple_starts.span(subject.index())?)? {
-            if predicates.contains(&statement.predicate)
-                && statement.object < self.resources()
-                && let Resource::Iri(object) = self.resource(ResourceId(statement.object as u32))?
+        for statement in self.statements_of(subject)? {
+            if predicates.contains(&statement.predicate.index())
+                && let Some(object) = self.as_resource(statement.object)
+                && let Resource::Iri(object) = self.resource(object)?
             {
-                found.insert([self.predicates.get(statement.predicate)?, object]);
+                found.insert([self.predicate(statement.predicate)?, object]);
             }
         }
         Ok(found)

@@ -1,0 +1,175 @@
+//! What does a query ask of one variable? Each meaning becomes a condition that any engine can check.
+
+use itertools::Itertools;
+use oxrdf::{Literal, NamedNode};
+
+use super::data::{Data, Label, bitmap};
+use super::meaning::{Meaning, Mention, Sense};
+use super::shape::Vertex;
+use crate::error::Result;
+use crate::ids::ResourceId;
+
+/// More values than this, or a longer one, are asked for by the word that they contain.
+const MOST_LISTED: usize = 12;
+const LONGEST_LISTED: usize = 100;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Condition {
+    Class(Label),
+    /// It is one of some IRIs, and whether there were more.
+    Among(Vec<NamedNode>, bool),
+    /// It has a predicate, with any value.
+    Has(Label),
+    /// It has one of some values.
+    Is(Label, Vec<Literal>),
+    /// One of its values contains a spelling from each list.
+    Contains(Label, Vec<Vec<String>>),
+}
+
+impl Condition {
+    pub(super) fn predicate(&self) -> Option<Label> {
+        match *self {
+            Self::Has(predicate) | Self::Is(predicate, _) | Self::Contains(predicate, _) => {
+                Some(predicate)
+            }
+            Self::Class(_) | Self::Among(..) => None,
+        }
+    }
+}
+
+fn mentions<'m>(
+    vertex: &Vertex,
+    meaning: &'m Meaning,
+) -> impl Iterator<Item = (u32, &'m Mention)> + Clone {
+    let nodes = vertex.nodes.iter().flatten();
+    nodes.filter_map(|node| Some((node, meaning.mentions.get(&node)?)))
+}
+
+/// Keeps only as many of a vertex's nodes as its condition for a meaning can name. True if some went.
+pub(super) fn shorten(vertex: &mut Vertex, meaning: &Meaning) -> bool {
+    let all = mentions(vertex, meaning).collect_vec();
+    let kept = match meaning.sense {
+        Sense::Thing => all
+            .iter()
+            .take(MOST_LISTED)
+            .map(|&(node, _)| node)
+            .collect_vec(),
+        _ => {
+            let spellings = all
+                .iter()
+                .map(|(_, mention)| &mention.spelling)
+                .unique()
+                .take(MOST_LISTED)
+                .collect_vec();
+            all.iter()
+                .filter(|(_, mention)| spellings.contains(&&mention.spelling))
+                .map(|&(node, _)| node)
+                .collect()
+        }
+    };
+    let is_shorter = kept.len() < all.len();
+    if is_shorter {
+        vertex.narrow(&bitmap(kept));
+    }
+    is_shorter
+}
+
+/// The conditions on a vertex, each with the meaning that it stems from.
+pub(super) fn conditions<'m>(
+    vertex: &Vertex,
+    was_shortened: bool,
+    data: &Data<'_>,
+    meanings: &'m [Meaning],
+) -> Result<Vec<(Condition, Option<&'m Meaning>)>> {
+    let own = vertex
+        .meanings
+        .iter()
+        .sorted()
+        .map(|id| &meanings[id.0])
+        .collect_vec();
+    let mut conditions: Vec<(Condition, Option<&Meaning>)> = Vec::new();
+    if vertex.class != Label::THING
+        && !own
+            .iter()
+            .any(|meaning| matches!(meaning.sense, Sense::Class(_)))
+    {
+        conditions.push((Condition::Class(vertex.class), None));
+    }
+    for &meaning in &own {
+        let condition = match meaning.sense {
+            Sense::Class(class) => Condition::Class(class),
+            Sense::Thing => Condition::Among(iris(vertex, meaning, data)?, was_shortened),
+            Sense::Value(predicate) => of_values(predicate, vertex, meaning, data)?,
+            Sense::Attribute(predicate)
+                if own
+                    .iter()
+                    .all(|other| other.sense != Sense::Value(predicate)) =>
+            {
+                Condition::Has(predicate)
+            }
+            Sense::Attribute(_) | Sense::Relation(_) => continue,
+        };
+        let is_in_same_texts = |other: &Meaning| {
+            let texts = |meaning| {
+                mentions(vertex, meaning).map(|(_, mention)| (mention.source, mention.term))
+            };
+            other.sense == meaning.sense && texts(other).eq(texts(meaning))
+        };
+        let twin = conditions.iter_mut().find(|(known, other)| {
+            *known == condition
+                || other.is_some_and(is_in_same_texts) && matches!(known, Condition::Contains(..))
+        });
+        match (twin, condition) {
+            (Some((Condition::Contains(_, lists), _)), Condition::Contains(_, more)) => {
+                *lists = lists.drain(..).chain(more).sorted().dedup().collect();
+            }
+            (Some(_), _) => {}
+            (None, condition) => conditions.push((condition, Some(meaning))),
+        }
+    }
+    conditions.sort_by_key(|(condition, _)| !matches!(condition, Condition::Class(_)));
+    Ok(conditions)
+}
+
+fn iris(vertex: &Vertex, meaning: &Meaning, data: &Data<'_>) -> Result<Vec<NamedNode>> {
+    let iri = |(_, mention): (u32, &Mention)| {
+        let resource = data
+            .generation
+            .shard(mention.source)?
+            .resource(ResourceId(mention.term.0))?;
+        Ok(NamedNode::new_unchecked(resource.label(mention.source)))
+    };
+    let mut iris = mentions(vertex, meaning)
+        .map(iri)
+        .collect::<Result<Vec<_>>>()?;
+    iris.sort();
+    Ok(iris)
+}
+
+fn of_values(
+    predicate: Label,
+    vertex: &Vertex,
+    meaning: &Meaning,
+    data: &Data<'_>,
+) -> Result<Condition> {
+    let mut values = Vec::new();
+    for (source, term) in mentions(vertex, meaning)
+        .map(|(_, mention)| (mention.source, mention.term))
+        .unique()
+    {
+        let value = data.generation.shard(source)?.literal_reader().get(term)?;
+        if values.contains(&value) {
+            continue;
+        }
+        if values.len() == MOST_LISTED || value.value().chars().count() > LONGEST_LISTED {
+            let spellings = mentions(vertex, meaning).map(|(_, mention)| mention.spelling.clone());
+            return Ok(Condition::Contains(
+                predicate,
+                vec![spellings.sorted().dedup().collect()],
+            ));
+        }
+        values.push(value);
+    }
+    values.sort_by_cached_key(ToString::to_string);
+    Ok(Condition::Is(predicate, values))
+}

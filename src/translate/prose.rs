@@ -1,0 +1,160 @@
+//! How does a reading sound in plain English?
+
+use itertools::Itertools;
+
+use super::condition::Condition;
+use super::data::{Data, Label, Step};
+use super::outline::{Branch, Part};
+use crate::text::local_name;
+
+/// A longer list of values is counted.
+const MOST_QUOTED: usize = 3;
+const PREPOSITIONS: [&str; 10] = [
+    "about", "as", "at", "by", "for", "in", "of", "on", "to", "with",
+];
+
+pub(super) fn sentence(root: &Part, data: &Data<'_>) -> String {
+    let phrase = phrase(root, data);
+    let (first, rest) = phrase.split_at(1);
+    format!("{}{rest}.", first.to_uppercase())
+}
+
+/// It starts with an article, or with `something`.
+fn phrase(part: &Part, data: &Data<'_>) -> String {
+    let noun = part.class().map_or_else(
+        || "something".to_owned(),
+        |class| with_article(&words(class, data)),
+    );
+    let conditions = part.conditions.iter().map(|(condition, _)| condition);
+    let conditions = conditions.filter(|condition| {
+        part.class()
+            .is_none_or(|class| **condition != Condition::Class(class))
+    });
+    let branches = part.branches.iter().enumerate().map(|(place, branch)| {
+        // Brackets say where a branch ends, unless the sentence ends with it.
+        relation(branch, place + 1 < part.branches.len(), data)
+    });
+    let clauses = conditions
+        .map(|condition| clause(condition, data))
+        .chain(branches)
+        .join(" and ");
+    [noun, clauses]
+        .iter()
+        .filter(|text| !text.is_empty())
+        .join(" ")
+}
+
+fn words(label: Label, data: &Data<'_>) -> String {
+    Some(data.words(label).join(" "))
+        .filter(|words| !words.is_empty())
+        .unwrap_or_else(|| "thing".to_owned())
+}
+
+fn with_article(noun: &str) -> String {
+    let has_vowel = noun.starts_with(['a', 'e', 'i', 'o', 'u'])
+        && !["uni", "use", "eu"]
+            .iter()
+            .any(|start| noun.starts_with(start));
+    format!("{} {noun}", if has_vowel { "an" } else { "a" })
+}
+
+fn quoted(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let texts = texts
+        .into_iter()
+        .map(|text| format!("“{}”", text.as_ref()))
+        .unique()
+        .collect_vec();
+    match texts.len().checked_sub(MOST_QUOTED + 1) {
+        Some(1..) => format!(
+            "{} or one of {} more",
+            texts[..MOST_QUOTED].join(", "),
+            texts.len() - MOST_QUOTED
+        ),
+        _ => texts.join(" or "),
+    }
+}
+
+fn clause(condition: &Condition, data: &Data<'_>) -> String {
+    match condition {
+        Condition::Class(class) => format!("that is {}", with_article(&words(*class, data))),
+        Condition::Among(iris, is_cut) => {
+            let rest = if *is_cut {
+                " (further matches are left out)"
+            } else {
+                ""
+            };
+            format!(
+                "called {}{rest}",
+                quoted(iris.iter().map(|iri| local_name(iri.as_str())))
+            )
+        }
+        Condition::Has(predicate) => format!("with its {}", words(*predicate, data)),
+        Condition::Is(predicate, values) => {
+            format!(
+                "whose {} is {}",
+                noun(*predicate, data),
+                quoted(values.iter().map(|value| value.value()))
+            )
+        }
+        Condition::Contains(predicate, lists) => {
+            format!(
+                "whose {} contains {}",
+                noun(*predicate, data),
+                lists.iter().map(quoted).join(" and ")
+            )
+        }
+    }
+}
+
+/// `has part` is about a part.
+fn noun(predicate: Label, data: &Data<'_>) -> String {
+    let words = words(predicate, data);
+    words.strip_prefix("has ").unwrap_or(&words).to_owned()
+}
+
+/// What a subject does, if the predicate reads as a verb: `works at`, or `is part of`.
+fn verb(predicate: Label, data: &Data<'_>) -> Option<String> {
+    let [first, .., last] = data.words(predicate) else {
+        return None;
+    };
+    let is_finite = first.ends_with('s') || first == "had";
+    let text = words(predicate, data);
+    PREPOSITIONS.contains(&last.as_str()).then(|| {
+        if is_finite {
+            text
+        } else {
+            format!("is {text}")
+        }
+    })
+}
+
+fn relation(branch: &Branch, is_bracketed: bool, data: &Data<'_>) -> String {
+    let mut other = phrase(&branch.part, data);
+    if is_bracketed
+        && (!branch.part.branches.is_empty()
+            || branch.part.conditions.len() > branch.part.class().iter().len())
+    {
+        other = format!("({other})");
+    }
+    let &[
+        Step {
+            predicate,
+            is_inverse,
+        },
+    ] = &branch.steps[..]
+    else {
+        let names = branch
+            .steps
+            .iter()
+            .map(|step| words(step.predicate, data))
+            .sorted()
+            .dedup();
+        return format!("linked by {} with {other}", quoted(names));
+    };
+    match (verb(predicate, data), is_inverse) {
+        (Some(verb), false) => format!("that {verb} {other}"),
+        (Some(_), true) => format!("linked by “{}” from {other}", words(predicate, data)),
+        (None, false) => format!("whose {} is {other}", noun(predicate, data)),
+        (None, true) => format!("that is the {} of {other}", noun(predicate, data)),
+    }
+}
