@@ -24,6 +24,14 @@ pub(crate) struct TermId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PredicateId(pub u32);
 
+/// A term within one path index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ColumnId(pub u32);
+
+/// A path within one path index, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct PathId(pub u32);
+
 impl From<ResourceId> for TermId {
     fn from(resource: ResourceId) -> Self {
         Self(resource.0)
@@ -40,4 +48,12 @@ macro_rules! usable_as_index {
     )*};
 }
 
-usable_as_index!(SourceId, ElementId, NodeId, ResourceId, TermId, PredicateId);
+usable_as_index!(
+    SourceId,
+    ElementId,
+    NodeId,
+    ResourceId,
+    TermId,
+    PredicateId,
+    ColumnId
+);

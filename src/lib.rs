@@ -30,6 +30,7 @@ mod index;
 pub mod inner_loops;
 mod kerg;
 mod matching;
+mod paths;
 mod progress;
 mod remote;
 mod route;

@@ -16,6 +16,12 @@ pub enum Stage {
     Keywords,
     /// Writing pair postings, counted in thousandths of the budget.
     Pairs,
+    /// Counting the paths of a source, which only `keyroute paths` does.
+    #[doc(hidden)]
+    PathCount,
+    /// Writing those paths.
+    #[doc(hidden)]
+    Paths,
 }
 
 /// Receives the progress of a build, from several threads. Every method does nothing by default.

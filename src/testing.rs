@@ -283,3 +283,45 @@ pub(crate) fn random_keywords(random: &mut Rng, count: usize) -> Vec<String> {
     };
     (0..count).map(|_| keyword()).collect()
 }
+
+/// An index of one source, `a`, given as Turtle in which `:` is declared.
+pub(crate) struct Indexed {
+    index: Index,
+    pub folder: tempfile::TempDir,
+}
+
+impl Indexed {
+    pub(crate) fn new(turtle: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        Self {
+            index: Self::build(folder.path(), turtle),
+            folder,
+        }
+    }
+
+    fn build(folder: &Path, turtle: &str) -> Index {
+        let config = folder.join("sources.toml");
+        fs::write(
+            folder.join("a.ttl"),
+            format!("@prefix : <http://e.org/lab#> . {turtle}"),
+        )
+        .unwrap();
+        fs::write(
+            &config,
+            "[index]\npair_budget = 'none'\n[[source]]\nname = 'a'\ndump = 'a.ttl'",
+        )
+        .unwrap();
+        let mut options = BuildOptions::new(config);
+        (options.force, options.threads) = (true, Some(1));
+        assert_eq!(build(&options, &()).unwrap().sources[0].error, None);
+        Index::open(folder.join(".keyroute")).unwrap()
+    }
+
+    pub(crate) fn refresh(&mut self, turtle: &str) {
+        self.index = Self::build(self.folder.path(), turtle);
+    }
+
+    pub(crate) fn generation(&self) -> &crate::generation::Generation {
+        self.index.generation()
+    }
+}

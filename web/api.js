@@ -7,9 +7,14 @@
  * @typedef {{matches: Match[], links: Link[], names: Record<string, string>}} Witness
  * @typedef {{sources: string[], via?: string[], distance: ?number, score: number, witness?: Witness}} Plan
  * @typedef {Witness & {root: string, score: number, sources: string[]}} Answer
+ * @typedef {{sparql: string, cost: number, sources: string[], reading: string, empty: boolean}} Query
+ * @typedef {{type: string, value: string}} Term
+ * @typedef {{head: {vars: string[]}, results: {bindings: Record<string, Term>[]}}} Rows
+ * @typedef {{source: string, templates: {template: string[], paths: number}[], page: number, more: boolean,
+ *   index: Record<"paths" | "templates" | "longest" | "cut_paths" | "triples_left_out" | "max_length", number>}} Templates
  * @typedef {{kind: string, keywords?: string[], suggestions?: string[], d_max?: number}} Reason
  * @typedef {{keywords: string[], complete: boolean, took_ms: number, reason?: Reason, largest_part?: string[],
- *   expansions?: {keyword: string, words: string[]}[], plans?: Plan[], answers?: Answer[],
+ *   expansions?: {keyword: string, words: string[]}[], plans?: Plan[], answers?: Answer[], queries?: Query[],
  *   failed?: {source: string, error: string, used_copy: boolean}[]}} Result
  * @typedef {{name: string, triples: number, skipped: number, linked_sources: number,
  *   last_success: ?string, error: ?string}} Source

@@ -4,9 +4,16 @@ import { Refused, ask, typed } from "./api.js";
 import { offerCompletions } from "./complete.js";
 import { byId, counted, html, pageLink } from "./dom.js";
 import { drawSources } from "./map.js";
+import { drawReadings } from "./readings.js";
 import { drawResult } from "./results.js";
+import { drawTemplates } from "./templates.js";
 
-const VIEWS = { plans: "Plans", answers: "Answers", sources: "Sources" };
+const VIEWS = { plans: "Plans", answers: "Answers", sparql: "SPARQL", sources: "Sources" };
+/**
+ * For each view that takes keywords, its route and what that finds.
+ * @type {Record<string, [string, string]>}
+ */
+const QUESTIONS = { plans: ["route", "plan"], answers: ["search", "answer"], sparql: ["sparql", "reading"] };
 const CARD_PADDING = 34;
 
 const input = /** @type {HTMLInputElement} */ (byId("q"));
@@ -29,6 +36,13 @@ function redraw() {
  * @returns {Promise<[string, typeof draw]>} A summary, and how to draw the rest.
  */
 async function load(view, parameters, signal) {
+  if (view === "sources" && parameters.source) {
+    byId("summary").textContent = "Reading the paths. The first time, that can take some seconds…";
+    /** @type {import("./api.js").Templates} */
+    const result = await ask("templates", { k: "30", ...parameters }, signal);
+    const { paths, templates } = result.index;
+    return [`${counted(paths, "path")} with ${counted(templates, "template")}.`, () => drawTemplates(result)];
+  }
   if (view === "sources") {
     /** @type {[import("./api.js").Status, import("./api.js").Overview]} */
     const [status, overview] = await Promise.all([ask("status", {}, signal), ask("overview", {}, signal)]);
@@ -37,11 +51,14 @@ async function load(view, parameters, signal) {
     return [`${sizes}, linked at ${counted(status.shared_nodes, "node")}.`, (room) => drawSources(status, overview, room)];
   }
   if (!parameters.q) return ["Type some keywords, or try an example.", () => []];
+  const [route, noun] = QUESTIONS[view];
   /** @type {import("./api.js").Result} */
-  const result = await ask(view === "answers" ? "search" : "route", { ...parameters, advise: "true" }, signal);
-  const found = result.plans ? counted(result.plans.length, "plan") : counted(result.answers?.length ?? 0, "answer");
+  const result = await ask(route, { ...parameters, advise: "true" }, signal);
+  const found = counted((result.plans ?? result.answers ?? result.queries ?? []).length, noun);
   const scope = parameters.sources ? `, within ${parameters.sources.replaceAll(",", ", ")}` : "";
-  return [`${found} in ${result.took_ms.toFixed(1)} ms${scope}.`, (room) => drawResult(result, room)];
+  // Made once, so that rows that were run outlast a change of width.
+  const readings = result.queries && drawReadings(result, parameters);
+  return [`${found} in ${result.took_ms.toFixed(1)} ms${scope}.`, (room) => readings ?? drawResult(result, room)];
 }
 
 /** @returns {Promise<void>} */
@@ -91,9 +108,10 @@ function go(url) {
 
 byId("ask").addEventListener("submit", (event) => {
   event.preventDefault();
-  const isSearching = new URLSearchParams(location.search).get("view") === "answers";
-  go(`?${new URLSearchParams({ q: input.value.trim(), ...(isSearching && { view: "answers" }) })}`);
+  const view = new URLSearchParams(location.search).get("view") ?? "";
+  go(`?${new URLSearchParams({ q: input.value.trim(), ...(Object.hasOwn(QUESTIONS, view) && { view }) })}`);
 });
+
 byId("unlock").addEventListener("submit", (event) => {
   event.preventDefault();
   sessionStorage.setItem("token", /** @type {HTMLInputElement} */ (byId("token")).value.replace(/[^!-~]/g, ""));

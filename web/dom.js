@@ -55,7 +55,7 @@ export const webLink = (iri) => (/^https?:\/\//i.test(iri) ? { href: iri, rel: "
 
 /**
  * A link to another state of this page.
- * @type {(state: Record<string, string>, text: string) => HTMLElement}
+ * @type {(state: Record<string, string>, text: Child) => HTMLElement}
  */
 export const pageLink = (state, text) => html("a", { href: `?${new URLSearchParams(state)}`, "data-page": "" }, text);
 
@@ -66,4 +66,22 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 export function shortened(text, most) {
   const letters = [...text];
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
+}
+
+/** @type {(headings: string[], rows: Child[][]) => HTMLElement} */
+export function table(headings, rows) {
+  /** @type {(tag: string, cells: Child[]) => HTMLElement} */
+  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  const whole = html("table", {}, row("th", headings), ...rows.map((cells) => row("td", cells)));
+  return html("div", { class: "scrolls", tabindex: 0 }, whole);
+}
+
+/** @type {(iri: string) => string} */
+export function localName(iri) {
+  const name = iri.replace(/[/#]+$/, "").replace(/^.*[/#]/s, "");
+  try {
+    return iri.startsWith("_:") ? "(unnamed)" : decodeURIComponent(name);
+  } catch {
+    return name;
+  }
 }

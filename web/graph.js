@@ -1,22 +1,12 @@
 // Draws a witness or an answer in layers: from left to right, or downwards where that does not fit.
 
-import { shortened, svg, tint, webLink } from "./dom.js";
+import { localName, shortened, svg, tint, webLink } from "./dom.js";
 
 /** @typedef {{depth: number, row: number}} Place */
 /** @typedef {[number, number]} Point */
 
 const HEIGHT = 32;
 const LETTER = 7.4;
-
-/** @type {(iri: string) => string} */
-function localName(iri) {
-  const name = iri.replace(/[/#]+$/, "").replace(/^.*[/#]/s, "");
-  try {
-    return iri.startsWith("_:") ? "(unnamed)" : decodeURIComponent(name);
-  } catch {
-    return name;
-  }
-}
 
 /**
  * Each node hangs from the one that a breadth-first search meets it from.

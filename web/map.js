@@ -1,6 +1,6 @@
 // Shows the sources: which share nodes, how large each is, and whether it is healthy.
 
-import { counted, html, shortened, sourceChip, svg, tint } from "./dom.js";
+import { counted, html, pageLink, shortened, sourceChip, svg, table, tint } from "./dom.js";
 
 /** @typedef {{source: import("./api.js").Source, x: number, y: number, radius: number}} Body */
 /** @typedef {{ends: Body[], nodes: number}} Spring */
@@ -107,20 +107,16 @@ export function drawSources({ sources }, { links }, room) {
   const headings = ["Source", "Triples", "Skipped", "Linked sources", "Last success", "Health"];
   const rows = sources
     .toSorted((a, b) => Number(!a.error) - Number(!b.error))
-    .map(({ name, triples, skipped, linked_sources, last_success, error }) =>
-      html(
-        "tr",
-        {},
-        html("td", {}, sourceChip(name)),
-        ...[triples, skipped, linked_sources].map((count) => html("td", {}, count.toLocaleString("en"))),
-        html("td", {}, last_success ? new Date(last_success).toLocaleString() : "never"),
-        html("td", { class: error ? "problem" : "healthy" }, error ?? "Healthy"),
-      ),
-    );
-  const legend = "A circle's area is its source's size. Lines lead to the sources that it shares most nodes with.";
-  const table = html("table", {}, html("tr", {}, ...headings.map((text) => html("th", {}, text))), ...rows);
+    .map(({ name, triples, skipped, linked_sources, last_success, error }) => [
+      triples > 0 ? pageLink({ view: "sources", source: name }, sourceChip(name)) : sourceChip(name),
+      ...[triples, skipped, linked_sources].map((count) => count.toLocaleString("en")),
+      last_success ? new Date(last_success).toLocaleString() : "never",
+      html("span", { class: error ? "problem" : "healthy" }, error ?? "Healthy"),
+    ]);
+  const legend = "A circle's area is its source's size. Lines lead to the sources that it shares most nodes with. " +
+    "A name in the table leads to the templates of its paths.";
   return [
     html("section", { class: "card" }, drawMap(sources, links, room), html("p", { class: "note" }, legend)),
-    html("section", { class: "card" }, html("div", { class: "scrolls", tabindex: 0 }, table)),
+    html("section", { class: "card" }, table(headings, rows)),
   ];
 }

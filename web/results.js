@@ -31,7 +31,7 @@ function drawWitness(witness, root, room) {
 }
 
 /** @type {(place: number, facts: string, ...sources: import("./dom.js").Child[]) => HTMLElement} */
-const heading = (place, facts, ...sources) =>
+export const heading = (place, facts, ...sources) =>
   html("h2", {}, `${place + 1}.`, ...sources, html("span", { class: "facts" }, facts));
 
 /**
@@ -57,8 +57,12 @@ export function drawResult(result, room) {
     const title = heading(place, `${counted(answer.score, "link")} in all`, ...answer.sources.map(sourceChip));
     return html("article", { class: "card" }, title, ...drawWitness(answer, answer.root, room));
   });
+  return withRemarks(result, [...plans, ...answers]);
+}
+
+/** @type {(result: import("./api.js").Result, found: HTMLElement[]) => HTMLElement[]} */
+export function withRemarks(result, found) {
   const remarks = remarksOn(result);
-  const found = [...plans, ...answers];
   if (found.length === 0) remarks.unshift(...whyNone(result));
   return remarks.length > 0 ? [html("section", { class: "card" }, ...remarks), ...found] : found;
 }
@@ -68,7 +72,7 @@ function remarksOn({ expansions = [], failed = [], complete }) {
   const problems = failed.map(
     ({ source, error, used_copy }) => `${source} ${used_copy ? "was searched in its last copy" : "is left out"}: ${error}`,
   );
-  if (!complete && failed.length === 0) problems.push("Time ran out, so results may be missing.");
+  if (!complete && failed.length === 0) problems.push("A limit was reached, so results may be missing.");
   return [
     ...expansions.map(({ keyword, words }) => html("p", {}, `“${keyword}” also matched ${words.join(", ")}.`)),
     ...problems.map((problem) => html("p", { class: "problem" }, problem)),

@@ -3,8 +3,10 @@
 //! `cargo bench --bench end_to_end -- --help` lists the arguments. Without any it measures the sample.
 
 mod copies;
+mod paths;
 mod queries;
 mod refresh;
+mod server;
 mod stopwatch;
 
 use std::error::Error;
@@ -28,6 +30,12 @@ struct Arguments {
     /// Index so many renamed copies of the sources instead, and time only routing
     #[arg(long, value_name = "N")]
     copies: Option<u8>,
+    /// Also time the translation of the queries into SPARQL
+    #[arg(long)]
+    sparql: bool,
+    /// Also build every source's path index, and time the queries of the largest
+    #[arg(long)]
+    paths: bool,
     /// As for `keyroute index`
     #[arg(long, value_name = "SIZE")]
     memory: Option<ByteSize>,
@@ -79,8 +87,15 @@ fn main() -> Result<()> {
     );
     for path in &arguments.queries {
         queries::time_file(&index, path, arguments.copies.is_none())?;
+        if arguments.sparql {
+            queries::time_sparql(&server::Server::start(&folder.join("index"))?, path)?;
+        }
     }
     drop(index);
+    if arguments.paths {
+        let names = Vec::from_iter(status.sources.iter().map(|source| source.name.as_str()));
+        paths::time_all(&server::Server::start(&folder.join("index"))?, &names)?;
+    }
     if arguments.copies.is_none() {
         refresh::time(&options, &status)?;
     }

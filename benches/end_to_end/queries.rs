@@ -7,6 +7,7 @@ use keyroute::{Algorithm, Index, RouteOptions, SearchOptions};
 use serde::Deserialize;
 
 use crate::Result;
+use crate::server::Server;
 
 #[derive(Deserialize)]
 struct Query {
@@ -30,6 +31,17 @@ pub fn time_file(index: &Index, path: &Path, searches: bool) -> Result<()> {
     if searches && queries.iter().all(|query| query.search.is_some()) {
         time_search(index, &queries, Algorithm::Summ)?;
         time_search(index, &queries, Algorithm::Backward)?;
+    }
+    Ok(())
+}
+
+pub fn time_sparql(server: &Server, path: &Path) -> Result<()> {
+    let queries = read_queries(path)?;
+    for method in ["summary", "paths"] {
+        time(&format!("sparql by {method}"), &queries, |query| {
+            let keywords = shlex::try_join(query.keywords.iter().map(String::as_str))?;
+            server.time("sparql", &[("q", &keywords), ("method", method)])
+        })?;
     }
     Ok(())
 }
@@ -79,10 +91,10 @@ fn read_queries(path: &Path) -> Result<Vec<Query>> {
 }
 
 /// Runs the queries twice, and reports the second pass, when the index's pages are mapped.
-fn time(
+pub fn time<Q>(
     name: &str,
-    queries: &[Query],
-    mut run: impl FnMut(&Query) -> Result<(f64, bool)>,
+    queries: &[Q],
+    mut run: impl FnMut(&Q) -> Result<(f64, bool)>,
 ) -> Result<()> {
     queries.iter().try_for_each(|query| run(query).map(drop))?;
     let mut runs = queries.iter().map(run).collect::<Result<Vec<_>>>()?;
@@ -93,7 +105,7 @@ fn time(
     };
     let incomplete = runs.iter().filter(|run| !run.1).count();
     println!(
-        "  {name}: median {:.2} ms, p99 {:.1} ms, {incomplete} out of time",
+        "  {name}: median {:.2} ms, p99 {:.1} ms, {incomplete} incomplete",
         percentile(50),
         percentile(99)
     );

@@ -125,6 +125,7 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
         }
         let contents =
             threads.install(|| assemble::assemble(&config, members, &draft, progress))?;
+        previous.carry_paths_over(&contents.members, &draft.path);
         (generation, published) = (Some(draft.number), true);
         lock.publish(&Manifest { sources, contents }, Some(draft))?;
         lock.remove_unread(generation)?;

@@ -1,7 +1,7 @@
 //! What a build can keep of the generation published before it.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -11,6 +11,7 @@ use crate::config::{Config, GraphSettings};
 use crate::error::{ErrorKind, Result};
 use crate::generation::{
     Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, SourceRecord, VOCABULARY_FILE,
+    carry_paths_over,
 };
 use crate::graph::Graph;
 use crate::kerg::Vocabulary;
@@ -90,6 +91,16 @@ impl Previous {
             .map(part)
             .collect::<Option<Vec<_>>>()
             .filter(|parts| !parts.is_empty())
+    }
+
+    pub(super) fn carry_paths_over(&self, members: &[Member], draft: &Path) {
+        for file in members
+            .iter()
+            .filter(|_| self.manifest.is_some())
+            .map(Member::file)
+        {
+            carry_paths_over(&self.path.join(&file), &draft.join(&file));
+        }
     }
 
     /// Whether its shards have lost spellings of IRIs that `graph` tells apart.

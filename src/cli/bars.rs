@@ -37,6 +37,8 @@ impl Progress for Bars {
             Stage::Link => ("Linking", IN_PERCENT),
             Stage::Keywords => ("Keywords", IN_PERCENT),
             Stage::Pairs => ("Pairs", IN_PERCENT),
+            Stage::PathCount => ("Counting", ""),
+            Stage::Paths => ("Paths", IN_PERCENT),
         };
         let template = format!("{{prefix:>8.bold}} {{bar:28.cyan}} {{elapsed:>3}} {count}{{msg}}");
         let style = ProgressStyle::with_template(&template)
@@ -45,7 +47,9 @@ impl Progress for Bars {
         let bar = ProgressBar::new(total).with_style(style).with_prefix(label);
         let bar = self.screen.add(bar);
         bar.enable_steady_tick(REDRAW_EVERY);
-        self.stages().insert(stage, bar);
+        if let Some(earlier) = self.stages().insert(stage, bar) {
+            earlier.finish_and_clear();
+        }
     }
 
     fn advance(&self, stage: Stage, units: u64) {

@@ -35,6 +35,7 @@ Examples:
   keyroute route stanford john award   Find the sources that connect three keywords
   keyroute search stanford john award  Bring back the answers from those sources
   keyroute sparql stanford john award  Turn the keywords into SPARQL queries
+  keyroute paths awards --templates    See how one source is put together
   keyroute serve                       Do the same in a browser
   keyroute route --help                Show a command's flags and examples";
 

@@ -2,6 +2,7 @@
 
 mod describe;
 mod manifest;
+mod path_folders;
 mod shards;
 
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(crate) use describe::Describer;
 pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
 
+pub(crate) use path_folders::{CURRENT_PATHS, carry_paths_over, paths_folder};
 pub(crate) use shards::Shards;
 
 use crate::config;
@@ -83,6 +85,22 @@ impl Generation {
 
     pub(crate) fn shard(&self, source: SourceId) -> Result<&Arc<Shard>> {
         self.shards.get(source)
+    }
+
+    pub(crate) fn shard_path(&self, source: SourceId) -> PathBuf {
+        self.path
+            .join(self.manifest.contents.members[source.index()].file())
+    }
+
+    /// The one source that a user names.
+    pub(crate) fn source(&self, name: &str) -> Result<SourceId> {
+        if let Some((place, _)) = self.manifest.contents.member(name) {
+            return Ok(SourceId(place as u32));
+        }
+        self.scope(&[name.to_owned()], &[])?;
+        Err(Error::input(format_args!(
+            "source `{name}` is split; name one of its parts, as `keyroute status` lists them"
+        )))
     }
 
     /// The source of a name, and the element there of a node, both as results spell them.

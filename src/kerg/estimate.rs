@@ -16,9 +16,7 @@ const BYTES_PER_POSTING: f64 = 3.0 * 44.0;
 const BYTES_PER_CONNECTION: f64 = 2.0;
 
 pub(super) fn check_all_fit(bulk: Bulk<'_>, folder: &Path) -> Result<()> {
-    let disk = rustix::fs::statvfs(folder)
-        .map_err(|cause| Error::io("measure the disk of", folder, cause))?;
-    let free = disk.f_bavail.saturating_mul(disk.f_frsize);
+    let free = crate::store::free_bytes(folder)?;
     let needed = bytes_for_all(bulk)?;
     if needed <= free {
         return Ok(());

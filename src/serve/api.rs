@@ -9,6 +9,7 @@ use super::Server;
 use super::overview::Overview;
 use super::parameters::Parameters;
 use super::reply::{self, Outcome, Refusal};
+use crate::paths::{Limits, PathOptions, Selection};
 use crate::text::keyword_words;
 use crate::translate::{TranslateOptions, translate};
 use crate::{RouteOptions, SearchOptions};
@@ -110,6 +111,43 @@ pub(super) async fn sparql(server: &Server, asked: Parameters) -> Outcome {
         reply::json(&translate(open.index.generation(), &keywords, &options)?)
     };
     server.pools.searches.run(work).await
+}
+
+pub(super) async fn paths(server: &Server, asked: Parameters, templates: bool) -> Outcome {
+    let open = server.current.get()?;
+    let source = asked
+        .given("source")
+        .ok_or_else(|| Refusal::bad("name a `source`, as /api/status lists them"))?;
+    let selection = Selection {
+        keywords: asked.keywords()?,
+        templates,
+        through: asked.given("through"),
+        ending_at: asked.given("ending_at"),
+        meeting: asked.number("meeting"),
+        path: asked.number("path"),
+        after: asked.given("after"),
+        before: asked.given("before"),
+        meets: asked.number("meets"),
+    };
+    let mut options = PathOptions {
+        question: selection.question()?,
+        page: asked.number("page").unwrap_or(1),
+        limits: Limits::default(),
+        routing: routing(
+            server,
+            &asked,
+            asked.number("k").unwrap_or(RouteOptions::default().k),
+        )?,
+    };
+    let work = move |abandoned| {
+        options.routing.abandoned = abandoned;
+        reply::json(
+            &open
+                .paths
+                .ask(open.index.generation(), &source, &options, &())?,
+        )
+    };
+    server.pools.paths.run(work).await
 }
 
 pub(super) async fn status(server: &Server) -> Outcome {

@@ -40,6 +40,11 @@ fn operation(route: &Route) -> Value {
             "Turns the keywords into ranked SPARQL queries, and runs one.",
             content("Translation"),
         ),
+        Action::Paths => (
+            "Lists some of a source's paths, or else all.",
+            content("Paths"),
+        ),
+        Action::Templates => ("Lists the templates of a source's paths.", content("Paths")),
         Action::Complete => (
             "Lists the commonest words that begin alike.",
             content("Completions"),
@@ -75,7 +80,9 @@ fn operation(route: &Route) -> Value {
         ),
         Action::EndSearch => ("For a router: gives a search up.", content("Object")),
     };
-    let mut parameters = Vec::from_iter(route.parameters.iter().copied().flatten().map(parameter));
+    // A route's first parameter is the one that it cannot do without.
+    let all = route.parameters.iter().copied().flatten().enumerate();
+    let mut parameters = Vec::from_iter(all.map(|(place, one)| parameter(one, place == 0)));
     if route.path.ends_with("{name}") {
         parameters.push(
             json!({"name": "name", "in": "path", "required": true, "schema": {"type": "string"}}),
@@ -98,7 +105,7 @@ fn operation(route: &Route) -> Value {
     operation
 }
 
-fn parameter(&(name, kind, meaning): &Parameter) -> Value {
+fn parameter(&(name, kind, meaning): &Parameter, is_required: bool) -> Value {
     let (schema, meaning) = match kind {
         Kind::Text => (
             json!({"type": "string", "maxLength": LONGEST_TEXT}),
@@ -119,5 +126,5 @@ fn parameter(&(name, kind, meaning): &Parameter) -> Value {
         ),
         Kind::Time => (json!({"type": "string"}), meaning.to_owned()),
     };
-    json!({"name": name, "in": "query", "required": name == "q", "description": meaning, "schema": schema})
+    json!({"name": name, "in": "query", "required": is_required, "description": meaning, "schema": schema})
 }

@@ -108,6 +108,50 @@ pub(super) const SEARCH: &[Parameter] = &[(
     Kind::Choice(choices::<Algorithm>),
     "How each source searches itself.",
 )];
+pub(super) const PAGE: &[Parameter] = &[
+    ("source", Kind::Text, "The source."),
+    ("k", Kind::Number(1, 1000), "The most results on a page."),
+    ("page", Kind::Number(1, 10_000), "Which page."),
+];
+
+const PATH_ID: Kind = Kind::Number(1, u32::MAX as usize);
+
+pub(super) const PATHS: &[Parameter] = &[
+    (
+        "q",
+        Kind::Text,
+        "Keywords: the paths with one, or for several the paths that meet.",
+    ),
+    (
+        "match",
+        Kind::Choice(choices::<Matching>),
+        "How keywords match words.",
+    ),
+    (
+        "through",
+        Kind::Text,
+        "The paths through a node: an IRI, or a literal's text.",
+    ),
+    ("ending_at", Kind::Text, "The paths that end at a node."),
+    (
+        "meeting",
+        PATH_ID,
+        "The other paths that share a node with this one.",
+    ),
+    ("path", PATH_ID, "One path."),
+    (
+        "after",
+        Kind::Text,
+        "With `path`, its part from this node on.",
+    ),
+    (
+        "before",
+        Kind::Text,
+        "With `path`, its part up to this node.",
+    ),
+    ("meets", PATH_ID, "With `path`, where it meets this one."),
+];
+
 pub(super) const COMPLETE: &[Parameter] = &[
     ("q", Kind::Text, "The beginning of a word."),
     ("k", Kind::Number(1, 100), "The most words."),
@@ -144,6 +188,10 @@ impl Parameters {
 
     pub(super) fn text(&self, name: &str) -> &str {
         self.0.get(name).map_or("", String::as_str)
+    }
+
+    pub(super) fn given(&self, name: &str) -> Option<String> {
+        self.0.get(name).cloned()
     }
 
     pub(super) fn keywords(&self) -> Result<Vec<String>, Refusal> {

@@ -14,7 +14,7 @@ use serde_json::json;
 
 use super::access::Secrecy;
 use super::parameters::{
-    COMPLETE, EXPLAIN, PLANS, Parameter, Parameters, QUERY, ROUTE, SEARCH, SPARQL,
+    COMPLETE, EXPLAIN, PAGE, PATHS, PLANS, Parameter, Parameters, QUERY, ROUTE, SEARCH, SPARQL,
 };
 use super::reply::{self, Outcome, Refusal, Response};
 use super::{Server, api, node, openapi};
@@ -25,6 +25,8 @@ pub(super) enum Action {
     Route,
     Search,
     Sparql,
+    Paths,
+    Templates,
     Complete,
     Status,
     Overview,
@@ -71,7 +73,7 @@ const fn send(method: Method, path: &'static str, action: Action) -> Route {
     }
 }
 
-pub(super) static ROUTES: [Route; 13] = [
+pub(super) static ROUTES: [Route; 15] = [
     get(
         "/api/route",
         Action::Route,
@@ -89,6 +91,18 @@ pub(super) static ROUTES: [Route; 13] = [
         Action::Sparql,
         Secrecy::Results,
         &[QUERY, PLANS, SPARQL],
+    ),
+    get(
+        "/api/paths",
+        Action::Paths,
+        Secrecy::WholeSources,
+        &[PAGE, PATHS],
+    ),
+    get(
+        "/api/templates",
+        Action::Templates,
+        Secrecy::Results,
+        &[PAGE],
     ),
     get(
         "/api/complete",
@@ -117,7 +131,7 @@ pub(super) static ROUTES: [Route; 13] = [
 ];
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
-const FILES: [(&str, &str, &str); 10] = [
+const FILES: [(&str, &str, &str); 12] = [
     (
         "/",
         "text/html; charset=utf-8",
@@ -143,6 +157,16 @@ const FILES: [(&str, &str, &str); 10] = [
     ("/dom.js", SCRIPT, include_str!("../../web/dom.js")),
     ("/graph.js", SCRIPT, include_str!("../../web/graph.js")),
     ("/map.js", SCRIPT, include_str!("../../web/map.js")),
+    (
+        "/readings.js",
+        SCRIPT,
+        include_str!("../../web/readings.js"),
+    ),
+    (
+        "/templates.js",
+        SCRIPT,
+        include_str!("../../web/templates.js"),
+    ),
     ("/results.js", SCRIPT, include_str!("../../web/results.js")),
 ];
 /// Whatever a dump's text may get into the page, it cannot run or load anything.
@@ -237,6 +261,8 @@ async fn act(
         Action::Route => api::route(server, asked).await,
         Action::Search => api::search(server, asked).await,
         Action::Sparql => api::sparql(server, asked).await,
+        Action::Paths => api::paths(server, asked, false).await,
+        Action::Templates => api::paths(server, asked, true).await,
         Action::Complete => api::complete(server, asked).await,
         Action::Status => api::status(server).await,
         Action::Overview => api::overview(server).await,

@@ -21,6 +21,8 @@ pub(super) struct Pools {
     pub searches: Pool,
     pub node_steps: Pool,
     pub exports: Pool,
+    /// Few, as one may have to build an index.
+    pub paths: Pool,
 }
 
 impl Pools {
@@ -31,6 +33,7 @@ impl Pools {
             searches: Pool::new(4 * cores),
             node_steps: Pool::new(4 * cores),
             exports: Pool::new(2),
+            paths: Pool::new(2),
         }
     }
 }

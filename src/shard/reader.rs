@@ -88,6 +88,11 @@ impl Shard {
         self.file.verify()
     }
 
+    /// Two shards with the same are the same, byte for byte.
+    pub(crate) fn digest(&self) -> u64 {
+        self.file.digest()
+    }
+
     pub(crate) fn elements(&self) -> u32 {
         self.elements
     }

@@ -135,3 +135,18 @@ fn a_name_is_in_the_first_language_that_has_one() {
     assert_eq!(name(&["fr", ""]), "Genava");
     assert_eq!(name(&["fr"]), "Genf");
 }
+
+#[test]
+fn the_stored_summary_graph_is_the_one_derived_from_the_triples() {
+    let settings = ShardSettings::new(&GraphSettings::default());
+    for seed in 0..20 {
+        let (shard, _) =
+            crate::testing::Source::random(&mut fastrand::Rng::with_seed(seed), 30, 30)
+                .shard(&settings);
+        assert_eq!(
+            *shard.classes().unwrap(),
+            Classes::derive(&shard).unwrap(),
+            "seed {seed}"
+        );
+    }
+}

@@ -85,6 +85,23 @@ impl Shard {
             .collect()
     }
 
+    /// The languages and datatypes of the literals, by their places.
+    pub(crate) fn tags(&self) -> Result<Vec<String>> {
+        (0..self.tags.len()).map(|at| self.tags.get(at)).collect()
+    }
+
+    pub(crate) fn triples(&self) -> u64 {
+        self.triple_objects.len() as u64
+    }
+
+    /// How many resources and literals there are. It reads every triple.
+    pub(crate) fn terms(&self) -> Result<u32> {
+        let objects = self.triple_objects.values(0..self.triple_objects.len())?;
+        Ok(objects.fold(self.resources() as u32, |terms, object| {
+            terms.max(object as u32 + 1)
+        }))
+    }
+
     pub(super) fn statements(
         &self,
         triples: Range<usize>,
@@ -149,9 +166,7 @@ impl Shard {
     /// Hands every triple to `sink`, so that new settings need no new download.
     pub(crate) fn replay(&self, sink: &mut impl TripleSink) -> Result<()> {
         let predicates = self.predicates()?;
-        let tags = (0..self.tags.len())
-            .map(|at| self.tags.get(at))
-            .collect::<Result<Vec<_>>>()?;
+        let tags = self.tags()?;
         let malformed = || self.roles.malformed();
         let spelled = |id| -> Result<(bool, String)> {
             Ok(match self.resource(id)? {

@@ -147,6 +147,10 @@ impl Packed {
         }))
     }
 
+    pub(crate) fn all(&self) -> Result<Vec<u64>> {
+        Ok(self.values(0..self.len())?.collect())
+    }
+
     /// The first place in `range`, whose values ascend, that holds `least` or more.
     pub(crate) fn lower_bound(&self, mut range: Range<usize>, least: u64) -> Result<usize> {
         while !range.is_empty() {

@@ -11,6 +11,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::files::sync;
 use crate::error::{Error, ErrorKind, IoContext, Result};
 
 /// The version of everything in the folder.
@@ -215,12 +216,6 @@ impl WriteLock {
     }
 }
 
-fn sync(path: &Path) -> Result<()> {
-    File::open(path)
-        .and_then(|file| file.sync_all())
-        .cannot("sync", path)
-}
-
 /// A generation being built. It is removed unless it gets published.
 pub(crate) struct Draft {
     pub number: u64,
@@ -235,13 +230,4 @@ impl Drop for Draft {
             let _ = fs::remove_dir_all(&self.path);
         }
     }
-}
-
-/// Gives an immutable file a second name. It is copied only where there are no hard links.
-pub(crate) fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
-    if fs::hard_link(from, to).is_err() {
-        fs::copy(from, to).cannot("copy", from)?;
-        sync(to)?;
-    }
-    Ok(())
 }

@@ -103,6 +103,11 @@ impl MappedFile {
         serde_json::from_slice(section.all()?).map_err(|_| section.malformed())
     }
 
+    /// Two files with the same have the same content. It is a hash of the checksums.
+    pub(crate) fn digest(&self) -> u64 {
+        xxh3_64(&self.blocks.map[self.blocks.length..])
+    }
+
     /// Checks every block.
     pub(crate) fn verify(&self) -> Result<()> {
         (0..self.blocks.length.div_ceil(BLOCK)).try_for_each(|block| self.blocks.check(block))

@@ -149,11 +149,14 @@ fn relation(branch: &Branch, is_bracketed: bool, data: &Data<'_>) -> String {
             .map(|step| words(step.predicate, data))
             .sorted()
             .dedup();
-        return format!("linked by {} with {other}", quoted(names));
+        return format!("that is linked by {} with {other}", quoted(names));
     };
     match (verb(predicate, data), is_inverse) {
         (Some(verb), false) => format!("that {verb} {other}"),
-        (Some(_), true) => format!("linked by “{}” from {other}", words(predicate, data)),
+        (Some(_), true) => format!(
+            "that is linked by “{}” from {other}",
+            words(predicate, data)
+        ),
         (None, false) => format!("whose {} is {other}", noun(predicate, data)),
         (None, true) => format!("that is the {} of {other}", noun(predicate, data)),
     }

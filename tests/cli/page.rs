@@ -122,6 +122,16 @@ fn the_page_works() {
         "?q=fortran+pennsylvania"
     );
 
+    visit("?q=fortran+pennsylvania&view=sparql");
+    browser.shows("article pre", "SELECT DISTINCT");
+    for (button, selector, text) in [
+        ("run", ".rows td", "John Backus"),
+        ("copy", ".actions .note", "op"),
+    ] {
+        browser.evaluate(&format!("document.querySelector('.{button}').click()"));
+        browser.shows(selector, text);
+    }
+
     let phone = json!({"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": false});
     browser.send(
         "/goog/cdp/execute",
@@ -129,8 +139,10 @@ fn the_page_works() {
     );
     for (query, selector, text) in [
         ("?q=stanford+john+award&view=answers", "mark", "Stanford"),
-        ("?view=sources", "td", "music"),
+        ("?view=sources", "td a", "music"),
+        ("?view=sources&source=awards", ".templates li", "laureate"),
         ("?q=jazz+stanford", ".card", "not connected within 4 links"),
+        ("?q=zebra+yak&view=sparql&method=paths", "article", MARKUP),
         ("?q=a&k=0", "[role=alert]", "`k` must be"),
         ("?q=zebra+yak", ".matches", MARKUP),
     ] {

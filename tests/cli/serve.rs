@@ -170,6 +170,9 @@ fn the_description_matches_the_routes() {
                 &parameter["schema"],
             ) {
                 ("q", _) => format!("q={q}"),
+                (name @ ("pick" | "page"), _) => format!("{name}=1"),
+                ("source", _) => "source=awards".to_owned(),
+                ("meeting" | "path" | "meets", _) => String::new(),
                 (name, schema) if schema["type"] == "boolean" => format!("{name}=true"),
                 (name, schema) if schema["type"] == "integer" => format!("{name}=4"),
                 (name, schema) => schema["enum"][0]
@@ -183,7 +186,7 @@ fn the_description_matches_the_routes() {
             checked += 1;
         }
     }
-    assert_eq!(checked, 21);
+    assert_eq!(checked, 30);
 }
 
 #[test]

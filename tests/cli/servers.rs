@@ -70,6 +70,28 @@ impl Project {
         Running::keyroute(self.command("serve"))
     }
 
+    /// An Oxigraph server with some files in its default graph.
+    pub fn oxigraph(&self, store: &str, files: &[String]) -> Running {
+        let mut load = self.program("oxigraph");
+        let loaded = load
+            .args(["load", "--lenient", "--location", store, "--file"])
+            .args(files)
+            .output()
+            .unwrap();
+        assert!(loaded.status.success(), "{loaded:?}");
+        let (mut serve, port) = (self.program("oxigraph"), free_port());
+        serve.args([
+            "serve",
+            "--timeout-s",
+            "30",
+            "--location",
+            store,
+            "--bind",
+            &format!("127.0.0.1:{port}"),
+        ]);
+        Running::other(&mut serve, port)
+    }
+
     /// The scores of a search, and all of its result.
     pub fn scores(&self, arguments: &str) -> (Vec<u64>, Value) {
         let search = self

@@ -4,6 +4,7 @@ mod add;
 mod eval;
 mod index;
 mod init;
+mod paths;
 mod route;
 mod search;
 mod serve;
@@ -30,6 +31,8 @@ pub(super) enum Command {
     Search(search::Flags),
     /// Turn keywords into ranked SPARQL queries, and run one
     Sparql(sparql::Flags),
+    /// Show how one source is put together: its paths, and their templates
+    Paths(paths::Flags),
     /// Measure the precision, recall and time of each model on a file of queries
     Eval(eval::Flags),
     /// Serve the web page and the HTTP API, and be a node for other routers
@@ -44,6 +47,7 @@ impl Command {
             Self::Status(flags) => status::run(flags, global, terminal),
             Self::Search(flags) => search::run(flags, global, terminal),
             Self::Sparql(flags) => sparql::run(flags, global, terminal),
+            Self::Paths(flags) => paths::run(flags, global, terminal),
             Self::Eval(flags) => eval::run(flags, global, terminal),
             Self::Serve(flags) => serve::run(flags, global, terminal),
             Self::Add(flags) => add::run(flags, global, terminal),

@@ -117,7 +117,7 @@ pub(super) fn short_iri(iri: &str) -> String {
     shortened(&local_name(iri))
 }
 
-fn shortened(name: &str) -> String {
+pub(super) fn shortened(name: &str) -> String {
     truncate_str(&escape::line(name), MAX_NAME_COLUMNS, "…").into_owned()
 }
 

@@ -1,0 +1,122 @@
+//! How do paths and templates read? A path is its id, and then its names from start to end.
+
+use console::Alignment::{Left, Right};
+use console::style;
+use itertools::Itertools;
+
+use super::chain::{node_name, short_iri, shortened};
+use super::table::{Table, render};
+use super::units;
+use crate::cli::escape;
+use crate::paths::{Path, Paths, Question};
+
+pub(in crate::cli) fn paths(paths: &Paths, question: &Question) -> String {
+    let found = match (question, &paths.templates, &paths.meetings) {
+        (Question::Part { .. }, ..) => paths
+            .paths
+            .iter()
+            .map(|path| in_full(path, paths))
+            .collect(),
+        (Question::Meet(_), _, Some(meetings)) => {
+            let nodes = meetings
+                .iter()
+                .map(|meeting| format!("They meet at {}.\n", meeting_place(&meeting.node, paths)));
+            lines(&paths.paths, paths, "") + &String::from_iter(nodes)
+        }
+        (_, _, Some(meetings)) => {
+            let mut meetings = meetings.iter().map(|meeting| {
+                let own = meeting
+                    .paths
+                    .iter()
+                    .unique()
+                    .filter_map(|&id| paths.paths.iter().find(|path| path.id == id));
+                format!(
+                    "{}\n{}",
+                    style(format!("At {}", meeting_place(&meeting.node, paths))).bold(),
+                    lines(own, paths, "  ")
+                )
+            });
+            meetings.join("\n")
+        }
+        (_, Some(templates), _) if !templates.is_empty() => {
+            let mut table = Table::headed([("paths", Right), ("template", Left)]);
+            for one in templates {
+                table.push([
+                    units::number(one.paths),
+                    one.template.iter().map(|iri| short_iri(iri)).join(" → "),
+                ]);
+            }
+            table.render("")
+        }
+        _ => lines(&paths.paths, paths, ""),
+    };
+    found
+        + &String::from_iter(
+            paths
+                .reason
+                .iter()
+                .map(|reason| escape::line(reason) + "\n"),
+        )
+}
+
+fn is_literal(path: &Path, place: usize) -> bool {
+    path.ends_in_literal && place + 1 == path.nodes.len()
+}
+
+fn name(path: &Path, place: usize, paths: &Paths) -> String {
+    match &path.nodes[place] {
+        text if is_literal(path, place) => format!("\"{}\"", shortened(text)),
+        node => node_name(node, &paths.names),
+    }
+}
+
+fn meeting_place(node: &str, paths: &Paths) -> String {
+    let mut names = paths.paths.iter().filter_map(|path| {
+        Some(name(
+            path,
+            path.nodes.iter().position(|own| own == node)?,
+            paths,
+        ))
+    });
+    names.next().unwrap_or_default()
+}
+
+fn lines<'a>(own: impl IntoIterator<Item = &'a Path>, paths: &Paths, indent: &str) -> String {
+    let row = |path: &Path| {
+        let steps = (1..).zip(&path.template).map(|(place, predicate)| {
+            format!(
+                " {} {}",
+                style(format!("─{}→", short_iri(predicate))).dim(),
+                name(path, place, paths)
+            )
+        });
+        let end = if path.cut { " (cut)" } else { "" };
+        [
+            style(path.id).cyan().to_string(),
+            name(path, 0, paths) + &String::from_iter(steps) + end,
+        ]
+    };
+    render(
+        &own.into_iter().map(row).collect_vec(),
+        &[Right, Left],
+        indent,
+    )
+}
+
+fn in_full(path: &Path, paths: &Paths) -> String {
+    let mut text = String::new();
+    for (place, node) in path.nodes.iter().enumerate() {
+        let name = paths.names.get(node).filter(|_| !is_literal(path, place));
+        let quote = if is_literal(path, place) { "\"" } else { "" };
+        let name = name
+            .map(|name| format!("  {}", style(shortened(name)).bold()))
+            .unwrap_or_default();
+        text += &format!("{quote}{}{quote}{name}\n", escape::line(node));
+        text.extend(
+            path.template
+                .get(place)
+                .map(|iri| format!("{}\n", style(format!("  ↓ {}", escape::line(iri))).dim())),
+        );
+    }
+    text + if path.cut { "  (cut)\n" } else { "" }
+}

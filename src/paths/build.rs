@@ -1,0 +1,214 @@
+//! Writes a path index, keeping what it can of the last one.
+//!
+//! A start keeps its ids, and its entries in the columns, if its paths are exactly as they were.
+//! That one rule serves inserted, deleted and relabelled nodes and edges, and changed limits.
+
+use std::path::Path;
+use std::time::Instant;
+
+use bytesize::ByteSize;
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::columns::{ColumnWriter, Half};
+use super::digraph::Digraph;
+use super::numbering::Numbering;
+use super::rows::{Block, Rows};
+use super::suffixes::Suffixes;
+use super::templates::Tally;
+use super::tensor::{CONTENTS, Contents, ROWS_FILE, Tensor, layer_name};
+use super::{Coverage, Limits, Upkeep};
+use crate::error::{Error, Result};
+use crate::progress::{Progress, Stage};
+use crate::route::milliseconds_since;
+use crate::shard::Shard;
+use crate::store::{FileWriter, Packed, free_bytes, link_folder};
+
+/// Each query reads them all.
+const MOST_LAYERS: usize = 6;
+/// At most, for a run of paths in a column, and for a term.
+const RUN_BYTES: u64 = 24;
+const TERM_BYTES: u64 = 64;
+
+/// The last index, and its folder.
+pub(super) type Earlier<'a> = Option<(&'a Tensor, &'a Path)>;
+
+pub(super) fn build(
+    shard: &Shard,
+    limits: Limits,
+    earlier: Earlier<'_>,
+    folder: &Path,
+    progress: &dyn Progress,
+) -> Result<Upkeep> {
+    let started = Instant::now();
+    progress.start(Stage::PathCount, 2);
+    let graph = Digraph::new(
+        shard,
+        Numbering::new(shard, earlier.map(|(old, _)| &old.numbering))?,
+    )?;
+    progress.advance(Stage::PathCount, 1);
+    let (max_length, max_paths) = (limits.most_nodes(), limits.most_paths(shard.triples()));
+    let suffixes = Suffixes::fitting(&graph, &shard.predicates()?, max_length, max_paths).ok_or_else(|| {
+        Error::input(format_args!("the source has over {max_paths} paths even if each is cut after one triple; raise --max-paths"))
+    })?;
+    progress.finish(Stage::PathCount);
+
+    let (earlier, layout) = match earlier
+        .map(|(old, _)| Layout::new(&suffixes, Some(old)))
+        .transpose()?
+    {
+        Some(layout) if layout.is_worth_keeping() => (earlier, layout),
+        _ => (None, Layout::new(&suffixes, None)?),
+    };
+    let mut layers = Vec::new();
+    if let Some((old, old_folder)) = earlier {
+        layers.clone_from(&old.contents.layers);
+        (0..layers.len())
+            .map(layer_name)
+            .try_for_each(|name| link_folder(&old_folder.join(&name), &folder.join(&name)))?;
+    }
+    let writer = ColumnWriter::new(&suffixes, &layout.blocks[layout.kept_blocks..]);
+    check_room(
+        folder,
+        writer.runs() * RUN_BYTES + graph.numbering.len() as u64 * TERM_BYTES,
+    )?;
+    if writer.runs() > 0 {
+        layers.push(writer.write(&folder.join(layer_name(layers.len())), progress)?);
+    }
+    drop(writer);
+
+    let tally = Tally::new(&suffixes);
+    let ids = layout
+        .blocks
+        .iter()
+        .map(|block| block.first..block.first + suffixes.forks[block.root as usize].paths);
+    let contents = Contents {
+        shard: shard.digest(),
+        limits,
+        coverage: Coverage {
+            paths: layout.paths,
+            templates: tally.templates,
+            longest: suffixes
+                .root_forks()
+                .map(|root| root.height)
+                .max()
+                .unwrap_or(0),
+            cut_paths: suffixes.root_forks().map(|root| u64::from(root.cut)).sum(),
+            triples_left_out: suffixes.unreached,
+            max_length,
+            max_paths,
+        },
+        layers,
+        ids: ids
+            .coalesce(|a, b| {
+                if a.end == b.start {
+                    Ok(a.start..b.end)
+                } else {
+                    Err((a, b))
+                }
+            })
+            .collect(),
+        next_id: layout.next_id,
+    };
+    let mut file = FileWriter::create(&folder.join(ROWS_FILE))?;
+    file.json(CONTENTS, &contents)?;
+    graph.numbering.write(&mut file)?;
+    Rows::write(&mut file, &suffixes, &layout.blocks)?;
+    Packed::write(
+        &mut file,
+        "counts",
+        counts(&suffixes, graph.numbering.len()).iter().copied(),
+    )?;
+    tally.write(&mut file)?;
+    Ok(Upkeep {
+        kept_paths: layout.kept_paths,
+        written_paths: layout.paths - layout.kept_paths,
+        bytes: file.finish()?
+            + contents
+                .layers
+                .iter()
+                .flatten()
+                .map(|file| file.bytes)
+                .sum::<u64>(),
+        took_ms: milliseconds_since(started),
+    })
+}
+
+/// Which ids the paths of each start get.
+struct Layout {
+    /// Sorted, so those that are kept come first.
+    blocks: Vec<Block>,
+    kept_blocks: usize,
+    kept_paths: u64,
+    paths: u64,
+    next_id: u32,
+    earlier_layers: usize,
+}
+
+impl Layout {
+    fn new(suffixes: &Suffixes, old: Option<&Tensor>) -> Result<Self> {
+        let known = old
+            .map(|old| old.rows.blocks())
+            .transpose()?
+            .into_iter()
+            .flatten();
+        let mut known: HashMap<u64, u32> = known.map(|block| (block.hash, block.first)).collect();
+        let mut layout = Self {
+            blocks: Vec::new(),
+            kept_blocks: 0,
+            kept_paths: 0,
+            paths: 0,
+            next_id: old.map_or(1, |old| old.contents.next_id),
+            earlier_layers: old.map_or(0, |old| old.contents.layers.len()),
+        };
+        for (&root, fork) in suffixes.roots.iter().zip(suffixes.root_forks()) {
+            let hash = Block::hash_of(fork.hash);
+            let kept = known.remove(&hash);
+            layout.blocks.push(Block {
+                first: kept.unwrap_or(layout.next_id),
+                root,
+                hash,
+            });
+            layout.paths += u64::from(fork.paths);
+            if kept.is_some() {
+                layout.kept_blocks += 1;
+                layout.kept_paths += u64::from(fork.paths);
+            } else {
+                layout.next_id += fork.paths;
+            }
+        }
+        layout.blocks.sort_unstable();
+        Ok(layout)
+    }
+
+    /// Not once a third of what the columns hold is out of use.
+    fn is_worth_keeping(&self) -> bool {
+        self.earlier_layers < MOST_LAYERS && u64::from(self.next_id) <= self.paths + self.paths / 2
+    }
+}
+
+/// By half of a column.
+fn counts(suffixes: &Suffixes, columns: usize) -> Vec<u32> {
+    let mut counts = vec![0; 2 * columns];
+    for (fork, prefixes) in suffixes
+        .prefixes(suffixes.roots.iter().copied())
+        .into_iter()
+        .enumerate()
+    {
+        counts[Half::of_fork(suffixes, fork).index()] += prefixes * suffixes.forks[fork].paths;
+    }
+    counts
+}
+
+fn check_room(folder: &Path, bytes: u64) -> Result<()> {
+    let free = free_bytes(folder)?;
+    if bytes > free / 2 {
+        let cause = format!(
+            "they may take {}, which is over half of the {} that are free; lower --max-paths or --max-length",
+            ByteSize(bytes),
+            ByteSize(free)
+        );
+        return Err(Error::io("write the paths to", folder, cause));
+    }
+    Ok(())
+}

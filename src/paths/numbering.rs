@@ -1,0 +1,154 @@
+//! Which column of the tensor is a term's? It keeps it when a refresh renumbers the shard.
+//!
+//! Terms are recognised by hashes. Any one-to-one numbering is right, so a collision costs only work.
+
+use foldhash::HashMap;
+use itertools::Itertools;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use crate::error::Result;
+use crate::ids::{ColumnId, ResourceId, TermId};
+use crate::shard::Shard;
+use crate::store::{FileWriter, MappedFile, Packed};
+
+const SPELLING_BITS: u32 = 44;
+
+pub(super) struct Numbering {
+    /// By term.
+    columns: Vec<u32>,
+    /// By column. One that is vacant has term and spelling 0.
+    terms: Vec<u32>,
+    spellings: Vec<u64>,
+    /// For each literal, [`text_key`] and its id. Sorted.
+    texts: Vec<u64>,
+}
+
+fn text_key(text: &str) -> u64 {
+    xxh3_64(text.as_bytes()) >> 40 << 32
+}
+
+impl Numbering {
+    pub(super) fn new(shard: &Shard, old: Option<&StoredNumbering>) -> Result<Self> {
+        let mut by_place =
+            Vec::from_iter((0..shard.resources()).map(|place| {
+                xxh3_64(&(place.wrapping_sub(shard.iris.len()) as u64).to_le_bytes())
+            }));
+        shard.iris.scan("", |place, iri| {
+            by_place[place] = xxh3_64(iri.as_bytes());
+            Ok(true)
+        })?;
+        let resources =
+            (0..shard.resources() as u32).map(|id| Ok(by_place[shard.place(ResourceId(id))?]));
+        let (mut hashes, mut texts) = (resources.collect::<Result<Vec<_>>>()?, Vec::new());
+        let (mut literals, tags) = (shard.literal_reader(), shard.tags()?);
+        let seeds = tags.iter().map(|tag| xxh3_64(tag.as_bytes())).collect_vec();
+        for literal in (shard.resources() as u32..shard.terms()?).map(TermId) {
+            let (tag, text) = literals.text(literal)?;
+            hashes.push(xxh3_64_with_seed(
+                text.as_bytes(),
+                seeds.get(tag as usize).copied().unwrap_or(0),
+            ));
+            texts.push(text_key(text) | u64::from(literal.0));
+        }
+        texts.sort_unstable();
+        hashes
+            .iter_mut()
+            .for_each(|hash| *hash >>= u64::BITS - SPELLING_BITS);
+
+        let columns = assign(
+            &hashes,
+            &old.map_or(Ok(Vec::new()), |old| old.spellings.all())?,
+        );
+        let count = columns.iter().max().map_or(0, |&last| last as usize + 1);
+        let (mut terms, mut spellings) = (vec![0; count], vec![0; count]);
+        for (term, &column) in columns.iter().enumerate() {
+            (terms[column as usize], spellings[column as usize]) = (term as u32, hashes[term]);
+        }
+        Ok(Self {
+            columns,
+            terms,
+            spellings,
+            texts,
+        })
+    }
+
+    pub(super) fn column(&self, term: TermId) -> ColumnId {
+        ColumnId(self.columns[term.index()])
+    }
+
+    /// How many columns there are, which is at least as many as terms.
+    pub(super) fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    pub(super) fn write(&self, file: &mut FileWriter) -> Result<()> {
+        Packed::write(file, "columns", self.columns.iter().copied())?;
+        Packed::write(file, "terms", self.terms.iter().copied())?;
+        Packed::write(file, "spellings", self.spellings.iter().copied())?;
+        Packed::write(file, "texts", self.texts.iter().copied())
+    }
+}
+
+/// New terms take the columns of those that went, in order. So a relabelled node keeps its paths.
+fn assign(spellings: &[u64], old: &[u64]) -> Vec<u32> {
+    let mut known: HashMap<u64, u32> = old.iter().copied().zip(0..).collect();
+    let kept = spellings
+        .iter()
+        .map(|spelling| known.remove(spelling))
+        .collect_vec();
+    let mut is_taken = vec![false; old.len()];
+    kept.iter()
+        .flatten()
+        .for_each(|&column| is_taken[column as usize] = true);
+    let free = (0..old.len()).filter(|&column| !is_taken[column]);
+    let mut free = free
+        .sorted_by_key(|&column| old[column] == 0)
+        .chain(old.len()..);
+    kept.into_iter()
+        .filter_map(|column| column.or_else(|| Some(free.next()? as u32)))
+        .collect()
+}
+
+pub(super) struct StoredNumbering {
+    columns: Packed,
+    terms: Packed,
+    spellings: Packed,
+    texts: Packed,
+}
+
+impl StoredNumbering {
+    pub(super) fn open(file: &MappedFile) -> Result<Self> {
+        Ok(Self {
+            columns: Packed::open(file, "columns")?,
+            terms: Packed::open(file, "terms")?,
+            spellings: Packed::open(file, "spellings")?,
+            texts: Packed::open(file, "texts")?,
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    pub(super) fn column(&self, term: TermId) -> Result<ColumnId> {
+        Ok(ColumnId(self.columns.get(term.index())? as u32))
+    }
+
+    pub(super) fn term(&self, column: ColumnId) -> Result<TermId> {
+        Ok(TermId(self.terms.get(column.index())? as u32))
+    }
+
+    /// The literals with a text, whatever their languages and datatypes.
+    pub(super) fn literals(&self, shard: &Shard, text: &str) -> Result<Vec<TermId>> {
+        let bound = |key| self.texts.lower_bound(0..self.texts.len(), key);
+        let (key, mut reader, mut found) = (text_key(text), shard.literal_reader(), Vec::new());
+        for literal in self
+            .texts
+            .values(bound(key)?..bound(key + (1 << 32))?)?
+            .map(|entry| TermId(entry as u32))
+        {
+            found.extend((reader.text(literal)?.1 == text).then_some(literal));
+        }
+        Ok(found)
+    }
+}

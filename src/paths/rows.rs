@@ -1,0 +1,170 @@
+//! The rows of the tensor: from a path's id to its nodes and predicates.
+//!
+//! The paths of one start have consecutive ids, in the order of their branches. So a row is found by
+//! walking down from the start, and no path is spelled out on disk.
+
+use super::suffixes::Suffixes;
+use crate::error::Result;
+use crate::ids::{ColumnId, PathId, PredicateId};
+use crate::store::{FileWriter, MappedFile, Packed};
+
+/// The paths of one start.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Block {
+    pub first: u32,
+    pub root: u32,
+    /// [`Block::hash_of`] the root's.
+    pub hash: u64,
+}
+
+impl Block {
+    /// As many bits as a packed column takes.
+    pub(super) fn hash_of(hash: u64) -> u64 {
+        hash >> 8
+    }
+}
+
+/// One path. A node's position is its place, and the predicates are the template.
+pub(super) struct Row {
+    pub columns: Vec<ColumnId>,
+    pub predicates: Vec<PredicateId>,
+    pub is_cut: bool,
+}
+
+pub(super) struct Rows {
+    block_firsts: Packed,
+    block_roots: Packed,
+    block_hashes: Packed,
+    /// Twice the column, and one more if all its paths are cut.
+    fork_nodes: Packed,
+    fork_paths: Packed,
+    fork_branches: Packed,
+    branch_forks: Packed,
+    branch_predicates: Packed,
+    branch_ranks: Packed,
+}
+
+impl Rows {
+    /// `blocks` are sorted.
+    pub(super) fn write(
+        file: &mut FileWriter,
+        suffixes: &Suffixes,
+        blocks: &[Block],
+    ) -> Result<()> {
+        Packed::write(
+            file,
+            "blocks.firsts",
+            blocks.iter().map(|block| block.first),
+        )?;
+        Packed::write(file, "blocks.roots", blocks.iter().map(|block| block.root))?;
+        Packed::write(file, "blocks.hashes", blocks.iter().map(|block| block.hash))?;
+        let (forks, ids) = (suffixes.forks.iter(), 0..suffixes.forks.len());
+        Packed::write(
+            file,
+            "forks.nodes",
+            forks
+                .clone()
+                .map(|fork| fork.column.0 * 2 + u32::from(fork.cut == fork.paths)),
+        )?;
+        Packed::write(file, "forks.paths", forks.map(|fork| fork.paths))?;
+        let ends = ids.clone().scan(0, |end, fork| {
+            *end += suffixes.branches(fork).len() as u64;
+            Some(*end)
+        });
+        Packed::write(file, "forks.branches", [0].into_iter().chain(ends))?;
+        let branches = ids.flat_map(|fork| suffixes.ranked_branches(fork));
+        Packed::write(
+            file,
+            "branches.forks",
+            branches.clone().map(|(branch, _)| branch.fork),
+        )?;
+        Packed::write(
+            file,
+            "branches.predicates",
+            branches.clone().map(|(branch, _)| branch.predicate.0),
+        )?;
+        Packed::write(file, "branches.ranks", branches.map(|(_, rank)| rank))
+    }
+
+    pub(super) fn open(file: &MappedFile) -> Result<Self> {
+        let column = |name| Packed::open(file, name);
+        Ok(Self {
+            block_firsts: column("blocks.firsts")?,
+            block_roots: column("blocks.roots")?,
+            block_hashes: column("blocks.hashes")?,
+            fork_nodes: column("forks.nodes")?,
+            fork_paths: column("forks.paths")?,
+            fork_branches: column("forks.branches")?,
+            branch_forks: column("branches.forks")?,
+            branch_predicates: column("branches.predicates")?,
+            branch_ranks: column("branches.ranks")?,
+        })
+    }
+
+    pub(super) fn blocks(&self) -> Result<impl Iterator<Item = Block>> {
+        let all = 0..self.block_firsts.len();
+        let fields = itertools::izip!(
+            self.block_firsts.values(all.clone())?,
+            self.block_roots.values(all.clone())?,
+            self.block_hashes.values(all)?
+        );
+        Ok(fields.map(|(first, root, hash)| Block {
+            first: first as u32,
+            root: root as u32,
+            hash,
+        }))
+    }
+
+    pub(super) fn forks(&self) -> usize {
+        self.fork_nodes.len()
+    }
+
+    pub(super) fn column(&self, fork: usize) -> Result<ColumnId> {
+        Ok(ColumnId((self.fork_nodes.get(fork)? / 2) as u32))
+    }
+
+    /// The forks that one branches to, each with how many of its paths come before.
+    pub(super) fn branches(&self, fork: usize) -> Result<impl Iterator<Item = (usize, u32)>> {
+        let span = self.fork_branches.span(fork)?;
+        let branches = self
+            .branch_forks
+            .values(span.clone())?
+            .zip(self.branch_ranks.values(span)?);
+        Ok(branches.map(|(fork, rank)| (fork as usize, rank as u32)))
+    }
+
+    /// None if no path has the id.
+    pub(super) fn get(&self, PathId(id): PathId) -> Result<Option<Row>> {
+        let after = self
+            .block_firsts
+            .lower_bound(0..self.block_firsts.len(), u64::from(id) + 1)?;
+        let Some(block) = after.checked_sub(1) else {
+            return Ok(None);
+        };
+        let (mut fork, mut rank) = (
+            self.block_roots.get(block)? as usize,
+            u64::from(id) - self.block_firsts.get(block)?,
+        );
+        if rank >= self.fork_paths.get(fork)? {
+            return Ok(None);
+        }
+        let (mut columns, mut predicates) = (Vec::new(), Vec::new());
+        loop {
+            columns.push(self.column(fork)?);
+            let branches = self.fork_branches.span(fork)?;
+            if branches.is_empty() {
+                return Ok(Some(Row {
+                    columns,
+                    predicates,
+                    is_cut: self.fork_nodes.get(fork)? % 2 == 1,
+                }));
+            }
+            let branch = self.branch_ranks.lower_bound(branches, rank + 1)? - 1;
+            predicates.push(PredicateId(self.branch_predicates.get(branch)? as u32));
+            (fork, rank) = (
+                self.branch_forks.get(branch)? as usize,
+                rank - self.branch_ranks.get(branch)?,
+            );
+        }
+    }
+}
