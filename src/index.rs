@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use crate::error::Result;
+use crate::eval::{self, EvalOptions, Evaluation, TestQuery};
 use crate::generation::Generation;
 use crate::route::{self, RouteOptions, Routing};
 use crate::search::{self, Search, SearchOptions};
@@ -42,7 +43,12 @@ impl Index {
         search::search(&self.generation, &keywords, options)
     }
 
-    pub(crate) fn generation(&self) -> &Generation {
+    /// Measures the precision, recall and time of each model, putting one query at a time to them.
+pub fn evaluate(&self, queries: &[TestQuery], options: &EvalOptions) -> Result<Evaluation> {
+eval::evaluate(&self.generation, queries, options)
+}
+
+pub(crate) fn generation(&self) -> &Generation {
         &self.generation
     }
 

@@ -2,6 +2,9 @@
 //!
 //! [`build()`] crawls the RDF dumps that a `sources.toml` lists into an index, and [`Index::route`]
 //! returns ranked plans from it: sets of sources, each with the matches and links that prove it.
+//! [`Index::search`] brings back the answers, and [`Index::evaluate`] measures the plans.
+//!
+//! Options and results can gain fields, so start options from their defaults and set what differs.
 //!
 //! ```no_run
 //! use keyroute::{BuildOptions, Index, RouteOptions};
@@ -46,6 +49,7 @@ mod translate;
 
 pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, build};
 pub use error::{Error, ErrorKind, Result};
+pub use eval::{EvalOptions, Evaluation, Intent, KnownPlan, ModelFigures, Slice, TestQuery};
 pub use index::Index;
 pub use matching::{Expansion, Matching, Synonyms};
 pub use progress::{Progress, Stage};

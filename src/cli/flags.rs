@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::config::{self, Config};
+use crate::store::Folder;
 use crate::text::duration;
 use crate::{Index, Matching, RouteOptions, Synonyms};
 
@@ -36,10 +38,16 @@ impl GlobalFlags {
         Index::open(self.index_folder())
     }
 
-    pub fn index_folder(&self) -> PathBuf {
+    /// For a watch, which would otherwise try again and again what cannot succeed.
+pub fn check_buildable(&self) -> crate::Result<()> {
+Config::load(&self.config)?;
+Folder::new(&self.index_folder())?.check_writable()
+}
+
+pub fn index_folder(&self) -> PathBuf {
         self.index
             .clone()
-            .unwrap_or_else(|| crate::config::default_index(&self.config))
+            .unwrap_or_else(|| config::default_index(&self.config))
     }
 }
 

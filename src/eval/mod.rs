@@ -3,34 +3,30 @@
 mod generate;
 mod judge;
 mod measures;
+mod query;
 mod trial;
 
-use serde::{Deserialize, Serialize};
-
 pub(crate) use generate::Generator;
-pub(crate) use measures::{Evaluation, Intent, ModelFigures, Slice};
+pub use measures::{Evaluation, Intent, ModelFigures, Slice};
+pub use query::{EvalOptions, KnownPlan, TestQuery};
 pub(crate) use trial::{Ranked, Trial};
 
+use crate::error::{Error, ErrorKind, Result};
+use crate::generation::Generation;
 use crate::route::Model;
 
 /// From the coarsest to the exact.
 pub(crate) const MODELS: [Model; 4] = [Model::Ks, Model::D, Model::S, Model::E];
 
-/// A query, with what is known of its right answers.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct TestQuery {
-    pub keywords: Vec<String>,
-    /// The sources that were meant.
-    #[serde(default)]
-    pub drawn_from: Vec<String>,
-    /// Every valid plan.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub plans: Option<Vec<KnownPlan>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct KnownPlan {
-    pub sources: Vec<String>,
+pub(crate) fn evaluate(generation: &Generation, queries: &[TestQuery], options: &EvalOptions) -> Result<Evaluation> {
+if options.k == 0 { return Err(Error::input("k is 0, so no plan would count; give 1 or more")); }
+let trials = (1..).zip(queries).map(|(number, query)| {
+Trial::run(generation, number, query.clone(), options.k, options.timeout).map_err(|error| match error.kind() {
+ErrorKind::Input => Error::input(format_args!("query {number}: {error}")),
+_ => error,
+})
+});
+Ok(Evaluation::of(&trials.collect::<Result<Vec<_>>>()?, options.k, generation.d_max()))
 }
 
 #[cfg(test)]

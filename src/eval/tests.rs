@@ -10,13 +10,6 @@ use crate::{Plan, RouteOptions};
 
 const PATIENT: Duration = Duration::MAX;
 
-fn query(keywords: &[&str]) -> TestQuery {
-    TestQuery {
-        keywords: keywords.iter().map(ToString::to_string).collect(),
-        ..TestQuery::default()
-    }
-}
-
 #[test]
 fn precision_falls_when_the_judge_is_handed_a_false_witness() {
     let texts = [
@@ -35,7 +28,7 @@ fn precision_falls_when_the_judge_is_handed_a_false_witness() {
         sources: vec![source],
     }
     .index(folder.path(), "");
-    let query = query(&["amber", "birch"]);
+    let query = TestQuery::new(&["amber", "birch"]);
     let precision_after = |forge: &dyn Fn(&mut Plan)| {
         let mut plans = index
             .route(&query.keywords, &RouteOptions::default())
@@ -91,7 +84,7 @@ fn each_measure_is_as_defined() {
         };
         let query = TestQuery {
             drawn_from: query(meant).keywords,
-            ..query(&["x"])
+            ..TestQuery::new(&["x"])
         };
         Trial {
             line: 1,
@@ -161,7 +154,7 @@ fn a_plan_is_judged_even_when_there_are_too_many_to_list() {
         sources: vec![source; 20],
     }
     .index(folder.path(), "[index]\npair_budget = 'none'");
-    let query = query(&["amber", "birch", "coral"]);
+    let query = TestQuery::new(&["amber", "birch", "coral"]);
     let listing = Verdicts::new(index.generation(), &query, PATIENT)
         .unwrap()
         .list(Model::Ks, 4, 2000)
@@ -170,4 +163,17 @@ fn a_plan_is_judged_even_when_there_are_too_many_to_list() {
         listing.plans.len() == 20 + 190 + 1140 && listing.plans.iter().all(|plan| plan.is_valid)
     );
     assert_eq!(listing.plans[0].sources, [source_name(0)]);
+}
+
+#[test]
+fn the_library_evaluates_against_known_plans_and_names_a_bad_query() {
+let source = Source { texts: [(0, true, vec!["amber"])].into(), ..Source::default() };
+let folder = tempdir().unwrap();
+let index = Federation { nodes: 1, sources: vec![source; 2] }.index(folder.path(), "");
+let mut query = TestQuery::new(&["amber"]);
+query.plans = Some(vec![KnownPlan::new(&[source_name(0)])]);
+let evaluation = index.evaluate(&[query.clone()], &EvalOptions::default()).unwrap();
+assert_eq!(evaluation.models[3].overall.precision, Some(0.5));
+let error = index.evaluate(&[query, TestQuery::default()], &EvalOptions::default()).unwrap_err();
+assert!(error.to_string().starts_with("query 2: "));
 }

@@ -8,7 +8,7 @@ use std::io::{ErrorKind as IoKind, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::files::sync;
@@ -58,7 +58,7 @@ impl Folder {
         self.read(STAMPS).ok().flatten().unwrap_or_default()
     }
 
-    /// Such a file is three lines: the format, JSON, and a checksum of both.
+    /// Such a file is three lines in every format: its number, JSON, and a checksum of both.
     fn read<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
         let path = self.0.join(name);
         let bytes = match fs::read(&path) {
@@ -97,9 +97,20 @@ impl Folder {
         Ok(exists.then_some(Lease { _lock: folder }))
     }
 
-    /// Becomes the folder's only writer, and makes the folder if need be.
+    /// Refuses a newer release's index, and a folder in which a build would replace another's file.
+pub(crate) fn check_writable(&self) -> Result<()> {
+let Err(error) = self.manifest::<IgnoredAny>() else { return Ok(()); };
+if error.kind() != ErrorKind::Corruption { return Err(error); }
+let path = self.manifest_path();
+let is_ours = self.0.join(WRITER_LOCK).exists() || fs::read(&path).cannot("read", &path)?.starts_with(HEADING.as_bytes());
+if is_ours { return Ok(()); }
+Err(Error::input(format_args!("{} is not keyroute's; give the index a folder of its own with --index", path.display())))
+}
+
+/// Becomes the folder's only writer, and makes the folder if need be.
     pub(crate) fn lock(&self) -> Result<WriteLock> {
-        fs::create_dir_all(&self.0).cannot("create", &self.0)?;
+        self.check_writable()?;
+fs::create_dir_all(&self.0).cannot("create", &self.0)?;
         let path = self.0.join(WRITER_LOCK);
         let opened = File::options().append(true).create(true).open(&path);
         let mut file = opened.cannot("open", &path)?;

@@ -64,7 +64,7 @@ fn split_makes_a_source_of_each_host_or_graph() {
         "crawl.nq",
         within("A.org/1", label("a", "amber"))
             + &within("a.org/2,3", link("a", "to", "b"))
-            + &within("b.org/", label("b", "birch")),
+            + &within("b.org:80/", label("b", "birch")),
     );
     for (split, expected) in [
         ("host", &["web/a.org", "web/b.org"][..]),
@@ -73,7 +73,7 @@ fn split_makes_a_source_of_each_host_or_graph() {
             &[
                 "web/http://A.org/1",
                 "web/http://a.org/2%2C3",
-                "web/http://b.org/",
+                "web/http://b.org:80/",
             ],
         ),
     ] {

@@ -11,7 +11,7 @@ use crate::cli::query_file::QueryFile;
 use crate::cli::terminal::Terminal;
 use crate::cli::{report, show};
 use crate::eval::{Evaluation, Generator, MODELS, ModelFigures, Trial};
-use crate::{ErrorKind, Index, Model};
+use crate::{ErrorKind, EvalOptions, Index, Model};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,7 +32,7 @@ pub(in crate::cli) struct Flags {
     #[arg(value_name = "FILE", required_unless_present = "generate")]
     file: Option<PathBuf>,
     /// How many plans of each list count
-    #[arg(short, value_name = "N", value_parser = at_least_one, default_value_t = 10)]
+    #[arg(short, value_name = "N", value_parser = at_least_one, default_value_t = EvalOptions::default().k)]
     k: usize,
     /// The model that the minimums, the TREC run and the worst queries are about
     #[arg(long, value_enum, default_value_t, ignore_case = true)]

@@ -107,7 +107,7 @@ fn watch(
 ) -> Result<Exit, Failure> {
     let until_signal = UntilSignal::new(None)?;
     // A mistake that is there from the start should stop a service from seeming to run.
-    crate::config::Config::load(&options.config)?;
+    global.check_buildable()?;
     let log = Log {
         terminal,
         json: global.json,

@@ -13,7 +13,7 @@ use crate::cli::flags::{self, GlobalFlags, QueryFlags};
 use crate::cli::log::Log;
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
-use crate::config::Config;
+
 use crate::serve::{Access, Current, Server};
 use crate::{BuildOptions, Progress};
 
@@ -81,10 +81,8 @@ pub(super) fn run(
     let current = Arc::new(Current::new(global.index_folder()));
     let opened = current.open();
     if flags.watch {
-        Config::load(&global.config)?;
-    } else {
-        opened?;
-    }
+        global.check_buildable()?;
+    } else { opened.clone()?; }
     let cannot_listen = |cause| {
         Failure::Message(format!(
             "cannot listen on {}: {cause}; choose another --listen",
@@ -110,7 +108,7 @@ pub(super) fn run(
     let mut options = BuildOptions::new(&global.config);
     (options.index, options.memory) = (global.index.clone(), flags.memory);
     thread::scope(|scope| {
-        scope.spawn(|| follow(&current, &until_signal, &log));
+        scope.spawn(|| follow(&current, opened.unwrap_or_default(), &until_signal, &log));
         if flags.watch {
             scope.spawn(|| {
                 // On Linux this holds for one thread, and for those that it starts.
@@ -128,10 +126,11 @@ pub(super) fn run(
     Ok(Exit::Success)
 }
 
-/// Opens each generation that is published.
-fn follow(current: &Current, until_signal: &UntilSignal, log: &Log<'_>) {
+/// Opens each generation that is published after the `first`.
+fn follow(current: &Current, first: Option<u64>, until_signal: &UntilSignal, log: &Log<'_>) {
+let mut opened = Ok(first);
     while !until_signal.should_stop() {
-        match current.refresh() {
+        match opened {
             Ok(None) => {}
             Ok(Some(number)) => log.line(
                 "serving",
@@ -141,5 +140,6 @@ fn follow(current: &Current, until_signal: &UntilSignal, log: &Log<'_>) {
             Err(error) => log.line("open_failed", &error.to_string(), json!({})),
         }
         thread::sleep(TICK);
+opened = current.refresh();
     }
 }
