@@ -107,7 +107,7 @@ impl Loader<'_> {
             None => {
                 let mut sink = Sink::new(source.reading.split, &settings, self.progress);
                 let parsed = match crawl::parse(&dump, &mut sink)
-                    .and_then(|parsed| self.check_names(name, &sink).map(|()| parsed))
+                    .and_then(|parsed| self.check_part_names(name, &sink).map(|()| parsed))
                 {
                     Ok(parsed) => parsed,
                     Err(error) => return failed(error),
@@ -157,7 +157,7 @@ impl Loader<'_> {
         Ok(loaded)
     }
 
-    fn check_names(&self, name: &str, sink: &Sink<'_>) -> Result<()> {
+    fn check_part_names(&self, name: &str, sink: &Sink<'_>) -> Result<()> {
         let is_a_part = |other: &&Source| {
             other.name.strip_prefix(name).is_some_and(|suffix| {
                 !suffix.is_empty() && sink.parts.iter().any(|part| part.0 == suffix)

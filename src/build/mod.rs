@@ -93,6 +93,7 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
     let parts = || loaded.iter().flat_map(|source| &source.parts);
     let mut members: Vec<Member> = parts().map(|part| part.member.clone()).collect();
     members.sort_by(|a, b| a.name.cmp(&b.name));
+    check_distinct(&members)?;
     let (mut published, is_recorded) = (false, !members.is_empty());
     // Stamps are facts about files, and hold whether or not a generation follows.
     stamps.retain(|name, _| config.sources.iter().any(|source| source.name == *name));
@@ -128,7 +129,8 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
         previous.carry_paths_over(&contents.members, &draft.path);
         (generation, published) = (Some(draft.number), true);
         lock.publish(&Manifest { sources, contents }, Some(draft))?;
-        lock.remove_unread(generation)?;
+        // The build has succeeded. The next one tries this again, and reports a failure.
+        let _ = lock.remove_unread(generation);
     }
     let sources = loaded.into_iter().map(Loaded::into_report).collect();
     Ok(BuildReport {
@@ -168,6 +170,17 @@ fn check_names(asked: &[String], config: &Config) -> Result<()> {
     Err(Error::input(format_args!(
         "no source is named `{unknown}`; {advice}"
     )))
+}
+
+/// A new source may have been given the name of a part of one that is unchanged.
+fn check_distinct(sorted: &[Member]) -> Result<()> {
+    match sorted.windows(2).find(|pair| pair[0].name == pair[1].name) {
+        Some(pair) => Err(Error::input(format_args!(
+            "the sources `{}` and `{}` both give the name `{}`; rename one of them",
+            pair[0].origin, pair[1].origin, pair[0].name
+        ))),
+        None => Ok(()),
+    }
 }
 
 #[cfg(test)]

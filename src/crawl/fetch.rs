@@ -82,15 +82,8 @@ pub(super) fn fetch_all_within(
     let crawl = || {
         while let Some((position, address)) = endpoints.lock().ok().and_then(|mut rest| rest.pop())
         {
-            let dump = harvest(address, sources[position], scratch, progress);
-            deliver(
-                position,
-                dump.map(|dump| Dump {
-                    reading: sources[position].reading.clone(),
-                    ..dump
-                }),
-            );
-        }
+            deliver(position, harvest(address, sources[position], scratch, progress));
+}
     };
     thread::scope(|scope| {
         (0..crawlers).for_each(|_| drop(scope.spawn(crawl)));

@@ -8,9 +8,9 @@ use super::dump::{DumpFile, base_iri};
 use super::limits::Allowance;
 use super::output::{Output, printable};
 use super::recognise::{self, Archive, Syntax};
-use super::unpack::{Content, unpack};
+use super::unpack::{Unpacked, unpack};
 use super::{Parsed, TripleSink, archive, json_ld, lines, names, rdf_xml, turtle};
-use crate::config::{Format, Reading};
+use crate::config::{Address, Format, Reading};
 use crate::error::{Error, Result};
 
 /// A file of the dump, or a member of an archive.
@@ -78,7 +78,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
     fn archive(
         &mut self,
         kind: Archive,
-        content: Content<'_>,
+        content: Unpacked<'_>,
         on_disk: Option<&File>,
         place: &Place<'_>,
     ) -> Result<bool> {
@@ -134,7 +134,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
         Ok(has_rdf)
     }
 
-    fn document(&mut self, content: Content<'_>, place: &Place<'_>) -> Result<bool> {
+    fn document(&mut self, content: Unpacked<'_>, place: &Place<'_>) -> Result<bool> {
         let before = self.parsed.clone();
         let (reading, allowance) = (self.reading, self.allowance.clone());
         let mut output = self.output(place);
@@ -162,13 +162,13 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
 }
 
 fn read_document(
-    content: Content<'_>,
+    content: Unpacked<'_>,
     place: &Place<'_>,
     reading: &Reading,
     allowance: &Allowance,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
-    let Content { head, stream, .. } = content
+    let Unpacked { head, stream, .. } = content
         .decoded()
         .map_err(|cause| output.unreadable(None, &cause))?;
     let syntax = recognise::syntax(&head).map_err(|problem| output.not_rdf(None, problem))?;
@@ -178,7 +178,7 @@ fn read_document(
         Syntax::JsonLd => Some(Format::JsonLd),
         // Many an error in N-Triples is good Turtle.
         Syntax::Text => (reading.strict
-            && names::is_named_like_lines(Path::new(place.name))
+            && names::is_named_like_lines(Path::new(place.name.trim_end_matches(Address::HIDDEN_QUERY)))
             && !recognise::begins_with_directive(&head))
         .then_some(Format::NQuads),
     });

@@ -94,7 +94,10 @@ pub(super) fn harvest(
             "triples came twice, as their blank nodes hang from several IRIs",
         ),
     ];
-    let notes = notes.into_iter().filter(|&(count, _)| count > 0);
+    let mut notes = notes.into_iter().filter(|&(count, _)| count > 0);
+if source.reading.strict && unreached + tally.bad > 0 && let Some((count, what)) = notes.next() {
+    return Err(endpoint.failure(format_args!("{count} {what}; without `strict` they are left out")));
+}
     Ok(Dump {
         files: vec![DumpFile {
             name: address.to_string(),
@@ -104,7 +107,8 @@ pub(super) fn harvest(
             version: None,
             digest: None,
         }],
-        left_out: unreached + tally.bad,
+        reading: source.reading.clone(),
+left_out: unreached + tally.bad,
         notes: notes
             .map(|(count, what)| format!("{address}: {count} {what}"))
             .collect(),

@@ -1,16 +1,15 @@
 //! How is a server asked, and how is its failure put into words?
 
 use std::cell::OnceCell;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
-use reqwest::header::{ACCEPT, ACCEPT_ENCODING, HeaderMap, LOCATION, RETRY_AFTER};
+use reqwest::header::{ACCEPT, ACCEPT_ENCODING, HeaderMap, LOCATION};
 use reqwest::{Client, RequestBuilder, Response, StatusCode};
 use url::Url;
 
 use crate::config::Address;
-use crate::remote::{self, USER_AGENT, is_loopback};
+use crate::remote::{self, MOST_REDIRECTS, USER_AGENT, is_loopback};
 
-const MOST_REDIRECTS: usize = 10;
 const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
     application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
 
@@ -51,31 +50,12 @@ impl Fault {
     pub(super) fn of_status(response: &Response) -> Self {
         let status = response.status();
         let is_passing = matches!(status.as_u16(), 408 | 429 | 500 | 502..=504);
-        let asked = response
-            .headers()
-            .get(RETRY_AFTER)
-            .and_then(|value| pause_asked(value.to_str().ok()?));
-        Self {
+        let asked = remote::pause_asked(response.headers());
+Self {
             problem: format!("the server answered {status}; {}", remedy(status)),
             retry_after: is_passing.then_some(asked.unwrap_or_default()),
         }
     }
-}
-
-/// Retry-After is a number of seconds or a date.
-fn pause_asked(value: &str) -> Option<Duration> {
-    let until_date = || {
-        httpdate::parse_http_date(value)
-            .ok()?
-            .duration_since(SystemTime::now())
-            .ok()
-    };
-    value
-        .trim()
-        .parse()
-        .ok()
-        .map(Duration::from_secs)
-        .or_else(until_date)
 }
 
 /// The HTTP clients, each made when first needed.

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
 use super::limits::{self, LONGEST_TOKEN};
-use super::unpack::BYTE_ORDER_MARK;
+use crate::text::BYTE_ORDER_MARK;
 
 /// Small enough to stay in the cache between the decoder and the parser.
 const READ_SIZE: usize = 128 << 10;

@@ -102,7 +102,7 @@ fn expand(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let literal_folder = PathBuf::from(Pattern::escape(&folder.to_string_lossy()));
     let whole = literal_folder.join(pattern);
     // `require_literal_leading_dot` would do, but panics on a file name that is not UTF-8.
-    let wants_hidden = is_hidden(pattern);
+    let hidden_steps = |path: &Path| path.ancestors().filter(|step| is_hidden(step)).count();
     let matches =
         glob::glob_with(&whole.to_string_lossy(), MatchOptions::new()).map_err(|cause| {
             let (pattern, cause) = (pattern.display(), cause.msg);
@@ -113,7 +113,7 @@ fn expand(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = matches
         .map(|found| found.map_err(|cause| Error::io("list", cause.path(), cause.error())))
         .collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| wants_hidden || !is_hidden(path));
+    paths.retain(|path| hidden_steps(path) <= hidden_steps(&whole));
     Ok(paths)
 }
 

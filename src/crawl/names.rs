@@ -1,5 +1,5 @@
-//! What does a file's name suggest? Content decides how a file is read; its name decides only
-//! whether a file that is not RDF is an error.
+//! What does a file's name suggest? Content decides how a file is read. Its name decides whether it
+//! is passed over, whether it is an error if it is not RDF, and what `strict` holds it to.
 
 use std::ffi::OsStr;
 use std::path::Path;

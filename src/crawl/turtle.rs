@@ -13,14 +13,14 @@ use oxttl::trig::LowLevelTriGParser;
 
 use super::output::Output;
 use super::pieces::{End, Piece, Pieces};
-use super::unpack::BYTE_ORDER_MARK;
+use crate::text::BYTE_ORDER_MARK;
 use super::{TripleSink, recognise, repair};
 use crate::config::Format;
 use crate::error::Result;
 use crate::text::latin_1;
 
 /// What the parser, or the look of the text, found wrong at an offset in a piece.
-struct Fault {
+struct Mistake {
     offset: usize,
     problem: String,
 }
@@ -85,7 +85,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         let text = without_mark(mended.as_ref().map_or(piece.text, String::as_bytes));
         let text = &text[..];
         match self.parse(text, piece)? {
-            Some(fault) => self.recover(text, piece, &fault)?,
+            Some(mistake) => self.recover(text, piece, &mistake)?,
             None => {
                 if mended.is_some() {
                     self.output
@@ -99,30 +99,30 @@ impl<S: TripleSink> Reader<'_, '_, S> {
     }
 
     /// Fills `quads`, assuming well-known prefixes where that helps.
-    fn parse(&mut self, text: &[u8], piece: &Piece<'_>) -> Result<Option<Fault>> {
+    fn parse(&mut self, text: &[u8], piece: &Piece<'_>) -> Result<Option<Mistake>> {
         if self.is_in_bad_line && !is_blank(text) {
             let problem = "it follows a bad statement on its line".to_owned();
-            return Ok(Some(Fault { offset: 0, problem }));
+            return Ok(Some(Mistake { offset: 0, problem }));
         }
         self.is_in_bad_line = false;
         if let Some(offset) = piece.flaws.unclosed {
             let problem = "a string or IRI is not closed on its line".to_owned();
-            return Ok(Some(Fault { offset, problem }));
+            return Ok(Some(Mistake { offset, problem }));
         }
-        while let Some(fault) = self.feed(text, piece.end == End::File) {
-            let known = repair::well_known_prefix(&fault.problem);
+        while let Some(mistake) = self.feed(text, piece.end == End::File) {
+            let known = repair::well_known_prefix(&mistake.problem);
             let Some(prefix) = known.filter(|_| !self.is_in_long_statement) else {
-                return Ok(Some(fault));
+                return Ok(Some(mistake));
             };
-            let line = self.line_at(text, fault.offset);
+            let line = self.line_at(text, mistake.offset);
             self.output
-                .repaired(line, &fault.problem, &format!("took it for <{}>", prefix.1))?;
+                .repaired(line, &mistake.problem, &format!("took it for <{}>", prefix.1))?;
             self.restart(Some(prefix))?;
         }
         Ok(None)
     }
 
-    fn feed(&mut self, text: &[u8], is_last: bool) -> Option<Fault> {
+    fn feed(&mut self, text: &[u8], is_last: bool) -> Option<Mistake> {
         let start = self.fed;
         self.parser.extend_from_slice(text);
         // The parser must see past the last token to know that it has ended.
@@ -136,7 +136,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
                 Ok(quad) => self.quads.push(quad),
                 Err(cause) => {
                     let offset = (cause.location().start.offset as usize).saturating_sub(start);
-                    return Some(Fault {
+                    return Some(Mistake {
                         offset,
                         problem: cause.message().to_owned(),
                     });
@@ -168,14 +168,14 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         Ok(())
     }
 
-    fn recover(&mut self, text: &[u8], piece: &Piece<'_>, fault: &Fault) -> Result<()> {
-        let line = self.line_at(text, fault.offset);
+    fn recover(&mut self, text: &[u8], piece: &Piece<'_>, mistake: &Mistake) -> Result<()> {
+        let line = self.line_at(text, mistake.offset);
         if piece.end == End::File && self.output.has_kept_any() {
-            let problem = format!("the file is cut off inside a statement: {}", fault.problem);
+            let problem = format!("the file is cut off inside a statement: {}", mistake.problem);
             return Err(self.output.malformed(line, "Turtle", problem));
         }
         // A directive that is lost would leave an earlier one in force.
-        let before = &text[..fault.offset.min(text.len())];
+        let before = &text[..mistake.offset.min(text.len())];
         let unread = match piece.flaws.unclosed {
             Some(_) => text,
             None => &text[memchr::memrchr(b'\n', before).unwrap_or(0)..],
@@ -185,9 +185,9 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             && !piece.flaws.has_doubtful_string
             && !unread.split(|&byte| byte == b'\n').any(may_be_directive);
         if !is_confined {
-            return Err(self.output.malformed(line, "Turtle", &fault.problem));
+            return Err(self.output.malformed(line, "Turtle", &mistake.problem));
         }
-        self.output.skip(line, &fault.problem)?;
+        self.output.skip(line, &mistake.problem)?;
         self.is_in_bad_line = !piece.ends_line;
         if piece.end == End::GraphCloses {
             self.graph = None;
@@ -207,13 +207,13 @@ impl<S: TripleSink> Reader<'_, '_, S> {
                 .malformed(Some(self.line), "prefix or base", cause)
         })?;
         self.fed = 0;
-        if let Some(fault) = graph
+        if let Some(mistake) = graph
             .as_ref()
             .and_then(|(opening, _)| self.feed(opening, false))
         {
             return Err(self
                 .output
-                .malformed(Some(self.line), "TriG", fault.problem));
+                .malformed(Some(self.line), "TriG", mistake.problem));
         }
         self.graph = graph;
         self.quads.clear();

@@ -12,14 +12,13 @@ use liblzma::bufread::XzDecoder;
 
 use super::limits::{self, Allowance, MOST_LAYERS};
 use super::recognise;
-
-pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+use crate::text::BYTE_ORDER_MARK;
 
 const HEAD_SIZE: u64 = 16 << 10;
 const READ_SIZE: usize = 64 << 10;
 
 /// A stream, and a look at how it begins.
-pub(super) struct Content<'a> {
+pub(super) struct Unpacked<'a> {
     pub(super) head: Vec<u8>,
     /// All of it, from the start of `head`.
     pub(super) stream: Box<dyn Read + 'a>,
@@ -27,7 +26,7 @@ pub(super) struct Content<'a> {
     pub(super) layers: usize,
 }
 
-impl<'a> Content<'a> {
+impl<'a> Unpacked<'a> {
     fn new(mut stream: impl Read + 'a, layers: usize) -> io::Result<Self> {
         let mut head = Vec::new();
         stream.by_ref().take(HEAD_SIZE).read_to_end(&mut head)?;
@@ -59,8 +58,8 @@ pub(super) fn unpack<'a>(
     stream: impl Read + 'a,
     layers: usize,
     allowance: &Allowance,
-) -> io::Result<Content<'a>> {
-    let mut content = Content::new(stream, layers)?;
+) -> io::Result<Unpacked<'a>> {
+    let mut content = Unpacked::new(stream, layers)?;
     while content.layers <= MOST_LAYERS {
         let buffered = |stream| BufReader::with_capacity(READ_SIZE, stream);
         let decoder: Box<dyn Read> = match content.head[..] {
@@ -77,7 +76,7 @@ pub(super) fn unpack<'a>(
             }
             _ => return Ok(content),
         };
-        content = Content::new(allowance.spending(decoder), content.layers + 1)?;
+        content = Unpacked::new(allowance.spending(decoder), content.layers + 1)?;
     }
     Err(limits::too_many_layers())
 }

@@ -12,7 +12,7 @@ use crate::shard::ShardCounts;
 use crate::status::{DiskSizes, PairSizes, SourceStatus, Status};
 use crate::store::DatabaseFile;
 
-/// The one file of an index that changes.
+/// The file that publishes a generation, and says how each source has fared.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     /// Every configured source, sorted by name.
@@ -30,7 +30,7 @@ pub(crate) struct SourceRecord {
     /// In a row, up to the last attempt.
     pub failures: u32,
     pub next_refresh: Option<Timestamp>,
-    /// A hash of its `dump` at the last attempt.
+    /// A hash of where and how it was read at the last attempt.
     pub definition: u64,
     pub remote: Remote,
 }
@@ -63,7 +63,7 @@ pub(crate) struct Member {
 /// A shard, and what it was made from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ShardRecord {
-    /// Of the dump's content.
+    /// Of the dump's content and of how it is read. With 0, the dump must be parsed again.
     pub digest: u128,
     pub counts: ShardCounts,
     pub skipped: u64,

@@ -8,18 +8,17 @@ use std::time::{Duration, Instant};
 
 use oxrdf::{LiteralRef, NamedNodeRef, Term};
 use reqwest::blocking::Response;
-use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, LOCATION, RETRY_AFTER};
+use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, LOCATION};
 use url::{Url, form_urlencoded};
 
 use super::results::{self, Row};
-use super::{body, client, describe, failure, is_same_server};
+use super::{MOST_REDIRECTS, body, client, describe, failure, is_same_server, pause_asked};
 use crate::config::{Address, Headers};
 use crate::error::{Error, Result};
 
 const PATIENCE: Duration = Duration::from_secs(120);
 const MOST_TRIES: u32 = 4;
 const MOST_DIGITS: usize = 4;
-const MOST_REDIRECTS: u32 = 10;
 /// More are not asked for at once.
 const MOST_ROWS: u64 = 200_000;
 
@@ -191,19 +190,22 @@ impl Endpoint {
                 (301..=303 | 307 | 308, Some(mut next))
                     if redirects < MOST_REDIRECTS && next.scheme().starts_with("http") =>
                 {
-                    if !is_same_server(&self.url, &next) {
-                        self.headers.clear();
-                    }
                     next.set_query(self.url.query());
-                    (self.url, redirects) = (next, redirects + 1);
+if !is_same_server(&self.url, &next) {
+    self.headers.clear();
+    // Any other parameter may be a token.
+    let graphs = self.url.query_pairs().filter(|(name, _)| name.ends_with("-graph-uri"));
+    next.query_pairs_mut().clear().extend_pairs(graphs);
+}
+(self.url, redirects) = (next, redirects + 1);
                 }
                 (403 | 405 | 415 | 501, _) if self.takes_post => self.takes_post = false,
                 (0 | 408 | 429 | 502 | 503, _)
                     if self.deadline.is_none() && tries + 1 < MOST_TRIES =>
                 {
-                    let asked = header(RETRY_AFTER).and_then(|seconds| seconds.parse().ok());
+                    let asked = outcome.as_ref().ok().and_then(|response| pause_asked(response.headers()));
                     let usual = Duration::from_millis(250 << tries);
-                    thread::sleep(asked.map_or(usual, Duration::from_secs).min(PATIENCE));
+                    thread::sleep(asked.unwrap_or(usual).min(PATIENCE));
                     tries += 1;
                 }
                 _ => return outcome.map_err(|cause| self.failure(describe(&cause))),

@@ -14,6 +14,8 @@ pub(super) fn sync(path: &Path) -> Result<()> {
 /// Gives an immutable file a second name. It is copied only where there are no hard links.
 pub(crate) fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
     if fs::hard_link(from, to).is_err() {
+        // A file that is there already may be a link into a published generation.
+        File::create_new(to).cannot("create", to)?;
         fs::copy(from, to).cannot("copy", from)?;
         sync(to)?;
     }

@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// That of UTF-8.
+pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+
 /// By its byte-order mark, or by the zero beside a first letter that is Latin.
 pub(crate) fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
     match start {
@@ -18,7 +21,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     if let Some(encoding) = utf_16(bytes) {
         return encoding.decode_with_bom_removal(bytes).0;
     }
-    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
     latin_1(bytes).map_or_else(|| String::from_utf8_lossy(bytes), Cow::Owned)
 }
 

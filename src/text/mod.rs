@@ -10,7 +10,7 @@ mod words;
 
 use std::borrow::Cow;
 
-pub(crate) use encoding::{decode, is_in_another_code_page, latin_1, utf_16};
+pub(crate) use encoding::{BYTE_ORDER_MARK, decode, is_in_another_code_page, latin_1, utf_16};
 pub(crate) use excerpt::Excerpt;
 pub(crate) use grade::Grade;
 pub(crate) use identity::{loose, loose_prefix};
