@@ -8,7 +8,9 @@ use keyroute::{BuildOptions, EvalOptions, Index, RouteOptions, SearchOptions, Te
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1);
-    let config = arguments.next().ok_or("give a sources.toml, and some keywords")?;
+    let config = arguments
+        .next()
+        .ok_or("give a sources.toml, and some keywords")?;
     let keywords: Vec<String> = arguments.collect();
 
     let folder = tempfile::tempdir()?;

@@ -44,11 +44,11 @@ impl Index {
     }
 
     /// Measures the precision, recall and time of each model, putting one query at a time to them.
-pub fn evaluate(&self, queries: &[TestQuery], options: &EvalOptions) -> Result<Evaluation> {
-eval::evaluate(&self.generation, queries, options)
-}
+    pub fn evaluate(&self, queries: &[TestQuery], options: &EvalOptions) -> Result<Evaluation> {
+        eval::evaluate(&self.generation, queries, options)
+    }
 
-pub(crate) fn generation(&self) -> &Generation {
+    pub(crate) fn generation(&self) -> &Generation {
         &self.generation
     }
 

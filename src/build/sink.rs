@@ -70,7 +70,7 @@ impl<'a> Sink<'a> {
             key.to_owned()
         };
         // A comma would part the name in --sources. Graphs that differ in its escape alone share a part.
-let suffix = format!("/{}", spelled.replace(',', "%2C"));
+        let suffix = format!("/{}", spelled.replace(',', "%2C"));
         let place = self
             .parts
             .iter()
@@ -91,10 +91,14 @@ let suffix = format!("/{}", spelled.replace(',', "%2C"));
 
 /// With its port, unless that is the scheme's own.
 fn host(iri: &str) -> Option<&str> {
-let (scheme, rest) = iri.split_once("://")?;
-let host = rest.split(['/', '?', '#']).next()?.rsplit('@').next()?;
-let usual_port = if scheme.eq_ignore_ascii_case("https") { ":443" } else { ":80" };
-Some(host.strip_suffix(usual_port).unwrap_or(host)).filter(|host| !host.is_empty())
+    let (scheme, rest) = iri.split_once("://")?;
+    let host = rest.split(['/', '?', '#']).next()?.rsplit('@').next()?;
+    let usual_port = if scheme.eq_ignore_ascii_case("https") {
+        ":443"
+    } else {
+        ":80"
+    };
+    Some(host.strip_suffix(usual_port).unwrap_or(host)).filter(|host| !host.is_empty())
 }
 
 impl TripleSink for Sink<'_> {

@@ -39,12 +39,12 @@ impl GlobalFlags {
     }
 
     /// For a watch, which would otherwise try again and again what cannot succeed.
-pub fn check_buildable(&self) -> crate::Result<()> {
-Config::load(&self.config)?;
-Folder::new(&self.index_folder())?.check_writable()
-}
+    pub fn check_buildable(&self) -> crate::Result<()> {
+        Config::load(&self.config)?;
+        Folder::new(&self.index_folder())?.check_writable()
+    }
 
-pub fn index_folder(&self) -> PathBuf {
+    pub fn index_folder(&self) -> PathBuf {
         self.index
             .clone()
             .unwrap_or_else(|| config::default_index(&self.config))

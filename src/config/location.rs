@@ -63,8 +63,8 @@ fn scheme_of(text: &str) -> Option<&str> {
 pub(crate) struct Address(pub(super) Url);
 
 impl Address {
-/// What is shown for a query, which may hold a token.
-pub(crate) const HIDDEN_QUERY: &str = "?…";
+    /// What is shown for a query, which may hold a token.
+    pub(crate) const HIDDEN_QUERY: &str = "?…";
 
     /// The whole URL, for the request alone.
     pub(crate) fn with_credentials(&self) -> &Url {
@@ -109,7 +109,11 @@ pub(crate) const HIDDEN_QUERY: &str = "?…";
 
 impl fmt::Display for Address {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let query = if self.0.query().is_some() { Self::HIDDEN_QUERY } else { "" };
+        let query = if self.0.query().is_some() {
+            Self::HIDDEN_QUERY
+        } else {
+            ""
+        };
         write!(formatter, "{}{query}", self.host_until(Position::AfterPath))
     }
 }

@@ -82,8 +82,11 @@ pub(super) fn fetch_all_within(
     let crawl = || {
         while let Some((position, address)) = endpoints.lock().ok().and_then(|mut rest| rest.pop())
         {
-            deliver(position, harvest(address, sources[position], scratch, progress));
-}
+            deliver(
+                position,
+                harvest(address, sources[position], scratch, progress),
+            );
+        }
     };
     thread::scope(|scope| {
         (0..crawlers).for_each(|_| drop(scope.spawn(crawl)));

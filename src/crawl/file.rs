@@ -178,7 +178,9 @@ fn read_document(
         Syntax::JsonLd => Some(Format::JsonLd),
         // Many an error in N-Triples is good Turtle.
         Syntax::Text => (reading.strict
-            && names::is_named_like_lines(Path::new(place.name.trim_end_matches(Address::HIDDEN_QUERY)))
+            && names::is_named_like_lines(Path::new(
+                place.name.trim_end_matches(Address::HIDDEN_QUERY),
+            ))
             && !recognise::begins_with_directive(&head))
         .then_some(Format::NQuads),
     });

@@ -95,9 +95,14 @@ pub(super) fn harvest(
         ),
     ];
     let mut notes = notes.into_iter().filter(|&(count, _)| count > 0);
-if source.reading.strict && unreached + tally.bad > 0 && let Some((count, what)) = notes.next() {
-    return Err(endpoint.failure(format_args!("{count} {what}; without `strict` they are left out")));
-}
+    if source.reading.strict
+        && unreached + tally.bad > 0
+        && let Some((count, what)) = notes.next()
+    {
+        return Err(endpoint.failure(format_args!(
+            "{count} {what}; without `strict` they are left out"
+        )));
+    }
     Ok(Dump {
         files: vec![DumpFile {
             name: address.to_string(),
@@ -108,7 +113,7 @@ if source.reading.strict && unreached + tally.bad > 0 && let Some((count, what))
             digest: None,
         }],
         reading: source.reading.clone(),
-left_out: unreached + tally.bad,
+        left_out: unreached + tally.bad,
         notes: notes
             .map(|(count, what)| format!("{address}: {count} {what}"))
             .collect(),

@@ -51,7 +51,7 @@ impl Fault {
         let status = response.status();
         let is_passing = matches!(status.as_u16(), 408 | 429 | 500 | 502..=504);
         let asked = remote::pause_asked(response.headers());
-Self {
+        Self {
             problem: format!("the server answered {status}; {}", remedy(status)),
             retry_after: is_passing.then_some(asked.unwrap_or_default()),
         }

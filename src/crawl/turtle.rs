@@ -13,10 +13,10 @@ use oxttl::trig::LowLevelTriGParser;
 
 use super::output::Output;
 use super::pieces::{End, Piece, Pieces};
-use crate::text::BYTE_ORDER_MARK;
 use super::{TripleSink, recognise, repair};
 use crate::config::Format;
 use crate::error::Result;
+use crate::text::BYTE_ORDER_MARK;
 use crate::text::latin_1;
 
 /// What the parser, or the look of the text, found wrong at an offset in a piece.
@@ -115,8 +115,11 @@ impl<S: TripleSink> Reader<'_, '_, S> {
                 return Ok(Some(mistake));
             };
             let line = self.line_at(text, mistake.offset);
-            self.output
-                .repaired(line, &mistake.problem, &format!("took it for <{}>", prefix.1))?;
+            self.output.repaired(
+                line,
+                &mistake.problem,
+                &format!("took it for <{}>", prefix.1),
+            )?;
             self.restart(Some(prefix))?;
         }
         Ok(None)
@@ -171,7 +174,10 @@ impl<S: TripleSink> Reader<'_, '_, S> {
     fn recover(&mut self, text: &[u8], piece: &Piece<'_>, mistake: &Mistake) -> Result<()> {
         let line = self.line_at(text, mistake.offset);
         if piece.end == End::File && self.output.has_kept_any() {
-            let problem = format!("the file is cut off inside a statement: {}", mistake.problem);
+            let problem = format!(
+                "the file is cut off inside a statement: {}",
+                mistake.problem
+            );
             return Err(self.output.malformed(line, "Turtle", problem));
         }
         // A directive that is lost would leave an earlier one in force.

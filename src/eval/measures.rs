@@ -15,69 +15,69 @@ const CUTOFFS: [usize; 6] = [1, 2, 3, 5, 10, 20];
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Evaluation {
-/// How many plans of each list counted.
-pub k: usize,
-/// The index's, which decides what is valid.
-pub d_max: usize,
-/// How many were asked.
-pub queries: usize,
-/// These count in no precision or recall.
-pub queries_without_valid_plan: usize,
-/// From the coarsest model to the exact one.
-pub models: Vec<ModelFigures>,
+    /// How many plans of each list counted.
+    pub k: usize,
+    /// The index's, which decides what is valid.
+    pub d_max: usize,
+    /// How many were asked.
+    pub queries: usize,
+    /// These count in no precision or recall.
+    pub queries_without_valid_plan: usize,
+    /// From the coarsest model to the exact one.
+    pub models: Vec<ModelFigures>,
 }
 
 /// How one model did.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ModelFigures {
-/// Which one.
-pub model: Model,
-/// Over all queries.
-#[serde(flatten)]
-pub overall: Slice,
-/// How many queries without a valid plan it gave a plan for.
-pub false_alarms: usize,
-/// How many queries a limit cut short.
-pub incomplete: usize,
-/// How early a plan within the sources meant comes, if any query says which were.
-pub within: Option<Intent>,
-/// The same, for a plan of exactly those sources.
-pub exactly: Option<Intent>,
-/// By how many plans count.
-pub by_k: Vec<(usize, Slice)>,
-/// By the number of keywords.
-pub by_keywords: Vec<(usize, Slice)>,
-/// By the `d_max` that the model was given.
-pub by_d_max: Vec<(usize, Slice)>,
+    /// Which one.
+    pub model: Model,
+    /// Over all queries.
+    #[serde(flatten)]
+    pub overall: Slice,
+    /// How many queries without a valid plan it gave a plan for.
+    pub false_alarms: usize,
+    /// How many queries a limit cut short.
+    pub incomplete: usize,
+    /// How early a plan within the sources meant comes, if any query says which were.
+    pub within: Option<Intent>,
+    /// The same, for a plan of exactly those sources.
+    pub exactly: Option<Intent>,
+    /// By how many plans count.
+    pub by_k: Vec<(usize, Slice)>,
+    /// By the number of keywords.
+    pub by_keywords: Vec<(usize, Slice)>,
+    /// By the `d_max` that the model was given.
+    pub by_d_max: Vec<(usize, Slice)>,
 }
 
 /// Figures over some of the queries. A mean of nothing is none.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Slice {
-/// Those with a valid plan.
-pub queries: usize,
-/// The mean share of the listed plans that are valid.
-pub precision: Option<f64>,
-/// The mean share of the valid plans that are listed.
-pub recall: Option<f64>,
-/// The median time to route.
-pub median_ms: Option<f64>,
-/// Its 99th percentile.
-pub p99_ms: Option<f64>,
+    /// Those with a valid plan.
+    pub queries: usize,
+    /// The mean share of the listed plans that are valid.
+    pub precision: Option<f64>,
+    /// The mean share of the valid plans that are listed.
+    pub recall: Option<f64>,
+    /// The median time to route.
+    pub median_ms: Option<f64>,
+    /// Its 99th percentile.
+    pub p99_ms: Option<f64>,
 }
 
 /// How early the plan that was meant comes.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Intent {
-/// Those that say which sources were meant.
-pub queries: usize,
-/// The share of them for which it comes first.
-pub p_at_1: f64,
-/// The mean of one over its rank.
-pub mrr: f64,
+    /// Those that say which sources were meant.
+    pub queries: usize,
+    /// The share of them for which it comes first.
+    pub p_at_1: f64,
+    /// The mean of one over its rank.
+    pub mrr: f64,
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {

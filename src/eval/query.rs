@@ -24,7 +24,10 @@ impl TestQuery {
     /// A query of which nothing is known but its keywords.
     pub fn new(keywords: &[impl AsRef<str>]) -> Self {
         Self {
-            keywords: keywords.iter().map(|keyword| keyword.as_ref().to_owned()).collect(),
+            keywords: keywords
+                .iter()
+                .map(|keyword| keyword.as_ref().to_owned())
+                .collect(),
             ..Self::default()
         }
     }
@@ -41,7 +44,12 @@ pub struct KnownPlan {
 impl KnownPlan {
     /// The plan of these sources.
     pub fn new(sources: &[impl AsRef<str>]) -> Self {
-        Self { sources: sources.iter().map(|source| source.as_ref().to_owned()).collect() }
+        Self {
+            sources: sources
+                .iter()
+                .map(|source| source.as_ref().to_owned())
+                .collect(),
+        }
     }
 }
 

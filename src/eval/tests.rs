@@ -83,7 +83,7 @@ fn each_measure_is_as_defined() {
             complete: true,
         };
         let query = TestQuery {
-            drawn_from: query(meant).keywords,
+            drawn_from: TestQuery::new(meant).keywords,
             ..TestQuery::new(&["x"])
         };
         Trial {
@@ -167,13 +167,24 @@ fn a_plan_is_judged_even_when_there_are_too_many_to_list() {
 
 #[test]
 fn the_library_evaluates_against_known_plans_and_names_a_bad_query() {
-let source = Source { texts: [(0, true, vec!["amber"])].into(), ..Source::default() };
-let folder = tempdir().unwrap();
-let index = Federation { nodes: 1, sources: vec![source; 2] }.index(folder.path(), "");
-let mut query = TestQuery::new(&["amber"]);
-query.plans = Some(vec![KnownPlan::new(&[source_name(0)])]);
-let evaluation = index.evaluate(&[query.clone()], &EvalOptions::default()).unwrap();
-assert_eq!(evaluation.models[3].overall.precision, Some(0.5));
-let error = index.evaluate(&[query, TestQuery::default()], &EvalOptions::default()).unwrap_err();
-assert!(error.to_string().starts_with("query 2: "));
+    let source = Source {
+        texts: [(0, true, vec!["amber"])].into(),
+        ..Source::default()
+    };
+    let folder = tempdir().unwrap();
+    let index = Federation {
+        nodes: 1,
+        sources: vec![source; 2],
+    }
+    .index(folder.path(), "");
+    let mut query = TestQuery::new(&["amber"]);
+    query.plans = Some(vec![KnownPlan::new(&[source_name(0)])]);
+    let evaluation = index
+        .evaluate(&[query.clone()], &EvalOptions::default())
+        .unwrap();
+    assert_eq!(evaluation.models[3].overall.precision, Some(0.5));
+    let error = index
+        .evaluate(&[query, TestQuery::default()], &EvalOptions::default())
+        .unwrap_err();
+    assert!(error.to_string().starts_with("query 2: "));
 }

@@ -160,7 +160,12 @@ impl Generation {
             .members
             .iter()
             .map(|member| member.name.as_str())
-.chain(self.manifest.sources.iter().map(|source| source.name.as_str()));
+            .chain(
+                self.manifest
+                    .sources
+                    .iter()
+                    .map(|source| source.name.as_str()),
+            );
         self.manifest.source(name).ok_or_else(|| {
             Error::input(match config::nearest(name, names) {
                 Some(near) => format!("no source is named `{name}`; did you mean `{near}`?"),

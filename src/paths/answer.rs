@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::graph::Scope;
 use crate::ids::{ColumnId, PathId, SourceId};
-use crate::matching::{Matcher, Term};
+use crate::matching::Term;
 use crate::route::{Deadline, Keyword};
 use crate::shard::{Resource, Shard};
 
@@ -285,11 +285,7 @@ impl<'a> Asker<'a> {
     fn keywords(&mut self, asked: &[String]) -> Result<()> {
         let (generation, tensor, routing) = (self.generation, self.tensor, &self.options.routing);
         let deadline = Deadline::new(Instant::now(), routing);
-        let matcher = Matcher {
-            vocabulary: &generation.vocabulary,
-            matching: routing.matching,
-            synonyms: routing.synonyms.as_ref(),
-        };
+        let matcher = routing.matcher(generation);
         let terms = matcher.terms(&asked.iter().map(String::as_str).collect_vec())?;
         self.result.expansions = terms.iter().filter_map(Term::expansion).collect();
         let mut keywords = Keyword::look_up_all(generation, &Scope::of([self.source]), &terms)?;

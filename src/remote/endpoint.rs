@@ -191,19 +191,25 @@ impl Endpoint {
                     if redirects < MOST_REDIRECTS && next.scheme().starts_with("http") =>
                 {
                     next.set_query(self.url.query());
-if !is_same_server(&self.url, &next) {
-    self.headers.clear();
-    // Any other parameter may be a token.
-    let graphs = self.url.query_pairs().filter(|(name, _)| name.ends_with("-graph-uri"));
-    next.query_pairs_mut().clear().extend_pairs(graphs);
-}
-(self.url, redirects) = (next, redirects + 1);
+                    if !is_same_server(&self.url, &next) {
+                        self.headers.clear();
+                        // Any other parameter may be a token.
+                        let graphs = self
+                            .url
+                            .query_pairs()
+                            .filter(|(name, _)| name.ends_with("-graph-uri"));
+                        next.query_pairs_mut().clear().extend_pairs(graphs);
+                    }
+                    (self.url, redirects) = (next, redirects + 1);
                 }
                 (403 | 405 | 415 | 501, _) if self.takes_post => self.takes_post = false,
                 (0 | 408 | 429 | 502 | 503, _)
                     if self.deadline.is_none() && tries + 1 < MOST_TRIES =>
                 {
-                    let asked = outcome.as_ref().ok().and_then(|response| pause_asked(response.headers()));
+                    let asked = outcome
+                        .as_ref()
+                        .ok()
+                        .and_then(|response| pause_asked(response.headers()));
                     let usual = Duration::from_millis(250 << tries);
                     thread::sleep(asked.unwrap_or(usual).min(PATIENCE));
                     tries += 1;

@@ -38,7 +38,7 @@ use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::graph::{Scope, Searcher};
 use crate::ids::SourceId;
-use crate::matching::{Matcher, Term};
+use crate::matching::Term;
 
 /// What every stage of one routing reads.
 struct Query<'a> {
@@ -98,12 +98,7 @@ pub(crate) fn route_within(
         return Err(Error::input("k is 0; ask for at least one plan"));
     }
     let scope = generation.scope(&options.sources, &options.exclude)?;
-    let matcher = Matcher {
-        vocabulary: &generation.vocabulary,
-        matching: options.matching,
-        synonyms: options.synonyms.as_ref(),
-    };
-    let terms = matcher.terms(asked)?;
+    let terms = options.matcher(generation).terms(asked)?;
     let keywords = Keyword::look_up_all(generation, within.unwrap_or(&scope), &terms)?;
     let mut query = Query {
         generation,

@@ -6,8 +6,9 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::Abandoned;
+use crate::generation::Generation;
 use crate::kerg::Level;
-use crate::matching::{Matching, Synonyms};
+use crate::matching::{Matcher, Matching, Synonyms};
 
 /// What the keywords of a plan are joined on. Each model's plans are among the next one's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -81,6 +82,16 @@ impl Default for RouteOptions {
             advise: false,
             timeout: Duration::from_secs(10),
             abandoned: Abandoned::default(),
+        }
+    }
+}
+
+impl RouteOptions {
+    pub(crate) fn matcher<'a>(&'a self, generation: &'a Generation) -> Matcher<'a> {
+        Matcher {
+            vocabulary: &generation.vocabulary,
+            matching: self.matching,
+            synonyms: self.synonyms.as_ref(),
         }
     }
 }

@@ -34,7 +34,7 @@ pub use result::{Answer, Search, SearchExplanation, SourceFailure, SourceWork};
 use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::ids::SourceId;
-use crate::matching::{Matcher, Term};
+use crate::matching::Term;
 use crate::route::{self, Keyword, milliseconds_since};
 
 pub(crate) fn search(
@@ -89,19 +89,15 @@ fn search_with(
     if options.k == 0 || options.plans == 0 {
         return Err(Error::input("k and plans must be at least 1"));
     }
-    let matcher = Matcher {
-        vocabulary: &generation.vocabulary,
-        matching: options.matching,
-        synonyms: options.synonyms.as_ref(),
-    };
-    let terms = matcher.terms(asked)?;
+    let routing = options.routing();
+    let terms = routing.matcher(generation).terms(asked)?;
     let d_max = route::checked_d_max(generation, options.d_max)?;
     let mut search = Search::of(asked);
     search.expansions = terms.iter().filter_map(Term::expansion).collect();
     let mut explanation = SearchExplanation::default();
     let mut chosen = BTreeSet::from_iter(options.sources.iter().cloned());
     if chosen.is_empty() {
-        let routing = route::route(generation, asked, &options.routing())?;
+        let routing = route::route(generation, asked, &routing)?;
         (search.complete, search.reason, explanation.route_ms) =
             (routing.complete, routing.reason, routing.took_ms);
         search.largest_part = routing.largest_part;

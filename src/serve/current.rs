@@ -42,8 +42,8 @@ impl Current {
 
     /// Opens the index as it is now. Returns the generation, if that is another than before.
     pub(crate) fn open(&self) -> Result<Option<u64>> {
-*lock(&self.seen) = self.manifest_version()?;
-let number = |open: &Open| open.index.generation().manifest.contents.number;
+        *lock(&self.seen) = self.manifest_version()?;
+        let number = |open: &Open| open.index.generation().manifest.contents.number;
         let open = Arc::new(Open {
             index: Index::open(&self.folder)?,
             overview: OnceLock::new(),
@@ -55,16 +55,18 @@ let number = |open: &Open| open.index.generation().manifest.contents.number;
 
     /// As [`Self::open`], if the manifest has changed. After an error the last generation stays.
     pub(crate) fn refresh(&self) -> Result<Option<u64>> {
-        if *lock(&self.seen) == self.manifest_version()? { return Ok(None); }
-self.open()
-}
+        if *lock(&self.seen) == self.manifest_version()? {
+            return Ok(None);
+        }
+        self.open()
+    }
 
-fn manifest_version(&self) -> Result<Option<(SystemTime, u64)>> {
-let manifest = fs::metadata(Folder::new(&self.folder)?.manifest_path()).ok();
-Ok(manifest.and_then(|file| Some((file.modified().ok()?, file.len()))))
-}
+    fn manifest_version(&self) -> Result<Option<(SystemTime, u64)>> {
+        let manifest = fs::metadata(Folder::new(&self.folder)?.manifest_path()).ok();
+        Ok(manifest.and_then(|file| Some((file.modified().ok()?, file.len()))))
+    }
 
-pub(super) fn get(&self) -> Result<Arc<Open>, Refusal> {
+    pub(super) fn get(&self) -> Result<Arc<Open>, Refusal> {
         let open = lock(&self.open).clone();
         open.ok_or_else(|| {
             Refusal::new(

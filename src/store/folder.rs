@@ -98,19 +98,31 @@ impl Folder {
     }
 
     /// Refuses a newer release's index, and a folder in which a build would replace another's file.
-pub(crate) fn check_writable(&self) -> Result<()> {
-let Err(error) = self.manifest::<IgnoredAny>() else { return Ok(()); };
-if error.kind() != ErrorKind::Corruption { return Err(error); }
-let path = self.manifest_path();
-let is_ours = self.0.join(WRITER_LOCK).exists() || fs::read(&path).cannot("read", &path)?.starts_with(HEADING.as_bytes());
-if is_ours { return Ok(()); }
-Err(Error::input(format_args!("{} is not keyroute's; give the index a folder of its own with --index", path.display())))
-}
+    pub(crate) fn check_writable(&self) -> Result<()> {
+        let Err(error) = self.manifest::<IgnoredAny>() else {
+            return Ok(());
+        };
+        if error.kind() != ErrorKind::Corruption {
+            return Err(error);
+        }
+        let path = self.manifest_path();
+        let is_ours = self.0.join(WRITER_LOCK).exists()
+            || fs::read(&path)
+                .cannot("read", &path)?
+                .starts_with(HEADING.as_bytes());
+        if is_ours {
+            return Ok(());
+        }
+        Err(Error::input(format_args!(
+            "{} is not keyroute's; give the index a folder of its own with --index",
+            path.display()
+        )))
+    }
 
-/// Becomes the folder's only writer, and makes the folder if need be.
+    /// Becomes the folder's only writer, and makes the folder if need be.
     pub(crate) fn lock(&self) -> Result<WriteLock> {
         self.check_writable()?;
-fs::create_dir_all(&self.0).cannot("create", &self.0)?;
+        fs::create_dir_all(&self.0).cannot("create", &self.0)?;
         let path = self.0.join(WRITER_LOCK);
         let opened = File::options().append(true).create(true).open(&path);
         let mut file = opened.cannot("open", &path)?;

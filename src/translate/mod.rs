@@ -44,7 +44,7 @@ use crate::error::{ErrorKind, Result};
 use crate::generation::Generation;
 use crate::graph::Searcher;
 use crate::ids::SourceId;
-use crate::matching::{Matcher, Term};
+use crate::matching::Term;
 use crate::route::{self, Deadline, Halt, Keyword, NoPlan, milliseconds_since};
 
 /// How many triples the engine may read to confirm that a reading is empty.
@@ -57,11 +57,7 @@ pub(crate) fn translate(
 ) -> Result<Translation> {
     let (started, routing) = (Instant::now(), &options.routing);
     let d_max = route::checked_d_max(generation, routing.d_max)?;
-    let matcher = &Matcher {
-        vocabulary: &generation.vocabulary,
-        matching: routing.matching,
-        synonyms: routing.synonyms.as_ref(),
-    };
+    let matcher = &routing.matcher(generation);
     let terms = &matcher.terms(asked)?;
     let likenesses = &terms
         .iter()

@@ -77,7 +77,10 @@ fn check(engine: Running, endpoint: &str, remove: impl Fn(&str)) {
     );
     remote.run("index").exits(0).says("1 source unchanged");
     let strict = Project::empty();
-    strict.write("sources.toml", remote.read("sources.toml") + "strict = true\n");
+    strict.write(
+        "sources.toml",
+        remote.read("sources.toml") + "strict = true\n",
+    );
     strict.run("index").fails().says("without `strict`");
 
     for query in QUERIES {
@@ -232,9 +235,19 @@ fn a_result_that_is_short_or_cut_off_publishes_nothing() {
 #[test]
 fn a_redirect_to_another_server_takes_the_graph_along_but_no_token() {
     let [first, other] = [(); 2].map(|()| tiny_http::Server::http("127.0.0.1:0").unwrap());
-    let url = format!("http://{}/sparql?key=secret&default-graph-uri=g", first.server_addr());
-    let location = tiny_http::Header::from_bytes("location", format!("http://{}/moved", other.server_addr())).unwrap();
-    thread::spawn(move || first.recv().unwrap().respond(tiny_http::Response::empty(307).with_header(location)));
+    let url = format!(
+        "http://{}/sparql?key=secret&default-graph-uri=g",
+        first.server_addr()
+    );
+    let location =
+        tiny_http::Header::from_bytes("location", format!("http://{}/moved", other.server_addr()))
+            .unwrap();
+    thread::spawn(move || {
+        first
+            .recv()
+            .unwrap()
+            .respond(tiny_http::Response::empty(307).with_header(location))
+    });
     let asked = thread::spawn(move || {
         let request = other.recv().unwrap();
         let url = request.url().to_owned();
@@ -242,7 +255,10 @@ fn a_redirect_to_another_server_takes_the_graph_along_but_no_token() {
         url
     });
     let project = Project::empty();
-    project.write("sources.toml", format!("[[source]]\nname = 'a'\nsparql = '{url}'"));
+    project.write(
+        "sources.toml",
+        format!("[[source]]\nname = 'a'\nsparql = '{url}'"),
+    );
     project.run("index").fails().says("404");
     assert_eq!(asked.join().unwrap(), "/moved?default-graph-uri=g");
 }

@@ -13,7 +13,10 @@ use crate::support::{Project, label, list};
 
 fn formats() -> Vec<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats");
-    let formats: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let formats: Vec<_> = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     assert!(!formats.is_empty());
     formats
 }
@@ -21,8 +24,18 @@ fn formats() -> Vec<PathBuf> {
 /// Every file below a folder, by its path from there.
 fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let pattern = format!("{}/**/*", glob::Pattern::escape(folder.to_str().unwrap()));
-    let paths = glob::glob(&pattern).unwrap().map(Result::unwrap).filter(|path| path.is_file());
-    paths.map(|path| (path.strip_prefix(folder).unwrap().to_owned(), fs::read(&path).unwrap())).collect()
+    let paths = glob::glob(&pattern)
+        .unwrap()
+        .map(Result::unwrap)
+        .filter(|path| path.is_file());
+    paths
+        .map(|path| {
+            (
+                path.strip_prefix(folder).unwrap().to_owned(),
+                fs::read(&path).unwrap(),
+            )
+        })
+        .collect()
 }
 
 fn copy_of(format: &Path) -> Project {
@@ -39,11 +52,15 @@ fn copy_of(format: &Path) -> Project {
 /// An object may have gained fields. `"*"` stands for what varies from run to run, such as a time.
 fn still_holds(stored: &Value, now: &Value) -> bool {
     match (stored, now) {
-        (Value::Object(stored), Value::Object(now)) => {
-            stored.iter().all(|(key, value)| now.get(key).is_some_and(|now| still_holds(value, now)))
-        }
+        (Value::Object(stored), Value::Object(now)) => stored
+            .iter()
+            .all(|(key, value)| now.get(key).is_some_and(|now| still_holds(value, now))),
         (Value::Array(stored), Value::Array(now)) => {
-            stored.len() == now.len() && stored.iter().zip(now).all(|(stored, now)| still_holds(stored, now))
+            stored.len() == now.len()
+                && stored
+                    .iter()
+                    .zip(now)
+                    .all(|(stored, now)| still_holds(stored, now))
         }
         _ => stored == now || stored == "*",
     }
@@ -58,8 +75,15 @@ fn every_stored_index_gives_its_stored_results() {
         for line in results.lines() {
             let stored: Value = serde_json::from_str(line).unwrap();
             let command = stored["command"].as_str().unwrap();
-            let run = project.run(&format!("{command} --json")).exits(stored["exit"].as_i64().unwrap() as i32);
-            assert!(still_holds(&stored["result"], &run.json()), "{command}\n{}\n{}", stored["result"], run.stdout);
+            let run = project
+                .run(&format!("{command} --json"))
+                .exits(stored["exit"].as_i64().unwrap() as i32);
+            assert!(
+                still_holds(&stored["result"], &run.json()),
+                "{command}\n{}\n{}",
+                stored["result"],
+                run.stdout
+            );
         }
     }
 }
@@ -70,7 +94,10 @@ fn a_stored_index_takes_a_new_source_without_its_old_dumps() {
         let project = copy_of(&format);
         let triples = || {
             let status = project.run("status --verify --json").exits(0).json();
-            list(&status["sources"]).iter().map(|source| source["triples"].as_u64().unwrap()).sum::<u64>()
+            list(&status["sources"])
+                .iter()
+                .map(|source| source["triples"].as_u64().unwrap())
+                .sum::<u64>()
         };
         let before = triples();
         fs::remove_dir_all(project.path("dumps")).unwrap();
@@ -85,7 +112,10 @@ fn a_stored_index_takes_a_new_source_without_its_old_dumps() {
 fn an_index_of_a_newer_release_is_refused_and_left_untouched() {
     let project = copy_of(&formats()[0]);
     let content = "keyroute index, format 9999\n{\"unheard\": \"of\"}";
-    project.write(".keyroute/MANIFEST", format!("{content}\n{:016x}\n", xxh3_64(content.as_bytes())));
+    project.write(
+        ".keyroute/MANIFEST",
+        format!("{content}\n{:016x}\n", xxh3_64(content.as_bytes())),
+    );
     let before = files(&project.path(".keyroute"));
     for command in [
         "status",
@@ -100,7 +130,11 @@ fn an_index_of_a_newer_release_is_refused_and_left_untouched() {
         "serve --listen 127.0.0.1:0",
         "serve --listen 127.0.0.1:0 --watch",
     ] {
-        project.run(command).fails().says("format 9999").says("upgrade keyroute");
+        project
+            .run(command)
+            .fails()
+            .says("format 9999")
+            .says("upgrade keyroute");
         assert!(files(&project.path(".keyroute")) == before, "{command}");
     }
 }
@@ -111,6 +145,9 @@ fn the_manifest_of_another_program_is_not_overwritten() {
     project.run("init").exits(0);
     project.write("MANIFEST", "setup.py\n");
     let before = files(&project.path(""));
-    project.run("index --index .").fails().says("MANIFEST is not keyroute's");
+    project
+        .run("index --index .")
+        .fails()
+        .says("MANIFEST is not keyroute's");
     assert!(files(&project.path("")) == before);
 }

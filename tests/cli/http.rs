@@ -96,26 +96,35 @@ fn a_404_for_the_only_source_publishes_nothing() {
 #[test]
 #[ignore = "needs `openssl` on the PATH"]
 fn https_is_fetched_only_from_a_server_that_the_system_trusts() {
-let port = free_port();
-let project = Project::with_sources(&[("lakes", &format!("https://127.0.0.1:{port}/lakes.nt"))]);
-project.write("lakes.nt", label("1", "Geneva"));
-let openssl = |arguments: &str| {
-let mut command = project.program("openssl");
-command.args(arguments.split_whitespace());
-command
-};
-for name in ["server", "other"] {
-let request = format!("req -x509 -newkey rsa:2048 -nodes -keyout {name}.key -out {name}.pem -subj /CN={name} \
-             -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE");
-Run::from(openssl(&request).output().unwrap()).exits(0);
-}
-let serve = format!("s_server -WWW -accept 127.0.0.1:{port} -cert server.pem -key server.key");
-let _server = Running::other(&mut openssl(&serve), port);
-let index_trusting = |file: &str| {
-let mut command = project.command("index");
-Run::from(command.env("SSL_CERT_FILE", project.path(file)).env_remove("SSL_CERT_DIR").output().unwrap())
-};
-index_trusting("other.pem").fails().says("certificate");
-index_trusting("server.pem").exits(0);
-assert_eq!(project.plans("geneva"), ["lakes"]);
+    let port = free_port();
+    let project =
+        Project::with_sources(&[("lakes", &format!("https://127.0.0.1:{port}/lakes.nt"))]);
+    project.write("lakes.nt", label("1", "Geneva"));
+    let openssl = |arguments: &str| {
+        let mut command = project.program("openssl");
+        command.args(arguments.split_whitespace());
+        command
+    };
+    for name in ["server", "other"] {
+        let request = format!(
+            "req -x509 -newkey rsa:2048 -nodes -keyout {name}.key -out {name}.pem -subj /CN={name} \
+             -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE"
+        );
+        Run::from(openssl(&request).output().unwrap()).exits(0);
+    }
+    let serve = format!("s_server -WWW -accept 127.0.0.1:{port} -cert server.pem -key server.key");
+    let _server = Running::other(&mut openssl(&serve), port);
+    let index_trusting = |file: &str| {
+        let mut command = project.command("index");
+        Run::from(
+            command
+                .env("SSL_CERT_FILE", project.path(file))
+                .env_remove("SSL_CERT_DIR")
+                .output()
+                .unwrap(),
+        )
+    };
+    index_trusting("other.pem").fails().says("certificate");
+    index_trusting("server.pem").exits(0);
+    assert_eq!(project.plans("geneva"), ["lakes"]);
 }

@@ -17,25 +17,40 @@ fn root() -> &'static Path {
 
 fn matching(pattern: &str) -> impl Iterator<Item = PathBuf> + use<> {
     let root = glob::Pattern::escape(root().to_str().unwrap());
-    glob::glob(&format!("{root}/{pattern}")).unwrap().map(Result::unwrap)
+    glob::glob(&format!("{root}/{pattern}"))
+        .unwrap()
+        .map(Result::unwrap)
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
     let paths = matching("*.md").chain(matching("docs/*.md"));
-    paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+    paths
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
 /// The language and the text of each.
 fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
-    page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .map(|block| block.split_once('\n').unwrap())
 }
 
 fn shell(project: &Project, script: &str) -> Run {
     let path = env::var_os("PATH").unwrap();
-    let folders = Path::new(BINARY).parent().map(Path::to_owned).into_iter().chain(env::split_paths(&path));
+    let folders = Path::new(BINARY)
+        .parent()
+        .map(Path::to_owned)
+        .into_iter()
+        .chain(env::split_paths(&path));
     let mut bash = project.program("bash");
-    bash.env("PATH", env::join_paths(folders).unwrap()).env("HOME", project.path(""));
-    bash.args(["-e", "-o", "pipefail", "-c", script]).output().unwrap().into()
+    bash.env("PATH", env::join_paths(folders).unwrap())
+        .env("HOME", project.path(""));
+    bash.args(["-e", "-o", "pipefail", "-c", script])
+        .output()
+        .unwrap()
+        .into()
 }
 
 /// Line by line, where `…` stands for the rest of a line, or alone for all further lines.
@@ -58,10 +73,18 @@ fn shows(shown: &str, printed: &str) -> bool {
 fn the_commands_run_and_print_what_is_shown() {
     let mut commands = 0;
     for (path, page) in pages() {
-        let runnable = blocks(&page).filter(|(language, _)| ["sh", "console"].contains(language)).collect_vec();
-        let Some((_, first)) = runnable.first() else { continue };
+        let runnable = blocks(&page)
+            .filter(|(language, _)| ["sh", "console"].contains(language))
+            .collect_vec();
+        let Some((_, first)) = runnable.first() else {
+            continue;
+        };
         let is_fresh = first.contains("keyroute init") || first.contains("keyroute add");
-        let project = if is_fresh { Project::empty() } else { Project::sample() };
+        let project = if is_fresh {
+            Project::empty()
+        } else {
+            Project::sample()
+        };
         for (language, block) in runnable {
             commands += block.matches("keyroute ").count();
             if language == "sh" {
@@ -88,18 +111,34 @@ fn the_commands_run_and_print_what_is_shown() {
 fn every_link_leads_somewhere() {
     let anchor = |heading: &str| {
         let kept = |letter: char| letter.is_alphanumeric() || " -_".contains(letter);
-        heading.trim_start_matches('#').trim().to_lowercase().replace(|letter| !kept(letter), "").replace(' ', "-")
+        heading
+            .trim_start_matches('#')
+            .trim()
+            .to_lowercase()
+            .replace(|letter| !kept(letter), "")
+            .replace(' ', "-")
     };
     for (path, page) in pages() {
-        let links = page.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0);
+        let links = page
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split_once(')').unwrap().0);
         for link in links.filter(|link| !link.contains("://")) {
             let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
-            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            let target = if file.is_empty() {
+                path.clone()
+            } else {
+                path.with_file_name(file)
+            };
             assert!(target.exists(), "{}: {link}", path.display());
             if !wanted.is_empty() {
                 let text = fs::read_to_string(target).unwrap();
                 let mut headings = text.lines().filter(|line| line.starts_with('#'));
-                assert!(headings.any(|heading| anchor(heading) == wanted), "{}: {link}", path.display());
+                assert!(
+                    headings.any(|heading| anchor(heading) == wanted),
+                    "{}: {link}",
+                    path.display()
+                );
             }
         }
     }
@@ -111,9 +150,18 @@ fn every_flag_is_in_the_manual() {
         let words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '-');
         words.filter(|word| word.starts_with("--"))
     }
-    let (project, manual) = (Project::empty(), pages().into_iter().map(|(_, page)| page).join("\n"));
+    let (project, manual) = (
+        Project::empty(),
+        pages().into_iter().map(|(_, page)| page).join("\n"),
+    );
     let help = project.run("--help").stdout;
-    let listed = help.split_once("Commands:\n").unwrap().1.split_once("\n  help").unwrap().0;
+    let listed = help
+        .split_once("Commands:\n")
+        .unwrap()
+        .1
+        .split_once("\n  help")
+        .unwrap()
+        .0;
     let commands = listed.lines().filter(|line| !line.starts_with("   "));
     for command in commands.filter_map(|line| line.split_whitespace().next()) {
         let help = project.run(&format!("{command} --help")).exits(0).stdout;
@@ -127,15 +175,28 @@ fn every_flag_is_in_the_manual() {
 #[test]
 fn a_folder_uses_only_those_above_it_in_the_architecture() {
     let page = fs::read_to_string(root().join("ARCHITECTURE.md")).unwrap();
-    let order = page.lines().filter_map(|line| line.strip_prefix("### `")?.strip_suffix("/`")).collect_vec();
+    let order = page
+        .lines()
+        .filter_map(|line| line.strip_prefix("### `")?.strip_suffix("/`"))
+        .collect_vec();
     assert_eq!(order.len(), matching("src/*/mod.rs").count());
     for (place, folder) in order.iter().enumerate() {
-        let is_test = |path: &PathBuf| path.strip_prefix(root()).unwrap().to_str().unwrap().contains("/tests");
+        let is_test = |path: &PathBuf| {
+            path.strip_prefix(root())
+                .unwrap()
+                .to_str()
+                .unwrap()
+                .contains("/tests")
+        };
         for path in matching(&format!("src/{folder}/**/*.rs")).filter(|path| !is_test(path)) {
             let text = fs::read_to_string(&path).unwrap();
             let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
             for later in &order[place + 1..] {
-                assert!(!code.contains(&format!("crate::{later}::")), "{} uses {later}", path.display());
+                assert!(
+                    !code.contains(&format!("crate::{later}::")),
+                    "{} uses {later}",
+                    path.display()
+                );
             }
         }
     }

@@ -91,7 +91,10 @@ fn split_makes_a_source_of_each_host_or_graph() {
     }
 
     project.write("c.nt", label("c", "cedar"));
-    project.write("sources.toml", project.read("sources.toml") + "\n[[source]]\nname = 'web/http://A.org/1'\ndump = 'c.nt'");
+    project.write(
+        "sources.toml",
+        project.read("sources.toml") + "\n[[source]]\nname = 'web/http://A.org/1'\ndump = 'c.nt'",
+    );
     project.run("index").fails().says("both give the name");
     assert_eq!(project.plans("amber birch").len(), 1);
 }

@@ -33,13 +33,20 @@ pub(in crate::cli) struct Flags {
     dir: PathBuf,
 }
 
-pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Result<Exit, Failure> {
+pub(super) fn run(
+    flags: Flags,
+    global: &GlobalFlags,
+    terminal: &Terminal,
+) -> Result<Exit, Failure> {
     let folder = flags.dir.display();
-    write_all(&flags.dir).map_err(|cause| Failure::Message(format!("cannot write to {folder}: {cause}")))?;
+    write_all(&flags.dir)
+        .map_err(|cause| Failure::Message(format!("cannot write to {folder}: {cause}")))?;
     if global.json {
         terminal.print_json(&serde_json::json!({"folder": folder.to_string()}))?;
     } else {
-        terminal.note(&format!("Wrote man pages, and completions for bash, zsh and fish, to {folder}"));
+        terminal.note(&format!(
+            "Wrote man pages, and completions for bash, zsh and fish, to {folder}"
+        ));
     }
     Ok(Exit::Success)
 }

@@ -38,8 +38,8 @@ pub(super) enum Command {
     Eval(eval::Flags),
     /// Serve the web page and the HTTP API, and be a node for other routers
     Serve(serve::Flags),
-/// Write the man pages and shell completions
-Extras(extras::Flags),
+    /// Write the man pages and shell completions
+    Extras(extras::Flags),
 }
 
 impl Command {
@@ -54,7 +54,7 @@ impl Command {
             Self::Eval(flags) => eval::run(flags, global, terminal),
             Self::Serve(flags) => serve::run(flags, global, terminal),
             Self::Extras(flags) => extras::run(flags, global, terminal),
-Self::Add(flags) => add::run(flags, global, terminal),
+            Self::Add(flags) => add::run(flags, global, terminal),
             Self::Route(flags) => route::run(flags, global, terminal),
         }
     }

@@ -82,7 +82,9 @@ pub(super) fn run(
     let opened = current.open();
     if flags.watch {
         global.check_buildable()?;
-    } else { opened.clone()?; }
+    } else {
+        opened.clone()?;
+    }
     let cannot_listen = |cause| {
         Failure::Message(format!(
             "cannot listen on {}: {cause}; choose another --listen",
@@ -128,7 +130,7 @@ pub(super) fn run(
 
 /// Opens each generation that is published after the `first`.
 fn follow(current: &Current, first: Option<u64>, until_signal: &UntilSignal, log: &Log<'_>) {
-let mut opened = Ok(first);
+    let mut opened: crate::Result<_> = Ok(first);
     while !until_signal.should_stop() {
         match opened {
             Ok(None) => {}
@@ -140,6 +142,6 @@ let mut opened = Ok(first);
             Err(error) => log.line("open_failed", &error.to_string(), json!({})),
         }
         thread::sleep(TICK);
-opened = current.refresh();
+        opened = current.refresh();
     }
 }

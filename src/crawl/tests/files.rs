@@ -54,8 +54,16 @@ fn a_folder_gives_its_data_in_order_and_says_what_it_passed_over() {
 
 #[test]
 fn globs_and_lists_give_each_file_once() {
-    let folder = folder_with(&["b.nt", "a.nt", "._a.nt", "c.ttl", "d/e/f.nt", "d/.old/f.nt", "g[1].nq"]);
- assert_eq!(names(&folder, &["d/.old/*.nt"]), ["d/.old/f.nt"]);
+    let folder = folder_with(&[
+        "b.nt",
+        "a.nt",
+        "._a.nt",
+        "c.ttl",
+        "d/e/f.nt",
+        "d/.old/f.nt",
+        "g[1].nq",
+    ]);
+    assert_eq!(names(&folder, &["d/.old/*.nt"]), ["d/.old/f.nt"]);
     assert_eq!(names(&folder, &["*.nt"]), ["a.nt", "b.nt"]);
     assert_eq!(names(&folder, &["d/**/*.nt"]), ["d/e/f.nt"]);
     assert_eq!(names(&folder, &["g[1].nq"]), ["g[1].nq"]);

@@ -98,11 +98,11 @@ fn results_are_the_same_with_no_some_and_all_pairs_stored() {
 fn undescribed(index: &Index, keywords: &[String], options: &RouteOptions) -> Plans {
     let generation = index.generation();
     let asked = keywords.iter().map(String::as_str).collect_vec();
-    let matcher = Matcher {
-        vocabulary: &generation.vocabulary,
+    let exactly = RouteOptions {
         matching: Matching::Exact,
-        synonyms: None,
+        ..RouteOptions::default()
     };
+    let matcher = exactly.matcher(generation);
     let keywords =
         Keyword::look_up_all(generation, &Scope::All, &matcher.terms(&asked).unwrap()).unwrap();
     let deadline = Deadline::new(Instant::now(), options);

@@ -6,7 +6,7 @@ use std::time::Instant;
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
-use crate::matching::{Matcher, Matching};
+use crate::matching::Matching;
 use crate::route::{Deadline, Keyword};
 use crate::testing::{Federation, random_keywords};
 use crate::translate::Cost;
@@ -169,11 +169,11 @@ fn explored(mut explorer: Explorer<'_>) -> Vec<u32> {
 /// Returns how many costs were compared.
 fn compare(index: &Index, asked: &[String], case: &str) -> usize {
     let (generation, options) = (index.generation(), RouteOptions::default());
-    let matcher = Matcher {
-        vocabulary: &generation.vocabulary,
+    let exactly = RouteOptions {
         matching: Matching::Exact,
-        synonyms: None,
+        ..RouteOptions::default()
     };
+    let matcher = exactly.matcher(generation);
     let terms = matcher
         .terms(&asked.iter().map(String::as_str).collect_vec())
         .unwrap();
