@@ -46,12 +46,13 @@ impl Half {
         (u64::from(self.0) << 32 | u64::from(piece)).to_be_bytes()
     }
 
-    /// Its pieces in one database, in order.
+    /// Its pieces in one database, in order, up to the first that cannot be read.
     pub(super) fn pieces(self, database: &Database) -> impl Iterator<Item = Result<RoaringBitmap>> {
         let values = (0..).map_while(move |piece| database.get(&self.key(piece)).transpose());
-        values.map(|value| {
+        let pieces = values.map(|value| {
             RoaringBitmap::deserialize_from(&*value?).map_err(|_| database.malformed())
-        })
+        });
+        pieces.take_while_inclusive(Result::is_ok)
     }
 }
 

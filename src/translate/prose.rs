@@ -13,6 +13,12 @@ const PREPOSITIONS: [&str; 10] = [
     "about", "as", "at", "by", "for", "in", "of", "on", "to", "with",
 ];
 
+/// Common verbs of vocabularies that do not end in `ed`.
+const VERBS: [&str; 14] = [
+    "cites", "contains", "depicts", "has", "includes", "knows", "made", "mentions", "owns",
+    "shows", "takes", "teaches", "won", "wrote",
+];
+
 pub(super) fn sentence(root: &Part, data: &Data<'_>) -> String {
     let phrase = phrase(root, data);
     let (first, rest) = phrase.split_at(1);
@@ -128,6 +134,11 @@ fn verb(predicate: Label, data: &Data<'_>) -> Option<String> {
     })
 }
 
+/// Whether `whose …` can be said of it, as of `author` but not of `wrote` or `related`.
+fn is_noun(predicate: Label, data: &Data<'_>) -> bool {
+    !matches!(data.words(predicate), [word] if word.ends_with("ed") || VERBS.contains(&word.as_str()))
+}
+
 fn relation(branch: &Branch, is_bracketed: bool, data: &Data<'_>) -> String {
     let mut other = phrase(&branch.part, data);
     if is_bracketed
@@ -151,12 +162,16 @@ fn relation(branch: &Branch, is_bracketed: bool, data: &Data<'_>) -> String {
             .dedup();
         return format!("that is linked by {} with {other}", quoted(names));
     };
+    let linked = |way| {
+        format!(
+            "that is linked by “{}” {way} {other}",
+            words(predicate, data)
+        )
+    };
     match (verb(predicate, data), is_inverse) {
         (Some(verb), false) => format!("that {verb} {other}"),
-        (Some(_), true) => format!(
-            "that is linked by “{}” from {other}",
-            words(predicate, data)
-        ),
+        (Some(_), true) => linked("from"),
+        (None, _) if !is_noun(predicate, data) => linked(if is_inverse { "from" } else { "to" }),
         (None, false) => format!("whose {} is {other}", noun(predicate, data)),
         (None, true) => format!("that is the {} of {other}", noun(predicate, data)),
     }

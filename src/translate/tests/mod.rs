@@ -98,10 +98,16 @@ fn a_cheaper_reading_without_results_comes_last_and_is_marked() {
            :london a :City ; :name "London" . :bob a :Person ; :bornIn :leeds . :leeds a :City ."#,
     );
     let translation = run(&indexed, &["ada", "london"], Method::Summary, 2);
-    let [found, empty] = &translation.queries[..] else {
+    let [found, empty, ..] = &translation.queries[..] else {
         panic!("{translation:#?}")
     };
     assert!(!found.empty && found.sparql.contains("lab:printedIn"));
+    assert!(
+        found
+            .reading
+            .contains("linked by “wrote” to a text that is printed in a city")
+    );
+    assert!(translation.queries[1..].iter().all(|query| query.empty));
     assert!(empty.empty && empty.sparql.contains("lab:bornIn") && empty.cost < found.cost);
     assert!(translation.rows.unwrap().rows.is_empty());
 }
