@@ -152,6 +152,10 @@ pub(crate) fn ascending(numbers: impl IntoIterator<Item = u32>) -> RoaringBitmap
 
 /// The numbers of a bitmap. To list them and go through the list is quicker than its own iterator.
 pub(crate) fn listed(bitmap: &RoaringBitmap) -> Vec<u32> {
+    // In roaring 0.12, `next_many` skips a run that fills a whole container.
+    if bitmap.len() > u64::from(u16::MAX) && bitmap.statistics().n_run_containers > 0 {
+        return bitmap.iter().collect();
+    }
     let mut numbers = vec![0; bitmap.len() as usize];
     let count = bitmap.iter().next_many(&mut numbers).len();
     numbers.truncate(count);
@@ -170,5 +174,20 @@ impl Graph {
         let file = MappedFile::open(scratch_file)?;
         (self.starts, self.hubs) = (Array::open(&file, "starts")?, Hubs::open(&file)?);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_of_any_length_is_listed_whole() {
+        for run in [0..65_535, 0..65_536, 1..65_537, 5..200_000] {
+            let mut bitmap = RoaringBitmap::new();
+            bitmap.insert_range(run.clone());
+            bitmap.optimize();
+            assert!(listed(&bitmap).into_iter().eq(run));
+        }
     }
 }
