@@ -311,7 +311,7 @@ impl<'a> Asker<'a> {
                     .filter_ok(|id| seen.insert(id.0)),
             )?;
         } else {
-            let mut meetings = Meetings::new(&tensor.rows, tensor.numbering.len());
+            let mut meetings = Meetings::new(tensor);
             for keyword in &keywords {
                 meetings.add_keyword(&matches(keyword).collect::<Result<Vec<_>>>()?)?;
             }

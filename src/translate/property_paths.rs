@@ -23,7 +23,8 @@ use crate::route::Halt;
 
 /// The weight of a node's degree against its distance.
 const MU: f64 = 0.7;
-/// How many nodes have their forward distances derived together.
+/// The fewest nodes whose forward distances are derived together. A batch may cost a sweep of the
+/// whole graph, so each is as large as all before it.
 const BATCH: usize = 4096;
 
 /// Formula 1, in billionths.
@@ -159,8 +160,13 @@ impl<'a, 's> Search<'a, 's> {
                 self.parked.pop();
                 self.queue(self.data.neighbours(node)?, distance + 1)?;
             }
+            let visited = self.seen.len() as usize - self.waiting.len();
             let batch = std::iter::from_fn(|| self.waiting.pop()).map(|(_, Reverse(node))| node);
-            let batch = bitmap(batch.take(BATCH.max(self.seeds.len())).collect());
+            let batch = bitmap(
+                batch
+                    .take(BATCH.max(self.seeds.len()).max(visited))
+                    .collect(),
+            );
             if batch.is_empty() {
                 return Ok(());
             }

@@ -195,19 +195,36 @@ fn first_queries_of_the_corpus_have_the_same_rows_on_oxigraph() {
     let dumps =
         loaded.map(|source| export(&server, source["name"].as_str().unwrap(), &project.path("")));
     let engine = project.oxigraph("corpus", &dumps.collect_vec());
+    // A part of the corpus may lack a source that only lends a link.
+    let (drawn, spelled) = (
+        queries.len(),
+        queries
+            .iter()
+            .map(|query| strings(&query["keywords"]).join("+")),
+    );
+    let has_plan = |keywords: &String| {
+        !list(&server.get(&format!("/api/route?q={keywords}")).1["plans"]).is_empty()
+    };
+    let queries = spelled
+        .filter(|keywords| is_whole || has_plan(keywords))
+        .collect_vec();
+    assert!(queries.len() * 10 > drawn * 9);
     for method in ["summary", "paths"] {
-        let agrees = |query: &&Value| {
-            let keywords = strings(&query["keywords"]).join("+");
+        let agrees = |keywords: &&String| {
             let (_, result) = server.get(&format!("/api/sparql?q={keywords}&method={method}&run"));
-            let ours = result
-                .get("results")
-                .map(|_| rows(&result))
-                .filter(|rows| !rows.is_empty());
-            let agrees = ours.is_some() && rows_at(&engine, &result["queries"][0]) == ours;
-            if !agrees {
-                println!("{method} differs for {keywords}: {}", result["error"]);
+            let Some(ours) = result.get("results").map(|_| rows(&result)) else {
+                println!("{method}, {keywords}: {}", result["error"]);
+                return false;
+            };
+            let theirs = rows_at(&engine, &result["queries"][0]);
+            match &theirs {
+                None => println!("{method}, {keywords}: Oxigraph did not finish"),
+                Some(theirs) if *theirs != ours => {
+                    println!("{method}, {keywords}: {ours:?} against {theirs:?}")
+                }
+                Some(_) => {}
             }
-            agrees
+            !ours.is_empty() && theirs == Some(ours)
         };
         let agreeing = queries.iter().filter(agrees).count();
         println!("{method}: {agreeing} of {}", queries.len());
