@@ -81,7 +81,10 @@ pub(super) fn run(
             endpoint => source.remote.sparql == *endpoint,
         };
         if let Some(same) = sources.iter().find(is_same) {
-            terminal.note(&format!("{title} is there already, as {}.", same.name));
+            terminal.note(&format!(
+                "{title} is there already, as the source {}.",
+                same.name
+            ));
             continue;
         }
         let name = flags

@@ -154,8 +154,8 @@ fn warn(translation: &Translation, terminal: &Terminal) {
     let lacking = lacking.sorted().dedup().join(", ");
     if !lacking.is_empty() {
         terminal.warn(&format!(
-            "no endpoint is known for {lacking}, so their patterns are in no SERVICE clause; \
-             give each a `sparql` in sources.toml, and run `keyroute index`"
+            "no endpoint is known for {lacking}, whose patterns are in no SERVICE clause; \
+             set `sparql` in sources.toml, and run `keyroute index`"
         ));
     }
     if !translation.complete {
