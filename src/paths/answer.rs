@@ -294,9 +294,10 @@ impl<'a> Asker<'a> {
             self.explain(|| format!("The source does not mention {:?}.", unknown.term.text));
             return Ok(());
         }
+        let shard = self.shard;
         let matches = |keyword| {
-            let in_time =
-                keywords::matches(generation, keyword).take_while(|_| deadline.check().is_ok());
+            let in_time = keywords::matches(generation, shard, keyword)
+                .take_while(|_| deadline.check().is_ok());
             in_time.flatten_ok().map(|found| {
                 found.and_then(|(term, grade)| Ok((tensor.numbering.column(term)?, grade)))
             })

@@ -6,28 +6,25 @@ use crate::error::Result;
 use crate::generation::Generation;
 use crate::ids::{ElementId, TermId};
 use crate::route::Keyword;
-use crate::text::{Analyser, Grade};
+use crate::shard::{Shard, TermFinder};
+use crate::text::Grade;
 
 /// By element. Each node comes once, and those of the best elements first. An element is read when its turn comes.
 pub(super) fn matches<'a>(
     generation: &'a Generation,
+    shard: &'a Shard,
     keyword: &'a Keyword,
 ) -> impl Iterator<Item = Result<Vec<(TermId, Grade)>>> + 'a {
-    let (mut analyser, mut seen) = (Analyser::default(), roaring::RoaringBitmap::new());
+    let readings = keyword.term.readings.iter();
+    let mut finders = readings
+        .map(|words| TermFinder::new(shard, words))
+        .collect_vec();
+    let mut seen = roaring::RoaringBitmap::new();
     keyword.by_grade.iter().flatten().map(move |element| {
         let reading = keyword.reading_of(element);
-        let words = &keyword.term.readings[reading];
-        let (source, element) = generation.graph.numbering.locate(ElementId(element));
-        let texts =
-            generation
-                .shard(source)?
-                .evidence_until(element, words, &mut analyser, |_| false)?;
+        let (_, element) = generation.graph.numbering.locate(ElementId(element));
+        let mut found = finders[reading].terms_of(element)?.collect_vec();
         // The words of one keyword may be spread over several texts, and then the element is the match.
-        let mut found = texts
-            .iter()
-            .filter(|text| text.excerpt.words_found == words.len())
-            .map(|text| (text.term, text.grade))
-            .collect_vec();
         if found.is_empty() {
             found.push((element.into(), Grade::TEXT));
         }

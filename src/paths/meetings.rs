@@ -4,6 +4,10 @@
 //! for a poor match. Each node's best path for a keyword is found by reading the keyword's paths if
 //! they are few, and else by two passes over all shared suffixes.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::iter;
+
 use itertools::Itertools;
 
 use super::tensor::Tensor;
@@ -145,10 +149,12 @@ impl<'a> Meetings<'a> {
             let cost: Option<u32> = ways(column).map(|way| Some(way?.cost)).sum();
             Some((cost?, column))
         });
-        let meetings = shared.sorted_unstable().map(move |(_, node)| Meeting {
-            node,
-            paths: ways(node).flatten().map(|way| PathId(way.path)).collect(),
-        });
+        let mut waiting: BinaryHeap<_> = shared.map(Reverse).collect();
+        let meetings =
+            iter::from_fn(move || waiting.pop()).map(move |Reverse((_, node))| Meeting {
+                node,
+                paths: ways(node).flatten().map(|way| PathId(way.path)).collect(),
+            });
         meetings.unique_by(|meeting| meeting.paths.clone())
     }
 }

@@ -1,14 +1,10 @@
-//! What a shard can say about an element to a person: its name, its links, where it has a word.
+//! What a shard can say about an element to a person: its name and its links.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
-use oxrdf::vocab::rdf;
-
-use super::{Resource, Shard, Statement};
+use super::{Shard, Statement};
 use crate::error::Result;
-use crate::ids::{ResourceId, TermId};
-use crate::text::{Analyser, Excerpt, Grade, is_text_datatype, local_name};
+use crate::ids::ResourceId;
 
 /// A name of an element.
 pub(crate) struct Name {
@@ -18,20 +14,9 @@ pub(crate) struct Name {
     pub statement: Statement,
 }
 
-/// A text in which an element mentions a keyword.
-#[derive(Clone, Debug)]
-pub(crate) struct Evidence {
-    pub excerpt: Excerpt,
-    /// None for the element's own local name.
-    pub predicate: Option<String>,
-    /// The literal, the type, or the element itself.
-    pub term: TermId,
-    pub grade: Grade,
-}
-
 impl Shard {
     /// An element's triples, as those with a resource for object and those with a literal.
-    fn triples_of(&self, element: ResourceId) -> Result<(Range<usize>, Range<usize>)> {
+    pub(super) fn triples_of(&self, element: ResourceId) -> Result<(Range<usize>, Range<usize>)> {
         let all = self.triple_starts.span(element.index())?;
         let literals = self
             .triple_objects
@@ -92,92 +77,6 @@ impl Shard {
             .statements_between(subject, object.into())?
             .filter(Statement::is_link);
         links.map(|link| self.predicate(link.predicate)).collect()
-    }
-
-    /// The element's text with the most of `words`, and of those the best graded and shortest.
-    pub(crate) fn evidence(
-        &self,
-        element: ResourceId,
-        words: &[String],
-        analyser: &mut Analyser,
-    ) -> Result<Option<Evidence>> {
-        let has_all = |found: &[Evidence]| {
-            found
-                .iter()
-                .any(|one| one.excerpt.words_found == words.len())
-        };
-        Ok(self
-            .evidence_until(element, words, analyser, has_all)?
-            .into_iter()
-            .next())
-    }
-
-    /// The element's texts with any of `words`, best first. Names are read first, then local names,
-    /// then the other literals, and the rest is left out as soon as what is found `suffices`.
-    pub(crate) fn evidence_until(
-        &self,
-        element: ResourceId,
-        words: &[String],
-        analyser: &mut Analyser,
-        suffices: impl Fn(&[Evidence]) -> bool,
-    ) -> Result<Vec<Evidence>> {
-        let (with_resources, with_literals) = self.triples_of(element)?;
-        let mut found = Vec::new();
-        let mut literals = self.literal_reader();
-        let mut read_literals =
-            |found: &mut Vec<Evidence>, analyser: &mut Analyser, names: bool| -> Result<()> {
-                let statements = self.statements(with_literals.clone())?;
-                for statement in statements.filter(|statement| statement.is_name() == names) {
-                    let (tag, text) = literals.text(statement.object)?;
-                    if let Some(excerpt) = Excerpt::find(analyser, text, words)
-                        && is_text_datatype(&self.tags.get(tag as usize)?)
-                    {
-                        found.push(Evidence {
-                            grade: if names {
-                                Grade::of_name(excerpt.length)
-                            } else {
-                                Grade::TEXT
-                            },
-                            excerpt,
-                            predicate: Some(self.predicate(statement.predicate)?),
-                            term: statement.object,
-                        });
-                    }
-                }
-                Ok(())
-            };
-        read_literals(&mut found, analyser, true)?;
-        if !suffices(&found) {
-            let types = self
-                .statements(with_resources)?
-                .filter(Statement::is_typing);
-            let types = types.map(|typing| (ResourceId(typing.object.0), Some(rdf::TYPE.as_str())));
-            for (named, predicate) in
-                types.chain(with_literals.is_empty().then_some((element, None)))
-            {
-                if let Resource::Iri(iri) = self.resource(named)?
-                    && let Some(excerpt) = Excerpt::find(analyser, &local_name(&iri), words)
-                {
-                    found.push(Evidence {
-                        excerpt,
-                        predicate: predicate.map(str::to_owned),
-                        term: named.into(),
-                        grade: Grade::LOCAL_NAME,
-                    });
-                }
-            }
-        }
-        if !suffices(&found) {
-            read_literals(&mut found, analyser, false)?;
-        }
-        found.sort_by_key(|one| {
-            (
-                Reverse(one.excerpt.words_found),
-                one.grade,
-                one.excerpt.length,
-            )
-        });
-        Ok(found)
     }
 }
 

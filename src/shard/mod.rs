@@ -3,6 +3,7 @@
 mod builder;
 mod classes;
 mod describe;
+mod evidence;
 mod interner;
 mod mentions;
 mod reader;
@@ -16,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::ShardBuilder;
 pub(crate) use classes::Classes;
-pub(crate) use describe::Evidence;
+pub(crate) use evidence::{Evidence, TermFinder};
 pub(crate) use reader::{Resource, Shard};
 pub(crate) use schema::{Named, Schema};
 pub(crate) use triples::Statement;

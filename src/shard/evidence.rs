@@ -1,0 +1,176 @@
+//! In which of its texts does an element have a keyword's words?
+
+use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+
+use super::triples::LiteralReader;
+use super::{Resource, Shard};
+use crate::error::Result;
+use crate::ids::{PredicateId, ResourceId, TermId};
+use crate::text::{Analyser, Excerpt, Grade, is_text_datatype, local_name};
+
+/// A text in which an element mentions a keyword.
+#[derive(Clone, Debug)]
+pub(crate) struct Evidence {
+    pub excerpt: Excerpt,
+    /// None for the element's own local name.
+    pub predicate: Option<String>,
+    /// The literal, the type, or the element itself.
+    pub term: TermId,
+    pub grade: Grade,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Name,
+    LocalName,
+    OtherLiteral,
+}
+
+impl Kind {
+    const BEST_FIRST: [Self; 3] = [Self::Name, Self::LocalName, Self::OtherLiteral];
+
+    fn grade(self, words_in_text: usize) -> Grade {
+        match self {
+            Self::Name => Grade::of_name(words_in_text),
+            Self::LocalName => Grade::LOCAL_NAME,
+            Self::OtherLiteral => Grade::TEXT,
+        }
+    }
+}
+
+impl Shard {
+    /// The element's text with the most of `words`, and of those the best graded and shortest.
+    pub(crate) fn evidence(
+        &self,
+        element: ResourceId,
+        words: &[String],
+        analyser: &mut Analyser,
+    ) -> Result<Option<Evidence>> {
+        let (mut found, mut literals) = (Vec::new(), self.literal_reader());
+        for kind in Kind::BEST_FIRST {
+            for (term, predicate) in self.texts_of(element, kind)? {
+                if let Some(excerpt) = self.excerpt(term, words, analyser, &mut literals)? {
+                    found.push(Evidence {
+                        grade: kind.grade(excerpt.length),
+                        excerpt,
+                        predicate: predicate.map(|id| self.predicate(id)).transpose()?,
+                        term,
+                    });
+                }
+            }
+            if found
+                .iter()
+                .any(|one| one.excerpt.words_found == words.len())
+            {
+                break;
+            }
+        }
+        Ok(found.into_iter().min_by_key(|one| {
+            (
+                Reverse(one.excerpt.words_found),
+                one.grade,
+                one.excerpt.length,
+            )
+        }))
+    }
+
+    /// The terms that give an element its texts of one kind, each with the predicate that leads to it.
+    fn texts_of(
+        &self,
+        element: ResourceId,
+        kind: Kind,
+    ) -> Result<impl Iterator<Item = (TermId, Option<PredicateId>)>> {
+        let (with_resources, with_literals) = self.triples_of(element)?;
+        let is_local = kind == Kind::LocalName;
+        let itself = (is_local && with_literals.is_empty()).then_some((element.into(), None));
+        let statements = self.statements(if is_local {
+            with_resources
+        } else {
+            with_literals
+        })?;
+        let of_kind = statements.filter(move |statement| match kind {
+            Kind::Name => statement.is_name(),
+            Kind::LocalName => statement.is_typing(),
+            Kind::OtherLiteral => !statement.is_name(),
+        });
+        Ok(of_kind
+            .map(|statement| (statement.object, Some(statement.predicate)))
+            .chain(itself))
+    }
+
+    /// Of a literal's text, or of an IRI's local name.
+    fn excerpt(
+        &self,
+        term: TermId,
+        words: &[String],
+        analyser: &mut Analyser,
+        literals: &mut LiteralReader<'_>,
+    ) -> Result<Option<Excerpt>> {
+        if let Some(resource) = self.as_resource(term) {
+            let Resource::Iri(iri) = self.resource(resource)? else {
+                return Ok(None);
+            };
+            return Ok(Excerpt::find(analyser, &local_name(&iri), words));
+        }
+        let (tag, text) = literals.text(term)?;
+        let Some(excerpt) = Excerpt::find(analyser, text, words) else {
+            return Ok(None);
+        };
+        Ok(is_text_datatype(&self.tags.get(tag as usize)?).then_some(excerpt))
+    }
+}
+
+/// Finds the terms with all of some words, for one element after another. It reads each term once.
+pub(crate) struct TermFinder<'a> {
+    shard: &'a Shard,
+    words: &'a [String],
+    analyser: Analyser,
+    literals: LiteralReader<'a>,
+    /// For each term read, how many words its text has, if those sought are all among them.
+    lengths: HashMap<TermId, Option<u32>>,
+}
+
+impl<'a> TermFinder<'a> {
+    pub(crate) fn new(shard: &'a Shard, words: &'a [String]) -> Self {
+        Self {
+            shard,
+            words,
+            analyser: Analyser::default(),
+            literals: shard.literal_reader(),
+            lengths: HashMap::default(),
+        }
+    }
+
+    /// The best graded first, and of those the shortest.
+    pub(crate) fn terms_of(
+        &mut self,
+        element: ResourceId,
+    ) -> Result<impl Iterator<Item = (TermId, Grade)>> {
+        let (shard, mut found) = (self.shard, Vec::new());
+        for kind in Kind::BEST_FIRST {
+            for (term, _) in shard.texts_of(element, kind)? {
+                found.extend(
+                    self.length(term)?
+                        .map(|length| (kind.grade(length as usize), length, term)),
+                );
+            }
+        }
+        found.sort_by_key(|&(grade, length, _)| (grade, length));
+        Ok(found.into_iter().map(|(grade, _, term)| (term, grade)))
+    }
+
+    fn length(&mut self, term: TermId) -> Result<Option<u32>> {
+        let unread = match self.lengths.entry(term) {
+            Entry::Occupied(known) => return Ok(*known.get()),
+            Entry::Vacant(unread) => unread,
+        };
+        let excerpt =
+            self.shard
+                .excerpt(term, self.words, &mut self.analyser, &mut self.literals)?;
+        let whole = excerpt.filter(|excerpt| excerpt.words_found == self.words.len());
+        Ok(*unread.insert(whole.map(|excerpt| excerpt.length as u32)))
+    }
+}
