@@ -18,12 +18,15 @@
 //! ```
 
 mod build;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod config;
 mod crawl;
 mod error;
 mod eval;
+mod exports_of_indexing;
+mod exports_of_serving;
 mod generation;
 mod graph;
 mod ids;
@@ -38,6 +41,7 @@ mod progress;
 mod remote;
 mod route;
 mod search;
+#[cfg(feature = "cli")]
 mod serve;
 mod shard;
 mod status;
@@ -47,9 +51,10 @@ mod testing;
 mod text;
 mod translate;
 
-pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, build};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{EvalOptions, Evaluation, Intent, KnownPlan, ModelFigures, Slice, TestQuery};
+pub use exports_of_indexing::*;
+pub use exports_of_serving::*;
 pub use index::Index;
 pub use matching::{Expansion, Matching, Synonyms};
 pub use progress::{Progress, Stage};
@@ -61,4 +66,3 @@ pub use search::{
     Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceFailure, SourceWork,
 };
 pub use shard::SummarySize;
-pub use status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::progress::{self, Progress};
 use crate::shard::{ShardBuilder, ShardSettings};
 
-const MOST_PARTS: usize = 10_000;
+const MAX_PARTS: usize = 10_000;
 /// For statements with no graph, or no host.
 const REST: &str = "default";
 
@@ -76,9 +76,9 @@ impl<'a> Sink<'a> {
             .iter()
             .position(|part| part.0 == suffix)
             .unwrap_or(self.parts.len());
-        if place == MOST_PARTS {
+        if place == MAX_PARTS {
             return Err(Error::input(format_args!(
-                "`split` would make more than {MOST_PARTS} sources; split by host, or not at all"
+                "`split` would make more than {MAX_PARTS} sources; split by host, or not at all"
             )));
         }
         self.places.insert(key.to_owned(), place);

@@ -9,7 +9,7 @@ use crate::error::Result;
 const DEFAULT_D_MAX: u8 = 4;
 const DEFAULT_ALPHA: u8 = 3;
 /// For both `d_max` and `alpha`.
-const MOST_LINKS: u8 = 8;
+const MAX_LINKS: u8 = 8;
 
 // Without these two lists, every node of a source lies two links from every other.
 const DEFAULT_IGNORE_LINKS: &[&str] = &[
@@ -111,8 +111,8 @@ fn read_links(value: Value<'_>, least: u8) -> Result<u8> {
     value
         .as_unsigned()
         .and_then(|links| u8::try_from(links).ok())
-        .filter(|links| (least..=MOST_LINKS).contains(links))
-        .ok_or_else(|| value.must_be(&format!("a whole number from {least} to {MOST_LINKS}")))
+        .filter(|links| (least..=MAX_LINKS).contains(links))
+        .ok_or_else(|| value.must_be(&format!("a whole number from {least} to {MAX_LINKS}")))
 }
 
 fn read_iris<'a>(table: &Table<'a>, key: &'a str, default: Vec<String>) -> Result<Vec<String>> {

@@ -17,7 +17,7 @@ use super::json::JsonDocument;
 use crate::config::{Address, Location};
 
 const LARGEST_CONTEXT: u64 = 16 << 20;
-const MOST_CONTEXTS: usize = 64;
+const MAX_CONTEXTS: usize = 64;
 
 /// The contexts of one file, each loaded once.
 #[derive(Clone)]
@@ -39,8 +39,8 @@ impl Contexts {
         let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         let content = match loaded.get(url) {
             Some(content) => content.clone(),
-            None if loaded.len() == MOST_CONTEXTS => {
-                return Err(format!("the file names over {MOST_CONTEXTS} contexts"));
+            None if loaded.len() == MAX_CONTEXTS => {
+                return Err(format!("the file names over {MAX_CONTEXTS} contexts"));
             }
             None => loaded
                 .entry(url.to_owned())

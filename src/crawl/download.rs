@@ -27,8 +27,8 @@ use crate::progress::Progress;
 const CONCURRENT_DOWNLOADS: usize = 8;
 const CONNECTIONS_PER_HOST: usize = 2;
 /// In a row, without getting any further.
-const MOST_FAILURES: u32 = 4;
-const MOST_ATTEMPTS: u32 = 50;
+const MAX_FAILURES: u32 = 4;
+const MAX_ATTEMPTS: u32 = 50;
 /// A server that wants more is left to the schedule, rather than hold up all other sources.
 const LONGEST_PAUSE: Duration = Duration::from_secs(120);
 const WRITE_SIZE: usize = 256 << 10;
@@ -162,8 +162,7 @@ impl<'a> Downloader<'a> {
             };
             (attempts, furthest) = (attempts + 1, furthest.max(body.bytes));
             let pause = fault.retry_after.filter(|&pause| pause <= LONGEST_PAUSE);
-            let Some(pause) =
-                pause.filter(|_| failures < MOST_FAILURES && attempts < MOST_ATTEMPTS)
+            let Some(pause) = pause.filter(|_| failures < MAX_FAILURES && attempts < MAX_ATTEMPTS)
             else {
                 let tries = if attempts > 1 {
                     format!(" in {attempts} tries")

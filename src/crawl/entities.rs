@@ -9,7 +9,7 @@ use std::io;
 use super::limits::LONGEST_ENTITY;
 use super::output::refusal;
 
-const MOST_ENTITIES: usize = 10_000;
+const MAX_ENTITIES: usize = 10_000;
 
 /// The length of each entity, once expanded.
 #[derive(Default)]
@@ -38,9 +38,9 @@ impl Entities {
                     "an XML entity expands to over {LONGEST_ENTITY} bytes; write its text out instead"
                 )));
             }
-            if self.0.len() == MOST_ENTITIES {
+            if self.0.len() == MAX_ENTITIES {
                 return Err(refusal(format!(
-                    "the XML declares over {MOST_ENTITIES} entities; write their text out instead"
+                    "the XML declares over {MAX_ENTITIES} entities; write their text out instead"
                 )));
             }
             self.0.insert(name.into(), length);

@@ -8,7 +8,7 @@ use reqwest::{Client, RequestBuilder, Response, StatusCode};
 use url::Url;
 
 use crate::config::Address;
-use crate::remote::{self, MOST_REDIRECTS, USER_AGENT, is_loopback};
+use crate::remote::{self, MAX_REDIRECTS, USER_AGENT, is_loopback};
 
 const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
     application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
@@ -88,7 +88,7 @@ impl Clients {
         };
         let first = address.with_credentials();
         let mut url = first.clone();
-        for _ in 0..=MOST_REDIRECTS {
+        for _ in 0..=MAX_REDIRECTS {
             let client = self
                 .client(&url)
                 .map_err(|cause| lasting(self.describe(cause)))?;

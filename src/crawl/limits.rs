@@ -9,7 +9,7 @@ use super::output::refusal;
 /// The longest line, literal or stretch of XML between two tags.
 pub(super) const LONGEST_TOKEN: usize = 64 << 20;
 /// Of compression and archives together. A file can be made to unpack to itself.
-pub(super) const MOST_LAYERS: usize = 6;
+pub(super) const MAX_LAYERS: usize = 6;
 /// The JSON-LD parser recurses as deep as the file nests.
 pub(super) const DEEPEST_JSON: usize = 128;
 /// Of XML elements and Turtle brackets. A list that is spelled out nests once for each member.
@@ -20,7 +20,7 @@ pub(super) const LONGEST_ENTITY: usize = 4096;
 /// What any file may grow by, however small it is.
 const FREE_GROWTH: u64 = 128 << 20;
 /// Very regular RDF packs to about a hundredth, and gzip reaches a thousandth on zeros.
-const MOST_GROWTH_PER_BYTE: u64 = 500;
+const MAX_GROWTH_PER_BYTE: u64 = 500;
 
 /// How far one file may still grow, by unpacking or by entities. It is earned as the file is read,
 /// so that a bomb is stopped near its start.
@@ -48,7 +48,7 @@ impl Allowance {
         unread.set(unread.get() - bytes);
         left.set(
             left.get()
-                .saturating_add(bytes.saturating_mul(MOST_GROWTH_PER_BYTE)),
+                .saturating_add(bytes.saturating_mul(MAX_GROWTH_PER_BYTE)),
         );
     }
 
@@ -57,7 +57,7 @@ impl Allowance {
         self.0.left.set(left.unwrap_or(0));
         left.map(drop).ok_or_else(|| {
             refusal(format!(
-                "the file expands to over {MOST_GROWTH_PER_BYTE} times its size; \
+                "the file expands to over {MAX_GROWTH_PER_BYTE} times its size; \
                  if that is meant, expand it yourself and give `dump` the result"
             ))
         })
@@ -115,7 +115,7 @@ pub(super) fn too_deep(what: &str, limit: usize) -> io::Error {
 
 pub(super) fn too_many_layers() -> io::Error {
     refusal(format!(
-        "the file has more than {MOST_LAYERS} layers of compression and archives; \
+        "the file has more than {MAX_LAYERS} layers of compression and archives; \
          unpack it and give `dump` what is inside"
     ))
 }

@@ -21,7 +21,7 @@ use crate::text::latin_1;
 const TRIPLES_THAT_PROVE_TURTLE: usize = 4;
 
 /// A line with more is left to the Turtle reader, which has limits and holds few at a time.
-const MOST_TRIPLES_OF_A_LINE: usize = 1000;
+const MAX_TRIPLES_OF_A_LINE: usize = 1000;
 
 /// What a line that the scanner declined turns out to be.
 enum Line {
@@ -100,11 +100,11 @@ fn examine(line: &[u8], base: &str, turtle: Option<&TriGParser>, is_strict: bool
     }
     // Relative IRIs, bare numbers and the like need no more than their own line.
     let mut parser = turtle.clone().for_slice(line);
-    let quads: Result<Vec<Quad>, _> = parser.by_ref().take(MOST_TRIPLES_OF_A_LINE).collect();
+    let quads: Result<Vec<Quad>, _> = parser.by_ref().take(MAX_TRIPLES_OF_A_LINE).collect();
     let has_directive = parser.prefixes().next().is_some() || parser.base_iri() != Some(base);
     match quads {
         _ if has_directive => Line::StartOfTurtle,
-        Ok(quads) if quads.len() == MOST_TRIPLES_OF_A_LINE => Line::StartOfTurtle,
+        Ok(quads) if quads.len() == MAX_TRIPLES_OF_A_LINE => Line::StartOfTurtle,
         Ok(quads) => Line::Statements(quads),
         // The lines of a long string must never be taken for statements.
         Err(_) if opens_long_string(text) => Line::StartOfTurtle,

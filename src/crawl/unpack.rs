@@ -10,7 +10,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 use liblzma::bufread::XzDecoder;
 
-use super::limits::{self, Allowance, MOST_LAYERS};
+use super::limits::{self, Allowance, MAX_LAYERS};
 use super::recognise;
 use crate::text::BYTE_ORDER_MARK;
 
@@ -60,7 +60,7 @@ pub(super) fn unpack<'a>(
     allowance: &Allowance,
 ) -> io::Result<Unpacked<'a>> {
     let mut content = Unpacked::new(stream, layers)?;
-    while content.layers <= MOST_LAYERS {
+    while content.layers <= MAX_LAYERS {
         let buffered = |stream| BufReader::with_capacity(READ_SIZE, stream);
         let decoder: Box<dyn Read> = match content.head[..] {
             [0x1F, 0x8B, ..] => Box::new(MultiGzDecoder::new(buffered(content.stream))),

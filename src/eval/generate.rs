@@ -17,7 +17,7 @@ use crate::route::Model;
 use crate::text::keyword_words;
 
 /// After so many walks in a row that gave no new query, the index is taken to have no more.
-const MOST_MISSES: usize = 20_000;
+const MAX_MISSES: usize = 20_000;
 /// A query is hard if model `d` has an invalid plan among so many.
 const HARD_WITHIN: usize = 10;
 
@@ -39,7 +39,7 @@ impl<'a> Generator<'a> {
 
     /// None once no more can be found.
     pub(crate) fn next(&mut self, hard: bool, timeout: Duration) -> Result<Option<TestQuery>> {
-        for _ in 0..MOST_MISSES {
+        for _ in 0..MAX_MISSES {
             let Some(query) = self.draw()?.filter(|query| {
                 self.seen
                     .insert(query.keywords.iter().cloned().sorted().collect())

@@ -12,7 +12,7 @@ use crate::matching::Matching;
 use crate::route::{self, Model, Plan, Rank, RouteOptions};
 
 /// Where a file does not list the valid plans, recall is measured against so many at most.
-const MOST_KNOWN: usize = 1000;
+const MAX_KNOWN: usize = 1000;
 
 /// A plan in a model's list.
 #[derive(Clone, Debug, Serialize)]
@@ -73,13 +73,13 @@ impl<'a> Verdicts<'a> {
             return Ok(verdicts);
         }
         let options = RouteOptions {
-            k: MOST_KNOWN,
+            k: MAX_KNOWN,
             rank: Rank::Distance,
             timeout,
             ..exactly()
         };
         let routing = route::route(generation, &as_strs(&query.keywords), &options)?;
-        verdicts.are_all_known = routing.complete && routing.plans.len() < MOST_KNOWN;
+        verdicts.are_all_known = routing.complete && routing.plans.len() < MAX_KNOWN;
         verdicts.hear(&routing.plans)?;
         Ok(verdicts)
     }

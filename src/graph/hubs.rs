@@ -16,7 +16,7 @@ const LINKS_PER_HUB: usize = 1000;
 /// As many as `seen_by` can tell apart.
 const HUBS: RangeInclusive<usize> = 2048..=u16::MAX as usize;
 /// A node with fewer links is cheaper to cross than to label from.
-const LEAST_DEGREE: usize = 6;
+const MIN_DEGREE: usize = 6;
 /// Where no hubs dominate, labels explode. Labelling stops at so many visits for each link, or
 /// when the distinct labels have so many entries for each link.
 const VISITS_PER_LINK: usize = 8;
@@ -77,11 +77,11 @@ impl Hubs {
     ) -> Result<()> {
         let mut labeller = Labeller::new(starts, neighbours);
         let mut by_degree: Buffer<u32> = (0..nodes.len() as u32)
-            .filter(|&node| labeller.neighbours(node).len() >= LEAST_DEGREE)
+            .filter(|&node| labeller.neighbours(node).len() >= MIN_DEGREE)
             .collect();
         by_degree.sort_unstable_by_key(|&node| (Reverse(labeller.neighbours(node).len()), node));
         let links = neighbours.len() / 2 + SMALL_GRAPH;
-        let mut largest_plain = LEAST_DEGREE - 1;
+        let mut largest_plain = MIN_DEGREE - 1;
         let most = (links / LINKS_PER_HUB).clamp(*HUBS.start(), *HUBS.end());
         let mut count = 0;
         for (hub, node) in by_degree.into_iter().enumerate() {

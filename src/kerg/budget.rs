@@ -21,7 +21,7 @@ const AUTO_FLOOR: Allowance = Allowance {
 const AUTO_PER_TRIPLE: Allowance = Allowance { bytes: 6, work: 32 };
 
 /// The larger the graph, the fewer words a step covers, so more steps stop paying.
-const AUTO_MOST_WORK: u64 = 1_000_000_000;
+const AUTO_MAX_WORK: u64 = 1_000_000_000;
 
 /// Each level with its share, in percent, of the work and of the bytes that are left at its turn.
 /// Sources come first: they serve every model, and a byte spent there saves the most time.
@@ -60,7 +60,7 @@ pub(crate) fn write_pairs(
         PairBudget::None => return Ok(PairSizes::default()),
         PairBudget::Auto => Allowance {
             bytes: AUTO_FLOOR.bytes + AUTO_PER_TRIPLE.bytes * settings.triples,
-            work: AUTO_MOST_WORK.min(AUTO_FLOOR.work + AUTO_PER_TRIPLE.work * settings.triples),
+            work: AUTO_MAX_WORK.min(AUTO_FLOOR.work + AUTO_PER_TRIPLE.work * settings.triples),
         },
         PairBudget::Bytes(bytes) => Allowance {
             bytes,

@@ -159,7 +159,7 @@ impl LevelWriter<'_> {
             let groups = grouping.groups(&elements);
             let first = self.words.last().map_or(0, |word| word.numbers.end);
             if groups.len() <= widest_word
-                && first as usize + groups.len() <= Connection::MOST_PARTNERS
+                && first as usize + groups.len() <= Connection::MAX_PARTNERS
             {
                 let word = CoveredWord::new(&candidate.word, elements, groups, first);
                 block_groups += word.groups.len() as u64;

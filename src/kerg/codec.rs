@@ -16,7 +16,7 @@ use crate::store::varint;
 pub(super) struct Connection(u32);
 
 impl Connection {
-    pub(super) const MOST_PARTNERS: usize = 1 << 28;
+    pub(super) const MAX_PARTNERS: usize = 1 << 28;
 
     pub(super) fn new(partner: u32, distance: u8) -> Self {
         Self(partner << 4 | u32::from(distance))

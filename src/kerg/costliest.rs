@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use crate::config::PairBudget;
 
 /// No budget short of "all" reaches past the pairs among this many words.
-const MOST_CANDIDATES: usize = 1 << 17;
+const MAX_CANDIDATES: usize = 1 << 17;
 /// How much less likely than a real word a number or a piece of an address is in a query.
 const UNLIKELY: usize = 64;
 
@@ -32,7 +32,7 @@ impl Costliest {
         let most = if budget == PairBudget::All {
             usize::MAX / 2
         } else {
-            MOST_CANDIDATES
+            MAX_CANDIDATES
         };
         Self {
             words: 0,

@@ -16,13 +16,14 @@ use crate::error::{Error, Result};
 use crate::kerg::Vocabulary;
 use crate::text::{keyword_parts, keyword_words};
 
-pub(crate) const MOST_KEYWORDS: usize = 8;
+pub(crate) const MAX_KEYWORDS: usize = 8;
 /// A keyword stands for at most so many others, the most mentioned.
-const MOST_READINGS: usize = 32;
-const MOST_SUGGESTIONS: usize = 5;
+const MAX_READINGS: usize = 32;
+const MAX_SUGGESTIONS: usize = 5;
 
 /// How keywords match words. Whatever is not exact ranks lower.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Matching {
@@ -76,9 +77,9 @@ impl Matcher<'_> {
                 "there are no keywords; give at least one, as in `stanford john award`",
             ));
         }
-        if asked.len() > MOST_KEYWORDS {
+        if asked.len() > MAX_KEYWORDS {
             return Err(Error::input(format_args!(
-                "there are {} keywords, and at most {MOST_KEYWORDS} are allowed; \
+                "there are {} keywords, and at most {MAX_KEYWORDS} are allowed; \
                  quote words that belong together, as in \"new york\"",
                 asked.len()
             )));
@@ -109,7 +110,7 @@ impl Matcher<'_> {
             .into_iter()
             .filter(|reading| *reading != words)
             .unique();
-        term.readings.extend(others.by_ref().take(MOST_READINGS));
+        term.readings.extend(others.by_ref().take(MAX_READINGS));
         term.is_cut |= others.next().is_some();
         Ok(term)
     }
@@ -175,7 +176,7 @@ impl Matcher<'_> {
         Ok(choices
             .into_iter()
             .multi_cartesian_product()
-            .take(MOST_READINGS + 2)
+            .take(MAX_READINGS + 2)
             .collect())
     }
 }
@@ -221,7 +222,7 @@ impl Term {
         Ok(suggestions
             .into_iter()
             .unique()
-            .take(MOST_SUGGESTIONS)
+            .take(MAX_SUGGESTIONS)
             .collect())
     }
 }

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 
 use rust_stemmers::{Algorithm, Stemmer};
 
-use super::{MOST_READINGS, Matching};
+use super::{MAX_READINGS, Matching};
 use crate::error::Result;
 use crate::kerg::Vocabulary;
 
 /// No lookup reads more words than this.
-const MOST_SCANNED: usize = 100_000;
+const MAX_SCANNED: usize = 100_000;
 /// A shorter word is one slip from too many others, and a longer one is no word.
 const SLIP_LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
 
@@ -24,11 +24,11 @@ pub(super) struct Similar {
 impl Similar {
     fn best_of(mut counted: Vec<(Reverse<u64>, String)>, is_cut: bool) -> Self {
         counted.sort_unstable();
-        let is_cut = is_cut || counted.len() > MOST_READINGS;
+        let is_cut = is_cut || counted.len() > MAX_READINGS;
         Self {
             words: counted
                 .into_iter()
-                .take(MOST_READINGS)
+                .take(MAX_READINGS)
                 .map(|(_, word)| word)
                 .collect(),
             is_cut,
@@ -116,9 +116,9 @@ fn beginning_with(
             counted.push((Reverse(count), word.to_owned()));
         }
         scanned += 1;
-        scanned < MOST_SCANNED
+        scanned < MAX_SCANNED
     })?;
-    Ok(Similar::best_of(counted, scanned == MOST_SCANNED))
+    Ok(Similar::best_of(counted, scanned == MAX_SCANNED))
 }
 
 fn one_slip_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {

@@ -9,7 +9,7 @@ use super::columns::Half;
 use super::meetings::Meetings;
 use super::result::{Meeting, Path, Paths, Template};
 use super::rows::Row;
-use super::templates::MOST_TEMPLATES;
+use super::templates::MAX_TEMPLATES;
 use super::tensor::Tensor;
 use super::{PathOptions, Question, keywords};
 use crate::error::{Error, Result};
@@ -265,7 +265,7 @@ impl<'a> Asker<'a> {
 
     fn templates(&mut self) -> Result<()> {
         let templates = &self.tensor.templates;
-        self.result.total = Some(self.result.index.templates.min(MOST_TEMPLATES as u64));
+        self.result.total = Some(self.result.index.templates.min(MAX_TEMPLATES as u64));
         let page = self
             .page(templates.places().map(Ok))?
             .into_iter()

@@ -25,7 +25,7 @@ use crate::shard::Shard;
 use crate::store::{FileWriter, Packed, free_bytes, link_folder};
 
 /// Each query reads them all.
-const MOST_LAYERS: usize = 6;
+const MAX_LAYERS: usize = 6;
 /// At most, for a run of paths in a column, and for a term.
 const RUN_BYTES: u64 = 24;
 const TERM_BYTES: u64 = 64;
@@ -183,7 +183,7 @@ impl Layout {
 
     /// Not once a third of what the columns hold is out of use.
     fn is_worth_keeping(&self) -> bool {
-        self.earlier_layers < MOST_LAYERS && u64::from(self.next_id) <= self.paths + self.paths / 2
+        self.earlier_layers < MAX_LAYERS && u64::from(self.next_id) <= self.paths + self.paths / 2
     }
 }
 

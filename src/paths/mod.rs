@@ -37,8 +37,8 @@ use crate::progress::Progress;
 use crate::route::milliseconds_since;
 
 /// The most that [`Limits::paths`] can be, which leaves numbers for the paths of updates.
-pub(crate) const MOST_PATHS: u32 = 1_000_000_000;
-const MOST_OPEN: usize = 8;
+pub(crate) const MAX_PATHS: u32 = 1_000_000_000;
+const MAX_OPEN: usize = 8;
 
 /// How much a path index may hold. None leaves a limit as it was.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -93,7 +93,7 @@ impl PathIndexes {
                     let (tensor, upkeep) =
                         home.open(generation.shard(source)?, options.limits, progress)?;
                     let (tensor, mut open) = (Arc::new(tensor), open());
-                    if open.len() == MOST_OPEN {
+                    if open.len() == MAX_OPEN {
                         open.clear();
                     }
                     open.insert(source, Arc::clone(&tensor));

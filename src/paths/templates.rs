@@ -10,7 +10,7 @@ use crate::ids::PredicateId;
 use crate::store::{FileWriter, MappedFile, Packed};
 
 /// Cycles can make about as many templates as paths. The commonest so many are kept.
-pub(super) const MOST_TEMPLATES: usize = 10_000;
+pub(super) const MAX_TEMPLATES: usize = 10_000;
 
 type Counted = (Reverse<u32>, Vec<PredicateId>);
 
@@ -47,7 +47,7 @@ impl Tally {
         if ending > 0 {
             self.templates += 1;
             self.commonest.push((Reverse(ending), self.prefix.clone()));
-            if self.commonest.len() > MOST_TEMPLATES {
+            if self.commonest.len() > MAX_TEMPLATES {
                 self.commonest.pop();
             }
         }

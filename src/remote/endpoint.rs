@@ -12,15 +12,15 @@ use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, LOCATION};
 use url::{Url, form_urlencoded};
 
 use super::results::{self, Row};
-use super::{MOST_REDIRECTS, body, client, describe, failure, is_same_server, pause_asked};
+use super::{MAX_REDIRECTS, body, client, describe, failure, is_same_server, pause_asked};
 use crate::config::{Address, Headers};
 use crate::error::{Error, Result};
 
 const PATIENCE: Duration = Duration::from_secs(120);
-const MOST_TRIES: u32 = 4;
-const MOST_DIGITS: usize = 4;
+const MAX_TRIES: u32 = 4;
+const MAX_DIGITS: usize = 4;
 /// More are not asked for at once.
-const MOST_ROWS: u64 = 200_000;
+const MAX_ROWS: u64 = 200_000;
 
 pub(crate) struct Endpoint {
     address: Address,
@@ -49,7 +49,7 @@ impl Endpoint {
             deadline,
             takes_post: true,
             is_in_graphs: false,
-            cap: MOST_ROWS,
+            cap: MAX_ROWS,
         };
         endpoint.is_in_graphs = endpoint
             .select("SELECT ?s WHERE { ?s ?p ?o } LIMIT 1")?
@@ -115,7 +115,7 @@ impl Endpoint {
             }
             match (self.all(&pattern)?, subjects.split_at(subjects.len() / 2)) {
                 (Ok(rows), _) => take(rows)?,
-                (Err(problem), ([], _)) if digits.len() == MOST_DIGITS => {
+                (Err(problem), ([], _)) if digits.len() == MAX_DIGITS => {
                     return Err(self.failure(problem));
                 }
                 (Err(_), ([], _)) => {
@@ -188,7 +188,7 @@ impl Endpoint {
             let next = header(LOCATION).and_then(|location| self.url.join(location).ok());
             match (status, next) {
                 (301..=303 | 307 | 308, Some(mut next))
-                    if redirects < MOST_REDIRECTS && next.scheme().starts_with("http") =>
+                    if redirects < MAX_REDIRECTS && next.scheme().starts_with("http") =>
                 {
                     next.set_query(self.url.query());
                     if !is_same_server(&self.url, &next) {
@@ -204,7 +204,7 @@ impl Endpoint {
                 }
                 (403 | 405 | 415 | 501, _) if self.takes_post => self.takes_post = false,
                 (0 | 408 | 429 | 502 | 503, _)
-                    if self.deadline.is_none() && tries + 1 < MOST_TRIES =>
+                    if self.deadline.is_none() && tries + 1 < MAX_TRIES =>
                 {
                     let asked = outcome
                         .as_ref()

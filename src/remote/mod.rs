@@ -23,7 +23,7 @@ pub(crate) const USER_AGENT: &str = concat!(
     env!("CARGO_PKG_VERSION"),
     " (fetches RDF to index it for keyword search)"
 );
-pub(crate) const MOST_REDIRECTS: usize = 10;
+pub(crate) const MAX_REDIRECTS: usize = 10;
 const LARGEST_REPLY: u64 = 256 << 20;
 
 /// It follows no redirect. It must not be used on a thread of an async runtime.

@@ -17,7 +17,7 @@ use crate::kerg::{Coder, Group, Level, PairPosting, StoredWord, stored_posting};
 /// How closely postings tell elements apart under model `e`. A coarse posting is cheap, and as
 /// good a filter for most queries. Either way, proofs make the plans exact.
 #[derive(Clone, Copy)]
-pub(super) struct Fineness {
+pub(super) struct Granularity {
     /// Up to so many elements get a search each, which makes their posting exact.
     searches: usize,
     /// For two keywords with more elements than this, a stored posting of sources will do.
@@ -26,7 +26,7 @@ pub(super) struct Fineness {
     pub patience: usize,
 }
 
-impl Fineness {
+impl Granularity {
     /// Tests take every step on small graphs.
     #[cfg(test)]
     pub(super) const STEPS: [Self; 3] = [
@@ -107,7 +107,7 @@ pub(super) struct Gathered {
 
 pub(super) struct Gatherer<'a> {
     query: &'a Query<'a>,
-    fineness: Fineness,
+    fineness: Granularity,
     domains: Vec<RoaringBitmap>,
     pairs: Vec<Pair>,
     /// What is stored for each keyword and level, once that has been asked.
@@ -116,7 +116,11 @@ pub(super) struct Gatherer<'a> {
 
 impl<'a> Gatherer<'a> {
     /// Starts from the narrowed domains and exact postings of a `coarser` attempt, if any.
-    pub(super) fn new(query: &'a Query<'a>, fineness: Fineness, coarser: Option<Gathered>) -> Self {
+    pub(super) fn new(
+        query: &'a Query<'a>,
+        fineness: Granularity,
+        coarser: Option<Gathered>,
+    ) -> Self {
         let Gathered { domains, mut pairs } = coarser.unwrap_or_else(|| Gathered {
             domains: query
                 .keywords

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::graph::ascending;
 use crate::ids::{ElementId, SourceId};
 use crate::kerg::Level;
-use crate::matching::MOST_KEYWORDS;
+use crate::matching::MAX_KEYWORDS;
 use crate::text::Grade;
 
 /// Elements, classes or sources of one source and grade, with the same partners in every posting.
@@ -24,7 +24,7 @@ pub(super) struct Item {
     pub grade: Grade,
 
     /// By other keyword: the item's row or place among the partners in their posting.
-    pub codes: [u32; MOST_KEYWORDS],
+    pub codes: [u32; MAX_KEYWORDS],
 }
 
 /// The items of one keyword, sorted by source and then grade.
@@ -60,7 +60,7 @@ impl Items {
                     source,
                     grade: Grade(grade as u8),
 
-                    codes: [0; MOST_KEYWORDS],
+                    codes: [0; MAX_KEYWORDS],
                 };
                 add_items(
                     blank,

@@ -21,7 +21,7 @@ use super::{CostParts, Model, Query, RouteOptions, Trace, cost};
 use crate::error::Result;
 use crate::graph::Searcher;
 use crate::ids::SourceId;
-use crate::matching::MOST_KEYWORDS;
+use crate::matching::MAX_KEYWORDS;
 use crate::text::Grade;
 
 /// How a join came to its end.
@@ -177,7 +177,7 @@ impl<'a> Join<'a> {
     /// The best that can become of `sets`, given the sources of the first keywords, and the `least`
     /// that each later one can cost.
     fn order(&self, distance: u8, chosen: Sources, sets: &Sets, least: &[u32]) -> Option<Order> {
-        let mut grades = [Grade::default(); MOST_KEYWORDS];
+        let mut grades = [Grade::default(); MAX_KEYWORDS];
         let used = distinct(&chosen);
         let mut bound = cost::of_distance(distance, self.query.options.rank)
             + used.len().saturating_sub(1) as u32 * cost::SOURCE

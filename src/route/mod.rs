@@ -23,7 +23,7 @@ use std::time::Instant;
 
 pub(crate) use diagnose::unmatched;
 use found::Found;
-use gather::{Fineness, Gatherer};
+use gather::{Gatherer, Granularity};
 use join::{Ending, Join};
 pub(crate) use keyword::Keyword;
 pub(crate) use limits::{Abandoned, Deadline, Halt};
@@ -32,7 +32,7 @@ pub use result::{
     CostParts, Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep,
     Routing, Witness,
 };
-use witness::Narrator;
+use witness::PlanBuilder;
 
 use crate::error::{Error, Result};
 use crate::generation::Generation;
@@ -114,7 +114,7 @@ pub(crate) fn route_within(
     let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {
         let complete = find_plans(&mut query, &mut searcher, &mut trace)?;
         let describing = Instant::now();
-        let mut narrator = Narrator::new(&query, &scope);
+        let mut narrator = PlanBuilder::new(&query, &scope);
         let plans = trace
             .found
             .iter()
@@ -184,7 +184,7 @@ fn join_ever_finer(
     trace: &mut Trace,
 ) -> Result<(), Halt> {
     let mut gathered = None;
-    for fineness in Fineness::STEPS {
+    for fineness in Granularity::STEPS {
         gathered = Gatherer::new(query, fineness, gathered).gather(searcher, trace)?;
         let Some(gathered) = &gathered else {
             break;

@@ -14,7 +14,7 @@ use crate::text::Grade;
 
 const NEAR: u8 = 2;
 /// A keyword with fewer elements is cheap at any distance. Tests take this way on small graphs too.
-const LEAST_ELEMENTS: u64 = if cfg!(test) { 1 } else { 48 };
+const MIN_ELEMENTS: u64 = if cfg!(test) { 1 } else { 48 };
 
 /// Whether `trace.found` now holds the best `k` plans.
 pub(super) fn suffices(
@@ -33,7 +33,7 @@ pub(super) fn suffices(
     let is_promising = options.model == Model::E
         && d_max > NEAR
         && query.keywords.len() > 1
-        && query.keywords[0].elements.len() >= LEAST_ELEMENTS
+        && query.keywords[0].elements.len() >= MIN_ELEMENTS
         && with_all().len() as usize >= options.k;
     if !is_promising {
         return Ok(false);

@@ -7,7 +7,7 @@ use super::items::{Item, Items};
 use super::{Query, cost};
 use crate::error::Result;
 use crate::graph::ones;
-use crate::matching::MOST_KEYWORDS;
+use crate::matching::MAX_KEYWORDS;
 
 /// The items and postings of one query.
 pub(super) struct Network<'a> {
@@ -85,8 +85,8 @@ impl<'a> Network<'a> {
     }
 
     /// The least that the match of each keyword from the `first` on can cost.
-    pub(super) fn least_costs(&self, sets: &Sets, first: usize) -> [u32; MOST_KEYWORDS] {
-        let mut least = [0; MOST_KEYWORDS];
+    pub(super) fn least_costs(&self, sets: &Sets, first: usize) -> [u32; MAX_KEYWORDS] {
+        let mut least = [0; MAX_KEYWORDS];
         for (keyword, least) in least
             .iter_mut()
             .enumerate()

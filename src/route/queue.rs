@@ -9,13 +9,13 @@ use smallvec::SmallVec;
 
 use super::network::Sets;
 use crate::ids::SourceId;
-use crate::matching::MOST_KEYWORDS;
+use crate::matching::MAX_KEYWORDS;
 use crate::text::Grade;
 
 /// When the waiting candidates take this much memory, the routing stops as incomplete.
-const MOST_BYTES: usize = 512 << 20;
+const MAX_BYTES: usize = 512 << 20;
 
-pub(super) type Sources = SmallVec<[SourceId; MOST_KEYWORDS]>;
+pub(super) type Sources = SmallVec<[SourceId; MAX_KEYWORDS]>;
 
 /// A place in the queue. Fields are compared in order, which settles every tie.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +25,7 @@ pub(super) struct Order {
     /// The sources of the first keywords.
     pub chosen: Sources,
     /// Once every keyword has its source: the best grade that each can still have.
-    pub grades: [Grade; MOST_KEYWORDS],
+    pub grades: [Grade; MAX_KEYWORDS],
 }
 
 /// A keyword, and the range of items that its set is still to be restricted to.
@@ -78,7 +78,7 @@ impl Queue {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.bytes_in_sets + self.heap.len() * size_of::<Candidate>() > MOST_BYTES
+        self.bytes_in_sets + self.heap.len() * size_of::<Candidate>() > MAX_BYTES
     }
 }
 

@@ -13,13 +13,13 @@ use crate::graph::Scope;
 use crate::ids::{ElementId, NodeId, SourceId};
 
 /// Describes the plans of one query.
-pub(super) struct Narrator<'a> {
+pub(super) struct PlanBuilder<'a> {
     query: &'a Query<'a>,
     describer: Describer<'a>,
     matches: HashMap<(usize, ElementId), Match>,
 }
 
-impl<'a> Narrator<'a> {
+impl<'a> PlanBuilder<'a> {
     pub(super) fn new(query: &'a Query<'a>, scope: &'a Scope) -> Self {
         Self {
             query,

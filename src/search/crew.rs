@@ -41,7 +41,7 @@ impl From<Error> for Setback {
     }
 }
 
-pub(super) struct Crew {
+pub(super) struct WorkerPool {
     lines: Vec<(Sender<Request>, Receiver<Result<Reply>>)>,
     started: Instant,
     timeout: Duration,
@@ -49,7 +49,7 @@ pub(super) struct Crew {
     pub rounds: usize,
 }
 
-impl Crew {
+impl WorkerPool {
     /// Each thread ends with the crew, or when its source next replies after that.
     pub(super) fn new(
         sources: impl Iterator<Item = Box<dyn Source>>,

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::answer;
 use super::border::{Border, Holders};
-use super::crew::{Crew, Setback, Source};
+use super::crew::{Setback, Source, WorkerPool};
 use super::protocol::{Frontier, NodeSet, Reply, Request, Root};
 use super::{Answer, Search, SearchExplanation, SearchOptions, SourceFailure, connect_remotely};
 use crate::error::Result;
@@ -56,7 +56,7 @@ impl Task<'_> {
             let mut dispatch = Dispatch {
                 task: self,
                 sources: &sources,
-                crew: Crew::new(ways.into_iter(), started, self.options)?,
+                crew: WorkerPool::new(ways.into_iter(), started, self.options)?,
                 border: Border::new(self.generation, &sources),
                 first_reached_by: vec![HashMap::default(); self.terms.len()],
                 roots: Vec::new(),
@@ -112,7 +112,7 @@ impl Task<'_> {
 pub(super) struct Dispatch<'a> {
     pub task: &'a Task<'a>,
     pub sources: &'a [SourceId],
-    pub crew: Crew,
+    pub crew: WorkerPool,
     pub border: Border<'a>,
     /// For each keyword and shared node, the source that knows a shortest way between them.
     pub first_reached_by: Vec<HashMap<String, usize>>,

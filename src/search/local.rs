@@ -17,13 +17,13 @@ use super::summ::Summ;
 use crate::error::{Error, Result};
 use crate::generation::{Generation, Shards};
 use crate::ids::{ResourceId, SourceId};
-use crate::matching::MOST_KEYWORDS;
+use crate::matching::MAX_KEYWORDS;
 use crate::shard::{PartitionId, Resource, Shard};
 use crate::text::Analyser;
 
 // A request may come from another machine.
-const MOST_RADIUS: u8 = 8;
-const MOST_WORDS: usize = 4096;
+const MAX_RADIUS: u8 = 8;
+const MAX_WORDS: usize = 4096;
 
 pub(crate) struct LocalSource {
     shards: Arc<Shards>,
@@ -64,8 +64,8 @@ impl Source for LocalSource {
         } = request
         {
             let shard = Arc::clone(self.shard()?);
-            if !(1..=MOST_KEYWORDS).contains(&keywords.len())
-                || keywords.iter().flatten().flatten().count() > MOST_WORDS
+            if !(1..=MAX_KEYWORDS).contains(&keywords.len())
+                || keywords.iter().flatten().flatten().count() > MAX_WORDS
             {
                 return Err(out_of_turn("it has no keywords, or too many"));
             }
@@ -81,7 +81,7 @@ impl Source for LocalSource {
             .as_mut()
             .ok_or_else(|| out_of_turn("no search has started"))?;
         match request {
-            Request::Expand if session.radius == MOST_RADIUS => Err(out_of_turn("it goes too far")),
+            Request::Expand if session.radius == MAX_RADIUS => Err(out_of_turn("it goes too far")),
             Request::Start { .. } | Request::Expand => {
                 session.radius += 1;
                 let reached = session.expansion.expand()?;

@@ -9,7 +9,8 @@ use crate::matching::{Matching, Synonyms};
 use crate::route::{Abandoned, RouteOptions};
 
 /// How each source searches itself. Both give the exact best answers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Algorithm {

@@ -31,7 +31,7 @@ pub(crate) use current::Current;
 use crate::error::{Error, ErrorKind, Result};
 use crate::matching::Synonyms;
 
-const MOST_CONNECTIONS: usize = 512;
+const MAX_CONNECTIONS: usize = 512;
 /// For the head of a request, which also ends a connection that is idle.
 const HEAD_TIME: Duration = Duration::from_secs(20);
 const LARGEST_HEAD: usize = 32 << 10;
@@ -91,7 +91,7 @@ impl Server {
     ) {
         let (open, room) = (
             GracefulShutdown::new(),
-            Arc::new(Semaphore::new(MOST_CONNECTIONS)),
+            Arc::new(Semaphore::new(MAX_CONNECTIONS)),
         );
         while !should_stop() {
             self.searches.forget_idle();

@@ -24,7 +24,7 @@ use crate::search::{LocalSource, Reply, Request, SEARCH_HEADER, Source};
 use crate::shard::Shard;
 
 const LARGEST_BODY: usize = 32 << 20;
-const MOST_SEARCHES: usize = 512;
+const MAX_SEARCHES: usize = 512;
 /// How long a router may keep a search, a request's body or an export waiting.
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -63,7 +63,7 @@ fn find(open: &Open, name: &str) -> Result<SourceId, Refusal> {
 
 pub(super) async fn start(server: &Server, name: &str, body: Incoming) -> Outcome {
     let open = server.current.get()?;
-    if lock(&server.searches.0).len() >= MOST_SEARCHES {
+    if lock(&server.searches.0).len() >= MAX_SEARCHES {
         return Err(Refusal::busy());
     }
     let source = LocalSource::new(open.index.generation(), find(&open, name)?);

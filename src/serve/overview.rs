@@ -13,7 +13,7 @@ use crate::generation::Generation;
 use crate::ids::ElementId;
 use crate::{Index, RouteOptions};
 
-const MOST_LINKS: usize = 5000;
+const MAX_LINKS: usize = 5000;
 const EXAMPLES: usize = 5;
 const QUERIES_TRIED: usize = 60;
 
@@ -56,7 +56,7 @@ fn sharing(generation: &Generation) -> Result<Vec<Sharing>> {
     let strongest = counts
         .into_iter()
         .map(|(pair, nodes)| (Reverse(nodes), pair))
-        .k_smallest(MOST_LINKS);
+        .k_smallest(MAX_LINKS);
     let name = |source| generation.source_name(source).to_owned();
     Ok(strongest
         .map(|(Reverse(nodes), pair)| Sharing {

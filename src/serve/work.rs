@@ -12,7 +12,7 @@ use super::reply::Refusal;
 use crate::route::Abandoned;
 
 /// For each pool. Any more are refused at once.
-const MOST_WAITING: usize = 128;
+const MAX_WAITING: usize = 128;
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
 /// Apart, so that searches that wait for other machines hold up nothing else.
@@ -56,7 +56,7 @@ impl Pool {
     fn new(size: usize) -> Self {
         Self {
             running: Arc::new(Semaphore::new(size)),
-            waiting: Semaphore::new(MOST_WAITING),
+            waiting: Semaphore::new(MAX_WAITING),
         }
     }
 
@@ -106,7 +106,7 @@ mod tests {
         }));
         assert!(endless.as_mut().now_or_never().is_none());
         let mut waiting = Vec::from_iter(
-            (0..MOST_WAITING).map(|_| Box::pin(tokio::task::unconstrained(pool.turn()))),
+            (0..MAX_WAITING).map(|_| Box::pin(tokio::task::unconstrained(pool.turn()))),
         );
         assert!(waiting.iter_mut().all(|turn| turn.now_or_never().is_none()));
         assert!(matches!(pool.turn().now_or_never(), Some(Err(_))));

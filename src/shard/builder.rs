@@ -14,7 +14,7 @@ use crate::store::Buffer;
 use crate::text::loose;
 
 /// A triple brings at most two new terms, so up to here every term's number fits in 30 bits.
-const MOST_STATEMENTS: usize = 1 << 29;
+const MAX_STATEMENTS: usize = 1 << 29;
 
 /// A subject or object, by its number among those of its kind, with the kind in the top bits.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -147,9 +147,9 @@ impl TripleSink for ShardBuilder {
     }
 
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        if self.statements.len() == MOST_STATEMENTS {
+        if self.statements.len() == MAX_STATEMENTS {
             return Err(Error::input(format_args!(
-                "a source can hold {MOST_STATEMENTS} statements; list its files as several sources"
+                "a source can hold {MAX_STATEMENTS} statements; list its files as several sources"
             )));
         }
         let subject = self.subject(triple.subject);

@@ -14,7 +14,7 @@ use rustix::fs::FallocateFlags;
 use super::memory::{Mapping, Memory};
 
 /// A smaller block stays on the heap, and is not counted. Tests spill their small data too.
-const LEAST_SPILLED: usize = if cfg!(test) { 256 } else { 256 << 10 };
+const MIN_SPILLED: usize = if cfg!(test) { 256 } else { 256 << 10 };
 
 /// Used like a `Vec`. Outside a build it is one.
 pub(crate) struct Buffer<T>(Vec<T, Spilling>);
@@ -148,7 +148,7 @@ fn map_new_file(memory: &Memory, bytes: usize) -> io::Result<Arc<MmapRaw>> {
 unsafe impl Allocator for Spilling {
     fn allocate(&self, layout: Layout) -> Result<NonNull<[u8]>, AllocError> {
         let bytes = layout.size();
-        let is_large = bytes >= LEAST_SPILLED && layout.align() <= 64;
+        let is_large = bytes >= MIN_SPILLED && layout.align() <= 64;
         let Some(memory) = is_large.then(Memory::of_this_thread).flatten() else {
             return Global.allocate(layout);
         };

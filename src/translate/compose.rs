@@ -17,7 +17,7 @@ pub(super) type Services<'a> = &'a dyn Fn(SourceId) -> Option<String>;
 /// The blocks that a variable is in.
 type Blocks = Vec<usize>;
 
-const MOST_WORDS: usize = 4;
+const MAX_WORDS: usize = 4;
 
 struct Composer<'a> {
     data: &'a Data<'a>,
@@ -65,7 +65,7 @@ impl Composer<'_> {
         let mut words = words
             .iter()
             .filter(is_plain)
-            .take(MOST_WORDS)
+            .take(MAX_WORDS)
             .map(String::as_str)
             .collect_vec();
         if words.is_empty() {

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::ids::ResourceId;
 
 /// More values than this, or a longer one, are asked for by the word that they contain.
-const MOST_LISTED: usize = 12;
+const MAX_LISTED: usize = 12;
 const LONGEST_LISTED: usize = 100;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,7 +51,7 @@ pub(super) fn shorten(vertex: &mut Vertex, meaning: &Meaning) -> bool {
     let kept = match meaning.sense {
         Sense::Thing => all
             .iter()
-            .take(MOST_LISTED)
+            .take(MAX_LISTED)
             .map(|&(node, _)| node)
             .collect_vec(),
         _ => {
@@ -59,7 +59,7 @@ pub(super) fn shorten(vertex: &mut Vertex, meaning: &Meaning) -> bool {
                 .iter()
                 .map(|(_, mention)| &mention.spelling)
                 .unique()
-                .take(MOST_LISTED)
+                .take(MAX_LISTED)
                 .collect_vec();
             all.iter()
                 .filter(|(_, mention)| spellings.contains(&&mention.spelling))
@@ -161,7 +161,7 @@ fn of_values(
         if values.contains(&value) {
             continue;
         }
-        if values.len() == MOST_LISTED || value.value().chars().count() > LONGEST_LISTED {
+        if values.len() == MAX_LISTED || value.value().chars().count() > LONGEST_LISTED {
             let spellings = mentions(vertex, meaning).map(|(_, mention)| mention.spelling.clone());
             return Ok(Condition::Contains(
                 predicate,

@@ -20,7 +20,7 @@ use super::outlook::Outlook;
 use crate::route::Halt;
 
 /// About 200 MiB of them.
-const MOST_TASKS: usize = 2_000_000;
+const MAX_TASKS: usize = 2_000_000;
 
 /// A keyword's element, at one of the classes that it belongs to.
 pub(super) struct Start {
@@ -138,7 +138,7 @@ impl<'a> Explorer<'a> {
             && let Some(Reverse((_, place))) = self.queue.pop()
         {
             self.terrain.data.spend(2)?;
-            if self.tasks.len() > MOST_TASKS {
+            if self.tasks.len() > MAX_TASKS {
                 return Err(Halt::Limit);
             }
             match self.tasks[place].take() {

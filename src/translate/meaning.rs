@@ -18,7 +18,7 @@ use crate::shard::{Evidence, Named};
 use crate::text::{Analyser, Grade, keyword_parts};
 
 /// Of a keyword's elements, the texts of so many are read: those nearest to the other keywords.
-const MOST_READ: usize = 400;
+const MAX_READ: usize = 400;
 /// In words. A longer text is about more than its keyword.
 const SHORT_TEXT: usize = 8;
 
@@ -240,7 +240,7 @@ impl Interpreter<'_> {
     ) -> Result<RoaringBitmap> {
         let by_type = instances & &keyword.by_grade[Grade::LOCAL_NAME.index()];
         let mut rest = &keyword.elements - by_type;
-        if rest.len() as usize <= MOST_READ {
+        if rest.len() as usize <= MAX_READ {
             return Ok(rest);
         }
         let others = self
@@ -256,8 +256,8 @@ impl Interpreter<'_> {
                 }
             }
             let best_first = keyword.by_grade.iter().flat_map(|graded| graded & &near);
-            chosen.extend(best_first.take(MOST_READ.saturating_sub(chosen.len() as usize)));
-            if chosen.len() as usize >= MOST_READ {
+            chosen.extend(best_first.take(MAX_READ.saturating_sub(chosen.len() as usize)));
+            if chosen.len() as usize >= MAX_READ {
                 break;
             }
             rest -= near;

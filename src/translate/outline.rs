@@ -15,7 +15,7 @@ use crate::shard::{Resource, Statement};
 use crate::text::local_name;
 
 /// Up to so many results are sorted, so that every engine cuts the same ones off at the limit.
-const MOST_SORTED: f64 = 20_000.0;
+const MAX_SORTED: f64 = 20_000.0;
 /// Where a node has none of `name_predicates`, a predicate that is called so will do.
 const NAME_WORDS: [&str; 3] = ["name", "label", "title"];
 
@@ -142,7 +142,7 @@ impl Outline {
         Ok(Self {
             root,
             sources,
-            is_sorted: shape.results() <= MOST_SORTED,
+            is_sorted: shape.results() <= MAX_SORTED,
             key,
         })
     }

@@ -8,7 +8,7 @@ use super::outline::{Branch, Part};
 use crate::text::local_name;
 
 /// A longer list of values is counted.
-const MOST_QUOTED: usize = 3;
+const MAX_QUOTED: usize = 3;
 const PREPOSITIONS: [&str; 10] = [
     "about", "as", "at", "by", "for", "in", "of", "on", "to", "with",
 ];
@@ -70,11 +70,11 @@ fn quoted(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
         .map(|text| format!("“{}”", text.as_ref()))
         .unique()
         .collect_vec();
-    match texts.len().checked_sub(MOST_QUOTED + 1) {
+    match texts.len().checked_sub(MAX_QUOTED + 1) {
         Some(1..) => format!(
             "{} or one of {} more",
-            texts[..MOST_QUOTED].join(", "),
-            texts.len() - MOST_QUOTED
+            texts[..MAX_QUOTED].join(", "),
+            texts.len() - MAX_QUOTED
         ),
         _ => texts.join(" or "),
     }

@@ -6,7 +6,7 @@ use crate::cli::flags::{GlobalFlags, MatchFlags, QueryFlags, at_least_one};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
 use crate::paths::{
-    Coverage, Limits, MOST_PATHS, PathIndexes, PathOptions, Paths, Selection, Upkeep,
+    Coverage, Limits, MAX_PATHS, PathIndexes, PathOptions, Paths, Selection, Upkeep,
 };
 use crate::{Progress, RouteOptions};
 
@@ -41,7 +41,7 @@ pub(in crate::cli) struct Flags {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..))]
     max_length: Option<u8>,
     /// From now on, cut them as short as it takes to have no more [default: a million, and 16 for each triple]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_PATHS)))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_PATHS)))]
     max_paths: Option<u32>,
     #[command(flatten)]
     query: QueryFlags,

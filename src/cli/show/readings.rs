@@ -9,7 +9,7 @@ use super::table::render;
 use crate::cli::escape;
 use crate::translate::{Query, Rows, TranslateOptions, Translation};
 
-const MOST_COLUMNS: usize = 80;
+const MAX_COLUMNS: usize = 80;
 
 /// Every query, or why there is none.
 pub(in crate::cli) fn translation(translation: &Translation, options: &TranslateOptions) -> String {
@@ -55,7 +55,7 @@ pub(in crate::cli) fn query(rank: usize, query: &Query) -> String {
 pub(in crate::cli) fn rows(rows: &Rows) -> String {
     let cell = |term: &Option<Term>| match term {
         Some(Term::Literal(literal)) => {
-            truncate_str(&escape::line(literal.value()), MOST_COLUMNS, "…").into_owned()
+            truncate_str(&escape::line(literal.value()), MAX_COLUMNS, "…").into_owned()
         }
         Some(Term::NamedNode(iri)) => escape::line(iri.as_str()),
         Some(blank) => escape::line(&blank.to_string()),

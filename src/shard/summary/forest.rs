@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 /// A tree is tested against at most so many larger ones. One that is kept though it maps into
 /// some other only makes the summary larger.
-const MOST_TESTS: usize = 64;
+const MAX_TESTS: usize = 64;
 
 /// The trees numbered below the number of classes are each a single node of that class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -77,7 +77,7 @@ impl Forest {
                 .iter()
                 .rev()
                 .take_while(|sibling| sibling.0 == predicate)
-                .take(MOST_TESTS);
+                .take(MAX_TESTS);
             if !siblings.any(|&(_, sibling)| self.maps_into(tree, sibling)) {
                 kept.push((predicate, tree));
             }
@@ -180,11 +180,11 @@ impl Forest {
             .into_iter()
             .flatten()
             .rev()
-            .take(16 * MOST_TESTS);
+            .take(16 * MAX_TESTS);
         let likely: Vec<_> = recent
             .copied()
             .filter(|&summary| self.may_map_into(core, summary))
-            .take(MOST_TESTS)
+            .take(MAX_TESTS)
             .collect();
         likely
             .into_iter()

@@ -1,0 +1,1 @@
+pub use crate::build::{BuildOptions, BuildReport, Outcome, SourceReport, build};

@@ -1,0 +1,1 @@
+pub use crate::status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};
