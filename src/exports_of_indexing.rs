@@ -1,1 +1,3 @@
-pub use crate::build::{BuildOptions, BuildReport, Outcome, SourceReport, build};
+pub use crate::build::{
+    BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, watch,
+};

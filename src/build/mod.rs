@@ -19,7 +19,8 @@ use load::Loader;
 use loaded::Loaded;
 use previous::Previous;
 pub use report::{BuildOptions, BuildReport, Outcome, SourceReport};
-pub(crate) use watch::{Event, watch};
+pub(crate) use watch::WatchEvent as Event;
+pub use watch::{WatchEvent, watch};
 
 use crate::config::{self, Config, Source};
 use crate::crawl::{Known, Stamps};
@@ -36,12 +37,7 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
     let started = Instant::now();
     let config = Config::load(&options.config)?;
     check_names(&options.sources, &config)?;
-    let folder = Folder::new(
-        &options
-            .index
-            .clone()
-            .unwrap_or_else(|| config::default_index(&options.config)),
-    )?;
+    let folder = Folder::new(&options.index_folder())?;
     let memory = Memory::new(options.memory, folder.path());
     let no_threads = |cause: &dyn Display| {
         Error::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))

@@ -4,6 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use crate::config::{self, Config};
+use crate::error::Result;
+use crate::store::Folder;
+
 /// The options of [`build`](crate::build()).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -27,6 +31,12 @@ pub struct BuildOptions {
 
 impl BuildOptions {
     /// The default options for a configuration file.
+    ///
+    /// ```
+    /// let mut options = keyroute::BuildOptions::new("sources.toml");
+    /// assert!(!options.force);
+    /// options.threads = Some(2);
+    /// ```
     pub fn new(config: impl Into<PathBuf>) -> Self {
         Self {
             config: config.into(),
@@ -37,6 +47,37 @@ impl BuildOptions {
             threads: None,
             memory: None,
         }
+    }
+
+    /// The folder that the index is built in: [`index`](Self::index) if it is set, and otherwise
+    /// `.keyroute` beside the configuration.
+    ///
+    /// ```
+    /// use std::path::Path;
+    ///
+    /// let options = keyroute::BuildOptions::new("lab/sources.toml");
+    /// assert_eq!(options.index_folder(), Path::new("lab/.keyroute"));
+    /// ```
+    pub fn index_folder(&self) -> PathBuf {
+        self.index
+            .clone()
+            .unwrap_or_else(|| config::default_index(&self.config))
+    }
+
+    /// Checks that a build could start: the configuration is valid, and the index's folder holds
+    /// nothing that a build must not overwrite. It fetches and writes nothing.
+    ///
+    /// ```
+    /// use keyroute::BuildOptions;
+    ///
+    /// # let folder = keyroute::doctest::federation();
+    /// BuildOptions::new(folder.path().join("sources.toml")).check()?;
+    /// assert!(BuildOptions::new(folder.path().join("missing.toml")).check().is_err());
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn check(&self) -> Result<()> {
+        Config::load(&self.config)?;
+        Folder::new(&self.index_folder())?.check_writable()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Keeps an index current for as long as the process runs.
+//! Keeps an index current, by building it again whenever a source is due or the configuration changes.
 
 use std::time::{Duration, Instant};
 use std::{fs, thread};
@@ -9,24 +9,59 @@ use super::{BuildOptions, BuildReport, build, schedule};
 use crate::error::Error;
 use crate::progress::Progress;
 
-/// How often the configuration, the clock and the wish to stop are looked at.
-const TICK: Duration = Duration::from_millis(250);
-/// The index is also checked this often when nothing is due, which finds damage.
-const LONGEST_REST: Duration = Duration::from_secs(24 * 3600);
+/// How often a watch checks the configuration file, the clock, and whether it should stop.
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
+/// The longest wait between two builds. A build with nothing due still finds and repairs damage.
+const MAX_WAIT: Duration = Duration::from_secs(24 * 3600);
 
-/// What a watch has to tell.
-pub(crate) enum Event<'a> {
+/// What [`watch`] reports to its caller.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum WatchEvent<'a> {
+    /// The configuration file has changed, and a build follows at once.
     ConfigChanged,
+    /// A build has ended. Its report lists any sources that failed.
     Built(&'a BuildReport),
-    /// A whole build failed, and is tried again after so long, or when the configuration changes.
+    /// A whole build failed. It is tried again after this duration, or when the configuration changes.
     Failed(&'a Error, Duration),
 }
 
-/// Builds whenever a source is due or the configuration changes, until `progress` says to stop.
-pub(crate) fn watch(
+/// Keeps an index current, until [`Progress::should_stop`] returns true.
+///
+/// It builds at once, and again whenever a source is due or the configuration file changes. Only the
+/// sources that are due are fetched, whatever [`BuildOptions::due`] says. A build that fails is
+/// reported to `on_event` and tried again later, so call [`BuildOptions::check`] first to catch a
+/// mistake that is there from the start.
+///
+/// ```
+/// use std::sync::atomic::{AtomicBool, Ordering};
+/// use keyroute::{BuildOptions, Progress, WatchEvent};
+///
+/// struct Stop(AtomicBool);
+///
+/// impl Progress for Stop {
+///     fn should_stop(&self) -> bool {
+///         self.0.load(Ordering::Relaxed)
+///     }
+/// }
+///
+/// # let folder = keyroute::doctest::federation();
+/// let options = BuildOptions::new(folder.path().join("sources.toml"));
+/// let stop = Stop(AtomicBool::new(false));
+/// let mut generation = None;
+/// keyroute::watch(&options, &stop, |event| {
+///     if let WatchEvent::Built(report) = event {
+///         generation = report.generation;
+///     }
+///     // This example stops after the first event. A service would stop at a signal.
+///     stop.0.store(true, Ordering::Relaxed);
+/// });
+/// assert!(generation.is_some());
+/// ```
+pub fn watch(
     options: &BuildOptions,
     progress: &dyn Progress,
-    mut tell: impl FnMut(Event<'_>),
+    mut on_event: impl FnMut(WatchEvent<'_>),
 ) {
     let options = BuildOptions {
         due: true,
@@ -37,35 +72,36 @@ pub(crate) fn watch(
     loop {
         let config = read_config();
         let outcome = build(&options, progress);
-        let (mut rest, mut due) = (LONGEST_REST, None);
+        let (mut wait, mut due) = (MAX_WAIT, None);
         match &outcome {
             Err(_) if progress.should_stop() => return,
             Ok(report) => {
-                tell(Event::Built(report));
+                on_event(WatchEvent::Built(report));
                 due = report
                     .next_refresh
                     .as_ref()
                     .and_then(|time| time.parse::<Timestamp>().ok());
             }
-            Err(error) => tell(Event::Failed(error, schedule::back_off(failures + 1))),
+            Err(error) => on_event(WatchEvent::Failed(error, schedule::back_off(failures + 1))),
         }
-        // Without a generation there is no manifest to count each source's failures in.
+        // Each source's failures are counted in the manifest. A build that wrote no manifest
+        // is counted here instead, so that the waits still grow.
         if outcome.is_ok_and(|report| report.is_recorded) {
             failures = 0;
         } else {
             failures += 1;
-            (rest, due) = (schedule::back_off(failures), None);
+            (wait, due) = (schedule::back_off(failures), None);
         }
-        let (resting, mut seen) = (Instant::now(), config.clone());
-        while resting.elapsed() < rest && due.is_none_or(|due| Timestamp::now() < due) {
+        let (waiting_since, mut seen) = (Instant::now(), config.clone());
+        while waiting_since.elapsed() < wait && due.is_none_or(|due| Timestamp::now() < due) {
             if progress.should_stop() {
                 return;
             }
-            thread::sleep(TICK);
-            // An editor may be halfway through saving, so the text must hold still for a tick.
+            thread::sleep(POLL_INTERVAL);
+            // An editor may be halfway through saving, so a change counts once it is read twice.
             let before = std::mem::replace(&mut seen, read_config());
             if seen != config && seen == before {
-                tell(Event::ConfigChanged);
+                on_event(WatchEvent::ConfigChanged);
                 failures = 0;
                 break;
             }

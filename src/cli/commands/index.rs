@@ -107,7 +107,7 @@ fn watch(
 ) -> Result<Exit, Failure> {
     let until_signal = UntilSignal::new(None)?;
     // A mistake that is there from the start should stop a service from seeming to run.
-    global.check_buildable()?;
+    options.check()?;
     let log = Log {
         terminal,
         json: global.json,
@@ -118,7 +118,7 @@ fn watch(
         &format!("watching {}", options.config.display()),
         json!({}),
     );
-    crate::build::watch(options, &until_signal, |event| log.event(event));
+    crate::watch(options, &until_signal, |event| log.event(event));
     log.line("stopped", "at a signal", json!({}));
     Ok(Exit::Success)
 }
