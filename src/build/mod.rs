@@ -6,6 +6,7 @@ mod loaded;
 mod previous;
 mod report;
 mod schedule;
+pub(crate) mod setup;
 mod sink;
 mod watch;
 

@@ -5,7 +5,6 @@
 
 mod bars;
 mod batch;
-mod catalog;
 mod commands;
 mod escape;
 mod exit;

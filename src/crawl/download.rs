@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use std::io::SeekFrom;
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Duration;
 
 use reqwest::header::{
     CONTENT_RANGE, ETAG, HeaderMap, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH, IF_RANGE,
@@ -23,14 +22,10 @@ use super::stamp::{Stamp, Stamps, Version, stamp_key};
 use crate::config::Address;
 use crate::error::{Error, ErrorKind, IoContext, Result};
 use crate::progress::Progress;
+use crate::remote::retry::Retries;
 
 const CONCURRENT_DOWNLOADS: usize = 8;
 const CONNECTIONS_PER_HOST: usize = 2;
-/// In a row, without getting any further.
-const MAX_FAILURES: u32 = 4;
-const MAX_ATTEMPTS: u32 = 50;
-/// A server that wants more is left to the schedule, rather than hold up all other sources.
-const LONGEST_PAUSE: Duration = Duration::from_secs(120);
 const WRITE_SIZE: usize = 256 << 10;
 
 /// Downloads a few files at a time, in the order asked.
@@ -143,7 +138,7 @@ impl<'a> Downloader<'a> {
         // Held through the pauses too, since a host that asks for one means all of our requests.
         let _host_slot = host_slots.acquire().await;
         let mut body = self.empty_body()?;
-        let (mut attempts, mut failures, mut furthest) = (0, 0, 0);
+        let (mut retries, mut furthest) = (Retries::new(address, None), 0);
         loop {
             let fault = match (
                 self.attempt((address, headers), stamp, &mut body).await?,
@@ -155,29 +150,21 @@ impl<'a> Downloader<'a> {
                 }
                 _ => break,
             };
-            failures = if body.bytes > furthest {
-                1
-            } else {
-                failures + 1
-            };
-            (attempts, furthest) = (attempts + 1, furthest.max(body.bytes));
-            let pause = fault.retry_after.filter(|&pause| pause <= LONGEST_PAUSE);
-            let Some(pause) = pause.filter(|_| failures < MAX_FAILURES && attempts < MAX_ATTEMPTS)
-            else {
-                let tries = if attempts > 1 {
-                    format!(" in {attempts} tries")
-                } else {
-                    String::new()
+            if body.bytes > furthest {
+                furthest = body.bytes;
+                retries.note_progress();
+            }
+            let Some(pause) = retries.next_pause(&fault.problem, fault.retry_after) else {
+                let tries = match retries.attempts() {
+                    1 => String::new(),
+                    attempts => format!(" in {attempts} tries"),
                 };
                 return Err(Error::new(
                     ErrorKind::Io,
                     format!("cannot download {address}{tries}: {}", fault.problem),
                 ));
             };
-            tokio::time::sleep(
-                pause.max(self.clients.timeouts.first_pause * (1 << (failures - 1))),
-            )
-            .await;
+            tokio::time::sleep(pause).await;
         }
         body.writer.flush().await.cannot("write", &body.path)?;
         Ok(DumpFile {

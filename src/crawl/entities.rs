@@ -55,7 +55,12 @@ impl Entities {
         }
         let references = text.split(|&byte| byte == b'&').skip(1);
         let names = references.filter_map(|rest| Some(&rest[..memchr::memchr(b';', rest)?]));
-        names.filter_map(|name| self.0.get(name)).sum()
+        names.map(|name| self.expanded_length(name)).sum()
+    }
+
+    /// The length of the entity `name` once expanded, or 0 if the document does not declare it.
+    pub(super) fn expanded_length(&self, name: &[u8]) -> usize {
+        self.0.get(name).copied().unwrap_or(0)
     }
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::pin::pin;
 use std::sync::Mutex;
 use std::time::Duration;
-use std::{fs, thread};
+use std::{fs, panic, thread};
 
 use futures::future::{join_all, select, try_join_all};
 
@@ -93,28 +93,30 @@ pub(super) fn fetch_all_within(
         if waiting.is_empty() {
             return Ok(());
         }
-        let downloader = &Downloader::new(timeouts, scratch, progress);
-        let downloads = waiting
-            .into_iter()
-            .map(|(position, dump, addresses)| async move {
-                deliver(
-                    position,
-                    add_downloads(
-                        dump,
-                        &addresses,
-                        &sources[position].headers,
-                        known,
-                        downloader,
-                    )
-                    .await,
-                );
-            });
-        let stopped = async {
-            while !progress.should_stop() {
-                tokio::time::sleep(Duration::from_millis(100)).await;
-            }
-        };
-        block_on(select(pin!(join_all(downloads)), pin!(stopped))).map(drop)
+        on_own_thread(|| {
+            let downloader = &Downloader::new(timeouts, scratch, progress);
+            let downloads = waiting
+                .into_iter()
+                .map(|(position, dump, addresses)| async move {
+                    deliver(
+                        position,
+                        add_downloads(
+                            dump,
+                            &addresses,
+                            &sources[position].headers,
+                            known,
+                            downloader,
+                        )
+                        .await,
+                    );
+                });
+            let stopped = async {
+                while !progress.should_stop() {
+                    tokio::time::sleep(Duration::from_millis(100)).await;
+                }
+            };
+            block_on(select(pin!(join_all(downloads)), pin!(stopped))).map(drop)
+        })?
     })?;
     progress.finish(Stage::Fetch);
     Ok(())
@@ -171,6 +173,25 @@ async fn add_downloads(
     Ok(dump)
 }
 
+/// Runs `work` on a new thread, and waits for it.
+///
+/// The library's caller may be inside a tokio runtime, and tokio panics if such a thread blocks on
+/// another runtime. So whatever may download is moved off the caller's thread.
+pub(crate) fn on_own_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
+    thread::scope(|scope| {
+        let thread = thread::Builder::new()
+            .spawn_scoped(scope, work)
+            .map_err(|cause| {
+                Error::new(ErrorKind::Io, format!("cannot start a thread: {cause}"))
+            })?;
+        Ok(thread
+            .join()
+            .unwrap_or_else(|cause| panic::resume_unwind(cause)))
+    })
+}
+
+/// Runs `work` to its end on a new runtime. This thread must not be inside a runtime already: see
+/// [`on_own_thread`].
 pub(super) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
     // One thread is enough to copy bytes, and leaves the other cores to the parsers.
     let runtime = tokio::runtime::Builder::new_current_thread()

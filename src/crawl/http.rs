@@ -8,7 +8,7 @@ use reqwest::{Client, RequestBuilder, Response, StatusCode};
 use url::Url;
 
 use crate::config::Address;
-use crate::remote::{self, MAX_REDIRECTS, USER_AGENT, is_loopback};
+use crate::remote::{self, MAX_REDIRECTS, USER_AGENT, is_loopback, retry};
 
 const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
     application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
@@ -18,8 +18,6 @@ const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turt
 pub(super) struct Timeouts {
     pub(super) connect: Duration,
     pub(super) stall: Duration,
-    /// The pause after a first failure. It doubles with each further one.
-    pub(super) first_pause: Duration,
 }
 
 impl Default for Timeouts {
@@ -27,7 +25,6 @@ impl Default for Timeouts {
         Self {
             connect: Duration::from_secs(20),
             stall: Duration::from_secs(60),
-            first_pause: Duration::from_millis(if cfg!(test) { 1 } else { 500 }),
         }
     }
 }
@@ -49,18 +46,16 @@ impl Fault {
 
     pub(super) fn of_status(response: &Response) -> Self {
         let status = response.status();
-        let is_passing = matches!(status.as_u16(), 408 | 429 | 500 | 502..=504);
-        let asked = remote::pause_asked(response.headers());
         Self {
             problem: format!("the server answered {status}; {}", remedy(status)),
-            retry_after: is_passing.then_some(asked.unwrap_or_default()),
+            retry_after: retry::min_pause(status, response.headers()),
         }
     }
 }
 
 /// The HTTP clients, each made when first needed.
 pub(super) struct Clients {
-    pub(super) timeouts: Timeouts,
+    timeouts: Timeouts,
     /// Goes through the proxy that the environment names, if any.
     outside: OnceCell<reqwest::Result<Client>>,
     /// Never does: to a proxy, loopback is the proxy's own machine.

@@ -5,6 +5,7 @@
 //! read whole or refused: the only statements left out are those counted in [`Parsed`].
 
 mod archive;
+mod attributes;
 mod context;
 mod download;
 mod dump;
@@ -37,7 +38,7 @@ use oxrdf::TripleRef;
 
 use crate::error::Result;
 pub(crate) use dump::Dump;
-pub(crate) use fetch::fetch_all;
+pub(crate) use fetch::{fetch_all, on_own_thread};
 use file::FileReader;
 pub(crate) use repair::WELL_KNOWN_PREFIXES;
 pub(crate) use stamp::{Known, Stamps};

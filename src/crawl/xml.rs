@@ -11,6 +11,7 @@ use std::sync::Arc;
 use quick_xml::events::{BytesStart, BytesText, Event};
 use quick_xml::{Reader, Writer};
 
+use super::attributes::AttributeLimits;
 use super::entities::Entities;
 use super::limits::{self, Allowance, DEEPEST_NESTING, LONGEST_TOKEN};
 use super::output::{foreign, printable, refusal};
@@ -26,6 +27,7 @@ pub(super) struct WholeXml<'a, R> {
     depth: usize,
     may_have_any_root: bool,
     entities: Entities,
+    attribute_limits: AttributeLimits,
     allowance: &'a Allowance,
     line: &'a Cell<u64>,
 }
@@ -45,6 +47,7 @@ impl<'a, R: Read> WholeXml<'a, R> {
             depth: 0,
             may_have_any_root,
             entities: Entities::default(),
+            attribute_limits: AttributeLimits::default(),
             allowance,
             line,
         }
@@ -56,9 +59,8 @@ impl<'a, R: Read> WholeXml<'a, R> {
         let event = self.reader.read_event_into(&mut self.event);
         let room = self.reader.get_ref().limit();
         let added = match &event {
-            Ok(event @ (Event::Start(_) | Event::Empty(_) | Event::Text(_))) => {
-                self.entities.added_to(event) as u64
-            }
+            Ok(Event::Start(tag) | Event::Empty(tag)) => self.entities.added_to(tag) as u64,
+            Ok(Event::GeneralRef(name)) => self.entities.expanded_length(name) as u64,
             _ => 0,
         };
         if room <= added {
@@ -72,8 +74,11 @@ impl<'a, R: Read> WholeXml<'a, R> {
         } else {
             room - added
         });
-        if let (Event::Start(root) | Event::Empty(root), 0) = (&event, self.depth) {
-            check_root(root, self.may_have_any_root)?;
+        if let Event::Start(tag) | Event::Empty(tag) = &event {
+            if self.depth == 0 {
+                check_root(tag, self.may_have_any_root)?;
+            }
+            self.attribute_limits.check(tag, self.depth)?;
         }
         match &event {
             Event::Start(_) if self.depth == DEEPEST_NESTING => {
@@ -119,7 +124,8 @@ impl<R: Read> Read for WholeXml<'_, R> {
     }
 }
 
-fn malformed(cause: quick_xml::Error) -> io::Error {
+/// Turns an error of the XML reader into the I/O error behind it, or else into a refusal of the file.
+pub(super) fn malformed(cause: quick_xml::Error) -> io::Error {
     if let quick_xml::Error::Io(cause) = cause {
         return Arc::try_unwrap(cause).unwrap_or_else(|cause| io::Error::new(cause.kind(), cause));
     }

@@ -3,21 +3,18 @@
 //! Endpoints cut results at a cap without saying so. So the rows are counted first, and a result
 //! stands only if it has so many.
 
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use oxrdf::{LiteralRef, NamedNodeRef, Term};
-use reqwest::blocking::Response;
+use reqwest::blocking::{RequestBuilder, Response};
 use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, LOCATION};
 use url::{Url, form_urlencoded};
 
 use super::results::{self, Row};
-use super::{MAX_REDIRECTS, body, client, describe, failure, is_same_server, pause_asked};
+use super::{MAX_REDIRECTS, body, client, describe, failure, is_same_server, retry};
 use crate::config::{Address, Headers};
 use crate::error::{Error, Result};
 
-const PATIENCE: Duration = Duration::from_secs(120);
-const MAX_TRIES: u32 = 4;
 const MAX_DIGITS: usize = 4;
 /// More are not asked for at once.
 const MAX_ROWS: u64 = 200_000;
@@ -27,7 +24,7 @@ pub(crate) struct Endpoint {
     /// Where redirects have led.
     url: Url,
     headers: HeaderMap,
-    /// With one, nothing is tried twice.
+    /// When the search that asks must end. A crawl has no deadline.
     deadline: Option<Instant>,
     takes_post: bool,
     /// Whether the data is in named graphs, because the default graph is empty.
@@ -176,50 +173,45 @@ impl Endpoint {
             .and_then(|json| results::parse(&json).map_err(not_whole)))
     }
 
-    /// Follows redirects itself, since a client would turn the POST into an empty GET.
+    /// Sends a query, by POST or else by GET, and returns the response whatever its status.
+    ///
+    /// Redirects are followed here, since an HTTP client would turn the POST into an empty GET.
     fn send(&mut self, query: &str) -> Result<Response> {
-        let (mut tries, mut redirects) = (0, 0);
+        let mut redirects = 0;
         loop {
-            let outcome = self.send_once(query)?;
-            let header = |name| outcome.as_ref().ok()?.headers().get(name)?.to_str().ok();
-            let status = outcome
-                .as_ref()
-                .map_or(0, |response| response.status().as_u16());
-            let next = header(LOCATION).and_then(|location| self.url.join(location).ok());
-            match (status, next) {
-                (301..=303 | 307 | 308, Some(mut next))
+            let response = retry::send(self.request(query)?, &self.address, self.deadline)
+                .map_err(|cause| self.failure(describe(&cause)))?;
+            let location = response.headers().get(LOCATION);
+            let next = location.and_then(|location| self.url.join(location.to_str().ok()?).ok());
+            match (response.status().as_u16(), next) {
+                (301..=303 | 307 | 308, Some(next))
                     if redirects < MAX_REDIRECTS && next.scheme().starts_with("http") =>
                 {
-                    next.set_query(self.url.query());
-                    if !is_same_server(&self.url, &next) {
-                        self.headers.clear();
-                        // Any other parameter may be a token.
-                        let graphs = self
-                            .url
-                            .query_pairs()
-                            .filter(|(name, _)| name.ends_with("-graph-uri"));
-                        next.query_pairs_mut().clear().extend_pairs(graphs);
-                    }
-                    (self.url, redirects) = (next, redirects + 1);
+                    self.move_to(next);
+                    redirects += 1;
                 }
                 (403 | 405 | 415 | 501, _) if self.takes_post => self.takes_post = false,
-                (0 | 408 | 429 | 502 | 503, _)
-                    if self.deadline.is_none() && tries + 1 < MAX_TRIES =>
-                {
-                    let asked = outcome
-                        .as_ref()
-                        .ok()
-                        .and_then(|response| pause_asked(response.headers()));
-                    let usual = Duration::from_millis(250 << tries);
-                    thread::sleep(asked.unwrap_or(usual).min(PATIENCE));
-                    tries += 1;
-                }
-                _ => return outcome.map_err(|cause| self.failure(describe(&cause))),
+                _ => return Ok(response),
             }
         }
     }
 
-    fn send_once(&self, query: &str) -> Result<reqwest::Result<Response>> {
+    /// Sends all further queries to `next`. Another server gets neither the source's headers nor
+    /// any URL parameter that could be a token: only those that name graphs.
+    fn move_to(&mut self, mut next: Url) {
+        next.set_query(self.url.query());
+        if !is_same_server(&self.url, &next) {
+            self.headers.clear();
+            let graphs = self
+                .url
+                .query_pairs()
+                .filter(|(name, _)| name.ends_with("-graph-uri"));
+            next.query_pairs_mut().clear().extend_pairs(graphs);
+        }
+        self.url = next;
+    }
+
+    fn request(&self, query: &str) -> Result<RequestBuilder> {
         let (client, mut url) = (client(&self.url)?, self.url.clone());
         let request = if self.takes_post {
             let form = form_urlencoded::Serializer::new(String::new())
@@ -233,14 +225,9 @@ impl Endpoint {
             url.query_pairs_mut().append_pair("query", query);
             client.get(url)
         };
-        let time = self.deadline.map_or(PATIENCE, |deadline| {
-            deadline.saturating_duration_since(Instant::now())
-        });
         Ok(request
             .header(ACCEPT, "application/sparql-results+json")
-            .headers(self.headers.clone())
-            .timeout(time)
-            .send())
+            .headers(self.headers.clone()))
     }
 }
 

@@ -2,15 +2,14 @@
 
 mod endpoint;
 mod results;
+pub(crate) mod retry;
 
 use std::error::Error as _;
 use std::io::Read;
 use std::iter;
 use std::sync::OnceLock;
-use std::time::{Duration, SystemTime};
 
 use reqwest::blocking::{Client, Response};
-use reqwest::header::{HeaderMap, RETRY_AFTER};
 use url::{Host, Url};
 
 pub(crate) use endpoint::{Endpoint, among};
@@ -67,18 +66,6 @@ pub(crate) fn is_same_server(first: &Url, next: &Url) -> bool {
         && next.host() == first.host()
         && next.port().or(first.port()).is_none();
     next.origin() == first.origin() || is_upgrade
-}
-
-/// Retry-After is a number of seconds or a date.
-pub(crate) fn pause_asked(headers: &HeaderMap) -> Option<Duration> {
-    let value = headers.get(RETRY_AFTER)?.to_str().ok()?.trim();
-    match value.parse() {
-        Ok(seconds) => Some(Duration::from_secs(seconds)),
-        Err(_) => httpdate::parse_http_date(value)
-            .ok()?
-            .duration_since(SystemTime::now())
-            .ok(),
-    }
 }
 
 pub(crate) fn body(response: Response) -> Result<Vec<u8>> {

@@ -1,33 +1,11 @@
-//! `keyroute init`: what does a new user start from?
-//!
-//! The binary carries the repository's own `sources.toml` and `sample` folder.
+//! `keyroute init`: writes a `sources.toml` and the sample sources, for a new user to start from.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-
-use serde::Serialize;
 
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::terminal::Terminal;
-
-macro_rules! embed {
-    ($path:literal) => {
-        ($path, include_str!(concat!("../../../", $path)))
-    };
-}
-
-const FILES: [(&str, &str); 8] = [
-    embed!("sources.toml"),
-    embed!("sample/awards.jsonld"),
-    embed!("sample/bibliography.ttl"),
-    embed!("sample/encyclopedia.rdf"),
-    embed!("sample/languages.nq"),
-    embed!("sample/music.trig"),
-    embed!("sample/places.nt"),
-    embed!("sample/universities.ttl"),
-];
+use crate::{InitEvent, InitOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,35 +19,18 @@ pub(in crate::cli) struct Flags {
     dir: Option<PathBuf>,
 }
 
-#[derive(Default, Serialize)]
-struct Report {
-    written: Vec<String>,
-    kept: Vec<String>,
-}
-
 pub(super) fn run(
     flags: Flags,
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
     let folder = flags.dir.unwrap_or_default();
-    let mut report = Report::default();
-    for (name, content) in FILES {
-        let path = folder.join(name);
-        let shown = path.display().to_string();
-        let written = write_new(&path, content).map_err(|cause| {
-            Failure::Message(format!(
-                "cannot write {shown}: {cause}; give `keyroute init` a folder you can write to"
-            ))
-        })?;
-        if written {
-            terminal.note(&format!("Wrote {shown}"));
-            report.written.push(shown);
-        } else {
-            terminal.note(&format!("Kept {shown}, which was already there"));
-            report.kept.push(shown);
-        }
-    }
+    let report = crate::init(&InitOptions::new(&folder), |event| {
+        terminal.note(&match event {
+            InitEvent::Written(path) => format!("Wrote {}", path.display()),
+            InitEvent::Kept(path) => format!("Kept {}, which was already there", path.display()),
+        });
+    })?;
     if global.json {
         terminal.print_json(&report)?;
     } else {
@@ -78,24 +39,7 @@ pub(super) fn run(
     Ok(Exit::Success)
 }
 
-/// Writes a file unless something has its name, and says whether it did.
-fn write_new(path: &Path, content: &str) -> io::Result<bool> {
-    if let Some(parent) = path.parent() {
-        fs::create_dir_all(parent)?;
-    }
-    let mut file = match File::create_new(path) {
-        Ok(file) => file,
-        Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => return Ok(false),
-        Err(cause) => return Err(cause),
-    };
-    if let Err(cause) = file.write_all(content.as_bytes()) {
-        // The next run would keep half a file as if it were the user's.
-        let _ = fs::remove_file(path);
-        return Err(cause);
-    }
-    Ok(true)
-}
-
+/// The commands that a new user can run next.
 fn next_steps(folder: &Path) -> String {
     let change_folder = match shlex::try_quote(&folder.to_string_lossy()) {
         Ok(quoted) if folder != Path::new("") => format!("  cd {quoted}\n"),

@@ -12,6 +12,7 @@ mod repairs;
 mod scanner;
 mod syntaxes;
 mod w3c;
+mod xml;
 
 use std::fs;
 use std::path::Path;

@@ -7,9 +7,8 @@ use oxrdf::{TermRef, TripleRef};
 
 use crate::config::{Location, Source};
 use crate::crawl::{self, Known, TripleSink};
-use crate::error::IoContext;
+use crate::error::{Error, IoContext, Result};
 use crate::text::local_name;
-use crate::{Error, Result};
 
 const VOID: &str = "http://rdfs.org/ns/void#";
 const DCAT: &str = "http://www.w3.org/ns/dcat#";
@@ -187,7 +186,8 @@ pub(super) fn datasets(location: Location) -> Result<Vec<Dataset>> {
         .into_inner()
         .unwrap_or_else(|| Err(Error::input("the catalogue could not be fetched")))?;
     let mut statements = Statements::default();
-    crawl::parse(&dump, &mut statements)?;
+    // Parsing a JSON-LD file may download its contexts.
+    crawl::on_own_thread(|| crawl::parse(&dump, &mut statements))??;
     let mut datasets: Vec<_> = statements
         .0
         .keys()
