@@ -25,16 +25,36 @@ pub enum Stage {
 }
 
 /// Receives the progress of a build, from several threads. Every method does nothing by default.
+///
+/// ```
+/// use std::sync::Mutex;
+/// use keyroute::{BuildOptions, Progress, Stage};
+///
+/// struct Finished(Mutex<Vec<Stage>>);
+///
+/// impl Progress for Finished {
+///     fn finish(&self, stage: Stage) {
+///         self.0.lock().unwrap().push(stage);
+///     }
+/// }
+///
+/// # let folder = keyroute::doctest::federation();
+/// let finished = Finished(Mutex::default());
+/// keyroute::build(&BuildOptions::new(folder.path().join("sources.toml")), &finished)?;
+/// assert!(finished.0.lock().unwrap().contains(&Stage::Parse));
+/// # Ok::<(), keyroute::Error>(())
+/// ```
 pub trait Progress: Sync {
     /// A stage has begun, and has `total` units of work.
     fn start(&self, _stage: Stage, _total: u64) {}
-    /// So many more units of a stage are done.
+    /// This many more units of a stage are done.
     fn advance(&self, _stage: Stage, _units: u64) {}
     /// A stage has ended.
     fn finish(&self, _stage: Stage) {}
-    /// So many more bytes have been downloaded.
+    /// This many more bytes have been downloaded.
     fn downloaded(&self, _bytes: u64) {}
-    /// Asked often. Once it is true, the build ends with [`ErrorKind::Stopped`], and publishes nothing.
+    /// The build calls this often. Once it returns true, the build ends with [`ErrorKind::Stopped`]
+    /// and publishes nothing.
     fn should_stop(&self) -> bool {
         false
     }
@@ -43,7 +63,7 @@ pub trait Progress: Sync {
 /// Reports nothing.
 impl Progress for () {}
 
-/// An error if the build is to stop.
+/// Returns an error of the kind `Stopped` if the caller has asked the build to stop.
 pub(crate) fn go_on(progress: &dyn Progress) -> Result<()> {
     if progress.should_stop() {
         return Err(Error::new(

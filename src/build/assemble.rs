@@ -1,4 +1,5 @@
-//! Makes a generation of the shards in a draft: the graph, KS and the pair postings.
+//! Builds what a generation holds besides its shards: the graph that links them, the keyword index
+//! (KS) and the pair postings.
 
 use jiff::Timestamp;
 
@@ -11,6 +12,8 @@ use crate::progress::Progress;
 use crate::shard::Shard;
 use crate::store::{DatabaseWriter, Draft};
 
+/// Writes those files into `draft`, which already holds the shards of `members`, and returns their
+/// description for the manifest.
 pub(super) fn assemble(
     config: &Config,
     members: Vec<Member>,
@@ -25,6 +28,7 @@ pub(super) fn assemble(
     let graph_path = draft.path.join(GRAPH_FILE);
     let database = DatabaseWriter::create(&draft.path.join(DATABASE_FOLDER))?;
     let budget = config.index.pair_budget;
+    // The graph and the keyword index need only the shards. The pairs need both, so they come last.
     let (links, costliest) = rayon::join(
         || {
             graph::link(

@@ -1,4 +1,4 @@
-//! Gets each source a shard: a new one if its dump has changed, and else the one it had.
+//! Gets a shard for each source: a new one if its dump has changed, and otherwise the one it had.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,9 +8,9 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::BuildOptions;
-use super::loaded::{Loaded, Part, triples};
-use super::previous::Previous;
-use super::sink::Sink;
+use super::loaded::{LoadedSource, Part, triples};
+use super::previous::PreviousGeneration;
+use super::sink::ShardSink;
 use crate::config::{Config, Source};
 use crate::crawl::{self, Dump, Known};
 use crate::error::{Error, IoContext, Result};
@@ -18,32 +18,39 @@ use crate::generation::{Member, ShardRecord};
 use crate::progress::{self, Progress, Stage};
 use crate::shard::{Shard, ShardBuilder, ShardSettings};
 
+/// What all sources share while they are loaded.
 pub(super) struct Loader<'a> {
     pub options: &'a BuildOptions,
     pub config: &'a Config,
-    pub previous: &'a Previous,
+    pub previous: &'a PreviousGeneration,
     pub known: &'a Known,
+    /// The folder of the draft generation, which takes the downloads and the new shards.
     pub draft: &'a Path,
     pub progress: &'a dyn Progress,
 }
 
 impl Loader<'_> {
-    /// One result for each source of the configuration. Only a fault of the index is an error.
+    /// Returns one result for each source of the configuration, sorted by name. A source is parsed
+    /// as soon as it has been fetched.
+    ///
+    /// A source that cannot be fetched or parsed is a result too. An error means that the build
+    /// cannot go on: the index cannot be read or written, or the build was stopped.
     pub(super) fn load_all(
         &self,
-        is_asked: impl Fn(&Source) -> bool,
+        should_fetch: impl Fn(&Source) -> bool,
         threads: &ThreadPool,
-    ) -> Result<Vec<Loaded>> {
-        let (asked, others): (Vec<_>, Vec<_>) = self
+    ) -> Result<Vec<LoadedSource>> {
+        let (requested, others): (Vec<_>, Vec<_>) = self
             .config
             .sources
             .iter()
-            .partition(|source| is_asked(source));
-        let results: Vec<OnceLock<Result<Loaded>>> =
-            asked.iter().map(|_| OnceLock::new()).collect();
+            .partition(|source| should_fetch(source));
+        let results: Vec<OnceLock<Result<LoadedSource>>> =
+            requested.iter().map(|_| OnceLock::new()).collect();
         let waiting = Mutex::new(Vec::new());
         let waiting = || waiting.lock().unwrap_or_else(PoisonError::into_inner);
-        // The largest go first, so that no thread is left alone with one at the end.
+        // The largest waiting dump goes first, so that the build does not end with one thread
+        // parsing a large dump while the others are idle.
         let load_largest = || {
             let next = {
                 let mut waiting = waiting();
@@ -52,20 +59,20 @@ impl Loader<'_> {
                 });
                 waiting.pop()
             };
-            if let Some((place, dump)) = next {
-                results[place].get_or_init(|| self.load(asked[place], dump));
+            if let Some((index, dump)) = next {
+                results[index].get_or_init(|| self.load(requested[index], dump));
                 self.progress.advance(Stage::Parse, 1);
             }
         };
-        self.progress.start(Stage::Parse, asked.len() as u64);
+        self.progress.start(Stage::Parse, requested.len() as u64);
         threads.in_place_scope(|scope| {
             crawl::fetch_all(
-                &asked,
+                &requested,
                 self.known,
                 self.draft,
                 self.progress,
-                &|place, dump| {
-                    waiting().push((place, dump));
+                &|index, dump| {
+                    waiting().push((index, dump));
                     scope.spawn(|_| load_largest());
                 },
             )
@@ -89,7 +96,9 @@ impl Loader<'_> {
         Ok(loaded)
     }
 
-    fn load(&self, source: &Source, dump: Result<Dump>) -> Result<Loaded> {
+    /// Turns a fetched dump into shards, or reuses those of an identical dump. If the source fails,
+    /// it keeps its last good shards.
+    fn load(&self, source: &Source, dump: Result<Dump>) -> Result<LoadedSource> {
         progress::go_on(self.progress)?;
         let (name, settings) = (&source.name, self.settings());
         let last_good = self.previous.parts(name).unwrap_or_default();
@@ -105,7 +114,7 @@ impl Loader<'_> {
         {
             Some(same) => self.keep(name, same, Some(Ok(())))?,
             None => {
-                let mut sink = Sink::new(source.reading.split, &settings, self.progress);
+                let mut sink = ShardSink::new(source.reading.split, &settings, self.progress);
                 let parsed = match crawl::parse(&dump, &mut sink)
                     .and_then(|parsed| self.check_part_names(name, &sink).map(|()| parsed))
                 {
@@ -135,13 +144,14 @@ impl Loader<'_> {
                         kept_from: None,
                     });
                 }
-                Loaded {
+                LoadedSource {
                     parts,
                     warnings: parsed.warnings,
-                    ..Loaded::new(name, Some(Ok(())))
+                    ..LoadedSource::new(name, Some(Ok(())))
                 }
             }
         };
+        // A dump that has lost over half of its triples may have been cut off, so it is held back.
         let (before, now) = (triples(&last_good), triples(&loaded.parts));
         if 2 * now < before && !self.options.force {
             for part in loaded.parts.iter().filter(|part| part.kept_from.is_none()) {
@@ -157,7 +167,8 @@ impl Loader<'_> {
         Ok(loaded)
     }
 
-    fn check_part_names(&self, name: &str, sink: &Sink<'_>) -> Result<()> {
+    /// Refuses a split source if one of its parts would have the name of another source.
+    fn check_part_names(&self, name: &str, sink: &ShardSink<'_>) -> Result<()> {
         let is_a_part = |other: &&Source| {
             other.name.strip_prefix(name).is_some_and(|suffix| {
                 !suffix.is_empty() && sink.parts.iter().any(|part| part.0 == suffix)
@@ -172,6 +183,8 @@ impl Loader<'_> {
         }
     }
 
+    /// The previous shard called `name`, if the new one may reuse the unchanged parts of its
+    /// summary.
     fn shard_to_update(&self, last_good: &[Part], name: &str) -> Result<Option<Shard>> {
         let is_comparable = !self.options.force && self.previous.has_settings(&self.settings());
         let old = last_good
@@ -182,13 +195,13 @@ impl Loader<'_> {
             .transpose()
     }
 
-    /// Keeps the triples of old shards, and indexes them again if the settings have changed.
+    /// Keeps existing shards. If the settings have changed, each is rebuilt from its own triples.
     fn keep(
         &self,
         name: &str,
         mut parts: Vec<Part>,
         attempt: Option<Result<()>>,
-    ) -> Result<Loaded> {
+    ) -> Result<LoadedSource> {
         let settings = self.settings();
         for part in parts
             .iter_mut()
@@ -201,17 +214,19 @@ impl Loader<'_> {
             }
             part.member.shard.counts =
                 builder.write(&settings, None, &self.file(&part.member.name))?;
-            if self.previous.is_too_loose_for(&self.config.graph) {
-                // It no longer stands for its dump, which must be parsed again when it can be had.
+            if self.previous.lost_spellings_needed_by(&self.config.graph) {
+                // The shard lacks spellings that its dump has. Clearing the digest makes the next
+                // successful fetch parse the dump again.
                 part.member.shard.digest = 0;
             }
         }
-        Ok(Loaded {
+        Ok(LoadedSource {
             parts,
-            ..Loaded::new(name, attempt)
+            ..LoadedSource::new(name, attempt)
         })
     }
 
+    /// The path in the draft of the shard called `name`.
     fn file(&self, name: &str) -> PathBuf {
         self.draft.join(Member::file_of(name))
     }

@@ -10,14 +10,15 @@ use crate::crawl::Stamps;
 use crate::error::Result;
 use crate::generation::{Member, SourceRecord};
 
-/// A source's shard, or under `split` one of them.
+/// One shard of a source. A source has several only if it sets `split`.
 #[derive(Clone)]
 pub(super) struct Part {
     pub member: Member,
-    /// Its file in the previous generation, unless it was written into the draft.
+    /// The shard's file in the previous generation, or `None` if it was written into the draft.
     pub kept_from: Option<PathBuf>,
 }
 
+/// The number of triples in all of `parts`.
 pub(super) fn triples(parts: &[Part]) -> u64 {
     parts
         .iter()
@@ -25,16 +26,17 @@ pub(super) fn triples(parts: &[Part]) -> u64 {
         .sum()
 }
 
-pub(super) struct Loaded {
+/// The shards that a source has after loading, and how its fetch went.
+pub(super) struct LoadedSource {
     pub name: String,
     pub parts: Vec<Part>,
-    /// None if the source was not fetched.
+    /// The outcome of fetching and parsing, or `None` if the source was not fetched.
     pub attempt: Option<Result<()>>,
     pub warnings: Vec<String>,
     pub stamps: Stamps,
 }
 
-impl Loaded {
+impl LoadedSource {
     pub(super) fn new(name: &str, attempt: Option<Result<()>>) -> Self {
         Self {
             name: name.to_owned(),
@@ -45,10 +47,12 @@ impl Loaded {
         }
     }
 
+    /// Whether this build wrote any of the shards.
     pub(super) fn is_new(&self) -> bool {
         self.parts.iter().any(|part| part.kept_from.is_none())
     }
 
+    /// The source's record for the manifest: the one from `before`, updated with this attempt.
     pub(super) fn record(
         &self,
         source: &Source,

@@ -1,4 +1,8 @@
-//! From `sources.toml` to a published generation.
+//! Builds an index: from a `sources.toml` to a published generation.
+//!
+//! A build checks the previous generation (`previous`), gets a shard for each source (`load`), and,
+//! if anything has changed, links the shards into a new generation (`assemble`). It writes into a
+//! draft folder, which queries cannot see until it is published.
 
 mod assemble;
 mod load;
@@ -17,8 +21,8 @@ use std::time::Instant;
 use jiff::Timestamp;
 
 use load::Loader;
-use loaded::Loaded;
-use previous::Previous;
+use loaded::LoadedSource;
+use previous::PreviousGeneration;
 pub use report::{BuildOptions, BuildReport, Outcome, SourceReport};
 pub(crate) use watch::WatchEvent as Event;
 pub use watch::{WatchEvent, watch};
@@ -34,30 +38,47 @@ use crate::store::{Folder, Memory, link_or_copy};
 ///
 /// A source that fails is in the report, and the others are still published. After an error,
 /// queries go on reading the generation that was published before.
+///
+/// It blocks until the build has ended. It may be called inside a tokio runtime, where
+/// `spawn_blocking` keeps it from holding up other tasks.
+///
+/// ```
+/// use keyroute::{BuildOptions, Outcome};
+///
+/// # let folder = keyroute::doctest::federation();
+/// let options = BuildOptions::new(folder.path().join("sources.toml"));
+/// assert!(keyroute::build(&options, &())?.generation.is_some());
+///
+/// let again = keyroute::build(&options, &())?;
+/// assert!(!again.published);
+/// assert!(again.sources.iter().all(|source| source.outcome == Outcome::Unchanged));
+/// # Ok::<(), keyroute::Error>(())
+/// ```
 pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildReport> {
     let started = Instant::now();
     let config = Config::load(&options.config)?;
     check_names(&options.sources, &config)?;
     let folder = Folder::new(&options.index_folder())?;
     let memory = Memory::new(options.memory, folder.path());
-    let no_threads = |cause: &dyn Display| {
+    let thread_error = |cause: &dyn Display| {
         Error::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))
     };
-    let _watching = memory.watch().map_err(|cause| no_threads(&cause))?;
+    let _memory_monitor = memory.watch().map_err(|cause| thread_error(&cause))?;
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(options.threads.unwrap_or(0))
         .start_handler(move |_| memory.govern_this_thread())
         .build()
-        .map_err(|cause| no_threads(&cause))?;
+        .map_err(|cause| thread_error(&cause))?;
 
     let lock = folder.lock()?;
-    let previous = threads.install(|| Previous::read(&folder))?;
+    let previous = threads.install(|| PreviousGeneration::read(&folder))?;
     let mut generation = previous.number();
     lock.remove_unread(generation)?;
     let draft = lock.draft(generation)?;
     let mut stamps: BTreeMap<String, Stamps> = folder.stamps();
     let mut known = Known::default();
-    let must_parse = previous.is_too_loose_for(&config.graph);
+    // With nothing known, every file is fetched and parsed again.
+    let must_parse = previous.lost_spellings_needed_by(&config.graph);
     if !options.force && !must_parse {
         known = Known {
             stamps: stamps.values().flat_map(Stamps::clone).collect(),
@@ -74,11 +95,11 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
         progress,
     };
     let loaded = loader.load_all(
-        |source| must_parse || is_asked(source, options, &previous, now),
+        |source| must_parse || should_fetch(source, options, &previous, now),
         &threads,
     )?;
 
-    let record = |(loaded, source): (&Loaded, &Source)| {
+    let record = |(loaded, source): (&LoadedSource, &Source)| {
         loaded.record(source, previous.record(&source.name), now)
     };
     let sources: Vec<SourceRecord> = loaded.iter().zip(&config.sources).map(record).collect();
@@ -91,8 +112,8 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
     let mut members: Vec<Member> = parts().map(|part| part.member.clone()).collect();
     members.sort_by(|a, b| a.name.cmp(&b.name));
     check_distinct(&members)?;
-    let (mut published, is_recorded) = (false, !members.is_empty());
-    // Stamps are facts about files, and hold whether or not a generation follows.
+    let (mut published, has_manifest) = (false, !members.is_empty());
+    // Stamps describe the fetched files, so they are saved even if no generation is published.
     stamps.retain(|name, _| config.sources.iter().any(|source| source.name == *name));
     for source in loaded
         .iter()
@@ -102,11 +123,12 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
     }
     lock.save_stamps(&stamps)?;
 
-    let is_untouched = !loaded.iter().any(Loaded::is_new);
+    let has_no_new_shard = !loaded.iter().any(LoadedSource::is_new);
     if let Some(contents) = previous
-        .still_current(&config, &members)
-        .filter(|_| is_untouched)
+        .reusable_contents(&config, &members)
+        .filter(|_| has_no_new_shard)
     {
+        // The generation stays, and only the records of the sources are brought up to date.
         drop(draft);
         lock.publish(
             &Manifest {
@@ -115,7 +137,7 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
             },
             None,
         )?;
-    } else if is_recorded {
+    } else if has_manifest {
         for (member, kept) in
             parts().filter_map(|part| Some((&part.member, part.kept_from.as_ref()?)))
         {
@@ -126,35 +148,42 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
         previous.carry_paths_over(&contents.members, &draft.path);
         (generation, published) = (Some(draft.number), true);
         lock.publish(&Manifest { sources, contents }, Some(draft))?;
-        // The build has succeeded. The next one tries this again, and reports a failure.
+        // A failure to clean up does not undo the build. The next build tries again, and reports it.
         let _ = lock.remove_unread(generation);
     }
-    let sources = loaded.into_iter().map(Loaded::into_report).collect();
+    let sources = loaded.into_iter().map(LoadedSource::into_report).collect();
     Ok(BuildReport {
         generation,
         published,
         sources,
         took_ms: started.elapsed().as_secs_f64() * 1e3,
         next_refresh,
-        is_recorded,
+        has_manifest,
     })
 }
 
-fn is_asked(source: &Source, options: &BuildOptions, previous: &Previous, now: Timestamp) -> bool {
+/// Whether this build fetches `source`.
+fn should_fetch(
+    source: &Source,
+    options: &BuildOptions,
+    previous: &PreviousGeneration,
+    now: Timestamp,
+) -> bool {
     let (record, has_shard) = (
         previous.record(&source.name),
         previous.parts(&source.name).is_some(),
     );
     let is_named = options.sources.is_empty() || options.sources.contains(&source.name);
-    // A source that is left out for its damaged shard would vanish from the index.
+    // A source whose shard is damaged is always fetched, or it would vanish from the index.
     let needs_repair = !has_shard
         && record.is_some_and(|record| record.last_success.is_some() && record.failures == 0);
     needs_repair || (is_named && (!options.due || schedule::is_due(source, record, has_shard, now)))
 }
 
-fn check_names(asked: &[String], config: &Config) -> Result<()> {
+/// Refuses a name that no source of the configuration has.
+fn check_names(requested: &[String], config: &Config) -> Result<()> {
     let names = || config.sources.iter().map(|source| source.name.as_str());
-    let Some(unknown) = asked
+    let Some(unknown) = requested
         .iter()
         .find(|name| !names().any(|known| known == *name))
     else {
@@ -169,7 +198,8 @@ fn check_names(asked: &[String], config: &Config) -> Result<()> {
     )))
 }
 
-/// A new source may have been given the name of a part of one that is unchanged.
+/// Refuses two members of one name. That can happen when a new source is given the name of a part
+/// of a split source that is not parsed again.
 fn check_distinct(sorted: &[Member]) -> Result<()> {
     match sorted.windows(2).find(|pair| pair[0].name == pair[1].name) {
         Some(pair) => Err(Error::input(format_args!(

@@ -1,4 +1,4 @@
-//! What a build can keep of the generation published before it.
+//! Finds out what a build can reuse from the generation that was published before it.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -20,15 +20,18 @@ use crate::store::Folder;
 
 /// The published generation, with every file checked, so that damage is never carried over.
 #[derive(Default)]
-pub(super) struct Previous {
+pub(super) struct PreviousGeneration {
     manifest: Option<Manifest>,
     path: PathBuf,
-    /// By member.
-    sound_shards: Vec<bool>,
-    is_sound: bool,
+    /// For each member of the generation, whether its shard passed its checksums.
+    intact_shards: Vec<bool>,
+    /// Whether every file of the generation passed.
+    is_intact: bool,
 }
 
-impl Previous {
+impl PreviousGeneration {
+    /// Reads and verifies the published generation. A missing or damaged manifest counts as no
+    /// generation, so that the build starts afresh.
     pub(super) fn read(folder: &Folder) -> Result<Self> {
         let manifest = match folder.manifest::<Manifest>() {
             Ok(Some(manifest)) => manifest,
@@ -46,7 +49,7 @@ impl Previous {
                 .iter()
                 .try_for_each(|file| file.verify(&path.join(DATABASE_FOLDER)))
         };
-        let (sound_shards, rest): (Vec<bool>, _) = rayon::join(
+        let (intact_shards, rest): (Vec<bool>, _) = rayon::join(
             || {
                 contents
                     .members
@@ -56,12 +59,12 @@ impl Previous {
             },
             verify_rest,
         );
-        let is_sound = rest.is_ok() && sound_shards.iter().all(|&sound| sound);
+        let is_intact = rest.is_ok() && intact_shards.iter().all(|&intact| intact);
         Ok(Self {
             manifest: Some(manifest),
             path,
-            sound_shards,
-            is_sound,
+            intact_shards,
+            is_intact,
         })
     }
 
@@ -73,16 +76,16 @@ impl Previous {
         self.contents().map(|contents| contents.number)
     }
 
-    /// The shards of a configured source, unless it has none or one is damaged.
+    /// The shards of the source called `origin`, or `None` if it has none or one is damaged.
     pub(super) fn parts(&self, origin: &str) -> Option<Vec<Part>> {
         let members = self
             .contents()?
             .members
             .iter()
-            .zip(&self.sound_shards)
+            .zip(&self.intact_shards)
             .filter(|(member, _)| member.origin == origin);
-        let part = |(member, &is_sound): (&Member, &bool)| {
-            is_sound.then(|| Part {
+        let part = |(member, &is_intact): (&Member, &bool)| {
+            is_intact.then(|| Part {
                 member: member.clone(),
                 kept_from: Some(self.path.join(member.file())),
             })
@@ -93,6 +96,7 @@ impl Previous {
             .filter(|parts| !parts.is_empty())
     }
 
+    /// Carries the path indexes of `members` over into the draft.
     pub(super) fn carry_paths_over(&self, members: &[Member], draft: &Path) {
         for file in members
             .iter()
@@ -103,30 +107,38 @@ impl Previous {
         }
     }
 
-    /// Whether its shards have lost spellings of IRIs that `graph` tells apart.
-    pub(super) fn is_too_loose_for(&self, graph: &GraphSettings) -> bool {
+    /// Whether `graph` turns `loose_identity` off. The shards have then merged spellings of IRIs
+    /// that must now be told apart, and only the dumps still have them.
+    pub(super) fn lost_spellings_needed_by(&self, graph: &GraphSettings) -> bool {
         !graph.loose_identity
             && self
                 .contents()
                 .is_some_and(|contents| contents.graph.loose_identity)
     }
 
+    /// Whether the shards were built with these settings.
     pub(super) fn has_settings(&self, settings: &ShardSettings) -> bool {
         self.contents()
             .is_some_and(|contents| ShardSettings::new(&contents.graph) == *settings)
     }
 
     /// The generation's contents, if a new one of these members and settings would be the same.
-    pub(super) fn still_current(&self, config: &Config, members: &[Member]) -> Option<&Contents> {
+    pub(super) fn reusable_contents(
+        &self,
+        config: &Config,
+        members: &[Member],
+    ) -> Option<&Contents> {
         self.contents().filter(|contents| {
-            self.is_sound
+            self.is_intact
                 && contents.members == members
                 && contents.graph == config.graph
                 && contents.pair_budget == config.index.pair_budget
         })
     }
 
-    /// The shards of a dump, from the source's own name or else from one that it may have had.
+    /// The shards that were built from the dump with this digest, renamed for the source `name`.
+    /// Those of the source itself are preferred. Those of another source are taken too, so that a
+    /// renamed source is not parsed again.
     pub(super) fn parts_of_dump(&self, name: &str, digest: u128) -> Option<Vec<Part>> {
         let same = self
             .contents()?
@@ -144,7 +156,7 @@ impl Previous {
         Some(parts)
     }
 
-    /// The digests of the dumps whose shards are sound.
+    /// The digests of the dumps whose shards are intact.
     pub(super) fn dumps(&self) -> HashSet<u128> {
         let sources = self.manifest.iter().flat_map(|manifest| &manifest.sources);
         sources
@@ -152,6 +164,7 @@ impl Previous {
             .collect()
     }
 
+    /// What the manifest records about the source called `name`.
     pub(super) fn record(&self, name: &str) -> Option<&SourceRecord> {
         self.manifest.as_ref()?.source(name)
     }

@@ -1,4 +1,4 @@
-//! What a build is asked to do, and what came of it.
+//! The options of a build, and its report.
 
 use std::path::PathBuf;
 
@@ -95,9 +95,9 @@ pub struct BuildReport {
     pub took_ms: f64,
     /// When the first source is next due, in RFC 3339.
     pub next_refresh: Option<String>,
-    /// False if no source has a shard, so that there was no manifest to note the attempts in.
+    /// Whether the attempts were recorded in a manifest. There is none while no source has a shard.
     #[serde(skip)]
-    pub(crate) is_recorded: bool,
+    pub(crate) has_manifest: bool,
 }
 
 /// What a build did with one source.

@@ -1,4 +1,7 @@
-//! When each source should next be fetched.
+//! Decides when each source is next fetched.
+//!
+//! A failed source waits from a minute to six hours for another build. The retries of single
+//! requests within one build are in `remote::retry`.
 
 use std::time::Duration;
 
@@ -8,28 +11,28 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::config::{Address, Location, Source};
 use crate::generation::SourceRecord;
 
-const FIRST_RETRY: Duration = Duration::from_secs(60);
-const LONGEST_RETRY: Duration = Duration::from_secs(6 * 3600);
+const FIRST_RETRY_WAIT: Duration = Duration::from_secs(60);
+const MAX_RETRY_WAIT: Duration = Duration::from_secs(6 * 3600);
 
-/// The wait after so many failures in a row. It doubles each time.
+/// How long to wait after this many failures in a row. The wait doubles with each.
 pub(super) fn back_off(failures: u32) -> Duration {
-    FIRST_RETRY
+    FIRST_RETRY_WAIT
         .saturating_mul(2_u32.saturating_pow(failures.saturating_sub(1)))
-        .min(LONGEST_RETRY)
+        .min(MAX_RETRY_WAIT)
 }
 
-/// A hash of where a source's dumps are and how they are read, which tells when that has been edited.
+/// A hash of a source's locations and parse options. When it changes, the source has been edited.
 pub(super) fn definition(source: &Source) -> u64 {
-    let spelled = source.dumps.iter().map(|location| match location {
+    let locations = source.dumps.iter().map(|location| match location {
         Location::Remote(address) => address.with_credentials().to_string(),
         Location::Local { path, .. } => path.display().to_string(),
     });
     let endpoint = source.remote.sparql.iter().map(Address::without_user);
-    let reading = serde_json::to_string(&source.reading).unwrap_or_default();
-    xxh3_64(itertools::join(spelled.chain(endpoint).chain([reading]), "\n").as_bytes())
+    let parse_options = serde_json::to_string(&source.reading).unwrap_or_default();
+    xxh3_64(itertools::join(locations.chain(endpoint).chain([parse_options]), "\n").as_bytes())
 }
 
-/// None if a source that is in good order has no `refresh`.
+/// When a source is next due, or `None` if its last fetch succeeded and it has no `refresh`.
 pub(super) fn next_refresh(source: &Source, record: &SourceRecord) -> Option<Timestamp> {
     let wait = match record.failures {
         0 => source.refresh?,
@@ -43,6 +46,7 @@ pub(super) fn next_refresh(source: &Source, record: &SourceRecord) -> Option<Tim
     )
 }
 
+/// Whether a source is new, has been edited, has lost its shard, or has waited long enough.
 pub(super) fn is_due(
     source: &Source,
     record: Option<&SourceRecord>,
@@ -53,7 +57,7 @@ pub(super) fn is_due(
         return true;
     };
     let has_lost_its_shard = !has_shard && record.failures == 0;
-    // A clock that was set back must not put a source off for as long.
+    // If the clock was set back, the source would otherwise wait until the clock has caught up.
     let is_from_the_future = record.last_attempt.is_none_or(|last| last > now);
     has_lost_its_shard
         || is_from_the_future

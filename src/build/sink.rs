@@ -1,4 +1,4 @@
-//! Takes a source's triples into one shard, or under `split` into one for each host or graph.
+//! Collects a source's triples into one shard, or with `split` into one for each host or graph.
 
 use std::collections::HashMap;
 
@@ -11,21 +11,24 @@ use crate::progress::{self, Progress};
 use crate::shard::{ShardBuilder, ShardSettings};
 
 const MAX_PARTS: usize = 10_000;
-/// For statements with no graph, or no host.
-const REST: &str = "default";
+/// The name of the part that takes the statements with no graph, or no host.
+const DEFAULT_PART: &str = "default";
 
-pub(super) struct Sink<'a> {
+/// Hands each parsed triple to the builder of the shard that it belongs in.
+pub(super) struct ShardSink<'a> {
     split: Option<Split>,
     settings: &'a ShardSettings,
     progress: &'a dyn Progress,
-    /// Each with what it adds to the source's name.
+    /// Each part's builder, with the suffix that the part adds to the source's name.
     pub parts: Vec<(String, ShardBuilder)>,
-    places: HashMap<String, usize>,
+    /// The index in `parts` for each host or graph seen so far.
+    part_indexes: HashMap<String, usize>,
+    /// The named graph that the parser is in.
     graph: Option<String>,
     triples: u64,
 }
 
-impl<'a> Sink<'a> {
+impl<'a> ShardSink<'a> {
     pub(super) fn new(
         split: Option<Split>,
         settings: &'a ShardSettings,
@@ -41,13 +44,14 @@ impl<'a> Sink<'a> {
             settings,
             progress,
             parts,
-            places: HashMap::new(),
+            part_indexes: HashMap::new(),
             graph: None,
             triples: 0,
         }
     }
 
-    fn place_of(&mut self, split: Split, triple: TripleRef<'_>) -> Result<usize> {
+    /// The index of the part that `triple` belongs in. The part is created if it is new.
+    fn part_index(&mut self, split: Split, triple: TripleRef<'_>) -> Result<usize> {
         let subject = match triple.subject {
             NamedOrBlankNodeRef::NamedNode(iri) => Some(iri.as_str()),
             NamedOrBlankNodeRef::BlankNode(_) => None,
@@ -60,36 +64,37 @@ impl<'a> Sink<'a> {
                 .and_then(host)
                 .or_else(|| host(subject?)),
         };
-        let key = key.unwrap_or(REST);
-        if let Some(&place) = self.places.get(key) {
-            return Ok(place);
+        let key = key.unwrap_or(DEFAULT_PART);
+        if let Some(&index) = self.part_indexes.get(key) {
+            return Ok(index);
         }
-        let spelled = if split == Split::Host {
+        let normalised = if split == Split::Host {
             key.to_lowercase()
         } else {
             key.to_owned()
         };
-        // A comma would part the name in --sources. Graphs that differ in its escape alone share a part.
-        let suffix = format!("/{}", spelled.replace(',', "%2C"));
-        let place = self
+        // A comma separates names in --sources, so it is escaped. Two graphs whose IRIs differ only
+        // in `,` and `%2C` therefore share a part.
+        let suffix = format!("/{}", normalised.replace(',', "%2C"));
+        let index = self
             .parts
             .iter()
             .position(|part| part.0 == suffix)
             .unwrap_or(self.parts.len());
-        if place == MAX_PARTS {
+        if index == MAX_PARTS {
             return Err(Error::input(format_args!(
                 "`split` would make more than {MAX_PARTS} sources; split by host, or not at all"
             )));
         }
-        self.places.insert(key.to_owned(), place);
-        if place == self.parts.len() {
+        self.part_indexes.insert(key.to_owned(), index);
+        if index == self.parts.len() {
             self.parts.push((suffix, ShardBuilder::new(self.settings)));
         }
-        Ok(place)
+        Ok(index)
     }
 }
 
-/// With its port, unless that is the scheme's own.
+/// The host of an IRI, with its port unless that is the scheme's default.
 fn host(iri: &str) -> Option<&str> {
     let (scheme, rest) = iri.split_once("://")?;
     let host = rest.split(['/', '?', '#']).next()?.rsplit('@').next()?;
@@ -101,7 +106,7 @@ fn host(iri: &str) -> Option<&str> {
     Some(host.strip_suffix(usual_port).unwrap_or(host)).filter(|host| !host.is_empty())
 }
 
-impl TripleSink for Sink<'_> {
+impl TripleSink for ShardSink<'_> {
     fn start_file(&mut self) {
         self.graph = None;
         self.parts
@@ -118,9 +123,9 @@ impl TripleSink for Sink<'_> {
         if self.triples.is_multiple_of(1 << 14) {
             progress::go_on(self.progress)?;
         }
-        let place = self
+        let index = self
             .split
-            .map_or(Ok(0), |split| self.place_of(split, triple))?;
-        self.parts[place].1.triple(triple)
+            .map_or(Ok(0), |split| self.part_index(split, triple))?;
+        self.parts[index].1.triple(triple)
     }
 }

@@ -86,7 +86,7 @@ pub fn watch(
         }
         // Each source's failures are counted in the manifest. A build that wrote no manifest
         // is counted here instead, so that the waits still grow.
-        if outcome.is_ok_and(|report| report.is_recorded) {
+        if outcome.is_ok_and(|report| report.has_manifest) {
             failures = 0;
         } else {
             failures += 1;

@@ -1,4 +1,4 @@
-//! How far is a build? One progress bar for each stage, on standard error.
+//! Shows the progress of a build on standard error, with one bar for each stage.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,7 +10,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use super::show::units;
 use crate::{Progress, Stage};
 
-/// Often enough that the clock moves while one large source is being parsed.
+/// The bars are redrawn this often, so that their clocks move while one large source is parsed.
 const REDRAW_EVERY: Duration = Duration::from_millis(200);
 
 /// The bars of one build. Dropping them clears them from the screen.

@@ -1,4 +1,5 @@
-//! How does a build learn of SIGINT or SIGTERM? The first asks it to stop, and a second ends it.
+//! Stops a build at SIGINT or SIGTERM. The first signal asks it to stop, and a second ends the
+//! process.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,6 +18,7 @@ pub(super) struct UntilSignal {
 }
 
 impl UntilSignal {
+    /// Installs the signal handlers.
     pub fn new(bars: Option<Bars>) -> Result<Self, Failure> {
         let signalled = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
@@ -27,6 +29,7 @@ impl UntilSignal {
         Ok(Self { bars, signalled })
     }
 
+    /// Asks the build to stop, as a signal would.
     pub fn stop(&self) {
         self.signalled.store(true, Ordering::Relaxed);
     }

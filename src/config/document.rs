@@ -1,7 +1,7 @@
-//! What value does a TOML file give a key, and on which line?
+//! Reads values from a TOML file, and remembers the line of each for error messages.
 //!
 //! Values are read from the parser's own tree rather than through serde, so that each keeps its
-//! place in the file and each error can speak of keys and examples instead of Rust types. No error
+//! position in the file and each error can speak of keys and examples instead of Rust types. No error
 //! quotes a line of the file, which may hold a password.
 
 use std::fmt::Display;
@@ -25,6 +25,7 @@ impl<'a> Document<'a> {
         Self { path, text }
     }
 
+    /// Parses the text. A syntax error comes with a guess at its remedy.
     pub(super) fn parse(self) -> Result<Spanned<DeValue<'a>>> {
         let table = DeTable::parse(self.text).map_err(|cause| {
             let offset = cause.span().map_or(0, |span| span.start);
@@ -47,6 +48,7 @@ impl<'a> Document<'a> {
         Ok(Spanned::new(span, DeValue::Table(table.into_inner())))
     }
 
+    /// The top-level table of `contents`, which [`Self::parse`] returned.
     pub(super) fn root(self, contents: &'a Spanned<DeValue<'a>>) -> Value<'a> {
         Value {
             document: self,
@@ -77,7 +79,7 @@ impl<'a> Value<'a> {
         self.document.error_at(self.value.span().start, message)
     }
 
-    /// `expected` completes "the key must be …".
+    /// The error for a value of the wrong kind. `expected` completes "the key must be …".
     pub(super) fn must_be(self, expected: &str) -> Error {
         self.error(format!("`{}` must be {expected}", self.key))
     }
@@ -86,7 +88,7 @@ impl<'a> Value<'a> {
         self.value.get_ref().as_str()
     }
 
-    pub(super) fn as_switch(self) -> Result<bool> {
+    pub(super) fn as_bool(self) -> Result<bool> {
         self.value
             .get_ref()
             .as_bool()
@@ -98,6 +100,8 @@ impl<'a> Value<'a> {
         u64::from_str_radix(integer.as_str(), integer.radix()).ok()
     }
 
+    /// The entries of a table whose keys are the user's to choose. An error in one of them names
+    /// the table's own key.
     pub(super) fn as_entries(self) -> Option<Vec<(&'a str, Self)>> {
         let entries = self.value.get_ref().as_table()?.iter();
         Some(
@@ -123,7 +127,7 @@ impl<'a> Value<'a> {
             .min_by_key(|key| key.span().start);
         let Some(key) = first_unknown else {
             return Ok(Table {
-                whole: self,
+                value: self,
                 entries,
             });
         };
@@ -138,24 +142,25 @@ impl<'a> Value<'a> {
 
 /// A table whose keys are all known.
 pub(super) struct Table<'a> {
-    whole: Value<'a>,
+    value: Value<'a>,
     entries: &'a DeTable<'a>,
 }
 
 impl<'a> Table<'a> {
     pub(super) fn get(&self, key: &'a str) -> Option<Value<'a>> {
         Some(Value {
-            document: self.whole.document,
+            document: self.value.document,
             key,
             value: self.entries.get(key)?,
         })
     }
 
     pub(super) fn error(&self, message: impl Display) -> Error {
-        self.whole.error(message)
+        self.value.error(message)
     }
 }
 
+/// The number of the line, counted from 1, that holds the byte at `offset`.
 fn line_at(text: &[u8], offset: usize) -> usize {
     1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count()
 }

@@ -1,4 +1,5 @@
-//! Which headers go with a source's requests? Their secrets come from the environment.
+//! The HTTP headers that are sent with a source's requests. Their secrets come from the
+//! environment.
 
 use std::env;
 
@@ -10,7 +11,8 @@ use crate::error::{Error, Result};
 
 const EXPECTED: &str = r#"a table such as { Authorization = "Bearer ${TOKEN}" }, where TOKEN is an environment variable"#;
 
-/// Names, and values in which `${NAME}` stands for an environment variable.
+/// Header names with templates of their values, in which `${NAME}` stands for an environment
+/// variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Headers(Vec<(String, String)>);
 
@@ -34,11 +36,12 @@ impl Headers {
             .map(Self)
     }
 
-    pub(super) fn are_all_secret(&self) -> bool {
+    /// Whether every value names an environment variable.
+    pub(super) fn all_use_variables(&self) -> bool {
         self.0.iter().all(|(_, template)| template.contains("${"))
     }
 
-    /// No error shows a value.
+    /// Fills in the environment variables. No error shows a header's value, which may be a secret.
     pub(crate) fn resolve(&self) -> Result<HeaderMap> {
         let mut headers = HeaderMap::new();
         for (name, template) in &self.0 {

@@ -1,4 +1,4 @@
-//! Where is a dump: on a server, or on this machine?
+//! The location of a dump: a URL, or a path on this machine.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -27,7 +27,7 @@ impl Location {
             path,
         };
         let Some(scheme) = scheme_of(text) else {
-            // Backslashes are those of Windows, unless a file really has them in its name.
+            // Backslashes are read as Windows path separators, unless a file has them in its name.
             let path = if folder.join(text).exists() {
                 text.to_owned()
             } else {
@@ -66,17 +66,18 @@ impl Address {
     /// What is shown for a query, which may hold a token.
     pub(crate) const HIDDEN_QUERY: &str = "?…";
 
-    /// The whole URL, for the request alone.
+    /// The whole URL, which must only be used to send a request and never be shown.
     pub(crate) fn with_credentials(&self) -> &Url {
         &self.0
     }
 
-    /// The URL that identifies the document, whoever asks for it.
+    /// The URL without user and password. It identifies the document, whoever asks for it.
     pub(crate) fn without_user(&self) -> String {
-        self.host_until(Position::AfterQuery)
+        self.without_user_up_to(Position::AfterQuery)
     }
 
-    /// For others to query: of the parameters, only those that name graphs stay.
+    /// The URL as others may use it in a SPARQL `SERVICE` clause. Only the parameters that name
+    /// graphs are kept, since any other may be a token.
     pub(crate) fn as_service(&self) -> String {
         let graphs = self
             .0
@@ -86,10 +87,13 @@ impl Address {
             .extend_pairs(graphs)
             .finish();
         let mark = if query.is_empty() { "" } else { "?" };
-        format!("{}{mark}{query}", self.host_until(Position::AfterPath))
+        format!(
+            "{}{mark}{query}",
+            self.without_user_up_to(Position::AfterPath)
+        )
     }
 
-    /// With more parts added to its path.
+    /// This address with more segments added to its path.
     pub(crate) fn join(&self, parts: &[&str]) -> Self {
         let mut url = self.0.clone();
         if let Ok(mut path) = url.path_segments_mut() {
@@ -98,7 +102,8 @@ impl Address {
         Self(url)
     }
 
-    fn host_until(&self, end: Position) -> String {
+    /// The URL up to `end`, without user and password.
+    fn without_user_up_to(&self, end: Position) -> String {
         format!(
             "{}://{}",
             self.0.scheme(),
@@ -114,7 +119,11 @@ impl fmt::Display for Address {
         } else {
             ""
         };
-        write!(formatter, "{}{query}", self.host_until(Position::AfterPath))
+        write!(
+            formatter,
+            "{}{query}",
+            self.without_user_up_to(Position::AfterPath)
+        )
     }
 }
 

@@ -1,6 +1,6 @@
-//! Which sources does the user want indexed, and under which settings?
+//! Reads `sources.toml`: the sources to index, and the settings to index them with.
 //!
-//! Reads `sources.toml`. Every mistake in it is reported with the file, the line and a remedy.
+//! Every mistake in the file is reported with the file's name, the line and a remedy.
 
 mod document;
 mod headers;
@@ -29,7 +29,7 @@ pub(crate) use source::{NODE_PROTOCOL, Source};
 pub(crate) struct Config {
     pub(crate) graph: GraphSettings,
     pub(crate) index: IndexSettings,
-    /// Sorted by the bytes of their names, which are distinct.
+    /// The sources, sorted by the bytes of their names, which are distinct.
     pub(crate) sources: Vec<Source>,
 }
 
@@ -77,7 +77,7 @@ pub(crate) fn default_index(config_path: &Path) -> PathBuf {
     folder_of(config_path).join(".keyroute")
 }
 
-/// The known word that `word` is most likely a slip for, if any is close enough.
+/// The known word that `word` is most likely a typo of, if any is close enough.
 pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let length = word.chars().count();
@@ -99,6 +99,7 @@ fn folder_of(config_path: &Path) -> &Path {
     config_path.parent().unwrap_or(Path::new(""))
 }
 
+/// The error for a configuration file that cannot be read, with a remedy for the usual causes.
 fn unreadable(path: &Path, cause: &io::Error) -> Error {
     let shown = path.display();
     match cause.kind() {

@@ -1,11 +1,12 @@
-//! How is a source's dump to be read, where its content does not say?
+//! A source's parse options: `format`, `base`, `strict` and `split`.
 
 use serde::Serialize;
 
 use super::document::{Table, Value};
 use crate::error::Result;
 
-/// The settings of a source that decide which triples its files give.
+/// The settings of a source that decide which triples its files give. Their JSON is part of a
+/// dump's digest, so renaming a field makes every source be parsed again.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct Reading {
     /// The syntax of every file, instead of recognising it.
@@ -17,6 +18,7 @@ pub(crate) struct Reading {
     pub(crate) split: Option<Split>,
 }
 
+/// An RDF syntax.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum Format {
     NTriples,
@@ -27,7 +29,8 @@ pub(crate) enum Format {
     JsonLd,
 }
 
-/// What makes many sources of one dump.
+/// How one dump is divided into several sources: by the host of a statement's graph or subject, or
+/// by its graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum Split {
     Host,
@@ -41,7 +44,7 @@ impl Reading {
             base: table.get("base").map(read_base).transpose()?,
             strict: table
                 .get("strict")
-                .map(Value::as_switch)
+                .map(Value::as_bool)
                 .transpose()?
                 .unwrap_or(false),
             split: table.get("split").map(read_split).transpose()?,

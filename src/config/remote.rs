@@ -1,4 +1,4 @@
-//! Where else than in its dump does a source live?
+//! The settings that connect a source to a server: `node`, `sparql` and `live`.
 
 use serde::{Deserialize, Serialize};
 use url::Url;
@@ -7,22 +7,24 @@ use super::document::{Table, Value};
 use super::{Address, Headers};
 use crate::error::Result;
 
-/// Kept in the index, as a query needs no configuration. So it holds no secret.
+/// The servers of a source. They are stored in the index, because a query reads no configuration,
+/// and so they must hold no secret.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Remote {
     /// A `keyroute serve` that runs the source's searches.
     pub(crate) node: Option<Address>,
+    /// The source's SPARQL endpoint.
     pub(crate) sparql: Option<Address>,
     /// Whether searches read from `sparql`.
     pub(crate) live: bool,
-    /// For whichever of the two is searched.
+    /// The headers that a search sends to the node or the live endpoint.
     pub(crate) headers: Headers,
 }
 
 impl Remote {
     pub(super) fn read(table: &Table<'_>, headers: &Headers) -> Result<Self> {
         let address = |key| table.get(key).map(read_address).transpose();
-        let live = table.get("live").map(Value::as_switch).transpose()?;
+        let live = table.get("live").map(Value::as_bool).transpose()?;
         let mut remote = Self {
             node: address("node")?,
             sparql: address("sparql")?,
@@ -38,7 +40,7 @@ impl Remote {
                     table.error("a source with `node` or `live` is searched whole; remove `split`")
                 );
             }
-            if !headers.are_all_secret() {
+            if !headers.all_use_variables() {
                 return Err(table.error(
                     "the index keeps the headers of a source with `node` or `live`; \
                      take each value from the environment, as in \"Bearer ${TOKEN}\"",

@@ -1,4 +1,4 @@
-//! Which settings shape the graph and the index, and what are their defaults?
+//! The `[graph]` and `[index]` tables of `sources.toml`, and their defaults.
 
 use bytesize::ByteSize;
 use serde::{Deserialize, Serialize};
@@ -8,10 +8,11 @@ use crate::error::Result;
 
 const DEFAULT_D_MAX: u8 = 4;
 const DEFAULT_ALPHA: u8 = 3;
-/// For both `d_max` and `alpha`.
+/// The largest value of `d_max`, and of `alpha`.
 const MAX_LINKS: u8 = 8;
 
-// Without these two lists, every node of a source lies two links from every other.
+// Almost every node of a source links to its scheme, its licence or a vocabulary term. Without
+// these two lists, any two nodes would be only two links apart.
 const DEFAULT_IGNORE_LINKS: &[&str] = &[
     "http://www.w3.org/2004/02/skos/core#inScheme",
     "http://www.w3.org/2000/01/rdf-schema#isDefinedBy",
@@ -45,9 +46,9 @@ pub(crate) struct GraphSettings {
     pub(crate) alpha: u8,
     /// Whether `http` and `https`, a trailing slash and `#this` name one node.
     pub(crate) loose_identity: bool,
-    /// Predicates that make no link.
+    /// Predicates whose triples are not links.
     pub(crate) ignore_links: Vec<String>,
-    /// Prefixes of the IRIs that are no nodes.
+    /// Prefixes of the IRIs that are not nodes.
     pub(crate) ignore_nodes: Vec<String>,
     /// Predicates whose literals are names.
     pub(crate) name_predicates: Vec<String>,
@@ -96,7 +97,7 @@ impl GraphSettings {
             alpha: alpha.unwrap_or(defaults.alpha),
             loose_identity: table
                 .get("loose_identity")
-                .map(Value::as_switch)
+                .map(Value::as_bool)
                 .transpose()?
                 .unwrap_or(false),
             ignore_links: read_iris(&table, "ignore_links", defaults.ignore_links)?,
@@ -107,14 +108,16 @@ impl GraphSettings {
     }
 }
 
-fn read_links(value: Value<'_>, least: u8) -> Result<u8> {
+/// Reads a number of links from `min` to [`MAX_LINKS`].
+fn read_links(value: Value<'_>, min: u8) -> Result<u8> {
     value
         .as_unsigned()
         .and_then(|links| u8::try_from(links).ok())
-        .filter(|links| (least..=MAX_LINKS).contains(links))
-        .ok_or_else(|| value.must_be(&format!("a whole number from {least} to {MAX_LINKS}")))
+        .filter(|links| (min..=MAX_LINKS).contains(links))
+        .ok_or_else(|| value.must_be(&format!("a whole number from {min} to {MAX_LINKS}")))
 }
 
+/// Reads the list of IRIs or IRI prefixes under `key`, or returns `default` if there is none.
 fn read_iris<'a>(table: &Table<'a>, key: &'a str, default: Vec<String>) -> Result<Vec<String>> {
     const EXPECTED: &str = r#"a list of full IRIs, such as ["http://example.org/ns#"]"#;
     let Some(value) = table.get(key) else {
@@ -167,7 +170,7 @@ pub(crate) enum PairBudget {
     None,
     /// Every pair is stored.
     All,
-    /// At most so many bytes.
+    /// At most this many bytes are stored.
     Bytes(u64),
 }
 

@@ -1,4 +1,4 @@
-//! What is each source called, and which dumps make it up?
+//! Reads the `[[source]]` tables: the name of each source, and where its data comes from.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -14,14 +14,15 @@ pub(crate) const NODE_PROTOCOL: &str = "v1";
 /// One `[[source]]` table.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Source {
-    /// Not empty, and free of commas and control characters.
+    /// The name, which is not empty and has no commas or control characters.
     pub(crate) name: String,
-    /// A node's export counts as one. Without any, the source is crawled from its endpoint.
+    /// The locations of its dumps. For a source with `node` and no `dump`, this is the node's
+    /// export. If there are none, the source is crawled from its endpoint.
     pub(crate) dumps: Vec<Location>,
     /// How long after a fetch it is due again.
     pub(crate) refresh: Option<Duration>,
     pub(crate) reading: Reading,
-    /// For `dumps`, or for the crawl.
+    /// The headers that are sent when the dumps are downloaded or the endpoint is crawled.
     pub(crate) headers: Headers,
     pub(crate) remote: Remote,
 }
@@ -52,7 +53,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
         let remote = Remote::read(&table, &headers)?;
         let dumps = match (table.get("dump"), &remote.node) {
             (Some(dump), node) => {
-                // They are the node's, and no business of the server that has the dump.
+                // The headers are meant for the node, so the dump's server must not get them.
                 if node.is_some() {
                     headers = Headers::default();
                 }

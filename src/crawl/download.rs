@@ -1,4 +1,7 @@
-//! How does the body behind a URL get into a file, whole or not at all, and only if it is new?
+//! Downloads a URL into a temporary file, completely or not at all.
+//!
+//! A file that has not changed since the last build is not downloaded, and a download that breaks
+//! off is resumed where the server allows it.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -17,7 +20,7 @@ use tokio::sync::Semaphore;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::dump::{Content, DumpFile, base_iri};
-use super::http::{Clients, Fault, Timeouts};
+use super::http::{Clients, FailedAttempt, Timeouts};
 use super::stamp::{Stamp, Stamps, Version, stamp_key};
 use crate::config::Address;
 use crate::error::{Error, ErrorKind, IoContext, Result};
@@ -33,30 +36,35 @@ pub(super) struct Downloader<'a> {
     clients: Clients,
     scratch: &'a Path,
     progress: &'a dyn Progress,
+    /// Limits the downloads that run at once.
     slots: Semaphore,
+    /// Limits the downloads that run at once from each host.
     host_slots: RefCell<HashMap<String, Rc<Semaphore>>>,
 }
 
 /// What has arrived of one version of a file.
-struct Body {
+struct PartialFile {
     writer: BufWriter<tokio::fs::File>,
     path: TempPath,
     hasher: Xxh3,
     bytes: u64,
-    announced: Option<u64>,
+    /// The length of the whole file, if the server has given it.
+    expected_bytes: Option<u64>,
     etag: Option<String>,
     last_modified: Option<String>,
 }
 
-impl Body {
-    /// What lets the server send only the rest, if the file is still the same. A weak tag will not.
-    fn resumable_by(&self) -> Option<&String> {
+impl PartialFile {
+    /// The value for `If-Range`, which lets the server send only the rest if the file is unchanged.
+    /// HTTP does not allow a weak ETag there.
+    fn resume_validator(&self) -> Option<&String> {
         let strong = self.etag.as_ref().filter(|etag| !etag.starts_with("W/"));
         strong
             .or(self.last_modified.as_ref())
             .filter(|_| self.bytes > 0)
     }
 
+    /// Whether a partial response holds exactly the rest of this version of the file.
     fn is_continued_by(&self, response: &Response) -> bool {
         let range = header(response, CONTENT_RANGE).unwrap_or_default();
         let Some((start, end, whole)) = range.strip_prefix("bytes ").and_then(|range| {
@@ -69,12 +77,13 @@ impl Body {
         };
         let is_same_file = header(response, ETAG).is_none_or(|etag| Some(etag) == self.etag);
         let is_the_rest = start == self.bytes && end.checked_add(1) == Some(whole);
-        self.resumable_by().is_some()
+        self.resume_validator().is_some()
             && is_same_file
             && is_the_rest
-            && self.announced.is_none_or(|all| all == whole)
+            && self.expected_bytes.is_none_or(|all| all == whole)
     }
 
+    /// Discards what has arrived, to take the whole file from `response`.
     async fn start_over(&mut self, response: &Response) -> Result<()> {
         self.writer
             .seek(SeekFrom::Start(0))
@@ -86,7 +95,7 @@ impl Body {
             .await
             .cannot("write", &self.path)?;
         self.hasher.reset();
-        (self.bytes, self.announced) = (0, response.content_length());
+        (self.bytes, self.expected_bytes) = (0, response.content_length());
         (self.etag, self.last_modified) = (header(response, ETAG), header(response, LAST_MODIFIED));
         Ok(())
     }
@@ -96,10 +105,11 @@ fn header(response: &Response, name: HeaderName) -> Option<String> {
     Some(response.headers().get(name)?.to_str().ok()?.to_owned())
 }
 
+/// How one request for a file ended.
 enum Attempt {
-    Whole,
+    Complete,
     NotModified,
-    Failed(Fault),
+    Failed(FailedAttempt),
 }
 
 impl<'a> Downloader<'a> {
@@ -114,7 +124,8 @@ impl<'a> Downloader<'a> {
         }
     }
 
-    /// A file that the server says is as in `stamps` comes back without its content.
+    /// Downloads a file, with retries. If the server says that it is unchanged since its entry in
+    /// `stamps`, it is returned without its content.
     pub(super) async fn download(
         &self,
         address: &Address,
@@ -135,16 +146,16 @@ impl<'a> Downloader<'a> {
                 .entry(host)
                 .or_insert_with(new_slots),
         );
-        // Held through the pauses too, since a host that asks for one means all of our requests.
+        // The slot is held during pauses too, since a host that asks for one wants fewer requests.
         let _host_slot = host_slots.acquire().await;
-        let mut body = self.empty_body()?;
+        let mut body = self.empty_file()?;
         let (mut retries, mut furthest) = (Retries::new(address, None), 0);
         loop {
-            let fault = match (
+            let failure = match (
                 self.attempt((address, headers), stamp, &mut body).await?,
                 stamp,
             ) {
-                (Attempt::Failed(fault), _) => fault,
+                (Attempt::Failed(failure), _) => failure,
                 (Attempt::NotModified, Some(stamp)) => {
                     return Ok(DumpFile::unchanged(address.to_string(), base, stamp));
                 }
@@ -154,14 +165,14 @@ impl<'a> Downloader<'a> {
                 furthest = body.bytes;
                 retries.note_progress();
             }
-            let Some(pause) = retries.next_pause(&fault.problem, fault.retry_after) else {
+            let Some(pause) = retries.next_pause(&failure.problem, failure.min_pause) else {
                 let tries = match retries.attempts() {
                     1 => String::new(),
                     attempts => format!(" in {attempts} tries"),
                 };
                 return Err(Error::new(
                     ErrorKind::Io,
-                    format!("cannot download {address}{tries}: {}", fault.problem),
+                    format!("cannot download {address}{tries}: {}", failure.problem),
                 ));
             };
             tokio::time::sleep(pause).await;
@@ -180,29 +191,30 @@ impl<'a> Downloader<'a> {
         })
     }
 
-    fn empty_body(&self) -> Result<Body> {
+    fn empty_file(&self) -> Result<PartialFile> {
         let file = tempfile::Builder::new()
             .prefix("download-")
             .tempfile_in(self.scratch);
         let (file, path) = file.cannot("write in", self.scratch)?.into_parts();
         let writer = BufWriter::with_capacity(WRITE_SIZE, tokio::fs::File::from_std(file));
-        Ok(Body {
+        Ok(PartialFile {
             writer,
             path,
             hasher: Xxh3::new(),
             bytes: 0,
-            announced: None,
+            expected_bytes: None,
             etag: None,
             last_modified: None,
         })
     }
 
-    /// An error is one of this machine's.
+    /// Makes one request, and writes what arrives to `body`. A failure of the server or the network
+    /// is an [`Attempt::Failed`], and an error means that the file could not be written.
     async fn attempt(
         &self,
         target: (&Address, &HeaderMap),
         stamp: Option<&Stamp>,
-        body: &mut Body,
+        body: &mut PartialFile,
     ) -> Result<Attempt> {
         let _slot = self.slots.acquire().await;
         let mut response = match self
@@ -211,7 +223,7 @@ impl<'a> Downloader<'a> {
             .await
         {
             Ok(response) => response,
-            Err(fault) => return Ok(Attempt::Failed(fault)),
+            Err(failure) => return Ok(Attempt::Failed(failure)),
         };
         match response.status() {
             StatusCode::OK => body.start_over(&response).await?,
@@ -219,19 +231,19 @@ impl<'a> Downloader<'a> {
                 return Ok(Attempt::NotModified);
             }
             StatusCode::PARTIAL_CONTENT if body.is_continued_by(&response) => {
-                body.announced = body.announced.or(response
+                body.expected_bytes = body.expected_bytes.or(response
                     .content_length()
                     .map(|rest| body.bytes.saturating_add(rest)));
             }
             StatusCode::PARTIAL_CONTENT | StatusCode::RANGE_NOT_SATISFIABLE
-                if body.resumable_by().is_some() =>
+                if body.resume_validator().is_some() =>
             {
                 (body.etag, body.last_modified) = (None, None);
-                return Ok(Attempt::Failed(Fault::passing(
+                return Ok(Attempt::Failed(FailedAttempt::transient(
                     "it broke off, and could not be resumed; try again".into(),
                 )));
             }
-            _ => return Ok(Attempt::Failed(Fault::of_status(&response))),
+            _ => return Ok(Attempt::Failed(FailedAttempt::from_status(&response))),
         }
         // A body that ends before its Content-Length or its last chunk is an error from `chunk`.
         let cause = loop {
@@ -245,25 +257,30 @@ impl<'a> Downloader<'a> {
                     body.bytes += chunk.len() as u64;
                     self.progress.downloaded(chunk.len() as u64);
                 }
-                Ok(None) if body.announced.is_none_or(|all| all == body.bytes) => {
-                    return Ok(Attempt::Whole);
+                Ok(None) if body.expected_bytes.is_none_or(|all| all == body.bytes) => {
+                    return Ok(Attempt::Complete);
                 }
                 Ok(None) => break "the server ended it".to_owned(),
                 Err(cause) => break self.clients.describe(&cause),
             }
         };
         let whole = body
-            .announced
+            .expected_bytes
             .map_or_else(String::new, |length| format!(" of {length}"));
-        Ok(Attempt::Failed(Fault::passing(format!(
+        Ok(Attempt::Failed(FailedAttempt::transient(format!(
             "it broke off after {}{whole} bytes ({cause}); try again",
             body.bytes
         ))))
     }
 }
 
-fn conditional(request: RequestBuilder, stamp: Option<&Stamp>, body: &Body) -> RequestBuilder {
-    if let Some(validator) = body.resumable_by() {
+/// Asks for only the rest of a download that broke off, or for the file only if it has changed.
+fn conditional(
+    request: RequestBuilder,
+    stamp: Option<&Stamp>,
+    body: &PartialFile,
+) -> RequestBuilder {
+    if let Some(validator) = body.resume_validator() {
         return request
             .header(RANGE, format!("bytes={}-", body.bytes))
             .header(IF_RANGE, validator);

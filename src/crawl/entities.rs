@@ -1,4 +1,4 @@
-//! Which entities does an XML document declare, and how much text do they add?
+//! Tracks the entities that an XML document declares, and how much text they add.
 //!
 //! Entities defined through one another, or used often enough, can turn a few lines into more text
 //! than memory holds. External ones are never fetched.
@@ -16,7 +16,8 @@ const MAX_ENTITIES: usize = 10_000;
 pub(super) struct Entities(HashMap<Vec<u8>, usize>);
 
 impl Entities {
-    /// Takes what follows `<!DOCTYPE`, and gives it back in the one form that the parser reads.
+    /// Records the entities in the text that follows `<!DOCTYPE`, and returns their declarations in
+    /// the only form that the RDF/XML parser reads.
     pub(super) fn declare(&mut self, mut declarations: &str) -> io::Result<String> {
         let mut normal = "RDF [".to_owned();
         while let Some((_, rest)) = declarations.split_once("<!") {
@@ -49,6 +50,7 @@ impl Entities {
         Ok(normal + "]")
     }
 
+    /// How many bytes the entity references in `text` expand to.
     pub(super) fn added_to(&self, text: &[u8]) -> usize {
         if self.0.is_empty() {
             return 0;
@@ -64,7 +66,8 @@ impl Entities {
     }
 }
 
-/// The name, the value and what follows. `text` begins after `<!`.
+/// Parses an entity declaration, given the text after its `<!`. It returns the name, the value and
+/// the text that follows.
 fn internal_entity(text: &str) -> Option<(&str, &str, &str)> {
     let (name, rest) = text
         .strip_prefix("ENTITY")?

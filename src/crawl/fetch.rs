@@ -1,4 +1,5 @@
-//! How does every source become a dump on this machine, without one waiting for another?
+//! Turns each source into a dump on this machine, by finding its files, downloading them, or
+//! crawling its endpoint. Sources are fetched concurrently, so that a slow one delays no other.
 
 use std::path::Path;
 use std::pin::pin;
@@ -23,9 +24,10 @@ const CONCURRENT_CRAWLS: usize = 4;
 
 /// Finds or downloads the files of `sources`, and blocks until all are done.
 ///
-/// `deliver` is called once per source, with its position, as soon as it is ready or has failed.
-/// Downloads stand still while it runs. They are kept in `scratch`, which is made if need be.
-/// An error here, rather than to `deliver`, means that no download could begin.
+/// `deliver` is called once for each source, with its position, as soon as it is ready or has
+/// failed. It should return quickly, because downloads pause while it runs. They are kept in
+/// `scratch`, which is created if need be. An error that is returned, and not given to `deliver`,
+/// means that no download could begin.
 pub(crate) fn fetch_all(
     sources: &[&Source],
     known: &Known,
@@ -43,6 +45,7 @@ pub(crate) fn fetch_all(
     )
 }
 
+/// Does what [`fetch_all`] does, with timeouts that a test can shorten.
 pub(super) fn fetch_all_within(
     timeouts: Timeouts,
     sources: &[&Source],
@@ -58,7 +61,7 @@ pub(super) fn fetch_all_within(
     };
 
     // Local sources go first, so that there is something to parse while the others download.
-    let (mut waiting, mut endpoints) = (Vec::new(), Vec::new());
+    let (mut to_download, mut endpoints) = (Vec::new(), Vec::new());
     for (position, source) in sources.iter().enumerate() {
         if let (Some(address), []) = (&source.remote.sparql, &source.dumps[..]) {
             endpoints.push((position, address));
@@ -66,13 +69,13 @@ pub(super) fn fetch_all_within(
         }
         match find_local_files(source, &known.stamps) {
             Ok((dump, addresses)) if !addresses.is_empty() => {
-                waiting.push((position, dump, addresses));
+                to_download.push((position, dump, addresses));
             }
             found => deliver(position, found.map(|(dump, _)| dump)),
         }
     }
 
-    if !waiting.is_empty() || !endpoints.is_empty() {
+    if !to_download.is_empty() || !endpoints.is_empty() {
         fs::create_dir_all(scratch).cannot("create", scratch)?;
     }
     let (crawlers, endpoints) = (
@@ -90,12 +93,12 @@ pub(super) fn fetch_all_within(
     };
     thread::scope(|scope| {
         (0..crawlers).for_each(|_| drop(scope.spawn(crawl)));
-        if waiting.is_empty() {
+        if to_download.is_empty() {
             return Ok(());
         }
         on_own_thread(|| {
             let downloader = &Downloader::new(timeouts, scratch, progress);
-            let downloads = waiting
+            let downloads = to_download
                 .into_iter()
                 .map(|(position, dump, addresses)| async move {
                     deliver(
@@ -122,7 +125,7 @@ pub(super) fn fetch_all_within(
     Ok(())
 }
 
-/// The part of a source that is here already, and the addresses of the rest.
+/// Returns a dump of the source's local files, and the addresses of those to download.
 fn find_local_files<'a>(source: &'a Source, stamps: &Stamps) -> Result<(Dump, Vec<&'a Address>)> {
     let mut finder = Finder::default();
     let mut addresses = Vec::new();
@@ -144,6 +147,7 @@ fn find_local_files<'a>(source: &'a Source, stamps: &Stamps) -> Result<(Dump, Ve
     Ok((dump, addresses))
 }
 
+/// Downloads `addresses`, and adds the files to `dump`.
 async fn add_downloads(
     mut dump: Dump,
     addresses: &[&Address],
@@ -157,7 +161,8 @@ async fn add_downloads(
         .map(|address| downloader.download(address, &headers, &known.stamps));
     let first = dump.files.len();
     dump.files.extend(try_join_all(downloads).await?);
-    // No copies are kept, so to parse a source at all, its unchanged files are needed too.
+    // Downloads are not kept between builds. So if the source has to be parsed again, the files
+    // that the server reported as unchanged must be downloaded after all.
     if !dump
         .known_digest()
         .is_some_and(|digest| known.dumps.contains(&digest))

@@ -1,8 +1,9 @@
-//! Which triples does a SPARQL endpoint hold? They are written to a dump, all of them or none.
+//! Crawls a SPARQL endpoint into a dump of N-Triples.
 //!
-//! Subjects are listed in order, each page after the last one seen, since endpoints refuse sorted
-//! offsets and unsorted ones are unstable. The label of a blank node lasts for one response, so it
-//! is fetched together with the IRI that it hangs from. In the end the endpoint's count must agree.
+//! Subjects are listed in order, and each page starts after the last subject seen. `OFFSET` is not
+//! used, since endpoints refuse large sorted offsets and unsorted ones are unstable. The label of a
+//! blank node is valid for one response only, so a blank node is fetched together with the IRI that
+//! leads to it. At the end, the number of triples must agree with the endpoint's own count.
 
 use std::collections::HashMap;
 use std::io::{BufWriter, Write};
@@ -21,9 +22,10 @@ use crate::remote::{Endpoint, Row, among};
 
 const SUBJECTS_PER_PAGE: usize = 10_000;
 const SUBJECTS_PER_QUERY: usize = 500;
-/// How many blank nodes in a row are followed, at each attempt.
-const DEPTHS: [usize; 4] = [1, 3, 8, 16];
+/// The lengths of the chains of blank nodes that successive queries follow.
+const BLANK_DEPTHS: [usize; 4] = [1, 3, 8, 16];
 
+/// Writes the triples of the endpoint at `address` to a file in `scratch`.
 pub(super) fn harvest(
     address: &Address,
     source: &Source,
@@ -35,68 +37,69 @@ pub(super) fn harvest(
     let plain = endpoint.count(&format!("{any} FILTER(isIRI(?s) && !isBlank(?o))"))?;
     let with_blanks = endpoint.count(&format!("{any} FILTER(isBlank(?s) || isBlank(?o))"))?;
     let file = NamedTempFile::with_prefix_in("crawl-", scratch).cannot("write in", scratch)?;
-    let mut harvest = Harvest {
+    let mut crawler = Crawler {
         endpoint,
         writer: Writer {
             output: BufWriter::new(file),
             scratch,
             progress,
-            tally: Tally::default(),
+            counts: Counts::default(),
         },
     };
 
     let mut last = String::new();
-    while let page = harvest.subjects_after(&last)?
+    while let page = crawler.subjects_after(&last)?
         && let Some(next) = page.last()
     {
-        if harvest.writer.tally.plain > plain || *next == last {
+        // An endpoint that ignores the paging would otherwise be crawled for ever.
+        if crawler.writer.counts.plain > plain || *next == last {
             break;
         }
-        // One that cannot be written in a query gets a query of its own.
-        let (usual, odd): (Vec<_>, Vec<_>) = page
+        // An invalid IRI cannot be listed in `VALUES`, so each gets a query of its own.
+        let (valid, invalid): (Vec<_>, Vec<_>) = page
             .iter()
             .map(String::as_str)
             .partition(|iri| NamedNode::new(*iri).is_ok());
-        for subjects in usual.chunks(SUBJECTS_PER_QUERY).chain(odd.chunks(1)) {
-            let Harvest { endpoint, writer } = &mut harvest;
+        for subjects in valid.chunks(SUBJECTS_PER_QUERY).chain(invalid.chunks(1)) {
+            let Crawler { endpoint, writer } = &mut crawler;
             endpoint.triples_of(subjects, "FILTER(!isBlank(?o))", &mut |rows| {
-                writer.tally.plain += rows.len() as u64;
+                writer.counts.plain += rows.len() as u64;
                 writer.write(rows)
             })?;
             if with_blanks > 0 {
-                harvest.blank_triples(subjects)?;
+                crawler.blank_triples(subjects)?;
             }
         }
         last.clone_from(next);
     }
-    let Harvest {
+    let Crawler {
         endpoint,
-        writer: Writer { output, tally, .. },
-    } = harvest;
+        writer: Writer { output, counts, .. },
+    } = crawler;
     let file = output
         .into_inner()
         .map_err(|cause| cause.into_error())
         .cannot("write in", scratch)?;
-    if tally.plain != plain {
+    if counts.plain != plain {
         return Err(endpoint.failure(format_args!(
-            "it counts {plain} triples without blank nodes, and gave {}; if it was being changed, try again", tally.plain
+            "it counts {plain} triples without blank nodes, and gave {}; if it was being changed, try again", counts.plain
         )));
     }
-    let unreached = with_blanks.saturating_sub(tally.with_blanks);
+    let unreached = with_blanks.saturating_sub(counts.with_blanks);
     let notes = [
         (
             unreached,
             "triples have blank nodes that could not be reached from an IRI, in 16 links and one response",
         ),
-        (tally.bad, "triples have a term that is not valid"),
+        (counts.bad, "triples have a term that is not valid"),
         (
-            tally.with_blanks.saturating_sub(with_blanks),
+            counts.with_blanks.saturating_sub(with_blanks),
             "triples came twice, as their blank nodes hang from several IRIs",
         ),
     ];
     let mut notes = notes.into_iter().filter(|&(count, _)| count > 0);
     if source.reading.strict
-        && unreached + tally.bad > 0
+        && unreached + counts.bad > 0
         && let Some((count, what)) = notes.next()
     {
         return Err(endpoint.failure(format_args!(
@@ -113,7 +116,7 @@ pub(super) fn harvest(
             digest: None,
         }],
         reading: source.reading.clone(),
-        left_out: unreached + tally.bad,
+        left_out: unreached + counts.bad,
         notes: notes
             .map(|(count, what)| format!("{address}: {count} {what}"))
             .collect(),
@@ -121,29 +124,36 @@ pub(super) fn harvest(
     })
 }
 
+/// What a crawl has received so far.
 #[derive(Default)]
-struct Tally {
+struct Counts {
+    /// Triples without a blank node.
     plain: u64,
+    /// Triples with a blank node.
     with_blanks: u64,
+    /// Triples that were left out for an invalid term.
     bad: u64,
+    /// Blank nodes that have been given a label.
     blank_nodes: u64,
 }
 
-struct Harvest<'a> {
+struct Crawler<'a> {
     endpoint: Endpoint,
     writer: Writer<'a>,
 }
 
+/// Writes rows to the dump as N-Triples.
 struct Writer<'a> {
     output: BufWriter<NamedTempFile>,
     /// The folder of the file.
     scratch: &'a Path,
     progress: &'a dyn Progress,
-    tally: Tally,
+    counts: Counts,
 }
 
-impl Harvest<'_> {
-    /// A page may be cut short by a cap, so only an empty one is the end.
+impl Crawler<'_> {
+    /// The next page of subjects. The endpoint may cut a page short, so only an empty one is the
+    /// end.
     fn subjects_after(&mut self, last: &str) -> Result<Vec<String>> {
         let (any, last) = (
             self.endpoint.triple("?s", "?p", "?o"),
@@ -160,10 +170,11 @@ impl Harvest<'_> {
         Ok(rows.into_iter().filter_map(iri).collect())
     }
 
-    /// Goes deeper for as long as that brings more. What one response cannot hold is left out.
+    /// Fetches the triples of the blank nodes that `subjects` lead to. It follows longer chains
+    /// until every blank object has been described. What one response cannot hold is left out.
     fn blank_triples(&mut self, subjects: &[&str]) -> Result<()> {
         let mut found = Vec::new();
-        for depth in DEPTHS {
+        for depth in BLANK_DEPTHS {
             let pattern = (0..=depth)
                 .map(|depth| self.blanks_at(subjects, depth))
                 .join(" UNION ");
@@ -187,11 +198,12 @@ impl Harvest<'_> {
                 break;
             }
         }
-        self.writer.tally.with_blanks += found.len() as u64;
+        self.writer.counts.with_blanks += found.len() as u64;
         self.writer.write(found)
     }
 
-    /// The triples of the blank nodes that lie so many links from `subjects`, or at 0 the links to the first.
+    /// A pattern for the triples of the blank nodes that lie `depth` links from `subjects`. At
+    /// depth 0 it matches the links from `subjects` to blank nodes.
     fn blanks_at(&self, subjects: &[&str], depth: usize) -> String {
         let node = |step| {
             if step == depth {
@@ -223,7 +235,8 @@ impl Harvest<'_> {
 }
 
 impl Writer<'_> {
-    /// In an order that depends on the data alone, so that an unchanged endpoint gives the same dump.
+    /// Writes the rows of one response, with fresh labels for its blank nodes. They are sorted
+    /// without regard to the old labels, so that an unchanged endpoint gives the same dump.
     fn write(&mut self, mut rows: Vec<Row>) -> Result<()> {
         progress::go_on(self.progress)?;
         let masked = |term: &Option<Term>| {
@@ -236,8 +249,8 @@ impl Writer<'_> {
         let mut relabel = |term| match term {
             Term::BlankNode(blank) => {
                 let fresh = || {
-                    self.tally.blank_nodes += 1;
-                    BlankNode::new_unchecked(format!("n{}", self.tally.blank_nodes))
+                    self.counts.blank_nodes += 1;
+                    BlankNode::new_unchecked(format!("n{}", self.counts.blank_nodes))
                 };
                 labels.entry(blank).or_insert_with(fresh).clone().into()
             }
@@ -251,7 +264,7 @@ impl Writer<'_> {
                 .filter(can_be_written)
             {
                 Some(triple) => lines += &format!("{triple} .\n"),
-                None => self.tally.bad += 1,
+                None => self.counts.bad += 1,
             }
         }
         self.progress.downloaded(lines.len() as u64);
@@ -261,7 +274,8 @@ impl Writer<'_> {
     }
 }
 
-/// A term from a server must not be able to end its line and begin another.
+/// Whether a triple is safe to write as one line. Its terms come unchecked from a server, and must
+/// not be able to end the line and begin another.
 fn can_be_written(triple: &Triple) -> bool {
     let language = match &triple.object {
         Term::Literal(literal) => literal.language().unwrap_or_default(),

@@ -1,4 +1,4 @@
-//! How is a server asked, and how is its failure put into words?
+//! Sends the HTTP requests of downloads, and describes their failures.
 
 use std::cell::OnceCell;
 use std::time::Duration;
@@ -13,7 +13,7 @@ use crate::remote::{self, MAX_REDIRECTS, USER_AGENT, is_loopback, retry};
 const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
     application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
 
-/// How long a server may keep us waiting. A download that keeps moving may take any time.
+/// How long a server may stay silent. A download that keeps moving may take any time.
 #[derive(Clone, Copy)]
 pub(super) struct Timeouts {
     pub(super) connect: Duration,
@@ -30,25 +30,26 @@ impl Default for Timeouts {
 }
 
 /// Why one attempt failed.
-pub(super) struct Fault {
+pub(super) struct FailedAttempt {
     pub(super) problem: String,
-    /// None if another attempt would end the same way, and else the least time to wait for it.
-    pub(super) retry_after: Option<Duration>,
+    /// The least time to wait before another attempt, or `None` if one would fail in the same way.
+    pub(super) min_pause: Option<Duration>,
 }
 
-impl Fault {
-    pub(super) fn passing(problem: String) -> Self {
+impl FailedAttempt {
+    /// A failure that another attempt may avoid.
+    pub(super) fn transient(problem: String) -> Self {
         Self {
             problem,
-            retry_after: Some(Duration::ZERO),
+            min_pause: Some(Duration::ZERO),
         }
     }
 
-    pub(super) fn of_status(response: &Response) -> Self {
+    pub(super) fn from_status(response: &Response) -> Self {
         let status = response.status();
         Self {
             problem: format!("the server answered {status}; {}", remedy(status)),
-            retry_after: retry::min_pause(status, response.headers()),
+            min_pause: retry::min_pause(status, response.headers()),
         }
     }
 }
@@ -56,9 +57,9 @@ impl Fault {
 /// The HTTP clients, each made when first needed.
 pub(super) struct Clients {
     timeouts: Timeouts,
-    /// Goes through the proxy that the environment names, if any.
-    outside: OnceCell<reqwest::Result<Client>>,
-    /// Never does: to a proxy, loopback is the proxy's own machine.
+    /// This client uses the proxy that the environment names, if any.
+    proxied: OnceCell<reqwest::Result<Client>>,
+    /// This client uses no proxy, which would take loopback for the proxy's own machine.
     loopback: OnceCell<reqwest::Result<Client>>,
 }
 
@@ -66,27 +67,28 @@ impl Clients {
     pub(super) fn new(timeouts: Timeouts) -> Self {
         Self {
             timeouts,
-            outside: OnceCell::new(),
+            proxied: OnceCell::new(),
             loopback: OnceCell::new(),
         }
     }
 
-    /// Follows redirects itself, as the client would hand a source's own headers to any server.
+    /// Sends a GET request, to which `adjust` may add headers. Redirects are followed here, because
+    /// the client would hand the source's headers to any server that it is sent to.
     pub(super) async fn get(
         &self,
         (address, headers): (&Address, &HeaderMap),
         adjust: impl Fn(RequestBuilder) -> RequestBuilder,
-    ) -> Result<Response, Fault> {
-        let lasting = |problem| Fault {
+    ) -> Result<Response, FailedAttempt> {
+        let permanent = |problem| FailedAttempt {
             problem,
-            retry_after: None,
+            min_pause: None,
         };
         let first = address.with_credentials();
         let mut url = first.clone();
         for _ in 0..=MAX_REDIRECTS {
             let client = self
                 .client(&url)
-                .map_err(|cause| lasting(self.describe(cause)))?;
+                .map_err(|cause| permanent(self.describe(cause)))?;
             let is_own_server = remote::is_same_server(first, &url);
             if is_own_server {
                 // Neither can fail on a URL that has a host.
@@ -105,7 +107,7 @@ impl Clients {
             };
             let response = adjust(request).send().await.map_err(|cause| {
                 let cause = self.describe(&cause.without_url());
-                Fault::passing(format!(
+                FailedAttempt::transient(format!(
                     "{cause}; check the URL and the network, or try again later"
                 ))
             })?;
@@ -121,12 +123,12 @@ impl Clients {
                 .ok()
                 .filter(|next| matches!(next.scheme(), "http" | "https"));
             url = next.ok_or_else(|| {
-                lasting(
+                permanent(
                     "it redirects to something that is no HTTP address; check the URL".to_owned(),
                 )
             })?;
         }
-        Err(lasting("too many redirects; check the URL".to_owned()))
+        Err(permanent("too many redirects; check the URL".to_owned()))
     }
 
     fn client(&self, url: &Url) -> Result<&Client, &reqwest::Error> {
@@ -157,11 +159,12 @@ impl Clients {
         let client = if is_direct {
             &self.loopback
         } else {
-            &self.outside
+            &self.proxied
         };
         client.get_or_init(build).as_ref()
     }
 
+    /// Says why a request failed, and names the time limit if it was one.
     pub(super) fn describe(&self, error: &reqwest::Error) -> String {
         if error.is_timeout() {
             let (what, limit) = if error.is_connect() {
@@ -175,6 +178,7 @@ impl Clients {
     }
 }
 
+/// What the user can do about a status.
 fn remedy(status: StatusCode) -> &'static str {
     match status.as_u16() {
         401 | 403 => "check that the dump is public, or that the source's `headers` are right",

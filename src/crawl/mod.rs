@@ -1,6 +1,6 @@
-//! Which triples does a source hold?
+//! Fetches sources, and reads their triples.
 //!
-//! [`fetch_all`] turns each source into a [`Dump`], which is files on this machine, and [`parse`]
+//! [`fetch_all`] turns each source into a [`Dump`], a set of files on this machine, and [`parse`]
 //! streams a dump's triples. Packing and syntax are known by content, never by name. A source is
 //! read whole or refused: the only statements left out are those counted in [`Parsed`].
 
@@ -62,7 +62,7 @@ pub(crate) trait TripleSink {
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()>;
 }
 
-/// Only counts the triples.
+/// A sink that only counts the triples.
 #[cfg(any(test, feature = "inner-loops"))]
 pub(crate) struct Count(pub u64);
 
@@ -83,11 +83,12 @@ pub(crate) struct Parsed {
     pub(crate) skipped: u64,
     /// The first few of those statements, of the repairs, and of the files that were passed over.
     pub(crate) warnings: Vec<String>,
-    /// How many more there are.
+    /// How many warnings there were beyond those.
     unreported: u64,
 }
 
 impl Parsed {
+    /// Adds a warning, or only counts it if there are enough already.
     fn warn(&mut self, warning: impl FnOnce() -> String) {
         if self.warnings.len() < WARNINGS_PER_DUMP {
             self.warnings.push(warning());

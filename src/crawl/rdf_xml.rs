@@ -1,4 +1,4 @@
-//! Which triples does a file of RDF/XML hold?
+//! Reads the triples of an RDF/XML file.
 //!
 //! The first syntax error refuses the file, because the parser invents triples when it recovers.
 //! It runs leniently: a strict one would refuse a whole file over one bad IRI, where
@@ -15,10 +15,11 @@ use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 use super::TripleSink;
 use super::limits::Allowance;
 use super::output::Output;
-use super::xml::WholeXml;
+use super::xml::CheckedXml;
 use crate::config::Format;
 use crate::error::Result;
 
+/// Parses `text`, and gives each triple to `output`.
 pub(super) fn read(
     text: impl Read,
     base: &str,
@@ -35,7 +36,7 @@ pub(super) fn read(
     };
     let current_line = Cell::new(1);
     let may_have_any_root = output.format() == Some(Format::RdfXml);
-    for quad in parser.for_reader(WholeXml::new(
+    for quad in parser.for_reader(CheckedXml::new(
         text,
         may_have_any_root,
         allowance,
@@ -63,8 +64,8 @@ pub(super) fn read(
     Ok(())
 }
 
-/// The parser copies every declaration of the document into an XML literal, where its words would
-/// count as the literal's own.
+/// Removes the namespace declarations that an XML literal does not use. The parser copies all those
+/// of the document into it, where their words would be indexed as the literal's own.
 fn without_unused_prefixes(xml: &str) -> String {
     let names = xml.split(|c: char| c == '<' || c.is_whitespace());
     let used: HashSet<&str> = names

@@ -1,4 +1,4 @@
-//! Is an XML file a whole RDF/XML document, and which line of it is being read?
+//! Checks that an XML file is a complete RDF/XML document, and tracks the line being read.
 //!
 //! The RDF/XML parser accepts a file that stops between two elements, finds triples in XHTML, expands
 //! entities without limit and knows no line numbers. So it is fed one checked event at a time.
@@ -19,10 +19,13 @@ use super::recognise::WEB_PAGE;
 
 const RDF_NAMESPACE: &[u8] = b"http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
-/// Passes XML through, and fails if it is not RDF/XML or ends inside an element.
-pub(super) struct WholeXml<'a, R> {
+/// A reader that passes XML through, and fails if it is not RDF/XML, exceeds a limit, or ends
+/// inside an element.
+pub(super) struct CheckedXml<'a, R> {
     reader: Reader<Take<BufReader<R>>>,
+    /// The bytes of the current event.
     event: Vec<u8>,
+    /// Checked XML that the parser has not read yet.
     pending: Writer<VecDeque<u8>>,
     depth: usize,
     may_have_any_root: bool,
@@ -32,8 +35,8 @@ pub(super) struct WholeXml<'a, R> {
     line: &'a Cell<u64>,
 }
 
-impl<'a, R: Read> WholeXml<'a, R> {
-    /// Adds to `line` the line ends that it passes.
+impl<'a, R: Read> CheckedXml<'a, R> {
+    /// Wraps `text`. As it is read, `line` is increased by the line ends that pass.
     pub(super) fn new(
         text: R,
         may_have_any_root: bool,
@@ -54,25 +57,26 @@ impl<'a, R: Read> WholeXml<'a, R> {
     }
 
     /// Checks and queues one event, and says whether there was one.
-    fn step(&mut self) -> io::Result<bool> {
+    fn read_event(&mut self) -> io::Result<bool> {
         self.event.clear();
         let event = self.reader.read_event_into(&mut self.event);
-        let room = self.reader.get_ref().limit();
+        let bytes_left = self.reader.get_ref().limit();
         let added = match &event {
             Ok(Event::Start(tag) | Event::Empty(tag)) => self.entities.added_to(tag) as u64,
             Ok(Event::GeneralRef(name)) => self.entities.expanded_length(name) as u64,
             _ => 0,
         };
-        if room <= added {
+        if bytes_left <= added {
             return Err(limits::too_long("a tag or text, with its entities,"));
         }
         self.allowance.spend(added)?;
         let event = event.map_err(malformed)?;
+        // The limit starts afresh after each tag, so it covers all the pieces of one text together.
         let is_tag = matches!(event, Event::Start(_) | Event::Empty(_) | Event::End(_));
         self.reader.get_mut().set_limit(if is_tag {
             LONGEST_TOKEN as u64
         } else {
-            room - added
+            bytes_left - added
         });
         if let Event::Start(tag) | Event::Empty(tag) = &event {
             if self.depth == 0 {
@@ -99,11 +103,11 @@ impl<'a, R: Read> WholeXml<'a, R> {
             // declaration names an encoding that the text no longer has.
             Event::Comment(_) | Event::PI(_) | Event::Decl(_) => {}
             Event::DocType(declarations) => {
-                let normal = self
+                let normalised = self
                     .entities
                     .declare(&String::from_utf8_lossy(&declarations))?;
                 self.pending
-                    .write_event(Event::DocType(BytesText::from_escaped(normal)))?;
+                    .write_event(Event::DocType(BytesText::from_escaped(normalised)))?;
             }
             Event::CData(data) => {
                 let text = data.escape().map_err(|cause| malformed(cause.into()))?;
@@ -117,9 +121,9 @@ impl<'a, R: Read> WholeXml<'a, R> {
     }
 }
 
-impl<R: Read> Read for WholeXml<'_, R> {
+impl<R: Read> Read for CheckedXml<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.pending.get_ref().is_empty() && self.step()? {}
+        while self.pending.get_ref().is_empty() && self.read_event()? {}
         self.pending.get_mut().read(buffer)
     }
 }
@@ -135,6 +139,7 @@ pub(super) fn malformed(cause: quick_xml::Error) -> io::Error {
     ))
 }
 
+/// Refuses a root element that shows the document to be something other than RDF/XML.
 fn check_root(root: &BytesStart<'_>, may_be_any: bool) -> io::Result<()> {
     let attributes = || root.attributes().map_while(Result::ok);
     let is_described =

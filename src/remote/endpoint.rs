@@ -1,7 +1,7 @@
-//! Which rows does an endpoint have for a pattern, all of them?
+//! Queries a SPARQL endpoint, and makes sure that each result is complete.
 //!
-//! Endpoints cut results at a cap without saying so. So the rows are counted first, and a result
-//! stands only if it has so many.
+//! Endpoints cut results off at a limit without saying so. So the rows are counted first, and a
+//! result is accepted only if it has that many. A query that is too large is split.
 
 use std::time::Instant;
 
@@ -15,25 +15,29 @@ use super::{MAX_REDIRECTS, body, client, describe, failure, is_same_server, retr
 use crate::config::{Address, Headers};
 use crate::error::{Error, Result};
 
-const MAX_DIGITS: usize = 4;
-/// More are not asked for at once.
+/// The triples of one subject are split by at most this many digits of a hash.
+const MAX_HASH_DIGITS: usize = 4;
+/// A query with this many rows or more is always split.
 const MAX_ROWS: u64 = 200_000;
 
+/// A SPARQL endpoint, with what has been learnt about it so far.
 pub(crate) struct Endpoint {
     address: Address,
-    /// Where redirects have led.
+    /// The URL that queries go to, after any redirects.
     url: Url,
     headers: HeaderMap,
     /// When the search that asks must end. A crawl has no deadline.
     deadline: Option<Instant>,
-    takes_post: bool,
+    accepts_post: bool,
     /// Whether the data is in named graphs, because the default graph is empty.
-    is_in_graphs: bool,
-    /// The fewest rows that it has failed to send at once.
-    cap: u64,
+    uses_named_graphs: bool,
+    /// A query with this many rows or more is split. The limit falls when a result comes short.
+    row_limit: u64,
 }
 
 impl Endpoint {
+    /// Sends a first query, to find out whether the data is in the default graph or in named
+    /// graphs.
     pub(crate) fn connect(
         address: &Address,
         headers: &Headers,
@@ -44,42 +48,43 @@ impl Endpoint {
             url: address.with_credentials().clone(),
             headers: headers.resolve()?,
             deadline,
-            takes_post: true,
-            is_in_graphs: false,
-            cap: MAX_ROWS,
+            accepts_post: true,
+            uses_named_graphs: false,
+            row_limit: MAX_ROWS,
         };
-        endpoint.is_in_graphs = endpoint
+        endpoint.uses_named_graphs = endpoint
             .select("SELECT ?s WHERE { ?s ?p ?o } LIMIT 1")?
             .is_empty();
         Ok(endpoint)
     }
 
-    /// The pattern of one triple of the source.
+    /// A SPARQL pattern that matches one of the endpoint's triples, in whichever graphs hold them.
     pub(crate) fn triple(&self, subject: &str, predicate: &str, object: &str) -> String {
-        if self.is_in_graphs {
+        if self.uses_named_graphs {
             format!("GRAPH {predicate}_graph {{ {subject} {predicate} {object} }} ")
         } else {
             format!("{subject} {predicate} {object} . ")
         }
     }
 
-    /// Some first rows of a query.
+    /// Runs a query. The endpoint may have cut the result short.
     pub(crate) fn select(&mut self, query: &str) -> Result<Vec<Row>> {
         self.try_select(query)?
             .map_err(|problem| self.failure(problem))
     }
 
-    /// How many distinct `?s ?p ?o` match.
+    /// Counts the distinct `?s ?p ?o` that match `pattern`.
     pub(crate) fn count(&mut self, pattern: &str) -> Result<u64> {
         self.try_count(pattern)?
             .map_err(|problem| self.failure(problem))
     }
 
-    /// Every distinct `?s ?p ?o` that matches, or else why the endpoint cannot give so much at once.
+    /// Returns every distinct `?s ?p ?o` that matches `pattern`. The inner error says why the
+    /// endpoint could not send them all at once, and means that a smaller query may succeed.
     pub(crate) fn all(&mut self, pattern: &str) -> Result<Result<Vec<Row>, String>> {
         let count = match self.try_count(pattern)? {
             Ok(0) => return Ok(Ok(Vec::new())),
-            Ok(count) if count < self.cap => count,
+            Ok(count) if count < self.row_limit => count,
             Ok(count) => return Ok(Err(format!("it does not send {count} rows at once"))),
             Err(problem) => return Ok(Err(problem)),
         };
@@ -88,21 +93,25 @@ impl Endpoint {
             if sent == count {
                 return Ok(rows);
             }
-            self.cap = self.cap.min(count).min(sent.max(count / 2) + 1);
+            // Later queries of this size are split without being tried. The limit falls by at most
+            // half, in case this result was short for another reason.
+            self.row_limit = self.row_limit.min(count).min(sent.max(count / 2) + 1);
             Err(format!(
                 "it sent {sent} rows of the {count} that it counted"
             ))
         }))
     }
 
-    /// Hands on all the triples of `subjects` that pass `filter`, in as many parts as that takes.
+    /// Calls `on_rows` with all the triples of `subjects` that pass `filter`, in as many parts as
+    /// the endpoint needs.
     pub(crate) fn triples_of(
         &mut self,
         subjects: &[&str],
         filter: &str,
-        take: &mut dyn FnMut(Vec<Row>) -> Result<()>,
+        on_rows: &mut dyn FnMut(Vec<Row>) -> Result<()>,
     ) -> Result<()> {
-        // The triples of one subject are divided by the first digits of a hash.
+        // A part that is too large is halved. Once it is a single subject, its triples are divided
+        // by the leading hexadecimal digits of a hash.
         let mut parts = vec![(subjects, String::new())];
         while let Some((subjects, digits)) = parts.pop() {
             let mut pattern = among("?s", subjects) + &self.triple("?s", "?p", "?o") + filter;
@@ -111,8 +120,8 @@ impl Endpoint {
                     &format!(" FILTER(STRSTARTS(MD5(CONCAT(STR(?p), STR(?o))), \"{digits}\"))");
             }
             match (self.all(&pattern)?, subjects.split_at(subjects.len() / 2)) {
-                (Ok(rows), _) => take(rows)?,
-                (Err(problem), ([], _)) if digits.len() == MAX_DIGITS => {
+                (Ok(rows), _) => on_rows(rows)?,
+                (Err(problem), ([], _)) if digits.len() == MAX_HASH_DIGITS => {
                     return Err(self.failure(problem));
                 }
                 (Err(_), ([], _)) => {
@@ -126,6 +135,7 @@ impl Endpoint {
         Ok(())
     }
 
+    /// An error that names this endpoint.
     pub(crate) fn failure(&self, problem: impl std::fmt::Display) -> Error {
         failure(format_args!(
             "the endpoint {} failed: {problem}",
@@ -147,7 +157,7 @@ impl Endpoint {
         }))
     }
 
-    /// The inner error is one that a smaller query may avoid.
+    /// Runs a query. The inner error is one that a smaller query may avoid.
     fn try_select(&mut self, query: &str) -> Result<Result<Vec<Row>, String>> {
         let response = self.send(query)?;
         let status = response.status();
@@ -190,7 +200,7 @@ impl Endpoint {
                     self.move_to(next);
                     redirects += 1;
                 }
-                (403 | 405 | 415 | 501, _) if self.takes_post => self.takes_post = false,
+                (403 | 405 | 415 | 501, _) if self.accepts_post => self.accepts_post = false,
                 _ => return Ok(response),
             }
         }
@@ -213,7 +223,7 @@ impl Endpoint {
 
     fn request(&self, query: &str) -> Result<RequestBuilder> {
         let (client, mut url) = (client(&self.url)?, self.url.clone());
-        let request = if self.takes_post {
+        let request = if self.accepts_post {
             let form = form_urlencoded::Serializer::new(String::new())
                 .append_pair("query", query)
                 .finish();
@@ -235,13 +245,14 @@ fn distinct(pattern: &str) -> String {
     format!("SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern} }}")
 }
 
-/// Binds `variable` to each of some valid IRIs, or to a single one that need not be valid.
+/// A SPARQL clause that restricts `variable` to `iris`. An invalid IRI cannot be written in a
+/// query, so it is compared as a string, and must be the only one given.
 pub(crate) fn among(variable: &str, iris: &[&str]) -> String {
     match iris {
-        [odd] if NamedNodeRef::new(odd).is_err() => {
+        [invalid] if NamedNodeRef::new(invalid).is_err() => {
             format!(
                 "FILTER(isIRI({variable}) && STR({variable}) = {}) ",
-                LiteralRef::new_simple_literal(odd)
+                LiteralRef::new_simple_literal(invalid)
             )
         }
         _ => format!("VALUES {variable} {{ <{}> }} ", iris.join("> <")),

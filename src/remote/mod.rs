@@ -1,4 +1,5 @@
-//! How is a node or a SPARQL endpoint asked a question? Every call blocks, and has a time limit.
+//! HTTP for peers and SPARQL endpoints, and the rules that downloads share with them. Every request
+//! here blocks, and has a time limit.
 
 mod endpoint;
 mod results;
@@ -23,18 +24,21 @@ pub(crate) const USER_AGENT: &str = concat!(
     " (fetches RDF to index it for keyword search)"
 );
 pub(crate) const MAX_REDIRECTS: usize = 10;
-const LARGEST_REPLY: u64 = 256 << 20;
+const MAX_REPLY_BYTES: u64 = 256 << 20;
 
-/// It follows no redirect. It must not be used on a thread of an async runtime.
+/// The shared blocking client for `url`. It follows no redirects.
+///
+/// It must not be used on a thread of an async runtime. Searches and crawls use it on threads of
+/// their own, which is why they may be called from inside one.
 pub(crate) fn client(url: &Url) -> Result<&'static Client> {
     static CLIENTS: [OnceLock<reqwest::Result<Client>>; 4] = [const { OnceLock::new() }; 4];
-    let (is_direct, is_plain) = (is_loopback(url), url.scheme() == "http");
+    let (is_direct, is_plain_http) = (is_loopback(url), url.scheme() == "http");
     let build = || {
         let builder = Client::builder()
             .user_agent(USER_AGENT)
             .redirect(reqwest::redirect::Policy::none());
         // Reading the root certificates takes longer than a whole search.
-        let builder = if is_plain {
+        let builder = if is_plain_http {
             builder.tls_certs_only([])
         } else {
             builder
@@ -46,11 +50,13 @@ pub(crate) fn client(url: &Url) -> Result<&'static Client> {
         }
         .build()
     };
-    let client = CLIENTS[2 * usize::from(is_direct) + usize::from(is_plain)].get_or_init(build);
+    let client =
+        CLIENTS[2 * usize::from(is_direct) + usize::from(is_plain_http)].get_or_init(build);
     client.as_ref().map_err(|cause| failure(describe(cause)))
 }
 
-/// Such a URL never goes through a proxy, to which loopback is the proxy's own machine.
+/// Whether `url` names this machine. Such a URL never goes through a proxy, which would take it for
+/// the proxy's own machine.
 pub(crate) fn is_loopback(url: &Url) -> bool {
     match url.host() {
         Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
@@ -68,19 +74,20 @@ pub(crate) fn is_same_server(first: &Url, next: &Url) -> bool {
     next.origin() == first.origin() || is_upgrade
 }
 
+/// Reads the body of a response, up to [`MAX_REPLY_BYTES`].
 pub(crate) fn body(response: Response) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    match response.take(LARGEST_REPLY).read_to_end(&mut bytes) {
-        Ok(length) if length as u64 == LARGEST_REPLY => Err(failure(format!(
+    match response.take(MAX_REPLY_BYTES).read_to_end(&mut bytes) {
+        Ok(length) if length as u64 == MAX_REPLY_BYTES => Err(failure(format!(
             "its reply is over {} MiB",
-            LARGEST_REPLY >> 20
+            MAX_REPLY_BYTES >> 20
         ))),
         Ok(_) => Ok(bytes),
         Err(_) => Err(failure("its reply broke off, or took too long")),
     }
 }
 
-/// Without the URL, which may hold a token.
+/// Says why a request failed, without its URL, which may hold a token.
 pub(crate) fn describe(error: &reqwest::Error) -> String {
     if error.is_timeout() {
         return "no answer in time".to_owned();
@@ -90,6 +97,7 @@ pub(crate) fn describe(error: &reqwest::Error) -> String {
     innermost.map_or_else(|| "the request failed".to_owned(), ToString::to_string)
 }
 
+/// An error for a failure of another server.
 pub(crate) fn failure(problem: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Io, problem)
 }

@@ -1,11 +1,11 @@
-//! Which rows does a SPARQL JSON result hold?
+//! Parses SPARQL results in JSON.
 //!
 //! The `sparesults` crate refuses Virtuoso's labels for blank nodes, so this reads the JSON itself.
 
 use oxrdf::{BlankNode, Literal, NamedNode, Term};
 use serde::Deserialize;
 
-/// The variables that keyroute's queries select. No term is validated.
+/// One solution, with the variables that keyroute's queries select. Its terms are not validated.
 #[derive(Debug, Default, Deserialize)]
 pub(crate) struct Row {
     #[serde(default, deserialize_with = "term")]
@@ -46,7 +46,8 @@ enum Binding {
     },
 }
 
-/// Fails on a document that is cut off, or has an error message appended.
+/// Returns the rows of a result. It fails on a document that is cut off, or has an error message
+/// appended.
 pub(super) fn parse(json: &[u8]) -> serde_json::Result<Vec<Row>> {
     serde_json::from_slice::<Document>(json).map(|document| document.results.bindings)
 }

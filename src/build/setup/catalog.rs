@@ -1,4 +1,4 @@
-//! Which datasets does a VoID or DCAT file list, and where are their dumps?
+//! Reads a VoID or DCAT catalogue: which datasets it lists, and where their dumps are.
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -13,7 +13,8 @@ use crate::text::local_name;
 const VOID: &str = "http://rdfs.org/ns/void#";
 const DCAT: &str = "http://www.w3.org/ns/dcat#";
 const DCTERMS: &str = "http://purl.org/dc/terms/";
-/// Marks of RDF in a media type, format or file name, from the quickest syntax to read.
+/// For each RDF syntax, the strings that mark it in a media type, format or file name. The syntaxes
+/// that are fastest to parse come first, and an index into this list is a syntax's rank.
 const SYNTAXES: [&[&str]; 5] = [
     &["n-triples", "n_triples", "ntriples", ".nt"],
     &["n-quads", "n_quads", "nquads", ".nq"],
@@ -22,15 +23,16 @@ const SYNTAXES: [&[&str]; 5] = [
     &["ld+json", "json_ld", "json-ld", "jsonld"],
 ];
 
+/// Something that can become a source.
 pub(super) struct Dataset {
     pub title: String,
-    /// Empty if it offers no RDF to download.
+    /// The locations of its dumps. There are none if it offers no RDF to download.
     pub dumps: Vec<String>,
-    /// Only where there is no dump.
+    /// Its SPARQL endpoint, which is set only if there is no dump.
     pub endpoint: Option<String>,
 }
 
-/// By subject: predicates and objects, in the order stated.
+/// The catalogue's triples: for each subject, its predicates and objects in the order stated.
 #[derive(Default)]
 struct Statements(BTreeMap<String, Vec<(String, String)>>);
 
@@ -53,6 +55,7 @@ impl TripleSink for Statements {
 }
 
 impl Statements {
+    /// The objects of `subject` for the predicate that is `name` in `namespace`.
     fn objects<'a>(
         &'a self,
         subject: &str,
@@ -64,25 +67,27 @@ impl Statements {
             .map(|(_, object)| object)
     }
 
-    /// A dataset's distributions are the same data, so those of one syntax are taken: the quickest.
+    /// The download URLs of a DCAT dataset. Its distributions hold the same data, so only those in
+    /// the syntax that is fastest to parse are taken.
     fn downloads(&self, dataset: &str) -> Vec<String> {
-        let mut offers = Vec::new();
+        let mut candidates = Vec::new();
         for distribution in self.objects(dataset, DCAT, "distribution") {
             let formats = self
                 .objects(distribution, DCAT, "mediaType")
                 .chain(self.objects(distribution, DCTERMS, "format"));
             let formats: Vec<_> = formats.map(|format| format.to_lowercase()).collect();
             let urls = self.objects(distribution, DCAT, "downloadURL");
-            offers.extend(urls.filter_map(|url| {
+            candidates.extend(urls.filter_map(|url| {
                 Some((
-                    syntax(formats.iter().map(String::as_str), url)?,
+                    syntax_rank(formats.iter().map(String::as_str), url)?,
                     url.clone(),
                 ))
             }));
         }
-        quickest(offers)
+        of_fastest_syntax(candidates)
     }
 
+    /// Describes `subject`, if it is typed as a dataset or has a dump or an endpoint.
     fn dataset(&self, subject: &str) -> Option<Dataset> {
         let is_dataset = |class: &String| {
             [VOID, DCAT]
@@ -91,7 +96,7 @@ impl Statements {
         };
         let listed: Vec<_> = self
             .objects(subject, VOID, "dataDump")
-            .map(|url| (syntax([].into_iter(), url).unwrap_or(0), url.clone()))
+            .map(|url| (syntax_rank([].into_iter(), url).unwrap_or(0), url.clone()))
             .collect();
         let dumps = if listed.is_empty() {
             self.downloads(subject)
@@ -122,50 +127,55 @@ impl Statements {
     }
 }
 
-fn syntax<'a>(formats: impl Iterator<Item = &'a str>, url: &str) -> Option<usize> {
+/// The rank of the syntax that `formats` or the extensions of `url` name, or `None` if it is not
+/// RDF.
+fn syntax_rank<'a>(formats: impl Iterator<Item = &'a str>, url: &str) -> Option<usize> {
     let name = local_name(url.split('?').next().unwrap_or(url)).to_lowercase();
-    let endings: Vec<_> = name
+    let extensions: Vec<_> = name
         .split('.')
         .skip(1)
-        .map(|ending| format!(".{ending}"))
+        .map(|extension| format!(".{extension}"))
         .collect();
     let formats: Vec<_> = formats.map(local_name).collect();
-    let is_marked = |mark: &&str| {
-        formats.iter().any(|format| format.contains(mark))
-            || endings
+    let is_present = |marker: &&str| {
+        formats.iter().any(|format| format.contains(marker))
+            || extensions
                 .iter()
-                .any(|ending| ending == mark || ending[1..] == **mark)
+                .any(|extension| extension == marker || extension[1..] == **marker)
     };
     SYNTAXES
         .iter()
-        .position(|marks| marks.iter().any(is_marked))
+        .position(|markers| markers.iter().any(is_present))
 }
 
-fn quickest(offers: Vec<(usize, String)>) -> Vec<String> {
-    let best = offers.iter().map(|offer| offer.0).min();
-    offers
+/// Of some URLs with the ranks of their syntaxes, returns those with the best rank.
+fn of_fastest_syntax(candidates: Vec<(usize, String)>) -> Vec<String> {
+    let best = candidates.iter().map(|candidate| candidate.0).min();
+    candidates
         .into_iter()
-        .filter(|offer| Some(offer.0) == best)
-        .map(|offer| offer.1)
+        .filter(|candidate| Some(candidate.0) == best)
+        .map(|candidate| candidate.1)
         .collect()
 }
 
-/// The dumps of a VoID dataset are its parts, though one part may be offered in several syntaxes.
-fn one_syntax_of_each(offers: Vec<(usize, String)>) -> Vec<String> {
+/// Keeps one syntax of each file. The dumps of a VoID dataset are its parts, but URLs that differ
+/// only in their extensions are taken to be the same part.
+fn one_syntax_of_each(candidates: Vec<(usize, String)>) -> Vec<String> {
     let mut by_stem = BTreeMap::<String, Vec<_>>::new();
-    for offer in offers {
-        let name_start = offer.1.rfind('/').unwrap_or(0);
-        let stem_end = offer.1[name_start..]
+    for candidate in candidates {
+        let name_start = candidate.1.rfind('/').unwrap_or(0);
+        let stem_end = candidate.1[name_start..]
             .find('.')
-            .map_or(offer.1.len(), |dot| name_start + dot);
+            .map_or(candidate.1.len(), |dot| name_start + dot);
         by_stem
-            .entry(offer.1[..stem_end].to_owned())
+            .entry(candidate.1[..stem_end].to_owned())
             .or_default()
-            .push(offer);
+            .push(candidate);
     }
-    by_stem.into_values().flat_map(quickest).collect()
+    by_stem.into_values().flat_map(of_fastest_syntax).collect()
 }
 
+/// Fetches the catalogue at `location`, and returns its datasets sorted by title.
 pub(super) fn datasets(location: Location) -> Result<Vec<Dataset>> {
     let scratch = tempfile::tempdir().cannot("write in", &std::env::temp_dir())?;
     let (source, fetched) = (

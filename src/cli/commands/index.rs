@@ -1,4 +1,4 @@
-//! `keyroute index`: what became of each source, and was a generation published?
+//! `keyroute index`: builds the index, and reports what became of each source.
 
 use serde_json::json;
 
@@ -100,13 +100,15 @@ pub(super) fn run(
     Ok(exit)
 }
 
+/// Runs `keyroute index --watch`, which logs each event until a signal arrives.
 fn watch(
     options: &BuildOptions,
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
     let until_signal = UntilSignal::new(None)?;
-    // A mistake that is there from the start should stop a service from seeming to run.
+    // A watch outlasts failed builds. Without this check, a service that can never build would
+    // seem to be running.
     options.check()?;
     let log = Log {
         terminal,
@@ -123,6 +125,7 @@ fn watch(
     Ok(Exit::Success)
 }
 
+/// Prints a source's warnings, and its error if it failed.
 fn report_problems(source: &SourceReport, terminal: &Terminal) {
     let name = &source.name;
     for warning in &source.warnings {
@@ -146,6 +149,7 @@ fn count(report: &BuildReport, outcome: Outcome) -> usize {
     sources.filter(|source| source.outcome == outcome).count()
 }
 
+/// The closing line, which says what was published and counts the outcomes.
 fn summary(generation: u64, report: &BuildReport) -> String {
     let headline = if report.published {
         format!("Published generation {generation}")
