@@ -9,20 +9,20 @@ use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
 use crate::shard::Evidence;
 use crate::text::Analyser;
 
-/// What a node is called.
+/// The label and name by which results show a node.
 #[derive(Clone)]
-pub(crate) struct Called {
-    /// Its IRI, or a blank node label that no other node in the index has.
+pub(crate) struct NodeDescription {
+    /// The node's IRI, or a blank node label that no other node in the index has.
     pub label: String,
     pub name: Option<String>,
 }
 
-/// Describes the results of one query, which tend to share their nodes.
+/// Describes the results of one query. They tend to share nodes, so descriptions are cached.
 pub(crate) struct Describer<'a> {
     generation: &'a Generation,
     scope: &'a Scope,
     analyser: Analyser,
-    nodes: HashMap<NodeId, Called>,
+    nodes: HashMap<NodeId, NodeDescription>,
 }
 
 impl<'a> Describer<'a> {
@@ -35,15 +35,15 @@ impl<'a> Describer<'a> {
         }
     }
 
-    pub(crate) fn node(&mut self, node: NodeId) -> Result<&Called> {
+    pub(crate) fn node(&mut self, node: NodeId) -> Result<&NodeDescription> {
         if !self.nodes.contains_key(&node) {
-            let called = self.look_up(node)?;
-            self.nodes.insert(node, called);
+            let description = self.look_up(node)?;
+            self.nodes.insert(node, description);
         }
         Ok(&self.nodes[&node])
     }
 
-    /// The elements of a node in the sources that are in scope.
+    /// Returns the elements of a node in the sources that are in scope.
     fn elements(&self, node: NodeId) -> Result<Vec<(SourceId, ResourceId)>> {
         let graph = &self.generation.graph;
         let elements = graph
@@ -55,7 +55,9 @@ impl<'a> Describer<'a> {
             .collect())
     }
 
-    fn look_up(&self, node: NodeId) -> Result<Called> {
+    /// Finds a node's label, and its name in the most preferred language that a source in scope
+    /// has.
+    fn look_up(&self, node: NodeId) -> Result<NodeDescription> {
         let languages = self.generation.languages();
         let elements = self.elements(node)?;
         let &(source, resource) = elements
@@ -77,13 +79,13 @@ impl<'a> Describer<'a> {
                 break;
             }
         }
-        Ok(Called {
+        Ok(NodeDescription {
             label,
             name: best.map(|name| name.text),
         })
     }
 
-    /// The text in which an element mentions `words`.
+    /// Returns the text in which an element mentions `words`.
     pub(crate) fn evidence(&mut self, element: ElementId, words: &[String]) -> Result<Evidence> {
         let (source, resource) = self.generation.graph.numbering.locate(element);
         let evidence =
@@ -93,7 +95,8 @@ impl<'a> Describer<'a> {
         evidence.ok_or_else(|| self.generation.disagreement())
     }
 
-    /// The subject, predicate and object of a link that `source` states between two nodes.
+    /// Returns the subject, predicate and object of a link that `source` states between two nodes,
+    /// in either direction.
     pub(crate) fn triple(
         &self,
         a: NodeId,

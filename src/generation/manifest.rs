@@ -1,4 +1,6 @@
-//! What an index remembers about its sources and its published generation.
+//! The manifest, in which an index records its sources and its published generation.
+//!
+//! These types are stored as JSON, so their field names are part of the index format.
 
 use std::collections::HashSet;
 
@@ -12,7 +14,7 @@ use crate::shard::ShardCounts;
 use crate::status::{DiskSizes, PairSizes, SourceStatus, Status};
 use crate::store::DatabaseFile;
 
-/// The file that publishes a generation, and says how each source has fared.
+/// The content of the file that publishes a generation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     /// Every configured source, sorted by name.
@@ -20,17 +22,17 @@ pub(crate) struct Manifest {
     pub contents: Contents,
 }
 
-/// How the attempts to load a source have gone.
+/// The outcome of the attempts to load a configured source.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct SourceRecord {
     pub name: String,
     pub last_success: Option<Timestamp>,
     pub error: Option<String>,
     pub last_attempt: Option<Timestamp>,
-    /// In a row, up to the last attempt.
+    /// The number of consecutive failed attempts, up to the last one.
     pub failures: u32,
     pub next_refresh: Option<Timestamp>,
-    /// A hash of where and how it was read at the last attempt.
+    /// A hash of the source's location and parse options at the last attempt.
     pub definition: u64,
     pub remote: Remote,
 }
@@ -42,7 +44,7 @@ pub(crate) struct Contents {
     pub published: Timestamp,
     pub graph: GraphSettings,
     pub pair_budget: PairBudget,
-    /// The sources that have a shard, sorted by name. A source's id is its place here.
+    /// The sources that have a shard, sorted by name. A source's id is its index in this list.
     pub members: Vec<Member>,
     pub links: LinkCounts,
     pub words: u64,
@@ -55,7 +57,7 @@ pub(crate) struct Contents {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Member {
     pub name: String,
-    /// The configured source that it is, or is a part of.
+    /// The name of the configured source. It differs from `name` for a part of a split source.
     pub origin: String,
     pub shard: ShardRecord,
 }
@@ -63,7 +65,7 @@ pub(crate) struct Member {
 /// A shard, and what it was made from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ShardRecord {
-    /// Of the dump's content and of how it is read. With 0, the dump must be parsed again.
+    /// A hash of the dump's content and parse options. If it is 0, the dump must be parsed again.
     pub digest: u128,
     pub counts: ShardCounts,
     pub skipped: u64,
@@ -74,7 +76,8 @@ impl Member {
         Self::file_of(&self.name)
     }
 
-    /// Readable, safe on any file system, and distinct for names that differ only in case.
+    /// Returns the file name of a source's shard. It is readable and safe on any file system, and
+    /// the hash keeps apart names that differ only in case or punctuation.
     pub(crate) fn file_of(name: &str) -> String {
         let plain = name
             .chars()
@@ -88,23 +91,23 @@ impl Member {
 }
 
 impl Contents {
-    /// A member's place, and the member.
+    /// Returns the member with this name, and its index.
     pub(crate) fn member(&self, name: &str) -> Option<(usize, &Member)> {
-        let place = self
+        let index = self
             .members
             .binary_search_by(|member| member.name.as_str().cmp(name))
             .ok()?;
-        Some((place, &self.members[place]))
+        Some((index, &self.members[index]))
     }
 }
 
 impl Manifest {
     pub(crate) fn source(&self, name: &str) -> Option<&SourceRecord> {
-        let place = self
+        let index = self
             .sources
             .binary_search_by(|source| source.name.as_str().cmp(name))
             .ok()?;
-        Some(&self.sources[place])
+        Some(&self.sources[index])
     }
 
     pub(crate) fn status(&self) -> Status {
@@ -135,7 +138,7 @@ impl Manifest {
         }
     }
 
-    /// A source that is split has a row for each part.
+    /// Returns a status for each source, sorted by name. A split source has one for each part.
     fn source_statuses(&self) -> Vec<SourceStatus> {
         let members = &self.contents.members;
         let loaded: HashSet<_> = members.iter().map(|member| &member.origin).collect();
@@ -157,7 +160,7 @@ impl Manifest {
 
     fn source_status(&self, name: &str, record: &SourceRecord) -> SourceStatus {
         let member = self.contents.member(name);
-        let sharing = member.and_then(|(place, _)| self.contents.links.sharing.get(place));
+        let sharing = member.and_then(|(index, _)| self.contents.links.sharing.get(index));
         SourceStatus {
             name: name.to_owned(),
             triples: member.map_or(0, |(_, member)| member.shard.counts.triples),

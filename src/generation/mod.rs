@@ -1,4 +1,7 @@
-//! A published generation: its manifest, shards, graph and database, open for queries.
+//! Opens a published generation for queries.
+//!
+//! A *generation* is one complete, immutable version of the index: a manifest, a shard for each
+//! source, the graph that joins them, the vocabulary and the database of postings.
 
 mod describe;
 mod manifest;
@@ -26,7 +29,7 @@ pub(crate) const GRAPH_FILE: &str = "graph";
 pub(crate) const VOCABULARY_FILE: &str = "words";
 pub(crate) const DATABASE_FOLDER: &str = "postings";
 
-/// One generation. It stays whole and on disk for as long as this is held.
+/// An open generation. Its files stay on disk for as long as this value exists.
 pub(crate) struct Generation {
     pub manifest: Manifest,
     pub graph: Graph,
@@ -34,10 +37,12 @@ pub(crate) struct Generation {
     pub database: Database,
     path: PathBuf,
     pub shards: Arc<Shards>,
+    /// The working memory of finished graph searches, which later ones reuse.
     spare_scratch: Mutex<Vec<Scratch>>,
 }
 
 impl Generation {
+    /// Opens the generation that is currently published in `folder`.
     pub(crate) fn open(folder: &Folder) -> Result<Self> {
         let (manifest, lease) = lease_published(folder)?;
         let path = folder.generation(manifest.contents.number);
@@ -66,7 +71,7 @@ impl Generation {
             .try_for_each(|file| file.verify(&folder))
     }
 
-    /// The error for files that each pass their checksums, but do not belong together.
+    /// Returns the error for files that each pass their checksums but contradict each other.
     pub(crate) fn disagreement(&self) -> Error {
         Error::corruption(&self.path, "its files do not agree")
     }
@@ -92,27 +97,31 @@ impl Generation {
             .join(self.manifest.contents.members[source.index()].file())
     }
 
-    /// The one source that a user names.
+    /// Returns the source that a user names. The name of a split source is an error, because it
+    /// stands for several.
     pub(crate) fn source(&self, name: &str) -> Result<SourceId> {
-        if let Some((place, _)) = self.manifest.contents.member(name) {
-            return Ok(SourceId(place as u32));
+        if let Some((index, _)) = self.manifest.contents.member(name) {
+            return Ok(SourceId(index as u32));
         }
+        // This reports a name that is unknown or has no shard. Any other name is that of a split
+        // source.
         self.scope(&[name.to_owned()], &[])?;
         Err(Error::input(format_args!(
             "source `{name}` is split; name one of its parts, as `keyroute status` lists them"
         )))
     }
 
-    /// The source of a name, and the element there of a node, both as results spell them.
+    /// Resolves a source name and a node label, as results spell them, to the source and its
+    /// element.
     pub(crate) fn element(
         &self,
         source: &str,
         node: &str,
     ) -> Result<Option<(SourceId, ResourceId)>> {
-        let Some((place, _)) = self.manifest.contents.member(source) else {
+        let Some((index, _)) = self.manifest.contents.member(source) else {
             return Ok(None);
         };
-        let source = SourceId(place as u32);
+        let source = SourceId(index as u32);
         let shard = self.shard(source)?;
         let resource = shard.find(&Resource::labelled(node, source))?;
         Ok(resource
@@ -124,12 +133,14 @@ impl Generation {
         &self.manifest.contents.graph.languages
     }
 
-    /// The scope of `only` (or of all sources, if it is empty) without `except`.
+    /// Returns the scope of the sources in `only`, or of all sources if it is empty, without those
+    /// in `except`.
     pub(crate) fn scope(&self, only: &[String], except: &[String]) -> Result<Scope> {
         let members = &self.manifest.contents.members;
         // The name of a source that is split stands for all its parts.
         let names = |member: &Member, name: &String| member.name == *name || member.origin == *name;
         let has_no_shard = |name: &&String| !members.iter().any(|member| names(member, name));
+        // Excluding a source that has no shard is allowed, but its name must be a configured one.
         except
             .iter()
             .filter(has_no_shard)
@@ -153,6 +164,7 @@ impl Generation {
         ))
     }
 
+    /// Returns the record of a configured source, or an error that suggests a similar name.
     fn record(&self, name: &str) -> Result<&SourceRecord> {
         let names = self
             .manifest
@@ -174,7 +186,7 @@ impl Generation {
         })
     }
 
-    /// Lends `work` a searcher of the links in `scope`.
+    /// Calls `work` with a searcher of the links in `scope`.
     pub(crate) fn search<T>(&self, scope: &Scope, work: impl FnOnce(Searcher<'_>) -> T) -> T {
         let spare = || {
             self.spare_scratch
@@ -192,6 +204,7 @@ impl Generation {
     }
 }
 
+/// Reads the manifest, and locks the generation that it names against removal.
 fn lease_published(folder: &Folder) -> Result<(Manifest, Lease)> {
     let mut missing = None;
     loop {
@@ -205,7 +218,8 @@ fn lease_published(folder: &Folder) -> Result<(Manifest, Lease)> {
         if let Some(lease) = folder.lease(number)? {
             return Ok((manifest, lease));
         }
-        // A writer removes a generation only after publishing another, which is then tried.
+        // A writer removes a generation only after publishing another, so the manifest is read
+        // again. If it still names the same generation, the index is damaged.
         if missing.replace(number) == Some(number) {
             return Err(Error::corruption(
                 &folder.generation(number),

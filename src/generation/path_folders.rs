@@ -1,19 +1,21 @@
-//! Where does a source's path index lie, and how does it get into the next generation?
+//! Locates a source's path index, and carries it over into the next generation.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use crate::store::link_folder;
 
-/// The index itself, within [`paths_folder`].
+/// The subfolder of [`paths_folder`] that holds the finished path index.
 pub(crate) const CURRENT_PATHS: &str = "current";
 
+/// Returns the folder for the path index of the shard at `shard`.
 pub(crate) fn paths_folder(shard: &Path) -> PathBuf {
     shard.with_extension("paths")
 }
 
-/// Links the files of a path index, if there is one. Its next use brings it up to date, or builds
-/// it anew if it is lacking, so no failure here need stop a generation.
+/// Hard-links the files of a shard's path index, if it has one, beside the new shard.
+///
+/// Failures are ignored. The next use of the path index updates it, or builds it if it is missing.
 pub(crate) fn carry_paths_over(old_shard: &Path, new_shard: &Path) {
     let (from, to) = (paths_folder(old_shard), paths_folder(new_shard));
     if let Ok(folder) = File::open(&from)

@@ -9,8 +9,11 @@ use crate::ids::SourceId;
 use crate::shard::Shard;
 use crate::store::Lease;
 
-/// Apart from the database, because a thread that searches a shard may outlive its query, and
-/// RocksDB must not be closed while the process is ending.
+/// The shards of a generation, with the lease that keeps their files on disk.
+///
+/// They are shared separately from the [`Generation`](super::Generation), because a thread that
+/// searches a shard may outlive its query. If that thread held the database too, it could close
+/// RocksDB while the process is exiting.
 pub(crate) struct Shards {
     shards: Vec<(PathBuf, OnceLock<Arc<Shard>>)>,
     _lease: Lease,

@@ -1,4 +1,7 @@
-//! Turns the best roots into answers: a way to each keyword, from one source into the next.
+//! Turns the best roots into answers, by tracing a shortest path from each root to each keyword.
+//!
+//! The search keeps only distances. A source traces a path as far as its own links go, and the
+//! source that first reached the node where it stops takes over in the next round.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,120 +9,135 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::Answer;
-use super::crew::Setback;
 use super::dispatch::Dispatch;
 use super::protocol::{Reply, Request, Walk, WalkStart};
+use super::workers::AttemptError;
 use crate::route::{Link, Match};
 
-/// A way from a root to a keyword, as far as it is known.
-struct Way {
+/// A path from a root to a keyword, as far as it has been traced.
+struct TracedPath {
+    /// The index of the root among the best roots.
     root: usize,
-    /// Where it has got to, and the source that knows how it goes on.
+    /// The node that the path has reached, and the distance that remains.
     end: WalkStart,
-    place: usize,
-    /// Each with the node that it leads to.
+    /// The source to ask for the next links.
+    source_index: usize,
+    /// The links so far, each with the label of the node that it leads to.
     links: Vec<(String, Link)>,
+    /// The match at the end of the path, once the path is complete.
     matched: Option<Match>,
 }
 
-/// From a node's label in the index to a source that has it, and its label there.
+/// Maps a node's label in the results to a source that has the node, and that source's label for
+/// it.
 type Nodes = BTreeMap<String, (usize, String)>;
 
-pub(super) fn spell_out(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, Setback> {
+/// Traces the paths of the best roots, ends the sources' searches, and returns the answers.
+pub(super) fn trace_answers(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, AttemptError> {
     let mut nodes = Nodes::new();
-    let mut ways = Vec::new();
-    for (number, (root, place)) in dispatch.roots.iter().enumerate() {
-        ways.extend(
+    let mut paths = Vec::new();
+    for (number, (root, source_index)) in dispatch.roots.iter().enumerate() {
+        paths.extend(
             root.distances
                 .iter()
                 .enumerate()
-                .map(|(keyword, &distance)| Way {
+                .map(|(keyword, &distance)| TracedPath {
                     root: number,
                     end: WalkStart {
                         node: root.node.clone(),
                         keyword,
                         distance,
                     },
-                    place: *place,
+                    source_index: *source_index,
                     links: Vec::new(),
                     matched: None,
                 }),
         );
     }
-    while ways.iter().any(|way| way.matched.is_none()) {
-        let mut unfinished = ways
+    while paths.iter().any(|path| path.matched.is_none()) {
+        let mut unfinished = paths
             .iter_mut()
-            .filter(|way| way.matched.is_none())
-            .into_group_map_by(|way| way.place);
-        let requests =
-            unfinished
-                .iter()
-                .sorted_by_key(|(place, _)| **place)
-                .map(|(&place, ways)| {
-                    (
-                        place,
-                        Request::Trace {
-                            starts: ways.iter().map(|way| way.end.clone()).collect(),
-                        },
-                    )
-                });
-        let replies = dispatch.crew.round(requests, |reply| match reply {
+            .filter(|path| path.matched.is_none())
+            .into_group_map_by(|path| path.source_index);
+        let requests = unfinished
+            .iter()
+            .sorted_by_key(|(source_index, _)| **source_index)
+            .map(|(&source_index, paths)| {
+                (
+                    source_index,
+                    Request::Trace {
+                        starts: paths.iter().map(|path| path.end.clone()).collect(),
+                    },
+                )
+            });
+        let replies = dispatch.workers.round(requests, |reply| match reply {
             Reply::Walks(walks) => Some(walks),
             _ => None,
         })?;
-        for (place, walks) in replies {
-            let ways = unfinished
-                .remove(&place)
-                .filter(|ways| ways.len() == walks.len());
-            for (way, walk) in ways.ok_or(Setback::nonsense(place))?.into_iter().zip(walks) {
-                follow(dispatch, way, walk, &mut nodes).ok_or(Setback::nonsense(place))?;
+        for (source_index, walks) in replies {
+            let paths = unfinished
+                .remove(&source_index)
+                .filter(|paths| paths.len() == walks.len());
+            for (path, walk) in paths
+                .ok_or(AttemptError::invalid_reply(source_index))?
+                .into_iter()
+                .zip(walks)
+            {
+                follow(dispatch, path, walk, &mut nodes)
+                    .ok_or(AttemptError::invalid_reply(source_index))?;
             }
         }
     }
-    let roots = dispatch.roots.iter().map(|(root, place)| {
+    let roots = dispatch.roots.iter().map(|(root, source_index)| {
         (
-            label(dispatch, *place, &root.node, &mut nodes),
+            label(dispatch, *source_index, &root.node, &mut nodes),
             root.score(),
         )
     });
     let roots = roots.collect_vec();
     let names = finish(dispatch, &nodes)?;
-    let ways = ways.into_iter().chunk_by(|way| way.root);
+    let paths = paths.into_iter().chunk_by(|path| path.root);
     Ok(roots
         .into_iter()
-        .zip(&ways)
-        .map(|((root, score), (_, ways))| answer(root, score, ways, &names))
+        .zip(&paths)
+        .map(|((root, score), (_, paths))| answer(root, score, paths, &names))
         .collect())
 }
 
-/// A source's label for a blank node means nothing elsewhere, so it gets the source's number.
-fn label(dispatch: &Dispatch<'_>, place: usize, own: &str, nodes: &mut Nodes) -> String {
+/// Returns the label in the results for the node that a source calls `own`, and records it in
+/// `nodes`. A blank node's label is unique only within its source, so the source's id is added.
+fn label(dispatch: &Dispatch<'_>, source_index: usize, own: &str, nodes: &mut Nodes) -> String {
     let label = match own.strip_prefix("_:") {
-        Some(blank) => format!("_:s{}{blank}", dispatch.sources[place].0),
+        Some(blank) => format!("_:s{}{blank}", dispatch.sources[source_index].0),
         None => own.to_owned(),
     };
     nodes
         .entry(label.clone())
-        .or_insert_with(|| (place, own.to_owned()));
+        .or_insert_with(|| (source_index, own.to_owned()));
     label
 }
 
-/// None if the walk does not fit what the sources have said before.
-fn follow(dispatch: &Dispatch<'_>, way: &mut Way, walk: Walk, nodes: &mut Nodes) -> Option<()> {
+/// Extends a path by a walk. Returns `None` if the walk contradicts what the sources said before.
+fn follow(
+    dispatch: &Dispatch<'_>,
+    path: &mut TracedPath,
+    walk: Walk,
+    nodes: &mut Nodes,
+) -> Option<()> {
     let source = dispatch
         .task
         .generation
-        .source_name(dispatch.sources[way.place]);
+        .source_name(dispatch.sources[path.source_index]);
     let has_moved = !walk.steps.is_empty();
     for step in walk.steps {
         let [from, to] =
-            [&way.end.node, &step.to].map(|own| label(dispatch, way.place, own, nodes));
+            [&path.end.node, &step.to].map(|own| label(dispatch, path.source_index, own, nodes));
         let (subject, object) = if step.is_forward {
             (from, to.clone())
         } else {
             (to.clone(), from)
         };
-        way.links.push((
+        path.links.push((
             to,
             Link {
                 subject,
@@ -128,44 +146,48 @@ fn follow(dispatch: &Dispatch<'_>, way: &mut Way, walk: Walk, nodes: &mut Nodes)
                 source: source.to_owned(),
             },
         ));
-        (way.end.node, way.end.distance) = (step.to, way.end.distance.checked_sub(1)?);
+        (path.end.node, path.end.distance) = (step.to, path.end.distance.checked_sub(1)?);
     }
     let Some(mention) = walk.mention else {
-        let next = *dispatch.first_reached_by[way.end.keyword].get(&way.end.node)?;
-        return (std::mem::replace(&mut way.place, next) != next || has_moved).then_some(());
+        let next = *dispatch.first_reached_by[path.end.keyword].get(&path.end.node)?;
+        // The path must get shorter or pass to another source, or tracing would never end.
+        return (std::mem::replace(&mut path.source_index, next) != next || has_moved)
+            .then_some(());
     };
-    let is_apart = mention
+    // The highlights may come from another machine, and are later used to slice the text.
+    let are_disjoint = mention
         .highlights
         .iter()
-        .flat_map(|place| [place.start, place.end])
+        .flat_map(|range| [range.start, range.end])
         .is_sorted();
-    let fits = is_apart
+    let fits = are_disjoint
         && mention
             .highlights
             .iter()
-            .all(|place| mention.text.get(place.clone()).is_some());
-    way.matched = Some(Match {
-        keyword: dispatch.task.terms[way.end.keyword].text.clone(),
-        matched: dispatch.task.terms[way.end.keyword].matched(mention.reading),
-        node: label(dispatch, way.place, &way.end.node, nodes),
+            .all(|range| mention.text.get(range.clone()).is_some());
+    path.matched = Some(Match {
+        keyword: dispatch.task.terms[path.end.keyword].text.clone(),
+        matched: dispatch.task.terms[path.end.keyword].matched(mention.alternative),
+        node: label(dispatch, path.source_index, &path.end.node, nodes),
         source: source.to_owned(),
         text: mention.text,
         highlights: mention.highlights,
         predicate: mention.predicate,
     });
-    (fits && way.end.distance == 0).then_some(())
+    (fits && path.end.distance == 0).then_some(())
 }
 
-/// Ends each source's search, and gets each node's best name from all that have it.
+/// Ends each source's search. Returns each node's name in the most preferred language that any of
+/// its sources has, with the rank of that language.
 fn finish(
     dispatch: &mut Dispatch<'_>,
     nodes: &Nodes,
-) -> Result<HashMap<String, (usize, String)>, Setback> {
-    let mut wanted = vec![Vec::new(); dispatch.crew.len()];
-    for (place, own) in nodes.values() {
+) -> Result<HashMap<String, (usize, String)>, AttemptError> {
+    let mut wanted = vec![Vec::new(); dispatch.workers.len()];
+    for (source_index, own) in nodes.values() {
         dispatch
             .border
-            .holders(*place, own)?
+            .holders(*source_index, own)?
             .into_iter()
             .for_each(|holder| wanted[holder].push(own.clone()));
     }
@@ -173,46 +195,48 @@ fn finish(
         .into_iter()
         .map(|nodes_to_name| Request::Finish { nodes_to_name });
     let replies = dispatch
-        .crew
+        .workers
         .round(requests.enumerate(), |reply| match reply {
             Reply::Finished { names, work } => Some((names, work)),
             _ => None,
         })?;
     let mut best: HashMap<String, (usize, String)> = HashMap::default();
-    for (place, (names, work)) in replies {
+    for (source_index, (names, work)) in replies {
         let source = dispatch
             .task
             .generation
-            .source_name(dispatch.sources[place]);
+            .source_name(dispatch.sources[source_index]);
         dispatch.explanation.sources.insert(source.to_owned(), work);
         for (own, name) in names {
-            let held = best
-                .entry(label(dispatch, place, &own, &mut Nodes::new()))
+            let best_name = best
+                .entry(label(dispatch, source_index, &own, &mut Nodes::new()))
                 .or_insert_with(|| name.clone());
-            if name.0 < held.0 {
-                *held = name;
+            if name.0 < best_name.0 {
+                *best_name = name;
             }
         }
     }
     Ok(best)
 }
 
+/// Merges the paths of one root into the tree of an answer.
 fn answer(
     root: String,
     score: u32,
-    ways: impl Iterator<Item = Way>,
+    paths: impl Iterator<Item = TracedPath>,
     names: &HashMap<String, (usize, String)>,
 ) -> Answer {
     let mut reached = BTreeSet::from([root.clone()]);
     let (mut links, mut matches) = (Vec::new(), Vec::new());
-    for way in ways {
-        // Both ways to a node met before are shortest, so only what follows it is needed.
-        let met = way.links.iter().rposition(|(to, _)| reached.contains(to));
-        for (to, link) in way.links.into_iter().skip(met.map_or(0, |met| met + 1)) {
+    for path in paths {
+        // If the path meets a node that is already in the tree, only the links after that node are
+        // added. Both paths to the node are shortest, so no distance changes.
+        let met = path.links.iter().rposition(|(to, _)| reached.contains(to));
+        for (to, link) in path.links.into_iter().skip(met.map_or(0, |met| met + 1)) {
             reached.insert(to);
             links.push(link);
         }
-        matches.extend(way.matched);
+        matches.extend(path.matched);
     }
     let sources = links
         .iter()

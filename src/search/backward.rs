@@ -1,7 +1,8 @@
-//! BACKWARD: breadth-first from every keyword over the data (Le et al., section 4).
+//! BACKWARD searches the data breadth-first from every keyword (Le et al., section 4).
 //!
 //! The first node that all keywords reach need not be the best root. The search may end only when
-//! no node that some have reached can do better, even if the rest arrive next (Lemma 3).
+//! no partly reached node could do better, even if the missing keywords arrive in the next round
+//! (Lemma 3).
 
 use std::sync::Arc;
 
@@ -13,11 +14,14 @@ use crate::error::Result;
 use crate::ids::ResourceId;
 use crate::shard::Shard;
 
+/// The state of a BACKWARD search in one shard.
 pub(super) struct Backward {
     shard: Arc<Shard>,
+    /// The nodes that other searched sources have too.
     border: FixedBitSet,
     radius: u8,
     distances: Distances,
+    /// The nodes that were first reached at the current radius.
     frontier: Vec<Reached>,
     /// The nodes that some keyword has reached, and that are not yet known to be roots.
     open: Vec<ResourceId>,
@@ -72,6 +76,8 @@ impl Expansion for Backward {
 
     fn roots(&mut self, best: &mut Best) -> Result<Vec<(ResourceId, Vec<u8>)>> {
         let mut complete = Vec::new();
+        // A node that all keywords have reached has its final score, so it leaves `open` whether or
+        // not it is good enough.
         self.open.retain(|&node| {
             let score: Option<u32> = self
                 .distances
@@ -94,13 +100,14 @@ impl Expansion for Backward {
     }
 
     fn could_beat(&mut self, score: u32) -> Result<bool> {
-        let at_best = |node: &ResourceId| -> u32 {
+        // A keyword that has not reached a node yet is at least one link beyond the radius.
+        let lower_bound = |node: &ResourceId| -> u32 {
             self.distances
                 .all(node.0)
                 .map(|distance| u32::from(distance.unwrap_or(self.radius + 1)))
                 .sum()
         };
-        Ok(self.open.iter().any(|node| at_best(node) < score))
+        Ok(self.open.iter().any(|node| lower_bound(node) < score))
     }
 
     fn nearer(&mut self, (keyword, node): Reached, distance: u8) -> Result<Option<ResourceId>> {

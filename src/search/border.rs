@@ -1,4 +1,7 @@
-//! Which nodes the searched sources have in common, as the router's index knows it.
+//! Finds the nodes that the searched sources have in common, according to the dispatcher's index.
+//!
+//! The *border* of a source is the set of its nodes that another searched source has too. A path
+//! can pass from one source into another only at such a node.
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -7,14 +10,16 @@ use crate::error::Result;
 use crate::generation::Generation;
 use crate::ids::{ElementId, ResourceId, SourceId};
 
-/// Places among the searched sources.
+/// The sources that have a node, as indexes into the list of searched sources.
 pub(super) type Holders = SmallVec<[usize; 4]>;
 
+/// Looks up the shared nodes of one set of searched sources.
 pub(super) struct Border<'a> {
     generation: &'a Generation,
-    /// Ascending.
+    /// The searched sources, in ascending order.
     sources: &'a [SourceId],
-    known: HashMap<String, Holders>,
+    /// The results of [`Self::holders`] so far, by IRI.
+    cache: HashMap<String, Holders>,
 }
 
 impl<'a> Border<'a> {
@@ -22,7 +27,7 @@ impl<'a> Border<'a> {
         Self {
             generation,
             sources,
-            known: HashMap::default(),
+            cache: HashMap::default(),
         }
     }
 
@@ -39,14 +44,14 @@ impl<'a> Border<'a> {
         Ok(holders)
     }
 
-    /// The elements of a source that another searched source has too.
-    pub(super) fn of(&self, place: usize) -> Result<Vec<ResourceId>> {
+    /// Returns the border of a source: its elements that another searched source has too.
+    pub(super) fn of(&self, source_index: usize) -> Result<Vec<ResourceId>> {
         let graph = &self.generation.graph;
-        let own = graph.numbering.range(self.sources[place]);
+        let own = graph.numbering.range(self.sources[source_index]);
         let others = self
             .sources
             .iter()
-            .filter(|&&source| source != self.sources[place]);
+            .filter(|&&source| source != self.sources[source_index]);
         let others: Vec<_> = others
             .map(|&source| graph.numbering.range(source))
             .collect();
@@ -57,7 +62,7 @@ impl<'a> Border<'a> {
         };
         let mut border = Vec::new();
         if !others.is_empty() {
-            for &[element, next] in graph.shared_by(self.sources[place])? {
+            for &[element, next] in graph.shared_by(self.sources[source_index])? {
                 if is_searched(ElementId(next))
                     || graph.has_twin(ElementId(element), is_searched)?
                 {
@@ -68,22 +73,24 @@ impl<'a> Border<'a> {
         Ok(border)
     }
 
-    /// The searched sources that have a node which the one at `place` has named.
-    pub(super) fn holders(&mut self, place: usize, label: &str) -> Result<Holders> {
+    /// Returns the searched sources that have the node which one of them calls `label`.
+    pub(super) fn holders(&mut self, source_index: usize, label: &str) -> Result<Holders> {
+        // A blank node belongs to one source only.
         if label.starts_with("_:") {
-            return Ok(Holders::from_slice(&[place]));
+            return Ok(Holders::from_slice(&[source_index]));
         }
-        if let Some(known) = self.known.get(label) {
-            return Ok(known.clone());
+        if let Some(cache) = self.cache.get(label) {
+            return Ok(cache.clone());
         }
-        let source = self.sources[place];
+        let source = self.sources[source_index];
         let holders = match self.generation.shard(source)?.element(label)? {
             Some(resource) => {
                 self.holders_of(self.generation.graph.numbering.element(source, resource))?
             }
-            None => Holders::from_slice(&[place]),
+            // A peer may have newer data than this index's copy of its source.
+            None => Holders::from_slice(&[source_index]),
         };
-        self.known.insert(label.to_owned(), holders.clone());
+        self.cache.insert(label.to_owned(), holders.clone());
         Ok(holders)
     }
 }

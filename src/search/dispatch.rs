@@ -1,4 +1,13 @@
-//! Runs a search over several sources, in rounds, until the best answers are proved.
+//! The dispatcher, which runs a search over several sources until the best answers are proved.
+//!
+//! All sources advance together, one link of radius at a time. At each radius:
+//!
+//! 1. Each source reports the shared nodes that it has just reached.
+//! 2. Each is told which of its nodes only the others have reached, and returns its new roots.
+//! 3. The search ends if no root that is still to come could beat the `k`-th best.
+//!
+//! Since no source runs ahead, a node is first reached at its true distance over all the sources,
+//! and no distance ever has to be corrected.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -7,15 +16,17 @@ use foldhash::HashMap;
 
 use super::answer;
 use super::border::{Border, Holders};
-use super::crew::{Setback, Source, WorkerPool};
 use super::protocol::{Frontier, NodeSet, Reply, Request, Root};
+use super::workers::{AttemptError, Source, WorkerPool};
 use super::{Answer, Search, SearchExplanation, SearchOptions, SourceFailure, connect_remotely};
 use crate::error::Result;
 use crate::generation::Generation;
 use crate::ids::SourceId;
 use crate::matching::Term;
 
-const LONGEST_WAIT: Duration = Duration::from_hours(24);
+/// The cap on a timeout when a deadline is computed, because adding a huge duration to an `Instant`
+/// panics.
+const MAX_TIMEOUT: Duration = Duration::from_hours(24);
 
 /// A query, ready to be sent to sources.
 pub(super) struct Task<'a> {
@@ -27,6 +38,9 @@ pub(super) struct Task<'a> {
 
 impl Task<'_> {
     /// Fills in the answers of `search`, and the sources that failed.
+    ///
+    /// When a source fails, the search is repeated. A failed remote source is replaced by this
+    /// index's copy of it, and a failed local source is left out.
     pub(super) fn run(
         &self,
         mut sources: Vec<SourceId>,
@@ -36,11 +50,14 @@ impl Task<'_> {
         explanation: &mut SearchExplanation,
     ) -> Result<()> {
         let (first_start, mut has_had_extra_time) = (started, false);
+        // For each failed source, this holds the error and whether the local copy was used instead.
         let mut failed = BTreeMap::new();
-        // Distances that came through a failed source cannot be traced, so the others start again.
+        // Each turn is one attempt from the start. The other sources cannot simply carry on,
+        // because they may hold distances whose paths ran through the failed source and cannot be
+        // traced.
         while !sources.is_empty() {
             let deadline = self.remote_deadline(first_start);
-            let mut ways = Vec::new();
+            let mut connections = Vec::new();
             for &source in &sources {
                 let mut remote =
                     connect_remotely(self.generation, source, deadline.unwrap_or(started));
@@ -49,36 +66,41 @@ impl Task<'_> {
                         .entry(source)
                         .or_insert(("there was no time left to ask it".to_owned(), true));
                 }
+                // A remote source that has failed once is not asked again.
                 remote.take_if(|_| failed.contains_key(&source));
-                ways.push((remote.is_some(), remote.unwrap_or_else(|| connect(source))));
+                connections.push((remote.is_some(), remote.unwrap_or_else(|| connect(source))));
             }
-            let (is_remote, ways): (Vec<_>, Vec<_>) = ways.into_iter().unzip();
+            let (is_remote, connections): (Vec<_>, Vec<_>) = connections.into_iter().unzip();
             let mut dispatch = Dispatch {
                 task: self,
                 sources: &sources,
-                crew: WorkerPool::new(ways.into_iter(), started, self.options)?,
+                workers: WorkerPool::new(connections.into_iter(), started, self.options)?,
                 border: Border::new(self.generation, &sources),
                 first_reached_by: vec![HashMap::default(); self.terms.len()],
                 roots: Vec::new(),
                 explanation,
             };
             let outcome = dispatch.run();
-            let rounds = dispatch.crew.rounds;
+            let rounds = dispatch.workers.rounds;
             explanation.rounds += rounds;
             let failures = match outcome {
                 Ok(answers) => {
                     search.answers = answers;
                     break;
                 }
-                Err(Setback::Fatal(error)) => return Err(error),
-                Err(Setback::Sources(failures)) => failures,
+                Err(AttemptError::Fatal(error)) => return Err(error),
+                Err(AttemptError::Sources(failures)) => failures,
             };
-            for (place, error) in failures.into_iter().rev() {
-                failed.insert(sources[place], (error, is_remote[place]));
-                if !is_remote[place] {
-                    sources.remove(place);
+            // Failures are in ascending order, so removing from the back keeps the other indexes
+            // valid.
+            for (source_index, error) in failures.into_iter().rev() {
+                failed.insert(sources[source_index], (error, is_remote[source_index]));
+                if !is_remote[source_index] {
+                    sources.remove(source_index);
                 }
             }
+            // A stalled source can use up the whole timeout. The others then get the same time once
+            // more, so that the search can still return their answers.
             if started.elapsed() >= self.options.timeout {
                 if std::mem::replace(&mut has_had_extra_time, true) {
                     break;
@@ -98,54 +120,63 @@ impl Task<'_> {
         Ok(())
     }
 
-    /// Other machines first get most of the time, so that those that answer can be asked again after
-    /// one has stalled. None once all of it is gone.
+    /// Returns the deadline for remote sources in the next attempt, or `None` if no time is left.
+    ///
+    /// At first they get four fifths of the timeout. If one of them stalls, the last fifth is left
+    /// for asking the others again.
     fn remote_deadline(&self, started: Instant) -> Option<Instant> {
-        let time = self.options.timeout.min(LONGEST_WAIT);
+        let time = self.options.timeout.min(MAX_TIMEOUT);
         [started + time / 5 * 4, started + time]
             .into_iter()
             .find(|&deadline| Instant::now() < deadline)
     }
 }
 
-/// One attempt at a task. Sources are known by their places in `sources`.
+/// One attempt at a task. Within it, a source is identified by its index in `sources`, which is
+/// also the index of its worker.
 pub(super) struct Dispatch<'a> {
     pub task: &'a Task<'a>,
     pub sources: &'a [SourceId],
-    pub crew: WorkerPool,
+    pub workers: WorkerPool,
     pub border: Border<'a>,
-    /// For each keyword and shared node, the source that knows a shortest way between them.
+    /// For each keyword and shared node, the source that reached the node first. That source knows
+    /// the next links of a shortest path to the keyword.
     pub first_reached_by: Vec<HashMap<String, usize>>,
-    /// The best so far, in order, each with a source that has it.
+    /// The best roots so far, best first, each with a source that reported it.
     pub roots: Vec<(Root, usize)>,
     pub explanation: &'a mut SearchExplanation,
 }
 
 impl Dispatch<'_> {
-    fn run(&mut self) -> Result<Vec<Answer>, Setback> {
+    /// Widens the radius until the best roots are proved or `d_max` is reached, and then traces
+    /// their paths.
+    fn run(&mut self) -> Result<Vec<Answer>, AttemptError> {
         let (keywords, algorithm) = (self.task.terms, self.task.options.algorithm);
-        let start = |place| {
+        let start = |source_index| {
             Ok(Request::Start {
                 keywords: keywords.iter().map(|term| term.readings.clone()).collect(),
                 algorithm,
-                border: NodeSet::Elements(self.border.of(place)?),
+                border: NodeSet::Elements(self.border.of(source_index)?),
             })
         };
-        let mut requests = (0..self.crew.len())
+        let mut requests = (0..self.workers.len())
             .map(start)
             .collect::<Result<Vec<_>>>()?;
         for radius in 0..=self.task.d_max {
             self.explanation.radius = radius;
-            let frontiers =
-                self.crew
-                    .round(requests.into_iter().enumerate(), |reply| match reply {
-                        Reply::Frontier { nodes, mentions }
-                            if [nodes.len(), mentions.len()] == [keywords.len(); 2] =>
-                        {
-                            Some((nodes, mentions))
-                        }
-                        _ => None,
-                    })?;
+            // A reply may come from another machine, so its lengths are checked before they are
+            // relied on.
+            let frontiers = self
+                .workers
+                .round(requests.into_iter().enumerate(), |reply| match reply {
+                    Reply::Frontier { nodes, mentions }
+                        if [nodes.len(), mentions.len()] == [keywords.len(); 2] =>
+                    {
+                        Some((nodes, mentions))
+                    }
+                    _ => None,
+                })?;
+            // If no source mentions some keyword, there can be no answer at any radius.
             if !(0..keywords.len())
                 .all(|keyword| frontiers.iter().any(|(_, (_, mentions))| mentions[keyword]))
             {
@@ -154,37 +185,42 @@ impl Dispatch<'_> {
             let arrivals = self.exchange(
                 frontiers
                     .into_iter()
-                    .map(|(place, (nodes, _))| (place, nodes)),
+                    .map(|(source_index, (nodes, _))| (source_index, nodes)),
             )?;
             self.settle(arrivals, radius)?;
             if radius == self.task.d_max || self.is_proved(radius)? {
                 break;
             }
-            requests = vec![Request::Expand; self.crew.len()];
+            requests = vec![Request::Expand; self.workers.len()];
         }
-        answer::spell_out(self)
+        answer::trace_answers(self)
     }
 
-    /// For each source, the nodes of its own that only others have reached.
+    /// Takes the shared nodes that each source has just reached. Returns, for each source, those of
+    /// its nodes that only other sources have reached.
     fn exchange(
         &mut self,
         frontiers: impl Iterator<Item = (usize, Frontier)>,
     ) -> Result<Vec<Frontier>> {
         let keywords = self.task.terms.len();
+        // For each keyword, this maps a node to the sources that reported it.
         let mut reporters: Vec<HashMap<String, Holders>> = vec![HashMap::default(); keywords];
-        for (place, frontier) in frontiers {
+        for (source_index, frontier) in frontiers {
             for (reporters, nodes) in reporters.iter_mut().zip(frontier) {
                 nodes
                     .into_iter()
-                    .for_each(|node| reporters.entry(node).or_default().push(place));
+                    .for_each(|node| reporters.entry(node).or_default().push(source_index));
             }
         }
-        let mut arrivals = vec![vec![Vec::new(); keywords]; self.crew.len()];
+        let mut arrivals = vec![vec![Vec::new(); keywords]; self.workers.len()];
         for (keyword, reporters) in reporters.into_iter().enumerate() {
             let mut reporters = Vec::from_iter(reporters);
-            // Sorted, the lookups stay near each other and the search is the same every time.
+            // Sorting keeps successive dictionary lookups close together, and makes the search
+            // independent of the hash map's order.
             reporters.sort_unstable();
             for (node, reporters) in reporters {
+                // If every source reported the node, there is nobody to tell and the lookup is
+                // saved.
                 if reporters.len() < self.sources.len() {
                     for holder in self
                         .border
@@ -196,6 +232,7 @@ impl Dispatch<'_> {
                         self.explanation.exchanged += 1;
                     }
                 }
+                // Only the earliest report is kept, because it has the smallest distance.
                 self.first_reached_by[keyword]
                     .entry(node)
                     .or_insert(reporters[0]);
@@ -204,7 +241,9 @@ impl Dispatch<'_> {
         Ok(arrivals)
     }
 
-    fn settle(&mut self, arrivals: Vec<Frontier>, radius: u8) -> Result<(), Setback> {
+    /// Gives each source its `arrivals`, and merges the roots that it returns into the best `k`.
+    /// The scores so far are sent along, so that a source can prune what cannot beat them.
+    fn settle(&mut self, arrivals: Vec<Frontier>, radius: u8) -> Result<(), AttemptError> {
         let (k, keywords) = (self.task.options.k, self.task.terms.len());
         let scores: Vec<u32> = self.roots.iter().map(|(root, _)| root.score()).collect();
         let requests = arrivals.into_iter().map(|arrivals| Request::Settle {
@@ -212,23 +251,26 @@ impl Dispatch<'_> {
             k,
             scores: scores.clone(),
         });
-        let is_sound = |root: &Root| {
-            root.distances.len() == keywords && root.distances.iter().all(|&far| far <= radius)
+        let is_valid = |root: &Root| {
+            root.distances.len() == keywords
+                && root.distances.iter().all(|&distance| distance <= radius)
         };
-        let replies = self.crew.round(requests.enumerate(), |reply| match reply {
-            Reply::Roots(roots) if roots.iter().all(is_sound) => Some(roots),
-            _ => None,
-        })?;
-        self.roots.extend(
-            replies
-                .into_iter()
-                .flat_map(|(place, roots)| roots.into_iter().map(move |root| (root, place))),
-        );
-        // A shared root comes from every source that has it.
-        let order = |(root, place): &(Root, usize)| {
+        let replies = self
+            .workers
+            .round(requests.enumerate(), |reply| match reply {
+                Reply::Roots(roots) if roots.iter().all(is_valid) => Some(roots),
+                _ => None,
+            })?;
+        self.roots
+            .extend(replies.into_iter().flat_map(|(source_index, roots)| {
+                roots.into_iter().map(move |root| (root, source_index))
+            }));
+        // A shared root is reported by every source that has it, so duplicates are removed. Blank
+        // node labels are local to a source, so for those the source is part of the key.
+        let order = |(root, source_index): &(Root, usize)| {
             (
                 root.score(),
-                root.node.starts_with("_:").then_some(*place),
+                root.node.starts_with("_:").then_some(*source_index),
                 root.node.clone(),
             )
         };
@@ -238,8 +280,9 @@ impl Dispatch<'_> {
         Ok(())
     }
 
-    /// Whether no root that is still to come could be better than the last of the best `k`.
-    fn is_proved(&mut self, radius: u8) -> Result<bool, Setback> {
+    /// Returns whether the best `k` roots are final: no root that is still to come could score less
+    /// than the last of them.
+    fn is_proved(&mut self, radius: u8) -> Result<bool, AttemptError> {
         let Some(score) = self
             .roots
             .get(self.task.options.k - 1)
@@ -248,15 +291,21 @@ impl Dispatch<'_> {
             return Ok(false);
         };
         let beyond = u32::from(radius) + 1;
-        // Any such root is beyond the radius of some keyword, and at most of all (Lemmas 2 and 10).
+        // A root that is still to come is at least `beyond` links from some keyword, so it cannot
+        // beat a score of `beyond` or less. A node that no keyword has reached could score as
+        // little as `beyond` for each keyword, so a higher score is not proved yet (Lemmas 2 and
+        // 10).
         if score <= beyond || score > beyond * self.task.terms.len() as u32 {
             return Ok(score <= beyond);
         }
-        let requests = (0..self.crew.len()).map(|place| (place, Request::Bound { score }));
-        let hopes = self.crew.round(requests, |reply| match reply {
+        // Between those limits, only a node that some keywords have reached could do better. The
+        // sources hold the bounds of such nodes, so they are asked (Lemmas 3 and 11).
+        let requests =
+            (0..self.workers.len()).map(|source_index| (source_index, Request::Bound { score }));
+        let replies = self.workers.round(requests, |reply| match reply {
             Reply::CouldBeat(could) => Some(could),
             _ => None,
         })?;
-        Ok(hopes.iter().all(|&(_, could_beat)| !could_beat))
+        Ok(replies.iter().all(|&(_, could_beat)| !could_beat))
     }
 }

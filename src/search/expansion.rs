@@ -1,35 +1,39 @@
-//! What BACKWARD and SUMM have in common: how a source drives them, and their bookkeeping.
+//! What BACKWARD and SUMM have in common: the trait through which a source drives them, and their
+//! tables of scores and distances.
 
 use super::SourceWork;
 use crate::error::Result;
 use crate::ids::ResourceId;
 use crate::shard::PartitionId;
 
-/// A keyword, by its place in the query, and a node.
+/// The index of a keyword in the query, and a node that the keyword has reached or may reach.
 pub(super) type Reached = (usize, ResourceId);
 
 /// A search of one shard that spreads from every keyword, one link at a time.
 pub(super) trait Expansion: Send {
-    /// Notes that a node is exactly the present radius from a keyword: it mentions the keyword, or
-    /// another source has reached it.
+    /// Records that a node is exactly the current radius from a keyword, because it mentions the
+    /// keyword or another source has reached it.
     fn arrive(&mut self, reached: Reached);
 
-    /// Adds one to the radius. Returns the border nodes that are exactly so far from a keyword.
+    /// Adds one to the radius. Returns the border nodes that are exactly that far from a keyword.
     fn expand(&mut self) -> Result<Vec<Reached>>;
 
-    /// The roots within the radius of every keyword that get into `best`, with their distances.
-    /// None is returned twice.
+    /// Returns the roots that are within the radius of every keyword and good enough for `best`,
+    /// with their distances, and adds their scores to `best`. No root is returned twice.
     fn roots(&mut self, best: &mut Best) -> Result<Vec<(ResourceId, Vec<u8>)>>;
 
-    /// Whether a node that only some keywords have reached could still score less than `score`.
+    /// Returns whether a node that only some keywords have reached could still score less than
+    /// `score`.
     fn could_beat(&mut self, score: u32) -> Result<bool>;
 
-    /// A neighbour that is one link nearer to the keyword than the node, which is `distance` away.
+    /// Given a node that is `distance` links from a keyword, returns a neighbour that is one link
+    /// nearer. Returns `None` if this source has no such neighbour.
     fn nearer(&mut self, reached: Reached, distance: u8) -> Result<Option<ResourceId>>;
 
+    /// Returns the counts of the work done so far.
     fn work(&self) -> SourceWork;
 
-    /// The partitions whose links have been followed since the last call, if it goes by partitions.
+    /// Returns the partitions that were opened since the last call. Only SUMM opens partitions.
     fn take_opened(&mut self) -> Vec<PartitionId> {
         Vec::new()
     }
@@ -38,12 +42,12 @@ pub(super) trait Expansion: Send {
 /// The lowest `k` scores so far.
 pub(super) struct Best {
     pub k: usize,
-    /// Ascending.
+    /// The scores, in ascending order.
     pub scores: Vec<u32>,
 }
 
 impl Best {
-    /// What a new answer must score less than.
+    /// Returns the score that a new answer must stay below. There is no limit until `k` are known.
     pub(super) fn threshold(&self) -> u32 {
         self.scores
             .get(self.k.saturating_sub(1))
@@ -58,56 +62,61 @@ impl Best {
     }
 }
 
-/// A distance, or none, for each keyword at each of some places.
+/// A table with an optional distance for each row and keyword. A row is a node, a cell or a
+/// partition.
 pub(super) struct Distances {
     keywords: usize,
-    /// Each is one more than its distance, so that untouched memory means none.
+    /// Each byte is a distance plus one, and 0 means none. A new table is thus zeroed memory, which
+    /// costs little until it is written to.
     bytes: Vec<u8>,
 }
 
 impl Distances {
-    pub(super) fn new(places: usize, keywords: usize) -> Self {
+    pub(super) fn new(rows: usize, keywords: usize) -> Self {
         Self {
             keywords,
-            bytes: vec![0; places * keywords],
+            bytes: vec![0; rows * keywords],
         }
     }
 
     #[inline]
-    pub(super) fn get(&self, place: u32, keyword: usize) -> Option<u8> {
-        self.bytes[place as usize * self.keywords + keyword].checked_sub(1)
+    pub(super) fn get(&self, row: u32, keyword: usize) -> Option<u8> {
+        self.bytes[row as usize * self.keywords + keyword].checked_sub(1)
     }
 
     #[inline]
-    pub(super) fn is_at_most(&self, place: u32, keyword: usize, limit: u8) -> bool {
-        self.get(place, keyword)
+    pub(super) fn is_at_most(&self, row: u32, keyword: usize, limit: u8) -> bool {
+        self.get(row, keyword)
             .is_some_and(|distance| distance <= limit)
     }
 
     #[inline]
-    pub(super) fn set(&mut self, place: u32, keyword: usize, distance: u8) {
-        self.bytes[place as usize * self.keywords + keyword] = distance.saturating_add(1);
+    pub(super) fn set(&mut self, row: u32, keyword: usize, distance: u8) {
+        self.bytes[row as usize * self.keywords + keyword] = distance.saturating_add(1);
     }
 
-    /// True if `distance` is less than what was there.
+    /// Stores `distance` if it is less than the current one or there is none, and returns whether
+    /// it did.
     #[inline]
-    pub(super) fn lower(&mut self, place: u32, keyword: usize, distance: u8) -> bool {
-        let is_less = !self.is_at_most(place, keyword, distance);
+    pub(super) fn lower(&mut self, row: u32, keyword: usize, distance: u8) -> bool {
+        let is_less = !self.is_at_most(row, keyword, distance);
         if is_less {
-            self.set(place, keyword, distance);
+            self.set(row, keyword, distance);
         }
         is_less
     }
 
+    /// Returns a row's distance for each keyword.
     #[inline]
-    pub(super) fn all(&self, place: u32) -> impl Iterator<Item = Option<u8>> {
-        self.bytes[place as usize * self.keywords..][..self.keywords]
+    pub(super) fn all(&self, row: u32) -> impl Iterator<Item = Option<u8>> {
+        self.bytes[row as usize * self.keywords..][..self.keywords]
             .iter()
             .map(|byte| byte.checked_sub(1))
     }
 
+    /// Returns whether a row has no distance for any keyword.
     #[inline]
-    pub(super) fn is_untouched(&self, place: u32) -> bool {
-        self.all(place).all(|distance| distance.is_none())
+    pub(super) fn is_untouched(&self, row: u32) -> bool {
+        self.all(row).all(|distance| distance.is_none())
     }
 }

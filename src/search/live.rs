@@ -1,9 +1,9 @@
-//! A source whose partitions are read from its SPARQL endpoint (Le et al., section 7).
+//! A source whose search is confirmed against its SPARQL endpoint (after Le et al., section 7).
 //!
-//! The summary says which partitions a round needs, and which subjects and predicates they are made
-//! of. They are read together before the round is answered, as a query for each would take too long.
-//! Every bound comes from the summary, and holds only for the links that it was made from. So a
-//! partition that has changed fails the source.
+//! The search itself runs on this index's copy. Before each reply, the links of the partitions that
+//! the request opened are fetched from the endpoint and compared with the copy. They are fetched in
+//! batches, because a query for each partition would take too long. The summary's bounds hold only
+//! for the links that it was made from, so any difference makes the source fail.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
@@ -11,22 +11,26 @@ use std::time::Instant;
 use itertools::Itertools;
 use oxrdf::{NamedNodeRef, Term};
 
-use super::crew::Source;
 use super::local::LocalSource;
 use super::protocol::{Reply, Request};
+use super::workers::Source;
 use crate::config::{Address, Headers};
 use crate::error::Result;
 use crate::remote::{Endpoint, Row};
 
 const SUBJECTS_PER_QUERY: usize = 500;
 
+/// The IRI of a subject, and the predicate and object of each link that the copy has for it.
 type Subject = (String, BTreeSet<[String; 2]>);
 
+/// One search of a source with the `live` setting.
 pub(super) struct LiveSource {
-    pub summarised: LocalSource,
+    /// The search of this index's copy.
+    pub local_copy: LocalSource,
     pub address: Address,
     pub headers: Headers,
     pub deadline: Instant,
+    /// The connection, which is made at the first request so that it runs on the source's thread.
     pub endpoint: Option<Endpoint>,
 }
 
@@ -40,24 +44,26 @@ impl Source for LiveSource {
                 Some(self.deadline),
             )?),
         };
-        let reply = self.summarised.ask(request)?;
-        let opened = self.summarised.take_opened();
-        let mut pattern = self.summarised.shard()?.pattern(&opened)?;
-        // What is no valid IRI cannot be written in a query.
+        let reply = self.local_copy.ask(request)?;
+        let opened = self.local_copy.take_opened();
+        let mut expected_links = self.local_copy.shard()?.expected_links(&opened)?;
+        // An invalid IRI cannot be written in a query, so its links are left unchecked.
         let is_valid = |iri: &String| NamedNodeRef::new(iri).is_ok();
-        pattern.predicates.retain(is_valid);
-        pattern.subjects.retain_mut(|(subject, links)| {
+        expected_links.predicates.retain(is_valid);
+        expected_links.subjects.retain_mut(|(subject, links)| {
             links.retain(|link| link.iter().all(is_valid));
             is_valid(subject)
         });
-        for subjects in pattern.subjects.chunks(SUBJECTS_PER_QUERY) {
-            read(endpoint, subjects, &pattern.predicates)?;
+        for subjects in expected_links.subjects.chunks(SUBJECTS_PER_QUERY) {
+            confirm_links(endpoint, subjects, &expected_links.predicates)?;
         }
         Ok(reply)
     }
 }
 
-fn read(
+/// Fetches the links of `subjects` from the endpoint, and fails if they differ from the expected
+/// ones.
+fn confirm_links(
     endpoint: &mut Endpoint,
     subjects: &[Subject],
     predicates: &BTreeSet<String>,

@@ -1,4 +1,8 @@
-//! A source whose shard is in this index.
+//! Answers the search protocol from a shard of this index.
+//!
+//! It translates between the protocol's node labels and the shard's ids, and leaves the search
+//! itself to an [`Expansion`]. A server also uses it to answer its peers, so every request is
+//! validated.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -8,12 +12,12 @@ use foldhash::HashMap;
 
 use super::Algorithm;
 use super::backward::Backward;
-use super::crew::Source;
 use super::expansion::{Best, Expansion, Reached};
 use super::protocol::{
-    Frontier, Mention, NodeSet, Readings, Reply, Request, Root, Step, Walk, WalkStart,
+    Alternatives, Frontier, Mention, NodeSet, Reply, Request, Root, Step, Walk, WalkStart,
 };
 use super::summ::Summ;
+use super::workers::Source;
 use crate::error::{Error, Result};
 use crate::generation::{Generation, Shards};
 use crate::ids::{ResourceId, SourceId};
@@ -21,14 +25,17 @@ use crate::matching::MAX_KEYWORDS;
 use crate::shard::{PartitionId, Resource, Shard};
 use crate::text::Analyser;
 
-// A request may come from another machine.
+/// The largest radius that a request can ask for. Requests may come from another machine.
 const MAX_RADIUS: u8 = 8;
+/// The most words that all the alternatives of all the keywords may have together.
 const MAX_WORDS: usize = 4096;
 
+/// A source that is searched in this process.
 pub(crate) struct LocalSource {
     shards: Arc<Shards>,
     languages: Vec<String>,
     source: SourceId,
+    /// The search in progress, once one has been started.
     session: Option<Session>,
 }
 
@@ -46,7 +53,7 @@ impl LocalSource {
         self.shards.get(self.source)
     }
 
-    /// The partitions whose links have been followed since the last call.
+    /// Returns the partitions that were opened since the last call.
     pub(super) fn take_opened(&mut self) -> Vec<PartitionId> {
         self.session
             .as_mut()
@@ -67,7 +74,7 @@ impl Source for LocalSource {
             if !(1..=MAX_KEYWORDS).contains(&keywords.len())
                 || keywords.iter().flatten().flatten().count() > MAX_WORDS
             {
-                return Err(out_of_turn("it has no keywords, or too many"));
+                return Err(invalid_request("it has no keywords, or too many"));
             }
             let Some(border) = elements(&shard, border)? else {
                 return Ok(Reply::OtherIris);
@@ -79,9 +86,11 @@ impl Source for LocalSource {
         let session = self
             .session
             .as_mut()
-            .ok_or_else(|| out_of_turn("no search has started"))?;
+            .ok_or_else(|| invalid_request("no search has started"))?;
         match request {
-            Request::Expand if session.radius == MAX_RADIUS => Err(out_of_turn("it goes too far")),
+            Request::Expand if session.radius == MAX_RADIUS => {
+                Err(invalid_request("it goes too far"))
+            }
             Request::Start { .. } | Request::Expand => {
                 session.radius += 1;
                 let reached = session.expansion.expand()?;
@@ -103,21 +112,22 @@ impl Source for LocalSource {
     }
 }
 
-/// None if they are named by the places of other IRIs than the shard's.
+/// Resolves a border to a set of the shard's elements, skipping nodes that the shard lacks. Returns
+/// `None` if the border is given by positions in a shard with other IRIs.
 fn elements(shard: &Shard, nodes: NodeSet) -> Result<Option<FixedBitSet>> {
     let mut elements = Vec::new();
     match nodes {
         NodeSet::Elements(known) => elements = known,
-        NodeSet::Places { fingerprint, .. } if fingerprint != shard.fingerprint()? => {
+        NodeSet::Positions { fingerprint, .. } if fingerprint != shard.fingerprint()? => {
             return Ok(None);
         }
-        NodeSet::Places { runs, .. } => {
+        NodeSet::Positions { runs, .. } => {
             let mut end = 0;
             for &[gap, length] in runs.as_chunks().0 {
                 let start = end + gap as usize;
                 end = (start + length as usize).min(shard.iris.len());
-                for place in start..end {
-                    elements.extend(shard.element_at(place)?);
+                for position in start..end {
+                    elements.extend(shard.element_at(position)?);
                 }
             }
         }
@@ -135,7 +145,7 @@ fn elements(shard: &Shard, nodes: NodeSet) -> Result<Option<FixedBitSet>> {
     ))
 }
 
-fn out_of_turn(problem: &str) -> Error {
+fn invalid_request(problem: &str) -> Error {
     Error::input(format_args!(
         "the request does not fit the search: {problem}"
     ))
@@ -144,25 +154,27 @@ fn out_of_turn(problem: &str) -> Error {
 /// One search of one shard.
 struct Session {
     shard: Arc<Shard>,
-    keywords: Vec<Readings>,
-    /// For each keyword and reading, the elements that match.
+    keywords: Vec<Alternatives>,
+    /// For each keyword and each of its alternatives, the matching elements in ascending order.
     matches: Vec<Vec<Vec<ResourceId>>>,
     expansion: Box<dyn Expansion>,
     radius: u8,
-    /// The nodes named so far, by either side.
-    named: HashMap<String, ResourceId>,
+    /// The labels that this source has sent. A blank node can be found again only through this map.
+    labelled_nodes: HashMap<String, ResourceId>,
     analyser: Analyser,
 }
 
 impl Session {
+    /// Starts a search from the elements that match the keywords. The reply lists those of them
+    /// that are on the border.
     fn start(
         shard: Arc<Shard>,
-        keywords: Vec<Readings>,
+        keywords: Vec<Alternatives>,
         algorithm: Algorithm,
         border: FixedBitSet,
     ) -> Result<(Self, Reply)> {
-        let matching = |readings: &Readings| {
-            readings
+        let matching = |alternatives: &Alternatives| {
+            alternatives
                 .iter()
                 .map(|words| shard.mentions.of_all(words))
                 .collect()
@@ -183,31 +195,33 @@ impl Session {
             }
         };
         seeds().for_each(|seed| expansion.arrive(seed));
-        let (named, analyser) = Default::default();
+        let (labelled_nodes, analyser) = Default::default();
         let mut session = Self {
             shard,
             keywords,
             matches,
             expansion,
             radius: 0,
-            named,
+            labelled_nodes,
             analyser,
         };
         let reply = session.frontier(on_border)?;
         Ok((session, reply))
     }
 
+    /// Returns the label of a node for use in a reply, and remembers it.
     fn label(&mut self, node: ResourceId) -> Result<String> {
         let label = match self.shard.resource(node)? {
             Resource::Iri(iri) => iri,
             Resource::Blank(number) => format!("_:b{number}"),
         };
-        self.named.insert(label.clone(), node);
+        self.labelled_nodes.insert(label.clone(), node);
         Ok(label)
     }
 
+    /// Returns the element that a label in a request stands for, if the shard has it.
     fn node(&self, label: &str) -> Result<Option<ResourceId>> {
-        self.named
+        self.labelled_nodes
             .get(label)
             .map_or_else(|| self.shard.element(label), |&node| Ok(Some(node)))
     }
@@ -222,15 +236,16 @@ impl Session {
             mentions: self
                 .matches
                 .iter()
-                .map(|readings| readings.iter().any(|nodes| !nodes.is_empty()))
+                .map(|alternatives| alternatives.iter().any(|nodes| !nodes.is_empty()))
                 .collect(),
         })
     }
 
+    /// Records the nodes that other sources have reached, and replies with the new roots.
     fn settle(&mut self, arrivals: Frontier, best: &mut Best) -> Result<Reply> {
         for (keyword, labels) in (0..self.keywords.len()).zip(arrivals) {
             for label in labels {
-                // The router's copy of this source may be older, and have nodes that are gone.
+                // The dispatcher's copy of this source may be older, and have nodes that are gone.
                 if let Some(node) = self.node(&label)? {
                     self.expansion.arrive((keyword, node));
                 }
@@ -246,12 +261,14 @@ impl Session {
         roots.collect::<Result<_>>().map(Reply::Roots)
     }
 
+    /// Follows a shortest path towards a keyword, until it reaches a mention or can only go on in
+    /// another source.
     fn walk(&mut self, start: &WalkStart) -> Result<Walk> {
-        let lost = || out_of_turn("there is no such way");
+        let no_such_path = || invalid_request("there is no such way");
         let node = self
             .node(&start.node)?
             .filter(|_| start.keyword < self.keywords.len() && start.distance <= self.radius);
-        let (mut node, mut steps) = (node.ok_or_else(lost)?, Vec::new());
+        let (mut node, mut steps) = (node.ok_or_else(no_such_path)?, Vec::new());
         for distance in (1..=start.distance).rev() {
             let Some(next) = self.expansion.nearer((start.keyword, node), distance)? else {
                 return Ok(Walk {
@@ -259,6 +276,7 @@ impl Session {
                     mention: None,
                 });
             };
+            // The search ignores the direction of links, so the triple may point either way.
             let forward = self.shard.link_predicate(node, next)?;
             let is_forward = forward.is_some();
             let predicate = if is_forward {
@@ -268,12 +286,12 @@ impl Session {
             };
             steps.push(Step {
                 to: self.label(next)?,
-                predicate: predicate.ok_or_else(lost)?,
+                predicate: predicate.ok_or_else(no_such_path)?,
                 is_forward,
             });
             node = next;
         }
-        let Some(reading) = self.matches[start.keyword]
+        let Some(alternative) = self.matches[start.keyword]
             .iter()
             .position(|nodes| nodes.binary_search(&node).is_ok())
         else {
@@ -286,15 +304,15 @@ impl Session {
             .shard
             .evidence(
                 node,
-                &self.keywords[start.keyword][reading],
+                &self.keywords[start.keyword][alternative],
                 &mut self.analyser,
             )?
-            .ok_or_else(lost)?;
+            .ok_or_else(no_such_path)?;
         let (text, highlights) = (evidence.excerpt.text, evidence.excerpt.highlights);
         Ok(Walk {
             steps,
             mention: Some(Mention {
-                reading,
+                alternative,
                 text,
                 highlights,
                 predicate: evidence.predicate,
@@ -302,6 +320,7 @@ impl Session {
         })
     }
 
+    /// Replies with the names of the nodes in `labels`, and with the work done.
     fn finish(&self, labels: Vec<String>, languages: &[String]) -> Result<Reply> {
         let mut names = BTreeMap::new();
         for label in labels {

@@ -1,35 +1,38 @@
-//! The best answers to some keywords within a set of sources, each of which searches itself.
+//! Finds the best answers to some keywords within a set of sources.
 //!
 //! An answer is a root node within `d_max` links of an element for each keyword. Its score is the
-//! sum of those distances.
+//! sum of those distances. Each source searches its own links, with SUMM or BACKWARD. The
+//! dispatcher drives the sources in rounds, and passes on the distances of the nodes that they
+//! share. A source is searched in this index (`local`), by another keyroute server (`peer`), or
+//! against its SPARQL endpoint (`live`).
 
 mod answer;
 mod backward;
 mod border;
-mod crew;
 mod dispatch;
 mod expansion;
 mod live;
 mod local;
-mod node;
 mod options;
+mod peer;
 mod protocol;
 mod result;
 mod summ;
+mod workers;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Instant;
 
-pub(crate) use crew::Source;
 use dispatch::Task;
 use live::LiveSource;
 pub(crate) use local::LocalSource;
-use node::NodeSource;
-pub(crate) use node::SEARCH_HEADER;
 pub use options::{Algorithm, SearchOptions};
+use peer::PeerSource;
+pub(crate) use peer::SEARCH_HEADER;
 pub(crate) use protocol::{Reply, Request};
 pub use result::{Answer, Search, SearchExplanation, SourceFailure, SourceWork};
+pub(crate) use workers::Source;
 
 use crate::error::{Error, Result};
 use crate::generation::Generation;
@@ -37,6 +40,7 @@ use crate::ids::SourceId;
 use crate::matching::Term;
 use crate::route::{self, Keyword, milliseconds_since};
 
+/// Searches the sources that `options` names, or else the sources of the best plans.
 pub(crate) fn search(
     generation: &Generation,
     asked: &[&str],
@@ -47,7 +51,8 @@ pub(crate) fn search(
     })
 }
 
-/// The way to a source that is searched on another machine, which must answer by `deadline`.
+/// Returns the client for a source that is searched on another machine, which must answer by
+/// `deadline`. Returns `None` for a source that is searched in this index.
 fn connect_remotely(
     generation: &Generation,
     source: SourceId,
@@ -57,20 +62,20 @@ fn connect_remotely(
     let remote = &generation.manifest.source(name)?.remote;
     let headers = remote.headers.clone();
     if let Some(node) = remote.node.clone() {
-        let copy = (Arc::clone(&generation.shards), source);
-        return Some(Box::new(NodeSource {
-            node,
+        return Some(Box::new(PeerSource {
+            address: node,
             headers,
             name: name.to_owned(),
-            copy,
+            shards: Arc::clone(&generation.shards),
+            source,
             deadline,
-            search: None,
+            search_id: None,
             bytes: 0,
         }));
     }
     let address = remote.sparql.clone().filter(|_| remote.live)?;
     Some(Box::new(LiveSource {
-        summarised: LocalSource::new(generation, source),
+        local_copy: LocalSource::new(generation, source),
         address,
         headers,
         deadline,
@@ -78,7 +83,8 @@ fn connect_remotely(
     }))
 }
 
-/// `connect` gives the way to the index's copy of each source.
+/// Does the work of [`search`]. `connect` opens this index's copy of a source, and is a parameter
+/// so that tests can supply sources that fail.
 fn search_with(
     generation: &Generation,
     asked: &[&str],

@@ -156,7 +156,7 @@ fn every_bound_of_a_search_holds_against_the_true_distance() {
         shard
             .for_each_link(|a, b| links.push((a.index(), b.index())))
             .unwrap();
-        let truly = testing::distances(shard.elements() as usize, &links);
+        let true_distances = testing::distances(shard.elements() as usize, &links);
         let seeds = [0, 1, 2].map(|word| shard.mentions.of_all(&[WORDS[word].to_owned()]).unwrap());
         let mut summ = Summ::new(Arc::clone(&shard), seeds.len(), FixedBitSet::new());
         for (keyword, seeds) in seeds.iter().enumerate() {
@@ -172,7 +172,7 @@ fn every_bound_of_a_search_holds_against_the_true_distance() {
             for (keyword, node) in (0..seeds.len()).cartesian_product(0..shard.elements()) {
                 let distance = seeds[keyword]
                     .iter()
-                    .map(|seed| truly[seed.index()][node as usize])
+                    .map(|seed| true_distances[seed.index()][node as usize])
                     .min()
                     .unwrap_or(FAR);
                 let (lower, upper) = summ.bounds((keyword, ResourceId(node))).unwrap();
@@ -228,7 +228,7 @@ fn the_first_meeting_is_not_the_best_answer() {
 enum Fault {
     Fail,
     Stall(mpsc::Receiver<()>),
-    TalkNonsense,
+    ReplyWrongly,
 }
 
 /// Sends every message through JSON, as a network would.
@@ -242,7 +242,7 @@ impl Source for Unreliable {
         match &mut self.fault {
             Some((0, Fault::Fail)) => return Err(Error::input("it broke")),
             Some((0, Fault::Stall(until))) => until.recv().unwrap_or(()),
-            Some((0, Fault::TalkNonsense)) => return Ok(Reply::Walks(Vec::new())),
+            Some((0, Fault::ReplyWrongly)) => return Ok(Reply::Walks(Vec::new())),
             Some((replies, _)) => *replies -= 1,
             None => {}
         }
@@ -269,7 +269,7 @@ fn a_source_that_fails_or_stalls_is_named_and_the_others_answer() {
     let faults = [
         (0, Fault::Fail),
         (2, Fault::Fail),
-        (1, Fault::TalkNonsense),
+        (1, Fault::ReplyWrongly),
         (1, Fault::Stall(stall)),
     ];
     for (fault, cause) in

@@ -1,4 +1,4 @@
-//! Collects a source's triples as numbers, while they are parsed.
+//! Collects a source's triples while they are parsed, with each term replaced by a number.
 
 use std::path::Path;
 
@@ -13,13 +13,16 @@ use crate::error::{Error, Result};
 use crate::store::Buffer;
 use crate::text::loose;
 
-/// A triple brings at most two new terms, so up to here every term's number fits in 30 bits.
+/// The most triples in one source. A triple brings at most two new terms, so every term's number
+/// fits in 30 bits.
 const MAX_STATEMENTS: usize = 1 << 29;
 
-/// A subject or object, by its number among those of its kind, with the kind in the top bits.
+/// A subject or object. The top two bits give its kind, and the rest its number among the terms of
+/// that kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Term(u32);
 
+/// A [`Term`] unpacked into its kind and number.
 pub(super) enum TermKind {
     Iri(u32),
     Blank(u32),
@@ -44,14 +47,19 @@ impl Term {
 pub(crate) struct ShardBuilder {
     pub(super) iris: Interner,
     pub(super) predicates: Interner,
-    /// `@` and a language, a datatype's IRI, or nothing for a plain string.
+    /// The tags of literals. A tag is `@` and a language, the IRI of a datatype, or empty for a
+    /// plain string.
     pub(super) tags: Interner,
-    /// Each is the number of its tag, a space, and its text.
+    /// Each literal is stored as the number of its tag, a space, and its text. The number is in
+    /// base 64, lowest digit first, with digits counted from `0` in ASCII.
     pub(super) literals: Interner,
     pub(super) statements: Buffer<(Term, u32, Term)>,
+    /// The blank node labels of the current file. The same label in another file is another node.
     blanks_of_file: Interner,
     blanks_of_earlier_files: u32,
+    /// A buffer that is reused for building the keys of `tags` and `literals`.
     key: String,
+    /// Whether IRIs are normalised for loose identity.
     is_loose: bool,
 }
 
@@ -71,7 +79,8 @@ impl ShardBuilder {
         })
     }
 
-    /// Writes the shard to a new file. Its summary is an update of that of `old`, if there is one.
+    /// Writes the shard to a new file. If `old` is given, the unchanged parts of its summary are
+    /// reused.
     pub(crate) fn write(
         mut self,
         settings: &ShardSettings,
@@ -88,7 +97,7 @@ impl ShardBuilder {
         self.blanks_of_earlier_files + self.blanks_of_file.len() as u32
     }
 
-    /// The tag and text of a literal.
+    /// Returns the tag number and the text of a literal.
     pub(super) fn literal(&self, number: u32) -> (u32, &str) {
         let (tag, text) = self
             .literals
@@ -112,7 +121,8 @@ impl ShardBuilder {
             NamedOrBlankNodeRef::NamedNode(iri) => iri.as_str(),
             NamedOrBlankNodeRef::BlankNode(blank) => return self.blank(blank.as_str()),
         };
-        // Most dumps give a subject's triples together.
+        // Most dumps list a subject's triples together, so comparing with the last subject usually
+        // saves a hash lookup.
         match self.statements.last().map(|&(last, ..)| last.kind()) {
             Some(TermKind::Iri(last)) if self.iris.bytes(last) == iri.as_bytes() => Term(last),
             _ => self.iri(iri),

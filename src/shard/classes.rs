@@ -15,31 +15,34 @@ use crate::store::{Array, FileWriter};
 
 const TYPES: &str = "classes.types";
 const EDGES: &str = "classes.edges";
-/// In the place of a class, for an object that is not linked to.
-const VALUE: u32 = u32::MAX;
+/// Stands in for the object's class in a triple that is not a link, such as one with a literal.
+const NOT_A_LINK: u32 = u32::MAX;
 
-/// The summary graph. A class is known by its place among the shard's `class_starts`.
+/// The summary graph of one shard. A class is identified by its index in `starts`.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Classes {
+    /// The id of the first element of each class, followed by the number of elements.
     starts: Vec<u32>,
-    /// A type, a class, and how many members of the class have the type. Sorted.
+    /// Sorted rows of a type, a class, and the number of the class's members that have the type.
     types: Vec<[u32; 3]>,
-    /// A predicate, the classes of subject and object, and how many triples have them. Sorted.
+    /// Sorted rows of a predicate, the subject's class, the object's class, and the number of such
+    /// triples.
     edges: Vec<[u32; 4]>,
 }
 
-/// Counts the triples of a source's elements.
-struct Tally<'a> {
+/// Counts the triples of a source's elements, to make the rows of [`Classes`].
+struct ClassCounter<'a> {
     starts: &'a [u32],
     types: HashMap<[u32; 2], u32>,
     edges: HashMap<[u32; 3], u32>,
 }
 
+/// Returns the class whose range of ids contains `element`.
 fn class_in(starts: &[u32], element: u32) -> u32 {
     starts.partition_point(|&start| start <= element) as u32 - 1
 }
 
-impl<'a> Tally<'a> {
+impl<'a> ClassCounter<'a> {
     fn new(starts: &'a [u32]) -> Self {
         Self {
             starts,
@@ -48,15 +51,17 @@ impl<'a> Tally<'a> {
         }
     }
 
+    /// Counts a triple whose subject is in `class`. `is_iri` tells whether the object is an IRI,
+    /// and is called only for `rdf:type`.
     fn add(&mut self, class: u32, statement: Statement, is_iri: impl FnOnce() -> bool) {
         let object = statement.object.0;
-        if statement.is_typing() && is_iri() {
+        if statement.is_rdf_type() && is_iri() {
             *self.types.entry([object, class]).or_default() += 1;
         }
         let to = if statement.is_link() {
             class_in(self.starts, object)
         } else {
-            VALUE
+            NOT_A_LINK
         };
         *self
             .edges
@@ -69,11 +74,11 @@ impl<'a> Tally<'a> {
         Classes {
             starts: self.starts.to_vec(),
             types: types
-                .map(|([of, class], count)| [of, class, count])
+                .map(|([type_id, class], count)| [type_id, class, count])
                 .sorted()
                 .collect(),
             edges: edges
-                .map(|([by, from, to], count)| [by, from, to, count])
+                .map(|([predicate, from, to], count)| [predicate, from, to, count])
                 .sorted()
                 .collect(),
         }
@@ -82,7 +87,7 @@ impl<'a> Tally<'a> {
 
 impl Classes {
     pub(super) fn write(file: &mut FileWriter, tables: &Tables) -> Result<()> {
-        let (mut tally, elements) = (Tally::new(&tables.class_starts), tables.elements());
+        let (mut counter, elements) = (ClassCounter::new(&tables.class_starts), tables.elements());
         for triple in tables
             .triples
             .iter()
@@ -98,10 +103,10 @@ impl Classes {
                     roles & !role::LINK
                 },
             };
-            let class = class_in(tally.starts, triple.subject);
-            tally.add(class, statement, || tables.iri(triple.object).is_some());
+            let class = class_in(counter.starts, triple.subject);
+            counter.add(class, statement, || tables.iri(triple.object).is_some());
         }
-        let classes = tally.finish();
+        let classes = counter.finish();
         Array::write(file, TYPES, classes.types.as_flattened())?;
         Array::write(file, EDGES, classes.edges.as_flattened())
     }
@@ -125,20 +130,21 @@ impl Classes {
         })
     }
 
-    /// The format allows a shard to lack the summary graph.
+    /// Computes the summary graph from the shard's triples. The format allows a shard not to store
+    /// it.
     pub(super) fn derive(shard: &Shard) -> Result<Self> {
-        let mut tally = Tally::new(shard.class_starts()?);
+        let mut counter = ClassCounter::new(shard.class_starts()?);
         let is_iri = |term| {
-            let place = shard.as_resource(term).and_then(|id| shard.place(id).ok());
-            place.is_some_and(|place| place < shard.iris.len())
+            let position = shard.as_resource(term).and_then(|id| shard.place(id).ok());
+            position.is_some_and(|position| position < shard.iris.len())
         };
         for subject in 0..shard.elements() {
-            let class = class_in(tally.starts, subject);
+            let class = class_in(counter.starts, subject);
             for statement in shard.statements_of(ResourceId(subject))? {
-                tally.add(class, statement, || is_iri(statement.object));
+                counter.add(class, statement, || is_iri(statement.object));
             }
         }
-        Ok(tally.finish())
+        Ok(counter.finish())
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -153,43 +159,52 @@ impl Classes {
         self.starts[class]..self.starts[class + 1]
     }
 
-    /// Every type that some element has, ascending.
+    /// Returns every type that some element has, in ascending order.
     pub(super) fn types(&self) -> impl Iterator<Item = ResourceId> {
         self.types.iter().map(|row| ResourceId(row[0])).dedup()
     }
 
-    /// For each class, the type that gives it its name; none for the untyped.
+    /// Returns the type that defines each class, or `None` for the class of untyped elements. It is
+    /// chosen as when the shard was built: the type with the most instances, and then the first
+    /// IRI.
     pub(super) fn principal_types(&self, shard: &Shard) -> Result<Vec<Option<ResourceId>>> {
         let mut best = vec![None; self.len()];
         for rows in self.types.chunk_by(|a, b| a[0] == b[0]) {
-            let of = ResourceId(rows[0][0]);
+            let type_id = ResourceId(rows[0][0]);
             let instances: u32 = rows.iter().map(|row| row[2]).sum();
-            let standing = Some((instances, Reverse(shard.place(of)?), of));
+            let rank = Some((instances, Reverse(shard.place(type_id)?), type_id));
             for row in rows {
-                best[row[1] as usize] = standing.max(best[row[1] as usize]);
+                best[row[1] as usize] = rank.max(best[row[1] as usize]);
             }
         }
         Ok(best.into_iter().map(|best| Some(best?.2)).collect())
     }
 
-    /// The members of each class in which some have a type, and whether all do.
-    pub(crate) fn with_type(&self, of: ResourceId) -> impl Iterator<Item = (Range<u32>, bool)> {
-        let rows = &self.types[self.types.partition_point(|row| row[0] < of.0)..];
+    /// Returns the member range of each class in which some element has a type, and whether all its
+    /// members have it.
+    pub(crate) fn with_type(
+        &self,
+        type_id: ResourceId,
+    ) -> impl Iterator<Item = (Range<u32>, bool)> {
+        let rows = &self.types[self.types.partition_point(|row| row[0] < type_id.0)..];
         rows.iter()
-            .take_while(move |row| row[0] == of.0)
+            .take_while(move |row| row[0] == type_id.0)
             .map(|row| {
                 let members = self.members(row[1] as usize);
-                let is_whole = members.len() == row[2] as usize;
-                (members, is_whole)
+                let all_have_type = members.len() == row[2] as usize;
+                (members, all_have_type)
             })
     }
 
-    /// The members of the classes in which some are the subject of a predicate.
-    pub(crate) fn with_predicate(&self, by: PredicateId) -> impl Iterator<Item = ResourceId> {
-        let rows = &self.edges[self.edges.partition_point(|row| row[0] < by.0)..];
+    /// Returns all members of the classes in which some element is the subject of a predicate.
+    pub(crate) fn with_predicate(
+        &self,
+        predicate: PredicateId,
+    ) -> impl Iterator<Item = ResourceId> {
+        let rows = &self.edges[self.edges.partition_point(|row| row[0] < predicate.0)..];
         let classes = rows
             .iter()
-            .take_while(move |row| row[0] == by.0)
+            .take_while(move |row| row[0] == predicate.0)
             .map(|row| row[1])
             .dedup();
         classes
@@ -197,10 +212,13 @@ impl Classes {
             .map(ResourceId)
     }
 
-    /// The class of the subjects, the predicate, the class of the objects, and how many links.
+    /// Returns the edges between classes, each as the subjects' class, the predicate, the objects'
+    /// class and the number of links.
     pub(crate) fn links(&self) -> impl Iterator<Item = (usize, PredicateId, usize, u32)> {
-        let links = self.edges.iter().filter(|row| row[2] != VALUE);
-        links.map(|&[by, from, to, count]| (from as usize, PredicateId(by), to as usize, count))
+        let links = self.edges.iter().filter(|row| row[2] != NOT_A_LINK);
+        links.map(|&[predicate, from, to, count]| {
+            (from as usize, PredicateId(predicate), to as usize, count)
+        })
     }
 }
 
@@ -212,12 +230,12 @@ impl Shard {
             .map_err(Clone::clone)
     }
 
-    /// The elements, ascending, that have a type.
-    pub(crate) fn instances(&self, of: ResourceId) -> Result<Vec<ResourceId>> {
+    /// Returns the elements that have a type, in ascending order.
+    pub(crate) fn instances(&self, type_id: ResourceId) -> Result<Vec<ResourceId>> {
         let mut instances = Vec::new();
-        for (members, is_whole) in self.classes()?.with_type(of) {
+        for (members, all_have_type) in self.classes()?.with_type(type_id) {
             for member in members.map(ResourceId) {
-                if is_whole || self.has_type(member, of)? {
+                if all_have_type || self.has_type(member, type_id)? {
                     instances.push(member);
                 }
             }
@@ -225,9 +243,9 @@ impl Shard {
         Ok(instances)
     }
 
-    pub(crate) fn has_type(&self, element: ResourceId, of: ResourceId) -> Result<bool> {
+    pub(crate) fn has_type(&self, element: ResourceId, type_id: ResourceId) -> Result<bool> {
         Ok(self
-            .statements_between(element, of.into())?
-            .any(|statement| statement.is_typing()))
+            .statements_between(element, type_id.into())?
+            .any(|statement| statement.is_rdf_type()))
     }
 }

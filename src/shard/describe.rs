@@ -1,4 +1,4 @@
-//! What a shard can say about an element to a person: its name and its links.
+//! Looks up what results show about an element: its name, and the predicates of its links.
 
 use std::ops::Range;
 
@@ -8,14 +8,16 @@ use crate::ids::ResourceId;
 
 /// A name of an element.
 pub(crate) struct Name {
-    /// The place of its language among the preferred ones; after them all if it is not there.
+    /// The index of the name's language among the preferred ones, or their count if it is not one
+    /// of them. Lower is better.
     pub preference: usize,
     pub text: String,
     pub statement: Statement,
 }
 
 impl Shard {
-    /// An element's triples, as those with a resource for object and those with a literal.
+    /// Returns two ranges of an element's triples: those whose object is a resource, and those
+    /// whose object is a literal.
     pub(super) fn triples_of(&self, element: ResourceId) -> Result<(Range<usize>, Range<usize>)> {
         let all = self.triple_starts.span(element.index())?;
         let literals = self
@@ -24,12 +26,13 @@ impl Shard {
         Ok((all.start..literals, literals..all.end))
     }
 
-    /// The element's name in the first of `languages` that has one, or else in any.
+    /// Returns the element's name in the first of `languages` that has one, or else in any
+    /// language.
     pub(crate) fn name(&self, element: ResourceId, languages: &[String]) -> Result<Option<Name>> {
         self.best_literal(element, languages, Statement::is_name)
     }
 
-    /// The same among the literals of the statements that are `wanted`.
+    /// Chooses a literal by language like [`Self::name`], among the triples that `wanted` accepts.
     pub(crate) fn best_literal(
         &self,
         element: ResourceId,
@@ -59,7 +62,7 @@ impl Shard {
         Ok(best)
     }
 
-    /// The first predicate by which `subject` links to `object`.
+    /// Returns the first predicate by which `subject` links to `object`.
     pub(crate) fn link_predicate(
         &self,
         subject: ResourceId,
@@ -80,7 +83,8 @@ impl Shard {
     }
 }
 
-/// `en` also stands for `en-GB`, and the empty language for untagged text.
+/// Returns the index of the first of `languages` that fits a literal's tag, or their count if none
+/// does. `en` also fits `en-GB`, and the empty language fits text without a language.
 fn preference(tag: &str, languages: &[String]) -> usize {
     let language = tag.strip_prefix('@').unwrap_or("");
     let primary = language.split('-').next().unwrap_or(language);

@@ -1,4 +1,7 @@
-//! In which of its texts does an element have a keyword's words?
+//! Finds the text in which an element mentions a keyword.
+//!
+//! The inverted index stores only that an element mentions a word, so the element's texts are
+//! analysed again when a result is shown.
 
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
@@ -15,21 +18,22 @@ use crate::text::{Analyser, Excerpt, Grade, is_text_datatype, local_name};
 #[derive(Clone, Debug)]
 pub(crate) struct Evidence {
     pub excerpt: Excerpt,
-    /// None for the element's own local name.
+    /// The predicate that leads to the text, or `None` for the element's own local name.
     pub predicate: Option<String>,
-    /// The literal, the type, or the element itself.
+    /// The term that has the text: a literal, a type, or the element itself.
     pub term: TermId,
     pub grade: Grade,
 }
 
+/// The kinds of text that an element can have.
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum TextKind {
     Name,
     LocalName,
     OtherLiteral,
 }
 
-impl Kind {
+impl TextKind {
     const BEST_FIRST: [Self; 3] = [Self::Name, Self::LocalName, Self::OtherLiteral];
 
     fn grade(self, words_in_text: usize) -> Grade {
@@ -42,7 +46,8 @@ impl Kind {
 }
 
 impl Shard {
-    /// The element's text with the most of `words`, and of those the best graded and shortest.
+    /// Returns the element's text that has the most of `words`. Ties go to the best grade, and then
+    /// to the shortest text.
     pub(crate) fn evidence(
         &self,
         element: ResourceId,
@@ -50,7 +55,7 @@ impl Shard {
         analyser: &mut Analyser,
     ) -> Result<Option<Evidence>> {
         let (mut found, mut literals) = (Vec::new(), self.literal_reader());
-        for kind in Kind::BEST_FIRST {
+        for kind in TextKind::BEST_FIRST {
             for (term, predicate) in self.texts_of(element, kind)? {
                 if let Some(excerpt) = self.excerpt(term, words, analyser, &mut literals)? {
                     found.push(Evidence {
@@ -61,6 +66,8 @@ impl Shard {
                     });
                 }
             }
+            // The remaining kinds have worse grades, so they cannot beat a text that has all the
+            // words.
             if found
                 .iter()
                 .any(|one| one.excerpt.words_found == words.len())
@@ -77,14 +84,15 @@ impl Shard {
         }))
     }
 
-    /// The terms that give an element its texts of one kind, each with the predicate that leads to it.
+    /// Returns the terms that give an element its texts of one kind, each with the predicate that
+    /// leads to it.
     fn texts_of(
         &self,
         element: ResourceId,
-        kind: Kind,
+        kind: TextKind,
     ) -> Result<impl Iterator<Item = (TermId, Option<PredicateId>)>> {
         let (with_resources, with_literals) = self.triples_of(element)?;
-        let is_local = kind == Kind::LocalName;
+        let is_local = kind == TextKind::LocalName;
         let itself = (is_local && with_literals.is_empty()).then_some((element.into(), None));
         let statements = self.statements(if is_local {
             with_resources
@@ -92,16 +100,16 @@ impl Shard {
             with_literals
         })?;
         let of_kind = statements.filter(move |statement| match kind {
-            Kind::Name => statement.is_name(),
-            Kind::LocalName => statement.is_typing(),
-            Kind::OtherLiteral => !statement.is_name(),
+            TextKind::Name => statement.is_name(),
+            TextKind::LocalName => statement.is_rdf_type(),
+            TextKind::OtherLiteral => !statement.is_name(),
         });
         Ok(of_kind
             .map(|statement| (statement.object, Some(statement.predicate)))
             .chain(itself))
     }
 
-    /// Of a literal's text, or of an IRI's local name.
+    /// Looks for `words` in a literal's text or an IRI's local name.
     fn excerpt(
         &self,
         term: TermId,
@@ -123,13 +131,15 @@ impl Shard {
     }
 }
 
-/// Finds the terms with all of some words, for one element after another. It reads each term once.
+/// Finds the terms that contain all of some words, for one element after another. It analyses each
+/// term only once.
 pub(crate) struct TermFinder<'a> {
     shard: &'a Shard,
     words: &'a [String],
     analyser: Analyser,
     literals: LiteralReader<'a>,
-    /// For each term read, how many words its text has, if those sought are all among them.
+    /// For each term analysed so far, the number of words in its text, or `None` if it lacks one of
+    /// `words`.
     lengths: HashMap<TermId, Option<u32>>,
 }
 
@@ -144,13 +154,13 @@ impl<'a> TermFinder<'a> {
         }
     }
 
-    /// The best graded first, and of those the shortest.
+    /// Returns the element's terms that contain all the words, ordered by grade and then by length.
     pub(crate) fn terms_of(
         &mut self,
         element: ResourceId,
     ) -> Result<impl Iterator<Item = (TermId, Grade)>> {
         let (shard, mut found) = (self.shard, Vec::new());
-        for kind in Kind::BEST_FIRST {
+        for kind in TextKind::BEST_FIRST {
             for (term, _) in shard.texts_of(element, kind)? {
                 found.extend(
                     self.length(term)?

@@ -5,32 +5,37 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use crate::store::{Buffer, Spilling};
+use crate::store::{Buffer, SpillAllocator};
 
-/// Distinct strings, in one allocation.
+/// A set of distinct strings, stored end to end in one allocation.
 #[derive(Default)]
 pub(super) struct Interner {
     text: Buffer<u8>,
+    /// The offset in `text` at which each string ends.
     ends: Buffer<usize>,
-    /// Each string's number, with its hash so that growing reads no text.
-    table: HashTable<(u32, u32), Spilling>,
+    /// Each string's number and hash. The hash is kept so that the table can grow without reading
+    /// any text.
+    table: HashTable<(u32, u32), SpillAllocator>,
     hasher: RandomState,
 }
 
 impl Interner {
+    /// Returns the number of `text`, which is added if it is new.
     pub(super) fn intern(&mut self, text: &str) -> u32 {
         let hash = self.hasher.hash_one(text) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        // The table uses both the high and the low bits of a 64-bit hash, so the 32 stored bits are
+        // repeated.
+        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let same =
             |&(number, other): &(u32, u32)| other == hash && self.bytes(number) == text.as_bytes();
-        if let Some(&(number, _)) = self.table.find(spread(hash), same) {
+        if let Some(&(number, _)) = self.table.find(widen(hash), same) {
             return number;
         }
         let number = self.ends.len() as u32;
         self.text.append(text.as_bytes());
         self.ends.push(self.text.len());
         self.table
-            .insert_unique(spread(hash), (number, hash), |&(_, hash)| spread(hash));
+            .insert_unique(widen(hash), (number, hash), |&(_, hash)| widen(hash));
         number
     }
 
@@ -53,20 +58,20 @@ impl Interner {
         self.ends.len()
     }
 
-    /// The numbers, in the order of their strings.
+    /// Returns the numbers of all strings, in the strings' sorted order.
     pub(super) fn sorted(&self) -> Buffer<u32> {
         let mut entries: Buffer<_> = (0..self.len() as u32).map(|n| (self.bytes(n), n)).collect();
-        // Dumps are often sorted in long stretches.
+        // Dumps are often sorted in long runs, which this sort takes advantage of.
         entries.sort_runs_by_key(|&(text, _)| text);
         entries.into_iter().map(|(_, number)| number).collect()
     }
 }
 
-/// For each number, its place in `order`.
-pub(super) fn places(order: &[u32]) -> Buffer<u32> {
-    let mut places = Buffer::filled(0, order.len());
-    for (place, &number) in (0..).zip(order) {
-        places[number as usize] = place;
+/// Inverts a permutation: returns, for each number, its position in `order`.
+pub(super) fn inverse_permutation(order: &[u32]) -> Buffer<u32> {
+    let mut positions = Buffer::filled(0, order.len());
+    for (position, &number) in (0..).zip(order) {
+        positions[number as usize] = position;
     }
-    places
+    positions
 }

@@ -1,4 +1,7 @@
-//! Which elements of a source mention each word, and how well.
+//! The inverted index of a shard, which lists the elements that mention each word.
+//!
+//! An element mentions the words of its literals and of its types' local names. If it has no
+//! literal, it also mentions the words of its own local name.
 
 use super::interner::Interner;
 use super::role;
@@ -8,20 +11,25 @@ use crate::ids::ResourceId;
 use crate::store::{Buffer, Dictionary, FileWriter, MappedFile, Packed, Section, varint};
 use crate::text::{Analyser, Grade, is_text_datatype, local_name};
 
-/// A mention is stored as the step from the element before, with the grade in its low bits.
+/// A mention is stored as one varint: the difference from the previous element's id, with the grade
+/// in this many low bits.
 const GRADE_BITS: u32 = 3;
 
 /// The words of a shard, with their mentions.
 pub(crate) struct Mentions {
     pub words: Dictionary,
+    /// For each word, the offset of its list in `lists`.
     starts: Packed,
     lists: Section,
 }
 
 impl Mentions {
+    /// Collects the mentions of all elements, and writes them grouped by word.
     pub(super) fn write(file: &mut FileWriter, tables: &Tables) -> Result<()> {
         let collector = Collector::of(tables);
         let order = collector.words.sorted();
+        // The collector knows the length of each word's list, so the lists can be laid out first
+        // and then filled without sorting the mentions. `ends` holds the write offset of each.
         let mut ends = Buffer::filled(0, order.len());
         let mut starts = Buffer::filled(0, 1);
         let mut end = 0;
@@ -56,14 +64,14 @@ impl Mentions {
         })
     }
 
-    /// The elements, ascending, that mention every one of `words`.
+    /// Returns the elements that mention every one of `words`, in ascending order.
     pub(crate) fn of_all(&self, words: &[String]) -> Result<Vec<ResourceId>> {
         let mut all: Option<Vec<ResourceId>> = None;
         for word in words {
-            let Some(place) = self.words.find(word)? else {
+            let Some(position) = self.words.find(word)? else {
                 return Ok(Vec::new());
             };
-            let elements = self.of(place)?.map(|(element, _)| element);
+            let elements = self.of(position)?.map(|(element, _)| element);
             all = Some(
                 elements
                     .filter(|element| {
@@ -76,9 +84,10 @@ impl Mentions {
         Ok(all.unwrap_or_default())
     }
 
-    /// The elements, ascending, that mention the word at `place` in [`Self::words`].
-    pub(crate) fn of(&self, place: usize) -> Result<impl Iterator<Item = (ResourceId, Grade)>> {
-        let mut list = self.lists.bytes(self.starts.span(place)?)?;
+    /// Returns the elements that mention the word at `position` in [`Self::words`], in ascending
+    /// order and each with its grade.
+    pub(crate) fn of(&self, position: usize) -> Result<impl Iterator<Item = (ResourceId, Grade)>> {
+        let mut list = self.lists.bytes(self.starts.span(position)?)?;
         let mut element = 0_u32;
         Ok(std::iter::from_fn(move || {
             let encoded = varint::read(&mut list)?;
@@ -89,41 +98,48 @@ impl Mentions {
     }
 }
 
+/// One element's mention of one word, before it is encoded.
 struct Mention {
     word: u32,
-    step: u32,
+    /// The element's id, minus that of the previous element that mentions the word.
+    delta: u32,
     grade: Grade,
 }
 
 impl Mention {
     fn encoded(&self) -> u64 {
-        u64::from(self.step) << GRADE_BITS | u64::from(self.grade.0)
+        u64::from(self.delta) << GRADE_BITS | u64::from(self.grade.0)
     }
 }
 
+/// What the collector knows of one word's list so far.
 #[derive(Clone, Default)]
 struct WordState {
-    /// The length of its list; 0 before its first mention.
+    /// The encoded length of the list, which is 0 before the first mention.
     bytes: usize,
     last_element: u32,
+    /// The index of the word's latest mention in [`Collector::mentions`].
     last_mention: usize,
 }
 
-/// The words of one text, as a stretch of [`Collector::text_words`].
+/// The words of one text, as a range of [`Collector::text_words`].
 #[derive(Clone, Copy)]
 struct Analysed {
     start: usize,
     count: u32,
+    /// The grade that the words have if the text is a name.
     as_name: Grade,
 }
 
+/// Gathers the mentions of a source, one element after another.
 #[derive(Default)]
 struct Collector {
     analyser: Analyser,
     words: Interner,
     states: Buffer<WordState>,
-    /// In the order of their elements.
+    /// All the mentions, in the order of their elements.
     mentions: Buffer<Mention>,
+    /// The word numbers of all analysed texts, one text after another.
     text_words: Buffer<u32>,
 }
 
@@ -135,7 +151,7 @@ impl Collector {
         let is_text: Vec<_> = (0..tags.len() as u32)
             .map(|tag| is_text_datatype(tags.get(tag)))
             .collect();
-        // Types and literals recur, and each is analysed once.
+        // Types and literals recur, so the words of each are cached by its term id.
         let mut analysed = Buffer::filled(None, resources as usize + tables.literals.len());
         let mut rest: &[Triple] = &tables.triples;
         for element in 0..tables.elements() {
@@ -161,6 +177,8 @@ impl Collector {
                     collector.add(element, text, Grade::LOCAL_NAME);
                 }
             }
+            // A subject's triples are sorted by object and literals come last, so the last one
+            // decides.
             let has_literal = own.last().is_some_and(|triple| triple.object >= resources);
             if let Some(iri) = tables.iri(element).filter(|_| !has_literal) {
                 let text = collector.analyse(&local_name(iri));
@@ -184,6 +202,8 @@ impl Collector {
         }
     }
 
+    /// Records that an element mentions the words of a text. If it already mentions one of them,
+    /// the better grade is kept.
     fn add(&mut self, element: u32, text: Analysed, grade: Grade) {
         for &word in &self.text_words[text.start..][..text.count as usize] {
             let state = &mut self.states[word as usize];
@@ -192,12 +212,13 @@ impl Collector {
                 earlier.grade = earlier.grade.min(grade);
                 continue;
             }
-            let step = element - state.last_element;
-            // The grade can still improve, but it never changes the length.
-            state.bytes += (u32::BITS - step.leading_zeros() + GRADE_BITS).div_ceil(7) as usize;
+            let delta = element - state.last_element;
+            // This is the length of the varint. The grade may still improve, but that never changes
+            // the length, because it stays within the low bits.
+            state.bytes += (u32::BITS - delta.leading_zeros() + GRADE_BITS).div_ceil(7) as usize;
             state.last_element = element;
             state.last_mention = self.mentions.len();
-            self.mentions.push(Mention { word, step, grade });
+            self.mentions.push(Mention { word, delta, grade });
         }
     }
 }

@@ -1,4 +1,9 @@
-//! One source, in one immutable file: its resources, triples, mentions and summary.
+//! A shard holds one source in one immutable file: its resources, triples, mentions and summary.
+//!
+//! A *resource* is an IRI or blank node that is the subject or object of a triple. An *element* is
+//! a resource that is a node of the graph, and a *link* is a triple between two elements that the
+//! graph follows. [`ShardBuilder`] collects the triples, `tables` numbers them, `write` stores
+//! them, and [`Shard`] reads the file in place.
 
 mod builder;
 mod classes;
@@ -23,19 +28,22 @@ pub(crate) use schema::{Named, Schema};
 pub(crate) use triples::Statement;
 
 pub use summary::SummarySize;
-pub(crate) use summary::{Cell, Located, Membership, PartitionId, Summary};
+pub(crate) use summary::{Cell, LocatedCell, Membership, PartitionId, Summary};
 
 use crate::config::GraphSettings;
 use crate::text::loose_prefix;
 
-/// What a predicate does in the graph, as bits.
+/// The bit flags that say how the graph uses a predicate.
 mod role {
+    /// Its triples link their subject and object, if both are elements.
     pub const LINK: u8 = 1;
+    /// Its literals are names of their subject.
     pub const NAME: u8 = 2;
+    /// It is `rdf:type`.
     pub const TYPE: u8 = 4;
 }
 
-/// The settings that shape a shard. When they change, it must be rebuilt.
+/// The settings that affect a shard's content. When they change, the shard must be rebuilt.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ShardSettings {
     alpha: u8,
@@ -67,10 +75,10 @@ impl ShardSettings {
     }
 }
 
-/// How much a shard holds.
+/// The sizes of a shard, as the manifest records them.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ShardCounts {
-    /// Distinct triples, with those that the graph leaves out.
+    /// The number of distinct triples, including those that the graph leaves out.
     pub triples: u64,
     pub elements: u32,
     pub links: u64,

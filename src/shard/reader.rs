@@ -1,4 +1,8 @@
-//! Reads a shard in place.
+//! Opens a shard file, and converts between the IRIs, positions and ids of its resources.
+//!
+//! A resource has two numbers. Its *position* counts the IRIs in sorted order and then the blank
+//! nodes, which suits lookups by IRI. Its *id* counts the elements first, class by class, which
+//! suits the graph.
 
 use std::path::Path;
 use std::sync::OnceLock;
@@ -9,16 +13,16 @@ use crate::error::Result;
 use crate::ids::{ResourceId, SourceId};
 use crate::store::{Array, Dictionary, MappedFile, Packed, Section, Texts};
 
-/// What a resource is called.
+/// An IRI or a blank node.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Resource {
     Iri(String),
-    /// Numbered within its shard.
+    /// A blank node, by its number within its shard.
     Blank(usize),
 }
 
 impl Resource {
-    /// Its IRI, or `_:` and a label that no node of another source has.
+    /// Returns the IRI, or for a blank node `_:` and a label that no node of another source has.
     pub(crate) fn label(self, source: SourceId) -> String {
         match self {
             Self::Iri(iri) => iri,
@@ -26,7 +30,7 @@ impl Resource {
         }
     }
 
-    /// The reverse of [`Self::label`].
+    /// Parses a label that [`Self::label`] made.
     pub(crate) fn labelled(label: &str, source: SourceId) -> Self {
         let number = label.strip_prefix(&format!("_:s{}b", source.0));
         match number.and_then(|number| number.parse().ok()) {
@@ -43,15 +47,18 @@ pub(crate) struct Shard {
     pub iris: Dictionary,
     pub mentions: Mentions,
     pub summary: Summary,
-    /// From a resource's id to its place among the IRIs and then the blank nodes, and back.
-    places: Packed,
+    /// The position of each resource, indexed by id.
+    positions: Packed,
+    /// The id of each resource, indexed by position.
     ids: Packed,
     class_starts: Array,
     pub(super) predicates: Dictionary,
+    /// The [`role`](super::role) flags of each predicate.
     pub(super) roles: Section,
     pub(super) tags: Dictionary,
     pub(super) literals: Texts,
-    /// Triples are sorted by subject and then object, and literals follow resources.
+    /// For each subject, where its triples start in the next two columns. They are sorted by
+    /// object, and the ids of literals follow those of resources.
     pub(super) triple_starts: Packed,
     pub(super) triple_predicates: Packed,
     pub(super) triple_objects: Packed,
@@ -67,7 +74,7 @@ impl Shard {
             iris: Dictionary::open(&file, "iris")?,
             mentions: Mentions::open(&file)?,
             summary: Summary::open(&file)?,
-            places: Packed::open(&file, "places")?,
+            positions: Packed::open(&file, "places")?,
             ids: Packed::open(&file, "ids")?,
             class_starts: Array::open(&file, "class_starts")?,
             predicates: Dictionary::open(&file, "predicates")?,
@@ -88,65 +95,71 @@ impl Shard {
         self.file.verify()
     }
 
-    /// Two shards with the same are the same, byte for byte.
+    /// Returns a hash of the whole file, for telling whether two shards are identical.
     pub(crate) fn digest(&self) -> u64 {
         self.file.digest()
     }
 
+    /// Returns the number of elements. They are the resources with the lowest ids.
     pub(crate) fn elements(&self) -> u32 {
         self.elements
     }
 
     pub(crate) fn resources(&self) -> usize {
-        self.places.len()
+        self.positions.len()
     }
 
-    /// The first element of each class, and then the number of elements.
+    /// Returns the id of the first element of each class, followed by the number of elements.
     pub(crate) fn class_starts(&self) -> Result<&[u32]> {
         self.class_starts.all()
     }
 
     pub(crate) fn resource(&self, id: ResourceId) -> Result<Resource> {
-        let place = self.places.get(id.index())? as usize;
-        Ok(match place.checked_sub(self.iris.len()) {
+        let position = self.positions.get(id.index())? as usize;
+        Ok(match position.checked_sub(self.iris.len()) {
             Some(blank) => Resource::Blank(blank),
-            None => Resource::Iri(self.iris.get(place)?),
+            None => Resource::Iri(self.iris.get(position)?),
         })
     }
 
-    /// Two shards with the same have the same IRIs, each at the same place in [`Self::iris`].
+    /// Returns a hash of the IRIs. Shards with the same fingerprint have the same IRIs at the same
+    /// positions.
     pub(crate) fn fingerprint(&self) -> Result<u64> {
         self.file.json("iris.fingerprint")
     }
 
+    /// Returns the position of a resource: its index in [`Self::iris`], or a higher number for a
+    /// blank node.
     pub(crate) fn place(&self, id: ResourceId) -> Result<usize> {
-        Ok(self.places.get(id.index())? as usize)
+        Ok(self.positions.get(id.index())? as usize)
     }
 
-    /// The id of a resource that is a subject or an object here.
+    /// Returns the id of a resource, if it is a subject or an object in this shard.
     pub(crate) fn find(&self, resource: &Resource) -> Result<Option<ResourceId>> {
-        let place = match resource {
+        let position = match resource {
             Resource::Iri(iri) => self.iris.find(iri)?,
             Resource::Blank(number) => self.iris.len().checked_add(*number),
         };
-        let place = place.filter(|&place| place < self.resources());
-        place.map(|place| self.resource_at(place)).transpose()
+        let position = position.filter(|&position| position < self.resources());
+        position
+            .map(|position| self.resource_at(position))
+            .transpose()
     }
 
-    /// Places are those of [`Self::iris`], and then one for each blank node.
-    pub(crate) fn resource_at(&self, place: usize) -> Result<ResourceId> {
-        Ok(ResourceId(self.ids.get(place)? as u32))
+    /// Returns the id of the resource at a position.
+    pub(crate) fn resource_at(&self, position: usize) -> Result<ResourceId> {
+        Ok(ResourceId(self.ids.get(position)? as u32))
     }
 
-    /// The element of an IRI, if it is a node here.
+    /// Returns the id of an IRI, if it is an element of this shard.
     pub(crate) fn element(&self, iri: &str) -> Result<Option<ResourceId>> {
         self.iris
             .find(iri)?
-            .map_or(Ok(None), |place| self.element_at(place))
+            .map_or(Ok(None), |position| self.element_at(position))
     }
 
-    /// The element of the IRI at `place` in [`Self::iris`], if it is a node here.
-    pub(crate) fn element_at(&self, place: usize) -> Result<Option<ResourceId>> {
-        Ok(Some(self.resource_at(place)?).filter(|id| id.0 < self.elements))
+    /// Returns the id of the resource at a position, if it is an element.
+    pub(crate) fn element_at(&self, position: usize) -> Result<Option<ResourceId>> {
+        Ok(Some(self.resource_at(position)?).filter(|id| id.0 < self.elements))
     }
 }

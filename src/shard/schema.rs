@@ -1,37 +1,40 @@
-//! What a source's types and predicates are called, so that a keyword can mean one of them.
+//! The words that name a source's types and predicates, so that a keyword can be matched to them.
 
 use super::{Resource, Shard};
 use crate::error::Result;
 use crate::ids::ResourceId;
 use crate::text::{Analyser, keyword_parts, local_name};
 
-/// A type or a predicate.
+/// A type or a predicate, with the words that name it.
 pub(crate) struct Named {
     pub iri: String,
-    /// The words that its local name mentions, and then those of its name, if the source gives one.
-    pub wordings: Vec<Wording>,
+    /// The words of its local name, followed by those of its name if the source gives one.
+    pub wordings: Vec<NameWords>,
 }
 
 /// The words of one short text.
-pub(crate) struct Wording {
+pub(crate) struct NameWords {
+    /// Every word that the text mentions: `worksat`, `works` and `at` for `worksAt`.
     pub mentioned: Vec<String>,
-    /// The smallest of them, in order: `works` and `at` for `worksAt`.
+    /// Only the smallest words, in order: `works` and `at` for `worksAt`.
     pub parts: Vec<String>,
 }
 
 /// The types and predicates of a shard.
 pub(crate) struct Schema {
+    /// The types, in the order of their ids.
     pub types: Vec<(ResourceId, Named)>,
-    /// By id.
+    /// The predicates, indexed by id.
     pub predicates: Vec<Named>,
-    /// By class: the place of its type in `types`, unless it is that of the untyped.
+    /// For each class, the index of its type in `types`. The class of untyped elements has none.
     pub classes: Vec<Option<usize>>,
 }
 
 impl Named {
-    /// In plain words. A name is preferred to a local name with digits, which is often a code.
+    /// Returns the words by which to show it to a person. A local name with digits is often a code
+    /// such as `P31`, so the name is preferred then.
     pub(crate) fn words(&self) -> &[String] {
-        let is_code = |wording: &&Wording| {
+        let is_code = |wording: &&NameWords| {
             wording
                 .parts
                 .iter()
@@ -61,7 +64,7 @@ impl Schema {
                 .map(|text| {
                     let mut mentioned = Vec::new();
                     analyser.mentions(&text, |word, _| mentioned.push(word.to_owned()));
-                    Wording {
+                    NameWords {
                         mentioned,
                         parts: keyword_parts(&text),
                     }
@@ -78,13 +81,13 @@ impl Schema {
                 types.push((id, named(iri)?));
             }
         }
-        let place =
+        let position =
             |id: Option<ResourceId>| types.binary_search_by_key(&id, |&(id, _)| Some(id)).ok();
         Ok(Self {
             classes: classes
                 .principal_types(shard)?
                 .into_iter()
-                .map(place)
+                .map(position)
                 .collect(),
             predicates: shard
                 .predicates()?
@@ -97,7 +100,8 @@ impl Schema {
 }
 
 impl Shard {
-    /// It is read once, so `languages` must be those of the generation.
+    /// Returns the shard's schema. The first call's result is cached, so `languages` must always be
+    /// those of the generation.
     pub(crate) fn schema(&self, languages: &[String]) -> Result<&Schema> {
         self.schema
             .get_or_init(|| Schema::read(self, languages))

@@ -39,10 +39,10 @@ fn element(shard: &Shard, name: &str) -> Option<ResourceId> {
 }
 
 fn mentions(shard: &Shard, word: &str) -> Vec<(ResourceId, Grade)> {
-    let place = shard.mentions.words.find(word).unwrap();
-    place
+    let position = shard.mentions.words.find(word).unwrap();
+    position
         .into_iter()
-        .flat_map(|place| shard.mentions.of(place).unwrap())
+        .flat_map(|position| shard.mentions.of(position).unwrap())
         .collect()
 }
 

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::ids::{PredicateId, ResourceId, TermId};
 use crate::store::TextReader;
 
-/// A triple of a known subject.
+/// The predicate and object of a triple whose subject the caller knows.
 #[derive(Clone, Copy)]
 pub(crate) struct Statement {
     pub predicate: PredicateId,
@@ -19,7 +19,7 @@ pub(crate) struct Statement {
 }
 
 impl Statement {
-    /// Whether it is a link, given that its subject is an element.
+    /// Returns whether the triple is a link, provided that its subject is an element.
     pub(crate) fn is_link(&self) -> bool {
         self.roles & role::LINK != 0
     }
@@ -28,19 +28,21 @@ impl Statement {
         self.roles & role::NAME != 0
     }
 
-    pub(crate) fn is_typing(&self) -> bool {
+    /// Returns whether the predicate is `rdf:type`.
+    pub(crate) fn is_rdf_type(&self) -> bool {
         self.roles & role::TYPE != 0
     }
 }
 
-/// Reads literals, fastest in the order of their ids.
+/// Reads literals. It is fastest in the order of their ids, because it keeps the last block
+/// decompressed.
 pub(crate) struct LiteralReader<'a> {
     shard: &'a Shard,
     texts: TextReader<'a>,
 }
 
 impl LiteralReader<'_> {
-    /// The place of the literal's tag among the shard's, and its text.
+    /// Returns the literal's tag, as an index into [`Shard::tags`], and its text.
     pub(crate) fn text(&mut self, literal: TermId) -> Result<(u32, &str)> {
         let number = literal.index().checked_sub(self.shard.resources());
         self.texts
@@ -62,7 +64,7 @@ impl Shard {
         }
     }
 
-    /// None for a literal.
+    /// Returns the term as a resource, or `None` if it is a literal.
     pub(crate) fn as_resource(&self, term: TermId) -> Option<ResourceId> {
         (term.index() < self.resources()).then_some(ResourceId(term.0))
     }
@@ -75,17 +77,18 @@ impl Shard {
         Ok(self
             .predicates
             .find(iri)?
-            .map(|place| PredicateId(place as u32)))
+            .map(|position| PredicateId(position as u32)))
     }
 
-    /// Every predicate's IRI, by its id.
+    /// Returns the IRIs of all predicates, indexed by id.
     pub(crate) fn predicates(&self) -> Result<Vec<String>> {
         (0..self.predicates.len())
             .map(|at| self.predicates.get(at))
             .collect()
     }
 
-    /// The languages and datatypes of the literals, by their places.
+    /// Returns the tags of the literals. A tag is `@` and a language, the IRI of a datatype, or
+    /// empty for a plain string.
     pub(crate) fn tags(&self) -> Result<Vec<String>> {
         (0..self.tags.len()).map(|at| self.tags.get(at)).collect()
     }
@@ -94,7 +97,7 @@ impl Shard {
         self.triple_objects.len() as u64
     }
 
-    /// How many resources and literals there are. It reads every triple.
+    /// Counts the resources and literals. This reads every triple.
     pub(crate) fn terms(&self) -> Result<u32> {
         let objects = self.triple_objects.values(0..self.triple_objects.len())?;
         Ok(objects.fold(self.resources() as u32, |terms, object| {
@@ -102,6 +105,7 @@ impl Shard {
         }))
     }
 
+    /// Returns the triples in a range of the shard's sorted list.
     pub(super) fn statements(
         &self,
         triples: Range<usize>,
@@ -145,7 +149,7 @@ impl Shard {
         self.statements(start..end)
     }
 
-    /// The predicate and object of each link from an element.
+    /// Returns the predicate id and the object of each link from an element.
     pub(super) fn links_from(
         &self,
         subject: ResourceId,
@@ -154,7 +158,7 @@ impl Shard {
         Ok(links.map(|link| (link.predicate.index(), ResourceId(link.object.0))))
     }
 
-    /// Reports the subject and object of every link, in order.
+    /// Calls `each` with the subject and object of every link, in order.
     pub(crate) fn for_each_link(&self, mut each: impl FnMut(ResourceId, ResourceId)) -> Result<()> {
         for subject in (0..self.elements()).map(ResourceId) {
             self.links_from(subject)?
@@ -163,12 +167,13 @@ impl Shard {
         Ok(())
     }
 
-    /// Hands every triple to `sink`, so that new settings need no new download.
+    /// Passes every triple to `sink`. This lets a shard be rebuilt with new settings without
+    /// downloading its source again.
     pub(crate) fn replay(&self, sink: &mut impl TripleSink) -> Result<()> {
         let predicates = self.predicates()?;
         let tags = self.tags()?;
         let malformed = || self.roles.malformed();
-        let spelled = |id| -> Result<(bool, String)> {
+        let text_of = |id| -> Result<(bool, String)> {
             Ok(match self.resource(id)? {
                 Resource::Iri(iri) => (true, iri),
                 Resource::Blank(number) => (false, format!("b{number}")),
@@ -177,11 +182,11 @@ impl Shard {
         let mut literals = self.literal_reader();
         sink.start_file();
         for id in (0..self.resources() as u32).map(ResourceId) {
-            let subject = spelled(id)?;
+            let subject = text_of(id)?;
             for statement in self.statements_of(id)? {
                 let resource;
                 let object = if let Some(id) = self.as_resource(statement.object) {
-                    resource = spelled(id)?;
+                    resource = text_of(id)?;
                     node_term(&resource).into()
                 } else {
                     let (tag, text) = literals.text(statement.object)?;
@@ -202,6 +207,7 @@ impl Shard {
     }
 }
 
+/// Makes an RDF term from an IRI or a blank node label. The flag says which of them the text is.
 fn node_term((is_iri, text): &(bool, String)) -> NamedOrBlankNodeRef<'_> {
     if *is_iri {
         NamedNodeRef::new_unchecked(text).into()

@@ -1,16 +1,18 @@
-//! Lays a source's tables out in its shard file.
+//! Writes a source's tables as the sections of its shard file.
 
 use std::path::Path;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::interner::places;
+use super::interner::inverse_permutation;
 use super::mentions::Mentions;
 use super::tables::Tables;
 use super::{Classes, Shard, ShardCounts, summary};
 use crate::error::Result;
 use crate::store::{Array, Buffer, Dictionary, FileWriter, Packed, Texts};
 
+/// Writes a shard to `path`. `alpha` is the radius of the summary's partitions, and `old` is the
+/// source's previous shard, whose unchanged partitions are reused.
 pub(super) fn write(
     tables: &Tables,
     alpha: u8,
@@ -32,6 +34,7 @@ pub(super) fn write(
     })
 }
 
+/// Writes the IRIs, predicates and literals, and the columns that map positions to ids and back.
 fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     let terms = &tables.terms;
     Dictionary::write(
@@ -45,8 +48,12 @@ fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
         fingerprint.update(b"\n");
     }
     file.json("iris.fingerprint", &fingerprint.digest())?;
-    Packed::write(file, "places", tables.places.iter().copied())?;
-    Packed::write(file, "ids", places(&tables.places).iter().copied())?;
+    Packed::write(file, "places", tables.positions.iter().copied())?;
+    Packed::write(
+        file,
+        "ids",
+        inverse_permutation(&tables.positions).iter().copied(),
+    )?;
     Array::write(file, "class_starts", &tables.class_starts)?;
 
     let predicates = tables
@@ -58,7 +65,7 @@ fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
 
     let tags = terms.tags.sorted();
     Dictionary::write(file, "tags", tags.iter().map(|&tag| terms.tags.get(tag)))?;
-    let tag_places = places(&tags);
+    let tag_positions = inverse_permutation(&tags);
     let literals = tables
         .literals
         .iter()
@@ -66,10 +73,11 @@ fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     Texts::write(
         file,
         "literals",
-        literals.map(|(tag, text)| (tag_places[tag as usize], text)),
+        literals.map(|(tag, text)| (tag_positions[tag as usize], text)),
     )
 }
 
+/// Writes the predicates and objects as two columns, with the offset at which each subject starts.
 fn write_triples(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     let triples = &tables.triples;
     let mut starts = Buffer::filled(0_u32, tables.resources() as usize + 1);

@@ -13,15 +13,17 @@ use rustix::fs::FallocateFlags;
 
 use super::memory::{Mapping, Memory};
 
-/// A smaller block stays on the heap, and is not counted. Tests spill their small data too.
-const MIN_SPILLED: usize = if cfg!(test) { 256 } else { 256 << 10 };
+/// An allocation below this size stays on the heap, and is not counted against the budget. Tests
+/// use a low value, so that their small data moves to files too.
+const MIN_SPILLED_BYTES: usize = if cfg!(test) { 256 } else { 256 << 10 };
 
-/// Used like a `Vec`. Outside a build it is one.
-pub(crate) struct Buffer<T>(Vec<T, Spilling>);
+/// A vector whose memory counts against the budget of the thread's build. On a thread without a
+/// budget, it behaves like an ordinary `Vec`.
+pub(crate) struct Buffer<T>(Vec<T, SpillAllocator>);
 
 impl<T> Default for Buffer<T> {
     fn default() -> Self {
-        Self(Vec::new_in(Spilling::default()))
+        Self(Vec::new_in(SpillAllocator::default()))
     }
 }
 
@@ -32,7 +34,8 @@ impl<T: Copy> Buffer<T> {
         buffer
     }
 
-    /// Several times as fast as `extend_from_slice`, which this kind of vector does item by item.
+    /// Appends `items`. This is several times as fast as `extend_from_slice`, which copies item by
+    /// item for this kind of vector.
     #[inline]
     pub(crate) fn append(&mut self, items: &[T]) {
         if let Some(&first) = items.first() {
@@ -42,8 +45,9 @@ impl<T: Copy> Buffer<T> {
         }
     }
 
-    /// Gains from stretches that are in order already, if there is memory to merge them. So the
-    /// order of items with equal keys is not defined.
+    /// Sorts by a key. If the budget has room for a merge sort, that is used, because it is fast on
+    /// runs that are already sorted. Otherwise the sort is unstable, so callers must not rely on
+    /// the order of equal keys.
     pub(crate) fn sort_runs_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
         let bytes = size_of_val(&self[..]);
         match Memory::of_this_thread() {
@@ -57,7 +61,7 @@ impl<T: Copy> Buffer<T> {
 }
 
 impl<T> Deref for Buffer<T> {
-    type Target = Vec<T, Spilling>;
+    type Target = Vec<T, SpillAllocator>;
 
     fn deref(&self) -> &Self::Target {
         &self.0
@@ -80,7 +84,7 @@ impl<T> FromIterator<T> for Buffer<T> {
 
 impl<T> IntoIterator for Buffer<T> {
     type Item = T;
-    type IntoIter = IntoIter<T, Spilling>;
+    type IntoIter = IntoIter<T, SpillAllocator>;
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.into_iter()
@@ -96,30 +100,35 @@ impl<'a, T> IntoIterator for &'a Buffer<T> {
     }
 }
 
-/// The allocator of one collection.
+/// The allocator of one collection. It puts a large allocation in memory while the budget allows,
+/// and otherwise in a mapped temporary file.
 #[derive(Default)]
-pub(crate) struct Spilling {
-    /// The large blocks: one, or two while the collection grows. A small block has no entry.
+pub(crate) struct SpillAllocator {
+    /// The large allocations. There is one, or two while the collection grows.
     blocks: Mutex<std::vec::Vec<Block>>,
 }
 
+/// One large allocation.
 struct Block {
     address: usize,
-    home: Home,
+    backing: Backing,
 }
 
-enum Home {
-    /// On the heap, or in a mapping of no file.
+/// The storage behind a large allocation.
+enum Backing {
+    /// Memory that is reserved from the budget. It is an anonymous mapping if `map` is set, and on
+    /// the heap otherwise.
     Memory {
         memory: Arc<Memory>,
         bytes: usize,
         map: Option<MmapRaw>,
     },
+    /// A mapped temporary file.
     File(Arc<MmapRaw>),
 }
 
 impl Mapping for MmapRaw {
-    fn give_up_pages(&self) {
+    fn drop_pages(&self) {
         // SAFETY: the mapping is shared, so the file keeps what was written and the next access
         // finds the same bytes.
         #[expect(unsafe_code)]
@@ -127,7 +136,7 @@ impl Mapping for MmapRaw {
     }
 }
 
-impl Spilling {
+impl SpillAllocator {
     fn blocks(&self) -> MutexGuard<'_, std::vec::Vec<Block>> {
         self.blocks.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -135,7 +144,8 @@ impl Spilling {
 
 fn map_new_file(memory: &Memory, bytes: usize) -> io::Result<Arc<MmapRaw>> {
     let file = tempfile::tempfile_in(memory.folder())?;
-    // Writing to a page that the disk has no room for would kill the process.
+    // The disk space is claimed now, because writing to a mapped page that the disk has no room for
+    // would kill the process.
     rustix::fs::fallocate(&file, FallocateFlags::empty(), 0, bytes as u64)?;
     let map = Arc::new(MmapRaw::map_raw(&file)?);
     memory.track(&map);
@@ -145,20 +155,21 @@ fn map_new_file(memory: &Memory, bytes: usize) -> io::Result<Arc<MmapRaw>> {
 // SAFETY: a block is either the global allocator's, or a whole mapping that nothing else can reach,
 // which is aligned to a page and lives in `blocks` until the block is freed.
 #[expect(unsafe_code)]
-unsafe impl Allocator for Spilling {
+unsafe impl Allocator for SpillAllocator {
     fn allocate(&self, layout: Layout) -> Result<NonNull<[u8]>, AllocError> {
         let bytes = layout.size();
-        let is_large = bytes >= MIN_SPILLED && layout.align() <= 64;
+        let is_large = bytes >= MIN_SPILLED_BYTES && layout.align() <= 64;
         let Some(memory) = is_large.then(Memory::of_this_thread).flatten() else {
             return Global.allocate(layout);
         };
         let whole = |map: &MmapRaw| {
             NonNull::new(map.as_mut_ptr()).map(|start| NonNull::slice_from_raw_parts(start, bytes))
         };
-        let (block, home) = if memory.reserve(bytes) {
-            // The heap keeps what is freed for later, and that must stay a small part of the limit.
-            let is_apart = bytes >= Memory::limit() / 1024;
-            let map = is_apart
+        let (block, backing) = if memory.reserve(bytes) {
+            // The heap holds on to freed memory, whereas a mapping goes back to the system at once.
+            // So all but the smallest allocations get a mapping of their own.
+            let needs_own_mapping = bytes >= Memory::limit() / 1024;
+            let map = needs_own_mapping
                 .then(|| MmapMut::map_anon(bytes).ok().map(MmapRaw::from))
                 .flatten();
             let block = map
@@ -167,16 +178,17 @@ unsafe impl Allocator for Spilling {
             let block = block
                 .ok_or(AllocError)
                 .inspect_err(|_| memory.release(bytes))?;
-            (block, Home::Memory { memory, bytes, map })
+            (block, Backing::Memory { memory, bytes, map })
         } else if let Ok(map) = map_new_file(&memory, bytes) {
-            (whole(&map).ok_or(AllocError)?, Home::File(map))
+            (whole(&map).ok_or(AllocError)?, Backing::File(map))
         } else {
-            // An allocator cannot report a full disk. The build's next write does.
+            // An allocator cannot report a full disk, so this falls back to the heap. The build's
+            // next write reports the error.
             return Global.allocate(layout);
         };
         self.blocks().push(Block {
             address: block.addr().get(),
-            home,
+            backing,
         });
         Ok(block)
     }
@@ -186,12 +198,12 @@ unsafe impl Allocator for Spilling {
             .blocks()
             .extract_if(.., |block| block.address == start.addr().get())
             .next();
-        let is_mapped = block.is_some_and(|block| match block.home {
-            Home::File(map) => {
+        let is_mapped = block.is_some_and(|block| match block.backing {
+            Backing::File(map) => {
                 drop(map);
                 true
             }
-            Home::Memory { memory, bytes, map } => {
+            Backing::Memory { memory, bytes, map } => {
                 memory.release(bytes);
                 map.is_some()
             }
@@ -199,7 +211,7 @@ unsafe impl Allocator for Spilling {
         if is_mapped {
             return;
         }
-        // SAFETY: what is no mapping came from the global allocator, with this layout.
+        // SAFETY: a block that is not a mapping came from the global allocator, with this layout.
         unsafe { Global.deallocate(start, layout) }
     }
 }

@@ -1,4 +1,5 @@
-//! Columns of integers: plain where a search reads them in its inner loop, bit-packed elsewhere.
+//! Columns of integers in a mapped file. An [`Array`] is the faster to read, and suits the inner
+//! loop of a search. A [`Packed`] column is the smaller.
 
 use std::ops::Range;
 
@@ -31,11 +32,13 @@ impl Array {
         Ok(self.0.rest_of_block(at)?[0])
     }
 
-    /// The values at `at` and after it, for a column of offsets into another.
+    /// Returns the range from the value at `at` to the next value. In a column of offsets, that is
+    /// the extent of item `at`.
     #[inline(always)]
     pub(crate) fn span(&self, at: usize) -> Result<Range<usize>> {
         Ok(match *self.0.rest_of_block(at)? {
             [start, end, ..] => start as usize..end as usize,
+            // The second value lies in the next block.
             ref last => last[0] as usize..self.get(at + 1)? as usize,
         })
     }
@@ -53,7 +56,8 @@ impl Array {
     }
 }
 
-/// Reads an [`Array`] at places that ascend, with one check for each stretch of them.
+/// Reads an [`Array`] at ascending indexes. It keeps the rest of the current block, so most reads
+/// skip the test of whether a block has been checked.
 pub(crate) struct ArrayReader<'a> {
     array: &'a Array,
     start: usize,
@@ -71,7 +75,7 @@ impl ArrayReader<'_> {
     }
 }
 
-/// A column of integers below 2⁵⁶, each in as many bits as the largest needs.
+/// A column of integers below 2⁵⁶, each stored in as many bits as the largest needs.
 pub(crate) struct Packed(Section);
 
 impl Packed {
@@ -84,7 +88,8 @@ impl Packed {
             .clone()
             .fold((0, 0), |(count, bits), value| (count + 1, bits | value));
         let width = u64::BITS - all_bits.leading_zeros();
-        // With eight spare bytes, any value can be read by one load.
+        // The column ends with at least eight spare bytes, so that any value can be read by one
+        // 64-bit load.
         let mut bytes = Buffer::default();
         bytes.reserve_exact(count * width as usize / 8 + 16);
         let (mut pending, mut pending_bits) = (0_u128, 0);
@@ -115,7 +120,8 @@ impl Packed {
         value.ok_or_else(|| self.0.malformed())
     }
 
-    /// The values at `at` and after it, for a column of offsets into another.
+    /// Returns the range from the value at `at` to the next value. In a column of offsets, that is
+    /// the extent of item `at`.
     #[inline(always)]
     pub(crate) fn span(&self, at: usize) -> Result<Range<usize>> {
         let mut ends = self.values(at..at + 2)?;
@@ -151,11 +157,12 @@ impl Packed {
         Ok(self.values(0..self.len())?.collect())
     }
 
-    /// The first place in `range`, whose values ascend, that holds `least` or more.
-    pub(crate) fn lower_bound(&self, mut range: Range<usize>, least: u64) -> Result<usize> {
+    /// Returns the first index in `range` whose value is at least `min`, or the end of the range.
+    /// The values in the range must ascend.
+    pub(crate) fn lower_bound(&self, mut range: Range<usize>, min: u64) -> Result<usize> {
         while !range.is_empty() {
             let middle = range.start.midpoint(range.end);
-            if self.get(middle)? < least {
+            if self.get(middle)? < min {
                 range.start = middle + 1;
             } else {
                 range.end = middle;

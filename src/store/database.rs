@@ -14,7 +14,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::error::{Error, IoContext, Result};
 
 const CACHE_BYTES: usize = 64 << 20;
-/// A build reads each value once.
+/// The block cache during a build. It is small, because a build reads each value only once.
 const WRITER_CACHE_BYTES: usize = 1 << 20;
 
 fn options(cache_bytes: usize) -> Options {
@@ -43,6 +43,7 @@ pub(crate) struct DatabaseFile {
 }
 
 impl DatabaseFile {
+    /// Reads a file to find its size and checksum.
     fn describe(folder: &Path, name: String) -> Result<Self> {
         let path = folder.join(&name);
         let mut hasher = Xxh3::new();
@@ -87,11 +88,12 @@ pub(crate) struct Database {
 }
 
 impl Database {
-    /// Compares the files with `files` first: RocksDB takes a manifest that is cut short for one
-    /// with fewer tables, and would then answer that words are unknown.
+    /// Opens a database after comparing its files with `files`. RocksDB itself would accept a
+    /// truncated RocksDB manifest as one with fewer tables, and words would then seem to be
+    /// unknown.
     pub(crate) fn open(path: &Path, files: &[DatabaseFile]) -> Result<Self> {
         for file in files {
-            // RocksDB checks a table's blocks as it reads them.
+            // RocksDB checks a table's blocks as it reads them, so only the size is checked here.
             if file.name.ends_with(".sst") {
                 file.check_size(path)?;
             } else {
@@ -115,7 +117,7 @@ impl Database {
             .map_err(|cause| read_error(&self.path, &cause))
     }
 
-    /// The error for a value that passed its checksum and still makes no sense.
+    /// Returns the error for a value that passed its checksum but is invalid.
     pub(crate) fn malformed(&self) -> Error {
         Error::corruption(&self.path, "a posting is malformed")
     }
@@ -146,7 +148,7 @@ impl DatabaseWriter {
         Ok(Self { database, options })
     }
 
-    /// What has been loaded so far.
+    /// Returns the database, for reading the runs that are finished.
     pub(crate) fn loaded(&self) -> &Database {
         &self.database
     }
@@ -181,12 +183,12 @@ impl DatabaseWriter {
     }
 }
 
-/// Keys and values on their way into one table file.
+/// Writes ascending keys and their values to one table file.
 pub(crate) struct SortedRun<'a> {
     db: &'a DB,
     path: PathBuf,
     table: SstFileWriter<'a>,
-    /// RocksDB refuses an empty table, so the file is made at the first key.
+    /// Whether the file exists. RocksDB refuses an empty table, so it is created at the first key.
     started: bool,
 }
 

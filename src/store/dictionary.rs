@@ -1,4 +1,7 @@
-//! Sorted, distinct strings, front-coded: from a place to its string and back, and merging.
+//! Stores sorted, distinct strings, and looks them up by position or by text.
+//!
+//! The strings are front-coded: each is stored as the length of the prefix that it shares with the
+//! previous one, and the remaining bytes.
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
@@ -7,13 +10,16 @@ use std::collections::binary_heap::PeekMut;
 use super::{Buffer, FileWriter, MappedFile, Packed, Section, varint};
 use crate::error::Result;
 
-/// Every so many strings, one is stored whole.
+/// The number of strings in a group. The first of each group is stored whole, so that decoding can
+/// start there.
 const GROUP: usize = 16;
 
 /// A sorted list of distinct strings.
 pub(crate) struct Dictionary {
-    /// For each string, how many bytes it shares with the one before, and the rest.
+    /// For each string, the length of the prefix shared with the previous one, and the remaining
+    /// bytes.
     entries: Section,
+    /// The offset of each group in `entries`.
     group_starts: Packed,
 }
 
@@ -39,9 +45,9 @@ impl Dictionary {
         self.entries.extent.count
     }
 
-    pub(crate) fn get(&self, place: usize) -> Result<String> {
-        let mut cursor = self.group(place / GROUP)?;
-        for _ in 0..=place % GROUP {
+    pub(crate) fn get(&self, position: usize) -> Result<String> {
+        let mut cursor = self.group(position / GROUP)?;
+        for _ in 0..=position % GROUP {
             if !cursor.advance()? {
                 return Err(self.entries.malformed());
             }
@@ -49,16 +55,18 @@ impl Dictionary {
         String::from_utf8(cursor.text).map_err(|_| self.entries.malformed())
     }
 
+    /// Returns the position of `text`, if the dictionary has it.
     pub(crate) fn find(&self, text: &str) -> Result<Option<usize>> {
         let mut found = None;
-        self.scan(text, |place, first| {
-            found = (first == text).then_some(place);
+        self.scan(text, |position, first| {
+            found = (first == text).then_some(position);
             Ok(false)
         })?;
         Ok(found)
     }
 
-    /// Reports the strings from `start` on, with their places, for as long as `each` wants more.
+    /// Calls `each` with the position and text of every string that is not less than `start`, in
+    /// order, until it returns false.
     pub(crate) fn scan(
         &self,
         start: &str,
@@ -66,6 +74,7 @@ impl Dictionary {
     ) -> Result<()> {
         let all_groups = self.len().div_ceil(GROUP);
         let mut groups = 0..all_groups;
+        // This binary search finds the last group whose first string is not greater than `start`.
         while groups.len() > 1 {
             let middle = groups.start.midpoint(groups.end);
             if self.first_of_group(middle)? <= start.as_bytes() {
@@ -80,7 +89,7 @@ impl Dictionary {
                 if cursor.text.as_slice() >= start.as_bytes() {
                     let text =
                         str::from_utf8(&cursor.text).map_err(|_| self.entries.malformed())?;
-                    if !each(cursor.place(), text)? {
+                    if !each(cursor.position(), text)? {
                         return Ok(());
                     }
                 }
@@ -89,7 +98,7 @@ impl Dictionary {
         Ok(())
     }
 
-    /// A cursor before the first string.
+    /// Returns a cursor that stands before the first string.
     pub(crate) fn cursor(&self) -> Result<Cursor<'_>> {
         Ok(self.cursor_over(self.entries.all()?, 0))
     }
@@ -116,7 +125,7 @@ impl Dictionary {
     }
 }
 
-/// Takes sorted, distinct strings one at a time.
+/// Builds a dictionary from strings that are pushed in sorted order, without duplicates.
 #[derive(Default)]
 pub(crate) struct DictionaryWriter {
     entries: Buffer<u8>,
@@ -179,11 +188,12 @@ impl Cursor<'_> {
         Ok(true)
     }
 
-    fn place(&self) -> usize {
+    fn position(&self) -> usize {
         self.next - 1
     }
 }
 
+/// The current string of one dictionary in a [`merge`].
 struct Head<'a> {
     list: usize,
     cursor: Cursor<'a>,
@@ -209,8 +219,8 @@ impl PartialEq for Head<'_> {
 
 impl Eq for Head<'_> {}
 
-/// Reports each string of any of the dictionaries, in order, with every (dictionary, place) that
-/// holds it, in order too.
+/// Merges dictionaries. Calls `each` once for every distinct string, in sorted order, with the
+/// pairs of a cursor's index and the string's position there, also in order.
 pub(crate) fn merge(
     cursors: Vec<Cursor<'_>>,
     mut each: impl FnMut(&[u8], &[(usize, usize)]) -> Result<()>,
@@ -231,7 +241,7 @@ pub(crate) fn merge(
             holders.clear();
             text.clone_from(&head.cursor.text);
         }
-        holders.push((head.list, head.cursor.place()));
+        holders.push((head.list, head.cursor.position()));
         if !head.cursor.advance()? {
             PeekMut::pop(first);
         }

@@ -1,20 +1,22 @@
-//! What is asked of the file system, besides reading and writing.
+//! File system helpers for syncing, hard-linking and measuring free space.
 
 use std::fs::{self, File};
 use std::path::Path;
 
 use crate::error::{Error, IoContext, Result};
 
+/// Flushes a file or folder to disk.
 pub(super) fn sync(path: &Path) -> Result<()> {
     File::open(path)
         .and_then(|file| file.sync_all())
         .cannot("sync", path)
 }
 
-/// Gives an immutable file a second name. It is copied only where there are no hard links.
+/// Hard-links an immutable file, or copies it if that fails.
 pub(crate) fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
     if fs::hard_link(from, to).is_err() {
-        // A file that is there already may be a link into a published generation.
+        // An existing file may be a hard link into a published generation, so it must never be
+        // overwritten.
         File::create_new(to).cannot("create", to)?;
         fs::copy(from, to).cannot("copy", from)?;
         sync(to)?;
@@ -22,7 +24,7 @@ pub(crate) fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The same for each file in a folder and below it.
+/// Applies [`link_or_copy`] to every file in a folder and its subfolders.
 pub(crate) fn link_folder(from: &Path, to: &Path) -> Result<()> {
     fs::create_dir_all(to).cannot("create", to)?;
     for entry in fs::read_dir(from).cannot("list", from)? {
@@ -37,6 +39,7 @@ pub(crate) fn link_folder(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Returns the space that is available on the file system of `folder`.
 pub(crate) fn free_bytes(folder: &Path) -> Result<u64> {
     let disk = rustix::fs::statvfs(folder)
         .map_err(|cause| Error::io("measure the disk of", folder, cause))?;

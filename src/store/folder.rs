@@ -1,7 +1,8 @@
-//! The folder of an index: who may write, what is published, and what may be removed.
+//! The folder of an index, and the locks that let one writer and many readers share it.
 //!
 //! `MANIFEST` names the published generation, and is replaced by one rename. A reader holds a
-//! shared lock on its generation, and the writer removes only those that it can lock alone.
+//! shared lock on its generation's folder. The writer removes only the generations that it can lock
+//! exclusively.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind as IoKind, Write};
@@ -49,16 +50,19 @@ impl Folder {
         self.0.join(MANIFEST)
     }
 
+    /// Reads the manifest. Returns `None` if nothing has been published yet.
     pub(crate) fn manifest<T: DeserializeOwned>(&self) -> Result<Option<T>> {
         self.read(MANIFEST)
     }
 
-    /// What the last build knew the sources' files by. Without it they are only read once more.
+    /// Reads the stamps by which the last build recognised the sources' files. Errors are ignored,
+    /// because without stamps the files are merely read again.
     pub(crate) fn stamps<T: DeserializeOwned + Default>(&self) -> T {
         self.read(STAMPS).ok().flatten().unwrap_or_default()
     }
 
-    /// Such a file is three lines in every format: its number, JSON, and a checksum of both.
+    /// Reads the manifest or the stamps. In every format version, such a file has three lines: a
+    /// heading with the version, the JSON, and a checksum of both.
     fn read<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
         let path = self.0.join(name);
         let bytes = match fs::read(&path) {
@@ -84,7 +88,7 @@ impl Folder {
         serde_json::from_str(json).map_err(|cause| Error::corruption(&path, cause))
     }
 
-    /// Keeps a generation from being removed. None if it is already gone.
+    /// Locks a generation against removal. Returns `None` if it is already gone.
     pub(crate) fn lease(&self, number: u64) -> Result<Option<Lease>> {
         let path = self.generation(number);
         let folder = match File::open(&path) {
@@ -97,7 +101,8 @@ impl Folder {
         Ok(exists.then_some(Lease { _lock: folder }))
     }
 
-    /// Refuses a newer release's index, and a folder in which a build would replace another's file.
+    /// Fails if a build must not write here, because the index has another format or the file
+    /// `MANIFEST` belongs to another program. A damaged index of keyroute's may be rebuilt.
     pub(crate) fn check_writable(&self) -> Result<()> {
         let Err(error) = self.manifest::<IgnoredAny>() else {
             return Ok(());
@@ -119,7 +124,8 @@ impl Folder {
         )))
     }
 
-    /// Becomes the folder's only writer, and makes the folder if need be.
+    /// Takes the writer's lock, and creates the folder if necessary. Fails if another process has
+    /// the lock.
     pub(crate) fn lock(&self) -> Result<WriteLock> {
         self.check_writable()?;
         fs::create_dir_all(&self.0).cannot("create", &self.0)?;
@@ -138,7 +144,8 @@ impl Folder {
                 return Err(Error::new(ErrorKind::Io, message));
             }
         }
-        // Only a courtesy to the next writer, so a full disk must not stop the clean-up to come.
+        // The process id only improves the next writer's error message. A failure to write it is
+        // ignored, so that this writer can still clean up a full disk.
         let holder = format!("process {}\n", std::process::id());
         let _ = file
             .set_len(0)
@@ -154,19 +161,20 @@ fn checksum_line(content: &str) -> String {
     format!("{:016x}", xxh3_64(content.as_bytes()))
 }
 
-/// A reader's hold on a generation.
+/// A reader's shared lock, which keeps a generation from being removed.
 pub(crate) struct Lease {
     _lock: File,
 }
 
-/// The right to change an index's folder.
+/// The writer's exclusive lock. All changes to an index's folder go through it.
 pub(crate) struct WriteLock {
     folder: Folder,
     _lock: File,
 }
 
 impl WriteLock {
-    /// Makes an empty folder for a generation later than `published` and any that is still read.
+    /// Creates an empty folder for a new generation. Its number is higher than `published` and than
+    /// that of any generation still on disk.
     pub(crate) fn draft(&self, published: Option<u64>) -> Result<Draft> {
         let number = self
             .generations()?
@@ -193,27 +201,29 @@ impl WriteLock {
         self.replace(STAMPS, stamps, None)
     }
 
+    /// Replaces a file atomically, by writing a temporary file and renaming it.
     fn replace(&self, name: &str, value: &impl Serialize, draft: Option<Draft>) -> Result<()> {
         let root = self.folder.path();
-        let (aside, path) = (root.join(format!("{name}.new")), root.join(name));
+        let (temporary, path) = (root.join(format!("{name}.new")), root.join(name));
         let json =
-            serde_json::to_string(value).map_err(|cause| Error::io("write", &aside, cause))?;
+            serde_json::to_string(value).map_err(|cause| Error::io("write", &temporary, cause))?;
         let content = format!("{HEADING}{FORMAT}\n{json}");
         let text = format!("{content}\n{}\n", checksum_line(&content));
-        fs::write(&aside, text).cannot("write", &aside)?;
-        sync(&aside)?;
+        fs::write(&temporary, text).cannot("write", &temporary)?;
+        sync(&temporary)?;
+        // The generation must be on disk before the manifest that names it, in case of a crash.
         if let Some(draft) = &draft {
             sync(&draft.path)?;
             sync(root)?;
         }
-        fs::rename(&aside, &path).cannot("replace", &path)?;
+        fs::rename(&temporary, &path).cannot("replace", &path)?;
         if let Some(mut draft) = draft {
             draft.kept = true;
         }
         sync(root)
     }
 
-    /// Removes every generation but `published` that no reader holds.
+    /// Removes every generation that no reader holds, except `published`.
     pub(crate) fn remove_unread(&self, published: Option<u64>) -> Result<()> {
         for number in self.generations()? {
             let path = self.folder.generation(number);
@@ -225,6 +235,7 @@ impl WriteLock {
         Ok(())
     }
 
+    /// Returns the numbers of the generations on disk.
     fn generations(&self) -> Result<Vec<u64>> {
         let root = self.folder.path();
         let mut numbers = Vec::new();
@@ -232,6 +243,7 @@ impl WriteLock {
             let path = entry.cannot("list", root)?.path();
             let name = path.file_name().and_then(|name| name.to_str());
             let number = name.and_then(|name| name.strip_prefix(GENERATION_PREFIX)?.parse().ok());
+            // A name such as `generation-01` parses too, but keyroute did not create it.
             let number = number.filter(|&number| self.folder.generation(number) == path);
             numbers.extend(number.filter(|_| path.is_dir()));
         }
@@ -249,7 +261,7 @@ pub(crate) struct Draft {
 impl Drop for Draft {
     fn drop(&mut self) {
         if !self.kept {
-            // Whatever stays is removed by the next writer.
+            // If this fails, the next writer removes what is left.
             let _ = fs::remove_dir_all(&self.path);
         }
     }

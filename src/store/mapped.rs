@@ -1,7 +1,7 @@
-//! Reads a file of named sections in place, and never hands out a byte that it has not checked.
+//! Reads a memory-mapped file of named sections, and never returns a byte that it has not checked.
 //!
-//! The file is its sections, a checksum for each block of them, a JSON directory, and a trailer.
-//! A block is checked when first read, so opening costs the same whatever the file's size.
+//! The file consists of the sections, a checksum for each block of them, a JSON directory, and a
+//! trailer. A block is checked when it is first read, so opening does not read the sections.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -18,12 +18,14 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::memory::{Mapping, Memory};
 use crate::error::{Error, IoContext, Result};
 
+/// The number of bytes that one checksum covers.
 pub(super) const BLOCK: usize = 4096;
 pub(super) const MAGIC: [u8; 8] = *b"keyroute";
-/// The length of the sections, the checksum of the directory, and [`MAGIC`].
+/// The size of the trailer, which holds the length of the sections, the checksum of the directory,
+/// and [`MAGIC`].
 const TRAILER: usize = 24;
 
-/// Where a section is, and for a packed column its shape.
+/// The byte range of a section. A column also has a `count` of values, each `width` bits wide.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Extent {
     pub start: usize,
@@ -44,11 +46,13 @@ pub(crate) struct MappedFile {
     directory: Directory,
 }
 
+/// The mapping of a file, which all its sections share.
 struct Blocks {
     path: PathBuf,
     map: Mmap,
     /// The length of the sections, which is where the checksums start.
     length: usize,
+    /// One bit for each block, which is set once its checksum has passed.
     checked: Box<[AtomicU64]>,
 }
 
@@ -103,7 +107,8 @@ impl MappedFile {
         serde_json::from_slice(section.all()?).map_err(|_| section.malformed())
     }
 
-    /// Two files with the same have the same content. It is a hash of the checksums.
+    /// Returns a hash that identifies the file's content. It is computed from the checksums and the
+    /// directory, so the sections are not read.
     pub(crate) fn digest(&self) -> u64 {
         xxh3_64(&self.blocks.map[self.blocks.length..])
     }
@@ -114,6 +119,8 @@ impl MappedFile {
     }
 }
 
+/// Returns the length of the sections and the directory, or `None` if the end of the file is
+/// damaged.
 fn read_directory(file: &[u8]) -> Option<(usize, Directory)> {
     let (rest, trailer) = file.split_last_chunk::<TRAILER>()?;
     let &[length, checksum, MAGIC] = trailer.as_chunks::<8>().0 else {
@@ -121,15 +128,15 @@ fn read_directory(file: &[u8]) -> Option<(usize, Directory)> {
     };
     let length = usize::try_from(u64::from_le_bytes(length)).ok()?;
     let directory = rest.get(length.checked_add(length.div_ceil(BLOCK) * 4)?..)?;
-    let sound = xxh3_64(directory) ^ length as u64 == u64::from_le_bytes(checksum);
+    let is_intact = xxh3_64(directory) ^ length as u64 == u64::from_le_bytes(checksum);
     Some((
         length,
-        sound.then(|| serde_json::from_slice(directory).ok())??,
+        is_intact.then(|| serde_json::from_slice(directory).ok())??,
     ))
 }
 
 impl Mapping for Blocks {
-    fn give_up_pages(&self) {
+    fn drop_pages(&self) {
         // SAFETY: the file never changes, so the next access finds the same bytes.
         #[expect(unsafe_code)]
         let _ = unsafe { self.map.unchecked_advise(UncheckedAdvice::DontNeed) };
@@ -165,6 +172,7 @@ pub(crate) struct Section {
 }
 
 impl Section {
+    /// Returns a range of the section, after checking the blocks that it touches.
     #[inline(always)]
     pub(crate) fn bytes(&self, range: Range<usize>) -> Result<&[u8]> {
         if range.start > range.end || range.end > self.extent.bytes {
@@ -180,7 +188,8 @@ impl Section {
         Ok(&self.blocks.map[start..end])
     }
 
-    /// Of a section of `u32`s, the one at `at` and those after it that the same check covers.
+    /// In a section of `u32`s, returns the values from index `at` to the end of its block. One
+    /// check covers them all.
     #[inline(always)]
     pub(super) fn rest_of_block(&self, at: usize) -> Result<&[u32]> {
         if at >= self.extent.bytes / 4 {
@@ -196,7 +205,7 @@ impl Section {
         self.bytes(0..self.extent.bytes)
     }
 
-    /// The error for content that passed its checksum and still makes no sense.
+    /// Returns the error for content that passed its checksum but is invalid.
     #[cold]
     pub(crate) fn malformed(&self) -> Error {
         let cause = format!("the section at byte {} is malformed", self.extent.start);

@@ -1,8 +1,9 @@
-//! How does a build stay within a limit on memory, whatever the size of its data?
+//! Keeps a build within a memory limit, whatever the size of its data.
 //!
-//! Whatever grows with the data is a [`Buffer`](super::Buffer). Buffers share part of the limit,
-//! and one that does not fit moves to a temporary file. All else that is large is a mapped file too,
-//! so the system can take any of it back, and is told to whenever the process nears the limit.
+//! Everything that grows with the data is a [`Buffer`](super::Buffer). Buffers share a third of the
+//! limit, and one that does not fit moves to a mapped temporary file. Everything else that is large
+//! is a mapped file too. A watcher thread tells the system to drop the pages of these files
+//! whenever the process nears the limit.
 
 use std::cell::RefCell;
 use std::fs;
@@ -13,29 +14,31 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 use std::{io, thread};
 
-/// How fast a process can come to hold pages of mapped files, at worst.
+/// The fastest rate at which the process is assumed to grow by touching mapped pages. It decides
+/// how long the watcher may sleep.
 const BYTES_PER_MILLISECOND: usize = 32 << 20;
 
 thread_local! {
     static CURRENT: RefCell<Option<Arc<Memory>>> = const { RefCell::new(None) };
 }
 
-/// A mapped file, whose pages the process can give up without losing anything.
+/// A mapped file, whose pages can be dropped from memory without losing data.
 pub(super) trait Mapping: Send + Sync {
-    fn give_up_pages(&self);
+    fn drop_pages(&self);
 }
 
-/// The memory of one build.
+/// The memory budget of one build.
 pub(crate) struct Memory {
     limit: usize,
+    /// The bytes that buffers have reserved in memory.
     in_buffers: AtomicUsize,
-    /// For the files of buffers.
+    /// The folder for the temporary files of buffers that do not fit.
     folder: PathBuf,
     mappings: Mutex<Vec<Weak<dyn Mapping>>>,
 }
 
 impl Memory {
-    /// Without a `limit`, half of what the machine or container has.
+    /// Creates a budget. The default limit is half the memory of the machine or container.
     pub(crate) fn new(limit: Option<u64>, folder: &Path) -> Arc<Self> {
         let limit = limit.or_else(|| Some(machine_memory()? / 2));
         Arc::new(Self {
@@ -48,7 +51,8 @@ impl Memory {
         })
     }
 
-    /// Counts all that this thread allocates and maps from now on.
+    /// Makes this budget apply to the buffers that this thread allocates and the files that it maps
+    /// from now on.
     pub(crate) fn govern_this_thread(self: &Arc<Self>) {
         CURRENT.set(Some(Arc::clone(self)));
     }
@@ -57,12 +61,13 @@ impl Memory {
         CURRENT.with_borrow(Clone::clone)
     }
 
-    /// The limit that this thread works under.
+    /// Returns the limit of this thread's budget, or `usize::MAX` if it has none.
     pub(crate) fn limit() -> usize {
         Self::of_this_thread().map_or(usize::MAX, |memory| memory.limit)
     }
 
-    /// The rest is for small things, and for the pages of files that are being worked on.
+    /// Reserves memory for a buffer, and returns false if buffers would then exceed a third of the
+    /// limit. The rest is left for small allocations and for the pages of mapped files.
     pub(super) fn reserve(&self, bytes: usize) -> bool {
         let fits = |used: usize| used.checked_add(bytes).filter(|&all| all <= self.limit / 3);
         self.in_buffers
@@ -78,8 +83,11 @@ impl Memory {
         &self.folder
     }
 
+    /// Registers a mapping, so that [`Self::trim`] can drop its pages.
     pub(super) fn track(&self, mapping: &Arc<impl Mapping + 'static>) {
         let mut mappings = self.mappings();
+        // Closed mappings are removed only when the list would have to grow, which spreads the
+        // cost.
         if mappings.len() == mappings.capacity() {
             mappings.retain(|mapping| mapping.strong_count() > 0);
         }
@@ -90,7 +98,7 @@ impl Memory {
         self.mappings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Watches the size of the process until the result is dropped.
+    /// Starts a thread that calls [`Self::trim`] repeatedly, until the returned guard is dropped.
     pub(crate) fn watch(self: &Arc<Self>) -> io::Result<impl Sized + use<>> {
         let (guard, dropped) = mpsc::channel::<()>();
         let memory = Arc::clone(self);
@@ -102,23 +110,25 @@ impl Memory {
         Ok(guard)
     }
 
-    /// Says how long the process is sure to stay within the limit, if the system tells its size.
+    /// Drops the pages of mapped files if the process has reached three fifths of the limit and
+    /// those pages are a sizeable part of it. Returns how long to wait before the next check, or
+    /// `None` if the system does not report the size of the process.
     pub(super) fn trim(&self) -> Option<Duration> {
-        let (resident, of_files) = resident_bytes()?;
-        let room = (self.limit / 5 * 3).saturating_sub(resident);
-        if room == 0 && of_files > self.limit / 8 {
+        let (resident, in_files) = resident_bytes()?;
+        let headroom = (self.limit / 5 * 3).saturating_sub(resident);
+        if headroom == 0 && in_files > self.limit / 8 {
             self.mappings()
                 .iter()
                 .filter_map(Weak::upgrade)
-                .for_each(|mapping| mapping.give_up_pages());
+                .for_each(|mapping| mapping.drop_pages());
         }
         Some(Duration::from_millis(
-            (room / BYTES_PER_MILLISECOND).clamp(1, 100) as u64,
+            (headroom / BYTES_PER_MILLISECOND).clamp(1, 100) as u64,
         ))
     }
 }
 
-/// In all, and of mapped files.
+/// Returns the resident size of the process in bytes, and how much of that is mapped files.
 fn resident_bytes() -> Option<(usize, usize)> {
     let counts = fs::read_to_string("/proc/self/statm").ok()?;
     let mut pages = counts.split(' ').skip(1).map(str::parse::<usize>);
@@ -126,9 +136,10 @@ fn resident_bytes() -> Option<(usize, usize)> {
     bytes().zip(bytes())
 }
 
+/// Returns the memory of the machine, or the limit of its container if that is lower.
 fn machine_memory() -> Option<u64> {
-    let facts = fs::read_to_string("/proc/meminfo").ok()?;
-    let kibibytes: u64 = facts
+    let meminfo = fs::read_to_string("/proc/meminfo").ok()?;
+    let kibibytes: u64 = meminfo
         .strip_prefix("MemTotal:")?
         .split_whitespace()
         .next()?

@@ -1,4 +1,5 @@
-//! How bytes are kept on disk: checksummed mapped files, RocksDB, and generations.
+//! The storage layer: checksummed mapped files and the structures in them, the RocksDB database,
+//! the folder of generations, and the buffers that keep a build within its memory limit.
 
 mod buffer;
 mod columns;
@@ -12,7 +13,7 @@ mod texts;
 pub(crate) mod varint;
 mod writer;
 
-pub(crate) use buffer::{Buffer, Spilling};
+pub(crate) use buffer::{Buffer, SpillAllocator};
 pub(crate) use columns::{Array, ArrayReader, Packed};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
 pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};

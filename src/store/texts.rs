@@ -1,17 +1,19 @@
-//! Numbered texts, each with a small tag, compressed a few kilobytes at a time.
+//! Stores a list of texts, each with a numeric tag, in blocks that are compressed with LZ4.
 
 use super::{Buffer, FileWriter, MappedFile, Packed, Section, varint};
 use crate::error::Result;
 
-/// Small, because showing one text unpacks its whole block.
+/// The uncompressed size at which a block is closed. It is small, because reading one text
+/// decompresses its whole block.
 const BLOCK: usize = 2048;
 
 /// A list of tagged texts.
 pub(crate) struct Texts {
     blocks: Section,
+    /// The offset of each compressed block in `blocks`.
     block_starts: Packed,
     /// The number of the first text in each block.
-    firsts: Packed,
+    first_numbers: Packed,
 }
 
 impl Texts {
@@ -21,11 +23,11 @@ impl Texts {
         texts: impl Iterator<Item = (u32, &'a str)>,
     ) -> Result<()> {
         let (mut blocks, mut block) = (Buffer::default(), Vec::new());
-        let (mut block_starts, mut firsts) = (vec![0], Vec::new());
+        let (mut block_starts, mut first_numbers) = (vec![0], Vec::new());
         let mut texts = (0_u64..).zip(texts).peekable();
         while let Some((number, (tag, text))) = texts.next() {
             if block.is_empty() {
-                firsts.push(number);
+                first_numbers.push(number);
             }
             varint::write(&mut block, tag.into());
             varint::write_bytes(&mut block, text.as_bytes());
@@ -41,14 +43,18 @@ impl Texts {
             &format!("{name}.blocks"),
             block_starts.iter().copied(),
         )?;
-        Packed::write(file, &format!("{name}.firsts"), firsts.iter().copied())
+        Packed::write(
+            file,
+            &format!("{name}.firsts"),
+            first_numbers.iter().copied(),
+        )
     }
 
     pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {
         Ok(Self {
             blocks: file.section(name)?,
             block_starts: Packed::open(file, &format!("{name}.blocks"))?,
-            firsts: Packed::open(file, &format!("{name}.firsts"))?,
+            first_numbers: Packed::open(file, &format!("{name}.firsts"))?,
         })
     }
 
@@ -62,19 +68,21 @@ impl Texts {
     }
 }
 
-/// Reads texts, and keeps the last block unpacked for its neighbours.
+/// Reads texts by number. It keeps the last block decompressed, so neighbouring texts are cheap.
 pub(crate) struct TextReader<'a> {
     texts: &'a Texts,
     block: Vec<u8>,
+    /// The number of the first text in `block`.
     first: usize,
     /// Where each text starts in `block`.
     starts: Vec<usize>,
 }
 
 impl TextReader<'_> {
+    /// Returns the tag and the text with this number.
     pub(crate) fn get(&mut self, number: usize) -> Result<(u32, &str)> {
         if !(self.first..self.first + self.starts.len()).contains(&number) {
-            self.unpack_block_of(number)?;
+            self.decompress_block_of(number)?;
         }
         let text = self.starts.get(number - self.first).and_then(|&start| {
             let (tag, bytes) = take_entry(&mut &self.block[start..])?;
@@ -83,18 +91,19 @@ impl TextReader<'_> {
         text.ok_or_else(|| self.texts.blocks.malformed())
     }
 
-    fn unpack_block_of(&mut self, number: usize) -> Result<()> {
+    fn decompress_block_of(&mut self, number: usize) -> Result<()> {
         let Texts {
             blocks,
             block_starts,
-            firsts,
+            first_numbers,
         } = self.texts;
-        let after = firsts.lower_bound(0..firsts.len(), number as u64 + 1)?;
+        let after = first_numbers.lower_bound(0..first_numbers.len(), number as u64 + 1)?;
         let block = after.checked_sub(1).ok_or_else(|| blocks.malformed())?;
-        let packed = blocks.bytes(block_starts.span(block)?)?;
+        let compressed = blocks.bytes(block_starts.span(block)?)?;
         self.starts.clear();
-        self.block = lz4_flex::decompress_size_prepended(packed).map_err(|_| blocks.malformed())?;
-        self.first = firsts.get(block)? as usize;
+        self.block =
+            lz4_flex::decompress_size_prepended(compressed).map_err(|_| blocks.malformed())?;
+        self.first = first_numbers.get(block)? as usize;
         let mut rest = self.block.as_slice();
         while !rest.is_empty() {
             self.starts.push(self.block.len() - rest.len());
@@ -104,6 +113,7 @@ impl TextReader<'_> {
     }
 }
 
+/// Takes one tag and text off the front of `bytes`.
 fn take_entry<'a>(bytes: &mut &'a [u8]) -> Option<(u32, &'a [u8])> {
     Some((varint::read(bytes)? as u32, varint::read_bytes(bytes)?))
 }

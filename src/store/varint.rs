@@ -1,4 +1,5 @@
-//! Unsigned integers in LEB128: seven bits a byte, lowest first.
+//! Variable-length unsigned integers (LEB128), with seven bits in each byte and the lowest bits
+//! first.
 
 pub(crate) fn write(bytes: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {

@@ -15,7 +15,9 @@ pub(crate) struct FileWriter {
     path: PathBuf,
     file: BufWriter<File>,
     directory: Directory,
+    /// The number of bytes written so far.
     length: usize,
+    /// The bytes of the last, incomplete block, which has no checksum yet.
     block: Vec<u8>,
     checksums: Vec<u8>,
 }
@@ -33,7 +35,7 @@ impl FileWriter {
         })
     }
 
-    /// How many bytes the sections so far take.
+    /// Returns the size in bytes of the sections written so far.
     pub(crate) fn length(&self) -> usize {
         self.length
     }
@@ -82,7 +84,7 @@ impl FileWriter {
         serde_json::to_vec(value).map_err(|cause| Error::io("write", &self.path, cause))
     }
 
-    /// Ends and syncs the file, and returns its size.
+    /// Writes the checksums, the directory and the trailer, syncs the file, and returns its size.
     pub(crate) fn finish(mut self) -> Result<u64> {
         let directory = self.to_json(&self.directory)?;
         let length = self.length as u64;

@@ -1,13 +1,14 @@
-//! Which text a file holds, however an editor saved it.
+//! Detects the character encoding of a file, and decodes it.
 
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// That of UTF-8.
+/// The byte-order mark of UTF-8.
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
-/// By its byte-order mark, or by the zero beside a first letter that is Latin.
+/// Detects UTF-16 from the start of a file: by a byte-order mark, or by the zero byte that a first
+/// character from Latin-1 has.
 pub(crate) fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
     match start {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE),
@@ -16,7 +17,7 @@ pub(crate) fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// UTF-16, or else UTF-8 with any Latin-1 in it, without its byte-order mark.
+/// Decodes UTF-16, or else UTF-8 that may contain Latin-1 bytes. A byte-order mark is removed.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     if let Some(encoding) = utf_16(bytes) {
         return encoding.decode_with_bom_removal(bytes).0;
@@ -25,19 +26,22 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     latin_1(bytes).map_or_else(|| String::from_utf8_lossy(bytes), Cow::Owned)
 }
 
-/// `text` with each byte that is not UTF-8 read as Windows-1252, or none if all is UTF-8.
+/// Decodes `text` as UTF-8, reading each invalid byte as Windows-1252. Returns `None` if all of it
+/// is valid UTF-8.
 pub(crate) fn latin_1(text: &[u8]) -> Option<String> {
     str::from_utf8(text).err()?;
-    let mut mended = String::with_capacity(text.len());
+    let mut decoded = String::with_capacity(text.len());
     for chunk in text.utf8_chunks() {
-        mended += chunk.valid();
-        mended += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+        decoded += chunk.valid();
+        decoded += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
     }
-    Some(mended)
+    Some(decoded)
 }
 
-/// Whether text that is not UTF-8 has more accents in a row than a language of Latin-1 would.
+/// Returns whether `text` is neither UTF-8 nor likely to be Latin-1. Languages written in Latin-1
+/// rarely have five accented letters among six characters.
 pub(crate) fn is_in_another_code_page(text: &[u8]) -> bool {
-    let is_crowded = |bytes: &[u8]| bytes.iter().filter(|byte| !byte.is_ascii()).count() >= 5;
-    str::from_utf8(text).is_err() && text.windows(6).any(is_crowded)
+    let is_mostly_non_ascii =
+        |bytes: &[u8]| bytes.iter().filter(|byte| !byte.is_ascii()).count() >= 5;
+    str::from_utf8(text).is_err() && text.windows(6).any(is_mostly_non_ascii)
 }

@@ -1,4 +1,4 @@
-//! The stretch of a text that shows a keyword.
+//! Cuts out the part of a text that shows a keyword, and marks the keyword's words in it.
 
 use std::ops::Range;
 
@@ -8,11 +8,11 @@ use super::Analyser;
 const CONTEXT: usize = 60;
 const ELLIPSIS: &str = "…";
 
-/// A text, cut around a keyword's words if long, and the places of those words.
+/// A text with the words of a keyword marked. A long text is cut around the first of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Excerpt {
     pub text: String,
-    /// Ascending and apart.
+    /// The byte ranges of the words in `text`. They ascend and do not overlap.
     pub highlights: Vec<Range<usize>>,
     /// How many of the keyword's words the whole text mentions.
     pub words_found: usize,
@@ -21,26 +21,26 @@ pub(crate) struct Excerpt {
 }
 
 impl Excerpt {
-    /// None if `text` mentions none of `words`.
+    /// Makes the excerpt of `text` for `words`. Returns `None` if the text mentions none of them.
     pub(crate) fn find(analyser: &mut Analyser, text: &str, words: &[String]) -> Option<Self> {
         let mut found = vec![false; words.len()];
-        let mut places = Vec::new();
-        let length = analyser.mentions(text, |word, place| {
+        let mut spans = Vec::new();
+        let length = analyser.mentions(text, |word, span| {
             if let Some(which) = words.iter().position(|wanted| wanted == word) {
                 found[which] = true;
-                places.push(place);
+                spans.push(span);
             }
         });
-        let places = merged(places);
-        let shown = window(text, places.first()?);
+        let spans = merged(spans);
+        let shown = window(text, spans.first()?);
         let opening = if shown.start > 0 { ELLIPSIS } else { "" };
         let closing = if shown.end < text.len() { ELLIPSIS } else { "" };
         let shifted = |at: usize| at - shown.start + opening.len();
-        let highlights = places.iter().filter(|place| place.end <= shown.end);
+        let highlights = spans.iter().filter(|span| span.end <= shown.end);
         Some(Self {
             text: [opening, &text[shown.clone()], closing].concat(),
             highlights: highlights
-                .map(|place| shifted(place.start)..shifted(place.end))
+                .map(|span| shifted(span.start)..shifted(span.end))
                 .collect(),
             words_found: found.iter().filter(|&&found| found).count(),
             length,
@@ -48,34 +48,35 @@ impl Excerpt {
     }
 }
 
-fn merged(mut places: Vec<Range<usize>>) -> Vec<Range<usize>> {
-    places.sort_unstable_by_key(|place| place.start);
-    places.dedup_by(|next, kept| {
+/// Sorts byte ranges, and joins those that touch or overlap.
+fn merged(mut spans: Vec<Range<usize>>) -> Vec<Range<usize>> {
+    spans.sort_unstable_by_key(|span| span.start);
+    spans.dedup_by(|next, kept| {
         let touches = next.start <= kept.end;
         if touches {
             kept.end = kept.end.max(next.end);
         }
         touches
     });
-    places
+    spans
 }
 
-/// The part of `text` to show, cut at spaces where there are any.
-fn window(text: &str, place: &Range<usize>) -> Range<usize> {
-    if text.len() <= 2 * CONTEXT + place.len() {
+/// Returns the part of `text` to show around `span`. It is cut at spaces where there are any.
+fn window(text: &str, span: &Range<usize>) -> Range<usize> {
+    if text.len() <= 2 * CONTEXT + span.len() {
         return 0..text.len();
     }
-    let mut start = text.floor_char_boundary(place.start.saturating_sub(CONTEXT));
-    let mut end = text.ceil_char_boundary(place.end + CONTEXT);
+    let mut start = text.floor_char_boundary(span.start.saturating_sub(CONTEXT));
+    let mut end = text.ceil_char_boundary(span.end + CONTEXT);
     if start > 0 {
-        start += text[start..place.start]
+        start += text[start..span.start]
             .find(' ')
             .map_or(0, |space| space + 1);
     }
     if end < text.len() {
-        end = text[place.end..end]
+        end = text[span.end..end]
             .rfind(' ')
-            .map_or(end, |space| place.end + space);
+            .map_or(end, |space| span.end + space);
     }
     start..end
 }
@@ -88,9 +89,9 @@ mod tests {
     fn marked(text: &str, keyword: &str) -> Option<String> {
         let excerpt = Excerpt::find(&mut Analyser::default(), text, &keyword_words(keyword))?;
         let mut text = excerpt.text;
-        for place in excerpt.highlights.iter().rev() {
-            text.insert(place.end, ']');
-            text.insert(place.start, '[');
+        for span in excerpt.highlights.iter().rev() {
+            text.insert(span.end, ']');
+            text.insert(span.start, '[');
         }
         Some(text)
     }

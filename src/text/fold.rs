@@ -1,8 +1,9 @@
-//! What a character contributes to a word: its letters without case or accents, and their kind.
+//! Folds characters for matching, by removing case and accents, and classifies them for splitting
+//! text into words.
 
 use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
-/// The kinds of character that words are cut by.
+/// The kinds of character that decide where a word starts and ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Upper,
@@ -12,7 +13,8 @@ pub(super) enum Kind {
     Caseless,
     /// A letter of a script that is written without spaces.
     Unspaced,
-    /// A mark that spells, such as an Indic vowel sign. It belongs to the letter before it.
+    /// A combining mark that is part of the spelling, such as an Indic vowel sign. It belongs to
+    /// the letter before it.
     Mark,
     Separator,
 }
@@ -71,7 +73,8 @@ fn kind(character: char) -> Kind {
     }
 }
 
-/// Accents, and the points of Hebrew and Arabic, which people leave out when they type.
+/// Returns whether folding removes a character. It removes accents and the vowel points of Hebrew
+/// and Arabic, which people leave out when they type.
 fn is_dropped(character: char) -> bool {
     is_combining_mark(character)
         && matches!(character,
@@ -83,7 +86,8 @@ fn is_dropped(character: char) -> bool {
             | '\u{e0100}'..='\u{e01ef}')
 }
 
-/// Thai, Lao, Myanmar, Khmer, kana and Han.
+/// Returns whether a character is in a script without spaces: Thai, Lao, Myanmar, Khmer, kana or
+/// Han.
 fn is_unspaced(character: char) -> bool {
     matches!(character,
         '\u{0e00}'..='\u{0eff}'
@@ -95,7 +99,8 @@ fn is_unspaced(character: char) -> bool {
         | '\u{20000}'..='\u{3ffff}')
 }
 
-/// Letters that Unicode does not decompose, as they are typed on a keyboard without them.
+/// Returns the usual replacement for a letter that Unicode does not decompose, such as `ss` for
+/// `ß`.
 fn plain_spelling(lower: char) -> Option<&'static str> {
     Some(match lower {
         'ß' => "ss",

@@ -1,20 +1,23 @@
-//! How well a mention identifies its element.
+//! Grades how well a mention identifies its element. A word in a short name says most, and a word
+//! in some other literal says least.
 
-/// Where an element mentions a word. Lower is better, and an element keeps its best.
+/// The grade of a mention, where lower is better. Grades 0 to 3 are for names. An element that
+/// mentions a word several times keeps its best grade.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Grade(pub u8);
 
 impl Grade {
-    /// The local name of one of the element's types, or its own.
+    /// The word is in the local name of the element or of one of its types.
     pub(crate) const LOCAL_NAME: Self = Self(4);
-    /// A literal that is not a name.
+    /// The word is in a literal that is not a name.
     pub(crate) const TEXT: Self = Self(5);
-    /// A name, or any other text, with a word that is only like the keyword. These are never stored.
+    /// A name has a word that matches the keyword only inexactly. This grade is never stored.
     const INEXACT_NAME: Self = Self(6);
+    /// Some other text has a word that matches only inexactly. This grade is never stored either.
     const INEXACT_TEXT: Self = Self(7);
     pub(crate) const COUNT: usize = 8;
 
-    /// What the grade becomes when the word is not the one asked for.
+    /// Returns the grade that this mention has when its word matches the keyword only inexactly.
     pub(crate) fn inexact(self) -> Self {
         if self < Self::LOCAL_NAME {
             Self::INEXACT_NAME
@@ -23,7 +26,8 @@ impl Grade {
         }
     }
 
-    /// A word says more about a short name than about a long one.
+    /// Returns the grade of a word in a name of so many words. A shorter name gets a better grade,
+    /// because the word says more about it.
     pub(crate) fn of_name(words: usize) -> Self {
         Self(match words {
             0 | 1 => 0,

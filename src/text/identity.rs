@@ -1,8 +1,9 @@
-//! Which spellings of an IRI name one node under loose identity.
+//! Normalises IRIs for loose identity, under which several spellings of an IRI name one node.
 
 use std::borrow::Cow;
 
-/// The spelling with `http`, and without a trailing `#this` or slash.
+/// Normalises a web IRI: `https` becomes `http`, and any trailing `#this` or `/` is removed. Other
+/// IRIs are unchanged.
 pub(crate) fn loose(iri: &str) -> Cow<'_, str> {
     let Some(rest) = iri
         .strip_prefix("http://")
@@ -23,7 +24,8 @@ pub(crate) fn loose(iri: &str) -> Cow<'_, str> {
     }
 }
 
-/// The same for the start of an IRI, whose end must stay.
+/// Normalises a prefix of IRIs. Only the scheme changes, because without its trailing `/` the
+/// prefix would match more.
 pub(crate) fn loose_prefix(prefix: &str) -> String {
     prefix
         .strip_prefix("https://")

@@ -1,4 +1,5 @@
-//! Which words a text mentions, and which words a keyword asks for.
+//! Text handling: splits texts and keywords into words, grades mentions, cuts excerpts, decodes
+//! files and parses what users type.
 
 mod encoding;
 mod excerpt;
@@ -17,14 +18,16 @@ pub(crate) use identity::{loose, loose_prefix};
 pub(crate) use typed::{duration, split_keywords};
 pub(crate) use words::{Analyser, keyword_parts, keyword_words};
 
-/// What follows the last `/` or `#` of an IRI, trailing ones aside, percent-decoded.
+/// Returns the percent-decoded part of an IRI after its last `/` or `#`. Trailing `/` and `#` are
+/// ignored.
 pub(crate) fn local_name(iri: &str) -> Cow<'_, str> {
     let trimmed = iri.trim_end_matches(['/', '#']);
     let name = trimmed.rsplit(['/', '#']).next().unwrap_or(trimmed);
     percent_encoding::percent_decode_str(name).decode_utf8_lossy()
 }
 
-/// Whether literals of a datatype are text. Coordinates and encoded bytes mention nothing.
+/// Returns whether literals of a datatype are searchable text. Geometries and encoded bytes are
+/// not.
 pub(crate) fn is_text_datatype(datatype: &str) -> bool {
     let geometry = datatype
         .strip_prefix("http://www.opengis.net/ont/geosparql#")

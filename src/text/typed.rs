@@ -1,12 +1,13 @@
-//! What has a person typed? Keywords are quoted as in a shell, or as in a word processor.
+//! Parses what a person types: a line of keywords, or a duration.
 
 use std::time::Duration;
 
 const UNCLOSED: &str = "a quote is not closed; close it, or write it as \\\" or \\'";
 
-/// The marks that close a quote, if `mark` opens one.
-fn closers(mark: char, starts_keyword: bool) -> Option<&'static [char]> {
-    match mark {
+/// Returns the characters that can close a quote, if `character` opens one. A single quote opens
+/// one only at the start of a word, because elsewhere it is an apostrophe.
+fn closing_quotes(character: char, starts_keyword: bool) -> Option<&'static [char]> {
+    match character {
         '"' => Some(&['"']),
         '“' | '”' | '„' => Some(&['”', '“', '"']),
         '«' | '»' => Some(&['»', '«']),
@@ -16,29 +17,32 @@ fn closers(mark: char, starts_keyword: bool) -> Option<&'static [char]> {
     }
 }
 
-/// An apostrophe inside a word is part of it, and a `#` that starts a word starts a comment.
+/// Splits a line into keywords at white space. Quotes group words, as in a shell, and typographic
+/// quotes work too. An apostrophe inside a word is part of it, and a `#` at the start of a keyword
+/// begins a comment.
 pub(crate) fn split_keywords(line: &str) -> Result<Vec<String>, &'static str> {
     let (mut keywords, mut keyword) = (Vec::new(), None::<String>);
-    let mut marks = line.chars().peekable();
+    let mut characters = line.chars().peekable();
     let mut previous = ' ';
-    while let Some(mark) = marks.next() {
-        if mark.is_whitespace() {
+    while let Some(character) = characters.next() {
+        if character.is_whitespace() {
             keywords.extend(keyword.take());
-        } else if mark == '#' && keyword.is_none() {
+        } else if character == '#' && keyword.is_none() {
             break;
-        } else if mark == '\\' {
-            keyword.get_or_insert_default().extend(marks.next());
-        } else if let Some(closers) = closers(mark, !previous.is_alphanumeric()) {
+        } else if character == '\\' {
+            keyword.get_or_insert_default().extend(characters.next());
+        } else if let Some(closing_quotes) = closing_quotes(character, !previous.is_alphanumeric())
+        {
             let keyword = keyword.get_or_insert_default();
             loop {
-                let inner = marks.next().ok_or(UNCLOSED)?;
+                let inner = characters.next().ok_or(UNCLOSED)?;
                 let is_apostrophe = matches!(inner, '\'' | '’')
                     && keyword.ends_with(char::is_alphanumeric)
-                    && marks.peek().is_some_and(|next| next.is_alphanumeric());
+                    && characters.peek().is_some_and(|next| next.is_alphanumeric());
                 match inner {
-                    _ if closers.contains(&inner) && !is_apostrophe => break,
-                    '\\' if mark == '"' => keyword.push(
-                        marks
+                    _ if closing_quotes.contains(&inner) && !is_apostrophe => break,
+                    '\\' if character == '"' => keyword.push(
+                        characters
                             .next_if(|next| matches!(next, '"' | '\\'))
                             .unwrap_or('\\'),
                     ),
@@ -46,9 +50,9 @@ pub(crate) fn split_keywords(line: &str) -> Result<Vec<String>, &'static str> {
                 }
             }
         } else {
-            keyword.get_or_insert_default().push(mark);
+            keyword.get_or_insert_default().push(character);
         }
-        previous = mark;
+        previous = character;
     }
     keywords.extend(keyword);
     Ok(keywords)
@@ -113,7 +117,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_no_time_is_refused() {
+    fn an_invalid_duration_is_refused() {
         for text in ["", "soon", "0", "0s", "-1", "NaN", "inf", "1e300"] {
             assert!(duration(text).is_err(), "{text:?}");
         }

@@ -1,4 +1,7 @@
-//! Cuts text into words. The index and the query share this one analyser.
+//! Splits text into words. Indexing and queries use the same analyser, so that their words agree.
+//!
+//! A *run* is a sequence of letters and digits between separators. It is split into *parts* where
+//! the case changes or digits begin or end: `XMLParser2` has the parts `xml`, `parser` and `2`.
 
 use std::ops::Range;
 
@@ -6,24 +9,27 @@ use itertools::Itertools;
 
 use super::fold::{Kind, ascii_kind, fold};
 
-/// Cuts texts into words, and keeps its buffers between them.
+/// Splits texts into words. It reuses its buffers from one text to the next.
 #[derive(Default)]
 pub(crate) struct Analyser {
+    /// The current text without case or accents.
     folded: String,
-    /// One for each letter or separator, and a last one that marks the end.
+    /// One item for each letter or separator of the current text, and a last one that marks the
+    /// end.
     letters: Vec<Letter>,
 }
 
+/// A character's kind, and its byte offsets in the folded and the original text.
 #[derive(Clone, Copy)]
 struct Letter {
     kind: Kind,
-    in_folded: usize,
-    in_text: usize,
+    folded_offset: usize,
+    text_offset: usize,
 }
 
 impl Analyser {
-    /// Reports each word that `text` mentions, with its place in `text`: every run of letters and
-    /// digits, and its parts. Returns about how many words a reader would count.
+    /// Calls `each` with every word that `text` mentions, and the word's byte range in `text`. The
+    /// words are the runs and their parts. Returns roughly how many words a reader would count.
     pub(crate) fn mentions(
         &mut self,
         text: &str,
@@ -33,16 +39,18 @@ impl Analyser {
         let mut count = 0;
         let mut report = |letters: Range<usize>| {
             let (first, end) = (self.letters[letters.start], self.letters[letters.end]);
-            // One character may decompose into several words, as ½ does.
-            let least_end = text.ceil_char_boundary(first.in_text + 1);
+            // One character may decompose into several words, as ½ does. Each of them gets at least
+            // that whole character as its range.
+            let min_end = text.ceil_char_boundary(first.text_offset + 1);
             each(
                 self.word(letters),
-                first.in_text..end.in_text.max(least_end),
+                first.text_offset..end.text_offset.max(min_end),
             );
         };
         for run in self.runs() {
             if self.letters[run.start].kind == Kind::Unspaced {
-                // Without a dictionary the words are unknown, so any stretch must be findable.
+                // Word boundaries are unknown in a script without spaces. Every character and every
+                // adjacent pair is therefore a word, so that any substring can be found.
                 count += run.len().div_ceil(2);
                 run.clone().for_each(|at| report(at..at + 1));
                 (run.start + 1..run.end).for_each(|at| report(at - 1..at + 1));
@@ -62,14 +70,15 @@ impl Analyser {
         count
     }
 
+    /// Folds `text`, and fills `letters` for it.
     fn read(&mut self, text: &str) {
         let Self { folded, letters } = self;
         folded.clear();
         letters.clear();
-        let letter = |kind, in_folded, in_text| Letter {
+        let letter = |kind, folded_offset, text_offset| Letter {
             kind,
-            in_folded,
-            in_text,
+            folded_offset,
+            text_offset,
         };
         if text.is_ascii() {
             folded.push_str(text);
@@ -77,15 +86,19 @@ impl Analyser {
             let bytes = text.bytes().enumerate();
             letters.extend(bytes.map(|(at, byte)| letter(ascii_kind(byte), at, at)));
         } else {
-            for (in_text, character) in text.char_indices() {
+            for (text_offset, character) in text.char_indices() {
                 if character.is_ascii() {
-                    letters.push(letter(ascii_kind(character as u8), folded.len(), in_text));
+                    letters.push(letter(
+                        ascii_kind(character as u8),
+                        folded.len(),
+                        text_offset,
+                    ));
                     folded.push(character.to_ascii_lowercase());
                     continue;
                 }
-                fold(character, folded, |kind, in_folded| {
+                fold(character, folded, |kind, folded_offset| {
                     if kind != Kind::Mark {
-                        letters.push(letter(kind, in_folded, in_text));
+                        letters.push(letter(kind, folded_offset, text_offset));
                     }
                 });
             }
@@ -93,7 +106,7 @@ impl Analyser {
         letters.push(letter(Kind::Separator, folded.len(), text.len()));
     }
 
-    /// The runs of letters and digits. Scripts with and without spaces never share one.
+    /// Returns the runs as ranges of `letters`. A run never mixes scripts with and without spaces.
     fn runs(&self) -> impl Iterator<Item = Range<usize>> {
         let mut at = 0;
         std::iter::from_fn(move || {
@@ -111,9 +124,11 @@ impl Analyser {
         })
     }
 
+    /// Returns whether a new part of a run starts at the letter with index `at`.
     fn starts_part(&self, at: usize) -> bool {
         let (before, here) = (self.letters[at - 1].kind, self.letters[at].kind);
         match (before, here) {
+            // In `XMLParser`, the last capital belongs to the next part.
             (Kind::Upper, Kind::Upper) => self.letters[at + 1].kind == Kind::Lower,
             (Kind::Lower, Kind::Upper) => true,
             _ => (before == Kind::Digit) != (here == Kind::Digit),
@@ -121,11 +136,12 @@ impl Analyser {
     }
 
     fn word(&self, letters: Range<usize>) -> &str {
-        &self.folded[self.letters[letters.start].in_folded..self.letters[letters.end].in_folded]
+        &self.folded
+            [self.letters[letters.start].folded_offset..self.letters[letters.end].folded_offset]
     }
 }
 
-/// The distinct words that an element must all mention to match a keyword.
+/// Returns the distinct words that an element must all mention to match a keyword.
 pub(crate) fn keyword_words(keyword: &str) -> Vec<String> {
     let mut analyser = Analyser::default();
     analyser.read(keyword);
@@ -140,13 +156,13 @@ pub(crate) fn keyword_words(keyword: &str) -> Vec<String> {
     words.into_iter().unique().map(str::to_owned).collect()
 }
 
-/// The smallest words that a keyword mentions: `covid` and `19` for `covid19`.
+/// Returns the smallest words that a keyword mentions: `covid` and `19` for `covid19`.
 pub(crate) fn keyword_parts(keyword: &str) -> Vec<String> {
     let mut parts: Vec<(String, Range<usize>)> = Vec::new();
-    Analyser::default().mentions(keyword, |word, place| {
-        // A run comes just before its parts.
-        parts.pop_if(|(_, run)| run.start == place.start && run.end > place.end);
-        parts.push((word.to_owned(), place));
+    Analyser::default().mentions(keyword, |word, span| {
+        // A run is reported just before its parts, so its first part replaces it.
+        parts.pop_if(|(_, run)| run.start == span.start && run.end > span.end);
+        parts.push((word.to_owned(), span));
     });
     parts.into_iter().map(|(word, _)| word).unique().collect()
 }
@@ -201,7 +217,7 @@ mod tests {
     }
 
     #[test]
-    fn any_text_mentions_its_own_keyword_words_at_valid_places() {
+    fn any_text_mentions_its_own_keyword_words_at_valid_ranges() {
         let alphabet: Vec<char> = "aZ9 -é\u{301}½ßİ東がกิहि한ǅ\0℃".chars().collect();
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..3000 {
@@ -210,9 +226,9 @@ mod tests {
                 .filter_map(|_| random.choice(&alphabet))
                 .collect();
             let mut words = Vec::new();
-            Analyser::default().mentions(&text, |word, place| {
+            Analyser::default().mentions(&text, |word, span| {
                 assert!(
-                    text.get(place).is_some_and(|shown| !shown.is_empty()),
+                    text.get(span).is_some_and(|shown| !shown.is_empty()),
                     "{text:?}"
                 );
                 words.push(word.to_owned());

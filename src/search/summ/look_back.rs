@@ -1,40 +1,46 @@
-//! Spares the last step of the summary-level search, which is by far its largest.
+//! Postpones the last step of the summary-level search, which is by far its largest.
 //!
-//! A good root is near some keyword, so the step before has already bounded it. Rather than send
-//! every keyword into all the partitions of a hub, such a node looks back for the keyword among
-//! its own neighbours. The step is taken after all if that turns out to cost as much.
+//! A good root is near some keyword, so an earlier step has already bounded it. The last step would
+//! send every keyword into all the partitions of a hub. Instead, such a candidate *looks back*: it
+//! checks whether one of its own neighbours is one link nearer to the keyword. The step is taken
+//! after all if looking back turns out to cost as much.
 
 use super::Summ;
 use crate::error::Result;
 use crate::search::expansion::Reached;
 use crate::shard::Summary;
 
-/// A step into fewer partitions than this is not worth putting off. Tests put off most.
-const WORTH_PUTTING_OFF: usize = if cfg!(test) { 8 } else { 2000 };
+/// A step that enters fewer partitions than this is taken at once. Tests use a low value, so that
+/// their small graphs exercise looking back.
+const MIN_POSTPONED_PARTITIONS: usize = if cfg!(test) { 8 } else { 2000 };
 
 impl Summ {
-    pub(super) fn is_behind(&self) -> bool {
+    /// Whether the summary-level step to the current radius has been postponed.
+    pub(super) fn has_postponed_step(&self) -> bool {
         self.spread_to < self.radius
     }
 
-    /// Takes the step to the present radius, or else sets what looking back may cost instead.
-    pub(super) fn spread_or_put_off(&mut self, summary: &Summary) -> Result<()> {
-        // Other sources need to hear of every border node that the step reaches.
+    /// Takes the step to the current radius, or postpones it and sets the budget for looking back.
+    pub(super) fn spread_or_postpone(&mut self, summary: &Summary) -> Result<()> {
+        // Other sources must be told of every border node at this radius, and only the full step
+        // finds them all.
         if self.has_border {
             return self.spread(summary);
         }
+        // The cost of the step is estimated as the number of partitions that it would enter.
         let memberships = self
             .waiting
             .iter()
             .map(|&(_, node)| Ok(summary.memberships(node)?.size_hint().0));
         self.look_back_budget = memberships.sum::<Result<usize>>()?;
-        if self.look_back_budget < WORTH_PUTTING_OFF {
+        if self.look_back_budget < MIN_POSTPONED_PARTITIONS {
             self.spread(summary)?;
         }
         Ok(())
     }
 
-    /// Whether a node that is beyond the summary-level search is just one link beyond it.
+    /// Returns whether a node that is more than `spread_to` links from a keyword is exactly one
+    /// link further. That is so if and only if one of its neighbours is within `spread_to`.
     pub(super) fn look_back(
         &mut self,
         summary: &Summary,
@@ -51,6 +57,8 @@ impl Summ {
                 }
             }
         }
+        // This is kept apart from `lower`, where a first bound would stop the postponed step from
+        // queueing the node.
         self.ruled_out.set(node.0, keyword, self.radius);
         Ok(false)
     }

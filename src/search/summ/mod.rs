@@ -1,8 +1,13 @@
-//! SUMM: a search of the summary that bounds distances, and a search of the data only where the
-//! bounds leave room for one of the best answers (Le et al., section 6).
+//! SUMM searches the summary to bound distances, and searches the data only where those bounds
+//! leave room for one of the best answers (Le et al., section 6).
 //!
-//! The paper keeps every path of partitions. Here each keyword keeps one lower and one upper bound
-//! for a portal, and one lower bound for a cell.
+//! The work has four parts. `bound` is the summary-level search, which gives nodes and cells their
+//! bounds. `rank` picks the candidate root with the lowest bound on its score. `open` is the
+//! data-level search, which makes that candidate's distances exact. `look_back` postpones the last
+//! summary-level step. [`crate::shard::Summary`] explains partitions, portals and cells.
+//!
+//! The paper keeps every path of partitions, and there are exponentially many. Here each keyword
+//! keeps one lower and one upper bound for a portal, and one lower bound for a cell.
 
 mod bound;
 mod look_back;
@@ -17,55 +22,72 @@ use super::SourceWork;
 use super::expansion::{Best, Distances, Expansion, Reached};
 use crate::error::Result;
 use crate::ids::ResourceId;
-use crate::shard::{Cell, Located, Membership, PartitionId, Shard};
+use crate::shard::{Cell, LocatedCell, Membership, PartitionId, Shard};
 
-/// A member of a partition that a keyword may have reached, and whose links there are unread.
+/// A member of a partition that a keyword may have reached, and whose links in that partition have
+/// not been followed yet. The data-level search of the partition starts from its entries.
 #[derive(Clone, Copy)]
 struct Entry {
     node: ResourceId,
     membership: Membership,
-    /// One more than the place of the next in its list, or 0.
+    /// The index of the next entry of the same list, plus one. The last entry has 0.
     next: u32,
 }
 
+/// The state of a SUMM search in one shard. Every table holds one value for each keyword.
 pub(super) struct Summ {
     shard: Arc<Shard>,
-    /// The nodes that other sources have too. Each is one more portal.
+    /// The nodes that other searched sources have too. A path can leave the source there, so they
+    /// are treated as portals.
     border: FixedBitSet,
     has_border: bool,
+    /// The number of keywords.
     keywords: usize,
+    /// The distance from the keywords up to which the dispatcher has asked for roots.
     radius: u8,
-    /// How far the summary-level search has gone: the radius, or one less.
+    /// How far the summary-level search has gone. This is the radius, or one less while the last
+    /// step is postponed.
     spread_to: u8,
+    /// How many more neighbours may be read before the postponed step is taken after all.
     look_back_budget: usize,
 
-    /// By node. A node that is no portal has bounds only once they are exact.
+    /// A lower bound on each node's distance. A node that is not a portal gets one only when its
+    /// exact distance is found. Until then, the bound of its cell applies.
     lower: Distances,
+    /// An upper bound on each node's distance. When it equals the lower bound, no link has to be
+    /// read.
     upper: Distances,
-    /// By node: a distance that looking back has shown it to be beyond.
+    /// For each node, a distance that looking back has shown to be too small.
     ruled_out: Distances,
-    /// By cell: a lower bound on any way that ends with a link of its partition.
+    /// For each cell, a lower bound on the length of any path that reaches one of its members by a
+    /// link of the cell's partition.
     arrivals: Distances,
-    /// By partition: an upper bound for its root.
+    /// For each partition, an upper bound on the distance of its root.
     root_upper: Distances,
-    /// By partition: the radius up to which its links have been followed.
+    /// For each partition, the distance up to which the data-level search has followed its links.
     searched: Distances,
-    /// By partition and keyword: the start of a list of entries.
+    /// For each partition and keyword, the head of a linked list in `entries`, encoded like
+    /// [`Entry::next`].
     first_entries: Vec<u32>,
     entries: Vec<Entry>,
 
-    /// Nodes with a bound that have not entered their partitions yet.
+    /// The nodes that have a bound but have not entered their partitions yet.
     waiting: Vec<Reached>,
-    /// Cells that a keyword arrived at in the last step.
-    fresh: Vec<(usize, Located)>,
-    /// By cell and keyword: whether its bound has been passed to the adjacent cells.
+    /// The cells that a keyword arrived at in the last step, each with that keyword's index.
+    frontier_cells: Vec<(usize, LocatedCell)>,
+    /// For each cell and keyword, whether the bound has been passed on to the adjacent cells.
     has_spread: FixedBitSet,
 
-    /// What may still hold a root: nodes with a bound, and cells for their other members.
-    open_nodes: Vec<ResourceId>,
-    open_cells: Vec<Cell>,
+    /// The candidate roots that have a bound of their own for some keyword.
+    candidate_nodes: Vec<ResourceId>,
+    /// The cells that some keyword has arrived at. Each stands for those of its members that have
+    /// no bound of their own.
+    candidate_cells: Vec<Cell>,
+    /// The nodes that have already been returned as roots.
     is_reported: FixedBitSet,
+    /// The partitions that are already counted in `work` as considered.
     is_considered: FixedBitSet,
+    /// The partitions that were opened since the last call of [`Expansion::take_opened`].
     newly_opened: Vec<PartitionId>,
     work: SourceWork,
 }
@@ -94,10 +116,10 @@ impl Summ {
             first_entries: vec![0; partitions * keywords],
             entries: Vec::new(),
             waiting: Vec::new(),
-            fresh: Vec::new(),
+            frontier_cells: Vec::new(),
             has_spread: FixedBitSet::with_capacity(cells * keywords),
-            open_nodes: Vec::new(),
-            open_cells: Vec::new(),
+            candidate_nodes: Vec::new(),
+            candidate_cells: Vec::new(),
             is_reported: FixedBitSet::with_capacity(nodes),
             is_considered: FixedBitSet::with_capacity(partitions),
             newly_opened: Vec::new(),
@@ -105,14 +127,15 @@ impl Summ {
         }
     }
 
-    /// Gives a node its first lower bound for a keyword. False if it has one.
+    /// Gives a node its first lower bound for a keyword, which makes it a candidate root. Returns
+    /// false, and changes nothing, if it already has one.
     #[inline]
-    fn first_bound(&mut self, (keyword, node): Reached, bound: u8) -> bool {
+    fn set_first_bound(&mut self, (keyword, node): Reached, bound: u8) -> bool {
         if self.lower.get(node.0, keyword).is_some() {
             return false;
         }
         if self.lower.is_untouched(node.0) {
-            self.open_nodes.push(node);
+            self.candidate_nodes.push(node);
         }
         self.lower.set(node.0, keyword, bound);
         true
@@ -123,6 +146,7 @@ impl Summ {
         self.work.partitions_considered += u64::from(!self.is_considered.put(partition.0 as usize));
     }
 
+    /// Puts a node at the front of the list of entries for a partition and keyword.
     #[inline]
     fn add_entry(
         &mut self,
@@ -142,21 +166,25 @@ impl Summ {
 
 impl Expansion for Summ {
     fn arrive(&mut self, reached @ (keyword, node): Reached) {
-        if self.first_bound(reached, self.radius) {
+        if self.set_first_bound(reached, self.radius) {
             self.waiting.push(reached);
         }
+        // The distance is exact, so it sets both bounds. The lower bound may have to fall, because
+        // it was derived from this source's links and the path may run through another source.
         self.lower.lower(node.0, keyword, self.radius);
         self.work.nodes_visited += u64::from(self.upper.lower(node.0, keyword, self.radius));
     }
 
     fn expand(&mut self) -> Result<Vec<Reached>> {
         let shard = Arc::clone(&self.shard);
-        if self.is_behind() {
+        // A step that was postponed in the last round must be taken before the next one.
+        if self.has_postponed_step() {
             self.spread(&shard.summary)?;
         }
         self.radius += 1;
-        self.spread_or_put_off(&shard.summary)?;
-        // Other sources need distances, not bounds.
+        self.spread_or_postpone(&shard.summary)?;
+        // Other sources need exact distances, so each border node that may lie at this radius is
+        // checked against the data now.
         let on_border = self
             .waiting
             .iter()
@@ -175,12 +203,14 @@ impl Expansion for Summ {
     }
 
     fn could_beat(&mut self, score: u32) -> Result<bool> {
-        self.has_hope(&Arc::clone(&self.shard).summary, score)
+        self.has_candidate_below(&Arc::clone(&self.shard).summary, score)
     }
 
     fn nearer(&mut self, (keyword, node): Reached, distance: u8) -> Result<Option<ResourceId>> {
         let shard = Arc::clone(&self.shard);
         for (membership, cell) in shard.summary.memberships(node)? {
+            // The summary can rule this partition out without opening it, but only for distances
+            // that the summary-level search has covered.
             if distance <= self.spread_to && !self.arrivals.is_at_most(cell.0, keyword, distance) {
                 continue;
             }
@@ -208,7 +238,7 @@ impl Expansion for Summ {
 
 #[cfg(test)]
 impl Summ {
-    /// A node's lower bound, and its upper one if it has any.
+    /// Returns a node's lower bound, and its upper bound if it has one.
     pub(super) fn bounds(&self, reached @ (keyword, node): Reached) -> Result<(u8, Option<u8>)> {
         let cell = self.shard.summary.only_cell(node)?;
         Ok((

@@ -1,4 +1,6 @@
-//! The data-level search: reads the links of a partition where a node's two bounds differ.
+//! The data-level search, which finds exact distances where a node's two bounds differ.
+//!
+//! To *open* a partition is to read its links. That is the cost which SUMM tries to avoid.
 
 use super::Summ;
 use crate::error::Result;
@@ -6,8 +8,11 @@ use crate::search::expansion::Reached;
 use crate::shard::{PartitionId, Summary};
 
 impl Summ {
-    /// Whether a node is at most `limit` from a keyword, where the summary-level search has been.
-    /// It opens the partitions that such a way could end in, and they those that it could come from.
+    /// Returns whether a node is at most `limit` links from a keyword. `limit` must not exceed
+    /// `spread_to`, because a missing bound is taken to mean that the node is further away.
+    ///
+    /// If the bounds do not decide, this opens the partitions in which such a path could end. Their
+    /// searches in turn open the partitions that the path could come from.
     pub(super) fn is_within(
         &mut self,
         summary: &Summary,
@@ -18,11 +23,15 @@ impl Summ {
             return Ok(true);
         }
         let lower = self.lower.get(node.0, keyword);
+        // The summary-level search bounds every portal that it reaches, so one without a bound is
+        // too far away. So is a node that has no links, and thus no cell.
         let is_unbounded_portal = lower.is_none() && summary.only_cell(node)?.is_none();
         if is_unbounded_portal || lower.is_some_and(|lower| lower > limit) {
             return Ok(false);
         }
         for (_, cell) in summary.memberships(node)? {
+            // The last link of the path lies in one of the node's partitions, and only those where
+            // the keyword arrives early enough can hold it.
             if self.arrivals.is_at_most(cell.0, keyword, limit) {
                 self.search(summary, summary.partition(cell)?, keyword, limit)?;
                 if self.upper.is_at_most(node.0, keyword, limit) {
@@ -30,12 +39,15 @@ impl Summ {
                 }
             }
         }
+        // No such path exists, so the lower bound rises. A node without a bound of its own needs no
+        // update, because its cell's bound rises with `searched`.
         if lower.is_some() {
             self.lower.set(node.0, keyword, limit + 1);
         }
         Ok(false)
     }
 
+    /// Records that a partition's links are being read for a keyword.
     pub(super) fn note_opened(&mut self, partition: PartitionId, keyword: usize) {
         self.note_considered(partition);
         if self.searched.is_untouched(partition.0) {
@@ -47,7 +59,9 @@ impl Summ {
         }
     }
 
-    /// Finds every way of at most `limit` links from a keyword that ends with one of this partition.
+    /// Finds every path of at most `limit` links from a keyword whose last link is in `partition`.
+    ///
+    /// The search is breadth-first, and resumes at the distance where the previous call stopped.
     pub(super) fn search(
         &mut self,
         summary: &Summary,
@@ -58,14 +72,18 @@ impl Summ {
         self.note_opened(partition, keyword);
         let list = partition.0 as usize * self.keywords + keyword;
         for distance in self.searched.get(partition.0, keyword).unwrap_or(0)..limit {
-            // Any search that this one sets off stops short of `distance`, so it leaves the list be.
+            // The list can be taken out while it is walked. A search that `is_within` starts has
+            // the limit `distance`, and this partition is already searched that far, so it skips
+            // this loop.
             let mut next = std::mem::take(&mut self.first_entries[list]);
-            while let Some(place) = next.checked_sub(1) {
-                let entry = self.entries[place as usize];
+            while let Some(index) = next.checked_sub(1) {
+                let entry = self.entries[index as usize];
                 next = entry.next;
+                // An entry was added on the strength of a lower bound. If the node is really
+                // further away, it goes back on the list for a later distance.
                 if !self.is_within(summary, (keyword, entry.node), distance)? {
-                    self.entries[place as usize].next =
-                        std::mem::replace(&mut self.first_entries[list], place + 1);
+                    self.entries[index as usize].next =
+                        std::mem::replace(&mut self.first_entries[list], index + 1);
                     continue;
                 }
                 for neighbour in summary.neighbours_within(entry.membership)? {
@@ -77,6 +95,7 @@ impl Summ {
         Ok(())
     }
 
+    /// Records that a link of `partition` leads to a node, on a path of `distance` links.
     #[inline]
     fn reach(
         &mut self,
@@ -86,8 +105,9 @@ impl Summ {
         distance: u8,
     ) -> Result<()> {
         self.work.nodes_visited += u64::from(self.upper.lower(node.0, keyword, distance));
-        // A portal already has a lower bound, and enters its partitions by itself.
-        if self.first_bound(reached, distance) {
+        // A portal already has a lower bound, and enters its partitions in the summary-level
+        // search. So this is an inner member, reached for the first time and at its exact distance.
+        if self.set_first_bound(reached, distance) {
             for (membership, _) in summary.memberships(node)? {
                 self.add_entry(partition, reached, membership);
             }

@@ -1,17 +1,21 @@
-//! Maps the members of partitions to summary nodes, and so into cells.
+//! Maps each member of a partition to a node of its summary tree, and groups the members into
+//! cells.
 
 use foldhash::HashMap;
 
 use super::forest::{Branch, Forest, TreeId};
 use super::partition::{Partitions, Placement};
 
-/// Numbers the nodes of the summary trees, as they are met.
+/// Numbers the nodes of the summary trees in the order in which they are met. A [`TreeId`] cannot
+/// serve for that, because the same subtree can occur at several nodes.
 #[derive(Default)]
 struct SummaryNodes {
-    /// The subtree at each.
+    /// The subtree below each node.
     trees: Vec<TreeId>,
-    /// From a parent, or none for a root, and a place among its branches or a summary's number.
+    /// The number of each node. The key is its parent and the index of its branch, or for a root
+    /// `None` and the id of the summary tree.
     numbers: HashMap<(Option<u32>, usize), u32>,
+    /// The cached results of [`Self::image`].
     images: HashMap<(u32, Branch), u32>,
 }
 
@@ -23,23 +27,27 @@ impl SummaryNodes {
         })
     }
 
-    /// Where a branch goes, given where its parent went.
+    /// Returns the summary node that a branch maps to, given the node that its parent maps to.
     fn image(&mut self, parent: u32, branch: Branch, forest: &mut Forest) -> u32 {
         if let Some(&known) = self.images.get(&(parent, branch)) {
             return known;
         }
         let tree = self.trees[parent as usize];
-        let place = forest.image(branch, tree);
-        debug_assert!(place.is_some(), "homomorphisms compose");
-        let image = place.map_or(parent, |place| {
-            self.number((Some(parent), place), forest.tree(tree).branches[place].1)
+        let position = forest.image(branch, tree);
+        debug_assert!(position.is_some(), "homomorphisms compose");
+        let image = position.map_or(parent, |position| {
+            self.number(
+                (Some(parent), position),
+                forest.tree(tree).branches[position].1,
+            )
         });
         self.images.insert((parent, branch), image);
         image
     }
 }
 
-/// Gives the last partitions, whose members have the `placements`, their summaries and cells.
+/// Gives the new partitions their summary trees, and their members their cells. The new partitions
+/// are the last in the list, and `placements` has one item for each of their members.
 pub(super) fn assign(partitions: &mut Partitions, placements: &[Placement], forest: &mut Forest) {
     let first_member = partitions.members.len() - placements.len();
     let first = partitions
@@ -53,6 +61,7 @@ pub(super) fn assign(partitions: &mut Partitions, placements: &[Placement], fore
         partition.summary = summaries[&partition.summary];
         let members = &mut partitions.members[partition.members.clone()];
         let placements = &placements[partition.members.start - first_member..];
+        // A member's key is its depth and its summary node. Members with equal keys form a cell.
         keys.clear();
         keys.push((
             0,
@@ -65,7 +74,8 @@ pub(super) fn assign(partitions: &mut Partitions, placements: &[Placement], fore
                 nodes.image(parent, (placement.predicate, placement.core), forest),
             ));
         }
-        // Sorted, so that partitions of one shape number their cells alike.
+        // Cells are numbered in sorted order, so that partitions of the same shape number them
+        // alike and the shape is stored once.
         cells.clone_from(&keys);
         cells.sort_unstable();
         cells.dedup();

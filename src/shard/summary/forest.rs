@@ -1,38 +1,44 @@
-//! Trees of classes and predicates: their cores, their homomorphisms, and the few that cover all.
+//! Trees whose nodes are classes and whose edges are predicates, with their cores and
+//! homomorphisms.
 //!
-//! Equal trees have one number, so most questions about them are asked once.
+//! One tree *maps into* another if there is a homomorphism from it that takes root to root and
+//! keeps classes and predicates. Equal trees share one id, so results can be cached by id.
 
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
 use itertools::Itertools;
 
-/// A tree is tested against at most so many larger ones. One that is kept though it maps into
-/// some other only makes the summary larger.
-const MAX_TESTS: usize = 64;
+/// The most trees that one tree is tested against for a homomorphism. Missing a homomorphism only
+/// makes the summary larger, and never wrong.
+const MAX_HOMOMORPHISM_TESTS: usize = 64;
 
-/// The trees numbered below the number of classes are each a single node of that class.
+/// The number of a tree in its forest. For each class `c`, tree `c` is a single node of that class.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct TreeId(pub u32);
 
 /// A predicate, and the tree that it leads to.
 pub(super) type Branch = (u32, TreeId);
 
+/// The class of a root, and the branches below it.
 pub(super) struct Tree {
     pub class: u32,
-    /// Ascending.
+    /// The branches, in ascending order.
     pub branches: Box<[Branch]>,
-    /// A hash bit for each path of labels from the root. A tree has all those of any that maps
-    /// into it.
+    /// A Bloom filter with one bit for each path of labels from the root. A tree can map into
+    /// another only if the other has all its bits.
     paths: u64,
     height: u8,
+    /// The number of nodes.
     size: u64,
 }
 
+/// All the trees that were met while summarising one source.
 pub(super) struct Forest {
     pub trees: Vec<Tree>,
-    /// From a class and branches, as found or as reduced, to their core.
+    /// Maps a class and branches, before or after reduction, to their core.
     cores: HashMap<(u32, Vec<Branch>), TreeId>,
+    /// The cached results of [`Self::maps_into`].
     homomorphic: HashMap<(TreeId, TreeId), bool>,
     /// The summary trees, by the class of their root.
     summaries: HashMap<u32, Vec<TreeId>>,
@@ -59,8 +65,10 @@ impl Forest {
         &self.trees[id.0 as usize]
     }
 
-    /// The core of a root and its branches, which are cores: a branch that maps into a sibling
-    /// goes. `found` is only borrowed as a key.
+    /// Returns the core of the tree with the root class and branches in `found`. The branches must
+    /// be cores already, so it is enough to drop each one that maps into a sibling.
+    ///
+    /// `found` is borrowed, and sorted in place, so that a cache hit allocates nothing.
     pub(super) fn core(&mut self, found: &mut (u32, Vec<Branch>)) -> TreeId {
         found.1.sort_unstable();
         found.1.dedup();
@@ -69,7 +77,11 @@ impl Forest {
         }
         let mut largest_first = found.1.clone();
         largest_first.sort_by_key(|&(predicate, tree)| {
-            (predicate, self.tree(tree).class, self.largeness(tree))
+            (
+                predicate,
+                self.tree(tree).class,
+                self.largest_first_key(tree),
+            )
         });
         let mut kept: Vec<Branch> = Vec::new();
         for (predicate, tree) in largest_first {
@@ -77,7 +89,7 @@ impl Forest {
                 .iter()
                 .rev()
                 .take_while(|sibling| sibling.0 == predicate)
-                .take(MAX_TESTS);
+                .take(MAX_HOMOMORPHISM_TESTS);
             if !siblings.any(|&(_, sibling)| self.maps_into(tree, sibling)) {
                 kept.push((predicate, tree));
             }
@@ -87,7 +99,7 @@ impl Forest {
         core
     }
 
-    /// The tree with exactly these branches.
+    /// Returns the id of the tree with exactly these branches, and adds the tree if it is new.
     pub(super) fn intern(&mut self, class: u32, mut branches: Vec<Branch>) -> TreeId {
         if branches.is_empty() {
             return TreeId(class);
@@ -108,6 +120,8 @@ impl Forest {
             let child = self.tree(child);
             let label = (u64::from(predicate) << 32 | u64::from(child.class))
                 .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            // Rotating by a hash of the label extends each of the child's paths by that label. Bit
+            // 0 stands for the path that ends at the child.
             tree.paths |= (child.paths | 1).rotate_left((label >> 58) as u32);
             tree.height = tree.height.max(child.height + 1);
             tree.size = tree.size.saturating_add(child.size);
@@ -118,18 +132,19 @@ impl Forest {
         id
     }
 
-    /// An order in which a tree tends to come after those that it maps into.
-    fn largeness(&self, id: TreeId) -> Reverse<(u8, u32, u64)> {
+    /// Returns a sort key by which a tree tends to come after the trees that it maps into.
+    fn largest_first_key(&self, id: TreeId) -> Reverse<(u8, u32, u64)> {
         let tree = self.tree(id);
         Reverse((tree.height, tree.paths.count_ones(), tree.size))
     }
 
+    /// Tests cheap conditions that every homomorphism needs. If it returns false, there is none.
     fn may_map_into(&self, from: TreeId, into: TreeId) -> bool {
         let (from, into) = (self.tree(from), self.tree(into));
         from.class == into.class && from.height <= into.height && from.paths & !into.paths == 0
     }
 
-    /// Whether there is a homomorphism that takes root to root.
+    /// Returns whether there is a homomorphism that takes root to root.
     pub(super) fn maps_into(&mut self, from: TreeId, into: TreeId) -> bool {
         if !self.may_map_into(from, into) {
             return false;
@@ -147,7 +162,7 @@ impl Forest {
         maps
     }
 
-    /// The place of a branch of `into` that `branch` maps into.
+    /// Returns the index of a branch of `into` that `branch` maps into.
     pub(super) fn image(&mut self, branch: Branch, into: TreeId) -> Option<usize> {
         let branches = &self.tree(into).branches;
         if let Ok(same) = branches.binary_search(&branch) {
@@ -155,36 +170,39 @@ impl Forest {
         }
         let start = branches.partition_point(|other| other.0 < branch.0);
         let end = branches.partition_point(|other| other.0 <= branch.0);
-        (start..end).find(|&place| self.maps_into(branch.1, self.tree(into).branches[place].1))
+        (start..end)
+            .find(|&position| self.maps_into(branch.1, self.tree(into).branches[position].1))
     }
 
-    /// Algorithm 3: a summary tree for each core. Taking the largest first spares replacing any.
+    /// Chooses a summary tree for each core (Le et al., Algorithm 3). The paper replaces a summary
+    /// when a larger core arrives. Taking the largest cores first avoids that.
     pub(super) fn summarise(
         &mut self,
         cores: impl Iterator<Item = TreeId>,
     ) -> HashMap<TreeId, TreeId> {
         let mut cores = Vec::from_iter(cores.dedup().unique());
-        cores.sort_unstable_by_key(|&core| (self.largeness(core), core));
+        cores.sort_unstable_by_key(|&core| (self.largest_first_key(core), core));
         cores
             .into_iter()
             .map(|core| (core, self.summary_of(core)))
             .collect()
     }
 
+    /// Returns a summary tree that `core` maps into. If none is found, the core becomes one.
     fn summary_of(&mut self, core: TreeId) -> TreeId {
         let class = self.tree(core).class;
-        // The latest are the smallest, and give the closest fit.
+        // The most recently added summaries are the smallest, so they fit most closely.
         let recent = self
             .summaries
             .get(&class)
             .into_iter()
             .flatten()
             .rev()
-            .take(16 * MAX_TESTS);
+            .take(16 * MAX_HOMOMORPHISM_TESTS);
         let likely: Vec<_> = recent
             .copied()
             .filter(|&summary| self.may_map_into(core, summary))
-            .take(MAX_TESTS)
+            .take(MAX_HOMOMORPHISM_TESTS)
             .collect();
         likely
             .into_iter()

@@ -1,15 +1,19 @@
 //! The type-based summary of a source: Le, Li, Kementsietsidis and Duan, "Scalable Keyword Search
 //! on Large RDF Data", section 5.
 //!
-//! The links are cut into partitions. Each partition's covering tree is reduced to its core, which
-//! maps into one of a few summary trees. The members of a partition that map to the same summary
-//! node, and are equally far from its root, are a *cell*. The cells with the links between them are
-//! the partition's *shape*: a homomorphic image, so its distances are lower bounds (Lemma 5).
+//! The links are divided into *partitions*, each a small neighbourhood of a root node. A node in
+//! several partitions is a *portal*. A partition is unfolded into its *covering tree* of classes
+//! and predicates. Removing the redundant branches gives its *core*, which maps into one of a few
+//! *summary trees*.
+//!
+//! The members of a partition that map to the same node of the summary tree, and are equally far
+//! from the root, form a *cell*. The cells and the links between them are the partition's *shape*.
+//! A shape is a homomorphic image of the partition, so its distances are lower bounds (Lemma 5).
 
 mod cells;
+mod expected_links;
 mod forest;
 mod partition;
-mod pattern;
 mod read;
 mod update;
 mod write;
@@ -18,7 +22,7 @@ use serde::{Deserialize, Serialize};
 
 use forest::Forest;
 use partition::{Links, Partitions};
-pub(crate) use read::{Cell, Located, Membership, PartitionId, Summary};
+pub(crate) use read::{Cell, LocatedCell, Membership, PartitionId, Summary};
 
 use super::Shard;
 use super::tables::Tables;
@@ -29,15 +33,15 @@ use crate::store::FileWriter;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SummarySize {
-    /// Neighbourhoods that the links are cut into.
+    /// The number of partitions, which are the neighbourhoods that the links are divided into.
     pub partitions: u64,
-    /// Those of them that the last change to their source did not touch.
+    /// The number of partitions that the last change to their source did not touch.
     pub carried_over: u64,
-    /// Nodes that are in more than one of them.
+    /// The number of nodes that are in more than one partition.
     pub portals: u64,
-    /// Summary trees: every partition is homomorphic to one.
+    /// The number of summary trees. Every partition's covering tree maps into one of them.
     pub trees: u64,
-    /// Bytes on disk, with the partitions' links.
+    /// The size on disk in bytes, including the partitions' links.
     pub bytes: u64,
 }
 
@@ -53,7 +57,8 @@ impl std::iter::Sum for SummarySize {
     }
 }
 
-/// Summarises a source into its shard file.
+/// Builds a source's summary and writes it to the shard file. The unchanged partitions of `old` are
+/// kept, and only the remaining links are partitioned.
 pub(super) fn summarise(
     file: &mut FileWriter,
     tables: &Tables,

@@ -1,4 +1,5 @@
-//! Algorithm 2: cuts the links into neighbourhoods, and finds the core of each one's covering tree.
+//! Divides the links into partitions, and finds the core of each one's covering tree (Le et al.,
+//! Algorithm 2).
 
 use std::ops::Range;
 
@@ -6,10 +7,11 @@ use super::forest::{Forest, TreeId};
 use crate::shard::tables::Tables;
 use crate::store::Buffer;
 
-/// The links of a source, from their subjects, and the classes of their ends.
+/// The links of a source as adjacency lists, and the class of each node.
 pub(super) struct Links {
+    /// For each node, where its outgoing links start in `list`.
     starts: Buffer<u32>,
-    /// Predicates and objects.
+    /// The predicate and object of each link.
     list: Buffer<(u32, u32)>,
     pub classes: Buffer<u32>,
 }
@@ -40,6 +42,7 @@ impl Links {
         self.classes.len()
     }
 
+    /// Returns the predicate and object of each link whose subject is `node`.
     pub(super) fn from(&self, node: u32) -> &[(u32, u32)] {
         &self.list[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
@@ -49,25 +52,31 @@ impl Links {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Member {
     pub node: u32,
-    /// Counted within the partition.
+    /// The member's cell, counted from the first cell of the partition.
     pub cell: u32,
     /// The distance from the root, along links in either direction.
     pub depth: u8,
-    /// Whether the links from this node are in this partition. They are never divided.
+    /// Whether the node's outgoing links are in this partition. They are always all in the same
+    /// one.
     pub is_expanded: bool,
 }
 
-/// Where a member hangs in its partition's covering tree. Any other link to it ends in a leaf.
+/// A member's position in its partition's covering tree, which is below the link that first reached
+/// it. Any other link to the member ends in a leaf.
 #[derive(Clone, Copy)]
 pub(super) struct Placement {
-    /// Counted within the partition.
+    /// The index of the parent among the partition's members.
     pub parent: u32,
     pub predicate: u32,
+    /// The core of the subtree below the member.
     pub core: TreeId,
 }
 
+/// One partition, while the summary is being built.
 pub(super) struct Partition {
+    /// Its range of [`Partitions::members`].
     pub members: Range<usize>,
+    /// Its summary tree. Until cells are assigned, a new partition has its own core here.
     pub summary: TreeId,
 }
 
@@ -75,7 +84,7 @@ pub(super) struct Partition {
 pub(super) struct Partitions {
     pub list: Buffer<Partition>,
     pub members: Buffer<Member>,
-    /// By node: whether its links are in some partition.
+    /// For each node, whether its outgoing links are already in some partition.
     pub is_taken: Buffer<bool>,
 }
 
@@ -88,8 +97,11 @@ impl Partitions {
         }
     }
 
-    /// Partitions the links that are not taken yet. Nodes are numbered by class, so their order is
-    /// the paper's. Returns the placements of the members added.
+    /// Partitions the links that are not taken yet, and returns the placements of the members that
+    /// it adds.
+    ///
+    /// The paper takes roots class by class. Nodes are numbered by class, so that is their order
+    /// here.
     pub(super) fn cut(
         &mut self,
         links: &Links,
@@ -97,19 +109,23 @@ impl Partitions {
         forest: &mut Forest,
     ) -> Buffer<Placement> {
         let mut placements = Buffer::default();
-        let mut places = Buffer::filled(u32::MAX, links.nodes());
+        // This maps a node to its index among the current partition's members. It is reset after
+        // each partition.
+        let mut positions = Buffer::filled(u32::MAX, links.nodes());
         let mut key = (0, Vec::new());
         for root in 0..links.nodes() as u32 {
             if self.is_taken[root as usize] || links.from(root).is_empty() {
                 continue;
             }
             let (first, first_placement) = (self.members.len(), placements.len());
-            self.grow(root, links, alpha, &mut places, &mut placements);
+            self.grow(root, links, alpha, &mut positions, &mut placements);
             let (members, placements) = (
                 &mut self.members[first..],
                 &mut placements[first_placement..],
             );
-            for (place, member) in members
+            // Members are in breadth-first order, so going backwards computes each child's core
+            // before its parent's.
+            for (position, member) in members
                 .iter()
                 .enumerate()
                 .rev()
@@ -119,25 +135,28 @@ impl Partitions {
                 key.1.clear();
                 key.1
                     .extend(links.from(member.node).iter().map(|&(predicate, object)| {
-                        let child = places[object as usize] as usize;
-                        let hung = placements[child];
-                        let hangs_here =
-                            child > 0 && (hung.parent, hung.predicate) == (place as u32, predicate);
+                        let child = positions[object as usize] as usize;
+                        let placement = placements[child];
+                        // Only the link that first reached the object carries its subtree. Member 0
+                        // is the root, which has no parent.
+                        let is_tree_edge = child > 0
+                            && (placement.parent, placement.predicate)
+                                == (position as u32, predicate);
                         (
                             predicate,
-                            if hangs_here {
-                                hung.core
+                            if is_tree_edge {
+                                placement.core
                             } else {
                                 TreeId(links.classes[object as usize])
                             },
                         )
                     }));
-                placements[place].core = forest.core(&mut key);
+                placements[position].core = forest.core(&mut key);
             }
-            shorten_depths(members, links, &places);
+            shorten_depths(members, links, &positions);
             members
                 .iter()
-                .for_each(|member| places[member.node as usize] = u32::MAX);
+                .for_each(|member| positions[member.node as usize] = u32::MAX);
             self.list.push(Partition {
                 members: first..self.members.len(),
                 summary: placements[0].core,
@@ -146,19 +165,20 @@ impl Partitions {
         placements
     }
 
-    /// Adds the nodes within `alpha` links of `root` that can be reached along untaken links.
+    /// Adds the members of a new partition, breadth-first: the nodes that can be reached from
+    /// `root` along at most `alpha` links that are not taken yet.
     fn grow(
         &mut self,
         root: u32,
         links: &Links,
         alpha: u8,
-        places: &mut [u32],
+        positions: &mut [u32],
         placements: &mut Buffer<Placement>,
     ) {
         let first = self.members.len();
         let mut add = |members: &mut Buffer<Member>, node: u32, depth, parent, predicate| {
-            if places[node as usize] == u32::MAX {
-                places[node as usize] = (members.len() - first) as u32;
+            if positions[node as usize] == u32::MAX {
+                positions[node as usize] = (members.len() - first) as u32;
                 members.push(Member {
                     node,
                     depth,
@@ -195,8 +215,11 @@ impl Partitions {
     }
 }
 
-/// A link back towards the root makes a node nearer than the depth at which it was found.
-fn shorten_depths(members: &mut [Member], links: &Links, places: &[u32]) {
+/// Lowers each member's depth to its distance from the root along links in either direction.
+///
+/// The partition was grown along outgoing links only, but a search follows links both ways. A link
+/// back towards the root makes a node nearer than the depth at which it was found.
+fn shorten_depths(members: &mut [Member], links: &Links, positions: &[u32]) {
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for from in 1..members.len() {
@@ -207,7 +230,7 @@ fn shorten_depths(members: &mut [Member], links: &Links, places: &[u32]) {
             };
             for to in own
                 .iter()
-                .map(|&(_, object)| places[object as usize] as usize)
+                .map(|&(_, object)| positions[object as usize] as usize)
             {
                 for (near, far) in [(from, to), (to, from)] {
                     if members[near].depth + 1 < members[far].depth {

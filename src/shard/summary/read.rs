@@ -1,4 +1,4 @@
-//! Reads a summary in place.
+//! Reads a summary from the mapped shard file. The parent module defines the terms.
 
 use std::ops::Range;
 
@@ -6,47 +6,64 @@ use crate::error::Result;
 use crate::ids::ResourceId;
 use crate::store::{Array, MappedFile, Packed, Section};
 
-/// A partition, by its place in its shard.
+/// The number of a partition within its shard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PartitionId(pub u32);
 
-/// A cell of some partition. Those of one partition are a range, which starts with the root's.
+/// The number of a cell within its shard. The cells of one partition are consecutive, and the first
+/// holds the root.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cell(pub u32);
 
-/// A node's being in one partition. Those of one node are a range.
+/// The number of a pair of a node and a partition that contains it. The memberships of one node are
+/// consecutive.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Membership(pub u32);
 
-/// A cell, with where it is in its partition and in that partition's shape.
+/// A cell together with the offsets of its partition and shape, so that moving to an adjacent cell
+/// needs no further lookup of them.
 #[derive(Clone, Copy)]
-pub(crate) struct Located {
+pub(crate) struct LocatedCell {
     pub cell: Cell,
     pub partition: PartitionId,
+    /// The first cell of the partition.
     first_cell: u32,
+    /// The index at which the partition's shape starts in the columns of shapes.
     first_in_shape: u32,
 }
 
-impl Located {
+impl LocatedCell {
+    /// Returns the cell's index in the columns of shapes.
     fn in_shape(self) -> usize {
         (self.first_in_shape + self.cell.0 - self.first_cell) as usize
     }
 }
 
 /// The summary of a shard, and the links of its partitions.
+///
+/// A *partition* is a small neighbourhood of a root node, and each link is in exactly one. A
+/// *portal* is a node in several partitions. A *cell* is a group of a partition's members that the
+/// summary does not tell apart, and a *shape* is the graph of a partition's cells.
 pub(crate) struct Summary {
+    /// For each node, its first membership.
     membership_starts: Packed,
     membership_cells: Packed,
+    /// For each membership, where the node's neighbours in that partition start in `neighbours`.
     neighbour_starts: Packed,
     neighbours: Packed,
     cell_partitions: Packed,
-    /// Two for each cell: where its portals start, and where its other members do.
+    /// Two offsets into `members` for each cell: where its portals start, and where its other
+    /// members start.
     member_starts: Packed,
     members: Packed,
+    /// For each partition, its first cell.
     first_cells: Packed,
+    /// For each partition, where its shape starts in `depths` and `shape_starts`. Partitions with
+    /// equal shapes share one.
     shapes: Packed,
     depths: Section,
     shape_starts: Array,
+    /// The adjacent cells of each cell of a shape, counted from the partition's first cell.
     shape_neighbours: Packed,
 }
 
@@ -84,7 +101,7 @@ impl Summary {
         self.cell_partitions.len()
     }
 
-    /// A node's place in each of its partitions. A portal has several.
+    /// Returns a node's membership and cell in each of its partitions. A portal has several.
     #[inline]
     pub(crate) fn memberships(
         &self,
@@ -97,7 +114,7 @@ impl Summary {
             .map(|(membership, cell)| (Membership(membership as u32), Cell(cell as u32))))
     }
 
-    /// The cell of a node that is in exactly one partition.
+    /// Returns the cell of a node that is in exactly one partition, and `None` for any other node.
     #[inline]
     pub(crate) fn only_cell(&self, node: ResourceId) -> Result<Option<Cell>> {
         let span = self.membership_starts.span(node.index())?;
@@ -106,7 +123,7 @@ impl Summary {
             .transpose()
     }
 
-    /// A node's neighbours in the whole source, once for each partition that links them.
+    /// Returns a node's neighbours in the whole source, once for each partition that links them.
     #[inline]
     pub(crate) fn neighbours(
         &self,
@@ -120,7 +137,7 @@ impl Summary {
         Ok(ids(self.neighbours.values(start as usize..end as usize)?))
     }
 
-    /// A node's neighbours in one partition.
+    /// Returns a node's neighbours in one partition.
     #[inline]
     pub(crate) fn neighbours_within(
         &self,
@@ -139,11 +156,11 @@ impl Summary {
     }
 
     #[inline]
-    pub(crate) fn locate(&self, cell: Cell) -> Result<Located> {
+    pub(crate) fn locate(&self, cell: Cell) -> Result<LocatedCell> {
         let partition = self.partition(cell)?;
         let first_cell = self.first_cells.get(partition.0 as usize)? as u32;
         let first_in_shape = self.shapes.get(partition.0 as usize)? as u32;
-        Ok(Located {
+        Ok(LocatedCell {
             cell,
             partition,
             first_cell,
@@ -151,23 +168,24 @@ impl Summary {
         })
     }
 
-    /// The distance of each of a cell's members from the partition's root.
+    /// Returns the distance from the partition's root, which is the same for all members of a cell.
     #[inline]
-    pub(crate) fn depth(&self, cell: Located) -> Result<u8> {
+    pub(crate) fn depth(&self, cell: LocatedCell) -> Result<u8> {
         Ok(self.depths.bytes(cell.in_shape()..cell.in_shape() + 1)?[0])
     }
 
-    /// The cells, perhaps with this one, that have a member linked to a member of this one.
+    /// Returns the cells that have a member linked to a member of `cell`. They may include `cell`
+    /// itself.
     #[inline]
     pub(crate) fn adjacent(
         &self,
-        cell: Located,
-    ) -> Result<impl Iterator<Item = Located> + use<'_>> {
-        let places = self
+        cell: LocatedCell,
+    ) -> Result<impl Iterator<Item = LocatedCell> + use<'_>> {
+        let positions = self
             .shape_neighbours
             .values(self.shape_starts.span(cell.in_shape())?)?;
-        Ok(places.map(move |place| Located {
-            cell: Cell(cell.first_cell + place as u32),
+        Ok(positions.map(move |position| LocatedCell {
+            cell: Cell(cell.first_cell + position as u32),
             ..cell
         }))
     }
@@ -182,7 +200,7 @@ impl Summary {
         self.members_at(self.member_starts.span(2 * cell.0 as usize)?)
     }
 
-    /// The members of a cell that are in no other partition.
+    /// Returns the members of a cell that are not portals.
     #[inline]
     pub(crate) fn inner_members(
         &self,

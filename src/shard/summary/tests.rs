@@ -68,19 +68,19 @@ fn check(shard: &Shard, alpha: u8) {
             .map(|(_, cell)| *cell)
             .unique_by(|cell| cell.0)
             .collect_vec();
-        let place = |cell: Cell| (cell.0 - first_cell.0) as usize;
+        let position = |cell: Cell| (cell.0 - first_cell.0) as usize;
         let adjacent = |&cell: &Cell| {
             summary
                 .adjacent(summary.locate(cell).unwrap())
                 .unwrap()
-                .map(move |other| (place(cell), place(other.cell)))
+                .map(move |other| (position(cell), position(other.cell)))
         };
         let in_shape = distances(cells.len(), &cells.iter().flat_map(adjacent).collect_vec());
         let truly = distances(shard.elements() as usize, &links);
         let depth = |cell| u32::from(summary.depth(summary.locate(cell).unwrap()).unwrap());
         for (&(a, cell_a), &(b, cell_b)) in members.iter().cartesian_product(&members) {
             assert!(depth(cell_a) == truly[root][a] && depth(cell_a) <= alpha.into());
-            let lower = in_shape[place(cell_a)][place(cell_b)];
+            let lower = in_shape[position(cell_a)][position(cell_b)];
             assert!(depth(cell_a).abs_diff(depth(cell_b)) <= lower && lower <= truly[a][b]);
             assert!(truly[a][b] <= depth(cell_a) + depth(cell_b) && truly[a][b] < FAR);
         }

@@ -1,7 +1,7 @@
-//! Updates a summary from a difference (Le et al., section 15).
+//! Reuses the summary of a source's previous shard (Le et al., section 15).
 //!
-//! A partition that the difference does not touch is carried over with its cells and its summary
-//! tree. The links of the others, and any new ones, are then partitioned as new data.
+//! A partition that the changes do not touch is carried over with its cells and its summary tree.
+//! The links of the other partitions, and any new links, are then partitioned as new data.
 
 use std::collections::BTreeSet;
 
@@ -14,52 +14,55 @@ use crate::shard::tables::Tables;
 use crate::shard::{Shard, interner};
 use crate::store::{Buffer, Dictionary, Packed};
 
-/// From the numbers of the old shard to those of the new, where there are any.
+/// Maps the numbers of the old shard to those of the new one. What no longer exists maps to `None`.
 struct Renumbering {
     nodes: Buffer<Option<u32>>,
     predicates: Buffer<Option<u32>>,
     classes: Vec<Option<u32>>,
 }
 
-/// For each string of `old`, its place among the sorted strings `new`.
-fn places_among<'a>(
+/// Returns, for each string of `old`, its position among the sorted strings of `new`, if it is
+/// there.
+fn positions_among<'a>(
     old: &Dictionary,
     new: impl Iterator<Item = &'a str>,
 ) -> Result<Buffer<Option<u32>>> {
     let mut new = new.map(str::as_bytes).zip(0..).peekable();
-    let mut places = Buffer::default();
+    let mut positions = Buffer::default();
     crate::store::merge(vec![old.cursor()?], |text, _| {
         while new.next_if(|&(other, _)| other < text).is_some() {}
-        places.push(
+        positions.push(
             new.next_if(|&(other, _)| other == text)
-                .map(|(_, place)| place),
+                .map(|(_, position)| position),
         );
         Ok(())
     })?;
-    Ok(places)
+    Ok(positions)
 }
 
 impl Renumbering {
-    /// Blank nodes are paired by their order, and classes by their members. Either guess can only
-    /// cost a partition its reuse, as each one's links and classes are compared afterwards.
+    /// Matches IRIs by their text, blank nodes by their order, and classes by their members. The
+    /// last two are guesses. A wrong guess only stops a partition from being reused, because the
+    /// links and classes of its members are compared afterwards.
     fn new(old: &Shard, tables: &Tables, links: &Links) -> Result<Self> {
         let terms = &tables.terms;
-        let mut places = places_among(
+        let mut positions = positions_among(
             &old.iris,
             tables.iris.iter().map(|&iri| terms.iris.get(iri)),
         )?;
         let blanks =
             (tables.iris.len() as u32..tables.resources()).take(old.resources() - old.iris.len());
-        places.extend(blanks.map(Some));
-        let ids = interner::places(&tables.places);
+        positions.extend(blanks.map(Some));
+        let ids = interner::inverse_permutation(&tables.positions);
         let mut nodes = Buffer::filled(None, old.elements() as usize);
-        for (old_place, place) in places.into_iter().enumerate() {
-            if let Some(element) = old.element_at(old_place)? {
-                nodes[element.index()] = place
-                    .map(|place| ids[place as usize])
+        for (old_position, position) in positions.into_iter().enumerate() {
+            if let Some(element) = old.element_at(old_position)? {
+                nodes[element.index()] = position
+                    .map(|position| ids[position as usize])
                     .filter(|&id| id < tables.elements());
             }
         }
+        // If most members of an old class are now in one class, the median is that class.
         let class_of = |ends: &[u32]| {
             let members = nodes[ends[0] as usize..ends[1] as usize].iter().flatten();
             let mut classes: Buffer<u32> =
@@ -68,7 +71,7 @@ impl Renumbering {
             classes.get(classes.len() / 2).copied()
         };
         Ok(Self {
-            predicates: places_among(
+            predicates: positions_among(
                 &old.predicates,
                 tables.predicates.iter().map(|&p| terms.predicates.get(p)),
             )?,
@@ -77,7 +80,8 @@ impl Renumbering {
         })
     }
 
-    /// The old summary's trees in the new forest, where their classes and predicates still exist.
+    /// Adds the old summary's trees to the new forest, and returns their new ids. A tree with a
+    /// class or predicate that no longer exists gets `None`.
     fn trees(&self, old: &Shard, forest: &mut Forest) -> Result<Vec<Option<TreeId>>> {
         let column = |name| Packed::open(&old.file, name);
         let (classes, starts) = (column("trees.classes")?, column("trees.starts")?);
@@ -97,7 +101,8 @@ impl Renumbering {
     }
 }
 
-/// The partitions of `old` that are as they were, unless those are too few to be worth keeping.
+/// Returns the partitions of `old` that are unchanged. If fewer than half are, it returns `None`,
+/// and the source is partitioned afresh.
 pub(super) fn carry_over(
     old: &Shard,
     tables: &Tables,
@@ -148,24 +153,28 @@ pub(super) fn carry_over(
     Ok(Some(kept))
 }
 
+/// Compares the partitions of the old shard with the new links.
 struct Comparison<'a> {
     old: &'a Shard,
     links: &'a Links,
     renumbering: &'a Renumbering,
-    /// By old node: one more than the partition that has its links.
+    /// For each old node, the partition that has its outgoing links plus one, or 0 if it has none.
     owners: &'a Packed,
     class_starts: &'a [u32],
 }
 
 impl Comparison<'_> {
-    /// Adds an old partition's members to `members`, for as long as they are unchanged.
+    /// Appends an old partition's members to `members`, and returns whether all are unchanged. If
+    /// not, the caller must remove those that were appended.
     fn copy_if_same(
         &self,
         summary: &Summary,
         partition: usize,
         members: &mut Buffer<Member>,
     ) -> Result<bool> {
-        for (place, cell) in (0..).zip(summary.cells_of(partition)?.map(|cell| Cell(cell as u32))) {
+        for (position, cell) in
+            (0..).zip(summary.cells_of(partition)?.map(|cell| Cell(cell as u32)))
+        {
             let depth = summary.depth(summary.locate(cell)?)?;
             for old_node in summary.portals(cell)?.chain(summary.inner_members(cell)?) {
                 let is_expanded = self.owners.get(old_node.index())? == partition as u64 + 1;
@@ -176,7 +185,7 @@ impl Comparison<'_> {
                     {
                         members.push(Member {
                             node,
-                            cell: place,
+                            cell: position,
                             depth,
                             is_expanded,
                         });

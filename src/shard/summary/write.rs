@@ -1,4 +1,5 @@
-//! Stores a summary as its three indexes, with the links of each partition.
+//! Writes a summary to the shard file: the paper's summary, portal and partition indexes, and the
+//! links of each partition.
 
 use std::collections::BTreeSet;
 
@@ -11,6 +12,7 @@ use super::partition::{Links, Member, Partitions};
 use crate::error::Result;
 use crate::store::{Array, Buffer, FileWriter, Packed};
 
+/// Writes all sections of the summary, and returns its size.
 pub(super) fn write(
     file: &mut FileWriter,
     partitions: &Partitions,
@@ -23,8 +25,10 @@ pub(super) fn write(
         starts[member.node as usize + 1] += 1;
     }
     let is_portal: Buffer<bool> = starts[1..].iter().map(|&count| count > 1).collect();
-    accumulate(&mut starts);
+    prefix_sums(&mut starts);
     Packed::write(file, "memberships.starts", starts.iter().copied())?;
+    // Members are listed by partition, but memberships are numbered by node. This gives each member
+    // the next free number in its node's range.
     let next_of = |member: &Member| {
         starts[member.node as usize] += 1;
         starts[member.node as usize] - 1
@@ -41,14 +45,15 @@ pub(super) fn write(
     })
 }
 
-fn accumulate(counts: &mut [u32]) {
+/// Replaces each count by the sum of the counts up to and including it.
+fn prefix_sums(counts: &mut [u32]) {
     for at in 1..counts.len() {
         counts[at] += counts[at - 1];
     }
 }
 
-/// The summary index, from a node to its cells, and the portal index, from a cell to its portals
-/// and then its other members.
+/// Writes the summary index, which maps a node to its cells, and the portal index, which maps a
+/// cell to its portals and then its other members.
 fn write_cells(
     file: &mut FileWriter,
     partitions: &Partitions,
@@ -56,6 +61,8 @@ fn write_cells(
     is_portal: &[bool],
 ) -> Result<()> {
     let mut cell_of = Buffer::filled(0, memberships.len());
+    // For each node, this is the partition that has its outgoing links plus one, or 0 if it has
+    // none.
     let mut owners = Buffer::filled(0, is_portal.len());
     let (mut first_cells, mut partition_of) = (Buffer::filled(0, 1), Buffer::default());
     let (mut member_starts, mut nodes, mut sorted) =
@@ -91,19 +98,21 @@ fn write_cells(
     Packed::write(file, "partitions.cells", first_cells.iter().copied())
 }
 
-/// The distinct shapes, as one graph of cells.
+/// The distinct shapes, stored together as the adjacency lists of one graph of cells.
 #[derive(Default)]
 struct Shapes {
-    /// From the depths and links of a shape's cells to where they start in the arrays below.
+    /// Maps a shape to the index of its first cell in `depths` and `starts`.
     known: HashMap<ShapeKey, u32>,
     depths: Vec<u8>,
     starts: Vec<u32>,
     neighbours: Vec<u32>,
 }
 
+/// A shape, as the depth of each cell and the sorted pairs of linked cells.
 type ShapeKey = (Vec<u8>, Vec<(u32, u32)>);
 
 impl Shapes {
+    /// Returns the index of a shape's first cell, and adds the shape if it is new.
     fn intern(&mut self, key: &ShapeKey) -> u32 {
         if let Some(&known) = self.known.get(key) {
             return known;
@@ -122,22 +131,23 @@ impl Shapes {
     }
 }
 
-/// The neighbours of each membership, and the partition index, from a partition to its shape.
+/// Writes the neighbours of each membership, and the partition index, which maps a partition to its
+/// shape.
 fn write_links_and_shapes(
     file: &mut FileWriter,
     partitions: &Partitions,
     links: &Links,
     memberships: &[u32],
 ) -> Result<()> {
-    let mut places = Buffer::filled(0, links.nodes());
+    let mut positions = Buffer::filled(0, links.nodes());
     let (mut shapes, mut shape_of, mut key) =
         (Shapes::default(), Buffer::default(), ShapeKey::default());
     let (mut pairs, mut ends) = (Buffer::default(), Buffer::default());
     for partition in &partitions.list {
         let members = &partitions.members[partition.members.clone()];
         key.0.clear();
-        for (place, member) in members.iter().enumerate() {
-            places[member.node as usize] = place;
+        for (position, member) in members.iter().enumerate() {
+            positions[member.node as usize] = position;
             key.0.resize(key.0.len().max(member.cell as usize + 1), 0);
             key.0[member.cell as usize] = member.depth;
         }
@@ -150,7 +160,9 @@ fn write_links_and_shapes(
             let objects = links
                 .from(member.node)
                 .iter()
-                .map(|&(_, object)| places[object as usize]);
+                .map(|&(_, object)| positions[object as usize]);
+            // A search follows links both ways, and a link from a node to itself is on no shortest
+            // path.
             pairs.extend(
                 objects
                     .filter(|&to| to != from)
@@ -182,10 +194,12 @@ fn write_links_and_shapes(
     Array::write(file, "shapes.starts", &shapes.starts)?;
     Packed::write(file, "shapes.neighbours", shapes.neighbours.iter().copied())?;
 
+    // This is a counting sort by membership. Filling each list from its end leaves `starts` at the
+    // beginnings.
     let mut starts = Buffer::filled(0_u32, memberships.len() + 1);
     ends.iter()
         .for_each(|&(membership, _)| starts[membership as usize] += 1);
-    accumulate(&mut starts);
+    prefix_sums(&mut starts);
     let mut neighbours = Buffer::filled(0, ends.len());
     for (membership, neighbour) in ends.into_iter().rev() {
         starts[membership as usize] -= 1;
@@ -195,7 +209,8 @@ fn write_links_and_shapes(
     Packed::write(file, "neighbours", neighbours.iter().copied())
 }
 
-/// The summary trees and their subtrees, each after its branches. Returns how many summaries.
+/// Writes the summary trees and their subtrees, each after its own subtrees. Returns the number of
+/// summary trees.
 fn write_trees(file: &mut FileWriter, partitions: &Partitions, forest: &Forest) -> Result<u64> {
     let mut waiting: BTreeSet<TreeId> = partitions
         .list
@@ -217,7 +232,7 @@ fn write_trees(file: &mut FileWriter, partitions: &Partitions, forest: &Forest) 
         [0].into_iter()
             .chain(trees().map(|tree| tree.branches.len() as u32)),
     );
-    accumulate(&mut starts);
+    prefix_sums(&mut starts);
     let tree_of = Buffer::from_iter(
         partitions
             .list

@@ -1,4 +1,5 @@
-//! A source that another `keyroute serve` searches.
+//! The client for a source that is searched by a *peer*: another `keyroute serve`, named by the
+//! source's `node` setting. Each request of the search protocol is one HTTP POST of JSON.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -7,40 +8,50 @@ use itertools::Itertools;
 use reqwest::Method;
 use reqwest::header::CONTENT_TYPE;
 
-use super::crew::Source;
 use super::protocol::{NodeSet, Reply, Request};
+use super::workers::Source;
 use crate::config::{Address, Headers, NODE_PROTOCOL};
 use crate::error::Result;
 use crate::generation::Shards;
 use crate::ids::{ResourceId, SourceId};
 use crate::remote::{self, failure};
 
-/// The header in which a node gives the name of a search that it has started.
+/// The response header in which a peer gives the id of a search that it has started.
 pub(crate) const SEARCH_HEADER: &str = "keyroute-search";
 
-pub(super) struct NodeSource {
-    pub node: Address,
+/// One search of one source on a peer.
+pub(super) struct PeerSource {
+    pub address: Address,
     pub headers: Headers,
+    /// The name of the source, which must be the same on the peer.
     pub name: String,
-    /// The router's copy, which the border was worked out from.
-    pub copy: (Arc<Shards>, SourceId),
+    /// These hold this index's copy of the source, from which the border was computed.
+    pub shards: Arc<Shards>,
+    pub source: SourceId,
     pub deadline: Instant,
-    pub search: Option<String>,
+    /// The peer's id for the search, from its start until it is finished.
+    pub search_id: Option<String>,
+    /// The size of all request and response bodies so far.
     pub bytes: u64,
 }
 
-impl NodeSource {
-    fn places(&self, border: &[ResourceId]) -> Result<Vec<usize>> {
-        let shard = self.copy.0.get(self.copy.1)?;
-        let places = border.iter().map(|&element| shard.place(element));
-        places.process_results(|places| places.sorted_unstable().collect())
+impl PeerSource {
+    /// Returns the positions of the border's elements among the shard's sorted IRIs, in ascending
+    /// order.
+    fn positions(&self, border: &[ResourceId]) -> Result<Vec<usize>> {
+        let shard = self.shards.get(self.source)?;
+        let positions = border.iter().map(|&element| shard.place(element));
+        positions.process_results(|positions| positions.sorted_unstable().collect())
     }
 
+    /// Sends one HTTP request, and returns the body of a successful response.
     fn send(&mut self, method: Method, body: Vec<u8>, time: Duration) -> Result<Vec<u8>> {
-        let address = match &self.search {
-            Some(search) => self.node.join(&["node", NODE_PROTOCOL, "searches", search]),
+        let address = match &self.search_id {
+            Some(search) => self
+                .address
+                .join(&["node", NODE_PROTOCOL, "searches", search]),
             None => self
-                .node
+                .address
                 .join(&["node", NODE_PROTOCOL, "sources", &self.name]),
         };
         let url = address.with_credentials();
@@ -55,7 +66,7 @@ impl NodeSource {
             .send();
         let response = response.map_err(|cause| failure(remote::describe(&cause)))?;
         if let Some(search) = response.headers().get(SEARCH_HEADER) {
-            self.search = search.to_str().ok().map(str::to_owned);
+            self.search_id = search.to_str().ok().map(str::to_owned);
         }
         let (status, reply) = (response.status(), remote::body(response)?);
         self.bytes += reply.len() as u64;
@@ -73,6 +84,7 @@ impl NodeSource {
         Err(failure(format_args!("it answered {status} {reason}")))
     }
 
+    /// Sends a request of the search protocol, and parses the reply.
     fn exchange(&mut self, request: &Request) -> Result<Reply> {
         let time = self.deadline.saturating_duration_since(Instant::now());
         let reply = self.send(
@@ -84,11 +96,11 @@ impl NodeSource {
             serde_json::from_slice(&json)
                 .map_err(|_| failure("it gave a reply that makes no sense"))
         });
-        reply.map_err(|cause| failure(format_args!("the node {} failed: {cause}", self.node)))
+        reply.map_err(|cause| failure(format_args!("the node {} failed: {cause}", self.address)))
     }
 }
 
-impl Source for NodeSource {
+impl Source for PeerSource {
     fn ask(&mut self, request: Request) -> Result<Reply> {
         let Request::Start {
             keywords,
@@ -98,25 +110,29 @@ impl Source for NodeSource {
         else {
             let mut reply = self.exchange(&request)?;
             if let Reply::Finished { work, .. } = &mut reply {
-                (work.bytes, self.search) = (self.bytes, None);
+                (work.bytes, self.search_id) = (self.bytes, None);
             }
             return Ok(reply);
         };
-        let (shard, places) = (
-            Arc::clone(self.copy.0.get(self.copy.1)?),
-            self.places(&border)?,
+        let (shard, positions) = (
+            Arc::clone(self.shards.get(self.source)?),
+            self.positions(&border)?,
         );
         let start = |border| Request::Start {
             keywords: keywords.clone(),
             algorithm,
             border,
         };
-        match self.exchange(&start(NodeSet::Places {
+        // Positions are much shorter than IRIs, but mean the same to the peer only if its shard has
+        // the same IRIs. If it has not, the start is repeated with the IRIs in full.
+        match self.exchange(&start(NodeSet::Positions {
             fingerprint: shard.fingerprint()?,
-            runs: runs(&places),
+            runs: runs(&positions),
         }))? {
             Reply::OtherIris => {
-                let iris = places.into_iter().map(|place| shard.iris.get(place));
+                let iris = positions
+                    .into_iter()
+                    .map(|position| shard.iris.get(position));
                 self.exchange(&start(NodeSet::Iris(iris.collect::<Result<_>>()?)))
             }
             reply => Ok(reply),
@@ -124,15 +140,17 @@ impl Source for NodeSource {
     }
 }
 
-impl Drop for NodeSource {
+impl Drop for PeerSource {
     fn drop(&mut self) {
-        if self.search.is_some() {
-            // Only a courtesy: the node forgets an idle search by itself.
+        if self.search_id.is_some() {
+            // A failure is harmless, because the peer drops an idle search by itself.
             let _ = self.send(Method::DELETE, Vec::new(), Duration::from_secs(1));
         }
     }
 }
 
+/// Encodes ascending numbers as pairs: the gap since the previous run of consecutive numbers, and
+/// the length of the run. For example, `[2, 3, 4, 9]` becomes `[2, 3, 4, 1]`.
 fn runs(ascending: &[usize]) -> Vec<u32> {
     let mut end = 0;
     let run = |run: &[usize]| {

@@ -1,4 +1,5 @@
-//! What would an endpoint have to be asked for the links of some partitions, and what should it say?
+//! Lists the links of some partitions by IRI, so that a live search can ask an endpoint for them
+//! and compare its reply.
 
 use std::collections::BTreeSet;
 
@@ -8,20 +9,23 @@ use crate::ids::ResourceId;
 use crate::shard::{Resource, Shard};
 use crate::store::Packed;
 
-/// The links of some partitions, by IRI. A blank node cannot be named to an endpoint.
+/// What to ask an endpoint for, and what it should return. Blank nodes are left out, because a
+/// query cannot name them.
 #[derive(Default)]
-pub(crate) struct Pattern {
-    /// Those of the partitions' summary trees.
+pub(crate) struct ExpectedLinks {
+    /// The predicates that occur in the partitions' summary trees.
     pub predicates: BTreeSet<String>,
-    /// Each member whose links are in the partitions, with those of its predicates and objects.
+    /// Each member whose outgoing links are in the partitions, with the predicate and object of
+    /// each of its triples that uses one of `predicates`.
     pub subjects: Vec<(String, BTreeSet<[String; 2]>)>,
 }
 
 impl Shard {
-    pub(crate) fn pattern(&self, partitions: &[PartitionId]) -> Result<Pattern> {
+    /// Returns the links that an endpoint must still have for `partitions` to be up to date.
+    pub(crate) fn expected_links(&self, partitions: &[PartitionId]) -> Result<ExpectedLinks> {
         let predicates = self.predicates_of(partitions)?;
         let owners = Packed::open(&self.file, "owners")?;
-        let mut pattern = Pattern::default();
+        let mut expected_links = ExpectedLinks::default();
         for &PartitionId(partition) in partitions {
             for cell in self
                 .summary
@@ -36,20 +40,21 @@ impl Shard {
                     if owners.get(member.index())? == u64::from(partition) + 1
                         && let Resource::Iri(iri) = self.resource(member)?
                     {
-                        pattern
+                        expected_links
                             .subjects
                             .push((iri, self.objects_of(member, &predicates)?));
                     }
                 }
             }
         }
-        pattern.predicates = predicates
+        expected_links.predicates = predicates
             .into_iter()
-            .map(|place| self.predicates.get(place))
+            .map(|position| self.predicates.get(position))
             .collect::<Result<_>>()?;
-        Ok(pattern)
+        Ok(expected_links)
     }
 
+    /// Returns the ids of the predicates in the summary trees of `partitions`.
     fn predicates_of(&self, partitions: &[PartitionId]) -> Result<BTreeSet<usize>> {
         let column = |name| Packed::open(&self.file, name);
         let (tree_of, starts) = (column("partitions.trees")?, column("trees.starts")?);
@@ -59,15 +64,22 @@ impl Shard {
             .map(|partition| tree_of.get(partition.0 as usize))
             .collect::<Result<BTreeSet<_>>>()?;
         let mut predicates = BTreeSet::new();
-        // A tree comes after its branches, so none is met twice.
+        // A tree has a higher number than its subtrees, so taking the highest first visits each
+        // once.
         while let Some(tree) = waiting.pop_last() {
             let branches = starts.span(tree as usize)?;
-            predicates.extend(labels.values(branches.clone())?.map(|place| place as usize));
+            predicates.extend(
+                labels
+                    .values(branches.clone())?
+                    .map(|position| position as usize),
+            );
             waiting.extend(children.values(branches)?);
         }
         Ok(predicates)
     }
 
+    /// Returns the predicate and object of each triple of `subject` that has one of `predicates`
+    /// and an IRI for its object.
     fn objects_of(
         &self,
         subject: ResourceId,
