@@ -36,6 +36,12 @@ struct Details {
 
 impl Error {
     /// Which kind of failure this is.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let error = index.route(&["?"], &Default::default()).unwrap_err();
+    /// assert_eq!(error.kind(), keyroute::ErrorKind::Input);
+    /// ```
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }

@@ -2,15 +2,19 @@
 //!
 //! [`build()`] crawls the RDF dumps that a `sources.toml` lists into an index, and [`Index::route`]
 //! returns ranked plans from it: sets of sources, each with the matches and links that prove it.
-//! [`Index::search`] brings back the answers, and [`Index::evaluate`] measures the plans.
+//! [`Index::search`] brings back the answers, [`Index::sparql`] writes queries for them, and
+//! [`Index::evaluate`] measures the plans. Every method blocks, and an [`Index`] can be shared
+//! between threads.
 //!
 //! Options and results can gain fields, so start options from their defaults and set what differs.
 //!
-//! ```no_run
+//! ```
 //! use keyroute::{BuildOptions, Index, RouteOptions};
 //!
-//! keyroute::build(&BuildOptions::new("sources.toml"), &())?;
-//! let index = Index::open(".keyroute")?;
+//! # let federation = keyroute::doctest::federation();
+//! # let folder = federation.path();
+//! keyroute::build(&BuildOptions::new(folder.join("sources.toml")), &())?;
+//! let index = Index::open(folder.join(".keyroute"))?;
 //! for plan in index.route(&["stanford", "john", "award"], &RouteOptions::default())?.plans {
 //!     println!("{}", plan.sources.join(" + "));
 //! }
@@ -23,6 +27,8 @@ mod build;
 pub mod cli;
 mod config;
 mod crawl;
+#[doc(hidden)]
+pub mod doctest;
 mod error;
 mod eval;
 mod exports_of_indexing;
@@ -36,8 +42,10 @@ mod index;
 pub mod inner_loops;
 mod kerg;
 mod matching;
+mod options;
 mod paths;
 mod progress;
+mod query_file;
 mod remote;
 mod route;
 mod search;
@@ -52,12 +60,19 @@ mod text;
 mod translate;
 
 pub use error::{Error, ErrorKind, Result};
-pub use eval::{EvalOptions, Evaluation, Intent, KnownPlan, ModelFigures, Slice, TestQuery};
+pub use eval::{
+    EvalOptions, Evaluation, Intent, JudgedPlan, KnownPlan, ModelFigures, Slice, TestQuery, Trial,
+};
 pub use exports_of_indexing::*;
 pub use exports_of_serving::*;
-pub use index::Index;
+pub use index::{Batch, Index};
 pub use matching::{Expansion, Matching, Synonyms};
+pub use options::{Cancel, Choice, Options, Parameter, ValueKind};
+pub use paths::{
+    FullPath, PathCoverage, PathIndexBuild, PathMeeting, PathOptions, PathTemplate, Paths,
+};
 pub use progress::{Progress, Stage};
+pub use query_file::{QueryFile, QueryLine};
 pub use route::{
     CostParts, Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts,
     PostingStep, Rank, RouteOptions, Routing, Witness,
@@ -66,3 +81,7 @@ pub use search::{
     Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceFailure, SourceWork,
 };
 pub use shard::SummarySize;
+pub use text::{local_name, parse_duration, split_keywords};
+pub use translate::{
+    RowValue, Rows, SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation,
+};

@@ -7,7 +7,7 @@ use oxrdf::LiteralRef;
 
 use super::escape;
 use crate::Answer;
-use crate::text::local_name;
+use crate::local_name;
 
 /// Each link once, under a comment for the first answer that has it. Names become labels.
 pub(super) fn turtle(answers: &[Answer]) -> String {

@@ -2,12 +2,9 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
-use crate::config::{self, Config};
-use crate::store::Folder;
-use crate::text::duration;
-use crate::{Index, Matching, RouteOptions, Synonyms};
+use super::option_flags::OptionFlags;
+use crate::{BuildOptions, Index, Options, Synonyms};
 
 /// The flags that any command takes.
 #[derive(Debug, clap::Args)]
@@ -38,99 +35,58 @@ impl GlobalFlags {
         Index::open(self.index_folder())
     }
 
-    /// For a watch, which would otherwise try again and again what cannot succeed.
+    /// Checks what a watch needs, which would otherwise try again and again what cannot succeed.
     pub fn check_buildable(&self) -> crate::Result<()> {
-        Config::load(&self.config)?;
-        Folder::new(&self.index_folder())?.check_writable()
+        self.build_options().check()
     }
 
     pub fn index_folder(&self) -> PathBuf {
-        self.index
-            .clone()
-            .unwrap_or_else(|| config::default_index(&self.config))
+        self.build_options().index_folder()
+    }
+
+    fn build_options(&self) -> BuildOptions {
+        let mut options = BuildOptions::new(&self.config);
+        options.index.clone_from(&self.index);
+        options
     }
 }
 
-/// The flags that any query takes.
+/// The options of a question that matches keywords, and the flag that names its synonyms.
 #[derive(Debug, clap::Args)]
-pub(super) struct QueryFlags {
-    /// Stop a query after this long, with what it has found: 500ms, 10s, 2min
-    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
-    pub timeout: Duration,
-}
-
-/// How the keywords of a query match.
-#[derive(Debug, clap::Args)]
-pub(super) struct MatchFlags {
-    /// How keywords match words [default: auto, or synonym with --synonyms]
-    #[arg(long = "match", value_name = "HOW", value_enum, ignore_case = true)]
-    matching: Option<Matching>,
-    /// A Solr file of synonyms, or a WordNet folder [default: /usr/share/wordnet]
+pub(super) struct MatchFlags<T: Options> {
+    #[command(flatten)]
+    options: OptionFlags<T>,
+    /// A Solr file of synonyms, or a WordNet folder. It implies --match synonym [default: /usr/share/wordnet]
     #[arg(long, value_name = "PATH")]
     synonyms: Option<PathBuf>,
 }
 
-impl MatchFlags {
-    pub fn read(&self) -> crate::Result<(Matching, Option<Arc<Synonyms>>)> {
-        let matching = self
-            .matching
-            .or(self.synonyms.as_ref().map(|_| Matching::Synonym))
-            .unwrap_or_default();
+impl<T: Options> MatchFlags<T> {
+    /// The options, and the synonyms that belong in them.
+    pub fn read(&self) -> crate::Result<(T, Option<Arc<Synonyms>>)> {
+        let mut options = self.options.read()?;
+        let uses_synonyms = match self.options.given("match") {
+            Some(matching) => matching.eq_ignore_ascii_case("synonym"),
+            None => self.synonyms.is_some(),
+        };
+        if !uses_synonyms {
+            return Ok((options, None));
+        }
+        options.set("match", "synonym")?;
         let installed = Some(Path::new("/usr/share/wordnet")).filter(|folder| folder.exists());
-        let path = self
-            .synonyms
-            .as_deref()
-            .or(installed)
-            .filter(|_| matching == Matching::Synonym);
-        Ok((
-            matching,
-            path.map(Synonyms::load).transpose()?.map(Arc::new),
-        ))
+        let path = self.synonyms.as_deref().or(installed);
+        Ok((options, path.map(Synonyms::load).transpose()?.map(Arc::new)))
     }
 }
 
-/// The keywords of a query, and the flags that `route`, `search` and `sparql` share.
+/// The keywords of a query, with the options of `route`, `search` or `sparql`.
 #[derive(Debug, clap::Args)]
-pub(super) struct KeywordFlags {
+pub(super) struct KeywordFlags<T: Options> {
     /// One to eight keywords. Quote several words that one node must mention together
     #[arg(value_name = "KEYWORD")]
     pub keywords: Vec<String>,
-
-    /// The most links to a match [default and limit: the index's]
-    #[arg(long, value_name = "N")]
-    d_max: Option<u8>,
-
-    /// Use exactly these sources, as if the others were not in the index
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    sources: Vec<String>,
-
-    /// Work as if these sources were not in the index
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    exclude: Vec<String>,
-
     #[command(flatten)]
-    query: QueryFlags,
-
-    #[command(flatten)]
-    words: MatchFlags,
-}
-
-impl KeywordFlags {
-    /// The options for finding `k` plans.
-    pub fn routing(&self, k: usize) -> crate::Result<RouteOptions> {
-        let (matching, synonyms) = self.words.read()?;
-        Ok(RouteOptions {
-            k,
-            d_max: self.d_max,
-            sources: self.sources.clone(),
-            exclude: self.exclude.clone(),
-            timeout: self.query.timeout,
-            matching,
-            synonyms,
-            advise: true,
-            ..RouteOptions::default()
-        })
-    }
+    pub options: MatchFlags<T>,
 }
 
 /// Reads an amount of memory. One below a mebibyte has most likely lost its unit.

@@ -4,14 +4,13 @@
 //! other modules are what the commands share.
 
 mod bars;
-mod batch;
 mod commands;
 mod escape;
 mod exit;
 mod export;
 mod flags;
 mod log;
-mod query_file;
+mod option_flags;
 mod report;
 mod rows;
 mod show;

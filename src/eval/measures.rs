@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::{MODELS, Ranked, Trial};
+use super::{JudgedPlan, MODELS, Trial};
 use crate::route::Model;
 
 /// The values of k that precision is broken down by, as far as they are below the one asked for.
@@ -17,13 +17,13 @@ const CUTOFFS: [usize; 6] = [1, 2, 3, 5, 10, 20];
 pub struct Evaluation {
     /// How many plans of each list counted.
     pub k: usize,
-    /// The index's, which decides what is valid.
+    /// The index's `d_max`, which decides what is valid.
     pub d_max: usize,
-    /// How many were asked.
+    /// How many queries were asked.
     pub queries: usize,
-    /// These count in no precision or recall.
+    /// How many queries have no valid plan. They count in no precision or recall.
     pub queries_without_valid_plan: usize,
-    /// From the coarsest model to the exact one.
+    /// The figures of each model, from the coarsest to the exact one.
     pub models: Vec<ModelFigures>,
 }
 
@@ -31,9 +31,9 @@ pub struct Evaluation {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ModelFigures {
-    /// Which one.
+    /// The model.
     pub model: Model,
-    /// Over all queries.
+    /// Its figures over all queries.
     #[serde(flatten)]
     pub overall: Slice,
     /// How many queries without a valid plan it gave a plan for.
@@ -56,7 +56,7 @@ pub struct ModelFigures {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Slice {
-    /// Those with a valid plan.
+    /// How many of the queries have a valid plan.
     pub queries: usize,
     /// The mean share of the listed plans that are valid.
     pub precision: Option<f64>,
@@ -72,7 +72,7 @@ pub struct Slice {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Intent {
-    /// Those that say which sources were meant.
+    /// How many queries say which sources were meant.
     pub queries: usize,
     /// The share of them for which it comes first.
     pub p_at_1: f64,
@@ -85,20 +85,43 @@ fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     (count > 0).then(|| sum / f64::from(count))
 }
 
-fn valid_among(plans: &[Ranked], k: usize) -> f64 {
+fn valid_among(plans: &[JudgedPlan], k: usize) -> f64 {
     plans.iter().take(k).filter(|plan| plan.is_valid).count() as f64
 }
 
+/// The share of the first `k` plans that are valid. A short list is measured by what it has, and an
+/// empty one has precision 0.
+pub(super) fn precision(plans: &[JudgedPlan], k: usize) -> f64 {
+    valid_among(plans, k) / plans.len().clamp(1, k) as f64
+}
+
 impl Trial {
-    /// A short list is measured by what it has, and an empty one has precision 0.
-    pub(crate) fn precision(plans: &[Ranked], k: usize) -> f64 {
-        valid_among(plans, k) / plans.len().clamp(1, k) as f64
+    /// The share of a model's plans that are valid, or 0 if it gave none.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let trial = index.trial(&keyroute::TestQuery::new(&["fortran"]), &Default::default())?;
+    /// assert_eq!(trial.precision(keyroute::Model::E), 1.0);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn precision(&self, model: Model) -> f64 {
+        precision(self.plans(model), usize::MAX)
     }
 
-    /// One over the rank of the first plan within the sources meant, or of exactly them.
-    pub(crate) fn reciprocal_rank(&self, model: usize, exactly: bool) -> Option<f64> {
+    /// One over the rank of a model's first plan within the sources meant, or with `exactly` of
+    /// exactly those sources. There is none if the query does not say which were meant.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let mut query = keyroute::TestQuery::new(&["fortran", "pennsylvania"]);
+    /// query.drawn_from = vec!["languages".into(), "places".into()];
+    /// let trial = index.trial(&query, &Default::default())?;
+    /// assert_eq!(trial.reciprocal_rank(keyroute::Model::E, true), Some(1.0));
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn reciprocal_rank(&self, model: Model, exactly: bool) -> Option<f64> {
         let meant = BTreeSet::from_iter(&self.query.drawn_from);
-        let is_meant = |plan: &Ranked| {
+        let is_meant = |plan: &JudgedPlan| {
             plan.sources.iter().all(|source| meant.contains(source))
                 && (!exactly || plan.sources.len() == meant.len())
         };
@@ -123,7 +146,7 @@ impl Slice {
             precision: mean(
                 answerable
                     .clone()
-                    .map(|(_, listing)| Trial::precision(&listing.plans, k)),
+                    .map(|(_, listing)| precision(&listing.plans, k)),
             ),
             recall: mean(
                 answerable.map(|(valid, listing)| valid_among(&listing.plans, k) / valid as f64),
@@ -135,7 +158,7 @@ impl Slice {
 }
 
 impl Intent {
-    fn of(trials: &[Trial], model: usize, exactly: bool) -> Option<Self> {
+    fn of(trials: &[Trial], model: Model, exactly: bool) -> Option<Self> {
         let ranks = trials
             .iter()
             .filter_map(|trial| trial.reciprocal_rank(model, exactly));
@@ -154,31 +177,31 @@ impl Evaluation {
             .iter()
             .into_group_map_by(|trial| trial.query.keywords.len());
         let unanswerable = || trials.iter().filter(|trial| trial.valid.is_empty());
-        let figures = |(place, model)| ModelFigures {
+        let figures = |(position, model)| ModelFigures {
             model,
-            overall: Slice::of(&all, place, d_max, k),
+            overall: Slice::of(&all, position, d_max, k),
             false_alarms: unanswerable()
-                .filter(|trial| !trial.plans(place).is_empty())
+                .filter(|trial| !trial.plans(model).is_empty())
                 .count(),
             incomplete: trials
                 .iter()
-                .filter(|trial| !trial.listings[place][d_max].complete)
+                .filter(|trial| !trial.listings[position][d_max].complete)
                 .count(),
-            within: Intent::of(trials, place, false),
-            exactly: Intent::of(trials, place, true),
+            within: Intent::of(trials, model, false),
+            exactly: Intent::of(trials, model, true),
             by_k: CUTOFFS
                 .into_iter()
                 .filter(|&cutoff| cutoff < k)
                 .chain([k])
-                .map(|k| (k, Slice::of(&all, place, d_max, k)))
+                .map(|k| (k, Slice::of(&all, position, d_max, k)))
                 .collect(),
             by_keywords: by_length
                 .keys()
                 .sorted()
-                .map(|length| (*length, Slice::of(&by_length[length], place, d_max, k)))
+                .map(|length| (*length, Slice::of(&by_length[length], position, d_max, k)))
                 .collect(),
             by_d_max: (0..=d_max)
-                .map(|d_max| (d_max, Slice::of(&all, place, d_max, k)))
+                .map(|d_max| (d_max, Slice::of(&all, position, d_max, k)))
                 .collect(),
         };
         Self {

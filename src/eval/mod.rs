@@ -9,43 +9,55 @@ mod trial;
 pub(crate) use generate::Generator;
 pub use measures::{Evaluation, Intent, ModelFigures, Slice};
 pub use query::{EvalOptions, KnownPlan, TestQuery};
-pub(crate) use trial::{Ranked, Trial};
+pub use trial::{JudgedPlan, Trial};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::generation::Generation;
 use crate::route::Model;
 
-/// From the coarsest to the exact.
-pub(crate) const MODELS: [Model; 4] = [Model::Ks, Model::D, Model::S, Model::E];
+/// The models, from the coarsest to the exact one.
+const MODELS: [Model; 4] = [Model::Ks, Model::D, Model::S, Model::E];
 
 pub(crate) fn evaluate(
     generation: &Generation,
     queries: &[TestQuery],
     options: &EvalOptions,
 ) -> Result<Evaluation> {
+    let trials = (1..).zip(queries).map(|(number, query)| {
+        Trial::run(generation, query, options).map_err(|error| match error.kind() {
+            ErrorKind::Input => Error::input(format_args!("query {number}: {error}")),
+            _ => error,
+        })
+    });
+    check_k(options)?;
+    measure(generation, &trials.collect::<Result<Vec<_>>>()?, options)
+}
+
+pub(crate) fn measure(
+    generation: &Generation,
+    trials: &[Trial],
+    options: &EvalOptions,
+) -> Result<Evaluation> {
+    check_k(options)?;
+    let d_max = generation.d_max();
+    if trials
+        .iter()
+        .any(|trial| trial.listings[0].len() != usize::from(d_max) + 1)
+    {
+        return Err(Error::input(
+            "a trial comes from an index with another d_max; run it on this one",
+        ));
+    }
+    Ok(Evaluation::of(trials, options.k, d_max))
+}
+
+fn check_k(options: &EvalOptions) -> Result<()> {
     if options.k == 0 {
         return Err(Error::input(
             "k is 0, so no plan would count; give 1 or more",
         ));
     }
-    let trials = (1..).zip(queries).map(|(number, query)| {
-        Trial::run(
-            generation,
-            number,
-            query.clone(),
-            options.k,
-            options.timeout,
-        )
-        .map_err(|error| match error.kind() {
-            ErrorKind::Input => Error::input(format_args!("query {number}: {error}")),
-            _ => error,
-        })
-    });
-    Ok(Evaluation::of(
-        &trials.collect::<Result<Vec<_>>>()?,
-        options.k,
-        generation.d_max(),
-    ))
+    Ok(())
 }
 
 #[cfg(test)]

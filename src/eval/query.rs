@@ -1,10 +1,8 @@
 //! What is put to an evaluation: queries with their right answers, and how to ask them.
 
-use std::time::Duration;
-
 use serde::{Deserialize, Serialize};
 
-use crate::route::RouteOptions;
+use crate::options::options;
 
 /// A query, with what is known of its right answers. It deserialises from a line of a query file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +20,10 @@ pub struct TestQuery {
 
 impl TestQuery {
     /// A query of which nothing is known but its keywords.
+    ///
+    /// ```
+    /// assert!(keyroute::TestQuery::new(&["jazz"]).plans.is_none());
+    /// ```
     pub fn new(keywords: &[impl AsRef<str>]) -> Self {
         Self {
             keywords: keywords
@@ -43,6 +45,11 @@ pub struct KnownPlan {
 
 impl KnownPlan {
     /// The plan of these sources.
+    ///
+    /// ```
+    /// let mut query = keyroute::TestQuery::new(&["jazz"]);
+    /// query.plans = Some(vec![keyroute::KnownPlan::new(&["music"])]);
+    /// ```
     pub fn new(sources: &[impl AsRef<str>]) -> Self {
         Self {
             sources: sources
@@ -53,19 +60,12 @@ impl KnownPlan {
     }
 }
 
-/// How to evaluate. Start from the default, and set what differs.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct EvalOptions {
-    /// How many plans of each list count. Default: 10.
-    pub k: usize,
-    /// For each routing of each query. Default: 10 seconds.
-    pub timeout: Duration,
-}
-
-impl Default for EvalOptions {
-    fn default() -> Self {
-        let RouteOptions { k, timeout, .. } = RouteOptions::default();
-        Self { k, timeout }
+options! {
+    /// The options of [`Index::evaluate`](crate::Index::evaluate). The timeout holds for each routing
+    /// of each query.
+    pub struct EvalOptions {
+        /// How many plans of each list count.
+        k: usize = 10, min(1);
     }
+    with [timeout]
 }

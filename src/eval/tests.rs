@@ -36,8 +36,8 @@ fn precision_falls_when_the_judge_is_handed_a_false_witness() {
             .plans;
         forge(&mut plans[0]);
         let mut verdicts = Verdicts::new(index.generation(), &query, PATIENT).unwrap();
-        verdicts.hear(&plans).unwrap();
-        Trial::precision(&verdicts.list(Model::E, 4, 5).unwrap().plans, 5)
+        verdicts.judge(&plans).unwrap();
+        measures::precision(&verdicts.list(Model::E, 4, 5).unwrap().plans, 5)
     };
     let forgeries: [fn(&mut crate::Witness); 8] = [
         |witness| witness.links.truncate(1),
@@ -72,7 +72,7 @@ fn precision_falls_when_the_judge_is_handed_a_false_witness() {
 #[test]
 fn each_measure_is_as_defined() {
     let trial = |lists: &[(&str, bool)], valid: usize, meant: &[&str]| {
-        let ranked = |&(sources, is_valid): &(&str, bool)| Ranked {
+        let ranked = |&(sources, is_valid): &(&str, bool)| JudgedPlan {
             sources: sources.split('+').map(String::from).collect(),
             score: 1.0,
             is_valid,
@@ -87,7 +87,6 @@ fn each_measure_is_as_defined() {
             ..TestQuery::new(&["x"])
         };
         Trial {
-            line: 1,
             query,
             valid: (0..valid).map(|plan| vec![plan.to_string()]).collect(),
             listings: vec![vec![listing]; 4],
@@ -136,7 +135,15 @@ fn generated_queries_have_their_sources_as_a_valid_plan_and_follow_from_the_seed
     };
     assert!(draw(1) == draw(1) && draw(1) != draw(2));
     for query in draw(1) {
-        let trial = Trial::run(index.generation(), 1, query, 10, PATIENT).unwrap();
+        let trial = index
+            .trial(
+                &query,
+                &EvalOptions {
+                    timeout: PATIENT,
+                    ..EvalOptions::default()
+                },
+            )
+            .unwrap();
         assert!(trial.valid.contains(&trial.query.drawn_from));
         assert!(trial.plans(3).iter().all(|plan| plan.is_valid));
     }

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::{MODELS, TestQuery, judge};
-use crate::error::Result;
+use super::{EvalOptions, MODELS, TestQuery, judge};
+use crate::error::{Error, ErrorKind, Result};
 use crate::generation::Generation;
 use crate::matching::Matching;
 use crate::route::{self, Model, Plan, Rank, RouteOptions};
@@ -14,31 +14,36 @@ use crate::route::{self, Model, Plan, Rank, RouteOptions};
 /// Where a file does not list the valid plans, recall is measured against so many at most.
 const MAX_KNOWN: usize = 1000;
 
-/// A plan in a model's list.
+/// A plan in a model's list, with the verdict on it.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Ranked {
+#[non_exhaustive]
+pub struct JudgedPlan {
+    /// Its sources, sorted.
     pub sources: Vec<String>,
+    /// The score that the model gave it.
     pub score: f64,
+    /// Whether it has a witness.
     pub is_valid: bool,
 }
 
-/// A model's answer at one `d_max`.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Listing {
-    pub plans: Vec<Ranked>,
+/// The plans that one model gave at one `d_max`.
+#[derive(Clone, Debug)]
+pub(super) struct Listing {
+    pub plans: Vec<JudgedPlan>,
     pub took_ms: f64,
     pub complete: bool,
 }
 
-/// All that was found out about one query.
+/// How the four models did on one query.
 #[derive(Clone, Debug)]
-pub(crate) struct Trial {
-    /// Its line in the query file.
-    pub line: u64,
+#[non_exhaustive]
+pub struct Trial {
+    /// The query.
     pub query: TestQuery,
+    /// The sources of each plan that is known to be valid.
     pub valid: BTreeSet<Vec<String>>,
-    /// By model, in the order of [`MODELS`], and then by `d_max` from 0.
-    pub listings: Vec<Vec<Listing>>,
+    /// The lists by model, in the order of [`MODELS`], and then by `d_max` from 0.
+    pub(super) listings: Vec<Vec<Listing>>,
 }
 
 /// Decides which plans of a query are valid.
@@ -80,12 +85,12 @@ impl<'a> Verdicts<'a> {
         };
         let routing = route::route(generation, &as_strs(&query.keywords), &options)?;
         verdicts.are_all_known = routing.complete && routing.plans.len() < MAX_KNOWN;
-        verdicts.hear(&routing.plans)?;
+        verdicts.judge(&routing.plans)?;
         Ok(verdicts)
     }
 
-    /// The router only supplies witnesses. It is the judge who makes a plan valid.
-    pub(super) fn hear(&mut self, plans: &[Plan]) -> Result<()> {
+    /// Checks the witnesses of some plans. The router only supplies them, and is not trusted.
+    pub(super) fn judge(&mut self, plans: &[Plan]) -> Result<()> {
         for plan in plans {
             self.known.insert(
                 plan.sources.clone(),
@@ -103,7 +108,7 @@ impl<'a> Verdicts<'a> {
                 ..exactly()
             };
             let within = self.generation.scope(sources, &[])?;
-            self.hear(
+            self.judge(
                 &route::route_within(
                     self.generation,
                     &as_strs(self.keywords),
@@ -126,7 +131,7 @@ impl<'a> Verdicts<'a> {
         };
         let routing = route::route(self.generation, &as_strs(self.keywords), &options)?;
         let ranked = |plan: Plan| {
-            Ok(Ranked {
+            Ok(JudgedPlan {
                 is_valid: self.is_valid(&plan.sources)?,
                 score: plan.score,
                 sources: plan.sources,
@@ -145,7 +150,7 @@ impl<'a> Verdicts<'a> {
     }
 }
 
-/// What is valid is defined by the keywords themselves.
+/// Keywords match exactly in an evaluation, because that is how a valid plan is defined.
 fn exactly() -> RouteOptions {
     RouteOptions {
         matching: Matching::Exact,
@@ -160,17 +165,23 @@ fn as_strs(texts: &[String]) -> Vec<&str> {
 impl Trial {
     pub(crate) fn run(
         generation: &Generation,
-        line: u64,
-        query: TestQuery,
-        k: usize,
-        timeout: Duration,
+        query: &TestQuery,
+        options: &EvalOptions,
     ) -> Result<Self> {
-        let mut verdicts = Verdicts::new(generation, &query, timeout)?;
+        super::check_k(options)?;
+        let mut verdicts = Verdicts::new(generation, query, options.timeout)?;
         let mut listings = Vec::new();
         for model in MODELS {
+            // Lists that were cut short would give misleading figures, so this is an error.
+            if options.cancel.is_cancelled() {
+                return Err(Error::new(
+                    ErrorKind::Stopped,
+                    "the evaluation was cancelled",
+                ));
+            }
             listings.push(
                 (0..=generation.d_max())
-                    .map(|d_max| verdicts.list(model, d_max, k))
+                    .map(|d_max| verdicts.list(model, d_max, options.k))
                     .collect::<Result<_>>()?,
             );
         }
@@ -180,17 +191,26 @@ impl Trial {
             .filter_map(|(plan, is_valid)| is_valid.then_some(plan))
             .collect();
         Ok(Self {
-            line,
-            query,
+            query: query.clone(),
             valid,
             listings,
         })
     }
 
-    /// A model's plans at the index's `d_max`.
-    pub(crate) fn plans(&self, model: usize) -> &[Ranked] {
-        self.listings[model]
-            .last()
-            .map_or(&[], |listing| &listing.plans)
+    /// A model's plans at the index's `d_max`, best first.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let trial = index.trial(&keyroute::TestQuery::new(&["fortran"]), &Default::default())?;
+    /// assert!(trial.plans(keyroute::Model::E).iter().all(|plan| plan.is_valid));
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn plans(&self, model: Model) -> &[JudgedPlan] {
+        let listings = MODELS
+            .iter()
+            .zip(&self.listings)
+            .find(|(own, _)| **own == model);
+        let widest = listings.and_then(|(_, by_d_max)| by_d_max.last());
+        widest.map_or(&[], |listing| &listing.plans)
     }
 }

@@ -1,13 +1,17 @@
 //! An index, open for queries.
 
+mod batch;
+mod evaluation;
+mod questions;
+
 use std::fmt;
 use std::path::Path;
 
+pub use batch::Batch;
+
 use crate::error::Result;
-use crate::eval::{self, EvalOptions, Evaluation, TestQuery};
 use crate::generation::Generation;
-use crate::route::{self, RouteOptions, Routing};
-use crate::search::{self, Search, SearchOptions};
+use crate::paths::PathIndexes;
 use crate::status::Status;
 use crate::store::Folder;
 
@@ -17,35 +21,23 @@ use crate::store::Folder;
 /// are built and published. Open the index again to see those.
 pub struct Index {
     generation: Generation,
+    path_indexes: PathIndexes,
 }
 
 impl Index {
     /// Opens the index in a folder that [`build`](crate::build()) has published to.
+    ///
+    /// ```
+    /// # let folder = keyroute::doctest::federation();
+    /// keyroute::build(&keyroute::BuildOptions::new(folder.path().join("sources.toml")), &())?;
+    /// let index = keyroute::Index::open(folder.path().join(".keyroute"))?;
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         Ok(Self {
             generation: Generation::open(&Folder::new(folder.as_ref())?)?,
+            path_indexes: PathIndexes::default(),
         })
-    }
-
-    /// Ranks the sets of sources that connect one to eight keywords.
-    ///
-    /// Finding none is no error: [`Routing::reason`] then says why.
-    pub fn route(&self, keywords: &[impl AsRef<str>], options: &RouteOptions) -> Result<Routing> {
-        let keywords: Vec<&str> = keywords.iter().map(AsRef::as_ref).collect();
-        route::route(&self.generation, &keywords, options)
-    }
-
-    /// Finds the best answers to one to eight keywords, in the sources of their best plans.
-    ///
-    /// A source that fails is no error: it is named in [`Search::failed`].
-    pub fn search(&self, keywords: &[impl AsRef<str>], options: &SearchOptions) -> Result<Search> {
-        let keywords: Vec<&str> = keywords.iter().map(AsRef::as_ref).collect();
-        search::search(&self.generation, &keywords, options)
-    }
-
-    /// Measures the precision, recall and time of each model, putting one query at a time to them.
-    pub fn evaluate(&self, queries: &[TestQuery], options: &EvalOptions) -> Result<Evaluation> {
-        eval::evaluate(&self.generation, queries, options)
     }
 
     pub(crate) fn generation(&self) -> &Generation {
@@ -53,11 +45,22 @@ impl Index {
     }
 
     /// Checks every checksum. An error names the first damaged file.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// assert!(index.verify().is_ok());
+    /// ```
     pub fn verify(&self) -> Result<()> {
         self.generation.verify()
     }
 
     /// What the index holds, and how its sources have fared.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// assert!(index.status()?.sources.iter().all(|source| source.triples > 0));
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
     pub fn status(&self) -> Result<Status> {
         Ok(self.generation.manifest.status())
     }

@@ -7,13 +7,15 @@ mod synonyms;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use serde::Serialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use likeness::Likeness;
 pub use synonyms::Synonyms;
 
 use crate::error::{Error, Result};
 use crate::kerg::Vocabulary;
+use crate::options::choices;
 use crate::text::{keyword_parts, keyword_words};
 
 pub(crate) const MAX_KEYWORDS: usize = 8;
@@ -22,7 +24,7 @@ const MAX_READINGS: usize = 32;
 const MAX_SUGGESTIONS: usize = 5;
 
 /// How keywords match words. Whatever is not exact ranks lower.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -42,8 +44,10 @@ pub enum Matching {
     Synonym,
 }
 
+choices!(Matching);
+
 /// What else a keyword was taken to mean.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Expansion {
     /// The keyword, as asked.

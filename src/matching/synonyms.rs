@@ -18,6 +18,17 @@ pub struct Synonyms {
 impl Synonyms {
     /// Reads a Solr file, with lines like `car, automobile` and `ny => new york`, or a folder with
     /// WordNet's `data.noun` and its like.
+    ///
+    /// ```
+    /// # let (index, folder) = (keyroute::doctest::index(), keyroute::doctest::federation());
+    /// let file = folder.path().join("synonyms.txt");
+    /// std::fs::write(&file, "philly, philadelphia")?;
+    /// let mut options = keyroute::RouteOptions::default();
+    /// options.matching = keyroute::Matching::Synonym;
+    /// options.synonyms = Some(keyroute::Synonyms::load(&file)?.into());
+    /// assert!(!index.route(&["philly"], &options)?.plans.is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let (path, mut synonyms) = (path.as_ref(), Self::default());
         let read = |path: &Path| {

@@ -7,11 +7,11 @@ use itertools::Itertools;
 
 use super::columns::Half;
 use super::meetings::Meetings;
-use super::result::{Meeting, Path, Paths, Template};
+use super::result::{FullPath, PathMeeting, PathTemplate, Paths};
 use super::rows::Row;
 use super::templates::MAX_TEMPLATES;
 use super::tensor::Tensor;
-use super::{PathOptions, Question, keywords};
+use super::{PathRequest, Question, keywords};
 use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::graph::Scope;
@@ -25,7 +25,7 @@ pub(super) struct Asker<'a> {
     source: SourceId,
     shard: &'a Shard,
     tensor: &'a Tensor,
-    options: &'a PathOptions,
+    options: &'a PathRequest,
     labels: HashMap<ColumnId, String>,
     result: Paths,
 }
@@ -35,7 +35,7 @@ impl<'a> Asker<'a> {
         generation: &'a Generation,
         source: SourceId,
         tensor: &'a Tensor,
-        options: &'a PathOptions,
+        options: &'a PathRequest,
     ) -> Result<Self> {
         let result = Paths {
             source: generation.source_name(source).to_owned(),
@@ -130,7 +130,7 @@ impl<'a> Asker<'a> {
             .last()
             .map(|&last| self.tensor.numbering.term(last))
             .transpose()?;
-        let path = Path {
+        let path = FullPath {
             id: id.0,
             nodes: row
                 .columns
@@ -249,7 +249,7 @@ impl<'a> Asker<'a> {
             .iter()
             .filter(|column| other.columns.contains(column));
         let meetings = shared.map(|&column| {
-            Ok(Meeting {
+            Ok(PathMeeting {
                 node: self.label(column)?,
                 paths: ids.map(|id| id.0).into(),
             })
@@ -271,7 +271,7 @@ impl<'a> Asker<'a> {
             .into_iter()
             .map(|place| {
                 let (paths, predicates) = templates.get(place)?;
-                Ok(Template {
+                Ok(PathTemplate {
                     template: predicates
                         .map(|id| self.shard.predicate(id))
                         .collect::<Result<_>>()?,
@@ -328,7 +328,7 @@ impl<'a> Asker<'a> {
             self.add(id, self.tensor.row(id)?)?;
         }
         let described = page.iter().map(|meeting| {
-            Ok(Meeting {
+            Ok(PathMeeting {
                 node: self.label(meeting.node)?,
                 paths: meeting.paths.iter().map(|id| id.0).collect(),
             })

@@ -17,7 +17,7 @@ use super::rows::{Block, Rows};
 use super::suffixes::Suffixes;
 use super::templates::Tally;
 use super::tensor::{CONTENTS, Contents, ROWS_FILE, Tensor, layer_name};
-use super::{Coverage, Limits, Upkeep};
+use super::{Limits, PathCoverage, PathIndexBuild};
 use crate::error::{Error, Result};
 use crate::progress::{Progress, Stage};
 use crate::route::milliseconds_since;
@@ -39,7 +39,7 @@ pub(super) fn build(
     earlier: Earlier<'_>,
     folder: &Path,
     progress: &dyn Progress,
-) -> Result<Upkeep> {
+) -> Result<PathIndexBuild> {
     let started = Instant::now();
     progress.start(Stage::PathCount, 2);
     let graph = Digraph::new(
@@ -85,7 +85,7 @@ pub(super) fn build(
     let contents = Contents {
         shard: shard.digest(),
         limits,
-        coverage: Coverage {
+        coverage: PathCoverage {
             paths: layout.paths,
             templates: tally.templates,
             longest: suffixes
@@ -120,7 +120,7 @@ pub(super) fn build(
         counts(&suffixes, graph.numbering.len()).iter().copied(),
     )?;
     tally.write(&mut file)?;
-    Ok(Upkeep {
+    Ok(PathIndexBuild {
         kept_paths: layout.kept_paths,
         written_paths: layout.paths - layout.kept_paths,
         bytes: file.finish()?

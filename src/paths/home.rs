@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::build::build;
 use super::tensor::Tensor;
-use super::{Limits, Upkeep};
+use super::{Limits, PathIndexBuild};
 use crate::error::{ErrorKind, IoContext, Result};
 use crate::generation::{CURRENT_PATHS, paths_folder};
 use crate::progress::{Progress, Stage};
@@ -30,7 +30,7 @@ impl Home {
         shard: &Shard,
         limits: Limits,
         progress: &dyn Progress,
-    ) -> Result<(Tensor, Option<Upkeep>)> {
+    ) -> Result<(Tensor, Option<PathIndexBuild>)> {
         let _lock = self.lock(progress)?;
         let (current, draft) = (self.0.join(CURRENT_PATHS), self.0.join(DRAFT));
         let old = match Tensor::open(&current) {

@@ -11,7 +11,7 @@ mod home;
 mod keywords;
 mod meetings;
 mod numbering;
-mod question;
+mod options;
 mod result;
 mod rows;
 mod suffixes;
@@ -24,8 +24,9 @@ use std::time::Instant;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use question::{PathOptions, Question, Selection};
-pub(crate) use result::{Coverage, Path, Paths, Upkeep};
+pub use options::PathOptions;
+use options::{PathRequest, Question};
+pub use result::{FullPath, PathCoverage, PathIndexBuild, PathMeeting, PathTemplate, Paths};
 
 use self::answer::Asker;
 use self::home::Home;
@@ -37,7 +38,7 @@ use crate::progress::Progress;
 use crate::route::milliseconds_since;
 
 /// The most that [`Limits::paths`] can be, which leaves numbers for the paths of updates.
-pub(crate) const MAX_PATHS: u32 = 1_000_000_000;
+const MAX_PATHS: u32 = 1_000_000_000;
 const MAX_OPEN: usize = 8;
 
 /// How much a path index may hold. None leaves a limit as it was.
@@ -76,7 +77,7 @@ impl PathIndexes {
         &self,
         generation: &Generation,
         name: &str,
-        options: &PathOptions,
+        options: &PathRequest,
         progress: &dyn Progress,
     ) -> Result<Paths> {
         let source = generation.source(name)?;
@@ -103,7 +104,7 @@ impl PathIndexes {
             let started = Instant::now();
             let paths = Asker::new(generation, source, &tensor, options)?.answer()?;
             Ok(Paths {
-                upkeep,
+                built: upkeep,
                 took_ms: milliseconds_since(started),
                 ..paths
             })

@@ -10,7 +10,7 @@ use super::columns::Half;
 use super::numbering::StoredNumbering;
 use super::rows::{Row, Rows};
 use super::templates::Templates;
-use super::{Coverage, Limits};
+use super::{Limits, PathCoverage};
 use crate::error::{Error, Result};
 use crate::ids::{ColumnId, PathId};
 use crate::store::{Database, DatabaseFile, MappedFile, Packed};
@@ -26,7 +26,7 @@ pub(super) struct Contents {
     pub shard: u64,
     /// As they were asked for.
     pub limits: Limits,
-    pub coverage: Coverage,
+    pub coverage: PathCoverage,
     /// The databases of columns: that of the build, and one for each update. Ids ascend through them.
     pub layers: Vec<Vec<DatabaseFile>>,
     /// The ids in use, ascending. The columns also have those of paths that an update has removed.

@@ -1,16 +1,16 @@
 //! How a routing stops early.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::RouteOptions;
 use crate::error::Error;
+use crate::options::Cancel;
 
 /// Why a stage did not run to its end.
 pub(crate) enum Halt {
     /// Time or memory ran out. What was found before still stands.
     Limit,
+    /// The index could not be read.
     Failed(Error),
 }
 
@@ -20,20 +20,18 @@ impl From<Error> for Halt {
     }
 }
 
-/// Set by a caller who no longer waits for the result.
-pub(crate) type Abandoned = Arc<AtomicBool>;
-
-/// When time runs out; never, if that is too far away for the clock.
+/// The moment when a query has to stop, and the handle that can stop it sooner. A timeout that is too
+/// long for the clock sets no moment.
 #[derive(Clone, Copy)]
-pub(crate) struct Deadline<'a>(Option<Instant>, &'a AtomicBool);
+pub(crate) struct Deadline<'a>(Option<Instant>, &'a Cancel);
 
 impl<'a> Deadline<'a> {
     pub(crate) fn new(start: Instant, options: &'a RouteOptions) -> Self {
-        Self(start.checked_add(options.timeout), &options.abandoned)
+        Self(start.checked_add(options.timeout), &options.cancel)
     }
 
     pub(crate) fn check(self) -> Result<(), Halt> {
-        if self.1.load(Ordering::Relaxed) || self.0.is_some_and(|end| Instant::now() >= end) {
+        if self.1.is_cancelled() || self.0.is_some_and(|end| Instant::now() >= end) {
             return Err(Halt::Limit);
         }
         Ok(())

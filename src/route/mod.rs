@@ -26,7 +26,8 @@ use found::Found;
 use gather::{Gatherer, Granularity};
 use join::{Ending, Join};
 pub(crate) use keyword::Keyword;
-pub(crate) use limits::{Abandoned, Deadline, Halt};
+pub(crate) use limits::{Deadline, Halt};
+pub(crate) use options::routing_options;
 pub use options::{Model, Rank, RouteOptions};
 pub use result::{
     CostParts, Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep,

@@ -1,17 +1,15 @@
 //! What a caller can ask of the router.
 
-use std::sync::Arc;
-use std::time::Duration;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use serde::Serialize;
-
-use super::Abandoned;
 use crate::generation::Generation;
 use crate::kerg::Level;
-use crate::matching::{Matcher, Matching, Synonyms};
+use crate::matching::Matcher;
+use crate::options::{choices, options};
 
 /// What the keywords of a plan are joined on. Each model's plans are among the next one's.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -28,7 +26,7 @@ pub enum Model {
 }
 
 /// The order of plans.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -40,53 +38,42 @@ pub enum Rank {
     Distance,
 }
 
-/// The options of [`Index::route`](crate::Index::route). Start from the default and set fields.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct RouteOptions {
-    /// The most plans to return: 10 by default.
-    pub k: usize,
-    /// What keywords are joined on.
-    pub model: Model,
-    /// The most links between two matches. The default, and the limit, is the index's.
-    pub d_max: Option<u8>,
-    /// The order of plans.
-    pub rank: Rank,
-    /// Route as if only these sources were in the index. Empty means all.
-    pub sources: Vec<String>,
-    /// Route as if these sources were not in the index.
-    pub exclude: Vec<String>,
-    /// Whether to fill in [`Routing::explain`](crate::Routing::explain).
-    pub explain: bool,
-    /// How keywords match words.
-    pub matching: Matching,
-    /// What [`Matching::Synonym`] looks keywords up in.
-    pub synonyms: Option<Arc<Synonyms>>,
-    /// Whether a query without a plan goes on to look for its largest part that has one.
-    pub advise: bool,
-    /// When to stop and return the plans found so far: 10 seconds by default.
-    pub timeout: Duration,
-    pub(crate) abandoned: Abandoned,
+choices!(Model, Rank);
+
+options! {
+    /// The options of [`Index::route`](crate::Index::route).
+    pub struct RouteOptions {
+        /// The most plans to return.
+        k: usize = 10, min(1), served_max(1000);
+        /// What keywords are joined on. Only e proves its plans.
+        model: Model = Model::E, value_name("MODEL");
+        /// The order of plans.
+        rank: Rank = Rank::Relevance, value_name("RANK");
+        /// Also report each keyword looked up and each posting joined, with sizes and time.
+        explain: bool = false;
+    }
+    with [d_max sources advise timeout matching]
 }
 
-impl Default for RouteOptions {
-    fn default() -> Self {
-        Self {
-            k: 10,
-            model: Model::default(),
-            d_max: None,
-            rank: Rank::default(),
-            sources: Vec::new(),
-            exclude: Vec::new(),
-            explain: false,
-            matching: Matching::default(),
-            synonyms: None,
-            advise: false,
-            timeout: Duration::from_secs(10),
-            abandoned: Abandoned::default(),
+/// Makes the options of the routing that comes before another question, from that question's options.
+macro_rules! routing_options {
+    ($options:expr) => {
+        $crate::RouteOptions {
+            k: $options.plans,
+            d_max: $options.d_max,
+            sources: $options.sources.clone(),
+            exclude: $options.exclude.clone(),
+            matching: $options.matching,
+            synonyms: $options.synonyms.clone(),
+            advise: $options.advise,
+            timeout: $options.timeout,
+            cancel: $options.cancel.clone(),
+            ..$crate::RouteOptions::default()
         }
-    }
+    };
 }
+
+pub(crate) use routing_options;
 
 impl RouteOptions {
     pub(crate) fn matcher<'a>(&'a self, generation: &'a Generation) -> Matcher<'a> {

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Model;
 use crate::matching::Expansion;
 
 /// The ranked plans of one query.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Routing {
     /// The keywords, as asked.
@@ -37,7 +38,7 @@ pub struct Routing {
 }
 
 /// Pair postings by where they came from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct PostingCounts {
     /// Read from the index.
@@ -47,7 +48,7 @@ pub struct PostingCounts {
 }
 
 /// A set of sources that, together, connect the keywords.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Plan {
     /// The sources that mention the keywords, sorted.
@@ -76,7 +77,7 @@ impl Plan {
 }
 
 /// What counts against a plan. Its score falls as their sum rises.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct CostParts {
     /// For matches in long names, or outside names.
@@ -93,13 +94,17 @@ pub struct CostParts {
 
 impl CostParts {
     /// The sum of the parts.
+    ///
+    /// ```
+    /// assert_eq!(keyroute::CostParts::default().total(), 0);
+    /// ```
     pub fn total(&self) -> u32 {
         self.matches + self.obscurity + self.distance + self.sources + self.hubs
     }
 }
 
 /// One match for each keyword, and the links that join them.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Witness {
     /// The matches, in the order of the keywords.
@@ -111,7 +116,7 @@ pub struct Witness {
 }
 
 /// A node that a source describes with a keyword.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Match {
     /// The keyword, as asked.
@@ -132,7 +137,7 @@ pub struct Match {
 }
 
 /// A triple between two nodes, as its source states it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Link {
     /// The node that the triple is about.
@@ -146,7 +151,7 @@ pub struct Link {
 }
 
 /// Why a query has no plan.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum NoPlan {
@@ -183,7 +188,7 @@ pub enum NoPlan {
 }
 
 /// The work behind a [`Routing`].
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Explanation {
     /// What the keyword index holds for each keyword, from rare to common.
@@ -201,7 +206,7 @@ pub struct Explanation {
 }
 
 /// The lookup of one keyword.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct KeywordStep {
     /// The keyword, as asked.
@@ -217,7 +222,7 @@ pub struct KeywordStep {
 }
 
 /// The join of one pair posting.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct PostingStep {
     /// The two keywords, as asked.

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::matching::Expansion;
 use crate::route::{Link, Match, NoPlan};
 
 /// The best answers to one query.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Search {
     /// The keywords, as asked.
@@ -55,7 +56,7 @@ impl Search {
 }
 
 /// A root node, and a shortest way from it to each keyword.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Answer {
     /// An IRI, or `_:` and a label that no other node in the index has.
@@ -73,7 +74,7 @@ pub struct Answer {
 }
 
 /// A source that did not answer.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct SourceFailure {
     /// Its name.
@@ -85,7 +86,7 @@ pub struct SourceFailure {
 }
 
 /// The work behind a [`Search`].
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct SearchExplanation {
     /// Milliseconds spent choosing the sources.
@@ -101,7 +102,7 @@ pub struct SearchExplanation {
 }
 
 /// What one source did for a search. Nodes and portals count once for each keyword.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct SourceWork {
     /// Nodes that mention a keyword, or were reached along links of the data.

@@ -1,7 +1,6 @@
 //! Runs each source of a search on a thread of its own, so that the sources work in parallel and
 //! the dispatcher can give up on one that stalls.
 
-use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -9,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::SearchOptions;
 use super::protocol::{Reply, Request};
 use crate::error::{Error, ErrorKind, Result};
-use crate::route::Abandoned;
+use crate::options::Cancel;
 
 /// How often a wait for a reply checks whether the search has been cancelled.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -52,7 +51,7 @@ pub(super) struct WorkerPool {
     channels: Vec<(Sender<Request>, Receiver<Result<Reply>>)>,
     started: Instant,
     timeout: Duration,
-    abandoned: Abandoned,
+    cancel: Cancel,
     /// How many times [`Self::round`] has been called.
     pub rounds: usize,
 }
@@ -85,7 +84,7 @@ impl WorkerPool {
             channels,
             started,
             timeout: options.timeout,
-            abandoned: options.abandoned.clone(),
+            cancel: options.cancel.clone(),
             rounds: 0,
         })
     }
@@ -97,7 +96,7 @@ impl WorkerPool {
     /// Waits for a worker's next reply. The outer error means that the search was cancelled, the
     /// middle one that no reply came, and the inner one is the source's own error.
     fn await_reply(&self, source_index: usize) -> Result<Result<Result<Reply>, RecvTimeoutError>> {
-        while !self.abandoned.load(Ordering::Relaxed) {
+        while !self.cancel.is_cancelled() {
             let left = self.timeout.saturating_sub(self.started.elapsed());
             match self.channels[source_index]
                 .1

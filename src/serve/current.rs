@@ -11,13 +11,11 @@ use super::overview::Overview;
 use super::reply::Refusal;
 use crate::Index;
 use crate::error::Result;
-use crate::paths::PathIndexes;
 use crate::store::Folder;
 
 pub(super) struct Open {
     pub index: Index,
     pub overview: OnceLock<Result<Overview>>,
-    pub paths: PathIndexes,
 }
 
 pub(crate) struct Current {
@@ -47,7 +45,6 @@ impl Current {
         let open = Arc::new(Open {
             index: Index::open(&self.folder)?,
             overview: OnceLock::new(),
-            paths: PathIndexes::default(),
         });
         let before = lock(&self.open).replace(Arc::clone(&open));
         Ok(Some(number(&open)).filter(|&now| before.is_none_or(|before| number(&before) != now)))

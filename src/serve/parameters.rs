@@ -3,12 +3,11 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use clap::ValueEnum;
 use itertools::Itertools;
 
 use super::reply::Refusal;
-use crate::translate::{Cost, Method};
 use crate::{Algorithm, Matching, Model, Rank, config, text};
+use crate::{SparqlCost as Cost, SparqlMethod as Method};
 
 pub(super) const LONGEST_TEXT: usize = 1000;
 
@@ -26,9 +25,11 @@ pub(super) enum Kind {
 /// Its name, kind and meaning.
 pub(super) type Parameter = (&'static str, Kind, &'static str);
 
-fn choices<T: ValueEnum>() -> Vec<String> {
-    let values = T::value_variants().iter().filter_map(T::to_possible_value);
-    values.map(|value| value.get_name().to_owned()).collect()
+fn choices<T: crate::options::OptionValue>() -> Vec<String> {
+    match T::kind() {
+        crate::ValueKind::Choice(all) => all.into_iter().map(|one| one.name).collect(),
+        _ => Vec::new(),
+    }
 }
 
 pub(super) const QUERY: &[Parameter] = &[
@@ -202,26 +203,20 @@ impl Parameters {
         self.text(name).parse().ok()
     }
 
-    pub(super) fn choice<T: ValueEnum + Default>(&self, name: &str) -> T {
-        T::from_str(self.text(name), true).unwrap_or_default()
-    }
-
-    pub(super) fn switch(&self, name: &str) -> bool {
-        self.0
-            .get(name)
-            .is_some_and(|value| !matches!(value.as_str(), "false" | "0"))
-    }
-
-    pub(super) fn names(&self, name: &str) -> Vec<String> {
-        self.text(name)
-            .split(',')
-            .filter(|name| !name.is_empty())
-            .map(str::to_owned)
-            .collect()
+    pub(super) fn options<T: crate::Options>(&self) -> Result<T, Refusal> {
+        let mut options = T::default();
+        for (name, text) in self
+            .0
+            .iter()
+            .filter(|(name, _)| !["q", "source"].contains(name))
+        {
+            options.set(name, text)?;
+        }
+        Ok(options)
     }
 
     pub(super) fn timeout(&self, most: Duration) -> Result<Duration, Refusal> {
-        match text::duration(self.text("timeout")) {
+        match text::parse_duration(self.text("timeout")) {
             Ok(time) if time > most => Err(Refusal::bad(format_args!(
                 "`timeout` must be at most {}",
                 humantime::format_duration(most)
@@ -255,7 +250,7 @@ fn misfit(kind: Kind, value: &str) -> Option<String> {
             "true or false".to_owned(),
         ),
         Kind::Time => (
-            text::duration(value).is_ok(),
+            text::parse_duration(value).is_ok(),
             "a time above zero, such as 500ms".to_owned(),
         ),
         Kind::Names => return None,

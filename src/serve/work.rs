@@ -2,14 +2,13 @@
 
 use std::num::NonZero;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::Duration;
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::reply::Refusal;
-use crate::route::Abandoned;
+use crate::Cancel;
 
 /// For each pool. Any more are refused at once.
 const MAX_WAITING: usize = 128;
@@ -44,11 +43,11 @@ pub(super) struct Pool {
 }
 
 /// Tells the work when the future that awaits it is dropped, as it is when the client hangs up.
-struct Awaited(Abandoned);
+struct Awaited(Cancel);
 
 impl Drop for Awaited {
     fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.cancel();
     }
 }
 
@@ -69,7 +68,7 @@ impl Pool {
 
     pub(super) async fn run<T: Send + 'static>(
         &self,
-        work: impl FnOnce(Abandoned) -> Result<T, Refusal> + Send + 'static,
+        work: impl FnOnce(Cancel) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
         run_in(self.turn().await?, work).await
     }
@@ -77,10 +76,10 @@ impl Pool {
 
 pub(super) async fn run_in<T: Send + 'static>(
     turn: OwnedSemaphorePermit,
-    work: impl FnOnce(Abandoned) -> Result<T, Refusal> + Send + 'static,
+    work: impl FnOnce(Cancel) -> Result<T, Refusal> + Send + 'static,
 ) -> Result<T, Refusal> {
-    let awaited = Awaited(Abandoned::default());
-    let abandoned = Arc::clone(&awaited.0);
+    let awaited = Awaited(Cancel::default());
+    let abandoned = awaited.0.clone();
     let task = tokio::task::spawn_blocking(move || {
         let _turn = turn;
         work(abandoned)
@@ -99,7 +98,7 @@ mod tests {
     async fn past_the_queue_comes_a_refusal_and_a_dropped_request_ends_its_work() {
         let pool = Pool::new(1);
         let mut endless = Box::pin(pool.run(|abandoned| {
-            while !abandoned.load(Ordering::Relaxed) {
+            while !abandoned.is_cancelled() {
                 thread::yield_now();
             }
             Ok(())

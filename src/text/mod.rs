@@ -15,12 +15,16 @@ pub(crate) use encoding::{BYTE_ORDER_MARK, decode, is_in_another_code_page, lati
 pub(crate) use excerpt::Excerpt;
 pub(crate) use grade::Grade;
 pub(crate) use identity::{loose, loose_prefix};
-pub(crate) use typed::{duration, split_keywords};
+pub use typed::{parse_duration, split_keywords};
 pub(crate) use words::{Analyser, keyword_parts, keyword_words};
 
 /// Returns the percent-decoded part of an IRI after its last `/` or `#`. Trailing `/` and `#` are
 /// ignored.
-pub(crate) fn local_name(iri: &str) -> Cow<'_, str> {
+///
+/// ```
+/// assert_eq!(keyroute::local_name("http://example.org/Caf%C3%A9"), "Café");
+/// ```
+pub fn local_name(iri: &str) -> Cow<'_, str> {
     let trimmed = iri.trim_end_matches(['/', '#']);
     let name = trimmed.rsplit(['/', '#']).next().unwrap_or(trimmed);
     percent_encoding::percent_decode_str(name).decode_utf8_lossy()

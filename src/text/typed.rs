@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::error::{Error, Result};
+
 const UNCLOSED: &str = "a quote is not closed; close it, or write it as \\\" or \\'";
 
 /// Returns the characters that can close a quote, if `character` opens one. A single quote opens
@@ -20,7 +22,12 @@ fn closing_quotes(character: char, starts_keyword: bool) -> Option<&'static [cha
 /// Splits a line into keywords at white space. Quotes group words, as in a shell, and typographic
 /// quotes work too. An apostrophe inside a word is part of it, and a `#` at the start of a keyword
 /// begins a comment.
-pub(crate) fn split_keywords(line: &str) -> Result<Vec<String>, &'static str> {
+///
+/// ```
+/// assert_eq!(keyroute::split_keywords("'new york' jazz")?, ["new york", "jazz"]);
+/// # Ok::<(), keyroute::Error>(())
+/// ```
+pub fn split_keywords(line: &str) -> Result<Vec<String>> {
     let (mut keywords, mut keyword) = (Vec::new(), None::<String>);
     let mut characters = line.chars().peekable();
     let mut previous = ' ';
@@ -35,7 +42,7 @@ pub(crate) fn split_keywords(line: &str) -> Result<Vec<String>, &'static str> {
         {
             let keyword = keyword.get_or_insert_default();
             loop {
-                let inner = characters.next().ok_or(UNCLOSED)?;
+                let inner = characters.next().ok_or_else(|| Error::input(UNCLOSED))?;
                 let is_apostrophe = matches!(inner, '\'' | '’')
                     && keyword.ends_with(char::is_alphanumeric)
                     && characters.peek().is_some_and(|next| next.is_alphanumeric());
@@ -58,15 +65,20 @@ pub(crate) fn split_keywords(line: &str) -> Result<Vec<String>, &'static str> {
     Ok(keywords)
 }
 
-/// Reads a time with its unit, or a bare number of seconds.
-pub(crate) fn duration(text: &str) -> Result<Duration, &'static str> {
+/// Reads a time with its unit, or a bare number of seconds. It has to be above zero.
+///
+/// ```
+/// assert_eq!(keyroute::parse_duration("2min")?.as_secs(), 120);
+/// # Ok::<(), keyroute::Error>(())
+/// ```
+pub fn parse_duration(text: &str) -> Result<Duration> {
     let parsed = match text.parse::<f64>() {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
         Err(_) => humantime::parse_duration(text).ok(),
     };
     parsed
         .filter(|time| !time.is_zero())
-        .ok_or("give a time above zero, such as 500ms, 10s or 2min")
+        .ok_or_else(|| Error::input("give a time above zero, such as 500ms, 10s or 2min"))
 }
 
 #[cfg(test)]
@@ -88,7 +100,10 @@ mod tests {
                 "{line}"
             );
         }
-        assert_eq!(split_keywords("“new york"), Err(UNCLOSED));
+        assert_eq!(
+            split_keywords("“new york").unwrap_err().to_string(),
+            UNCLOSED
+        );
     }
 
     #[test]
@@ -111,15 +126,15 @@ mod tests {
 
     #[test]
     fn a_time_has_a_unit_or_is_in_seconds() {
-        assert_eq!(duration("250ms"), Ok(Duration::from_millis(250)));
-        assert_eq!(duration("2min"), Ok(Duration::from_secs(120)));
-        assert_eq!(duration("1.5"), Ok(Duration::from_millis(1500)));
+        assert_eq!(parse_duration("250ms").unwrap(), Duration::from_millis(250));
+        assert_eq!(parse_duration("2min").unwrap(), Duration::from_secs(120));
+        assert_eq!(parse_duration("1.5").unwrap(), Duration::from_millis(1500));
     }
 
     #[test]
     fn an_invalid_duration_is_refused() {
         for text in ["", "soon", "0", "0s", "-1", "NaN", "inf", "1e300"] {
-            assert!(duration(text).is_err(), "{text:?}");
+            assert!(parse_duration(text).is_err(), "{text:?}");
         }
     }
 }

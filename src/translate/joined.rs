@@ -9,7 +9,7 @@ use foldhash::HashMap;
 
 use super::data::{Chosen, Data, Label, Step, class_among};
 use super::meaning::{Meaning, Score, Sense};
-use super::options::Cost;
+use super::options::SparqlCost;
 use crate::ids::ResourceId;
 use crate::route::Halt;
 
@@ -21,7 +21,7 @@ type Edge = [Label; 3];
 
 /// The joined summary graph.
 pub(super) struct Joined {
-    cost: Cost,
+    cost: SparqlCost,
     members: HashMap<Label, u64>,
     links: BTreeMap<Edge, u64>,
     all_members: u64,
@@ -31,7 +31,7 @@ pub(super) struct Joined {
 }
 
 impl Joined {
-    pub(super) fn new(data: &Data<'_>, cost: Cost) -> Result<Self, Halt> {
+    pub(super) fn new(data: &Data<'_>, cost: SparqlCost) -> Result<Self, Halt> {
         let (mut members, mut links) = (
             HashMap::<Label, u64>::default(),
             HashMap::<Edge, u64>::default(),
@@ -87,8 +87,8 @@ impl Joined {
     /// The more of the data an element stands for, the less it costs.
     fn of_share(&self, part: u64, all: u64) -> u32 {
         match self.cost {
-            Cost::C1 => UNIT,
-            Cost::C2 | Cost::C3 => {
+            SparqlCost::C1 => UNIT,
+            SparqlCost::C2 | SparqlCost::C3 => {
                 UNIT - (u64::from(UNIT) * part / all.max(1)).min(UNIT.into()) as u32
             }
         }
@@ -129,10 +129,10 @@ impl Joined {
 }
 
 /// The cost of a keyword's element, which only `c3` raises for a poor match.
-pub(super) fn weighted(own: u32, score: Score, cost: Cost) -> u32 {
+pub(super) fn weighted(own: u32, score: Score, cost: SparqlCost) -> u32 {
     match cost {
-        Cost::C1 | Cost::C2 => own,
-        Cost::C3 => own * Score::WHOLE.0 / score.0,
+        SparqlCost::C1 | SparqlCost::C2 => own,
+        SparqlCost::C3 => own * Score::WHOLE.0 / score.0,
     }
 }
 

@@ -20,6 +20,7 @@ mod prefixes;
 mod property_paths;
 mod prose;
 mod result;
+mod rows;
 mod run;
 mod shape;
 mod shortlist;
@@ -30,8 +31,9 @@ use std::time::Instant;
 
 use itertools::Itertools;
 
-pub(crate) use options::{Cost, Method, TranslateOptions};
-pub(crate) use result::{Query, Rows, Translation};
+pub use options::{SparqlCost, SparqlMethod, SparqlOptions};
+pub use result::{SparqlQuery, Translation};
+pub use rows::{RowValue, Rows};
 
 use self::choose::Chooser;
 use self::compose::compose;
@@ -53,9 +55,10 @@ const STEPS_TO_CONFIRM: u64 = 300_000;
 pub(crate) fn translate(
     generation: &Generation,
     asked: &[&str],
-    options: &TranslateOptions,
+    options: &SparqlOptions,
 ) -> Result<Translation> {
-    let (started, routing) = (Instant::now(), &options.routing);
+    crate::options::check(options)?;
+    let (started, routing) = (Instant::now(), &options.routing());
     let d_max = route::checked_d_max(generation, routing.d_max)?;
     let matcher = &routing.matcher(generation);
     let terms = &matcher.terms(asked)?;
@@ -112,8 +115,8 @@ pub(crate) fn translate(
     }
     translation.took_ms = milliseconds_since(started);
 
-    if let Some(rank) = options.run
-        && let Some(query) = translation.pick(rank)?
+    if options.run
+        && let Some(query) = translation.pick(options.pick.unwrap_or(1))?
     {
         let dataset = Dataset::new(
             generation,
@@ -129,7 +132,7 @@ pub(crate) fn translate(
 /// One translation, once its sources are chosen.
 struct Task<'a> {
     interpreter: Interpreter<'a>,
-    options: &'a TranslateOptions,
+    options: &'a SparqlOptions,
 }
 
 /// None if a limit cut the work short.
@@ -149,9 +152,8 @@ impl Task<'_> {
             d_max,
             ..
         } = self.interpreter;
-        let TranslateOptions {
-            k, method, cost, ..
-        } = *self.options;
+        let SparqlOptions { method, cost, .. } = *self.options;
+        let k = self.options.wanted();
         let meanings = unless_halted(self.interpreter.meanings(searcher))?;
         translation.complete &= meanings.is_some();
         let meanings = meanings.unwrap_or_default();
@@ -164,8 +166,8 @@ impl Task<'_> {
             == keywords.len();
         if are_all_meant {
             let filled = match method {
-                Method::Summary => summary::fill(&mut list, keywords.len(), d_max, cost),
-                Method::Paths => property_paths::fill(&mut list, searcher, d_max, cost),
+                SparqlMethod::Summary => summary::fill(&mut list, keywords.len(), d_max, cost),
+                SparqlMethod::Paths => property_paths::fill(&mut list, searcher, d_max, cost),
             };
             translation.complete &= unless_halted(filled)?.is_some();
         }
@@ -188,7 +190,7 @@ impl Task<'_> {
             let mut trial = compose(outline, data, &|_| None, 1);
             trial.is_sorted = false;
             match run::run(&trial.text(), &dataset) {
-                Ok(found) => queries.push(Query {
+                Ok(found) => queries.push(SparqlQuery {
                     empty: found.rows.is_empty(),
                     ..self.query(*cost, outline)
                 }),
@@ -208,16 +210,16 @@ impl Task<'_> {
         Ok(())
     }
 
-    fn query(&self, cost: u32, outline: &Outline) -> Query {
+    fn query(&self, cost: u32, outline: &Outline) -> SparqlQuery {
         let (
             data,
-            TranslateOptions {
+            SparqlOptions {
                 limit, federated, ..
             },
         ) = (self.interpreter.data, self.options);
         let local = compose(outline, data, &|_| None, *limit).text();
         let sources = || outline.sources.iter().copied();
-        Query {
+        SparqlQuery {
             sparql: if *federated {
                 compose(outline, data, &|source| self.endpoint(source), *limit).text()
             } else {

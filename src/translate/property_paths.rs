@@ -13,7 +13,7 @@ use roaring::{MultiOps, RoaringBitmap};
 use super::data::{Data, Label, bitmap};
 use super::joined::{UNIT, weighted};
 use super::meaning::{Meaning, MeaningId};
-use super::options::Cost;
+use super::options::SparqlCost;
 use super::shape::Shape;
 use super::shortlist::Shortlist;
 use crate::error::Result;
@@ -71,7 +71,7 @@ pub(super) fn fill(
     list: &mut Shortlist<'_>,
     searcher: &mut Searcher<'_>,
     d_max: u8,
-    cost: Cost,
+    cost: SparqlCost,
 ) -> Result<(), Halt> {
     let mut search = Search::new(list.data, list.meanings, searcher, d_max, cost)?;
 
@@ -109,7 +109,7 @@ impl<'a, 's> Search<'a, 's> {
         meanings: &'a [Meaning],
         searcher: &'a mut Searcher<'s>,
         d_max: u8,
-        cost: Cost,
+        cost: SparqlCost,
     ) -> Result<Self> {
         let by_keyword = || meanings.chunk_by(|a, b| a.keyword == b.keyword);
         let own_cost = |meaning: &Meaning| weighted(UNIT, meaning.score, cost);

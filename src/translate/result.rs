@@ -1,43 +1,54 @@
 //! What a translation returns. These types serialise to the JSON of `keyroute sparql --json`.
 
-use std::io;
+use schemars::JsonSchema;
+use serde::Serialize;
 
-use oxrdf::{Term, Variable};
-use serde::ser::Error;
-use serde::{Serialize, Serializer};
-use sparesults::{QueryResultsFormat, QueryResultsSerializer};
-
+use super::Rows;
+use crate::error::{Error, Result};
 use crate::matching::Expansion;
 use crate::route::NoPlan;
 
-/// The readings of some keywords.
-#[derive(Debug, Default, Serialize)]
-pub(crate) struct Translation {
+/// The readings of some keywords, each as a SPARQL query.
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Translation {
+    /// The keywords, as asked.
     pub keywords: Vec<String>,
     /// The sources that the readings were sought in, sorted.
     pub searched: Vec<String>,
     /// False when a limit may have cost readings.
     pub complete: bool,
-    /// Without running a query.
+    /// Milliseconds from keywords to queries, without running one.
     pub took_ms: f64,
-    /// Those with results first, and each kind by cost.
-    pub queries: Vec<Query>,
+    /// The queries. Those with results come first, and each kind is in order of cost.
+    pub queries: Vec<SparqlQuery>,
+    /// Why there is no query, when there is none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<NoPlan>,
+    /// What else the keywords were taken to mean.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub expansions: Vec<Expansion>,
+    /// The most keywords that do have a plan, if advice was asked for and there are such.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub largest_part: Option<Vec<String>>,
-    /// With these, the whole object is also a SPARQL result in JSON.
+    /// The rows of the query that was run. With them, the JSON is also a SPARQL result.
     #[serde(flatten)]
     pub rows: Option<Rows>,
 }
 
 impl Translation {
-    /// The query of a rank, from 1. None if there are no queries at all.
-    pub(crate) fn pick(&self, rank: usize) -> crate::Result<Option<&Query>> {
+    /// The query of a rank, counted from 1, or nothing if there are no queries at all. A rank past
+    /// the last query is an error.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let translation = index.sparql(&["stanford", "faculty"], &Default::default())?;
+    /// assert!(translation.pick(1)?.is_some() && translation.pick(99).is_err());
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn pick(&self, rank: usize) -> Result<Option<&SparqlQuery>> {
         match (self.queries.get(rank.wrapping_sub(1)), self.queries.len()) {
-            (None, count @ 1..) => Err(crate::Error::input(format_args!(
+            (None, count @ 1..) => Err(Error::input(format_args!(
                 "there is no query {rank}; pick one from 1 to {count}"
             ))),
             (query, _) => Ok(query),
@@ -45,55 +56,24 @@ impl Translation {
     }
 }
 
-/// One reading.
-#[derive(Debug, Serialize)]
-pub(crate) struct Query {
+/// One reading of the keywords.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct SparqlQuery {
+    /// The text of the query.
     pub sparql: String,
+    /// Its cost. Lower is better.
     pub cost: f64,
-    /// Sorted.
+    /// The sources that it needs, sorted.
     pub sources: Vec<String>,
+    /// The query in plain words.
     pub reading: String,
     /// Whether the data has no result for it.
     pub empty: bool,
     /// In a federated query, the sources whose patterns are in no `SERVICE` clause.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub without_endpoint: Option<Vec<String>>,
-    /// The query without such clauses, which is what runs on the shards.
+    /// The query without `SERVICE` clauses, which is what runs on the shards.
     #[serde(skip)]
     pub(super) local: String,
-}
-
-/// The results of a query.
-#[derive(Debug)]
-pub(crate) struct Rows {
-    pub variables: Vec<Variable>,
-    /// Each has a place for every variable.
-    pub rows: Vec<Vec<Option<Term>>>,
-}
-
-impl Rows {
-    pub(crate) fn written(&self, format: QueryResultsFormat) -> io::Result<Vec<u8>> {
-        let serializer = QueryResultsSerializer::from_format(format);
-        let mut writer =
-            serializer.serialize_solutions_to_writer(Vec::new(), self.variables.clone())?;
-        for row in &self.rows {
-            writer.serialize(
-                self.variables
-                    .iter()
-                    .zip(row)
-                    .filter_map(|(variable, term)| Some((variable, term.as_ref()?))),
-            )?;
-        }
-        writer.finish()
-    }
-}
-
-impl Serialize for Rows {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let bytes = self
-            .written(QueryResultsFormat::Json)
-            .map_err(S::Error::custom)?;
-        let value: serde_json::Value = serde_json::from_slice(&bytes).map_err(S::Error::custom)?;
-        value.serialize(serializer)
-    }
 }

@@ -3,8 +3,8 @@
 use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults};
 use spargebra::SparqlParser;
 
+use super::Rows;
 use super::dataset::Dataset;
-use super::result::Rows;
 use crate::error::{Error, Result};
 
 /// It is the text that runs, so the rows are those of the query shown.

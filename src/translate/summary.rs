@@ -9,7 +9,7 @@ use super::explore::{Explorer, Start, Subgraph, Terrain};
 use super::guide::Guide;
 use super::joined::Joined;
 use super::meaning::{Meaning, MeaningId};
-use super::options::Cost;
+use super::options::SparqlCost;
 use super::outlook::Outlook;
 use super::shape::Shape;
 use super::shortlist::Shortlist;
@@ -39,7 +39,7 @@ pub(super) fn fill(
     list: &mut Shortlist<'_>,
     keywords: usize,
     d_max: u8,
-    cost: Cost,
+    cost: SparqlCost,
 ) -> Result<(), Halt> {
     let (data, meanings) = (list.data, list.meanings);
     let joined = &Joined::new(data, cost)?;

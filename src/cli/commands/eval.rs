@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressBar;
 
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{GlobalFlags, QueryFlags, at_least_one};
-use crate::cli::query_file::QueryFile;
+use crate::cli::flags::{GlobalFlags, at_least_one};
+use crate::cli::option_flags::OptionFlags;
 use crate::cli::terminal::Terminal;
 use crate::cli::{report, show};
-use crate::eval::{Evaluation, Generator, MODELS, ModelFigures, Trial};
-use crate::{ErrorKind, EvalOptions, Index, Model};
+use crate::{ErrorKind, EvalOptions, Index, Model, ModelFigures, QueryFile, Trial};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,9 +30,8 @@ pub(in crate::cli) struct Flags {
     /// The queries; - is standard input. With --generate, a new file to write [default: standard output]
     #[arg(value_name = "FILE", required_unless_present = "generate")]
     file: Option<PathBuf>,
-    /// How many plans of each list count
-    #[arg(short, value_name = "N", value_parser = at_least_one, default_value_t = EvalOptions::default().k)]
-    k: usize,
+    #[command(flatten)]
+    options: OptionFlags<EvalOptions>,
     /// The model that the minimums, the TREC run and the worst queries are about
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     model: Model,
@@ -62,8 +60,6 @@ pub(in crate::cli) struct Flags {
     /// Draw only queries on which model d gives an invalid plan
     #[arg(long, requires = "generate")]
     hard: bool,
-    #[command(flatten)]
-    query: QueryFlags,
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {
@@ -100,12 +96,12 @@ pub(super) fn run(
             same.display()
         )));
     }
-    let trials = try_all(&index, file, &flags, terminal)?;
-    let evaluation = Evaluation::of(&trials, flags.k, index.generation().d_max());
-    let model = MODELS
-        .iter()
-        .position(|&model| model == flags.model)
-        .unwrap_or_default();
+    let options = flags.options.read()?;
+    let (lines, trials): (Vec<_>, Vec<_>) = try_all(&index, file, &options, terminal)?
+        .into_iter()
+        .unzip();
+    let evaluation = index.measure(&trials, &options)?;
+    let (trials, model) = (Vec::from_iter(lines.into_iter().zip(trials)), flags.model);
     let printed = if global.json {
         terminal.print_json(&evaluation)
     } else {
@@ -134,7 +130,11 @@ pub(super) fn run(
     ]) {
         write(path, &text)?;
     }
-    gate(&evaluation.models[model], &flags, terminal)
+    let figures = evaluation
+        .models
+        .iter()
+        .find(|figures| figures.model == model);
+    figures.map_or(Ok(Exit::Success), |figures| gate(figures, &flags, terminal))
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {
@@ -156,24 +156,26 @@ fn bar(length: usize, terminal: &Terminal) -> ProgressBar {
     bar.with_finish(indicatif::ProgressFinish::AndClear)
 }
 
-/// One at a time, so that the times mean something. Figures from part of a file would mislead.
+/// Tries each query of a file, and returns its line with the trial. Queries run one at a time, so
+/// that their times mean something. A bad line is an error, as figures from part of a file mislead.
 fn try_all(
     index: &Index,
     path: &Path,
-    flags: &Flags,
+    options: &EvalOptions,
     terminal: &Terminal,
-) -> Result<Vec<Trial>, Failure> {
+) -> Result<Vec<(u64, Trial)>, Failure> {
     let file = QueryFile::open(path)?;
     let name = file.name().to_owned();
-    let at_line = |line, problem| Failure::Message(format!("{name}, line {line}: {problem}"));
+    let at_line = |line, error: crate::Error| match error.kind() {
+        ErrorKind::Input => Failure::Message(format!("{name}, line {line}: {error}")),
+        _ => error.into(),
+    };
     let queries = file.map(|line| {
-        line.and_then(|line| {
-            Ok((
-                line.number,
-                line.test_query()
-                    .map_err(|problem| at_line(line.number, problem))?,
-            ))
-        })
+        let line = line?;
+        let query = line
+            .test_query()
+            .map_err(|error| at_line(line.number, error))?;
+        Ok::<_, Failure>((line.number, query))
     });
     let queries = queries.collect::<Result<Vec<_>, _>>()?;
     if queries.is_empty() {
@@ -184,24 +186,15 @@ fn try_all(
     let trials = bar(queries.len(), terminal)
         .wrap_iter(queries.into_iter())
         .map(|(line, query)| {
-            Trial::run(
-                index.generation(),
-                line,
-                query,
-                flags.k,
-                flags.query.timeout,
-            )
-            .map_err(|error| match error.kind() {
-                ErrorKind::Input => at_line(line, error.to_string()),
-                _ => error.into(),
-            })
+            let trial = index.trial(&query, options);
+            Ok((line, trial.map_err(|error| at_line(line, error))?))
         });
     trials.collect()
 }
 
 fn gate(figures: &ModelFigures, flags: &Flags, terminal: &Terminal) -> Result<Exit, Failure> {
     let mut exit = Exit::Success;
-    for (name, least, figure, needs) in [
+    for (name, minimum, figure, needs) in [
         (
             "precision",
             flags.min_precision,
@@ -215,14 +208,14 @@ fn gate(figures: &ModelFigures, flags: &Flags, terminal: &Terminal) -> Result<Ex
             "`drawn_from`",
         ),
     ] {
-        match (least, figure) {
+        match (minimum, figure) {
             (Some(_), None) => {
                 return Err(Failure::Message(format!(
                     "there is no {name} to check, as no query has {needs}"
                 )));
             }
-            (Some(least), Some(figure)) if figure < least => {
-                terminal.error(&format!("{name} is {figure:.4}, which is below {least}"));
+            (Some(minimum), Some(figure)) if figure < minimum => {
+                terminal.error(&format!("{name} is {figure:.4}, which is below {minimum}"));
                 exit = Exit::Shortfall;
             }
             _ => {}
@@ -244,12 +237,10 @@ fn generate(
             path.display()
         )));
     }
-    let mut generator = Generator::new(index.generation(), flags.seed);
+    let queries = index.generate_queries(flags.seed, flags.hard, &flags.options.read()?);
     let (mut lines, bar) = (Vec::new(), bar(count, terminal));
-    while lines.len() < count
-        && let Some(query) = generator.next(flags.hard, flags.query.timeout)?
-    {
-        lines.push(crate::cli::terminal::json_line(&query)?);
+    for query in queries.take(count) {
+        lines.push(crate::cli::terminal::json_line(&query?)?);
         bar.inc(1);
     }
     drop(bar);

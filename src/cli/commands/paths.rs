@@ -2,13 +2,10 @@
 
 use crate::cli::bars::Bars;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{GlobalFlags, MatchFlags, QueryFlags, at_least_one};
+use crate::cli::flags::{GlobalFlags, MatchFlags};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
-use crate::paths::{
-    Coverage, Limits, MAX_PATHS, PathIndexes, PathOptions, Paths, Selection, Upkeep,
-};
-use crate::{Progress, RouteOptions};
+use crate::{PathCoverage, PathIndexBuild, PathOptions, Paths, Progress};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,24 +26,11 @@ Exit codes:
 pub(in crate::cli) struct Flags {
     /// The source, as `keyroute status` names it
     source: String,
+    /// Find the paths with a keyword, or for several the paths that meet
+    #[arg(value_name = "KEYWORD")]
+    keywords: Vec<String>,
     #[command(flatten)]
-    selection: Selection,
-    /// The most results on a page
-    #[arg(short, value_name = "N", value_parser = at_least_one, default_value_t = RouteOptions::default().k)]
-    k: usize,
-    /// Which page to show
-    #[arg(long, value_name = "N", value_parser = at_least_one, default_value_t = 1)]
-    page: usize,
-    /// From now on, cut the source's paths at so many nodes [default: 32]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(2..))]
-    max_length: Option<u8>,
-    /// From now on, cut them as short as it takes to have no more [default: a million, and 16 for each triple]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_PATHS)))]
-    max_paths: Option<u32>,
-    #[command(flatten)]
-    query: QueryFlags,
-    #[command(flatten)]
-    words: MatchFlags,
+    options: MatchFlags<PathOptions>,
 }
 
 pub(super) fn run(
@@ -54,32 +38,18 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    let (matching, synonyms) = flags.words.read()?;
-    let options = PathOptions {
-        question: flags.selection.question()?,
-        page: flags.page,
-        limits: Limits {
-            length: flags.max_length,
-            paths: flags.max_paths,
-        },
-        routing: RouteOptions {
-            k: flags.k,
-            matching,
-            synonyms,
-            timeout: flags.query.timeout,
-            ..RouteOptions::default()
-        },
-    };
+    let (mut options, synonyms) = flags.options.read()?;
+    options.synonyms = synonyms;
     let (index, bars) = (global.open_index()?, Bars::default());
     let progress: &dyn Progress = if terminal.shows_progress() {
         &bars
     } else {
         &()
     };
-    let paths = PathIndexes::default().ask(index.generation(), &flags.source, &options, progress);
+    let paths = index.paths(&flags.source, &flags.keywords, &options, progress);
     drop(bars);
     let paths = paths?;
-    paths.upkeep.inspect(|upkeep| terminal.note(&built(upkeep)));
+    paths.built.inspect(|build| terminal.note(&built(build)));
     paths
         .expansions
         .iter()
@@ -87,7 +57,7 @@ pub(super) fn run(
     if global.json {
         terminal.print_json(&paths)?;
     } else {
-        terminal.print(show::paths(&paths, &options.question))?;
+        terminal.print(show::paths(&paths, &options))?;
         if paths.reason.is_none() {
             terminal.note(&footer(&paths));
         }
@@ -105,15 +75,15 @@ pub(super) fn run(
     })
 }
 
-fn built(upkeep: &Upkeep) -> String {
+fn built(build: &PathIndexBuild) -> String {
     let (written, time) = (
-        units::counted(upkeep.written_paths, "path"),
-        units::time(upkeep.took_ms),
+        units::counted(build.written_paths, "path"),
+        units::time(build.took_ms),
     );
-    match upkeep.kept_paths {
+    match build.kept_paths {
         0 => format!(
             "Built the path index in {time}: {written}, {}.",
-            units::bytes(upkeep.bytes)
+            units::bytes(build.bytes)
         ),
         kept => format!(
             "Updated the path index in {time}: {written} written, {} kept.",
@@ -149,7 +119,7 @@ fn footer(paths: &Paths) -> String {
     text
 }
 
-fn left_out(index: &Coverage) -> String {
+fn left_out(index: &PathCoverage) -> String {
     let (cause, flag) = if index.longest < index.max_length {
         (
             format!(

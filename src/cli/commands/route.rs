@@ -1,17 +1,16 @@
 //! `keyroute route`: which sources connect these keywords, or those of each query in a file?
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde_json::json;
 
-use crate::cli::batch;
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{GlobalFlags, KeywordFlags, at_least_one};
-use crate::cli::query_file::{QueryFile, QueryLine};
+use crate::cli::flags::{GlobalFlags, KeywordFlags};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::{Terminal, json_line};
-use crate::{ErrorKind, Index, Model, Rank, RouteOptions};
+use crate::{ErrorKind, Index, Model, QueryFile, QueryLine, RouteOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,24 +31,11 @@ const INCOMPLETE: &str = "a limit on time or memory was reached, so plans may be
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Flags {
-    /// The most plans to show
-    #[arg(short, value_name = "N", value_parser = at_least_one)]
-    #[arg(default_value_t = RouteOptions::default().k)]
-    k: usize,
-    /// What keywords are joined on. Only e proves its plans
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    model: Model,
-    /// The order of plans
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    rank: Rank,
-    /// Show each keyword looked up and each posting joined, with sizes and time
-    #[arg(long)]
-    explain: bool,
+    #[command(flatten)]
+    query: KeywordFlags<RouteOptions>,
     /// Route each line of a file: keywords quoted as in a shell, or JSON. - is standard input
     #[arg(long, value_name = "FILE", conflicts_with = "keywords")]
     batch: Option<PathBuf>,
-    #[command(flatten)]
-    query: KeywordFlags,
 }
 
 pub(super) fn run(
@@ -57,26 +43,22 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
+    let index = global.open_index()?;
+    let (mut options, synonyms) = flags.query.options.read()?;
+    options.synonyms = synonyms;
+    options.advise = flags.batch.is_none();
     let router = Router {
-        index: global.open_index()?,
+        options,
         json: global.json,
-        options: RouteOptions {
-            model: flags.model,
-            rank: flags.rank,
-            explain: flags.explain,
-            advise: flags.batch.is_none(),
-            ..flags.query.routing(flags.k)?
-        },
     };
     match &flags.batch {
-        Some(path) => route_file(router, path, terminal),
-        None => route_one(&router, &flags.query.keywords, terminal),
+        Some(path) => route_file(index, router, path, terminal),
+        None => route_one(&index, &router, &flags.query.keywords, terminal),
     }
 }
 
 /// What every query of one run shares.
 struct Router {
-    index: Index,
     options: RouteOptions,
     json: bool,
 }
@@ -91,8 +73,8 @@ struct Printable {
 }
 
 impl Router {
-    fn route(&self, keywords: &[String]) -> Result<Printable, Failure> {
-        let routing = self.index.route(keywords, &self.options)?;
+    fn route(&self, index: &Index, keywords: &[String]) -> Result<Printable, Failure> {
+        let routing = index.route(keywords, &self.options)?;
         let output = if self.json {
             json_line(&routing)?
         } else {
@@ -108,12 +90,16 @@ impl Router {
     }
 
     /// The result of a line in a query file, or what is wrong with that line.
-    fn route_line(&self, line: QueryLine) -> Result<Result<Printable, String>, Failure> {
-        let keywords = match line.keywords {
+    fn route_line(
+        &self,
+        index: &Index,
+        line: QueryLine,
+    ) -> Result<Result<Printable, String>, Failure> {
+        let keywords = match line.keywords() {
             Ok(keywords) => keywords,
-            Err(problem) => return Ok(Err(problem)),
+            Err(problem) => return Ok(Err(problem.to_string())),
         };
-        let mut result = match self.route(&keywords) {
+        let mut result = match self.route(index, &keywords) {
             Ok(result) => result,
             Err(Failure::Library(error)) if error.kind() == ErrorKind::Input => {
                 return Ok(Err(error.to_string()));
@@ -128,8 +114,13 @@ impl Router {
     }
 }
 
-fn route_one(router: &Router, keywords: &[String], terminal: &Terminal) -> Result<Exit, Failure> {
-    let result = router.route(keywords)?;
+fn route_one(
+    index: &Index,
+    router: &Router,
+    keywords: &[String],
+    terminal: &Terminal,
+) -> Result<Exit, Failure> {
+    let result = router.route(index, keywords)?;
     result.notes.iter().for_each(|note| terminal.note(note));
     terminal.print(&result.output)?;
     if result.plans > 0 && !router.json {
@@ -156,20 +147,25 @@ fn footer(result: &Printable, options: &RouteOptions) -> String {
     footer
 }
 
-fn route_file(router: Router, path: &Path, terminal: &Terminal) -> Result<Exit, Failure> {
+fn route_file(
+    index: Index,
+    router: Router,
+    path: &Path,
+    terminal: &Terminal,
+) -> Result<Exit, Failure> {
     // A bad flag would fail every line in the same way. A trial query finds it once, up front.
-    router.index.route(&["keyroute"], &router.options)?;
+    index.route(&["keyroute"], &router.options)?;
 
     let file = QueryFile::open(path)?;
     let (file_name, json) = (file.name().to_owned(), router.json);
     let started = Instant::now();
     let (mut with_plans, mut without_plans, mut bad) = (0, 0, 0);
-    let work = move |line: Result<QueryLine, Failure>| -> Result<_, Failure> {
+    let work = move |index: &Index, line: crate::Result<QueryLine>| -> Result<_, Failure> {
         let line = line?;
-        Ok((line.number, router.route_line(line)?))
+        Ok((line.number, router.route_line(index, line)?))
     };
-    batch::map_in_order(file, work, |routed| {
-        match routed? {
+    for routed in Arc::new(index).batch(file, work)? {
+        match routed?? {
             (number, Ok(result)) => {
                 for note in &result.notes {
                     terminal.note(&format!("{file_name}, line {number}: {note}"));
@@ -192,8 +188,7 @@ fn route_file(router: Router, path: &Path, terminal: &Terminal) -> Result<Exit, 
                 }
             }
         }
-        Ok(())
-    })?;
+    }
 
     if !json {
         terminal.note(&format!(

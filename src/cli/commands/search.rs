@@ -2,10 +2,10 @@
 
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::export;
-use crate::cli::flags::{GlobalFlags, KeywordFlags, at_least_one};
+use crate::cli::flags::{GlobalFlags, KeywordFlags};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
-use crate::{Algorithm, Search, SearchOptions};
+use crate::{Search, SearchOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,25 +33,11 @@ enum Format {
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Flags {
-    /// The most answers to show
-    #[arg(short, value_name = "N", value_parser = at_least_one)]
-    #[arg(default_value_t = SearchOptions::default().k)]
-    k: usize,
-    /// How many of the best plans to search together
-    #[arg(long, value_name = "N", value_parser = at_least_one)]
-    #[arg(default_value_t = SearchOptions::default().plans)]
-    plans: usize,
-    /// How each source searches itself. Both give the same scores
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    algorithm: Algorithm,
+    #[command(flatten)]
+    query: KeywordFlags<SearchOptions>,
     /// How to print the answers
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     format: Format,
-    /// Show the partitions considered, opened and pruned, and the nodes visited
-    #[arg(long)]
-    explain: bool,
-    #[command(flatten)]
-    query: KeywordFlags,
 }
 
 pub(super) fn run(
@@ -64,12 +50,8 @@ pub(super) fn run(
             "--json and --format ask for two outputs; give one".to_owned(),
         ));
     }
-    let options = SearchOptions {
-        k: flags.k,
-        algorithm: flags.algorithm,
-        explain: flags.explain,
-        ..SearchOptions::after(flags.query.routing(flags.plans)?)
-    };
+    let (mut options, synonyms) = flags.query.options.read()?;
+    (options.synonyms, options.advise) = (synonyms, true);
     let search = global
         .open_index()?
         .search(&flags.query.keywords, &options)?;

@@ -9,7 +9,7 @@ use std::{env, thread};
 use serde_json::json;
 
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{self, GlobalFlags, QueryFlags};
+use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::Log;
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
@@ -47,8 +47,9 @@ pub(in crate::cli) struct Flags {
     /// A Solr file of synonyms, or a WordNet folder, for `match=synonym`
     #[arg(long, value_name = "PATH")]
     synonyms: Option<PathBuf>,
-    #[command(flatten)]
-    query: QueryFlags,
+    /// The default and the limit of a query's time
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = crate::parse_duration)]
+    timeout: std::time::Duration,
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
@@ -96,7 +97,7 @@ pub(super) fn run(
     let server = Server::new(
         Arc::clone(&current),
         access,
-        flags.query.timeout,
+        flags.timeout,
         synonyms.map(Arc::new),
     );
 

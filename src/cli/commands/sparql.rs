@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::{GlobalFlags, KeywordFlags, at_least_one};
+use crate::cli::flags::{GlobalFlags, KeywordFlags};
 use crate::cli::rows::{self, Format};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
-use crate::translate::{Cost, Method, TranslateOptions, Translation, translate};
+use crate::{SparqlOptions, Translation};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,47 +25,11 @@ Exit codes:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Flags {
-    /// The most queries to show
-    #[arg(short, value_name = "N", value_parser = at_least_one)]
-    #[arg(default_value_t = TranslateOptions::default().k)]
-    k: usize,
-
-    /// How readings are found
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    method: Method,
-
-    /// What makes one reading better than another
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    cost: Cost,
-
-    /// How many of the best plans choose the sources
-    #[arg(long, value_name = "N", value_parser = at_least_one)]
-    #[arg(default_value_t = TranslateOptions::default().routing.k)]
-    plans: usize,
-
-    /// The LIMIT of each query
-    #[arg(long, value_name = "N", value_parser = at_least_one)]
-    #[arg(default_value_t = TranslateOptions::default().limit)]
-    limit: usize,
-
-    /// Put each source's patterns in a SERVICE clause for its `sparql` endpoint
-    #[arg(long)]
-    federated: bool,
-
-    /// Evaluate a query on the index's copies of the sources, and print its rows
-    #[arg(long)]
-    run: bool,
-
-    /// Print only the query of this rank, ready to save; with --run, run it [default: run the first]
-    #[arg(long, value_name = "N", value_parser = at_least_one)]
-    pick: Option<usize>,
-
+    #[command(flatten)]
+    query: KeywordFlags<SparqlOptions>,
     /// How to print the rows
     #[arg(long, value_enum, ignore_case = true, requires = "run")]
     format: Option<Format>,
-
-    #[command(flatten)]
-    query: KeywordFlags,
 }
 
 pub(super) fn run(
@@ -78,23 +42,12 @@ pub(super) fn run(
             "--json and --format ask for two outputs; give one".to_owned(),
         ));
     }
-    let rank = flags.pick.unwrap_or(1);
-    let options = TranslateOptions {
-        k: flags.k.max(rank),
-        method: flags.method,
-        cost: flags.cost,
-        limit: flags.limit,
-        federated: flags.federated,
-        run: flags.run.then_some(rank),
-        routing: flags.query.routing(flags.plans)?,
-    };
-    let keywords = flags
-        .query
-        .keywords
-        .iter()
-        .map(String::as_str)
-        .collect_vec();
-    let translation = translate(global.open_index()?.generation(), &keywords, &options)?;
+    let (mut options, synonyms) = flags.query.options.read()?;
+    (options.synonyms, options.advise) = (synonyms, true);
+    let rank = options.pick.unwrap_or(1);
+    let translation = global
+        .open_index()?
+        .sparql(&flags.query.keywords, &options)?;
     translation
         .expansions
         .iter()
@@ -106,19 +59,19 @@ pub(super) fn run(
         (Some(query), Some(rows)) => {
             terminal.note(&format!("{}\n", query.reading));
             terminal.print(rows::written(rows, flags.format.unwrap_or_default())?)?;
-            let more = if rows.rows.len() == flags.limit {
+            let count = rows.values().len();
+            let more = if count == options.limit {
                 " A larger --limit may show more."
             } else {
                 ""
             };
-            terminal.note(&format!(
-                "\n{}.{more}",
-                units::counted(rows.rows.len() as u64, "row")
-            ));
+            terminal.note(&format!("\n{}.{more}", units::counted(count as u64, "row")));
         }
-        (Some(query), None) if flags.pick.is_some() => terminal.print(show::query(rank, query))?,
+        (Some(query), None) if options.pick.is_some() => {
+            terminal.print(show::query(rank, query))?
+        }
         // What is piped on as rows or as a query must not be prose.
-        (None, _) if flags.format.is_some() || flags.pick.is_some() => {
+        (None, _) if flags.format.is_some() || options.pick.is_some() => {
             terminal.note(&console::strip_ansi_codes(&show::translation(
                 &translation,
                 &options,

@@ -8,8 +8,13 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 pub(super) use page::page;
 
-use crate::Model;
-use crate::eval::{Evaluation, MODELS, ModelFigures, Slice, Trial};
+use crate::{Evaluation, Model, ModelFigures, Slice, Trial};
+
+/// The models, in the order of an evaluation's figures.
+pub(super) const MODELS: [Model; 4] = [Model::Ks, Model::D, Model::S, Model::E];
+
+/// A trial, after the number of its line in the query file.
+type Numbered = (u64, Trial);
 
 /// What the figures are broken down by, and how to get a model's slices.
 type Breakdown = (&'static str, fn(&ModelFigures) -> &[(usize, Slice)]);
@@ -39,7 +44,7 @@ pub(super) fn csv(evaluation: &Evaluation) -> String {
                 .iter()
                 .map(move |(value, slice)| (format!("{by},{value}"), slice))
         });
-        for (place, slice) in [("all,".to_owned(), &figures.overall)]
+        for (group, slice) in [("all,".to_owned(), &figures.overall)]
             .into_iter()
             .chain(broken_down)
         {
@@ -51,7 +56,7 @@ pub(super) fn csv(evaluation: &Evaluation) -> String {
             ];
             for (measure, figure) in measures {
                 text.extend(figure.map(|figure| {
-                    format!("{model},{place},{},{measure},{figure}\n", slice.queries)
+                    format!("{model},{group},{},{measure},{figure}\n", slice.queries)
                 }));
             }
         }
@@ -80,15 +85,14 @@ fn document(sources: &[String]) -> String {
 }
 
 /// A query is known by its line. trec_eval sorts by score, so that is made to fall with the rank.
-pub(super) fn trec_run(trials: &[Trial], model: usize) -> String {
+pub(super) fn trec_run(trials: &[Numbered], model: Model) -> String {
     let mut text = String::new();
-    for trial in trials {
+    for (line, trial) in trials {
         let plans = trial.plans(model);
         for (rank, plan) in (1..).zip(plans) {
-            let (score, tag) = (plans.len() + 1 - rank, model_name(MODELS[model]));
+            let (score, tag) = (plans.len() + 1 - rank, model_name(model));
             text += &format!(
-                "{} Q0 {} {rank} {score} keyroute-{tag}\n",
-                trial.line,
+                "{line} Q0 {} {rank} {score} keyroute-{tag}\n",
                 document(&plan.sources)
             );
         }
@@ -96,10 +100,10 @@ pub(super) fn trec_run(trials: &[Trial], model: usize) -> String {
     text
 }
 
-pub(super) fn trec_qrels(trials: &[Trial]) -> String {
+pub(super) fn trec_qrels(trials: &[Numbered]) -> String {
     let judgements = trials
         .iter()
-        .flat_map(|trial| trial.valid.iter().map(move |plan| (trial.line, plan)));
+        .flat_map(|(line, trial)| trial.valid.iter().map(move |plan| (line, plan)));
     judgements
         .map(|(line, plan)| format!("{line} 0 {} 1\n", document(plan)))
         .collect()

@@ -2,11 +2,10 @@
 
 use itertools::Itertools;
 
-use super::{BREAKDOWNS, model_name, plot};
-use crate::Status;
+use super::{BREAKDOWNS, MODELS, Numbered, model_name, plot};
 use crate::cli::escape;
 use crate::cli::show::units::{bytes, number, share, time};
-use crate::eval::{Evaluation, Intent, MODELS, Slice, Trial};
+use crate::{Evaluation, Intent, Model, Slice, Status, Trial};
 
 const WORST_SHOWN: usize = 10;
 const HEAD: &str = "<!doctype html><html lang='en'><meta charset='utf-8'>
@@ -46,8 +45,8 @@ fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
 /// `model` is the one whose worst queries are shown.
 pub(in crate::cli) fn page(
     evaluation: &Evaluation,
-    trials: &[Trial],
-    model: usize,
+    trials: &[Numbered],
+    model: Model,
     status: &Status,
 ) -> String {
     let Evaluation {
@@ -66,7 +65,7 @@ pub(in crate::cli) fn page(
         models(evaluation),
         plots(evaluation),
         sizes(status),
-        worst(trials, model, *k),
+        worst(trials, model),
     )
 }
 
@@ -188,22 +187,24 @@ fn sizes(status: &Status) -> String {
     )
 }
 
-fn worst(trials: &[Trial], model: usize, k: usize) -> String {
+fn worst(trials: &[Numbered], model: Model) -> String {
     let standing = |trial: &Trial| {
         let is_rightly_empty = trial.valid.is_empty() && trial.plans(model).is_empty();
         let precision = if is_rightly_empty {
             1.0
         } else {
-            Trial::precision(trial.plans(model), k)
+            trial.precision(model)
         };
         [
             precision,
             trial.reciprocal_rank(model, false).unwrap_or(1.0),
         ]
     };
-    let flawed = trials.iter().filter(|trial| standing(trial) != [1.0; 2]);
+    let flawed = trials
+        .iter()
+        .filter(|(_, trial)| standing(trial) != [1.0; 2]);
     let flawed = flawed
-        .sorted_by_key(|trial| standing(trial).map(f64::to_bits))
+        .sorted_by_key(|(_, trial)| standing(trial).map(f64::to_bits))
         .take(WORST_SHOWN);
     let cases: String = flawed.map(|trial| case(trial, model)).collect();
     let cases = if cases.is_empty() {
@@ -213,11 +214,11 @@ fn worst(trials: &[Trial], model: usize, k: usize) -> String {
     };
     format!(
         "<h2>The worst queries of model {}</h2>{cases}",
-        model_name(MODELS[model])
+        model_name(model)
     )
 }
 
-fn case(trial: &Trial, model: usize) -> String {
+fn case((line, trial): &Numbered, model: Model) -> String {
     let plans = trial.plans(model).iter().map(|plan| {
         let verdict = if plan.is_valid {
             ""
@@ -236,8 +237,7 @@ fn case(trial: &Trial, model: usize) -> String {
     };
     let keywords = text(&trial.query.keywords.join(" · "));
     format!(
-        "<h3>{keywords}</h3><p class='note'>Line {}. Valid plans: {}.{meant}</p><ol>{}</ol>",
-        trial.line,
+        "<h3>{keywords}</h3><p class='note'>Line {line}. Valid plans: {}.{meant}</p><ol>{}</ol>",
         trial.valid.len(),
         plans.format("")
     )

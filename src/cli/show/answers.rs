@@ -36,7 +36,11 @@ pub(in crate::cli) fn search(search: &Search, options: &SearchOptions) -> String
 pub(in crate::cli) fn search_remarks(search: &Search, options: &SearchOptions) -> String {
     let mut text = String::new();
     if let Some(reason) = &search.reason {
-        text += &no_plan::reason(reason, search.largest_part.as_deref(), &options.routing());
+        text += &no_plan::reason(
+            reason,
+            search.largest_part.as_deref(),
+            no_plan::widening(&options.sources, &options.exclude, options.d_max),
+        );
     } else if search.answers.is_empty() && search.complete {
         text += "No answer: no node of these sources is near enough to every keyword.\n\
                  Leave a keyword out, or drop --sources to let routing choose them.\n";

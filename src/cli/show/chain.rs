@@ -9,7 +9,7 @@ use console::{style, truncate_str};
 
 use crate::Link;
 use crate::cli::escape;
-use crate::text::local_name;
+use crate::local_name;
 
 /// A title can be a paragraph long, which would bury the shape of the tree.
 const MAX_NAME_COLUMNS: usize = 60;

@@ -4,8 +4,8 @@ use console::Alignment::{Left, Right};
 
 use super::table::Table;
 use super::units::{counted, number, share, time};
-use crate::cli::report::{BREAKDOWNS, model_name};
-use crate::eval::{Evaluation, MODELS};
+use crate::Evaluation;
+use crate::cli::report::{BREAKDOWNS, MODELS, model_name};
 
 pub(in crate::cli) fn evaluation(evaluation: &Evaluation) -> String {
     let k = evaluation.k;

@@ -4,15 +4,11 @@ use itertools::Itertools;
 
 use super::plans::as_typed;
 use super::units;
+use crate::NoPlan;
 use crate::cli::escape;
-use crate::{NoPlan, RouteOptions};
 
 /// One line for the cause and one for the remedy.
-pub(super) fn reason(
-    reason: &NoPlan,
-    largest_part: Option<&[String]>,
-    options: &RouteOptions,
-) -> String {
+pub(super) fn reason(reason: &NoPlan, largest_part: Option<&[String]>, widening: &str) -> String {
     let (cause, remedy) = match reason {
         NoPlan::Unknown {
             keywords,
@@ -45,14 +41,14 @@ pub(super) fn reason(
                 quoted(keywords, " and "),
                 links(*d_max)
             ),
-            format!("Leave one of them out, or {}.", reach_further(options)),
+            format!("Leave one of them out, or {widening}."),
         ),
         NoPlan::NotTogether { d_max } => (
             format!(
                 "every two keywords are connected within {}, but never all at once",
                 links(*d_max)
             ),
-            format!("Leave a keyword out, or {}.", reach_further(options)),
+            format!("Leave a keyword out, or {widening}."),
         ),
         NoPlan::Stopped => (
             "a limit on time or memory came before the first one".to_owned(),
@@ -64,11 +60,11 @@ pub(super) fn reason(
     format!("No plan: {cause}.\n{remedy}\n{}", part.unwrap_or_default())
 }
 
-/// The cheapest way to let longer or other chains count.
-fn reach_further(options: &RouteOptions) -> &'static str {
-    if !options.sources.is_empty() || !options.exclude.is_empty() {
+/// Says which flags to change, so that a query sees more sources or longer paths.
+pub(super) fn widening(sources: &[String], exclude: &[String], d_max: Option<u8>) -> &'static str {
+    if !sources.is_empty() || !exclude.is_empty() {
         "try without --sources and --exclude: other sources may lend a link"
-    } else if options.d_max.is_some() {
+    } else if d_max.is_some() {
         "try without --d-max"
     } else {
         "raise d_max in sources.toml and run `keyroute index`"

@@ -8,19 +8,23 @@ use super::chain::{node_name, short_iri, shortened};
 use super::table::{Table, render};
 use super::units;
 use crate::cli::escape;
-use crate::paths::{Path, Paths, Question};
+use crate::{FullPath, PathOptions, Paths};
 
-pub(in crate::cli) fn paths(paths: &Paths, question: &Question) -> String {
-    let found = match (question, &paths.templates, &paths.meetings) {
-        (Question::Part { .. }, ..) => paths
+pub(in crate::cli) fn paths(paths: &Paths, options: &PathOptions) -> String {
+    let found = match (
+        (options.path, options.meets),
+        &paths.templates,
+        &paths.meetings,
+    ) {
+        ((Some(_), None), ..) => paths
             .paths
             .iter()
             .map(|path| in_full(path, paths))
             .collect(),
-        (Question::Meet(_), _, Some(meetings)) => {
+        ((_, Some(_)), _, Some(meetings)) => {
             let nodes = meetings
                 .iter()
-                .map(|meeting| format!("They meet at {}.\n", meeting_place(&meeting.node, paths)));
+                .map(|meeting| format!("They meet at {}.\n", meeting_name(&meeting.node, paths)));
             lines(&paths.paths, paths, "") + &String::from_iter(nodes)
         }
         (_, _, Some(meetings)) => {
@@ -32,7 +36,7 @@ pub(in crate::cli) fn paths(paths: &Paths, question: &Question) -> String {
                     .filter_map(|&id| paths.paths.iter().find(|path| path.id == id));
                 format!(
                     "{}\n{}",
-                    style(format!("At {}", meeting_place(&meeting.node, paths))).bold(),
+                    style(format!("At {}", meeting_name(&meeting.node, paths))).bold(),
                     lines(own, paths, "  ")
                 )
             });
@@ -59,18 +63,18 @@ pub(in crate::cli) fn paths(paths: &Paths, question: &Question) -> String {
         )
 }
 
-fn is_literal(path: &Path, place: usize) -> bool {
-    path.ends_in_literal && place + 1 == path.nodes.len()
+fn is_literal(path: &FullPath, position: usize) -> bool {
+    path.ends_in_literal && position + 1 == path.nodes.len()
 }
 
-fn name(path: &Path, place: usize, paths: &Paths) -> String {
-    match &path.nodes[place] {
-        text if is_literal(path, place) => format!("\"{}\"", shortened(text)),
+fn name(path: &FullPath, position: usize, paths: &Paths) -> String {
+    match &path.nodes[position] {
+        text if is_literal(path, position) => format!("\"{}\"", shortened(text)),
         node => node_name(node, &paths.names),
     }
 }
 
-fn meeting_place(node: &str, paths: &Paths) -> String {
+fn meeting_name(node: &str, paths: &Paths) -> String {
     let mut names = paths.paths.iter().filter_map(|path| {
         Some(name(
             path,
@@ -81,13 +85,13 @@ fn meeting_place(node: &str, paths: &Paths) -> String {
     names.next().unwrap_or_default()
 }
 
-fn lines<'a>(own: impl IntoIterator<Item = &'a Path>, paths: &Paths, indent: &str) -> String {
-    let row = |path: &Path| {
-        let steps = (1..).zip(&path.template).map(|(place, predicate)| {
+fn lines<'a>(own: impl IntoIterator<Item = &'a FullPath>, paths: &Paths, indent: &str) -> String {
+    let row = |path: &FullPath| {
+        let steps = (1..).zip(&path.template).map(|(position, predicate)| {
             format!(
                 " {} {}",
                 style(format!("─{}→", short_iri(predicate))).dim(),
-                name(path, place, paths)
+                name(path, position, paths)
             )
         });
         let end = if path.cut { " (cut)" } else { "" };
@@ -103,18 +107,21 @@ fn lines<'a>(own: impl IntoIterator<Item = &'a Path>, paths: &Paths, indent: &st
     )
 }
 
-fn in_full(path: &Path, paths: &Paths) -> String {
+fn in_full(path: &FullPath, paths: &Paths) -> String {
     let mut text = String::new();
-    for (place, node) in path.nodes.iter().enumerate() {
-        let name = paths.names.get(node).filter(|_| !is_literal(path, place));
-        let quote = if is_literal(path, place) { "\"" } else { "" };
+    for (position, node) in path.nodes.iter().enumerate() {
+        let name = paths
+            .names
+            .get(node)
+            .filter(|_| !is_literal(path, position));
+        let quote = if is_literal(path, position) { "\"" } else { "" };
         let name = name
             .map(|name| format!("  {}", style(shortened(name)).bold()))
             .unwrap_or_default();
         text += &format!("{quote}{}{quote}{name}\n", escape::line(node));
         text.extend(
             path.template
-                .get(place)
+                .get(position)
                 .map(|iri| format!("{}\n", style(format!("  ↓ {}", escape::line(iri))).dim())),
         );
     }

@@ -44,7 +44,11 @@ pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> Stri
         }
     }
     if let Some(reason) = &routing.reason {
-        text += &no_plan::reason(reason, routing.largest_part.as_deref(), options);
+        text += &no_plan::reason(
+            reason,
+            routing.largest_part.as_deref(),
+            no_plan::widening(&options.sources, &options.exclude, options.d_max),
+        );
     }
     if let Some(explanation) = &routing.explain {
         text.push('\n');

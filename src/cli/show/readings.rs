@@ -2,22 +2,21 @@
 
 use console::{Alignment, style, truncate_str};
 use itertools::Itertools;
-use oxrdf::Term;
 
 use super::no_plan;
 use super::table::render;
 use crate::cli::escape;
-use crate::translate::{Query, Rows, TranslateOptions, Translation};
+use crate::{RowValue, Rows, SparqlOptions, SparqlQuery, Translation};
 
 const MAX_COLUMNS: usize = 80;
 
 /// Every query, or why there is none.
-pub(in crate::cli) fn translation(translation: &Translation, options: &TranslateOptions) -> String {
+pub(in crate::cli) fn translation(translation: &Translation, options: &SparqlOptions) -> String {
     let reason = translation.reason.iter().map(|reason| {
         no_plan::reason(
             reason,
             translation.largest_part.as_deref(),
-            &options.routing,
+            no_plan::widening(&options.sources, &options.exclude, options.d_max),
         )
     });
     (1..)
@@ -27,7 +26,7 @@ pub(in crate::cli) fn translation(translation: &Translation, options: &Translate
         .join("\n")
 }
 
-pub(in crate::cli) fn query(rank: usize, query: &Query) -> String {
+pub(in crate::cli) fn query(rank: usize, query: &SparqlQuery) -> String {
     // Some engines undo escapes before they parse, and one for a line break would end the comment.
     let comment = |text: &str| {
         escape::line(text)
@@ -53,25 +52,20 @@ pub(in crate::cli) fn query(rank: usize, query: &Query) -> String {
 }
 
 pub(in crate::cli) fn rows(rows: &Rows) -> String {
-    let cell = |term: &Option<Term>| match term {
-        Some(Term::Literal(literal)) => {
-            truncate_str(&escape::line(literal.value()), MAX_COLUMNS, "…").into_owned()
+    let cell = |value: &Option<RowValue<'_>>| match value {
+        Some(RowValue::Literal(text)) => {
+            truncate_str(&escape::line(text), MAX_COLUMNS, "…").into_owned()
         }
-        Some(Term::NamedNode(iri)) => escape::line(iri.as_str()),
-        Some(blank) => escape::line(&blank.to_string()),
+        Some(RowValue::Iri(iri)) => escape::line(iri),
+        Some(RowValue::Blank(label)) => escape::line(&format!("_:{label}")),
         None => String::new(),
     };
-    let headings = rows
-        .variables
-        .iter()
-        .map(|variable| style(variable.as_str()).bold().to_string());
-    let body = rows
-        .rows
-        .iter()
-        .map(|row| row.iter().map(cell).collect_vec());
+    let (variables, values) = (rows.variables(), rows.values());
+    let headings = variables.iter().map(|name| style(name).bold().to_string());
+    let body = values.iter().map(|row| row.iter().map(cell).collect_vec());
     let cells = [headings.collect_vec()]
         .into_iter()
         .chain(body)
         .collect_vec();
-    render(&cells, &vec![Alignment::Left; rows.variables.len()], "")
+    render(&cells, &vec![Alignment::Left; variables.len()], "")
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::{iri, options, spelled};
 use crate::ids::PathId;
-use crate::paths::{Limits, PathIndexes, PathOptions, Paths, Question};
+use crate::paths::{Limits, PathIndexes, PathRequest, Paths, Question};
 use crate::testing::Indexed;
 use crate::text::local_name;
 
@@ -108,7 +108,7 @@ fn nodes(walk: &Walk) -> impl Iterator<Item = &String> {
 fn compare(indexed: &Indexed, graph: &Graph, length: u8, random: &mut Rng, case: &str) -> bool {
     let (expected, indexes) = (walks(graph, length), PathIndexes::default());
     let ask = |question| {
-        let options = PathOptions {
+        let options = PathRequest {
             limits: Limits {
                 length: Some(length),
                 paths: None,
@@ -253,7 +253,7 @@ fn compare(indexed: &Indexed, graph: &Graph, length: u8, random: &mut Rng, case:
         graph.iter().filter_map(|triple| least(&triple[0])).min(),
         "{case}"
     );
-    all.upkeep.is_some_and(|upkeep| upkeep.kept_paths > 0)
+    all.built.is_some_and(|upkeep| upkeep.kept_paths > 0)
 }
 
 fn edit(graph: &mut Graph, random: &mut Rng, nodes: usize) {

@@ -6,7 +6,7 @@ use std::fs;
 
 use itertools::Itertools;
 
-use super::{Limits, PathIndexes, PathOptions, Paths, Question};
+use super::{Limits, PathIndexes, PathRequest, Paths, Question};
 use crate::RouteOptions;
 use crate::ids::PathId;
 use crate::testing::Indexed;
@@ -37,12 +37,12 @@ fn iri(name: &str) -> String {
     format!("http://e.org/lab#{name}")
 }
 
-fn options(question: Question) -> PathOptions {
+fn options(question: Question) -> PathRequest {
     let routing = RouteOptions {
         k: usize::MAX,
         ..RouteOptions::default()
     };
-    PathOptions {
+    PathRequest {
         question,
         page: 1,
         limits: Limits::default(),
@@ -56,7 +56,7 @@ fn ask(indexed: &Indexed, question: Question) -> Paths {
         .unwrap()
 }
 
-fn spelled(path: &super::Path) -> String {
+fn spelled(path: &super::FullPath) -> String {
     path.nodes
         .iter()
         .interleave(&path.template)
@@ -169,15 +169,15 @@ fn a_deletion_keeps_the_parts_that_remain_and_an_update_only_writes_what_changed
         String::from_iter((0..40).map(|number| format!(":other{number} :size {number} . ")));
     let mut indexed = Indexed::new(&format!("{others} {EXAMPLE}"));
     assert_eq!(
-        ask(&indexed, Question::All).upkeep.unwrap().written_paths,
+        ask(&indexed, Question::All).built.unwrap().written_paths,
         50
     );
-    assert!(ask(&indexed, Question::All).upkeep.is_none());
+    assert!(ask(&indexed, Question::All).built.is_none());
     let mut written = |turtle: &str| {
         indexed.refresh(&format!("{others} {turtle}"));
         let paths = ask(&indexed, Question::Through(iri("aut1")));
         (
-            paths.upkeep.map(|upkeep| upkeep.written_paths),
+            paths.built.map(|upkeep| upkeep.written_paths),
             paths.paths.iter().map(spelled).join(", "),
         )
     };
@@ -200,7 +200,7 @@ fn paths_that_multiply_are_cut_to_fit_and_counted() {
         .map(|(a, b)| format!(":n{a} :knows :n{b} . "));
     let indexed = Indexed::new(&String::from_iter(clique));
     let within = |paths| {
-        let options = PathOptions {
+        let options = PathRequest {
             limits: Limits {
                 length: None,
                 paths,

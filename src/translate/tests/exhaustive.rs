@@ -9,7 +9,7 @@ use roaring::RoaringBitmap;
 use crate::matching::Matching;
 use crate::route::{Deadline, Keyword};
 use crate::testing::{Federation, random_keywords};
-use crate::translate::Cost;
+use crate::translate::SparqlCost;
 use crate::translate::data::{Data, Label, Step};
 use crate::translate::explore::{Explorer, Terrain};
 use crate::translate::guide::Guide;
@@ -200,7 +200,7 @@ fn compare(index: &Index, asked: &[String], case: &str) -> usize {
         .ok()
         .unwrap();
     let mut compared = 0;
-    for cost in [Cost::C1, Cost::C2, Cost::C3] {
+    for cost in [SparqlCost::C1, SparqlCost::C2, SparqlCost::C3] {
         let (joined, keywords) = (&Joined::new(data, cost).ok().unwrap(), asked.len());
         let starts = &starts(data, joined, &meanings).unwrap();
         let outlook = &Outlook::new(joined, starts, keywords);

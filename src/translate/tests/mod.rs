@@ -6,7 +6,7 @@ use itertools::Itertools;
 use oxrdf::Term;
 use tempfile::TempDir;
 
-use super::{Cost, Method, TranslateOptions, Translation, translate};
+use super::{SparqlCost, SparqlMethod, SparqlOptions, Translation, translate};
 use crate::RouteOptions;
 use crate::testing::{Federation, Indexed, random_keywords};
 
@@ -23,11 +23,12 @@ const EXAMPLE: &str = r#"
     :Institute :subclass :Agent . :Researcher :subclass :Person .
     :Person :subclass :Agent . :Agent :subclass :Thing ."#;
 
-fn run(indexed: &Indexed, keywords: &[&str], method: Method, rank: usize) -> Translation {
-    let options = TranslateOptions {
+fn run(indexed: &Indexed, keywords: &[&str], method: SparqlMethod, rank: usize) -> Translation {
+    let options = SparqlOptions {
         method,
-        run: Some(rank),
-        ..TranslateOptions::default()
+        run: true,
+        pick: Some(rank),
+        ..SparqlOptions::default()
     };
     translate(indexed.generation(), keywords, &options).unwrap()
 }
@@ -43,11 +44,11 @@ fn patterns(sparql: &str) -> Vec<&str> {
 #[test]
 fn the_example_of_the_paper_gives_its_query() {
     let example = Indexed::new(EXAMPLE);
-    for cost in [Cost::C1, Cost::C2, Cost::C3] {
-        let options = TranslateOptions {
+    for cost in [SparqlCost::C1, SparqlCost::C2, SparqlCost::C3] {
+        let options = SparqlOptions {
             cost,
-            run: Some(1),
-            ..TranslateOptions::default()
+            run: true,
+            ..SparqlOptions::default()
         };
         let translation =
             translate(example.generation(), &["2006", "cimiano", "aifb"], &options).unwrap();
@@ -78,7 +79,7 @@ fn the_example_of_the_paper_gives_its_query() {
 #[test]
 fn a_keyword_may_mean_a_class_or_a_property() {
     let example = Indexed::new(EXAMPLE);
-    for method in [Method::Summary, Method::Paths] {
+    for method in [SparqlMethod::Summary, SparqlMethod::Paths] {
         for (keywords, pattern, rows) in [
             (["publication", "tran"], "?publication a lab:Publication", 1),
             (["author", "2006"], "?publication lab:author ?author", 2),
@@ -97,7 +98,7 @@ fn a_cheaper_reading_without_results_comes_last_and_is_marked() {
         r#":ada a :Person ; :name "Ada" ; :wrote :notes . :notes a :Text ; :printedIn :london .
            :london a :City ; :name "London" . :bob a :Person ; :bornIn :leeds . :leeds a :City ."#,
     );
-    let translation = run(&indexed, &["ada", "london"], Method::Summary, 2);
+    let translation = run(&indexed, &["ada", "london"], SparqlMethod::Summary, 2);
     let [found, empty, ..] = &translation.queries[..] else {
         panic!("{translation:#?}")
     };
@@ -118,7 +119,7 @@ fn a_property_path_keeps_parallel_relations() {
         r#":ada a :Person ; :name "Ada" ; :wrote :notes ; :edited :memoir .
            :london a :City ; :name "London" ; :printed :notes, :memoir . :notes a :Text . :memoir a :Text ."#,
     );
-    let sparql = &run(&indexed, &["ada", "london"], Method::Paths, 1).queries[0].sparql;
+    let sparql = &run(&indexed, &["ada", "london"], SparqlMethod::Paths, 1).queries[0].sparql;
     assert!(
         patterns(sparql).contains(&"?person (lab:edited|lab:wrote)/^lab:printed ?city"),
         "{sparql}"
@@ -133,7 +134,7 @@ fn no_text_changes_the_structure_of_a_query() {
         let indexed = Indexed::new(&format!(
             ":a <http://e.org/odd/p(1)> {literal} ; :near [ :name \"yak\" ] . :b :name \"bystander\" ."
         ));
-        for method in [Method::Summary, Method::Paths] {
+        for method in [SparqlMethod::Summary, SparqlMethod::Paths] {
             let translation = run(&indexed, &["zebra\" }", "yak"], method, 1);
             assert!(!translation.queries[0].sparql.contains("_:"));
             let rows = translation.rows.unwrap().rows;
@@ -157,7 +158,9 @@ fn whatever_has_a_plan_has_a_query_and_only_the_marked_ones_are_empty() {
             .iter_mut()
             .for_each(|source| source.thin_out_texts(&mut random));
         let index = federation.index(folder.path(), "[index]\npair_budget = 'none'");
-        for (count, method) in (1..=3).cartesian_product([Method::Summary, Method::Paths]) {
+        for (count, method) in
+            (1..=3).cartesian_product([SparqlMethod::Summary, SparqlMethod::Paths])
+        {
             let keywords = random_keywords(&mut random, count);
             let keywords = keywords.iter().map(String::as_str).collect_vec();
             let has_plan = !index
@@ -165,11 +168,12 @@ fn whatever_has_a_plan_has_a_query_and_only_the_marked_ones_are_empty() {
                 .unwrap()
                 .plans
                 .is_empty();
-            let run = |run| {
-                let options = TranslateOptions {
+            let run = |pick: Option<usize>| {
+                let options = SparqlOptions {
                     method,
-                    run,
-                    ..TranslateOptions::default()
+                    run: pick.is_some(),
+                    pick,
+                    ..SparqlOptions::default()
                 };
                 translate(index.generation(), &keywords, &options).unwrap()
             };

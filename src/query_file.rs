@@ -3,6 +3,7 @@
 //! A line is keywords quoted as in a shell, with `#` comments, or a JSON object with a `keywords`
 //! array. The file is read a line at a time, and a bad line spoils no other.
 
+use std::fmt;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
@@ -10,7 +11,7 @@ use std::path::Path;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Deserialize;
 
-use super::exit::Failure;
+use crate::error::{Error, ErrorKind, Result};
 use crate::eval::TestQuery;
 use crate::text::{decode, is_in_another_code_page, utf_16};
 
@@ -18,21 +19,40 @@ use crate::text::{decode, is_in_another_code_page, utf_16};
 /// of expected results beside its keywords, so the limit is far above any query.
 const MAX_LINE_BYTES: u64 = 4 << 20;
 
-/// A line that is neither blank nor a comment.
-#[derive(Debug, PartialEq, Eq)]
-pub(super) struct QueryLine {
-    /// Its place in the file, from 1.
+/// A line of a query file that is neither blank nor a comment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct QueryLine {
+    /// Its number in the file, from 1.
     pub number: u64,
     /// Its keywords, or what is wrong with it.
-    pub keywords: Result<Vec<String>, String>,
+    keywords: Result<Vec<String>, String>,
     /// The line itself, if it is JSON, which may say more about the query.
     json: Option<String>,
 }
 
 impl QueryLine {
-    /// The query with what the line says of its right answers.
-    pub fn test_query(&self) -> Result<TestQuery, String> {
-        let keywords = self.keywords.clone()?;
+    /// The keywords of the line. An error says what is wrong with it.
+    ///
+    /// ```
+    /// let mut file = keyroute::QueryFile::new("queries", &b"'new york' jazz"[..]);
+    /// assert_eq!(file.next().unwrap()?.keywords()?, ["new york", "jazz"]);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn keywords(&self) -> Result<Vec<String>> {
+        self.keywords.clone().map_err(Error::input)
+    }
+
+    /// The query, with what the line says of its right answers.
+    ///
+    /// ```
+    /// let line = br#"{"keywords": ["jazz"], "drawn_from": ["music"]}"#;
+    /// let mut file = keyroute::QueryFile::new("queries", &line[..]);
+    /// assert_eq!(file.next().unwrap()?.test_query()?.drawn_from, ["music"]);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn test_query(&self) -> Result<TestQuery> {
+        let keywords = self.keywords()?;
         let Some(json) = &self.json else {
             return Ok(TestQuery {
                 keywords,
@@ -40,14 +60,13 @@ impl QueryLine {
             });
         };
         serde_json::from_str(json).map_err(|_| {
-            "`drawn_from` must be a list of names, and `plans` a list of objects with `sources`"
-                .to_owned()
+            Error::input("`drawn_from` must be a list of names, and `plans` a list of objects with `sources`")
         })
     }
 }
 
 /// The queries of a file, in order. A failure to read is the last item.
-pub(super) struct QueryFile {
+pub struct QueryFile {
     name: String,
     reader: Box<dyn BufRead + Send>,
     lines_read: u64,
@@ -55,7 +74,12 @@ pub(super) struct QueryFile {
 
 impl QueryFile {
     /// Opens a file, or standard input for `-`.
-    pub fn open(path: &Path) -> Result<Self, Failure> {
+    ///
+    /// ```
+    /// assert!(keyroute::QueryFile::open("no such file").is_err());
+    /// ```
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
         if path == Path::new("-") {
             return Ok(Self::new("standard input".to_owned(), io::stdin()));
         }
@@ -64,15 +88,26 @@ impl QueryFile {
         Ok(Self::new(name, file))
     }
 
-    fn new(name: String, reader: impl Read + Send + 'static) -> Self {
+    /// Reads queries from any stream. `name` is what messages call it.
+    ///
+    /// ```
+    /// let file = keyroute::QueryFile::new("queries", &b"jazz\n# a comment\nblues"[..]);
+    /// assert_eq!(file.count(), 2);
+    /// ```
+    pub fn new(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
         Self {
-            name,
+            name: name.into(),
             reader: Box::new(BufReader::new(reader)),
             lines_read: 0,
         }
     }
 
     /// What to call the file in a message.
+    ///
+    /// ```
+    /// assert_eq!(keyroute::QueryFile::open("-")?.name(), "standard input");
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -118,8 +153,14 @@ impl QueryFile {
     }
 }
 
+impl fmt::Debug for QueryFile {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "QueryFile({:?})", self.name)
+    }
+}
+
 impl Iterator for QueryFile {
-    type Item = Result<QueryLine, Failure>;
+    type Item = Result<QueryLine>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let query = self.next_query().map_err(|cause| {
@@ -131,11 +172,14 @@ impl Iterator for QueryFile {
     }
 }
 
-fn unreadable(name: &str, cause: &io::Error) -> Failure {
-    Failure::Message(format!(
-        "cannot read queries from {name}: {cause}; give a file with one query a line, \
+fn unreadable(name: &str, cause: &io::Error) -> Error {
+    Error::new(
+        ErrorKind::Io,
+        format!(
+            "cannot read queries from {name}: {cause}; give a file with one query a line, \
          or - for standard input"
-    ))
+        ),
+    )
 }
 
 /// The keywords of a line; none if it is blank or a comment.
@@ -170,7 +214,7 @@ fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
             }
         };
     }
-    let keywords = crate::text::split_keywords(text)?;
+    let keywords = crate::text::split_keywords(text).map_err(|error| error.to_string())?;
     Ok((!keywords.is_empty()).then_some(keywords))
 }
 

@@ -1,0 +1,74 @@
+//! How an index measures its own plans.
+
+use std::iter;
+
+use super::Index;
+use crate::error::Result;
+use crate::eval::{self, EvalOptions, Evaluation, Generator, TestQuery, Trial};
+
+impl Index {
+    /// Measures the precision, recall and time of each model, putting one query at a time to them.
+    ///
+    /// ```
+    /// use keyroute::TestQuery;
+    ///
+    /// # let index = keyroute::doctest::index();
+    /// let queries = [TestQuery::new(&["stanford", "john", "award"])];
+    /// let evaluation = index.evaluate(&queries, &Default::default())?;
+    /// assert_eq!(evaluation.models[3].overall.precision, Some(1.0));
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn evaluate(&self, queries: &[TestQuery], options: &EvalOptions) -> Result<Evaluation> {
+        eval::evaluate(&self.generation, queries, options)
+    }
+
+    /// Puts one query to every model and judges the plans. This is one step of [`Self::evaluate`],
+    /// for a caller who wants to show progress, or to look at single queries.
+    ///
+    /// ```
+    /// use keyroute::{Model, TestQuery};
+    ///
+    /// # let index = keyroute::doctest::index();
+    /// let query = TestQuery::new(&["fortran", "pennsylvania"]);
+    /// let trial = index.trial(&query, &Default::default())?;
+    /// assert!(trial.plans(Model::E)[0].is_valid);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn trial(&self, query: &TestQuery, options: &EvalOptions) -> Result<Trial> {
+        Trial::run(&self.generation, query, options)
+    }
+
+    /// Works out the figures of some trials, which were run with the same `options`.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let options = keyroute::EvalOptions::default();
+    /// let trial = index.trial(&keyroute::TestQuery::new(&["fortran"]), &options)?;
+    /// assert_eq!(index.measure(&[trial], &options)?.queries, 1);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn measure(&self, trials: &[Trial], options: &EvalOptions) -> Result<Evaluation> {
+        eval::measure(&self.generation, trials, options)
+    }
+
+    /// Draws distinct queries from the index, until no new one can be found. The seed decides which.
+    /// With `hard`, it draws only those on which model `d` gives an invalid plan.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let options = keyroute::EvalOptions::default();
+    /// for query in index.generate_queries(1, false, &options).take(3) {
+    ///     assert!(!query?.keywords.is_empty());
+    /// }
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn generate_queries(
+        &self,
+        seed: u64,
+        hard: bool,
+        options: &EvalOptions,
+    ) -> impl Iterator<Item = Result<TestQuery>> + use<'_> {
+        let (mut generator, timeout) = (Generator::new(&self.generation, seed), options.timeout);
+        iter::from_fn(move || generator.next(hard, timeout).transpose())
+    }
+}
