@@ -1,4 +1,4 @@
-//! Which files does a zip or tar archive hold, and is it whole?
+//! Reads the members of zip and tar archives, and detects archives that are incomplete.
 //!
 //! Members are streamed. None is written to disk under its own name.
 
@@ -13,53 +13,56 @@ use crate::error::Result;
 
 const TAR_BLOCK: usize = 512;
 
-/// Takes a member's path and content.
+/// A callback that is given the path and content of each member.
 pub(super) type Visit<'a> = &'a mut dyn FnMut(&str, &mut dyn Read) -> Result<()>;
 
-/// The outer error is the archive's, and the inner one is from `visit`.
+/// Calls `visit` for each regular file of a zip archive. The outer error means that the archive is
+/// bad, and the inner one comes from `visit`.
 pub(super) fn read_zip(
     file: impl Read + Seek,
     allowance: &Allowance,
     visit: Visit<'_>,
 ) -> io::Result<Result<()>> {
     let mut file = BufReader::new(file);
-    let archive = ZipArchive::new(&mut file).map_err(zip_failure)?;
-    let (offset, names, directory) = (
+    let archive = ZipArchive::new(&mut file).map_err(zip_error)?;
+    let (offset, distinct_names, directory) = (
         archive.offset(),
         archive.len(),
         archive.central_directory_start(),
     );
-    // The library would read only the last of such archives, or of such members.
+    // The `zip` crate reads only the last of several concatenated archives, and only the last of
+    // several members with one name. Both are refused, as data would be lost without notice.
     if offset > 0 {
         return Err(refusal(
             "this is several zip archives joined; give `dump` each by itself",
         ));
     }
-    if count_entries(&mut file, directory)? > names {
+    if count_entries(&mut file, directory)? > distinct_names {
         return Err(refusal(
             "two members of this zip archive have the same name; rename one",
         ));
     }
-    let mut archive = ZipArchive::new(file).map_err(zip_failure)?;
-    for position in 0..archive.len() {
-        let member = archive.by_index(position).map_err(zip_failure)?;
+    let mut archive = ZipArchive::new(file).map_err(zip_error)?;
+    for index in 0..archive.len() {
+        let member = archive.by_index(index).map_err(zip_error)?;
         if !member.is_file() {
             continue;
         }
         let path = String::from_utf8_lossy(member.name_raw()).replace('\\', "/");
-        if let Err(error) = visit(&path, &mut allowance.spending(member)) {
+        if let Err(error) = visit(&path, &mut allowance.track_expanded(member)) {
             return Ok(Err(error));
         }
     }
     Ok(Ok(()))
 }
 
-/// How many entries the central directory at `start` has.
+/// Counts the entries of the central directory at offset `start`, including repeated names.
 fn count_entries(file: &mut BufReader<impl Read + Seek>, start: u64) -> io::Result<usize> {
     file.seek(io::SeekFrom::Start(start))?;
     let (mut header, mut count) = ([0; 46], 0);
     while file.read_exact(&mut header).is_ok() && header.starts_with(b"PK\x01\x02") {
-        // Those of its name, its extra fields and its comment.
+        // The header is followed by a name, extra fields and a comment. These are their three
+        // lengths.
         let lengths = header[28..34].as_chunks().0.iter();
         file.seek_relative(
             lengths
@@ -71,7 +74,7 @@ fn count_entries(file: &mut BufReader<impl Read + Seek>, start: u64) -> io::Resu
     Ok(count)
 }
 
-fn zip_failure(cause: ZipError) -> io::Error {
+fn zip_error(cause: ZipError) -> io::Error {
     match cause {
         ZipError::Io(cause) => cause,
         ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
@@ -84,10 +87,12 @@ fn zip_failure(cause: ZipError) -> io::Error {
     }
 }
 
-/// The outer error is the archive's, and the inner one is from `visit`.
+/// Calls `visit` for each regular file of a tar archive. The outer error means that the archive is
+/// bad, and the inner one comes from `visit`.
 pub(super) fn read_tar(stream: impl Read, visit: Visit<'_>) -> io::Result<Result<()>> {
     let mut archive = tar::Archive::new(TrailingZeros { stream, count: 0 });
-    // To read on to the very end finds archives that were joined, and checks the outer checksum.
+    // Reading past the closing block finds any archives that were appended, and makes the
+    // decompressor reach and verify its checksum.
     archive.set_ignore_zeros(true);
     for member in archive.entries()? {
         let mut member = member?;
@@ -106,7 +111,8 @@ pub(super) fn read_tar(stream: impl Read, visit: Visit<'_>) -> io::Result<Result
     Ok(Ok(()))
 }
 
-/// An archive that is cut between two members differs from a whole one only in how it ends.
+/// A reader that counts the zero bytes at the end of what it has read. A tar archive that is cut
+/// off between two members can be recognised only by its missing block of zeros.
 struct TrailingZeros<R> {
     stream: R,
     count: usize,

@@ -1,4 +1,4 @@
-//! What does a JSON-LD `@context` that names another document say?
+//! Loads the documents that a JSON-LD `@context` refers to by URL.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -16,25 +16,28 @@ use super::http::Timeouts;
 use super::json::JsonDocument;
 use crate::config::{Address, Location};
 
-const LARGEST_CONTEXT: u64 = 16 << 20;
+const MAX_CONTEXT_BYTES: u64 = 16 << 20;
+/// The maximum number of contexts that one file may refer to.
 const MAX_CONTEXTS: usize = 64;
 
-/// The contexts of one file, each loaded once.
+/// A cache of the contexts that one file refers to.
 #[derive(Clone)]
 pub(super) struct Contexts {
-    /// A file from a server must not be able to read this machine's files.
-    may_be_local: bool,
+    /// Whether `file:` URLs are allowed. They are only for a local file, because a downloaded one
+    /// must not be able to read this machine's files.
+    allows_local_files: bool,
     loaded: Arc<Mutex<HashMap<String, Vec<u8>>>>,
 }
 
 impl Contexts {
     pub(super) fn for_file_at(address: &str) -> Self {
         Self {
-            may_be_local: address.starts_with("file:"),
+            allows_local_files: address.starts_with("file:"),
             loaded: Arc::default(),
         }
     }
 
+    /// Returns the context at `url`, fetching it on first use.
     pub(super) fn load(&self, url: &str) -> Result<LoadedDocument, String> {
         let mut loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         let content = match loaded.get(url) {
@@ -60,7 +63,7 @@ impl Contexts {
     fn fetch(&self, url: &str) -> Result<Vec<u8>, String> {
         let content = match Location::parse(url, Path::new(""))? {
             Location::Remote(address) => download(&address),
-            Location::Local { path, .. } if self.may_be_local && url.starts_with("file:") => {
+            Location::Local { path, .. } if self.allows_local_files && url.starts_with("file:") => {
                 read(&path)
             }
             Location::Local { .. } => Err(io::Error::other("it is not on a web server")),
@@ -78,10 +81,11 @@ fn download(address: &Address) -> io::Result<Vec<u8>> {
     read(file.map_err(io::Error::other)?.path()?)
 }
 
+/// Reads a context from disk, within the limits on size and nesting.
 fn read(path: &Path) -> io::Result<Vec<u8>> {
     let metadata = fs::metadata(path)?;
-    if !metadata.is_file() || metadata.len() > LARGEST_CONTEXT {
-        let limit = LARGEST_CONTEXT >> 20;
+    if !metadata.is_file() || metadata.len() > MAX_CONTEXT_BYTES {
+        let limit = MAX_CONTEXT_BYTES >> 20;
         return Err(io::Error::other(format!(
             "it is not a file of at most {limit} MiB"
         )));

@@ -1,4 +1,4 @@
-//! Which files make up a source, and have they changed?
+//! The files that make up a source, and the digest that tells whether they have changed.
 
 use std::fs::File;
 use std::io::{self, BufReader};
@@ -14,17 +14,20 @@ use crate::config::Reading;
 use crate::error::{IoContext, Result};
 
 const READ_SIZE: usize = 128 << 10;
-const NAMES_SHOWN: usize = 3;
+/// How many skipped files a warning names.
+const MAX_NAMES_SHOWN: usize = 3;
 
 /// The files of one source, still packed. Those that were downloaded are removed on drop.
 #[derive(Debug, Default)]
 pub(crate) struct Dump {
     pub(super) files: Vec<DumpFile>,
-    /// Files of a folder whose names say that they are not data.
+    /// The files in a folder that were skipped because their names say that they are not data.
     pub(super) passed_over: Vec<PathBuf>,
+    /// The source's parse options.
     pub(super) reading: Reading,
-    /// How many triples of an endpoint are not in the files, and why.
+    /// How many of an endpoint's triples are missing from the files.
     pub(super) left_out: u64,
+    /// Warnings that say why those triples are missing.
     pub(super) notes: Vec<String>,
 }
 
@@ -34,8 +37,8 @@ impl Dump {
         self.files.iter().map(|file| file.bytes).sum()
     }
 
-    /// A hash of all that decides the triples: the files, their order and addresses, and the settings.
-    /// It reads those whose content is not known by their stamps.
+    /// Returns a hash of everything that determines the triples: the files, their order and
+    /// addresses, and the parse options. A file is read only if no stamp has supplied its hash.
     pub(crate) fn digest(&mut self) -> Result<u128> {
         for file in self.files.iter_mut().filter(|file| file.digest.is_none()) {
             file.digest = Some(
@@ -46,6 +49,7 @@ impl Dump {
         Ok(self.known_digest().unwrap_or_default())
     }
 
+    /// Returns the digest without reading any file, or `None` if the hash of a file is not known.
     pub(super) fn known_digest(&self) -> Option<u128> {
         let mut hasher = Xxh3::new();
         for file in &self.files {
@@ -58,7 +62,7 @@ impl Dump {
         Some(hasher.digest128())
     }
 
-    /// What the next fetch can know the files by.
+    /// Returns the stamps by which the next fetch can recognise unchanged files.
     pub(crate) fn stamps(&self) -> Stamps {
         let stamp = |file: &DumpFile| {
             Some((
@@ -76,10 +80,10 @@ impl Dump {
         if self.passed_over.is_empty() {
             return None;
         }
-        let shown = self.passed_over.iter().take(NAMES_SHOWN);
+        let shown = self.passed_over.iter().take(MAX_NAMES_SHOWN);
         let mut names = shown.map(|path| path.display()).join(", ");
-        if self.passed_over.len() > NAMES_SHOWN {
-            names += &format!(" and {} more", self.passed_over.len() - NAMES_SHOWN);
+        if self.passed_over.len() > MAX_NAMES_SHOWN {
+            names += &format!(" and {} more", self.passed_over.len() - MAX_NAMES_SHOWN);
         }
         Some(format!(
             "passed over {names}, not named like RDF; to read such a file, list it in `dump`"
@@ -97,19 +101,21 @@ pub(super) struct DumpFile {
     pub(super) bytes: u64,
     pub(super) content: Content,
     pub(super) version: Option<Version>,
-    /// Of its content, once that is known.
+    /// The hash of the file's content, once that is known.
     pub(super) digest: Option<u128>,
 }
 
+/// Where the bytes of a file are.
 #[derive(Debug)]
 pub(super) enum Content {
     Local(PathBuf),
     Downloaded(TempPath),
-    /// The server says that it is as it was.
+    /// The server reported that the file is unchanged, so it was not downloaded.
     NotModified,
 }
 
 impl DumpFile {
+    /// Describes a remote file that still matches `stamp`, and was not downloaded.
     pub(super) fn unchanged(name: String, base: String, stamp: &Stamp) -> Self {
         Self {
             name,
@@ -146,7 +152,7 @@ pub(super) fn base_iri(url: &str) -> String {
     for (position, byte) in url.bytes().enumerate() {
         slashes += usize::from(byte == b'/');
         let is_forbidden = match byte {
-            // Before the path they enclose an IPv6 address.
+            // Brackets are allowed only before the path, where they enclose an IPv6 address.
             b'[' | b']' => slashes > 2,
             b'%' => !url.as_bytes()[position + 1..]
                 .first_chunk::<2>()

@@ -1,4 +1,5 @@
-//! Which reader does a file need, and each file inside it?
+//! Reads one file of a dump: unpacks it, descends into archives, and gives each document to the
+//! parser for its syntax.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -13,158 +14,168 @@ use super::{Parsed, TripleSink, archive, json_ld, lines, names, rdf_xml, turtle}
 use crate::config::{Address, Format, Reading};
 use crate::error::{Error, Result};
 
-/// A file of the dump, or a member of an archive.
-struct Place<'a> {
-    /// For messages.
+/// A file of the dump, or a member of an archive, that is about to be read.
+struct Input<'a> {
+    /// The name that messages use for it.
     name: &'a str,
+    /// Its URL, which is the base IRI unless the source's settings give one.
     address: &'a str,
-    /// Whether it may turn out not to be RDF.
+    /// Whether it is skipped with a warning, rather than refused, if it turns out not to be RDF.
     is_optional: bool,
 }
 
+/// Reads one file of a dump, and all the files inside it.
 pub(super) struct FileReader<'a, S> {
-    reading: &'a Reading,
+    options: &'a Reading,
     sink: &'a mut S,
     parsed: &'a mut Parsed,
     allowance: Allowance,
 }
 
 impl<'a, S: TripleSink> FileReader<'a, S> {
+    /// Gives the triples of `file` to `sink`, and records in `parsed` what was skipped or repaired.
     pub(super) fn read(
         file: &DumpFile,
-        reading: &'a Reading,
+        options: &'a Reading,
         sink: &'a mut S,
         parsed: &'a mut Parsed,
     ) -> Result<()> {
-        let allowance = Allowance::for_file_of(file.bytes);
-        let place = Place {
+        let allowance = Allowance::for_file_size(file.bytes);
+        let input = Input {
             name: &file.name,
             address: &file.base,
             is_optional: false,
         };
         let mut reader = Self {
-            reading,
+            options,
             sink,
             parsed,
             allowance,
         };
         let opened = file.path().and_then(File::open);
-        let opened = opened.map_err(|cause| reader.unreadable(&place, &cause))?;
-        let mut stored = reader.allowance.earning(&opened);
+        let opened = opened.map_err(|cause| reader.unreadable(&input, &cause))?;
+        let mut stored = reader.allowance.track_stored(&opened);
         reader
-            .stream(&mut stored, Some(&opened), 0, &place)
+            .read_stream(&mut stored, Some(&opened), 0, &input)
             .map(drop)
     }
 
-    /// Says whether there was any RDF. `on_disk` is the file, if `stream` is all of one.
-    fn stream(
+    /// Unpacks and reads a stream, and returns whether it held any RDF. `on_disk` is the file that
+    /// `stream` reads, unless that is a member of an archive.
+    fn read_stream(
         &mut self,
         stream: &mut dyn Read,
         on_disk: Option<&File>,
         layers: usize,
-        place: &Place<'_>,
+        input: &Input<'_>,
     ) -> Result<bool> {
         let content = unpack(stream, layers, &self.allowance);
-        let content = content.map_err(|cause| self.unreadable(place, &cause))?;
+        let content = content.map_err(|cause| self.unreadable(input, &cause))?;
         match recognise::archive(&content.head) {
             Some(kind) => {
                 let on_disk = on_disk.filter(|_| content.layers == 0);
-                self.archive(kind, content, on_disk, place)
+                self.read_archive(kind, content, on_disk, input)
             }
-            None => self.document(content, place),
+            None => self.read_document(content, input),
         }
     }
 
-    fn archive(
+    /// Reads each member of an archive, and returns whether any held RDF.
+    fn read_archive(
         &mut self,
         kind: Archive,
         content: Unpacked<'_>,
         on_disk: Option<&File>,
-        place: &Place<'_>,
+        input: &Input<'_>,
     ) -> Result<bool> {
         let allowance = self.allowance.clone();
         let mut has_rdf = false;
         let mut visit = |path: &str, member: &mut dyn Read| {
-            has_rdf |= self.member(path, member, content.layers + 1, place)?;
+            has_rdf |= self.read_member(path, member, content.layers + 1, input)?;
             Ok(())
         };
-        // A zip archive is read from its end, which takes a file.
+        // A zip archive has its directory at the end, so it must be in a file that allows seeking.
         let outcome = match (kind, on_disk) {
             (Archive::Tar, _) => archive::read_tar(content.stream, &mut visit),
             (Archive::Zip, Some(file)) => {
-                archive::read_zip(allowance.earning(file), &allowance, &mut visit)
+                archive::read_zip(allowance.track_stored(file), &allowance, &mut visit)
             }
-            (Archive::Zip, None) => spool(content.stream)
+            (Archive::Zip, None) => copy_to_temp_file(content.stream)
                 .and_then(|file| archive::read_zip(file, &allowance, &mut visit)),
         };
-        outcome.map_err(|cause| self.unreadable(place, &cause))??;
-        if has_rdf || place.is_optional {
+        outcome.map_err(|cause| self.unreadable(input, &cause))??;
+        if has_rdf || input.is_optional {
             return Ok(has_rdf);
         }
         let problem = "this archive holds no RDF; check that `dump` names the right file";
-        Err(self.output(place).refuse(None, problem))
+        Err(self.output(input).refuse(None, problem))
     }
 
-    fn member(
+    /// Reads one member of an archive, and returns whether it held any RDF.
+    fn read_member(
         &mut self,
         path: &str,
         stream: &mut dyn Read,
         layers: usize,
-        archive: &Place<'_>,
+        archive: &Input<'_>,
     ) -> Result<bool> {
         if Path::new(path).ancestors().any(names::is_hidden) {
             return Ok(false);
         }
-        let place = Place {
+        let input = Input {
             name: &format!("{}, member {}", archive.name, printable(path)),
             address: &base_iri(&format!("{}/{}", archive.address, path.replace('#', "%23"))),
-            is_optional: !names::is_named_like_rdf(Path::new(path)),
+            is_optional: !names::has_rdf_extension(Path::new(path)),
         };
-        if names::is_named_like_other_file(Path::new(path)) {
+        if names::has_non_rdf_name(Path::new(path)) {
             self.parsed
-                .warn(|| format!("{}: passed over, not named like RDF", place.name));
+                .warn(|| format!("{}: passed over, not named like RDF", input.name));
             return Ok(false);
         }
-        let has_rdf = self.stream(stream, None, layers, &place)?;
+        let has_rdf = self.read_stream(stream, None, layers, &input)?;
         if !has_rdf {
-            // Damage can make RDF look like something else, and the checksum comes last.
-            io::copy(&mut self.allowance.spending(stream), &mut io::sink())
-                .map_err(|cause| self.unreadable(&place, &cause))?;
+            // Damage can make RDF look like something else. Reading the member to its end verifies
+            // its checksum, which would reveal that.
+            io::copy(&mut self.allowance.track_expanded(stream), &mut io::sink())
+                .map_err(|cause| self.unreadable(&input, &cause))?;
         }
         Ok(has_rdf)
     }
 
-    fn document(&mut self, content: Unpacked<'_>, place: &Place<'_>) -> Result<bool> {
+    /// Reads a stream that is not an archive, and returns whether it was RDF.
+    fn read_document(&mut self, content: Unpacked<'_>, input: &Input<'_>) -> Result<bool> {
         let before = self.parsed.clone();
-        let (reading, allowance) = (self.reading, self.allowance.clone());
-        let mut output = self.output(place);
+        let (options, allowance) = (self.options, self.allowance.clone());
+        let mut output = self.output(input);
         output.start_file();
-        let outcome = read_document(content, place, reading, &allowance, &mut output);
+        let outcome = parse_document(content, input, options, &allowance, &mut output);
         match outcome.and_then(|()| output.finish()) {
             Ok(()) => Ok(true),
-            Err(_) if place.is_optional && output.is_foreign() => {
+            Err(_) if input.is_optional && output.is_not_rdf() => {
+                // Its lines were never statements, so they must not count as skipped.
                 *self.parsed = before;
                 self.parsed
-                    .warn(|| format!("{}: passed over, not RDF", place.name));
+                    .warn(|| format!("{}: passed over, not RDF", input.name));
                 Ok(false)
             }
             Err(error) => Err(error),
         }
     }
 
-    fn output<'b>(&'b mut self, place: &Place<'b>) -> Output<'b, S> {
-        Output::new(place.name, self.reading, self.sink, self.parsed)
+    fn output<'b>(&'b mut self, input: &Input<'b>) -> Output<'b, S> {
+        Output::new(input.name, self.options, self.sink, self.parsed)
     }
 
-    fn unreadable(&mut self, place: &Place<'_>, cause: &io::Error) -> Error {
-        self.output(place).unreadable(None, cause)
+    fn unreadable(&mut self, input: &Input<'_>, cause: &io::Error) -> Error {
+        self.output(input).unreadable(None, cause)
     }
 }
 
-fn read_document(
+/// Chooses the parser for a document, by the source's settings or else by content, and runs it.
+fn parse_document(
     content: Unpacked<'_>,
-    place: &Place<'_>,
-    reading: &Reading,
+    input: &Input<'_>,
+    options: &Reading,
     allowance: &Allowance,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
@@ -172,29 +183,30 @@ fn read_document(
         .decoded()
         .map_err(|cause| output.unreadable(None, &cause))?;
     let syntax = recognise::syntax(&head).map_err(|problem| output.not_rdf(None, problem))?;
-    let base = reading.base.as_deref().unwrap_or(place.address);
-    let format = reading.format.or(match syntax {
+    let base = options.base.as_deref().unwrap_or(input.address);
+    let format = options.format.or(match syntax {
         Syntax::RdfXml => Some(Format::RdfXml),
         Syntax::JsonLd => Some(Format::JsonLd),
-        // Many an error in N-Triples is good Turtle.
-        Syntax::Text => (reading.strict
-            && names::is_named_like_lines(Path::new(
-                place.name.trim_end_matches(Address::HIDDEN_QUERY),
+        // In strict mode, a file that is named like N-Triples or N-Quads must not fall back to
+        // Turtle, in which many of their errors are valid.
+        Syntax::Text => (options.strict
+            && names::has_line_based_extension(Path::new(
+                input.name.trim_end_matches(Address::HIDDEN_QUERY),
             ))
             && !recognise::begins_with_directive(&head))
         .then_some(Format::NQuads),
     });
     match format {
         Some(Format::RdfXml) => rdf_xml::read(stream, base, allowance, output),
-        Some(Format::JsonLd) => json_ld::read(stream, base, place.address, output),
+        Some(Format::JsonLd) => json_ld::read(stream, base, input.address, output),
         Some(Format::Turtle | Format::TriG) => turtle::read(stream, 1, base, output),
         Some(Format::NTriples | Format::NQuads) => lines::read(stream, base, false, output),
         None => lines::read(stream, base, true, output),
     }
 }
 
-/// A copy in a temporary file that has no name.
-pub(super) fn spool(mut stream: impl Read) -> io::Result<File> {
+/// Copies a stream to an unnamed temporary file, and rewinds that.
+pub(super) fn copy_to_temp_file(mut stream: impl Read) -> io::Result<File> {
     let mut file = tempfile::tempfile()?;
     io::copy(&mut stream, &mut file)?;
     file.rewind()?;

@@ -1,23 +1,28 @@
-//! Where does one JSON document end, and is it shallow enough for the JSON-LD parser?
+//! Finds where one JSON document ends, and enforces the limits on nesting and string length before
+//! the JSON-LD parser sees it.
 
 use std::io::{self, BufRead, Read};
 
 use super::limits::{self, DEEPEST_JSON, LONGEST_TOKEN};
 
-/// The next object or array of a stream that may hold several, as with one on each line.
+/// A reader that stops after the next top-level object or array. A stream may hold several, for
+/// example one on each line.
 pub(super) struct JsonDocument<R> {
     reader: R,
     depth: usize,
     state: State,
     string_length: usize,
-    /// How many line ends have been passed.
+    /// How many line ends have been read.
     pub(super) lines: u64,
 }
 
+/// Where in the document the next byte lies.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
+    /// Outside any string.
     Structure,
     String,
+    /// Just after a backslash in a string.
     Escape,
     Ended,
 }

@@ -1,8 +1,8 @@
-//! Which triples does a JSON-LD file hold, and which did it mean to?
+//! Reads JSON-LD, and counts the statements that the parser drops.
 //!
-//! The strict parser drops a statement with a bad IRI or language tag in silence. The lenient one
-//! keeps it, but also makes triples of keys that the context does not define. So the file is read
-//! twice: strictly for its triples, then leniently to count what was dropped.
+//! The strict parser silently drops a statement with a bad IRI or language tag. The lenient one
+//! keeps it, but also makes triples of keys that the context does not define. So each document is
+//! read twice: strictly for its triples, then leniently to count what was dropped.
 
 use std::io::{self, BufReader, Cursor, Read, Seek};
 
@@ -10,15 +10,18 @@ use oxrdfio::{JsonLdProfile, JsonLdProfileSet, RdfFormat, RdfParseError, RdfPars
 
 use super::TripleSink;
 use super::context::Contexts;
-use super::file::spool;
+use super::file::copy_to_temp_file;
 use super::json::JsonDocument;
 use super::output::{Output, printable};
 use super::statement::invalid_term;
 use crate::error::{Error, Result};
 
-/// The largest object whose keys may come in any order, which means holding it in memory.
-/// A larger one needs the order of streaming JSON-LD: `@context`, `@type`, `@id`, then the rest.
-const LARGEST_UNORDERED: usize = 128 << 20;
+/// The maximum size of an object whose keys may come in any order, as that requires holding it in
+/// memory. A larger one must use the order of streaming JSON-LD: `@context`, `@type`, `@id`, then
+/// the rest.
+const MAX_UNORDERED_BYTES: usize = 128 << 20;
+/// The start of the context loader's error message, by which it is recognised when the parser
+/// reports it as a syntax error.
 const NO_CONTEXT: &str = "a `@context` cannot be loaded";
 
 /// Reads one document, or several that follow each other, from the file at `address`.
@@ -38,27 +41,28 @@ pub(super) fn read(
     loop {
         let mut document = JsonDocument::new(&mut text);
         let mut head = Vec::new();
-        let mut limited = document.by_ref().take(LARGEST_UNORDERED as u64);
+        let mut limited = document.by_ref().take(MAX_UNORDERED_BYTES as u64);
         limited
             .read_to_end(&mut head)
             .map_err(|cause| reader.unreadable(&cause))?;
         let content = head.trim_ascii_start();
 
-        if head.len() < LARGEST_UNORDERED {
+        if head.len() < MAX_UNORDERED_BYTES {
             if content.is_empty() {
                 return Ok(());
             }
-            reader.document(Cursor::new(&head), JsonLdProfileSet::empty())?;
+            reader.read_document(Cursor::new(&head), JsonLdProfileSet::empty())?;
         } else {
-            // The members of an array are held one at a time whatever the profile.
+            // The parser holds only one member of a top-level array at a time, so a large array
+            // does not need the streaming profile.
             let is_array = content.starts_with(b"[");
             let profile = if is_array {
                 JsonLdProfileSet::empty()
             } else {
                 JsonLdProfile::Streaming.into()
             };
-            let copy = spool(Cursor::new(head).chain(&mut document));
-            reader.document(copy.map_err(|cause| reader.unreadable(&cause))?, profile)?;
+            let copy = copy_to_temp_file(Cursor::new(head).chain(&mut document));
+            reader.read_document(copy.map_err(|cause| reader.unreadable(&cause))?, profile)?;
         }
         reader.line += document.lines;
         // Each document has blank nodes of its own.
@@ -66,16 +70,22 @@ pub(super) fn read(
     }
 }
 
+/// The state that the documents of one file share.
 struct Reader<'a, 'b, S> {
     base: &'a str,
     contexts: Contexts,
-    /// On which the current document begins.
+    /// The line on which the current document begins.
     line: u64,
     output: &'a mut Output<'b, S>,
 }
 
 impl<S: TripleSink> Reader<'_, '_, S> {
-    fn document(&mut self, mut text: impl Read + Seek, profile: JsonLdProfileSet) -> Result<()> {
+    /// Parses one document twice: for its triples, and then to count the dropped ones.
+    fn read_document(
+        &mut self,
+        mut text: impl Read + Seek,
+        profile: JsonLdProfileSet,
+    ) -> Result<()> {
         let parser = RdfParser::from_format(RdfFormat::JsonLd { profile })
             .with_base_iri(self.base)
             .map_err(|cause| self.output.malformed(None, "address", cause))?;
@@ -86,17 +96,17 @@ impl<S: TripleSink> Reader<'_, '_, S> {
                 .map_err(|cause| format!("{NO_CONTEXT}: {cause}"))?)
         };
 
-        let mut states_nothing = true;
+        let mut has_no_triples = true;
         for quad in parser
             .clone()
             .for_reader(&mut text)
             .with_document_loader(load.clone())
         {
-            let quad = quad.map_err(|cause| self.failure(cause))?;
+            let quad = quad.map_err(|cause| self.parse_error(cause))?;
             self.output.check(None, quad.as_ref())?;
-            states_nothing = false;
+            has_no_triples = false;
         }
-        if states_nothing && self.output.has_kept_any() {
+        if has_no_triples && self.output.has_kept_any() {
             self.output.skip(
                 Some(self.line + 1),
                 "a document has no triples, perhaps for want of a `@context`",
@@ -104,8 +114,9 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         }
         text.rewind().map_err(|cause| self.unreadable(&cause))?;
         for quad in parser.lenient().for_reader(text).with_document_loader(load) {
-            let quad = quad.map_err(|cause| self.failure(cause))?;
-            // A key that stands for no IRI was never meant as a statement.
+            let quad = quad.map_err(|cause| self.parse_error(cause))?;
+            // A predicate without a colon is a key that the context does not define. JSON-LD
+            // ignores such keys, so they do not count as dropped.
             if quad.predicate.as_str().contains(':')
                 && let Some(problem) = invalid_term(quad.as_ref())
             {
@@ -119,7 +130,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         self.output.unreadable(None, cause)
     }
 
-    fn failure(&self, cause: RdfParseError) -> Error {
+    fn parse_error(&self, cause: RdfParseError) -> Error {
         match cause {
             RdfParseError::Io(cause) => self.unreadable(&cause),
             RdfParseError::Syntax(cause) if cause.to_string().contains(NO_CONTEXT) => {

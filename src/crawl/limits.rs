@@ -1,4 +1,5 @@
-//! How much may a file ask of this machine? Each limit lies far above published data.
+//! Limits on the memory and work that one file can cause. Each lies far above what published data
+//! needs.
 
 use std::cell::Cell;
 use std::io::{self, Read};
@@ -6,76 +7,87 @@ use std::rc::Rc;
 
 use super::output::refusal;
 
-/// The longest line, literal or stretch of XML between two tags.
+/// The maximum length in bytes of a line, a literal, or the XML between two tags.
 pub(super) const LONGEST_TOKEN: usize = 64 << 20;
-/// Of compression and archives together. A file can be made to unpack to itself.
+/// The maximum number of nested layers of compression and archives. Without it, a file that unpacks
+/// to itself would be read for ever.
 pub(super) const MAX_LAYERS: usize = 6;
-/// The JSON-LD parser recurses as deep as the file nests.
+/// The maximum nesting of JSON. It is low because the JSON-LD parser recurses for each level.
 pub(super) const DEEPEST_JSON: usize = 128;
-/// Of XML elements and Turtle brackets. A list that is spelled out nests once for each member.
+/// The maximum nesting of XML elements and Turtle brackets. It is high because an RDF list that is
+/// written with `rdf:rest` nests once for each member.
 pub(super) const DEEPEST_NESTING: usize = 100_000;
-/// Entities in RDF/XML abbreviate namespaces.
+/// The maximum length in bytes of an expanded XML entity. RDF/XML uses entities to abbreviate
+/// namespaces, which are short.
 pub(super) const LONGEST_ENTITY: usize = 4096;
 
-/// What any file may grow by, however small it is.
-const FREE_GROWTH: u64 = 128 << 20;
-/// Very regular RDF packs to about a hundredth, and gzip reaches a thousandth on zeros.
-const MAX_GROWTH_PER_BYTE: u64 = 500;
+/// How many bytes any file may expand to, however small it is.
+const INITIAL_ALLOWANCE: u64 = 128 << 20;
+/// How many more bytes each stored byte may expand to. Very regular RDF compresses about 100 to 1,
+/// while gzip reaches 1000 to 1 on zeros.
+const MAX_EXPANSION_RATIO: u64 = 500;
 
-/// How far one file may still grow, by unpacking or by entities. It is earned as the file is read,
-/// so that a bomb is stopped near its start.
+/// The number of bytes that one file may still expand to, through decompression or XML entities.
+///
+/// The allowance grows as the stored file is read, instead of being granted at once, so that a
+/// decompression bomb is stopped near its start. Clones share one allowance.
 #[derive(Clone)]
-pub(super) struct Allowance(Rc<Account>);
+pub(super) struct Allowance(Rc<Balance>);
 
-struct Account {
+struct Balance {
+    /// How many expanded bytes are still allowed.
     left: Cell<u64>,
-    /// The members of a zip archive can overlap, and a byte that is read twice earns once.
+    /// How many stored bytes can still add to the allowance. The members of a zip archive can overlap,
+    /// so without this cap the same bytes could be counted many times.
     unread: Cell<u64>,
 }
 
 impl Allowance {
-    pub(super) fn for_file_of(bytes: u64) -> Self {
-        Self(Rc::new(Account {
-            left: Cell::new(FREE_GROWTH),
+    pub(super) fn for_file_size(bytes: u64) -> Self {
+        Self(Rc::new(Balance {
+            left: Cell::new(INITIAL_ALLOWANCE),
             unread: Cell::new(bytes),
         }))
     }
 
-    /// So many bytes of the file itself have been read.
+    /// Adds to the allowance for `bytes` of the stored file that have been read.
     pub(super) fn earn(&self, bytes: u64) {
-        let Account { left, unread } = &*self.0;
+        let Balance { left, unread } = &*self.0;
         let bytes = bytes.min(unread.get());
         unread.set(unread.get() - bytes);
         left.set(
             left.get()
-                .saturating_add(bytes.saturating_mul(MAX_GROWTH_PER_BYTE)),
+                .saturating_add(bytes.saturating_mul(MAX_EXPANSION_RATIO)),
         );
     }
 
+    /// Takes `bytes` of expanded data from the allowance, and fails if it is used up.
     pub(super) fn spend(&self, bytes: u64) -> io::Result<()> {
         let left = self.0.left.get().checked_sub(bytes);
         self.0.left.set(left.unwrap_or(0));
         left.map(drop).ok_or_else(|| {
             refusal(format!(
-                "the file expands to over {MAX_GROWTH_PER_BYTE} times its size; \
+                "the file expands to over {MAX_EXPANSION_RATIO} times its size; \
                  if that is meant, expand it yourself and give `dump` the result"
             ))
         })
     }
 
-    pub(super) fn earning<R>(&self, file: R) -> Earning<R> {
-        Earning(file, self.clone())
+    /// Wraps the stored file, so that reading it adds to the allowance.
+    pub(super) fn track_stored<R>(&self, file: R) -> StoredReader<R> {
+        StoredReader(file, self.clone())
     }
 
-    pub(super) fn spending<R>(&self, unpacked: R) -> Spending<R> {
-        Spending(unpacked, self.clone())
+    /// Wraps a stream of expanded data, so that reading it takes from the allowance.
+    pub(super) fn track_expanded<R>(&self, unpacked: R) -> ExpandedReader<R> {
+        ExpandedReader(unpacked, self.clone())
     }
 }
 
-/// The file as it is stored.
-pub(super) struct Earning<R>(R, Allowance);
+/// A reader of the stored file, which adds to the allowance.
+pub(super) struct StoredReader<R>(R, Allowance);
 
-impl<R: Read> Read for Earning<R> {
+impl<R: Read> Read for StoredReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.0.read(buffer)?;
         self.1.earn(length as u64);
@@ -83,16 +95,16 @@ impl<R: Read> Read for Earning<R> {
     }
 }
 
-impl<R: io::Seek> io::Seek for Earning<R> {
+impl<R: io::Seek> io::Seek for StoredReader<R> {
     fn seek(&mut self, position: io::SeekFrom) -> io::Result<u64> {
         self.0.seek(position)
     }
 }
 
-/// What comes out of a decoder.
-pub(super) struct Spending<R>(R, Allowance);
+/// A reader of expanded data, which takes from the allowance.
+pub(super) struct ExpandedReader<R>(R, Allowance);
 
-impl<R: Read> Read for Spending<R> {
+impl<R: Read> Read for ExpandedReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.0.read(buffer)?;
         self.1.spend(length as u64)?;

@@ -1,4 +1,4 @@
-//! What is the next line of a stream, without copying it, and what follows it?
+//! Reads a stream line by line without copying the lines, and can look ahead of the current one.
 
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::limits::{self, LONGEST_TOKEN};
 use crate::text::BYTE_ORDER_MARK;
 
-/// Small enough to stay in the cache between the decoder and the parser.
+/// The size of one read. It is small enough for the data to stay in the CPU cache between the
+/// decoder and the parser.
 const READ_SIZE: usize = 128 << 10;
 const LOOKAHEAD: usize = 32 << 10;
 
@@ -17,7 +18,7 @@ pub(super) struct LineReader<R> {
     /// How much of `buffer` is data.
     filled: usize,
     is_exhausted: bool,
-    /// The current line, without its end.
+    /// The range of the current line in `buffer`, without its line end.
     line: Range<usize>,
     number: u64,
 }
@@ -39,7 +40,7 @@ impl<R: Read> LineReader<R> {
         self.number += 1;
         self.line.start = self.line.end;
         if self.number > 1 {
-            self.ensure(2)?;
+            self.buffer_at_least(2)?;
             self.line.start += match self.buffer[self.line.start..self.filled] {
                 [] => return Ok(false),
                 [b'\r', b'\n', ..] => 2,
@@ -62,7 +63,7 @@ impl<R: Read> LineReader<R> {
             }
             self.fill()?;
         }
-        // Files that were joined end to end keep the mark that each began with.
+        // A file that was made by concatenating others has a byte-order mark wherever one began.
         if self.line().starts_with(BYTE_ORDER_MARK) {
             self.line.start += BYTE_ORDER_MARK.len();
         }
@@ -73,7 +74,7 @@ impl<R: Read> LineReader<R> {
         &self.buffer[self.line.clone()]
     }
 
-    /// Counted from 1.
+    /// The number of the current line, counted from 1.
     pub(super) fn number(&self) -> u64 {
         self.number
     }
@@ -83,14 +84,15 @@ impl<R: Read> LineReader<R> {
         self.line.end == self.filled
     }
 
-    /// The current line and a good deal after it. The amount does not depend on how reads fell.
+    /// Returns the current line and up to [`LOOKAHEAD`] bytes after it. The amount is fixed, so
+    /// that decisions based on it do not depend on how much happens to be buffered.
     pub(super) fn lookahead(&mut self) -> io::Result<&[u8]> {
         let wanted = self.line.len() + LOOKAHEAD;
-        self.ensure(wanted)?;
+        self.buffer_at_least(wanted)?;
         Ok(&self.buffer[self.line.start..self.filled.min(self.line.start + wanted)])
     }
 
-    /// The stream from the start of the current line.
+    /// Returns the rest of the stream, from the start of the current line.
     pub(super) fn into_rest(mut self) -> impl Read {
         self.buffer.truncate(self.filled);
         self.buffer.drain(..self.line.start);
@@ -98,13 +100,14 @@ impl<R: Read> LineReader<R> {
     }
 
     /// Buffers `length` bytes from the start of the line, or as many as there are.
-    fn ensure(&mut self, length: usize) -> io::Result<()> {
+    fn buffer_at_least(&mut self, length: usize) -> io::Result<()> {
         while self.filled - self.line.start < length && !self.is_exhausted {
             self.fill()?;
         }
         Ok(())
     }
 
+    /// Moves the current line to the front of the buffer, and reads more input after it.
     fn fill(&mut self) -> io::Result<()> {
         if self.line.start > 0 {
             self.buffer.copy_within(self.line.start..self.filled, 0);

@@ -1,8 +1,9 @@
-//! Which triples does a file of N-Triples, N-Quads, Turtle or TriG hold?
+//! Reads N-Triples and N-Quads, and detects when a file turns out to be Turtle or TriG.
 //!
-//! No first few lines prove that a file is not Turtle, so all four are read a line at a time, which
-//! is fast and confines damage to its line. At the first directive, or the first statement that runs
-//! over several lines, the Turtle parser takes the rest.
+//! A Turtle file can begin with any number of lines that are valid N-Triples, so its start does not
+//! tell the syntaxes apart. All four are therefore read line by line, which is fast and confines
+//! damage to one line. At the first directive, or the first statement that spans several lines, the
+//! rest of the file goes to the Turtle reader.
 
 use std::io::Read;
 
@@ -17,19 +18,22 @@ use super::{TripleSink, recognise, repair, turtle};
 use crate::error::Result;
 use crate::text::latin_1;
 
-/// A damaged line can pass for a triple or two of Turtle before the parser notices.
-const TRIPLES_THAT_PROVE_TURTLE: usize = 4;
+/// How many triples must parse from a bad line onwards for it to count as the start of Turtle. The
+/// parser can get a triple or two out of a damaged line before it notices the error.
+const MIN_TURTLE_TRIPLES: usize = 4;
 
-/// A line with more is left to the Turtle reader, which has limits and holds few at a time.
-const MAX_TRIPLES_OF_A_LINE: usize = 1000;
+/// A line with this many triples is left to the Turtle reader, which limits nesting and holds only
+/// a piece of a statement in memory.
+const MAX_TRIPLES_PER_LINE: usize = 1000;
 
-/// What a line that the scanner declined turns out to be.
+/// The result of parsing a line that the fast [`Scanner`] did not accept.
 enum Line {
     Statements(Vec<Quad>),
     StartOfTurtle,
     Bad(String),
 }
 
+/// Reads `text` line by line. Turtle and TriG are accepted only if `may_be_turtle` is true.
 pub(super) fn read(
     text: impl Read,
     base: &str,
@@ -54,11 +58,11 @@ pub(super) fn read(
         if lines.line().trim_ascii().is_empty() {
             continue;
         }
-        let mended = latin_1(lines.line());
-        let line = mended.as_ref().map_or(lines.line(), String::as_bytes);
-        let problem = match examine(line, base, turtle, output.is_strict()) {
+        let transcoded = latin_1(lines.line());
+        let line = transcoded.as_ref().map_or(lines.line(), String::as_bytes);
+        let problem = match parse_line(line, base, turtle, output.is_strict()) {
             Line::Statements(quads) => {
-                if mended.is_some() {
+                if transcoded.is_some() {
                     output.repaired(number, repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
                 }
                 quads
@@ -66,14 +70,15 @@ pub(super) fn read(
                     .try_for_each(|quad| output.check(number, quad.as_ref()))?;
                 continue;
             }
-            Line::StartOfTurtle => return hand_over(lines, base, output),
+            Line::StartOfTurtle => return continue_as_turtle(lines, base, output),
             Line::Bad(problem) => problem,
         };
+        // The line is not valid by itself, but it may begin a statement of several lines.
         let ahead = lines
             .lookahead()
             .map_err(|cause| output.unreadable(number, &cause))?;
         if turtle.is_some_and(|turtle| reads_as_turtle(ahead, turtle)) {
-            return hand_over(lines, base, output);
+            return continue_as_turtle(lines, base, output);
         }
         if lines.is_unterminated() && output.has_kept_any() {
             return Err(output.refuse(
@@ -86,7 +91,8 @@ pub(super) fn read(
     Ok(())
 }
 
-fn examine(line: &[u8], base: &str, turtle: Option<&TriGParser>, is_strict: bool) -> Line {
+/// Parses one line as N-Quads or, failing that, as Turtle.
+fn parse_line(line: &[u8], base: &str, turtle: Option<&TriGParser>, is_strict: bool) -> Line {
     let problem = match parse_slowly(line, is_strict) {
         Ok(quad) => return Line::Statements(quad.into_iter().collect()),
         Err(problem) => problem,
@@ -98,13 +104,13 @@ fn examine(line: &[u8], base: &str, turtle: Option<&TriGParser>, is_strict: bool
     if text.starts_with(b"@") && recognise::is_directive(text) {
         return Line::StartOfTurtle;
     }
-    // Relative IRIs, bare numbers and the like need no more than their own line.
+    // Turtle that only adds relative IRIs, bare numbers and the like can be parsed line by line.
     let mut parser = turtle.clone().for_slice(line);
-    let quads: Result<Vec<Quad>, _> = parser.by_ref().take(MAX_TRIPLES_OF_A_LINE).collect();
+    let quads: Result<Vec<Quad>, _> = parser.by_ref().take(MAX_TRIPLES_PER_LINE).collect();
     let has_directive = parser.prefixes().next().is_some() || parser.base_iri() != Some(base);
     match quads {
         _ if has_directive => Line::StartOfTurtle,
-        Ok(quads) if quads.len() == MAX_TRIPLES_OF_A_LINE => Line::StartOfTurtle,
+        Ok(quads) if quads.len() == MAX_TRIPLES_PER_LINE => Line::StartOfTurtle,
         Ok(quads) => Line::Statements(quads),
         // The lines of a long string must never be taken for statements.
         Err(_) if opens_long_string(text) => Line::StartOfTurtle,
@@ -112,20 +118,23 @@ fn examine(line: &[u8], base: &str, turtle: Option<&TriGParser>, is_strict: bool
     }
 }
 
+/// Whether a line opens a string in triple quotes and does not close it.
 fn opens_long_string(line: &[u8]) -> bool {
     let Some(first_quote) = memchr::memchr2(b'"', b'\'', line) else {
         return false;
     };
     let (from_quote, delimiter) = (&line[first_quote..], [line[first_quote]; 3]);
-    // A literal that begins with a stray pair of quotes closes with one, further on its line.
+    // A line that ends in `" .` is taken for a damaged ordinary literal, whose text begins with two
+    // stray quotes.
     from_quote.starts_with(&delimiter)
         && memmem::find_iter(from_quote, &delimiter).count() == 1
         && !line.ends_with(b"\" .")
 }
 
+/// Whether the first few triples of `text` parse as Turtle, given the well-known prefixes.
 fn reads_as_turtle(text: &[u8], turtle: &TriGParser) -> bool {
-    let mended = latin_1(text);
-    let text = mended.as_ref().map_or(text, String::as_bytes);
+    let transcoded = latin_1(text);
+    let text = transcoded.as_ref().map_or(text, String::as_bytes);
     let mut prefixes = repair::WELL_KNOWN_PREFIXES.into_iter();
     let parser = prefixes.try_fold(turtle.clone(), |parser, (name, iri)| {
         parser.with_prefix(name, iri)
@@ -133,12 +142,13 @@ fn reads_as_turtle(text: &[u8], turtle: &TriGParser) -> bool {
     parser.is_ok_and(|parser| {
         parser
             .for_slice(text)
-            .take(TRIPLES_THAT_PROVE_TURTLE)
+            .take(MIN_TURTLE_TRIPLES)
             .all(|quad| quad.is_ok())
     })
 }
 
-fn hand_over(
+/// Reads the rest of the file, from the current line, with the Turtle reader.
+fn continue_as_turtle(
     lines: LineReader<impl Read>,
     base: &str,
     output: &mut Output<'_, impl TripleSink>,

@@ -1,4 +1,4 @@
-//! Which files does a path, folder or glob stand for?
+//! Finds the local files that a path, folder or glob stands for.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use glob::{MatchOptions, Pattern};
 use url::Url;
 
 use super::dump::{Content, Dump, DumpFile, base_iri};
-use super::names::{is_hidden, is_named_like_other_file};
+use super::names::{has_non_rdf_name, is_hidden};
 use super::stamp::Version;
 use crate::error::{Error, IoContext, Result};
 
@@ -16,20 +16,20 @@ use crate::error::{Error, IoContext, Result};
 #[derive(Default)]
 pub(super) struct Finder {
     dump: Dump,
-    /// Canonical paths, which also stop a cycle of symbolic links.
+    /// The canonical paths visited so far. They also stop a cycle of symbolic links.
     seen: HashSet<PathBuf>,
 }
 
 impl Finder {
-    /// Adds what `path` names, relative to `folder`. It is an error if that is nothing.
+    /// Adds the files that `path` names, relative to `folder`. It is an error if there are none.
     pub(super) fn add(&mut self, folder: &Path, path: &Path) -> Result<()> {
-        let whole = folder.join(path);
+        let full_path = folder.join(path);
         // A file may really be called `data[1].nt`.
-        let is_glob = path.to_string_lossy().contains(['*', '?', '[']) && !whole.exists();
+        let is_glob = path.to_string_lossy().contains(['*', '?', '[']) && !full_path.exists();
         let matches = if is_glob {
-            expand(folder, path)?
+            expand_glob(folder, path)?
         } else {
-            vec![whole.clone()]
+            vec![full_path.clone()]
         };
         let mut has_files = false;
         for path in &matches {
@@ -41,7 +41,7 @@ impl Finder {
         let problem = if is_glob { "matches" } else { "holds" };
         Err(Error::input(format!(
             "{} {problem} no RDF files; correct `dump`, whose paths are relative to the config file",
-            whole.display()
+            full_path.display()
         )))
     }
 
@@ -49,7 +49,8 @@ impl Finder {
         self.dump
     }
 
-    /// Says whether `path` stands for any file, new or not.
+    /// Adds a file, or the files below a folder. Returns whether there was any, counting those that
+    /// were added before.
     fn visit(&mut self, path: &Path) -> Result<bool> {
         let metadata = fs::metadata(path).map_err(|cause| unreadable(path, &cause))?;
         let canonical = path.canonicalize().cannot("read", path)?;
@@ -76,6 +77,8 @@ impl Finder {
         Ok(true)
     }
 
+    /// Visits the entries of a folder in the order of their names, except those that are hidden or
+    /// are not named like data.
     fn visit_folder(&mut self, folder: &Path) -> Result<bool> {
         let mut paths = fs::read_dir(folder)
             .and_then(|entries| {
@@ -88,7 +91,7 @@ impl Finder {
         paths.sort();
         let mut has_files = false;
         for path in paths {
-            if is_named_like_other_file(&path) && !path.is_dir() {
+            if has_non_rdf_name(&path) && !path.is_dir() {
                 self.dump.passed_over.push(path);
             } else {
                 has_files |= self.visit(&path)?;
@@ -98,13 +101,15 @@ impl Finder {
     }
 }
 
-fn expand(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
+/// Returns the paths that a glob matches. Wildcards do not match hidden files or folders.
+fn expand_glob(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let literal_folder = PathBuf::from(Pattern::escape(&folder.to_string_lossy()));
-    let whole = literal_folder.join(pattern);
-    // `require_literal_leading_dot` would do, but panics on a file name that is not UTF-8.
-    let hidden_steps = |path: &Path| path.ancestors().filter(|step| is_hidden(step)).count();
+    let full_path = literal_folder.join(pattern);
+    // A match is dropped if it has more hidden components than the pattern. The option
+    // `require_literal_leading_dot` is meant for this, but panics on a file name that is not UTF-8.
+    let hidden_components = |path: &Path| path.ancestors().filter(|step| is_hidden(step)).count();
     let matches =
-        glob::glob_with(&whole.to_string_lossy(), MatchOptions::new()).map_err(|cause| {
+        glob::glob_with(&full_path.to_string_lossy(), MatchOptions::new()).map_err(|cause| {
             let (pattern, cause) = (pattern.display(), cause.msg);
             Error::input(format!(
                 "{pattern} is not a valid glob ({cause}); correct `dump`"
@@ -113,7 +118,7 @@ fn expand(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = matches
         .map(|found| found.map_err(|cause| Error::io("list", cause.path(), cause.error())))
         .collect::<Result<Vec<_>>>()?;
-    paths.retain(|path| hidden_steps(path) <= hidden_steps(&whole));
+    paths.retain(|path| hidden_components(path) <= hidden_components(&full_path));
     Ok(paths)
 }
 

@@ -1,11 +1,13 @@
-//! What does a file's name suggest? Content decides how a file is read. Its name decides whether it
-//! is passed over, whether it is an error if it is not RDF, and what `strict` holds it to.
+//! Tells what a file's name suggests about its content.
+//!
+//! The content decides how a file is read. The name decides only whether the file is skipped,
+//! whether it is an error for it not to be RDF, and which syntax `strict` requires of it.
 
 use std::ffi::OsStr;
 use std::path::Path;
 
-// What lies beside dumps in a folder or archive.
-const OTHER_STEMS: &[&str] = &[
+// These are the names and extensions of files that often lie beside dumps in a folder or archive.
+const NON_RDF_STEMS: &[&str] = &[
     "changelog",
     "copying",
     "licence",
@@ -15,37 +17,41 @@ const OTHER_STEMS: &[&str] = &[
     "readme",
     "sha256sums",
 ];
-const OTHER_EXTENSIONS: &[&str] = &[
+const NON_RDF_EXTENSIONS: &[&str] = &[
     "asc", "csv", "htm", "html", "jpg", "log", "md", "md5", "pdf", "png", "py", "rq", "sh", "sha1",
     "sha256", "sig", "sparql", "svg", "toml", "tsv", "xlsx", "yaml", "yml",
 ];
 const LINE_EXTENSIONS: &[&str] = &["nq", "nquads", "nt", "ntriples"];
 const DOCUMENT_EXTENSIONS: &[&str] = &["jsonld", "n3", "owl", "rdf", "rdfs", "trig", "ttl"];
-const PACKING_EXTENSIONS: &[&str] = &["bz2", "gz", "xz", "zst"];
+const COMPRESSION_EXTENSIONS: &[&str] = &["bz2", "gz", "xz", "zst"];
 
+/// Whether the last component of `path` is a dot file, or the metadata folder that macOS adds to
+/// zip archives.
 pub(super) fn is_hidden(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default();
     name.as_encoded_bytes().starts_with(b".") || name == "__MACOSX"
 }
 
-pub(super) fn is_named_like_other_file(path: &Path) -> bool {
-    // `license.ttl` is data.
+/// Whether the name is that of a file that is not RDF, such as a README or a checksum.
+pub(super) fn has_non_rdf_name(path: &Path) -> bool {
+    // The stem counts only for plain text, because a file such as `license.ttl` is data.
     let is_plain_text = path.extension().is_none() || is_among(path.extension(), &["txt"]);
-    is_among(path.extension(), OTHER_EXTENSIONS)
-        || (is_plain_text && is_among(path.file_stem(), OTHER_STEMS))
+    is_among(path.extension(), NON_RDF_EXTENSIONS)
+        || (is_plain_text && is_among(path.file_stem(), NON_RDF_STEMS))
 }
 
-pub(super) fn is_named_like_rdf(path: &Path) -> bool {
-    is_named_like_lines(path) || is_among(syntax_extension(path), DOCUMENT_EXTENSIONS)
+pub(super) fn has_rdf_extension(path: &Path) -> bool {
+    has_line_based_extension(path) || is_among(syntax_extension(path), DOCUMENT_EXTENSIONS)
 }
 
-/// Like N-Triples or N-Quads.
-pub(super) fn is_named_like_lines(path: &Path) -> bool {
+/// Whether the extension is one of N-Triples or N-Quads.
+pub(super) fn has_line_based_extension(path: &Path) -> bool {
     is_among(syntax_extension(path), LINE_EXTENSIONS)
 }
 
+/// Returns the extension that precedes those of compression, such as `nt` for `data.nt.gz`.
 fn syntax_extension(path: &Path) -> Option<&OsStr> {
-    if is_among(path.extension(), PACKING_EXTENSIONS) {
+    if is_among(path.extension(), COMPRESSION_EXTENSIONS) {
         return syntax_extension(Path::new(path.file_stem()?));
     }
     path.extension()

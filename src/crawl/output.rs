@@ -1,4 +1,7 @@
-//! What becomes of each statement of a file, and is enough left to trust the file?
+//! Receives the statements of one file from its parser, and passes the good ones to the sink.
+//!
+//! It counts the statements that are skipped, refuses a file in which most are bad, and puts the
+//! file's name and line into every warning and error.
 
 use std::cell::Cell;
 use std::fmt::Display;
@@ -11,81 +14,87 @@ use super::{Parsed, TripleSink};
 use crate::config::{Format, Reading};
 use crate::error::{Error, ErrorKind, Result};
 
-/// So many bad statements without a good one spare us the rest of the file.
-const HOPELESS_AFTER: u64 = 1000;
-const LONGEST_PROBLEM: usize = 240;
+/// A file is refused without reading the rest once it has this many bad statements and no good one.
+const MAX_INITIAL_BAD_STATEMENTS: u64 = 1000;
+/// The length in bytes at which text from a dump is cut off in a message.
+const MAX_QUOTED_BYTES: usize = 240;
 
-/// Passes on the triples of one file, counts those it skips, and words its errors.
+/// The destination of one file's statements, warnings and errors.
 pub(super) struct Output<'a, S> {
     name: &'a str,
-    reading: &'a Reading,
+    options: &'a Reading,
     sink: &'a mut S,
     parsed: &'a mut Parsed,
     kept: u64,
     skipped: u64,
+    /// The line and the problem of the first statement that was skipped.
     first_skipped: Option<(Option<u64>, String)>,
-    /// The last that the sink was told of.
+    /// The graph that was last reported to the sink.
     graph: Option<String>,
-    is_foreign: Cell<bool>,
+    /// Whether an error has said that the file is not RDF at all.
+    is_not_rdf: Cell<bool>,
 }
 
 impl<'a, S: TripleSink> Output<'a, S> {
     pub(super) fn new(
         name: &'a str,
-        reading: &'a Reading,
+        options: &'a Reading,
         sink: &'a mut S,
         parsed: &'a mut Parsed,
     ) -> Self {
         Self {
             name,
-            reading,
+            options,
             sink,
             parsed,
             kept: 0,
             skipped: 0,
             first_skipped: None,
             graph: None,
-            is_foreign: Cell::new(false),
+            is_not_rdf: Cell::new(false),
         }
     }
 
+    /// Tells the sink that a new scope of blank node labels begins.
     pub(super) fn start_file(&mut self) {
         self.graph = None;
         self.sink.start_file();
     }
 
     pub(super) fn is_strict(&self) -> bool {
-        self.reading.strict
+        self.options.strict
     }
 
-    /// What the source's settings say that the file is.
+    /// The syntax that the source's settings declare, if any.
     pub(super) fn format(&self) -> Option<Format> {
-        self.reading.format
+        self.options.format
     }
 
-    /// Whether what only a wider syntax allows is an error.
-    pub(super) fn is_held_to(&self, format: Format) -> bool {
-        self.is_strict() && self.reading.format == Some(format)
+    /// Whether the source is strict and declares `format`. Anything that only a wider syntax allows
+    /// is then an error.
+    pub(super) fn requires_format(&self, format: Format) -> bool {
+        self.is_strict() && self.options.format == Some(format)
     }
 
-    /// Takes a statement whose triple is already as [`TripleSink::triple`] promises.
+    /// Passes on a statement whose triple already meets the guarantees of [`TripleSink::triple`].
     pub(super) fn keep(&mut self, line: Option<u64>, quad: QuadRef<'_>) -> Result<()> {
         if self.is_strict()
             && let Some(problem) = invalid_term(quad)
         {
             return self.skip(line, &problem);
         }
-        if self.is_held_to(Format::NTriples) && !quad.graph_name.is_default_graph() {
+        if self.requires_format(Format::NTriples) && !quad.graph_name.is_default_graph() {
             return self.skip(line, "only N-Quads names a graph");
         }
-        if self.reading.split.is_some() {
-            self.enter(quad.graph_name);
+        if self.options.split.is_some() {
+            self.enter_graph(quad.graph_name);
         }
         self.kept += 1;
         self.sink.triple(quad.into())
     }
 
-    fn enter(&mut self, graph: GraphNameRef<'_>) {
+    /// Tells the sink about `graph` if it differs from that of the previous statement.
+    fn enter_graph(&mut self, graph: GraphNameRef<'_>) {
         let iri = match graph {
             GraphNameRef::NamedNode(node) => Some(node.as_str()),
             GraphNameRef::BlankNode(_) | GraphNameRef::DefaultGraph => None,
@@ -96,7 +105,8 @@ impl<'a, S: TripleSink> Output<'a, S> {
         }
     }
 
-    /// Takes a statement from a parser that validates neither IRIs nor language tags.
+    /// Validates and passes on a statement from a parser that checks neither IRIs nor language
+    /// tags. The tag is put in lower case.
     pub(super) fn check(&mut self, line: Option<u64>, quad: QuadRef<'_>) -> Result<()> {
         if let Some(problem) = bad_iri(quad.into()) {
             return self.skip(line, &problem);
@@ -121,20 +131,22 @@ impl<'a, S: TripleSink> Output<'a, S> {
         )
     }
 
+    /// Records a warning that `problem` was repaired. In strict mode it is an error instead.
     pub(super) fn repaired(
         &mut self,
         line: Option<u64>,
         problem: &str,
         repair: &str,
     ) -> Result<()> {
-        self.tolerate(line, problem)?;
+        self.fail_if_strict(line, problem)?;
         let name = self.name;
         self.parsed
-            .warn(|| format!("{}: {}; {repair}", place(name, line), printable(problem)));
+            .warn(|| format!("{}: {}; {repair}", location(name, line), printable(problem)));
         Ok(())
     }
 
-    fn tolerate(&self, line: Option<u64>, problem: &str) -> Result<()> {
+    /// Returns `problem` as an error in strict mode, and otherwise does nothing.
+    fn fail_if_strict(&self, line: Option<u64>, problem: &str) -> Result<()> {
         if !self.is_strict() {
             return Ok(());
         }
@@ -145,8 +157,9 @@ impl<'a, S: TripleSink> Output<'a, S> {
         ))
     }
 
+    /// Counts and reports a statement that is left out. In strict mode it is an error instead.
     pub(super) fn skip(&mut self, line: Option<u64>, problem: &str) -> Result<()> {
-        self.tolerate(line, problem)?;
+        self.fail_if_strict(line, problem)?;
         self.skipped += 1;
         self.parsed.skipped += 1;
         self.first_skipped
@@ -155,17 +168,17 @@ impl<'a, S: TripleSink> Output<'a, S> {
         self.parsed.warn(|| {
             format!(
                 "{}: skipped a statement: {}",
-                place(name, line),
+                location(name, line),
                 printable(problem)
             )
         });
-        if self.kept == 0 && self.skipped >= HOPELESS_AFTER {
+        if self.kept == 0 && self.skipped >= MAX_INITIAL_BAD_STATEMENTS {
             return self.finish();
         }
         Ok(())
     }
 
-    /// Refuses a file that gave nothing, or less than it lost.
+    /// Refuses the file if it had no statements, or more bad ones than good ones.
     pub(super) fn finish(&self) -> Result<()> {
         const REMEDY: &str = "check that it is the dump, in N-Triples, N-Quads, Turtle, TriG, \
             RDF/XML or JSON-LD";
@@ -189,21 +202,24 @@ impl<'a, S: TripleSink> Output<'a, S> {
     }
 
     /// Whether the file was refused for being something other than RDF, and gave no triple.
-    pub(super) fn is_foreign(&self) -> bool {
-        self.is_foreign.get() && self.kept == 0
+    pub(super) fn is_not_rdf(&self) -> bool {
+        self.is_not_rdf.get() && self.kept == 0
     }
 
+    /// Returns the error for a file that is not RDF at all, and remembers that it is not.
     pub(super) fn not_rdf(&self, line: Option<u64>, problem: impl Display) -> Error {
-        self.is_foreign.set(true);
+        self.is_not_rdf.set(true);
         self.refuse(line, problem)
     }
 
-    /// `problem` is our own text, with its remedy.
+    /// Returns an error about the file. `problem` is not escaped, so it must be this crate's own
+    /// text, and it should say what to do.
     pub(super) fn refuse(&self, line: Option<u64>, problem: impl Display) -> Error {
-        Error::input(format!("{}: {problem}", place(self.name, line)))
+        Error::input(format!("{}: {problem}", location(self.name, line)))
     }
 
-    /// `problem` comes from a parser, and may quote the file.
+    /// Returns a syntax error. `problem` comes from a parser and may quote the file, so it is
+    /// escaped.
     pub(super) fn malformed(
         &self,
         line: Option<u64>,
@@ -217,12 +233,14 @@ impl<'a, S: TripleSink> Output<'a, S> {
         )
     }
 
+    /// Converts an I/O error, which is a failure of the operating system, a [`Refusal`], or a
+    /// decoder's report of damaged data.
     pub(super) fn unreadable(&self, line: Option<u64>, cause: &io::Error) -> Error {
         if cause.raw_os_error().is_some() {
             return Error::new(ErrorKind::Io, format!("cannot read {}: {cause}", self.name));
         }
         if let Some(refusal) = refusal_in(cause) {
-            self.is_foreign.set(refusal.is_foreign);
+            self.is_not_rdf.set(refusal.is_not_rdf);
             return self.refuse(line, &refusal.problem);
         }
         let cause = printable(&cause.to_string());
@@ -233,33 +251,36 @@ impl<'a, S: TripleSink> Output<'a, S> {
     }
 }
 
-fn place(name: &str, line: Option<u64>) -> String {
+/// Formats a file's name and line for a message.
+fn location(name: &str, line: Option<u64>) -> String {
     match line {
         Some(line) => format!("{name}, line {line}"),
         None => name.to_owned(),
     }
 }
 
-/// A problem and its remedy, on their way from a reader through a parser as an I/O error.
+/// A reason to refuse a file, with advice. It is wrapped in an [`io::Error`], which is the only way
+/// for a reader to pass an error through the parser that reads from it.
 #[derive(Debug, thiserror::Error)]
 #[error("{problem}")]
 struct Refusal {
     problem: String,
-    is_foreign: bool,
+    is_not_rdf: bool,
 }
 
+/// Returns an I/O error whose message [`Output::unreadable`] shows to the user unchanged.
 pub(super) fn refusal(problem: impl Into<String>) -> io::Error {
     io::Error::other(Refusal {
         problem: problem.into(),
-        is_foreign: false,
+        is_not_rdf: false,
     })
 }
 
-/// The refusal of a file that is not RDF at all.
+/// Returns a [`refusal`] for a file that is not RDF at all.
 pub(super) fn foreign(problem: impl Into<String>) -> io::Error {
     io::Error::other(Refusal {
         problem: problem.into(),
-        is_foreign: true,
+        is_not_rdf: true,
     })
 }
 
@@ -267,11 +288,12 @@ fn refusal_in(cause: &io::Error) -> Option<&Refusal> {
     cause.get_ref()?.downcast_ref()
 }
 
-/// Text from a dump can be of any length, and must not drive the terminal.
+/// Shortens text from a dump and escapes its control characters, so that it is safe to print on a
+/// terminal.
 pub(super) fn printable(text: &str) -> String {
     let mut shown = String::new();
     for character in text.chars() {
-        if shown.len() >= LONGEST_PROBLEM {
+        if shown.len() >= MAX_QUOTED_BYTES {
             shown.push('…');
             break;
         }

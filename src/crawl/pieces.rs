@@ -1,18 +1,20 @@
-//! Where does each statement of Turtle or TriG end?
+//! Splits Turtle or TriG into pieces, each of which is normally one statement.
 //!
-//! The parser's own recovery looks for the next dot, even inside a string. This follows strings,
-//! IRIs and comments without judging them, so that a bad statement can be left out whole.
+//! After an error, the parser's own recovery looks for the next dot, even one inside a string. This
+//! module tracks where strings, IRIs and comments begin and end, without validating them, so that a
+//! bad statement can be skipped as a whole.
 
 use std::io::{self, Read};
 
 use super::limits::{self, DEEPEST_NESTING, LONGEST_TOKEN};
 
 const READ_SIZE: usize = 128 << 10;
-/// A statement longer than this is handed on in parts.
-const LONGEST_PIECE: usize = 1 << 20;
+/// A statement with more bytes than this is split into several pieces, to bound memory use.
+const MAX_PIECE_BYTES: usize = 1 << 20;
 
-/// How far the end of a string is looked for, after its line has ended.
+/// How many bytes are searched for the closing quote of a string that is not closed on its line.
 const LOOKAHEAD: usize = 32 << 10;
+/// The characters that can follow a string in valid Turtle or TriG.
 const AFTER_A_STRING: &[u8] = b".,;])}@^";
 
 /// What ends a piece.
@@ -21,37 +23,42 @@ pub(super) enum End {
     Statement,
     GraphOpens,
     GraphCloses,
-    /// The statement goes on in the next piece.
-    Pause,
+    /// The piece has reached its maximum size, and the statement continues in the next one.
+    SizeLimit,
     File,
 }
 
-/// What the text of a piece shows to be wrong with it.
+/// The mistakes that were noticed in a piece while looking for its end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Flaws {
-    /// The offset of a string or IRI that its line does not close.
+    /// The offset of the first string or IRI that is not closed on its line.
     pub(super) unclosed: Option<usize>,
-    /// A long string is followed by a word, so its closing quotes may really open the next one.
-    pub(super) has_doubtful_string: bool,
+    /// Whether a long string is followed by something that cannot follow a string. Its closing
+    /// quotes may then really be the opening quotes of the next string.
+    pub(super) has_ambiguous_string: bool,
 }
 
+/// A stretch of the input that is given to the parser in one go.
 pub(super) struct Piece<'a> {
     pub(super) text: &'a [u8],
     pub(super) end: End,
+    /// Whether only blanks or a comment follow the piece on its line.
     pub(super) ends_line: bool,
     pub(super) flaws: Flaws,
 }
 
-pub(super) struct Pieces<R> {
+/// Reads a stream one piece at a time.
+pub(super) struct PieceReader<R> {
     reader: R,
     buffer: Vec<u8>,
+    /// The offset in `buffer` of the next piece.
     start: usize,
     is_exhausted: bool,
-    /// Of the brackets that the earlier parts of this statement left open.
+    /// How many brackets the earlier pieces of the current statement left open.
     depth: usize,
 }
 
-impl<R: Read> Pieces<R> {
+impl<R: Read> PieceReader<R> {
     pub(super) fn new(reader: R) -> Self {
         Self {
             reader,
@@ -62,32 +69,35 @@ impl<R: Read> Pieces<R> {
         }
     }
 
-    /// The last piece is the one that [`End::File`] ends.
+    /// Returns the next piece. The last one ends with [`End::File`].
     pub(super) fn next(&mut self) -> io::Result<Piece<'_>> {
         loop {
             let text = &self.buffer[self.start..];
             let mut scan = Scan {
                 text,
-                at: 0,
+                offset: 0,
                 depth: self.depth,
                 flaws: Flaws::default(),
             };
             let end = scan.run(self.is_exhausted);
             let Scan {
-                at, depth, flaws, ..
+                offset,
+                depth,
+                flaws,
+                ..
             } = scan;
             if depth > DEEPEST_NESTING {
                 return Err(limits::too_deep("Turtle", DEEPEST_NESTING));
             }
             if end != End::File || self.is_exhausted {
-                self.depth = if end == End::Pause { depth } else { 0 };
-                self.start += at;
+                self.depth = if end == End::SizeLimit { depth } else { 0 };
+                self.start += offset;
                 let next = self.buffer[self.start..]
                     .iter()
                     .find(|byte| !matches!(byte, b' ' | b'\t'));
                 return Ok(Piece {
                     ends_line: next.is_none_or(|byte| b"\r\n#".contains(byte)),
-                    text: &self.buffer[self.start - at..self.start],
+                    text: &self.buffer[self.start - offset..self.start],
                     end,
                     flaws,
                 });
@@ -96,14 +106,16 @@ impl<R: Read> Pieces<R> {
         }
     }
 
+    /// Drops the pieces that have been returned, and reads more input.
     fn fill(&mut self) -> io::Result<()> {
         self.buffer.drain(..self.start);
         self.start = 0;
-        let room = (LONGEST_PIECE + LONGEST_TOKEN).saturating_sub(self.buffer.len());
+        let room = (MAX_PIECE_BYTES + LONGEST_TOKEN).saturating_sub(self.buffer.len());
         if room == 0 {
             return Err(limits::too_long("a literal, IRI or comment"));
         }
-        // The piece is scanned anew after each read, so the reads double.
+        // The piece is scanned from its start after each read. Doubling the buffer keeps the total
+        // work linear.
         let wanted = self.buffer.len().max(READ_SIZE).min(room);
         let length = self
             .reader
@@ -115,85 +127,99 @@ impl<R: Read> Pieces<R> {
     }
 }
 
+/// One attempt to find the end of a piece in the text that is buffered.
 struct Scan<'a> {
     text: &'a [u8],
-    at: usize,
+    offset: usize,
     depth: usize,
     flaws: Flaws,
 }
 
 impl Scan<'_> {
-    fn run(&mut self, is_all: bool) -> End {
-        while let Some(&byte) = self.text.get(self.at) {
-            self.at += 1;
+    /// Advances to the end of the piece. Returns [`End::File`] if the text runs out first, which is
+    /// the real end of the file only if `is_end_of_input` is true.
+    fn run(&mut self, is_end_of_input: bool) -> End {
+        while let Some(&byte) = self.text.get(self.offset) {
+            self.offset += 1;
             match byte {
-                b'.' => match self.text.get(self.at) {
+                // A dot can also be part of a number or a name, so the next byte decides.
+                b'.' => match self.text.get(self.offset) {
                     Some(b' ' | b'\t' | b'\n' | b'\r' | b'#' | b'<') => return End::Statement,
-                    None if is_all => return End::Statement,
+                    None if is_end_of_input => return End::Statement,
                     _ => {}
                 },
                 b'{' => return End::GraphOpens,
                 b'}' => return End::GraphCloses,
                 b'[' | b'(' => self.depth += 1,
                 b']' | b')' => self.depth = self.depth.saturating_sub(1),
-                b'\\' => self.at += 1,
+                b'\\' => self.offset += 1,
                 b'#' => {
-                    self.at +=
+                    self.offset +=
                         memchr::memchr2(b'\n', b'\r', self.rest()).unwrap_or(self.rest().len())
                 }
-                b'"' | b'\'' if self.rest().starts_with(&[byte; 2]) => self.long_string(byte),
+                b'"' | b'\'' if self.rest().starts_with(&[byte; 2]) => self.skip_long_string(byte),
                 b'"' | b'\'' | b'<' => {
-                    let opening = self.at - 1;
+                    let opening = self.offset - 1;
                     if !self.close_on_this_line(if byte == b'<' { b'>' } else { byte }) {
                         self.flaws.unclosed.get_or_insert(opening);
-                        if byte == b'"' && !is_all && self.rest().len() < LOOKAHEAD {
+                        // Ask for more input first, so that the result does not depend on how much
+                        // happens to be buffered.
+                        if byte == b'"' && !is_end_of_input && self.rest().len() < LOOKAHEAD {
                             break;
                         }
                         if byte == b'"' && self.close_on_a_later_line() {
                             continue;
                         }
-                        let line = self.text[opening..self.at].trim_ascii_end();
-                        if self.at < self.text.len() && (line.ends_with(b" .") || line == b"\".") {
+                        // The closing character is missing. If the line ends like a statement, the
+                        // damage is taken to end there too.
+                        let line = self.text[opening..self.offset].trim_ascii_end();
+                        if self.offset < self.text.len()
+                            && (line.ends_with(b" .") || line == b"\".")
+                        {
                             return End::Statement;
                         }
                     }
                 }
-                b' ' | b'\t' | b'\n' | b',' | b';' if self.at > LONGEST_PIECE => return End::Pause,
+                b' ' | b'\t' | b'\n' | b',' | b';' if self.offset > MAX_PIECE_BYTES => {
+                    return End::SizeLimit;
+                }
                 _ => {}
             }
             if self.depth > DEEPEST_NESTING {
                 break;
             }
         }
-        self.at = self.text.len();
+        self.offset = self.text.len();
         End::File
     }
 
     fn rest(&self) -> &[u8] {
-        self.text.get(self.at..).unwrap_or_default()
+        self.text.get(self.offset..).unwrap_or_default()
     }
 
-    /// Moves past `closing`, or else to the end of the line.
+    /// Moves past `closing` and returns true, or else moves to the end of the line.
     fn close_on_this_line(&mut self, closing: u8) -> bool {
-        let start = self.at;
+        let start = self.offset;
         while let Some(length) = memchr::memchr3(closing, b'\n', b'\r', self.rest()) {
-            self.at += length;
-            if self.text[self.at] != closing {
+            self.offset += length;
+            if self.text[self.offset] != closing {
                 return false;
             }
-            self.at += 1;
-            if closing == b'>' || !is_escaped(&self.text[start..self.at - 1]) {
+            self.offset += 1;
+            if closing == b'>' || !is_escaped(&self.text[start..self.offset - 1]) {
                 return true;
             }
         }
-        self.at = self.text.len();
+        self.offset = self.text.len();
         false
     }
 
-    /// Moves past the next quote, if that can only be the end of a string with line breaks in it.
+    /// Moves past the next quote and returns true if that quote clearly closes a string that
+    /// contains line breaks: it is the last on its line, and punctuation follows it.
     fn close_on_a_later_line(&mut self) -> bool {
         let ahead = &self.rest()[..self.rest().len().min(LOOKAHEAD)];
-        let mut quotes = memchr::memchr_iter(b'"', ahead).filter(|&at| !is_escaped(&ahead[..at]));
+        let mut quotes =
+            memchr::memchr_iter(b'"', ahead).filter(|&offset| !is_escaped(&ahead[..offset]));
         let Some(quote) = quotes.next() else {
             return false;
         };
@@ -204,24 +230,29 @@ impl Scan<'_> {
                 .trim_ascii()
                 .first()
                 .is_some_and(|byte| AFTER_A_STRING.contains(byte));
-        self.at += if closes { quote + 1 } else { 0 };
+        self.offset += if closes { quote + 1 } else { 0 };
         closes
     }
 
-    fn long_string(&mut self, quote: u8) {
-        self.at += 2;
+    /// Moves past a string in triple quotes, whose first quote has been consumed.
+    fn skip_long_string(&mut self, quote: u8) {
+        self.offset += 2;
         while let Some(length) = memchr::memchr2(quote, b'\\', self.rest()) {
-            self.at += length;
+            self.offset += length;
             if self.rest().starts_with(&[quote; 3]) {
-                self.at += 3;
+                self.offset += 3;
                 let next = self.rest().trim_ascii_start().first();
-                self.flaws.has_doubtful_string |=
+                self.flaws.has_ambiguous_string |=
                     next.is_some_and(|byte| !AFTER_A_STRING.contains(byte));
                 return;
             }
-            self.at += if self.text[self.at] == quote { 1 } else { 2 };
+            self.offset += if self.text[self.offset] == quote {
+                1
+            } else {
+                2
+            };
         }
-        self.at = self.text.len();
+        self.offset = self.text.len();
     }
 }
 

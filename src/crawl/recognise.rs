@@ -1,15 +1,17 @@
-//! Which syntax is an unpacked file in, or what is it if not RDF?
+//! Recognises a file's archive format, text encoding and RDF syntax from its first bytes (`head`).
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use memchr::memmem;
 
 use crate::text;
 
+/// The error message for a file that is HTML.
 pub(super) const WEB_PAGE: &str =
     "this is an HTML page, not RDF; point `dump` at the file that the page offers";
 
 const TAR_MAGIC_OFFSET: usize = 257;
-const OTHER_FILES: [(&[u8], &str); 5] = [
+/// The magic bytes of formats that cannot be read, each with its error message.
+const UNSUPPORTED_FORMATS: [(&[u8], &str); 5] = [
     (
         b"version https://git-lfs",
         "this is a Git LFS pointer, not the data; fetch that with `git lfs pull`",
@@ -47,15 +49,18 @@ pub(super) enum Archive {
     Tar,
 }
 
+/// Returns the kind of archive that `head` begins, if any.
 pub(super) fn archive(head: &[u8]) -> Option<Archive> {
     if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
         return Some(Archive::Zip);
     }
     let (name_and_sizes, rest) = head.split_at_checked(TAR_MAGIC_OFFSET)?;
+    // A tar header pads its fields with zeros, unlike a text that happens to have `ustar` there.
     (rest.starts_with(b"ustar") && name_and_sizes.contains(&0)).then_some(Archive::Tar)
 }
 
-/// The encoding of a text, unless that is UTF-8.
+/// Returns the encoding of UTF-16 text, or the one that an XML declaration names. Returns `None` if
+/// the text is to be read as UTF-8.
 pub(super) fn encoding(head: &[u8]) -> Option<&'static Encoding> {
     if let Some(encoding) = text::utf_16(head) {
         return Some(encoding);
@@ -66,9 +71,12 @@ pub(super) fn encoding(head: &[u8]) -> Option<&'static Encoding> {
     let label = attribute
         .split(|byte| matches!(byte, b'"' | b'\''))
         .nth(1)?;
-    // That the declaration could be read shows that the text is not UTF-16.
+    // The declaration was readable as ASCII, so the text is not UTF-16 even if it says so.
+    // `output_encoding` maps UTF-16 to UTF-8.
     let declared = Encoding::for_label(label)?.output_encoding();
-    // Declarations outlive conversions, and other text is hardly ever valid UTF-8 by chance.
+    // A file that was converted to UTF-8 often keeps its old declaration. Non-ASCII text in another
+    // encoding is hardly ever valid UTF-8 by chance, so such bytes overrule the declaration. A
+    // character that the end of `head` cuts off is no error.
     let is_utf_8 = str::from_utf8(head).map_or_else(|cause| cause.error_len().is_none(), |_| true);
     let says_ascii = declared == WINDOWS_1252 && label.to_ascii_lowercase().ends_with(b"ascii");
     let is_misdeclared = is_utf_8 && (says_ascii || !head.is_ascii());
@@ -83,6 +91,7 @@ pub(super) fn begins_with_directive(head: &[u8]) -> bool {
         .is_some_and(is_directive)
 }
 
+/// Whether a line begins with `prefix` or `base`, in any case, with or without `@`.
 pub(super) fn is_directive(line: &[u8]) -> bool {
     let line = line.trim_ascii_start();
     let word = line
@@ -93,18 +102,19 @@ pub(super) fn is_directive(line: &[u8]) -> bool {
     word.eq_ignore_ascii_case(b"prefix") || word.eq_ignore_ascii_case(b"base")
 }
 
-/// The error says what the file is instead, and what to do.
+/// Returns the family of syntaxes of a file. The error says what the file is instead of RDF, and
+/// what to do about it.
 pub(super) fn syntax(head: &[u8]) -> Result<Syntax, &'static str> {
     if head.is_empty() {
         return Err("the file is empty; export or download it again");
     }
-    if let Some((_, problem)) = OTHER_FILES
+    if let Some((_, problem)) = UNSUPPORTED_FORMATS
         .iter()
         .find(|(magic, _)| head.starts_with(magic))
     {
         return Err(problem);
     }
-    // Further on, a literal may hold any character.
+    // Only the first bytes are tested, as a literal further on may hold control characters.
     if head
         .iter()
         .take(8)
@@ -138,7 +148,7 @@ fn is_html(markup: &[u8]) -> bool {
         .any(|opening| markup.starts_with(opening.as_bytes()))
 }
 
-/// Tells a tag from an IRI, which also follows a `<`.
+/// Whether `markup`, the text after a `<`, is an XML tag rather than an IRI.
 fn is_xml(markup: &[u8]) -> bool {
     let tag = markup
         .split(|&byte| byte == b'>')
@@ -149,7 +159,8 @@ fn is_xml(markup: &[u8]) -> bool {
     tag.starts_with(b"?xml") || tag.starts_with(b"!") || declares_namespace
 }
 
-/// TriG can begin with `{` too, and Turtle with `[`.
+/// Whether `text` begins like JSON-LD. The first character is not enough, because TriG can also
+/// begin with `{`, and Turtle with `[`.
 fn is_json(text: &[u8]) -> bool {
     let mut marks = text.iter().filter(|byte| !byte.is_ascii_whitespace());
     matches!(

@@ -1,9 +1,10 @@
-//! Which common mistakes have only one likely meaning?
+//! Repairs for common mistakes that have only one likely meaning.
 
 pub(super) const NOT_UTF_8: &str = "the text is not UTF-8";
 pub(super) const READ_AS_LATIN_1: &str = "read it as Latin-1";
 
-/// Only those that stand for one namespace wherever they are used, unlike `dc`, `geo` or `schema`.
+/// The prefixes that are assumed when a file uses them without a declaration. Each stands for the
+/// same namespace wherever it is used, which `dc`, `geo` and `schema` do not.
 pub(crate) const WELL_KNOWN_PREFIXES: [(&str, &str); 13] = [
     ("dcat", "http://www.w3.org/ns/dcat#"),
     ("dct", "http://purl.org/dc/terms/"),
@@ -20,7 +21,8 @@ pub(crate) const WELL_KNOWN_PREFIXES: [(&str, &str); 13] = [
     ("xsd", "http://www.w3.org/2001/XMLSchema#"),
 ];
 
-/// The prefix, with its namespace, that the Turtle parser's `problem` misses.
+/// Returns the prefix and its namespace if `problem`, an error message of the Turtle parser, says
+/// that a well-known prefix has not been declared.
 pub(super) fn well_known_prefix(problem: &str) -> Option<(&'static str, &'static str)> {
     let missing = problem
         .strip_prefix("The prefix ")?

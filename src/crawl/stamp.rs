@@ -1,4 +1,4 @@
-//! How is a file known to be the same as last time, without reading it?
+//! Stamps, by which a file is known to be unchanged since the last build without reading it.
 
 use std::collections::{BTreeMap, HashSet};
 use std::fs::Metadata;
@@ -6,10 +6,11 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-/// File times can be this coarse, so a file changed so lately could change again unnoticed.
-const CLOCK_STEP: Duration = Duration::from_secs(2);
+/// The coarsest resolution of modification times that is allowed for. A file that was modified more
+/// recently than this could change again and keep its time.
+const MTIME_RESOLUTION: Duration = Duration::from_secs(2);
 
-/// What tells one version of a file from the next.
+/// The metadata that distinguishes one version of a file from the next.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Version {
@@ -24,10 +25,12 @@ pub(super) enum Version {
 }
 
 impl Version {
+    /// Returns the version of a local file, or `None` if its modification time is missing or too
+    /// recent to rely on.
     pub(super) fn of_local(metadata: &Metadata) -> Option<Self> {
         let modified = metadata.modified().ok()?;
-        let has_settled = modified.elapsed().is_ok_and(|age| age >= CLOCK_STEP);
-        has_settled.then_some(Self::Local {
+        let is_old_enough = modified.elapsed().is_ok_and(|age| age >= MTIME_RESOLUTION);
+        is_old_enough.then_some(Self::Local {
             bytes: metadata.len(),
             modified,
         })
@@ -41,17 +44,18 @@ pub(crate) struct Stamp {
     pub(super) content: u128,
 }
 
-/// Stamps by a hash of the file's address, which may hold a token.
+/// The stamps of files, by [`stamp_key`].
 pub(crate) type Stamps = BTreeMap<u64, Stamp>;
 
+/// Hashes a file's address. The address itself is not stored, as it may contain an access token.
 pub(super) fn stamp_key(base: &str) -> u64 {
     xxhash_rust::xxh3::xxh3_64(base.as_bytes())
 }
 
-/// What earlier builds have left.
+/// What earlier builds recorded about the dumps that they read.
 #[derive(Default)]
 pub(crate) struct Known {
     pub stamps: Stamps,
-    /// The digests of the dumps that there is a shard for, so that they need not be read.
+    /// The digests of the dumps that already have a shard, and so need not be parsed.
     pub dumps: HashSet<u128>,
 }

@@ -1,10 +1,12 @@
-//! Which triple does one line of N-Triples or N-Quads state?
+//! Parses one line of N-Triples or N-Quads.
 //!
-//! [`Scanner`] answers for the common line without allocating, and declines any other.
-//! [`parse_slowly`] answers for every line, and is the definition that the scanner is tested against.
+//! [`Scanner`] is the fast path: it parses an ordinary line without allocating, and declines any
+//! other. [`parse_slowly`] handles every line, and is the reference that the scanner is tested
+//! against.
 //!
-//! IRIs and language tags are held to the grammar of N-Triples and not to RFC 3987 or BCP 47, which
-//! published data often breaks in harmless ways, such as by a bare `%` or a second `#`.
+//! IRIs and language tags are checked against the grammar of N-Triples and not against RFC 3987 or
+//! BCP 47, which published data often breaks in harmless ways, such as by a bare `%` or a second
+//! `#`.
 
 use memchr::{memchr, memchr2};
 use oxrdf::{
@@ -27,7 +29,8 @@ const IS_FORBIDDEN_IN_IRI: [bool; 256] = {
     table
 };
 
-/// The statement of a line, none for a blank line or a comment, or what is wrong with the line.
+/// Returns the statement of a line, or `None` for a blank line or a comment. The error says what is
+/// wrong with the line.
 pub(super) fn parse_slowly(line: &[u8], is_strict: bool) -> Result<Option<Quad>, String> {
     let parser = if is_strict {
         NQuadsParser::new()
@@ -90,6 +93,7 @@ pub(super) fn bad_iri(triple: TripleRef<'_>) -> Option<String> {
     })
 }
 
+/// Whether `text` has a scheme, and none of the characters that N-Triples forbids in an IRI.
 fn is_iri(text: &str) -> bool {
     let bytes = text.as_bytes();
     let ends_scheme =
@@ -103,7 +107,8 @@ fn is_iri(text: &str) -> bool {
         })
 }
 
-/// Holds the parts of a triple that cannot be borrowed from its line.
+/// The fast parser for ordinary lines. Its buffers hold the parts of a triple that cannot be
+/// borrowed from the line: an unescaped literal and a lower-case language tag.
 #[derive(Default)]
 pub(super) struct Scanner {
     unescaped: String,
@@ -111,7 +116,8 @@ pub(super) struct Scanner {
 }
 
 impl Scanner {
-    /// `None` says nothing about the line, other than that [`parse_slowly`] has to decide.
+    /// Parses a line. `None` does not mean that the line is bad, only that [`parse_slowly`] has to
+    /// decide.
     pub(super) fn scan<'a>(&'a mut self, line: &'a [u8]) -> Option<QuadRef<'a>> {
         let line = str::from_utf8(line).ok()?;
         let (subject, rest) = node(skip_blanks(line))?;
@@ -160,7 +166,7 @@ fn node(text: &str) -> Option<(NamedOrBlankNodeRef<'_>, &str)> {
     let Some(text) = text.strip_prefix("_:") else {
         return iri(text).map(|(iri, rest)| (iri.into(), rest));
     };
-    let (label, rest) = run(text, |byte| {
+    let (label, rest) = split_while(text, |byte| {
         byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-')
     });
     // Anything but a blank could be more of the label, such as a dot or an accented letter.
@@ -174,7 +180,8 @@ fn iri(text: &str) -> Option<(NamedNodeRef<'_>, &str)> {
     is_iri(&text[..end]).then(|| (NamedNodeRef::new_unchecked(&text[..end]), &text[end + 1..]))
 }
 
-/// `text` begins after the opening quote.
+/// Reads a string from just after its opening quote. It is copied to `unescaped` only if it has
+/// escapes.
 fn string<'a>(mut text: &'a str, unescaped: &'a mut String) -> Option<(&'a str, &'a str)> {
     unescaped.clear();
     loop {
@@ -194,7 +201,7 @@ fn string<'a>(mut text: &'a str, unescaped: &'a mut String) -> Option<(&'a str, 
     }
 }
 
-/// `text` begins after the backslash.
+/// Reads an escape sequence from just after its backslash.
 fn escape(text: &str) -> Option<(char, &str)> {
     let (kind, rest) = text.split_at_checked(1)?;
     let character = match kind {
@@ -222,7 +229,7 @@ fn code_point(text: &str, length: usize) -> Option<(char, &str)> {
 }
 
 fn language<'a>(text: &'a str, lowered: &'a mut String) -> Option<(&'a str, &'a str)> {
-    let (tag, rest) = run(text, |byte| byte.is_ascii_alphanumeric() || byte == b'-');
+    let (tag, rest) = split_while(text, |byte| byte.is_ascii_alphanumeric() || byte == b'-');
     let mut subtags = tag.as_bytes().split(|&byte| byte == b'-');
     let is_valid = subtags.clone().all(|subtag| !subtag.is_empty())
         && subtags.next()?.iter().all(u8::is_ascii_alphabetic);
@@ -233,11 +240,12 @@ fn language<'a>(text: &'a str, lowered: &'a mut String) -> Option<(&'a str, &'a 
 }
 
 fn skip_blanks(text: &str) -> &str {
-    run(text, |byte| matches!(byte, b' ' | b'\t')).1
+    split_while(text, |byte| matches!(byte, b' ' | b'\t')).1
 }
 
-/// `belongs` must accept ASCII only, for the split to fall between two characters.
-fn run(text: &str, belongs: impl Fn(u8) -> bool) -> (&str, &str) {
+/// Splits `text` after the leading bytes that `belongs` accepts. It must accept only ASCII, so that
+/// the split falls between two characters.
+fn split_while(text: &str, belongs: impl Fn(u8) -> bool) -> (&str, &str) {
     text.split_at(
         text.bytes()
             .position(|byte| !belongs(byte))

@@ -1,8 +1,8 @@
-//! Which triples does a file of Turtle or TriG hold?
+//! Reads Turtle and TriG, skipping damaged statements where that is safe.
 //!
-//! The parser is given one statement at a time, and its triples count only once all of it has
-//! parsed. After an error a new parser takes over, with the same prefixes, base and graph. Where
-//! the damage could change the meaning of what follows, the file is refused.
+//! The parser is given one statement at a time, and a statement's triples are passed on only once
+//! all of it has parsed. After an error a new parser takes over, with the same prefixes, base and
+//! graph. If the damage could change the meaning of what follows, the file is refused.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -12,15 +12,15 @@ use oxttl::TriGParser;
 use oxttl::trig::LowLevelTriGParser;
 
 use super::output::Output;
-use super::pieces::{End, Piece, Pieces};
+use super::pieces::{End, Piece, PieceReader};
 use super::{TripleSink, recognise, repair};
 use crate::config::Format;
 use crate::error::Result;
 use crate::text::BYTE_ORDER_MARK;
 use crate::text::latin_1;
 
-/// What the parser, or the look of the text, found wrong at an offset in a piece.
-struct Mistake {
+/// A syntax error, and its offset in a piece.
+struct SyntaxError {
     offset: usize,
     problem: String,
 }
@@ -32,11 +32,11 @@ pub(super) fn read(
     base: &str,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
-    let parser = configure([], base, output.is_strict())
+    let parser = new_parser([], base, output.is_strict())
         .map_err(|cause| output.malformed(None, "address", cause))?;
     let mut reader = Reader {
         parser,
-        fed: 0,
+        bytes_fed: 0,
         base: base.to_owned(),
         graph: None,
         quads: Vec::new(),
@@ -45,92 +45,98 @@ pub(super) fn read(
         is_in_bad_line: false,
         output,
     };
-    let mut pieces = Pieces::new(text);
+    let mut pieces = PieceReader::new(text);
     loop {
         let piece = pieces
             .next()
             .map_err(|cause| reader.output.unreadable(Some(reader.line), &cause))?;
-        reader.take(&piece)?;
+        reader.read_piece(&piece)?;
         if piece.end == End::File {
             return Ok(());
         }
     }
 }
 
+/// The parser, with the state that is needed to replace it after an error.
 struct Reader<'a, 'b, S> {
     parser: LowLevelTriGParser,
     /// How many bytes `parser` has been given.
-    fed: usize,
-    /// As it was before the current piece.
+    bytes_fed: usize,
+    /// The base IRI that was in force before the current piece.
     base: String,
-    /// The text that opened the current graph, and the base before it.
+    /// The text that opened the current graph, and the base IRI before that text. A new parser is
+    /// given the text again, which puts it inside the same graph.
     graph: Option<(Vec<u8>, String)>,
+    /// The quads of the current piece, held back until all of it has parsed.
     quads: Vec<Quad>,
-    /// On which the current piece begins.
+    /// The line on which the current piece begins.
     line: u64,
-    /// Whether some triples of the current statement have been passed on.
+    /// Whether the current statement began in an earlier piece. Some of its triples may have been
+    /// passed on, so it can no longer be skipped or parsed again.
     is_in_long_statement: bool,
-    /// Whether the last piece was bad, and its line goes on. Its dot may have been inside a string.
+    /// Whether the previous piece was bad and did not reach the end of its line. The dot that ended
+    /// it may have been inside a string, so the rest of the line is skipped too.
     is_in_bad_line: bool,
     output: &'a mut Output<'b, S>,
 }
 
 impl<S: TripleSink> Reader<'_, '_, S> {
-    fn take(&mut self, piece: &Piece<'_>) -> Result<()> {
+    /// Parses one piece, and either passes its triples on or recovers from its error.
+    fn read_piece(&mut self, piece: &Piece<'_>) -> Result<()> {
         let first_line = self.line_at(
             piece.text,
             piece.text.len() - piece.text.trim_ascii_start().len(),
         );
-        let mended = latin_1(piece.text);
-        let text = without_mark(mended.as_ref().map_or(piece.text, String::as_bytes));
+        let transcoded = latin_1(piece.text);
+        let text =
+            without_byte_order_mark(transcoded.as_ref().map_or(piece.text, String::as_bytes));
         let text = &text[..];
         match self.parse(text, piece)? {
-            Some(mistake) => self.recover(text, piece, &mistake)?,
+            Some(error) => self.recover(text, piece, &error)?,
             None => {
-                if mended.is_some() {
+                if transcoded.is_some() {
                     self.output
                         .repaired(first_line, repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
                 }
                 self.accept(text, piece.end, first_line)?;
             }
         }
-        self.line += line_ends(piece.text);
+        self.line += count_line_ends(piece.text);
         Ok(())
     }
 
-    /// Fills `quads`, assuming well-known prefixes where that helps.
-    fn parse(&mut self, text: &[u8], piece: &Piece<'_>) -> Result<Option<Mistake>> {
+    /// Parses a piece into `quads`, and returns its first error. If a well-known prefix has not
+    /// been declared, it is added and the piece is parsed again.
+    fn parse(&mut self, text: &[u8], piece: &Piece<'_>) -> Result<Option<SyntaxError>> {
         if self.is_in_bad_line && !is_blank(text) {
             let problem = "it follows a bad statement on its line".to_owned();
-            return Ok(Some(Mistake { offset: 0, problem }));
+            return Ok(Some(SyntaxError { offset: 0, problem }));
         }
         self.is_in_bad_line = false;
         if let Some(offset) = piece.flaws.unclosed {
             let problem = "a string or IRI is not closed on its line".to_owned();
-            return Ok(Some(Mistake { offset, problem }));
+            return Ok(Some(SyntaxError { offset, problem }));
         }
-        while let Some(mistake) = self.feed(text, piece.end == End::File) {
-            let known = repair::well_known_prefix(&mistake.problem);
+        while let Some(error) = self.feed(text, piece.end == End::File) {
+            let known = repair::well_known_prefix(&error.problem);
             let Some(prefix) = known.filter(|_| !self.is_in_long_statement) else {
-                return Ok(Some(mistake));
+                return Ok(Some(error));
             };
-            let line = self.line_at(text, mistake.offset);
-            self.output.repaired(
-                line,
-                &mistake.problem,
-                &format!("took it for <{}>", prefix.1),
-            )?;
+            let line = self.line_at(text, error.offset);
+            self.output
+                .repaired(line, &error.problem, &format!("took it for <{}>", prefix.1))?;
             self.restart(Some(prefix))?;
         }
         Ok(None)
     }
 
-    fn feed(&mut self, text: &[u8], is_last: bool) -> Option<Mistake> {
-        let start = self.fed;
+    /// Gives `text` to the parser, and collects quads up to the first error.
+    fn feed(&mut self, text: &[u8], is_last: bool) -> Option<SyntaxError> {
+        let start = self.bytes_fed;
         self.parser.extend_from_slice(text);
         // The parser must see past the last token to know that it has ended.
         self.parser.extend_from_slice(b"\n");
-        self.fed += text.len() + 1;
+        self.bytes_fed += text.len() + 1;
         if is_last {
             self.parser.end();
         }
@@ -139,7 +145,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
                 Ok(quad) => self.quads.push(quad),
                 Err(cause) => {
                     let offset = (cause.location().start.offset as usize).saturating_sub(start);
-                    return Some(Mistake {
+                    return Some(SyntaxError {
                         offset,
                         problem: cause.message().to_owned(),
                     });
@@ -149,21 +155,22 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         None
     }
 
+    /// Passes on the quads of a piece that has parsed, and records its graph and base IRI.
     fn accept(&mut self, text: &[u8], end: End, line: Option<u64>) -> Result<()> {
         self.is_in_long_statement =
-            end == End::Pause && (self.is_in_long_statement || !is_blank(text));
+            end == End::SizeLimit && (self.is_in_long_statement || !is_blank(text));
         for quad in self.quads.drain(..) {
             self.output.check(line, quad.as_ref())?;
         }
         match end {
-            End::GraphOpens if self.output.is_held_to(Format::Turtle) => {
+            End::GraphOpens if self.output.requires_format(Format::Turtle) => {
                 return Err(self
                     .output
                     .malformed(line, "Turtle", "only TriG has graphs"));
             }
             End::GraphOpens => self.graph = Some((text.to_owned(), self.base.clone())),
             End::GraphCloses => self.graph = None,
-            End::Statement | End::Pause | End::File => {}
+            End::Statement | End::SizeLimit | End::File => {}
         }
         if let Some(base) = self.parser.base_iri().filter(|&base| base != self.base) {
             self.base = base.to_owned();
@@ -171,29 +178,28 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         Ok(())
     }
 
-    fn recover(&mut self, text: &[u8], piece: &Piece<'_>, mistake: &Mistake) -> Result<()> {
-        let line = self.line_at(text, mistake.offset);
+    /// Skips a bad piece, or refuses the file if the damage may reach beyond the piece.
+    fn recover(&mut self, text: &[u8], piece: &Piece<'_>, error: &SyntaxError) -> Result<()> {
+        let line = self.line_at(text, error.offset);
         if piece.end == End::File && self.output.has_kept_any() {
-            let problem = format!(
-                "the file is cut off inside a statement: {}",
-                mistake.problem
-            );
+            let problem = format!("the file is cut off inside a statement: {}", error.problem);
             return Err(self.output.malformed(line, "Turtle", problem));
         }
-        // A directive that is lost would leave an earlier one in force.
-        let before = &text[..mistake.offset.min(text.len())];
+        // The part that the parser has not read must contain no directive. Skipping one would leave
+        // an earlier prefix or base in force, and give wrong IRIs from there on.
+        let before = &text[..error.offset.min(text.len())];
         let unread = match piece.flaws.unclosed {
             Some(_) => text,
             None => &text[memchr::memrchr(b'\n', before).unwrap_or(0)..],
         };
         let is_confined = matches!(piece.end, End::Statement | End::GraphCloses)
             && !self.is_in_long_statement
-            && !piece.flaws.has_doubtful_string
+            && !piece.flaws.has_ambiguous_string
             && !unread.split(|&byte| byte == b'\n').any(may_be_directive);
         if !is_confined {
-            return Err(self.output.malformed(line, "Turtle", &mistake.problem));
+            return Err(self.output.malformed(line, "Turtle", &error.problem));
         }
-        self.output.skip(line, &mistake.problem)?;
+        self.output.skip(line, &error.problem)?;
         self.is_in_bad_line = !piece.ends_line;
         if piece.end == End::GraphCloses {
             self.graph = None;
@@ -204,22 +210,23 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         self.restart(None)
     }
 
+    /// Replaces the parser by a new one with the same prefixes, base IRI and graph.
     fn restart(&mut self, added_prefix: Option<(&str, &str)>) -> Result<()> {
         let graph = self.graph.take();
         let base = graph.as_ref().map_or(&self.base, |(_, base)| base);
         let prefixes = self.parser.prefixes().chain(added_prefix);
-        self.parser = configure(prefixes, base, self.output.is_strict()).map_err(|cause| {
+        self.parser = new_parser(prefixes, base, self.output.is_strict()).map_err(|cause| {
             self.output
                 .malformed(Some(self.line), "prefix or base", cause)
         })?;
-        self.fed = 0;
-        if let Some(mistake) = graph
+        self.bytes_fed = 0;
+        if let Some(error) = graph
             .as_ref()
             .and_then(|(opening, _)| self.feed(opening, false))
         {
             return Err(self
                 .output
-                .malformed(Some(self.line), "TriG", mistake.problem));
+                .malformed(Some(self.line), "TriG", error.problem));
         }
         self.graph = graph;
         self.quads.clear();
@@ -227,11 +234,11 @@ impl<S: TripleSink> Reader<'_, '_, S> {
     }
 
     fn line_at(&self, text: &[u8], offset: usize) -> Option<u64> {
-        Some(self.line + line_ends(&text[..offset.min(text.len())]))
+        Some(self.line + count_line_ends(&text[..offset.min(text.len())]))
     }
 }
 
-fn configure<'a>(
+fn new_parser<'a>(
     prefixes: impl IntoIterator<Item = (&'a str, &'a str)>,
     base: &str,
     is_strict: bool,
@@ -244,8 +251,9 @@ fn configure<'a>(
     Ok(if is_strict { parser } else { parser.lenient() }.low_level())
 }
 
-/// Files that were joined end to end keep the byte-order mark that each began with.
-fn without_mark(text: &[u8]) -> Cow<'_, [u8]> {
+/// Removes a byte-order mark that comes before the statement. Such marks occur in the middle of a
+/// file that was made by concatenating others.
+fn without_byte_order_mark(text: &[u8]) -> Cow<'_, [u8]> {
     let mark = memchr::memchr(BYTE_ORDER_MARK[0], text)
         .filter(|&at| text[at..].starts_with(BYTE_ORDER_MARK));
     match mark.filter(|&at| is_blank(&text[..at])) {
@@ -254,7 +262,8 @@ fn without_mark(text: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-/// Even one that is misspelt, or has rubbish before it.
+/// Whether a line looks like a prefix or base directive, even one that is misspelt or has stray
+/// bytes before it.
 fn may_be_directive(line: &[u8]) -> bool {
     let line = &line[line
         .iter()
@@ -269,12 +278,14 @@ fn may_be_directive(line: &[u8]) -> bool {
     line.starts_with(b"@") || binds_a_prefix || recognise::is_directive(line)
 }
 
+/// Whether `text` has only white space and comments.
 fn is_blank(text: &[u8]) -> bool {
     let mut lines = text.split(|&byte| byte == b'\n');
     lines.all(|line| matches!(line.trim_ascii(), [] | [b'#', ..]))
 }
 
-fn line_ends(text: &[u8]) -> u64 {
+/// Counts the line ends in `text`. CR LF counts as one.
+fn count_line_ends(text: &[u8]) -> u64 {
     let ends = memchr::memchr2_iter(b'\n', b'\r', text);
     ends.filter(|&at| !text[at..].starts_with(b"\r\n")).count() as u64
 }

@@ -1,7 +1,7 @@
-//! What is inside a file, once its layers of compression are peeled off?
+//! Removes the layers of compression from a file.
 //!
-//! Layers are known by their magic bytes, since names and media types are often wrong. Every
-//! decoder reads all the streams of a file, and fails on one that is cut off.
+//! Layers are recognised by their magic bytes, since names and media types are often wrong. Every
+//! decoder reads all the concatenated streams of a file, and fails on one that is cut off.
 
 use std::io::{self, BufReader, Cursor, Read};
 
@@ -17,12 +17,12 @@ use crate::text::BYTE_ORDER_MARK;
 const HEAD_SIZE: u64 = 16 << 10;
 const READ_SIZE: usize = 64 << 10;
 
-/// A stream, and a look at how it begins.
+/// A stream, with a copy of its first bytes for recognising its format.
 pub(super) struct Unpacked<'a> {
     pub(super) head: Vec<u8>,
-    /// All of it, from the start of `head`.
+    /// The whole stream, including the bytes in `head`.
     pub(super) stream: Box<dyn Read + 'a>,
-    /// How many compressions and archives it lay in.
+    /// How many layers of compression and archives enclosed the stream.
     pub(super) layers: usize,
 }
 
@@ -41,7 +41,7 @@ impl<'a> Unpacked<'a> {
         })
     }
 
-    /// Text as UTF-8, without a leading byte-order mark.
+    /// Converts the text to UTF-8, without a leading byte-order mark.
     pub(super) fn decoded(self) -> io::Result<Self> {
         let Some(encoding) = recognise::encoding(&self.head) else {
             return Ok(self);
@@ -53,7 +53,8 @@ impl<'a> Unpacked<'a> {
     }
 }
 
-/// `stream` lies in so many `layers` already.
+/// Decompresses `stream` until it is no longer in a known compression format. `layers` is the
+/// number of layers that enclose it already.
 pub(super) fn unpack<'a>(
     stream: impl Read + 'a,
     layers: usize,
@@ -70,13 +71,13 @@ pub(super) fn unpack<'a>(
             [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
                 Box::new(XzDecoder::new_multi_decoder(buffered(content.stream)))
             }
-            // The second is a skippable frame, which parallel compressors write first.
+            // The second pattern is a skippable zstd frame, which parallel compressors write first.
             [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
                 Box::new(zstd::Decoder::with_buffer(buffered(content.stream))?)
             }
             _ => return Ok(content),
         };
-        content = Unpacked::new(allowance.spending(decoder), content.layers + 1)?;
+        content = Unpacked::new(allowance.track_expanded(decoder), content.layers + 1)?;
     }
     Err(limits::too_many_layers())
 }
