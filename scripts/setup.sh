@@ -4,9 +4,12 @@
 #
 #   . scripts/setup.sh
 #
-# It installs a C++ compiler, libclang and Rust where they are missing. It also compiles RocksDB
-# once, into a cache outside the checkout, and points cargo there: left alone, cargo would compile
-# it again for every profile and every clone.
+# It installs a C++ compiler, libclang and Rust where they are missing. It then puts RocksDB into a
+# cache outside the checkout, and points cargo there.
+#
+# KEYROUTE_ROCKSDB lists the ways of getting RocksDB, which are tried in order: `system`, `conda` and
+# `compile` (see rocksdb.sh). The default is "conda compile", because either gives a binary that
+# needs no RocksDB at run time.
 #
 # This runs in the caller's shell, so it sets no shell options and never calls `exit`.
 
@@ -79,38 +82,60 @@ keyroute_set_up_tools() {
     keyroute_has cargo || keyroute_fail "rustup failed; install Rust by hand, then try again"
 }
 
-# Compiles RocksDB from the checkout $1 into the folder $2. The body is a subshell, so that its
-# trap and its changes to the environment end with it.
-keyroute_build_rocksdb() (
-    mkdir -p "$2" || return
-    # Built beside its place and renamed, the library is either whole or absent.
-    scratch=$(mktemp -d "$2/build.XXXXXX") || return
+keyroute_conda_program() {
+    # `conda init` makes these names shell functions, which a script does not inherit. It exports
+    # the variables instead.
+    type -P micromamba || type -P "${MAMBA_EXE:-mamba}" || type -P "${CONDA_EXE:-conda}"
+}
+
+# Makes the environment $1 with the conda-forge packages that follow.
+keyroute_conda_create() {
+    local program
+    program=$(keyroute_conda_program) || return
+    "$program" create --yes --quiet --override-channels --channel conda-forge --prefix "$@" >&2
+}
+
+# Gets RocksDB of version $3 in the way $1, for the checkout $2, and moves it to the folder $4.
+# The body is a subshell, so that its trap ends with it.
+keyroute_get_rocksdb() (
+    mkdir -p "$4" || return
+    scratch=$(mktemp -d "$4.XXXXXX") || return
     trap 'rm -rf "$scratch"' EXIT
-    unset ROCKSDB_LIB_DIR ROCKSDB_STATIC
-    cargo build --release --locked --manifest-path "$1/Cargo.toml" --package librocksdb-sys \
-        --target-dir "$scratch" || return
-    library=$(find "$scratch" -path '*/out/librocksdb.a' -print -quit)
-    [[ -n $library ]] || keyroute_fail "the build of librocksdb-sys left no librocksdb.a" || return
-    mv -f "$library" "$2/librocksdb.a"
+    mkdir "$scratch/lib" || return
+    # shellcheck source=scripts/rocksdb.sh
+    . "$2/scripts/rocksdb.sh"
+    "keyroute_rocksdb_$1" "$2" "$3" "$scratch" || return
+    # librocksdb.a moves last, because it marks the folder as complete.
+    find "$scratch/lib" ! -type d ! -name librocksdb.a -exec mv -f {} "$4" \; || return
+    [[ ! -f $scratch/lib/librocksdb.a ]] || mv -f "$scratch/lib/librocksdb.a" "$4"
 )
 
 keyroute_set_up() {
-    local checkout version cache
+    local checkout version ways way folder
     checkout=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/.." && pwd) || return
+    # The crate's version ends in that of the RocksDB which its bindings are for: 0.19.0+11.8.1.
     version=$(awk -F '"' '/^name = "librocksdb-sys"/ { getline; print $2 }' "$checkout/Cargo.lock")
-    [[ -n $version ]] || keyroute_fail "$checkout/Cargo.lock lacks librocksdb-sys" || return
-    # The suffix names the features that Cargo.toml gives the rocksdb crate. Change them together.
-    cache=${XDG_CACHE_HOME:-$HOME/.cache}/keyroute/rocksdb-$version-lz4-zstd
-
-    if [[ -f $cache/librocksdb.a ]]; then
-        keyroute_say "Reusing RocksDB from $cache (building it takes about 20 minutes on two cores)"
-    else
-        keyroute_say "The first run compiles RocksDB, which takes about 20 minutes on two cores."
-        keyroute_say "Later runs reuse it from $cache"
-    fi
+    [[ $version == *+* ]] || keyroute_fail "$checkout/Cargo.lock lacks librocksdb-sys" || return
+    IFS=', ' read -ra ways <<<"${KEYROUTE_ROCKSDB:-conda compile}"
+    for way in "${ways[@]}"; do
+        [[ $way =~ ^(system|conda|compile)$ ]] ||
+            keyroute_fail "KEYROUTE_ROCKSDB has \"$way\", and takes system, conda and compile" || return
+    done
     keyroute_set_up_tools || return
-    [[ -f $cache/librocksdb.a ]] || keyroute_build_rocksdb "$checkout" "$cache" || return
-    export ROCKSDB_LIB_DIR=$cache ROCKSDB_STATIC=1
+
+    for way in "${ways[@]}"; do
+        # A compiled library is named for the features that Cargo.toml gives the rocksdb crate.
+        # Change them together.
+        folder=${XDG_CACHE_HOME:-$HOME/.cache}/keyroute/rocksdb-$version-${way/compile/lz4-zstd}
+        # The system's library is checked every time, because an upgrade may have replaced it.
+        if [[ -f $folder/librocksdb.a ]] || keyroute_get_rocksdb "$way" "$checkout" "${version#*+}" "$folder"; then
+            keyroute_say "Linking RocksDB ${version#*+} from $folder"
+            export ROCKSDB_LIB_DIR=$folder ROCKSDB_STATIC=1
+            [[ $way != system ]] || unset ROCKSDB_STATIC
+            return
+        fi
+    done
+    keyroute_fail "could not get RocksDB ${version#*+} (tried: ${ways[*]})"
 }
 
 keyroute_set_up
