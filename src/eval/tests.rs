@@ -145,7 +145,7 @@ fn generated_queries_have_their_sources_as_a_valid_plan_and_follow_from_the_seed
             )
             .unwrap();
         assert!(trial.valid.contains(&trial.query.drawn_from));
-        assert!(trial.plans(3).iter().all(|plan| plan.is_valid));
+        assert!(trial.plans(MODELS[3]).iter().all(|plan| plan.is_valid));
     }
 }
 
