@@ -1,11 +1,11 @@
-//! Answers one question from a path index, in the words of the source.
+//! Answers one question from a path index, and converts columns and ids back into IRIs and texts.
 
 use std::time::Instant;
 
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::columns::Half;
+use super::columns::HalfColumn;
 use super::meetings::Meetings;
 use super::result::{FullPath, PathMeeting, PathTemplate, Paths};
 use super::rows::Row;
@@ -20,17 +20,19 @@ use crate::matching::Term;
 use crate::route::{Deadline, Keyword};
 use crate::shard::{Resource, Shard};
 
-pub(super) struct Asker<'a> {
+/// Builds the result for one question.
+pub(super) struct AnswerBuilder<'a> {
     generation: &'a Generation,
     source: SourceId,
     shard: &'a Shard,
     tensor: &'a Tensor,
     options: &'a PathRequest,
+    /// A cache of the IRI or text of each column.
     labels: HashMap<ColumnId, String>,
     result: Paths,
 }
 
-impl<'a> Asker<'a> {
+impl<'a> AnswerBuilder<'a> {
     pub(super) fn new(
         generation: &'a Generation,
         source: SourceId,
@@ -64,12 +66,12 @@ impl<'a> Asker<'a> {
             }
             Question::Templates => self.templates()?,
             Question::Keywords(asked) => self.keywords(asked)?,
-            Question::Through(node) => self.of_node(node, Tensor::halves)?,
+            Question::Through(node) => self.list_for_node(node, Tensor::halves)?,
             Question::EndingAt(node) => {
-                self.of_node(node, |columns| {
+                self.list_for_node(node, |columns| {
                     columns
                         .iter()
-                        .map(|&column| Half::new(column, true))
+                        .map(|&column| HalfColumn::new(column, true))
                         .collect()
                 })?;
             }
@@ -89,7 +91,7 @@ impl<'a> Asker<'a> {
         Ok(self.result)
     }
 
-    /// Gives the reason for an empty page, unless it has one.
+    /// Sets the reason why the page is empty, if it is empty and has no reason yet.
     fn explain(&mut self, reason: impl FnOnce() -> String) {
         let result = &mut self.result;
         if result.paths.is_empty() && result.templates.as_ref().is_none_or(Vec::is_empty) {
@@ -97,6 +99,7 @@ impl<'a> Asker<'a> {
         }
     }
 
+    /// Returns the requested page of `items`, and records whether another follows.
     fn page<T>(&mut self, items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
         let (size, number) = (self.options.routing.k, self.options.page);
         let (before, mut seen) = (size.saturating_mul(number - 1), 0);
@@ -118,12 +121,14 @@ impl<'a> Asker<'a> {
         Ok(page)
     }
 
+    /// Adds the requested page of `ids` to the result.
     fn list(&mut self, ids: impl Iterator<Item = Result<PathId>>) -> Result<()> {
         self.page(ids)?
             .into_iter()
             .try_for_each(|id| self.add(id, self.tensor.row(id)?))
     }
 
+    /// Adds one path, or part of one, to the result.
     fn add(&mut self, id: PathId, row: Row) -> Result<()> {
         let last = row
             .columns
@@ -149,7 +154,7 @@ impl<'a> Asker<'a> {
         Ok(())
     }
 
-    /// Also notes the node's name.
+    /// Returns the IRI or text of a column's node, and adds the node's name to the result.
     fn label(&mut self, column: ColumnId) -> Result<String> {
         if let Some(known) = self.labels.get(&column) {
             return Ok(known.clone());
@@ -169,7 +174,8 @@ impl<'a> Asker<'a> {
         Ok(self.labels.entry(column).or_insert(label).clone())
     }
 
-    /// The resource with an IRI or label, or else the literals with a text.
+    /// Returns the columns that `node` can mean: that of the resource with this IRI or blank node
+    /// label, followed by those of the literals with this text.
     fn columns(&self, node: &str) -> Result<Vec<ColumnId>> {
         let bare = node
             .strip_prefix('<')
@@ -187,11 +193,17 @@ impl<'a> Asker<'a> {
             .collect()
     }
 
-    fn of_node(&mut self, node: &str, halves: impl Fn(&[ColumnId]) -> Vec<Half>) -> Result<()> {
+    /// Lists the paths of `node`. `halves` chooses between all of them and those that end there.
+    fn list_for_node(
+        &mut self,
+        node: &str,
+        halves: impl Fn(&[ColumnId]) -> Vec<HalfColumn>,
+    ) -> Result<()> {
         let (tensor, columns) = (self.tensor, self.columns(node)?);
         let halves = halves(&columns);
-        let are_apart = columns.first().map_or(Ok(true), |&first| {
-            // Only a resource can be on one path with a literal of the same text.
+        let are_disjoint = columns.first().map_or(Ok(true), |&first| {
+            // A literal ends its path, so two literals are never on the same one. A resource and a
+            // literal can be, and the sum of their counts would then be too high.
             Ok::<_, Error>(
                 columns.len() == 1
                     || self
@@ -200,10 +212,10 @@ impl<'a> Asker<'a> {
                         .is_none(),
             )
         })?;
-        self.result.total = are_apart.then(|| tensor.count(&halves)).transpose()?;
+        self.result.total = are_disjoint.then(|| tensor.count(&halves)).transpose()?;
         self.list(tensor.union(halves))?;
-        let is_passed = tensor.count(&Tensor::halves(&columns))? > 0;
-        self.explain(|| match (columns.is_empty(), is_passed) {
+        let is_on_a_path = tensor.count(&Tensor::halves(&columns))? > 0;
+        self.explain(|| match (columns.is_empty(), is_on_a_path) {
             (true, _) => format!("The source has no node {node:?}. Give a whole IRI or a literal's exact text, or ask by keywords."),
             (false, true) => format!("No path ends at {node:?}, but some pass through it."),
             (false, false) => format!("{node:?} is in the source, but on no path of the index."),
@@ -211,6 +223,7 @@ impl<'a> Asker<'a> {
         Ok(())
     }
 
+    /// Adds the part of a path from the node `after` to the node `before`, both included.
     fn part(&mut self, id: PathId, after: Option<&str>, before: Option<&str>) -> Result<()> {
         let row = self.tensor.row(id)?;
         let position = |node: &str| {
@@ -242,6 +255,7 @@ impl<'a> Asker<'a> {
         self.add(id, part)
     }
 
+    /// Adds two paths, and the nodes that they share.
     fn meet(&mut self, ids: [PathId; 2]) -> Result<()> {
         let (one, other) = (self.tensor.row(ids[0])?, self.tensor.row(ids[1])?);
         let shared = one
@@ -267,10 +281,10 @@ impl<'a> Asker<'a> {
         let templates = &self.tensor.templates;
         self.result.total = Some(self.result.index.templates.min(MAX_TEMPLATES as u64));
         let page = self
-            .page(templates.places().map(Ok))?
+            .page(templates.indexes().map(Ok))?
             .into_iter()
-            .map(|place| {
-                let (paths, predicates) = templates.get(place)?;
+            .map(|index| {
+                let (paths, predicates) = templates.get(index)?;
                 Ok(PathTemplate {
                     template: predicates
                         .map(|id| self.shard.predicate(id))
@@ -282,6 +296,7 @@ impl<'a> Asker<'a> {
         Ok(())
     }
 
+    /// Lists the paths of one keyword, or the meetings of several.
     fn keywords(&mut self, asked: &[String]) -> Result<()> {
         let (generation, tensor, routing) = (self.generation, self.tensor, &self.options.routing);
         let deadline = Deadline::new(Instant::now(), routing);

@@ -1,7 +1,8 @@
-//! Writes a path index, keeping what it can of the last one.
+//! Writes a path index, reusing what it can of the previous one.
 //!
-//! A start keeps its ids, and its entries in the columns, if its paths are exactly as they were.
-//! That one rule serves inserted, deleted and relabelled nodes and edges, and changed limits.
+//! A start node keeps its path ids, and its entries in the columns, if its paths are exactly as
+//! they were. The paths of all other start nodes get new ids and are written to a new layer. That
+//! one rule covers inserted, deleted and relabelled nodes and edges, and changed limits.
 
 use std::path::Path;
 use std::time::Instant;
@@ -10,12 +11,12 @@ use bytesize::ByteSize;
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::columns::{ColumnWriter, Half};
+use super::columns::{ColumnWriter, HalfColumn};
 use super::digraph::Digraph;
 use super::numbering::Numbering;
 use super::rows::{Block, Rows};
 use super::suffixes::Suffixes;
-use super::templates::Tally;
+use super::templates::TemplateCounter;
 use super::tensor::{CONTENTS, Contents, ROWS_FILE, Tensor, layer_name};
 use super::{Limits, PathCoverage, PathIndexBuild};
 use crate::error::{Error, Result};
@@ -24,19 +25,21 @@ use crate::route::milliseconds_since;
 use crate::shard::Shard;
 use crate::store::{FileWriter, Packed, free_bytes, link_folder};
 
-/// Each query reads them all.
+/// An index with this many layers is rebuilt instead of updated, as a query reads every layer.
 const MAX_LAYERS: usize = 6;
-/// At most, for a run of paths in a column, and for a term.
+/// An upper estimate of the disk space for one run of paths in a column.
 const RUN_BYTES: u64 = 24;
+/// An upper estimate of the disk space for one term.
 const TERM_BYTES: u64 = 64;
 
-/// The last index, and its folder.
-pub(super) type Earlier<'a> = Option<(&'a Tensor, &'a Path)>;
+/// The previous index and its folder, if there is one.
+pub(super) type Previous<'a> = Option<(&'a Tensor, &'a Path)>;
 
+/// Writes the path index of `shard` into the empty `folder`.
 pub(super) fn build(
     shard: &Shard,
     limits: Limits,
-    earlier: Earlier<'_>,
+    previous: Previous<'_>,
     folder: &Path,
     progress: &dyn Progress,
 ) -> Result<PathIndexBuild> {
@@ -44,31 +47,31 @@ pub(super) fn build(
     progress.start(Stage::PathCount, 2);
     let graph = Digraph::new(
         shard,
-        Numbering::new(shard, earlier.map(|(old, _)| &old.numbering))?,
+        Numbering::new(shard, previous.map(|(old, _)| &old.numbering))?,
     )?;
     progress.advance(Stage::PathCount, 1);
-    let (max_length, max_paths) = (limits.most_nodes(), limits.most_paths(shard.triples()));
-    let suffixes = Suffixes::fitting(&graph, &shard.predicates()?, max_length, max_paths).ok_or_else(|| {
+    let (max_length, max_paths) = (limits.max_nodes(), limits.max_paths(shard.triples()));
+    let suffixes = Suffixes::within_limits(&graph, &shard.predicates()?, max_length, max_paths).ok_or_else(|| {
         Error::input(format_args!("the source has over {max_paths} paths even if each is cut after one triple; raise --max-paths"))
     })?;
     progress.finish(Stage::PathCount);
 
-    let (earlier, layout) = match earlier
+    let (previous, layout) = match previous
         .map(|(old, _)| Layout::new(&suffixes, Some(old)))
         .transpose()?
     {
-        Some(layout) if layout.is_worth_keeping() => (earlier, layout),
+        Some(layout) if layout.is_worth_keeping() => (previous, layout),
         _ => (None, Layout::new(&suffixes, None)?),
     };
     let mut layers = Vec::new();
-    if let Some((old, old_folder)) = earlier {
+    if let Some((old, old_folder)) = previous {
         layers.clone_from(&old.contents.layers);
         (0..layers.len())
             .map(layer_name)
             .try_for_each(|name| link_folder(&old_folder.join(&name), &folder.join(&name)))?;
     }
     let writer = ColumnWriter::new(&suffixes, &layout.blocks[layout.kept_blocks..]);
-    check_room(
+    check_disk_space(
         folder,
         writer.runs() * RUN_BYTES + graph.numbering.len() as u64 * TERM_BYTES,
     )?;
@@ -77,7 +80,7 @@ pub(super) fn build(
     }
     drop(writer);
 
-    let tally = Tally::new(&suffixes);
+    let counter = TemplateCounter::new(&suffixes);
     let ids = layout
         .blocks
         .iter()
@@ -87,14 +90,14 @@ pub(super) fn build(
         limits,
         coverage: PathCoverage {
             paths: layout.paths,
-            templates: tally.templates,
+            templates: counter.templates,
             longest: suffixes
                 .root_forks()
                 .map(|root| root.height)
                 .max()
                 .unwrap_or(0),
             cut_paths: suffixes.root_forks().map(|root| u64::from(root.cut)).sum(),
-            triples_left_out: suffixes.unreached,
+            triples_left_out: suffixes.triples_left_out,
             max_length,
             max_paths,
         },
@@ -119,7 +122,7 @@ pub(super) fn build(
         "counts",
         counts(&suffixes, graph.numbering.len()).iter().copied(),
     )?;
-    tally.write(&mut file)?;
+    counter.write(&mut file)?;
     Ok(PathIndexBuild {
         kept_paths: layout.kept_paths,
         written_paths: layout.paths - layout.kept_paths,
@@ -134,18 +137,20 @@ pub(super) fn build(
     })
 }
 
-/// Which ids the paths of each start get.
+/// The assignment of path ids to start nodes.
 struct Layout {
-    /// Sorted, so those that are kept come first.
+    /// The blocks, sorted by id, so that those kept from the previous index come first.
     blocks: Vec<Block>,
     kept_blocks: usize,
     kept_paths: u64,
     paths: u64,
     next_id: u32,
-    earlier_layers: usize,
+    previous_layers: usize,
 }
 
 impl Layout {
+    /// Gives each start node its old ids if `old` has a block with the same hash, and new ids
+    /// otherwise.
     fn new(suffixes: &Suffixes, old: Option<&Tensor>) -> Result<Self> {
         let known = old
             .map(|old| old.rows.blocks())
@@ -159,7 +164,7 @@ impl Layout {
             kept_paths: 0,
             paths: 0,
             next_id: old.map_or(1, |old| old.contents.next_id),
-            earlier_layers: old.map_or(0, |old| old.contents.layers.len()),
+            previous_layers: old.map_or(0, |old| old.contents.layers.len()),
         };
         for (&root, fork) in suffixes.roots.iter().zip(suffixes.root_forks()) {
             let hash = Block::hash_of(fork.hash);
@@ -181,26 +186,29 @@ impl Layout {
         Ok(layout)
     }
 
-    /// Not once a third of what the columns hold is out of use.
+    /// Whether to update the previous index rather than rebuild it. It is rebuilt once it has too
+    /// many layers, or a third of its ids belong to removed paths.
     fn is_worth_keeping(&self) -> bool {
-        self.earlier_layers < MAX_LAYERS && u64::from(self.next_id) <= self.paths + self.paths / 2
+        self.previous_layers < MAX_LAYERS && u64::from(self.next_id) <= self.paths + self.paths / 2
     }
 }
 
-/// By half of a column.
+/// Returns the number of paths in each half of each column.
 fn counts(suffixes: &Suffixes, columns: usize) -> Vec<u32> {
     let mut counts = vec![0; 2 * columns];
-    for (fork, prefixes) in suffixes
-        .prefixes(suffixes.roots.iter().copied())
+    for (fork, prefix_counts) in suffixes
+        .prefix_counts(suffixes.roots.iter().copied())
         .into_iter()
         .enumerate()
     {
-        counts[Half::of_fork(suffixes, fork).index()] += prefixes * suffixes.forks[fork].paths;
+        counts[HalfColumn::of_fork(suffixes, fork).index()] +=
+            prefix_counts * suffixes.forks[fork].paths;
     }
     counts
 }
 
-fn check_room(folder: &Path, bytes: u64) -> Result<()> {
+/// Fails if `bytes` is more than half of the free disk space.
+fn check_disk_space(folder: &Path, bytes: u64) -> Result<()> {
     let free = free_bytes(folder)?;
     if bytes > free / 2 {
         let cause = format!(

@@ -1,6 +1,8 @@
-//! The columns of the tensor: for each node, the paths that pass it and those that end at it.
+//! The columns of the tensor, which map each node to the ids of the paths that contain it.
 //!
-//! A column is stored in pieces, so that a first page reads little of a long one.
+//! A column has two halves: the paths that pass through the node, and those that end at it. Each
+//! half is stored as a sequence of small bitmaps, called chunks, so that the first page of results
+//! reads little of a long column.
 
 use std::path::Path;
 
@@ -15,22 +17,23 @@ use crate::ids::ColumnId;
 use crate::progress::{Progress, Stage};
 use crate::store::{Database, DatabaseFile, DatabaseWriter, SortedRun};
 
-/// In runs of consecutive paths.
-const PIECE: usize = if cfg!(test) { 3 } else { 2048 };
-/// About so many runs go into one table file, and one thread writes it.
-const RUNS_IN_TABLE: u64 = if cfg!(test) { 200 } else { 4 << 20 };
-/// In the place of a fork, above a start.
-const NOTHING: u32 = u32::MAX;
+/// How many runs one chunk holds. A run is a range of consecutive path ids.
+const RUNS_PER_CHUNK: usize = if cfg!(test) { 3 } else { 2048 };
+/// Roughly how many runs go into one table file. Each file is written by one thread.
+const RUNS_PER_TABLE: u64 = if cfg!(test) { 200 } else { 4 << 20 };
+/// Stands for the parent of a start node's fork, which has none.
+const NO_PARENT: u32 = u32::MAX;
 
-/// One of the two halves of a column.
+/// Identifies half of a column: the paths that pass through a node, or those that end at it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Half(u32);
+pub(super) struct HalfColumn(u32);
 
-impl Half {
+impl HalfColumn {
     pub(super) fn new(column: ColumnId, is_end: bool) -> Self {
         Self(column.0 * 2 + u32::from(is_end))
     }
 
+    /// Returns the half that a fork's paths belong in. A fork of height 1 ends its path.
     pub(super) fn of_fork(suffixes: &Suffixes, fork: usize) -> Self {
         Self::new(
             suffixes.forks[fork].column,
@@ -42,38 +45,43 @@ impl Half {
         self.0 as usize
     }
 
-    fn key(self, piece: u32) -> [u8; 8] {
-        (u64::from(self.0) << 32 | u64::from(piece)).to_be_bytes()
+    /// Returns the database key of a chunk. It is big-endian, so that keys sort by half and then by
+    /// chunk.
+    fn key(self, chunk: u32) -> [u8; 8] {
+        (u64::from(self.0) << 32 | u64::from(chunk)).to_be_bytes()
     }
 
-    /// Its pieces in one database, in order, up to the first that cannot be read.
-    pub(super) fn pieces(self, database: &Database) -> impl Iterator<Item = Result<RoaringBitmap>> {
-        let values = (0..).map_while(move |piece| database.get(&self.key(piece)).transpose());
-        let pieces = values.map(|value| {
+    /// Reads this half's chunks from one database, in order, and stops after the first error.
+    pub(super) fn chunks(self, database: &Database) -> impl Iterator<Item = Result<RoaringBitmap>> {
+        let values = (0..).map_while(move |chunk| database.get(&self.key(chunk)).transpose());
+        let chunks = values.map(|value| {
             RoaringBitmap::deserialize_from(&*value?).map_err(|_| database.malformed())
         });
-        pieces.take_while_inclusive(Result::is_ok)
+        chunks.take_while_inclusive(Result::is_ok)
     }
 }
 
 /// Writes the columns of the paths of some blocks.
 pub(super) struct ColumnWriter<'a> {
     suffixes: &'a Suffixes,
-    /// By fork. Each prefix of a fork is one run of paths in its column.
-    prefixes: Vec<u32>,
-    /// A fork, one that branches to it, and how many paths of that come before. Sorted.
+    /// For each fork, how many path prefixes lead to it. The paths that share a prefix have
+    /// consecutive ids, so each prefix adds one run to the fork's column.
+    prefix_counts: Vec<u32>,
+    /// The branches in reverse, sorted, as `[fork, parent, rank of the branch]`. For a start node
+    /// the entry is `[fork, NO_PARENT, id of its first path]`.
     parents: Vec<[u32; 3]>,
-    first_parents: Vec<usize>,
+    /// For each fork, where its entries begin in `parents`.
+    parent_offsets: Vec<usize>,
 }
 
 impl<'a> ColumnWriter<'a> {
     pub(super) fn new(suffixes: &'a Suffixes, blocks: &[Block]) -> Self {
-        let prefixes = suffixes.prefixes(blocks.iter().map(|block| block.root));
+        let prefix_counts = suffixes.prefix_counts(blocks.iter().map(|block| block.root));
         let mut parents = blocks
             .iter()
-            .map(|block| [block.root, NOTHING, block.first])
+            .map(|block| [block.root, NO_PARENT, block.first])
             .collect_vec();
-        for fork in prefixes.iter().positions(|&count| count > 0) {
+        for fork in prefix_counts.iter().positions(|&count| count > 0) {
             parents.extend(
                 suffixes
                     .ranked_branches(fork)
@@ -81,36 +89,42 @@ impl<'a> ColumnWriter<'a> {
             );
         }
         parents.par_sort_unstable();
-        let mut first_parents = vec![0; prefixes.len() + 1];
+        let mut parent_offsets = vec![0; prefix_counts.len() + 1];
         parents
             .iter()
-            .for_each(|parent| first_parents[parent[0] as usize + 1] += 1);
-        (1..first_parents.len()).for_each(|fork| first_parents[fork] += first_parents[fork - 1]);
+            .for_each(|parent| parent_offsets[parent[0] as usize + 1] += 1);
+        (1..parent_offsets.len()).for_each(|fork| parent_offsets[fork] += parent_offsets[fork - 1]);
         Self {
             suffixes,
-            prefixes,
+            prefix_counts,
             parents,
-            first_parents,
+            parent_offsets,
         }
     }
 
+    /// How many runs will be written.
     pub(super) fn runs(&self) -> u64 {
-        self.prefixes.iter().map(|&count| u64::from(count)).sum()
+        self.prefix_counts
+            .iter()
+            .map(|&count| u64::from(count))
+            .sum()
     }
 
+    /// Writes the columns to a new database in `folder`, and returns its files.
     pub(super) fn write(
         &self,
         folder: &Path,
         progress: &dyn Progress,
     ) -> Result<Vec<DatabaseFile>> {
-        let forks = self.prefixes.iter().positions(|&count| count > 0);
+        let forks = self.prefix_counts.iter().positions(|&count| count > 0);
         let mut forks = forks
-            .map(|fork| (Half::of_fork(self.suffixes, fork), fork))
+            .map(|fork| (HalfColumn::of_fork(self.suffixes, fork), fork))
             .collect_vec();
         forks.par_sort_unstable();
+        // Divide the halves among table files in key order, without splitting a half.
         let (mut tables, mut runs) = (Vec::<Vec<_>>::new(), 0);
         for half in forks.chunk_by(|a, b| a.0 == b.0) {
-            match tables.last_mut().filter(|_| runs < RUNS_IN_TABLE) {
+            match tables.last_mut().filter(|_| runs < RUNS_PER_TABLE) {
                 Some(table) => table.push(half),
                 None => {
                     tables.push(vec![half]);
@@ -119,7 +133,7 @@ impl<'a> ColumnWriter<'a> {
             }
             runs += half
                 .iter()
-                .map(|&(_, fork)| u64::from(self.prefixes[fork]))
+                .map(|&(_, fork)| u64::from(self.prefix_counts[fork]))
                 .sum::<u64>();
         }
         let database = DatabaseWriter::create(folder)?;
@@ -140,10 +154,10 @@ impl<'a> ColumnWriter<'a> {
         database.finish()
     }
 
-    /// Returns how many runs it has.
+    /// Writes the half that all of `forks` belong to, and returns its number of runs.
     fn write_half(
         &self,
-        forks: &[(Half, usize)],
+        forks: &[(HalfColumn, usize)],
         table: &mut SortedRun<'_>,
         folder: &Path,
     ) -> Result<u64> {
@@ -153,7 +167,7 @@ impl<'a> ColumnWriter<'a> {
             self.for_each_prefix(fork, 0, &mut |first| runs.push((first, length)));
         }
         runs.sort_unstable();
-        for (piece, runs) in (0..).zip(runs.chunks(PIECE)) {
+        for (chunk, runs) in (0..).zip(runs.chunks(RUNS_PER_CHUNK)) {
             let mut paths = RoaringBitmap::new();
             for &(first, length) in runs {
                 if length > 1 || paths.try_push(first).is_err() {
@@ -165,18 +179,20 @@ impl<'a> ColumnWriter<'a> {
             paths
                 .serialize_into(&mut bytes)
                 .map_err(|cause| Error::io("write", folder, cause))?;
-            table.put(&forks[0].0.key(piece), &bytes)?;
+            table.put(&forks[0].0.key(chunk), &bytes)?;
         }
         Ok(runs.len() as u64)
     }
 
-    /// Reports the id of the fork's path of some rank, after each way that leads to the fork.
+    /// Calls `each` once for every prefix that leads to `fork`, with the id of the path that
+    /// consists of that prefix and the fork's suffix number `rank`. The id is found by walking up
+    /// to the start and adding the ranks of the branches.
     fn for_each_prefix(&self, fork: usize, rank: u32, each: &mut impl FnMut(u32)) {
         for &[_, parent, before] in
-            &self.parents[self.first_parents[fork]..self.first_parents[fork + 1]]
+            &self.parents[self.parent_offsets[fork]..self.parent_offsets[fork + 1]]
         {
             match parent {
-                NOTHING => each(before + rank),
+                NO_PARENT => each(before + rank),
                 _ => self.for_each_prefix(parent as usize, before + rank, each),
             }
         }

@@ -1,4 +1,5 @@
-//! A source's triples as a directed graph of terms, with its cycles and the starts of its paths.
+//! A source's triples as a directed graph of terms, with its strongly connected components and the
+//! nodes at which paths start.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -8,15 +9,18 @@ use crate::error::Result;
 use crate::ids::{PredicateId, ResourceId, TermId};
 use crate::shard::Shard;
 
-/// A triple whose subject is its object is on no path, and is left out.
+/// The graph whose paths are indexed. A triple whose subject is also its object can be on no path,
+/// and is left out.
 pub(super) struct Digraph {
     pub numbering: Numbering,
-    /// By resource, where its triples start.
+    /// For each resource, where its triples begin in `triples`.
     offsets: Vec<usize>,
-    /// In the order of their objects' columns, which a refresh does not change.
+    /// The object and predicate of each triple. Those of one subject are sorted by the object's
+    /// column, so that a refresh does not change their order.
     triples: Vec<(TermId, PredicateId)>,
-    /// By resource. Two are on a cycle if they have the same.
+    /// For each resource, the number of its strongly connected component.
     components: Vec<u32>,
+    /// The nodes at which paths start, sorted.
     pub starts: Vec<TermId>,
 }
 
@@ -50,11 +54,12 @@ impl Digraph {
         }
     }
 
-    pub(super) fn are_on_a_cycle(&self, subject: TermId, object: TermId) -> bool {
+    /// Whether two terms are in the same strongly connected component.
+    pub(super) fn in_same_component(&self, subject: TermId, object: TermId) -> bool {
         self.components.get(object.index()) == Some(&self.components[subject.index()])
     }
 
-    /// Each subject and object, where both are resources.
+    /// Returns the subject and object of each triple whose object is a resource.
     fn pairs(&self) -> impl Iterator<Item = (TermId, TermId)> {
         let subjects = (0..self.components.len() as u32).map(TermId);
         let pairs = subjects.flat_map(|subject| {
@@ -65,7 +70,8 @@ impl Digraph {
         pairs.filter(|(_, object)| object.index() < self.components.len())
     }
 
-    /// Each component that nothing leads into starts at its smallest IRI.
+    /// Finds the components and the start nodes. Each component that no triple leads into has one
+    /// start, which is its smallest IRI.
     fn find_starts(&mut self, shard: &Shard) -> Result<()> {
         let mut graph = DiGraph::<(), ()>::from_edges(
             self.pairs().map(|(subject, object)| (subject.0, object.0)),
@@ -82,16 +88,18 @@ impl Digraph {
         let mut is_entered = vec![false; components.len()];
         for (subject, object) in self.pairs() {
             is_entered[self.components[object.index()] as usize] |=
-                !self.are_on_a_cycle(subject, object);
+                !self.in_same_component(subject, object);
         }
-        let place = |member: &NodeIndex| shard.place(ResourceId(member.index() as u32));
+        let sorted_position = |member: &NodeIndex| shard.place(ResourceId(member.index() as u32));
         for (members, _) in components
             .iter()
             .zip(is_entered)
             .filter(|(_, is_entered)| !is_entered)
         {
             let first =
-                itertools::process_results(members.iter().map(place), |places| places.min())?;
+                itertools::process_results(members.iter().map(sorted_position), |positions| {
+                    positions.min()
+                })?;
             let start = shard.resource_at(first.unwrap_or_default())?.into();
             if !self.triples_of(start).is_empty() {
                 self.starts.push(start);

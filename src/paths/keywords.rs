@@ -1,4 +1,4 @@
-//! Which nodes of a source does a keyword match? Literals, types, and nodes without literals.
+//! Finds the nodes of a source that a keyword matches: literals, types, and nodes without literals.
 
 use itertools::Itertools;
 
@@ -9,7 +9,8 @@ use crate::route::Keyword;
 use crate::shard::{Shard, TermFinder};
 use crate::text::Grade;
 
-/// By element. Each node comes once, and those of the best elements first. An element is read when its turn comes.
+/// Returns the matching terms of each element that mentions `keyword`, the best elements first. No
+/// term is returned twice. An element's texts are read only when the iterator reaches it.
 pub(super) fn matches<'a>(
     generation: &'a Generation,
     shard: &'a Shard,
@@ -21,16 +22,26 @@ pub(super) fn matches<'a>(
         .collect_vec();
     let mut seen = roaring::RoaringBitmap::new();
     keyword.by_grade.iter().flatten().map(move |element| {
-        let reading = keyword.reading_of(element);
+        let alternative = keyword.reading_of(element);
         let (_, element) = generation.graph.numbering.locate(ElementId(element));
-        let mut found = finders[reading].terms_of(element)?.collect_vec();
-        // The words of one keyword may be spread over several texts, and then the element is the match.
+        let mut found = finders[alternative].terms_of(element)?.collect_vec();
+        // The words of one keyword may be spread over several texts. No single text matches then,
+        // so the element itself is the match.
         if found.is_empty() {
             found.push((element.into(), Grade::TEXT));
         }
         let new = found.into_iter().filter(|(term, _)| seen.insert(term.0));
         Ok(new
-            .map(|(term, grade)| (term, if reading == 0 { grade } else { grade.inexact() }))
+            .map(|(term, grade)| {
+                (
+                    term,
+                    if alternative == 0 {
+                        grade
+                    } else {
+                        grade.inexact()
+                    },
+                )
+            })
             .collect())
     })
 }

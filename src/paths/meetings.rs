@@ -1,8 +1,9 @@
-//! At which nodes do paths with each of several keywords meet, and which of those are best?
+//! Finds the nodes at which paths for several keywords meet, and ranks them.
 //!
-//! A meeting costs the triples from its node to each match, along that keyword's path, and a little
-//! for a poor match. Each node's best path for a keyword is found by reading the keyword's paths if
-//! they are few, and else by two passes over all shared suffixes.
+//! For each keyword, the cost of a node is the number of triples between it and a match along one
+//! path, with the grade of the match breaking ties. A meeting costs the sum over all keywords. The
+//! best path for each node is found by reading the keyword's paths if they are few, and otherwise
+//! by two passes over the DAG of shared suffixes.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -15,24 +16,26 @@ use crate::error::Result;
 use crate::ids::{ColumnId, PathId};
 use crate::text::Grade;
 
-const STEP: u32 = Grade::COUNT as u32;
-/// To read one path takes about as long as to pass so many forks.
+/// The cost of one triple. It is above every grade, so that distance counts first.
+const TRIPLE_COST: u32 = Grade::COUNT as u32;
+/// Reading one path takes about as long as visiting this many forks in the two passes.
 const FORKS_PER_PATH: u64 = if cfg!(test) { 6 } else { 32 };
 
-/// A path to or from a match. Its cost comes first, so the least is the best.
+/// A path that connects a node with a match, and its cost. The cheapest sorts first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Way {
+struct Connection {
     cost: u32,
-    /// The path's id, or its rank among those of a fork.
+    /// The path's id or, while only its suffix is known, its rank among the paths of a fork.
     path: u32,
 }
 
-impl Way {
+impl Connection {
     const NONE: Self = Self {
         cost: u32::MAX,
         path: u32::MAX,
     };
 
+    /// Adds to the cost and to the path's id or rank. [`Self::NONE`] stays as it is.
     fn extended(self, cost: u32, path: u32) -> Self {
         if self == Self::NONE {
             self
@@ -45,19 +48,20 @@ impl Way {
     }
 }
 
+/// A node at which paths for all keywords meet.
 pub(super) struct Meeting {
     pub node: ColumnId,
-    /// One for each keyword.
+    /// One path for each keyword.
     pub paths: Vec<PathId>,
 }
 
-/// The best way of each column that has one, by column.
-type Ways = Vec<(ColumnId, Way)>;
+/// The best connection of each column that has one, sorted by column.
+type Connections = Vec<(ColumnId, Connection)>;
 
-/// The best paths through each column, for the keywords so far.
+/// The best connections of all columns, for each keyword that has been added.
 pub(super) struct Meetings<'a> {
     tensor: &'a Tensor,
-    best: Vec<Ways>,
+    best: Vec<Connections>,
 }
 
 impl<'a> Meetings<'a> {
@@ -68,21 +72,23 @@ impl<'a> Meetings<'a> {
         }
     }
 
+    /// Adds a keyword, given the columns that it matches and their grades.
     pub(super) fn add_keyword(&mut self, matches: &[(ColumnId, Grade)]) -> Result<()> {
         let columns = matches.iter().map(|&(column, _)| column).collect_vec();
         let paths = self.tensor.count(&Tensor::halves(&columns))?;
         let are_few = paths * FORKS_PER_PATH < self.tensor.rows.forks() as u64;
-        let ways = if are_few {
+        let connections = if are_few {
             self.along_paths(matches)?
         } else {
             self.in_two_passes(matches)?
         };
-        self.best.push(ways);
+        self.best.push(connections);
         Ok(())
     }
 
-    fn along_paths(&self, matches: &[(ColumnId, Grade)]) -> Result<Ways> {
-        let mut ways = Ways::new();
+    /// Finds the best connections by reading every path that contains a match.
+    fn along_paths(&self, matches: &[(ColumnId, Grade)]) -> Result<Connections> {
+        let mut connections = Connections::new();
         for &(matched, grade) in matches {
             for id in self.tensor.union(Tensor::halves(&[matched])) {
                 let id = id?;
@@ -90,71 +96,86 @@ impl<'a> Meetings<'a> {
                 let Some(position) = columns.iter().position(|&column| column == matched) else {
                     continue;
                 };
-                ways.extend(columns.into_iter().enumerate().map(|(place, column)| {
-                    let cost = u32::from(grade.0) + STEP * place.abs_diff(position) as u32;
-                    (column, Way { cost, path: id.0 })
+                connections.extend(columns.into_iter().enumerate().map(|(index, column)| {
+                    let cost = u32::from(grade.0) + TRIPLE_COST * index.abs_diff(position) as u32;
+                    (column, Connection { cost, path: id.0 })
                 }));
             }
         }
-        ways.sort_unstable();
-        ways.dedup_by_key(|&mut (column, _)| column);
-        Ok(ways)
+        connections.sort_unstable();
+        connections.dedup_by_key(|&mut (column, _)| column);
+        Ok(connections)
     }
 
-    fn in_two_passes(&self, matches: &[(ColumnId, Grade)]) -> Result<Ways> {
+    /// Finds the same connections in time linear in the size of the DAG. The first pass finds each
+    /// fork's best match further along its paths, and the second its best match earlier on them.
+    fn in_two_passes(&self, matches: &[(ColumnId, Grade)]) -> Result<Connections> {
         let (rows, columns) = (&self.tensor.rows, self.tensor.numbering.len());
-        let mut here = vec![Way::NONE; columns];
+        let mut at_column = vec![Connection::NONE; columns];
         for &(column, grade) in matches {
-            here[column.index()] = Way {
+            at_column[column.index()] = Connection {
                 cost: grade.0.into(),
                 path: 0,
             };
         }
-        let mut below = Vec::<Way>::with_capacity(rows.forks());
+        // A fork comes after those that it branches to, so theirs are known when it is reached.
+        let mut below = Vec::<Connection>::with_capacity(rows.forks());
         for fork in 0..rows.forks() {
             let onward = rows
                 .branches(fork)?
-                .map(|(next, rank)| below[next].extended(STEP, rank));
-            below.push(onward.fold(here[rows.column(fork)?.index()], Way::min));
+                .map(|(next, rank)| below[next].extended(TRIPLE_COST, rank));
+            below.push(onward.fold(at_column[rows.column(fork)?.index()], Connection::min));
         }
-        let (mut firsts, mut above) = (vec![u32::MAX; rows.forks()], vec![Way::NONE; rows.forks()]);
+        // `first_ids` is the smallest id of a path through each fork. Adding it to a rank gives an
+        // id, and picks the first of equally good paths.
+        let (mut first_ids, mut above) = (
+            vec![u32::MAX; rows.forks()],
+            vec![Connection::NONE; rows.forks()],
+        );
         rows.blocks()?
-            .for_each(|block| firsts[block.root as usize] = block.first);
-        let mut best = vec![Way::NONE; columns];
+            .for_each(|block| first_ids[block.root as usize] = block.first);
+        let mut best = vec![Connection::NONE; columns];
         for fork in (0..rows.forks()).rev() {
-            let (column, first) = (rows.column(fork)?.index(), firsts[fork]);
-            let from_match = above[fork].min(here[column].extended(0, first));
+            let (column, first) = (rows.column(fork)?.index(), first_ids[fork]);
+            let from_match = above[fork].min(at_column[column].extended(0, first));
             best[column] = best[column]
                 .min(from_match)
                 .min(below[fork].extended(0, first));
             for (next, rank) in rows.branches(fork)? {
-                firsts[next] = firsts[next].min(first + rank);
-                above[next] = above[next].min(from_match.extended(STEP, rank));
+                first_ids[next] = first_ids[next].min(first + rank);
+                above[next] = above[next].min(from_match.extended(TRIPLE_COST, rank));
             }
         }
-        let ways = (0..).map(ColumnId).zip(best);
-        Ok(ways.filter(|&(_, way)| way != Way::NONE).collect())
+        let connections = (0..).map(ColumnId).zip(best);
+        Ok(connections
+            .filter(|&(_, connection)| connection != Connection::NONE)
+            .collect())
     }
 
-    /// The same paths are given once, at the best of the nodes that they share.
+    /// Returns the meetings, cheapest first. A combination of paths is returned once, at the best
+    /// of the nodes that they share.
     pub(super) fn best_first(&self) -> impl Iterator<Item = Meeting> {
-        let ways = |column: ColumnId| {
-            self.best.iter().map(move |ways| {
-                let place = ways.binary_search_by_key(&column, |&(column, _)| column);
-                Some(ways[place.ok()?].1)
+        let connections = |column: ColumnId| {
+            self.best.iter().map(move |connections| {
+                let index = connections.binary_search_by_key(&column, |&(column, _)| column);
+                Some(connections[index.ok()?].1)
             })
         };
-        let fewest = self.best.iter().min_by_key(|ways| ways.len());
+        let fewest = self.best.iter().min_by_key(|connections| connections.len());
         let shared = fewest.into_iter().flatten().filter_map(|&(column, _)| {
-            let cost: Option<u32> = ways(column).map(|way| Some(way?.cost)).sum();
+            let cost: Option<u32> = connections(column)
+                .map(|connection| Some(connection?.cost))
+                .sum();
             Some((cost?, column))
         });
-        let mut waiting: BinaryHeap<_> = shared.map(Reverse).collect();
-        let meetings =
-            iter::from_fn(move || waiting.pop()).map(move |Reverse((_, node))| Meeting {
-                node,
-                paths: ways(node).flatten().map(|way| PathId(way.path)).collect(),
-            });
+        let mut queue: BinaryHeap<_> = shared.map(Reverse).collect();
+        let meetings = iter::from_fn(move || queue.pop()).map(move |Reverse((_, node))| Meeting {
+            node,
+            paths: connections(node)
+                .flatten()
+                .map(|connection| PathId(connection.path))
+                .collect(),
+        });
         meetings.unique_by(|meeting| meeting.paths.clone())
     }
 }

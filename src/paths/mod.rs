@@ -1,13 +1,15 @@
-//! How is one source put together? Its full paths, as the sparse tensor of path by node of
-//! De Virgilio, "RDF Keyword Search Query Processing via Tensor Calculus".
+//! The path index, which shows how one source is put together by listing its full paths.
 //!
-//! The rows are a graph of shared suffixes, in a mapped file. The columns are roaring bitmaps in RocksDB.
+//! It is the sparse tensor of De Virgilio, "RDF Keyword Search Query Processing via Tensor
+//! Calculus", with a row for each path and a column for each node. The rows are stored in a mapped
+//! file, as a DAG of shared suffixes (`suffixes`, `rows`). The columns are roaring bitmaps in
+//! RocksDB (`columns`). `build` writes both, and `answer` reads them.
 
 mod answer;
 mod build;
 mod columns;
 mod digraph;
-mod home;
+mod folder;
 mod keywords;
 mod meetings;
 mod numbering;
@@ -28,8 +30,8 @@ pub use options::PathOptions;
 use options::{PathRequest, Question};
 pub use result::{FullPath, PathCoverage, PathIndexBuild, PathMeeting, PathTemplate, Paths};
 
-use self::answer::Asker;
-use self::home::Home;
+use self::answer::AnswerBuilder;
+use self::folder::IndexFolder;
 use self::tensor::Tensor;
 use crate::error::{ErrorKind, Result};
 use crate::generation::Generation;
@@ -37,42 +39,47 @@ use crate::ids::SourceId;
 use crate::progress::Progress;
 use crate::route::milliseconds_since;
 
-/// The most that [`Limits::paths`] can be, which leaves numbers for the paths of updates.
+/// The maximum of [`Limits::paths`]. It leaves room in a `u32` for the ids that updates add.
 const MAX_PATHS: u32 = 1_000_000_000;
-const MAX_OPEN: usize = 8;
+/// How many path indexes are kept open at once.
+const MAX_OPEN_INDEXES: usize = 8;
 
-/// How much a path index may hold. None leaves a limit as it was.
+/// The limits on the size of a path index. `None` keeps the limit of the previous index, or the
+/// default if none was ever given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Limits {
-    /// In nodes.
+    /// The maximum number of nodes in a path.
     pub length: Option<u8>,
+    /// The maximum number of paths.
     pub paths: Option<u32>,
 }
 
 impl Limits {
-    fn or(self, earlier: Self) -> Self {
+    /// Fills in the limits that are not given from `previous`.
+    fn or(self, previous: Self) -> Self {
         Self {
-            length: self.length.or(earlier.length),
-            paths: self.paths.or(earlier.paths),
+            length: self.length.or(previous.length),
+            paths: self.paths.or(previous.paths),
         }
     }
 
-    fn most_nodes(self) -> u8 {
+    fn max_nodes(self) -> u8 {
         self.length.unwrap_or(32)
     }
 
-    fn most_paths(self, triples: u64) -> u32 {
+    fn max_paths(self, triples: u64) -> u32 {
         self.paths
             .unwrap_or((1_000_000 + 16 * triples).min(100_000_000) as u32)
     }
 }
 
-/// The path indexes of one generation that are open.
+/// A cache of the open path indexes of one generation.
 #[derive(Default)]
 pub(crate) struct PathIndexes(Mutex<HashMap<SourceId, Arc<Tensor>>>);
 
 impl PathIndexes {
-    /// Builds the source's index first, or brings it up to date, if need be.
+    /// Answers a question about the source `name`, first building or updating its path index if
+    /// that is needed.
     pub(crate) fn ask(
         &self,
         generation: &Generation,
@@ -81,30 +88,30 @@ impl PathIndexes {
         progress: &dyn Progress,
     ) -> Result<Paths> {
         let source = generation.source(name)?;
-        let home = Home::new(&generation.shard_path(source));
+        let folder = IndexFolder::new(&generation.shard_path(source));
         let open = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let attempt = || {
             let known = open()
                 .get(&source)
                 .filter(|tensor| tensor.has_limits(options.limits))
                 .cloned();
-            let (tensor, upkeep) = match known {
+            let (tensor, built) = match known {
                 Some(tensor) => (tensor, None),
                 None => {
-                    let (tensor, upkeep) =
-                        home.open(generation.shard(source)?, options.limits, progress)?;
+                    let (tensor, built) =
+                        folder.open(generation.shard(source)?, options.limits, progress)?;
                     let (tensor, mut open) = (Arc::new(tensor), open());
-                    if open.len() == MAX_OPEN {
+                    if open.len() == MAX_OPEN_INDEXES {
                         open.clear();
                     }
                     open.insert(source, Arc::clone(&tensor));
-                    (tensor, upkeep)
+                    (tensor, built)
                 }
             };
             let started = Instant::now();
-            let paths = Asker::new(generation, source, &tensor, options)?.answer()?;
+            let paths = AnswerBuilder::new(generation, source, &tensor, options)?.answer()?;
             Ok(Paths {
-                built: upkeep,
+                built,
                 took_ms: milliseconds_since(started),
                 ..paths
             })
@@ -114,9 +121,10 @@ impl PathIndexes {
             .as_ref()
             .is_err_and(|error| error.kind() == ErrorKind::Corruption)
         {
-            // All of it derives from the shard. If the damage is there, the second attempt says so.
+            // The index is derived from the shard, so a damaged one can be rebuilt. If the shard
+            // itself is damaged, the second attempt reports that.
             open().remove(&source);
-            home.discard()?;
+            folder.discard()?;
             return attempt();
         }
         outcome

@@ -1,6 +1,8 @@
-//! Which column of the tensor is a term's? It keeps it when a refresh renumbers the shard.
+//! Assigns each term a column of the tensor. A term keeps its column when a refresh renumbers the
+//! shard, which lets an update reuse the stored columns.
 //!
-//! Terms are recognised by hashes. Any one-to-one numbering is right, so a collision costs only work.
+//! Terms are recognised across refreshes by their hashes. Any one-to-one numbering gives correct
+//! results, so a collision only causes more paths to be rewritten.
 
 use foldhash::HashMap;
 use itertools::Itertools;
@@ -11,34 +13,40 @@ use crate::ids::{ColumnId, ResourceId, TermId};
 use crate::shard::Shard;
 use crate::store::{FileWriter, MappedFile, Packed};
 
-const SPELLING_BITS: u32 = 44;
+/// How many bits of a term's hash are stored.
+const HASH_BITS: u32 = 44;
 
+/// The mapping between terms and columns, while an index is being built.
 pub(super) struct Numbering {
-    /// By term.
+    /// The column of each term.
     columns: Vec<u32>,
-    /// By column. One that is vacant has term and spelling 0.
+    /// The term of each column, or 0 if the column is unused.
     terms: Vec<u32>,
-    spellings: Vec<u64>,
-    /// For each literal, [`text_key`] and its id. Sorted.
+    /// The hash of each column's term, or 0 if the column is unused.
+    column_hashes: Vec<u64>,
+    /// An index of literals by text: each one's [`text_key`] plus its id, sorted.
     texts: Vec<u64>,
 }
 
+/// Returns a 24-bit hash of `text`, shifted to leave the low 32 bits for a term's id.
 fn text_key(text: &str) -> u64 {
     xxh3_64(text.as_bytes()) >> 40 << 32
 }
 
 impl Numbering {
+    /// Numbers the terms of `shard`, giving each the column that it had in `old`, if any.
     pub(super) fn new(shard: &Shard, old: Option<&StoredNumbering>) -> Result<Self> {
-        let mut by_place =
-            Vec::from_iter((0..shard.resources()).map(|place| {
-                xxh3_64(&(place.wrapping_sub(shard.iris.len()) as u64).to_le_bytes())
-            }));
-        shard.iris.scan("", |place, iri| {
-            by_place[place] = xxh3_64(iri.as_bytes());
+        // A blank node is hashed by its position among the blank nodes, which follow the IRIs. The
+        // scan then overwrites the entries of the IRIs.
+        let mut by_position = Vec::from_iter((0..shard.resources()).map(|position| {
+            xxh3_64(&(position.wrapping_sub(shard.iris.len()) as u64).to_le_bytes())
+        }));
+        shard.iris.scan("", |position, iri| {
+            by_position[position] = xxh3_64(iri.as_bytes());
             Ok(true)
         })?;
         let resources =
-            (0..shard.resources() as u32).map(|id| Ok(by_place[shard.place(ResourceId(id))?]));
+            (0..shard.resources() as u32).map(|id| Ok(by_position[shard.place(ResourceId(id))?]));
         let (mut hashes, mut texts) = (resources.collect::<Result<Vec<_>>>()?, Vec::new());
         let (mut literals, tags) = (shard.literal_reader(), shard.tags()?);
         let seeds = tags.iter().map(|tag| xxh3_64(tag.as_bytes())).collect_vec();
@@ -53,21 +61,21 @@ impl Numbering {
         texts.sort_unstable();
         hashes
             .iter_mut()
-            .for_each(|hash| *hash >>= u64::BITS - SPELLING_BITS);
+            .for_each(|hash| *hash >>= u64::BITS - HASH_BITS);
 
         let columns = assign(
             &hashes,
-            &old.map_or(Ok(Vec::new()), |old| old.spellings.all())?,
+            &old.map_or(Ok(Vec::new()), |old| old.column_hashes.all())?,
         );
         let count = columns.iter().max().map_or(0, |&last| last as usize + 1);
-        let (mut terms, mut spellings) = (vec![0; count], vec![0; count]);
+        let (mut terms, mut column_hashes) = (vec![0; count], vec![0; count]);
         for (term, &column) in columns.iter().enumerate() {
-            (terms[column as usize], spellings[column as usize]) = (term as u32, hashes[term]);
+            (terms[column as usize], column_hashes[column as usize]) = (term as u32, hashes[term]);
         }
         Ok(Self {
             columns,
             terms,
-            spellings,
+            column_hashes,
             texts,
         })
     }
@@ -84,18 +92,16 @@ impl Numbering {
     pub(super) fn write(&self, file: &mut FileWriter) -> Result<()> {
         Packed::write(file, "columns", self.columns.iter().copied())?;
         Packed::write(file, "terms", self.terms.iter().copied())?;
-        Packed::write(file, "spellings", self.spellings.iter().copied())?;
+        Packed::write(file, "spellings", self.column_hashes.iter().copied())?;
         Packed::write(file, "texts", self.texts.iter().copied())
     }
 }
 
-/// New terms take the columns of those that went, in order. So a relabelled node keeps its paths.
-fn assign(spellings: &[u64], old: &[u64]) -> Vec<u32> {
+/// Returns the column of each term, given the terms' hashes and those of the old columns. New terms
+/// take the columns of removed ones first, in order, so that a relabelled node keeps its paths.
+fn assign(hashes: &[u64], old: &[u64]) -> Vec<u32> {
     let mut known: HashMap<u64, u32> = old.iter().copied().zip(0..).collect();
-    let kept = spellings
-        .iter()
-        .map(|spelling| known.remove(spelling))
-        .collect_vec();
+    let kept = hashes.iter().map(|hash| known.remove(hash)).collect_vec();
     let mut is_taken = vec![false; old.len()];
     kept.iter()
         .flatten()
@@ -109,10 +115,11 @@ fn assign(spellings: &[u64], old: &[u64]) -> Vec<u32> {
         .collect()
 }
 
+/// A [`Numbering`] that is read from a mapped file.
 pub(super) struct StoredNumbering {
     columns: Packed,
     terms: Packed,
-    spellings: Packed,
+    column_hashes: Packed,
     texts: Packed,
 }
 
@@ -121,7 +128,7 @@ impl StoredNumbering {
         Ok(Self {
             columns: Packed::open(file, "columns")?,
             terms: Packed::open(file, "terms")?,
-            spellings: Packed::open(file, "spellings")?,
+            column_hashes: Packed::open(file, "spellings")?,
             texts: Packed::open(file, "texts")?,
         })
     }
@@ -138,7 +145,7 @@ impl StoredNumbering {
         Ok(TermId(self.terms.get(column.index())? as u32))
     }
 
-    /// The literals with a text, whatever their languages and datatypes.
+    /// Returns the literals whose text is `text`, whatever their languages and datatypes.
     pub(super) fn literals(&self, shard: &Shard, text: &str) -> Result<Vec<TermId>> {
         let bound = |key| self.texts.lower_bound(0..self.texts.len(), key);
         let (key, mut reader, mut found) = (text_key(text), shard.literal_reader(), Vec::new());

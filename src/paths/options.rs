@@ -131,6 +131,6 @@ pub(crate) struct PathRequest {
     /// The number of the page, from 1.
     pub page: usize,
     pub limits: Limits,
-    /// Its `k` is the size of a page. It also says how keywords match, and for how long.
+    /// How keywords match, and the time limit. Its `k` is the size of a page.
     pub routing: RouteOptions,
 }

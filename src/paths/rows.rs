@@ -1,43 +1,49 @@
-//! The rows of the tensor: from a path's id to its nodes and predicates.
+//! The rows of the tensor, which map a path's id to its nodes and predicates.
 //!
-//! The paths of one start have consecutive ids, in the order of their branches. So a row is found by
-//! walking down from the start, and no path is spelled out on disk.
+//! This is the stored form of [`Suffixes`]. The paths of one start node have consecutive ids, in
+//! the order of their branches. A row is therefore found by walking down from its start, and no
+//! path is written out on disk.
 
 use super::suffixes::Suffixes;
 use crate::error::Result;
 use crate::ids::{ColumnId, PathId, PredicateId};
 use crate::store::{FileWriter, MappedFile, Packed};
 
-/// The paths of one start.
+/// The paths of one start node, which have consecutive ids.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Block {
+    /// The id of the first path.
     pub first: u32,
+    /// The fork of the start node.
     pub root: u32,
-    /// [`Block::hash_of`] the root's.
+    /// The hash of that fork, shortened by [`Block::hash_of`].
     pub hash: u64,
 }
 
 impl Block {
-    /// As many bits as a packed column takes.
+    /// Shortens a fork's hash to 56 bits, so that it fits in a [`Packed`] column.
     pub(super) fn hash_of(hash: u64) -> u64 {
         hash >> 8
     }
 }
 
-/// One path. A node's position is its place, and the predicates are the template.
+/// One path: the column of each of its nodes in order, and the predicates between them, which are
+/// its template.
 pub(super) struct Row {
     pub columns: Vec<ColumnId>,
     pub predicates: Vec<PredicateId>,
     pub is_cut: bool,
 }
 
+/// The blocks, forks and branches of a stored index, with one array for each field.
 pub(super) struct Rows {
     block_firsts: Packed,
     block_roots: Packed,
     block_hashes: Packed,
-    /// Twice the column, and one more if all its paths are cut.
+    /// For each fork, twice its node's column, plus one if all its paths are cut.
     fork_nodes: Packed,
     fork_paths: Packed,
+    /// For each fork, where its branches begin in the three arrays below.
     fork_branches: Packed,
     branch_forks: Packed,
     branch_predicates: Packed,
@@ -45,7 +51,7 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    /// `blocks` are sorted.
+    /// Writes the rows. `blocks` must be sorted by their first id.
     pub(super) fn write(
         file: &mut FileWriter,
         suffixes: &Suffixes,
@@ -123,7 +129,8 @@ impl Rows {
         Ok(ColumnId((self.fork_nodes.get(fork)? / 2) as u32))
     }
 
-    /// The forks that one branches to, each with how many of its paths come before.
+    /// Returns the forks that `fork` branches to, each with the number of paths that go through
+    /// earlier branches.
     pub(super) fn branches(&self, fork: usize) -> Result<impl Iterator<Item = (usize, u32)>> {
         let span = self.fork_branches.span(fork)?;
         let branches = self
@@ -133,7 +140,7 @@ impl Rows {
         Ok(branches.map(|(fork, rank)| (fork as usize, rank as u32)))
     }
 
-    /// None if no path has the id.
+    /// Returns the path with an id, or `None` if there is none.
     pub(super) fn get(&self, PathId(id): PathId) -> Result<Option<Row>> {
         let after = self
             .block_firsts
@@ -145,6 +152,7 @@ impl Rows {
             self.block_roots.get(block)? as usize,
             u64::from(id) - self.block_firsts.get(block)?,
         );
+        // The id lies after the block's last path: an update has removed it, or it was never used.
         if rank >= self.fork_paths.get(fork)? {
             return Ok(None);
         }
@@ -159,6 +167,7 @@ impl Rows {
                     is_cut: self.fork_nodes.get(fork)? % 2 == 1,
                 }));
             }
+            // Take the last branch whose rank is not above that of the path.
             let branch = self.branch_ranks.lower_bound(branches, rank + 1)? - 1;
             predicates.push(PredicateId(self.branch_predicates.get(branch)? as u32));
             (fork, rank) = (

@@ -1,7 +1,12 @@
-//! All full paths of a graph, with equal sets of suffixes held once, and counted without being spelled.
+//! Represents all paths of a graph without listing them, as a DAG of shared suffixes.
 //!
-//! What follows a node depends only on the room left, and on the nodes of its own cycles that the
-//! path has used. So a graph without cycles takes one pass, however many paths it has.
+//! A vertex of the DAG is a [`Fork`]: a node of the source, with the set of ways in which paths
+//! continue from it. Equal forks are stored once, and each knows how many paths it has.
+//!
+//! How a path can continue from a node depends only on the length that remains, and on which nodes
+//! of that node's strongly connected component the path has visited. When a path enters a component
+//! it has visited none, so the fork can be cached. A graph without cycles therefore takes one pass,
+//! however many paths it has.
 
 use foldhash::HashMap;
 use hashbrown::HashTable;
@@ -10,53 +15,60 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::digraph::Digraph;
 use crate::ids::{ColumnId, PredicateId, TermId};
 
-/// A node, with all the ways in which some paths go on from it.
+/// A node, with the set of path suffixes that begin at it. A fork without branches ends a path.
 pub(super) struct Fork {
     pub column: ColumnId,
+    /// How many suffixes begin here.
     pub paths: u32,
-    /// How many of them end at the limit on length, though they could go on.
+    /// How many of them stop at the limit on length, though they could go on.
     pub cut: u32,
-    /// The nodes of the longest.
+    /// The number of nodes in the longest suffix.
     pub height: u8,
-    /// Of all its paths, the same from one refresh to the next.
+    /// A hash of all the suffixes. It is made from columns and predicate IRIs, so it stays the same
+    /// when a refresh renumbers the shard.
     pub hash: u64,
+    /// The index in `Suffixes::branches` of this fork's first branch.
     first_branch: usize,
 }
 
+/// An edge of the DAG: a predicate, and the fork that it leads to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Branch {
     pub predicate: PredicateId,
     pub fork: u32,
 }
 
+/// The DAG of shared suffixes.
 #[derive(Default)]
 pub(super) struct Suffixes {
-    /// Each comes after those that it branches to.
+    /// The forks, each after all those that it branches to.
     pub forks: Vec<Fork>,
     branches: Vec<Branch>,
-    /// The fork of each start.
+    /// The fork of each start node.
     pub roots: Vec<u32>,
-    /// How many triples lie beyond the limit on length, on every way to them.
-    pub unreached: u64,
+    /// How many triples are on no path, because every path is cut before it reaches them.
+    pub triples_left_out: u64,
 }
 
 impl Suffixes {
-    /// Those of the greatest length, up to `length`, at which there are no more than `most` paths.
-    pub(super) fn fitting(
+    /// Builds the DAG with the greatest limit on length, up to `max_length`, that gives at most
+    /// `max_paths` paths. Returns `None` if even paths of two nodes are too many.
+    pub(super) fn within_limits(
         graph: &Digraph,
         predicates: &[String],
-        length: u8,
-        most: u32,
+        max_length: u8,
+        max_paths: u32,
     ) -> Option<Self> {
         let predicates = Vec::from_iter(predicates.iter().map(|iri| xxh3_64(iri.as_bytes())));
-        let unfold = |length| Unfolder::new(graph, &predicates, most).run(length);
-        unfold(length).or_else(|| {
-            let (mut untried, mut best) = (2..length, None);
+        let unfold = |length| SuffixBuilder::new(graph, &predicates, max_paths).run(length);
+        // A longer limit never gives fewer paths, so a binary search finds the best one.
+        unfold(max_length).or_else(|| {
+            let (mut untried, mut best) = (2..max_length, None);
             while !untried.is_empty() {
                 let middle = untried.start.midpoint(untried.end);
                 match unfold(middle) {
                     None => untried.end = middle,
-                    fitting => (untried.start, best) = (middle + 1, fitting),
+                    found => (untried.start, best) = (middle + 1, found),
                 }
             }
             best
@@ -71,7 +83,8 @@ impl Suffixes {
         &self.branches[self.forks[fork].first_branch..end]
     }
 
-    /// Each branch, with how many of the fork's paths come before it.
+    /// Returns each branch of a fork with its rank, which is the number of the fork's paths that go
+    /// through earlier branches.
     pub(super) fn ranked_branches(
         &self,
         fork: usize,
@@ -83,16 +96,17 @@ impl Suffixes {
         })
     }
 
-    /// By fork, how many ways lead to it from some roots.
-    pub(super) fn prefixes(&self, roots: impl Iterator<Item = u32>) -> Vec<u32> {
-        let mut prefixes = vec![0; self.forks.len()];
-        roots.for_each(|root| prefixes[root as usize] += 1);
+    /// Counts, for each fork, the path prefixes that lead to it from `roots`.
+    pub(super) fn prefix_counts(&self, roots: impl Iterator<Item = u32>) -> Vec<u32> {
+        let mut prefix_counts = vec![0; self.forks.len()];
+        roots.for_each(|root| prefix_counts[root as usize] += 1);
+        // In reverse order, a fork's count is final before it is added to those of its branches.
         for fork in (0..self.forks.len()).rev() {
             self.branches(fork)
                 .iter()
-                .for_each(|branch| prefixes[branch.fork as usize] += prefixes[fork]);
+                .for_each(|branch| prefix_counts[branch.fork as usize] += prefix_counts[fork]);
         }
-        prefixes
+        prefix_counts
     }
 
     pub(super) fn root_forks(&self) -> impl Iterator<Item = &Fork> {
@@ -100,24 +114,30 @@ impl Suffixes {
     }
 }
 
-/// Its methods return None once there are too many paths.
-struct Unfolder<'a> {
+/// Builds [`Suffixes`] by depth-first search. Its methods return `None` once there are too many
+/// paths.
+struct SuffixBuilder<'a> {
     graph: &'a Digraph,
-    /// A hash of each.
+    /// The hash of each predicate's IRI.
     predicates: &'a [u64],
     paths_left: u32,
     suffixes: Suffixes,
+    /// The ids of all forks, by hash, for finding an equal one.
     distinct: HashTable<u32>,
-    /// The forks of terms that are entered from outside their cycles: uncut, and by the room left.
-    whole: Vec<Option<u32>>,
-    partial: HashMap<(TermId, u8), u32>,
+    /// For each term, its cached fork if no path of that is cut. Such a fork is valid for any
+    /// remaining length that its height fits into.
+    uncut_forks: Vec<Option<u32>>,
+    /// The cached forks that have cut paths, by term and remaining length.
+    cut_forks: HashMap<(TermId, u8), u32>,
+    /// For each term, whether the current path has visited it.
     is_on_path: Vec<bool>,
-    is_left: Vec<bool>,
-    /// The branches of the forks along the path.
+    /// For each term, whether some path has reached it without being cut there.
+    is_expanded: Vec<bool>,
+    /// A stack of the branches found so far for the unfinished forks along the current path.
     pending: Vec<Branch>,
 }
 
-impl<'a> Unfolder<'a> {
+impl<'a> SuffixBuilder<'a> {
     fn new(graph: &'a Digraph, predicates: &'a [u64], paths_left: u32) -> Self {
         let terms = graph.numbering.len();
         Self {
@@ -126,10 +146,10 @@ impl<'a> Unfolder<'a> {
             paths_left,
             suffixes: Suffixes::default(),
             distinct: HashTable::new(),
-            whole: vec![None; terms],
-            partial: HashMap::default(),
+            uncut_forks: vec![None; terms],
+            cut_forks: HashMap::default(),
             is_on_path: vec![false; terms],
-            is_left: vec![false; terms],
+            is_expanded: vec![false; terms],
             pending: Vec::new(),
         }
     }
@@ -139,53 +159,60 @@ impl<'a> Unfolder<'a> {
             let root = self.enter(start, length)?;
             self.suffixes.roots.push(root);
         }
-        let never_left = (0..).zip(&self.is_left).filter(|(_, is_left)| !**is_left);
-        self.suffixes.unreached = never_left
+        let unexpanded = (0..)
+            .zip(&self.is_expanded)
+            .filter(|(_, is_expanded)| !**is_expanded);
+        self.suffixes.triples_left_out = unexpanded
             .map(|(term, _)| self.graph.triples_of(TermId(term)).len() as u64)
             .sum();
         Some(self.suffixes)
     }
 
-    /// `room` counts the term itself.
-    fn enter(&mut self, term: TermId, room: u8) -> Option<u32> {
-        let whole = self.whole[term.index()]
-            .filter(|&fork| self.suffixes.forks[fork as usize].height <= room);
-        if let Some(fork) = whole.or_else(|| self.partial.get(&(term, room)).copied()) {
+    /// Returns the fork of a term at which a path enters a component, from the cache if possible.
+    /// `remaining` is how many more nodes the path may have, including this one.
+    fn enter(&mut self, term: TermId, remaining: u8) -> Option<u32> {
+        let uncut_forks = self.uncut_forks[term.index()]
+            .filter(|&fork| self.suffixes.forks[fork as usize].height <= remaining);
+        if let Some(fork) = uncut_forks.or_else(|| self.cut_forks.get(&(term, remaining)).copied())
+        {
             self.paths_left = self
                 .paths_left
                 .checked_sub(self.suffixes.forks[fork as usize].paths)?;
             return Some(fork);
         }
-        let fork = self.unfold(term, room)?;
+        let fork = self.unfold(term, remaining)?;
         if self.suffixes.forks[fork as usize].cut == 0 {
-            self.whole[term.index()] = Some(fork);
+            self.uncut_forks[term.index()] = Some(fork);
         } else {
-            self.partial.insert((term, room), fork);
+            self.cut_forks.insert((term, remaining), fork);
         }
         Some(fork)
     }
 
-    fn unfold(&mut self, term: TermId, room: u8) -> Option<u32> {
+    /// Builds the fork of a term, given the nodes that the current path has visited.
+    fn unfold(&mut self, term: TermId, remaining: u8) -> Option<u32> {
         let (graph, first) = (self.graph, self.pending.len());
-        let is_cut = room == 1
+        let is_cut = remaining == 1
             && graph
                 .triples_of(term)
                 .iter()
                 .any(|triple| !self.is_on_path[triple.0.index()]);
-        self.is_left[term.index()] |= !is_cut;
+        self.is_expanded[term.index()] |= !is_cut;
         self.is_on_path[term.index()] = true;
         for &(object, predicate) in graph.triples_of(term).iter().take_while(|_| !is_cut) {
             let fork = match (
                 self.is_on_path[object.index()],
-                graph.are_on_a_cycle(term, object),
+                graph.in_same_component(term, object),
             ) {
                 (true, _) => continue,
-                (false, true) => self.unfold(object, room - 1)?,
-                (false, false) => self.enter(object, room - 1)?,
+                // Within a component the fork depends on the path so far, so the cache is not used.
+                (false, true) => self.unfold(object, remaining - 1)?,
+                (false, false) => self.enter(object, remaining - 1)?,
             };
             self.pending.push(Branch { predicate, fork });
         }
         self.is_on_path[term.index()] = false;
+        // A fork without branches ends one path, which counts against the limit.
         self.paths_left = self
             .paths_left
             .checked_sub((self.pending.len() == first).into())?;
@@ -194,7 +221,7 @@ impl<'a> Unfolder<'a> {
         Some(fork)
     }
 
-    /// The fork with the pending branches from `first` on.
+    /// Returns the id of the fork whose branches are `pending[first..]`, adding it if it is new.
     fn intern(&mut self, column: ColumnId, first: usize, is_cut: bool) -> u32 {
         let mix = |words: [u64; 3]| xxh3_64(bytemuck::bytes_of(&words));
         let (branches, suffixes) = (&self.pending[first..], &mut self.suffixes);

@@ -1,4 +1,4 @@
-//! Which sequences of predicates do the paths have, and how many have each?
+//! Counts and stores the templates of a source. A template is the sequence of a path's predicates.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,30 +9,35 @@ use crate::error::Result;
 use crate::ids::PredicateId;
 use crate::store::{FileWriter, MappedFile, Packed};
 
-/// Cycles can make about as many templates as paths. The commonest so many are kept.
+/// How many of the commonest templates are stored. With cycles there can be about as many templates
+/// as paths.
 pub(super) const MAX_TEMPLATES: usize = 10_000;
 
-type Counted = (Reverse<u32>, Vec<PredicateId>);
+/// A template with its number of paths, ordered so that the rarest is at the top of a heap.
+type CountedTemplate = (Reverse<u32>, Vec<PredicateId>);
 
+/// Counts the paths of each template, by a depth-first search over sequences of predicates.
 #[derive(Default)]
-pub(super) struct Tally {
-    /// Of all, kept or not.
+pub(super) struct TemplateCounter {
+    /// How many templates there are, including those that are not stored.
     pub templates: u64,
-    commonest: BinaryHeap<Counted>,
+    commonest: BinaryHeap<CountedTemplate>,
+    /// The sequence of predicates that the search is at.
     prefix: Vec<PredicateId>,
 }
 
-impl Tally {
+impl TemplateCounter {
     pub(super) fn new(suffixes: &Suffixes) -> Self {
-        let mut tally = Self::default();
-        tally.add(
+        let mut counter = Self::default();
+        counter.add(
             suffixes,
             &Vec::from_iter(suffixes.roots.iter().map(|&root| (root, 1))),
         );
-        tally
+        counter
     }
 
-    /// `reached` has the forks that the prefix leads to, each with in how many ways.
+    /// Counts the templates that begin with `self.prefix`. `reached` has the forks that the prefix
+    /// leads to, each with the number of ways in which it does.
     fn add(&mut self, suffixes: &Suffixes, reached: &[(u32, u32)]) {
         let (mut ending, mut onward) = (0, Vec::new());
         for &(fork, ways) in reached {
@@ -52,11 +57,11 @@ impl Tally {
             }
         }
         onward.sort_unstable();
-        for alike in onward.chunk_by(|a, b| a.0 == b.0) {
-            let forks = alike
+        for same_predicate in onward.chunk_by(|a, b| a.0 == b.0) {
+            let forks = same_predicate
                 .chunk_by(|a, b| a.1 == b.1)
                 .map(|same| (same[0].1, same.iter().map(|step| step.2).sum()));
-            self.prefix.push(alike[0].0);
+            self.prefix.push(same_predicate[0].0);
             self.add(suffixes, &Vec::from_iter(forks));
             self.prefix.pop();
         }
@@ -64,8 +69,8 @@ impl Tally {
 
     pub(super) fn write(self, file: &mut FileWriter) -> Result<()> {
         let (templates, mut starts) = (self.commonest.into_sorted_vec(), vec![0_u64]);
-        for (place, (_, predicates)) in templates.iter().enumerate() {
-            starts.push(starts[place] + predicates.len() as u64);
+        for (index, (_, predicates)) in templates.iter().enumerate() {
+            starts.push(starts[index] + predicates.len() as u64);
         }
         Packed::write(
             file,
@@ -84,7 +89,7 @@ impl Tally {
     }
 }
 
-/// The commonest first.
+/// The stored templates, the commonest first.
 pub(super) struct Templates {
     paths: Packed,
     starts: Packed,
@@ -100,15 +105,15 @@ impl Templates {
         })
     }
 
-    pub(super) fn places(&self) -> Range<usize> {
+    pub(super) fn indexes(&self) -> Range<usize> {
         0..self.paths.len()
     }
 
-    /// How many paths have a template, and its predicates.
-    pub(super) fn get(&self, place: usize) -> Result<(u64, impl Iterator<Item = PredicateId>)> {
-        let predicates = self.predicates.values(self.starts.span(place)?)?;
+    /// Returns the number of paths of a template, and its predicates.
+    pub(super) fn get(&self, index: usize) -> Result<(u64, impl Iterator<Item = PredicateId>)> {
+        let predicates = self.predicates.values(self.starts.span(index)?)?;
         Ok((
-            self.paths.get(place)?,
+            self.paths.get(index)?,
             predicates.map(|id| PredicateId(id as u32)),
         ))
     }

@@ -1,4 +1,4 @@
-//! A path index, open for queries.
+//! A path index that is open for queries.
 
 use std::ops::Range;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::path::Path;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::columns::Half;
+use super::columns::HalfColumn;
 use super::numbering::StoredNumbering;
 use super::rows::{Row, Rows};
 use super::templates::Templates;
@@ -16,7 +16,8 @@ use crate::ids::{ColumnId, PathId};
 use crate::store::{Database, DatabaseFile, MappedFile, Packed};
 
 pub(super) const ROWS_FILE: &str = "rows";
-/// An index that is laid out otherwise has its contents under another name, and so is built anew.
+/// The name of the section that holds the [`Contents`]. Its number is the version of the layout: an
+/// index of another version lacks the section, and so is rebuilt.
 pub(super) const CONTENTS: &str = "contents.1";
 
 /// What a path index holds, and what it was made from.
@@ -24,16 +25,21 @@ pub(super) const CONTENTS: &str = "contents.1";
 pub(super) struct Contents {
     /// The digest of the shard's file.
     pub shard: u64,
-    /// As they were asked for.
+    /// The limits that the user gave, without defaults filled in.
     pub limits: Limits,
     pub coverage: PathCoverage,
-    /// The databases of columns: that of the build, and one for each update. Ids ascend through them.
+    /// The files of each layer. A layer is a database of columns: the first is written by the
+    /// build, and a further one by each update that adds paths. Later layers have higher path ids.
     pub layers: Vec<Vec<DatabaseFile>>,
-    /// The ids in use, ascending. The columns also have those of paths that an update has removed.
+    /// The path ids in use, ascending. The layers also still hold the ids of removed paths, which
+    /// queries filter out.
     pub ids: Vec<Range<u32>>,
+    /// The first path id that has never been used.
     pub next_id: u32,
 }
 
+/// The path index of one source: a sparse tensor with a row for each path and a column for each
+/// node.
 pub(super) struct Tensor {
     pub contents: Contents,
     pub numbering: StoredNumbering,
@@ -65,6 +71,7 @@ impl Tensor {
         })
     }
 
+    /// Whether the index was built with every limit that `asked` gives.
     pub(super) fn has_limits(&self, asked: Limits) -> bool {
         asked.or(self.contents.limits) == self.contents.limits
     }
@@ -82,36 +89,39 @@ impl Tensor {
         self.contents.ids.iter().cloned().flatten().map(PathId)
     }
 
-    pub(super) fn halves(columns: &[ColumnId]) -> Vec<Half> {
+    /// Returns both halves of each column, which together hold all paths that contain its node.
+    pub(super) fn halves(columns: &[ColumnId]) -> Vec<HalfColumn> {
         columns
             .iter()
-            .flat_map(|&column| [false, true].map(|is_end| Half::new(column, is_end)))
+            .flat_map(|&column| [false, true].map(|is_end| HalfColumn::new(column, is_end)))
             .collect()
     }
 
-    /// A path that is in several counts for each.
-    pub(super) fn count(&self, halves: &[Half]) -> Result<u64> {
+    /// Sums the numbers of paths in `halves`. A path that is in several is counted for each.
+    pub(super) fn count(&self, halves: &[HalfColumn]) -> Result<u64> {
         halves
             .iter()
             .map(|half| self.counts.get(half.index()))
             .sum()
     }
 
-    /// The paths in any of some halves, ascending. Only what is asked for is read.
-    pub(super) fn union(&self, halves: Vec<Half>) -> impl Iterator<Item = Result<PathId>> {
+    /// Returns the paths that are in any of `halves`, ascending. Chunks are read only as the
+    /// iterator reaches them.
+    pub(super) fn union(&self, halves: Vec<HalfColumn>) -> impl Iterator<Item = Result<PathId>> {
         let ids = &self.contents.ids;
         let is_in_use = |id: &u32| {
             ids.get(ids.partition_point(|range| range.end <= *id))
                 .is_some_and(|range| range.contains(id))
         };
-        let stream = move |half: Half| {
-            let pieces = self.layers.iter().flat_map(move |layer| half.pieces(layer));
-            pieces.flatten_ok().filter_ok(is_in_use).map_ok(PathId)
+        let stream = move |half: HalfColumn| {
+            let chunks = self.layers.iter().flat_map(move |layer| half.chunks(layer));
+            chunks.flatten_ok().filter_ok(is_in_use).map_ok(PathId)
         };
-        let filled = halves
+        let non_empty = halves
             .into_iter()
             .filter(|&half| !matches!(self.count(&[half]), Ok(0)));
-        filled
+        // An error compares as `None`, so it comes before any id and is not held back.
+        non_empty
             .map(stream)
             .kmerge_by(|a, b| a.as_ref().ok() < b.as_ref().ok())
             .dedup_by(|a, b| a.as_ref().ok() == b.as_ref().ok())

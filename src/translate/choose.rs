@@ -1,6 +1,7 @@
-//! In which sources are readings sought?
+//! Chooses the sources in which readings are sought, normally by routing the keywords.
 //!
-//! The router knows no predicates, so a keyword that names one may have to be routed without.
+//! The router does not index predicates. A keyword that names one may therefore have to be left out
+//! of the routing, and its sources found from their schemas instead.
 
 use std::collections::BTreeSet;
 
@@ -14,18 +15,20 @@ use crate::graph::Scope;
 use crate::matching::{Likeness, Matcher, Term};
 use crate::route::{self, Plan, RouteOptions, Routing};
 
-/// How many plans are looked through for sources that have the predicates.
-const PLANS_TRIED: usize = 50;
+/// How many plans are searched for those whose sources also have the predicates.
+const MIN_PLANS_SEARCHED: usize = 50;
 
+/// The chosen sources, and the routing that led to them.
 #[derive(Default)]
 pub(super) struct Choice {
     pub sources: BTreeSet<String>,
     /// The elements that the plans' witnesses match.
     pub witnessed: RoaringBitmap,
-    /// None if there was no need to route.
+    /// The result of routing, or `None` if the sources were chosen without it.
     pub routing: Option<Routing>,
 }
 
+/// The inputs for choosing sources.
 pub(super) struct Chooser<'a> {
     pub generation: &'a Generation,
     pub matcher: &'a Matcher<'a>,
@@ -35,6 +38,9 @@ pub(super) struct Chooser<'a> {
 }
 
 impl Chooser<'_> {
+    /// Returns the sources that the options name, if any. Otherwise it tries three routings in
+    /// turn: without the unknown keywords that name predicates, with all keywords, and without any
+    /// keyword that names a predicate.
     pub(super) fn choose(&self) -> Result<Choice> {
         if !self.options.sources.is_empty() {
             return Ok(Choice {
@@ -42,8 +48,8 @@ impl Chooser<'_> {
                 ..Choice::default()
             });
         }
-        let unknown = (0..self.terms.len()).map(|place| {
-            Ok((!self.matcher.knows(&self.terms[place].readings[0])?).then_some(place))
+        let unknown = (0..self.terms.len()).map(|index| {
+            Ok((!self.matcher.knows(&self.terms[index].readings[0])?).then_some(index))
         });
         if let Some(choice) =
             self.without_predicates(unknown.flatten_ok().collect::<Result<_>>()?)?
@@ -60,12 +66,13 @@ impl Chooser<'_> {
         self.of_plans(routing)
     }
 
+    /// Routes all keywords except those whose indexes are in `left_out`.
     fn route(&self, left_out: &[usize], options: &RouteOptions) -> Result<Routing> {
         let kept = self
             .terms
             .iter()
             .enumerate()
-            .filter(|(place, _)| !left_out.contains(place));
+            .filter(|(index, _)| !left_out.contains(index));
         route::route(
             self.generation,
             &kept.map(|(_, term)| term.text.as_str()).collect_vec(),
@@ -73,6 +80,7 @@ impl Chooser<'_> {
         )
     }
 
+    /// Chooses all sources of the plans in `routing`.
     fn of_plans(&self, routing: Routing) -> Result<Choice> {
         let mut witnessed = RoaringBitmap::new();
         for matched in routing
@@ -99,20 +107,23 @@ impl Chooser<'_> {
         })
     }
 
-    /// Routes without those of `candidates` that name a predicate. None if that leads nowhere.
+    /// Routes without those of the keywords `candidates` that name a predicate, and adds sources
+    /// that have the predicates. Returns `None` if none names a predicate, or the rest have no
+    /// plan.
     fn without_predicates(&self, candidates: Vec<usize>) -> Result<Option<Choice>> {
         let scope = self.generation.scope(&[], &self.options.exclude)?;
-        let holders = candidates
+        let predicate_sources = candidates
             .into_iter()
-            .map(|place| Ok((place, self.holders(place, &scope)?)));
-        let holders = holders.filter_ok(|(_, sources)| !sources.is_empty());
-        let (left_out, holders): (Vec<_>, Vec<_>) = holders.collect::<Result<_>>()?;
+            .map(|index| Ok((index, self.sources_with_predicate(index, &scope)?)));
+        let predicate_sources = predicate_sources.filter_ok(|(_, sources)| !sources.is_empty());
+        let (left_out, predicate_sources): (Vec<_>, Vec<_>) =
+            predicate_sources.collect::<Result<_>>()?;
         if left_out.is_empty() {
             return Ok(None);
         }
         let mut choice = Choice::default();
         if left_out.len() < self.terms.len() {
-            let k = self.options.k.max(PLANS_TRIED);
+            let k = self.options.k.max(MIN_PLANS_SEARCHED);
             let mut routing = self.route(
                 &left_out,
                 &RouteOptions {
@@ -125,7 +136,7 @@ impl Chooser<'_> {
                 return Ok(None);
             }
             let lacking = |plan: &Plan| {
-                holders
+                predicate_sources
                     .iter()
                     .filter(|sources| !plan.all_sources().any(|source| sources.contains(source)))
                     .count()
@@ -134,7 +145,7 @@ impl Chooser<'_> {
             routing.plans.truncate(self.options.k);
             choice = self.of_plans(routing)?;
         }
-        for sources in holders {
+        for sources in predicate_sources {
             if !sources.iter().any(|source| choice.sources.contains(source)) {
                 choice
                     .sources
@@ -144,9 +155,9 @@ impl Chooser<'_> {
         Ok(Some(choice))
     }
 
-    /// The sources with a predicate that a keyword names, the best match first.
-    fn holders(&self, keyword: usize, scope: &Scope) -> Result<Vec<String>> {
-        let mut holders = Vec::new();
+    /// Returns the sources with a predicate that a keyword names, the best match first.
+    fn sources_with_predicate(&self, keyword: usize, scope: &Scope) -> Result<Vec<String>> {
+        let mut predicate_sources = Vec::new();
         for source in self
             .generation
             .sources()
@@ -161,9 +172,9 @@ impl Chooser<'_> {
             let scores = predicates.filter_map(|named| {
                 score_of_name(named, &self.terms[keyword].text, &self.likenesses[keyword])
             });
-            holders.extend(scores.max().map(|score| (std::cmp::Reverse(score), source)));
+            predicate_sources.extend(scores.max().map(|score| (std::cmp::Reverse(score), source)));
         }
-        Ok(holders
+        Ok(predicate_sources
             .into_iter()
             .sorted()
             .map(|(_, source)| self.generation.source_name(source).to_owned())

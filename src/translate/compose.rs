@@ -1,4 +1,5 @@
-//! From a reading's outline to its syntax tree: variables, property paths, names and services.
+//! Builds the syntax tree of a query from a reading's outline. It names the variables, joins steps
+//! into property paths, asks for the names of nodes, and groups patterns into `SERVICE` clauses.
 
 use foldhash::HashSet;
 use itertools::Itertools;
@@ -6,29 +7,32 @@ use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, Variable};
 
 use super::condition::Condition;
-use super::data::{Data, Label, Step};
+use super::data::{ChosenGraph, Label, Step};
 use super::outline::{Branch, Outline, Part};
 use super::syntax::{Block, Object, Pattern, Select};
 use crate::ids::SourceId;
 
-/// The endpoint of a source, if its patterns are to go there.
+/// Returns the endpoint to which a source's patterns are sent, or `None` if they stay local.
 pub(super) type Services<'a> = &'a dyn Fn(SourceId) -> Option<String>;
 
-/// The blocks that a variable is in.
+/// The indexes of the blocks in which a variable occurs.
 type Blocks = Vec<usize>;
 
+/// The maximum number of a label's words that go into a variable's name.
 const MAX_WORDS: usize = 4;
 
 struct Composer<'a> {
-    data: &'a Data<'a>,
+    data: &'a ChosenGraph<'a>,
     services: Services<'a>,
     select: Select,
+    /// The variable names that are in use.
     taken: HashSet<String>,
 }
 
+/// Builds the query for `outline`, with `limit` as its `LIMIT`.
 pub(super) fn compose(
     outline: &Outline,
-    data: &Data<'_>,
+    data: &ChosenGraph<'_>,
     services: Services<'_>,
     limit: usize,
 ) -> Select {
@@ -57,8 +61,9 @@ impl Composer<'_> {
         NamedNode::new_unchecked(self.data.named(label).map_or("", |named| &named.iri))
     }
 
-    /// A new variable, whose name is `stem` and some words in camel case.
-    fn variable(&mut self, stem: &str, words: &[String], otherwise: &str) -> Variable {
+    /// Returns a new variable, named by `stem` and `words` in camel case. `fallback` is used if no
+    /// word is plain ASCII, and a number is added if the name is taken.
+    fn variable(&mut self, stem: &str, words: &[String], fallback: &str) -> Variable {
         let is_plain = |word: &&String| {
             !word.is_empty() && word.chars().all(|letter| letter.is_ascii_alphanumeric())
         };
@@ -69,7 +74,7 @@ impl Composer<'_> {
             .map(String::as_str)
             .collect_vec();
         if words.is_empty() {
-            words.push(otherwise);
+            words.push(fallback);
         }
         let mut name = stem.to_owned();
         for word in words {
@@ -91,7 +96,8 @@ impl Composer<'_> {
         )
     }
 
-    /// After its class, or else the predicate that it is the object of.
+    /// Returns a new variable for `part`, named after its class or else after the predicate whose
+    /// object it is.
     fn variable_for(&mut self, part: &Part, steps: &[Step]) -> Variable {
         let predicate = match steps {
             [step] if !step.is_inverse => Some(step.predicate),
@@ -101,16 +107,17 @@ impl Composer<'_> {
             .class()
             .or(predicate)
             .map_or(&[][..], |label| self.data.words(label));
-        self.variable("", words, if part.is_silent { "via" } else { "thing" })
+        self.variable("", words, if part.is_hidden { "via" } else { "thing" })
     }
 
-    /// Patterns that share no variable at an endpoint get clauses of their own, as it would
-    /// otherwise answer with their product.
+    /// Returns the block for a pattern of `source` on a variable that occurs in `blocks`, and adds
+    /// it to those. Patterns that share no variable get separate `SERVICE` clauses, as the endpoint
+    /// would otherwise answer with their cross product.
     fn block(&mut self, source: SourceId, blocks: &mut Blocks) -> usize {
         let service = (self.services)(source).map(NamedNode::new_unchecked);
         let all = &mut self.select.blocks;
-        let mut fitting = all.iter().positions(|block| block.service == service);
-        let block = fitting
+        let mut same_service = all.iter().positions(|block| block.service == service);
+        let block = same_service
             .find(|block| service.is_none() || blocks.contains(block))
             .unwrap_or_else(|| {
                 all.push(Block {
@@ -123,8 +130,9 @@ impl Composer<'_> {
         block
     }
 
+    /// Adds the patterns of `part`, and of everything below it, for `variable`.
     fn add_part(&mut self, part: &Part, variable: &Variable, mut blocks: Blocks) {
-        if !part.is_silent && !part.is_blank {
+        if !part.is_hidden && !part.is_blank {
             self.select.variables.push(variable.clone());
         }
         for (condition, source) in &part.conditions {
@@ -139,7 +147,7 @@ impl Composer<'_> {
             .iter()
             .map(|branch| self.block(branch.source, &mut blocks))
             .collect_vec();
-        if !part.is_silent {
+        if !part.is_hidden {
             self.add_name(part, variable, &blocks);
         }
         for (branch, block) in part.branches.iter().zip(branch_blocks) {
@@ -147,6 +155,7 @@ impl Composer<'_> {
         }
     }
 
+    /// Returns the patterns that express `condition` on `subject`.
     fn patterns(&mut self, condition: &Condition, subject: &Variable) -> Vec<Pattern> {
         let triple = |predicate, object| {
             Pattern::Triple(subject.clone(), vec![vec![(predicate, false)]], object)
@@ -191,9 +200,11 @@ impl Composer<'_> {
         patterns
     }
 
-    /// Only where the variable is bound already: alone, an endpoint would send all its names.
+    /// Adds an `OPTIONAL` pattern for the variable's name, unless a condition selects that already.
+    /// It goes only into a block that binds the variable, as an endpoint would otherwise send all
+    /// the names that it has.
     fn add_name(&mut self, part: &Part, variable: &Variable, blocks: &Blocks) {
-        let place = part.namings.iter().find_map(|naming| {
+        let found = part.namings.iter().find_map(|naming| {
             let service = (self.services)(naming.source).map(NamedNode::new_unchecked);
             Some((
                 naming,
@@ -202,7 +213,7 @@ impl Composer<'_> {
                     .find(|&&block| self.select.blocks[block].service == service)?,
             ))
         });
-        let Some((naming, block)) = place else { return };
+        let Some((naming, block)) = found else { return };
         let is_selected = part.conditions.iter().any(|(condition, _)| {
             condition
                 .predicate()
@@ -222,22 +233,25 @@ impl Composer<'_> {
         }
     }
 
+    /// Adds the pattern that links `from` to a branch, and then the branch itself. A chain of
+    /// hidden variables at the same endpoint becomes one property path.
     fn add_branch(&mut self, mut branch: &Branch, from: &Variable, block: usize) {
         let mut path = vec![branch.steps.clone()];
-        while let ([next], true) = (&branch.part.branches[..], branch.part.is_silent)
+        while let ([next], true) = (&branch.part.branches[..], branch.part.is_hidden)
             && (self.services)(next.source) == (self.services)(branch.source)
         {
             path.push(next.steps.clone());
             branch = next;
         }
         let to = self.variable_for(&branch.part, &branch.steps);
-        let is_turned = path.len() == 1 && path[0].iter().all(|step| step.is_inverse);
-        let spelled = |step: &Step| (self.iri(step.predicate), step.is_inverse != is_turned);
+        // A single inverse step is written forwards, with subject and object swapped.
+        let is_swapped = path.len() == 1 && path[0].iter().all(|step| step.is_inverse);
+        let path_step = |step: &Step| (self.iri(step.predicate), step.is_inverse != is_swapped);
         let path = path
             .iter()
-            .map(|steps| steps.iter().map(spelled).collect())
+            .map(|steps| steps.iter().map(path_step).collect())
             .collect();
-        let (subject, object) = if is_turned { (&to, from) } else { (from, &to) };
+        let (subject, object) = if is_swapped { (&to, from) } else { (from, &to) };
         self.select.blocks[block].patterns.push(Pattern::Triple(
             subject.clone(),
             path,

@@ -1,28 +1,32 @@
-//! What does a query ask of one variable? Each meaning becomes a condition that any engine can check.
+//! Converts the meanings of a variable into conditions that any SPARQL engine can check.
 
 use itertools::Itertools;
 use oxrdf::{Literal, NamedNode};
 
-use super::data::{Data, Label, bitmap};
+use super::data::{ChosenGraph, Label, bitmap};
 use super::meaning::{Meaning, Mention, Sense};
 use super::shape::Vertex;
 use crate::error::Result;
 use crate::ids::ResourceId;
 
-/// More values than this, or a longer one, are asked for by the word that they contain.
+/// The maximum number of values, IRIs or spellings that one condition lists.
 const MAX_LISTED: usize = 12;
-const LONGEST_LISTED: usize = 100;
+/// The maximum length of a listed value, in characters. If a value is longer, or there are too
+/// many, the query tests for the keyword with `CONTAINS` instead.
+const MAX_VALUE_CHARS: usize = 100;
 
+/// Something that a query requires of one variable.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Condition {
+    /// It has this type.
     Class(Label),
-    /// It is one of some IRIs, and whether there were more.
+    /// It is one of these IRIs. The flag says whether further matches were left out.
     Among(Vec<NamedNode>, bool),
-    /// It has a predicate, with any value.
+    /// It has this predicate, with any value.
     Has(Label),
-    /// It has one of some values.
+    /// It has this predicate, with one of these values.
     Is(Label, Vec<Literal>),
-    /// One of its values contains a spelling from each list.
+    /// It has this predicate, with a value that contains a spelling from each list.
     Contains(Label, Vec<Vec<String>>),
 }
 
@@ -37,6 +41,7 @@ impl Condition {
     }
 }
 
+/// Returns those nodes of `vertex` that mention the keyword of `meaning`, each with its mention.
 fn mentions<'m>(
     vertex: &Vertex,
     meaning: &'m Meaning,
@@ -45,7 +50,8 @@ fn mentions<'m>(
     nodes.filter_map(|node| Some((node, meaning.mentions.get(&node)?)))
 }
 
-/// Keeps only as many of a vertex's nodes as its condition for a meaning can name. True if some went.
+/// Restricts a vertex to the nodes that its condition for `meaning` can cover within
+/// [`MAX_LISTED`]. Returns whether any were removed.
 pub(super) fn shorten(vertex: &mut Vertex, meaning: &Meaning) -> bool {
     let all = mentions(vertex, meaning).collect_vec();
     let kept = match meaning.sense {
@@ -78,7 +84,7 @@ pub(super) fn shorten(vertex: &mut Vertex, meaning: &Meaning) -> bool {
 pub(super) fn conditions<'m>(
     vertex: &Vertex,
     was_shortened: bool,
-    data: &Data<'_>,
+    data: &ChosenGraph<'_>,
     meanings: &'m [Meaning],
 ) -> Result<Vec<(Condition, Option<&'m Meaning>)>> {
     let own = vertex
@@ -99,7 +105,7 @@ pub(super) fn conditions<'m>(
         let condition = match meaning.sense {
             Sense::Class(class) => Condition::Class(class),
             Sense::Thing => Condition::Among(iris(vertex, meaning, data)?, was_shortened),
-            Sense::Value(predicate) => of_values(predicate, vertex, meaning, data)?,
+            Sense::Value(predicate) => value_condition(predicate, vertex, meaning, data)?,
             Sense::Attribute(predicate)
                 if own
                     .iter()
@@ -115,11 +121,13 @@ pub(super) fn conditions<'m>(
             };
             other.sense == meaning.sense && texts(other).eq(texts(meaning))
         };
-        let twin = conditions.iter_mut().find(|(known, other)| {
+        // A repeated condition is dropped. Keywords that occur in the same texts share one
+        // `Contains`, so that they are tested on the same value.
+        let existing = conditions.iter_mut().find(|(known, other)| {
             *known == condition
                 || other.is_some_and(is_in_same_texts) && matches!(known, Condition::Contains(..))
         });
-        match (twin, condition) {
+        match (existing, condition) {
             (Some((Condition::Contains(_, lists), _)), Condition::Contains(_, more)) => {
                 *lists = lists.drain(..).chain(more).sorted().dedup().collect();
             }
@@ -131,7 +139,8 @@ pub(super) fn conditions<'m>(
     Ok(conditions)
 }
 
-fn iris(vertex: &Vertex, meaning: &Meaning, data: &Data<'_>) -> Result<Vec<NamedNode>> {
+/// Returns the IRIs of the vertex's nodes that match `meaning`, sorted.
+fn iris(vertex: &Vertex, meaning: &Meaning, data: &ChosenGraph<'_>) -> Result<Vec<NamedNode>> {
     let iri = |(_, mention): (u32, &Mention)| {
         let resource = data
             .generation
@@ -146,11 +155,13 @@ fn iris(vertex: &Vertex, meaning: &Meaning, data: &Data<'_>) -> Result<Vec<Named
     Ok(iris)
 }
 
-fn of_values(
+/// Returns the condition for a keyword that matches values of `predicate`. It lists the values if
+/// they are few and short, and otherwise the spellings that they contain.
+fn value_condition(
     predicate: Label,
     vertex: &Vertex,
     meaning: &Meaning,
-    data: &Data<'_>,
+    data: &ChosenGraph<'_>,
 ) -> Result<Condition> {
     let mut values = Vec::new();
     for (source, term) in mentions(vertex, meaning)
@@ -161,7 +172,7 @@ fn of_values(
         if values.contains(&value) {
             continue;
         }
-        if values.len() == MAX_LISTED || value.value().chars().count() > LONGEST_LISTED {
+        if values.len() == MAX_LISTED || value.value().chars().count() > MAX_VALUE_CHARS {
             let spellings = mentions(vertex, meaning).map(|(_, mention)| mention.spelling.clone());
             return Ok(Condition::Contains(
                 predicate,

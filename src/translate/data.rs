@@ -1,4 +1,5 @@
-//! The chosen sources as one graph, with a class on each node and predicates on each link.
+//! A view of the chosen sources as one graph, with a class on each node and predicates on each
+//! link. It also counts the work that a translation does.
 
 use std::cell::Cell;
 
@@ -14,24 +15,25 @@ use crate::ids::{NodeId, ResourceId, SourceId};
 use crate::route::{Deadline, Halt};
 use crate::shard::{Classes, Named, Schema, Shard};
 
-/// A class or a predicate, the same in all the chosen sources.
+/// The id of a class or predicate. One IRI has the same label in all the chosen sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Label(pub u32);
 
 impl Label {
-    /// The class of the untyped.
+    /// The class of nodes that have no type.
     pub(super) const THING: Self = Self(0);
 }
 
-/// One way to leave a node.
+/// A predicate, and the direction in which it is followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Step {
     pub predicate: Label,
-    /// From object to subject.
+    /// Whether the step goes from object to subject.
     pub is_inverse: bool,
 }
 
 impl Step {
+    /// Returns the step from subject to object.
     pub(super) fn along(predicate: Label) -> Self {
         Self {
             predicate,
@@ -47,49 +49,53 @@ impl Step {
     }
 }
 
-/// One of the chosen sources.
-pub(super) struct Chosen<'a> {
+/// One of the chosen sources, with the mapping between its own ids and labels.
+pub(super) struct ChosenSource<'a> {
     pub source: SourceId,
     pub shard: &'a Shard,
     pub summary: &'a Classes,
     pub schema: &'a Schema,
-    /// By class, and by predicate.
+    /// The label of each class of the source's summary.
     pub classes: Vec<Label>,
+    /// The label of each of the source's predicates.
     pub predicates: Vec<Label>,
+    /// The source's own id for each type that it uses.
     pub types: HashMap<Label, ResourceId>,
+    /// The index-wide id of the source's first element.
     pub first_element: u32,
 }
 
-impl Chosen<'_> {
+impl ChosenSource<'_> {
     pub(super) fn class(&self, element: ResourceId) -> Label {
         self.classes[self.summary.of(element)]
     }
 }
 
-/// The elements of one node.
-pub(super) type Homes<'d> = SmallVec<[(&'d Chosen<'d>, ResourceId); 2]>;
+/// The elements of one node: each chosen source that has the node, with its id there.
+pub(super) type NodeElements<'d> = SmallVec<[(&'d ChosenSource<'d>, ResourceId); 2]>;
 
-/// What every stage of one translation reads.
-pub(super) struct Data<'a> {
+/// The graph that every stage of one translation reads.
+pub(super) struct ChosenGraph<'a> {
     pub generation: &'a Generation,
     /// The links of the chosen sources.
     pub view: View<'a>,
-    /// A query names no sources, so it has the results of all that are not left out.
-    pub everywhere: &'a Scope,
-    pub chosen: Vec<Chosen<'a>>,
+    /// All sources that the user's options allow. A query names no sources, so its results come
+    /// from all of these, and not only from the chosen ones.
+    pub allowed_sources: &'a Scope,
+    pub chosen: Vec<ChosenSource<'a>>,
     labels: HashMap<&'a str, Label>,
-    /// By label, from 1.
+    /// The IRI and words of each label, starting with label 1.
     named: Vec<&'a Named>,
     pub deadline: Deadline<'a>,
-    /// In links read and cursors moved.
+    /// How much more work is allowed, in links read and cursors moved.
     allowance: Cell<u64>,
 }
 
-impl<'a> Data<'a> {
+impl<'a> ChosenGraph<'a> {
     pub(super) fn new(
         generation: &'a Generation,
         scope: &'a Scope,
-        everywhere: &'a Scope,
+        allowed_sources: &'a Scope,
         deadline: Deadline<'a>,
     ) -> Result<Self> {
         let (mut labels, mut named) = (HashMap::default(), Vec::<&Named>::new());
@@ -99,6 +105,7 @@ impl<'a> Data<'a> {
                 Label(named.len() as u32)
             });
             let known = &mut named[label.0 as usize - 1];
+            // Sources may name the same IRI differently. The entry with the most names is kept.
             if new.wordings.len() > known.wordings.len() {
                 *known = new;
             }
@@ -114,13 +121,13 @@ impl<'a> Data<'a> {
                 .map(|(id, of)| (label(of), *id))
                 .collect_vec();
             let classes = schema.classes.iter();
-            chosen.push(Chosen {
+            chosen.push(ChosenSource {
                 source,
                 shard,
                 summary: shard.classes()?,
                 schema,
                 classes: classes
-                    .map(|place| place.map_or(Label::THING, |place| types[place].0))
+                    .map(|index| index.map_or(Label::THING, |index| types[index].0))
                     .collect(),
                 predicates: schema.predicates.iter().map(&mut label).collect(),
                 types: types.into_iter().collect(),
@@ -131,7 +138,7 @@ impl<'a> Data<'a> {
         Ok(Self {
             generation,
             view,
-            everywhere,
+            allowed_sources,
             chosen,
             labels,
             named,
@@ -144,7 +151,7 @@ impl<'a> Data<'a> {
         self.labels.get(iri).copied()
     }
 
-    /// None for [`Label::THING`].
+    /// Returns the IRI and words of a label, or `None` for [`Label::THING`].
     pub(super) fn named(&self, label: Label) -> Option<&'a Named> {
         self.named.get((label.0 as usize).checked_sub(1)?).copied()
     }
@@ -153,16 +160,17 @@ impl<'a> Data<'a> {
         self.named(label).map_or(&[], Named::words)
     }
 
-    /// Lets the work go on for so many more steps, and no longer.
+    /// Limits the remaining work to `steps`.
     pub(super) fn allow(&self, steps: u64) {
         self.allowance.set(steps);
     }
 
+    /// Counts `steps` of work, and fails if the allowance is used up or the deadline has passed.
     pub(super) fn spend(&self, steps: usize) -> Result<(), Halt> {
         let before = self.allowance.get();
         let after = before.checked_sub(steps as u64).ok_or(Halt::Limit)?;
         self.allowance.set(after);
-        // The clock costs more than a step.
+        // Reading the clock costs more than a step, so it is read once in 1024 steps.
         if before >> 10 == after >> 10 {
             Ok(())
         } else {
@@ -170,32 +178,35 @@ impl<'a> Data<'a> {
         }
     }
 
-    pub(super) fn homes(&self, node: u32) -> Result<Homes<'_>> {
-        let mut homes = Homes::new();
+    /// Returns the elements of `node` in the chosen sources.
+    pub(super) fn elements(&self, node: u32) -> Result<NodeElements<'_>> {
+        let mut elements = NodeElements::new();
         self.view.graph.for_each_element(NodeId(node), |element| {
             let after = self
                 .chosen
                 .partition_point(|chosen| chosen.first_element <= element.0);
             if let Some(chosen) = self.chosen[..after].last() {
                 let resource = ResourceId(element.0 - chosen.first_element);
-                homes.extend((resource.0 < chosen.shard.elements()).then_some((chosen, resource)));
+                elements
+                    .extend((resource.0 < chosen.shard.elements()).then_some((chosen, resource)));
             }
         })?;
-        Ok(homes)
+        Ok(elements)
     }
 
-    pub(super) fn node(&self, chosen: &Chosen<'_>, element: ResourceId) -> Result<u32> {
+    pub(super) fn node(&self, chosen: &ChosenSource<'_>, element: ResourceId) -> Result<u32> {
         let graph = self.view.graph;
         Ok(graph
             .node(graph.numbering.element(chosen.source, element))?
             .0)
     }
 
-    /// The class that the first source with a type for it gives a node.
+    /// Returns the class of a node in the first source that gives it a type.
     pub(super) fn class(&self, node: u32) -> Result<Label> {
-        Ok(class_among(&self.homes(node)?))
+        Ok(class_among(&self.elements(node)?))
     }
 
+    /// Groups `nodes` by their classes.
     pub(super) fn by_class(&self, nodes: &RoaringBitmap) -> Result<Vec<(Label, RoaringBitmap)>> {
         let mut groups = std::collections::BTreeMap::<_, RoaringBitmap>::new();
         for node in listed(nodes) {
@@ -204,10 +215,10 @@ impl<'a> Data<'a> {
         Ok(groups.into_iter().collect())
     }
 
-    /// The sources that give a node a type.
+    /// Returns the sources which state that `node` has the type `of`.
     pub(super) fn typing_sources(&self, node: u32, of: Label) -> Result<SmallVec<[SourceId; 2]>> {
         let mut sources = SmallVec::new();
-        for (chosen, element) in self.homes(node)? {
+        for (chosen, element) in self.elements(node)? {
             if let Some(&id) = chosen.types.get(&of)
                 && (chosen.class(element) == of || chosen.shard.has_type(element, id)?)
             {
@@ -217,7 +228,7 @@ impl<'a> Data<'a> {
         Ok(sources)
     }
 
-    /// Ascending and distinct.
+    /// Returns the neighbours of a node, ascending and distinct.
     pub(super) fn neighbours(&self, node: u32) -> Result<Vec<u32>, Halt> {
         let mut neighbours = Vec::with_capacity(self.view.graph.degree(NodeId(node))?);
         self.view
@@ -235,7 +246,7 @@ impl<'a> Data<'a> {
         mut each: impl FnMut(Step, SourceId),
     ) -> Result<(), Halt> {
         self.spend(1)?;
-        let (here, there) = (self.homes(from)?, self.homes(to)?);
+        let (here, there) = (self.elements(from)?, self.elements(to)?);
         let pairs = here.iter().cartesian_product(&there);
         for (&(chosen, near), &(_, far)) in pairs.filter(|(a, b)| a.0.source == b.0.source) {
             for (subject, object, is_inverse) in [(near, far, false), (far, near, true)] {
@@ -255,7 +266,7 @@ impl<'a> Data<'a> {
         Ok(())
     }
 
-    /// How many links must be read to leave all of `nodes`.
+    /// Sums the degrees of `nodes`, which is the cost of reading all their neighbours.
     pub(super) fn degrees(&self, nodes: &RoaringBitmap) -> Result<usize> {
         let degrees = listed(nodes)
             .into_iter()
@@ -263,7 +274,8 @@ impl<'a> Data<'a> {
         degrees.sum()
     }
 
-    /// Each node of `from` with each of its neighbours in `to`, read from the side with fewer links.
+    /// Returns every pair of a node in `from` and a neighbour of it in `to`. It reads the
+    /// neighbours of whichever side is cheaper.
     pub(super) fn linked_pairs(
         &self,
         from: &RoaringBitmap,
@@ -275,6 +287,8 @@ impl<'a> Data<'a> {
             (to, from)
         };
         let cost = self.degrees(few)?;
+        // Summing the degrees of the larger set takes time too, so it is done only if starting from
+        // the smaller set would cost much more than that.
         let start = if cost > 4 * many.len() as usize && self.degrees(many)? < cost {
             many
         } else {
@@ -300,14 +314,17 @@ impl<'a> Data<'a> {
     }
 }
 
-pub(super) fn class_among(homes: &Homes<'_>) -> Label {
-    let mut classes = homes.iter().map(|&(chosen, element)| chosen.class(element));
+/// Returns the first class other than [`Label::THING`] among a node's elements, if there is one.
+pub(super) fn class_among(elements: &NodeElements<'_>) -> Label {
+    let mut classes = elements
+        .iter()
+        .map(|&(chosen, element)| chosen.class(element));
     classes
         .find(|&class| class != Label::THING)
         .unwrap_or(Label::THING)
 }
 
-/// The bitmap of some numbers in any order.
+/// Makes a bitmap from numbers that may be unsorted and repeated.
 pub(super) fn bitmap(mut numbers: Vec<u32>) -> RoaringBitmap {
     numbers.sort_unstable();
     numbers.dedup();

@@ -1,7 +1,9 @@
-//! The shards as the default graph of a SPARQL engine.
+//! Presents the shards to a SPARQL engine as its default graph.
 //!
-//! Shards are sorted by subject alone. So a known object is looked up in the adjacency if it is
-//! linked to, in KS if it is a literal, and otherwise in the classes that the summary names.
+//! A shard's triples are sorted only by subject, so a pattern with a known object needs another way
+//! to find its candidate subjects. For a link they are the object's neighbours in the graph. For a
+//! text they are the elements that the keyword index lists for its words. Otherwise they are the
+//! members of the classes that, by the source's summary, have the predicate.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -22,29 +24,33 @@ use crate::route::Deadline;
 use crate::shard::{Resource, Shard};
 use crate::text::{is_text_datatype, keyword_words};
 
-/// A term. Whatever is a node of a source in scope is held as one, so that equal terms are equal.
+/// The engine's internal form of a term. A term that is a node of any source in scope is always a
+/// `Node`, so that the same term from two sources compares equal.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Held {
+pub(super) enum TermKey {
     Node(NodeId),
     Other(Rc<Term>),
 }
 
-/// A resource of one source.
-type Home = (SourceId, ResourceId);
+/// A resource, as a source and its id in that source.
+type LocalResource = (SourceId, ResourceId);
 /// A subject and an object.
-type Pair = (Held, Held);
+type Pair = (TermKey, TermKey);
 
+/// The union of the sources in a scope, with caches for one query.
 pub(super) struct Dataset<'a> {
     generation: &'a Generation,
     scope: &'a Scope,
     deadline: Deadline<'a>,
-    /// How many more triples and lookups it will serve.
+    /// How many more triples and lookups the query may use.
     allowance: Cell<u64>,
-    /// Every source that has a term, for those that were looked up by their spelling.
-    homes: RefCell<HashMap<Held, Rc<[Home]>>>,
-    /// Resources that are no elements of their sources, such as types.
-    outsiders: RefCell<HashMap<Home, Held>>,
-    predicates: RefCell<HashMap<(Held, SourceId), Option<PredicateId>>>,
+    /// For each term that has been looked up by its IRI or label, its id in every source that has
+    /// it.
+    resources: RefCell<HashMap<TermKey, Rc<[LocalResource]>>>,
+    /// A cache of the terms for resources that are not elements of their source, such as types.
+    non_elements: RefCell<HashMap<LocalResource, TermKey>>,
+    /// A cache of each source's id for a predicate.
+    predicates: RefCell<HashMap<(TermKey, SourceId), Option<PredicateId>>>,
 }
 
 impl<'a> Dataset<'a> {
@@ -59,12 +65,13 @@ impl<'a> Dataset<'a> {
             scope,
             deadline,
             allowance: Cell::new(allowance),
-            homes: RefCell::default(),
-            outsiders: RefCell::default(),
+            resources: RefCell::default(),
+            non_elements: RefCell::default(),
             predicates: RefCell::default(),
         }
     }
 
+    /// Counts `steps` of work, and fails if the allowance is used up or the deadline has passed.
     fn spend(&self, steps: usize) -> Result<()> {
         let left = self
             .allowance
@@ -91,45 +98,50 @@ impl<'a> Dataset<'a> {
         Ok(self.generation.shard(source)?)
     }
 
-    fn elements(&self, node: NodeId) -> Result<Vec<Home>> {
+    /// Returns the elements of `node` in the sources in scope.
+    fn elements(&self, node: NodeId) -> Result<Vec<LocalResource>> {
         let graph = &self.generation.graph;
-        let homes = graph
+        let resources = graph
             .elements(node)?
             .into_iter()
             .map(|element| graph.numbering.locate(element));
-        Ok(homes
+        Ok(resources
             .filter(|&(source, _)| self.scope.has(source))
             .collect())
     }
 
-    fn node(&self, (source, element): Home) -> Result<Held> {
+    fn node(&self, (source, element): LocalResource) -> Result<TermKey> {
         let graph = &self.generation.graph;
-        Ok(Held::Node(
+        Ok(TermKey::Node(
             graph.node(graph.numbering.element(source, element))?,
         ))
     }
 
-    fn hold(&self, term: Term) -> Result<Held> {
+    /// Converts an RDF term to its internal form, and records which sources have it.
+    fn internalize(&self, term: Term) -> Result<TermKey> {
         let label = match &term {
             Term::NamedNode(iri) => iri.as_str().to_owned(),
             Term::BlankNode(blank) => blank.to_string(),
-            Term::Literal(_) => return Ok(Held::Other(Rc::new(term))),
+            Term::Literal(_) => return Ok(TermKey::Other(Rc::new(term))),
         };
-        let (mut homes, mut held) = (Vec::new(), Held::Other(Rc::new(term)));
+        let (mut resources, mut term_key) = (Vec::new(), TermKey::Other(Rc::new(term)));
         for source in self.sources() {
             let shard = self.shard(source)?;
             if let Some(id) = shard.find(&Resource::labelled(&label, source))? {
-                homes.push((source, id));
+                resources.push((source, id));
                 if id.0 < shard.elements() {
-                    held = self.node((source, id))?;
+                    term_key = self.node((source, id))?;
                 }
             }
         }
-        self.homes.borrow_mut().insert(held.clone(), homes.into());
-        Ok(held)
+        self.resources
+            .borrow_mut()
+            .insert(term_key.clone(), resources.into());
+        Ok(term_key)
     }
 
-    fn spelled(&self, (source, id): Home) -> Result<Term> {
+    /// Returns the IRI or blank node of a resource.
+    fn resource_term(&self, (source, id): LocalResource) -> Result<Term> {
         let label = self.shard(source)?.resource(id)?.label(source);
         Ok(match label.strip_prefix("_:") {
             Some(blank) => BlankNode::new_unchecked(blank).into(),
@@ -137,47 +149,54 @@ impl<'a> Dataset<'a> {
         })
     }
 
-    fn term(&self, held: &Held) -> Result<Term> {
-        match held {
-            Held::Other(term) => Ok(Term::clone(term)),
-            Held::Node(node) => {
-                self.spelled(self.generation.graph.numbering.locate(ElementId(node.0)))
+    fn term(&self, term_key: &TermKey) -> Result<Term> {
+        match term_key {
+            TermKey::Other(term) => Ok(Term::clone(term)),
+            TermKey::Node(node) => {
+                self.resource_term(self.generation.graph.numbering.locate(ElementId(node.0)))
             }
         }
     }
 
-    fn held(&self, source: SourceId, term: TermId) -> Result<Held> {
+    /// Returns the internal form of a term of `source`.
+    fn term_key(&self, source: SourceId, term: TermId) -> Result<TermKey> {
         let shard = self.shard(source)?;
         let Some(id) = shard.as_resource(term) else {
-            return self.hold(shard.literal_reader().get(term)?.into());
+            return self.internalize(shard.literal_reader().get(term)?.into());
         };
         if id.0 < shard.elements() {
             return self.node((source, id));
         }
-        if let Some(known) = self.outsiders.borrow().get(&(source, id)) {
+        if let Some(known) = self.non_elements.borrow().get(&(source, id)) {
             return Ok(known.clone());
         }
-        let held = self.hold(self.spelled((source, id))?)?;
-        self.outsiders
+        let term_key = self.internalize(self.resource_term((source, id))?)?;
+        self.non_elements
             .borrow_mut()
-            .insert((source, id), held.clone());
-        Ok(held)
+            .insert((source, id), term_key.clone());
+        Ok(term_key)
     }
 
-    /// Also the sources that have it only as a type, or as the object of an ignored link.
-    fn homes(&self, held: &Held) -> Result<Rc<[Home]>> {
-        if !self.homes.borrow().contains_key(held) {
-            self.hold(self.term(held)?)?;
+    /// Returns a term's id in every source that has it. Unlike [`Self::elements`], this includes
+    /// sources that have it only as a type, or as the object of an ignored link.
+    fn resources(&self, term_key: &TermKey) -> Result<Rc<[LocalResource]>> {
+        if !self.resources.borrow().contains_key(term_key) {
+            self.internalize(self.term(term_key)?)?;
         }
-        Ok(self.homes.borrow().get(held).cloned().unwrap_or_default())
+        Ok(self
+            .resources
+            .borrow()
+            .get(term_key)
+            .cloned()
+            .unwrap_or_default())
     }
 
-    fn predicate(&self, held: &Held, source: SourceId) -> Result<Option<PredicateId>> {
-        let key = (held.clone(), source);
+    fn predicate(&self, term_key: &TermKey, source: SourceId) -> Result<Option<PredicateId>> {
+        let key = (term_key.clone(), source);
         if let Some(&known) = self.predicates.borrow().get(&key) {
             return Ok(known);
         }
-        let id = match self.term(held)? {
+        let id = match self.term(term_key)? {
             Term::NamedNode(iri) => self.shard(source)?.find_predicate(iri.as_str())?,
             _ => None,
         };
@@ -185,41 +204,46 @@ impl<'a> Dataset<'a> {
         Ok(id)
     }
 
-    fn objects(&self, (source, subject): Home, predicate: &Held) -> Result<Vec<Held>> {
+    fn objects(
+        &self,
+        (source, subject): LocalResource,
+        predicate: &TermKey,
+    ) -> Result<Vec<TermKey>> {
         let Some(predicate) = self.predicate(predicate, source)? else {
             return Ok(Vec::new());
         };
         let statements = self.shard(source)?.statements_of(subject)?;
         let own = statements.filter(|statement| statement.predicate == predicate);
-        own.map(|statement| self.held(source, statement.object))
+        own.map(|statement| self.term_key(source, statement.object))
             .collect()
     }
 
-    fn of_subject(
+    /// Matches a pattern whose subject is known, and perhaps its object too.
+    fn match_subject(
         &self,
-        subject: &Held,
-        predicate: &Held,
-        object: Option<&Held>,
+        subject: &TermKey,
+        predicate: &TermKey,
+        object: Option<&TermKey>,
     ) -> Result<Vec<Pair>> {
-        let homes = match subject {
-            Held::Node(node) => self.elements(*node)?,
-            Held::Other(_) => self.homes(subject)?.to_vec(),
+        let resources = match subject {
+            TermKey::Node(node) => self.elements(*node)?,
+            TermKey::Other(_) => self.resources(subject)?.to_vec(),
         };
         let mut objects = Vec::new();
-        for home in homes {
+        for resource in resources {
             let linked = match object {
-                Some(&Held::Node(node)) => self
+                Some(&TermKey::Node(node)) => self
                     .elements(node)?
                     .into_iter()
-                    .find(|other| other.0 == home.0),
+                    .find(|other| other.0 == resource.0),
                 _ => None,
             };
             match linked {
-                Some((_, id)) if self.is_stated(home, predicate, id)? => {
+                Some((_, id)) if self.is_stated(resource, predicate, id)? => {
                     objects.extend(object.cloned())
                 }
                 Some(_) => {}
-                None => objects.extend(self.objects(home, predicate)?),
+                None => objects.extend(self.objects(resource, predicate)?),
             }
         }
         let objects = objects
@@ -229,10 +253,11 @@ impl<'a> Dataset<'a> {
         Ok(objects.map(|object| (subject.clone(), object)).collect())
     }
 
+    /// Whether the subject's source has this triple.
     fn is_stated(
         &self,
-        (source, subject): Home,
-        predicate: &Held,
+        (source, subject): LocalResource,
+        predicate: &TermKey,
         object: ResourceId,
     ) -> Result<bool> {
         let predicate = self.predicate(predicate, source)?;
@@ -242,7 +267,8 @@ impl<'a> Dataset<'a> {
         Ok(statements.any(|statement| Some(statement.predicate) == predicate))
     }
 
-    fn subjects(&self, predicate: &Held, object: &Held) -> Result<Vec<Held>> {
+    /// Matches a pattern whose object is known and whose subject is not.
+    fn subjects(&self, predicate: &TermKey, object: &TermKey) -> Result<Vec<TermKey>> {
         let Term::NamedNode(iri) = self.term(predicate)? else {
             return Ok(Vec::new());
         };
@@ -250,34 +276,35 @@ impl<'a> Dataset<'a> {
         let is_link = iri != rdf::TYPE && !ignored.iter().any(|ignored| ignored == iri.as_str());
         let mut subjects = Vec::new();
         match (object, self.term(object)?) {
-            (&Held::Node(node), _) if is_link => {
+            (&TermKey::Node(node), _) if is_link => {
+                // The node itself is a candidate too, as a triple may link it to itself.
                 let (own, mut neighbours) = (self.elements(node)?, vec![node]);
                 View::new(&self.generation.graph, self.scope)
                     .for_each_neighbour(node, |neighbour| neighbours.push(neighbour))?;
                 self.spend(neighbours.len())?;
                 for neighbour in neighbours.into_iter().dedup() {
-                    for home in self.elements(neighbour)? {
-                        if let Some(&(_, id)) = own.iter().find(|own| own.0 == home.0)
-                            && self.is_stated(home, predicate, id)?
+                    for resource in self.elements(neighbour)? {
+                        if let Some(&(_, id)) = own.iter().find(|own| own.0 == resource.0)
+                            && self.is_stated(resource, predicate, id)?
                         {
-                            subjects.push(Held::Node(neighbour));
+                            subjects.push(TermKey::Node(neighbour));
                         }
                     }
                 }
             }
             (_, Term::Literal(literal)) => {
-                for home in self.mentioning(&literal, predicate)? {
-                    if self.objects(home, predicate)?.contains(object) {
-                        subjects.push(self.node(home)?);
+                for resource in self.possible_subjects_of_literal(&literal, predicate)? {
+                    if self.objects(resource, predicate)?.contains(object) {
+                        subjects.push(self.node(resource)?);
                     }
                 }
             }
             _ => {
-                for &(source, id) in self.homes(object)?.iter() {
+                for &(source, id) in self.resources(object)?.iter() {
                     let candidates = if iri == rdf::TYPE {
                         self.shard(source)?.instances(id)?
                     } else {
-                        self.describing(source, predicate)?
+                        self.possible_subjects(source, predicate)?
                     };
                     for subject in candidates {
                         if self.is_stated((source, subject), predicate, id)? {
@@ -290,8 +317,8 @@ impl<'a> Dataset<'a> {
         Ok(subjects.into_iter().unique().collect())
     }
 
-    /// The elements that may be subjects of a predicate.
-    fn describing(&self, source: SourceId, predicate: &Held) -> Result<Vec<ResourceId>> {
+    /// Returns the elements that, by the source's summary, may be subjects of `predicate`.
+    fn possible_subjects(&self, source: SourceId, predicate: &TermKey) -> Result<Vec<ResourceId>> {
         let Some(predicate) = self.predicate(predicate, source)? else {
             return Ok(Vec::new());
         };
@@ -304,12 +331,16 @@ impl<'a> Dataset<'a> {
         Ok(elements)
     }
 
-    /// The elements that may have a literal.
-    fn mentioning(&self, literal: &Literal, predicate: &Held) -> Result<Vec<Home>> {
+    /// Returns the elements that may have `literal` as a value of `predicate`.
+    fn possible_subjects_of_literal(
+        &self,
+        literal: &Literal,
+        predicate: &TermKey,
+    ) -> Result<Vec<LocalResource>> {
         let words = keyword_words(literal.value());
         if words.is_empty() || !is_text_datatype(literal.datatype().as_str()) {
             let all = self.sources().map(|source| {
-                self.describing(source, predicate)
+                self.possible_subjects(source, predicate)
                     .map(|ids| ids.into_iter().map(move |id| (source, id)))
             });
             return all.flatten_ok().collect();
@@ -319,17 +350,18 @@ impl<'a> Dataset<'a> {
         });
         let elements = postings.collect::<Result<Vec<_>>>()?.intersection();
         self.spend(elements.len() as usize)?;
-        let homes = listed(&elements)
+        let resources = listed(&elements)
             .into_iter()
             .map(|element| self.generation.graph.numbering.locate(ElementId(element)));
-        Ok(homes
+        Ok(resources
             .filter(|&(source, _)| self.scope.has(source))
             .collect())
     }
 
-    fn of_predicate(&self, source: SourceId, predicate: &Held) -> Result<Vec<Pair>> {
+    /// Returns the subject and object of every triple of `source` with `predicate`.
+    fn scan_predicate(&self, source: SourceId, predicate: &TermKey) -> Result<Vec<Pair>> {
         let mut pairs = Vec::new();
-        for id in self.describing(source, predicate)? {
+        for id in self.possible_subjects(source, predicate)? {
             let subject = self.node((source, id))?;
             pairs.extend(
                 self.objects((source, id), predicate)?
@@ -342,22 +374,23 @@ impl<'a> Dataset<'a> {
 }
 
 impl<'a> QueryableDataset<'a> for &'a Dataset<'a> {
-    type InternalTerm = Held;
+    type InternalTerm = TermKey;
     type Error = Error;
 
     fn internal_quads_for_pattern(
         &self,
-        subject: Option<&Held>,
-        predicate: Option<&Held>,
-        object: Option<&Held>,
-        _graph: Option<Option<&Held>>,
-    ) -> impl Iterator<Item = Result<InternalQuad<Held>>> + use<'a> {
+        subject: Option<&TermKey>,
+        predicate: Option<&TermKey>,
+        object: Option<&TermKey>,
+        _graph: Option<Option<&TermKey>>,
+    ) -> impl Iterator<Item = Result<InternalQuad<TermKey>>> + use<'a> {
         let (dataset, subject, object): (&'a Dataset<'a>, _, _) =
             (self, subject.cloned(), object.cloned());
         let predicate = predicate
             .cloned()
             .ok_or_else(|| Error::input("a predicate must be given"));
-        // A scan goes one source at a time, so that a limit can end it early.
+        // A scan reads one source at a time, so that the query's `LIMIT` can end it early. Any
+        // other pattern is matched in one step, which ignores the source that it is given.
         let parts = if subject.is_none() && object.is_none() {
             dataset.sources().collect()
         } else {
@@ -367,14 +400,14 @@ impl<'a> QueryableDataset<'a> for &'a Dataset<'a> {
             let predicate = predicate.clone()?;
             let pairs = match (&subject, &object) {
                 (Some(subject), object) => {
-                    dataset.of_subject(subject, &predicate, object.as_ref())?
+                    dataset.match_subject(subject, &predicate, object.as_ref())?
                 }
                 (None, Some(object)) => dataset
                     .subjects(&predicate, object)?
                     .into_iter()
                     .map(|subject| (subject, object.clone()))
                     .collect(),
-                (None, None) => dataset.of_predicate(source, &predicate)?,
+                (None, None) => dataset.scan_predicate(source, &predicate)?,
             };
             dataset.spend(1 + pairs.len())?;
             Ok(pairs
@@ -389,11 +422,11 @@ impl<'a> QueryableDataset<'a> for &'a Dataset<'a> {
         quads.flatten_ok()
     }
 
-    fn internalize_term(&self, term: Term) -> Result<Held> {
-        self.hold(term)
+    fn internalize_term(&self, term: Term) -> Result<TermKey> {
+        self.internalize(term)
     }
 
-    fn externalize_term(&self, term: Held) -> Result<Term> {
+    fn externalize_term(&self, term: TermKey) -> Result<Term> {
         self.term(&term)
     }
 }

@@ -1,8 +1,10 @@
-//! Which subgraphs of the augmented summary connect all keywords, cheapest first?
-//! (Tran, Wang, Rudolph and Cimiano, algorithms 1 and 2.)
+//! Enumerates the subgraphs of the augmented summary graph that connect all keywords, cheapest
+//! first (Tran, Wang, Rudolph and Cimiano, algorithms 1 and 2).
 //!
-//! Cursors spread from each keyword's elements, and those that reach one class are combined. The
-//! combinations are made one keyword at a time, so that only the cheap ones are ever spelled out.
+//! A cursor is a path from one keyword's element to a class. Cursors spread through the summary
+//! graph, and a cursor for each keyword at the same class makes a subgraph. All work waits in one
+//! priority queue, ordered by a lower bound on the cost of the subgraphs that it can lead to.
+//! Cursors are combined one keyword at a time, so that costly combinations are never built.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,17 +14,17 @@ use foldhash::HashMap;
 use roaring::RoaringBitmap;
 use smallvec::SmallVec;
 
-use super::data::{Data, Label, Step};
+use super::bounds::LowerBounds;
+use super::data::{ChosenGraph, Label, Step};
 use super::guide::Guide;
-use super::joined::Joined;
+use super::joined::JoinedSummary;
 use super::meaning::MeaningId;
-use super::outlook::Outlook;
 use crate::route::Halt;
 
-/// About 200 MiB of them.
+/// The search stops after this many tasks, which take about 200 MiB.
 const MAX_TASKS: usize = 2_000_000;
 
-/// A keyword's element, at one of the classes that it belongs to.
+/// The start of a cursor: one meaning of a keyword, with those of its nodes that are in one class.
 pub(super) struct Start {
     pub keyword: usize,
     pub meaning: MeaningId,
@@ -39,18 +41,19 @@ pub(super) struct Leg {
     pub hops: Vec<(Label, Step)>,
 }
 
-/// One leg for each keyword, all ending in one class.
+/// A candidate reading: one leg for each keyword, all ending in the same class.
 pub(super) struct Subgraph {
     pub cost: u32,
     pub class: Label,
     pub legs: Vec<Leg>,
-    /// The nodes at which the legs meet in the data, if a guide led them.
+    /// The nodes of the data at which the legs meet. Only a guided search knows them.
     pub roots: Option<RoaringBitmap>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct CursorId(usize);
 
+/// A path from a keyword's element to `class`, stored as its last step and a link to the rest.
 struct Cursor {
     keyword: usize,
     meaning: MeaningId,
@@ -58,56 +61,66 @@ struct Cursor {
     parent: Option<(CursorId, Step)>,
     length: u8,
     cost: u32,
-    /// Where it is in the data, if a guide leads it.
+    /// The nodes of the data that the path reaches. Only a guided search knows them.
     nodes: Option<Rc<RoaringBitmap>>,
 }
 
-/// The cursors chosen so far, and the next one to try.
+/// A partial choice of one cursor for each keyword, all at the same class.
 #[derive(Clone)]
 struct Combination {
     chosen: SmallVec<[CursorId; 4]>,
-    /// For each keyword that is still open, how many cursors had reached the class before the first.
+    /// Each keyword that has no cursor yet, with the number of its cursors that reached the class
+    /// before `chosen[0]`. Only those are candidates, so each combination is built once: when the
+    /// last of its cursors arrives.
     open: SmallVec<[(usize, usize); 4]>,
+    /// The index of the next candidate to try for the first open keyword.
     next: usize,
+    /// In a guided search, the nodes that all chosen cursors reach.
     nodes: Option<Rc<RoaringBitmap>>,
 }
 
+/// A unit of work in the priority queue.
 enum Task {
+    /// Record a cursor at its class, and start combining it with those that are there.
     Arrive(CursorId),
-    Leave(CursorId),
+    /// Extend a cursor by every step from its class.
+    Extend(CursorId),
+    /// Choose a cursor for one more keyword, or return the combination if it is complete.
     Combine(Box<Combination>),
 }
 
-/// What all explorations of one query share.
+/// The inputs that all explorations for one query share.
 #[derive(Clone, Copy)]
-pub(super) struct Terrain<'a> {
-    pub data: &'a Data<'a>,
-    pub joined: &'a Joined,
-    pub outlook: &'a Outlook,
+pub(super) struct SearchSpace<'a> {
+    pub data: &'a ChosenGraph<'a>,
+    pub joined: &'a JoinedSummary,
+    pub bounds: &'a LowerBounds,
     pub starts: &'a [Start],
     pub keywords: usize,
-    /// The most links in a leg.
+    /// The maximum number of links in one leg.
     pub d_max: u8,
 }
 
+/// One best-first search of the summary graph.
 pub(super) struct Explorer<'a> {
-    terrain: Terrain<'a>,
-    /// The most links in two legs together.
+    space: SearchSpace<'a>,
+    /// The maximum number of links in any two legs together.
     span: u8,
-    /// Without one, a path follows the summary alone, and visits no class twice.
+    /// Restricts the search to paths that exist in the data. Without a guide, a path follows the
+    /// summary graph alone and visits no class twice.
     guide: Option<Guide<'a>>,
     cursors: Vec<Cursor>,
-    /// By class and keyword, cheapest first.
+    /// The cursors that have arrived, by class and keyword, cheapest first.
     arrived: HashMap<(Label, usize), Vec<CursorId>>,
-    /// The least cost of any subgraph that a task can lead to, and its place in `tasks`.
+    /// For each waiting task, the lower bound on its subgraphs and its index in `tasks`.
     queue: BinaryHeap<Reverse<(u32, usize)>>,
     tasks: Vec<Option<Task>>,
 }
 
 impl<'a> Explorer<'a> {
-    pub(super) fn new(terrain: Terrain<'a>, span: u8, guide: Option<Guide<'a>>) -> Self {
+    pub(super) fn new(space: SearchSpace<'a>, span: u8, guide: Option<Guide<'a>>) -> Self {
         let mut explorer = Self {
-            terrain,
+            space,
             span,
             guide,
             cursors: Vec::new(),
@@ -115,7 +128,7 @@ impl<'a> Explorer<'a> {
             queue: BinaryHeap::new(),
             tasks: Vec::new(),
         };
-        for start in terrain.starts {
+        for start in space.starts {
             explorer.add(Cursor {
                 keyword: start.keyword,
                 meaning: start.meaning,
@@ -129,27 +142,28 @@ impl<'a> Explorer<'a> {
         explorer
     }
 
-    /// The cheapest subgraph that has not been returned, if one costs less than `ceiling`.
+    /// Returns the cheapest subgraph that has not been returned yet, or `None` if there is none
+    /// that costs less than `ceiling`.
     pub(super) fn next(&mut self, ceiling: u32) -> Result<Option<Subgraph>, Halt> {
         while self
             .queue
             .peek()
             .is_some_and(|&Reverse((bound, _))| bound < ceiling)
-            && let Some(Reverse((_, place))) = self.queue.pop()
+            && let Some(Reverse((_, index))) = self.queue.pop()
         {
-            self.terrain.data.spend(2)?;
+            self.space.data.spend(2)?;
             if self.tasks.len() > MAX_TASKS {
                 return Err(Halt::Limit);
             }
-            match self.tasks[place].take() {
+            match self.tasks[index].take() {
                 Some(Task::Arrive(cursor)) => self.arrive(cursor),
-                Some(Task::Leave(cursor)) => self.leave(cursor)?,
-                Some(Task::Combine(whole)) if whole.open.is_empty() => {
-                    if let Some(subgraph) = self.subgraph(*whole)? {
+                Some(Task::Extend(cursor)) => self.extend_cursor(cursor)?,
+                Some(Task::Combine(complete)) if complete.open.is_empty() => {
+                    if let Some(subgraph) = self.subgraph(*complete)? {
                         return Ok(Some(subgraph));
                     }
                 }
-                Some(Task::Combine(part)) => self.combine(*part),
+                Some(Task::Combine(partial)) => self.combine(*partial),
                 None => {}
             }
         }
@@ -161,8 +175,9 @@ impl<'a> Explorer<'a> {
         self.tasks.push(Some(task));
     }
 
+    /// Queues a new cursor, unless it can never meet those of the other keywords.
     fn add(&mut self, cursor: Cursor) {
-        if let Some(rest) = self.terrain.outlook.from(cursor.keyword, cursor.class) {
+        if let Some(rest) = self.space.bounds.get(cursor.keyword, cursor.class) {
             self.push(
                 cursor.cost + rest,
                 Task::Arrive(CursorId(self.cursors.len())),
@@ -171,6 +186,7 @@ impl<'a> Explorer<'a> {
         }
     }
 
+    /// Handles [`Task::Arrive`].
     fn arrive(&mut self, id: CursorId) {
         let Cursor {
             keyword,
@@ -180,13 +196,13 @@ impl<'a> Explorer<'a> {
             ref nodes,
             ..
         } = self.cursors[id.0];
-        let Terrain {
+        let SearchSpace {
             joined,
-            outlook,
+            bounds,
             keywords,
             d_max,
             ..
-        } = self.terrain;
+        } = self.space;
         let others = (0..keywords).filter(|&other| other != keyword);
         let open =
             others.map(|other| (other, self.arrived.get(&(class, other)).map_or(0, Vec::len)));
@@ -196,18 +212,20 @@ impl<'a> Explorer<'a> {
             next: 0,
             nodes: nodes.clone(),
         };
-        self.offer(first);
+        self.queue_combination(first);
         self.arrived.entry((class, keyword)).or_default().push(id);
 
+        // Extending a cursor reads the data in a guided search, so it is put off until the search
+        // reaches the bound of its best extension.
         let onward = joined.onward(class).iter();
-        let rest =
-            onward.filter_map(|&(_, to, further)| Some(further + outlook.from(keyword, to)?));
+        let rest = onward.filter_map(|&(_, to, further)| Some(further + bounds.get(keyword, to)?));
         if let Some(rest) = rest.min().filter(|_| keywords > 1 && length < d_max) {
-            self.push(cost + rest, Task::Leave(id));
+            self.push(cost + rest, Task::Extend(id));
         }
     }
 
-    fn leave(&mut self, id: CursorId) -> Result<(), Halt> {
+    /// Handles [`Task::Extend`].
+    fn extend_cursor(&mut self, id: CursorId) -> Result<(), Halt> {
         let Cursor {
             keyword,
             meaning,
@@ -217,7 +235,7 @@ impl<'a> Explorer<'a> {
             ref nodes,
             ..
         } = self.cursors[id.0];
-        let joined = self.terrain.joined;
+        let joined = self.space.joined;
         let onward: Vec<_> = match (&mut self.guide, nodes) {
             (Some(guide), Some(nodes)) => guide.onward(meaning, length, nodes)?,
             _ => {
@@ -229,9 +247,9 @@ impl<'a> Explorer<'a> {
                 new.map(|&(step, to, _)| (step, to, None)).collect()
             }
         };
-        self.terrain.data.spend(onward.len())?;
+        self.space.data.spend(onward.len())?;
         for (step, to, nodes) in onward {
-            let cost = cost + joined.of_step(class, step, to);
+            let cost = cost + joined.step_cost(class, step, to);
             self.add(Cursor {
                 keyword,
                 meaning,
@@ -245,23 +263,24 @@ impl<'a> Explorer<'a> {
         Ok(())
     }
 
-    /// From a cursor back to its start.
+    /// Returns a cursor and its ancestors, back to its start.
     fn path(&self, id: CursorId) -> impl Iterator<Item = &Cursor> {
         std::iter::successors(Some(&self.cursors[id.0]), |cursor| {
             Some(&self.cursors[cursor.parent?.0.0])
         })
     }
 
-    /// Queues a combination, unless some open keyword has no cursor left for it.
-    fn offer(&mut self, combination: Combination) {
+    /// Queues a combination, unless some open keyword has no candidate left. Its bound assumes the
+    /// cheapest remaining candidate for each open keyword.
+    fn queue_combination(&mut self, combination: Combination) {
         let class = self.cursors[combination.chosen[0].0].class;
-        let places = [combination.next].into_iter().chain(std::iter::repeat(0));
+        let indexes = [combination.next].into_iter().chain(std::iter::repeat(0));
         let cheapest = combination
             .open
             .iter()
-            .zip(places)
-            .map(|(&(keyword, count), place)| {
-                (place < count).then(|| self.arrived[&(class, keyword)][place])
+            .zip(indexes)
+            .map(|(&(keyword, count), index)| {
+                (index < count).then(|| self.arrived[&(class, keyword)][index])
             });
         let all = combination.chosen.iter().copied().map(Some).chain(cheapest);
         if let Some(bound) = all.map(|id| Some(self.cursors[id?.0].cost)).sum() {
@@ -269,8 +288,10 @@ impl<'a> Explorer<'a> {
         }
     }
 
+    /// Queues the two continuations of a combination: one that skips the next candidate, and one
+    /// that takes it, if it is within `span` of the chosen cursors and shares a node with them.
     fn combine(&mut self, mut combination: Combination) {
-        self.offer(Combination {
+        self.queue_combination(Combination {
             next: combination.next + 1,
             ..combination.clone()
         });
@@ -290,7 +311,7 @@ impl<'a> Explorer<'a> {
             .map(|(a, b)| Rc::new(&*a & &**b));
         if nodes.as_ref().is_none_or(|nodes| !nodes.is_empty()) {
             combination.chosen.push(id);
-            self.offer(Combination {
+            self.queue_combination(Combination {
                 next: 0,
                 nodes,
                 ..combination
@@ -298,7 +319,8 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    /// None if the legs have all met one step earlier, so that the subgraph is not minimal.
+    /// Converts a complete combination into a subgraph. Returns `None` if the legs have all met one
+    /// step earlier, so that the subgraph is not minimal.
     fn subgraph(
         &self,
         Combination {
@@ -325,7 +347,7 @@ impl<'a> Explorer<'a> {
             .guide
             .as_ref()
             .zip(nodes)
-            .map(|(guide, nodes)| guide.first_meetings(&legs, &nodes));
+            .map(|(guide, nodes)| guide.minimal_roots(&legs, &nodes));
         let roots = roots.transpose()?;
         let is_minimal = match &roots {
             Some(roots) => !roots.is_empty(),

@@ -1,15 +1,16 @@
-//! Where do the paths of the summary graph lead in the data?
+//! Restricts the exploration of the summary graph to paths that exist in the data.
 //!
-//! A summary admits far more readings than the data has, and none that links two members of one
-//! class. A guided cursor carries the nodes that it stands for, and follows only shortest ways from
-//! its meaning. So it may return to a class, and its subgraphs all have results.
+//! The summary graph alone allows far more readings than have results. It also finds none that
+//! links two members of one class, as its paths visit no class twice. A guided cursor carries the
+//! nodes that it stands for, and follows only shortest paths from its meaning. It may therefore
+//! return to a class, and every subgraph that it leads to has results.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::data::{Data, Label, Step, bitmap};
+use super::data::{ChosenGraph, Label, Step, bitmap};
 use super::explore::Leg;
 use super::meaning::{Meaning, MeaningId};
 use crate::graph::{Ball, listed};
@@ -17,24 +18,28 @@ use crate::ids::NodeId;
 use crate::route::Halt;
 
 /// A step, the class that it leads to, and the nodes that it reaches there.
-type Onward = (Step, Label, Option<Rc<RoaringBitmap>>);
+type GuidedStep = (Step, Label, Option<Rc<RoaringBitmap>>);
 
-/// Each node that a ball rules out saves looking up predicates, which costs about so many links.
-const WORTH_GROWING: usize = 16;
+/// How many links may be read to grow a ball, for each node that the ball might rule out. Ruling a
+/// node out saves looking up its predicates, which costs about as much as this many links.
+const LINKS_PER_PRUNED_NODE: usize = 16;
 
+/// Breadth-first searches of the data from each meaning, advanced as the cursors need them.
 pub(super) struct Guide<'a> {
-    data: &'a Data<'a>,
+    data: &'a ChosenGraph<'a>,
     meanings: &'a [Meaning],
+    /// The maximum number of links in any two legs together.
     span: u8,
-    /// By meaning: the nodes at each distance, less some that are too far from another keyword.
+    /// For each meaning, the nodes at each distance from it. Nodes that are known to be too far
+    /// from another keyword are left out.
     layers: Vec<Vec<RoaringBitmap>>,
-    /// By keyword, once it is needed.
+    /// For each keyword, the nodes within some distance of it. A ball is made on first use.
     balls: Vec<Option<Ball>>,
 }
 
 impl<'a> Guide<'a> {
     pub(super) fn new(
-        data: &'a Data<'a>,
+        data: &'a ChosenGraph<'a>,
         meanings: &'a [Meaning],
         keywords: usize,
         span: u8,
@@ -51,13 +56,14 @@ impl<'a> Guide<'a> {
         }
     }
 
-    /// Where `nodes`, which are `length` links from a meaning, lead on to.
+    /// Returns the steps that lead one link further from `meaning`, starting at `nodes`, which are
+    /// `length` links from it.
     pub(super) fn onward(
         &mut self,
         meaning: MeaningId,
         length: u8,
         nodes: &RoaringBitmap,
-    ) -> Result<Vec<Onward>, Halt> {
+    ) -> Result<Vec<GuidedStep>, Halt> {
         let next = usize::from(length) + 1;
         if self.layers[meaning.0].len() == next {
             let layer = self.next_layer(meaning, self.span.saturating_sub(length + 1))?;
@@ -79,7 +85,8 @@ impl<'a> Guide<'a> {
         Ok(onward.collect())
     }
 
-    /// A node of the layer is of use only within `remaining` links of every other keyword.
+    /// Computes the next layer of a meaning. A node is useful only if it is within `remaining`
+    /// links of every other keyword, so others are dropped where that is cheap to find out.
     fn next_layer(&mut self, meaning: MeaningId, remaining: u8) -> Result<RoaringBitmap, Halt> {
         let (data, layers) = (self.data, &self.layers[meaning.0]);
         let last = &layers[layers.len() - 1];
@@ -100,14 +107,15 @@ impl<'a> Guide<'a> {
                     .filter(|meaning| meaning.keyword == keyword)
                     .map(|meaning| &meaning.nodes)
             };
-            let worth = WORTH_GROWING * nodes.len();
-            if ball.is_none() && centres().map(|nodes| nodes.len() as usize).sum::<usize>() < worth
+            let max_links = LINKS_PER_PRUNED_NODE * nodes.len();
+            if ball.is_none()
+                && centres().map(|nodes| nodes.len() as usize).sum::<usize>() < max_links
             {
                 let new = ball.insert(Ball::new(data.view.graph.numbering.elements()));
                 new.start(data.view, centres().flatten().map(|node| Ok(NodeId(node))))?;
             }
             let Some(ball) = ball else { continue };
-            while !ball.covers(remaining) && ball.cost_to_grow() < worth {
+            while !ball.covers(remaining) && ball.cost_to_grow() < max_links {
                 data.spend(ball.cost_to_grow() / 8)?;
                 ball.grow(data.view)?;
             }
@@ -120,8 +128,9 @@ impl<'a> Guide<'a> {
             .fold(bitmap(nodes), |new, earlier| new - earlier))
     }
 
-    /// Those of `roots` that have no neighbour at which all the legs meet already.
-    pub(super) fn first_meetings(
+    /// Returns those of `roots` at which the legs meet for the first time, that is, those with no
+    /// neighbour that is one link nearer to every leg's meaning.
+    pub(super) fn minimal_roots(
         &self,
         legs: &[Leg],
         roots: &RoaringBitmap,
@@ -130,7 +139,7 @@ impl<'a> Guide<'a> {
         let Some(layers) = legs.iter().map(before).collect::<Option<Vec<_>>>() else {
             return Ok(roots.clone());
         };
-        let late = self.data.linked_pairs(roots, &layers.intersection())?;
-        Ok(roots - bitmap(late.into_iter().map(|[root, _]| root).collect()))
+        let redundant = self.data.linked_pairs(roots, &layers.intersection())?;
+        Ok(roots - bitmap(redundant.into_iter().map(|[root, _]| root).collect()))
     }
 }

@@ -1,37 +1,43 @@
-//! The summary graphs of the chosen sources as one, with the cost of each of its elements.
+//! Joins the summary graphs of the chosen sources into one, and gives its classes and edges their
+//! costs.
 //!
-//! A node that sources share has one class in it. So a source's links to a node that only another
-//! source gives a type lead to that type's class, which is what joins the summaries.
+//! A node that several sources share has a single class in the joined graph. If one source links to
+//! the node and only another gives it a type, the link leads to that type's class. This is what
+//! connects the summaries.
 
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::data::{Chosen, Data, Label, Step, class_among};
+use super::data::{ChosenGraph, ChosenSource, Label, Step, class_among};
 use super::meaning::{Meaning, Score, Sense};
 use super::options::SparqlCost;
 use crate::ids::ResourceId;
 use crate::route::Halt;
 
-/// The cost of an element that nothing speaks for. Costs are whole numbers, so that ties are exact.
+/// The fixed-point value of a cost of 1, which is the most that a class or an edge can cost. Costs
+/// are integers, so that ties are exact.
 pub(super) const UNIT: u32 = 10_000;
 
 /// The class of the subjects, the predicate, and the class of the objects.
 type Edge = [Label; 3];
 
 /// The joined summary graph.
-pub(super) struct Joined {
+pub(super) struct JoinedSummary {
     cost: SparqlCost,
+    /// The number of nodes in each class.
     members: HashMap<Label, u64>,
+    /// The number of links that each edge stands for.
     links: BTreeMap<Edge, u64>,
     all_members: u64,
     all_links: u64,
-    /// From a class: each step, the class that it leads to, and the cost of both.
+    /// For each class, the steps that leave it, each with the class that it leads to and the cost
+    /// of the step and that class together.
     onward: HashMap<Label, Vec<(Step, Label, u32)>>,
 }
 
-impl Joined {
-    pub(super) fn new(data: &Data<'_>, cost: SparqlCost) -> Result<Self, Halt> {
+impl JoinedSummary {
+    pub(super) fn new(data: &ChosenGraph<'_>, cost: SparqlCost) -> Result<Self, Halt> {
         let (mut members, mut links) = (
             HashMap::<Label, u64>::default(),
             HashMap::<Edge, u64>::default(),
@@ -50,7 +56,7 @@ impl Joined {
             }
         }
         for chosen in data.chosen.iter().filter(|_| data.chosen.len() > 1) {
-            join(data, chosen, &mut members, &mut links)?;
+            recount_shared_nodes(data, chosen, &mut members, &mut links)?;
         }
         let mut joined = Self {
             cost,
@@ -64,28 +70,30 @@ impl Joined {
         for (&[from, predicate, to], &count) in &joined.links {
             let (step, cost) = (
                 Step::along(predicate),
-                joined.of_share(count, joined.all_links),
+                joined.share_cost(count, joined.all_links),
             );
             onward
                 .entry(from)
                 .or_default()
-                .push((step, to, cost + joined.of_class(to)));
+                .push((step, to, cost + joined.class_cost(to)));
             onward.entry(to).or_default().push((
                 step.reversed(),
                 from,
-                cost + joined.of_class(from),
+                cost + joined.class_cost(from),
             ));
         }
         joined.onward = onward;
         Ok(joined)
     }
 
+    /// Returns the steps that leave `class`, each with its target and the cost of both.
     pub(super) fn onward(&self, class: Label) -> &[(Step, Label, u32)] {
         self.onward.get(&class).map_or(&[], Vec::as_slice)
     }
 
-    /// The more of the data an element stands for, the less it costs.
-    fn of_share(&self, part: u64, all: u64) -> u32 {
+    /// Returns the cost of a class or edge that stands for `part` of `all` nodes or links. Under
+    /// `c2` and `c3`, a larger share costs less.
+    fn share_cost(&self, part: u64, all: u64) -> u32 {
         match self.cost {
             SparqlCost::C1 => UNIT,
             SparqlCost::C2 | SparqlCost::C3 => {
@@ -94,41 +102,42 @@ impl Joined {
         }
     }
 
-    pub(super) fn of_class(&self, class: Label) -> u32 {
-        self.of_share(
+    pub(super) fn class_cost(&self, class: Label) -> u32 {
+        self.share_cost(
             self.members.get(&class).copied().unwrap_or(0),
             self.all_members,
         )
     }
 
     /// The cost of a step from one class, and of the class that it leads to.
-    pub(super) fn of_step(&self, from: Label, step: Step, to: Label) -> u32 {
+    pub(super) fn step_cost(&self, from: Label, step: Step, to: Label) -> u32 {
         let edge = if step.is_inverse {
             [to, step.predicate, from]
         } else {
             [from, step.predicate, to]
         };
-        self.of_share(self.links.get(&edge).copied().unwrap_or(0), self.all_links)
-            + self.of_class(to)
+        self.share_cost(self.links.get(&edge).copied().unwrap_or(0), self.all_links)
+            + self.class_cost(to)
     }
 
-    /// The cost of the path from a keyword's element up to and with the class that it belongs to.
-    pub(super) fn of_start(&self, meaning: &Meaning, class: Label) -> u32 {
+    /// Returns the cost of a cursor's start: the keyword's element, and the path from it up to and
+    /// including its class.
+    pub(super) fn start_cost(&self, meaning: &Meaning, class: Label) -> u32 {
         let (own, rest) = match meaning.sense {
-            Sense::Value(_) | Sense::Thing => (UNIT, UNIT + self.of_class(class)),
-            Sense::Class(_) => (self.of_class(class), 0),
-            Sense::Attribute(_) => (UNIT, self.of_class(class)),
+            Sense::Value(_) | Sense::Thing => (UNIT, UNIT + self.class_cost(class)),
+            Sense::Class(_) => (self.class_cost(class), 0),
+            Sense::Attribute(_) => (UNIT, self.class_cost(class)),
             Sense::Relation(step) => {
                 let edges = self.onward(class).iter().filter(|edge| edge.0 == step);
-                let cheapest = edges.map(|&(_, to, cost)| cost - self.of_class(to)).min();
-                (cheapest.unwrap_or(UNIT), self.of_class(class))
+                let cheapest = edges.map(|&(_, to, cost)| cost - self.class_cost(to)).min();
+                (cheapest.unwrap_or(UNIT), self.class_cost(class))
             }
         };
         rest + weighted(own, meaning.score, self.cost)
     }
 }
 
-/// The cost of a keyword's element, which only `c3` raises for a poor match.
+/// Returns the cost `own` of a keyword's element, divided under `c3` by the quality of the match.
 pub(super) fn weighted(own: u32, score: Score, cost: SparqlCost) -> u32 {
     match cost {
         SparqlCost::C1 | SparqlCost::C2 => own,
@@ -136,20 +145,21 @@ pub(super) fn weighted(own: u32, score: Score, cost: SparqlCost) -> u32 {
     }
 }
 
-/// Counts each shared node of one source once, and moves its links to its joined class.
-fn join(
-    data: &Data<'_>,
-    chosen: &Chosen<'_>,
+/// Corrects the counts for the nodes that `chosen` shares with other sources. Each such node is
+/// counted once, in its joined class, and its links move to the edges of that class.
+fn recount_shared_nodes(
+    data: &ChosenGraph<'_>,
+    chosen: &ChosenSource<'_>,
     members: &mut HashMap<Label, u64>,
     links: &mut HashMap<Edge, u64>,
 ) -> Result<(), Halt> {
     let mut moved = BTreeMap::new();
     for &[element, _] in data.view.graph.shared_by(chosen.source)? {
         let element = ResourceId(element - chosen.first_element);
-        let homes = data.homes(data.node(chosen, element)?)?;
-        if homes.len() > 1 {
-            let (own, joined) = (chosen.class(element), class_among(&homes));
-            *members.entry(joined).or_default() += u64::from(homes[0].0.source == chosen.source);
+        let elements = data.elements(data.node(chosen, element)?)?;
+        if elements.len() > 1 {
+            let (own, joined) = (chosen.class(element), class_among(&elements));
+            *members.entry(joined).or_default() += u64::from(elements[0].0.source == chosen.source);
             *members.entry(own).or_default() -= 1;
             moved.extend((own != joined).then_some((element, joined)));
         }
@@ -173,12 +183,15 @@ fn join(
                 ResourceId(link.object.0),
             );
         }
+        // Incoming links are found through the neighbours. Those from a subject that has moved too
+        // are skipped, as they are recounted among that subject's outgoing links.
         for neighbour in data.neighbours(data.node(chosen, element)?)? {
-            let home = data
-                .homes(neighbour)?
+            let element_here = data
+                .elements(neighbour)?
                 .into_iter()
-                .find(|home| home.0.source == chosen.source);
-            let Some((_, subject)) = home.filter(|(_, subject)| !moved.contains_key(subject))
+                .find(|element_here| element_here.0.source == chosen.source);
+            let Some((_, subject)) =
+                element_here.filter(|(_, subject)| !moved.contains_key(subject))
             else {
                 continue;
             };

@@ -1,5 +1,7 @@
-//! What may a keyword mean: a value, a thing, a class or a property? These are the keyword
-//! elements that the summary graph is augmented with (Tran, Wang, Rudolph and Cimiano, section IV).
+//! Finds what each keyword may mean: a value, a thing, a class or a property.
+//!
+//! These meanings are the keyword elements with which the summary graph is augmented (Tran, Wang,
+//! Rudolph and Cimiano, section IV).
 
 use std::collections::BTreeMap;
 
@@ -8,7 +10,7 @@ use itertools::Itertools;
 use oxrdf::vocab::rdf;
 use roaring::RoaringBitmap;
 
-use super::data::{Chosen, Data, Label, Step, bitmap};
+use super::data::{ChosenGraph, ChosenSource, Label, Step, bitmap};
 use crate::error::Result;
 use crate::graph::{Searcher, listed};
 use crate::ids::{ElementId, PredicateId, SourceId, TermId};
@@ -17,17 +19,19 @@ use crate::route::{Halt, Keyword};
 use crate::shard::{Evidence, Named};
 use crate::text::{Analyser, Grade, keyword_parts};
 
-/// Of a keyword's elements, the texts of so many are read: those nearest to the other keywords.
-const MAX_READ: usize = 400;
-/// In words. A longer text is about more than its keyword.
-const SHORT_TEXT: usize = 8;
+/// The maximum number of a keyword's elements whose texts are read. Those nearest to the other
+/// keywords are preferred.
+const MAX_ELEMENTS_READ: usize = 400;
+/// The maximum number of words in a short text. A match in a longer one scores lower, as such a
+/// text is about more than the keyword.
+const MAX_SHORT_TEXT_WORDS: usize = 8;
 
 /// How well a keyword matches, in hundredths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Score(pub u32);
 
 impl Score {
-    /// All of a name, or of what a class or a property is called.
+    /// The keyword is the whole name of a node, class or property.
     pub(super) const WHOLE: Self = Self(100);
     const WHOLE_VALUE: Self = Self(90);
     const IN_NAME: Self = Self(80);
@@ -36,24 +40,27 @@ impl Score {
     const IN_SHORT_TEXT: Self = Self(40);
     const IN_LONG_TEXT: Self = Self(25);
 
-    fn unless_inexact(self, is_exact: bool) -> Self {
+    /// Halves the score of a match that is not exact.
+    fn halved_unless_exact(self, is_exact: bool) -> Self {
         if is_exact { self } else { Self(self.0 / 2) }
     }
 
+    /// Scores the text in which a keyword of `words` words was found.
     fn of_text(evidence: &Evidence, words: usize) -> Self {
         let excerpt = &evidence.excerpt;
-        let is_marked =
+        let is_highlighted =
             |&(at, _): &(usize, char)| excerpt.highlights.iter().any(|range| range.contains(&at));
         let mut letters = excerpt
             .text
             .char_indices()
             .filter(|(_, letter)| letter.is_alphanumeric());
-        let is_whole = excerpt.length <= SHORT_TEXT && letters.all(|letter| is_marked(&letter));
+        let is_whole =
+            excerpt.length <= MAX_SHORT_TEXT_WORDS && letters.all(|letter| is_highlighted(&letter));
         match (evidence.grade, is_whole) {
             _ if excerpt.words_found < words => Self::IN_LONG_TEXT,
             (Grade::TEXT | Grade::LOCAL_NAME, true) => Self::WHOLE_VALUE,
             (Grade::LOCAL_NAME, false) => Self::IN_LOCAL_NAME,
-            (Grade::TEXT, false) if excerpt.length <= SHORT_TEXT => Self::IN_SHORT_TEXT,
+            (Grade::TEXT, false) if excerpt.length <= MAX_SHORT_TEXT_WORDS => Self::IN_SHORT_TEXT,
             (Grade::TEXT, false) => Self::IN_LONG_TEXT,
             (_, true) => Self::WHOLE,
             (_, false) => Self::IN_NAME,
@@ -66,12 +73,12 @@ impl Score {
 pub(super) enum Sense {
     /// A literal of this predicate.
     Value(Label),
-    /// A node without literals, by its local name.
+    /// A node without literals, matched by the local name of its IRI.
     Thing,
     Class(Label),
-    /// A predicate that links, seen from one of its ends.
+    /// A predicate that links two nodes, as a step from one of them.
     Relation(Step),
-    /// A predicate that gives values.
+    /// A predicate whose objects are values rather than linked nodes.
     Attribute(Label),
 }
 
@@ -79,26 +86,26 @@ pub(super) enum Sense {
 pub(super) struct Mention {
     pub source: SourceId,
     pub term: TermId,
-    /// The keyword as the text has it, in lower case.
+    /// The keyword as it is written in the text, in lower case.
     pub spelling: String,
 }
 
-/// One thing that a keyword may mean, and the nodes that bear it out.
+/// One thing that a keyword may mean, and the nodes that match it in that sense.
 pub(super) struct Meaning {
-    /// The keyword's place in the query.
+    /// The index of the keyword in the query.
     pub keyword: usize,
     pub sense: Sense,
     pub score: Score,
     pub nodes: RoaringBitmap,
-    /// By node, for a value or a thing.
+    /// Where each node mentions the keyword. It is empty unless the sense is a value or a thing.
     pub mentions: HashMap<u32, Mention>,
 }
 
-/// A place in the list of all meanings.
+/// An index into the list of all meanings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct MeaningId(pub usize);
 
-/// How well a keyword names a class or a property, if it does.
+/// Scores a keyword against the names of a class or property. Returns `None` if it matches none.
 pub(super) fn score_of_name(named: &Named, keyword: &str, likeness: &Likeness) -> Option<Score> {
     let scores = named.wordings.iter().filter_map(|wording| {
         let is_exact = likeness.is_exact_in(&wording.mentioned)?;
@@ -111,33 +118,33 @@ pub(super) fn score_of_name(named: &Named, keyword: &str, likeness: &Likeness) -
             } else {
                 Score::IN_SCHEMA
             }
-            .unless_inexact(is_exact),
+            .halved_unless_exact(is_exact),
         )
     });
     scores.max()
 }
 
 /// Finds the meanings of all keywords.
-pub(super) struct Interpreter<'a> {
-    pub data: &'a Data<'a>,
-    /// From rare to common.
+pub(super) struct MeaningFinder<'a> {
+    pub data: &'a ChosenGraph<'a>,
+    /// The keywords, from the rarest to the commonest.
     pub keywords: &'a [Keyword],
-    /// In the order asked.
+    /// The ways in which each keyword may match, in the order of the query.
     pub likenesses: &'a [Likeness],
-    /// Elements that are always read, as routing has proved them connected.
+    /// The elements that routing has proved to be connected. They are always read.
     pub witnessed: &'a RoaringBitmap,
     pub d_max: u8,
 }
 
-impl Interpreter<'_> {
-    /// By keyword, and then the best first.
+impl MeaningFinder<'_> {
+    /// Returns all meanings, sorted by keyword and then from the best score to the worst.
     pub(super) fn meanings(&self, searcher: &mut Searcher<'_>) -> Result<Vec<Meaning>, Halt> {
         let mut meanings = Vec::new();
         for keyword in self.keywords {
-            let (of_schema, instances) = self.of_schema(keyword)?;
-            meanings.extend(of_schema);
-            let elements = self.worth_reading(keyword, &instances, searcher)?;
-            meanings.extend(self.of_texts(keyword, &elements)?);
+            let (schema_meanings, instances) = self.schema_meanings(keyword)?;
+            meanings.extend(schema_meanings);
+            let elements = self.elements_to_read(keyword, &instances, searcher)?;
+            meanings.extend(self.text_meanings(keyword, &elements)?);
         }
         meanings.sort_by_key(|meaning| {
             (
@@ -149,8 +156,9 @@ impl Interpreter<'_> {
         Ok(meanings)
     }
 
-    /// Also returns the elements whose types the keyword names.
-    fn of_schema(&self, keyword: &Keyword) -> Result<(Vec<Meaning>, RoaringBitmap), Halt> {
+    /// Returns the classes and properties that a keyword names, and the elements that are instances
+    /// of those classes.
+    fn schema_meanings(&self, keyword: &Keyword) -> Result<(Vec<Meaning>, RoaringBitmap), Halt> {
         let score =
             |named| score_of_name(named, &keyword.term.text, &self.likenesses[keyword.place]);
         let (mut found, mut instances) = (BTreeMap::<_, (Score, Vec<u32>)>::new(), Vec::new());
@@ -179,7 +187,7 @@ impl Interpreter<'_> {
             }
             for (id, named) in (0..).map(PredicateId).zip(&chosen.schema.predicates) {
                 if let Some(score) = score(named).filter(|_| named.iri != rdf::TYPE.as_str()) {
-                    self.ends_of(chosen, id)?
+                    self.predicate_senses(chosen, id)?
                         .into_iter()
                         .for_each(|(sense, nodes)| add(sense, score, nodes));
                 }
@@ -198,9 +206,11 @@ impl Interpreter<'_> {
         Ok((meanings.collect(), bitmap(instances)))
     }
 
-    fn ends_of(
+    /// Returns the three senses of a predicate with their nodes: the subjects of its links, the
+    /// objects of its links, and the subjects for which it gives a value.
+    fn predicate_senses(
         &self,
-        chosen: &Chosen<'_>,
+        chosen: &ChosenSource<'_>,
         id: PredicateId,
     ) -> Result<[(Sense, Vec<u32>); 3], Halt> {
         let [mut subjects, mut objects, mut described] = [const { Vec::new() }; 3];
@@ -232,15 +242,18 @@ impl Interpreter<'_> {
         ])
     }
 
-    fn worth_reading(
+    /// Chooses the elements of a keyword whose texts are read. If there are too many, it takes the
+    /// witnessed ones and then those nearest to all other keywords.
+    fn elements_to_read(
         &self,
         keyword: &Keyword,
         instances: &RoaringBitmap,
         searcher: &mut Searcher<'_>,
     ) -> Result<RoaringBitmap> {
+        // Instances that match only by a local name are covered by the meaning of their class.
         let by_type = instances & &keyword.by_grade[Grade::LOCAL_NAME.index()];
         let mut rest = &keyword.elements - by_type;
-        if rest.len() as usize <= MAX_READ {
+        if rest.len() as usize <= MAX_ELEMENTS_READ {
             return Ok(rest);
         }
         let others = self
@@ -256,8 +269,8 @@ impl Interpreter<'_> {
                 }
             }
             let best_first = keyword.by_grade.iter().flat_map(|graded| graded & &near);
-            chosen.extend(best_first.take(MAX_READ.saturating_sub(chosen.len() as usize)));
-            if chosen.len() as usize >= MAX_READ {
+            chosen.extend(best_first.take(MAX_ELEMENTS_READ.saturating_sub(chosen.len() as usize)));
+            if chosen.len() as usize >= MAX_ELEMENTS_READ {
                 break;
             }
             rest -= near;
@@ -265,14 +278,19 @@ impl Interpreter<'_> {
         Ok(chosen)
     }
 
-    /// A node means a keyword by its best text.
-    fn of_texts(&self, keyword: &Keyword, elements: &RoaringBitmap) -> Result<Vec<Meaning>, Halt> {
+    /// Reads the texts of `elements`, and groups their nodes into meanings by sense and score. Each
+    /// node counts once, with its best text.
+    fn text_meanings(
+        &self,
+        keyword: &Keyword,
+        elements: &RoaringBitmap,
+    ) -> Result<Vec<Meaning>, Halt> {
         let (generation, mut analyser) = (self.data.generation, Analyser::default());
         let mut best = BTreeMap::<u32, (Sense, Score, Mention)>::new();
         for element in listed(elements).into_iter().map(ElementId) {
             self.data.spend(16)?;
-            let reading = keyword.reading_of(element.0);
-            let words = &keyword.term.readings[reading];
+            let alternative = keyword.reading_of(element.0);
+            let words = &keyword.term.readings[alternative];
             let (source, resource) = generation.graph.numbering.locate(element);
             let evidence = generation
                 .shard(source)?
@@ -287,7 +305,8 @@ impl Interpreter<'_> {
                 Some(_) if evidence.grade == Grade::LOCAL_NAME => continue,
                 Some(predicate) => Sense::Value(predicate),
             };
-            let score = Score::of_text(&evidence, words.len()).unless_inexact(reading == 0);
+            let score =
+                Score::of_text(&evidence, words.len()).halved_unless_exact(alternative == 0);
             let node = generation.graph.node(element)?.0;
             if best.get(&node).is_none_or(|known| known.1 < score) {
                 let mention = Mention {
@@ -319,10 +338,11 @@ impl Interpreter<'_> {
     }
 }
 
-/// The keyword's first word in a text, and those of its words that follow at once.
+/// Returns the keyword as a text spells it: its first word there, and any further ones that follow
+/// directly.
 fn spelling(Evidence { excerpt, .. }: &Evidence) -> String {
-    let places = excerpt.highlights.iter().take(excerpt.words_found).cloned();
-    let mut stretches = places.coalesce(|a, b| {
+    let highlights = excerpt.highlights.iter().take(excerpt.words_found).cloned();
+    let mut stretches = highlights.coalesce(|a, b| {
         if b.start - a.end <= 2 {
             Ok(a.start..b.end)
         } else {

@@ -1,8 +1,11 @@
-//! Which SPARQL queries do some keywords stand for?
+//! Translates keywords into SPARQL queries. Each interpretation of the keywords is a *reading*.
 //!
-//! Routing chooses the sources, and each keyword gets its meanings there. One of two methods joins
-//! those into shapes, which are checked against the data, outlined, and composed into queries.
+//! The stages are these. `choose` picks the sources, by routing. `meaning` finds what each keyword
+//! may mean in them. One of two methods, `summary` or `property_paths`, connects the meanings into
+//! a `shape`, which is a tree of variables. `shortlist` checks each shape against the data and
+//! keeps the best as an `outline`. From that, `compose` makes the query and `prose` its sentence.
 
+mod bounds;
 mod choose;
 mod compose;
 mod condition;
@@ -15,7 +18,6 @@ mod joined;
 mod meaning;
 mod options;
 mod outline;
-mod outlook;
 mod prefixes;
 mod property_paths;
 mod prose;
@@ -37,9 +39,9 @@ pub use rows::{RowValue, Rows};
 
 use self::choose::Chooser;
 use self::compose::compose;
-use self::data::Data;
+use self::data::ChosenGraph;
 use self::dataset::Dataset;
-use self::meaning::Interpreter;
+use self::meaning::MeaningFinder;
 use self::outline::Outline;
 use self::shortlist::Shortlist;
 use crate::error::{ErrorKind, Result};
@@ -49,9 +51,10 @@ use crate::ids::SourceId;
 use crate::matching::Term;
 use crate::route::{self, Deadline, Halt, Keyword, NoPlan, milliseconds_since};
 
-/// How many triples the engine may read to confirm that a reading is empty.
-const STEPS_TO_CONFIRM: u64 = 300_000;
+/// How many triples the SPARQL engine may read to confirm that a reading has no results.
+const MAX_STEPS_TO_CONFIRM: u64 = 300_000;
 
+/// Finds the best readings of the keywords `asked`, and runs one if the options say so.
 pub(crate) fn translate(
     generation: &Generation,
     asked: &[&str],
@@ -87,30 +90,27 @@ pub(crate) fn translate(
             translation.largest_part,
         ) = (routed.complete, routed.reason, routed.largest_part);
     }
-    let everywhere = &generation.scope(&routing.sources, &routing.exclude)?;
+    let allowed_sources = &generation.scope(&routing.sources, &routing.exclude)?;
     if !choice.sources.is_empty() {
         let scope = generation.scope(&Vec::from_iter(choice.sources), &routing.exclude)?;
-        let data = &Data::new(
+        let data = &ChosenGraph::new(
             generation,
             &scope,
-            everywhere,
+            allowed_sources,
             Deadline::new(started, routing),
         )?;
         let keywords = &Keyword::look_up_all(generation, &scope, terms)?;
-        let interpreter = Interpreter {
+        let finder = MeaningFinder {
             data,
             keywords,
             likenesses,
             witnessed: &choice.witnessed,
             d_max,
         };
-        let task = Task {
-            interpreter,
-            options,
-        };
-        translation.searched = task.names(data.chosen.iter().map(|chosen| chosen.source));
+        let translator = Translator { finder, options };
+        translation.searched = translator.names(data.chosen.iter().map(|chosen| chosen.source));
         generation.search(&scope, |mut searcher| {
-            task.fill(&mut translation, &mut searcher)
+            translator.fill(&mut translation, &mut searcher)
         })?;
     }
     translation.took_ms = milliseconds_since(started);
@@ -120,7 +120,7 @@ pub(crate) fn translate(
     {
         let dataset = Dataset::new(
             generation,
-            everywhere,
+            allowed_sources,
             Deadline::new(Instant::now(), routing),
             u64::MAX,
         );
@@ -129,13 +129,13 @@ pub(crate) fn translate(
     Ok(translation)
 }
 
-/// One translation, once its sources are chosen.
-struct Task<'a> {
-    interpreter: Interpreter<'a>,
+/// The stages of one translation that follow the choice of sources.
+struct Translator<'a> {
+    finder: MeaningFinder<'a>,
     options: &'a SparqlOptions,
 }
 
-/// None if a limit cut the work short.
+/// Converts a stop at a limit into `None`, and passes real errors on.
 fn unless_halted<T>(outcome: Result<T, Halt>) -> Result<Option<T>> {
     match outcome {
         Ok(value) => Ok(Some(value)),
@@ -144,27 +144,29 @@ fn unless_halted<T>(outcome: Result<T, Halt>) -> Result<Option<T>> {
     }
 }
 
-impl Task<'_> {
+impl Translator<'_> {
+    /// Finds the readings, and adds their queries to `translation`, or the reason why there are
+    /// none.
     fn fill(&self, translation: &mut Translation, searcher: &mut Searcher<'_>) -> Result<()> {
-        let Interpreter {
+        let MeaningFinder {
             data,
             keywords,
             d_max,
             ..
-        } = self.interpreter;
+        } = self.finder;
         let SparqlOptions { method, cost, .. } = *self.options;
         let k = self.options.wanted();
-        let meanings = unless_halted(self.interpreter.meanings(searcher))?;
+        let meanings = unless_halted(self.finder.meanings(searcher))?;
         translation.complete &= meanings.is_some();
         let meanings = meanings.unwrap_or_default();
         let mut list = Shortlist::new(data, &meanings, k);
-        let are_all_meant = meanings
+        let all_have_meanings = meanings
             .iter()
             .map(|meaning| meaning.keyword)
             .dedup()
             .count()
             == keywords.len();
-        if are_all_meant {
+        if all_have_meanings {
             let filled = match method {
                 SparqlMethod::Summary => summary::fill(&mut list, keywords.len(), d_max, cost),
                 SparqlMethod::Paths => property_paths::fill(&mut list, searcher, d_max, cost),
@@ -179,13 +181,15 @@ impl Task<'_> {
                 .take(k)
                 .map(|(cost, outline)| self.query(*cost, outline)),
         );
-        for (cost, outline) in list.without.iter().take(k - queries.len()) {
-            // The search has read only some of a common keyword's matches, in some of the sources.
+        for (cost, outline) in list.without_results.iter().take(k - queries.len()) {
+            // The search read only some matches of a common keyword, and only the chosen sources,
+            // so the query may have results after all. It is run to find out, and is dropped if
+            // that takes too long or it cannot be run.
             let dataset = Dataset::new(
                 data.generation,
-                data.everywhere,
+                data.allowed_sources,
                 data.deadline,
-                STEPS_TO_CONFIRM,
+                MAX_STEPS_TO_CONFIRM,
             );
             let mut trial = compose(outline, data, &|_| None, 1);
             trial.is_sorted = false;
@@ -200,7 +204,8 @@ impl Task<'_> {
         }
         queries.sort_by(|a, b| a.empty.cmp(&b.empty).then(a.cost.total_cmp(&b.cost)));
         if queries.is_empty() {
-            let unmatched = route::unmatched(data.generation, keywords)?.filter(|_| !are_all_meant);
+            let unmatched =
+                route::unmatched(data.generation, keywords)?.filter(|_| !all_have_meanings);
             translation.reason = Some(if translation.complete {
                 unmatched.unwrap_or(NoPlan::NotTogether { d_max })
             } else {
@@ -210,13 +215,14 @@ impl Task<'_> {
         Ok(())
     }
 
+    /// Builds the query and the sentence of one reading.
     fn query(&self, cost: u32, outline: &Outline) -> SparqlQuery {
         let (
             data,
             SparqlOptions {
                 limit, federated, ..
             },
-        ) = (self.interpreter.data, self.options);
+        ) = (self.finder.data, self.options);
         let local = compose(outline, data, &|_| None, *limit).text();
         let sources = || outline.sources.iter().copied();
         SparqlQuery {
@@ -235,21 +241,16 @@ impl Task<'_> {
         }
     }
 
+    /// Returns the address of a source's SPARQL endpoint, if it has one.
     fn endpoint(&self, source: SourceId) -> Option<String> {
-        let manifest = &self.interpreter.data.generation.manifest;
+        let manifest = &self.finder.data.generation.manifest;
         let record = manifest.source(&manifest.contents.members[source.index()].origin)?;
         Some(record.remote.sparql.as_ref()?.as_service())
     }
 
     fn names(&self, sources: impl Iterator<Item = SourceId>) -> Vec<String> {
         sources
-            .map(|source| {
-                self.interpreter
-                    .data
-                    .generation
-                    .source_name(source)
-                    .to_owned()
-            })
+            .map(|source| self.finder.data.generation.source_name(source).to_owned())
             .collect()
     }
 }

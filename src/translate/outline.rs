@@ -1,11 +1,13 @@
-//! A finished reading: its variables from the first keyword on, and the source of each pattern.
+//! The outline of a finished reading: a tree of variables that is rooted at the first keyword, with
+//! the conditions on each variable and the source of each pattern.
 //!
-//! One result of the reading decides the sources and the names, so a federated query has that result.
+//! The sources and the predicates for names are taken from one sample result of the reading. A
+//! federated query is therefore sure to have at least that result.
 
 use itertools::Itertools;
 
 use super::condition::{self, Condition};
-use super::data::{Data, Label, Step};
+use super::data::{ChosenGraph, Label, Step};
 use super::meaning::Meaning;
 use super::shape::Shape;
 use crate::error::Result;
@@ -14,9 +16,11 @@ use crate::route::Halt;
 use crate::shard::{Resource, Statement};
 use crate::text::local_name;
 
-/// Up to so many results are sorted, so that every engine cuts the same ones off at the limit.
+/// A query with up to this many results gets an `ORDER BY`, so that its `LIMIT` keeps the same rows
+/// in every engine.
 const MAX_SORTED: f64 = 20_000.0;
-/// Where a node has none of `name_predicates`, a predicate that is called so will do.
+/// If a node has none of the configured `name_predicates`, a predicate with one of these local
+/// names gives its name.
 const NAME_WORDS: [&str; 3] = ["name", "label", "title"];
 
 /// How to ask for the name of a variable's nodes.
@@ -26,13 +30,15 @@ pub(super) struct Naming {
     pub language: Option<String>,
 }
 
-/// A variable, and what hangs from it.
+/// A variable, with its conditions and the subtree below it.
 pub(super) struct Part {
     pub conditions: Vec<(Condition, SourceId)>,
     pub branches: Vec<Branch>,
-    /// The best first, and at most one from each source.
+    /// The ways to ask for its name, the best first, with at most one for each source.
     pub namings: Vec<Naming>,
-    pub is_silent: bool,
+    /// Whether it only lies inside a property path.
+    pub is_hidden: bool,
+    /// Whether it is a blank node in the sample result, in which case it is not selected.
     pub is_blank: bool,
 }
 
@@ -47,50 +53,55 @@ impl Part {
     }
 }
 
+/// A link from a variable to a child, and the source that states it.
 pub(super) struct Branch {
     pub steps: Vec<Step>,
     pub source: SourceId,
     pub part: Part,
 }
 
+/// A reading, from which both its query and its sentence are made.
 pub(super) struct Outline {
     pub root: Part,
     pub sources: Vec<SourceId>,
     pub is_sorted: bool,
-    /// Equal for equivalent queries.
+    /// A canonical form, which is equal for equivalent queries.
     pub key: String,
 }
 
-struct Outliner<'a> {
+/// The state for converting a shape into an outline.
+struct OutlineBuilder<'a> {
     shape: &'a Shape,
-    data: &'a Data<'a>,
-    /// By vertex.
+    data: &'a ChosenGraph<'a>,
+    /// The conditions on each vertex.
     conditions: Vec<Vec<(Condition, Option<&'a Meaning>)>>,
+    /// The sources that have been assigned to patterns so far, in order of first use.
     sources: Vec<SourceId>,
 }
 
 impl Outline {
-    /// `shape` is reduced.
+    /// Outlines a shape that is reduced and has results.
     pub(super) fn with_results(
         shape: Shape,
-        data: &Data<'_>,
+        data: &ChosenGraph<'_>,
         meanings: &[Meaning],
     ) -> Result<Self, Halt> {
         Self::of(shape, true, data, meanings)
     }
 
-    /// None if two keywords share a variable that no node has both for, which says nothing new.
+    /// Outlines a shape that has no results. Returns `None` if folding leaves a variable without
+    /// nodes, as when no node matches both of its keywords.
     pub(super) fn without_results(
         shape: Shape,
-        data: &Data<'_>,
+        data: &ChosenGraph<'_>,
         meanings: &[Meaning],
     ) -> Result<Option<Self>, Halt> {
         let shape = shape.folded();
-        let is_void = shape
+        let has_empty_variable = shape
             .vertices
             .iter()
             .any(|vertex| vertex.nodes.as_ref().is_some_and(|nodes| nodes.is_empty()));
-        (!is_void)
+        (!has_empty_variable)
             .then(|| Self::of(shape, false, data, meanings))
             .transpose()
     }
@@ -98,7 +109,7 @@ impl Outline {
     fn of(
         mut shape: Shape,
         has_results: bool,
-        data: &Data<'_>,
+        data: &ChosenGraph<'_>,
         meanings: &[Meaning],
     ) -> Result<Self, Halt> {
         let mut shortened = vec![false; shape.vertices.len()];
@@ -114,14 +125,14 @@ impl Outline {
         let conditions = conditions.map(|(vertex, is_shortened)| {
             condition::conditions(vertex, is_shortened, data, meanings)
         });
-        let mut outliner = Outliner {
+        let mut builder = OutlineBuilder {
             shape: &shape,
             data,
             conditions: conditions.collect::<Result<_>>()?,
             sources: Vec::new(),
         };
-        let own = |vertex: usize| {
-            outliner.conditions[vertex]
+        let describe = |vertex: usize| {
+            builder.conditions[vertex]
                 .iter()
                 .map(|(condition, _)| format!("{condition:?}"))
                 .sorted()
@@ -133,12 +144,13 @@ impl Outline {
             .flat_map(|edge| edge.ends)
             .chain([shape.first()])
             .unique();
+        // Taking the smallest text over all roots makes the key independent of the root.
         let key = vertices
-            .map(|root| shape.spelled(root, None, &own))
+            .map(|root| shape.canonical_text(root, None, &describe))
             .min()
             .unwrap_or_default();
-        let root = outliner.part(shape.first(), None, None)?;
-        let sources = outliner.sources.into_iter().sorted().collect();
+        let root = builder.part(shape.first(), None, None)?;
+        let sources = builder.sources.into_iter().sorted().collect();
         Ok(Self {
             root,
             sources,
@@ -148,8 +160,9 @@ impl Outline {
     }
 }
 
-impl Outliner<'_> {
-    /// `node` is what the vertex is in the result that decides.
+impl OutlineBuilder<'_> {
+    /// Outlines the subtree below `vertex`. `node` is the vertex's value in the sample result; if
+    /// the parent has not fixed it, the smallest of its nodes is taken.
     fn part(
         &mut self,
         vertex: usize,
@@ -159,7 +172,8 @@ impl Outliner<'_> {
         let (shape, data) = (self.shape, self.data);
         let node = node.or_else(|| shape.vertices[vertex].nodes.as_ref()?.min());
         let mut conditions = Vec::new();
-        // A value has one source, and a type may then come from the same.
+        // Types come first in the list, and are handled last. A value has only one source, while a
+        // type may have several, and can then use the one that was chosen for the value.
         for (condition, meaning) in std::mem::take(&mut self.conditions[vertex])
             .into_iter()
             .rev()
@@ -172,22 +186,23 @@ impl Outliner<'_> {
                     (data.typing_sources(node, class)?.to_vec(), Some(class))
                 }
                 (&Condition::Class(class), None) => (Vec::new(), Some(class)),
-                (&Condition::Has(predicate), Some(node)) => {
-                    (self.describing(node, predicate)?, Some(predicate))
-                }
+                (&Condition::Has(predicate), Some(node)) => (
+                    self.sources_with_predicate(node, predicate)?,
+                    Some(predicate),
+                ),
                 _ => (
                     Vec::from_iter(mention.map(|mention| mention.source)),
                     condition.predicate(),
                 ),
             };
-            conditions.insert(0, (condition, self.choose(stating, label)));
+            conditions.insert(0, (condition, self.choose_source(stating, label)));
         }
         let mut branches = Vec::new();
-        for (place, child, steps) in shape
-            .around(vertex)
+        for (index, child, steps) in shape
+            .edges_of(vertex)
             .filter(|&(_, other, _)| Some(other) != parent)
         {
-            let pair = shape.edges[place]
+            let pair = shape.edges[index]
                 .pairs_from(vertex)
                 .find(|pair| Some(pair[0]) == node);
             let mut stating = Vec::new();
@@ -196,38 +211,39 @@ impl Outliner<'_> {
                     stating.extend(steps.contains(&step).then_some(source))
                 })?;
             }
-            let source = self.choose(stating, steps.first().map(|step| step.predicate));
+            let source = self.choose_source(stating, steps.first().map(|step| step.predicate));
             branches.push(Branch {
                 steps,
                 source,
                 part: self.part(child, Some(vertex), pair.map(|pair| pair[1]))?,
             });
         }
-        let home = node
-            .map(|node| data.homes(node))
+        let first_element = node
+            .map(|node| data.elements(node))
             .transpose()?
-            .and_then(|homes| homes.first().copied());
-        let resource = home
+            .and_then(|elements| elements.first().copied());
+        let resource = first_element
             .map(|(chosen, element)| chosen.shard.resource(element))
             .transpose()?;
         Ok(Part {
             conditions,
             branches,
             namings: node.map_or(Ok(Vec::new()), |node| self.namings(node))?,
-            is_silent: shape.vertices[vertex].is_silent,
+            is_hidden: shape.vertices[vertex].is_hidden,
             is_blank: matches!(resource, Some(Resource::Blank(_))),
         })
     }
 
-    /// One that is in use already, if possible. Without a result, any source with the label will do.
-    fn choose(&mut self, mut stating: Vec<SourceId>, label: Option<Label>) -> SourceId {
+    /// Chooses one of the sources `stating` for a pattern, preferring one that is in use already.
+    /// If there are none, as in a reading without results, any source that has `label` will do.
+    fn choose_source(&mut self, mut stating: Vec<SourceId>, label: Option<Label>) -> SourceId {
         if stating.is_empty() {
-            let knowing = self.data.chosen.iter().filter(|chosen| {
+            let with_label = self.data.chosen.iter().filter(|chosen| {
                 label.is_none_or(|label| {
                     chosen.types.contains_key(&label) || chosen.predicates.contains(&label)
                 })
             });
-            stating.extend(knowing.map(|chosen| chosen.source));
+            stating.extend(with_label.map(|chosen| chosen.source));
         }
         let in_use = self
             .sources
@@ -242,9 +258,10 @@ impl Outliner<'_> {
         })
     }
 
-    fn describing(&self, node: u32, predicate: Label) -> Result<Vec<SourceId>> {
+    /// Returns the sources in which `node` is a subject of `predicate`.
+    fn sources_with_predicate(&self, node: u32, predicate: Label) -> Result<Vec<SourceId>> {
         let mut sources = Vec::new();
-        for (chosen, element) in self.data.homes(node)? {
+        for (chosen, element) in self.data.elements(node)? {
             let mut statements = chosen.shard.statements_of(element)?;
             sources.extend(
                 statements
@@ -255,27 +272,28 @@ impl Outliner<'_> {
         Ok(sources)
     }
 
-    /// A name is optional, so it may come from a source that was not chosen.
+    /// Returns the ways to ask for the name of `node`, the best first. A name is optional in the
+    /// query, so it may come from a source that was not chosen.
     fn namings(&self, node: u32) -> Result<Vec<Naming>> {
-        let Data {
+        let ChosenGraph {
             generation,
-            everywhere,
+            allowed_sources,
             ..
         } = self.data;
         let mut namings = Vec::new();
         for element in generation.graph.elements(NodeId(node))? {
             let (source, element) = generation.graph.numbering.locate(element);
-            if !everywhere.has(source) {
+            if !allowed_sources.has(source) {
                 continue;
             }
             let shard = generation.shard(source)?;
-            let is_called_so = |statement: &Statement| {
+            let is_name_predicate = |statement: &Statement| {
                 shard
                     .predicate(statement.predicate)
                     .is_ok_and(|iri| NAME_WORDS.contains(&&*local_name(&iri)))
             };
             let name = match shard.name(element, generation.languages())? {
-                None => shard.best_literal(element, generation.languages(), is_called_so)?,
+                None => shard.best_literal(element, generation.languages(), is_name_predicate)?,
                 name => name,
             };
             if let Some(name) = name {

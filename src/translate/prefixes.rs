@@ -1,4 +1,4 @@
-//! Which prefixes shorten the IRIs of a query?
+//! Chooses the prefixes that shorten the IRIs of a query.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,8 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use crate::crawl::WELL_KNOWN_PREFIXES;
 
-/// Customary, though other namespaces go by the same prefixes.
+/// The usual prefixes of some further namespaces. They are not among the well-known ones, which the
+/// dump readers assume when a declaration is missing.
 const CUSTOMARY: [(&str, &str); 9] = [
     ("crm", "http://www.cidoc-crm.org/cidoc-crm/"),
     ("dbo", "http://dbpedia.org/ontology/"),
@@ -19,7 +20,7 @@ const CUSTOMARY: [(&str, &str); 9] = [
     ("wd", "http://www.wikidata.org/entity/"),
 ];
 
-/// What would end an IRI, or start an escape in it. A valid IRI has none of these.
+/// The characters that would end an IRI in SPARQL, or start an escape in it. A valid IRI has none.
 const NOT_IN_IRI: &AsciiSet = &CONTROLS
     .add(b' ')
     .add(b'<')
@@ -37,7 +38,9 @@ const NOT_IN_IRI: &AsciiSet = &CONTROLS
 pub(super) struct Prefixes(BTreeMap<String, String>);
 
 impl Prefixes {
-    pub(super) fn whole(iri: &str) -> String {
+    /// Writes an IRI in angle brackets, percent-encoding any character that could break out of
+    /// them.
+    pub(super) fn full_iri(iri: &str) -> String {
         let pieces = iri
             .split_inclusive(|_| true)
             .map(|letter| match letter.is_ascii() {
@@ -47,17 +50,18 @@ impl Prefixes {
         format!("<{}>", String::from_iter(pieces))
     }
 
-    /// A prefixed name, unless that would need escapes.
-    pub(super) fn short(&mut self, iri: &str) -> String {
+    /// Writes an IRI as a prefixed name and records the prefix, or writes it in full if the name
+    /// would need escapes.
+    pub(super) fn abbreviate(&mut self, iri: &str) -> String {
         let (namespace, local) = iri.split_at(iri.rfind(['/', '#']).map_or(0, |last| last + 1));
         let is_plain = local.starts_with(|first: char| first.is_ascii_alphanumeric())
             && local
                 .chars()
                 .all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter));
         if !is_plain || namespace.is_empty() || namespace.ends_with("//") {
-            return Self::whole(iri);
+            return Self::full_iri(iri);
         }
-        let stem = suggestion(namespace);
+        let stem = suggest_prefix(namespace);
         let is_free = |prefix: &String| self.0.get(prefix).is_none_or(|known| known == namespace);
         let mut prefixes = [stem.clone()]
             .into_iter()
@@ -67,18 +71,19 @@ impl Prefixes {
         format!("{prefix}:{local}")
     }
 
+    /// Returns the `PREFIX` lines for all prefixes that have been used.
     pub(super) fn declarations(&self) -> String {
         let lines = self
             .0
             .iter()
-            .map(|(prefix, namespace)| format!("PREFIX {prefix}: {}\n", Self::whole(namespace)));
+            .map(|(prefix, namespace)| format!("PREFIX {prefix}: {}\n", Self::full_iri(namespace)));
         lines.collect()
     }
 }
 
-/// The customary prefix, or else the last telling word of the namespace.
-fn suggestion(namespace: &str) -> String {
-    const BLAND: [&str; 14] = [
+/// Returns the usual prefix of a namespace, or else its last distinctive word.
+fn suggest_prefix(namespace: &str) -> String {
+    const GENERIC_WORDS: [&str; 14] = [
         "com",
         "core",
         "def",
@@ -102,6 +107,6 @@ fn suggestion(namespace: &str) -> String {
         .rsplit(|letter: char| !letter.is_ascii_alphabetic())
         .map(str::to_lowercase);
     words
-        .find(|word| (3..=16).contains(&word.len()) && !BLAND.contains(&word.as_str()))
+        .find(|word| (3..=16).contains(&word.len()) && !GENERIC_WORDS.contains(&word.as_str()))
         .unwrap_or_else(|| "ns".to_owned())
 }

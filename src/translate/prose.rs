@@ -1,13 +1,13 @@
-//! How does a reading sound in plain English?
+//! Describes a reading in an English sentence.
 
 use itertools::Itertools;
 
 use super::condition::Condition;
-use super::data::{Data, Label, Step};
+use super::data::{ChosenGraph, Label, Step};
 use super::outline::{Branch, Part};
 use crate::text::local_name;
 
-/// A longer list of values is counted.
+/// How many values of a long list are quoted. The rest are only counted.
 const MAX_QUOTED: usize = 3;
 const PREPOSITIONS: [&str; 10] = [
     "about", "as", "at", "by", "for", "in", "of", "on", "to", "with",
@@ -19,14 +19,16 @@ const VERBS: [&str; 14] = [
     "shows", "takes", "teaches", "won", "wrote",
 ];
 
-pub(super) fn sentence(root: &Part, data: &Data<'_>) -> String {
+/// Returns the sentence for the reading whose first variable is `root`.
+pub(super) fn sentence(root: &Part, data: &ChosenGraph<'_>) -> String {
     let phrase = phrase(root, data);
     let (first, rest) = phrase.split_at(1);
     format!("{}{rest}.", first.to_uppercase())
 }
 
-/// It starts with an article, or with `something`.
-fn phrase(part: &Part, data: &Data<'_>) -> String {
+/// Returns the noun phrase for a variable and its subtree. It starts with an article, or with
+/// `something`.
+fn phrase(part: &Part, data: &ChosenGraph<'_>) -> String {
     let noun = part.class().map_or_else(
         || "something".to_owned(),
         |class| with_article(&words(class, data)),
@@ -36,9 +38,9 @@ fn phrase(part: &Part, data: &Data<'_>) -> String {
         part.class()
             .is_none_or(|class| **condition != Condition::Class(class))
     });
-    let branches = part.branches.iter().enumerate().map(|(place, branch)| {
+    let branches = part.branches.iter().enumerate().map(|(index, branch)| {
         // Brackets say where a branch ends, unless the sentence ends with it.
-        relation(branch, place + 1 < part.branches.len(), data)
+        relation(branch, index + 1 < part.branches.len(), data)
     });
     let clauses = conditions
         .map(|condition| clause(condition, data))
@@ -50,7 +52,7 @@ fn phrase(part: &Part, data: &Data<'_>) -> String {
         .join(" ")
 }
 
-fn words(label: Label, data: &Data<'_>) -> String {
+fn words(label: Label, data: &ChosenGraph<'_>) -> String {
     Some(data.words(label).join(" "))
         .filter(|words| !words.is_empty())
         .unwrap_or_else(|| "thing".to_owned())
@@ -64,6 +66,7 @@ fn with_article(noun: &str) -> String {
     format!("{} {noun}", if has_vowel { "an" } else { "a" })
 }
 
+/// Quotes texts as a list of alternatives, and shortens a long list.
 fn quoted(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     let texts = texts
         .into_iter()
@@ -80,7 +83,8 @@ fn quoted(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     }
 }
 
-fn clause(condition: &Condition, data: &Data<'_>) -> String {
+/// Returns the clause that states a condition, such as `whose name is “Ada”`.
+fn clause(condition: &Condition, data: &ChosenGraph<'_>) -> String {
     match condition {
         Condition::Class(class) => format!("that is {}", with_article(&words(*class, data))),
         Condition::Among(iris, is_cut) => {
@@ -112,14 +116,15 @@ fn clause(condition: &Condition, data: &Data<'_>) -> String {
     }
 }
 
-/// `has part` is about a part.
-fn noun(predicate: Label, data: &Data<'_>) -> String {
+/// Returns a predicate's words as a noun, so that `has part` becomes `part`.
+fn noun(predicate: Label, data: &ChosenGraph<'_>) -> String {
     let words = words(predicate, data);
     words.strip_prefix("has ").unwrap_or(&words).to_owned()
 }
 
-/// What a subject does, if the predicate reads as a verb: `works at`, or `is part of`.
-fn verb(predicate: Label, data: &Data<'_>) -> Option<String> {
+/// Returns a predicate as a verb phrase, such as `works at` or `is part of`, if it has several
+/// words and ends in a preposition.
+fn verb(predicate: Label, data: &ChosenGraph<'_>) -> Option<String> {
     let [first, .., last] = data.words(predicate) else {
         return None;
     };
@@ -134,12 +139,13 @@ fn verb(predicate: Label, data: &Data<'_>) -> Option<String> {
     })
 }
 
-/// Whether `whose …` can be said of it, as of `author` but not of `wrote` or `related`.
-fn is_noun(predicate: Label, data: &Data<'_>) -> bool {
+/// Whether a predicate can follow `whose`, as `author` can, but not `wrote` or `related`.
+fn is_noun(predicate: Label, data: &ChosenGraph<'_>) -> bool {
     !matches!(data.words(predicate), [word] if word.ends_with("ed") || VERBS.contains(&word.as_str()))
 }
 
-fn relation(branch: &Branch, is_bracketed: bool, data: &Data<'_>) -> String {
+/// Returns the clause that links a variable to one of its branches.
+fn relation(branch: &Branch, is_bracketed: bool, data: &ChosenGraph<'_>) -> String {
     let mut other = phrase(&branch.part, data);
     if is_bracketed
         && (!branch.part.branches.is_empty()

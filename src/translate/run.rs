@@ -7,7 +7,8 @@ use super::Rows;
 use super::dataset::Dataset;
 use crate::error::{Error, Result};
 
-/// It is the text that runs, so the rows are those of the query shown.
+/// Parses and evaluates `sparql`. Running the text, rather than the syntax tree, ensures that the
+/// rows are those of the query that the user sees.
 pub(super) fn run(sparql: &str, dataset: &Dataset<'_>) -> Result<Rows> {
     let query = SparqlParser::new().parse_query(sparql);
     let query = query.map_err(|cause| {
@@ -18,19 +19,20 @@ pub(super) fn run(sparql: &str, dataset: &Dataset<'_>) -> Result<Rows> {
     let QueryResults::Solutions(solutions) = QueryEvaluator::new()
         .prepare(&query)
         .execute(dataset)
-        .map_err(failure)?
+        .map_err(evaluation_error)?
     else {
         return Err(Error::input("only a SELECT query can be run"));
     };
     let variables = solutions.variables().to_vec();
-    let rows = solutions.map(|solution| Ok(solution.map_err(failure)?.values().to_vec()));
+    let rows = solutions.map(|solution| Ok(solution.map_err(evaluation_error)?.values().to_vec()));
     Ok(Rows {
         variables,
         rows: rows.collect::<Result<_>>()?,
     })
 }
 
-fn failure(error: QueryEvaluationError) -> Error {
+/// Returns the dataset's own error if that stopped the engine, and otherwise an input error.
+fn evaluation_error(error: QueryEvaluationError) -> Error {
     match &error {
         QueryEvaluationError::Dataset(cause) => cause.downcast_ref().cloned(),
         _ => None,

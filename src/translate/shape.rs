@@ -1,39 +1,44 @@
-//! A reading as a tree of variables, and the nodes that each of them can be.
+//! The shape of a reading: a tree of variables, with the nodes of the data that each can be bound
+//! to.
+//!
+//! A shape is *reduced* when every remaining node of every variable is part of a result. As a shape
+//! is a tree, semi-joins along its edges are enough to reduce it.
 
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
-use super::data::{Data, Label, Step, bitmap};
+use super::data::{ChosenGraph, Label, Step, bitmap};
 use super::meaning::{Meaning, MeaningId, Sense};
 use crate::graph::listed;
 use crate::route::Halt;
 
-/// A variable.
+/// A variable of the query.
 #[derive(Clone)]
 pub(super) struct Vertex {
-    /// [`Label::THING`] asks for no type.
+    /// The type that the variable must have, or [`Label::THING`] for any.
     pub class: Label,
+    /// The meanings of the keywords that this variable matches.
     pub meanings: Vec<MeaningId>,
     /// Whether it is the far end of a property that a keyword names.
-    pub is_asked: bool,
-    /// Whether it only lies along a property path.
-    pub is_silent: bool,
-    /// None until something narrows it.
+    pub is_property_target: bool,
+    /// Whether it only lies inside a property path, and so is not selected.
+    pub is_hidden: bool,
+    /// The nodes that it can be bound to, or `None` while nothing restricts them.
     pub nodes: Option<RoaringBitmap>,
 }
 
-/// A link between two variables, by any of some steps.
+/// A link between two variables, by any one of several steps.
 #[derive(Clone)]
 pub(super) struct Edge {
     pub ends: [usize; 2],
-    /// From the first end to the second, sorted.
+    /// The steps from the first end to the second, sorted.
     pub steps: Vec<Step>,
-    /// The nodes of the two ends that are so linked, once they have been looked up.
+    /// The pairs of nodes that are linked by one of the steps, once they have been looked up.
     pub pairs: Option<Vec<[u32; 2]>>,
 }
 
 impl Edge {
-    /// The other end, and the steps to it.
+    /// Returns the other end and the steps that lead to it, or `None` if `vertex` is not an end.
     pub(super) fn leaving(&self, vertex: usize) -> Option<(usize, Vec<Step>)> {
         match self.ends {
             [from, to] if from == vertex => Some((to, self.steps.clone())),
@@ -49,7 +54,7 @@ impl Edge {
         }
     }
 
-    /// Its pairs, each with the node of `vertex` first.
+    /// Returns the linked pairs, each with the node of `vertex` first.
     pub(super) fn pairs_from(&self, vertex: usize) -> impl Iterator<Item = [u32; 2]> {
         let is_forward = self.ends[0] == vertex;
         self.pairs
@@ -59,7 +64,8 @@ impl Edge {
     }
 }
 
-/// A tree. A vertex that has been folded into another stays in the list, without edges.
+/// A tree of variables. A vertex that has been folded into another stays in the list without edges,
+/// so that indexes remain valid.
 #[derive(Clone)]
 pub(super) struct Shape {
     pub vertices: Vec<Vertex>,
@@ -71,17 +77,19 @@ impl Vertex {
         Self {
             class,
             meanings: Vec::new(),
-            is_asked: false,
-            is_silent: false,
+            is_property_target: false,
+            is_hidden: false,
             nodes,
         }
     }
 
-    /// Whether the query would say less without it.
-    pub(super) fn is_marked(&self) -> bool {
-        self.is_asked || !self.meanings.is_empty()
+    /// Whether a keyword needs this variable, because it matches it or names a property that leads
+    /// to it.
+    pub(super) fn is_needed(&self) -> bool {
+        self.is_property_target || !self.meanings.is_empty()
     }
 
+    /// Restricts the variable to those of its nodes that are in `nodes`.
     pub(super) fn narrow(&mut self, nodes: &RoaringBitmap) {
         self.nodes = Some(
             self.nodes
@@ -101,7 +109,7 @@ impl Shape {
         }
     }
 
-    /// Adds a vertex, and returns it.
+    /// Adds a vertex that `steps` lead to from the vertex `from`, and returns its index.
     pub(super) fn branch(
         &mut self,
         from: usize,
@@ -119,31 +127,36 @@ impl Shape {
         to
     }
 
-    pub(super) fn silence(&mut self, vertex: usize) {
-        (self.vertices[vertex].is_silent, self.vertices[vertex].class) = (true, Label::THING);
+    /// Makes a vertex an inner node of a property path, which can require no type.
+    pub(super) fn hide(&mut self, vertex: usize) {
+        (self.vertices[vertex].is_hidden, self.vertices[vertex].class) = (true, Label::THING);
     }
 
-    pub(super) fn mark(&mut self, vertex: usize, id: MeaningId, meanings: &[Meaning]) {
+    /// Attaches a keyword's meaning to a vertex. A relation also gets a vertex for its far end.
+    pub(super) fn attach_meaning(&mut self, vertex: usize, id: MeaningId, meanings: &[Meaning]) {
         self.vertices[vertex].meanings.push(id);
         self.vertices[vertex].narrow(&meanings[id.0].nodes);
         if let Sense::Relation(step) = meanings[id.0].sense {
             let far = self.branch(vertex, vec![step], Label::THING, None);
-            self.vertices[far].is_asked = true;
+            self.vertices[far].is_property_target = true;
         }
     }
 
-    /// The place of each edge of a vertex, its other end, and the steps to that.
-    pub(super) fn around(&self, vertex: usize) -> impl Iterator<Item = (usize, usize, Vec<Step>)> {
+    /// Returns the edges of a vertex, each as its index, its other end, and the steps to that end.
+    pub(super) fn edges_of(
+        &self,
+        vertex: usize,
+    ) -> impl Iterator<Item = (usize, usize, Vec<Step>)> {
         self.edges
             .iter()
             .enumerate()
-            .filter_map(move |(place, edge)| {
+            .filter_map(move |(index, edge)| {
                 edge.leaving(vertex)
-                    .map(|(other, steps)| (place, other, steps))
+                    .map(|(other, steps)| (index, other, steps))
             })
     }
 
-    /// The vertex of the first keyword.
+    /// Returns the vertex of the first keyword.
     pub(super) fn first(&self) -> usize {
         let first_meaning =
             |vertex: &Vertex| vertex.meanings.iter().min().map_or(usize::MAX, |id| id.0);
@@ -154,9 +167,9 @@ impl Shape {
             .unwrap_or(Self::ROOT)
     }
 
-    /// The same for two shapes that differ only in their roots.
+    /// Returns a key that is equal for two shapes that differ only in which vertex is the root.
     pub(super) fn signature(&self) -> String {
-        self.spelled(self.first(), None, &|vertex| {
+        self.canonical_text(self.first(), None, &|vertex| {
             let Vertex {
                 class, meanings, ..
             } = &self.vertices[vertex];
@@ -164,24 +177,33 @@ impl Shape {
         })
     }
 
-    /// The tree below a vertex as text, whatever the order of its edges.
-    pub(super) fn spelled(
+    /// Writes the subtree below `vertex` as text that does not depend on the order of its edges.
+    /// `describe` gives the text of a single vertex.
+    pub(super) fn canonical_text(
         &self,
         vertex: usize,
         parent: Option<usize>,
-        own: &dyn Fn(usize) -> String,
+        describe: &dyn Fn(usize) -> String,
     ) -> String {
         let children = self
-            .around(vertex)
+            .edges_of(vertex)
             .filter(|&(_, other, _)| Some(other) != parent);
         let children = children.map(|(_, child, steps)| {
-            format!("{steps:?}{}", self.spelled(child, Some(vertex), own))
+            format!(
+                "{steps:?}{}",
+                self.canonical_text(child, Some(vertex), describe)
+            )
         });
-        format!("({}{})", own(vertex), children.sorted().dedup().join(""))
+        format!(
+            "({}{})",
+            describe(vertex),
+            children.sorted().dedup().join("")
+        )
     }
 
-    /// Keeps of each vertex's nodes those that are part of a result. False if there is none.
-    pub(super) fn reduce(&mut self, data: &Data<'_>) -> Result<bool, Halt> {
+    /// Keeps only those nodes of each vertex that are part of a result, and returns whether there
+    /// is one. Edges are looked up one at a time, starting where the fewest nodes remain.
+    pub(super) fn reduce(&mut self, data: &ChosenGraph<'_>) -> Result<bool, Halt> {
         while self.semi_join(data)? {
             let size = |end: usize| {
                 self.vertices[end]
@@ -198,16 +220,16 @@ impl Shape {
                 let [a, b] = edge.ends.map(size);
                 (a.min(b), a.max(b))
             });
-            let Some((place, edge)) = cheapest else {
+            let Some((index, edge)) = cheapest else {
                 return Ok(true);
             };
-            self.edges[place].pairs = Some(self.look_up(edge, data)?);
+            self.edges[index].pairs = Some(self.look_up(edge, data)?);
         }
         Ok(false)
     }
 
-    /// Keeps of each vertex's nodes those of its class.
-    pub(super) fn check_classes(&mut self, data: &Data<'_>) -> Result<(), Halt> {
+    /// Removes from each vertex the nodes that do not have its class as a type.
+    pub(super) fn check_classes(&mut self, data: &ChosenGraph<'_>) -> Result<(), Halt> {
         for vertex in self
             .vertices
             .iter_mut()
@@ -224,9 +246,10 @@ impl Shape {
         Ok(())
     }
 
-    fn look_up(&self, edge: &Edge, data: &Data<'_>) -> Result<Vec<[u32; 2]>, Halt> {
+    /// Reads from the data the pairs of nodes that satisfy an edge.
+    fn look_up(&self, edge: &Edge, data: &ChosenGraph<'_>) -> Result<Vec<[u32; 2]>, Halt> {
         let [from, to] = edge.ends.map(|end| &self.vertices[end]);
-        let spread = |nodes: &RoaringBitmap, class| -> Result<Vec<[u32; 2]>, Halt> {
+        let pairs_with_class = |nodes: &RoaringBitmap, class| -> Result<Vec<[u32; 2]>, Halt> {
             let mut pairs = Vec::new();
             for node in listed(nodes) {
                 for other in data.neighbours(node)? {
@@ -237,8 +260,8 @@ impl Shape {
         };
         let candidates = match (&from.nodes, &to.nodes) {
             (Some(from), Some(to)) => data.linked_pairs(from, to)?,
-            (Some(from), None) => spread(from, to.class)?,
-            (None, Some(to)) => spread(to, from.class)?
+            (Some(from), None) => pairs_with_class(from, to.class)?,
+            (None, Some(to)) => pairs_with_class(to, from.class)?
                 .into_iter()
                 .map(|[a, b]| [b, a])
                 .collect(),
@@ -253,8 +276,9 @@ impl Shape {
         Ok(pairs)
     }
 
-    /// Until nothing changes. False if a vertex is left without nodes.
-    fn semi_join(&mut self, data: &Data<'_>) -> Result<bool, Halt> {
+    /// Removes pairs without their nodes, and nodes without a pair, until nothing changes. Returns
+    /// false if a vertex is left without nodes.
+    fn semi_join(&mut self, data: &ChosenGraph<'_>) -> Result<bool, Halt> {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for edge in &mut self.edges {
@@ -279,21 +303,21 @@ impl Shape {
             .all(|vertex| vertex.nodes.as_ref().is_none_or(|nodes| !nodes.is_empty())))
     }
 
-    /// How many results a reduced shape has.
+    /// Counts the results of a reduced shape. The count is a float, as it can be huge.
     pub(super) fn results(&self) -> f64 {
         self.results_below(self.first(), None).into_values().sum()
     }
 
-    /// By node of `vertex`.
+    /// Counts the results of the subtree below `vertex`, for each node of that vertex.
     fn results_below(&self, vertex: usize, parent: Option<usize>) -> foldhash::HashMap<u32, f64> {
         let nodes = self.vertices[vertex].nodes.iter().flatten();
         let mut counts: foldhash::HashMap<_, _> = nodes.map(|node| (node, 1.0)).collect();
-        for (place, child, _) in self
-            .around(vertex)
+        for (index, child, _) in self
+            .edges_of(vertex)
             .filter(|&(_, other, _)| Some(other) != parent)
         {
             let below = self.results_below(child, Some(vertex));
-            let pairs = self.edges[place].pairs_from(vertex);
+            let pairs = self.edges[index].pairs_from(vertex);
             let sums = pairs
                 .map(|[own, other]| (own, below.get(&other).copied().unwrap_or(0.0)))
                 .into_grouping_map()
@@ -306,6 +330,6 @@ impl Shape {
     }
 }
 
-fn is_member(data: &Data<'_>, node: u32, class: Label) -> Result<bool, Halt> {
+fn is_member(data: &ChosenGraph<'_>, node: u32, class: Label) -> Result<bool, Halt> {
     Ok(class == Label::THING || !data.typing_sources(node, class)?.is_empty())
 }

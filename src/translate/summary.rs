@@ -1,33 +1,38 @@
-//! The method `summary`: the cheapest subgraphs of the augmented summary graph, as queries.
+//! The method `summary`, which makes readings from the cheapest subgraphs of the augmented summary
+//! graph (Tran, Wang, Rudolph and Cimiano).
 
 use std::rc::Rc;
 
 use foldhash::HashSet;
 
-use super::data::Data;
-use super::explore::{Explorer, Start, Subgraph, Terrain};
+use super::bounds::LowerBounds;
+use super::data::ChosenGraph;
+use super::explore::{Explorer, SearchSpace, Start, Subgraph};
 use super::guide::Guide;
-use super::joined::Joined;
+use super::joined::JoinedSummary;
 use super::meaning::{Meaning, MeaningId};
 use super::options::SparqlCost;
-use super::outlook::Outlook;
 use super::shape::Shape;
 use super::shortlist::Shortlist;
 use crate::error::Result;
 use crate::route::Halt;
 
-/// The keywords' elements in the summary graph.
-pub(super) fn starts(data: &Data<'_>, joined: &Joined, meanings: &[Meaning]) -> Result<Vec<Start>> {
+/// Returns the starts of the exploration: one for each meaning and each class of its nodes.
+pub(super) fn starts(
+    data: &ChosenGraph<'_>,
+    joined: &JoinedSummary,
+    meanings: &[Meaning],
+) -> Result<Vec<Start>> {
     let mut starts = Vec::new();
-    for (place, meaning) in meanings.iter().enumerate() {
+    for (index, meaning) in meanings.iter().enumerate() {
         starts.extend(
             data.by_class(&meaning.nodes)?
                 .into_iter()
                 .map(|(class, nodes)| Start {
                     keyword: meaning.keyword,
-                    meaning: MeaningId(place),
+                    meaning: MeaningId(index),
                     class,
-                    cost: joined.of_start(meaning, class),
+                    cost: joined.start_cost(meaning, class),
                     nodes: Rc::new(nodes),
                 }),
         );
@@ -35,6 +40,8 @@ pub(super) fn starts(data: &Data<'_>, joined: &Joined, meanings: &[Meaning]) -> 
     Ok(starts)
 }
 
+/// Adds readings to `list`: first from a guided search, whose readings have results, and then from
+/// the summary graph alone, whose readings may have none.
 pub(super) fn fill(
     list: &mut Shortlist<'_>,
     keywords: usize,
@@ -42,23 +49,25 @@ pub(super) fn fill(
     cost: SparqlCost,
 ) -> Result<(), Halt> {
     let (data, meanings) = (list.data, list.meanings);
-    let joined = &Joined::new(data, cost)?;
+    let joined = &JoinedSummary::new(data, cost)?;
     let starts = &starts(data, joined, meanings)?;
-    let outlook = &Outlook::new(joined, starts, keywords);
-    let terrain = Terrain {
+    let bounds = &LowerBounds::new(joined, starts, keywords);
+    let space = SearchSpace {
         data,
         joined,
-        outlook,
+        bounds,
         starts,
         keywords,
         d_max,
     };
 
-    // A witness need not be a tree, and its matches may then meet only at one of themselves.
+    // The second, wider search runs only if the first finds nothing. Routing guarantees that the
+    // matches are pairwise within `d_max`, but not by paths that form a tree. They may then meet
+    // only at one of the matches, where two legs can have `d_max` links each.
     for span in [d_max, 2 * d_max] {
         if list.is_empty() {
             let mut guided = Explorer::new(
-                terrain,
+                space,
                 span,
                 Some(Guide::new(data, meanings, keywords, span)),
             );
@@ -68,7 +77,7 @@ pub(super) fn fill(
         }
     }
 
-    let (mut unguided, mut seen) = (Explorer::new(terrain, d_max, None), HashSet::default());
+    let (mut unguided, mut seen) = (Explorer::new(space, d_max, None), HashSet::default());
     while seen.len() < list.k
         && let Some(subgraph) = unguided.next(list.ceiling())?
     {
@@ -81,7 +90,8 @@ pub(super) fn fill(
     Ok(())
 }
 
-/// Each visit to a class is a variable of its own, until folding shows that two can be one.
+/// Converts a subgraph into a shape. Each visit to a class becomes a variable of its own, which
+/// folding may later merge with another.
 pub(super) fn shape(subgraph: Subgraph, meanings: &[Meaning]) -> Shape {
     let mut shape = Shape::new(subgraph.class, subgraph.roots);
     for leg in subgraph.legs {
@@ -89,7 +99,7 @@ pub(super) fn shape(subgraph: Subgraph, meanings: &[Meaning]) -> Shape {
         let end = hops.fold(Shape::ROOT, |from, &(class, step)| {
             shape.branch(from, vec![step.reversed()], class, None)
         });
-        shape.mark(end, leg.meaning, meanings);
+        shape.attach_meaning(end, leg.meaning, meanings);
     }
     shape
 }

@@ -1,4 +1,5 @@
-//! The syntax tree of a query, and its text. Terms are escaped here, so no text can become syntax.
+//! The syntax tree of a query, and its conversion to text. Every term is escaped here, so that no
+//! keyword or literal can change the query's structure.
 
 use std::fmt::Write;
 
@@ -8,7 +9,8 @@ use oxrdf::{Literal, LiteralRef, NamedNode, Variable};
 
 use super::prefixes::Prefixes;
 
-/// A sequence of alternatives. Each is a predicate, and whether it is followed backwards.
+/// A sequence of steps, each of which is a list of alternatives. An alternative is a predicate, and
+/// whether it is followed backwards.
 pub(super) type PropertyPath = Vec<Vec<(NamedNode, bool)>>;
 
 pub(super) enum Object {
@@ -22,11 +24,12 @@ pub(super) enum Pattern {
     Triple(Variable, PropertyPath, Object),
     /// The variable's text contains one of the spellings, which are in lower case.
     Contains(Variable, Vec<String>),
-    /// A subject, a predicate, the variable for the name, and its language.
+    /// An `OPTIONAL` pattern for a name. It has the subject, the predicate, the variable for the
+    /// name, and the language to filter by.
     Name(Variable, NamedNode, Variable, Option<String>),
 }
 
-/// Patterns, and the endpoint that is to answer them.
+/// A group of patterns, and the endpoint that answers them if they are in a `SERVICE` clause.
 pub(super) struct Block {
     pub service: Option<NamedNode>,
     pub patterns: Vec<Pattern>,
@@ -39,7 +42,8 @@ pub(super) struct Select {
     pub limit: usize,
 }
 
-const WIDTH: usize = 100;
+/// A `VALUES` clause that is longer than this is written with one value on each line.
+const MAX_LINE_WIDTH: usize = 100;
 
 impl Select {
     pub(super) fn text(&self) -> String {
@@ -52,7 +56,7 @@ impl Select {
                     let _ = write!(
                         body,
                         "  SERVICE {} {{\n{patterns}  }}\n",
-                        Prefixes::whole(service.as_str())
+                        Prefixes::full_iri(service.as_str())
                     );
                 }
             }
@@ -99,7 +103,7 @@ impl Pattern {
                     .map(|value| value.text(prefixes))
                     .collect_vec();
                 let line = format!("VALUES {variable} {{ {} }}", values.join(" "));
-                if line.len() <= WIDTH {
+                if line.len() <= MAX_LINE_WIDTH {
                     line
                 } else {
                     format!("VALUES {variable} {{\n  {}\n}}", values.join("\n  "))
@@ -127,7 +131,7 @@ impl Pattern {
                     .map(|language| format!(" FILTER(LANGMATCHES(LANG({name}), {language}))"));
                 format!(
                     "OPTIONAL {{ {subject} {} {name}{} }}",
-                    prefixes.short(predicate.as_str()),
+                    prefixes.abbreviate(predicate.as_str()),
                     filter.unwrap_or_default()
                 )
             }
@@ -139,7 +143,7 @@ impl Object {
     fn text(&self, prefixes: &mut Prefixes) -> String {
         match self {
             Self::Variable(variable) => variable.to_string(),
-            Self::Iri(iri) => prefixes.short(iri.as_str()),
+            Self::Iri(iri) => prefixes.abbreviate(iri.as_str()),
             Self::Literal(literal) => {
                 let quoted = LiteralRef::new_simple_literal(literal.value());
                 match literal.language() {
@@ -148,7 +152,10 @@ impl Object {
                         tag.replace(|c: char| !c.is_ascii_alphanumeric(), "-")
                     ),
                     None if literal.datatype() == xsd::STRING => quoted.to_string(),
-                    None => format!("{quoted}^^{}", prefixes.short(literal.datatype().as_str())),
+                    None => format!(
+                        "{quoted}^^{}",
+                        prefixes.abbreviate(literal.datatype().as_str())
+                    ),
                 }
             }
         }
@@ -160,7 +167,7 @@ fn path_text(path: &PropertyPath, prefixes: &mut Prefixes) -> String {
         let name = if *predicate == rdf::TYPE {
             "a".to_owned()
         } else {
-            prefixes.short(predicate.as_str())
+            prefixes.abbreviate(predicate.as_str())
         };
         if *is_inverse {
             format!("^{name}")

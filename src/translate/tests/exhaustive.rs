@@ -10,12 +10,12 @@ use crate::matching::Matching;
 use crate::route::{Deadline, Keyword};
 use crate::testing::{Federation, random_keywords};
 use crate::translate::SparqlCost;
-use crate::translate::data::{Data, Label, Step};
-use crate::translate::explore::{Explorer, Terrain};
+use crate::translate::bounds::LowerBounds;
+use crate::translate::data::{ChosenGraph, Label, Step};
+use crate::translate::explore::{Explorer, SearchSpace};
 use crate::translate::guide::Guide;
-use crate::translate::joined::Joined;
-use crate::translate::meaning::{Interpreter, Meaning};
-use crate::translate::outlook::Outlook;
+use crate::translate::joined::JoinedSummary;
+use crate::translate::meaning::{Meaning, MeaningFinder};
 use crate::translate::summary::starts;
 use crate::{Index, RouteOptions};
 
@@ -24,7 +24,7 @@ const D_MAX: u8 = 3;
 
 /// A path from a keyword's element.
 #[derive(Clone)]
-struct Way {
+struct KeywordPath {
     keyword: usize,
     meaning: usize,
     cost: u32,
@@ -34,10 +34,16 @@ struct Way {
     nodes: BTreeSet<u32>,
 }
 
-impl Way {
-    fn extended(&self, joined: &Joined, step: Step, class: Label, nodes: BTreeSet<u32>) -> Self {
+impl KeywordPath {
+    fn extended(
+        &self,
+        joined: &JoinedSummary,
+        step: Step,
+        class: Label,
+        nodes: BTreeSet<u32>,
+    ) -> Self {
         Self {
-            cost: self.cost + joined.of_step(self.class, step, class),
+            cost: self.cost + joined.step_cost(self.class, step, class),
             hops: [&self.hops[..], &[(self.class, step)]].concat(),
             class,
             nodes,
@@ -47,11 +53,11 @@ impl Way {
 }
 
 fn cheapest(
-    terrain: Terrain<'_>,
-    onward: impl Fn(&Way) -> Vec<Way>,
-    is_minimal: impl Fn(&[&Way]) -> bool,
+    space: SearchSpace<'_>,
+    onward: impl Fn(&KeywordPath) -> Vec<KeywordPath>,
+    is_minimal: impl Fn(&[&KeywordPath]) -> bool,
 ) -> Vec<u32> {
-    let mut ways = Vec::from_iter(terrain.starts.iter().map(|start| Way {
+    let mut paths = Vec::from_iter(space.starts.iter().map(|start| KeywordPath {
         keyword: start.keyword,
         meaning: start.meaning.0,
         cost: start.cost,
@@ -59,21 +65,25 @@ fn cheapest(
         class: start.class,
         nodes: start.nodes.iter().collect(),
     }));
-    let mut longest = ways.clone();
+    let mut longest = paths.clone();
     for _ in 0..D_MAX {
         longest = longest.iter().flat_map(&onward).collect();
-        ways.extend(longest.iter().cloned());
+        paths.extend(longest.iter().cloned());
     }
     let mut costs = Vec::new();
-    for meeting in ways.iter().into_group_map_by(|way| way.class).into_values() {
+    for meeting in paths
+        .iter()
+        .into_group_map_by(|path| path.class)
+        .into_values()
+    {
         let of_keyword = |keyword| {
             meeting
                 .iter()
                 .copied()
-                .filter(|way| way.keyword == keyword)
+                .filter(|path| path.keyword == keyword)
                 .collect_vec()
         };
-        for legs in (0..terrain.keywords)
+        for legs in (0..space.keywords)
             .map(of_keyword)
             .multi_cartesian_product()
         {
@@ -89,25 +99,25 @@ fn cheapest(
     costs.into_iter().k_smallest(K).collect()
 }
 
-fn in_the_summary(terrain: Terrain<'_>) -> Vec<u32> {
-    let onward = |way: &Way| {
-        let is_new = |to: Label| to != way.class && way.hops.iter().all(|hop| hop.0 != to);
-        let steps = terrain
+fn in_the_summary(space: SearchSpace<'_>) -> Vec<u32> {
+    let onward = |path: &KeywordPath| {
+        let is_new = |to: Label| to != path.class && path.hops.iter().all(|hop| hop.0 != to);
+        let steps = space
             .joined
-            .onward(way.class)
+            .onward(path.class)
             .iter()
             .filter(|edge| is_new(edge.1));
         steps
-            .map(|&(step, to, _)| way.extended(terrain.joined, step, to, BTreeSet::new()))
+            .map(|&(step, to, _)| path.extended(space.joined, step, to, BTreeSet::new()))
             .collect()
     };
-    cheapest(terrain, onward, |legs| {
+    cheapest(space, onward, |legs| {
         legs[0].hops.is_empty() || !legs.iter().map(|leg| leg.hops.last()).all_equal()
     })
 }
 
-fn in_the_data(terrain: Terrain<'_>, meanings: &[Meaning]) -> Vec<u32> {
-    let data = terrain.data;
+fn in_the_data(space: SearchSpace<'_>, meanings: &[Meaning]) -> Vec<u32> {
+    let data = space.data;
     let neighbours = |node| data.neighbours(node).ok().unwrap();
     let distances = Vec::from_iter(meanings.iter().map(|meaning| {
         let mut distances = BTreeMap::from_iter(meaning.nodes.iter().map(|node| (node, 0)));
@@ -122,12 +132,12 @@ fn in_the_data(terrain: Terrain<'_>, meanings: &[Meaning]) -> Vec<u32> {
         }
         distances
     }));
-    let onward = |way: &Way| {
+    let onward = |path: &KeywordPath| {
         let mut reached = BTreeMap::<_, BTreeSet<u32>>::new();
-        for &from in &way.nodes {
+        for &from in &path.nodes {
             for to in neighbours(from)
                 .into_iter()
-                .filter(|to| distances[way.meaning][to] > way.hops.len())
+                .filter(|to| distances[path.meaning][to] > path.hops.len())
             {
                 let add = |step, _| {
                     reached
@@ -140,10 +150,10 @@ fn in_the_data(terrain: Terrain<'_>, meanings: &[Meaning]) -> Vec<u32> {
         }
         reached
             .into_iter()
-            .map(|((step, to), nodes)| way.extended(terrain.joined, step, to, nodes))
+            .map(|((step, to), nodes)| path.extended(space.joined, step, to, nodes))
             .collect()
     };
-    cheapest(terrain, onward, |legs| {
+    cheapest(space, onward, |legs| {
         let is_nearer = |node: &u32| {
             legs.iter().all(|leg| {
                 distances[leg.meaning]
@@ -178,14 +188,14 @@ fn compare(index: &Index, asked: &[String], case: &str) -> usize {
         .terms(&asked.iter().map(String::as_str).collect_vec())
         .unwrap();
     let scope = generation.scope(&[], &[]).unwrap();
-    let data = &Data::new(
+    let data = &ChosenGraph::new(
         generation,
         &scope,
         &scope,
         Deadline::new(Instant::now(), &options),
     )
     .unwrap();
-    let interpreter = Interpreter {
+    let finder = MeaningFinder {
         data,
         keywords: &Keyword::look_up_all(generation, &scope, &terms).unwrap(),
         likenesses: &terms
@@ -196,29 +206,29 @@ fn compare(index: &Index, asked: &[String], case: &str) -> usize {
         d_max: D_MAX,
     };
     let meanings = generation
-        .search(&scope, |mut searcher| interpreter.meanings(&mut searcher))
+        .search(&scope, |mut searcher| finder.meanings(&mut searcher))
         .ok()
         .unwrap();
     let mut compared = 0;
     for cost in [SparqlCost::C1, SparqlCost::C2, SparqlCost::C3] {
-        let (joined, keywords) = (&Joined::new(data, cost).ok().unwrap(), asked.len());
+        let (joined, keywords) = (&JoinedSummary::new(data, cost).ok().unwrap(), asked.len());
         let starts = &starts(data, joined, &meanings).unwrap();
-        let outlook = &Outlook::new(joined, starts, keywords);
-        let terrain = Terrain {
+        let bounds = &LowerBounds::new(joined, starts, keywords);
+        let space = SearchSpace {
             data,
             joined,
-            outlook,
+            bounds,
             starts,
             keywords,
             d_max: D_MAX,
         };
         let guide = Guide::new(data, &meanings, keywords, D_MAX);
         for (guide, expected) in [
-            (None, in_the_summary(terrain)),
-            (Some(guide), in_the_data(terrain, &meanings)),
+            (None, in_the_summary(space)),
+            (Some(guide), in_the_data(space, &meanings)),
         ] {
             assert_eq!(
-                explored(Explorer::new(terrain, D_MAX, guide)),
+                explored(Explorer::new(space, D_MAX, guide)),
                 expected,
                 "{case}, {cost:?}"
             );

@@ -1,4 +1,4 @@
-//! Where is a path index kept, and who may write it? Its folder lies beside the shard.
+//! The folder, beside a source's shard, in which its path index is kept.
 //!
 //! The folder is locked while an index is opened or built. An open index needs no lock, as its
 //! files never change.
@@ -15,16 +15,19 @@ use crate::generation::{CURRENT_PATHS, paths_folder};
 use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
 
+/// The subfolder in which an index is built, before it replaces the current one.
 const DRAFT: &str = "draft";
 
-pub(super) struct Home(PathBuf);
+/// The folder that holds the path index of one source.
+pub(super) struct IndexFolder(PathBuf);
 
-impl Home {
+impl IndexFolder {
     pub(super) fn new(shard: &Path) -> Self {
         Self(paths_folder(shard))
     }
 
-    /// Also says what it had to build.
+    /// Opens the index, after building or updating it if it is missing, damaged or out of date. In
+    /// that case it also returns statistics of the work.
     pub(super) fn open(
         &self,
         shard: &Shard,
@@ -46,29 +49,31 @@ impl Home {
             .as_ref()
             .map(|old| old.contents.limits)
             .unwrap_or_default());
-        let built = build(
+        let outcome = build(
             shard,
             limits,
             old.as_ref().map(|old| (old, &*current)),
             &draft,
             progress,
         );
-        let upkeep = built.inspect_err(|_| drop(remove(&draft)))?;
+        let built = outcome.inspect_err(|_| drop(remove(&draft)))?;
         remove(&current)?;
         fs::rename(&draft, &current).cannot("replace", &current)?;
-        Ok((Tensor::open(&current)?, Some(upkeep)))
+        Ok((Tensor::open(&current)?, Some(built)))
     }
 
+    /// Deletes the index, so that the next call of [`Self::open`] builds it from scratch.
     pub(super) fn discard(&self) -> Result<()> {
         let _lock = self.lock(&())?;
         remove(&self.0.join(CURRENT_PATHS))
     }
 
+    /// Waits for the folder's lock, which is held until the returned file is dropped.
     fn lock(&self, progress: &dyn Progress) -> Result<File> {
         fs::create_dir_all(&self.0).cannot("create", &self.0)?;
         let folder = File::open(&self.0).cannot("open", &self.0)?;
         if folder.try_lock().is_err() {
-            // Another process is most likely building the same.
+            // Another process is probably building this index, so the wait is shown as a build.
             progress.start(Stage::PathCount, 1);
             folder.lock().cannot("lock", &self.0)?;
         }
