@@ -1,12 +1,13 @@
 //! Does `keyroute sparql` give queries that run, here and on real engines?
 
 use std::fs::File;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::Duration;
 use std::{env, fs};
 
 use itertools::Itertools;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::servers::{Running, client, shared_folder};
 use crate::support::{Project, label, link, list, strings};
@@ -31,17 +32,103 @@ fn rows(result: &Value) -> Vec<String> {
         .collect()
 }
 
-/// None if the engine fails or takes too long.
-fn rows_at(engine: &Running, query: &Value) -> Option<Vec<String>> {
-    let request = client()
+/// The rows that an engine finds for a query, or `None` if it takes too long. Any other failure
+/// fails the test.
+fn rows_at(engine: &Running, sparql: &str) -> Option<Vec<String>> {
+    let body = client()
         .post(format!("{}/query", engine.url))
         .header("content-type", "application/sparql-query")
         .header("accept", "application/sparql-results+json")
         .timeout(Duration::from_secs(30))
-        .body(query["sparql"].as_str()?.to_owned());
-    Some(rows(
-        &serde_json::from_slice(&request.send().ok()?.bytes().ok()?).ok()?,
-    ))
+        .body(sparql.to_owned())
+        .send()
+        .and_then(|response| response.error_for_status()?.bytes());
+    match body {
+        Ok(body) => Some(rows(&serde_json::from_slice(&body).expect(sparql))),
+        Err(error) if error.is_timeout() => None,
+        Err(error) => panic!("{error}\n{sparql}"),
+    }
+}
+
+/// Asserts that an engine agrees with the rows of `result`, which keyroute found for the first
+/// query in it. Returns `None` if the engine takes too long to tell.
+fn assert_agrees(engine: &Running, result: &Value) -> Option<()> {
+    let sparql = result["queries"][0]["sparql"].as_str().unwrap();
+    let (ours, theirs) = (rows(result), rows_at(engine, sparql)?);
+    let (unlimited, limit) = sparql.rsplit_once("\nLIMIT ").unwrap();
+    let bindings = list(&result["results"]["bindings"]);
+    let has_blank_node = |row: &Value| {
+        row.as_object()
+            .unwrap()
+            .values()
+            .any(|term| term["type"] == "bnode")
+    };
+    // SPARQL leaves the order among blank nodes to the engine.
+    let is_order_total = unlimited.contains("\nORDER BY ") && !bindings.iter().any(has_blank_node);
+    let is_cut = ours.len() == limit.trim().parse::<usize>().unwrap();
+    if ours == theirs || is_order_total || !is_cut {
+        assert_eq!(ours, theirs, "{sparql}");
+        return Some(());
+    }
+
+    // Each engine may keep other rows. They still have to keep equally many, and each of ours has
+    // to be a result of the query without its LIMIT. VALUES narrows that query to our rows' IRIs.
+    assert_eq!(ours.len(), theirs.len(), "{sparql}");
+    let variables = strings(&result["head"]["vars"]);
+    let iri = |term: &Value| match term["value"].as_str() {
+        Some(iri) if term["type"] == "uri" => format!("<{iri}>"),
+        _ => "UNDEF".to_owned(),
+    };
+    let iris = |row: &Value| {
+        variables
+            .iter()
+            .map(|variable| iri(&row[variable]))
+            .join(" ")
+    };
+    let narrowed = format!(
+        "WHERE {{ VALUES (?{}) {{ ({}) }}",
+        variables.join(" ?"),
+        bindings.iter().map(iris).unique().join(") (")
+    );
+    let all = rows_at(engine, &unlimited.replacen("WHERE {", &narrowed, 1))?;
+    let available = all.iter().counts();
+    for (row, count) in ours.iter().counts() {
+        assert!(
+            available.get(row) >= Some(&count),
+            "{row} is no result of\n{sparql}"
+        );
+    }
+    Some(())
+}
+
+#[test]
+#[ignore = "needs `oxigraph` on the PATH"]
+fn rows_that_a_limit_cut_without_an_order_are_checked_one_by_one() {
+    let project = Project::empty();
+    project.write("a.nt", link("a", "near", "b") + &link("c", "near", "d"));
+    let engine = project.oxigraph("a", &["a.nt".to_owned()]);
+    let agrees = |subject: &str| {
+        let result = json!({
+            "queries": [{"sparql": "SELECT DISTINCT ?s WHERE {\n ?s ?p ?o .\n}\nLIMIT 1"}],
+            "head": {"vars": ["s"]},
+            "results": {"bindings": [{"s": {"type": "uri", "value": subject}}]},
+        });
+        catch_unwind(AssertUnwindSafe(|| {
+            assert_agrees(&engine, &result).unwrap()
+        }))
+        .is_ok()
+    };
+    let iri = |name: &str| {
+        link(name, "near", "b")
+            .split(['<', '>'])
+            .nth(1)
+            .unwrap()
+            .to_owned()
+    };
+    assert_eq!(
+        ["a", "b", "c"].map(|name| agrees(&iri(name))),
+        [true, false, true]
+    );
 }
 
 #[test]
@@ -136,7 +223,7 @@ fn a_federated_query_runs_across_two_endpoints() {
             "{query}"
         );
         assert_eq!(rows(&result).len(), 1);
-        assert_eq!(rows_at(&engines[2], query), Some(rows(&result)), "{query}");
+        assert_agrees(&engines[2], &result).expect("Oxigraph did not finish");
     }
 }
 
@@ -210,25 +297,28 @@ fn first_queries_of_the_corpus_have_the_same_rows_on_oxigraph() {
         .collect_vec();
     assert!(queries.len() * 10 > drawn * 9);
     for method in ["summary", "paths"] {
-        let agrees = |keywords: &&String| {
-            let (_, result) = server.get(&format!("/api/sparql?q={keywords}&method={method}&run"));
-            let Some(ours) = result.get("results").map(|_| rows(&result)) else {
-                println!("{method}, {keywords}: {}", result["error"]);
-                return false;
-            };
-            let theirs = rows_at(&engine, &result["queries"][0]);
-            match &theirs {
-                None => println!("{method}, {keywords}: Oxigraph did not finish"),
-                Some(theirs) if *theirs != ours => {
-                    println!("{method}, {keywords}: {ours:?} against {theirs:?}")
-                }
-                Some(_) => {}
+        let mut timed_out = 0;
+        for keywords in &queries {
+            let (status, result) =
+                server.get(&format!("/api/sparql?q={keywords}&method={method}&run"));
+            let has_rows = result["results"]["bindings"].get(0).is_some();
+            if status == 504 || (result["complete"] == false && !has_rows) {
+                println!("{method}, {keywords}: keyroute did not finish");
+                timed_out += 1;
+                continue;
             }
-            !ours.is_empty() && theirs == Some(ours)
-        };
-        let agreeing = queries.iter().filter(agrees).count();
-        println!("{method}: {agreeing} of {}", queries.len());
-        assert!(agreeing * 100 >= queries.len() * 95);
+            assert!(has_rows, "{method}, {keywords}: {result}");
+            if assert_agrees(&engine, &result).is_none() {
+                println!("{method}, {keywords}: Oxigraph did not finish");
+                timed_out += 1;
+            }
+        }
+        let agreeing = queries.len() - timed_out;
+        println!("{method}: {agreeing} agree, and {timed_out} timed out");
+        assert!(
+            agreeing > timed_out,
+            "too few queries finished to show anything"
+        );
     }
 }
 
