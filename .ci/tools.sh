@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 #
-# Gets the tools that the checks in this folder need. Source it after scripts/setup.sh.
+# Gets the tools that the checks in this folder need. Source it after scripts/common.sh.
 
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/keyroute/tools
 PATH=$PATH:$tools/cargo-deny/bin:$tools/actionlint/bin
