@@ -1,34 +1,36 @@
-//! The numbers that a generation gives to what it holds.
+//! The id types. Each is a number within one generation, shard or path index, and has its own type
+//! so that two kinds cannot be mixed up.
 
-/// A source, by its place among the generation's sources, which are sorted by name.
+/// The index of a source among the generation's sources, which are sorted by name.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SourceId(pub u32);
 
-/// A node as one source knows it. Each source, and each class within it, is one range of these.
+/// The id of an element, which is a node as one source knows it. The elements of a source have
+/// consecutive ids, and so do those of each class within it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ElementId(pub u32);
 
-/// A node of the linked graph. It has the number of its first element.
+/// The id of a node in the graph of all sources. It equals the id of the node's first element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(pub u32);
 
-/// An IRI or blank node within one shard. The shard's elements come first.
+/// The id of an IRI or blank node within one shard. The shard's elements have the lowest ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ResourceId(pub u32);
 
-/// A resource or a literal within one shard. Resources come first, and keep their ids.
+/// The id of a resource or literal within one shard. Resources come first, and keep their numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TermId(pub u32);
 
-/// A predicate within one shard.
+/// The id of a predicate within one shard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PredicateId(pub u32);
 
-/// A term within one path index.
+/// The id of a term within one path index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ColumnId(pub u32);
 
-/// A path within one path index, from 1.
+/// The id of a path within one path index. The first is 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PathId(pub u32);
 

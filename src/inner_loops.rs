@@ -1,4 +1,5 @@
-//! The inner loops, each with generated input, for `benches/inner_loops.rs` to time.
+//! Sets up the hot loops of indexing and routing on generated data, so that
+//! `benches/inner_loops.rs` can time them although they are private.
 
 use std::fs;
 use std::path::Path;
@@ -20,10 +21,11 @@ use crate::{BuildOptions, RouteOptions};
 const NODES: usize = 50_000;
 const WORDS: usize = 5_000;
 
-/// Takes a loop's name, and the loop. That returns a count, so that its work cannot be left out.
+/// A callback that times one loop, given its name and its body. The body returns a count, so that
+/// the compiler cannot optimise its work away.
 pub type Timer<'a> = &'a mut dyn FnMut(&str, &mut dyn FnMut() -> Result<u64>);
 
-/// Hands each loop to `time`. `folder` must be empty.
+/// Builds an index in `folder`, which must be empty, and passes each loop to `time`.
 pub fn each(folder: &Path, time: Timer<'_>) -> Result<()> {
     let lines = generate();
     let config = "[[source]]\nname = 'lines'\ndump = 'lines'\n[[source]]\nname = 'turtle'\ndump = 'turtle'\n";
@@ -43,10 +45,11 @@ pub fn each(folder: &Path, time: Timer<'_>) -> Result<()> {
     )
 }
 
-/// Words and the targets of links both follow Zipf's law, so there are common words and hubs.
+/// Generates N-Triples. Words and link targets follow Zipf's law, so there are common words and
+/// hubs.
 fn generate() -> String {
     let mut random = Rng::with_seed(1);
-    let mut zipf = |most: usize| (most as f64).powf(random.f64()) as usize;
+    let mut zipf = |max: usize| (max as f64).powf(random.f64()) as usize;
     let node = |node| {
         let (first, second, target) = (word(zipf(WORDS)), word(zipf(WORDS)), zipf(NODES));
         format!(
@@ -57,6 +60,7 @@ fn generate() -> String {
     (0..NODES).map(node).collect()
 }
 
+/// Returns a distinct word of letters for each rank.
 fn word(rank: usize) -> String {
     let letters = rank
         .to_string()
@@ -66,6 +70,7 @@ fn word(rank: usize) -> String {
     "word".chars().chain(letters).collect()
 }
 
+/// Times parsing, building a shard and cutting text into words.
 fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {
     let config = Config::load(&folder.join("sources.toml"))?;
     let dumps = Mutex::new(Vec::new());
@@ -114,6 +119,7 @@ fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {
     Ok(())
 }
 
+/// Times keyword lookup, graph searches, pair postings and a whole routing.
 fn time_routing(generation: &Generation, time: Timer<'_>) -> Result<()> {
     let elements =
         |rank| Ok(WordPosting::read(&generation.database, word(rank).as_bytes())?.elements());

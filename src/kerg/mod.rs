@@ -17,6 +17,6 @@ mod vocabulary;
 pub(crate) use budget::{PairSettings, write_pairs};
 pub(crate) use keywords::{WordPosting, write_keywords};
 pub(crate) use level::{Group, Level};
-pub(crate) use posting::{Coder, PairPosting};
+pub(crate) use posting::{KeyCursor, PairPosting};
 pub(crate) use stored::{StoredWord, stored_posting};
 pub(crate) use vocabulary::Vocabulary;

@@ -129,13 +129,13 @@ impl PairPosting {
     }
 
     /// Gives the row of each owner asked for.
-    pub(crate) fn owner_coder(&self) -> Coder<'_> {
-        Coder::Owners(&self.owners)
+    pub(crate) fn owner_cursor(&self) -> KeyCursor<'_> {
+        KeyCursor::Owners(&self.owners)
     }
 
     /// Gives the place of each partner asked for, or of the last one before it.
-    pub(crate) fn partner_coder(&self) -> Coder<'_> {
-        Coder::Partners(&self.partners, 0)
+    pub(crate) fn partner_cursor(&self) -> KeyCursor<'_> {
+        KeyCursor::Partners(&self.partners, 0)
     }
 
     fn partner_bits(&self, keys: &RoaringBitmap) -> Vec<u64> {
@@ -151,22 +151,22 @@ impl PairPosting {
     }
 
     fn rows_of(&self, keys: &RoaringBitmap) -> impl Iterator<Item = (u32, u32)> {
-        let mut coder = self.owner_coder();
+        let mut cursor = self.owner_cursor();
         listed(keys)
             .into_iter()
-            .filter_map(move |key| Some((key, coder.code(key)?)))
+            .filter_map(move |key| Some((key, cursor.seek(key)?)))
     }
 }
 
 /// Looks up the keys of one side of a posting, which must be asked for in ascending order.
-pub(crate) enum Coder<'a> {
+pub(crate) enum KeyCursor<'a> {
     Owners(&'a [(u32, u32)]),
     Partners(&'a [u32], usize),
 }
 
-impl Coder<'_> {
+impl KeyCursor<'_> {
     #[inline]
-    pub(crate) fn code(&mut self, key: u32) -> Option<u32> {
+    pub(crate) fn seek(&mut self, key: u32) -> Option<u32> {
         match self {
             Self::Owners(rest) => {
                 *rest = &rest[gallop(rest, |&(owner, _)| owner < key)..];

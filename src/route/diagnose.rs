@@ -1,4 +1,4 @@
-//! Why a query has no plan.
+//! Finds out why a query has no plan, and which of its keywords would have one without the others.
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -12,10 +12,12 @@ use crate::generation::Generation;
 use crate::graph::{Searcher, ascending};
 use crate::kerg::{Level, stored_posting};
 
-/// How many elements of the rarer keyword are tried first.
+/// The number of the rarer keyword's elements that are tried before all of them are.
 const SAMPLE: u64 = 64;
 
-/// The pairs in `connected` need no second look.
+/// Returns the most specific reason: a keyword without matches, two keywords that are not
+/// connected, or else that no witness has all of them. `connected` has the pairs that the routing
+/// has already decided.
 pub(super) fn why_no_plan(
     query: &Query<'_>,
     searcher: &mut Searcher<'_>,
@@ -26,9 +28,9 @@ pub(super) fn why_no_plan(
     }
     let d_max = query.d_max;
     let pairs = (0..query.keywords.len()).array_combinations();
-    for places in pairs {
-        let mut pair = places.map(|place| &query.keywords[place]);
-        let known = match connected.get(&places) {
+    for indexes in pairs {
+        let mut pair = indexes.map(|index| &query.keywords[index]);
+        let known = match connected.get(&indexes) {
             Some(&known) => Some(known),
             None => stored_connection(query, pair)?,
         };
@@ -44,7 +46,7 @@ pub(super) fn why_no_plan(
     Ok(NoPlan::NotTogether { d_max })
 }
 
-/// Whether two keywords are connected, if their posting of sources is stored.
+/// Returns whether two keywords are connected, or `None` if their posting of sources is not stored.
 fn stored_connection(query: &Query<'_>, pair: [&Keyword; 2]) -> Result<Option<bool>> {
     let generation = query.generation;
     let mut words = Vec::new();
@@ -64,7 +66,8 @@ fn stored_connection(query: &Query<'_>, pair: [&Keyword; 2]) -> Result<Option<bo
     Ok(Some(posting.connections(query.d_max) > 0))
 }
 
-/// Common words are nearly always connected, and samples of their elements soon show it.
+/// Searches the graph for a connection between two sets of elements. Common words are nearly always
+/// connected, so a sample of each set is tried first.
 fn are_connected(
     few: &RoaringBitmap,
     many: &RoaringBitmap,
@@ -88,17 +91,22 @@ fn are_connected(
     Ok(!searcher.near(few, many, d_max)?.is_empty())
 }
 
-/// The reason, if some keywords have no elements.
+/// Returns the reason for having no plan if some keywords are unknown, or are only mentioned
+/// outside the scope.
 pub(crate) fn unmatched(generation: &Generation, keywords: &[Keyword]) -> Result<Option<NoPlan>> {
-    let those = |is_meant: fn(&Keyword) -> bool| {
-        let meant = keywords
+    let texts_where = |is_selected: fn(&Keyword) -> bool| {
+        let selected = keywords
             .iter()
-            .filter(|keyword| is_meant(keyword))
+            .filter(|keyword| is_selected(keyword))
             .sorted_by_key(|keyword| keyword.place);
-        Some(meant.map(|keyword| keyword.term.text.clone()).collect_vec())
-            .filter(|texts| !texts.is_empty())
+        Some(
+            selected
+                .map(|keyword| keyword.term.text.clone())
+                .collect_vec(),
+        )
+        .filter(|texts| !texts.is_empty())
     };
-    if let Some(unknown) = those(|keyword| !keyword.is_known) {
+    if let Some(unknown) = texts_where(|keyword| !keyword.is_known) {
         let suggestions = keywords.iter().map(|keyword| {
             if keyword.is_known {
                 Ok(Vec::new())
@@ -111,13 +119,11 @@ pub(crate) fn unmatched(generation: &Generation, keywords: &[Keyword]) -> Result
             suggestions: suggestions.flatten_ok().collect::<Result<_>>()?,
         }));
     }
-    Ok(
-        those(|keyword| keyword.elements.is_empty())
-            .map(|keywords| NoPlan::OutOfScope { keywords }),
-    )
+    Ok(texts_where(|keyword| keyword.elements.is_empty())
+        .map(|keywords| NoPlan::OutOfScope { keywords }))
 }
 
-/// The first of the largest parts of a query that has a plan, if one is found in the time left.
+/// Returns a largest subset of the keywords that has a plan, if one is found in the time left.
 pub(super) fn largest_part(
     generation: &Generation,
     asked: &[&str],
@@ -139,6 +145,7 @@ pub(super) fn largest_part(
             NoPlan::NotTogether { .. } => false,
             NoPlan::Stopped => true,
         };
+        // A subset that still has the cause of an earlier failure need not be routed.
         if reasons.iter().any(rules_out) {
             continue;
         }

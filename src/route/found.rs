@@ -1,7 +1,8 @@
-//! The plans found so far, in the order of their whole cost.
+//! A plan as the join finds it, in ids rather than names.
 //!
-//! The join knows every part of a cost but one: the hubs that a witness runs through. That part is
-//! never negative, so a plan's place is certain once the join's bound has caught up with it.
+//! The join's bound includes every part of the cost except that of the hubs on the witness's paths,
+//! which is added here. That part is never negative, so the bound remains a lower bound, and a
+//! plan's rank is final once the bounds in the queue have reached its full cost.
 
 use super::hops::{self, Hop};
 use super::queue::Sources;
@@ -10,19 +11,21 @@ use crate::error::Result;
 use crate::graph::Searcher;
 use crate::ids::{ElementId, NodeId};
 
-/// A plan, before it is described.
+/// A plan that has been proved, but not yet described.
 pub(super) struct Found {
-    /// Ascending.
+    /// The plan's sources, in ascending order.
     pub sources: Sources,
     pub distance: u8,
     pub cost: CostParts,
     /// Under model `e`, the witness's element and node for each keyword, in the order asked.
     pub matches: Vec<(ElementId, NodeId)>,
+    /// Under model `e`, the links that connect the matches.
     pub hops: Vec<Hop>,
 }
 
 impl Found {
-    /// Adds the witness of `elements`, which are in the order of the query's keywords.
+    /// Adds the matches, the links and the hub cost of a witness. `elements` has one element for
+    /// each of [`Query::keywords`].
     pub(super) fn with_witness(
         mut self,
         elements: &[u32],
@@ -42,7 +45,7 @@ impl Found {
                 .push((ElementId(element), graph.node(ElementId(element))?));
         }
         let nodes: Vec<_> = self.matches.iter().map(|&(_, node)| node).collect();
-        let hops = hops::joining(&nodes, &self.sources, self.distance, searcher)?;
+        let hops = hops::connect_all(&nodes, &self.sources, self.distance, searcher)?;
         self.hops = hops.ok_or_else(|| query.generation.disagreement())?;
         for node in self
             .hops
@@ -58,13 +61,13 @@ impl Found {
         Ok(self)
     }
 
-    /// What it is sorted by, on the scale of the join's bounds.
+    /// Returns the number by which plans are sorted. It can be compared with the join's bounds.
     pub(super) fn rank_key(&self, rank: Rank) -> u32 {
-        let first = if rank == Rank::Distance {
+        let link_weight = if rank == Rank::Distance {
             cost::DISTANCE_FIRST
         } else {
             0
         };
-        u32::from(self.distance) * first + self.cost.total()
+        u32::from(self.distance) * link_weight + self.cost.total()
     }
 }

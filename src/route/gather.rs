@@ -1,7 +1,8 @@
-//! Gets a posting for every two keywords, stored or derived.
+//! Gets a pair posting for every two keywords, from the database or by searching the graph.
 //!
-//! Under model `e`, an element with no partner for some keyword is in no witness. So each posting
-//! narrows what the next one has to cover, and the rarest keywords go first.
+//! A keyword's *domain* is the set of its elements that can still be in a witness. Under model `e`,
+//! an element without a partner for some other keyword is removed from it. So each posting shrinks
+//! the domains that the next one has to cover, and the pairs with the smallest domains go first.
 
 use std::time::Instant;
 
@@ -12,105 +13,116 @@ use super::limits::Halt;
 use super::{Model, PostingStep, Query, Trace, milliseconds_since};
 use crate::error::Result;
 use crate::graph::Searcher;
-use crate::kerg::{Coder, Group, Level, PairPosting, StoredWord, stored_posting};
+use crate::kerg::{Group, KeyCursor, Level, PairPosting, StoredWord, stored_posting};
 
-/// How closely postings tell elements apart under model `e`. A coarse posting is cheap, and as
-/// good a filter for most queries. Either way, proofs make the plans exact.
+/// How finely postings tell elements apart under model `e`.
+///
+/// A coarse posting is cheap to get, and filters well enough for most queries. It may let false
+/// candidates through but never drops a true one, so the plans are exact at any granularity.
 #[derive(Clone, Copy)]
 pub(super) struct Granularity {
-    /// Up to so many elements get a search each, which makes their posting exact.
-    searches: usize,
-    /// For two keywords with more elements than this, a stored posting of sources will do.
-    sources_above: u64,
-    /// How many false candidates to bear before trying the next fineness.
-    pub patience: usize,
+    /// The number of searches for one derived posting. If the rarer keyword has no more elements
+    /// than this, each gets its own search and the posting is exact. Otherwise they are cut into
+    /// chunks that share a search.
+    max_searches: usize,
+    /// If both keywords have more elements than this, a stored posting of sources is used rather
+    /// than a derived one of elements.
+    coarse_threshold: u64,
+    /// The number of false candidates after which the join moves on to the next granularity.
+    pub max_refuted: usize,
 }
 
 impl Granularity {
-    /// Tests take every step on small graphs.
+    /// Tests use small limits, so that small graphs reach every step.
     #[cfg(test)]
     pub(super) const STEPS: [Self; 3] = [
         Self {
-            searches: 4,
-            sources_above: 6,
-            patience: 2,
+            max_searches: 4,
+            coarse_threshold: 6,
+            max_refuted: 2,
         },
         Self {
-            searches: 16,
-            sources_above: u64::MAX,
-            patience: 4,
+            max_searches: 16,
+            coarse_threshold: u64::MAX,
+            max_refuted: 4,
         },
         Self {
-            searches: 80,
-            sources_above: u64::MAX,
-            patience: usize::MAX,
+            max_searches: 80,
+            coarse_threshold: u64::MAX,
+            max_refuted: usize::MAX,
         },
     ];
     #[cfg(not(test))]
     pub(super) const STEPS: [Self; 3] = [
         Self {
-            searches: 256,
-            sources_above: 512,
-            patience: 12,
+            max_searches: 256,
+            coarse_threshold: 512,
+            max_refuted: 12,
         },
         Self {
-            searches: 1024,
-            sources_above: u64::MAX,
-            patience: 40,
+            max_searches: 1024,
+            coarse_threshold: u64::MAX,
+            max_refuted: 40,
         },
         Self {
-            searches: 4096,
-            sources_above: u64::MAX,
-            patience: usize::MAX,
+            max_searches: 4096,
+            coarse_threshold: u64::MAX,
+            max_refuted: usize::MAX,
         },
     ];
 }
 
-/// The posting of two keywords, which are known by their places in [`Query::keywords`].
+/// The posting of two keywords, which are given by their indexes in [`Query::keywords`].
 pub(super) struct Pair {
+    /// The keyword whose groups are the posting's rows.
     pub owner: usize,
+    /// The keyword whose groups are the bits of each row.
     pub partner: usize,
     pub posting: PairPosting,
     pub level: Level,
-    /// The partners, if they are stretches of elements rather than the groups of the level.
-    pub stretches: Option<Vec<Group>>,
+    /// The partners of a coarse derived posting, which are chunks of consecutive elements. If this
+    /// is `None`, the partners are the groups of `level`.
+    pub chunks: Option<Vec<Group>>,
 }
 
 impl Pair {
-    /// The pair's other keyword, if `keyword` is one of its two.
+    /// Returns the pair's other keyword, if `keyword` is one of its two.
     pub(super) fn other_than(&self, keyword: usize) -> Option<usize> {
         (keyword == self.owner)
             .then_some(self.partner)
             .or((keyword == self.partner).then_some(self.owner))
     }
 
-    pub(super) fn coder(&self, keyword: usize) -> Coder<'_> {
+    /// Returns a cursor over the side of the posting that belongs to `keyword`.
+    pub(super) fn cursor(&self, keyword: usize) -> KeyCursor<'_> {
         if keyword == self.owner {
-            self.posting.owner_coder()
+            self.posting.owner_cursor()
         } else {
-            self.posting.partner_coder()
+            self.posting.partner_cursor()
         }
     }
 
-    /// Whether it tells apart all that the query's model does.
+    /// Returns whether the posting is as fine as the query's model.
     pub(super) fn is_exact(&self, query: &Query<'_>) -> bool {
-        self.level == query.options.model.level() && self.stretches.is_none()
+        self.level == query.options.model.level() && self.chunks.is_none()
     }
 }
 
-/// All that the join needs.
+/// The input of the join.
 pub(super) struct Gathered {
-    /// By keyword: the elements that can still be in a plan.
+    /// For each keyword, the elements that can still be in a witness.
     pub domains: Vec<RoaringBitmap>,
     pub pairs: Vec<Pair>,
 }
 
+/// Collects the postings of one query at one granularity.
 pub(super) struct Gatherer<'a> {
     query: &'a Query<'a>,
-    fineness: Granularity,
+    granularity: Granularity,
     domains: Vec<RoaringBitmap>,
     pairs: Vec<Pair>,
-    /// What is stored for each keyword and level, once that has been asked.
+    /// A cache of database lookups: a keyword, a level, and the word's entry if the level covers
+    /// it.
     stored: Vec<(usize, Level, Option<StoredWord>)>,
 }
 
@@ -118,7 +130,7 @@ impl<'a> Gatherer<'a> {
     /// Starts from the narrowed domains and exact postings of a `coarser` attempt, if any.
     pub(super) fn new(
         query: &'a Query<'a>,
-        fineness: Granularity,
+        granularity: Granularity,
         coarser: Option<Gathered>,
     ) -> Self {
         let Gathered { domains, mut pairs } = coarser.unwrap_or_else(|| Gathered {
@@ -132,14 +144,15 @@ impl<'a> Gatherer<'a> {
         pairs.retain(|pair| pair.is_exact(query));
         Self {
             query,
-            fineness,
+            granularity,
             domains,
             pairs,
             stored: Vec::new(),
         }
     }
 
-    /// None if some keyword is left without elements.
+    /// Gets the missing postings. Returns `None` if a domain becomes empty, as there is no plan
+    /// then.
     pub(super) fn gather(
         mut self,
         searcher: &mut Searcher<'_>,
@@ -176,8 +189,8 @@ impl<'a> Gatherer<'a> {
         }))
     }
 
-    /// Before any costly posting is derived, takes what the stored ones of sources rule out for
-    /// almost nothing. False if some keyword is left without elements.
+    /// Narrows the domains by all stored postings before any is derived, because reading is far
+    /// cheaper than deriving. Returns false if a domain becomes empty.
     fn narrow_by_stored_sources(
         &mut self,
         pairs: &[[usize; 2]],
@@ -186,7 +199,9 @@ impl<'a> Gatherer<'a> {
         let is_costly = self
             .domains
             .iter()
-            .all(|domain| domain.len() > self.fineness.sources_above);
+            .all(|domain| domain.len() > self.granularity.coarse_threshold);
+        // The pass gains nothing if a rare keyword will shrink the domains anyway, if there is no
+        // other pair to help, or if the model does not narrow domains.
         if !is_costly || pairs.len() < 2 || self.query.options.model != Model::E {
             return Ok(true);
         }
@@ -201,7 +216,8 @@ impl<'a> Gatherer<'a> {
         Ok(true)
     }
 
-    /// The pair with the fewest elements, its smaller keyword first.
+    /// Removes and returns the pending pair with the smallest domain, that keyword first. The
+    /// choice is made anew each time, because the domains shrink.
     fn take_cheapest(&self, pending: &mut Vec<[usize; 2]>) -> Option<[usize; 2]> {
         let size = |&keyword: &usize| self.domains[keyword].len();
         pending.iter_mut().for_each(|pair| pair.sort_by_key(size));
@@ -211,13 +227,17 @@ impl<'a> Gatherer<'a> {
         Some(pending.remove(cheapest))
     }
 
+    /// Reads the finest suitable posting that is stored for two keywords, with its size in bytes.
     fn stored_pair(&mut self, few: usize, many: usize) -> Result<Option<(Pair, usize)>> {
         if !self.query.uses_stored {
             return Ok(None);
         }
         let levels: &[Level] = match self.query.options.model {
-            // Deriving is then quick, and saves the proofs more than it costs.
-            Model::E if self.domains[few].len() <= self.fineness.sources_above => &[Level::Element],
+            // With few elements an exact posting is quick to derive. A posting of sources would
+            // cost more in failed proofs than it saves.
+            Model::E if self.domains[few].len() <= self.granularity.coarse_threshold => {
+                &[Level::Element]
+            }
             Model::E => &[Level::Element, Level::Source],
             Model::S => &[Level::Class],
             Model::D | Model::Ks => &[Level::Source],
@@ -243,7 +263,7 @@ impl<'a> Gatherer<'a> {
                         partner,
                         posting,
                         level,
-                        stretches: None,
+                        chunks: None,
                     },
                     bytes,
                 )));
@@ -252,31 +272,35 @@ impl<'a> Gatherer<'a> {
         Ok(None)
     }
 
-    /// The place in `self.stored` of what a level has for a keyword.
-    fn stored_word(&mut self, place: usize, level: Level) -> Result<usize> {
+    /// Looks a keyword up at a level, unless that is cached, and returns its index in
+    /// `self.stored`.
+    fn stored_word(&mut self, index: usize, level: Level) -> Result<usize> {
         if let Some(known) = self
             .stored
             .iter()
-            .position(|entry| (entry.0, entry.1) == (place, level))
+            .position(|entry| (entry.0, entry.1) == (index, level))
         {
             return Ok(known);
         }
-        let word = self.query.keywords[place].stored(self.query.generation, level)?;
-        self.stored.push((place, level, word));
+        let word = self.query.keywords[index].stored(self.query.generation, level)?;
+        self.stored.push((index, level, word));
         Ok(self.stored.len() - 1)
     }
 
+    /// Computes a posting from the graph. The searches start from the keyword with `few` elements,
+    /// because each search takes a bit in every row.
     fn derived_pair(&self, few: usize, many: usize, searcher: &mut Searcher<'_>) -> Result<Pair> {
         let graph = &self.query.generation.graph;
         let level = self.query.options.model.level();
         let grouping = level.grouping(graph)?;
         let seeds = &self.domains[few];
-        let is_coarse = level == Level::Element && seeds.len() > self.fineness.searches as u64;
+        let is_coarse =
+            level == Level::Element && seeds.len() > self.granularity.max_searches as u64;
         let groups = if is_coarse {
-            stretches(
+            chunks(
                 seeds,
                 &Level::Source.grouping(graph)?.groups(seeds),
-                self.fineness.searches,
+                self.granularity.max_searches,
             )
         } else {
             grouping.groups(seeds)
@@ -284,17 +308,18 @@ impl<'a> Gatherer<'a> {
 
         let targets = (&self.domains[many], grouping);
         let posting = PairPosting::derive(searcher, (seeds, &groups), targets, self.query.d_max)?;
-        let stretches = is_coarse.then_some(groups);
+        let chunks = is_coarse.then_some(groups);
         Ok(Pair {
             owner: many,
             partner: few,
             posting,
             level,
-            stretches,
+            chunks,
         })
     }
 
-    /// Narrows by a posting, and notes what that shows. False if some keyword is left without elements.
+    /// Narrows the domains by a posting, and records it in `trace`. Returns false if it shows that
+    /// there is no plan.
     fn apply(
         &mut self,
         pair: &Pair,
@@ -302,29 +327,34 @@ impl<'a> Gatherer<'a> {
         started: Instant,
         trace: &mut Trace,
     ) -> Result<bool> {
-        let places = [pair.owner.min(pair.partner), pair.owner.max(pair.partner)];
-        let is_whole =
-            |&place: &usize| self.domains[place].len() == self.query.keywords[place].elements.len();
-        let were_whole = places.iter().all(is_whole);
+        let indexes = [pair.owner.min(pair.partner), pair.owner.max(pair.partner)];
+        let is_unnarrowed =
+            |&index: &usize| self.domains[index].len() == self.query.keywords[index].elements.len();
+        let were_unnarrowed = indexes.iter().all(is_unnarrowed);
         let has_elements = self.narrow(pair)?;
-        if has_elements || were_whole {
-            trace.connected.insert(places, has_elements);
+        // A failure shows that the two keywords are not connected only if other keywords had not
+        // removed any of their elements before.
+        if has_elements || were_unnarrowed {
+            trace.connected.insert(indexes, has_elements);
         }
         self.record(pair, stored_bytes, started, trace);
         Ok(has_elements)
     }
 
-    /// False if the pair's keywords are not connected.
+    /// Removes from both domains the elements that have no partner in the posting. Returns false if
+    /// nothing is connected.
     fn narrow(&mut self, pair: &Pair) -> Result<bool> {
         let (owners, partners) = pair.posting.connected(self.query.d_max);
+        // The coarser models let each pair of keywords use different elements, so an element
+        // without a partner here may still serve another pair.
         if self.query.options.model != Model::E {
             return Ok(!owners.is_empty());
         }
         let grouping = pair.level.grouping(&self.query.generation.graph)?;
         for (keyword, keys) in [(pair.owner, owners), (pair.partner, partners)] {
             let domain = &mut self.domains[keyword];
-            let groups = match &pair.stretches {
-                Some(stretches) if keyword == pair.partner => stretches.clone(),
+            let groups = match &pair.chunks {
+                Some(chunks) if keyword == pair.partner => chunks.clone(),
                 _ if pair.level == Level::Element => {
                     *domain &= keys;
                     continue;
@@ -338,6 +368,7 @@ impl<'a> Gatherer<'a> {
         Ok(!self.domains[pair.owner].is_empty() && !self.domains[pair.partner].is_empty())
     }
 
+    /// Counts a posting, and adds it to the explanation if one was asked for.
     fn record(
         &self,
         pair: &Pair,
@@ -350,7 +381,7 @@ impl<'a> Gatherer<'a> {
             None => trace.postings.derived += 1,
         }
         if self.query.options.explain {
-            let mut keywords = [pair.owner, pair.partner].map(|place| &self.query.keywords[place]);
+            let mut keywords = [pair.owner, pair.partner].map(|index| &self.query.keywords[index]);
             keywords.sort_by_key(|keyword| keyword.place);
             trace.explanation.postings.push(PostingStep {
                 keywords: keywords.map(|keyword| keyword.term.text.clone()),
@@ -364,18 +395,21 @@ impl<'a> Gatherer<'a> {
     }
 }
 
-/// Cuts `elements` into about as many stretches as there are `searches`, each within one source.
-fn stretches(elements: &RoaringBitmap, sources: &[Group], searches: usize) -> Vec<Group> {
-    let spare = sources.len().next_multiple_of(searches) - sources.len();
+/// Cuts `elements` into chunks of consecutive elements, about as many as there are `searches`. No
+/// chunk spans two sources, so that the posting is at least as fine as one of sources.
+fn chunks(elements: &RoaringBitmap, sources: &[Group], max_searches: usize) -> Vec<Group> {
+    // Each source needs one chunk. The searches that are left over go to the sources with many
+    // elements.
+    let spare = sources.len().next_multiple_of(max_searches) - sources.len();
     let length = (elements.len() as usize).div_ceil(spare + 1);
-    let mut stretches = Vec::new();
+    let mut chunks = Vec::new();
     for source in sources {
         let starts = elements.range(source.elements.clone()).step_by(length);
         let bounds = starts.chain([source.elements.end]).tuple_windows();
-        stretches.extend(bounds.map(|(start, end)| Group {
+        chunks.extend(bounds.map(|(start, end)| Group {
             key: start,
             elements: start..end,
         }));
     }
-    stretches
+    chunks
 }

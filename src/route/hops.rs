@@ -1,4 +1,4 @@
-//! Finds links that join every two matches of a witness.
+//! Finds the links to show for a witness, so that every two of its matches are connected.
 
 use itertools::Itertools;
 
@@ -6,12 +6,14 @@ use crate::error::Result;
 use crate::graph::{Scope, Searcher, View};
 use crate::ids::{NodeId, SourceId};
 
-/// Two nodes, and the source that links them.
+/// A link: two nodes, and a source that states it.
 pub(super) type Hop = (NodeId, NodeId, SourceId);
 
-/// Joins every two nodes within `distance`, and borrows from as few sources as it easily can: a
-/// path is sought among `sources` and those already borrowed from before any others.
-pub(super) fn joining(
+/// Returns links that connect every two `nodes` within `distance`, or `None` if there are none.
+///
+/// Each path is first sought in the plan's `sources` and those that earlier paths have added, and
+/// only then in all. That keeps the plan's `via` short, though not always minimal.
+pub(super) fn connect_all(
     nodes: &[NodeId],
     sources: &[SourceId],
     distance: u8,
@@ -20,7 +22,7 @@ pub(super) fn joining(
     let mut hops = Vec::new();
     let mut in_use = sources.to_vec();
     for [&from, &to] in nodes.iter().array_combinations() {
-        if are_joined(&hops, from, to, distance) {
+        if are_connected(&hops, from, to, distance) {
             continue;
         }
         let scope = Scope::of(in_use.iter().copied());
@@ -37,32 +39,34 @@ pub(super) fn joining(
             return Ok(None);
         };
         for (a, b) in path.into_iter().tuple_windows() {
-            let stating = searcher.view.sources_between(a, b)?;
+            let link_sources = searcher.view.sources_between(a, b)?;
             let source = in_use
                 .iter()
-                .find(|source| stating.contains(source))
-                .or(stating.first());
-            if let Some(&source) = source.filter(|_| !are_joined(&hops, a, b, 1)) {
+                .find(|source| link_sources.contains(source))
+                .or(link_sources.first());
+            if let Some(&source) = source.filter(|_| !are_connected(&hops, a, b, 1)) {
                 in_use.push(source);
                 hops.push((a, b, source));
             }
         }
     }
-    // A later path may also join a pair that an earlier one was found for.
-    for place in (0..hops.len()).rev() {
-        let hop = hops.remove(place);
+    // A later path may also connect a pair that an earlier one was found for, so each link is
+    // dropped if the others do without it.
+    for index in (0..hops.len()).rev() {
+        let hop = hops.remove(index);
         if !nodes
             .iter()
             .array_combinations()
-            .all(|[&a, &b]| are_joined(&hops, a, b, distance))
+            .all(|[&a, &b]| are_connected(&hops, a, b, distance))
         {
-            hops.insert(place, hop);
+            hops.insert(index, hop);
         }
     }
     Ok(Some(hops))
 }
 
-fn are_joined(hops: &[Hop], from: NodeId, to: NodeId, limit: u8) -> bool {
+/// Returns whether `hops` contain a path of at most `limit` links between two nodes.
+fn are_connected(hops: &[Hop], from: NodeId, to: NodeId, limit: u8) -> bool {
     let mut reached = vec![from];
     for _ in 0..limit {
         let ends = hops.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]);

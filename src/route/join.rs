@@ -1,9 +1,13 @@
-//! Joins the postings best first, and never builds the product of the sources.
+//! Joins the pair postings by a best-first search, without building the product of the sources.
 //!
-//! A candidate fixes a distance, then a source for one keyword after another, then their grades.
-//! It waits in a queue under a bound that nothing completing it can beat, and is narrowed when its
-//! turn comes. So plans leave the queue in their final order, each at its best witness, and a
-//! larger `k` only extends the list.
+//! A *candidate* stands for a set of possible witnesses. It first fixes a distance, then a source
+//! for one keyword after another, and then a grade for each keyword. It waits in a priority queue
+//! under a *bound*, which is a lower bound on the cost of all its witnesses. When it reaches the
+//! front, semi-joins narrow it, and it is split into more specific candidates or, if all is fixed,
+//! proved.
+//!
+//! Candidates leave the queue by ascending bound. So a plan is first found with its best matches
+//! and distance, the search can stop at `k` plans, and a larger `k` only extends the list.
 
 use std::rc::Rc;
 
@@ -14,9 +18,9 @@ use super::found::Found;
 use super::gather::{Gathered, Pair};
 use super::items::Item;
 use super::limits::Halt;
-use super::network::{Network, Sets};
+use super::network::{ItemSets, Network};
 use super::prove::Prover;
-use super::queue::{Candidate, Order, Queue, Sources};
+use super::queue::{Candidate, Priority, Queue, Sources};
 use super::{CostParts, Model, Query, RouteOptions, Trace, cost};
 use crate::error::Result;
 use crate::graph::Searcher;
@@ -24,21 +28,25 @@ use crate::ids::SourceId;
 use crate::matching::MAX_KEYWORDS;
 use crate::text::Grade;
 
-/// How a join came to its end.
+/// The reason why a join returned.
 #[derive(PartialEq, Eq)]
-pub(super) enum Ending {
+pub(super) enum JoinOutcome {
+    /// The best `k` plans are found, or no candidate below the query's ceiling is left.
     Finished,
-    /// It met more false candidates than it had patience for.
+    /// Too many candidates had no witness, so the postings are too coarse to be a good filter.
     NeedsFinerPostings,
 }
 
+/// The state of one best-first search over one set of postings.
 pub(super) struct Join<'a> {
     query: &'a Query<'a>,
     network: Network<'a>,
+    /// The postings that are exact at the model's level. Only those can be used in a proof.
     exact: Vec<&'a Pair>,
     queue: Queue,
-    done: HashSet<Sources>,
-    /// Of each source that any keyword can choose.
+    /// The source sets of the plans found so far. A later candidate for one of them is dropped.
+    known_plans: HashSet<Sources>,
+    /// The obscurity cost of each source that has an item, computed once as every bound needs it.
     obscurities: HashMap<SourceId, u32>,
 }
 
@@ -64,121 +72,153 @@ impl<'a> Join<'a> {
                 .filter(|pair| pair.is_exact(query))
                 .collect(),
             queue: Queue::default(),
-            done: HashSet::default(),
+            known_plans: HashSet::default(),
         })
     }
 
-    /// Adds to `trace.found` the plans that come after those already there.
+    /// Adds the next plans to `trace.found`, which may hold some from an earlier join. Gives up
+    /// after `max_refuted` candidates that have no witness.
     pub(super) fn run(
         &mut self,
         searcher: &mut Searcher<'_>,
         trace: &mut Trace,
-        mut patience: usize,
-    ) -> Result<Ending, Halt> {
-        self.done
+        mut max_refuted: usize,
+    ) -> Result<JoinOutcome, Halt> {
+        self.known_plans
             .extend(trace.found.iter().map(|found| found.sources.clone()));
         self.queue_distances();
         let RouteOptions { k, rank, .. } = *self.query.options;
         while let Some(candidate) = self.queue.pop() {
-            let last = trace
+            let kth_cost = trace
                 .found
                 .get(k - 1)
-                .map_or(u32::MAX, |last| last.rank_key(rank));
-            if last.min(self.query.ceiling) <= candidate.order.bound {
+                .map_or(u32::MAX, |plan| plan.rank_key(rank));
+            // No waiting candidate has a lower bound than this one. So once the bound reaches the
+            // cost of the `k`th plan, nothing can displace that plan.
+            if kth_cost.min(self.query.ceiling) <= candidate.priority.bound {
                 break;
             }
             self.query.deadline.check()?;
             if self.queue.is_full() {
                 return Err(Halt::Limit);
             }
-            let Some((order, sets)) = self.narrowed(candidate) else {
+            let Some((priority, sets)) = self.narrow_candidate(candidate) else {
                 continue;
             };
-            if order.chosen.len() < self.query.keywords.len() {
-                self.split_by_source(&order, sets);
+            if priority.chosen.len() < self.query.keywords.len() {
+                self.split_by_source(&priority, sets);
                 continue;
             }
-            if self.split_by_grade(&order, &sets) {
+            if self.split_by_grade(&priority, &sets) {
                 continue;
             }
             trace.explanation.candidates += 1;
-            let Some(elements) = self.prove(&order, &sets, searcher)? else {
+            let Some(elements) = self.prove(&priority, &sets, searcher)? else {
                 trace.explanation.refuted += 1;
-                patience -= 1;
-                if patience == 0 {
-                    return Ok(Ending::NeedsFinerPostings);
+                max_refuted -= 1;
+                if max_refuted == 0 {
+                    return Ok(JoinOutcome::NeedsFinerPostings);
                 }
                 continue;
             };
-            let mut found = self.found(&order, &sets);
+            let mut found = self.found(&priority, &sets);
             if self.query.finds_links {
                 found = found.with_witness(&elements, self.query, searcher)?;
             }
-            self.done.insert(found.sources.clone());
-            let place = trace
+            self.known_plans.insert(found.sources.clone());
+            // The cost of hubs is not part of the bound, so this plan may rank below earlier ones
+            // or above them. On a tie it goes last, so that a larger `k` keeps the order.
+            let index = trace
                 .found
                 .partition_point(|other| other.rank_key(rank) <= found.rank_key(rank));
-            trace.found.insert(place, found);
+            trace.found.insert(index, found);
         }
-        Ok(Ending::Finished)
+        Ok(JoinOutcome::Finished)
     }
 
+    /// Queues the first candidates, one for each distance. Each distance has its own candidate
+    /// because it adds its own cost, and a short one lets the semi-joins remove more.
     fn queue_distances(&mut self) {
-        let is_unjoined = self.query.options.model == Model::Ks || self.query.keywords.len() == 1;
-        let mut sets = self.network.everything();
-        // What fails at one distance fails at any shorter one, so each starts from the last.
-        for distance in (0..=if is_unjoined { 0 } else { self.query.d_max }).rev() {
+        // Model `ks` ignores links, and a single keyword needs none, so only distance 0 applies.
+        let ignores_links = self.query.options.model == Model::Ks || self.query.keywords.len() == 1;
+        let mut sets = self.network.all_items();
+        // An item without a partner at one distance has none at a shorter one. So the loop goes
+        // from long to short, and each distance narrows the sets that the last one left.
+        for distance in (0..=if ignores_links { 0 } else { self.query.d_max }).rev() {
             if !self.network.narrow(&mut sets, None, distance) {
                 break;
             }
-            if let Some(order) = self.order(
+            if let Some(priority) = self.priority(
                 distance,
                 Sources::new(),
                 &sets,
-                &self.network.least_costs(&sets, 0),
+                &self.network.min_match_costs(&sets, 0),
             ) {
-                self.queue.push(sets.clone(), [(order, None)]);
+                self.queue.push(sets.clone(), [(priority, None)]);
             }
         }
     }
 
-    /// The candidate's narrowed sets, unless it has turned out empty, a repeat, or not yet due.
-    fn narrowed(&mut self, Candidate { order, sets, part }: Candidate) -> Option<(Order, Sets)> {
-        if order.chosen.len() == self.query.keywords.len()
-            && self.done.contains(&distinct(&order.chosen))
+    /// Applies a candidate's pending restriction and the semi-joins that follow from it. This is
+    /// put off until the candidate leaves the queue, so those that never do cost no semi-join.
+    ///
+    /// Returns `None` if the candidate repeats a known plan, has become empty, or was queued again.
+    fn narrow_candidate(
+        &mut self,
+        Candidate {
+            priority,
+            sets,
+            restriction,
+        }: Candidate,
+    ) -> Option<(Priority, ItemSets)> {
+        if priority.chosen.len() == self.query.keywords.len()
+            && self.known_plans.contains(&distinct(&priority.chosen))
         {
             return None;
         }
         let mut sets = Rc::unwrap_or_clone(sets);
-        let Some((keyword, range)) = part else {
-            return Some((order, sets));
+        let Some((keyword, range)) = restriction else {
+            return Some((priority, sets));
         };
         self.network.restrict(&mut sets, keyword, &range);
         if !self
             .network
-            .narrow(&mut sets, Some(keyword), order.distance)
+            .narrow(&mut sets, Some(keyword), priority.distance)
         {
             return None;
         }
-        let least = self.network.least_costs(&sets, order.chosen.len());
-        let order = self.order(order.distance, order.chosen, &sets, &least)?;
-        if self.queue.has_any_before(&order) {
-            self.queue.push(sets, [(order, None)]);
+        let min_costs = self.network.min_match_costs(&sets, priority.chosen.len());
+        let priority = self.priority(priority.distance, priority.chosen, &sets, &min_costs)?;
+        // Narrowing may have raised the bound. The candidate must then wait for any that are now
+        // ahead of it, or a plan could be found at a worse witness first.
+        if self.queue.has_any_before(&priority) {
+            self.queue.push(sets, [(priority, None)]);
             return None;
         }
-        Some((order, sets))
+        Some((priority, sets))
     }
 
-    fn best_in_source(&self, sets: &Sets, keyword: usize, source: SourceId) -> Option<&Item> {
+    /// Returns the keyword's best-graded item in a source. Items are sorted by grade within a
+    /// source, so that is the first one.
+    fn best_in_source(&self, sets: &ItemSets, keyword: usize, source: SourceId) -> Option<&Item> {
         self.network
             .first_within(sets, keyword, self.network.items[keyword].of_source(source))
     }
 
-    /// The best that can become of `sets`, given the sources of the first keywords, and the `least`
-    /// that each later one can cost.
-    fn order(&self, distance: u8, chosen: Sources, sets: &Sets, least: &[u32]) -> Option<Order> {
+    /// Computes a candidate's priority, whose bound no witness within `sets` can beat.
+    ///
+    /// `chosen` has the sources of the first keywords, and `min_costs` the lowest match cost of
+    /// each later keyword. Returns `None` if a chosen source has no item left.
+    fn priority(
+        &self,
+        distance: u8,
+        chosen: Sources,
+        sets: &ItemSets,
+        min_costs: &[u32],
+    ) -> Option<Priority> {
         let mut grades = [Grade::default(); MAX_KEYWORDS];
         let used = distinct(&chosen);
+        // These parts can only grow as more sources are chosen, so they are safe to count now.
         let mut bound = cost::of_distance(distance, self.query.options.rank)
             + used.len().saturating_sub(1) as u32 * cost::SOURCE
             + self.obscurity(&used);
@@ -186,9 +226,13 @@ impl<'a> Join<'a> {
             let best = self.best_in_source(sets, keyword, source)?;
             (grades[keyword], bound) = (best.grade, bound + cost::of_match(best.grade));
         }
-        // The later keywords either keep to the sources in use, or pay for one more.
-        let (mut keeping, mut adding) = (0_u32, if used.is_empty() { 0 } else { cost::SOURCE });
-        for (keyword, least) in least
+        // There are two cases for the remaining keywords, and the bound takes the cheaper. Either
+        // they all match in the sources already used, at the best grades that those offer, or at
+        // least one source is added, and each keyword may get its best grade anywhere. The first
+        // source of a plan is free.
+        let (mut cost_if_reusing, mut cost_if_adding) =
+            (0_u32, if used.is_empty() { 0 } else { cost::SOURCE });
+        for (keyword, min_costs) in min_costs
             .iter()
             .enumerate()
             .take(self.query.keywords.len())
@@ -197,47 +241,49 @@ impl<'a> Join<'a> {
             let in_use = used
                 .iter()
                 .filter_map(|&source| self.best_in_source(sets, keyword, source));
-            keeping = keeping.saturating_add(
+            cost_if_reusing = cost_if_reusing.saturating_add(
                 in_use
                     .map(|item| cost::of_match(item.grade))
                     .min()
                     .unwrap_or(u32::MAX),
             );
-            adding += least;
+            cost_if_adding += min_costs;
+            // Grades break ties only among candidates that have all their sources.
             grades = Default::default();
         }
-        Some(Order {
-            bound: bound + keeping.min(adding),
+        Some(Priority {
+            bound: bound + cost_if_reusing.min(cost_if_adding),
             distance,
             chosen,
             grades,
         })
     }
 
-    /// The plan of a candidate that is complete, and of one grade for each keyword.
-    fn found(&self, order: &Order, sets: &Sets) -> Found {
-        let sources = distinct(&order.chosen);
+    /// Makes the plan of a candidate that has one source and one grade for each keyword.
+    fn found(&self, priority: &Priority, sets: &ItemSets) -> Found {
+        let sources = distinct(&priority.chosen);
         let mut cost = CostParts {
-            distance: u32::from(order.distance) * cost::LINK,
+            distance: u32::from(priority.distance) * cost::LINK,
             sources: (sources.len() as u32 - 1) * cost::SOURCE,
             obscurity: self.obscurity(&sources),
             ..CostParts::default()
         };
-        for (_, item) in
-            (0..order.chosen.len()).filter_map(|keyword| self.network.members(sets, keyword).next())
+        for (_, item) in (0..priority.chosen.len())
+            .filter_map(|keyword| self.network.members(sets, keyword).next())
         {
             cost.matches += cost::of_match(item.grade);
         }
         Found {
             sources,
-            distance: order.distance,
+            distance: priority.distance,
             cost,
             matches: Vec::new(),
             hops: Vec::new(),
         }
     }
 
-    /// That of the most obscure, so that no plan gains by adding a source.
+    /// Returns the highest obscurity among `sources`. A maximum never falls when a source is added,
+    /// which the bound relies on, and no plan gains by adding a source.
     fn obscurity(&self, sources: &[SourceId]) -> u32 {
         sources
             .iter()
@@ -246,100 +292,126 @@ impl<'a> Join<'a> {
             .unwrap_or(0)
     }
 
-    fn sources(&self, sets: &Sets, keyword: usize) -> impl Iterator<Item = SourceId> {
+    /// Returns the sources in which a keyword still has items, in ascending order.
+    fn sources(&self, sets: &ItemSets, keyword: usize) -> impl Iterator<Item = SourceId> {
         self.network
             .members(sets, keyword)
             .map(|(_, item)| item.source)
             .dedup()
     }
 
-    fn split_by_source(&mut self, whole: &Order, sets: Sets) {
-        if self.leads_only_to_known_plans(&whole.chosen, &sets) {
+    /// Queues one candidate for each source that the next keyword can still choose.
+    fn split_by_source(&mut self, parent: &Priority, sets: ItemSets) {
+        if self.leads_only_to_known_plans(&parent.chosen, &sets) {
             return;
         }
-        let keyword = whole.chosen.len();
-        let least = self.network.least_costs(&sets, keyword + 1);
-        let parts = self.sources(&sets, keyword).filter_map(|source| {
-            let chosen = whole.chosen.iter().copied().chain([source]).collect();
-            let part = (keyword, self.network.items[keyword].of_source(source));
+        let keyword = parent.chosen.len();
+        let min_costs = self.network.min_match_costs(&sets, keyword + 1);
+        let children = self.sources(&sets, keyword).filter_map(|source| {
+            let chosen = parent.chosen.iter().copied().chain([source]).collect();
+            let restriction = (keyword, self.network.items[keyword].of_source(source));
             Some((
-                self.order(whole.distance, chosen, &sets, &least)?,
-                Some(part),
+                self.priority(parent.distance, chosen, &sets, &min_costs)?,
+                Some(restriction),
             ))
         });
-        let parts = parts.collect_vec();
-        self.queue.push(sets, parts);
+        let children = children.collect_vec();
+        self.queue.push(sets, children);
     }
 
-    /// Splits the first keyword that has several grades into its best and the rest, if any has.
-    fn split_by_grade(&mut self, whole: &Order, sets: &Sets) -> bool {
+    /// Finds the first keyword whose items have several grades, and queues two candidates: one with
+    /// its best grade, and one with the others. Returns false if every keyword has one grade.
+    ///
+    /// A proof accepts any witness among the items, so the cost of the matches is only known
+    /// beforehand if all items of a keyword have the same grade.
+    fn split_by_grade(&mut self, parent: &Priority, sets: &ItemSets) -> bool {
         let first_worse = |keyword: usize| {
             let mut members = self.network.members(sets, keyword);
             members
-                .find(|(_, item)| item.grade > whole.grades[keyword])
-                .map(|(place, item)| (keyword, place, item.grade))
+                .find(|(_, item)| item.grade > parent.grades[keyword])
+                .map(|(index, item)| (keyword, index, item.grade))
         };
-        let Some((keyword, place, grade)) = (0..whole.chosen.len()).find_map(first_worse) else {
+        let Some((keyword, index, grade)) = (0..parent.chosen.len()).find_map(first_worse) else {
             return false;
         };
-        let mut worse = whole.clone();
-        worse.bound += cost::of_match(grade) - cost::of_match(whole.grades[keyword]);
+        let mut worse = parent.clone();
+        worse.bound += cost::of_match(grade) - cost::of_match(parent.grades[keyword]);
         worse.grades[keyword] = grade;
         let end = self.network.items[keyword].list.len();
-        let parts = [
-            (whole.clone(), Some((keyword, 0..place))),
-            (worse, Some((keyword, place..end))),
+        // The keyword's set is within one source by now, so its items are sorted by grade.
+        let children = [
+            (parent.clone(), Some((keyword, 0..index))),
+            (worse, Some((keyword, index..end))),
         ];
-        self.queue.push(sets.clone(), parts);
+        self.queue.push(sets.clone(), children);
         true
     }
 
-    /// With few sources and many keywords, most choices only repeat a plan.
-    fn leads_only_to_known_plans(&self, chosen: &Sources, sets: &Sets) -> bool {
+    /// Returns whether every way to choose the remaining sources gives a plan that is already
+    /// found.
+    ///
+    /// A plan is a set of sources, and many assignments of keywords to sources give the same set.
+    /// With few sources and many keywords, this test skips most of them.
+    fn leads_only_to_known_plans(&self, chosen: &Sources, sets: &ItemSets) -> bool {
         let used = distinct(chosen);
-        if !self.done.contains(&used) {
+        if !self.known_plans.contains(&used) {
             return false;
         }
         let open = chosen.len()..self.query.keywords.len();
-        let free = open
+        let unused = open
             .clone()
             .flat_map(|keyword| self.sources(sets, keyword))
             .filter(|source| !used.contains(source));
-        let free = free.unique().collect_vec();
+        let unused = unused.unique().collect_vec();
+        // Each remaining keyword can add at most one source.
         let mut additions =
-            (1..=open.len()).flat_map(|count| free.iter().copied().combinations(count));
-        additions.all(|added| self.done.contains(&distinct(&[&used[..], &added].concat())))
+            (1..=open.len()).flat_map(|count| unused.iter().copied().combinations(count));
+        additions.all(|added| {
+            self.known_plans
+                .contains(&distinct(&[&used[..], &added].concat()))
+        })
     }
 
-    /// Semi-joins leave no false candidate among single sources, but may among larger sets.
+    /// Returns a witness of a fully fixed candidate, or `None` if it has none.
+    ///
+    /// The semi-joins only show that each item has some partner for each other keyword. Those
+    /// partners need not be near each other, and a coarse posting may join elements that are not
+    /// connected, so a proof is needed.
     fn prove(
         &self,
-        order: &Order,
-        sets: &Sets,
+        priority: &Priority,
+        sets: &ItemSets,
         searcher: &mut Searcher<'_>,
     ) -> Result<Option<Vec<u32>>, Halt> {
         let (model, graph) = (self.query.options.model, &self.query.generation.graph);
+        // These models join on sources or on nothing. Each keyword has a single source by now, so
+        // the semi-joins have already checked every pair.
         if matches!(model, Model::D | Model::Ks) {
             return Ok(Some(Vec::new()));
         }
         let grouping = model.level().grouping(graph)?;
-        let keys = order.chosen.iter().enumerate().map(|(keyword, &source)| {
-            let range = grouping.keys_within(graph.numbering.range(source));
-            self.network.items[keyword].keys(order.grades[keyword], range, |item| {
-                self.network.has(sets, keyword, item)
-            })
-        });
+        let keys = priority
+            .chosen
+            .iter()
+            .enumerate()
+            .map(|(keyword, &source)| {
+                let range = grouping.keys_within(graph.numbering.range(source));
+                self.network.items[keyword].keys(priority.grades[keyword], range, |item| {
+                    self.network.has(sets, keyword, item)
+                })
+            });
         let deadline = self.query.deadline;
         Prover {
             exact: &self.exact,
             searcher,
             deadline,
-            distance: order.distance,
+            distance: priority.distance,
         }
         .prove(keys.collect())
     }
 }
 
+/// Returns the chosen sources as a sorted set, which is what identifies a plan.
 fn distinct(chosen: &[SourceId]) -> Sources {
     let mut sources = Sources::from_slice(chosen);
     sources.sort_unstable();

@@ -1,4 +1,7 @@
-//! A keyword of a query, and the elements that mention it.
+//! Looks up the keywords of a query in the keyword index (KS).
+//!
+//! A keyword has one or more *alternatives*: the words as typed, and any others that it is taken to
+//! mean. An element matches if it mentions every word of one alternative.
 
 use std::time::Instant;
 
@@ -13,24 +16,27 @@ use crate::kerg::{Level, StoredWord, WordPosting};
 use crate::matching::Term;
 use crate::text::Grade;
 
-/// A keyword, looked up within a scope.
+/// A keyword with the elements that match it, within a scope.
 pub(crate) struct Keyword {
     pub term: Term,
-    /// Its place in the query as asked.
+    /// The keyword's position in the query as it was asked.
     pub place: usize,
-    /// The elements that only match another reading, with its place.
+    /// The elements that do not match the keyword as typed, under the index of the alternative that
+    /// they do match.
     inexact: Vec<(usize, RoaringBitmap)>,
+    /// All matching elements in the scope.
     pub elements: RoaringBitmap,
     /// Whether any source mentions it, in scope or not.
     pub is_known: bool,
+    /// The sources of `elements`.
     pub sources: RoaringBitmap,
-    /// Each element is under the worst grade that it has for any of the words.
+    /// The same elements, split by grade. With several words, an element's worst grade counts.
     pub by_grade: [RoaringBitmap; Grade::COUNT],
     took_ms: f64,
 }
 
 impl Keyword {
-    /// They come back from rare to common.
+    /// Looks up every term, and returns the keywords sorted from rare to common.
     pub(crate) fn look_up_all(
         generation: &Generation,
         scope: &Scope,
@@ -41,6 +47,7 @@ impl Keyword {
             .enumerate()
             .map(|(place, term)| Self::look_up(generation, scope, term, place));
         let mut keywords = keywords.collect::<Result<Vec<_>>>()?;
+        // Ties are broken by the words, so the order in which they were typed does not matter.
         keywords.sort_by(|a, b| {
             (a.elements.len(), &a.term.readings).cmp(&(b.elements.len(), &b.term.readings))
         });
@@ -57,17 +64,20 @@ impl Keyword {
         } = exact;
         let others = term.readings[1..]
             .iter()
-            .map(|reading| posting_of_all(generation, reading))
+            .map(|alternative| posting_of_all(generation, alternative))
             .collect::<Result<Vec<_>>>()?;
         let mut inexact = Vec::new();
+        // An element stays with the first alternative that claims it. Grades are the outer loop so
+        // that this is the alternative with its best grade.
         for grade in (0..Grade::COUNT as u8).map(Grade) {
-            for (reading, other) in (1..).zip(&others) {
+            for (alternative, other) in (1..).zip(&others) {
                 let new = &other.by_grade[grade.index()] - &elements;
                 elements |= &new;
                 by_grade[grade.inexact().index()] |= &new;
-                inexact.push((reading, new));
+                inexact.push((alternative, new));
             }
         }
+        // KS lists the sources of single words only.
         if term.single_word().is_none() {
             sources = Level::Source
                 .grouping(&generation.graph)?
@@ -99,7 +109,8 @@ impl Keyword {
         })
     }
 
-    /// What a level has for it, if that covers it.
+    /// Returns the keyword's entry among a level's stored pair postings. There is none unless it is
+    /// a single word that the level covers.
     pub(super) fn stored(
         &self,
         generation: &Generation,
@@ -115,14 +126,15 @@ impl Keyword {
         }
     }
 
-    /// The place of the reading that one of its elements matches.
+    /// Returns the index of the alternative that an element matches; 0 is the keyword as typed.
     pub(crate) fn reading_of(&self, element: u32) -> usize {
         self.inexact
             .iter()
             .find(|(_, elements)| elements.contains(element))
-            .map_or(0, |&(reading, _)| reading)
+            .map_or(0, |&(alternative, _)| alternative)
     }
 
+    /// Describes the lookup for an explanation.
     pub(super) fn step(&self) -> KeywordStep {
         KeywordStep {
             keyword: self.term.text.clone(),
@@ -134,21 +146,22 @@ impl Keyword {
     }
 }
 
+/// Returns the elements that mention all of `words`. For several words, `sources` is left empty.
 fn posting_of_all(generation: &Generation, words: &[String]) -> Result<WordPosting> {
     let postings = words
         .iter()
         .map(|word| WordPosting::read(&generation.database, word.as_bytes()));
     let all = postings.reduce(|a, b| {
         Ok(WordPosting {
-            by_grade: both(&a?, &b?),
+            by_grade: intersect(&a?, &b?),
             ..WordPosting::default()
         })
     });
     Ok(all.transpose()?.unwrap_or_default())
 }
 
-/// The elements in both postings, each under the worse of its two grades.
-fn both(a: &WordPosting, b: &WordPosting) -> [RoaringBitmap; Grade::COUNT] {
+/// Returns the elements that are in both postings, each under the worse of its two grades.
+fn intersect(a: &WordPosting, b: &WordPosting) -> [RoaringBitmap; Grade::COUNT] {
     std::array::from_fn(|grade| {
         let worse_in_a = b.by_grade[..=grade]
             .iter()

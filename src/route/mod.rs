@@ -1,4 +1,13 @@
-//! Which sets of sources connect some keywords: look up, join, prove, rank and describe.
+//! Routing finds the sets of sources that together connect some keywords. Such a set is a *plan*,
+//! and its *witness* is one element for each keyword, every two at most `d_max` links apart.
+//!
+//! A routing has five stages. `keyword` looks the keywords up. `gather` gets a pair posting for
+//! every two of them. `join` combines the postings into candidates, cheapest first. `prove` looks
+//! for a witness of each candidate. `witness` turns the results into IRIs and texts. If there is no
+//! plan, `diagnose` finds the reason.
+//!
+//! The problem and the models are those of Tran, Zhang and Studer, "Summary Models for Routing
+//! Keywords to Linked Data Sources".
 
 mod cost;
 mod diagnose;
@@ -24,7 +33,7 @@ use std::time::Instant;
 pub(crate) use diagnose::unmatched;
 use found::Found;
 use gather::{Gatherer, Granularity};
-use join::{Ending, Join};
+use join::{Join, JoinOutcome};
 pub(crate) use keyword::Keyword;
 pub(crate) use limits::{Deadline, Halt};
 pub(crate) use options::routing_options;
@@ -41,23 +50,26 @@ use crate::graph::{Scope, Searcher};
 use crate::ids::SourceId;
 use crate::matching::Term;
 
-/// What every stage of one routing reads.
+/// The inputs of one routing, which every stage reads.
 struct Query<'a> {
     generation: &'a Generation,
     options: &'a RouteOptions,
-    /// From rare to common.
+    /// The keywords, sorted from rare to common. The stages refer to a keyword by its index here.
     keywords: Vec<Keyword>,
     d_max: u8,
-    /// Candidates whose bound is this or more are left for a later join.
+    /// The join stops before any candidate whose bound is this or more. Only `near_first` sets it.
     ceiling: u32,
     deadline: Deadline<'a>,
-    /// Stored postings are of all mentions and all links, so they serve no narrower query.
+    /// Whether stored pair postings may be used. They cover all mentions and all links, so they are
+    /// wrong for a query that leaves out some sources.
     uses_stored: bool,
-    /// Whether each witness gets its links. Plans and distances need none.
+    /// Whether the links of each witness are looked up. Plans and distances can be found without.
     finds_links: bool,
 }
 
 impl Query<'_> {
+    /// Returns the cost that a source adds to a plan for being large and seldom mentioning the
+    /// keywords.
     fn obscurity(&self, source: SourceId) -> u32 {
         let elements = self.generation.graph.numbering.range(source);
         let mentions = self
@@ -68,16 +80,19 @@ impl Query<'_> {
     }
 }
 
-/// What every stage of one routing adds to.
+/// The results and statistics of one routing, which every stage adds to.
 #[derive(Default)]
 struct Trace {
+    /// The plans found so far, best first.
     found: Vec<Found>,
     postings: PostingCounts,
     explanation: Explanation,
-    /// Whether two keywords are connected, where that is known.
+    /// Whether two keywords are connected, for the pairs where a posting has shown it. The key has
+    /// the lower keyword index first.
     connected: BTreeMap<[usize; 2], bool>,
 }
 
+/// Finds the best plans for the keywords `asked`.
 pub(crate) fn route(
     generation: &Generation,
     asked: &[&str],
@@ -86,7 +101,8 @@ pub(crate) fn route(
     route_within(generation, asked, options, None)
 }
 
-/// With `within`, only plans of those sources are sought, while any source may still lend a link.
+/// Finds the best plans, like [`route`]. If `within` is given, only its sources can be in a plan,
+/// but a witness may still use the links of the others.
 pub(crate) fn route_within(
     generation: &Generation,
     asked: &[&str],
@@ -115,12 +131,12 @@ pub(crate) fn route_within(
     let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {
         let complete = find_plans(&mut query, &mut searcher, &mut trace)?;
         let describing = Instant::now();
-        let mut narrator = PlanBuilder::new(&query, &scope);
+        let mut builder = PlanBuilder::new(&query, &scope);
         let plans = trace
             .found
             .iter()
             .take(options.k)
-            .map(|found| narrator.plan(found));
+            .map(|found| builder.plan(found));
         let plans = plans.collect::<Result<Vec<_>>>()?;
         trace.explanation.describe_ms = milliseconds_since(describing);
         let reason = match (plans.is_empty(), complete) {
@@ -155,7 +171,7 @@ pub(crate) fn route_within(
     })
 }
 
-/// Fills `trace.found`, best first. False if a limit cut the work short.
+/// Fills `trace.found`, best first. Returns false if a limit on time or memory cut the work short.
 fn find_plans(
     query: &mut Query<'_>,
     searcher: &mut Searcher<'_>,
@@ -168,10 +184,11 @@ fn find_plans(
     {
         return Ok(true);
     }
-    let joined = near_first::suffices(query, searcher, trace).and_then(|suffices| match suffices {
-        true => Ok(()),
-        false => join_ever_finer(query, searcher, trace),
-    });
+    let joined =
+        near_first::finds_all_plans(query, searcher, trace).and_then(|suffices| match suffices {
+            true => Ok(()),
+            false => join_coarse_to_fine(query, searcher, trace),
+        });
     match joined {
         Ok(()) => Ok(true),
         Err(Halt::Limit) => Ok(false),
@@ -179,46 +196,49 @@ fn find_plans(
     }
 }
 
-fn join_ever_finer(
+/// Gathers postings and joins them, and starts again with finer postings whenever the join meets
+/// too many false candidates. Plans that were already found are kept.
+fn join_coarse_to_fine(
     query: &Query<'_>,
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
 ) -> Result<(), Halt> {
     let mut gathered = None;
-    for fineness in Granularity::STEPS {
-        gathered = Gatherer::new(query, fineness, gathered).gather(searcher, trace)?;
+    for granularity in Granularity::STEPS {
+        gathered = Gatherer::new(query, granularity, gathered).gather(searcher, trace)?;
         let Some(gathered) = &gathered else {
             break;
         };
-        let can_be_finer = gathered.pairs.iter().any(|pair| !pair.is_exact(query));
-        let patience = if can_be_finer {
-            fineness.patience
+        let can_refine = gathered.pairs.iter().any(|pair| !pair.is_exact(query));
+        // If all postings are exact, another round could not do better, so the join must go on.
+        let max_refuted = if can_refine {
+            granularity.max_refuted
         } else {
             usize::MAX
         };
         let joining = Instant::now();
-        let ending = Join::new(query, gathered)?.run(searcher, trace, patience);
+        let ending = Join::new(query, gathered)?.run(searcher, trace, max_refuted);
         trace.explanation.join_ms += milliseconds_since(joining);
-        if ending? == Ending::Finished {
+        if ending? == JoinOutcome::Finished {
             break;
         }
     }
     Ok(())
 }
 
-/// The `d_max` of a query, which cannot exceed the index's.
+/// Returns the `d_max` of a query, which is the index's by default and cannot exceed it.
 pub(crate) fn checked_d_max(generation: &Generation, asked: Option<u8>) -> Result<u8> {
-    let most = generation.d_max();
+    let max = generation.d_max();
     match asked {
-        Some(asked) if asked > most => Err(Error::input(format_args!(
-            "d_max {asked} is more than the index's {most}; \
+        Some(asked) if asked > max => Err(Error::input(format_args!(
+            "d_max {asked} is more than the index's {max}; \
              ask for less, or raise d_max under [graph] in sources.toml and run `keyroute index`"
         ))),
-        _ => Ok(asked.unwrap_or(most)),
+        _ => Ok(asked.unwrap_or(max)),
     }
 }
 
-/// To the microsecond.
+/// Returns the time since `start` in milliseconds, with three decimals.
 pub(crate) fn milliseconds_since(start: Instant) -> f64 {
     start.elapsed().as_micros() as f64 / 1e3
 }

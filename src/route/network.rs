@@ -1,4 +1,8 @@
-//! The postings as constraints between sets of items, and the semi-joins that enforce them.
+//! The constraint network of a query. Each keyword is a variable whose values are its items, and
+//! each pair posting is a constraint between two keywords.
+//!
+//! A *semi-join* removes from two sets the items that have no partner in the other. Repeating that
+//! until nothing changes makes the network arc consistent. It never removes an item of a witness.
 
 use std::ops::Range;
 
@@ -11,17 +15,18 @@ use crate::matching::MAX_KEYWORDS;
 
 /// The items and postings of one query.
 pub(super) struct Network<'a> {
+    /// The items of each keyword.
     pub items: Vec<Items>,
     pairs: &'a [Pair],
-    /// By keyword: its words in a [`Sets`].
+    /// For each keyword, the range of 64-bit words that holds its set in an [`ItemSets`].
     words: Vec<Range<usize>>,
 }
 
-/// A set of items for each keyword, as bits.
+/// One bit set of items for each keyword. They share one vector, so that a copy is one allocation.
 #[derive(Clone)]
-pub(super) struct Sets(Vec<u64>);
+pub(super) struct ItemSets(Vec<u64>);
 
-impl Sets {
+impl ItemSets {
     pub(super) fn bytes(&self) -> usize {
         size_of_val(self.0.as_slice())
     }
@@ -45,65 +50,67 @@ impl<'a> Network<'a> {
         })
     }
 
-    /// Every item of every keyword.
-    pub(super) fn everything(&self) -> Sets {
+    /// Returns the sets that hold every item of every keyword.
+    pub(super) fn all_items(&self) -> ItemSets {
         let words = self.items.iter().flat_map(|items| items.list.chunks(64));
-        Sets(words.map(|items| u64::MAX >> (64 - items.len())).collect())
+        ItemSets(words.map(|items| u64::MAX >> (64 - items.len())).collect())
     }
 
-    fn set<'s>(&self, sets: &'s Sets, keyword: usize) -> &'s [u64] {
+    fn set<'s>(&self, sets: &'s ItemSets, keyword: usize) -> &'s [u64] {
         &sets.0[self.words[keyword].clone()]
     }
 
-    pub(super) fn has(&self, sets: &Sets, keyword: usize, item: usize) -> bool {
+    pub(super) fn has(&self, sets: &ItemSets, keyword: usize, item: usize) -> bool {
         self.set(sets, keyword)[item / 64] >> (item % 64) & 1 == 1
     }
 
-    /// The items in a keyword's set, with their places.
+    /// Returns the items in a keyword's set, with their indexes.
     pub(super) fn members(
         &self,
-        sets: &Sets,
+        sets: &ItemSets,
         keyword: usize,
     ) -> impl Iterator<Item = (usize, &Item)> {
-        ones(self.set(sets, keyword)).map(move |place| (place, &self.items[keyword].list[place]))
+        ones(self.set(sets, keyword)).map(move |index| (index, &self.items[keyword].list[index]))
     }
 
-    /// The first item of a keyword's set within a range.
+    /// Returns the first item of a keyword's set whose index is in `range`.
     pub(super) fn first_within(
         &self,
-        sets: &Sets,
+        sets: &ItemSets,
         keyword: usize,
         range: Range<usize>,
     ) -> Option<&Item> {
         let skipped = range.start / 64;
-        let places = ones(&self.set(sets, keyword)[skipped..range.end.div_ceil(64)])
-            .map(|place| place + skipped * 64);
-        let first = places
-            .take_while(|&place| place < range.end)
-            .find(|&place| place >= range.start)?;
+        let indexes = ones(&self.set(sets, keyword)[skipped..range.end.div_ceil(64)])
+            .map(|index| index + skipped * 64);
+        let first = indexes
+            .take_while(|&index| index < range.end)
+            .find(|&index| index >= range.start)?;
         Some(&self.items[keyword].list[first])
     }
 
-    /// The least that the match of each keyword from the `first` on can cost.
-    pub(super) fn least_costs(&self, sets: &Sets, first: usize) -> [u32; MAX_KEYWORDS] {
-        let mut least = [0; MAX_KEYWORDS];
-        for (keyword, least) in least
+    /// Returns the lowest match cost in the set of each keyword from `first` on. Earlier ones get
+    /// 0.
+    pub(super) fn min_match_costs(&self, sets: &ItemSets, first: usize) -> [u32; MAX_KEYWORDS] {
+        let mut min_cost = [0; MAX_KEYWORDS];
+        for (keyword, min_cost) in min_cost
             .iter_mut()
             .enumerate()
             .take(self.items.len())
             .skip(first)
         {
-            *least = self
+            *min_cost = self
                 .members(sets, keyword)
                 .map(|(_, item)| item.grade)
                 .min()
                 .map_or(0, cost::of_match);
         }
-        least
+        min_cost
     }
 
-    /// Keeps of a keyword's set the items in a range.
-    pub(super) fn restrict(&self, sets: &mut Sets, keyword: usize, range: &Range<usize>) {
+    /// Removes from a keyword's set the items outside `range`.
+    pub(super) fn restrict(&self, sets: &mut ItemSets, keyword: usize, range: &Range<usize>) {
+        // This is the mask of the bits in `word` whose item index is below `end`.
         let below =
             |end: usize, word: usize| !u64::MAX.unbounded_shl(end.saturating_sub(word * 64) as u32);
         for (word, bits) in sets.0[self.words[keyword].clone()].iter_mut().enumerate() {
@@ -111,23 +118,27 @@ impl<'a> Network<'a> {
         }
     }
 
-    /// Semi-joins until nothing changes; false if a set runs empty. `changed` names the only set
-    /// that has changed since they were last narrowed.
-    pub(super) fn narrow(&self, sets: &mut Sets, changed: Option<usize>, distance: u8) -> bool {
+    /// Runs semi-joins until nothing changes. Returns false if a set becomes empty.
+    ///
+    /// If only one keyword's set has changed since the last call, `changed` names it, and the work
+    /// starts from its pairs alone.
+    pub(super) fn narrow(&self, sets: &mut ItemSets, changed: Option<usize>, distance: u8) -> bool {
         let pairs_of = |keyword: usize| {
-            let places = self
+            let indexes = self
                 .pairs
                 .iter()
                 .enumerate()
                 .filter(|(_, pair)| pair.other_than(keyword).is_some());
-            places.fold(0_u32, |all, (place, _)| all | 1 << place)
+            indexes.fold(0_u32, |all, (index, _)| all | 1 << index)
         };
+        // This mask has a bit for each pair that must be checked. Eight keywords have 28 pairs.
         let mut stale = changed.map_or((1 << self.pairs.len()) - 1, pairs_of);
         let mut columns = Vec::new();
-        // The pairs of rare keywords come first, and they narrow most for least.
+        // The lowest bit goes first. Pairs were gathered from rare keywords to common ones, and the
+        // rare ones remove the most items for the least work.
         while stale != 0 {
-            let place = stale.trailing_zeros();
-            let pair = &self.pairs[place as usize];
+            let index = stale.trailing_zeros();
+            let pair = &self.pairs[index as usize];
             let Some(shrunk) = self.semi_join(sets, pair, distance, &mut columns) else {
                 return false;
             };
@@ -138,15 +149,18 @@ impl<'a> Network<'a> {
             {
                 stale |= pairs_of(keyword);
             }
-            stale &= !(1 << place);
+            // A semi-join narrows both sides at once, so its own changes do not make it stale.
+            stale &= !(1 << index);
         }
         true
     }
 
-    /// Whether the owners and the partners have shrunk. None if they have run empty.
+    /// Keeps the owners and partners of one pair that are within `distance` of each other. Returns
+    /// whether each of the two sets shrank, or `None` if nothing is connected. `columns` is a
+    /// buffer that is reused between calls.
     fn semi_join(
         &self,
-        sets: &mut Sets,
+        sets: &mut ItemSets,
         pair: &Pair,
         distance: u8,
         columns: &mut Vec<u64>,
@@ -154,16 +168,19 @@ impl<'a> Network<'a> {
         let rows = pair.posting.rows();
         columns.clear();
         columns.resize(2 * rows.width(), 0);
+        // `wanted` has a bit for each partner in the set. `reached` collects those that some owner
+        // is near, so that one pass over the owners narrows both sides.
         let (wanted, reached) = columns.split_at_mut(rows.width());
         for (_, partner) in self.members(sets, pair.partner) {
-            let column = partner.codes[pair.owner] as usize;
+            let column = partner.posting_indexes[pair.owner] as usize;
             wanted[column / 64] |= 1 << (column % 64);
         }
-        // Once the partners are of one source, few words of a row matter.
+        // Only the span of words with a wanted bit is scanned. Partners are sorted by source, so
+        // the span is short once their source is chosen.
         let words = wanted.iter().position(|&word| word != 0)?
             ..wanted.iter().rposition(|&word| word != 0)? + 1;
         let owners_shrank = self.retain(sets, pair.owner, |owner| {
-            let row = &rows.within(owner.codes[pair.partner], distance)[words.clone()];
+            let row = &rows.within(owner.posting_indexes[pair.partner], distance)[words.clone()];
             let mut any = 0;
             for ((reached, wanted), word) in reached[words.clone()]
                 .iter_mut()
@@ -179,7 +196,7 @@ impl<'a> Network<'a> {
             return None;
         }
         let is_reached = |partner: &Item| {
-            let column = partner.codes[pair.owner] as usize;
+            let column = partner.posting_indexes[pair.owner] as usize;
             reached[column / 64] >> (column % 64) & 1 == 1
         };
         Some([
@@ -188,9 +205,14 @@ impl<'a> Network<'a> {
         ])
     }
 
-    /// True if anything was removed.
+    /// Keeps the items of a keyword's set for which `keep` holds. Returns whether any was removed.
     #[inline]
-    fn retain(&self, sets: &mut Sets, keyword: usize, mut keep: impl FnMut(&Item) -> bool) -> bool {
+    fn retain(
+        &self,
+        sets: &mut ItemSets,
+        keyword: usize,
+        mut keep: impl FnMut(&Item) -> bool,
+    ) -> bool {
         let mut removed_any = false;
         for (bits, items) in sets.0[self.words[keyword].clone()]
             .iter_mut()

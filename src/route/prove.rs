@@ -1,7 +1,9 @@
-//! Finds one member of each of some sets, every two within a distance, or shows that none exist.
+//! Proves or refutes a candidate: it picks one member from each keyword's set so that every two are
+//! within a distance, or shows that this is impossible.
 //!
-//! The members are elements under model `e` and classes under `s`. The answer is always the first
-//! in lexicographic order, so it does not depend on which postings were stored.
+//! This is a backtracking search that runs semi-joins after each choice. The members are elements
+//! under model `e` and classes under `s`. The answer is always the first in lexicographic order, so
+//! it does not depend on which postings were stored.
 
 use itertools::Itertools;
 use roaring::RoaringBitmap;
@@ -10,8 +12,9 @@ use super::gather::Pair;
 use super::limits::{Deadline, Halt};
 use crate::graph::Searcher;
 
+/// Searches for a witness of one candidate.
 pub(super) struct Prover<'a, 's> {
-    /// The postings that are exact. Any other pair of keywords is looked up in the graph.
+    /// The postings that are exact. For any other pair of keywords, the graph is searched.
     pub exact: &'a [&'a Pair],
     pub searcher: &'a mut Searcher<'s>,
     pub deadline: Deadline<'a>,
@@ -19,19 +22,21 @@ pub(super) struct Prover<'a, 's> {
 }
 
 impl Prover<'_, '_> {
-    /// `sets` has one set, not empty, for each keyword.
+    /// Returns one member for each keyword, if a witness exists. No set may be empty.
     pub(super) fn prove(&mut self, mut sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Halt> {
-        if let Some(members) = self.probe(sets.clone())? {
+        if let Some(members) = self.try_greedily(sets.clone())? {
             return Ok(Some(members));
         }
+        // If each set has one member, the greedy try has covered the only choice.
         if sets.iter().all(|set| set.len() == 1) || !self.narrow(&mut sets, None)? {
             return Ok(None);
         }
         self.split(sets)
     }
 
-    /// Tries the first member of each set in turn. Where witnesses abound, this finds one.
-    fn probe(&mut self, mut sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Halt> {
+    /// Picks the first remaining member of each set in turn, without backtracking. This is cheap,
+    /// and usually succeeds where there are many witnesses. A failure proves nothing.
+    fn try_greedily(&mut self, mut sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Halt> {
         let mut members = Vec::with_capacity(sets.len());
         for keyword in 0..sets.len() {
             members.extend(sets[keyword].min());
@@ -45,12 +50,16 @@ impl Prover<'_, '_> {
         Ok(Some(members))
     }
 
-    /// Halves the first open set of some that are already narrowed.
+    /// Searches sets that are already narrowed, by halving the first that has several members.
+    ///
+    /// One round of semi-joins can refute a whole half, where trying the members one by one would
+    /// take a round for each. The lower half goes first, to keep the lexicographic order.
     fn split(&mut self, sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Halt> {
         let Some(open) = sets.iter().position(|set| set.len() > 1) else {
+            // The sets are narrowed and have one member each, so every two of those are near.
             return Ok(Some(sets.iter().filter_map(RoaringBitmap::min).collect()));
         };
-        if let Some(members) = self.probe(sets.clone())? {
+        if let Some(members) = self.try_greedily(sets.clone())? {
             return Ok(Some(members));
         }
         let middle = sets[open]
@@ -69,8 +78,10 @@ impl Prover<'_, '_> {
         Ok(None)
     }
 
-    /// Semi-joins until nothing changes; false if a set runs empty. `changed` names the only set
-    /// that has changed since they were last narrowed.
+    /// Runs semi-joins until nothing changes. Returns false if a set becomes empty.
+    ///
+    /// If only one set has changed since the last call, `changed` names it, and the work starts
+    /// from its pairs alone.
     fn narrow(&mut self, sets: &mut [RoaringBitmap], changed: Option<usize>) -> Result<bool, Halt> {
         let pairs: Vec<[usize; 2]> = (0..sets.len()).array_combinations().collect();
         let mut stale: Vec<_> = pairs
@@ -79,6 +90,8 @@ impl Prover<'_, '_> {
             .filter(|pair| changed.is_none_or(|set| pair.contains(&set)))
             .collect();
         loop {
+            // Pairs with a posting go first, and then small sets. They are cheap, and shrink the
+            // sets for the pairs that need a search of the graph.
             let effort = |pair: [usize; 2]| {
                 let [a, b] = pair.map(|set| sets[set].len());
                 (self.posting(pair).is_none(), a.min(b), a.max(b))
@@ -108,14 +121,16 @@ impl Prover<'_, '_> {
         }
     }
 
+    /// Returns the exact posting of two keywords, if there is one.
     fn posting(&self, [a, b]: [usize; 2]) -> Option<&Pair> {
-        let is_theirs = |pair: &&&Pair| {
+        let is_of_pair = |pair: &&&Pair| {
             (pair.owner, pair.partner) == (a, b) || (pair.owner, pair.partner) == (b, a)
         };
-        self.exact.iter().find(is_theirs).copied()
+        self.exact.iter().find(is_of_pair).copied()
     }
 
-    /// Keeps of two sets the members that are near one of the other's. False if there are none.
+    /// Keeps in each of two sets the members that are near a member of the other. Returns false if
+    /// there are none.
     fn semi_join(
         &mut self,
         sets: &mut [RoaringBitmap],
@@ -136,6 +151,7 @@ impl Prover<'_, '_> {
         if sets[many].is_empty() {
             return Ok(false);
         }
+        // A single member is near all that was just kept, so it needs no search back.
         if sets[few].len() > 1 {
             sets[few] = self.searcher.near(&sets[many], &sets[few], self.distance)?;
         }

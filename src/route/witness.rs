@@ -1,4 +1,5 @@
-//! Spells a plan out: its matches' texts, and links that join every two of them.
+//! Turns the ids of a found plan into what the user sees: source names, the texts that match the
+//! keywords, and the triples that link them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,6 +17,7 @@ use crate::ids::{ElementId, NodeId, SourceId};
 pub(super) struct PlanBuilder<'a> {
     query: &'a Query<'a>,
     describer: Describer<'a>,
+    /// The matches described so far, by keyword position and element. Plans often share them.
     matches: HashMap<(usize, ElementId), Match>,
 }
 
@@ -28,6 +30,7 @@ impl<'a> PlanBuilder<'a> {
         }
     }
 
+    /// Describes one plan. Only model `e` has a witness and `via`.
     pub(super) fn plan(&mut self, found: &Found) -> Result<Plan> {
         let model = self.query.options.model;
         let mut plan = Plan {
@@ -39,13 +42,13 @@ impl<'a> PlanBuilder<'a> {
             cost: self.query.options.explain.then_some(found.cost),
         };
         if model == Model::E {
-            let lenders: BTreeSet<_> = found
+            let via: BTreeSet<_> = found
                 .hops
                 .iter()
                 .map(|hop| hop.2)
                 .filter(|source| !found.sources.contains(source))
                 .collect();
-            plan.via = Some(self.names(lenders.into_iter()));
+            plan.via = Some(self.names(via.into_iter()));
             plan.witness = Some(self.witness(found)?);
         }
         Ok(plan)
@@ -65,13 +68,18 @@ impl<'a> PlanBuilder<'a> {
             .chain(hops.iter().flat_map(|hop| [hop.0, hop.1]))
             .unique()
         {
-            let called = self.describer.node(node)?;
-            names.extend(called.name.clone().map(|name| (called.label.clone(), name)));
+            let described = self.describer.node(node)?;
+            names.extend(
+                described
+                    .name
+                    .clone()
+                    .map(|name| (described.label.clone(), name)),
+            );
         }
         let matches = matches
             .iter()
             .enumerate()
-            .map(|(place, &(element, node))| self.matched(place, element, node));
+            .map(|(position, &(element, node))| self.describe_match(position, element, node));
         let matches = matches.collect::<Result<_>>()?;
         let links = hops.iter().map(|&(a, b, source)| {
             let (subject, predicate, object) = self.describer.triple(a, b, source)?;
@@ -89,8 +97,14 @@ impl<'a> PlanBuilder<'a> {
         })
     }
 
-    fn matched(&mut self, place: usize, element: ElementId, node: NodeId) -> Result<Match> {
-        if let Some(known) = self.matches.get(&(place, element)) {
+    /// Describes how an element matches the keyword at `position` in the query as asked.
+    fn describe_match(
+        &mut self,
+        position: usize,
+        element: ElementId,
+        node: NodeId,
+    ) -> Result<Match> {
+        if let Some(known) = self.matches.get(&(position, element)) {
             return Ok(known.clone());
         }
         let generation = self.query.generation;
@@ -98,15 +112,15 @@ impl<'a> PlanBuilder<'a> {
             .query
             .keywords
             .iter()
-            .find(|keyword| keyword.place == place)
+            .find(|keyword| keyword.place == position)
             .ok_or_else(|| generation.disagreement())?;
-        let reading = asked.reading_of(element.0);
+        let alternative = asked.reading_of(element.0);
         let evidence = self
             .describer
-            .evidence(element, &asked.term.readings[reading])?;
+            .evidence(element, &asked.term.readings[alternative])?;
         let matched = Match {
             keyword: asked.term.text.clone(),
-            matched: asked.term.matched(reading),
+            matched: asked.term.matched(alternative),
             node: self.describer.node(node)?.label.clone(),
             source: generation
                 .source_name(generation.graph.numbering.source(element))
@@ -115,7 +129,7 @@ impl<'a> PlanBuilder<'a> {
             highlights: evidence.excerpt.highlights,
             predicate: evidence.predicate,
         };
-        self.matches.insert((place, element), matched.clone());
+        self.matches.insert((position, element), matched.clone());
         Ok(matched)
     }
 }

@@ -24,7 +24,7 @@ fn plans_equal_brute_force_and_each_model_contains_the_last() {
                 };
                 let routing = index.route(&keywords, &options).unwrap();
                 let expected = brute_force(&federation, &keywords, &scope, model, d_max);
-                assert_eq!(listed(&routing), expected, "{keywords:?} {options:?}");
+                assert_eq!(plans_of(&routing), expected, "{keywords:?} {options:?}");
                 assert!(routing.plans.is_sorted_by_key(|plan| plan.distance));
                 for plan in routing.plans.iter().filter(|_| model == Model::E).take(20) {
                     check_witness(&federation, &keywords, plan);
@@ -95,7 +95,7 @@ fn results_are_the_same_with_no_some_and_all_pairs_stored() {
 }
 
 /// The plans before they are described, as only the description may need links.
-fn undescribed(index: &Index, keywords: &[String], options: &RouteOptions) -> Plans {
+fn plans_without_links(index: &Index, keywords: &[String], options: &RouteOptions) -> Plans {
     let generation = index.generation();
     let asked = keywords.iter().map(String::as_str).collect_vec();
     let exactly = RouteOptions {
@@ -166,7 +166,10 @@ fn with_all_pairs_stored_plans_need_no_adjacency() {
                 model,
                 4,
             );
-            assert_eq!(undescribed(&index, &keywords, &all_plans(model)), expected);
+            assert_eq!(
+                plans_without_links(&index, &keywords, &all_plans(model)),
+                expected
+            );
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The slow, obvious router that the tests hold the real one to.
+//! A brute-force router, and helpers for the tests that compare the real router with it.
 
 mod exactness;
 mod ranking;
@@ -36,7 +36,7 @@ fn all_plans(model: Model) -> RouteOptions {
     }
 }
 
-fn listed(routing: &Routing) -> Plans {
+fn plans_of(routing: &Routing) -> Plans {
     assert!(routing.complete);
     let plans: Plans = routing
         .plans
@@ -47,7 +47,7 @@ fn listed(routing: &Routing) -> Plans {
     plans
 }
 
-/// The definition of each model, tried on every combination.
+/// Finds the plans by trying each model's definition on every combination.
 fn brute_force(
     federation: &Federation,
     keywords: &[String],
@@ -154,8 +154,8 @@ fn check_witness(federation: &Federation, keywords: &[String], plan: &Plan) {
     assert_eq!(Some(farthest as u8), plan.distance);
 }
 
-/// Small federations with many keywords, large ones whose words have more elements than a sweep
-/// has searches, and one with more sources than that; each with the most keywords to try.
+/// Returns federations to test on, each with the most keywords to try: small ones, large ones whose
+/// words have more elements than a sweep has searches, and one with more sources than that.
 fn federations(random: &mut Rng) -> Vec<(Federation, usize)> {
     let mut shapes = vec![
         (4, 120, 3),

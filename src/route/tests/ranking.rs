@@ -27,9 +27,9 @@ fn relevance_lists_every_plan_and_a_larger_k_only_extends_the_list() {
                 route(Rank::Relevance, 3),
             );
             assert!(
-                listed(&all)
+                plans_of(&all)
                     .keys()
-                    .eq(listed(&route(Rank::Distance, usize::MAX)).keys())
+                    .eq(plans_of(&route(Rank::Distance, usize::MAX)).keys())
             );
             assert!(all.plans.is_sorted_by(|a, b| a.score >= b.score));
             assert_eq!(few.plans, all.plans[..all.plans.len().min(3)]);
