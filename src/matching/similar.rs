@@ -1,23 +1,30 @@
-//! Finds the words of a vocabulary that are like a given one.
+//! Finds the words of a vocabulary that are similar to a given one: by prefix, by stem, or by a
+//! typo.
+//!
+//! A *typo* is one letter that is wrong, missing or added, or two neighbouring letters that are
+//! swapped.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use rust_stemmers::{Algorithm, Stemmer};
+use frostem::{Algorithm, Stemmer};
 
 use super::{MAX_READINGS, Matching};
 use crate::error::Result;
 use crate::kerg::Vocabulary;
 
-/// No lookup reads more words than this.
+/// The most words of the vocabulary that one lookup reads.
 const MAX_SCANNED: usize = 100_000;
-/// A shorter word is one slip from too many others, and a longer one is no word.
-const SLIP_LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
+/// The lengths of the words in which typos are corrected. A shorter word is one typo away from too
+/// many others, and a longer one is unlikely to be a word.
+const TYPO_LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
 
-/// Other words, the most mentioned first.
+/// The result of a lookup.
 #[derive(Default)]
 pub(super) struct Similar {
+    /// The similar words, the most mentioned first.
     pub words: Vec<String>,
+    /// Whether a limit was reached, so that there may be more.
     pub is_cut: bool,
 }
 
@@ -36,13 +43,16 @@ impl Similar {
     }
 }
 
-pub(super) fn words(vocabulary: &Vocabulary, word: &str, way: Matching) -> Result<Similar> {
-    match way {
+/// Returns the other words of the vocabulary that match `word` in the given mode.
+pub(super) fn words(vocabulary: &Vocabulary, word: &str, mode: Matching) -> Result<Similar> {
+    match mode {
         Matching::Prefix => beginning_with(vocabulary, word, |other| other != word),
         Matching::Stem => {
-            let stemmer = Stemmer::create(Algorithm::English);
+            let stemmer = Stemmer::new(Algorithm::English);
             let stem = stemmer.stem(word);
-            // A stem's last letter need not be in its words: `cities` and `city` have `citi`.
+            // Only words that begin like the stem are scanned. Its last letter is left off, as it
+            // need not be in the words: `cities` and `city` both have the stem `citi`. At least
+            // three bytes are kept, to keep the scan short.
             let start = stem
                 .char_indices()
                 .last()
@@ -54,21 +64,21 @@ pub(super) fn words(vocabulary: &Vocabulary, word: &str, way: Matching) -> Resul
                 |other| other != word && stemmer.stem(other) == stem,
             )
         }
-        Matching::Fuzzy => one_slip_from(vocabulary, word),
+        Matching::Fuzzy => one_typo_from(vocabulary, word),
         Matching::Auto | Matching::Exact | Matching::Synonym => Ok(Similar::default()),
     }
 }
 
-/// Whether [`words`] would find `other` for `word`, if a vocabulary had it.
-pub(super) fn is_like(word: &str, other: &str, way: Matching) -> bool {
-    match way {
+/// Returns whether `other` matches `word` in the given mode, without a vocabulary.
+pub(super) fn is_like(word: &str, other: &str, mode: Matching) -> bool {
+    match mode {
         Matching::Prefix => other.starts_with(word),
         Matching::Stem => {
-            let stemmer = Stemmer::create(Algorithm::English);
+            let stemmer = Stemmer::new(Algorithm::English);
             word.chars().next() == other.chars().next() && stemmer.stem(word) == stemmer.stem(other)
         }
         Matching::Fuzzy => {
-            can_slip(word)
+            allows_typos(word)
                 && word.len().abs_diff(other.len()) <= 4
                 && strsim::osa_distance(word, other) <= 1
         }
@@ -76,12 +86,14 @@ pub(super) fn is_like(word: &str, other: &str, way: Matching) -> bool {
     }
 }
 
-/// A number with a slip is another number.
-fn can_slip(word: &str) -> bool {
-    SLIP_LENGTHS.contains(&word.chars().count()) && !word.contains(char::is_numeric)
+/// Returns whether typos are corrected in a word. They are not in numbers, where a typo gives
+/// another valid number.
+fn allows_typos(word: &str) -> bool {
+    TYPO_LENGTHS.contains(&word.chars().count()) && !word.contains(char::is_numeric)
 }
 
-/// Words that start alike and are at most two slips away, or that go on from it.
+/// Returns words to suggest for an unknown one: those that begin with it, and those within two
+/// typos that share its first two letters or, failing that, its first.
 pub(super) fn loosely(vocabulary: &Vocabulary, word: &str) -> Result<Vec<String>> {
     let is_near = |other: &str| {
         other.len().abs_diff(word.len()) <= 4 && strsim::osa_distance(word, other) <= 2
@@ -102,6 +114,7 @@ pub(super) fn loosely(vocabulary: &Vocabulary, word: &str) -> Result<Vec<String>
     }
 }
 
+/// Scans the words that begin with `start`, and returns the most mentioned of those `wanted`.
 fn beginning_with(
     vocabulary: &Vocabulary,
     start: &str,
@@ -121,13 +134,15 @@ fn beginning_with(
     Ok(Similar::best_of(counted, scanned == MAX_SCANNED))
 }
 
-fn one_slip_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
+/// Returns the words that are one typo from `word`. It generates each possible correction and looks
+/// it up, which reads far less than a scan of the vocabulary.
+fn one_typo_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
     let letters: Vec<char> = word.chars().collect();
-    if !can_slip(word) {
+    if !allows_typos(word) {
         return Ok(Similar::default());
     }
     let mut guesses = BTreeSet::new();
-    for (before, after) in (0..=letters.len()).map(|place| letters.split_at(place)) {
+    for (before, after) in (0..=letters.len()).map(|index| letters.split_at(index)) {
         let mut guess = |middle: &[char], rest: &[char]| {
             guesses.insert(String::from_iter([before, middle, rest].concat()))
         };
@@ -150,21 +165,23 @@ fn one_slip_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
     Ok(Similar::best_of(counted, false))
 }
 
-/// The letters that follow `start` in some word: for a word in `ascii`, only those of ASCII.
+/// Returns the letters that follow `start` in some word, by seeking once for each. Only those can
+/// be inserted or substituted there. If `ascii` is set, other letters are left out.
 fn letters_after(vocabulary: &Vocabulary, start: &str, ascii: bool) -> Result<Vec<char>> {
     let mut letters = Vec::new();
-    let mut least = Some('a');
-    while let Some(from) = least.take() {
+    let mut next_letter = Some('a');
+    while let Some(from) = next_letter.take() {
         vocabulary.scan(&format!("{start}{from}"), |word, _| {
             let letter = word
                 .strip_prefix(start)
                 .and_then(|rest| rest.chars().next());
-            // Scripts from Han on have thousands of letters, and no words this long.
+            // The scripts from U+3000 on, such as Han, have thousands of letters and short words,
+            // so they are left out.
             if let Some(letter) =
                 letter.filter(|&letter| letter < if ascii { '\u{80}' } else { '\u{3000}' })
             {
                 letters.push(letter);
-                least = char::from_u32(u32::from(letter) + 1);
+                next_letter = char::from_u32(u32::from(letter) + 1);
             }
             false
         })?;
