@@ -1,22 +1,25 @@
-//! The nodes around some centres, grown one ring at a time.
+//! A breadth-first search from a set of centres that the caller advances one ring at a time.
 
 use super::View;
 use crate::error::Result;
 use crate::ids::NodeId;
 
+/// The nodes at one distance from the centres.
 struct Ring {
-    /// Where it ends in [`Ball::nodes`].
+    /// Where the ring ends in [`Ball::nodes`].
     end: usize,
-    /// The links of its nodes: what it costs to scan.
+    /// The number of links of its nodes, which is the cost of scanning the ring.
     links: usize,
 }
 
-/// Ring 0 holds the centres, and ring `n` the nodes `n` links from the nearest.
+/// The nodes within some radius of the centres. Ring 0 holds the centres, and ring `n` the nodes
+/// that are `n` links from the nearest centre.
 pub(crate) struct Ball {
-    /// By node: its ring plus one, or 0 outside the ball.
+    /// For each node of the graph, its ring plus one, or 0 if it is outside the ball.
     depths: Vec<u8>,
+    /// The nodes of the ball, ring after ring.
     nodes: Vec<NodeId>,
-    /// For each of `nodes`, the place there of the one that it was reached from.
+    /// For each of `nodes`, the index of the node from which it was reached.
     parents: Vec<u32>,
     rings: Vec<Ring>,
 }
@@ -43,26 +46,31 @@ impl Ball {
         self.rings.len()
     }
 
-    /// Whether every node within `radius` of a centre is known.
+    /// Returns whether the ball has been grown to `radius`. `covers(0)` says whether it was
+    /// started.
     pub(crate) fn covers(&self, radius: u8) -> bool {
         usize::from(radius) < self.rings.len()
     }
 
+    /// Returns whether a node is in the ball, and at most `radius` from a centre.
     #[inline]
     pub(crate) fn is_within(&self, node: NodeId, radius: u8) -> bool {
+        // The 0 of a node outside the ball wraps to 255, which is beyond any radius in use.
         self.depths[node.index()].wrapping_sub(1) <= radius
     }
 
-    /// The nodes within `radius`, which the ball must cover.
+    /// Returns the nodes within `radius`, which the ball must cover.
     pub(super) fn within(&self, radius: u8) -> &[NodeId] {
         &self.nodes[..self.rings[usize::from(radius)].end]
     }
 
+    /// Returns the number of nodes within `radius`, plus that of their links.
     pub(super) fn cost_to_scan(&self, radius: u8) -> usize {
         let rings = &self.rings[..=usize::from(radius)];
         self.within(radius).len() + rings.iter().map(|ring| ring.links).sum::<usize>()
     }
 
+    /// Returns the number of links that adding a ring would scan.
     pub(crate) fn cost_to_grow(&self) -> usize {
         self.rings.last().map_or(0, |ring| ring.links)
     }
@@ -75,6 +83,7 @@ impl Ball {
         self.rings.iter().nth_back(1).map_or(0, |ring| ring.end)
     }
 
+    /// Empties the ball, and makes `centres` its first ring.
     pub(crate) fn start(
         &mut self,
         view: View<'_>,
@@ -87,6 +96,7 @@ impl Ball {
         self.close_ring(view, 0)
     }
 
+    /// Adds the next ring.
     pub(crate) fn grow(&mut self, view: View<'_>) -> Result<()> {
         let end = self.nodes.len();
         for parent in self.outer_start()..end {
@@ -117,12 +127,12 @@ impl Ball {
         Ok(())
     }
 
-    /// The nodes from `node`, which is in the ball, to its centre.
-    pub(super) fn way_in(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
-        let place = self.nodes.iter().rposition(|&other| other == node);
-        let places = std::iter::successors(place, |&place| Some(self.parents[place] as usize));
-        places
+    /// Returns a shortest path from `node`, which must be in the ball, to a centre.
+    pub(super) fn path_to_centre(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let index = self.nodes.iter().rposition(|&other| other == node);
+        let indexes = std::iter::successors(index, |&index| Some(self.parents[index] as usize));
+        indexes
             .take(self.depths[node.index()].into())
-            .map(|place| self.nodes[place])
+            .map(|index| self.nodes[index])
     }
 }

@@ -1,4 +1,5 @@
-//! One bit for each of the searches that travel together.
+//! Small bit sets of fixed size. Searches that run together each have one bit, so that a single
+//! operation on a word advances 64 of them.
 
 use std::ops::BitOrAssign;
 
@@ -23,26 +24,27 @@ impl<const N: usize> Bits<N> {
 
     #[inline]
     pub(crate) fn without(self, other: Self) -> Self {
-        Self(std::array::from_fn(|at| self.0[at] & !other.0[at]))
+        Self(std::array::from_fn(|index| self.0[index] & !other.0[index]))
     }
 }
 
 impl<const N: usize> BitOrAssign for Bits<N> {
     #[inline]
     fn bitor_assign(&mut self, other: Self) {
-        self.0 = std::array::from_fn(|at| self.0[at] | other.0[at]);
+        self.0 = std::array::from_fn(|index| self.0[index] | other.0[index]);
     }
 }
 
-/// The places of the set bits, ascending.
+/// Returns the indexes of the set bits, in ascending order.
 #[inline]
 pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().enumerate().flat_map(|(at, &word)| {
+    words.iter().enumerate().flat_map(|(index, &word)| {
         let mut rest = word;
         std::iter::from_fn(move || {
             let bit = (rest != 0).then(|| rest.trailing_zeros() as usize)?;
+            // This clears the lowest set bit.
             rest &= rest - 1;
-            Some(at * 64 + bit)
+            Some(index * 64 + bit)
         })
     })
 }

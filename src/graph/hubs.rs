@@ -1,8 +1,13 @@
-//! Distances through the largest hubs, worked out once so that no search has to cross them.
+//! Hub labels, which give the distances through the busiest nodes without a search.
 //!
-//! This is pruned landmark labelling, stopped after the first hubs and
-//! at `d_max`. A node's *label* lists hubs with their distances, and any shortest path through a
-//! hub passes one that is in the labels of both its ends. Most nodes share their label with many.
+//! A breadth-first search that crosses a node with a million links has to scan them all. So the
+//! nodes with the most links are made *hubs*, and each node gets a *label*: a list of hubs with its
+//! distance to each. If a shortest path between two nodes passes a hub, then their labels have a
+//! hub in common whose two distances add up to its length. A search can therefore treat hubs as
+//! dead ends, and take the shorter of its own result and that of the labels.
+//!
+//! This is pruned landmark labelling (Akiba, Iwata and Yoshida, 2013), stopped after the first hubs
+//! and at `d_max`. Many nodes have equal labels, so each distinct label is stored once.
 
 use std::cmp::Reverse;
 use std::ops::RangeInclusive;
@@ -11,36 +16,44 @@ use crate::error::Result;
 use crate::ids::ElementId;
 use crate::store::{Array, ArrayReader, Buffer, FileWriter, MappedFile};
 
-/// Past one hub for so many links, labels grow faster than searches shrink.
+/// A graph gets one hub for this many links. With more, labels grow faster than searches shrink.
 const LINKS_PER_HUB: usize = 1000;
-/// As many as `seen_by` can tell apart.
-const HUBS: RangeInclusive<usize> = 2048..=u16::MAX as usize;
-/// A node with fewer links is cheaper to cross than to label from.
+/// The range that the limit on the number of hubs is clamped to. Its end is the most that `seen_by`
+/// can tell apart.
+const MAX_HUBS_RANGE: RangeInclusive<usize> = 2048..=u16::MAX as usize;
+/// A node with fewer links is never a hub, as crossing it is cheaper than labelling from it.
 const MIN_DEGREE: usize = 6;
-/// Where no hubs dominate, labels explode. Labelling stops at so many visits for each link, or
-/// when the distinct labels have so many entries for each link.
+/// Labelling stops after this many visits of nodes for each link. In a graph without dominant hubs
+/// little is pruned, and the work would otherwise explode.
 const VISITS_PER_LINK: usize = 8;
+/// Labelling also stops when the distinct labels have this many entries for each link.
 const ENTRIES_PER_LINK: usize = 2;
-const SMALL_GRAPH: usize = 1000;
+/// This is added to the number of links, so that the limits above leave room in a small graph.
+const EXTRA_LINKS: usize = 1000;
 
-/// The labels of a graph.
+/// The hub labels of a graph, read from its file.
 pub(crate) struct Hubs {
-    /// Every node with more links than this is a hub.
-    pub largest_plain: usize,
+    /// Every node with more links than this is a hub, so a degree is enough to tell where a search
+    /// may stop. A hub with exactly this many is crossed like any node, which does no harm.
+    pub degree_threshold: usize,
+    /// The number of hubs. They are numbered by descending degree.
     pub count: usize,
+    /// The number of distinct labels.
     pub label_count: usize,
-    /// By element. Label 0 is empty.
+    /// The number of each element's label. Label 0 is empty.
     labels: Array,
+    /// For each label, where its entries start.
     starts: Array,
-    /// A hub's number in the upper bits, and the distance to it in the lowest four.
+    /// Each entry has a hub's number in the upper bits, and the distance to it in the lowest four.
+    /// A label's entries are sorted by distance, so that a reader can stop at its limit.
     entries: Array,
 }
 
 impl Hubs {
     pub(super) fn open(file: &MappedFile) -> Result<Self> {
-        let (largest_plain, count, label_count) = file.json("hubs")?;
+        let (degree_threshold, count, label_count) = file.json("hubs")?;
         Ok(Self {
-            largest_plain,
+            degree_threshold,
             count,
             label_count,
             labels: Array::open(file, "labels")?,
@@ -54,12 +67,12 @@ impl Hubs {
         self.labels.get(element.index())
     }
 
-    /// For the labels of many elements, in ascending order.
+    /// Returns a reader that is faster than [`Self::label`] for many elements in ascending order.
     pub(super) fn labels(&self) -> ArrayReader<'_> {
         self.labels.reader()
     }
 
-    /// The hubs of a label that are within `limit`, with their distances.
+    /// Returns the hubs of a label that are within `limit`, with their distances.
     #[inline]
     pub(crate) fn entries(&self, label: u32, limit: u8) -> Result<impl Iterator<Item = (u32, u8)>> {
         let entries = self.entries.slice(self.starts.span(label as usize)?)?;
@@ -67,7 +80,8 @@ impl Hubs {
         Ok(nearest_first.take_while(move |&(_, distance)| distance <= limit))
     }
 
-    /// `nodes` has the node of each element; `starts` and `neighbours` are the adjacency.
+    /// Chooses the hubs, labels every node and writes the labels. `nodes` has the node of each
+    /// element, and `starts` and `neighbours` are the adjacency lists.
     pub(super) fn write(
         file: &mut FileWriter,
         nodes: &[u32],
@@ -79,23 +93,28 @@ impl Hubs {
         let mut by_degree: Buffer<u32> = (0..nodes.len() as u32)
             .filter(|&node| labeller.neighbours(node).len() >= MIN_DEGREE)
             .collect();
+        // The busiest hubs go first. They lie on the most shortest paths, so they prune the most
+        // from the searches of later hubs.
         by_degree.sort_unstable_by_key(|&node| (Reverse(labeller.neighbours(node).len()), node));
-        let links = neighbours.len() / 2 + SMALL_GRAPH;
-        let mut largest_plain = MIN_DEGREE - 1;
-        let most = (links / LINKS_PER_HUB).clamp(*HUBS.start(), *HUBS.end());
+        let links = neighbours.len() / 2 + EXTRA_LINKS;
+        let mut degree_threshold = MIN_DEGREE - 1;
+        let max_hubs =
+            (links / LINKS_PER_HUB).clamp(*MAX_HUBS_RANGE.start(), *MAX_HUBS_RANGE.end());
         let mut count = 0;
         for (hub, node) in by_degree.into_iter().enumerate() {
-            if hub == most
+            if hub == max_hubs
                 || labeller.visits > VISITS_PER_LINK * links
                 || labeller.entries > ENTRIES_PER_LINK * links
             {
-                largest_plain = labeller.neighbours(node).len();
+                degree_threshold = labeller.neighbours(node).len();
                 break;
             }
             labeller.label_from(node, hub as u32, d_max);
             count += 1;
         }
 
+        // Many labels were only steps towards longer ones. Those that some node ended with are
+        // numbered in order of first use, and their chains are written out as lists.
         let mut numbers = Buffer::filled(None, labeller.labels.len());
         numbers[0] = Some(0);
         let (mut label_starts, mut entries) = (Buffer::filled(0, 2), Buffer::default());
@@ -120,34 +139,45 @@ impl Hubs {
         )?;
         Array::write(file, "labels.starts", &label_starts)?;
         Array::write(file, "labels.entries", &entries)?;
-        file.json("hubs", &(largest_plain, count, label_starts.len() - 1))
+        file.json("hubs", &(degree_threshold, count, label_starts.len() - 1))
     }
 }
 
-/// A label is an earlier one and one more entry, so equal labels are one by construction.
+/// A label under construction, stored as an earlier label plus one entry.
+///
+/// Nodes that have the same label and get the same entry move to the same new label. So equal
+/// labels are shared without ever being compared or hashed.
 #[derive(Clone, Copy, Default)]
 struct Label {
+    /// The label that this one extends.
     earlier: u32,
     hub: u32,
     distance: u8,
+    /// The number of entries, those of the earlier labels included.
     length: u16,
-    /// How many nodes have it now.
-    holders: u32,
-    /// The last ring that reached a node with this label, and what that made of the label.
+    /// The number of nodes that have this label now.
+    node_count: u32,
+    /// The last ring, counted over all searches, that reached a node with this label.
     ring: u32,
-    becomes: u32,
+    /// The label that such nodes got in that ring. It is this label itself if they were pruned.
+    successor: u32,
 }
 
+/// Builds the labels by one breadth-first search from each hub.
 struct Labeller<'a> {
     starts: &'a [u32],
     neighbours: &'a [u32],
     labels: Buffer<Label>,
+    /// The current label of each node.
     label_of: Buffer<u32>,
-    /// By node: one more than the number of the last hub whose search saw it.
+    /// For each node, one more than the number of the last hub whose search saw it. A new search
+    /// uses a new number, so nothing has to be cleared in between.
     seen_by: Buffer<u16>,
+    /// The number of rings so far. A ring is the nodes at one distance in one search.
     rings: u32,
+    /// The number of nodes visited, over all searches.
     visits: usize,
-    /// In the labels that some node has.
+    /// The total length of the labels that some node has now.
     entries: usize,
 }
 
@@ -159,7 +189,7 @@ impl<'a> Labeller<'a> {
             neighbours,
             labels: Buffer::filled(
                 Label {
-                    holders: nodes as u32,
+                    node_count: nodes as u32,
                     ..Label::default()
                 },
                 1,
@@ -177,6 +207,7 @@ impl<'a> Labeller<'a> {
             [self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }
 
+    /// Returns a label's hubs and distances, by following its chain back to the empty label.
     fn entries_of(&self, label: u32) -> impl Iterator<Item = (u32, u8)> {
         let chain = std::iter::successors(Some(label), |&label| {
             Some(self.labels[label as usize].earlier)
@@ -187,8 +218,14 @@ impl<'a> Labeller<'a> {
         labels.map(|label| (label.hub, label.distance))
     }
 
-    /// Searches from a hub, and stops wherever earlier hubs already give the distance.
+    /// Searches from the node `start`, which is hub number `hub`, and adds the hub to the labels of
+    /// the nodes that it reaches.
+    ///
+    /// The search is pruned at a node if an earlier hub already gives a path to it that is as
+    /// short. That hub then also covers every path that goes on through the node.
     fn label_from(&mut self, start: u32, hub: u32, d_max: u8) {
+        // The hub's own label is spread into a table, so the test for pruning takes one lookup for
+        // each entry of the other label.
         let mut to_earlier = vec![u8::MAX; hub as usize];
         for (earlier, distance) in self.entries_of(self.label_of[start as usize]) {
             to_earlier[earlier as usize] = distance;
@@ -217,21 +254,23 @@ impl<'a> Labeller<'a> {
         }
     }
 
-    /// Adds an entry to a node's label, unless the label already implies it.
+    /// Adds an entry to a node's label and returns true, unless the label already implies it.
     fn extend(&mut self, node: u32, (hub, distance): (u32, u8), to_earlier: &[u8]) -> bool {
         let old = self.label_of[node as usize];
+        // The outcome depends only on the old label, the hub and the distance. So it is computed
+        // for the first node of a ring that has this label, and reused for the others.
         if self.labels[old as usize].ring != self.rings {
             let is_as_short = |(earlier, rest): (u32, u8)| {
                 to_earlier[earlier as usize].saturating_add(rest) <= distance
             };
             let is_implied = self.entries_of(old).any(is_as_short);
-            let becomes = if is_implied {
+            let successor = if is_implied {
                 old
             } else {
                 self.labels.len() as u32
             };
             let label = &mut self.labels[old as usize];
-            (label.ring, label.becomes) = (self.rings, becomes);
+            (label.ring, label.successor) = (self.rings, successor);
             if !is_implied {
                 let length = label.length + 1;
                 self.labels.push(Label {
@@ -244,15 +283,15 @@ impl<'a> Labeller<'a> {
                 self.entries += usize::from(length);
             }
         }
-        let new = self.labels[old as usize].becomes;
+        let new = self.labels[old as usize].successor;
         if new == old {
             return false;
         }
         self.label_of[node as usize] = new;
-        self.labels[new as usize].holders += 1;
+        self.labels[new as usize].node_count += 1;
         let old = &mut self.labels[old as usize];
-        old.holders -= 1;
-        if old.holders == 0 {
+        old.node_count -= 1;
+        if old.node_count == 0 {
             self.entries -= usize::from(old.length);
         }
         true

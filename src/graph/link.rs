@@ -1,4 +1,5 @@
-//! Joins shards into one graph: the same IRI in two sources becomes one node.
+//! Builds the graph file from the shards. The same IRI in two sources becomes one node, which is
+//! what connects the sources.
 
 use std::path::Path;
 
@@ -16,18 +17,20 @@ use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
 use crate::store::{self, Array, Buffer, FileWriter, Packed};
 
-/// How much a graph holds.
+/// The statistics of a graph.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct LinkCounts {
     pub nodes: u64,
+    /// The number of nodes that are in more than one source.
     pub shared_nodes: u64,
+    /// An estimate of how many more would be shared if IRIs were compared loosely.
     pub loosely_shared_nodes: u64,
     pub bytes: u64,
-    /// By source.
+    /// One entry for each source.
     pub sharing: Vec<Sharing>,
 }
 
-/// What one source has in common with the others.
+/// How many nodes one source shares, and with how many other sources.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Sharing {
     pub nodes: u64,
@@ -46,7 +49,7 @@ pub(crate) fn link(
     let mut file = FileWriter::create(path)?;
     Array::write(&mut file, "source_starts", numbering.starts())?;
     Array::write(&mut file, "class_starts", &class_starts(shards, numbering)?)?;
-    let (nodes, mut counts) = identify(shards, numbering, &mut file)?;
+    let (nodes, mut counts) = merge_nodes(shards, numbering, &mut file)?;
     let (starts, neighbours) = write_adjacency(shards, numbering, &nodes, &mut file, progress)?;
     Hubs::write(&mut file, &nodes, &starts, &neighbours, d_max)?;
     counts.bytes = file.finish()?;
@@ -54,6 +57,7 @@ pub(crate) fn link(
     Ok(counts)
 }
 
+/// Returns the first element of each class of each shard, followed by the number of elements.
 fn class_starts(shards: &[Shard], numbering: &Numbering) -> Result<Vec<u32>> {
     let mut starts = vec![0];
     for (shard, first) in shards.iter().zip(numbering.starts()) {
@@ -62,12 +66,14 @@ fn class_starts(shards: &[Shard], numbering: &Numbering) -> Result<Vec<u32>> {
     Ok(starts)
 }
 
-/// Writes and returns the node of each element.
-fn identify(
+/// Finds the elements that have the same IRI, by merging the shards' sorted IRIs. Writes the nodes,
+/// the twins and the shared elements, and returns the node of each element.
+fn merge_nodes(
     shards: &[Shard],
     numbering: &Numbering,
     file: &mut FileWriter,
 ) -> Result<(Buffer<u32>, LinkCounts)> {
+    // Each element starts as a node of its own, without a twin.
     let mut nodes = Buffer::from_iter(0..numbering.elements() as u32);
     let mut twins = Buffer::from_iter(0..numbering.elements() as u32);
     let mut counts = LinkCounts {
@@ -76,39 +82,40 @@ fn identify(
         ..LinkCounts::default()
     };
     let mut partners = vec![FixedBitSet::new(); shards.len()];
-    let mut same = Vec::new();
+    let mut same_iri = Vec::new();
     let cursors = shards
         .iter()
         .map(|shard| shard.iris.cursor())
         .collect::<Result<_>>()?;
     let mut near_misses = NearMisses::new(nodes.len());
     store::merge(cursors, |iri, holders| {
-        let (source, place) = holders[0];
+        let (source, position) = holders[0];
         near_misses.offer(iri, source, || {
-            Ok(shards[source].element_at(place)?.is_some())
+            Ok(shards[source].element_at(position)?.is_some())
         })?;
-        same.clear();
-        for &(source, place) in holders.iter().filter(|_| holders.len() > 1) {
-            let resource = shards[source].element_at(place)?;
-            same.extend(
+        same_iri.clear();
+        for &(source, position) in holders.iter().filter(|_| holders.len() > 1) {
+            let resource = shards[source].element_at(position)?;
+            same_iri.extend(
                 resource.map(|id| (source, numbering.element(SourceId(source as u32), id))),
             );
         }
-        if same.len() < 2 {
+        if same_iri.len() < 2 {
             return Ok(());
         }
-        counts.nodes -= same.len() as u64 - 1;
+        counts.nodes -= same_iri.len() as u64 - 1;
         counts.shared_nodes += 1;
-        for (at, &(source, element)) in same.iter().enumerate() {
-            nodes[element.index()] = same[0].1.0;
-            twins[element.index()] = same[(at + 1) % same.len()].1.0;
+        for (index, &(source, element)) in same_iri.iter().enumerate() {
+            nodes[element.index()] = same_iri[0].1.0;
+            twins[element.index()] = same_iri[(index + 1) % same_iri.len()].1.0;
             counts.sharing[source].nodes += 1;
-            partners[source].extend(same.iter().map(|&(partner, _)| partner));
+            partners[source].extend(same_iri.iter().map(|&(partner, _)| partner));
         }
         Ok(())
     })?;
     counts.loosely_shared_nodes = near_misses.estimate();
     for (sharing, partners) in counts.sharing.iter_mut().zip(partners) {
+        // A source that shares anything is among its own partners.
         sharing.sources = partners.count_ones(..).saturating_sub(1) as u64;
     }
     Array::write(file, "nodes", &nodes)?;
@@ -129,7 +136,7 @@ fn identify(
     Ok((nodes, counts))
 }
 
-/// Writes and returns the neighbours of all nodes, after where each node's start.
+/// Writes the adjacency lists. Returns where each node's list starts, and the lists themselves.
 fn write_adjacency(
     shards: &[Shard],
     numbering: &Numbering,
@@ -159,6 +166,7 @@ fn write_adjacency(
     let total: usize = pairs.iter().map(|pairs| 2 * pairs.len()).sum();
     u32::try_from(total).map_err(|_| too_many("links"))?;
 
+    // This is a counting sort of the links by node, with each link entered at both ends.
     let mut starts = Buffer::filled(0_u32, nodes.len() + 1);
     for &node in pairs.iter().flatten().flatten() {
         starts[node as usize] += 1;
@@ -166,7 +174,8 @@ fn write_adjacency(
     for node in 1..starts.len() {
         starts[node] += starts[node - 1];
     }
-    // Each entry now says where its node's neighbours end, and filling counts it down.
+    // `starts` now has the end of each node's list. The lists are filled from the back, which
+    // leaves it with their starts.
     let mut entries = Buffer::filled((0_u32, 0_u32), total);
     for (source, pairs) in (0..).zip(pairs) {
         for (from, to) in pairs.into_iter().rev().flat_map(|[a, b]| [(a, b), (b, a)]) {

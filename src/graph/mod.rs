@@ -1,4 +1,12 @@
-//! The graph of all sources, and which of its elements are within a few links of each other.
+//! The graph of all sources, and searches for the elements that are within a few links of each
+//! other.
+//!
+//! An *element* is a node as one source knows it. Elements of different sources that have the same
+//! IRI are *twins*, and form one *node*. Links are undirected, and connect nodes.
+//!
+//! `link` writes the graph to a file, and [`Graph`] reads it. A [`Searcher`] answers questions
+//! about distances by two methods together: `hubs` has precomputed labels for the paths through the
+//! busiest nodes, and `searcher` finds all other paths by breadth-first *sweeps*.
 
 mod ball;
 mod bits;
@@ -31,23 +39,26 @@ use crate::error::Result;
 use crate::ids::{ElementId, NodeId, SourceId};
 use crate::store::{Array, MappedFile, Packed};
 
-/// The linked graph of a generation, read in place.
+/// The graph of a generation, read from a mapped file.
 pub(crate) struct Graph {
     file: MappedFile,
     pub numbering: Numbering,
-    /// The first element of each class of each source, and then the number of elements.
+    /// The first element of each class of each source, followed by the number of elements.
     class_starts: Array,
-    /// By element.
+    /// The node of each element.
     nodes: Array,
-    /// By element: the next element of the same node, in a ring.
+    /// For each element, the next element of the same node. The last points back to the first, so
+    /// an element without a twin points to itself.
     twins: Array,
-    /// Each element that has a twin, ascending, and its next twin.
+    /// Pairs of an element that has a twin and its next twin, sorted by element.
     shared: Array,
-    /// By source.
+    /// For each source, where its pairs start in `shared`.
     shared_starts: Array,
-    /// By node: where its neighbours start. They ascend, with one entry for each stating source.
+    /// For each node, where its entries start in `neighbours` and `link_sources`.
     starts: Array,
+    /// The sorted neighbours of each node. A link appears once for each source that states it.
     neighbours: Array,
+    /// The source that states each entry of `neighbours`.
     link_sources: Packed,
     pub hubs: Hubs,
 }
@@ -75,7 +86,7 @@ impl Graph {
         self.file.verify()
     }
 
-    /// The first element of each class, and then the number of elements.
+    /// Returns the first element of each class, followed by the number of elements.
     pub(crate) fn class_starts(&self) -> Result<&[u32]> {
         self.class_starts.all()
     }
@@ -85,7 +96,7 @@ impl Graph {
         self.nodes.get(element.index()).map(NodeId)
     }
 
-    /// Reports a node's elements, in the order of their sources.
+    /// Calls `each` with a node's elements, in the order of their sources.
     #[inline]
     pub(crate) fn for_each_element(
         &self,
@@ -96,6 +107,7 @@ impl Graph {
         loop {
             each(element);
             let next = ElementId(self.twins.get(element.index())?);
+            // Twins ascend, so this is the step from the last back to the first.
             if next <= element {
                 return Ok(());
             }
@@ -103,7 +115,8 @@ impl Graph {
         }
     }
 
-    /// The elements of a source whose nodes are in other sources too, each with one of its twins.
+    /// Returns the elements of a source whose nodes are in other sources too, each with its next
+    /// twin.
     pub(crate) fn shared_by(&self, source: SourceId) -> Result<&[[u32; 2]]> {
         Ok(self
             .shared
@@ -112,7 +125,7 @@ impl Graph {
             .0)
     }
 
-    /// Whether another element of the same node is `wanted`.
+    /// Returns whether another element of the same node is `wanted`.
     pub(crate) fn has_twin(
         &self,
         element: ElementId,
@@ -131,26 +144,27 @@ impl Graph {
         Ok(elements)
     }
 
+    /// Returns the range of a node's entries in `neighbours`.
     #[inline]
     fn links(&self, node: NodeId) -> Result<Range<usize>> {
         self.starts.span(node.index())
     }
 
-    /// How many links a node has, in all sources.
+    /// Returns the number of a node's links in all sources.
     #[inline]
     pub(crate) fn degree(&self, node: NodeId) -> Result<usize> {
         Ok(self.links(node)?.len())
     }
 }
 
-/// The bitmap of some ascending numbers. It is several times quicker to make than by `collect`.
+/// Builds a bitmap from numbers in ascending order. This is several times faster than `collect`.
 pub(crate) fn ascending(numbers: impl IntoIterator<Item = u32>) -> RoaringBitmap {
     let bitmap = RoaringBitmap::from_sorted_iter(numbers);
     debug_assert!(bitmap.is_ok(), "the numbers must ascend");
     bitmap.unwrap_or_default()
 }
 
-/// The numbers of a bitmap. To list them and go through the list is quicker than its own iterator.
+/// Copies a bitmap into a vector. Iterating over the copy is faster than iterating over the bitmap.
 pub(crate) fn listed(bitmap: &RoaringBitmap) -> Vec<u32> {
     // In roaring 0.12, `next_many` skips a run that fills a whole container.
     if bitmap.len() > u64::from(u16::MAX) && bitmap.statistics().n_run_containers > 0 {
@@ -164,7 +178,7 @@ pub(crate) fn listed(bitmap: &RoaringBitmap) -> Vec<u32> {
 
 #[cfg(test)]
 impl Graph {
-    /// Leaves every node without links.
+    /// Removes all links, so that a test can show that an answer did not need them.
     pub(crate) fn forget_links(&mut self, scratch_file: &Path) -> Result<()> {
         let mut file = crate::store::FileWriter::create(scratch_file)?;
         let starts = vec![0; self.numbering.elements() + 1];

@@ -1,16 +1,20 @@
-//! How many more nodes loose identity would link, judged from a sample of the IRIs.
+//! Estimates how many more nodes the sources would share if IRIs were compared loosely, so that
+//! different spellings of one address counted as the same.
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::Result;
 use crate::text::loose;
 
+/// About this many IRIs are sampled, at most.
 const SAMPLE: usize = 200_000;
 
+/// A sample of the IRIs, by their loose form.
 pub(super) struct NearMisses {
-    /// One loose IRI in so many is sampled, with all its spellings.
+    /// One loose form in this many is sampled. The choice is by its hash, so that all its spellings
+    /// are in the sample or none is.
     rate: u64,
-    /// A hash of a loose IRI, and the first source that has one spelling of it.
+    /// For each sampled spelling, the hash of its loose form and the first source that has it.
     spellings: Vec<(u64, usize)>,
 }
 
@@ -22,6 +26,7 @@ impl NearMisses {
         }
     }
 
+    /// Adds an IRI if it falls in the sample. `is_node` is only called then, as it reads the shard.
     pub(super) fn offer(
         &mut self,
         iri: &[u8],
@@ -35,6 +40,7 @@ impl NearMisses {
         Ok(())
     }
 
+    /// Counts the loose forms that different sources spell differently, scaled up to all IRIs.
     pub(super) fn estimate(mut self) -> u64 {
         self.spellings.sort_unstable();
         self.spellings.dedup();

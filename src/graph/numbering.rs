@@ -1,4 +1,4 @@
-//! Which range of elements belongs to which source.
+//! Converts between the element ids of the whole graph and the resource ids of each shard.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use crate::shard::Shard;
 /// The elements of all shards, numbered one source after another.
 #[derive(Clone)]
 pub(crate) struct Numbering {
-    /// The first element of each source, and then the number of elements.
+    /// The first element of each source, followed by the number of elements.
     starts: Vec<u32>,
 }
 
@@ -34,10 +34,12 @@ impl Numbering {
         &self.starts
     }
 
+    /// Returns the number of elements in all sources.
     pub(crate) fn elements(&self) -> usize {
         self.starts.last().map_or(0, |&end| end as usize)
     }
 
+    /// Returns the ids of a source's elements.
     pub(crate) fn range(&self, source: SourceId) -> Range<u32> {
         self.starts[source.index()]..self.starts[source.index() + 1]
     }
@@ -50,13 +52,14 @@ impl Numbering {
         ElementId(self.starts[source.index()] + resource.0)
     }
 
-    /// An element's source, and its id in that source's shard.
+    /// Returns an element's source, and its id in that source's shard.
     pub(crate) fn locate(&self, element: ElementId) -> (SourceId, ResourceId) {
         let source = self.source(element);
         (source, ResourceId(element.0 - self.starts[source.index()]))
     }
 }
 
+/// Returns the error for a count that does not fit in 32 bits.
 pub(super) fn too_many(what: &str) -> Error {
     Error::input(format_args!(
         "the sources have more {what} than one index can number; split them between two indexes"

@@ -1,4 +1,8 @@
-//! The distances from some seeds to some targets: by labels through hubs, and by sweeps elsewhere.
+//! Computes the distances from some elements, the *seeds*, to others, the *targets*.
+//!
+//! Seeds are grouped into numbered *searches*, and a search's distance to a target is that of its
+//! nearest seed. Paths through hubs come from the hub labels, and all others from a sweep. The
+//! result is the union of the two.
 
 use itertools::Itertools;
 use roaring::RoaringBitmap;
@@ -9,21 +13,24 @@ use super::{Rows, Scratch, Searcher, listed};
 use crate::error::Result;
 use crate::ids::ElementId;
 
-/// Which searches reach which targets, and how soon.
+/// Which searches reach which targets, and at what distance.
 pub(crate) struct Relation {
-    /// Each target that is reached, ascending, with its row. Many share one.
+    /// Each target that is reached, in ascending order, with its row in `rows`. Targets that have
+    /// the same label and are reached only through hubs share a row.
     pub targets: Vec<(u32, u32)>,
     pub rows: Rows,
 }
 
-/// A map from small numbers, which costs only as much to clear as it holds.
-pub(super) struct Memo {
-    /// Each is one more than its value, or 0.
+/// A map with small integer keys, stored as an array. Clearing it takes time in proportion to its
+/// entries rather than to the array, so it can be reused by every query.
+pub(super) struct SparseMap {
+    /// For each key, its value plus one, or 0 if it has none.
     values: Vec<u32>,
+    /// The keys that have a value.
     keys: Vec<u32>,
 }
 
-impl Memo {
+impl SparseMap {
     pub(super) fn new(keys: usize) -> Self {
         Self {
             values: vec![0; keys],
@@ -50,19 +57,24 @@ impl Memo {
     }
 }
 
+/// Stands for the row of a label that no search reaches. It is below `u32::MAX` because a
+/// [`SparseMap`] adds one to its values.
 const NO_ROW: u32 = u32::MAX - 1;
 
-/// The searches that have reached each hub.
-struct AtHubs {
+/// The distances from the searches to the hubs. `Scratch::by_hub` has the row of each hub that is
+/// reached.
+struct HubDistances {
     rows: Rows,
-    /// By row: the distance of the nearest.
+    /// For each row, the distance of the search that is nearest to the hub.
     nearest: Vec<u8>,
-    /// How far a target can be from a hub that leads a search to it.
-    reach: u8,
+    /// The limit less the smallest of `nearest`. A label's entries beyond this distance cannot be
+    /// on a path within the limit, and are not read.
+    max_hub_distance: u8,
 }
 
 impl Searcher<'_> {
-    /// Each seed comes with the number of the search that it starts, and those ascend.
+    /// Finds the distance from each search to each target, up to `limit`. Each seed comes with the
+    /// number of its search, and those numbers must ascend.
     pub(crate) fn relate(
         &mut self,
         seeds: &[(ElementId, u32)],
@@ -77,11 +89,13 @@ impl Searcher<'_> {
             targets: Vec::new(),
             rows: Rows::new(searches, limit),
         };
-        let add = |relation: &mut Relation, hits: &[Hit], shared: u32| {
-            let row = if shared == NO_ROW {
+        // A target that the sweep found needs a row of its own, as other targets may share the row
+        // of its label.
+        let add = |relation: &mut Relation, hits: &[Hit], label_row: u32| {
+            let row = if label_row == NO_ROW {
                 relation.rows.push()
             } else {
-                relation.rows.push_copy(shared)
+                relation.rows.push_copy(label_row)
             };
             hits.iter().for_each(|hit| {
                 relation
@@ -90,28 +104,33 @@ impl Searcher<'_> {
             });
             relation.targets.push((hits[0].target.0, row));
         };
-        let Some((hubs, at_hubs)) = self.reach_hubs(seeds, searches, limit)? else {
+        let Some((hubs, hub_distances)) = self.reach_hubs(seeds, searches, limit)? else {
             swept.for_each(|hits| add(&mut relation, hits, NO_ROW));
             return Ok(relation);
         };
+        // The distances through hubs depend only on a target's label, so they are computed once for
+        // each label.
         self.scratch.by_label.clear();
         let mut labels = hubs.labels();
         for target in listed(targets) {
             let label = labels.get(target as usize)?;
-            let shared = match self.scratch.by_label.get(label) {
+            let label_row = match self.scratch.by_label.get(label) {
                 Some(row) => row,
-                None => self.row_of_label(hubs, label, &at_hubs, limit, &mut relation.rows)?,
+                None => {
+                    self.row_of_label(hubs, label, &hub_distances, limit, &mut relation.rows)?
+                }
             };
             match swept.next_if(|hits| hits[0].target.0 == target) {
-                Some(hits) => add(&mut relation, hits, shared),
-                None if shared != NO_ROW => relation.targets.push((target, shared)),
+                Some(hits) => add(&mut relation, hits, label_row),
+                None if label_row != NO_ROW => relation.targets.push((target, label_row)),
                 None => {}
             }
         }
         Ok(relation)
     }
 
-    /// The targets within `limit` links of some seed.
+    /// Returns the targets within `limit` links of some seed. This is cheaper than
+    /// [`Self::relate`], because all seeds form one search and no distances are kept.
     pub(crate) fn near(
         &mut self,
         seeds: &RoaringBitmap,
@@ -123,7 +142,7 @@ impl Searcher<'_> {
             .map(|seed| (ElementId(seed), 0))
             .collect();
         let mut far = targets.clone();
-        if let Some((hubs, at_hubs)) = self.reach_hubs(&seeds, 1, limit)? {
+        if let Some((hubs, hub_distances)) = self.reach_hubs(&seeds, 1, limit)? {
             let (mut labels, mut rest) = (hubs.labels(), Vec::new());
             let Scratch {
                 by_hub, by_label, ..
@@ -136,10 +155,12 @@ impl Searcher<'_> {
                     None => {
                         let is_short = |(hub, distance)| {
                             by_hub.get(hub).is_some_and(|row| {
-                                at_hubs.nearest[row as usize] + distance <= limit
+                                hub_distances.nearest[row as usize] + distance <= limit
                             })
                         };
-                        let is_near = hubs.entries(label, at_hubs.reach)?.any(is_short);
+                        let is_near = hubs
+                            .entries(label, hub_distances.max_hub_distance)?
+                            .any(is_short);
                         by_label.set(label, is_near.into());
                         is_near
                     }
@@ -150,7 +171,7 @@ impl Searcher<'_> {
                 far = super::ascending(rest);
             }
         }
-        // Only those that no hub leads to need a sweep.
+        // Only the targets that were not reached through a hub need a sweep.
         if !far.is_empty() {
             let swept = self.sweep(&seeds, &far, limit)?;
             far -= super::ascending(swept.iter().map(|hit| hit.target.0).dedup());
@@ -160,73 +181,78 @@ impl Searcher<'_> {
 }
 
 impl<'a> Searcher<'a> {
-    /// None if the view has no labels, or no seed is near a hub.
+    /// Reads the seeds' labels to find each search's distance to each hub. Returns `None` if the
+    /// view cannot use labels, or no seed is within `limit` of a hub.
     fn reach_hubs(
         &mut self,
         seeds: &[(ElementId, u32)],
         searches: usize,
         limit: u8,
-    ) -> Result<Option<(&'a Hubs, AtHubs)>> {
-        // A sweep of no links crosses nothing, so it misses nothing.
+    ) -> Result<Option<(&'a Hubs, HubDistances)>> {
+        // With a limit of 0 no link is followed, so the sweep alone misses nothing.
         let Some(hubs) = self.view.hubs().filter(|_| limit > 0) else {
             return Ok(None);
         };
         let (by_hub, last_search) = (&mut self.scratch.by_hub, &mut self.scratch.by_label);
         by_hub.clear();
         last_search.clear();
-        let mut at_hubs = AtHubs {
+        let mut hub_distances = HubDistances {
             rows: Rows::new(searches, limit),
             nearest: Vec::new(),
-            reach: 0,
+            max_hub_distance: 0,
         };
         let mut labels = hubs.labels();
         for &(seed, search) in seeds {
             let label = labels.get(seed.index())?;
+            // Another seed of the same search with the same label would add nothing.
             if last_search.get(label) == Some(search) {
                 continue;
             }
             last_search.set(label, search);
             for (hub, distance) in hubs.entries(label, limit)? {
                 let row = by_hub.get(hub).unwrap_or_else(|| {
-                    at_hubs.nearest.push(distance);
-                    at_hubs.rows.push()
+                    hub_distances.nearest.push(distance);
+                    hub_distances.rows.push()
                 });
                 by_hub.set(hub, row);
-                at_hubs.nearest[row as usize] = at_hubs.nearest[row as usize].min(distance);
-                at_hubs
+                hub_distances.nearest[row as usize] =
+                    hub_distances.nearest[row as usize].min(distance);
+                hub_distances
                     .rows
                     .insert(row, distance, search as usize / 64, 1 << (search % 64));
             }
         }
-        let nearest = at_hubs.nearest.iter().copied().min();
+        let nearest = hub_distances.nearest.iter().copied().min();
         Ok(nearest.map(|nearest| {
             (
                 hubs,
-                AtHubs {
-                    reach: limit - nearest,
-                    ..at_hubs
+                HubDistances {
+                    max_hub_distance: limit - nearest,
+                    ..hub_distances
                 },
             )
         }))
     }
 
+    /// Computes and caches the row for the targets that have this label, or [`NO_ROW`]. Through
+    /// each of the label's hubs, a search's distance is its own to the hub plus the label's.
     fn row_of_label(
         &mut self,
         hubs: &Hubs,
         label: u32,
-        at_hubs: &AtHubs,
+        hub_distances: &HubDistances,
         limit: u8,
         rows: &mut Rows,
     ) -> Result<u32> {
         let mut row = NO_ROW;
-        for (hub, distance) in hubs.entries(label, at_hubs.reach)? {
+        for (hub, distance) in hubs.entries(label, hub_distances.max_hub_distance)? {
             if let Some(at_hub) = self.scratch.by_hub.get(hub)
-                && at_hubs.nearest[at_hub as usize] + distance <= limit
+                && hub_distances.nearest[at_hub as usize] + distance <= limit
             {
                 if row == NO_ROW {
                     row = rows.push();
                 }
-                rows.absorb(row, &at_hubs.rows, at_hub, distance);
+                rows.union_shifted(row, &hub_distances.rows, at_hub, distance);
             }
         }
         self.scratch.by_label.set(label, row);

@@ -1,6 +1,10 @@
-//! Rows of bits that say, for every distance, which of some searches are at most so far away.
+//! A table of the distances from some searches, stored as bit sets.
+//!
+//! A row has one set for each distance from 0 to the limit, which holds the searches that are *at
+//! most* that far away. Each set thus contains the one before it, and a test for "within `d`" reads
+//! one set.
 
-/// Any number of rows, each of `distances` sets of `width` words.
+/// The rows of such a table. Each has `distances` sets of `width` 64-bit words.
 #[derive(Debug)]
 pub(crate) struct Rows {
     distances: usize,
@@ -17,6 +21,7 @@ impl Rows {
         }
     }
 
+    /// Returns the number of words in one set.
     pub(crate) fn width(&self) -> usize {
         self.width
     }
@@ -29,13 +34,14 @@ impl Rows {
         self.bits.len() / self.row_length()
     }
 
-    /// Adds an empty row.
+    /// Adds an empty row, and returns its number.
     pub(crate) fn push(&mut self) -> u32 {
         let row = self.len() as u32;
         self.bits.resize(self.bits.len() + self.row_length(), 0);
         row
     }
 
+    /// Adds a copy of a row, and returns its number.
     pub(super) fn push_copy(&mut self, row: u32) -> u32 {
         let start = row as usize * self.row_length();
         self.bits
@@ -43,37 +49,42 @@ impl Rows {
         self.len() as u32 - 1
     }
 
-    pub(crate) fn whole(&self, row: u32) -> &[u64] {
+    /// Returns all sets of a row, one after another.
+    pub(crate) fn all_sets(&self, row: u32) -> &[u64] {
         &self.bits[row as usize * self.row_length()..][..self.row_length()]
     }
 
+    /// Returns the set of the searches that are at most `distance` away.
     #[inline]
     pub(crate) fn within(&self, row: u32, distance: u8) -> &[u64] {
         &self.bits[row as usize * self.row_length() + usize::from(distance) * self.width..]
             [..self.width]
     }
 
+    /// Returns a row's sets for `distance` and all greater distances.
     #[inline]
-    fn at_least(&mut self, row: u32, distance: u8) -> &mut [u64] {
+    fn sets_from(&mut self, row: u32, distance: u8) -> &mut [u64] {
         let length = self.row_length();
         &mut self.bits[row as usize * length..][usize::from(distance) * self.width..length]
     }
 
-    /// Notes that `searches`, which are the bits of one word, are `distance` away.
+    /// Records that some searches are `distance` away. `searches` has their bits within word
+    /// `word`.
     #[inline]
     pub(crate) fn insert(&mut self, row: u32, distance: u8, word: usize, searches: u64) {
         let width = self.width;
-        self.at_least(row, distance)[word..]
+        self.sets_from(row, distance)[word..]
             .iter_mut()
             .step_by(width)
             .for_each(|bits| *bits |= searches);
     }
 
-    /// Adds the searches of a row of `other`, which has the same shape, as `further` links further.
+    /// Adds the searches of a row of `other`, each `shift` links further away than it is there.
+    /// Both tables must have the same shape.
     #[inline]
-    pub(crate) fn absorb(&mut self, row: u32, other: &Self, other_row: u32, further: u8) {
+    pub(crate) fn union_shifted(&mut self, row: u32, other: &Self, other_row: u32, shift: u8) {
         let theirs = &other.bits[other_row as usize * other.row_length()..];
-        self.at_least(row, further)
+        self.sets_from(row, shift)
             .iter_mut()
             .zip(theirs)
             .for_each(|(bits, theirs)| *bits |= theirs);

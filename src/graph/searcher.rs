@@ -1,27 +1,35 @@
-//! Bounded sweeps from seeds to targets, and shortest paths, each searched from both sides.
+//! Breadth-first searches of bounded depth: sweeps from many seeds to many targets, and shortest
+//! paths between two nodes. Both work from the two ends.
 //!
-//! Up to 64 searches spread from the seeds, while a plain ball grows around the targets. The side
-//! with fewer links to scan moves, so a hub is met rather than crossed. Once the ball is as wide
-//! as the steps that remain, nothing outside it matters, and its nodes may look for the searches
-//! instead of the searches for them.
+//! In a *sweep*, up to 64 searches spread from the seeds together, with one bit each. A *ball*
+//! grows around the targets, and only records how far each node is from the nearest one. Whichever
+//! side has fewer links to scan is advanced.
+//!
+//! Once the ball's radius equals the number of steps that remain, a node outside it cannot lead to
+//! a target in time, and is ignored. A step can then also run backwards: the ball's nodes collect
+//! the searches from their neighbours, if that scans fewer links.
 
 use roaring::RoaringBitmap;
 
 use super::ball::Ball;
-use super::relate::Memo;
+use super::relate::SparseMap;
 use super::{Bits, Graph, Marks, View, listed};
 use crate::error::Result;
 use crate::ids::{ElementId, NodeId};
 
-/// Starting the ball costs about this many link scans for each target.
+/// Starting the ball costs about as much for each target as scanning this many links.
 const TARGET_COST: usize = 3;
 
-/// The memory of a search. It is large but touched sparsely, so it is kept between queries.
+/// The working memory of a [`Searcher`]. It has arrays as large as the graph, of which a search
+/// touches little, so it is reused between queries.
 pub(crate) struct Scratch {
     marks: Marks<1>,
+    /// A sweep uses the first ball, and a search for a path uses both.
     balls: [Ball; 2],
-    pub(super) by_hub: Memo,
-    pub(super) by_label: Memo,
+    /// The row of each hub that the current seeds reach.
+    pub(super) by_hub: SparseMap,
+    /// A cache of what the current operation has computed for each label.
+    pub(super) by_label: SparseMap,
 }
 
 impl Scratch {
@@ -30,26 +38,28 @@ impl Scratch {
         Self {
             marks: Marks::new(nodes),
             balls: [Ball::new(nodes), Ball::new(nodes)],
-            by_hub: Memo::new(graph.hubs.count),
-            by_label: Memo::new(graph.hubs.label_count),
+            by_hub: SparseMap::new(graph.hubs.count),
+            by_label: SparseMap::new(graph.hubs.label_count),
         }
     }
 }
 
-/// Some searches have reached a target.
+/// A record that some searches have reached a target at a distance.
 pub(super) struct Hit {
     pub target: ElementId,
     pub distance: u8,
-    /// Which 64 of the searches the bits stand for.
+    /// The batch of the searches: bit `i` of `searches` is search `64 * word + i`.
     pub word: usize,
     pub searches: u64,
 }
 
+/// The targets of a sweep, with what is needed to judge whether a ball around them pays.
 #[derive(Clone, Copy)]
 struct Goal<'a> {
     targets: &'a RoaringBitmap,
+    /// The number of targets.
     count: usize,
-    /// How many batches of searches are still to look for the targets.
+    /// The number of batches of searches that are left, the current one included.
     batches: usize,
 }
 
@@ -60,8 +70,9 @@ pub(crate) struct Searcher<'a> {
 }
 
 impl Searcher<'_> {
-    /// When each search reaches each target, by ways that avoid the hubs. Each seed comes with the
-    /// number of the search that it starts, and those ascend.
+    /// Finds the distance from each search to each target by paths that cross no hub, and returns
+    /// the hits sorted by target. Each seed comes with the number of its search, and those numbers
+    /// must ascend.
     pub(super) fn sweep(
         &mut self,
         seeds: &[(ElementId, u32)],
@@ -72,7 +83,8 @@ impl Searcher<'_> {
         let last_word = seeds.last().map_or(0, |&(_, search)| search / 64);
         let mut hits = Vec::new();
         for batch in seeds.chunk_by(|a, b| a.1 / 64 == b.1 / 64) {
-            // The ball serves all the batches that are left, so it may cost as much as they would.
+            // The ball is kept for all remaining batches, so its cost is weighed against all of
+            // theirs.
             let batches = (last_word - batch[0].1 / 64) as usize + 1;
             self.sweep_batch(
                 batch,
@@ -89,6 +101,7 @@ impl Searcher<'_> {
         Ok(hits)
     }
 
+    /// Runs up to 64 searches together, and adds what they reach to `hits`.
     fn sweep_batch(
         &mut self,
         seeds: &[(ElementId, u32)],
@@ -101,9 +114,9 @@ impl Searcher<'_> {
         for &(seed, search) in seeds {
             self.scratch
                 .marks
-                .offer(graph.node(seed)?.0, Bits::single(search as usize % 64));
+                .visit(graph.node(seed)?.0, Bits::single(search as usize % 64));
         }
-        self.scratch.marks.settle();
+        self.scratch.marks.finish_step();
         for distance in 0..=limit {
             if distance > 0 {
                 self.step(goal, limit - distance)?;
@@ -115,6 +128,8 @@ impl Searcher<'_> {
                 ..
             } = &*self.scratch;
             for &(node, Bits([searches])) in &marks.frontier {
+                // If there is a ball, its centres are the targets' nodes. Testing that is cheaper
+                // than looking up each of a node's elements in the bitmap.
                 if !ball.covers(0) || ball.is_within(NodeId(node), 0) {
                     graph.for_each_element(NodeId(node), |target| {
                         if goal.targets.contains(target.0) {
@@ -132,6 +147,8 @@ impl Searcher<'_> {
         Ok(())
     }
 
+    /// Starts the ball around the targets, unless it exists or costs more than the work that it may
+    /// save, which is `other_cost` for each remaining batch.
     fn start_ball_if_cheaper(&mut self, goal: Goal<'_>, other_cost: usize) -> Result<()> {
         let (view, ball) = (self.view.without_hubs(), &mut self.scratch.balls[0]);
         if !ball.covers(0) && goal.count * TARGET_COST < other_cost * goal.batches {
@@ -145,7 +162,7 @@ impl Searcher<'_> {
         Ok(())
     }
 
-    /// Moves the searches on by one link, after which `remaining` more are allowed.
+    /// Advances the searches by one link, after which `remaining` more are allowed.
     fn step(&mut self, goal: Goal<'_>, remaining: u8) -> Result<()> {
         let view = self.view.without_hubs();
         let frontier = self.scratch.marks.frontier.iter();
@@ -164,58 +181,69 @@ impl Searcher<'_> {
         {
             ball.grow(view)?;
         }
+        // The ball is too small to rule any node out.
         if !ball.covers(remaining) {
-            return marks.push(view, |_| true);
+            return marks.expand(view, |_| true);
         }
+        // Only nodes within `remaining` of a target matter now. They can be found from the frontier
+        // or from the ball, and the side with fewer links is scanned.
         if push_cost <= ball.cost_to_scan(remaining) {
-            return marks.push(view, |node| ball.is_within(node, remaining));
+            return marks.expand(view, |node| ball.is_within(node, remaining));
         }
         for &node in ball.within(remaining) {
             let mut searches = Bits::NONE;
-            view.for_each_neighbour(node, |neighbour| searches |= marks.settled(neighbour.0))?;
+            view.for_each_neighbour(node, |neighbour| {
+                searches |= marks.seen_before_step(neighbour.0)
+            })?;
             if !searches.is_empty() {
-                marks.offer(node.0, searches);
+                marks.visit(node.0, searches);
             }
         }
-        marks.settle();
+        marks.finish_step();
         Ok(())
     }
 
-    /// The nodes of a shortest path of at most `limit` links, with the least hub in its middle.
+    /// Returns the nodes of a shortest path of at most `limit` links, if there is one.
+    ///
+    /// A ball grows around each end until the two meet. Of the nodes where they meet, the one with
+    /// the fewest links is taken, as a path through a hub says less and costs more in the ranking.
     pub(crate) fn path(
         &mut self,
         from: NodeId,
         to: NodeId,
         limit: u8,
     ) -> Result<Option<Vec<NodeId>>> {
-        let (view, [forth, back]) = (self.view, &mut self.scratch.balls);
-        forth.start(view, [Ok(from)].into_iter())?;
-        back.start(view, [Ok(to)].into_iter())?;
+        let (view, [forward, backward]) = (self.view, &mut self.scratch.balls);
+        forward.start(view, [Ok(from)].into_iter())?;
+        backward.start(view, [Ok(to)].into_iter())?;
         loop {
-            let (few, many) = if forth.outer_ring().len() <= back.outer_ring().len() {
-                (&forth, &back)
+            let (few, many) = if forward.outer_ring().len() <= backward.outer_ring().len() {
+                (&forward, &backward)
             } else {
-                (&back, &forth)
+                (&backward, &forward)
             };
+            // The balls had no node in common before the last ring was added, so any that they have
+            // now is in both outer rings. It is enough to scan the smaller.
             let meetings = few
                 .outer_ring()
                 .iter()
                 .filter(|&&node| many.is_within(node, limit));
             let meetings = meetings.map(|&node| Ok((view.graph.degree(node)?, node)));
             if let Some((_, middle)) = itertools::process_results(meetings, |all| all.min())? {
-                let mut path: Vec<_> = forth.way_in(middle).collect();
+                let mut path: Vec<_> = forward.path_to_centre(middle).collect();
                 path.reverse();
-                path.extend(back.way_in(middle).skip(1));
+                path.extend(backward.path_to_centre(middle).skip(1));
                 return Ok(Some(path));
             }
-            if few.outer_ring().is_empty() || forth.rings() + back.rings() - 2 == usize::from(limit)
+            if few.outer_ring().is_empty()
+                || forward.rings() + backward.rings() - 2 == usize::from(limit)
             {
                 return Ok(None);
             }
-            if forth.cost_to_grow() <= back.cost_to_grow() {
-                forth.grow(view)?;
+            if forward.cost_to_grow() <= backward.cost_to_grow() {
+                forward.grow(view)?;
             } else {
-                back.grow(view)?;
+                backward.grow(view)?;
             }
         }
     }

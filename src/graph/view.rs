@@ -1,4 +1,4 @@
-//! The graph as some of its sources state it.
+//! A view of the graph that has only the links of some sources, and may treat hubs as dead ends.
 
 use fixedbitset::FixedBitSet;
 
@@ -28,13 +28,13 @@ impl Scope {
     }
 }
 
-/// The links of the sources in a scope.
+/// The graph, restricted to the links that the sources of a scope state.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
     pub graph: &'a Graph,
     pub scope: &'a Scope,
-    /// A node with more links than this is a dead end.
-    most_links: usize,
+    /// A node with more links than this is a dead end: a search can reach it but not leave it.
+    max_degree: usize,
 }
 
 impl<'a> View<'a> {
@@ -42,31 +42,33 @@ impl<'a> View<'a> {
         Self {
             graph,
             scope,
-            most_links: usize::MAX,
+            max_degree: usize::MAX,
         }
     }
 
-    /// Labels count the links of all sources, so they serve no narrower scope.
+    /// Returns the hub labels if the view may use them. They were computed from the links of all
+    /// sources, so they are wrong for a narrower scope.
     pub(super) fn hubs(self) -> Option<&'a Hubs> {
         matches!(self.scope, Scope::All).then_some(&self.graph.hubs)
     }
 
-    /// The view in which every hub that the labels cover is a dead end.
+    /// Returns the view in which hubs are dead ends. The caller must get the paths through hubs
+    /// from the labels. If the scope cannot use labels, nothing changes.
     pub(crate) fn without_hubs(self) -> Self {
         Self {
-            most_links: self.hubs().map_or(usize::MAX, |hubs| hubs.largest_plain),
+            max_degree: self.hubs().map_or(usize::MAX, |hubs| hubs.degree_threshold),
             ..self
         }
     }
 
-    /// How many links must be scanned to leave a node.
+    /// Returns how many links a search must scan to leave a node, which is 0 for a dead end.
     #[inline]
     pub(super) fn degree(self, node: NodeId) -> Result<usize> {
         let degree = self.graph.degree(node)?;
-        Ok(if degree > self.most_links { 0 } else { degree })
+        Ok(if degree > self.max_degree { 0 } else { degree })
     }
 
-    /// How many links a node has in the sources of the scope.
+    /// Returns the number of a node's links in the sources of the scope.
     pub(crate) fn links_in_scope(self, node: NodeId) -> Result<usize> {
         if matches!(self.scope, Scope::All) {
             return self.graph.degree(node);
@@ -76,7 +78,7 @@ impl<'a> View<'a> {
         Ok(count)
     }
 
-    /// Reports each neighbour once for every source that states the link.
+    /// Calls `each` with every neighbour, once for each source in the scope that states the link.
     #[inline]
     pub(crate) fn for_each_neighbour(
         self,
@@ -84,7 +86,7 @@ impl<'a> View<'a> {
         mut each: impl FnMut(NodeId),
     ) -> Result<()> {
         let links = self.graph.links(node)?;
-        if links.len() > self.most_links {
+        if links.len() > self.max_degree {
             return Ok(());
         }
         let neighbours = self.graph.neighbours.slice(links.clone())?;
@@ -106,8 +108,9 @@ impl<'a> View<'a> {
         Ok(())
     }
 
-    /// The sources that state a link between two nodes, ascending.
+    /// Returns the sources in the scope that state a link between two nodes, in ascending order.
     pub(crate) fn sources_between(self, a: NodeId, b: NodeId) -> Result<Vec<SourceId>> {
+        // A link is listed at both of its ends, so the shorter list is searched.
         let (from, to) = if self.graph.degree(a)? <= self.graph.degree(b)? {
             (a, b)
         } else {

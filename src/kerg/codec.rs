@@ -1,9 +1,10 @@
-//! The bytes of a stored pair posting.
+//! Encodes and decodes a stored pair posting.
 //!
-//! Owners and partners are counted by their place among their word's groups, which KS gives.
-//! Owners with equal partners share a row. The value is the number of rows and one roaring
-//! bitmap, which holds first `owner × rows + row` for each connected owner, and after all those
-//! `(row × distances + distance) × partners + partner` for each connection.
+//! Owners and partners are stored as indexes among their word's groups, because KS already gives
+//! the groups. Owners with the same partners share a row. The value is the number of rows, followed
+//! by one roaring bitmap with two parts. The first has `owner × rows + row` for each owner that has
+//! a partner. The second starts at `owners × rows`, and has `(row × distances + distance) ×
+//! partners + partner` for each connection, at its shortest distance.
 
 use foldhash::HashMap;
 use roaring::RoaringTreemap;
@@ -11,7 +12,8 @@ use roaring::RoaringTreemap;
 use super::PairPosting;
 use crate::store::varint;
 
-/// A partner's place in the upper bits, and its distance in the lowest four.
+/// A partner and its distance: the partner's number is in the upper bits and the distance in the
+/// lowest four, so connections sort by partner.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Connection(u32);
 
@@ -31,7 +33,8 @@ impl Connection {
     }
 }
 
-/// Encodes the connections of each owner, whose partners are numbered within `partners`.
+/// Encodes a posting from the sorted connections of each owner. `partners` is the range of the
+/// numbers of the other word's groups.
 pub(super) fn encode(
     owners: &[&[Connection]],
     partners: std::ops::Range<u32>,
@@ -54,11 +57,12 @@ pub(super) fn encode(
     let mut start = owners.len() as u64 * row_count;
     for row in rows {
         for distance in 0..=u32::from(d_max) {
-            let so_far = row
+            let at_distance = row
                 .iter()
                 .filter(|connection| connection.distance() == distance);
             cells.extend(
-                so_far.map(|connection| start + u64::from(connection.partner() - partners.start)),
+                at_distance
+                    .map(|connection| start + u64::from(connection.partner() - partners.start)),
             );
             start += width;
         }
@@ -74,7 +78,8 @@ pub(super) fn encode(
     value
 }
 
-/// `owners` and `partners` are the keys of all the groups of the two words.
+/// Decodes a posting, or returns `None` if the bytes are malformed. `owners` and `partners` are the
+/// keys of all the groups of the two words.
 pub(super) fn decode(
     mut bytes: &[u8],
     owners: &[u32],
@@ -85,6 +90,7 @@ pub(super) fn decode(
     let cells = RoaringTreemap::deserialize_from(bytes).ok()?;
     let (width, distances) = (partners.len() as u64, u64::from(d_max) + 1);
     let start = owners.len() as u64 * rows;
+    // This check keeps every index below in range.
     if cells.max()? >= start + rows * distances * width {
         return None;
     }

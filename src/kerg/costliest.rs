@@ -1,35 +1,40 @@
-//! Which words gain most from stored pair postings.
+//! Chooses the words whose pair postings are worth storing.
+//!
+//! A posting is slow to derive if its words have many elements, and is worth more if they are
+//! likely to be asked for. A word's *cost* combines the two.
 
 use std::cmp::Reverse;
 
 use crate::config::PairBudget;
 
-/// No budget short of "all" reaches past the pairs among this many words.
+/// The number of words that are kept, unless the budget is "all". Other budgets run out sooner.
 const MAX_CANDIDATES: usize = 1 << 17;
-/// How much less likely than a real word a number or a piece of an address is in a query.
-const UNLIKELY: usize = 64;
+/// An ordinary word counts this many times as much as a number or a piece of an address, which are
+/// seldom asked for.
+const ORDINARY_WORD_WEIGHT: usize = 64;
 
-/// A word, and how many elements mention it.
+/// A word that may be covered. Candidates sort by descending cost, and then by word.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Candidate {
     cost: Reverse<usize>,
     pub word: Box<[u8]>,
+    /// The number of elements that mention the word.
     pub elements: usize,
 }
 
-/// Keeps the costliest of the words offered.
-pub(crate) struct Costliest {
-    /// How many words were offered.
+/// Keeps the costliest of the words that it is offered, in bounded memory.
+pub(crate) struct CostliestWords {
+    /// The number of words offered.
     pub words: u64,
     candidates: Vec<Candidate>,
-    most: usize,
-    /// A later word of this cost or less cannot be among the `most`.
+    max_words: usize,
+    /// A later word of this cost or less cannot be among the best `max_words`.
     floor: usize,
 }
 
-impl Costliest {
+impl CostliestWords {
     pub(super) fn new(budget: PairBudget) -> Self {
-        let most = if budget == PairBudget::All {
+        let max_words = if budget == PairBudget::All {
             usize::MAX / 2
         } else {
             MAX_CANDIDATES
@@ -37,18 +42,18 @@ impl Costliest {
         Self {
             words: 0,
             candidates: Vec::new(),
-            most,
+            max_words,
             floor: 0,
         }
     }
 
-    /// Words must come in ascending order.
+    /// Considers a word. Words must come in ascending order, so that a later one loses any tie.
     pub(super) fn offer(&mut self, word: &[u8], elements: usize) {
         self.words += 1;
         let cost = if is_seldom_asked(word) {
             elements
         } else {
-            elements * UNLIKELY
+            elements * ORDINARY_WORD_WEIGHT
         };
         if cost > self.floor {
             self.candidates.push(Candidate {
@@ -57,19 +62,22 @@ impl Costliest {
                 elements,
             });
         }
-        if self.candidates.len() == 2 * self.most {
-            self.floor = self.candidates.select_nth_unstable(self.most).1.cost.0;
-            self.candidates.truncate(self.most);
+        // Cutting back only when the list has doubled takes constant time for each word on average.
+        if self.candidates.len() == 2 * self.max_words {
+            self.floor = self.candidates.select_nth_unstable(self.max_words).1.cost.0;
+            self.candidates.truncate(self.max_words);
         }
     }
 
+    /// Returns the kept words, costliest first.
     pub(super) fn into_sorted(mut self) -> Vec<Candidate> {
         self.candidates.sort_unstable();
-        self.candidates.truncate(self.most);
+        self.candidates.truncate(self.max_words);
         self.candidates
     }
 }
 
+/// Returns whether a word is very short, has a digit, or is a common piece of a web address.
 fn is_seldom_asked(word: &[u8]) -> bool {
     let is_one_letter = str::from_utf8(word).is_ok_and(|word| word.chars().count() == 1);
     word.len() <= 2

@@ -1,13 +1,14 @@
-//! KS: from a word to the sources and elements that mention it.
+//! KS, the index from a word to the sources and elements that mention it.
 //!
-//! The key is `k` and the word. The value is a byte with a bit for each grade present, the bitmap
-//! of sources, and a bitmap of elements for each of those grades.
+//! The database key is `k` followed by the word. The value has three parts: a byte with a bit for
+//! each grade that occurs, the bitmap of sources, and a bitmap of elements for each of those
+//! grades.
 
 use std::path::Path;
 
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::costliest::Costliest;
+use super::costliest::CostliestWords;
 use super::vocabulary::VocabularyWriter;
 use crate::config::PairBudget;
 use crate::error::Result;
@@ -18,19 +19,19 @@ use crate::shard::Shard;
 use crate::store::{self, Buffer, Database, DatabaseWriter};
 use crate::text::Grade;
 
-/// Below this, looking for runs costs more than it can save.
-const WORTH_RUNS: u64 = 16;
+/// A bitmap with fewer numbers is not run-length encoded, as trying costs more than it can save.
+const MIN_LEN_FOR_RUNS: u64 = 16;
 
-/// Where one word is mentioned.
+/// The sources and elements that mention one word.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WordPosting {
     pub sources: RoaringBitmap,
-    /// Each element is under the best grade of its mentions.
+    /// The elements, each under the best grade of its mentions.
     pub by_grade: [RoaringBitmap; Grade::COUNT],
 }
 
 impl WordPosting {
-    /// The posting is empty for an unknown word.
+    /// Reads a word's posting, which is empty if the word is unknown.
     pub(crate) fn read(database: &Database, word: &[u8]) -> Result<Self> {
         match database.get(&[b"k", word].concat())? {
             Some(value) => Self::decode(&value).ok_or_else(|| database.malformed()),
@@ -57,8 +58,8 @@ impl WordPosting {
     }
 }
 
-/// Merges the shards' words into KS and the vocabulary. Returns the candidates for stored pair
-/// postings, and the vocabulary's size.
+/// Merges the shards' sorted words, and writes KS and the vocabulary. Returns the candidates for
+/// stored pair postings, and the size of the vocabulary in bytes.
 pub(crate) fn write_keywords(
     shards: &[Shard],
     numbering: &Numbering,
@@ -66,7 +67,7 @@ pub(crate) fn write_keywords(
     budget: PairBudget,
     vocabulary_path: &Path,
     progress: &dyn Progress,
-) -> Result<(Costliest, u64)> {
+) -> Result<(CostliestWords, u64)> {
     progress.start(
         Stage::Keywords,
         shards
@@ -76,7 +77,7 @@ pub(crate) fn write_keywords(
     );
     let mut run = database.run("keywords");
     let mut vocabulary = VocabularyWriter::default();
-    let mut costliest = Costliest::new(budget);
+    let mut costliest = CostliestWords::new(budget);
     let mut by_grade: [Buffer<u32>; Grade::COUNT] = Default::default();
     let (mut key, mut value, mut unreported) = (vec![b'k'], Vec::new(), 0);
     let cursors = shards
@@ -84,8 +85,8 @@ pub(crate) fn write_keywords(
         .map(|shard| shard.mentions.words.cursor())
         .collect::<Result<_>>()?;
     store::merge(cursors, |word, holders| {
-        for &(source, place) in holders {
-            for (resource, grade) in shards[source].mentions.of(place)? {
+        for &(source, position) in holders {
+            for (resource, grade) in shards[source].mentions.of(position)? {
                 by_grade[grade.index()]
                     .push(numbering.element(SourceId(source as u32), resource).0);
             }
@@ -119,9 +120,10 @@ pub(crate) fn write_keywords(
     Ok((costliest, vocabulary.write(vocabulary_path)?))
 }
 
+/// Serialises some numbers as a bitmap at the end of `value`.
 fn append(value: &mut Vec<u8>, ascending: impl Iterator<Item = u32>) {
     let mut bitmap = RoaringBitmap::from_iter(ascending);
-    if bitmap.len() >= WORTH_RUNS {
+    if bitmap.len() >= MIN_LEN_FOR_RUNS {
         bitmap.optimize();
     }
     // Writing to memory cannot fail.

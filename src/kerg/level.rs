@@ -1,4 +1,6 @@
-//! The three levels of pair postings, as three ways to group a word's elements.
+//! The three levels of pair postings. They differ only in how they group a word's elements: by
+//! source, by class, or each element alone. Sources and classes are ranges of element ids, so every
+//! group is a range.
 
 use std::ops::Range;
 
@@ -7,7 +9,7 @@ use roaring::RoaringBitmap;
 use crate::error::Result;
 use crate::graph::{Graph, listed};
 
-/// What a pair posting connects.
+/// The kind of group that a pair posting connects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Level {
     Source,
@@ -18,15 +20,16 @@ pub(crate) enum Level {
 /// A range of elements within one source, which a posting does not tell apart.
 #[derive(Clone, Debug)]
 pub(crate) struct Group {
-    /// The number of its source, class or first element.
+    /// The group's identifier: the number of its source, its class or its first element.
     pub key: u32,
     pub elements: Range<u32>,
 }
 
-/// The groups of one level in one graph.
+/// The division of a graph's elements into the groups of one level.
 #[derive(Clone, Copy)]
 pub(crate) struct Grouping<'a> {
-    /// The first element of each group and then the end; none where each element is a group.
+    /// The first element of each group, followed by the number of elements. It is `None` if each
+    /// element is its own group.
     starts: Option<&'a [u32]>,
 }
 
@@ -40,7 +43,7 @@ impl Level {
         Ok(Grouping { starts })
     }
 
-    /// The first byte of the keys of its postings.
+    /// Returns the first byte of the database keys of this level's postings.
     pub(super) fn letter(self) -> u8 {
         match self {
             Self::Source => b'd',
@@ -55,6 +58,7 @@ impl Grouping<'_> {
         self.starts.is_none()
     }
 
+    /// Returns the key of the group that an element is in.
     #[inline]
     pub(crate) fn key_of(self, element: u32) -> u32 {
         self.starts.map_or(element, |starts| {
@@ -68,12 +72,12 @@ impl Grouping<'_> {
         })
     }
 
-    /// The keys of the groups in a range of elements that is not empty.
+    /// Returns the keys of the groups that overlap a range of elements, which must not be empty.
     pub(crate) fn keys_within(self, elements: Range<u32>) -> Range<u32> {
         self.key_of(elements.start)..self.key_of(elements.end - 1) + 1
     }
 
-    /// The groups that have any of `elements`, ascending.
+    /// Returns the groups that contain any of `elements`, in ascending order.
     pub(crate) fn groups(self, elements: &RoaringBitmap) -> Vec<Group> {
         let mut rest = elements.iter();
         let mut groups = Vec::new();
@@ -88,6 +92,7 @@ impl Grouping<'_> {
         groups
     }
 
+    /// Returns the keys of the groups that contain any of `elements`, in ascending order.
     pub(crate) fn keys(self, elements: &RoaringBitmap) -> Vec<u32> {
         if self.is_by_element() {
             return listed(elements);

@@ -1,13 +1,19 @@
-//! The keyword index (KS), and which sources, classes or elements connect two keywords (the
-//! D-, S- and E-KERG of Tran, Zhang and Studer, "Summary Models for Routing Keywords to Linked
-//! Data Sources").
+//! The two indexes that routing reads, from Tran, Zhang and Studer, "Summary Models for Routing
+//! Keywords to Linked Data Sources".
+//!
+//! KS, the keyword set, maps a word to the sources and elements that mention it. A KERG, or
+//! keyword-element relationship graph, maps two words to a *pair posting*, which says where they
+//! are connected. It has three levels: sources (D-KERG), classes (S-KERG) and elements (E-KERG).
+//!
+//! There are too many pairs of words to store them all. Each level stores the pairs among a list of
+//! words, which it is said to *cover*, and any other posting is derived from the graph when needed.
 
+mod batch_search;
 mod budget;
-mod bulk;
+mod builder;
 mod codec;
 mod costliest;
 mod estimate;
-mod flood;
 mod keywords;
 mod level;
 mod posting;

@@ -10,19 +10,22 @@ use crate::error::Result;
 use crate::graph::{Rows, Searcher, ascending, listed, ones};
 use crate::ids::ElementId;
 
-/// One keyword's groups are the *owners* and the other's the *partners*. Each owner has a row,
-/// which holds for every distance a bit for each partner that is at most so far away.
+/// A matrix of the distances between the groups of two keywords.
+///
+/// One keyword's groups are the *owners*, because each owns a row. The other's are the *partners*,
+/// which are the columns. For every distance, a row has a bit for each partner that is at most that
+/// far away.
 #[derive(Debug)]
 pub(crate) struct PairPosting {
-    /// The key and row of each owner that has a partner, ascending. Owners may share a row.
+    /// The key and row of each owner that has a partner, sorted by key. Owners may share a row.
     pub(super) owners: Vec<(u32, u32)>,
-    /// Keys, ascending.
+    /// The keys of the partners, in ascending order. A partner's index here is its bit in a row.
     pub(super) partners: Vec<u32>,
     pub(super) rows: Rows,
 }
 
 impl PairPosting {
-    /// A posting without owners.
+    /// Creates a posting that has no owners yet.
     pub(super) fn new(partners: Vec<u32>, limit: u8) -> Self {
         Self {
             owners: Vec::new(),
@@ -31,8 +34,8 @@ impl PairPosting {
         }
     }
 
-    /// Works a posting out from the graph. The `partners` group the `seeds`, and the owners are
-    /// the groups of `targets`.
+    /// Computes a posting by searching the graph. Each of `partners` is a group of `seeds` and gets
+    /// one search. The owners are the groups into which `grouping` divides `targets`.
     pub(crate) fn derive(
         searcher: &mut Searcher<'_>,
         (seeds, partners): (&RoaringBitmap, &[Group]),
@@ -41,6 +44,7 @@ impl PairPosting {
     ) -> Result<Self> {
         let (mut search, mut numbered) = (0, Vec::with_capacity(seeds.len() as usize));
         for seed in listed(seeds) {
+            // Every partner has at least one seed, so the next seed is in this group or the next.
             search += usize::from(seed >= partners[search].elements.end);
             numbered.push((ElementId(seed), search as u32));
         }
@@ -51,6 +55,7 @@ impl PairPosting {
             posting.share_equal_rows();
             return Ok(posting);
         }
+        // A group is as near as its nearest element, so its row is the union of their rows.
         let mut rest = relation.targets.as_slice();
         while let Some(&(first, _)) = rest.first() {
             let (key, row) = (grouping.key_of(first), posting.rows.push());
@@ -59,14 +64,16 @@ impl PairPosting {
                 member < grouping.elements_of(key).end
             }));
             for member_row in members.iter().map(|&(_, row)| row).dedup() {
-                posting.rows.absorb(row, &relation.rows, member_row, 0);
+                posting
+                    .rows
+                    .union_shifted(row, &relation.rows, member_row, 0);
             }
             posting.owners.push((key, row));
         }
         Ok(posting)
     }
 
-    /// How many pairs of groups are within `limit`.
+    /// Returns the number of pairs of groups that are within `limit`.
     pub(crate) fn connections(&self, limit: u8) -> usize {
         let words = self
             .owners
@@ -75,7 +82,8 @@ impl PairPosting {
         words.map(|word| word.count_ones() as usize).sum()
     }
 
-    /// The keys of the owners that have any partner within `limit`, and of those partners.
+    /// Returns the keys of the owners that have a partner within `limit`, and those of the
+    /// partners.
     pub(crate) fn connected(&self, limit: u8) -> (RoaringBitmap, RoaringBitmap) {
         let mut owners = ascending(self.owners.iter().map(|&(key, _)| key));
         let mut partners = ascending(self.partners.iter().copied());
@@ -83,7 +91,8 @@ impl PairPosting {
         (owners, partners)
     }
 
-    /// Keeps of each set of keys only those within `limit` of one in the other: a semi-join.
+    /// Runs a semi-join: keeps in each set of keys those that are within `limit` of one in the
+    /// other.
     pub(crate) fn narrow(
         &self,
         owners: &mut RoaringBitmap,
@@ -109,7 +118,7 @@ impl PairPosting {
             *owners = ascending(kept);
         }
         if ones(&reached).count() as u64 != partners.len() {
-            *partners = ascending(ones(&reached).map(|place| self.partners[place]));
+            *partners = ascending(ones(&reached).map(|index| self.partners[index]));
         }
     }
 
@@ -117,11 +126,12 @@ impl PairPosting {
         &self.rows
     }
 
-    /// Lets owners with the same partners at every distance share one row.
+    /// Points owners with equal rows to the same one. The join compares row numbers to merge
+    /// elements into items, so this gives it fewer items.
     fn share_equal_rows(&mut self) {
         let mut firsts = HashMap::default();
         let shared: Vec<u32> = (0..self.rows.len() as u32)
-            .map(|row| *firsts.entry(self.rows.whole(row)).or_insert(row))
+            .map(|row| *firsts.entry(self.rows.all_sets(row)).or_insert(row))
             .collect();
         self.owners
             .iter_mut()
@@ -138,18 +148,20 @@ impl PairPosting {
         KeyCursor::Partners(&self.partners, 0)
     }
 
+    /// Returns a set, as wide as those of a row, with the bits of the partners in `keys`.
     fn partner_bits(&self, keys: &RoaringBitmap) -> Vec<u64> {
         let mut bits = vec![0; self.rows.width()];
-        let mut place = 0;
+        let mut index = 0;
         for key in listed(keys) {
-            place += gallop(&self.partners[place..], |&partner| partner < key);
-            if self.partners.get(place) == Some(&key) {
-                bits[place / 64] |= 1 << (place % 64);
+            index += gallop(&self.partners[index..], |&partner| partner < key);
+            if self.partners.get(index) == Some(&key) {
+                bits[index / 64] |= 1 << (index % 64);
             }
         }
         bits
     }
 
+    /// Returns those of `keys` that are owners, each with its row.
     fn rows_of(&self, keys: &RoaringBitmap) -> impl Iterator<Item = (u32, u32)> {
         let mut cursor = self.owner_cursor();
         listed(keys)
@@ -160,7 +172,9 @@ impl PairPosting {
 
 /// Looks up the keys of one side of a posting, which must be asked for in ascending order.
 pub(crate) enum KeyCursor<'a> {
+    /// The owners that have not been passed yet.
     Owners(&'a [(u32, u32)]),
+    /// All partners, and how many have been passed.
     Partners(&'a [u32], usize),
 }
 
@@ -182,7 +196,8 @@ impl KeyCursor<'_> {
     }
 }
 
-/// As `partition_point`, but quick when the point is near the start.
+/// Does the same as `partition_point` by exponential search, which is faster when the point is near
+/// the start.
 #[inline]
 fn gallop<T>(sorted: &[T], is_before: impl Fn(&T) -> bool) -> usize {
     if !sorted.first().is_some_and(&is_before) {

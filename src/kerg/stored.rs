@@ -1,8 +1,9 @@
-//! Finds pair postings in the database.
+//! The database keys of pair postings, and how a posting is read.
 //!
-//! A level covers a list of words. Its capital letter and a word give the word's rank in that
-//! list; its small letter and two ranks, the higher first, give their posting. Two covered words
-//! without a posting are not connected.
+//! Each level covers a list of words, and a word's *rank* is its index in that list. There are two
+//! kinds of key. The level's letter in upper case, followed by a word, holds that word's rank. The
+//! letter in lower case, followed by two ranks with the higher first, holds the posting of those
+//! words. If two covered words have no posting, they are not connected.
 
 use super::{Level, PairPosting, codec};
 use crate::error::Result;
@@ -23,14 +24,16 @@ pub(super) fn pair_key(level: Level, owner: u32, partner: u32) -> Vec<u8> {
 
 /// A word that a level covers.
 pub(crate) struct StoredWord {
-    /// Of two words, the one with the higher rank has the owners.
+    /// The word's rank. In a posting, the groups of the word with the higher rank are the owners.
     pub rank: u32,
-    /// The keys of its groups.
+    /// The keys of the word's groups. A stored posting refers to groups by their index in this
+    /// list.
     keys: Vec<u32>,
 }
 
 impl StoredWord {
-    /// `keys` is asked for the keys of all the word's groups only if the level covers it.
+    /// Looks a word up, and returns `None` if the level does not cover it. `keys` must return the
+    /// keys of all the word's groups, and is only called if it is covered.
     pub(crate) fn find(
         database: &Database,
         level: Level,
@@ -48,7 +51,8 @@ impl StoredWord {
     }
 }
 
-/// The posting of two covered words, and its size in bytes. `d_max` is the index's.
+/// Reads the posting of two covered words, and returns it with its size in bytes. `d_max` must be
+/// that of the index, not of the query, as the encoding depends on it.
 pub(crate) fn stored_posting(
     database: &Database,
     level: Level,

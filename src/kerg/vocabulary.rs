@@ -1,11 +1,12 @@
-//! Every word of a generation, in order, with how many elements mention it.
+//! The sorted list of a generation's words, each with the number of elements that mention it.
 
 use std::path::Path;
 
 use crate::error::Result;
 use crate::store::{Buffer, Dictionary, DictionaryWriter, FileWriter, MappedFile, Packed};
 
-/// Apart from KS, whose values would make a scan of its keys slow.
+/// The vocabulary, read from a mapped file. KS has the same words, but its large values would make
+/// a scan for a prefix slow.
 pub(crate) struct Vocabulary {
     file: MappedFile,
     words: Dictionary,
@@ -26,20 +27,21 @@ impl Vocabulary {
         self.file.verify()
     }
 
-    /// 0 for an unknown word.
+    /// Returns the number of elements that mention a word, which is 0 if it is unknown.
     pub(crate) fn count(&self, word: &str) -> Result<u64> {
         self.words
             .find(word)?
-            .map_or(Ok(0), |place| self.counts.get(place))
+            .map_or(Ok(0), |index| self.counts.get(index))
     }
 
-    /// Reports the words from `start` on, with their counts, for as long as `each` wants more.
+    /// Calls `each` with the words from `start` on and their counts, until it returns false.
     pub(crate) fn scan(&self, start: &str, mut each: impl FnMut(&str, u64) -> bool) -> Result<()> {
         self.words
-            .scan(start, |place, word| Ok(each(word, self.counts.get(place)?)))
+            .scan(start, |index, word| Ok(each(word, self.counts.get(index)?)))
     }
 }
 
+/// Collects the words, which must come in ascending order.
 #[derive(Default)]
 pub(super) struct VocabularyWriter {
     words: DictionaryWriter,
@@ -52,7 +54,7 @@ impl VocabularyWriter {
         self.counts.push(count as u32);
     }
 
-    /// Returns the file's size.
+    /// Writes the file, and returns its size in bytes.
     pub(super) fn write(self, path: &Path) -> Result<u64> {
         let mut file = FileWriter::create(path)?;
         self.words.write(&mut file, "words")?;

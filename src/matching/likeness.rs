@@ -1,51 +1,59 @@
-//! Whether a keyword matches words that the vocabulary need not have, such as those of predicates.
+//! Tests a keyword against the words of a given text, rather than against the vocabulary. The names
+//! of predicates need this, as their words may not be in the vocabulary.
 
 use super::{Matcher, Matching, Term, similar};
 use crate::error::Result;
 use crate::text::keyword_parts;
 
-/// The ways in which one keyword may match.
+/// A test of whether one keyword matches a text, exactly or not.
 pub(crate) struct Likeness {
-    /// The first is the keyword as typed.
-    readings: Vec<Vec<String>>,
-    ways: Vec<Matching>,
+    /// The keyword's alternatives. The first is the keyword as typed.
+    alternatives: Vec<Vec<String>>,
+    /// The kinds of inexact match that are allowed for each word.
+    modes: Vec<Matching>,
 }
 
 impl Matcher<'_> {
+    /// Builds the test for a keyword, with the same kinds of match as a lookup would allow.
     pub(crate) fn likeness(&self, term: &Term) -> Result<Likeness> {
-        let (mut readings, typed) = (term.readings.clone(), &term.readings[0]);
-        let ways = match self.matching_of(&term.text) {
+        let (mut alternatives, typed) = (term.readings.clone(), &term.readings[0]);
+        let modes = match self.matching_of(&term.text) {
             Matching::Auto if !self.knows(typed)? => {
-                readings.push(keyword_parts(&term.text));
+                alternatives.push(keyword_parts(&term.text));
                 vec![Matching::Stem, Matching::Fuzzy, Matching::Prefix]
             }
             Matching::Synonym => {
-                readings.extend(self.synonyms.iter().flat_map(|synonyms| synonyms.of(typed)));
+                alternatives.extend(self.synonyms.iter().flat_map(|synonyms| synonyms.of(typed)));
                 Vec::new()
             }
-            way => vec![way],
+            mode => vec![mode],
         };
-        Ok(Likeness { readings, ways })
+        Ok(Likeness {
+            alternatives,
+            modes,
+        })
     }
 }
 
 impl Likeness {
-    /// Whether the match is exact, if the keyword matches a text that mentions `words`.
+    /// Tests a text that mentions `words`. Returns `None` if the keyword does not match it, and
+    /// otherwise whether the match is exact.
     pub(crate) fn is_exact_in(&self, words: &[String]) -> Option<bool> {
-        let is_mentioned = |reading: &Vec<String>| reading.iter().all(|word| words.contains(word));
-        if let Some(place) = self.readings.iter().position(is_mentioned) {
-            return Some(place == 0);
+        let is_mentioned =
+            |alternative: &Vec<String>| alternative.iter().all(|word| words.contains(word));
+        if let Some(index) = self.alternatives.iter().position(is_mentioned) {
+            return Some(index == 0);
         }
         let is_alike = |word: &String| {
             let is_like = |other: &String| {
                 word == other
                     || self
-                        .ways
+                        .modes
                         .iter()
-                        .any(|&way| similar::is_like(word, other, way))
+                        .any(|&mode| similar::is_like(word, other, mode))
             };
             words.iter().any(is_like)
         };
-        self.readings[0].iter().all(is_alike).then_some(false)
+        self.alternatives[0].iter().all(is_alike).then_some(false)
     }
 }

@@ -1,4 +1,8 @@
-//! The distances from 256 groups at once to the groups of every covered word.
+//! Searches from a batch of 256 groups at once, to find their distances to the groups of every
+//! covered word.
+//!
+//! A query derives one posting for two words. Storing all pairs that way would repeat each search
+//! for every other word, so here each group is searched from once, and all words are its targets.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -13,17 +17,19 @@ use crate::graph::{Bits, Graph, Marks, Scope, View, ones};
 use crate::ids::{ElementId, NodeId};
 use crate::store::Buffer;
 
-const WORDS: usize = 4;
-pub(super) const BATCH: usize = Bits::<WORDS>::CAPACITY;
+/// The number of 64-bit words in a set of searches.
+const SET_WORDS: usize = 4;
+/// The number of groups that are searched from together.
+pub(super) const BATCH_SIZE: usize = Bits::<SET_WORDS>::CAPACITY;
 
 /// A word that a level covers, or is about to.
 pub(super) struct CoveredWord {
     pub word: Box<[u8]>,
     pub elements: RoaringBitmap,
     pub groups: Vec<Group>,
-    /// The groups of all covered words are numbered in one sequence, word after word.
+    /// The numbers of its groups. Those of all covered words form one sequence, word after word.
     pub numbers: Range<u32>,
-    /// For each group, the hubs near it, each with the distance of the nearest member.
+    /// For each group, the hubs in its elements' labels, each with the shortest distance to it.
     hubs: Vec<Vec<(u32, u8)>>,
 }
 
@@ -44,7 +50,8 @@ impl CoveredWord {
         }
     }
 
-    /// Must come before it is searched from or for.
+    /// Merges the labels of each group's elements. This must be called before the word is used in a
+    /// search.
     pub(super) fn find_hubs(&mut self, graph: &Graph, d_max: u8) -> Result<()> {
         let mut nearest = vec![None; graph.hubs.count];
         for group in &self.groups {
@@ -62,6 +69,7 @@ impl CoveredWord {
                     *known = distance.min(*known);
                 }
             }
+            // Taking the distances out also clears `nearest` for the next group.
             hubs.iter_mut().for_each(|(hub, distance)| {
                 *distance = nearest[*hub as usize].take().unwrap_or(d_max)
             });
@@ -71,12 +79,15 @@ impl CoveredWord {
     }
 }
 
-/// For each node, the numbers of the groups that it is in.
+/// An index from nodes and hubs to the groups of the covered words, which tells a search what it
+/// has reached.
 pub(super) struct Memberships {
+    /// For each node, where its entries start in `groups`.
     starts: Buffer<usize>,
+    /// The numbers of the groups that each node's elements are in.
     groups: Buffer<u32>,
     group_count: usize,
-    /// By hub and then distance: the groups that are so far from it.
+    /// For each hub and each distance, the groups that are exactly that far from the hub.
     near_hubs: Vec<Vec<Vec<u32>>>,
 }
 
@@ -92,6 +103,8 @@ impl Memberships {
             }
             Ok(())
         };
+        // This is a counting sort by node: one pass counts, and a second fills each list from its
+        // end.
         let mut starts = Buffer::filled(0, graph.numbering.elements() + 1);
         for_each(&mut |node, _| starts[node.index()] += 1)?;
         for node in 1..starts.len() {
@@ -129,17 +142,21 @@ impl Memberships {
     }
 }
 
-/// One thread's searches.
-pub(super) struct Flood<'a> {
+/// The working memory with which one thread searches batch after batch.
+pub(super) struct BatchSearch<'a> {
     view: View<'a>,
     memberships: &'a Memberships,
-    nodes: Marks<WORDS>,
-    groups: Marks<WORDS>,
-    /// A count of steps that, unlike time, is the same on every machine.
+    /// The searches that have reached each node.
+    nodes: Marks<SET_WORDS>,
+    /// The searches that have reached each group. Only the first arrival counts, so each connection
+    /// gets its shortest distance.
+    groups: Marks<SET_WORDS>,
+    /// A count of steps. The budget limits this rather than time, so that the same data gives the
+    /// same index on every machine.
     pub work: u64,
 }
 
-impl<'a> Flood<'a> {
+impl<'a> BatchSearch<'a> {
     pub(super) fn new(graph: &'a Graph, memberships: &'a Memberships) -> Self {
         Self {
             view: View::new(graph, &Scope::All).without_hubs(),
@@ -150,7 +167,9 @@ impl<'a> Flood<'a> {
         }
     }
 
-    /// For each group of the batch, its connections to its own word and those before, ascending.
+    /// Searches from each group of the batch, given as a word and an index among its groups.
+    /// Returns for each the sorted connections to the groups of its own word and of all earlier
+    /// words.
     pub(super) fn run(
         &mut self,
         batch: &[(&CoveredWord, usize)],
@@ -164,26 +183,27 @@ impl<'a> Flood<'a> {
                 *at_hubs.entry(reached).or_insert(Bits::NONE) |= Bits::single(search);
             }
             for element in word.elements.range(word.groups[group].elements.clone()) {
-                self.nodes.offer(
+                self.nodes.visit(
                     self.view.graph.node(ElementId(element))?.0,
                     Bits::single(search),
                 );
             }
         }
-        self.nodes.settle();
+        self.nodes.finish_step();
         let mut arrivals = Buffer::default();
         for distance in 0..=d_max {
             if distance > 0 {
-                self.nodes.push(self.view, |_| true)?;
+                self.nodes.expand(self.view, |_| true)?;
             }
             for &(node, searches) in &self.nodes.frontier {
                 let groups = self.memberships.of(node);
                 groups
                     .iter()
-                    .for_each(|&group| self.groups.offer(group, searches));
+                    .for_each(|&group| self.groups.visit(group, searches));
                 self.work += 8 + groups.len() as u64;
             }
-            // The flood stops at hubs, and the ways through them come from their labels.
+            // The search does not cross hubs. A search that is `so_far` from a hub reaches, in this
+            // step, the groups that are the rest of the distance from that hub.
             for (&(hub, so_far), &searches) in at_hubs
                 .iter()
                 .filter(|((_, so_far), _)| *so_far <= distance)
@@ -192,16 +212,18 @@ impl<'a> Flood<'a> {
                     &self.memberships.near_hubs[hub as usize][usize::from(distance - so_far)];
                 groups
                     .iter()
-                    .for_each(|&group| self.groups.offer(group, searches));
+                    .for_each(|&group| self.groups.visit(group, searches));
                 self.work += groups.len() as u64;
             }
-            self.groups.settle();
+            self.groups.finish_step();
             let reached = self.groups.frontier.iter();
             arrivals.extend(
                 reached.map(|&(group, searches)| (Connection::new(group, distance), searches)),
             );
         }
         arrivals.sort_unstable_by_key(|&(connection, _)| connection);
+        // Each pair of words is stored once, under the later word, so connections to later words
+        // are dropped.
         let ends: Vec<u32> = batch.iter().map(|(word, _)| word.numbers.end).collect();
         let mut connections = vec![Vec::new(); batch.len()];
         for (connection, searches) in arrivals {

@@ -1,15 +1,17 @@
-//! Stores one level's pair postings, costliest words first, until an allowance is spent.
+//! Builds and stores the pair postings of one level, costliest words first, until its budget is
+//! spent.
 //!
-//! Words are taken a block at a time. A block's groups are searched in the order of their
-//! elements, so that a batch starts within few sources and mostly stays near them.
+//! Words are added in *blocks*. Each word of a block gets its postings with itself and all earlier
+//! words, so the work can stop after any word and leave every pair among the covered words stored.
+//! What the earlier blocks cost decides the size of the next. A *cell* is one pair of groups.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::batch_search::{BATCH_SIZE, BatchSearch, CoveredWord, Memberships};
 use super::codec::{self, Connection};
 use super::costliest::Candidate;
-use super::flood::{BATCH, CoveredWord, Flood, Memberships};
 use super::stored::{pair_key, rank_key};
 use super::{Level, WordPosting};
 use crate::error::Result;
@@ -18,25 +20,26 @@ use crate::progress::{self, Progress};
 use crate::status::LevelSize;
 use crate::store::{DatabaseWriter, Memory, SortedRun};
 
-/// The most pairs of groups in a block. It bounds the memory: four bytes for each connected one.
-const BLOCK_CELLS: u64 = 100_000_000;
-/// The first block has nothing to go by, so it takes this share of the work allowed.
-const TRIAL_SHARE: u64 = 8;
-/// Encoding and writing a posting takes as long as so many steps of a search.
+/// The most cells in a block. This bounds the memory, as each connected cell takes four bytes.
+const MAX_BLOCK_CELLS: u64 = 100_000_000;
+/// The first block has no measured cost to go by, so it is sized for the work budget divided by
+/// this.
+const FIRST_BLOCK_DIVISOR: u64 = 8;
+/// Encoding and writing one posting takes about as long as this many steps of a search.
 const WORK_PER_POSTING: u64 = 50;
-/// How many words' postings are encoded, in parallel, before they are written.
+/// The number of words whose postings are encoded in parallel before they are written.
 const WORDS_AT_ONCE: usize = 16;
 
-/// What a level may spend.
+/// What a level may spend: bytes in the database, and steps of work.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
+pub(super) struct Budget {
     pub bytes: u64,
     pub work: u64,
 }
 
-/// The inputs of every level.
+/// The inputs from which each level is built.
 #[derive(Clone, Copy)]
-pub(super) struct Bulk<'a> {
+pub(super) struct PairBuilder<'a> {
     pub graph: &'a Graph,
     pub database: &'a DatabaseWriter,
     pub candidates: &'a [Candidate],
@@ -44,20 +47,21 @@ pub(super) struct Bulk<'a> {
     pub progress: &'a dyn Progress,
 }
 
-impl Bulk<'_> {
-    /// `report` is told the share of the level that is done.
+impl PairBuilder<'_> {
+    /// Stores one level's postings and the ranks of its words. `report` is called with the fraction
+    /// that is done.
     pub(super) fn store(
         self,
         level: Level,
-        allowance: Allowance,
+        budget: Budget,
         report: impl Fn(f64),
     ) -> Result<LevelSize> {
         let name = char::from(level.letter()).to_string();
         let run = self.database.run(&name);
         let mut writer = LevelWriter {
-            bulk: self,
+            builder: self,
             level,
-            allowance,
+            budget,
             run,
             words: Vec::new(),
             spent: Spent::default(),
@@ -66,11 +70,13 @@ impl Bulk<'_> {
         while writer.take_block(&mut candidates)? && writer.store_block()? {
             let Spent { size, work, .. } = writer.spent;
             let words = f64::from(size.words) / self.candidates.len() as f64;
-            let bytes = size.bytes as f64 / allowance.bytes as f64;
+            let bytes = size.bytes as f64 / budget.bytes as f64;
+            // The level ends at whichever limit comes first. Pairs grow with the square of the
+            // words.
             report(
                 (words * words)
                     .max(bytes)
-                    .max(work as f64 / allowance.work as f64),
+                    .max(work as f64 / budget.work as f64),
             );
         }
         writer.run.finish()?;
@@ -91,28 +97,32 @@ impl Bulk<'_> {
     }
 }
 
+/// What a level has used so far.
 #[derive(Clone, Copy, Default)]
 struct Spent {
     size: LevelSize,
     work: u64,
-    /// Pairs of groups covered, connected or not.
+    /// The number of cells covered, whether connected or not.
     cells: u64,
-    /// The work for each group of the last block.
+    /// The average work for a group in the last block, or 0 before the first.
     work_per_group: u64,
 }
 
+/// The state of one level while it is built.
 struct LevelWriter<'a> {
-    bulk: Bulk<'a>,
+    builder: PairBuilder<'a>,
     level: Level,
-    allowance: Allowance,
+    budget: Budget,
     run: SortedRun<'a>,
-    /// The stored words, and then those of the block in hand.
+    /// The words that are stored, followed by those of the current block. A word's index is its
+    /// rank.
     words: Vec<CoveredWord>,
     spent: Spent,
 }
 
 impl LevelWriter<'_> {
-    /// Adds as many words as are likely to fit. False if there are none.
+    /// Starts a block with as many words as are likely to fit the budget. Returns false if there
+    /// are none.
     fn take_block<'c>(
         &mut self,
         candidates: &mut impl Iterator<Item = &'c Candidate>,
@@ -123,42 +133,45 @@ impl LevelWriter<'_> {
             cells,
             work_per_group,
         } = self.spent;
+        // The added constants give a first guess of a quarter byte, and avoid dividing by zero.
         let bytes_per_cell = (size.bytes + 1) as f64 / (cells + 4) as f64;
-        let affordable = (self.allowance.bytes - size.bytes) as f64 / bytes_per_cell;
-        let most_cells =
-            (affordable as u64).clamp(1, BLOCK_CELLS.min(Memory::limit() as u64 / 32 + 1));
-        let most_groups = match self
-            .allowance
+        let affordable = (self.budget.bytes - size.bytes) as f64 / bytes_per_cell;
+        let max_cells =
+            (affordable as u64).clamp(1, MAX_BLOCK_CELLS.min(Memory::limit() as u64 / 32 + 1));
+        let max_groups = match self
+            .budget
             .work
             .saturating_sub(work)
             .checked_div(work_per_group)
         {
             // A smaller block would cost nearly a whole batch's work for a few groups.
-            Some(groups) if groups < BATCH as u64 => return Ok(false),
+            Some(groups) if groups < BATCH_SIZE as u64 => return Ok(false),
             Some(groups) => groups,
             None => {
-                let whole_graph = 4 * self.bulk.graph.numbering.elements() as u64 + 1;
-                (self.allowance.work / TRIAL_SHARE / whole_graph)
+                let whole_graph = 4 * self.builder.graph.numbering.elements() as u64 + 1;
+                (self.budget.work / FIRST_BLOCK_DIVISOR / whole_graph)
                     .max(1)
-                    .saturating_mul(BATCH as u64)
+                    .saturating_mul(BATCH_SIZE as u64)
             }
         };
-        // A word with more groups would leave room for hardly any others.
-        let widest_word = self.allowance.bytes.isqrt() as usize / 8;
-        let grouping = self.level.grouping(self.bulk.graph)?;
+        // A word's posting with itself grows with the square of its groups. A word with more groups
+        // than this could leave room for hardly any others, so it is skipped.
+        let max_word_groups = self.budget.bytes.isqrt() as usize / 8;
+        let grouping = self.level.grouping(self.builder.graph)?;
         let mut block_groups = 0;
-        while self.spent.cells - cells < most_cells && block_groups < most_groups {
+        while self.spent.cells - cells < max_cells && block_groups < max_groups {
+            // At the level of elements the number of groups is known without reading KS.
             let fits = |candidate: &&Candidate| {
-                self.level != Level::Element || candidate.elements <= widest_word
+                self.level != Level::Element || candidate.elements <= max_word_groups
             };
             let Some(candidate) = candidates.find(fits) else {
                 break;
             };
             let elements =
-                WordPosting::read(self.bulk.database.loaded(), &candidate.word)?.elements();
+                WordPosting::read(self.builder.database.loaded(), &candidate.word)?.elements();
             let groups = grouping.groups(&elements);
             let first = self.words.last().map_or(0, |word| word.numbers.end);
-            if groups.len() <= widest_word
+            if groups.len() <= max_word_groups
                 && first as usize + groups.len() <= Connection::MAX_PARTNERS
             {
                 let word = CoveredWord::new(&candidate.word, elements, groups, first);
@@ -170,19 +183,20 @@ impl LevelWriter<'_> {
         Ok(block_groups > 0)
     }
 
-    /// False once a word's postings no longer fit.
+    /// Searches from the current block and writes its postings. Returns false once a word's
+    /// postings no longer fit; none of that word's are written then.
     fn store_block(&mut self) -> Result<bool> {
         let first = self.spent.size.words as usize;
         self.words[first..]
             .par_iter_mut()
-            .try_for_each(|word| word.find_hubs(self.bulk.graph, self.bulk.d_max))?;
+            .try_for_each(|word| word.find_hubs(self.builder.graph, self.builder.d_max))?;
         let (connections, work) = self.search(&self.words[first..])?;
         self.spent.work += work;
         self.spent.work_per_group = work.div_ceil(connections.len() as u64);
-        let (words, d_max) = (&self.words, self.bulk.d_max);
+        let (words, d_max) = (&self.words, self.builder.d_max);
         let first_group = words[first].numbers.start as usize;
         for start in (first..words.len()).step_by(WORDS_AT_ONCE) {
-            progress::go_on(self.bulk.progress)?;
+            progress::go_on(self.builder.progress)?;
             let encode = |word: &CoveredWord| {
                 let own =
                     &connections[word.numbers.start as usize - first_group..][..word.groups.len()];
@@ -196,7 +210,7 @@ impl LevelWriter<'_> {
                     .iter()
                     .map(|(partner, value)| key(*partner).len() + value.len())
                     .sum();
-                if size.bytes + bytes as u64 > self.allowance.bytes {
+                if size.bytes + bytes as u64 > self.budget.bytes {
                     return Ok(false);
                 }
                 for (partner, value) in &postings {
@@ -211,34 +225,43 @@ impl LevelWriter<'_> {
         Ok(true)
     }
 
-    /// The connections of each group of `block`, in the order of their numbers, and the work.
+    /// Returns the connections of each group of `block`, in the order of the groups' numbers, and
+    /// the work that it took.
     fn search(&self, block: &[CoveredWord]) -> Result<(Vec<Vec<Connection>>, u64)> {
-        let Bulk { graph, d_max, .. } = self.bulk;
+        let PairBuilder { graph, d_max, .. } = self.builder;
         let memberships = Memberships::new(graph, &self.words, d_max)?;
         let groups: Vec<_> = block
             .iter()
             .flat_map(|word| (0..word.groups.len()).map(move |group| (word, group)))
             .collect();
+        // Groups are batched in the order of their keys. A batch then starts in few sources, and
+        // its searches share more of their scans.
         let mut order = Vec::from_iter(0..groups.len());
         order.sort_by_key(|&number| groups[number].0.groups[groups[number].1].key);
-        let batches: Vec<_> = order.chunks(BATCH).collect();
+        let batches: Vec<_> = order.chunks(BATCH_SIZE).collect();
         let next = AtomicUsize::new(0);
-        // One task a thread rather than one a batch, as a flood's memory is costly to set up.
+        // There is one task for each thread rather than for each batch, because the memory of a
+        // `BatchSearch` is costly to set up.
         let searched = rayon::broadcast(|_| -> Result<_> {
-            let mut flood = Flood::new(graph, &memberships);
+            let mut batch_search = BatchSearch::new(graph, &memberships);
             let mut found = Vec::new();
             while let Some(&numbers) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
-                progress::go_on(self.bulk.progress)?;
+                progress::go_on(self.builder.progress)?;
                 let batch: Vec<_> = numbers.iter().map(|&number| groups[number]).collect();
-                found.extend(numbers.iter().copied().zip(flood.run(&batch, d_max)?));
+                found.extend(
+                    numbers
+                        .iter()
+                        .copied()
+                        .zip(batch_search.run(&batch, d_max)?),
+                );
             }
-            Ok((found, flood.work))
+            Ok((found, batch_search.work))
         });
         let mut connections = vec![Vec::new(); groups.len()];
         let mut work = 2 * memberships.len() as u64;
         for result in searched {
-            let (found, flood_work) = result?;
-            work += flood_work;
+            let (found, search_work) = result?;
+            work += search_work;
             for (number, list) in found {
                 work += 2 * list.len() as u64;
                 connections[number] = list;
@@ -248,7 +271,8 @@ impl LevelWriter<'_> {
     }
 }
 
-/// Cuts the connections of one word's groups into a posting for each word that they reach.
+/// Splits the connections of one word's groups by the word that they lead to. Returns the rank of
+/// each such word with the encoded posting.
 fn postings_of(
     connections: &[Vec<Connection>],
     words: &[CoveredWord],
