@@ -6,7 +6,7 @@
 //! hub in common whose two distances add up to its length. A search can therefore treat hubs as
 //! dead ends, and take the shorter of its own result and that of the labels.
 //!
-//! This is pruned landmark labelling (Akiba, Iwata and Yoshida, 2013), stopped after the first hubs
+//! This is pruned landmark labelling, stopped after the first hubs
 //! and at `d_max`. Many nodes have equal labels, so each distinct label is stored once.
 
 use std::cmp::Reverse;

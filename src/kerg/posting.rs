@@ -138,12 +138,12 @@ impl PairPosting {
             .for_each(|(_, row)| *row = shared[*row as usize]);
     }
 
-    /// Gives the row of each owner asked for.
+    /// Returns a cursor that finds the row of an owner.
     pub(crate) fn owner_cursor(&self) -> KeyCursor<'_> {
         KeyCursor::Owners(&self.owners)
     }
 
-    /// Gives the place of each partner asked for, or of the last one before it.
+    /// Returns a cursor that finds the index of a partner.
     pub(crate) fn partner_cursor(&self) -> KeyCursor<'_> {
         KeyCursor::Partners(&self.partners, 0)
     }
@@ -170,7 +170,8 @@ impl PairPosting {
     }
 }
 
-/// Looks up the keys of one side of a posting, which must be asked for in ascending order.
+/// A cursor over one side of a posting. Keys must be sought in ascending order, so that each lookup
+/// can start where the last one ended.
 pub(crate) enum KeyCursor<'a> {
     /// The owners that have not been passed yet.
     Owners(&'a [(u32, u32)]),
@@ -179,6 +180,9 @@ pub(crate) enum KeyCursor<'a> {
 }
 
 impl KeyCursor<'_> {
+    /// Returns the row of the owner `key`, or the index of the last partner whose key is at most
+    /// `key`. A partner may be a chunk of elements, whose key is its first, so this finds the chunk
+    /// of any element.
     #[inline]
     pub(crate) fn seek(&mut self, key: u32) -> Option<u32> {
         match self {

@@ -1,4 +1,5 @@
-//! Which words of the index a keyword stands for, when it need not match to the letter.
+//! Resolves a keyword into its *alternatives*: the words as typed, and any other words of the index
+//! that it is taken to mean, such as other forms, corrections and synonyms.
 
 mod likeness;
 mod similar;
@@ -18,9 +19,11 @@ use crate::kerg::Vocabulary;
 use crate::options::choices;
 use crate::text::{keyword_parts, keyword_words};
 
+/// The most keywords that a query may have.
 pub(crate) const MAX_KEYWORDS: usize = 8;
-/// A keyword stands for at most so many others, the most mentioned.
-const MAX_READINGS: usize = 32;
+/// The most alternatives that a keyword gets besides the words as typed.
+const MAX_ALTERNATIVES: usize = 32;
+/// The most words that are suggested for an unknown keyword.
 const MAX_SUGGESTIONS: usize = 5;
 
 /// How keywords match words. Whatever is not exact ranks lower.
@@ -29,7 +32,7 @@ const MAX_SUGGESTIONS: usize = 5;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Matching {
-    /// Exactly, and an unknown word by its parts, its stem, a slip, or as a prefix.
+    /// Exactly, and an unknown word by its parts, its stem, a typo, or as a prefix.
     #[default]
     Auto,
     /// Only the word itself, whatever its case and accents.
@@ -58,11 +61,11 @@ pub struct Expansion {
     pub is_cut: bool,
 }
 
-/// A keyword, with the readings that match it. An element must mention every word of one reading.
+/// A keyword with its alternatives. An element matches if it mentions every word of one of them.
 #[derive(Clone, Debug)]
 pub(crate) struct Term {
     pub text: String,
-    /// The first is the keyword as typed.
+    /// The words of each alternative. The first alternative is the keyword as typed.
     pub readings: Vec<Vec<String>>,
     is_cut: bool,
 }
@@ -75,6 +78,7 @@ pub(crate) struct Matcher<'a> {
 }
 
 impl Matcher<'_> {
+    /// Checks the number of keywords, and resolves each into its alternatives.
     pub(crate) fn terms(&self, asked: &[&str]) -> Result<Vec<Term>> {
         if asked.is_empty() {
             return Err(Error::input(
@@ -112,13 +116,14 @@ impl Matcher<'_> {
         };
         let mut others = others
             .into_iter()
-            .filter(|reading| *reading != words)
+            .filter(|alternative| *alternative != words)
             .unique();
-        term.readings.extend(others.by_ref().take(MAX_READINGS));
+        term.readings.extend(others.by_ref().take(MAX_ALTERNATIVES));
         term.is_cut |= others.next().is_some();
         Ok(term)
     }
 
+    /// Returns the mode for one keyword. A final `*` asks for a prefix, whatever the query's mode.
     fn matching_of(&self, keyword: &str) -> Matching {
         if keyword.trim_end().ends_with('*') {
             Matching::Prefix
@@ -127,6 +132,7 @@ impl Matcher<'_> {
         }
     }
 
+    /// Returns whether all of `words` are in the vocabulary.
     pub(crate) fn knows(&self, words: &[String]) -> Result<bool> {
         itertools::process_results(
             words.iter().map(|word| self.vocabulary.count(word)),
@@ -134,6 +140,7 @@ impl Matcher<'_> {
         )
     }
 
+    /// Returns the synonyms of a keyword whose words are all in the vocabulary.
     fn synonyms_of(&self, words: &[String]) -> Result<Vec<Vec<String>>> {
         let Some(synonyms) = self.synonyms else {
             return Err(Error::input(
@@ -142,10 +149,12 @@ impl Matcher<'_> {
         };
         let known = synonyms
             .of(words)
-            .map(|reading| Ok(self.knows(&reading)?.then_some(reading)));
+            .map(|alternative| Ok(self.knows(&alternative)?.then_some(alternative)));
         known.flatten_ok().collect()
     }
 
+    /// Finds similar words for each word of a keyword, and returns their combinations. Of several
+    /// modes, the first that finds anything is used. Sets `is_cut` if a lookup reached a limit.
     fn word_by_word(
         &self,
         words: &[String],
@@ -153,16 +162,16 @@ impl Matcher<'_> {
         is_cut: &mut bool,
     ) -> Result<Vec<Vec<String>>> {
         let mut choices = Vec::new();
-        for (place, word) in words.iter().enumerate() {
+        for (index, word) in words.iter().enumerate() {
             let is_known = self.vocabulary.count(word)? > 0;
-            let ways: &[Matching] = match matching {
+            let modes: &[Matching] = match matching {
                 Matching::Auto if !is_known => &[Matching::Stem, Matching::Fuzzy, Matching::Prefix],
-                Matching::Prefix if place + 1 < words.len() => &[],
+                Matching::Prefix if index + 1 < words.len() => &[],
                 _ => &[matching],
             };
-            let found = ways
+            let found = modes
                 .iter()
-                .map(|&way| similar::words(self.vocabulary, word, way));
+                .map(|&mode| similar::words(self.vocabulary, word, mode));
             let found = found
                 .filter_ok(|found| !found.words.is_empty())
                 .next()
@@ -177,16 +186,17 @@ impl Matcher<'_> {
                     .collect_vec(),
             );
         }
+        // One combination may be the keyword as typed, and one more shows that the list was cut.
         Ok(choices
             .into_iter()
             .multi_cartesian_product()
-            .take(MAX_READINGS + 2)
+            .take(MAX_ALTERNATIVES + 2)
             .collect())
     }
 }
 
 impl Term {
-    /// Its word, if it is one word and stands for nothing else.
+    /// Returns the keyword's word, if it is one word and has no other alternative.
     pub(crate) fn single_word(&self) -> Option<&str> {
         match self.readings.as_slice() {
             [only] if only.len() == 1 => Some(&only[0]),
@@ -194,18 +204,20 @@ impl Term {
         }
     }
 
-    /// What to say of a match by one of its readings.
-    pub(crate) fn matched(&self, reading: usize) -> Option<String> {
+    /// Returns the words of an alternative to show beside a match, or `None` for the keyword as
+    /// typed.
+    pub(crate) fn matched(&self, alternative: usize) -> Option<String> {
         self.readings
-            .get(reading)
-            .filter(|_| reading > 0)
+            .get(alternative)
+            .filter(|_| alternative > 0)
             .map(|words| words.join(" "))
     }
 
+    /// Returns the other alternatives for the user to see, if there are any.
     pub(crate) fn expansion(&self) -> Option<Expansion> {
         let words = self.readings[1..]
             .iter()
-            .map(|reading| reading.join(" "))
+            .map(|alternative| alternative.join(" "))
             .collect_vec();
         (!words.is_empty()).then(|| Expansion {
             keyword: self.text.clone(),
@@ -214,7 +226,7 @@ impl Term {
         })
     }
 
-    /// Known words that are like its unknown ones, likeliest first.
+    /// Returns known words that are similar to the keyword's unknown ones, the likeliest first.
     pub(crate) fn suggestions(&self, vocabulary: &Vocabulary) -> Result<Vec<String>> {
         let mut suggestions = Vec::new();
         for word in &self.readings[0] {

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use frostem::{Algorithm, Stemmer};
 
-use super::{MAX_READINGS, Matching};
+use super::{MAX_ALTERNATIVES, Matching};
 use crate::error::Result;
 use crate::kerg::Vocabulary;
 
@@ -31,11 +31,11 @@ pub(super) struct Similar {
 impl Similar {
     fn best_of(mut counted: Vec<(Reverse<u64>, String)>, is_cut: bool) -> Self {
         counted.sort_unstable();
-        let is_cut = is_cut || counted.len() > MAX_READINGS;
+        let is_cut = is_cut || counted.len() > MAX_ALTERNATIVES;
         Self {
             words: counted
                 .into_iter()
-                .take(MAX_READINGS)
+                .take(MAX_ALTERNATIVES)
                 .map(|(_, word)| word)
                 .collect(),
             is_cut,

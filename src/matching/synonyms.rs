@@ -10,9 +10,10 @@ use crate::text::{decode, keyword_words};
 /// Words and phrases that may stand for each other.
 #[derive(Default)]
 pub struct Synonyms {
+    /// Lists of phrases, each of which can replace some phrase.
     groups: Vec<Vec<String>>,
-    /// From a folded phrase to the groups that it may be replaced by.
-    leads_to: HashMap<String, Vec<usize>>,
+    /// For each folded phrase, the indexes of the groups that can replace it.
+    replacements: HashMap<String, Vec<usize>>,
 }
 
 impl Synonyms {
@@ -63,12 +64,14 @@ impl Synonyms {
         Ok(synonyms)
     }
 
+    /// Lets each phrase of `from` be replaced by those of `to`. A rule that adds nothing is
+    /// ignored.
     fn add(&mut self, from: &[String], to: &[String]) {
         if from.is_empty() || to.is_empty() || (from == to && to.len() == 1) {
             return;
         }
         for phrase in from {
-            self.leads_to
+            self.replacements
                 .entry(keyword_words(phrase).join(" "))
                 .or_default()
                 .push(self.groups.len());
@@ -76,9 +79,13 @@ impl Synonyms {
         self.groups.push(to.to_vec());
     }
 
-    /// The synonyms of a folded keyword, each folded too.
+    /// Returns the synonyms of a keyword's folded words, each as folded words too.
     pub(super) fn of(&self, words: &[String]) -> impl Iterator<Item = Vec<String>> {
-        let groups = self.leads_to.get(&words.join(" ")).into_iter().flatten();
+        let groups = self
+            .replacements
+            .get(&words.join(" "))
+            .into_iter()
+            .flatten();
         groups
             .flat_map(|&group| &self.groups[group])
             .map(|phrase| keyword_words(phrase))
@@ -95,7 +102,8 @@ impl fmt::Debug for Synonyms {
     }
 }
 
-/// An escaped comma is part of its phrase, where it parts words like any other mark.
+/// Splits a list at its commas. An escaped comma stays within its phrase, where it separates words
+/// as a space does.
 fn phrases(list: &str) -> Vec<String> {
     list.replace("\\,", " ")
         .split(',')
@@ -105,7 +113,8 @@ fn phrases(list: &str) -> Vec<String> {
         .collect()
 }
 
-/// A line is an offset, a file, a kind, a hexadecimal count, and so many words each with a number.
+/// Returns the words of one line of a WordNet data file. The line has an offset, a file number, a
+/// part of speech, a hexadecimal count, and then that many words, each followed by a number.
 fn synset(line: &str) -> Option<Vec<String>> {
     let mut fields = line.split(' ');
     fields.next()?.parse::<u64>().ok()?;
