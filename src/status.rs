@@ -1,50 +1,52 @@
 //! What an index holds. These types serialise to the JSON of `keyroute status --json`.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::shard::SummarySize;
 
 /// The state of an index and of each of its sources.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Status {
     /// The number of the published generation.
     pub generation: u64,
     /// When it was published, in RFC 3339.
     pub published: String,
-    /// The most links between two matches that it can route with.
+    /// The largest `d_max` that a query may ask for: the most links between two matches.
     pub d_max: u8,
-    /// Every source, sorted by name, with those that have never loaded.
+    /// Every source, sorted by name, including those that have never loaded.
     pub sources: Vec<SourceStatus>,
-    /// Distinct nodes.
+    /// The number of distinct nodes.
     pub nodes: u64,
-    /// Nodes that two or more sources know.
+    /// The number of nodes that occur in two or more sources.
     pub shared_nodes: u64,
-    /// About how many more would be shared under `loose_identity`.
+    /// About how many more nodes would be shared under `loose_identity`.
     pub loosely_shared_nodes: u64,
-    /// Links.
+    /// The number of links.
     pub links: u64,
-    /// Distinct words.
+    /// The number of distinct words.
     pub words: u64,
     /// The stored pair postings.
     pub pairs: PairSizes,
     /// The summaries of all sources, which searches use.
+    #[schemars(with = "std::collections::BTreeMap<String, u64>")]
     pub summary: SummarySize,
     /// Bytes on disk.
     pub bytes: DiskSizes,
 }
 
 /// The state of one source.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct SourceStatus {
     /// Its name in `sources.toml`.
     pub name: String,
     /// Its distinct triples; 0 if it has never loaded.
     pub triples: u64,
-    /// Statements that could not be read.
+    /// The number of statements that could not be parsed.
     pub skipped: u64,
-    /// Its nodes that another source knows too.
+    /// The number of its nodes that also occur in another source.
     pub shared_nodes: u64,
     /// How many other sources share a node with it.
     pub linked_sources: u64,
@@ -57,31 +59,31 @@ pub struct SourceStatus {
 }
 
 /// The pair postings stored at each level.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct PairSizes {
-    /// Between elements.
+    /// The postings between elements.
     pub e: LevelSize,
-    /// Between classes.
+    /// The postings between classes.
     pub s: LevelSize,
-    /// Between sources.
+    /// The postings between sources.
     pub d: LevelSize,
 }
 
 /// The pair postings stored at one level.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct LevelSize {
     /// The level covers the pairs among this many of the costliest words.
     pub words: u32,
-    /// The postings stored. A pair that is not connected needs none.
+    /// The number of postings stored. A pair that is not connected needs none.
     pub postings: u64,
-    /// Their keys and values, before compression.
+    /// The size of their keys and values, before compression.
     pub bytes: u64,
 }
 
 /// Bytes on disk, by part of the index.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct DiskSizes {
     /// The sources' shards.
@@ -90,6 +92,6 @@ pub struct DiskSizes {
     pub graph: u64,
     /// The keyword index and the pair postings.
     pub postings: u64,
-    /// All of these.
+    /// The sum of the other three.
     pub total: u64,
 }

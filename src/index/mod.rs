@@ -1,13 +1,22 @@
 //! An index, open for queries.
 
 mod batch;
+mod completion;
 mod evaluation;
+mod latest;
+mod overview;
+mod peer;
 mod questions;
 
 use std::fmt;
 use std::path::Path;
+use std::sync::OnceLock;
 
 pub use batch::Batch;
+pub use completion::{Completion, CompletionOptions, Completions};
+pub use latest::LatestIndex;
+pub use overview::{Overview, SourceOverlap};
+pub use peer::{PeerSearch, SourceExport};
 
 use crate::error::Result;
 use crate::generation::Generation;
@@ -22,6 +31,7 @@ use crate::store::Folder;
 pub struct Index {
     generation: Generation,
     path_indexes: PathIndexes,
+    overview: OnceLock<Result<Overview>>,
 }
 
 impl Index {
@@ -37,6 +47,7 @@ impl Index {
         Ok(Self {
             generation: Generation::open(&Folder::new(folder.as_ref())?)?,
             path_indexes: PathIndexes::default(),
+            overview: OnceLock::new(),
         })
     }
 

@@ -1,24 +1,26 @@
-//! Who may ask what?
+//! Decides whether a request may use a route, from its token and from where it comes.
 
 use std::net::SocketAddr;
 
-use hyper::StatusCode;
-use hyper::header::{AUTHORIZATION, FORWARDED, HOST, HeaderMap};
+use axum::http::StatusCode;
+use axum::http::header::{AUTHORIZATION, FORWARDED, HOST, HeaderMap, HeaderValue};
 use subtle::ConstantTimeEq;
-use url::Url;
+use url::{Host, Url};
 
-use super::reply::Refusal;
-use crate::error::{Error, Result};
-use crate::remote::is_loopback;
+use super::response::HttpError;
 
 /// How much of the data a route gives away.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Secrecy {
-    None,
+pub(super) enum Exposure {
+    /// The route tells nothing about the data, so anyone may use it.
+    Nothing,
+    /// The route gives the results of queries, which `--public` opens to anyone.
     Results,
+    /// The route can list all of a source, so `--public` does not open it.
     WholeSources,
 }
 
+/// The access rules of one server. It does not derive `Debug`, because it holds the token.
 pub(crate) struct Access {
     token: Option<String>,
     is_public: bool,
@@ -26,12 +28,18 @@ pub(crate) struct Access {
 }
 
 impl Access {
-    pub(crate) fn new(address: SocketAddr, token: Option<String>, is_public: bool) -> Result<Self> {
+    /// Fails, with a message for the user, if other machines could reach `address` although the
+    /// user has neither set a token nor asked for a public server.
+    pub(crate) fn new(
+        address: SocketAddr,
+        token: Option<String>,
+        is_public: bool,
+    ) -> Result<Self, String> {
         let is_on_loopback = address.ip().to_canonical().is_loopback();
         if !is_on_loopback && token.is_none() && !is_public {
-            return Err(Error::input(format_args!(
+            return Err(format!(
                 "other machines can reach {address}; set a bearer token in KEYROUTE_TOKEN, or let anyone query with --public"
-            )));
+            ));
         }
         Ok(Self {
             token,
@@ -40,39 +48,39 @@ impl Access {
         })
     }
 
+    /// Refuses with status 401 if a token would help, and else with 403.
     pub(super) fn check(
         &self,
-        secrecy: Secrecy,
+        exposure: Exposure,
         headers: &HeaderMap,
-        peer: SocketAddr,
-    ) -> Result<(), Refusal> {
+        client: SocketAddr,
+    ) -> Result<(), HttpError> {
         let is_proxied = headers.contains_key(FORWARDED) || headers.contains_key("x-forwarded-for");
-        // A page on the web can have its own name resolve to loopback, but not change the name sent.
-        let host = headers
-            .get(HOST)
-            .and_then(|host| Url::parse(&format!("http://{}", host.to_str().ok()?)).ok());
+        // The `Host` is checked against DNS rebinding: a web page can make its own name resolve to
+        // loopback, but the browser still sends that name.
         let is_local = self.is_on_loopback
-            && peer.ip().to_canonical().is_loopback()
+            && client.ip().to_canonical().is_loopback()
             && !is_proxied
-            && host.is_none_or(|host| is_loopback(&host));
-        let is_allowed = match secrecy {
-            Secrecy::None => true,
-            Secrecy::Results if self.is_public => true,
+            && headers.get_all(HOST).iter().all(names_loopback);
+        let is_allowed = match exposure {
+            Exposure::Nothing => true,
+            Exposure::Results if self.is_public => true,
             _ => self.has_token(headers) || (is_local && self.token.is_none()),
         };
         match (is_allowed, &self.token) {
             (true, _) => Ok(()),
-            (false, Some(_)) => Err(Refusal::new(
+            (false, Some(_)) => Err(HttpError::new(
                 StatusCode::UNAUTHORIZED,
                 "this needs the server's token, as `Authorization: Bearer TOKEN`",
             )),
-            (false, None) => Err(Refusal::new(
+            (false, None) => Err(HttpError::new(
                 StatusCode::FORBIDDEN,
                 "this is served only to localhost; start the server with KEYROUTE_TOKEN, or for queries with --public",
             )),
         }
     }
 
+    /// Compares in constant time, so that the time of a refusal does not show how much was right.
     fn has_token(&self, headers: &HeaderMap) -> bool {
         let given = headers
             .get(AUTHORIZATION)
@@ -86,19 +94,33 @@ impl Access {
     }
 }
 
+/// Whether the value of a `Host` header is `localhost` or a loopback address.
+fn names_loopback(host: &HeaderValue) -> bool {
+    let url = host
+        .to_str()
+        .ok()
+        .and_then(|host| Url::parse(&format!("http://{host}")).ok());
+    match url.as_ref().and_then(Url::host) {
+        Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
+        Some(Host::Ipv4(address)) => address.is_loopback(),
+        Some(Host::Ipv6(address)) => address.to_canonical().is_loopback(),
+        None => false,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn from_another_machine_only_the_token_exports_a_source() {
-        let (address, peer) = ("0.0.0.0:1".parse().unwrap(), "192.0.2.1:1".parse().unwrap());
+        let (address, client) = ("0.0.0.0:1".parse().unwrap(), "192.0.2.1:1".parse().unwrap());
         assert!(Access::new(address, None, false).is_err());
         let allowed = |token: Option<&str>, is_public, given: &str| {
             let access = Access::new(address, token.map(str::to_owned), is_public).unwrap();
             let headers = HeaderMap::from_iter([(AUTHORIZATION, given.parse().unwrap())]);
-            [Secrecy::None, Secrecy::Results, Secrecy::WholeSources]
-                .map(|secrecy| access.check(secrecy, &headers, peer).is_ok())
+            [Exposure::Nothing, Exposure::Results, Exposure::WholeSources]
+                .map(|exposure| access.check(exposure, &headers, client).is_ok())
         };
         assert_eq!(allowed(None, true, "Bearer "), [true, true, false]);
         assert_eq!(allowed(Some("key"), true, "Bearer ke"), [true, true, false]);

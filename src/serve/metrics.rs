@@ -1,8 +1,8 @@
-//! What does Prometheus learn?
+//! The metrics for Prometheus: counts and times of requests, and gauges that describe the index.
 
 use std::time::Duration;
 
-use hyper::StatusCode;
+use axum::http::StatusCode;
 use prometheus_client::encoding::text::encode;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
@@ -10,14 +10,14 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
-use super::reply::{self, Outcome, Refusal};
+use super::response::{self, HttpError, HttpResult};
 use crate::Status;
 
 type Labels = Vec<(&'static str, String)>;
-/// A name, a meaning, and how to read it.
-type Fact = (&'static str, &'static str, fn(&Status) -> u64);
+/// The name of a gauge, its help text, and how its value is read from the index's status.
+type GaugeDefinition = (&'static str, &'static str, fn(&Status) -> u64);
 
-const FACTS: [Fact; 5] = [
+const GAUGES: [GaugeDefinition; 5] = [
     ("generation", "The generation being served", |status| {
         status.generation
     }),
@@ -43,11 +43,12 @@ const FACTS: [Fact; 5] = [
     }),
 ];
 
+/// The metrics of one server.
 pub(super) struct Metrics {
     registry: Registry,
     requests: Family<Labels, Counter>,
     seconds: Family<Labels, Histogram>,
-    facts: [Gauge; FACTS.len()],
+    gauges: [Gauge; GAUGES.len()],
 }
 
 impl Metrics {
@@ -63,21 +64,22 @@ impl Metrics {
             "The time to answer, waiting included",
             seconds.clone(),
         );
-        let facts = FACTS.map(|(name, meaning, _)| {
+        let gauges = GAUGES.map(|(name, help, _)| {
             let gauge = Gauge::default();
-            registry.register(name, meaning, gauge.clone());
+            registry.register(name, help, gauge.clone());
             gauge
         });
         Self {
             registry,
             requests,
             seconds,
-            facts,
+            gauges,
         }
     }
 
-    /// `route` is one of ours, and never a client's text.
-    pub(super) fn record(&self, route: &'static str, status: StatusCode, took: Duration) {
+    /// Counts a request that has been answered. `route` must be the pattern of a route and never
+    /// a client's text, because every distinct label stays in memory.
+    pub(super) fn record(&self, route: &str, status: StatusCode, took: Duration) {
         let mut labels = vec![("route", route.to_owned())];
         self.seconds
             .get_or_create(&labels)
@@ -86,13 +88,14 @@ impl Metrics {
         self.requests.get_or_create(&labels).inc();
     }
 
-    pub(super) fn reply(&self, status: Option<&Status>) -> Outcome {
-        for (gauge, (.., read)) in self.facts.iter().zip(FACTS) {
+    /// Renders all metrics. The gauges are zero while there is no index.
+    pub(super) fn render(&self, status: Option<&Status>) -> HttpResult {
+        for (gauge, (.., read)) in self.gauges.iter().zip(GAUGES) {
             gauge.set(status.map_or(0, read) as i64);
         }
         let mut text = String::new();
-        encode(&mut text, &self.registry).map_err(Refusal::internal)?;
-        Ok(reply::whole(
+        encode(&mut text, &self.registry).map_err(HttpError::internal)?;
+        Ok(response::with_type(
             "application/openmetrics-text; version=1.0.0; charset=utf-8",
             text,
         ))

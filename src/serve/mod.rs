@@ -1,131 +1,91 @@
-//! The HTTP server: the API, the web page, and the searches that it runs as a node for others.
+//! The HTTP server: the API, the web page, and the searches that it runs for routers.
 //!
 //! One async thread moves bytes. Every query runs on a thread of its own, under a limit on how many.
+//! `routes` lists what is served, and `router` puts the access rules, limits and log around it.
 
 mod access;
-mod api;
-mod current;
+mod connections;
 mod metrics;
-mod node;
 mod openapi;
-mod overview;
+mod page;
 mod parameters;
-mod reply;
+mod peer;
+mod pool;
+mod request_log;
+mod response;
+mod route;
+mod router;
 mod routes;
-mod work;
 
-use std::convert::Infallible;
-use std::net::{SocketAddr, TcpListener};
+use std::io;
+use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hyper::server::conn::http1;
-use hyper::service::service_fn;
-use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::server::graceful::GracefulShutdown;
-use tokio::sync::Semaphore;
+use axum::http::StatusCode;
 
 pub(crate) use access::Access;
-pub(crate) use current::Current;
+use response::HttpError;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::matching::Synonyms;
+use crate::{Index, LatestIndex, Synonyms};
 
-const MAX_CONNECTIONS: usize = 512;
-/// For the head of a request, which also ends a connection that is idle.
-const HEAD_TIME: Duration = Duration::from_secs(20);
-const LARGEST_HEAD: usize = 32 << 10;
-const TICK: Duration = Duration::from_millis(50);
-
-/// All that a request can use.
+/// The state that all requests share.
 pub(crate) struct Server {
-    current: Arc<Current>,
+    latest: Arc<LatestIndex>,
     access: Access,
-    /// The default, and the limit, of a query's.
+    /// The time limit of a query that gives none, and the longest that one may ask for.
     timeout: Duration,
     synonyms: Option<Arc<Synonyms>>,
-    pools: work::Pools,
-    searches: node::Searches,
+    pools: pool::Pools,
+    searches: peer::OpenSearches,
     metrics: metrics::Metrics,
 }
 
 impl Server {
     pub(crate) fn new(
-        current: Arc<Current>,
+        latest: Arc<LatestIndex>,
         access: Access,
         timeout: Duration,
         synonyms: Option<Arc<Synonyms>>,
     ) -> Self {
         Self {
-            current,
+            latest,
             access,
             timeout,
             synonyms,
-            pools: work::Pools::new(),
-            searches: node::Searches::default(),
+            pools: pool::Pools::new(),
+            searches: peer::OpenSearches::default(),
             metrics: metrics::Metrics::new(),
         }
     }
 
-    /// Serves until `should_stop`, and then until the requests in hand are answered.
-    pub(crate) fn run(self, listener: TcpListener, should_stop: impl Fn() -> bool) -> Result<()> {
-        let failed = |cause| Error::new(ErrorKind::Io, format_args!("cannot serve: {cause}"));
+    /// Serves until `should_stop` returns true, and then finishes the requests in progress.
+    pub(crate) fn run(
+        self,
+        listener: TcpListener,
+        should_stop: impl Fn() -> bool,
+    ) -> io::Result<()> {
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
-            .build()
-            .map_err(failed)?;
-        listener.set_nonblocking(true).map_err(failed)?;
+            .build()?;
+        listener.set_nonblocking(true)?;
         let served = runtime.block_on(async {
             let listener = tokio::net::TcpListener::from_std(listener)?;
-            Arc::new(self).accept(listener, should_stop).await;
+            connections::serve(Arc::new(self), listener, should_stop).await;
             Ok(())
         });
+        // Dropping the runtime would wait for every query that is still running.
         runtime.shutdown_background();
-        served.map_err(failed)
+        served
     }
 
-    async fn accept(
-        self: Arc<Self>,
-        listener: tokio::net::TcpListener,
-        should_stop: impl Fn() -> bool,
-    ) {
-        let (open, room) = (
-            GracefulShutdown::new(),
-            Arc::new(Semaphore::new(MAX_CONNECTIONS)),
-        );
-        while !should_stop() {
-            self.searches.forget_idle();
-            let next = async {
-                (
-                    Arc::clone(&room).acquire_owned().await,
-                    listener.accept().await,
-                )
-            };
-            let (place, (stream, peer)): (_, (_, SocketAddr)) =
-                match tokio::time::timeout(TICK, next).await {
-                    Ok((place, Ok(accepted))) => (place, accepted),
-                    // Most likely there are no file handles left, and some are about to be closed.
-                    Ok((_, Err(_))) => {
-                        tokio::time::sleep(TICK).await;
-                        continue;
-                    }
-                    Err(_) => continue,
-                };
-            let _ = stream.set_nodelay(true);
-            let server = Arc::clone(&self);
-            let service = service_fn(move |request| {
-                let server = Arc::clone(&server);
-                async move { Ok::<_, Infallible>(routes::answer(server, request, peer).await) }
-            });
-            let mut protocol = http1::Builder::new();
-            protocol
-                .timer(TokioTimer::new())
-                .header_read_timeout(HEAD_TIME)
-                .max_buf_size(LARGEST_HEAD);
-            let connection = open.watch(protocol.serve_connection(TokioIo::new(stream), service));
-            tokio::spawn(async move { drop((connection.await, place)) });
-        }
-        drop(listener);
-        let _ = tokio::time::timeout(self.timeout.saturating_mul(2), open.shutdown()).await;
+    /// The index that a new request reads, or status 503 if there is none yet.
+    fn index(&self) -> Result<Arc<Index>, HttpError> {
+        self.latest.get().ok_or_else(|| {
+            HttpError::new(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "the first generation is not published yet",
+            )
+        })
     }
 }

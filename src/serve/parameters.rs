@@ -1,259 +1,203 @@
-//! Which parameters does a route take? The same tables check a request and describe the API.
+//! Checks the query string of a request against the parameters of its route, and makes options of it.
 
 use std::collections::HashMap;
-use std::time::Duration;
 
-use itertools::Itertools;
+use serde_json::{Value, json};
 
-use super::reply::Refusal;
-use crate::{Algorithm, Matching, Model, Rank, config, text};
-use crate::{SparqlCost as Cost, SparqlMethod as Method};
+use super::Server;
+use super::response::HttpError;
+use crate::{
+    Cancel, CompletionOptions, Options, Parameter, PathOptions, RouteOptions, SearchOptions,
+    SparqlOptions, ValueKind, parse_duration, split_keywords,
+};
 
-pub(super) const LONGEST_TEXT: usize = 1000;
+const MAX_TEXT_BYTES: usize = 1000;
 
-#[derive(Clone, Copy)]
-pub(super) enum Kind {
-    Text,
-    /// The least and the most.
-    Number(usize, usize),
-    Choice(fn() -> Vec<String>),
-    Switch,
-    Names,
-    Time,
+/// A parameter of a query string.
+pub(super) enum QueryParameter {
+    /// A text that a question takes beside its options, such as the keywords.
+    Text {
+        name: &'static str,
+        help: &'static str,
+        is_required: bool,
+    },
+    /// An option of the library, with the limits that a server sets.
+    Option(Parameter),
 }
 
-/// Its name, kind and meaning.
-pub(super) type Parameter = (&'static str, Kind, &'static str);
+impl QueryParameter {
+    /// The options of type `O` that a client may set.
+    pub(super) fn of_options<O: Options>() -> impl Iterator<Item = Self> {
+        let served = O::parameters().iter().filter(|option| option.served);
+        served.map(|option| Self::Option(option.as_served()))
+    }
 
-fn choices<T: crate::options::OptionValue>() -> Vec<String> {
-    match T::kind() {
-        crate::ValueKind::Choice(all) => all.into_iter().map(|one| one.name).collect(),
-        _ => Vec::new(),
+    pub(super) fn name(&self) -> &'static str {
+        match self {
+            Self::Text { name, .. } => name,
+            Self::Option(option) => option.name,
+        }
+    }
+
+    fn is_text(&self) -> bool {
+        match self {
+            Self::Text { .. } => true,
+            Self::Option(option) => option.kind == ValueKind::Text,
+        }
+    }
+
+    fn check(&self, value: &str) -> Result<(), HttpError> {
+        let expected = match self {
+            Self::Option(option) if !option.accepts(value) => option.expected(),
+            _ if self.is_text() && value.len() > MAX_TEXT_BYTES => {
+                format!("at most {MAX_TEXT_BYTES} bytes long")
+            }
+            _ => return Ok(()),
+        };
+        let name = self.name();
+        Err(HttpError::bad_request(format_args!(
+            "`{name}` must be {expected}"
+        )))
+    }
+
+    /// The parameter as OpenAPI describes it.
+    pub(super) fn describe(&self) -> Value {
+        let (help, is_required, mut schema) = match self {
+            Self::Text {
+                help, is_required, ..
+            } => (*help, *is_required, json!({"type": "string"})),
+            Self::Option(option) => (option.help.as_str(), false, option.schema()),
+        };
+        if self.is_text() {
+            schema["maxLength"] = json!(MAX_TEXT_BYTES);
+        }
+        if let Some(schema) = schema.as_object_mut() {
+            schema.remove("description");
+            // The default of `timeout` is not the library's, but the one that the server started with.
+            if self.name() == "timeout" {
+                schema.remove("default");
+            }
+        }
+        // Without `explode`, the items of a list are separated by commas.
+        json!({
+            "name": self.name(),
+            "in": "query",
+            "required": is_required,
+            "description": help,
+            "explode": false,
+            "schema": schema,
+        })
     }
 }
 
-pub(super) const QUERY: &[Parameter] = &[
-    (
-        "q",
-        Kind::Text,
-        "One to eight keywords, quoted as in a shell.",
-    ),
-    ("k", Kind::Number(1, 1000), "The most results."),
-    (
-        "d_max",
-        Kind::Number(0, 8),
-        "The most links to a match, up to the index's.",
-    ),
-    ("sources", Kind::Names, "Only these sources."),
-    ("exclude", Kind::Names, "Not these sources."),
-    (
-        "match",
-        Kind::Choice(choices::<Matching>),
-        "How keywords match words.",
-    ),
-    (
-        "timeout",
-        Kind::Time,
-        "Such as 500ms, up to the server's own.",
-    ),
-    (
-        "advise",
-        Kind::Switch,
-        "Without a result, look for the largest part of the query that has a plan.",
-    ),
-];
-pub(super) const ROUTE: &[Parameter] = &[
-    (
-        "model",
-        Kind::Choice(choices::<Model>),
-        "What keywords are joined on.",
-    ),
-    ("rank", Kind::Choice(choices::<Rank>), "The order of plans."),
-];
-pub(super) const EXPLAIN: &[Parameter] = &[("explain", Kind::Switch, "Add the work done.")];
-pub(super) const PLANS: &[Parameter] = &[(
-    "plans",
-    Kind::Number(1, 20),
-    "How many of the best plans choose the sources.",
-)];
-pub(super) const SPARQL: &[Parameter] = &[
-    (
-        "method",
-        Kind::Choice(choices::<Method>),
-        "How readings are found.",
-    ),
-    (
-        "cost",
-        Kind::Choice(choices::<Cost>),
-        "What makes one reading better than another.",
-    ),
-    ("limit", Kind::Number(1, 1000), "The LIMIT of each query."),
-    (
-        "federated",
-        Kind::Switch,
-        "Put each source's patterns in a SERVICE clause.",
-    ),
-    (
-        "run",
-        Kind::Switch,
-        "Evaluate a query, and add its `head` and `results`.",
-    ),
-    (
-        "pick",
-        Kind::Number(1, 1000),
-        "The rank of the query to run.",
-    ),
-];
-pub(super) const SEARCH: &[Parameter] = &[(
-    "algorithm",
-    Kind::Choice(choices::<Algorithm>),
-    "How each source searches itself.",
-)];
-pub(super) const PAGE: &[Parameter] = &[
-    ("source", Kind::Text, "The source."),
-    ("k", Kind::Number(1, 1000), "The most results on a page."),
-    ("page", Kind::Number(1, 10_000), "Which page."),
-];
+/// The values of a request's parameters, each of which has been checked.
+pub(super) struct Arguments(HashMap<&'static str, String>);
 
-const PATH_ID: Kind = Kind::Number(1, u32::MAX as usize);
-
-pub(super) const PATHS: &[Parameter] = &[
-    (
-        "q",
-        Kind::Text,
-        "Keywords: the paths with one, or for several the paths that meet.",
-    ),
-    (
-        "match",
-        Kind::Choice(choices::<Matching>),
-        "How keywords match words.",
-    ),
-    (
-        "through",
-        Kind::Text,
-        "The paths through a node: an IRI, or a literal's text.",
-    ),
-    ("ending_at", Kind::Text, "The paths that end at a node."),
-    (
-        "meeting",
-        PATH_ID,
-        "The other paths that share a node with this one.",
-    ),
-    ("path", PATH_ID, "One path."),
-    (
-        "after",
-        Kind::Text,
-        "With `path`, its part from this node on.",
-    ),
-    (
-        "before",
-        Kind::Text,
-        "With `path`, its part up to this node.",
-    ),
-    ("meets", PATH_ID, "With `path`, where it meets this one."),
-];
-
-pub(super) const COMPLETE: &[Parameter] = &[
-    ("q", Kind::Text, "The beginning of a word."),
-    ("k", Kind::Number(1, 100), "The most words."),
-];
-
-/// Values that fit their kinds.
-pub(super) struct Parameters(HashMap<&'static str, String>);
-
-impl Parameters {
-    pub(super) fn read(query: &str, tables: &[&[Parameter]]) -> Result<Self, Refusal> {
-        let known = || tables.iter().copied().flatten();
+impl Arguments {
+    /// Refuses a parameter that is unknown or repeated, and a value that its parameter does not take.
+    pub(super) fn parse(query: &str, parameters: &[QueryParameter]) -> Result<Self, HttpError> {
         let mut values = HashMap::new();
-        for (name, value) in url::form_urlencoded::parse(query.as_bytes()) {
-            // As on the command line, `d-max` will do.
-            let Some(&(name, kind, _)) = known().find(|known| known.0 == name.replace('-', "_"))
-            else {
-                let near = config::nearest(&name, known().map(|known| known.0));
-                let advice = near.map_or("see /openapi.json".to_owned(), |near| {
-                    format!("did you mean `{near}`?")
-                });
-                return Err(Refusal::bad(format_args!(
-                    "there is no parameter `{name}`; {advice}"
+        for (given_name, value) in url::form_urlencoded::parse(query.as_bytes()) {
+            // A name may be spelled as its flag is, such as `d-max`.
+            let name = given_name.replace('-', "_");
+            let parameter = parameters.iter().find(|known| known.name() == name);
+            let parameter = parameter.ok_or_else(|| unknown_parameter(&given_name, parameters))?;
+            parameter.check(&value)?;
+            if values
+                .insert(parameter.name(), value.into_owned())
+                .is_some()
+            {
+                return Err(HttpError::bad_request(format_args!(
+                    "`{name}` is given twice"
                 )));
-            };
-            if let Some(expected) = misfit(kind, &value) {
-                return Err(Refusal::bad(format_args!("`{name}` must be {expected}")));
-            }
-            if values.insert(name, value.into_owned()).is_some() {
-                return Err(Refusal::bad(format_args!("`{name}` is given twice")));
             }
         }
         Ok(Self(values))
     }
 
-    pub(super) fn text(&self, name: &str) -> &str {
-        self.0.get(name).map_or("", String::as_str)
+    pub(super) fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
     }
 
-    pub(super) fn given(&self, name: &str) -> Option<String> {
-        self.0.get(name).cloned()
+    /// The keywords in `q`. If there are none, it is for the library to object.
+    pub(super) fn keywords(&self) -> Result<Vec<String>, HttpError> {
+        split_keywords(self.get("q").unwrap_or_default()).map_err(HttpError::bad_request)
     }
 
-    pub(super) fn keywords(&self) -> Result<Vec<String>, Refusal> {
-        text::split_keywords(self.text("q")).map_err(Refusal::bad)
+    pub(super) fn source(&self) -> Result<&str, HttpError> {
+        self.get("source")
+            .ok_or_else(|| HttpError::bad_request("name a `source`, as /api/status lists them"))
     }
 
-    pub(super) fn number<T: std::str::FromStr>(&self, name: &str) -> Option<T> {
-        self.text(name).parse().ok()
-    }
-
-    pub(super) fn options<T: crate::Options>(&self) -> Result<T, Refusal> {
-        let mut options = T::default();
-        for (name, text) in self
-            .0
-            .iter()
-            .filter(|(name, _)| !["q", "source"].contains(name))
+    /// The options that the client gave, over the defaults of the server and of the library.
+    pub(super) fn options<O: ServedOptions>(&self, server: &Server) -> Result<O, HttpError> {
+        if let Some(Ok(timeout)) = self.get("timeout").map(parse_duration)
+            && timeout > server.timeout
         {
-            options.set(name, text)?;
+            return Err(HttpError::bad_request(format_args!(
+                "`timeout` must be at most {}",
+                humantime::format_duration(server.timeout)
+            )));
+        }
+        let mut options = O::server_defaults(server);
+        for option in O::parameters() {
+            if let Some(value) = self.get(option.name) {
+                options.set(option.name, value)?;
+            }
         }
         Ok(options)
     }
-
-    pub(super) fn timeout(&self, most: Duration) -> Result<Duration, Refusal> {
-        match text::parse_duration(self.text("timeout")) {
-            Ok(time) if time > most => Err(Refusal::bad(format_args!(
-                "`timeout` must be at most {}",
-                humantime::format_duration(most)
-            ))),
-            asked => Ok(asked.unwrap_or(most)),
-        }
-    }
 }
 
-/// What a value should have been, if it is not.
-fn misfit(kind: Kind, value: &str) -> Option<String> {
-    let (fits, expected) = match kind {
-        Kind::Text => (
-            value.len() <= LONGEST_TEXT,
-            format!("at most {LONGEST_TEXT} bytes long"),
-        ),
-        Kind::Number(least, most) => (
-            value
-                .parse()
-                .is_ok_and(|number| (least..=most).contains(&number)),
-            format!("a whole number from {least} to {most}"),
-        ),
-        Kind::Choice(choices) => (
-            choices()
-                .iter()
-                .any(|choice| choice.eq_ignore_ascii_case(value)),
-            format!("one of {}", choices().iter().join(", ")),
-        ),
-        Kind::Switch => (
-            matches!(value, "" | "true" | "false" | "1" | "0"),
-            "true or false".to_owned(),
-        ),
-        Kind::Time => (
-            text::parse_duration(value).is_ok(),
-            "a time above zero, such as 500ms".to_owned(),
-        ),
-        Kind::Names => return None,
+fn unknown_parameter(name: &str, parameters: &[QueryParameter]) -> HttpError {
+    let advice = match nearest_name(name, parameters) {
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None => "see /openapi.json".to_owned(),
     };
-    (!fits).then_some(expected)
+    HttpError::bad_request(format_args!("there is no parameter `{name}`; {advice}"))
 }
+
+/// The parameter that a client most likely meant, if `name` is misspelt, too short or too long.
+fn nearest_name(name: &str, parameters: &[QueryParameter]) -> Option<&'static str> {
+    let name = name.to_lowercase();
+    let max_edits = (name.len() / 3).max(1);
+    let overlaps = |known: &str| {
+        name.len().min(known.len()) >= 3 && (known.contains(&name) || name.starts_with(known))
+    };
+    let names = parameters.iter().map(QueryParameter::name);
+    names
+        .map(|known| (strsim::osa_distance(&name, known), known))
+        .filter(|&(edits, known)| edits <= max_edits || overlaps(known))
+        .min()
+        .map(|(_, known)| known)
+}
+
+/// Options that a route takes. The methods fill in the fields that come from the server.
+pub(super) trait ServedOptions: Options {
+    fn server_defaults(_: &Server) -> Self {
+        Self::default()
+    }
+
+    fn set_cancel(&mut self, _: Cancel) {}
+}
+
+/// Implements [`ServedOptions`] for options that have a time limit and match keywords.
+macro_rules! keyword_options {
+    ($($type:ty),+) => {$(
+        impl ServedOptions for $type {
+            fn server_defaults(server: &Server) -> Self {
+                let mut options = Self::default();
+                (options.timeout, options.synonyms) = (server.timeout, server.synonyms.clone());
+                options
+            }
+
+            fn set_cancel(&mut self, cancel: Cancel) {
+                self.cancel = cancel;
+            }
+        }
+    )+};
+}
+
+keyword_options!(RouteOptions, SearchOptions, SparqlOptions, PathOptions);
+
+impl ServedOptions for CompletionOptions {}

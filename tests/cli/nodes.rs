@@ -21,11 +21,11 @@ const QUERIES: [&str; 4] = [
 /// A router with each of the sources of `local`, from the node that `node_of` gives it.
 fn router(local: &Project, node_of: impl Fn(usize, &str) -> String) -> Project {
     let status = local.run("status --json").json();
-    let table = |(place, source): (usize, &Value)| {
+    let table = |(position, source): (usize, &Value)| {
         let name = source["name"].as_str().unwrap();
         format!(
             "[[source]]\nname = '{name}'\nnode = '{}'\n",
-            node_of(place, name)
+            node_of(position, name)
         )
     };
     let router = Project::empty();
@@ -41,7 +41,7 @@ fn router(local: &Project, node_of: impl Fn(usize, &str) -> String) -> Project {
 fn a_router_indexes_what_its_nodes_export_and_finds_what_they_would() {
     let local = Project::sample();
     let nodes = [local.serve(), local.serve()];
-    let router = router(&local, |place, _| nodes[place % 2].url.clone());
+    let router = router(&local, |position, _| nodes[position % 2].url.clone());
     for query in QUERIES {
         let (scores, search) = router.scores(query);
         assert!(!scores.is_empty() && search["complete"] == true, "{search}");
@@ -106,11 +106,11 @@ fn a_node_with_newer_data_and_a_token_still_answers() {
     assert_eq!(best("guess"), (Some(2), Some(false)));
 }
 
-/// What happens in place of passing a request on. None passes it on after all.
-type Mishap = Box<dyn Fn() -> Option<&'static str> + Send>;
+/// Runs when a request reaches the relay. It returns a false reply, or `None` to pass the request on.
+type Fault = Box<dyn Fn() -> Option<&'static str> + Send>;
 
-/// Passes requests on to `node`, until the next step of a search meets the mishap that is set.
-fn relay(node: &str, mishap: Arc<Mutex<Option<Mishap>>>) -> String {
+/// Passes requests on to `node`, until the next step of a search meets the fault that is set.
+fn relay(node: &str, fault: Arc<Mutex<Option<Fault>>>) -> String {
     let (listener, node) = (
         TcpListener::bind("127.0.0.1:0").unwrap(),
         node.replace("http://", ""),
@@ -128,11 +128,11 @@ fn relay(node: &str, mishap: Arc<Mutex<Option<Mishap>>>) -> String {
         let mut buffer = [0; 1 << 16];
         while let length @ 1.. = client.read(&mut buffer)? {
             let is_a_step = buffer.starts_with(b"POST /node/v1/searches/");
-            match mishap
+            match fault
                 .lock()
                 .unwrap()
                 .take_if(|_| is_a_step)
-                .and_then(|mishap| mishap())
+                .and_then(|fault| fault())
             {
                 Some(body) => {
                     return write!(
@@ -158,19 +158,19 @@ fn relay(node: &str, mishap: Arc<Mutex<Option<Mishap>>>) -> String {
 #[test]
 fn a_node_that_fails_in_the_middle_of_a_search_is_replaced_by_its_copy() {
     let local = Project::sample();
-    let (sound, unsound, mishap) = (local.serve(), local.serve(), Arc::new(Mutex::new(None)));
-    let relay = relay(&unsound.url, Arc::clone(&mishap));
+    let (healthy, faulty, fault) = (local.serve(), local.serve(), Arc::new(Mutex::new(None)));
+    let relay = relay(&faulty.url, Arc::clone(&fault));
     let router = router(&local, |_, name| {
         if name == "awards" {
             relay.clone()
         } else {
-            sound.url.clone()
+            healthy.url.clone()
         }
     });
-    let process = Pid::from_child(&unsound.child);
+    let process = Pid::from_child(&faulty.child);
     let send =
-        move |signal| -> Mishap { Box::new(move || kill_process(process, signal).ok().and(None)) };
-    let mishaps: [(Mishap, &str); 5] = [
+        move |signal| -> Fault { Box::new(move || kill_process(process, signal).ok().and(None)) };
+    let faults: [(Fault, &str); 5] = [
         (Box::new(|| Some("<html>")), "makes no sense"),
         (
             Box::new(|| Some(r#"{"CouldBeat": true}"#)),
@@ -183,8 +183,8 @@ fn a_node_that_fails_in_the_middle_of_a_search_is_replaced_by_its_copy() {
         (send(Signal::STOP), "in time"),
         (send(Signal::KILL), "the node"),
     ];
-    for (next, cause) in mishaps {
-        *mishap.lock().unwrap() = Some(next);
+    for (next, cause) in faults {
+        *fault.lock().unwrap() = Some(next);
         let (scores, search) = router.scores("stanford john award --timeout 5s");
         assert_eq!(scores, local.scores("stanford john award").0);
         let failure = &search["failed"][0];
@@ -198,7 +198,7 @@ fn a_node_that_fails_in_the_middle_of_a_search_is_replaced_by_its_copy() {
             failure["error"].as_str().unwrap().contains(cause),
             "{failure}"
         );
-        signal(&unsound.child, Signal::CONT);
+        signal(&faulty.child, Signal::CONT);
     }
     router
         .run("search stanford john award")
@@ -234,8 +234,8 @@ fn three_nodes_give_the_scores_of_the_corpus() {
     let projects =
         [0, 1, 2].map(|node| indexed(sources.iter().skip(node).step_by(3).cloned().collect()));
     let nodes = projects.each_ref().map(Project::serve);
-    for (place, source) in sources.iter_mut().enumerate() {
-        let (name, node) = (source["name"].clone(), nodes[place % 3].url.clone());
+    for (position, source) in sources.iter_mut().enumerate() {
+        let (name, node) = (source["name"].clone(), nodes[position % 3].url.clone());
         *source = toml::toml! { name = name node = node }.into();
     }
     let router = indexed(sources);

@@ -1,4 +1,4 @@
-//! How does a test run a server on loopback, and ask it something?
+//! Runs servers on loopback for the tests, and sends them requests.
 
 use std::io::{BufRead, BufReader};
 use std::net::{TcpListener, TcpStream};
@@ -18,7 +18,7 @@ pub struct Running {
 }
 
 impl Running {
-    /// `keyroute serve`, on a port of its own choice.
+    /// Starts `keyroute serve` on a free port. Its log is read and thrown away.
     pub fn keyroute(mut command: Command) -> Self {
         let mut child = command
             .args(["--json", "--listen", "127.0.0.1:0"])
@@ -34,7 +34,7 @@ impl Running {
         }
     }
 
-    /// Another program, once it listens on `port`.
+    /// Starts another program, and waits until it listens on `port`.
     pub fn other(command: &mut Command, port: u16) -> Self {
         let child = command
             .stdout(Stdio::null())
@@ -92,7 +92,7 @@ impl Project {
         Running::other(&mut serve, port)
     }
 
-    /// The scores of a search, and all of its result.
+    /// Runs a search, and returns the scores of its answers together with its whole result.
     pub fn scores(&self, arguments: &str) -> (Vec<u64>, Value) {
         let search = self
             .run(&format!("search --json --explain {arguments}"))
@@ -124,7 +124,7 @@ pub fn free_port() -> u16 {
         .port()
 }
 
-/// Gives up only when something must be hanging.
+/// Waits until a condition holds. It fails only after so long that something must be hanging.
 #[track_caller]
 pub fn eventually(mut holds: impl FnMut() -> bool) {
     let started = Instant::now();

@@ -1,4 +1,4 @@
-//! How does a test run the binary in a folder of its own, and read what came out?
+//! Runs the binary in a temporary folder for the tests, and checks its output.
 
 use std::fs;
 use std::io::{Seek, Write};
@@ -98,7 +98,7 @@ impl Project {
     }
 }
 
-/// What a finished command left. Its checks chain, and show all of it when they fail.
+/// The exit code and output of a finished command. Its checks chain, and show all of it when they fail.
 #[derive(Debug)]
 pub struct Run {
     pub code: Option<i32>,

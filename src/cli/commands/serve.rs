@@ -10,12 +10,11 @@ use serde_json::json;
 
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
-use crate::cli::log::Log;
+use crate::cli::log::{Log, LogLevel};
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
-
-use crate::serve::{Access, Current, Server};
-use crate::{BuildOptions, Progress};
+use crate::serve::{Access, Server};
+use crate::{BuildOptions, LatestIndex, Progress, Synonyms, parse_duration};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,9 +24,10 @@ Examples:
 
 With KEYROUTE_TOKEN set, requests need `Authorization: Bearer TOKEN`.";
 
-const TICK: Duration = Duration::from_millis(200);
-/// How far a build yields to queries.
-const NICENESS: i32 = 5;
+/// How often the server looks for a new generation.
+const REFRESH_INTERVAL: Duration = Duration::from_millis(200);
+/// Builds run with this niceness, so that queries get the processor first.
+const BUILD_NICENESS: i32 = 5;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -47,11 +47,15 @@ pub(in crate::cli) struct Flags {
     /// A Solr file of synonyms, or a WordNet folder, for `match=synonym`
     #[arg(long, value_name = "PATH")]
     synonyms: Option<PathBuf>,
-    /// The default and the limit of a query's time
-    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = crate::parse_duration)]
-    timeout: std::time::Duration,
+    /// The time limit of a query, and the longest that a client may ask for: 500ms, 10s, 2min
+    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = parse_duration)]
+    timeout: Duration,
+    /// The least important events to log [default: info, or error for text with --quiet]
+    #[arg(long, value_name = "LEVEL", value_enum, ignore_case = true)]
+    log_level: Option<LogLevel>,
 }
 
+/// Parses `--listen`. A host name stands for its first address.
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
     let first = text
         .to_socket_addrs()
@@ -65,27 +69,19 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    let token = env::var("KEYROUTE_TOKEN")
-        .ok()
-        .map(|token| token.trim().to_owned());
-    if token.as_ref().is_some_and(String::is_empty) {
-        return Err(Failure::Message(
-            "KEYROUTE_TOKEN is empty; give it a value, or unset it".to_owned(),
-        ));
-    }
-    let access = Access::new(flags.listen, token, flags.public)?;
-    let synonyms = flags
-        .synonyms
-        .as_deref()
-        .map(crate::Synonyms::load)
-        .transpose()?;
-    let current = Arc::new(Current::new(global.index_folder()));
-    let opened = current.open();
-    if flags.watch {
-        global.check_buildable()?;
+    let access = Access::new(flags.listen, token()?, flags.public).map_err(Failure::Message)?;
+    let synonyms = flags.synonyms.as_deref().map(Synonyms::load).transpose()?;
+    let mut build_options = BuildOptions::new(&global.config);
+    (build_options.index, build_options.memory) = (global.index.clone(), flags.memory);
+
+    let latest = Arc::new(LatestIndex::new(global.index_folder()));
+    let first_generation = if flags.watch {
+        // An index that is missing or damaged is about to be built.
+        build_options.check()?;
+        latest.refresh().unwrap_or_default()
     } else {
-        opened.clone()?;
-    }
+        latest.refresh()?
+    };
     let cannot_listen = |cause| {
         Failure::Message(format!(
             "cannot listen on {}: {cause}; choose another --listen",
@@ -95,7 +91,7 @@ pub(super) fn run(
     let listener = TcpListener::bind(flags.listen).map_err(cannot_listen)?;
     let url = format!("http://{}", listener.local_addr().map_err(cannot_listen)?);
     let server = Server::new(
-        Arc::clone(&current),
+        Arc::clone(&latest),
         access,
         flags.timeout,
         synonyms.map(Arc::new),
@@ -107,42 +103,51 @@ pub(super) fn run(
         json: global.json,
         quiet: global.quiet,
     };
+    log.start(flags.log_level);
     log.line("listening", &url, json!({"url": url}));
-    let mut options = BuildOptions::new(&global.config);
-    (options.index, options.memory) = (global.index.clone(), flags.memory);
-    thread::scope(|scope| {
-        scope.spawn(|| follow(&current, opened.unwrap_or_default(), &until_signal, &log));
+    let served = thread::scope(|scope| {
+        scope.spawn(|| follow(&latest, first_generation, &until_signal));
         if flags.watch {
             scope.spawn(|| {
-                // On Linux this holds for one thread, and for those that it starts.
+                // On Linux this affects only this thread, and the threads that it starts.
                 if cfg!(target_os = "linux") {
-                    let _ = rustix::process::nice(NICENESS);
+                    let _ = rustix::process::nice(BUILD_NICENESS);
                 }
-                crate::build::watch(&options, &until_signal, |event| log.event(event));
+                crate::watch(&build_options, &until_signal, |event| log.event(event));
             });
         }
         let served = server.run(listener, || until_signal.should_stop());
+        // If the server failed, there was no signal to end the other threads.
         until_signal.stop();
         served
-    })?;
+    });
+    served.map_err(|cause| Failure::Message(format!("cannot serve: {cause}")))?;
     log.line("stopped", "at a signal", json!({}));
     Ok(Exit::Success)
 }
 
-/// Opens each generation that is published after the `first`.
-fn follow(current: &Current, first: Option<u64>, until_signal: &UntilSignal, log: &Log<'_>) {
+/// The bearer token in the environment, if there is one.
+fn token() -> Result<Option<String>, Failure> {
+    match env::var("KEYROUTE_TOKEN").as_deref().map(str::trim) {
+        Ok("") => Err(Failure::Message(
+            "KEYROUTE_TOKEN is empty; give it a value, or unset it".to_owned(),
+        )),
+        token => Ok(token.ok().map(str::to_owned)),
+    }
+}
+
+/// Logs the `first` generation, and then opens and logs each later one, until a signal.
+fn follow(latest: &LatestIndex, first: Option<u64>, until_signal: &UntilSignal) {
     let mut opened: crate::Result<_> = Ok(first);
     while !until_signal.should_stop() {
         match opened {
             Ok(None) => {}
-            Ok(Some(number)) => log.line(
-                "serving",
-                &format!("generation {number}"),
-                json!({"generation": number}),
-            ),
-            Err(error) => log.line("open_failed", &error.to_string(), json!({})),
+            Ok(Some(generation)) => {
+                tracing::info!(event = "serving", generation, "generation {generation}");
+            }
+            Err(cause) => tracing::error!(event = "open_failed", "{cause}"),
         }
-        thread::sleep(TICK);
-        opened = current.refresh();
+        thread::sleep(REFRESH_INTERVAL);
+        opened = latest.refresh();
     }
 }

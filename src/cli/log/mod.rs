@@ -1,0 +1,130 @@
+//! The log of a long-running command: one line for each event, as text or as JSON.
+//!
+//! Events are those of `tracing`, so the server and the library log through its macros. `subscriber`
+//! formats them, and `output` writes them without ever making their thread wait.
+
+mod output;
+mod subscriber;
+
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use serde_json::Value;
+use tracing::level_filters::LevelFilter;
+use tracing::{error, info, warn};
+
+use super::show::units;
+use super::terminal::Terminal;
+use crate::{BuildReport, Outcome, SourceReport, WatchEvent};
+use output::Output;
+
+/// How long the end of a command waits for a reader to take the last lines.
+const FLUSH_TIMEOUT: Duration = Duration::from_secs(2);
+
+/// Where the lines go, once the log has started. A process has only one tracing subscriber.
+static OUTPUT: OnceLock<Option<Arc<Output>>> = OnceLock::new();
+
+/// The least important events that are logged.
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(super) enum LogLevel {
+    Error,
+    Warn,
+    Info,
+    Debug,
+}
+
+/// The log of one command. It starts with its first line, and dropping it writes out what is queued.
+pub(super) struct Log<'a> {
+    pub terminal: &'a Terminal,
+    pub json: bool,
+    pub quiet: bool,
+}
+
+impl Log<'_> {
+    /// Starts the log, unless it has started. Without a level it logs at `info`, or only errors if
+    /// it is quiet and in text.
+    pub fn start(&self, level: Option<LogLevel>) {
+        let level = match level {
+            Some(LogLevel::Error) => LevelFilter::ERROR,
+            Some(LogLevel::Warn) => LevelFilter::WARN,
+            Some(LogLevel::Debug) => LevelFilter::DEBUG,
+            None if self.quiet && !self.json => LevelFilter::ERROR,
+            None | Some(LogLevel::Info) => LevelFilter::INFO,
+        };
+        OUTPUT.get_or_init(|| {
+            subscriber::install(self.json, level)
+                .inspect_err(|cause| {
+                    self.terminal
+                        .warn(&format!("cannot start the log: {cause}"))
+                })
+                .ok()
+        });
+    }
+
+    /// Logs an event at the level `info`. `fields` is an object, which JSON has beside the message.
+    pub fn line(&self, event: &str, message: &str, fields: Value) {
+        self.start(None);
+        info!(event, json_fields = %fields, "{message}");
+    }
+
+    /// Logs what the schedule has done.
+    pub fn event(&self, event: WatchEvent<'_>) {
+        self.start(None);
+        match event {
+            WatchEvent::ConfigChanged => info!(event = "config_changed", "reading it again"),
+            WatchEvent::Built(report) => log_build(report),
+            WatchEvent::Failed(cause, wait) => {
+                let wait = humantime::format_duration(wait);
+                error!(event = "build_failed", "{cause}; next try in {wait}");
+            }
+        }
+    }
+}
+
+impl Drop for Log<'_> {
+    fn drop(&mut self) {
+        if let Some(Some(output)) = OUTPUT.get() {
+            output.flush(FLUSH_TIMEOUT);
+        }
+    }
+}
+
+fn log_build(report: &BuildReport) {
+    report.sources.iter().for_each(log_source);
+    if let Some(generation) = report.generation.filter(|_| report.published) {
+        let (took_ms, time) = (report.took_ms, units::time(report.took_ms));
+        info!(
+            event = "published",
+            generation, took_ms, "generation {generation}, in {time}"
+        );
+    }
+}
+
+fn log_source(report: &SourceReport) {
+    let (source, triples) = (report.name.as_str(), report.triples);
+    for warning in &report.warnings {
+        warn!(
+            event = "source_warning",
+            source, triples, "{source}: {warning}"
+        );
+    }
+    let count = units::counted(triples, "triple");
+    match report.outcome {
+        Outcome::NotFetched => {}
+        Outcome::Indexed => info!(
+            event = "source_indexed",
+            source, triples, "{source}: {count}"
+        ),
+        Outcome::Unchanged => info!(
+            event = "source_unchanged",
+            source, triples, "{source}: {count}"
+        ),
+        Outcome::Failed => {
+            let cause = report.error.as_deref().unwrap_or_default();
+            error!(
+                event = "source_failed",
+                source, triples, "{source}: {cause}"
+            );
+        }
+    }
+}

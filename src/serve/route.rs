@@ -1,0 +1,202 @@
+//! What a route is made of. One definition gives its handler, the checks of a request and its part
+//! of the OpenAPI document, so those cannot disagree.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use axum::extract::{ConnectInfo, Request};
+use axum::routing::{MethodFilter, MethodRouter, on};
+use futures::FutureExt;
+use futures::future::BoxFuture;
+use percent_encoding::percent_decode_str;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::Serialize;
+
+use super::Server;
+use super::access::Exposure;
+use super::parameters::{Arguments, QueryParameter, ServedOptions};
+use super::pool::{Pool, Pools};
+use super::response::{self, HttpError, HttpResult};
+use crate::Index;
+
+/// An operation, with the code that answers it.
+pub(super) struct Route {
+    pub operation: Operation,
+    handler: Box<dyn Fn(Call) -> BoxFuture<'static, HttpResult> + Send + Sync>,
+}
+
+/// A method and a path, with what they take and give.
+pub(super) struct Operation {
+    pub method: Method,
+    /// The path, which may end in `{name}`.
+    pub path: String,
+    pub summary: &'static str,
+    pub exposure: Exposure,
+    pub parameters: Vec<QueryParameter>,
+    pub content: Content,
+}
+
+/// The methods that routes use. A route for `GET` also answers `HEAD`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Method {
+    Get,
+    Post,
+    Delete,
+}
+
+impl Method {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Get => "GET",
+            Self::Post => "POST",
+            Self::Delete => "DELETE",
+        }
+    }
+
+    fn filter(self) -> MethodFilter {
+        match self {
+            Self::Get => MethodFilter::GET,
+            Self::Post => MethodFilter::POST,
+            Self::Delete => MethodFilter::DELETE,
+        }
+    }
+}
+
+/// The body of a successful response.
+#[derive(Clone, Copy)]
+pub(super) enum Content {
+    /// JSON, with the function that makes its schema.
+    Json(fn(&mut SchemaGenerator) -> Schema),
+    /// Something else, of this media type.
+    Other(&'static str),
+}
+
+impl Content {
+    pub(super) fn json<T: JsonSchema>() -> Self {
+        Self::Json(SchemaGenerator::subschema_for::<T>)
+    }
+}
+
+/// A request that has passed the access rules and the checks of its parameters.
+pub(super) struct Call {
+    pub server: Arc<Server>,
+    pub arguments: Arguments,
+    pub request: Request,
+}
+
+impl Call {
+    /// The text that stands for `{name}` at the end of the route's path.
+    pub(super) fn name_in_path(&self) -> String {
+        let segment = self.request.uri().path().rsplit('/').next();
+        let name = percent_decode_str(segment.unwrap_or_default());
+        name.decode_utf8_lossy().into_owned()
+    }
+}
+
+impl Operation {
+    /// An operation without parameters, under the same access rules as a query.
+    pub(super) fn new(method: Method, path: impl Into<String>, summary: &'static str) -> Self {
+        Self {
+            method,
+            path: path.into(),
+            summary,
+            exposure: Exposure::Results,
+            parameters: Vec::new(),
+            content: Content::json::<serde_json::Map<String, serde_json::Value>>(),
+        }
+    }
+
+    pub(super) fn exposes(self, exposure: Exposure) -> Self {
+        Self { exposure, ..self }
+    }
+
+    /// Says what a response holds, if that is not just any JSON object.
+    pub(super) fn returns(self, content: Content) -> Self {
+        Self { content, ..self }
+    }
+
+    pub(super) fn takes(mut self, parameter: QueryParameter) -> Self {
+        self.parameters.push(parameter);
+        self
+    }
+
+    /// Answers with an async function, which must not block.
+    pub(super) fn handle<F>(self, handler: impl Fn(Call) -> F + Send + Sync + 'static) -> Route
+    where
+        F: Future<Output = HttpResult> + Send + 'static,
+    {
+        Route {
+            operation: self,
+            handler: Box::new(move |call| handler(call).boxed()),
+        }
+    }
+
+    /// Answers with a fact about the index, which is read in the pool of routes.
+    pub(super) fn fact<T>(self, read: fn(&Index) -> crate::Result<T>) -> Route
+    where
+        T: Serialize + JsonSchema + 'static,
+    {
+        self.returns(Content::json::<T>())
+            .handle(move |Call { server, .. }| async move {
+                let index = server.index()?;
+                let work = move |_| response::json(&read(&index)?);
+                server.pools.routes.run(work).await
+            })
+    }
+
+    /// Answers with a question to the index, which runs in `pool`. The route's parameters follow
+    /// from the type of the options, and its schema from the type of the result.
+    pub(super) fn question<O, T>(
+        mut self,
+        pool: fn(&Pools) -> &Pool,
+        ask: fn(&Index, &Arguments, O) -> Result<T, HttpError>,
+    ) -> Route
+    where
+        O: ServedOptions,
+        T: Serialize + JsonSchema + 'static,
+    {
+        self.parameters.extend(QueryParameter::of_options::<O>());
+        let handler = move |Call {
+                                server, arguments, ..
+                            }| async move {
+            let index = server.index()?;
+            let mut options: O = arguments.options(&server)?;
+            let work = move |cancel| {
+                options.set_cancel(cancel);
+                response::json(&ask(&index, &arguments, options)?)
+            };
+            pool(&server.pools).run(work).await
+        };
+        self.returns(Content::json::<T>()).handle(handler)
+    }
+}
+
+impl Route {
+    /// Refuses every parameter but these.
+    pub(super) fn only_with(mut self, names: &[&str]) -> Self {
+        let parameters = &mut self.operation.parameters;
+        parameters.retain(|parameter| names.contains(&parameter.name()));
+        self
+    }
+
+    /// The route as axum takes it. Every request passes the access rules before anything else.
+    pub(super) fn into_service(self, server: &Arc<Server>) -> MethodRouter {
+        let filter = self.operation.method.filter();
+        let (route, server) = (Arc::new(self), Arc::clone(server));
+        let handler = move |ConnectInfo(client): ConnectInfo<SocketAddr>, request: Request| async move {
+            let operation = &route.operation;
+            server
+                .access
+                .check(operation.exposure, request.headers(), client)?;
+            let query = request.uri().query().unwrap_or_default();
+            let arguments = Arguments::parse(query, &operation.parameters)?;
+            (route.handler)(Call {
+                server,
+                arguments,
+                request,
+            })
+            .await
+        };
+        on(filter, handler)
+    }
+}
