@@ -37,7 +37,7 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// None once no more can be found.
+    /// Returns a new query, or nothing once no more can be found.
     pub(crate) fn next(&mut self, hard: bool, timeout: Duration) -> Result<Option<TestQuery>> {
         for _ in 0..MAX_MISSES {
             let Some(query) = self.draw()?.filter(|query| {
@@ -66,6 +66,7 @@ impl<'a> Generator<'a> {
         Ok(listing.plans.iter().any(|plan| !plan.is_valid))
     }
 
+    /// Makes a query from the names along one walk, if they have enough words.
     fn draw(&mut self) -> Result<Option<TestQuery>> {
         let mut named = Vec::new();
         for node in self.walk()? {
@@ -82,7 +83,7 @@ impl<'a> Generator<'a> {
         let (mut keywords, mut sources) = (Vec::new(), BTreeSet::new());
         self.random.shuffle(&mut named);
         for (source, words) in named.iter().cycle().take(self.random.usize(2..=5)) {
-            if let Some(word) = self.telling_word(
+            if let Some(word) = self.distinctive_word(
                 &words
                     .iter()
                     .filter(|word| !keywords.contains(*word))
@@ -100,8 +101,8 @@ impl<'a> Generator<'a> {
         }))
     }
 
-    /// The rarer of two picks: people ask for the words that set a name apart.
-    fn telling_word<'w>(&mut self, words: &[&'w String]) -> Result<Option<&'w String>> {
+    /// Picks two words and returns the rarer, because people ask for the words that set a name apart.
+    fn distinctive_word<'w>(&mut self, words: &[&'w String]) -> Result<Option<&'w String>> {
         let picks = (0..2)
             .filter_map(|_| self.random.choice(words))
             .collect_vec();
@@ -120,7 +121,8 @@ impl<'a> Generator<'a> {
             .map(|(_, word)| word))
     }
 
-    /// Large sources are asked about more, though not in proportion: by the root of their size.
+    /// Picks the source that a walk starts in. Large sources are asked about more, though not in
+    /// proportion, so each is weighted by the square root of its size.
     fn start_source(&mut self) -> Option<SourceId> {
         let weight = |source| self.generation.graph.numbering.range(source).len().isqrt() as u64;
         let mut left = self
@@ -133,7 +135,7 @@ impl<'a> Generator<'a> {
         })
     }
 
-    /// Half the walks start where a source meets another.
+    /// Returns the nodes of a random walk. Half the walks start at a node that two sources share.
     fn walk(&mut self) -> Result<Vec<NodeId>> {
         let graph = &self.generation.graph;
         let Some(source) = self.start_source() else {

@@ -125,3 +125,6 @@ pub(crate) fn schema<T: Fields>() -> schemars::Schema {
         "additionalProperties": false,
     })
 }
+
+#[cfg(test)]
+mod tests;

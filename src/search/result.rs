@@ -55,7 +55,7 @@ impl Search {
     }
 }
 
-/// A root node, and a shortest way from it to each keyword.
+/// A root node, and a shortest path from it to each keyword.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Answer {

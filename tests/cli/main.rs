@@ -9,6 +9,7 @@ mod formats;
 mod http;
 mod index;
 mod init;
+mod layers;
 mod limits;
 mod manual;
 mod matching;

@@ -1,4 +1,4 @@
-//! Is the manual true? Its commands are run, and its links, flags and folders are looked up.
+//! Is the manual true? Its commands are run, and its links and flags are looked up.
 //!
 //! A `sh` block has to succeed, and a `console` block to print what it shows, up to any `…`. A `bash`
 //! block installs or serves, which `scripts/try-installs` tries. A page starts in the indexed sample,
@@ -11,11 +11,11 @@ use itertools::Itertools;
 
 use crate::support::{BINARY, Project, Run};
 
-fn root() -> &'static Path {
+pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-fn matching(pattern: &str) -> impl Iterator<Item = PathBuf> + use<> {
+pub fn matching(pattern: &str) -> impl Iterator<Item = PathBuf> + use<> {
     let root = glob::Pattern::escape(root().to_str().unwrap());
     glob::glob(&format!("{root}/{pattern}"))
         .unwrap()
@@ -168,36 +168,6 @@ fn every_flag_is_in_the_manual() {
         assert!(manual.contains(&format!("keyroute {command}")), "{command}");
         for flag in flags(&help) {
             assert!(flags(&manual).contains(&flag), "{command} {flag}");
-        }
-    }
-}
-
-#[test]
-fn a_folder_uses_only_those_above_it_in_the_architecture() {
-    let page = fs::read_to_string(root().join("ARCHITECTURE.md")).unwrap();
-    let order = page
-        .lines()
-        .filter_map(|line| line.strip_prefix("### `")?.strip_suffix("/`"))
-        .collect_vec();
-    assert_eq!(order.len(), matching("src/*/mod.rs").count());
-    for (place, folder) in order.iter().enumerate() {
-        let is_test = |path: &PathBuf| {
-            path.strip_prefix(root())
-                .unwrap()
-                .to_str()
-                .unwrap()
-                .contains("/tests")
-        };
-        for path in matching(&format!("src/{folder}/**/*.rs")).filter(|path| !is_test(path)) {
-            let text = fs::read_to_string(&path).unwrap();
-            let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
-            for later in &order[place + 1..] {
-                assert!(
-                    !code.contains(&format!("crate::{later}::")),
-                    "{} uses {later}",
-                    path.display()
-                );
-            }
         }
     }
 }

@@ -23,7 +23,7 @@ pub(super) fn chart(
     lines: &[Vec<Option<f64>>],
     top: f64,
 ) -> String {
-    let x_of = |place: usize| LEFT + (RIGHT - LEFT) * (place as f64 + 0.5) / xs.len() as f64;
+    let x_of = |index: usize| LEFT + (RIGHT - LEFT) * (index as f64 + 0.5) / xs.len() as f64;
     let y_of = |value: f64| BOTTOM - (BOTTOM - TOP) * value / top;
     let mut svg = format!(
         "<figure><figcaption>{title}</figcaption><svg viewBox='0 0 340 212' role='img' aria-label='{title}'>"
@@ -35,17 +35,17 @@ pub(super) fn chart(
             y + 4.0
         );
     }
-    for (place, x) in xs.iter().enumerate() {
+    for (index, x) in xs.iter().enumerate() {
         svg += &format!(
             "<text x='{:.1}' y='188' text-anchor='middle'>{x}</text>",
-            x_of(place)
+            x_of(index)
         );
     }
     for (line, (colour, dashes)) in lines.iter().zip(STROKES).rev() {
         let points = || {
             line.iter()
                 .enumerate()
-                .filter_map(|(place, value)| Some((x_of(place), y_of((*value)?), (*value)?)))
+                .filter_map(|(index, value)| Some((x_of(index), y_of((*value)?), (*value)?)))
         };
         let path = points().map(|(x, y, _)| format!("{x:.1},{y:.1}")).join(" ");
         svg += &format!(
@@ -64,7 +64,7 @@ pub(super) fn top_for(lines: &[Vec<Option<f64>>]) -> f64 {
         .iter()
         .flatten()
         .flatten()
-        .fold(1.0_f64, |most, &value| most.max(value))
+        .fold(1.0_f64, |top, &value| top.max(value))
         .log2()
         .ceil()
         .exp2()

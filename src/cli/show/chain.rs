@@ -11,7 +11,7 @@ use crate::Link;
 use crate::cli::escape;
 use crate::local_name;
 
-/// A title can be a paragraph long, which would bury the shape of the tree.
+/// Names are cut at this width. A title can be a paragraph long, which would bury the shape of the tree.
 const MAX_NAME_COLUMNS: usize = 60;
 
 /// A link, seen from the end that is nearer to the root.
