@@ -31,8 +31,6 @@ mod crawl;
 pub mod doctest;
 mod error;
 mod eval;
-mod exports_of_indexing;
-mod exports_of_serving;
 mod generation;
 mod graph;
 mod ids;
@@ -59,13 +57,18 @@ mod testing;
 mod text;
 mod translate;
 
+pub use build::setup::{
+    AddEvent, AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind, add, init,
+};
+pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, watch};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{
     EvalOptions, Evaluation, Intent, JudgedPlan, KnownPlan, ModelFigures, Slice, TestQuery, Trial,
 };
-pub use exports_of_indexing::*;
-pub use exports_of_serving::*;
-pub use index::{Batch, Index};
+pub use index::{
+    Batch, Completion, CompletionOptions, Completions, Index, LatestIndex, Overview, PeerSearch,
+    SourceExport, SourceOverlap,
+};
 pub use matching::{Expansion, Matching, Synonyms};
 pub use options::{Cancel, Choice, Options, Parameter, ValueKind};
 pub use paths::{
@@ -81,6 +84,7 @@ pub use search::{
     Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceFailure, SourceWork,
 };
 pub use shard::SummarySize;
+pub use status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};
 pub use text::{local_name, parse_duration, split_keywords};
 pub use translate::{
     RowValue, Rows, SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation,

@@ -64,7 +64,7 @@ pub trait Progress: Sync {
 impl Progress for () {}
 
 /// Returns an error of the kind `Stopped` if the caller has asked the build to stop.
-pub(crate) fn go_on(progress: &dyn Progress) -> Result<()> {
+pub(crate) fn check_stop(progress: &dyn Progress) -> Result<()> {
     if progress.should_stop() {
         return Err(Error::new(
             ErrorKind::Stopped,

@@ -77,7 +77,7 @@ impl Loader<'_> {
                 },
             )
         })?;
-        progress::go_on(self.progress)?;
+        progress::check_stop(self.progress)?;
         let keep = |source: &&Source| {
             self.keep(
                 &source.name,
@@ -99,7 +99,7 @@ impl Loader<'_> {
     /// Turns a fetched dump into shards, or reuses those of an identical dump. If the source fails,
     /// it keeps its last good shards.
     fn load(&self, source: &Source, dump: Result<Dump>) -> Result<LoadedSource> {
-        progress::go_on(self.progress)?;
+        progress::check_stop(self.progress)?;
         let (name, settings) = (&source.name, self.settings());
         let last_good = self.previous.parts(name).unwrap_or_default();
         let failed = |error: Error| self.keep(name, last_good.clone(), Some(Err(error)));
@@ -207,7 +207,7 @@ impl Loader<'_> {
             .iter_mut()
             .filter(|_| !self.previous.has_settings(&settings))
         {
-            progress::go_on(self.progress)?;
+            progress::check_stop(self.progress)?;
             let mut builder = ShardBuilder::new(&settings);
             if let Some(path) = part.kept_from.take() {
                 Shard::open(&path)?.replay(&mut builder)?;

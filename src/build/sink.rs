@@ -121,7 +121,7 @@ impl TripleSink for ShardSink<'_> {
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
         self.triples += 1;
         if self.triples.is_multiple_of(1 << 14) {
-            progress::go_on(self.progress)?;
+            progress::check_stop(self.progress)?;
         }
         let index = self
             .split

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::io;
 
-use super::limits::LONGEST_ENTITY;
+use super::limits::MAX_ENTITY_BYTES;
 use super::output::refusal;
 
 const MAX_ENTITIES: usize = 10_000;
@@ -34,9 +34,9 @@ impl Entities {
                 continue;
             }
             let length = value.len() + self.added_to(value.as_bytes());
-            if length > LONGEST_ENTITY {
+            if length > MAX_ENTITY_BYTES {
                 return Err(refusal(format!(
-                    "an XML entity expands to over {LONGEST_ENTITY} bytes; write its text out instead"
+                    "an XML entity expands to over {MAX_ENTITY_BYTES} bytes; write its text out instead"
                 )));
             }
             if self.0.len() == MAX_ENTITIES {

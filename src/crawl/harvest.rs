@@ -238,7 +238,7 @@ impl Writer<'_> {
     /// Writes the rows of one response, with fresh labels for its blank nodes. They are sorted
     /// without regard to the old labels, so that an unchanged endpoint gives the same dump.
     fn write(&mut self, mut rows: Vec<Row>) -> Result<()> {
-        progress::go_on(self.progress)?;
+        progress::check_stop(self.progress)?;
         let masked = |term: &Option<Term>| {
             term.as_ref()
                 .filter(|term| !term.is_blank_node())

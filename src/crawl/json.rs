@@ -3,7 +3,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::limits::{self, DEEPEST_JSON, LONGEST_TOKEN};
+use super::limits::{self, MAX_JSON_DEPTH, MAX_TOKEN_BYTES};
 
 /// A reader that stops after the next top-level object or array. A stream may hold several, for
 /// example one on each line.
@@ -56,13 +56,13 @@ impl<R: BufRead> Read for JsonDocument<R> {
                 (State::String, b'\\') => self.state = State::Escape,
                 (State::String, _) => self.string_length += 1,
             }
-            if self.depth > DEEPEST_JSON {
-                return Err(limits::too_deep("JSON", DEEPEST_JSON));
+            if self.depth > MAX_JSON_DEPTH {
+                return Err(limits::too_deep("JSON", MAX_JSON_DEPTH));
             }
             *copy = byte;
             length += 1;
         }
-        if self.string_length > LONGEST_TOKEN {
+        if self.string_length > MAX_TOKEN_BYTES {
             return Err(limits::too_long("a string"));
         }
         self.reader.consume(length);

@@ -8,18 +8,18 @@ use std::rc::Rc;
 use super::output::refusal;
 
 /// The maximum length in bytes of a line, a literal, or the XML between two tags.
-pub(super) const LONGEST_TOKEN: usize = 64 << 20;
+pub(super) const MAX_TOKEN_BYTES: usize = 64 << 20;
 /// The maximum number of nested layers of compression and archives. Without it, a file that unpacks
 /// to itself would be read for ever.
 pub(super) const MAX_LAYERS: usize = 6;
 /// The maximum nesting of JSON. It is low because the JSON-LD parser recurses for each level.
-pub(super) const DEEPEST_JSON: usize = 128;
+pub(super) const MAX_JSON_DEPTH: usize = 128;
 /// The maximum nesting of XML elements and Turtle brackets. It is high because an RDF list that is
 /// written with `rdf:rest` nests once for each member.
-pub(super) const DEEPEST_NESTING: usize = 100_000;
+pub(super) const MAX_NESTING_DEPTH: usize = 100_000;
 /// The maximum length in bytes of an expanded XML entity. RDF/XML uses entities to abbreviate
 /// namespaces, which are short.
-pub(super) const LONGEST_ENTITY: usize = 4096;
+pub(super) const MAX_ENTITY_BYTES: usize = 4096;
 
 /// How many bytes any file may expand to, however small it is.
 const INITIAL_ALLOWANCE: u64 = 128 << 20;
@@ -113,7 +113,7 @@ impl<R: Read> Read for ExpandedReader<R> {
 }
 
 pub(super) fn too_long(what: &str) -> io::Error {
-    let limit = LONGEST_TOKEN >> 20;
+    let limit = MAX_TOKEN_BYTES >> 20;
     refusal(format!(
         "{what} is over {limit} MiB long; shorten or remove it"
     ))

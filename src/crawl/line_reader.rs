@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
-use super::limits::{self, LONGEST_TOKEN};
+use super::limits::{self, MAX_TOKEN_BYTES};
 use crate::text::BYTE_ORDER_MARK;
 
 /// The size of one read. It is small enough for the data to stay in the CPU cache between the
@@ -58,7 +58,7 @@ impl<R: Read> LineReader<R> {
             if self.is_exhausted {
                 break;
             }
-            if self.line.len() > LONGEST_TOKEN {
+            if self.line.len() > MAX_TOKEN_BYTES {
                 return Err(limits::too_long("the line"));
             }
             self.fill()?;

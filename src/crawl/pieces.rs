@@ -6,7 +6,7 @@
 
 use std::io::{self, Read};
 
-use super::limits::{self, DEEPEST_NESTING, LONGEST_TOKEN};
+use super::limits::{self, MAX_NESTING_DEPTH, MAX_TOKEN_BYTES};
 
 const READ_SIZE: usize = 128 << 10;
 /// A statement with more bytes than this is split into several pieces, to bound memory use.
@@ -86,8 +86,8 @@ impl<R: Read> PieceReader<R> {
                 flaws,
                 ..
             } = scan;
-            if depth > DEEPEST_NESTING {
-                return Err(limits::too_deep("Turtle", DEEPEST_NESTING));
+            if depth > MAX_NESTING_DEPTH {
+                return Err(limits::too_deep("Turtle", MAX_NESTING_DEPTH));
             }
             if end != End::File || self.is_exhausted {
                 self.depth = if end == End::SizeLimit { depth } else { 0 };
@@ -110,7 +110,7 @@ impl<R: Read> PieceReader<R> {
     fn fill(&mut self) -> io::Result<()> {
         self.buffer.drain(..self.start);
         self.start = 0;
-        let room = (MAX_PIECE_BYTES + LONGEST_TOKEN).saturating_sub(self.buffer.len());
+        let room = (MAX_PIECE_BYTES + MAX_TOKEN_BYTES).saturating_sub(self.buffer.len());
         if room == 0 {
             return Err(limits::too_long("a literal, IRI or comment"));
         }
@@ -185,7 +185,7 @@ impl Scan<'_> {
                 }
                 _ => {}
             }
-            if self.depth > DEEPEST_NESTING {
+            if self.depth > MAX_NESTING_DEPTH {
                 break;
             }
         }

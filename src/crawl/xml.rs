@@ -13,7 +13,7 @@ use quick_xml::{Reader, Writer};
 
 use super::attributes::AttributeLimits;
 use super::entities::Entities;
-use super::limits::{self, Allowance, DEEPEST_NESTING, LONGEST_TOKEN};
+use super::limits::{self, Allowance, MAX_NESTING_DEPTH, MAX_TOKEN_BYTES};
 use super::output::{foreign, printable, refusal};
 use super::recognise::WEB_PAGE;
 
@@ -44,7 +44,7 @@ impl<'a, R: Read> CheckedXml<'a, R> {
         line: &'a Cell<u64>,
     ) -> Self {
         Self {
-            reader: Reader::from_reader(BufReader::new(text).take(LONGEST_TOKEN as u64)),
+            reader: Reader::from_reader(BufReader::new(text).take(MAX_TOKEN_BYTES as u64)),
             event: Vec::new(),
             pending: Writer::new(VecDeque::new()),
             depth: 0,
@@ -74,7 +74,7 @@ impl<'a, R: Read> CheckedXml<'a, R> {
         // The limit starts afresh after each tag, so it covers all the pieces of one text together.
         let is_tag = matches!(event, Event::Start(_) | Event::Empty(_) | Event::End(_));
         self.reader.get_mut().set_limit(if is_tag {
-            LONGEST_TOKEN as u64
+            MAX_TOKEN_BYTES as u64
         } else {
             bytes_left - added
         });
@@ -85,8 +85,8 @@ impl<'a, R: Read> CheckedXml<'a, R> {
             self.attribute_limits.check(tag, self.depth)?;
         }
         match &event {
-            Event::Start(_) if self.depth == DEEPEST_NESTING => {
-                return Err(limits::too_deep("XML", DEEPEST_NESTING));
+            Event::Start(_) if self.depth == MAX_NESTING_DEPTH => {
+                return Err(limits::too_deep("XML", MAX_NESTING_DEPTH));
             }
             Event::Start(_) => self.depth += 1,
             Event::End(_) => self.depth = self.depth.saturating_sub(1),

@@ -196,7 +196,7 @@ impl LevelWriter<'_> {
         let (words, d_max) = (&self.words, self.builder.d_max);
         let first_group = words[first].numbers.start as usize;
         for start in (first..words.len()).step_by(WORDS_AT_ONCE) {
-            progress::go_on(self.builder.progress)?;
+            progress::check_stop(self.builder.progress)?;
             let encode = |word: &CoveredWord| {
                 let own =
                     &connections[word.numbers.start as usize - first_group..][..word.groups.len()];
@@ -246,7 +246,7 @@ impl LevelWriter<'_> {
             let mut batch_search = BatchSearch::new(graph, &memberships);
             let mut found = Vec::new();
             while let Some(&numbers) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
-                progress::go_on(self.builder.progress)?;
+                progress::check_stop(self.builder.progress)?;
                 let batch: Vec<_> = numbers.iter().map(|&number| groups[number]).collect();
                 found.extend(
                     numbers

@@ -107,7 +107,7 @@ pub(crate) fn write_keywords(
         }
         unreported += holders.len() as u64;
         if unreported > 1 << 14 {
-            crate::progress::go_on(progress)?;
+            crate::progress::check_stop(progress)?;
             progress.advance(Stage::Keywords, std::mem::take(&mut unreported));
         }
         key.truncate(1);

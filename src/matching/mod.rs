@@ -1,7 +1,7 @@
 //! Resolves a keyword into its *alternatives*: the words as typed, and any other words of the index
 //! that it is taken to mean, such as other forms, corrections and synonyms.
 
-mod likeness;
+mod keyword_test;
 mod similar;
 mod synonyms;
 
@@ -11,7 +11,7 @@ use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use likeness::Likeness;
+pub(crate) use keyword_test::KeywordTest;
 pub use synonyms::Synonyms;
 
 use crate::error::{Error, Result};
@@ -66,7 +66,7 @@ pub struct Expansion {
 pub(crate) struct Term {
     pub text: String,
     /// The words of each alternative. The first alternative is the keyword as typed.
-    pub readings: Vec<Vec<String>>,
+    pub alternatives: Vec<Vec<String>>,
     is_cut: bool,
 }
 
@@ -104,7 +104,7 @@ impl Matcher<'_> {
         }
         let mut term = Term {
             text: text.to_owned(),
-            readings: vec![words.clone()],
+            alternatives: vec![words.clone()],
             is_cut: false,
         };
         let matching = self.matching_of(text);
@@ -118,7 +118,8 @@ impl Matcher<'_> {
             .into_iter()
             .filter(|alternative| *alternative != words)
             .unique();
-        term.readings.extend(others.by_ref().take(MAX_ALTERNATIVES));
+        term.alternatives
+            .extend(others.by_ref().take(MAX_ALTERNATIVES));
         term.is_cut |= others.next().is_some();
         Ok(term)
     }
@@ -198,7 +199,7 @@ impl Matcher<'_> {
 impl Term {
     /// Returns the keyword's word, if it is one word and has no other alternative.
     pub(crate) fn single_word(&self) -> Option<&str> {
-        match self.readings.as_slice() {
+        match self.alternatives.as_slice() {
             [only] if only.len() == 1 => Some(&only[0]),
             _ => None,
         }
@@ -207,7 +208,7 @@ impl Term {
     /// Returns the words of an alternative to show beside a match, or `None` for the keyword as
     /// typed.
     pub(crate) fn matched(&self, alternative: usize) -> Option<String> {
-        self.readings
+        self.alternatives
             .get(alternative)
             .filter(|_| alternative > 0)
             .map(|words| words.join(" "))
@@ -215,7 +216,7 @@ impl Term {
 
     /// Returns the other alternatives for the user to see, if there are any.
     pub(crate) fn expansion(&self) -> Option<Expansion> {
-        let words = self.readings[1..]
+        let words = self.alternatives[1..]
             .iter()
             .map(|alternative| alternative.join(" "))
             .collect_vec();
@@ -229,7 +230,7 @@ impl Term {
     /// Returns known words that are similar to the keyword's unknown ones, the likeliest first.
     pub(crate) fn suggestions(&self, vocabulary: &Vocabulary) -> Result<Vec<String>> {
         let mut suggestions = Vec::new();
-        for word in &self.readings[0] {
+        for word in &self.alternatives[0] {
             if vocabulary.count(word)? == 0 {
                 suggestions.extend(similar::words(vocabulary, word, Matching::Fuzzy)?.words);
                 suggestions.extend(similar::loosely(vocabulary, word)?);

@@ -304,7 +304,7 @@ impl<'a> AnswerBuilder<'a> {
         let terms = matcher.terms(&asked.iter().map(String::as_str).collect_vec())?;
         self.result.expansions = terms.iter().filter_map(Term::expansion).collect();
         let mut keywords = Keyword::look_up_all(generation, &Scope::of([self.source]), &terms)?;
-        keywords.sort_by_key(|keyword| keyword.place);
+        keywords.sort_by_key(|keyword| keyword.position);
         if let Some(unknown) = keywords.iter().find(|keyword| keyword.elements.is_empty()) {
             self.explain(|| format!("The source does not mention {:?}.", unknown.term.text));
             return Ok(());

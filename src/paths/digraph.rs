@@ -90,7 +90,8 @@ impl Digraph {
             is_entered[self.components[object.index()] as usize] |=
                 !self.in_same_component(subject, object);
         }
-        let sorted_position = |member: &NodeIndex| shard.place(ResourceId(member.index() as u32));
+        let sorted_position =
+            |member: &NodeIndex| shard.position(ResourceId(member.index() as u32));
         for (members, _) in components
             .iter()
             .zip(is_entered)

@@ -16,13 +16,13 @@ pub(super) fn matches<'a>(
     shard: &'a Shard,
     keyword: &'a Keyword,
 ) -> impl Iterator<Item = Result<Vec<(TermId, Grade)>>> + 'a {
-    let readings = keyword.term.readings.iter();
-    let mut finders = readings
+    let alternatives = keyword.term.alternatives.iter();
+    let mut finders = alternatives
         .map(|words| TermFinder::new(shard, words))
         .collect_vec();
     let mut seen = roaring::RoaringBitmap::new();
     keyword.by_grade.iter().flatten().map(move |element| {
-        let alternative = keyword.reading_of(element);
+        let alternative = keyword.alternative_of(element);
         let (_, element) = generation.graph.numbering.locate(ElementId(element));
         let mut found = finders[alternative].terms_of(element)?.collect_vec();
         // The words of one keyword may be spread over several texts. No single text matches then,

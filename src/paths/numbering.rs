@@ -45,8 +45,8 @@ impl Numbering {
             by_position[position] = xxh3_64(iri.as_bytes());
             Ok(true)
         })?;
-        let resources =
-            (0..shard.resources() as u32).map(|id| Ok(by_position[shard.place(ResourceId(id))?]));
+        let resources = (0..shard.resources() as u32)
+            .map(|id| Ok(by_position[shard.position(ResourceId(id))?]));
         let (mut hashes, mut texts) = (resources.collect::<Result<Vec<_>>>()?, Vec::new());
         let (mut literals, tags) = (shard.literal_reader(), shard.tags()?);
         let seeds = tags.iter().map(|tag| xxh3_64(tag.as_bytes())).collect_vec();

@@ -36,7 +36,7 @@ pub(super) fn why_no_plan(
         };
         let ask_graph = || are_connected(&pair[0].elements, &pair[1].elements, d_max, searcher);
         if !known.map_or_else(ask_graph, Ok)? {
-            pair.sort_by_key(|keyword| keyword.place);
+            pair.sort_by_key(|keyword| keyword.position);
             return Ok(NoPlan::NotConnected {
                 keywords: pair.map(|keyword| keyword.term.text.clone()),
                 d_max,
@@ -98,7 +98,7 @@ pub(crate) fn unmatched(generation: &Generation, keywords: &[Keyword]) -> Result
         let selected = keywords
             .iter()
             .filter(|keyword| is_selected(keyword))
-            .sorted_by_key(|keyword| keyword.place);
+            .sorted_by_key(|keyword| keyword.position);
         Some(
             selected
                 .map(|keyword| keyword.term.text.clone())

@@ -36,7 +36,7 @@ impl Found {
         let mut asked: Vec<_> = query
             .keywords
             .iter()
-            .map(|keyword| keyword.place)
+            .map(|keyword| keyword.position)
             .zip(elements)
             .collect();
         asked.sort_unstable();

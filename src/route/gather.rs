@@ -9,7 +9,7 @@ use std::time::Instant;
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
-use super::limits::Halt;
+use super::limits::Interrupt;
 use super::{Model, PostingStep, Query, Trace, milliseconds_since};
 use crate::error::Result;
 use crate::graph::Searcher;
@@ -157,7 +157,7 @@ impl<'a> Gatherer<'a> {
         mut self,
         searcher: &mut Searcher<'_>,
         trace: &mut Trace,
-    ) -> Result<Option<Gathered>, Halt> {
+    ) -> Result<Option<Gathered>, Interrupt> {
         let mut pending: Vec<[usize; 2]> = Vec::new();
         if self.query.options.model != Model::Ks {
             let is_kept =
@@ -382,7 +382,7 @@ impl<'a> Gatherer<'a> {
         }
         if self.query.options.explain {
             let mut keywords = [pair.owner, pair.partner].map(|index| &self.query.keywords[index]);
-            keywords.sort_by_key(|keyword| keyword.place);
+            keywords.sort_by_key(|keyword| keyword.position);
             trace.explanation.postings.push(PostingStep {
                 keywords: keywords.map(|keyword| keyword.term.text.clone()),
                 level: Model::joining_on(pair.level),

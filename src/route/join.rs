@@ -17,7 +17,7 @@ use itertools::Itertools;
 use super::found::Found;
 use super::gather::{Gathered, Pair};
 use super::items::Item;
-use super::limits::Halt;
+use super::limits::Interrupt;
 use super::network::{ItemSets, Network};
 use super::prove::Prover;
 use super::queue::{Candidate, Priority, Queue, Sources};
@@ -83,7 +83,7 @@ impl<'a> Join<'a> {
         searcher: &mut Searcher<'_>,
         trace: &mut Trace,
         mut max_refuted: usize,
-    ) -> Result<JoinOutcome, Halt> {
+    ) -> Result<JoinOutcome, Interrupt> {
         self.known_plans
             .extend(trace.found.iter().map(|found| found.sources.clone()));
         self.queue_distances();
@@ -100,7 +100,7 @@ impl<'a> Join<'a> {
             }
             self.query.deadline.check()?;
             if self.queue.is_full() {
-                return Err(Halt::Limit);
+                return Err(Interrupt::Limit);
             }
             let Some((priority, sets)) = self.narrow_candidate(candidate) else {
                 continue;
@@ -382,7 +382,7 @@ impl<'a> Join<'a> {
         priority: &Priority,
         sets: &ItemSets,
         searcher: &mut Searcher<'_>,
-    ) -> Result<Option<Vec<u32>>, Halt> {
+    ) -> Result<Option<Vec<u32>>, Interrupt> {
         let (model, graph) = (self.query.options.model, &self.query.generation.graph);
         // These models join on sources or on nothing. Each keyword has a single source by now, so
         // the semi-joins have already checked every pair.

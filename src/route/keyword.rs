@@ -20,7 +20,7 @@ use crate::text::Grade;
 pub(crate) struct Keyword {
     pub term: Term,
     /// The keyword's position in the query as it was asked.
-    pub place: usize,
+    pub position: usize,
     /// The elements that do not match the keyword as typed, under the index of the alternative that
     /// they do match.
     inexact: Vec<(usize, RoaringBitmap)>,
@@ -45,24 +45,29 @@ impl Keyword {
         let keywords = terms
             .iter()
             .enumerate()
-            .map(|(place, term)| Self::look_up(generation, scope, term, place));
+            .map(|(position, term)| Self::look_up(generation, scope, term, position));
         let mut keywords = keywords.collect::<Result<Vec<_>>>()?;
         // Ties are broken by the words, so the order in which they were typed does not matter.
         keywords.sort_by(|a, b| {
-            (a.elements.len(), &a.term.readings).cmp(&(b.elements.len(), &b.term.readings))
+            (a.elements.len(), &a.term.alternatives).cmp(&(b.elements.len(), &b.term.alternatives))
         });
         Ok(keywords)
     }
 
-    fn look_up(generation: &Generation, scope: &Scope, term: &Term, place: usize) -> Result<Self> {
+    fn look_up(
+        generation: &Generation,
+        scope: &Scope,
+        term: &Term,
+        position: usize,
+    ) -> Result<Self> {
         let started = Instant::now();
-        let exact = posting_of_all(generation, &term.readings[0])?;
+        let exact = posting_of_all(generation, &term.alternatives[0])?;
         let mut elements = exact.elements();
         let WordPosting {
             mut sources,
             mut by_grade,
         } = exact;
-        let others = term.readings[1..]
+        let others = term.alternatives[1..]
             .iter()
             .map(|alternative| posting_of_all(generation, alternative))
             .collect::<Result<Vec<_>>>()?;
@@ -99,7 +104,7 @@ impl Keyword {
         let took_ms = milliseconds_since(started);
         Ok(Self {
             term: term.clone(),
-            place,
+            position,
             inexact,
             elements,
             is_known,
@@ -127,7 +132,7 @@ impl Keyword {
     }
 
     /// Returns the index of the alternative that an element matches; 0 is the keyword as typed.
-    pub(crate) fn reading_of(&self, element: u32) -> usize {
+    pub(crate) fn alternative_of(&self, element: u32) -> usize {
         self.inexact
             .iter()
             .find(|(_, elements)| elements.contains(element))
@@ -138,7 +143,7 @@ impl Keyword {
     pub(super) fn step(&self) -> KeywordStep {
         KeywordStep {
             keyword: self.term.text.clone(),
-            words: self.term.readings.concat(),
+            words: self.term.alternatives.concat(),
             sources: self.sources.len() as usize,
             elements: self.elements.len(),
             took_ms: self.took_ms,

@@ -7,14 +7,14 @@ use crate::error::Error;
 use crate::options::Cancel;
 
 /// Why a stage did not run to its end.
-pub(crate) enum Halt {
+pub(crate) enum Interrupt {
     /// Time or memory ran out. What was found before still stands.
     Limit,
     /// The index could not be read.
     Failed(Error),
 }
 
-impl From<Error> for Halt {
+impl From<Error> for Interrupt {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
@@ -30,9 +30,9 @@ impl<'a> Deadline<'a> {
         Self(start.checked_add(options.timeout), &options.cancel)
     }
 
-    pub(crate) fn check(self) -> Result<(), Halt> {
+    pub(crate) fn check(self) -> Result<(), Interrupt> {
         if self.1.is_cancelled() || self.0.is_some_and(|end| Instant::now() >= end) {
-            return Err(Halt::Limit);
+            return Err(Interrupt::Limit);
         }
         Ok(())
     }

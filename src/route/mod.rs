@@ -35,7 +35,7 @@ use found::Found;
 use gather::{Gatherer, Granularity};
 use join::{Join, JoinOutcome};
 pub(crate) use keyword::Keyword;
-pub(crate) use limits::{Deadline, Halt};
+pub(crate) use limits::{Deadline, Interrupt};
 pub(crate) use options::routing_options;
 pub use options::{Model, Rank, RouteOptions};
 pub use result::{
@@ -191,8 +191,8 @@ fn find_plans(
         });
     match joined {
         Ok(()) => Ok(true),
-        Err(Halt::Limit) => Ok(false),
-        Err(Halt::Failed(error)) => Err(error),
+        Err(Interrupt::Limit) => Ok(false),
+        Err(Interrupt::Failed(error)) => Err(error),
     }
 }
 
@@ -202,7 +202,7 @@ fn join_coarse_to_fine(
     query: &Query<'_>,
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
-) -> Result<(), Halt> {
+) -> Result<(), Interrupt> {
     let mut gathered = None;
     for granularity in Granularity::STEPS {
         gathered = Gatherer::new(query, granularity, gathered).gather(searcher, trace)?;

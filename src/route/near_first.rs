@@ -7,7 +7,7 @@
 
 use roaring::MultiOps;
 
-use super::limits::Halt;
+use super::limits::Interrupt;
 use super::{Model, Query, Trace, cost, join_coarse_to_fine};
 use crate::graph::Searcher;
 use crate::ids::SourceId;
@@ -25,7 +25,7 @@ pub(super) fn finds_all_plans(
     query: &mut Query<'_>,
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
-) -> Result<bool, Halt> {
+) -> Result<bool, Interrupt> {
     let (options, d_max) = (query.options, query.d_max);
     let sources_with_all = || {
         query

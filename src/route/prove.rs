@@ -9,7 +9,7 @@ use itertools::Itertools;
 use roaring::RoaringBitmap;
 
 use super::gather::Pair;
-use super::limits::{Deadline, Halt};
+use super::limits::{Deadline, Interrupt};
 use crate::graph::Searcher;
 
 /// Searches for a witness of one candidate.
@@ -23,7 +23,10 @@ pub(super) struct Prover<'a, 's> {
 
 impl Prover<'_, '_> {
     /// Returns one member for each keyword, if a witness exists. No set may be empty.
-    pub(super) fn prove(&mut self, mut sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Halt> {
+    pub(super) fn prove(
+        &mut self,
+        mut sets: Vec<RoaringBitmap>,
+    ) -> Result<Option<Vec<u32>>, Interrupt> {
         if let Some(members) = self.try_greedily(sets.clone())? {
             return Ok(Some(members));
         }
@@ -36,7 +39,10 @@ impl Prover<'_, '_> {
 
     /// Picks the first remaining member of each set in turn, without backtracking. This is cheap,
     /// and usually succeeds where there are many witnesses. A failure proves nothing.
-    fn try_greedily(&mut self, mut sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Halt> {
+    fn try_greedily(
+        &mut self,
+        mut sets: Vec<RoaringBitmap>,
+    ) -> Result<Option<Vec<u32>>, Interrupt> {
         let mut members = Vec::with_capacity(sets.len());
         for keyword in 0..sets.len() {
             members.extend(sets[keyword].min());
@@ -54,7 +60,7 @@ impl Prover<'_, '_> {
     ///
     /// One round of semi-joins can refute a whole half, where trying the members one by one would
     /// take a round for each. The lower half goes first, to keep the lexicographic order.
-    fn split(&mut self, sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Halt> {
+    fn split(&mut self, sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Interrupt> {
         let Some(open) = sets.iter().position(|set| set.len() > 1) else {
             // The sets are narrowed and have one member each, so every two of those are near.
             return Ok(Some(sets.iter().filter_map(RoaringBitmap::min).collect()));
@@ -82,7 +88,11 @@ impl Prover<'_, '_> {
     ///
     /// If only one set has changed since the last call, `changed` names it, and the work starts
     /// from its pairs alone.
-    fn narrow(&mut self, sets: &mut [RoaringBitmap], changed: Option<usize>) -> Result<bool, Halt> {
+    fn narrow(
+        &mut self,
+        sets: &mut [RoaringBitmap],
+        changed: Option<usize>,
+    ) -> Result<bool, Interrupt> {
         let pairs: Vec<[usize; 2]> = (0..sets.len()).array_combinations().collect();
         let mut stale: Vec<_> = pairs
             .iter()
@@ -135,7 +145,7 @@ impl Prover<'_, '_> {
         &mut self,
         sets: &mut [RoaringBitmap],
         mut pair: [usize; 2],
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, Interrupt> {
         self.deadline.check()?;
         if let Some(exact) = self.posting(pair) {
             let mut owners = std::mem::take(&mut sets[exact.owner]);

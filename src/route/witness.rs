@@ -112,12 +112,12 @@ impl<'a> PlanBuilder<'a> {
             .query
             .keywords
             .iter()
-            .find(|keyword| keyword.place == position)
+            .find(|keyword| keyword.position == position)
             .ok_or_else(|| generation.disagreement())?;
-        let alternative = asked.reading_of(element.0);
+        let alternative = asked.alternative_of(element.0);
         let evidence = self
             .describer
-            .evidence(element, &asked.term.readings[alternative])?;
+            .evidence(element, &asked.term.alternatives[alternative])?;
         let matched = Match {
             keyword: asked.term.text.clone(),
             matched: asked.term.matched(alternative),

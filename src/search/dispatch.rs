@@ -154,7 +154,10 @@ impl Dispatch<'_> {
         let (keywords, algorithm) = (self.task.terms, self.task.options.algorithm);
         let start = |source_index| {
             Ok(Request::Start {
-                keywords: keywords.iter().map(|term| term.readings.clone()).collect(),
+                keywords: keywords
+                    .iter()
+                    .map(|term| term.alternatives.clone())
+                    .collect(),
                 algorithm,
                 border: NodeSet::Elements(self.border.of(source_index)?),
             })

@@ -40,7 +40,7 @@ impl PeerSource {
     /// order.
     fn positions(&self, border: &[ResourceId]) -> Result<Vec<usize>> {
         let shard = self.shards.get(self.source)?;
-        let positions = border.iter().map(|&element| shard.place(element));
+        let positions = border.iter().map(|&element| shard.position(element));
         positions.process_results(|positions| positions.sorted_unstable().collect())
     }
 

@@ -135,7 +135,9 @@ impl Classes {
     pub(super) fn derive(shard: &Shard) -> Result<Self> {
         let mut counter = ClassCounter::new(shard.class_starts()?);
         let is_iri = |term| {
-            let position = shard.as_resource(term).and_then(|id| shard.place(id).ok());
+            let position = shard
+                .as_resource(term)
+                .and_then(|id| shard.position(id).ok());
             position.is_some_and(|position| position < shard.iris.len())
         };
         for subject in 0..shard.elements() {
@@ -172,7 +174,7 @@ impl Classes {
         for rows in self.types.chunk_by(|a, b| a[0] == b[0]) {
             let type_id = ResourceId(rows[0][0]);
             let instances: u32 = rows.iter().map(|row| row[2]).sum();
-            let rank = Some((instances, Reverse(shard.place(type_id)?), type_id));
+            let rank = Some((instances, Reverse(shard.position(type_id)?), type_id));
             for row in rows {
                 best[row[1] as usize] = rank.max(best[row[1] as usize]);
             }

@@ -130,7 +130,7 @@ impl Shard {
 
     /// Returns the position of a resource: its index in [`Self::iris`], or a higher number for a
     /// blank node.
-    pub(crate) fn place(&self, id: ResourceId) -> Result<usize> {
+    pub(crate) fn position(&self, id: ResourceId) -> Result<usize> {
         Ok(self.positions.get(id.index())? as usize)
     }
 

@@ -12,7 +12,7 @@ use super::meaning::score_of_name;
 use crate::error::Result;
 use crate::generation::Generation;
 use crate::graph::Scope;
-use crate::matching::{Likeness, Matcher, Term};
+use crate::matching::{KeywordTest, Matcher, Term};
 use crate::route::{self, Plan, RouteOptions, Routing};
 
 /// How many plans are searched for those whose sources also have the predicates.
@@ -33,7 +33,7 @@ pub(super) struct Chooser<'a> {
     pub generation: &'a Generation,
     pub matcher: &'a Matcher<'a>,
     pub terms: &'a [Term],
-    pub likenesses: &'a [Likeness],
+    pub keyword_tests: &'a [KeywordTest],
     pub options: &'a RouteOptions,
 }
 
@@ -49,7 +49,7 @@ impl Chooser<'_> {
             });
         }
         let unknown = (0..self.terms.len()).map(|index| {
-            Ok((!self.matcher.knows(&self.terms[index].readings[0])?).then_some(index))
+            Ok((!self.matcher.knows(&self.terms[index].alternatives[0])?).then_some(index))
         });
         if let Some(choice) =
             self.without_predicates(unknown.flatten_ok().collect::<Result<_>>()?)?
@@ -170,7 +170,11 @@ impl Chooser<'_> {
                 .predicates
                 .iter();
             let scores = predicates.filter_map(|named| {
-                score_of_name(named, &self.terms[keyword].text, &self.likenesses[keyword])
+                score_of_name(
+                    named,
+                    &self.terms[keyword].text,
+                    &self.keyword_tests[keyword],
+                )
             });
             predicate_sources.extend(scores.max().map(|score| (std::cmp::Reverse(score), source)));
         }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::generation::Generation;
 use crate::graph::{Scope, View, listed};
 use crate::ids::{NodeId, ResourceId, SourceId};
-use crate::route::{Deadline, Halt};
+use crate::route::{Deadline, Interrupt};
 use crate::shard::{Classes, Named, Schema, Shard};
 
 /// The id of a class or predicate. One IRI has the same label in all the chosen sources.
@@ -166,9 +166,9 @@ impl<'a> ChosenGraph<'a> {
     }
 
     /// Counts `steps` of work, and fails if the allowance is used up or the deadline has passed.
-    pub(super) fn spend(&self, steps: usize) -> Result<(), Halt> {
+    pub(super) fn spend(&self, steps: usize) -> Result<(), Interrupt> {
         let before = self.allowance.get();
-        let after = before.checked_sub(steps as u64).ok_or(Halt::Limit)?;
+        let after = before.checked_sub(steps as u64).ok_or(Interrupt::Limit)?;
         self.allowance.set(after);
         // Reading the clock costs more than a step, so it is read once in 1024 steps.
         if before >> 10 == after >> 10 {
@@ -229,7 +229,7 @@ impl<'a> ChosenGraph<'a> {
     }
 
     /// Returns the neighbours of a node, ascending and distinct.
-    pub(super) fn neighbours(&self, node: u32) -> Result<Vec<u32>, Halt> {
+    pub(super) fn neighbours(&self, node: u32) -> Result<Vec<u32>, Interrupt> {
         let mut neighbours = Vec::with_capacity(self.view.graph.degree(NodeId(node))?);
         self.view
             .for_each_neighbour(NodeId(node), |neighbour| neighbours.push(neighbour.0))?;
@@ -244,7 +244,7 @@ impl<'a> ChosenGraph<'a> {
         from: u32,
         to: u32,
         mut each: impl FnMut(Step, SourceId),
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Interrupt> {
         self.spend(1)?;
         let (here, there) = (self.elements(from)?, self.elements(to)?);
         let pairs = here.iter().cartesian_product(&there);
@@ -280,7 +280,7 @@ impl<'a> ChosenGraph<'a> {
         &self,
         from: &RoaringBitmap,
         to: &RoaringBitmap,
-    ) -> Result<Vec<[u32; 2]>, Halt> {
+    ) -> Result<Vec<[u32; 2]>, Interrupt> {
         let (few, many) = if from.len() <= to.len() {
             (from, to)
         } else {

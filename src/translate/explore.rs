@@ -19,7 +19,7 @@ use super::data::{ChosenGraph, Label, Step};
 use super::guide::Guide;
 use super::joined::JoinedSummary;
 use super::meaning::MeaningId;
-use crate::route::Halt;
+use crate::route::Interrupt;
 
 /// The search stops after this many tasks, which take about 200 MiB.
 const MAX_TASKS: usize = 2_000_000;
@@ -144,7 +144,7 @@ impl<'a> Explorer<'a> {
 
     /// Returns the cheapest subgraph that has not been returned yet, or `None` if there is none
     /// that costs less than `ceiling`.
-    pub(super) fn next(&mut self, ceiling: u32) -> Result<Option<Subgraph>, Halt> {
+    pub(super) fn next(&mut self, ceiling: u32) -> Result<Option<Subgraph>, Interrupt> {
         while self
             .queue
             .peek()
@@ -153,7 +153,7 @@ impl<'a> Explorer<'a> {
         {
             self.space.data.spend(2)?;
             if self.tasks.len() > MAX_TASKS {
-                return Err(Halt::Limit);
+                return Err(Interrupt::Limit);
             }
             match self.tasks[index].take() {
                 Some(Task::Arrive(cursor)) => self.arrive(cursor),
@@ -225,7 +225,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// Handles [`Task::Extend`].
-    fn extend_cursor(&mut self, id: CursorId) -> Result<(), Halt> {
+    fn extend_cursor(&mut self, id: CursorId) -> Result<(), Interrupt> {
         let Cursor {
             keyword,
             meaning,
@@ -326,7 +326,7 @@ impl<'a> Explorer<'a> {
         Combination {
             mut chosen, nodes, ..
         }: Combination,
-    ) -> Result<Option<Subgraph>, Halt> {
+    ) -> Result<Option<Subgraph>, Interrupt> {
         chosen.sort_by_key(|id| self.cursors[id.0].keyword);
         let cursors = || chosen.iter().map(|id| &self.cursors[id.0]);
         let leg = |&id: &CursorId| {

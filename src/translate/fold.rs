@@ -8,11 +8,11 @@ use itertools::Itertools;
 
 use super::data::{ChosenGraph, Label};
 use super::shape::{Edge, Shape};
-use crate::route::Halt;
+use crate::route::Interrupt;
 
 impl Shape {
     /// Folds a reduced shape repeatedly, making only folds after which it still has a result.
-    pub(super) fn folded_with_results(mut self, data: &ChosenGraph<'_>) -> Result<Self, Halt> {
+    pub(super) fn folded_with_results(mut self, data: &ChosenGraph<'_>) -> Result<Self, Interrupt> {
         'folding: loop {
             for mut folded in self.possible_folds().collect_vec() {
                 if folded.reduce(data)? {

@@ -15,7 +15,7 @@ use super::explore::Leg;
 use super::meaning::{Meaning, MeaningId};
 use crate::graph::{Ball, listed};
 use crate::ids::NodeId;
-use crate::route::Halt;
+use crate::route::Interrupt;
 
 /// A step, the class that it leads to, and the nodes that it reaches there.
 type GuidedStep = (Step, Label, Option<Rc<RoaringBitmap>>);
@@ -63,7 +63,7 @@ impl<'a> Guide<'a> {
         meaning: MeaningId,
         length: u8,
         nodes: &RoaringBitmap,
-    ) -> Result<Vec<GuidedStep>, Halt> {
+    ) -> Result<Vec<GuidedStep>, Interrupt> {
         let next = usize::from(length) + 1;
         if self.layers[meaning.0].len() == next {
             let layer = self.next_layer(meaning, self.span.saturating_sub(length + 1))?;
@@ -87,7 +87,11 @@ impl<'a> Guide<'a> {
 
     /// Computes the next layer of a meaning. A node is useful only if it is within `remaining`
     /// links of every other keyword, so others are dropped where that is cheap to find out.
-    fn next_layer(&mut self, meaning: MeaningId, remaining: u8) -> Result<RoaringBitmap, Halt> {
+    fn next_layer(
+        &mut self,
+        meaning: MeaningId,
+        remaining: u8,
+    ) -> Result<RoaringBitmap, Interrupt> {
         let (data, layers) = (self.data, &self.layers[meaning.0]);
         let last = &layers[layers.len() - 1];
         let mut nodes = Vec::new();
@@ -134,7 +138,7 @@ impl<'a> Guide<'a> {
         &self,
         legs: &[Leg],
         roots: &RoaringBitmap,
-    ) -> Result<RoaringBitmap, Halt> {
+    ) -> Result<RoaringBitmap, Interrupt> {
         let before = |leg: &Leg| Some(&self.layers[leg.meaning.0][leg.hops.len().checked_sub(1)?]);
         let Some(layers) = legs.iter().map(before).collect::<Option<Vec<_>>>() else {
             return Ok(roots.clone());

@@ -13,7 +13,7 @@ use super::data::{ChosenGraph, ChosenSource, Label, Step, class_among};
 use super::meaning::{Meaning, Score, Sense};
 use super::options::SparqlCost;
 use crate::ids::ResourceId;
-use crate::route::Halt;
+use crate::route::Interrupt;
 
 /// The fixed-point value of a cost of 1, which is the most that a class or an edge can cost. Costs
 /// are integers, so that ties are exact.
@@ -37,7 +37,7 @@ pub(super) struct JoinedSummary {
 }
 
 impl JoinedSummary {
-    pub(super) fn new(data: &ChosenGraph<'_>, cost: SparqlCost) -> Result<Self, Halt> {
+    pub(super) fn new(data: &ChosenGraph<'_>, cost: SparqlCost) -> Result<Self, Interrupt> {
         let (mut members, mut links) = (
             HashMap::<Label, u64>::default(),
             HashMap::<Edge, u64>::default(),
@@ -152,7 +152,7 @@ fn recount_shared_nodes(
     chosen: &ChosenSource<'_>,
     members: &mut HashMap<Label, u64>,
     links: &mut HashMap<Edge, u64>,
-) -> Result<(), Halt> {
+) -> Result<(), Interrupt> {
     let mut moved = BTreeMap::new();
     for &[element, _] in data.view.graph.shared_by(chosen.source)? {
         let element = ResourceId(element - chosen.first_element);

@@ -14,8 +14,8 @@ use super::data::{ChosenGraph, ChosenSource, Label, Step, bitmap};
 use crate::error::Result;
 use crate::graph::{Searcher, listed};
 use crate::ids::{ElementId, PredicateId, SourceId, TermId};
-use crate::matching::Likeness;
-use crate::route::{Halt, Keyword};
+use crate::matching::KeywordTest;
+use crate::route::{Interrupt, Keyword};
 use crate::shard::{Evidence, Named};
 use crate::text::{Analyser, Grade, keyword_parts};
 
@@ -106,9 +106,13 @@ pub(super) struct Meaning {
 pub(super) struct MeaningId(pub usize);
 
 /// Scores a keyword against the names of a class or property. Returns `None` if it matches none.
-pub(super) fn score_of_name(named: &Named, keyword: &str, likeness: &Likeness) -> Option<Score> {
+pub(super) fn score_of_name(
+    named: &Named,
+    keyword: &str,
+    keyword_test: &KeywordTest,
+) -> Option<Score> {
     let scores = named.wordings.iter().filter_map(|wording| {
-        let is_exact = likeness.is_exact_in(&wording.mentioned)?;
+        let is_exact = keyword_test.is_exact_in(&wording.mentioned)?;
         let typed = keyword_parts(keyword);
         let is_whole =
             wording.parts.len() <= typed.len() || wording.parts.concat() == typed.concat();
@@ -130,7 +134,7 @@ pub(super) struct MeaningFinder<'a> {
     /// The keywords, from the rarest to the commonest.
     pub keywords: &'a [Keyword],
     /// The ways in which each keyword may match, in the order of the query.
-    pub likenesses: &'a [Likeness],
+    pub keyword_tests: &'a [KeywordTest],
     /// The elements that routing has proved to be connected. They are always read.
     pub witnessed: &'a RoaringBitmap,
     pub d_max: u8,
@@ -138,7 +142,7 @@ pub(super) struct MeaningFinder<'a> {
 
 impl MeaningFinder<'_> {
     /// Returns all meanings, sorted by keyword and then from the best score to the worst.
-    pub(super) fn meanings(&self, searcher: &mut Searcher<'_>) -> Result<Vec<Meaning>, Halt> {
+    pub(super) fn meanings(&self, searcher: &mut Searcher<'_>) -> Result<Vec<Meaning>, Interrupt> {
         let mut meanings = Vec::new();
         for keyword in self.keywords {
             let (schema_meanings, instances) = self.schema_meanings(keyword)?;
@@ -158,9 +162,17 @@ impl MeaningFinder<'_> {
 
     /// Returns the classes and properties that a keyword names, and the elements that are instances
     /// of those classes.
-    fn schema_meanings(&self, keyword: &Keyword) -> Result<(Vec<Meaning>, RoaringBitmap), Halt> {
-        let score =
-            |named| score_of_name(named, &keyword.term.text, &self.likenesses[keyword.place]);
+    fn schema_meanings(
+        &self,
+        keyword: &Keyword,
+    ) -> Result<(Vec<Meaning>, RoaringBitmap), Interrupt> {
+        let score = |named| {
+            score_of_name(
+                named,
+                &keyword.term.text,
+                &self.keyword_tests[keyword.position],
+            )
+        };
         let (mut found, mut instances) = (BTreeMap::<_, (Score, Vec<u32>)>::new(), Vec::new());
         let mut add = |sense, score, nodes: Vec<u32>| {
             let (best, all) = found.entry(sense).or_insert((score, Vec::new()));
@@ -197,7 +209,7 @@ impl MeaningFinder<'_> {
             .into_iter()
             .filter(|(_, (_, nodes))| !nodes.is_empty());
         let meanings = found.map(|(sense, (score, nodes))| Meaning {
-            keyword: keyword.place,
+            keyword: keyword.position,
             sense,
             score,
             nodes: bitmap(nodes),
@@ -212,7 +224,7 @@ impl MeaningFinder<'_> {
         &self,
         chosen: &ChosenSource<'_>,
         id: PredicateId,
-    ) -> Result<[(Sense, Vec<u32>); 3], Halt> {
+    ) -> Result<[(Sense, Vec<u32>); 3], Interrupt> {
         let [mut subjects, mut objects, mut described] = [const { Vec::new() }; 3];
         for subject in chosen.summary.with_predicate(id) {
             self.data.spend(1)?;
@@ -259,7 +271,7 @@ impl MeaningFinder<'_> {
         let others = self
             .keywords
             .iter()
-            .filter(|other| other.place != keyword.place && !other.elements.is_empty());
+            .filter(|other| other.position != keyword.position && !other.elements.is_empty());
         let mut chosen = &rest & self.witnessed;
         for distance in 0..=self.d_max {
             let mut near = &rest - &chosen;
@@ -284,13 +296,13 @@ impl MeaningFinder<'_> {
         &self,
         keyword: &Keyword,
         elements: &RoaringBitmap,
-    ) -> Result<Vec<Meaning>, Halt> {
+    ) -> Result<Vec<Meaning>, Interrupt> {
         let (generation, mut analyser) = (self.data.generation, Analyser::default());
         let mut best = BTreeMap::<u32, (Sense, Score, Mention)>::new();
         for element in listed(elements).into_iter().map(ElementId) {
             self.data.spend(16)?;
-            let alternative = keyword.reading_of(element.0);
-            let words = &keyword.term.readings[alternative];
+            let alternative = keyword.alternative_of(element.0);
+            let words = &keyword.term.alternatives[alternative];
             let (source, resource) = generation.graph.numbering.locate(element);
             let evidence = generation
                 .shard(source)?
@@ -327,7 +339,7 @@ impl MeaningFinder<'_> {
             let mentions: HashMap<_, _> = members.map(|(_, member)| member).collect();
             let nodes = bitmap(mentions.keys().copied().collect());
             Meaning {
-                keyword: keyword.place,
+                keyword: keyword.position,
                 sense,
                 score,
                 nodes,

@@ -49,7 +49,7 @@ use crate::generation::Generation;
 use crate::graph::Searcher;
 use crate::ids::SourceId;
 use crate::matching::Term;
-use crate::route::{self, Deadline, Halt, Keyword, NoPlan, milliseconds_since};
+use crate::route::{self, Deadline, Interrupt, Keyword, NoPlan, milliseconds_since};
 
 /// How many triples the SPARQL engine may read to confirm that a reading has no results.
 const MAX_STEPS_TO_CONFIRM: u64 = 300_000;
@@ -65,15 +65,15 @@ pub(crate) fn translate(
     let d_max = route::checked_d_max(generation, routing.d_max)?;
     let matcher = &routing.matcher(generation);
     let terms = &matcher.terms(asked)?;
-    let likenesses = &terms
+    let keyword_tests = &terms
         .iter()
-        .map(|term| matcher.likeness(term))
+        .map(|term| matcher.keyword_test(term))
         .collect::<Result<Vec<_>>>()?;
     let choice = Chooser {
         generation,
         matcher,
         terms,
-        likenesses,
+        keyword_tests,
         options: routing,
     }
     .choose()?;
@@ -103,7 +103,7 @@ pub(crate) fn translate(
         let finder = MeaningFinder {
             data,
             keywords,
-            likenesses,
+            keyword_tests,
             witnessed: &choice.witnessed,
             d_max,
         };
@@ -136,11 +136,11 @@ struct Translator<'a> {
 }
 
 /// Converts a stop at a limit into `None`, and passes real errors on.
-fn unless_halted<T>(outcome: Result<T, Halt>) -> Result<Option<T>> {
+fn unless_halted<T>(outcome: Result<T, Interrupt>) -> Result<Option<T>> {
     match outcome {
         Ok(value) => Ok(Some(value)),
-        Err(Halt::Limit) => Ok(None),
-        Err(Halt::Failed(error)) => Err(error),
+        Err(Interrupt::Limit) => Ok(None),
+        Err(Interrupt::Failed(error)) => Err(error),
     }
 }
 

@@ -12,7 +12,7 @@ use super::meaning::Meaning;
 use super::shape::Shape;
 use crate::error::Result;
 use crate::ids::{NodeId, SourceId};
-use crate::route::Halt;
+use crate::route::Interrupt;
 use crate::shard::{Resource, Statement};
 use crate::text::local_name;
 
@@ -85,7 +85,7 @@ impl Outline {
         shape: Shape,
         data: &ChosenGraph<'_>,
         meanings: &[Meaning],
-    ) -> Result<Self, Halt> {
+    ) -> Result<Self, Interrupt> {
         Self::of(shape, true, data, meanings)
     }
 
@@ -95,7 +95,7 @@ impl Outline {
         shape: Shape,
         data: &ChosenGraph<'_>,
         meanings: &[Meaning],
-    ) -> Result<Option<Self>, Halt> {
+    ) -> Result<Option<Self>, Interrupt> {
         let shape = shape.folded();
         let has_empty_variable = shape
             .vertices
@@ -111,7 +111,7 @@ impl Outline {
         has_results: bool,
         data: &ChosenGraph<'_>,
         meanings: &[Meaning],
-    ) -> Result<Self, Halt> {
+    ) -> Result<Self, Interrupt> {
         let mut shortened = vec![false; shape.vertices.len()];
         for (vertex, is_shortened) in shortened.iter_mut().enumerate() {
             for id in shape.vertices[vertex].meanings.clone() {
@@ -168,7 +168,7 @@ impl OutlineBuilder<'_> {
         vertex: usize,
         parent: Option<usize>,
         node: Option<u32>,
-    ) -> Result<Part, Halt> {
+    ) -> Result<Part, Interrupt> {
         let (shape, data) = (self.shape, self.data);
         let node = node.or_else(|| shape.vertices[vertex].nodes.as_ref()?.min());
         let mut conditions = Vec::new();

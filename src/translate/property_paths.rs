@@ -21,7 +21,7 @@ use super::shortlist::Shortlist;
 use crate::error::Result;
 use crate::graph::{Searcher, listed, ones};
 use crate::ids::{ElementId, NodeId};
-use crate::route::Halt;
+use crate::route::Interrupt;
 
 /// The weight of a node's degree against its distance.
 const MU: f64 = 0.7;
@@ -83,7 +83,7 @@ pub(super) fn fill(
     searcher: &mut Searcher<'_>,
     d_max: u8,
     cost: SparqlCost,
-) -> Result<(), Halt> {
+) -> Result<(), Interrupt> {
     let mut search = Search::new(list.data, list.meanings, searcher, d_max, cost)?;
 
     let mut threshold = 0;
@@ -164,7 +164,7 @@ impl<'a, 's> Search<'a, 's> {
     }
 
     /// Finds every root that costs at most `threshold`.
-    fn visit_up_to(&mut self, threshold: u32) -> Result<(), Halt> {
+    fn visit_up_to(&mut self, threshold: u32) -> Result<(), Interrupt> {
         loop {
             while let Some(&Reverse((bound, node, distance))) = self.deferred.peek()
                 && bound <= threshold
@@ -251,7 +251,7 @@ impl<'a, 's> Search<'a, 's> {
         &mut self,
         nodes: &RoaringBitmap,
         (meaning, distance): (MeaningId, u8),
-    ) -> Result<RoaringBitmap, Halt> {
+    ) -> Result<RoaringBitmap, Interrupt> {
         let neighbours = listed(nodes)
             .into_iter()
             .map(|node| self.data.neighbours(node));
@@ -263,7 +263,11 @@ impl<'a, 's> Search<'a, 's> {
 
     /// Builds the shape of a group. Returns `None` if no root is minimal, because each has a
     /// neighbour that is nearer to all keywords.
-    fn shape(&mut self, group: &Group, mut roots: RoaringBitmap) -> Result<Option<Shape>, Halt> {
+    fn shape(
+        &mut self,
+        group: &Group,
+        mut roots: RoaringBitmap,
+    ) -> Result<Option<Shape>, Interrupt> {
         if group.is_between {
             let nearer = group
                 .legs
@@ -310,7 +314,7 @@ impl<'a, 's> Search<'a, 's> {
         &mut self,
         roots: &mut RoaringBitmap,
         (meaning, length): (MeaningId, u8),
-    ) -> Result<Vec<(Label, RoaringBitmap)>, Halt> {
+    ) -> Result<Vec<(Label, RoaringBitmap)>, Interrupt> {
         let mut layers = vec![(Label::THING, roots.clone())];
         for (last, distance) in (1..=length).rev().enumerate() {
             let nearer = self.nearer(&layers[last].1, (meaning, distance))?;

@@ -10,7 +10,7 @@ use roaring::RoaringBitmap;
 use super::data::{ChosenGraph, Label, Step, bitmap};
 use super::meaning::{Meaning, MeaningId, Sense};
 use crate::graph::listed;
-use crate::route::Halt;
+use crate::route::Interrupt;
 
 /// A variable of the query.
 #[derive(Clone)]
@@ -203,7 +203,7 @@ impl Shape {
 
     /// Keeps only those nodes of each vertex that are part of a result, and returns whether there
     /// is one. Edges are looked up one at a time, starting where the fewest nodes remain.
-    pub(super) fn reduce(&mut self, data: &ChosenGraph<'_>) -> Result<bool, Halt> {
+    pub(super) fn reduce(&mut self, data: &ChosenGraph<'_>) -> Result<bool, Interrupt> {
         while self.semi_join(data)? {
             let size = |end: usize| {
                 self.vertices[end]
@@ -229,7 +229,7 @@ impl Shape {
     }
 
     /// Removes from each vertex the nodes that do not have its class as a type.
-    pub(super) fn check_classes(&mut self, data: &ChosenGraph<'_>) -> Result<(), Halt> {
+    pub(super) fn check_classes(&mut self, data: &ChosenGraph<'_>) -> Result<(), Interrupt> {
         for vertex in self
             .vertices
             .iter_mut()
@@ -240,16 +240,16 @@ impl Shape {
                 let members = listed(nodes)
                     .into_iter()
                     .map(|node| Ok(is_member(data, node, vertex.class)?.then_some(node)));
-                *nodes = bitmap(members.flatten_ok().collect::<Result<_, Halt>>()?);
+                *nodes = bitmap(members.flatten_ok().collect::<Result<_, Interrupt>>()?);
             }
         }
         Ok(())
     }
 
     /// Reads from the data the pairs of nodes that satisfy an edge.
-    fn look_up(&self, edge: &Edge, data: &ChosenGraph<'_>) -> Result<Vec<[u32; 2]>, Halt> {
+    fn look_up(&self, edge: &Edge, data: &ChosenGraph<'_>) -> Result<Vec<[u32; 2]>, Interrupt> {
         let [from, to] = edge.ends.map(|end| &self.vertices[end]);
-        let pairs_with_class = |nodes: &RoaringBitmap, class| -> Result<Vec<[u32; 2]>, Halt> {
+        let pairs_with_class = |nodes: &RoaringBitmap, class| -> Result<Vec<[u32; 2]>, Interrupt> {
             let mut pairs = Vec::new();
             for node in listed(nodes) {
                 for other in data.neighbours(node)? {
@@ -278,7 +278,7 @@ impl Shape {
 
     /// Removes pairs without their nodes, and nodes without a pair, until nothing changes. Returns
     /// false if a vertex is left without nodes.
-    fn semi_join(&mut self, data: &ChosenGraph<'_>) -> Result<bool, Halt> {
+    fn semi_join(&mut self, data: &ChosenGraph<'_>) -> Result<bool, Interrupt> {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for edge in &mut self.edges {
@@ -330,6 +330,6 @@ impl Shape {
     }
 }
 
-fn is_member(data: &ChosenGraph<'_>, node: u32, class: Label) -> Result<bool, Halt> {
+fn is_member(data: &ChosenGraph<'_>, node: u32, class: Label) -> Result<bool, Interrupt> {
     Ok(class == Label::THING || !data.typing_sources(node, class)?.is_empty())
 }

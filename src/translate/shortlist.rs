@@ -6,7 +6,7 @@ use super::data::ChosenGraph;
 use super::meaning::Meaning;
 use super::outline::Outline;
 use super::shape::Shape;
-use crate::route::Halt;
+use crate::route::Interrupt;
 
 /// How much more work the search may do once it has a reading with results, for every five readings
 /// requested. Work is counted in links read and cursors moved rather than timed, so that a query
@@ -51,7 +51,7 @@ impl<'a> Shortlist<'a> {
     }
 
     /// Checks a reading against the data, and lists it unless an equivalent one is listed.
-    pub(super) fn offer(&mut self, cost: u32, mut shape: Shape) -> Result<(), Halt> {
+    pub(super) fn offer(&mut self, cost: u32, mut shape: Shape) -> Result<(), Interrupt> {
         shape.check_classes(self.data)?;
         let mut unfolded = shape.clone();
         if !unfolded.reduce(self.data)? {

@@ -15,7 +15,7 @@ use super::options::SparqlCost;
 use super::shape::Shape;
 use super::shortlist::Shortlist;
 use crate::error::Result;
-use crate::route::Halt;
+use crate::route::Interrupt;
 
 /// Returns the starts of the exploration: one for each meaning and each class of its nodes.
 pub(super) fn starts(
@@ -47,7 +47,7 @@ pub(super) fn fill(
     keywords: usize,
     d_max: u8,
     cost: SparqlCost,
-) -> Result<(), Halt> {
+) -> Result<(), Interrupt> {
     let (data, meanings) = (list.data, list.meanings);
     let joined = &JoinedSummary::new(data, cost)?;
     let starts = &starts(data, joined, meanings)?;

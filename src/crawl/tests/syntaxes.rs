@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
-use crate::crawl::limits::LONGEST_TOKEN;
+use crate::crawl::limits::MAX_TOKEN_BYTES;
 
 const EXPECTED: [&str; 2] = [
     "<http://e.org/s> <http://e.org/p> \"Zoë\"@en-gb",
@@ -237,7 +237,7 @@ fn a_long_line_is_read_up_to_the_limit() {
     let line = |length| LINE.replace("Zoë", &"x".repeat(length));
     assert_eq!(read_whole(line(1 << 20) + LINE).len(), 2);
     assert_fails(
-        read(line(LONGEST_TOKEN + (1 << 20))),
+        read(line(MAX_TOKEN_BYTES + (1 << 20))),
         &["line 1", "over 64 MiB"],
     );
 }

@@ -198,9 +198,9 @@ fn compare(index: &Index, asked: &[String], case: &str) -> usize {
     let finder = MeaningFinder {
         data,
         keywords: &Keyword::look_up_all(generation, &scope, &terms).unwrap(),
-        likenesses: &terms
+        keyword_tests: &terms
             .iter()
-            .map(|term| matcher.likeness(term).unwrap())
+            .map(|term| matcher.keyword_test(term).unwrap())
             .collect_vec(),
         witnessed: &RoaringBitmap::new(),
         d_max: D_MAX,

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::text::keyword_parts;
 
 /// A test of whether one keyword matches a text, exactly or not.
-pub(crate) struct Likeness {
+pub(crate) struct KeywordTest {
     /// The keyword's alternatives. The first is the keyword as typed.
     alternatives: Vec<Vec<String>>,
     /// The kinds of inexact match that are allowed for each word.
@@ -15,8 +15,8 @@ pub(crate) struct Likeness {
 
 impl Matcher<'_> {
     /// Builds the test for a keyword, with the same kinds of match as a lookup would allow.
-    pub(crate) fn likeness(&self, term: &Term) -> Result<Likeness> {
-        let (mut alternatives, typed) = (term.readings.clone(), &term.readings[0]);
+    pub(crate) fn keyword_test(&self, term: &Term) -> Result<KeywordTest> {
+        let (mut alternatives, typed) = (term.alternatives.clone(), &term.alternatives[0]);
         let modes = match self.matching_of(&term.text) {
             Matching::Auto if !self.knows(typed)? => {
                 alternatives.push(keyword_parts(&term.text));
@@ -28,14 +28,14 @@ impl Matcher<'_> {
             }
             mode => vec![mode],
         };
-        Ok(Likeness {
+        Ok(KeywordTest {
             alternatives,
             modes,
         })
     }
 }
 
-impl Likeness {
+impl KeywordTest {
     /// Tests a text that mentions `words`. Returns `None` if the keyword does not match it, and
     /// otherwise whether the match is exact.
     pub(crate) fn is_exact_in(&self, words: &[String]) -> Option<bool> {
