@@ -24,7 +24,6 @@ use load::Loader;
 use loaded::LoadedSource;
 use previous::PreviousGeneration;
 pub use report::{BuildOptions, BuildReport, Outcome, SourceReport};
-pub(crate) use watch::WatchEvent as Event;
 pub use watch::{WatchEvent, watch};
 
 use crate::config::{self, Config, Source};

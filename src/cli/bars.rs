@@ -39,6 +39,7 @@ impl Progress for Bars {
             Stage::Pairs => ("Pairs", IN_PERCENT),
             Stage::PathCount => ("Counting", ""),
             Stage::Paths => ("Paths", IN_PERCENT),
+            _ => ("Working", IN_PERCENT),
         };
         let template = format!("{{prefix:>8.bold}} {{bar:28.cyan}} {{elapsed:>3}} {count}{{msg}}");
         let style = ProgressStyle::with_template(&template)

@@ -35,11 +35,6 @@ impl GlobalFlags {
         Index::open(self.index_folder())
     }
 
-    /// Checks what a watch needs, which would otherwise try again and again what cannot succeed.
-    pub fn check_buildable(&self) -> crate::Result<()> {
-        self.build_options().check()
-    }
-
     pub fn index_folder(&self) -> PathBuf {
         self.build_options().index_folder()
     }

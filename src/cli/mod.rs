@@ -3,6 +3,10 @@
 //! Each command has a file in `commands`, and `show` turns results into text for people. The
 //! other modules are what the commands share.
 
+// Outside the library's crate its enums are open to more variants, so a match needs a last arm that is
+// unreachable here. `examples/front_ends.rs` compiles this module there.
+#![allow(unreachable_patterns)]
+
 mod bars;
 mod commands;
 mod escape;

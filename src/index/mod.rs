@@ -51,10 +51,6 @@ impl Index {
         })
     }
 
-    pub(crate) fn generation(&self) -> &Generation {
-        &self.generation
-    }
-
     /// Checks every checksum. An error names the first damaged file.
     ///
     /// ```
@@ -89,6 +85,10 @@ impl fmt::Debug for Index {
 
 #[cfg(test)]
 impl Index {
+    pub(crate) fn generation(&self) -> &Generation {
+        &self.generation
+    }
+
     pub(crate) fn generation_mut(&mut self) -> &mut Generation {
         &mut self.generation
     }

@@ -41,14 +41,15 @@ pub(super) fn run(
         options.kind = LocationKind::Endpoint;
     }
     let report = crate::add(&options, |event| match event {
-        AddEvent::NoRdf { title } => terminal.warn(&format!(
+        AddEvent::NoRdf { title, .. } => terminal.warn(&format!(
             "passed over {title}, which has no RDF to download over HTTP"
         )),
-        AddEvent::AlreadyListed { title, source } => {
+        AddEvent::AlreadyListed { title, source, .. } => {
             terminal.note(&format!(
                 "{title} is there already, as the source {source}."
             ));
         }
+        _ => {}
     })?;
     if !report.added.is_empty() {
         terminal.note(&format!(

@@ -29,6 +29,7 @@ pub(super) fn run(
         terminal.note(&match event {
             InitEvent::Written(path) => format!("Wrote {}", path.display()),
             InitEvent::Kept(path) => format!("Kept {}, which was already there", path.display()),
+            _ => return,
         });
     })?;
     if global.json {

@@ -77,6 +77,7 @@ impl Log<'_> {
                 let wait = humantime::format_duration(wait);
                 error!(event = "build_failed", "{cause}; next try in {wait}");
             }
+            _ => {}
         }
     }
 }
@@ -110,7 +111,6 @@ fn log_source(report: &SourceReport) {
     }
     let count = units::counted(triples, "triple");
     match report.outcome {
-        Outcome::NotFetched => {}
         Outcome::Indexed => info!(
             event = "source_indexed",
             source, triples, "{source}: {count}"
@@ -126,5 +126,6 @@ fn log_source(report: &SourceReport) {
                 source, triples, "{source}: {cause}"
             );
         }
+        _ => {}
     }
 }

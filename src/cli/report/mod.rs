@@ -30,7 +30,7 @@ pub(super) fn model_name(model: Model) -> &'static str {
         Model::E => "e",
         Model::S => "s",
         Model::D => "d",
-        Model::Ks => "ks",
+        _ => "ks",
     }
 }
 

@@ -76,6 +76,6 @@ pub(super) fn level(model: Model) -> &'static str {
         Model::E => "elements (e)",
         Model::S => "classes (s)",
         Model::D => "sources (d)",
-        Model::Ks => "keywords (ks)",
+        _ => "keywords (ks)",
     }
 }

@@ -30,6 +30,7 @@ pub(in crate::cli) fn expansion(
         keyword,
         words,
         is_cut,
+        ..
     }: &Expansion,
 ) -> String {
     let cut = if *is_cut {

@@ -13,6 +13,7 @@ pub(super) fn reason(reason: &NoPlan, largest_part: Option<&[String]>, widening:
         NoPlan::Unknown {
             keywords,
             suggestions,
+            ..
         } if !suggestions.is_empty() => (
             format!("no source mentions {}", quoted(keywords, " or ")),
             format!("Did you mean {}?", quoted(suggestions, " or ")),
@@ -28,14 +29,16 @@ pub(super) fn reason(reason: &NoPlan, largest_part: Option<&[String]>, widening:
             let cause = format!("no source mentions {}", quoted(keywords, " or "));
             (cause, remedy.to_owned())
         }
-        NoPlan::OutOfScope { keywords } => (
+        NoPlan::OutOfScope { keywords, .. } => (
             format!(
                 "only sources that this query leaves out mention {}",
                 quoted(keywords, " and ")
             ),
             "Try without --sources and --exclude to see which.".to_owned(),
         ),
-        NoPlan::NotConnected { keywords, d_max } => (
+        NoPlan::NotConnected {
+            keywords, d_max, ..
+        } => (
             format!(
                 "{} are not connected within {}",
                 quoted(keywords, " and "),
@@ -43,14 +46,14 @@ pub(super) fn reason(reason: &NoPlan, largest_part: Option<&[String]>, widening:
             ),
             format!("Leave one of them out, or {widening}."),
         ),
-        NoPlan::NotTogether { d_max } => (
+        NoPlan::NotTogether { d_max, .. } => (
             format!(
                 "every two keywords are connected within {}, but never all at once",
                 links(*d_max)
             ),
             format!("Leave a keyword out, or {widening}."),
         ),
-        NoPlan::Stopped => (
+        _ => (
             "a limit on time or memory came before the first one".to_owned(),
             "Raise --timeout, or use rarer keywords.".to_owned(),
         ),

@@ -26,6 +26,7 @@ pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> Stri
                 distance,
                 sources,
                 hubs,
+                ..
             },
         ) = plan.cost
         {

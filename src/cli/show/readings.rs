@@ -58,7 +58,7 @@ pub(in crate::cli) fn rows(rows: &Rows) -> String {
         }
         Some(RowValue::Iri(iri)) => escape::line(iri),
         Some(RowValue::Blank(label)) => escape::line(&format!("_:{label}")),
-        None => String::new(),
+        _ => String::new(),
     };
     let (variables, values) = (rows.variables(), rows.values());
     let headings = variables.iter().map(|name| style(name).bold().to_string());
