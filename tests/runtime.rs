@@ -152,7 +152,16 @@ fn the_sample_is_written_built_and_queried() {
         assert!(!search.answers.is_empty());
         let evaluation = index.evaluate(&[TestQuery::new(&keywords)], &EvalOptions::default());
         assert_eq!(evaluation.unwrap().queries_without_valid_plan, 0);
+        let mut sparql_options = keyroute::SparqlOptions::default();
+        sparql_options.run = true;
+        let translation = index.sparql(&["stanford", "faculty"], &sparql_options);
+        assert!(translation.unwrap().rows.is_some());
+        let found = index.paths("places", &["pennsylvania"], &Default::default(), &());
+        assert!(!found.unwrap().paths.is_empty());
         index.verify().unwrap();
+        let route = |index: &Index, words: [&str; 3]| index.route(&words, &RouteOptions::default());
+        let mut batch = Arc::new(index).batch([keywords], route).unwrap();
+        assert!(!batch.next().unwrap().unwrap().unwrap().plans.is_empty());
     });
 }
 

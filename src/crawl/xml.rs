@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use std::io::{self, BufReader, Read, Take};
 use std::sync::Arc;
 
+use quick_xml::errors::IllFormedError;
 use quick_xml::events::{BytesStart, BytesText, Event};
 use quick_xml::{Reader, Writer};
 
@@ -132,6 +133,12 @@ impl<R: Read> Read for CheckedXml<'_, R> {
 pub(super) fn malformed(cause: quick_xml::Error) -> io::Error {
     if let quick_xml::Error::Io(cause) = cause {
         return Arc::try_unwrap(cause).unwrap_or_else(|cause| io::Error::new(cause.kind(), cause));
+    }
+    // The reader's own message speaks of the end of the input, wherever the `&` is.
+    if let quick_xml::Error::IllFormed(IllFormedError::UnclosedReference) = cause {
+        return refusal(
+            "bad RDF/XML (an `&` has no `;` after it); write it as `&amp;`, or fetch the file again",
+        );
     }
     let cause = printable(&cause.to_string());
     refusal(format!(

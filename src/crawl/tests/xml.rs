@@ -63,7 +63,7 @@ fn references_in_text_are_expanded_and_count_towards_its_length() {
         &["over 64 MiB"],
     );
     // Dropping the comment would join a reference that was never counted.
-    assert_fails(read(document("o", "&e<!-- -->;")), &["bad XML"]);
+    assert_fails(read(document("o", "&e<!-- -->;")), &["has no `;`"]);
 }
 
 #[test]
