@@ -30,7 +30,6 @@ pub struct Status {
     /// The stored pair postings.
     pub pairs: PairSizes,
     /// The summaries of all sources, which searches use.
-    #[schemars(with = "std::collections::BTreeMap<String, u64>")]
     pub summary: SummarySize,
     /// Bytes on disk.
     pub bytes: DiskSizes,

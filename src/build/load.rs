@@ -114,7 +114,7 @@ impl Loader<'_> {
         {
             Some(same) => self.keep(name, same, Some(Ok(())))?,
             None => {
-                let mut sink = ShardSink::new(source.reading.split, &settings, self.progress);
+                let mut sink = ShardSink::new(source.parse_options.split, &settings, self.progress);
                 let parsed = match crawl::parse(&dump, &mut sink)
                     .and_then(|parsed| self.check_part_names(name, &sink).map(|()| parsed))
                 {

@@ -28,7 +28,7 @@ pub(super) fn definition(source: &Source) -> u64 {
         Location::Local { path, .. } => path.display().to_string(),
     });
     let endpoint = source.remote.sparql.iter().map(Address::without_user);
-    let parse_options = serde_json::to_string(&source.reading).unwrap_or_default();
+    let parse_options = serde_json::to_string(&source.parse_options).unwrap_or_default();
     xxh3_64(itertools::join(locations.chain(endpoint).chain([parse_options]), "\n").as_bytes())
 }
 

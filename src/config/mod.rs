@@ -5,7 +5,7 @@
 mod document;
 mod headers;
 mod location;
-mod reading;
+mod parse_options;
 mod remote;
 mod settings;
 mod source;
@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use document::Document;
 pub(crate) use headers::Headers;
 pub(crate) use location::{Address, Location};
-pub(crate) use reading::{Format, Reading, Split};
+pub(crate) use parse_options::{Format, ParseOptions, Split};
 pub(crate) use remote::Remote;
 pub(crate) use settings::{GraphSettings, IndexSettings, PairBudget};
 pub(crate) use source::{NODE_PROTOCOL, Source};

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::document::{Table, Value};
-use super::{Headers, Location, Reading, Remote};
+use super::{Headers, Location, ParseOptions, Remote};
 use crate::error::Result;
 
 /// The version of what a router and a node say to each other, as it stands in their URLs.
@@ -21,7 +21,7 @@ pub(crate) struct Source {
     pub(crate) dumps: Vec<Location>,
     /// How long after a fetch it is due again.
     pub(crate) refresh: Option<Duration>,
-    pub(crate) reading: Reading,
+    pub(crate) parse_options: ParseOptions,
     /// The headers that are sent when the dumps are downloaded or the endpoint is crawled.
     pub(crate) headers: Headers,
     pub(crate) remote: Remote,
@@ -76,7 +76,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             name: name.to_owned(),
             dumps,
             refresh: table.get("refresh").map(read_refresh).transpose()?,
-            reading: Reading::read(&table)?,
+            parse_options: ParseOptions::read(&table)?,
             headers,
             remote,
         };

@@ -10,7 +10,7 @@ use tempfile::TempPath;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::stamp::{Stamp, Stamps, Version, stamp_key};
-use crate::config::Reading;
+use crate::config::ParseOptions;
 use crate::error::{IoContext, Result};
 
 const READ_SIZE: usize = 128 << 10;
@@ -24,7 +24,7 @@ pub(crate) struct Dump {
     /// The files in a folder that were skipped because their names say that they are not data.
     pub(super) passed_over: Vec<PathBuf>,
     /// The source's parse options.
-    pub(super) reading: Reading,
+    pub(super) parse_options: ParseOptions,
     /// How many of an endpoint's triples are missing from the files.
     pub(super) left_out: u64,
     /// Warnings that say why those triples are missing.
@@ -58,7 +58,7 @@ impl Dump {
             hasher.update(file.base.as_bytes());
         }
         hasher.update(&self.left_out.to_le_bytes());
-        hasher.update(&serde_json::to_vec(&self.reading).ok()?);
+        hasher.update(&serde_json::to_vec(&self.parse_options).ok()?);
         Some(hasher.digest128())
     }
 

@@ -137,7 +137,7 @@ fn find_local_files<'a>(source: &'a Source, stamps: &Stamps) -> Result<(Dump, Ve
         }
     }
     let mut dump = finder.finish();
-    dump.reading = source.reading.clone();
+    dump.parse_options = source.parse_options.clone();
     for file in &mut dump.files {
         let stamp = stamps.get(&stamp_key(&file.base));
         file.digest = stamp

@@ -11,7 +11,7 @@ use super::output::{Output, printable};
 use super::recognise::{self, Archive, Syntax};
 use super::unpack::{Unpacked, unpack};
 use super::{Parsed, TripleSink, archive, json_ld, lines, names, rdf_xml, turtle};
-use crate::config::{Address, Format, Reading};
+use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, Result};
 
 /// A file of the dump, or a member of an archive, that is about to be read.
@@ -26,7 +26,7 @@ struct Input<'a> {
 
 /// Reads one file of a dump, and all the files inside it.
 pub(super) struct FileReader<'a, S> {
-    options: &'a Reading,
+    options: &'a ParseOptions,
     sink: &'a mut S,
     parsed: &'a mut Parsed,
     allowance: Allowance,
@@ -36,7 +36,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
     /// Gives the triples of `file` to `sink`, and records in `parsed` what was skipped or repaired.
     pub(super) fn read(
         file: &DumpFile,
-        options: &'a Reading,
+        options: &'a ParseOptions,
         sink: &'a mut S,
         parsed: &'a mut Parsed,
     ) -> Result<()> {
@@ -175,7 +175,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
 fn parse_document(
     content: Unpacked<'_>,
     input: &Input<'_>,
-    options: &Reading,
+    options: &ParseOptions,
     allowance: &Allowance,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {

@@ -98,7 +98,7 @@ pub(super) fn harvest(
         ),
     ];
     let mut notes = notes.into_iter().filter(|&(count, _)| count > 0);
-    if source.reading.strict
+    if source.parse_options.strict
         && unreached + counts.bad > 0
         && let Some((count, what)) = notes.next()
     {
@@ -115,7 +115,7 @@ pub(super) fn harvest(
             version: None,
             digest: None,
         }],
-        reading: source.reading.clone(),
+        parse_options: source.parse_options.clone(),
         left_out: unreached + counts.bad,
         notes: notes
             .map(|(count, what)| format!("{address}: {count} {what}"))

@@ -102,7 +102,7 @@ impl Parsed {
 pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
     let mut parsed = Parsed::default();
     for file in &dump.files {
-        FileReader::read(file, &dump.reading, sink, &mut parsed)?;
+        FileReader::read(file, &dump.parse_options, sink, &mut parsed)?;
     }
     if parsed.unreported > 0 {
         let rest = format!(

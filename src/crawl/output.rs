@@ -11,7 +11,7 @@ use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
 use super::statement::{bad_iri, invalid_term};
 use super::{Parsed, TripleSink};
-use crate::config::{Format, Reading};
+use crate::config::{Format, ParseOptions};
 use crate::error::{Error, ErrorKind, Result};
 
 /// A file is refused without reading the rest once it has this many bad statements and no good one.
@@ -22,7 +22,7 @@ const MAX_QUOTED_BYTES: usize = 240;
 /// The destination of one file's statements, warnings and errors.
 pub(super) struct Output<'a, S> {
     name: &'a str,
-    options: &'a Reading,
+    options: &'a ParseOptions,
     sink: &'a mut S,
     parsed: &'a mut Parsed,
     kept: u64,
@@ -38,7 +38,7 @@ pub(super) struct Output<'a, S> {
 impl<'a, S: TripleSink> Output<'a, S> {
     pub(super) fn new(
         name: &'a str,
-        options: &'a Reading,
+        options: &'a ParseOptions,
         sink: &'a mut S,
         parsed: &'a mut Parsed,
     ) -> Self {

@@ -58,12 +58,10 @@ impl PeerSource {
         self.bytes += body.len() as u64;
         let request = remote::client(url)?
             .request(method, url.clone())
-            .headers(self.headers.resolve()?);
-        let response = request
+            .headers(self.headers.resolve()?)
             .header(CONTENT_TYPE, "application/json")
-            .body(body)
-            .timeout(time)
-            .send();
+            .body(body);
+        let response = remote::retry::send(request, &self.address, Some(Instant::now() + time));
         let response = response.map_err(|cause| failure(remote::describe(&cause)))?;
         if let Some(search) = response.headers().get(SEARCH_HEADER) {
             self.search_id = search.to_str().ok().map(str::to_owned);

@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::cli::bars::Bars;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
-use crate::cli::log::Log;
+use crate::cli::log::{Log, LogLevel};
 use crate::cli::show::units;
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
@@ -39,6 +39,15 @@ pub(in crate::cli) struct Flags {
     /// Keep running, and index whenever a source is due or the configuration changes
     #[arg(long, conflicts_with_all = ["sources", "force"])]
     watch: bool,
+    /// With --watch, the least important events to log [default: info, or error for text with --quiet]
+    #[arg(
+        long,
+        value_name = "LEVEL",
+        value_enum,
+        ignore_case = true,
+        requires = "watch"
+    )]
+    log_level: Option<LogLevel>,
     /// How many threads to work on [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -61,7 +70,7 @@ pub(super) fn run(
     options.memory = flags.memory;
 
     if flags.watch {
-        return watch(&options, global, terminal);
+        return watch(&options, flags.log_level, global, terminal);
     }
     let report = crate::build(
         &options,
@@ -103,6 +112,7 @@ pub(super) fn run(
 /// Runs `keyroute index --watch`, which logs each event until a signal arrives.
 fn watch(
     options: &BuildOptions,
+    log_level: Option<LogLevel>,
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
@@ -115,6 +125,7 @@ fn watch(
         json: global.json,
         quiet: global.quiet,
     };
+    log.start(log_level);
     log.line(
         "started",
         &format!("watching {}", options.config.display()),

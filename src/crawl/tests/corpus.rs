@@ -42,7 +42,7 @@ fn strict_refuses_each_messy_file_that_needs_a_warning() {
         .filter_map(|row| Some(row.split_once("\twarns\t")?.0));
     let is_accepted = |name: &&str| {
         let mut dump = fetch(&messy, &[name]).unwrap();
-        dump.reading = strict();
+        dump.parse_options = strict();
         collect(&dump).is_ok()
     };
     // That literal is long, but no error.

@@ -52,11 +52,11 @@ fn fuzz(mut case: impl FnMut(&mut Rng) -> Vec<u8>) {
     let mut seed = 0;
     while seed < 1000 || started.elapsed().as_secs() < seconds {
         let bytes = case(&mut Rng::with_seed(seed));
-        let reading = Reading {
+        let parse_options = ParseOptions {
             strict: seed % 4 == 0,
-            ..Reading::default()
+            ..ParseOptions::default()
         };
-        let outcome = std::panic::catch_unwind(|| read_as("data", reading, &bytes));
+        let outcome = std::panic::catch_unwind(|| read_as("data", parse_options, &bytes));
         let context = || format!("seed {seed}: {}", bytes.escape_ascii());
         let messages = match outcome.unwrap_or_else(|_| panic!("{}", context())) {
             Ok((triples, parsed)) => {

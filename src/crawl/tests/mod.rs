@@ -21,7 +21,7 @@ use std::sync::Mutex;
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 
 use super::*;
-use crate::config::{Location, Reading, Source};
+use crate::config::{Location, ParseOptions, Source};
 
 const LINE: &str = "<http://e.org/s> <http://e.org/p> \"Zoë\" .\n";
 
@@ -104,25 +104,25 @@ fn collect(dump: &Dump) -> Result<(Collected, Parsed)> {
 
 /// Parses `content` as a file called `data`, at the address `http://e.org/data`.
 fn read(content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
-    read_as("data", Reading::default(), content)
+    read_as("data", ParseOptions::default(), content)
 }
 
-fn strict() -> Reading {
-    Reading {
+fn strict() -> ParseOptions {
+    ParseOptions {
         strict: true,
-        ..Reading::default()
+        ..ParseOptions::default()
     }
 }
 
 fn read_as(
     name: &str,
-    reading: Reading,
+    parse_options: ParseOptions,
     content: impl AsRef<[u8]>,
 ) -> Result<(Vec<String>, Parsed)> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("data"), content).unwrap();
     let mut dump = fetch(folder.path(), &["data"])?;
-    dump.reading = reading;
+    dump.parse_options = parse_options;
     dump.files[0].name = name.to_owned();
     dump.files[0].base = "http://e.org/data".to_owned();
     collect(&dump).map(|(collected, parsed)| (collected.triples, parsed))

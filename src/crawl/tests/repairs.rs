@@ -27,10 +27,10 @@ const BAD_STATEMENTS: &[&str] = &[
     "e:x ? # a comment . e:a e:b e:c .\n .",
 ];
 
-fn by_graph() -> Reading {
-    Reading {
+fn by_graph() -> ParseOptions {
+    ParseOptions {
         split: Some(Split::Graph),
-        ..Reading::default()
+        ..ParseOptions::default()
     }
 }
 
@@ -177,17 +177,17 @@ fn graphs_are_reported_in_every_syntax_that_has_them() {
 
 #[test]
 fn settings_override_address_and_syntax() {
-    let based = Reading {
+    let based = ParseOptions {
         base: Some("http://other.org/".to_owned()),
-        ..Reading::default()
+        ..ParseOptions::default()
     };
     assert_eq!(
         read_as("data", based, "<s> <p> <o> .").unwrap().0,
         ["<http://other.org/s> <http://other.org/p> <http://other.org/o>"]
     );
-    let lines = Reading {
+    let lines = ParseOptions {
         format: Some(Format::NTriples),
-        ..Reading::default()
+        ..ParseOptions::default()
     };
     let (triples, parsed) = read_as("data", lines, format!("{LINE}{PREFIX}{LINE}")).unwrap();
     assert_eq!((triples.len(), parsed.skipped), (2, 1));

@@ -53,7 +53,7 @@ impl Suites {
 
     fn read(&self, address: &str, format: Option<Format>, strict: bool) -> Result<Graph> {
         let mut dump = fetch(&self.0, &[self.path(address).to_str().unwrap()])?;
-        dump.reading = Reading {
+        dump.parse_options = ParseOptions {
             format,
             strict,
             base: Some(address.to_owned()),

@@ -30,7 +30,7 @@ use crate::error::Result;
 use crate::store::FileWriter;
 
 /// How large a summary is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct SummarySize {
     /// The number of partitions, which are the neighbourhoods that the links are divided into.

@@ -8,7 +8,7 @@ use crate::error::Result;
 /// The settings of a source that decide which triples its files give. Their JSON is part of a
 /// dump's digest, so renaming a field makes every source be parsed again.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
-pub(crate) struct Reading {
+pub(crate) struct ParseOptions {
     /// The syntax of every file, instead of recognising it.
     pub(crate) format: Option<Format>,
     /// An absolute IRI to resolve relative ones against, instead of each file's address.
@@ -37,7 +37,7 @@ pub(crate) enum Split {
     Graph,
 }
 
-impl Reading {
+impl ParseOptions {
     pub(super) fn read(table: &Table<'_>) -> Result<Self> {
         Ok(Self {
             format: table.get("format").map(read_format).transpose()?,
