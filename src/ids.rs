@@ -34,6 +34,10 @@ pub(crate) struct ColumnId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PathId(pub u32);
 
+/// A class or predicate, by its position in the schema of the whole generation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SchemaId(pub u32);
+
 impl From<ResourceId> for TermId {
     fn from(resource: ResourceId) -> Self {
         Self(resource.0)
@@ -57,5 +61,6 @@ usable_as_index!(
     ResourceId,
     TermId,
     PredicateId,
+    SchemaId,
     ColumnId
 );

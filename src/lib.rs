@@ -21,6 +21,7 @@
 //! # Ok::<(), keyroute::Error>(())
 //! ```
 
+mod ask;
 mod build;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -39,6 +40,7 @@ mod index;
 #[doc(hidden)]
 pub mod inner_loops;
 mod kerg;
+mod lexicon;
 mod matching;
 mod options;
 mod paths;
@@ -46,6 +48,7 @@ mod progress;
 mod query_file;
 mod remote;
 mod route;
+mod schema;
 mod search;
 #[cfg(feature = "cli")]
 mod serve;
@@ -57,6 +60,9 @@ mod testing;
 mod text;
 mod translate;
 
+pub use ask::{
+    Answers, AskAnswer, AskExplanation, AskMatch, AskOptions, AskPlan, MatchKind, WordLookup,
+};
 pub use build::setup::{
     AddEvent, AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind, add, init,
 };

@@ -1,5 +1,5 @@
 //! Builds what a generation holds besides its shards: the graph that links them, the keyword index
-//! (KS) and the pair postings.
+//! (KS), the schema and the pair postings.
 
 use jiff::Timestamp;
 
@@ -8,7 +8,9 @@ use crate::error::Result;
 use crate::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member, VOCABULARY_FILE};
 use crate::graph::{self, Graph, Numbering};
 use crate::kerg::{self, PairSettings};
+use crate::lexicon::Lexicon;
 use crate::progress::Progress;
+use crate::schema::{SchemaInputs, schema_file, write_schema};
 use crate::shard::Shard;
 use crate::store::{DatabaseWriter, Draft};
 
@@ -51,6 +53,17 @@ pub(super) fn assemble(
         },
     );
     let (links, (costliest, vocabulary_bytes)) = (links?, costliest?);
+    let graph = Graph::open(&graph_path)?;
+    let inputs = SchemaInputs {
+        shards: &Vec::from_iter(&shards),
+        graph: &graph,
+        settings: &config.graph,
+        lexicon: &Lexicon::new(&config.graph.lexicons)?,
+    };
+    let schema_bytes = write_schema(
+        &inputs,
+        &draft.path.join(schema_file(&config.graph.lexicons)),
+    )?;
     drop(shards);
 
     let words = costliest.words;
@@ -64,13 +77,7 @@ pub(super) fn assemble(
         triples,
         folder: &draft.path,
     };
-    let pairs = kerg::write_pairs(
-        &Graph::open(&graph_path)?,
-        &database,
-        costliest,
-        &settings,
-        progress,
-    )?;
+    let pairs = kerg::write_pairs(&graph, &database, costliest, &settings, progress)?;
     Ok(Contents {
         number: draft.number,
         published: Timestamp::now(),
@@ -80,6 +87,7 @@ pub(super) fn assemble(
         links,
         words,
         vocabulary_bytes,
+        schema_bytes,
         pairs,
         database: database.finish()?,
     })

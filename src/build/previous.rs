@@ -15,6 +15,7 @@ use crate::generation::{
 };
 use crate::graph::Graph;
 use crate::kerg::Vocabulary;
+use crate::schema::{GlobalSchema, schema_file};
 use crate::shard::{Shard, ShardSettings};
 use crate::store::Folder;
 
@@ -44,6 +45,11 @@ impl PreviousGeneration {
         let verify_rest = || {
             Graph::open(&path.join(GRAPH_FILE))?.verify()?;
             Vocabulary::open(&path.join(VOCABULARY_FILE))?.verify()?;
+            // A missing schema is no damage, as the first query makes it.
+            let schema = path.join(schema_file(&contents.graph.lexicons));
+            if schema.exists() {
+                GlobalSchema::open(&schema)?.verify()?;
+            }
             contents
                 .database
                 .iter()

@@ -62,7 +62,10 @@ impl Config {
             .root(&contents)
             .table(&["graph", "index", "source"])?;
 
-        let graph = root.get("graph").map(GraphSettings::read).transpose()?;
+        let graph = root
+            .get("graph")
+            .map(|value| GraphSettings::read(value, folder_of(path)))
+            .transpose()?;
         let index = root.get("index").map(IndexSettings::read).transpose()?;
         Ok(Self {
             graph: graph.unwrap_or_default(),

@@ -1,10 +1,15 @@
 //! The `[graph]` and `[index]` tables of `sources.toml`, and their defaults.
 
+use std::fs;
+use std::path::Path;
+
 use bytesize::ByteSize;
 use serde::{Deserialize, Serialize};
 
 use super::document::{Table, Value};
 use crate::error::Result;
+use crate::lexicon::Lexicon;
+use crate::text::decode;
 
 const DEFAULT_D_MAX: u8 = 4;
 const DEFAULT_ALPHA: u8 = 3;
@@ -54,6 +59,9 @@ pub(crate) struct GraphSettings {
     pub(crate) name_predicates: Vec<String>,
     /// Lower-case language tags to label nodes in, best first. `""` stands for untagged.
     pub(crate) languages: Vec<String>,
+    /// The texts of the user's lexicon files. The index keeps them, so that queries need no other file.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) lexicons: Vec<String>,
 }
 
 impl Default for GraphSettings {
@@ -67,12 +75,19 @@ impl Default for GraphSettings {
             ignore_nodes: owned(DEFAULT_IGNORE_NODES),
             name_predicates: owned(DEFAULT_NAME_PREDICATES),
             languages: owned(DEFAULT_LANGUAGES),
+            lexicons: Vec::new(),
         }
     }
 }
 
 impl GraphSettings {
-    pub(super) fn read(value: Value<'_>) -> Result<Self> {
+    /// Whether `name_predicates` is as it is without the setting.
+    pub(crate) fn has_default_names(&self) -> bool {
+        self.name_predicates == DEFAULT_NAME_PREDICATES
+    }
+
+    /// `folder` is the one that paths are relative to.
+    pub(super) fn read(value: Value<'_>, folder: &Path) -> Result<Self> {
         let table = value.table(&[
             "d_max",
             "alpha",
@@ -81,6 +96,7 @@ impl GraphSettings {
             "ignore_nodes",
             "name_predicates",
             "languages",
+            "lexicon",
         ])?;
         let d_max = table
             .get("d_max")
@@ -104,8 +120,28 @@ impl GraphSettings {
             ignore_nodes: read_iris(&table, "ignore_nodes", defaults.ignore_nodes)?,
             name_predicates: read_iris(&table, "name_predicates", defaults.name_predicates)?,
             languages: languages.unwrap_or(defaults.languages),
+            lexicons: table
+                .get("lexicon")
+                .map_or(Ok(Vec::new()), |value| read_lexicons(value, folder))?,
         })
     }
+}
+
+/// Reads and checks the lexicon files that a path, or a list of paths, names.
+fn read_lexicons(value: Value<'_>, folder: &Path) -> Result<Vec<String>> {
+    let mut texts = Vec::new();
+    for item in value.as_list().unwrap_or_else(|| vec![value]) {
+        let path = item
+            .as_str()
+            .ok_or_else(|| item.must_be("the path of a file, or a list of paths"))?;
+        let bytes = fs::read(folder.join(path));
+        let bytes =
+            bytes.map_err(|cause| item.error(format_args!("cannot read {path}: {cause}")))?;
+        texts.push(decode(&bytes).trim_start_matches('\u{feff}').to_owned());
+        // A file may use the prefixes of those before it, so they are checked together.
+        Lexicon::new(&texts).map_err(|cause| item.error(format_args!("in {path}: {cause}")))?;
+    }
+    Ok(texts)
 }
 
 /// Reads a number of links from `min` to [`MAX_LINKS`].

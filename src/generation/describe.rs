@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::Generation;
+use super::{Generation, NodeReader};
 use crate::error::Result;
 use crate::graph::Scope;
 use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
@@ -43,45 +43,11 @@ impl<'a> Describer<'a> {
         Ok(&self.nodes[&node])
     }
 
-    /// Returns the elements of a node in the sources that are in scope.
-    fn elements(&self, node: NodeId) -> Result<Vec<(SourceId, ResourceId)>> {
-        let graph = &self.generation.graph;
-        let elements = graph
-            .elements(node)?
-            .into_iter()
-            .map(|element| graph.numbering.locate(element));
-        Ok(elements
-            .filter(|&(source, _)| self.scope.has(source))
-            .collect())
-    }
-
-    /// Finds a node's label, and its name in the most preferred language that a source in scope
-    /// has.
     fn look_up(&self, node: NodeId) -> Result<NodeDescription> {
-        let languages = self.generation.languages();
-        let elements = self.elements(node)?;
-        let &(source, resource) = elements
-            .first()
-            .ok_or_else(|| self.generation.disagreement())?;
-        let label = self
-            .generation
-            .shard(source)?
-            .resource(resource)?
-            .label(source);
-        let mut best = None;
-        for (source, resource) in elements {
-            let name = self.generation.shard(source)?.name(resource, languages)?;
-            best = best
-                .into_iter()
-                .chain(name)
-                .min_by_key(|name| name.preference);
-            if best.as_ref().is_some_and(|name| name.preference == 0) {
-                break;
-            }
-        }
+        let nodes = NodeReader::new(self.generation, self.scope)?;
         Ok(NodeDescription {
-            label,
-            name: best.map(|name| name.text),
+            label: nodes.label(node)?,
+            name: nodes.name(node)?,
         })
     }
 
@@ -104,11 +70,8 @@ impl<'a> Describer<'a> {
         source: SourceId,
     ) -> Result<(NodeId, String, NodeId)> {
         let in_source = |node| -> Result<ResourceId> {
-            let element = self
-                .elements(node)?
-                .into_iter()
-                .find(|&(owner, _)| owner == source);
-            Ok(element.ok_or_else(|| self.generation.disagreement())?.1)
+            let resource = self.generation.graph.resource_in(node, source)?;
+            resource.ok_or_else(|| self.generation.disagreement())
         };
         let (shard, own_a, own_b) = (self.generation.shard(source)?, in_source(a)?, in_source(b)?);
         if let Some(predicate) = shard.link_predicate(own_a, own_b)? {

@@ -49,6 +49,9 @@ pub(crate) struct Contents {
     pub links: LinkCounts,
     pub words: u64,
     pub vocabulary_bytes: u64,
+    /// The size of the schema file, or 0 if the generation was published without one.
+    #[serde(default)]
+    pub schema_bytes: u64,
     pub pairs: PairSizes,
     pub database: Vec<DatabaseFile>,
 }
@@ -116,7 +119,7 @@ impl Manifest {
         let shards = counts().map(|counts| counts.bytes).sum();
         let postings = contents.database.iter().map(|file| file.bytes).sum::<u64>()
             + contents.vocabulary_bytes;
-        let graph = contents.links.bytes;
+        let graph = contents.links.bytes + contents.schema_bytes;
         Status {
             generation: contents.number,
             published: format!("{:.0}", contents.published),

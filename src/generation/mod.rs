@@ -1,18 +1,26 @@
 //! Opens a published generation for queries.
 //!
 //! A *generation* is one complete, immutable version of the index: a manifest, a shard for each
-//! source, the graph that joins them, the vocabulary and the database of postings.
+//! source, the graph that joins them, the vocabulary, the schema and the database of postings.
 
 mod describe;
+mod identifiers;
+mod identity;
+mod literals;
 mod manifest;
+mod meaning;
+mod names;
+mod nodes;
 mod path_folders;
 mod shards;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub(crate) use describe::Describer;
+pub(crate) use literals::Literals;
 pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
+pub(crate) use nodes::{Attribute, Edge, NodeReader};
 
 pub(crate) use path_folders::{CURRENT_PATHS, carry_paths_over, paths_folder};
 pub(crate) use shards::Shards;
@@ -22,6 +30,8 @@ use crate::error::{Error, Result};
 use crate::graph::{Graph, Scope, Scratch, Searcher, View};
 use crate::ids::{ResourceId, SourceId};
 use crate::kerg::Vocabulary;
+use crate::lexicon::Lexicon;
+use crate::schema::GlobalSchema;
 use crate::shard::{Resource, Shard};
 use crate::store::{Database, Folder, Lease};
 
@@ -37,6 +47,8 @@ pub(crate) struct Generation {
     pub database: Database,
     path: PathBuf,
     pub shards: Arc<Shards>,
+    lexicon: OnceLock<Result<Lexicon>>,
+    schema: OnceLock<Result<GlobalSchema>>,
     /// The working memory of finished graph searches, which later ones reuse.
     spare_scratch: Mutex<Vec<Scratch>>,
 }
@@ -51,6 +63,8 @@ impl Generation {
             vocabulary: Vocabulary::open(&path.join(VOCABULARY_FILE))?,
             database: Database::open(&path.join(DATABASE_FOLDER), &manifest.contents.database)?,
             shards: Arc::new(Shards::new(&path, &manifest.contents.members, lease)),
+            lexicon: OnceLock::new(),
+            schema: OnceLock::new(),
             spare_scratch: Mutex::default(),
             path,
             manifest,
@@ -63,6 +77,7 @@ impl Generation {
         self.vocabulary.verify()?;
         self.sources()
             .try_for_each(|source| self.shard(source)?.verify())?;
+        self.schema()?.verify()?;
         let folder = self.path.join(DATABASE_FOLDER);
         self.manifest
             .contents

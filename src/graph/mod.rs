@@ -36,7 +36,7 @@ use hubs::Hubs;
 use roaring::RoaringBitmap;
 
 use crate::error::Result;
-use crate::ids::{ElementId, NodeId, SourceId};
+use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
 use crate::store::{Array, MappedFile, Packed};
 
 /// The graph of a generation, read from a mapped file.
@@ -154,6 +154,31 @@ impl Graph {
     #[inline]
     pub(crate) fn degree(&self, node: NodeId) -> Result<usize> {
         Ok(self.links(node)?.len())
+    }
+
+    /// Returns a node's neighbours, each once for every source that states a link to it.
+    pub(crate) fn stated_neighbours(
+        &self,
+        node: NodeId,
+    ) -> Result<impl Iterator<Item = (NodeId, SourceId)>> {
+        let links = self.links(node)?;
+        let pairs = self
+            .neighbours
+            .slice(links.clone())?
+            .iter()
+            .zip(self.link_sources.values(links)?);
+        Ok(pairs.map(|(&neighbour, source)| (NodeId(neighbour), SourceId(source as u32))))
+    }
+
+    /// Returns the id that a node has in a source's shard, if that source has the node.
+    pub(crate) fn resource_in(&self, node: NodeId, source: SourceId) -> Result<Option<ResourceId>> {
+        let (range, mut found) = (self.numbering.range(source), None);
+        self.for_each_element(node, |element| {
+            if range.contains(&element.0) {
+                found = Some(ResourceId(element.0 - range.start));
+            }
+        })?;
+        Ok(found)
     }
 }
 

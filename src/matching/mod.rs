@@ -133,6 +133,27 @@ impl Matcher<'_> {
         }
     }
 
+    /// Returns the other words of the vocabulary that one word stands for in a mode, the commonest
+    /// first.
+    pub(crate) fn similar_words(&self, word: &str, mode: Matching) -> Result<Vec<String>> {
+        if mode == Matching::Synonym {
+            let synonyms = self.synonyms_of(&[word.to_owned()])?.into_iter();
+            return Ok(synonyms
+                .filter(|words| words.len() == 1)
+                .flatten()
+                .collect());
+        }
+        Ok(similar::words(self.vocabulary, word, mode)?.words)
+    }
+
+    /// Returns the words of the vocabulary that are two typos from a long word, or go on from it.
+    pub(crate) fn distant_words(&self, word: &str) -> Result<Vec<String>> {
+        if word.chars().count() < 7 || word.contains(char::is_numeric) {
+            return Ok(Vec::new());
+        }
+        similar::loosely(self.vocabulary, word)
+    }
+
     /// Returns whether all of `words` are in the vocabulary.
     pub(crate) fn knows(&self, words: &[String]) -> Result<bool> {
         itertools::process_results(

@@ -1,6 +1,6 @@
 //! How a routing stops early.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::RouteOptions;
 use crate::error::Error;
@@ -27,7 +27,11 @@ pub(crate) struct Deadline<'a>(Option<Instant>, &'a Cancel);
 
 impl<'a> Deadline<'a> {
     pub(crate) fn new(start: Instant, options: &'a RouteOptions) -> Self {
-        Self(start.checked_add(options.timeout), &options.cancel)
+        Self::after(start, options.timeout, &options.cancel)
+    }
+
+    pub(crate) fn after(start: Instant, timeout: Duration, cancel: &'a Cancel) -> Self {
+        Self(start.checked_add(timeout), cancel)
     }
 
     pub(crate) fn check(self) -> Result<(), Interrupt> {

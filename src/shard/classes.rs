@@ -162,7 +162,7 @@ impl Classes {
     }
 
     /// Returns every type that some element has, in ascending order.
-    pub(super) fn types(&self) -> impl Iterator<Item = ResourceId> {
+    pub(crate) fn types(&self) -> impl Iterator<Item = ResourceId> {
         self.types.iter().map(|row| ResourceId(row[0])).dedup()
     }
 
@@ -234,9 +234,21 @@ impl Shard {
 
     /// Returns the elements that have a type, in ascending order.
     pub(crate) fn instances(&self, type_id: ResourceId) -> Result<Vec<ResourceId>> {
+        self.first_instances(type_id, usize::MAX)
+    }
+
+    /// Returns the first `limit` of [`Self::instances`].
+    pub(crate) fn first_instances(
+        &self,
+        type_id: ResourceId,
+        limit: usize,
+    ) -> Result<Vec<ResourceId>> {
         let mut instances = Vec::new();
         for (members, all_have_type) in self.classes()?.with_type(type_id) {
             for member in members.map(ResourceId) {
+                if instances.len() == limit {
+                    return Ok(instances);
+                }
                 if all_have_type || self.has_type(member, type_id)? {
                     instances.push(member);
                 }

@@ -8,8 +8,7 @@ use crate::ids::ResourceId;
 
 /// A name of an element.
 pub(crate) struct Name {
-    /// The index of the name's language among the preferred ones, or their count if it is not one
-    /// of them. Lower is better.
+    /// The [`language_rank`] of the name. Lower is better.
     pub preference: usize,
     pub text: String,
     pub statement: Statement,
@@ -43,7 +42,7 @@ impl Shard {
         let mut best: Option<Name> = None;
         for statement in self.statements(self.triples_of(element)?.1)?.filter(wanted) {
             let (tag, text) = literals.text(statement.object)?;
-            let preference = preference(&self.tags.get(tag as usize)?, languages);
+            let preference = language_rank(self.tag(tag)?, languages);
             if !text.trim().is_empty()
                 && best
                     .as_ref()
@@ -83,13 +82,15 @@ impl Shard {
     }
 }
 
-/// Returns the index of the first of `languages` that fits a literal's tag, or their count if none
-/// does. `en` also fits `en-GB`, and the empty language fits text without a language.
-fn preference(tag: &str, languages: &[String]) -> usize {
+/// Returns the index of the first of `languages` that fits a literal's tag. `en` also fits `en-GB`, and
+/// the empty language fits text without a language. After all of them comes `mul`, which Wikidata gives
+/// to a name that holds in every language, and then any other.
+pub(crate) fn language_rank(tag: &str, languages: &[String]) -> usize {
     let language = tag.strip_prefix('@').unwrap_or("");
     let primary = language.split('-').next().unwrap_or(language);
     let suits = |wanted: &String| {
         wanted.eq_ignore_ascii_case(language) || wanted.eq_ignore_ascii_case(primary)
     };
-    languages.iter().position(suits).unwrap_or(languages.len())
+    let unlisted = languages.len() + usize::from(language != "mul");
+    languages.iter().position(suits).unwrap_or(unlisted)
 }

@@ -22,10 +22,11 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::ShardBuilder;
 pub(crate) use classes::Classes;
+pub(crate) use describe::language_rank;
 pub(crate) use evidence::{Evidence, TermFinder};
 pub(crate) use reader::{Resource, Shard};
 pub(crate) use schema::{Named, Schema};
-pub(crate) use triples::Statement;
+pub(crate) use triples::{LiteralReader, Statement};
 
 pub use summary::SummarySize;
 pub(crate) use summary::{Cell, LocatedCell, Membership, PartitionId, Summary};

@@ -30,6 +30,13 @@ impl Resource {
         }
     }
 
+    pub(crate) fn into_iri(self) -> Option<String> {
+        match self {
+            Self::Iri(iri) => Some(iri),
+            Self::Blank(_) => None,
+        }
+    }
+
     /// Parses a label that [`Self::label`] made.
     pub(crate) fn labelled(label: &str, source: SourceId) -> Self {
         let number = label.strip_prefix(&format!("_:s{}b", source.0));
@@ -56,6 +63,8 @@ pub(crate) struct Shard {
     /// The [`role`](super::role) flags of each predicate.
     pub(super) roles: Section,
     pub(super) tags: Dictionary,
+    /// The strings of `tags`, once one has been asked for.
+    pub(super) tag_texts: OnceLock<Result<Vec<String>>>,
     pub(super) literals: Texts,
     /// For each subject, where its triples start in the next two columns. They are sorted by
     /// object, and the ids of literals follow those of resources.
@@ -84,6 +93,7 @@ impl Shard {
             triple_starts: Packed::open(&file, "triples.starts")?,
             triple_predicates: Packed::open(&file, "triples.predicates")?,
             triple_objects: Packed::open(&file, "triples.objects")?,
+            tag_texts: OnceLock::new(),
             classes: OnceLock::new(),
             schema: OnceLock::new(),
             file,

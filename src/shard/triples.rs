@@ -93,6 +93,18 @@ impl Shard {
         (0..self.tags.len()).map(|at| self.tags.get(at)).collect()
     }
 
+    /// Returns one of [`Self::tags`].
+    pub(crate) fn tag(&self, index: u32) -> Result<&str> {
+        let tags = self
+            .tag_texts
+            .get_or_init(|| self.tags())
+            .as_ref()
+            .map_err(Clone::clone)?;
+        tags.get(index as usize)
+            .map(String::as_str)
+            .ok_or_else(|| self.roles.malformed())
+    }
+
     pub(crate) fn triples(&self) -> u64 {
         self.triple_objects.len() as u64
     }

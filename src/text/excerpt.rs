@@ -21,6 +21,14 @@ pub(crate) struct Excerpt {
 }
 
 impl Excerpt {
+    /// Returns `text`, cut around the bytes `span` if it is long.
+    pub(crate) fn around(text: &str, span: &Range<usize>) -> String {
+        let shown = window(text, span);
+        let opening = if shown.start > 0 { ELLIPSIS } else { "" };
+        let closing = if shown.end < text.len() { ELLIPSIS } else { "" };
+        [opening, &text[shown], closing].concat()
+    }
+
     /// Makes the excerpt of `text` for `words`. Returns `None` if the text mentions none of them.
     pub(crate) fn find(analyser: &mut Analyser, text: &str, words: &[String]) -> Option<Self> {
         let mut found = vec![false; words.len()];
@@ -34,11 +42,10 @@ impl Excerpt {
         let spans = merged(spans);
         let shown = window(text, spans.first()?);
         let opening = if shown.start > 0 { ELLIPSIS } else { "" };
-        let closing = if shown.end < text.len() { ELLIPSIS } else { "" };
         let shifted = |at: usize| at - shown.start + opening.len();
         let highlights = spans.iter().filter(|span| span.end <= shown.end);
         Some(Self {
-            text: [opening, &text[shown.clone()], closing].concat(),
+            text: Self::around(text, &spans[0]),
             highlights: highlights
                 .map(|span| shifted(span.start)..shifted(span.end))
                 .collect(),

@@ -6,6 +6,7 @@ mod excerpt;
 mod fold;
 mod grade;
 mod identity;
+mod names;
 mod typed;
 mod words;
 
@@ -15,8 +16,9 @@ pub(crate) use encoding::{BYTE_ORDER_MARK, decode, is_in_another_code_page, lati
 pub(crate) use excerpt::Excerpt;
 pub(crate) use grade::Grade;
 pub(crate) use identity::{loose, loose_prefix};
+pub(crate) use names::{is_opaque, name_words, without_code};
 pub use typed::{parse_duration, split_keywords};
-pub(crate) use words::{Analyser, keyword_parts, keyword_words};
+pub(crate) use words::{Analyser, keyword_parts, keyword_words, words_in_order};
 
 /// Returns the percent-decoded part of an IRI after its last `/` or `#`. Trailing `/` and `#` are
 /// ignored.
@@ -40,6 +42,13 @@ pub(crate) fn is_text_datatype(datatype: &str) -> bool {
         .strip_prefix("http://www.w3.org/2001/XMLSchema#")
         .is_some_and(|name| matches!(name, "hexBinary" | "base64Binary"));
     !geometry && !bytes
+}
+
+/// Returns the stem of a folded English word, by the Snowball algorithm.
+pub(crate) fn stem(word: &str) -> String {
+    frostem::Stemmer::new(frostem::Algorithm::English)
+        .stem(word)
+        .into_owned()
 }
 
 #[cfg(test)]

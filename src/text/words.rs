@@ -70,6 +70,26 @@ impl Analyser {
         count
     }
 
+    /// Calls `each` with the words that a typed text asks for, and their byte ranges in it. A run is
+    /// one word, except that a script without spaces gives each pair of adjacent characters.
+    pub(crate) fn typed_words(&mut self, text: &str, mut each: impl FnMut(&str, Range<usize>)) {
+        self.read(text);
+        let mut report = |letters: Range<usize>| {
+            let [start, end] = [letters.start, letters.end].map(|at| self.letters[at].text_offset);
+            each(
+                self.word(letters),
+                start..end.max(text.ceil_char_boundary(start + 1)),
+            );
+        };
+        for run in self.runs() {
+            if self.letters[run.start].kind == Kind::Unspaced && run.len() > 1 {
+                (run.start + 1..run.end).for_each(|at| report(at - 1..at + 1));
+            } else {
+                report(run);
+            }
+        }
+    }
+
     /// Folds `text`, and fills `letters` for it.
     fn read(&mut self, text: &str) {
         let Self { folded, letters } = self;
@@ -143,17 +163,14 @@ impl Analyser {
 
 /// Returns the distinct words that an element must all mention to match a keyword.
 pub(crate) fn keyword_words(keyword: &str) -> Vec<String> {
-    let mut analyser = Analyser::default();
-    analyser.read(keyword);
+    words_in_order(keyword).into_iter().unique().collect()
+}
+
+/// Returns the words of a typed text in their order, with any repeats.
+pub(crate) fn words_in_order(text: &str) -> Vec<String> {
     let mut words = Vec::new();
-    for run in analyser.runs() {
-        if analyser.letters[run.start].kind == Kind::Unspaced && run.len() > 1 {
-            words.extend((run.start + 1..run.end).map(|at| analyser.word(at - 1..at + 1)));
-        } else {
-            words.push(analyser.word(run));
-        }
-    }
-    words.into_iter().unique().map(str::to_owned).collect()
+    Analyser::default().typed_words(text, |word, _| words.push(word.to_owned()));
+    words
 }
 
 /// Returns the smallest words that a keyword mentions: `covid` and `19` for `covid19`.

@@ -1,0 +1,75 @@
+//! The form of a lexicon file. The built-in files and those of users have the same form.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::{Kind, Role};
+
+/// One lexicon file. Every table may be left out.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct LexiconFile {
+    pub words: BTreeMap<WordList, List>,
+    pub plurals: BTreeMap<String, String>,
+    pub questions: BTreeMap<Kind, List>,
+    pub kinds: BTreeMap<Kind, List>,
+    pub synonyms: BTreeMap<String, List>,
+    pub predicates: BTreeMap<Role, List>,
+    pub classes: BTreeMap<ClassList, List>,
+    pub labelled_in: BTreeMap<String, String>,
+    pub prefixes: BTreeMap<String, String>,
+}
+
+/// The lists of the table `[words]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum WordList {
+    /// Words that say nothing by themselves.
+    Stop,
+    /// Question words and prepositions that may name a relation.
+    Optional,
+    /// Words that often belong to the phrasing of a question.
+    Weak,
+    /// Words that ask for what lies under a concept or class.
+    Members,
+    /// Words that join a class to the name of one of its members.
+    Naming,
+}
+
+/// The lists of the table `[classes]`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum ClassList {
+    Structural,
+}
+
+/// A list, written as one text or as an array of texts.
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a text, or an array of texts")]
+pub(super) enum List {
+    Text(String),
+    Array(Vec<String>),
+}
+
+impl List {
+    fn texts(&self) -> &[String] {
+        match self {
+            Self::Text(text) => std::slice::from_ref(text),
+            Self::Array(texts) => texts,
+        }
+    }
+
+    /// The items of a list of single words or terms, which spaces or commas separate.
+    pub(super) fn items(&self) -> impl Iterator<Item = &str> {
+        let items = self.texts().iter().flat_map(|text| text.split_whitespace());
+        items
+            .map(|item| item.trim_end_matches(','))
+            .filter(|item| !item.is_empty())
+    }
+
+    /// The items of a list of phrases, which commas separate.
+    pub(super) fn phrases(&self) -> impl Iterator<Item = &str> {
+        self.texts().iter().flat_map(|text| text.split(','))
+    }
+}
