@@ -1,6 +1,7 @@
 //! The questions that an index answers.
 
 use super::Index;
+use crate::ask::{self, Answers, AskOptions};
 use crate::error::Result;
 use crate::paths::{PathOptions, Paths};
 use crate::progress::Progress;
@@ -9,6 +10,23 @@ use crate::search::{self, Search, SearchOptions};
 use crate::translate::{self, SparqlOptions, Translation};
 
 impl Index {
+    /// Answers a query as a person types it: a name, some keywords, a question or an identifier.
+    ///
+    /// No text is a syntax error, but one of over 1,000 bytes is refused. The order of the answers does
+    /// not depend on `k`, so `offset` pages through them.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let found = index.ask("where was John Backus born?", &Default::default())?;
+    /// let best = &found.answers[0];
+    /// assert_eq!(best.names[&best.node], "Philadelphia");
+    /// assert!(best.confident);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn ask(&self, query: &str, options: &AskOptions) -> Result<Answers> {
+        ask::ask(&self.generation, query, options)
+    }
+
     /// Ranks the sets of sources that connect one to eight keywords.
     ///
     /// Finding none is no error: [`Routing::reason`] then says why.

@@ -1,0 +1,225 @@
+//! Finds the forms that each word of a query may have in a text, and looks them up in KS.
+
+use foldhash::HashMap;
+use itertools::Itertools;
+use roaring::{MultiOps, RoaringBitmap};
+use smallvec::SmallVec;
+
+use super::cost::{self, Cost};
+use super::question::{Question, Word, WordSet, positions};
+use crate::error::Result;
+use crate::generation::NodeReader;
+use crate::graph::{Scope, ascending};
+use crate::ids::ElementId;
+use crate::kerg::WordPosting;
+use crate::lexicon::Lexicon;
+use crate::matching::{Matcher, Matching};
+use crate::text::{Grade, keyword_parts};
+
+/// A word has at most this many forms of each sort, the commonest.
+const MAX_FORMS: usize = 8;
+/// A word that more elements mention than this is not taken for a typo.
+const MAX_TYPO_MENTIONS: u64 = 300;
+const SUFFIXES: [&str; 12] = [
+    "", "e", "ed", "ing", "ings", "er", "ers", "ion", "ions", "al", "y", "ic",
+];
+
+/// One way in which a word of a text stands for a word of the query.
+#[derive(Clone, Copy)]
+pub(super) struct Form {
+    pub position: usize,
+    pub cost: Cost,
+    /// Whether the query has the plural, and the text the singular.
+    pub is_singular: bool,
+}
+
+/// The elements that mention one word of the query, in any of its forms.
+#[derive(Default)]
+pub(super) struct Mentions {
+    /// For each grade of a name, the elements with the word in a name of that grade or a better one.
+    pub in_names: [RoaringBitmap; 4],
+    /// The elements that mention it as it is likely to be meant.
+    pub plain: RoaringBitmap,
+    /// Those, and the elements that mention it only if it is a typo.
+    pub all: RoaringBitmap,
+}
+
+/// The forms of all the words of a query.
+pub(super) struct Forms {
+    by_text: HashMap<String, SmallVec<[Form; 2]>>,
+    /// By position. They are empty for words that are not required.
+    pub mentions: Vec<Mentions>,
+    /// By position: the likeliest spelling of a word that the index does not have.
+    pub corrections: Vec<Option<String>>,
+    required: WordSet,
+}
+
+impl Forms {
+    pub(super) fn new(
+        question: &Question<'_>,
+        nodes: NodeReader<'_>,
+        matcher: &Matcher<'_>,
+    ) -> Result<Self> {
+        let lexicon = nodes.generation.lexicon()?;
+        let mut forms = Self {
+            by_text: HashMap::default(),
+            mentions: Vec::new(),
+            corrections: Vec::new(),
+            required: question.required,
+        };
+        for (position, word) in question.words.iter().enumerate() {
+            let is_required = question.required >> position & 1 == 1;
+            let is_exact = !is_required
+                || !question.keeps_phrases(1 << position)
+                || question.phrases.contains(&(1 << position));
+            let mut texts = vec![(word.text.clone(), 0)];
+            if !is_exact {
+                let may_be_typo =
+                    question.required.count_ones() > 1 && question.weak >> position & 1 == 0;
+                texts.extend(other_forms(word, may_be_typo, lexicon, matcher)?);
+            }
+            let texts = texts
+                .into_iter()
+                .unique_by(|(text, _)| text.clone())
+                .collect_vec();
+            forms.mentions.push(if is_required {
+                look_up(&texts, nodes)?
+            } else {
+                Mentions::default()
+            });
+            let correction = texts.iter().find(|(_, cost)| *cost == cost::UNKNOWN_WORD);
+            forms
+                .corrections
+                .push(correction.map(|(text, _)| text.clone()));
+            let singulars = lexicon.singulars(&word.text);
+            for (text, cost) in texts {
+                let is_singular = singulars.contains(&text);
+                forms.by_text.entry(text).or_default().push(Form {
+                    position,
+                    cost,
+                    is_singular,
+                });
+            }
+        }
+        Ok(forms)
+    }
+
+    /// The words of the query that a word of a text stands for.
+    pub(super) fn of(&self, text: &str) -> &[Form] {
+        self.by_text.get(text).map_or(&[], |forms| forms)
+    }
+
+    /// The required words that an element mentions.
+    pub(super) fn mentioned_by(&self, element: ElementId) -> WordSet {
+        let mentioned =
+            positions(self.required).filter(|&at| self.mentions[at].all.contains(element.0));
+        mentioned.fold(0, |set, position| set | 1 << position)
+    }
+}
+
+/// The words of the index that a typed word may stand for, other than itself, the cheapest first.
+fn other_forms(
+    word: &Word,
+    may_be_typo: bool,
+    lexicon: &Lexicon,
+    matcher: &Matcher<'_>,
+) -> Result<Vec<(String, Cost)>> {
+    let similar = |mode| {
+        Ok(matcher
+            .similar_words(&word.text, mode)?
+            .into_iter()
+            .take(MAX_FORMS)
+            .collect_vec())
+    };
+    let known = |guesses: Vec<String>| -> Result<Vec<String>> {
+        let known = guesses
+            .into_iter()
+            .map(|it| Ok((matcher.vocabulary.count(&it)? > 0).then_some(it)));
+        known.flatten_ok().collect()
+    };
+    let priced = |texts: Result<Vec<String>>, cost| {
+        texts.map(|all| all.into_iter().map(move |text| (text, cost)))
+    };
+    let mut forms = Vec::new();
+    if word.is_prefix || matcher.matching == Matching::Prefix {
+        forms.extend(priced(
+            matcher.similar_words(&word.text, Matching::Prefix),
+            cost::PREFIX,
+        )?);
+    }
+    if matcher.matching == Matching::Exact || !word.text.chars().all(char::is_alphanumeric) {
+        return Ok(forms);
+    }
+    let numbers = [lexicon.singulars(&word.text), lexicon.plurals(&word.text)].concat();
+    forms.extend(priced(known(numbers), cost::PLURAL)?);
+    if matcher.matching == Matching::Synonym {
+        forms.extend(priced(similar(Matching::Synonym), cost::SYNONYM)?);
+    }
+    let mentions = matcher.vocabulary.count(&word.text)?;
+    if mentions == 0 && forms.is_empty() {
+        let mut guesses = known(vec![
+            word.text
+                .replace("ae", "a")
+                .replace("oe", "o")
+                .replace("ue", "u"),
+        ])?;
+        if guesses.is_empty() {
+            guesses = similar(Matching::Fuzzy)?;
+        }
+        if guesses.is_empty() && keyword_parts(&word.text).len() == 1 {
+            guesses = matcher
+                .distant_words(&word.text)?
+                .into_iter()
+                .take(MAX_FORMS)
+                .collect();
+        }
+        forms.extend(priced(Ok(guesses), cost::UNKNOWN_WORD)?);
+    }
+    let relatives = SUFFIXES
+        .iter()
+        .map(|suffix| format!("{}{suffix}", word.stem));
+    let relatives =
+        relatives.filter(|relative| relative.len() > 3 && lexicon.stem(relative) == word.stem);
+    forms.extend(priced(known(relatives.collect()), cost::STEM)?);
+    if matcher.matching == Matching::Fuzzy {
+        forms.extend(priced(similar(Matching::Fuzzy), cost::STEM)?);
+    } else if may_be_typo && (1..=MAX_TYPO_MENTIONS).contains(&mentions) {
+        forms.extend(priced(similar(Matching::Fuzzy), cost::TYPO)?);
+    }
+    Ok(forms)
+}
+
+/// Reads the postings of the forms of one word, and keeps the elements that are in scope.
+fn look_up(forms: &[(String, Cost)], nodes: NodeReader<'_>) -> Result<Mentions> {
+    let generation = nodes.generation;
+    let mut mentions = Mentions::default();
+    for (text, cost) in forms {
+        let mut posting = WordPosting::read(&generation.database, text.as_bytes())?;
+        // Such an element's local name is all the name that it has.
+        let unnamed = ascending(nodes.schema.unnamed_with(text)?.iter().copied());
+        posting.by_grade[Grade::of_name(2).index()] |= unnamed;
+        let elements = posting.by_grade.iter().union();
+        if *cost != cost::TYPO {
+            mentions.plain |= &elements;
+        }
+        mentions.all |= elements;
+        for (names, graded) in mentions.in_names.iter_mut().zip(posting.by_grade) {
+            *names |= graded;
+        }
+    }
+    for grade in 1..mentions.in_names.len() {
+        let (better, worse) = mentions.in_names.split_at_mut(grade);
+        worse[0] |= &better[grade - 1];
+    }
+    if let Scope::Only(_) = nodes.scope {
+        for source in generation
+            .sources()
+            .filter(|&source| !nodes.scope.has(source))
+        {
+            let range = generation.graph.numbering.range(source);
+            mentions.plain.remove_range(range.clone());
+            mentions.all.remove_range(range);
+        }
+    }
+    Ok(mentions)
+}

@@ -1,0 +1,299 @@
+//! Finds the texts of a node that match the query.
+//!
+//! The texts of a thing include those of its *parts*: the structural nodes that it links to, such as
+//! its SKOS-XL labels, its titles and the time span of its production.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::cost::{self, Cost};
+use super::forms::Forms;
+use super::question::{Question, WordSet};
+use super::spans::{SpanFinder, SpanMatch};
+use crate::error::Result;
+use crate::generation::{Attribute, Edge, Literals, NodeReader};
+use crate::ids::{NodeId, SourceId};
+use crate::lexicon::Role;
+use crate::shard::language_rank;
+use crate::text::{is_text_datatype, local_name};
+
+/// A part lies at most this many links from its thing.
+const MAX_PART_LINKS: usize = 2;
+/// Only so many of a node's links are followed to parts, and to the things beside it.
+pub(super) const MAX_OUTGOING: usize = 150;
+/// A longer text is a description, whatever its predicate.
+const MAX_NAME_BYTES: usize = 300;
+
+/// Where the text of a match comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum TextOrigin {
+    Literal(Attribute),
+    LocalName,
+    /// The query has the node's IRI, or a CURIE for it.
+    Identifier,
+}
+
+/// A text of a node that has a run of the query's words.
+#[derive(Debug)]
+pub(super) struct TextMatch {
+    /// The node that the text describes.
+    pub node: NodeId,
+    pub source: SourceId,
+    pub origin: TextOrigin,
+    /// The links from the node to the part that has the text.
+    pub path: SmallVec<[Edge; MAX_PART_LINKS]>,
+    pub role: Role,
+    pub words: WordSet,
+    /// The whole cost of the match.
+    pub cost: Cost,
+    /// The part of that cost that is for being inexact.
+    pub doubt: Cost,
+    /// Whether the words are a whole name or identifier.
+    pub is_exact_name: bool,
+    /// Whether the last word is a plural in the query and a singular in the text.
+    pub is_plural: bool,
+    pub range: Range<usize>,
+}
+
+/// The node that has a text, as seen from the node that the text describes.
+struct Holder<'p> {
+    owner: NodeId,
+    path: &'p [Edge],
+    /// The role of the texts of a part: that of the link to it.
+    part_role: Option<Role>,
+}
+
+/// Finds the matches of nodes, and remembers them for the rest of the query.
+pub(super) struct MatchFinder<'a> {
+    nodes: NodeReader<'a>,
+    forms: &'a Forms,
+    spans: SpanFinder<'a>,
+    literals: Literals<'a>,
+    known: HashMap<NodeId, Rc<[Rc<TextMatch>]>>,
+}
+
+impl<'a> MatchFinder<'a> {
+    pub(super) fn new(
+        question: &'a Question<'a>,
+        forms: &'a Forms,
+        nodes: NodeReader<'a>,
+    ) -> Result<Self> {
+        Ok(Self {
+            nodes,
+            forms,
+            spans: SpanFinder::new(question, forms, nodes.generation.lexicon()?),
+            literals: Literals::new(nodes.generation),
+            known: HashMap::default(),
+        })
+    }
+
+    /// The required words that a node itself mentions in any source, by KS.
+    pub(super) fn mentioned_by(&self, node: NodeId) -> Result<WordSet> {
+        let mut words = 0;
+        let graph = &self.nodes.generation.graph;
+        graph.for_each_element(node, |element| words |= self.forms.mentioned_by(element))?;
+        Ok(words)
+    }
+
+    /// The cheapest match of a node for each run of words.
+    pub(super) fn of(&mut self, node: NodeId) -> Result<Rc<[Rc<TextMatch>]>> {
+        if let Some(known) = self.known.get(&node) {
+            return Ok(Rc::clone(known));
+        }
+        let mut found = Vec::new();
+        self.add_with_parts(node, &mut Vec::new(), None, &mut found)?;
+        found.sort_by_key(|one| (one.words, one.cost));
+        found.dedup_by_key(|one| one.words);
+        let obscurity = if found.is_empty() {
+            0
+        } else {
+            self.obscurity(node)?
+        };
+        let found = found.into_iter().map(|one| {
+            Rc::new(TextMatch {
+                cost: one.cost + obscurity,
+                ..one
+            })
+        });
+        Ok(Rc::clone(self.known.entry(node).or_insert(found.collect())))
+    }
+
+    /// Whether a name of the node itself has all of `words`. This reads fewer texts than [`Self::of`].
+    pub(super) fn is_named_with(&mut self, node: NodeId, words: WordSet) -> Result<bool> {
+        for attribute in self.nodes.attributes(node)? {
+            if attribute.role <= Role::Value {
+                let (_, text) = self.literals.read(&attribute)?;
+                let has_all = |span: &SpanMatch| span.words & words == words;
+                if text.len() <= MAX_NAME_BYTES && self.spans.find(text, true).iter().any(has_all) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// What a node costs for being little known, or out of use.
+    pub(super) fn obscurity(&mut self, node: NodeId) -> Result<Cost> {
+        let mut total = cost::obscurity(self.nodes.generation.graph.degree(node)?);
+        for attribute in self.nodes.attributes(node)? {
+            if attribute.role == Role::Deprecated
+                && matches!(self.literals.read(&attribute)?.1, "true" | "1")
+            {
+                total += cost::DEPRECATED;
+                break;
+            }
+        }
+        Ok(total)
+    }
+
+    /// Adds the matches of the node at the end of `path`, and of the parts beyond it.
+    fn add_with_parts(
+        &mut self,
+        owner: NodeId,
+        path: &mut Vec<Edge>,
+        part_role: Option<Role>,
+        found: &mut Vec<TextMatch>,
+    ) -> Result<()> {
+        let node = path.last().map_or(owner, |edge| edge.to);
+        let mentioned = self.mentioned_by(node)?;
+        if mentioned != 0 {
+            self.add_own(
+                node,
+                mentioned,
+                &Holder {
+                    owner,
+                    path,
+                    part_role,
+                },
+                found,
+            )?;
+        }
+        if path.len() == MAX_PART_LINKS {
+            return Ok(());
+        }
+        for edge in self.nodes.outgoing(node)?.into_iter().take(MAX_OUTGOING) {
+            if edge.to != owner && self.nodes.schema.is_structural(edge.to)? {
+                // A part of a part, such as the first name in a name, does not name the thing.
+                let role = if path.is_empty() {
+                    self.nodes.role(&edge)?
+                } else {
+                    Role::Other
+                };
+                if role != Role::Administrative {
+                    path.push(edge);
+                    self.add_with_parts(owner, path, Some(role), found)?;
+                    path.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the matches in the literals and the local name of one node.
+    fn add_own(
+        &mut self,
+        node: NodeId,
+        mentioned: WordSet,
+        holder: &Holder<'_>,
+        found: &mut Vec<TextMatch>,
+    ) -> Result<()> {
+        let mut attributes = self.nodes.attributes(node)?;
+        attributes.sort_by_key(|attribute| attribute.role);
+        let has_name = attributes
+            .first()
+            .is_some_and(|first| first.role <= Role::Name);
+        let mut in_names: WordSet = 0;
+        for attribute in attributes {
+            // Descriptions are long, and are no use for words that a name has.
+            if attribute.role > Role::Value && mentioned & !in_names == 0 {
+                break;
+            }
+            let (tag, text) = self.literals.read(&attribute)?;
+            let role = match holder.part_role {
+                _ if text.len() > MAX_NAME_BYTES => Role::Other,
+                Some(role) if attribute.role <= Role::Value => role,
+                Some(_) => Role::Other,
+                None => attribute.role,
+            };
+            if !is_text_datatype(tag) {
+                continue;
+            }
+            let languages = self.nodes.generation.languages();
+            let is_foreign = language_rank(tag, languages) > languages.len();
+            let base = role_cost(role) + cost::FOREIGN_LANGUAGE * Cost::from(is_foreign);
+            for span in self.spans.find(text, role <= Role::Identifier) {
+                in_names |= if role <= Role::Identifier {
+                    span.words
+                } else {
+                    0
+                };
+                found.push(holder.text_match(
+                    span,
+                    base,
+                    role,
+                    attribute.source,
+                    TextOrigin::Literal(attribute),
+                ));
+            }
+        }
+        if !has_name && holder.path.is_empty() && mentioned & !in_names != 0 {
+            let label = self.nodes.label(node)?;
+            if let Some((source, _)) = self
+                .nodes
+                .elements(node)?
+                .first()
+                .filter(|_| !label.starts_with("_:"))
+            {
+                let spans = self.spans.find(&local_name(&label), true).into_iter();
+                found.extend(spans.map(|it| {
+                    holder.text_match(
+                        it,
+                        cost::LOCAL_NAME,
+                        Role::Name,
+                        *source,
+                        TextOrigin::LocalName,
+                    )
+                }));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn role_cost(role: Role) -> Cost {
+    match role {
+        Role::PreferredName | Role::Name => 0,
+        Role::Alias => cost::ALIAS,
+        Role::Identifier => cost::IDENTIFIER,
+        _ => cost::OTHER_TEXT,
+    }
+}
+
+impl Holder<'_> {
+    fn text_match(
+        &self,
+        span: SpanMatch,
+        base: Cost,
+        role: Role,
+        source: SourceId,
+        origin: TextOrigin,
+    ) -> TextMatch {
+        let doubt = base + span.cost + cost::IN_PART * self.path.len() as Cost;
+        TextMatch {
+            node: self.owner,
+            source,
+            origin,
+            path: self.path.into(),
+            role,
+            words: span.words,
+            cost: cost::SPAN + doubt,
+            doubt,
+            is_exact_name: span.is_whole && role <= Role::Identifier,
+            is_plural: span.is_plural,
+            range: span.range,
+        }
+    }
+}

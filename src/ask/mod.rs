@@ -1,0 +1,167 @@
+//! Which thing or value does a person mean by a query?
+//!
+//! An answer is a tree of links that explains the query's words as names, texts, classes and relations,
+//! and its cost is roughly the bits that this takes. docs/ask.md describes the model.
+//!
+//! | stage | modules |
+//! | --- | --- |
+//! | read the query | `question`, `forms`, `filter` |
+//! | find what its words may mean | `spans` and `matches` in texts, `meanings` in the schema |
+//! | build trees | `seeds`, `sources`, `grow`, `finish`, with the prices in `cost` |
+//! | take the cheapest first | `search` |
+//! | describe them | `present` |
+
+mod context;
+mod cost;
+mod filter;
+mod finish;
+mod forms;
+mod grow;
+mod matches;
+mod meanings;
+mod options;
+mod present;
+mod question;
+mod result;
+mod search;
+mod seeds;
+mod sources;
+mod spans;
+mod tree;
+
+use std::time::Instant;
+
+use foldhash::HashSet;
+
+pub use options::AskOptions;
+pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKind, WordLookup};
+
+use context::Context;
+use forms::Forms;
+use present::Presenter;
+use question::{Question, positions};
+use search::Search;
+
+use crate::error::{Error, Result};
+use crate::generation::{Generation, NodeReader};
+use crate::matching::Matcher;
+use crate::route::{Deadline, milliseconds_since};
+
+/// A longer query is refused at once.
+const MAX_QUERY_BYTES: usize = 1000;
+
+pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> Result<Answers> {
+    let started = Instant::now();
+    crate::options::check(options)?;
+    if text.len() > MAX_QUERY_BYTES {
+        return Err(Error::input(format_args!(
+            "the query is {} bytes long, and at most {MAX_QUERY_BYTES} are allowed; ask for less at once",
+            text.len()
+        )));
+    }
+    let scope = generation.scope(&options.sources, &options.exclude)?;
+    let nodes = NodeReader::new(generation, &scope)?;
+    let question = Question::new(text, generation.lexicon()?);
+    let matcher = Matcher {
+        vocabulary: &generation.vocabulary,
+        matching: options.matching,
+        synonyms: options.synonyms.as_ref(),
+    };
+    let forms = Forms::new(&question, nodes, &matcher)?;
+    let mut context = Context::new(&question, &forms, nodes, options)?;
+    let look_up_ms = milliseconds_since(started);
+
+    let mut search = Search::new(
+        &mut context,
+        Deadline::after(started, options.timeout, &options.cancel),
+    )?;
+    let seed_ms = milliseconds_since(started) - look_up_ms;
+    let (answers, more) = page(&mut search, options)?;
+    let explain = options.explain.then(|| AskExplanation {
+        wanted: question
+            .wanted
+            .map(|(kind, _)| format!("{kind:?}").to_lowercase()),
+        words: word_lookups(search.context),
+        seeds: search.seeds,
+        trees: search.trees,
+        look_up_ms,
+        seed_ms,
+        search_ms: milliseconds_since(started) - look_up_ms - seed_ms,
+    });
+    let is_unknown = |&position: &usize| forms.mentions[position].plain.is_empty();
+    let unknown = positions(question.required & !search.context.meanings.words).filter(is_unknown);
+    let unknown = unknown.map(|position| question.typed(1 << position));
+    Ok(Answers {
+        query: text.to_owned(),
+        complete: search.is_complete && question.dropped.is_empty(),
+        postings: search.context.postings,
+        plans: plans(&answers),
+        unknown: unknown
+            .filter(|word| answers.iter().all(|answer| answer.unmatched.contains(word)))
+            .collect(),
+        answers,
+        more,
+        explain,
+        took_ms: milliseconds_since(started),
+    })
+}
+
+/// Takes one page of answers from a search, and says whether there are more. An answer that is the same
+/// thing as a better one, with the same value, is passed over.
+fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<(Vec<AskAnswer>, bool)> {
+    let (mut answers, mut given, mut best) = (Vec::new(), HashSet::default(), None);
+    let mut rank = 0;
+    while let Some(candidate) = search.next()? {
+        let context = &mut *search.context;
+        let value = candidate
+            .value
+            .map(|value| Ok::<_, Error>(context.literals.read(&value.attribute)?.1.to_owned()));
+        let value = value.transpose()?;
+        if !given.insert((candidate.node, value.clone())) {
+            continue;
+        }
+        if answers.len() == options.k {
+            return Ok((answers, true));
+        }
+        let same = context.nodes.same(candidate.node)?;
+        given.extend(same.iter().map(|&node| (node, value.clone())));
+        let best = *best.get_or_insert(candidate.cost);
+        if rank >= options.offset {
+            answers.push(Presenter::new(context).answer(&candidate, &same, best)?);
+        }
+        rank += 1;
+    }
+    Ok((answers, false))
+}
+
+/// Groups answers by the sources that they need, in the order of the best answer of each group.
+fn plans(answers: &[AskAnswer]) -> Vec<AskPlan> {
+    let mut plans: Vec<AskPlan> = Vec::new();
+    for AskAnswer { sources, via, .. } in answers {
+        match plans
+            .iter_mut()
+            .find(|plan| plan.sources == *sources && plan.via == *via)
+        {
+            Some(plan) => plan.answers += 1,
+            None => plans.push(AskPlan {
+                sources: sources.clone(),
+                via: via.clone(),
+                answers: 1,
+            }),
+        }
+    }
+    plans
+}
+
+fn word_lookups(context: &Context<'_>) -> Vec<WordLookup> {
+    let lookups = positions(context.question.usable()).map(|position| WordLookup {
+        word: context.question.typed(1 << position),
+        elements: context.forms.mentions[position].plain.len(),
+        terms: context.meanings.terms_for(1 << position).len(),
+        unmatched_cost: cost::in_bits(context.unmatched_cost(position)),
+    });
+    lookups.collect()
+}
+
+#[cfg(test)]
+mod tests;

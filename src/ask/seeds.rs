@@ -1,0 +1,330 @@
+//! Chooses the matches that the search starts from.
+//!
+//! KS gives the elements that mention all the words of a run. If they are too many to read, the
+//! likeliest are read: those with the shortest names, and among those the best linked.
+
+use std::cmp::Reverse;
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
+use roaring::RoaringBitmap;
+
+use super::context::Context;
+use super::cost::{self, Cost};
+use super::matches::{TextMatch, TextOrigin};
+use super::meanings::Usage;
+use super::question::{WordSet, positions, run};
+use super::tree::{TermMatch, Tree};
+use crate::error::Result;
+use crate::ids::{ElementId, NodeId, SourceId};
+use crate::lexicon::Role;
+use crate::route::{Deadline, Interrupt};
+use crate::text::Grade;
+
+/// How many elements are read for one run of words.
+#[derive(Clone, Copy)]
+struct Allowance {
+    /// Those that KS says have the words in a name.
+    names: usize,
+    /// The others, which are read whole.
+    texts: usize,
+    /// Further others, which count only if they have the words in an alias.
+    aliases: usize,
+}
+
+/// For the longest run that has the query's rarest word.
+const RAREST: Allowance = Allowance {
+    names: 1000,
+    texts: 100,
+    aliases: 1000,
+};
+/// For any other run that no longer one contains.
+const LONGEST: Allowance = Allowance {
+    names: 150,
+    texts: 20,
+    aliases: 300,
+};
+/// For a run within a longer one, which is seldom what was meant.
+const CONTAINED: Allowance = Allowance {
+    names: 24,
+    texts: 4,
+    aliases: 40,
+};
+/// A run that at most so many elements mention has them all read.
+const FEW: u64 = 32;
+/// A run that more elements mention than this is read only in the sources that connect it.
+const MIN_PRUNED: u64 = 500;
+/// The best linked elements are chosen from at most this many.
+const MAX_RANKED: usize = 10_000;
+/// Trees grow from so many matches of each run, the cheapest.
+const MAX_GROWING: usize = 24;
+/// A class has at most this many members as seeds.
+const MAX_MEMBERS: usize = 1000;
+/// A part has at most this many owners.
+const MAX_OWNERS: usize = 8;
+
+/// The trees that the search starts with.
+#[derive(Default)]
+pub(super) struct Seeds {
+    pub trees: Vec<Tree>,
+    /// For each run of required words that some element mentions, the least that a match costs.
+    pub floors: HashMap<WordSet, Cost>,
+    /// Whether even the rarest word is in more names than were read.
+    pub is_cut: bool,
+}
+
+impl Context<'_> {
+    pub(super) fn seeds(&mut self, deadline: Deadline<'_>) -> Result<Seeds, Interrupt> {
+        let (question, mut seeds) = (self.question, Seeds::default());
+        let runs = self.runs();
+        let telling = positions(question.required & !question.weak)
+            .map(|at| (self.forms.mentions[at].plain.len(), at));
+        let rare = telling
+            .filter(|&(count, _)| count > 0)
+            .min()
+            .map(|(_, position)| position);
+        let rarest = rare.map_or(0, |position| 1 << position);
+        let (mut nodes, mut seen) = (Vec::new(), HashSet::default());
+        for (words, elements) in &runs {
+            deadline.check()?;
+            // A match that is not read here may still be found beside a tree, so its floor stays low.
+            seeds.floors.insert(*words, cost::SPAN);
+            if words & !question.weak == 0 {
+                continue;
+            }
+            let is_contained = runs.iter().any(|(other, _)| {
+                other != words
+                    && other & words == *words
+                    && other & !words & !self.meanings.words != 0
+            });
+            let is_longest = !runs
+                .iter()
+                .any(|(other, _)| other != words && other & words == *words);
+            let allowance = match (is_contained, is_longest && words & rarest != 0) {
+                (true, _) => CONTAINED,
+                (false, true) => RAREST,
+                (false, false) => LONGEST,
+            };
+            let is_common = !is_contained && words & rarest == 0 && elements.len() > MIN_PRUNED;
+            let rarest_of_run =
+                positions(*words).min_by_key(|&at| self.forms.mentions[at].plain.len());
+            let connected = match rare.zip(rarest_of_run).filter(|_| is_common) {
+                Some((rare, common)) => self.connected_elements(rare, common)?,
+                None => None,
+            };
+            let pruned = connected.map(|connected| connected & elements);
+            let (chosen, are_names_cut) =
+                self.choose(*words, pruned.as_ref().unwrap_or(elements), allowance)?;
+            seeds.is_cut |= are_names_cut && allowance.names == RAREST.names;
+            if chosen.len() as u64 == elements.len() {
+                seeds.floors.insert(*words, Cost::MAX);
+            }
+            for node in chosen {
+                nodes.extend(
+                    self.owners(node)?
+                        .into_iter()
+                        .filter(|&owner| seen.insert(owner)),
+                );
+            }
+        }
+        let mut matches = self.identifiers()?;
+        for node in nodes {
+            deadline.check()?;
+            matches.extend(self.matches.of(node)?.iter().cloned());
+        }
+        for text in &matches {
+            let floor = seeds
+                .floors
+                .entry(text.words & question.required)
+                .or_insert(Cost::MAX);
+            *floor = text.cost.min(*floor);
+        }
+        seeds.floors.retain(|_, floor| *floor < Cost::MAX);
+        seeds.trees = self.trees_of(matches)?;
+        seeds.trees.extend(self.members()?);
+        Ok(seeds)
+    }
+
+    /// Starts a tree at each match. Only the cheapest matches of a run may grow.
+    pub(super) fn trees_of(&mut self, mut matches: Vec<Rc<TextMatch>>) -> Result<Vec<Tree>> {
+        matches.retain(|text| text.words & self.question.required & !self.question.weak != 0);
+        matches.sort_by_key(|text| (text.words, text.cost, text.node));
+        let mut trees = Vec::new();
+        for of_run in matches.chunk_by(|a, b| a.words == b.words) {
+            for (rank, text) in of_run.iter().enumerate() {
+                trees.extend(self.start(text, rank < MAX_GROWING)?);
+            }
+        }
+        Ok(trees)
+    }
+
+    /// Each run of required words that some elements mention, with those elements.
+    fn runs(&self) -> Vec<(WordSet, RoaringBitmap)> {
+        let (required, mentions) = (self.question.required, &self.forms.mentions);
+        let mut runs = Vec::new();
+        for first in positions(required) {
+            runs.push((1 << first, mentions[first].plain.clone()));
+            let mut common = mentions[first].all.clone();
+            for last in positions(required).filter(|&last| last > first) {
+                common &= &mentions[last].all;
+                runs.push((run(first, last) & required, common.clone()));
+            }
+        }
+        runs.retain(|(words, elements)| {
+            !elements.is_empty() && self.question.keeps_phrases(*words)
+        });
+        runs
+    }
+
+    /// Chooses which of the elements that mention a run are read, and says whether names were left out.
+    fn choose(
+        &mut self,
+        words: WordSet,
+        elements: &RoaringBitmap,
+        allowance: Allowance,
+    ) -> Result<(Vec<NodeId>, bool)> {
+        if elements.len() <= FEW {
+            return Ok((self.best_linked(elements, FEW as usize)?, false));
+        }
+        let (mut chosen, mut rest) = (Vec::new(), elements.clone());
+        let mut are_names_cut = false;
+        for grade in Grade::of_name(words.count_ones() as usize).index()..4 {
+            let graded =
+                positions(words).map(|position| &self.forms.mentions[position].in_names[grade]);
+            let named = graded.fold(rest.clone(), |named, graded| named & graded);
+            let room = allowance.names - chosen.len();
+            are_names_cut |= named.len() > room as u64;
+            chosen.extend(self.best_linked(&named, room)?);
+            rest -= named;
+        }
+        let others = self.best_linked(&rest, allowance.texts + allowance.aliases)?;
+        for (rank, node) in others.into_iter().enumerate() {
+            if rank < allowance.texts || self.matches.is_named_with(node, words)? {
+                chosen.push(node);
+            }
+        }
+        Ok((chosen, are_names_cut))
+    }
+
+    /// The nodes of up to `count` elements, those with the most links first.
+    fn best_linked(&self, elements: &RoaringBitmap, count: usize) -> Result<Vec<NodeId>> {
+        let graph = &self.nodes.generation.graph;
+        let sampled = elements
+            .iter()
+            .take(if count == 0 { 0 } else { MAX_RANKED });
+        let ranked = sampled.map(|element| {
+            let node = graph.node(ElementId(element))?;
+            Ok((Reverse(graph.degree(node)?), node))
+        });
+        let ranked = ranked.collect::<Result<Vec<_>>>()?;
+        Ok(ranked
+            .into_iter()
+            .k_smallest(count)
+            .map(|(_, node)| node)
+            .collect())
+    }
+
+    /// The things that a node's texts describe: the node itself, or those that it is a part of.
+    pub(super) fn owners(&self, node: NodeId) -> Result<Vec<NodeId>> {
+        let (mut owners, mut level) = (Vec::new(), vec![node]);
+        for links in 0..=2 {
+            for part in std::mem::take(&mut level) {
+                if !self.nodes.schema.is_structural(part)? {
+                    owners.push(part);
+                } else if links < 2 {
+                    level.extend(
+                        self.nodes
+                            .incoming(part, MAX_OWNERS, |_| Ok(true))?
+                            .iter()
+                            .map(|edge| edge.to),
+                    );
+                }
+            }
+        }
+        // A row or a statement that nothing points to has to stand for itself.
+        Ok(if owners.is_empty() {
+            vec![node]
+        } else {
+            owners
+        })
+    }
+
+    /// The matches of the parts of the query that are IRIs, CURIEs or local names.
+    pub(super) fn identifiers(&self) -> Result<Vec<Rc<TextMatch>>> {
+        let mut found = Vec::new();
+        for &(words, typed) in &self.question.identifiers {
+            // A bare code could as well be a name, and a name is then the likelier.
+            let doubt = if typed.contains(':') {
+                0
+            } else {
+                4 * cost::IDENTIFIER
+            };
+            for node in self.nodes.identified(typed)? {
+                let source = self.nodes.elements(node)?.first().map(|element| element.0);
+                found.push(Rc::new(TextMatch {
+                    node,
+                    source: source.ok_or_else(|| self.nodes.generation.disagreement())?,
+                    origin: TextOrigin::Identifier,
+                    path: Default::default(),
+                    role: Role::Identifier,
+                    words,
+                    cost: cost::SPAN + doubt,
+                    doubt,
+                    is_exact_name: true,
+                    is_plural: false,
+                    range: 0..0,
+                }));
+            }
+        }
+        Ok(found)
+    }
+
+    /// The members of the classes that the query names, if it may name nothing but classes and relations.
+    pub(super) fn members(&mut self) -> Result<Vec<Tree>> {
+        let (question, mut trees) = (self.question, Vec::new());
+        let telling = question.required & !question.weak;
+        if telling & !self.meanings.words != 0 {
+            return Ok(trees);
+        }
+        // The first class is what is asked for. Later ones are met on the way.
+        for term in self
+            .meanings
+            .terms_for(1 << telling.trailing_zeros().min(WordSet::BITS - 1))
+        {
+            let (schema, meanings) = (self.nodes.schema, self.meanings.of(term, Usage::Class)?);
+            let exact = meanings
+                .iter()
+                .filter(|meaning| meaning.cost <= cost::SCHEMA_MATCH + cost::SYNONYM);
+            let Some(&meaning) = exact.max_by_key(|meaning| meaning.words.count_ones()) else {
+                continue;
+            };
+            let sources = schema
+                .entry(term)?
+                .class_in
+                .iter()
+                .map(|&source| SourceId(source));
+            for source in sources.filter(|&source| self.nodes.scope.has(source)) {
+                let shard = self.nodes.generation.shard(source)?;
+                let Some(type_id) = shard.find(&crate::shard::Resource::Iri(schema.iri(term)?))?
+                else {
+                    continue;
+                };
+                for member in
+                    shard.first_instances(type_id, MAX_MEMBERS.saturating_sub(trees.len()))?
+                {
+                    let class = TermMatch {
+                        meaning,
+                        usage: Usage::Class,
+                        term: Some(term),
+                        source,
+                    };
+                    let mut tree = self.start_as_member(self.nodes.node(source, member)?, class);
+                    tree.state.can_grow = trees.len() < 2 * MAX_GROWING;
+                    trees.push(tree);
+                }
+            }
+        }
+        Ok(trees)
+    }
+}
