@@ -69,7 +69,8 @@ pub use build::setup::{
 pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, watch};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{
-    EvalOptions, Evaluation, Intent, JudgedPlan, KnownPlan, ModelFigures, Slice, TestQuery, Trial,
+    AnswerEvaluation, AnswerFigures, EvalOptions, Evaluation, Intent, JudgedPlan, JudgedQuery,
+    KnownPlan, Miss, ModelFigures, Slice, TestQuery, Trial,
 };
 pub use index::{
     Batch, Completion, CompletionOptions, Completions, Index, LatestIndex, Overview, PeerSearch,

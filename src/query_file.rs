@@ -1,7 +1,8 @@
 //! Which queries does a query file hold?
 //!
-//! A line is keywords quoted as in a shell, with `#` comments, or a JSON object with a `keywords`
-//! array. The file is read a line at a time, and a bad line spoils no other.
+//! A line is keywords quoted as in a shell, with `#` comments; a JSON object with a `keywords` array,
+//! or with the `text` and `answers` of a judged query; or a query for `ask`, as it was typed. The file
+//! is read a line at a time, and a bad line spoils no other.
 
 use std::fmt;
 use std::fs::File;
@@ -10,10 +11,11 @@ use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Deserialize;
+use serde_json::{Map, Value};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::eval::TestQuery;
-use crate::text::{decode, is_in_another_code_page, utf_16};
+use crate::eval::{JudgedQuery, TestQuery};
+use crate::text::{decode, is_in_another_code_page, split_keywords, utf_16};
 
 /// Bounds the memory that a file without line breaks can take. A JSON line may carry long lists
 /// of expected results beside its keywords, so the limit is far above any query.
@@ -25,13 +27,22 @@ const MAX_LINE_BYTES: u64 = 4 << 20;
 pub struct QueryLine {
     /// Its number in the file, from 1.
     pub number: u64,
-    /// Its keywords, or what is wrong with it.
-    keywords: Result<Vec<String>, String>,
-    /// The line itself, if it is JSON, which may say more about the query.
-    json: Option<String>,
+    /// Its text, or why it cannot be read.
+    text: Result<String, String>,
 }
 
 impl QueryLine {
+    /// The line as it was typed, without its line break. An error says why it is no text.
+    ///
+    /// ```
+    /// let mut file = keyroute::QueryFile::new("queries", &b"12\" vinyl\r\n"[..]);
+    /// assert_eq!(file.next().unwrap()?.text()?, "12\" vinyl");
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn text(&self) -> Result<&str> {
+        self.text.as_deref().map_err(Error::input)
+    }
+
     /// The keywords of the line. An error says what is wrong with it.
     ///
     /// ```
@@ -40,7 +51,21 @@ impl QueryLine {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn keywords(&self) -> Result<Vec<String>> {
-        self.keywords.clone().map_err(Error::input)
+        #[derive(Deserialize)]
+        struct JsonQuery {
+            keywords: Vec<String>,
+        }
+
+        let Some(json) = self.json() else {
+            return split_keywords(self.text()?.trim());
+        };
+        let query: JsonQuery = serde_json::from_str(json).map_err(|cause| {
+            bad_json(
+                &cause,
+                r#"a JSON query as {"keywords": ["new york", "jazz"]}"#,
+            )
+        })?;
+        Ok(query.keywords)
     }
 
     /// The query, with what the line says of its right answers.
@@ -53,7 +78,7 @@ impl QueryLine {
     /// ```
     pub fn test_query(&self) -> Result<TestQuery> {
         let keywords = self.keywords()?;
-        let Some(json) = &self.json else {
+        let Some(json) = self.json() else {
             return Ok(TestQuery {
                 keywords,
                 ..TestQuery::default()
@@ -63,6 +88,45 @@ impl QueryLine {
             Error::input("`drawn_from` must be a list of names, and `plans` a list of objects with `sources`")
         })
     }
+
+    /// Whether the line is meant as a judged query: JSON with some of its keys, and without `keywords`.
+    ///
+    /// ```
+    /// let lines = b"{\"text\": \"jazz\", \"answers\": []}\njazz";
+    /// let mut file = keyroute::QueryFile::new("queries", &lines[..]);
+    /// assert!(file.next().unwrap()?.is_judged());
+    /// assert!(!file.next().unwrap()?.is_judged());
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn is_judged(&self) -> bool {
+        let object = self.json().and_then(|json| serde_json::from_str(json).ok());
+        object.is_some_and(|object| JudgedQuery::is_meant_by(&object))
+    }
+
+    /// The line as a judged query. Keys other than `text`, `kind` and `answers` are ignored, unless
+    /// they look like one of those that is missing.
+    ///
+    /// ```
+    /// let line = br#"{"text": "how high is K2", "kind": "attribute", "answers": [["8611"]]}"#;
+    /// let mut file = keyroute::QueryFile::new("queries", &line[..]);
+    /// assert_eq!(file.next().unwrap()?.judged_query()?.kind, "attribute");
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn judged_query(&self) -> Result<JudgedQuery> {
+        let object: Map<String, Value> = serde_json::from_str(self.text()?).map_err(|cause| {
+            bad_json(
+                &cause,
+                r#"a judged query as {"text": "how high is K2", "answers": [["8611"]]}"#,
+            )
+        })?;
+        JudgedQuery::from_json(self.number, &object)
+    }
+
+    /// The line, if it is written as JSON.
+    fn json(&self) -> Option<&str> {
+        let text = self.text.as_deref().ok()?.trim();
+        text.starts_with('{').then_some(text)
+    }
 }
 
 /// The queries of a file, in order. A failure to read is the last item.
@@ -70,6 +134,7 @@ pub struct QueryFile {
     name: String,
     reader: Box<dyn BufRead + Send>,
     lines_read: u64,
+    has_comments: bool,
 }
 
 impl QueryFile {
@@ -99,7 +164,22 @@ impl QueryFile {
             name: name.into(),
             reader: Box::new(BufReader::new(reader)),
             lines_read: 0,
+            has_comments: true,
         }
+    }
+
+    /// Takes `#` as text, as it is in a query for [`Index::ask`](crate::Index::ask). Only blank lines
+    /// are then skipped.
+    ///
+    /// ```
+    /// let mut file = keyroute::QueryFile::new("queries", &b"\n#1 hits"[..]).without_comments();
+    /// assert_eq!(file.next().unwrap()?.text()?, "#1 hits");
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    #[must_use]
+    pub fn without_comments(mut self) -> Self {
+        self.has_comments = false;
+        self
     }
 
     /// What to call the file in a message.
@@ -130,26 +210,26 @@ impl QueryFile {
                 return Ok(None);
             }
             self.lines_read += 1;
-            let keywords = if limited.limit() == 0 && !line.ends_with(b"\n") {
+            let text = if limited.limit() == 0 && !line.ends_with(b"\n") {
                 self.reader.skip_until(b'\n')?;
                 let limit = MAX_LINE_BYTES >> 20;
-                Some(Err(format!(
+                Err(format!(
                     "the line is longer than {limit} MiB; write one query a line"
-                )))
+                ))
             } else {
-                parse(&line).transpose()
+                text_of(&line)
             };
-            if let Some(keywords) = keywords {
+            if !text.as_ref().is_ok_and(|text| self.skips(text.trim())) {
                 let number = self.lines_read;
-                let json =
-                    Some(decode(&line).trim().to_owned()).filter(|text| text.starts_with('{'));
-                return Ok(Some(QueryLine {
-                    number,
-                    keywords,
-                    json,
-                }));
+                return Ok(Some(QueryLine { number, text }));
             }
         }
+    }
+
+    /// Whether a trimmed line is blank, or only a comment.
+    fn skips(&self, text: &str) -> bool {
+        let has_no_keywords = || split_keywords(text).is_ok_and(|keywords| keywords.is_empty());
+        text.is_empty() || (self.has_comments && !text.starts_with('{') && has_no_keywords())
     }
 }
 
@@ -182,13 +262,15 @@ fn unreadable(name: &str, cause: &io::Error) -> Error {
     )
 }
 
-/// The keywords of a line; none if it is blank or a comment.
-fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
-    #[derive(Deserialize)]
-    struct JsonQuery {
-        keywords: Vec<String>,
-    }
+/// `advice` completes "write …".
+fn bad_json(cause: &serde_json::Error, advice: &str) -> Error {
+    // The parser has seen only this line, so its line number would mislead.
+    let cause = cause.to_string().replace(" at line 1 column", " at column");
+    Error::input(format_args!("{cause}; write {advice}"))
+}
 
+/// Decodes a line, and drops its line break and any byte order mark.
+fn text_of(line: &[u8]) -> Result<String, String> {
     if line.contains(&0) {
         return Err("the line holds a zero byte, so this is no text; give a text file".to_owned());
     }
@@ -201,43 +283,33 @@ fn parse(line: &[u8]) -> Result<Option<Vec<String>>, String> {
         return Err("the line is neither UTF-8 nor Latin-1; save the file as UTF-8".to_owned());
     }
     let text = decode(line);
-    let text = text.trim_start_matches('\u{feff}').trim();
-    if text.starts_with('{') {
-        return match serde_json::from_str::<JsonQuery>(text) {
-            Ok(query) => Ok(Some(query.keywords)),
-            Err(cause) => {
-                // The parser has seen only this line, so its line number would mislead.
-                let cause = cause.to_string().replace(" at line 1 column", " at column");
-                Err(format!(
-                    r#"{cause}; write a JSON query as {{"keywords": ["new york", "jazz"]}}"#
-                ))
-            }
-        };
-    }
-    let keywords = crate::text::split_keywords(text).map_err(|error| error.to_string())?;
-    Ok((!keywords.is_empty()).then_some(keywords))
+    let text = text.trim_start_matches('\u{feff}');
+    Ok(text.trim_end_matches(['\r', '\n']).to_owned())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn read(bytes: impl Into<Vec<u8>>) -> Vec<QueryLine> {
+    /// The number of a line, and its keywords or what is wrong with it.
+    type Parsed = (u64, Result<Vec<String>, String>);
+
+    fn read(bytes: impl Into<Vec<u8>>) -> Vec<Parsed> {
         let file = QueryFile::new("test".to_owned(), io::Cursor::new(bytes.into()));
-        file.map(|line| QueryLine {
-            json: None,
-            ..line.unwrap()
-        })
-        .collect()
+        let parse = |line: QueryLine| {
+            (
+                line.number,
+                line.keywords().map_err(|error| error.to_string()),
+            )
+        };
+        file.map(Result::unwrap).map(parse).collect()
     }
 
-    fn query(number: u64, keywords: &[&str]) -> QueryLine {
-        let keywords = Ok(keywords.iter().map(|&word| word.to_owned()).collect());
-        QueryLine {
+    fn query(number: u64, keywords: &[&str]) -> Parsed {
+        (
             number,
-            keywords,
-            json: None,
-        }
+            Ok(keywords.iter().map(|&word| word.to_owned()).collect()),
+        )
     }
 
     #[test]
@@ -262,7 +334,7 @@ mod tests {
             (&b"a b\rc d\r"[..], "carriage return"),
             (b"a \xcc\xee\xf1\xea\xe2\xe0", "as UTF-8"),
         ] {
-            assert!(read(file)[0].keywords.as_ref().unwrap_err().contains(cause));
+            assert!(read(file)[0].1.as_ref().unwrap_err().contains(cause));
         }
     }
 
@@ -287,6 +359,7 @@ mod tests {
             "word",
             "{\"keywords\":[\"a\"]",
             ",\"plans\":",
+            "{\"text\":\"a\",\"answers\":[",
             "[",
             "]",
             "}",
@@ -310,7 +383,10 @@ mod tests {
                 .iter()
                 .filter_map(|line| Some((line, line.test_query().ok()?)))
             {
-                assert_eq!(line.keywords, Ok(query.keywords));
+                assert_eq!(line.keywords().unwrap(), query.keywords);
+            }
+            for line in lines.iter().filter(|line| line.judged_query().is_ok()) {
+                assert_eq!(line.is_judged(), line.keywords().is_err());
             }
         }
     }
@@ -327,7 +403,7 @@ mod tests {
         ];
         for (line, cause) in cases {
             let lines = read([line, b"\nnext\n"].concat());
-            let message = lines[0].keywords.as_ref().unwrap_err();
+            let message = lines[0].1.as_ref().unwrap_err();
             assert!(message.contains(cause), "{message}");
             assert_eq!(lines[1..], [query(2, &["next"])]);
         }

@@ -42,7 +42,7 @@ pub(super) fn turtle(answers: &[Answer]) -> String {
     text
 }
 
-fn term(node: &str) -> String {
+pub(super) fn term(node: &str) -> String {
     if node.starts_with("_:") {
         return node.replace(|c: char| !c.is_ascii_alphanumeric() && c != ':', "_");
     }

@@ -8,12 +8,16 @@
 #![allow(unreachable_patterns)]
 
 mod bars;
+mod batch;
 mod commands;
+mod csv;
 mod escape;
 mod exit;
 mod export;
+mod export_answers;
 mod flags;
 mod log;
+mod minus_words;
 mod option_flags;
 mod report;
 mod rows;
@@ -23,7 +27,7 @@ mod terminal;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use commands::Command;
 use exit::{Exit, Failure};
@@ -34,6 +38,7 @@ const EXAMPLES: &str = "\
 Examples:
   keyroute init                        Write sources.toml and a sample federation
   keyroute index                       Fetch and index its sources
+  keyroute ask who designed Fortran    Get the thing or value that you mean
   keyroute route stanford john award   Find the sources that connect three keywords
   keyroute search stanford john award  Bring back the answers from those sources
   keyroute sparql stanford john award  Turn the keywords into SPARQL queries
@@ -53,7 +58,8 @@ struct Arguments {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    let Arguments { command, global } = match Arguments::try_parse() {
+    let arguments = minus_words::hide(std::env::args_os().collect(), Arguments::command);
+    let Arguments { command, global } = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(usage) => return print_usage(&usage).into(),
     };

@@ -1,12 +1,19 @@
 //! How good are each model's plans? Precision and recall at k, as in Tran et al., section 5.
+//!
+//! `judged` and `answers` measure `ask` instead, against the answers that people expect.
 
+mod answers;
 mod generate;
 mod judge;
+mod judged;
 mod measures;
 mod query;
 mod trial;
 
+pub(crate) use answers::evaluate_answers;
+pub use answers::{AnswerEvaluation, AnswerFigures, Miss};
 pub(crate) use generate::Generator;
+pub use judged::JudgedQuery;
 pub use measures::{Evaluation, Intent, ModelFigures, Slice};
 pub use query::{EvalOptions, KnownPlan, TestQuery};
 pub use trial::{JudgedPlan, Trial};

@@ -61,10 +61,10 @@ impl KnownPlan {
 }
 
 options! {
-    /// The options of [`Index::evaluate`](crate::Index::evaluate). The timeout holds for each routing
-    /// of each query.
+    /// The options of [`Index::evaluate`](crate::Index::evaluate) and
+    /// [`Index::evaluate_answers`](crate::Index::evaluate_answers). The timeout holds each time a query is asked.
     pub struct EvalOptions {
-        /// How many plans of each list count.
+        /// How many plans or answers of each list count.
         k: usize = 10, min(1);
     }
     with [timeout]

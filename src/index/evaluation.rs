@@ -1,12 +1,33 @@
-//! How an index measures its own plans.
+//! How an index measures its own plans and answers.
 
 use std::iter;
 
 use super::Index;
 use crate::error::Result;
-use crate::eval::{self, EvalOptions, Evaluation, Generator, TestQuery, Trial};
+use crate::eval::{
+    self, AnswerEvaluation, EvalOptions, Evaluation, Generator, JudgedQuery, TestQuery, Trial,
+};
 
 impl Index {
+    /// Measures how often [`Self::ask`] gives the answers that were meant, taking one query at a time.
+    ///
+    /// ```
+    /// use keyroute::JudgedQuery;
+    ///
+    /// # let index = keyroute::doctest::index();
+    /// let queries = [JudgedQuery::new("john backus", &["http://example.org/person/backus"])];
+    /// let evaluation = index.evaluate_answers(queries, &Default::default())?;
+    /// assert_eq!(evaluation.overall.p_at_1, 1.0);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn evaluate_answers(
+        &self,
+        queries: impl IntoIterator<Item = JudgedQuery>,
+        options: &EvalOptions,
+    ) -> Result<AnswerEvaluation> {
+        eval::evaluate_answers(&self.generation, queries, options)
+    }
+
     /// Measures the precision, recall and time of each model, putting one query at a time to them.
     ///
     /// ```

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::Server;
 use super::response::HttpError;
 use crate::{
-    Cancel, CompletionOptions, Options, Parameter, PathOptions, RouteOptions, SearchOptions,
-    SparqlOptions, ValueKind, parse_duration, split_keywords,
+    AskOptions, Cancel, CompletionOptions, Options, Parameter, PathOptions, RouteOptions,
+    SearchOptions, SparqlOptions, ValueKind, parse_duration, split_keywords,
 };
 
 const MAX_TEXT_BYTES: usize = 1000;
@@ -119,6 +119,12 @@ impl Arguments {
         self.0.get(name).map(String::as_str)
     }
 
+    /// The text of `q`, as it was typed.
+    pub(super) fn typed_query(&self) -> Result<&str, HttpError> {
+        self.get("q")
+            .ok_or_else(|| HttpError::bad_request("give the query as `q`"))
+    }
+
     /// The keywords in `q`. If there are none, it is for the library to object.
     pub(super) fn keywords(&self) -> Result<Vec<String>, HttpError> {
         split_keywords(self.get("q").unwrap_or_default()).map_err(HttpError::bad_request)
@@ -198,6 +204,12 @@ macro_rules! keyword_options {
     )+};
 }
 
-keyword_options!(RouteOptions, SearchOptions, SparqlOptions, PathOptions);
+keyword_options!(
+    RouteOptions,
+    SearchOptions,
+    SparqlOptions,
+    PathOptions,
+    AskOptions
+);
 
 impl ServedOptions for CompletionOptions {}

@@ -14,6 +14,11 @@ const KEYWORDS: QueryParameter = QueryParameter::Text {
     help: "One to eight keywords, quoted as in a shell.",
     is_required: true,
 };
+const TYPED_QUERY: QueryParameter = QueryParameter::Text {
+    name: "q",
+    help: "A name, keywords, a question or an identifier, as a person types it.",
+    is_required: true,
+};
 const PATH_KEYWORDS: QueryParameter = QueryParameter::Text {
     name: "q",
     help: "Keywords. One selects the paths that have it, and several the paths that meet.",
@@ -44,6 +49,15 @@ fn get(path: impl Into<String>, summary: &'static str) -> Operation {
 
 fn questions() -> Vec<Route> {
     vec![
+        get(
+            "/api/ask",
+            "Answers a query with the things or values that are meant.",
+        )
+        .takes(TYPED_QUERY)
+        .question(
+            |pools| &pools.routes,
+            |index, arguments, options| Ok(index.ask(arguments.typed_query()?, &options)?),
+        ),
         get(
             "/api/route",
             "Ranks the sets of sources that connect the keywords.",

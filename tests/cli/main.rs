@@ -1,5 +1,6 @@
 //! Does the real binary do what the manual says, from its arguments to its exit code?
 
+mod ask;
 mod batch;
 mod endpoints;
 mod errors;
@@ -9,6 +10,7 @@ mod formats;
 mod http;
 mod index;
 mod init;
+mod judged;
 mod layers;
 mod limits;
 mod manual;

@@ -240,9 +240,11 @@ fn responses_fit_the_openapi_document() {
             requests.push((path.as_str(), parameters.filter_map(argument).join("&")));
         }
     }
-    assert_eq!(requests.len(), 30);
+    assert_eq!(requests.len(), 33);
     requests.extend(
         [
+            ("/api/ask", "q=description+of+john+backus&explain"),
+            ("/api/ask", "q=where+was+the+designer+of+fortran+born"),
             ("/api/route", "q=john+award&model=ks&explain"),
             ("/api/route", "q=stanfrod+john&match=fuzzy"),
             ("/api/sparql", "q=stanford+john&federated"),

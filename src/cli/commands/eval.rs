@@ -1,23 +1,28 @@
-//! `keyroute eval`: how many of each model's plans are valid, and does the right one come first?
+//! `keyroute eval`: how often is the first answer of `ask` right, and how many of each model's plans are valid?
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
+use serde::Serialize;
 
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{GlobalFlags, at_least_one};
 use crate::cli::option_flags::OptionFlags;
 use crate::cli::terminal::Terminal;
 use crate::cli::{report, show};
-use crate::{ErrorKind, EvalOptions, Index, Model, ModelFigures, QueryFile, Trial};
+use crate::{ErrorKind, EvalOptions, Index, Model, QueryFile, QueryLine};
 
 const EXAMPLES: &str = "\
 Examples:
+  keyroute eval judged.jsonl --min-precision 0.8         How often the first answer of `ask` is right
   keyroute eval --generate 200 --seed 1 queries.jsonl    Draw queries from the index
   keyroute eval queries.jsonl                            Precision, recall and time of each model
   keyroute eval queries.jsonl --report report.html       The same, with plots and the worst queries
   keyroute eval queries.jsonl --min-precision 1 --min-mrr 0.9
+
+A judged query is a line such as
+  {\"text\": \"who designed Lisp\", \"kind\": \"relation\", \"answers\": [[\"http://example.org/person/mccarthy\"]]}
 
 Exit codes:
   0  the file was evaluated, and no figure is below its minimum
@@ -35,10 +40,10 @@ pub(in crate::cli) struct Flags {
     /// The model that the minimums, the TREC run and the worst queries are about
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     model: Model,
-    /// Exit with 1 if the model's precision is below this
+    /// Exit with 1 if the model's precision, or P@1 of judged queries, is below this
     #[arg(long, value_name = "X", value_parser = share)]
     min_precision: Option<f64>,
-    /// Exit with 1 if the model's MRR for plans within `drawn_from` is below this
+    /// Exit with 1 if the model's MRR for plans within `drawn_from`, or that of judged queries, is below this
     #[arg(long, value_name = "X", value_parser = share)]
     min_mrr: Option<f64>,
     /// Also write a self-contained web page
@@ -96,45 +101,197 @@ pub(super) fn run(
             same.display()
         )));
     }
-    let options = flags.options.read()?;
-    let (lines, trials): (Vec<_>, Vec<_>) = try_all(&index, file, &options, terminal)?
-        .into_iter()
-        .unzip();
-    let evaluation = index.measure(&trials, &options)?;
-    let (trials, model) = (Vec::from_iter(lines.into_iter().zip(trials)), flags.model);
-    let printed = if global.json {
-        terminal.print_json(&evaluation)
-    } else {
-        terminal.print(show::evaluation(&evaluation))
+    let queries = Queries::read(file)?;
+    let run = Run {
+        index: &index,
+        options: flags.options.read()?,
+        flags: &flags,
+        json: global.json,
+        terminal,
     };
-    // The files and the exit code matter whether or not the figures are read.
-    printed.or_else(|failure| {
-        if matches!(failure, Failure::ClosedPipe) {
-            Ok(())
-        } else {
-            Err(failure)
+    match queries.lines.iter().find(|line| line.is_judged()) {
+        Some(judged) => run.measure_answers(&queries, judged.number),
+        None => run.measure_plans(&queries, &trec),
+    }
+}
+
+/// The lines of a query file. A bad one is an error, as figures from part of a file mislead.
+struct Queries {
+    file_name: String,
+    lines: Vec<QueryLine>,
+}
+
+impl Queries {
+    fn read(path: &Path) -> Result<Self, Failure> {
+        let file = QueryFile::open(path)?;
+        let file_name = file.name().to_owned();
+        let lines = file.collect::<crate::Result<Vec<_>>>()?;
+        if lines.is_empty() {
+            return Err(Failure::Message(format!(
+                "{file_name} holds no queries; write some, or draw them with --generate"
+            )));
         }
-    })?;
-    if let Some(path) = &flags.report {
-        write(
-            path,
-            &report::page(&evaluation, &trials, model, &index.status()?),
-        )?;
+        Ok(Self { file_name, lines })
     }
-    if let Some(path) = &flags.csv {
-        write(path, &report::csv(&evaluation))?;
+
+    /// Names the file in an error about its content, and the line unless the error does so itself.
+    fn locate(&self, line: Option<u64>, error: crate::Error) -> Failure {
+        if error.kind() != ErrorKind::Input {
+            return error.into();
+        }
+        let line = line
+            .map(|line| format!("line {line}: "))
+            .unwrap_or_default();
+        Failure::Message(format!("{}, {line}{error}", self.file_name))
     }
-    for (path, text) in trec.iter().zip([
-        report::trec_run(&trials, model),
-        report::trec_qrels(&trials),
-    ]) {
-        write(path, &text)?;
+}
+
+/// One evaluation. Its queries run one at a time, so that their times mean something.
+struct Run<'a> {
+    index: &'a Index,
+    options: EvalOptions,
+    flags: &'a Flags,
+    json: bool,
+    terminal: &'a Terminal,
+}
+
+impl Run<'_> {
+    /// `first_judged` is the line that shows the file to be one of judged queries.
+    fn measure_answers(&self, queries: &Queries, first_judged: u64) -> Result<Exit, Failure> {
+        let flags = self.flags;
+        let read = |line: &QueryLine| {
+            if !line.is_judged() && line.keywords().is_ok() {
+                return Err(Failure::Message(format!(
+                    "{}, line {}: this is a query of keywords, but line {first_judged} is a judged \
+                     one; keep the two sorts in separate files",
+                    queries.file_name, line.number
+                )));
+            }
+            line.judged_query()
+                .map_err(|error| queries.locate(Some(line.number), error))
+        };
+        let judged = queries
+            .lines
+            .iter()
+            .map(read)
+            .collect::<Result<Vec<_>, _>>()?;
+        if flags.trec.is_some() || flags.model != Model::default() {
+            return Err(Failure::Message(format!(
+                "--trec and --model are about plans, but {} holds judged queries; leave them out",
+                queries.file_name
+            )));
+        }
+        let judged = bar(judged.len(), self.terminal).wrap_iter(judged.into_iter());
+        let evaluation = self.index.evaluate_answers(judged, &self.options);
+        let evaluation = evaluation.map_err(|error| queries.locate(None, error))?;
+        self.print(&evaluation, show::judged)?;
+        if let Some(path) = &flags.report {
+            write(path, &report::judged_page(&evaluation))?;
+        }
+        if let Some(path) = &flags.csv {
+            write(path, &report::judged_csv(&evaluation))?;
+        }
+        Ok(self.gate([
+            (
+                "P@1",
+                flags.min_precision.zip(Some(evaluation.overall.p_at_1)),
+            ),
+            ("MRR", flags.min_mrr.zip(Some(evaluation.overall.mrr))),
+        ]))
     }
-    let figures = evaluation
-        .models
-        .iter()
-        .find(|figures| figures.model == model);
-    figures.map_or(Ok(Exit::Success), |figures| gate(figures, &flags, terminal))
+
+    /// `trec` has the paths of the TREC run and its judgments, if they are asked for.
+    fn measure_plans(&self, queries: &Queries, trec: &[PathBuf]) -> Result<Exit, Failure> {
+        let (index, flags, model) = (self.index, self.flags, self.flags.model);
+        let lines = queries.lines.iter().map(|line| line.number);
+        let read = |line: &QueryLine| {
+            line.test_query()
+                .map_err(|error| queries.locate(Some(line.number), error))
+        };
+        let tests = queries
+            .lines
+            .iter()
+            .map(read)
+            .collect::<Result<Vec<_>, _>>()?;
+        let trials = bar(tests.len(), self.terminal)
+            .wrap_iter(lines.clone().zip(&tests))
+            .map(|(line, query)| {
+                index
+                    .trial(query, &self.options)
+                    .map_err(|error| queries.locate(Some(line), error))
+            })
+            .collect::<Result<Vec<_>, _>>()?;
+        let evaluation = index.measure(&trials, &self.options)?;
+        let trials = Vec::from_iter(lines.zip(trials));
+        self.print(&evaluation, show::evaluation)?;
+        if let Some(path) = &flags.report {
+            write(
+                path,
+                &report::page(&evaluation, &trials, model, &index.status()?),
+            )?;
+        }
+        if let Some(path) = &flags.csv {
+            write(path, &report::csv(&evaluation))?;
+        }
+        let trec_texts = [
+            report::trec_run(&trials, model),
+            report::trec_qrels(&trials),
+        ];
+        for (path, text) in trec.iter().zip(trec_texts) {
+            write(path, &text)?;
+        }
+
+        let figures = evaluation
+            .models
+            .iter()
+            .find(|figures| figures.model == model);
+        let precision = figures.and_then(|figures| figures.overall.precision);
+        let mrr = figures
+            .and_then(|figures| figures.within)
+            .map(|within| within.mrr);
+        let checked = |name, minimum: Option<f64>, figure: Option<f64>, needs: &str| {
+            if minimum.is_some() && figure.is_none() {
+                return Err(Failure::Message(format!(
+                    "there is no {name} to check, as no query has {needs}"
+                )));
+            }
+            Ok((name, minimum.zip(figure)))
+        };
+        Ok(self.gate([
+            checked("precision", flags.min_precision, precision, "a valid plan")?,
+            checked("MRR", flags.min_mrr, mrr, "`drawn_from`")?,
+        ]))
+    }
+
+    fn print<T: Serialize>(
+        &self,
+        evaluation: &T,
+        as_text: fn(&T) -> String,
+    ) -> Result<(), Failure> {
+        let printed = if self.json {
+            self.terminal.print_json(evaluation)
+        } else {
+            self.terminal.print(as_text(evaluation))
+        };
+        match printed {
+            // The files and the exit code matter whether or not the figures are read.
+            Err(Failure::ClosedPipe) => Ok(()),
+            other => other,
+        }
+    }
+
+    /// Reports each figure that is below its minimum. A check is a name, with the minimum and the figure.
+    fn gate(&self, checks: [(&str, Option<(f64, f64)>); 2]) -> Exit {
+        let mut exit = Exit::Success;
+        for (name, check) in checks {
+            if let Some((minimum, figure)) = check.filter(|(minimum, figure)| figure < minimum) {
+                self.terminal
+                    .error(&format!("{name} is {figure:.4}, which is below {minimum}"));
+                exit = Exit::Shortfall;
+            }
+        }
+        exit
+    }
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {
@@ -154,74 +311,6 @@ fn bar(length: usize, terminal: &Terminal) -> ProgressBar {
         ProgressBar::hidden()
     };
     bar.with_finish(indicatif::ProgressFinish::AndClear)
-}
-
-/// Tries each query of a file, and returns its line with the trial. Queries run one at a time, so
-/// that their times mean something. A bad line is an error, as figures from part of a file mislead.
-fn try_all(
-    index: &Index,
-    path: &Path,
-    options: &EvalOptions,
-    terminal: &Terminal,
-) -> Result<Vec<(u64, Trial)>, Failure> {
-    let file = QueryFile::open(path)?;
-    let name = file.name().to_owned();
-    let at_line = |line, error: crate::Error| match error.kind() {
-        ErrorKind::Input => Failure::Message(format!("{name}, line {line}: {error}")),
-        _ => error.into(),
-    };
-    let queries = file.map(|line| {
-        let line = line?;
-        let query = line
-            .test_query()
-            .map_err(|error| at_line(line.number, error))?;
-        Ok::<_, Failure>((line.number, query))
-    });
-    let queries = queries.collect::<Result<Vec<_>, _>>()?;
-    if queries.is_empty() {
-        return Err(Failure::Message(format!(
-            "{name} holds no queries; write some, or draw them with --generate"
-        )));
-    }
-    let trials = bar(queries.len(), terminal)
-        .wrap_iter(queries.into_iter())
-        .map(|(line, query)| {
-            let trial = index.trial(&query, options);
-            Ok((line, trial.map_err(|error| at_line(line, error))?))
-        });
-    trials.collect()
-}
-
-fn gate(figures: &ModelFigures, flags: &Flags, terminal: &Terminal) -> Result<Exit, Failure> {
-    let mut exit = Exit::Success;
-    for (name, minimum, figure, needs) in [
-        (
-            "precision",
-            flags.min_precision,
-            figures.overall.precision,
-            "a valid plan",
-        ),
-        (
-            "MRR",
-            flags.min_mrr,
-            figures.within.map(|within| within.mrr),
-            "`drawn_from`",
-        ),
-    ] {
-        match (minimum, figure) {
-            (Some(_), None) => {
-                return Err(Failure::Message(format!(
-                    "there is no {name} to check, as no query has {needs}"
-                )));
-            }
-            (Some(minimum), Some(figure)) if figure < minimum => {
-                terminal.error(&format!("{name} is {figure:.4}, which is below {minimum}"));
-                exit = Exit::Shortfall;
-            }
-            _ => {}
-        }
-    }
-    Ok(exit)
 }
 
 fn generate(

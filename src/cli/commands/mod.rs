@@ -1,6 +1,7 @@
 //! Which commands are there? Each has a file with its flags, its examples and its `run`.
 
 mod add;
+mod ask;
 mod eval;
 mod extras;
 mod index;
@@ -26,6 +27,8 @@ pub(super) enum Command {
     Index(index::Flags),
     /// Show each source's size and health, and the sizes of the index
     Status(status::Flags),
+    /// Answer a name, some keywords or a question with the thing or value that is meant
+    Ask(ask::Flags),
     /// Find the sets of sources that, together, connect the keywords
     Route(route::Flags),
     /// Route, then search the chosen sources for the best answers
@@ -34,7 +37,7 @@ pub(super) enum Command {
     Sparql(sparql::Flags),
     /// Show how one source is put together: its paths, and their templates
     Paths(paths::Flags),
-    /// Measure the precision, recall and time of each model on a file of queries
+    /// Measure the answers to judged queries, or the plans of each model
     Eval(eval::Flags),
     /// Serve the web page and the HTTP API, and be a node for other routers
     Serve(serve::Flags),
@@ -45,6 +48,7 @@ pub(super) enum Command {
 impl Command {
     pub fn run(self, global: &GlobalFlags, terminal: &Terminal) -> Result<Exit, Failure> {
         match self {
+            Self::Ask(flags) => ask::run(flags, global, terminal),
             Self::Init(flags) => init::run(flags, global, terminal),
             Self::Index(flags) => index::run(flags, global, terminal),
             Self::Status(flags) => status::run(flags, global, terminal),

@@ -1,11 +1,13 @@
 //! How does an evaluation get into other tools? As CSV, a TREC run, or a web page.
 
+mod judged;
 mod page;
 mod plot;
 
 use itertools::Itertools;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
+pub(super) use judged::{figure_rows, judged_csv, judged_page, miss_rows};
 pub(super) use page::page;
 
 use crate::{Evaluation, Model, ModelFigures, Slice, Trial};

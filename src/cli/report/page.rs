@@ -8,7 +8,7 @@ use crate::cli::show::units::{bytes, number, share, time};
 use crate::{Evaluation, Intent, Model, Slice, Status, Trial};
 
 const WORST_SHOWN: usize = 10;
-const HEAD: &str = "<!doctype html><html lang='en'><meta charset='utf-8'>
+pub(super) const HEAD: &str = "<!doctype html><html lang='en'><meta charset='utf-8'>
 <meta name='viewport' content='width=device-width, initial-scale=1'>
 <meta http-equiv='Content-Security-Policy' content=\"default-src 'none'; style-src 'unsafe-inline'\">
 <title>keyroute evaluation</title><style>
@@ -21,17 +21,17 @@ th:first-child, td:first-child { text-align: left }
 .plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(18rem, 1fr)); gap: 1rem }
 figure { margin: 0 } figcaption, h3 { font-weight: 600; font-size: 1rem; margin-bottom: .2rem }
 text { font-size: 11px; fill: currentColor } .grid { stroke: #8884 }
-ol, h3 + p { margin: .2rem 0 } .invalid { color: #d55e00 } .note { opacity: .7 }
+ol, ul, h3 + p { margin: .2rem 0 } .invalid { color: #d55e00 } .note { opacity: .7 }
 </style><h1>keyroute evaluation</h1>";
 
-fn text(plain: &str) -> String {
+pub(super) fn text(plain: &str) -> String {
     escape::line(plain)
         .replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
 }
 
-fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+pub(super) fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     let headings = headings
         .iter()
         .map(|heading| format!("<th>{heading}"))

@@ -4,9 +4,11 @@
 //! setting or a query, and add colour if standard output takes it.
 
 mod answers;
+mod ask;
 mod chain;
 mod evaluation;
 mod explain;
+mod judged;
 mod matches;
 mod no_plan;
 mod paths;
@@ -17,7 +19,9 @@ mod table;
 pub(super) mod units;
 
 pub(super) use answers::{search, search_remarks};
+pub(super) use ask::{ask, ask_heading, ask_remarks};
 pub(super) use evaluation::evaluation;
+pub(super) use judged::judged;
 pub(super) use matches::expansion;
 pub(super) use paths::paths;
 pub(super) use plans::{query_heading, routing};

@@ -1,0 +1,106 @@
+//! How does a command answer each line of a file? On all cores, in order, and past any bad line.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::exit::{Exit, Failure};
+use super::show::units;
+use super::terminal::Terminal;
+use crate::{ErrorKind, Index, QueryFile, QueryLine};
+
+/// A query's result, ready to print.
+pub(super) struct Printable {
+    pub output: Vec<u8>,
+    /// Remarks for standard error, which come before the output.
+    pub notes: Vec<String>,
+    /// A line for a person that sums the result up. A batch leaves it out.
+    pub footer: Option<String>,
+    /// Why results may be missing, if they may.
+    pub warning: Option<&'static str>,
+    pub is_empty: bool,
+}
+
+impl Printable {
+    /// Prints the result of a command's only query.
+    pub fn print(&self, terminal: &Terminal) -> Result<Exit, Failure> {
+        self.notes.iter().for_each(|note| terminal.note(note));
+        terminal.print(&self.output)?;
+        self.footer.iter().for_each(|footer| terminal.note(footer));
+        self.warning.iter().for_each(|text| terminal.warn(text));
+        Ok(if self.is_empty {
+            Exit::Shortfall
+        } else {
+            Exit::Success
+        })
+    }
+}
+
+/// How a batch reports on itself.
+pub(super) struct Reporting {
+    /// Whether each result is a line of JSON.
+    pub json: bool,
+    /// The first word of the summary, such as `Routed`.
+    pub verb: &'static str,
+    /// What a query finds, such as `plans`.
+    pub results: &'static str,
+}
+
+/// Prints what `answer` gives for each line. An error in the input spoils only its own line.
+pub(super) fn run(
+    index: Index,
+    file: QueryFile,
+    answer: impl Fn(&Index, &QueryLine) -> Result<Printable, Failure> + Send + Sync + 'static,
+    reporting: &Reporting,
+    terminal: &Terminal,
+) -> Result<Exit, Failure> {
+    let (file_name, started) = (file.name().to_owned(), Instant::now());
+    let (mut with_results, mut without_results, mut bad) = (0, 0, 0);
+    let work = move |index: &Index, line: crate::Result<QueryLine>| {
+        line.map(|line| (line.number, answer(index, &line)))
+    };
+    for answered in Arc::new(index).batch(file, work)? {
+        let (number, result) = answered??;
+        let at_line = |message: &str| format!("{file_name}, line {number}: {message}");
+        match result {
+            Ok(result) => {
+                for note in &result.notes {
+                    terminal.note(&at_line(note));
+                }
+                terminal.print(&result.output)?;
+                if let Some(warning) = result.warning {
+                    terminal.warn(&at_line(warning));
+                }
+                if result.is_empty {
+                    without_results += 1;
+                } else {
+                    with_results += 1;
+                }
+            }
+            Err(Failure::Library(error)) if error.kind() == ErrorKind::Input => {
+                bad += 1;
+                let problem = error.to_string();
+                terminal.error(&at_line(&problem));
+                if reporting.json {
+                    // A reader that pairs results with queries by position stays in step.
+                    terminal.print_json(&json!({"line": number, "error": problem}))?;
+                }
+            }
+            Err(failure) => return Err(failure),
+        }
+    }
+
+    if !reporting.json {
+        terminal.note(&format!(
+            "{} in {}: {} with {}, {} without, {}.",
+            reporting.verb,
+            units::time(started.elapsed().as_secs_f64() * 1000.0),
+            units::number(with_results),
+            reporting.results,
+            units::number(without_results),
+            units::counted(bad, "bad line"),
+        ));
+    }
+    Ok(if bad == 0 { Exit::Success } else { Exit::Error })
+}

@@ -1,0 +1,92 @@
+//! How do the answers of `ask` get into other tools? As CSV, or as Turtle.
+
+use std::collections::HashSet;
+
+use oxrdf::LiteralRef;
+
+use super::export::term;
+use super::{csv, escape};
+use crate::{Answers, AskAnswer, Link, local_name};
+
+pub(super) const CSV_HEADER: &str =
+    "query,rank,answer,node,name,type,confident,cost,sources,via,unmatched\n";
+pub(super) const TURTLE_HEADER: &str = "@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n";
+
+/// One row for each answer. `offset` answers come before the first.
+pub(super) fn csv(found: &Answers, offset: usize) -> String {
+    let row = |(position, answer): (usize, &AskAnswer)| {
+        let name = |iri: &String| match answer.names.get(iri) {
+            Some(name) => name.clone(),
+            None => local_name(iri).into_owned(),
+        };
+        csv::row([
+            found.query.clone(),
+            (offset + position + 1).to_string(),
+            answer.value.clone().unwrap_or_else(|| name(&answer.node)),
+            answer.node.clone(),
+            name(&answer.node),
+            answer.class.as_ref().map(name).unwrap_or_default(),
+            answer.confident.to_string(),
+            answer.cost.to_string(),
+            answer.sources.join(" + "),
+            answer.via.join(" + "),
+            answer.unmatched.join(" "),
+        ])
+    };
+    found.answers.iter().enumerate().map(row).collect()
+}
+
+/// The row of a query without an answer, which keeps its place in a batch.
+pub(super) fn csv_without_answer(query: &str) -> String {
+    csv::row(
+        CSV_HEADER
+            .split(',')
+            .enumerate()
+            .map(|(column, _)| if column == 0 { query } else { "" }),
+    )
+}
+
+/// Each triple of the proofs once, under a comment for the first answer that has it. Names become labels.
+pub(super) fn turtle(found: &Answers, offset: usize) -> String {
+    let literal = |written: &str| escape::code_points(written, escape::is_control);
+    let triple = |link: &Link, object: String| {
+        format!(
+            "{} {} {object} .\n",
+            term(&link.subject),
+            term(&link.predicate)
+        )
+    };
+    let mut text = format!("\n# Query: {}\n", escape::line(&found.query));
+    let mut written = HashSet::new();
+    for (position, answer) in found.answers.iter().enumerate() {
+        text += &format!(
+            "\n# Answer {}{}: {}\n",
+            offset + position + 1,
+            if answer.confident {
+                ""
+            } else {
+                ", not confident"
+            },
+            term(&answer.node)
+        );
+        let value = answer
+            .statement
+            .iter()
+            .map(|link| triple(link, literal(&link.object)));
+        let links = answer
+            .links
+            .iter()
+            .map(|link| triple(link, term(&link.object)));
+        let labels = answer.names.iter().map(|(node, name)| {
+            let name = LiteralRef::new_simple_literal(name).to_string();
+            format!("{} rdfs:label {} .\n", term(node), literal(&name))
+        });
+        text.extend(
+            value
+                .chain(links)
+                .chain(labels)
+                .filter(|line| written.insert(line.clone())),
+        );
+    }
+    text
+}
