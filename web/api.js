@@ -11,6 +11,7 @@
  * @typedef {{type: string, value: string}} Term
  * @typedef {{head: {vars: string[]}, results: {bindings: Record<string, Term>[]}}} Rows
  * @typedef {{source: string, templates: {template: string[], paths: number}[], page: number, more: boolean,
+ *   names: Record<string, string>,
  *   index: Record<"paths" | "templates" | "longest" | "cut_paths" | "triples_left_out" | "max_length", number>}} Templates
  * @typedef {{kind: string, keywords?: string[], suggestions?: string[], d_max?: number}} Reason
  * @typedef {{keywords: string[], complete: boolean, took_ms: number, reason?: Reason, largest_part?: string[],

@@ -76,6 +76,12 @@ export function table(headings, rows) {
   return html("div", { class: "scrolls", tabindex: 0 }, whole);
 }
 
+/**
+ * What to call a node, predicate or class: its name in a result, or else its local name.
+ * @type {(iri: string, names: Record<string, string>) => string}
+ */
+export const nameOf = (iri, names) => (Object.hasOwn(names, iri) ? names[iri] : localName(iri));
+
 /** @type {(iri: string) => string} */
 export function localName(iri) {
   const name = iri.replace(/[/#]+$/, "").replace(/^.*[/#]/s, "");

@@ -1,6 +1,6 @@
 // Draws a witness or an answer in layers: from left to right, or downwards where that does not fit.
 
-import { localName, shortened, svg, tint, webLink } from "./dom.js";
+import { localName, nameOf, shortened, svg, tint, webLink } from "./dom.js";
 
 /** @typedef {{depth: number, row: number}} Place */
 /** @typedef {[number, number]} Point */
@@ -43,12 +43,13 @@ function layOut(root, links) {
 /**
  * An arrow between the borders of two boxes.
  * @param {import("./api.js").Link} link
+ * @param {string} name What to call its predicate.
  * @param {[Point, Point]} centres
  * @param {Point} half Half a box's width and height.
  * @param {0 | 1} axis The one that the layers follow each other on.
  * @returns {SVGElement}
  */
-function drawLink(link, [from, to], half, axis) {
+function drawLink(link, name, [from, to], half, axis) {
   const along = from[axis] === to[axis] ? 1 - axis : axis;
   const sign = Math.sign(to[along] - from[along]);
   /** @type {(point: number[], by: number, aside?: number) => number[]} */
@@ -59,10 +60,10 @@ function drawLink(link, [from, to], half, axis) {
   const drawing = svg(
     "g",
     { class: "link" },
-    svg("title", {}, `${link.predicate}, stated by ${link.source}`),
+    svg("title", {}, `${name}\n${link.predicate}, stated by ${link.source}`),
     svg("path", { d: `M${start} C${moved(start, reach)} ${moved(tip, -reach)} ${moved(tip, -6)}` }),
     svg("polygon", { points: `${tip} ${moved(tip, -9, 4.5)} ${moved(tip, -9, -4.5)}` }),
-    svg("text", { x, y: along === 0 ? y - 10 : y }, shortened(localName(link.predicate), 15)),
+    svg("text", { x, y: along === 0 ? y - 10 : y }, shortened(name, 15)),
   );
   return tint(drawing, link.source);
 }
@@ -101,9 +102,10 @@ export function drawGraph({ matches, links, names }, root, room) {
     const address = webLink(node);
     return address ? svg("a", address, box) : box;
   });
-  const arrows = links.map((link) =>
-    drawLink(link, [centre(link.subject), centre(link.object)], [width / 2, HEIGHT / 2], isWide ? 0 : 1),
-  );
+  const arrows = links.map((link) => {
+    const name = nameOf(link.predicate, names);
+    return drawLink(link, name, [centre(link.subject), centre(link.object)], [width / 2, HEIGHT / 2], isWide ? 0 : 1);
+  });
   const [across, down] = isWide ? [depths, rows] : [rows, depths];
   const size = { width: 4 + width + (across - 1) * stepX, height: 16 + HEIGHT + (down - 1) * stepY };
   return svg("svg", { ...size, role: "group", "aria-label": "How the matches are linked" }, ...arrows, ...nodes);

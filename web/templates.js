@@ -1,11 +1,11 @@
 // Shows the shape of one source: the commonest sequences of predicates along its paths.
 
-import { counted, html, localName, pageLink, sourceChip, tint } from "./dom.js";
+import { counted, html, nameOf, pageLink, sourceChip, tint } from "./dom.js";
 
 /** @type {(result: import("./api.js").Templates) => HTMLElement[]} */
-export function drawTemplates({ source, templates, index, page, more }) {
+export function drawTemplates({ source, templates, index, page, more, names }) {
   const rows = templates.map(({ template, paths }) => {
-    const steps = template.flatMap((iri, place) => [place > 0 && " → ", html("span", { title: iri }, localName(iri))]);
+    const steps = template.flatMap((iri, place) => [place > 0 && " → ", html("span", { title: iri }, nameOf(iri, names))]);
     const row = tint(html("li", {}, html("span", {}, ...steps), html("span", { class: "facts" }, counted(paths, "path"))), source);
     row.style.setProperty("--share", `${(100 * paths) / templates[0].paths}%`);
     return row;

@@ -1,5 +1,6 @@
 //! How do answers get into other tools? As Turtle, or as a drawing for Graphviz.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
@@ -73,10 +74,7 @@ pub(super) fn dot(answers: &[Answer]) -> String {
             .zip(0..)
             .collect();
         for (&node, number) in &nodes {
-            let name = answer
-                .names
-                .get(node)
-                .map_or_else(|| local_name(node), Into::into);
+            let name = name_in(answer, node);
             let keywords = answer
                 .matches
                 .iter()
@@ -103,7 +101,7 @@ pub(super) fn dot(answers: &[Answer]) -> String {
         for link in &answer.links {
             let (from, to) = (nodes[&link.subject], nodes[&link.object]);
             let (predicate, source) = (
-                dot_text(&local_name(&link.predicate)),
+                dot_text(&name_in(answer, &link.predicate)),
                 dot_text(&link.source),
             );
             text += &format!(
@@ -113,6 +111,12 @@ pub(super) fn dot(answers: &[Answer]) -> String {
         text += "  }\n";
     }
     text + "}\n"
+}
+
+/// The name of a node or predicate, or else its local name.
+fn name_in<'a>(answer: &'a Answer, iri: &'a str) -> Cow<'a, str> {
+    let name = answer.names.get(iri);
+    name.map_or_else(|| local_name(iri), Into::into)
 }
 
 /// Graphviz reads backslash escapes and HTML entities in a quoted string.

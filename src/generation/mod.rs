@@ -3,23 +3,24 @@
 //! A *generation* is one complete, immutable version of the index: a manifest, a shard for each
 //! source, the graph that joins them, the vocabulary, the schema and the database of postings.
 
-mod describe;
 mod identifiers;
 mod identity;
 mod literals;
 mod manifest;
 mod meaning;
+mod namer;
 mod names;
 mod nodes;
+mod owners;
 mod path_folders;
 mod shards;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-pub(crate) use describe::Describer;
 pub(crate) use literals::Literals;
 pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
+pub(crate) use namer::Describer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader};
 
 pub(crate) use path_folders::{CURRENT_PATHS, carry_paths_over, paths_folder};

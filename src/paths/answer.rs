@@ -13,7 +13,7 @@ use super::templates::MAX_TEMPLATES;
 use super::tensor::Tensor;
 use super::{PathRequest, Question, keywords};
 use crate::error::{Error, Result};
-use crate::generation::Generation;
+use crate::generation::{Describer, Generation};
 use crate::graph::Scope;
 use crate::ids::{ColumnId, PathId, SourceId};
 use crate::matching::Term;
@@ -29,6 +29,7 @@ pub(super) struct AnswerBuilder<'a> {
     options: &'a PathRequest,
     /// A cache of the IRI or text of each column.
     labels: HashMap<ColumnId, String>,
+    namer: Describer<'a>,
     result: Paths,
 }
 
@@ -53,6 +54,7 @@ impl<'a> AnswerBuilder<'a> {
             tensor,
             options,
             labels: HashMap::default(),
+            namer: Describer::new(generation, &Scope::All),
             result,
         })
     }
@@ -150,6 +152,8 @@ impl<'a> AnswerBuilder<'a> {
             ends_in_literal: last.is_some_and(|last| self.shard.as_resource(last).is_none()),
             cut: row.is_cut,
         };
+        self.namer
+            .name_terms(&path.template, &mut self.result.names)?;
         self.result.paths.push(path);
         Ok(())
     }
@@ -162,14 +166,9 @@ impl<'a> AnswerBuilder<'a> {
         let term = self.tensor.numbering.term(column)?;
         let label = match self.shard.as_resource(term) {
             None => self.shard.literal_reader().text(term)?.1.to_owned(),
-            Some(id) => {
-                let label = self.shard.resource(id)?.label(self.source);
-                let name = self.shard.name(id, self.generation.languages())?;
-                self.result
-                    .names
-                    .extend(name.map(|name| (label.clone(), name.text)));
-                label
-            }
+            Some(id) => self
+                .namer
+                .name_resource(self.source, id, &mut self.result.names)?,
         };
         Ok(self.labels.entry(column).or_insert(label).clone())
     }
@@ -292,7 +291,10 @@ impl<'a> AnswerBuilder<'a> {
                     paths,
                 })
             });
-        self.result.templates = Some(page.collect::<Result<_>>()?);
+        let page: Vec<PathTemplate> = page.collect::<Result<_>>()?;
+        let predicates = page.iter().flat_map(|one| &one.template);
+        self.namer.name_terms(predicates, &mut self.result.names)?;
+        self.result.templates = Some(page);
         Ok(())
     }
 

@@ -32,7 +32,7 @@ pub struct Paths {
     /// is one for each node that they share.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub meetings: Option<Vec<PathMeeting>>,
-    /// The name of each node that has one.
+    /// The name of each node and predicate that has one.
     pub names: BTreeMap<String, String>,
     /// Why nothing was found, if nothing was.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -90,11 +90,15 @@ impl<'a> PlanBuilder<'a> {
                 source: self.query.generation.source_name(source).to_owned(),
             })
         });
-        Ok(Witness {
+        let mut witness = Witness {
             matches,
             links: links.collect::<Result<_>>()?,
             names,
-        })
+        };
+        let predicates = witness.matches.iter().flat_map(|found| &found.predicate);
+        let predicates = predicates.chain(witness.links.iter().map(|link| &link.predicate));
+        self.describer.name_terms(predicates, &mut witness.names)?;
+        Ok(witness)
     }
 
     /// Describes how an element matches the keyword at `position` in the query as asked.

@@ -175,12 +175,9 @@ impl Translator<'_> {
         }
 
         let queries = &mut translation.queries;
-        queries.extend(
-            list.with_results
-                .iter()
-                .take(k)
-                .map(|(cost, outline)| self.query(*cost, outline)),
-        );
+        for (cost, outline) in list.with_results.iter().take(k) {
+            queries.push(self.query(*cost, outline)?);
+        }
         for (cost, outline) in list.without_results.iter().take(k - queries.len()) {
             // The search read only some matches of a common keyword, and only the chosen sources,
             // so the query may have results after all. It is run to find out, and is dropped if
@@ -196,7 +193,7 @@ impl Translator<'_> {
             match run::run(&trial.text(), &dataset) {
                 Ok(found) => queries.push(SparqlQuery {
                     empty: found.rows.is_empty(),
-                    ..self.query(*cost, outline)
+                    ..self.query(*cost, outline)?
                 }),
                 Err(error) if matches!(error.kind(), ErrorKind::Stopped | ErrorKind::Input) => {}
                 Err(error) => return Err(error),
@@ -216,7 +213,7 @@ impl Translator<'_> {
     }
 
     /// Builds the query and the sentence of one reading.
-    fn query(&self, cost: u32, outline: &Outline) -> SparqlQuery {
+    fn query(&self, cost: u32, outline: &Outline) -> Result<SparqlQuery> {
         let (
             data,
             SparqlOptions {
@@ -225,7 +222,7 @@ impl Translator<'_> {
         ) = (self.finder.data, self.options);
         let local = compose(outline, data, &|_| None, *limit).text();
         let sources = || outline.sources.iter().copied();
-        SparqlQuery {
+        Ok(SparqlQuery {
             sparql: if *federated {
                 compose(outline, data, &|source| self.endpoint(source), *limit).text()
             } else {
@@ -233,12 +230,12 @@ impl Translator<'_> {
             },
             cost: f64::from(cost) / f64::from(joined::UNIT),
             sources: self.names(sources()),
-            reading: prose::sentence(&outline.root, data),
+            reading: prose::sentence(&outline.root, data)?,
             empty: false,
             without_endpoint: federated
                 .then(|| self.names(sources().filter(|&source| self.endpoint(source).is_none()))),
             local,
-        }
+        })
     }
 
     /// Returns the address of a source's SPARQL endpoint, if it has one.

@@ -1,11 +1,13 @@
 //! Describes a reading in an English sentence.
 
+use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::condition::Condition;
 use super::data::{ChosenGraph, Label, Step};
 use super::outline::{Branch, Part};
-use crate::text::local_name;
+use crate::error::Result;
+use crate::text::{local_name, name_words};
 
 /// How many values of a long list are quoted. The rest are only counted.
 const MAX_QUOTED: usize = 3;
@@ -19,19 +21,57 @@ const VERBS: [&str; 14] = [
     "shows", "takes", "teaches", "won", "wrote",
 ];
 
+/// The words by which a sentence calls each of its classes and predicates.
+#[derive(Default)]
+struct Wording(HashMap<Label, Vec<String>>);
+
+impl Wording {
+    /// Adds the terms of a variable and its subtree. A term goes by the label that any source gives it,
+    /// or else by its local name without a code.
+    fn add(&mut self, part: &Part, data: &ChosenGraph<'_>) -> Result<()> {
+        let of_conditions = part
+            .conditions
+            .iter()
+            .filter_map(|(condition, _)| match condition {
+                Condition::Class(class) => Some(*class),
+                other => other.predicate(),
+            });
+        let steps = part.branches.iter().flat_map(|branch| &branch.steps);
+        for term in of_conditions.chain(steps.map(|step| step.predicate)) {
+            if let Some(named) = data.named(term) {
+                let label = data.generation.schema()?.label(&named.iri)?;
+                let words = label.map(name_words).filter(|words| !words.is_empty());
+                self.0.insert(
+                    term,
+                    words.unwrap_or_else(|| name_words(&local_name(&named.iri))),
+                );
+            }
+        }
+        part.branches
+            .iter()
+            .try_for_each(|branch| self.add(&branch.part, data))
+    }
+
+    fn words(&self, term: Label) -> &[String] {
+        self.0.get(&term).map_or(&[], Vec::as_slice)
+    }
+}
+
 /// Returns the sentence for the reading whose first variable is `root`.
-pub(super) fn sentence(root: &Part, data: &ChosenGraph<'_>) -> String {
-    let phrase = phrase(root, data);
+pub(super) fn sentence(root: &Part, data: &ChosenGraph<'_>) -> Result<String> {
+    let mut wording = Wording::default();
+    wording.add(root, data)?;
+    let phrase = phrase(root, &wording);
     let (first, rest) = phrase.split_at(1);
-    format!("{}{rest}.", first.to_uppercase())
+    Ok(format!("{}{rest}.", first.to_uppercase()))
 }
 
 /// Returns the noun phrase for a variable and its subtree. It starts with an article, or with
 /// `something`.
-fn phrase(part: &Part, data: &ChosenGraph<'_>) -> String {
+fn phrase(part: &Part, wording: &Wording) -> String {
     let noun = part.class().map_or_else(
         || "something".to_owned(),
-        |class| with_article(&words(class, data)),
+        |class| with_article(&words(class, wording)),
     );
     let conditions = part.conditions.iter().map(|(condition, _)| condition);
     let conditions = conditions.filter(|condition| {
@@ -40,10 +80,10 @@ fn phrase(part: &Part, data: &ChosenGraph<'_>) -> String {
     });
     let branches = part.branches.iter().enumerate().map(|(index, branch)| {
         // Brackets say where a branch ends, unless the sentence ends with it.
-        relation(branch, index + 1 < part.branches.len(), data)
+        relation(branch, index + 1 < part.branches.len(), wording)
     });
     let clauses = conditions
-        .map(|condition| clause(condition, data))
+        .map(|condition| clause(condition, wording))
         .chain(branches)
         .join(" and ");
     [noun, clauses]
@@ -52,8 +92,8 @@ fn phrase(part: &Part, data: &ChosenGraph<'_>) -> String {
         .join(" ")
 }
 
-fn words(label: Label, data: &ChosenGraph<'_>) -> String {
-    Some(data.words(label).join(" "))
+fn words(label: Label, wording: &Wording) -> String {
+    Some(wording.words(label).join(" "))
         .filter(|words| !words.is_empty())
         .unwrap_or_else(|| "thing".to_owned())
 }
@@ -84,9 +124,9 @@ fn quoted(texts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
 }
 
 /// Returns the clause that states a condition, such as `whose name is “Ada”`.
-fn clause(condition: &Condition, data: &ChosenGraph<'_>) -> String {
+fn clause(condition: &Condition, wording: &Wording) -> String {
     match condition {
-        Condition::Class(class) => format!("that is {}", with_article(&words(*class, data))),
+        Condition::Class(class) => format!("that is {}", with_article(&words(*class, wording))),
         Condition::Among(iris, is_cut) => {
             let rest = if *is_cut {
                 " (further matches are left out)"
@@ -98,18 +138,18 @@ fn clause(condition: &Condition, data: &ChosenGraph<'_>) -> String {
                 quoted(iris.iter().map(|iri| local_name(iri.as_str())))
             )
         }
-        Condition::Has(predicate) => format!("with its {}", words(*predicate, data)),
+        Condition::Has(predicate) => format!("with its {}", words(*predicate, wording)),
         Condition::Is(predicate, values) => {
             format!(
                 "whose {} is {}",
-                noun(*predicate, data),
+                noun(*predicate, wording),
                 quoted(values.iter().map(|value| value.value()))
             )
         }
         Condition::Contains(predicate, lists) => {
             format!(
                 "whose {} contains {}",
-                noun(*predicate, data),
+                noun(*predicate, wording),
                 lists.iter().map(quoted).join(" and ")
             )
         }
@@ -117,19 +157,19 @@ fn clause(condition: &Condition, data: &ChosenGraph<'_>) -> String {
 }
 
 /// Returns a predicate's words as a noun, so that `has part` becomes `part`.
-fn noun(predicate: Label, data: &ChosenGraph<'_>) -> String {
-    let words = words(predicate, data);
+fn noun(predicate: Label, wording: &Wording) -> String {
+    let words = words(predicate, wording);
     words.strip_prefix("has ").unwrap_or(&words).to_owned()
 }
 
 /// Returns a predicate as a verb phrase, such as `works at` or `is part of`, if it has several
 /// words and ends in a preposition.
-fn verb(predicate: Label, data: &ChosenGraph<'_>) -> Option<String> {
-    let [first, .., last] = data.words(predicate) else {
+fn verb(predicate: Label, wording: &Wording) -> Option<String> {
+    let [first, .., last] = wording.words(predicate) else {
         return None;
     };
     let is_finite = first.ends_with('s') || first == "had";
-    let text = words(predicate, data);
+    let text = words(predicate, wording);
     PREPOSITIONS.contains(&last.as_str()).then(|| {
         if is_finite {
             text
@@ -140,13 +180,13 @@ fn verb(predicate: Label, data: &ChosenGraph<'_>) -> Option<String> {
 }
 
 /// Whether a predicate can follow `whose`, as `author` can, but not `wrote` or `related`.
-fn is_noun(predicate: Label, data: &ChosenGraph<'_>) -> bool {
-    !matches!(data.words(predicate), [word] if word.ends_with("ed") || VERBS.contains(&word.as_str()))
+fn is_noun(predicate: Label, wording: &Wording) -> bool {
+    !matches!(wording.words(predicate), [word] if word.ends_with("ed") || VERBS.contains(&word.as_str()))
 }
 
 /// Returns the clause that links a variable to one of its branches.
-fn relation(branch: &Branch, is_bracketed: bool, data: &ChosenGraph<'_>) -> String {
-    let mut other = phrase(&branch.part, data);
+fn relation(branch: &Branch, is_bracketed: bool, wording: &Wording) -> String {
+    let mut other = phrase(&branch.part, wording);
     if is_bracketed
         && (!branch.part.branches.is_empty()
             || branch.part.conditions.len() > branch.part.class().iter().len())
@@ -163,7 +203,7 @@ fn relation(branch: &Branch, is_bracketed: bool, data: &ChosenGraph<'_>) -> Stri
         let names = branch
             .steps
             .iter()
-            .map(|step| words(step.predicate, data))
+            .map(|step| words(step.predicate, wording))
             .sorted()
             .dedup();
         return format!("that is linked by {} with {other}", quoted(names));
@@ -171,14 +211,14 @@ fn relation(branch: &Branch, is_bracketed: bool, data: &ChosenGraph<'_>) -> Stri
     let linked = |way| {
         format!(
             "that is linked by “{}” {way} {other}",
-            words(predicate, data)
+            words(predicate, wording)
         )
     };
-    match (verb(predicate, data), is_inverse) {
+    match (verb(predicate, wording), is_inverse) {
         (Some(verb), false) => format!("that {verb} {other}"),
         (Some(_), true) => linked("from"),
-        (None, _) if !is_noun(predicate, data) => linked(if is_inverse { "from" } else { "to" }),
-        (None, false) => format!("whose {} is {other}", noun(predicate, data)),
-        (None, true) => format!("that is the {} of {other}", noun(predicate, data)),
+        (None, _) if !is_noun(predicate, wording) => linked(if is_inverse { "from" } else { "to" }),
+        (None, false) => format!("whose {} is {other}", noun(predicate, wording)),
+        (None, true) => format!("that is the {} of {other}", noun(predicate, wording)),
     }
 }

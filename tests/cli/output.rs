@@ -60,7 +60,7 @@ fn text_from_dumps_and_keywords_cannot_drive_the_terminal() {
     let shown = project.run("route alpha omega").exits(0);
     shown
         .prints(r"[alpha] \u{1b}[2J\u{9b}\u{202e}")
-        .prints(r"next\u{1b}\u{7} → 2\u{1b}");
+        .prints(r"next\u{1b}\u{7} → next\u{1b}\u{7} of alpha \u{1b}");
     project.write("queries.txt", "'alpha\u{1b}\u{202e}'\n'\u{1b}'\n");
     for command in [
         "route alpha omega --explain",

@@ -83,7 +83,7 @@ fn draw(
         } else {
             '←'
         };
-        let predicate = short_iri(&branch.link.predicate);
+        let predicate = term_name(&branch.link.predicate, names);
         *text += &format!(
             "{indent}{fork} {} {}{}  {}\n",
             style(format!("{predicate} {arrow}")).dim(),
@@ -110,6 +110,11 @@ pub(super) fn node_name(node: &str, names: &BTreeMap<String, String>) -> String 
         None if node.starts_with("_:") => "(blank node)".to_owned(),
         None => short_iri(node),
     }
+}
+
+/// What to call a predicate or class. It is named as a node is.
+pub(super) fn term_name(iri: &str, names: &BTreeMap<String, String>) -> String {
+    node_name(iri, names)
 }
 
 /// The local name of an IRI.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use console::style;
 
-use super::chain::{node_name, short_iri};
+use super::chain::{node_name, term_name};
 use super::table::Table;
 use crate::cli::escape;
 use crate::{Expansion, Match};
@@ -48,7 +48,7 @@ fn origin(found: &Match, names: &BTreeMap<String, String>) -> Option<String> {
         return None;
     }
     Some(match &found.predicate {
-        Some(predicate) => format!("{} of {name}", short_iri(predicate)),
+        Some(predicate) => format!("{} of {name}", term_name(predicate, names)),
         None => format!("IRI of {name}"),
     })
 }

@@ -4,7 +4,7 @@ use console::Alignment::{Left, Right};
 use console::style;
 use itertools::Itertools;
 
-use super::chain::{node_name, short_iri, shortened};
+use super::chain::{node_name, shortened, term_name};
 use super::table::{Table, render};
 use super::units;
 use crate::cli::escape;
@@ -47,7 +47,10 @@ pub(in crate::cli) fn paths(paths: &Paths, options: &PathOptions) -> String {
             for one in templates {
                 table.push([
                     units::number(one.paths),
-                    one.template.iter().map(|iri| short_iri(iri)).join(" → "),
+                    one.template
+                        .iter()
+                        .map(|iri| term_name(iri, &paths.names))
+                        .join(" → "),
                 ]);
             }
             table.render("")
@@ -90,7 +93,7 @@ fn lines<'a>(own: impl IntoIterator<Item = &'a FullPath>, paths: &Paths, indent:
         let steps = (1..).zip(&path.template).map(|(position, predicate)| {
             format!(
                 " {} {}",
-                style(format!("─{}→", short_iri(predicate))).dim(),
+                style(format!("─{}→", term_name(predicate, &paths.names))).dim(),
                 name(path, position, paths)
             )
         });
@@ -119,11 +122,14 @@ fn in_full(path: &FullPath, paths: &Paths) -> String {
             .map(|name| format!("  {}", style(shortened(name)).bold()))
             .unwrap_or_default();
         text += &format!("{quote}{}{quote}{name}\n", escape::line(node));
-        text.extend(
-            path.template
-                .get(position)
-                .map(|iri| format!("{}\n", style(format!("  ↓ {}", escape::line(iri))).dim())),
-        );
+        if let Some(iri) = path.template.get(position) {
+            let label = paths
+                .names
+                .get(iri)
+                .map(|label| format!("  {}", shortened(label)));
+            let step = format!("  ↓ {}{}", escape::line(iri), label.unwrap_or_default());
+            text += &format!("{}\n", style(step).dim());
+        }
     }
     text + if path.cut { "  (cut)\n" } else { "" }
 }
