@@ -28,6 +28,7 @@ mod build;
 pub mod cli;
 mod config;
 mod crawl;
+mod describe;
 #[doc(hidden)]
 pub mod doctest;
 mod error;
@@ -67,6 +68,7 @@ pub use build::setup::{
     AddEvent, AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind, add, init,
 };
 pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, watch};
+pub use describe::{DescribeOptions, Description};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{
     AnswerEvaluation, AnswerFigures, EvalOptions, Evaluation, Intent, JudgedPlan, JudgedQuery,

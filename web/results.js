@@ -35,6 +35,17 @@ export const heading = (place, facts, ...sources) =>
   html("h2", {}, `${place + 1}.`, ...sources, html("span", { class: "facts" }, facts));
 
 /**
+ * The first answer of each tree. Every node of a path can be its root, with the same score.
+ * @type {(answers: import("./api.js").Answer[]) => import("./api.js").Answer[]}
+ */
+function distinctTrees(answers) {
+  const trees = answers.map(({ links, matches }) =>
+    JSON.stringify([links.map(({ subject, object }) => [subject, object].sort()).sort(), matches.map(({ node }) => node)]),
+  );
+  return answers.filter((_, index) => trees.indexOf(trees[index]) === index);
+}
+
+/**
  * @param {import("./api.js").Result} result
  * @param {number} room The width inside a card.
  * @returns {HTMLElement[]}
@@ -53,7 +64,7 @@ export function drawResult(result, room) {
       html("p", { class: "note" }, search),
     );
   });
-  const answers = (result.answers ?? []).map((answer, place) => {
+  const answers = distinctTrees(result.answers ?? []).map((answer, place) => {
     const title = heading(place, `${counted(answer.score, "link")} in all`, ...answer.sources.map(sourceChip));
     return html("article", { class: "card" }, title, ...drawWitness(answer, answer.root, room));
   });

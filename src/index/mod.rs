@@ -2,6 +2,7 @@
 
 mod batch;
 mod completion;
+mod describe;
 mod evaluation;
 mod latest;
 mod overview;

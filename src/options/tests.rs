@@ -36,6 +36,7 @@ fn every_option_takes_what_it_describes_and_survives_json() {
     takes_what_it_describes::<SearchOptions>();
     takes_what_it_describes::<SparqlOptions>();
     takes_what_it_describes::<PathOptions>();
+    takes_what_it_describes::<crate::DescribeOptions>();
     takes_what_it_describes::<EvalOptions>();
 }
 

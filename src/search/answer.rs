@@ -9,9 +9,13 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::Answer;
-use super::dispatch::Dispatch;
+use super::dispatch::{Candidate, Dispatch};
 use super::protocol::{Reply, Request, Walk, WalkStart};
+use super::ties::Judge;
 use super::workers::AttemptError;
+use crate::error::Result;
+use crate::generation::{Describer, NodeReader};
+use crate::ids::NodeId;
 use crate::route::{Link, Match};
 
 /// A path from a root to a keyword, as far as it has been traced.
@@ -36,7 +40,13 @@ type Nodes = BTreeMap<String, (usize, String)>;
 pub(super) fn trace_answers(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, AttemptError> {
     let mut nodes = Nodes::new();
     let mut paths = Vec::new();
-    for (number, (root, source_index)) in dispatch.roots.iter().enumerate() {
+    for (
+        number,
+        Candidate {
+            root, source_index, ..
+        },
+    ) in dispatch.roots.iter().enumerate()
+    {
         paths.extend(
             root.distances
                 .iter()
@@ -88,20 +98,102 @@ pub(super) fn trace_answers(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, 
             }
         }
     }
-    let roots = dispatch.roots.iter().map(|(root, source_index)| {
-        (
-            label(dispatch, *source_index, &root.node, &mut nodes),
-            root.score(),
-        )
-    });
-    let roots = roots.collect_vec();
-    let names = finish(dispatch, &nodes)?;
     let paths = paths.into_iter().chunk_by(|path| path.root);
-    Ok(roots
-        .into_iter()
+    let answers = dispatch
+        .roots
+        .iter()
         .zip(&paths)
-        .map(|((root, score), (_, paths))| answer(root, score, paths, &names))
-        .collect())
+        .map(|(candidate, (_, paths))| {
+            let root = label(
+                dispatch,
+                candidate.source_index,
+                &candidate.root.node,
+                &mut nodes,
+            );
+            answer(root, candidate.root.score(), paths)
+        });
+    let answers = answers.collect_vec();
+    let in_index = find_in_index(dispatch, &nodes)?;
+    let mut answers = best_first(dispatch, answers, &in_index)?;
+    let shown = BTreeSet::from_iter(answers.iter().flat_map(nodes_of));
+    nodes.retain(|label, _| shown.contains(label));
+    let newer_names = finish(dispatch, &nodes)?;
+    let mut namer = Describer::new(dispatch.task.generation, dispatch.scope);
+    for answer in &mut answers {
+        let mut names = BTreeMap::new();
+        for label in nodes_of(answer) {
+            if let Some(name) = newer_names.get(label) {
+                names.insert(label.clone(), name.clone());
+            } else if let Some(&node) = in_index.get(label) {
+                namer.name_node(node, &mut names)?;
+            }
+        }
+        let predicates = answer.matches.iter().flat_map(|found| &found.predicate);
+        let predicates = predicates.chain(answer.links.iter().map(|link| &link.predicate));
+        namer.name_terms(predicates, &mut names)?;
+        answer.names = names;
+    }
+    Ok(answers)
+}
+
+fn nodes_of(answer: &Answer) -> impl Iterator<Item = &String> {
+    let ends = answer
+        .links
+        .iter()
+        .flat_map(|link| [&link.subject, &link.object]);
+    ends.chain([&answer.root])
+}
+
+/// Finds the nodes in this index, by their labels in the results.
+fn find_in_index(dispatch: &Dispatch<'_>, nodes: &Nodes) -> Result<HashMap<String, NodeId>> {
+    let (generation, mut found) = (dispatch.task.generation, HashMap::default());
+    let reader = NodeReader::new(generation, dispatch.scope)?;
+    for (label, &(source_index, _)) in nodes {
+        // A peer numbers its blank nodes in its own way.
+        if label.starts_with("_:") && is_peer(dispatch, source_index) {
+            continue;
+        }
+        let source = generation.source_name(dispatch.sources[source_index]);
+        if let Some((source, element)) = generation.element(source, label)? {
+            found.insert(label.clone(), reader.node(source, element)?);
+        }
+    }
+    Ok(found)
+}
+
+/// Whether another keyroute server searches a source. Its data may be newer than this index's copy.
+fn is_peer(dispatch: &Dispatch<'_>, source_index: usize) -> bool {
+    let generation = dispatch.task.generation;
+    let name = generation.source_name(dispatch.sources[source_index]);
+    let record = generation.manifest.source(name);
+    dispatch.is_remote[source_index] && record.is_some_and(|it| it.remote.node.is_some())
+}
+
+/// Returns the best `k` of the answers, which are given in the order of the dispatcher's roots.
+fn best_first(
+    dispatch: &Dispatch<'_>,
+    answers: Vec<Answer>,
+    in_index: &HashMap<String, NodeId>,
+) -> Result<Vec<Answer>> {
+    let reader = NodeReader::new(dispatch.task.generation, dispatch.scope)?;
+    let (mut judge, mut ranked) = (Judge::new(reader), Vec::new());
+    let node_of = |label: &str| in_index.get(label).copied();
+    for (candidate, answer) in dispatch.roots.iter().zip(answers) {
+        let quality = judge.quality(&answer.matches, node_of)?;
+        let is_structural = node_of(&answer.root).map(|root| reader.schema.is_structural(root));
+        let is_structural = is_structural.transpose()?.unwrap_or(true);
+        // Of the roots of one tree, a thing comes first, and then the one nearest to the first keyword.
+        let rank = (
+            candidate.tier(),
+            quality,
+            is_structural,
+            &candidate.root.distances,
+        );
+        ranked.push((rank, answer));
+    }
+    ranked.sort_by(|a, b| (a.0, &a.1.root).cmp(&(b.0, &b.1.root)));
+    let best = ranked.into_iter().take(dispatch.task.options.k);
+    Ok(best.map(|(_, answer)| answer).collect())
 }
 
 /// Returns the label in the results for the node that a source calls `own`, and records it in
@@ -177,19 +269,19 @@ fn follow(
     (fits && path.end.distance == 0).then_some(())
 }
 
-/// Ends each source's search. Returns each node's name in the most preferred language that any of
-/// its sources has, with the rank of that language.
+/// Ends each source's search. Returns the names that peers give to nodes, where this index's copies
+/// have another name or none.
 fn finish(
     dispatch: &mut Dispatch<'_>,
     nodes: &Nodes,
-) -> Result<HashMap<String, (usize, String)>, AttemptError> {
+) -> Result<HashMap<String, String>, AttemptError> {
     let mut wanted = vec![Vec::new(); dispatch.workers.len()];
     for (source_index, own) in nodes.values() {
-        dispatch
-            .border
-            .holders(*source_index, own)?
-            .into_iter()
-            .for_each(|holder| wanted[holder].push(own.clone()));
+        for holder in dispatch.border.holders(*source_index, own)? {
+            if is_peer(dispatch, holder) {
+                wanted[holder].push(own.clone());
+            }
+        }
     }
     let requests = wanted
         .into_iter()
@@ -200,32 +292,36 @@ fn finish(
             Reply::Finished { names, work } => Some((names, work)),
             _ => None,
         })?;
-    let mut best: HashMap<String, (usize, String)> = HashMap::default();
+    let (generation, mut newer) = (dispatch.task.generation, Vec::new());
     for (source_index, (names, work)) in replies {
-        let source = dispatch
-            .task
-            .generation
-            .source_name(dispatch.sources[source_index]);
-        dispatch.explanation.sources.insert(source.to_owned(), work);
-        for (own, name) in names {
-            let best_name = best
-                .entry(label(dispatch, source_index, &own, &mut Nodes::new()))
-                .or_insert_with(|| name.clone());
-            if name.0 < best_name.0 {
-                *best_name = name;
+        let source = dispatch.sources[source_index];
+        let source_name = generation.source_name(source).to_owned();
+        dispatch.explanation.sources.insert(source_name, work);
+        for (own, (language, name)) in names {
+            let shard = generation.shard(source)?;
+            let copied = shard
+                .element(&own)?
+                .map(|it| shard.name(it, generation.languages()));
+            if copied
+                .transpose()?
+                .flatten()
+                .is_none_or(|it| it.text != name)
+            {
+                newer.push((
+                    language,
+                    label(dispatch, source_index, &own, &mut Nodes::new()),
+                    name,
+                ));
             }
         }
     }
-    Ok(best)
+    // The most preferred language is inserted last, so that it stays.
+    let newer = newer.into_iter().sorted().rev();
+    Ok(newer.map(|(_, label, name)| (label, name)).collect())
 }
 
-/// Merges the paths of one root into the tree of an answer.
-fn answer(
-    root: String,
-    score: u32,
-    paths: impl Iterator<Item = TracedPath>,
-    names: &HashMap<String, (usize, String)>,
-) -> Answer {
+/// Merges the paths of one root into the tree of an answer, which has no names yet.
+fn answer(root: String, score: u32, paths: impl Iterator<Item = TracedPath>) -> Answer {
     let mut reached = BTreeSet::from([root.clone()]);
     let (mut links, mut matches) = (Vec::new(), Vec::new());
     for path in paths {
@@ -243,15 +339,12 @@ fn answer(
         .map(|link| &link.source)
         .chain(matches.iter().map(|matched| &matched.source));
     let sources = sources.cloned().sorted().dedup().collect();
-    let names = reached
-        .into_iter()
-        .filter_map(|node| names.get(&node).map(|name| (node, name.1.clone())));
     Answer {
         root,
         score,
         sources,
         matches,
         links,
-        names: names.collect(),
+        names: BTreeMap::new(),
     }
 }

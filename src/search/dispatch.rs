@@ -8,19 +8,25 @@
 //!
 //! Since no source runs ahead, a node is first reached at its true distance over all the sources,
 //! and no distance ever has to be corrected.
+//!
+//! Among roots of one score, those of an earlier round come first. So no round is needed just to look
+//! for ties, and the roots that `ties` has to compare all arrive together.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
+use itertools::Itertools;
 
 use super::answer;
 use super::border::{Border, Holders};
 use super::protocol::{Frontier, NodeSet, Reply, Request, Root};
+use super::shortlist::SHORTLIST;
 use super::workers::{AttemptError, Source, WorkerPool};
 use super::{Answer, Search, SearchExplanation, SearchOptions, SourceFailure, connect_remotely};
 use crate::error::Result;
 use crate::generation::Generation;
+use crate::graph::Scope;
 use crate::ids::SourceId;
 use crate::matching::Term;
 
@@ -71,7 +77,16 @@ impl Task<'_> {
                 connections.push((remote.is_some(), remote.unwrap_or_else(|| connect(source))));
             }
             let (is_remote, connections): (Vec<_>, Vec<_>) = connections.into_iter().unzip();
+            // Names may come from any source that the user allows, unless its shard has failed.
+            let allowed = self
+                .generation
+                .scope(&self.options.sources, &self.options.exclude)?;
+            let is_usable = |source: &SourceId| {
+                allowed.has(*source) && (sources.contains(source) || !failed.contains_key(source))
+            };
             let mut dispatch = Dispatch {
+                scope: &Scope::of(self.generation.sources().filter(is_usable)),
+                is_remote: &is_remote,
                 task: self,
                 sources: &sources,
                 workers: WorkerPool::new(connections.into_iter(), started, self.options)?,
@@ -132,18 +147,42 @@ impl Task<'_> {
     }
 }
 
+/// A root that may be among the best.
+pub(super) struct Candidate {
+    pub root: Root,
+    /// A source that reported it.
+    pub source_index: usize,
+    /// The radius at which it was found, which is its largest distance.
+    radius: u8,
+    /// How many of its ties that source reported before it.
+    position: usize,
+}
+
+impl Candidate {
+    /// What orders roots before their names do: the score, the radius, and the position of a root
+    /// that is not on its source's shortlist.
+    pub(super) fn tier(&self) -> (u32, u8, Option<usize>) {
+        let late = Some(self.position).filter(|&position| position >= SHORTLIST);
+        (self.root.score(), self.radius, late)
+    }
+}
+
 /// One attempt at a task. Within it, a source is identified by its index in `sources`, which is
 /// also the index of its worker.
 pub(super) struct Dispatch<'a> {
     pub task: &'a Task<'a>,
     pub sources: &'a [SourceId],
+    /// Whether each source is searched on another machine.
+    pub is_remote: &'a [bool],
+    /// The sources that may name the answers' nodes.
+    pub scope: &'a Scope,
     pub workers: WorkerPool,
     pub border: Border<'a>,
     /// For each keyword and shared node, the source that reached the node first. That source knows
     /// the next links of a shortest path to the keyword.
     pub first_reached_by: Vec<HashMap<String, usize>>,
-    /// The best roots so far, best first, each with a source that reported it.
-    pub roots: Vec<(Root, usize)>,
+    /// The best `k` roots so far and the others in the tier of the last, in the order of their tiers.
+    pub roots: Vec<Candidate>,
     pub explanation: &'a mut SearchExplanation,
 }
 
@@ -248,11 +287,17 @@ impl Dispatch<'_> {
     /// The scores so far are sent along, so that a source can prune what cannot beat them.
     fn settle(&mut self, arrivals: Vec<Frontier>, radius: u8) -> Result<(), AttemptError> {
         let (k, keywords) = (self.task.options.k, self.task.terms.len());
-        let scores: Vec<u32> = self.roots.iter().map(|(root, _)| root.score()).collect();
+        let scores: Vec<u32> = self
+            .roots
+            .iter()
+            .take(k)
+            .map(|it| it.root.score())
+            .collect();
         let requests = arrivals.into_iter().map(|arrivals| Request::Settle {
             arrivals,
             k,
             scores: scores.clone(),
+            shortlist_for: Some(k),
         });
         let is_valid = |root: &Root| {
             root.distances.len() == keywords
@@ -261,25 +306,36 @@ impl Dispatch<'_> {
         let replies = self
             .workers
             .round(requests.enumerate(), |reply| match reply {
-                Reply::Roots(roots) if roots.iter().all(is_valid) => Some(roots),
+                Reply::Shortlist(roots) if roots.iter().all(is_valid) => Some(roots),
                 _ => None,
             })?;
-        self.roots
-            .extend(replies.into_iter().flat_map(|(source_index, roots)| {
-                roots.into_iter().map(move |root| (root, source_index))
-            }));
+        for (source_index, roots) in replies {
+            for tied in roots.chunk_by(|a, b| a.score() == b.score()) {
+                let candidates = tied.iter().cloned().enumerate();
+                self.roots
+                    .extend(candidates.map(|(position, root)| Candidate {
+                        root,
+                        source_index,
+                        radius,
+                        position,
+                    }));
+            }
+        }
         // A shared root is reported by every source that has it, so duplicates are removed. Blank
         // node labels are local to a source, so for those the source is part of the key.
-        let order = |(root, source_index): &(Root, usize)| {
+        let identity = |Candidate {
+                            root, source_index, ..
+                        }: &Candidate| {
             (
-                root.score(),
                 root.node.starts_with("_:").then_some(*source_index),
                 root.node.clone(),
             )
         };
-        self.roots.sort_by_cached_key(order);
-        self.roots.dedup_by_key(|root| order(root));
-        self.roots.truncate(k);
+        let sorted = self.roots.drain(..).sorted_by_key(Candidate::tier);
+        self.roots = sorted.unique_by(identity).collect();
+        if let Some(last) = self.roots.get(k - 1).map(Candidate::tier) {
+            self.roots.retain(|candidate| candidate.tier() <= last);
+        }
         Ok(())
     }
 
@@ -289,7 +345,7 @@ impl Dispatch<'_> {
         let Some(score) = self
             .roots
             .get(self.task.options.k - 1)
-            .map(|(root, _)| root.score())
+            .map(|last| last.root.score())
         else {
             return Ok(false);
         };

@@ -41,18 +41,39 @@ pub(super) trait Expansion: Send {
 
 /// The lowest `k` scores so far.
 pub(super) struct Best {
-    pub k: usize,
+    k: usize,
     /// The scores, in ascending order.
-    pub scores: Vec<u32>,
+    scores: Vec<u32>,
+    /// The threshold that the scores of earlier rounds set, if this round's ties are all wanted.
+    earlier_threshold: Option<u32>,
 }
 
 impl Best {
+    pub(super) fn new(k: usize, scores: Vec<u32>) -> Self {
+        Self {
+            k,
+            scores,
+            earlier_threshold: None,
+        }
+    }
+
+    /// Also lets in the roots that tie with the `k`-th, unless an earlier round found that one.
+    pub(super) fn with_ties(self) -> Self {
+        Self {
+            earlier_threshold: Some(self.threshold()),
+            ..self
+        }
+    }
+
     /// Returns the score that a new answer must stay below. There is no limit until `k` are known.
     pub(super) fn threshold(&self) -> u32 {
-        self.scores
+        let last = self
+            .scores
             .get(self.k.saturating_sub(1))
             .copied()
-            .unwrap_or(u32::MAX)
+            .unwrap_or(u32::MAX);
+        self.earlier_threshold
+            .map_or(last, |earlier| earlier.min(last.saturating_add(1)))
     }
 
     pub(super) fn insert(&mut self, score: u32) {

@@ -16,6 +16,7 @@ use super::expansion::{Best, Expansion, Reached};
 use super::protocol::{
     Alternatives, Frontier, Mention, NodeSet, Reply, Request, Root, Step, Walk, WalkStart,
 };
+use super::shortlist::Shortlist;
 use super::summ::Summ;
 use super::workers::Source;
 use crate::error::{Error, Result};
@@ -100,7 +101,17 @@ impl Source for LocalSource {
                 arrivals,
                 k,
                 scores,
-            } => session.settle(arrivals, &mut Best { k, scores }),
+                shortlist_for,
+            } => {
+                session.arrive(arrivals)?;
+                match shortlist_for {
+                    Some(k) => session.shortlist(k, scores).map(Reply::Shortlist),
+                    None => {
+                        let roots = session.expansion.roots(&mut Best::new(k, scores))?;
+                        session.labelled(roots).map(Reply::Roots)
+                    }
+                }
+            }
             Request::Bound { score } => session.expansion.could_beat(score).map(Reply::CouldBeat),
             Request::Trace { starts } => starts
                 .iter()
@@ -151,6 +162,10 @@ fn invalid_request(problem: &str) -> Error {
     ))
 }
 
+fn no_such_path() -> Error {
+    invalid_request("there is no such way")
+}
+
 /// One search of one shard.
 struct Session {
     shard: Arc<Shard>,
@@ -161,6 +176,8 @@ struct Session {
     radius: u8,
     /// The labels that this source has sent. A blank node can be found again only through this map.
     labelled_nodes: HashMap<String, ResourceId>,
+    /// The walks traced so far, by their start. Tied roots tend to share most of their paths.
+    walks: HashMap<(Reached, u8), Walk>,
     analyser: Analyser,
 }
 
@@ -195,7 +212,7 @@ impl Session {
             }
         };
         seeds().for_each(|seed| expansion.arrive(seed));
-        let (labelled_nodes, analyser) = Default::default();
+        let (labelled_nodes, walks, analyser) = Default::default();
         let mut session = Self {
             shard,
             keywords,
@@ -203,6 +220,7 @@ impl Session {
             expansion,
             radius: 0,
             labelled_nodes,
+            walks,
             analyser,
         };
         let reply = session.frontier(on_border)?;
@@ -241,8 +259,8 @@ impl Session {
         })
     }
 
-    /// Records the nodes that other sources have reached, and replies with the new roots.
-    fn settle(&mut self, arrivals: Frontier, best: &mut Best) -> Result<Reply> {
+    /// Records the nodes that other sources have reached.
+    fn arrive(&mut self, arrivals: Frontier) -> Result<()> {
         for (keyword, labels) in (0..self.keywords.len()).zip(arrivals) {
             for label in labels {
                 // The dispatcher's copy of this source may be older, and have nodes that are gone.
@@ -251,73 +269,97 @@ impl Session {
                 }
             }
         }
-        let roots = self.expansion.roots(best)?.into_iter();
-        let roots = roots.map(|(node, distances)| {
+        Ok(())
+    }
+
+    /// Returns the new roots that can be among the best `k`, in the order of [`Reply::Shortlist`].
+    fn shortlist(&mut self, k: usize, scores: Vec<u32>) -> Result<Vec<Root>> {
+        let roots = self
+            .expansion
+            .roots(&mut Best::new(k, scores).with_ties())?;
+        if roots.len() < 2 {
+            return self.labelled(roots);
+        }
+        let chosen = Shortlist::new(Arc::clone(&self.shard), &self.keywords)?.choose(&roots, k)?;
+        self.labelled(
+            chosen
+                .into_iter()
+                .map(|index| roots[index].clone())
+                .collect(),
+        )
+    }
+
+    fn labelled(&mut self, roots: Vec<(ResourceId, Vec<u8>)>) -> Result<Vec<Root>> {
+        let roots = roots.into_iter().map(|(node, distances)| {
             Ok(Root {
                 node: self.label(node)?,
                 distances,
             })
         });
-        roots.collect::<Result<_>>().map(Reply::Roots)
+        roots.collect()
     }
 
     /// Follows a shortest path towards a keyword, until it reaches a mention or can only go on in
     /// another source.
     fn walk(&mut self, start: &WalkStart) -> Result<Walk> {
-        let no_such_path = || invalid_request("there is no such way");
         let node = self
             .node(&start.node)?
             .filter(|_| start.keyword < self.keywords.len() && start.distance <= self.radius);
-        let (mut node, mut steps) = (node.ok_or_else(no_such_path)?, Vec::new());
-        for distance in (1..=start.distance).rev() {
-            let Some(next) = self.expansion.nearer((start.keyword, node), distance)? else {
-                return Ok(Walk {
-                    steps,
-                    mention: None,
-                });
-            };
-            // The search ignores the direction of links, so the triple may point either way.
-            let forward = self.shard.link_predicate(node, next)?;
-            let is_forward = forward.is_some();
-            let predicate = if is_forward {
-                forward
-            } else {
-                self.shard.link_predicate(next, node)?
-            };
-            steps.push(Step {
-                to: self.label(next)?,
-                predicate: predicate.ok_or_else(no_such_path)?,
-                is_forward,
-            });
-            node = next;
+        self.walk_from(
+            (start.keyword, node.ok_or_else(no_such_path)?),
+            start.distance,
+        )
+    }
+
+    fn walk_from(&mut self, reached @ (keyword, node): Reached, distance: u8) -> Result<Walk> {
+        if let Some(known) = self.walks.get(&(reached, distance)) {
+            return Ok(known.clone());
         }
-        let Some(alternative) = self.matches[start.keyword]
-            .iter()
-            .position(|nodes| nodes.binary_search(&node).is_ok())
-        else {
-            return Ok(Walk {
-                steps,
-                mention: None,
-            });
+        let mut walk = Walk {
+            steps: Vec::new(),
+            mention: None,
         };
-        let evidence = self
-            .shard
-            .evidence(
-                node,
-                &self.keywords[start.keyword][alternative],
-                &mut self.analyser,
-            )?
-            .ok_or_else(no_such_path)?;
-        let (text, highlights) = (evidence.excerpt.text, evidence.excerpt.highlights);
-        Ok(Walk {
-            steps,
-            mention: Some(Mention {
-                alternative,
-                text,
-                highlights,
-                predicate: evidence.predicate,
-            }),
+        if distance == 0 {
+            walk.mention = self.mention(reached)?;
+        } else if let Some(next) = self.expansion.nearer(reached, distance)? {
+            walk = self.walk_from((keyword, next), distance - 1)?;
+            walk.steps.insert(0, self.step(node, next)?);
+        }
+        self.walks.insert((reached, distance), walk.clone());
+        Ok(walk)
+    }
+
+    fn step(&mut self, from: ResourceId, to: ResourceId) -> Result<Step> {
+        // The search ignores the direction of links, so the triple may point either way.
+        let forward = self.shard.link_predicate(from, to)?;
+        let is_forward = forward.is_some();
+        let predicate = if is_forward {
+            forward
+        } else {
+            self.shard.link_predicate(to, from)?
+        };
+        Ok(Step {
+            to: self.label(to)?,
+            predicate: predicate.ok_or_else(no_such_path)?,
+            is_forward,
         })
+    }
+
+    /// Returns the text in which a node mentions a keyword, unless only another source has one.
+    fn mention(&mut self, (keyword, node): Reached) -> Result<Option<Mention>> {
+        let mut matches = self.matches[keyword].iter();
+        let Some(alternative) = matches.position(|nodes| nodes.binary_search(&node).is_ok()) else {
+            return Ok(None);
+        };
+        let words = &self.keywords[keyword][alternative];
+        let evidence = self.shard.evidence(node, words, &mut self.analyser)?;
+        let evidence = evidence.ok_or_else(no_such_path)?;
+        Ok(Some(Mention {
+            alternative,
+            text: evidence.excerpt.text,
+            highlights: evidence.excerpt.highlights,
+            predicate: evidence.predicate,
+        }))
     }
 
     /// Replies with the names of the nodes in `labels`, and with the work done.

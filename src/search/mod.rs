@@ -17,7 +17,9 @@ mod options;
 mod peer;
 mod protocol;
 mod result;
+mod shortlist;
 mod summ;
+mod ties;
 mod workers;
 
 use std::collections::BTreeSet;
@@ -71,6 +73,7 @@ fn connect_remotely(
             deadline,
             search_id: None,
             bytes: 0,
+            keywords: Vec::new(),
         }));
     }
     let address = remote.sparql.clone().filter(|_| remote.live)?;

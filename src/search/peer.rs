@@ -8,7 +8,8 @@ use itertools::Itertools;
 use reqwest::Method;
 use reqwest::header::CONTENT_TYPE;
 
-use super::protocol::{NodeSet, Reply, Request};
+use super::protocol::{Alternatives, NodeSet, Reply, Request, Root};
+use super::shortlist::Shortlist;
 use super::workers::Source;
 use crate::config::{Address, Headers, NODE_PROTOCOL};
 use crate::error::Result;
@@ -18,6 +19,10 @@ use crate::remote::{self, failure};
 
 /// The response header in which a peer gives the id of a search that it has started.
 pub(crate) const SEARCH_HEADER: &str = "keyroute-search";
+
+/// How many more roots are asked of a peer of an earlier release, which makes no shortlist. Up to this
+/// many ties are then ordered as if it did.
+const EXTRA_ROOTS: usize = 1000;
 
 /// One search of one source on a peer.
 pub(super) struct PeerSource {
@@ -33,6 +38,8 @@ pub(super) struct PeerSource {
     pub search_id: Option<String>,
     /// The size of all request and response bodies so far.
     pub bytes: u64,
+    /// The keywords of the search, once it has started.
+    pub keywords: Vec<Alternatives>,
 }
 
 impl PeerSource {
@@ -42,6 +49,26 @@ impl PeerSource {
         let shard = self.shards.get(self.source)?;
         let positions = border.iter().map(|&element| shard.position(element));
         positions.process_results(|positions| positions.sorted_unstable().collect())
+    }
+
+    /// Makes a shortlist from this index's copy, for a peer that made none. The roots that the copy
+    /// cannot tell anything about come last among their ties.
+    fn shortlist(&self, roots: Vec<Root>, k: usize) -> Result<Vec<Root>> {
+        let shard = self.shards.get(self.source)?;
+        let (mut known, mut elements, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
+        for root in roots {
+            match shard.element(&root.node)? {
+                Some(element) => {
+                    elements.push((element, root.distances.clone()));
+                    known.push(root);
+                }
+                None => unknown.push(root),
+            }
+        }
+        let chosen = Shortlist::new(Arc::clone(shard), &self.keywords)?.choose(&elements, k)?;
+        unknown.sort_by(|a, b| a.node.cmp(&b.node));
+        let roots = chosen.into_iter().map(|index| known[index].clone());
+        Ok(roots.chain(unknown).sorted_by_key(Root::score).collect())
     }
 
     /// Sends one HTTP request, and returns the body of a successful response.
@@ -99,7 +126,20 @@ impl PeerSource {
 }
 
 impl Source for PeerSource {
-    fn ask(&mut self, request: Request) -> Result<Reply> {
+    fn ask(&mut self, mut request: Request) -> Result<Reply> {
+        if let Request::Settle {
+            k,
+            shortlist_for: Some(wanted),
+            ..
+        } = &mut request
+        {
+            let wanted = *wanted;
+            *k = wanted.saturating_add(EXTRA_ROOTS);
+            return match self.exchange(&request)? {
+                Reply::Roots(roots) => self.shortlist(roots, wanted).map(Reply::Shortlist),
+                reply => Ok(reply),
+            };
+        }
         let Request::Start {
             keywords,
             algorithm,
@@ -116,6 +156,7 @@ impl Source for PeerSource {
             Arc::clone(self.shards.get(self.source)?),
             self.positions(&border)?,
         );
+        self.keywords.clone_from(&keywords);
         let start = |border| Request::Start {
             keywords: keywords.clone(),
             algorithm,

@@ -33,12 +33,16 @@ pub(crate) enum Request {
     /// Widens the radius by one link. Answered by [`Reply::Frontier`].
     Expand,
     /// Passes on the nodes that other sources have reached at this radius, and asks for new roots.
-    /// Answered by [`Reply::Roots`].
+    /// Answered by [`Reply::Shortlist`] if `shortlist_for` is given and the source knows that field,
+    /// and else by [`Reply::Roots`].
     Settle {
         arrivals: Frontier,
         k: usize,
         /// The scores of the best answers so far, in ascending order.
         scores: Vec<u32>,
+        /// Takes the place of `k`, and asks the source to choose among tied roots by their promise.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        shortlist_for: Option<usize>,
     },
     /// Asks whether a node that only some keywords have reached could score less than `score`.
     /// Answered by [`Reply::CouldBeat`].
@@ -78,6 +82,8 @@ pub(crate) enum Reply {
     OtherIris,
     /// The new roots that can be among the best `k`.
     Roots(Vec<Root>),
+    /// The same by score, and the most promising first among those of one score.
+    Shortlist(Vec<Root>),
     /// Whether some node could still beat the score in [`Request::Bound`].
     CouldBeat(bool),
     /// One walk for each start, in the same order.

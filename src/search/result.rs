@@ -20,7 +20,7 @@ pub struct Search {
     pub complete: bool,
     /// Milliseconds from keywords to finished result, routing included.
     pub took_ms: f64,
-    /// The answers, best first.
+    /// The answers, best first. Those for a smaller `k` are the first of these.
     pub answers: Vec<Answer>,
     /// The sources that failed or ran out of time.
     pub failed: Vec<SourceFailure>,
@@ -69,7 +69,7 @@ pub struct Answer {
     pub matches: Vec<Match>,
     /// Links that form a tree from the root to the matches.
     pub links: Vec<Link>,
-    /// The name of each node above that has one.
+    /// The name of each node and predicate above that has one.
     pub names: BTreeMap<String, String>,
 }
 

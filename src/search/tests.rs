@@ -136,6 +136,48 @@ fn summ_backward_and_brute_force_agree_for_every_alpha_and_k() {
 }
 
 #[test]
+fn the_answers_for_k_are_the_first_of_those_for_any_larger_k() {
+    let (mut random, mut cut_ties) = (Rng::with_seed(5), 0);
+    for _ in 0..16 {
+        let (count, size) = (random.usize(1..=4), random.usize(10..60));
+        let mut federation = Federation::random(&mut random, count, size);
+        if random.bool() {
+            let sources = federation.sources.iter_mut();
+            sources.for_each(|source| source.thin_out_texts(&mut random));
+        }
+        let folder = tempdir().unwrap();
+        let index = federation.index(folder.path(), NO_PAIRS);
+        for keywords in [1, 2, 2, 3, 4] {
+            let keywords = random_keywords(&mut random, keywords);
+            let answers = |k, algorithm| {
+                let options = SearchOptions {
+                    k,
+                    algorithm,
+                    ..options(&Vec::from_iter(0..count))
+                };
+                index.search(&keywords, &options).unwrap().answers
+            };
+            let all = answers(1000, Algorithm::Backward);
+            for algorithm in [Algorithm::Summ, Algorithm::Backward] {
+                for k in [1, 2, 4, 7, 15, 999] {
+                    let first = &all[..k.min(all.len())];
+                    assert_eq!(
+                        answers(k, algorithm),
+                        first,
+                        "{keywords:?} {k} {algorithm:?}"
+                    );
+                    cut_ties += usize::from(
+                        all.get(k)
+                            .is_some_and(|next| next.score == first[k - 1].score),
+                    );
+                }
+            }
+        }
+    }
+    assert!(cut_ties > 100, "{cut_ties}");
+}
+
+#[test]
 fn every_bound_of_a_search_holds_against_the_true_distance() {
     let mut random = Rng::with_seed(2);
     for alpha in (1..=4).cycle().take(80) {
@@ -164,11 +206,7 @@ fn every_bound_of_a_search_holds_against_the_true_distance() {
         }
         for _ in 0..4 {
             summ.expand().unwrap();
-            summ.roots(&mut Best {
-                k: 2,
-                scores: Vec::new(),
-            })
-            .unwrap();
+            summ.roots(&mut Best::new(2, Vec::new())).unwrap();
             for (keyword, node) in (0..seeds.len()).cartesian_product(0..shard.elements()) {
                 let distance = seeds[keyword]
                     .iter()

@@ -213,3 +213,15 @@ keyword_options!(
 );
 
 impl ServedOptions for CompletionOptions {}
+
+impl ServedOptions for crate::DescribeOptions {
+    fn server_defaults(server: &Server) -> Self {
+        let mut options = Self::default();
+        (options.timeout, options.cancel) = (server.timeout, Cancel::default());
+        options
+    }
+
+    fn set_cancel(&mut self, cancel: Cancel) {
+        self.cancel = cancel;
+    }
+}

@@ -29,6 +29,11 @@ const PREFIX: QueryParameter = QueryParameter::Text {
     help: "The beginning of a word.",
     is_required: true,
 };
+const NODE: QueryParameter = QueryParameter::Text {
+    name: "node",
+    help: "An IRI, a CURIE, or a blank node label from another result.",
+    is_required: true,
+};
 const SOURCE: QueryParameter = QueryParameter::Text {
     name: "source",
     help: "The name of the source.",
@@ -85,6 +90,16 @@ fn questions() -> Vec<Route> {
             |pools| &pools.searches,
             |index, arguments, options| Ok(index.sparql(&arguments.keywords()?, &options)?),
         ),
+        // A class lists its members and each member its triples, so a client could copy a whole source.
+        get("/api/describe", "Lists what every source says of one node.")
+            .exposes(Exposure::WholeSources)
+            .takes(NODE)
+            .question(
+                |pools| &pools.searches,
+                |index, arguments, options| {
+                    Ok(index.describe(arguments.get("node").unwrap_or_default(), &options)?)
+                },
+            ),
         get("/api/paths", "Lists some of a source's paths, or else all.")
             .exposes(Exposure::WholeSources)
             .takes(SOURCE)

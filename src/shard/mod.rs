@@ -9,6 +9,7 @@ mod builder;
 mod classes;
 mod describe;
 mod evidence;
+mod incoming;
 mod interner;
 mod mentions;
 mod reader;

@@ -66,6 +66,24 @@ fn still_holds(stored: &Value, now: &Value) -> bool {
     }
 }
 
+/// Answers of one score may come in another order, and so others of them may make the best `k`. This
+/// replaces each answer of a search by the one that has the stored root, which must have the same score.
+fn with_stored_ties(project: &Project, command: &str, stored: &Value, mut now: Value) -> Value {
+    let without_k = command.split(" -k ").next().unwrap();
+    let all = project.run(&format!("{without_k} -k 1000 --json")).json();
+    let (all, answers) = (
+        list(&all["answers"]),
+        now["answers"].as_array_mut().unwrap(),
+    );
+    assert!(all.starts_with(answers), "{command}");
+    for (answer, stored) in answers.iter_mut().zip(list(&stored["answers"])) {
+        let mut tied = all.iter().filter(|other| other["score"] == answer["score"]);
+        let found = tied.find(|other| other["root"] == stored["root"]);
+        *answer = found.cloned().unwrap_or_default();
+    }
+    now
+}
+
 #[test]
 fn every_stored_index_gives_its_stored_results() {
     for format in formats() {
@@ -78,8 +96,12 @@ fn every_stored_index_gives_its_stored_results() {
             let run = project
                 .run(&format!("{command} --json"))
                 .exits(stored["exit"].as_i64().unwrap() as i32);
+            let mut now = run.json();
+            if command.starts_with("search ") {
+                now = with_stored_ties(&project, command, &stored["result"], now);
+            }
             assert!(
-                still_holds(&stored["result"], &run.json()),
+                still_holds(&stored["result"], &now),
                 "{command}\n{}\n{}",
                 stored["result"],
                 run.stdout

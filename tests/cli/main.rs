@@ -2,6 +2,7 @@
 
 mod ask;
 mod batch;
+mod describe;
 mod endpoints;
 mod errors;
 mod eval;
@@ -15,6 +16,7 @@ mod layers;
 mod limits;
 mod manual;
 mod matching;
+mod names;
 mod nodes;
 mod output;
 mod page;

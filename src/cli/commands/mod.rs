@@ -2,6 +2,7 @@
 
 mod add;
 mod ask;
+mod describe;
 mod eval;
 mod extras;
 mod index;
@@ -33,6 +34,8 @@ pub(super) enum Command {
     Route(route::Flags),
     /// Route, then search the chosen sources for the best answers
     Search(search::Flags),
+    /// Show what every source says of one node
+    Describe(describe::Flags),
     /// Turn keywords into ranked SPARQL queries, and run one
     Sparql(sparql::Flags),
     /// Show how one source is put together: its paths, and their templates
@@ -53,6 +56,7 @@ impl Command {
             Self::Index(flags) => index::run(flags, global, terminal),
             Self::Status(flags) => status::run(flags, global, terminal),
             Self::Search(flags) => search::run(flags, global, terminal),
+            Self::Describe(flags) => describe::run(flags, global, terminal),
             Self::Sparql(flags) => sparql::run(flags, global, terminal),
             Self::Paths(flags) => paths::run(flags, global, terminal),
             Self::Eval(flags) => eval::run(flags, global, terminal),

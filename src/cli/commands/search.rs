@@ -24,7 +24,7 @@ enum Format {
     /// Trees of names, for people
     #[default]
     Text,
-    /// The answers' links, and a label for each node
+    /// The answers' links, and the names as labels
     Turtle,
     /// A drawing for Graphviz
     Dot,
@@ -103,7 +103,11 @@ pub(super) fn run(
 }
 
 fn footer(search: &Search) -> String {
-    let answers = units::counted(search.answers.len() as u64, "answer");
+    let mut answers = units::counted(search.answers.len() as u64, "answer");
+    let trees = show::distinct_trees(&search.answers).len();
+    if trees < search.answers.len() {
+        answers += &format!(" on {}", units::counted(trees as u64, "tree"));
+    }
     format!(
         "\n{answers} in {}, from a search of {}.",
         units::time(search.took_ms),

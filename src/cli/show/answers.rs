@@ -1,5 +1,7 @@
 //! How do the answers of a search read? Each is its matches, and a tree from its root to them.
 
+use std::collections::BTreeSet;
+
 use console::Alignment::{Left, Right};
 use console::style;
 use itertools::Itertools;
@@ -7,13 +9,27 @@ use itertools::Itertools;
 use super::table::Table;
 use super::{chain, matches, no_plan, units};
 use crate::cli::escape;
-use crate::{Search, SearchExplanation, SearchOptions};
+use crate::{Answer, Search, SearchExplanation, SearchOptions};
+
+/// The first answer of each tree. Every node of a path can be its root, with the same score.
+pub(in crate::cli) fn distinct_trees(answers: &[Answer]) -> Vec<&Answer> {
+    let distinct = answers.iter().unique_by(|&answer| {
+        let ends = answer.links.iter().map(|link| {
+            let (subject, object) = (&link.subject, &link.object);
+            (subject.min(object), subject.max(object))
+        });
+        let matched = answer.matches.iter().map(|found| &found.node);
+        (BTreeSet::from_iter(ends), matched.collect_vec())
+    });
+    distinct.collect()
+}
 
 /// The answers, and then the remarks.
 pub(in crate::cli) fn search(search: &Search, options: &SearchOptions) -> String {
-    let rank_width = search.answers.len().to_string().len();
+    let trees = distinct_trees(&search.answers);
+    let rank_width = trees.len().to_string().len();
     let indent = " ".repeat(rank_width + ". ".len());
-    let mut answers = (1_usize..).zip(&search.answers).map(|(rank, answer)| {
+    let mut answers = (1_usize..).zip(trees).map(|(rank, answer)| {
         let root = style(chain::node_name(&answer.root, &answer.names)).bold();
         let sources = answer
             .sources

@@ -6,6 +6,7 @@
 mod answers;
 mod ask;
 mod chain;
+mod description;
 mod evaluation;
 mod explain;
 mod judged;
@@ -18,8 +19,9 @@ mod status;
 mod table;
 pub(super) mod units;
 
-pub(super) use answers::{search, search_remarks};
+pub(super) use answers::{distinct_trees, search, search_remarks};
 pub(super) use ask::{ask, ask_heading, ask_remarks};
+pub(super) use description::{description, no_statements};
 pub(super) use evaluation::evaluation;
 pub(super) use judged::judged;
 pub(super) use matches::expansion;

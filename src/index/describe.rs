@@ -1,0 +1,24 @@
+//! What the sources of an index say of one node.
+
+use super::Index;
+use crate::describe::{self, DescribeOptions, Description};
+use crate::error::Result;
+
+impl Index {
+    /// Lists one page of the triples that have a node as their subject or object, in every source.
+    ///
+    /// The node is given by its IRI, a CURIE, or a blank node label from another result. An unknown
+    /// node is no error: [`Description::sources`] is then empty.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let search = index.search(&["philadelphia"], &Default::default())?;
+    /// let description = index.describe(&search.answers[0].root, &Default::default())?;
+    /// assert_eq!(description.name.as_deref(), Some("Philadelphia"));
+    /// assert_eq!(description.statements.len() as u64, description.total);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn describe(&self, node: &str, options: &DescribeOptions) -> Result<Description> {
+        describe::describe(&self.generation, node, options)
+    }
+}
