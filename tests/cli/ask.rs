@@ -251,6 +251,19 @@ fn a_value_comes_first_and_turtle_has_its_statement() {
 }
 
 #[test]
+fn the_proof_of_a_value_behind_a_structure_ends_in_the_value() {
+    let project = indexed(&[
+        label("k2", "Chogori"),
+        value("k2", "prominence", "_:measure"),
+        "_:measure <http://www.w3.org/1999/02/22-rdf-syntax-ns#value> \"4020\" .\n".to_owned(),
+    ]);
+    project
+        .run("ask prominence of chogori")
+        .prints("1. 4020  (about Chogori, in things)\n   Chogori\n   └─ prominence → ")
+        .prints("└─ value → \"4020\"  (things)\n");
+}
+
+#[test]
 fn hostile_text_stays_text_in_every_format() {
     let project = mountains();
     let queries =

@@ -64,8 +64,13 @@ fn headline(answer: &AskAnswer) -> String {
             let class = class
                 .map(|class| format!("the {class} "))
                 .unwrap_or_default();
-            let predicate = name_of(&statement.predicate);
-            (value, Some(format!("{predicate} of {class}{name}")))
+            // Behind an event or a measurement, the last predicate is only `label` or `value`.
+            let relation = if statement.subject == answer.node {
+                format!("{} of", name_of(&statement.predicate))
+            } else {
+                "about".to_owned()
+            };
+            (value, Some(format!("{relation} {class}{name}")))
         }
     };
     let source = |name: &String| style(escape::line(name)).cyan();
