@@ -104,9 +104,9 @@ impl<'a> Judge<'a> {
     }
 
     fn fit(&self, found: &Match, typed: &str, holds_name: bool) -> Result<Fit> {
-        // A node's own local name is no more than a stand-in for a name.
+        // A node without literals is named by its IRI.
         let Some(predicate) = &found.predicate else {
-            return Ok(Fit::of_name(&found.text, typed).max(Fit::SameWords));
+            return Ok(Fit::of_name(&found.text.replace('_', " "), typed));
         };
         if predicate == oxrdf::vocab::rdf::TYPE.as_str() {
             return Ok(Fit::InClass);
@@ -129,16 +129,27 @@ impl<'a> Judge<'a> {
         }
         let owner = self.nodes.named_thing(node)?.map(|edge| edge.to);
         let thing = owner.unwrap_or(node);
-        let mut is_deprecated = false;
-        for attribute in self.nodes.attributes(thing)? {
+        let attributes = self.nodes.attributes(thing)?;
+        let (is_bare, mut is_deprecated) = (attributes.is_empty(), false);
+        for attribute in attributes {
             is_deprecated |= attribute.role == Role::Deprecated
                 && matches!(self.literals.read(&attribute)?.1, "true" | "1");
         }
-        let neighbours = self.nodes.generation.graph.stated_neighbours(thing)?;
+        // A bare IRI may be the same thing as a node with many links. A thing with literals has its own.
+        let same = if is_bare {
+            self.nodes.same(thing)?
+        } else {
+            Vec::new()
+        };
+        let mut links = 0;
+        for node in same.into_iter().chain([thing]) {
+            let neighbours = self.nodes.generation.graph.stated_neighbours(node)?;
+            links += neighbours.filter(|it| self.nodes.scope.has(it.1)).count();
+        }
         let standing = Standing {
             is_deprecated,
             holds_name: owner.is_some(),
-            links: neighbours.filter(|it| self.nodes.scope.has(it.1)).count(),
+            links,
         };
         self.standings.insert(node, standing);
         Ok(standing)
