@@ -231,6 +231,7 @@ fn responses_fit_the_openapi_document() {
                 ("q", _) => Some(format!("q={q}")),
                 (name @ ("pick" | "page"), _) => Some(format!("{name}=1")),
                 ("source", _) => Some("source=awards".to_owned()),
+                ("node", _) => Some("node=http://example.org/person/backus".to_owned()),
                 ("meeting" | "path" | "meets" | "templates", _) => None,
                 (name, schema) if schema["type"] == "boolean" => Some(format!("{name}=true")),
                 (name, schema) if schema["type"] == "integer" => Some(format!("{name}=4")),
@@ -240,7 +241,7 @@ fn responses_fit_the_openapi_document() {
             requests.push((path.as_str(), parameters.filter_map(argument).join("&")));
         }
     }
-    assert_eq!(requests.len(), 33);
+    assert_eq!(requests.len(), 36);
     requests.extend(
         [
             ("/api/ask", "q=description+of+john+backus&explain"),
