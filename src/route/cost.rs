@@ -29,7 +29,7 @@ pub(super) fn of_distance(distance: u8, rank: Rank) -> u32 {
 }
 
 /// Returns four times the binary logarithm, rounded down, without floating point.
-fn log2_times_4(number: u64) -> u32 {
+pub(super) fn log2_times_4(number: u64) -> u32 {
     u128::from(number.clamp(1, u32::MAX.into())).pow(4).ilog2()
 }
 

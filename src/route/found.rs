@@ -4,12 +4,28 @@
 //! which is added here. That part is never negative, so the bound remains a lower bound, and a
 //! plan's rank is final once the bounds in the queue have reached its full cost.
 
+use std::rc::Rc;
+
 use super::hops::{self, Hop};
 use super::queue::Sources;
 use super::{CostParts, Query, Rank, cost};
 use crate::error::Result;
 use crate::graph::Searcher;
-use crate::ids::{ElementId, NodeId};
+use crate::ids::{ElementId, NodeId, SchemaId};
+
+/// The element that a witness has for one keyword.
+pub(super) struct Matched {
+    pub element: ElementId,
+    pub node: NodeId,
+    /// The literal for which the element was chosen, if its texts have been read.
+    pub text: Option<Rc<ShownText>>,
+}
+
+/// A literal, with the predicate that gives it.
+pub(super) struct ShownText {
+    pub text: String,
+    pub predicate: SchemaId,
+}
 
 /// A plan that has been proved, but not yet described.
 pub(super) struct Found {
@@ -17,8 +33,8 @@ pub(super) struct Found {
     pub sources: Sources,
     pub distance: u8,
     pub cost: CostParts,
-    /// Under model `e`, the witness's element and node for each keyword, in the order asked.
-    pub matches: Vec<(ElementId, NodeId)>,
+    /// Under model `e`, the witness's match for each keyword, in the order asked.
+    pub matches: Vec<Matched>,
     /// Under model `e`, the links that connect the matches.
     pub hops: Vec<Hop>,
 }
@@ -41,11 +57,14 @@ impl Found {
             .collect();
         asked.sort_unstable();
         for (_, &element) in asked {
-            self.matches
-                .push((ElementId(element), graph.node(ElementId(element))?));
+            self.matches.push(Matched {
+                element: ElementId(element),
+                node: graph.node(ElementId(element))?,
+                text: None,
+            });
         }
-        let nodes: Vec<_> = self.matches.iter().map(|&(_, node)| node).collect();
-        let hops = hops::connect_all(&nodes, &self.sources, self.distance, searcher)?;
+        let nodes: Vec<_> = self.matches.iter().map(|matched| matched.node).collect();
+        let hops = hops::connect_all(&nodes, [], &self.sources, self.distance, searcher)?;
         self.hops = hops.ok_or_else(|| query.generation.disagreement())?;
         for node in self
             .hops

@@ -11,16 +11,21 @@ pub(super) type Hop = (NodeId, NodeId, SourceId);
 
 /// Returns links that connect every two `nodes` within `distance`, or `None` if there are none.
 ///
-/// Each path is first sought in the plan's `sources` and those that earlier paths have added, and
-/// only then in all. That keeps the plan's `via` short, though not always minimal.
-pub(super) fn connect_all(
+/// The `known` paths come first. Any other is sought in the plan's `sources` and those that earlier
+/// paths have added, and only then in all.
+/// That keeps the plan's `via` short, though not always minimal.
+pub(super) fn connect_all<'p>(
     nodes: &[NodeId],
+    known: impl IntoIterator<Item = &'p [NodeId]>,
     sources: &[SourceId],
     distance: u8,
     searcher: &mut Searcher<'_>,
 ) -> Result<Option<Vec<Hop>>> {
     let mut hops = Vec::new();
     let mut in_use = sources.to_vec();
+    for path in known {
+        add_path(path, &mut hops, &mut in_use, searcher.view)?;
+    }
     for [&from, &to] in nodes.iter().array_combinations() {
         if are_connected(&hops, from, to, distance) {
             continue;
@@ -38,17 +43,7 @@ pub(super) fn connect_all(
         let Some(path) = path else {
             return Ok(None);
         };
-        for (a, b) in path.into_iter().tuple_windows() {
-            let link_sources = searcher.view.sources_between(a, b)?;
-            let source = in_use
-                .iter()
-                .find(|source| link_sources.contains(source))
-                .or(link_sources.first());
-            if let Some(&source) = source.filter(|_| !are_connected(&hops, a, b, 1)) {
-                in_use.push(source);
-                hops.push((a, b, source));
-            }
-        }
+        add_path(&path, &mut hops, &mut in_use, searcher.view)?;
     }
     // A later path may also connect a pair that an earlier one was found for, so each link is
     // dropped if the others do without it.
@@ -65,8 +60,40 @@ pub(super) fn connect_all(
     Ok(Some(hops))
 }
 
+/// Adds the links of a path that `hops` lack, each from a source that is `in_use` if one states it.
+fn add_path(
+    path: &[NodeId],
+    hops: &mut Vec<Hop>,
+    in_use: &mut Vec<SourceId>,
+    view: View<'_>,
+) -> Result<()> {
+    for (&a, &b) in path.iter().tuple_windows() {
+        let link_sources = view.sources_between(a, b)?;
+        let source = in_use
+            .iter()
+            .find(|source| link_sources.contains(source))
+            .or(link_sources.first());
+        if let Some(&source) = source.filter(|_| !are_connected(hops, a, b, 1)) {
+            in_use.push(source);
+            hops.push((a, b, source));
+        }
+    }
+    Ok(())
+}
+
+/// Returns the most links between two of `nodes`, which `hops` must connect.
+pub(super) fn greatest_distance(hops: &[Hop], nodes: &[NodeId]) -> u8 {
+    let mut distance = 0;
+    for [&a, &b] in nodes.iter().array_combinations() {
+        while distance < u8::MAX && !are_connected(hops, a, b, distance) {
+            distance += 1;
+        }
+    }
+    distance
+}
+
 /// Returns whether `hops` contain a path of at most `limit` links between two nodes.
-fn are_connected(hops: &[Hop], from: NodeId, to: NodeId, limit: u8) -> bool {
+pub(super) fn are_connected(hops: &[Hop], from: NodeId, to: NodeId, limit: u8) -> bool {
     let mut reached = vec![from];
     for _ in 0..limit {
         let ends = hops.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]);

@@ -21,7 +21,7 @@ use super::limits::Interrupt;
 use super::network::{ItemSets, Network};
 use super::prove::Prover;
 use super::queue::{Candidate, Priority, Queue, Sources};
-use super::{CostParts, Model, Query, RouteOptions, Trace, cost};
+use super::{CostParts, Model, Query, Trace, cost};
 use crate::error::Result;
 use crate::graph::Searcher;
 use crate::ids::SourceId;
@@ -87,7 +87,7 @@ impl<'a> Join<'a> {
         self.known_plans
             .extend(trace.found.iter().map(|found| found.sources.clone()));
         self.queue_distances();
-        let RouteOptions { k, rank, .. } = *self.query.options;
+        let (k, rank) = (self.query.plans_to_join(), self.query.options.rank);
         while let Some(candidate) = self.queue.pop() {
             let kth_cost = trace
                 .found

@@ -139,6 +139,12 @@ impl Keyword {
             .map_or(0, |&(alternative, _)| alternative)
     }
 
+    /// Returns the grade of an element's mention, or `None` if it does not match.
+    pub(super) fn grade_of(&self, element: u32) -> Option<Grade> {
+        let index = self.by_grade.iter().position(|set| set.contains(element))?;
+        Some(Grade(index as u8))
+    }
+
     /// Describes the lookup for an explanation.
     pub(super) fn step(&self) -> KeywordStep {
         KeywordStep {

@@ -1,10 +1,11 @@
 //! Routing finds the sets of sources that together connect some keywords. Such a set is a *plan*,
 //! and its *witness* is one element for each keyword, every two at most `d_max` links apart.
 //!
-//! A routing has five stages. `keyword` looks the keywords up. `gather` gets a pair posting for
+//! A routing has six stages. `keyword` looks the keywords up. `gather` gets a pair posting for
 //! every two of them. `join` combines the postings into candidates, cheapest first. `prove` looks
-//! for a witness of each candidate. `witness` turns the results into IRIs and texts. If there is no
-//! plan, `diagnose` finds the reason.
+//! for a witness of each candidate. `refine` looks for more meaningful witnesses, and ranks the first
+//! plans by them. `witness` turns the results into IRIs and texts. If there is no plan, `diagnose`
+//! finds the reason.
 //!
 //! The problem and the models are those of Tran, Zhang and Studer, "Summary Models for Routing
 //! Keywords to Linked Data Sources".
@@ -23,8 +24,8 @@ mod network;
 mod options;
 mod prove;
 mod queue;
+mod refine;
 mod result;
-
 mod witness;
 
 use std::collections::BTreeMap;
@@ -45,7 +46,7 @@ pub use result::{
 use witness::PlanBuilder;
 
 use crate::error::{Error, Result};
-use crate::generation::Generation;
+use crate::generation::{Generation, NodeReader};
 use crate::graph::{Scope, Searcher};
 use crate::ids::SourceId;
 use crate::matching::Term;
@@ -68,6 +69,21 @@ struct Query<'a> {
 }
 
 impl Query<'_> {
+    /// Returns whether the join's plans are ranked again by their most meaningful witnesses.
+    fn is_refined(&self) -> bool {
+        self.finds_links && self.options.rank == Rank::Relevance
+    }
+
+    /// Returns how many plans the join has to find.
+    fn plans_to_join(&self) -> usize {
+        let leading = if self.is_refined() {
+            refine::LEADING
+        } else {
+            0
+        };
+        self.options.k.max(leading)
+    }
+
     /// Returns the cost that a source adds to a plan for being large and seldom mentioning the
     /// keywords.
     fn obscurity(&self, source: SourceId) -> u32 {
@@ -138,7 +154,7 @@ pub(crate) fn route_within(
             .take(options.k)
             .map(|found| builder.plan(found));
         let plans = plans.collect::<Result<Vec<_>>>()?;
-        trace.explanation.describe_ms = milliseconds_since(describing);
+        trace.explanation.describe_ms += milliseconds_since(describing);
         let reason = match (plans.is_empty(), complete) {
             (false, _) => None,
             (true, false) => Some(NoPlan::Stopped),
@@ -189,7 +205,17 @@ fn find_plans(
             true => Ok(()),
             false => join_coarse_to_fine(query, searcher, trace),
         });
-    match joined {
+    let refined = joined.and_then(|()| {
+        if !query.is_refined() {
+            return Ok(());
+        }
+        let refining = Instant::now();
+        let nodes = NodeReader::new(query.generation, searcher.view.scope)?;
+        refine::refine(query, nodes, searcher, &mut trace.found)?;
+        trace.explanation.describe_ms = milliseconds_since(refining);
+        Ok(())
+    });
+    match refined {
         Ok(()) => Ok(true),
         Err(Interrupt::Limit) => Ok(false),
         Err(Interrupt::Failed(error)) => Err(error),

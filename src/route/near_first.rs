@@ -39,7 +39,7 @@ pub(super) fn finds_all_plans(
         && d_max > NEAR
         && query.keywords.len() > 1
         && query.keywords[0].elements.len() >= MIN_ELEMENTS
-        && sources_with_all().len() as usize >= options.k;
+        && sources_with_all().len() as usize >= query.plans_to_join();
     if !is_promising {
         return Ok(false);
     }
@@ -52,7 +52,7 @@ pub(super) fn finds_all_plans(
     outcome?;
     Ok(trace
         .found
-        .get(options.k - 1)
+        .get(query.plans_to_join() - 1)
         .is_some_and(|last| last.rank_key(options.rank) <= ceiling))
 }
 

@@ -31,7 +31,7 @@ pub enum Model {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Rank {
-    /// Matches in names first, then short witnesses, then few sources.
+    /// The most meaningful witness first: whole names, closely linked, in few sources.
     #[default]
     Relevance,
     /// Each plan at its smallest distance, shortest first.

@@ -82,13 +82,13 @@ impl Plan {
 pub struct CostParts {
     /// For matches in long names, or outside names.
     pub matches: u32,
-    /// For matches in sources that say little about their keywords.
+    /// For matches in little-known things, or in sources that say little about their keywords.
     pub obscurity: u32,
-    /// For the distance.
+    /// For the links between the matches.
     pub distance: u32,
     /// For the sources after the first.
     pub sources: u32,
-    /// For the busiest node that the witness runs through.
+    /// For busy nodes that the witness runs through.
     pub hubs: u32,
 }
 
@@ -109,7 +109,7 @@ impl CostParts {
 pub struct Witness {
     /// The matches, in the order of the keywords.
     pub matches: Vec<Match>,
-    /// Links that join every two matches within the plan's distance.
+    /// Links that join every two matches within the plan's distance, and a matched label to its owner.
     pub links: Vec<Link>,
     /// The name of each node above that has one.
     pub names: BTreeMap<String, String>,

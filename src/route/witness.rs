@@ -6,18 +6,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::found::Found;
+use super::found::{Found, Matched};
 use super::{Link, Match, Model, Plan, Query, Witness, cost};
 use crate::error::Result;
 use crate::generation::Describer;
 use crate::graph::Scope;
-use crate::ids::{ElementId, NodeId, SourceId};
+use crate::ids::{ElementId, SourceId};
+use crate::text::{Analyser, Excerpt};
 
 /// Describes the plans of one query.
 pub(super) struct PlanBuilder<'a> {
     query: &'a Query<'a>,
     describer: Describer<'a>,
-    /// The matches described so far, by keyword position and element. Plans often share them.
+    analyser: Analyser,
+    /// The matches whose texts had to be looked up, by keyword position and element. Plans often
+    /// share them.
     matches: HashMap<(usize, ElementId), Match>,
 }
 
@@ -26,6 +29,7 @@ impl<'a> PlanBuilder<'a> {
         Self {
             query,
             describer: Describer::new(query.generation, scope),
+            analyser: Analyser::default(),
             matches: HashMap::default(),
         }
     }
@@ -64,7 +68,7 @@ impl<'a> PlanBuilder<'a> {
         let mut names = BTreeMap::new();
         for node in matches
             .iter()
-            .map(|&(_, node)| node)
+            .map(|matched| matched.node)
             .chain(hops.iter().flat_map(|hop| [hop.0, hop.1]))
             .unique()
         {
@@ -79,7 +83,7 @@ impl<'a> PlanBuilder<'a> {
         let matches = matches
             .iter()
             .enumerate()
-            .map(|(position, &(element, node))| self.describe_match(position, element, node));
+            .map(|(position, matched)| self.describe_match(position, matched));
         let matches = matches.collect::<Result<_>>()?;
         let links = hops.iter().map(|&(a, b, source)| {
             let (subject, predicate, object) = self.describer.triple(a, b, source)?;
@@ -105,10 +109,17 @@ impl<'a> PlanBuilder<'a> {
     fn describe_match(
         &mut self,
         position: usize,
-        element: ElementId,
-        node: NodeId,
+        &Matched {
+            element,
+            node,
+            ref text,
+        }: &Matched,
     ) -> Result<Match> {
-        if let Some(known) = self.matches.get(&(position, element)) {
+        if let Some(known) = self
+            .matches
+            .get(&(position, element))
+            .filter(|_| text.is_none())
+        {
             return Ok(known.clone());
         }
         let generation = self.query.generation;
@@ -119,9 +130,17 @@ impl<'a> PlanBuilder<'a> {
             .find(|keyword| keyword.position == position)
             .ok_or_else(|| generation.disagreement())?;
         let alternative = asked.alternative_of(element.0);
-        let evidence = self
-            .describer
-            .evidence(element, &asked.term.alternatives[alternative])?;
+        let words = &asked.term.alternatives[alternative];
+        let (excerpt, predicate) = if let Some(shown) = text {
+            let excerpt = Excerpt::find(&mut self.analyser, &shown.text, words);
+            (
+                excerpt.ok_or_else(|| generation.disagreement())?,
+                Some(generation.schema()?.iri(shown.predicate)?),
+            )
+        } else {
+            let evidence = self.describer.evidence(element, words)?;
+            (evidence.excerpt, evidence.predicate)
+        };
         let matched = Match {
             keyword: asked.term.text.clone(),
             matched: asked.term.matched(alternative),
@@ -129,11 +148,13 @@ impl<'a> PlanBuilder<'a> {
             source: generation
                 .source_name(generation.graph.numbering.source(element))
                 .to_owned(),
-            text: evidence.excerpt.text,
-            highlights: evidence.excerpt.highlights,
-            predicate: evidence.predicate,
+            text: excerpt.text,
+            highlights: excerpt.highlights,
+            predicate,
         };
-        self.matches.insert((position, element), matched.clone());
+        if text.is_none() {
+            self.matches.insert((position, element), matched.clone());
+        }
         Ok(matched)
     }
 }

@@ -2,6 +2,7 @@
 
 mod exactness;
 mod ranking;
+mod relevance;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;

@@ -22,20 +22,20 @@ fn relevance_lists_every_plan_and_a_larger_k_only_extends_the_list() {
                     )
                     .unwrap()
             };
-            let (all, few) = (
-                route(Rank::Relevance, usize::MAX),
-                route(Rank::Relevance, 3),
-            );
+            let all = route(Rank::Relevance, usize::MAX);
             assert!(
                 plans_of(&all)
                     .keys()
                     .eq(plans_of(&route(Rank::Distance, usize::MAX)).keys())
             );
             assert!(all.plans.is_sorted_by(|a, b| a.score >= b.score));
-            assert_eq!(few.plans, all.plans[..all.plans.len().min(3)]);
-            few.plans
-                .iter()
-                .for_each(|plan| check_witness(&federation, &keywords, plan));
+            for k in [1, 3, refine::LEADING + 2] {
+                let few = route(Rank::Relevance, k);
+                assert_eq!(few.plans, all.plans[..all.plans.len().min(k)]);
+            }
+            for plan in all.plans.iter().take(2 * refine::LEADING) {
+                check_witness(&federation, &keywords, plan);
+            }
         }
     }
 }
@@ -173,6 +173,6 @@ fn a_source_that_adds_no_better_match_and_a_way_through_a_hub_both_cost() {
             .iter()
             .map(|plan| plan.cost.unwrap().hubs)
             .collect_vec(),
-        [0, 0, 13]
+        [0, 0, 19]
     );
 }
