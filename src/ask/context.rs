@@ -11,7 +11,7 @@ use super::matches::{MAX_OUTGOING, MatchFinder};
 use super::meanings::Meanings;
 use super::options::AskOptions;
 use super::question::Question;
-use super::tree::Tree;
+use super::tree::{Naming, Tree};
 use crate::error::Result;
 use crate::generation::{Edge, Literals, NodeReader};
 use crate::ids::NodeId;
@@ -21,7 +21,7 @@ use crate::route::PostingCounts;
 /// How many neighbours are looked at for links to a node that the query names.
 const MAX_INCOMING_TO_MATCH: usize = 4000;
 /// The same, for any other node.
-const MAX_INCOMING: usize = 500;
+pub(super) const MAX_INCOMING: usize = 200;
 /// A nearby thing lies behind at most this many structural nodes.
 const MAX_STRUCTURES: usize = 2;
 
@@ -66,7 +66,7 @@ impl<'a> Context<'a> {
 
     /// The links by which a tree may grow.
     pub(super) fn edges(&self, tree: &Tree) -> Result<Vec<Edge>> {
-        let limit = if tree.links <= 1 && tree.state.unnamed_legs == 0 {
+        let limit = if tree.state.naming != Naming::None && tree.text_matches().len() == 1 {
             MAX_INCOMING_TO_MATCH
         } else {
             MAX_INCOMING
@@ -163,7 +163,7 @@ impl<'a> Context<'a> {
 
     fn back_along(&mut self, path: &[Edge]) -> Result<Vec<Tree>> {
         let mut trees = Vec::new();
-        for text in self.matches.of(path[path.len() - 1].to)?.iter() {
+        for text in self.matches.in_names(path[path.len() - 1].to)?.iter() {
             trees.extend(
                 self.start(text, true)?
                     .into_iter()

@@ -7,7 +7,7 @@
 pub(super) type Cost = u32;
 
 /// Answers that cost this much more than the best one are not returned.
-pub(super) const MARGIN: Cost = 700;
+pub(super) const MARGIN: Cost = 500;
 
 // Matching a run of words in a text.
 
@@ -24,7 +24,7 @@ pub(super) const FOREIGN_LANGUAGE: Cost = 30;
 pub(super) const OUT_OF_ORDER: Cost = 70;
 /// Each word of the text that lies between two that were typed.
 pub(super) const GAP: Cost = 30;
-/// Each stop word of a name that was not typed.
+/// Each stop word of a name that was not typed, and each word in brackets: "Mercury (planet)".
 pub(super) const SPARE_STOP_WORD: Cost = 25;
 /// The text differs from what was typed in symbols such as `+` and `#`.
 pub(super) const OTHER_SYMBOLS: Cost = 150;
@@ -33,6 +33,8 @@ pub(super) const DEPRECATED: Cost = 400;
 // The forms of a word.
 
 pub(super) const PLURAL: Cost = 50;
+/// The text has a plural where the query has a singular.
+pub(super) const PLURAL_IN_TEXT: Cost = 120;
 pub(super) const STEM: Cost = 220;
 pub(super) const SYNONYM: Cost = 110;
 pub(super) const PREFIX: Cost = 100;
@@ -43,7 +45,7 @@ pub(super) const TYPO: Cost = 400;
 
 // Leaving a word out.
 
-pub(super) const UNMATCHED: Cost = 1600;
+pub(super) const UNMATCHED: Cost = 1800;
 /// The word could be a class or a relation, and data often lacks or rewords those.
 pub(super) const UNMATCHED_SCHEMA_WORD: Cost = 1150;
 pub(super) const UNMATCHED_WEAK: Cost = 450;
@@ -59,6 +61,8 @@ pub(super) const HEADLESS_RELATION: Cost = 70;
 pub(super) const HEADLESS_CLASS: Cost = 300;
 /// The words of one class or relation do not stand together in the query.
 pub(super) const SCATTERED: Cost = 100;
+/// A class that stands beside a name costs this much less than one that has to be looked for.
+pub(super) const APPOSED_CLASS_REBATE: Cost = 110;
 pub(super) const SUPER_CLASS: Cost = 40;
 pub(super) const SUPER_PROPERTY: Cost = 150;
 /// A relation is followed against the direction of its name.
@@ -76,9 +80,11 @@ pub(super) const ALL_MEMBERS: Cost = 200;
 
 /// A link between two things that the query does not name.
 pub(super) const UNNAMED_STEP: Cost = 150;
-pub(super) const NAMED_STEP: Cost = 20;
+pub(super) const NAMED_STEP: Cost = 40;
 /// A link from a concept to what lies under it.
 pub(super) const MEMBER_STEP: Cost = 60;
+/// Each unnamed link between things after the first.
+pub(super) const FURTHER_STEP: Cost = 60;
 /// A link to a structural node, or between two nodes that are one thing.
 pub(super) const SHORT_STEP: Cost = 30;
 /// Two trees are joined at a node.
@@ -97,8 +103,14 @@ pub(super) const ALREADY_NAMED: Cost = 500;
 pub(super) const CONCEPT_FOR_PLURAL: Cost = 200;
 pub(super) const STRUCTURAL_ANSWER: Cost = 400;
 /// A value that the query does not name is chosen by its kind alone.
-pub(super) const UNNAMED_VALUE: Cost = 200;
-/// Of several joined things, the answer is not the one that the query begins with.
+pub(super) const UNNAMED_VALUE: Cost = 250;
+/// The value is the very text that the query names its thing by.
+pub(super) const VALUE_WAS_TYPED: Cost = 400;
+/// A word such as "artist" suggests a kind of answer, and this one is not known to be of that kind.
+pub(super) const UNLIKE_HEAD: Cost = 150;
+/// The answer is reached by links, and its own name has none of the words that lead to it.
+pub(super) const NOT_CORROBORATED: Cost = 60;
+/// Of several joined things, the answer is another than the one that the query begins with.
 pub(super) const NOT_FIRST: Cost = 70;
 
 /// An answer is confident if the doubtful parts of its cost add up to no more than this,

@@ -6,9 +6,10 @@ use std::rc::Rc;
 use super::context::Context;
 use super::cost::{self, Cost};
 use super::grow::first_head;
+use super::matches::TextOrigin;
 use super::meanings::{Meaning, Usage};
 use super::question::{WordSet, positions};
-use super::tree::{Head, Naming, Tree};
+use super::tree::{Head, Naming, Shape, Tree};
 use crate::error::Result;
 use crate::generation::Attribute;
 use crate::ids::NodeId;
@@ -42,7 +43,7 @@ pub(super) struct Candidate {
 pub(super) enum Identity {
     Node(NodeId),
     Value(NodeId, Attribute),
-    /// The matches that a tree joins. It does not matter at which of its nodes the tree ends.
+    /// The matches that a tree joins. It does not matter at which of them the tree ends.
     Joined(Vec<NodeId>),
 }
 
@@ -63,7 +64,7 @@ impl Candidate {
         joined.dedup();
         match self.value {
             Some(value) => Identity::Value(self.node, value.attribute),
-            None if self.is_asked_for || joined.len() < 2 => Identity::Node(self.node),
+            None if self.is_asked_for || joined.len() < 2 || !joined.contains(&self.node) => Identity::Node(self.node),
             None => Identity::Joined(joined),
         }
     }
@@ -91,7 +92,11 @@ impl Context<'_> {
     /// What it costs to leave one word out.
     pub(super) fn unmatched_cost(&self, position: usize) -> Cost {
         let has = |set: WordSet| set >> position & 1 == 1;
-        if has(self.question.optional) {
+        let asks_for_kind = self
+            .question
+            .wanted
+            .map_or(0, |(_, words)| words & self.question.weak);
+        if has(self.question.optional | asks_for_kind) {
             cost::UNMATCHED_OPTIONAL
         } else if has(self.question.weak) {
             cost::UNMATCHED_WEAK
@@ -206,18 +211,37 @@ impl Context<'_> {
             .sum::<Cost>();
         let mut candidate = self.candidate(tree, None, penalty + fit.map_or(0, Fit::cost));
         candidate.is_asked_for = is_asked_for;
-        // These two order answers that are equally sound, so they are no cause for doubt.
+        // These order answers that are equally sound, so they are no cause for doubt.
         let first = tree
             .text_matches()
             .into_iter()
             .min_by_key(|text| text.words.trailing_zeros());
-        if !is_asked_for && first.is_some_and(|text| text.node != state.tip) {
+        if !is_asked_for && state.naming != Naming::None && first.is_some_and(|text| text.node != state.tip) {
             candidate.cost += cost::NOT_FIRST;
         }
+        if let Some(kind) = self.kind_of_head(state.head).filter(|_| wanted.is_none()) {
+            candidate.cost +=
+                cost::UNLIKE_HEAD * Cost::from(self.fit_of_tip(tree, kind)? == Fit::Wrong);
+        }
         if state.naming == Naming::None {
-            candidate.cost += self.matches.obscurity(state.tip)? / 8;
+            let own = self.matches.in_names(state.tip)?;
+            let mut own = own.iter().filter(|text| text.words & tree.text_words != 0);
+            // A thing that lies under a concept of its own name is no kind of that concept.
+            let is_namesake = state.is_concept && own.clone().any(|text| text.is_exact_name);
+            let is_corroborated = own.next().is_some() && !is_namesake;
+            candidate.cost += self.matches.obscurity(state.tip)? / 8 + cost::NOT_CORROBORATED * Cost::from(!is_corroborated);
         }
         Ok(Some(candidate))
+    }
+
+    /// The kind of thing that the query's first class or relation is a word for.
+    fn kind_of_head(&self, head: Option<Head>) -> Option<Kind> {
+        let kinds = self
+            .lexicon
+            .kinds(&self.question.words[usize::from(head?.position)].stem);
+        [Kind::Agent, Kind::Place]
+            .into_iter()
+            .find(|kind| kinds & kind.bit() != 0)
     }
 
     fn fit_of_tip(&self, tree: &Tree, wanted: Kind) -> Result<Fit> {
@@ -261,6 +285,7 @@ impl Context<'_> {
             is_tip: head.is_tip && is_held,
             ..head
         });
+        let asks_for_things = wanted.is_none() && head.is_some_and(|head| self.question.words[usize::from(head.position)].is_plural);
         for attribute in self.nodes.attributes(state.tip)? {
             let meanings = self.meanings.of(attribute.predicate, Usage::Relation)?;
             let named = Vec::from_iter(
@@ -279,7 +304,14 @@ impl Context<'_> {
             let language = cost::FOREIGN_LANGUAGE
                 * 4
                 * Cost::from(language_rank(tag, languages) > languages.len());
-            let common = detour + language + fit.map_or(0, Fit::cost);
+            let was_typed = tree
+                .text_matches()
+                .iter()
+                .any(|text| text.origin == TextOrigin::Literal(attribute));
+            let common = detour
+                + language
+                + fit.map_or(0, Fit::cost)
+                + cost::VALUE_WAS_TYPED * Cost::from(was_typed);
             let off_head = |head| {
                 cost::NOT_THE_HEAD * Cost::from(fit != Some(Fit::Right) && misses_head(head))
             };
@@ -297,11 +329,13 @@ impl Context<'_> {
                     && wants_literal
                     && (is_own_text || attribute.role > Role::Value))
             {
-                let price = if is_own_text && is_held {
-                    0
-                } else {
-                    cost::UNNAMED_VALUE
-                };
+                // The text of the very node that the query names is its value. One further on is a guess.
+                let is_named_here =
+                    !matches!(tree.shape, Shape::Step(..)) || fit == Some(Fit::Right);
+                let is_evident = is_own_text && is_held && is_named_here && attribute.role != Role::Identifier;
+                let price = cost::UNNAMED_VALUE * Cost::from(!is_evident)
+                    + 2 * cost::UNLIKE_HEAD * Cost::from(asks_for_things && !is_evident)
+ + cost::UNLIKE_HEAD * Cost::from(self.kind_of_head(head).is_some());
                 let value = Value {
                     attribute,
                     meaning: None,

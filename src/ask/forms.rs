@@ -150,8 +150,11 @@ fn other_forms(
     if matcher.matching == Matching::Exact || !word.text.chars().all(char::is_alphanumeric) {
         return Ok(forms);
     }
-    let numbers = [lexicon.singulars(&word.text), lexicon.plurals(&word.text)].concat();
-    forms.extend(priced(known(numbers), cost::PLURAL)?);
+    forms.extend(priced(known(lexicon.singulars(&word.text)), cost::PLURAL)?);
+    forms.extend(priced(
+        known(lexicon.plurals(&word.text)),
+        cost::PLURAL_IN_TEXT,
+    )?);
     if matcher.matching == Matching::Synonym {
         forms.extend(priced(similar(Matching::Synonym), cost::SYNONYM)?);
     }

@@ -11,13 +11,16 @@ use super::tree::{Head, Leg, Naming, Shape, State, TermMatch, Tree, mix};
 use crate::error::Result;
 use crate::generation::Edge;
 use crate::ids::NodeId;
-use crate::lexicon::{Role, WordList};
+use crate::lexicon::{Kind, Role, WordList};
 use crate::text::local_name;
 
 /// A tree has at most this many links for each of its matches.
 const LINKS_PER_MATCH: u8 = 4;
 /// No match is more than this many unnamed legs from the tip.
 const MAX_UNNAMED_LEGS: u8 = 2;
+
+/// A longer chain of identity links is too likely to have a wrong one.
+const MAX_IDENTITY_LINKS: u8 = 2;
 
 /// What the graph says of a link that a tree is about to take.
 struct Link {
@@ -36,6 +39,7 @@ impl Context<'_> {
     pub(super) fn start(&mut self, text: &Rc<TextMatch>, can_grow: bool) -> Result<Vec<Tree>> {
         let is_named = text.role <= Role::Identifier;
         let mut leaf = self.bare(text.node, Shape::Text(Rc::clone(text)));
+        leaf.is_precise = is_named || text.doubt < cost::OTHER_TEXT + cost::STEM;
         leaf.state = State {
             words: text.words,
             naming: if text.is_exact_name {
@@ -44,8 +48,7 @@ impl Context<'_> {
                 Naming::Partly
             },
             is_concept: is_named,
-            // Some words in a description say too little of a node to go on from it.
-            can_grow: can_grow && (is_named || text.doubt < cost::OTHER_TEXT + cost::STEM),
+can_grow: can_grow && leaf.is_precise,
             ..leaf.state
         };
         (leaf.cost, leaf.doubt, leaf.text_words) = (text.cost, text.doubt, text.words);
@@ -59,8 +62,7 @@ impl Context<'_> {
                 .of(attribute.predicate, Usage::Relation)?
                 .iter()
             {
-                if meaning.words & text.words == 0
-                    && self.question.is_contiguous(meaning.words | text.words)
+                if meaning.words & text.words == 0 && !self.is_before_of(meaning.words) && self.question.is_contiguous(meaning.words | text.words)
                 {
                     let (term, source) = (Some(attribute.predicate), attribute.source);
                     let term = TermMatch {
@@ -79,7 +81,9 @@ impl Context<'_> {
                 let is_apposed = self.is_apposed(class.meaning.words, text.words);
                 let mut classed = self.with_term(&tree, class, !is_apposed);
                 classed.state.is_concept = false;
-                if text.is_exact_name && !is_apposed {
+                if is_apposed && text.is_exact_name {
+                    classed.cost -= cost::APPOSED_CLASS_REBATE;
+                } else if text.is_exact_name {
                     classed.cost += cost::DETACHED_CLASS;
                     classed.doubt += cost::DETACHED_CLASS;
                 }
@@ -124,6 +128,8 @@ impl Context<'_> {
             is_plural: false,
             thing: node,
             kinds: 0,
+            identity_links: 0,
+ is_precise: true,
             links: 0,
             matches: 0,
             fingerprint: mix(0, node),
@@ -202,7 +208,11 @@ impl Context<'_> {
             return Ok(());
         }
         let link = self.look_at(tree, edge)?;
-        let relations = self.relations_of(&link, tree.state.words)?;
+        let mut relations = self.relations_of(&link, tree.state.words)?;
+        if !tree.state.is_explained {
+            // A question word or a preposition is about a thing that the query names.
+            relations.retain(|relation| relation.meaning.words & self.question.required != 0);
+        }
         let first = into.len();
         for relation in [None].into_iter().chain(relations.into_iter().map(Some)) {
             let Some(moved) = self.moved(tree, &link, relation.is_some())? else {
@@ -333,8 +343,13 @@ impl Context<'_> {
 
     /// Whether the query has a relation as a noun, which denotes its object: before "of", or last.
     fn is_noun(&self, words: WordSet) -> bool {
+        let is_last = ends(words).1 + 1 == self.question.words.len();
+        words & self.question.required != 0 && (is_last || self.is_before_of(words))
+    }
+
+    fn is_before_of(&self, words: WordSet) -> bool {
         let next = self.question.words.get(ends(words).1 + 1);
-        words & self.question.required != 0 && next.is_none_or(|next| next.text == "of")
+        next.is_some_and(|next| next.text == "of")
     }
 
     /// Moves the tip along a link. `is_named` says that words for the link are about to be added.
@@ -360,9 +375,12 @@ impl Context<'_> {
             grown.thing = edge.to;
         }
         if role == Role::Identity && !is_named && !leads_to_structure {
-            grown.cost += cost::SHORT_STEP;
-            return Ok(Some(grown));
+            grown.cost += cost::SHORT_STEP + fan / 8;
+            grown.doubt += cost::SHORT_STEP;
+ grown.identity_links += 1;
+            return Ok((grown.identity_links <= MAX_IDENTITY_LINKS).then_some(grown));
         }
+        grown.identity_links = 0;
         // The type of a structural node, such as "preferred term", says nothing of the thing.
         let leads_to_own_type =
             tree.state.leg.is_some() && role == Role::Broader && edge.is_outgoing && !leg.is_upward;
@@ -370,6 +388,9 @@ impl Context<'_> {
             return Ok(None);
         }
         let goes_to_member = tree.state.is_concept && leg.is_downward;
+        if !leg.is_named && !(goes_to_member && tree.is_plural) && !self.may_wander(tree, link) {
+            return Ok(None);
+        }
         let state = &mut grown.state;
         if tree.state.leg.is_none() || link.is_crossing {
             state.head = state.head.map(|head| Head {
@@ -410,10 +431,32 @@ impl Context<'_> {
             // The first step down from a concept is part of matching it.
             let is_free = leg.is_named || (goes_to_member && tree.state.naming != Naming::None);
             state.unnamed_legs += u8::from(!is_free);
+            grown.cost += cost::FURTHER_STEP * Cost::from(!is_free && state.unnamed_legs > 1);
             state.is_explained = leg.is_named || (goes_to_member && tree.is_plural);
         }
-        (grown.cost, grown.doubt) = (tree.cost + price, tree.doubt + doubt);
+        (grown.cost, grown.doubt) = (grown.cost + price, tree.doubt + doubt);
         Ok((grown.state.unnamed_legs <= MAX_UNNAMED_LEGS).then_some(grown))
+    }
+
+    /// Whether a link that the query does not name could lead a tree to anything that it lacks.
+    fn may_wander(&self, tree: &Tree, link: &Link) -> bool {
+        let (state, question) = (tree.state, self.question);
+        // The labels and identifiers of a thing are read as its texts. Only those of a match are entered,
+        // as one of them may be what is asked for.
+        if link.leads_to_structure && link.role <= Role::Identifier && state.naming == Naming::None
+        {
+            return false;
+        }
+        if question.required & !question.weak & !state.words != 0 || self.filter.has_class() {
+            return true;
+        }
+        let is_at_start = state.unnamed_legs == 0
+            && (state.naming != Naming::None || state.leg.is_some() || tree.links == 0);
+        match question.wanted {
+            Some((Kind::Date | Kind::Number, _)) => is_at_start && link.leads_to_structure,
+            Some(_) => is_at_start,
+            None => is_at_start && link.leads_to_structure && question.usable() & !state.words != 0,
+        }
     }
 
     /// Joins two trees at their common tip, if they share no word and no other node.
@@ -451,7 +494,7 @@ impl Context<'_> {
                 unnamed_legs: a.unnamed_legs.max(b.unnamed_legs),
                 is_explained: true,
                 is_concept: false,
-                can_grow: a.can_grow || b.can_grow,
+                can_grow: (a.can_grow || b.can_grow) && first.is_precise && second.is_precise,
             },
             shape: Shape::Join(Rc::clone(first), Rc::clone(second)),
             cost: first.cost + second.cost + cost::JOIN,
@@ -466,6 +509,8 @@ impl Context<'_> {
                 first.thing
             },
             kinds: first.kinds | second.kinds,
+            identity_links: 0,
+ is_precise: first.is_precise && second.is_precise,
             links: first.links + second.links,
             matches: first.matches + second.matches,
             fingerprint: mix(first.fingerprint, second.fingerprint),

@@ -27,6 +27,11 @@ pub(super) const MAX_OUTGOING: usize = 150;
 /// A longer text is a description, whatever its predicate.
 const MAX_NAME_BYTES: usize = 300;
 
+/// Only so many long texts of one node are read.
+const MAX_LONG_TEXTS: usize = 30;
+/// A local name with one of these is that of a file, which is seldom what is meant.
+const FILE_ENDINGS: [&str; 7] = [".jpg", ".jpeg", ".png", ".svg", ".gif", ".htm", ".pdf"];
+
 /// Where the text of a match comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum TextOrigin {
@@ -66,13 +71,20 @@ struct Holder<'p> {
     part_role: Option<Role>,
 }
 
+/// Which texts of a node are read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Depth {
+    Names,
+    AllTexts,
+}
+
 /// Finds the matches of nodes, and remembers them for the rest of the query.
 pub(super) struct MatchFinder<'a> {
     nodes: NodeReader<'a>,
     forms: &'a Forms,
     spans: SpanFinder<'a>,
     literals: Literals<'a>,
-    known: HashMap<NodeId, Rc<[Rc<TextMatch>]>>,
+    known: HashMap<(NodeId, Depth), Rc<[Rc<TextMatch>]>>,
 }
 
 impl<'a> MatchFinder<'a> {
@@ -100,11 +112,23 @@ impl<'a> MatchFinder<'a> {
 
     /// The cheapest match of a node for each run of words.
     pub(super) fn of(&mut self, node: NodeId) -> Result<Rc<[Rc<TextMatch>]>> {
-        if let Some(known) = self.known.get(&node) {
+        self.find(node, Depth::AllTexts)
+    }
+
+    /// The same, in the node's own names and identifiers alone. They are much quicker to read.
+    pub(super) fn in_names(&mut self, node: NodeId) -> Result<Rc<[Rc<TextMatch>]>> {
+        self.find(node, Depth::Names)
+    }
+
+    fn find(&mut self, node: NodeId, depth: Depth) -> Result<Rc<[Rc<TextMatch>]>> {
+        if let Some(known) = self.known.get(&(node, depth)) {
             return Ok(Rc::clone(known));
         }
         let mut found = Vec::new();
-        self.add_with_parts(node, &mut Vec::new(), None, &mut found)?;
+        match depth {
+            Depth::AllTexts => self.add_with_parts(node, &mut Vec::new(), None, &mut found)?,
+            Depth::Names => self.add_own(node, depth, &Holder { owner: node, path: &[], part_role: None }, &mut found)?,
+        }
         found.sort_by_key(|one| (one.words, one.cost));
         found.dedup_by_key(|one| one.words);
         let obscurity = if found.is_empty() {
@@ -118,16 +142,15 @@ impl<'a> MatchFinder<'a> {
                 ..one
             })
         });
-        Ok(Rc::clone(self.known.entry(node).or_insert(found.collect())))
+        Ok(Rc::clone(self.known.entry((node, depth)).or_insert(found.collect())))
     }
 
-    /// Whether a name of the node itself has all of `words`. This reads fewer texts than [`Self::of`].
+    /// Whether a name of the node itself, or the text of a label or title, has all of `words`.
     pub(super) fn is_named_with(&mut self, node: NodeId, words: WordSet) -> Result<bool> {
         for attribute in self.nodes.attributes(node)? {
             if attribute.role <= Role::Value {
                 let (_, text) = self.literals.read(&attribute)?;
-                let has_all = |span: &SpanMatch| span.words & words == words;
-                if text.len() <= MAX_NAME_BYTES && self.spans.find(text, true).iter().any(has_all) {
+                if text.len() <= MAX_NAME_BYTES && self.spans.words_in(text) & words == words {
                     return Ok(true);
                 }
             }
@@ -158,19 +181,7 @@ impl<'a> MatchFinder<'a> {
         found: &mut Vec<TextMatch>,
     ) -> Result<()> {
         let node = path.last().map_or(owner, |edge| edge.to);
-        let mentioned = self.mentioned_by(node)?;
-        if mentioned != 0 {
-            self.add_own(
-                node,
-                mentioned,
-                &Holder {
-                    owner,
-                    path,
-                    part_role,
-                },
-                found,
-            )?;
-        }
+        self.add_own(node, Depth::AllTexts, &Holder { owner, path, part_role }, found)?;
         if path.len() == MAX_PART_LINKS {
             return Ok(());
         }
@@ -196,19 +207,23 @@ impl<'a> MatchFinder<'a> {
     fn add_own(
         &mut self,
         node: NodeId,
-        mentioned: WordSet,
+        depth: Depth,
         holder: &Holder<'_>,
         found: &mut Vec<TextMatch>,
     ) -> Result<()> {
+        let mentioned = self.mentioned_by(node)?;
+ if mentioned == 0 {
+ return Ok(());
+ }
         let mut attributes = self.nodes.attributes(node)?;
         attributes.sort_by_key(|attribute| attribute.role);
         let has_name = attributes
             .first()
             .is_some_and(|first| first.role <= Role::Name);
-        let mut in_names: WordSet = 0;
+        let (mut in_names, mut in_any, mut long_texts): (WordSet, WordSet, usize) = (0, 0, 0);
         for attribute in attributes {
             // Descriptions are long, and are no use for words that a name has.
-            if attribute.role > Role::Value && mentioned & !in_names == 0 {
+            if attribute.role > Role::Value && (depth == Depth::Names || mentioned & !in_names == 0) {
                 break;
             }
             let (tag, text) = self.literals.read(&attribute)?;
@@ -218,13 +233,17 @@ impl<'a> MatchFinder<'a> {
                 Some(_) => Role::Other,
                 None => attribute.role,
             };
-            if !is_text_datatype(tag) {
+            let is_long = text.len() > MAX_NAME_BYTES;
+            long_texts += usize::from(is_long);
+            let is_needless = mentioned & !in_any == 0 || long_texts > MAX_LONG_TEXTS;
+            if !is_text_datatype(tag) || (is_long && is_needless) {
                 continue;
             }
             let languages = self.nodes.generation.languages();
             let is_foreign = language_rank(tag, languages) > languages.len();
             let base = role_cost(role) + cost::FOREIGN_LANGUAGE * Cost::from(is_foreign);
             for span in self.spans.find(text, role <= Role::Identifier) {
+                in_any |= span.words;
                 in_names |= if role <= Role::Identifier {
                     span.words
                 } else {
@@ -247,11 +266,13 @@ impl<'a> MatchFinder<'a> {
                 .first()
                 .filter(|_| !label.starts_with("_:"))
             {
-                let spans = self.spans.find(&local_name(&label), true).into_iter();
+                let name = local_name(&label);
+ let is_file = FILE_ENDINGS.iter().any(|ending| name.to_lowercase().contains(ending));
+ let base = cost::LOCAL_NAME + cost::OTHER_TEXT * Cost::from(is_file);
+ let spans = self.spans.find(&name, true).into_iter();
                 found.extend(spans.map(|it| {
                     holder.text_match(
-                        it,
-                        cost::LOCAL_NAME,
+                        it, base,
                         Role::Name,
                         *source,
                         TextOrigin::LocalName,

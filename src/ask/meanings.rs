@@ -216,11 +216,10 @@ fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phr
                 .eq(&synonym.typed)
             {
                 let words = window.iter().fold(0, |set, position| set | 1 << position);
-                let cost = if words & question.required == 0 {
-                    0
-                } else {
-                    cost::SYNONYM
-                };
+                // "Paintings" has the stem of "painted", but is a noun, and seldom means what the verb does.
+                let last = &question.words[window[window.len() - 1]];
+                let is_other_form = last.is_plural && last.text != synonym.last_word && !lexicon.singulars(&last.text).contains(&synonym.last_word);
+                let cost = cost::SYNONYM * Cost::from(words & question.required != 0) + cost::STEM * Cost::from(is_other_form);
                 phrases.extend(synonym.meant.iter().map(|stems| Phrase {
                     words,
                     stems: stems.clone(),

@@ -7,10 +7,11 @@
 //! | --- | --- |
 //! | read the query | `question`, `forms`, `filter` |
 //! | find what its words may mean | `spans` and `matches` in texts, `meanings` in the schema |
-//! | build trees | `seeds`, `sources`, `grow`, `finish`, with the prices in `cost` |
+//! | build trees | `seeds`, `sources`, `anchors`, `grow`, `finish`, with the prices in `cost` |
 //! | take the cheapest first | `search` |
 //! | describe them | `present` |
 
+mod anchors;
 mod context;
 mod cost;
 mod filter;

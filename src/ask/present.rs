@@ -74,7 +74,11 @@ impl<'p, 'a> Presenter<'p, 'a> {
             .main_class(&things)?
             .map(|class| self.term(class))
             .transpose()?;
-        let left_out = question.required & !candidate.words;
+        // A word that only asks for a kind of answer is explained by the answer itself.
+        let asks_for_kind = question
+            .wanted
+            .map_or(0, |(_, words)| words & question.weak);
+        let left_out = question.required & !candidate.words & !asks_for_kind;
         let unmatched = positions(left_out).map(|position| question.typed(1 << position));
         self.matches
             .sort_by_key(|(words, _)| words.trailing_zeros());
@@ -88,6 +92,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
                 .map(|node| self.nodes.label(node))
                 .collect::<Result<_>>()?,
             cost: cost::in_bits(candidate.cost),
+doubt: cost::in_bits(candidate.doubt),
             confident: left_out & !question.weak == 0
                 && question.dropped.is_empty()
                 && candidate.doubt <= cost::MAX_DOUBT

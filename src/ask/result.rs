@@ -53,6 +53,8 @@ pub struct AskAnswer {
     pub cost: f64,
     /// Whether this is very likely what was meant.
     pub confident: bool,
+    /// The part of the cost that is for what is inexact, unnamed or left out. It decides `confident`.
+    pub doubt: f64,
     /// The words of the query that it does not explain, as typed.
     pub unmatched: Vec<String>,
     /// The sources of its matches and its value, sorted. If the answer is one named thing, these are all

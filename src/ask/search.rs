@@ -11,11 +11,11 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::context::Context;
+use super::context::{Context, MAX_INCOMING};
 use super::cost::{self, Cost};
 use super::finish::{Candidate, Identity};
 use super::question::{WordSet, positions};
-use super::tree::{State, Tree};
+use super::tree::{Naming, State, Tree};
 use crate::error::Result;
 use crate::ids::NodeId;
 use crate::route::{Deadline, Interrupt};
@@ -23,8 +23,15 @@ use crate::route::{Deadline, Interrupt};
 /// The search ends after looking at this many links and trees. A count, unlike a time, gives the same
 /// answers on every machine.
 const MAX_WORK: usize = 400_000;
+/// For each set of words, trees grow on from so many things that the query leads to,
+const MAX_EXPLAINED_TIPS: usize = 60;
+/// and from so many that were reached without a reason.
+const MAX_UNEXPLAINED_TIPS: usize = 24;
+/// All those things together may have so many links, not counting the first few of each.
+const MAX_FURTHER_LINKS: usize = 1500;
+const FREE_LINKS: usize = 12;
 /// The least that a word can cost as a part of a class or a relation.
-const SCHEMA_FLOOR: Cost = 20;
+const SCHEMA_FLOOR: Cost = 10;
 
 /// An item of a heap that gives its smallest key first.
 struct Ranked<Key, Item>(Key, Item);
@@ -61,6 +68,10 @@ pub(super) struct Search<'s, 'a> {
     cheapest: HashMap<State, (Cost, u64)>,
     /// The trees that have left the queue, by their tips.
     settled: HashMap<NodeId, Vec<Rc<Tree>>>,
+    /// The tips that trees have grown on from, by their words and whether they are explained.
+    grown_from: HashMap<(WordSet, bool), HashSet<NodeId>>,
+    /// What is left of [`MAX_FURTHER_LINKS`].
+    links_left: usize,
     answers: BinaryHeap<Ranked<AnswerOrder, Candidate>>,
     given: HashSet<Identity>,
     /// No answer above this cost will be returned.
@@ -89,6 +100,8 @@ impl<'s, 'a> Search<'s, 'a> {
             queue: BinaryHeap::new(),
             cheapest: HashMap::default(),
             settled: HashMap::default(),
+            grown_from: HashMap::default(),
+links_left: MAX_FURTHER_LINKS,
             answers: BinaryHeap::new(),
             given: HashSet::default(),
             limit: Cost::MAX,
@@ -161,7 +174,7 @@ impl<'s, 'a> Search<'s, 'a> {
             settled.push(Rc::clone(tree));
         }
         grown.drain(..).for_each(|tree| self.offer(tree));
-        if self.context.can_grow(tree) {
+        if self.context.can_grow(tree) && self.has_room(tree)? {
             for edge in self.context.edges(tree)? {
                 self.work += 1;
                 self.context.step(tree, edge, self.limit, &mut grown)?;
@@ -169,6 +182,36 @@ impl<'s, 'a> Search<'s, 'a> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a tree is among the cheapest few of its words that have reached a further thing. Only
+    /// those go on, as each step multiplies the trees.
+    fn has_room(&mut self, tree: &Tree) -> Result<bool> {
+        let state = tree.state;
+        if state.leg.is_some() || (state.naming != Naming::None && tree.matches == 1) {
+            return Ok(true);
+        }
+        let tips = self
+            .grown_from
+            .entry((state.words, state.is_explained))
+            .or_default();
+        let width = if state.is_explained {
+            MAX_EXPLAINED_TIPS
+        } else {
+            MAX_UNEXPLAINED_TIPS
+        };
+        if tips.len() < width {
+            tips.insert(state.tip);
+        }
+        if !tips.contains(&state.tip) {
+            return Ok(false);
+        }
+        let links = self.context.nodes.generation.graph.degree(state.tip)?;
+        let charged = links.min(MAX_INCOMING).saturating_sub(FREE_LINKS);
+        // The first class or relation beside a match belongs to it, and goes on whatever it costs.
+        let has_room = charged <= self.links_left || (tree.links == 0 && tree.text_matches().len() == 1);
+        self.links_left = self.links_left.saturating_sub(charged);
+        Ok(has_room)
     }
 
     fn offer(&mut self, tree: Tree) {

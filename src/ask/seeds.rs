@@ -35,21 +35,21 @@ struct Allowance {
 
 /// For the longest run that has the query's rarest word.
 const RAREST: Allowance = Allowance {
-    names: 1000,
-    texts: 100,
-    aliases: 1000,
+    names: 300,
+    texts: 40,
+    aliases: 400,
 };
 /// For any other run that no longer one contains.
 const LONGEST: Allowance = Allowance {
-    names: 150,
-    texts: 20,
-    aliases: 300,
+    names: 60,
+    texts: 6,
+    aliases: 100,
 };
 /// For a run within a longer one, which is seldom what was meant.
 const CONTAINED: Allowance = Allowance {
-    names: 24,
-    texts: 4,
-    aliases: 40,
+    names: 16,
+    texts: 2,
+    aliases: 24,
 };
 /// A run that at most so many elements mention has them all read.
 const FEW: u64 = 32;
@@ -57,8 +57,10 @@ const FEW: u64 = 32;
 const MIN_PRUNED: u64 = 500;
 /// The best linked elements are chosen from at most this many.
 const MAX_RANKED: usize = 10_000;
-/// Trees grow from so many matches of each run, the cheapest.
-const MAX_GROWING: usize = 24;
+/// Trees grow from so many members of classes.
+const MAX_GROWING_MEMBERS: usize = 50;
+/// If the rarest run is in more names than this, too few of them are read to call the answers complete.
+const MAX_COMPLETE_NAMES: u64 = 5000;
 /// A class has at most this many members as seeds.
 const MAX_MEMBERS: usize = 1000;
 /// A part has at most this many owners.
@@ -78,12 +80,7 @@ impl Context<'_> {
     pub(super) fn seeds(&mut self, deadline: Deadline<'_>) -> Result<Seeds, Interrupt> {
         let (question, mut seeds) = (self.question, Seeds::default());
         let runs = self.runs();
-        let telling = positions(question.required & !question.weak)
-            .map(|at| (self.forms.mentions[at].plain.len(), at));
-        let rare = telling
-            .filter(|&(count, _)| count > 0)
-            .min()
-            .map(|(_, position)| position);
+        let rare = self.rarest_word();
         let rarest = rare.map_or(0, |position| 1 << position);
         let (mut nodes, mut seen) = (Vec::new(), HashSet::default());
         for (words, elements) in &runs {
@@ -146,19 +143,6 @@ impl Context<'_> {
         Ok(seeds)
     }
 
-    /// Starts a tree at each match. Only the cheapest matches of a run may grow.
-    pub(super) fn trees_of(&mut self, mut matches: Vec<Rc<TextMatch>>) -> Result<Vec<Tree>> {
-        matches.retain(|text| text.words & self.question.required & !self.question.weak != 0);
-        matches.sort_by_key(|text| (text.words, text.cost, text.node));
-        let mut trees = Vec::new();
-        for of_run in matches.chunk_by(|a, b| a.words == b.words) {
-            for (rank, text) in of_run.iter().enumerate() {
-                trees.extend(self.start(text, rank < MAX_GROWING)?);
-            }
-        }
-        Ok(trees)
-    }
-
     /// Each run of required words that some elements mention, with those elements.
     fn runs(&self) -> Vec<(WordSet, RoaringBitmap)> {
         let (required, mentions) = (self.question.required, &self.forms.mentions);
@@ -189,12 +173,20 @@ impl Context<'_> {
         }
         let (mut chosen, mut rest) = (Vec::new(), elements.clone());
         let mut are_names_cut = false;
-        for grade in Grade::of_name(words.count_ones() as usize).index()..4 {
+        let shortest = Grade::of_name(words.count_ones() as usize).index();
+        for grade in shortest..4 {
             let graded =
                 positions(words).map(|position| &self.forms.mentions[position].in_names[grade]);
             let named = graded.fold(rest.clone(), |named, graded| named & graded);
             let room = allowance.names - chosen.len();
-            are_names_cut |= named.len() > room as u64;
+            // Longer names than these cost so much more that they are seldom missed.
+            let is_likely = grade <= shortest + 1 && grade < 3;
+            are_names_cut |= named.len()
+                > if is_likely {
+                    room as u64
+                } else {
+                    MAX_COMPLETE_NAMES
+                };
             chosen.extend(self.best_linked(&named, room)?);
             rest -= named;
         }
@@ -320,7 +312,7 @@ impl Context<'_> {
                         source,
                     };
                     let mut tree = self.start_as_member(self.nodes.node(source, member)?, class);
-                    tree.state.can_grow = trees.len() < 2 * MAX_GROWING;
+                    tree.state.can_grow = trees.len() < MAX_GROWING_MEMBERS;
                     trees.push(tree);
                 }
             }

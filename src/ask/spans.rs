@@ -42,7 +42,7 @@ pub(super) struct SpanFinder<'a> {
     forms: &'a Forms,
     lexicon: &'a Lexicon,
     analyser: Analyser,
-    /// The smallest words of the text, each with whether it is a stop word.
+    /// The smallest words of the text, each with whether it is a stop word or in brackets.
     slots: Vec<(Range<usize>, bool)>,
     hits: Vec<Hit>,
 }
@@ -83,6 +83,11 @@ impl<'a> SpanFinder<'a> {
         spans
     }
 
+    /// The words of the query that a text has.
+    pub(super) fn words_in(&mut self, text: &str) -> WordSet {
+        self.read(text, false)
+    }
+
     /// Fills `slots` and `hits` for a text, and returns the words of the query that it has.
     fn read(&mut self, text: &str, is_name: bool) -> WordSet {
         let Self {
@@ -95,12 +100,18 @@ impl<'a> SpanFinder<'a> {
         } = self;
         slots.clear();
         hits.clear();
+        let bracket = text
+            .find(" (")
+            .or_else(|| text.find("_("))
+            .unwrap_or(text.len());
         analyser.mentions(text, |word, range| {
             // A run is reported just before its parts, so its first part replaces it. The pairs of a
             // script without spaces come after their characters, and are no further slots.
             slots.pop_if(|(run, _)| run.start == range.start && run.end > range.end);
             if slots.last().is_none_or(|(last, _)| last.end <= range.start) {
-                let is_stop = is_name && word.len() <= 5 && lexicon.has(WordList::Stop, word);
+                let is_stop = is_name
+                    && (range.start > bracket
+                        || (word.len() <= 5 && lexicon.has(WordList::Stop, word)));
                 slots.push((range.clone(), is_stop));
             }
             hits.extend(forms.of(word).iter().map(|&form| Hit {
@@ -170,12 +181,18 @@ impl<'a> SpanFinder<'a> {
         let end = chosen.iter().map(|hit| hit.range.end).max()?;
         let typed_stop_words = found & self.stop_words_around(words);
         let (mut spare, mut spare_stop_words, mut gaps) = (0, 0, 0);
-        for (slot, is_stop) in &self.slots {
+        // In a description, only the words between the hits have to be looked at one by one.
+        let position_of = |byte| self.slots.partition_point(|(slot, _)| slot.start < byte);
+        let near = if is_name { 0..self.slots.len() } else { position_of(start)..position_of(end) };
+        if !is_name && near.len() > (MAX_DESCRIPTION_GAP + 2) * chosen.len() {
+            return None;
+        }
+        spare += self.slots.len() - near.len();
+        for (slot, is_stop) in &self.slots[near] {
             let covers = |hit: &Hit| hit.range.start <= slot.start && slot.end <= hit.range.end;
             let is_typed = |hit: &&Hit| typed_stop_words >> hit.form.position & 1 == 1;
-            let is_near = is_name || (start..end).contains(&slot.start);
             if chosen.iter().any(|hit| covers(hit))
-                || (is_near && self.hits.iter().filter(is_typed).any(covers))
+                || self.hits.iter().filter(is_typed).any(covers)
             {
                 continue;
             }
@@ -185,6 +202,15 @@ impl<'a> SpanFinder<'a> {
                 spare += 1;
                 gaps += usize::from((start..end).contains(&slot.start));
             }
+        }
+        // What stands in brackets only tells namesakes apart, so by itself it names nothing.
+        let is_aside = |hit: &&Hit| {
+            self.slots
+                .iter()
+                .any(|(slot, is_minor)| *is_minor && slot.start == hit.range.start)
+        };
+        if spare > 0 && chosen.iter().all(is_aside) {
+            spare += 3;
         }
         let reversals = chosen
             .windows(2)
@@ -203,7 +229,7 @@ impl<'a> SpanFinder<'a> {
             symbols_after(text, end) != symbols_after(question.text, question.span(words).end);
         let cost = chosen.iter().map(|hit| hit.form.cost).sum::<Cost>()
             + cost::spare_words(spare, is_name)
-            + cost::SPARE_STOP_WORD * Cost::min(spare_stop_words, 3)
+            + cost::SPARE_STOP_WORD * Cost::min(spare_stop_words, 4)
             + cost::GAP * gaps.min(5) as Cost
             + cost::OUT_OF_ORDER * reversals as Cost
             + cost::OTHER_SYMBOLS * Cost::from(has_other_symbols);

@@ -110,6 +110,11 @@ pub(super) struct Tree {
     pub thing: NodeId,
     /// The kinds that the predicates of the last leg give the tip.
     pub kinds: u8,
+    /// Whether every match is in a name or a short text. Some words in a description say too little of a
+    /// node to go on from it.
+    pub is_precise: bool,
+    /// How many identity links in a row lead to the tip.
+    pub identity_links: u8,
     pub links: u8,
     pub matches: u8,
     /// A hash of the whole shape. It breaks ties the same way, whatever the order of the search.

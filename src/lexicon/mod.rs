@@ -88,9 +88,11 @@ impl Role {
     }
 }
 
-/// A phrase that people use, and the phrases that vocabularies use for the same. All are stems.
+/// A phrase that people use, and the phrases that vocabularies use for the same, as stems.
 pub(crate) struct Synonym {
     pub typed: Vec<String>,
+    /// The last word of the typed phrase as it is listed, and not its stem.
+    pub last_word: String,
     pub meant: Vec<Vec<String>>,
 }
 
@@ -154,14 +156,11 @@ impl Lexicon {
             let stems = |phrase| self.content_stems(&words_in_order(phrase));
             let meant =
                 Vec::from_iter(meant.phrases().map(stems).filter(|stems| !stems.is_empty()));
-            let typed = typed
-                .split(',')
-                .map(stems)
-                .filter(|stems| !stems.is_empty());
-            let synonyms = Vec::from_iter(typed.map(|typed| Synonym {
-                typed,
-                meant: meant.clone(),
-            }));
+            let synonyms = typed.split(',').filter_map(|phrase| {
+                let last_word = words_in_order(phrase).pop()?;
+                Some(Synonym { typed: stems(phrase), last_word, meant: meant.clone() })
+            });
+            let synonyms = Vec::from_iter(synonyms);
             self.synonyms.extend(synonyms);
         }
         for (&role, terms) in &file.predicates {
@@ -211,7 +210,8 @@ impl Lexicon {
     /// The stems of the words that are not stop words. If all are, it keeps them all.
     pub(crate) fn content_stems(&self, words: &[String]) -> Vec<String> {
         let is_stop = |word: &String| self.has(WordList::Stop, word);
-        let keeps_all = words.iter().all(is_stop);
+        // A leading "in" is kept, as `InProceedings` are not proceedings.
+        let keeps_all = words.iter().all(is_stop) || (words.len() == 2 && words[0] == "in");
         let kept = words.iter().filter(|word| keeps_all || !is_stop(word));
         kept.map(|word| self.stem(word)).collect()
     }

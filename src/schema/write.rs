@@ -164,8 +164,9 @@ fn describe_terms(
     let stems = phrases.iter().map(stems_of).collect_vec();
     let described = facts.iter().enumerate().map(|(index, (iri, own))| {
         let ancestors = ancestors(facts, iri);
-        let inherited = ancestors
-            .iter()
+        let role = inputs.role(iri, &ancestors);
+ // Vocabularies put name predicates under all sorts of others, whose words say nothing of a name.
+ let inherited = ancestors.iter().filter(|_| !role.is_naming())
             .flat_map(|iri| stems[id_of(iri) as usize].iter().take(2));
         let wordings = stems[index].iter().map(|stems| (stems, false));
         let wordings = wordings
@@ -176,9 +177,7 @@ fn describe_terms(
             is_inherited,
         });
         let entry = SchemaEntry {
-            label: own
-                .labels
-                .first()
+            label: own.labels.iter().find(|label| !is_curie(&label.2))
                 .map(|label| without_code(&label.2).to_owned()),
             wordings: wordings.collect(),
             ancestors: ancestors.iter().map(|iri| id_of(iri)).collect(),
@@ -194,10 +193,15 @@ fn describe_terms(
         let is_inverse = last_word.is_some_and(|word| word == "of");
         (
             entry,
-            Traits::new(inputs.role(iri, &ancestors), kinds, is_inverse),
+            Traits::new(role, kinds, is_inverse),
         )
     });
     described.collect()
+}
+
+/// Whether a label only repeats the term's CURIE, as `dct:created` does.
+fn is_curie(label: &str) -> bool {
+    label.contains(':') && !label.contains(' ')
 }
 
 fn write_lists(
