@@ -40,6 +40,8 @@ pub(super) const SYNONYM: Cost = 110;
 pub(super) const PREFIX: Cost = 100;
 /// A likely spelling of a word that the index does not have.
 pub(super) const UNKNOWN_WORD: Cost = 150;
+/// The same, two typos away.
+pub(super) const DISTANT_WORD: Cost = 260;
 /// A word that the index has is taken as a typo of another.
 pub(super) const TYPO: Cost = 400;
 
@@ -104,7 +106,9 @@ pub(super) const CONCEPT_FOR_PLURAL: Cost = 200;
 pub(super) const STRUCTURAL_ANSWER: Cost = 400;
 /// A value that the query does not name is chosen by its kind alone.
 pub(super) const UNNAMED_VALUE: Cost = 250;
-/// The value is the very text that the query names its thing by.
+/// The value is in none of the preferred languages.
+pub(super) const FOREIGN_VALUE: Cost = 350;
+/// The value is the very name that the query calls its thing by.
 pub(super) const VALUE_WAS_TYPED: Cost = 400;
 /// A word such as "artist" suggests a kind of answer, and this one is not known to be of that kind.
 pub(super) const UNLIKE_HEAD: Cost = 150;
@@ -114,9 +118,11 @@ pub(super) const NOT_CORROBORATED: Cost = 60;
 pub(super) const NOT_FIRST: Cost = 70;
 
 /// An answer is confident if the doubtful parts of its cost add up to no more than this,
-pub(super) const MAX_DOUBT: Cost = 1100;
-/// and it costs at most this much more than the best answer.
-pub(super) const CONFIDENT_MARGIN: Cost = 200;
+pub(super) const MAX_DOUBT: Cost = 330;
+/// or to no more than this if no other reading of the query comes close,
+pub(super) const MAX_UNRIVALLED_DOUBT: Cost = 800;
+/// and if it costs at most this much more than the best answer.
+pub(super) const CONFIDENT_MARGIN: Cost = 150;
 
 /// `weight` for each doubling of `count`.
 fn per_doubling(weight: u16, count: usize) -> Cost {

@@ -58,13 +58,21 @@ impl Candidate {
         )
     }
 
+    /// The nodes whose texts the query matches, ascending.
+    pub(super) fn matched_nodes(&self) -> Vec<NodeId> {
+        let mut nodes = Vec::from_iter(self.tree.text_matches().iter().map(|text| text.node));
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
     pub(super) fn identity(&self) -> Identity {
-        let mut joined = Vec::from_iter(self.tree.text_matches().iter().map(|text| text.node));
-        joined.sort_unstable();
-        joined.dedup();
+        let joined = self.matched_nodes();
         match self.value {
             Some(value) => Identity::Value(self.node, value.attribute),
-            None if self.is_asked_for || joined.len() < 2 || !joined.contains(&self.node) => Identity::Node(self.node),
+            None if self.is_asked_for || joined.len() < 2 || !joined.contains(&self.node) => {
+                Identity::Node(self.node)
+            }
             None => Identity::Joined(joined),
         }
     }
@@ -124,10 +132,12 @@ impl Context<'_> {
             .wanted
             .filter(|(_, words)| words & tree.text_words == 0)
             .map(|(kind, _)| kind);
-        if self.candidate(tree, None, 0).cost <= limit {
+        self.add_values(tree, wanted, &mut found)?;
+        // A structural node that holds values is no answer beside them.
+        let holds_values = tree.state.leg.is_some() && !found.is_empty();
+        if !holds_values && self.candidate(tree, None, 0).cost <= limit {
             found.extend(self.tip_as_answer(tree, wanted)?);
         }
-        self.add_values(tree, wanted, &mut found)?;
         let mut accepted = Vec::new();
         for candidate in found
             .into_iter()
@@ -216,12 +226,15 @@ impl Context<'_> {
             .text_matches()
             .into_iter()
             .min_by_key(|text| text.words.trailing_zeros());
-        if !is_asked_for && state.naming != Naming::None && first.is_some_and(|text| text.node != state.tip) {
+        if !is_asked_for
+            && state.naming != Naming::None
+            && first.is_some_and(|text| text.node != state.tip)
+        {
             candidate.cost += cost::NOT_FIRST;
         }
         if let Some(kind) = self.kind_of_head(state.head).filter(|_| wanted.is_none()) {
             candidate.cost +=
-                cost::UNLIKE_HEAD * Cost::from(self.fit_of_tip(tree, kind)? == Fit::Wrong);
+                self.fit_of_tip(tree, kind)?.cost() * cost::UNLIKE_HEAD / cost::WRONG_KIND;
         }
         if state.naming == Naming::None {
             let own = self.matches.in_names(state.tip)?;
@@ -229,7 +242,8 @@ impl Context<'_> {
             // A thing that lies under a concept of its own name is no kind of that concept.
             let is_namesake = state.is_concept && own.clone().any(|text| text.is_exact_name);
             let is_corroborated = own.next().is_some() && !is_namesake;
-            candidate.cost += self.matches.obscurity(state.tip)? / 8 + cost::NOT_CORROBORATED * Cost::from(!is_corroborated);
+            candidate.cost += self.matches.obscurity(state.tip)? / 8
+                + cost::NOT_CORROBORATED * Cost::from(!is_corroborated);
         }
         Ok(Some(candidate))
     }
@@ -285,7 +299,8 @@ impl Context<'_> {
             is_tip: head.is_tip && is_held,
             ..head
         });
-        let asks_for_things = wanted.is_none() && head.is_some_and(|head| self.question.words[usize::from(head.position)].is_plural);
+        let asks_for_things = wanted.is_none()
+            && head.is_some_and(|head| self.question.words[usize::from(head.position)].is_plural);
         for attribute in self.nodes.attributes(state.tip)? {
             let meanings = self.meanings.of(attribute.predicate, Usage::Relation)?;
             let named = Vec::from_iter(
@@ -301,11 +316,9 @@ impl Context<'_> {
             let (tag, text) = self.literals.read(&attribute)?;
             let fit = wanted.map(|kind| fit_of_literal(tag, text, kinds, kind));
             let languages = self.nodes.generation.languages();
-            let language = cost::FOREIGN_LANGUAGE
-                * 4
+            let language = cost::FOREIGN_VALUE
                 * Cost::from(language_rank(tag, languages) > languages.len());
-            let was_typed = tree
-                .text_matches()
+            let was_typed = (attribute.role <= Role::Name && state.naming != Naming::None) || tree.text_matches()
                 .iter()
                 .any(|text| text.origin == TextOrigin::Literal(attribute));
             let common = detour
@@ -332,10 +345,11 @@ impl Context<'_> {
                 // The text of the very node that the query names is its value. One further on is a guess.
                 let is_named_here =
                     !matches!(tree.shape, Shape::Step(..)) || fit == Some(Fit::Right);
-                let is_evident = is_own_text && is_held && is_named_here && attribute.role != Role::Identifier;
+                let is_evident =
+                    is_own_text && is_held && is_named_here && attribute.role != Role::Identifier;
                 let price = cost::UNNAMED_VALUE * Cost::from(!is_evident)
                     + 2 * cost::UNLIKE_HEAD * Cost::from(asks_for_things && !is_evident)
- + cost::UNLIKE_HEAD * Cost::from(self.kind_of_head(head).is_some());
+                    + cost::UNLIKE_HEAD * Cost::from(self.kind_of_head(head).is_some());
                 let value = Value {
                     attribute,
                     meaning: None,

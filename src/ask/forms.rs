@@ -14,7 +14,7 @@ use crate::ids::ElementId;
 use crate::kerg::WordPosting;
 use crate::lexicon::Lexicon;
 use crate::matching::{Matcher, Matching};
-use crate::text::{Grade, keyword_parts};
+use crate::text::Grade;
 
 /// A word has at most this many forms of each sort, the commonest.
 const MAX_FORMS: usize = 8;
@@ -52,6 +52,8 @@ pub(super) struct Forms {
     /// By position: the likeliest spelling of a word that the index does not have.
     pub corrections: Vec<Option<String>>,
     required: WordSet,
+    /// The elements that mention any required word.
+    any: RoaringBitmap,
 }
 
 impl Forms {
@@ -66,6 +68,7 @@ impl Forms {
             mentions: Vec::new(),
             corrections: Vec::new(),
             required: question.required,
+ any: RoaringBitmap::new(),
         };
         for (position, word) in question.words.iter().enumerate() {
             let is_required = question.required >> position & 1 == 1;
@@ -101,6 +104,7 @@ impl Forms {
                 });
             }
         }
+        forms.any = forms.mentions.iter().map(|mentions| &mentions.all).union();
         Ok(forms)
     }
 
@@ -111,6 +115,9 @@ impl Forms {
 
     /// The required words that an element mentions.
     pub(super) fn mentioned_by(&self, element: ElementId) -> WordSet {
+ if !self.any.contains(element.0) {
+ return 0;
+ }
         let mentioned =
             positions(self.required).filter(|&at| self.mentions[at].all.contains(element.0));
         mentioned.fold(0, |set, position| set | 1 << position)
@@ -169,14 +176,9 @@ fn other_forms(
         if guesses.is_empty() {
             guesses = similar(Matching::Fuzzy)?;
         }
-        if guesses.is_empty() && keyword_parts(&word.text).len() == 1 {
-            guesses = matcher
-                .distant_words(&word.text)?
-                .into_iter()
-                .take(MAX_FORMS)
-                .collect();
-        }
         forms.extend(priced(Ok(guesses), cost::UNKNOWN_WORD)?);
+        let distant = matcher.distant_words(&word.text)?.into_iter().take(MAX_FORMS);
+        forms.extend(distant.map(|text| (text, cost::DISTANT_WORD)));
     }
     let relatives = SUFFIXES
         .iter()

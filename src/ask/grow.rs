@@ -48,7 +48,7 @@ impl Context<'_> {
                 Naming::Partly
             },
             is_concept: is_named,
-can_grow: can_grow && leaf.is_precise,
+            can_grow: can_grow && leaf.is_precise,
             ..leaf.state
         };
         (leaf.cost, leaf.doubt, leaf.text_words) = (text.cost, text.doubt, text.words);
@@ -62,7 +62,9 @@ can_grow: can_grow && leaf.is_precise,
                 .of(attribute.predicate, Usage::Relation)?
                 .iter()
             {
-                if meaning.words & text.words == 0 && !self.is_before_of(meaning.words) && self.question.is_contiguous(meaning.words | text.words)
+                if meaning.words & text.words == 0
+                    && !self.is_before_of(meaning.words)
+                    && self.question.is_contiguous(meaning.words | text.words)
                 {
                     let (term, source) = (Some(attribute.predicate), attribute.source);
                     let term = TermMatch {
@@ -77,7 +79,7 @@ can_grow: can_grow && leaf.is_precise,
         }
         for index in 0..trees.len() {
             let tree = Rc::new(trees[index].clone());
-            for class in self.classes_of(text.node, tree.state.words)? {
+            for class in self.classes_of(text.node, tree.state.words, Usage::Class)? {
                 let is_apposed = self.is_apposed(class.meaning.words, text.words);
                 let mut classed = self.with_term(&tree, class, !is_apposed);
                 classed.state.is_concept = false;
@@ -129,7 +131,7 @@ can_grow: can_grow && leaf.is_precise,
             thing: node,
             kinds: 0,
             identity_links: 0,
- is_precise: true,
+            is_precise: true,
             links: 0,
             matches: 0,
             fingerprint: mix(0, node),
@@ -149,13 +151,13 @@ can_grow: can_grow && leaf.is_precise,
     }
 
     /// The ways in which words other than those `used` mean a type of a node.
-    fn classes_of(&mut self, node: NodeId, used: WordSet) -> Result<Vec<TermMatch>> {
+    fn classes_of(&mut self, node: NodeId, used: WordSet, usage: Usage) -> Result<Vec<TermMatch>> {
         let mut found: Vec<TermMatch> = Vec::new();
         if self.meanings.words & self.question.required & !used == 0 {
             return Ok(found);
         }
         for (class, source) in self.nodes.classes(node)? {
-            let meanings = self.meanings.of(class, Usage::Class)?;
+            let meanings = self.meanings.of(class, usage)?;
             let free = meanings.iter().filter(|meaning| meaning.words & used == 0);
             found.extend(free.map(|&meaning| TermMatch {
                 meaning,
@@ -224,7 +226,7 @@ can_grow: can_grow && leaf.is_precise,
             });
         }
         if !link.leads_to_structure && into[first..].iter().any(|grown| grown.cost < limit) {
-            let classes = self.classes_of(edge.to, tree.state.words)?;
+            let classes = self.classes_of(edge.to, tree.state.words, Usage::Class)?;
             for index in (first..into.len()).filter(|_| !classes.is_empty()) {
                 let grown = Rc::new(into[index].clone());
                 for &class in classes
@@ -324,7 +326,7 @@ can_grow: can_grow && leaf.is_precise,
         if link.leads_to_structure {
             // The class of an event, or its local name, is often the only name of the relation.
             found.extend(
-                self.classes_of(to, used)?
+                self.classes_of(to, used, Usage::Structure)?
                     .into_iter()
                     .map(|class| relation(class.meaning, class.term)),
             );
@@ -377,7 +379,7 @@ can_grow: can_grow && leaf.is_precise,
         if role == Role::Identity && !is_named && !leads_to_structure {
             grown.cost += cost::SHORT_STEP + fan / 8;
             grown.doubt += cost::SHORT_STEP;
- grown.identity_links += 1;
+            grown.identity_links += 1;
             return Ok((grown.identity_links <= MAX_IDENTITY_LINKS).then_some(grown));
         }
         grown.identity_links = 0;
@@ -388,7 +390,8 @@ can_grow: can_grow && leaf.is_precise,
             return Ok(None);
         }
         let goes_to_member = tree.state.is_concept && leg.is_downward;
-        if !leg.is_named && !(goes_to_member && tree.is_plural) && !self.may_wander(tree, link) {
+        let is_asked_for = leg.is_named || (goes_to_member && tree.is_plural);
+        if !is_asked_for && !self.may_wander(tree, link) {
             return Ok(None);
         }
         let state = &mut grown.state;
@@ -432,7 +435,7 @@ can_grow: can_grow && leaf.is_precise,
             let is_free = leg.is_named || (goes_to_member && tree.state.naming != Naming::None);
             state.unnamed_legs += u8::from(!is_free);
             grown.cost += cost::FURTHER_STEP * Cost::from(!is_free && state.unnamed_legs > 1);
-            state.is_explained = leg.is_named || (goes_to_member && tree.is_plural);
+            state.is_explained = is_asked_for;
         }
         (grown.cost, grown.doubt) = (grown.cost + price, tree.doubt + doubt);
         Ok((grown.state.unnamed_legs <= MAX_UNNAMED_LEGS).then_some(grown))
@@ -510,7 +513,7 @@ can_grow: can_grow && leaf.is_precise,
             },
             kinds: first.kinds | second.kinds,
             identity_links: 0,
- is_precise: first.is_precise && second.is_precise,
+            is_precise: first.is_precise && second.is_precise,
             links: first.links + second.links,
             matches: first.matches + second.matches,
             fingerprint: mix(first.fingerprint, second.fingerprint),

@@ -127,7 +127,16 @@ impl<'a> MatchFinder<'a> {
         let mut found = Vec::new();
         match depth {
             Depth::AllTexts => self.add_with_parts(node, &mut Vec::new(), None, &mut found)?,
-            Depth::Names => self.add_own(node, depth, &Holder { owner: node, path: &[], part_role: None }, &mut found)?,
+            Depth::Names => self.add_own(
+                node,
+                depth,
+                &Holder {
+                    owner: node,
+                    path: &[],
+                    part_role: None,
+                },
+                &mut found,
+            )?,
         }
         found.sort_by_key(|one| (one.words, one.cost));
         found.dedup_by_key(|one| one.words);
@@ -142,7 +151,9 @@ impl<'a> MatchFinder<'a> {
                 ..one
             })
         });
-        Ok(Rc::clone(self.known.entry((node, depth)).or_insert(found.collect())))
+        Ok(Rc::clone(
+            self.known.entry((node, depth)).or_insert(found.collect()),
+        ))
     }
 
     /// Whether a name of the node itself, or the text of a label or title, has all of `words`.
@@ -160,7 +171,18 @@ impl<'a> MatchFinder<'a> {
 
     /// What a node costs for being little known, or out of use.
     pub(super) fn obscurity(&mut self, node: NodeId) -> Result<Cost> {
-        let mut total = cost::obscurity(self.nodes.generation.graph.degree(node)?);
+        // Links to a node show that it is known. Its own links mostly show how its source is modelled.
+        let mut links = 4 * self.nodes.generation.graph.degree(node)?;
+        if links <= 16 * MAX_OUTGOING {
+            for edge in self.nodes.outgoing(node)? {
+                links = match self.nodes.role(&edge)? {
+                    Role::Identity => links + 8,
+                    Role::Narrower => links,
+                    _ => links.saturating_sub(if self.nodes.schema.is_structural(edge.to)? { 4 } else { 3 }),
+                };
+            }
+        }
+        let mut total = cost::obscurity(links / 4);
         for attribute in self.nodes.attributes(node)? {
             if attribute.role == Role::Deprecated
                 && matches!(self.literals.read(&attribute)?.1, "true" | "1")
@@ -181,13 +203,23 @@ impl<'a> MatchFinder<'a> {
         found: &mut Vec<TextMatch>,
     ) -> Result<()> {
         let node = path.last().map_or(owner, |edge| edge.to);
-        self.add_own(node, Depth::AllTexts, &Holder { owner, path, part_role }, found)?;
-        if path.len() == MAX_PART_LINKS {
+        self.add_own(
+            node,
+            Depth::AllTexts,
+            &Holder {
+                owner,
+                path,
+                part_role,
+            },
+            found,
+        )?;
+        // The parts of a name, such as the first name, have no words that the name lacks.
+        if path.len() == MAX_PART_LINKS || part_role.is_some_and(|role| role <= Role::Identifier) {
             return Ok(());
         }
         for edge in self.nodes.outgoing(node)?.into_iter().take(MAX_OUTGOING) {
             if edge.to != owner && self.nodes.schema.is_structural(edge.to)? {
-                // A part of a part, such as the first name in a name, does not name the thing.
+                // A part of a part, such as the time span of a production, does not name the thing.
                 let role = if path.is_empty() {
                     self.nodes.role(&edge)?
                 } else {
@@ -212,9 +244,9 @@ impl<'a> MatchFinder<'a> {
         found: &mut Vec<TextMatch>,
     ) -> Result<()> {
         let mentioned = self.mentioned_by(node)?;
- if mentioned == 0 {
- return Ok(());
- }
+        if mentioned == 0 {
+            return Ok(());
+        }
         let mut attributes = self.nodes.attributes(node)?;
         attributes.sort_by_key(|attribute| attribute.role);
         let has_name = attributes
@@ -223,7 +255,8 @@ impl<'a> MatchFinder<'a> {
         let (mut in_names, mut in_any, mut long_texts): (WordSet, WordSet, usize) = (0, 0, 0);
         for attribute in attributes {
             // Descriptions are long, and are no use for words that a name has.
-            if attribute.role > Role::Value && (depth == Depth::Names || mentioned & !in_names == 0) {
+            if attribute.role > Role::Value && (depth == Depth::Names || mentioned & !in_names == 0)
+            {
                 break;
             }
             let (tag, text) = self.literals.read(&attribute)?;
@@ -267,16 +300,13 @@ impl<'a> MatchFinder<'a> {
                 .filter(|_| !label.starts_with("_:"))
             {
                 let name = local_name(&label);
- let is_file = FILE_ENDINGS.iter().any(|ending| name.to_lowercase().contains(ending));
- let base = cost::LOCAL_NAME + cost::OTHER_TEXT * Cost::from(is_file);
- let spans = self.spans.find(&name, true).into_iter();
+                let is_file = FILE_ENDINGS
+                    .iter()
+                    .any(|ending| name.to_lowercase().contains(ending));
+                let base = cost::LOCAL_NAME + cost::OTHER_TEXT * Cost::from(is_file);
+                let spans = self.spans.find(&name, true).into_iter();
                 found.extend(spans.map(|it| {
-                    holder.text_match(
-                        it, base,
-                        Role::Name,
-                        *source,
-                        TextOrigin::LocalName,
-                    )
+                    holder.text_match(it, base, Role::Name, *source, TextOrigin::LocalName)
                 }));
             }
         }

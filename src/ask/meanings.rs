@@ -39,6 +39,8 @@ struct Phrase {
 pub(super) enum Usage {
     Class,
     Relation,
+    /// The type of a structural node, which stands for the relation that the node holds together.
+    Structure,
 }
 
 /// The meanings of one query's words.
@@ -119,7 +121,9 @@ impl<'a> Meanings<'a> {
         if let Some(known) = self.known.get(&(term, usage)) {
             return Ok(Rc::clone(known));
         }
-        let wordings = self.schema.entry(term)?.wordings.iter();
+        // A production is a beginning of existence, but not what a person means by "born".
+ let is_fit = |wording: &&Wording| usage != Usage::Structure || !wording.is_inherited;
+ let wordings = self.schema.entry(term)?.wordings.iter().filter(is_fit);
         let found = cheapest(wordings.flat_map(|wording| self.of_wording(wording, usage)));
         Ok(Rc::clone(
             self.known.entry((term, usage)).or_insert(found.into()),
@@ -163,12 +167,12 @@ impl<'a> Meanings<'a> {
             }
             let is_required = words & self.question.required != 0;
             // A question word may name a relation, but it names no class.
-            if words == 0 || (usage == Usage::Class && words & self.question.optional != 0) {
+            if words == 0 || (usage != Usage::Relation && words & self.question.optional != 0) {
                 return None;
             }
             let has_head = covered >> (stems.len() - 1) & 1 == 1;
             let (headless, inherited) = match usage {
-                Usage::Class => (cost::HEADLESS_CLASS, cost::SUPER_CLASS),
+                Usage::Class | Usage::Structure => (cost::HEADLESS_CLASS, cost::SUPER_CLASS),
                 Usage::Relation => (cost::HEADLESS_RELATION, cost::SUPER_PROPERTY),
             };
             total += cost::SCHEMA_MATCH * Cost::from(is_required)
@@ -216,10 +220,12 @@ fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phr
                 .eq(&synonym.typed)
             {
                 let words = window.iter().fold(0, |set, position| set | 1 << position);
-                // "Paintings" has the stem of "painted", but is a noun, and seldom means what the verb does.
+                // "Paintings" has the stem of "painted", but is a noun, and does not mean what the verb does.
                 let last = &question.words[window[window.len() - 1]];
-                let is_other_form = last.is_plural && last.text != synonym.last_word && !lexicon.singulars(&last.text).contains(&synonym.last_word);
-                let cost = cost::SYNONYM * Cost::from(words & question.required != 0) + cost::STEM * Cost::from(is_other_form);
+                if last.text.ends_with("ings") && last.text != synonym.last_word {
+ continue;
+ }
+                let cost = cost::SYNONYM * Cost::from(words & question.required != 0);
                 phrases.extend(synonym.meant.iter().map(|stems| Phrase {
                     words,
                     stems: stems.clone(),

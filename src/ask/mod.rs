@@ -9,7 +9,7 @@
 //! | find what its words may mean | `spans` and `matches` in texts, `meanings` in the schema |
 //! | build trees | `seeds`, `sources`, `anchors`, `grow`, `finish`, with the prices in `cost` |
 //! | take the cheapest first | `search` |
-//! | describe them | `present` |
+//! | describe them | `page`, `present` |
 
 mod anchors;
 mod context;
@@ -21,6 +21,7 @@ mod grow;
 mod matches;
 mod meanings;
 mod options;
+mod page;
 mod present;
 mod question;
 mod result;
@@ -32,14 +33,12 @@ mod tree;
 
 use std::time::Instant;
 
-use foldhash::HashSet;
-
 pub use options::AskOptions;
 pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKind, WordLookup};
 
 use context::Context;
 use forms::Forms;
-use present::Presenter;
+use page::page;
 use question::{Question, positions};
 use search::Search;
 
@@ -105,34 +104,6 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
         explain,
         took_ms: milliseconds_since(started),
     })
-}
-
-/// Takes one page of answers from a search, and says whether there are more. An answer that is the same
-/// thing as a better one, with the same value, is passed over.
-fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<(Vec<AskAnswer>, bool)> {
-    let (mut answers, mut given, mut best) = (Vec::new(), HashSet::default(), None);
-    let mut rank = 0;
-    while let Some(candidate) = search.next()? {
-        let context = &mut *search.context;
-        let value = candidate
-            .value
-            .map(|value| Ok::<_, Error>(context.literals.read(&value.attribute)?.1.to_owned()));
-        let value = value.transpose()?;
-        if !given.insert((candidate.node, value.clone())) {
-            continue;
-        }
-        if answers.len() == options.k {
-            return Ok((answers, true));
-        }
-        let same = context.nodes.same(candidate.node)?;
-        given.extend(same.iter().map(|&node| (node, value.clone())));
-        let best = *best.get_or_insert(candidate.cost);
-        if rank >= options.offset {
-            answers.push(Presenter::new(context).answer(&candidate, &same, best)?);
-        }
-        rank += 1;
-    }
-    Ok((answers, false))
 }
 
 /// Groups answers by the sources that they need, in the order of the best answer of each group.

@@ -1,14 +1,16 @@
 //! Spells an answer out: its names, its matches, its links and its sources.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use itertools::Itertools;
 
 use super::context::Context;
-use super::cost::{self, Cost};
+use super::cost;
 use super::finish::Candidate;
 use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
+use super::page::Standing;
 use super::question::{WordSet, positions};
 use super::result::{AskAnswer, AskMatch, MatchKind};
 use super::tree::{Shape, TermMatch, Tree};
@@ -17,7 +19,7 @@ use crate::generation::{Edge, NodeReader};
 use crate::ids::{NodeId, SchemaId, SourceId};
 use crate::lexicon::Role;
 use crate::route::Link;
-use crate::text::{Excerpt, local_name, name_words};
+use crate::text::{Excerpt, local_name, name_words, without_code};
 
 /// Describes one answer, and collects the names and sources of all that it shows.
 pub(super) struct Presenter<'p, 'a> {
@@ -42,12 +44,12 @@ impl<'p, 'a> Presenter<'p, 'a> {
         }
     }
 
-    /// `same` are the other nodes of the thing, and `best` is the cost of the query's first answer.
+    /// `same` are the other nodes of the thing, and `standing` says how the best answers compare.
     pub(super) fn answer(
         mut self,
         candidate: &Candidate,
         same: &[NodeId],
-        best: Cost,
+        standing: Standing,
     ) -> Result<AskAnswer> {
         let (question, tree) = (self.context.question, &candidate.tree);
         self.add_tree(tree, None)?;
@@ -92,11 +94,10 @@ impl<'p, 'a> Presenter<'p, 'a> {
                 .map(|node| self.nodes.label(node))
                 .collect::<Result<_>>()?,
             cost: cost::in_bits(candidate.cost),
-doubt: cost::in_bits(candidate.doubt),
+            doubt: cost::in_bits(candidate.doubt),
             confident: left_out & !question.weak == 0
                 && question.dropped.is_empty()
-                && candidate.doubt <= cost::MAX_DOUBT
-                && candidate.cost <= best + cost::CONFIDENT_MARGIN,
+                && standing.trusts(candidate),
             unmatched: unmatched
                 .chain(question.dropped.iter().map(ToString::to_string))
                 .collect(),
@@ -122,6 +123,14 @@ doubt: cost::in_bits(candidate.doubt),
             Shape::Member => Ok(()),
             Shape::Text(text) => self.add_text(text, member),
             Shape::Step(smaller, edge) => {
+                // The search may have come by identity links from a better known node of the same name.
+                if tree.identity_links > 0 && tree.identity_links >= tree.links && tree.matches == 1 {
+                    let own = self.context.matches.of(tree.state.tip)?;
+                    let is_as_good = |text: &&Rc<TextMatch>| text.words == tree.state.words && text.role.is_naming();
+                    if let Some(text) = own.iter().find(is_as_good) {
+                        return self.add_text(text, member);
+                    }
+                }
                 self.edges.push(*edge);
                 let is_member =
                     tree.state.is_concept && tree.state.head.is_some() && tree.is_plural;
@@ -284,8 +293,10 @@ doubt: cost::in_bits(candidate.doubt),
     /// The IRI of a class or predicate. Its label is noted.
     fn term(&mut self, term: SchemaId) -> Result<String> {
         let (iri, entry) = (self.nodes.schema.iri(term)?, self.nodes.schema.entry(term)?);
-        self.names
-            .extend(entry.label.clone().map(|label| (iri.clone(), label)));
+        let name = local_name(&iri);
+        let without_its_code = Some(without_code(&name)).filter(|words| *words != name);
+        let label = entry.label.clone().or_else(|| without_its_code.map(|words| words.replace('_', " ")));
+        self.names.extend(label.map(|label| (iri.clone(), label)));
         Ok(iri)
     }
 

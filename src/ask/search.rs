@@ -101,7 +101,7 @@ impl<'s, 'a> Search<'s, 'a> {
             cheapest: HashMap::default(),
             settled: HashMap::default(),
             grown_from: HashMap::default(),
-links_left: MAX_FURTHER_LINKS,
+            links_left: MAX_FURTHER_LINKS,
             answers: BinaryHeap::new(),
             given: HashSet::default(),
             limit: Cost::MAX,
@@ -209,7 +209,8 @@ links_left: MAX_FURTHER_LINKS,
         let links = self.context.nodes.generation.graph.degree(state.tip)?;
         let charged = links.min(MAX_INCOMING).saturating_sub(FREE_LINKS);
         // The first class or relation beside a match belongs to it, and goes on whatever it costs.
-        let has_room = charged <= self.links_left || (tree.links == 0 && tree.text_matches().len() == 1);
+        let has_room =
+            charged <= self.links_left || (tree.links == 0 && tree.text_matches().len() == 1);
         self.links_left = self.links_left.saturating_sub(charged);
         Ok(has_room)
     }

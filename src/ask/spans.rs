@@ -183,16 +183,19 @@ impl<'a> SpanFinder<'a> {
         let (mut spare, mut spare_stop_words, mut gaps) = (0, 0, 0);
         // In a description, only the words between the hits have to be looked at one by one.
         let position_of = |byte| self.slots.partition_point(|(slot, _)| slot.start < byte);
-        let near = if is_name { 0..self.slots.len() } else { position_of(start)..position_of(end) };
-        if !is_name && near.len() > (MAX_DESCRIPTION_GAP + 2) * chosen.len() {
+        let near = if is_name {
+            0..self.slots.len()
+        } else {
+            position_of(start)..position_of(end)
+        };
+        if !is_name && near.len() > (MAX_DESCRIPTION_GAP + 2) * chosen.len() && chosen.len() > 1 && end - start > 30 * chosen.len() {
             return None;
         }
         spare += self.slots.len() - near.len();
         for (slot, is_stop) in &self.slots[near] {
             let covers = |hit: &Hit| hit.range.start <= slot.start && slot.end <= hit.range.end;
             let is_typed = |hit: &&Hit| typed_stop_words >> hit.form.position & 1 == 1;
-            if chosen.iter().any(|hit| covers(hit))
-                || self.hits.iter().filter(is_typed).any(covers)
+            if chosen.iter().any(|hit| covers(hit)) || self.hits.iter().filter(is_typed).any(covers)
             {
                 continue;
             }

@@ -158,7 +158,11 @@ impl Lexicon {
                 Vec::from_iter(meant.phrases().map(stems).filter(|stems| !stems.is_empty()));
             let synonyms = typed.split(',').filter_map(|phrase| {
                 let last_word = words_in_order(phrase).pop()?;
-                Some(Synonym { typed: stems(phrase), last_word, meant: meant.clone() })
+                Some(Synonym {
+                    typed: stems(phrase),
+                    last_word,
+                    meant: meant.clone(),
+                })
             });
             let synonyms = Vec::from_iter(synonyms);
             self.synonyms.extend(synonyms);

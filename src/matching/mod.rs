@@ -146,12 +146,12 @@ impl Matcher<'_> {
         Ok(similar::words(self.vocabulary, word, mode)?.words)
     }
 
-    /// Returns the words of the vocabulary that are two typos from a long word, or go on from it.
+    /// Returns the words of the vocabulary that are two typos from a long word, and begin like it.
     pub(crate) fn distant_words(&self, word: &str) -> Result<Vec<String>> {
         if word.chars().count() < 7 || word.contains(char::is_numeric) {
             return Ok(Vec::new());
         }
-        similar::loosely(self.vocabulary, word)
+        similar::two_typos_from(self.vocabulary, word)
     }
 
     /// Returns whether all of `words` are in the vocabulary.

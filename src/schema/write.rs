@@ -165,8 +165,10 @@ fn describe_terms(
     let described = facts.iter().enumerate().map(|(index, (iri, own))| {
         let ancestors = ancestors(facts, iri);
         let role = inputs.role(iri, &ancestors);
- // Vocabularies put name predicates under all sorts of others, whose words say nothing of a name.
- let inherited = ancestors.iter().filter(|_| !role.is_naming())
+        // Vocabularies put name predicates under all sorts of others, whose words say nothing of a name.
+        let inherited = ancestors
+            .iter()
+            .filter(|_| !role.is_naming())
             .flat_map(|iri| stems[id_of(iri) as usize].iter().take(2));
         let wordings = stems[index].iter().map(|stems| (stems, false));
         let wordings = wordings
@@ -177,7 +179,10 @@ fn describe_terms(
             is_inherited,
         });
         let entry = SchemaEntry {
-            label: own.labels.iter().find(|label| !is_curie(&label.2))
+            label: own
+                .labels
+                .iter()
+                .find(|label| !is_curie(&label.2))
                 .map(|label| without_code(&label.2).to_owned()),
             wordings: wordings.collect(),
             ancestors: ancestors.iter().map(|iri| id_of(iri)).collect(),
@@ -191,10 +196,7 @@ fn describe_terms(
         let kinds = heads.fold(0, |kinds, head| kinds | inputs.lexicon.kinds(head));
         let last_word = phrases[index].first().and_then(|words| words.last());
         let is_inverse = last_word.is_some_and(|word| word == "of");
-        (
-            entry,
-            Traits::new(role, kinds, is_inverse),
-        )
+        (entry, Traits::new(role, kinds, is_inverse))
     });
     described.collect()
 }
