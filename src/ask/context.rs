@@ -11,6 +11,7 @@ use super::matches::{MAX_OUTGOING, MatchFinder};
 use super::meanings::Meanings;
 use super::options::AskOptions;
 use super::question::Question;
+use super::sources::SourceWords;
 use super::tree::{Naming, Tree};
 use crate::error::Result;
 use crate::generation::{Edge, Literals, NodeReader};
@@ -35,6 +36,8 @@ pub(super) struct Context<'a> {
     pub meanings: Meanings<'a>,
     pub literals: Literals<'a>,
     pub filter: Filter,
+    /// The words of the query that are in the names of sources.
+    pub source_words: SourceWords,
     pub options: &'a AskOptions,
     /// The pair postings that were joined so far.
     pub postings: PostingCounts,
@@ -58,7 +61,8 @@ impl<'a> Context<'a> {
             meanings: Meanings::new(question, forms, nodes.schema, lexicon)?,
             literals: Literals::new(nodes.generation),
             filter: Filter::new(question, options.class.as_deref(), nodes)?,
-            options,
+options,
+ source_words: SourceWords::new(question, nodes),
             postings: PostingCounts::default(),
             nearby: HashMap::default(),
         })

@@ -15,7 +15,9 @@ pub(super) const MARGIN: Cost = 500;
 pub(super) const SPAN: Cost = 250;
 pub(super) const ALIAS: Cost = 100;
 pub(super) const IDENTIFIER: Cost = 120;
-pub(super) const LOCAL_NAME: Cost = 60;
+pub(super) const LOCAL_NAME: Cost = 110;
+/// The node is only pointed to, and no source says anything of it.
+pub(super) const UNDESCRIBED: Cost = 100;
 pub(super) const OTHER_TEXT: Cost = 330;
 /// The text belongs to a label, a title or another structural node of the thing.
 pub(super) const IN_PART: Cost = 30;
@@ -50,6 +52,8 @@ pub(super) const TYPO: Cost = 400;
 pub(super) const UNMATCHED: Cost = 1800;
 /// The word could be a class or a relation, and data often lacks or rewords those.
 pub(super) const UNMATCHED_SCHEMA_WORD: Cost = 1150;
+/// Each word that only the name of one of the answer's sources has. A run of them also costs a [`SPAN`].
+pub(super) const IN_SOURCE_NAME: Cost = 400;
 pub(super) const UNMATCHED_WEAK: Cost = 450;
 pub(super) const UNMATCHED_OPTIONAL: Cost = 200;
 
@@ -107,7 +111,7 @@ pub(super) const STRUCTURAL_ANSWER: Cost = 400;
 /// A value that the query does not name is chosen by its kind alone.
 pub(super) const UNNAMED_VALUE: Cost = 250;
 /// The value is in none of the preferred languages.
-pub(super) const FOREIGN_VALUE: Cost = 350;
+pub(super) const FOREIGN_VALUE: Cost = 200;
 /// The value is the very name that the query calls its thing by.
 pub(super) const VALUE_WAS_TYPED: Cost = 400;
 /// A word such as "artist" suggests a kind of answer, and this one is not known to be of that kind.
@@ -120,7 +124,7 @@ pub(super) const NOT_FIRST: Cost = 70;
 /// An answer is confident if the doubtful parts of its cost add up to no more than this,
 pub(super) const MAX_DOUBT: Cost = 330;
 /// or to no more than this if no other reading of the query comes close,
-pub(super) const MAX_UNRIVALLED_DOUBT: Cost = 800;
+pub(super) const MAX_UNRIVALLED_DOUBT: Cost = 620;
 /// and if it costs at most this much more than the best answer.
 pub(super) const CONFIDENT_MARGIN: Cost = 150;
 

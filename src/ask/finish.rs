@@ -12,7 +12,7 @@ use super::question::{WordSet, positions};
 use super::tree::{Head, Naming, Shape, Tree};
 use crate::error::Result;
 use crate::generation::Attribute;
-use crate::ids::NodeId;
+use crate::ids::{NodeId, SourceId};
 use crate::lexicon::{Kind, Role};
 use crate::shard::language_rank;
 
@@ -36,6 +36,8 @@ pub(super) struct Candidate {
     pub doubt: Cost,
     /// Whether the query says which node of the tree it asks for.
     pub is_asked_for: bool,
+    /// A source of the answer whose name explains some words, and those words.
+    pub named_source: Option<(SourceId, WordSet)>,
 }
 
 /// What makes two candidates one answer.
@@ -135,26 +137,38 @@ impl Context<'_> {
         self.add_values(tree, wanted, &mut found)?;
         // A structural node that holds values is no answer beside them.
         let holds_values = tree.state.leg.is_some() && !found.is_empty();
-        if !holds_values && self.candidate(tree, None, 0).cost <= limit {
+        let may_name_source = self.source_words.words & !tree.state.words != 0;
+ if !holds_values && (may_name_source || self.candidate(tree, None, 0).cost <= limit) {
             found.extend(self.tip_as_answer(tree, wanted)?);
         }
         let mut accepted = Vec::new();
-        for candidate in found
-            .into_iter()
-            .filter(|candidate| candidate.cost <= limit)
-        {
-            if self.filter.accepts(candidate.node, tree, self.nodes)? {
+        for mut candidate in found {
+            self.credit_source(&mut candidate)?;
+            if candidate.cost <= limit && self.filter.accepts(candidate.node, tree, self.nodes)? {
                 accepted.push(candidate);
             }
         }
         Ok(accepted)
     }
 
+    /// Lets the name of one of an answer's sources explain words that the answer leaves out.
+    fn credit_source(&self, candidate: &mut Candidate) -> Result<()> {
+        let Some((source, words)) = self.source_words.of(candidate.node, !candidate.words, self.nodes)? else {
+            return Ok(());
+        };
+        let unmatched = positions(words).map(|position| self.unmatched_cost(position)).sum::<Cost>();
+        let price = cost::SPAN + cost::IN_SOURCE_NAME * words.count_ones();
+        candidate.cost = candidate.cost - unmatched + price;
+        candidate.doubt = candidate.doubt - unmatched / 2 + cost::IN_SOURCE_NAME;
+        (candidate.words, candidate.named_source) = (candidate.words | words, Some((source, words)));
+        Ok(())
+    }
+
     /// Prices an answer. `penalty` is for its being a poor answer to what is asked.
     fn candidate(&self, tree: &Rc<Tree>, value: Option<Value>, penalty: Cost) -> Candidate {
         let meaning = value
             .and_then(|value| value.meaning)
-            .unwrap_or(Meaning { words: 0, cost: 0 });
+            .unwrap_or_default();
         let words = tree.state.words | meaning.words;
         let unmatched = |set: WordSet| {
             positions(set & !words)
@@ -176,6 +190,7 @@ impl Context<'_> {
                 + penalty
                 + unmatched(self.question.required) / 2,
             is_asked_for: true,
+ named_source: None,
         }
     }
 
@@ -316,11 +331,13 @@ impl Context<'_> {
             let (tag, text) = self.literals.read(&attribute)?;
             let fit = wanted.map(|kind| fit_of_literal(tag, text, kinds, kind));
             let languages = self.nodes.generation.languages();
-            let language = cost::FOREIGN_VALUE
-                * Cost::from(language_rank(tag, languages) > languages.len());
-            let was_typed = (attribute.role <= Role::Name && state.naming != Naming::None) || tree.text_matches()
-                .iter()
-                .any(|text| text.origin == TextOrigin::Literal(attribute));
+            let language =
+                cost::FOREIGN_VALUE * Cost::from(language_rank(tag, languages) > languages.len());
+            let was_typed = (attribute.role <= Role::Name && state.naming != Naming::None)
+                || tree
+                    .text_matches()
+                    .iter()
+                    .any(|text| text.origin == TextOrigin::Literal(attribute));
             let common = detour
                 + language
                 + fit.map_or(0, Fit::cost)

@@ -68,7 +68,7 @@ impl Forms {
             mentions: Vec::new(),
             corrections: Vec::new(),
             required: question.required,
- any: RoaringBitmap::new(),
+            any: RoaringBitmap::new(),
         };
         for (position, word) in question.words.iter().enumerate() {
             let is_required = question.required >> position & 1 == 1;
@@ -115,9 +115,9 @@ impl Forms {
 
     /// The required words that an element mentions.
     pub(super) fn mentioned_by(&self, element: ElementId) -> WordSet {
- if !self.any.contains(element.0) {
- return 0;
- }
+        if !self.any.contains(element.0) {
+            return 0;
+        }
         let mentioned =
             positions(self.required).filter(|&at| self.mentions[at].all.contains(element.0));
         mentioned.fold(0, |set, position| set | 1 << position)
@@ -177,7 +177,10 @@ fn other_forms(
             guesses = similar(Matching::Fuzzy)?;
         }
         forms.extend(priced(Ok(guesses), cost::UNKNOWN_WORD)?);
-        let distant = matcher.distant_words(&word.text)?.into_iter().take(MAX_FORMS);
+        let distant = matcher
+            .distant_words(&word.text)?
+            .into_iter()
+            .take(MAX_FORMS);
         forms.extend(distant.map(|text| (text, cost::DISTANT_WORD)));
     }
     let relatives = SUFFIXES

@@ -173,7 +173,7 @@ impl Context<'_> {
 
     /// Adds a class or a relation to a tree. With `may_head`, it may say what is asked for.
     fn with_term(&self, tree: &Rc<Tree>, term: TermMatch, may_head: bool) -> Tree {
-        let Meaning { words, cost } = term.meaning;
+        let Meaning { words, cost, .. } = term.meaning;
         let mut grown = Tree {
             shape: Shape::Term(Rc::clone(tree), term),
             ..Tree::clone(tree)
@@ -299,8 +299,7 @@ impl Context<'_> {
         let is_reversed = is_outgoing == self.nodes.schema.traits(predicate)?.is_inverse();
         for &(mut meaning) in self.meanings.of(predicate, Usage::Relation)?.iter() {
             // The name of a link to or from a structural node says little of its direction.
-            if is_reversed
-                && !link.leads_to_structure
+            if is_reversed != meaning.is_inverse && !link.leads_to_structure
                 && !self.nodes.schema.is_structural(link.edge.from)?
             {
                 meaning.cost += if self.is_noun(meaning.words) {
@@ -317,7 +316,7 @@ impl Context<'_> {
                 relation(
                     Meaning {
                         words,
-                        cost: cost::SCHEMA_MATCH / 2,
+                        cost: cost::SCHEMA_MATCH / 2, is_inverse: false,
                     },
                     Some(predicate),
                 )

@@ -178,12 +178,20 @@ impl<'a> MatchFinder<'a> {
                 links = match self.nodes.role(&edge)? {
                     Role::Identity => links + 8,
                     Role::Narrower => links,
-                    _ => links.saturating_sub(if self.nodes.schema.is_structural(edge.to)? { 4 } else { 3 }),
+                    _ => links.saturating_sub(if self.nodes.schema.is_structural(edge.to)? {
+                        4
+                    } else {
+                        3
+                    }),
                 };
             }
         }
         let mut total = cost::obscurity(links / 4);
-        for attribute in self.nodes.attributes(node)? {
+        let attributes = self.nodes.attributes(node)?;
+ if attributes.is_empty() && self.nodes.outgoing(node)?.is_empty() {
+ total += cost::UNDESCRIBED;
+ }
+        for attribute in attributes {
             if attribute.role == Role::Deprecated
                 && matches!(self.literals.read(&attribute)?.1, "true" | "1")
             {

@@ -21,10 +21,12 @@ use crate::text::name_words;
 const MAX_COMBINED: usize = 5;
 
 /// Some words of the query, taken as a class or a relation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Meaning {
     pub words: WordSet,
     pub cost: Cost,
+    /// Whether the words denote the subject of the relation, and not its object.
+    pub is_inverse: bool,
 }
 
 /// Stems that some words of the query stand for.
@@ -32,6 +34,7 @@ struct Phrase {
     words: WordSet,
     stems: Vec<String>,
     cost: Cost,
+ is_inverse: bool,
 }
 
 /// Whether a term is used as the type of a node or as the predicate of a triple.
@@ -122,8 +125,8 @@ impl<'a> Meanings<'a> {
             return Ok(Rc::clone(known));
         }
         // A production is a beginning of existence, but not what a person means by "born".
- let is_fit = |wording: &&Wording| usage != Usage::Structure || !wording.is_inherited;
- let wordings = self.schema.entry(term)?.wordings.iter().filter(is_fit);
+        let is_fit = |wording: &&Wording| usage != Usage::Structure || !wording.is_inherited;
+        let wordings = self.schema.entry(term)?.wordings.iter().filter(is_fit);
         let found = cheapest(wordings.flat_map(|wording| self.of_wording(wording, usage)));
         Ok(Rc::clone(
             self.known.entry((term, usage)).or_insert(found.into()),
@@ -180,7 +183,8 @@ impl<'a> Meanings<'a> {
                 + headless * Cost::from(!has_head)
                 + inherited * Cost::from(wording.is_inherited)
                 + cost::SCATTERED * Cost::from(!self.question.is_contiguous(words));
-            Some(Meaning { words, cost: total })
+            let is_inverse = chosen.iter().any(|(phrase, _)| phrase.is_inverse);
+ (usage == Usage::Relation || !is_inverse).then_some(Meaning { words, cost: total, is_inverse })
         });
         combinations.collect()
     }
@@ -201,7 +205,7 @@ fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phr
         phrases.push(Phrase {
             words,
             stems: vec![question.words[position].stem.clone()],
-            cost: 0,
+            cost: 0, is_inverse: false,
         });
         let corrected = forms.corrections[position]
             .iter()
@@ -209,7 +213,7 @@ fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phr
         phrases.extend(corrected.map(|stems| Phrase {
             words,
             stems,
-            cost: cost::UNKNOWN_WORD,
+            cost: cost::UNKNOWN_WORD, is_inverse: false,
         }));
     }
     for synonym in &lexicon.synonyms {
@@ -223,13 +227,13 @@ fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phr
                 // "Paintings" has the stem of "painted", but is a noun, and does not mean what the verb does.
                 let last = &question.words[window[window.len() - 1]];
                 if last.text.ends_with("ings") && last.text != synonym.last_word {
- continue;
- }
+                    continue;
+                }
                 let cost = cost::SYNONYM * Cost::from(words & question.required != 0);
                 phrases.extend(synonym.meant.iter().map(|stems| Phrase {
                     words,
                     stems: stems.clone(),
-                    cost,
+                    cost, is_inverse: synonym.is_inverse,
                 }));
             }
         }

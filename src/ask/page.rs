@@ -29,19 +29,35 @@ impl Standing {
         let Some(first) = search.next()? else {
             return Ok(Default::default());
         };
-        let mut standing = Self { best: first.cost, has_rival: false };
+        let mut standing = Self {
+            best: first.cost,
+            has_rival: false,
+        };
         let (mut things, is_sure) = (first.matched_nodes(), first.doubt <= cost::MAX_DOUBT);
         let mut taken = VecDeque::from([first]);
         if is_sure {
             // Only the answers that are as sure are trusted, as if there were a rival.
-            return Ok((Self { has_rival: true, ..standing }, taken));
+            return Ok((
+                Self {
+                    has_rival: true,
+                    ..standing
+                },
+                taken,
+            ));
         }
         for node in things.clone() {
             things.extend(search.context.nodes.same(node)?);
         }
-        while taken.len() < MAX_COMPARED && !standing.has_rival && let Some(next) = search.next()? {
+        while taken.len() < MAX_COMPARED
+            && !standing.has_rival
+            && let Some(next) = search.next()?
+        {
             let is_close = next.cost <= standing.best + cost::CONFIDENT_MARGIN;
-            standing.has_rival = is_close && next.matched_nodes().iter().any(|node| !things.contains(node));
+            standing.has_rival = is_close
+                && next
+                    .matched_nodes()
+                    .iter()
+                    .any(|node| !things.contains(node));
             taken.push_back(next);
             if !is_close {
                 break;
@@ -52,18 +68,28 @@ impl Standing {
 
     /// Whether an answer that explains every word is very likely what was meant.
     pub(super) fn trusts(self, candidate: &Candidate) -> bool {
-        let max_doubt = if self.has_rival { cost::MAX_DOUBT } else { cost::MAX_UNRIVALLED_DOUBT };
+        let max_doubt = if self.has_rival {
+            cost::MAX_DOUBT
+        } else {
+            cost::MAX_UNRIVALLED_DOUBT
+        };
         candidate.doubt <= max_doubt && candidate.cost <= self.best + cost::CONFIDENT_MARGIN
     }
 }
 
 /// Takes one page of answers from a search, and says whether there are more. An answer that is the same
 /// thing as a better one, with the same value, is passed over.
-pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<(Vec<AskAnswer>, bool)> {
+pub(super) fn page(
+    search: &mut Search<'_, '_>,
+    options: &AskOptions,
+) -> Result<(Vec<AskAnswer>, bool)> {
     let (mut answers, mut given) = (Vec::new(), HashSet::default());
- let (standing, mut taken) = Standing::of(search)?;
+    let (standing, mut taken) = Standing::of(search)?;
     let mut rank = 0;
-    while let Some(candidate) = taken.pop_front().map_or_else(|| search.next(), |first| Ok(Some(first)))? {
+    while let Some(candidate) = taken
+        .pop_front()
+        .map_or_else(|| search.next(), |first| Ok(Some(first)))?
+    {
         let context = &mut *search.context;
         let value = candidate
             .value
@@ -84,4 +110,3 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
     }
     Ok((answers, false))
 }
-

@@ -54,6 +54,10 @@ impl<'p, 'a> Presenter<'p, 'a> {
         let (question, tree) = (self.context.question, &candidate.tree);
         self.add_tree(tree, None)?;
         let (value, statement) = self.value(candidate)?.unzip();
+        if let Some((source, words)) = candidate.named_source {
+            let name = self.source_name(source);
+            self.add_match(words, MatchKind::Text, candidate.node, source, name, None)?;
+        }
         let mut things = Vec::from_iter([candidate.node].into_iter().chain(same.iter().copied()));
         if candidate.value.is_none()
             && tree.text_words == tree.state.words
@@ -124,9 +128,12 @@ impl<'p, 'a> Presenter<'p, 'a> {
             Shape::Text(text) => self.add_text(text, member),
             Shape::Step(smaller, edge) => {
                 // The search may have come by identity links from a better known node of the same name.
-                if tree.identity_links > 0 && tree.identity_links >= tree.links && tree.matches == 1 {
+                if tree.identity_links > 0 && tree.identity_links >= tree.links && tree.matches == 1
+                {
                     let own = self.context.matches.of(tree.state.tip)?;
-                    let is_as_good = |text: &&Rc<TextMatch>| text.words == tree.state.words && text.role.is_naming();
+                    let is_as_good = |text: &&Rc<TextMatch>| {
+                        text.words == tree.state.words && text.role.is_naming()
+                    };
                     if let Some(text) = own.iter().find(is_as_good) {
                         return self.add_text(text, member);
                     }
@@ -295,7 +302,10 @@ impl<'p, 'a> Presenter<'p, 'a> {
         let (iri, entry) = (self.nodes.schema.iri(term)?, self.nodes.schema.entry(term)?);
         let name = local_name(&iri);
         let without_its_code = Some(without_code(&name)).filter(|words| *words != name);
-        let label = entry.label.clone().or_else(|| without_its_code.map(|words| words.replace('_', " ")));
+        let label = entry
+            .label
+            .clone()
+            .or_else(|| without_its_code.map(|words| words.replace('_', " ")));
         self.names.extend(label.map(|label| (iri.clone(), label)));
         Ok(iri)
     }

@@ -241,6 +241,8 @@ impl<'s, 'a> Search<'s, 'a> {
         let is_term = self.context.meanings.words >> first & 1 == 1;
         let alone = if is_term {
             SCHEMA_FLOOR
+ } else if self.context.source_words.words >> first & 1 == 1 {
+ cost::IN_SOURCE_NAME
         } else {
             self.context.unmatched_cost(first)
         };

@@ -35,11 +35,15 @@ struct Allowance {
 
 /// For the longest run that has the query's rarest word.
 const RAREST: Allowance = Allowance {
-    names: 200, texts: 30, aliases: 300,
+    names: 200,
+    texts: 30,
+    aliases: 300,
 };
 /// For any other run that no longer one contains.
 const LONGEST: Allowance = Allowance {
-    names: 40, texts: 4, aliases: 60,
+    names: 40,
+    texts: 4,
+    aliases: 60,
 };
 /// For a run within a longer one, which is seldom what was meant.
 const CONTAINED: Allowance = Allowance {

@@ -188,7 +188,11 @@ impl<'a> SpanFinder<'a> {
         } else {
             position_of(start)..position_of(end)
         };
-        if !is_name && near.len() > (MAX_DESCRIPTION_GAP + 2) * chosen.len() && chosen.len() > 1 && end - start > 30 * chosen.len() {
+        if !is_name
+            && near.len() > (MAX_DESCRIPTION_GAP + 2) * chosen.len()
+            && chosen.len() > 1
+            && end - start > 30 * chosen.len()
+        {
             return None;
         }
         spare += self.slots.len() - near.len();

@@ -15,6 +15,7 @@ pub(super) struct LexiconFile {
     pub questions: BTreeMap<Kind, List>,
     pub kinds: BTreeMap<Kind, List>,
     pub synonyms: BTreeMap<String, List>,
+    pub inverse_synonyms: BTreeMap<String, List>,
     pub predicates: BTreeMap<Role, List>,
     pub classes: BTreeMap<ClassList, List>,
     pub labelled_in: BTreeMap<String, String>,

@@ -94,6 +94,8 @@ pub(crate) struct Synonym {
     /// The last word of the typed phrase as it is listed, and not its stem.
     pub last_word: String,
     pub meant: Vec<Vec<String>>,
+    /// Whether the typed phrase denotes the subject of the predicates, and not their object.
+    pub is_inverse: bool,
 }
 
 /// The tables of all lexicon files together.
@@ -152,7 +154,8 @@ impl Lexicon {
                 *self.kinds.entry(stem(&word)).or_default() |= kind.bit();
             }
         }
-        for (typed, meant) in &file.synonyms {
+        let synonyms = file.synonyms.iter().map(|entry| (entry, false));
+        for ((typed, meant), is_inverse) in synonyms.chain(file.inverse_synonyms.iter().map(|entry| (entry, true))) {
             let stems = |phrase| self.content_stems(&words_in_order(phrase));
             let meant =
                 Vec::from_iter(meant.phrases().map(stems).filter(|stems| !stems.is_empty()));
@@ -161,7 +164,7 @@ impl Lexicon {
                 Some(Synonym {
                     typed: stems(phrase),
                     last_word,
-                    meant: meant.clone(),
+                    meant: meant.clone(), is_inverse,
                 })
             });
             let synonyms = Vec::from_iter(synonyms);

@@ -94,8 +94,17 @@ fn allows_typos(word: &str) -> bool {
 
 /// Returns the words that share their first three letters with `word`, and are at most two typos away.
 pub(super) fn two_typos_from(vocabulary: &Vocabulary, word: &str) -> Result<Vec<String>> {
-    let is_near = |other: &str| other.len().abs_diff(word.len()) <= 2 && word.len() <= 40 && strsim::osa_distance(word, other) <= 2;
-    Ok(beginning_with(vocabulary, &String::from_iter(word.chars().take(3)), is_near)?.words)
+    let is_near = |other: &str| {
+        other.len().abs_diff(word.len()) <= 2
+            && word.len() <= 40
+            && strsim::osa_distance(word, other) <= 2
+    };
+    Ok(beginning_with(
+        vocabulary,
+        &String::from_iter(word.chars().take(3)),
+        is_near,
+    )?
+    .words)
 }
 
 /// Returns words to suggest for an unknown one: those that begin with it, and those within two
