@@ -61,8 +61,8 @@ impl<'a> Context<'a> {
             meanings: Meanings::new(question, forms, nodes.schema, lexicon)?,
             literals: Literals::new(nodes.generation),
             filter: Filter::new(question, options.class.as_deref(), nodes)?,
-options,
- source_words: SourceWords::new(question, nodes),
+            options,
+            source_words: SourceWords::new(question, nodes),
             postings: PostingCounts::default(),
             nearby: HashMap::default(),
         })

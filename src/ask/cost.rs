@@ -105,7 +105,7 @@ pub(super) const WRONG_KIND: Cost = 600;
 pub(super) const UNKNOWN_KIND: Cost = 250;
 /// The query is a question, and the answer is a thing that it names.
 pub(super) const ALREADY_NAMED: Cost = 500;
-/// The query is in the plural, and the answer is the one concept that it names.
+/// The answer is a concept that the query names, though in the plural or beside one of its members.
 pub(super) const CONCEPT_FOR_PLURAL: Cost = 200;
 pub(super) const STRUCTURAL_ANSWER: Cost = 400;
 /// A value that the query does not name is chosen by its kind alone.
@@ -124,7 +124,7 @@ pub(super) const NOT_FIRST: Cost = 70;
 /// An answer is confident if the doubtful parts of its cost add up to no more than this,
 pub(super) const MAX_DOUBT: Cost = 330;
 /// or to no more than this if no other reading of the query comes close,
-pub(super) const MAX_UNRIVALLED_DOUBT: Cost = 620;
+pub(super) const MAX_UNRIVALLED_DOUBT: Cost = 550;
 /// and if it costs at most this much more than the best answer.
 pub(super) const CONFIDENT_MARGIN: Cost = 150;
 

@@ -138,7 +138,7 @@ impl Context<'_> {
         // A structural node that holds values is no answer beside them.
         let holds_values = tree.state.leg.is_some() && !found.is_empty();
         let may_name_source = self.source_words.words & !tree.state.words != 0;
- if !holds_values && (may_name_source || self.candidate(tree, None, 0).cost <= limit) {
+        if !holds_values && (may_name_source || self.candidate(tree, None, 0).cost <= limit) {
             found.extend(self.tip_as_answer(tree, wanted)?);
         }
         let mut accepted = Vec::new();
@@ -153,22 +153,26 @@ impl Context<'_> {
 
     /// Lets the name of one of an answer's sources explain words that the answer leaves out.
     fn credit_source(&self, candidate: &mut Candidate) -> Result<()> {
-        let Some((source, words)) = self.source_words.of(candidate.node, !candidate.words, self.nodes)? else {
+        let Some((source, words)) =
+            self.source_words
+                .of(candidate.node, !candidate.words, self.nodes)?
+        else {
             return Ok(());
         };
-        let unmatched = positions(words).map(|position| self.unmatched_cost(position)).sum::<Cost>();
+        let unmatched = positions(words)
+            .map(|position| self.unmatched_cost(position))
+            .sum::<Cost>();
         let price = cost::SPAN + cost::IN_SOURCE_NAME * words.count_ones();
         candidate.cost = candidate.cost - unmatched + price;
         candidate.doubt = candidate.doubt - unmatched / 2 + cost::IN_SOURCE_NAME;
-        (candidate.words, candidate.named_source) = (candidate.words | words, Some((source, words)));
+        (candidate.words, candidate.named_source) =
+            (candidate.words | words, Some((source, words)));
         Ok(())
     }
 
     /// Prices an answer. `penalty` is for its being a poor answer to what is asked.
     fn candidate(&self, tree: &Rc<Tree>, value: Option<Value>, penalty: Cost) -> Candidate {
-        let meaning = value
-            .and_then(|value| value.meaning)
-            .unwrap_or_default();
+        let meaning = value.and_then(|value| value.meaning).unwrap_or_default();
         let words = tree.state.words | meaning.words;
         let unmatched = |set: WordSet| {
             positions(set & !words)
@@ -190,7 +194,7 @@ impl Context<'_> {
                 + penalty
                 + unmatched(self.question.required) / 2,
             is_asked_for: true,
- named_source: None,
+            named_source: None,
         }
     }
 
@@ -228,6 +232,10 @@ impl Context<'_> {
                 cost::ALREADY_NAMED,
             ),
             (is_only_a_concept, cost::CONCEPT_FOR_PLURAL),
+            (
+                state.head.is_none() && self.classifies_a_neighbour(tree)?,
+                cost::CONCEPT_FOR_PLURAL,
+            ),
         ];
         let penalty = penalties
             .iter()
@@ -261,6 +269,33 @@ impl Context<'_> {
                 + cost::NOT_CORROBORATED * Cost::from(!is_corroborated);
         }
         Ok(Some(candidate))
+    }
+
+    /// Whether the tip is a named concept that another node of the tree lies directly under. That node is
+    /// then the likelier answer.
+    fn classifies_a_neighbour(&self, tree: &Tree) -> Result<bool> {
+        let mut arriving = Vec::new();
+        tree.visit(&mut |part| {
+            if let Shape::Step(_, edge) = part.shape
+                && edge.to == tree.state.tip
+            {
+                arriving.push(edge);
+            }
+        });
+        for edge in arriving
+            .iter()
+            .filter(|_| tree.state.naming != Naming::None)
+        {
+            let upward = if edge.is_outgoing {
+                Role::Broader
+            } else {
+                Role::Narrower
+            };
+            if self.nodes.role(edge)? == upward {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The kind of thing that the query's first class or relation is a word for.

@@ -88,6 +88,9 @@ impl Context<'_> {
                 } else if text.is_exact_name {
                     classed.cost += cost::DETACHED_CLASS;
                     classed.doubt += cost::DETACHED_CLASS;
+                } else if self.is_before_of(class.meaning.words) {
+                    // "The editor of X" is seldom an editor with X in their name.
+                    classed.cost += cost::DETACHED_CLASS / 2;
                 }
                 trees.push(classed);
             }
@@ -299,7 +302,8 @@ impl Context<'_> {
         let is_reversed = is_outgoing == self.nodes.schema.traits(predicate)?.is_inverse();
         for &(mut meaning) in self.meanings.of(predicate, Usage::Relation)?.iter() {
             // The name of a link to or from a structural node says little of its direction.
-            if is_reversed != meaning.is_inverse && !link.leads_to_structure
+            if is_reversed != meaning.is_inverse
+                && !link.leads_to_structure
                 && !self.nodes.schema.is_structural(link.edge.from)?
             {
                 meaning.cost += if self.is_noun(meaning.words) {
@@ -307,6 +311,11 @@ impl Context<'_> {
                 } else {
                     cost::REVERSED
                 };
+            }
+            // A singular asks for one thing, and many may point to a node with many links.
+            let is_singular = !self.question.words[ends(meaning.words).1].is_plural;
+            if is_singular && !is_outgoing && !link.leads_to_structure {
+                meaning.cost += cost::fan(self.nodes.generation.graph.degree(link.edge.from)?) / 4;
             }
             found.push(relation(meaning, Some(predicate)));
         }
@@ -316,7 +325,8 @@ impl Context<'_> {
                 relation(
                     Meaning {
                         words,
-                        cost: cost::SCHEMA_MATCH / 2, is_inverse: false,
+                        cost: cost::SCHEMA_MATCH / 2,
+                        is_inverse: false,
                     },
                     Some(predicate),
                 )

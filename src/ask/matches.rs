@@ -188,9 +188,9 @@ impl<'a> MatchFinder<'a> {
         }
         let mut total = cost::obscurity(links / 4);
         let attributes = self.nodes.attributes(node)?;
- if attributes.is_empty() && self.nodes.outgoing(node)?.is_empty() {
- total += cost::UNDESCRIBED;
- }
+        if attributes.is_empty() && self.nodes.outgoing(node)?.is_empty() {
+            total += cost::UNDESCRIBED;
+        }
         for attribute in attributes {
             if attribute.role == Role::Deprecated
                 && matches!(self.literals.read(&attribute)?.1, "true" | "1")

@@ -34,7 +34,7 @@ struct Phrase {
     words: WordSet,
     stems: Vec<String>,
     cost: Cost,
- is_inverse: bool,
+    is_inverse: bool,
 }
 
 /// Whether a term is used as the type of a node or as the predicate of a triple.
@@ -184,7 +184,11 @@ impl<'a> Meanings<'a> {
                 + inherited * Cost::from(wording.is_inherited)
                 + cost::SCATTERED * Cost::from(!self.question.is_contiguous(words));
             let is_inverse = chosen.iter().any(|(phrase, _)| phrase.is_inverse);
- (usage == Usage::Relation || !is_inverse).then_some(Meaning { words, cost: total, is_inverse })
+            (usage == Usage::Relation || !is_inverse).then_some(Meaning {
+                words,
+                cost: total,
+                is_inverse,
+            })
         });
         combinations.collect()
     }
@@ -205,7 +209,8 @@ fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phr
         phrases.push(Phrase {
             words,
             stems: vec![question.words[position].stem.clone()],
-            cost: 0, is_inverse: false,
+            cost: 0,
+            is_inverse: false,
         });
         let corrected = forms.corrections[position]
             .iter()
@@ -213,7 +218,8 @@ fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phr
         phrases.extend(corrected.map(|stems| Phrase {
             words,
             stems,
-            cost: cost::UNKNOWN_WORD, is_inverse: false,
+            cost: cost::UNKNOWN_WORD,
+            is_inverse: false,
         }));
     }
     for synonym in &lexicon.synonyms {
@@ -233,7 +239,8 @@ fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phr
                 phrases.extend(synonym.meant.iter().map(|stems| Phrase {
                     words,
                     stems: stems.clone(),
-                    cost, is_inverse: synonym.is_inverse,
+                    cost,
+                    is_inverse: synonym.is_inverse,
                 }));
             }
         }

@@ -136,6 +136,7 @@ impl<'a> Question<'a> {
         if question.required == 0 && !question.words.is_empty() {
             // The query is a name that is made of small words.
             (question.required, question.optional) = (run(0, question.words.len() - 1), 0);
+            return question;
         }
         if question.required == question.weak {
             question.weak = 0;

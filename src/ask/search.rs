@@ -17,6 +17,7 @@ use super::finish::{Candidate, Identity};
 use super::question::{WordSet, positions};
 use super::tree::{Naming, State, Tree};
 use crate::error::Result;
+use crate::generation::Attribute;
 use crate::ids::NodeId;
 use crate::route::{Deadline, Interrupt};
 
@@ -56,7 +57,7 @@ impl<Key: Ord, Item> PartialEq for Ranked<Key, Item> {
 
 impl<Key: Ord, Item> Eq for Ranked<Key, Item> {}
 
-type AnswerOrder = (Cost, NodeId, Option<crate::generation::Attribute>, u64);
+type AnswerOrder = (Cost, NodeId, Option<Attribute>, u64);
 
 /// The search for the answers to one question.
 pub(super) struct Search<'s, 'a> {
@@ -241,8 +242,8 @@ impl<'s, 'a> Search<'s, 'a> {
         let is_term = self.context.meanings.words >> first & 1 == 1;
         let alone = if is_term {
             SCHEMA_FLOOR
- } else if self.context.source_words.words >> first & 1 == 1 {
- cost::IN_SOURCE_NAME
+        } else if self.context.source_words.words >> first & 1 == 1 {
+            cost::IN_SOURCE_NAME
         } else {
             self.context.unmatched_cost(first)
         };

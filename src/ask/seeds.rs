@@ -14,12 +14,13 @@ use super::context::Context;
 use super::cost::{self, Cost};
 use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
-use super::question::{WordSet, positions, run};
+use super::question::{WordSet, ends, positions, run};
 use super::tree::{TermMatch, Tree};
 use crate::error::Result;
 use crate::ids::{ElementId, NodeId, SourceId};
 use crate::lexicon::Role;
 use crate::route::{Deadline, Interrupt};
+use crate::shard::Resource;
 use crate::text::Grade;
 
 /// How many elements are read for one run of words.
@@ -57,7 +58,7 @@ const FEW: u64 = 32;
 const MIN_PRUNED: u64 = 500;
 /// The best linked elements are chosen from at most this many.
 const MAX_RANKED: usize = 10_000;
-/// Trees grow from so many members of classes.
+/// Trees grow from so many members of one class, and from four times as many in all.
 const MAX_GROWING_MEMBERS: usize = 50;
 /// If the rarest run is in more names than this, too few of them are read to call the answers complete.
 const MAX_COMPLETE_NAMES: u64 = 5000;
@@ -279,11 +280,11 @@ impl Context<'_> {
         if telling & !self.meanings.words != 0 {
             return Ok(trees);
         }
-        // The first class is what is asked for. Later ones are met on the way.
-        for term in self
-            .meanings
-            .terms_for(1 << telling.trailing_zeros().min(WordSet::BITS - 1))
-        {
+        // The first class is what is asked for, or else the last one is what it is asked of.
+        let (first, last) = ends(telling);
+        let outermost = [first, last].into_iter().dedup().filter(|_| telling != 0);
+        let terms = outermost.flat_map(|position| self.meanings.terms_for(1 << position));
+        for term in terms.unique().collect_vec() {
             let (schema, meanings) = (self.nodes.schema, self.meanings.of(term, Usage::Class)?);
             let exact = meanings
                 .iter()
@@ -298,10 +299,10 @@ impl Context<'_> {
                 .map(|&source| SourceId(source));
             for source in sources.filter(|&source| self.nodes.scope.has(source)) {
                 let shard = self.nodes.generation.shard(source)?;
-                let Some(type_id) = shard.find(&crate::shard::Resource::Iri(schema.iri(term)?))?
-                else {
+                let Some(type_id) = shard.find(&Resource::Iri(schema.iri(term)?))? else {
                     continue;
                 };
+                let mut growing = 0..MAX_GROWING_MEMBERS;
                 for member in
                     shard.first_instances(type_id, MAX_MEMBERS.saturating_sub(trees.len()))?
                 {
@@ -312,7 +313,8 @@ impl Context<'_> {
                         source,
                     };
                     let mut tree = self.start_as_member(self.nodes.node(source, member)?, class);
-                    tree.state.can_grow = trees.len() < MAX_GROWING_MEMBERS;
+                    tree.state.can_grow =
+                        growing.next().is_some() && trees.len() < 4 * MAX_GROWING_MEMBERS;
                     trees.push(tree);
                 }
             }

@@ -10,9 +10,9 @@ use super::question::{Question, WordSet, positions};
 use crate::error::Result;
 use crate::generation::NodeReader;
 use crate::ids::{NodeId, SourceId};
-use crate::text::words_in_order;
 use crate::matching::Matching;
 use crate::route::{self, Model, RouteOptions};
+use crate::text::words_in_order;
 
 /// A posting is read only if the rarer word has at most this many elements, which keeps it cheap to
 /// derive.
@@ -30,20 +30,35 @@ impl SourceWords {
         let generation = nodes.generation;
         let telling = question.required & !question.weak;
         // The only source of an index says nothing by its name.
-        let named = generation.sources().filter(|_| generation.sources().nth(1).is_some()).map(|source| {
-            let name = words_in_order(generation.source_name(source));
-            let found = positions(telling).filter(|&at| name.contains(&question.words[at].text));
-            (source, found.fold(0, |set, position| set | 1 << position))
-        });
-        let by_source = Vec::from_iter(named.filter(|&(source, words)| words != 0 && nodes.scope.has(source)));
-        Self { words: by_source.iter().fold(0, |all, (_, words)| all | words), by_source }
+        let named = generation
+            .sources()
+            .filter(|_| generation.sources().nth(1).is_some())
+            .map(|source| {
+                let name = words_in_order(generation.source_name(source));
+                let found =
+                    positions(telling).filter(|&at| name.contains(&question.words[at].text));
+                (source, found.fold(0, |set, position| set | 1 << position))
+            });
+        let by_source =
+            Vec::from_iter(named.filter(|&(source, words)| words != 0 && nodes.scope.has(source)));
+        Self {
+            words: by_source.iter().fold(0, |all, (_, words)| all | words),
+            by_source,
+        }
     }
 
     /// The source of a node whose name has the most of the words `left`, and those words.
-    pub(super) fn of(&self, node: NodeId, left: WordSet, nodes: NodeReader<'_>) -> Result<Option<(SourceId, WordSet)>> {
+    pub(super) fn of(
+        &self,
+        node: NodeId,
+        left: WordSet,
+        nodes: NodeReader<'_>,
+    ) -> Result<Option<(SourceId, WordSet)>> {
         let mut best = None;
         for &(source, words) in self.by_source.iter().filter(|(_, words)| words & left != 0) {
-            let is_better = best.is_none_or(|(_, best): (_, WordSet)| (words & left).count_ones() > best.count_ones());
+            let is_better = best.is_none_or(|(_, best): (_, WordSet)| {
+                (words & left).count_ones() > best.count_ones()
+            });
             if is_better && nodes.generation.graph.resource_in(node, source)?.is_some() {
                 best = Some((source, words & left));
             }

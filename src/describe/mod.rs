@@ -14,7 +14,7 @@ pub use options::DescribeOptions;
 pub use result::Description;
 
 use crate::error::{Error, Result};
-use crate::generation::{Describer, Generation, NodeReader};
+use crate::generation::{Generation, Namer, NodeReader};
 use crate::ids::{ResourceId, SourceId, TermId};
 use crate::route::{Link, milliseconds_since};
 use crate::shard::Resource;
@@ -41,7 +41,7 @@ pub(crate) fn describe(
     let (label, holders) = resolve(nodes, asked)?;
     let mut page = Page {
         nodes,
-        namer: Describer::new(generation, &scope),
+        namer: Namer::new(generation, &scope),
         description: Description {
             node: label,
             complete: true,
@@ -103,7 +103,7 @@ fn holders(nodes: NodeReader<'_>, label: &str) -> Result<Holders> {
 /// A description while it is being filled in.
 struct Page<'a> {
     nodes: NodeReader<'a>,
-    namer: Describer<'a>,
+    namer: Namer<'a>,
     description: Description,
 }
 

@@ -20,7 +20,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 pub(crate) use literals::Literals;
 pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
-pub(crate) use namer::Describer;
+pub(crate) use namer::Namer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader};
 
 pub(crate) use path_folders::{CURRENT_PATHS, carry_paths_over, paths_folder};

@@ -23,14 +23,14 @@ pub(crate) struct NamedNode {
 }
 
 /// Names what the results of one query show. They tend to share nodes, so names are cached.
-pub(crate) struct Describer<'a> {
+pub(crate) struct Namer<'a> {
     generation: &'a Generation,
     scope: &'a Scope,
     analyser: Analyser,
     nodes: HashMap<NodeId, NamedNode>,
 }
 
-impl<'a> Describer<'a> {
+impl<'a> Namer<'a> {
     pub(crate) fn new(generation: &'a Generation, scope: &'a Scope) -> Self {
         Self {
             generation,

@@ -155,7 +155,9 @@ impl Lexicon {
             }
         }
         let synonyms = file.synonyms.iter().map(|entry| (entry, false));
-        for ((typed, meant), is_inverse) in synonyms.chain(file.inverse_synonyms.iter().map(|entry| (entry, true))) {
+        for ((typed, meant), is_inverse) in
+            synonyms.chain(file.inverse_synonyms.iter().map(|entry| (entry, true)))
+        {
             let stems = |phrase| self.content_stems(&words_in_order(phrase));
             let meant =
                 Vec::from_iter(meant.phrases().map(stems).filter(|stems| !stems.is_empty()));
@@ -164,7 +166,8 @@ impl Lexicon {
                 Some(Synonym {
                     typed: stems(phrase),
                     last_word,
-                    meant: meant.clone(), is_inverse,
+                    meant: meant.clone(),
+                    is_inverse,
                 })
             });
             let synonyms = Vec::from_iter(synonyms);

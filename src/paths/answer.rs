@@ -13,7 +13,7 @@ use super::templates::MAX_TEMPLATES;
 use super::tensor::Tensor;
 use super::{PathRequest, Question, keywords};
 use crate::error::{Error, Result};
-use crate::generation::{Describer, Generation};
+use crate::generation::{Generation, Namer};
 use crate::graph::Scope;
 use crate::ids::{ColumnId, PathId, SourceId};
 use crate::matching::Term;
@@ -29,7 +29,7 @@ pub(super) struct AnswerBuilder<'a> {
     options: &'a PathRequest,
     /// A cache of the IRI or text of each column.
     labels: HashMap<ColumnId, String>,
-    namer: Describer<'a>,
+    namer: Namer<'a>,
     result: Paths,
 }
 
@@ -54,7 +54,7 @@ impl<'a> AnswerBuilder<'a> {
             tensor,
             options,
             labels: HashMap::default(),
-            namer: Describer::new(generation, &Scope::All),
+            namer: Namer::new(generation, &Scope::All),
             result,
         })
     }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::found::{Found, Matched};
 use super::{Link, Match, Model, Plan, Query, Witness, cost};
 use crate::error::Result;
-use crate::generation::Describer;
+use crate::generation::Namer;
 use crate::graph::Scope;
 use crate::ids::{ElementId, SourceId};
 use crate::text::{Analyser, Excerpt};
@@ -17,7 +17,7 @@ use crate::text::{Analyser, Excerpt};
 /// Describes the plans of one query.
 pub(super) struct PlanBuilder<'a> {
     query: &'a Query<'a>,
-    describer: Describer<'a>,
+    namer: Namer<'a>,
     analyser: Analyser,
     /// The matches whose texts had to be looked up, by keyword position and element. Plans often
     /// share them.
@@ -28,7 +28,7 @@ impl<'a> PlanBuilder<'a> {
     pub(super) fn new(query: &'a Query<'a>, scope: &'a Scope) -> Self {
         Self {
             query,
-            describer: Describer::new(query.generation, scope),
+            namer: Namer::new(query.generation, scope),
             analyser: Analyser::default(),
             matches: HashMap::default(),
         }
@@ -72,7 +72,7 @@ impl<'a> PlanBuilder<'a> {
             .chain(hops.iter().flat_map(|hop| [hop.0, hop.1]))
             .unique()
         {
-            let described = self.describer.node(node)?;
+            let described = self.namer.node(node)?;
             names.extend(
                 described
                     .name
@@ -86,11 +86,11 @@ impl<'a> PlanBuilder<'a> {
             .map(|(position, matched)| self.describe_match(position, matched));
         let matches = matches.collect::<Result<_>>()?;
         let links = hops.iter().map(|&(a, b, source)| {
-            let (subject, predicate, object) = self.describer.triple(a, b, source)?;
+            let (subject, predicate, object) = self.namer.triple(a, b, source)?;
             Ok(Link {
-                subject: self.describer.node(subject)?.label.clone(),
+                subject: self.namer.node(subject)?.label.clone(),
                 predicate,
-                object: self.describer.node(object)?.label.clone(),
+                object: self.namer.node(object)?.label.clone(),
                 source: self.query.generation.source_name(source).to_owned(),
             })
         });
@@ -101,7 +101,7 @@ impl<'a> PlanBuilder<'a> {
         };
         let predicates = witness.matches.iter().flat_map(|found| &found.predicate);
         let predicates = predicates.chain(witness.links.iter().map(|link| &link.predicate));
-        self.describer.name_terms(predicates, &mut witness.names)?;
+        self.namer.name_terms(predicates, &mut witness.names)?;
         Ok(witness)
     }
 
@@ -138,13 +138,13 @@ impl<'a> PlanBuilder<'a> {
                 Some(generation.schema()?.iri(shown.predicate)?),
             )
         } else {
-            let evidence = self.describer.evidence(element, words)?;
+            let evidence = self.namer.evidence(element, words)?;
             (evidence.excerpt, evidence.predicate)
         };
         let matched = Match {
             keyword: asked.term.text.clone(),
             matched: asked.term.matched(alternative),
-            node: self.describer.node(node)?.label.clone(),
+            node: self.namer.node(node)?.label.clone(),
             source: generation
                 .source_name(generation.graph.numbering.source(element))
                 .to_owned(),

@@ -14,7 +14,7 @@ use super::protocol::{Reply, Request, Walk, WalkStart};
 use super::ties::Judge;
 use super::workers::AttemptError;
 use crate::error::Result;
-use crate::generation::{Describer, NodeReader};
+use crate::generation::{Namer, NodeReader};
 use crate::ids::NodeId;
 use crate::route::{Link, Match};
 
@@ -118,7 +118,7 @@ pub(super) fn trace_answers(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, 
     let shown = BTreeSet::from_iter(answers.iter().flat_map(nodes_of));
     nodes.retain(|label, _| shown.contains(label));
     let newer_names = finish(dispatch, &nodes)?;
-    let mut namer = Describer::new(dispatch.task.generation, dispatch.scope);
+    let mut namer = Namer::new(dispatch.task.generation, dispatch.scope);
     for answer in &mut answers {
         let mut names = BTreeMap::new();
         for label in nodes_of(answer) {

@@ -46,5 +46,7 @@ fn next_steps(folder: &Path) -> String {
         Ok(quoted) if folder != Path::new("") => format!("  cd {quoted}\n"),
         _ => String::new(),
     };
-    format!("\nNext:\n{change_folder}  keyroute index\n  keyroute route stanford john award")
+    format!(
+        "\nNext:\n{change_folder}  keyroute index\n  keyroute ask where was the designer of Fortran born"
+    )
 }
