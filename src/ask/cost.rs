@@ -39,6 +39,8 @@ pub(super) const PLURAL: Cost = 50;
 pub(super) const PLURAL_IN_TEXT: Cost = 120;
 pub(super) const STEM: Cost = 220;
 pub(super) const SYNONYM: Cost = 110;
+/// The lexicon relates the two words, as it does a country and its adjective.
+pub(super) const RELATED: Cost = 200;
 pub(super) const PREFIX: Cost = 100;
 /// A likely spelling of a word that the index does not have.
 pub(super) const UNKNOWN_WORD: Cost = 150;

@@ -162,6 +162,10 @@ fn other_forms(
         known(lexicon.plurals(&word.text)),
         cost::PLURAL_IN_TEXT,
     )?);
+    forms.extend(priced(
+        known(lexicon.related(&word.text).to_vec()),
+        cost::RELATED,
+    )?);
     if matcher.matching == Matching::Synonym {
         forms.extend(priced(similar(Matching::Synonym), cost::SYNONYM)?);
     }

@@ -276,7 +276,12 @@ impl Context<'_> {
     /// The members of the classes that the query names, if it may name nothing but classes and relations.
     pub(super) fn members(&mut self) -> Result<Vec<Tree>> {
         let (question, mut trees) = (self.question, Vec::new());
-        let telling = question.required & !question.weak;
+        // A word that no source has is left out by every answer, so it rules no member out.
+        let is_unknown = |&at: &usize| self.forms.mentions[at].plain.is_empty();
+        let unknown = positions(question.required & !self.meanings.words).filter(is_unknown);
+        let telling = unknown.fold(question.required & !question.weak, |set, at| {
+            set & !(1 << at)
+        });
         if telling & !self.meanings.words != 0 {
             return Ok(trees);
         }

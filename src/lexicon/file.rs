@@ -12,6 +12,7 @@ use super::{Kind, Role};
 pub(super) struct LexiconFile {
     pub words: BTreeMap<WordList, List>,
     pub plurals: BTreeMap<String, String>,
+    pub related: BTreeMap<String, List>,
     pub questions: BTreeMap<Kind, List>,
     pub kinds: BTreeMap<Kind, List>,
     pub synonyms: BTreeMap<String, List>,

@@ -104,6 +104,7 @@ pub(crate) struct Lexicon {
     words: HashMap<WordList, HashSet<String>>,
     /// Irregular plurals, each with its singular.
     plurals: Vec<(String, String)>,
+    related: HashMap<String, Vec<String>>,
     /// The phrases that ask for a kind of answer, as folded words.
     pub questions: Vec<(Vec<String>, Kind)>,
     /// From a stem to the set of kinds that it marks.
@@ -138,6 +139,13 @@ impl Lexicon {
         self.prefixes.extend(file.prefixes);
         self.labelled_in.extend(file.labelled_in);
         self.plurals.extend(file.plurals);
+        for (word, others) in &file.related {
+            let others = others.items().flat_map(words_in_order);
+            self.related
+                .entry(words_in_order(word).concat())
+                .or_default()
+                .extend(others);
+        }
         for (list, words) in &file.words {
             let words = words.items().flat_map(words_in_order);
             self.words.entry(*list).or_default().extend(words);
@@ -269,6 +277,11 @@ impl Lexicon {
             .map(|(plural, _)| plural.clone())
             .chain(by_rule)
             .collect()
+    }
+
+    /// The other words that a typed word also matches in a text, as `dutch` matches `netherlands`.
+    pub(crate) fn related(&self, word: &str) -> &[String] {
+        self.related.get(word).map_or(&[], Vec::as_slice)
     }
 
     /// The set of kinds that a stem marks.

@@ -36,7 +36,7 @@ const COMPANY: &str = r#"
 :e3 a :Manager ; :name "Li Wen" ; :memberOf :d2 ; :P19 :t1 .
 :Manager rdfs:subClassOf :Employee . :P19 rdfs:label "place of birth" .
 :d1 a :Department ; :name "Logistics" ; :locatedIn :t1 . :d2 a :Department ; :name "Research" .
-:t1 a :City ; :name "Ormsby" ; :population 48210 .
+:t1 a :City ; :name "Ormsby" ; :population 48210 ; :country "Norway" .
 :GX_004 :name "torque wrench" ; :price 19.5 .
 "#;
 
@@ -108,6 +108,7 @@ fn relations_are_read_in_their_direction_and_in_chains() {
         ("employees in research", "e3"),
         ("how much does a torque wrench cost", "19.5"),
         ("who is Noor Haddad", "e1"),
+        ("population of the cities", "48210"),
     ]);
 }
 
@@ -214,6 +215,10 @@ fn order_symbols_quotes_exclusions_and_classes_choose_among_like_names() {
 
 #[test]
 fn a_lexicon_of_the_user_adds_words() {
+    assert_eq!(
+        shown(&Federation::new(&[COMPANY]).best("norwegian cities")),
+        "t1"
+    );
     let query = "Noor Haddad's gaffer";
     assert!(!Federation::new(&[COMPANY]).best(query).confident);
     Federation::with_lexicon(&[COMPANY], "synonyms.gaffer = 'manager'")
