@@ -10,8 +10,10 @@ use foldhash::HashMap;
 
 use super::context::Context;
 use super::cost::Cost;
+use super::forms::Forms;
 use super::matches::TextMatch;
-use super::question::{WordSet, positions};
+use super::meanings::Meanings;
+use super::question::{Question, WordSet, positions};
 use super::tree::Tree;
 use crate::error::Result;
 
@@ -45,16 +47,19 @@ const OF_TERMS: Allowance = Allowance {
     links: 100,
 };
 
-impl Context<'_> {
-    /// The position of the word that says most: the rarest one that is mentioned, and that is no class
-    /// or relation if there is such a word.
-    pub(super) fn rarest_word(&self) -> Option<usize> {
-        let count = |position: usize| self.forms.mentions[position].plain.len();
-        let telling =
-            positions(self.question.required & !self.question.weak).filter(|&at| count(at) > 0);
-        telling.min_by_key(|&at| (self.meanings.words >> at & 1, count(at)))
-    }
+/// The position of the word that says most: the rarest one that is mentioned, and that is no class or
+/// relation if there is such a word.
+pub(super) fn rarest_word(
+    question: &Question<'_>,
+    forms: &Forms,
+    meanings: &Meanings<'_>,
+) -> Option<usize> {
+    let count = |position: usize| forms.mentions[position].plain.len();
+    let telling = positions(question.required & !question.weak).filter(|&at| count(at) > 0);
+    telling.min_by_key(|&at| (meanings.words >> at & 1, count(at)))
+}
 
+impl Context<'_> {
     /// Starts a tree at each match that has more than weak words.
     pub(super) fn trees_of(&mut self, mut matches: Vec<Rc<TextMatch>>) -> Result<Vec<Tree>> {
         let required = self.question.required;
@@ -65,7 +70,7 @@ impl Context<'_> {
             let least = cheapest.entry(text.words & required).or_insert(text.cost);
             *least = text.cost.min(*least);
         }
-        let rarest = self.rarest_word().map_or(0, |position| 1 << position);
+        let rarest = self.rarest.map_or(0, |position| 1 << position);
         let (likeliest, mut trees) = (self.guess(required, &cheapest), Vec::new());
         for of_run in matches.chunk_by(|a, b| a.words == b.words) {
             let words = of_run[0].words & required;

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
+use super::anchors::rarest_word;
 use super::cost::Cost;
 use super::filter::Filter;
 use super::forms::Forms;
@@ -36,6 +37,8 @@ pub(super) struct Context<'a> {
     pub meanings: Meanings<'a>,
     pub literals: Literals<'a>,
     pub filter: Filter,
+    /// The position of the word that says most.
+    pub rarest: Option<usize>,
     /// The words of the query that are in the names of sources.
     pub source_words: SourceWords,
     pub options: &'a AskOptions,
@@ -52,13 +55,15 @@ impl<'a> Context<'a> {
         options: &'a AskOptions,
     ) -> Result<Self> {
         let lexicon = nodes.generation.lexicon()?;
+        let meanings = Meanings::new(question, forms, nodes.schema, lexicon)?;
         Ok(Self {
+            rarest: rarest_word(question, forms, &meanings),
             question,
             forms,
             nodes,
             lexicon,
             matches: MatchFinder::new(question, forms, nodes)?,
-            meanings: Meanings::new(question, forms, nodes.schema, lexicon)?,
+            meanings,
             literals: Literals::new(nodes.generation),
             filter: Filter::new(question, options.class.as_deref(), nodes)?,
             options,

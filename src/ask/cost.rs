@@ -52,6 +52,8 @@ pub(super) const TYPO: Cost = 400;
 // Leaving a word out.
 
 pub(super) const UNMATCHED: Cost = 1800;
+/// Added for the word that says most of all.
+pub(super) const UNMATCHED_RAREST: Cost = 400;
 /// The word could be a class or a relation, and data often lacks or rewords those.
 pub(super) const UNMATCHED_SCHEMA_WORD: Cost = 1150;
 /// Each word that only the name of one of the answer's sources has. A run of them also costs a [`SPAN`].
@@ -77,6 +79,8 @@ pub(super) const SUPER_PROPERTY: Cost = 150;
 pub(super) const REVERSED: Cost = 30;
 /// The same, where the query has it as a noun: "the capital of", or at the end.
 pub(super) const REVERSED_NOUN: Cost = 250;
+/// A question word alone names a relation of something other than what the query names.
+pub(super) const LATE_QUESTION_WORD: Cost = 200;
 /// A class and an exact name describe one node, though the query does not join them.
 pub(super) const DETACHED_CLASS: Cost = 500;
 /// A class in the singular is taken to ask for its members.

@@ -113,7 +113,7 @@ impl Context<'_> {
         } else if has(self.meanings.words) {
             cost::UNMATCHED_SCHEMA_WORD
         } else {
-            cost::UNMATCHED
+            cost::UNMATCHED + cost::UNMATCHED_RAREST * Cost::from(self.rarest == Some(position))
         }
     }
 
@@ -385,7 +385,9 @@ impl Context<'_> {
                     attribute,
                     meaning: Some(meaning),
                 };
-                let penalty = common + off_head(first_head(head, self.head_at_tip(meaning.words)));
+                let penalty = common
+                    + off_head(first_head(head, self.head_at_tip(meaning.words)))
+                    + self.lateness(tree, meaning.words);
                 into.push(self.candidate(tree, Some(value), penalty));
             }
             let is_own_text = state.leg.is_some() && attribute.role <= Role::Value;

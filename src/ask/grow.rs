@@ -218,6 +218,9 @@ impl Context<'_> {
             // A question word or a preposition is about a thing that the query names.
             relations.retain(|relation| relation.meaning.words & self.question.required != 0);
         }
+        for relation in &mut relations {
+            relation.meaning.cost += self.lateness(tree, relation.meaning.words);
+        }
         let first = into.len();
         for relation in [None].into_iter().chain(relations.into_iter().map(Some)) {
             let Some(moved) = self.moved(tree, &link, relation.is_some())? else {
@@ -313,7 +316,8 @@ impl Context<'_> {
                 };
             }
             // A singular asks for one thing, and many may point to a node with many links.
-            let is_singular = !self.question.words[ends(meaning.words).1].is_plural;
+            let last = &self.question.words[ends(meaning.words).1];
+            let is_singular = !last.is_plural && !last.text.ends_with("ed");
             if is_singular && !is_outgoing && !link.leads_to_structure {
                 meaning.cost += cost::fan(self.nodes.generation.graph.degree(link.edge.from)?) / 4;
             }
@@ -350,6 +354,14 @@ impl Context<'_> {
         found.sort_by_key(|relation| (relation.meaning.words, relation.meaning.cost));
         found.dedup_by_key(|relation| relation.meaning.words);
         Ok(found)
+    }
+
+    /// What it costs that `words` name a relation of a tree's tip. In "where was X born", the word "where"
+    /// belongs to the birth, and does not ask where the birth place lies.
+    pub(super) fn lateness(&self, tree: &Tree, words: WordSet) -> Cost {
+        let is_elsewhere =
+            tree.state.leg.is_none() && tree.state.naming == Naming::None && tree.links > 0;
+        cost::LATE_QUESTION_WORD * Cost::from(is_elsewhere && words & self.question.required == 0)
     }
 
     /// Whether the query has a relation as a noun, which denotes its object: before "of", or last.

@@ -81,7 +81,7 @@ impl Context<'_> {
     pub(super) fn seeds(&mut self, deadline: Deadline<'_>) -> Result<Seeds, Interrupt> {
         let (question, mut seeds) = (self.question, Seeds::default());
         let runs = self.runs();
-        let rare = self.rarest_word();
+        let rare = self.rarest;
         let rarest = rare.map_or(0, |position| 1 << position);
         let (mut nodes, mut seen) = (Vec::new(), HashSet::default());
         for (words, elements) in &runs {

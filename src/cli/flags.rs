@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::exit::Failure;
 use super::option_flags::OptionFlags;
 use crate::{BuildOptions, Index, Options, Synonyms};
 
@@ -33,6 +34,16 @@ impl GlobalFlags {
     /// Opens the index that the flags point to. The configuration itself is not read.
     pub fn open_index(&self) -> crate::Result<Index> {
         Index::open(self.index_folder())
+    }
+
+    /// Refuses `--json` beside a `--format` that asks for something else.
+    pub fn check_one_output(&self, has_other_format: bool) -> Result<(), Failure> {
+        if self.json && has_other_format {
+            return Err(Failure::Message(
+                "--json and --format ask for two outputs; give one".to_owned(),
+            ));
+        }
+        Ok(())
     }
 
     pub fn index_folder(&self) -> PathBuf {

@@ -84,6 +84,18 @@ fn with_stored_ties(project: &Project, command: &str, stored: &Value, mut now: V
     now
 }
 
+/// A release may improve the ranking by relevance, which chooses the witnesses, scores and order of
+/// proved plans. Which plans there are may not change.
+fn keep_only_the_set_of_proved_plans(result: &mut Value) {
+    let plans = result["plans"].as_array_mut().unwrap();
+    if plans.iter().all(|plan| plan.get("witness").is_some()) {
+        plans
+            .iter_mut()
+            .for_each(|plan| *plan = plan["sources"].take());
+        plans.sort_by_key(Value::to_string);
+    }
+}
+
 #[test]
 fn every_stored_index_gives_its_stored_results() {
     for format in formats() {
@@ -91,14 +103,19 @@ fn every_stored_index_gives_its_stored_results() {
         let results = project.read("results.jsonl");
         assert!(results.lines().count() > 20);
         for line in results.lines() {
-            let stored: Value = serde_json::from_str(line).unwrap();
-            let command = stored["command"].as_str().unwrap();
+            let mut stored: Value = serde_json::from_str(line).unwrap();
+            let command = &stored["command"].as_str().unwrap().to_owned();
             let run = project
                 .run(&format!("{command} --json"))
                 .exits(stored["exit"].as_i64().unwrap() as i32);
             let mut now = run.json();
             if command.starts_with("search ") {
                 now = with_stored_ties(&project, command, &stored["result"], now);
+            }
+            if command.starts_with("route ") && !command.contains("--rank distance") {
+                [&mut stored["result"], &mut now]
+                    .into_iter()
+                    .for_each(keep_only_the_set_of_proved_plans);
             }
             assert!(
                 still_holds(&stored["result"], &now),

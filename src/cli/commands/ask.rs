@@ -60,11 +60,7 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    if global.json && flags.format != Format::Text {
-        return Err(Failure::Message(
-            "--json and --format ask for two outputs; give one".to_owned(),
-        ));
-    }
+    global.check_one_output(flags.format != Format::Text)?;
     let (mut options, synonyms) = flags.options.read()?;
     options.synonyms = synonyms;
     let asker = Asker {

@@ -45,11 +45,7 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    if global.json && flags.format != Format::Text {
-        return Err(Failure::Message(
-            "--json and --format ask for two outputs; give one".to_owned(),
-        ));
-    }
+    global.check_one_output(flags.format != Format::Text)?;
     let (mut options, synonyms) = flags.query.options.read()?;
     (options.synonyms, options.advise) = (synonyms, true);
     let search = global

@@ -37,11 +37,7 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    if global.json && flags.format.is_some_and(|format| format != Format::Json) {
-        return Err(Failure::Message(
-            "--json and --format ask for two outputs; give one".to_owned(),
-        ));
-    }
+    global.check_one_output(flags.format.is_some_and(|format| format != Format::Json))?;
     let (mut options, synonyms) = flags.query.options.read()?;
     (options.synonyms, options.advise) = (synonyms, true);
     let rank = options.pick.unwrap_or(1);
