@@ -171,13 +171,16 @@ impl<'a> MatchFinder<'a> {
 
     /// What a node costs for being little known, or out of use.
     pub(super) fn obscurity(&mut self, node: NodeId) -> Result<Cost> {
-        // Links to a node show that it is known. Its own links mostly show how its source is modelled.
-        let mut links = 4 * self.nodes.generation.graph.degree(node)?;
+        // This counts in quarters of a link. A link to the node shows that it is known, and so does each
+        // further source that has it. Its own links mostly show how its source is modelled.
+        let further_sources = self.nodes.elements(node)?.len().saturating_sub(1);
+        let mut links = 4 * self.nodes.generation.graph.degree(node)? + 8 * further_sources;
         if links <= 16 * MAX_OUTGOING {
             for edge in self.nodes.outgoing(node)? {
                 links = match self.nodes.role(&edge)? {
                     Role::Identity => links + 8,
                     Role::Narrower => links,
+                    Role::Administrative => links.saturating_sub(4),
                     _ => links.saturating_sub(if self.nodes.schema.is_structural(edge.to)? {
                         4
                     } else {
@@ -188,7 +191,8 @@ impl<'a> MatchFinder<'a> {
         }
         let mut total = cost::obscurity(links / 4);
         let attributes = self.nodes.attributes(node)?;
-        if attributes.is_empty() && self.nodes.outgoing(node)?.is_empty() {
+        // An IRI that several sources point to is well known, though none of them describes it.
+        if attributes.is_empty() && links < 4 * 3 && self.nodes.outgoing(node)?.is_empty() {
             total += cost::UNDESCRIBED;
         }
         for attribute in attributes {

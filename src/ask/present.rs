@@ -139,8 +139,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
                     }
                 }
                 self.edges.push(*edge);
-                let is_member =
-                    tree.state.is_concept && tree.state.head.is_some() && tree.is_plural;
+                let is_member = tree.state.is_concept && tree.state.head.is_some();
                 self.add_tree(smaller, member.or(is_member.then_some(tree.thing)))
             }
             Shape::Term(smaller, term) => {

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::ids::NodeId;
 use crate::lexicon::Role;
 use crate::shard::language_rank;
-use crate::text::is_opaque;
+use crate::text::{is_opaque, local_name};
 
 /// How good a name is. The fields are in order of weight, and lower is better.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,7 +21,7 @@ type Ranked = (Rank, String);
 
 impl NodeReader<'_> {
     /// The name of a node: a name of its own, or one that a linked label or appellation holds, or an
-    /// alias. A node whose IRI says nothing may borrow the name of a node that is the same thing.
+    /// alias. A node whose IRI says nothing may borrow the name, or the local name, of a node that is the same thing.
     pub(crate) fn name(self, node: NodeId) -> Result<Option<String>> {
         if let Some(name) = self.own_name(node)? {
             return Ok(Some(name));
@@ -29,11 +29,19 @@ impl NodeReader<'_> {
         if self.schema.is_structural(node)? || !is_opaque(&self.label(node)?) {
             return Ok(None);
         }
-        let names = self
-            .identity_links(node)?
-            .into_iter()
-            .map(|edge| self.own_name(edge.to));
-        names.filter_map(Result::transpose).next().transpose()
+        let links = self.identity_links(node)?;
+        for edge in &links {
+            if let Some(name) = self.own_name(edge.to)? {
+                return Ok(Some(name));
+            }
+        }
+        for edge in &links {
+            let iri = self.label(edge.to)?;
+            if !iri.starts_with("_:") && !is_opaque(&iri) {
+                return Ok(Some(local_name(&iri).replace('_', " ")));
+            }
+        }
+        Ok(None)
     }
 
     /// The name of a node, without one borrowed from another.

@@ -113,6 +113,16 @@ fn relations_are_read_in_their_direction_and_in_chains() {
 }
 
 #[test]
+fn a_node_with_only_a_code_borrows_the_name_of_the_same_thing() {
+    let source = ":Q71 rdfs:comment 'a soprano' ; owl:sameAs :Mira_Sand .";
+    let best = Federation::new(&[source]).best("soprano");
+    assert_eq!(
+        (shown(&best), best.names[&best.node].as_str()),
+        ("Q71", "Mira Sand")
+    );
+}
+
+#[test]
 fn an_identifier_finds_its_node() {
     let cases = [
         "http://example.org/GX_004",
