@@ -206,6 +206,6 @@ fn a_build_that_spills_writes_the_same_files() {
             .collect_vec()
     };
     let roomy = files("roomy", None);
-    assert_eq!(roomy.len(), 5);
+    assert_eq!(roomy.len(), 6);
     assert!(files("tight", Some(1)) == roomy);
 }
