@@ -25,7 +25,10 @@ fn write_version(project: &Project, version: u32) {
 
 /// The version that a query sees, which must be the same in both sources.
 fn version_seen(project: &Project) -> u32 {
-    let result = project.run("route left right --json -k 1").exits(0).json();
+    let result = project
+        .run("route left right --rank distance --json -k 1")
+        .exits(0)
+        .json();
     let matches = &result["plans"][0]["witness"]["matches"];
     let [left, right] = [0, 1].map(|side| {
         matches[side]["text"]
@@ -71,6 +74,7 @@ fn a_build_killed_at_any_stage_leaves_the_old_generation_or_the_new() {
     let stages = [
         "",
         "graph",
+        "schema-",
         "postings/CURRENT",
         "postings/d.run",
         "postings/s.run",
@@ -239,6 +243,7 @@ fn damage_to_any_file_is_named_and_then_repaired() {
     for (file, is_cut) in [
         "left-",
         "graph",
+        "schema-",
         "postings/0*.sst",
         "postings/MANIFEST-",
         "../MANIFEST",
