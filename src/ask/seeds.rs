@@ -62,6 +62,8 @@ const MAX_RANKED: usize = 10_000;
 const MAX_GROWING_MEMBERS: usize = 50;
 /// If the rarest run is in more names than this, too few of them are read to call the answers complete.
 const MAX_COMPLETE_NAMES: u64 = 5000;
+/// If more elements than this mention every word of a query, most of its matches go unread.
+const VERY_COMMON: u64 = 20_000;
 /// A class has at most this many members as seeds.
 const MAX_MEMBERS: usize = 1000;
 /// A part has at most this many owners.
@@ -73,7 +75,7 @@ pub(super) struct Seeds {
     pub trees: Vec<Tree>,
     /// For each run of required words that some element mentions, the least that a match costs.
     pub floors: HashMap<WordSet, Cost>,
-    /// Whether even the rarest word is in more names than were read.
+    /// Whether even the rarest word has too many matches for the likely ones all to be read.
     pub is_cut: bool,
 }
 
@@ -83,6 +85,8 @@ impl Context<'_> {
         let runs = self.runs();
         let rare = self.rarest;
         let rarest = rare.map_or(0, |position| 1 << position);
+        let mut counts = positions(question.required).map(|at| self.forms.mentions[at].plain.len());
+        seeds.is_cut = question.required != 0 && counts.all(|count| count > VERY_COMMON);
         let (mut nodes, mut seen) = (Vec::new(), HashSet::default());
         for (words, elements) in &runs {
             deadline.check()?;
