@@ -146,11 +146,12 @@ fn a_file_that_cannot_be_written_leaves_the_old_generation() {
 #[ignore = "needs a user namespace, to mount a small disk in"]
 fn a_full_disk_at_any_stage_leaves_the_old_generation() {
     let project = indexed();
-    // The index moves onto a disk with so much room, is built there, and moves back.
+    // The index moves onto a disk with so much room, is built there, and moves back. The build has one
+    // thread, because the graph and KS would otherwise race for the last free block.
     let script =
         "mkdir -p disk && mount -t tmpfs -o size=2m tmpfs disk && cp -a .keyroute disk/ || exit 99
         head -c 2m /dev/zero >disk/filler 2>/dev/null; truncate -s \"-$1K\" disk/filler
-        \"$0\" index --index disk/.keyroute; code=$?
+        \"$0\" index --threads 1 --index disk/.keyroute; code=$?
         rm -r .keyroute && cp -a disk/.keyroute . && exit $code";
     let errors = starve(&project, 4, |room| {
         let arguments = [
