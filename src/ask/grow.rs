@@ -1,17 +1,16 @@
-//! The ways in which a tree starts and grows, and what each costs.
+//! The ways in which a tree grows, by a link or by a join, and what each costs.
 
 use std::rc::Rc;
 
 use super::context::Context;
 use super::cost::{self, Cost};
-use super::matches::{TextMatch, TextOrigin};
 use super::meanings::{Meaning, Usage};
-use super::question::{WordSet, ends, positions, run};
+use super::question::{WordSet, ends, positions};
 use super::tree::{Head, Leg, Naming, Shape, State, TermMatch, Tree, mix};
 use crate::error::Result;
 use crate::generation::Edge;
 use crate::ids::NodeId;
-use crate::lexicon::{Kind, Role, WordList};
+use crate::lexicon::{Kind, Role};
 use crate::text::local_name;
 
 /// A tree has at most this many links for each of its matches.
@@ -35,126 +34,13 @@ struct Link {
 }
 
 impl Context<'_> {
-    /// The trees that consist of one match, with and without a class or the text's own predicate.
-    pub(super) fn start(&mut self, text: &Rc<TextMatch>, can_grow: bool) -> Result<Vec<Tree>> {
-        let is_named = text.role <= Role::Identifier;
-        let mut leaf = self.bare(text.node, Shape::Text(Rc::clone(text)));
-        leaf.is_precise = is_named || text.doubt < cost::OTHER_TEXT + cost::STEM;
-        leaf.state = State {
-            words: text.words,
-            naming: if text.is_exact_name {
-                Naming::Exactly
-            } else {
-                Naming::Partly
-            },
-            is_concept: is_named,
-            can_grow: can_grow && leaf.is_precise,
-            ..leaf.state
-        };
-        (leaf.cost, leaf.doubt, leaf.text_words) = (text.cost, text.doubt, text.words);
-        (leaf.is_plural, leaf.links, leaf.matches) = (text.is_plural, text.path.len() as u8, 1);
-        leaf.fingerprint = mix(leaf.fingerprint, text.words);
-        let mut trees = vec![leaf];
-        if let TextOrigin::Literal(attribute) = text.origin {
-            let leaf = Rc::new(trees[0].clone());
-            for &meaning in self
-                .meanings
-                .of(attribute.predicate, Usage::Relation)?
-                .iter()
-            {
-                if meaning.words & text.words == 0
-                    && !self.is_before_of(meaning.words)
-                    && self.question.is_contiguous(meaning.words | text.words)
-                {
-                    let (term, source) = (Some(attribute.predicate), attribute.source);
-                    let term = TermMatch {
-                        meaning,
-                        usage: Usage::Relation,
-                        term,
-                        source,
-                    };
-                    trees.push(self.with_term(&leaf, term, false));
-                }
-            }
-        }
-        for index in 0..trees.len() {
-            let tree = Rc::new(trees[index].clone());
-            for class in self.classes_of(text.node, tree.state.words, Usage::Class)? {
-                let is_apposed = self.is_apposed(class.meaning.words, text.words);
-                let mut classed = self.with_term(&tree, class, !is_apposed);
-                classed.state.is_concept = false;
-                if is_apposed && text.is_exact_name {
-                    classed.cost -= cost::APPOSED_CLASS_REBATE;
-                } else if text.is_exact_name {
-                    classed.cost += cost::DETACHED_CLASS;
-                    classed.doubt += cost::DETACHED_CLASS;
-                } else if self.is_before_of(class.meaning.words) {
-                    // "The editor of X" is seldom an editor with X in their name.
-                    classed.cost += cost::DETACHED_CLASS / 2;
-                }
-                trees.push(classed);
-            }
-        }
-        Ok(trees)
-    }
-
-    /// The tree of a node that is taken only as a member of a class.
-    pub(super) fn start_as_member(&self, node: NodeId, class: TermMatch) -> Tree {
-        let mut bare = self.bare(node, Shape::Member);
-        let is_plural = self.question.words[ends(class.meaning.words).1].is_plural;
-        bare.cost = cost::SPAN
-            + if is_plural {
-                cost::ALL_MEMBERS
-            } else {
-                cost::SINGULAR_MEMBERS
-            };
-        bare.doubt = bare.cost - cost::SPAN;
-        self.with_term(&Rc::new(bare), class, true)
-    }
-
-    fn bare(&self, node: NodeId, shape: Shape) -> Tree {
-        Tree {
-            state: State {
-                tip: node,
-                words: 0,
-                head: None,
-                naming: Naming::None,
-                leg: None,
-                unnamed_legs: 0,
-                is_explained: true,
-                is_concept: false,
-                can_grow: true,
-            },
-            shape,
-            cost: 0,
-            doubt: 0,
-            deferred: 0,
-            text_words: 0,
-            is_plural: false,
-            thing: node,
-            kinds: 0,
-            identity_links: 0,
-            is_precise: true,
-            links: 0,
-            matches: 0,
-            fingerprint: mix(0, node),
-        }
-    }
-
-    /// Whether a class and a name make one phrase, as in "lake Geneva" or "cities called York".
-    fn is_apposed(&self, class: WordSet, name: WordSet) -> bool {
-        let question = self.question;
-        let (first, last) = ends(class | name);
-        let between = run(first, last)
-            & !run(ends(class).0, ends(class).1)
-            & !run(ends(name).0, ends(name).1);
-        let is_naming = |at: usize| self.lexicon.has(WordList::Naming, &question.words[at].text);
-        let is_plural = question.words[ends(class).1].is_plural;
-        positions(between).all(is_naming) && (!is_plural || between & question.required != 0)
-    }
-
     /// The ways in which words other than those `used` mean a type of a node.
-    fn classes_of(&mut self, node: NodeId, used: WordSet, usage: Usage) -> Result<Vec<TermMatch>> {
+    pub(super) fn classes_of(
+        &mut self,
+        node: NodeId,
+        used: WordSet,
+        usage: Usage,
+    ) -> Result<Vec<TermMatch>> {
         let mut found: Vec<TermMatch> = Vec::new();
         if self.meanings.words & self.question.required & !used == 0 {
             return Ok(found);
@@ -175,7 +61,7 @@ impl Context<'_> {
     }
 
     /// Adds a class or a relation to a tree. With `may_head`, it may say what is asked for.
-    fn with_term(&self, tree: &Rc<Tree>, term: TermMatch, may_head: bool) -> Tree {
+    pub(super) fn with_term(&self, tree: &Rc<Tree>, term: TermMatch, may_head: bool) -> Tree {
         let Meaning { words, cost, .. } = term.meaning;
         let mut grown = Tree {
             shape: Shape::Term(Rc::clone(tree), term),
@@ -370,7 +256,7 @@ impl Context<'_> {
         words & self.question.required != 0 && (is_last || self.is_before_of(words))
     }
 
-    fn is_before_of(&self, words: WordSet) -> bool {
+    pub(super) fn is_before_of(&self, words: WordSet) -> bool {
         let next = self.question.words.get(ends(words).1 + 1);
         next.is_some_and(|next| next.text == "of")
     }

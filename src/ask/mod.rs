@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | read the query | `question`, `forms`, `filter` |
 //! | find what its words may mean | `spans` and `matches` in texts, `meanings` in the schema |
-//! | build trees | `seeds`, `sources`, `anchors`, `grow`, `finish`, with the prices in `cost` |
+//! | build trees | `seeds`, `sources`, `anchors`, `start`, `grow`, `finish`, with the prices in `cost` |
 //! | take the cheapest first | `search` |
 //! | describe them | `page`, `present` |
 
@@ -29,6 +29,7 @@ mod search;
 mod seeds;
 mod sources;
 mod spans;
+mod start;
 mod tree;
 
 use std::time::Instant;

@@ -7,11 +7,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use frostem::{Algorithm, Stemmer};
-
 use super::{MAX_ALTERNATIVES, Matching};
 use crate::error::Result;
 use crate::kerg::Vocabulary;
+use crate::text::stem;
 
 /// The most words of the vocabulary that one lookup reads.
 const MAX_SCANNED: usize = 100_000;
@@ -48,20 +47,19 @@ pub(super) fn words(vocabulary: &Vocabulary, word: &str, mode: Matching) -> Resu
     match mode {
         Matching::Prefix => beginning_with(vocabulary, word, |other| other != word),
         Matching::Stem => {
-            let stemmer = Stemmer::new(Algorithm::English);
-            let stem = stemmer.stem(word);
+            let own_stem = stem(word);
             // Only words that begin like the stem are scanned. Its last letter is left off, as it
             // need not be in the words: `cities` and `city` both have the stem `citi`. At least
             // three bytes are kept, to keep the scan short.
-            let start = stem
+            let start = own_stem
                 .char_indices()
                 .last()
                 .map_or(0, |(last, _)| last)
                 .max(3);
             beginning_with(
                 vocabulary,
-                &stem[..stem.ceil_char_boundary(start)],
-                |other| other != word && stemmer.stem(other) == stem,
+                &own_stem[..own_stem.ceil_char_boundary(start)],
+                |other| other != word && stem(other) == own_stem,
             )
         }
         Matching::Fuzzy => one_typo_from(vocabulary, word),
@@ -73,10 +71,7 @@ pub(super) fn words(vocabulary: &Vocabulary, word: &str, mode: Matching) -> Resu
 pub(super) fn is_like(word: &str, other: &str, mode: Matching) -> bool {
     match mode {
         Matching::Prefix => other.starts_with(word),
-        Matching::Stem => {
-            let stemmer = Stemmer::new(Algorithm::English);
-            word.chars().next() == other.chars().next() && stemmer.stem(word) == stemmer.stem(other)
-        }
+        Matching::Stem => word.chars().next() == other.chars().next() && stem(word) == stem(other),
         Matching::Fuzzy => {
             allows_typos(word)
                 && word.len().abs_diff(other.len()) <= 4
