@@ -1,4 +1,4 @@
-//! Names a structural node by the thing that it belongs to, as in "Production of Night Watch".
+//! Names a structural node by the thing that it belongs to, as in "Production of Harbour at Dusk".
 
 use super::{Edge, NodeReader};
 use crate::error::Result;

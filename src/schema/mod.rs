@@ -49,7 +49,7 @@ impl Traits {
         (self.0 >> 8) as u8
     }
 
-    /// Whether a predicate's name describes its subject, as `isCapitalOf` does.
+    /// Whether a predicate's name describes its subject, as `isPartOf` does.
     pub(crate) fn is_inverse(self) -> bool {
         self.0 >> 16 & 1 == 1
     }
