@@ -71,6 +71,7 @@ pub(super) fn invalid_term(quad: QuadRef<'_>) -> Option<String> {
                     .to_string(),
                 None => iri_problem(literal.datatype())?,
             },
+            TermRef::Triple(_) => return None,
         };
         Some(format!("{term} is not valid ({cause})"))
     })
@@ -87,7 +88,7 @@ pub(super) fn bad_iri(triple: TripleRef<'_>) -> Option<String> {
         let iri = match term {
             TermRef::NamedNode(node) => node.as_str(),
             TermRef::Literal(literal) => literal.datatype().as_str(),
-            TermRef::BlankNode(_) => return None,
+            TermRef::BlankNode(_) | TermRef::Triple(_) => return None,
         };
         (!is_iri(iri)).then(|| format!("<{iri}> is not a valid IRI"))
     })

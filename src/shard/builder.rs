@@ -168,6 +168,7 @@ impl TripleSink for ShardBuilder {
             TermRef::NamedNode(iri) => self.iri(iri.as_str()),
             TermRef::BlankNode(blank) => self.blank(blank.as_str()),
             TermRef::Literal(literal) => self.intern_literal(literal),
+            TermRef::Triple(_) => return Err(Error::input("an index cannot hold a triple term")),
         };
         self.statements.push((subject, predicate, object));
         Ok(())

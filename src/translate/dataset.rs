@@ -122,7 +122,7 @@ impl<'a> Dataset<'a> {
         let label = match &term {
             Term::NamedNode(iri) => iri.as_str().to_owned(),
             Term::BlankNode(blank) => blank.to_string(),
-            Term::Literal(_) => return Ok(TermKey::Other(Rc::new(term))),
+            Term::Literal(_) | Term::Triple(_) => return Ok(TermKey::Other(Rc::new(term))),
         };
         let (mut resources, mut term_key) = (Vec::new(), TermKey::Other(Rc::new(term)));
         for source in self.sources() {

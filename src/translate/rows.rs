@@ -58,6 +58,8 @@ impl Rows {
                 Term::NamedNode(iri) => RowValue::Iri(iri.as_str()),
                 Term::BlankNode(blank) => RowValue::Blank(blank.as_str()),
                 Term::Literal(literal) => RowValue::Literal(literal.value()),
+                // An index holds no triple terms.
+                Term::Triple(_) => return None,
             })
         }
         let rows = self.rows.iter();

@@ -43,7 +43,7 @@ impl TripleSink for Statements {
         let text = |term| match term {
             TermRef::NamedNode(iri) => iri.as_str().to_owned(),
             TermRef::Literal(literal) => literal.value().to_owned(),
-            TermRef::BlankNode(blank) => blank.to_string(),
+            TermRef::BlankNode(_) | TermRef::Triple(_) => term.to_string(),
         };
         let statement = (triple.predicate.as_str().to_owned(), text(triple.object));
         self.0
