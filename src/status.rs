@@ -41,6 +41,14 @@ pub struct Status {
 pub struct SourceStatus {
     /// Its name in `sources.toml`.
     pub name: String,
+    /// Its title, if `sources.toml` gives one.
+    pub title: Option<String>,
+    /// What it holds, if `sources.toml` says.
+    pub description: Option<String>,
+    /// The name or URL of its licence, if `sources.toml` gives one.
+    pub licence: Option<String>,
+    /// The HTTP(S) URL of its home page, if `sources.toml` gives one.
+    pub homepage: Option<String>,
     /// Its distinct triples; 0 if it has never loaded.
     pub triples: u64,
     /// The number of statements that could not be parsed.

@@ -62,6 +62,7 @@ impl LoadedSource {
         let mut record = SourceRecord {
             name: self.name.clone(),
             remote: source.remote.clone(),
+            about: source.about.clone(),
             ..before.cloned().unwrap_or_default()
         };
         if let Some(attempt) = &self.attempt {

@@ -2,6 +2,7 @@
 //!
 //! Every mistake in the file is reported with the file's name, the line and a remedy.
 
+mod about;
 mod document;
 mod headers;
 mod location;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::error::{Error, Result};
+pub(crate) use about::About;
 use document::Document;
 pub(crate) use headers::Headers;
 pub(crate) use location::{Address, Location};

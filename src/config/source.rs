@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::document::{Table, Value};
-use super::{Headers, Location, ParseOptions, Remote};
+use super::{About, Headers, Location, ParseOptions, Remote};
 use crate::error::Result;
 
 /// The version of what a router and a node say to each other, as it stands in their URLs.
@@ -25,6 +25,7 @@ pub(crate) struct Source {
     /// The headers that are sent when the dumps are downloaded or the endpoint is crawled.
     pub(crate) headers: Headers,
     pub(crate) remote: Remote,
+    pub(crate) about: About,
 }
 
 /// Reads every source, sorted by name. Paths are relative to `folder`.
@@ -38,8 +39,22 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
     let mut by_name = BTreeMap::new();
     for entry in entries {
         let table = entry.table(&[
-            "name", "dump", "refresh", "format", "base", "strict", "split", "headers", "sparql",
-            "live", "node",
+            "name",
+            "dump",
+            "refresh",
+            "format",
+            "base",
+            "strict",
+            "split",
+            "headers",
+            "sparql",
+            "live",
+            "node",
+            "title",
+            "description",
+            "licence",
+            "license",
+            "homepage",
         ])?;
         let Some(name_value) = table.get("name") else {
             return Err(table.error(r#"this source has no name; add name = "…""#));
@@ -79,6 +94,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             parse_options: ParseOptions::read(&table)?,
             headers,
             remote,
+            about: About::read(&table)?,
         };
         if let Some((first, _)) = by_name.insert(name, (name_value, source)) {
             return Err(name_value.error(format!(

@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::config::{GraphSettings, PairBudget, Remote};
+use crate::config::{About, GraphSettings, PairBudget, Remote};
 use crate::graph::LinkCounts;
 use crate::shard::ShardCounts;
 use crate::status::{DiskSizes, PairSizes, SourceStatus, Status};
@@ -35,6 +35,8 @@ pub(crate) struct SourceRecord {
     /// A hash of the source's location and parse options at the last attempt.
     pub definition: u64,
     pub remote: Remote,
+    #[serde(default)]
+    pub about: About,
 }
 
 /// What a generation holds.
@@ -166,6 +168,10 @@ impl Manifest {
         let sharing = member.and_then(|(index, _)| self.contents.links.sharing.get(index));
         SourceStatus {
             name: name.to_owned(),
+            title: record.about.title.clone(),
+            description: record.about.description.clone(),
+            licence: record.about.licence.clone(),
+            homepage: record.about.homepage.clone(),
             triples: member.map_or(0, |(_, member)| member.shard.counts.triples),
             skipped: member.map_or(0, |(_, member)| member.shard.skipped),
             shared_nodes: sharing.map_or(0, |sharing| sharing.nodes),

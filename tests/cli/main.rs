@@ -27,6 +27,7 @@ mod schedule;
 mod search;
 mod serve;
 mod servers;
+mod settings;
 mod sources;
 mod sparql;
 mod support;
