@@ -44,6 +44,7 @@ mod kerg;
 mod lexicon;
 mod matching;
 mod options;
+mod panics;
 mod paths;
 mod progress;
 mod query_file;

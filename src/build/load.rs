@@ -15,6 +15,7 @@ use crate::config::{Config, Source};
 use crate::crawl::{self, Dump, Known};
 use crate::error::{Error, IoContext, Result};
 use crate::generation::{Member, ShardRecord};
+use crate::panics;
 use crate::progress::{self, Progress, Stage};
 use crate::shard::{Shard, ShardBuilder, ShardSettings};
 
@@ -121,14 +122,23 @@ impl Loader<'_> {
                     Ok(parsed) => parsed,
                     Err(error) => return failed(error),
                 };
-                let mut parts = Vec::new();
+                let mut parts: Vec<Part> = Vec::new();
                 for (suffix, builder) in sink.parts {
                     let part_name = format!("{name}{suffix}");
-                    let counts = builder.write(
-                        &settings,
-                        self.shard_to_update(&last_good, &part_name)?.as_ref(),
-                        &self.file(&part_name),
-                    )?;
+                    let (old, path) = (
+                        self.shard_to_update(&last_good, &part_name)?,
+                        self.file(&part_name),
+                    );
+                    let counts =
+                        match panics::contain(|| builder.write(&settings, old.as_ref(), &path)) {
+                            Ok(counts) => counts?,
+                            Err(bug) => {
+                                // The file may not have been created yet.
+                                let _ = fs::remove_file(&path);
+                                self.remove_new_shards(&parts)?;
+                                return failed(Error::input(format_args!("indexing it met {bug}")));
+                            }
+                        };
                     // A statement that could not be read belongs to no part, so the first counts them all.
                     let shard = ShardRecord {
                         digest,
@@ -154,10 +164,7 @@ impl Loader<'_> {
         // A dump that has lost over half of its triples may have been cut off, so it is held back.
         let (before, now) = (triples(&last_good), triples(&loaded.parts));
         if 2 * now < before && !self.options.force {
-            for part in loaded.parts.iter().filter(|part| part.kept_from.is_none()) {
-                let path = self.file(&part.member.name);
-                fs::remove_file(&path).cannot("remove", &path)?;
-            }
+            self.remove_new_shards(&loaded.parts)?;
             return failed(Error::input(format_args!(
                 "its dump is held back, as it has {now} triples where it had {before}; \
              if that is right, index this source with --force"
@@ -165,6 +172,15 @@ impl Loader<'_> {
         }
         loaded.stamps = dump.stamps();
         Ok(loaded)
+    }
+
+    /// Removes from the draft the shards that were written for a source that has then failed.
+    fn remove_new_shards(&self, parts: &[Part]) -> Result<()> {
+        for part in parts.iter().filter(|part| part.kept_from.is_none()) {
+            let path = self.file(&part.member.name);
+            fs::remove_file(&path).cannot("remove", &path)?;
+        }
+        Ok(())
     }
 
     /// Refuses a split source if one of its parts would have the name of another source.

@@ -30,6 +30,7 @@ use crate::config::{self, Config, Source};
 use crate::crawl::{Known, Stamps};
 use crate::error::{Error, ErrorKind, Result};
 use crate::generation::{Manifest, Member, SourceRecord};
+use crate::panics;
 use crate::progress::Progress;
 use crate::store::{Folder, Memory, link_or_copy};
 
@@ -54,6 +55,11 @@ use crate::store::{Folder, Memory, link_or_copy};
 /// # Ok::<(), keyroute::Error>(())
 /// ```
 pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildReport> {
+    panics::contain(|| build_generation(options, progress))
+        .map_err(|bug| Error::new(ErrorKind::Io, format_args!("the build met {bug}")))?
+}
+
+fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildReport> {
     let started = Instant::now();
     let config = Config::load(&options.config)?;
     check_names(&options.sources, &config)?;
@@ -65,7 +71,12 @@ pub fn build(options: &BuildOptions, progress: &dyn Progress) -> Result<BuildRep
     let _memory_monitor = memory.watch().map_err(|cause| thread_error(&cause))?;
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(options.threads.unwrap_or(0))
-        .start_handler(move |_| memory.govern_this_thread())
+        .stack_size(panics::PARSER_STACK_BYTES)
+        .start_handler(move |_| {
+            memory.govern_this_thread();
+            // The pool hands a worker's panic to the thread that waits for the work.
+            panics::silence_this_thread();
+        })
         .build()
         .map_err(|cause| thread_error(&cause))?;
 

@@ -24,6 +24,7 @@ mod rows;
 mod show;
 mod signals;
 mod terminal;
+mod vital;
 
 use std::process::ExitCode;
 

@@ -66,6 +66,11 @@ impl Address {
     /// What is shown for a query, which may hold a token.
     pub(crate) const HIDDEN_QUERY: &str = "?…";
 
+    /// The address of an HTTP or HTTPS URL.
+    pub(crate) fn new(url: Url) -> Self {
+        Self(url)
+    }
+
     /// The whole URL, which must only be used to send a request and never be shown.
     pub(crate) fn with_credentials(&self) -> &Url {
         &self.0

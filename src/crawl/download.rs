@@ -21,6 +21,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::dump::{Content, DumpFile, base_iri};
 use super::http::{Clients, FailedAttempt, Timeouts};
+use super::link::ContextHints;
 use super::stamp::{Stamp, Stamps, Version, stamp_key};
 use crate::config::Address;
 use crate::error::{Error, ErrorKind, IoContext, Result};
@@ -52,6 +53,7 @@ struct PartialFile {
     expected_bytes: Option<u64>,
     etag: Option<String>,
     last_modified: Option<String>,
+    context_hints: ContextHints,
 }
 
 impl PartialFile {
@@ -95,6 +97,7 @@ impl PartialFile {
             .await
             .cannot("write", &self.path)?;
         self.hasher.reset();
+        self.context_hints = ContextHints::of(response);
         (self.bytes, self.expected_bytes) = (0, response.content_length());
         (self.etag, self.last_modified) = (header(response, ETAG), header(response, LAST_MODIFIED));
         Ok(())
@@ -187,7 +190,8 @@ impl<'a> Downloader<'a> {
                 etag: body.etag,
                 last_modified: body.last_modified,
             }),
-            digest: Some(body.hasher.digest128()),
+            digest: Some(body.context_hints.digest(body.hasher)),
+            context_hints: body.context_hints,
         })
     }
 
@@ -205,6 +209,7 @@ impl<'a> Downloader<'a> {
             expected_bytes: None,
             etag: None,
             last_modified: None,
+            context_hints: ContextHints::default(),
         })
     }
 

@@ -9,6 +9,7 @@ use percent_encoding::percent_encode_byte;
 use tempfile::TempPath;
 use xxhash_rust::xxh3::Xxh3;
 
+use super::link::ContextHints;
 use super::stamp::{Stamp, Stamps, Version, stamp_key};
 use crate::config::ParseOptions;
 use crate::error::{IoContext, Result};
@@ -103,6 +104,7 @@ pub(super) struct DumpFile {
     pub(super) version: Option<Version>,
     /// The hash of the file's content, once that is known.
     pub(super) digest: Option<u128>,
+    pub(super) context_hints: ContextHints,
 }
 
 /// Where the bytes of a file are.
@@ -124,6 +126,7 @@ impl DumpFile {
             content: Content::NotModified,
             version: Some(stamp.version.clone()),
             digest: Some(stamp.content),
+            context_hints: ContextHints::default(),
         }
     }
 

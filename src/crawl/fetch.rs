@@ -18,6 +18,7 @@ use super::local::Finder;
 use super::stamp::{Known, Stamps, stamp_key};
 use crate::config::{Address, Headers, Location, Source};
 use crate::error::{Error, ErrorKind, IoContext, Result};
+use crate::panics;
 use crate::progress::{Progress, Stage};
 
 const CONCURRENT_CRAWLS: usize = 4;
@@ -85,10 +86,9 @@ pub(super) fn fetch_all_within(
     let crawl = || {
         while let Some((position, address)) = endpoints.lock().ok().and_then(|mut rest| rest.pop())
         {
-            deliver(
-                position,
-                harvest(address, sources[position], scratch, progress),
-            );
+            let dump = panics::contain(|| harvest(address, sources[position], scratch, progress));
+            let failed = |bug| Error::input(format_args!("{address}: crawling it met {bug}"));
+            deliver(position, dump.map_err(failed).flatten());
         }
     };
     thread::scope(|scope| {
@@ -185,6 +185,7 @@ async fn add_downloads(
 pub(crate) fn on_own_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
     thread::scope(|scope| {
         let thread = thread::Builder::new()
+            .stack_size(panics::PARSER_STACK_BYTES)
             .spawn_scoped(scope, work)
             .map_err(|cause| {
                 Error::new(ErrorKind::Io, format!("cannot start a thread: {cause}"))

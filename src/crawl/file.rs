@@ -6,6 +6,7 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use super::dump::{DumpFile, base_iri};
+use super::json_ld::{ContextCache, ContextOrigin};
 use super::limits::Allowance;
 use super::output::{Output, printable};
 use super::recognise::{self, Archive, Syntax};
@@ -22,6 +23,7 @@ struct Input<'a> {
     address: &'a str,
     /// Whether it is skipped with a warning, rather than refused, if it turns out not to be RDF.
     is_optional: bool,
+    contexts: &'a ContextOrigin,
 }
 
 /// Reads one file of a dump, and all the files inside it.
@@ -37,6 +39,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
     pub(super) fn read(
         file: &DumpFile,
         options: &'a ParseOptions,
+        contexts: &ContextCache,
         sink: &'a mut S,
         parsed: &'a mut Parsed,
     ) -> Result<()> {
@@ -45,6 +48,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
             name: &file.name,
             address: &file.base,
             is_optional: false,
+            contexts: &contexts.origin(file.context_hints.clone()),
         };
         let mut reader = Self {
             options,
@@ -126,6 +130,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
             name: &format!("{}, member {}", archive.name, printable(path)),
             address: &base_iri(&format!("{}/{}", archive.address, path.replace('#', "%23"))),
             is_optional: !names::has_rdf_extension(Path::new(path)),
+            contexts: &archive.contexts.of_member(),
         };
         if names::has_non_rdf_name(Path::new(path)) {
             self.parsed
@@ -198,7 +203,7 @@ fn parse_document(
     });
     match format {
         Some(Format::RdfXml) => rdf_xml::read(stream, base, allowance, output),
-        Some(Format::JsonLd) => json_ld::read(stream, base, input.address, output),
+        Some(Format::JsonLd) => json_ld::read(stream, base, input.address, input.contexts, output),
         Some(Format::Turtle | Format::TriG) => turtle::read(stream, 1, base, output),
         Some(Format::NTriples | Format::NQuads) => lines::read(stream, base, false, output),
         None => lines::read(stream, base, true, output),

@@ -114,6 +114,7 @@ pub(super) fn harvest(
             content: Content::Downloaded(file.into_temp_path()),
             version: None,
             digest: None,
+            context_hints: Default::default(),
         }],
         parse_options: source.parse_options.clone(),
         left_out: unreached + counts.bad,

@@ -14,6 +14,16 @@ pub(super) const MAX_TOKEN_BYTES: usize = 64 << 20;
 pub(super) const MAX_LAYERS: usize = 6;
 /// The maximum nesting of JSON. It is low because the JSON-LD parser recurses for each level.
 pub(super) const MAX_JSON_DEPTH: usize = 128;
+/// The maximum size of one JSON-LD context.
+pub(super) const MAX_CONTEXT_BYTES: usize = 16 << 20;
+/// The maximum number of contexts in other documents that one file may refer to.
+pub(super) const MAX_CONTEXTS: usize = 64;
+/// The maximum nesting of contexts, and of terms that are defined through one another. The JSON-LD
+/// parser recurses for each.
+pub(super) const MAX_CONTEXT_DEPTH: usize = 100;
+/// The maximum work of applying one context, counted in terms copied. A few small contexts that
+/// each include the next many times would otherwise take for ever.
+pub(super) const MAX_CONTEXT_STEPS: usize = 32_000_000;
 /// The maximum nesting of XML elements and Turtle brackets. It is high because an RDF list that is
 /// written with `rdf:rest` nests once for each member.
 pub(super) const MAX_NESTING_DEPTH: usize = 100_000;

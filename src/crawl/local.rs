@@ -73,6 +73,7 @@ impl Finder {
             content: Content::Local(canonical),
             version: Version::of_local(&metadata),
             digest: None,
+            context_hints: Default::default(),
         });
         Ok(true)
     }

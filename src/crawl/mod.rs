@@ -6,7 +6,6 @@
 
 mod archive;
 mod attributes;
-mod context;
 mod download;
 mod dump;
 mod entities;
@@ -14,11 +13,11 @@ mod fetch;
 mod file;
 mod harvest;
 mod http;
-mod json;
 mod json_ld;
 mod limits;
 mod line_reader;
 mod lines;
+mod link;
 mod local;
 mod names;
 mod output;
@@ -36,7 +35,8 @@ mod xml;
 
 use oxrdf::TripleRef;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::panics;
 pub(crate) use dump::Dump;
 pub(crate) use fetch::{fetch_all, on_own_thread};
 use file::FileReader;
@@ -101,8 +101,15 @@ impl Parsed {
 /// Gives `sink` every triple of `dump`. After an error, what it has received must be discarded.
 pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
     let mut parsed = Parsed::default();
+    let contexts = json_ld::ContextCache::default();
     for file in &dump.files {
-        FileReader::read(file, &dump.parse_options, sink, &mut parsed)?;
+        let read = || FileReader::read(file, &dump.parse_options, &contexts, sink, &mut parsed);
+        panics::contain(read).map_err(|bug| {
+            Error::input(format_args!(
+                "{}: reading it met {bug}; check the file, or convert it to N-Triples",
+                file.name
+            ))
+        })??;
     }
     if parsed.unreported > 0 {
         let rest = format!(

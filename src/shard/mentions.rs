@@ -4,8 +4,8 @@
 //! literal, it also mentions the words of its own local name.
 
 use super::interner::Interner;
-use super::role;
 use super::tables::{Tables, Triple};
+use super::{long_text, role};
 use crate::error::Result;
 use crate::ids::ResourceId;
 use crate::store::{Buffer, Dictionary, FileWriter, MappedFile, Packed, Section, varint};
@@ -190,9 +190,12 @@ impl Collector {
 
     fn analyse(&mut self, text: &str) -> Analysed {
         let start = self.text_words.len();
-        let length = self.analyser.mentions(text, |word, _| {
-            self.text_words.push(self.words.intern(word));
-        });
+        let mut length = 0;
+        for piece in long_text::pieces(text) {
+            length += self.analyser.mentions(piece, |word, _| {
+                self.text_words.push(self.words.intern(word));
+            });
+        }
         self.states.resize(self.words.len(), WordState::default());
         let count = (self.text_words.len() - start) as u32;
         Analysed {

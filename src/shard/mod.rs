@@ -11,6 +11,7 @@ mod describe;
 mod evidence;
 mod incoming;
 mod interner;
+mod long_text;
 mod mentions;
 mod reader;
 mod schema;

@@ -1,7 +1,7 @@
 //! Stores a list of texts, each with a numeric tag, in blocks that are compressed with LZ4.
 
 use super::{Buffer, FileWriter, MappedFile, Packed, Section, varint};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 
 /// The uncompressed size at which a block is closed. It is small, because reading one text
 /// decompresses its whole block.
@@ -22,17 +22,30 @@ impl Texts {
         name: &str,
         texts: impl Iterator<Item = (u32, &'a str)>,
     ) -> Result<()> {
-        let (mut blocks, mut block) = (Buffer::default(), Vec::new());
+        let (mut blocks, mut block) = (Buffer::default(), Buffer::default());
+        let (mut head, mut compressed) = (Vec::new(), Buffer::default());
         let (mut block_starts, mut first_numbers) = (vec![0], Vec::new());
         let mut texts = (0_u64..).zip(texts).peekable();
         while let Some((number, (tag, text))) = texts.next() {
             if block.is_empty() {
                 first_numbers.push(number);
             }
-            varint::write(&mut block, tag.into());
-            varint::write_bytes(&mut block, text.as_bytes());
+            head.clear();
+            varint::write(&mut head, tag.into());
+            varint::write(&mut head, text.len() as u64);
+            block.append(&head);
+            block.append(text.as_bytes());
             if block.len() >= BLOCK || texts.peek().is_none() {
-                blocks.append(&lz4_flex::compress_prepend_size(&block));
+                // One text can be very long, so even a single block is compressed between buffers.
+                compressed.resize(lz4_flex::block::get_maximum_output_size(block.len()), 0);
+                let length = lz4_flex::compress_into(&block, &mut compressed).map_err(|cause| {
+                    Error::new(
+                        ErrorKind::Io,
+                        format_args!("cannot compress a text: {cause}"),
+                    )
+                })?;
+                blocks.append(&(block.len() as u32).to_le_bytes());
+                blocks.append(&compressed[..length]);
                 block_starts.push(blocks.len() as u64);
                 block.clear();
             }

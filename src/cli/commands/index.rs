@@ -9,6 +9,7 @@ use crate::cli::log::{Log, LogLevel};
 use crate::cli::show::units;
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
+use crate::cli::vital;
 use crate::{BuildOptions, BuildReport, Outcome, SourceReport};
 
 const EXAMPLES: &str = "\
@@ -131,7 +132,8 @@ fn watch(
         &format!("watching {}", options.config.display()),
         json!({}),
     );
-    crate::watch(options, &until_signal, |event| log.event(event));
+    let watch = || crate::watch(options, &until_signal, |event| log.event(event));
+    vital::run("the watch", watch, || until_signal.stop())?;
     log.line("stopped", "at a signal", json!({}));
     Ok(Exit::Success)
 }

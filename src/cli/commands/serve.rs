@@ -13,6 +13,7 @@ use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
+use crate::cli::vital;
 use crate::serve::{Access, Server};
 use crate::{BuildOptions, LatestIndex, Progress, Synonyms, parse_duration};
 
@@ -105,23 +106,31 @@ pub(super) fn run(
     };
     log.start(flags.log_level);
     log.line("listening", &url, json!({"url": url}));
-    let served = thread::scope(|scope| {
-        scope.spawn(|| follow(&latest, first_generation, &until_signal));
+    let stop = || until_signal.stop();
+    let follow = || follow(&latest, first_generation, &until_signal);
+    let watch = || {
+        // On Linux this affects only this thread, and the threads that it starts.
+        if cfg!(target_os = "linux") {
+            let _ = rustix::process::nice(BUILD_NICENESS);
+        }
+        crate::watch(&build_options, &until_signal, |event| log.event(event));
+    };
+    thread::scope(|scope| {
+        // Without either of these, the server would answer from a stale index for ever.
+        let mut threads =
+            vec![scope.spawn(|| vital::run("the check for new generations", follow, stop))];
         if flags.watch {
-            scope.spawn(|| {
-                // On Linux this affects only this thread, and the threads that it starts.
-                if cfg!(target_os = "linux") {
-                    let _ = rustix::process::nice(BUILD_NICENESS);
-                }
-                crate::watch(&build_options, &until_signal, |event| log.event(event));
-            });
+            threads.push(scope.spawn(|| vital::run("the watch", watch, stop)));
         }
         let served = server.run(listener, || until_signal.should_stop());
         // If the server failed, there was no signal to end the other threads.
-        until_signal.stop();
-        served
-    });
-    served.map_err(|cause| Failure::Message(format!("cannot serve: {cause}")))?;
+        stop();
+        served.map_err(|cause| Failure::Message(format!("cannot serve: {cause}")))?;
+        threads
+            .into_iter()
+            .flat_map(|thread| thread.join())
+            .collect::<Result<(), _>>()
+    })?;
     log.line("stopped", "at a signal", json!({}));
     Ok(Exit::Success)
 }

@@ -3,7 +3,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::limits::{self, MAX_JSON_DEPTH, MAX_TOKEN_BYTES};
+use crate::crawl::limits::{self, MAX_JSON_DEPTH, MAX_TOKEN_BYTES};
 
 /// A reader that stops after the next top-level object or array. A stream may hold several, for
 /// example one on each line.

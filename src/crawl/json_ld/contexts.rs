@@ -1,0 +1,200 @@
+//! Loads the documents that a JSON-LD `@context` refers to by URL, each once for a source.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde_json::Value;
+use url::Url;
+
+use super::download::{download, read_within_limit};
+use crate::config::Address;
+use crate::crawl::limits::{MAX_CONTEXT_BYTES, MAX_CONTEXTS};
+use crate::crawl::link::ContextHints;
+use crate::crawl::output::printable;
+use crate::text;
+
+/// A source's cache is emptied when it holds more than this many bytes of JSON.
+const MAX_CACHED_BYTES: usize = MAX_CONTEXT_BYTES;
+
+/// A context from another document. All its references to further contexts are absolute.
+pub(super) struct Context {
+    /// Where it came from, after any redirects.
+    pub(super) url: Url,
+    /// The value of the document's `@context`.
+    pub(super) value: Value,
+    /// A document that has only that `@context`, for the parser.
+    pub(super) document: Vec<u8>,
+}
+
+/// A context, or the reason why it cannot be loaded.
+type Loaded = Result<Arc<Context>, String>;
+
+/// The contexts that the files of one source have loaded. Clones share them.
+#[derive(Clone, Default)]
+pub(in crate::crawl) struct ContextCache(Arc<Mutex<Cached>>);
+
+#[derive(Default)]
+struct Cached {
+    contexts: HashMap<Url, Loaded>,
+    bytes: usize,
+}
+
+impl ContextCache {
+    pub(in crate::crawl) fn origin(&self, hints: ContextHints) -> ContextOrigin {
+        ContextOrigin {
+            cache: self.clone(),
+            hints,
+        }
+    }
+
+    fn load(&self, url: &Url) -> Loaded {
+        let mut cached = lock(&self.0);
+        if let Some(loaded) = cached.contexts.get(url) {
+            return loaded.clone();
+        }
+        if cached.bytes > MAX_CACHED_BYTES {
+            *cached = Cached::default();
+        }
+        let loaded = fetch(url).map(Arc::new);
+        cached.bytes += loaded.as_ref().map_or(0, |context| context.document.len());
+        cached.contexts.insert(url.clone(), loaded.clone());
+        loaded
+    }
+}
+
+/// Where the contexts of one file of a dump come from.
+pub(in crate::crawl) struct ContextOrigin {
+    pub(super) cache: ContextCache,
+    pub(super) hints: ContextHints,
+}
+
+impl ContextOrigin {
+    /// The origin for a member of this archive, of which the server's response says nothing.
+    pub(in crate::crawl) fn of_member(&self) -> Self {
+        self.cache.origin(ContextHints::default())
+    }
+}
+
+/// The contexts that one JSON-LD file refers to.
+pub(super) struct Contexts {
+    cache: ContextCache,
+    /// Whether `file:` URLs are allowed. They are only for a local file, because a downloaded one
+    /// must not be able to read this machine's files.
+    allows_local_files: bool,
+    loaded: Mutex<HashMap<Url, Loaded>>,
+}
+
+impl Contexts {
+    pub(super) fn for_file_at(address: &str, cache: &ContextCache) -> Self {
+        Self {
+            cache: cache.clone(),
+            allows_local_files: address.starts_with("file:"),
+            loaded: Mutex::default(),
+        }
+    }
+
+    /// Returns the context at `url`, fetching it on first use.
+    pub(super) fn load(&self, url: &Url) -> Loaded {
+        let mut url = url.clone();
+        url.set_fragment(None);
+        let mut loaded = lock(&self.loaded);
+        let context = match (loaded.get(&url), url.scheme()) {
+            (Some(context), _) => context.clone(),
+            _ if loaded.len() == MAX_CONTEXTS => {
+                Err(format!("the file names over {MAX_CONTEXTS} contexts"))
+            }
+            (_, scheme) if is_web(&url) || (scheme == "file" && self.allows_local_files) => {
+                let context = self.cache.load(&url);
+                loaded.insert(url.clone(), context.clone());
+                context
+            }
+            _ => Err("it is not on a web server".to_owned()),
+        };
+        context.map_err(|cause| format!("{} cannot be loaded: {cause}", describe(&url)))
+    }
+}
+
+/// Names a context in a message, without the password and the query of its URL.
+pub(super) fn describe(url: &Url) -> String {
+    let shown = match is_web(url) {
+        true => Address::new(url.clone()).to_string(),
+        false => format!("{}:{}", url.scheme(), url.path()),
+    };
+    format!("the `@context` {}", printable(&shown))
+}
+
+fn is_web(url: &Url) -> bool {
+    matches!(url.scheme(), "http" | "https")
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn fetch(url: &Url) -> Result<Context, String> {
+    let (url, content) = if is_web(url) {
+        download(&Address::new(url.clone()))?
+    } else {
+        let path = url.to_file_path().map_err(|()| "it names another host")?;
+        (url.clone(), read_file(&path)?)
+    };
+    let content = text::decode(&content);
+    if content.trim_start().starts_with('<') {
+        return Err("it is HTML or XML, and no `Link` header offers JSON-LD instead".to_owned());
+    }
+    let mut document: Value =
+        serde_json::from_str(&content).map_err(|cause| format!("it is not JSON ({cause})"))?;
+    let value = document.get_mut("@context").map(Value::take);
+    let mut value = value.ok_or("it is not a JSON object with a `@context`")?;
+    for reference in references(&mut value) {
+        let target = url
+            .join(reference)
+            .map_err(|cause| format!("it names a context by a bad URL ({cause})"))?;
+        if is_web(&url) && !is_web(&target) {
+            return Err("it names a context that is not on a web server".to_owned());
+        }
+        *reference = target.into();
+    }
+    let document = format!(r#"{{"@context":{value}}}"#).into_bytes();
+    Ok(Context {
+        url,
+        value,
+        document,
+    })
+}
+
+fn read_file(path: &Path) -> Result<Vec<u8>, String> {
+    // Opening a pipe would wait for ever.
+    if !fs::metadata(path)
+        .map_err(|cause| cause.to_string())?
+        .is_file()
+    {
+        return Err("it is not a file".to_owned());
+    }
+    read_within_limit(File::open(path).map_err(|cause| cause.to_string())?)
+}
+
+/// Returns the URLs of the contexts that `context` includes, imports or scopes to a term.
+pub(super) fn references(context: &mut Value) -> Vec<&mut String> {
+    let (mut found, mut pending) = (Vec::new(), vec![context]);
+    while let Some(context) = pending.pop() {
+        match context {
+            Value::String(reference) => found.push(reference),
+            Value::Array(items) => pending.extend(items),
+            Value::Object(entries) => {
+                pending.extend(
+                    entries
+                        .iter_mut()
+                        .filter_map(|(key, value)| match &key[..] {
+                            "@import" => Some(value),
+                            _ => value.get_mut("@context"),
+                        }),
+                );
+            }
+            _ => {}
+        }
+    }
+    found
+}
