@@ -68,7 +68,9 @@ pub use ask::{
 pub use build::setup::{
     AddEvent, AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind, add, init,
 };
-pub use build::{BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, watch};
+pub use build::{
+    BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, changed_sources, watch,
+};
 pub use describe::{DescribeOptions, Description};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{

@@ -5,6 +5,7 @@
 //! draft folder, which queries cannot see until it is published.
 
 mod assemble;
+mod changes;
 mod load;
 mod loaded;
 mod previous;
@@ -20,6 +21,7 @@ use std::time::Instant;
 
 use jiff::Timestamp;
 
+pub use changes::changed_sources;
 use load::Loader;
 use loaded::LoadedSource;
 use previous::PreviousGeneration;

@@ -17,8 +17,8 @@ pub(super) struct Printable {
     pub notes: Vec<String>,
     /// A line for a person that sums the result up. A batch leaves it out.
     pub footer: Option<String>,
-    /// Why results may be missing, if they may.
-    pub warning: Option<&'static str>,
+    /// Why results may be missing.
+    pub warnings: Vec<String>,
     pub is_empty: bool,
 }
 
@@ -28,7 +28,7 @@ impl Printable {
         self.notes.iter().for_each(|note| terminal.note(note));
         terminal.print(&self.output)?;
         self.footer.iter().for_each(|footer| terminal.note(footer));
-        self.warning.iter().for_each(|text| terminal.warn(text));
+        self.warnings.iter().for_each(|text| terminal.warn(text));
         Ok(if self.is_empty {
             Exit::Shortfall
         } else {
@@ -58,10 +58,12 @@ pub(super) fn run(
     let (file_name, started) = (file.name().to_owned(), Instant::now());
     let (mut with_results, mut without_results, mut bad) = (0, 0, 0);
     let work = move |index: &Index, line: crate::Result<QueryLine>| {
-        line.map(|line| (line.number, answer(index, &line)))
+        line.map(|line| (answer(index, &line), line))
     };
     for answered in Arc::new(index).batch(file, work)? {
-        let (number, result) = answered??;
+        let (result, line) = answered??;
+        let number = line.number;
+        line.remark.iter().for_each(|remark| terminal.note(remark));
         let at_line = |message: &str| format!("{file_name}, line {number}: {message}");
         match result {
             Ok(result) => {
@@ -69,7 +71,7 @@ pub(super) fn run(
                     terminal.note(&at_line(note));
                 }
                 terminal.print(&result.output)?;
-                if let Some(warning) = result.warning {
+                for warning in &result.warnings {
                     terminal.warn(&at_line(warning));
                 }
                 if result.is_empty {
@@ -91,7 +93,9 @@ pub(super) fn run(
         }
     }
 
-    if !reporting.json {
+    if with_results + without_results + bad == 0 {
+        terminal.warn(&format!("{file_name} holds no queries"));
+    } else if !reporting.json {
         terminal.note(&format!(
             "{} in {}: {} with {}, {} without, {}.",
             reporting.verb,

@@ -10,6 +10,11 @@ pub(super) fn row(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     cells.join(",") + "\n"
 }
 
+/// A row with only its first cell filled in, by which a query without an answer keeps its place.
+pub(super) fn lone_cell(text: &str, header: &str) -> String {
+    row([text].into_iter().chain(header.matches(',').map(|_| "")))
+}
+
 /// CSV has no escapes, so a cell that would be a formula gets the apostrophe that marks text.
 fn cell(text: &str) -> String {
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);

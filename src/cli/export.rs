@@ -1,4 +1,4 @@
-//! How do answers get into other tools? As Turtle, or as a drawing for Graphviz.
+//! How do answers get into other tools? As CSV, as Turtle, or as a drawing for Graphviz.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
@@ -6,14 +6,41 @@ use std::collections::{BTreeMap, BTreeSet};
 use itertools::Itertools;
 use oxrdf::LiteralRef;
 
-use super::escape;
-use crate::Answer;
-use crate::local_name;
+use super::{csv, escape};
+use crate::{Answer, Index, Result, Search, local_name};
+
+pub(super) const TURTLE_HEADER: &str = "@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n";
+pub(super) const CSV_HEADER: &str = "query,rank,score,root,name,sources,keyword,node,source,text\n";
+
+/// One row for each match of each answer. A query without an answer keeps a row that is otherwise empty.
+pub(super) fn csv(search: &Search) -> String {
+    let query = search.keywords.join(" ");
+    if search.answers.is_empty() {
+        return csv::lone_cell(&query, CSV_HEADER);
+    }
+    let mut text = String::new();
+    for (rank, answer) in (1_usize..).zip(&search.answers) {
+        for found in &answer.matches {
+            text += &csv::row([
+                query.as_str(),
+                &rank.to_string(),
+                &answer.score.to_string(),
+                &answer.root,
+                &name_in(answer, &answer.root),
+                &answer.sources.join(" + "),
+                &found.keyword,
+                &found.node,
+                &found.source,
+                &found.text,
+            ]);
+        }
+    }
+    text
+}
 
 /// Each link once, under a comment for the first answer that has it. Names become labels.
-pub(super) fn turtle(answers: &[Answer]) -> String {
-    let mut text = "@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n".to_owned();
-    let mut written = BTreeSet::new();
+pub(super) fn turtle(index: &Index, answers: &[Answer]) -> Result<String> {
+    let (mut text, mut written) = (String::new(), BTreeSet::new());
     for (rank, answer) in (1..).zip(answers) {
         text += &format!(
             "\n# Answer {rank}, with score {} and root {}\n",
@@ -21,26 +48,26 @@ pub(super) fn turtle(answers: &[Answer]) -> String {
             term(&answer.root)
         );
         let links = answer.links.iter().map(|link| {
-            [&link.subject, &link.predicate, &link.object]
-                .map(|part| term(part))
-                .join(" ")
+            let terms = [&link.subject, &link.predicate, &link.object].map(|part| term(part));
+            terms.join(" ") + " .\n"
         });
-        let labels = answer.names.iter().map(|(node, name)| {
-            let literal = LiteralRef::new_simple_literal(name).to_string();
-            format!(
-                "{} rdfs:label {}",
-                term(node),
-                escape::code_points(&literal, escape::is_control)
-            )
-        });
-        text.extend(
-            links
-                .chain(labels)
-                .filter(|triple| written.insert(triple.clone()))
-                .map(|triple| triple + " .\n"),
-        );
+        let triples = links.chain(labels(index, &answer.names)?);
+        text.extend(triples.filter(|triple| written.insert(triple.clone())));
     }
-    text
+    Ok(text)
+}
+
+/// A line of Turtle for each name, in the language that its source gives it.
+pub(super) fn labels(index: &Index, names: &BTreeMap<String, String>) -> Result<Vec<String>> {
+    let label = |(node, name): (&String, &String)| {
+        let literal = match index.name_language(node, name)? {
+            Some(tag) => LiteralRef::new_language_tagged_literal_unchecked(name, &tag).to_string(),
+            None => LiteralRef::new_simple_literal(name).to_string(),
+        };
+        let literal = escape::code_points(&literal, escape::is_control);
+        Ok(format!("{} rdfs:label {literal} .\n", term(node)))
+    };
+    names.iter().map(label).collect()
 }
 
 pub(super) fn term(node: &str) -> String {

@@ -2,15 +2,12 @@
 
 use std::collections::HashSet;
 
-use oxrdf::LiteralRef;
-
-use super::export::term;
+use super::export::{labels, term};
 use super::{csv, escape};
-use crate::{Answers, AskAnswer, Link, local_name};
+use crate::{Answers, AskAnswer, Index, Link, Result, local_name};
 
 pub(super) const CSV_HEADER: &str =
     "query,rank,answer,node,name,type,confident,cost,sources,via,unmatched\n";
-pub(super) const TURTLE_HEADER: &str = "@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n";
 
 /// One row for each answer. `offset` answers come before the first.
 pub(super) fn csv(found: &Answers, offset: usize) -> String {
@@ -36,18 +33,8 @@ pub(super) fn csv(found: &Answers, offset: usize) -> String {
     found.answers.iter().enumerate().map(row).collect()
 }
 
-/// The row of a query without an answer, which keeps its place in a batch.
-pub(super) fn csv_without_answer(query: &str) -> String {
-    csv::row(
-        CSV_HEADER
-            .split(',')
-            .enumerate()
-            .map(|(column, _)| if column == 0 { query } else { "" }),
-    )
-}
-
 /// Each triple of the proofs once, under a comment for the first answer that has it. Names become labels.
-pub(super) fn turtle(found: &Answers, offset: usize) -> String {
+pub(super) fn turtle(index: &Index, found: &Answers, offset: usize) -> Result<String> {
     let literal = |written: &str| escape::code_points(written, escape::is_control);
     let triple = |link: &Link, object: String| {
         format!(
@@ -77,10 +64,7 @@ pub(super) fn turtle(found: &Answers, offset: usize) -> String {
             .links
             .iter()
             .map(|link| triple(link, term(&link.object)));
-        let labels = answer.names.iter().map(|(node, name)| {
-            let name = LiteralRef::new_simple_literal(name).to_string();
-            format!("{} rdfs:label {} .\n", term(node), literal(&name))
-        });
+        let labels = labels(index, &answer.names)?;
         text.extend(
             value
                 .chain(links)
@@ -88,5 +72,5 @@ pub(super) fn turtle(found: &Answers, offset: usize) -> String {
                 .filter(|line| written.insert(line.clone())),
         );
     }
-    text
+    Ok(text)
 }

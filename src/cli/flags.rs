@@ -50,7 +50,7 @@ impl GlobalFlags {
         self.build_options().index_folder()
     }
 
-    fn build_options(&self) -> BuildOptions {
+    pub fn build_options(&self) -> BuildOptions {
         let mut options = BuildOptions::new(&self.config);
         options.index.clone_from(&self.index);
         options

@@ -23,6 +23,7 @@ mod report;
 mod rows;
 mod show;
 mod signals;
+mod stale;
 mod terminal;
 mod vital;
 
@@ -65,7 +66,14 @@ pub fn main() -> ExitCode {
         Err(usage) => return print_usage(&usage).into(),
     };
     let terminal = Terminal::new(global.quiet);
+    let is_query = command.is_query();
     let exit = match command.run(&global, &terminal) {
+        Ok(Exit::Shortfall) if is_query => {
+            stale::notice(&global)
+                .iter()
+                .for_each(|notice| terminal.warn(notice));
+            Exit::Shortfall
+        }
         Ok(exit) => exit,
         Err(Failure::ClosedPipe) => Exit::Success,
         Err(failure) => {

@@ -126,7 +126,10 @@ pub(super) fn fetch_all_within(
 }
 
 /// Returns a dump of the source's local files, and the addresses of those to download.
-fn find_local_files<'a>(source: &'a Source, stamps: &Stamps) -> Result<(Dump, Vec<&'a Address>)> {
+pub(super) fn find_local_files<'a>(
+    source: &'a Source,
+    stamps: &Stamps,
+) -> Result<(Dump, Vec<&'a Address>)> {
     let mut finder = Finder::default();
     let mut addresses = Vec::new();
     for location in &source.dumps {

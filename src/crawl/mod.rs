@@ -6,6 +6,8 @@
 
 mod archive;
 mod attributes;
+mod changes;
+mod context;
 mod download;
 mod dump;
 mod entities;
@@ -37,6 +39,8 @@ use oxrdf::TripleRef;
 
 use crate::error::{Error, Result};
 use crate::panics;
+use crate::error::Result;
+pub(crate) use changes::has_local_changes;
 pub(crate) use dump::Dump;
 pub(crate) use fetch::{fetch_all, on_own_thread};
 use file::FileReader;

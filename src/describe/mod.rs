@@ -4,12 +4,14 @@
 //! the graph ignores are among them. Only those of the page are turned into text.
 
 mod groups;
+mod language;
 mod options;
 mod result;
 
 use std::time::Instant;
 
 use groups::{Groups, Relation};
+pub(crate) use language::name_language;
 pub use options::DescribeOptions;
 pub use result::Description;
 

@@ -1,7 +1,9 @@
 //! What is put to an evaluation: queries with their right answers, and how to ask them.
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 
+use crate::error::{Error, Result};
 use crate::options::options;
 
 /// A query, with what is known of its right answers. It deserialises from a line of a query file.
@@ -19,6 +21,33 @@ pub struct TestQuery {
 }
 
 impl TestQuery {
+    /// Reads what a line of JSON says beside its keywords. Other keys are the user's own, unless they
+    /// look like one of ours that is missing.
+    pub(crate) fn from_json(keywords: Vec<String>, object: &Map<String, Value>) -> Result<Self> {
+        let letters = |key: &str| {
+            key.to_lowercase()
+                .replace(|c: char| !c.is_alphanumeric(), "")
+        };
+        for meant in ["drawn_from", "plans"]
+            .into_iter()
+            .filter(|&key| !object.contains_key(key))
+        {
+            let is_like = |key: &&String| {
+                strsim::osa_distance(&letters(key), &letters(meant)) <= meant.len() / 5
+            };
+            if let Some(key) = object.keys().find(is_like) {
+                return Err(Error::input(format_args!(
+                    "there is no key `{key}`; did you mean `{meant}`?"
+                )));
+            }
+        }
+        let mut object = object.clone();
+        object.insert("keywords".to_owned(), keywords.into());
+        serde_json::from_value(object.into()).map_err(|_| {
+            Error::input("`drawn_from` must be a list of names, and `plans` a list of objects with `sources`")
+        })
+    }
+
     /// A query of which nothing is known but its keywords.
     ///
     /// ```

@@ -21,4 +21,16 @@ impl Index {
     pub fn describe(&self, node: &str, options: &DescribeOptions) -> Result<Description> {
         describe::describe(&self.generation, node, options)
     }
+
+    /// The language tag of a name that a result gives to a node, or `None` if its source gives it none.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let backus = "http://example.org/person/backus";
+    /// assert_eq!(index.name_language(backus, "no name of his")?, None);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn name_language(&self, node: &str, name: &str) -> Result<Option<String>> {
+        crate::describe::name_language(&self.generation, node, name)
+    }
 }

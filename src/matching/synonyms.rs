@@ -7,6 +7,11 @@ use std::{fmt, fs};
 use crate::error::{Error, IoContext, Result};
 use crate::text::{decode, keyword_words};
 
+/// What people write for Solr's `=>`.
+const ARROWS: [&str; 4] = ["-->", "->", "→", "⇒"];
+/// What people write between phrases that may each stand for the other, beside a list's punctuation.
+const EQUIVALENCES: [&str; 4] = ["<=>", "<->", "↔", ": "];
+
 /// Words and phrases that may stand for each other.
 #[derive(Default)]
 pub struct Synonyms {
@@ -47,12 +52,14 @@ impl Synonyms {
                     .for_each(|words| synonyms.add(&words, &words));
             }
         } else {
-            for line in read(path)?
-                .lines()
-                .filter(|line| !line.trim_start().starts_with('#'))
-            {
-                let (from, to) = line.split_once("=>").unwrap_or((line, line));
-                synonyms.add(&phrases(from), &phrases(to));
+            let text = read(path)?.replace("\r\n", "\n");
+            for (number, line) in (1..).zip(text.split(['\r', '\n'])) {
+                synonyms.add_line(line.trim()).map_err(|problem| {
+                    Error::input(format_args!(
+                        "{}, line {number}: {problem}; write `car, automobile` or `ny => new york`",
+                        path.display()
+                    ))
+                })?;
             }
         }
         if synonyms.groups.is_empty() {
@@ -62,6 +69,35 @@ impl Synonyms {
             )));
         }
         Ok(synonyms)
+    }
+
+    /// Adds the rule that one line of a file gives.
+    fn add_line(&mut self, line: &str) -> Result<(), &'static str> {
+        let line = line.split(" # ").next().unwrap_or(line);
+        if line.starts_with('#') || !line.contains(char::is_alphanumeric) {
+            return Ok(());
+        }
+        if line.starts_with(['{', '[']) && line.contains('"') {
+            return Err("this is JSON");
+        }
+        let line = EQUIVALENCES
+            .iter()
+            .fold(line.to_owned(), |line, sign| line.replace(sign, ","));
+        let line = ARROWS
+            .iter()
+            .fold(line, |line, arrow| line.replace(arrow, "=>"));
+        let sides = Vec::from_iter(line.split("=>").map(phrases));
+        match &sides[..] {
+            // Solr allows a single word, which has no effect. Several may have lost their commas.
+            [only] if only.len() == 1 && only[0].contains(' ') => {
+                return Err("there is only one phrase, and no synonym for it");
+            }
+            [group] => self.add(group, group),
+            [from, to] if !from.is_empty() && !to.is_empty() => self.add(from, to),
+            [_, _] => return Err("one side of the arrow is empty"),
+            _ => return Err("there is more than one arrow"),
+        }
+        Ok(())
     }
 
     /// Lets each phrase of `from` be replaced by those of `to`. A rule that adds nothing is
@@ -102,12 +138,12 @@ impl fmt::Debug for Synonyms {
     }
 }
 
-/// Splits a list at its commas. An escaped comma stays within its phrase, where it separates words
+/// Splits a list at its commas, or the like. An escaped comma stays within its phrase, where it separates words
 /// as a space does.
 fn phrases(list: &str) -> Vec<String> {
     list.replace("\\,", " ")
-        .split(',')
-        .map(str::trim)
+        .split([',', ';', '\t', '|', '='])
+        .map(|phrase| phrase.trim().trim_matches('"'))
         .filter(|phrase| !phrase.is_empty())
         .map(str::to_owned)
         .collect()

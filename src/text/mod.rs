@@ -17,6 +17,7 @@ pub(crate) use excerpt::Excerpt;
 pub(crate) use grade::Grade;
 pub(crate) use identity::{loose, loose_prefix};
 pub(crate) use names::{is_opaque, name_words, without_code};
+pub(crate) use typed::split_list;
 pub use typed::{parse_duration, split_keywords};
 pub(crate) use words::{Analyser, keyword_parts, keyword_words, words_in_order};
 

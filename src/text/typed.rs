@@ -28,11 +28,23 @@ fn closing_quotes(character: char, starts_keyword: bool) -> Option<&'static [cha
 /// # Ok::<(), keyroute::Error>(())
 /// ```
 pub fn split_keywords(line: &str) -> Result<Vec<String>> {
+    split_at(line, &[])
+}
+
+/// Does what [`split_keywords`] does, and also splits at the commas and semicolons of a list. Those
+/// between digits are part of a number.
+pub(crate) fn split_list(line: &str) -> Result<Vec<String>> {
+    split_at(line, &[',', ';'])
+}
+
+fn split_at(line: &str, separators: &[char]) -> Result<Vec<String>> {
     let (mut keywords, mut keyword) = (Vec::new(), None::<String>);
     let mut characters = line.chars().peekable();
     let mut previous = ' ';
     while let Some(character) = characters.next() {
-        if character.is_whitespace() {
+        let is_in_number =
+            previous.is_ascii_digit() && characters.peek().is_some_and(char::is_ascii_digit);
+        if character.is_whitespace() || (separators.contains(&character) && !is_in_number) {
             keywords.extend(keyword.take());
         } else if character == '#' && keyword.is_none() {
             break;

@@ -310,7 +310,7 @@ fn a_batch_takes_each_line_as_typed() {
     let queries = [
         "# fortran",
         "12\" lisp",
-        "{\"keywords\": [\"jazz\"]}",
+        "{jazz}",
         "'tis c# \\",
         " -kids john ",
         "xyzzyq",

@@ -32,3 +32,4 @@ mod sources;
 mod sparql;
 mod support;
 mod survival;
+mod user_files;

@@ -9,7 +9,7 @@ use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{GlobalFlags, MatchFlags};
 use crate::cli::show::{self, units};
 use crate::cli::terminal::{Terminal, json_line};
-use crate::cli::{export_answers, minus_words};
+use crate::cli::{csv, export, export_answers, minus_words};
 use crate::{Answers, AskOptions, Index, QueryFile, QueryLine};
 
 const EXAMPLES: &str = "\
@@ -47,7 +47,7 @@ pub(in crate::cli) struct Flags {
     text: Vec<String>,
     #[command(flatten)]
     options: MatchFlags<AskOptions>,
-    /// Answer each line of a file, exactly as it is typed. - is standard input
+    /// Answer each line of a file as it is typed, or each row of a table. - is standard input
     #[arg(long, value_name = "FILE", conflicts_with = "text")]
     batch: Option<PathBuf>,
     /// How to print the answers
@@ -71,7 +71,7 @@ pub(super) fn run(
     let header = match flags.format {
         Format::Text => "",
         Format::Csv => export_answers::CSV_HEADER,
-        Format::Turtle => export_answers::TURTLE_HEADER,
+        Format::Turtle => export::TURTLE_HEADER,
     };
     let index = global.open_index()?;
     let Some(path) = &flags.batch else {
@@ -117,7 +117,7 @@ impl Asker {
             Format::Text if self.json => json_line(&found)?,
             Format::Text => show::ask(&found, &self.options).into_bytes(),
             Format::Csv => export_answers::csv(&found, offset).into_bytes(),
-            Format::Turtle => export_answers::turtle(&found, offset).into_bytes(),
+            Format::Turtle => export_answers::turtle(index, &found, offset)?.into_bytes(),
         };
         // CSV and Turtle have no room for remarks.
         let remarks = match self.format {
@@ -132,7 +132,7 @@ impl Asker {
                 .map(str::to_owned)
                 .collect(),
             footer: (!is_empty && !self.json).then(|| footer(&found, offset)),
-            warning: (!found.complete).then_some(INCOMPLETE),
+            warnings: Vec::from_iter((!found.complete).then(|| INCOMPLETE.to_owned())),
             is_empty,
         })
     }
@@ -144,7 +144,7 @@ impl Asker {
             let heading = show::ask_heading(query);
             result.output = [heading.as_bytes(), &result.output, b"\n"].concat();
         } else if self.format == Format::Csv && result.is_empty {
-            result.output = export_answers::csv_without_answer(query).into_bytes();
+            result.output = csv::lone_cell(query, export_answers::CSV_HEADER).into_bytes();
         }
         Ok(result)
     }

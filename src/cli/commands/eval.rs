@@ -1,5 +1,6 @@
 //! `keyroute eval`: how often is the first answer of `ask` right, and how many of each model's plans are valid?
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -11,7 +12,7 @@ use crate::cli::flags::{GlobalFlags, at_least_one};
 use crate::cli::option_flags::OptionFlags;
 use crate::cli::terminal::Terminal;
 use crate::cli::{report, show};
-use crate::{ErrorKind, EvalOptions, Index, Model, QueryFile, QueryLine};
+use crate::{ErrorKind, EvalOptions, Index, Model, QueryFile, QueryLine, TestQuery};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -102,6 +103,11 @@ pub(super) fn run(
         )));
     }
     let queries = Queries::read(file)?;
+    queries
+        .lines
+        .iter()
+        .flat_map(|line| &line.remark)
+        .for_each(|remark| terminal.note(remark));
     let run = Run {
         index: &index,
         options: flags.options.read()?,
@@ -213,6 +219,7 @@ impl Run<'_> {
             .iter()
             .map(read)
             .collect::<Result<Vec<_>, _>>()?;
+        self.warn_of_gaps(Vec::from_iter(lines.clone().zip(&tests)))?;
         let trials = bar(tests.len(), self.terminal)
             .wrap_iter(lines.clone().zip(&tests))
             .map(|(line, query)| {
@@ -261,6 +268,37 @@ impl Run<'_> {
             checked("precision", flags.min_precision, precision, "a valid plan")?,
             checked("MRR", flags.min_mrr, mrr, "`drawn_from`")?,
         ]))
+    }
+
+    /// Warns of what would lower the figures, or drop out of them, unseen. Each query has its line.
+    fn warn_of_gaps(&self, tests: Vec<(u64, &TestQuery)>) -> Result<(), Failure> {
+        let unranked = Vec::from_iter(tests.iter().filter(|it| it.1.drawn_from.is_empty()));
+        if let Some((first, _)) = unranked.first().filter(|_| unranked.len() < tests.len()) {
+            self.terminal.warn(&format!(
+                "{} of the {} queries have no `drawn_from`, the first in line {first}; the figures of ranking leave them out",
+                unranked.len(),
+                tests.len()
+            ));
+        }
+        let loaded = self
+            .index
+            .status()?
+            .sources
+            .into_iter()
+            .filter(|it| it.triples > 0);
+        let mut met = BTreeSet::from_iter(loaded.map(|source| source.name));
+        for (line, test) in tests {
+            let in_plans = test.plans.iter().flatten().flat_map(|plan| &plan.sources);
+            for name in test.drawn_from.iter().chain(in_plans) {
+                if met.insert(name.clone()) {
+                    self.terminal.warn(&format!(
+                        "line {line}: the index has no source `{name}`, so no plan can have it, and the \
+                         figures are lower; `keyroute status` lists the sources"
+                    ));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn print<T: Serialize>(

@@ -49,6 +49,19 @@ pub(super) enum Command {
 }
 
 impl Command {
+    /// Whether the command looks for something in the index, so that a shortfall means it found nothing.
+    pub fn is_query(&self) -> bool {
+        matches!(
+            self,
+            Self::Ask(_)
+                | Self::Route(_)
+                | Self::Search(_)
+                | Self::Describe(_)
+                | Self::Sparql(_)
+                | Self::Paths(_)
+        )
+    }
+
     pub fn run(self, global: &GlobalFlags, terminal: &Terminal) -> Result<Exit, Failure> {
         match self {
             Self::Ask(flags) => ask::run(flags, global, terminal),

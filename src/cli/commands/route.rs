@@ -82,7 +82,7 @@ impl Router {
             output,
             notes: routing.expansions.iter().map(show::expansion).collect(),
             footer: (!is_empty && !self.json).then(|| footer(&routing, &self.options)),
-            warning: (!routing.complete).then_some(INCOMPLETE),
+            warnings: Vec::from_iter((!routing.complete).then(|| INCOMPLETE.to_owned())),
             is_empty,
         })
     }

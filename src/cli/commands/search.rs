@@ -1,11 +1,14 @@
 //! `keyroute search`: what are the best answers to these keywords?
 
+use std::path::PathBuf;
+
+use crate::cli::batch::{self, Printable, Reporting};
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::export;
 use crate::cli::flags::{GlobalFlags, KeywordFlags};
 use crate::cli::show::{self, units};
-use crate::cli::terminal::Terminal;
-use crate::{Search, SearchOptions};
+use crate::cli::terminal::{Terminal, json_line};
+use crate::{Index, QueryFile, QueryLine, Search, SearchOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -13,17 +16,20 @@ Examples:
   keyroute search john award --sources awards     Search exactly these sources
   keyroute search queen dust --explain            Show the partitions opened and pruned
   keyroute search queen dust --format dot | dot -Tsvg > answers.svg
+  keyroute search --batch queries.txt --format csv > answers.csv
 
 Exit codes:
-  0  found an answer
+  0  found an answer, or a batch ran through
   1  found none, and said why
-  2  an error";
+  2  an error, or a batch had a bad line";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     /// Trees of names, for people
     #[default]
     Text,
+    /// A row for each match of each answer
+    Csv,
     /// The answers' links, and the names as labels
     Turtle,
     /// A drawing for Graphviz
@@ -35,6 +41,9 @@ enum Format {
 pub(in crate::cli) struct Flags {
     #[command(flatten)]
     query: KeywordFlags<SearchOptions>,
+    /// Search for each query of a file, as `route --batch` does. - is standard input
+    #[arg(long, value_name = "FILE", conflicts_with = "keywords")]
+    batch: Option<PathBuf>,
     /// How to print the answers
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     format: Format,
@@ -47,55 +56,109 @@ pub(super) fn run(
 ) -> Result<Exit, Failure> {
     global.check_one_output(flags.format != Format::Text)?;
     let (mut options, synonyms) = flags.query.options.read()?;
-    (options.synonyms, options.advise) = (synonyms, true);
-    let search = global
-        .open_index()?
-        .search(&flags.query.keywords, &options)?;
-    search
-        .expansions
-        .iter()
-        .for_each(|expansion| terminal.note(&show::expansion(expansion)));
-    match flags.format {
-        Format::Text if global.json => terminal.print_json(&search)?,
-        Format::Text => terminal.print(show::search(&search, &options))?,
-        Format::Turtle => terminal.print(export::turtle(&search.answers))?,
-        Format::Dot => terminal.print(export::dot(&search.answers))?,
+    (options.synonyms, options.advise) = (synonyms, flags.batch.is_none());
+    let searcher = Searcher {
+        options,
+        format: flags.format,
+        json: global.json,
+    };
+    let header = match flags.format {
+        Format::Csv => export::CSV_HEADER,
+        Format::Turtle => export::TURTLE_HEADER,
+        Format::Text | Format::Dot => "",
+    };
+    let index = global.open_index()?;
+    let Some(path) = &flags.batch else {
+        let search = index.search(&flags.query.keywords, &searcher.options)?;
+        terminal.print(header)?;
+        let exit = searcher.printable(&index, &search)?.print(terminal)?;
+        let left_out = search
+            .failed
+            .iter()
+            .filter(|failure| !failure.used_copy)
+            .count();
+        let all_failed = left_out > 0 && left_out == search.searched.len();
+        return Ok(if all_failed && search.answers.is_empty() {
+            Exit::Error
+        } else {
+            exit
+        });
+    };
+
+    // A bad flag would fail every line in the same way. A trial query finds it once, up front.
+    index.search(&["keyroute"], &searcher.options)?;
+    let file = QueryFile::open(path)?;
+    terminal.print(header)?;
+    let reporting = Reporting {
+        json: global.json,
+        verb: "Searched",
+        results: "answers",
+    };
+    let answer = move |index: &Index, line: &QueryLine| searcher.search_line(index, line);
+    batch::run(index, file, answer, &reporting, terminal)
+}
+
+/// What every query of one run shares.
+struct Searcher {
+    options: SearchOptions,
+    format: Format,
+    json: bool,
+}
+
+impl Searcher {
+    fn printable(&self, index: &Index, search: &Search) -> Result<Printable, Failure> {
+        let output = match self.format {
+            Format::Text if self.json => json_line(search)?,
+            Format::Text => show::search(search, &self.options).into_bytes(),
+            Format::Csv => export::csv(search).into_bytes(),
+            Format::Turtle => export::turtle(index, &search.answers)?.into_bytes(),
+            Format::Dot => export::dot(&search.answers).into_bytes(),
+        };
+        let mut notes = Vec::from_iter(search.expansions.iter().map(show::expansion));
+        if self.format != Format::Text {
+            let remarks = show::search_remarks(search, &self.options);
+            notes.extend(
+                console::strip_ansi_codes(&remarks)
+                    .lines()
+                    .map(str::to_owned),
+            );
+        }
+        let is_empty = search.answers.is_empty();
+        Ok(Printable {
+            output,
+            notes,
+            footer: (!is_empty && !self.json).then(|| footer(search)),
+            warnings: warnings(search),
+            is_empty,
+        })
     }
-    if flags.format != Format::Text {
-        let remarks = show::search_remarks(&search, &options);
-        remarks
-            .lines()
-            .for_each(|line| terminal.note(&console::strip_ansi_codes(line)));
+
+    fn search_line(&self, index: &Index, line: &QueryLine) -> Result<Printable, Failure> {
+        let keywords = line.keywords()?;
+        let mut result = self.printable(index, &index.search(&keywords, &self.options)?)?;
+        if self.format == Format::Text && !self.json {
+            let heading = show::query_heading(&keywords);
+            result.output = [heading.as_bytes(), &result.output, b"\n"].concat();
+        }
+        Ok(result)
     }
-    if !search.answers.is_empty() && !global.json {
-        terminal.note(&footer(&search));
+}
+
+fn warnings(search: &Search) -> Vec<String> {
+    if !search.complete && search.failed.is_empty() {
+        let limit =
+            "routing reached a limit on time or memory, so sources may be missing; raise --timeout";
+        return vec![limit.to_owned()];
     }
-    for failure in &search.failed {
+    let failures = search.failed.iter().map(|failure| {
         let outcome = if failure.used_copy {
             "was searched in its last copy"
         } else {
             "is left out"
         };
-        terminal.warn(&format!(
-            "source {} {outcome}: {}",
-            failure.source, failure.error
-        ));
-    }
-    if !search.complete && search.failed.is_empty() {
-        terminal.warn(
-            "routing reached a limit on time or memory, so sources may be missing; raise --timeout",
-        );
-    }
-    let left_out = search
-        .failed
-        .iter()
-        .filter(|failure| !failure.used_copy)
-        .count();
-    Ok(match (search.answers.is_empty(), left_out) {
-        (false, _) => Exit::Success,
-        (true, failed) if failed > 0 && failed == search.searched.len() => Exit::Error,
-        (true, _) => Exit::Shortfall,
-    })
+        format!("source {} {outcome}: {}", failure.source, failure.error)
+    });
+    failures.collect()
 }
 
 fn footer(search: &Search) -> String {

@@ -2,8 +2,8 @@
 
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::GlobalFlags;
-use crate::cli::show;
 use crate::cli::terminal::Terminal;
+use crate::cli::{show, stale};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,5 +34,8 @@ pub(super) fn run(
     } else {
         terminal.print(show::status(&status))?;
     }
+    stale::notice(global)
+        .iter()
+        .for_each(|notice| terminal.warn(notice));
     Ok(Exit::Success)
 }

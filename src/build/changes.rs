@@ -1,0 +1,52 @@
+//! Finds the sources whose local files are no longer those that were indexed.
+
+use std::collections::BTreeMap;
+
+use super::BuildOptions;
+use super::schedule::definition;
+use crate::config::Config;
+use crate::crawl::{self, Stamps};
+use crate::error::Result;
+use crate::generation::Manifest;
+use crate::store::Folder;
+
+/// The names of the sources whose local files have changed since they were indexed. Nothing is
+/// downloaded, and a file is read only if its size and time cannot settle the matter.
+///
+/// A source that the index has under another definition, or not at all, is not among them.
+///
+/// ```
+/// # let folder = keyroute::doctest::federation();
+/// let options = keyroute::BuildOptions::new(folder.path().join("sources.toml"));
+/// keyroute::build(&options, &())?;
+/// std::fs::write(folder.path().join("sample/places.nt"), "")?;
+/// assert_eq!(keyroute::changed_sources(&options)?, ["places"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn changed_sources(options: &BuildOptions) -> Result<Vec<String>> {
+    let config = Config::load(&options.config)?;
+    let folder = Folder::new(&options.index_folder())?;
+    let Some(manifest) = folder.manifest::<Manifest>()? else {
+        return Ok(Vec::new());
+    };
+    let stamps: BTreeMap<String, Stamps> = folder.stamps();
+    let digests: BTreeMap<_, _> = manifest
+        .contents
+        .members
+        .iter()
+        .map(|member| (&member.origin, member.shard.digest))
+        .collect();
+    let changed = config.sources.iter().filter(|source| {
+        // A source that failed has its error to show, which says more.
+        let is_same_source = manifest.source(&source.name).is_some_and(|record| {
+            record.definition == definition(source) && record.error.is_none()
+        });
+        let indexed = digests
+            .get(&source.name)
+            .filter(|&&digest| is_same_source && digest != 0);
+        let no_stamps = Stamps::new();
+        let stamps = stamps.get(&source.name).unwrap_or(&no_stamps);
+        indexed.is_some_and(|&digest| crawl::has_local_changes(source, stamps, digest))
+    });
+    Ok(changed.map(|source| source.name.clone()).collect())
+}
