@@ -7,7 +7,6 @@
 mod archive;
 mod attributes;
 mod changes;
-mod context;
 mod download;
 mod dump;
 mod entities;
@@ -37,9 +36,9 @@ mod xml;
 
 use oxrdf::TripleRef;
 
+use crate::error::Result;
 use crate::error::{Error, Result};
 use crate::panics;
-use crate::error::Result;
 pub(crate) use changes::has_local_changes;
 pub(crate) use dump::Dump;
 pub(crate) use fetch::{fetch_all, on_own_thread};
