@@ -36,7 +36,6 @@ mod xml;
 
 use oxrdf::TripleRef;
 
-use crate::error::Result;
 use crate::error::{Error, Result};
 use crate::panics;
 pub(crate) use changes::has_local_changes;
