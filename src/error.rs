@@ -46,8 +46,9 @@ impl Error {
         self.0.kind
     }
 
+    /// Every error is made here, so none can hold a secret.
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        let message = message.to_string();
+        let message = crate::secret::redact(message.to_string());
         Self(Box::new(Details { kind, message }))
     }
 

@@ -52,6 +52,7 @@ mod remote;
 mod route;
 mod schema;
 mod search;
+mod secret;
 #[cfg(feature = "cli")]
 mod serve;
 mod shard;

@@ -8,6 +8,7 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::BuildOptions;
+use super::credentials::WithoutCredentials;
 use super::loaded::{LoadedSource, Part, triples};
 use super::previous::PreviousGeneration;
 use super::sink::ShardSink;
@@ -116,7 +117,8 @@ impl Loader<'_> {
             Some(same) => self.keep(name, same, Some(Ok(())))?,
             None => {
                 let mut sink = ShardSink::new(source.parse_options.split, &settings, self.progress);
-                let parsed = match crawl::parse(&dump, &mut sink)
+                let mut cleaned = WithoutCredentials::new(source, &mut sink);
+                let parsed = match crawl::parse(&dump, &mut cleaned)
                     .and_then(|parsed| self.check_part_names(name, &sink).map(|()| parsed))
                 {
                     Ok(parsed) => parsed,

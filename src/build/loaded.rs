@@ -1,6 +1,6 @@
 //! What became of one source in a build, and what the manifest and the report say of it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
@@ -9,6 +9,7 @@ use crate::config::Source;
 use crate::crawl::Stamps;
 use crate::error::Result;
 use crate::generation::{Member, SourceRecord};
+use crate::secret;
 
 /// One shard of a source. A source has several only if it sets `split`.
 #[derive(Clone)]
@@ -56,12 +57,13 @@ impl LoadedSource {
     pub(super) fn record(
         &self,
         source: &Source,
+        config: &Path,
         before: Option<&SourceRecord>,
         now: Timestamp,
     ) -> SourceRecord {
         let mut record = SourceRecord {
             name: self.name.clone(),
-            remote: source.remote.clone(),
+            remote: source.remote.without_secrets(config),
             about: source.about.clone(),
             ..before.cloned().unwrap_or_default()
         };
@@ -96,7 +98,7 @@ impl LoadedSource {
                 .and_then(Result::err)
                 .map(|error| error.to_string()),
             name: self.name,
-            warnings: self.warnings,
+            warnings: self.warnings.into_iter().map(secret::redact).collect(),
         }
     }
 }

@@ -6,6 +6,7 @@
 
 mod assemble;
 mod changes;
+mod credentials;
 mod load;
 mod loaded;
 mod previous;
@@ -112,7 +113,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     )?;
 
     let record = |(loaded, source): (&LoadedSource, &Source)| {
-        loaded.record(source, previous.record(&source.name), now)
+        loaded.record(source, &options.config, previous.record(&source.name), now)
     };
     let sources: Vec<SourceRecord> = loaded.iter().zip(&config.sources).map(record).collect();
     let next_refresh = sources

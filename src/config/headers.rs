@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Value;
 use crate::error::{Error, Result};
+use crate::secret;
 
 const EXPECTED: &str = r#"a table such as { Authorization = "Bearer ${TOKEN}" }, where TOKEN is an environment variable"#;
 
@@ -41,7 +42,7 @@ impl Headers {
         self.0.iter().all(|(_, template)| template.contains("${"))
     }
 
-    /// Fills in the environment variables. No error shows a header's value, which may be a secret.
+    /// Fills in the environment variables. From then on, no message shows the values.
     pub(crate) fn resolve(&self) -> Result<HeaderMap> {
         let mut headers = HeaderMap::new();
         for (name, template) in &self.0 {
@@ -56,8 +57,10 @@ impl Headers {
                             "the header {name} needs the environment variable {variable}; set it"
                         ))
                     })?;
+                secret::remember(secret.trim());
                 text.extend([secret.trim(), rest]);
             }
+            secret::remember_header(name, &text);
             let mut value = HeaderValue::try_from(text).map_err(|_| {
                 Error::input(format_args!("the header {name} would hold a line break or control character; correct its value"))
             })?;

@@ -3,8 +3,12 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use url::{Position, Url};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::secret::{self, Secrecy};
 
 /// One entry of a source's `dump`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,7 +68,7 @@ pub(crate) struct Address(pub(super) Url);
 
 impl Address {
     /// What is shown for a query, which may hold a token.
-    pub(crate) const HIDDEN_QUERY: &str = "?…";
+    pub(crate) const HIDDEN_QUERY: &str = secret::HIDDEN_QUERY;
 
     /// The address of an HTTP or HTTPS URL.
     pub(crate) fn new(url: Url) -> Self {
@@ -76,9 +80,41 @@ impl Address {
         &self.0
     }
 
-    /// The URL without user and password. It identifies the document, whoever asks for it.
+    /// The URL without user and password. Its query may hold a token, so it must only be hashed.
     pub(crate) fn without_user(&self) -> String {
         self.without_user_up_to(Position::AfterQuery)
+    }
+
+    /// The URL that the document's relative IRIs are resolved against. It has no credentials. A
+    /// value that may be one is replaced by a short hash, since it may also be all that tells this
+    /// document from another.
+    pub(crate) fn as_base(&self) -> String {
+        let parameters = secret::parameters(self.0.query().unwrap_or_default());
+        let mut kept = parameters.filter_map(|parameter| match parameter.secrecy() {
+            Secrecy::Public => Some(parameter.text.to_owned()),
+            Secrecy::Credential => None,
+            Secrecy::Unknown => {
+                let name = &parameter.text[..parameter.text.len() - parameter.value.len()];
+                let hash = xxh3_64(parameter.value.as_bytes()) as u32;
+                Some(format!("{name}{hash:08x}"))
+            }
+        });
+        let query = kept.join("&");
+        let mark = if query.is_empty() { "" } else { "?" };
+        format!(
+            "{}{mark}{query}",
+            self.without_user_up_to(Position::AfterPath)
+        )
+    }
+
+    /// This address without the parameters that may be secret.
+    pub(super) fn without_tokens(&self) -> Self {
+        let parameters = secret::parameters(self.0.query().unwrap_or_default());
+        let public = parameters.filter(|parameter| parameter.secrecy() == Secrecy::Public);
+        let query = public.map(|parameter| parameter.text).join("&");
+        let mut url = self.0.clone();
+        url.set_query(Some(query.as_str()).filter(|query| !query.is_empty()));
+        Self(url)
     }
 
     /// The URL as others may use it in a SPARQL `SERVICE` clause. Only the parameters that name

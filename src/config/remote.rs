@@ -1,14 +1,16 @@
 //! The settings that connect a source to a server: `node`, `sparql` and `live`.
 
+use std::path::{self, Path};
+
 use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::document::{Table, Value};
-use super::{Address, Headers};
-use crate::error::Result;
+use super::{Address, Config, Headers};
+use crate::error::{Error, Result};
 
-/// The servers of a source. They are stored in the index, because a query reads no configuration,
-/// and so they must hold no secret.
+/// The servers of a source. The index stores them [without secrets](Self::without_secrets), so
+/// that a query need not read the configuration.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Remote {
     /// A `keyroute serve` that runs the source's searches.
@@ -19,6 +21,9 @@ pub(crate) struct Remote {
     pub(crate) live: bool,
     /// The headers that a search sends to the node or the live endpoint.
     pub(crate) headers: Headers,
+    /// The path of the configuration, if a search needs a token that the index does not store.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    tokens_in: Option<String>,
 }
 
 impl Remote {
@@ -29,7 +34,7 @@ impl Remote {
             node: address("node")?,
             sparql: address("sparql")?,
             live: live.unwrap_or(false),
-            headers: Headers::default(),
+            ..Self::default()
         };
         if remote.live && (remote.sparql.is_none() || remote.node.is_some()) {
             return Err(table.error("`live` needs `sparql`, and no `node`; correct one of them"));
@@ -49,6 +54,51 @@ impl Remote {
             remote.headers = headers.clone();
         }
         Ok(remote)
+    }
+
+    /// These settings as the index stores them: with no token in a URL. `config` is the file that
+    /// they were read from.
+    pub(crate) fn without_secrets(&self, config: &Path) -> Self {
+        let mut stored = Self {
+            node: self.node.as_ref().map(Address::without_tokens),
+            sparql: self.sparql.as_ref().map(Address::without_tokens),
+            ..self.clone()
+        };
+        if stored.searched_address() != self.searched_address() {
+            let config = path::absolute(config).unwrap_or_else(|_| config.to_owned());
+            stored.tokens_in = Some(config.display().to_string());
+        }
+        stored
+    }
+
+    /// Undoes [`Self::without_secrets`] for the source called `name`, by reading the configuration
+    /// if a token was left out.
+    pub(crate) fn with_secrets(&self, name: &str) -> Result<Self> {
+        let Some(path) = self.tokens_in.as_deref().map(Path::new) else {
+            return Ok(self.clone());
+        };
+        let unknown = |cause: &dyn std::fmt::Display| {
+            Error::input(format_args!(
+                "the index does not keep the query of this source's URL, which may hold a token, and {cause}"
+            ))
+        };
+        let sources = Config::load(path).map_err(|cause| unknown(&cause))?.sources;
+        let source = sources.into_iter().find(|source| source.name == name);
+        let remote = source.map(|source| source.remote);
+        let is_same = |remote: &Self| remote.without_secrets(path) == *self;
+        remote.filter(is_same).ok_or_else(|| {
+            unknown(&format_args!(
+                "{} has changed; run `keyroute index`",
+                path.display()
+            ))
+        })
+    }
+
+    /// The address that a search goes to.
+    fn searched_address(&self) -> Option<&Address> {
+        self.node
+            .as_ref()
+            .or(self.sparql.as_ref().filter(|_| self.live))
     }
 
     /// Whether a search goes to another machine.

@@ -9,10 +9,7 @@ use std::io::SeekFrom;
 use std::path::Path;
 use std::rc::Rc;
 
-use reqwest::header::{
-    CONTENT_RANGE, ETAG, HeaderMap, HeaderName, IF_MODIFIED_SINCE, IF_NONE_MATCH, IF_RANGE,
-    LAST_MODIFIED, RANGE,
-};
+use reqwest::header::{CONTENT_RANGE, HeaderMap, IF_RANGE, RANGE};
 use reqwest::{RequestBuilder, Response, StatusCode};
 use tempfile::TempPath;
 use tokio::io::{AsyncSeekExt, AsyncWriteExt, BufWriter};
@@ -20,9 +17,10 @@ use tokio::sync::Semaphore;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::dump::{Content, DumpFile, base_iri};
-use super::http::{Clients, FailedAttempt, Timeouts};
+use super::http::{Clients, FailedAttempt, Resource, Timeouts};
 use super::link::ContextHints;
-use super::stamp::{Stamp, Stamps, Version, stamp_key};
+use super::stamp::{Stamp, Stamps, stamp_key};
+use super::validators::{self, Validators};
 use crate::config::Address;
 use crate::error::{Error, ErrorKind, IoContext, Result};
 use crate::progress::Progress;
@@ -51,42 +49,29 @@ struct PartialFile {
     bytes: u64,
     /// The length of the whole file, if the server has given it.
     expected_bytes: Option<u64>,
-    etag: Option<String>,
-    last_modified: Option<String>,
+    /// The version that the bytes belong to, unless the download has to start over.
+    validators: Option<Validators>,
     context_hints: ContextHints,
 }
 
 impl PartialFile {
-    /// The value for `If-Range`, which lets the server send only the rest if the file is unchanged.
-    /// HTTP does not allow a weak ETag there.
-    fn resume_validator(&self) -> Option<&String> {
-        let strong = self.etag.as_ref().filter(|etag| !etag.starts_with("W/"));
-        strong
-            .or(self.last_modified.as_ref())
-            .filter(|_| self.bytes > 0)
+    /// The value for `If-Range`, if `resource` can be asked for only the rest of the file.
+    fn resume_validator(&self, resource: Resource) -> Option<&str> {
+        let validators = self.validators.as_ref().filter(|_| self.bytes > 0)?;
+        validators.for_resuming(resource)
     }
 
-    /// Whether a partial response holds exactly the rest of this version of the file.
-    fn is_continued_by(&self, response: &Response) -> bool {
-        let range = header(response, CONTENT_RANGE).unwrap_or_default();
-        let Some((start, end, whole)) = range.strip_prefix("bytes ").and_then(|range| {
-            let mut numbers = range
-                .split(['-', '/'])
-                .map(|number| number.parse::<u64>().ok());
-            Some((numbers.next()??, numbers.next()??, numbers.next()??))
-        }) else {
-            return false;
-        };
-        let is_same_file = header(response, ETAG).is_none_or(|etag| Some(etag) == self.etag);
-        let is_the_rest = start == self.bytes && end.checked_add(1) == Some(whole);
-        self.resume_validator().is_some()
-            && is_same_file
-            && is_the_rest
-            && self.expected_bytes.is_none_or(|all| all == whole)
+    /// If a partial response holds exactly the rest of this version of the file, returns the length
+    /// of the whole.
+    fn length_if_continued_by(&self, response: &Response, resource: Resource) -> Option<u64> {
+        let length = validators::length_if_rest_from(response, self.bytes)?;
+        let is_same_file = self.validators.as_ref()?.fit_part(response, resource)
+            && self.expected_bytes.is_none_or(|all| all == length);
+        is_same_file.then_some(length)
     }
 
     /// Discards what has arrived, to take the whole file from `response`.
-    async fn start_over(&mut self, response: &Response) -> Result<()> {
+    async fn start_over(&mut self, response: &Response, resource: Resource) -> Result<()> {
         self.writer
             .seek(SeekFrom::Start(0))
             .await
@@ -97,21 +82,22 @@ impl PartialFile {
             .await
             .cannot("write", &self.path)?;
         self.hasher.reset();
+        (self.bytes, self.expected_bytes) = (
+            0,
+            validators::length_if_rest_from(response, 0).or(response.content_length()),
+        );
+        self.validators = Some(Validators::of(response, resource));
         self.context_hints = ContextHints::of(response);
-        (self.bytes, self.expected_bytes) = (0, response.content_length());
-        (self.etag, self.last_modified) = (header(response, ETAG), header(response, LAST_MODIFIED));
         Ok(())
     }
-}
-
-fn header(response: &Response, name: HeaderName) -> Option<String> {
-    Some(response.headers().get(name)?.to_str().ok()?.to_owned())
 }
 
 /// How one request for a file ended.
 enum Attempt {
     Complete,
     NotModified,
+    /// The server said that the file is unchanged, but named another version than the known one.
+    OtherVersion,
     Failed(FailedAttempt),
 }
 
@@ -135,8 +121,8 @@ impl<'a> Downloader<'a> {
         headers: &HeaderMap,
         stamps: &Stamps,
     ) -> Result<DumpFile> {
-        let base = base_iri(&address.without_user());
-        let stamp = stamps.get(&stamp_key(&base));
+        let base = base_iri(&address.as_base());
+        let mut stamp = stamps.get(&stamp_key(&base));
         let host = address
             .with_credentials()
             .host_str()
@@ -162,6 +148,10 @@ impl<'a> Downloader<'a> {
                 (Attempt::NotModified, Some(stamp)) => {
                     return Ok(DumpFile::unchanged(address.to_string(), base, stamp));
                 }
+                (Attempt::OtherVersion, _) => {
+                    stamp = None;
+                    continue;
+                }
                 _ => break,
             };
             if body.bytes > furthest {
@@ -186,10 +176,9 @@ impl<'a> Downloader<'a> {
             base,
             bytes: body.bytes,
             content: Content::Downloaded(body.path),
-            version: Some(Version::Served {
-                etag: body.etag,
-                last_modified: body.last_modified,
-            }),
+            version: body
+                .validators
+                .and_then(|validators| validators.to_version()),
             digest: Some(body.context_hints.digest(body.hasher)),
             context_hints: body.context_hints,
         })
@@ -207,8 +196,7 @@ impl<'a> Downloader<'a> {
             hasher: Xxh3::new(),
             bytes: 0,
             expected_bytes: None,
-            etag: None,
-            last_modified: None,
+            validators: None,
             context_hints: ContextHints::default(),
         })
     }
@@ -222,30 +210,48 @@ impl<'a> Downloader<'a> {
         body: &mut PartialFile,
     ) -> Result<Attempt> {
         let _slot = self.slots.acquire().await;
-        let mut response = match self
+        let (mut response, resource) = match self
             .clients
-            .get(target, |request| conditional(request, stamp, body))
+            .get(target, |request, resource| {
+                conditional(request, resource, stamp, body)
+            })
             .await
         {
-            Ok(response) => response,
+            Ok(answered) => answered,
             Err(failure) => return Ok(Attempt::Failed(failure)),
         };
-        match response.status() {
-            StatusCode::OK => body.start_over(&response).await?,
-            StatusCode::NOT_MODIFIED if stamp.is_some() && body.bytes == 0 => {
-                return Ok(Attempt::NotModified);
+        // Some servers send a part of the file with status 200.
+        let is_whole = !response.headers().contains_key(CONTENT_RANGE)
+            || validators::length_if_rest_from(&response, 0).is_some();
+        let condition = stamp.and_then(|stamp| validators::condition(&stamp.version, resource));
+        match (response.status(), condition) {
+            (StatusCode::OK, _) if is_whole => body.start_over(&response, resource).await?,
+            (StatusCode::NOT_MODIFIED, Some(condition)) if body.bytes == 0 => {
+                return Ok(if validators::confirms(&response, condition) {
+                    Attempt::NotModified
+                } else {
+                    Attempt::OtherVersion
+                });
             }
-            StatusCode::PARTIAL_CONTENT if body.is_continued_by(&response) => {
-                body.expected_bytes = body.expected_bytes.or(response
-                    .content_length()
-                    .map(|rest| body.bytes.saturating_add(rest)));
+            (
+                StatusCode::OK
+                | StatusCode::PARTIAL_CONTENT
+                | StatusCode::RANGE_NOT_SATISFIABLE
+                | StatusCode::PRECONDITION_FAILED,
+                _,
+            ) if body.resume_validator(resource).is_some() => {
+                let length = body.length_if_continued_by(&response, resource);
+                if length.is_none() || !response.status().is_success() {
+                    body.validators = None;
+                    return Ok(Attempt::Failed(FailedAttempt::transient(
+                        "it broke off, and could not be resumed; try again".into(),
+                    )));
+                }
+                body.expected_bytes = length;
             }
-            StatusCode::PARTIAL_CONTENT | StatusCode::RANGE_NOT_SATISFIABLE
-                if body.resume_validator().is_some() =>
-            {
-                (body.etag, body.last_modified) = (None, None);
+            (StatusCode::OK, _) => {
                 return Ok(Attempt::Failed(FailedAttempt::transient(
-                    "it broke off, and could not be resumed; try again".into(),
+                    "the server sent only a part of it; try again".into(),
                 )));
             }
             _ => return Ok(Attempt::Failed(FailedAttempt::from_status(&response))),
@@ -282,29 +288,18 @@ impl<'a> Downloader<'a> {
 /// Asks for only the rest of a download that broke off, or for the file only if it has changed.
 fn conditional(
     request: RequestBuilder,
+    resource: Resource,
     stamp: Option<&Stamp>,
     body: &PartialFile,
 ) -> RequestBuilder {
-    if let Some(validator) = body.resume_validator() {
+    if let Some(validator) = body.resume_validator(resource) {
         return request
             .header(RANGE, format!("bytes={}-", body.bytes))
             .header(IF_RANGE, validator);
     }
-    match stamp
-        .map(|stamp| &stamp.version)
-        .filter(|_| body.bytes == 0)
-    {
-        Some(Version::Served {
-            etag,
-            last_modified,
-        }) => {
-            let conditions =
-                [(IF_NONE_MATCH, etag), (IF_MODIFIED_SINCE, last_modified)].into_iter();
-            let known = conditions.filter_map(|(name, value)| Some((name, value.as_ref()?)));
-            known.fold(request, |request, (name, value)| {
-                request.header(name, value)
-            })
-        }
-        _ => request,
+    let stamp = stamp.filter(|_| body.bytes == 0);
+    match stamp.and_then(|stamp| validators::condition(&stamp.version, resource)) {
+        Some((name, value)) => request.header(name, value),
+        None => request,
     }
 }

@@ -109,7 +109,7 @@ pub(super) fn harvest(
     Ok(Dump {
         files: vec![DumpFile {
             name: address.to_string(),
-            base: base_iri(&address.without_user()),
+            base: base_iri(&address.as_base()),
             bytes: file.as_file().metadata().cannot("read", file.path())?.len(),
             content: Content::Downloaded(file.into_temp_path()),
             version: None,

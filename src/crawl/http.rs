@@ -3,12 +3,15 @@
 use std::cell::OnceCell;
 use std::time::Duration;
 
-use reqwest::header::{ACCEPT, ACCEPT_ENCODING, HeaderMap, LOCATION};
+use reqwest::header::{ACCEPT, ACCEPT_ENCODING, CACHE_CONTROL, HeaderMap, LOCATION};
 use reqwest::{Client, RequestBuilder, Response, StatusCode};
-use url::Url;
+use serde::{Deserialize, Serialize};
+use url::{Position, Url};
+use xxhash_rust::xxh3::Xxh3;
 
 use crate::config::Address;
-use crate::remote::{self, MAX_REDIRECTS, USER_AGENT, is_loopback, retry};
+use crate::remote::{self, MAX_REDIRECTS, USER_AGENT, is_loopback, retry, tls};
+use crate::secret;
 
 const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
     application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
@@ -26,6 +29,24 @@ impl Default for Timeouts {
             connect: Duration::from_secs(20),
             stall: Duration::from_secs(60),
         }
+    }
+}
+
+/// A hash of what a request asks for: its URL and the source's headers, which may choose among
+/// several files at one URL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Resource(u64);
+
+impl Resource {
+    fn new(url: &Url, headers: &HeaderMap) -> Self {
+        let mut hasher = Xxh3::new();
+        hasher.update(url[..Position::AfterQuery].as_bytes());
+        for (name, value) in headers {
+            for part in [b"\n", name.as_str().as_bytes(), b":", value.as_bytes()] {
+                hasher.update(part);
+            }
+        }
+        Self(hasher.digest())
     }
 }
 
@@ -72,13 +93,15 @@ impl Clients {
         }
     }
 
-    /// Sends a GET request, to which `adjust` may add headers. Redirects are followed here, because
-    /// the client would hand the source's headers to any server that it is sent to.
+    /// Sends a GET request, and returns the response with the resource that gave it.
+    ///
+    /// Redirects are followed here, because the client would hand the source's headers to any
+    /// server that it is sent to. `adjust` may add headers to the request for each resource.
     pub(super) async fn get(
         &self,
         (address, headers): (&Address, &HeaderMap),
-        adjust: impl Fn(RequestBuilder) -> RequestBuilder,
-    ) -> Result<Response, FailedAttempt> {
+        adjust: impl Fn(RequestBuilder, Resource) -> RequestBuilder,
+    ) -> Result<(Response, Resource), FailedAttempt> {
         let permanent = |problem| FailedAttempt {
             problem,
             min_pause: None,
@@ -96,16 +119,23 @@ impl Clients {
                     .set_username(first.username())
                     .and(url.set_password(first.password()));
             }
+            secret::remember_url(&url);
+            let resource = Resource::new(&url, headers);
             let request = client
                 .get(url.clone())
                 .header(ACCEPT, MEDIA_TYPES)
-                .header(ACCEPT_ENCODING, "identity");
+                .header(ACCEPT_ENCODING, "identity")
+                // A cache on the way has to ask the server whether its copy is current.
+                .header(CACHE_CONTROL, "max-age=0");
             let request = if is_own_server {
                 request.headers(headers.clone())
             } else {
                 request
             };
-            let response = adjust(request).send().await.map_err(|cause| {
+            let response = adjust(request, resource).send().await.map_err(|cause| {
+                if let Some(problem) = tls::certificate_problem(&cause) {
+                    return permanent(problem);
+                }
                 let cause = self.describe(&cause.without_url());
                 FailedAttempt::transient(format!(
                     "{cause}; check the URL and the network, or try again later"
@@ -116,7 +146,7 @@ impl Clients {
                 .get(LOCATION)
                 .filter(|_| matches!(response.status().as_u16(), 301..=303 | 307 | 308));
             let Some(location) = location else {
-                return Ok(response);
+                return Ok((response, resource));
             };
             let next = url
                 .join(&String::from_utf8_lossy(location.as_bytes()))

@@ -32,6 +32,7 @@ mod statement;
 mod tests;
 mod turtle;
 mod unpack;
+mod validators;
 mod xml;
 
 use oxrdf::TripleRef;

@@ -6,9 +6,11 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
+use super::http::Resource;
+
 /// The coarsest resolution of modification times that is allowed for. A file that was modified more
 /// recently than this could change again and keep its time.
-const MTIME_RESOLUTION: Duration = Duration::from_secs(2);
+pub(super) const MTIME_RESOLUTION: Duration = Duration::from_secs(2);
 
 /// The metadata that distinguishes one version of a file from the next.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,6 +23,9 @@ pub(super) enum Version {
     Served {
         etag: Option<String>,
         last_modified: Option<String>,
+        /// What gave these validators. Without it they are not used.
+        #[serde(default)]
+        resource: Option<Resource>,
     },
 }
 
@@ -47,7 +52,7 @@ pub(crate) struct Stamp {
 /// The stamps of files, by [`stamp_key`].
 pub(crate) type Stamps = BTreeMap<u64, Stamp>;
 
-/// Hashes a file's address. The address itself is not stored, as it may contain an access token.
+/// Hashes a file's base IRI.
 pub(super) fn stamp_key(base: &str) -> u64 {
     xxhash_rust::xxh3::xxh3_64(base.as_bytes())
 }

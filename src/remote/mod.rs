@@ -4,6 +4,7 @@
 mod endpoint;
 mod results;
 pub(crate) mod retry;
+pub(crate) mod tls;
 
 use std::error::Error as _;
 use std::io::Read;
@@ -91,6 +92,9 @@ pub(crate) fn body(response: Response) -> Result<Vec<u8>> {
 pub(crate) fn describe(error: &reqwest::Error) -> String {
     if error.is_timeout() {
         return "no answer in time".to_owned();
+    }
+    if let Some(problem) = tls::certificate_problem(error) {
+        return problem;
     }
     // The outer errors say only that a request failed.
     let innermost = iter::successors(error.source(), |&cause| cause.source()).last();

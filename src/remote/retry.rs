@@ -1,7 +1,8 @@
 //! The retry policy for dumps, endpoints and nodes: which failures are tried again, and when.
 //!
 //! A request is tried again after a broken connection or a transient status, with pauses that
-//! double. A `Retry-After` header can lengthen a pause. Every retry is logged.
+//! double. A `Retry-After` header can lengthen a pause. Every retry is logged. A certificate that
+//! is not trusted is never tried again.
 
 use std::fmt::Display;
 use std::thread;
@@ -11,8 +12,9 @@ use reqwest::StatusCode;
 use reqwest::blocking::{RequestBuilder, Response};
 use reqwest::header::{HeaderMap, RETRY_AFTER};
 
-use super::describe;
+use super::{describe, tls};
 use crate::config::Address;
+use crate::secret;
 
 /// The pause after a first failure. It doubles with each further failure in a row.
 const FIRST_PAUSE: Duration = Duration::from_millis(if cfg!(test) { 1 } else { 500 });
@@ -97,7 +99,7 @@ impl<'a> Retries<'a> {
             address = %self.address,
             attempt = self.attempts,
             pause_ms = pause.as_millis() as u64,
-            problem = problem.to_string(),
+            problem = secret::redact(problem.to_string()),
             "a request failed, and is tried again"
         );
         Some(pause)
@@ -117,6 +119,7 @@ pub(crate) fn send(
     address: &Address,
     deadline: Option<Instant>,
 ) -> reqwest::Result<Response> {
+    secret::remember_url(address.with_credentials());
     let mut retries = Retries::new(address, deadline);
     loop {
         let time_limit = deadline.map_or(QUERY_TIMEOUT, |deadline| {
@@ -129,6 +132,8 @@ pub(crate) fn send(
         let outcome = attempt.timeout(time_limit).send();
         let pause = match &outcome {
             Ok(response) => {
+                // After a redirect, this may hold a token that the address does not.
+                secret::remember_url(response.url());
                 let status = response.status();
                 let may_repeat = match status.as_u16() {
                     429 | 503 => true,
@@ -138,7 +143,7 @@ pub(crate) fn send(
                 let min_pause = min_pause(status, response.headers()).filter(|_| may_repeat);
                 retries.next_pause(&format_args!("it answered {status}"), min_pause)
             }
-            Err(_) if deadline.is_some() => None,
+            Err(cause) if deadline.is_some() || tls::certificate_problem(cause).is_some() => None,
             Err(cause) => retries.next_pause(&describe(cause), Some(Duration::ZERO)),
         };
         let Some(pause) = pause else {

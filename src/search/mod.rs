@@ -61,7 +61,10 @@ fn connect_remotely(
     deadline: Instant,
 ) -> Option<Box<dyn Source>> {
     let name = generation.source_name(source);
-    let remote = &generation.manifest.source(name)?.remote;
+    let remote = match generation.manifest.source(name)?.remote.with_secrets(name) {
+        Ok(remote) => remote,
+        Err(cause) => return Some(Box::new(workers::Unreachable(cause))),
+    };
     let headers = remote.headers.clone();
     if let Some(node) = remote.node.clone() {
         return Some(Box::new(PeerSource {

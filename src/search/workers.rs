@@ -20,6 +20,15 @@ pub(crate) trait Source: Send {
     fn ask(&mut self, request: Request) -> Result<Reply>;
 }
 
+/// A source whose server cannot be asked. Every request fails with the reason.
+pub(super) struct Unreachable(pub crate::Error);
+
+impl Source for Unreachable {
+    fn ask(&mut self, _: Request) -> Result<Reply> {
+        Err(self.0.clone())
+    }
+}
+
 /// The reason why an attempt at a search was given up.
 pub(super) enum AttemptError {
     /// These sources failed or ran out of time. Each is given by its worker's index, with a

@@ -5,8 +5,9 @@ use std::net::SocketAddr;
 use axum::http::StatusCode;
 use axum::http::header::{AUTHORIZATION, FORWARDED, HOST, HeaderMap, HeaderValue};
 use subtle::ConstantTimeEq;
-use url::{Host, Url};
+use url::Host;
 
+use super::protocol::parse_host;
 use super::response::HttpError;
 
 /// How much of the data a route gives away.
@@ -96,11 +97,7 @@ impl Access {
 
 /// Whether the value of a `Host` header is `localhost` or a loopback address.
 fn names_loopback(host: &HeaderValue) -> bool {
-    let url = host
-        .to_str()
-        .ok()
-        .and_then(|host| Url::parse(&format!("http://{host}")).ok());
-    match url.as_ref().and_then(Url::host) {
+    match parse_host(host) {
         Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
         Some(Host::Ipv4(address)) => address.is_loopback(),
         Some(Host::Ipv6(address)) => address.to_canonical().is_loopback(),

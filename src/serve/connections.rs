@@ -1,7 +1,7 @@
 //! Accepts connections and hands their requests to the router.
 //!
-//! This takes the place of `axum::serve`, which cannot limit the size of a request's head or the
-//! time that it takes to arrive.
+//! This takes the place of `axum::serve`, which cannot limit the size of a request's head, the
+//! time that it takes to arrive, or the time that a client takes to read the response.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -17,13 +17,16 @@ use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 use tower::ServiceExt;
 
+use super::paced::PacedStream;
+use super::protocol::MAX_HEAD_BYTES;
 use super::{Server, router};
 
 /// Further connections wait in the operating system's queue.
 const MAX_CONNECTIONS: usize = 512;
 /// The time in which the head of a request must arrive. This also closes an idle connection.
 const HEAD_TIMEOUT: Duration = Duration::from_secs(20);
-const MAX_HEAD_BYTES: usize = 32 << 10;
+/// How long a client may leave a response unread.
+const WRITE_TIMEOUT: Duration = Duration::from_secs(30);
 /// How often the loop looks at `should_stop` while no client connects.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -67,6 +70,7 @@ pub(super) async fn serve(
         is_failing = false;
         // Without this option a connection still works, only more slowly.
         let _ = stream.set_nodelay(true);
+        let stream = PacedStream::new(stream, WRITE_TIMEOUT);
         let service = router
             .clone()
             .map_request(move |mut request: Request<Incoming>| {

@@ -4,13 +4,16 @@
 //! `routes` lists what is served, and `router` puts the access rules, limits and log around it.
 
 mod access;
+mod conditions;
 mod connections;
 mod metrics;
 mod openapi;
+mod paced;
 mod page;
 mod parameters;
 mod peer;
 mod pool;
+mod protocol;
 mod request_log;
 mod response;
 mod route;

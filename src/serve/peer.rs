@@ -6,8 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use axum::body::{Body, Bytes, HttpBody};
-use axum::http::StatusCode;
-use axum::http::header::{ETAG, HeaderValue, IF_NONE_MATCH};
+use axum::http::header::{ETAG, HeaderValue};
+use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use serde_json::json;
@@ -15,6 +15,7 @@ use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tower_http::timeout::{DeadlineBody, TimeoutError};
 
+use super::conditions::Conditions;
 use super::response::{self, HttpError, HttpResult, JSON};
 use super::route::Call;
 use super::{Server, pool};
@@ -131,10 +132,10 @@ pub(super) async fn export(call: Call) -> HttpResult {
     let tag = format!("W/\"{}\"", export.version());
     let tag = HeaderValue::try_from(tag).map_err(HttpError::internal)?;
 
-    let mut response = if call.request.headers().get(IF_NONE_MATCH) == Some(&tag) {
-        let mut response = response::with_type(ZSTD, Body::empty());
-        *response.status_mut() = StatusCode::NOT_MODIFIED;
-        response
+    // The status of a version that is known is set by `conditions::apply`.
+    let is_known = Conditions::of(call.request.headers()).is_known(Some(&tag));
+    let mut response = if is_known || call.request.method() == Method::HEAD {
+        response::with_type(ZSTD, response::omitted_body())
     } else {
         stream(name, export, call.server.pools.exports.acquire().await?)
     };

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use axum::body::Body;
 use axum::http::StatusCode;
-use axum::http::header::{CONTENT_TYPE, HeaderValue, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::http::header::{CONNECTION, CONTENT_TYPE, HeaderValue, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -20,6 +20,11 @@ pub(super) type HttpResult = Result<Response, HttpError>;
 pub(super) fn with_type(media_type: &'static str, body: impl Into<Body>) -> Response {
     let header = (CONTENT_TYPE, HeaderValue::from_static(media_type));
     ([header], body.into()).into_response()
+}
+
+/// Stands for a body that is not sent. Unlike an empty one, it gives no `Content-Length` of 0.
+pub(super) fn omitted_body() -> Body {
+    Body::from_stream(futures::stream::empty::<std::io::Result<Vec<u8>>>())
 }
 
 /// A response with status 200 and a JSON body.
@@ -90,7 +95,11 @@ impl IntoResponse for HttpError {
         let mut response = with_type(JSON, serde_json::json!(self).to_string());
         *response.status_mut() = self.status;
         let hint = match self.status {
-            StatusCode::UNAUTHORIZED => Some((WWW_AUTHENTICATE, "Bearer")),
+            StatusCode::UNAUTHORIZED => Some((WWW_AUTHENTICATE, "Bearer realm=\"keyroute\"")),
+            // The rest of the body is not read, so the connection cannot be used again.
+            StatusCode::REQUEST_TIMEOUT | StatusCode::PAYLOAD_TOO_LARGE => {
+                Some((CONNECTION, "close"))
+            }
             StatusCode::SERVICE_UNAVAILABLE => Some((RETRY_AFTER, "1")),
             _ => None,
         };

@@ -14,6 +14,7 @@ use serde::Serialize;
 
 use super::Server;
 use super::access::Exposure;
+use super::conditions::Conditions;
 use super::parameters::{Arguments, QueryParameter, ServedOptions};
 use super::pool::{Pool, Pools};
 use super::response::{self, HttpError, HttpResult};
@@ -190,6 +191,9 @@ impl Route {
                 .check(operation.exposure, request.headers(), client)?;
             let query = request.uri().query().unwrap_or_default();
             let arguments = Arguments::parse(query, &operation.parameters)?;
+            if operation.method != Method::Get {
+                Conditions::of(request.headers()).check_change()?;
+            }
             (route.handler)(Call {
                 server,
                 arguments,

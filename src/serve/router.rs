@@ -18,7 +18,7 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::set_header::SetResponseHeaderLayer;
 
 use super::response::{self, HttpError};
-use super::{Server, page, request_log, routes};
+use super::{Server, conditions, page, protocol, request_log, routes};
 use crate::PeerSearch;
 
 /// Even if text from a dump got into the page as markup, it could not run or load anything.
@@ -31,15 +31,15 @@ pub(super) fn build(server: &Arc<Server>) -> Router {
         .into_iter()
         .into_group_map_by(|route| route.operation.path.clone())
     {
-        let message = format!("this route takes {}", routes[0].operation.method.name());
-        let wrong_method = HttpError::new(StatusCode::METHOD_NOT_ALLOWED, message);
+        let mut methods = routes.iter().map(|route| route.operation.method.name());
+        let refusal = wrong_method(&methods.join(" or "));
         let handlers = routes.into_iter().map(|route| route.into_service(server));
         let handlers = handlers.fold(MethodRouter::new(), MethodRouter::merge);
-        router = router.route(&path, handlers.fallback(move || async { wrong_method }));
+        router = router.route(&path, handlers.fallback(move || async { refusal }));
     }
     for file in page::FILES {
         let handler = get(async move || response::with_type(file.media_type, file.text));
-        router = router.route(file.path, handler.fallback(unknown_route));
+        router = router.route(file.path, handler.fallback(async || wrong_method("GET")));
     }
 
     let header =
@@ -54,8 +54,18 @@ pub(super) fn build(server: &Arc<Server>) -> Router {
         .layer(header(X_CONTENT_TYPE_OPTIONS, "nosniff"))
         .layer(header(REFERRER_POLICY, "no-referrer"))
         .layer(header(CACHE_CONTROL, "no-cache"))
-        .layer(CatchPanicLayer::custom(answer_panic));
+        .layer(CatchPanicLayer::custom(answer_panic))
+        .layer(middleware::from_fn(protocol::enforce))
+        .layer(middleware::from_fn(conditions::apply));
     router.layer(layers)
+}
+
+/// The error for a method other than `methods`. axum adds the `Allow` header.
+fn wrong_method(methods: &str) -> HttpError {
+    HttpError::new(
+        StatusCode::METHOD_NOT_ALLOWED,
+        format_args!("this route takes {methods}"),
+    )
 }
 
 async fn unknown_route(uri: Uri) -> HttpError {

@@ -124,7 +124,16 @@ fn https_is_fetched_only_from_a_server_that_the_system_trusts() {
                 .unwrap(),
         )
     };
-    index_trusting("other.pem").fails().says("certificate");
+    let settings = project.read("sources.toml");
+    for key in ["dump", "sparql", "node"] {
+        project.write("sources.toml", settings.replace("dump", key));
+        let run = index_trusting("other.pem").fails().says("SSL_CERT_FILE");
+        assert!(
+            !run.stderr.contains("tries") && !run.stderr.contains("again"),
+            "{run:?}"
+        );
+    }
+    project.write("sources.toml", settings);
     index_trusting("server.pem").exits(0);
     assert_eq!(project.plans("geneva"), ["lakes"]);
 }

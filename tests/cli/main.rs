@@ -25,6 +25,7 @@ mod route;
 mod sample;
 mod schedule;
 mod search;
+mod secrets;
 mod serve;
 mod servers;
 mod settings;

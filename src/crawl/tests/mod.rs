@@ -11,6 +11,7 @@ mod refresh;
 mod repairs;
 mod scanner;
 mod syntaxes;
+mod validators;
 mod w3c;
 mod xml;
 

@@ -9,7 +9,7 @@ use super::http::{respond, serve};
 use super::*;
 
 /// Gives the answers in turn. Returns the URL, and the heads of the requests so far.
-fn script(answers: Vec<String>) -> (String, Arc<Mutex<Vec<String>>>) {
+pub(super) fn script(answers: Vec<String>) -> (String, Arc<Mutex<Vec<String>>>) {
     let requests = Arc::new(Mutex::new(Vec::new()));
     let seen = Arc::clone(&requests);
     let url = serve(move |request, stream| {
@@ -23,16 +23,16 @@ fn script(answers: Vec<String>) -> (String, Arc<Mutex<Vec<String>>>) {
 }
 
 /// `status` may be followed by header lines.
-fn answer(status: &str, length: usize, body: &str) -> String {
+pub(super) fn answer(status: &str, length: usize, body: &str) -> String {
     format!("HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n{body}")
 }
 
-fn whole(headers: &str) -> String {
+pub(super) fn whole(headers: &str) -> String {
     answer(&format!("200 OK{headers}"), LINE.len(), LINE)
 }
 
 /// Fetches, and then remembers the dump as a build would.
-fn refetch(folder: &Path, dumps: &[&str], known: &mut Known) -> (Dump, bool) {
+pub(super) fn refetch(folder: &Path, dumps: &[&str], known: &mut Known) -> (Dump, bool) {
     let mut dump = fetch_knowing(&source(folder, dumps), known, folder).unwrap();
     let is_new = known.dumps.insert(dump.digest().unwrap());
     known.stamps = dump.stamps();
@@ -41,7 +41,7 @@ fn refetch(folder: &Path, dumps: &[&str], known: &mut Known) -> (Dump, bool) {
 
 #[test]
 fn validators_spare_the_download_and_a_hash_spares_the_parse() {
-    let date = "Mon, 21 Dec 2026 08:00:00 GMT";
+    let date = "Mon, 21 Dec 2026 08:00:00 GMT\r\nDate: Tue, 22 Dec 2026 08:00:00 GMT";
     for (validator, condition, second) in [
         (
             "\r\nETag: \"v1\"".to_owned(),

@@ -1,0 +1,8 @@
+//! Does `keyroute serve` answer as the commands do, refuse what it should, and keep answering?
+
+mod access;
+mod api;
+mod generations;
+mod log;
+mod openapi;
+mod protocol;
