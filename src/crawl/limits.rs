@@ -24,6 +24,10 @@ pub(super) const MAX_CONTEXT_DEPTH: usize = 100;
 /// The maximum work of applying one context, counted in terms copied. A few small contexts that
 /// each include the next many times would otherwise take for ever.
 pub(super) const MAX_CONTEXT_STEPS: usize = 32_000_000;
+/// The maximum number of `null`s in one context, and of types of one node if a type can have such a
+/// context. The JSON-LD parser keeps what each `null` replaces in a list that it frees recursively.
+pub(super) const MAX_NULL_CONTEXTS: usize = 2;
+pub(super) const MAX_TYPES_WITH_NULL: usize = 500;
 /// The maximum nesting of XML elements and Turtle brackets. It is high because an RDF list that is
 /// written with `rdf:rest` nests once for each member.
 pub(super) const MAX_NESTING_DEPTH: usize = 100_000;

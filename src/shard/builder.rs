@@ -16,8 +16,6 @@ use crate::text::loose;
 /// The most triples in one source. A triple brings at most two new terms, so every term's number
 /// fits in 30 bits.
 const MAX_STATEMENTS: usize = 1 << 29;
-/// A longer literal gets a key of its own, which can go to disk and is freed at once.
-const MAX_KEY_BYTES: usize = 256 << 10;
 
 /// A subject or object. The top two bits give its kind, and the rest its number among the terms of
 /// that kind.
@@ -147,15 +145,7 @@ impl ShardBuilder {
             tag /= 64;
         }
         self.key.push(' ');
-        if literal.value().len() > MAX_KEY_BYTES {
-            let mut key = Buffer::default();
-            key.append(self.key.as_bytes());
-            key.append(literal.value().as_bytes());
-            let key = str::from_utf8(&key).unwrap_or_default();
-            return Term(Term::LITERAL + self.literals.intern(key));
-        }
-        self.key.push_str(literal.value());
-        Term(Term::LITERAL + self.literals.intern(&self.key))
+        Term(Term::LITERAL + self.literals.intern_joined(&self.key, literal.value()))
     }
 }
 

@@ -22,17 +22,42 @@ pub(super) struct Interner {
 impl Interner {
     /// Returns the number of `text`, which is added if it is new.
     pub(super) fn intern(&mut self, text: &str) -> u32 {
-        let hash = self.hasher.hash_one(text) as u32;
-        // The table uses both the high and the low bits of a 64-bit hash, so the 32 stored bits are
-        // repeated.
-        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let same =
-            |&(number, other): &(u32, u32)| other == hash && self.bytes(number) == text.as_bytes();
-        if let Some(&(number, _)) = self.table.find(widen(hash), same) {
-            return number;
-        }
+        let hash = self.hash(text.as_bytes());
+        self.find(hash, text.as_bytes()).unwrap_or_else(|| {
+            self.text.append(text.as_bytes());
+            self.add_last(hash)
+        })
+    }
+
+    /// Does what [`Self::intern`] does for `head` followed by `tail`. They are joined where they
+    /// would be stored, so that a long text needs no further copy.
+    pub(super) fn intern_joined(&mut self, head: &str, tail: &str) -> u32 {
+        let start = self.text.len();
+        self.text.reserve(head.len() + tail.len());
+        self.text.append(head.as_bytes());
+        self.text.append(tail.as_bytes());
+        let hash = self.hash(&self.text[start..]);
+        let Some(number) = self.find(hash, &self.text[start..]) else {
+            return self.add_last(hash);
+        };
+        self.text.truncate(start);
+        number
+    }
+
+    fn hash(&self, text: &[u8]) -> u32 {
+        self.hasher.hash_one(text) as u32
+    }
+
+    fn find(&self, hash: u32, text: &[u8]) -> Option<u32> {
+        let same = |&(number, other): &(u32, u32)| other == hash && self.bytes(number) == text;
+        self.table
+            .find(widen(hash), same)
+            .map(|&(number, _)| number)
+    }
+
+    /// Numbers the string that has just been appended to `text`.
+    fn add_last(&mut self, hash: u32) -> u32 {
         let number = self.ends.len() as u32;
-        self.text.append(text.as_bytes());
         self.ends.push(self.text.len());
         self.table
             .insert_unique(widen(hash), (number, hash), |&(_, hash)| widen(hash));
@@ -65,6 +90,11 @@ impl Interner {
         entries.sort_runs_by_key(|&(text, _)| text);
         entries.into_iter().map(|(_, number)| number).collect()
     }
+}
+
+/// The table uses both the high and the low bits of a 64-bit hash, so the 32 stored bits are repeated.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 /// Inverts a permutation: returns, for each number, its position in `order`.

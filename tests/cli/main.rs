@@ -11,6 +11,7 @@ mod formats;
 mod http;
 mod index;
 mod init;
+mod json_ld;
 mod judged;
 mod layers;
 mod limits;

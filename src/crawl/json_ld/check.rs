@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 use url::Url;
 
 use super::contexts::{Contexts, describe};
-use crate::crawl::limits::{MAX_CONTEXT_DEPTH, MAX_CONTEXT_STEPS};
+use crate::crawl::limits::{MAX_CONTEXT_DEPTH, MAX_CONTEXT_STEPS, MAX_NULL_CONTEXTS};
 
 /// The steps that it takes to define a term or to begin a context. Copying a term takes one.
 const STEPS_PER_DEFINITION: usize = 16;
@@ -60,19 +60,17 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn context(
-        &mut self,
-        context: &Value,
-        mut depth: usize,
-        is_scoped: bool,
-    ) -> Result<(), String> {
+    fn context(&mut self, context: &Value, depth: usize, is_scoped: bool) -> Result<(), String> {
         self.spend(self.terms_in_scope)?;
         let items = context.as_array().map(Vec::as_slice);
-        for item in items.unwrap_or(std::slice::from_ref(context)) {
+        let items = items.unwrap_or(std::slice::from_ref(context));
+        if items.iter().filter(|item| item.is_null()).count() > MAX_NULL_CONTEXTS {
+            return Err(format!(
+                "a `@context` has `null` more than {MAX_NULL_CONTEXTS} times"
+            ));
+        }
+        for item in items {
             self.spend(STEPS_PER_DEFINITION)?;
-            // After a `null`, the parser keeps the context before it, in a list that it frees
-            // recursively.
-            depth += usize::from(item.is_null());
             if depth > MAX_CONTEXT_DEPTH {
                 return Err(format!(
                     "a `@context` nests more than {MAX_CONTEXT_DEPTH} levels deep, or in a circle"

@@ -1,5 +1,6 @@
 //! Loads the documents that a JSON-LD `@context` refers to by URL, each once for a source.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::path::Path;
@@ -46,6 +47,7 @@ impl ContextCache {
         ContextOrigin {
             cache: self.clone(),
             hints,
+            is_context: Cell::new(false),
         }
     }
 
@@ -68,6 +70,8 @@ impl ContextCache {
 pub(in crate::crawl) struct ContextOrigin {
     pub(super) cache: ContextCache,
     pub(super) hints: ContextHints,
+    /// Whether the file has turned out to be a context itself. A folder often holds one beside the data.
+    pub(in crate::crawl) is_context: Cell<bool>,
 }
 
 impl ContextOrigin {

@@ -22,6 +22,8 @@ pub(super) struct Keys {
     containers: HashSet<String>,
     /// The contexts in other documents that have been added.
     seen: HashSet<Url>,
+    /// Whether a term has a context of `null`.
+    pub(super) has_scoped_null: bool,
 }
 
 impl Keys {
@@ -59,6 +61,8 @@ impl Keys {
                     let target = chain.take(MAX_CONTEXT_DEPTH).last();
                     self.define(term, target, definition);
                     if let Some(scoped) = definition.get("@context") {
+                        let mut items = scoped.as_array().into_iter().flatten().chain([scoped]);
+                        self.has_scoped_null |= items.any(Value::is_null);
                         self.add_within(levels, scoped, from);
                     }
                 }

@@ -40,6 +40,8 @@ use json::JsonDocument;
 use keys::Keys;
 use loader::Loader;
 
+pub(super) const ONLY_A_CONTEXT: &str =
+    "this is only a JSON-LD context, with no triples; point `dump` at the data that uses it";
 /// The size above which a document is parsed as a stream, rather than built in memory.
 const LARGE_BYTES: usize = 512 << 10;
 const READ_SIZE: usize = 64 << 10;
@@ -82,6 +84,7 @@ pub(super) fn read(
         output,
     };
     let mut text = BufReader::with_capacity(READ_SIZE, text);
+    let (mut has_document, mut has_data) = (false, false);
     let mut piece = vec![0; READ_SIZE];
     loop {
         let mut document = JsonDocument::new(&mut text);
@@ -101,14 +104,25 @@ pub(super) fn read(
             content[start..][..BYTE_ORDER_MARK.len()].fill(b' ');
         }
         if content[start..].trim_ascii_start().is_empty() {
-            return Ok(());
+            break;
         }
         content.append(closing.as_bytes());
+        has_data = has_data || !scan::is_only_a_context(&content);
+        has_document = true;
+        if !has_data {
+            reader.line += document.lines;
+            continue;
+        }
         reader.read_document(content)?;
         reader.line += document.lines;
         // Each document has blank nodes of its own.
         reader.output.start_file();
     }
+    if has_document && !has_data {
+        origin.is_context.set(true);
+        return Err(output.not_rdf(None, ONLY_A_CONTEXT));
+    }
+    Ok(())
 }
 
 /// The state that the documents of one file share.
@@ -134,7 +148,9 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         if let Some(keys) = keys {
             serde_json::from_slice::<IgnoredAny>(&text)
                 .map_err(|cause| self.not_json(self.line, &cause))?;
-            if let Some(ordered) = order::for_streaming(&text, &keys, LARGE_BYTES) {
+            let ordered = order::for_streaming(&text, &keys, LARGE_BYTES)
+                .map_err(|problem| self.output.refuse(None, format!("{problem}; simplify it")))?;
+            if let Some(ordered) = ordered {
                 // The lines of the new text are not those of the file.
                 (text, first_line) = (ordered, None);
                 parser = parser.with_profile(JsonLdProfile::Streaming);

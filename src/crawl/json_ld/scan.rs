@@ -6,6 +6,8 @@
 use std::borrow::Cow;
 use std::iter;
 
+use serde::de::IgnoredAny;
+
 /// Returns the offset just after the string whose opening quote is at `start`.
 fn string_end(text: &[u8], start: usize) -> usize {
     let mut at = start + 1;
@@ -76,4 +78,16 @@ pub(super) fn contexts(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
             }
         }
     })
+}
+
+/// Whether `document` is a whole object with no other key than `@context`.
+pub(super) fn is_only_a_context(document: &[u8]) -> bool {
+    let document = document.trim_ascii();
+    let mut children = children(document);
+    document.starts_with(b"{")
+        && children
+            .next()
+            .is_some_and(|key| key_text(key) == "@context")
+        && children.nth(1).is_none()
+        && serde_json::from_slice::<IgnoredAny>(document).is_ok()
 }
