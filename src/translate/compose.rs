@@ -1,15 +1,17 @@
-//! Builds the syntax tree of a query from a reading's outline. It names the variables, joins steps
-//! into property paths, asks for the names of nodes, and groups patterns into `SERVICE` clauses.
+//! Builds the syntax tree of a query from a reading's outline. It names the variables, asks for the
+//! names of nodes, groups patterns into `SERVICE` clauses, and has each of those planned.
 
 use foldhash::HashSet;
 use itertools::Itertools;
-use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, Variable};
 
 use super::condition::Condition;
 use super::data::{ChosenGraph, Label, Step};
-use super::outline::{Branch, Outline, Part};
-use super::syntax::{Block, Object, Pattern, Select};
+use super::dataset::Dataset;
+use super::outline::{Branch, Extent, Outline, Part};
+use super::plan::Planner;
+use super::syntax::{Block, Name, NodeVariable, Pattern, Select, Slot, ValueTest};
+use crate::error::Result;
 use crate::ids::SourceId;
 
 /// Returns the endpoint to which a source's patterns are sent, or `None` if they stay local.
@@ -25,6 +27,10 @@ struct Composer<'a> {
     data: &'a ChosenGraph<'a>,
     services: Services<'a>,
     select: Select,
+    /// The patterns of each block, before they are planned.
+    patterns: Vec<Vec<Pattern>>,
+    /// What the reading's results have for each node variable.
+    extents: Vec<&'a Extent>,
     /// The variable names that are in use.
     taken: HashSet<String>,
 }
@@ -35,8 +41,9 @@ pub(super) fn compose(
     data: &ChosenGraph<'_>,
     services: Services<'_>,
     limit: usize,
-) -> Select {
+) -> Result<Select> {
     let select = Select {
+        nodes: Vec::new(),
         variables: Vec::new(),
         blocks: Vec::new(),
         is_sorted: outline.is_sorted,
@@ -46,17 +53,37 @@ pub(super) fn compose(
         data,
         services,
         select,
+        patterns: Vec::new(),
+        extents: Vec::new(),
         taken: HashSet::default(),
     };
-    let root = composer.variable_for(&outline.root, &[]);
-    composer.add_part(&outline.root, &root, Blocks::new());
-    if composer.select.variables.is_empty() {
-        composer.select.variables.push(root);
+    let root = composer.slot_for(&outline.root, &[]);
+    composer.add_part(&outline.root, root, Blocks::new());
+    let mut select = composer.select;
+    if select.variables.is_empty() {
+        select.variables.push(select.nodes[root].variable.clone());
     }
-    composer.select
+    let planner = Planner {
+        dataset: &Dataset::new(
+            data.generation,
+            data.allowed_sources,
+            data.deadline,
+            u64::MAX,
+        ),
+        extents: &composer.extents,
+        share_needed: if outline.is_sorted {
+            1.0
+        } else {
+            (limit as f64 / outline.results).min(1.0)
+        },
+    };
+    for (block, patterns) in select.blocks.iter_mut().zip(&composer.patterns) {
+        block.groups = planner.groups(patterns, block.names.len())?;
+    }
+    Ok(select)
 }
 
-impl Composer<'_> {
+impl<'a> Composer<'a> {
     fn iri(&self, label: Label) -> NamedNode {
         NamedNode::new_unchecked(self.data.named(label).map_or("", |named| &named.iri))
     }
@@ -96,25 +123,31 @@ impl Composer<'_> {
         )
     }
 
-    /// Returns a new variable for `part`, named after its class or else after the predicate whose
-    /// object it is.
-    fn variable_for(&mut self, part: &Part, steps: &[Step]) -> Variable {
+    /// Adds a variable for `part`, named after its class or else after the predicate whose object it
+    /// is.
+    fn slot_for(&mut self, part: &'a Part, steps: &[Step]) -> Slot {
         let predicate = match steps {
-            [step] if !step.is_inverse => Some(step.predicate),
+            [step] if !step.is_inverse && !part.is_hidden => Some(step.predicate),
             _ => None,
         };
         let words = part
             .class()
             .or(predicate)
             .map_or(&[][..], |label| self.data.words(label));
-        self.variable("", words, if part.is_hidden { "via" } else { "thing" })
+        let variable = self.variable("", words, if part.is_hidden { "via" } else { "thing" });
+        self.select.nodes.push(NodeVariable {
+            variable,
+            is_hidden: part.is_hidden,
+        });
+        self.extents.push(&part.extent);
+        self.extents.len() - 1
     }
 
     /// Returns the block for a pattern of `source` on a variable that occurs in `blocks`, and adds
     /// it to those. Patterns that share no variable get separate `SERVICE` clauses, as the endpoint
     /// would otherwise answer with their cross product.
     fn block(&mut self, source: SourceId, blocks: &mut Blocks) -> usize {
-        let service = (self.services)(source).map(NamedNode::new_unchecked);
+        let service = (self.services)(source);
         let all = &mut self.select.blocks;
         let mut same_service = all.iter().positions(|block| block.service == service);
         let block = same_service
@@ -122,90 +155,85 @@ impl Composer<'_> {
             .unwrap_or_else(|| {
                 all.push(Block {
                     service,
-                    patterns: Vec::new(),
+                    groups: Vec::new(),
+                    names: Vec::new(),
                 });
+                self.patterns.push(Vec::new());
                 all.len() - 1
             });
         blocks.push(block);
         block
     }
 
-    /// Adds the patterns of `part`, and of everything below it, for `variable`.
-    fn add_part(&mut self, part: &Part, variable: &Variable, mut blocks: Blocks) {
+    /// Adds the patterns of `part`, and of everything below it, for the variable `slot`.
+    fn add_part(&mut self, part: &'a Part, slot: Slot, mut blocks: Blocks) {
         if !part.is_hidden && !part.is_blank {
-            self.select.variables.push(variable.clone());
+            let variable = self.select.nodes[slot].variable.clone();
+            self.select.variables.push(variable);
         }
-        for (condition, source) in &part.conditions {
-            let (block, patterns) = (
+        let (lists, others): (Vec<_>, Vec<_>) = (part.conditions.iter())
+            .partition(|(condition, _)| matches!(condition, Condition::Among(..)));
+        for (condition, source) in others {
+            let (block, pattern) = (
                 self.block(*source, &mut blocks),
-                self.patterns(condition, variable),
+                self.pattern(condition, slot),
             );
-            self.select.blocks[block].patterns.extend(patterns);
+            self.patterns[block].push(pattern);
         }
         let branch_blocks = part
             .branches
             .iter()
             .map(|branch| self.block(branch.source, &mut blocks))
             .collect_vec();
+        // A list of IRIs needs no data, so it narrows every block that has the variable.
+        for (condition, source) in lists {
+            if blocks.is_empty() {
+                self.block(*source, &mut blocks);
+            }
+            for &block in blocks.iter().unique() {
+                let pattern = self.pattern(condition, slot);
+                self.patterns[block].push(pattern);
+            }
+        }
         if !part.is_hidden {
-            self.add_name(part, variable, &blocks);
+            self.add_name(part, slot, &blocks);
         }
         for (branch, block) in part.branches.iter().zip(branch_blocks) {
-            self.add_branch(branch, variable, block);
+            self.add_branch(branch, slot, block);
         }
     }
 
-    /// Returns the patterns that express `condition` on `subject`.
-    fn patterns(&mut self, condition: &Condition, subject: &Variable) -> Vec<Pattern> {
-        let triple = |predicate, object| {
-            Pattern::Triple(subject.clone(), vec![vec![(predicate, false)]], object)
+    /// Returns the pattern that expresses `condition` on `subject`.
+    fn pattern(&mut self, condition: &Condition, subject: Slot) -> Pattern {
+        let (predicate, test) = match *condition {
+            Condition::Class(class) => return Pattern::Class(subject, self.iri(class)),
+            Condition::Among(ref iris, _) => return Pattern::Among(subject, iris.clone()),
+            Condition::Has(predicate) => (predicate, ValueTest::Any),
+            Condition::Is(predicate, ref values) => (predicate, ValueTest::Is(values.clone())),
+            Condition::Contains(predicate, ref lists) => {
+                (predicate, ValueTest::Contains(lists.clone()))
+            }
         };
-        let (predicate, value) = match *condition {
-            Condition::Class(class) => {
-                return vec![triple(rdf::TYPE.into(), Object::Iri(self.iri(class)))];
-            }
-            Condition::Among(ref iris, _) => {
-                return vec![Pattern::Values(
-                    subject.clone(),
-                    iris.iter().cloned().map(Object::Iri).collect(),
-                )];
-            }
-            Condition::Is(predicate, ref values) if values.len() == 1 => {
-                return vec![triple(
-                    self.iri(predicate),
-                    Object::Literal(values[0].clone()),
-                )];
-            }
-            Condition::Has(predicate)
-            | Condition::Is(predicate, _)
-            | Condition::Contains(predicate, _) => (
-                predicate,
-                self.variable(subject.as_str(), self.data.words(predicate), "value"),
-            ),
-        };
-        self.select.variables.push(value.clone());
-        let mut patterns = vec![triple(self.iri(predicate), Object::Variable(value.clone()))];
-        match condition {
-            Condition::Is(_, values) => patterns.push(Pattern::Values(
-                value,
-                values.iter().cloned().map(Object::Literal).collect(),
-            )),
-            Condition::Contains(_, lists) => patterns.extend(
-                lists
-                    .iter()
-                    .map(|spellings| Pattern::Contains(value.clone(), spellings.clone())),
-            ),
-            _ => {}
+        let is_known = matches!(&test, ValueTest::Is(values) if values.len() == 1);
+        let variable = (!is_known).then(|| {
+            let stem = self.select.nodes[subject].variable.clone();
+            self.variable(stem.as_str(), self.data.words(predicate), "value")
+        });
+        self.select.variables.extend(variable.clone());
+        Pattern::Value {
+            subject,
+            predicate: self.iri(predicate),
+            variable,
+            test,
         }
-        patterns
     }
 
     /// Adds an `OPTIONAL` pattern for the variable's name, unless a condition selects that already.
     /// It goes only into a block that binds the variable, as an endpoint would otherwise send all
     /// the names that it has.
-    fn add_name(&mut self, part: &Part, variable: &Variable, blocks: &Blocks) {
+    fn add_name(&mut self, part: &Part, subject: Slot, blocks: &Blocks) {
         let found = part.namings.iter().find_map(|naming| {
-            let service = (self.services)(naming.source).map(NamedNode::new_unchecked);
+            let service = (self.services)(naming.source);
             Some((
                 naming,
                 *blocks
@@ -221,42 +249,24 @@ impl Composer<'_> {
                 && !matches!(condition, Condition::Is(_, values) if values.len() == 1)
         });
         if !is_selected {
-            let name = self.variable(variable.as_str(), &[], "name");
-            self.select.variables.push(name.clone());
-            let pattern = Pattern::Name(
-                variable.clone(),
-                NamedNode::new_unchecked(&naming.predicate),
-                name,
-                naming.language.clone(),
-            );
-            self.select.blocks[block].patterns.push(pattern);
+            let stem = self.select.nodes[subject].variable.clone();
+            let variable = self.variable(stem.as_str(), &[], "name");
+            self.select.variables.push(variable.clone());
+            self.select.blocks[block].names.push(Name {
+                subject,
+                predicate: NamedNode::new_unchecked(&naming.predicate),
+                variable,
+                language: naming.language.clone(),
+            });
         }
     }
 
-    /// Adds the pattern that links `from` to a branch, and then the branch itself. A chain of
-    /// hidden variables at the same endpoint becomes one property path.
-    fn add_branch(&mut self, mut branch: &Branch, from: &Variable, block: usize) {
-        let mut path = vec![branch.steps.clone()];
-        while let ([next], true) = (&branch.part.branches[..], branch.part.is_hidden)
-            && (self.services)(next.source) == (self.services)(branch.source)
-        {
-            path.push(next.steps.clone());
-            branch = next;
-        }
-        let to = self.variable_for(&branch.part, &branch.steps);
-        // A single inverse step is written forwards, with subject and object swapped.
-        let is_swapped = path.len() == 1 && path[0].iter().all(|step| step.is_inverse);
-        let path_step = |step: &Step| (self.iri(step.predicate), step.is_inverse != is_swapped);
-        let path = path
-            .iter()
-            .map(|steps| steps.iter().map(path_step).collect())
-            .collect();
-        let (subject, object) = if is_swapped { (&to, from) } else { (from, &to) };
-        self.select.blocks[block].patterns.push(Pattern::Triple(
-            subject.clone(),
-            path,
-            Object::Variable(object.clone()),
-        ));
-        self.add_part(&branch.part, &to, vec![block]);
+    /// Adds the pattern that links `from` to a branch, and then the branch itself.
+    fn add_branch(&mut self, branch: &'a Branch, from: Slot, block: usize) {
+        let to = self.slot_for(&branch.part, &branch.steps);
+        let step = |step: &Step| (self.iri(step.predicate), step.is_inverse);
+        let link = Pattern::Link(from, branch.steps.iter().map(step).collect(), to);
+        self.patterns[block].push(link);
+        self.add_part(&branch.part, to, vec![block]);
     }
 }

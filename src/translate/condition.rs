@@ -173,14 +173,49 @@ fn value_condition(
             continue;
         }
         if values.len() == MAX_LISTED || value.value().chars().count() > MAX_VALUE_CHARS {
-            let spellings = mentions(vertex, meaning).map(|(_, mention)| mention.spelling.clone());
             return Ok(Condition::Contains(
                 predicate,
-                vec![spellings.sorted().dedup().collect()],
+                vec![spellings(vertex, meaning, data)?],
             ));
         }
         values.push(value);
     }
     values.sort_by_cached_key(ToString::to_string);
     Ok(Condition::Is(predicate, values))
+}
+
+/// Returns the spellings of a keyword that `CONTAINS` can find in the values of the vertex's nodes.
+fn spellings(vertex: &Vertex, meaning: &Meaning, data: &ChosenGraph<'_>) -> Result<Vec<String>> {
+    let all = mentions(vertex, meaning).map(|(_, mention)| mention);
+    let found = all
+        .unique_by(|mention| (mention.source, mention.term))
+        .map(|mention| {
+            let mut literals = data.generation.shard(mention.source)?.literal_reader();
+            Ok(findable_part(&mention.spelling, literals.text(mention.term)?.1).to_owned())
+        });
+    let found = found.collect::<Result<Vec<_>>>()?;
+    Ok(found.into_iter().sorted().dedup().collect())
+}
+
+/// Returns the longest part of `spelling` that is in `text` after `LCASE`. That is all of it, unless
+/// the text has markup or an invisible character inside the word, or a letter that engines lower in
+/// different ways, such as a final `Σ`.
+fn findable_part<'s>(spelling: &'s str, text: &str) -> &'s str {
+    let by_letter = text
+        .chars()
+        .filter_map(|letter| letter.to_lowercase().next());
+    let lowered = [text.to_lowercase(), by_letter.collect()];
+    let is_found = |part: &&str| lowered.iter().all(|text| text.contains(part));
+    if is_found(&spelling) {
+        return spelling;
+    }
+    let bounds = spelling
+        .char_indices()
+        .map(|(at, _)| at)
+        .chain([spelling.len()]);
+    let parts = bounds
+        .array_combinations()
+        .map(|[start, end]| &spelling[start..end]);
+    let mut longest_first = parts.sorted_by_key(|part| std::cmp::Reverse(part.len()));
+    longest_first.find(is_found).unwrap_or_default()
 }

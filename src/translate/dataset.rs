@@ -15,6 +15,7 @@ use oxrdf::{BlankNode, Literal, NamedNode, Term};
 use roaring::MultiOps;
 use spareval::{InternalQuad, QueryableDataset};
 
+use super::terms;
 use crate::error::{Error, ErrorKind, Result};
 use crate::generation::Generation;
 use crate::graph::{Scope, View, listed};
@@ -31,6 +32,9 @@ pub(super) enum TermKey {
     Node(NodeId),
     Other(Rc<Term>),
 }
+
+/// How many of a node's neighbours are read to estimate which share of them a predicate links.
+const NEIGHBOURS_SAMPLED: usize = 16;
 
 /// A resource, as a source and its id in that source.
 type LocalResource = (SourceId, ResourceId);
@@ -373,6 +377,63 @@ impl<'a> Dataset<'a> {
     }
 }
 
+/// Estimates for the planner.
+impl Dataset<'_> {
+    /// Estimates how many nodes have the type `class`.
+    pub(super) fn count_instances(&self, class: &NamedNode) -> Result<f64> {
+        let mut count = 0;
+        for &(source, id) in self
+            .resources(&self.internalize(class.clone().into())?)?
+            .iter()
+        {
+            let classes = self.shard(source)?.classes()?.with_type(id);
+            count += classes.map(|(members, _)| members.len()).sum::<usize>();
+        }
+        Ok(count as f64)
+    }
+
+    /// Estimates how many nodes are subjects of `predicate`.
+    pub(super) fn count_subjects(&self, predicate: &NamedNode) -> Result<f64> {
+        let mut count = 0;
+        for source in self.sources() {
+            let shard = self.shard(source)?;
+            if let Some(id) = shard.find_predicate(predicate.as_str())? {
+                count += shard.classes()?.with_predicate(id).count();
+            }
+        }
+        Ok(count as f64)
+    }
+
+    /// Estimates how many triples with `predicate` have `node` as their object, or else as their subject.
+    pub(super) fn count_links(
+        &self,
+        node: NodeId,
+        predicate: &NamedNode,
+        is_object: bool,
+    ) -> Result<f64> {
+        let predicate = TermKey::Other(Rc::new(predicate.clone().into()));
+        let (own, mut neighbours) = (self.elements(node)?, Vec::new());
+        View::new(&self.generation.graph, self.scope)
+            .for_each_neighbour(node, |neighbour| neighbours.push(neighbour))?;
+        neighbours.dedup();
+        let stride = neighbours.len().div_ceil(NEIGHBOURS_SAMPLED).max(1);
+        let mut linked = 0;
+        for &neighbour in neighbours.iter().step_by(stride) {
+            for (source, far) in self.elements(neighbour)? {
+                let Some(&(_, near)) = own.iter().find(|own| own.0 == source) else {
+                    continue;
+                };
+                let [subject, object] = if is_object { [far, near] } else { [near, far] };
+                if self.is_stated((source, subject), &predicate, object)? {
+                    linked += stride;
+                    break;
+                }
+            }
+        }
+        Ok(linked as f64)
+    }
+}
+
 impl<'a> QueryableDataset<'a> for &'a Dataset<'a> {
     type InternalTerm = TermKey;
     type Error = Error;
@@ -423,7 +484,11 @@ impl<'a> QueryableDataset<'a> for &'a Dataset<'a> {
     }
 
     fn internalize_term(&self, term: Term) -> Result<TermKey> {
-        self.internalize(term)
+        let original = match &term {
+            Term::NamedNode(iri) => terms::original(iri.as_str()),
+            _ => None,
+        };
+        self.internalize(original.map_or(term, Term::from))
     }
 
     fn externalize_term(&self, term: TermKey) -> Result<Term> {

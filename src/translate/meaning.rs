@@ -99,6 +99,9 @@ pub(super) struct Meaning {
     pub nodes: RoaringBitmap,
     /// Where each node mentions the keyword. It is empty unless the sense is a value or a thing.
     pub mentions: HashMap<u32, Mention>,
+    /// The number of the keyword's elements that are as near to the other keywords as those whose
+    /// texts were read, divided by the number of those.
+    pub unread_factor: f64,
 }
 
 /// An index into the list of all meanings.
@@ -147,8 +150,8 @@ impl MeaningFinder<'_> {
         for keyword in self.keywords {
             let (schema_meanings, instances) = self.schema_meanings(keyword)?;
             meanings.extend(schema_meanings);
-            let elements = self.elements_to_read(keyword, &instances, searcher)?;
-            meanings.extend(self.text_meanings(keyword, &elements)?);
+            let (elements, unread_factor) = self.elements_to_read(keyword, &instances, searcher)?;
+            meanings.extend(self.text_meanings(keyword, &elements, unread_factor)?);
         }
         meanings.sort_by_key(|meaning| {
             (
@@ -214,6 +217,7 @@ impl MeaningFinder<'_> {
             score,
             nodes: bitmap(nodes),
             mentions: HashMap::default(),
+            unread_factor: 1.0,
         });
         Ok((meanings.collect(), bitmap(instances)))
     }
@@ -255,18 +259,19 @@ impl MeaningFinder<'_> {
     }
 
     /// Chooses the elements of a keyword whose texts are read. If there are too many, it takes the
-    /// witnessed ones and then those nearest to all other keywords.
+    /// witnessed ones and then those nearest to all other keywords. It also returns their
+    /// [`Meaning::unread_factor`].
     fn elements_to_read(
         &self,
         keyword: &Keyword,
         instances: &RoaringBitmap,
         searcher: &mut Searcher<'_>,
-    ) -> Result<RoaringBitmap> {
+    ) -> Result<(RoaringBitmap, f64)> {
         // Instances that match only by a local name are covered by the meaning of their class.
         let by_type = instances & &keyword.by_grade[Grade::LOCAL_NAME.index()];
         let mut rest = &keyword.elements - by_type;
         if rest.len() as usize <= MAX_ELEMENTS_READ {
-            return Ok(rest);
+            return Ok((rest, 1.0));
         }
         let others = self
             .keywords
@@ -280,14 +285,16 @@ impl MeaningFinder<'_> {
                     near = searcher.near(&other.elements, &near, distance)?;
                 }
             }
+            let as_near = chosen.len() + near.len();
             let best_first = keyword.by_grade.iter().flat_map(|graded| graded & &near);
             chosen.extend(best_first.take(MAX_ELEMENTS_READ.saturating_sub(chosen.len() as usize)));
             if chosen.len() as usize >= MAX_ELEMENTS_READ {
-                break;
+                let unread_factor = as_near as f64 / chosen.len() as f64;
+                return Ok((chosen, unread_factor));
             }
             rest -= near;
         }
-        Ok(chosen)
+        Ok((chosen, 1.0))
     }
 
     /// Reads the texts of `elements`, and groups their nodes into meanings by sense and score. Each
@@ -296,6 +303,7 @@ impl MeaningFinder<'_> {
         &self,
         keyword: &Keyword,
         elements: &RoaringBitmap,
+        unread_factor: f64,
     ) -> Result<Vec<Meaning>, Interrupt> {
         let (generation, mut analyser) = (self.data.generation, Analyser::default());
         let mut best = BTreeMap::<u32, (Sense, Score, Mention)>::new();
@@ -344,6 +352,7 @@ impl MeaningFinder<'_> {
                 score,
                 nodes,
                 mentions,
+                unread_factor,
             }
         });
         Ok(meanings.collect())

@@ -3,7 +3,8 @@
 //! The stages are these. `choose` picks the sources, by routing. `meaning` finds what each keyword
 //! may mean in them. One of two methods, `summary` or `property_paths`, connects the meanings into
 //! a `shape`, which is a tree of variables. `shortlist` checks each shape against the data and
-//! keeps the best as an `outline`. From that, `compose` makes the query and `prose` its sentence.
+//! keeps the best as an `outline`. From that, `prose` makes a sentence and `compose` a query, which
+//! `plan` arranges for an engine without statistics and `write` spells out.
 
 mod bounds;
 mod choose;
@@ -18,6 +19,7 @@ mod joined;
 mod meaning;
 mod options;
 mod outline;
+mod plan;
 mod prefixes;
 mod property_paths;
 mod prose;
@@ -28,6 +30,8 @@ mod shape;
 mod shortlist;
 mod summary;
 mod syntax;
+mod terms;
+mod write;
 
 use std::time::Instant;
 
@@ -44,6 +48,7 @@ use self::dataset::Dataset;
 use self::meaning::MeaningFinder;
 use self::outline::Outline;
 use self::shortlist::Shortlist;
+use self::write::Target;
 use crate::error::{ErrorKind, Result};
 use crate::generation::Generation;
 use crate::graph::Searcher;
@@ -188,9 +193,9 @@ impl Translator<'_> {
                 data.deadline,
                 MAX_STEPS_TO_CONFIRM,
             );
-            let mut trial = compose(outline, data, &|_| None, 1);
+            let mut trial = compose(outline, data, &|_| None, 1)?;
             trial.is_sorted = false;
-            match run::run(&trial.text(), &dataset) {
+            match run::run(&trial.text(Target::Index), &dataset) {
                 Ok(found) => queries.push(SparqlQuery {
                     empty: found.rows.is_empty(),
                     ..self.query(*cost, outline)?
@@ -220,13 +225,16 @@ impl Translator<'_> {
                 limit, federated, ..
             },
         ) = (self.finder.data, self.options);
-        let local = compose(outline, data, &|_| None, *limit).text();
+        let local = compose(outline, data, &|_| None, *limit)?;
+        let store = Target::Store {
+            has_loose_identity: data.generation.manifest.contents.graph.loose_identity,
+        };
         let sources = || outline.sources.iter().copied();
         Ok(SparqlQuery {
             sparql: if *federated {
-                compose(outline, data, &|source| self.endpoint(source), *limit).text()
+                compose(outline, data, &|source| self.endpoint(source), *limit)?.text(store)
             } else {
-                local.clone()
+                local.text(store)
             },
             cost: f64::from(cost) / f64::from(joined::UNIT),
             sources: self.names(sources()),
@@ -234,7 +242,7 @@ impl Translator<'_> {
             empty: false,
             without_endpoint: federated
                 .then(|| self.names(sources().filter(|&source| self.endpoint(source).is_none()))),
-            local,
+            local: local.text(Target::Index),
         })
     }
 

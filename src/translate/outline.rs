@@ -10,7 +10,8 @@ use super::condition::{self, Condition};
 use super::data::{ChosenGraph, Label, Step};
 use super::meaning::Meaning;
 use super::shape::Shape;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::graph::listed;
 use crate::ids::{NodeId, SourceId};
 use crate::route::Interrupt;
 use crate::shard::{Resource, Statement};
@@ -19,6 +20,8 @@ use crate::text::local_name;
 /// A query with up to this many results gets an `ORDER BY`, so that its `LIMIT` keeps the same rows
 /// in every engine.
 const MAX_SORTED: f64 = 20_000.0;
+/// How many of a variable's nodes the planner looks at, besides the one with the most links.
+const NODES_SAMPLED: usize = 3;
 /// If a node has none of the configured `name_predicates`, a predicate with one of these local
 /// names gives its name.
 const NAME_WORDS: [&str; 3] = ["name", "label", "title"];
@@ -28,6 +31,20 @@ pub(super) struct Naming {
     pub source: SourceId,
     pub predicate: String,
     pub language: Option<String>,
+}
+
+/// What the results of a reading have for one variable. The numbers are at least 1.
+pub(super) struct Extent {
+    /// The number of its nodes.
+    pub nodes: f64,
+    /// Some of them, with the one that has the most links.
+    pub sample: Vec<NodeId>,
+    /// The number of pairs of its nodes and its parent's.
+    pub pairs: f64,
+    /// About how many nodes match its rarest keyword, whether or not they are in a result.
+    pub matches: f64,
+    /// By what factor the query may have more nodes, among the matches whose texts were not read.
+    pub unread_factor: f64,
 }
 
 /// A variable, with its conditions and the subtree below it.
@@ -40,9 +57,19 @@ pub(super) struct Part {
     pub is_hidden: bool,
     /// Whether it is a blank node in the sample result, in which case it is not selected.
     pub is_blank: bool,
+    pub extent: Extent,
 }
 
 impl Part {
+    /// Returns by what factor the subtree may have more results than are known.
+    fn unread_factor(&self) -> f64 {
+        let below = self
+            .branches
+            .iter()
+            .map(|branch| branch.part.unread_factor());
+        self.extent.unread_factor * below.product::<f64>()
+    }
+
     pub(super) fn class(&self) -> Option<Label> {
         self.conditions
             .iter()
@@ -65,6 +92,8 @@ pub(super) struct Outline {
     pub root: Part,
     pub sources: Vec<SourceId>,
     pub is_sorted: bool,
+    /// How many results it is known to have.
+    pub results: f64,
     /// A canonical form, which is equal for equivalent queries.
     pub key: String,
 }
@@ -151,10 +180,12 @@ impl Outline {
             .unwrap_or_default();
         let root = builder.part(shape.first(), None, None)?;
         let sources = builder.sources.into_iter().sorted().collect();
+        let results = shape.results();
         Ok(Self {
+            is_sorted: results * root.unread_factor() <= MAX_SORTED,
+            results,
             root,
             sources,
-            is_sorted: shape.results() <= MAX_SORTED,
             key,
         })
     }
@@ -171,7 +202,7 @@ impl OutlineBuilder<'_> {
     ) -> Result<Part, Interrupt> {
         let (shape, data) = (self.shape, self.data);
         let node = node.or_else(|| shape.vertices[vertex].nodes.as_ref()?.min());
-        let mut conditions = Vec::new();
+        let (mut conditions, extent) = (Vec::new(), self.extent(vertex, parent)?);
         // Types come first in the list, and are handled last. A value has only one source, while a
         // type may have several, and can then use the one that was chosen for the value.
         for (condition, meaning) in std::mem::take(&mut self.conditions[vertex])
@@ -231,6 +262,54 @@ impl OutlineBuilder<'_> {
             namings: node.map_or(Ok(Vec::new()), |node| self.namings(node))?,
             is_hidden: shape.vertices[vertex].is_hidden,
             is_blank: matches!(resource, Some(Resource::Blank(_))),
+            extent,
+        })
+    }
+
+    fn extent(&self, vertex: usize, parent: Option<usize>) -> Result<Extent> {
+        let (shape, graph) = (self.shape, self.data.view.graph);
+        let nodes = shape.vertices[vertex]
+            .nodes
+            .as_ref()
+            .map(listed)
+            .unwrap_or_default();
+        let degrees = nodes
+            .iter()
+            .map(|&node| Ok((graph.degree(NodeId(node))?, node)));
+        let largest = degrees.process_results::<_, _, Error, _>(|degrees| degrees.max())?;
+        let sample = nodes
+            .iter()
+            .copied()
+            .step_by(nodes.len().div_ceil(NODES_SAMPLED).max(1));
+        let sample = sample.chain(largest.map(|(_, node)| node)).unique();
+        let to_parent = shape
+            .edges_of(vertex)
+            .find(|&(_, other, _)| Some(other) == parent);
+        let pairs = to_parent.map_or(1, |(index, ..)| {
+            shape.edges[index].pairs_from(vertex).count()
+        });
+        let keywords = self.conditions[vertex]
+            .iter()
+            .filter_map(|(condition, meaning)| {
+                let meaning = (*meaning)?;
+                // A listed value that no two nodes share is unlikely to be on the unread ones.
+                let factor = match condition {
+                    Condition::Contains(..) => meaning.unread_factor,
+                    Condition::Is(_, values) if values.len() < nodes.len() => meaning.unread_factor,
+                    Condition::Is(..) | Condition::Among(..) => 1.0,
+                    Condition::Class(_) | Condition::Has(_) => return None,
+                };
+                Some((meaning.nodes.len() as f64 * factor, factor))
+            });
+        let (matches, unread_factor) = keywords
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or((1.0, 1.0));
+        Ok(Extent {
+            nodes: nodes.len().max(1) as f64,
+            sample: sample.map(NodeId).collect(),
+            pairs: pairs.max(1) as f64,
+            matches,
+            unread_factor,
         })
     }
 

@@ -20,6 +20,9 @@ const CUSTOMARY: [(&str, &str); 9] = [
     ("wd", "http://www.wikidata.org/entity/"),
 ];
 
+/// Virtuoso refuses a query that declares one of these prefixes.
+const RESERVED: [&str; 2] = ["bif", "sql"];
+
 /// The characters that would end an IRI in SPARQL, or start an escape in it. A valid IRI has none.
 const NOT_IN_IRI: &AsciiSet = &CONTROLS
     .add(b' ')
@@ -62,7 +65,10 @@ impl Prefixes {
             return Self::full_iri(iri);
         }
         let stem = suggest_prefix(namespace);
-        let is_free = |prefix: &String| self.0.get(prefix).is_none_or(|known| known == namespace);
+        let is_free = |prefix: &String| {
+            !RESERVED.contains(&prefix.as_str())
+                && self.0.get(prefix).is_none_or(|known| known == namespace)
+        };
         let mut prefixes = [stem.clone()]
             .into_iter()
             .chain((2..).map(|number| format!("{stem}{number}")));

@@ -73,7 +73,7 @@ pub struct SparqlQuery {
     /// In a federated query, the sources whose patterns are in no `SERVICE` clause.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub without_endpoint: Option<Vec<String>>,
-    /// The query without `SERVICE` clauses, which is what runs on the shards.
+    /// The query as it runs on the shards, without `SERVICE` clauses and what only other stores need.
     #[serde(skip)]
     pub(super) local: String,
 }

@@ -7,8 +7,7 @@ use super::Rows;
 use super::dataset::Dataset;
 use crate::error::{Error, Result};
 
-/// Parses and evaluates `sparql`. Running the text, rather than the syntax tree, ensures that the
-/// rows are those of the query that the user sees.
+/// Parses and evaluates `sparql`.
 pub(super) fn run(sparql: &str, dataset: &Dataset<'_>) -> Result<Rows> {
     let query = SparqlParser::new().parse_query(sparql);
     let query = query.map_err(|cause| {

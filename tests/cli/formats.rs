@@ -96,6 +96,16 @@ fn keep_only_the_set_of_proved_plans(result: &mut Value) {
     }
 }
 
+/// A release may write a query's patterns in a way that suits more engines. Its reading, columns,
+/// order, limit and rows may not change.
+fn drop_the_patterns_of_queries(result: &mut Value) {
+    for query in result["queries"].as_array_mut().unwrap() {
+        let lines = query["sparql"].as_str().unwrap().lines();
+        let outer = lines.filter(|line| !line.starts_with(' ') && !line.starts_with("PREFIX "));
+        query["sparql"] = outer.collect::<Value>();
+    }
+}
+
 #[test]
 fn every_stored_index_gives_its_stored_results() {
     for format in formats() {
@@ -116,6 +126,11 @@ fn every_stored_index_gives_its_stored_results() {
                 [&mut stored["result"], &mut now]
                     .into_iter()
                     .for_each(keep_only_the_set_of_proved_plans);
+            }
+            if command.starts_with("sparql ") {
+                [&mut stored["result"], &mut now]
+                    .into_iter()
+                    .for_each(drop_the_patterns_of_queries);
             }
             assert!(
                 still_holds(&stored["result"], &now),

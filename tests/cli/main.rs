@@ -32,6 +32,7 @@ mod servers;
 mod settings;
 mod sources;
 mod sparql;
+mod sparql_elsewhere;
 mod support;
 mod survival;
 mod user_files;

@@ -1,6 +1,7 @@
 //! Translations of small graphs, from keywords to rows.
 
 mod exhaustive;
+mod hubs;
 
 use itertools::Itertools;
 use oxrdf::Term;
@@ -54,12 +55,12 @@ fn the_example_of_the_paper_gives_its_query() {
             translate(example.generation(), &["2006", "cimiano", "aifb"], &options).unwrap();
         let expected = [
             "?institute a lab:Institute",
-            "?institute lab:name \"AIFB\"",
+            "?institute lab:name ?instituteValue",
             "?publication a lab:Publication",
             "?publication lab:author ?researcher",
-            "?publication lab:year \"2006\"",
+            "?publication lab:year ?publicationValue",
             "?researcher a lab:Researcher",
-            "?researcher lab:name \"P. Cimiano\"",
+            "?researcher lab:name ?researcherValue",
             "?researcher lab:worksAt ?institute",
         ];
         assert_eq!(
@@ -67,6 +68,8 @@ fn the_example_of_the_paper_gives_its_query() {
             expected,
             "{cost:?}"
         );
+        let year = r#"VALUES ?publicationValue { "2006" "2006"^^xsd:string }"#;
+        assert!(translation.queries[0].sparql.contains(year));
         assert_eq!(
             translation.queries[0].reading,
             "A publication whose year is “2006” and whose author is a researcher whose name is \

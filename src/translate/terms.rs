@@ -1,0 +1,97 @@
+//! Writes single terms, so that every parser reads them back unchanged and none can change a query's
+//! structure.
+
+use std::fmt::Write;
+
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode};
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+
+use super::prefixes::Prefixes;
+
+/// The start of the IRIs that stand in for invalid ones in a query on the index.
+const STAND_IN: &str = "urn:keyroute:invalid:";
+
+/// Writes a string in quotes.
+///
+/// SPARQL 1.1 replaces `\u` escapes before it parses, even after an escaped backslash, while many
+/// parsers replace them afterwards. A `u` that follows a backslash is therefore escaped itself, which
+/// reads the same both ways. Escapes have eight digits, as rdflib reads up to eight after `\u` too.
+pub(super) fn quoted(text: &str) -> String {
+    let (mut quoted, mut previous) = (String::from('"'), ' ');
+    for letter in text.chars() {
+        let is_invisible = letter.is_control()
+            || matches!(letter, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}');
+        match letter {
+            '"' | '\\' => quoted.extend(['\\', letter]),
+            '\n' => quoted += "\\n",
+            '\r' => quoted += "\\r",
+            '\t' => quoted += "\\t",
+            _ if is_invisible || (previous == '\\' && matches!(letter, 'u' | 'U')) => {
+                let _ = write!(quoted, "\\U{:08X}", u32::from(letter));
+            }
+            _ => quoted.push(letter),
+        }
+        previous = letter;
+    }
+    quoted + "\""
+}
+
+/// Writes a literal, which must be valid.
+pub(super) fn literal(literal: &Literal, prefixes: &mut Prefixes) -> String {
+    let quoted = quoted(literal.value());
+    match literal.language() {
+        Some(tag) => format!("{quoted}@{tag}"),
+        None if is_string(literal) => quoted,
+        None => format!(
+            "{quoted}^^{}",
+            prefixes.abbreviate(literal.datatype().as_str())
+        ),
+    }
+}
+
+/// Whether a literal has neither a language nor a special datatype. Some stores tell `"x"` from
+/// `"x"^^xsd:string`, as RDF 1.0 did, and the index does not know which of them a source has.
+pub(super) fn is_string(literal: &Literal) -> bool {
+    literal.datatype() == xsd::STRING
+}
+
+/// Whether a parser accepts an IRI. The index also keeps some that are not valid.
+pub(super) fn is_valid_iri(iri: &str) -> bool {
+    NamedNode::new(iri).is_ok()
+}
+
+/// Whether a parser accepts a literal's language tag or datatype.
+pub(super) fn is_valid_literal(literal: &Literal) -> bool {
+    match literal.language() {
+        Some(tag) => Literal::new_language_tagged_literal("", tag).is_ok(),
+        None => is_valid_iri(literal.datatype().as_str()),
+    }
+}
+
+/// Returns a valid IRI that [`original`] turns back into `iri`.
+pub(super) fn stand_in(iri: &str) -> String {
+    format!("{STAND_IN}{}", utf8_percent_encode(iri, NON_ALPHANUMERIC))
+}
+
+/// Returns the IRI that `iri` stands in for, if there is one.
+pub(super) fn original(iri: &str) -> Option<NamedNode> {
+    let original = percent_decode_str(iri.strip_prefix(STAND_IN)?).decode_utf8();
+    Some(NamedNode::new_unchecked(original.ok()?))
+}
+
+/// Returns the spellings that loose identity normalises to `iri`, apart from those that repeat an
+/// ending.
+pub(super) fn loose_spellings(iri: &str) -> Vec<String> {
+    let Some(rest) = iri.strip_prefix("http://") else {
+        return vec![iri.to_owned()];
+    };
+    let endings: &[_] = if rest.contains('#') {
+        &["", "/"]
+    } else {
+        &["", "/", "#this", "/#this"]
+    };
+    itertools::iproduct!(["http", "https"], endings)
+        .map(|(scheme, ending)| format!("{scheme}://{rest}{ending}"))
+        .collect()
+}
