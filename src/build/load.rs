@@ -105,6 +105,9 @@ impl Loader<'_> {
         let (name, settings) = (&source.name, self.settings());
         let last_good = self.previous.parts(name).unwrap_or_default();
         let failed = |error: Error| self.keep(name, last_good.clone(), Some(Err(error)));
+        let dump = dump.and_then(|mut dump| {
+            crawl::add_imports(&mut dump, source, self.draft, self.progress).map(|()| dump)
+        });
         let (digest, dump) = match dump.and_then(|mut dump| Ok((dump.digest()?, dump))) {
             Ok(found) => found,
             Err(error) => return failed(error),

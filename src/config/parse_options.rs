@@ -1,4 +1,4 @@
-//! A source's parse options: `format`, `base`, `strict` and `split`.
+//! A source's parse options: `format`, `base`, `strict`, `split` and `imports`.
 
 use serde::Serialize;
 
@@ -16,6 +16,9 @@ pub(crate) struct ParseOptions {
     /// Refuse the source at its first error, rather than repair or skip.
     pub(crate) strict: bool,
     pub(crate) split: Option<Split>,
+    /// Also read what `owl:imports` names.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) imports: bool,
 }
 
 /// An RDF syntax.
@@ -25,6 +28,7 @@ pub(crate) enum Format {
     NQuads,
     Turtle,
     TriG,
+    N3,
     RdfXml,
     JsonLd,
 }
@@ -48,6 +52,11 @@ impl ParseOptions {
                 .transpose()?
                 .unwrap_or(false),
             split: table.get("split").map(read_split).transpose()?,
+            imports: table
+                .get("imports")
+                .map(Value::as_bool)
+                .transpose()?
+                .unwrap_or(false),
         })
     }
 }
@@ -65,11 +74,12 @@ fn read_format(value: Value<'_>) -> Result<Format> {
             "nquads" | "nq" => Format::NQuads,
             "turtle" | "ttl" => Format::Turtle,
             "trig" => Format::TriG,
+            "n3" => Format::N3,
             "rdfxml" | "rdf" | "xml" => Format::RdfXml,
             "jsonld" => Format::JsonLd,
             _ => {
                 return Err(value.must_be(
-                    r#""n-triples", "n-quads", "turtle", "trig", "rdf/xml" or "json-ld""#,
+                    r#""n-triples", "n-quads", "turtle", "trig", "n3", "rdf/xml" or "json-ld""#,
                 ));
             }
         },

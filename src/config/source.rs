@@ -50,6 +50,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             "sparql",
             "live",
             "node",
+            "imports",
             "title",
             "description",
             "licence",

@@ -32,7 +32,8 @@ pub(super) fn read_zip(
     );
     // The `zip` crate reads only the last of several concatenated archives, and only the last of
     // several members with one name. Both are refused, as data would be lost without notice.
-    if offset > 0 {
+    // A mark of four bytes may come first, where the archive was to be split and did not need it.
+    if offset > 4 {
         return Err(refusal(
             "this is several zip archives joined; give `dump` each by itself",
         ));

@@ -22,13 +22,15 @@ const MAX_NAMES_SHOWN: usize = 3;
 #[derive(Debug, Default)]
 pub(crate) struct Dump {
     pub(super) files: Vec<DumpFile>,
+    /// How many files at the end of `files` are there because `owl:imports` names them.
+    pub(super) imported: usize,
     /// The files in a folder that were skipped because their names say that they are not data.
     pub(super) passed_over: Vec<PathBuf>,
     /// The source's parse options.
     pub(super) parse_options: ParseOptions,
     /// How many of an endpoint's triples are missing from the files.
     pub(super) left_out: u64,
-    /// Warnings that say why those triples are missing.
+    /// Warnings that say why those triples, or an import, are missing.
     pub(super) notes: Vec<String>,
 }
 
@@ -36,6 +38,16 @@ impl Dump {
     /// The size of the files as they are stored or served.
     pub(crate) fn bytes(&self) -> u64 {
         self.files.iter().map(|file| file.bytes).sum()
+    }
+
+    /// The parse options for the file at `position`. The source's `format` and `base` describe its
+    /// own files, and not those that it imports.
+    pub(super) fn options_for(&self, position: usize) -> ParseOptions {
+        let mut options = self.parse_options.clone();
+        if position + self.imported >= self.files.len() {
+            (options.format, options.base) = (None, None);
+        }
+        options
     }
 
     /// Returns a hash of everything that determines the triples: the files, their order and

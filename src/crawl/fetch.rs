@@ -101,6 +101,13 @@ pub(super) fn fetch_all_within(
             let downloads = to_download
                 .into_iter()
                 .map(|(position, dump, addresses)| async move {
+                    // What a file imports is known only from its content, so it is always fetched.
+                    let nothing = Known::default();
+                    let known = if dump.parse_options.imports {
+                        &nothing
+                    } else {
+                        known
+                    };
                     deliver(
                         position,
                         add_downloads(

@@ -1,9 +1,12 @@
 //! Reads one file of a dump: unpacks it, descends into archives, and gives each document to the
 //! parser for its syntax.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
+
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::dump::{DumpFile, base_iri};
 use super::json_ld::{ContextCache, ContextOrigin};
@@ -11,7 +14,7 @@ use super::limits::Allowance;
 use super::output::{Output, printable};
 use super::recognise::{self, Archive, Syntax};
 use super::unpack::{Unpacked, unpack};
-use super::{Parsed, TripleSink, archive, json_ld, lines, names, rdf_xml, turtle};
+use super::{Parsed, TripleSink, archive, hdt, json_ld, lines, names, rdf_xml, turtle};
 use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, Result};
 
@@ -93,9 +96,21 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
         input: &Input<'_>,
     ) -> Result<bool> {
         let allowance = self.allowance.clone();
-        let mut has_rdf = false;
+        let (mut has_rdf, mut paths) = (false, HashSet::new());
         let mut visit = |path: &str, member: &mut dyn Read| {
-            has_rdf |= self.read_member(path, member, content.layers + 1, input)?;
+            if !self.read_member(path, member, content.layers + 1, input)? {
+                return Ok(());
+            }
+            has_rdf = true;
+            // Updating a tar archive adds the new version of a member after the old one.
+            if !paths.insert(xxh3_128(path.as_bytes())) {
+                let member = format!("{}, member {}", input.name, printable(path));
+                Output::new(&member, self.options, self.sink, self.parsed).repaired(
+                    None,
+                    "an earlier member has this name, and may be an older version",
+                    "read both",
+                )?;
+            }
             Ok(())
         };
         // A zip archive has its directory at the end, so it must be in a file that allows seeking.
@@ -155,7 +170,10 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
         output.start_file();
         let outcome = parse_document(content, input, options, &allowance, &mut output);
         match outcome.and_then(|()| output.finish()) {
-            Ok(()) => Ok(true),
+            Ok(()) => {
+                self.sink.end_document(input.address);
+                Ok(true)
+            }
             Err(_) if input.is_optional && output.is_not_rdf() => {
                 // Its lines were never statements, so they must not count as skipped.
                 *self.parsed = before;
@@ -184,6 +202,9 @@ fn parse_document(
     allowance: &Allowance,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
+    if recognise::is_hdt(&content.head) {
+        return hdt::read(content.stream, allowance, output);
+    }
     let Unpacked { head, stream, .. } = content
         .decoded()
         .map_err(|cause| output.unreadable(None, &cause))?;
@@ -204,7 +225,7 @@ fn parse_document(
     match format {
         Some(Format::RdfXml) => rdf_xml::read(stream, base, allowance, output),
         Some(Format::JsonLd) => json_ld::read(stream, base, input.address, input.contexts, output),
-        Some(Format::Turtle | Format::TriG) => turtle::read(stream, 1, base, output),
+        Some(Format::Turtle | Format::TriG | Format::N3) => turtle::read(stream, 1, base, output),
         Some(Format::NTriples | Format::NQuads) => lines::read(stream, base, false, output),
         None => lines::read(stream, base, true, output),
     }

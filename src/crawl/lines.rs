@@ -14,7 +14,8 @@ use oxttl::TriGParser;
 use super::line_reader::LineReader;
 use super::output::Output;
 use super::statement::{Scanner, parse_slowly};
-use super::{TripleSink, recognise, repair, turtle};
+use super::unheld::Unheld;
+use super::{TripleSink, n3, quoted, recognise, repair, turtle};
 use crate::error::Result;
 use crate::text::latin_1;
 
@@ -29,6 +30,8 @@ const MAX_TRIPLES_PER_LINE: usize = 1000;
 /// The result of parsing a line that the fast [`Scanner`] did not accept.
 enum Line {
     Statements(Vec<Quad>),
+    /// A statement of RDF-star, and the number of quoted triples in it that became blank nodes.
+    AboutTriples(Quad, u64),
     StartOfTurtle,
     Bad(String),
 }
@@ -55,19 +58,28 @@ pub(super) fn read(
             output.keep(number, quad)?;
             continue;
         }
-        if lines.line().trim_ascii().is_empty() {
+        if lines.line().trim_ascii().is_empty() || quoted::is_version(lines.line()) {
             continue;
+        }
+        if quoted::is_too_deep(lines.line()) {
+            return Err(output.unreadable(number, &quoted::too_deep()));
         }
         let transcoded = latin_1(lines.line());
         let line = transcoded.as_ref().map_or(lines.line(), String::as_bytes);
-        let problem = match parse_line(line, base, turtle, output.is_strict()) {
+        let parsed = parse_line(line, base, turtle, output.is_strict());
+        if transcoded.is_some() && matches!(parsed, Line::Statements(_) | Line::AboutTriples(..)) {
+            output.repaired(number, repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
+        }
+        let problem = match parsed {
             Line::Statements(quads) => {
-                if transcoded.is_some() {
-                    output.repaired(number, repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
-                }
                 quads
                     .iter()
                     .try_for_each(|quad| output.check(number, quad.as_ref()))?;
+                continue;
+            }
+            Line::AboutTriples(quad, count) => {
+                output.cannot_hold(number, Unheld::TripleTerm, count);
+                output.check(number, quad.as_ref())?;
                 continue;
             }
             Line::StartOfTurtle => return continue_as_turtle(lines, base, output),
@@ -77,7 +89,9 @@ pub(super) fn read(
         let ahead = lines
             .lookahead()
             .map_err(|cause| output.unreadable(number, &cause))?;
-        if turtle.is_some_and(|turtle| reads_as_turtle(ahead, turtle)) {
+        if turtle.is_some_and(|turtle| {
+            reads_as_turtle(ahead, turtle) || (output.allows_n3() && reads_as_n3(ahead, base))
+        }) {
             return continue_as_turtle(lines, base, output);
         }
         if lines.is_unterminated() && output.has_kept_any() {
@@ -97,6 +111,11 @@ fn parse_line(line: &[u8], base: &str, turtle: Option<&TriGParser>, is_strict: b
         Ok(quad) => return Line::Statements(quad.into_iter().collect()),
         Err(problem) => problem,
     };
+    if let Some((plain, count)) = quoted::replace_quoted_triples(line)
+        && let Ok(Some(quad)) = parse_slowly(&plain, is_strict)
+    {
+        return Line::AboutTriples(quad, count);
+    }
     let Some(turtle) = turtle else {
         return Line::Bad(problem);
     };
@@ -111,6 +130,8 @@ fn parse_line(line: &[u8], base: &str, turtle: Option<&TriGParser>, is_strict: b
     match quads {
         _ if has_directive => Line::StartOfTurtle,
         Ok(quads) if quads.len() == MAX_TRIPLES_PER_LINE => Line::StartOfTurtle,
+        // Only what follows the braces tells a graph of TriG from a formula of N3.
+        Ok(_) if text.starts_with(b"{") => Line::StartOfTurtle,
         Ok(quads) => Line::Statements(quads),
         // The lines of a long string must never be taken for statements.
         Err(_) if opens_long_string(text) => Line::StartOfTurtle,
@@ -135,6 +156,9 @@ fn opens_long_string(line: &[u8]) -> bool {
 fn reads_as_turtle(text: &[u8], turtle: &TriGParser) -> bool {
     let transcoded = latin_1(text);
     let text = transcoded.as_ref().map_or(text, String::as_bytes);
+    if quoted::is_too_deep(text) {
+        return false;
+    }
     let mut prefixes = repair::WELL_KNOWN_PREFIXES.into_iter();
     let parser = prefixes.try_fold(turtle.clone(), |parser, (name, iri)| {
         parser.with_prefix(name, iri)
@@ -145,6 +169,14 @@ fn reads_as_turtle(text: &[u8], turtle: &TriGParser) -> bool {
             .take(MIN_TURTLE_TRIPLES)
             .all(|quad| quad.is_ok())
     })
+}
+
+/// Whether the first statement of `text` is N3, given the well-known prefixes.
+fn reads_as_n3(text: &[u8], base: &str) -> bool {
+    let n3::Extent::Length(length) = n3::extent(text) else {
+        return false;
+    };
+    n3::parse(&text[..length], repair::WELL_KNOWN_PREFIXES, base, false).is_ok()
 }
 
 /// Reads the rest of the file, from the current line, with the Turtle reader.

@@ -7,22 +7,28 @@
 mod archive;
 mod attributes;
 mod changes;
+mod decompress;
 mod download;
 mod dump;
 mod entities;
 mod fetch;
 mod file;
 mod harvest;
+mod hdt;
 mod http;
+mod imports;
 mod json_ld;
 mod limits;
 mod line_reader;
 mod lines;
 mod link;
 mod local;
+mod marks;
+mod n3;
 mod names;
 mod output;
 mod pieces;
+mod quoted;
 mod rdf_xml;
 mod recognise;
 mod repair;
@@ -31,6 +37,7 @@ mod statement;
 #[cfg(test)]
 mod tests;
 mod turtle;
+mod unheld;
 mod unpack;
 mod validators;
 mod xml;
@@ -43,8 +50,11 @@ pub(crate) use changes::has_local_changes;
 pub(crate) use dump::Dump;
 pub(crate) use fetch::{fetch_all, on_own_thread};
 use file::FileReader;
+use imports::Watcher;
+pub(crate) use imports::add_imports;
 pub(crate) use repair::WELL_KNOWN_PREFIXES;
 pub(crate) use stamp::{Known, Stamps};
+use unheld::Tally;
 
 const WARNINGS_PER_DUMP: usize = 5;
 
@@ -56,6 +66,9 @@ pub(crate) trait TripleSink {
     /// The triples from here on are in this graph; none is the default graph, or one without an IRI.
     /// Only a dump that is to be split reports its graphs.
     fn start_graph(&mut self, _iri: Option<&str>) {}
+
+    /// The file or archive member at this address has been read.
+    fn end_document(&mut self, _address: &str) {}
 
     /// Takes one triple, which may repeat an earlier one. An error ends the parse.
     ///
@@ -82,12 +95,14 @@ impl TripleSink for Count {
 /// What was left out of a dump that was read to its end.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Parsed {
-    /// How many statements were too damaged to read.
+    /// How many statements were too damaged to read, or of a kind that an index cannot hold.
     pub(crate) skipped: u64,
     /// The first few of those statements, of the repairs, and of the files that were passed over.
     pub(crate) warnings: Vec<String>,
     /// How many warnings there were beyond those.
     unreported: u64,
+    /// What the files say that an index cannot hold. Each kind has a warning of its own.
+    unheld: Vec<Tally>,
 }
 
 impl Parsed {
@@ -105,8 +120,10 @@ impl Parsed {
 pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
     let mut parsed = Parsed::default();
     let contexts = json_ld::ContextCache::default();
-    for file in &dump.files {
-        let read = || FileReader::read(file, &dump.parse_options, &contexts, sink, &mut parsed);
+    let mut sink = Watcher::new(sink);
+    for (position, file) in dump.files.iter().enumerate() {
+        let options = dump.options_for(position);
+        let read = || FileReader::read(file, &options, &contexts, &mut sink, &mut parsed);
         panics::contain(read).map_err(|bug| {
             Error::input(format_args!(
                 "{}: reading it met {bug}; check the file, or convert it to N-Triples",
@@ -114,12 +131,24 @@ pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
             ))
         })??;
     }
+    if let Some(tally) = parsed.unheld.first().filter(|_| !sink.has_triples) {
+        return Err(Error::input(format!(
+            "{}; no other triple is left",
+            tally.warning()
+        )));
+    }
     if parsed.unreported > 0 {
         let rest = format!(
             "and {} more places that were skipped or repaired",
             parsed.unreported
         );
         parsed.warnings.push(rest);
+    }
+    parsed
+        .warnings
+        .extend(parsed.unheld.iter().map(Tally::warning));
+    if !dump.parse_options.imports {
+        parsed.warnings.extend(sink.ontologies.warning());
     }
     parsed.skipped += dump.left_out;
     parsed.warnings.extend_from_slice(&dump.notes);

@@ -6,12 +6,14 @@
 use std::cell::Cell;
 use std::fmt::Display;
 use std::io;
+use std::path::Path;
 
 use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
 use super::statement::{bad_iri, invalid_term};
-use super::{Parsed, TripleSink};
-use crate::config::{Format, ParseOptions};
+use super::unheld::{Tally, Unheld};
+use super::{Parsed, TripleSink, names};
+use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, ErrorKind, Result};
 
 /// A file is refused without reading the rest once it has this many bad statements and no good one.
@@ -27,6 +29,8 @@ pub(super) struct Output<'a, S> {
     parsed: &'a mut Parsed,
     kept: u64,
     skipped: u64,
+    /// How many valid statements were left out because an index cannot hold them.
+    unheld: u64,
     /// The line and the problem of the first statement that was skipped.
     first_skipped: Option<(Option<u64>, String)>,
     /// The graph that was last reported to the sink.
@@ -49,6 +53,7 @@ impl<'a, S: TripleSink> Output<'a, S> {
             parsed,
             kept: 0,
             skipped: 0,
+            unheld: 0,
             first_skipped: None,
             graph: None,
             is_not_rdf: Cell::new(false),
@@ -76,6 +81,39 @@ impl<'a, S: TripleSink> Output<'a, S> {
         self.is_strict() && self.options.format == Some(format)
     }
 
+    /// Whether the file is N3 by the source's `format`, or else by its name.
+    pub(super) fn is_declared_n3(&self) -> bool {
+        let name = Path::new(self.name.trim_end_matches(Address::HIDDEN_QUERY));
+        self.format().map_or_else(
+            || names::has_n3_extension(name),
+            |format| format == Format::N3,
+        )
+    }
+
+    /// Whether a statement that is not Turtle may be read as N3.
+    pub(super) fn allows_n3(&self) -> bool {
+        !self.is_strict() || self.is_declared_n3()
+    }
+
+    /// Counts things that an index cannot hold. They are no damage, so even `strict` allows them.
+    pub(super) fn cannot_hold(&mut self, line: Option<u64>, kind: Unheld, count: u64) {
+        if count == 0 {
+            return;
+        }
+        if kind != Unheld::Direction {
+            self.unheld += count;
+            self.parsed.skipped += count;
+        }
+        let tallies = &mut self.parsed.unheld;
+        match tallies.iter_mut().find(|tally| tally.kind == kind) {
+            Some(tally) => tally.count += count,
+            None => {
+                let first = location(self.name, line);
+                tallies.push(Tally { kind, count, first });
+            }
+        }
+    }
+
     /// Passes on a statement whose triple already meets the guarantees of [`TripleSink::triple`].
     pub(super) fn keep(&mut self, line: Option<u64>, quad: QuadRef<'_>) -> Result<()> {
         if self.is_strict()
@@ -85,6 +123,10 @@ impl<'a, S: TripleSink> Output<'a, S> {
         }
         if self.requires_format(Format::NTriples) && !quad.graph_name.is_default_graph() {
             return self.skip(line, "only N-Quads names a graph");
+        }
+        if let TermRef::Triple(_) = quad.object {
+            self.cannot_hold(line, Unheld::TripleTerm, 1);
+            return Ok(());
         }
         if self.options.split.is_some() {
             self.enter_graph(quad.graph_name);
@@ -106,7 +148,7 @@ impl<'a, S: TripleSink> Output<'a, S> {
     }
 
     /// Validates and passes on a statement from a parser that checks neither IRIs nor language
-    /// tags. The tag is put in lower case.
+    /// tags. The tag is put in lower case, and a base direction is dropped.
     pub(super) fn check(&mut self, line: Option<u64>, quad: QuadRef<'_>) -> Result<()> {
         if let Some(problem) = bad_iri(quad.into()) {
             return self.skip(line, &problem);
@@ -117,8 +159,14 @@ impl<'a, S: TripleSink> Output<'a, S> {
         let Some(language) = literal.language().map(str::to_ascii_lowercase) else {
             return self.keep(line, quad);
         };
+        let (language, has_direction) = match language.split_once("--") {
+            // HDT has the direction as part of the tag.
+            Some((tag, "ltr" | "rtl")) => (tag, true),
+            _ => (language.as_str(), literal.direction().is_some()),
+        };
+        self.cannot_hold(line, Unheld::Direction, has_direction.into());
         // In XML, an empty language undoes that of the enclosing element.
-        let object = match language.as_str() {
+        let object = match language {
             "" => LiteralRef::new_simple_literal(literal.value()),
             tag => LiteralRef::new_language_tagged_literal_unchecked(literal.value(), tag),
         };
@@ -172,7 +220,7 @@ impl<'a, S: TripleSink> Output<'a, S> {
                 printable(problem)
             )
         });
-        if self.kept == 0 && self.skipped >= MAX_INITIAL_BAD_STATEMENTS {
+        if self.valid() == 0 && self.skipped >= MAX_INITIAL_BAD_STATEMENTS {
             return self.finish();
         }
         Ok(())
@@ -181,10 +229,10 @@ impl<'a, S: TripleSink> Output<'a, S> {
     /// Refuses the file if it had no statements, or more bad ones than good ones.
     pub(super) fn finish(&self) -> Result<()> {
         const REMEDY: &str = "check that it is the dump, in N-Triples, N-Quads, Turtle, TriG, \
-            RDF/XML or JSON-LD";
-        let (skipped, all) = (self.skipped, self.skipped + self.kept);
+            N3, RDF/XML, JSON-LD or HDT";
+        let (skipped, all) = (self.skipped, self.skipped + self.valid());
         match &self.first_skipped {
-            Some((line, problem)) if skipped > self.kept => Err(self.not_rdf(
+            Some((line, problem)) if skipped > self.valid() => Err(self.not_rdf(
                 *line,
                 format!(
                     "{problem}; {skipped} of the file's {all} statements read are bad, so {REMEDY}"
@@ -198,12 +246,17 @@ impl<'a, S: TripleSink> Output<'a, S> {
     }
 
     pub(super) fn has_kept_any(&self) -> bool {
-        self.kept > 0
+        self.valid() > 0
+    }
+
+    /// How many statements were not damaged.
+    fn valid(&self) -> u64 {
+        self.kept + self.unheld
     }
 
     /// Whether the file was refused for being something other than RDF, and gave no triple.
     pub(super) fn is_not_rdf(&self) -> bool {
-        self.is_not_rdf.get() && self.kept == 0
+        self.is_not_rdf.get() && self.valid() == 0
     }
 
     /// Returns the error for a file that is not RDF at all, and remembers that it is not.

@@ -7,6 +7,9 @@
 use std::io::{self, Read};
 
 use super::limits::{self, MAX_NESTING_DEPTH, MAX_TOKEN_BYTES};
+use super::marks::is_arrow;
+use super::n3::{self, Extent};
+use super::quoted::{self, MAX_TRIPLE_DEPTH};
 
 const READ_SIZE: usize = 128 << 10;
 /// A statement with more bytes than this is split into several pieces, to bound memory use.
@@ -16,6 +19,8 @@ const MAX_PIECE_BYTES: usize = 1 << 20;
 const LOOKAHEAD: usize = 32 << 10;
 /// The characters that can follow a string in valid Turtle or TriG.
 const AFTER_A_STRING: &[u8] = b".,;])}@^";
+/// What else can follow one since RDF 1.2.
+const AFTER_A_STRING_IN_RDF_12: [&[u8]; 4] = [b"{|", b"|}", b">>", b"~"];
 
 /// What ends a piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +50,9 @@ pub(super) struct Piece<'a> {
     /// Whether only blanks or a comment follow the piece on its line.
     pub(super) ends_line: bool,
     pub(super) flaws: Flaws,
+    /// If the piece ends in a brace that could open a formula of N3, the whole statement that it
+    /// would then begin.
+    pub(super) with_formulas: Option<&'a [u8]>,
 }
 
 /// Reads a stream one piece at a time.
@@ -56,6 +64,9 @@ pub(super) struct PieceReader<R> {
     is_exhausted: bool,
     /// How many brackets the earlier pieces of the current statement left open.
     depth: usize,
+    /// How many quoted triples they left open.
+    triple_depth: usize,
+    is_in_graph: bool,
 }
 
 impl<R: Read> PieceReader<R> {
@@ -66,6 +77,8 @@ impl<R: Read> PieceReader<R> {
             start: 0,
             is_exhausted: false,
             depth: 0,
+            triple_depth: 0,
+            is_in_graph: false,
         }
     }
 
@@ -77,20 +90,48 @@ impl<R: Read> PieceReader<R> {
                 text,
                 offset: 0,
                 depth: self.depth,
+                triple_depth: self.triple_depth,
                 flaws: Flaws::default(),
             };
             let end = scan.run(self.is_exhausted);
             let Scan {
                 offset,
                 depth,
+                triple_depth,
                 flaws,
                 ..
             } = scan;
             if depth > MAX_NESTING_DEPTH {
                 return Err(limits::too_deep("Turtle", MAX_NESTING_DEPTH));
             }
-            if end != End::File || self.is_exhausted {
-                self.depth = if end == End::SizeLimit { depth } else { 0 };
+            if triple_depth > MAX_TRIPLE_DEPTH {
+                return Err(quoted::too_deep());
+            }
+            let extent = match end {
+                End::GraphOpens if !self.is_in_graph => {
+                    n3::extent(&text[..text.len().min(MAX_PIECE_BYTES)])
+                }
+                _ => Extent::NotN3,
+            };
+            let needs_more = match extent {
+                Extent::Unfinished => text.len() < MAX_PIECE_BYTES,
+                // Only the next byte shows that a dot ends the statement.
+                Extent::Length(length) => length == text.len(),
+                Extent::NotN3 => end == End::File,
+            };
+            if !needs_more || self.is_exhausted {
+                (self.depth, self.triple_depth) = match end {
+                    End::SizeLimit => (depth, triple_depth),
+                    _ => (0, 0),
+                };
+                self.is_in_graph =
+                    end == End::GraphOpens || (self.is_in_graph && end != End::GraphCloses);
+                let with_formulas = match extent {
+                    Extent::Length(length) if length > offset => {
+                        Some(self.start..self.start + length)
+                    }
+                    _ => None,
+                };
                 self.start += offset;
                 let next = self.buffer[self.start..]
                     .iter()
@@ -100,10 +141,17 @@ impl<R: Read> PieceReader<R> {
                     text: &self.buffer[self.start - offset..self.start],
                     end,
                     flaws,
+                    with_formulas: with_formulas.map(|range| &self.buffer[range]),
                 });
             }
             self.fill()?;
         }
+    }
+
+    /// Moves past the `length` bytes by which the last piece's `with_formulas` is longer than it.
+    pub(super) fn skip_formulas(&mut self, length: usize) {
+        self.start += length;
+        self.is_in_graph = false;
     }
 
     /// Drops the pieces that have been returned, and reads more input.
@@ -132,6 +180,7 @@ struct Scan<'a> {
     text: &'a [u8],
     offset: usize,
     depth: usize,
+    triple_depth: usize,
     flaws: Flaws,
 }
 
@@ -148,6 +197,23 @@ impl Scan<'_> {
                     None if is_end_of_input => return End::Statement,
                     _ => {}
                 },
+                // These are the brackets of an annotation, and of a quoted triple.
+                b'{' if self.rest().starts_with(b"|") => self.depth += 1,
+                b'|' if self.rest().starts_with(b"}") => {
+                    self.offset += 1;
+                    self.depth = self.depth.saturating_sub(1);
+                }
+                b'<' if self.rest().starts_with(b"<") => {
+                    self.offset += 1;
+                    self.triple_depth += 1;
+                }
+                b'>' if self.rest().starts_with(b">") => {
+                    self.offset += 1;
+                    self.triple_depth = self.triple_depth.saturating_sub(1);
+                }
+                b'<' if is_arrow(self.rest()) => {}
+                // The next byte tells a graph from an annotation.
+                b'{' if self.rest().is_empty() && !is_end_of_input => break,
                 b'{' => return End::GraphOpens,
                 b'}' => return End::GraphCloses,
                 b'[' | b'(' => self.depth += 1,
@@ -180,12 +246,12 @@ impl Scan<'_> {
                         }
                     }
                 }
-                b' ' | b'\t' | b'\n' | b',' | b';' if self.offset > MAX_PIECE_BYTES => {
+                b' ' | b'\t' | b'\n' | b'\r' | b',' | b';' if self.offset > MAX_PIECE_BYTES => {
                     return End::SizeLimit;
                 }
                 _ => {}
             }
-            if self.depth > MAX_NESTING_DEPTH {
+            if self.depth > MAX_NESTING_DEPTH || self.triple_depth > MAX_TRIPLE_DEPTH {
                 break;
             }
         }
@@ -241,9 +307,13 @@ impl Scan<'_> {
             self.offset += length;
             if self.rest().starts_with(&[quote; 3]) {
                 self.offset += 3;
-                let next = self.rest().trim_ascii_start().first();
-                self.flaws.has_ambiguous_string |=
-                    next.is_some_and(|byte| !AFTER_A_STRING.contains(byte));
+                let rest = self.rest().trim_ascii_start();
+                self.flaws.has_ambiguous_string |= rest
+                    .first()
+                    .is_some_and(|byte| !AFTER_A_STRING.contains(byte))
+                    && !AFTER_A_STRING_IN_RDF_12
+                        .iter()
+                        .any(|sign| rest.starts_with(sign));
                 return;
             }
             self.offset += if self.text[self.offset] == quote {

@@ -4,7 +4,6 @@
 //! It runs leniently: a strict one would refuse a whole file over one bad IRI, where
 //! [`Output::check`] skips and counts its statement.
 
-use std::cell::Cell;
 use std::collections::HashSet;
 use std::io::Read;
 
@@ -12,10 +11,10 @@ use oxrdf::vocab::rdf;
 use oxrdf::{Literal, Term};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 
-use super::TripleSink;
 use super::limits::Allowance;
 use super::output::Output;
-use super::xml::CheckedXml;
+use super::xml::{CheckedXml, Seen};
+use super::{TripleSink, repair};
 use crate::config::Format;
 use crate::error::Result;
 
@@ -34,15 +33,13 @@ pub(super) fn read(
     } else {
         parser.lenient()
     };
-    let current_line = Cell::new(1);
+    let seen = Seen::default();
     let may_have_any_root = output.format() == Some(Format::RdfXml);
-    for quad in parser.for_reader(CheckedXml::new(
-        text,
-        may_have_any_root,
-        allowance,
-        &current_line,
-    )) {
-        let line = Some(current_line.get());
+    for quad in parser.for_reader(CheckedXml::new(text, may_have_any_root, allowance, &seen)) {
+        let line = Some(seen.line_ends.get() + 1);
+        if let Some(line) = seen.transcoded.take() {
+            output.repaired(Some(line), repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
+        }
         match quad {
             Ok(mut quad) => {
                 if let Term::Literal(literal) = &mut quad.object

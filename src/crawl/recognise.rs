@@ -1,8 +1,11 @@
 //! Recognises a file's archive format, text encoding and RDF syntax from its first bytes (`head`).
 
+use std::ops::Range;
+
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use memchr::memmem;
 
+use super::quoted;
 use crate::text;
 
 /// The error message for a file that is HTML.
@@ -10,8 +13,9 @@ pub(super) const WEB_PAGE: &str =
     "this is an HTML page, not RDF; point `dump` at the file that the page offers";
 
 const TAR_MAGIC_OFFSET: usize = 257;
+const TAR_CHECKSUM: Range<usize> = 148..156;
 /// The magic bytes of formats that cannot be read, each with its error message.
-const UNSUPPORTED_FORMATS: [(&[u8], &str); 5] = [
+const UNSUPPORTED_FORMATS: [(&[u8], &str); 7] = [
     (
         b"version https://git-lfs",
         "this is a Git LFS pointer, not the data; fetch that with `git lfs pull`",
@@ -25,8 +29,16 @@ const UNSUPPORTED_FORMATS: [(&[u8], &str); 5] = [
         "this is a RAR archive; unpack it and give `dump` the folder",
     ),
     (
-        b"$HDT",
-        "this is an HDT file; convert it to N-Triples with `hdt2rdf`",
+        b"$HDT\x05",
+        "this is the index of an HDT file; give `dump` the HDT file itself",
+    ),
+    (
+        b"\x1F\x9D",
+        "this was packed by `compress`, which leaves no way to tell that it is whole; unpack it with `gzip -d`",
+    ),
+    (
+        b"\x89LZO",
+        "this was packed by `lzop`; unpack it with `lzop -d`",
     ),
     (
         b"%PDF-",
@@ -51,12 +63,41 @@ pub(super) enum Archive {
 
 /// Returns the kind of archive that `head` begins, if any.
 pub(super) fn archive(head: &[u8]) -> Option<Archive> {
-    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
+    if is_tar_header(head) {
+        return Some(Archive::Tar);
+    }
+    // The last two mark an archive that was to be split into several files.
+    let zip_marks = [b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08", b"PK00"];
+    if zip_marks.iter().any(|mark| head.starts_with(*mark)) {
         return Some(Archive::Zip);
     }
     let (name_and_sizes, rest) = head.split_at_checked(TAR_MAGIC_OFFSET)?;
     // A tar header pads its fields with zeros, unlike a text that happens to have `ustar` there.
     (rest.starts_with(b"ustar") && name_and_sizes.contains(&0)).then_some(Archive::Tar)
+}
+
+/// Whether `head` begins with a tar header whose checksum is right. The oldest kind of header, and
+/// that of a volume label, have no magic bytes.
+pub(super) fn is_tar_header(head: &[u8]) -> bool {
+    let Some(header) = head.first_chunk::<512>() else {
+        return false;
+    };
+    let summand = |(at, &byte)| {
+        u32::from(if TAR_CHECKSUM.contains(&at) {
+            b' '
+        } else {
+            byte
+        })
+    };
+    let sum: u32 = header.iter().enumerate().map(summand).sum();
+    header.contains(&0)
+        && tar::Header::from_byte_slice(header)
+            .cksum()
+            .is_ok_and(|stated| stated == sum)
+}
+
+pub(super) fn is_hdt(head: &[u8]) -> bool {
+    head.starts_with(b"$HDT\x01")
 }
 
 /// Returns the encoding of UTF-16 text, or the one that an XML declaration names. Returns `None` if
@@ -87,7 +128,7 @@ pub(super) fn encoding(head: &[u8]) -> Option<&'static Encoding> {
 pub(super) fn begins_with_directive(head: &[u8]) -> bool {
     let mut lines = head.split(|byte| matches!(byte, b'\n' | b'\r'));
     lines
-        .find(|line| !matches!(line.trim_ascii(), [] | [b'#', ..]))
+        .find(|line| !matches!(line.trim_ascii(), [] | [b'#', ..]) && !quoted::is_version(line))
         .is_some_and(is_directive)
 }
 
@@ -121,7 +162,7 @@ pub(super) fn syntax(head: &[u8]) -> Result<Syntax, &'static str> {
         .any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
     {
         return Err(
-            "this is binary data; give `dump` RDF, plain or as gzip, bzip2, xz, zstd, zip or tar",
+            "this is binary data; give `dump` RDF, plain or as gzip, bzip2, xz, zstd, lz4, zip or tar",
         );
     }
     match head.trim_ascii_start() {

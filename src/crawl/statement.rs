@@ -183,7 +183,10 @@ fn iri(text: &str) -> Option<(NamedNodeRef<'_>, &str)> {
 
 /// Reads a string from just after its opening quote. It is copied to `unescaped` only if it has
 /// escapes.
-fn string<'a>(mut text: &'a str, unescaped: &'a mut String) -> Option<(&'a str, &'a str)> {
+pub(super) fn string<'a>(
+    mut text: &'a str,
+    unescaped: &'a mut String,
+) -> Option<(&'a str, &'a str)> {
     unescaped.clear();
     loop {
         let end = memchr2(b'"', b'\\', text.as_bytes())?;

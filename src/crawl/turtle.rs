@@ -1,8 +1,9 @@
-//! Reads Turtle and TriG, skipping damaged statements where that is safe.
+//! Reads Turtle, TriG and N3, skipping damaged statements where that is safe.
 //!
 //! The parser is given one statement at a time, and a statement's triples are passed on only once
 //! all of it has parsed. After an error a new parser takes over, with the same prefixes, base and
 //! graph. If the damage could change the meaning of what follows, the file is refused.
+//! A statement that is not Turtle is tried as N3 before it counts as damaged.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -13,7 +14,8 @@ use oxttl::trig::LowLevelTriGParser;
 
 use super::output::Output;
 use super::pieces::{End, Piece, PieceReader};
-use super::{TripleSink, recognise, repair};
+use super::unheld::Unheld;
+use super::{TripleSink, n3, recognise, repair};
 use crate::config::Format;
 use crate::error::Result;
 use crate::text::BYTE_ORDER_MARK;
@@ -43,6 +45,7 @@ pub(super) fn read(
         line: first_line,
         is_in_long_statement: false,
         is_in_bad_line: false,
+        quantified: n3::Quantified::default(),
         output,
     };
     let mut pieces = PieceReader::new(text);
@@ -50,6 +53,13 @@ pub(super) fn read(
         let piece = pieces
             .next()
             .map_err(|cause| reader.output.unreadable(Some(reader.line), &cause))?;
+        if let Some(statement) = piece.with_formulas
+            && reader.read_n3(statement)?
+        {
+            let rest = statement.len() - piece.text.len();
+            pieces.skip_formulas(rest);
+            continue;
+        }
         reader.read_piece(&piece)?;
         if piece.end == End::File {
             return Ok(());
@@ -77,6 +87,7 @@ struct Reader<'a, 'b, S> {
     /// Whether the previous piece was bad and did not reach the end of its line. The dot that ended
     /// it may have been inside a string, so the rest of the line is skipped too.
     is_in_bad_line: bool,
+    quantified: n3::Quantified,
     output: &'a mut Output<'b, S>,
 }
 
@@ -92,6 +103,13 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             without_byte_order_mark(transcoded.as_ref().map_or(piece.text, String::as_bytes));
         let text = &text[..];
         match self.parse(text, piece)? {
+            Some(_)
+                if piece.end == End::Statement
+                    && piece.flaws.unclosed.is_none()
+                    && self.read_n3(piece.text)? =>
+            {
+                return Ok(());
+            }
             Some(error) => self.recover(text, piece, &error)?,
             None => {
                 if transcoded.is_some() {
@@ -102,6 +120,71 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             }
         }
         self.line += count_line_ends(piece.text);
+        Ok(())
+    }
+
+    /// Reads a whole statement as N3 and returns true, or returns false if it is not N3.
+    fn read_n3(&mut self, statement: &[u8]) -> Result<bool> {
+        if !self.output.allows_n3() || self.is_in_bad_line || self.is_in_long_statement {
+            return Ok(false);
+        }
+        let line = self.line_at(
+            statement,
+            statement.len() - statement.trim_ascii_start().len(),
+        );
+        let transcoded = latin_1(statement);
+        let text = without_byte_order_mark(transcoded.as_ref().map_or(statement, String::as_bytes));
+        let mut assumed = Vec::new();
+        let parsed = loop {
+            let prefixes = self
+                .parser
+                .prefixes()
+                .chain(assumed.iter().map(|&(_, (name, iri))| (name, iri)));
+            match n3::parse(&text, prefixes, &self.base, self.output.is_declared_n3()) {
+                Ok(parsed) => break parsed,
+                Err(problem) => {
+                    let problem = problem.unwrap_or_default();
+                    let Some(prefix) = repair::well_known_prefix(&problem) else {
+                        return Ok(false);
+                    };
+                    assumed.push((problem, prefix));
+                }
+            }
+        };
+        for (problem, (_, iri)) in assumed {
+            self.output
+                .repaired(line, &problem, &format!("took it for <{iri}>"))?;
+        }
+        if transcoded.is_some() {
+            self.output
+                .repaired(line, repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
+        }
+        self.output
+            .cannot_hold(line, Unheld::N3, parsed.inexpressible);
+        self.quantified.add(&parsed);
+        self.quads = parsed.quads;
+        self.pass_on(line)?;
+        if let Some(base) = parsed.base {
+            self.base = base;
+        }
+        self.restart(
+            parsed
+                .prefixes
+                .iter()
+                .map(|(name, iri)| (&name[..], &iri[..])),
+        )?;
+        self.line += count_line_ends(statement);
+        Ok(true)
+    }
+
+    /// Gives `quads` to the output.
+    fn pass_on(&mut self, line: Option<u64>) -> Result<()> {
+        for quad in self.quads.drain(..) {
+            match self.quantified.apply(quad) {
+                Some(quad) => self.output.check(line, quad.as_ref())?,
+                None => self.output.cannot_hold(line, Unheld::N3, 1),
+            }
+        }
         Ok(())
     }
 
@@ -159,14 +242,19 @@ impl<S: TripleSink> Reader<'_, '_, S> {
     fn accept(&mut self, text: &[u8], end: End, line: Option<u64>) -> Result<()> {
         self.is_in_long_statement =
             end == End::SizeLimit && (self.is_in_long_statement || !is_blank(text));
-        for quad in self.quads.drain(..) {
-            self.output.check(line, quad.as_ref())?;
-        }
+        self.pass_on(line)?;
         match end {
             End::GraphOpens if self.output.requires_format(Format::Turtle) => {
                 return Err(self
                     .output
                     .malformed(line, "Turtle", "only TriG has graphs"));
+            }
+            End::GraphOpens if self.output.format() == Some(Format::N3) => {
+                return Err(self.output.malformed(
+                    line,
+                    "N3",
+                    "a statement with a formula cannot be read",
+                ));
             }
             End::GraphOpens => self.graph = Some((text.to_owned(), self.base.clone())),
             End::GraphCloses => self.graph = None,
@@ -190,12 +278,12 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         let before = &text[..error.offset.min(text.len())];
         let unread = match piece.flaws.unclosed {
             Some(_) => text,
-            None => &text[memchr::memrchr(b'\n', before).unwrap_or(0)..],
+            None => &text[memchr::memrchr2(b'\n', b'\r', before).unwrap_or(0)..],
         };
         let is_confined = matches!(piece.end, End::Statement | End::GraphCloses)
             && !self.is_in_long_statement
             && !piece.flaws.has_ambiguous_string
-            && !unread.split(|&byte| byte == b'\n').any(may_be_directive);
+            && !unread.split(is_line_end).any(may_be_directive);
         if !is_confined {
             return Err(self.output.malformed(line, "Turtle", &error.problem));
         }
@@ -211,10 +299,13 @@ impl<S: TripleSink> Reader<'_, '_, S> {
     }
 
     /// Replaces the parser by a new one with the same prefixes, base IRI and graph.
-    fn restart(&mut self, added_prefix: Option<(&str, &str)>) -> Result<()> {
+    fn restart<'p>(&mut self, added: impl IntoIterator<Item = (&'p str, &'p str)>) -> Result<()> {
         let graph = self.graph.take();
         let base = graph.as_ref().map_or(&self.base, |(_, base)| base);
-        let prefixes = self.parser.prefixes().chain(added_prefix);
+        let mut prefixes = Vec::from_iter(self.parser.prefixes());
+        for prefix in added {
+            prefixes.push(prefix);
+        }
         self.parser = new_parser(prefixes, base, self.output.is_strict()).map_err(|cause| {
             self.output
                 .malformed(Some(self.line), "prefix or base", cause)
@@ -280,12 +371,16 @@ fn may_be_directive(line: &[u8]) -> bool {
 
 /// Whether `text` has only white space and comments.
 fn is_blank(text: &[u8]) -> bool {
-    let mut lines = text.split(|&byte| byte == b'\n');
+    let mut lines = text.split(is_line_end);
     lines.all(|line| matches!(line.trim_ascii(), [] | [b'#', ..]))
 }
 
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
 /// Counts the line ends in `text`. CR LF counts as one.
-fn count_line_ends(text: &[u8]) -> u64 {
+pub(super) fn count_line_ends(text: &[u8]) -> u64 {
     let ends = memchr::memchr2_iter(b'\n', b'\r', text);
     ends.filter(|&at| !text[at..].starts_with(b"\r\n")).count() as u64
 }

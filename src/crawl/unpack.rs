@@ -1,21 +1,17 @@
 //! Removes the layers of compression from a file.
 //!
-//! Layers are recognised by their magic bytes, since names and media types are often wrong. Every
-//! decoder reads all the concatenated streams of a file, and fails on one that is cut off.
+//! Layers are recognised by their magic bytes, since names and media types are often wrong.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, Cursor, Read};
 
-use bzip2::bufread::MultiBzDecoder;
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::bufread::MultiGzDecoder;
-use liblzma::bufread::XzDecoder;
 
+use super::decompress::{Compression, Decompressor};
 use super::limits::{self, Allowance, MAX_LAYERS};
 use super::recognise;
 use crate::text::BYTE_ORDER_MARK;
 
 const HEAD_SIZE: u64 = 16 << 10;
-const READ_SIZE: usize = 64 << 10;
 
 /// A stream, with a copy of its first bytes for recognising its format.
 pub(super) struct Unpacked<'a> {
@@ -62,21 +58,11 @@ pub(super) fn unpack<'a>(
 ) -> io::Result<Unpacked<'a>> {
     let mut content = Unpacked::new(stream, layers)?;
     while content.layers <= MAX_LAYERS {
-        let buffered = |stream| BufReader::with_capacity(READ_SIZE, stream);
-        let decoder: Box<dyn Read> = match content.head[..] {
-            [0x1F, 0x8B, ..] => Box::new(MultiGzDecoder::new(buffered(content.stream))),
-            [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
-                Box::new(MultiBzDecoder::new(buffered(content.stream)))
-            }
-            [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
-                Box::new(XzDecoder::new_multi_decoder(buffered(content.stream)))
-            }
-            // The second pattern is a skippable zstd frame, which parallel compressors write first.
-            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
-                Box::new(zstd::Decoder::with_buffer(buffered(content.stream))?)
-            }
-            _ => return Ok(content),
-        };
+        // A tar archive begins with the name of a member, which can look like magic bytes.
+        if Compression::of(&content.head).is_none() || recognise::is_tar_header(&content.head) {
+            return Ok(content);
+        }
+        let decoder = Decompressor::new(content.stream)?;
         content = Unpacked::new(allowance.track_expanded(decoder), content.layers + 1)?;
     }
     Err(limits::too_many_layers())

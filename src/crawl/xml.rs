@@ -2,10 +2,10 @@
 //!
 //! The RDF/XML parser accepts a file that stops between two elements, finds triples in XHTML, expands
 //! entities without limit and knows no line numbers. So it is fed one checked event at a time.
+//! Line ends and attribute values are normalised here too, as XML 1.0 requires (2.11 and 3.3.3).
 
 use std::cell::Cell;
-use std::collections::VecDeque;
-use std::io::{self, BufReader, Read, Take};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Take};
 use std::sync::Arc;
 
 use quick_xml::errors::IllFormedError;
@@ -16,9 +16,20 @@ use super::attributes::AttributeLimits;
 use super::entities::Entities;
 use super::limits::{self, Allowance, MAX_NESTING_DEPTH, MAX_TOKEN_BYTES};
 use super::output::{foreign, printable, refusal};
+use super::quoted::{self, MAX_TRIPLE_DEPTH};
 use super::recognise::WEB_PAGE;
+use super::turtle::count_line_ends;
+use crate::text::latin_1;
 
 const RDF_NAMESPACE: &[u8] = b"http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+
+/// What the reader has seen so far. It is shared, as the parser owns the reader.
+#[derive(Default)]
+pub(super) struct Seen {
+    pub(super) line_ends: Cell<u64>,
+    /// The line of text that was not UTF-8, until it has been reported.
+    pub(super) transcoded: Cell<Option<u64>>,
+}
 
 /// A reader that passes XML through, and fails if it is not RDF/XML, exceeds a limit, or ends
 /// inside an element.
@@ -27,33 +38,36 @@ pub(super) struct CheckedXml<'a, R> {
     /// The bytes of the current event.
     event: Vec<u8>,
     /// Checked XML that the parser has not read yet.
-    pending: Writer<VecDeque<u8>>,
+    pending: Cursor<Vec<u8>>,
     depth: usize,
+    /// The depths of the open elements whose content is a triple term.
+    triple_terms: Vec<usize>,
     may_have_any_root: bool,
     entities: Entities,
     attribute_limits: AttributeLimits,
     allowance: &'a Allowance,
-    line: &'a Cell<u64>,
+    seen: &'a Seen,
 }
 
 impl<'a, R: Read> CheckedXml<'a, R> {
-    /// Wraps `text`. As it is read, `line` is increased by the line ends that pass.
+    /// Wraps `text`. As it is read, `seen` is kept up to date.
     pub(super) fn new(
         text: R,
         may_have_any_root: bool,
         allowance: &'a Allowance,
-        line: &'a Cell<u64>,
+        seen: &'a Seen,
     ) -> Self {
         Self {
             reader: Reader::from_reader(BufReader::new(text).take(MAX_TOKEN_BYTES as u64)),
             event: Vec::new(),
-            pending: Writer::new(VecDeque::new()),
+            pending: Cursor::default(),
+            triple_terms: Vec::new(),
             depth: 0,
             may_have_any_root,
             entities: Entities::default(),
             attribute_limits: AttributeLimits::default(),
             allowance,
-            line,
+            seen,
         }
     }
 
@@ -71,7 +85,7 @@ impl<'a, R: Read> CheckedXml<'a, R> {
             return Err(limits::too_long("a tag or text, with its entities,"));
         }
         self.allowance.spend(added)?;
-        let event = event.map_err(malformed)?;
+        let mut event = event.map_err(malformed)?;
         // The limit starts afresh after each tag, so it covers all the pieces of one text together.
         let is_tag = matches!(event, Event::Start(_) | Event::Empty(_) | Event::End(_));
         self.reader.get_mut().set_limit(if is_tag {
@@ -85,14 +99,29 @@ impl<'a, R: Read> CheckedXml<'a, R> {
             }
             self.attribute_limits.check(tag, self.depth)?;
         }
+        if let Event::Start(tag) = &mut event
+            && declare_triple_term(tag)
+        {
+            if self.triple_terms.len() == MAX_TRIPLE_DEPTH {
+                return Err(quoted::too_deep());
+            }
+            self.triple_terms.push(self.depth);
+        }
         match &event {
             Event::Start(_) if self.depth == MAX_NESTING_DEPTH => {
                 return Err(limits::too_deep("XML", MAX_NESTING_DEPTH));
             }
             Event::Start(_) => self.depth += 1,
-            Event::End(_) => self.depth = self.depth.saturating_sub(1),
+            Event::End(_) => {
+                self.depth = self.depth.saturating_sub(1);
+                self.triple_terms.pop_if(|depth| *depth == self.depth);
+            }
             _ => {}
         }
+        self.pending.set_position(0);
+        self.pending.get_mut().clear();
+        let mut writer = Writer::new(self.pending.get_mut());
+        let mut is_transcoded = false;
         match event {
             Event::Eof if self.depth == 0 => return Ok(false),
             Event::Eof => {
@@ -104,29 +133,90 @@ impl<'a, R: Read> CheckedXml<'a, R> {
             // declaration names an encoding that the text no longer has.
             Event::Comment(_) | Event::PI(_) | Event::Decl(_) => {}
             Event::DocType(declarations) => {
-                let normalised = self
-                    .entities
-                    .declare(&String::from_utf8_lossy(&declarations))?;
-                self.pending
-                    .write_event(Event::DocType(BytesText::from_escaped(normalised)))?;
+                let transcoded = latin_1(&declarations);
+                let normalised = match &transcoded {
+                    Some(text) => self.entities.declare(text)?,
+                    None => self
+                        .entities
+                        .declare(&String::from_utf8_lossy(&declarations))?,
+                };
+                is_transcoded = transcoded.is_some() && !normalised.is_ascii();
+                writer.write_event(Event::DocType(BytesText::from_escaped(normalised)))?;
             }
             Event::CData(data) => {
-                let text = data.escape().map_err(|cause| malformed(cause.into()))?;
-                self.pending.write_event(Event::Text(text))?;
+                let transcoded = latin_1(&data);
+                is_transcoded = transcoded.is_some();
+                let text =
+                    transcoded.unwrap_or_else(|| String::from_utf8_lossy(&data).into_owned());
+                let text = text.replace("\r\n", "\n").replace('\r', "\n");
+                writer.write_event(Event::Text(BytesText::new(&text)))?;
             }
-            event => self.pending.write_event(event)?,
+            event => writer.write_event(event)?,
         }
-        let line_ends = memchr::memchr_iter(b'\n', &self.event).count();
-        self.line.set(self.line.get() + line_ends as u64);
+        let pending = self.pending.get_mut();
+        if let Some(text) = latin_1(pending) {
+            (*pending, is_transcoded) = (text.into_bytes(), true);
+        }
+        normalise_white_space(pending, is_tag);
+        let Seen {
+            line_ends,
+            transcoded,
+        } = self.seen;
+        if is_transcoded && transcoded.get().is_none() {
+            transcoded.set(Some(line_ends.get() + 1));
+        }
+        line_ends.set(line_ends.get() + count_line_ends(&self.event));
         Ok(true)
     }
 }
 
 impl<R: Read> Read for CheckedXml<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.pending.get_ref().is_empty() && self.read_event()? {}
-        self.pending.get_mut().read(buffer)
+        while self.pending.fill_buf()?.is_empty() && self.read_event()? {}
+        self.pending.read(buffer)
     }
+}
+
+/// Turns each CR LF and each CR into LF. In a tag, line ends and tabs become spaces.
+fn normalise_white_space(text: &mut Vec<u8>, is_tag: bool) {
+    if memchr::memchr(b'\r', text).is_some() {
+        let mut previous = 0;
+        text.retain_mut(|byte| {
+            let is_second_half = (previous, *byte) == (b'\r', b'\n');
+            previous = *byte;
+            if *byte == b'\r' {
+                *byte = b'\n';
+            }
+            !is_second_half
+        });
+    }
+    if is_tag && memchr::memchr2(b'\n', b'\t', text).is_some() {
+        for byte in text.iter_mut().filter(|byte| matches!(byte, b'\n' | b'\t')) {
+            *byte = b' ';
+        }
+    }
+}
+
+/// Returns whether the content of an element is a triple term, and if so makes sure that it names
+/// its version of RDF. Without one, the parser would drop the statement and not say so.
+fn declare_triple_term(tag: &mut BytesStart<'_>) -> bool {
+    if memchr::memmem::find(tag.attributes_raw(), b"parseType").is_none() {
+        return false;
+    }
+    let version = tag
+        .attributes()
+        .map_while(Result::ok)
+        .find_map(|attribute| {
+            let prefix = attribute.key.as_ref().strip_suffix(b":parseType")?;
+            (*attribute.value == *b"Triple").then(|| [prefix, b":version"].concat())
+        });
+    let Some(version) = version else {
+        return false;
+    };
+    if let Ok(None) = tag.try_get_attribute(&version) {
+        tag.push_attribute((&version[..], &b"1.2"[..]));
+    }
+    true
 }
 
 /// Turns an error of the XML reader into the I/O error behind it, or else into a refusal of the file.

@@ -12,7 +12,7 @@ type Archive = fn(&[(&str, &[u8])]) -> Vec<u8>;
 
 pub(super) const ARCHIVES: [Archive; 2] = [zip, tar];
 
-fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+pub(super) fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (path, content) in members {
         archive
@@ -23,7 +23,7 @@ fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
+pub(super) fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = tar::Builder::new(Vec::new());
     for (path, content) in members {
         let mut header = tar::Header::new_gnu();
@@ -108,10 +108,11 @@ fn a_cut_anywhere_is_refused() {
 
 #[test]
 fn joined_tar_archives_are_one() {
-    assert_eq!(
-        read_whole(tar(&[("a", LINE.as_bytes())]).repeat(2)).len(),
-        2
-    );
+    let archive = |name| tar(&[(name, LINE.as_bytes())]);
+    assert_eq!(read_whole([archive("a"), archive("b")].concat()).len(), 2);
+    let (triples, parsed) = read(archive("a").repeat(2)).unwrap();
+    assert_eq!(triples.len(), 2);
+    assert!(parsed.warnings[0].starts_with("data, member a: an earlier member has this name"));
 }
 
 #[test]
@@ -144,4 +145,15 @@ fn no_member_is_lost_in_silence() {
         twice[at + 4] = b'1';
     }
     assert_fails(read(twice), &["the same name"]);
+}
+
+#[test]
+fn a_tar_archive_without_magic_bytes_is_read() {
+    let mut header = tar::Header::new_old();
+    header.set_size(LINE.len() as u64);
+    let mut archive = tar::Builder::new(Vec::new());
+    archive
+        .append_data(&mut header, "BZh1.nt", LINE.as_bytes())
+        .unwrap();
+    assert_eq!(read_whole(archive.into_inner().unwrap()).len(), 1);
 }

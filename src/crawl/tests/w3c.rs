@@ -57,7 +57,7 @@ impl Suites {
             format,
             strict,
             base: Some(address.to_owned()),
-            split: None,
+            ..ParseOptions::default()
         };
         let mut graph = Graph::new();
         parse(&dump, &mut graph)?;

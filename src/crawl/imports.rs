@@ -1,0 +1,296 @@
+//! Finds the ontologies that a dump names by `owl:imports`, and adds them to it if its source asks.
+//!
+//! They are added before the dump's digest is taken, so a change to any of them is noticed.
+
+use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::fs;
+use std::path::Path;
+
+use itertools::Itertools;
+use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
+use reqwest::header::HeaderMap;
+use url::{Position, Url};
+
+use super::download::Downloader;
+use super::dump::{Content, Dump, DumpFile};
+use super::fetch::block_on;
+use super::file::FileReader;
+use super::http::Timeouts;
+use super::local::Finder;
+use super::output::printable;
+use super::{Parsed, Stamps, TripleSink};
+use crate::config::{Address, Location, Source};
+use crate::error::{Error, IoContext, Result};
+use crate::progress::{self, Progress};
+use crate::remote::is_same_server;
+
+const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
+const OWL_ONTOLOGY: &str = "http://www.w3.org/2002/07/owl#Ontology";
+const OWL_VERSION_IRI: &str = "http://www.w3.org/2002/07/owl#versionIRI";
+
+/// The most files that are imported into one source.
+const MAX_IMPORTS: usize = 1000;
+/// The most IRIs of imports, and of ontologies, that are remembered.
+const MAX_REMEMBERED: usize = 100_000;
+/// How many imports a warning names.
+const MAX_NAMES_SHOWN: usize = 3;
+
+/// What some files import, and what they hold themselves. Each IRI is in the form of [`key`].
+#[derive(Default)]
+pub(super) struct Ontologies {
+    imported: BTreeSet<String>,
+    /// The addresses of the documents, and the IRIs of the ontologies that they declare.
+    present: HashSet<String>,
+}
+
+impl Ontologies {
+    fn note_document(&mut self, iri: &str) {
+        if self.present.len() < MAX_REMEMBERED {
+            self.present.insert(key(iri));
+        }
+    }
+
+    fn note_triple(&mut self, triple: TripleRef<'_>) {
+        let TermRef::NamedNode(object) = triple.object else {
+            return;
+        };
+        match (triple.subject, triple.predicate.as_str(), object.as_str()) {
+            (_, OWL_IMPORTS, iri) if self.imported.len() < MAX_REMEMBERED => {
+                self.imported.insert(key(iri));
+            }
+            (_, OWL_VERSION_IRI, iri) => self.note_document(iri),
+            (NamedOrBlankNodeRef::NamedNode(subject), predicate, OWL_ONTOLOGY)
+                if predicate == oxrdf::vocab::rdf::TYPE.as_str() =>
+            {
+                self.note_document(subject.as_str());
+            }
+            _ => {}
+        }
+    }
+
+    /// Returns the warning for a dump whose imports are not followed, if any is missing from it.
+    pub(super) fn warning(&self) -> Option<String> {
+        let missing = self.imported.iter();
+        let missing = missing.filter(|iri| !self.present.contains(*iri));
+        let names = list(&missing.collect_vec())?;
+        Some(format!(
+            "`owl:imports` names {names}, which the dump does not hold; \
+             to read what it imports, set `imports = true`"
+        ))
+    }
+}
+
+/// Returns one spelling for all IRIs of the same document.
+fn key(iri: &str) -> String {
+    match Url::parse(iri) {
+        Ok(url) => url[..Position::AfterQuery].to_owned(),
+        Err(_) => iri.to_owned(),
+    }
+}
+
+/// Formats an IRI for a message, without a password or query.
+fn shown(iri: &str) -> String {
+    match Location::parse(iri, Path::new("")) {
+        Ok(Location::Remote(address)) => printable(&address.to_string()),
+        _ => printable(
+            iri.rsplit('@')
+                .next()
+                .unwrap_or(iri)
+                .split('?')
+                .next()
+                .unwrap_or(iri),
+        ),
+    }
+}
+
+/// Names the first few of `iris`, or returns `None` if there are none.
+fn list(iris: &[impl AsRef<str>]) -> Option<String> {
+    let first = iris.iter().take(MAX_NAMES_SHOWN);
+    let mut names = first.map(|iri| shown(iri.as_ref())).join(", ");
+    if iris.len() > MAX_NAMES_SHOWN {
+        names += &format!(" and {} more", iris.len() - MAX_NAMES_SHOWN);
+    }
+    (!iris.is_empty()).then_some(names)
+}
+
+/// Adds to `dump` all that it imports, directly or not, if `source` asks for that. Downloads are
+/// kept in `scratch`. It blocks, so the thread must not be inside a runtime.
+pub(crate) fn add_imports(
+    dump: &mut Dump,
+    source: &Source,
+    scratch: &Path,
+    progress: &dyn Progress,
+) -> Result<()> {
+    if !dump.parse_options.imports {
+        return Ok(());
+    }
+    let mut present = HashSet::new();
+    // Each import that is still to be looked at, with the position of the file that names it.
+    let mut waiting = VecDeque::new();
+    let mut unreachable = BTreeSet::new();
+    let mut scanned = 0;
+    loop {
+        // Every file is read before the next is fetched, as it may hold an ontology that is waited for.
+        for position in scanned..dump.files.len() {
+            let found = scan(dump, position, progress)?;
+            present.extend(found.present);
+            waiting.extend(found.imported.into_iter().map(|iri| (iri, position)));
+        }
+        scanned = dump.files.len();
+        let Some((iri, importer)) = waiting.pop_front() else {
+            break;
+        };
+        if present.contains(&iri) {
+            continue;
+        }
+        progress::check_stop(progress)?;
+        let importer = &dump.files[importer];
+        if dump.imported == MAX_IMPORTS {
+            return Err(Error::input(format!(
+                "{}: `owl:imports` leads to over {MAX_IMPORTS} files; \
+                 list those that you need in `dump`, and turn `imports` off",
+                importer.name
+            )));
+        }
+        let file = match Location::parse(&iri, Path::new("")) {
+            Ok(Location::Remote(address)) => download(&address, source, scratch, progress),
+            // A downloaded file must not be able to read this machine's files.
+            Ok(Location::Local { path, .. })
+                if iri.starts_with("file:") && matches!(importer.content, Content::Local(_)) =>
+            {
+                find(&path)
+            }
+            _ => {
+                unreachable.insert(iri);
+                continue;
+            }
+        };
+        let file = file.map_err(|cause| {
+            let problem = format!(
+                "{}: cannot follow its `owl:imports` ({cause}); \
+                 list a copy of that ontology in `dump`, or turn `imports` off",
+                importer.name
+            );
+            Error::new(cause.kind(), problem)
+        })?;
+        // A symbolic link gives a local file a second address.
+        let is_local = matches!(file.content, Content::Local(_));
+        if !is_local || !present.contains(&key(&file.base)) {
+            dump.files.push(file);
+            dump.imported += 1;
+        }
+        present.insert(iri);
+    }
+    unreachable.retain(|iri| !present.contains(iri));
+    if let Some(names) = list(&Vec::from_iter(unreachable)) {
+        let problem = format!(
+            "`owl:imports` of {names} is not followed, as only HTTP addresses are, and files \
+             that a local file names; list a copy of that ontology in `dump`"
+        );
+        if dump.parse_options.strict {
+            return Err(Error::input(format!("{problem}, or turn `strict` off")));
+        }
+        dump.notes.push(problem);
+    }
+    Ok(())
+}
+
+/// Reads one file of `dump` only for what it imports and declares.
+fn scan(dump: &Dump, position: usize, progress: &dyn Progress) -> Result<Ontologies> {
+    struct Discard<'a>(&'a dyn Progress);
+
+    impl TripleSink for Discard<'_> {
+        fn start_file(&mut self) {}
+
+        fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
+            progress::check_stop(self.0)
+        }
+    }
+
+    let mut sink = Discard(progress);
+    let mut watcher = Watcher::new(&mut sink);
+    FileReader::read(
+        &dump.files[position],
+        &dump.options_for(position),
+        &mut watcher,
+        &mut Parsed::default(),
+    )?;
+    Ok(watcher.ontologies)
+}
+
+fn find(path: &Path) -> Result<DumpFile> {
+    let not_a_file = || Error::input(format!("there is no file {}", path.display()));
+    if !path.is_file() {
+        return Err(not_a_file());
+    }
+    let mut finder = Finder::default();
+    finder.add(Path::new(""), path)?;
+    finder.finish().files.pop().ok_or_else(not_a_file)
+}
+
+/// Downloads an import. Only a server that holds one of the source's dumps is sent its credentials.
+fn download(
+    address: &Address,
+    source: &Source,
+    scratch: &Path,
+    progress: &dyn Progress,
+) -> Result<DumpFile> {
+    let mut url = address.with_credentials().clone();
+    let own_server = source.dumps.iter().find_map(|location| match location {
+        Location::Remote(own) => {
+            Some(own.with_credentials()).filter(|own| is_same_server(own, &url))
+        }
+        Location::Local { .. } => None,
+    });
+    let mut headers = HeaderMap::new();
+    if let Some(own) = own_server {
+        headers = source.headers.resolve()?;
+        // Neither can fail on a URL that has a host.
+        let _ = url
+            .set_username(own.username())
+            .and(url.set_password(own.password()));
+    }
+    let Ok(Location::Remote(address)) = Location::parse(url.as_str(), Path::new("")) else {
+        return Err(Error::input(format!("{address} is no HTTP address")));
+    };
+    fs::create_dir_all(scratch).cannot("create", scratch)?;
+    let downloader = Downloader::new(Timeouts::default(), scratch, progress);
+    block_on(downloader.download(&address, &headers, &Stamps::new()))?
+}
+
+/// A sink that passes everything on to another, and notes the ontologies on the way.
+pub(super) struct Watcher<'a, S> {
+    sink: &'a mut S,
+    pub(super) ontologies: Ontologies,
+    pub(super) has_triples: bool,
+}
+
+impl<'a, S> Watcher<'a, S> {
+    pub(super) fn new(sink: &'a mut S) -> Self {
+        Self {
+            sink,
+            ontologies: Ontologies::default(),
+            has_triples: false,
+        }
+    }
+}
+
+impl<S: TripleSink> TripleSink for Watcher<'_, S> {
+    fn start_file(&mut self) {
+        self.sink.start_file();
+    }
+
+    fn start_graph(&mut self, iri: Option<&str>) {
+        self.sink.start_graph(iri);
+    }
+
+    fn end_document(&mut self, address: &str) {
+        self.ontologies.note_document(address);
+    }
+
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
+        self.has_triples = true;
+        self.ontologies.note_triple(triple);
+        self.sink.triple(triple)
+    }
+}
