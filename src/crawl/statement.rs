@@ -95,7 +95,7 @@ pub(super) fn bad_iri(triple: TripleRef<'_>) -> Option<String> {
 }
 
 /// Whether `text` has a scheme, and none of the characters that N-Triples forbids in an IRI.
-fn is_iri(text: &str) -> bool {
+pub(super) fn is_iri(text: &str) -> bool {
     let bytes = text.as_bytes();
     let ends_scheme =
         |byte: &&u8| !byte.is_ascii_alphanumeric() && !matches!(byte, b'+' | b'-' | b'.');

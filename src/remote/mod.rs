@@ -1,21 +1,28 @@
 //! HTTP for peers and SPARQL endpoints, and the rules that downloads share with them. Every request
 //! here blocks, and has a time limit.
 
+mod batch;
+mod connection;
 mod endpoint;
+mod patterns;
+mod redirect;
 mod results;
 pub(crate) mod retry;
 pub(crate) mod tls;
 
 use std::error::Error as _;
 use std::io::Read;
-use std::iter;
 use std::sync::OnceLock;
+use std::{env, iter};
 
 use reqwest::blocking::{Client, Response};
 use url::{Host, Url};
 
-pub(crate) use endpoint::{Endpoint, among};
-pub(crate) use results::Row;
+pub(crate) use batch::BatchSize;
+pub(crate) use connection::Attempt;
+pub(crate) use endpoint::{Endpoint, Pages, SUBJECTS_PER_QUERY};
+pub(crate) use patterns::{Graph, among, except, union};
+pub(crate) use results::{Literal, Row, Term};
 
 use crate::error::{Error, ErrorKind, Result};
 
@@ -39,7 +46,7 @@ pub(crate) fn client(url: &Url) -> Result<&'static Client> {
             .user_agent(USER_AGENT)
             .redirect(reqwest::redirect::Policy::none());
         // Reading the root certificates takes longer than a whole search.
-        let builder = if is_plain_http {
+        let builder = if is_plain_http && (is_direct || !has_tls_proxy()) {
             builder.tls_certs_only([])
         } else {
             builder
@@ -54,6 +61,13 @@ pub(crate) fn client(url: &Url) -> Result<&'static Client> {
     let client =
         CLIENTS[2 * usize::from(is_direct) + usize::from(is_plain_http)].get_or_init(build);
     client.as_ref().map_err(|cause| failure(describe(cause)))
+}
+
+/// Whether the environment names a proxy for plain HTTP that is itself reached by HTTPS.
+fn has_tls_proxy() -> bool {
+    let variables = ["http_proxy", "HTTP_PROXY", "all_proxy", "ALL_PROXY"];
+    let mut proxies = variables.into_iter().filter_map(|name| env::var(name).ok());
+    proxies.any(|proxy| Url::parse(&proxy).is_ok_and(|url| url.scheme() == "https"))
 }
 
 /// Whether `url` names this machine. Such a URL never goes through a proxy, which would take it for

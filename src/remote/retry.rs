@@ -19,13 +19,13 @@ use crate::secret;
 /// The pause after a first failure. It doubles with each further failure in a row.
 const FIRST_PAUSE: Duration = Duration::from_millis(if cfg!(test) { 1 } else { 500 });
 /// A server that asks for a longer pause fails at once, so that it does not hold up other sources.
-const MAX_PAUSE: Duration = Duration::from_secs(120);
+pub(super) const MAX_PAUSE: Duration = Duration::from_secs(120);
 /// After this many failures in a row, a request is given up.
 const MAX_FAILURES: u32 = 4;
 /// A download that gets further each time is still given up after this many attempts.
 const MAX_ATTEMPTS: u32 = 50;
 /// The time limit of one attempt at a query that has no deadline.
-const QUERY_TIMEOUT: Duration = Duration::from_secs(120);
+pub(super) const QUERY_TIMEOUT: Duration = Duration::from_secs(120);
 
 /// The least pause before a request that got this reply is tried again, or `None` if the status
 /// is one that another attempt would only repeat.

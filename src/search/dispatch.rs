@@ -65,8 +65,12 @@ impl Task<'_> {
             let deadline = self.remote_deadline(first_start);
             let mut connections = Vec::new();
             for &source in &sources {
-                let mut remote =
-                    connect_remotely(self.generation, source, deadline.unwrap_or(started));
+                let mut remote = connect_remotely(
+                    self.generation,
+                    source,
+                    deadline.unwrap_or(started),
+                    &self.options.cancel,
+                );
                 if remote.is_some() && deadline.is_none() {
                     failed
                         .entry(source)

@@ -9,16 +9,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use itertools::Itertools;
-use oxrdf::{NamedNodeRef, Term};
+use oxrdf::NamedNodeRef;
 
 use super::local::LocalSource;
 use super::protocol::{Reply, Request};
 use super::workers::Source;
 use crate::config::{Address, Headers};
-use crate::error::Result;
-use crate::remote::{Endpoint, Row};
-
-const SUBJECTS_PER_QUERY: usize = 500;
+use crate::error::{Error, ErrorKind, Result};
+use crate::options::Cancel;
+use crate::remote::{Endpoint, Row, SUBJECTS_PER_QUERY, Term};
 
 /// The IRI of a subject, and the predicate and object of each link that the copy has for it.
 type Subject = (String, BTreeSet<[String; 2]>);
@@ -30,19 +29,31 @@ pub(super) struct LiveSource {
     pub address: Address,
     pub headers: Headers,
     pub deadline: Instant,
+    pub cancel: Cancel,
     /// The connection, which is made at the first request so that it runs on the source's thread.
-    pub endpoint: Option<Endpoint>,
+    pub endpoint: Option<Endpoint<'static>>,
 }
 
 impl Source for LiveSource {
     fn ask(&mut self, request: Request) -> Result<Reply> {
         let endpoint = match &mut self.endpoint {
             Some(endpoint) => endpoint,
-            none => none.insert(Endpoint::connect(
-                &self.address,
-                &self.headers,
-                Some(self.deadline),
-            )?),
+            none => {
+                let cancel = self.cancel.clone();
+                let check_stop = Box::new(move || {
+                    if cancel.is_cancelled() {
+                        return Err(Error::new(ErrorKind::Stopped, "the search was cancelled"));
+                    }
+                    Ok(())
+                });
+                let deadline = Some(self.deadline);
+                none.insert(Endpoint::connect(
+                    &self.address,
+                    &self.headers,
+                    deadline,
+                    check_stop,
+                )?)
+            }
         };
         let reply = self.local_copy.ask(request)?;
         let opened = self.local_copy.take_opened();
@@ -64,7 +75,7 @@ impl Source for LiveSource {
 /// Fetches the links of `subjects` from the endpoint, and fails if they differ from the expected
 /// ones.
 fn confirm_links(
-    endpoint: &mut Endpoint,
+    endpoint: &mut Endpoint<'_>,
     subjects: &[Subject],
     predicates: &BTreeSet<String>,
 ) -> Result<()> {
@@ -77,17 +88,14 @@ fn confirm_links(
     endpoint.triples_of(&iris, &filter, &mut |rows| {
         for row in rows {
             if let Row {
-                s: Some(Term::NamedNode(s)),
-                p: Some(Term::NamedNode(p)),
-                o: Some(Term::NamedNode(o)),
+                s: Some(Term::Iri(s)),
+                p: Some(Term::Iri(p)),
+                o: Some(Term::Iri(o)),
                 ..
             } = row
-                && NamedNodeRef::new(o.as_str()).is_ok()
+                && NamedNodeRef::new(&o).is_ok()
             {
-                found
-                    .entry(s.into_string())
-                    .or_default()
-                    .insert([p.into_string(), o.into_string()]);
+                found.entry(s).or_default().insert([p, o]);
             }
         }
         Ok(())

@@ -40,6 +40,7 @@ use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::ids::SourceId;
 use crate::matching::Term;
+use crate::options::Cancel;
 use crate::route::{self, Keyword, milliseconds_since};
 
 /// Searches the sources that `options` names, or else the sources of the best plans.
@@ -59,6 +60,7 @@ fn connect_remotely(
     generation: &Generation,
     source: SourceId,
     deadline: Instant,
+    cancel: &Cancel,
 ) -> Option<Box<dyn Source>> {
     let name = generation.source_name(source);
     let remote = match generation.manifest.source(name)?.remote.with_secrets(name) {
@@ -85,6 +87,7 @@ fn connect_remotely(
         address,
         headers,
         deadline,
+        cancel: cancel.clone(),
         endpoint: None,
     }))
 }

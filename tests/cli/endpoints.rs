@@ -14,7 +14,8 @@ use crate::support::{Project, label, link};
 const CAP: usize = 100;
 const QUERIES: [&str; 3] = ["amber birch", "amber cedar -k 20", "birch hidden"];
 
-/// More subjects than the cap, one with more triples than that, and blank nodes in a chain and a cycle.
+/// More subjects than the cap, ASCII and not, one with more triples than that, doubles with many
+/// digits, and blank nodes in a chain and a cycle.
 fn dump() -> String {
     let node = |number: usize| format!("n{number}");
     let mut lines = String::new();
@@ -24,6 +25,10 @@ fn dump() -> String {
             ["amber", "birch", "cedar", "Zoë \\\"x\\\""][number * number % 7 % 4],
         );
         lines += &link(&node(number), "next", &node((number * 7 + 1) % (3 * CAP)));
+        lines += &format!(
+            "<http://example.org/Київ{number}> <http://example.org/größe> \"{number}.123456789\"^^<http://www.w3.org/2001/XMLSchema#double> .\n"
+        );
+        lines += &link(&format!("Київ{number}"), "näher", &node(number));
         lines += &link("hub", "has", &format!("leaf{number}"));
         lines += &format!(
             "<http://example.org/n{number}> <http://example.org/part> _:p{number} .\n_:p{number} <http://example.org/size> \"s{number}\"@en .\n"
@@ -51,8 +56,8 @@ fn canonical(lines: &[u8]) -> BTreeSet<String> {
     graph.iter().map(|triple| triple.to_string()).collect()
 }
 
-/// `remove` takes a triple out of the engine.
-fn check(engine: Running, endpoint: &str, remove: impl Fn(&str)) {
+/// `remove` takes a triple out of the engine. One that `has_cap` cannot give its orphan.
+fn check(engine: Running, endpoint: &str, has_cap: bool, remove: impl Fn(&str)) {
     let (local, remote) = (Project::with_sources(&[("a", "a.nt")]), Project::empty());
     local.write("a.nt", dump());
     local.run("index").exits(0);
@@ -63,17 +68,20 @@ fn check(engine: Running, endpoint: &str, remove: impl Fn(&str)) {
         "sources.toml",
         remote.read("sources.toml") + "live = true\n",
     );
-    remote
-        .run("index")
-        .exits(0)
-        .says("1 triples have blank nodes that could not be reached");
+    let indexed = remote.run("index").exits(0);
+    let expected = if has_cap {
+        indexed.says("1 triples have blank nodes that could not be reached");
+        dump()
+    } else {
+        dump() + ORPHAN
+    };
     let server = remote.serve();
     let export = client()
         .get(format!("{}/node/v1/shards/a", server.url))
         .send();
     assert_eq!(
         canonical(&zstd::decode_all(export.unwrap()).unwrap()),
-        canonical(dump().as_bytes())
+        canonical(expected.as_bytes())
     );
     remote.run("index").exits(0).says("1 source unchanged");
     let strict = Project::empty();
@@ -81,7 +89,11 @@ fn check(engine: Running, endpoint: &str, remove: impl Fn(&str)) {
         "sources.toml",
         remote.read("sources.toml") + "strict = true\n",
     );
-    strict.run("index").fails().says("without `strict`");
+    if has_cap {
+        strict.run("index").fails().says("without `strict`");
+    } else {
+        strict.run("index").exits(0);
+    }
 
     for query in QUERIES {
         let (scores, search) = remote.scores(&format!("{query} --timeout 2min"));
@@ -137,11 +149,8 @@ fn oxigraph() {
             .error_for_status()
             .unwrap();
     };
-    post(
-        "store?graph=urn:g",
-        "application/n-triples",
-        dump() + ORPHAN,
-    );
+    post("store?graph=urn:g", "application/n-triples", dump());
+    post("store?default", "application/n-triples", ORPHAN.to_owned());
     let remove = |triple: &str| {
         post(
             "update",
@@ -149,7 +158,7 @@ fn oxigraph() {
             format!("DELETE DATA {{ GRAPH <urn:g> {{ {triple} }} }}"),
         )
     };
-    check(engine, &format!("{url}/query"), remove);
+    check(engine, &format!("{url}/query"), false, remove);
 }
 
 #[test]
@@ -183,7 +192,7 @@ fn virtuoso() {
     };
     eventually(|| run("DB.DBA.TTLP(file_to_string_output('a.nt'), '', 'urn:g')"));
     let endpoint = format!("{}/sparql?default-graph-uri=urn:g", engine.url);
-    check(engine, &endpoint, |triple| {
+    check(engine, &endpoint, true, |triple| {
         assert!(run(&format!(
             "SPARQL DELETE DATA {{ GRAPH <urn:g> {{ {triple} }} }}"
         )))

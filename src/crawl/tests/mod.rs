@@ -3,6 +3,7 @@
 mod archives;
 mod contexts;
 mod corpus;
+mod endpoints;
 mod files;
 mod fuzz;
 mod hdt;
