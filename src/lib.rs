@@ -67,7 +67,8 @@ pub use ask::{
     Answers, AskAnswer, AskExplanation, AskMatch, AskOptions, AskPlan, MatchKind, WordLookup,
 };
 pub use build::setup::{
-    AddEvent, AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind, add, init,
+    AddEvent, AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind,
+    RemoveOptions, RemoveReport, add, init, remove,
 };
 pub use build::{
     BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, changed_sources, watch,

@@ -41,9 +41,10 @@ impl Filter {
         }
         let find_class = |typed: &str| {
             let iri = typed.trim_start_matches('<').trim_end_matches('>');
-            let found = nodes
-                .schema
-                .find(&lexicon.expand(iri).unwrap_or_else(|| iri.to_owned()))?;
+            let mut found = None;
+            for iri in lexicon.iris(iri) {
+                found = found.or(nodes.schema.find(&iri)?);
+            }
             found.ok_or_else(|| Error::input(format_args!(
                 "no source uses the class `{typed}`; give its whole IRI, as the `type` of an answer has it"
             )))

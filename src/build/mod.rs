@@ -14,6 +14,7 @@ mod report;
 mod schedule;
 pub(crate) mod setup;
 mod sink;
+mod unmatched;
 mod watch;
 
 use std::collections::BTreeMap;
@@ -136,6 +137,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     }
     lock.save_stamps(&stamps)?;
 
+    let mut warnings = Vec::new();
     let has_no_new_shard = !loaded.iter().any(LoadedSource::is_new);
     if let Some(contents) = previous
         .reusable_contents(&config, &members)
@@ -143,6 +145,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     {
         // The generation stays, and only the records of the sources are brought up to date.
         drop(draft);
+        warnings = unmatched::warnings(&config, &members, &folder.generation(contents.number))?;
         lock.publish(
             &Manifest {
                 sources,
@@ -156,6 +159,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         {
             link_or_copy(kept, &draft.path.join(member.file()))?;
         }
+        warnings = unmatched::warnings(&config, &members, &draft.path)?;
         let contents =
             threads.install(|| assemble::assemble(&config, members, &draft, progress))?;
         previous.carry_paths_over(&contents.members, &draft.path);
@@ -169,6 +173,10 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         generation,
         published,
         sources,
+        warnings: warnings
+            .iter()
+            .map(|warning| format!("{}, {warning}", options.config.display()))
+            .collect(),
         took_ms: started.elapsed().as_secs_f64() * 1e3,
         next_refresh,
         has_manifest,

@@ -91,6 +91,8 @@ pub struct BuildReport {
     pub published: bool,
     /// What became of each source, sorted by name.
     pub sources: Vec<SourceReport>,
+    /// The IRIs and CURIEs of the settings that match nothing in the data, each with its line.
+    pub warnings: Vec<String>,
     /// Milliseconds from start to end.
     pub took_ms: f64,
     /// When the first source is next due, in RFC 3339.

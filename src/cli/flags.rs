@@ -3,24 +3,26 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
+
 use super::exit::Failure;
 use super::option_flags::OptionFlags;
 use crate::{BuildOptions, Index, Options, Synonyms};
+
+const CONFIG: &str = "sources.toml";
 
 /// The flags that any command takes.
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Global options")]
 pub(super) struct GlobalFlags {
-    /// The list of sources and settings
-    #[arg(
-        long,
-        global = true,
-        value_name = "FILE",
-        default_value = "sources.toml"
-    )]
+    /// The list of sources and settings [default: sources.toml, here or in a folder above]
+    #[arg(long = "config", global = true, value_name = "FILE", value_parser = path())]
+    given_config: Option<PathBuf>,
+    // `find_config` sets this to the file that is meant.
+    #[arg(skip)]
     pub config: PathBuf,
     /// The index's folder [default: .keyroute beside the configuration]
-    #[arg(long, global = true, value_name = "DIR")]
+    #[arg(long, global = true, value_name = "DIR", value_parser = path())]
     pub index: Option<PathBuf>,
     /// Print results as JSON
     #[arg(long, global = true)]
@@ -31,8 +33,18 @@ pub(super) struct GlobalFlags {
 }
 
 impl GlobalFlags {
+    /// Sets `config` to the file that `--config` names, or else to the nearest `sources.toml`.
+    pub fn find_config(&mut self) {
+        let found = self.given_config.take().or_else(config_above);
+        self.config = found.unwrap_or_else(|| CONFIG.into());
+    }
+
     /// Opens the index that the flags point to. The configuration itself is not read.
     pub fn open_index(&self) -> crate::Result<Index> {
+        if self.index.is_none() && !self.config.exists() && !self.index_folder().exists() {
+            // There is nothing to index yet, and the error about the configuration says how to begin.
+            self.build_options().check()?;
+        }
         Index::open(self.index_folder())
     }
 
@@ -63,7 +75,7 @@ pub(super) struct MatchFlags<T: Options> {
     #[command(flatten)]
     options: OptionFlags<T>,
     /// A Solr file of synonyms, or a WordNet folder. It implies --match synonym [default: /usr/share/wordnet]
-    #[arg(long, value_name = "PATH")]
+    #[arg(long, value_name = "PATH", value_parser = path())]
     synonyms: Option<PathBuf>,
 }
 
@@ -93,6 +105,26 @@ pub(super) struct KeywordFlags<T: Options> {
     pub keywords: Vec<String>,
     #[command(flatten)]
     pub options: MatchFlags<T>,
+}
+
+/// The path of `sources.toml` in the nearest folder that has it or its index, unless that is the
+/// current folder.
+fn config_above() -> Option<PathBuf> {
+    let here = std::env::current_dir().ok()?;
+    let is_in_use =
+        |config: &PathBuf| config.exists() || BuildOptions::new(config).index_folder().exists();
+    let nearest = here.ancestors().map(|it| it.join(CONFIG)).find(is_in_use);
+    nearest.filter(|config| config.parent() != Some(&here))
+}
+
+/// Reads a path that may start with `~/`, which a shell leaves as it is in `--index=~/index`.
+fn path() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(
+        |path| match (path.strip_prefix("~"), std::env::home_dir()) {
+            (Ok(rest), Some(home)) => home.join(rest),
+            _ => path,
+        },
+    )
 }
 
 /// Reads an amount of memory. One below a mebibyte has most likely lost its unit.

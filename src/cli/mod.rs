@@ -39,6 +39,7 @@ use terminal::Terminal;
 const EXAMPLES: &str = "\
 Examples:
   keyroute init                        Write sources.toml and a sample federation
+  keyroute add data.ttl                Add your own data to sources.toml
   keyroute index                       Fetch and index its sources
   keyroute ask who designed Fortran    Get the thing or value that you mean
   keyroute route stanford john award   Find the sources that connect three keywords
@@ -61,10 +62,14 @@ struct Arguments {
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
     let arguments = minus_words::hide(std::env::args_os().collect(), Arguments::command);
-    let Arguments { command, global } = match Arguments::try_parse_from(arguments) {
+    let Arguments {
+        command,
+        mut global,
+    } = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(usage) => return print_usage(&usage).into(),
     };
+    global.find_config();
     let terminal = Terminal::new(global.quiet);
     let is_query = command.is_query();
     let exit = match command.run(&global, &terminal) {

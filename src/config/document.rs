@@ -7,6 +7,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use itertools::Itertools;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -34,7 +35,7 @@ impl<'a> Document<'a> {
                 .lines()
                 .nth(line_at(self.text.as_bytes(), offset) - 1)
                 .unwrap_or_default();
-            let remedy = if line.contains(['“', '”', '‘', '’', '„']) {
+            let remedy = if line.contains(['“', '”', '‘', '’', '„', '«', '»']) {
                 "use straight quotes, not curly ones"
             } else if line.contains('\\') {
                 "put a path with backslashes in single quotes"
@@ -88,16 +89,28 @@ impl<'a> Value<'a> {
         self.value.get_ref().as_str()
     }
 
-    pub(super) fn as_bool(self) -> Result<bool> {
-        self.value
-            .get_ref()
-            .as_bool()
-            .ok_or_else(|| self.must_be("true or false, without quotes"))
+    /// A text, with one ordinary space between its words and none around them.
+    pub(super) fn as_words(self) -> Option<String> {
+        Some(self.as_str()?.split_whitespace().join(" "))
     }
 
+    /// A boolean, with or without quotes.
+    pub(super) fn as_bool(self) -> Result<bool> {
+        let quoted = || match self.as_words()?.to_ascii_lowercase().as_str() {
+            "true" | "yes" | "on" => Some(true),
+            "false" | "no" | "off" => Some(false),
+            _ => None,
+        };
+        let value = self.value.get_ref().as_bool().or_else(quoted);
+        value.ok_or_else(|| self.must_be("true or false"))
+    }
+
+    /// A whole number, with or without quotes.
     pub(super) fn as_unsigned(self) -> Option<u64> {
-        let integer = self.value.get_ref().as_integer()?;
-        u64::from_str_radix(integer.as_str(), integer.radix()).ok()
+        match self.value.get_ref().as_integer() {
+            Some(integer) => u64::from_str_radix(integer.as_str(), integer.radix()).ok(),
+            None => self.as_words()?.parse().ok(),
+        }
     }
 
     /// The entries of a table whose keys are the user's to choose. An error in one of them names
@@ -114,6 +127,11 @@ impl<'a> Value<'a> {
     pub(super) fn as_list(self) -> Option<Vec<Self>> {
         let items = self.value.get_ref().as_array()?;
         Some(items.iter().map(|value| Self { value, ..self }).collect())
+    }
+
+    /// The items of a list. Any other value counts as a list of one.
+    pub(super) fn as_items(self) -> Vec<Self> {
+        self.as_list().unwrap_or_else(|| vec![self])
     }
 
     /// Reads a table that may hold the `known` keys and no others.

@@ -17,7 +17,7 @@ pub(crate) enum Location {
     Remote(Address),
     /// A file, folder or glob. The two parts stay apart because only `path` can be a pattern.
     Local {
-        /// The folder of the config file.
+        /// The folder of the config file, or the home folder for a path that starts with `~/`.
         folder: PathBuf,
         path: PathBuf,
     },
@@ -30,6 +30,10 @@ impl Location {
             folder: folder.to_owned(),
             path,
         };
+        if let Some((folder, rest)) = super::in_home(text) {
+            let path = rest.into();
+            return Ok(Self::Local { folder, path });
+        }
         let Some(scheme) = scheme_of(text) else {
             // Backslashes are read as Windows path separators, unless a file has them in its name.
             let path = if folder.join(text).exists() {

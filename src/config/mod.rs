@@ -7,9 +7,13 @@ mod document;
 mod headers;
 mod location;
 mod parse_options;
+mod refresh;
 mod remote;
+mod removal;
 mod settings;
 mod source;
+mod spaces;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -23,8 +27,11 @@ pub(crate) use headers::Headers;
 pub(crate) use location::{Address, Location};
 pub(crate) use parse_options::{Format, ParseOptions, Split};
 pub(crate) use remote::Remote;
+pub(crate) use removal::without_sources;
 pub(crate) use settings::{GraphSettings, IndexSettings, PairBudget};
 pub(crate) use source::{NODE_PROTOCOL, Source};
+pub(crate) use terms::ListedTerm;
+use terms::TermReader;
 
 /// The contents of a `sources.toml`.
 #[derive(Clone, Debug)]
@@ -33,6 +40,8 @@ pub(crate) struct Config {
     pub(crate) index: IndexSettings,
     /// The sources, sorted by the bytes of their names, which are distinct.
     pub(crate) sources: Vec<Source>,
+    /// The entries of the lists in `graph` that are expected to match something in the data.
+    pub(crate) terms: Vec<ListedTerm>,
 }
 
 impl Config {
@@ -42,7 +51,7 @@ impl Config {
         let config = Self::parse(path, &crate::text::decode(&bytes))?;
         if config.sources.is_empty() {
             return Err(Error::input(format_args!(
-                "{}, line 1: no sources; add a [[source]] table with a `name` and a `dump`",
+                "{}, line 1: no sources; run `keyroute add FILE`, or write a [[source]] table with a `name` and a `dump`",
                 path.display()
             )));
         }
@@ -58,21 +67,31 @@ impl Config {
 
     /// Checks `text` as the content of the file at `path`. It may have no sources yet.
     pub(crate) fn parse(path: &Path, text: &str) -> Result<Self> {
-        let document = Document::new(path, text);
+        let text = spaces::plain(text);
+        let document = Document::new(path, &text);
         let contents = document.parse()?;
         let root = document
             .root(&contents)
             .table(&["graph", "index", "source"])?;
 
-        let graph = root
+        let (graph, terms) = root
             .get("graph")
             .map(|value| GraphSettings::read(value, folder_of(path)))
-            .transpose()?;
+            .transpose()?
+            .unwrap_or_default();
         let index = root.get("index").map(IndexSettings::read).transpose()?;
+        let mut sources = source::read_all(&root, folder_of(path))?;
+        let reader = TermReader::new(&graph.lexicons);
+        for source in &mut sources {
+            if let Some(base) = &mut source.parse_options.base {
+                *base = reader.expand(base)?.swap_remove(0);
+            }
+        }
         Ok(Self {
-            graph: graph.unwrap_or_default(),
+            graph,
             index: index.unwrap_or_default(),
-            sources: source::read_all(&root, folder_of(path))?,
+            sources,
+            terms,
         })
     }
 }
@@ -100,16 +119,23 @@ pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
         .map(|(_, candidate)| candidate)
 }
 
+/// Splits a path that starts with `~/` into the user's home folder and the rest.
+pub(crate) fn in_home(path: &str) -> Option<(PathBuf, &str)> {
+    let rest = path.strip_prefix("~/")?.trim_start_matches('/');
+    Some((std::env::home_dir()?, rest))
+}
+
 fn folder_of(config_path: &Path) -> &Path {
     config_path.parent().unwrap_or(Path::new(""))
 }
 
 /// The error for a configuration file that cannot be read, with a remedy for the usual causes.
-fn unreadable(path: &Path, cause: &io::Error) -> Error {
+pub(crate) fn unreadable(path: &Path, cause: &io::Error) -> Error {
     let shown = path.display();
     match cause.kind() {
         io::ErrorKind::NotFound => Error::input(format!(
-            "{shown} does not exist; run `keyroute init` to write one, or name yours with --config"
+            "{shown} does not exist; run `keyroute add FILE` to list your data in one, \
+             or run `keyroute init` for a sample, or name yours with --config"
         )),
         io::ErrorKind::IsADirectory => Error::input(format!(
             "{shown} is a folder; give --config the file itself, such as {}",

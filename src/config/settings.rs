@@ -6,7 +6,8 @@ use std::path::Path;
 use bytesize::ByteSize;
 use serde::{Deserialize, Serialize};
 
-use super::document::{Table, Value};
+use super::document::Value;
+use super::{ListedTerm, TermReader, in_home};
 use crate::error::Result;
 use crate::lexicon::Lexicon;
 use crate::text::decode;
@@ -86,8 +87,9 @@ impl GraphSettings {
         self.name_predicates == DEFAULT_NAME_PREDICATES
     }
 
+    /// Returns the settings, and the entries of their lists that should match something in the data.
     /// `folder` is the one that paths are relative to.
-    pub(super) fn read(value: Value<'_>, folder: &Path) -> Result<Self> {
+    pub(super) fn read(value: Value<'_>, folder: &Path) -> Result<(Self, Vec<ListedTerm>)> {
         let table = value.table(&[
             "d_max",
             "alpha",
@@ -107,8 +109,12 @@ impl GraphSettings {
             .map(|value| read_links(value, 1))
             .transpose()?;
         let languages = table.get("languages").map(read_languages).transpose()?;
+        let lexicons = table
+            .get("lexicon")
+            .map_or(Ok(Vec::new()), |value| read_lexicons(value, folder))?;
+        let mut reader = TermReader::new(&lexicons);
         let defaults = Self::default();
-        Ok(Self {
+        let settings = Self {
             d_max: d_max.unwrap_or(defaults.d_max),
             alpha: alpha.unwrap_or(defaults.alpha),
             loose_identity: table
@@ -116,25 +122,25 @@ impl GraphSettings {
                 .map(Value::as_bool)
                 .transpose()?
                 .unwrap_or(false),
-            ignore_links: read_iris(&table, "ignore_links", defaults.ignore_links)?,
-            ignore_nodes: read_iris(&table, "ignore_nodes", defaults.ignore_nodes)?,
-            name_predicates: read_iris(&table, "name_predicates", defaults.name_predicates)?,
+            ignore_links: reader.read(&table, "ignore_links", defaults.ignore_links)?,
+            ignore_nodes: reader.read(&table, "ignore_nodes", defaults.ignore_nodes)?,
+            name_predicates: reader.read(&table, "name_predicates", defaults.name_predicates)?,
             languages: languages.unwrap_or(defaults.languages),
-            lexicons: table
-                .get("lexicon")
-                .map_or(Ok(Vec::new()), |value| read_lexicons(value, folder))?,
-        })
+            lexicons: lexicons.clone(),
+        };
+        Ok((settings, reader.terms))
     }
 }
 
 /// Reads and checks the lexicon files that a path, or a list of paths, names.
 fn read_lexicons(value: Value<'_>, folder: &Path) -> Result<Vec<String>> {
     let mut texts = Vec::new();
-    for item in value.as_list().unwrap_or_else(|| vec![value]) {
+    for item in value.as_items() {
         let path = item
             .as_str()
             .ok_or_else(|| item.must_be("the path of a file, or a list of paths"))?;
-        let bytes = fs::read(folder.join(path));
+        let in_home = in_home(path).map(|(home, rest)| home.join(rest));
+        let bytes = fs::read(in_home.unwrap_or_else(|| folder.join(path)));
         let bytes =
             bytes.map_err(|cause| item.error(format_args!("cannot read {path}: {cause}")))?;
         texts.push(decode(&bytes).trim_start_matches('\u{feff}').to_owned());
@@ -153,24 +159,9 @@ fn read_links(value: Value<'_>, min: u8) -> Result<u8> {
         .ok_or_else(|| value.must_be(&format!("a whole number from {min} to {MAX_LINKS}")))
 }
 
-/// Reads the list of IRIs or IRI prefixes under `key`, or returns `default` if there is none.
-fn read_iris<'a>(table: &Table<'a>, key: &'a str, default: Vec<String>) -> Result<Vec<String>> {
-    const EXPECTED: &str = r#"a list of full IRIs, such as ["http://example.org/ns#"]"#;
-    let Some(value) = table.get(key) else {
-        return Ok(default);
-    };
-    let items = value.as_list().ok_or_else(|| value.must_be(EXPECTED))?;
-    // An empty prefix would match every IRI, and one in angle brackets none.
-    let read_iri = |item: Value<'_>| match item.as_str() {
-        Some(iri) if iri.contains(':') && !iri.contains(['<', '>', ' ']) => Ok(iri.to_owned()),
-        _ => Err(item.must_be(EXPECTED)),
-    };
-    items.into_iter().map(read_iri).collect()
-}
-
 fn read_languages(value: Value<'_>) -> Result<Vec<String>> {
     const EXPECTED: &str = r#"a list of language tags, such as ["en", ""], where "" is untagged"#;
-    let items = value.as_list().ok_or_else(|| value.must_be(EXPECTED))?;
+    let items = value.as_items();
     let is_tag = |tag: &str| tag.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
     let read_tag = |item: Value<'_>| match item.as_str() {
         Some(tag) if is_tag(tag) => Ok(tag.to_ascii_lowercase()),
@@ -212,7 +203,7 @@ pub(crate) enum PairBudget {
 
 impl PairBudget {
     fn read(value: Value<'_>) -> Result<Self> {
-        let budget = match value.as_str().map(str::to_ascii_lowercase).as_deref() {
+        let budget = match value.as_words().map(|text| text.to_lowercase()).as_deref() {
             Some("auto") => Some(Self::Auto),
             Some("none") => Some(Self::None),
             Some("all") => Some(Self::All),

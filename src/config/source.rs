@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::document::{Table, Value};
-use super::{About, Headers, Location, ParseOptions, Remote};
+use super::{About, Headers, Location, ParseOptions, Remote, refresh};
 use crate::error::Result;
 
 /// The version of what a router and a node say to each other, as it stands in their URLs.
@@ -91,7 +91,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
         let source = Source {
             name: name.to_owned(),
             dumps,
-            refresh: table.get("refresh").map(read_refresh).transpose()?,
+            refresh: table.get("refresh").map_or(Ok(None), refresh::read),
             parse_options: ParseOptions::read(&table)?,
             headers,
             remote,
@@ -106,14 +106,6 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
         }
     }
     Ok(by_name.into_values().map(|(_, source)| source).collect())
-}
-
-fn read_refresh(value: Value<'_>) -> Result<Duration> {
-    let time = value
-        .as_str()
-        .and_then(|text| humantime::parse_duration(text).ok());
-    time.filter(|time| time.as_secs() > 0)
-        .ok_or_else(|| value.must_be(r#"a time of a second or more, such as "12h" or "7d""#))
 }
 
 fn read_name(value: Value<'_>) -> Result<&str> {
@@ -138,7 +130,7 @@ fn read_name(value: Value<'_>) -> Result<&str> {
 
 fn read_dumps(value: Value<'_>, folder: &Path) -> Result<Vec<Location>> {
     const EXPECTED: &str = "a URL, file, folder or glob in quotes, or a list of one or more";
-    let items = value.as_list().unwrap_or_else(|| vec![value]);
+    let items = value.as_items();
     if items.is_empty() {
         return Err(value.must_be(EXPECTED));
     }

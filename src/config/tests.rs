@@ -132,14 +132,14 @@ fn an_unknown_key_comes_with_the_nearest_known_one() {
 
 #[test]
 fn a_bad_setting_says_what_is_expected() {
-    for d_max in ["9", "-1", "260", "'4'", "2.5"] {
+    for d_max in ["9", "-1", "260", "'9'", "'four'", "2.5"] {
         assert_refused(format!("[graph]\nd_max = {d_max}"), 2, "from 0 to 8");
     }
     for budget in ["'lots'", "'-1 GB'", "-1", "true"] {
         assert_refused(format!("[index]\npair_budget = {budget}"), 2, "2 GiB");
     }
     assert_refused("graph = 4", 1, "must be a table");
-    assert_refused("[graph]\nlanguages = 'en'", 2, "list of language tags");
+    assert_refused("[graph]\nlanguages = 'en, de'", 2, "list of language tags");
     assert_refused("[graph]\nignore_nodes = [\n'urn:',\n'',\n]", 4, "full IRIs");
 }
 
@@ -188,4 +188,43 @@ fn only_a_close_word_is_suggested() {
     assert_eq!(nearest("wordnet", known), Some("wordnet-30"));
     assert_eq!(nearest("dbpedia", known), None);
     assert_eq!(nearest("", known), None);
+}
+
+#[test]
+fn values_are_read_as_people_type_them() {
+    let plain = "[graph]\nd_max = 3\nloose_identity = true\nlanguages = ['de']\n\
+        ignore_links = ['http://purl.org/dc/terms/creator', 'urn:x:y']\n\
+        name_predicates = ['http://schema.org/name', 'https://schema.org/name']\n\
+        ignore_nodes = ['http://www.w3.org/2001/XMLSchema#']\n[index]\npair_budget = '2 GiB'\n";
+    let typed = "\u{feff}[graph]\u{200b}\nd_max\u{a0}=\u{202f}'3'\nloose_identity = 'True'\rlanguages = 'de'\n\
+        ignore_links = ['dct:creator',\u{a0}'<urn:x:y>']\nname_predicates = 'schema:name'\n\
+        ignore_nodes = ['xsd:']\n[index]\npair_budget = '2\u{a0}GiB'\n";
+    let [plain, typed] = [plain, typed].map(|text| load(format!("{text}{SOURCE}")).unwrap());
+    assert_eq!((plain.graph, plain.index), (typed.graph, typed.index));
+}
+
+#[test]
+fn a_refresh_is_a_duration_or_a_frequency() {
+    let hours = |text: &str| {
+        let config = load(format!("{SOURCE}refresh = '{text}'")).unwrap();
+        config.sources[0].refresh.map(|time| time.as_secs() / 3600)
+    };
+    for text in [
+        "daily",
+        "@Daily",
+        "every day",
+        "Every 24 Hours",
+        "1\u{a0}day",
+        "P1D",
+        "PT24H",
+    ] {
+        assert_eq!(hours(text), Some(24), "{text}");
+    }
+    assert_eq!(
+        ["weekly", "monthly", "P1M", "never"].map(hours),
+        [Some(168), Some(730), Some(730), None]
+    );
+    for bad in ["'often'", "'0s'", "'p'", "''", "7", "'7'"] {
+        assert_refused(format!("{SOURCE}refresh = {bad}"), 4, "\"daily\"");
+    }
 }

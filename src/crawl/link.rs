@@ -9,13 +9,15 @@ use xxhash_rust::xxh3::Xxh3;
 const JSON_LD: &str = "application/ld+json";
 const CONTEXT_RELATION: &str = "http://www.w3.org/ns/json-ld#context";
 
-/// What the response that brought a file says about its JSON-LD contexts.
+/// What the response that brought a file says about its JSON-LD contexts, and its next page.
 #[derive(Clone, Debug, Default)]
 pub(super) struct ContextHints {
     /// The URL that answered after any redirects, which a relative context is resolved against.
     pub(super) final_url: Option<Url>,
     /// The contexts that the `Link` header names. More than one is an error, if the file is JSON.
     pub(super) linked: Vec<Url>,
+    /// The pages that the `Link` header names as the next.
+    pub(super) next_pages: Vec<Url>,
 }
 
 impl ContextHints {
@@ -26,6 +28,7 @@ impl ContextHints {
         let mut linked = targets(&url, headers, CONTEXT_RELATION, None);
         linked.retain(|_| !is_json_ld);
         Self {
+            next_pages: targets(&url, headers, "next", None),
             final_url: Some(url),
             linked,
         }

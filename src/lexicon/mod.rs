@@ -213,6 +213,17 @@ impl Lexicon {
         Some(format!("{}{local}", namespace?))
     }
 
+    /// The IRIs that an IRI or a CURIE stands for. A CURIE of schema.org stands for two, as that
+    /// vocabulary is used with both `http` and `https`.
+    pub(crate) fn iris(&self, typed: &str) -> Vec<String> {
+        let Some(iri) = self.expand(typed) else {
+            return vec![typed.to_owned()];
+        };
+        let term = iri.strip_prefix("http://schema.org/");
+        let secure = term.map(|term| format!("https://schema.org/{term}"));
+        [iri].into_iter().chain(secure).collect()
+    }
+
     pub(crate) fn has(&self, list: WordList, word: &str) -> bool {
         self.words
             .get(&list)

@@ -173,18 +173,22 @@ impl<'a> AnswerBuilder<'a> {
         Ok(self.labels.entry(column).or_insert(label).clone())
     }
 
-    /// Returns the columns that `node` can mean: that of the resource with this IRI or blank node
-    /// label, followed by those of the literals with this text.
+    /// Returns the columns that `node` can mean: that of the resource with this IRI, CURIE or blank
+    /// node label, followed by those of the literals with this text.
     fn columns(&self, node: &str) -> Result<Vec<ColumnId>> {
         let bare = node
             .strip_prefix('<')
             .and_then(|rest| rest.strip_suffix('>'))
             .unwrap_or(node);
-        let resource = self
-            .shard
-            .find(&Resource::labelled(bare, self.source))?
-            .map(Into::into);
+        let find = |label: &str| self.shard.find(&Resource::labelled(label, self.source));
+        let mut resource = find(bare)?;
+        if resource.is_none() && bare.contains(':') {
+            for iri in self.generation.lexicon()?.iris(bare) {
+                resource = resource.or(find(&iri)?);
+            }
+        }
         let terms = resource
+            .map(Into::into)
             .into_iter()
             .chain(self.tensor.numbering.literals(self.shard, node)?);
         terms

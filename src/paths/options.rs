@@ -7,7 +7,7 @@ use crate::options::options;
 use crate::route::RouteOptions;
 
 /// What is asked of a path index: one of the paper's six queries (section 3), or one of three more.
-/// A node is given as an IRI or as a literal's text.
+/// A node is given as an IRI, a CURIE or a literal's text.
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Question {
     /// Every path.
@@ -39,7 +39,7 @@ options! {
     pub struct PathOptions {
         /// List the sequences of predicates, with how many paths have each.
         templates: bool = false;
-        /// The paths through a node: an IRI, or a literal's text.
+        /// The paths through a node: an IRI, a CURIE, or a literal's text.
         through: Option<String> = None, value_name("NODE");
         /// The paths that end at a node.
         ending_at: Option<String> = None, value_name("NODE");

@@ -2,6 +2,7 @@
 
 mod ask;
 mod batch;
+mod catalogues;
 mod describe;
 mod endpoints;
 mod errors;

@@ -1,19 +1,18 @@
-//! Appends a dump, an endpoint, or every dataset of a catalogue to a `sources.toml`.
+//! Appends dumps, endpoints, or every dataset of a catalogue to a `sources.toml`.
 //!
 //! New tables are appended as text, so the file's comments and layout stay as they are.
 
-use std::io::Write;
+use std::io;
 use std::path::{self, Path, PathBuf};
-use std::{fs, io};
 
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::catalog::{self, Dataset};
-use super::location;
+use super::dataset::Dataset;
+use super::{catalog, file, location};
 use crate::config::{Config, Location, Source};
 use crate::error::{Error, IoContext, Result};
-use crate::text::{decode, keyword_words};
+use crate::text::keyword_words;
 
 /// How many words of a title go into a source's name.
 const MAX_NAME_WORDS: usize = 6;
@@ -26,10 +25,13 @@ pub struct AddOptions {
     pub config: PathBuf,
     /// A URL, file, folder or glob. A relative path starts from the current folder.
     pub location: String,
+    /// Further locations of the same kind. Each becomes a source of its own, unless `name` is set.
+    pub more_locations: Vec<String>,
     /// What lies at the location.
     pub kind: LocationKind,
-    /// What to call the source: by default a name made from the location. The sources of a
-    /// catalogue are named after their titles, so it must not be set for one.
+    /// What to call the source: by default a name made from the location. With a name, all the
+    /// locations become one source. The sources of a catalogue are named after their titles, so it
+    /// must not be set for one.
     pub name: Option<String>,
 }
 
@@ -47,6 +49,7 @@ impl AddOptions {
         Self {
             config: config.into(),
             location: location.into(),
+            more_locations: Vec::new(),
             kind: LocationKind::Auto,
             name: None,
         }
@@ -62,7 +65,7 @@ pub enum LocationKind {
     Auto,
     /// A SPARQL endpoint.
     Endpoint,
-    /// A VoID or DCAT file. Each dataset that it lists becomes a source.
+    /// A catalogue in VoID, DCAT or schema.org, or of CKAN. Each dataset that it lists becomes a source.
     Catalog,
 }
 
@@ -72,9 +75,11 @@ pub enum LocationKind {
 pub struct AddReport {
     /// The names of the new sources.
     pub added: Vec<String>,
+    /// Whether the whole of each catalogue was read. If not, [`AddEvent::Incomplete`] has said why.
+    pub complete: bool,
 }
 
-/// What [`add`] reports about each dataset that it does not add.
+/// What [`add`] reports about what it does not add.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum AddEvent<'a> {
@@ -92,12 +97,38 @@ pub enum AddEvent<'a> {
         /// The name of that source.
         source: &'a str,
     },
+    /// This dataset is a subset of another, whose source has its data.
+    #[non_exhaustive]
+    Subset {
+        /// The subset's title.
+        title: &'a str,
+        /// The title of the other dataset.
+        whole: &'a str,
+    },
+    /// One of the files or services of a dataset is not used.
+    #[non_exhaustive]
+    PassedOver {
+        /// The dataset's title.
+        title: &'a str,
+        /// The address, without what may be secret.
+        location: &'a str,
+        /// Why, as a clause such as "it is not RDF".
+        reason: &'a str,
+        /// Whether it may hold RDF that the source now lacks.
+        may_lose_data: bool,
+    },
+    /// A part of the catalogue was not read, so datasets may be missing.
+    #[non_exhaustive]
+    Incomplete {
+        /// What went wrong.
+        cause: &'a str,
+    },
 }
 
-/// Appends a dump, an endpoint, or every dataset of a catalogue to a `sources.toml`.
+/// Appends dumps, endpoints, or every dataset of a catalogue to a `sources.toml`.
 ///
-/// Only a catalogue is fetched: [`build`](crate::build()) fetches the sources. After an error the
-/// file is unchanged.
+/// Only a catalogue is fetched: [`build`](crate::build()) fetches the sources. A local file
+/// that is not RDF is refused. After an error the file is unchanged.
 ///
 /// ```
 /// use keyroute::AddOptions;
@@ -112,24 +143,32 @@ pub enum AddEvent<'a> {
 /// ```
 pub fn add(options: &AddOptions, mut on_event: impl FnMut(AddEvent<'_>)) -> Result<AddReport> {
     let config = path::absolute(&options.config).cannot("find", &options.config)?;
-    let mut text = match fs::read(&config) {
+    let mut text = match file::read(&config) {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => String::new(),
-        read => decode(&read.cannot("read", &config)?).into_owned(),
+        read => read.cannot("read", &config)?,
     };
     let mut sources = Config::parse(&config, &text)?.sources;
-    let datasets = datasets(options, config.parent().unwrap_or(&config), &mut on_event)?;
+    let mut complete = true;
+    let datasets = datasets(options, config.parent().unwrap_or(&config), &mut |event| {
+        complete &= !matches!(event, AddEvent::Incomplete { .. });
+        on_event(event);
+    })?;
 
     let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
     let mut added = Vec::new();
     for dataset in datasets {
-        // The setting is parsed as a build would parse it, so that it compares with the others.
-        let setting = location_setting(&dataset);
-        let new = Config::parse(&config, &format!("[[source]]\nname = 'new'\n{setting}"))?
+        // The table is parsed as a build would parse it, so that it compares with the others.
+        let new = Config::parse(&config, &dataset.table("new"))?
             .sources
             .remove(0);
-        let is_same = |source: &&Source| match &new.remote.sparql {
-            None => source.dumps == new.dumps,
-            endpoint => source.remote.sparql == *endpoint,
+        let is_same = |source: &&Source| match &new.dumps[..] {
+            [] => source.remote.sparql == new.remote.sparql,
+            dumps => {
+                source.dumps.len() == dumps.len()
+                    && dumps
+                        .iter()
+                        .all(|dump| source.dumps.iter().any(|it| is_same_location(it, dump)))
+            }
         };
         if let Some(same) = sources.iter().find(is_same) {
             on_event(AddEvent::AlreadyListed {
@@ -142,8 +181,7 @@ pub fn add(options: &AddOptions, mut on_event: impl FnMut(AddEvent<'_>)) -> Resu
             .name
             .clone()
             .unwrap_or_else(|| unused_name(&dataset.title, &sources));
-        let quoted_name = toml::Value::from(name.as_str());
-        text += &format!("\n[[source]]\nname = {quoted_name}\n{setting}\n").replace('\n', line_end);
+        text += &format!("\n{}", dataset.table(&name)).replace('\n', line_end);
         sources.push(Source {
             name: name.clone(),
             ..new
@@ -153,67 +191,71 @@ pub fn add(options: &AddOptions, mut on_event: impl FnMut(AddEvent<'_>)) -> Resu
     if !added.is_empty() {
         // This refuses a name that is invalid or taken, before the file is touched.
         Config::parse(&config, &text)?;
-        replace_file(&config, &text).cannot("write", &config)?;
+        file::write(&config, &text)?;
     }
-    Ok(AddReport { added })
+    Ok(AddReport { added, complete })
 }
 
-/// The datasets at the location of `options`.
+/// Whether two locations are the same URL, or the same path however it is written.
+fn is_same_location(a: &Location, b: &Location) -> bool {
+    let path = |location: &Location| match location {
+        Location::Local { folder, path } => Some(folder.join(path)),
+        Location::Remote(_) => None,
+    };
+    a == b || path(a).is_some_and(|a| Some(a) == path(b))
+}
+
+/// The datasets at the locations of `options`.
 fn datasets(
     options: &AddOptions,
     config_folder: &Path,
     on_event: &mut dyn FnMut(AddEvent<'_>),
 ) -> Result<Vec<Dataset>> {
-    let text = &options.location;
-    let parsed = Location::parse(text, Path::new("")).map_err(Error::input)?;
-    match options.kind {
-        LocationKind::Catalog if options.name.is_some() => Err(Error::input(
-            "the sources of a catalogue are named after their titles; give no name",
-        )),
-        LocationKind::Catalog => usable_datasets(parsed, on_event),
-        LocationKind::Auto if !location::looks_like_endpoint(&parsed) => {
-            Ok(vec![location::dump(text, &parsed, config_folder)?])
+    let mut datasets = Vec::new();
+    for text in [&options.location]
+        .into_iter()
+        .chain(&options.more_locations)
+    {
+        let parsed = Location::parse(text, Path::new("")).map_err(Error::input)?;
+        match options.kind {
+            LocationKind::Catalog if options.name.is_some() => {
+                return Err(Error::input(
+                    "the sources of a catalogue are named after their titles; give no name",
+                ));
+            }
+            LocationKind::Catalog => {
+                datasets.extend(catalog::datasets(&parsed, config_folder, on_event)?)
+            }
+            LocationKind::Auto if !location::looks_like_endpoint(&parsed) => {
+                datasets.push(location::dump(text, &parsed, config_folder)?);
+            }
+            LocationKind::Auto | LocationKind::Endpoint => {
+                datasets.push(location::endpoint(text, &parsed)?)
+            }
         }
-        LocationKind::Auto | LocationKind::Endpoint => Ok(vec![location::endpoint(text, &parsed)?]),
+    }
+    match &options.name {
+        Some(name) if datasets.len() > 1 => Ok(vec![as_one(name, datasets)?]),
+        _ => Ok(datasets),
     }
 }
 
-/// The datasets of a catalogue that can become sources. It is an error if there are none.
-fn usable_datasets(
-    catalog: Location,
-    on_event: &mut dyn FnMut(AddEvent<'_>),
-) -> Result<Vec<Dataset>> {
-    // Only a local catalogue may name local files, or a server could have any file indexed.
-    let is_local = matches!(catalog, Location::Local { .. });
-    let is_allowed = |dump: &String| match Location::parse(dump, Path::new("")) {
-        Ok(Location::Remote(_)) => true,
-        Ok(Location::Local { .. }) => is_local && dump.starts_with("file:"),
-        Err(_) => false,
-    };
-    let datasets = catalog::datasets(catalog)?.into_iter();
-    let (usable, others): (Vec<_>, Vec<_>) = datasets.partition(|dataset| {
-        dataset.endpoint.is_some()
-            || (!dataset.dumps.is_empty() && dataset.dumps.iter().all(is_allowed))
-    });
-    for Dataset { title, .. } in &others {
-        on_event(AddEvent::NoRdf { title });
-    }
-    if usable.is_empty() {
-        return Err(Error::input(
-            "the catalogue lists no void:dataDump or void:sparqlEndpoint, and no dcat:downloadURL of RDF",
-        ));
-    }
-    Ok(usable)
-}
-
-/// The line of TOML that says where a dataset is: `sparql = …` or `dump = …`.
-fn location_setting(dataset: &Dataset) -> String {
-    let (key, value) = match (&dataset.endpoint, &dataset.dumps[..]) {
-        (Some(url), _) => ("sparql", toml::Value::from(url.as_str())),
-        (None, [dump]) => ("dump", dump.as_str().into()),
-        (None, dumps) => ("dump", dumps.to_vec().into()),
-    };
-    format!("{key} = {value}")
+/// Joins the dumps, and at most one endpoint, that are to be the one source `name`.
+fn as_one(name: &str, datasets: Vec<Dataset>) -> Result<Dataset> {
+    let endpoints = datasets.iter().filter_map(|it| it.endpoint.clone());
+    let endpoint = endpoints.at_most_one().map_err(|_| {
+        Error::input("a source has only one endpoint; give no name, so that each becomes a source")
+    })?;
+    Ok(Dataset {
+        title: name.to_owned(),
+        dumps: datasets
+            .into_iter()
+            .flat_map(|it| it.dumps)
+            .unique()
+            .collect(),
+        endpoint,
+        ..Dataset::default()
+    })
 }
 
 /// A name made of the first words of `title`, with a number added if a source already has it.
@@ -231,21 +273,4 @@ fn unused_name(title: &str, sources: &[Source]) -> String {
     candidates
         .find(|name| sources.iter().all(|source| source.name != *name))
         .unwrap_or_default()
-}
-
-/// Replaces an existing file by a rename, so that a full disk cannot leave half a file and a
-/// running watch never reads one. A symbolic link is followed, and the permissions are kept.
-fn replace_file(config: &Path, text: &str) -> io::Result<()> {
-    let Ok(real) = config.canonicalize() else {
-        return fs::write(config, text.trim_start());
-    };
-    let mut temporary = tempfile::NamedTempFile::new_in(real.parent().unwrap_or(&real))?;
-    temporary.write_all(text.as_bytes())?;
-    let file = temporary.as_file();
-    file.set_permissions(real.metadata()?.permissions())?;
-    file.sync_all()?;
-    temporary
-        .persist(real)
-        .map(drop)
-        .map_err(|failure| failure.error)
 }

@@ -2,8 +2,10 @@
 
 use std::path::{self, Path};
 
-use super::catalog::Dataset;
-use crate::config::Location;
+use super::catalog::is_named_as_not_rdf;
+use super::dataset::Dataset;
+use crate::config::{self, Location};
+use crate::crawl::Document;
 use crate::error::{Error, IoContext, Result};
 
 /// Whether `location` is a URL whose path ends in `/sparql`. A URL with a `query` parameter does not
@@ -25,49 +27,42 @@ pub(super) fn endpoint(text: &str, location: &Location) -> Result<Dataset> {
     let host = address.with_credentials().host_str();
     Ok(Dataset {
         title: host.unwrap_or_default().to_owned(),
-        dumps: Vec::new(),
         endpoint: Some(text.to_owned()),
+        ..Dataset::default()
     })
 }
 
 /// The dataset of the dump at `location`, which the user wrote as `text`. Its title is the last
 /// name in the path, without extensions.
-///
-/// The user gives a path relative to the current folder, but `sources.toml` reads it relative to
-/// `config_folder`. So it is rewritten: relative if it lies in that folder, and otherwise absolute.
 pub(super) fn dump(text: &str, location: &Location, config_folder: &Path) -> Result<Dataset> {
     let (file_name, dump) = match location {
         Location::Remote(address) => {
             let url = address.with_credentials();
+            if is_named_as_not_rdf(url) {
+                return Err(Error::input(format_args!(
+                    "{address} is not named like RDF; give the URL of a dump, or use --catalog for a page that describes datasets"
+                )));
+            }
             let last_segment = url
                 .path_segments()
                 .and_then(|mut segments| segments.rfind(|segment| !segment.is_empty()));
             let file_name = last_segment.or(url.host_str()).unwrap_or_default();
             (file_name.to_owned(), text.to_owned())
         }
-        Location::Local { path, .. } => {
-            let is_glob = text.contains(['*', '?', '[']);
-            if !path.exists() && !is_glob {
-                return Err(Error::input(format_args!(
-                    "{} does not exist; give a URL, file, folder or glob",
-                    path.display()
-                )));
-            }
-            let absolute = path::absolute(path).cannot("find", path)?;
+        Location::Local { folder, path } => {
+            let path = folder.join(path);
+            check_is_rdf(location, &path)?;
+            let absolute = path::absolute(&path).cannot("find", &path)?;
             let file_name = absolute
                 .iter()
                 .rev()
                 .map(|component| component.to_string_lossy())
                 .find(|component| !component.starts_with(['*', '.']));
-            let dump = match absolute.strip_prefix(config_folder) {
-                Ok(relative) if relative.as_os_str().is_empty() => Path::new("."),
-                Ok(relative) => relative,
-                Err(_) => &absolute,
+            let dump = match config::in_home(text) {
+                Some(_) => text.to_owned(),
+                None => setting_for(&absolute, config_folder),
             };
-            (
-                file_name.unwrap_or_default().into_owned(),
-                dump.display().to_string(),
-            )
+            (file_name.unwrap_or_default().into_owned(), dump)
         }
     };
     let stem = file_name.split('.').next().unwrap_or_default();
@@ -75,6 +70,39 @@ pub(super) fn dump(text: &str, location: &Location, config_folder: &Path) -> Res
     Ok(Dataset {
         title: title.into_owned(),
         dumps: vec![dump],
-        endpoint: None,
+        ..Dataset::default()
     })
+}
+
+/// An absolute path as a `sources.toml` in `config_folder` is to have it: relative if it lies in
+/// that folder, and otherwise absolute.
+pub(super) fn setting_for(absolute: &Path, config_folder: &Path) -> String {
+    let real_folder = config_folder.canonicalize();
+    let relative = absolute
+        .strip_prefix(config_folder)
+        .ok()
+        .or_else(|| absolute.strip_prefix(real_folder.ok()?).ok());
+    match relative {
+        Some(relative) if relative.as_os_str().is_empty() => ".".to_owned(),
+        Some(relative) if relative.starts_with("~") => format!("./{}", relative.display()),
+        _ => relative.unwrap_or(absolute).display().to_string(),
+    }
+}
+
+/// Refuses a local file, folder or glob if one of its files is not RDF. A glob may match nothing yet.
+fn check_is_rdf(location: &Location, path: &Path) -> Result<()> {
+    let is_glob = !path.exists() && path.to_string_lossy().contains(['*', '?', '[']);
+    if !path.exists() && !is_glob {
+        return Err(Error::input(format_args!(
+            "{} does not exist; give a URL, file, folder or glob",
+            path.display()
+        )));
+    }
+    let refuse = |cause: Error| Error::input(format_args!("nothing was added: {cause}"));
+    match Document::fetch(location, &std::env::temp_dir()) {
+        Err(_) if is_glob => Ok(()),
+        documents => documents
+            .and_then(|documents| documents.into_iter().try_for_each(Document::check_is_rdf))
+            .map_err(refuse),
+    }
 }

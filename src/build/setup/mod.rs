@@ -1,10 +1,14 @@
-//! Prepares what a build reads: [`init`] writes a sample to start from, and [`add`] appends sources
-//! to a `sources.toml`.
+//! Prepares what a build reads: [`init`] writes a sample to start from, [`add`] appends sources to a
+//! `sources.toml`, and [`remove`] takes them out.
 
 mod add;
 mod catalog;
+mod dataset;
+mod file;
 mod init;
 mod location;
+mod remove;
 
 pub use add::{AddEvent, AddOptions, AddReport, LocationKind, add};
 pub use init::{InitEvent, InitOptions, InitReport, init};
+pub use remove::{RemoveOptions, RemoveReport, remove};

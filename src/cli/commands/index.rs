@@ -81,6 +81,9 @@ pub(super) fn run(
     for source in &report.sources {
         report_problems(source, terminal);
     }
+    for warning in &report.warnings {
+        terminal.warn(warning);
+    }
     let failed = count(&report, Outcome::Failed);
     let exit = match report.generation {
         Some(generation) if failed < report.sources.len() => {

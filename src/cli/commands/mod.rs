@@ -8,6 +8,7 @@ mod extras;
 mod index;
 mod init;
 mod paths;
+mod remove;
 mod route;
 mod search;
 mod serve;
@@ -22,8 +23,10 @@ use super::terminal::Terminal;
 pub(super) enum Command {
     /// Write a commented sources.toml and a sample federation, overwriting nothing
     Init(init::Flags),
-    /// Add a dump, an endpoint, or the datasets of a catalogue, to sources.toml
+    /// Add dumps, endpoints, or the datasets of a catalogue, to sources.toml
     Add(add::Flags),
+    /// Take sources out of sources.toml, keeping the rest of it as it is
+    Remove(remove::Flags),
     /// Fetch the sources and publish a new generation of the index
     Index(index::Flags),
     /// Show each source's size and health, and the sizes of the index
@@ -76,6 +79,7 @@ impl Command {
             Self::Serve(flags) => serve::run(flags, global, terminal),
             Self::Extras(flags) => extras::run(flags, global, terminal),
             Self::Add(flags) => add::run(flags, global, terminal),
+            Self::Remove(flags) => remove::run(flags, global, terminal),
             Self::Route(flags) => route::run(flags, global, terminal),
         }
     }

@@ -92,6 +92,9 @@ impl Drop for Log<'_> {
 
 fn log_build(report: &BuildReport) {
     report.sources.iter().for_each(log_source);
+    for warning in report.warnings.iter().filter(|_| report.published) {
+        warn!(event = "settings_warning", "{warning}");
+    }
     if let Some(generation) = report.generation.filter(|_| report.published) {
         let (took_ms, time) = (report.took_ms, units::time(report.took_ms));
         info!(

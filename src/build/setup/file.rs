@@ -1,0 +1,41 @@
+//! Reads and writes the text of a `sources.toml` that is being edited.
+
+use std::io::Write;
+use std::path::Path;
+use std::{fs, io};
+
+use crate::error::{IoContext, Result};
+use crate::text::{BYTE_ORDER_MARK, decode};
+
+/// The text of the file, with its byte-order mark if it is UTF-8 and has one.
+pub(super) fn read(config: &Path) -> io::Result<String> {
+    let bytes = fs::read(config)?;
+    let mark = if bytes.starts_with(BYTE_ORDER_MARK) {
+        "\u{feff}"
+    } else {
+        ""
+    };
+    Ok(format!("{mark}{}", decode(&bytes)))
+}
+
+/// Saves the text as UTF-8.
+pub(super) fn write(config: &Path, text: &str) -> Result<()> {
+    replace(config, text).cannot("write", config)
+}
+
+/// Replaces an existing file by a rename, so that a full disk cannot leave half a file and a
+/// running watch never reads one. A symbolic link is followed, and the permissions are kept.
+fn replace(config: &Path, text: &str) -> io::Result<()> {
+    let Ok(real) = config.canonicalize() else {
+        return fs::write(config, text.trim_start());
+    };
+    let mut temporary = tempfile::NamedTempFile::new_in(real.parent().unwrap_or(&real))?;
+    temporary.write_all(text.as_bytes())?;
+    let file = temporary.as_file();
+    file.set_permissions(real.metadata()?.permissions())?;
+    file.sync_all()?;
+    temporary
+        .persist(real)
+        .map(drop)
+        .map_err(|failure| failure.error)
+}
