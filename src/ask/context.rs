@@ -16,7 +16,7 @@ use super::sources::SourceWords;
 use super::tree::{Naming, Tree};
 use crate::error::Result;
 use crate::generation::{Edge, Literals, NodeReader};
-use crate::ids::NodeId;
+use crate::ids::{NodeId, SchemaId};
 use crate::lexicon::{Lexicon, Role};
 use crate::route::PostingCounts;
 
@@ -44,6 +44,8 @@ pub(super) struct Context<'a> {
     pub options: &'a AskOptions,
     /// The pair postings that were joined so far.
     pub postings: PostingCounts,
+    /// `rdf:rest`, if a source uses it.
+    pub list_rest: Option<SchemaId>,
     nearby: HashMap<NodeId, Rc<[Rc<Tree>]>>,
 }
 
@@ -69,6 +71,7 @@ impl<'a> Context<'a> {
             options,
             source_words: SourceWords::new(question, nodes),
             postings: PostingCounts::default(),
+            list_rest: nodes.schema.find(oxrdf::vocab::rdf::REST.as_str())?,
             nearby: HashMap::default(),
         })
     }

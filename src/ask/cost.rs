@@ -29,11 +29,23 @@ pub(super) const GAP: Cost = 30;
 /// Each stop word of a name that was not typed, and each word in brackets: "Mercury (planet)".
 pub(super) const SPARE_STOP_WORD: Cost = 25;
 /// The text differs from what was typed in symbols such as `+` and `#`.
-pub(super) const OTHER_SYMBOLS: Cost = 150;
+pub(super) const OTHER_SYMBOLS: Cost = 300;
+/// The same, for a unit such as `%`.
+pub(super) const OTHER_UNIT: Cost = 150;
 pub(super) const DEPRECATED: Cost = 400;
 
 // The forms of a word.
 
+/// The word has other forms of its Arabic letters, or the digits of another script.
+pub(super) const KEYBOARD: Cost = 10;
+/// One of the two words has `ü` where the other has `ue`, or the like.
+pub(super) const UMLAUT: Cost = 30;
+/// The word was typed with accents, and the text has others or none.
+pub(super) const OTHER_ACCENTS: Cost = 60;
+/// The word was typed without the accents that the text has. This only settles a tie.
+pub(super) const UNTYPED_ACCENTS: Cost = 1;
+/// The words differ in the Arabic article.
+pub(super) const ARTICLE: Cost = 50;
 pub(super) const PLURAL: Cost = 50;
 /// The text has a plural where the query has a singular.
 pub(super) const PLURAL_IN_TEXT: Cost = 120;
@@ -99,6 +111,8 @@ pub(super) const MEMBER_STEP: Cost = 60;
 pub(super) const FURTHER_STEP: Cost = 60;
 /// A link to a structural node, or between two nodes that are one thing.
 pub(super) const SHORT_STEP: Cost = 30;
+/// A link from one cell of an `rdf:List` to the next.
+pub(super) const LIST_STEP: Cost = 1;
 /// Two trees are joined at a node.
 pub(super) const JOIN: Cost = 10;
 

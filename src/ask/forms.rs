@@ -14,12 +14,15 @@ use crate::ids::ElementId;
 use crate::kerg::WordPosting;
 use crate::lexicon::Lexicon;
 use crate::matching::{Matcher, Matching};
-use crate::text::Grade;
+use crate::text::{Grade, is_invisible};
 
 /// A word has at most this many forms of each sort, the commonest.
 const MAX_FORMS: usize = 8;
 /// A word that more elements mention than this is not taken for a typo.
 const MAX_TYPO_MENTIONS: u64 = 300;
+/// A word that the index has is not taken for the spelling with umlauts of a word with more mentions than
+/// this. Most of those would be read in vain, as those of `pot` would be for `poet`.
+const MAX_UMLAUT_MENTIONS: u64 = 3000;
 const SUFFIXES: [&str; 12] = [
     "", "e", "ed", "ing", "ings", "er", "ers", "ion", "ions", "al", "y", "ic",
 ];
@@ -31,6 +34,8 @@ pub(super) struct Form {
     pub cost: Cost,
     /// Whether the query has the plural, and the text the singular.
     pub is_singular: bool,
+    /// Whether the index lacks the word of the query as it was typed.
+    pub is_guess: bool,
 }
 
 /// The elements that mention one word of the query, in any of its forms.
@@ -76,10 +81,22 @@ impl Forms {
                 || !question.keeps_phrases(1 << position)
                 || question.phrases.contains(&(1 << position));
             let mut texts = vec![(word.text.clone(), 0)];
+            if word.text.contains(is_invisible) {
+                texts.push((word.text.replace(is_invisible, ""), 0));
+            }
+            let is_guess = is_required && matcher.vocabulary.count(&word.text)? == 0;
+            if is_required && matcher.matching != Matching::Exact {
+                let spellings = matcher.keyboard_spellings(&word.text)?;
+                texts.extend(spellings.into_iter().map(|text| (text, cost::KEYBOARD)));
+            }
+            let is_respelled = texts.len() > 1;
             if !is_exact {
+                let typed = &question.text[word.range.clone()];
                 let may_be_typo =
                     question.required.count_ones() > 1 && question.weak >> position & 1 == 0;
-                texts.extend(other_forms(word, may_be_typo, lexicon, matcher)?);
+                let mut others = other_forms(word, typed, may_be_typo, lexicon, matcher)?;
+                others.retain(|&(_, cost)| !is_respelled || !is_correction(cost));
+                texts.extend(others);
             }
             let texts = texts
                 .into_iter()
@@ -90,7 +107,9 @@ impl Forms {
             } else {
                 Mentions::default()
             });
-            let correction = texts.iter().find(|(_, cost)| *cost == cost::UNKNOWN_WORD);
+            let correction = texts
+                .iter()
+                .find(|(_, cost)| is_guess && matches!(*cost, cost::UMLAUT | cost::UNKNOWN_WORD));
             forms
                 .corrections
                 .push(correction.map(|(text, _)| text.clone()));
@@ -101,6 +120,7 @@ impl Forms {
                     position,
                     cost,
                     is_singular,
+                    is_guess,
                 });
             }
         }
@@ -124,9 +144,14 @@ impl Forms {
     }
 }
 
+fn is_correction(cost: Cost) -> bool {
+    matches!(cost, cost::UNKNOWN_WORD | cost::DISTANT_WORD)
+}
+
 /// The words of the index that a typed word may stand for, other than itself, the cheapest first.
 fn other_forms(
     word: &Word,
+    typed: &str,
     may_be_typo: bool,
     lexicon: &Lexicon,
     matcher: &Matcher<'_>,
@@ -169,18 +194,27 @@ fn other_forms(
     if matcher.matching == Matching::Synonym {
         forms.extend(priced(similar(Matching::Synonym), cost::SYNONYM)?);
     }
+    forms.extend(priced(
+        matcher.article_spellings(&word.text),
+        cost::ARTICLE,
+    )?);
     let mentions = matcher.vocabulary.count(&word.text)?;
-    if mentions == 0 && forms.is_empty() {
-        let mut guesses = known(vec![
-            word.text
-                .replace("ae", "a")
-                .replace("oe", "o")
-                .replace("ue", "u"),
-        ])?;
-        if guesses.is_empty() {
-            guesses = similar(Matching::Fuzzy)?;
+    let is_unknown = mentions == 0 && forms.is_empty();
+    if mentions <= MAX_UMLAUT_MENTIONS || !typed.is_ascii() {
+        for text in matcher.umlaut_spellings(&word.text, typed)? {
+            if mentions == 0 || matcher.vocabulary.count(&text)? <= MAX_UMLAUT_MENTIONS {
+                forms.push((text, cost::UMLAUT));
+            }
         }
-        forms.extend(priced(Ok(guesses), cost::UNKNOWN_WORD)?);
+    }
+    if is_unknown {
+        // A typo is less likely if the word is a good spelling of another.
+        let cost = if forms.is_empty() {
+            cost::UNKNOWN_WORD
+        } else {
+            cost::DISTANT_WORD
+        };
+        forms.extend(priced(similar(Matching::Fuzzy), cost)?);
         let distant = matcher
             .distant_words(&word.text)?
             .into_iter()

@@ -21,6 +21,9 @@ const MAX_UNNAMED_LEGS: u8 = 2;
 /// A longer chain of identity links is too likely to have a wrong one.
 const MAX_IDENTITY_LINKS: u8 = 2;
 
+/// A tree follows lists for at most this many cells.
+const MAX_LIST_LINKS: u8 = 200;
+
 /// What the graph says of a link that a tree is about to take.
 struct Link {
     edge: Edge,
@@ -283,6 +286,13 @@ impl Context<'_> {
         if !leads_to_structure {
             grown.thing = edge.to;
         }
+        // Every member of a list is as near to its owner as the first.
+        let is_in_list = leads_to_structure && tree.state.leg.is_some();
+        if is_in_list && Some(edge.predicate) == self.list_rest && !is_named {
+            (grown.links, grown.list_links) = (tree.links, tree.list_links.saturating_add(1));
+            grown.cost += cost::LIST_STEP;
+            return Ok((grown.list_links <= MAX_LIST_LINKS).then_some(grown));
+        }
         if role == Role::Identity && !is_named && !leads_to_structure {
             grown.cost += cost::SHORT_STEP + fan / 8;
             grown.doubt += cost::SHORT_STEP;
@@ -420,6 +430,7 @@ impl Context<'_> {
             },
             kinds: first.kinds | second.kinds,
             identity_links: 0,
+            list_links: first.list_links.saturating_add(second.list_links),
             is_precise: first.is_precise && second.is_precise,
             links: first.links + second.links,
             matches: first.matches + second.matches,

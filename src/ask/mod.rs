@@ -62,7 +62,14 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
     }
     let scope = generation.scope(&options.sources, &options.exclude)?;
     let nodes = NodeReader::new(generation, &scope)?;
-    let question = Question::new(text, generation.lexicon()?);
+    // An error in reading the vocabulary comes up again when the words are looked up.
+    let is_known = |word: &str| {
+        generation
+            .vocabulary
+            .count(word)
+            .is_ok_and(|count| count > 0)
+    };
+    let question = Question::new(text, generation.lexicon()?, is_known);
     let matcher = Matcher {
         vocabulary: &generation.vocabulary,
         matching: options.matching,

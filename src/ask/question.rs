@@ -6,7 +6,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use crate::lexicon::{Kind, Lexicon, WordList};
-use crate::text::{Analyser, words_in_order};
+use crate::text::{Analyser, is_invisible, words_in_order};
 
 /// An answer can use at most this many words, not counting stop words.
 const MAX_WORDS: usize = 16;
@@ -78,7 +78,8 @@ struct Chunk {
 fn chunks(text: &str) -> Vec<Chunk> {
     const OPENING: [char; 4] = ['"', '“', '„', '«'];
     const CLOSING: [char; 4] = ['"', '”', '“', '»'];
-    let (mut chunks, mut rest) = (Vec::new(), text.trim_start());
+    let is_blank = |letter: char| letter.is_whitespace() || is_invisible(letter);
+    let (mut chunks, mut rest) = (Vec::new(), text.trim_start_matches(is_blank));
     while !rest.is_empty() {
         // A minus before a digit is part of a number.
         let excludes = |after: &&str| {
@@ -104,7 +105,7 @@ fn chunks(text: &str) -> Vec<Chunk> {
             is_quoted: inside.is_some(),
             is_excluded: after_minus.is_some(),
         });
-        rest = after.trim_start();
+        rest = after.trim_start_matches(is_blank);
     }
     chunks
 }
@@ -120,7 +121,8 @@ fn may_identify(chunk: &str) -> bool {
 }
 
 impl<'a> Question<'a> {
-    pub(super) fn new(text: &'a str, lexicon: &Lexicon) -> Self {
+    /// `is_known` says whether the index has a word.
+    pub(super) fn new(text: &'a str, lexicon: &Lexicon, is_known: impl Fn(&str) -> bool) -> Self {
         let mut question = Self {
             text,
             ..Self::default()
@@ -129,7 +131,7 @@ impl<'a> Question<'a> {
             if chunk.is_excluded {
                 question.excluded.push(words_in_order(&text[chunk.range]));
             } else {
-                question.add_chunk(&chunk, lexicon);
+                question.add_chunk(&chunk, lexicon, &is_known);
             }
         }
         question.excluded.retain(|words| !words.is_empty());
@@ -145,15 +147,21 @@ impl<'a> Question<'a> {
         question
     }
 
-    fn add_chunk(&mut self, chunk: &Chunk, lexicon: &Lexicon) {
+    fn add_chunk(&mut self, chunk: &Chunk, lexicon: &Lexicon, is_known: impl Fn(&str) -> bool) {
         let (typed, offset) = (&self.text[chunk.range.clone()], chunk.range.start);
-        let bare = typed.trim_end_matches(['?', ',', ';']);
+        let bare = typed.trim_end_matches(|it| matches!(it, '?' | ',' | ';') || is_invisible(it));
         let mut words = Vec::new();
         if bare.contains("://") && !bare.contains(char::is_whitespace) {
             words.push((bare.to_owned(), 0..bare.len()));
         } else {
-            Analyser::default()
-                .typed_words(typed, |word, range| words.push((word.to_owned(), range)));
+            let (mut analyser, mut written) = (Analyser::default(), Vec::new());
+            analyser.typed_words(typed, |word, range| words.push((word.to_owned(), range)));
+            analyser.written_words(typed, |word, range| written.push((word.to_owned(), range)));
+            // A source may have a space where the query has an invisible character.
+            let are_known = |words: &[(String, _)]| words.iter().all(|(word, _)| is_known(word));
+            if !written.is_empty() && !are_known(&words) && are_known(&written) {
+                words = written;
+            }
         }
         let first = self.words.len();
         for (word, range) in words {
@@ -269,7 +277,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Question<'_> {
-        Question::new(text, &Lexicon::new(&[]).unwrap())
+        Question::new(text, &Lexicon::new(&[]).unwrap(), |_| true)
     }
 
     #[test]

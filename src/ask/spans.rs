@@ -6,14 +6,15 @@ use super::cost::{self, Cost};
 use super::forms::{Form, Forms};
 use super::question::{Question, WordSet, ends, positions, run};
 use crate::lexicon::{Lexicon, WordList};
-use crate::text::Analyser;
+use crate::text::spelling::{as_read, spelled_out};
+use crate::text::{Analyser, Symbols};
 
 /// A run's first word is tried at this many of its occurrences in a text.
 const MAX_STARTS: usize = 4;
 /// In a description, words with more than this between them are no phrase.
 const MAX_DESCRIPTION_GAP: usize = 3;
-/// The symbols that tell names apart, as in `C`, `C++` and `C#`.
-const SYMBOLS: [char; 5] = ['+', '#', '%', '$', '°'];
+/// The symbols that give a number its unit.
+const UNITS: [char; 3] = ['%', '$', '°'];
 
 /// A run of the query's words that a text has.
 #[derive(Clone, Debug)]
@@ -96,6 +97,7 @@ impl<'a> SpanFinder<'a> {
             hits,
             forms,
             lexicon,
+            question,
             ..
         } = self;
         slots.clear();
@@ -114,10 +116,15 @@ impl<'a> SpanFinder<'a> {
                         || (word.len() <= 5 && lexicon.has(WordList::Stop, word)));
                 slots.push((range.clone(), is_stop));
             }
-            hits.extend(forms.of(word).iter().map(|&form| Hit {
-                form,
-                range: range.clone(),
-            }));
+            for &form in forms.of(word) {
+                let typed = &question.text[question.span(1 << form.position)];
+                hits.extend(
+                    spelling_cost(form, typed, &text[range.clone()]).map(|cost| Hit {
+                        form: Form { cost, ..form },
+                        range: range.clone(),
+                    }),
+                );
+            }
         });
         hits.iter()
             .fold(0, |found, hit| found | 1 << hit.form.position)
@@ -232,14 +239,19 @@ impl<'a> SpanFinder<'a> {
         {
             return None;
         }
-        let has_other_symbols =
-            symbols_after(text, end) != symbols_after(question.text, question.span(words).end);
+        let has_other_symbols = chosen.iter().any(|hit| {
+            let typed = question.span(1 << hit.form.position);
+            Symbols::at(text, &hit.range) != Symbols::at(question.text, &typed)
+        });
+        let has_other_unit =
+            unit_after(text, end) != unit_after(question.text, question.span(words).end);
         let cost = chosen.iter().map(|hit| hit.form.cost).sum::<Cost>()
             + cost::spare_words(spare, is_name)
             + cost::SPARE_STOP_WORD * Cost::min(spare_stop_words, 4)
             + cost::GAP * gaps.min(5) as Cost
             + cost::OUT_OF_ORDER * reversals as Cost
-            + cost::OTHER_SYMBOLS * Cost::from(has_other_symbols);
+            + cost::OTHER_SYMBOLS * Cost::from(has_other_symbols)
+            + cost::OTHER_UNIT * Cost::from(has_other_unit);
         Some(SpanMatch {
             words,
             cost,
@@ -260,8 +272,22 @@ impl<'a> SpanFinder<'a> {
     }
 }
 
-/// The symbols that directly follow the byte `end` of a text.
-fn symbols_after(text: &str, end: usize) -> &str {
+/// What a form costs, now that the accents of the word in the text are known. Returns `None` if they show
+/// it to be another word, as `pot` is for `poet`.
+fn spelling_cost(form: Form, typed: &str, written: &str) -> Option<Cost> {
+    match form.cost {
+        0 if typed.eq_ignore_ascii_case(written) || as_read(typed) == as_read(written) => Some(0),
+        0 if typed.is_ascii() => Some(cost::UNTYPED_ACCENTS),
+        0 => Some(cost::OTHER_ACCENTS),
+        cost::UMLAUT if spelled_out(typed) != spelled_out(written) => {
+            form.is_guess.then_some(cost::UNKNOWN_WORD)
+        }
+        cost => Some(cost),
+    }
+}
+
+/// The unit that directly follows the byte `end` of a text.
+fn unit_after(text: &str, end: usize) -> &str {
     let rest = &text[end..];
-    &rest[..rest.len() - rest.trim_start_matches(SYMBOLS).len()]
+    &rest[..rest.len() - rest.trim_start_matches(UNITS).len()]
 }

@@ -112,6 +112,7 @@ impl Context<'_> {
             thing: node,
             kinds: 0,
             identity_links: 0,
+            list_links: 0,
             is_precise: true,
             links: 0,
             matches: 0,

@@ -115,6 +115,8 @@ pub(super) struct Tree {
     pub is_precise: bool,
     /// How many identity links in a row lead to the tip.
     pub identity_links: u8,
+    /// How many links it has between the cells of lists. They do not count among its `links`.
+    pub list_links: u8,
     pub links: u8,
     pub matches: u8,
     /// A hash of the whole shape. It breaks ties the same way, whatever the order of the search.

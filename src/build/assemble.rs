@@ -13,6 +13,7 @@ use crate::progress::Progress;
 use crate::schema::{SchemaInputs, schema_file, write_schema};
 use crate::shard::Shard;
 use crate::store::{DatabaseWriter, Draft};
+use crate::text::WORD_RULES;
 
 /// Writes those files into `draft`, which already holds the shards of `members`, and returns their
 /// description for the manifest.
@@ -86,6 +87,7 @@ pub(super) fn assemble(
         members,
         links,
         words,
+        word_rules: WORD_RULES,
         vocabulary_bytes,
         schema_bytes,
         pairs,

@@ -18,6 +18,7 @@ use crate::kerg::Vocabulary;
 use crate::schema::{GlobalSchema, schema_file};
 use crate::shard::{Shard, ShardSettings};
 use crate::store::Folder;
+use crate::text::WORD_RULES;
 
 /// The published generation, with every file checked, so that damage is never carried over.
 #[derive(Default)]
@@ -122,10 +123,11 @@ impl PreviousGeneration {
                 .is_some_and(|contents| contents.graph.loose_identity)
     }
 
-    /// Whether the shards were built with these settings.
+    /// Whether the shards were built with these settings, and with this release's rules for words.
     pub(super) fn has_settings(&self, settings: &ShardSettings) -> bool {
-        self.contents()
-            .is_some_and(|contents| ShardSettings::new(&contents.graph) == *settings)
+        self.contents().is_some_and(|contents| {
+            contents.word_rules == WORD_RULES && ShardSettings::new(&contents.graph) == *settings
+        })
     }
 
     /// The generation's contents, if a new one of these members and settings would be the same.

@@ -50,6 +50,9 @@ pub(crate) struct Contents {
     pub members: Vec<Member>,
     pub links: LinkCounts,
     pub words: u64,
+    /// The version of the rules by which the shards' words were chosen.
+    #[serde(default)]
+    pub word_rules: u32,
     pub vocabulary_bytes: u64,
     /// The size of the schema file, or 0 if the generation was published without one.
     #[serde(default)]

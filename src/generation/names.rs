@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::ids::NodeId;
 use crate::lexicon::Role;
 use crate::shard::language_rank;
-use crate::text::{is_opaque, local_name};
+use crate::text::{is_markup_datatype, is_opaque, local_name, without_markup};
 
 /// How good a name is. The fields are in order of weight, and lower is better.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,6 +92,11 @@ impl NodeReader<'_> {
                 break;
             }
             let (tag, text) = literals.read(&attribute)?;
+            let text = if is_markup_datatype(tag) {
+                without_markup(text)
+            } else {
+                text.into()
+            };
             let rank = Rank {
                 is_alias,
                 is_number: is_alias && !text.contains(char::is_alphabetic),
@@ -99,7 +104,7 @@ impl NodeReader<'_> {
                 role,
             };
             if !text.trim().is_empty() && best.as_ref().is_none_or(|(best, _)| rank < *best) {
-                best = Some((rank, text.to_owned()));
+                best = Some((rank, text.into_owned()));
             }
         }
         Ok(best)

@@ -3,6 +3,7 @@
 
 mod keyword_test;
 mod similar;
+mod spellings;
 mod synonyms;
 
 use std::sync::Arc;
@@ -17,7 +18,7 @@ pub use synonyms::Synonyms;
 use crate::error::{Error, Result};
 use crate::kerg::Vocabulary;
 use crate::options::choices;
-use crate::text::{keyword_parts, keyword_words};
+use crate::text::{Analyser, Symbols, keyword_parts, keyword_words, written_words};
 
 /// The most keywords that a query may have.
 pub(crate) const MAX_KEYWORDS: usize = 8;
@@ -26,13 +27,17 @@ const MAX_ALTERNATIVES: usize = 32;
 /// The most words that are suggested for an unknown keyword.
 const MAX_SUGGESTIONS: usize = 5;
 
+/// An unknown word that has another spelling is also taken for a typo of a word that is mentioned so many
+/// times as often.
+const LIKELIER_TYPO: u64 = 10;
+
 /// How keywords match words. Whatever is not exact ranks lower.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Matching {
-    /// Exactly, and an unknown word by its parts, its stem, a typo, or as a prefix.
+    /// Exactly, and an unknown word by its parts, another spelling, its stem, a typo, or as a prefix.
     #[default]
     Auto,
     /// Only the word itself, whatever its case and accents.
@@ -67,6 +72,8 @@ pub(crate) struct Term {
     pub text: String,
     /// The words of each alternative. The first alternative is the keyword as typed.
     pub alternatives: Vec<Vec<String>>,
+    /// The words as typed, each with its symbols.
+    symbols: Vec<(String, Symbols)>,
     is_cut: bool,
 }
 
@@ -96,7 +103,13 @@ impl Matcher<'_> {
     }
 
     fn term(&self, text: &str) -> Result<Term> {
-        let words = keyword_words(text);
+        let (mut words, mut written) = (keyword_words(text), written_words(text));
+        // A source may have a space where the keyword has an invisible character.
+        if !self.knows(&written)? {
+            written.clear();
+        } else if !written.is_empty() && (words.is_empty() || !self.knows(&words)?) {
+            words = std::mem::take(&mut written);
+        }
         if words.is_empty() {
             return Err(Error::input(format_args!(
                 "the keyword {text:?} has no letter or digit; leave it out"
@@ -105,17 +118,21 @@ impl Matcher<'_> {
         let mut term = Term {
             text: text.to_owned(),
             alternatives: vec![words.clone()],
+            symbols: Symbols::of_typed(text),
             is_cut: false,
         };
         let matching = self.matching_of(text);
         let others = match matching {
             Matching::Synonym => self.synonyms_of(&words)?,
-            Matching::Auto if self.knows(&words)? => Vec::new(),
-            Matching::Auto if self.knows(&keyword_parts(text))? => vec![keyword_parts(text)],
-            _ => self.word_by_word(&words, matching, &mut term.is_cut)?,
+            Matching::Auto if self.knows(&words)? && text.is_ascii() => Vec::new(),
+            Matching::Auto if !self.knows(&words)? && self.knows(&keyword_parts(text))? => {
+                vec![keyword_parts(text)]
+            }
+            _ => self.word_by_word(text, &words, matching, &mut term.is_cut)?,
         };
         let mut others = others
             .into_iter()
+            .chain((matching != Matching::Exact && !written.is_empty()).then_some(written))
             .filter(|alternative| *alternative != words)
             .unique();
         term.alternatives
@@ -179,6 +196,7 @@ impl Matcher<'_> {
     /// modes, the first that finds anything is used. Sets `is_cut` if a lookup reached a limit.
     fn word_by_word(
         &self,
+        keyword: &str,
         words: &[String],
         matching: Matching,
         is_cut: &mut bool,
@@ -186,8 +204,23 @@ impl Matcher<'_> {
         let mut choices = Vec::new();
         for (index, word) in words.iter().enumerate() {
             let is_known = self.vocabulary.count(word)? > 0;
+            let mut spellings = Vec::new();
+            if matching != Matching::Exact && !(is_known && word.is_ascii()) {
+                spellings = self.keyboard_spellings(word)?;
+            }
+            let is_guessed = matching == Matching::Auto && !is_known;
+            if is_guessed || matching == Matching::Stem {
+                spellings.extend(self.article_spellings(word)?);
+            }
+            if is_guessed || matching == Matching::Fuzzy {
+                spellings.extend(self.umlaut_spellings(word, as_typed(keyword, word))?);
+            }
             let modes: &[Matching] = match matching {
-                Matching::Auto if !is_known => &[Matching::Stem, Matching::Fuzzy, Matching::Prefix],
+                _ if is_guessed && !spellings.is_empty() => {
+                    spellings.extend(self.likelier_than(&spellings, word)?);
+                    &[Matching::Stem]
+                }
+                _ if is_guessed => &[Matching::Stem, Matching::Fuzzy, Matching::Prefix],
                 Matching::Prefix if index + 1 < words.len() => &[],
                 _ => &[matching],
             };
@@ -204,7 +237,9 @@ impl Matcher<'_> {
                 is_known
                     .then(|| word.clone())
                     .into_iter()
+                    .chain(spellings)
                     .chain(found.words)
+                    .unique()
                     .collect_vec(),
             );
         }
@@ -215,9 +250,39 @@ impl Matcher<'_> {
             .take(MAX_ALTERNATIVES + 2)
             .collect())
     }
+
+    /// Returns the commonest word that is one typo from `word`, if it is far commoner than its `spellings`.
+    /// Otherwise a stray `musum` in some source would hide `museum` from `musuem`.
+    fn likelier_than(&self, spellings: &[String], word: &str) -> Result<Option<String>> {
+        let counts = spellings.iter().map(|it| self.vocabulary.count(it));
+        let least = LIKELIER_TYPO * counts.sum::<Result<u64>>()?;
+        let typos = similar::words(self.vocabulary, word, Matching::Fuzzy)?.words;
+        match typos.into_iter().next() {
+            Some(typo) if self.vocabulary.count(&typo)? >= least => Ok(Some(typo)),
+            _ => Ok(None),
+        }
+    }
+}
+
+/// Returns one of a keyword's words with the case and accents that it was typed with.
+fn as_typed<'k>(keyword: &'k str, word: &str) -> &'k str {
+    let mut typed = "";
+    Analyser::default().typed_words(keyword, |other, range| {
+        if other == word {
+            typed = &keyword[range];
+        }
+    });
+    typed
 }
 
 impl Term {
+    /// Returns whether a word of a text has the symbols that it was typed with. Any do for a word that
+    /// was not typed.
+    pub(crate) fn has_symbols(&self, word: &str, symbols: Symbols) -> bool {
+        let mut typed = self.symbols.iter().filter(|it| it.0 == word).peekable();
+        typed.peek().is_none() || typed.any(|it| it.1 == symbols)
+    }
+
     /// Returns the keyword's word, if it is one word and has no other alternative.
     pub(crate) fn single_word(&self) -> Option<&str> {
         match self.alternatives.as_slice() {

@@ -10,7 +10,8 @@ use crate::generation::{Literals, NodeReader};
 use crate::ids::NodeId;
 use crate::lexicon::Role;
 use crate::route::Match;
-use crate::text::words_in_order;
+use crate::text::spelling::{as_read, spelling_keys};
+use crate::text::{Symbols, words_in_order};
 
 /// How the text of a match fits what was typed. The best comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,12 +31,13 @@ enum Fit {
 
 impl Fit {
     fn of_name(name: &str, typed: &str) -> Self {
-        let plain = |text: &str| text.to_lowercase().split_whitespace().join(" ");
+        let plain = |text: &str| as_read(text).split_whitespace().join(" ");
         if plain(name) == plain(typed) {
             return Self::Exact;
         }
+        let is_respelled = || spelling_keys(name) == spelling_keys(typed);
         let [name, typed] = [name, typed].map(words_in_order);
-        if name == typed {
+        if name == typed || is_respelled() {
             Self::SameOrder
         } else if name.iter().sorted().eq(typed.iter().sorted()) {
             Self::SameWords
@@ -49,10 +51,32 @@ impl Fit {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Quality {
     deprecated: u32,
+    /// How many matches have a word only with other symbols than were typed, as `C#` has for `C++`.
+    other_symbols: u32,
     /// The sum of the matches' [`Fit`].
     misfit: u32,
+    /// How many matches lack a word in any true spelling, as `schon` does for `schoen` and for `schön`.
+    misspelt: u32,
     /// The product of the matches' numbers of links, each plus one.
     links: Reverse<u128>,
+}
+
+fn has_other_symbols(found: &Match) -> bool {
+    let in_text = Symbols::of_typed(&found.text);
+    let is_other = |typed: &(String, Symbols)| {
+        in_text.iter().any(|it| it.0 == typed.0) && !in_text.contains(typed)
+    };
+    Symbols::of_typed(&found.keyword).iter().any(is_other)
+}
+
+fn is_misspelt(found: &Match) -> bool {
+    if found.matched.is_none() && found.keyword.is_ascii() {
+        return false;
+    }
+    let in_text = spelling_keys(&found.text);
+    !spelling_keys(&found.keyword)
+        .iter()
+        .all(|key| in_text.contains(key))
 }
 
 /// What counts of a matched node, apart from its text.
@@ -96,6 +120,8 @@ impl<'a> Judge<'a> {
                 .filter(|other| other.node == found.node && other.text == found.text);
             let typed = together.map(|other| &other.keyword).join(" ");
             quality.misfit += self.fit(found, &typed, standing.holds_name)? as u32;
+            quality.other_symbols += u32::from(has_other_symbols(found));
+            quality.misspelt += u32::from(is_misspelt(found));
             quality.deprecated += u32::from(standing.is_deprecated);
             links = links.saturating_mul(standing.links as u128 + 1);
         }

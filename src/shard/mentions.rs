@@ -9,7 +9,7 @@ use super::{long_text, role};
 use crate::error::Result;
 use crate::ids::ResourceId;
 use crate::store::{Buffer, Dictionary, FileWriter, MappedFile, Packed, Section, varint};
-use crate::text::{Analyser, Grade, is_text_datatype, local_name};
+use crate::text::{Analyser, Grade, is_markup_datatype, is_text_datatype, local_name};
 
 /// A mention is stored as one varint: the difference from the previous element's id, with the grade
 /// in this many low bits.
@@ -151,6 +151,9 @@ impl Collector {
         let is_text: Vec<_> = (0..tags.len() as u32)
             .map(|tag| is_text_datatype(tags.get(tag)))
             .collect();
+        let is_markup: Vec<_> = (0..tags.len() as u32)
+            .map(|tag| is_markup_datatype(tags.get(tag)))
+            .collect();
         // Types and literals recur, so the words of each are cached by its term id.
         let mut analysed = Buffer::filled(None, resources as usize + tables.literals.len());
         let mut rest: &[Triple] = &tables.triples;
@@ -162,7 +165,8 @@ impl Collector {
                 if let Some(literal) = triple.object.checked_sub(resources) {
                     let text = *known.get_or_insert_with(|| {
                         let (tag, text) = tables.terms.literal(tables.literals[literal as usize]);
-                        collector.analyse(if is_text[tag as usize] { text } else { "" })
+                        let text = if is_text[tag as usize] { text } else { "" };
+                        collector.analyse(text, is_markup[tag as usize])
                     });
                     let is_name = tables.has_role(triple, role::NAME);
                     collector.add(
@@ -173,7 +177,8 @@ impl Collector {
                 } else if tables.has_role(triple, role::TYPE)
                     && let Some(class) = tables.iri(triple.object)
                 {
-                    let text = *known.get_or_insert_with(|| collector.analyse(&local_name(class)));
+                    let text =
+                        *known.get_or_insert_with(|| collector.analyse(&local_name(class), false));
                     collector.add(element, text, Grade::LOCAL_NAME);
                 }
             }
@@ -181,20 +186,24 @@ impl Collector {
             // decides.
             let has_literal = own.last().is_some_and(|triple| triple.object >= resources);
             if let Some(iri) = tables.iri(element).filter(|_| !has_literal) {
-                let text = collector.analyse(&local_name(iri));
+                let text = collector.analyse(&local_name(iri), false);
                 collector.add(element, text, Grade::LOCAL_NAME);
             }
         }
         collector
     }
 
-    fn analyse(&mut self, text: &str) -> Analysed {
+    /// Finds the words of a text as read. Unless its datatype says that it `is_markup`, what looks like
+    /// markup may be meant as text, so the words as written are added.
+    fn analyse(&mut self, text: &str, is_markup: bool) -> Analysed {
         let start = self.text_words.len();
+        let mut add = |word: &str, _| self.text_words.push(self.words.intern(word));
         let mut length = 0;
         for piece in long_text::pieces(text) {
-            length += self.analyser.mentions(piece, |word, _| {
-                self.text_words.push(self.words.intern(word));
-            });
+            length += self.analyser.mentions(piece, &mut add);
+            if !is_markup {
+                self.analyser.written_mentions(piece, &mut add);
+            }
         }
         self.states.resize(self.words.len(), WordState::default());
         let count = (self.text_words.len() - start) as u32;

@@ -39,6 +39,15 @@ impl Excerpt {
                 spans.push(span);
             }
         });
+        if found.contains(&false) {
+            analyser.written_mentions(text, |word, span| {
+                let which = words.iter().position(|wanted| wanted == word);
+                if let Some(which) = which.filter(|&which| !found[which]) {
+                    found[which] = true;
+                    spans.push(span);
+                }
+            });
+        }
         let spans = merged(spans);
         let shown = window(text, spans.first()?);
         let opening = if shown.start > 0 { ELLIPSIS } else { "" };
@@ -108,6 +117,11 @@ mod tests {
         assert_eq!(marked("Café Müller", "muller").unwrap(), "Café [Müller]");
         assert_eq!(marked("XMLParser", "parser").unwrap(), "XML[Parser]");
         assert_eq!(marked("在東京都内", "東京都").unwrap(), "在[東京都]内");
+        assert_eq!(
+            marked("<i>Caf&eacute;</i>", "cafe").unwrap(),
+            "<i>[Caf&eacute;]</i>"
+        );
+        assert_eq!(marked("Caf&eacute;", "eacute").unwrap(), "Caf&[eacute];");
         assert_eq!(marked("Müllers", "muller"), None);
     }
 

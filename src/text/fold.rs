@@ -19,6 +19,24 @@ pub(super) enum Kind {
     Separator,
 }
 
+/// The stroke that stretches an Arabic word. Unicode counts it as a letter.
+pub(super) const TATWEEL: char = '\u{640}';
+
+/// Returns whether a character shapes a text without being read: a soft hyphen, a character without width,
+/// a mark of direction, or a tatweel.
+pub(crate) fn is_invisible(character: char) -> bool {
+    matches!(character,
+        '\u{ad}'
+        | '\u{61c}'
+        | TATWEEL
+        | '\u{180e}'
+        | '\u{200b}'..='\u{200f}'
+        | '\u{202a}'..='\u{202e}'
+        | '\u{2060}'..='\u{206f}'
+        | '\u{feff}'
+        | '\u{e0001}'..='\u{e007f}')
+}
+
 pub(super) fn ascii_kind(byte: u8) -> Kind {
     match byte {
         b'a'..=b'z' => Kind::Lower,

@@ -6,7 +6,10 @@ mod excerpt;
 mod fold;
 mod grade;
 mod identity;
+mod markup;
 mod names;
+pub(crate) mod spelling;
+mod symbols;
 mod typed;
 mod words;
 
@@ -14,12 +17,18 @@ use std::borrow::Cow;
 
 pub(crate) use encoding::{BYTE_ORDER_MARK, decode, is_in_another_code_page, latin_1, utf_16};
 pub(crate) use excerpt::Excerpt;
+pub(crate) use fold::is_invisible;
 pub(crate) use grade::Grade;
 pub(crate) use identity::{loose, loose_prefix};
+pub(crate) use markup::without_markup;
 pub(crate) use names::{is_opaque, name_words, without_code};
+pub(crate) use symbols::Symbols;
 pub(crate) use typed::split_list;
 pub use typed::{parse_duration, split_keywords};
-pub(crate) use words::{Analyser, keyword_parts, keyword_words, words_in_order};
+pub(crate) use words::{
+    Analyser, WORD_RULES, keyword_parts, keyword_words, surely_indexed_words, words_in_order,
+    written_words,
+};
 
 /// Returns the percent-decoded part of an IRI after its last `/` or `#`. Trailing `/` and `#` are
 /// ignored.
@@ -43,6 +52,12 @@ pub(crate) fn is_text_datatype(datatype: &str) -> bool {
         .strip_prefix("http://www.w3.org/2001/XMLSchema#")
         .is_some_and(|name| matches!(name, "hexBinary" | "base64Binary"));
     !geometry && !bytes
+}
+
+/// Returns whether the literals of a datatype are HTML or XML.
+pub(crate) fn is_markup_datatype(datatype: &str) -> bool {
+    let name = datatype.strip_prefix("http://www.w3.org/1999/02/22-rdf-syntax-ns#");
+    matches!(name, Some("HTML" | "XMLLiteral"))
 }
 
 /// Returns the stem of a folded English word, by the Snowball algorithm.

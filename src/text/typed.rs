@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::is_invisible;
 use crate::error::{Error, Result};
 
 const UNCLOSED: &str = "a quote is not closed; close it, or write it as \\\" or \\'";
@@ -46,6 +47,8 @@ fn split_at(line: &str, separators: &[char]) -> Result<Vec<String>> {
             previous.is_ascii_digit() && characters.peek().is_some_and(char::is_ascii_digit);
         if character.is_whitespace() || (separators.contains(&character) && !is_in_number) {
             keywords.extend(keyword.take());
+        } else if is_invisible(character) && keyword.is_none() {
+            continue;
         } else if character == '#' && keyword.is_none() {
             break;
         } else if character == '\\' {

@@ -2,12 +2,21 @@
 //!
 //! A *run* is a sequence of letters and digits between separators. It is split into *parts* where
 //! the case changes or digits begin or end: `XMLParser2` has the parts `xml`, `parser` and `2`.
+//!
+//! A text is taken *as read*: without its markup, and with a run going on across an invisible character
+//! or an inline tag, where only a new part begins. The index also has the words of a text *as written*,
+//! where each of those is a separator and the names of tags are words.
 
 use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::fold::{Kind, ascii_kind, fold};
+use super::fold::{Kind, TATWEEL, ascii_kind, fold, is_invisible};
+use super::markup::{Piece, for_each_piece, may_have_markup};
+
+/// The version of the rules by which a shard's words are chosen. A build remakes the shards of any other
+/// version. Version 0 has only the words as written.
+pub(crate) const WORD_RULES: u32 = 1;
 
 /// Splits texts into words. It reuses its buffers from one text to the next.
 #[derive(Default)]
@@ -17,6 +26,10 @@ pub(crate) struct Analyser {
     /// One item for each letter or separator of the current text, and a last one that marks the
     /// end.
     letters: Vec<Letter>,
+    /// The offset of the invisible characters and inline tags since the last letter, if there are any.
+    hidden_from: Option<usize>,
+    /// Whether the current text has markup or invisible characters.
+    has_hidden: bool,
 }
 
 /// A character's kind, and its byte offsets in the folded and the original text.
@@ -25,17 +38,35 @@ struct Letter {
     kind: Kind,
     folded_offset: usize,
     text_offset: usize,
+    /// How many bytes of invisible characters and inline tags stand just before it.
+    hidden_before: u32,
+}
+
+impl Letter {
+    /// The offset in the text at which the letter before this one ends.
+    fn previous_end(self) -> usize {
+        self.text_offset - self.hidden_before as usize
+    }
 }
 
 impl Analyser {
     /// Calls `each` with every word that `text` mentions, and the word's byte range in `text`. The
     /// words are the runs and their parts. Returns roughly how many words a reader would count.
-    pub(crate) fn mentions(
-        &mut self,
-        text: &str,
-        mut each: impl FnMut(&str, Range<usize>),
-    ) -> usize {
+    pub(crate) fn mentions(&mut self, text: &str, each: impl FnMut(&str, Range<usize>)) -> usize {
         self.read(text);
+        self.report_mentions(text, each)
+    }
+
+    /// Does the same for the text as written, if that differs from the text as read. It has to follow a
+    /// call of [`Self::mentions`] for the same text.
+    pub(crate) fn written_mentions(&mut self, text: &str, each: impl FnMut(&str, Range<usize>)) {
+        if self.has_hidden {
+            self.read_as_written(text);
+            self.report_mentions(text, each);
+        }
+    }
+
+    fn report_mentions(&self, text: &str, mut each: impl FnMut(&str, Range<usize>)) -> usize {
         let mut count = 0;
         let mut report = |letters: Range<usize>| {
             let (first, end) = (self.letters[letters.start], self.letters[letters.end]);
@@ -44,7 +75,7 @@ impl Analyser {
             let min_end = text.ceil_char_boundary(first.text_offset + 1);
             each(
                 self.word(letters),
-                first.text_offset..end.text_offset.max(min_end),
+                first.text_offset..end.previous_end().max(min_end),
             );
         };
         for run in self.runs() {
@@ -72,10 +103,24 @@ impl Analyser {
 
     /// Calls `each` with the words that a typed text asks for, and their byte ranges in it. A run is
     /// one word, except that a script without spaces gives each pair of adjacent characters.
-    pub(crate) fn typed_words(&mut self, text: &str, mut each: impl FnMut(&str, Range<usize>)) {
+    pub(crate) fn typed_words(&mut self, text: &str, each: impl FnMut(&str, Range<usize>)) {
         self.read(text);
+        self.report_typed(text, each);
+    }
+
+    /// Does the same for the text as written, if that differs from the text as read. It has to follow a
+    /// call of [`Self::typed_words`] for the same text.
+    pub(crate) fn written_words(&mut self, text: &str, each: impl FnMut(&str, Range<usize>)) {
+        if self.has_hidden {
+            self.read_as_written(text);
+            self.report_typed(text, each);
+        }
+    }
+
+    fn report_typed(&self, text: &str, mut each: impl FnMut(&str, Range<usize>)) {
         let mut report = |letters: Range<usize>| {
-            let [start, end] = [letters.start, letters.end].map(|at| self.letters[at].text_offset);
+            let start = self.letters[letters.start].text_offset;
+            let end = self.letters[letters.end].previous_end();
             each(
                 self.word(letters),
                 start..end.max(text.ceil_char_boundary(start + 1)),
@@ -90,40 +135,78 @@ impl Analyser {
         }
     }
 
-    /// Folds `text`, and fills `letters` for it.
+    /// Folds `text` as it is read, and fills `letters` for it.
     fn read(&mut self, text: &str) {
-        let Self { folded, letters } = self;
-        folded.clear();
-        letters.clear();
-        let letter = |kind, folded_offset, text_offset| Letter {
-            kind,
-            folded_offset,
-            text_offset,
-        };
-        if text.is_ascii() {
-            folded.push_str(text);
-            folded.make_ascii_lowercase();
-            let bytes = text.bytes().enumerate();
-            letters.extend(bytes.map(|(at, byte)| letter(ascii_kind(byte), at, at)));
+        self.has_hidden = false;
+        let may_have_markup = may_have_markup(text);
+        if !may_have_markup && text.is_ascii() {
+            return self.read_as_written(text);
+        }
+        self.folded.clear();
+        self.letters.clear();
+        if may_have_markup {
+            let has_markup = for_each_piece(text, |piece, at| self.push_piece(piece, at));
+            self.has_hidden |= has_markup;
         } else {
-            for (text_offset, character) in text.char_indices() {
-                if character.is_ascii() {
-                    letters.push(letter(
-                        ascii_kind(character as u8),
-                        folded.len(),
-                        text_offset,
-                    ));
-                    folded.push(character.to_ascii_lowercase());
-                    continue;
-                }
-                fold(character, folded, |kind, folded_offset| {
-                    if kind != Kind::Mark {
-                        letters.push(letter(kind, folded_offset, text_offset));
-                    }
-                });
+            for (at, character) in text.char_indices() {
+                self.push_piece(Piece::Character(character), at);
             }
         }
-        letters.push(letter(Kind::Separator, folded.len(), text.len()));
+        self.push(' ', text.len());
+    }
+
+    fn read_as_written(&mut self, text: &str) {
+        self.folded.clear();
+        self.letters.clear();
+        if text.is_ascii() {
+            self.folded.push_str(text);
+            self.folded.make_ascii_lowercase();
+            self.letters
+                .extend(text.bytes().enumerate().map(|(at, byte)| Letter {
+                    kind: ascii_kind(byte),
+                    folded_offset: at,
+                    text_offset: at,
+                    hidden_before: 0,
+                }));
+        } else {
+            text.char_indices()
+                .for_each(|(at, character)| self.push(character, at));
+        }
+        self.push(' ', text.len());
+    }
+
+    fn push_piece(&mut self, piece: Piece, at: usize) {
+        match piece {
+            Piece::Break => self.push(' ', at),
+            // A tatweel may stand between any two letters, so it begins no part.
+            Piece::Character(TATWEEL) => self.has_hidden = true,
+            Piece::Character(character) if !is_invisible(character) => self.push(character, at),
+            _ => {
+                self.has_hidden = true;
+                self.hidden_from.get_or_insert(at);
+            }
+        }
+    }
+
+    fn push(&mut self, character: char, text_offset: usize) {
+        let hidden = self.hidden_from.take().map_or(0, |from| text_offset - from);
+        let mut hidden_before = u32::try_from(hidden).unwrap_or(0);
+        let mut push_letter = |kind, folded_offset| {
+            if kind != Kind::Mark {
+                self.letters.push(Letter {
+                    kind,
+                    folded_offset,
+                    text_offset,
+                    hidden_before: std::mem::take(&mut hidden_before),
+                });
+            }
+        };
+        if character.is_ascii() {
+            push_letter(ascii_kind(character as u8), self.folded.len());
+            self.folded.push(character.to_ascii_lowercase());
+        } else {
+            fold(character, &mut self.folded, push_letter);
+        }
     }
 
     /// Returns the runs as ranges of `letters`. A run never mixes scripts with and without spaces.
@@ -148,6 +231,7 @@ impl Analyser {
     fn starts_part(&self, at: usize) -> bool {
         let (before, here) = (self.letters[at - 1].kind, self.letters[at].kind);
         match (before, here) {
+            _ if self.letters[at].hidden_before > 0 => true,
             // In `XMLParser`, the last capital belongs to the next part.
             (Kind::Upper, Kind::Upper) => self.letters[at + 1].kind == Kind::Lower,
             (Kind::Lower, Kind::Upper) => true,
@@ -171,6 +255,25 @@ pub(crate) fn words_in_order(text: &str) -> Vec<String> {
     let mut words = Vec::new();
     Analyser::default().typed_words(text, |word, _| words.push(word.to_owned()));
     words
+}
+
+/// Returns the distinct words of a keyword as written. There are none if it is written as it is read.
+pub(crate) fn written_words(keyword: &str) -> Vec<String> {
+    let (mut analyser, mut words) = (Analyser::default(), Vec::new());
+    analyser.read(keyword);
+    analyser.written_words(keyword, |word, _| words.push(word.to_owned()));
+    words.into_iter().unique().collect()
+}
+
+/// Returns words of a literal that an index has under any version of [`WORD_RULES`].
+pub(crate) fn surely_indexed_words(literal: &str) -> Vec<String> {
+    let (mut analyser, mut words) = (Analyser::default(), Vec::new());
+    analyser.typed_words(literal, |word, _| words.push(word.to_owned()));
+    if analyser.has_hidden {
+        let written = foldhash::HashSet::from_iter(written_words(literal));
+        words.retain(|word| written.contains(word));
+    }
+    words.into_iter().unique().collect()
 }
 
 /// Returns the smallest words that a keyword mentions: `covid` and `19` for `covid19`.
@@ -215,6 +318,18 @@ mod tests {
     }
 
     #[test]
+    fn a_run_goes_on_across_what_is_not_read() {
+        assert_eq!(mentions("Berg\u{ad}bau\u{200e}"), "bergbau berg bau");
+        assert_eq!(mentions("كتـــاب"), "كتاب");
+        assert_eq!(mentions("<p><b>O</b>ak</p>Caf&eacute;"), "oak o ak cafe");
+        assert_eq!(
+            written_words("<b>Berg&shy;bau</b>"),
+            ["b", "berg", "shy", "bau"]
+        );
+        assert!(written_words("R&D <5").is_empty());
+    }
+
+    #[test]
     fn vowel_signs_stay_in_their_word() {
         assert_eq!(mentions("हिंदी भाषा"), "हिंदी भाषा");
     }
@@ -235,12 +350,16 @@ mod tests {
 
     #[test]
     fn any_text_mentions_its_own_keyword_words_at_valid_ranges() {
-        let alphabet: Vec<char> = "aZ9 -é\u{301}½ßİ東がกิहि한ǅ\0℃".chars().collect();
+        let letters = "aZ9 -é\u{301}½ßİ東がกิहि한ǅ\0℃\u{ad}\u{200d}\u{640}<>&;=\"".chars();
+        let markup = [
+            "<i>", "</i>", "<br>", "&auml;", "&fjlig;", "&shy;", "<!--", "-->", "<a ",
+        ];
+        let alphabet = Vec::from_iter(letters.map(String::from).chain(markup.map(String::from)));
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..3000 {
             let length = random.usize(..8);
             let text: String = (0..length)
-                .filter_map(|_| random.choice(&alphabet))
+                .filter_map(|_| random.choice(&alphabet).cloned())
                 .collect();
             let mut words = Vec::new();
             Analyser::default().mentions(&text, |word, span| {

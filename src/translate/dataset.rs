@@ -23,7 +23,7 @@ use crate::ids::{ElementId, NodeId, PredicateId, ResourceId, SourceId, TermId};
 use crate::kerg::WordPosting;
 use crate::route::Deadline;
 use crate::shard::{Resource, Shard};
-use crate::text::{is_text_datatype, keyword_words};
+use crate::text::{is_text_datatype, surely_indexed_words};
 
 /// The engine's internal form of a term. A term that is a node of any source in scope is always a
 /// `Node`, so that the same term from two sources compares equal.
@@ -341,7 +341,7 @@ impl<'a> Dataset<'a> {
         literal: &Literal,
         predicate: &TermKey,
     ) -> Result<Vec<LocalResource>> {
-        let words = keyword_words(literal.value());
+        let words = surely_indexed_words(literal.value());
         if words.is_empty() || !is_text_datatype(literal.datatype().as_str()) {
             let all = self.sources().map(|source| {
                 self.possible_subjects(source, predicate)

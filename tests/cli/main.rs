@@ -34,6 +34,7 @@ mod settings;
 mod sources;
 mod sparql;
 mod sparql_elsewhere;
+mod spelling;
 mod support;
 mod survival;
 mod user_files;

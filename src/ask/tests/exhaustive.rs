@@ -88,7 +88,7 @@ fn with_context<T>(
 ) -> T {
     let generation = federation.index.generation();
     let nodes = NodeReader::new(generation, &Scope::All).unwrap();
-    let question = Question::new(query, generation.lexicon().unwrap());
+    let question = Question::new(query, generation.lexicon().unwrap(), |_| true);
     let matcher = Matcher {
         vocabulary: &generation.vocabulary,
         matching: Matching::Auto,

@@ -2,6 +2,7 @@
 
 mod exhaustive;
 mod reading;
+mod spelling;
 
 use std::fmt::Write;
 use std::fs;

@@ -13,7 +13,7 @@ use crate::ids::ElementId;
 use crate::lexicon::{Lexicon, Role, WordList};
 use crate::route::Keyword;
 use crate::route::found::ShownText;
-use crate::text::{Analyser, Grade, is_text_datatype, local_name};
+use crate::text::{Analyser, Grade, Symbols, is_text_datatype, local_name};
 
 /// A longer text is a description, whatever its predicate.
 const MAX_NAME_BYTES: usize = 300;
@@ -184,8 +184,14 @@ impl<'a> TextReader<'a> {
             }
             let (tag, literal) = self.literals.read(attribute)?;
             if is_text_datatype(tag)
-                && let Some(text) =
-                    analyse(&mut self.analyser, lexicon, literal, name_cost, &wanted)
+                && let Some(text) = analyse(
+                    &mut self.analyser,
+                    lexicon,
+                    literal,
+                    name_cost,
+                    keywords,
+                    &wanted,
+                )
             {
                 let shown = Some(Rc::new(ShownText {
                     text: literal.to_owned(),
@@ -203,6 +209,7 @@ impl<'a> TextReader<'a> {
                     lexicon,
                     &name,
                     name_cost,
+                    keywords,
                     &wanted,
                 ));
             }
@@ -242,6 +249,7 @@ fn analyse(
     lexicon: &Lexicon,
     text: &str,
     name_cost: Option<u32>,
+    keywords: &[&Keyword],
     wanted: &[&[String]],
 ) -> Option<Text> {
     let name_cost = name_cost.filter(|_| text.len() <= MAX_NAME_BYTES);
@@ -249,6 +257,9 @@ fn analyse(
     analyser.mentions(text, |word, bytes| {
         for (keyword, wanted) in wanted.iter().enumerate() {
             let same = (0..wanted.len()).filter(|&which| wanted[which] == word);
+            // `C#` is no name for `C++`.
+            let term = &keywords[keyword].term;
+            let same = same.filter(|_| term.has_symbols(word, Symbols::at(text, &bytes)));
             hits.extend(same.map(|which| (keyword, which, bytes.clone())));
         }
         if name_cost.is_some() {

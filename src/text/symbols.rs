@@ -1,0 +1,89 @@
+//! Reads the symbols that tell names apart although they are in no word, as in `C`, `C++` and `C#`.
+
+use std::ops::Range;
+
+use super::Analyser;
+
+/// A minus is a sign only after a word of at most so many bytes, as in `Cl-`. After a longer one it is
+/// a hyphen.
+const MAX_SIGNED_BYTES: usize = 2;
+
+/// The symbols that are attached to a word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Symbols {
+    /// Whether a dot begins the word, as in `.NET`.
+    has_dot: bool,
+    after: [Option<char>; 3],
+}
+
+impl Symbols {
+    /// Reads the symbols of the word at the bytes `word` of a text.
+    pub(crate) fn at(text: &str, word: &Range<usize>) -> Self {
+        let symbol = |character| match character {
+            '+' | '＋' | '⁺' => Some('+'),
+            '#' | '＃' | '♯' => Some('#'),
+            '♭' => Some('♭'),
+            '-' | '−' | '⁻' if word.len() <= MAX_SIGNED_BYTES => Some('-'),
+            _ => None,
+        };
+        let rest = &text[word.end..];
+        let mut symbols = rest.chars().map_while(symbol).fuse();
+        let mut after = [(); 3].map(|()| symbols.next());
+        let next = rest.chars().find(|&it| symbol(it).is_none());
+        // A symbol may only join two words, as in `x-ray`, `B-52` and `page#top`.
+        let joins = match after {
+            [Some('-'), ..] => next.is_some_and(char::is_alphanumeric),
+            [_, None, _] => next.is_some_and(char::is_alphabetic),
+            _ => false,
+        };
+        if joins {
+            after = [None; 3];
+        }
+        let before_dot = text[..word.start].strip_suffix('.');
+        let has_dot =
+            before_dot.is_some_and(|before| before.is_empty() || before.ends_with([' ', '"', '(']));
+        Self { has_dot, after }
+    }
+
+    /// Returns the words of a typed text, each with its symbols.
+    pub(crate) fn of_typed(text: &str) -> Vec<(String, Self)> {
+        let mut words = Vec::new();
+        Analyser::default().typed_words(text, |word, range| {
+            words.push((word.to_owned(), Self::at(text, &range)));
+        });
+        words
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    use super::*;
+
+    fn first(text: &str) -> Symbols {
+        Symbols::of_typed(text)[0].1
+    }
+
+    #[test]
+    fn symbols_tell_names_apart() {
+        let names = ["C", "C+", "C++", "C#", "C--", "C-", "C♭", ".C"];
+        assert!(names.map(first).iter().array_combinations().all(|[a, b]| a != b));
+        assert_eq!(first("C♯ minor"), first("c#"));
+        assert_eq!(first("C++17"), first("C++/CLI"));
+    }
+
+    #[test]
+    fn punctuation_is_no_symbol() {
+        for text in [
+            "x-ray",
+            "B-52",
+            "page#top",
+            "salt+pepper",
+            "land- and sea",
+            "...and",
+        ] {
+            assert_eq!(first(text), Symbols::default(), "{text}");
+        }
+    }
+}
