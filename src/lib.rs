@@ -33,6 +33,9 @@ mod describe;
 pub mod doctest;
 mod error;
 mod eval;
+#[cfg(feature = "fuzz")]
+#[doc(hidden)]
+pub mod fuzz;
 mod generation;
 mod graph;
 mod ids;

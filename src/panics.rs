@@ -29,6 +29,10 @@ impl fmt::Display for Bug {
 /// Runs `work`, and catches a panic in it without printing anything. After a panic, the caller must
 /// discard whatever `work` was changing.
 pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> Result<T, Bug> {
+    // A fuzzer has to see the panic.
+    if cfg!(fuzzing) {
+        return Ok(work());
+    }
     let was_contained = IS_CONTAINED.get();
     silence_this_thread();
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));

@@ -26,10 +26,10 @@ pub(crate) fn has_local_changes(source: &Source, stamps: &Stamps, digest: u128) 
     let Ok(now) = dump.digest() else {
         return true;
     };
-    if addresses.is_empty() {
+    if addresses.is_empty() && !source.parse_options.imports {
         return now != digest;
     }
-    // The digest also covers downloads, so here each local file is compared with its stamp.
+    // The digest also covers downloads and imports, so here each local file is compared with its stamp.
     dump.files.iter().any(|file| {
         let stamp = stamps.get(&stamp_key(&file.base));
         stamp.is_some_and(|stamp| Some(stamp.content) != file.digest)

@@ -35,6 +35,25 @@ pub(crate) struct Dump {
 }
 
 impl Dump {
+    /// A dump of one file, with a web address.
+    #[cfg(feature = "fuzz")]
+    pub(crate) fn of_file(path: &Path, bytes: u64, parse_options: ParseOptions) -> Self {
+        let file = DumpFile {
+            name: "data".to_owned(),
+            base: "http://example.org/data".to_owned(),
+            bytes,
+            content: Content::Local(path.to_owned()),
+            version: None,
+            digest: None,
+            context_hints: ContextHints::default(),
+        };
+        Self {
+            files: vec![file],
+            parse_options,
+            ..Self::default()
+        }
+    }
+
     /// The size of the files as they are stored or served.
     pub(crate) fn bytes(&self) -> u64 {
         self.files.iter().map(|file| file.bytes).sum()

@@ -17,6 +17,7 @@ use super::unpack::{Unpacked, unpack};
 use super::{Parsed, TripleSink, archive, hdt, json_ld, lines, names, rdf_xml, turtle};
 use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, Result};
+use crate::panics;
 
 /// A file of the dump, or a member of an archive, that is about to be read.
 struct Input<'a> {
@@ -62,9 +63,14 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
         let opened = file.path().and_then(File::open);
         let opened = opened.map_err(|cause| reader.unreadable(&input, &cause))?;
         let mut stored = reader.allowance.track_stored(&opened);
-        reader
-            .read_stream(&mut stored, Some(&opened), 0, &input)
-            .map(drop)
+        let read = || reader.read_stream(&mut stored, Some(&opened), 0, &input);
+        let outcome = panics::contain(read).map_err(|bug| {
+            Error::input(format_args!(
+                "{}: reading it met {bug}; check the file, or convert it to N-Triples",
+                file.name
+            ))
+        });
+        outcome?.map(drop)
     }
 
     /// Unpacks and reads a stream, and returns whether it held any RDF. `on_disk` is the file that

@@ -16,6 +16,7 @@ use super::dump::{Content, Dump, DumpFile};
 use super::fetch::block_on;
 use super::file::FileReader;
 use super::http::Timeouts;
+use super::json_ld::ContextCache;
 use super::local::Finder;
 use super::output::printable;
 use super::{Parsed, Stamps, TripleSink};
@@ -128,11 +129,12 @@ pub(crate) fn add_imports(
     // Each import that is still to be looked at, with the position of the file that names it.
     let mut waiting = VecDeque::new();
     let mut unreachable = BTreeSet::new();
+    let contexts = ContextCache::default();
     let mut scanned = 0;
     loop {
         // Every file is read before the next is fetched, as it may hold an ontology that is waited for.
         for position in scanned..dump.files.len() {
-            let found = scan(dump, position, progress)?;
+            let found = scan(dump, position, &contexts, progress)?;
             present.extend(found.present);
             waiting.extend(found.imported.into_iter().map(|iri| (iri, position)));
         }
@@ -196,7 +198,12 @@ pub(crate) fn add_imports(
 }
 
 /// Reads one file of `dump` only for what it imports and declares.
-fn scan(dump: &Dump, position: usize, progress: &dyn Progress) -> Result<Ontologies> {
+fn scan(
+    dump: &Dump,
+    position: usize,
+    contexts: &ContextCache,
+    progress: &dyn Progress,
+) -> Result<Ontologies> {
     struct Discard<'a>(&'a dyn Progress);
 
     impl TripleSink for Discard<'_> {
@@ -212,6 +219,7 @@ fn scan(dump: &Dump, position: usize, progress: &dyn Progress) -> Result<Ontolog
     FileReader::read(
         &dump.files[position],
         &dump.options_for(position),
+        contexts,
         &mut watcher,
         &mut Parsed::default(),
     )?;

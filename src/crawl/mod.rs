@@ -46,7 +46,6 @@ mod xml;
 use oxrdf::TripleRef;
 
 use crate::error::{Error, Result};
-use crate::panics;
 pub(crate) use changes::has_local_changes;
 pub(crate) use document::{Document, Markup};
 pub(crate) use dump::Dump;
@@ -81,10 +80,10 @@ pub(crate) trait TripleSink {
 }
 
 /// A sink that only counts the triples.
-#[cfg(any(test, feature = "inner-loops"))]
+#[cfg(any(test, feature = "inner-loops", feature = "fuzz"))]
 pub(crate) struct Count(pub u64);
 
-#[cfg(any(test, feature = "inner-loops"))]
+#[cfg(any(test, feature = "inner-loops", feature = "fuzz"))]
 impl TripleSink for Count {
     fn start_file(&mut self) {}
 
@@ -125,13 +124,7 @@ pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
     let mut sink = Watcher::new(sink);
     for (position, file) in dump.files.iter().enumerate() {
         let options = dump.options_for(position);
-        let read = || FileReader::read(file, &options, &contexts, &mut sink, &mut parsed);
-        panics::contain(read).map_err(|bug| {
-            Error::input(format_args!(
-                "{}: reading it met {bug}; check the file, or convert it to N-Triples",
-                file.name
-            ))
-        })??;
+        FileReader::read(file, &options, &contexts, &mut sink, &mut parsed)?;
     }
     if let Some(tally) = parsed.unheld.first().filter(|_| !sink.has_triples) {
         return Err(Error::input(format!(

@@ -6,7 +6,7 @@ mod connection;
 mod endpoint;
 mod patterns;
 mod redirect;
-mod results;
+pub(crate) mod results;
 pub(crate) mod retry;
 pub(crate) mod tls;
 

@@ -68,7 +68,13 @@ mod tests {
     #[test]
     fn symbols_tell_names_apart() {
         let names = ["C", "C+", "C++", "C#", "C--", "C-", "C♭", ".C"];
-        assert!(names.map(first).iter().array_combinations().all(|[a, b]| a != b));
+        assert!(
+            names
+                .map(first)
+                .iter()
+                .array_combinations()
+                .all(|[a, b]| a != b)
+        );
         assert_eq!(first("C♯ minor"), first("c#"));
         assert_eq!(first("C++17"), first("C++/CLI"));
     }

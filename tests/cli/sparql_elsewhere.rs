@@ -116,7 +116,9 @@ impl Example {
         let (project, mut config) = (Project::empty(), self.settings.to_owned());
         for (source, (file, endpoint)) in FILES.iter().zip(endpoints).enumerate() {
             project.write(file, self.triples(source).join(" .\n") + " .\n");
-            config += &format!("[[source]]\nname = 's{source}'\ndump = '{file}'\nsparql = '{endpoint}'\n");
+            config += &format!(
+                "[[source]]\nname = 's{source}'\ndump = '{file}'\nsparql = '{endpoint}'\n"
+            );
         }
         project.write("sources.toml", config);
         project.run("index").exits(0);
@@ -126,19 +128,28 @@ impl Example {
     /// Returns the first query of each method, each of which has one row on the index.
     fn queries(&self, project: &Project, flags: &str) -> Vec<String> {
         let query = |method| {
-            let command = format!("sparql {} --method {method} --run --json {flags}", self.keywords);
+            let command = format!(
+                "sparql {} --method {method} --run --json {flags}",
+                self.keywords
+            );
             let result = project.run(&command).exits(0).json();
             assert_eq!(rows(&result), 1, "{result}");
             result["queries"][0]["sparql"].as_str().unwrap().to_owned()
         };
-        ["summary", "paths"].map(query).into_iter().dedup().collect()
+        ["summary", "paths"]
+            .map(query)
+            .into_iter()
+            .dedup()
+            .collect()
     }
 
     /// Returns the triples as N-Quads, in turn in the default graph and in two named ones.
     fn spread(&self, source: usize) -> String {
         let graphs = ["<urn:g:1>", "", "<urn:g:2>"].into_iter().cycle();
         let quads = self.triples(source).zip(graphs);
-        quads.map(|(triple, graph)| format!("{triple} {graph} .\n")).join("")
+        quads
+            .map(|(triple, graph)| format!("{triple} {graph} .\n"))
+            .join("")
     }
 }
 
@@ -186,7 +197,10 @@ fn queries_have_their_result_on_the_published_triples_in_any_graphs() {
         let triples = FILES.map(|file| project.read(file)).concat();
         for sparql in example.queries(&project, "") {
             assert_eq!(rows_in(&triples, &sparql), 1, "{sparql}");
-            assert!(!sparql.contains("\\u") && !sparql.contains("PREFIX sql:"), "{sparql}");
+            assert!(
+                !sparql.contains("\\u") && !sparql.contains("PREFIX sql:"),
+                "{sparql}"
+            );
         }
         for sparql in example.queries(&project, "--federated") {
             let named = triples.replace(" .\n", " <urn:g> .\n");
@@ -218,11 +232,15 @@ print(json.dumps([len(graph.query(query)) for query in json.load(sys.stdin)]))";
         let project = example.project(UNUSED_ENDPOINTS);
         let queries = example.queries(&project, "");
         let mut python = project.program("python3");
-        python.args(["-c", PROGRAM]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        python
+            .args(["-c", PROGRAM])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
         let mut child = python.spawn().unwrap();
         let input = serde_json::to_vec(&queries).unwrap();
         child.stdin.take().unwrap().write_all(&input).unwrap();
-        let counts: Vec<usize> = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
+        let counts: Vec<usize> =
+            serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
         assert_eq!(counts, vec![1; queries.len()], "{}", queries.join("\n"));
     }
 }
@@ -238,20 +256,36 @@ fn virtuoso_finds_the_results_alone_and_as_a_service_beside_oxigraph() {
              DisableUnixSocket = 1\nDirsAllowed = .\n[HTTPServer]\nServerPort = 127.0.0.1:{port}\n"
         ),
     );
-    let virtuoso = Running::other(folder.program("virtuoso-t").args(["-f", "-c", "virtuoso.ini"]), port);
-    let triples = EXAMPLES.iter().flat_map(|example| example.triples(0).chain(example.triples(1)));
+    let virtuoso = Running::other(
+        folder
+            .program("virtuoso-t")
+            .args(["-f", "-c", "virtuoso.ini"]),
+        port,
+    );
+    let triples = EXAMPLES
+        .iter()
+        .flat_map(|example| example.triples(0).chain(example.triples(1)));
     folder.write("all.nt", triples.map(|triple| triple + " .\n").join(""));
     eventually(|| {
         let load = "exec=DB.DBA.TTLP(file_to_string_output('all.nt'), '', 'urn:g', 255);";
         let mut isql = folder.program("isql-vt");
-        let output = isql.args([&format!("127.0.0.1:{sql}"), "dba", "dba", load]).output().unwrap();
+        let output = isql
+            .args([&format!("127.0.0.1:{sql}"), "dba", "dba", load])
+            .output()
+            .unwrap();
         output.status.success() && output.stderr.is_empty()
     });
-    folder.write("b.nq", EXAMPLES.iter().map(|example| example.spread(1)).join(""));
+    folder.write(
+        "b.nq",
+        EXAMPLES.iter().map(|example| example.spread(1)).join(""),
+    );
     folder.write("nothing.nt", "");
     let [second, federator] = [("second", "b.nq"), ("federator", "nothing.nt")]
         .map(|(store, file)| folder.oxigraph(store, &[file.to_owned()]));
-    let endpoints = [format!("{}/sparql", virtuoso.url), format!("{}/query", second.url)];
+    let endpoints = [
+        format!("{}/sparql", virtuoso.url),
+        format!("{}/query", second.url),
+    ];
     for example in EXAMPLES {
         let project = example.project([&endpoints[0], &endpoints[1]]);
         for sparql in example.queries(&project, "") {
@@ -262,7 +296,11 @@ fn virtuoso_finds_the_results_alone_and_as_a_service_beside_oxigraph() {
             continue;
         }
         for sparql in example.queries(&project, "--federated") {
-            assert_eq!(rows_at(&format!("{}/query", federator.url), &sparql), 1, "{sparql}");
+            assert_eq!(
+                rows_at(&format!("{}/query", federator.url), &sparql),
+                1,
+                "{sparql}"
+            );
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::config::About;
 
 /// A dump or an endpoint that the user gave, or a dataset of a catalogue.
 #[derive(Default)]
-pub(super) struct Dataset {
+pub(crate) struct Dataset {
     /// What messages call it, and what the source's name is made of.
     pub title: String,
     /// The locations of its dumps, as `sources.toml` is to have them.

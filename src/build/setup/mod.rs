@@ -2,7 +2,7 @@
 //! `sources.toml`, and [`remove`] takes them out.
 
 mod add;
-mod catalog;
+pub(crate) mod catalog;
 mod dataset;
 mod file;
 mod init;

@@ -138,6 +138,9 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 fn fetch(url: &Url) -> Result<Context, String> {
+    if cfg!(fuzzing) {
+        return Err("a fuzzer's input must not lead to other files or servers".to_owned());
+    }
     let (url, content) = if is_web(url) {
         download(&Address::new(url.clone()))?
     } else {

@@ -87,7 +87,7 @@ where
 
 /// Returns the rows of a result, whose syntax is known by its content. It fails on a document that
 /// is cut off, or has an error message appended.
-pub(super) fn parse(body: &[u8]) -> Result<Vec<Row>, String> {
+pub(crate) fn parse(body: &[u8]) -> Result<Vec<Row>, String> {
     let body = body.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(body);
     let mut rows = match body.trim_ascii_start() {
         xml @ [b'<', ..] => xml::parse(xml)?,

@@ -73,7 +73,7 @@ fn resolve(page: &Url, address: &str) -> Result<Url, String> {
     let url = page.join(address.trim()).ok();
     let is_allowed = |url: &Url| match url.scheme() {
         "http" | "https" => true,
-        "file" => page.scheme() == "file" && url.to_file_path().is_ok(),
+        "file" => !cfg!(fuzzing) && page.scheme() == "file" && url.to_file_path().is_ok(),
         _ => false,
     };
     url.clone()
@@ -95,7 +95,7 @@ fn shown(url: &Url) -> String {
 
 /// Fetches the catalogue at `location`, and returns its datasets that have RDF, sorted by title.
 /// Local dumps are given as a configuration in `config_folder` is to have them.
-pub(super) fn datasets(
+pub(crate) fn datasets(
     location: &Location,
     config_folder: &Path,
     on_event: &mut dyn FnMut(AddEvent<'_>),

@@ -18,8 +18,9 @@ use crate::crawl::{Document, Markup};
 use crate::error::{Error, Result};
 use crate::remote::is_same_server;
 
-/// The most pages that are read, so that a catalogue without an end has one.
-const MAX_PAGES: usize = 1000;
+/// The most pages that are read, so that a catalogue without an end has one. A fuzzer's input must
+/// not lead to other files or servers.
+const MAX_PAGES: usize = if cfg!(fuzzing) { 1 } else { 1000 };
 
 /// Returns the datasets of all pages. Only a failure of the first page is an error.
 pub(super) fn read(
