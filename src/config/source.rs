@@ -91,7 +91,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
         let source = Source {
             name: name.to_owned(),
             dumps,
-            refresh: table.get("refresh").map_or(Ok(None), refresh::read),
+            refresh: table.get("refresh").map_or(Ok(None), refresh::read)?,
             parse_options: ParseOptions::read(&table)?,
             headers,
             remote,

@@ -52,10 +52,10 @@ async fn attempt(clients: &Clients, address: &Address) -> Result<(Url, Vec<u8>),
         min_pause: None,
     };
     let accept = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static(MEDIA_TYPES))]);
-    let accept = |request: RequestBuilder| request.headers(accept.clone());
+    let accept = |request: RequestBuilder, _| request.headers(accept.clone());
     let mut address = address.clone();
     for _ in 0..=MAX_ALTERNATES {
-        let mut response = clients.get((&address, &HeaderMap::new()), accept).await?;
+        let (mut response, _) = clients.get((&address, &HeaderMap::new()), accept).await?;
         let status = response.status();
         if !matches!(
             status,

@@ -239,7 +239,8 @@ fn a_server_that_goes_down_is_not_asked_for_smaller_and_smaller_parts() {
 #[test]
 fn questions_about_the_whole_store_have_a_way_round() {
     let data = things(20) + "[] :name 'adrift' .";
-    let too_costly: [(fn(&str) -> bool, usize); 3] = [
+    type IsTooCostly = fn(&str) -> bool;
+    let too_costly: [(IsTooCostly, usize); 3] = [
         (
             |query| query.contains("COUNT") && !query.contains("VALUES"),
             0,
