@@ -180,6 +180,12 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
                 self.sink.end_document(input.address);
                 Ok(true)
             }
+            // A context often lies beside the data that uses it. A dump with nothing else is refused.
+            Err(_) if input.contexts.is_context.get() => {
+                let warning = || format!("{}: {}", input.name, json_ld::ONLY_A_CONTEXT);
+                self.parsed.warn(warning);
+                Ok(false)
+            }
             Err(_) if input.is_optional && output.is_not_rdf() => {
                 // Its lines were never statements, so they must not count as skipped.
                 *self.parsed = before;

@@ -271,6 +271,8 @@ pub(super) struct Watcher<'a, S> {
     sink: &'a mut S,
     pub(super) ontologies: Ontologies,
     pub(super) has_triples: bool,
+    /// Whether any file or member was RDF, rather than passed over.
+    pub(super) has_document: bool,
 }
 
 impl<'a, S> Watcher<'a, S> {
@@ -279,6 +281,7 @@ impl<'a, S> Watcher<'a, S> {
             sink,
             ontologies: Ontologies::default(),
             has_triples: false,
+            has_document: false,
         }
     }
 }
@@ -293,6 +296,7 @@ impl<S: TripleSink> TripleSink for Watcher<'_, S> {
     }
 
     fn end_document(&mut self, address: &str) {
+        self.has_document = true;
         self.ontologies.note_document(address);
     }
 

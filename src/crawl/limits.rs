@@ -31,6 +31,10 @@ pub(super) const MAX_TYPES_WITH_NULL: usize = 500;
 /// The maximum nesting of XML elements and Turtle brackets. It is high because an RDF list that is
 /// written with `rdf:rest` nests once for each member.
 pub(super) const MAX_NESTING_DEPTH: usize = 100_000;
+/// The XML parser spends time on each element in proportion to its depth. So beyond this many levels,
+/// the levels of all elements may add up to only so many. One chain of elements may be 21,000 deep.
+pub(super) const FREE_XML_DEPTH: usize = 1000;
+pub(super) const MAX_EXCESS_XML_DEPTH: usize = 200_000_000;
 /// The maximum length in bytes of an expanded XML entity. RDF/XML uses entities to abbreviate
 /// namespaces, which are short.
 pub(super) const MAX_ENTITY_BYTES: usize = 4096;

@@ -132,6 +132,9 @@ pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
             tally.warning()
         )));
     }
+    if let Some(warning) = parsed.warnings.first().filter(|_| !sink.has_document) {
+        return Err(Error::input(warning));
+    }
     if parsed.unreported > 0 {
         let rest = format!(
             "and {} more places that were skipped or repaired",

@@ -9,13 +9,14 @@ use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 use oxttl::N3Parser;
 use oxttl::n3::{N3Quad, N3Term};
 
-use super::marks::Marks;
+use super::marks::{Marks, is_arrow};
 use super::quoted;
 
 /// The parser knows no quantifiers, so each is rewritten as a statement with this subject.
 const QUANTIFIER: &str = "urn:x-keyroute:quantifier";
 const FOR_ALL: &str = "urn:x-keyroute:for-all";
 const FOR_SOME: &str = "urn:x-keyroute:for-some";
+const IMPLIED_BY: &[u8] = b"<http://www.w3.org/2000/10/swap/log#isImpliedBy>";
 /// The keywords that may be written with or without `@`.
 const KEYWORDS: [&[u8]; 6] = [b"a", b"is", b"of", b"has", b"true", b"false"];
 
@@ -166,11 +167,27 @@ fn looks_like_n3(text: &[u8]) -> bool {
     has_sign
 }
 
-/// Rewrites the keywords with `@` into what the parser reads.
+/// Rewrites the keywords with `@`, and the arrows, into what the parser reads.
 fn with_plain_keywords(text: &[u8]) -> Vec<u8> {
     let (mut plain, mut copied) = (Vec::new(), 0);
     for (offset, byte) in Marks::new(text) {
-        if byte != b'@' || !begins_word(&text[..offset]) {
+        // The lenient parser would take an arrow for the start of an IRI.
+        if byte == b'<' && offset >= copied && is_arrow(&text[offset + 1..]) {
+            plain.extend_from_slice(&text[copied..offset]);
+            copied = offset + 2;
+            if text[offset + 1] == b'=' {
+                plain.extend_from_slice(IMPLIED_BY);
+                continue;
+            }
+            let rest = text[copied..].trim_ascii_start();
+            let predicate = rest
+                .split(u8::is_ascii_whitespace)
+                .next()
+                .unwrap_or_default();
+            plain.extend([b" is ", predicate, b" of "].concat());
+            copied = text.len() - rest.len() + predicate.len();
+        }
+        if byte != b'@' || offset < copied || !begins_word(&text[..offset]) {
             continue;
         }
         let word = word(&text[offset + 1..]);

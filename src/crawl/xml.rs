@@ -14,7 +14,7 @@ use quick_xml::{Reader, Writer};
 
 use super::attributes::AttributeLimits;
 use super::entities::Entities;
-use super::limits::{self, Allowance, MAX_NESTING_DEPTH, MAX_TOKEN_BYTES};
+use super::limits::{self, Allowance, FREE_XML_DEPTH, MAX_EXCESS_XML_DEPTH, MAX_TOKEN_BYTES};
 use super::output::{foreign, printable, refusal};
 use super::quoted::{self, MAX_TRIPLE_DEPTH};
 use super::recognise::WEB_PAGE;
@@ -40,6 +40,8 @@ pub(super) struct CheckedXml<'a, R> {
     /// Checked XML that the parser has not read yet.
     pending: Cursor<Vec<u8>>,
     depth: usize,
+    /// The sum, over all elements so far, of the levels by which each lies below [`FREE_XML_DEPTH`].
+    excess_depth: usize,
     /// The depths of the open elements whose content is a triple term.
     triple_terms: Vec<usize>,
     may_have_any_root: bool,
@@ -63,6 +65,7 @@ impl<'a, R: Read> CheckedXml<'a, R> {
             pending: Cursor::default(),
             triple_terms: Vec::new(),
             depth: 0,
+            excess_depth: 0,
             may_have_any_root,
             entities: Entities::default(),
             attribute_limits: AttributeLimits::default(),
@@ -98,6 +101,10 @@ impl<'a, R: Read> CheckedXml<'a, R> {
                 check_root(tag, self.may_have_any_root)?;
             }
             self.attribute_limits.check(tag, self.depth)?;
+            self.excess_depth += self.depth.saturating_sub(FREE_XML_DEPTH);
+            if self.excess_depth > MAX_EXCESS_XML_DEPTH {
+                return Err(limits::too_deep("XML", self.depth));
+            }
         }
         if let Event::Start(tag) = &mut event
             && declare_triple_term(tag)
@@ -108,9 +115,6 @@ impl<'a, R: Read> CheckedXml<'a, R> {
             self.triple_terms.push(self.depth);
         }
         match &event {
-            Event::Start(_) if self.depth == MAX_NESTING_DEPTH => {
-                return Err(limits::too_deep("XML", MAX_NESTING_DEPTH));
-            }
             Event::Start(_) => self.depth += 1,
             Event::End(_) => {
                 self.depth = self.depth.saturating_sub(1);

@@ -20,6 +20,7 @@ use super::retry::{self, MAX_PAUSE, QUERY_TIMEOUT, Retries};
 use super::{MAX_REDIRECTS, body, client, describe, failure};
 use crate::config::{Address, Headers};
 use crate::error::{Error, Result};
+use crate::secret;
 
 const MEDIA_TYPES: &str = "application/sparql-results+json, application/sparql-results+xml;q=0.8";
 /// A query that any working endpoint answers at once.
@@ -215,6 +216,7 @@ impl<'a> Connection<'a> {
     }
 
     fn request(&self, target: &Target, query: &str) -> Result<RequestBuilder> {
+        secret::remember_url(&target.url);
         let (client, mut url) = (client(&target.url)?, target.url.clone());
         let request = if self.accepts_post {
             let form = form_urlencoded::Serializer::new(String::new())

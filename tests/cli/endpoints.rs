@@ -210,7 +210,7 @@ fn faulty(page: &'static str) -> String {
                 query if query.contains("COUNT") => {
                     rows(r#"{"count": {"type": "literal", "value": "3"}}"#)
                 }
-                query if query.contains("VALUES") => page.to_owned(),
+                query if query.contains("digits") => page.to_owned(),
                 query if query.contains("urn") => rows(""),
                 _ => rows(r#"{"s": {"type": "uri", "value": "urn:a"}}"#),
             };

@@ -47,6 +47,8 @@ fn a_duplicate_source_name() {
 #[test]
 fn no_index_yet() {
     let project = Project::empty();
+    project.run("route lisp").fails().says("keyroute add");
+    project.write("sources.toml", "");
     for command in ["route lisp", "route --batch -", "status --index nowhere"] {
         project.run(command).fails().says("keyroute index");
     }

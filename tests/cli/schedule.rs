@@ -49,7 +49,7 @@ fn due_fetches_only_what_has_waited_long_enough_or_was_edited() {
         CONFIG.replace("'seldom.nt'", "'./seldom.nt'"),
     );
     assert_eq!(outcomes(&project, "index --due --json")[1], "indexed");
-    project.write("sources.toml", CONFIG.replace("7d", "weekly"));
+    project.write("sources.toml", CONFIG.replace("7d", "sometimes"));
     project
         .run("index --due")
         .fails()

@@ -41,7 +41,7 @@ use keys::Keys;
 use loader::Loader;
 
 pub(super) const ONLY_A_CONTEXT: &str =
-    "this is only a JSON-LD context, with no triples; point `dump` at the data that uses it";
+    "passed over, as it is only a JSON-LD context; `dump` has to name the data that uses it";
 /// The size above which a document is parsed as a stream, rather than built in memory.
 const LARGE_BYTES: usize = 512 << 10;
 const READ_SIZE: usize = 64 << 10;

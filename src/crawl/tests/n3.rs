@@ -15,6 +15,7 @@ fn shorthands_give_their_triples() {
         ),
         (":a @a :C ; @is :p @of :b .", ":a a :C . :b :p :a ."),
         (":a <- :p :b .", ":b :p :a ."),
+        (":a <- <e:p> <e:b> .", ":b :p :a ."),
         (
             "PREFIX f: <f:>\nf:a = :b . f:a :p 1 .",
             "<f:a> SAME :b ; :p 1 .",
@@ -35,6 +36,7 @@ fn formulas_and_variables_are_counted_and_not_asserted() {
     for (statement, left_out) in [
         ("{ :x :y :z } => { :u :v :w } .", 3),
         ("{ ?x a :A . ?x :b 1 . }\n <= { ?x a :B } .", 4),
+        ("{ :x :y :z } <= { <e:u> :v :w } .", 3),
         ("{ :x :y :z } :implies { :u :v :w } .", 3),
         ("{ :x :y :z } a :Falsehood .", 2),
         (":me :says { @forSome :x . :x :y { :u :v '}' } } .", 3),
