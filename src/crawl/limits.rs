@@ -28,7 +28,7 @@ pub(super) const MAX_CONTEXT_STEPS: usize = 32_000_000;
 /// context. The JSON-LD parser keeps what each `null` replaces in a list that it frees recursively.
 pub(super) const MAX_NULL_CONTEXTS: usize = 2;
 pub(super) const MAX_TYPES_WITH_NULL: usize = 500;
-/// The maximum nesting of XML elements and Turtle brackets. It is high because an RDF list that is
+/// The maximum nesting of Turtle's brackets. It is high because an RDF list that is
 /// written with `rdf:rest` nests once for each member.
 pub(super) const MAX_NESTING_DEPTH: usize = 100_000;
 /// The XML parser spends time on each element in proportion to its depth. So beyond this many levels,

@@ -88,6 +88,7 @@ pub(crate) fn evaluate_answers(
         cancel: options.cancel.clone(),
         ..AskOptions::default()
     };
+    let lexicon = generation.lexicon()?;
     let (mut by_kind, mut misses) = (BTreeMap::<String, Vec<Outcome>>::new(), Vec::new());
     for (number, query) in (1_usize..).zip(queries) {
         let found = query
@@ -111,7 +112,7 @@ pub(crate) fn evaluate_answers(
             let position = found
                 .answers
                 .iter()
-                .position(|answer| query.is_met_by(answer));
+                .position(|answer| query.is_met_by(answer, lexicon));
             position.map(|position| position + 1)
         } else {
             (!is_confident).then_some(1)

@@ -1,13 +1,12 @@
 //! A query as a person types it, with the answers that are right, and the rule that compares them.
 
-use std::collections::HashSet;
-
 use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::ask::AskAnswer;
 use crate::config::nearest;
 use crate::error::{Error, Result};
+use crate::lexicon::Lexicon;
 
 /// Values are compared by so many of their first characters, so that a file need not repeat a long text.
 const COMPARED_CHARACTERS: usize = 100;
@@ -103,24 +102,25 @@ impl JudgedQuery {
         Ok(())
     }
 
-    /// Whether an answer meets one of the alternatives.
-    pub(super) fn is_met_by(&self, answer: &AskAnswer) -> bool {
+    /// Whether an answer meets one of the alternatives. An IRI may be given as a CURIE.
+    pub(super) fn is_met_by(&self, answer: &AskAnswer, lexicon: &Lexicon) -> bool {
         if answer.links.len() > MAX_LINKS_PER_MATCH * answer.matches.len() + 1 {
             return false;
         }
-        let things = [&answer.node].into_iter().chain(&answer.same);
-        let things: HashSet<&String> = things.collect();
+        let is_among = |item: &String, nodes: &[&String]| {
+            nodes.contains(&item) || lexicon.iris(item).iter().any(|iri| nodes.contains(&iri))
+        };
+        let things = Vec::from_iter([&answer.node].into_iter().chain(&answer.same));
         let is_answer = |item: &String| {
             let value = answer.value.as_deref();
-            things.contains(item) || value.is_some_and(|value| start(value).eq(start(item)))
+            is_among(item, &things) || value.is_some_and(|value| start(value).eq(start(item)))
         };
-        let is_in_proof = |item: &String| {
-            answer.matches.iter().any(|found| found.node == *item)
-                || answer
-                    .links
-                    .iter()
-                    .any(|link| link.subject == *item || link.object == *item)
-        };
+        let ends = answer
+            .links
+            .iter()
+            .flat_map(|link| [&link.subject, &link.object]);
+        let proof = Vec::from_iter(answer.matches.iter().map(|found| &found.node).chain(ends));
+        let is_in_proof = |item: &String| is_among(item, &proof);
         self.answers.iter().any(|items| match items.as_slice() {
             [item] => is_answer(item),
             _ => items

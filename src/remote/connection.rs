@@ -17,7 +17,7 @@ use url::{Url, form_urlencoded};
 use super::redirect::Target;
 use super::results::{self, Row};
 use super::retry::{self, MAX_PAUSE, QUERY_TIMEOUT, Retries};
-use super::{MAX_REDIRECTS, body, client, describe, failure};
+use super::{MAX_REDIRECTS, body, client, describe, failure, tls};
 use crate::config::{Address, Headers};
 use crate::error::{Error, Result};
 use crate::secret;
@@ -257,6 +257,9 @@ impl<'a> Connection<'a> {
         loop {
             match receiver.recv_timeout(STOP_CHECK_INTERVAL) {
                 Ok(Ok(reply)) => return Ok(Ok(reply)),
+                Ok(Err(error)) if tls::certificate_problem(&error).is_some() => {
+                    return Err(self.failure(describe(&error)));
+                }
                 Ok(Err(error)) => {
                     let cause = if error.is_timeout() {
                         Cause::TimedOut

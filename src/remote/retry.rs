@@ -12,7 +12,6 @@ use reqwest::StatusCode;
 use reqwest::blocking::{RequestBuilder, Response};
 use reqwest::header::{HeaderMap, RETRY_AFTER};
 
-use super::{describe, tls};
 use crate::config::Address;
 use crate::secret;
 
@@ -106,50 +105,33 @@ impl<'a> Retries<'a> {
     }
 }
 
-/// Sends a query to the endpoint or node at `address`, with retries, and returns the last outcome.
+/// Sends a step of a search to the node at `address`, and returns the last outcome.
 ///
-/// Status 500 and 504 are returned at once: an endpoint answers so to a query that is too costly,
-/// and the caller then splits the query.
-///
-/// A request with a `deadline` belongs to a search. It is tried again only after 429 or 503, by
-/// which a server turns a request away. After any other failure a node may already have run the
-/// step, which must not be run twice, and the search has a local copy to fall back on.
+/// It is tried again only after 429 or 503, by which a server turns a request away. After any other
+/// failure the node may already have run the step, which must not be run twice, and the search has a
+/// local copy to fall back on.
 pub(crate) fn send(
     request: RequestBuilder,
     address: &Address,
-    deadline: Option<Instant>,
+    deadline: Instant,
 ) -> reqwest::Result<Response> {
     secret::remember_url(address.with_credentials());
-    let mut retries = Retries::new(address, deadline);
+    let mut retries = Retries::new(address, Some(deadline));
     loop {
-        let time_limit = deadline.map_or(QUERY_TIMEOUT, |deadline| {
-            deadline.saturating_duration_since(Instant::now())
-        });
+        let time_limit = deadline.saturating_duration_since(Instant::now());
         // Only a request that is invalid, or has a streamed body, cannot be cloned.
         let Some(attempt) = request.try_clone() else {
             return request.timeout(time_limit).send();
         };
-        let outcome = attempt.timeout(time_limit).send();
-        let pause = match &outcome {
-            Ok(response) => {
-                // After a redirect, this may hold a token that the address does not.
-                secret::remember_url(response.url());
-                let status = response.status();
-                let may_repeat = match status.as_u16() {
-                    429 | 503 => true,
-                    500 | 504 => false,
-                    _ => deadline.is_none(),
-                };
-                let min_pause = min_pause(status, response.headers()).filter(|_| may_repeat);
-                retries.next_pause(&format_args!("it answered {status}"), min_pause)
-            }
-            Err(cause) if deadline.is_some() || tls::certificate_problem(cause).is_some() => None,
-            Err(cause) => retries.next_pause(&describe(cause), Some(Duration::ZERO)),
+        let response = attempt.timeout(time_limit).send()?;
+        let status = response.status();
+        let min_pause =
+            min_pause(status, response.headers()).filter(|_| matches!(status.as_u16(), 429 | 503));
+        let Some(pause) = retries.next_pause(&format_args!("it answered {status}"), min_pause)
+        else {
+            return Ok(response);
         };
-        let Some(pause) = pause else {
-            return outcome;
-        };
-        drop(outcome);
+        drop(response);
         thread::sleep(pause);
     }
 }
@@ -182,7 +164,7 @@ mod tests {
     }
 
     /// How many requests `send` makes to a server that always gives this status and `Retry-After`.
-    fn requests(status: u16, retry_after: &str, time_left: Option<Duration>) -> usize {
+    fn requests(status: u16, retry_after: &str, time_left: Duration) -> usize {
         let server = tiny_http::Server::http("127.0.0.1:0").unwrap();
         let address = address(&format!("http://{}/", server.server_addr()));
         let header = tiny_http::Header::from_bytes("retry-after", retry_after).unwrap();
@@ -193,11 +175,7 @@ mod tests {
             let served = scope.spawn(|| server.incoming_requests().flat_map(reply).count());
             let url = address.with_credentials();
             let request = crate::remote::client(url).unwrap().post(url.clone());
-            let outcome = send(
-                request,
-                &address,
-                time_left.map(|time| Instant::now() + time),
-            );
+            let outcome = send(request, &address, Instant::now() + time_left);
             server.unblock();
             assert_eq!(outcome.unwrap().status(), status);
             served.join().unwrap()
@@ -207,11 +185,10 @@ mod tests {
     #[test]
     fn a_search_repeats_only_what_was_turned_away_and_only_with_time_to_spare() {
         let statuses = [200, 404, 408, 429, 500, 502, 503, 504];
-        let minute = Some(Duration::from_secs(60));
+        let minute = Duration::from_secs(60);
         let counts = |time_left| statuses.map(|status| requests(status, "0", time_left));
-        assert_eq!(counts(None), [1, 1, 4, 4, 1, 4, 4, 1]);
         assert_eq!(counts(minute), [1, 1, 1, 4, 1, 1, 4, 1]);
         assert_eq!(requests(503, "31", minute), 1);
-        assert_eq!(requests(503, "121", None), 1);
+        assert_eq!(requests(503, "121", 60 * minute), 1);
     }
 }

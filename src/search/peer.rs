@@ -88,7 +88,7 @@ impl PeerSource {
             .headers(self.headers.resolve()?)
             .header(CONTENT_TYPE, "application/json")
             .body(body);
-        let response = remote::retry::send(request, &self.address, Some(Instant::now() + time));
+        let response = remote::retry::send(request, &self.address, Instant::now() + time);
         let response = response.map_err(|cause| failure(remote::describe(&cause)))?;
         if let Some(search) = response.headers().get(SEARCH_HEADER) {
             self.search_id = search.to_str().ok().map(str::to_owned);

@@ -198,3 +198,15 @@ fn the_files_hold_the_figures_and_keep_text_as_text() {
         );
     }
 }
+
+#[test]
+fn an_answer_may_be_given_as_a_curie() {
+    let project = Project::with_sources(&[("people", "people.nt")]);
+    let triple =
+        label("x", "Ada Lovelace").replace("example.org/x", "www.wikidata.org/entity/Q7259");
+    project.write("people.nt", triple);
+    project.run("index").exits(0);
+    let query = |answer| json!({"text": "ada lovelace", "answers": [[answer]]});
+    project.write("judged", lines(&[query("wd:Q7259"), query("wd:Q1")]));
+    assert_eq!(project.run("eval judged --json").json()["p_at_1"], 0.5);
+}
