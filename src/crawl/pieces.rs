@@ -38,6 +38,8 @@ pub(super) enum End {
 pub(super) struct Flaws {
     /// The offset of the first string or IRI that is not closed on its line.
     pub(super) unclosed: Option<usize>,
+    /// The offset of one of N3's arrows, which the parser would take for the start of an IRI.
+    pub(super) arrow: Option<usize>,
     /// Whether a long string is followed by something that cannot follow a string. Its closing
     /// quotes may then really be the opening quotes of the next string.
     pub(super) has_ambiguous_string: bool,
@@ -211,7 +213,7 @@ impl Scan<'_> {
                     self.offset += 1;
                     self.triple_depth = self.triple_depth.saturating_sub(1);
                 }
-                b'<' if is_arrow(self.rest()) => {}
+                b'<' if is_arrow(self.rest()) => self.flaws.arrow = Some(self.offset - 1),
                 // The next byte tells a graph from an annotation.
                 b'{' if self.rest().is_empty() && !is_end_of_input => break,
                 b'{' => return End::GraphOpens,

@@ -200,6 +200,10 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             let problem = "a string or IRI is not closed on its line".to_owned();
             return Ok(Some(SyntaxError { offset, problem }));
         }
+        if let Some(offset) = piece.flaws.arrow {
+            let problem = "an arrow is N3, and not Turtle".to_owned();
+            return Ok(Some(SyntaxError { offset, problem }));
+        }
         while let Some(error) = self.feed(text, piece.end == End::File) {
             let known = repair::well_known_prefix(&error.problem);
             let Some(prefix) = known.filter(|_| !self.is_in_long_statement) else {

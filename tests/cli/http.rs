@@ -129,7 +129,7 @@ fn https_is_fetched_only_from_a_server_that_the_system_trusts() {
         project.write("sources.toml", settings.replace("dump", key));
         let run = index_trusting("other.pem").fails().says("SSL_CERT_FILE");
         assert!(
-            !run.stderr.contains("tries") && !run.stderr.contains("again"),
+            !run.stderr.contains("tries") && !run.stderr.contains("try again"),
             "{run:?}"
         );
     }

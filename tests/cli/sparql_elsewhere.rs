@@ -246,8 +246,8 @@ print(json.dumps([len(graph.query(query)) for query in json.load(sys.stdin)]))";
 }
 
 #[test]
-#[ignore = "needs `oxigraph`, `virtuoso-t` and `isql-vt` on the PATH"]
-fn virtuoso_finds_the_results_alone_and_as_a_service_beside_oxigraph() {
+#[ignore = "needs `virtuoso-t` and `isql-vt` on the PATH"]
+fn virtuoso_finds_the_results() {
     let (folder, sql, port) = (Project::empty(), free_port(), free_port());
     folder.write(
         "virtuoso.ini",
@@ -275,32 +275,45 @@ fn virtuoso_finds_the_results_alone_and_as_a_service_beside_oxigraph() {
             .unwrap();
         output.status.success() && output.stderr.is_empty()
     });
-    folder.write(
-        "b.nq",
-        EXAMPLES.iter().map(|example| example.spread(1)).join(""),
-    );
-    folder.write("nothing.nt", "");
-    let [second, federator] = [("second", "b.nq"), ("federator", "nothing.nt")]
-        .map(|(store, file)| folder.oxigraph(store, &[file.to_owned()]));
-    let endpoints = [
-        format!("{}/sparql", virtuoso.url),
-        format!("{}/query", second.url),
-    ];
+    let endpoint = format!("{}/sparql", virtuoso.url);
     for example in EXAMPLES {
+        let project = example.project(UNUSED_ENDPOINTS);
+        // Virtuoso 7.2.5 never answers the kind of POST that Oxigraph sends for a `SERVICE` clause, so
+        // it is given the contents of those clauses directly.
+        let federated = example.queries(&project, "--federated").into_iter();
+        let federated = federated.map(|sparql| without_services(&sparql));
+        for sparql in example.queries(&project, "").into_iter().chain(federated) {
+            assert_eq!(rows_at(&endpoint, &sparql), 1, "{sparql}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs `oxigraph` on the PATH"]
+fn oxigraph_finds_the_results_at_two_endpoints() {
+    let folder = Project::empty();
+    let [first, second] = [0, 1].map(|source| {
+        let file = format!("{source}.nq");
+        folder.write(
+            &file,
+            EXAMPLES
+                .iter()
+                .map(|example| example.spread(source))
+                .join(""),
+        );
+        folder.oxigraph(&format!("store{source}"), &[file])
+    });
+    folder.write("nothing.nt", "");
+    let federator = folder.oxigraph("federator", &["nothing.nt".to_owned()]);
+    let endpoints = [&first, &second, &federator].map(|server| format!("{}/query", server.url));
+    // Oxigraph refuses a response that has an invalid IRI or language tag.
+    for example in EXAMPLES
+        .iter()
+        .filter(|it| !matches!(it.name, "invalid" | "lowering"))
+    {
         let project = example.project([&endpoints[0], &endpoints[1]]);
-        for sparql in example.queries(&project, "") {
-            assert_eq!(rows_at(&endpoints[0], &sparql), 1, "{sparql}");
-        }
-        // Oxigraph refuses a response that has an invalid IRI, and Virtuoso's labels for blank nodes.
-        if matches!(example.name, "invalid" | "loose") {
-            continue;
-        }
         for sparql in example.queries(&project, "--federated") {
-            assert_eq!(
-                rows_at(&format!("{}/query", federator.url), &sparql),
-                1,
-                "{sparql}"
-            );
+            assert_eq!(rows_at(&endpoints[2], &sparql), 1, "{sparql}");
         }
     }
 }
