@@ -56,8 +56,8 @@ fn canonical(lines: &[u8]) -> BTreeSet<String> {
     graph.iter().map(|triple| triple.to_string()).collect()
 }
 
-/// `remove` takes a triple out of the engine.
-fn check(engine: Running, endpoint: &str, remove: impl Fn(&str)) {
+/// `remove` takes a triple out of the engine. One that `has_cap` cannot give its orphan.
+fn check(engine: Running, endpoint: &str, has_cap: bool, remove: impl Fn(&str)) {
     let (local, remote) = (Project::with_sources(&[("a", "a.nt")]), Project::empty());
     local.write("a.nt", dump());
     local.run("index").exits(0);
@@ -68,14 +68,20 @@ fn check(engine: Running, endpoint: &str, remove: impl Fn(&str)) {
         "sources.toml",
         remote.read("sources.toml") + "live = true\n",
     );
-    remote.run("index").exits(0);
+    let indexed = remote.run("index").exits(0);
+    let expected = if has_cap {
+        indexed.says("1 triples have blank nodes that could not be reached");
+        dump()
+    } else {
+        dump() + ORPHAN
+    };
     let server = remote.serve();
     let export = client()
         .get(format!("{}/node/v1/shards/a", server.url))
         .send();
     assert_eq!(
         canonical(&zstd::decode_all(export.unwrap()).unwrap()),
-        canonical((dump() + ORPHAN).as_bytes())
+        canonical(expected.as_bytes())
     );
     remote.run("index").exits(0).says("1 source unchanged");
     let strict = Project::empty();
@@ -83,7 +89,11 @@ fn check(engine: Running, endpoint: &str, remove: impl Fn(&str)) {
         "sources.toml",
         remote.read("sources.toml") + "strict = true\n",
     );
-    strict.run("index").exits(0);
+    if has_cap {
+        strict.run("index").fails().says("without `strict`");
+    } else {
+        strict.run("index").exits(0);
+    }
 
     for query in QUERIES {
         let (scores, search) = remote.scores(&format!("{query} --timeout 2min"));
@@ -148,7 +158,7 @@ fn oxigraph() {
             format!("DELETE DATA {{ GRAPH <urn:g> {{ {triple} }} }}"),
         )
     };
-    check(engine, &format!("{url}/query"), remove);
+    check(engine, &format!("{url}/query"), false, remove);
 }
 
 #[test]
@@ -182,7 +192,7 @@ fn virtuoso() {
     };
     eventually(|| run("DB.DBA.TTLP(file_to_string_output('a.nt'), '', 'urn:g')"));
     let endpoint = format!("{}/sparql?default-graph-uri=urn:g", engine.url);
-    check(engine, &endpoint, |triple| {
+    check(engine, &endpoint, true, |triple| {
         assert!(run(&format!(
             "SPARQL DELETE DATA {{ GRAPH <urn:g> {{ {triple} }} }}"
         )))

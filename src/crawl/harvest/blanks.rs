@@ -124,7 +124,8 @@ impl Blanks {
             self.total.unwrap_or_default().saturating_sub(received),
             "have blank nodes that could not be reached from an IRI, in 16 links and one response",
         );
-        match (self.total, reached) {
+        // A total that is less than what was reached is wrong.
+        match (self.total.filter(|&total| Some(total) >= reached), reached) {
             (Some(_), Some(reached)) if reached < self.rows => findings.remarks.push(format!(
                 "{} triples came twice, as their blank nodes hang from several IRIs",
                 self.rows - reached

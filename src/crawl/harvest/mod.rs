@@ -20,7 +20,8 @@ use survey::Survey;
 use writer::Writer;
 
 const PLAIN: &str = "FILTER(isIRI(?s) && !isBlank(?o))";
-const NOT_PLAIN: &str = "FILTER(!isIRI(?s) || isBlank(?o))";
+/// `!isIRI(?s)` alone should cover blank subjects, but Virtuoso takes it to be false for every subject.
+const NOT_PLAIN: &str = "FILTER(isBlank(?s) || isBlank(?o) || !isIRI(?s))";
 
 /// What the user should know of a crawl that came to its end.
 #[derive(Default)]
