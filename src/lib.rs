@@ -49,6 +49,7 @@ mod matching;
 mod options;
 mod panics;
 mod paths;
+mod profile;
 mod progress;
 mod query_file;
 mod remote;
@@ -61,6 +62,7 @@ mod serve;
 mod shard;
 mod status;
 mod store;
+mod suggest;
 #[cfg(test)]
 mod testing;
 mod text;
@@ -76,7 +78,7 @@ pub use build::setup::{
 pub use build::{
     BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, changed_sources, watch,
 };
-pub use describe::{DescribeOptions, Description};
+pub use describe::{DescribeOptions, Description, Direction, StatementGroup};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{
     AnswerEvaluation, AnswerFigures, EvalOptions, Evaluation, Intent, JudgedPlan, JudgedQuery,
@@ -91,6 +93,7 @@ pub use options::{Cancel, Choice, Options, Parameter, ValueKind};
 pub use paths::{
     FullPath, PathCoverage, PathIndexBuild, PathMeeting, PathOptions, PathTemplate, Paths,
 };
+pub use profile::{ClassUse, Neighbour, PredicateUse, SchemaOptions, SourceSchema};
 pub use progress::{Progress, Stage};
 pub use query_file::{QueryFile, QueryLine};
 pub use route::{
@@ -102,6 +105,7 @@ pub use search::{
 };
 pub use shard::SummarySize;
 pub use status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};
+pub use suggest::{SuggestOptions, Suggestion, Suggestions};
 pub use text::{local_name, parse_duration, split_keywords};
 pub use translate::{
     RowValue, Rows, SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation,

@@ -1,5 +1,7 @@
 //! Random federations for property tests, and the plain facts about them that results are held to.
 
+mod turtles;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::fs;
@@ -8,6 +10,8 @@ use std::path::Path;
 use fastrand::Rng;
 use itertools::Itertools;
 use oxrdfio::{RdfFormat, RdfParser};
+
+pub(crate) use turtles::Turtles;
 
 use crate::crawl::TripleSink;
 use crate::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};

@@ -1,28 +1,54 @@
 // What the server answers, and how it is asked.
 
+import { LOCAL } from "./state.js";
+
 /**
+ * @typedef {Record<string, string>} Names
+ * @typedef {{subject: string, predicate: string, object: string, source: string}} Link
+ * @typedef {{words: string, as: string, node: string, source: string, text: string, term?: string}} AskMatch
+ * @typedef {{node: string, value: ?string, statement?: Link, type: ?string, description: ?string, same: string[],
+ *   confident: boolean, unmatched: string[], sources: string[], via: string[], matches: AskMatch[], links: Link[],
+ *   names: Names}} AskAnswer
+ * @typedef {{query: string, complete: boolean, took_ms: number, answers: AskAnswer[], more: boolean,
+ *   unknown: string[]}} Answers
+ * @typedef {{node: string, name: string, matched: string, type: ?string, description: ?string,
+ *   sources: string[]}} Suggestion
+ * @typedef {{before: string, things: Suggestion[], names: Names}} Suggestions
+ * @typedef {{predicate: string, direction: string, statements: number}} Group
+ * @typedef {{node: string, name: ?string, type: ?string, description: ?string, same: string[], sources: string[],
+ *   statements: Link[], groups: Group[], more: boolean, complete: boolean, names: Names}} Description
  * @typedef {{keyword: string, node: string, source: string, text: string, matched?: string,
  *   highlights: {start: number, end: number}[]}} Match
- * @typedef {{subject: string, predicate: string, object: string, source: string}} Link
- * @typedef {{matches: Match[], links: Link[], names: Record<string, string>}} Witness
+ * @typedef {{matches: Match[], links: Link[], names: Names}} Witness
  * @typedef {{sources: string[], via?: string[], distance: ?number, score: number, witness?: Witness}} Plan
  * @typedef {Witness & {root: string, score: number, sources: string[]}} Answer
  * @typedef {{sparql: string, cost: number, sources: string[], reading: string, empty: boolean}} Query
- * @typedef {{type: string, value: string}} Term
+ * @typedef {{type: string, value: string, "xml:lang"?: string}} Term
  * @typedef {{head: {vars: string[]}, results: {bindings: Record<string, Term>[]}}} Rows
  * @typedef {{source: string, templates: {template: string[], paths: number}[], page: number, more: boolean,
- *   names: Record<string, string>,
+ *   names: Names,
  *   index: Record<"paths" | "templates" | "longest" | "cut_paths" | "triples_left_out" | "max_length", number>}} Templates
  * @typedef {{kind: string, keywords?: string[], suggestions?: string[], d_max?: number}} Reason
  * @typedef {{keywords: string[], complete: boolean, took_ms: number, reason?: Reason, largest_part?: string[],
  *   expansions?: {keyword: string, words: string[]}[], plans?: Plan[], answers?: Answer[], queries?: Query[],
  *   failed?: {source: string, error: string, used_copy: boolean}[]}} Result
- * @typedef {{name: string, triples: number, skipped: number, linked_sources: number,
- *   last_success: ?string, error: ?string}} Source
+ * @typedef {{name: string, title: ?string, description: ?string, licence: ?string, homepage: ?string, triples: number,
+ *   skipped: number, shared_nodes: number, linked_sources: number, last_success: ?string, next_refresh: ?string,
+ *   error: ?string}} Source
  * @typedef {{generation: number, sources: Source[], shared_nodes: number}} Status
- * @typedef {{links: {sources: [string, string], nodes: number}[], examples: string[][]}} Overview
+ * @typedef {{links: {sources: [string, string], nodes: number}[], questions: string[]}} Overview
+ * @typedef {{classes: {class: string, members: number, example: string}[],
+ *   predicates: {subject_class: ?string, predicate: string, object_class: ?string, triples: number, example: Link}[],
+ *   neighbours: {source: string, nodes: number}[], more: boolean, names: Names}} Schema
  */
 
+/** A reply is used again for this long, so that going back or narrowing asks nothing. */
+const REUSE_MS = 30_000;
+const MAX_KEPT = 40;
+/** @type {Map<string, {time: number, text: string}>} */
+const kept = new Map();
+
+/** The server answered with an error. */
 export class Refused extends Error {
   /**
    * @param {string} message
@@ -34,6 +60,25 @@ export class Refused extends Error {
   }
 }
 
+/** @type {(error: unknown) => string} */
+export const messageOf = (error) =>
+  error instanceof Refused ? `${error.message.replace(/^./, (first) => first.toUpperCase())}.` : "The server cannot be reached.";
+
+/**
+ * Sends a request with the token, if there is one. It fails unless the status says success.
+ * @param {string} url
+ * @param {RequestInit} options
+ * @returns {Promise<Response>}
+ */
+export async function send(url, options) {
+  const [token, headers] = [sessionStorage.getItem("token"), new Headers(options.headers)];
+  if (token) headers.set("Authorization", `Bearer ${token}`);
+  const response = await fetch(url, { ...options, headers });
+  if (response.ok) return response;
+  const body = await response.json().catch(() => ({}));
+  throw new Refused(body.error ?? `the server answered with status ${response.status}`, response.status);
+}
+
 /**
  * @template T
  * @param {string} route
@@ -41,14 +86,40 @@ export class Refused extends Error {
  * @param {AbortSignal} [signal]
  * @returns {Promise<T>}
  */
-export async function ask(route, parameters, signal) {
-  const token = sessionStorage.getItem("token");
-  const headers = new Headers(token ? { Authorization: `Bearer ${token}` } : {});
-  const response = await fetch(`api/${route}?${new URLSearchParams(parameters)}`, { headers, signal });
-  const body = await response.json();
-  if (!response.ok) throw new Refused(body.error, response.status);
-  return body;
+export async function request(route, parameters, signal) {
+  const url = `api/${route}?${new URLSearchParams(parameters)}`;
+  let reply = kept.get(url);
+  if (!reply || Date.now() - reply.time > REUSE_MS) {
+    reply = { text: await (await send(url, { signal })).text(), time: Date.now() };
+    kept.delete(url);
+    if (route !== "suggest" && route !== "language") kept.set(url, reply);
+    for (const oldest of [...kept.keys()].slice(0, -MAX_KEPT)) kept.delete(oldest);
+  }
+  return JSON.parse(reply.text);
 }
+
+/** @type {Promise<{paths: Record<string, {get: {parameters: {name: string}[]}}>}> | undefined} */
+let description;
+
+/**
+ * The parameters of a state that a route takes. Options of other routes stay in the URL for their views.
+ * @param {string} route
+ * @param {import("./state.js").State} state
+ * @returns {Promise<Record<string, string>>}
+ */
+export async function optionsFor(route, state) {
+  const given = Object.entries(state).filter(([name]) => !LOCAL.includes(name));
+  if (given.every(([name]) => ["q", "k", "sources", "exclude"].includes(name))) return Object.fromEntries(given);
+  description ??= fetch("openapi.json").then((response) => response.json());
+  const taken = (await description).paths[`/api/${route}`].get.parameters.map(({ name }) => name);
+  return Object.fromEntries(given.filter(([name]) => taken.includes(name.replaceAll("-", "_"))));
+}
+
+/**
+ * The parameters of a state that choose sources.
+ * @type {(state: import("./state.js").State) => Record<string, string>}
+ */
+export const scopeOf = ({ sources, exclude }) => ({ ...(sources && { sources }), ...(exclude && { exclude }) });
 
 /**
  * Keywords as one line, which the server splits into the same again.

@@ -1,139 +1,178 @@
-// Keeps the page equal to its URL, so that any state of it can be shared.
+// Keeps the page equal to its URL: chooses the view, loads it, and looks after the focus and the scrolling.
 
-import { Refused, ask, typed } from "./api.js";
-import { offerCompletions } from "./complete.js";
-import { byId, counted, html, pageLink } from "./dom.js";
-import { drawSources } from "./map.js";
-import { drawReadings } from "./readings.js";
-import { drawResult } from "./results.js";
-import { drawTemplates } from "./templates.js";
+import { loadAnswers } from "./answers.js";
+import { Refused, messageOf, request } from "./api.js";
+import { byId, html, problem } from "./dom.js";
+import { exportButtons } from "./export.js";
+import { showScope } from "./picker.js";
+import { loadReadings } from "./readings.js";
+import { loadPlans, loadSearch } from "./results.js";
+import { loadSource } from "./source.js";
+import { loadSources } from "./sources.js";
+import { elsewhere, go, pageLink, state } from "./state.js";
+import { offerSuggestions } from "./suggest.js";
+import { loadThing } from "./thing.js";
 
-const VIEWS = { plans: "Plans", answers: "Answers", sparql: "SPARQL", sources: "Sources" };
 /**
- * For each view that takes keywords, its route and what that finds.
- * @type {Record<string, [string, string]>}
+ * @typedef {object} View
+ * @property {string} title
+ * @property {boolean} [hasHeading] Whether the title is shown, and not only read out.
+ * @property {string} summary
+ * @property {(room: number) => import("./dom.js").Child[]} draw It is called again when the width changes.
+ * @property {() => import("./export.js").Shown} [shown] What an export has.
+ * @property {boolean} [isLocked] Whether the server's token would show more.
+ * @typedef {(state: import("./state.js").State, signal: AbortSignal) => Promise<View>} Loader
+ * @typedef {{scroll?: number, focus?: string}} Position Where the user was when they left a state.
  */
-const QUESTIONS = { plans: ["route", "plan"], answers: ["search", "answer"], sparql: ["sparql", "reading"] };
-const CARD_PADDING = 34;
+
+/** @type {Record<string, {tab: string, help: string, load: Loader}>} */
+const VIEWS = {
+  ask: { tab: "Answers", help: "The thing or value that you mean", load: loadAnswers },
+  plans: { tab: "Plans", help: "Which sources, together, connect the words", load: loadPlans },
+  search: { tab: "Search", help: "The closest nodes that have every word", load: loadSearch },
+  sparql: { tab: "SPARQL", help: "The words as SPARQL queries", load: loadReadings },
+  sources: { tab: "Sources", help: "All sources, and how they are linked", load: loadSources },
+};
+const IRI = /^<?((?:https?:\/\/|urn:|_:)[^\s<>]+)>?$/i;
 
 const input = /** @type {HTMLInputElement} */ (byId("q"));
 const results = byId("results");
-let request = new AbortController();
-/** @type {(room: number) => HTMLElement[]} */
-let draw = () => [];
+const closeSuggestions = offerSuggestions(input);
+let pending = new AbortController();
+/** @type {View} */
+let view = { title: "", summary: "", draw: () => [] };
 let drawnWidth = 0;
 
-/** @returns {void} */
-function redraw() {
-  drawnWidth = results.clientWidth;
-  results.replaceChildren(...draw(drawnWidth - CARD_PADDING));
+/** @type {(state: import("./state.js").State) => string} */
+function viewOf({ view: asked, q }) {
+  // Released links call the search `answers`.
+  const name = asked === "answers" ? "search" : asked;
+  return Object.hasOwn(VIEWS, name) ? name : q ? "ask" : "sources";
+}
+
+/** @type {(state: import("./state.js").State) => Loader} */
+function loaderOf(state) {
+  if (state.node) return loadThing;
+  if (state.source) return loadSource;
+  if (state.q || viewOf(state) === "sources") return VIEWS[viewOf(state)].load;
+  return async () => ({ title: "", summary: "Type a name or a question, or try an example.", draw: () => [] });
 }
 
 /**
- * @param {string} view
- * @param {Record<string, string>} parameters
- * @param {AbortSignal} signal
- * @returns {Promise<[string, typeof draw]>} A summary, and how to draw the rest.
+ * What identifies an element from one drawing of a view to the next.
+ * @type {(element: Element | null) => string | undefined}
  */
-async function load(view, parameters, signal) {
-  if (view === "sources" && parameters.source) {
-    byId("summary").textContent = "Reading the paths. The first time, that can take some seconds…";
-    /** @type {import("./api.js").Templates} */
-    const result = await ask("templates", { k: "30", ...parameters }, signal);
-    const { paths, templates } = result.index;
-    return [`${counted(paths, "path")} with ${counted(templates, "template")}.`, () => drawTemplates(result)];
-  }
-  if (view === "sources") {
-    /** @type {[import("./api.js").Status, import("./api.js").Overview]} */
-    const [status, overview] = await Promise.all([ask("status", {}, signal), ask("overview", {}, signal)]);
-    const triples = status.sources.reduce((sum, source) => sum + source.triples, 0);
-    const sizes = `${counted(status.sources.length, "source")} with ${counted(triples, "triple")}`;
-    return [`${sizes}, linked at ${counted(status.shared_nodes, "node")}.`, (room) => drawSources(status, overview, room)];
-  }
-  if (!parameters.q) return ["Type some keywords, or try an example.", () => []];
-  const [route, noun] = QUESTIONS[view];
-  /** @type {import("./api.js").Result} */
-  const result = await ask(route, { ...parameters, advise: "true" }, signal);
-  const found = counted((result.plans ?? result.answers ?? result.queries ?? []).length, noun);
-  const scope = parameters.sources ? `, within ${parameters.sources.replaceAll(",", ", ")}` : "";
-  // Made once, so that rows that were run outlast a change of width.
-  const readings = result.queries && drawReadings(result, parameters);
-  return [`${found} in ${result.took_ms.toFixed(1)} ms${scope}.`, (room) => readings ?? drawResult(result, room)];
+const keyOf = (element) => element?.getAttribute("data-key") ?? element?.getAttribute("title") ?? element?.getAttribute("aria-label") ?? undefined;
+
+/** @type {() => Position} */
+const position = () => ({ scroll: scrollY, focus: results.contains(document.activeElement) ? keyOf(document.activeElement) : undefined });
+
+/** @type {(position: Position) => void} */
+function redraw({ scroll, focus }) {
+  drawnWidth = results.clientWidth;
+  results.replaceChildren(html("div", {}, ...view.draw(drawnWidth)));
+  const focused = [...results.querySelectorAll("a, summary, button")].find((element) => focus && keyOf(element) === focus);
+  /** @type {HTMLElement | undefined} */ (focused)?.focus({ preventScroll: true });
+  scrollTo(0, scroll ?? 0);
 }
 
-/** @returns {Promise<void>} */
-async function show() {
-  const { view: asked, ...parameters } = Object.fromEntries(new URLSearchParams(location.search));
-  const q = parameters.q ?? "";
-  const view = Object.hasOwn(VIEWS, asked) ? asked : q ? "plans" : "sources";
-  input.value = q;
-  document.title = q ? `${q} · keyroute` : "keyroute";
+/** @type {(state: import("./state.js").State) => void} */
+function showTabs(state) {
   const hadFocus = byId("views").contains(document.activeElement);
-  const tabs = Object.entries(VIEWS).map(([name, title]) => pageLink(q ? { q, view: name } : { view: name }, title));
-  const current = tabs[Object.keys(VIEWS).indexOf(view)];
-  current.setAttribute("aria-current", "page");
+  const tabs = Object.entries(VIEWS).map(([name, { tab, help }]) => {
+    const link = pageLink({ view: name === "ask" && state.q ? "" : name }, tab);
+    link.title = help;
+    if (name === viewOf(state) && !state.node) link.setAttribute("aria-current", "page");
+    // Views change the URL in place, and the tabs have to keep those changes.
+    link.addEventListener("click", () => link.setAttribute("href", elsewhere({ view: name === "ask" && state.q ? "" : name })));
+    return link;
+  });
   byId("views").replaceChildren(...tabs);
-  if (hadFocus) current.focus();
+  if (hadFocus) tabs.find((tab) => tab.hasAttribute("aria-current"))?.focus();
+}
 
-  request.abort();
-  const { signal } = (request = new AbortController());
+/** @type {(state: import("./state.js").State) => Promise<void>} */
+async function showExamples({ q, node, source }) {
+  byId("examples").hidden = Boolean(q || node || source);
+  if (byId("examples").hidden) return;
+  /** @type {import("./api.js").Overview | null} */
+  const overview = await request("overview").catch(() => null);
+  const links = (overview?.questions ?? []).map((question) => pageLink({ q: question, sources: "", exclude: "" }, question));
+  byId("examples").replaceChildren(...(links.length > 0 ? ["Try", ...links] : []));
+}
+
+/** @type {(position: Position) => Promise<void>} */
+async function show(position) {
+  const now = state();
+  showTabs(now);
+  showScope(now);
+  showExamples(now);
+  pending.abort();
+  const { signal } = (pending = new AbortController());
   results.setAttribute("aria-busy", "true");
-  try {
-    [byId("summary").textContent, draw] = await load(view, parameters, signal);
-    byId("unlock").hidden = true;
-  } catch (error) {
-    if (signal.aborted) return;
-    byId("unlock").hidden = !(error instanceof Refused && error.status === 401);
-    byId("summary").textContent = "";
-    const message = error instanceof Refused ? error.message : "The server cannot be reached.";
-    draw = () => [html("p", { class: "card problem", role: "alert" }, message)];
-  }
-  redraw();
+  /** @type {(error: unknown) => View} */
+  const failed = (error) => {
+    const isLocked = error instanceof Refused && error.status === 401;
+    return { title: "", summary: "", isLocked, draw: () => [problem(isLocked ? "This server needs its token." : messageOf(error))] };
+  };
+  const loaded = await loaderOf(now)(now, signal).catch(failed);
+  if (signal.aborted) return;
+  view = loaded;
+  document.title = view.title ? `${view.title} · keyroute` : "keyroute";
+  byId("title").textContent = view.title || "keyroute";
+  byId("title").className = view.hasHeading ? "" : "unseen";
+  byId("summary").textContent = view.summary;
+  byId("export").replaceChildren(...(view.shown ? exportButtons(view.title, view.shown) : []));
+  byId("export").hidden = !view.shown;
+  byId("unlock").hidden = !view.isLocked;
+  redraw(position);
+  // The focus is lost when its element is replaced.
+  if (document.activeElement === document.body) byId("title").focus({ preventScroll: true });
   results.setAttribute("aria-busy", "false");
 }
 
-/** @returns {Promise<void>} */
-async function showExamples() {
-  /** @type {import("./api.js").Overview | null} */
-  const overview = await ask("overview").catch(() => null);
-  const links = (overview?.examples ?? []).map(typed).map((q) => pageLink({ q }, q));
-  if (links.length > 0) byId("examples").replaceChildren("Try", ...links);
+/** @type {(position: Position) => void} */
+function showAnew(position) {
+  closeSuggestions();
+  input.value = state().q ?? "";
+  show(position);
 }
 
-/** @type {(url: string) => void} */
-function go(url) {
-  history.pushState(null, "", url);
-  show();
-}
-
-byId("ask").addEventListener("submit", (event) => {
-  event.preventDefault();
-  const view = new URLSearchParams(location.search).get("view") ?? "";
-  go(`?${new URLSearchParams({ q: input.value.trim(), ...(Object.hasOwn(QUESTIONS, view) && { view }) })}`);
+addEventListener("go", (event) => {
+  const { url, stays } = /** @type {CustomEvent<{url: string, stays: boolean}>} */ (event).detail;
+  const here = position();
+  history.replaceState(here, "");
+  if (new URL(url, location.href).href !== location.href) history.pushState(null, "", url);
+  if (stays) show(here);
+  else showAnew({});
 });
-
-byId("unlock").addEventListener("submit", (event) => {
-  event.preventDefault();
-  sessionStorage.setItem("token", /** @type {HTMLInputElement} */ (byId("token")).value.replace(/[^!-~]/g, ""));
-  show();
-  showExamples();
-});
+addEventListener("popstate", (event) => showAnew(event.state ?? {}));
+addEventListener("resize", () => results.clientWidth !== drawnWidth && redraw(position()));
 document.addEventListener("click", (event) => {
   const link = event.target instanceof Element && event.target.closest("a[data-page]");
-  if (link instanceof HTMLAnchorElement && !event.ctrlKey && !event.metaKey && !event.shiftKey) {
-    event.preventDefault();
-    go(link.href);
-  }
+  if (!link || event.defaultPrevented || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  go(link.getAttribute("href") ?? "./", link.getAttribute("data-page") === "stay");
 });
 document.addEventListener("keydown", (event) => {
-  if (event.key === "/" && !(event.target instanceof HTMLInputElement)) {
+  if (event.key === "/" && !(event.target instanceof Element && event.target.matches("input, textarea"))) {
     event.preventDefault();
     input.focus();
     input.select();
   }
 });
-addEventListener("popstate", show);
-addEventListener("resize", () => results.clientWidth !== drawnWidth && redraw());
-offerCompletions(input, byId("completions"));
-show();
-showExamples();
+byId("ask").addEventListener("submit", (event) => {
+  event.preventDefault();
+  const [q, { node, view: asked }] = [input.value.trim(), state()];
+  const iri = IRI.exec(q)?.[1];
+  go(elsewhere(iri ? { q, node: iri } : { q, view: node || asked === "sources" || asked === "ask" ? "" : asked }));
+});
+byId("unlock").addEventListener("submit", (event) => {
+  event.preventDefault();
+  sessionStorage.setItem("token", /** @type {HTMLInputElement} */ (byId("token")).value.replace(/[^!-~]/g, ""));
+  show({});
+});
+
+history.scrollRestoration = "manual";
+if (!location.search) input.focus();
+showAnew(history.state ?? {});

@@ -44,50 +44,58 @@ export function tint(element, source) {
   return element;
 }
 
-/** @type {(name: string) => HTMLElement} */
-export const sourceChip = (name) => tint(html("span", { class: "source" }, name), name);
-
 /**
- * What makes a link of an IRI, if it is an address on the web.
- * @type {(iri: string) => Attributes | null}
+ * A link that leaves the page, if `address` is on the web. Any other address stays text.
+ * @type {(address: string, text: string) => HTMLElement}
  */
-export const webLink = (iri) => (/^https?:\/\//i.test(iri) ? { href: iri, rel: "noreferrer" } : null);
+export const webLink = (address, text) =>
+  /^https?:\/\//i.test(address) ? html("a", { href: address, rel: "noreferrer", class: "out" }, text) : html("span", {}, text);
 
-/**
- * A link to another state of this page.
- * @type {(state: Record<string, string>, text: Child) => HTMLElement}
- */
-export const pageLink = (state, text) => html("a", { href: `?${new URLSearchParams(state)}`, "data-page": "" }, text);
+/** @type {(text: string, act: () => unknown, attributes?: Attributes) => HTMLElement} */
+export function button(text, act, attributes = {}) {
+  const made = html("button", { type: "button", ...attributes }, text);
+  made.addEventListener("click", act);
+  return made;
+}
+
+/** @type {(text: string) => HTMLElement} */
+export const problem = (text) => html("p", { class: "problem", role: "alert" }, text);
+
+/** @type {(count: number) => string} */
+export const number = (count) => count.toLocaleString("en");
 
 /** @type {(count: number, noun: string) => string} */
-export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-/** @type {(text: string, most: number) => string} */
-export function shortened(text, most) {
+/** @type {(text: string, max: number) => string} */
+export function shortened(text, max) {
   const letters = [...text];
-  return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
-}
-
-/** @type {(headings: string[], rows: Child[][]) => HTMLElement} */
-export function table(headings, rows) {
-  /** @type {(tag: string, cells: Child[]) => HTMLElement} */
-  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
-  const whole = html("table", {}, row("th", headings), ...rows.map((cells) => row("td", cells)));
-  return html("div", { class: "scrolls", tabindex: 0 }, whole);
+  return letters.length > max ? `${letters.slice(0, max - 1).join("")}…` : text;
 }
 
 /**
- * What to call a node, predicate or class: its name in a result, or else its local name.
- * @type {(iri: string, names: Record<string, string>) => string}
+ * A box that scrolls sideways if it has to, also by keyboard.
+ * @type {(label: string, content: Node) => HTMLElement}
  */
-export const nameOf = (iri, names) => (Object.hasOwn(names, iri) ? names[iri] : localName(iri));
+export const scroller = (label, content) => html("div", { class: "scrolls", tabindex: 0, role: "group", "aria-label": label }, content);
 
-/** @type {(iri: string) => string} */
-export function localName(iri) {
-  const name = iri.replace(/[/#]+$/, "").replace(/^.*[/#]/s, "");
-  try {
-    return iri.startsWith("_:") ? "(unnamed)" : decodeURIComponent(name);
-  } catch {
-    return name;
-  }
+/** @type {(cells: Child[]) => HTMLElement} */
+export const tableRow = (cells) => html("tr", {}, ...cells.map((cell) => html("td", {}, cell)));
+
+/** @type {(label: string, headings: Child[], rows: Child[][]) => HTMLElement} */
+export function table(label, headings, rows) {
+  const head = html("thead", {}, html("tr", {}, ...headings.map((heading) => html("th", { scope: "col" }, heading))));
+  return scroller(label, html("table", {}, head, html("tbody", {}, ...rows.map(tableRow))));
+}
+
+const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
+
+/**
+ * The width of a text in the page's font, in pixels.
+ * @type {(text: string, size: number, weight?: number) => number}
+ */
+export function widthOf(text, size, weight = 400) {
+  const font = `${weight} ${size}px system-ui, sans-serif`;
+  if (ruler.font !== font) ruler.font = font;
+  return ruler.measureText(text).width;
 }

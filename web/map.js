@@ -1,122 +1,147 @@
-// Shows the sources: which share nodes, how large each is, and whether it is healthy.
+// Draws the map of the sources. Each is a circle that leads to its page, and lines join those that share nodes.
 
-import { counted, html, pageLink, shortened, sourceChip, svg, table, tint } from "./dom.js";
+import { counted, html, shortened, svg, tint, widthOf } from "./dom.js";
+import { SPACING, layOut } from "./layout.js";
+import { elsewhere, note, state } from "./state.js";
+import { makeZoomable } from "./zoom.js";
 
-/** @typedef {{source: import("./api.js").Source, x: number, y: number, radius: number}} Body */
-/** @typedef {{ends: Body[], nodes: number}} Spring */
+/** @typedef {import("./layout.js").Circle & {source: import("./api.js").Source}} Body */
 
-const MOST_SOURCES = 300;
-const LINKS_PER_SOURCE = 4;
-const STEPS = 250;
+/** Each source keeps this many of its strongest links. */
+const LINKS_PER_SOURCE = 3;
+const [LABEL_SIZE, LABEL_HEIGHT, MAX_LABEL_CHARACTERS] = [12, 17, 26];
+const MARGIN = 36;
 
 /**
- * Bodies repel and springs pull, as in Fruchterman and Reingold's layout.
  * @param {Body[]} bodies
- * @param {Spring[]} springs
- * @returns {void}
+ * @param {import("./api.js").Overview["links"]} links They come strongest first.
+ * @returns {[number, number][]}
  */
-function settle(bodies, springs) {
-  for (let step = 0; step < STEPS; step++) {
-    const forces = new Map(bodies.map((body) => [body, [-body.x * 0.9, -body.y * 0.9]]));
-    /** @type {(a: Body, b: Body, strength: (distance: number) => number) => void} */
-    const push = (a, b, strength) => {
-      const distance = Math.hypot(a.x - b.x, a.y - b.y) + 0.01;
-      const [force, scale] = [forces.get(a) ?? [], strength(distance) / distance];
-      force[0] += (a.x - b.x) * scale;
-      force[1] += (a.y - b.y) * scale;
-    };
-    for (const a of bodies) for (const b of bodies) push(a, b, (distance) => 1 / distance);
-    for (const { ends } of springs) {
-      push(ends[0], ends[1], (distance) => -0.5 * distance);
-      push(ends[1], ends[0], (distance) => -0.5 * distance);
-    }
-    for (const [body, [x, y]] of forces) {
-      const scale = Math.min(0.1, (1 - step / STEPS) / (Math.hypot(x, y) + 0.01));
-      body.x += x * scale;
-      body.y += y * scale;
-    }
-  }
-}
-
-/** @type {(bodies: Body[], axis: "x" | "y", length: number, margin: number) => void} */
-function fit(bodies, axis, length, margin) {
-  const values = bodies.map((body) => body[axis]);
-  const [least, span] = [Math.min(...values), Math.max(...values) - Math.min(...values)];
-  for (const body of bodies) body[axis] = margin + (span ? (body[axis] - least) / span : 0.5) * (length - 2 * margin);
+function strongest(bodies, links) {
+  const indexes = new Map(bodies.map(({ source }, index) => [source.name, index]));
+  const counts = bodies.map(() => 0);
+  return links.flatMap(({ sources }) => {
+    const [a, b] = sources.map((name) => indexes.get(name));
+    if (a === undefined || b === undefined || Math.min(counts[a]++, counts[b]++) >= LINKS_PER_SOURCE) return [];
+    return [/** @type {[number, number]} */ ([a, b])];
+  });
 }
 
 /**
- * @param {import("./api.js").Source[]} sources
- * @param {import("./api.js").Overview["links"]} links
- * @param {number} width
- * @returns {SVGElement}
+ * Scales and shifts the bodies so that they fill a frame whose middle is the origin.
+ * @type {(bodies: Body[], width: number, height: number) => void}
  */
-function drawMap(sources, links, width) {
-  const largest = sources.toSorted((a, b) => b.triples - a.triples).slice(0, MOST_SOURCES);
-  const height = Math.min(640, 340 + 2 * largest.length);
-  const most = Math.min(26, Math.sqrt((width * height) / largest.length) / 2.6);
-  const bodies = largest.map((source, place) => ({
-    source,
-    x: Math.sqrt(place + 1) * Math.cos(place * 2.4),
-    y: Math.sqrt(place + 1) * Math.sin(place * 2.4),
-    radius: 3 + most * Math.sqrt(source.triples / (largest[0].triples || 1)),
-  }));
-  const byName = new Map(bodies.map((body) => [body.source.name, body]));
-  const all = links
-    .map(({ sources: names, nodes }) => ({ ends: names.flatMap((name) => byName.get(name) ?? []), nodes }))
-    .filter(({ ends }) => ends.length === 2);
-  // The links come strongest first, and each source keeps its own first few.
-  const kept = bodies.flatMap((body) => all.filter(({ ends }) => ends.includes(body)).slice(0, LINKS_PER_SOURCE));
-  const springs = [...new Set(kept)];
-  settle(bodies, springs);
-  fit(bodies, "x", width, 55);
-  fit(bodies, "y", height, 48);
-
-  const lines = springs.map(({ ends: [a, b], nodes }) =>
-    svg("line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y, "stroke-width": 0.5 + Math.log10(nodes) / 1.5 }),
-  );
-  const circles = bodies.map((body) => {
-    const { source, x, y, radius } = body;
-    const title = svg("title", {}, `${source.name}: ${counted(source.triples, "triple")}\n${source.error ?? "Healthy"}`);
-    const circle = svg("g", { class: source.error ? "failed" : "" }, title, svg("circle", { cx: x, cy: y, r: radius }));
-    circle.addEventListener("pointerenter", () =>
-      lines.forEach((line, place) => line.classList.toggle("near", springs[place].ends.includes(body))),
-    );
-    return tint(circle, source.name);
-  });
-  /** @type {Body[]} */
-  const named = [];
+function fit(bodies, width, height) {
+  const spans = /** @type {const} */ (["x", "y"]).map((axis) => [
+    Math.min(...bodies.map((body) => body[axis] - body.radius)),
+    Math.max(...bodies.map((body) => body[axis] + body.radius)),
+  ]);
+  const [scaleX, scaleY] = [width, height].map((length, axis) => Math.min(3, (length - 2 * MARGIN) / (spans[axis][1] - spans[axis][0])));
   for (const body of bodies) {
-    /** @type {(other: Body) => boolean} */
-    const isInTheWay = (other) =>
-      Math.abs(other.x - body.x) < 125 && Math.abs(other.y + other.radius - body.y - body.radius) < 26;
-    if (named.length < 40 && !named.some(isInTheWay)) named.push(body);
+    body.x = (body.x - (spans[0][0] + spans[0][1]) / 2) * scaleX;
+    body.y = (body.y - (spans[1][0] + spans[1][1]) / 2) * scaleY;
+    body.radius *= Math.min(1, scaleX, scaleY);
   }
-  const labels = named.map(({ source, x, y, radius }) => svg("text", { x, y: y + radius + 9 }, shortened(source.name, 18)));
-  const attributes = { class: "map", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "A map of the sources" };
-  return svg("svg", attributes, ...lines, ...circles, ...labels);
 }
+
+/**
+ * Labels the bodies in view, in their order. A label goes on the first side where it touches no other.
+ * @type {(inView: Body[], width: number, height: number) => SVGElement[]}
+ */
+function drawLabels(inView, width, height) {
+  /** @type {number[][]} */
+  const taken = [];
+  return inView.flatMap(({ source, x, y, radius }) => {
+    const text = shortened(source.name, MAX_LABEL_CHARACTERS);
+    const size = widthOf(text, LABEL_SIZE) + 6;
+    const corners = [
+      [x - size / 2, y + radius],
+      [x - size / 2, y - radius - LABEL_HEIGHT],
+      [x + radius, y - LABEL_HEIGHT / 2],
+      [x - radius - size, y - LABEL_HEIGHT / 2],
+    ];
+    const free = corners.find(
+      ([left, top]) =>
+        left >= 0 && top >= 0 && left + size <= width && top + LABEL_HEIGHT <= height &&
+        !taken.some((other) => Math.abs(other[1] - top) < LABEL_HEIGHT && left < other[0] + other[2] && other[0] < left + size),
+    );
+    if (!free) return [];
+    taken.push([...free, size]);
+    return [linkTo(source, svg("text", { x: free[0] + 3, y: free[1] + LABEL_HEIGHT / 2 }, text))];
+  });
+}
+
+/**
+ * The table leads to the same pages, so the map's links are left out of the order of the Tab key.
+ * @type {(source: import("./api.js").Source, ...children: SVGElement[]) => SVGElement}
+ */
+const linkTo = ({ name }, ...children) =>
+  svg("a", { href: elsewhere({ view: "sources", source: name }), "data-page": "", "data-source": name, tabindex: -1 }, ...children);
+
+/** @type {{key: string, bodies: Body[], pairs: [number, number][]} | undefined} The last layout, which is slow to make. */
+let last;
 
 /**
  * @param {import("./api.js").Status} status
- * @param {import("./api.js").Overview} overview
- * @param {number} room
- * @returns {HTMLElement[]}
+ * @param {import("./api.js").Overview["links"]} links
+ * @param {number} width
+ * @returns {{element: HTMLElement, highlight: (names: Set<string> | undefined) => void}}
  */
-export function drawSources({ sources }, { links }, room) {
-  const headings = ["Source", "Triples", "Skipped", "Linked sources", "Last success", "Health"];
-  const rows = sources
-    .toSorted((a, b) => Number(!a.error) - Number(!b.error))
-    .map(({ name, triples, skipped, linked_sources, last_success, error }) => [
-      triples > 0 ? pageLink({ view: "sources", source: name }, sourceChip(name)) : sourceChip(name),
-      ...[triples, skipped, linked_sources].map((count) => count.toLocaleString("en")),
-      last_success ? new Date(last_success).toLocaleString() : "never",
-      html("span", { class: error ? "problem" : "healthy" }, error ?? "Healthy"),
-    ]);
-  const legend = "A circle's area is its source's size. Lines lead to the sources that it shares most nodes with. " +
-    "A name in the table leads to the templates of its paths.";
-  return [
-    html("section", { class: "card" }, drawMap(sources, links, room), html("p", { class: "note" }, legend)),
-    html("section", { class: "card" }, table(headings, rows)),
-  ];
+export function drawMap({ sources, generation }, links, width) {
+  const height = Math.min(600, width * 1.2, 300 + 3 * sources.length);
+  const key = [generation, sources.length, width].join();
+  if (last?.key !== key) {
+    const largest = sources.toSorted((a, b) => b.triples - a.triples);
+    const radiusOf = (/** @type {number} */ triples) => SPACING * (0.12 + 0.5 * Math.sqrt(triples / (largest[0].triples || 1)));
+    const bodies = largest.map((source) => ({ source, x: 0, y: 0, radius: radiusOf(source.triples) }));
+    last = { key, bodies, pairs: strongest(bodies, links) };
+    layOut(bodies, last.pairs, width / height);
+    fit(bodies, width, height);
+  }
+  const { bodies, pairs } = last;
+  /** @type {(some: [number, number][]) => string} */
+  const pathOf = (some) => some.map(([a, b]) => `M${bodies[a].x},${bodies[a].y}L${bodies[b].x},${bodies[b].y}`).join("");
+  const circles = bodies.map(({ source, x, y, radius }) => {
+    const title = svg("title", {}, `${source.title ?? source.name}: ${counted(source.triples, "triple")}\n${source.error ?? ""}`.trim());
+    return tint(linkTo(source, title, svg("circle", { cx: x, cy: y, r: radius, class: source.error ? "failed" : "" })), source.name);
+  });
+  const near = svg("path", { class: "near" });
+  const [world, labels] = [svg("g", {}, svg("path", { d: pathOf(pairs) }), near, ...circles), svg("g", {})];
+  const drawing = svg("svg", { width, height, "aria-hidden": "true" }, world, labels);
+  const frame = html("div", { class: "map", tabindex: 0, role: "group", "aria-label": "Map of the sources. Arrow keys move it, and + and - zoom." }, drawing);
+  frame.addEventListener("pointerover", ({ target }) => {
+    const name = /** @type {Element} */ (target).closest("a")?.getAttribute("data-source");
+    near.setAttribute("d", pathOf(pairs.filter((pair) => pair.some((end) => bodies[end].source.name === name))));
+  });
+
+  const [x = 0, y = 0, zoom = 1] = (state().map ?? "").split("_").map((part) => Number(part) || 0);
+  const camera = { x: x * width, y: y * height, zoom };
+  /** @type {Set<string> | undefined} */
+  let highlighted;
+  let [frameRequest, timer] = [0, 0];
+  const render = () => {
+    const [left, top] = [width / 2 - camera.x * camera.zoom, height / 2 - camera.y * camera.zoom];
+    world.setAttribute("transform", `translate(${left},${top}) scale(${camera.zoom})`);
+    const inView = bodies
+      .map(({ source, x, y, radius }) => ({ source, x: left + x * camera.zoom, y: top + y * camera.zoom, radius: radius * camera.zoom }))
+      .filter(({ source, x, y }) => x > 0 && y > 0 && x < width && y < height && (highlighted?.has(source.name) ?? true));
+    labels.replaceChildren(...drawLabels(inView, width, height));
+  };
+  const changed = () => {
+    cancelAnimationFrame(frameRequest);
+    frameRequest = requestAnimationFrame(render);
+    // Browsers refuse to change the URL very often.
+    clearTimeout(timer);
+    const map = camera.zoom > 1 ? [camera.x / width, camera.y / height, camera.zoom].map((part) => part.toFixed(3)).join("_") : "";
+    timer = setTimeout(() => frame.isConnected && note({ map }), 150);
+  };
+  const buttons = makeZoomable(frame, camera, [width, height], changed);
+  return {
+    element: html("div", { class: "mapped" }, frame, buttons),
+    highlight(names) {
+      highlighted = names;
+      circles.forEach((circle, index) => circle.classList.toggle("faint", !(names?.has(bodies[index].source.name) ?? true)));
+      render();
+    },
+  };
 }

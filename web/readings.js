@@ -1,23 +1,29 @@
 // Shows SPARQL queries, each with buttons to copy and to run it.
 
-import { ask } from "./api.js";
-import { counted, html, pageLink, sourceChip, table, webLink } from "./dom.js";
-import { heading, withRemarks } from "./results.js";
+import { messageOf } from "./api.js";
+import { counted, html, problem, table } from "./dom.js";
+import { exportButtons } from "./export.js";
+import { askForKeywords, heading, moreLink, summaryOf, withRemarks } from "./results.js";
+import { changeLink, note } from "./state.js";
+import { longText, nodeLink, sourceChip } from "./terms.js";
 
 const METHODS = { summary: "Triple patterns", paths: "Property paths" };
 
 /** @type {(term: import("./api.js").Term | undefined) => import("./dom.js").Child} */
 function drawTerm(term) {
-  const link = term?.type === "uri" && webLink(term.value);
-  return link ? html("a", link, term.value) : term?.type === "bnode" ? `_:${term.value}` : term?.value;
+  if (term?.type === "literal") return longText(term.value);
+  const node = term && (term.type === "bnode" ? `_:${term.value}` : term.value);
+  return node && nodeLink(node, node);
 }
 
-/** @type {(parameters: Record<string, string>, rank: number) => Promise<HTMLElement[]>} */
-async function run(parameters, rank) {
-  /** @type {import("./api.js").Rows} */
-  const { head, results } = await ask("sparql", { ...parameters, run: "true", pick: String(rank) });
-  const rows = results.bindings.map((row) => head.vars.map((name) => drawTerm(row[name])));
-  return [table(head.vars, rows), html("p", { class: "note" }, `${counted(rows.length, "row")}.`)];
+/** @type {(state: import("./state.js").State, rank: number) => Promise<HTMLElement[]>} */
+async function run(state, rank) {
+  const result = await askForKeywords("sparql", state, undefined, { run: "true", pick: String(rank) });
+  const { head, results } = /** @type {import("./api.js").Result & import("./api.js").Rows} */ (result);
+  const rows = results.bindings.map((row) => head.vars.map((name) => row[name]));
+  const shown = () => ({ json: { head, results }, table: [head.vars, ...rows.map((row) => row.map((term) => term?.value))] });
+  const foot = html("p", { class: "actions" }, html("span", { class: "note" }, `${counted(rows.length, "row")}.`), ...exportButtons(state.q, shown));
+  return [table("Rows", head.vars, rows.map((row) => row.map(drawTerm))), foot];
 }
 
 /** @type {(text: HTMLElement) => Promise<string>} */
@@ -32,36 +38,43 @@ async function copy(text) {
   }
 }
 
-/** @type {(query: import("./api.js").Query, place: number, parameters: Record<string, string>) => HTMLElement} */
-function drawQuery({ sparql, cost, sources, reading, empty }, place, parameters) {
+/** @type {(query: import("./api.js").Query, index: number, state: import("./state.js").State) => HTMLElement} */
+function drawQuery({ sparql, cost, sources, reading, empty }, index, state) {
   const text = html("pre", { class: "scrolls", tabindex: 0 }, sparql);
-  const [note, rows] = [html("span", { class: "note", role: "status" }), html("div", { class: "rows" })];
-  const [copier, runner] = [html("button", { class: "copy" }, "Copy"), html("button", { class: "run" }, "Run")];
-  copier.addEventListener("click", async () => (note.textContent = await copy(text)));
-  runner.addEventListener("click", async () => {
+  const [status, rows] = [html("span", { class: "note", role: "status" }), html("div", { class: "rows" })];
+  const [copier, runner] = [html("button", { class: "copy" }, "Copy"), html("button", { class: "run primary" }, "Run")];
+  const showRows = async () => {
+    note({ run: index + 1 });
     rows.replaceChildren(html("p", { class: "note" }, "Running…"));
-    const problem = (/** @type {Error} */ error) => [html("p", { class: "problem", role: "alert" }, error.message)];
-    rows.replaceChildren(...(await run(parameters, place + 1).catch(problem)));
-  });
+    rows.replaceChildren(...(await run(state, index + 1).catch((error) => [problem(messageOf(error))])));
+  };
+  copier.addEventListener("click", async () => (status.textContent = await copy(text)));
+  runner.addEventListener("click", showRows);
+  if (state.run === String(index + 1)) showRows();
   return html(
     "article",
     { class: "card" },
-    heading(place, `cost ${cost.toFixed(2)}`, ...sources.map(sourceChip)),
+    heading(index, `cost ${cost.toFixed(2)}`, ...sources.map(sourceChip)),
     html("p", {}, reading),
     empty && html("p", { class: "problem" }, "The data has no results for this reading."),
     text,
-    html("p", { class: "actions" }, copier, runner, note),
+    html("p", { class: "actions" }, runner, copier, status),
     rows,
   );
 }
 
-/** @type {(result: import("./api.js").Result, parameters: Record<string, string>) => HTMLElement[]} */
-export function drawReadings(result, parameters) {
+/** @type {import("./app.js").Loader} */
+export async function loadReadings(state, signal) {
+  const result = await askForKeywords("sparql", state, signal);
+  const queries = result.queries ?? [];
   const methods = Object.entries(METHODS).map(([method, title]) =>
-    method === (parameters.method ?? "summary")
-      ? html("span", {}, title)
-      : pageLink({ ...parameters, view: "sparql", method }, title),
+    method === (state.method ?? "summary") ? html("span", {}, title) : changeLink({ method, run: "" }, "method", title),
   );
-  const queries = (result.queries ?? []).map((query, place) => drawQuery(query, place, parameters));
-  return [html("p", { class: "actions note" }, ...methods), ...withRemarks(result, queries)];
+  // They are made once, so that rows that were run outlast a change of width.
+  const cards = withRemarks(result, queries.map((query, index) => drawQuery(query, index, state)));
+  return {
+    title: state.q,
+    summary: summaryOf(queries.length, "reading", result),
+    draw: () => [html("p", { class: "actions note" }, ...methods), ...cards, moreLink(queries.length, 5, "More readings")],
+  };
 }

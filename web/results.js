@@ -1,8 +1,14 @@
-// Shows plans and answers, or why there are none.
+// Shows plans and the answers of a search, or why there are none.
 
-import { typed } from "./api.js";
-import { counted, html, pageLink, sourceChip, tint } from "./dom.js";
-import { drawGraph } from "./graph.js";
+import { optionsFor, request, typed } from "./api.js";
+import { counted, html, tint } from "./dom.js";
+import { drawProof } from "./graph.js";
+import { changeLink, count, pageLink, state } from "./state.js";
+import { nameOf, sourceChip } from "./terms.js";
+
+/** @typedef {import("./api.js").Result} Result */
+
+const CARD_PADDING = 34;
 
 /**
  * @param {import("./api.js").Match} match
@@ -12,9 +18,9 @@ function drawMatch({ text, highlights, source }) {
   // The server counts in bytes of UTF-8.
   const bytes = new TextEncoder().encode(text);
   const cuts = [0, ...highlights.flatMap(({ start, end }) => [start, end])];
-  const parts = cuts.map((cut, place) => {
-    const part = new TextDecoder().decode(bytes.subarray(cut, cuts[place + 1]));
-    return place % 2 === 1 ? html("mark", {}, part) : part;
+  const parts = cuts.map((cut, index) => {
+    const part = new TextDecoder().decode(bytes.subarray(cut, cuts[index + 1]));
+    return index % 2 === 1 ? html("mark", {}, part) : part;
   });
   return tint(html("li", {}, ...parts, html("span", { class: "note" }, ` in ${source}`)), source);
 }
@@ -26,13 +32,12 @@ function drawMatch({ text, highlights, source }) {
  * @returns {HTMLElement[]}
  */
 function drawWitness(witness, root, room) {
-  const graph = html("div", { class: "scrolls" }, drawGraph(witness, root, room));
-  return [graph, html("ul", { class: "matches" }, ...witness.matches.map(drawMatch))];
+  return [drawProof(witness, root, room - CARD_PADDING), html("ul", { class: "matches" }, ...witness.matches.map(drawMatch))];
 }
 
-/** @type {(place: number, facts: string, ...sources: import("./dom.js").Child[]) => HTMLElement} */
-export const heading = (place, facts, ...sources) =>
-  html("h2", {}, `${place + 1}.`, ...sources, html("span", { class: "facts" }, facts));
+/** @type {(index: number, facts: string, ...sources: import("./dom.js").Child[]) => HTMLElement} */
+export const heading = (index, facts, ...sources) =>
+  html("h2", { class: "line" }, `${index + 1}.`, ...sources, html("span", { class: "facts" }, facts));
 
 /**
  * The first answer of each tree. Every node of a path can be its root, with the same score.
@@ -46,39 +51,89 @@ function distinctTrees(answers) {
 }
 
 /**
- * @param {import("./api.js").Result} result
- * @param {number} room The width inside a card.
- * @returns {HTMLElement[]}
+ * Asks a route that takes keywords. A question that was typed for `ask` may not split into them, and its
+ * punctuation is then dropped.
+ * @type {(route: string, state: import("./state.js").State, signal?: AbortSignal, more?: Record<string, string>) => Promise<Result>}
  */
-export function drawResult(result, room) {
-  const q = typed(result.keywords);
-  const plans = (result.plans ?? []).map(({ sources, via = [], distance, score, witness }, place) => {
-    const facts = `${distance === null ? "" : `distance ${distance} · `}score ${score.toFixed(2)}`;
-    const lenders = via.length > 0 ? [html("span", { class: "note" }, "via"), ...via.map(sourceChip)] : [];
-    const search = pageLink({ q, view: "answers", sources: [...sources, ...via].join(",") }, "Search these sources");
-    return html(
-      "article",
-      { class: "card" },
-      heading(place, facts, ...sources.map(sourceChip), ...lenders),
-      ...(witness ? drawWitness(witness, witness.matches[0].node, room) : []),
-      html("p", { class: "note" }, search),
-    );
-  });
-  const answers = distinctTrees(result.answers ?? []).map((answer, place) => {
-    const title = heading(place, `${counted(answer.score, "link")} in all`, ...answer.sources.map(sourceChip));
-    return html("article", { class: "card" }, title, ...drawWitness(answer, answer.root, room));
-  });
-  return withRemarks(result, [...plans, ...answers]);
+export async function askForKeywords(route, state, signal, more = {}) {
+  const options = { ...(await optionsFor(route, state)), advise: "true", ...more };
+  const q = state.q.replace(/(^|\s)[^\p{L}\p{N}\s"']+(?=\s|$)/gu, "$1");
+  return request(route, { ...options, q }, signal);
 }
 
-/** @type {(result: import("./api.js").Result, found: HTMLElement[]) => HTMLElement[]} */
+/** @type {(found: number, noun: string, result: Result) => string} */
+export const summaryOf = (found, noun, { took_ms }) => `${counted(found, noun)}, in ${took_ms.toFixed(1)} ms.`;
+
+/**
+ * A link to more results, if as many were found as were asked for.
+ * @type {(found: number, usual: number, text: string) => HTMLElement | false}
+ */
+export const moreLink = (found, usual, text) =>
+  found >= count(state().k, usual) && html("p", { class: "foot" }, changeLink({ k: found + 10 }, "more", text));
+
+/** @type {(result: Result, witnesses: import("./api.js").Witness[], table: import("./export.js").Cell[][]) => import("./export.js").Shown} */
+const forExport = (result, witnesses, table) => ({
+  json: result,
+  table,
+  triples: witnesses.flatMap(({ links }) => links),
+  nodes: witnesses.flatMap(({ matches }) => matches.map(({ node }) => node)),
+  names: Object.assign({}, ...witnesses.map(({ names }) => names)),
+});
+
+/** @type {(witness: import("./api.js").Witness | undefined) => string | undefined} */
+const matchedTexts = (witness) => witness?.matches.map(({ text }) => text).join(" | ");
+
+/** @type {import("./app.js").Loader} */
+export async function loadPlans(asked, signal) {
+  const result = await askForKeywords("route", asked, signal);
+  const plans = result.plans ?? [];
+  /** @type {(room: number) => HTMLElement[]} */
+  const drawPlans = (room) =>
+    plans.map(({ sources, via = [], distance, score, witness }, index) => {
+      const facts = `${distance === null ? "" : `distance ${distance} · `}score ${score.toFixed(2)}`;
+      const lenders = via.length > 0 ? [html("span", { class: "note" }, "via"), ...via.map(sourceChip)] : [];
+      const search = pageLink({ view: "search", sources: [...sources, ...via].join(",") }, "Search these sources");
+      const proof = witness ? drawWitness(witness, witness.matches[0].node, room) : [];
+      return html("article", { class: "card" }, heading(index, facts, ...sources.map(sourceChip), ...lenders), ...proof, html("p", { class: "note" }, search));
+    });
+  const rows = plans.map(({ sources, via = [], distance, score, witness }) => [sources.join(" "), via.join(" "), distance, score, matchedTexts(witness)]);
+  const shown = () => forExport(result, plans.flatMap(({ witness }) => witness ?? []), [["sources", "via", "distance", "score", "matches"], ...rows]);
+  return {
+    title: asked.q,
+    summary: summaryOf(plans.length, "plan", result),
+    draw: (room) => [...withRemarks(result, drawPlans(room)), moreLink(plans.length, 10, "More plans")],
+    shown: plans.length > 0 ? shown : undefined,
+  };
+}
+
+/** @type {import("./app.js").Loader} */
+export async function loadSearch(asked, signal) {
+  const result = await askForKeywords("search", asked, signal);
+  const answers = distinctTrees(result.answers ?? []);
+  /** @type {(room: number) => HTMLElement[]} */
+  const drawAnswers = (room) =>
+    answers.map((answer, index) => {
+      const title = heading(index, `${counted(answer.score, "link")} in all`, ...answer.sources.map(sourceChip));
+      return html("article", { class: "card" }, title, ...drawWitness(answer, answer.root, room));
+    });
+  const rows = answers.map((answer) => [answer.root, nameOf(answer.root, answer.names), answer.score, answer.sources.join(" "), matchedTexts(answer)]);
+  const shown = () => forExport({ ...result, answers }, answers, [["root", "name", "score", "sources", "matches"], ...rows]);
+  return {
+    title: asked.q,
+    summary: summaryOf(answers.length, "result", result),
+    draw: (room) => [...withRemarks(result, drawAnswers(room)), moreLink(result.answers?.length ?? 0, 5, "More results")],
+    shown: answers.length > 0 ? shown : undefined,
+  };
+}
+
+/** @type {(result: Result, found: HTMLElement[]) => HTMLElement[]} */
 export function withRemarks(result, found) {
   const remarks = remarksOn(result);
   if (found.length === 0) remarks.unshift(...whyNone(result));
-  return remarks.length > 0 ? [html("section", { class: "card" }, ...remarks), ...found] : found;
+  return remarks.length > 0 ? [html("div", { class: "remarks" }, ...remarks), ...found] : found;
 }
 
-/** @type {(result: import("./api.js").Result) => HTMLElement[]} */
+/** @type {(result: Result) => HTMLElement[]} */
 function remarksOn({ expansions = [], failed = [], complete }) {
   const problems = failed.map(
     ({ source, error, used_copy }) => `${source} ${used_copy ? "was searched in its last copy" : "is left out"}: ${error}`,
@@ -90,7 +145,7 @@ function remarksOn({ expansions = [], failed = [], complete }) {
   ];
 }
 
-/** @type {(result: import("./api.js").Result) => HTMLElement[]} */
+/** @type {(result: Result) => HTMLElement[]} */
 function whyNone({ reason, keywords, largest_part }) {
   const named = (reason?.keywords ?? []).map((keyword) => `“${keyword}”`);
   const cause = {
@@ -103,5 +158,5 @@ function whyNone({ reason, keywords, largest_part }) {
     keywords.map((keyword) => (keyword === reason?.keywords?.[0] ? word : keyword)),
   );
   const others = [...corrected, ...(largest_part ? [largest_part] : [])].map(typed);
-  return [html("p", {}, cause ?? "Nothing was found."), ...others.map((q) => html("p", {}, "Try ", pageLink({ q }, q)))];
+  return [html("p", {}, cause ?? "Nothing was found."), ...others.map((q) => html("p", {}, "Try ", pageLink({ q, view: state().view }, q)))];
 }

@@ -89,6 +89,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
         self.matches
             .sort_by_key(|(words, _)| words.trailing_zeros());
         Ok(AskAnswer {
+            description: self.nodes.summary(&things)?,
             node: self.node(things.remove(0))?,
             value,
             statement,

@@ -47,6 +47,8 @@ pub struct AskAnswer {
     /// The most specific class of `node`.
     #[serde(rename = "type")]
     pub class: Option<String>,
+    /// A line that says what `node` is: its description, or else a few of its links.
+    pub description: Option<String>,
     /// The other nodes that identity links show to be the same thing.
     pub same: Vec<String>,
     /// About the bits that it takes to explain the query by this answer. Lower is better.

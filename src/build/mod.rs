@@ -137,7 +137,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     }
     lock.save_stamps(&stamps)?;
 
-    let mut warnings = Vec::new();
+    let (mut warnings, examples) = (Vec::new(), config.examples.clone());
     let has_no_new_shard = !loaded.iter().any(LoadedSource::is_new);
     if let Some(contents) = previous
         .reusable_contents(&config, &members)
@@ -150,6 +150,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             &Manifest {
                 sources,
                 contents: contents.clone(),
+                examples,
             },
             None,
         )?;
@@ -164,7 +165,14 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             threads.install(|| assemble::assemble(&config, members, &draft, progress))?;
         previous.carry_paths_over(&contents.members, &draft.path);
         (generation, published) = (Some(draft.number), true);
-        lock.publish(&Manifest { sources, contents }, Some(draft))?;
+        lock.publish(
+            &Manifest {
+                sources,
+                contents,
+                examples,
+            },
+            Some(draft),
+        )?;
         // A failure to clean up does not undo the build. The next build tries again, and reports it.
         let _ = lock.remove_unread(generation);
     }

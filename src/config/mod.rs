@@ -22,7 +22,7 @@ use std::{fs, io};
 
 use crate::error::{Error, Result};
 pub(crate) use about::About;
-use document::Document;
+use document::{Document, Value};
 pub(crate) use headers::Headers;
 pub(crate) use location::{Address, Location};
 pub(crate) use parse_options::{Format, ParseOptions, Split};
@@ -40,6 +40,8 @@ pub(crate) struct Config {
     pub(crate) index: IndexSettings,
     /// The sources, sorted by the bytes of their names, which are distinct.
     pub(crate) sources: Vec<Source>,
+    /// The queries that the web page offers.
+    pub(crate) examples: Vec<String>,
     /// The entries of the lists in `graph` that are expected to match something in the data.
     pub(crate) terms: Vec<ListedTerm>,
 }
@@ -72,7 +74,7 @@ impl Config {
         let contents = document.parse()?;
         let root = document
             .root(&contents)
-            .table(&["graph", "index", "source"])?;
+            .table(&["graph", "index", "page", "source"])?;
 
         let (graph, terms) = root
             .get("graph")
@@ -91,9 +93,30 @@ impl Config {
             graph,
             index: index.unwrap_or_default(),
             sources,
+            examples: root
+                .get("page")
+                .map(read_examples)
+                .transpose()?
+                .unwrap_or_default(),
             terms,
         })
     }
+}
+
+/// Reads the `[page]` table.
+fn read_examples(page: Value<'_>) -> Result<Vec<String>> {
+    let examples = page.table(&["examples"])?.get("examples");
+    let read = |item: Value<'_>| {
+        let query = item.as_words().filter(|query| !query.is_empty());
+        query.ok_or_else(|| {
+            item.must_be(r#"a list of queries in quotes, such as ["rivers in spain"]"#)
+        })
+    };
+    examples
+        .into_iter()
+        .flat_map(Value::as_items)
+        .map(read)
+        .collect()
 }
 
 /// Where the index of a config file lives unless the user says otherwise.

@@ -10,14 +10,16 @@ mod result;
 
 use std::time::Instant;
 
-use groups::{Groups, Relation};
+use itertools::Itertools;
+
+use groups::{Ends, Groups, Relation};
 pub(crate) use language::name_language;
-pub use options::DescribeOptions;
-pub use result::Description;
+pub use options::{DescribeOptions, Direction};
+pub use result::{Description, StatementGroup};
 
 use crate::error::{Error, Result};
 use crate::generation::{Generation, Namer, NodeReader};
-use crate::ids::{ResourceId, SourceId, TermId};
+use crate::ids::{ResourceId, SourceId};
 use crate::route::{Link, milliseconds_since};
 use crate::shard::Resource;
 
@@ -40,7 +42,7 @@ pub(crate) fn describe(
     }
     let scope = generation.scope(&options.sources, &options.exclude)?;
     let nodes = NodeReader::new(generation, &scope)?;
-    let (label, holders) = resolve(nodes, asked)?;
+    let (label, mut holders) = resolve(nodes, asked)?;
     let mut page = Page {
         nodes,
         namer: Namer::new(generation, &scope),
@@ -50,24 +52,56 @@ pub(crate) fn describe(
             ..Description::default()
         },
     };
-    page.add_heading(&holders)?;
+    let others = page.add_heading(&holders)?;
+    if options.same {
+        holders.extend(others);
+        holders.sort_unstable();
+        let sources = holders.iter().map(|&(source, _)| source).dedup();
+        page.description.sources = sources
+            .map(|source| generation.source_name(source).to_owned())
+            .collect();
+    }
+    let mut predicates = Vec::new();
+    for iri in options
+        .predicate
+        .iter()
+        .map(|typed| generation.lexicon().map(|it| it.iris(typed)))
+        .flatten_ok()
+    {
+        predicates.extend(nodes.schema.find(&iri?)?);
+    }
+    let is_wanted = |relation: Relation| {
+        (options.predicate.is_none() || predicates.contains(&relation.predicate))
+            && [Direction::Both, direction_of(relation)].contains(&options.direction)
+    };
     let mut groups = Groups::default();
-    for &(source, resource) in &holders {
+    for of_source in holders.chunk_by(|a, b| a.0 == b.0) {
         if started.elapsed() >= options.timeout || options.cancel.is_cancelled() {
             page.description.complete = false;
             break;
         }
-        groups.add_source(nodes, source, resource)?;
+        let own = of_source
+            .iter()
+            .map(|&(_, resource)| resource)
+            .collect_vec();
+        groups.add_source(nodes, of_source[0].0, &own, is_wanted)?;
     }
-    for (relation, source, end) in groups.in_order(nodes)?.skip(options.offset).take(options.k) {
-        page.add_statement(relation, source, end)?;
+    for (relation, group) in groups.in_order(nodes)? {
+        page.add_group(relation, &group, options)?;
     }
     Ok(Description {
-        total: groups.statements() as u64,
-        more: options.offset.saturating_add(options.k) < groups.statements(),
+        more: (options.offset.saturating_add(options.k) as u64) < page.description.total,
         took_ms: milliseconds_since(started),
         ..page.description
     })
+}
+
+fn direction_of(relation: Relation) -> Direction {
+    if relation.is_incoming {
+        Direction::In
+    } else {
+        Direction::Out
+    }
 }
 
 /// The label and the holders of the node that is meant. An unknown node has no holders.
@@ -110,8 +144,9 @@ struct Page<'a> {
 }
 
 impl Page<'_> {
-    /// Adds what every page repeats: the sources, the name, the class and the same things.
-    fn add_heading(&mut self, holders: &Holders) -> Result<()> {
+    /// Adds what every page repeats: the sources, the name, the class and the same things. Returns the
+    /// holders of those other nodes.
+    fn add_heading(&mut self, holders: &Holders) -> Result<Holders> {
         let (nodes, description) = (self.nodes, &mut self.description);
         let mut in_graph = None;
         for &(source, resource) in holders {
@@ -125,31 +160,63 @@ impl Page<'_> {
         }
         description.name = description.names.get(&description.node).cloned();
         let Some(node) = in_graph else {
-            return Ok(());
+            return Ok(Holders::new());
         };
+        let mut others = Holders::new();
         let things = Vec::from_iter([node].into_iter().chain(nodes.same(node)?));
         for &other in &things[1..] {
             let label = self.namer.name_node(other, &mut description.names)?;
             description.same.push(label);
+            others.extend(nodes.elements(other)?);
         }
+        description.description = nodes.summary(&things)?;
         if let Some(class) = nodes.main_class(&things)? {
             let iri = nodes.schema.iri(class)?;
             self.namer.name_term(&iri, &mut description.names)?;
             description.class = Some(iri);
         }
+        Ok(others)
+    }
+
+    /// Counts a group, and adds those of its statements that are on the page.
+    fn add_group(
+        &mut self,
+        relation: Relation,
+        group: &[Ends],
+        options: &DescribeOptions,
+    ) -> Result<()> {
+        let predicate = self.nodes.schema.iri(relation.predicate)?;
+        self.namer
+            .name_term(&predicate, &mut self.description.names)?;
+        let skipped = options
+            .offset
+            .saturating_sub(self.description.total as usize);
+        let room = options.k - self.description.statements.len();
+        let mut count = group.len();
+        if options.each.is_some() || (skipped < count && room > 0) {
+            let listed = groups::by_value(self.nodes, group, options.each.unwrap_or(usize::MAX))?;
+            count = listed.len();
+            for ends in listed.into_iter().skip(skipped).take(room) {
+                self.add_statement(relation, predicate.clone(), ends)?;
+            }
+        }
+        self.description.total += count as u64;
+        self.description.groups.push(StatementGroup {
+            predicate,
+            direction: direction_of(relation),
+            statements: group.len() as u64,
+        });
         Ok(())
     }
 
-    fn add_statement(&mut self, relation: Relation, source: SourceId, end: TermId) -> Result<()> {
+    fn add_statement(&mut self, relation: Relation, predicate: String, ends: Ends) -> Result<()> {
         let (generation, names) = (self.nodes.generation, &mut self.description.names);
-        let shard = generation.shard(source)?;
-        let end = match shard.as_resource(end) {
+        let (source, shard) = (ends.source, generation.shard(ends.source)?);
+        let end = match shard.as_resource(ends.far) {
             Some(resource) => self.namer.name_resource(source, resource, names)?,
-            None => shard.literal_reader().get(end)?.to_string(),
+            None => shard.literal_reader().get(ends.far)?.to_string(),
         };
-        let predicate = self.nodes.schema.iri(relation.predicate)?;
-        self.namer.name_term(&predicate, names)?;
-        let node = self.description.node.clone();
+        let node = shard.resource(ends.near)?.label(source);
         let (subject, object) = if relation.is_incoming {
             (end, node)
         } else {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::Direction;
 use crate::route::Link;
 
 /// One page of what the sources say of a node.
@@ -18,6 +19,8 @@ pub struct Description {
     /// Its most specific class.
     #[serde(rename = "type")]
     pub class: Option<String>,
+    /// A line that says what it is.
+    pub description: Option<String>,
     /// The other nodes that identity links show to be the same thing.
     pub same: Vec<String>,
     /// The sources that have the node, sorted. There are none if it is unknown.
@@ -25,6 +28,8 @@ pub struct Description {
     /// The triples of this page, which have the node as subject or object. Those of one predicate and
     /// direction are together. A literal object is written as in N-Triples.
     pub statements: Vec<Link>,
+    /// The predicates and directions of all pages, in their order.
+    pub groups: Vec<StatementGroup>,
     /// How many statements all pages have. A triple counts once for each source that states it.
     pub total: u64,
     /// Whether a larger `offset` gives further statements.
@@ -35,4 +40,16 @@ pub struct Description {
     pub complete: bool,
     /// Milliseconds from the question to the finished result.
     pub took_ms: f64,
+}
+
+/// The statements of a node that have one predicate and direction.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct StatementGroup {
+    /// The IRI of the predicate.
+    pub predicate: String,
+    /// Whether the node is their subject or their object.
+    pub direction: Direction,
+    /// How many there are, whatever `each` leaves out.
+    pub statements: u64,
 }

@@ -20,6 +20,9 @@ pub(crate) struct Manifest {
     /// Every configured source, sorted by name.
     pub sources: Vec<SourceRecord>,
     pub contents: Contents,
+    /// The example queries that the settings give.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub examples: Vec<String>,
 }
 
 /// The outcome of the attempts to load a configured source.

@@ -14,6 +14,7 @@ mod nodes;
 mod owners;
 mod path_folders;
 mod shards;
+mod summary;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};

@@ -20,6 +20,7 @@ mod rows;
 mod searcher;
 mod view;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
@@ -123,6 +124,19 @@ impl Graph {
             .slice(self.shared_starts.span(source.index())?)?
             .as_chunks()
             .0)
+    }
+
+    /// Returns how many nodes a source shares with each other source that has any of them.
+    pub(crate) fn shared_counts(&self, source: SourceId) -> Result<BTreeMap<SourceId, u64>> {
+        let mut counts = BTreeMap::new();
+        for &[element, _] in self.shared_by(source)? {
+            self.for_each_element(self.node(ElementId(element))?, |other| {
+                if other.0 != element {
+                    *counts.entry(self.numbering.source(other)).or_default() += 1;
+                }
+            })?;
+        }
+        Ok(counts)
     }
 
     /// Returns whether another element of the same node is `wanted`.

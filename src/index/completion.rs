@@ -1,18 +1,13 @@
-//! Completes the word that a user is typing, from the words of the index.
+//! Completes what a user is typing, with words of the index or with things.
 
-use std::cmp::Reverse;
-
-use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Index;
 use crate::error::Result;
 use crate::options::options;
+use crate::suggest::{self, SuggestOptions, Suggestions};
 use crate::text::keyword_words;
-
-/// Only this many words, in alphabetical order, are compared. It bounds the time for a short prefix.
-const MAX_WORDS_SCANNED: usize = 100_000;
 
 options! {
     /// The options of [`Index::complete`].
@@ -51,21 +46,32 @@ impl Index {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn complete(&self, text: &str, options: &CompletionOptions) -> Result<Completions> {
-        let mut candidates = Vec::new();
+        let mut words = Vec::new();
         if let Some(prefix) = keyword_words(text).last() {
-            self.generation.vocabulary.scan(prefix, |word, elements| {
-                let is_wanted =
-                    word.starts_with(prefix.as_str()) && candidates.len() < MAX_WORDS_SCANNED;
-                candidates.extend(is_wanted.then(|| (Reverse(elements), word.to_owned())));
-                is_wanted
-            })?;
+            let commonest = self
+                .generation
+                .vocabulary
+                .commonest_with_prefix(prefix, options.k)?;
+            words.extend(
+                commonest
+                    .into_iter()
+                    .map(|(word, elements)| Completion { word, elements }),
+            );
         }
-        let commonest = candidates
-            .into_iter()
-            .k_smallest(options.k.min(MAX_WORDS_SCANNED));
-        let words = commonest.map(|(Reverse(elements), word)| Completion { word, elements });
-        Ok(Completions {
-            words: words.collect(),
-        })
+        Ok(Completions { words })
+    }
+
+    /// Lists the things whose names have the words of `text`, of which the last may be unfinished. If
+    /// no name has them all, it lists those that fit the end of the text.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let suggestions = index.suggest("where was john ba", &Default::default())?;
+    /// assert_eq!(suggestions.before, "where was ");
+    /// assert_eq!(suggestions.things[0].name, "John Backus");
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn suggest(&self, text: &str, options: &SuggestOptions) -> Result<Suggestions> {
+        suggest::suggest(&self.generation, text, options)
     }
 }

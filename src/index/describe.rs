@@ -1,8 +1,9 @@
-//! What the sources of an index say of one node.
+//! What the sources of an index say of one node, and what one source holds.
 
 use super::Index;
 use crate::describe::{self, DescribeOptions, Description};
 use crate::error::Result;
+use crate::profile::{self, SchemaOptions, SourceSchema};
 
 impl Index {
     /// Lists one page of the triples that have a node as their subject or object, in every source.
@@ -20,6 +21,18 @@ impl Index {
     /// ```
     pub fn describe(&self, node: &str, options: &DescribeOptions) -> Result<Description> {
         describe::describe(&self.generation, node, options)
+    }
+
+    /// Lists one page of a source's classes, of the predicates between them, and of its neighbours.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let schema = index.schema("places", &Default::default())?;
+    /// assert!(schema.classes.iter().any(|it| it.class == "http://schema.org/City"));
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn schema(&self, source: &str, options: &SchemaOptions) -> Result<SourceSchema> {
+        profile::schema(&self.generation, source, options)
     }
 
     /// The language tag of a name that a result gives to a node, or `None` if its source gives it none.

@@ -4,6 +4,7 @@ mod batch;
 mod completion;
 mod describe;
 mod evaluation;
+mod examples;
 mod latest;
 mod overview;
 mod peer;

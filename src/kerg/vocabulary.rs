@@ -1,9 +1,14 @@
 //! The sorted list of a generation's words, each with the number of elements that mention it.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::path::Path;
 
 use crate::error::Result;
 use crate::store::{Buffer, Dictionary, DictionaryWriter, FileWriter, MappedFile, Packed};
+
+/// Only this many words, in alphabetical order, are compared. It bounds the time for a short prefix.
+const MAX_WORDS_SCANNED: usize = 100_000;
 
 /// The vocabulary, read from a mapped file. KS has the same words, but its large values would make
 /// a scan for a prefix slow.
@@ -32,6 +37,30 @@ impl Vocabulary {
         self.words
             .find(word)?
             .map_or(Ok(0), |index| self.counts.get(index))
+    }
+
+    /// Returns the `k` commonest words that begin with `prefix`, each with its count.
+    pub(crate) fn commonest_with_prefix(
+        &self,
+        prefix: &str,
+        k: usize,
+    ) -> Result<Vec<(String, u64)>> {
+        // The heap has the rarest of the best so far on top.
+        let (mut best, mut scanned) = (BinaryHeap::<(Reverse<u64>, String)>::new(), 0);
+        self.scan(prefix, |word, count| {
+            scanned += 1;
+            let is_wanted = word.starts_with(prefix) && scanned <= MAX_WORDS_SCANNED;
+            if is_wanted && (best.len() < k || best.peek().is_some_and(|rarest| count > rarest.0.0))
+            {
+                best.push((Reverse(count), word.to_owned()));
+                if best.len() > k {
+                    best.pop();
+                }
+            }
+            is_wanted
+        })?;
+        let sorted = best.into_sorted_vec().into_iter();
+        Ok(sorted.map(|(Reverse(count), word)| (word, count)).collect())
     }
 
     /// Calls `each` with the words from `start` on and their counts, until it returns false.

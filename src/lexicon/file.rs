@@ -19,6 +19,7 @@ pub(super) struct LexiconFile {
     pub inverse_synonyms: BTreeMap<String, List>,
     pub predicates: BTreeMap<Role, List>,
     pub classes: BTreeMap<ClassList, List>,
+    pub descriptions: BTreeMap<DescriptionList, List>,
     pub labelled_in: BTreeMap<String, String>,
     pub prefixes: BTreeMap<String, String>,
 }
@@ -44,6 +45,16 @@ pub(crate) enum WordList {
 #[serde(rename_all = "snake_case")]
 pub(super) enum ClassList {
     Structural,
+}
+
+/// The lists of the table `[descriptions]`.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum DescriptionList {
+    /// Predicates whose text says what a thing is.
+    Definition,
+    /// Predicates whose text may do so.
+    Note,
 }
 
 /// A list, written as one text or as an array of texts.

@@ -112,6 +112,7 @@ pub(crate) struct Lexicon {
     pub synonyms: Vec<Synonym>,
     roles: Patterns<Role>,
     structural: Patterns<()>,
+    descriptions: Patterns<usize>,
     labelled_in: BTreeMap<String, String>,
     prefixes: BTreeMap<String, String>,
 }
@@ -188,6 +189,11 @@ impl Lexicon {
         }
         for term in file.classes.values().flat_map(file::List::items) {
             self.structural.add(&self.pattern(term)?, ());
+        }
+        for (&list, terms) in &file.descriptions {
+            for term in terms.items() {
+                self.descriptions.add(&self.pattern(term)?, list as usize);
+            }
         }
         Ok(())
     }
@@ -290,6 +296,19 @@ impl Lexicon {
             .collect()
     }
 
+    /// The likeliest plural of a noun.
+    pub(crate) fn plural(&self, noun: &str) -> String {
+        let irregular = self.plurals.iter().find(|(_, singular)| singular == noun);
+        match (irregular, noun.strip_suffix('y')) {
+            (Some((plural, _)), _) => plural.clone(),
+            (_, Some(start)) if !start.ends_with(['a', 'e', 'o', 'u']) => format!("{start}ies"),
+            _ if ["x", "z", "ch", "sh"].iter().any(|end| noun.ends_with(end)) => {
+                format!("{noun}es")
+            }
+            _ => format!("{noun}s"),
+        }
+    }
+
     /// The other words that a typed word also matches in a text, as `dutch` matches `netherlands`.
     pub(crate) fn related(&self, word: &str) -> &[String] {
         self.related.get(word).map_or(&[], Vec::as_slice)
@@ -318,6 +337,12 @@ impl Lexicon {
             .exactly(class)
             .or_else(|| self.structural.by_ending(class))
             .is_some()
+    }
+
+    /// How well a predicate describes a thing, where lower is better, or `None` if it does not.
+    pub(crate) fn description_rank(&self, predicate: &str) -> Option<usize> {
+        let listed = self.descriptions.exactly(predicate);
+        listed.or_else(|| self.descriptions.by_ending(predicate))
     }
 
     /// The IRI that carries the labels of a term, if that is not the term itself.

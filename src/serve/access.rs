@@ -11,20 +11,21 @@ use super::protocol::parse_host;
 use super::response::HttpError;
 
 /// How much of the data a route gives away.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Exposure {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Exposure {
     /// The route tells nothing about the data, so anyone may use it.
     Nothing,
     /// The route gives the results of queries, which `--public` opens to anyone.
     Results,
-    /// The route can list all of a source, so `--public` does not open it.
+    /// The route can list all of a source, so only `--open-data` opens it to anyone.
     WholeSources,
 }
 
 /// The access rules of one server. It does not derive `Debug`, because it holds the token.
 pub(crate) struct Access {
     token: Option<String>,
-    is_public: bool,
+    /// The most that anyone may see.
+    open: Exposure,
     is_on_loopback: bool,
 }
 
@@ -34,17 +35,17 @@ impl Access {
     pub(crate) fn new(
         address: SocketAddr,
         token: Option<String>,
-        is_public: bool,
+        open: Exposure,
     ) -> Result<Self, String> {
         let is_on_loopback = address.ip().to_canonical().is_loopback();
-        if !is_on_loopback && token.is_none() && !is_public {
+        if !is_on_loopback && token.is_none() && open == Exposure::Nothing {
             return Err(format!(
                 "other machines can reach {address}; set a bearer token in KEYROUTE_TOKEN, or let anyone query with --public"
             ));
         }
         Ok(Self {
             token,
-            is_public,
+            open,
             is_on_loopback,
         })
     }
@@ -63,11 +64,8 @@ impl Access {
             && client.ip().to_canonical().is_loopback()
             && !is_proxied
             && headers.get_all(HOST).iter().all(names_loopback);
-        let is_allowed = match exposure {
-            Exposure::Nothing => true,
-            Exposure::Results if self.is_public => true,
-            _ => self.has_token(headers) || (is_local && self.token.is_none()),
-        };
+        let is_allowed =
+            exposure <= self.open || self.has_token(headers) || (is_local && self.token.is_none());
         match (is_allowed, &self.token) {
             (true, _) => Ok(()),
             (false, Some(_)) => Err(HttpError::new(
@@ -76,7 +74,14 @@ impl Access {
             )),
             (false, None) => Err(HttpError::new(
                 StatusCode::FORBIDDEN,
-                "this is served only to localhost; start the server with KEYROUTE_TOKEN, or for queries with --public",
+                format_args!(
+                    "this is served only to localhost; start the server with KEYROUTE_TOKEN, or with {}",
+                    if exposure == Exposure::Results {
+                        "--public"
+                    } else {
+                        "--open-data"
+                    }
+                ),
             )),
         }
     }
@@ -112,19 +117,29 @@ mod tests {
     #[test]
     fn from_another_machine_only_the_token_exports_a_source() {
         let (address, client) = ("0.0.0.0:1".parse().unwrap(), "192.0.2.1:1".parse().unwrap());
-        assert!(Access::new(address, None, false).is_err());
-        let allowed = |token: Option<&str>, is_public, given: &str| {
-            let access = Access::new(address, token.map(str::to_owned), is_public).unwrap();
+        assert!(Access::new(address, None, Exposure::Nothing).is_err());
+        let allowed = |token: Option<&str>, open, given: &str| {
+            let access = Access::new(address, token.map(str::to_owned), open).unwrap();
             let headers = HeaderMap::from_iter([(AUTHORIZATION, given.parse().unwrap())]);
             [Exposure::Nothing, Exposure::Results, Exposure::WholeSources]
                 .map(|exposure| access.check(exposure, &headers, client).is_ok())
         };
-        assert_eq!(allowed(None, true, "Bearer "), [true, true, false]);
-        assert_eq!(allowed(Some("key"), true, "Bearer ke"), [true, true, false]);
         assert_eq!(
-            allowed(Some("key"), false, "Basic key"),
+            allowed(None, Exposure::Results, "Bearer "),
+            [true, true, false]
+        );
+        assert_eq!(
+            allowed(Some("key"), Exposure::Results, "Bearer ke"),
+            [true, true, false]
+        );
+        assert_eq!(
+            allowed(Some("key"), Exposure::Nothing, "Basic key"),
             [true, false, false]
         );
-        assert_eq!(allowed(Some("key"), false, "bearer key"), [true; 3]);
+        assert_eq!(
+            allowed(Some("key"), Exposure::Nothing, "bearer key"),
+            [true; 3]
+        );
+        assert_eq!(allowed(None, Exposure::WholeSources, ""), [true; 3]);
     }
 }

@@ -6,6 +6,7 @@
 mod access;
 mod conditions;
 mod connections;
+mod cors;
 mod metrics;
 mod openapi;
 mod paced;
@@ -27,7 +28,8 @@ use std::time::Duration;
 
 use axum::http::StatusCode;
 
-pub(crate) use access::Access;
+pub(crate) use access::{Access, Exposure};
+pub(crate) use cors::Origin;
 use response::HttpError;
 
 use crate::{Index, LatestIndex, Synonyms};
@@ -39,6 +41,8 @@ pub(crate) struct Server {
     /// The time limit of a query that gives none, and the longest that one may ask for.
     timeout: Duration,
     synonyms: Option<Arc<Synonyms>>,
+    /// The web pages that may read the responses.
+    origins: Vec<Origin>,
     pools: pool::Pools,
     searches: peer::OpenSearches,
     metrics: metrics::Metrics,
@@ -50,12 +54,14 @@ impl Server {
         access: Access,
         timeout: Duration,
         synonyms: Option<Arc<Synonyms>>,
+        origins: Vec<Origin>,
     ) -> Self {
         Self {
             latest,
             access,
             timeout,
             synonyms,
+            origins,
             pools: pool::Pools::new(),
             searches: peer::OpenSearches::default(),
             metrics: metrics::Metrics::new(),

@@ -213,6 +213,8 @@ keyword_options!(
 );
 
 impl ServedOptions for CompletionOptions {}
+impl ServedOptions for crate::SuggestOptions {}
+impl ServedOptions for crate::SchemaOptions {}
 
 impl ServedOptions for crate::DescribeOptions {
     fn server_defaults(server: &Server) -> Self {

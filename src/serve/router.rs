@@ -18,7 +18,7 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::set_header::SetResponseHeaderLayer;
 
 use super::response::{self, HttpError};
-use super::{Server, conditions, page, protocol, request_log, routes};
+use super::{Server, conditions, cors, page, protocol, request_log, routes};
 use crate::PeerSearch;
 
 /// Even if text from a dump got into the page as markup, it could not run or load anything.
@@ -54,6 +54,10 @@ pub(super) fn build(server: &Arc<Server>) -> Router {
         .layer(header(X_CONTENT_TYPE_OPTIONS, "nosniff"))
         .layer(header(REFERRER_POLICY, "no-referrer"))
         .layer(header(CACHE_CONTROL, "no-cache"))
+        .layer(middleware::from_fn_with_state(
+            Arc::clone(server),
+            cors::apply,
+        ))
         .layer(CatchPanicLayer::custom(answer_panic))
         .layer(middleware::from_fn(protocol::enforce))
         .layer(middleware::from_fn(conditions::apply));

@@ -29,6 +29,16 @@ const PREFIX: QueryParameter = QueryParameter::Text {
     help: "The beginning of a word.",
     is_required: true,
 };
+const TYPING: QueryParameter = QueryParameter::Text {
+    name: "q",
+    help: "What has been typed so far. Its last word may be unfinished.",
+    is_required: true,
+};
+const NAME: QueryParameter = QueryParameter::Text {
+    name: "name",
+    help: "The name that a result gives to the node.",
+    is_required: true,
+};
 const NODE: QueryParameter = QueryParameter::Text {
     name: "node",
     help: "An IRI, a CURIE, or a blank node label from another result.",
@@ -133,6 +143,31 @@ fn questions() -> Vec<Route> {
             },
         ),
         get(
+            "/api/suggest",
+            "Lists the things whose names fit a text that is being typed.",
+        )
+        .takes(TYPING)
+        .question(
+            |pools| &pools.routes,
+            |index, arguments, options| Ok(index.suggest(arguments.typed_query()?, &options)?),
+        ),
+        get(
+            "/api/schema",
+            "Lists a source's classes, the predicates between them, and its neighbours.",
+        )
+        .takes(SOURCE)
+        .question(
+            |pools| &pools.searches,
+            |index, arguments, options| Ok(index.schema(arguments.source()?, &options)?),
+        ),
+        get(
+            "/api/language",
+            "Gives the language tag of a node's name, or null.",
+        )
+        .takes(NODE)
+        .takes(NAME)
+        .handle(name_language),
+        get(
             "/api/status",
             "Describes the index and the health of its sources.",
         )
@@ -191,6 +226,19 @@ fn for_routers() -> Vec<Route> {
         )
         .handle(peer::end_search),
     ]
+}
+
+async fn name_language(
+    Call {
+        server, arguments, ..
+    }: Call,
+) -> HttpResult {
+    let index = server.index()?;
+    let work = move |_| {
+        let [node, name] = ["node", "name"].map(|it| arguments.get(it).unwrap_or_default());
+        response::json(&json!({"language": index.name_language(node, name)?}))
+    };
+    server.pools.routes.run(work).await
 }
 
 async fn health(call: Call) -> HttpResult {

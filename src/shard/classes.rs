@@ -30,6 +30,15 @@ pub(crate) struct Classes {
     edges: Vec<[u32; 4]>,
 }
 
+/// The triples that have one predicate, and whose ends are of one class each.
+pub(crate) struct ClassEdge {
+    pub from: usize,
+    pub predicate: PredicateId,
+    /// The class of the objects, or `None` if the triples are no links.
+    pub to: Option<usize>,
+    pub triples: u64,
+}
+
 /// Counts the triples of a source's elements, to make the rows of [`Classes`].
 struct ClassCounter<'a> {
     starts: &'a [u32],
@@ -166,10 +175,29 @@ impl Classes {
         self.types.iter().map(|row| ResourceId(row[0])).dedup()
     }
 
+    /// Returns every type with the number of elements that have it.
+    pub(crate) fn type_sizes(&self) -> impl Iterator<Item = (ResourceId, u64)> {
+        let size = |rows: &[[u32; 3]]| rows.iter().map(|row| u64::from(row[2])).sum();
+        let by_type = self.types.chunk_by(|a, b| a[0] == b[0]);
+        by_type.map(move |rows| (ResourceId(rows[0][0]), size(rows)))
+    }
+
+    /// Returns all edges, including those for literals and types.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = ClassEdge> {
+        self.edges
+            .iter()
+            .map(|&[predicate, from, to, triples]| ClassEdge {
+                from: from as usize,
+                predicate: PredicateId(predicate),
+                to: (to != NOT_A_LINK).then_some(to as usize),
+                triples: triples.into(),
+            })
+    }
+
     /// Returns the type that defines each class, or `None` for the class of untyped elements. It is
     /// chosen as when the shard was built: the type with the most instances, and then the first
     /// IRI.
-    pub(super) fn principal_types(&self, shard: &Shard) -> Result<Vec<Option<ResourceId>>> {
+    pub(crate) fn principal_types(&self, shard: &Shard) -> Result<Vec<Option<ResourceId>>> {
         let mut best = vec![None; self.len()];
         for rows in self.types.chunk_by(|a, b| a[0] == b[0]) {
             let type_id = ResourceId(rows[0][0]);
@@ -230,6 +258,21 @@ impl Shard {
             .get_or_init(|| Classes::read(self))
             .as_ref()
             .map_err(Clone::clone)
+    }
+
+    /// Returns the subject and the object of the first of an edge's triples.
+    pub(crate) fn first_triple(&self, edge: &ClassEdge) -> Result<Option<(ResourceId, TermId)>> {
+        let classes = self.classes()?;
+        let is_of_edge = |it: &Statement| {
+            it.predicate == edge.predicate
+                && it.is_link().then(|| classes.of(ResourceId(it.object.0))) == edge.to
+        };
+        for subject in classes.members(edge.from).map(ResourceId) {
+            if let Some(statement) = self.statements_of(subject)?.find(is_of_edge) {
+                return Ok(Some((subject, statement.object)));
+            }
+        }
+        Ok(None)
     }
 
     /// Returns the elements that have a type, in ascending order.

@@ -23,7 +23,7 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use builder::ShardBuilder;
-pub(crate) use classes::Classes;
+pub(crate) use classes::{ClassEdge, Classes};
 pub(crate) use describe::language_rank;
 pub(crate) use evidence::{Evidence, TermFinder};
 pub(crate) use reader::{Resource, Shard};

@@ -30,6 +30,14 @@ pub(crate) use words::{
     written_words,
 };
 
+/// Cuts a text that has more than `max` characters, at a space if there is one, and ends it with `…`.
+pub(crate) fn shortened(text: &str, max: usize) -> String {
+    match text.char_indices().nth(max) {
+        Some((limit, _)) => format!("{}…", &text[..text[..limit].rfind(' ').unwrap_or(limit)]),
+        None => text.to_owned(),
+    }
+}
+
 /// Returns the percent-decoded part of an IRI after its last `/` or `#`. Trailing `/` and `#` are
 /// ignored.
 ///

@@ -183,3 +183,44 @@ fn the_server_describes_but_not_to_the_public() {
     let response = proxied.header("Forwarded", "for=unknown").send().unwrap();
     assert_eq!(response.status(), 403);
 }
+
+#[test]
+fn the_same_nodes_add_their_statements_and_a_group_is_paged_by_value() {
+    let project = Project::with_sources(&[("a", "a.ttl"), ("b", "b.ttl")]);
+    let own = r#"ex:x owl:sameAs ex:y ; rdfs:label "Zee"@de, "Zed"@en . ex:m ex:p ex:x . ex:n ex:p ex:x ."#;
+    project.write("a.ttl", format!("{PREFIXES}{own}"));
+    project.write(
+        "b.ttl",
+        format!(r#"{PREFIXES}ex:y rdfs:label "Zed"@en . ex:m ex:p ex:y ."#),
+    );
+    project.run("index").exits(0);
+    let describe = |flags: &str| {
+        project
+            .run(&format!(
+                "describe http://example.org/x --json --same {flags}"
+            ))
+            .json()
+    };
+    let first = describe("--each 1");
+    let expected = [
+        r#"x label "Zed"@en a"#,
+        r#"y label "Zed"@en b"#,
+        "x sameAs y a",
+        "m p x a",
+        "m p y b",
+    ];
+    assert_eq!(statements(&first), expected);
+    let sizes = list(&first["groups"])
+        .iter()
+        .map(|group| group["statements"].clone());
+    assert_eq!(Vec::from_iter(sizes), [3, 1, 3]);
+    assert_eq!(
+        statements(&describe("--predicate rdfs:label --offset 2")),
+        [r#"x label "Zee"@de a"#]
+    );
+    assert_eq!(
+        statements(&describe("--direction in --offset 1 -k 2")),
+        ["m p y b", "n p x a"]
+    );
+    assert_eq!(describe("--predicate ex:unknown")["total"], 0);
+}

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::Federation;
+use super::Turtles;
 use crate::ask::context::Context;
 use crate::ask::cost::{Cost, MARGIN};
 use crate::ask::finish::Candidate;
@@ -75,14 +75,14 @@ fn random_query(random: &mut Rng) -> String {
         .join(" ")
 }
 
-fn random_federation(seed: u64) -> (Federation, Rng) {
+fn random_federation(seed: u64) -> (Turtles, Rng) {
     let mut random = Rng::with_seed(seed);
     let sources = (0..3).map(|_| random_source(&mut random)).collect_vec();
-    (Federation::new(&sources), random)
+    (Turtles::new(&sources), random)
 }
 
 fn with_context<T>(
-    federation: &Federation,
+    federation: &Turtles,
     query: &str,
     work: impl FnOnce(&mut Context<'_>) -> T,
 ) -> T {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Federation, shown};
+use super::{Turtles, shown};
 use crate::{AskOptions, ErrorKind, MatchKind};
 
 const MUSEUM: &str = r#"
@@ -42,7 +42,7 @@ const COMPANY: &str = r#"
 
 #[test]
 fn values_are_found_behind_events_and_by_their_kind() {
-    Federation::new(&[MUSEUM]).assert_answers(&[
+    Turtles::new(&[MUSEUM]).assert_answers(&[
         ("where was Ilse Varga born?", "p1"),
         ("when was ilse varga born", "1870"),
         ("who drew Harbour at Dusk", "a1"),
@@ -52,7 +52,7 @@ fn values_are_found_behind_events_and_by_their_kind() {
 
 #[test]
 fn a_value_belongs_to_the_thing_and_not_to_the_event() {
-    let best = Federation::new(&[MUSEUM]).best("when was ilse varga born");
+    let best = Turtles::new(&[MUSEUM]).best("when was ilse varga born");
     assert_eq!(
         (best.node.as_str(), best.links.len()),
         ("http://example.org/a1", 2)
@@ -62,7 +62,7 @@ fn a_value_belongs_to_the_thing_and_not_to_the_event() {
 
 #[test]
 fn a_class_or_a_concept_asks_for_its_members() {
-    let museum = Federation::new(&[MUSEUM]);
+    let museum = Turtles::new(&[MUSEUM]);
     museum.assert_answers(&[
         ("drawings by Ilse Varga", "o1"),
         ("varga carvings", "o2"),
@@ -82,7 +82,7 @@ fn a_class_or_a_concept_asks_for_its_members() {
 
 #[test]
 fn names_are_found_in_labels_titles_and_identifiers() {
-    let museum = Federation::new(&[MUSEUM]);
+    let museum = Turtles::new(&[MUSEUM]);
     museum.assert_answers(&[
         ("harbour at dusk", "o1"),
         ("drawing", "c1"),
@@ -98,7 +98,7 @@ fn names_are_found_in_labels_titles_and_identifiers() {
 
 #[test]
 fn relations_are_read_in_their_direction_and_in_chains() {
-    Federation::new(&[COMPANY]).assert_answers(&[
+    Turtles::new(&[COMPANY]).assert_answers(&[
         ("who is the manager of Jon Berg", "e3"),
         ("telephone number of the manager of Noor Haddad", "555-0102"),
         ("which department does Li Wen belong to", "d2"),
@@ -115,7 +115,7 @@ fn relations_are_read_in_their_direction_and_in_chains() {
 #[test]
 fn a_node_with_only_a_code_borrows_the_name_of_the_same_thing() {
     let source = ":Q71 rdfs:comment 'a soprano' ; owl:sameAs :Mira_Sand .";
-    let best = Federation::new(&[source]).best("soprano");
+    let best = Turtles::new(&[source]).best("soprano");
     assert_eq!(
         (shown(&best), best.names[&best.node].as_str()),
         ("Q71", "Mira Sand")
@@ -130,12 +130,12 @@ fn an_identifier_finds_its_node() {
         "GX:004",
         "GX_004",
     ];
-    Federation::new(&[COMPANY]).assert_answers(&cases.map(|query| (query, "GX_004")));
+    Turtles::new(&[COMPANY]).assert_answers(&cases.map(|query| (query, "GX_004")));
 }
 
 #[test]
 fn one_thing_in_two_sources_is_one_answer_but_a_wrong_link_merges_nothing() {
-    let federation = Federation::new(&[MUSEUM, ARCHIVE]);
+    let federation = Turtles::new(&[MUSEUM, ARCHIVE]);
     let answers = federation.answers("ilse varga");
     assert_eq!(answers[0].sources, ["s0", "s1"]);
     assert_eq!(
@@ -147,7 +147,7 @@ fn one_thing_in_two_sources_is_one_answer_but_a_wrong_link_merges_nothing() {
 
 #[test]
 fn an_answer_may_need_two_sources_and_goes_with_either() {
-    let federation = Federation::new(&[MUSEUM, ARCHIVE]);
+    let federation = Turtles::new(&[MUSEUM, ARCHIVE]);
     let query = "spouse of the artist of Heron";
     let found = federation.index.ask(query, &AskOptions::default()).unwrap();
     assert_eq!(shown(&found.answers[0]), "x2");
@@ -166,7 +166,7 @@ fn an_answer_may_need_two_sources_and_goes_with_either() {
 
 #[test]
 fn a_partial_answer_is_not_confident_and_names_what_it_left_out() {
-    let found = Federation::new(&[MUSEUM])
+    let found = Turtles::new(&[MUSEUM])
         .index
         .ask("Ilse Varga Zeppelins", &AskOptions::default())
         .unwrap();
@@ -180,7 +180,7 @@ fn a_partial_answer_is_not_confident_and_names_what_it_left_out() {
 
 #[test]
 fn order_symbols_quotes_exclusions_and_classes_choose_among_like_names() {
-    let federation = Federation::new(&[r#"
+    let federation = Turtles::new(&[r#"
         :a rdfs:label "boat house" ; a :Building . :b rdfs:label "house boat" ; rdfs:comment "It floats." .
         :c rdfs:label "C" . :cpp rdfs:label "C++" .
         :a0 rdfs:label "rust" ; owl:deprecated true . :a1 rdfs:label "rust" ."#]);
@@ -226,18 +226,18 @@ fn order_symbols_quotes_exclusions_and_classes_choose_among_like_names() {
 #[test]
 fn a_lexicon_of_the_user_adds_words() {
     assert_eq!(
-        shown(&Federation::new(&[COMPANY]).best("norwegian cities")),
+        shown(&Turtles::new(&[COMPANY]).best("norwegian cities")),
         "t1"
     );
     let query = "Noor Haddad's gaffer";
-    assert!(!Federation::new(&[COMPANY]).best(query).confident);
-    Federation::with_lexicon(&[COMPANY], "synonyms.gaffer = 'manager'")
+    assert!(!Turtles::new(&[COMPANY]).best(query).confident);
+    Turtles::with_lexicon(&[COMPANY], "synonyms.gaffer = 'manager'")
         .assert_answers(&[(query, "e2")]);
 }
 
 #[test]
 fn no_text_is_an_error_unless_it_is_too_long() {
-    let federation = Federation::new(&[MUSEUM, COMPANY]);
+    let federation = Turtles::new(&[MUSEUM, COMPANY]);
     let pieces = [
         "\"", "“", "-", " ", " ", "&", "*", "é", "½", "東京", "\0", "a:b", "://", "the", "who",
         "heron", "12", "+", "_:s0b0",
@@ -271,10 +271,27 @@ fn a_cancelled_question_says_that_it_is_incomplete() {
     let options = AskOptions::default();
     options.cancel.cancel();
     assert!(
-        !Federation::new(&[MUSEUM])
+        !Turtles::new(&[MUSEUM])
             .index
             .ask("heron", &options)
             .unwrap()
             .complete
     );
+}
+
+#[test]
+fn an_answer_says_in_a_line_what_it_is() {
+    let data = Turtles::new(&[":a rdfs:label 'Alder' ; rdfs:comment 'Checked in May' ; skos:definition 'Ein Baum'@de, 'A  tree'@en .
+        :b rdfs:label 'Birch' ; skos:scopeNote [ rdf:value 'A pale tree' ] .
+        :c rdfs:label 'Cedar' ; skos:definition 'Ein Nadelbaum'@de ; :growsIn [ rdfs:label 'Lebanon' ] .
+        :d rdfs:label 'Damson' ; skos:definition 'Eine Pflaume'@de . :e rdfs:label 'Elder' ."]);
+    for (query, expected) in [
+        ("alder", Some("A tree")),
+        ("birch", Some("A pale tree")),
+        ("cedar", Some("grows in: Lebanon")),
+        ("damson", Some("Eine Pflaume")),
+        ("elder", None),
+    ] {
+        assert_eq!(data.best(query).description.as_deref(), expected);
+    }
 }

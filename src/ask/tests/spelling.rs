@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::{Federation, shown};
+use super::{Turtles, shown};
 
 /// A source in which `n0`, `n1` and so on have these names.
-fn named(names: &[&str]) -> Federation {
+fn named(names: &[&str]) -> Turtles {
     let label = |(number, name)| format!(":n{number} rdfs:label '''{name}''' .");
-    Federation::new(&[names.iter().enumerate().map(label).join("\n")])
+    Turtles::new(&[names.iter().enumerate().map(label).join("\n")])
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn invisible_characters_count_neither_in_texts_nor_in_queries() {
 
 #[test]
 fn markup_is_not_read_as_words() {
-    let federation = Federation::new(&[r#"
+    let federation = Turtles::new(&[r#"
         :a rdfs:label "<em>Salix</em> caprea"^^rdf:HTML .
         :b rdfs:label "Besan&ccedil;on" ; rdfs:comment "<strong>Old</strong> town" .
         :c rdfs:label "CO<sub>2</sub>"^^rdf:XMLLiteral .
@@ -127,7 +127,7 @@ fn symbols_count_on_every_word() {
 #[test]
 fn every_member_of_a_list_is_one_step_from_its_owner() {
     let members = (0..60).map(|number| format!(":m{number}")).join(" ");
-    let federation = Federation::new(&[format!(
+    let federation = Turtles::new(&[format!(
         ":album rdfs:label 'Nocturnes' ; :tracks ({members}) .
          :m1 rdfs:label 'Dawn' . :m59 rdfs:label 'Embers' ."
     )]);

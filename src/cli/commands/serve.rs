@@ -14,7 +14,7 @@ use crate::cli::log::{Log, LogLevel};
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
 use crate::cli::vital;
-use crate::serve::{Access, Server};
+use crate::serve::{Access, Exposure, Origin, Server};
 use crate::{BuildOptions, LatestIndex, Progress, Synonyms, parse_duration};
 
 const EXAMPLES: &str = "\
@@ -36,9 +36,15 @@ pub(in crate::cli) struct Flags {
     /// Any other address than loopback needs KEYROUTE_TOKEN or --public
     #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:7878", value_parser = address)]
     listen: SocketAddr,
-    /// Let anyone query. Exporting a source still needs the token
+    /// Let anyone query. What can list a whole source still needs the token
     #[arg(long)]
     public: bool,
+    /// Let anyone query, and also read all of the data, as the page of a thing does
+    #[arg(long)]
+    open_data: bool,
+    /// Let the web pages of this origin read the API: https://example.org, or * for all
+    #[arg(long, value_name = "ORIGIN", value_delimiter = ',')]
+    cors: Vec<Origin>,
     /// Index whenever a source is due or the configuration changes
     #[arg(long)]
     watch: bool,
@@ -70,7 +76,12 @@ pub(super) fn run(
     global: &GlobalFlags,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    let access = Access::new(flags.listen, token()?, flags.public).map_err(Failure::Message)?;
+    let open = match (flags.open_data, flags.public) {
+        (true, _) => Exposure::WholeSources,
+        (_, true) => Exposure::Results,
+        _ => Exposure::Nothing,
+    };
+    let access = Access::new(flags.listen, token()?, open).map_err(Failure::Message)?;
     let synonyms = flags.synonyms.as_deref().map(Synonyms::load).transpose()?;
     let mut build_options = BuildOptions::new(&global.config);
     (build_options.index, build_options.memory) = (global.index.clone(), flags.memory);
@@ -96,6 +107,7 @@ pub(super) fn run(
         access,
         flags.timeout,
         synonyms.map(Arc::new),
+        flags.cors,
     );
 
     let until_signal = UntilSignal::new(None)?;

@@ -103,3 +103,53 @@ fn a_bad_request_is_told_its_cause() {
         assert_eq!(response.unwrap().status(), 400, "{body}");
     }
 }
+
+#[test]
+fn a_schema_has_counts_and_examples() {
+    let project = Project::with_sources(&[("a", "a.ttl"), ("b", "b.ttl")]);
+    let long = "word ".repeat(30);
+    project.write(
+        "a.ttl",
+        format!("@prefix : <e:> . :x a :C ; :p :y, :z ; :q '{long}'@en . :y a :D . :z a :D ."),
+    );
+    project.write("b.ttl", "<e:y> <e:q> 1 .");
+    project.run("index").exits(0);
+    let server = project.serve();
+    let first = server.get("/api/schema?source=a&k=1").1;
+    let expected = serde_json::json!({
+        "source": "a", "more": true, "names": {},
+        "classes": [{"class": "e:D", "members": 2, "example": "e:y"}],
+        "neighbours": [{"source": "b", "nodes": 1}],
+        "predicates": [{"subject_class": "e:C", "predicate": "e:p", "object_class": "e:D", "triples": 2,
+            "example": {"subject": "e:x", "predicate": "e:p", "object": "e:y", "source": "a"}}],
+    });
+    assert_eq!(first, expected);
+    let second = server.get("/api/schema?source=a&offset=1").1;
+    assert_eq!(
+        second["predicates"][0]["example"]["object"],
+        format!("\"{}…\"@en", long[..80].trim())
+    );
+    assert_eq!(second["more"], false);
+}
+
+#[test]
+fn the_examples_have_sure_answers_unless_the_settings_give_others() {
+    let project = Project::sample();
+    let questions = project.serve().get("/api/overview").1["questions"].take();
+    assert!(questions.as_array().unwrap().len() > 3, "{questions}");
+    for question in crate::support::strings(&questions) {
+        assert_eq!(
+            project.run(&format!("ask --json {question}")).json()["answers"][0]["confident"],
+            true
+        );
+    }
+    project.write(
+        "sources.toml",
+        project.read("sources.toml") + "\n[page]\nexamples = ['jazz', 'who won?']",
+    );
+    project.run("index").exits(0).says("Kept generation");
+    assert_eq!(
+        project.serve().get("/api/overview").1["questions"],
+        serde_json::json!(["jazz", "who won?"])
+    );
+}

@@ -131,7 +131,7 @@ fn responses_fit_the_openapi_document() {
             requests.push((path.as_str(), parameters.filter_map(argument).join("&")));
         }
     }
-    assert_eq!(requests.len(), 36);
+    assert_eq!(requests.len(), 45);
     requests.extend(
         [
             ("/api/ask", "q=description+of+john+backus&explain"),
@@ -142,6 +142,8 @@ fn responses_fit_the_openapi_document() {
             ("/api/paths", "source=awards"),
             ("/api/paths", "source=awards&path=1&meets=2"),
             ("/api/complete", "q=sta"),
+            ("/api/suggest", "q=john+ba"),
+            ("/api/schema", "source=places"),
         ]
         .map(|(path, query)| (path, query.to_owned())),
     );

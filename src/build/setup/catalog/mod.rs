@@ -24,7 +24,7 @@ use super::dataset::Dataset;
 use super::location::setting_for;
 use crate::config::{About, Location};
 use crate::error::{Error, IoContext, Result};
-use crate::text::local_name;
+use crate::text::{local_name, shortened};
 
 /// A description is cut to about so many characters.
 const MAX_DESCRIPTION_LENGTH: usize = 400;
@@ -239,13 +239,9 @@ fn reachable(edges: &[Vec<usize>], start: usize) -> Vec<usize> {
 /// Makes the texts of a catalogue fit for `sources.toml`.
 fn tidied(about: About) -> About {
     let line = |text: Option<String>| on_one_line(&text?);
-    let shortened = |text: String| match text.char_indices().nth(MAX_DESCRIPTION_LENGTH) {
-        Some((limit, _)) => format!("{}…", &text[..text[..limit].rfind(' ').unwrap_or(limit)]),
-        None => text,
-    };
     About {
         title: line(about.title),
-        description: line(about.description).map(shortened),
+        description: line(about.description).map(|text| shortened(&text, MAX_DESCRIPTION_LENGTH)),
         licence: line(about.licence),
         homepage: line(about.homepage).filter(|url| About::is_homepage(url)),
     }

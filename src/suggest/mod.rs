@@ -1,0 +1,153 @@
+//! Which things may a person be typing the name of?
+//!
+//! KS gives the elements that mention every typed word, with the last taken as a prefix. `candidates`
+//! orders them by what is known without reading a text, and `fit` reads the names of the first few.
+
+mod candidates;
+mod fit;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use foldhash::{HashMap, HashSet};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use candidates::TypedWord;
+use fit::Fit;
+
+use crate::error::Result;
+use crate::generation::{Generation, Namer, NodeReader};
+use crate::lexicon::WordList;
+use crate::options::options;
+use crate::route::milliseconds_since;
+
+/// So many things of one name are enough to show that it has namesakes.
+const MAX_NAMESAKES: usize = 3;
+/// The end of a longer text is taken for a name only if it has this many characters.
+const MIN_END_CHARACTERS: usize = 3;
+
+options! {
+    /// The options of [`Index::suggest`](crate::Index::suggest).
+    pub struct SuggestOptions {
+        /// The most things to return.
+        k: usize = 8, min(1), served_max(100);
+    }
+    with [sources]
+}
+
+/// The things whose names fit a text that is being typed.
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Suggestions {
+    /// The start of the text that the names do not cover. It is empty if they cover all of it.
+    pub before: String,
+    /// The things, likeliest first.
+    pub things: Vec<Suggestion>,
+    /// The name of each class above that has one.
+    pub names: BTreeMap<String, String>,
+    /// Milliseconds from the text to the finished result.
+    pub took_ms: f64,
+}
+
+/// A thing whose name has the typed words.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Suggestion {
+    /// Its IRI, or `_:` and a label.
+    pub node: String,
+    /// The name by which it is shown.
+    pub name: String,
+    /// The name that has the typed words, which may be an alias or in another language.
+    pub matched: String,
+    /// Its most specific class.
+    #[serde(rename = "type")]
+    pub class: Option<String>,
+    /// A line that says what it is.
+    pub description: Option<String>,
+    /// The sources that have it, or a node that is the same thing, sorted.
+    pub sources: Vec<String>,
+}
+
+pub(crate) fn suggest(
+    generation: &Generation,
+    text: &str,
+    options: &SuggestOptions,
+) -> Result<Suggestions> {
+    let started = Instant::now();
+    crate::options::check(options)?;
+    let scope = generation.scope(&options.sources, &options.exclude)?;
+    let nodes = NodeReader::new(generation, &scope)?;
+    let (words, lexicon) = (TypedWord::all_of(text, generation)?, generation.lexicon()?);
+    let mut suggestions = Suggestions::default();
+    // A question such as "painters born in new yo" is no name, but it ends in the start of one.
+    for (first, word) in words.iter().enumerate() {
+        let is_poor_end = (first + 1 < words.len() && lexicon.has(WordList::Stop, &word.text))
+            || text[word.start..].trim().chars().count() < MIN_END_CHARACTERS;
+        if first > 0 && is_poor_end {
+            continue;
+        }
+        let fits = fit::best(nodes, &words[first..], options.k)?;
+        if !fits.is_empty() {
+            if text[..word.start].contains(char::is_alphanumeric) {
+                suggestions.before = text[..word.start].to_owned();
+            }
+            suggestions.add(nodes, fits, options.k)?;
+            break;
+        }
+    }
+    suggestions.took_ms = milliseconds_since(started);
+    Ok(suggestions)
+}
+
+impl Suggestions {
+    /// Adds the first `k` different things of `fits`.
+    fn add(&mut self, nodes: NodeReader<'_>, fits: Vec<Fit>, k: usize) -> Result<()> {
+        let namer = Namer::new(nodes.generation, nodes.scope);
+        let (mut given, mut namesakes) = (HashSet::default(), HashMap::<_, usize>::default());
+        for Fit {
+            node,
+            name: matched,
+            ..
+        } in fits
+        {
+            if self.things.len() == k {
+                break;
+            }
+            if !given.insert(node) {
+                continue;
+            }
+            let name = nodes.name(node)?.unwrap_or_else(|| matched.clone());
+            let count = namesakes.entry(name.to_lowercase()).or_default();
+            *count += 1;
+            if *count > MAX_NAMESAKES {
+                continue;
+            }
+            let things = [vec![node], nodes.same(node)?].concat();
+            given.extend(&things);
+            let mut sources = Vec::new();
+            for &thing in &things {
+                sources.extend(nodes.elements(thing)?.iter().map(|&(source, _)| source));
+            }
+            sources.sort_unstable();
+            sources.dedup();
+            let class = nodes
+                .main_class(&things)?
+                .map(|class| nodes.schema.iri(class))
+                .transpose()?;
+            namer.name_terms(&class, &mut self.names)?;
+            let source_name = |source| nodes.generation.source_name(source).to_owned();
+            self.things.push(Suggestion {
+                node: nodes.label(node)?,
+                name,
+                matched,
+                class,
+                description: nodes.summary(&things)?,
+                sources: sources.into_iter().map(source_name).collect(),
+            });
+        }
+        Ok(())
+    }
+}
