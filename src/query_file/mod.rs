@@ -118,6 +118,9 @@ impl QueryFile {
                 Err(problem) => return Ok(Some(QueryLine::new(number, Err(problem)))),
             };
             if matches!(self.layout, Layout::Unknown) {
+                if table::is_above_header(&text, &self.lines.ahead()) {
+                    continue;
+                }
                 self.layout = self.recognise(&text)?;
                 match &self.layout {
                     Layout::Table(table) => {

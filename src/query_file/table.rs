@@ -245,6 +245,23 @@ impl Table {
     }
 }
 
+/// Whether `line` stands above the header of a table, as a title or Excel's `sep=;` does. It then has a
+/// delimiter but at most one cell with text, and one of the lines `ahead` heads a column of queries.
+pub(super) fn is_above_header(line: &str, ahead: &[String]) -> bool {
+    DELIMITERS.into_iter().any(|delimiter| {
+        let own = cells(line, delimiter);
+        let is_heading = |cell: &String| QUERY_HEADINGS.contains(&plain(cell).as_str());
+        let is_header = |row: &String| {
+            let headings = cells(row, delimiter);
+            headings.len() > 1 && headings.iter().any(is_heading)
+        };
+        own.len() > 1
+            && own.iter().filter(|cell| !cell.is_empty()).count() <= 1
+            && !own.iter().any(is_heading)
+            && ahead.iter().take(3).any(is_header)
+    })
+}
+
 /// The keywords of one of the cells of a row. Quotes make a cell one keyword, as they would in a line.
 fn keywords_of_cell(row: &str, cell: &str) -> Vec<String> {
     if row.contains(&format!("\"{cell}\"")) {

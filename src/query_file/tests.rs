@@ -45,6 +45,17 @@ fn what_would_be_misread_is_refused() {
     assert!(cyrillic[0].1.as_ref().unwrap_err().contains("as UTF-8"));
 }
 
+#[test]
+fn a_title_above_a_header_is_no_query() {
+    for above in ["Weekly report,\n,", "sep=,\n", "\nValues,"] {
+        assert_eq!(
+            read(format!("{above}\nid,query\n7,jazz")),
+            [query(4, &["jazz"])],
+            "{above}"
+        );
+    }
+}
+
 fn named(name: &str, text: &str) -> Vec<QueryLine> {
     let file = QueryFile::new(name, io::Cursor::new(text.to_owned()));
     file.map(Result::unwrap).collect()
