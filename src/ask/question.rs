@@ -144,7 +144,23 @@ impl<'a> Question<'a> {
             question.weak = 0;
         }
         question.wanted = question.wanted_kind(lexicon);
+        question.drop_second_question(lexicon);
         question
+    }
+
+    /// "When and where" asks two things of one event, and the first is answered. Read as one path, the
+    /// two words would lead to another event in the same place.
+    fn drop_second_question(&mut self, lexicon: &Lexicon) {
+        let Some((_, asking)) = self.wanted else {
+            return;
+        };
+        for position in positions(self.optional & !asking) {
+            let word = std::slice::from_ref(&self.words[position].text);
+            let is_early = self.required & !asking & !self.weak & run(0, position) == 0;
+            if is_early && lexicon.questions.iter().any(|(phrase, _)| phrase == word) {
+                self.optional &= !(1 << position);
+            }
+        }
     }
 
     fn add_chunk(&mut self, chunk: &Chunk, lexicon: &Lexicon, is_known: impl Fn(&str) -> bool) {
@@ -307,6 +323,13 @@ mod tests {
         assert_eq!(kind("in what year did it rain"), Some(Kind::Date));
         assert_eq!(kind("poets who sing"), None);
         assert_eq!(kind("the who"), None);
+    }
+
+    #[test]
+    fn of_two_question_words_at_the_start_only_the_first_is_used() {
+        let question = read("when and where was Ada born");
+        assert_eq!(question.optional, 0b1);
+        assert_eq!(read("who painted where Ada was born").optional, 0b101);
     }
 
     #[test]
