@@ -46,12 +46,16 @@ pub mod inner_loops;
 mod kerg;
 mod lexicon;
 mod matching;
+#[cfg(feature = "cli")]
+mod mcp;
 mod options;
 mod panics;
 mod paths;
 mod profile;
 mod progress;
+mod query;
 mod query_file;
+mod reconcile;
 mod remote;
 mod route;
 mod schema;
@@ -95,7 +99,9 @@ pub use paths::{
 };
 pub use profile::{ClassUse, Neighbour, PredicateUse, SchemaOptions, SourceSchema};
 pub use progress::{Progress, Stage};
+pub use query::{QueryOptions, QueryResult, ResultFormat, RowValue, Rows};
 pub use query_file::{QueryFile, QueryLine};
+pub use reconcile::{Candidate, ReconcileOptions, Reconciliation};
 pub use route::{
     CostParts, Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts,
     PostingStep, Rank, RouteOptions, Routing, Witness,
@@ -105,8 +111,6 @@ pub use search::{
 };
 pub use shard::SummarySize;
 pub use status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};
-pub use suggest::{SuggestOptions, Suggestion, Suggestions};
+pub use suggest::{SuggestOptions, Suggestion, Suggestions, TermSuggestion, TermSuggestions};
 pub use text::{local_name, parse_duration, split_keywords};
-pub use translate::{
-    RowValue, Rows, SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation,
-};
+pub use translate::{SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation};

@@ -65,6 +65,19 @@ pub struct SourceStatus {
     pub next_refresh: Option<String>,
 }
 
+impl SourceStatus {
+    /// The IRI of its named graph in [`Index::query`](crate::Index::query).
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// assert_eq!(index.status()?.sources[0].graph(), "urn:keyroute:source:awards");
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn graph(&self) -> String {
+        crate::query::graph_iri(&self.name)
+    }
+}
+
 /// The pair postings stored at each level.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::config::{self, Config};
@@ -82,7 +83,7 @@ impl BuildOptions {
 }
 
 /// What a build did. It serialises to the JSON of `keyroute index --json`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct BuildReport {
     /// The generation that queries now read; none if no source has ever loaded.
@@ -103,7 +104,7 @@ pub struct BuildReport {
 }
 
 /// What a build did with one source.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct SourceReport {
     /// Its name in `sources.toml`.
@@ -121,7 +122,7 @@ pub struct SourceReport {
 }
 
 /// What became of a source in a build.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Outcome {

@@ -1,7 +1,5 @@
 //! How can a command end, and which exit code tells a script so?
 
-use std::process::ExitCode;
-
 /// The end of a command that has said all it has to say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Exit {
@@ -11,12 +9,6 @@ pub(super) enum Exit {
     Shortfall = 1,
     /// An error, or nothing could be published.
     Error = 2,
-}
-
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(exit as u8)
-    }
 }
 
 /// What stops a command early.

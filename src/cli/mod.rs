@@ -27,6 +27,8 @@ mod stale;
 mod terminal;
 mod vital;
 
+use std::ffi::OsString;
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -61,13 +63,18 @@ struct Arguments {
 
 /// Runs the command in the process's arguments.
 pub fn main() -> ExitCode {
-    let arguments = minus_words::hide(std::env::args_os().collect(), Arguments::command);
+    run(std::env::args_os().collect())
+}
+
+/// Runs the command in `arguments`, the first of which is the program's name, and ends the process.
+pub fn run(arguments: Vec<OsString>) -> ! {
+    let arguments = minus_words::hide(arguments, Arguments::command);
     let Arguments {
         command,
         mut global,
     } = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
-        Err(usage) => return print_usage(&usage).into(),
+        Err(usage) => signal_hook::low_level::exit(print_usage(&usage) as i32),
     };
     global.find_config();
     let terminal = Terminal::new(global.quiet);
@@ -100,7 +107,7 @@ fn print_usage(usage: &clap::Error) -> Exit {
         terminal::to_stderr(&escape::lines(&usage.to_string(), ""));
     } else {
         // If this cannot be written, neither can a complaint about it.
-        let _ = usage.print();
+        let _ = usage.print().and_then(|()| std::io::stdout().flush());
     }
     if usage.use_stderr() {
         Exit::Error

@@ -26,7 +26,12 @@ pub(super) fn written(rows: &Rows, format: Format) -> Result<Vec<u8>, Failure> {
         Format::Csv => rows.to_csv()?,
         Format::Tsv => rows.to_tsv()?,
     };
+    Ok(harmless(&text))
+}
+
+/// A standard format as it is printed. On a terminal, its control characters are escaped.
+pub(super) fn harmless(text: &str) -> Vec<u8> {
     let is_shown = io::stdout().is_terminal();
     let is_harmful = |letter| is_shown && escape::is_control(letter) && !"\t\r\n".contains(letter);
-    Ok(escape::code_points(&text, is_harmful).into_bytes())
+    escape::code_points(text, is_harmful).into_bytes()
 }

@@ -19,7 +19,7 @@ pub use result::{Description, StatementGroup};
 
 use crate::error::{Error, Result};
 use crate::generation::{Generation, Namer, NodeReader};
-use crate::ids::{ResourceId, SourceId};
+use crate::ids::{NodeId, ResourceId, SourceId};
 use crate::route::{Link, milliseconds_since};
 use crate::shard::Resource;
 
@@ -51,6 +51,7 @@ pub(crate) fn describe(
             complete: true,
             ..Description::default()
         },
+        things: Vec::new(),
     };
     let others = page.add_heading(&holders)?;
     if options.same {
@@ -141,6 +142,8 @@ struct Page<'a> {
     nodes: NodeReader<'a>,
     namer: Namer<'a>,
     description: Description,
+    /// The node, and the nodes that are the same thing.
+    things: Vec<NodeId>,
 }
 
 impl Page<'_> {
@@ -175,6 +178,7 @@ impl Page<'_> {
             self.namer.name_term(&iri, &mut description.names)?;
             description.class = Some(iri);
         }
+        self.things = things;
         Ok(others)
     }
 
@@ -216,6 +220,15 @@ impl Page<'_> {
             Some(resource) => self.namer.name_resource(source, resource, names)?,
             None => shard.literal_reader().get(ends.far)?.to_string(),
         };
+        if let Some(element) = shard.as_resource(ends.far)
+            && element.0 < shard.elements()
+            && !relation.is_incoming
+            && let Some(line) = self
+                .nodes
+                .held(self.nodes.node(source, element)?, &self.things)?
+        {
+            self.description.held.insert(end.clone(), line);
+        }
         let node = shard.resource(ends.near)?.label(source);
         let (subject, object) = if relation.is_incoming {
             (end, node)

@@ -36,6 +36,9 @@ pub struct Description {
     pub more: bool,
     /// The name of each node, predicate and class above that has one.
     pub names: BTreeMap<String, String>,
+    /// For each object that only holds a structure together, such as an event or an identifier, a line
+    /// with the values and names that it leads to.
+    pub held: BTreeMap<String, String>,
     /// False when the time limit may have cost statements.
     pub complete: bool,
     /// Milliseconds from the question to the finished result.

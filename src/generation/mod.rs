@@ -5,6 +5,7 @@
 
 mod identifiers;
 mod identity;
+mod known_as;
 mod literals;
 mod manifest;
 mod meaning;

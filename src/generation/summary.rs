@@ -32,6 +32,52 @@ impl NodeReader<'_> {
         Ok(line.map(|line| shortened(&line.split_whitespace().join(" "), MAX_CHARACTERS)))
     }
 
+    /// What a structural node holds for its `owners`, as in "1870 · Ghent" for a birth: its own value, or
+    /// else those of the nodes that it links to. Any other node holds nothing.
+    pub(crate) fn held(self, node: NodeId, owners: &[NodeId]) -> Result<Option<String>> {
+        if !self.schema.is_structural(node)? {
+            return Ok(None);
+        }
+        let mut parts = Vec::from_iter(self.first_text(node, |role| role == Role::Value)?);
+        if parts.is_empty() {
+            let edges = self.outgoing(node)?.into_iter();
+            for edge in edges
+                .filter(|edge| !owners.contains(&edge.to))
+                .take(MAX_LINKS_READ)
+            {
+                if self.role(&edge)? != Role::Other {
+                    continue;
+                }
+                parts.extend(match self.own_name(edge.to)? {
+                    None if self.schema.is_structural(edge.to)? => {
+                        self.first_text(edge.to, |_| true)?
+                    }
+                    name => name,
+                });
+            }
+        }
+        let line = parts.iter().unique().take(MAX_FACTS).join(" · ");
+        Ok((!line.is_empty()).then_some(line))
+    }
+
+    /// The start of a node's first literal that has one of some roles, as plain text.
+    fn first_text(self, node: NodeId, has_role: impl Fn(Role) -> bool) -> Result<Option<String>> {
+        let Some(attribute) = self
+            .attributes(node)?
+            .into_iter()
+            .find(|it| has_role(it.role))
+        else {
+            return Ok(None);
+        };
+        let mut literals = Literals::new(self.generation);
+        let text = literals.read(&attribute)?.1;
+        let text = without_markup(&text[..text.floor_char_boundary(20 * MAX_CHARACTERS)]);
+        Ok(Some(shortened(
+            &text.split_whitespace().join(" "),
+            MAX_CHARACTERS,
+        )))
+    }
+
     /// The best description of a thing, with the rank of its language.
     fn description(self, things: &[NodeId]) -> Result<Option<(usize, String)>> {
         let lexicon = self.generation.lexicon()?;

@@ -170,7 +170,12 @@ impl Graph {
         Ok(self.links(node)?.len())
     }
 
-    /// Returns a node's neighbours, each once for every source that states a link to it.
+    /// Returns a node's sorted neighbours, each once for every source that states a link to it.
+    pub(crate) fn neighbours(&self, node: NodeId) -> Result<&[u32]> {
+        self.neighbours.slice(self.links(node)?)
+    }
+
+    /// Returns the same neighbours, each with the source that states the link.
     pub(crate) fn stated_neighbours(
         &self,
         node: NodeId,

@@ -6,6 +6,7 @@ mod describe;
 mod evaluation;
 mod examples;
 mod latest;
+mod names;
 mod overview;
 mod peer;
 mod questions;

@@ -5,6 +5,7 @@ use crate::ask::{self, Answers, AskOptions};
 use crate::error::Result;
 use crate::paths::{PathOptions, Paths};
 use crate::progress::Progress;
+use crate::query::{self, QueryOptions, QueryResult};
 use crate::route::{self, RouteOptions, Routing};
 use crate::search::{self, Search, SearchOptions};
 use crate::translate::{self, SparqlOptions, Translation};
@@ -72,6 +73,22 @@ impl Index {
         options: &SparqlOptions,
     ) -> Result<Translation> {
         translate::translate(&self.generation, &as_strs(keywords), options)
+    }
+
+    /// Runs a read-only SPARQL 1.1 query. Each source is the named graph `urn:keyroute:source:NAME`, and
+    /// their union is the default graph.
+    ///
+    /// A query that passes its limit on time or memory fails with [`ErrorKind::Stopped`](crate::ErrorKind).
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let sparql = "SELECT ?source { GRAPH ?source { ?state a schema:State } }";
+    /// let result = index.query(sparql, &Default::default())?;
+    /// assert_eq!(result.rows.values()[0], [Some(keyroute::RowValue::Iri("urn:keyroute:source:places"))]);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn query(&self, sparql: &str, options: &QueryOptions) -> Result<QueryResult> {
+        query::query(&self.generation, sparql, options)
     }
 
     /// Lists the paths of one source: those with the keywords, if there are any, or else those that

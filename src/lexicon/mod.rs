@@ -209,6 +209,11 @@ impl Lexicon {
         }
     }
 
+    /// Every known prefix, with its namespace.
+    pub(crate) fn prefixes(&self) -> &BTreeMap<String, String> {
+        &self.prefixes
+    }
+
     /// The IRI of a CURIE, if its prefix is known.
     pub(crate) fn expand(&self, curie: &str) -> Option<String> {
         let (prefix, local) = curie.split_once(':')?;

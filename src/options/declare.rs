@@ -51,7 +51,7 @@ macro_rules! options {
     };
     (@add [timeout $($rest:ident)*] $head:tt { $($done:tt)* } { $($others:tt)* }) => {
         $crate::options::options!(@add [$($rest)*] $head { $($done)*
-            /// Stop a query after this long, with what it has found: 500ms, 10s, 2min.
+            /// Stop a query after this long: 500ms, 10s, 2min.
             timeout: std::time::Duration = std::time::Duration::from_secs(10);
         } { $($others)*
             /// Stops the query from another thread.

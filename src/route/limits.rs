@@ -34,6 +34,11 @@ impl<'a> Deadline<'a> {
         Self(start.checked_add(timeout), cancel)
     }
 
+    /// The moment and the handle, for a thread that cannot borrow them.
+    pub(crate) fn parts(self) -> (Option<Instant>, Cancel) {
+        (self.0, self.1.clone())
+    }
+
     pub(crate) fn check(self) -> Result<(), Interrupt> {
         if self.1.is_cancelled() || self.0.is_some_and(|end| Instant::now() >= end) {
             return Err(Interrupt::Limit);

@@ -156,6 +156,16 @@ impl GlobalSchema {
         self.file.verify()
     }
 
+    /// Every class and predicate.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = SchemaId> + use<> {
+        (0..self.iris.len() as u32).map(SchemaId)
+    }
+
+    /// The predicates of one source.
+    pub(crate) fn predicates_of(&self, source: SourceId) -> Result<&[u32]> {
+        self.predicates.get(source.index())
+    }
+
     pub(crate) fn iri(&self, id: SchemaId) -> Result<String> {
         self.iris.get(id.index())
     }

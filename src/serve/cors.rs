@@ -44,10 +44,12 @@ impl FromStr for Origin {
     }
 }
 
-impl Origin {
-    fn allows(&self, origin: &HeaderValue) -> bool {
-        self.0 == "*" || self.0 == *origin
-    }
+/// Whether the user has named this origin.
+pub(super) fn is_listed(server: &Server, origin: &HeaderValue) -> bool {
+    server
+        .origins
+        .iter()
+        .any(|Origin(listed)| listed == "*" || listed == origin)
 }
 
 /// The middleware. It answers a preflight request itself, as that carries no token.
@@ -56,12 +58,19 @@ pub(super) async fn apply(
     request: Request,
     next: Next,
 ) -> Response {
-    if server.origins.is_empty() {
+    // The standard of reconciliation lets every page read it.
+    let is_open = server.reconciles && request.uri().path().split('/').nth(1) == Some("reconcile");
+    if server.origins.is_empty() && !is_open {
         return next.run(request).await;
     }
     let headers = request.headers();
-    let is_allowed = |origin: &&HeaderValue| server.origins.iter().any(|it| it.allows(origin));
-    let origin = headers.get(ORIGIN).filter(is_allowed).cloned();
+    let origin = match is_open {
+        true => Some(HeaderValue::from_static("*")),
+        false => headers
+            .get(ORIGIN)
+            .filter(|origin| is_listed(&server, origin))
+            .cloned(),
+    };
     let is_preflight =
         request.method() == Method::OPTIONS && headers.contains_key(ACCESS_CONTROL_REQUEST_METHOD);
     let mut response = if is_preflight && origin.is_some() {

@@ -4,9 +4,11 @@
 //! `routes` lists what is served, and `router` puts the access rules, limits and log around it.
 
 mod access;
+mod body;
 mod conditions;
 mod connections;
 mod cors;
+mod mcp;
 mod metrics;
 mod openapi;
 mod paced;
@@ -15,11 +17,13 @@ mod parameters;
 mod peer;
 mod pool;
 mod protocol;
+mod reconcile;
 mod request_log;
 mod response;
 mod route;
 mod router;
 mod routes;
+mod sparql;
 
 use std::io;
 use std::net::TcpListener;
@@ -43,6 +47,8 @@ pub(crate) struct Server {
     synonyms: Option<Arc<Synonyms>>,
     /// The web pages that may read the responses.
     origins: Vec<Origin>,
+    /// Whether the routes under `/reconcile` are served.
+    reconciles: bool,
     pools: pool::Pools,
     searches: peer::OpenSearches,
     metrics: metrics::Metrics,
@@ -55,6 +61,7 @@ impl Server {
         timeout: Duration,
         synonyms: Option<Arc<Synonyms>>,
         origins: Vec<Origin>,
+        reconciles: bool,
     ) -> Self {
         Self {
             latest,
@@ -62,6 +69,7 @@ impl Server {
             timeout,
             synonyms,
             origins,
+            reconciles,
             pools: pool::Pools::new(),
             searches: peer::OpenSearches::default(),
             metrics: metrics::Metrics::new(),

@@ -68,9 +68,9 @@ fn describe(operation: &Operation, schemas: &mut SchemaGenerator) -> Value {
     });
     if operation.method == Method::Post {
         description["requestBody"] = json!({
-            "description": "A message of the protocol between a router and a node.",
+            "description": operation.body.0,
             "required": true,
-            "content": content(Content::json::<Value>()),
+            "content": content(operation.body.1),
         });
     }
     if operation.exposure != Exposure::Nothing {

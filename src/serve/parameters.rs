@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use serde_json::{Value, json};
 
 use super::Server;
+use super::body::Fields;
 use super::response::HttpError;
 use crate::{
     AskOptions, Cancel, CompletionOptions, Options, Parameter, PathOptions, RouteOptions,
@@ -21,6 +22,11 @@ pub(super) enum QueryParameter {
         help: &'static str,
         is_required: bool,
     },
+    /// A text that another standard defines, and that its route checks.
+    Standard {
+        name: &'static str,
+        help: &'static str,
+    },
     /// An option of the library, with the limits that a server sets.
     Option(Parameter),
 }
@@ -34,7 +40,7 @@ impl QueryParameter {
 
     pub(super) fn name(&self) -> &'static str {
         match self {
-            Self::Text { name, .. } => name,
+            Self::Text { name, .. } | Self::Standard { name, .. } => name,
             Self::Option(option) => option.name,
         }
     }
@@ -42,6 +48,7 @@ impl QueryParameter {
     fn is_text(&self) -> bool {
         match self {
             Self::Text { .. } => true,
+            Self::Standard { .. } => false,
             Self::Option(option) => option.kind == ValueKind::Text,
         }
     }
@@ -66,6 +73,7 @@ impl QueryParameter {
             Self::Text {
                 help, is_required, ..
             } => (*help, *is_required, json!({"type": "string"})),
+            Self::Standard { help, .. } => (*help, false, json!({"type": "string"})),
             Self::Option(option) => (option.help.as_str(), false, option.schema()),
         };
         if self.is_text() {
@@ -110,6 +118,18 @@ impl Arguments {
                 return Err(HttpError::bad_request(format_args!(
                     "`{name}` is given twice"
                 )));
+            }
+        }
+        Ok(Self(values))
+    }
+
+    /// Takes the options of type `O` from the fields of another standard, and passes over all others.
+    pub(super) fn among<O: Options>(fields: &Fields) -> Result<Self, HttpError> {
+        let mut values = HashMap::new();
+        for parameter in QueryParameter::of_options::<O>() {
+            if let Some(value) = fields.get(parameter.name())? {
+                parameter.check(value)?;
+                values.insert(parameter.name(), value.to_owned());
             }
         }
         Ok(Self(values))
@@ -216,14 +236,21 @@ impl ServedOptions for CompletionOptions {}
 impl ServedOptions for crate::SuggestOptions {}
 impl ServedOptions for crate::SchemaOptions {}
 
-impl ServedOptions for crate::DescribeOptions {
-    fn server_defaults(server: &Server) -> Self {
-        let mut options = Self::default();
-        (options.timeout, options.cancel) = (server.timeout, Cancel::default());
-        options
-    }
+/// Implements [`ServedOptions`] for options that have only a time limit.
+macro_rules! timed_options {
+    ($($type:ty),+) => {$(
+        impl ServedOptions for $type {
+            fn server_defaults(server: &Server) -> Self {
+                let mut options = Self::default();
+                (options.timeout, options.cancel) = (server.timeout, Cancel::default());
+                options
+            }
 
-    fn set_cancel(&mut self, cancel: Cancel) {
-        self.cancel = cancel;
-    }
+            fn set_cancel(&mut self, cancel: Cancel) {
+                self.cancel = cancel;
+            }
+        }
+    )+};
 }
+
+timed_options!(crate::DescribeOptions, crate::QueryOptions);

@@ -5,20 +5,18 @@ use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use axum::body::{Body, Bytes, HttpBody};
+use axum::body::{Body, Bytes};
+use axum::http::Method;
 use axum::http::header::{ETAG, HeaderValue};
-use axum::http::{Method, StatusCode};
 use axum::response::Response;
-use http_body_util::{BodyExt, LengthLimitError, Limited};
 use serde_json::json;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
-use tower_http::timeout::{DeadlineBody, TimeoutError};
 
 use super::conditions::Conditions;
 use super::response::{self, HttpError, HttpResult, JSON};
 use super::route::Call;
-use super::{Server, pool};
+use super::{Server, body, pool};
 use crate::{PeerSearch, SourceExport};
 
 pub(super) const ZSTD: &str = "application/zstd";
@@ -83,13 +81,11 @@ pub(super) async fn end_search(call: Call) -> HttpResult {
 
 /// Runs one step, and keeps the search under `id` unless the step failed or ended it.
 async fn step(server: &Server, id: String, mut search: PeerSearch, body: Body) -> HttpResult {
-    if body.size_hint().lower() > MAX_BODY_BYTES as u64 {
-        return Err(body_too_large());
-    }
+    body::check_size(&body, MAX_BODY_BYTES)?;
     // A body is held in memory, so it is read only with a permit. Its time starts then, which is
     // why its limits are applied here and not by a layer of the router.
     let permit = server.pools.peer_steps.acquire().await?;
-    let message = read_body(body, server.timeout).await?;
+    let message = body::read(body, MAX_BODY_BYTES, server.timeout).await?;
     let work = move |_| Ok((search.step(&message)?, search));
     let (reply, search) = pool::run_with(permit, work).await?;
 
@@ -100,28 +96,6 @@ async fn step(server: &Server, id: String, mut search: PeerSearch, body: Body) -
         server.searches.lock().insert(id, (search, Instant::now()));
     }
     Ok(response)
-}
-
-async fn read_body(body: Body, timeout: Duration) -> Result<Bytes, HttpError> {
-    let body = DeadlineBody::new(timeout, Limited::new(body, MAX_BODY_BYTES));
-    match body.collect().await {
-        Ok(collected) => Ok(collected.to_bytes()),
-        Err(cause) if cause.is::<TimeoutError>() => Err(HttpError::new(
-            StatusCode::REQUEST_TIMEOUT,
-            "the body took too long",
-        )),
-        Err(cause) if cause.is::<LengthLimitError>() => Err(body_too_large()),
-        Err(cause) => Err(HttpError::bad_request(format_args!(
-            "cannot read the body: {cause}"
-        ))),
-    }
-}
-
-fn body_too_large() -> HttpError {
-    HttpError::new(
-        StatusCode::PAYLOAD_TOO_LARGE,
-        format_args!("the body is over {} MiB", MAX_BODY_BYTES >> 20),
-    )
 }
 
 /// Streams the triples of the source in the path, unless the router already has this version.

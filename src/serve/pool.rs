@@ -24,6 +24,8 @@ pub(super) struct Pools {
     pub exports: Pool,
     /// This pool is small, because a question about paths may have to build a path index.
     pub paths: Pool,
+    /// This pool is small too, because each SPARQL query may hold a gibibyte.
+    pub queries: Pool,
 }
 
 impl Pools {
@@ -35,6 +37,7 @@ impl Pools {
             peer_steps: Pool::new(4 * cores),
             exports: Pool::new(2),
             paths: Pool::new(2),
+            queries: Pool::new(cores.clamp(2, 8)),
         }
     }
 }
@@ -46,7 +49,8 @@ pub(super) struct Pool {
 }
 
 /// Cancels the work when the future that awaits it is dropped, as it is when the client hangs up.
-struct CancelOnDrop(Cancel);
+#[derive(Default)]
+pub(super) struct CancelOnDrop(pub Cancel);
 
 impl Drop for CancelOnDrop {
     fn drop(&mut self) {
@@ -85,7 +89,7 @@ pub(super) async fn run_with<T: Send + 'static>(
     permit: OwnedSemaphorePermit,
     work: impl FnOnce(Cancel) -> Result<T, HttpError> + Send + 'static,
 ) -> Result<T, HttpError> {
-    let guard = CancelOnDrop(Cancel::default());
+    let guard = CancelOnDrop::default();
     let cancel = guard.0.clone();
     let task = tokio::task::spawn_blocking(move || {
         let _permit = permit;

@@ -35,6 +35,10 @@ pub(super) struct Operation {
     pub exposure: Exposure,
     pub parameters: Vec<QueryParameter>,
     pub content: Content,
+    /// What the body of a POST holds.
+    pub body: (&'static str, Content),
+    /// Whether another standard says what it takes. Its handler then reads the parameters.
+    is_standard: bool,
 }
 
 /// The methods that routes use. A route for `GET` also answers `HEAD`.
@@ -83,9 +87,17 @@ pub(super) struct Call {
     pub server: Arc<Server>,
     pub arguments: Arguments,
     pub request: Request,
+    pub client: SocketAddr,
 }
 
 impl Call {
+    /// Checks the access rules for a request that gives away more than its route always does.
+    pub(super) fn check(&self, exposure: Exposure) -> Result<(), HttpError> {
+        self.server
+            .access
+            .check(exposure, self.request.headers(), self.client)
+    }
+
     /// The text that stands for `{name}` at the end of the route's path.
     pub(super) fn name_in_path(&self) -> String {
         let segment = self.request.uri().path().rsplit('/').next();
@@ -104,6 +116,11 @@ impl Operation {
             exposure: Exposure::Results,
             parameters: Vec::new(),
             content: Content::json::<serde_json::Map<String, serde_json::Value>>(),
+            body: (
+                "A message of the protocol between a router and a node.",
+                Content::json::<serde_json::Value>(),
+            ),
+            is_standard: false,
         }
     }
 
@@ -114,6 +131,15 @@ impl Operation {
     /// Says what a response holds, if that is not just any JSON object.
     pub(super) fn returns(self, content: Content) -> Self {
         Self { content, ..self }
+    }
+
+    /// Leaves the parameters to the handler, and says what the body of a POST holds.
+    pub(super) fn standard(self, body: &'static str, media_type: &'static str) -> Self {
+        Self {
+            is_standard: true,
+            body: (body, Content::Other(media_type)),
+            ..self
+        }
     }
 
     pub(super) fn takes(mut self, parameter: QueryParameter) -> Self {
@@ -189,7 +215,11 @@ impl Route {
             server
                 .access
                 .check(operation.exposure, request.headers(), client)?;
-            let query = request.uri().query().unwrap_or_default();
+            let query = request
+                .uri()
+                .query()
+                .filter(|_| !operation.is_standard)
+                .unwrap_or_default();
             let arguments = Arguments::parse(query, &operation.parameters)?;
             if operation.method != Method::Get {
                 Conditions::of(request.headers()).check_change()?;
@@ -198,6 +228,7 @@ impl Route {
                 server,
                 arguments,
                 request,
+                client,
             })
             .await
         };

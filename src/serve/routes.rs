@@ -6,7 +6,7 @@ use super::access::Exposure;
 use super::parameters::QueryParameter;
 use super::response::{self, HttpResult};
 use super::route::{Call, Content, Method, Operation, Route};
-use super::{openapi, peer};
+use super::{mcp, openapi, peer, reconcile, sparql};
 use crate::{Index, PathOptions, PeerSearch};
 
 const KEYWORDS: QueryParameter = QueryParameter::Text {
@@ -52,10 +52,17 @@ const SOURCE: QueryParameter = QueryParameter::Text {
 
 /// Every route, other than the files of the page.
 pub(super) fn all() -> Vec<Route> {
-    [questions(), monitoring(), for_routers()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        questions(),
+        sparql::routes(),
+        vec![mcp::route()],
+        reconcile::routes(),
+        monitoring(),
+        for_routers(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn get(path: impl Into<String>, summary: &'static str) -> Operation {

@@ -231,15 +231,23 @@ impl Classes {
         &self,
         predicate: PredicateId,
     ) -> impl Iterator<Item = ResourceId> {
+        self.ranges_with_predicate(predicate)
+            .flatten()
+            .map(ResourceId)
+    }
+
+    /// Returns the same members, as one range for each class.
+    pub(crate) fn ranges_with_predicate(
+        &self,
+        predicate: PredicateId,
+    ) -> impl Iterator<Item = Range<u32>> {
         let rows = &self.edges[self.edges.partition_point(|row| row[0] < predicate.0)..];
         let classes = rows
             .iter()
             .take_while(move |row| row[0] == predicate.0)
             .map(|row| row[1])
             .dedup();
-        classes
-            .flat_map(|class| self.members(class as usize))
-            .map(ResourceId)
+        classes.map(|class| self.members(class as usize))
     }
 
     /// Returns the edges between classes, each as the subjects' class, the predicate, the objects'

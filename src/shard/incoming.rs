@@ -7,7 +7,49 @@ use super::Shard;
 use crate::error::Result;
 use crate::ids::{PredicateId, ResourceId};
 
+/// The subjects of every resource that is an object in one shard.
+pub(crate) struct IncomingTable {
+    /// For each resource, where its subjects start.
+    starts: Vec<u32>,
+    subjects: Vec<u32>,
+}
+
+impl IncomingTable {
+    /// Returns the subject of each triple that has `object`, in ascending order.
+    pub(crate) fn subjects(&self, object: ResourceId) -> &[u32] {
+        &self.subjects
+            [self.starts[object.index()] as usize..self.starts[object.index() + 1] as usize]
+    }
+}
+
 impl Shard {
+    /// Returns whether some triple's subject is not an element, as `ignore_nodes` leaves it out.
+    pub(crate) fn has_ignored_subjects(&self) -> Result<bool> {
+        Ok(self.triple_starts.get(self.elements() as usize)? < self.triples())
+    }
+
+    /// Sorts the triples by their objects, for a caller that will look up many.
+    pub(crate) fn incoming_table(&self) -> Result<IncomingTable> {
+        let mut starts = vec![0_u32; self.resources() + 2];
+        for object in self.triple_objects.values(0..self.triple_objects.len())? {
+            if let Some(count) = starts.get_mut(object as usize + 2) {
+                *count += 1;
+            }
+        }
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut subjects = vec![0; starts[starts.len() - 1] as usize];
+        for subject in 0..self.resources() as u32 {
+            for statement in self.statements_of(ResourceId(subject))? {
+                if let Some(object) = self.as_resource(statement.object) {
+                    let next = &mut starts[object.index() + 1];
+                    subjects[*next as usize] = subject;
+                    *next += 1;
+                }
+            }
+        }
+        Ok(IncomingTable { starts, subjects })
+    }
+
     /// Returns the predicate and the subject of each triple that has `object`, by ascending subject.
     pub(crate) fn statements_to(
         &self,

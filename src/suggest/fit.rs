@@ -4,16 +4,12 @@ use super::candidates::{self, TypedWord, obscurity};
 use crate::error::Result;
 use crate::generation::NodeReader;
 use crate::ids::{ElementId, NodeId};
-use crate::lexicon::Role;
-use crate::shard::language_rank;
-use crate::text::{is_opaque, local_name, without_markup, words_in_order};
+use crate::text::{without_markup, words_in_order};
 
 /// How many candidates of each of the three lists are read in any case.
 const MIN_READ: [usize; 3] = [64, 24, 24];
 /// How many of each list are read while too few things fit.
 const MAX_READ: usize = 200;
-/// A longer text is no name that anyone types.
-const MAX_NAME_BYTES: usize = 300;
 
 // Costs are in hundredths of a bit, as those of `ask` are.
 const ALIAS: u32 = 100;
@@ -53,63 +49,28 @@ pub(super) fn best(nodes: NodeReader<'_>, words: &[TypedWord], k: usize) -> Resu
 
 /// The best fitting name that an element's source gives it. A label's node stands for what it names.
 fn fit_of(nodes: NodeReader<'_>, element: ElementId, words: &[TypedWord]) -> Result<Option<Fit>> {
-    let (generation, graph) = (nodes.generation, &nodes.generation.graph);
-    let (source, resource) = graph.numbering.locate(element);
-    let (shard, mut node) = (generation.shard(source)?, graph.node(element)?);
-    let is_structural = nodes.schema.is_structural(node)?;
-    let (mut literals, mut best) = (shard.literal_reader(), None::<(u32, String)>);
-    let mut offer = |text: &str, cost: u32| {
-        let cost = price(text, words).map(|own| own + cost);
+    let mut best = None::<(u32, String)>;
+    let is_deprecated = nodes.for_each_name(element, |name| {
+        let extra =
+            ALIAS * u32::from(name.is_alias) + FOREIGN_LANGUAGE * u32::from(name.is_foreign);
+        let cost = price(name.text, words).map(|own| own + extra);
         if let Some(cost) = cost.filter(|&cost| best.as_ref().is_none_or(|best| cost < best.0)) {
-            best = Some((cost, without_markup(text).into_owned()));
+            best = Some((cost, without_markup(name.text).into_owned()));
         }
-    };
-    let (mut has_literal, mut extra) = (false, 0);
-    for statement in shard.statements_of(resource)? {
-        if shard.as_resource(statement.object).is_some() {
-            continue;
-        }
-        has_literal = true;
-        let role = nodes.schema.role(source, statement.predicate)?;
-        if role.is_naming() || (role == Role::Value && is_structural) {
-            let (tag, text) = literals.text(statement.object)?;
-            let languages = generation.languages();
-            let is_foreign = language_rank(shard.tag(tag)?, languages) >= languages.len();
-            offer(
-                text,
-                ALIAS * u32::from(role == Role::Alias) + FOREIGN_LANGUAGE * u32::from(is_foreign),
-            );
-        } else if role == Role::Deprecated && literals.text(statement.object)?.1 == "true" {
-            extra = DEPRECATED;
-        }
-    }
-    if !has_literal
-        && let Some(iri) = shard
-            .resource(resource)?
-            .into_iri()
-            .filter(|iri| !is_opaque(iri))
-    {
-        offer(&local_name(&iri).replace('_', " "), ALIAS);
-    }
+    })?;
     let Some((cost, name)) = best else {
         return Ok(None);
     };
-    if is_structural {
-        let Some(edge) = nodes.named_thing(node)? else {
-            return Ok(None);
-        };
-        node = edge.to;
-        extra += ALIAS * u32::from(nodes.role(&edge)? == Role::Alias);
-    }
-    let cost = cost + extra + obscurity(graph.degree(node)?);
+    let Some((node, is_alias)) = nodes.bearer(element)? else {
+        return Ok(None);
+    };
+    let extra = DEPRECATED * u32::from(is_deprecated) + ALIAS * u32::from(is_alias);
+    let cost = cost + extra + obscurity(nodes.generation.graph.degree(node)?);
     Ok(Some(Fit { cost, node, name }))
 }
 
 /// What it costs to mean `name` by `typed`, or `None` if the name lacks one of the words.
 fn price(name: &str, typed: &[TypedWord]) -> Option<u32> {
-    if name.len() > MAX_NAME_BYTES {
-        return None;
-    }
     let mut words = Vec::from_iter(words_in_order(name).into_iter().map(Some));
     let (mut cost, mut expected) = (0, 0);
     for word in typed {

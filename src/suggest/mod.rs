@@ -5,6 +5,7 @@
 
 mod candidates;
 mod fit;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -17,9 +18,12 @@ use serde::Serialize;
 
 use candidates::TypedWord;
 use fit::Fit;
+pub(crate) use terms::suggest_terms;
+pub use terms::{TermSuggestion, TermSuggestions};
 
 use crate::error::Result;
 use crate::generation::{Generation, Namer, NodeReader};
+use crate::ids::NodeId;
 use crate::lexicon::WordList;
 use crate::options::options;
 use crate::route::milliseconds_since;
@@ -105,7 +109,6 @@ pub(crate) fn suggest(
 impl Suggestions {
     /// Adds the first `k` different things of `fits`.
     fn add(&mut self, nodes: NodeReader<'_>, fits: Vec<Fit>, k: usize) -> Result<()> {
-        let namer = Namer::new(nodes.generation, nodes.scope);
         let (mut given, mut namesakes) = (HashSet::default(), HashMap::<_, usize>::default());
         for Fit {
             node,
@@ -127,27 +130,46 @@ impl Suggestions {
             }
             let things = [vec![node], nodes.same(node)?].concat();
             given.extend(&things);
-            let mut sources = Vec::new();
-            for &thing in &things {
-                sources.extend(nodes.elements(thing)?.iter().map(|&(source, _)| source));
-            }
-            sources.sort_unstable();
-            sources.dedup();
-            let class = nodes
-                .main_class(&things)?
-                .map(|class| nodes.schema.iri(class))
-                .transpose()?;
-            namer.name_terms(&class, &mut self.names)?;
-            let source_name = |source| nodes.generation.source_name(source).to_owned();
-            self.things.push(Suggestion {
-                node: nodes.label(node)?,
+            self.things.push(Suggestion::new(
+                nodes,
+                &things,
                 name,
                 matched,
-                class,
-                description: nodes.summary(&things)?,
-                sources: sources.into_iter().map(source_name).collect(),
-            });
+                &mut self.names,
+            )?);
         }
         Ok(())
+    }
+}
+
+impl Suggestion {
+    /// Describes a thing by its nodes, of which the first stands for it, and adds its class to `names`.
+    pub(crate) fn new(
+        nodes: NodeReader<'_>,
+        things: &[NodeId],
+        name: String,
+        matched: String,
+        names: &mut BTreeMap<String, String>,
+    ) -> Result<Self> {
+        let mut sources = Vec::new();
+        for &thing in things {
+            sources.extend(nodes.elements(thing)?.iter().map(|&(source, _)| source));
+        }
+        sources.sort_unstable();
+        sources.dedup();
+        let class = nodes
+            .main_class(things)?
+            .map(|class| nodes.schema.iri(class))
+            .transpose()?;
+        Namer::new(nodes.generation, nodes.scope).name_terms(&class, names)?;
+        let source_name = |source| nodes.generation.source_name(source).to_owned();
+        Ok(Self {
+            node: nodes.label(things[0])?,
+            name,
+            matched,
+            class,
+            description: nodes.summary(things)?,
+            sources: sources.into_iter().map(source_name).collect(),
+        })
     }
 }

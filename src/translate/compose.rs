@@ -6,12 +6,13 @@ use itertools::Itertools;
 use oxrdf::{NamedNode, Variable};
 
 use super::condition::Condition;
+use super::counts::Counts;
 use super::data::{ChosenGraph, Label, Step};
-use super::dataset::Dataset;
 use super::outline::{Branch, Extent, Outline, Part};
 use super::plan::Planner;
 use super::syntax::{Block, Name, NodeVariable, Pattern, Select, Slot, ValueTest};
 use crate::error::Result;
+use crate::generation::NodeReader;
 use crate::ids::SourceId;
 
 /// Returns the endpoint to which a source's patterns are sent, or `None` if they stay local.
@@ -64,12 +65,7 @@ pub(super) fn compose(
         select.variables.push(select.nodes[root].variable.clone());
     }
     let planner = Planner {
-        dataset: &Dataset::new(
-            data.generation,
-            data.allowed_sources,
-            data.deadline,
-            u64::MAX,
-        ),
+        counts: Counts(NodeReader::new(data.generation, data.allowed_sources)?),
         extents: &composer.extents,
         share_needed: if outline.is_sorted {
             1.0

@@ -10,8 +10,8 @@ mod bounds;
 mod choose;
 mod compose;
 mod condition;
+mod counts;
 mod data;
-mod dataset;
 mod explore;
 mod fold;
 mod guide;
@@ -24,8 +24,6 @@ mod prefixes;
 mod property_paths;
 mod prose;
 mod result;
-mod rows;
-mod run;
 mod shape;
 mod shortlist;
 mod summary;
@@ -39,12 +37,10 @@ use itertools::Itertools;
 
 pub use options::{SparqlCost, SparqlMethod, SparqlOptions};
 pub use result::{SparqlQuery, Translation};
-pub use rows::{RowValue, Rows};
 
 use self::choose::Chooser;
 use self::compose::compose;
 use self::data::ChosenGraph;
-use self::dataset::Dataset;
 use self::meaning::MeaningFinder;
 use self::outline::Outline;
 use self::shortlist::Shortlist;
@@ -54,6 +50,7 @@ use crate::generation::Generation;
 use crate::graph::Searcher;
 use crate::ids::SourceId;
 use crate::matching::Term;
+use crate::query::Evaluation;
 use crate::route::{self, Deadline, Interrupt, Keyword, NoPlan, milliseconds_since};
 
 /// How many triples the SPARQL engine may read to confirm that a reading has no results.
@@ -123,13 +120,14 @@ pub(crate) fn translate(
     if options.run
         && let Some(query) = translation.pick(options.pick.unwrap_or(1))?
     {
-        let dataset = Dataset::new(
+        let evaluation = Evaluation {
             generation,
-            allowed_sources,
-            Deadline::new(Instant::now(), routing),
-            u64::MAX,
-        );
-        translation.rows = Some(run::run(&query.local, &dataset)?);
+            scope: allowed_sources,
+            deadline: Deadline::new(Instant::now(), routing),
+            max_steps: u64::MAX,
+            orders_joins: true,
+        };
+        translation.rows = Some(evaluation.rows(&query.local)?);
     }
     Ok(translation)
 }
@@ -187,15 +185,16 @@ impl Translator<'_> {
             // The search read only some matches of a common keyword, and only the chosen sources,
             // so the query may have results after all. It is run to find out, and is dropped if
             // that takes too long or it cannot be run.
-            let dataset = Dataset::new(
-                data.generation,
-                data.allowed_sources,
-                data.deadline,
-                MAX_STEPS_TO_CONFIRM,
-            );
+            let evaluation = Evaluation {
+                generation: data.generation,
+                scope: data.allowed_sources,
+                deadline: data.deadline,
+                max_steps: MAX_STEPS_TO_CONFIRM,
+                orders_joins: false,
+            };
             let mut trial = compose(outline, data, &|_| None, 1)?;
             trial.is_sorted = false;
-            match run::run(&trial.text(Target::Index), &dataset) {
+            match evaluation.rows(&trial.text(Target::Index)) {
                 Ok(found) => queries.push(SparqlQuery {
                     empty: found.rows.is_empty(),
                     ..self.query(*cost, outline)?

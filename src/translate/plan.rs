@@ -12,7 +12,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use oxrdf::NamedNode;
 
-use super::dataset::Dataset;
+use super::counts::Counts;
 use super::outline::Extent;
 use super::syntax::{PathStep, Pattern, Slot, ValueTest};
 use super::terms::is_string;
@@ -44,7 +44,7 @@ struct Group {
 
 /// Plans the blocks of one query.
 pub(super) struct Planner<'a> {
-    pub dataset: &'a Dataset<'a>,
+    pub counts: Counts<'a>,
     /// What the reading's results have for each node variable.
     pub extents: &'a [&'a Extent],
     /// The share of all results that the engine finds before the `LIMIT` stops it.
@@ -312,12 +312,12 @@ impl Estimator<'_> {
             return Ok(known);
         }
         let Planner {
-            dataset, extents, ..
+            counts, extents, ..
         } = self.planner;
-        let subjects = |predicate: &NamedNode| dataset.count_subjects(predicate);
+        let subjects = |predicate: &NamedNode| counts.subjects(predicate);
         let size = match &self.patterns[index] {
             Pattern::Among(_, iris) => iris.len() as f64,
-            Pattern::Class(_, class) => dataset.count_instances(class)?,
+            Pattern::Class(_, class) => counts.instances(class)?,
             Pattern::Value {
                 subject,
                 test: ValueTest::Is(_),
@@ -343,14 +343,14 @@ impl Estimator<'_> {
             return Ok(1.0);
         };
         let Planner {
-            dataset, extents, ..
+            counts, extents, ..
         } = self.planner;
         let (mut sum, mut squares) = (0.0, 0.0);
         for &node in &extents[from].sample {
-            let counts = steps.iter().map(|(predicate, is_inverse)| {
-                dataset.count_links(node, predicate, *is_inverse == (from == *parent))
+            let links = steps.iter().map(|(predicate, is_inverse)| {
+                counts.links(node, predicate, *is_inverse == (from == *parent))
             });
-            let count = counts.sum::<Result<f64>>()?;
+            let count = links.sum::<Result<f64>>()?;
             (sum, squares) = (sum + count, squares + count * count);
         }
         let fan_out = (squares / sum.max(1.0)).max(1.0);

@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::Rows;
 use crate::error::{Error, Result};
 use crate::matching::Expansion;
+use crate::query::Rows;
 use crate::route::NoPlan;
 
 /// The readings of some keywords, each as a SPARQL query.

@@ -5,12 +5,8 @@ use std::fmt::Write;
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode};
-use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use super::prefixes::Prefixes;
-
-/// The start of the IRIs that stand in for invalid ones in a query on the index.
-const STAND_IN: &str = "urn:keyroute:invalid:";
 
 /// Writes a string in quotes.
 ///
@@ -67,17 +63,6 @@ pub(super) fn is_valid_literal(literal: &Literal) -> bool {
         Some(tag) => Literal::new_language_tagged_literal("", tag).is_ok(),
         None => is_valid_iri(literal.datatype().as_str()),
     }
-}
-
-/// Returns a valid IRI that [`original`] turns back into `iri`.
-pub(super) fn stand_in(iri: &str) -> String {
-    format!("{STAND_IN}{}", utf8_percent_encode(iri, NON_ALPHANUMERIC))
-}
-
-/// Returns the IRI that `iri` stands in for, if there is one.
-pub(super) fn original(iri: &str) -> Option<NamedNode> {
-    let original = percent_decode_str(iri.strip_prefix(STAND_IN)?).decode_utf8();
-    Some(NamedNode::new_unchecked(original.ok()?))
 }
 
 /// Returns the spellings that loose identity normalises to `iri`, apart from those that repeat an

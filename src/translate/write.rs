@@ -110,7 +110,7 @@ impl Writer<'_> {
         if is_valid_iri(iri) {
             self.prefixes.abbreviate(iri)
         } else {
-            Prefixes::full_iri(&terms::stand_in(iri))
+            Prefixes::full_iri(&crate::query::stand_in(iri))
         }
     }
 

@@ -224,3 +224,19 @@ fn the_same_nodes_add_their_statements_and_a_group_is_paged_by_value() {
     );
     assert_eq!(describe("--predicate ex:unknown")["total"], 0);
 }
+
+#[test]
+fn an_event_is_given_with_what_it_holds() {
+    let project = Project::with_sources(&[("a", "a.ttl")]);
+    project.write(
+        "a.ttl",
+        "@prefix : <e:> . @prefix crm: <http://www.cidoc-crm.org/cidoc-crm/> .
+        @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+        :ada rdfs:label 'Ada' ; crm:P98i_was_born :birth ; :livedIn :ghent . :ghent rdfs:label 'Ghent' .
+        :birth a crm:E67_Birth ; crm:P98_brought_into_life :ada ; crm:P4_has_time-span :span ; crm:P7_took_place_at :ghent .
+        :span a crm:E52_Time-Span ; crm:P82a_begin_of_the_begin '1870' .",
+    );
+    project.run("index").exits(0);
+    let held = project.run("describe e:ada --json").json()["held"].take();
+    assert_eq!(held, serde_json::json!({"e:birth": "1870 · Ghent"}));
+}

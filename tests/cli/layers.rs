@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::manual::{matching, root};
 
-const FRONT_ENDS: [&str; 2] = ["serve", "cli"];
+const FRONT_ENDS: [&str; 3] = ["mcp", "serve", "cli"];
 
 /// Each file of a folder with its code, less comments and tests.
 fn code_of(folder: &str) -> impl Iterator<Item = (PathBuf, String)> + use<> {

@@ -23,6 +23,7 @@ mod nodes;
 mod output;
 mod page;
 mod paths;
+mod query;
 mod route;
 mod sample;
 mod schedule;

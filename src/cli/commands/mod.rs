@@ -7,7 +7,9 @@ mod eval;
 mod extras;
 mod index;
 mod init;
+mod mcp;
 mod paths;
+mod query;
 mod remove;
 mod route;
 mod search;
@@ -41,12 +43,16 @@ pub(super) enum Command {
     Describe(describe::Flags),
     /// Turn keywords into ranked SPARQL queries, and run one
     Sparql(sparql::Flags),
+    /// Run a read-only SPARQL query on the index
+    Query(query::Flags),
     /// Show how one source is put together: its paths, and their templates
     Paths(paths::Flags),
     /// Measure the answers to judged queries, or the plans of each model
     Eval(eval::Flags),
     /// Serve the web page and the HTTP API, and be a node for other routers
     Serve(serve::Flags),
+    /// Serve the index to an agent, by the Model Context Protocol on standard input and output
+    Mcp(mcp::Flags),
     /// Write the man pages and shell completions
     Extras(extras::Flags),
 }
@@ -61,6 +67,7 @@ impl Command {
                 | Self::Search(_)
                 | Self::Describe(_)
                 | Self::Sparql(_)
+                | Self::Query(_)
                 | Self::Paths(_)
         )
     }
@@ -74,6 +81,8 @@ impl Command {
             Self::Search(flags) => search::run(flags, global, terminal),
             Self::Describe(flags) => describe::run(flags, global, terminal),
             Self::Sparql(flags) => sparql::run(flags, global, terminal),
+            Self::Query(flags) => query::run(flags, global, terminal),
+            Self::Mcp(flags) => mcp::run(flags, global, terminal),
             Self::Paths(flags) => paths::run(flags, global, terminal),
             Self::Eval(flags) => eval::run(flags, global, terminal),
             Self::Serve(flags) => serve::run(flags, global, terminal),

@@ -45,6 +45,9 @@ pub(in crate::cli) struct Flags {
     /// Let the web pages of this origin read the API: https://example.org, or * for all
     #[arg(long, value_name = "ORIGIN", value_delimiter = ',')]
     cors: Vec<Origin>,
+    /// Serve /reconcile, for OpenRefine. Its standard lets any web page read it
+    #[arg(long)]
+    reconcile: bool,
     /// Index whenever a source is due or the configuration changes
     #[arg(long)]
     watch: bool,
@@ -108,6 +111,7 @@ pub(super) fn run(
         flags.timeout,
         synonyms.map(Arc::new),
         flags.cors,
+        flags.reconcile,
     );
 
     let until_signal = UntilSignal::new(None)?;

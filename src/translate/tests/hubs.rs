@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::run;
+use crate::query::Evaluation;
 use crate::route::{Deadline, RouteOptions};
 use crate::testing::Indexed;
 use crate::translate::SparqlMethod;
-use crate::translate::dataset::Dataset;
 
 const MEMBERS: usize = 20_000;
 
@@ -25,9 +25,15 @@ fn a_query_leads_into_a_hub_but_not_out_of_it() {
             let query = &run(&indexed, keywords, method, 1).queries[0];
             let deadline = Deadline::new(std::time::Instant::now(), &options);
             // Reading the hub's links even once would use up this allowance.
-            let dataset = Dataset::new(generation, &scope, deadline, MEMBERS as u64 / 2);
+            let evaluation = Evaluation {
+                generation,
+                scope: &scope,
+                deadline,
+                max_steps: MEMBERS as u64 / 2,
+                orders_joins: false,
+            };
             for sparql in [&query.local, &query.sparql] {
-                let found = crate::translate::run::run(sparql, &dataset).expect(sparql);
+                let found = evaluation.rows(sparql).expect(sparql);
                 assert_eq!(found.rows.len(), 2, "{sparql}");
             }
         }

@@ -117,7 +117,7 @@ fn a_schema_has_counts_and_examples() {
     let server = project.serve();
     let first = server.get("/api/schema?source=a&k=1").1;
     let expected = serde_json::json!({
-        "source": "a", "more": true, "names": {},
+        "source": "a", "more": true, "names": {"e:x": "e:C", "e:y": "e:D of e:C"},
         "classes": [{"class": "e:D", "members": 2, "example": "e:y"}],
         "neighbours": [{"source": "b", "nodes": 1}],
         "predicates": [{"subject_class": "e:C", "predicate": "e:p", "object_class": "e:D", "triples": 2,

@@ -6,3 +6,4 @@ mod generations;
 mod log;
 mod openapi;
 mod protocol;
+mod standards;

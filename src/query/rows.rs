@@ -10,7 +10,7 @@ use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 
 /// The first characters that make a spreadsheet take a cell for a formula.
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
@@ -20,7 +20,7 @@ const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 pub struct Rows {
     pub(super) variables: Vec<Variable>,
     /// Each row has an entry for every variable.
-    pub(super) rows: Vec<Vec<Option<Term>>>,
+    pub(crate) rows: Vec<Vec<Option<Term>>>,
 }
 
 /// What a variable is bound to in one row.
@@ -113,7 +113,7 @@ impl Rows {
         Ok(cells.collect())
     }
 
-    fn written(&self, format: QueryResultsFormat) -> Result<String> {
+    pub(super) fn written(&self, format: QueryResultsFormat) -> Result<String> {
         let write = || -> io::Result<Vec<u8>> {
             let mut writer = QueryResultsSerializer::from_format(format)
                 .serialize_solutions_to_writer(Vec::new(), self.variables.clone())?;
@@ -124,10 +124,7 @@ impl Rows {
             }
             writer.finish()
         };
-        let bytes = write().map_err(|cause| {
-            Error::new(ErrorKind::Io, format!("cannot write the rows: {cause}"))
-        })?;
-        Ok(String::from_utf8_lossy(&bytes).into_owned())
+        super::result::text(write())
     }
 }
 

@@ -1,0 +1,169 @@
+"""Builds an index, and puts questions to it."""
+
+from __future__ import annotations
+
+import json
+import numbers
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from . import _native, _progress, results
+from ._query import QueryResult
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from .options import (
+        AskOptions,
+        CompletionOptions,
+        DescribeOptions,
+        PathOptions,
+        QueryOptions,
+        ReconcileOptions,
+        RouteOptions,
+        SchemaOptions,
+        SearchOptions,
+        SparqlOptions,
+        SuggestOptions,
+    )
+
+File = str | os.PathLike[str]
+Keywords = str | Sequence[str]
+
+
+def _path(file: File | None) -> Path | None:
+    return None if file is None else Path(file).expanduser()
+
+
+def _json(options: Mapping[str, object]) -> str:
+    def plain(name: str, value: object) -> object:
+        if isinstance(value, timedelta):
+            value = value.total_seconds()
+        if name == "timeout" and isinstance(value, numbers.Real):
+            return f"{float(value) * 1000:.0f}ms"
+        return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else value
+
+    named = {name.removesuffix("_"): plain(name, value) for name, value in options.items()}
+    return json.dumps(named, default=str)
+
+
+def build(
+    config: File = "sources.toml",
+    *,
+    index: File | None = None,
+    sources: str | Iterable[str] = (),
+    force: bool = False,
+    due: bool = False,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    progress: bool | _progress.Listener | None = None,
+) -> results.BuildReport:
+    """Fetches the sources that have changed, and publishes a new generation of the index.
+
+    A source that fails raises nothing: the report has its `error`, and the others are indexed.
+
+    Args:
+        config: The file that lists the sources.
+        index: The folder of the index. By default it is `.keyroute`, beside `config`.
+        sources: Fetch only these sources.
+        force: Index sources even if they have not changed.
+        due: Fetch only the sources whose refresh is due.
+        threads: How many threads to use. By default there is one for each core.
+        memory: Stay within so many bytes, or an amount such as "4GiB".
+        progress: Whether to draw a bar, which by default a terminal and a notebook get. A function is
+            called instead, with a stage's name, the work done in it and its total.
+    """
+    asked = {
+        "config": _path(config),
+        "index": _path(index),
+        "sources": [sources] if isinstance(sources, str) else list(sources),
+        "force": force,
+        "due": due,
+        "threads": threads,
+        "memory": None if memory is None else str(memory),
+    }
+    with _progress.listener(progress) as listener:
+        return results.BuildReport(json.loads(_native.build(asked, listener)))
+
+
+class Index:
+    """An index, which threads may share. Each question is answered from its newest generation.
+
+    Options are those of the command, with `_` for `-`; `keyroute.options` lists them. Keywords are a list,
+    or one line in which quotes keep words together. `synonyms` is the path of a file of synonyms.
+    """
+
+    def __init__(self, folder: File = ".keyroute") -> None:
+        self._folder = Path(folder).expanduser().absolute()
+        self._native = _native.Index(self._folder)
+
+    def __repr__(self) -> str:
+        return f"Index({str(self._folder)!r})"
+
+    def ask(self, query: str, *, synonyms: File | None = None, **options: Unpack[AskOptions]) -> results.Answers:
+        """Finds the thing or value that a name, some keywords or a question means."""
+        return results.Answers(json.loads(self._native.ask(query, _json(options), _path(synonyms))))
+
+    def route(self, keywords: Keywords, *, synonyms: File | None = None, **options: Unpack[RouteOptions]) -> results.Routing:
+        """Ranks the combinations of sources that connect the keywords."""
+        return results.Routing(json.loads(self._native.route(keywords, _json(options), _path(synonyms))))
+
+    def search(self, keywords: Keywords, *, synonyms: File | None = None, **options: Unpack[SearchOptions]) -> results.Search:
+        """Finds the smallest trees of links that connect the keywords."""
+        return results.Search(json.loads(self._native.search(keywords, _json(options), _path(synonyms))))
+
+    def sparql(self, keywords: Keywords, *, synonyms: File | None = None, **options: Unpack[SparqlOptions]) -> results.Translation:
+        """Writes SPARQL queries for the keywords, which `query` can run."""
+        return results.Translation(json.loads(self._native.sparql(keywords, _json(options), _path(synonyms))))
+
+    def query(self, sparql: str, **options: Unpack[QueryOptions]) -> QueryResult:
+        """Runs a read-only SPARQL query. Each source is the graph <urn:keyroute:source:NAME>."""
+        return QueryResult(self._native.query(sparql, _json(options)))
+
+    def paths(
+        self,
+        source: str,
+        keywords: Keywords = (),
+        *,
+        synonyms: File | None = None,
+        progress: bool | _progress.Listener | None = None,
+        **options: Unpack[PathOptions],
+    ) -> results.Paths:
+        """Lists the paths through one source. The first call for a source indexes its paths."""
+        with _progress.listener(progress) as listener:
+            found = self._native.paths(source, keywords, _json(options), _path(synonyms), listener)
+        return results.Paths(json.loads(found))
+
+    def describe(self, node: str, **options: Unpack[DescribeOptions]) -> results.Description:
+        """Lists what the sources state about a node, given by its IRI or CURIE."""
+        return results.Description(json.loads(self._native.describe(node, _json(options))))
+
+    def schema(self, source: str, **options: Unpack[SchemaOptions]) -> results.SourceSchema:
+        """Lists the classes and predicates of a source."""
+        return results.SourceSchema(json.loads(self._native.schema(source, _json(options))))
+
+    def suggest(self, text: str, **options: Unpack[SuggestOptions]) -> results.Suggestions:
+        """Finds the things whose names go on from what has been typed."""
+        return results.Suggestions(json.loads(self._native.suggest(text, _json(options))))
+
+    def complete(self, text: str, **options: Unpack[CompletionOptions]) -> results.Completions:
+        """Finds the words that complete the last word typed."""
+        return results.Completions(json.loads(self._native.complete(text, _json(options))))
+
+    def reconcile(
+        self, name: str, properties: Mapping[str, object] | None = None, **options: Unpack[ReconcileOptions]
+    ) -> results.Reconciliation:
+        """Finds the things that a name may stand for. `properties` maps predicates to known values."""
+        known = [(key, str(value)) for key, value in (properties or {}).items() if value is not None]
+        return results.Reconciliation(json.loads(self._native.reconcile(name, known, _json(options))))
+
+    def status(self) -> results.Status:
+        """Lists the sources, with their sizes and their last refresh."""
+        return results.Status(json.loads(self._native.status()))
+
+    def verify(self) -> None:
+        """Reads the whole index, and raises `CorruptionError` if any of it is damaged."""
+        self._native.verify()

@@ -1,0 +1,78 @@
+//! `keyroute._native`, which the Python package in `../keyroute` wraps.
+//!
+//! Options come in as JSON and results go out as JSON, so both are the same as in every other front end.
+
+mod convert;
+mod index;
+mod work;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use keyroute::BuildOptions;
+use pyo3::prelude::*;
+use schemars::generate::SchemaSettings;
+
+use convert::{bad_input, to_json};
+
+/// The arguments of `keyroute.build`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Build {
+    config: PathBuf,
+    index: Option<PathBuf>,
+    sources: Vec<String>,
+    force: bool,
+    due: bool,
+    threads: Option<i64>,
+    memory: Option<String>,
+}
+
+#[pyfunction]
+fn build(py: Python<'_>, asked: Build, progress: Option<Py<PyAny>>) -> PyResult<String> {
+    let mut options = BuildOptions::new(asked.config);
+    (options.index, options.sources) = (asked.index, asked.sources);
+    (options.force, options.due) = (asked.force, asked.due);
+    if let Some(threads) = asked.threads {
+        let threads = usize::try_from(threads).ok().filter(|&count| count > 0);
+        options.threads = Some(threads.ok_or_else(|| bad_input("`threads` must be at least 1"))?);
+    }
+    if let Some(memory) = asked.memory {
+        let bytes = memory.parse().ok().map(|bytesize::ByteSize(bytes)| bytes);
+        let refusal = || bad_input("`memory` must be at least 1 MiB, in bytes or as in \"4GiB\"");
+        options.memory = Some(bytes.filter(|&it| it >= 1 << 20).ok_or_else(refusal)?);
+    }
+    to_json(&work::run(py, progress, |job| {
+        keyroute::build(&options, job)
+    })?)
+}
+
+/// Runs the `keyroute` command, and ends the process.
+#[pyfunction]
+fn run_command(py: Python<'_>, arguments: Vec<OsString>) {
+    py.detach(|| -> () { keyroute::cli::run(arguments) });
+}
+
+/// The JSON Schemas of the results and options, from which `scripts/python-types` writes their Python types.
+#[pyfunction]
+fn schemas() -> PyResult<String> {
+    let mut generator = SchemaSettings::default().for_serialize().into_generator();
+    macro_rules! add {
+        ($($name:ident)*) => { $(generator.subschema_for::<keyroute::$name>();)* };
+    }
+    add!(Answers BuildReport Completions Description Paths Reconciliation Routing Search SourceSchema);
+    add!(Status Suggestions Translation);
+    add!(AskOptions CompletionOptions DescribeOptions PathOptions QueryOptions ReconcileOptions);
+    add!(RouteOptions SchemaOptions SearchOptions SparqlOptions SuggestOptions);
+    to_json(generator.definitions())
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<index::Index>()?;
+    module.add_class::<index::QueryResult>()?;
+    module.add_function(wrap_pyfunction!(build, module)?)?;
+    module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    module.add_function(wrap_pyfunction!(schemas, module)?)
+}

@@ -1,0 +1,106 @@
+"""Does the installed package behave as a Python library should?"""
+
+import re
+import signal
+import subprocess
+import sys
+import threading
+from datetime import timedelta
+from pathlib import Path
+
+import keyroute
+import pytest
+
+BACKUS = "http://example.org/person/backus"
+ENDLESS = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"
+
+
+def test_every_question_gives_typed_fields_and_a_table(index):
+    assert index.ask("who designed fortran", k=1).answers[0].node == BACKUS
+    assert index.route(["fortran", "pennsylvania"]).plans[0].via == ["encyclopedia"]
+    for result in [
+        index.ask("john", explain=True),
+        index.route('"john backus" fortran', explain=True, sources={"encyclopedia", "languages"}),
+        index.search("fortran pennsylvania", explain=True, timeout=timedelta(minutes=1)),
+        index.sparql("fortran pennsylvania", timeout=60),
+        index.paths("places", ["pennsylvania"]),
+        index.describe(BACKUS),
+        index.schema("languages"),
+        index.suggest("john ba"),
+        index.complete("fort"),
+        index.reconcile("Backus, John", {"schema:birthPlace": "Philadelphia"}),
+        index.status(),
+        index.query("DESCRIBE <" + BACKUS + ">"),
+    ]:
+        frame = result.to_pandas()
+        assert len(frame) > 0 and len(frame.columns) > 0, result
+        assert len(repr(result).splitlines()) == len(frame) + 2
+        assert result._repr_html_().count("<tr>") == len(frame) + 1
+    assert index.ask("who designed fortran").to_pandas()["name"][0] == "John Backus"
+    assert index.schema("languages").classes[0].class_.startswith("http")
+    assert index.route("zzzzzz").reason.keywords == ["zzzzzz"]
+    index.verify()
+
+
+def test_rows_hold_python_values(index):
+    found = index.query('SELECT * { VALUES (?a ?b ?c ?d ?e ?f) { (1 2.5 true "x"@en "y"^^xsd:int UNDEF) } }')
+    assert found.rows == [{"a": 1, "b": 2.5, "c": True, "d": "x", "e": "y", "f": None}]
+    assert index.query("ASK { ?s ?p ?o }") and not index.query("ASK { ?s ?s ?s }")
+    assert '"John Backus"' in index.query(f"DESCRIBE <{BACKUS}>").write("turtle")
+
+
+def test_text_stays_text_in_a_notebook_and_a_terminal(index):
+    found = index.query(r"SELECT * { BIND('<script>\u001b[2J' AS ?text) }")
+    assert "&lt;script&gt;" in found._repr_html_() and "<script" not in found._repr_html_()
+    assert "\x1b" not in repr(found)
+
+
+def test_errors_have_a_kind_and_name_the_cause(index, tmp_path):
+    for kind, cause, call in [
+        (keyroute.InputError, "did you mean `sources`", lambda: index.ask("john", source="a")),
+        (ValueError, "`k` must be", lambda: index.route("john", k=0)),
+        (keyroute.InputError, "read-only", lambda: index.query("DROP ALL")),
+        (keyroute.StoppedError, "out of time", lambda: index.query(ENDLESS, timeout=0.05)),
+        (keyroute.Error, "no index", lambda: keyroute.Index(tmp_path)),
+        (keyroute.Error, "absent.toml", lambda: keyroute.build(tmp_path / "absent.toml")),
+        (keyroute.InputError, "`memory`", lambda: keyroute.build(memory=4)),
+        (keyroute.InputError, "`threads`", lambda: keyroute.build(threads=-1)),
+    ]:
+        with pytest.raises(kind, match=cause):
+            call()
+
+
+def test_an_index_follows_its_builds_which_report_progress(project, capsys):
+    config, steps = project / "sources.toml", []
+    keyroute.build(config, progress=lambda *step: steps.append(step))
+    assert ("parse", 7, 7) in steps
+    index = keyroute.Index(project / ".keyroute")
+    assert index.ask("zanzibar").answers == []
+    (project / "more.nt").write_text('<a:z> <http://www.w3.org/2000/01/rdf-schema#label> "Zanzibar" .')
+    config.write_text(config.read_text() + '\n[[source]]\nname = "more"\ndump = "more.nt"\n')
+    assert keyroute.build(config, progress=True).published
+    assert "100%" in capsys.readouterr().err
+    assert index.ask("zanzibar").answers[0].node == "a:z"
+
+
+def test_other_threads_run_during_a_question_and_ctrl_c_ends_it(index):
+    # The timer's thread needs the GIL to send the signal, and the query alone would run for an hour.
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        index.query(ENDLESS, timeout="1h")
+    assert index.query("ASK {}")
+
+
+def test_the_package_needs_no_pandas(folder):
+    program = "import sys, keyroute; print(keyroute.Index(sys.argv[1]).ask('lisp'), 'pandas' in sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", program, folder], text=True)
+    assert "Lisp" in printed and printed.endswith("False\n")
+
+
+def test_the_examples_of_the_manual_run(project, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+    monkeypatch.chdir(project)
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(block, names)  # noqa: S102
+    assert names["result"].answers[0].node.endswith("philadelphia")

@@ -1,0 +1,183 @@
+//! Checks the arguments of a call, and makes a reply that fits a model's context.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rmcp::model::{CallToolResult, ContentBlock};
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::Tools;
+use super::tools::Definition;
+use crate::{Cancel, Index, Options, parse_duration, split_keywords};
+
+/// A larger reply is made again with fewer results. The second limit holds when the caller has set `k`.
+const MAX_BYTES: usize = 32 << 10;
+const MAX_BYTES_ASKED_FOR: usize = 256 << 10;
+
+/// One call of a tool, whose options are within the server's limits.
+pub(super) struct Call<'a> {
+    tool: &'static Definition,
+    pub server: &'a Tools,
+    pub index: Arc<Index>,
+    pub cancel: Cancel,
+    pub argument: Option<Value>,
+    options: Map<String, Value>,
+}
+
+/// A result, with a hint for the model's next step.
+pub(super) struct Page {
+    value: Value,
+    /// How many answers, plans or rows it has.
+    count: usize,
+    hint: Option<String>,
+}
+
+impl Page {
+    pub(super) fn new(result: &impl Serialize, count: usize) -> Result<Self, String> {
+        let value = serde_json::to_value(result).map_err(|cause| cause.to_string())?;
+        Ok(Self {
+            value,
+            count,
+            hint: None,
+        })
+    }
+
+    /// Says how to get the next page, if there is `more` after this one, which starts at `offset`.
+    pub(super) fn next(mut self, more: bool, offset: usize) -> Self {
+        self.hint = more.then(|| {
+            format!(
+                "There is more. For the next page, call again with offset={}.",
+                offset + self.count
+            )
+        });
+        self
+    }
+
+    pub(super) fn if_empty(mut self, hint: &str) -> Self {
+        if self.count == 0 {
+            self.hint = Some(hint.to_owned());
+        }
+        self
+    }
+}
+
+impl<'a> Call<'a> {
+    pub(super) fn new(
+        tool: &'static Definition,
+        server: &'a Tools,
+        mut options: Map<String, Value>,
+        cancel: Cancel,
+    ) -> Result<Self, String> {
+        if let Some(refusal) = server.refusal.as_ref().filter(|_| tool.lists_whole_sources) {
+            return Err(format!(
+                "`{}` is not allowed: {refusal}. Use `ask` or `sparql` instead",
+                tool.name
+            ));
+        }
+        options.retain(|_, value| !value.is_null());
+        let (argument, known) = (
+            options.remove(tool.argument.name),
+            tool.options().collect_vec(),
+        );
+        for (name, value) in &options {
+            let Some(option) = known.iter().find(|option| option.name == name) else {
+                let mut names = [tool.argument.name]
+                    .into_iter()
+                    .chain(known.iter().map(|option| option.name));
+                return Err(format!(
+                    "`{}` has no argument `{name}`; it takes {}",
+                    tool.name,
+                    names.join(", ")
+                ));
+            };
+            let text = value
+                .as_str()
+                .map_or_else(|| value.to_string(), str::to_owned);
+            if !option.accepts(&text) {
+                return Err(format!("`{name}` must be {}", option.expected()));
+            }
+            if name == "timeout" && parse_duration(&text).is_ok_and(|asked| asked > server.timeout)
+            {
+                return Err(format!(
+                    "`timeout` must be at most {}",
+                    humantime::format_duration(server.timeout)
+                ));
+            }
+        }
+        if known.iter().any(|option| option.name == "timeout") {
+            let usual = humantime::format_duration(server.timeout).to_string();
+            options.entry("timeout").or_insert(usual.into());
+        }
+        Ok(Self {
+            tool,
+            server,
+            index: (server.index)()?,
+            cancel,
+            argument,
+            options,
+        })
+    }
+
+    pub(super) fn options<O: Options>(&self) -> Result<O, String> {
+        serde_json::from_value(self.options.clone().into()).map_err(|cause| cause.to_string())
+    }
+
+    fn missing(&self) -> String {
+        format!(
+            "give `{}`. {}",
+            self.tool.argument.name, self.tool.argument.help
+        )
+    }
+
+    pub(super) fn text(&self) -> Result<&str, String> {
+        self.argument
+            .as_ref()
+            .and_then(Value::as_str)
+            .ok_or_else(|| self.missing())
+    }
+
+    /// The keywords, from a list or from one text.
+    pub(super) fn keywords(&self) -> Result<Vec<String>, String> {
+        match self.argument.clone() {
+            Some(Value::String(text)) => split_keywords(&text).map_err(|cause| cause.to_string()),
+            other => serde_json::from_value(other.into()).map_err(|_| self.missing()),
+        }
+    }
+
+    pub(super) fn reply(mut self) -> Result<CallToolResult, String> {
+        let limit = if self.options.contains_key("k") {
+            MAX_BYTES_ASKED_FOR
+        } else {
+            MAX_BYTES
+        };
+        let mut is_cut = false;
+        loop {
+            let Page { value, count, hint } = (self.tool.run)(&self)?;
+            let bytes = value.to_string().len();
+            if bytes > limit && count > 1 {
+                self.options.insert(
+                    "k".to_owned(),
+                    (count * limit / bytes).clamp(1, count * 3 / 4).into(),
+                );
+                is_cut = true;
+            } else if bytes > MAX_BYTES_ASKED_FOR {
+                return Err(format!(
+                    "one result alone has {} KiB; ask for less of it, as with SUBSTR in `query`",
+                    bytes >> 10
+                ));
+            } else {
+                let cut = || {
+                    format!(
+                        "Only the first {count} are shown, to keep the reply small. Set `k` for more."
+                    )
+                };
+                let mut reply = CallToolResult::structured(value);
+                reply
+                    .content
+                    .extend(hint.or_else(|| is_cut.then(cut)).map(ContentBlock::text));
+                return Ok(reply);
+            }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The parts and the variables of SPARQL's patterns and expressions.
+
+use std::collections::BTreeSet;
+
+use oxrdf::Variable;
+use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
+use spargebra::term::NamedNodePattern;
+
+pub(super) type Variables = BTreeSet<Variable>;
+
+/// Returns the patterns and the expressions that are directly within a pattern.
+pub(super) fn parts(pattern: &mut GraphPattern) -> (Vec<&mut GraphPattern>, Vec<&mut Expression>) {
+    use GraphPattern::*;
+    match pattern {
+        Bgp { .. } | Path { .. } | Values { .. } => (vec![], vec![]),
+        Join { left, right }
+        | Lateral { left, right }
+        | Union { left, right }
+        | Minus { left, right } => (vec![left, right], vec![]),
+        LeftJoin {
+            left,
+            right,
+            expression,
+        } => (vec![left, right], expression.iter_mut().collect()),
+        Filter {
+            inner,
+            expr: expression,
+        }
+        | Extend {
+            inner, expression, ..
+        } => (vec![inner], vec![expression]),
+        OrderBy { inner, expression } => {
+            let keys = expression.iter_mut();
+            let keys = keys.map(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| key);
+            (vec![inner], keys.collect())
+        }
+        Group {
+            inner, aggregates, ..
+        } => {
+            let arguments = aggregates
+                .iter_mut()
+                .filter_map(|(_, aggregate)| match aggregate {
+                    AggregateExpression::FunctionCall { expr, .. } => Some(expr),
+                    AggregateExpression::CountSolutions { .. } => None,
+                });
+            (vec![inner], arguments.collect())
+        }
+        Graph { inner, .. }
+        | Project { inner, .. }
+        | Distinct { inner }
+        | Reduced { inner }
+        | Slice { inner, .. }
+        | Service { inner, .. } => (vec![inner], vec![]),
+    }
+}
+
+/// Returns the expressions that are directly within an expression.
+pub(super) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
+    use Expression::*;
+    match expression {
+        NamedNode(_) | Literal(_) | Variable(_) | Bound(_) | Exists(_) => vec![],
+        UnaryPlus(a) | UnaryMinus(a) | Not(a) => vec![a],
+        Or(a, b)
+        | And(a, b)
+        | Equal(a, b)
+        | SameTerm(a, b)
+        | Greater(a, b)
+        | GreaterOrEqual(a, b)
+        | Less(a, b)
+        | LessOrEqual(a, b)
+        | Add(a, b)
+        | Subtract(a, b)
+        | Multiply(a, b)
+        | Divide(a, b) => vec![a, b],
+        If(a, b, c) => vec![a, b, c],
+        In(a, list) => [&mut **a].into_iter().chain(list).collect(),
+        Coalesce(list) | FunctionCall(_, list) => list.iter_mut().collect(),
+    }
+}
+
+/// The variables that a solution of the pattern may bind.
+pub(super) fn in_scope(pattern: &GraphPattern) -> Variables {
+    let mut variables = Variables::new();
+    pattern.on_in_scope_variable(|variable| {
+        variables.insert(variable.clone());
+    });
+    variables
+}
+
+/// The variables that an expression reads, including those of its `EXISTS` patterns.
+pub(super) fn read_by(expression: &Expression) -> Variables {
+    let mut variables = Variables::new();
+    add_read(&mut expression.clone(), &mut variables);
+    variables
+}
+
+fn add_read(expression: &mut Expression, variables: &mut Variables) {
+    match expression {
+        Expression::Variable(variable) | Expression::Bound(variable) => {
+            variables.insert(variable.clone());
+        }
+        Expression::Exists(pattern) => add_mentioned(pattern, variables),
+        _ => operands(expression)
+            .into_iter()
+            .for_each(|it| add_read(it, variables)),
+    }
+}
+
+/// Every variable that occurs anywhere in a pattern.
+pub(super) fn mentioned(pattern: &GraphPattern) -> Variables {
+    let mut variables = Variables::new();
+    add_mentioned(&mut pattern.clone(), &mut variables);
+    variables
+}
+
+fn add_mentioned(pattern: &mut GraphPattern, variables: &mut Variables) {
+    variables.extend(in_scope(pattern));
+    let (patterns, expressions) = parts(pattern);
+    patterns
+        .into_iter()
+        .for_each(|it| add_mentioned(it, variables));
+    expressions
+        .into_iter()
+        .for_each(|it| add_read(it, variables));
+}
+
+/// Variables that every solution of the pattern is known to bind.
+pub(super) fn certain(pattern: &GraphPattern) -> Variables {
+    use GraphPattern::*;
+    match pattern {
+        Bgp { .. } | Path { .. } => in_scope(pattern),
+        Values {
+            variables,
+            bindings,
+        } => {
+            let is_full = |column: usize| bindings.iter().all(|row| row[column].is_some());
+            let columns = (0..variables.len()).filter(|&column| is_full(column));
+            columns.map(|column| variables[column].clone()).collect()
+        }
+        Join { left, right } | Lateral { left, right } => &certain(left) | &certain(right),
+        Union { left, right } => &certain(left) & &certain(right),
+        Graph {
+            name: NamedNodePattern::Variable(name),
+            inner,
+        } => &certain(inner) | &[name.clone()].into(),
+        Project { inner, variables }
+        | Group {
+            inner, variables, ..
+        } => &certain(inner) & &variables.iter().cloned().collect(),
+        LeftJoin { left: inner, .. }
+        | Minus { left: inner, .. }
+        | Filter { inner, .. }
+        | Extend { inner, .. }
+        | Graph { inner, .. }
+        | OrderBy { inner, .. }
+        | Distinct { inner }
+        | Reduced { inner }
+        | Slice { inner, .. } => certain(inner),
+        Service { .. } => Variables::new(),
+    }
+}
+
+/// A variable that no query can spell.
+pub(super) fn hidden(name: impl std::fmt::Display) -> Variable {
+    Variable::new_unchecked(format!("hidden {name}"))
+}

@@ -1,0 +1,191 @@
+//! The routes under `/reconcile`, by the Reconciliation Service API 0.2, which OpenRefine speaks.
+
+mod batch;
+mod extend;
+mod preview;
+mod suggest;
+
+use axum::http::HeaderMap;
+use axum::http::header::HOST;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use super::access::Exposure;
+use super::body::{FORM, Fields};
+use super::parameters::QueryParameter;
+use super::response::{self, HttpError, HttpResult};
+use super::route::{Call, Content, Method, Operation, Route};
+use crate::{Cancel, Index, local_name};
+
+const RESOURCE: &str = "http://www.w3.org/2000/01/rdf-schema#Resource";
+
+/// A request, as its handler sees it on a thread that may block.
+struct Asked<'a> {
+    index: &'a Index,
+    fields: Fields,
+    cancel: Cancel,
+    /// The server's URL, as the client knows it.
+    base: String,
+    /// Why the client may not list a whole source, if it may not.
+    refusal: Option<HttpError>,
+}
+
+pub(super) fn routes() -> Vec<Route> {
+    let field = |name, help| QueryParameter::Standard { name, help };
+    let service = |method| {
+        operation(
+            method,
+            "",
+            "Gives the manifest, matches names, or gives values of things.",
+        )
+        .takes(field("queries", "A batch of queries, as JSON."))
+        .takes(field("extend", "A data extension query, as JSON."))
+        .handle(|call| answer(call, service))
+    };
+    let suggestion = |path, summary, work: Work| {
+        operation(Method::Get, path, summary)
+            .takes(field("prefix", "What has been typed so far."))
+            .takes(field("cursor", "How many suggestions to skip."))
+            .handle(move |call| answer(call, work))
+    };
+    vec![
+        service(Method::Get),
+        service(Method::Post),
+        suggestion("/suggest/entity", "Suggests things.", suggest::things),
+        suggestion("/suggest/type", "Suggests classes.", suggest::classes),
+        suggestion(
+            "/suggest/property",
+            "Suggests predicates.",
+            suggest::predicates,
+        ),
+        operation(
+            Method::Get,
+            "/properties",
+            "Proposes the predicates that members of a class have.",
+        )
+        .takes(field("type", "The IRI of the class."))
+        .takes(field("limit", "The most predicates to return."))
+        .handle(|call| answer(call, extend::propose)),
+        operation(
+            Method::Get,
+            "/preview",
+            "Shows a thing as a small page, which may be framed.",
+        )
+        .takes(field("id", "The IRI of the thing."))
+        .returns(Content::Other("text/html"))
+        .handle(|call| answer(call, preview::page)),
+    ]
+}
+
+fn operation(method: Method, path: &str, summary: &'static str) -> Operation {
+    Operation::new(method, format!("/reconcile{path}"), summary)
+        .standard("A form with `queries` or `extend`.", FORM)
+        .returns(Content::Other("application/json; charset=utf-8"))
+}
+
+type Work = fn(&Asked<'_>) -> HttpResult;
+
+async fn answer(call: Call, work: Work) -> HttpResult {
+    if !call.server.reconciles {
+        return Err(HttpError::not_found(
+            "reconciliation is off; start the server with --reconcile",
+        ));
+    }
+    let (refusal, base) = (
+        call.check(Exposure::WholeSources).err(),
+        base_url(call.request.headers()),
+    );
+    let (server, index) = (&call.server, call.server.index()?);
+    let fields = Fields::of(call.request, &[], server.timeout).await?;
+    let work = move |cancel| {
+        work(&Asked {
+            index: &index,
+            fields,
+            cancel,
+            base,
+            refusal,
+        })
+    };
+    server.pools.searches.run(work).await
+}
+
+fn base_url(headers: &HeaderMap) -> String {
+    let first = |name: &str| Some(headers.get(name)?.to_str().ok()?.split(',').next()?.trim());
+    let scheme = first("x-forwarded-proto")
+        .filter(|scheme| *scheme == "https")
+        .unwrap_or("http");
+    let host = first("x-forwarded-host")
+        .or_else(|| first(HOST.as_str()))
+        .unwrap_or("localhost");
+    format!(
+        "{scheme}://{host}{}",
+        first("x-forwarded-prefix")
+            .unwrap_or_default()
+            .trim_end_matches('/')
+    )
+}
+
+fn service(asked: &Asked<'_>) -> HttpResult {
+    if let Some(queries) = asked.json("queries")? {
+        batch::answer(asked, queries)
+    } else if let Some(query) = asked.json("extend")? {
+        extend::answer(asked, query)
+    } else {
+        manifest(asked)
+    }
+}
+
+fn manifest(Asked { base, .. }: &Asked<'_>) -> HttpResult {
+    let service = |path| json!({"service_url": format!("{base}/reconcile"), "service_path": path});
+    response::json(&json!({
+        "versions": ["0.2"],
+        "name": "keyroute",
+        "serviceVersion": env!("CARGO_PKG_VERSION"),
+        "identifierSpace": RESOURCE,
+        "schemaSpace": "http://www.w3.org/1999/02/22-rdf-syntax-ns#Property",
+        "defaultTypes": [{"id": RESOURCE, "name": "Anything"}],
+        "view": {"url": format!("{base}/?node={{{{id}}}}")},
+        "preview": {"url": format!("{base}/reconcile/preview?id={{{{id}}}}"), "width": 420, "height": 130},
+        "suggest": {
+            "entity": service("/suggest/entity"),
+            "type": service("/suggest/type"),
+            "property": service("/suggest/property"),
+        },
+        "extend": {"propose_properties": service("/properties"), "property_settings": extend::settings()},
+        "batchSize": batch::USUAL_SIZE,
+    }))
+}
+
+impl Asked<'_> {
+    fn json<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>, HttpError> {
+        let parsed = self.fields.get(name)?.map(serde_json::from_str).transpose();
+        parsed.map_err(|cause| {
+            HttpError::bad_request(format_args!(
+                "`{name}` is not as the standard has it: {cause}"
+            ))
+        })
+    }
+
+    fn required(&self, name: &str) -> Result<&str, HttpError> {
+        self.fields
+            .get(name)?
+            .ok_or_else(|| HttpError::bad_request(format_args!("give `{name}`")))
+    }
+
+    fn number(&self, name: &str) -> Result<Option<usize>, HttpError> {
+        let parsed = self.fields.get(name)?.map(str::parse).transpose();
+        parsed.map_err(|_| HttpError::bad_request(format_args!("`{name}` must be a whole number")))
+    }
+
+    fn check_cancel(&self) -> Result<(), HttpError> {
+        match self.cancel.is_cancelled() {
+            true => Err(HttpError::bad_request("the client hung up")),
+            false => Ok(()),
+        }
+    }
+}
+
+/// A thing, class or predicate as the standard writes it. Without a name, it is called by its local name.
+fn entity(id: &str, name: Option<&String>) -> Value {
+    json!({"id": id, "name": name.map_or_else(|| local_name(id), Into::into)})
+}

@@ -1,0 +1,66 @@
+//! Suggests things, classes and predicates as a user types.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::{Asked, entity};
+use crate::serve::response::{self, HttpError, HttpResult};
+use crate::{ReconcileOptions, SuggestOptions, TermSuggestion, TermSuggestions};
+
+const PAGE: usize = 10;
+const MAX_CURSOR: usize = 200;
+const MAX_PREFIX_BYTES: usize = 1000;
+
+/// The typed text, and options that reach to the end of the page that is asked for.
+fn request<'a>(asked: &'a Asked<'_>) -> Result<(&'a str, SuggestOptions), HttpError> {
+    let (prefix, mut options) = (asked.required("prefix")?, SuggestOptions::default());
+    options.k = asked.number("cursor")?.unwrap_or(0).min(MAX_CURSOR) + PAGE;
+    Ok((
+        &prefix[..prefix.floor_char_boundary(MAX_PREFIX_BYTES)],
+        options,
+    ))
+}
+
+fn page(asked: &Asked<'_>, all: impl Iterator<Item = Value>) -> HttpResult {
+    let shown = all.skip(asked.number("cursor")?.unwrap_or(0)).collect_vec();
+    response::json(&json!({"result": shown}))
+}
+
+pub(super) fn things(asked: &Asked<'_>) -> HttpResult {
+    let (prefix, options) = request(asked)?;
+    let (things, names) = if prefix.contains(':') && !prefix.contains(' ') {
+        let found = asked
+            .index
+            .reconcile(prefix, &[], &ReconcileOptions::default())?;
+        (
+            found.candidates.into_iter().map(|it| it.thing).collect(),
+            found.names,
+        )
+    } else {
+        let found = asked.index.suggest(prefix, &options)?;
+        (found.things, found.names)
+    };
+    let things = things.iter().map(|thing| {
+        let notable = thing.class.iter().map(|iri| entity(iri, names.get(iri))).collect_vec();
+        let description = thing.description.clone().unwrap_or_else(|| thing.sources.join(", "));
+        json!({"id": thing.node, "name": thing.name, "description": description, "notable": notable})
+    });
+    page(asked, things)
+}
+
+fn terms(asked: &Asked<'_>, kind: fn(TermSuggestions) -> Vec<TermSuggestion>) -> HttpResult {
+    let (prefix, options) = request(asked)?;
+    let terms = kind(asked.index.suggest_terms(prefix, &options)?).into_iter();
+    page(
+        asked,
+        terms.map(|term| json!({"id": term.iri, "name": term.name, "description": term.iri})),
+    )
+}
+
+pub(super) fn classes(asked: &Asked<'_>) -> HttpResult {
+    terms(asked, |found| found.classes)
+}
+
+pub(super) fn predicates(asked: &Asked<'_>) -> HttpResult {
+    terms(asked, |found| found.predicates)
+}
