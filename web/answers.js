@@ -31,7 +31,8 @@ function drawReading({ words, as, text, source }) {
 function proofOf({ links, statement, matches, names }) {
   const all = statement ? [...links, statement] : links;
   const texts = matches.flatMap(({ as, node, term, text, source }) => {
-    const isShown = all.length > 0 && text === nameOf(node, names);
+    // The text may be that of a label or a note, which is then in the proof as a node.
+    const isShown = all.some(({ subject, object }) => [subject, object].some((end) => text === nameOf(end, names)));
     const isText = ["name", "text", "identifier"].includes(as);
     return term && isText && !isShown ? [{ subject: node, predicate: term, object: JSON.stringify(text), source }] : [];
   });

@@ -16,7 +16,7 @@ import { LOCAL } from "./state.js";
  * @typedef {{before: string, things: Suggestion[], names: Names}} Suggestions
  * @typedef {{predicate: string, direction: string, statements: number}} Group
  * @typedef {{node: string, name: ?string, type: ?string, description: ?string, same: string[], sources: string[],
- *   statements: Link[], groups: Group[], more: boolean, complete: boolean, names: Names}} Description
+ *   statements: Link[], groups: Group[], more: boolean, complete: boolean, names: Names, held: Names}} Description
  * @typedef {{keyword: string, node: string, source: string, text: string, matched?: string,
  *   highlights: {start: number, end: number}[]}} Match
  * @typedef {{matches: Match[], links: Link[], names: Names}} Witness
@@ -24,7 +24,8 @@ import { LOCAL } from "./state.js";
  * @typedef {Witness & {root: string, score: number, sources: string[]}} Answer
  * @typedef {{sparql: string, cost: number, sources: string[], reading: string, empty: boolean}} Query
  * @typedef {{type: string, value: string, "xml:lang"?: string}} Term
- * @typedef {{head: {vars: string[]}, results: {bindings: Record<string, Term>[]}}} Rows
+ * @typedef {{head: {vars: string[]}, results?: {bindings: Record<string, Term>[]}, boolean?: boolean,
+ *   more?: boolean}} Rows
  * @typedef {{source: string, templates: {template: string[], paths: number}[], page: number, more: boolean,
  *   names: Names,
  *   index: Record<"paths" | "templates" | "longest" | "cut_paths" | "triples_left_out" | "max_length", number>}} Templates

@@ -77,5 +77,5 @@ export function exportButtons(title, shown) {
     };
     return button(name, save, { "data-format": extension, "aria-label": `Export as ${name}` });
   });
-  return [html("span", { class: "note" }, "Export"), ...buttons, failure];
+  return [html("span", { class: "note" }, "Export what is shown"), ...buttons, failure];
 }

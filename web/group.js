@@ -13,7 +13,7 @@ const MAX_RESTORED = 3000;
 /** A source that gives more values than this lists things, and another's list does not contradict it. */
 const MAX_COMPARED = 3;
 /** Sources are expected to differ in these. */
-const NOT_COMPARED = /[#/](?:type|sameAs|exactMatch|closeMatch|seeAlso|inScheme)$/;
+const NOT_COMPARED = /[#/](?:type|sameAs|exactMatch|closeMatch|seeAlso|inScheme|identifier|notation|\w+_identified_by)$/;
 
 /** The values of one predicate and direction. */
 export class StatementGroup {
@@ -28,6 +28,8 @@ export class StatementGroup {
     this.direction = direction;
     this.total = statements;
     this.names = thing.names;
+    /** An event or an identifier is shown by what it holds, and anything else by its name. */
+    this.labels = { ...thing.names, ...thing.held };
     this.asked = asked;
     this.wanted = wanted;
     const own = new Set([thing.node, ...thing.same]);
@@ -63,6 +65,7 @@ export class StatementGroup {
       /** @type {import("./api.js").Description} */
       const page = await request("describe", parameters, signal);
       Object.assign(this.names, page.names);
+      Object.assign(this.labels, page.names, page.held);
       this.statements.push(...page.statements);
       if (!page.more) this.total = this.statements.length;
     }
@@ -99,7 +102,7 @@ export class StatementGroup {
     const sources = [...new Set(this.statements.map(({ source }) => source))].sort();
     const valuesOf = sources.map((name) => [...new Set(this.statements.filter(({ source }) => source === name).map(({ object }) => object))]);
     /** @type {(value: string) => string} */
-    const key = (value) => textOf(value, this.names).trim().toLowerCase();
+    const key = (value) => textOf(value, this.labels).trim().toLowerCase();
     /** @type {(value: string) => string} */
     const language = (value) => (isLiteral(value) && parseLiteral(value).language) || "";
     /** @type {(a: string[], b: string[]) => boolean} */
@@ -120,7 +123,7 @@ export class StatementGroup {
     const words = wordsOf(this.predicate, this.names);
     const term = html("dt", { title: this.predicate }, words, this.total > 10 && html("span", { class: "facts" }, number(this.total)));
     const sides = this.disagreement()?.map(({ sources, values }) =>
-      html("div", {}, ...values.map((value) => html("p", {}, drawTerm(value, this.names))), sourceChips(sources, 3)),
+      html("div", {}, ...values.map((value) => html("p", {}, drawTerm(value, this.labels))), sourceChips(sources, 3)),
     );
     const differing = sides && [html("p", { class: "doubt" }, "The sources differ"), html("div", { class: "sides" }, ...sides)];
     return html("div", {}, term, html("dd", {}, ...(differing ?? this.drawList(words))));
@@ -134,7 +137,7 @@ export class StatementGroup {
     const [list, foot] = [html("ul", {}), html("div", {})];
     const extend = () => {
       const items = this.values().slice(list.children.length, this.wanted).map(([value, links]) =>
-        html("li", { tabindex: -1 }, drawTerm(value, this.names), sourceChips([...new Set(links.map(({ source }) => source))], 2)),
+        html("li", { tabindex: -1 }, drawTerm(value, this.labels), sourceChips([...new Set(links.map(({ source }) => source))], 2)),
       );
       list.append(...items);
       const left = this.total - this.shown().length;

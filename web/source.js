@@ -38,10 +38,13 @@ function drawAbout(source) {
   );
 }
 
-/** @type {(source: string, schema: import("./api.js").Schema) => (HTMLElement | false)[]} */
-function drawSchema(source, { classes, predicates, neighbours, names }) {
+/** @type {(source: string, schema: import("./api.js").Schema, k: number) => (HTMLElement | false)[]} */
+function drawSchema(source, { classes, predicates, neighbours, names, more }, k) {
   /** @type {(title: string, headings: string[], rows: import("./dom.js").Child[][]) => HTMLElement | false} */
-  const section = (title, headings, rows) => rows.length > 0 && html("section", { class: "card counts" }, html("h2", {}, title), table(title, headings, rows));
+  const section = (title, headings, rows) => {
+    const longer = more && rows.length === k && k < MAX_ROWS && html("p", {}, changeLink({ rows: k + 2 * PAGE }, title, "Longer lists"));
+    return rows.length > 0 && html("section", { class: "card counts" }, html("h2", {}, title), table(title, headings, rows), longer);
+  };
   /** @type {(iri: string | null) => string} */
   const className = (iri) => (iri ? wordsOf(iri, names) : "");
   const classRows = classes.map((row) => [
@@ -78,12 +81,9 @@ export async function loadSource({ source: name, rows, page }, signal) {
   if (page) byId("summary").textContent = "Reading the paths. The first time, that can take some seconds…";
   /** @type {import("./api.js").Templates | undefined} */
   const templates = page ? await request("templates", { source: name, k: "30", page }, signal) : undefined;
-  const further = () => [
-    schema.more && k < MAX_ROWS && changeLink({ rows: k + 2 * PAGE }, "rows", "Longer lists"),
-    !templates && changeLink({ page: 1 }, "templates", "The templates of its paths"),
-  ];
+  const further = () => !templates && changeLink({ page: 1 }, "templates", "The templates of its paths");
   return {
     ...view,
-    draw: () => [drawAbout(source), ...drawSchema(name, schema), html("p", { class: "actions" }, ...further()), templates && drawTemplates(templates)],
+    draw: () => [drawAbout(source), ...drawSchema(name, schema, k), html("p", { class: "actions" }, further()), templates && drawTemplates(templates)],
   };
 }

@@ -6,7 +6,7 @@ import { html } from "./dom.js";
 /** @typedef {Record<string, string | number | undefined>} Changes An empty value removes its parameter. */
 
 /** These belong to one view of one query. All other parameters go along to the next view or query. */
-export const LOCAL = ["view", "node", "source", "in", "type", "open", "more", "page", "filter", "sort", "rows", "map", "run"];
+export const LOCAL = ["view", "node", "source", "in", "type", "open", "more", "page", "filter", "sort", "rows", "map", "run", "edited"];
 
 /** @type {() => State} */
 export const state = () => Object.fromEntries(new URLSearchParams(location.search));

@@ -298,3 +298,28 @@ fn a_public_server_outlines_a_thing_until_it_is_given_its_token() {
     browser.press(&format!("sesame{ENTER}"));
     browser.shows(".statements", "1815");
 }
+
+#[test]
+#[ignore = "needs `chromedriver` on the PATH, and Chromium"]
+fn an_edited_query_runs_and_is_kept_in_the_url() {
+    let project = Project::sample();
+    let (server, browser) = (project.serve(), Browser::open(&project));
+    browser.visit(&server, "?q=fortran+pennsylvania&view=sparql");
+    browser.shows("button.run", "Run");
+    let run = |sparql: &str| {
+        browser.evaluate("document.querySelector('textarea').select()");
+        browser.evaluate("document.querySelector('textarea').focus()");
+        browser.press(sparql);
+        browser.click("button.run", "Run");
+    };
+    run("DROP ALL");
+    browser.shows(".rows", "read-only");
+    run("SELECT (6 * 7 AS ?answer) {}");
+    browser.shows(".rows td", "42");
+    let state = browser.evaluate("location.search");
+    browser.visit(&server, state.as_str().unwrap());
+    browser.shows(".rows td", "42");
+    browser.shows("article", "Edited.");
+    browser.click("button.reset", "Reset");
+    browser.waits_for("document.querySelector('textarea').value.includes('Fortran')");
+}
