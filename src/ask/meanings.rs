@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::ids::SchemaId;
 use crate::lexicon::{Lexicon, WordList};
 use crate::schema::{GlobalSchema, Wording};
-use crate::text::name_words;
+use crate::text::{local_name, name_words};
 
 /// Only so many phrases are combined for one wording, as their subsets are all tried.
 const MAX_COMBINED: usize = 5;
@@ -127,7 +127,11 @@ impl<'a> Meanings<'a> {
         // A production is a beginning of existence, but not what a person means by "born".
         let is_fit = |wording: &&Wording| usage != Usage::Structure || !wording.is_inherited;
         let wordings = self.schema.entry(term)?.wordings.iter().filter(is_fit);
-        let found = cheapest(wordings.flat_map(|wording| self.of_wording(wording, usage)));
+        let mut found = cheapest(wordings.flat_map(|wording| self.of_wording(wording, usage)));
+        let has_optional = |meaning: &Meaning| meaning.words & self.question.optional != 0;
+        if found.iter().any(has_optional) && tells_parts(&self.schema.iri(term)?) {
+            found.retain(|meaning| !has_optional(meaning));
+        }
         Ok(Rc::clone(
             self.known.entry((term, usage)).or_insert(found.into()),
         ))
@@ -192,6 +196,15 @@ impl<'a> Meanings<'a> {
         });
         combinations.collect()
     }
+}
+
+/// Whether a predicate is like "is composed of" or "made of". It has the stem of a word for a maker, such as
+/// "composer", but "by" and "who" do not mean it.
+fn tells_parts(iri: &str) -> bool {
+    matches!(
+        &name_words(&local_name(iri))[..],
+        [.., verb, last] if last == "of" && (verb.ends_with("ed") || verb == "made")
+    )
 }
 
 fn cheapest(meanings: impl Iterator<Item = Meaning>) -> Vec<Meaning> {

@@ -295,3 +295,18 @@ fn an_answer_says_in_a_line_what_it_is() {
         assert_eq!(data.best(query).description.as_deref(), expected);
     }
 }
+
+#[test]
+fn by_does_not_mean_what_a_thing_is_composed_of() {
+    let found = Turtles::new(&[r#":ilse rdfs:label "Ilse Varga" .
+        :jug a :Vessel ; rdfs:label "Blue Jug" ; :potter :ilse .
+        :box a :Vessel ; rdfs:label "Archive Box" ; :isComposedOf :ilse ."#])
+    .answers("vessels by ilse varga");
+    assert_eq!(found.len(), 2);
+    assert!(
+        found
+            .iter()
+            .flat_map(|answer| &answer.matches)
+            .all(|it| it.words != "by")
+    );
+}
