@@ -6,9 +6,10 @@ use std::io;
 use oxrdf::{NamedNode, NamedOrBlankNode, Term, Triple};
 use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfSerializer};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
+use serde_json::json;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 use super::Rows;
@@ -189,15 +190,13 @@ impl JsonSchema for QueryResult {
         "QueryResult".into()
     }
 
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        json_schema!({
-            "type": "object",
-            "properties": {
-                "head": {"type": "object", "description": "The variables, as in SPARQL results."},
-                "results": {"type": "object", "description": "The rows, as in SPARQL results."},
-                "boolean": {"type": "boolean", "description": "The answer to an ASK query."},
-                "more": {"type": "boolean", "description": "True if a larger `offset` gives further rows."},
-            },
-        })
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let mut schema = Rows::json_schema(generator);
+        if let Some(fields) = schema.get_mut("properties") {
+            fields["boolean"] =
+                json!({"type": "boolean", "description": "The answer to an ASK query."});
+            fields["more"] = json!({"type": "boolean", "description": "True if a larger `offset` gives further rows."});
+        }
+        schema
     }
 }
