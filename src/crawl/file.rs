@@ -14,7 +14,7 @@ use super::limits::Allowance;
 use super::output::{Output, printable};
 use super::recognise::{self, Archive, Syntax};
 use super::unpack::{Unpacked, unpack};
-use super::{Parsed, TripleSink, archive, hdt, json_ld, lines, names, rdf_xml, turtle};
+use super::{Parsed, TripleSink, archive, json_ld, lines, names, rdf_xml, turtle};
 use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, Result};
 use crate::panics;
@@ -215,7 +215,13 @@ fn parse_document(
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
     if recognise::is_hdt(&content.head) {
-        return hdt::read(content.stream, allowance, output);
+        #[cfg(feature = "hdt")]
+        return super::hdt::read(content.stream, allowance, output);
+        #[cfg(not(feature = "hdt"))]
+        return Err(output.unreadable(
+            None,
+            &io::Error::other("this program was compiled without keyroute's feature `hdt`"),
+        ));
     }
     let Unpacked { head, stream, .. } = content
         .decoded()

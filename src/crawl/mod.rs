@@ -15,6 +15,7 @@ mod entities;
 mod fetch;
 mod file;
 mod harvest;
+#[cfg(feature = "hdt")]
 mod hdt;
 mod http;
 mod imports;

@@ -6,6 +6,7 @@ mod corpus;
 mod endpoints;
 mod files;
 mod fuzz;
+#[cfg(feature = "hdt")]
 mod hdt;
 mod http;
 mod imports;
