@@ -42,7 +42,7 @@ pub(in crate::cli) struct Flags {
     /// Let anyone query, and also read all of the data, as the page of a thing does
     #[arg(long)]
     open_data: bool,
-    /// Let the web pages of this origin read the API: https://example.org, or * for all
+    /// Let the web pages of this origin read the API: `https://example.org`, or * for all
     #[arg(long, value_name = "ORIGIN", value_delimiter = ',')]
     cors: Vec<Origin>,
     /// Serve /reconcile, for OpenRefine. Its standard lets any web page read it
