@@ -11,8 +11,8 @@ use crate::config::Config;
 use crate::crawl::{self, Count, Dump, Known};
 use crate::error::{Error, IoContext, Result};
 use crate::generation::Generation;
-use crate::graph::Scope;
-use crate::kerg::{Level, PairPosting, WordPosting};
+use crate::graph::{self, Scope};
+use crate::kerg::{Level, PairPosting};
 use crate::shard::{ShardBuilder, ShardSettings};
 use crate::store::Folder;
 use crate::text::Analyser;
@@ -121,8 +121,7 @@ fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {
 
 /// Times keyword lookup, graph searches, pair postings and a whole routing.
 fn time_routing(generation: &Generation, time: Timer<'_>) -> Result<()> {
-    let elements =
-        |rank| Ok(WordPosting::read(&generation.database, word(rank).as_bytes())?.elements());
+    let elements = |rank| Ok(generation.postings.word(&word(rank))?.elements());
     time("read a common word from KS", &mut || Ok(elements(1)?.len()));
     let (rare, common) = (elements(200)?, elements(1)?);
     let one_source = generation.scope(&["lines".to_owned()], &[])?;
@@ -131,14 +130,24 @@ fn time_routing(generation: &Generation, time: Timer<'_>) -> Result<()> {
         ("sweep without", &one_source),
     ] {
         generation.search(scope, |mut searcher| {
-            time(name, &mut || Ok(searcher.near(&rare, &common, 4)?.len()))
+            time(name, &mut || {
+                Ok(searcher
+                    .near(&rare, &common, 4, graph::Known::default())?
+                    .len())
+            })
         });
     }
     let grouping = Level::Element.grouping(&generation.graph)?;
     let groups = grouping.groups(&rare);
     let derive = || {
         generation.search(&Scope::All, |mut searcher| {
-            PairPosting::derive(&mut searcher, (&rare, &groups), (&common, grouping), 4)
+            PairPosting::derive(
+                &mut searcher,
+                (&rare, &groups),
+                (&common, grouping),
+                4,
+                graph::Known::default(),
+            )
         })
     };
     time(

@@ -88,13 +88,16 @@ pub struct PairSizes {
     pub s: LevelSize,
     /// The postings between sources.
     pub d: LevelSize,
+    /// The half postings, of which a common word has one. They speed up every pair that the word is in.
+    #[serde(default)]
+    pub halves: LevelSize,
 }
 
 /// The pair postings stored at one level.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct LevelSize {
-    /// The level covers the pairs among this many of the costliest words.
+    /// The level covers this many of the costliest words, and all pairs among them.
     pub words: u32,
     /// The number of postings stored. A pair that is not connected needs none.
     pub postings: u64,

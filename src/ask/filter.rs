@@ -7,7 +7,6 @@ use super::tree::Tree;
 use crate::error::{Error, Result};
 use crate::generation::NodeReader;
 use crate::ids::{NodeId, SchemaId};
-use crate::kerg::WordPosting;
 
 /// The conditions of one question.
 pub(super) struct Filter {
@@ -31,9 +30,7 @@ impl Filter {
                 lexicon.plurals(word),
             ]
             .concat();
-            let read = |form: &String| {
-                Ok::<_, Error>(WordPosting::read(&generation.database, form.as_bytes())?.elements())
-            };
+            let read = |form: &String| Ok::<_, Error>(generation.postings.word(form)?.elements());
             forms.iter().map(read).union()
         };
         for words in &question.excluded {

@@ -11,7 +11,6 @@ use crate::error::Result;
 use crate::generation::NodeReader;
 use crate::graph::{Scope, ascending};
 use crate::ids::ElementId;
-use crate::kerg::WordPosting;
 use crate::lexicon::Lexicon;
 use crate::matching::{Matcher, Matching};
 use crate::text::{Grade, is_invisible};
@@ -240,7 +239,7 @@ fn look_up(forms: &[(String, Cost)], nodes: NodeReader<'_>) -> Result<Mentions> 
     let generation = nodes.generation;
     let mut mentions = Mentions::default();
     for (text, cost) in forms {
-        let mut posting = WordPosting::read(&generation.database, text.as_bytes())?;
+        let mut posting = generation.postings.word(text)?;
         // Such an element's local name is all the name that it has.
         let unnamed = ascending(nodes.schema.unnamed_with(text)?.iter().copied());
         posting.by_grade[Grade::of_name(2).index()] |= unnamed;

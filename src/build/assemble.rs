@@ -1,5 +1,7 @@
 //! Builds what a generation holds besides its shards: the graph that links them, the keyword index
-//! (KS), the schema and the pair postings.
+//! (KS), the schema, and the half and pair postings.
+
+use std::path::Path;
 
 use jiff::Timestamp;
 
@@ -12,85 +14,101 @@ use crate::lexicon::Lexicon;
 use crate::progress::Progress;
 use crate::schema::{SchemaInputs, schema_file, write_schema};
 use crate::shard::Shard;
-use crate::store::{DatabaseWriter, Draft};
+use crate::store::{DatabaseWriter, Draft, FORMAT};
 use crate::text::WORD_RULES;
 
-/// Writes those files into `draft`, which already holds the shards of `members`, and returns their
-/// description for the manifest.
-pub(super) fn assemble(
-    config: &Config,
-    members: Vec<Member>,
-    draft: &Draft,
-    progress: &dyn Progress,
-) -> Result<Contents> {
-    let shards = members
-        .iter()
-        .map(|member| Shard::open(&draft.path.join(member.file())));
-    let shards = shards.collect::<Result<Vec<_>>>()?;
-    let numbering = Numbering::new(&shards)?;
-    let graph_path = draft.path.join(GRAPH_FILE);
-    let database = DatabaseWriter::create(&draft.path.join(DATABASE_FOLDER))?;
-    let budget = config.index.pair_budget;
-    // The graph and the keyword index need only the shards. The pairs need both, so they come last.
-    let (links, costliest) = rayon::join(
-        || {
-            graph::link(
-                &shards,
-                &numbering,
-                &graph_path,
-                config.graph.d_max,
-                progress,
-            )
-        },
-        || {
-            kerg::write_keywords(
-                &shards,
-                &numbering,
-                &database,
-                budget,
-                &draft.path.join(VOCABULARY_FILE),
-                progress,
-            )
-        },
-    );
-    let (links, (costliest, vocabulary_bytes)) = (links?, costliest?);
-    let graph = Graph::open(&graph_path)?;
-    let inputs = SchemaInputs {
-        shards: &Vec::from_iter(&shards),
-        graph: &graph,
-        settings: &config.graph,
-        lexicon: &Lexicon::new(&config.graph.lexicons)?,
-    };
-    let schema_bytes = write_schema(
-        &inputs,
-        &draft.path.join(schema_file(&config.graph.lexicons)),
-    )?;
-    drop(shards);
+/// A draft generation that has its shards, and nothing else yet.
+pub(super) struct Assembly<'a> {
+    pub config: &'a Config,
+    pub members: Vec<Member>,
+    pub shards: Vec<Shard>,
+    pub draft: &'a Draft,
+    pub progress: &'a dyn Progress,
+}
 
-    let words = costliest.words;
-    let triples = members
-        .iter()
-        .map(|member| member.shard.counts.triples)
-        .sum();
-    let settings = PairSettings {
-        budget,
-        d_max: config.graph.d_max,
-        triples,
-        folder: &draft.path,
-    };
-    let pairs = kerg::write_pairs(&graph, &database, costliest, &settings, progress)?;
-    Ok(Contents {
-        number: draft.number,
-        published: Timestamp::now(),
-        graph: config.graph.clone(),
-        pair_budget: budget,
-        members,
-        links,
-        words,
-        word_rules: WORD_RULES,
-        vocabulary_bytes,
-        schema_bytes,
-        pairs,
-        database: database.finish()?,
-    })
+impl<'a> Assembly<'a> {
+    pub(super) fn new(
+        config: &'a Config,
+        members: Vec<Member>,
+        draft: &'a Draft,
+        progress: &'a dyn Progress,
+    ) -> Result<Self> {
+        let open = |member: &Member| Shard::open(&draft.path.join(member.file()));
+        Ok(Self {
+            config,
+            shards: members.iter().map(open).collect::<Result<_>>()?,
+            members,
+            draft,
+            progress,
+        })
+    }
+
+    /// Writes the other files, by patching those of the `old` generation if that pays. Returns their
+    /// description for the manifest.
+    pub(super) fn write(&self, old: Option<(&Contents, &Path)>) -> Result<Contents> {
+        let refreshed = old.map(|(contents, folder)| self.refresh(contents, folder));
+        match refreshed.transpose()?.flatten() {
+            Some(contents) => Ok(contents),
+            None => self.build_whole(),
+        }
+    }
+
+    pub(super) fn triples(&self) -> u64 {
+        self.members.iter().map(|it| it.shard.counts.triples).sum()
+    }
+
+    pub(super) fn write_schema(&self, graph: &Graph) -> Result<u64> {
+        let settings = &self.config.graph;
+        let inputs = SchemaInputs {
+            shards: &Vec::from_iter(&self.shards),
+            graph,
+            settings,
+            lexicon: &Lexicon::new(&settings.lexicons)?,
+        };
+        write_schema(
+            &inputs,
+            &self.draft.path.join(schema_file(&settings.lexicons)),
+        )
+    }
+
+    fn build_whole(&self) -> Result<Contents> {
+        let (shards, progress, folder) = (&self.shards, self.progress, &self.draft.path);
+        let numbering = Numbering::new(shards)?;
+        let (graph_path, words_path) = (folder.join(GRAPH_FILE), folder.join(VOCABULARY_FILE));
+        let database = DatabaseWriter::create(&folder.join(DATABASE_FOLDER))?;
+        let (budget, d_max) = (self.config.index.pair_budget, self.config.graph.d_max);
+        // The graph and the keyword index need only the shards. The rest needs the graph.
+        let (links, costliest) = rayon::join(
+            || graph::link(shards, &numbering, &graph_path, d_max, progress),
+            || kerg::write_keywords(shards, &numbering, &database, budget, &words_path, progress),
+        );
+        let (links, (costliest, vocabulary_bytes)) = (links?, costliest?);
+        let (graph, words) = (Graph::open(&graph_path)?, costliest.words);
+        let settings = PairSettings {
+            budget,
+            d_max,
+            triples: self.triples(),
+            folder,
+        };
+        let (schema_bytes, pairs) = rayon::join(
+            || self.write_schema(&graph),
+            || kerg::write_pairs(&graph, &database, costliest, &settings, progress),
+        );
+        Ok(Contents {
+            schema_bytes: schema_bytes?,
+            pairs: pairs?,
+            number: self.draft.number,
+            format: FORMAT,
+            published: Timestamp::now(),
+            graph: self.config.graph.clone(),
+            pair_budget: budget,
+            members: self.members.clone(),
+            links,
+            words,
+            word_rules: WORD_RULES,
+            vocabulary_bytes,
+            database: database.finish()?,
+            patch: None,
+        })
+    }
 }

@@ -1,7 +1,8 @@
 //! Builds an index: from a `sources.toml` to a published generation.
 //!
 //! A build checks the previous generation (`previous`), gets a shard for each source (`load`), and,
-//! if anything has changed, links the shards into a new generation (`assemble`). It writes into a
+//! if anything has changed, links the shards into a new generation (`assemble`), or patches
+//! the previous one (`refresh`). It writes into a
 //! draft folder, which queries cannot see until it is published.
 
 mod assemble;
@@ -10,6 +11,7 @@ mod credentials;
 mod load;
 mod loaded;
 mod previous;
+mod refresh;
 mod report;
 mod schedule;
 pub(crate) mod setup;
@@ -18,11 +20,11 @@ mod unmatched;
 mod watch;
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
 use std::time::Instant;
 
 use jiff::Timestamp;
 
+use assemble::Assembly;
 pub use changes::changed_sources;
 use load::Loader;
 use loaded::LoadedSource;
@@ -68,22 +70,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let config = Config::load(&options.config)?;
     check_names(&options.sources, &config)?;
     let folder = Folder::new(&options.index_folder())?;
-    let memory = Memory::new(options.memory, folder.path());
-    let thread_error = |cause: &dyn Display| {
-        Error::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))
-    };
-    let _memory_monitor = memory.watch().map_err(|cause| thread_error(&cause))?;
-    let threads = rayon::ThreadPoolBuilder::new()
-        .num_threads(options.threads.unwrap_or(0))
-        .stack_size(panics::PARSER_STACK_BYTES)
-        .start_handler(move |_| {
-            memory.govern_this_thread();
-            // The pool hands a worker's panic to the thread that waits for the work.
-            panics::silence_this_thread();
-        })
-        .build()
-        .map_err(|cause| thread_error(&cause))?;
-
+    let (threads, _watch) = Memory::new(options.memory, folder.path()).threads(options.threads)?;
     let lock = folder.lock()?;
     let previous = threads.install(|| PreviousGeneration::read(&folder))?;
     let mut generation = previous.number();
@@ -151,6 +138,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
                 sources,
                 contents: contents.clone(),
                 examples,
+                memory: options.memory,
             },
             None,
         )?;
@@ -161,8 +149,9 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             link_or_copy(kept, &draft.path.join(member.file()))?;
         }
         warnings = unmatched::warnings(&config, &members, &draft.path)?;
+        let old = previous.to_build_on(&config).filter(|_| !options.force);
         let contents =
-            threads.install(|| assemble::assemble(&config, members, &draft, progress))?;
+            threads.install(|| Assembly::new(&config, members, &draft, progress)?.write(old))?;
         previous.carry_paths_over(&contents.members, &draft.path);
         (generation, published) = (Some(draft.number), true);
         lock.publish(
@@ -170,6 +159,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
                 sources,
                 contents,
                 examples,
+                memory: options.memory,
             },
             Some(draft),
         )?;

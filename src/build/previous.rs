@@ -10,14 +10,14 @@ use super::loaded::Part;
 use crate::config::{Config, GraphSettings};
 use crate::error::{ErrorKind, Result};
 use crate::generation::{
-    Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, SourceRecord, VOCABULARY_FILE,
-    carry_paths_over,
+    Contents, GRAPH_FILE, Manifest, Member, SourceRecord, VOCABULARY_FILE, carry_paths_over,
+    remove_damaged_paths,
 };
 use crate::graph::Graph;
 use crate::kerg::Vocabulary;
 use crate::schema::{GlobalSchema, schema_file};
 use crate::shard::{Shard, ShardSettings};
-use crate::store::Folder;
+use crate::store::{FORMAT, Folder};
 use crate::text::WORD_RULES;
 
 /// The published generation, with every file checked, so that damage is never carried over.
@@ -51,10 +51,7 @@ impl PreviousGeneration {
             if schema.exists() {
                 GlobalSchema::open(&schema)?.verify()?;
             }
-            contents
-                .database
-                .iter()
-                .try_for_each(|file| file.verify(&path.join(DATABASE_FOLDER)))
+            contents.verify_postings(&path)
         };
         let (intact_shards, rest): (Vec<bool>, _) = rayon::join(
             || {
@@ -66,6 +63,11 @@ impl PreviousGeneration {
             },
             verify_rest,
         );
+        let shards = contents
+            .members
+            .par_iter()
+            .map(|member| path.join(member.file()));
+        shards.try_for_each(|shard| remove_damaged_paths(&shard))?;
         let is_intact = rest.is_ok() && intact_shards.iter().all(|&intact| intact);
         Ok(Self {
             manifest: Some(manifest),
@@ -130,18 +132,26 @@ impl PreviousGeneration {
         })
     }
 
+    /// The generation's contents and folder, if a new one with these settings can build on its files.
+    pub(super) fn to_build_on(&self, config: &Config) -> Option<(&Contents, &Path)> {
+        let contents = self.contents().filter(|contents| {
+            self.is_intact
+                && contents.format == FORMAT
+                && contents.word_rules == WORD_RULES
+                && contents.graph == config.graph
+                && contents.pair_budget == config.index.pair_budget
+        });
+        contents.map(|contents| (contents, self.path.as_path()))
+    }
+
     /// The generation's contents, if a new one of these members and settings would be the same.
     pub(super) fn reusable_contents(
         &self,
         config: &Config,
         members: &[Member],
     ) -> Option<&Contents> {
-        self.contents().filter(|contents| {
-            self.is_intact
-                && contents.members == members
-                && contents.graph == config.graph
-                && contents.pair_budget == config.index.pair_budget
-        })
+        let (contents, _) = self.to_build_on(config)?;
+        (contents.members == members).then_some(contents)
     }
 
     /// The shards that were built from the dump with this digest, renamed for the source `name`.

@@ -12,7 +12,6 @@ use crate::error::Result;
 use crate::generation::Generation;
 use crate::graph::{Scope, View};
 use crate::ids::{ElementId, NodeId, SourceId};
-use crate::kerg::WordPosting;
 use crate::route::Model;
 use crate::text::keyword_words;
 
@@ -106,14 +105,9 @@ impl<'a> Generator<'a> {
         let picks = (0..2)
             .filter_map(|_| self.random.choice(words))
             .collect_vec();
-        let counted = picks.into_iter().map(|&word| {
-            Ok((
-                WordPosting::read(&self.generation.database, word.as_bytes())?
-                    .elements()
-                    .len(),
-                word,
-            ))
-        });
+        let counted = picks
+            .into_iter()
+            .map(|&word| Ok((self.generation.postings.word(word)?.elements().len(), word)));
         Ok(counted
             .collect::<Result<Vec<_>>>()?
             .into_iter()

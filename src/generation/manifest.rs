@@ -3,16 +3,20 @@
 //! These types are stored as JSON, so their field names are part of the index format.
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::{DATABASE_FOLDER, PATCH_FOLDER};
 use crate::config::{About, GraphSettings, PairBudget, Remote};
+use crate::error::Result;
 use crate::graph::LinkCounts;
+use crate::kerg::{Patch, Postings};
 use crate::shard::ShardCounts;
 use crate::status::{DiskSizes, PairSizes, SourceStatus, Status};
-use crate::store::DatabaseFile;
+use crate::store::{Database, DatabaseFile};
 
 /// The content of the file that publishes a generation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -23,6 +27,9 @@ pub(crate) struct Manifest {
     /// The example queries that the settings give.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub examples: Vec<String>,
+    /// The limit on memory that the last build was given. It also holds for building a path index.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub memory: Option<u64>,
 }
 
 /// The outcome of the attempts to load a configured source.
@@ -46,6 +53,9 @@ pub(crate) struct SourceRecord {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Contents {
     pub number: u64,
+    /// The format in which the files of the generation were written, or 0 for format 1.
+    #[serde(default)]
+    pub format: u32,
     pub published: Timestamp,
     pub graph: GraphSettings,
     pub pair_budget: PairBudget,
@@ -62,6 +72,9 @@ pub(crate) struct Contents {
     pub schema_bytes: u64,
     pub pairs: PairSizes,
     pub database: Vec<DatabaseFile>,
+    /// What refreshes have added to `database` since it was written.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub patch: Option<Patch>,
 }
 
 /// A source in a generation.
@@ -102,6 +115,28 @@ impl Member {
 }
 
 impl Contents {
+    /// Returns the files of both layers of postings, each with the name of its folder.
+    fn posting_files(&self) -> impl Iterator<Item = (&str, &DatabaseFile)> {
+        let patch = self.patch.iter().flat_map(|patch| &patch.database);
+        let base = self.database.iter().map(|file| (DATABASE_FOLDER, file));
+        base.chain(patch.map(|file| (PATCH_FOLDER, file)))
+    }
+
+    /// Opens the postings of the generation in `folder`.
+    pub(crate) fn open_postings(&self, folder: &Path) -> Result<Postings> {
+        let base = Database::open(&folder.join(DATABASE_FOLDER), &self.database)?;
+        let patch = self.patch.as_ref().map(|patch| {
+            Database::open(&folder.join(PATCH_FOLDER), &patch.database).map(|it| (it, patch))
+        });
+        Postings::new(base, patch.transpose()?, self.members.len())
+    }
+
+    /// Checks every checksum of the postings of the generation in `folder`.
+    pub(crate) fn verify_postings(&self, folder: &Path) -> Result<()> {
+        self.posting_files()
+            .try_for_each(|(layer, file)| file.verify(&folder.join(layer)))
+    }
+
     /// Returns the member with this name, and its index.
     pub(crate) fn member(&self, name: &str) -> Option<(usize, &Member)> {
         let index = self
@@ -125,7 +160,10 @@ impl Manifest {
         let contents = &self.contents;
         let counts = || contents.members.iter().map(|member| member.shard.counts);
         let shards = counts().map(|counts| counts.bytes).sum();
-        let postings = contents.database.iter().map(|file| file.bytes).sum::<u64>()
+        let postings = contents
+            .posting_files()
+            .map(|(_, file)| file.bytes)
+            .sum::<u64>()
             + contents.vocabulary_bytes;
         let graph = contents.links.bytes + contents.schema_bytes;
         Status {

@@ -25,29 +25,33 @@ pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord}
 pub(crate) use namer::Namer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader};
 
-pub(crate) use path_folders::{CURRENT_PATHS, carry_paths_over, paths_folder};
+pub(crate) use path_folders::{
+    CURRENT_PATHS, PATH_CONTENTS, PATH_ROWS_FILE, carry_paths_over, path_layer_name, paths_folder,
+    remove_damaged_paths,
+};
 pub(crate) use shards::Shards;
 
 use crate::config;
 use crate::error::{Error, Result};
 use crate::graph::{Graph, Scope, Scratch, Searcher, View};
 use crate::ids::{ResourceId, SourceId};
-use crate::kerg::Vocabulary;
+use crate::kerg::{Postings, Vocabulary};
 use crate::lexicon::Lexicon;
 use crate::schema::GlobalSchema;
 use crate::shard::{Resource, Shard};
-use crate::store::{Database, Folder, Lease};
+use crate::store::{Folder, Lease};
 
 pub(crate) const GRAPH_FILE: &str = "graph";
 pub(crate) const VOCABULARY_FILE: &str = "words";
 pub(crate) const DATABASE_FOLDER: &str = "postings";
+pub(crate) const PATCH_FOLDER: &str = "patch";
 
 /// An open generation. Its files stay on disk for as long as this value exists.
 pub(crate) struct Generation {
     pub manifest: Manifest,
     pub graph: Graph,
     pub vocabulary: Vocabulary,
-    pub database: Database,
+    pub postings: Postings,
     path: PathBuf,
     pub shards: Arc<Shards>,
     lexicon: OnceLock<Result<Lexicon>>,
@@ -64,7 +68,7 @@ impl Generation {
         Ok(Self {
             graph: Graph::open(&path.join(GRAPH_FILE))?,
             vocabulary: Vocabulary::open(&path.join(VOCABULARY_FILE))?,
-            database: Database::open(&path.join(DATABASE_FOLDER), &manifest.contents.database)?,
+            postings: manifest.contents.open_postings(&path)?,
             shards: Arc::new(Shards::new(&path, &manifest.contents.members, lease)),
             lexicon: OnceLock::new(),
             schema: OnceLock::new(),
@@ -81,12 +85,9 @@ impl Generation {
         self.sources()
             .try_for_each(|source| self.shard(source)?.verify())?;
         self.schema()?.verify()?;
-        let folder = self.path.join(DATABASE_FOLDER);
-        self.manifest
-            .contents
-            .database
-            .iter()
-            .try_for_each(|file| file.verify(&folder))
+        self.sources()
+            .try_for_each(|source| path_folders::verify_paths(&self.shard_path(source)))?;
+        self.manifest.contents.verify_postings(&self.path)
     }
 
     /// Returns the error for files that each pass their checksums but contradict each other.

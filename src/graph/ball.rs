@@ -1,5 +1,7 @@
 //! A breadth-first search from a set of centres that the caller advances one ring at a time.
 
+use itertools::Itertools;
+
 use super::View;
 use crate::error::Result;
 use crate::ids::NodeId;
@@ -42,8 +44,9 @@ impl Ball {
         self.rings.clear();
     }
 
-    pub(crate) fn rings(&self) -> usize {
-        self.rings.len()
+    #[inline]
+    pub(super) fn contains(&self, node: NodeId) -> bool {
+        self.depths[node.index()] != 0
     }
 
     /// Returns whether the ball has been grown to `radius`. `covers(0)` says whether it was
@@ -98,11 +101,37 @@ impl Ball {
 
     /// Adds the next ring.
     pub(crate) fn grow(&mut self, view: View<'_>) -> Result<()> {
+        self.grow_into(view, view)
+    }
+
+    /// Adds the next ring by the links of `view`. The ring's own links are counted in `counted`.
+    pub(super) fn grow_into(&mut self, view: View<'_>, counted: View<'_>) -> Result<()> {
         let end = self.nodes.len();
         for parent in self.outer_start()..end {
             view.for_each_neighbour(self.nodes[parent], |neighbour| self.add(neighbour, parent))?;
         }
-        self.close_ring(view, end)
+        self.close_ring(counted, end)
+    }
+
+    /// Adds to the outer ring the neighbours in `view` of some nodes of the ring before it. The ring's
+    /// links are counted in `counted`.
+    pub(super) fn widen(
+        &mut self,
+        view: View<'_>,
+        nodes: &[NodeId],
+        counted: View<'_>,
+    ) -> Result<()> {
+        let start = self.outer_start();
+        self.rings.pop();
+        let sorted = nodes.iter().sorted().collect_vec();
+        for parent in self.outer_start()..start {
+            if sorted.binary_search(&&self.nodes[parent]).is_ok() {
+                view.for_each_neighbour(self.nodes[parent], |neighbour| {
+                    self.add(neighbour, parent)
+                })?;
+            }
+        }
+        self.close_ring(counted, start)
     }
 
     #[inline]

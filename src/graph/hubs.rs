@@ -8,38 +8,156 @@
 //!
 //! This is pruned landmark labelling, stopped after the first hubs
 //! and at `d_max`. Many nodes have equal labels, so each distinct label is stored once.
+//!
+//! The entries at distance `d_max` are the most costly to find, and serve only the paths that end at
+//! their hub. So in a large graph only the first hubs get them, and the others are *shallow*. A path
+//! that ends at a shallow hub is found from the hub's neighbours instead: the hub's label is extended
+//! by theirs, and a search may leave the hub if it starts there.
 
-use std::cmp::Reverse;
-use std::ops::RangeInclusive;
+use serde::{Deserialize, Serialize};
 
+use super::adjacency::Lists;
 use crate::error::Result;
 use crate::ids::ElementId;
 use crate::store::{Array, ArrayReader, Buffer, FileWriter, MappedFile};
 
-/// A graph gets one hub for this many links. With more, labels grow faster than searches shrink.
-const LINKS_PER_HUB: usize = 1000;
-/// The range that the limit on the number of hubs is clamped to. Its end is the most that `seen_by`
-/// can tell apart.
-const MAX_HUBS_RANGE: RangeInclusive<usize> = 2048..=u16::MAX as usize;
-/// A node with fewer links is never a hub, as crossing it is cheaper than labelling from it.
-const MIN_DEGREE: usize = 6;
-/// Labelling stops after this many visits of nodes for each link. In a graph without dominant hubs
-/// little is pruned, and the work would otherwise explode.
-const VISITS_PER_LINK: usize = 8;
-/// Labelling also stops when the distinct labels have this many entries for each link.
-const ENTRIES_PER_LINK: usize = 2;
-/// This is added to the number of links, so that the limits above leave room in a small graph.
-const EXTRA_LINKS: usize = 1000;
+/// Stands for the node of a hub that a refresh has removed.
+pub(super) const GONE: u32 = u32::MAX;
+
+/// Packs a hub and the distance to it into an entry of a label.
+#[inline]
+pub(super) fn entry(hub: u32, distance: u8) -> u32 {
+    hub << 4 | u32::from(distance)
+}
+
+/// Returns the hub and the distance of an entry.
+#[inline]
+pub(super) fn unpack(entry: u32) -> (u32, u8) {
+    (entry >> 4, (entry % 16) as u8)
+}
+
+/// Puts the entries of a label into their stored order.
+pub(super) fn sort_label(entries: &mut [u32]) {
+    entries.sort_unstable_by_key(|&entry| (entry % 16, entry));
+}
+
+/// Which hubs are shallow.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Shallow {
+    /// The number of the first shallow hub. All later ones are shallow too.
+    pub first: usize,
+    /// The greatest distance at which a label has one of them.
+    pub radius: u8,
+    /// The most links that one of them has.
+    pub max_degree: usize,
+    /// The number of the first extended label. All later ones are extended too.
+    first_extended: usize,
+}
+
+/// The hub labels of a graph that is being written.
+pub(super) struct Labels {
+    pub degree_threshold: usize,
+    /// The node of each hub.
+    pub hub_nodes: Vec<u32>,
+    /// The number of the first shallow hub, if there are any.
+    pub first_shallow: Option<usize>,
+    /// The number of each node's label.
+    pub labels: Buffer<u32>,
+    pub starts: Buffer<u32>,
+    pub entries: Buffer<u32>,
+}
+
+impl Labels {
+    /// Writes the labels of all elements. `nodes` has the node of each.
+    pub(super) fn write(
+        mut self,
+        file: &mut FileWriter,
+        nodes: &[u32],
+        links: Lists<'_>,
+        d_max: u8,
+    ) -> Result<()> {
+        if let Some(first) = self.first_shallow {
+            self.extend_shallow(file, first, links, d_max)?;
+        }
+        for (element, &node) in nodes.iter().enumerate() {
+            self.labels[element] = self.labels[node as usize];
+        }
+        Array::write(file, "labels", &self.labels)?;
+        Array::write(file, "labels.starts", &self.starts)?;
+        Array::write(file, "labels.entries", &self.entries)?;
+        Array::write(file, "hubs.nodes", &self.hub_nodes)?;
+        let (count, label_count) = (self.hub_nodes.len(), self.starts.len() - 1);
+        file.json("hubs", &(self.degree_threshold, count, label_count))
+    }
+
+    fn label(&self, node: u32) -> &[u32] {
+        let label = self.labels[node as usize] as usize;
+        &self.entries[self.starts[label] as usize..self.starts[label + 1] as usize]
+    }
+
+    /// Gives each shallow hub its extended label, and writes down the plain one for a refresh.
+    fn extend_shallow(
+        &mut self,
+        file: &mut FileWriter,
+        first: usize,
+        links: Lists<'_>,
+        d_max: u8,
+    ) -> Result<()> {
+        let hubs = (0..).zip(self.hub_nodes.clone()).skip(first);
+        let hubs = Vec::from_iter(hubs.filter(|&(_, node)| node != GONE));
+        let degrees = hubs.iter().map(|&(_, node)| links.of(node).len());
+        let shallow = Shallow {
+            first,
+            radius: d_max.saturating_sub(1),
+            max_degree: degrees.max().unwrap_or(0),
+            first_extended: self.starts.len() - 1,
+        };
+        let mut nearest = vec![u8::MAX; self.hub_nodes.len()];
+        for &(own, node) in &hubs {
+            let mut label = self.label(node).to_vec();
+            let plain = label.len();
+            let around = links.of(node).iter().flat_map(|&it| self.label(it));
+            // Paths with an earlier hub are in the plain label.
+            for (hub, distance) in around.copied().map(unpack) {
+                if hub > own && distance < d_max {
+                    let known = &mut nearest[hub as usize];
+                    label.extend((*known == u8::MAX).then_some(hub));
+                    *known = (distance + 1).min(*known);
+                }
+            }
+            for hub in &mut label[plain..] {
+                *hub = entry(
+                    *hub,
+                    std::mem::replace(&mut nearest[*hub as usize], u8::MAX),
+                );
+            }
+            sort_label(&mut label);
+            self.entries.append(&label);
+            self.starts.push(self.entries.len() as u32);
+        }
+        let mut plain = Vec::new();
+        for (extended, &(_, node)) in (shallow.first_extended as u32..).zip(&hubs) {
+            plain.extend([
+                node,
+                std::mem::replace(&mut self.labels[node as usize], extended),
+            ]);
+        }
+        Array::write(file, "hubs.plain", &plain)?;
+        file.json("hubs.shallow", &shallow)
+    }
+}
 
 /// The hub labels of a graph, read from its file.
 pub(crate) struct Hubs {
     /// Every node with more links than this is a hub, so a degree is enough to tell where a search
     /// may stop. A hub with exactly this many is crossed like any node, which does no harm.
     pub degree_threshold: usize,
-    /// The number of hubs. They are numbered by descending degree.
+    /// The number of hubs. They are numbered by descending degree, except that a refresh adds
+    /// new ones at the end.
     pub count: usize,
     /// The number of distinct labels.
     pub label_count: usize,
+    pub(super) shallow: Option<Shallow>,
     /// The number of each element's label. Label 0 is empty.
     labels: Array,
     /// For each label, where its entries start.
@@ -56,6 +174,10 @@ impl Hubs {
             degree_threshold,
             count,
             label_count,
+            shallow: file
+                .has("hubs.shallow")
+                .then(|| file.json("hubs.shallow"))
+                .transpose()?,
             labels: Array::open(file, "labels")?,
             starts: Array::open(file, "labels.starts")?,
             entries: Array::open(file, "labels.entries")?,
@@ -75,225 +197,25 @@ impl Hubs {
     /// Returns the hubs of a label that are within `limit`, with their distances.
     #[inline]
     pub(crate) fn entries(&self, label: u32, limit: u8) -> Result<impl Iterator<Item = (u32, u8)>> {
-        let entries = self.entries.slice(self.starts.span(label as usize)?)?;
-        let nearest_first = entries.iter().map(|entry| (entry >> 4, (entry % 16) as u8));
+        let nearest_first = self.packed(label)?.iter().copied().map(unpack);
         Ok(nearest_first.take_while(move |&(_, distance)| distance <= limit))
     }
 
-    /// Chooses the hubs, labels every node and writes the labels. `nodes` has the node of each
-    /// element, and `starts` and `neighbours` are the adjacency lists.
-    pub(super) fn write(
-        file: &mut FileWriter,
-        nodes: &[u32],
-        starts: &[u32],
-        neighbours: &[u32],
-        d_max: u8,
-    ) -> Result<()> {
-        let mut labeller = Labeller::new(starts, neighbours);
-        let mut by_degree: Buffer<u32> = (0..nodes.len() as u32)
-            .filter(|&node| labeller.neighbours(node).len() >= MIN_DEGREE)
-            .collect();
-        // The busiest hubs go first. They lie on the most shortest paths, so they prune the most
-        // from the searches of later hubs.
-        by_degree.sort_unstable_by_key(|&node| (Reverse(labeller.neighbours(node).len()), node));
-        let links = neighbours.len() / 2 + EXTRA_LINKS;
-        let mut degree_threshold = MIN_DEGREE - 1;
-        let max_hubs =
-            (links / LINKS_PER_HUB).clamp(*MAX_HUBS_RANGE.start(), *MAX_HUBS_RANGE.end());
-        let mut count = 0;
-        for (hub, node) in by_degree.into_iter().enumerate() {
-            if hub == max_hubs
-                || labeller.visits > VISITS_PER_LINK * links
-                || labeller.entries > ENTRIES_PER_LINK * links
-            {
-                degree_threshold = labeller.neighbours(node).len();
-                break;
-            }
-            labeller.label_from(node, hub as u32, d_max);
-            count += 1;
-        }
-
-        // Many labels were only steps towards longer ones. Those that some node ended with are
-        // numbered in order of first use, and their chains are written out as lists.
-        let mut numbers = Buffer::filled(None, labeller.labels.len());
-        numbers[0] = Some(0);
-        let (mut label_starts, mut entries) = (Buffer::filled(0, 2), Buffer::default());
-        let number_of = |&node: &u32| {
-            let label = labeller.label_of[node as usize];
-            *numbers[label as usize].get_or_insert_with(|| {
-                let start = entries.len();
-                entries.extend(
-                    labeller
-                        .entries_of(label)
-                        .map(|(hub, distance)| hub << 4 | u32::from(distance)),
-                );
-                entries[start..].sort_unstable_by_key(|&entry| (entry % 16, entry));
-                label_starts.push(entries.len() as u32);
-                label_starts.len() as u32 - 2
-            })
-        };
-        Array::write(
-            file,
-            "labels",
-            &Buffer::from_iter(nodes.iter().map(number_of)),
-        )?;
-        Array::write(file, "labels.starts", &label_starts)?;
-        Array::write(file, "labels.entries", &entries)?;
-        file.json("hubs", &(degree_threshold, count, label_starts.len() - 1))
-    }
-}
-
-/// A label under construction, stored as an earlier label plus one entry.
-///
-/// Nodes that have the same label and get the same entry move to the same new label. So equal
-/// labels are shared without ever being compared or hashed.
-#[derive(Clone, Copy, Default)]
-struct Label {
-    /// The label that this one extends.
-    earlier: u32,
-    hub: u32,
-    distance: u8,
-    /// The number of entries, those of the earlier labels included.
-    length: u16,
-    /// The number of nodes that have this label now.
-    node_count: u32,
-    /// The last ring, counted over all searches, that reached a node with this label.
-    ring: u32,
-    /// The label that such nodes got in that ring. It is this label itself if they were pruned.
-    successor: u32,
-}
-
-/// Builds the labels by one breadth-first search from each hub.
-struct Labeller<'a> {
-    starts: &'a [u32],
-    neighbours: &'a [u32],
-    labels: Buffer<Label>,
-    /// The current label of each node.
-    label_of: Buffer<u32>,
-    /// For each node, one more than the number of the last hub whose search saw it. A new search
-    /// uses a new number, so nothing has to be cleared in between.
-    seen_by: Buffer<u16>,
-    /// The number of rings so far. A ring is the nodes at one distance in one search.
-    rings: u32,
-    /// The number of nodes visited, over all searches.
-    visits: usize,
-    /// The total length of the labels that some node has now.
-    entries: usize,
-}
-
-impl<'a> Labeller<'a> {
-    fn new(starts: &'a [u32], neighbours: &'a [u32]) -> Self {
-        let nodes = starts.len() - 1;
-        Self {
-            starts,
-            neighbours,
-            labels: Buffer::filled(
-                Label {
-                    node_count: nodes as u32,
-                    ..Label::default()
-                },
-                1,
-            ),
-            label_of: Buffer::filled(0, nodes),
-            seen_by: Buffer::filled(0, nodes),
-            rings: 0,
-            visits: 0,
-            entries: 0,
-        }
+    /// Returns all entries of a label, as they are stored.
+    #[inline]
+    pub(super) fn packed(&self, label: u32) -> Result<&[u32]> {
+        self.entries.slice(self.starts.span(label as usize)?)
     }
 
-    fn neighbours(&self, node: u32) -> &'a [u32] {
-        &self.neighbours
-            [self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
-    }
-
-    /// Returns a label's hubs and distances, by following its chain back to the empty label.
-    fn entries_of(&self, label: u32) -> impl Iterator<Item = (u32, u8)> {
-        let chain = std::iter::successors(Some(label), |&label| {
-            Some(self.labels[label as usize].earlier)
-        });
-        let labels = chain
-            .take_while(|&label| label != 0)
-            .map(|label| &self.labels[label as usize]);
-        labels.map(|label| (label.hub, label.distance))
-    }
-
-    /// Searches from the node `start`, which is hub number `hub`, and adds the hub to the labels of
-    /// the nodes that it reaches.
-    ///
-    /// The search is pruned at a node if an earlier hub already gives a path to it that is as
-    /// short. That hub then also covers every path that goes on through the node.
-    fn label_from(&mut self, start: u32, hub: u32, d_max: u8) {
-        // The hub's own label is spread into a table, so the test for pruning takes one lookup for
-        // each entry of the other label.
-        let mut to_earlier = vec![u8::MAX; hub as usize];
-        for (earlier, distance) in self.entries_of(self.label_of[start as usize]) {
-            to_earlier[earlier as usize] = distance;
-        }
-        let stamp = hub as u16 + 1;
-        self.seen_by[start as usize] = stamp;
-        let mut ring = Buffer::filled(start, 1);
-        for distance in 0..=d_max {
-            self.rings += 1;
-            self.visits += ring.len();
-            let mut next = Buffer::default();
-            for node in ring {
-                if self.extend(node, (hub, distance), &to_earlier) && distance < d_max {
-                    let unseen = |&&neighbour: &&u32| {
-                        std::mem::replace(&mut self.seen_by[neighbour as usize], stamp) != stamp
-                    };
-                    let (from, to) = (self.starts[node as usize], self.starts[node as usize + 1]);
-                    next.extend(
-                        self.neighbours[from as usize..to as usize]
-                            .iter()
-                            .filter(unseen),
-                    );
-                }
-            }
-            ring = next;
-        }
-    }
-
-    /// Adds an entry to a node's label and returns true, unless the label already implies it.
-    fn extend(&mut self, node: u32, (hub, distance): (u32, u8), to_earlier: &[u8]) -> bool {
-        let old = self.label_of[node as usize];
-        // The outcome depends only on the old label, the hub and the distance. So it is computed
-        // for the first node of a ring that has this label, and reused for the others.
-        if self.labels[old as usize].ring != self.rings {
-            let is_as_short = |(earlier, rest): (u32, u8)| {
-                to_earlier[earlier as usize].saturating_add(rest) <= distance
-            };
-            let is_implied = self.entries_of(old).any(is_as_short);
-            let successor = if is_implied {
-                old
-            } else {
-                self.labels.len() as u32
-            };
-            let label = &mut self.labels[old as usize];
-            (label.ring, label.successor) = (self.rings, successor);
-            if !is_implied {
-                let length = label.length + 1;
-                self.labels.push(Label {
-                    earlier: old,
-                    hub,
-                    distance,
-                    length,
-                    ..Label::default()
-                });
-                self.entries += usize::from(length);
-            }
-        }
-        let new = self.labels[old as usize].successor;
-        if new == old {
-            return false;
-        }
-        self.label_of[node as usize] = new;
-        self.labels[new as usize].node_count += 1;
-        let old = &mut self.labels[old as usize];
-        old.node_count -= 1;
-        if old.node_count == 0 {
-            self.entries -= usize::from(old.length);
-        }
-        true
+    /// Copies the plain labels: where the entries of each start, and the entries.
+    pub(super) fn copy_labels(&self) -> Result<(Buffer<u32>, Buffer<u32>)> {
+        let count = self
+            .shallow
+            .as_ref()
+            .map_or(self.label_count, |it| it.first_extended);
+        let (mut starts, mut entries) = (Buffer::default(), Buffer::default());
+        starts.append(self.starts.slice(0..count + 1)?);
+        entries.append(self.entries.slice(0..starts[count] as usize)?);
+        Ok((starts, entries))
     }
 }

@@ -4,20 +4,30 @@
 //! An *element* is a node as one source knows it. Elements of different sources that have the same
 //! IRI are *twins*, and form one *node*. Links are undirected, and connect nodes.
 //!
-//! `link` writes the graph to a file, and [`Graph`] reads it. A [`Searcher`] answers questions
-//! about distances by two methods together: `hubs` has precomputed labels for the paths through the
-//! busiest nodes, and `searcher` finds all other paths by breadth-first *sweeps*.
+//! `link` writes the graph to a file, `relink` writes it by patching an earlier one, and [`Graph`]
+//! reads it. A [`Searcher`] answers questions about distances by two methods together: `hubs` has
+//! precomputed labels for the paths through the busiest nodes, and `searcher` finds all other paths by
+//! breadth-first *sweeps*. Stored `surroundings` spare both much of their work.
 
+mod adjacency;
 mod ball;
 mod bits;
+mod change;
 mod hubs;
+mod labeller;
 mod link;
 mod marks;
 mod near_misses;
 mod numbering;
+mod path;
+mod relabel;
 mod relate;
+mod relink;
 mod rows;
 mod searcher;
+mod surroundings;
+mod tallies;
+mod twins;
 mod view;
 
 use std::collections::BTreeMap;
@@ -26,15 +36,19 @@ use std::path::Path;
 
 pub(crate) use ball::Ball;
 pub(crate) use bits::{Bits, ones};
+pub(crate) use change::{Change, Fate};
 pub(crate) use link::{LinkCounts, link};
 pub(crate) use marks::Marks;
 pub(crate) use numbering::Numbering;
+pub(crate) use relink::relink;
 pub(crate) use rows::Rows;
 pub(crate) use searcher::{Scratch, Searcher};
+pub(crate) use surroundings::{HubDistances, Known, Surroundings, Surveyor};
 pub(crate) use view::{Scope, View};
 
 use hubs::Hubs;
 use roaring::RoaringBitmap;
+use tallies::Tallies;
 
 use crate::error::Result;
 use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
@@ -44,7 +58,7 @@ use crate::store::{Array, MappedFile, Packed};
 pub(crate) struct Graph {
     file: MappedFile,
     pub numbering: Numbering,
-    /// The first element of each class of each source, followed by the number of elements.
+    /// The first element of each class of each source, followed by the number of ids.
     class_starts: Array,
     /// The node of each element.
     nodes: Array,
@@ -61,6 +75,7 @@ pub(crate) struct Graph {
     neighbours: Array,
     /// The source that states each entry of `neighbours`.
     link_sources: Packed,
+    tallies: Option<Tallies>,
     pub hubs: Hubs,
 }
 
@@ -68,7 +83,7 @@ impl Graph {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let file = MappedFile::open(path)?;
         Ok(Self {
-            numbering: Numbering::from_starts(Array::open(&file, "source_starts")?.all()?.to_vec()),
+            numbering: Numbering::open(&file)?,
             class_starts: Array::open(&file, "class_starts")?,
             nodes: Array::open(&file, "nodes")?,
             twins: Array::open(&file, "twins")?,
@@ -77,6 +92,7 @@ impl Graph {
             starts: Array::open(&file, "starts")?,
             neighbours: Array::open(&file, "neighbours")?,
             link_sources: Packed::open(&file, "link_sources")?,
+            tallies: Tallies::open(&file)?,
             hubs: Hubs::open(&file)?,
             file,
         })
@@ -87,7 +103,7 @@ impl Graph {
         self.file.verify()
     }
 
-    /// Returns the first element of each class, followed by the number of elements.
+    /// Returns the first element of each class, followed by the number of ids.
     pub(crate) fn class_starts(&self) -> Result<&[u32]> {
         self.class_starts.all()
     }
@@ -220,14 +236,33 @@ pub(crate) fn listed(bitmap: &RoaringBitmap) -> Vec<u32> {
     numbers
 }
 
+/// Does the same as `partition_point` by exponential search, which is faster when the point is near
+/// the start.
+#[inline]
+pub(crate) fn gallop<T>(sorted: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+    if !sorted.first().is_some_and(&is_before) {
+        return 0;
+    }
+    let mut end = 1;
+    while end < sorted.len() && is_before(&sorted[end]) {
+        end *= 2;
+    }
+    let start = end / 2;
+    start + sorted[start..end.min(sorted.len())].partition_point(is_before)
+}
+
 #[cfg(test)]
 impl Graph {
     /// Removes all links, so that a test can show that an answer did not need them.
     pub(crate) fn forget_links(&mut self, scratch_file: &Path) -> Result<()> {
         let mut file = crate::store::FileWriter::create(scratch_file)?;
-        let starts = vec![0; self.numbering.elements() + 1];
+        let starts = vec![0; self.numbering.id_count() + 1];
         Array::write(&mut file, "starts", &starts)?;
-        Hubs::write(&mut file, self.nodes.all()?, &starts, &[], 0)?;
+        let lists = adjacency::Lists {
+            starts: &starts,
+            neighbours: &[],
+        };
+        labeller::label(lists, 0).write(&mut file, self.nodes.all()?, lists, 0)?;
         file.finish()?;
         let file = MappedFile::open(scratch_file)?;
         (self.starts, self.hubs) = (Array::open(&file, "starts")?, Hubs::open(&file)?);

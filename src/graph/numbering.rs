@@ -5,43 +5,104 @@ use std::ops::Range;
 use crate::error::{Error, Result};
 use crate::ids::{ElementId, ResourceId, SourceId};
 use crate::shard::Shard;
+use crate::store::{Array, FileWriter, MappedFile};
+
+/// A source gets one spare id for this many elements.
+const ELEMENTS_PER_SPARE_ID: u32 = 32;
+/// It gets so many more in any case. Tests use few, so that small edits use them up.
+const MIN_SPARE_IDS: u32 = if cfg!(test) { 2 } else { 64 };
 
 /// The elements of all shards, numbered one source after another.
+///
+/// Some ids after each source are left unused, so that it can grow without changing the ids of the
+/// others. In the graph, an unused id is a node without links.
 #[derive(Clone)]
 pub(crate) struct Numbering {
-    /// The first element of each source, followed by the number of elements.
+    /// The first element of each source, followed by the number of ids.
     starts: Vec<u32>,
+    /// For each source, the id after its last element.
+    ends: Vec<u32>,
 }
 
 impl Numbering {
     pub(crate) fn new(shards: &[Shard]) -> Result<Self> {
-        let mut starts = vec![0];
-        let mut end = 0_u32;
-        for shard in shards {
-            end = end
-                .checked_add(shard.elements())
-                .ok_or_else(|| too_many("elements"))?;
-            starts.push(end);
-        }
-        Ok(Self { starts })
+        Self::place(shards, 0, |_, spare| spare.end)
     }
 
-    pub(super) fn from_starts(starts: Vec<u32>) -> Self {
-        Self { starts }
+    /// Numbers `shards` so that as many as possible keep their ids. `before` gives the source that
+    /// each shard was in this numbering. A source that outgrows its spare ids pushes the following
+    /// ones along, until their spare ids have made up for it.
+    pub(crate) fn keeping_ids(
+        &self,
+        shards: &[Shard],
+        before: &[Option<SourceId>],
+    ) -> Result<Self> {
+        Self::place(shards, self.id_count() as u32, |source, spare| {
+            before[source].map_or(spare.start, |old| self.range(old).start.max(spare.start))
+        })
+    }
+
+    /// `start_of` chooses a source's first id, given the spare ids of the source before it.
+    fn place(
+        shards: &[Shard],
+        min_ids: u32,
+        start_of: impl Fn(usize, Range<u32>) -> u32,
+    ) -> Result<Self> {
+        let (mut starts, mut ends, mut spare) = (Vec::new(), Vec::new(), 0..0);
+        for (source, shard) in shards.iter().enumerate() {
+            let start = start_of(source, spare);
+            let spare_ids = MIN_SPARE_IDS + shard.elements() / ELEMENTS_PER_SPARE_ID;
+            let end = start.checked_add(shard.elements());
+            let limit = end.and_then(|end| end.checked_add(spare_ids));
+            let (end, limit) = end.zip(limit).ok_or_else(|| too_many("elements"))?;
+            starts.push(start);
+            ends.push(end);
+            spare = end..limit;
+        }
+        starts.push(spare.end.max(min_ids));
+        Ok(Self { starts, ends })
+    }
+
+    pub(super) fn open(file: &MappedFile) -> Result<Self> {
+        let starts = Array::open(file, "source_starts")?.all()?.to_vec();
+        // Format 1 has no spare ids.
+        let ends = if file.has("source_ends") {
+            Array::open(file, "source_ends")?.all()?.to_vec()
+        } else {
+            starts.iter().skip(1).copied().collect()
+        };
+        Ok(Self { starts, ends })
+    }
+
+    /// Writes the ranges of the sources, and those of the classes within them.
+    pub(super) fn write(&self, file: &mut FileWriter, shards: &[Shard]) -> Result<()> {
+        Array::write(file, "source_starts", &self.starts)?;
+        Array::write(file, "source_ends", &self.ends)?;
+        let mut class_starts = Vec::new();
+        for (shard, first) in shards.iter().zip(&self.starts) {
+            let classes = shard.class_starts()?.windows(2);
+            class_starts.extend(classes.map(|class| first + class[0]));
+        }
+        class_starts.push(self.id_count() as u32);
+        Array::write(file, "class_starts", &class_starts)
     }
 
     pub(crate) fn starts(&self) -> &[u32] {
         &self.starts
     }
 
-    /// Returns the number of elements in all sources.
-    pub(crate) fn elements(&self) -> usize {
+    /// Returns the number of ids, the unused ones included.
+    pub(crate) fn id_count(&self) -> usize {
         self.starts.last().map_or(0, |&end| end as usize)
+    }
+
+    pub(crate) fn sources(&self) -> impl Iterator<Item = SourceId> + use<> {
+        (0..self.ends.len() as u32).map(SourceId)
     }
 
     /// Returns the ids of a source's elements.
     pub(crate) fn range(&self, source: SourceId) -> Range<u32> {
-        self.starts[source.index()]..self.starts[source.index() + 1]
+        self.starts[source.index()]..self.ends[source.index()]
     }
 
     pub(crate) fn source(&self, element: ElementId) -> SourceId {

@@ -4,12 +4,14 @@
 //! nearest seed. Paths through hubs come from the hub labels, and all others from a sweep. The
 //! result is the union of the two.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
 use super::hubs::Hubs;
 use super::searcher::Hit;
-use super::{Rows, Scratch, Searcher, listed};
+use super::{Known, Rows, Scratch, Searcher, listed};
 use crate::error::Result;
 use crate::ids::ElementId;
 
@@ -38,19 +40,19 @@ impl SparseMap {
         }
     }
 
-    fn clear(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.keys
             .drain(..)
             .for_each(|key| self.values[key as usize] = 0);
     }
 
     #[inline]
-    fn get(&self, key: u32) -> Option<u32> {
+    pub(super) fn get(&self, key: u32) -> Option<u32> {
         self.values[key as usize].checked_sub(1)
     }
 
     #[inline]
-    fn set(&mut self, key: u32, value: u32) {
+    pub(super) fn set(&mut self, key: u32, value: u32) {
         if std::mem::replace(&mut self.values[key as usize], value + 1) == 0 {
             self.keys.push(key);
         }
@@ -63,7 +65,7 @@ const NO_ROW: u32 = u32::MAX - 1;
 
 /// The distances from the searches to the hubs. `Scratch::by_hub` has the row of each hub that is
 /// reached.
-struct HubDistances {
+struct ReachedHubs {
     rows: Rows,
     /// For each row, the distance of the search that is nearest to the hub.
     nearest: Vec<u8>,
@@ -80,9 +82,11 @@ impl Searcher<'_> {
         seeds: &[(ElementId, u32)],
         targets: &RoaringBitmap,
         limit: u8,
+        known: Known<'_>,
     ) -> Result<Relation> {
+        let known = self.usable(known, limit);
         let searches = seeds.last().map_or(0, |&(_, search)| search as usize + 1);
-        let swept = self.sweep(seeds, targets, limit)?;
+        let swept = self.sweep(seeds, targets, limit, known)?;
         let mut swept = swept.chunk_by(|a, b| a.target == b.target).peekable();
 
         let mut relation = Relation {
@@ -104,7 +108,7 @@ impl Searcher<'_> {
             });
             relation.targets.push((hits[0].target.0, row));
         };
-        let Some((hubs, hub_distances)) = self.reach_hubs(seeds, searches, limit)? else {
+        let Some((hubs, reached)) = self.reach_hubs(seeds, searches, limit, known)? else {
             swept.for_each(|hits| add(&mut relation, hits, NO_ROW));
             return Ok(relation);
         };
@@ -112,13 +116,14 @@ impl Searcher<'_> {
         // each label.
         self.scratch.by_label.clear();
         let mut labels = hubs.labels();
-        for target in listed(targets) {
+        for target in self.targets_near_hubs(targets, &reached, limit, known) {
+            while let Some(hits) = swept.next_if(|hits| hits[0].target.0 < target) {
+                add(&mut relation, hits, NO_ROW);
+            }
             let label = labels.get(target as usize)?;
             let label_row = match self.scratch.by_label.get(label) {
                 Some(row) => row,
-                None => {
-                    self.row_of_label(hubs, label, &hub_distances, limit, &mut relation.rows)?
-                }
+                None => self.row_of_label(hubs, label, &reached, limit, &mut relation.rows)?,
             };
             match swept.next_if(|hits| hits[0].target.0 == target) {
                 Some(hits) => add(&mut relation, hits, label_row),
@@ -126,6 +131,7 @@ impl Searcher<'_> {
                 None => {}
             }
         }
+        swept.for_each(|hits| add(&mut relation, hits, NO_ROW));
         Ok(relation)
     }
 
@@ -136,47 +142,78 @@ impl Searcher<'_> {
         seeds: &RoaringBitmap,
         targets: &RoaringBitmap,
         limit: u8,
+        known: Known<'_>,
     ) -> Result<RoaringBitmap> {
+        let known = self.usable(known, limit);
         let seeds: Vec<_> = listed(seeds)
             .into_iter()
             .map(|seed| (ElementId(seed), 0))
             .collect();
         let mut far = targets.clone();
-        if let Some((hubs, hub_distances)) = self.reach_hubs(&seeds, 1, limit)? {
-            let (mut labels, mut rest) = (hubs.labels(), Vec::new());
+        if let Some((hubs, reached)) = self.reach_hubs(&seeds, 1, limit, known)? {
+            let candidates = self.targets_near_hubs(targets, &reached, limit, known);
+            let (mut labels, mut near) = (hubs.labels(), Vec::new());
             let Scratch {
                 by_hub, by_label, ..
             } = &mut *self.scratch;
             by_label.clear();
-            for target in listed(targets) {
+            for target in candidates {
                 let label = labels.get(target as usize)?;
                 let is_near = match by_label.get(label) {
                     Some(known) => known == 1,
                     None => {
                         let is_short = |(hub, distance)| {
                             by_hub.get(hub).is_some_and(|row| {
-                                hub_distances.nearest[row as usize] + distance <= limit
+                                reached.nearest[row as usize] + distance <= limit
                             })
                         };
-                        let is_near = hubs
-                            .entries(label, hub_distances.max_hub_distance)?
-                            .any(is_short);
+                        let is_near = hubs.entries(label, reached.max_hub_distance)?.any(is_short);
                         by_label.set(label, is_near.into());
                         is_near
                     }
                 };
-                rest.extend((!is_near).then_some(target));
+                near.extend(is_near.then_some(target));
             }
-            if rest.len() as u64 != far.len() {
-                far = super::ascending(rest);
+            if near.len() as u64 == far.len() {
+                return Ok(far);
             }
+            far -= super::ascending(near);
         }
         // Only the targets that were not reached through a hub need a sweep.
-        if !far.is_empty() {
-            let swept = self.sweep(&seeds, &far, limit)?;
-            far -= super::ascending(swept.iter().map(|hit| hit.target.0).dedup());
-        }
+        let swept = self.sweep(&seeds, &far, limit, known)?;
+        far -= super::ascending(swept.iter().map(|hit| hit.target.0).dedup());
         Ok(targets - far)
+    }
+
+    /// Surroundings leave the hubs to the labels, so they are of no use to a search without labels.
+    fn usable<'k>(&self, known: Known<'k>, limit: u8) -> Known<'k> {
+        if self.view.hubs().is_some() && limit > 0 {
+            known
+        } else {
+            Known::default()
+        }
+    }
+
+    /// Lists the targets, except those of the sources that are known to be far from every hub that
+    /// the seeds have `reached`.
+    fn targets_near_hubs(
+        &self,
+        targets: &RoaringBitmap,
+        reached: &ReachedHubs,
+        limit: u8,
+        known: Known<'_>,
+    ) -> Vec<u32> {
+        let mut rest = Cow::Borrowed(targets);
+        for (ids, distances) in known.targets.iter().flat_map(|it| &it.groups) {
+            // The hubs got their rows in the order in which they became keys.
+            let mut hubs = self.scratch.by_hub.keys.iter().zip(&reached.nearest);
+            if targets.range(ids.clone()).next().is_some()
+                && !hubs.any(|(&hub, nearest)| nearest + distances.to(hub) <= limit)
+            {
+                rest.to_mut().remove_range(ids.clone());
+            }
+        }
+        listed(&rest)
     }
 }
 
@@ -188,7 +225,8 @@ impl<'a> Searcher<'a> {
         seeds: &[(ElementId, u32)],
         searches: usize,
         limit: u8,
-    ) -> Result<Option<(&'a Hubs, HubDistances)>> {
+        known: Known<'_>,
+    ) -> Result<Option<(&'a Hubs, ReachedHubs)>> {
         // With a limit of 0 no link is followed, so the sweep alone misses nothing.
         let Some(hubs) = self.view.hubs().filter(|_| limit > 0) else {
             return Ok(None);
@@ -196,13 +234,21 @@ impl<'a> Searcher<'a> {
         let (by_hub, last_search) = (&mut self.scratch.by_hub, &mut self.scratch.by_label);
         by_hub.clear();
         last_search.clear();
-        let mut hub_distances = HubDistances {
+        let mut reached = ReachedHubs {
             rows: Rows::new(searches, limit),
             nearest: Vec::new(),
             max_hub_distance: 0,
         };
+        let to_targets = known.targets.map(|targets| &targets.hubs);
+        let groups = known.seeds.iter().flat_map(|seeds| &seeds.groups);
+        let far = groups.filter(|(_, own)| to_targets.is_some_and(|it| !own.meet(it, limit)));
+        let mut far = far.map(|(ids, _)| ids).peekable();
         let mut labels = hubs.labels();
         for &(seed, search) in seeds {
+            while far.next_if(|ids| ids.end <= seed.0).is_some() {}
+            if far.peek().is_some_and(|ids| ids.contains(&seed.0)) {
+                continue;
+            }
             let label = labels.get(seed.index())?;
             // Another seed of the same search with the same label would add nothing.
             if last_search.get(label) == Some(search) {
@@ -210,25 +256,27 @@ impl<'a> Searcher<'a> {
             }
             last_search.set(label, search);
             for (hub, distance) in hubs.entries(label, limit)? {
+                if to_targets.is_some_and(|it| distance + it.to(hub) > limit) {
+                    continue;
+                }
                 let row = by_hub.get(hub).unwrap_or_else(|| {
-                    hub_distances.nearest.push(distance);
-                    hub_distances.rows.push()
+                    reached.nearest.push(distance);
+                    reached.rows.push()
                 });
                 by_hub.set(hub, row);
-                hub_distances.nearest[row as usize] =
-                    hub_distances.nearest[row as usize].min(distance);
-                hub_distances
+                reached.nearest[row as usize] = reached.nearest[row as usize].min(distance);
+                reached
                     .rows
                     .insert(row, distance, search as usize / 64, 1 << (search % 64));
             }
         }
-        let nearest = hub_distances.nearest.iter().copied().min();
+        let nearest = reached.nearest.iter().copied().min();
         Ok(nearest.map(|nearest| {
             (
                 hubs,
-                HubDistances {
+                ReachedHubs {
                     max_hub_distance: limit - nearest,
-                    ..hub_distances
+                    ..reached
                 },
             )
         }))
@@ -240,19 +288,19 @@ impl<'a> Searcher<'a> {
         &mut self,
         hubs: &Hubs,
         label: u32,
-        hub_distances: &HubDistances,
+        reached: &ReachedHubs,
         limit: u8,
         rows: &mut Rows,
     ) -> Result<u32> {
         let mut row = NO_ROW;
-        for (hub, distance) in hubs.entries(label, hub_distances.max_hub_distance)? {
+        for (hub, distance) in hubs.entries(label, reached.max_hub_distance)? {
             if let Some(at_hub) = self.scratch.by_hub.get(hub)
-                && hub_distances.nearest[at_hub as usize] + distance <= limit
+                && reached.nearest[at_hub as usize] + distance <= limit
             {
                 if row == NO_ROW {
                     row = rows.push();
                 }
-                rows.union_shifted(row, &hub_distances.rows, at_hub, distance);
+                rows.union_shifted(row, &reached.rows, at_hub, distance);
             }
         }
         self.scratch.by_label.set(label, row);

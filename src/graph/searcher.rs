@@ -1,5 +1,4 @@
-//! Breadth-first searches of bounded depth: sweeps from many seeds to many targets, and shortest
-//! paths between two nodes. Both work from the two ends.
+//! Breadth-first searches of bounded depth from many seeds to many targets, which work from both ends.
 //!
 //! In a *sweep*, up to 64 searches spread from the seeds together, with one bit each. A *ball*
 //! grows around the targets, and only records how far each node is from the nearest one. Whichever
@@ -7,13 +6,14 @@
 //!
 //! Once the ball's radius equals the number of steps that remain, a node outside it cannot lead to
 //! a target in time, and is ignored. A step can then also run backwards: the ball's nodes collect
-//! the searches from their neighbours, if that scans fewer links.
+//! the searches from their neighbours, if that scans fewer links. Where the targets are too many for
+//! a ball, their stored surroundings do its job.
 
 use roaring::RoaringBitmap;
 
 use super::ball::Ball;
 use super::relate::SparseMap;
-use super::{Bits, Graph, Marks, View, listed};
+use super::{Bits, Graph, Known, Marks, Scope, Surroundings, View, listed};
 use crate::error::Result;
 use crate::ids::{ElementId, NodeId};
 
@@ -25,7 +25,7 @@ const TARGET_COST: usize = 3;
 pub(crate) struct Scratch {
     marks: Marks<1>,
     /// A sweep uses the first ball, and a search for a path uses both.
-    balls: [Ball; 2],
+    pub(super) balls: [Ball; 2],
     /// The row of each hub that the current seeds reach.
     pub(super) by_hub: SparseMap,
     /// A cache of what the current operation has computed for each label.
@@ -34,7 +34,7 @@ pub(crate) struct Scratch {
 
 impl Scratch {
     pub(crate) fn new(graph: &Graph) -> Self {
-        let nodes = graph.numbering.elements();
+        let nodes = graph.numbering.id_count();
         Self {
             marks: Marks::new(nodes),
             balls: [Ball::new(nodes), Ball::new(nodes)],
@@ -57,6 +57,10 @@ pub(super) struct Hit {
 #[derive(Clone, Copy)]
 struct Goal<'a> {
     targets: &'a RoaringBitmap,
+    /// The stored surroundings of the targets.
+    around: Option<&'a Surroundings>,
+    /// The most links of a path.
+    limit: u8,
     /// The number of targets.
     count: usize,
     /// The number of batches of searches that are left, the current one included.
@@ -70,6 +74,14 @@ pub(crate) struct Searcher<'a> {
 }
 
 impl Searcher<'_> {
+    /// Returns a searcher of the links of all sources.
+    pub(crate) fn unscoped(&mut self) -> Searcher<'_> {
+        Searcher {
+            view: View::new(self.view.graph, &Scope::All),
+            scratch: self.scratch,
+        }
+    }
+
     /// Finds the distance from each search to each target by paths that cross no hub, and returns
     /// the hits sorted by target. Each seed comes with the number of its search, and those numbers
     /// must ascend.
@@ -78,7 +90,10 @@ impl Searcher<'_> {
         seeds: &[(ElementId, u32)],
         targets: &RoaringBitmap,
         limit: u8,
+        known: Known<'_>,
     ) -> Result<Vec<Hit>> {
+        let useful = self.useful_seeds(seeds, limit, known)?;
+        let seeds = useful.as_deref().unwrap_or(seeds);
         self.scratch.balls[0].clear();
         let last_word = seeds.last().map_or(0, |&(_, search)| search / 64);
         let mut hits = Vec::new();
@@ -90,10 +105,11 @@ impl Searcher<'_> {
                 batch,
                 Goal {
                     targets,
+                    around: known.targets,
+                    limit,
                     count: targets.len() as usize,
                     batches,
                 },
-                limit,
                 &mut hits,
             )?;
         }
@@ -101,12 +117,42 @@ impl Searcher<'_> {
         Ok(hits)
     }
 
+    /// Returns the seeds that are near a node where the two surroundings meet, unless finding them
+    /// would cost as much as searching from all.
+    fn useful_seeds(
+        &mut self,
+        seeds: &[(ElementId, u32)],
+        limit: u8,
+        known: Known<'_>,
+    ) -> Result<Option<Vec<(ElementId, u32)>>> {
+        let both = known.seeds.zip(known.targets);
+        let Some([a, b]) = both.and_then(|(seeds, targets)| seeds.halfway(targets, limit)) else {
+            return Ok(None);
+        };
+        let meetings = a & b;
+        if meetings.len() as usize > seeds.len() {
+            return Ok(None);
+        }
+        let (view, ball) = (self.view.without_hubs(), &mut self.scratch.balls[0]);
+        ball.start(view, meetings.into_iter().map(|node| Ok(NodeId(node))))?;
+        while !ball.covers(limit / 2) {
+            ball.grow(view)?;
+        }
+        let (mut useful, mut nodes) = (Vec::new(), view.graph.nodes.reader());
+        for &seed in seeds.iter().filter(|_| !ball.within(0).is_empty()) {
+            useful.extend(
+                ball.contains(NodeId(nodes.get(seed.0.index())?))
+                    .then_some(seed),
+            );
+        }
+        Ok(Some(useful))
+    }
+
     /// Runs up to 64 searches together, and adds what they reach to `hits`.
     fn sweep_batch(
         &mut self,
         seeds: &[(ElementId, u32)],
         goal: Goal<'_>,
-        limit: u8,
         hits: &mut Vec<Hit>,
     ) -> Result<()> {
         let (graph, word) = (self.view.graph, seeds[0].1 as usize / 64);
@@ -117,9 +163,9 @@ impl Searcher<'_> {
                 .visit(graph.node(seed)?.0, Bits::single(search as usize % 64));
         }
         self.scratch.marks.finish_step();
-        for distance in 0..=limit {
+        for distance in 0..=goal.limit {
             if distance > 0 {
-                self.step(goal, limit - distance)?;
+                self.step(goal, goal.limit - distance)?;
             }
             self.start_ball_if_cheaper(goal, self.scratch.marks.frontier.len() * TARGET_COST)?;
             let Scratch {
@@ -150,7 +196,10 @@ impl Searcher<'_> {
     /// Starts the ball around the targets, unless it exists or costs more than the work that it may
     /// save, which is `other_cost` for each remaining batch.
     fn start_ball_if_cheaper(&mut self, goal: Goal<'_>, other_cost: usize) -> Result<()> {
-        let (view, ball) = (self.view.without_hubs(), &mut self.scratch.balls[0]);
+        let (view, ball) = (
+            self.view.at_the_ends(goal.limit),
+            &mut self.scratch.balls[0],
+        );
         if !ball.covers(0) && goal.count * TARGET_COST < other_cost * goal.batches {
             ball.start(
                 view,
@@ -164,7 +213,9 @@ impl Searcher<'_> {
 
     /// Advances the searches by one link, after which `remaining` more are allowed.
     fn step(&mut self, goal: Goal<'_>, remaining: u8) -> Result<()> {
-        let view = self.view.without_hubs();
+        let (inner, ends) = (self.view.without_hubs(), self.view.at_the_ends(goal.limit));
+        let view_if = |is_end| if is_end { ends } else { inner };
+        let view = view_if(remaining + 1 == goal.limit);
         let frontier = self.scratch.marks.frontier.iter();
         let push_cost = frontier
             .map(|&(node, _)| view.degree(NodeId(node)))
@@ -179,11 +230,12 @@ impl Searcher<'_> {
             && !ball.covers(remaining)
             && ball.cost_to_grow() < push_cost * goal.batches
         {
-            ball.grow(view)?;
+            ball.grow_into(view_if(!ball.covers(1)), inner)?;
         }
         // The ball is too small to rule any node out.
         if !ball.covers(remaining) {
-            return marks.expand(view, |_| true);
+            let around = goal.around.and_then(|around| around.within(remaining));
+            return marks.expand(view, |node| around.is_none_or(|it| it.contains(node.0)));
         }
         // Only nodes within `remaining` of a target matter now. They can be found from the frontier
         // or from the ball, and the side with fewer links is scanned.
@@ -192,7 +244,7 @@ impl Searcher<'_> {
         }
         for &node in ball.within(remaining) {
             let mut searches = Bits::NONE;
-            view.for_each_neighbour(node, |neighbour| {
+            view_if(remaining == 0).for_each_neighbour(node, |neighbour| {
                 searches |= marks.seen_before_step(neighbour.0)
             })?;
             if !searches.is_empty() {
@@ -201,50 +253,5 @@ impl Searcher<'_> {
         }
         marks.finish_step();
         Ok(())
-    }
-
-    /// Returns the nodes of a shortest path of at most `limit` links, if there is one.
-    ///
-    /// A ball grows around each end until the two meet. Of the nodes where they meet, the one with
-    /// the fewest links is taken, as a path through a hub says less and costs more in the ranking.
-    pub(crate) fn path(
-        &mut self,
-        from: NodeId,
-        to: NodeId,
-        limit: u8,
-    ) -> Result<Option<Vec<NodeId>>> {
-        let (view, [forward, backward]) = (self.view, &mut self.scratch.balls);
-        forward.start(view, [Ok(from)].into_iter())?;
-        backward.start(view, [Ok(to)].into_iter())?;
-        loop {
-            let (few, many) = if forward.outer_ring().len() <= backward.outer_ring().len() {
-                (&forward, &backward)
-            } else {
-                (&backward, &forward)
-            };
-            // The balls had no node in common before the last ring was added, so any that they have
-            // now is in both outer rings. It is enough to scan the smaller.
-            let meetings = few
-                .outer_ring()
-                .iter()
-                .filter(|&&node| many.is_within(node, limit));
-            let meetings = meetings.map(|&node| Ok((view.graph.degree(node)?, node)));
-            if let Some((_, middle)) = itertools::process_results(meetings, |all| all.min())? {
-                let mut path: Vec<_> = forward.path_to_centre(middle).collect();
-                path.reverse();
-                path.extend(backward.path_to_centre(middle).skip(1));
-                return Ok(Some(path));
-            }
-            if few.outer_ring().is_empty()
-                || forward.rings() + backward.rings() - 2 == usize::from(limit)
-            {
-                return Ok(None);
-            }
-            if forward.cost_to_grow() <= backward.cost_to_grow() {
-                forward.grow(view)?;
-            } else {
-                backward.grow(view)?;
-            }
-        }
     }
 }

@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::Graph;
 use super::hubs::Hubs;
+use super::tallies::MIN_TALLIED_LINKS;
 use crate::error::Result;
 use crate::ids::{NodeId, SourceId};
 
@@ -55,10 +56,25 @@ impl<'a> View<'a> {
     /// Returns the view in which hubs are dead ends. The caller must get the paths through hubs
     /// from the labels. If the scope cannot use labels, nothing changes.
     pub(crate) fn without_hubs(self) -> Self {
-        Self {
-            max_degree: self.hubs().map_or(usize::MAX, |hubs| hubs.degree_threshold),
-            ..self
-        }
+        self.crossing_at_most(self.hubs().map_or(usize::MAX, |hubs| hubs.degree_threshold))
+    }
+
+    /// Returns the view for the first and the last link of a path of `length` links. It is that of
+    /// [`Self::without_hubs`], except that shallow hubs can be left if their labels reach less far.
+    pub(crate) fn at_the_ends(self, length: u8) -> Self {
+        let inner = self.without_hubs();
+        let shallow = self
+            .graph
+            .hubs
+            .shallow
+            .as_ref()
+            .filter(|it| it.radius < length);
+        inner.crossing_at_most(shallow.map_or(0, |it| it.max_degree).max(inner.max_degree))
+    }
+
+    /// Returns the view in which the nodes with more than `max_degree` links are dead ends.
+    pub(super) fn crossing_at_most(self, max_degree: usize) -> Self {
+        Self { max_degree, ..self }
     }
 
     /// Returns how many links a search must scan to leave a node, which is 0 for a dead end.
@@ -72,6 +88,11 @@ impl<'a> View<'a> {
     pub(crate) fn links_in_scope(self, node: NodeId) -> Result<usize> {
         if matches!(self.scope, Scope::All) {
             return self.graph.degree(node);
+        }
+        if let Some(tallies) = &self.graph.tallies
+            && self.graph.degree(node)? >= MIN_TALLIED_LINKS
+        {
+            return tallies.count(node, self.scope);
         }
         let mut count = 0;
         self.for_each_neighbour(node, |_| count += 1)?;

@@ -105,7 +105,7 @@ impl Memberships {
         };
         // This is a counting sort by node: one pass counts, and a second fills each list from its
         // end.
-        let mut starts = Buffer::filled(0, graph.numbering.elements() + 1);
+        let mut starts = Buffer::filled(0, graph.numbering.id_count() + 1);
         for_each(&mut |node, _| starts[node.index()] += 1)?;
         for node in 1..starts.len() {
             starts[node] += starts[node - 1];
@@ -161,7 +161,7 @@ impl<'a> BatchSearch<'a> {
         Self {
             view: View::new(graph, &Scope::All).without_hubs(),
             memberships,
-            nodes: Marks::new(graph.numbering.elements()),
+            nodes: Marks::new(graph.numbering.id_count()),
             groups: Marks::new(memberships.group_count),
             work: 0,
         }
@@ -193,7 +193,8 @@ impl<'a> BatchSearch<'a> {
         let mut arrivals = Buffer::default();
         for distance in 0..=d_max {
             if distance > 0 {
-                self.nodes.expand(self.view, |_| true)?;
+                let at_start = (distance == 1).then(|| self.view.at_the_ends(d_max));
+                self.nodes.expand(at_start.unwrap_or(self.view), |_| true)?;
             }
             for &(node, searches) in &self.nodes.frontier {
                 let groups = self.memberships.of(node);

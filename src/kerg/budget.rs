@@ -1,11 +1,12 @@
-//! Divides the setting `pair_budget` among the three levels, and has each level stored.
+//! Divides the setting `pair_budget` among the half postings and the three levels of pair postings,
+//! and has them stored.
 
 use std::cell::Cell;
 use std::path::Path;
 
 use super::builder::{Budget, PairBuilder};
 use super::costliest::CostliestWords;
-use super::{Level, estimate};
+use super::{HalfWriter, Level, estimate};
 use crate::config::PairBudget;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -18,12 +19,13 @@ const AUTO_FLOOR: Budget = Budget {
     bytes: 64 << 20,
     work: 200_000_000,
 };
-/// What `auto` adds for each triple.
-const AUTO_PER_TRIPLE: Budget = Budget { bytes: 6, work: 32 };
-
-/// The most work that `auto` allows. In a larger graph the same work covers fewer words, so more of
-/// it stops paying.
-const AUTO_MAX_WORK: u64 = 1_000_000_000;
+/// The bytes that `auto` adds for each triple.
+const AUTO_BYTES_PER_TRIPLE: u64 = 6;
+/// With more triples than this, `auto` stores only half postings. Pair postings would cover too few of
+/// the words that people ask for.
+const AUTO_MAX_TRIPLES_FOR_PAIRS: u64 = if cfg!(test) { 800 } else { 100_000 };
+/// The half postings' share of the 1,000 units of progress, if pair postings are stored too.
+const HALF_UNITS: u64 = 100;
 
 /// Each level, with its percentage of all the work and its percentage of the bytes that earlier
 /// levels have left. Sources come first, because a byte spent there saves the most time.
@@ -42,7 +44,17 @@ pub(crate) struct PairSettings<'a> {
     pub folder: &'a Path,
 }
 
-/// Stores the pair postings of the costliest words, at each level, within the budget.
+/// Returns whether an index of so many triples gets pair postings.
+pub(crate) fn stores_pairs(budget: PairBudget, triples: u64) -> bool {
+    match budget {
+        PairBudget::None => false,
+        PairBudget::Auto => triples <= AUTO_MAX_TRIPLES_FOR_PAIRS,
+        PairBudget::Bytes(_) | PairBudget::All => true,
+    }
+}
+
+/// Stores the half postings of the costliest words, and their pair postings at each level, within the
+/// budget.
 pub(crate) fn write_pairs(
     graph: &Graph,
     database: &DatabaseWriter,
@@ -61,8 +73,8 @@ pub(crate) fn write_pairs(
     let mut left = match settings.budget {
         PairBudget::None => return Ok(PairSizes::default()),
         PairBudget::Auto => Budget {
-            bytes: AUTO_FLOOR.bytes + AUTO_PER_TRIPLE.bytes * settings.triples,
-            work: AUTO_MAX_WORK.min(AUTO_FLOOR.work + AUTO_PER_TRIPLE.work * settings.triples),
+            bytes: AUTO_FLOOR.bytes + AUTO_BYTES_PER_TRIPLE * settings.triples,
+            ..AUTO_FLOOR
         },
         PairBudget::Bytes(bytes) => Budget {
             bytes,
@@ -77,19 +89,40 @@ pub(crate) fn write_pairs(
         }
     };
     progress.start(Stage::Pairs, 1000);
-    let mut sizes = PairSizes::default();
-    for (level, work_share, byte_share) in SHARES {
+    // Returns a function that turns the fraction done of one part into some of the stage's units.
+    let reporter = |share: u64| {
+        let reported = Cell::new(0);
+        move |done: f64| {
+            let units = ((done.min(1.0) * share as f64) as u64).max(reported.get());
+            progress.advance(Stage::Pairs, units - reported.replace(units));
+        }
+    };
+    let has_pairs = stores_pairs(settings.budget, settings.triples);
+    let report = reporter(if has_pairs { HALF_UNITS } else { 1000 });
+    let writer = HalfWriter {
+        graph,
+        database,
+        d_max: settings.d_max,
+        progress,
+    };
+    let bytes = if has_pairs {
+        left.bytes / 2
+    } else {
+        left.bytes
+    };
+    let mut sizes = PairSizes {
+        halves: writer.write_base(&candidates, bytes, &report)?,
+        ..PairSizes::default()
+    };
+    report(1.0);
+    left.bytes -= sizes.halves.bytes;
+    for (level, work_share, byte_share) in SHARES.into_iter().filter(|_| has_pairs) {
         let budget = Budget {
             bytes: left.bytes / 100 * byte_share,
             work: left.work / 100 * work_share,
         };
-        let reported = Cell::new(0);
-        // The stage has 1,000 units, which the levels share as they share the work.
-        let report = |done: f64| {
-            let units = ((done.min(1.0) * (10 * work_share) as f64) as u64).max(reported.get());
-            progress.advance(Stage::Pairs, units - reported.replace(units));
-        };
-        let size = builder.store(level, budget, report)?;
+        let report = reporter((1000 - HALF_UNITS) * work_share / 100);
+        let size = builder.store(level, budget, &report)?;
         report(1.0);
         left.bytes -= size.bytes;
         *match level {

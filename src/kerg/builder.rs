@@ -148,7 +148,7 @@ impl LevelWriter<'_> {
             Some(groups) if groups < BATCH_SIZE as u64 => return Ok(false),
             Some(groups) => groups,
             None => {
-                let whole_graph = 4 * self.builder.graph.numbering.elements() as u64 + 1;
+                let whole_graph = 4 * self.builder.graph.numbering.id_count() as u64 + 1;
                 (self.budget.work / FIRST_BLOCK_DIVISOR / whole_graph)
                     .max(1)
                     .saturating_mul(BATCH_SIZE as u64)

@@ -1,4 +1,4 @@
-//! Chooses the words whose pair postings are worth storing.
+//! Chooses the words whose half postings and pair postings are worth storing.
 //!
 //! A posting is slow to derive if its words have many elements, and is worth more if they are
 //! likely to be asked for. A word's *cost* combines the two.
@@ -20,6 +20,13 @@ pub(super) struct Candidate {
     pub word: Box<[u8]>,
     /// The number of elements that mention the word.
     pub elements: usize,
+}
+
+impl Candidate {
+    /// Returns whether the word costs as much as an ordinary one with so many elements.
+    pub(super) fn is_as_costly_as(&self, elements: usize) -> bool {
+        self.cost.0 >= elements * ORDINARY_WORD_WEIGHT
+    }
 }
 
 /// Keeps the costliest of the words that it is offered, in bounded memory.

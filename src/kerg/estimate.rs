@@ -8,7 +8,7 @@ use bytesize::ByteSize;
 use super::WordPosting;
 use super::builder::PairBuilder;
 use crate::error::{Error, Result};
-use crate::graph::{Scope, Scratch, Searcher, View, ones};
+use crate::graph::{Known, Scope, Scratch, Searcher, View, ones};
 use crate::ids::ElementId;
 
 /// The number of pairs of words that are sampled.
@@ -70,7 +70,7 @@ fn bytes_for_all(builder: PairBuilder<'_>) -> Result<u64> {
             .map(ElementId)
             .zip(0..)
             .collect();
-        let relation = searcher.relate(&sample, &targets, builder.d_max)?;
+        let relation = searcher.relate(&sample, &targets, builder.d_max, Known::default())?;
         let partners =
             |&(_, row): &(u32, u32)| ones(relation.rows.within(row, builder.d_max)).count();
         let connections = relation.targets.iter().map(partners).sum::<usize>() * stride;

@@ -31,8 +31,8 @@ pub(crate) struct WordPosting {
 }
 
 impl WordPosting {
-    /// Reads a word's posting, which is empty if the word is unknown.
-    pub(crate) fn read(database: &Database, word: &[u8]) -> Result<Self> {
+    /// Reads a word's posting from one layer. It is empty if the word is unknown there.
+    pub(super) fn read(database: &Database, word: &[u8]) -> Result<Self> {
         match database.get(&[b"k", word].concat())? {
             Some(value) => Self::decode(&value).ok_or_else(|| database.malformed()),
             None => Ok(Self::default()),
@@ -68,16 +68,35 @@ pub(crate) fn write_keywords(
     vocabulary_path: &Path,
     progress: &dyn Progress,
 ) -> Result<(CostliestWords, u64)> {
-    progress.start(
-        Stage::Keywords,
-        shards
-            .iter()
-            .map(|shard| shard.mentions.words.len() as u64)
-            .sum(),
-    );
-    let mut run = database.run("keywords");
     let mut vocabulary = VocabularyWriter::default();
     let mut costliest = CostliestWords::new(budget);
+    let sources = Vec::from_iter(numbering.sources());
+    write_layer(
+        (shards, &sources),
+        numbering,
+        database,
+        progress,
+        |word, elements| {
+            costliest.offer(word, elements);
+            vocabulary.push(word, elements);
+        },
+    )?;
+    Ok((costliest, vocabulary.write(vocabulary_path)?))
+}
+
+/// Writes KS for some `sources`, which must ascend. `each` is called with every word and the number of
+/// its elements.
+pub(crate) fn write_layer(
+    (shards, sources): (&[Shard], &[SourceId]),
+    numbering: &Numbering,
+    database: &DatabaseWriter,
+    progress: &dyn Progress,
+    mut each: impl FnMut(&[u8], usize),
+) -> Result<()> {
+    let shards = Vec::from_iter(sources.iter().map(|source| &shards[source.index()]));
+    let words = shards.iter().map(|shard| shard.mentions.words.len() as u64);
+    progress.start(Stage::Keywords, words.sum());
+    let mut run = database.run("keywords");
     let mut by_grade: [Buffer<u32>; Grade::COUNT] = Default::default();
     let (mut key, mut value, mut unreported) = (vec![b'k'], Vec::new(), 0);
     let cursors = shards
@@ -85,15 +104,12 @@ pub(crate) fn write_keywords(
         .map(|shard| shard.mentions.words.cursor())
         .collect::<Result<_>>()?;
     store::merge(cursors, |word, holders| {
-        for &(source, position) in holders {
-            for (resource, grade) in shards[source].mentions.of(position)? {
-                by_grade[grade.index()]
-                    .push(numbering.element(SourceId(source as u32), resource).0);
+        for &(index, position) in holders {
+            for (resource, grade) in shards[index].mentions.of(position)? {
+                by_grade[grade.index()].push(numbering.element(sources[index], resource).0);
             }
         }
-        let elements = by_grade.iter().map(|list| list.len()).sum();
-        costliest.offer(word, elements);
-        vocabulary.push(word, elements);
+        each(word, by_grade.iter().map(|list| list.len()).sum());
         value.clear();
         value.push(
             by_grade
@@ -101,7 +117,10 @@ pub(crate) fn write_keywords(
                 .rev()
                 .fold(0, |bits, list| bits << 1 | u8::from(!list.is_empty())),
         );
-        append(&mut value, holders.iter().map(|&(source, _)| source as u32));
+        append(
+            &mut value,
+            holders.iter().map(|&(index, _)| sources[index].0),
+        );
         for elements in by_grade.iter_mut().filter(|elements| !elements.is_empty()) {
             append(&mut value, elements.drain(..));
         }
@@ -117,7 +136,7 @@ pub(crate) fn write_keywords(
     run.finish()?;
     progress.advance(Stage::Keywords, unreported);
     progress.finish(Stage::Keywords);
-    Ok((costliest, vocabulary.write(vocabulary_path)?))
+    Ok(())
 }
 
 /// Serialises some numbers as a bitmap at the end of `value`.

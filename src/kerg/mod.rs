@@ -7,6 +7,8 @@
 //!
 //! There are too many pairs of words to store them all. Each level stores the pairs among a list of
 //! words, which it is said to *cover*, and any other posting is derived from the graph when needed.
+//! A large index stores only `halves`, which spare that most of its work. `layers` joins what a whole
+//! build has stored with what refreshes have added.
 
 mod batch_search;
 mod budget;
@@ -14,14 +16,18 @@ mod builder;
 mod codec;
 mod costliest;
 mod estimate;
+mod halves;
 mod keywords;
+mod layers;
 mod level;
 mod posting;
 mod stored;
 mod vocabulary;
 
-pub(crate) use budget::{PairSettings, write_pairs};
-pub(crate) use keywords::{WordPosting, write_keywords};
+pub(crate) use budget::{PairSettings, stores_pairs, write_pairs};
+pub(crate) use halves::{HalfWriter, MIN_HALF_ELEMENTS};
+pub(crate) use keywords::{WordPosting, write_keywords, write_layer};
+pub(crate) use layers::{Patch, Postings};
 pub(crate) use level::{Group, Level};
 pub(crate) use posting::{KeyCursor, PairPosting};
 pub(crate) use stored::{StoredWord, stored_posting};

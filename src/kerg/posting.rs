@@ -7,7 +7,7 @@ use roaring::RoaringBitmap;
 use super::Group;
 use super::level::Grouping;
 use crate::error::Result;
-use crate::graph::{Rows, Searcher, ascending, listed, ones};
+use crate::graph::{Known, Rows, Searcher, ascending, gallop, listed, ones};
 use crate::ids::ElementId;
 
 /// A matrix of the distances between the groups of two keywords.
@@ -41,6 +41,7 @@ impl PairPosting {
         (seeds, partners): (&RoaringBitmap, &[Group]),
         (targets, grouping): (&RoaringBitmap, Grouping<'_>),
         limit: u8,
+        known: Known<'_>,
     ) -> Result<Self> {
         let (mut search, mut numbered) = (0, Vec::with_capacity(seeds.len() as usize));
         for seed in listed(seeds) {
@@ -48,7 +49,7 @@ impl PairPosting {
             search += usize::from(seed >= partners[search].elements.end);
             numbered.push((ElementId(seed), search as u32));
         }
-        let relation = searcher.relate(&numbered, targets, limit)?;
+        let relation = searcher.relate(&numbered, targets, limit, known)?;
         let mut posting = Self::new(partners.iter().map(|group| group.key).collect(), limit);
         if grouping.is_by_element() {
             (posting.owners, posting.rows) = (relation.targets, relation.rows);
@@ -198,19 +199,4 @@ impl KeyCursor<'_> {
             }
         }
     }
-}
-
-/// Does the same as `partition_point` by exponential search, which is faster when the point is near
-/// the start.
-#[inline]
-fn gallop<T>(sorted: &[T], is_before: impl Fn(&T) -> bool) -> usize {
-    if !sorted.first().is_some_and(&is_before) {
-        return 0;
-    }
-    let mut end = 1;
-    while end < sorted.len() && is_before(&sorted[end]) {
-        end *= 2;
-    }
-    let start = end / 2;
-    start + sorted[start..end.min(sorted.len())].partition_point(is_before)
 }

@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::store::{Buffer, Dictionary, DictionaryWriter, FileWriter, MappedFile, Packed};
+use crate::graph::Change;
+use crate::store::{self, Buffer, Dictionary, DictionaryWriter, FileWriter, MappedFile, Packed};
 
 /// Only this many words, in alphabetical order, are compared. It bounds the time for a short prefix.
 const MAX_WORDS_SCANNED: usize = 100_000;
@@ -61,6 +62,32 @@ impl Vocabulary {
         })?;
         let sorted = best.into_sorted_vec().into_iter();
         Ok(sorted.map(|(Reverse(count), word)| (word, count)).collect())
+    }
+
+    /// Writes the vocabulary that this one becomes by a `change`. Returns its numbers of words and bytes.
+    pub(crate) fn write_patched(&self, change: &Change<'_>, path: &Path) -> Result<(u64, u64)> {
+        let fresh = change
+            .fresh
+            .iter()
+            .map(|it| (&change.shards[it.index()], 1));
+        let signed = Vec::from_iter(fresh.chain(change.stale().map(|(_, shard)| (shard, -1))));
+        let lists = signed.iter().map(|(shard, _)| &shard.mentions.words);
+        let cursors = lists.chain([&self.words]).map(Dictionary::cursor);
+        let mut writer = VocabularyWriter::default();
+        store::merge(cursors.collect::<Result<_>>()?, |word, holders| {
+            let mut count = 0;
+            for &(list, position) in holders {
+                count += match signed.get(list) {
+                    Some((shard, sign)) => sign * shard.mentions.of(position)?.count() as i64,
+                    None => self.counts.get(position)? as i64,
+                };
+            }
+            if count > 0 {
+                writer.push(word, count as usize);
+            }
+            Ok(())
+        })?;
+        Ok((writer.counts.len() as u64, writer.write(path)?))
     }
 
     /// Calls `each` with the words from `start` on and their counts, until it returns false.

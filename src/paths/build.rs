@@ -8,7 +8,6 @@ use std::path::Path;
 use std::time::Instant;
 
 use bytesize::ByteSize;
-use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::columns::{ColumnWriter, HalfColumn};
@@ -17,13 +16,14 @@ use super::numbering::Numbering;
 use super::rows::{Block, Rows};
 use super::suffixes::Suffixes;
 use super::templates::TemplateCounter;
-use super::tensor::{CONTENTS, Contents, ROWS_FILE, Tensor, layer_name};
+use super::tensor::{Contents, Tensor};
 use super::{Limits, PathCoverage, PathIndexBuild};
 use crate::error::{Error, Result};
+use crate::generation::{PATH_CONTENTS, PATH_ROWS_FILE, path_layer_name};
 use crate::progress::{Progress, Stage};
 use crate::route::milliseconds_since;
 use crate::shard::Shard;
-use crate::store::{FileWriter, Packed, free_bytes, link_folder};
+use crate::store::{Buffer, FileWriter, Packed, SpillMap, free_bytes, link_folder};
 
 /// An index with this many layers is rebuilt instead of updated, as a query reads every layer.
 const MAX_LAYERS: usize = 6;
@@ -67,7 +67,7 @@ pub(super) fn build(
     if let Some((old, old_folder)) = previous {
         layers.clone_from(&old.contents.layers);
         (0..layers.len())
-            .map(layer_name)
+            .map(path_layer_name)
             .try_for_each(|name| link_folder(&old_folder.join(&name), &folder.join(&name)))?;
     }
     let writer = ColumnWriter::new(&suffixes, &layout.blocks[layout.kept_blocks..]);
@@ -76,7 +76,7 @@ pub(super) fn build(
         writer.runs() * RUN_BYTES + graph.numbering.len() as u64 * TERM_BYTES,
     )?;
     if writer.runs() > 0 {
-        layers.push(writer.write(&folder.join(layer_name(layers.len())), progress)?);
+        layers.push(writer.write(&folder.join(path_layer_name(layers.len())), progress)?);
     }
     drop(writer);
 
@@ -113,8 +113,8 @@ pub(super) fn build(
             .collect(),
         next_id: layout.next_id,
     };
-    let mut file = FileWriter::create(&folder.join(ROWS_FILE))?;
-    file.json(CONTENTS, &contents)?;
+    let mut file = FileWriter::create(&folder.join(PATH_ROWS_FILE))?;
+    file.json(PATH_CONTENTS, &contents)?;
     graph.numbering.write(&mut file)?;
     Rows::write(&mut file, &suffixes, &layout.blocks)?;
     Packed::write(
@@ -140,7 +140,7 @@ pub(super) fn build(
 /// The assignment of path ids to start nodes.
 struct Layout {
     /// The blocks, sorted by id, so that those kept from the previous index come first.
-    blocks: Vec<Block>,
+    blocks: Buffer<Block>,
     kept_blocks: usize,
     kept_paths: u64,
     paths: u64,
@@ -157,9 +157,9 @@ impl Layout {
             .transpose()?
             .into_iter()
             .flatten();
-        let mut known: HashMap<u64, u32> = known.map(|block| (block.hash, block.first)).collect();
+        let mut known: SpillMap<u64, u32> = known.map(|block| (block.hash, block.first)).collect();
         let mut layout = Self {
-            blocks: Vec::new(),
+            blocks: Buffer::default(),
             kept_blocks: 0,
             kept_paths: 0,
             paths: 0,
@@ -194,8 +194,8 @@ impl Layout {
 }
 
 /// Returns the number of paths in each half of each column.
-fn counts(suffixes: &Suffixes, columns: usize) -> Vec<u32> {
-    let mut counts = vec![0; 2 * columns];
+fn counts(suffixes: &Suffixes, columns: usize) -> Buffer<u32> {
+    let mut counts = Buffer::filled(0, 2 * columns);
     for (fork, prefix_counts) in suffixes
         .prefix_counts(suffixes.roots.iter().copied())
         .into_iter()

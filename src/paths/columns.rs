@@ -15,7 +15,7 @@ use super::suffixes::Suffixes;
 use crate::error::{Error, Result};
 use crate::ids::ColumnId;
 use crate::progress::{Progress, Stage};
-use crate::store::{Database, DatabaseFile, DatabaseWriter, SortedRun};
+use crate::store::{Buffer, Database, DatabaseFile, DatabaseWriter, SortedRun};
 
 /// How many runs one chunk holds. A run is a range of consecutive path ids.
 const RUNS_PER_CHUNK: usize = if cfg!(test) { 3 } else { 2048 };
@@ -66,12 +66,12 @@ pub(super) struct ColumnWriter<'a> {
     suffixes: &'a Suffixes,
     /// For each fork, how many path prefixes lead to it. The paths that share a prefix have
     /// consecutive ids, so each prefix adds one run to the fork's column.
-    prefix_counts: Vec<u32>,
+    prefix_counts: Buffer<u32>,
     /// The branches in reverse, sorted, as `[fork, parent, rank of the branch]`. For a start node
     /// the entry is `[fork, NO_PARENT, id of its first path]`.
-    parents: Vec<[u32; 3]>,
+    parents: Buffer<[u32; 3]>,
     /// For each fork, where its entries begin in `parents`.
-    parent_offsets: Vec<usize>,
+    parent_offsets: Buffer<usize>,
 }
 
 impl<'a> ColumnWriter<'a> {
@@ -80,7 +80,7 @@ impl<'a> ColumnWriter<'a> {
         let mut parents = blocks
             .iter()
             .map(|block| [block.root, NO_PARENT, block.first])
-            .collect_vec();
+            .collect::<Buffer<_>>();
         for fork in prefix_counts.iter().positions(|&count| count > 0) {
             parents.extend(
                 suffixes
@@ -89,7 +89,7 @@ impl<'a> ColumnWriter<'a> {
             );
         }
         parents.par_sort_unstable();
-        let mut parent_offsets = vec![0; prefix_counts.len() + 1];
+        let mut parent_offsets = Buffer::filled(0, prefix_counts.len() + 1);
         parents
             .iter()
             .for_each(|parent| parent_offsets[parent[0] as usize + 1] += 1);
@@ -119,32 +119,33 @@ impl<'a> ColumnWriter<'a> {
         let forks = self.prefix_counts.iter().positions(|&count| count > 0);
         let mut forks = forks
             .map(|fork| (HalfColumn::of_fork(self.suffixes, fork), fork))
-            .collect_vec();
+            .collect::<Buffer<_>>();
         forks.par_sort_unstable();
         // Divide the halves among table files in key order, without splitting a half.
-        let (mut tables, mut runs) = (Vec::<Vec<_>>::new(), 0);
-        for half in forks.chunk_by(|a, b| a.0 == b.0) {
-            match tables.last_mut().filter(|_| runs < RUNS_PER_TABLE) {
-                Some(table) => table.push(half),
-                None => {
-                    tables.push(vec![half]);
-                    runs = 0;
+        let (mut tables, mut rest) = (Vec::new(), &forks[..]);
+        while !rest.is_empty() {
+            let (mut length, mut runs) = (0, 0);
+            for half in rest.chunk_by(|a, b| a.0 == b.0) {
+                length += half.len();
+                runs += half
+                    .iter()
+                    .map(|it| u64::from(self.prefix_counts[it.1]))
+                    .sum::<u64>();
+                if runs >= RUNS_PER_TABLE {
+                    break;
                 }
             }
-            runs += half
-                .iter()
-                .map(|&(_, fork)| u64::from(self.prefix_counts[fork]))
-                .sum::<u64>();
+            tables.extend(rest.split_off(..length));
         }
         let database = DatabaseWriter::create(folder)?;
         progress.start(Stage::Paths, self.runs());
         tables
             .par_iter()
             .enumerate()
-            .try_for_each(|(number, halves)| {
+            .try_for_each(|(number, forks)| {
                 let mut table = database.run(&number.to_string());
-                let runs = halves
-                    .iter()
+                let runs = forks
+                    .chunk_by(|a, b| a.0 == b.0)
                     .map(|forks| self.write_half(forks, &mut table, folder))
                     .sum::<Result<_>>()?;
                 progress.advance(Stage::Paths, runs);
@@ -161,7 +162,7 @@ impl<'a> ColumnWriter<'a> {
         table: &mut SortedRun<'_>,
         folder: &Path,
     ) -> Result<u64> {
-        let (mut runs, mut bytes) = (Vec::new(), Vec::new());
+        let (mut runs, mut bytes) = (Buffer::default(), Vec::new());
         for &(_, fork) in forks {
             let length = self.suffixes.forks[fork].paths;
             self.for_each_prefix(fork, 0, &mut |first| runs.push((first, length)));

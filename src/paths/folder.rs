@@ -14,16 +14,27 @@ use crate::error::{ErrorKind, IoContext, Result};
 use crate::generation::{CURRENT_PATHS, paths_folder};
 use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
+use crate::store::Memory;
 
 /// The subfolder in which an index is built, before it replaces the current one.
 const DRAFT: &str = "draft";
 
 /// The folder that holds the path index of one source.
-pub(super) struct IndexFolder(PathBuf);
+pub(super) struct IndexFolder {
+    path: PathBuf,
+    /// The file of the source's shard.
+    shard: PathBuf,
+    /// The limit on memory for a build, if it is not the default.
+    memory: Option<u64>,
+}
 
 impl IndexFolder {
-    pub(super) fn new(shard: &Path) -> Self {
-        Self(paths_folder(shard))
+    pub(super) fn new(shard: PathBuf, memory: Option<u64>) -> Self {
+        Self {
+            path: paths_folder(&shard),
+            shard,
+            memory,
+        }
     }
 
     /// Opens the index, after building or updating it if it is missing, damaged or out of date. In
@@ -35,7 +46,7 @@ impl IndexFolder {
         progress: &dyn Progress,
     ) -> Result<(Tensor, Option<PathIndexBuild>)> {
         let _lock = self.lock(progress)?;
-        let (current, draft) = (self.0.join(CURRENT_PATHS), self.0.join(DRAFT));
+        let (current, draft) = (self.path.join(CURRENT_PATHS), self.path.join(DRAFT));
         let old = match Tensor::open(&current) {
             Ok(old) if old.contents.shard == shard.digest() && old.has_limits(limits) => {
                 return Ok((old, None));
@@ -49,33 +60,51 @@ impl IndexFolder {
             .as_ref()
             .map(|old| old.contents.limits)
             .unwrap_or_default());
-        let outcome = build(
-            shard,
-            limits,
-            old.as_ref().map(|old| (old, &*current)),
-            &draft,
-            progress,
-        );
+        drop(old);
+        let outcome = self.build(limits, &current, &draft, progress);
         let built = outcome.inspect_err(|_| drop(remove(&draft)))?;
         remove(&current)?;
         fs::rename(&draft, &current).cannot("replace", &current)?;
         Ok((Tensor::open(&current)?, Some(built)))
     }
 
+    /// Builds an index in `draft`, within the limit on memory. The shard and the `current` index are
+    /// opened again, because only the files that the budget's own threads map count against it.
+    fn build(
+        &self,
+        limits: Limits,
+        current: &Path,
+        draft: &Path,
+        progress: &dyn Progress,
+    ) -> Result<PathIndexBuild> {
+        let (threads, _watch) = Memory::new(self.memory, &self.path).threads(None)?;
+        threads.install(|| {
+            let old = Tensor::open(current).ok();
+            let previous = old.as_ref().map(|old| (old, current));
+            build(
+                &Shard::open(&self.shard)?,
+                limits,
+                previous,
+                draft,
+                progress,
+            )
+        })
+    }
+
     /// Deletes the index, so that the next call of [`Self::open`] builds it from scratch.
     pub(super) fn discard(&self) -> Result<()> {
         let _lock = self.lock(&())?;
-        remove(&self.0.join(CURRENT_PATHS))
+        remove(&self.path.join(CURRENT_PATHS))
     }
 
     /// Waits for the folder's lock, which is held until the returned file is dropped.
     fn lock(&self, progress: &dyn Progress) -> Result<File> {
-        fs::create_dir_all(&self.0).cannot("create", &self.0)?;
-        let folder = File::open(&self.0).cannot("open", &self.0)?;
+        fs::create_dir_all(&self.path).cannot("create", &self.path)?;
+        let folder = File::open(&self.path).cannot("open", &self.path)?;
         if folder.try_lock().is_err() {
             // Another process is probably building this index, so the wait is shown as a build.
             progress.start(Stage::PathCount, 1);
-            folder.lock().cannot("lock", &self.0)?;
+            folder.lock().cannot("lock", &self.path)?;
         }
         Ok(folder)
     }

@@ -88,7 +88,7 @@ impl PathIndexes {
         progress: &dyn Progress,
     ) -> Result<Paths> {
         let source = generation.source(name)?;
-        let folder = IndexFolder::new(&generation.shard_path(source));
+        let folder = IndexFolder::new(generation.shard_path(source), generation.manifest.memory);
         let open = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let attempt = || {
             let known = open()

@@ -4,14 +4,13 @@
 //! Terms are recognised across refreshes by their hashes. Any one-to-one numbering gives correct
 //! results, so a collision only causes more paths to be rewritten.
 
-use foldhash::HashMap;
 use itertools::Itertools;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::error::Result;
 use crate::ids::{ColumnId, ResourceId, TermId};
 use crate::shard::Shard;
-use crate::store::{FileWriter, MappedFile, Packed};
+use crate::store::{Buffer, FileWriter, MappedFile, Packed, SpillMap};
 
 /// How many bits of a term's hash are stored.
 const HASH_BITS: u32 = 44;
@@ -19,13 +18,13 @@ const HASH_BITS: u32 = 44;
 /// The mapping between terms and columns, while an index is being built.
 pub(super) struct Numbering {
     /// The column of each term.
-    columns: Vec<u32>,
+    columns: Buffer<u32>,
     /// The term of each column, or 0 if the column is unused.
-    terms: Vec<u32>,
+    terms: Buffer<u32>,
     /// The hash of each column's term, or 0 if the column is unused.
-    column_hashes: Vec<u64>,
+    column_hashes: Buffer<u64>,
     /// An index of literals by text: each one's [`text_key`] plus its id, sorted.
-    texts: Vec<u64>,
+    texts: Buffer<u64>,
 }
 
 /// Returns a 24-bit hash of `text`, shifted to leave the low 32 bits for a term's id.
@@ -38,7 +37,7 @@ impl Numbering {
     pub(super) fn new(shard: &Shard, old: Option<&StoredNumbering>) -> Result<Self> {
         // A blank node is hashed by its position among the blank nodes, which follow the IRIs. The
         // scan then overwrites the entries of the IRIs.
-        let mut by_position = Vec::from_iter((0..shard.resources()).map(|position| {
+        let mut by_position = Buffer::from_iter((0..shard.resources()).map(|position| {
             xxh3_64(&(position.wrapping_sub(shard.iris.len()) as u64).to_le_bytes())
         }));
         shard.iris.scan("", |position, iri| {
@@ -47,7 +46,9 @@ impl Numbering {
         })?;
         let resources = (0..shard.resources() as u32)
             .map(|id| Ok(by_position[shard.position(ResourceId(id))?]));
-        let (mut hashes, mut texts) = (resources.collect::<Result<Vec<_>>>()?, Vec::new());
+        let (mut hashes, mut texts) =
+            (resources.collect::<Result<Buffer<_>>>()?, Buffer::default());
+        drop(by_position);
         let (mut literals, tags) = (shard.literal_reader(), shard.tags()?);
         let seeds = tags.iter().map(|tag| xxh3_64(tag.as_bytes())).collect_vec();
         for literal in (shard.resources() as u32..shard.terms()?).map(TermId) {
@@ -63,12 +64,13 @@ impl Numbering {
             .iter_mut()
             .for_each(|hash| *hash >>= u64::BITS - HASH_BITS);
 
+        let old = old.map(|old| old.column_hashes.values(0..old.len()));
         let columns = assign(
             &hashes,
-            &old.map_or(Ok(Vec::new()), |old| old.column_hashes.all())?,
+            &Buffer::from_iter(old.transpose()?.into_iter().flatten()),
         );
         let count = columns.iter().max().map_or(0, |&last| last as usize + 1);
-        let (mut terms, mut column_hashes) = (vec![0; count], vec![0; count]);
+        let (mut terms, mut column_hashes) = (Buffer::filled(0, count), Buffer::filled(0, count));
         for (term, &column) in columns.iter().enumerate() {
             (terms[column as usize], column_hashes[column as usize]) = (term as u32, hashes[term]);
         }
@@ -99,16 +101,17 @@ impl Numbering {
 
 /// Returns the column of each term, given the terms' hashes and those of the old columns. New terms
 /// take the columns of removed ones first, in order, so that a relabelled node keeps its paths.
-fn assign(hashes: &[u64], old: &[u64]) -> Vec<u32> {
-    let mut known: HashMap<u64, u32> = old.iter().copied().zip(0..).collect();
-    let kept = hashes.iter().map(|hash| known.remove(hash)).collect_vec();
-    let mut is_taken = vec![false; old.len()];
+fn assign(hashes: &[u64], old: &[u64]) -> Buffer<u32> {
+    let mut known: SpillMap<u64, u32> = old.iter().copied().zip(0..).collect();
+    let kept = Buffer::from_iter(hashes.iter().map(|hash| known.remove(hash)));
+    let mut is_taken = Buffer::filled(false, old.len());
     kept.iter()
         .flatten()
         .for_each(|&column| is_taken[column as usize] = true);
     let free = (0..old.len()).filter(|&column| !is_taken[column]);
-    let mut free = free
-        .sorted_by_key(|&column| old[column] == 0)
+    let removed = free.clone().filter(|&column| old[column] != 0);
+    let mut free = removed
+        .chain(free.filter(|&column| old[column] == 0))
         .chain(old.len()..);
     kept.into_iter()
         .filter_map(|column| column.or_else(|| Some(free.next()? as u32)))

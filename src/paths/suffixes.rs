@@ -8,12 +8,12 @@
 //! it has visited none, so the fork can be cached. A graph without cycles therefore takes one pass,
 //! however many paths it has.
 
-use foldhash::HashMap;
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::digraph::Digraph;
 use crate::ids::{ColumnId, PredicateId, TermId};
+use crate::store::{Buffer, SpillAllocator, SpillMap};
 
 /// A node, with the set of path suffixes that begin at it. A fork without branches ends a path.
 pub(super) struct Fork {
@@ -42,10 +42,10 @@ pub(super) struct Branch {
 #[derive(Default)]
 pub(super) struct Suffixes {
     /// The forks, each after all those that it branches to.
-    pub forks: Vec<Fork>,
-    branches: Vec<Branch>,
+    pub forks: Buffer<Fork>,
+    branches: Buffer<Branch>,
     /// The fork of each start node.
-    pub roots: Vec<u32>,
+    pub roots: Buffer<u32>,
     /// How many triples are on no path, because every path is cut before it reaches them.
     pub triples_left_out: u64,
 }
@@ -97,8 +97,8 @@ impl Suffixes {
     }
 
     /// Counts, for each fork, the path prefixes that lead to it from `roots`.
-    pub(super) fn prefix_counts(&self, roots: impl Iterator<Item = u32>) -> Vec<u32> {
-        let mut prefix_counts = vec![0; self.forks.len()];
+    pub(super) fn prefix_counts(&self, roots: impl Iterator<Item = u32>) -> Buffer<u32> {
+        let mut prefix_counts = Buffer::filled(0, self.forks.len());
         roots.for_each(|root| prefix_counts[root as usize] += 1);
         // In reverse order, a fork's count is final before it is added to those of its branches.
         for fork in (0..self.forks.len()).rev() {
@@ -123,18 +123,18 @@ struct SuffixBuilder<'a> {
     paths_left: u32,
     suffixes: Suffixes,
     /// The ids of all forks, by hash, for finding an equal one.
-    distinct: HashTable<u32>,
+    distinct: HashTable<u32, SpillAllocator>,
     /// For each term, its cached fork if no path of that is cut. Such a fork is valid for any
     /// remaining length that its height fits into.
-    uncut_forks: Vec<Option<u32>>,
+    uncut_forks: Buffer<Option<u32>>,
     /// The cached forks that have cut paths, by term and remaining length.
-    cut_forks: HashMap<(TermId, u8), u32>,
+    cut_forks: SpillMap<(TermId, u8), u32>,
     /// For each term, whether the current path has visited it.
-    is_on_path: Vec<bool>,
+    is_on_path: Buffer<bool>,
     /// For each term, whether some path has reached it without being cut there.
-    is_expanded: Vec<bool>,
+    is_expanded: Buffer<bool>,
     /// A stack of the branches found so far for the unfinished forks along the current path.
-    pending: Vec<Branch>,
+    pending: Buffer<Branch>,
 }
 
 impl<'a> SuffixBuilder<'a> {
@@ -145,12 +145,12 @@ impl<'a> SuffixBuilder<'a> {
             predicates,
             paths_left,
             suffixes: Suffixes::default(),
-            distinct: HashTable::new(),
-            uncut_forks: vec![None; terms],
-            cut_forks: HashMap::default(),
-            is_on_path: vec![false; terms],
-            is_expanded: vec![false; terms],
-            pending: Vec::new(),
+            distinct: HashTable::default(),
+            uncut_forks: Buffer::filled(None, terms),
+            cut_forks: SpillMap::default(),
+            is_on_path: Buffer::filled(false, terms),
+            is_expanded: Buffer::filled(false, terms),
+            pending: Buffer::default(),
         }
     }
 
@@ -256,7 +256,7 @@ impl<'a> SuffixBuilder<'a> {
         self.distinct
             .insert_unique(new.hash, id, |&known| suffixes.forks[known as usize].hash);
         suffixes.forks.push(new);
-        suffixes.branches.extend(branches);
+        suffixes.branches.append(branches);
         id
     }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::suffixes::Suffixes;
 use crate::error::Result;
 use crate::ids::PredicateId;
-use crate::store::{FileWriter, MappedFile, Packed};
+use crate::store::{Buffer, FileWriter, MappedFile, Packed};
 
 /// How many of the commonest templates are stored. With cycles there can be about as many templates
 /// as paths.
@@ -31,7 +31,7 @@ impl TemplateCounter {
         let mut counter = Self::default();
         counter.add(
             suffixes,
-            &Vec::from_iter(suffixes.roots.iter().map(|&root| (root, 1))),
+            &Buffer::from_iter(suffixes.roots.iter().map(|&root| (root, 1))),
         );
         counter
     }
@@ -39,7 +39,7 @@ impl TemplateCounter {
     /// Counts the templates that begin with `self.prefix`. `reached` has the forks that the prefix
     /// leads to, each with the number of ways in which it does.
     fn add(&mut self, suffixes: &Suffixes, reached: &[(u32, u32)]) {
-        let (mut ending, mut onward) = (0, Vec::new());
+        let (mut ending, mut onward) = (0, Buffer::default());
         for &(fork, ways) in reached {
             let branches = suffixes.branches(fork as usize);
             ending += if branches.is_empty() { ways } else { 0 };
@@ -62,7 +62,7 @@ impl TemplateCounter {
                 .chunk_by(|a, b| a.1 == b.1)
                 .map(|same| (same[0].1, same.iter().map(|step| step.2).sum()));
             self.prefix.push(same_predicate[0].0);
-            self.add(suffixes, &Vec::from_iter(forks));
+            self.add(suffixes, &Buffer::from_iter(forks));
             self.prefix.pop();
         }
     }

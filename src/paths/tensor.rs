@@ -12,13 +12,9 @@ use super::rows::{Row, Rows};
 use super::templates::Templates;
 use super::{Limits, PathCoverage};
 use crate::error::{Error, Result};
+use crate::generation::{PATH_CONTENTS, PATH_ROWS_FILE, path_layer_name};
 use crate::ids::{ColumnId, PathId};
 use crate::store::{Database, DatabaseFile, MappedFile, Packed};
-
-pub(super) const ROWS_FILE: &str = "rows";
-/// The name of the section that holds the [`Contents`]. Its number is the version of the layout: an
-/// index of another version lacks the section, and so is rebuilt.
-pub(super) const CONTENTS: &str = "contents.1";
 
 /// What a path index holds, and what it was made from.
 #[derive(Serialize, Deserialize)]
@@ -50,17 +46,13 @@ pub(super) struct Tensor {
     layers: Vec<Database>,
 }
 
-pub(super) fn layer_name(number: usize) -> String {
-    format!("columns-{number}")
-}
-
 impl Tensor {
     pub(super) fn open(folder: &Path) -> Result<Self> {
-        let file = MappedFile::open(&folder.join(ROWS_FILE))?;
-        let contents: Contents = file.json(CONTENTS)?;
+        let file = MappedFile::open(&folder.join(PATH_ROWS_FILE))?;
+        let contents: Contents = file.json(PATH_CONTENTS)?;
         let layers = contents.layers.iter().enumerate();
-        let layers =
-            layers.map(|(number, files)| Database::open(&folder.join(layer_name(number)), files));
+        let layers = layers
+            .map(|(number, files)| Database::open(&folder.join(path_layer_name(number)), files));
         Ok(Self {
             numbering: StoredNumbering::open(&file)?,
             rows: Rows::open(&file)?,

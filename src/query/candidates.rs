@@ -21,7 +21,6 @@ use super::terms::{Id, Key, Terms};
 use crate::error::Result;
 use crate::graph::{Scope, listed};
 use crate::ids::{ElementId, NodeId, PredicateId, ResourceId, SourceId};
-use crate::kerg::WordPosting;
 use crate::shard::{IncomingTable, Shard};
 use crate::text::{is_text_datatype, surely_indexed_words};
 
@@ -225,10 +224,8 @@ impl Finder {
         candidates.work += words.len() * WORK_OF_A_WORD;
         let (text, mut known) = (words.join(" "), self.mentions.borrow_mut());
         if !known.contains_key(&text) {
-            let database = &terms.generation.database;
-            let postings = words
-                .iter()
-                .map(|word| Ok(WordPosting::read(database, word.as_bytes())?.elements()));
+            let postings = &terms.generation.postings;
+            let postings = words.iter().map(|word| Ok(postings.word(word)?.elements()));
             let elements = listed(&postings.collect::<Result<Vec<_>>>()?.intersection());
             meter::keep(size_of_val(&elements[..]) + text.len() + meter::BYTES_PER_KEY);
             meter::look_at_the_clock();

@@ -207,10 +207,8 @@ impl Lookup<'_> {
         let generation = self.nodes.generation;
         for word in reading.iter().flatten() {
             if !self.postings.contains_key(word) {
-                self.postings.insert(
-                    word.clone(),
-                    WordPosting::read(&generation.database, word.as_bytes())?,
-                );
+                self.postings
+                    .insert(word.clone(), generation.postings.word(word)?);
             }
         }
         let ends = [

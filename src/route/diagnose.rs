@@ -9,7 +9,8 @@ use roaring::RoaringBitmap;
 use super::{Keyword, NoPlan, Query, RouteOptions, route};
 use crate::error::Result;
 use crate::generation::Generation;
-use crate::graph::{Searcher, ascending};
+use crate::graph::{Known, Scope, Searcher, ascending};
+use crate::ids::ElementId;
 use crate::kerg::{Level, stored_posting};
 
 /// The number of the rarer keyword's elements that are tried before all of them are.
@@ -34,7 +35,7 @@ pub(super) fn why_no_plan(
             Some(&known) => Some(known),
             None => stored_connection(query, pair)?,
         };
-        let ask_graph = || are_connected(&pair[0].elements, &pair[1].elements, d_max, searcher);
+        let ask_graph = || are_connected(query, indexes, searcher);
         if !known.map_or_else(ask_graph, Ok)? {
             pair.sort_by_key(|keyword| keyword.position);
             return Ok(NoPlan::NotConnected {
@@ -58,7 +59,7 @@ fn stored_connection(query: &Query<'_>, pair: [&Keyword; 2]) -> Result<Option<bo
         return Ok(None);
     };
     let (posting, _) = stored_posting(
-        &generation.database,
+        &generation.postings.base,
         Level::Source,
         (owner, partner),
         generation.d_max(),
@@ -66,29 +67,57 @@ fn stored_connection(query: &Query<'_>, pair: [&Keyword; 2]) -> Result<Option<bo
     Ok(Some(posting.connections(query.d_max) > 0))
 }
 
-/// Searches the graph for a connection between two sets of elements. Common words are nearly always
-/// connected, so a sample of each set is tried first.
-fn are_connected(
-    few: &RoaringBitmap,
-    many: &RoaringBitmap,
-    d_max: u8,
-    searcher: &mut Searcher<'_>,
-) -> Result<bool> {
+/// Searches the graph for a connection between two keywords, of which the first is the rarer.
+fn are_connected(query: &Query<'_>, pair: [usize; 2], searcher: &mut Searcher<'_>) -> Result<bool> {
+    let sides @ [(_, few), (_, many)] = pair.map(|it| (it, &query.keywords[it].elements));
     if !few.is_disjoint(many) {
         return Ok(true);
     }
+    let (d_max, known) = (query.d_max, query.known(sides)?);
+    if let Some((a, b)) = known.seeds.zip(known.targets) {
+        // After a refresh, half postings may still have links that are gone.
+        let is_exact = query.uses_stored && query.generation.manifest.contents.patch.is_none();
+        match a.meeting(b, d_max) {
+            Some(is_connected) if is_exact || !is_connected => return Ok(is_connected),
+            _ => {}
+        }
+    }
+    // Common words are nearly always connected, so a sample of each is tried first.
     let sample = |set: &RoaringBitmap, size: u64| {
         let ranks = (0..set.len()).step_by(set.len().div_ceil(size) as usize);
         ascending(ranks.filter_map(|rank| set.select(rank as u32)))
     };
-    if few.len() > 4 * SAMPLE
-        && !searcher
-            .near(&sample(few, SAMPLE), &sample(many, 8 * SAMPLE), d_max)?
-            .is_empty()
+    let samples = (few.len() > 4 * SAMPLE).then(|| (sample(few, SAMPLE), sample(many, 8 * SAMPLE)));
+    if let Some((few, many)) = samples
+        && any_near([&few, &many], d_max, Known::default(), searcher)?
     {
         return Ok(true);
     }
-    Ok(!searcher.near(few, many, d_max)?.is_empty())
+    any_near([few, many], d_max, known, searcher)
+}
+
+/// Returns whether some seed is within `d_max` links of some target. A search of all sources is the
+/// quickest, so one is tried first even if some sources are left out.
+fn any_near(
+    [seeds, targets]: [&RoaringBitmap; 2],
+    d_max: u8,
+    known: Known<'_>,
+    searcher: &mut Searcher<'_>,
+) -> Result<bool> {
+    let near = searcher.unscoped().near(seeds, targets, d_max, known)?;
+    let Some(target) = near
+        .min()
+        .filter(|_| !matches!(searcher.view.scope, Scope::All))
+    else {
+        return Ok(!near.is_empty());
+    };
+    let (graph, unknown) = (searcher.view.graph, Known::default());
+    let partners = searcher
+        .unscoped()
+        .near(&[target].into(), seeds, d_max, unknown)?;
+    let [from, to] = [partners.min().unwrap_or(target), target].map(|it| graph.node(ElementId(it)));
+    Ok(searcher.path(from?, to?, d_max)?.is_some()
+        || !searcher.near(seeds, &near, d_max, unknown)?.is_empty())
 }
 
 /// Returns the reason for having no plan if some keywords are unknown, or are only mentioned

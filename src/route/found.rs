@@ -41,13 +41,13 @@ pub(super) struct Found {
 
 impl Found {
     /// Adds the matches, the links and the hub cost of a witness. `elements` has one element for
-    /// each of [`Query::keywords`].
+    /// each of [`Query::keywords`]. Returns `None` if they are further apart than the plan's distance.
     pub(super) fn with_witness(
         mut self,
         elements: &[u32],
         query: &Query<'_>,
         searcher: &mut Searcher<'_>,
-    ) -> Result<Self> {
+    ) -> Result<Option<Self>> {
         let graph = searcher.view.graph;
         let mut asked: Vec<_> = query
             .keywords
@@ -64,8 +64,10 @@ impl Found {
             });
         }
         let nodes: Vec<_> = self.matches.iter().map(|matched| matched.node).collect();
-        let hops = hops::connect_all(&nodes, [], &self.sources, self.distance, searcher)?;
-        self.hops = hops.ok_or_else(|| query.generation.disagreement())?;
+        match hops::connect_all(&nodes, [], &self.sources, self.distance, searcher)? {
+            Some(hops) => self.hops = hops,
+            None => return Ok(None),
+        }
         for node in self
             .hops
             .iter()
@@ -77,7 +79,7 @@ impl Found {
                 .hubs
                 .max(cost::of_hub(searcher.view.links_in_scope(node)?));
         }
-        Ok(self)
+        Ok(Some(self))
     }
 
     /// Returns the number by which plans are sorted. It can be compared with the join's bounds.

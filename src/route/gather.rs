@@ -13,7 +13,9 @@ use super::limits::Interrupt;
 use super::{Model, PostingStep, Query, Trace, milliseconds_since};
 use crate::error::Result;
 use crate::graph::Searcher;
-use crate::kerg::{Group, KeyCursor, Level, PairPosting, StoredWord, stored_posting};
+use crate::kerg::{
+    Group, KeyCursor, Level, MIN_HALF_ELEMENTS, PairPosting, StoredWord, stored_posting,
+};
 
 /// How finely postings tell elements apart under model `e`.
 ///
@@ -28,11 +30,22 @@ pub(super) struct Granularity {
     /// If both keywords have more elements than this, a stored posting of sources is used rather
     /// than a derived one of elements.
     coarse_threshold: u64,
-    /// The number of false candidates after which the join moves on to the next granularity.
-    pub max_refuted: usize,
+    /// The least number of false candidates after which the join moves on to the next granularity.
+    max_refuted: usize,
 }
 
+/// A finer posting costs more the larger its domains are, so one more false candidate is put up with for
+/// this many elements.
+const ELEMENTS_PER_REFUTATION: u64 = 128;
+
 impl Granularity {
+    /// Returns the number of false candidates after which a finer posting of `domains` pays.
+    pub(super) fn max_refuted(self, domains: &[RoaringBitmap]) -> usize {
+        let elements: u64 = domains.iter().map(RoaringBitmap::len).sum();
+        self.max_refuted
+            .saturating_add((elements / ELEMENTS_PER_REFUTATION) as usize)
+    }
+
     /// Tests use small limits, so that small graphs reach every step.
     #[cfg(test)]
     pub(super) const STEPS: [Self; 3] = [
@@ -113,6 +126,8 @@ pub(super) struct Gathered {
     /// For each keyword, the elements that can still be in a witness.
     pub domains: Vec<RoaringBitmap>,
     pub pairs: Vec<Pair>,
+    /// Whether the postings use the links of sources that the query leaves out.
+    pub is_wide: bool,
 }
 
 /// Collects the postings of one query at one granularity.
@@ -121,32 +136,27 @@ pub(super) struct Gatherer<'a> {
     granularity: Granularity,
     domains: Vec<RoaringBitmap>,
     pairs: Vec<Pair>,
+    is_wide: bool,
     /// A cache of database lookups: a keyword, a level, and the word's entry if the level covers
     /// it.
     stored: Vec<(usize, Level, Option<StoredWord>)>,
 }
 
 impl<'a> Gatherer<'a> {
-    /// Starts from the narrowed domains and exact postings of a `coarser` attempt, if any.
-    pub(super) fn new(
-        query: &'a Query<'a>,
-        granularity: Granularity,
-        coarser: Option<Gathered>,
-    ) -> Self {
-        let Gathered { domains, mut pairs } = coarser.unwrap_or_else(|| Gathered {
-            domains: query
-                .keywords
-                .iter()
-                .map(|keyword| keyword.elements.clone())
-                .collect(),
-            pairs: Vec::new(),
-        });
+    /// Starts from the narrowed domains and exact postings of a `coarser` attempt.
+    pub(super) fn new(query: &'a Query<'a>, granularity: Granularity, coarser: Gathered) -> Self {
+        let Gathered {
+            domains,
+            mut pairs,
+            is_wide,
+        } = coarser;
         pairs.retain(|pair| pair.is_exact(query));
         Self {
             query,
             granularity,
             domains,
             pairs,
+            is_wide,
             stored: Vec::new(),
         }
     }
@@ -168,7 +178,7 @@ impl<'a> Gatherer<'a> {
                     .filter(|pair| !is_kept(pair)),
             );
         }
-        if !self.narrow_by_stored_sources(&pending, trace)? {
+        if !self.halves_meet(&pending, trace)? || !self.narrow_by_stored_sources(&pending, trace)? {
             return Ok(None);
         }
         while let Some([few, many]) = self.take_cheapest(&mut pending) {
@@ -176,6 +186,10 @@ impl<'a> Gatherer<'a> {
             let started = Instant::now();
             let (pair, stored_bytes) = match self.stored_pair(few, many)? {
                 Some((pair, bytes)) => (pair, Some(bytes)),
+                None if self.is_wide => (
+                    self.derived_pair(few, many, &mut searcher.unscoped())?,
+                    None,
+                ),
                 None => (self.derived_pair(few, many, searcher)?, None),
             };
             if !self.apply(&pair, stored_bytes, started, trace)? {
@@ -186,7 +200,30 @@ impl<'a> Gatherer<'a> {
         Ok(Some(Gathered {
             domains: self.domains,
             pairs: self.pairs,
+            is_wide: self.is_wide,
         }))
+    }
+
+    /// Returns false if the half postings of two keywords show that they are not connected. If a keyword
+    /// is rare, none is read, as its pairs are quick to derive and leave little of the others.
+    fn halves_meet(&self, pairs: &[[usize; 2]], trace: &mut Trace) -> Result<bool> {
+        if self
+            .domains
+            .iter()
+            .any(|it| it.len() < MIN_HALF_ELEMENTS as u64)
+        {
+            return Ok(true);
+        }
+        for &pair in pairs {
+            let known = self.query.known(pair.map(|it| (it, &self.domains[it])))?;
+            if let Some((a, b)) = known.seeds.zip(known.targets)
+                && a.meeting(b, self.query.d_max) == Some(false)
+            {
+                trace.connected.insert(pair, false);
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Narrows the domains by all stored postings before any is derived, because reading is far
@@ -256,7 +293,7 @@ impl<'a> Gatherer<'a> {
                 };
                 let generation = self.query.generation;
                 let (posting, bytes) =
-                    stored_posting(&generation.database, level, words, generation.d_max())?;
+                    stored_posting(&generation.postings.base, level, words, generation.d_max())?;
                 return Ok(Some((
                     Pair {
                         owner,
@@ -307,7 +344,9 @@ impl<'a> Gatherer<'a> {
         };
 
         let targets = (&self.domains[many], grouping);
-        let posting = PairPosting::derive(searcher, (seeds, &groups), targets, self.query.d_max)?;
+        let known = self.query.known([(few, seeds), (many, targets.0)])?;
+        let posting =
+            PairPosting::derive(searcher, (seeds, &groups), targets, self.query.d_max, known)?;
         let chunks = is_coarse.then_some(groups);
         Ok(Pair {
             owner: many,
@@ -333,8 +372,13 @@ impl<'a> Gatherer<'a> {
         let were_unnarrowed = indexes.iter().all(is_unnarrowed);
         let has_elements = self.narrow(pair)?;
         // A failure shows that the two keywords are not connected only if other keywords had not
-        // removed any of their elements before.
-        if has_elements || were_unnarrowed {
+        // removed any of their elements before. A wide posting cannot show that they are.
+        let is_decided = if has_elements {
+            !self.is_wide
+        } else {
+            were_unnarrowed
+        };
+        if is_decided {
             trace.connected.insert(indexes, has_elements);
         }
         self.record(pair, stored_bytes, started, trace);

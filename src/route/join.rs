@@ -35,7 +35,12 @@ pub(super) enum JoinOutcome {
     Finished,
     /// Too many candidates had no witness, so the postings are too coarse to be a good filter.
     NeedsFinerPostings,
+    /// Too many witnesses of wide postings needed a link from outside the scope.
+    NeedsScopedPostings,
 }
+
+/// After this many witnesses that fail in the scope, wide postings are given up.
+const MAX_OUT_OF_SCOPE: usize = if cfg!(test) { 3 } else { 24 };
 
 /// The state of one best-first search over one set of postings.
 pub(super) struct Join<'a> {
@@ -43,6 +48,9 @@ pub(super) struct Join<'a> {
     network: Network<'a>,
     /// The postings that are exact at the model's level. Only those can be used in a proof.
     exact: Vec<&'a Pair>,
+    is_wide: bool,
+    /// The number of witnesses so far that needed a link from outside the scope.
+    out_of_scope: usize,
     queue: Queue,
     /// The source sets of the plans found so far. A later candidate for one of them is dropped.
     known_plans: HashSet<Sources>,
@@ -71,6 +79,8 @@ impl<'a> Join<'a> {
                 .iter()
                 .filter(|pair| pair.is_exact(query))
                 .collect(),
+            is_wide: gathered.is_wide,
+            out_of_scope: 0,
             queue: Queue::default(),
             known_plans: HashSet::default(),
         })
@@ -112,8 +122,11 @@ impl<'a> Join<'a> {
             if self.split_by_grade(&priority, &sets) {
                 continue;
             }
+            if self.out_of_scope == MAX_OUT_OF_SCOPE {
+                return Ok(JoinOutcome::NeedsScopedPostings);
+            }
             trace.explanation.candidates += 1;
-            let Some(elements) = self.prove(&priority, &sets, searcher)? else {
+            let Some(found) = self.prove(&priority, &sets, searcher)? else {
                 trace.explanation.refuted += 1;
                 max_refuted -= 1;
                 if max_refuted == 0 {
@@ -121,10 +134,6 @@ impl<'a> Join<'a> {
                 }
                 continue;
             };
-            let mut found = self.found(&priority, &sets);
-            if self.query.finds_links {
-                found = found.with_witness(&elements, self.query, searcher)?;
-            }
             self.known_plans.insert(found.sources.clone());
             // The cost of hubs is not part of the bound, so this plan may rank below earlier ones
             // or above them. On a tie it goes last, so that a larger `k` keeps the order.
@@ -372,22 +381,23 @@ impl<'a> Join<'a> {
         })
     }
 
-    /// Returns a witness of a fully fixed candidate, or `None` if it has none.
+    /// Returns the plan of a fully fixed candidate, or `None` if it has no witness.
     ///
     /// The semi-joins only show that each item has some partner for each other keyword. Those
     /// partners need not be near each other, and a coarse posting may join elements that are not
     /// connected, so a proof is needed.
     fn prove(
-        &self,
+        &mut self,
         priority: &Priority,
         sets: &ItemSets,
         searcher: &mut Searcher<'_>,
-    ) -> Result<Option<Vec<u32>>, Interrupt> {
-        let (model, graph) = (self.query.options.model, &self.query.generation.graph);
+    ) -> Result<Option<Found>, Interrupt> {
+        let query = self.query;
+        let (model, graph) = (query.options.model, &query.generation.graph);
         // These models join on sources or on nothing. Each keyword has a single source by now, so
         // the semi-joins have already checked every pair.
         if matches!(model, Model::D | Model::Ks) {
-            return Ok(Some(Vec::new()));
+            return Ok(Some(self.found(priority, sets)));
         }
         let grouping = model.level().grouping(graph)?;
         let keys = priority
@@ -400,14 +410,41 @@ impl<'a> Join<'a> {
                     self.network.has(sets, keyword, item)
                 })
             });
-        let deadline = self.query.deadline;
-        Prover {
-            exact: &self.exact,
-            searcher,
-            deadline,
-            distance: priority.distance,
+        let keys = keys.collect_vec();
+        let prove = |exact, searcher: &mut Searcher<'_>| {
+            let distance = priority.distance;
+            Prover {
+                query,
+                exact,
+                searcher,
+                distance,
+            }
+            .prove(&keys)
+        };
+        let mut exact = &self.exact[..];
+        if self.is_wide {
+            let Some(elements) = prove(exact, &mut searcher.unscoped())? else {
+                return Ok(None);
+            };
+            // The first witness among all links is also the first in the scope, if it is one there.
+            let found = self
+                .found(priority, sets)
+                .with_witness(&elements, query, searcher)?;
+            if found.is_some() {
+                return Ok(found);
+            }
+            self.out_of_scope += 1;
+            exact = &[];
         }
-        .prove(keys.collect())
+        let Some(elements) = prove(exact, searcher)? else {
+            return Ok(None);
+        };
+        let mut found = self.found(priority, sets);
+        if query.finds_links {
+            let linked = found.with_witness(&elements, query, searcher)?;
+            found = linked.ok_or_else(|| query.generation.disagreement())?;
+        }
+        Ok(Some(found))
     }
 }
 

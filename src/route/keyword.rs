@@ -3,6 +3,7 @@
 //! A keyword has one or more *alternatives*: the words as typed, and any others that it is taken to
 //! mean. An element matches if it mentions every word of one alternative.
 
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use roaring::{MultiOps, RoaringBitmap};
@@ -10,9 +11,9 @@ use roaring::{MultiOps, RoaringBitmap};
 use super::{KeywordStep, milliseconds_since};
 use crate::error::Result;
 use crate::generation::Generation;
-use crate::graph::Scope;
+use crate::graph::{Scope, Surroundings};
 use crate::ids::SourceId;
-use crate::kerg::{Level, StoredWord, WordPosting};
+use crate::kerg::{Level, MIN_HALF_ELEMENTS, StoredWord, WordPosting};
 use crate::matching::Term;
 use crate::text::Grade;
 
@@ -32,6 +33,8 @@ pub(crate) struct Keyword {
     pub sources: RoaringBitmap,
     /// The same elements, split by grade. With several words, an element's worst grade counts.
     pub by_grade: [RoaringBitmap; Grade::COUNT],
+    /// The half posting, once it has been looked for.
+    half: OnceLock<Option<Surroundings>>,
     took_ms: f64,
 }
 
@@ -110,6 +113,7 @@ impl Keyword {
             is_known,
             sources,
             by_grade,
+            half: OnceLock::new(),
             took_ms,
         })
     }
@@ -126,9 +130,31 @@ impl Keyword {
             _ => Ok(level.grouping(&generation.graph)?.keys(&self.elements)),
         };
         match self.term.single_word() {
-            Some(word) => StoredWord::find(&generation.database, level, word, keys),
+            Some(word) => StoredWord::find(&generation.postings.base, level, word, keys),
             None => Ok(None),
         }
+    }
+
+    /// Returns the keyword's half posting, if it has one and that is worth using for `elements`, which
+    /// are some of its own.
+    pub(super) fn half(
+        &self,
+        generation: &Generation,
+        elements: &RoaringBitmap,
+    ) -> Result<Option<&Surroundings>> {
+        let is_worth_it = elements.len() >= MIN_HALF_ELEMENTS as u64;
+        let Some(word) = self.term.single_word().filter(|_| is_worth_it) else {
+            return Ok(None);
+        };
+        if self.half.get().is_none() {
+            let half = generation.postings.half(word)?;
+            self.half.get_or_init(|| half);
+        }
+        Ok(self.half.get().and_then(Option::as_ref))
+    }
+
+    pub(super) fn has_read_half(&self) -> bool {
+        self.half.get().is_some_and(Option::is_some)
     }
 
     /// Returns the index of the alternative that an element matches; 0 is the keyword as typed.
@@ -159,9 +185,7 @@ impl Keyword {
 
 /// Returns the elements that mention all of `words`. For several words, `sources` is left empty.
 fn posting_of_all(generation: &Generation, words: &[String]) -> Result<WordPosting> {
-    let postings = words
-        .iter()
-        .map(|word| WordPosting::read(&generation.database, word.as_bytes()));
+    let postings = words.iter().map(|word| generation.postings.word(word));
     let all = postings.reduce(|a, b| {
         Ok(WordPosting {
             by_grade: intersect(&a?, &b?),

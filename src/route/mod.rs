@@ -33,7 +33,7 @@ use std::time::Instant;
 
 pub(crate) use diagnose::unmatched;
 use found::Found;
-use gather::{Gatherer, Granularity};
+use gather::{Gathered, Gatherer, Granularity};
 use join::{Join, JoinOutcome};
 pub(crate) use keyword::Keyword;
 pub(crate) use limits::{Deadline, Interrupt};
@@ -43,11 +43,12 @@ pub use result::{
     CostParts, Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep,
     Routing, Witness,
 };
+use roaring::RoaringBitmap;
 use witness::PlanBuilder;
 
 use crate::error::{Error, Result};
 use crate::generation::{Generation, NodeReader};
-use crate::graph::{Scope, Searcher};
+use crate::graph::{Known, Scope, Searcher};
 use crate::ids::SourceId;
 use crate::matching::Term;
 
@@ -82,6 +83,17 @@ impl Query<'_> {
             0
         };
         self.options.k.max(leading)
+    }
+
+    /// Returns the half postings for a search between some elements of two keywords.
+    fn known(&self, [seeds, targets]: [(usize, &RoaringBitmap); 2]) -> Result<Known<'_>> {
+        let half = |(keyword, elements): (usize, _)| {
+            self.keywords[keyword].half(self.generation, elements)
+        };
+        let targets = half(targets)?;
+        // That of the seeds is only compared with that of the targets.
+        let seeds = targets.map(|_| half(seeds)).transpose()?.flatten();
+        Ok(Known { seeds, targets })
     }
 
     /// Returns the cost that a source adds to a plan for being large and seldom mentioning the
@@ -180,7 +192,14 @@ pub(crate) fn route_within(
         keywords: asked.iter().map(ToString::to_string).collect(),
         complete,
         took_ms: milliseconds_since(started),
-        postings: trace.postings,
+        postings: PostingCounts {
+            halves: query
+                .keywords
+                .iter()
+                .filter(|it| it.has_read_half())
+                .count(),
+            ..trace.postings
+        },
         plans,
         reason,
         explain,
@@ -203,7 +222,10 @@ fn find_plans(
     let joined =
         near_first::finds_all_plans(query, searcher, trace).and_then(|suffices| match suffices {
             true => Ok(()),
-            false => join_coarse_to_fine(query, searcher, trace),
+            false => {
+                let domains = query.keywords.iter().map(|it| it.elements.clone());
+                join_coarse_to_fine(query, domains.collect(), searcher, trace)
+            }
         });
     let refined = joined.and_then(|()| {
         if !query.is_refined() {
@@ -222,34 +244,50 @@ fn find_plans(
     }
 }
 
-/// Gathers postings and joins them, and starts again with finer postings whenever the join meets
-/// too many false candidates. Plans that were already found are kept.
+/// Gathers the postings of some elements of each keyword, its *domain*, and joins them. It starts
+/// again with finer postings whenever the join meets too many false candidates. Plans that were already
+/// found are kept.
+///
+/// Hub labels and half postings hold for all sources together. So if some are left out, the first
+/// postings are *wide*: they use the links of all sources, and each witness is checked against the
+/// scope. Only if too many fail are the postings derived within the scope.
 fn join_coarse_to_fine(
     query: &Query<'_>,
+    domains: Vec<RoaringBitmap>,
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
 ) -> Result<(), Interrupt> {
-    let mut gathered = None;
-    for granularity in Granularity::STEPS {
-        gathered = Gatherer::new(query, granularity, gathered).gather(searcher, trace)?;
-        let Some(gathered) = &gathered else {
-            break;
+    let mut gathered = Gathered {
+        domains,
+        pairs: Vec::new(),
+        is_wide: query.finds_links && !matches!(searcher.view.scope, Scope::All),
+    };
+    let mut step = 0;
+    loop {
+        let granularity = Granularity::STEPS[step];
+        let Some(finer) = Gatherer::new(query, granularity, gathered).gather(searcher, trace)?
+        else {
+            return Ok(());
         };
-        let can_refine = gathered.pairs.iter().any(|pair| !pair.is_exact(query));
+        gathered = finer;
         // If all postings are exact, another round could not do better, so the join must go on.
-        let max_refuted = if can_refine {
-            granularity.max_refuted
-        } else {
+        let max_refuted = if gathered.pairs.iter().all(|pair| pair.is_exact(query)) {
             usize::MAX
+        } else {
+            granularity.max_refuted(&gathered.domains)
         };
         let joining = Instant::now();
-        let ending = Join::new(query, gathered)?.run(searcher, trace, max_refuted);
+        let ending = Join::new(query, &gathered)?.run(searcher, trace, max_refuted);
         trace.explanation.join_ms += milliseconds_since(joining);
-        if ending? == JoinOutcome::Finished {
-            break;
+        match ending? {
+            JoinOutcome::Finished => return Ok(()),
+            JoinOutcome::NeedsFinerPostings => step = (step + 1).min(Granularity::STEPS.len() - 1),
+            JoinOutcome::NeedsScopedPostings => {
+                gathered.pairs.clear();
+                gathered.is_wide = false;
+            }
         }
     }
-    Ok(())
 }
 
 /// Returns the `d_max` of a query, which is the index's by default and cannot exceed it.

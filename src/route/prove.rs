@@ -8,28 +8,30 @@
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
+use super::Query;
 use super::gather::Pair;
-use super::limits::{Deadline, Interrupt};
-use crate::graph::Searcher;
+use super::limits::Interrupt;
+use crate::graph::{Known, Searcher, ascending};
+
+/// The greedy try looks at so many members of a set first, and then at that many times more each time.
+const FIRST_WINDOW: usize = if cfg!(test) { 2 } else { 32 };
 
 /// Searches for a witness of one candidate.
 pub(super) struct Prover<'a, 's> {
+    pub query: &'a Query<'a>,
     /// The postings that are exact. For any other pair of keywords, the graph is searched.
     pub exact: &'a [&'a Pair],
     pub searcher: &'a mut Searcher<'s>,
-    pub deadline: Deadline<'a>,
     pub distance: u8,
 }
 
 impl Prover<'_, '_> {
     /// Returns one member for each keyword, if a witness exists. No set may be empty.
-    pub(super) fn prove(
-        &mut self,
-        mut sets: Vec<RoaringBitmap>,
-    ) -> Result<Option<Vec<u32>>, Interrupt> {
-        if let Some(members) = self.try_greedily(sets.clone())? {
+    pub(super) fn prove(&mut self, sets: &[RoaringBitmap]) -> Result<Option<Vec<u32>>, Interrupt> {
+        if let Some(members) = self.try_greedily(sets)? {
             return Ok(Some(members));
         }
+        let mut sets = sets.to_vec();
         // If each set has one member, the greedy try has covered the only choice.
         if sets.iter().all(|set| set.len() == 1) || !self.narrow(&mut sets, None)? {
             return Ok(None);
@@ -37,23 +39,28 @@ impl Prover<'_, '_> {
         self.split(sets)
     }
 
-    /// Picks the first remaining member of each set in turn, without backtracking. This is cheap,
-    /// and usually succeeds where there are many witnesses. A failure proves nothing.
-    fn try_greedily(
-        &mut self,
-        mut sets: Vec<RoaringBitmap>,
-    ) -> Result<Option<Vec<u32>>, Interrupt> {
-        let mut members = Vec::with_capacity(sets.len());
-        for keyword in 0..sets.len() {
-            members.extend(sets[keyword].min());
-            sets[keyword] = sets[keyword].min().into_iter().collect();
-            for later in keyword + 1..sets.len() {
-                if !self.semi_join(&mut sets, [keyword, later])? {
-                    return Ok(None);
+    /// Picks from each set in turn the first member that is near all earlier picks, without
+    /// backtracking. This is cheap, and usually succeeds where there are many witnesses. A failure proves
+    /// nothing.
+    fn try_greedily(&mut self, sets: &[RoaringBitmap]) -> Result<Option<Vec<u32>>, Interrupt> {
+        let mut picks: Vec<RoaringBitmap> = Vec::new();
+        'sets: for (keyword, set) in sets.iter().enumerate() {
+            let (mut rest, mut window) = (set.iter().peekable(), FIRST_WINDOW);
+            'windows: while rest.peek().is_some() {
+                let mut tried = picks.clone();
+                tried.push(ascending(rest.by_ref().take(window)));
+                window = window.saturating_mul(FIRST_WINDOW);
+                for earlier in 0..keyword {
+                    if !self.semi_join(&mut tried, [earlier, keyword])? {
+                        continue 'windows;
+                    }
                 }
+                picks.push(tried[keyword].min().into_iter().collect());
+                continue 'sets;
             }
+            return Ok(None);
         }
-        Ok(Some(members))
+        Ok(Some(picks.iter().filter_map(RoaringBitmap::min).collect()))
     }
 
     /// Searches sets that are already narrowed, by halving the first that has several members.
@@ -65,7 +72,7 @@ impl Prover<'_, '_> {
             // The sets are narrowed and have one member each, so every two of those are near.
             return Ok(Some(sets.iter().filter_map(RoaringBitmap::min).collect()));
         };
-        if let Some(members) = self.try_greedily(sets.clone())? {
+        if let Some(members) = self.try_greedily(&sets)? {
             return Ok(Some(members));
         }
         let middle = sets[open]
@@ -146,7 +153,7 @@ impl Prover<'_, '_> {
         sets: &mut [RoaringBitmap],
         mut pair: [usize; 2],
     ) -> Result<bool, Interrupt> {
-        self.deadline.check()?;
+        self.query.deadline.check()?;
         if let Some(exact) = self.posting(pair) {
             let mut owners = std::mem::take(&mut sets[exact.owner]);
             exact
@@ -157,14 +164,31 @@ impl Prover<'_, '_> {
         }
         pair.sort_by_key(|&set| sets[set].len());
         let [few, many] = pair;
-        sets[many] = self.searcher.near(&sets[few], &sets[many], self.distance)?;
+        sets[many] = self.near(sets, [few, many])?;
         if sets[many].is_empty() {
             return Ok(false);
         }
         // A single member is near all that was just kept, so it needs no search back.
         if sets[few].len() > 1 {
-            sets[few] = self.searcher.near(&sets[many], &sets[few], self.distance)?;
+            sets[few] = self.near(sets, [many, few])?;
         }
         Ok(true)
+    }
+
+    /// Searches the graph for the members of the second set that are near a member of the first.
+    fn near(
+        &mut self,
+        sets: &[RoaringBitmap],
+        pair: [usize; 2],
+    ) -> Result<RoaringBitmap, Interrupt> {
+        let [seeds, targets] = pair.map(|keyword| (keyword, &sets[keyword]));
+        // Comparing whole half postings would cost more than a search from the few seeds of a proof.
+        let known = Known {
+            seeds: None,
+            ..self.query.known([seeds, targets])?
+        };
+        Ok(self
+            .searcher
+            .near(seeds.1, targets.1, self.distance, known)?)
     }
 }

@@ -45,6 +45,10 @@ pub struct PostingCounts {
     pub stored: usize,
     /// Worked out from the graph.
     pub derived: usize,
+    /// The half postings that were read from the index, to derive the others from. It is left out if
+    /// there are none.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub halves: usize,
 }
 
 /// A set of sources that, together, connect the keywords.
@@ -237,4 +241,8 @@ pub struct PostingStep {
     pub bytes: usize,
     /// Milliseconds spent.
     pub took_ms: f64,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }

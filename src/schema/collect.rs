@@ -53,7 +53,7 @@ pub(super) fn collect(
             .collect_vec();
         let mut facts = vec![Facts::default(); sought.len()];
         for (shard, roles) in inputs.shards.iter().zip(&roles) {
-            for (index, resource) in find_all(shard, &sought)? {
+            for (index, resource) in shard.find_all(&sought)? {
                 read_facts(
                     shard,
                     resource,
@@ -85,26 +85,6 @@ pub(super) fn collect(
             .collect();
     }
     Ok(all)
-}
-
-/// Finds sorted IRIs in a shard. Each lookup skips all that sort before the IRI it lands on, so a
-/// namespace that the shard lacks costs one lookup.
-fn find_all(shard: &Shard, iris: &[String]) -> Result<Vec<(usize, ResourceId)>> {
-    let (mut found, mut next) = (Vec::new(), 0);
-    while let Some(iri) = iris.get(next) {
-        let mut following = iris.len();
-        shard.iris.scan(iri, |position, landed| {
-            if landed == iri {
-                found.push((next, shard.resource_at(position)?));
-            }
-            following = iris
-                .partition_point(|other| other.as_str() < landed)
-                .max(next + 1);
-            Ok(false)
-        })?;
-        next = following;
-    }
-    Ok(found)
 }
 
 /// `roles` has each predicate's role, and whether it leads to a parent.

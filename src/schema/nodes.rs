@@ -60,7 +60,7 @@ pub(super) fn classify(inputs: &SchemaInputs<'_>, terms: &[SourceTerms]) -> Resu
     let graph = inputs.graph;
     let node_of = |source, element| graph.node(graph.numbering.element(source, element));
     let sources = || (0..).map(SourceId).zip(inputs.shards.iter().zip(terms));
-    let count = graph.numbering.elements();
+    let count = graph.numbering.id_count();
     let (mut named, mut structural) = (
         FixedBitSet::with_capacity(count),
         vec![0_u32; count.div_ceil(32)],

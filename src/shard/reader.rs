@@ -156,6 +156,27 @@ impl Shard {
             .transpose()
     }
 
+    /// Finds sorted IRIs, and returns the index and id of each that is here.
+    /// Each lookup skips all that sort before the IRI it lands on, so a
+    /// namespace that the shard lacks costs one lookup.
+    pub(crate) fn find_all(&self, iris: &[String]) -> Result<Vec<(usize, ResourceId)>> {
+        let (mut found, mut next) = (Vec::new(), 0);
+        while let Some(iri) = iris.get(next) {
+            let mut following = iris.len();
+            self.iris.scan(iri, |position, landed| {
+                if landed == iri {
+                    found.push((next, self.resource_at(position)?));
+                }
+                following = iris
+                    .partition_point(|other| other.as_str() < landed)
+                    .max(next + 1);
+                Ok(false)
+            })?;
+            next = following;
+        }
+        Ok(found)
+    }
+
     /// Returns the id of the resource at a position.
     pub(crate) fn resource_at(&self, position: usize) -> Result<ResourceId> {
         Ok(ResourceId(self.ids.get(position)? as u32))

@@ -21,6 +21,10 @@ const MIN_SPILLED_BYTES: usize = if cfg!(test) { 256 } else { 256 << 10 };
 /// budget, it behaves like an ordinary `Vec`.
 pub(crate) struct Buffer<T>(Vec<T, SpillAllocator>);
 
+/// A hash map whose memory counts against the budget, as that of a [`Buffer`] does.
+pub(crate) type SpillMap<K, V> =
+    hashbrown::HashMap<K, V, foldhash::fast::RandomState, SpillAllocator>;
+
 impl<T> Default for Buffer<T> {
     fn default() -> Self {
         Self(Vec::new_in(SpillAllocator::default()))

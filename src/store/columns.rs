@@ -153,10 +153,6 @@ impl Packed {
         }))
     }
 
-    pub(crate) fn all(&self) -> Result<Vec<u64>> {
-        Ok(self.values(0..self.len())?.collect())
-    }
-
     /// Returns the first index in `range` whose value is at least `min`, or the end of the range.
     /// The values in the range must ascend.
     pub(crate) fn lower_bound(&self, mut range: Range<usize>, min: u64) -> Result<usize> {

@@ -15,8 +15,8 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::files::sync;
 use crate::error::{Error, ErrorKind, IoContext, Result};
 
-/// The version of everything in the folder.
-const FORMAT: u32 = 1;
+/// The version of everything in the folder. Every earlier one can be read too.
+pub(crate) const FORMAT: u32 = 2;
 const HEADING: &str = "keyroute index, format ";
 const MANIFEST: &str = "MANIFEST";
 const STAMPS: &str = "STAMPS";
@@ -77,9 +77,9 @@ impl Folder {
         }
         let (heading, json) = content.split_once('\n').ok_or_else(damaged)?;
         let format = heading.strip_prefix(HEADING).ok_or_else(damaged)?;
-        if format != FORMAT.to_string() {
+        if !(1..=FORMAT).any(|known| format == known.to_string()) {
             let message = format!(
-                "the index in {} has format {format}, and this keyroute reads format {FORMAT}; \
+                "the index in {} has format {format}, and this keyroute reads formats up to {FORMAT}; \
                  upgrade keyroute, or build another index with --index",
                 self.0.display()
             );

@@ -6,6 +6,7 @@
 //! whenever the process nears the limit.
 
 use std::cell::RefCell;
+use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -13,6 +14,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 use std::{io, thread};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::panics;
 
 /// The fastest rate at which the process is assumed to grow by touching mapped pages. It decides
 /// how long the watcher may sleep.
@@ -96,6 +102,27 @@ impl Memory {
 
     fn mappings(&self) -> MutexGuard<'_, Vec<Weak<dyn Mapping>>> {
         self.mappings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Starts so many threads under this budget, or one for each core. The budget is watched until the
+    /// returned guard is dropped.
+    pub(crate) fn threads(
+        self: Arc<Self>,
+        count: Option<usize>,
+    ) -> Result<(ThreadPool, impl Sized + use<>)> {
+        let failed = |cause: &dyn Display| {
+            Error::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))
+        };
+        let guard = self.watch().map_err(|cause| failed(&cause))?;
+        let threads = ThreadPoolBuilder::new()
+            .num_threads(count.unwrap_or(0))
+            .stack_size(panics::PARSER_STACK_BYTES)
+            .start_handler(move |_| {
+                self.govern_this_thread();
+                // The pool hands a worker's panic to the thread that waits for the work.
+                panics::silence_this_thread();
+            });
+        Ok((threads.build().map_err(|cause| failed(&cause))?, guard))
     }
 
     /// Starts a thread that calls [`Self::trim`] repeatedly, until the returned guard is dropped.

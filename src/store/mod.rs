@@ -13,12 +13,12 @@ mod texts;
 pub(crate) mod varint;
 mod writer;
 
-pub(crate) use buffer::{Buffer, SpillAllocator};
+pub(crate) use buffer::{Buffer, SpillAllocator, SpillMap};
 pub(crate) use columns::{Array, ArrayReader, Packed};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
 pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};
 pub(crate) use files::{free_bytes, link_folder, link_or_copy};
-pub(crate) use folder::{Draft, Folder, Lease};
+pub(crate) use folder::{Draft, FORMAT, Folder, Lease};
 pub(crate) use mapped::{MappedFile, Section};
 pub(crate) use memory::Memory;
 pub(crate) use texts::{TextReader, Texts};

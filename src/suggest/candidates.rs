@@ -8,7 +8,6 @@ use roaring::{MultiOps, RoaringBitmap};
 use crate::error::Result;
 use crate::generation::{Generation, NodeReader};
 use crate::ids::ElementId;
-use crate::kerg::WordPosting;
 use crate::matching::{Matcher, Matching};
 use crate::text::{Analyser, Grade};
 
@@ -78,7 +77,7 @@ impl TypedWord {
                     .take(MAX_FORMS),
             );
         }
-        let read = |word: &String| WordPosting::read(&generation.database, word.as_bytes());
+        let read = |word: &String| generation.postings.word(word);
         let postings: Vec<_> = forms.iter().chain(&corrections).map(read).try_collect()?;
         let of_grade = |grade: usize| {
             postings

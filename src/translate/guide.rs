@@ -115,7 +115,7 @@ impl<'a> Guide<'a> {
             if ball.is_none()
                 && centres().map(|nodes| nodes.len() as usize).sum::<usize>() < max_links
             {
-                let new = ball.insert(Ball::new(data.view.graph.numbering.elements()));
+                let new = ball.insert(Ball::new(data.view.graph.numbering.id_count()));
                 new.start(data.view, centres().flatten().map(|node| Ok(NodeId(node))))?;
             }
             let Some(ball) = ball else { continue };

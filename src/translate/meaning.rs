@@ -12,7 +12,7 @@ use roaring::RoaringBitmap;
 
 use super::data::{ChosenGraph, ChosenSource, Label, Step, bitmap};
 use crate::error::Result;
-use crate::graph::{Searcher, listed};
+use crate::graph::{Known, Searcher, listed};
 use crate::ids::{ElementId, PredicateId, SourceId, TermId};
 use crate::matching::KeywordTest;
 use crate::route::{Interrupt, Keyword};
@@ -282,7 +282,7 @@ impl MeaningFinder<'_> {
             let mut near = &rest - &chosen;
             for other in others.clone() {
                 if !near.is_empty() {
-                    near = searcher.near(&other.elements, &near, distance)?;
+                    near = searcher.near(&other.elements, &near, distance, Known::default())?;
                 }
             }
             let as_near = chosen.len() + near.len();

@@ -19,7 +19,7 @@ use super::options::SparqlCost;
 use super::shape::Shape;
 use super::shortlist::Shortlist;
 use crate::error::Result;
-use crate::graph::{Searcher, listed, ones};
+use crate::graph::{Known, Searcher, listed, ones};
 use crate::ids::{ElementId, NodeId};
 use crate::route::Interrupt;
 
@@ -184,7 +184,9 @@ impl<'a, 's> Search<'a, 's> {
             }
             self.data
                 .spend(4 * batch.len() as usize + self.seeds.len() / 4)?;
-            let relation = self.searcher.relate(&self.seeds, &batch, self.d_max)?;
+            let relation =
+                self.searcher
+                    .relate(&self.seeds, &batch, self.d_max, Known::default())?;
             for &(node, row) in &relation.targets {
                 let mut distances = vec![None; self.meanings.len()];
                 for distance in (0..=self.d_max).rev() {
@@ -256,9 +258,12 @@ impl<'a, 's> Search<'a, 's> {
             .into_iter()
             .map(|node| self.data.neighbours(node));
         let neighbours = bitmap(neighbours.flatten_ok().collect::<Result<_, _>>()?);
-        Ok(self
-            .searcher
-            .near(&self.meanings[meaning.0].nodes, &neighbours, distance - 1)?)
+        Ok(self.searcher.near(
+            &self.meanings[meaning.0].nodes,
+            &neighbours,
+            distance - 1,
+            Known::default(),
+        )?)
     }
 
     /// Builds the shape of a group. Returns `None` if no root is minimal, because each has a

@@ -102,7 +102,11 @@ fn with_context<T>(
 fn every_start(context: &mut Context<'_>) -> Vec<Tree> {
     let graph = &context.nodes.generation.graph;
     let mut owners = BTreeSet::new();
-    for element in (0..graph.numbering.elements() as u32).map(ElementId) {
+    let ids = graph
+        .numbering
+        .sources()
+        .flat_map(|it| graph.numbering.range(it));
+    for element in ids.map(ElementId) {
         let node = graph.node(element).unwrap();
         if context.matches.mentioned_by(node).unwrap() != 0 {
             owners.extend(context.owners(node).unwrap());

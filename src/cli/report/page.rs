@@ -165,6 +165,7 @@ fn sizes(status: &Status) -> String {
         ("sources (d)", status.pairs.d),
         ("classes (s)", status.pairs.s),
         ("elements (e)", status.pairs.e),
+        ("halves", status.pairs.halves),
     ];
     let rows = levels.into_iter().map(|(name, size)| {
         vec![

@@ -65,13 +65,14 @@ fn pairs(status: &Status) -> String {
         ("size", Right),
     ]);
     let pairs = &status.pairs;
-    for (model, size) in [
-        (Model::E, pairs.e),
-        (Model::S, pairs.s),
-        (Model::D, pairs.d),
+    for (name, size) in [
+        (level(Model::E), pairs.e),
+        (level(Model::S), pairs.s),
+        (level(Model::D), pairs.d),
+        ("halves", pairs.halves),
     ] {
         table.push([
-            level(model).to_owned(),
+            name.to_owned(),
             number(size.words.into()),
             number(size.postings),
             bytes(size.bytes),

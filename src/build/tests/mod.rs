@@ -1,3 +1,5 @@
+mod refresh;
+
 use std::fs;
 
 use fastrand::Rng;
