@@ -282,7 +282,9 @@ impl Context<'_> {
             ..Tree::clone(tree)
         };
         (grown.state.tip, grown.links) = (edge.to, tree.links + 1);
-        grown.fingerprint = mix(tree.fingerprint, edge);
+        let numbering = &self.nodes.generation.graph.numbering;
+        let [from, to] = [edge.from, edge.to].map(|node| numbering.without_gaps(node));
+        grown.fingerprint = mix(tree.fingerprint, Edge { from, to, ..edge });
         if !leads_to_structure {
             grown.thing = edge.to;
         }

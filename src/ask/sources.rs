@@ -93,6 +93,7 @@ impl Context<'_> {
         let routing = route::route(generation, &words, &options)?;
         self.postings.stored += routing.postings.stored;
         self.postings.derived += routing.postings.derived;
+        self.postings.halves += routing.postings.halves;
         let mut elements = RoaringBitmap::new();
         for name in routing.plans.iter().flat_map(|plan| &plan.sources) {
             elements.insert_range(generation.graph.numbering.range(generation.source(name)?));

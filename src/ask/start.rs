@@ -116,7 +116,7 @@ impl Context<'_> {
             is_precise: true,
             links: 0,
             matches: 0,
-            fingerprint: mix(0, node),
+            fingerprint: mix(0, self.nodes.generation.graph.numbering.without_gaps(node)),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result};
-use crate::ids::{ElementId, ResourceId, SourceId};
+use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
 use crate::shard::Shard;
 use crate::store::{Array, FileWriter, MappedFile};
 
@@ -22,6 +22,8 @@ pub(crate) struct Numbering {
     starts: Vec<u32>,
     /// For each source, the id after its last element.
     ends: Vec<u32>,
+    /// For each source, the number of elements in the sources before it.
+    elements_before: Vec<u32>,
 }
 
 impl Numbering {
@@ -60,7 +62,17 @@ impl Numbering {
             spare = end..limit;
         }
         starts.push(spare.end.max(min_ids));
-        Ok(Self { starts, ends })
+        Ok(Self::of_ranges(starts, ends))
+    }
+
+    fn of_ranges(starts: Vec<u32>, ends: Vec<u32>) -> Self {
+        let sizes = starts.iter().zip(&ends).map(|(start, end)| end - start);
+        let before = sizes.scan(0, |sum, size| Some(std::mem::replace(sum, *sum + size)));
+        Self {
+            elements_before: before.collect(),
+            starts,
+            ends,
+        }
     }
 
     pub(super) fn open(file: &MappedFile) -> Result<Self> {
@@ -71,7 +83,7 @@ impl Numbering {
         } else {
             starts.iter().skip(1).copied().collect()
         };
-        Ok(Self { starts, ends })
+        Ok(Self::of_ranges(starts, ends))
     }
 
     /// Writes the ranges of the sources, and those of the classes within them.
@@ -111,6 +123,13 @@ impl Numbering {
 
     pub(crate) fn element(&self, source: SourceId, resource: ResourceId) -> ElementId {
         ElementId(self.starts[source.index()] + resource.0)
+    }
+
+    /// Returns the id that a node would have if no id were unused. Unlike the real one, it does not
+    /// depend on how the index has been refreshed.
+    pub(crate) fn without_gaps(&self, node: NodeId) -> NodeId {
+        let (source, resource) = self.locate(ElementId(node.0));
+        NodeId(self.elements_before[source.index()] + resource.0)
     }
 
     /// Returns an element's source, and its id in that source's shard.

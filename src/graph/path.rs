@@ -2,12 +2,16 @@
 //!
 //! A ball grows around each end until the two meet. The neighbours of a *busy* node, which may be a
 //! million, are not put into the ball until it has to grow past them. Before that, the node's sorted
-//! list of neighbours is searched for those of the other side.
+//! list of neighbours is searched for those of the other side. If the balls get large even so, the hub
+//! labels lead the way, one link at a time. Which path is found never depends on how the labels are made.
+
+use std::ops::RangeInclusive;
 
 use itertools::Itertools;
+use roaring::RoaringBitmap;
 
 use super::ball::Ball;
-use super::{Searcher, View, gallop};
+use super::{Known, Searcher, View, ascending, gallop};
 use crate::error::Result;
 use crate::ids::NodeId;
 
@@ -19,6 +23,28 @@ const NODE_COST: usize = 4;
 const LOOKUP_COST: usize = 16;
 /// With more pairs of busy nodes than this, those of one side are put into its ball.
 const MAX_BUSY_PAIRS: usize = if cfg!(test) { 2 } else { 64 };
+
+/// Balls are given up once a step would scan more links than this.
+const MAX_STEP_COST: usize = if cfg!(test) { 8 } else { 8000 };
+/// The labels are asked about so many neighbours first, and then about that many times more each time.
+const FIRST_WINDOW: usize = if cfg!(test) { 2 } else { 16 };
+
+/// How a search with balls has ended.
+enum Outcome {
+    Found(Vec<NodeId>),
+    NoPath,
+    /// It was given up, and any path has at least so many links.
+    TooCostly(u8),
+}
+
+impl Outcome {
+    fn into_path(self) -> Option<Vec<NodeId>> {
+        match self {
+            Self::Found(path) => Some(path),
+            Self::NoPath | Self::TooCostly(_) => None,
+        }
+    }
+}
 
 /// The search from one end.
 struct Side<'a> {
@@ -39,6 +65,12 @@ impl Side<'_> {
 
     fn cost_to_grow(&self) -> usize {
         self.ball.cost_to_grow() + NODE_COST * self.busy_links()
+    }
+
+    /// Returns about how many links [`Self::reach`] scans.
+    fn cost_to_reach(&self, other: &Self) -> usize {
+        let lookups = LOOKUP_COST * (other.ball.outer_ring().len() + other.busy.len());
+        self.busy.iter().map(|&(links, _)| links.min(lookups)).sum()
     }
 
     fn is_exhausted(&self) -> bool {
@@ -154,33 +186,109 @@ fn meet(sides: &mut [Side<'_>; 2], view: View<'_>) -> Result<Option<Meeting>> {
 
 impl Searcher<'_> {
     /// Returns the nodes of a shortest path of at most `limit` links, if there is one.
-    pub(crate) fn path(
+    pub(crate) fn path(&mut self, ends: [NodeId; 2], limit: u8) -> Result<Option<Vec<NodeId>>> {
+        let min_length = match self.grow_balls(ends, limit, MAX_STEP_COST)? {
+            Outcome::TooCostly(min_length) => min_length,
+            outcome => return Ok(outcome.into_path()),
+        };
+        let Some(path) = self.unscoped().follow_labels(ends, min_length..=limit)? else {
+            return Ok(None);
+        };
+        for (&a, &b) in path.iter().tuple_windows() {
+            if !are_linked(self.view, a, b)? {
+                return Ok(self.grow_balls(ends, limit, usize::MAX)?.into_path());
+            }
+        }
+        Ok(Some(path))
+    }
+
+    /// Does the same as [`Self::path`], but returns `None` too if the search would be costly.
+    pub(crate) fn quick_path(
         &mut self,
-        from: NodeId,
-        to: NodeId,
+        ends: [NodeId; 2],
         limit: u8,
     ) -> Result<Option<Vec<NodeId>>> {
+        Ok(self.grow_balls(ends, limit, MAX_STEP_COST)?.into_path())
+    }
+
+    /// Finds a shortest path that has one of `lengths`, which must be above 0. It takes one link from the
+    /// end with fewer, to a neighbour that is nearer to the other end.
+    fn follow_labels(
+        &mut self,
+        ends: [NodeId; 2],
+        lengths: RangeInclusive<u8>,
+    ) -> Result<Option<Vec<NodeId>>> {
+        let (graph, unknown) = (self.view.graph, Known::default());
+        let is_reversed = graph.degree(ends[1])? < graph.degree(ends[0])?;
+        let (from, to) = (
+            ends[usize::from(is_reversed)],
+            ends[usize::from(!is_reversed)],
+        );
+        // A node's id is that of its first element.
+        let goal = RoaringBitmap::from([to.0]);
+        for length in lengths {
+            if self
+                .near(&[from.0].into(), &goal, length, unknown)?
+                .is_empty()
+            {
+                continue;
+            }
+            let (mut rest, mut window) = (graph.neighbours(from)?, FIRST_WINDOW);
+            while let Some(some) = rest
+                .split_off(..window.min(rest.len()))
+                .filter(|it| !it.is_empty())
+            {
+                window = window.saturating_mul(FIRST_WINDOW);
+                let nearer = self.near(
+                    &goal,
+                    &ascending(some.iter().copied().dedup()),
+                    length - 1,
+                    unknown,
+                )?;
+                if let Some(next) = quietest(nearer.iter().map(NodeId), self.view)? {
+                    return Ok(self.path([next, to], length - 1)?.map(|mut path| {
+                        path.insert(0, from);
+                        if is_reversed {
+                            path.reverse();
+                        }
+                        path
+                    }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn grow_balls(&mut self, ends: [NodeId; 2], limit: u8, max_cost: usize) -> Result<Outcome> {
         let view = self.view;
         let mut sides = self.scratch.balls.each_mut().map(|ball| Side {
             ball,
             busy: Vec::new(),
         });
-        for (side, end) in sides.iter_mut().zip([from, to]) {
+        for (side, end) in sides.iter_mut().zip(ends) {
             let quiet = view.crossing_at_most(MAX_QUIET_LINKS);
             side.ball.start(quiet, [Ok(end)].into_iter())?;
         }
         for length in 0..=limit {
+            if sides[0].cost_to_reach(&sides[1]) + sides[1].cost_to_reach(&sides[0]) > max_cost {
+                return Ok(Outcome::TooCostly(length));
+            }
             if let Some(Meeting(node, busy)) = meet(&mut sides, view)? {
                 let mut path = sides[0].way_back(node, busy[0]);
                 path.reverse();
                 path.extend(&sides[1].way_back(node, busy[1])[1..]);
-                return Ok(Some(path));
+                return Ok(Outcome::Found(path));
             }
             if length == limit || sides.iter().any(Side::is_exhausted) {
                 break;
             }
-            sides[usize::from(sides[1].cost_to_grow() < sides[0].cost_to_grow())].grow(view)?;
+            let cheaper =
+                &mut sides[usize::from(sides[1].cost_to_grow() < sides[0].cost_to_grow())];
+            if cheaper.cost_to_grow() > max_cost {
+                return Ok(Outcome::TooCostly(length + 1));
+            }
+            cheaper.grow(view)?;
         }
-        Ok(None)
+        Ok(Outcome::NoPath)
     }
 }

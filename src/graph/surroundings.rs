@@ -18,6 +18,8 @@ use crate::ids::{ElementId, NodeId};
 const FAR: u8 = 100;
 /// A source with at least so many of the elements gets its own distances to the hubs.
 const MIN_GROUP_ELEMENTS: usize = if cfg!(test) { 3 } else { 512 };
+/// Those take a byte for each hub, so the source must also have an element for this many hubs.
+const HUBS_PER_GROUP_ELEMENT: usize = if cfg!(test) { 100 } else { 4 };
 
 /// For each hub, the shortest distance that the labels of some elements give.
 #[derive(Clone, Default)]
@@ -141,7 +143,7 @@ impl<'a> Surveyor<'a> {
                 .range(graph.numbering.source(ElementId(first)));
             let own;
             (own, rest) = rest.split_at(rest.partition_point(|&it| it < ids.end).max(1));
-            if own.len() < MIN_GROUP_ELEMENTS {
+            if own.len() < MIN_GROUP_ELEMENTS.max(graph.hubs.count / HUBS_PER_GROUP_ELEMENT) {
                 others.extend_from_slice(own);
             } else {
                 surroundings.groups.push((ids, self.hub_distances(own)?));

@@ -19,8 +19,11 @@ use crate::ids::ElementId;
 pub(crate) struct PairPosting {
     /// The key and row of each owner that has a partner, sorted by key. Owners may share a row.
     pub(super) owners: Vec<(u32, u32)>,
-    /// The keys of the partners, in ascending order. A partner's index here is its bit in a row.
+    /// The keys of the partners, in ascending order.
     pub(super) partners: Vec<u32>,
+    /// In a coarse posting, the bit of each partner in a row, which it shares with the others of its
+    /// *chunk*. Otherwise this is empty, and a partner's bit is its index.
+    chunks: Vec<u32>,
     pub(super) rows: Rows,
 }
 
@@ -31,6 +34,7 @@ impl PairPosting {
             owners: Vec::new(),
             rows: Rows::new(partners.len(), limit),
             partners,
+            chunks: Vec::new(),
         }
     }
 
@@ -49,8 +53,40 @@ impl PairPosting {
             search += usize::from(seed >= partners[search].elements.end);
             numbered.push((ElementId(seed), search as u32));
         }
-        let relation = searcher.relate(&numbered, targets, limit, known)?;
-        let mut posting = Self::new(partners.iter().map(|group| group.key).collect(), limit);
+        let keys = partners.iter().map(|group| group.key).collect();
+        Self::of_searches(
+            searcher,
+            (&numbered, keys),
+            (targets, grouping),
+            limit,
+            known,
+        )
+    }
+
+    /// Computes a coarse posting of elements. Each of `seeds` comes with the number of its chunk, and
+    /// those must ascend. A chunk gets one search, and is as near as its nearest element.
+    pub(crate) fn derive_coarse(
+        searcher: &mut Searcher<'_>,
+        mut seeds: Vec<(ElementId, u32)>,
+        targets: (&RoaringBitmap, Grouping<'_>),
+        limit: u8,
+        known: Known<'_>,
+    ) -> Result<Self> {
+        let mut posting = Self::of_searches(searcher, (&seeds, Vec::new()), targets, limit, known)?;
+        seeds.sort();
+        (posting.partners, posting.chunks) = seeds.iter().map(|it| (it.0.0, it.1)).unzip();
+        Ok(posting)
+    }
+
+    fn of_searches(
+        searcher: &mut Searcher<'_>,
+        (seeds, partners): (&[(ElementId, u32)], Vec<u32>),
+        (targets, grouping): (&RoaringBitmap, Grouping<'_>),
+        limit: u8,
+        known: Known<'_>,
+    ) -> Result<Self> {
+        let relation = searcher.relate(seeds, targets, limit, known)?;
+        let mut posting = Self::new(partners, limit);
         if grouping.is_by_element() {
             (posting.owners, posting.rows) = (relation.targets, relation.rows);
             posting.share_equal_rows();
@@ -118,7 +154,10 @@ impl PairPosting {
         if kept.len() as u64 != owners.len() {
             *owners = ascending(kept);
         }
-        if ones(&reached).count() as u64 != partners.len() {
+        if !self.chunks.is_empty() {
+            let is_reached = |&(_, bit): &(u32, usize)| reached[bit / 64] >> (bit % 64) & 1 == 1;
+            *partners = ascending(self.bits_of(partners).filter(is_reached).map(|it| it.0));
+        } else if ones(&reached).count() as u64 != partners.len() {
             *partners = ascending(ones(&reached).map(|index| self.partners[index]));
         }
     }
@@ -144,22 +183,26 @@ impl PairPosting {
         KeyCursor::Owners(&self.owners)
     }
 
-    /// Returns a cursor that finds the index of a partner.
+    /// Returns a cursor that finds the bit of a partner.
     pub(crate) fn partner_cursor(&self) -> KeyCursor<'_> {
-        KeyCursor::Partners(&self.partners, 0)
+        KeyCursor::Partners(self, 0)
     }
 
     /// Returns a set, as wide as those of a row, with the bits of the partners in `keys`.
     fn partner_bits(&self, keys: &RoaringBitmap) -> Vec<u64> {
         let mut bits = vec![0; self.rows.width()];
-        let mut index = 0;
-        for key in listed(keys) {
-            index += gallop(&self.partners[index..], |&partner| partner < key);
-            if self.partners.get(index) == Some(&key) {
-                bits[index / 64] |= 1 << (index % 64);
-            }
+        for (_, bit) in self.bits_of(keys) {
+            bits[bit / 64] |= 1 << (bit % 64);
         }
         bits
+    }
+
+    /// Returns those of `keys` that are partners, each with its bit.
+    fn bits_of(&self, keys: &RoaringBitmap) -> impl Iterator<Item = (u32, usize)> + use<'_> {
+        let mut cursor = self.partner_cursor();
+        listed(keys)
+            .into_iter()
+            .filter_map(move |key| Some((key, cursor.seek(key)? as usize)))
     }
 
     /// Returns those of `keys` that are owners, each with its row.
@@ -176,14 +219,12 @@ impl PairPosting {
 pub(crate) enum KeyCursor<'a> {
     /// The owners that have not been passed yet.
     Owners(&'a [(u32, u32)]),
-    /// All partners, and how many have been passed.
-    Partners(&'a [u32], usize),
+    /// A posting, and how many of its partners have been passed.
+    Partners(&'a PairPosting, usize),
 }
 
 impl KeyCursor<'_> {
-    /// Returns the row of the owner `key`, or the index of the last partner whose key is at most
-    /// `key`. A partner may be a chunk of elements, whose key is its first, so this finds the chunk
-    /// of any element.
+    /// Returns the row of the owner `key`, or the bit of the partner `key`.
     #[inline]
     pub(crate) fn seek(&mut self, key: u32) -> Option<u32> {
         match self {
@@ -193,9 +234,14 @@ impl KeyCursor<'_> {
                 *rest = &rest[1..];
                 Some(row)
             }
-            Self::Partners(keys, passed) => {
-                *passed += gallop(&keys[*passed..], |&partner| partner <= key);
-                (*passed as u32).checked_sub(1)
+            Self::Partners(posting, passed) => {
+                *passed += gallop(&posting.partners[*passed..], |&partner| partner < key);
+                let bit = posting
+                    .chunks
+                    .get(*passed)
+                    .copied()
+                    .unwrap_or(*passed as u32);
+                (posting.partners.get(*passed) == Some(&key)).then_some(bit)
             }
         }
     }

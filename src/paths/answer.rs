@@ -333,10 +333,7 @@ impl<'a> AnswerBuilder<'a> {
                     .filter_ok(|id| seen.insert(id.0)),
             )?;
         } else {
-            let mut meetings = Meetings::new(tensor);
-            for keyword in &keywords {
-                meetings.add_keyword(&matches(keyword).collect::<Result<Vec<_>>>()?)?;
-            }
+            let meetings = Meetings::new(tensor, &keywords, |keyword| matches(keyword).collect())?;
             self.list_meetings(&meetings)?;
         }
         self.result.complete = deadline.check().is_ok();

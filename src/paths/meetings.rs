@@ -10,6 +10,7 @@ use std::collections::BinaryHeap;
 use std::iter;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::tensor::Tensor;
 use crate::error::Result;
@@ -58,32 +59,38 @@ pub(super) struct Meeting {
 /// The best connection of each column that has one, sorted by column.
 type Connections = Vec<(ColumnId, Connection)>;
 
-/// The best connections of all columns, for each keyword that has been added.
+/// The best connections of all columns, for each keyword.
 pub(super) struct Meetings<'a> {
     tensor: &'a Tensor,
     best: Vec<Connections>,
 }
 
 impl<'a> Meetings<'a> {
-    pub(super) fn new(tensor: &'a Tensor) -> Self {
-        Self {
+    /// Connects the keywords, side by side. `matches` gives the columns that one matches, and their grades.
+    pub(super) fn new<K: Sync>(
+        tensor: &'a Tensor,
+        keywords: &'a [K],
+        matches: impl Fn(&'a K) -> Result<Vec<(ColumnId, Grade)>> + Sync,
+    ) -> Result<Self> {
+        let mut meetings = Self {
             tensor,
             best: Vec::new(),
-        }
+        };
+        let best = keywords
+            .par_iter()
+            .map(|keyword| meetings.connections(&matches(keyword)?));
+        meetings.best = best.collect::<Result<_>>()?;
+        Ok(meetings)
     }
 
-    /// Adds a keyword, given the columns that it matches and their grades.
-    pub(super) fn add_keyword(&mut self, matches: &[(ColumnId, Grade)]) -> Result<()> {
+    fn connections(&self, matches: &[(ColumnId, Grade)]) -> Result<Connections> {
         let columns = matches.iter().map(|&(column, _)| column).collect_vec();
         let paths = self.tensor.count(&Tensor::halves(&columns))?;
-        let are_few = paths * FORKS_PER_PATH < self.tensor.rows.forks() as u64;
-        let connections = if are_few {
-            self.along_paths(matches)?
+        if paths * FORKS_PER_PATH < self.tensor.rows.forks() as u64 {
+            self.along_paths(matches)
         } else {
-            self.in_two_passes(matches)?
-        };
-        self.best.push(connections);
-        Ok(())
+            self.in_two_passes(matches)
+        }
     }
 
     /// Finds the best connections by reading every path that contains a match.
@@ -119,12 +126,12 @@ impl<'a> Meetings<'a> {
             };
         }
         // A fork comes after those that it branches to, so theirs are known when it is reached.
-        let mut below = Vec::<Connection>::with_capacity(rows.forks());
+        let (dag, mut below) = (rows.dag()?, Vec::<Connection>::with_capacity(rows.forks()));
         for fork in 0..rows.forks() {
-            let onward = rows
-                .branches(fork)?
+            let onward = dag
+                .branches(fork)
                 .map(|(next, rank)| below[next].extended(TRIPLE_COST, rank));
-            below.push(onward.fold(at_column[rows.column(fork)?.index()], Connection::min));
+            below.push(onward.fold(at_column[dag.column(fork).index()], Connection::min));
         }
         // `first_ids` is the smallest id of a path through each fork. Adding it to a rank gives an
         // id, and picks the first of equally good paths.
@@ -136,12 +143,12 @@ impl<'a> Meetings<'a> {
             .for_each(|block| first_ids[block.root as usize] = block.first);
         let mut best = vec![Connection::NONE; columns];
         for fork in (0..rows.forks()).rev() {
-            let (column, first) = (rows.column(fork)?.index(), first_ids[fork]);
+            let (column, first) = (dag.column(fork).index(), first_ids[fork]);
             let from_match = above[fork].min(at_column[column].extended(0, first));
             best[column] = best[column]
                 .min(from_match)
                 .min(below[fork].extended(0, first));
-            for (next, rank) in rows.branches(fork)? {
+            for (next, rank) in dag.branches(fork) {
                 first_ids[next] = first_ids[next].min(first + rank);
                 above[next] = above[next].min(from_match.extended(TRIPLE_COST, rank));
             }
@@ -161,13 +168,24 @@ impl<'a> Meetings<'a> {
                 Some(connections[index.ok()?].1)
             })
         };
-        let fewest = self.best.iter().min_by_key(|connections| connections.len());
-        let shared = fewest.into_iter().flatten().filter_map(|&(column, _)| {
-            let cost: Option<u32> = connections(column)
-                .map(|connection| Some(connection?.cost))
-                .sum();
-            Some((cost?, column))
-        });
+        // All lists are sorted by column, so each is read once, in step with the first.
+        let mut lists = self
+            .best
+            .iter()
+            .map(|list| list.iter().peekable())
+            .collect_vec();
+        let shared = self
+            .best
+            .iter()
+            .take(1)
+            .flatten()
+            .filter_map(|&(column, _)| {
+                let costs = lists.iter_mut().map(|list| {
+                    while list.next_if(|it| it.0 < column).is_some() {}
+                    Some(list.next_if(|it| it.0 == column)?.1.cost)
+                });
+                Some((costs.sum::<Option<u32>>()?, column))
+            });
         let mut queue: BinaryHeap<_> = shared.map(Reverse).collect();
         let meetings = iter::from_fn(move || queue.pop()).map(move |Reverse((_, node))| Meeting {
             node,

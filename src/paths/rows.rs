@@ -7,7 +7,7 @@
 use super::suffixes::Suffixes;
 use crate::error::Result;
 use crate::ids::{ColumnId, PathId, PredicateId};
-use crate::store::{FileWriter, MappedFile, Packed};
+use crate::store::{CheckedPacked, FileWriter, MappedFile, Packed};
 
 /// The paths of one start node, which have consecutive ids.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,6 +48,34 @@ pub(super) struct Rows {
     branch_forks: Packed,
     branch_predicates: Packed,
     branch_ranks: Packed,
+}
+
+/// The forks and branches of [`Rows`], which can be read without further checks.
+pub(super) struct Dag<'a> {
+    nodes: CheckedPacked<'a>,
+    starts: CheckedPacked<'a>,
+    forks: CheckedPacked<'a>,
+    ranks: CheckedPacked<'a>,
+}
+
+impl Dag<'_> {
+    #[inline]
+    pub(super) fn column(&self, fork: usize) -> ColumnId {
+        ColumnId((self.nodes.get(fork) / 2) as u32)
+    }
+
+    /// Returns the forks that `fork` branches to, each with the number of paths that go through
+    /// earlier branches.
+    #[inline]
+    pub(super) fn branches(&self, fork: usize) -> impl Iterator<Item = (usize, u32)> {
+        let span = self.starts.get(fork) as usize..self.starts.get(fork + 1) as usize;
+        span.map(|branch| {
+            (
+                self.forks.get(branch) as usize,
+                self.ranks.get(branch) as u32,
+            )
+        })
+    }
 }
 
 impl Rows {
@@ -125,19 +153,18 @@ impl Rows {
         self.fork_nodes.len()
     }
 
-    pub(super) fn column(&self, fork: usize) -> Result<ColumnId> {
+    fn column(&self, fork: usize) -> Result<ColumnId> {
         Ok(ColumnId((self.fork_nodes.get(fork)? / 2) as u32))
     }
 
-    /// Returns the forks that `fork` branches to, each with the number of paths that go through
-    /// earlier branches.
-    pub(super) fn branches(&self, fork: usize) -> Result<impl Iterator<Item = (usize, u32)>> {
-        let span = self.fork_branches.span(fork)?;
-        let branches = self
-            .branch_forks
-            .values(span.clone())?
-            .zip(self.branch_ranks.values(span)?);
-        Ok(branches.map(|(fork, rank)| (fork as usize, rank as u32)))
+    /// Checks the whole DAG at once, for a pass over all of it.
+    pub(super) fn dag(&self) -> Result<Dag<'_>> {
+        Ok(Dag {
+            nodes: self.fork_nodes.checked()?,
+            starts: self.fork_branches.checked()?,
+            forks: self.branch_forks.checked()?,
+            ranks: self.branch_ranks.checked()?,
+        })
     }
 
     /// Returns the path with an id, or `None` if there is none.

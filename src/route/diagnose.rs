@@ -116,7 +116,7 @@ fn any_near(
         .unscoped()
         .near(&[target].into(), seeds, d_max, unknown)?;
     let [from, to] = [partners.min().unwrap_or(target), target].map(|it| graph.node(ElementId(it)));
-    Ok(searcher.path(from?, to?, d_max)?.is_some()
+    Ok(searcher.path([from?, to?], d_max)?.is_some()
         || !searcher.near(seeds, &near, d_max, unknown)?.is_empty())
 }
 

@@ -7,83 +7,18 @@
 use std::time::Instant;
 
 use itertools::Itertools;
-use roaring::RoaringBitmap;
+use roaring::{MultiOps, RoaringBitmap};
 
+use super::granularity::Granularity;
 use super::limits::Interrupt;
 use super::{Model, PostingStep, Query, Trace, milliseconds_since};
 use crate::error::Result;
 use crate::graph::Searcher;
-use crate::kerg::{
-    Group, KeyCursor, Level, MIN_HALF_ELEMENTS, PairPosting, StoredWord, stored_posting,
-};
+use crate::kerg::{KeyCursor, Level, MIN_HALF_ELEMENTS, PairPosting, StoredWord, stored_posting};
+use crate::text::Grade;
 
-/// How finely postings tell elements apart under model `e`.
-///
-/// A coarse posting is cheap to get, and filters well enough for most queries. It may let false
-/// candidates through but never drops a true one, so the plans are exact at any granularity.
-#[derive(Clone, Copy)]
-pub(super) struct Granularity {
-    /// The number of searches for one derived posting. If the rarer keyword has no more elements
-    /// than this, each gets its own search and the posting is exact. Otherwise they are cut into
-    /// chunks that share a search.
-    max_searches: usize,
-    /// If both keywords have more elements than this, a stored posting of sources is used rather
-    /// than a derived one of elements.
-    coarse_threshold: u64,
-    /// The least number of false candidates after which the join moves on to the next granularity.
-    max_refuted: usize,
-}
-
-/// A finer posting costs more the larger its domains are, so one more false candidate is put up with for
-/// this many elements.
-const ELEMENTS_PER_REFUTATION: u64 = 128;
-
-impl Granularity {
-    /// Returns the number of false candidates after which a finer posting of `domains` pays.
-    pub(super) fn max_refuted(self, domains: &[RoaringBitmap]) -> usize {
-        let elements: u64 = domains.iter().map(RoaringBitmap::len).sum();
-        self.max_refuted
-            .saturating_add((elements / ELEMENTS_PER_REFUTATION) as usize)
-    }
-
-    /// Tests use small limits, so that small graphs reach every step.
-    #[cfg(test)]
-    pub(super) const STEPS: [Self; 3] = [
-        Self {
-            max_searches: 4,
-            coarse_threshold: 6,
-            max_refuted: 2,
-        },
-        Self {
-            max_searches: 16,
-            coarse_threshold: u64::MAX,
-            max_refuted: 4,
-        },
-        Self {
-            max_searches: 80,
-            coarse_threshold: u64::MAX,
-            max_refuted: usize::MAX,
-        },
-    ];
-    #[cfg(not(test))]
-    pub(super) const STEPS: [Self; 3] = [
-        Self {
-            max_searches: 256,
-            coarse_threshold: 512,
-            max_refuted: 12,
-        },
-        Self {
-            max_searches: 1024,
-            coarse_threshold: u64::MAX,
-            max_refuted: 40,
-        },
-        Self {
-            max_searches: 4096,
-            coarse_threshold: u64::MAX,
-            max_refuted: usize::MAX,
-        },
-    ];
-}
+/// The postings of the rarest keyword are exact up to so many elements, at any granularity.
+const MAX_EXACT_RAREST: usize = if cfg!(test) { 6 } else { 1024 };
 
 /// The posting of two keywords, which are given by their indexes in [`Query::keywords`].
 pub(super) struct Pair {
@@ -93,9 +28,8 @@ pub(super) struct Pair {
     pub partner: usize,
     pub posting: PairPosting,
     pub level: Level,
-    /// The partners of a coarse derived posting, which are chunks of consecutive elements. If this
-    /// is `None`, the partners are the groups of `level`.
-    pub chunks: Option<Vec<Group>>,
+    /// Whether the partners share their bits in chunks.
+    pub is_coarse: bool,
 }
 
 impl Pair {
@@ -117,7 +51,7 @@ impl Pair {
 
     /// Returns whether the posting is as fine as the query's model.
     pub(super) fn is_exact(&self, query: &Query<'_>) -> bool {
-        self.level == query.options.model.level() && self.chunks.is_none()
+        self.level == query.options.model.level() && !self.is_coarse
     }
 }
 
@@ -128,6 +62,14 @@ pub(super) struct Gathered {
     pub pairs: Vec<Pair>,
     /// Whether the postings use the links of sources that the query leaves out.
     pub is_wide: bool,
+}
+
+impl Gathered {
+    /// Returns whether every pair of keywords has a posting that is as fine as the query's model.
+    pub(super) fn is_exact(&self, query: &Query<'_>) -> bool {
+        let exact = self.pairs.iter().filter(|pair| pair.is_exact(query));
+        2 * exact.count() == self.domains.len() * (self.domains.len() - 1)
+    }
 }
 
 /// Collects the postings of one query at one granularity.
@@ -186,6 +128,7 @@ impl<'a> Gatherer<'a> {
             let started = Instant::now();
             let (pair, stored_bytes) = match self.stored_pair(few, many)? {
                 Some((pair, bytes)) => (pair, Some(bytes)),
+                None if self.is_left_out(few, many) => continue,
                 None if self.is_wide => (
                     self.derived_pair(few, many, &mut searcher.unscoped())?,
                     None,
@@ -264,6 +207,15 @@ impl<'a> Gatherer<'a> {
         Some(pending.remove(cheapest))
     }
 
+    /// Returns whether a posting is too costly to derive at this granularity.
+    fn is_left_out(&self, few: usize, many: usize) -> bool {
+        let [seeds, targets] = [few, many].map(|keyword| self.domains[keyword].len());
+        self.query.options.model == Model::E
+            && few.min(many) > 0
+            && seeds > self.granularity.max_searches as u64
+            && seeds + targets > self.granularity.max_elements
+    }
+
     /// Reads the finest suitable posting that is stored for two keywords, with its size in bytes.
     fn stored_pair(&mut self, few: usize, many: usize) -> Result<Option<(Pair, usize)>> {
         if !self.query.uses_stored {
@@ -300,7 +252,7 @@ impl<'a> Gatherer<'a> {
                         partner,
                         posting,
                         level,
-                        chunks: None,
+                        is_coarse: false,
                     },
                     bytes,
                 )));
@@ -331,29 +283,34 @@ impl<'a> Gatherer<'a> {
         let level = self.query.options.model.level();
         let grouping = level.grouping(graph)?;
         let seeds = &self.domains[few];
-        let is_coarse =
-            level == Level::Element && seeds.len() > self.granularity.max_searches as u64;
-        let groups = if is_coarse {
-            chunks(
-                seeds,
-                &Level::Source.grouping(graph)?.groups(seeds),
-                self.granularity.max_searches,
-            )
-        } else {
-            grouping.groups(seeds)
-        };
-
-        let targets = (&self.domains[many], grouping);
+        let (targets, d_max) = ((&self.domains[many], grouping), self.query.d_max);
         let known = self.query.known([(few, seeds), (many, targets.0)])?;
-        let posting =
-            PairPosting::derive(searcher, (seeds, &groups), targets, self.query.d_max, known)?;
-        let chunks = is_coarse.then_some(groups);
+        // False connections of the rarest keyword are the most costly, so it is kept exact for longer.
+        let max_exact =
+            self.granularity
+                .max_searches
+                .max(if few == 0 { MAX_EXACT_RAREST } else { 0 });
+        let is_coarse = level == Level::Element && seeds.len() > max_exact as u64;
+        let posting = if is_coarse {
+            let names = self.query.keywords[few].by_grade[..Grade::LOCAL_NAME.index()].iter();
+            let sources = Level::Source.grouping(graph)?.groups(seeds);
+            let chunks = self.granularity.chunks(seeds, &names.union(), &sources);
+            PairPosting::derive_coarse(searcher, chunks, targets, d_max, known)?
+        } else {
+            PairPosting::derive(
+                searcher,
+                (seeds, &grouping.groups(seeds)),
+                targets,
+                d_max,
+                known,
+            )?
+        };
         Ok(Pair {
             owner: many,
             partner: few,
             posting,
             level,
-            chunks,
+            is_coarse,
         })
     }
 
@@ -397,15 +354,15 @@ impl<'a> Gatherer<'a> {
         let grouping = pair.level.grouping(&self.query.generation.graph)?;
         for (keyword, keys) in [(pair.owner, owners), (pair.partner, partners)] {
             let domain = &mut self.domains[keyword];
-            let groups = match &pair.chunks {
-                Some(chunks) if keyword == pair.partner => chunks.clone(),
-                _ if pair.level == Level::Element => {
-                    *domain &= keys;
-                    continue;
-                }
-                _ => grouping.groups(domain),
-            };
-            for group in groups.into_iter().filter(|group| !keys.contains(group.key)) {
+            if pair.level == Level::Element {
+                *domain &= keys;
+                continue;
+            }
+            for group in grouping
+                .groups(domain)
+                .into_iter()
+                .filter(|group| !keys.contains(group.key))
+            {
                 domain.remove_range(group.elements);
             }
         }
@@ -437,23 +394,4 @@ impl<'a> Gatherer<'a> {
             });
         }
     }
-}
-
-/// Cuts `elements` into chunks of consecutive elements, about as many as there are `searches`. No
-/// chunk spans two sources, so that the posting is at least as fine as one of sources.
-fn chunks(elements: &RoaringBitmap, sources: &[Group], max_searches: usize) -> Vec<Group> {
-    // Each source needs one chunk. The searches that are left over go to the sources with many
-    // elements.
-    let spare = sources.len().next_multiple_of(max_searches) - sources.len();
-    let length = (elements.len() as usize).div_ceil(spare + 1);
-    let mut chunks = Vec::new();
-    for source in sources {
-        let starts = elements.range(source.elements.clone()).step_by(length);
-        let bounds = starts.chain([source.elements.end]).tuple_windows();
-        chunks.extend(bounds.map(|(start, end)| Group {
-            key: start,
-            elements: start..end,
-        }));
-    }
-    chunks
 }

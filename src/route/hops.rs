@@ -12,8 +12,7 @@ pub(super) type Hop = (NodeId, NodeId, SourceId);
 /// Returns links that connect every two `nodes` within `distance`, or `None` if there are none.
 ///
 /// The `known` paths come first. Any other is sought in the plan's `sources` and those that earlier
-/// paths have added, and only then in all.
-/// That keeps the plan's `via` short, though not always minimal.
+/// paths have added, as far as that is quick, and only then in all. That keeps the plan's `via` short, though not always minimal.
 pub(super) fn connect_all<'p>(
     nodes: &[NodeId],
     known: impl IntoIterator<Item = &'p [NodeId]>,
@@ -36,9 +35,9 @@ pub(super) fn connect_all<'p>(
             view,
             scratch: searcher.scratch,
         }
-        .path(from, to, distance)?;
+        .quick_path([from, to], distance)?;
         if path.is_none() {
-            path = searcher.path(from, to, distance)?;
+            path = searcher.path([from, to], distance)?;
         }
         let Some(path) = path else {
             return Ok(None);

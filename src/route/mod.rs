@@ -14,6 +14,7 @@ mod cost;
 mod diagnose;
 mod found;
 mod gather;
+mod granularity;
 mod hops;
 mod items;
 mod join;
@@ -33,7 +34,8 @@ use std::time::Instant;
 
 pub(crate) use diagnose::unmatched;
 use found::Found;
-use gather::{Gathered, Gatherer, Granularity};
+use gather::{Gathered, Gatherer};
+use granularity::Granularity;
 use join::{Join, JoinOutcome};
 pub(crate) use keyword::Keyword;
 pub(crate) use limits::{Deadline, Interrupt};
@@ -271,7 +273,7 @@ fn join_coarse_to_fine(
         };
         gathered = finer;
         // If all postings are exact, another round could not do better, so the join must go on.
-        let max_refuted = if gathered.pairs.iter().all(|pair| pair.is_exact(query)) {
+        let max_refuted = if gathered.is_exact(query) {
             usize::MAX
         } else {
             granularity.max_refuted(&gathered.domains)

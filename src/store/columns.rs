@@ -143,14 +143,15 @@ impl Packed {
         let width = self.0.extent.width as usize;
         let first_byte = range.start * width / 8;
         let bytes = self.0.bytes(first_byte..range.end * width / 8 + 8)?;
-        Ok(range.map(move |at| {
-            let bit = at * width;
-            let word = bytes[bit / 8 - first_byte..]
-                .first_chunk()
-                .copied()
-                .unwrap_or_default();
-            (u64::from_le_bytes(word) >> (bit % 8)) & ((1 << width) - 1)
-        }))
+        Ok(range.map(move |at| bits_at(bytes, at * width - 8 * first_byte, width)))
+    }
+
+    /// Checks the whole column.
+    pub(crate) fn checked(&self) -> Result<CheckedPacked<'_>> {
+        Ok(CheckedPacked {
+            bytes: self.0.all()?,
+            width: self.0.extent.width as usize,
+        })
     }
 
     /// Returns the first index in `range` whose value is at least `min`, or the end of the range.
@@ -166,4 +167,24 @@ impl Packed {
         }
         Ok(range.start)
     }
+}
+
+/// A [`Packed`] column that has passed all its checksums, and so is faster to read.
+pub(crate) struct CheckedPacked<'a> {
+    bytes: &'a [u8],
+    width: usize,
+}
+
+impl CheckedPacked<'_> {
+    #[inline(always)]
+    pub(crate) fn get(&self, at: usize) -> u64 {
+        bits_at(self.bytes, at * self.width, self.width)
+    }
+}
+
+/// Reads `width` bits, from the one at the offset `first`.
+#[inline(always)]
+fn bits_at(bytes: &[u8], first: usize, width: usize) -> u64 {
+    let word = bytes.get(first / 8..).and_then(<[u8]>::first_chunk);
+    (u64::from_le_bytes(word.copied().unwrap_or_default()) >> (first % 8)) & ((1 << width) - 1)
 }

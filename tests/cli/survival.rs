@@ -67,43 +67,78 @@ fn published(project: &Project) -> u64 {
         .unwrap()
 }
 
-#[test]
-fn a_build_killed_at_any_stage_leaves_the_old_generation_or_the_new() {
-    let project = indexed();
-    let mut random = fastrand::Rng::with_seed(1);
-    let stages = [
-        "",
-        "graph",
-        "schema-",
-        "postings/CURRENT",
-        "postings/d.run",
-        "postings/s.run",
-        "postings/e.run",
-        "../MANIFEST.new",
-    ];
-    let mut interrupted = 0;
-    for (version, stage) in (1..=50).zip(stages.iter().cycle()) {
-        let stage = project.path(format!(
-            ".keyroute/generation-{}/{stage}",
-            published(&project) + 1
-        ));
+/// An index in which the two sources are small beside a third, so that a change to them is patched in.
+fn indexed_with_a_patch() -> Project {
+    let project = Project::with_sources(&[SOURCES[0], SOURCES[1], ("wide", "wide.nt")]);
+    let config = project.read("sources.toml");
+    project.write("sources.toml", format!("index.pair_budget = 'none'\n{config}"));
+    let labels = (0..2000).map(|n| label(&format!("wide{n}"), "wide"));
+    project.write("wide.nt", labels.collect::<String>());
+    for version in [99, 0] {
         write_version(&project, version);
+        project.run("index").exits(0);
+    }
+    assert!(has_patch(&project));
+    project
+}
+
+fn has_patch(project: &Project) -> bool {
+    project.path(format!(".keyroute/generation-{}/patch", published(project))).exists()
+}
+
+/// Kills a build of each of so many versions, soon after the file of one of the `stages` has appeared.
+fn kill_builds(project: &Project, versions: u32, stages: &[&str]) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut interrupted = 0;
+    for (version, stage) in (1..=versions).zip(stages.iter().cycle()) {
+        let stage = project.path(format!(".keyroute/generation-{}/{stage}", published(project) + 1));
+        write_version(project, version);
         let mut build = project.command("index --quiet").spawn().unwrap();
         while !stage.exists() && build.try_wait().unwrap().is_none() {
             thread::sleep(Duration::from_micros(100));
         }
         thread::sleep(Duration::from_micros(random.u64(..3000)));
         build.kill().and_then(|()| build.wait()).unwrap();
-        let seen = version_seen(&project);
+        let seen = version_seen(project);
         assert!(seen == version || seen == version - 1);
         interrupted += u32::from(seen != version);
+        project.run("status --verify").exits(0);
         project.run("index").exits(0);
-        assert_eq!(
-            (version_seen(&project), generations(&project).len()),
-            (version, 1)
-        );
+        assert_eq!((version_seen(project), generations(project).len()), (version, 1));
     }
     assert!(interrupted > 0);
+}
+
+#[test]
+fn a_build_killed_at_any_stage_leaves_the_old_generation_or_the_new() {
+    let stages = [
+        "",
+        "graph",
+        "schema-",
+        "postings/CURRENT",
+        "postings/halves-words.run",
+        "postings/d.run",
+        "postings/s.run",
+        "postings/e.run",
+        "../MANIFEST.new",
+    ];
+    kill_builds(&indexed(), 45, &stages);
+}
+
+#[test]
+fn a_refresh_killed_at_any_stage_leaves_the_old_generation_or_the_new() {
+    let project = indexed_with_a_patch();
+    let stages = [
+        "graph",
+        "words",
+        "postings",
+        "patch/CURRENT",
+        "patch/keywords.run",
+        "patch/halves-changed.run",
+        "../MANIFEST.new",
+    ];
+    kill_builds(&project, 28, &stages);
+    assert!(has_patch(&project));
 }
 
 /// Builds with room for more and more, until it fits. Returns the files that did not fit.
@@ -240,21 +275,35 @@ fn a_second_writer_is_told_who_holds_the_lock() {
 
 #[test]
 fn damage_to_any_file_is_named_and_then_repaired() {
-    let project = indexed();
-    for (file, is_cut) in [
+    let files = [
         "left-",
         "graph",
         "schema-",
         "postings/0*.sst",
         "postings/MANIFEST-",
+        "left-*.paths/current/rows",
+        "left-*.paths/current/columns-0/0*.sst",
         "../MANIFEST",
-    ]
-    .iter()
-    .flat_map(|file| [(file, false), (file, true)])
-    {
+    ];
+    damage_and_repair(&indexed(), &files);
+    for file in ["patch/0*.sst", "patch/MANIFEST-"] {
+        damage_and_repair(&indexed_with_a_patch(), &[file]);
+    }
+}
+
+fn damage_and_repair(project: &Project, files: &[&str]) {
+    for (file, is_cut) in files.iter().flat_map(|file| [(file, false), (file, true)]) {
+        if file.contains(".paths") {
+            project.run("paths left").exits(0);
+        }
+        // The last repair was a whole build, which has merged the patch.
+        for version in [99, 0].into_iter().filter(|_| file.starts_with("patch") && is_cut) {
+            write_version(project, version);
+            project.run("index").exits(0);
+        }
         let pattern = project.path(format!(
             ".keyroute/generation-{}/{file}*",
-            published(&project)
+            published(project)
         ));
         let path = glob::glob(pattern.to_str().unwrap())
             .unwrap()
@@ -273,11 +322,11 @@ fn damage_to_any_file_is_named_and_then_repaired() {
             .says("is damaged");
         // A query either does without the damaged part, or names it.
         match project.run("route left right") {
-            run if run.code == Some(0) => assert_eq!(version_seen(&project), 0),
+            run if run.code == Some(0) => assert_eq!(version_seen(project), 0),
             run => drop(run.fails().says(name)),
         }
         project.run("index --due").exits(0);
         project.run("status --verify").exits(0);
-        assert_eq!(version_seen(&project), 0);
+        assert_eq!(version_seen(project), 0);
     }
 }

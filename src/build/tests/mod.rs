@@ -8,7 +8,7 @@ use tempfile::tempdir;
 
 use super::*;
 use crate::testing::{Federation, Source, random_keywords};
-use crate::{Index, RouteOptions, SearchOptions};
+use crate::{Index, PathOptions, RouteOptions, SearchOptions};
 
 fn outcomes(report: &BuildReport) -> Vec<Outcome> {
     report.sources.iter().map(|source| source.outcome).collect()
@@ -210,4 +210,23 @@ fn a_build_that_spills_writes_the_same_files() {
     let roomy = files("roomy", None);
     assert_eq!(roomy.len(), 6);
     assert!(files("tight", Some(1)) == roomy);
+}
+
+#[test]
+fn a_path_index_is_built_under_the_limit_of_its_index_and_is_the_same() {
+    let federation = Federation::random(&mut Rng::with_seed(8), 1, 400);
+    let folder = tempdir().unwrap();
+    let mut options = federation.write(folder.path(), "[index]\npair_budget = 'none'");
+    let [roomy, tight] = [("roomy", None), ("tight", Some(1))].map(|(name, memory)| {
+        (options.index, options.memory) = (Some(folder.path().join(name)), memory);
+        build(&options, &()).unwrap();
+        let index = Index::open(folder.path().join(name)).unwrap();
+        assert_eq!(index.generation().manifest.memory, memory);
+        let all = PathOptions {
+            k: 100_000,
+            ..PathOptions::default()
+        };
+        serde_json::json!(index.paths("s00", &[""; 0], &all, &()).unwrap().paths)
+    });
+    assert!(roomy.as_array().unwrap().len() > 400 && tight == roomy);
 }
