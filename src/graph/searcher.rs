@@ -1,6 +1,6 @@
 //! Breadth-first searches of bounded depth from many seeds to many targets, which work from both ends.
 //!
-//! In a *sweep*, up to 64 searches spread from the seeds together, with one bit each. A *ball*
+//! In a *sweep*, up to 256 searches spread from the seeds together, with one bit each. A *ball*
 //! grows around the targets, and only records how far each node is from the nearest one. Whichever
 //! side has fewer links to scan is advanced.
 //!
@@ -23,7 +23,8 @@ const TARGET_COST: usize = 3;
 /// The working memory of a [`Searcher`]. It has arrays as large as the graph, of which a search
 /// touches little, so it is reused between queries.
 pub(crate) struct Scratch {
-    marks: Marks<1>,
+    /// A sweep of up to 64 searches uses the first marks, which are smaller, and any other the second.
+    marks: (Marks<1>, Marks<4>),
     /// A sweep uses the first ball, and a search for a path uses both.
     pub(super) balls: [Ball; 2],
     /// The row of each hub that the current seeds reach.
@@ -36,7 +37,7 @@ impl Scratch {
     pub(crate) fn new(graph: &Graph) -> Self {
         let nodes = graph.numbering.id_count();
         Self {
-            marks: Marks::new(nodes),
+            marks: (Marks::new(nodes), Marks::new(nodes)),
             balls: [Ball::new(nodes), Ball::new(nodes)],
             by_hub: SparseMap::new(graph.hubs.count),
             by_label: SparseMap::new(graph.hubs.label_count),
@@ -48,14 +49,14 @@ impl Scratch {
 pub(super) struct Hit {
     pub target: ElementId,
     pub distance: u8,
-    /// The batch of the searches: bit `i` of `searches` is search `64 * word + i`.
+    /// Which searches these are: bit `i` of `searches` is search `64 * word + i`.
     pub word: usize,
     pub searches: u64,
 }
 
-/// The targets of a sweep, with what is needed to judge whether a ball around them pays.
-#[derive(Clone, Copy)]
-struct Goal<'a> {
+/// The state of one sweep.
+struct Sweep<'a> {
+    view: View<'a>,
     targets: &'a RoaringBitmap,
     /// The stored surroundings of the targets.
     around: Option<&'a Surroundings>,
@@ -63,8 +64,11 @@ struct Goal<'a> {
     limit: u8,
     /// The number of targets.
     count: usize,
-    /// The number of batches of searches that are left, the current one included.
+    /// The number of batches of searches that are left, the current one included. The ball is kept for
+    /// all of them, so its cost is weighed against all of theirs.
     batches: usize,
+    ball: &'a mut Ball,
+    hits: Vec<Hit>,
 }
 
 /// Searches one view of the graph.
@@ -94,27 +98,27 @@ impl Searcher<'_> {
     ) -> Result<Vec<Hit>> {
         let useful = self.useful_seeds(seeds, limit, known)?;
         let seeds = useful.as_deref().unwrap_or(seeds);
-        self.scratch.balls[0].clear();
-        let last_word = seeds.last().map_or(0, |&(_, search)| search / 64);
-        let mut hits = Vec::new();
-        for batch in seeds.chunk_by(|a, b| a.1 / 64 == b.1 / 64) {
-            // The ball is kept for all remaining batches, so its cost is weighed against all of
-            // theirs.
-            let batches = (last_word - batch[0].1 / 64) as usize + 1;
-            self.sweep_batch(
-                batch,
-                Goal {
-                    targets,
-                    around: known.targets,
-                    limit,
-                    count: targets.len() as usize,
-                    batches,
-                },
-                &mut hits,
-            )?;
+        let Scratch {
+            marks,
+            balls: [ball, _],
+            ..
+        } = &mut *self.scratch;
+        ball.clear();
+        let sweep = Sweep {
+            view: self.view,
+            targets,
+            around: known.targets,
+            limit,
+            count: targets.len() as usize,
+            batches: 0,
+            ball,
+            hits: Vec::new(),
+        };
+        if seeds.last().is_none_or(|&(_, search)| search < 64) {
+            sweep.run(seeds, &mut marks.0)
+        } else {
+            sweep.run(seeds, &mut marks.1)
         }
-        hits.sort_unstable_by_key(|hit| hit.target);
-        Ok(hits)
     }
 
     /// Returns the seeds that are near a node where the two surroundings meet, unless finding them
@@ -147,47 +151,59 @@ impl Searcher<'_> {
         }
         Ok(Some(useful))
     }
+}
 
-    /// Runs up to 64 searches together, and adds what they reach to `hits`.
-    fn sweep_batch(
+impl Sweep<'_> {
+    fn run<const N: usize>(
+        mut self,
+        seeds: &[(ElementId, u32)],
+        marks: &mut Marks<N>,
+    ) -> Result<Vec<Hit>> {
+        let batch_of = |&(_, search): &(ElementId, u32)| search as usize / Bits::<N>::CAPACITY;
+        for batch in seeds.chunk_by(|a, b| batch_of(a) == batch_of(b)) {
+            self.batches = seeds.last().map_or(0, batch_of) - batch_of(&batch[0]) + 1;
+            self.run_batch(batch, N * batch_of(&batch[0]), marks)?;
+        }
+        self.hits.sort_unstable_by_key(|hit| hit.target);
+        Ok(self.hits)
+    }
+
+    /// Runs as many searches together as `marks` have bits. `first_word` is the [`Hit::word`] of the first.
+    fn run_batch<const N: usize>(
         &mut self,
         seeds: &[(ElementId, u32)],
-        goal: Goal<'_>,
-        hits: &mut Vec<Hit>,
+        first_word: usize,
+        marks: &mut Marks<N>,
     ) -> Result<()> {
-        let (graph, word) = (self.view.graph, seeds[0].1 as usize / 64);
-        self.scratch.marks.clear();
+        let graph = self.view.graph;
+        marks.clear();
         for &(seed, search) in seeds {
-            self.scratch
-                .marks
-                .visit(graph.node(seed)?.0, Bits::single(search as usize % 64));
+            let bit = Bits::single(search as usize % Bits::<N>::CAPACITY);
+            marks.visit(graph.node(seed)?.0, bit);
         }
-        self.scratch.marks.finish_step();
-        for distance in 0..=goal.limit {
+        marks.finish_step();
+        for distance in 0..=self.limit {
             if distance > 0 {
-                self.step(goal, goal.limit - distance)?;
+                self.step(self.limit - distance, marks)?;
             }
-            self.start_ball_if_cheaper(goal, self.scratch.marks.frontier.len() * TARGET_COST)?;
-            let Scratch {
-                marks,
-                balls: [ball, _],
-                ..
-            } = &*self.scratch;
-            for &(node, Bits([searches])) in &marks.frontier {
+            self.start_ball_if_cheaper(marks.frontier.len() * TARGET_COST)?;
+            for &(node, Bits(words)) in &marks.frontier {
                 // If there is a ball, its centres are the targets' nodes. Testing that is cheaper
                 // than looking up each of a node's elements in the bitmap.
-                if !ball.covers(0) || ball.is_within(NodeId(node), 0) {
-                    graph.for_each_element(NodeId(node), |target| {
-                        if goal.targets.contains(target.0) {
-                            hits.push(Hit {
-                                target,
-                                distance,
-                                word,
-                                searches,
-                            });
-                        }
-                    })?;
+                if self.ball.covers(0) && !self.ball.is_within(NodeId(node), 0) {
+                    continue;
                 }
+                graph.for_each_element(NodeId(node), |target| {
+                    if self.targets.contains(target.0) {
+                        let words = (first_word..).zip(words).filter(|it| it.1 != 0);
+                        self.hits.extend(words.map(|(word, searches)| Hit {
+                            target,
+                            distance,
+                            word,
+                            searches,
+                        }));
+                    }
+                })?;
             }
         }
         Ok(())
@@ -195,46 +211,37 @@ impl Searcher<'_> {
 
     /// Starts the ball around the targets, unless it exists or costs more than the work that it may
     /// save, which is `other_cost` for each remaining batch.
-    fn start_ball_if_cheaper(&mut self, goal: Goal<'_>, other_cost: usize) -> Result<()> {
-        let (view, ball) = (
-            self.view.at_the_ends(goal.limit),
-            &mut self.scratch.balls[0],
-        );
-        if !ball.covers(0) && goal.count * TARGET_COST < other_cost * goal.batches {
-            ball.start(
-                view,
-                listed(goal.targets)
-                    .into_iter()
-                    .map(|target| view.graph.node(ElementId(target))),
-            )?;
+    fn start_ball_if_cheaper(&mut self, other_cost: usize) -> Result<()> {
+        let view = self.view.at_the_ends(self.limit);
+        if !self.ball.covers(0) && self.count * TARGET_COST < other_cost * self.batches {
+            let mut nodes = view.graph.nodes.reader();
+            let targets = listed(self.targets).into_iter();
+            self.ball
+                .start(view, targets.map(|it| nodes.get(it as usize).map(NodeId)))?;
         }
         Ok(())
     }
 
     /// Advances the searches by one link, after which `remaining` more are allowed.
-    fn step(&mut self, goal: Goal<'_>, remaining: u8) -> Result<()> {
-        let (inner, ends) = (self.view.without_hubs(), self.view.at_the_ends(goal.limit));
+    fn step<const N: usize>(&mut self, remaining: u8, marks: &mut Marks<N>) -> Result<()> {
+        let (inner, ends) = (self.view.without_hubs(), self.view.at_the_ends(self.limit));
         let view_if = |is_end| if is_end { ends } else { inner };
-        let view = view_if(remaining + 1 == goal.limit);
-        let frontier = self.scratch.marks.frontier.iter();
-        let push_cost = frontier
-            .map(|&(node, _)| view.degree(NodeId(node)))
-            .sum::<Result<_>>()?;
-        self.start_ball_if_cheaper(goal, push_cost)?;
-        let Scratch {
-            marks,
-            balls: [ball, _],
-            ..
-        } = &mut *self.scratch;
+        let view = view_if(remaining + 1 == self.limit);
+        let mut push_cost = 0;
+        for &(node, _) in &marks.frontier {
+            push_cost += view.degree(NodeId(node))?;
+        }
+        self.start_ball_if_cheaper(push_cost)?;
+        let ball = &mut *self.ball;
         while ball.covers(0)
             && !ball.covers(remaining)
-            && ball.cost_to_grow() < push_cost * goal.batches
+            && ball.cost_to_grow() < push_cost * self.batches
         {
             ball.grow_into(view_if(!ball.covers(1)), inner)?;
         }
         // The ball is too small to rule any node out.
         if !ball.covers(remaining) {
-            let around = goal.around.and_then(|around| around.within(remaining));
+            let around = self.around.and_then(|around| around.within(remaining));
             return marks.expand(view, |node| around.is_none_or(|it| it.contains(node.0)));
         }
         // Only nodes within `remaining` of a target matter now. They can be found from the frontier

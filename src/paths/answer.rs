@@ -333,7 +333,15 @@ impl<'a> AnswerBuilder<'a> {
                     .filter_ok(|id| seen.insert(id.0)),
             )?;
         } else {
-            let meetings = Meetings::new(tensor, &keywords, |keyword| matches(keyword).collect())?;
+            let meetings = Meetings::new(tensor, &keywords, |keyword| {
+                let common = tensor.common_words.as_ref().zip(keyword.term.single_word());
+                let stored = common
+                    .map(|(common, word)| common.matches(word))
+                    .transpose()?;
+                stored
+                    .flatten()
+                    .map_or_else(|| matches(keyword).collect(), Ok)
+            })?;
             self.list_meetings(&meetings)?;
         }
         self.result.complete = deadline.check().is_ok();

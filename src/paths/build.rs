@@ -11,6 +11,7 @@ use bytesize::ByteSize;
 use itertools::Itertools;
 
 use super::columns::{ColumnWriter, HalfColumn};
+use super::common_words::CommonWords;
 use super::digraph::Digraph;
 use super::numbering::Numbering;
 use super::rows::{Block, Rows};
@@ -123,6 +124,7 @@ pub(super) fn build(
         counts(&suffixes, graph.numbering.len()).iter().copied(),
     )?;
     counter.write(&mut file)?;
+    CommonWords::write(&mut file, shard, &graph.numbering)?;
     Ok(PathIndexBuild {
         kept_paths: layout.kept_paths,
         written_paths: layout.paths - layout.kept_paths,

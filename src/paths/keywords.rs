@@ -10,7 +10,7 @@ use crate::shard::{Shard, TermFinder};
 use crate::text::Grade;
 
 /// Returns the matching terms of each element that mentions `keyword`, the best elements first. No
-/// term is returned twice. An element's texts are read only when the iterator reaches it.
+/// term is returned twice with one grade. An element's texts are read only when the iterator reaches it.
 pub(super) fn matches<'a>(
     generation: &'a Generation,
     shard: &'a Shard,
@@ -20,7 +20,7 @@ pub(super) fn matches<'a>(
     let mut finders = alternatives
         .map(|words| TermFinder::new(shard, words))
         .collect_vec();
-    let mut seen = roaring::RoaringBitmap::new();
+    let mut seen: [roaring::RoaringBitmap; Grade::COUNT] = Default::default();
     keyword.by_grade.iter().flatten().map(move |element| {
         let alternative = keyword.alternative_of(element);
         let (_, element) = generation.graph.numbering.locate(ElementId(element));
@@ -30,7 +30,9 @@ pub(super) fn matches<'a>(
         if found.is_empty() {
             found.push((element.into(), Grade::TEXT));
         }
-        let new = found.into_iter().filter(|(term, _)| seen.insert(term.0));
+        let new = found
+            .into_iter()
+            .filter(|(term, grade)| seen[grade.index()].insert(term.0));
         Ok(new
             .map(|(term, grade)| {
                 (

@@ -120,8 +120,9 @@ impl<'a> Meetings<'a> {
         let (rows, columns) = (&self.tensor.rows, self.tensor.numbering.len());
         let mut at_column = vec![Connection::NONE; columns];
         for &(column, grade) in matches {
-            at_column[column.index()] = Connection {
-                cost: grade.0.into(),
+            let best = &mut at_column[column.index()];
+            *best = Connection {
+                cost: best.cost.min(grade.0.into()),
                 path: 0,
             };
         }

@@ -8,6 +8,7 @@
 mod answer;
 mod build;
 mod columns;
+mod common_words;
 mod digraph;
 mod folder;
 mod keywords;

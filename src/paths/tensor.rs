@@ -7,6 +7,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::columns::HalfColumn;
+use super::common_words::CommonWords;
 use super::numbering::StoredNumbering;
 use super::rows::{Row, Rows};
 use super::templates::Templates;
@@ -41,6 +42,7 @@ pub(super) struct Tensor {
     pub numbering: StoredNumbering,
     pub rows: Rows,
     pub templates: Templates,
+    pub common_words: Option<CommonWords>,
     /// How many paths each half of a column has.
     counts: Packed,
     layers: Vec<Database>,
@@ -57,6 +59,7 @@ impl Tensor {
             numbering: StoredNumbering::open(&file)?,
             rows: Rows::open(&file)?,
             templates: Templates::open(&file)?,
+            common_words: CommonWords::open(&file)?,
             counts: Packed::open(&file, "counts")?,
             layers: layers.collect::<Result<_>>()?,
             contents,

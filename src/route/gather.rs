@@ -207,12 +207,25 @@ impl<'a> Gatherer<'a> {
         Some(pending.remove(cheapest))
     }
 
+    /// Returns whether the searches from a keyword have to be shared by chunks of its elements.
+    fn is_coarse(&self, keyword: usize) -> bool {
+        // False connections of the rarest keyword are the most costly, so it is kept exact for longer.
+        let min_exact = if keyword == 0 { MAX_EXACT_RAREST } else { 0 };
+        self.query.options.model == Model::E
+            && self.domains[keyword].len() > self.granularity.max_searches.max(min_exact) as u64
+    }
+
     /// Returns whether a posting is too costly to derive at this granularity.
     fn is_left_out(&self, few: usize, many: usize) -> bool {
         let [seeds, targets] = [few, many].map(|keyword| self.domains[keyword].len());
-        self.query.options.model == Model::E
-            && few.min(many) > 0
-            && seeds > self.granularity.max_searches as u64
+        let has_posting = |keyword| {
+            self.pairs
+                .iter()
+                .any(|pair| pair.other_than(keyword).is_some())
+        };
+        self.is_coarse(few)
+            && has_posting(few)
+            && has_posting(many)
             && seeds + targets > self.granularity.max_elements
     }
 
@@ -285,12 +298,7 @@ impl<'a> Gatherer<'a> {
         let seeds = &self.domains[few];
         let (targets, d_max) = ((&self.domains[many], grouping), self.query.d_max);
         let known = self.query.known([(few, seeds), (many, targets.0)])?;
-        // False connections of the rarest keyword are the most costly, so it is kept exact for longer.
-        let max_exact =
-            self.granularity
-                .max_searches
-                .max(if few == 0 { MAX_EXACT_RAREST } else { 0 });
-        let is_coarse = level == Level::Element && seeds.len() > max_exact as u64;
+        let is_coarse = self.is_coarse(few);
         let posting = if is_coarse {
             let names = self.query.keywords[few].by_grade[..Grade::LOCAL_NAME.index()].iter();
             let sources = Level::Source.grouping(graph)?.groups(seeds);

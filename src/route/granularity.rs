@@ -23,23 +23,46 @@ pub(super) struct Granularity {
     /// If both keywords have more elements than this, a stored posting of sources is used rather
     /// than a derived one of elements.
     pub coarse_threshold: u64,
-    /// If a posting would be coarse and cover more elements than this, it is left out, unless it is one
-    /// of the rarest keyword. The proofs then search the graph for that pair, within single sources.
+    /// If a posting would be coarse and cover more elements than this, it is left out, provided that both
+    /// keywords have another. The proofs then search the graph for that pair, within single sources.
     pub max_elements: u64,
     /// The least number of false candidates after which the join moves on to the next granularity.
     max_refuted: usize,
 }
 
-/// A finer posting costs more the larger its domains are, so one more false candidate is put up with for
-/// this many elements.
-const ELEMENTS_PER_REFUTATION: u64 = 128;
+/// Refuting a candidate costs as much as deriving a posting for this many elements, and for one more
+/// with each [`PROOF_ELEMENTS_PER_DERIVED`] that the candidate has.
+const REFUTATION_COST: u64 = if cfg!(test) { 8 } else { 400 };
+const PROOF_ELEMENTS_PER_DERIVED: u64 = 4;
+
+/// How much more work false candidates may take before finer postings pay.
+pub(super) struct Patience {
+    refutations: usize,
+    work: u64,
+}
+
+impl Patience {
+    pub(super) const ENDLESS: Self = Self {
+        refutations: usize::MAX,
+        work: 0,
+    };
+
+    /// Counts a false candidate that had so many elements. Returns false if it was one too many.
+    pub(super) fn endures(&mut self, elements: u64) -> bool {
+        self.refutations = self.refutations.saturating_sub(1);
+        let cost = REFUTATION_COST + elements / PROOF_ELEMENTS_PER_DERIVED;
+        self.work = self.work.saturating_sub(cost);
+        self.refutations > 0 || self.work > 0
+    }
+}
 
 impl Granularity {
-    /// Returns the number of false candidates after which a finer posting of `domains` pays.
-    pub(super) fn max_refuted(self, domains: &[RoaringBitmap]) -> usize {
-        let elements: u64 = domains.iter().map(RoaringBitmap::len).sum();
-        self.max_refuted
-            .saturating_add((elements / ELEMENTS_PER_REFUTATION) as usize)
+    /// Puts up with false candidates until they have cost about as much as finer postings of `domains`.
+    pub(super) fn patience(self, domains: &[RoaringBitmap]) -> Patience {
+        Patience {
+            refutations: self.max_refuted,
+            work: domains.iter().map(RoaringBitmap::len).sum(),
+        }
     }
 
     /// Tests use small limits, so that small graphs reach every step.

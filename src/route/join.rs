@@ -13,9 +13,11 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
+use roaring::RoaringBitmap;
 
 use super::found::Found;
 use super::gather::{Gathered, Pair};
+use super::granularity::Patience;
 use super::items::Item;
 use super::limits::Interrupt;
 use super::network::{ItemSets, Network};
@@ -87,12 +89,12 @@ impl<'a> Join<'a> {
     }
 
     /// Adds the next plans to `trace.found`, which may hold some from an earlier join. Gives up
-    /// after `max_refuted` candidates that have no witness.
+    /// when the candidates that have no witness exhaust its `patience`.
     pub(super) fn run(
         &mut self,
         searcher: &mut Searcher<'_>,
         trace: &mut Trace,
-        mut max_refuted: usize,
+        mut patience: Patience,
     ) -> Result<JoinOutcome, Interrupt> {
         self.known_plans
             .extend(trace.found.iter().map(|found| found.sources.clone()));
@@ -126,10 +128,10 @@ impl<'a> Join<'a> {
                 return Ok(JoinOutcome::NeedsScopedPostings);
             }
             trace.explanation.candidates += 1;
-            let Some(found) = self.prove(&priority, &sets, searcher)? else {
+            let keys = self.keys(&priority, &sets)?;
+            let Some(found) = self.prove((&priority, &sets), &keys, searcher)? else {
                 trace.explanation.refuted += 1;
-                max_refuted -= 1;
-                if max_refuted == 0 {
+                if !patience.endures(keys.iter().map(RoaringBitmap::len).sum()) {
                     return Ok(JoinOutcome::NeedsFinerPostings);
                 }
                 continue;
@@ -381,24 +383,9 @@ impl<'a> Join<'a> {
         })
     }
 
-    /// Returns the plan of a fully fixed candidate, or `None` if it has no witness.
-    ///
-    /// The semi-joins only show that each item has some partner for each other keyword. Those
-    /// partners need not be near each other, and a coarse posting may join elements that are not
-    /// connected, so a proof is needed.
-    fn prove(
-        &mut self,
-        priority: &Priority,
-        sets: &ItemSets,
-        searcher: &mut Searcher<'_>,
-    ) -> Result<Option<Found>, Interrupt> {
-        let query = self.query;
-        let (model, graph) = (query.options.model, &query.generation.graph);
-        // These models join on sources or on nothing. Each keyword has a single source by now, so
-        // the semi-joins have already checked every pair.
-        if matches!(model, Model::D | Model::Ks) {
-            return Ok(Some(self.found(priority, sets)));
-        }
+    /// Returns for each keyword the elements, classes or sources that a fully fixed candidate has.
+    fn keys(&self, priority: &Priority, sets: &ItemSets) -> Result<Vec<RoaringBitmap>> {
+        let (model, graph) = (self.query.options.model, &self.query.generation.graph);
         let grouping = model.level().grouping(graph)?;
         let keys = priority
             .chosen
@@ -410,7 +397,26 @@ impl<'a> Join<'a> {
                     self.network.has(sets, keyword, item)
                 })
             });
-        let keys = keys.collect_vec();
+        Ok(keys.collect())
+    }
+
+    /// Returns the plan of a fully fixed candidate, or `None` if it has no witness.
+    ///
+    /// The semi-joins only show that each item has some partner for each other keyword. Those
+    /// partners need not be near each other, and a coarse posting may join elements that are not
+    /// connected, so a proof is needed.
+    fn prove(
+        &mut self,
+        (priority, sets): (&Priority, &ItemSets),
+        keys: &[RoaringBitmap],
+        searcher: &mut Searcher<'_>,
+    ) -> Result<Option<Found>, Interrupt> {
+        let query = self.query;
+        // These models join on sources or on nothing. Each keyword has a single source by now, so
+        // the semi-joins have already checked every pair.
+        if matches!(query.options.model, Model::D | Model::Ks) {
+            return Ok(Some(self.found(priority, sets)));
+        }
         let prove = |exact, searcher: &mut Searcher<'_>| {
             let distance = priority.distance;
             Prover {
@@ -419,7 +425,7 @@ impl<'a> Join<'a> {
                 searcher,
                 distance,
             }
-            .prove(&keys)
+            .prove(keys)
         };
         let mut exact = &self.exact[..];
         if self.is_wide {

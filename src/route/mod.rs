@@ -35,7 +35,7 @@ use std::time::Instant;
 pub(crate) use diagnose::unmatched;
 use found::Found;
 use gather::{Gathered, Gatherer};
-use granularity::Granularity;
+use granularity::{Granularity, Patience};
 use join::{Join, JoinOutcome};
 pub(crate) use keyword::Keyword;
 pub(crate) use limits::{Deadline, Interrupt};
@@ -273,13 +273,13 @@ fn join_coarse_to_fine(
         };
         gathered = finer;
         // If all postings are exact, another round could not do better, so the join must go on.
-        let max_refuted = if gathered.is_exact(query) {
-            usize::MAX
+        let patience = if gathered.is_exact(query) {
+            Patience::ENDLESS
         } else {
-            granularity.max_refuted(&gathered.domains)
+            granularity.patience(&gathered.domains)
         };
         let joining = Instant::now();
-        let ending = Join::new(query, &gathered)?.run(searcher, trace, max_refuted);
+        let ending = Join::new(query, &gathered)?.run(searcher, trace, patience);
         trace.explanation.join_ms += milliseconds_since(joining);
         match ending? {
             JoinOutcome::Finished => return Ok(()),

@@ -3,15 +3,17 @@
 //! The inverted index stores only that an element mentions a word, so the element's texts are
 //! analysed again when a result is shown.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
+use super::Shard;
 use super::triples::LiteralReader;
-use super::{Resource, Shard};
 use crate::error::Result;
 use crate::ids::{PredicateId, ResourceId, TermId};
+use crate::store::Buffer;
 use crate::text::{Analyser, Excerpt, Grade, is_text_datatype, local_name};
 
 /// A text in which an element mentions a keyword.
@@ -109,6 +111,53 @@ impl Shard {
             .chain(itself))
     }
 
+    /// Calls `each` for every term that gives some element a text, with the best grade that it has as
+    /// such and the words of that text. The terms ascend, and a word may be repeated.
+    pub(crate) fn for_each_text(
+        &self,
+        mut each: impl FnMut(TermId, Grade, &mut dyn Iterator<Item = &str>),
+    ) -> Result<()> {
+        let mut kinds = Buffer::filled(None, self.terms()? as usize);
+        for kind in TextKind::BEST_FIRST {
+            for element in (0..self.elements()).map(ResourceId) {
+                for (term, _) in self.texts_of(element, kind)? {
+                    kinds[term.index()].get_or_insert(kind);
+                }
+            }
+        }
+        let (mut analyser, mut literals) = (Analyser::default(), self.literal_reader());
+        // The words are joined by spaces, which no word has.
+        let mut words = String::new();
+        for (term, kind) in (0..).map(TermId).zip(kinds) {
+            let Some(kind) = kind else {
+                continue;
+            };
+            if let Some(text) = self.text_of(term, &mut literals)? {
+                words.clear();
+                let mut add = |word: &str, _| words.extend([word, " "]);
+                let length = analyser.mentions(&text, &mut add);
+                analyser.written_mentions(&text, &mut add);
+                each(term, kind.grade(length), &mut words.split_terminator(' '));
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns a literal's text or an IRI's local name. A blank node has neither, and the words of some
+    /// datatypes are not indexed.
+    fn text_of<'r>(
+        &self,
+        term: TermId,
+        literals: &'r mut LiteralReader<'_>,
+    ) -> Result<Option<Cow<'r, str>>> {
+        if let Some(resource) = self.as_resource(term) {
+            let iri = self.resource(resource)?.into_iri();
+            return Ok(iri.map(|iri| local_name(&iri).into_owned().into()));
+        }
+        let (tag, text) = literals.text(term)?;
+        Ok(is_text_datatype(self.tag(tag)?).then_some(text.into()))
+    }
+
     /// Looks for `words` in a literal's text or an IRI's local name.
     fn excerpt(
         &self,
@@ -117,17 +166,8 @@ impl Shard {
         analyser: &mut Analyser,
         literals: &mut LiteralReader<'_>,
     ) -> Result<Option<Excerpt>> {
-        if let Some(resource) = self.as_resource(term) {
-            let Resource::Iri(iri) = self.resource(resource)? else {
-                return Ok(None);
-            };
-            return Ok(Excerpt::find(analyser, &local_name(&iri), words));
-        }
-        let (tag, text) = literals.text(term)?;
-        let Some(excerpt) = Excerpt::find(analyser, text, words) else {
-            return Ok(None);
-        };
-        Ok(is_text_datatype(&self.tags.get(tag as usize)?).then_some(excerpt))
+        let text = self.text_of(term, literals)?;
+        Ok(text.and_then(|text| Excerpt::find(analyser, &text, words)))
     }
 }
 

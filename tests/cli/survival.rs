@@ -71,7 +71,10 @@ fn published(project: &Project) -> u64 {
 fn indexed_with_a_patch() -> Project {
     let project = Project::with_sources(&[SOURCES[0], SOURCES[1], ("wide", "wide.nt")]);
     let config = project.read("sources.toml");
-    project.write("sources.toml", format!("index.pair_budget = 'none'\n{config}"));
+    project.write(
+        "sources.toml",
+        format!("index.pair_budget = 'none'\n{config}"),
+    );
     let labels = (0..2000).map(|n| label(&format!("wide{n}"), "wide"));
     project.write("wide.nt", labels.collect::<String>());
     for version in [99, 0] {
@@ -83,7 +86,9 @@ fn indexed_with_a_patch() -> Project {
 }
 
 fn has_patch(project: &Project) -> bool {
-    project.path(format!(".keyroute/generation-{}/patch", published(project))).exists()
+    project
+        .path(format!(".keyroute/generation-{}/patch", published(project)))
+        .exists()
 }
 
 /// Kills a build of each of so many versions, soon after the file of one of the `stages` has appeared.
@@ -91,7 +96,10 @@ fn kill_builds(project: &Project, versions: u32, stages: &[&str]) {
     let mut random = fastrand::Rng::with_seed(1);
     let mut interrupted = 0;
     for (version, stage) in (1..=versions).zip(stages.iter().cycle()) {
-        let stage = project.path(format!(".keyroute/generation-{}/{stage}", published(project) + 1));
+        let stage = project.path(format!(
+            ".keyroute/generation-{}/{stage}",
+            published(project) + 1
+        ));
         write_version(project, version);
         let mut build = project.command("index --quiet").spawn().unwrap();
         while !stage.exists() && build.try_wait().unwrap().is_none() {
@@ -104,7 +112,10 @@ fn kill_builds(project: &Project, versions: u32, stages: &[&str]) {
         interrupted += u32::from(seen != version);
         project.run("status --verify").exits(0);
         project.run("index").exits(0);
-        assert_eq!((version_seen(project), generations(project).len()), (version, 1));
+        assert_eq!(
+            (version_seen(project), generations(project).len()),
+            (version, 1)
+        );
     }
     assert!(interrupted > 0);
 }
@@ -297,7 +308,10 @@ fn damage_and_repair(project: &Project, files: &[&str]) {
             project.run("paths left").exits(0);
         }
         // The last repair was a whole build, which has merged the patch.
-        for version in [99, 0].into_iter().filter(|_| file.starts_with("patch") && is_cut) {
+        for version in [99, 0]
+            .into_iter()
+            .filter(|_| file.starts_with("patch") && is_cut)
+        {
             write_version(project, version);
             project.run("index").exits(0);
         }

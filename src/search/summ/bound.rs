@@ -94,7 +94,6 @@ impl Summ {
         // Every member of the cell can be reached by going to the root and then `depth` links on.
         let upper = root_upper.saturating_add(summary.depth(located)?);
         for portal in summary.portals(cell)? {
-            self.is_portal.insert(portal.index());
             self.bound_portal((keyword, portal), upper);
         }
         // A border node leads into another source, so it needs its own bounds even if it is in only

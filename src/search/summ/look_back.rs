@@ -59,7 +59,7 @@ impl Summ {
         }
         // This is kept apart from `lower`, where a first bound would stop the postponed step from
         // queueing the node.
-        self.ruled_out.insert((keyword, node), self.radius);
+        self.ruled_out.set(node.0, keyword, self.radius);
         Ok(false)
     }
 }

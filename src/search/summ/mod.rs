@@ -17,7 +17,6 @@ mod rank;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use foldhash::HashMap;
 
 use super::SourceWork;
 use super::expansion::{Best, Distances, Expansion, Reached};
@@ -58,12 +57,8 @@ pub(super) struct Summ {
     /// An upper bound on each node's distance. When it equals the lower bound, no link has to be
     /// read.
     upper: Distances,
-    /// The distances that looking back has shown to be too small.
-    ruled_out: HashMap<Reached, u8>,
-    /// The nodes that the summary-level search has met as portals.
-    is_portal: FixedBitSet,
-    /// The cells of the partitions that the data-level search has started on.
-    is_in_searched_partition: FixedBitSet,
+    /// For each node, a distance that looking back has shown to be too small.
+    ruled_out: Distances,
     /// For each cell, a lower bound on the length of any path that reaches one of its members by a
     /// link of the cell's partition.
     arrivals: Distances,
@@ -112,9 +107,7 @@ impl Summ {
             radius: 0,
             spread_to: 0,
             look_back_budget: 0,
-            ruled_out: HashMap::default(),
-            is_portal: FixedBitSet::with_capacity(nodes),
-            is_in_searched_partition: FixedBitSet::with_capacity(cells),
+            ruled_out: Distances::new(nodes, keywords),
             lower: Distances::new(nodes, keywords),
             upper: Distances::new(nodes, keywords),
             arrivals: Distances::new(cells, keywords),

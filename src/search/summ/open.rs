@@ -70,8 +70,6 @@ impl Summ {
         limit: u8,
     ) -> Result<()> {
         self.note_opened(partition, keyword);
-        self.is_in_searched_partition
-            .insert_range(summary.cells_of(partition.0 as usize)?);
         let list = partition.0 as usize * self.keywords + keyword;
         for distance in self.searched.get(partition.0, keyword).unwrap_or(0)..limit {
             // The list can be taken out while it is walked. A search that `is_within` starts has

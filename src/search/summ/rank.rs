@@ -47,9 +47,6 @@ impl Summ {
         };
         // The data-level search gave its own bound to every member within `searched` links, and the
         // members at distance 0 had one from the start. The rest are at least one link further.
-        if !self.is_in_searched_partition.contains(cell.0 as usize) {
-            return Ok(arrival);
-        }
         let searched = self.searched.get(summary.partition(cell)?.0, keyword);
         Ok(arrival.max(searched.unwrap_or(0) + 1))
     }
@@ -67,8 +64,10 @@ impl Summ {
             (None, Some(cell)) => self.cell_bound(summary, cell, keyword)?,
             (None, None) => self.spread_to + 1,
         };
-        let ruled_out = self.ruled_out.get(&(keyword, node));
-        Ok(ruled_out.map_or(bound, |beyond| bound.max(beyond + 1)))
+        Ok(self
+            .ruled_out
+            .get(node.0, keyword)
+            .map_or(bound, |beyond| bound.max(beyond + 1)))
     }
 
     /// Returns a candidate's lower bounds. If `complete` is set, returns `None` for a candidate
@@ -83,11 +82,7 @@ impl Summ {
         let mut bounds = Bounds::new();
         let only_cell = match candidate {
             // Before the first step no cell has a bound, so the lookup would tell nothing.
-            Candidate::Node(node)
-                if self.spread_to > 0 && !self.is_portal.contains(node.index()) =>
-            {
-                summary.only_cell(node)?
-            }
+            Candidate::Node(node) if self.spread_to > 0 => summary.only_cell(node)?,
             // This is a shortcut for the loop below, which would look up the cell's partition.
             Candidate::Cell(cell)
                 if complete

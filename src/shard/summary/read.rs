@@ -93,7 +93,7 @@ impl Summary {
         self.shapes.len()
     }
 
-    pub(crate) fn cells_of(&self, partition: usize) -> Result<Range<usize>> {
+    pub(super) fn cells_of(&self, partition: usize) -> Result<Range<usize>> {
         self.first_cells.span(partition)
     }
 
