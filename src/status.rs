@@ -88,7 +88,7 @@ pub struct PairSizes {
     pub s: LevelSize,
     /// The postings between sources.
     pub d: LevelSize,
-    /// The half postings, of which a common word has one. They speed up every pair that the word is in.
+    /// The half postings, of which a common word has one.
     #[serde(default)]
     pub halves: LevelSize,
 }

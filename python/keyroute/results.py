@@ -328,7 +328,7 @@ class LevelSize(Record):
     postings: int
     """The number of postings stored. A pair that is not connected needs none."""
     words: int
-    """The level covers the pairs among this many of the costliest words."""
+    """The level covers this many of the costliest words, and all pairs among them."""
 
 
 class Link(Record):
@@ -391,6 +391,8 @@ class PairSizes(Record):
     """The postings between sources."""
     e: LevelSize
     """The postings between elements."""
+    halves: LevelSize
+    """The half postings, of which a common word has one."""
     s: LevelSize
     """The postings between classes."""
 
@@ -504,6 +506,8 @@ class PostingCounts(Record):
 
     derived: int
     """Worked out from the graph."""
+    halves: int | None
+    """The half postings that were read to derive them. It is left out if there are none."""
     stored: int
     """Read from the index."""
 

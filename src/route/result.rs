@@ -45,8 +45,7 @@ pub struct PostingCounts {
     pub stored: usize,
     /// Worked out from the graph.
     pub derived: usize,
-    /// The half postings that were read from the index, to derive the others from. It is left out if
-    /// there are none.
+    /// The half postings that were read to derive them. It is left out if there are none.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub halves: usize,
 }
