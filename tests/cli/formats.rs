@@ -163,6 +163,17 @@ fn a_stored_index_takes_a_new_source_without_its_old_dumps() {
 }
 
 #[test]
+fn an_explanation_counts_the_half_postings_of_a_stored_index() {
+    let project = copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/2"));
+    let run = project.run("route deep well --explain").exits(0);
+    assert!(
+        run.stdout.contains("Read 2 half postings."),
+        "{}",
+        run.stdout
+    );
+}
+
+#[test]
 fn an_index_of_a_newer_release_is_refused_and_left_untouched() {
     let project = copy_of(&formats()[0]);
     let content = "keyroute index, format 9999\n{\"unheard\": \"of\"}";

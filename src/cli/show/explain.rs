@@ -7,12 +7,15 @@ use super::units;
 use crate::cli::escape;
 use crate::{Explanation, KeywordStep, Model, PostingStep};
 
-/// The keywords looked up, the postings joined, and the candidates tried.
-pub(super) fn work(explanation: &Explanation) -> String {
+/// The keywords looked up, the postings joined, the number of half postings read, and the candidates tried.
+pub(super) fn work(explanation: &Explanation, halves: usize) -> String {
     let mut text = keywords(&explanation.keywords);
     if !explanation.postings.is_empty() {
         text.push('\n');
         text += &postings(&explanation.postings);
+    }
+    if halves > 0 {
+        text += &format!("\nRead {}.", units::counted(halves as u64, "half posting"));
     }
     text + &format!(
         "\nTried {} and refuted {}. Joining and proving took {}, reading witnesses {}.\n",

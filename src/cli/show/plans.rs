@@ -53,7 +53,7 @@ pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> Stri
     }
     if let Some(explanation) = &routing.explain {
         text.push('\n');
-        text += &explain::work(explanation);
+        text += &explain::work(explanation, routing.postings.halves);
     }
     text
 }
