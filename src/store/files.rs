@@ -24,7 +24,7 @@ pub(crate) fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Applies [`link_or_copy`] to every file in a folder and its subfolders.
+/// Applies [`link_or_copy`] to every file in a folder and its subfolders, and syncs the new folders.
 pub(crate) fn link_folder(from: &Path, to: &Path) -> Result<()> {
     fs::create_dir_all(to).cannot("create", to)?;
     for entry in fs::read_dir(from).cannot("list", from)? {
@@ -36,7 +36,7 @@ pub(crate) fn link_folder(from: &Path, to: &Path) -> Result<()> {
             link_or_copy(&from, &to)?;
         }
     }
-    Ok(())
+    sync(to)
 }
 
 /// Returns the space that is available on the file system of `folder`.
