@@ -84,6 +84,8 @@ def test_an_index_follows_its_builds_which_report_progress(project, capsys):
 
 
 def test_other_threads_run_during_a_question_and_ctrl_c_ends_it(index):
+    # A shell starts background jobs with this signal ignored, and Python then installs no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread needs the GIL to send the signal, and the query alone would run for an hour.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
