@@ -26,6 +26,7 @@ mod build;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod cluster;
 mod config;
 mod crawl;
 mod describe;
@@ -80,8 +81,10 @@ pub use build::setup::{
     RemoveOptions, RemoveReport, add, init, remove,
 };
 pub use build::{
-    BuildOptions, BuildReport, Outcome, SourceReport, WatchEvent, build, changed_sources, watch,
+    BuildOptions, BuildReport, Cluster, Effort, Outcome, Share, SourceReport, WatchEvent, Worker,
+    WorkerEvent, WorkerOptions, build, changed_sources, watch,
 };
+pub use cluster::ClusterSecret;
 pub use describe::{DescribeOptions, Description, Direction, StatementGroup};
 pub use error::{Error, ErrorKind, Result};
 pub use eval::{

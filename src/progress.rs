@@ -49,6 +49,9 @@ pub trait Progress: Sync {
     fn start(&self, _stage: Stage, _total: u64) {}
     /// This many more units of a stage are done.
     fn advance(&self, _stage: Stage, _units: u64) {}
+    /// The worker at this address has done so much more of a stage, in a build on several machines.
+    /// The units are only for comparing workers: [`advance`](Self::advance) counts the whole stage.
+    fn worker_advanced(&self, _worker: &str, _stage: Stage, _units: u64) {}
     /// A stage has ended.
     fn finish(&self, _stage: Stage) {}
     /// This many more bytes have been downloaded.

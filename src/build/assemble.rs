@@ -5,11 +5,12 @@ use std::path::Path;
 
 use jiff::Timestamp;
 
-use crate::config::Config;
+use super::cluster::Coordinator;
+use crate::config::{Config, PairBudget};
 use crate::error::Result;
 use crate::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member, VOCABULARY_FILE};
 use crate::graph::{self, Graph, Numbering};
-use crate::kerg::{self, PairSettings};
+use crate::kerg::{self, PairSettings, PostingHelpers, WordList};
 use crate::lexicon::Lexicon;
 use crate::progress::Progress;
 use crate::schema::{SchemaInputs, schema_file, write_schema};
@@ -24,6 +25,8 @@ pub(super) struct Assembly<'a> {
     pub shards: Vec<Shard>,
     pub draft: &'a Draft,
     pub progress: &'a dyn Progress,
+    /// The workers that share a whole build. A patch is always made here.
+    pub coordinator: Option<&'a Coordinator<'a>>,
 }
 
 impl<'a> Assembly<'a> {
@@ -32,6 +35,7 @@ impl<'a> Assembly<'a> {
         members: Vec<Member>,
         draft: &'a Draft,
         progress: &'a dyn Progress,
+        coordinator: Option<&'a Coordinator<'a>>,
     ) -> Result<Self> {
         let open = |member: &Member| Shard::open(&draft.path.join(member.file()));
         Ok(Self {
@@ -40,6 +44,7 @@ impl<'a> Assembly<'a> {
             members,
             draft,
             progress,
+            coordinator,
         })
     }
 
@@ -74,21 +79,44 @@ impl<'a> Assembly<'a> {
     fn build_whole(&self) -> Result<Contents> {
         let (shards, progress, folder) = (&self.shards, self.progress, &self.draft.path);
         let numbering = Numbering::new(shards)?;
-        let (graph_path, words_path) = (folder.join(GRAPH_FILE), folder.join(VOCABULARY_FILE));
+        let graph_path = folder.join(GRAPH_FILE);
         let database = DatabaseWriter::create(&folder.join(DATABASE_FOLDER))?;
         let (budget, d_max) = (self.config.index.pair_budget, self.config.graph.d_max);
+        let write_words = |keywords: &dyn Fn(&mut WordList) -> Result<()>| {
+            let mut words = WordList::new(budget);
+            keywords(&mut words)?;
+            words.write(&folder.join(VOCABULARY_FILE))
+        };
+        let divided = self.coordinator.map(|it| it.divide(self, &numbering));
+        let divided = divided.transpose()?;
         // The graph and the keyword index need only the shards. The rest needs the graph.
-        let (links, costliest) = rayon::join(
-            || graph::link(shards, &numbering, &graph_path, d_max, progress),
-            || kerg::write_keywords(shards, &numbering, &database, budget, &words_path, progress),
-        );
-        let (links, (costliest, vocabulary_bytes)) = (links?, costliest?);
+        let (links, words) = match &divided {
+            None => rayon::join(
+                || graph::link(shards, &numbering, &graph_path, d_max, progress),
+                || {
+                    let sources = (&shards[..], &Vec::from_iter(numbering.sources())[..]);
+                    write_words(&|words| {
+                        let each = |word: &[u8], elements| words.push(word, elements);
+                        kerg::write_layer(sources, &numbering, &database, progress, each)
+                    })
+                },
+            ),
+            Some(divided) => (
+                Ok(divided.link(&graph_path, d_max)?),
+                write_words(&|words| divided.take_keywords(&database, words)),
+            ),
+        };
+        let (links, (costliest, vocabulary_bytes)) = (links?, words?);
+        if let Some(divided) = divided.as_ref().filter(|_| budget != PairBudget::None) {
+            divided.share_graph(&graph_path, d_max)?;
+        }
         let (graph, words) = (Graph::open(&graph_path)?, costliest.words);
         let settings = PairSettings {
             budget,
             d_max,
             triples: self.triples(),
             folder,
+            helpers: divided.as_ref().map(|it| it as &dyn PostingHelpers),
         };
         let (schema_bytes, pairs) = rayon::join(
             || self.write_schema(&graph),

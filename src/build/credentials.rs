@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use oxrdf::{LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use crate::config::{Address, Location, Source};
-use crate::crawl::TripleSink;
+use crate::crawl::{Run, TripleSink};
 use crate::error::Result;
 use crate::secret::Credentials;
 
@@ -51,6 +51,13 @@ impl<S: TripleSink> TripleSink for WithoutCredentials<'_, S> {
     fn start_graph(&mut self, iri: Option<&str>) {
         let iri = iri.map(|iri| self.credentials.remove_from(iri));
         self.sink.start_graph(iri.as_deref());
+    }
+
+    fn run(&mut self, run: Run<'_>) -> Result<()> {
+        if self.credentials.is_empty() {
+            return self.sink.run(run);
+        }
+        run.iter().try_for_each(|triple| self.triple(triple))
     }
 
     #[inline]

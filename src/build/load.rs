@@ -8,23 +8,25 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::BuildOptions;
-use super::credentials::WithoutCredentials;
+use super::cluster::Coordinator;
 use super::loaded::{LoadedSource, Part, triples};
+use super::new_shards::{self, Fingerprint, NewShards, ParsedDump};
 use super::previous::PreviousGeneration;
-use super::sink::ShardSink;
+use super::saved::SavedShards;
 use crate::config::{Config, Source};
-use crate::crawl::{self, Dump, Known};
-use crate::error::{Error, IoContext, Result};
+use crate::crawl::{self, Dump, Known, Site};
+use crate::error::{Error, ErrorKind, IoContext, Result};
 use crate::generation::{Member, ShardRecord};
-use crate::panics;
 use crate::progress::{self, Progress, Stage};
 use crate::shard::{Shard, ShardBuilder, ShardSettings};
+use crate::store::link_or_copy;
 
 /// What all sources share while they are loaded.
 pub(super) struct Loader<'a> {
     pub options: &'a BuildOptions,
     pub config: &'a Config,
     pub previous: &'a PreviousGeneration,
+    pub saved: &'a SavedShards,
     pub known: &'a Known,
     /// The folder of the draft generation, which takes the downloads and the new shards.
     pub draft: &'a Path,
@@ -41,16 +43,36 @@ impl Loader<'_> {
         &self,
         should_fetch: impl Fn(&Source) -> bool,
         threads: &ThreadPool,
+        coordinator: Option<&Coordinator<'_>>,
     ) -> Result<Vec<LoadedSource>> {
         let (requested, others): (Vec<_>, Vec<_>) = self
             .config
             .sources
             .iter()
             .partition(|source| should_fetch(source));
+        self.progress.start(Stage::Parse, requested.len() as u64);
+        let mut loaded = match coordinator {
+            Some(coordinator) => coordinator.load(self, &requested, threads)?,
+            None => self.load_here(&requested, threads)?,
+        };
+        let keep = |source: &&Source| self.keep(&source.name, self.last_good(source), None);
+        let kept = threads.install(|| others.par_iter().map(keep).collect::<Result<Vec<_>>>());
+        loaded.extend(kept?);
+        self.progress.finish(Stage::Parse);
+        loaded.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(loaded)
+    }
+
+    fn load_here(&self, sources: &[&Source], threads: &ThreadPool) -> Result<Vec<LoadedSource>> {
         let results: Vec<OnceLock<Result<LoadedSource>>> =
-            requested.iter().map(|_| OnceLock::new()).collect();
+            sources.iter().map(|_| OnceLock::new()).collect();
         let waiting = Mutex::new(Vec::new());
         let waiting = || waiting.lock().unwrap_or_else(PoisonError::into_inner);
+        let load = |source, dump| {
+            progress::check_stop(self.progress)?;
+            let identified = new_shards::identify(source, dump, self.draft, self.progress);
+            self.load(source, identified.as_ref())
+        };
         // The largest waiting dump goes first, so that the build does not end with one thread
         // parsing a large dump while the others are idle.
         let load_largest = || {
@@ -62,14 +84,13 @@ impl Loader<'_> {
                 waiting.pop()
             };
             if let Some((index, dump)) = next {
-                results[index].get_or_init(|| self.load(requested[index], dump));
+                results[index].get_or_init(|| load(sources[index], dump));
                 self.progress.advance(Stage::Parse, 1);
             }
         };
-        self.progress.start(Stage::Parse, requested.len() as u64);
         threads.in_place_scope(|scope| {
             crawl::fetch_all(
-                &requested,
+                sources,
                 self.known,
                 self.draft,
                 self.progress,
@@ -80,103 +101,125 @@ impl Loader<'_> {
             )
         })?;
         progress::check_stop(self.progress)?;
-        let keep = |source: &&Source| {
-            self.keep(
-                &source.name,
-                self.previous.parts(&source.name).unwrap_or_default(),
-                None,
-            )
+        let results = results.into_iter();
+        results.filter_map(OnceLock::into_inner).collect()
+    }
+
+    /// Turns a fetched dump into shards on this machine, or reuses those of an identical dump.
+    pub(super) fn load(
+        &self,
+        source: &Source,
+        identified: Result<&(Dump, Fingerprint), &Error>,
+    ) -> Result<LoadedSource> {
+        let (dump, fingerprint) = match identified {
+            Ok((_, known)) if self.knows(known) => return self.reuse(source, known.clone()),
+            Ok(identified) => identified,
+            Err(error) => return self.fail(source, error.clone()),
         };
-        let kept: Vec<_> = threads.install(|| others.par_iter().map(keep).collect());
-        self.progress.finish(Stage::Parse);
-        let loaded = results
-            .into_iter()
-            .filter_map(OnceLock::into_inner)
-            .chain(kept);
-        let mut loaded = loaded.collect::<Result<Vec<_>>>()?;
-        loaded.sort_by(|a, b| a.name.cmp(&b.name));
+        let (name, settings) = (&source.name, self.settings());
+        let parsed = ParsedDump::read(&Site::default(), source, dump, &settings, self.progress)
+            .and_then(|it| self.check_part_names(name, &it.suffixes()).map(|()| it));
+        let last_good = self.last_good(source);
+        let old = |part: &str| self.shard_to_update(&last_good, part);
+        let written = match parsed {
+            Ok(parsed) => parsed.write(name, self.draft, &settings, old)?,
+            Err(error) => Err(error),
+        };
+        match written {
+            Ok(shards) => {
+                if self.options.cluster.is_some() {
+                    self.saved.add(name, fingerprint, &shards, self.draft)?;
+                }
+                self.accept(source, fingerprint.clone(), shards)
+            }
+            Err(error) => self.fail(source, error),
+        }
+    }
+
+    /// Whether there are shards of this very dump already.
+    pub(super) fn knows(&self, fingerprint: &Fingerprint) -> bool {
+        self.known.dumps.contains(&fingerprint.digest)
+    }
+
+    /// Gives a source the shards of a dump that is [known](Self::knows).
+    pub(super) fn reuse(&self, source: &Source, fingerprint: Fingerprint) -> Result<LoadedSource> {
+        let name = &source.name;
+        if let Some(saved) = self.saved.of_dump(fingerprint.digest) {
+            if let Err(error) = self.check_part_names(name, &saved.shards.suffixes()) {
+                return self.fail(source, error);
+            }
+            let files = saved.shards.files(name, self.draft);
+            for (from, to) in self.saved.files(saved).iter().zip(files) {
+                link_or_copy(from, &to)?;
+            }
+            let mut loaded = self.accept(source, fingerprint, saved.shards.clone())?;
+            loaded.is_reused = matches!(loaded.attempt, Some(Ok(())));
+            return Ok(loaded);
+        }
+        let same = self.previous.parts_of_dump(name, fingerprint.digest);
+        let same = same.ok_or_else(|| {
+            let problem = format!("the shards of `{name}` have gone; index again with --force");
+            Error::new(ErrorKind::Corruption, problem)
+        })?;
+        self.unless_shrunk(source, self.keep(name, same, Some(Ok(())))?, fingerprint)
+    }
+
+    /// Gives a source its new shards, which lie in the draft.
+    pub(super) fn accept(
+        &self,
+        source: &Source,
+        fingerprint: Fingerprint,
+        shards: NewShards,
+    ) -> Result<LoadedSource> {
+        let name = &source.name;
+        let part = |(index, (suffix, counts))| Part {
+            member: Member {
+                name: format!("{name}{suffix}"),
+                origin: name.clone(),
+                shard: ShardRecord {
+                    digest: fingerprint.digest,
+                    counts,
+                    // A statement that could not be read belongs to no part, so the first counts them all.
+                    skipped: if index == 0 { shards.skipped } else { 0 },
+                },
+            },
+            kept_from: None,
+        };
+        let loaded = LoadedSource {
+            parts: shards.parts.into_iter().enumerate().map(part).collect(),
+            warnings: shards.warnings,
+            ..LoadedSource::new(name, Some(Ok(())))
+        };
+        self.unless_shrunk(source, loaded, fingerprint)
+    }
+
+    /// A dump that has lost over half of its triples may have been cut off, so it is held back.
+    fn unless_shrunk(
+        &self,
+        source: &Source,
+        mut loaded: LoadedSource,
+        fingerprint: Fingerprint,
+    ) -> Result<LoadedSource> {
+        let (before, now) = (triples(&self.last_good(source)), triples(&loaded.parts));
+        if 2 * now < before && !self.options.force {
+            self.remove_new_shards(&loaded.parts)?;
+            let problem = format!(
+                "its dump is held back, as it has {now} triples where it had {before}; \
+                 if that is right, index this source with --force"
+            );
+            return self.fail(source, Error::input(problem));
+        }
+        loaded.stamps = fingerprint.stamps;
         Ok(loaded)
     }
 
-    /// Turns a fetched dump into shards, or reuses those of an identical dump. If the source fails,
-    /// it keeps its last good shards.
-    fn load(&self, source: &Source, dump: Result<Dump>) -> Result<LoadedSource> {
-        progress::check_stop(self.progress)?;
-        let (name, settings) = (&source.name, self.settings());
-        let last_good = self.previous.parts(name).unwrap_or_default();
-        let failed = |error: Error| self.keep(name, last_good.clone(), Some(Err(error)));
-        let dump = dump.and_then(|mut dump| {
-            crawl::add_imports(&mut dump, source, self.draft, self.progress).map(|()| dump)
-        });
-        let (digest, dump) = match dump.and_then(|mut dump| Ok((dump.digest()?, dump))) {
-            Ok(found) => found,
-            Err(error) => return failed(error),
-        };
-        let mut loaded = match self
-            .previous
-            .parts_of_dump(name, digest)
-            .filter(|_| self.known.dumps.contains(&digest))
-        {
-            Some(same) => self.keep(name, same, Some(Ok(())))?,
-            None => {
-                let mut sink = ShardSink::new(source.parse_options.split, &settings, self.progress);
-                let mut cleaned = WithoutCredentials::new(source, &mut sink);
-                let parsed = match crawl::parse(&dump, &mut cleaned)
-                    .and_then(|parsed| self.check_part_names(name, &sink).map(|()| parsed))
-                {
-                    Ok(parsed) => parsed,
-                    Err(error) => return failed(error),
-                };
-                let mut parts: Vec<Part> = Vec::new();
-                for (suffix, builder) in sink.parts {
-                    let part_name = format!("{name}{suffix}");
-                    let (old, path) = (
-                        self.shard_to_update(&last_good, &part_name)?,
-                        self.file(&part_name),
-                    );
-                    let counts =
-                        match panics::contain(|| builder.write(&settings, old.as_ref(), &path)) {
-                            Ok(counts) => counts?,
-                            Err(bug) => {
-                                // The file may not have been created yet.
-                                let _ = fs::remove_file(&path);
-                                self.remove_new_shards(&parts)?;
-                                return failed(Error::input(format_args!("indexing it met {bug}")));
-                            }
-                        };
-                    // A statement that could not be read belongs to no part, so the first counts them all.
-                    let shard = ShardRecord {
-                        digest,
-                        counts,
-                        skipped: if parts.is_empty() { parsed.skipped } else { 0 },
-                    };
-                    parts.push(Part {
-                        member: Member {
-                            name: part_name,
-                            origin: name.clone(),
-                            shard,
-                        },
-                        kept_from: None,
-                    });
-                }
-                LoadedSource {
-                    parts,
-                    warnings: parsed.warnings,
-                    ..LoadedSource::new(name, Some(Ok(())))
-                }
-            }
-        };
-        // A dump that has lost over half of its triples may have been cut off, so it is held back.
-        let (before, now) = (triples(&last_good), triples(&loaded.parts));
-        if 2 * now < before && !self.options.force {
-            self.remove_new_shards(&loaded.parts)?;
-            return failed(Error::input(format_args!(
-                "its dump is held back, as it has {now} triples where it had {before}; \
-             if that is right, index this source with --force"
-            )));
-        }
-        loaded.stamps = dump.stamps();
-        Ok(loaded)
+    /// Lets a source that has failed keep its last good shards.
+    pub(super) fn fail(&self, source: &Source, error: Error) -> Result<LoadedSource> {
+        self.keep(&source.name, self.last_good(source), Some(Err(error)))
+    }
+
+    fn last_good(&self, source: &Source) -> Vec<Part> {
+        self.previous.parts(&source.name).unwrap_or_default()
     }
 
     /// Removes from the draft the shards that were written for a source that has then failed.
@@ -189,11 +232,10 @@ impl Loader<'_> {
     }
 
     /// Refuses a split source if one of its parts would have the name of another source.
-    fn check_part_names(&self, name: &str, sink: &ShardSink<'_>) -> Result<()> {
+    pub(super) fn check_part_names(&self, name: &str, suffixes: &[&str]) -> Result<()> {
         let is_a_part = |other: &&Source| {
-            other.name.strip_prefix(name).is_some_and(|suffix| {
-                !suffix.is_empty() && sink.parts.iter().any(|part| part.0 == suffix)
-            })
+            let suffix = other.name.strip_prefix(name);
+            suffix.is_some_and(|suffix| !suffix.is_empty() && suffixes.contains(&suffix))
         };
         match self.config.sources.iter().find(is_a_part) {
             Some(other) => Err(Error::input(format_args!(
@@ -252,7 +294,7 @@ impl Loader<'_> {
         self.draft.join(Member::file_of(name))
     }
 
-    fn settings(&self) -> ShardSettings {
+    pub(super) fn settings(&self) -> ShardSettings {
         ShardSettings::new(&self.config.graph)
     }
 }

@@ -35,6 +35,10 @@ pub(super) struct LoadedSource {
     pub attempt: Option<Result<()>>,
     pub warnings: Vec<String>,
     pub stamps: Stamps,
+    /// The address of the worker that fetched or parsed it, if one did.
+    pub worker: Option<String>,
+    /// Whether its shards are those that an earlier build finished and did not publish.
+    pub is_reused: bool,
 }
 
 impl LoadedSource {
@@ -45,6 +49,8 @@ impl LoadedSource {
             attempt,
             warnings: Vec::new(),
             stamps: Stamps::new(),
+            worker: None,
+            is_reused: false,
         }
     }
 
@@ -98,6 +104,8 @@ impl LoadedSource {
                 .and_then(Result::err)
                 .map(|error| error.to_string()),
             name: self.name,
+            worker: self.worker,
+            reused: self.is_reused,
             warnings: self.warnings.into_iter().map(secret::redact).collect(),
         }
     }

@@ -3,16 +3,20 @@
 //! A build checks the previous generation (`previous`), gets a shard for each source (`load`), and,
 //! if anything has changed, links the shards into a new generation (`assemble`), or patches
 //! the previous one (`refresh`). It writes into a
-//! draft folder, which queries cannot see until it is published.
+//! draft folder, which queries cannot see until it is published. With workers, `cluster` divides
+//! the work among them.
 
 mod assemble;
 mod changes;
+mod cluster;
 mod credentials;
 mod load;
 mod loaded;
+mod new_shards;
 mod previous;
 mod refresh;
 mod report;
+mod saved;
 mod schedule;
 pub(crate) mod setup;
 mod sink;
@@ -26,10 +30,13 @@ use jiff::Timestamp;
 
 use assemble::Assembly;
 pub use changes::changed_sources;
+use cluster::Coordinator;
+pub use cluster::{Cluster, Effort, Share, Worker, WorkerEvent, WorkerOptions};
 use load::Loader;
 use loaded::LoadedSource;
 use previous::PreviousGeneration;
 pub use report::{BuildOptions, BuildReport, Outcome, SourceReport};
+use saved::SavedShards;
 pub use watch::{WatchEvent, watch};
 
 use crate::config::{self, Config, Source};
@@ -38,6 +45,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::generation::{Manifest, Member, SourceRecord};
 use crate::panics;
 use crate::progress::Progress;
+use crate::shard::ShardSettings;
 use crate::store::{Folder, Memory, link_or_copy};
 
 /// Fetches the sources, indexes what has changed, and publishes a new generation if need be.
@@ -69,6 +77,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let started = Instant::now();
     let config = Config::load(&options.config)?;
     check_names(&options.sources, &config)?;
+    options.cluster.iter().try_for_each(Cluster::check)?;
     let folder = Folder::new(&options.index_folder())?;
     let (threads, _watch) = Memory::new(options.memory, folder.path()).threads(options.threads)?;
     let lock = folder.lock()?;
@@ -76,6 +85,15 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let mut generation = previous.number();
     lock.remove_unread(generation)?;
     let draft = lock.draft(generation)?;
+    let saved =
+        threads.install(|| SavedShards::read(folder.path(), ShardSettings::new(&config.graph)));
+    let gather = |cluster| Coordinator::gather(cluster, &draft.path, progress);
+    let coordinator = options.cluster.as_ref().map(gather).transpose()?;
+    let progress = coordinator.as_ref().map_or(progress, |it| it);
+    let explain = |error| match &coordinator {
+        Some(coordinator) => coordinator.explain(error),
+        None => error,
+    };
     let mut stamps: BTreeMap<String, Stamps> = folder.stamps();
     let mut known = Known::default();
     // With nothing known, every file is fetched and parsed again.
@@ -86,19 +104,25 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             dumps: previous.dumps(),
         };
     }
+    for earlier in &saved.earlier {
+        known.dumps.insert(earlier.fingerprint.digest);
+        if !options.force {
+            known.stamps.extend(earlier.fingerprint.stamps.clone());
+        }
+    }
     let now = Timestamp::now();
     let loader = Loader {
         options,
         config: &config,
         previous: &previous,
+        saved: &saved,
         known: &known,
         draft: &draft.path,
         progress,
     };
-    let loaded = loader.load_all(
-        |source| must_parse || should_fetch(source, options, &previous, now),
-        &threads,
-    )?;
+    let is_fetched = |source: &Source| must_parse || should_fetch(source, options, &previous, now);
+    let loaded = loader.load_all(is_fetched, &threads, coordinator.as_ref());
+    let loaded = loaded.map_err(explain)?;
 
     let record = |(loaded, source): (&LoadedSource, &Source)| {
         loaded.record(source, &options.config, previous.record(&source.name), now)
@@ -124,24 +148,13 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     }
     lock.save_stamps(&stamps)?;
 
-    let (mut warnings, examples) = (Vec::new(), config.examples.clone());
     let has_no_new_shard = !loaded.iter().any(LoadedSource::is_new);
-    if let Some(contents) = previous
-        .reusable_contents(&config, &members)
-        .filter(|_| has_no_new_shard)
-    {
+    let unchanged = previous.reusable_contents(&config, &members);
+    let (mut warnings, mut contents) = (Vec::new(), None);
+    if let Some(same) = unchanged.filter(|_| has_no_new_shard) {
         // The generation stays, and only the records of the sources are brought up to date.
-        drop(draft);
-        warnings = unmatched::warnings(&config, &members, &folder.generation(contents.number))?;
-        lock.publish(
-            &Manifest {
-                sources,
-                contents: contents.clone(),
-                examples,
-                memory: options.memory,
-            },
-            None,
-        )?;
+        warnings = unmatched::warnings(&config, &members, &folder.generation(same.number))?;
+        contents = Some(same.clone());
     } else if has_manifest {
         for (member, kept) in
             parts().filter_map(|part| Some((&part.member, part.kept_from.as_ref()?)))
@@ -150,22 +163,35 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         }
         warnings = unmatched::warnings(&config, &members, &draft.path)?;
         let old = previous.to_build_on(&config).filter(|_| !options.force);
-        let contents =
-            threads.install(|| Assembly::new(&config, members, &draft, progress)?.write(old))?;
-        previous.carry_paths_over(&contents.members, &draft.path);
-        (generation, published) = (Some(draft.number), true);
-        lock.publish(
-            &Manifest {
-                sources,
-                contents,
-                examples,
-                memory: options.memory,
-            },
-            Some(draft),
-        )?;
+        let assemble =
+            || Assembly::new(&config, members, &draft, progress, coordinator.as_ref())?.write(old);
+        let assembled = match &coordinator {
+            Some(coordinator) => coordinator.while_listening(|| threads.install(assemble)),
+            None => threads.install(assemble),
+        };
+        let assembled = assembled.map_err(explain)?;
+        previous.carry_paths_over(&assembled.members, &draft.path);
+        (generation, published, contents) = (Some(draft.number), true, Some(assembled));
+    }
+    let shares = coordinator.map(Coordinator::dismiss).transpose()?;
+    if let Some(contents) = contents {
+        let manifest = Manifest {
+            sources,
+            contents,
+            examples: config.examples.clone(),
+            memory: options.memory,
+        };
+        lock.publish(&manifest, Some(draft).filter(|_| published))?;
+    }
+    if published {
         // A failure to clean up does not undo the build. The next build tries again, and reports it.
         let _ = lock.remove_unread(generation);
     }
+    saved.clear(|name| {
+        loaded
+            .iter()
+            .any(|it| it.name == name && it.attempt.is_none())
+    });
     let sources = loaded.into_iter().map(LoadedSource::into_report).collect();
     Ok(BuildReport {
         generation,
@@ -177,6 +203,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             .collect(),
         took_ms: started.elapsed().as_secs_f64() * 1e3,
         next_refresh,
+        shares: shares.unwrap_or_default(),
         has_manifest,
     })
 }

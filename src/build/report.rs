@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::cluster::{Cluster, Share};
 use crate::config::{self, Config};
 use crate::error::Result;
 use crate::store::Folder;
@@ -28,6 +29,8 @@ pub struct BuildOptions {
     /// How many bytes of memory to stay within, by working in temporary files in the index's folder:
     /// by default half of the machine's.
     pub memory: Option<u64>,
+    /// The workers to divide the build among. Without any, this machine does it all.
+    pub cluster: Option<Cluster>,
 }
 
 impl BuildOptions {
@@ -47,6 +50,7 @@ impl BuildOptions {
             due: false,
             threads: None,
             memory: None,
+            cluster: None,
         }
     }
 
@@ -78,6 +82,7 @@ impl BuildOptions {
     /// ```
     pub fn check(&self) -> Result<()> {
         Config::load(&self.config)?;
+        self.cluster.iter().try_for_each(Cluster::check)?;
         Folder::new(&self.index_folder())?.check_writable()
     }
 }
@@ -98,6 +103,9 @@ pub struct BuildReport {
     pub took_ms: f64,
     /// When the first source is next due, in RFC 3339.
     pub next_refresh: Option<String>,
+    /// In a build on several machines, the share of this one and then that of each worker.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shares: Vec<Share>,
     /// Whether the attempts were recorded in a manifest. There is none while no source has a shard.
     #[serde(skip)]
     pub(crate) has_manifest: bool,
@@ -119,6 +127,13 @@ pub struct SourceReport {
     pub warnings: Vec<String>,
     /// Why it failed, with file, line and cause.
     pub error: Option<String>,
+    /// The address of the worker that fetched or parsed it, if one did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub worker: Option<String>,
+    /// Whether it was not parsed, because a build on several machines had finished its shard and then
+    /// failed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub reused: bool,
 }
 
 /// What became of a source in a build.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use oxrdf::{NamedOrBlankNodeRef, TripleRef};
 
 use crate::config::Split;
-use crate::crawl::TripleSink;
+use crate::crawl::{Run, TripleSink};
 use crate::error::{Error, Result};
 use crate::progress::{self, Progress};
 use crate::shard::{ShardBuilder, ShardSettings};
@@ -127,5 +127,13 @@ impl TripleSink for ShardSink<'_> {
             .split
             .map_or(Ok(0), |split| self.part_index(split, triple))?;
         self.parts[index].1.triple(triple)
+    }
+
+    fn run(&mut self, run: Run<'_>) -> Result<()> {
+        progress::check_stop(self.progress)?;
+        match self.split {
+            None => self.parts[0].1.run(run),
+            Some(_) => run.iter().try_for_each(|triple| self.triple(triple)),
+        }
     }
 }

@@ -1,11 +1,12 @@
 //! Shows the progress of a build on standard error, with one bar for each stage.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use itertools::Itertools;
 
 use super::show::units;
 use crate::{Progress, Stage};
@@ -19,6 +20,8 @@ pub(super) struct Bars {
     screen: MultiProgress,
     stages: Mutex<HashMap<Stage, ProgressBar>>,
     downloaded: AtomicU64,
+    /// How much of each stage each worker has done.
+    shares: Mutex<HashMap<Stage, BTreeMap<String, u64>>>,
 }
 
 impl Bars {
@@ -56,6 +59,19 @@ impl Progress for Bars {
     fn advance(&self, stage: Stage, units: u64) {
         if let Some(bar) = self.stages().get(&stage) {
             bar.inc(units);
+        }
+    }
+
+    /// Shows each worker's part of the work so far on a line under the stage's bar.
+    fn worker_advanced(&self, worker: &str, stage: Stage, units: u64) {
+        let mut shares = self.shares.lock().unwrap_or_else(PoisonError::into_inner);
+        let shares = shares.entry(stage).or_default();
+        *shares.entry(worker.to_owned()).or_default() += units;
+        let all = shares.values().sum::<u64>().max(1);
+        let share = |(worker, units): (&String, &u64)| format!("{worker} {}%", 100 * units / all);
+        let line = shares.iter().map(share).join(", ");
+        if let Some(bar) = self.stages().get(&stage) {
+            bar.set_message(format!("\n{:9}{line}", ""));
         }
     }
 

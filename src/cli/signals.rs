@@ -44,6 +44,12 @@ impl Progress for UntilSignal {
         self.bars.iter().for_each(|bars| bars.advance(stage, units));
     }
 
+    fn worker_advanced(&self, worker: &str, stage: Stage, units: u64) {
+        if let Some(bars) = &self.bars {
+            bars.worker_advanced(worker, stage, units);
+        }
+    }
+
     fn finish(&self, stage: Stage) {
         self.bars.iter().for_each(|bars| bars.finish(stage));
     }

@@ -42,6 +42,18 @@ impl Headers {
         self.0.iter().all(|(_, template)| template.contains("${"))
     }
 
+    /// These headers with the variables filled in, for a machine that has another environment.
+    /// Returns `None` if they cannot be resolved, or if a value would be taken for a template there.
+    pub(crate) fn filled_in(&self) -> Option<Self> {
+        let header = |(name, value): (&HeaderName, &HeaderValue)| {
+            let text = str::from_utf8(value.as_bytes()).ok();
+            let text = text.filter(|text| !text.contains("${"))?;
+            Some((name.to_string(), text.to_owned()))
+        };
+        let headers = self.resolve().ok()?;
+        headers.iter().map(header).collect::<Option<_>>().map(Self)
+    }
+
     /// Fills in the environment variables. From then on, no message shows the values.
     pub(crate) fn resolve(&self) -> Result<HeaderMap> {
         let mut headers = HeaderMap::new();

@@ -1,13 +1,13 @@
 //! A source's parse options: `format`, `base`, `strict`, `split` and `imports`.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::document::{Table, Value};
 use crate::error::Result;
 
 /// The settings of a source that decide which triples its files give. Their JSON is part of a
 /// dump's digest, so renaming a field makes every source be parsed again.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct ParseOptions {
     /// The syntax of every file, instead of recognising it.
     pub(crate) format: Option<Format>,
@@ -17,12 +17,12 @@ pub(crate) struct ParseOptions {
     pub(crate) strict: bool,
     pub(crate) split: Option<Split>,
     /// Also read what `owl:imports` names.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) imports: bool,
 }
 
 /// An RDF syntax.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Format {
     NTriples,
     NQuads,
@@ -35,7 +35,7 @@ pub(crate) enum Format {
 
 /// How one dump is divided into several sources: by the host of a statement's graph or subject, or
 /// by its graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Split {
     Host,
     Graph,

@@ -27,6 +27,14 @@ pub(crate) struct Remote {
 }
 
 impl Remote {
+    /// The settings of a source that is only crawled from this endpoint, if any.
+    pub(crate) fn of_endpoint(sparql: Option<Address>) -> Self {
+        Self {
+            sparql,
+            ..Self::default()
+        }
+    }
+
     pub(super) fn read(table: &Table<'_>, headers: &Headers) -> Result<Self> {
         let address = |key| table.get(key).map(read_address).transpose();
         let live = table.get("live").map(Value::as_bool).transpose()?;

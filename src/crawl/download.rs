@@ -27,7 +27,7 @@ use crate::progress::Progress;
 use crate::remote::retry::Retries;
 
 const CONCURRENT_DOWNLOADS: usize = 8;
-const CONNECTIONS_PER_HOST: usize = 2;
+pub(crate) const CONNECTIONS_PER_HOST: usize = 2;
 const WRITE_SIZE: usize = 256 << 10;
 
 /// Downloads a few files at a time, in the order asked.

@@ -74,7 +74,8 @@ impl Dump {
     pub(crate) fn digest(&mut self) -> Result<u128> {
         for file in self.files.iter_mut().filter(|file| file.digest.is_none()) {
             file.digest = Some(
-                file.content_digest()
+                file.path()
+                    .and_then(content_digest)
                     .cannot("read", Path::new(&file.name))?,
             );
         }
@@ -168,15 +169,14 @@ impl DumpFile {
             Content::NotModified => Err(io::Error::other("it was not downloaded")),
         }
     }
+}
 
-    fn content_digest(&self) -> io::Result<u128> {
-        let mut hasher = Xxh3::new();
-        io::copy(
-            &mut BufReader::with_capacity(READ_SIZE, File::open(self.path()?)?),
-            &mut hasher,
-        )?;
-        Ok(hasher.digest128())
-    }
+/// Hashes the content of a file.
+pub(super) fn content_digest(path: &Path) -> io::Result<u128> {
+    let mut hasher = Xxh3::new();
+    let mut file = BufReader::with_capacity(READ_SIZE, File::open(path)?);
+    io::copy(&mut file, &mut hasher)?;
+    Ok(hasher.digest128())
 }
 
 /// Percent-encodes the characters that a URL may hold and an IRI may not.

@@ -12,12 +12,14 @@ use super::dump::{DumpFile, base_iri};
 use super::json_ld::{ContextCache, ContextOrigin};
 use super::limits::Allowance;
 use super::output::{Output, printable};
+use super::ranges::Helpers;
 use super::recognise::{self, Archive, Syntax};
 use super::unpack::{Unpacked, unpack};
 use super::{Parsed, TripleSink, archive, json_ld, lines, names, rdf_xml, turtle};
 use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, Result};
 use crate::panics;
+use crate::store::Memory;
 
 /// A file of the dump, or a member of an archive, that is about to be read.
 struct Input<'a> {
@@ -36,6 +38,7 @@ pub(super) struct FileReader<'a, S> {
     sink: &'a mut S,
     parsed: &'a mut Parsed,
     allowance: Allowance,
+    helpers: Option<&'a dyn Helpers>,
 }
 
 impl<'a, S: TripleSink> FileReader<'a, S> {
@@ -44,6 +47,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
         file: &DumpFile,
         options: &'a ParseOptions,
         contexts: &ContextCache,
+        helpers: Option<&'a dyn Helpers>,
         sink: &'a mut S,
         parsed: &'a mut Parsed,
     ) -> Result<()> {
@@ -59,6 +63,8 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
             sink,
             parsed,
             allowance,
+            // A parsed range does not say which graph a statement is in.
+            helpers: helpers.filter(|_| options.split.is_none()),
         };
         let opened = file.path().and_then(File::open);
         let opened = opened.map_err(|cause| reader.unreadable(&input, &cause))?;
@@ -171,10 +177,10 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
     /// Reads a stream that is not an archive, and returns whether it was RDF.
     fn read_document(&mut self, content: Unpacked<'_>, input: &Input<'_>) -> Result<bool> {
         let before = self.parsed.clone();
-        let (options, allowance) = (self.options, self.allowance.clone());
+        let (options, allowance, helpers) = (self.options, self.allowance.clone(), self.helpers);
         let mut output = self.output(input);
         output.start_file();
-        let outcome = parse_document(content, input, options, &allowance, &mut output);
+        let outcome = parse_document(content, input, options, &allowance, helpers, &mut output);
         match outcome.and_then(|()| output.finish()) {
             Ok(()) => {
                 self.sink.end_document(input.address);
@@ -212,6 +218,7 @@ fn parse_document(
     input: &Input<'_>,
     options: &ParseOptions,
     allowance: &Allowance,
+    helpers: Option<&dyn Helpers>,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
     if recognise::is_hdt(&content.head) {
@@ -244,14 +251,16 @@ fn parse_document(
         Some(Format::RdfXml) => rdf_xml::read(stream, base, allowance, output),
         Some(Format::JsonLd) => json_ld::read(stream, base, input.address, input.contexts, output),
         Some(Format::Turtle | Format::TriG | Format::N3) => turtle::read(stream, 1, base, output),
-        Some(Format::NTriples | Format::NQuads) => lines::read(stream, base, false, output),
-        None => lines::read(stream, base, true, output),
+        Some(Format::NTriples | Format::NQuads) => {
+            lines::read(stream, base, false, helpers, output)
+        }
+        None => lines::read(stream, base, true, helpers, output),
     }
 }
 
 /// Copies a stream to an unnamed temporary file, and rewinds that.
 pub(super) fn copy_to_temp_file(mut stream: impl Read) -> io::Result<File> {
-    let mut file = tempfile::tempfile()?;
+    let mut file = Memory::temporary_file()?;
     io::copy(&mut stream, &mut file)?;
     file.rewind()?;
     Ok(file)

@@ -19,7 +19,7 @@ use super::http::Timeouts;
 use super::json_ld::ContextCache;
 use super::local::Finder;
 use super::output::printable;
-use super::{Parsed, Stamps, TripleSink};
+use super::{Parsed, Run, Stamps, TripleSink};
 use crate::config::{Address, Location, Source};
 use crate::error::{Error, IoContext, Result};
 use crate::progress::{self, Progress};
@@ -79,6 +79,12 @@ impl Ontologies {
              to read what it imports, set `imports = true`"
         ))
     }
+}
+
+/// Whether a triple may be one that [`Ontologies`] takes note of.
+pub(super) fn is_about_ontologies(triple: TripleRef<'_>) -> bool {
+    matches!(triple.predicate.as_str(), OWL_IMPORTS | OWL_VERSION_IRI)
+        || matches!(triple.object, TermRef::NamedNode(iri) if iri.as_str() == OWL_ONTOLOGY)
 }
 
 /// Returns one spelling for all IRIs of the same document.
@@ -220,6 +226,7 @@ fn scan(
         &dump.files[position],
         &dump.options_for(position),
         contexts,
+        None,
         &mut watcher,
         &mut Parsed::default(),
     )?;
@@ -304,5 +311,11 @@ impl<S: TripleSink> TripleSink for Watcher<'_, S> {
         self.has_triples = true;
         self.ontologies.note_triple(triple);
         self.sink.triple(triple)
+    }
+
+    /// No triple of a run [is about ontologies](is_about_ontologies).
+    fn run(&mut self, run: Run<'_>) -> Result<()> {
+        self.has_triples = true;
+        self.sink.run(run)
     }
 }

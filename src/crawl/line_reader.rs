@@ -21,6 +21,8 @@ pub(super) struct LineReader<R> {
     /// The range of the current line in `buffer`, without its line end.
     line: Range<usize>,
     number: u64,
+    /// How many bytes of the stream come before `buffer`.
+    passed: u64,
 }
 
 impl<R: Read> LineReader<R> {
@@ -32,6 +34,7 @@ impl<R: Read> LineReader<R> {
             is_exhausted: false,
             line: 0..0,
             number: 0,
+            passed: 0,
         }
     }
 
@@ -79,6 +82,27 @@ impl<R: Read> LineReader<R> {
         self.number
     }
 
+    /// The offset in the stream at which the current line starts.
+    pub(super) fn offset(&self) -> u64 {
+        self.passed + self.line.start as u64
+    }
+
+    pub(super) fn reader(&mut self) -> &mut R {
+        &mut self.reader
+    }
+
+    /// Passes over so many `lines`, from the current one to the one that ends at the offset `end`.
+    pub(super) fn pass_over(&mut self, lines: u64, end: u64) -> io::Result<()> {
+        while self.passed + (self.filled as u64) < end && !self.is_exhausted {
+            self.line = self.filled..self.filled;
+            self.fill()?;
+        }
+        let end = (end.saturating_sub(self.passed) as usize).min(self.filled);
+        self.line = end..end;
+        self.number += lines - 1;
+        Ok(())
+    }
+
     /// Whether the stream stops in the current line, with no line end.
     pub(super) fn is_unterminated(&self) -> bool {
         self.line.end == self.filled
@@ -112,6 +136,7 @@ impl<R: Read> LineReader<R> {
         if self.line.start > 0 {
             self.buffer.copy_within(self.line.start..self.filled, 0);
             self.filled -= self.line.start;
+            self.passed += self.line.start as u64;
             self.line = 0..self.line.len();
         }
         if self.filled == self.buffer.len() {

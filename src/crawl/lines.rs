@@ -13,6 +13,7 @@ use oxttl::TriGParser;
 
 use super::line_reader::LineReader;
 use super::output::Output;
+use super::ranges::{Helpers, Ranges};
 use super::statement::{Scanner, parse_slowly};
 use super::unheld::Unheld;
 use super::{TripleSink, n3, quoted, recognise, repair, turtle};
@@ -36,24 +37,33 @@ enum Line {
     Bad(String),
 }
 
-/// Reads `text` line by line. Turtle and TriG are accepted only if `may_be_turtle` is true.
+/// Reads `text` line by line. Turtle and TriG are accepted only if `may_be_turtle` is true. The
+/// `helpers` parse ranges of a long file.
 pub(super) fn read(
     text: impl Read,
     base: &str,
     may_be_turtle: bool,
+    helpers: Option<&dyn Helpers>,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
     let turtle = TriGParser::new()
         .with_base_iri(base)
         .map_err(|cause| output.malformed(None, "address", cause))?;
     let turtle = may_be_turtle.then_some(&turtle);
-    let mut lines = LineReader::new(text);
+    let mut lines = LineReader::new(Ranges::new(text, helpers, output.is_strict()));
     let mut scanner = Scanner::default();
     while lines
         .advance()
         .map_err(|cause| output.unreadable(Some(lines.number()), &cause))?
     {
-        let number = Some(lines.number());
+        let (number, offset) = (Some(lines.number()), lines.offset());
+        if let Some((run, end)) = lines.reader().run_at(offset) {
+            let count = run.triples.len() as u64;
+            output.keep_run(run)?;
+            let passed = lines.pass_over(count, end);
+            passed.map_err(|cause| output.unreadable(number, &cause))?;
+            continue;
+        }
         if let Some(quad) = scanner.scan(lines.line()) {
             output.keep(number, quad)?;
             continue;
@@ -181,10 +191,11 @@ fn reads_as_n3(text: &[u8], base: &str) -> bool {
 
 /// Reads the rest of the file, from the current line, with the Turtle reader.
 fn continue_as_turtle(
-    lines: LineReader<impl Read>,
+    mut lines: LineReader<Ranges<'_, impl Read>>,
     base: &str,
     output: &mut Output<'_, impl TripleSink>,
 ) -> Result<()> {
     let first_line = lines.number();
+    lines.reader().dismiss_helpers();
     turtle::read(lines.into_rest(), first_line, base, output)
 }

@@ -3,6 +3,7 @@
 
 use reqwest::Response;
 use reqwest::header::{CONTENT_TYPE, HeaderMap, LINK};
+use serde::{Deserialize, Serialize};
 use url::Url;
 use xxhash_rust::xxh3::Xxh3;
 
@@ -10,7 +11,7 @@ const JSON_LD: &str = "application/ld+json";
 const CONTEXT_RELATION: &str = "http://www.w3.org/ns/json-ld#context";
 
 /// What the response that brought a file says about its JSON-LD contexts, and its next page.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct ContextHints {
     /// The URL that answered after any redirects, which a relative context is resolved against.
     pub(super) final_url: Option<Url>,

@@ -20,6 +20,7 @@ mod hdt;
 mod http;
 mod imports;
 mod json_ld;
+mod lent;
 mod limits;
 mod line_reader;
 mod lines;
@@ -31,9 +32,11 @@ mod names;
 mod output;
 mod pieces;
 mod quoted;
+mod ranges;
 mod rdf_xml;
 mod recognise;
 mod repair;
+mod scanned;
 mod stamp;
 mod statement;
 #[cfg(test)]
@@ -49,12 +52,16 @@ use oxrdf::TripleRef;
 use crate::error::{Error, Result};
 pub(crate) use changes::has_local_changes;
 pub(crate) use document::{Document, Markup};
+pub(crate) use download::CONNECTIONS_PER_HOST;
 pub(crate) use dump::Dump;
 pub(crate) use fetch::{fetch_all, on_own_thread};
 use file::FileReader;
 use imports::Watcher;
 pub(crate) use imports::add_imports;
+pub(crate) use lent::LentDump;
+pub(crate) use ranges::Helpers;
 pub(crate) use repair::WELL_KNOWN_PREFIXES;
+pub(crate) use scanned::{Run, scan_range};
 pub(crate) use stamp::{Known, Stamps};
 use unheld::Tally;
 
@@ -78,6 +85,11 @@ pub(crate) trait TripleSink {
     /// always valid by RFC 3987. Language tags are in lower case. The labels of anonymous nodes
     /// differ from run to run, while the order of the triples does not.
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()>;
+
+    /// Takes several triples that another machine has parsed, as if they came one by one.
+    fn run(&mut self, run: Run<'_>) -> Result<()> {
+        run.iter().try_for_each(|triple| self.triple(triple))
+    }
 }
 
 /// A sink that only counts the triples.
@@ -118,14 +130,43 @@ impl Parsed {
     }
 }
 
+/// Where one dump is parsed. By default that is the machine that has fetched it, without help.
+#[derive(Default)]
+pub(crate) struct Site<'a> {
+    helpers: Option<&'a dyn Helpers>,
+    contexts: json_ld::ContextCache,
+}
+
+impl<'a> Site<'a> {
+    /// A worker, which has `helpers`. The dump `is_lent` if another machine has fetched it.
+    pub(crate) fn worker(helpers: &'a dyn Helpers, is_lent: bool) -> Self {
+        let lent = is_lent.then(json_ld::ContextCache::for_lent_dump);
+        Self {
+            helpers: Some(helpers),
+            contexts: lent.unwrap_or_default(),
+        }
+    }
+
+    /// Whether a lent dump has named a JSON-LD context that only its own machine can read. The
+    /// outcome of parsing it here is then worthless.
+    pub(crate) fn is_unfit(&self) -> bool {
+        self.contexts.needs_its_machine()
+    }
+}
+
 /// Gives `sink` every triple of `dump`. After an error, what it has received must be discarded.
 pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
+    parse_at(&Site::default(), dump, sink)
+}
+
+/// Does what [`parse`] does, at any site.
+pub(crate) fn parse_at(site: &Site<'_>, dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
     let mut parsed = Parsed::default();
-    let contexts = json_ld::ContextCache::default();
+    let Site { helpers, contexts } = site;
     let mut sink = Watcher::new(sink);
     for (position, file) in dump.files.iter().enumerate() {
         let options = dump.options_for(position);
-        FileReader::read(file, &options, &contexts, &mut sink, &mut parsed)?;
+        FileReader::read(file, &options, contexts, *helpers, &mut sink, &mut parsed)?;
     }
     if let Some(tally) = parsed.unheld.first().filter(|_| !sink.has_triples) {
         return Err(Error::input(format!(

@@ -12,7 +12,7 @@ use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
 use super::statement::{bad_iri, invalid_term};
 use super::unheld::{Tally, Unheld};
-use super::{Parsed, TripleSink, names};
+use super::{Parsed, Run, TripleSink, names};
 use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -133,6 +133,12 @@ impl<'a, S: TripleSink> Output<'a, S> {
         }
         self.kept += 1;
         self.sink.triple(quad.into())
+    }
+
+    /// Passes on triples that a helper has found to be ordinary. The dump must not be split.
+    pub(super) fn keep_run(&mut self, run: Run<'_>) -> Result<()> {
+        self.kept += run.triples.len() as u64;
+        self.sink.run(run)
     }
 
     /// Tells the sink about `graph` if it differs from that of the previous statement.

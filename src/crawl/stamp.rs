@@ -58,7 +58,7 @@ pub(super) fn stamp_key(base: &str) -> u64 {
 }
 
 /// What earlier builds recorded about the dumps that they read.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Known {
     pub stamps: Stamps,
     /// The digests of the dumps that already have a shard, and so need not be parsed.

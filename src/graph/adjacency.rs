@@ -1,18 +1,17 @@
 //! The adjacency lists of a graph that is being written.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::Numbering;
 use super::numbering::too_many;
 use super::tallies::Tallies;
 use crate::error::Result;
 use crate::ids::SourceId;
-use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
 use crate::store::{Array, Buffer, FileWriter, Packed};
 
 /// The columns `starts`, `neighbours` and `link_sources` of a [`Graph`](super::Graph).
-pub(super) struct Adjacency {
+pub(crate) struct Adjacency {
     starts: Buffer<u32>,
     neighbours: Buffer<u32>,
     sources: Buffer<u32>,
@@ -44,7 +43,7 @@ impl<'a> Lists<'a> {
 
 /// Returns the distinct links of a source, each with the lower node first. `nodes` has the node of
 /// each element.
-pub(super) fn links_of(
+pub(crate) fn links_of(
     (source, shard): (SourceId, &Shard),
     numbering: &Numbering,
     nodes: &[u32],
@@ -63,27 +62,17 @@ pub(super) fn links_of(
 }
 
 impl Adjacency {
-    /// Collects the links of all shards.
-    pub(super) fn of(
-        shards: &[Shard],
-        numbering: &Numbering,
-        nodes: &[u32],
-        progress: &dyn Progress,
-    ) -> Result<Self> {
-        let links = shards.par_iter().enumerate().map(|(source, shard)| {
-            let links = links_of((SourceId(source as u32), shard), numbering, nodes);
-            progress.advance(Stage::Link, shard.elements().into());
-            links
-        });
-        let links: Vec<_> = links.collect::<Result<_>>()?;
-        let total: usize = links.iter().map(|links| 2 * links.len()).sum();
+    /// Makes the lists of some `nodes` from the `links` of each source. An end of a link that lies
+    /// outside `nodes` gets no entry.
+    pub(crate) fn of(nodes: Range<u32>, links: Vec<Buffer<[u32; 2]>>) -> Result<Self> {
+        let index = |node: u32| nodes.contains(&node).then(|| (node - nodes.start) as usize);
+        let ends = || links.iter().flatten().flatten().filter_map(|&it| index(it));
+        let total = ends().count();
         u32::try_from(total).map_err(|_| too_many("links"))?;
 
         // This is a counting sort of the links by node, with each link entered at both ends.
         let mut starts = Buffer::filled(0_u32, nodes.len() + 1);
-        for &node in links.iter().flatten().flatten() {
-            starts[node as usize] += 1;
-        }
+        ends().for_each(|node| starts[node] += 1);
         for node in 1..starts.len() {
             starts[node] += starts[node - 1];
         }
@@ -92,8 +81,10 @@ impl Adjacency {
         let mut entries = Buffer::filled((0_u32, 0_u32), total);
         for (source, links) in (0..).zip(links) {
             for (from, to) in links.into_iter().rev().flat_map(|[a, b]| [(a, b), (b, a)]) {
-                starts[from as usize] -= 1;
-                entries[starts[from as usize] as usize] = (to, source);
+                if let Some(from) = index(from) {
+                    starts[from] -= 1;
+                    entries[starts[from] as usize] = (to, source);
+                }
             }
         }
         for ends in starts.windows(2) {
@@ -107,7 +98,7 @@ impl Adjacency {
     }
 
     /// Starts lists that have no node yet, with room for so many nodes and entries.
-    pub(super) fn with_capacity(nodes: usize, entries: usize) -> Self {
+    pub(crate) fn with_capacity(nodes: usize, entries: usize) -> Self {
         let mut empty = Self {
             starts: Buffer::filled(0, 1),
             neighbours: Buffer::default(),
@@ -121,7 +112,7 @@ impl Adjacency {
 
     /// Adds the list of the next node: its neighbours, each with the source that states the link.
     #[inline]
-    pub(super) fn push(&mut self, entries: &mut [(u32, u32)]) -> Result<()> {
+    pub(crate) fn push(&mut self, entries: &mut [(u32, u32)]) -> Result<()> {
         entries.sort_unstable();
         for &(neighbour, source) in &*entries {
             self.neighbours.push(neighbour);
@@ -130,6 +121,16 @@ impl Adjacency {
         let end = u32::try_from(self.neighbours.len()).map_err(|_| too_many("links"))?;
         self.starts.push(end);
         Ok(())
+    }
+
+    /// Returns the list of each node in turn, as [`Self::push`] takes it.
+    pub(crate) fn entries(
+        &self,
+    ) -> impl Iterator<Item = impl ExactSizeIterator<Item = (u32, u32)>> {
+        self.starts.windows(2).map(|ends| {
+            let entries = ends[0] as usize..ends[1] as usize;
+            entries.map(|entry| (self.neighbours[entry], self.sources[entry]))
+        })
     }
 
     pub(super) fn lists(&self) -> Lists<'_> {

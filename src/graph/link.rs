@@ -3,12 +3,10 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Numbering;
-use super::adjacency::Adjacency;
-use super::labeller;
-use super::twins::Twins;
+use super::{Adjacency, NearMisses, Numbering, TwinFinder, Twins, labeller, links_of, merge_iris};
 use crate::error::Result;
 use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
@@ -34,7 +32,7 @@ pub(crate) struct Sharing {
     pub sources: u64,
 }
 
-/// Writes the graph of `shards` to a new file.
+/// Writes the graph of `shards` to a new file, on this machine alone.
 pub(crate) fn link(
     shards: &[Shard],
     numbering: &Numbering,
@@ -42,21 +40,47 @@ pub(crate) fn link(
     d_max: u8,
     progress: &dyn Progress,
 ) -> Result<LinkCounts> {
-    let elements = shards.iter().map(|shard| u64::from(shard.elements()));
-    progress.start(Stage::Link, elements.sum());
+    progress.start(Stage::Link, numbering.element_count() as u64);
+    let sources = Vec::from_iter(numbering.sources().zip(shards));
+    let (mut twins, mut finder) = (Twins::apart(numbering), TwinFinder::new(numbering));
+    merge_iris(&sources, |iri, holders| {
+        twins.join(finder.twins(iri, holders));
+        Ok(())
+    })?;
+    let adjacency = |nodes: &[u32]| {
+        let links = sources.par_iter().map(|&(source, shard)| {
+            let links = links_of((source, shard), numbering, nodes);
+            progress.advance(Stage::Link, shard.elements().into());
+            links
+        });
+        Adjacency::of(0..nodes.len() as u32, links.collect::<Result<_>>()?)
+    };
+    let found = (twins, finder.near_misses);
+    let counts = write_graph(shards, numbering, found, adjacency, path, d_max)?;
+    progress.finish(Stage::Link);
+    Ok(counts)
+}
+
+/// Writes a graph whose twins have been found, and labels it. `adjacency` is given the node of each
+/// element, and returns the lists of all nodes.
+pub(crate) fn write_graph(
+    shards: &[Shard],
+    numbering: &Numbering,
+    (twins, near_misses): (Twins, NearMisses),
+    adjacency: impl FnOnce(&[u32]) -> Result<Adjacency>,
+    path: &Path,
+    d_max: u8,
+) -> Result<LinkCounts> {
     let mut file = FileWriter::create(path)?;
     numbering.write(&mut file, shards)?;
-    let (twins, loosely_shared_nodes) = Twins::merge(shards, numbering)?;
     let counts = twins.write(&mut file, numbering)?;
     let nodes = twins.into_nodes();
-    let mut adjacency = Adjacency::of(shards, numbering, &nodes, progress)?;
+    let mut adjacency = adjacency(&nodes)?;
     adjacency.write(&mut file)?;
     labeller::label(adjacency.lists(), d_max).write(&mut file, &nodes, adjacency.lists(), d_max)?;
-    let bytes = file.finish()?;
-    progress.finish(Stage::Link);
     Ok(LinkCounts {
-        loosely_shared_nodes,
-        bytes,
+        loosely_shared_nodes: near_misses.estimate(),
+        bytes: file.finish()?,
         ..counts
     })
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Error, Result};
 use crate::ids::{ElementId, NodeId, ResourceId, SourceId};
 use crate::shard::Shard;
@@ -16,7 +18,7 @@ const MIN_SPARE_IDS: u32 = if cfg!(test) { 2 } else { 64 };
 ///
 /// Some ids after each source are left unused, so that it can grow without changing the ids of the
 /// others. In the graph, an unused id is a node without links.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Numbering {
     /// The first element of each source, followed by the number of ids.
     starts: Vec<u32>,
@@ -106,6 +108,11 @@ impl Numbering {
     /// Returns the number of ids, the unused ones included.
     pub(crate) fn id_count(&self) -> usize {
         self.starts.last().map_or(0, |&end| end as usize)
+    }
+
+    /// Returns the number of elements.
+    pub(crate) fn element_count(&self) -> usize {
+        self.sources().map(|source| self.range(source).len()).sum()
     }
 
     pub(crate) fn sources(&self) -> impl Iterator<Item = SourceId> + use<> {

@@ -4,21 +4,19 @@ use fixedbitset::FixedBitSet;
 
 use super::Numbering;
 use super::link::{LinkCounts, Sharing};
-use super::near_misses::NearMisses;
 use crate::error::Result;
-use crate::ids::{ElementId, SourceId};
-use crate::shard::Shard;
-use crate::store::{self, Array, Buffer, FileWriter};
+use crate::ids::ElementId;
+use crate::store::{Array, Buffer, FileWriter};
 
 /// The columns `nodes` and `twins` of a [`Graph`](super::Graph).
-pub(super) struct Twins {
-    pub nodes: Buffer<u32>,
+pub(crate) struct Twins {
+    pub(super) nodes: Buffer<u32>,
     next: Buffer<u32>,
 }
 
 impl Twins {
     /// Makes each element a node of its own.
-    pub(super) fn apart(numbering: &Numbering) -> Self {
+    pub(crate) fn apart(numbering: &Numbering) -> Self {
         let ids = || Buffer::from_iter(0..numbering.id_count() as u32);
         Self {
             nodes: ids(),
@@ -27,38 +25,14 @@ impl Twins {
     }
 
     /// Makes one node of some elements, which must ascend and include all their earlier twins.
-    pub(super) fn join(&mut self, elements: &[u32]) {
+    pub(crate) fn join(&mut self, elements: &[u32]) {
         for (index, &element) in elements.iter().enumerate() {
             self.nodes[element as usize] = elements[0];
             self.next[element as usize] = elements[(index + 1) % elements.len()];
         }
     }
 
-    /// Finds the elements that have the same IRI, by merging the shards' sorted IRIs. Also estimates
-    /// how many more nodes would be shared if IRIs were compared loosely.
-    pub(super) fn merge(shards: &[Shard], numbering: &Numbering) -> Result<(Self, u64)> {
-        let (mut twins, mut same_iri) = (Self::apart(numbering), Vec::new());
-        let cursors = shards.iter().map(|shard| shard.iris.cursor());
-        let elements = shards.iter().map(|shard| shard.elements() as usize);
-        let mut near_misses = NearMisses::new(elements.sum());
-        store::merge(cursors.collect::<Result<_>>()?, |iri, holders| {
-            let (source, position) = holders[0];
-            near_misses.offer(iri, source, || {
-                Ok(shards[source].element_at(position)?.is_some())
-            })?;
-            same_iri.clear();
-            for &(source, position) in holders.iter().filter(|_| holders.len() > 1) {
-                let resource = shards[source].element_at(position)?;
-                same_iri
-                    .extend(resource.map(|id| numbering.element(SourceId(source as u32), id).0));
-            }
-            twins.join(&same_iri);
-            Ok(())
-        })?;
-        Ok((twins, near_misses.estimate()))
-    }
-
-    pub(super) fn into_nodes(self) -> Buffer<u32> {
+    pub(crate) fn into_nodes(self) -> Buffer<u32> {
         self.nodes
     }
 

@@ -4,9 +4,11 @@
 use std::cell::Cell;
 use std::path::Path;
 
+use roaring::RoaringBitmap;
+
 use super::builder::{Budget, PairBuilder};
 use super::costliest::CostliestWords;
-use super::{HalfWriter, Level, estimate};
+use super::{Found, HalfWriter, Level, estimate};
 use crate::config::PairBudget;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -42,6 +44,21 @@ pub(crate) struct PairSettings<'a> {
     pub triples: u64,
     /// A folder on the disk that will hold the postings, for checking its free space.
     pub folder: &'a Path,
+    /// The machines that do the searches, unless this one does.
+    pub helpers: Option<&'a dyn PostingHelpers>,
+}
+
+/// Other machines that have the graph, and do the searches for the postings that this one stores.
+pub(crate) trait PostingHelpers: Sync {
+    /// Returns what a [`HalfMaker`](super::HalfMaker) makes of each word in turn.
+    fn halves<'a>(
+        &'a self,
+        words: &'a [&[u8]],
+    ) -> Box<dyn Iterator<Item = Result<Option<Vec<u8>>>> + 'a>;
+
+    /// Does [`CoveredWords::search`](super::CoveredWords::search) for the next block of a level, which
+    /// is given as the elements of each word.
+    fn search(&self, level: Level, block: &[&RoaringBitmap]) -> Result<Found>;
 }
 
 /// Returns whether an index of so many triples gets pair postings.
@@ -68,6 +85,7 @@ pub(crate) fn write_pairs(
         database,
         candidates: &candidates,
         d_max: settings.d_max,
+        helpers: settings.helpers,
         progress,
     };
     let mut left = match settings.budget {
@@ -111,7 +129,7 @@ pub(crate) fn write_pairs(
         left.bytes
     };
     let mut sizes = PairSizes {
-        halves: writer.write_base(&candidates, bytes, &report)?,
+        halves: writer.write_base(&candidates, bytes, settings.helpers, &report)?,
         ..PairSizes::default()
     };
     report(1.0);

@@ -5,15 +5,13 @@
 //! words, so the work can stop after any word and leave every pair among the covered words stored.
 //! What the earlier blocks cost decides the size of the next. A *cell* is one pair of groups.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use rayon::prelude::*;
 
-use super::batch_search::{BATCH_SIZE, BatchSearch, CoveredWord, Memberships};
+use super::batch_search::{BATCH_SIZE, CoveredWord};
 use super::codec::{self, Connection};
 use super::costliest::Candidate;
 use super::stored::{pair_key, rank_key};
-use super::{Level, WordPosting};
+use super::{CoveredWords, Level, PostingHelpers, WordPosting};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::progress::{self, Progress};
@@ -44,6 +42,7 @@ pub(super) struct PairBuilder<'a> {
     pub database: &'a DatabaseWriter,
     pub candidates: &'a [Candidate],
     pub d_max: u8,
+    pub helpers: Option<&'a dyn PostingHelpers>,
     pub progress: &'a dyn Progress,
 }
 
@@ -63,7 +62,7 @@ impl PairBuilder<'_> {
             level,
             budget,
             run,
-            words: Vec::new(),
+            covered: CoveredWords::default(),
             spent: Spent::default(),
         };
         let mut candidates = self.candidates.iter();
@@ -81,7 +80,7 @@ impl PairBuilder<'_> {
         }
         writer.run.finish()?;
 
-        let covered = &writer.words[..writer.spent.size.words as usize];
+        let covered = &writer.covered.words[..writer.spent.size.words as usize];
         let mut ranks: Vec<_> = covered
             .iter()
             .map(|covered| &covered.word)
@@ -114,9 +113,7 @@ struct LevelWriter<'a> {
     level: Level,
     budget: Budget,
     run: SortedRun<'a>,
-    /// The words that are stored, followed by those of the current block. A word's index is its
-    /// rank.
-    words: Vec<CoveredWord>,
+    covered: CoveredWords,
     spent: Spent,
 }
 
@@ -170,14 +167,14 @@ impl LevelWriter<'_> {
             let elements =
                 WordPosting::read(self.builder.database.loaded(), &candidate.word)?.elements();
             let groups = grouping.groups(&elements);
-            let first = self.words.last().map_or(0, |word| word.numbers.end);
+            let first = self.covered.next_group();
             if groups.len() <= max_word_groups
                 && first as usize + groups.len() <= Connection::MAX_PARTNERS
             {
                 let word = CoveredWord::new(&candidate.word, elements, groups, first);
                 block_groups += word.groups.len() as u64;
                 self.spent.cells += word.groups.len() as u64 * u64::from(word.numbers.end);
-                self.words.push(word);
+                self.covered.words.push(word);
             }
         }
         Ok(block_groups > 0)
@@ -187,13 +184,10 @@ impl LevelWriter<'_> {
     /// postings no longer fit; none of that word's are written then.
     fn store_block(&mut self) -> Result<bool> {
         let first = self.spent.size.words as usize;
-        self.words[first..]
-            .par_iter_mut()
-            .try_for_each(|word| word.find_hubs(self.builder.graph, self.builder.d_max))?;
-        let (connections, work) = self.search(&self.words[first..])?;
+        let (connections, work) = self.search(first)?;
         self.spent.work += work;
         self.spent.work_per_group = work.div_ceil(connections.len() as u64);
-        let (words, d_max) = (&self.words, self.builder.d_max);
+        let (words, d_max) = (&self.covered.words, self.builder.d_max);
         let first_group = words[first].numbers.start as usize;
         for start in (first..words.len()).step_by(WORDS_AT_ONCE) {
             progress::check_stop(self.builder.progress)?;
@@ -225,49 +219,24 @@ impl LevelWriter<'_> {
         Ok(true)
     }
 
-    /// Returns the connections of each group of `block`, in the order of the groups' numbers, and
-    /// the work that it took.
-    fn search(&self, block: &[CoveredWord]) -> Result<(Vec<Vec<Connection>>, u64)> {
-        let PairBuilder { graph, d_max, .. } = self.builder;
-        let memberships = Memberships::new(graph, &self.words, d_max)?;
-        let groups: Vec<_> = block
-            .iter()
-            .flat_map(|word| (0..word.groups.len()).map(move |group| (word, group)))
-            .collect();
-        // Groups are batched in the order of their keys. A batch then starts in few sources, and
-        // its searches share more of their scans.
-        let mut order = Vec::from_iter(0..groups.len());
-        order.sort_by_key(|&number| groups[number].0.groups[groups[number].1].key);
-        let batches: Vec<_> = order.chunks(BATCH_SIZE).collect();
-        let next = AtomicUsize::new(0);
-        // There is one task for each thread rather than for each batch, because the memory of a
-        // `BatchSearch` is costly to set up.
-        let searched = rayon::broadcast(|_| -> Result<_> {
-            let mut batch_search = BatchSearch::new(graph, &memberships);
-            let mut found = Vec::new();
-            while let Some(&numbers) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
-                progress::check_stop(self.builder.progress)?;
-                let batch: Vec<_> = numbers.iter().map(|&number| groups[number]).collect();
-                found.extend(
-                    numbers
-                        .iter()
-                        .copied()
-                        .zip(batch_search.run(&batch, d_max)?),
-                );
+    /// Returns the connections of each group of the block that starts at the rank `first`, in the order
+    /// of the groups' numbers, and the work that it took.
+    fn search(&mut self, first: usize) -> Result<(Vec<Vec<Connection>>, u64)> {
+        let (builder, block) = (self.builder, &self.covered.words[first..]);
+        let mut connections = vec![Vec::new(); block.iter().map(|word| word.groups.len()).sum()];
+        let found = match builder.helpers {
+            Some(helpers) => {
+                let elements = Vec::from_iter(block.iter().map(|word| &word.elements));
+                helpers.search(self.level, &elements)?
             }
-            Ok((found, batch_search.work))
-        });
-        let mut connections = vec![Vec::new(); groups.len()];
-        let mut work = 2 * memberships.len() as u64;
-        for result in searched {
-            let (found, search_work) = result?;
-            work += search_work;
-            for (number, list) in found {
-                work += 2 * list.len() as u64;
-                connections[number] = list;
-            }
+            None => self
+                .covered
+                .search(builder.graph, builder.d_max, (0, 1), builder.progress)?,
+        };
+        for (number, list) in found.connections {
+            connections[number] = list;
         }
-        Ok((connections, work))
+        Ok((connections, found.work))
     }
 }
 

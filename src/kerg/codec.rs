@@ -15,7 +15,7 @@ use crate::store::varint;
 /// A partner and its distance: the partner's number is in the upper bits and the distance in the
 /// lowest four, so connections sort by partner.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Connection(u32);
+pub(crate) struct Connection(pub u32);
 
 impl Connection {
     pub(super) const MAX_PARTNERS: usize = 1 << 28;

@@ -11,8 +11,8 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::WordPosting;
 use super::costliest::Candidate;
+use super::{PostingHelpers, WordPosting};
 use crate::error::Result;
 use crate::graph::{Graph, HubDistances, Surroundings, Surveyor};
 use crate::progress::{self, Progress};
@@ -84,7 +84,38 @@ fn decode(mut bytes: &[u8]) -> Option<Surroundings> {
     Some(half)
 }
 
-/// Makes half postings on all threads, and writes them to one database.
+/// Makes half postings, on any number of threads at once.
+pub(crate) struct HalfMaker<'a> {
+    graph: &'a Graph,
+    d_max: u8,
+    /// A surveyor is costly to set up, so those that no thread is using are kept.
+    spare: Mutex<Vec<Surveyor<'a>>>,
+}
+
+impl<'a> HalfMaker<'a> {
+    pub(crate) fn new(graph: &'a Graph, d_max: u8) -> Self {
+        Self {
+            graph,
+            d_max,
+            spare: Mutex::default(),
+        }
+    }
+
+    /// Returns the encoded half posting of a word's elements, unless there are none.
+    pub(crate) fn make(&self, elements: &RoaringBitmap) -> Result<Option<Vec<u8>>> {
+        if elements.is_empty() {
+            return Ok(None);
+        }
+        let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let kept = spare().pop();
+        let mut surveyor = kept.map_or_else(|| Surveyor::new(self.graph, self.d_max), Ok)?;
+        let value = encode(&surveyor.surroundings(elements)?);
+        spare().push(surveyor);
+        Ok(Some(value))
+    }
+}
+
+/// Has half postings made, and writes them to one database.
 pub(crate) struct HalfWriter<'a> {
     pub graph: &'a Graph,
     pub database: &'a DatabaseWriter,
@@ -99,6 +130,7 @@ impl HalfWriter<'_> {
         &self,
         candidates: &[Candidate],
         budget: u64,
+        helpers: Option<&dyn PostingHelpers>,
         report: impl Fn(f64),
     ) -> Result<LevelSize> {
         let common = candidates
@@ -107,7 +139,11 @@ impl HalfWriter<'_> {
         let mut words = Vec::from_iter(common.map(|it| &*it.word));
         let elements =
             |word: &[u8]| Ok(WordPosting::read(self.database.loaded(), word)?.elements());
-        let size = self.write(&words, elements, budget, report)?;
+        let values = match helpers {
+            Some(helpers) => helpers.halves(&words),
+            None => Box::new(self.make(&words, elements)),
+        };
+        let size = self.write(words.len(), values, budget, report)?;
         words.truncate(size.words as usize);
 
         let mut ranks = Vec::from_iter(words.iter().zip(0_u32..));
@@ -143,7 +179,7 @@ impl HalfWriter<'_> {
             }
             Ok(elements)
         };
-        self.write(&words, elements, u64::MAX, |_| {})?;
+        self.write(words.len(), self.make(&words, elements), u64::MAX, |_| {})?;
         let mut value = Vec::new();
         // Writing to memory cannot fail.
         let _ = changed.serialize_into(&mut value);
@@ -156,46 +192,42 @@ impl HalfWriter<'_> {
         run.finish()
     }
 
-    /// Writes the half posting of each word that has any `elements`, until the next would not fit.
+    /// Returns the half posting of each word in turn. A few are made at a time, on all threads.
+    fn make<'a>(
+        &'a self,
+        words: &'a [&[u8]],
+        elements: impl Fn(&[u8]) -> Result<RoaringBitmap> + Sync + 'a,
+    ) -> impl Iterator<Item = Result<Option<Vec<u8>>>> {
+        let maker = HalfMaker::new(self.graph, self.d_max);
+        words.chunks(WORDS_AT_ONCE).flat_map(move |chunk| {
+            let chunk = chunk.par_iter().with_max_len(1);
+            let values = chunk.map(|word| maker.make(&elements(word)?));
+            values.collect::<Vec<_>>()
+        })
+    }
+
+    /// Writes the half postings of so many `words`, until the next would not fit.
     fn write(
         &self,
-        words: &[&[u8]],
-        elements: impl Fn(&[u8]) -> Result<RoaringBitmap> + Sync,
+        words: usize,
+        values: impl Iterator<Item = Result<Option<Vec<u8>>>>,
         budget: u64,
         report: impl Fn(f64),
     ) -> Result<LevelSize> {
-        let spare = Mutex::new(Vec::new());
-        let spare = || spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let value = |word: &&[u8]| -> Result<_> {
-            let elements = elements(word)?;
-            if elements.is_empty() {
-                return Ok(None);
-            }
-            let kept = spare().pop();
-            let mut surveyor = kept.map_or_else(|| Surveyor::new(self.graph, self.d_max), Ok)?;
-            let value = encode(&surveyor.surroundings(&elements)?);
-            spare().push(surveyor);
-            Ok(Some(value))
-        };
         let (mut run, mut size) = (self.database.run("halves"), LevelSize::default());
-        'words: for chunk in words.chunks(WORDS_AT_ONCE) {
+        for value in values {
             progress::check_stop(self.progress)?;
-            let values = chunk.par_iter().with_max_len(1).map(value);
-            for value in values.collect::<Result<Vec<_>>>()? {
-                if let Some(value) = value {
-                    let key = half_key(size.words);
-                    let bytes = size.bytes + (key.len() + value.len()) as u64;
-                    if bytes > budget {
-                        break 'words;
-                    }
-                    run.put(&key, &value)?;
-                    (size.bytes, size.postings) = (bytes, size.postings + 1);
+            if let Some(value) = value? {
+                let key = half_key(size.words);
+                let bytes = size.bytes + (key.len() + value.len()) as u64;
+                if bytes > budget {
+                    break;
                 }
-                size.words += 1;
+                run.put(&key, &value)?;
+                (size.bytes, size.postings) = (bytes, size.postings + 1);
             }
-            report(
-                (f64::from(size.words) / words.len() as f64).max(size.bytes as f64 / budget as f64),
-            );
+            size.words += 1;
+            report((f64::from(size.words) / words as f64).max(size.bytes as f64 / budget as f64));
         }
         run.finish()?;
         Ok(size)

@@ -15,8 +15,8 @@ use crate::error::Result;
 use crate::graph::Numbering;
 use crate::ids::SourceId;
 use crate::progress::{Progress, Stage};
-use crate::shard::Shard;
-use crate::store::{self, Buffer, Database, DatabaseWriter};
+use crate::shard::{Mentions, Shard};
+use crate::store::{self, Buffer, Database, DatabaseWriter, SortedRun};
 use crate::text::Grade;
 
 /// A bitmap with fewer numbers is not run-length encoded, as trying costs more than it can save.
@@ -32,7 +32,7 @@ pub(crate) struct WordPosting {
 
 impl WordPosting {
     /// Reads a word's posting from one layer. It is empty if the word is unknown there.
-    pub(super) fn read(database: &Database, word: &[u8]) -> Result<Self> {
+    pub(crate) fn read(database: &Database, word: &[u8]) -> Result<Self> {
         match database.get(&[b"k", word].concat())? {
             Some(value) => Self::decode(&value).ok_or_else(|| database.malformed()),
             None => Ok(Self::default()),
@@ -58,34 +58,37 @@ impl WordPosting {
     }
 }
 
-/// Merges the shards' sorted words, and writes KS and the vocabulary. Returns the candidates for
-/// stored pair postings, and the size of the vocabulary in bytes.
-pub(crate) fn write_keywords(
-    shards: &[Shard],
-    numbering: &Numbering,
-    database: &DatabaseWriter,
-    budget: PairBudget,
-    vocabulary_path: &Path,
-    progress: &dyn Progress,
-) -> Result<(CostliestWords, u64)> {
-    let mut vocabulary = VocabularyWriter::default();
-    let mut costliest = CostliestWords::new(budget);
-    let sources = Vec::from_iter(numbering.sources());
-    write_layer(
-        (shards, &sources),
-        numbering,
-        database,
-        progress,
-        |word, elements| {
-            costliest.offer(word, elements);
-            vocabulary.push(word, elements);
-        },
-    )?;
-    Ok((costliest, vocabulary.write(vocabulary_path)?))
+/// A source that has some word, with its [list of mentions](Mentions::list).
+pub(crate) type WordHolder<'a> = (SourceId, &'a [u8]);
+
+/// Takes every word of a generation, in order, for the vocabulary and for choosing the costliest.
+pub(crate) struct WordList {
+    vocabulary: VocabularyWriter,
+    costliest: CostliestWords,
 }
 
-/// Writes KS for some `sources`, which must ascend. `each` is called with every word and the number of
-/// its elements.
+impl WordList {
+    pub(crate) fn new(budget: PairBudget) -> Self {
+        Self {
+            vocabulary: VocabularyWriter::default(),
+            costliest: CostliestWords::new(budget),
+        }
+    }
+
+    /// Adds a word that so many `elements` mention.
+    pub(crate) fn push(&mut self, word: &[u8], elements: usize) {
+        self.costliest.offer(word, elements);
+        self.vocabulary.push(word, elements);
+    }
+
+    /// Writes the vocabulary. Returns the candidates for stored postings, and its size in bytes.
+    pub(crate) fn write(self, path: &Path) -> Result<(CostliestWords, u64)> {
+        Ok((self.costliest, self.vocabulary.write(path)?))
+    }
+}
+
+/// Writes KS for some `sources`, which must ascend, on this machine alone. `each` is called with every
+/// word and the number of its elements.
 pub(crate) fn write_layer(
     (shards, sources): (&[Shard], &[SourceId]),
     numbering: &Numbering,
@@ -93,23 +96,74 @@ pub(crate) fn write_layer(
     progress: &dyn Progress,
     mut each: impl FnMut(&[u8], usize),
 ) -> Result<()> {
-    let shards = Vec::from_iter(sources.iter().map(|source| &shards[source.index()]));
-    let words = shards.iter().map(|shard| shard.mentions.words.len() as u64);
+    let shards = Vec::from_iter(sources.iter().map(|&it| (it, &shards[it.index()])));
+    let words = shards.iter().map(|it| it.1.mentions.words.len() as u64);
     progress.start(Stage::Keywords, words.sum());
-    let mut run = database.run("keywords");
-    let mut by_grade: [Buffer<u32>; Grade::COUNT] = Default::default();
-    let (mut key, mut value, mut unreported) = (vec![b'k'], Vec::new(), 0);
-    let cursors = shards
-        .iter()
-        .map(|shard| shard.mentions.words.cursor())
-        .collect::<Result<_>>()?;
-    store::merge(cursors, |word, holders| {
-        for &(index, position) in holders {
-            for (resource, grade) in shards[index].mentions.of(position)? {
-                by_grade[grade.index()].push(numbering.element(sources[index], resource).0);
+    let mut writer = KeywordWriter::new(numbering, database, progress);
+    merge_words(&shards, |word, holders| {
+        each(word, writer.put(word, holders)?);
+        Ok(())
+    })?;
+    writer.into_run().finish()?;
+    progress.finish(Stage::Keywords);
+    Ok(())
+}
+
+/// Calls `each` with every word of `shards`, in order, and with its holders, in the order of `shards`.
+pub(crate) fn merge_words(
+    shards: &[(SourceId, &Shard)],
+    mut each: impl FnMut(&[u8], &[WordHolder<'_>]) -> Result<()>,
+) -> Result<()> {
+    let cursors = shards.iter().map(|(_, it)| it.mentions.words.cursor());
+    let mut holders = Vec::new();
+    store::merge(cursors.collect::<Result<_>>()?, |word, positions| {
+        holders.clear();
+        for &(index, position) in positions {
+            let (source, shard) = shards[index];
+            holders.push((source, shard.mentions.list(position)?));
+        }
+        each(word, &holders)
+    })
+}
+
+/// Writes the postings of ascending words as one sorted run.
+pub(crate) struct KeywordWriter<'a> {
+    numbering: &'a Numbering,
+    run: SortedRun<'a>,
+    progress: &'a dyn Progress,
+    by_grade: [Buffer<u32>; Grade::COUNT],
+    key: Vec<u8>,
+    value: Vec<u8>,
+    /// The holders that `progress` has not been told of yet.
+    unreported: u64,
+}
+
+impl<'a> KeywordWriter<'a> {
+    pub(crate) fn new(
+        numbering: &'a Numbering,
+        database: &'a DatabaseWriter,
+        progress: &'a dyn Progress,
+    ) -> Self {
+        Self {
+            numbering,
+            run: database.run("keywords"),
+            progress,
+            by_grade: Default::default(),
+            key: vec![b'k'],
+            value: Vec::new(),
+            unreported: 0,
+        }
+    }
+
+    /// Takes a word with all its holders, in the order of their sources. Returns its number of elements.
+    pub(crate) fn put(&mut self, word: &[u8], holders: &[WordHolder<'_>]) -> Result<usize> {
+        let (by_grade, value) = (&mut self.by_grade, &mut self.value);
+        for &(source, list) in holders {
+            for (resource, grade) in Mentions::decode(list) {
+                by_grade[grade.index()].push(self.numbering.element(source, resource).0);
             }
         }
-        each(word, by_grade.iter().map(|list| list.len()).sum());
+        let count = by_grade.iter().map(|list| list.len()).sum();
         value.clear();
         value.push(
             by_grade
@@ -117,26 +171,25 @@ pub(crate) fn write_layer(
                 .rev()
                 .fold(0, |bits, list| bits << 1 | u8::from(!list.is_empty())),
         );
-        append(
-            &mut value,
-            holders.iter().map(|&(index, _)| sources[index].0),
-        );
+        append(value, holders.iter().map(|(source, _)| source.0));
         for elements in by_grade.iter_mut().filter(|elements| !elements.is_empty()) {
-            append(&mut value, elements.drain(..));
+            append(value, elements.drain(..));
         }
-        unreported += holders.len() as u64;
-        if unreported > 1 << 14 {
-            crate::progress::check_stop(progress)?;
-            progress.advance(Stage::Keywords, std::mem::take(&mut unreported));
+        self.unreported += holders.len() as u64;
+        if self.unreported > 1 << 14 {
+            crate::progress::check_stop(self.progress)?;
+            let units = std::mem::take(&mut self.unreported);
+            self.progress.advance(Stage::Keywords, units);
         }
-        key.truncate(1);
-        key.extend_from_slice(word);
-        run.put(&key, &value)
-    })?;
-    run.finish()?;
-    progress.advance(Stage::Keywords, unreported);
-    progress.finish(Stage::Keywords);
-    Ok(())
+        self.key.truncate(1);
+        self.key.extend_from_slice(word);
+        self.run.put(&self.key, value).map(|()| count)
+    }
+
+    pub(crate) fn into_run(self) -> SortedRun<'a> {
+        self.progress.advance(Stage::Keywords, self.unreported);
+        self.run
+    }
 }
 
 /// Serialises some numbers as a bitmap at the end of `value`.

@@ -5,12 +5,13 @@
 use std::ops::Range;
 
 use roaring::RoaringBitmap;
+use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::graph::{Graph, listed};
 
 /// The kind of group that a pair posting connects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Level {
     Source,
     Class,

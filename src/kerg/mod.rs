@@ -11,6 +11,7 @@
 //! build has stored with what refreshes have added.
 
 mod batch_search;
+mod block_search;
 mod budget;
 mod builder;
 mod codec;
@@ -24,9 +25,13 @@ mod posting;
 mod stored;
 mod vocabulary;
 
-pub(crate) use budget::{PairSettings, stores_pairs, write_pairs};
-pub(crate) use halves::{HalfWriter, MIN_HALF_ELEMENTS};
-pub(crate) use keywords::{WordPosting, write_keywords, write_layer};
+pub(crate) use block_search::{CoveredWords, Found};
+pub(crate) use budget::{PairSettings, PostingHelpers, stores_pairs, write_pairs};
+pub(crate) use codec::Connection;
+pub(crate) use halves::{HalfMaker, HalfWriter, MIN_HALF_ELEMENTS};
+pub(crate) use keywords::{
+    KeywordWriter, WordHolder, WordList, WordPosting, merge_words, write_layer,
+};
 pub(crate) use layers::{Patch, Postings};
 pub(crate) use level::{Group, Level};
 pub(crate) use posting::{KeyCursor, PairPosting};

@@ -8,7 +8,7 @@ use oxrdf::{LiteralRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 use super::interner::Interner;
 use super::tables::Tables;
 use super::{Shard, ShardCounts, ShardSettings, write};
-use crate::crawl::TripleSink;
+use crate::crawl::{Run, TripleSink};
 use crate::error::{Error, Result};
 use crate::store::Buffer;
 use crate::text::loose;
@@ -129,6 +129,36 @@ impl ShardBuilder {
         }
     }
 
+    #[inline]
+    fn term(&mut self, term: TermRef<'_>) -> Result<Term> {
+        match term {
+            TermRef::NamedNode(iri) => Ok(self.iri(iri.as_str())),
+            TermRef::BlankNode(blank) => Ok(self.blank(blank.as_str())),
+            TermRef::Literal(literal) => Ok(self.intern_literal(literal)),
+            TermRef::Triple(_) => Err(Error::input("an index cannot hold a triple term")),
+        }
+    }
+
+    /// The subject or object that has this number in a run.
+    fn noted_term(&mut self, run: &mut Run<'_>, number: u32) -> Result<Term> {
+        if let Some(known) = run.notes[number as usize][0] {
+            return Ok(Term(known));
+        }
+        let term = self.term(run.term(number))?;
+        run.notes[number as usize][0] = Some(term.0);
+        Ok(term)
+    }
+
+    #[inline]
+    fn check_room_for(&self, statements: usize) -> Result<()> {
+        if self.statements.len() + statements > MAX_STATEMENTS {
+            return Err(Error::input(format_args!(
+                "a source can hold {MAX_STATEMENTS} statements; list its files as several sources"
+            )));
+        }
+        Ok(())
+    }
+
     fn intern_literal(&mut self, literal: LiteralRef<'_>) -> Term {
         self.key.clear();
         if let Some(language) = literal.language() {
@@ -156,20 +186,27 @@ impl TripleSink for ShardBuilder {
     }
 
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        if self.statements.len() == MAX_STATEMENTS {
-            return Err(Error::input(format_args!(
-                "a source can hold {MAX_STATEMENTS} statements; list its files as several sources"
-            )));
-        }
+        self.check_room_for(1)?;
         let subject = self.subject(triple.subject);
         let predicate = self.predicates.intern(triple.predicate.as_str());
-        let object = match triple.object {
-            TermRef::NamedNode(iri) => self.iri(iri.as_str()),
-            TermRef::BlankNode(blank) => self.blank(blank.as_str()),
-            TermRef::Literal(literal) => self.intern_literal(literal),
-            TermRef::Triple(_) => return Err(Error::input("an index cannot hold a triple term")),
-        };
+        let object = self.term(triple.object)?;
         self.statements.push((subject, predicate, object));
+        Ok(())
+    }
+
+    /// Looks each term of the range up only once. Terms still get their numbers in the order of their
+    /// first use, so the shard is the same as if the triples had come one by one.
+    fn run(&mut self, mut run: Run<'_>) -> Result<()> {
+        self.check_room_for(run.triples.len())?;
+        for &[subject, predicate, object] in run.triples {
+            let subject = self.noted_term(&mut run, subject)?;
+            let object = self.noted_term(&mut run, object)?;
+            let noted = run.notes[predicate as usize][1];
+            let number =
+                noted.unwrap_or_else(|| self.predicates.intern(run.iri(predicate).as_str()));
+            run.notes[predicate as usize][1] = Some(number);
+            self.statements.push((subject, number, object));
+        }
         Ok(())
     }
 }

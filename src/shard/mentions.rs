@@ -87,14 +87,22 @@ impl Mentions {
     /// Returns the elements that mention the word at `position` in [`Self::words`], in ascending
     /// order and each with its grade.
     pub(crate) fn of(&self, position: usize) -> Result<impl Iterator<Item = (ResourceId, Grade)>> {
-        let mut list = self.lists.bytes(self.starts.span(position)?)?;
+        self.list(position).map(Self::decode)
+    }
+
+    /// Returns the same mentions as they are stored.
+    pub(crate) fn list(&self, position: usize) -> Result<&[u8]> {
+        self.lists.bytes(self.starts.span(position)?)
+    }
+
+    pub(crate) fn decode(mut list: &[u8]) -> impl Iterator<Item = (ResourceId, Grade)> {
         let mut element = 0_u32;
-        Ok(std::iter::from_fn(move || {
+        std::iter::from_fn(move || {
             let encoded = varint::read(&mut list)?;
             element = element.checked_add((encoded >> GRADE_BITS) as u32)?;
             let grade = Grade(encoded as u8 % (1 << GRADE_BITS)).min(Grade::TEXT);
             Some((ResourceId(element), grade))
-        }))
+        })
     }
 }
 

@@ -27,6 +27,7 @@ pub(crate) use classes::{ClassEdge, Classes};
 pub(crate) use describe::language_rank;
 pub(crate) use evidence::{Evidence, TermFinder};
 pub(crate) use incoming::IncomingTable;
+pub(crate) use mentions::Mentions;
 pub(crate) use reader::{Resource, Shard};
 pub(crate) use schema::{Named, Schema};
 pub(crate) use triples::{LiteralReader, Statement};

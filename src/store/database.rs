@@ -156,11 +156,22 @@ impl DatabaseWriter {
     /// Starts a run of ascending keys. No two runs may overlap.
     pub(crate) fn run(&self, name: &str) -> SortedRun<'_> {
         SortedRun {
-            db: &self.database.db,
+            database: self,
             path: self.database.path.join(format!("{name}.run")),
             table: SstFileWriter::create(&self.options),
             started: false,
         }
+    }
+
+    /// Moves the file of a closed run into the database. Another machine may have written it.
+    pub(crate) fn ingest(&self, run: &Path) -> Result<()> {
+        let mut options = IngestExternalFileOptions::default();
+        options.set_move_files(true);
+        let ingested = self
+            .database
+            .db
+            .ingest_external_file_opts(&options, vec![run]);
+        ingested.map_err(|cause| Error::io("write", run, cause))
     }
 
     /// Closes the database, and lists the files that a reader needs.
@@ -185,7 +196,7 @@ impl DatabaseWriter {
 
 /// Writes ascending keys and their values to one table file.
 pub(crate) struct SortedRun<'a> {
-    db: &'a DB,
+    database: &'a DatabaseWriter,
     path: PathBuf,
     table: SstFileWriter<'a>,
     /// Whether the file exists. RocksDB refuses an empty table, so it is created at the first key.
@@ -203,16 +214,18 @@ impl SortedRun<'_> {
     }
 
     /// Moves the run into the database.
-    pub(crate) fn finish(mut self) -> Result<()> {
+    pub(crate) fn finish(self) -> Result<()> {
+        let database = self.database;
+        self.close()?.map_or(Ok(()), |path| database.ingest(&path))
+    }
+
+    /// Completes the run's file without moving it. Returns its path, unless the run is empty.
+    pub(crate) fn close(mut self) -> Result<Option<PathBuf>> {
         if !self.started {
-            return Ok(());
+            return Ok(None);
         }
         let failed = |cause| Error::io("write", &self.path, cause);
         self.table.finish().map_err(failed)?;
-        let mut options = IngestExternalFileOptions::default();
-        options.set_move_files(true);
-        self.db
-            .ingest_external_file_opts(&options, vec![&self.path])
-            .map_err(failed)
+        Ok(Some(self.path))
     }
 }

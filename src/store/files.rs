@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::error::{Error, IoContext, Result};
 
 /// Flushes a file or folder to disk.
-pub(super) fn sync(path: &Path) -> Result<()> {
+pub(crate) fn sync(path: &Path) -> Result<()> {
     File::open(path)
         .and_then(|file| file.sync_all())
         .cannot("sync", path)

@@ -85,6 +85,15 @@ impl Memory {
         self.in_buffers.fetch_sub(bytes, Ordering::Relaxed);
     }
 
+    /// Creates an unnamed temporary file in the folder of this thread's budget, or in the system's
+    /// if it has none.
+    pub(crate) fn temporary_file() -> io::Result<fs::File> {
+        match Self::of_this_thread() {
+            Some(memory) => tempfile::tempfile_in(&memory.folder),
+            None => tempfile::tempfile(),
+        }
+    }
+
     pub(super) fn folder(&self) -> &Path {
         &self.folder
     }
@@ -98,6 +107,13 @@ impl Memory {
             mappings.retain(|mapping| mapping.strong_count() > 0);
         }
         mappings.push(Arc::<_>::downgrade(mapping) as Weak<_>);
+    }
+
+    fn drop_pages(&self) {
+        self.mappings()
+            .iter()
+            .filter_map(Weak::upgrade)
+            .for_each(|mapping| mapping.drop_pages());
     }
 
     fn mappings(&self) -> MutexGuard<'_, Vec<Weak<dyn Mapping>>> {
@@ -144,10 +160,7 @@ impl Memory {
         let (resident, in_files) = resident_bytes()?;
         let headroom = (self.limit / 5 * 3).saturating_sub(resident);
         if headroom == 0 && in_files > self.limit / 8 {
-            self.mappings()
-                .iter()
-                .filter_map(Weak::upgrade)
-                .for_each(|mapping| mapping.drop_pages());
+            self.drop_pages();
         }
         Some(Duration::from_millis(
             (headroom / BYTES_PER_MILLISECOND).clamp(1, 100) as u64,

@@ -1,16 +1,18 @@
 //! `keyroute index`: builds the index, and reports what became of each source.
 
+use std::time::Duration;
+
 use serde_json::json;
 
 use crate::cli::bars::Bars;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
-use crate::cli::show::units;
+use crate::cli::show::{self, units};
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
 use crate::cli::vital;
-use crate::{BuildOptions, BuildReport, Outcome, SourceReport};
+use crate::{BuildOptions, BuildReport, Cluster, ClusterSecret, Outcome, SourceReport};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,6 +21,8 @@ Examples:
   keyroute index --due --quiet      From cron: only the sources whose refresh has passed
   keyroute index --watch            Keep the index current until stopped
   keyroute index --config lab.toml --index /var/lib/keyroute
+  keyroute index --workers node1:7700,node2:7700
+                                    Divide the build among machines that run `keyroute worker`
 
 Exit codes:
   0  every source is current
@@ -55,6 +59,12 @@ pub(in crate::cli) struct Flags {
     /// Stay within so much memory, such as 4GiB, by using temporary files [default: half the machine's]
     #[arg(long, value_name = "SIZE", value_parser = flags::size)]
     memory: Option<u64>,
+    /// Divide the build among these workers, which must share this machine's KEYROUTE_CLUSTER_SECRET
+    #[arg(long, value_name = "HOST:PORT,…", value_delimiter = ',')]
+    workers: Vec<String>,
+    /// Fail the build if a worker has not answered for so long [default: 15s]
+    #[arg(long, value_name = "TIME", value_parser = crate::parse_duration, requires = "workers")]
+    worker_timeout: Option<Duration>,
 }
 
 pub(super) fn run(
@@ -69,6 +79,12 @@ pub(super) fn run(
     options.due = flags.due;
     options.threads = flags.threads.map(usize::from);
     options.memory = flags.memory;
+    if !flags.workers.is_empty() {
+        let workers = flags.workers.iter().map(|address| address.trim());
+        let mut cluster = Cluster::new(workers, ClusterSecret::from_environment()?);
+        cluster.timeout = flags.worker_timeout.unwrap_or(cluster.timeout);
+        options.cluster = Some(cluster);
+    }
 
     if flags.watch {
         return watch(&options, flags.log_level, global, terminal);
@@ -83,6 +99,9 @@ pub(super) fn run(
     }
     for warning in &report.warnings {
         terminal.warn(warning);
+    }
+    if !report.shares.is_empty() {
+        terminal.note(show::shares(&report.shares).trim_end());
     }
     let failed = count(&report, Outcome::Failed);
     let exit = match report.generation {
@@ -178,12 +197,16 @@ fn summary(generation: u64, report: &BuildReport) -> String {
         (Outcome::NotFetched, "not fetched"),
         (Outcome::Failed, "failed"),
     ];
-    let tallies: Vec<String> = outcomes
+    let mut tallies: Vec<String> = outcomes
         .into_iter()
         .map(|(outcome, word)| (count(report, outcome), word))
         .filter(|&(sources, _)| sources > 0)
         .map(|(sources, word)| format!("{} {word}", units::counted(sources as u64, "source")))
         .collect();
+    let reused = report.sources.iter().filter(|source| source.reused).count();
+    if reused > 0 {
+        tallies[0] += &format!(" ({reused} reused from a build that did not finish)");
+    }
     let triples = report.sources.iter().map(|source| source.triples).sum();
     format!(
         "{headline} in {}: {}, {}.",

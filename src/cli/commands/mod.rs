@@ -16,6 +16,7 @@ mod search;
 mod serve;
 mod sparql;
 mod status;
+mod worker;
 
 use super::exit::{Exit, Failure};
 use super::flags::GlobalFlags;
@@ -31,6 +32,8 @@ pub(super) enum Command {
     Remove(remove::Flags),
     /// Fetch the sources and publish a new generation of the index
     Index(index::Flags),
+    /// Do a share of the builds that `keyroute index --workers` runs on another machine
+    Worker(worker::Flags),
     /// Show each source's size and health, and the sizes of the index
     Status(status::Flags),
     /// Answer a name, some keywords or a question with the thing or value that is meant
@@ -77,6 +80,7 @@ impl Command {
             Self::Ask(flags) => ask::run(flags, global, terminal),
             Self::Init(flags) => init::run(flags, global, terminal),
             Self::Index(flags) => index::run(flags, global, terminal),
+            Self::Worker(flags) => worker::run(flags, global, terminal),
             Self::Status(flags) => status::run(flags, global, terminal),
             Self::Search(flags) => search::run(flags, global, terminal),
             Self::Describe(flags) => describe::run(flags, global, terminal),

@@ -40,9 +40,24 @@ pub(in crate::crawl) struct ContextCache(Arc<Mutex<Cached>>);
 struct Cached {
     contexts: HashMap<Url, Loaded>,
     bytes: usize,
+    /// Whether the dump is from another machine. This one's files and servers are then not the ones
+    /// that it means.
+    is_lent: bool,
+    /// Whether such a dump has named one of them.
+    needs_its_machine: bool,
 }
 
 impl ContextCache {
+    pub(in crate::crawl) fn for_lent_dump() -> Self {
+        let cache = Self::default();
+        lock(&cache.0).is_lent = true;
+        cache
+    }
+
+    pub(in crate::crawl) fn needs_its_machine(&self) -> bool {
+        lock(&self.0).needs_its_machine
+    }
+
     pub(in crate::crawl) fn origin(&self, hints: ContextHints) -> ContextOrigin {
         ContextOrigin {
             cache: self.clone(),
@@ -56,8 +71,12 @@ impl ContextCache {
         if let Some(loaded) = cached.contexts.get(url) {
             return loaded.clone();
         }
+        if cached.is_lent && (!is_web(url) || crate::remote::is_loopback(url)) {
+            cached.needs_its_machine = true;
+            return Err("it is on another machine".to_owned());
+        }
         if cached.bytes > MAX_CACHED_BYTES {
-            *cached = Cached::default();
+            (cached.contexts, cached.bytes) = Default::default();
         }
         let loaded = fetch(url).map(Arc::new);
         cached.bytes += loaded.as_ref().map_or(0, |context| context.document.len());

@@ -1,0 +1,159 @@
+//! Making postings on several machines, each of which has the whole graph.
+//!
+//! A half posting is made by the worker whose range of KS has its word. The searches for pair postings
+//! are dealt out batch by batch. The coordinator stores the results, since it has to spend one budget.
+
+use std::fs;
+use std::path::Path;
+
+use roaring::RoaringBitmap;
+
+use super::plan::Divided;
+use super::protocol::{self, GRAPH, Order};
+use super::runs::{RunSender, numbers, write_numbers};
+use super::session::Session;
+use crate::cluster::{COORDINATOR, lock, malformed};
+use crate::error::{IoContext, Result};
+use crate::graph::Graph;
+use crate::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers, WordPosting};
+use crate::progress::{self, Progress, Stage};
+use crate::store::{DatabaseWriter, read_run};
+
+/// So many half postings are ordered ahead for each thread of the workers. The words of one worker
+/// come in bursts, and the others must not run dry meanwhile.
+const HALVES_AHEAD_PER_THREAD: usize = 8;
+
+impl Session<'_> {
+    /// Follows the coordinator's orders until it has all postings. `database` has this worker's KS.
+    pub(super) fn make_postings(&self, database: &DatabaseWriter) -> Result<()> {
+        let d_max = match self.next_order()?.1 {
+            Order::OpenGraph { d_max } => d_max,
+            Order::Finish => return Ok(()),
+            _ => return Err(malformed("order")),
+        };
+        let graph = &Graph::open(&self.network.receive_file(COORDINATOR, GRAPH)?)?;
+        let halves = &HalfMaker::new(graph, d_max);
+        let send_half = &|rank, word: &[u8]| {
+            progress::check_stop(self)?;
+            let elements = WordPosting::read(database.loaded(), word)?.elements();
+            let half = halves.make(&elements)?.unwrap_or_default();
+            self.advance(Stage::Pairs, 1);
+            let mut parcel = self.network.parcel(COORDINATOR, &protocol::half(rank));
+            parcel.write(&half).and_then(|()| parcel.finish())
+        };
+        let (mut covered, mut current) = (CoveredWords::default(), None);
+        self.threads.in_place_scope_fifo(|tasks| {
+            loop {
+                match self.next_order()?.1 {
+                    Order::Half { rank, word } => {
+                        tasks.spawn_fifo(move |_| self.network.run(|| send_half(rank, &word)));
+                    }
+                    Order::Search { block, level } => {
+                        if current.replace(level) != Some(level) {
+                            covered = CoveredWords::default();
+                        }
+                        let search = || self.search((graph, d_max), &mut covered, level, block);
+                        self.threads.install(search)?;
+                    }
+                    Order::Finish => return Ok(()),
+                    _ => return Err(malformed("order")),
+                }
+            }
+        })
+    }
+
+    /// A record has the index of a group as its key. The last has no key, and has the work.
+    fn search(
+        &self,
+        (graph, d_max): (&Graph, u8),
+        covered: &mut CoveredWords,
+        level: Level,
+        block: u64,
+    ) -> Result<()> {
+        let network = self.network;
+        let words = network.receive_file(COORDINATOR, &protocol::block(block))?;
+        read_run(&words, |_, value| {
+            let elements =
+                RoaringBitmap::deserialize_from(value).map_err(|_| malformed("block"))?;
+            covered.push(graph, level, elements)
+        })?;
+        let share = (network.me() - 1, network.workers().len());
+        let found = covered.search(graph, d_max, share, self)?;
+        self.advance(Stage::Pairs, found.connections.len() as u64);
+        let mut run = RunSender::new(network, COORDINATOR, &protocol::connections(block));
+        let mut value = Vec::new();
+        for (group, list) in found.connections {
+            let list = write_numbers(&mut value, list.into_iter().map(|it| it.0));
+            run.push(&(group as u32).to_le_bytes(), list)?;
+        }
+        run.push(&[], &found.work.to_le_bytes())?;
+        run.finish()
+    }
+}
+
+impl Divided<'_> {
+    /// Sends the graph to every worker.
+    pub(in crate::build) fn share_graph(&self, path: &Path, d_max: u8) -> Result<()> {
+        let network = &self.coordinator.network;
+        self.coordinator.meter.enter(Stage::Pairs, network);
+        self.coordinator.tell_all(&Order::OpenGraph { d_max });
+        network.send_file(&Vec::from_iter(network.workers()), GRAPH, path)
+    }
+}
+
+impl PostingHelpers for Divided<'_> {
+    fn halves<'a>(
+        &'a self,
+        words: &'a [&[u8]],
+    ) -> Box<dyn Iterator<Item = Result<Option<Vec<u8>>>> + 'a> {
+        let network = &self.coordinator.network;
+        let ahead = HALVES_AHEAD_PER_THREAD * self.coordinator.threads.iter().sum::<usize>();
+        let mut ordered = 0;
+        Box::new(words.iter().enumerate().map(move |(rank, word)| {
+            while let Some(word) = words.get(ordered).filter(|_| ordered <= rank + ahead) {
+                let order = Order::Half {
+                    rank: ordered,
+                    word: word.to_vec(),
+                };
+                network.tell(self.words.owner(word), &order);
+                ordered += 1;
+            }
+            let file = network.receive_file(self.words.owner(word), &protocol::half(rank))?;
+            let half = fs::read(&file).cannot("read", &file)?;
+            Ok(Some(half).filter(|half| !half.is_empty()))
+        }))
+    }
+
+    fn search(&self, level: Level, words: &[&RoaringBitmap]) -> Result<Found> {
+        let (network, mut blocks) = (&self.coordinator.network, lock(&self.blocks));
+        *blocks += 1;
+        let (block, mut value) = (*blocks, Vec::new());
+        for worker in network.workers() {
+            let mut run = RunSender::new(network, worker, &protocol::block(block));
+            for elements in words {
+                value.clear();
+                // Writing to memory cannot fail.
+                let _ = elements.serialize_into(&mut value);
+                run.push(&[], &value)?;
+            }
+            run.finish()?;
+            network.tell(worker, &Order::Search { block, level });
+        }
+        let mut found = Found::default();
+        for worker in network.workers() {
+            let run = network.receive_file(worker, &protocol::connections(block))?;
+            read_run(&run, |key, value| {
+                match (numbers(key).next(), value.first_chunk()) {
+                    (Some(group), _) => {
+                        let list = numbers(value).map(Connection).collect();
+                        found.connections.push((group as usize, list));
+                    }
+                    (None, Some(&work)) => found.work += u64::from_le_bytes(work),
+                    (None, None) => return Err(malformed("search")),
+                }
+                Ok(())
+            })?;
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,222 @@
+//! All that the machines of a build say to each other: orders, notices, and the names of parcels.
+//! Any change here, or to the content of a parcel, calls for a new `PROTOCOL` in `cluster/handshake.rs`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::build::new_shards::{Fingerprint, NewShards};
+use crate::cluster::Peer;
+use crate::config::{Address, Headers, Location, ParseOptions, Remote, Source};
+use crate::crawl::{Known, LentDump};
+use crate::graph::Numbering;
+use crate::kerg::Level;
+use crate::progress::Stage;
+use crate::shard::ShardSettings;
+
+/// A source, by its position among those that the build fetches.
+pub(super) type Job = usize;
+
+/// A message to a worker.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Order {
+    /// The first order of a build.
+    Begin {
+        settings: ShardSettings,
+        known: Known,
+    },
+    /// Make the shards of a source. It is fetched first, unless there is a `dump`.
+    Load {
+        job: Job,
+        source: SentSource,
+        dump: Option<LentDump>,
+    },
+    /// These workers will get no more sources, and can parse ranges for the others. A worker is listed
+    /// once for each of its threads.
+    Idle(Vec<Peer>),
+    /// Parse the range of this number. It is the only order that comes from another worker.
+    Scan { range: u64, is_strict: bool },
+    /// All shards are ready. Link them, and write KS.
+    Assemble(Plan),
+    /// Take the graph, for the next two kinds of order.
+    OpenGraph { d_max: u8 },
+    /// Make the half posting of a word from this worker's range.
+    Half { rank: usize, word: Vec<u8> },
+    /// Search from a share of the block of this number.
+    Search { block: u64, level: Level },
+    /// Send the [`SHARE`].
+    Finish,
+}
+
+/// A message to the coordinator.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Notice {
+    Advanced(SentStage, u64),
+    Downloaded(u64),
+    /// The worker has stopped downloading for this source.
+    Fetched(Job),
+    /// The worker cannot see the files at these positions of a lent dump.
+    Missing(Job, Vec<usize>),
+    Loaded(Job, Loaded),
+}
+
+/// What became of a source on a worker.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Loaded {
+    /// Its shards have been sent.
+    Parsed(Fingerprint, NewShards),
+    /// The coordinator has shards of this very dump.
+    Known(Fingerprint),
+    /// It could not be fetched or parsed, for this reason.
+    Failed(String),
+    /// It names a JSON-LD context that only the coordinator can read.
+    Returned,
+}
+
+/// The stages whose progress a worker reports in a message of its own.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) enum SentStage {
+    Link,
+    Keywords,
+    Pairs,
+}
+
+impl SentStage {
+    pub(super) fn of(stage: Stage) -> Option<Self> {
+        let mut all = [Self::Link, Self::Keywords, Self::Pairs].into_iter();
+        all.find(|sent| sent.stage() == stage)
+    }
+
+    pub(super) fn stage(self) -> Stage {
+        match self {
+            Self::Link => Stage::Link,
+            Self::Keywords => Stage::Keywords,
+            Self::Pairs => Stage::Pairs,
+        }
+    }
+}
+
+/// What a worker must know of a source. It has the source's credentials.
+#[derive(Serialize, Deserialize)]
+pub(super) struct SentSource {
+    name: String,
+    downloads: Vec<Address>,
+    endpoint: Option<Address>,
+    parse_options: ParseOptions,
+    headers: Headers,
+}
+
+impl SentSource {
+    pub(super) fn new(source: &Source, headers: Headers) -> Self {
+        let downloads = source.dumps.iter().filter_map(|location| match location {
+            Location::Remote(address) => Some(address.clone()),
+            Location::Local { .. } => None,
+        });
+        Self {
+            name: source.name.clone(),
+            downloads: downloads.collect(),
+            endpoint: source.remote.sparql.clone(),
+            parse_options: source.parse_options.clone(),
+            headers,
+        }
+    }
+
+    pub(super) fn into_source(self) -> Source {
+        Source {
+            name: self.name,
+            dumps: self.downloads.into_iter().map(Location::Remote).collect(),
+            remote: Remote::of_endpoint(self.endpoint),
+            parse_options: self.parse_options,
+            headers: self.headers,
+            ..Source::default()
+        }
+    }
+}
+
+/// One worker's part in linking the shards and in writing KS.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Plan {
+    pub numbering: Numbering,
+    /// The sources whose shards this worker reads, ascending. Each has the name of the shard if the
+    /// worker has made it. The others are sent to it.
+    pub shards: Vec<(u32, Option<String>)>,
+    pub iris: KeyRanges,
+    pub words: KeyRanges,
+}
+
+/// Divides sorted keys among the workers. It has the first key of each worker but the first.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct KeyRanges(pub Vec<String>);
+
+impl KeyRanges {
+    /// The worker whose range has `key`.
+    pub(super) fn owner(&self, key: &[u8]) -> Peer {
+        1 + self.0.partition_point(|first| first.as_bytes() <= key)
+    }
+}
+
+/// An exchange in which every worker sends one sorted run to each receiver.
+#[derive(Clone, Copy)]
+pub(super) struct Shuffle {
+    pub round: u64,
+    pub name: &'static str,
+}
+
+const fn shuffle(round: u64, name: &'static str) -> Shuffle {
+    Shuffle { round, name }
+}
+
+/// To the worker whose range has them: IRIs, each with its holders.
+pub(super) const IRIS: Shuffle = shuffle(0, "iris");
+/// To all peers: the elements of each node that has several.
+pub(super) const TWINS: Shuffle = shuffle(1, "twins");
+/// To the workers whose ranges have their ends: the links of each source.
+pub(super) const LINKS: Shuffle = shuffle(2, "links");
+/// To the coordinator: the adjacency list of each node.
+pub(super) const LISTS: Shuffle = shuffle(3, "lists");
+/// To the worker whose range has them: words, each with its holders.
+pub(super) const WORDS: Shuffle = shuffle(4, "words");
+/// To the coordinator: words, each with its number of elements.
+pub(super) const VOCABULARY: Shuffle = shuffle(5, "vocabulary");
+
+/// A worker's sample of IRIs, as JSON.
+pub(super) const NEAR_MISSES: &str = "near misses";
+/// A worker's range of KS, as a table of RocksDB. It is not sent if the range has no word.
+pub(super) const KEYWORD_TABLE: &str = "keyword table";
+pub(super) const GRAPH: &str = "graph";
+/// What a worker has done, as JSON.
+pub(super) const SHARE: &str = "share";
+
+pub(super) fn dump_file(job: Job, position: usize) -> String {
+    format!("dump {job} {position}")
+}
+
+pub(super) fn new_shard(job: Job, part: usize) -> String {
+    format!("new shard {job} {part}")
+}
+
+pub(super) fn kept_shard(source: u32) -> String {
+    format!("kept shard {source}")
+}
+
+/// The text of a range, and what has been parsed of it. Both are compressed with LZ4.
+pub(super) fn range_text(range: u64) -> String {
+    format!("range {range}")
+}
+
+pub(super) fn scanned_range(range: u64) -> String {
+    format!("scanned range {range}")
+}
+
+/// An encoded half posting, or nothing for a word without elements.
+pub(super) fn half(rank: usize) -> String {
+    format!("half {rank}")
+}
+
+/// A run with the elements of each word of a block.
+pub(super) fn block(number: u64) -> String {
+    format!("block {number}")
+}
+
+/// A run with the connections of each group that was searched from, and then the work.
+pub(super) fn connections(block: u64) -> String {
+    format!("connections {block}")
+}

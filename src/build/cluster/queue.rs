@@ -1,0 +1,129 @@
+//! Decides which worker gets which source, and when. A worker is given only a few at a time, so a
+//! fast one ends up with more.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap, VecDeque};
+
+use super::protocol::{Job, Order};
+use crate::cluster::Peer;
+use crate::crawl::CONNECTIONS_PER_HOST;
+
+/// The most sources that one worker downloads or crawls at a time.
+const MAX_FETCHES_PER_WORKER: usize = 4;
+
+/// The sources that no worker has yet, and what each worker is doing.
+pub(super) struct Queue {
+    workers: Vec<Load>,
+    /// The dumps on the coordinator. The largest goes first, so that none is left for the end.
+    to_parse: BTreeMap<(Reverse<u64>, Job), Order>,
+    /// The sources that a worker fetches, by host.
+    to_fetch: BTreeMap<String, VecDeque<(Job, Order)>>,
+    /// The host of each source that a worker is fetching.
+    fetching: HashMap<Job, String>,
+    /// How many sources the coordinator is still fetching itself.
+    pub expected: usize,
+    /// How many workers were idle when that was last announced.
+    announced: usize,
+}
+
+/// What one worker is doing.
+struct Load {
+    threads: usize,
+    fetches: usize,
+    parses: usize,
+}
+
+impl Queue {
+    /// `threads` has the number of threads of each worker.
+    pub(super) fn new(threads: &[usize]) -> Self {
+        let load = |&threads: &usize| Load {
+            threads: threads.max(1),
+            fetches: 0,
+            parses: 0,
+        };
+        Self {
+            workers: threads.iter().map(load).collect(),
+            to_parse: BTreeMap::new(),
+            to_fetch: BTreeMap::new(),
+            fetching: HashMap::new(),
+            expected: 0,
+            announced: 0,
+        }
+    }
+
+    pub(super) fn add_dump(&mut self, job: Job, bytes: u64, order: Order) {
+        self.to_parse.insert((Reverse(bytes), job), order);
+    }
+
+    pub(super) fn add_remote(&mut self, job: Job, host: &str, order: Order) {
+        let same_host = self.to_fetch.entry(host.to_owned()).or_default();
+        same_host.push_back((job, order));
+    }
+
+    pub(super) fn note_fetched(&mut self, worker: Peer, job: Job) {
+        if self.fetching.remove(&job).is_some() {
+            let load = &mut self.workers[worker - 1];
+            (load.fetches, load.parses) = (load.fetches - 1, load.parses + 1);
+        }
+    }
+
+    pub(super) fn note_loaded(&mut self, worker: Peer) {
+        self.workers[worker - 1].parses -= 1;
+    }
+
+    /// Returns the orders that can be given now, each with its worker.
+    pub(super) fn orders(&mut self) -> Vec<(Peer, Order)> {
+        let mut orders = Vec::new();
+        while let Some(order) = self.next_fetch().or_else(|| self.next_parse()) {
+            orders.push(order);
+        }
+        // A worker counts as idle only if it stays so. Two could otherwise wait for each other.
+        if self.expected == 0 && self.to_parse.is_empty() && self.to_fetch.is_empty() {
+            let (idle, busy): (Vec<_>, Vec<_>) = (1..)
+                .zip(&self.workers)
+                .partition(|(_, load)| load.fetches + load.parses == 0);
+            if std::mem::replace(&mut self.announced, idle.len()) != idle.len() {
+                let most = idle.iter().map(|(_, load)| load.threads).max();
+                let turns = (0..most.unwrap_or(0)).flat_map(|turn| {
+                    let with_thread = idle.iter().filter(move |(_, load)| turn < load.threads);
+                    with_thread.map(|&(worker, _)| worker)
+                });
+                let threads = Vec::from_iter(turns);
+                orders.extend(busy.iter().map(|it| (it.0, Order::Idle(threads.clone()))));
+            }
+        }
+        orders
+    }
+
+    /// The index of the least busy worker that has room, and that `is_able`. One source more than it
+    /// has threads lets it receive the next while it parses.
+    fn least_busy(&self, is_able: impl Fn(&Load) -> bool) -> Option<usize> {
+        let loads = self.workers.iter().enumerate();
+        let able = loads.filter(|(_, load)| load.parses <= load.threads && is_able(load));
+        let least = able.min_by_key(|(_, it)| (it.fetches + it.parses) * 1024 / it.threads);
+        least.map(|(index, _)| index)
+    }
+
+    fn next_parse(&mut self) -> Option<(Peer, Order)> {
+        let index = self.least_busy(|_| true)?;
+        let (_, order) = self.to_parse.pop_first()?;
+        self.workers[index].parses += 1;
+        Some((index + 1, order))
+    }
+
+    /// A server is asked for no more sources at a time than one machine would ask it for.
+    fn next_fetch(&mut self) -> Option<(Peer, Order)> {
+        let index = self.least_busy(|load| load.fetches < MAX_FETCHES_PER_WORKER)?;
+        let has_room = |host: &String| {
+            self.fetching.values().filter(|it| *it == host).count() < CONNECTIONS_PER_HOST
+        };
+        let (host, waiting) = self.to_fetch.iter_mut().find(|(host, _)| has_room(host))?;
+        let (host, (job, order)) = (host.clone(), waiting.pop_front()?);
+        if waiting.is_empty() {
+            self.to_fetch.remove(&host);
+        }
+        self.fetching.insert(job, host);
+        self.workers[index].fetches += 1;
+        Some((index + 1, order))
+    }
+}

@@ -1,0 +1,94 @@
+//! How a worker with a large N-Triples file has idle workers parse its ranges.
+
+use std::collections::HashMap;
+use std::sync::Mutex;
+
+use super::protocol::{self, Order};
+use super::session::Session;
+use crate::cluster::{Network, Peer, lock, malformed};
+use crate::crawl::{self, Helpers};
+use crate::error::Result;
+
+/// Each idle thread gets so many ranges of a file at a time, so that it need not wait for the next.
+const RANGES_PER_THREAD: usize = 2;
+/// One worker cannot unpack and collect ranges faster than so many at a time are parsed.
+const MAX_RANGES_AHEAD: usize = 12;
+
+/// The workers that will get no more sources.
+pub(super) struct IdleWorkers<'a> {
+    network: &'a Network<'a>,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// The worker of each idle thread.
+    threads: Vec<Peer>,
+    /// The number of the next range.
+    next: u64,
+    /// The worker that has each range which has not been collected yet.
+    holders: HashMap<u64, Peer>,
+}
+
+impl<'a> IdleWorkers<'a> {
+    pub(super) fn new(network: &'a Network<'a>) -> Self {
+        Self {
+            network,
+            state: Mutex::default(),
+        }
+    }
+
+    pub(super) fn set(&self, threads: Vec<Peer>) {
+        lock(&self.state).threads = threads;
+    }
+}
+
+/// Errors are dropped here, because the network keeps them and the parser soon stops at them.
+impl Helpers for IdleWorkers<'_> {
+    fn capacity(&self) -> usize {
+        (RANGES_PER_THREAD * lock(&self.state).threads.len()).min(MAX_RANGES_AHEAD)
+    }
+
+    fn submit(&self, text: &[u8], is_strict: bool) -> Option<u64> {
+        let (range, worker) = {
+            let state = &mut *lock(&self.state);
+            let turn = (state.next as usize).checked_rem(state.threads.len())?;
+            let (range, worker) = (state.next, state.threads[turn]);
+            state.holders.insert(range, worker);
+            state.next += 1;
+            (range, worker)
+        };
+        send(self.network, worker, &protocol::range_text(range), text).ok()?;
+        self.network.tell(worker, &Order::Scan { range, is_strict });
+        Some(range)
+    }
+
+    fn collect(&self, range: u64) -> Option<Vec<u8>> {
+        let worker = lock(&self.state).holders.remove(&range)?;
+        receive(self.network, worker, &protocol::scanned_range(range)).ok()
+    }
+}
+
+impl Session<'_> {
+    /// Parses a range for the worker `owner`.
+    pub(super) fn scan_range(&self, owner: Peer, range: u64, is_strict: bool) -> Result<()> {
+        let text = receive(self.network, owner, &protocol::range_text(range))?;
+        let scanned = crawl::scan_range(&text, is_strict);
+        self.meter.count(|share| share.ranges += 1);
+        send(
+            self.network,
+            owner,
+            &protocol::scanned_range(range),
+            &scanned,
+        )
+    }
+}
+
+fn send(network: &Network<'_>, to: Peer, name: &str, bytes: &[u8]) -> Result<()> {
+    network.send_bytes(to, name, &lz4_flex::compress_prepend_size(bytes))
+}
+
+fn receive(network: &Network<'_>, from: Peer, name: &str) -> Result<Vec<u8>> {
+    let packed = network.receive_bytes(from, name)?;
+    lz4_flex::decompress_size_prepended(&packed).map_err(|_| malformed("range"))
+}

@@ -1,0 +1,118 @@
+//! Turns one fetched dump into shard files. A single machine and a worker do it in the same way.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::credentials::WithoutCredentials;
+use super::sink::ShardSink;
+use crate::config::Source;
+use crate::crawl::{self, Dump, Parsed, Site, Stamps};
+use crate::error::{Error, IoContext, Result};
+use crate::generation::Member;
+use crate::panics;
+use crate::progress::Progress;
+use crate::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
+
+/// What tells a dump from any other, and its files from later versions of them.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Fingerprint {
+    pub digest: u128,
+    pub stamps: Stamps,
+}
+
+/// Adds what a fetched dump imports, and takes its fingerprint. Downloads are kept in `scratch`.
+pub(super) fn identify(
+    source: &Source,
+    dump: Result<Dump>,
+    scratch: &Path,
+    progress: &dyn Progress,
+) -> Result<(Dump, Fingerprint)> {
+    let mut dump = dump?;
+    crawl::add_imports(&mut dump, source, scratch, progress)?;
+    let (digest, stamps) = (dump.digest()?, dump.stamps());
+    Ok((dump, Fingerprint { digest, stamps }))
+}
+
+/// The shards that were written for one dump.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct NewShards {
+    /// Each shard's counts, with the suffix that it adds to the source's name.
+    pub parts: Vec<(String, ShardCounts)>,
+    pub skipped: u64,
+    pub warnings: Vec<String>,
+}
+
+impl NewShards {
+    pub(super) fn suffixes(&self) -> Vec<&str> {
+        Vec::from_iter(self.parts.iter().map(|(suffix, _)| suffix.as_str()))
+    }
+
+    /// The path in `folder` of each shard, if the source is called `name`.
+    pub(super) fn files(&self, name: &str, folder: &Path) -> Vec<PathBuf> {
+        let file = |suffix| folder.join(Member::file_of(&format!("{name}{suffix}")));
+        self.suffixes().into_iter().map(file).collect()
+    }
+}
+
+/// The triples of a dump, ready to be written.
+pub(super) struct ParsedDump {
+    parts: Vec<(String, ShardBuilder)>,
+    parsed: Parsed,
+}
+
+impl ParsedDump {
+    pub(super) fn read(
+        site: &Site<'_>,
+        source: &Source,
+        dump: &Dump,
+        settings: &ShardSettings,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let mut sink = ShardSink::new(source.parse_options.split, settings, progress);
+        let parsed = crawl::parse_at(site, dump, &mut WithoutCredentials::new(source, &mut sink))?;
+        Ok(Self {
+            parts: sink.parts,
+            parsed,
+        })
+    }
+
+    pub(super) fn suffixes(&self) -> Vec<&str> {
+        Vec::from_iter(self.parts.iter().map(|(suffix, _)| suffix.as_str()))
+    }
+
+    /// Writes the shards of the source called `name` into `folder`. `old` may give the previous shard
+    /// of some name, whose summary is then partly reused.
+    ///
+    /// The inner error fails only this source, and leaves no file. The outer one ends the build.
+    pub(super) fn write(
+        self,
+        name: &str,
+        folder: &Path,
+        settings: &ShardSettings,
+        old: impl Fn(&str) -> Result<Option<Shard>>,
+    ) -> Result<Result<NewShards>> {
+        let mut shards = NewShards {
+            parts: Vec::new(),
+            skipped: self.parsed.skipped,
+            warnings: self.parsed.warnings,
+        };
+        for (suffix, builder) in self.parts {
+            let part = format!("{name}{suffix}");
+            let (old, path) = (old(&part)?, folder.join(Member::file_of(&part)));
+            match panics::contain(|| builder.write(settings, old.as_ref(), &path)) {
+                Ok(counts) => shards.parts.push((suffix, counts?)),
+                Err(bug) => {
+                    // The file may not have been created yet.
+                    let _ = fs::remove_file(&path);
+                    for path in shards.files(name, folder) {
+                        fs::remove_file(&path).cannot("remove", &path)?;
+                    }
+                    return Ok(Err(Error::input(format_args!("indexing it met {bug}"))));
+                }
+            }
+        }
+        Ok(Ok(shards))
+    }
+}
