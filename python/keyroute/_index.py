@@ -59,6 +59,7 @@ def build(
     due: bool = False,
     threads: int | None = None,
     memory: int | str | None = None,
+    workers: str | Iterable[str] = (),
     progress: bool | _progress.Listener | None = None,
 ) -> results.BuildReport:
     """Fetches the sources that have changed, and publishes a new generation of the index.
@@ -73,6 +74,8 @@ def build(
         due: Fetch only the sources whose refresh is due.
         threads: How many threads to use. By default there is one for each core.
         memory: Stay within so many bytes, or an amount such as "4GiB".
+        workers: Divide the build among the `keyroute worker`s at these addresses, each as "HOST:PORT". The
+            environment variable `KEYROUTE_CLUSTER_SECRET` must hold their secret.
         progress: Whether to draw a bar, which by default a terminal and a notebook get. A function is
             called instead, with a stage's name, the work done in it and its total.
     """
@@ -84,6 +87,7 @@ def build(
         "due": due,
         "threads": threads,
         "memory": None if memory is None else str(memory),
+        "workers": [workers] if isinstance(workers, str) else list(workers),
     }
     with _progress.listener(progress) as listener:
         return results.BuildReport(json.loads(_native.build(asked, listener)))

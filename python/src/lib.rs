@@ -9,7 +9,7 @@ mod work;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use keyroute::BuildOptions;
+use keyroute::{BuildOptions, Cluster, ClusterSecret};
 use pyo3::prelude::*;
 use schemars::generate::SchemaSettings;
 
@@ -26,6 +26,7 @@ struct Build {
     due: bool,
     threads: Option<i64>,
     memory: Option<String>,
+    workers: Vec<String>,
 }
 
 #[pyfunction]
@@ -41,6 +42,10 @@ fn build(py: Python<'_>, asked: Build, progress: Option<Py<PyAny>>) -> PyResult<
         let bytes = memory.parse().ok().map(|bytesize::ByteSize(bytes)| bytes);
         let refusal = || bad_input("`memory` must be at least 1 MiB, in bytes or as in \"4GiB\"");
         options.memory = Some(bytes.filter(|&it| it >= 1 << 20).ok_or_else(refusal)?);
+    }
+    if !asked.workers.is_empty() {
+        let secret = ClusterSecret::from_environment().map_err(bad_input)?;
+        options.cluster = Some(Cluster::new(asked.workers, secret));
     }
     to_json(&work::run(py, progress, |job| {
         keyroute::build(&options, job)

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
@@ -77,7 +77,8 @@ pub(super) fn run(
     let allocator = Allocator::Tcp(builders.remove(0).build());
     // The build's own threads need the cores, so this one does not spin while it waits.
     let config = WorkerConfig::default().idle_spin(Duration::ZERO);
-    let mut worker = Worker::new(config, allocator, None);
+    // Without a timer, timely never parks the thread.
+    let mut worker = Worker::new(config, allocator, Some(Instant::now()));
     let mut input = InputHandle::new();
     worker.dataflow::<u64, _, _>(|scope| {
         let by_receiver = Exchange::new(|envelope: &Envelope| envelope.to as u64);

@@ -72,7 +72,7 @@ fn invite_all(roster: &Roster, identity: &Identity) -> Result<Vec<(Connection, u
         let roster = roster.clone();
         connection.send(&Greeting::Invite { roster, you })?;
         let threads = connection.receive::<Result<usize, String>>(deadline)?;
-        io::Result::Ok((connection, threads.map_err(io::Error::other)?))
+        io::Result::Ok((connection, threads.map_err(io::Error::other)?.max(1)))
     };
     let (ready, problems): (Vec<_>, Vec<_>) = thread::scope(|scope| {
         let start = |peer| thread::Builder::new().spawn_scoped(scope, move || invite(peer));

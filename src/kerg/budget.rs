@@ -50,10 +50,12 @@ pub(crate) struct PairSettings<'a> {
 
 /// Other machines that have the graph, and do the searches for the postings that this one stores.
 pub(crate) trait PostingHelpers: Sync {
-    /// Returns what a [`HalfMaker`](super::HalfMaker) makes of each word in turn.
+    /// Returns what a [`HalfMaker`](super::HalfMaker) makes of each of so many `words` in turn.
+    /// `elements` gives those of the word of some rank.
     fn halves<'a>(
         &'a self,
-        words: &'a [&[u8]],
+        words: usize,
+        elements: &'a dyn Fn(usize) -> Result<RoaringBitmap>,
     ) -> Box<dyn Iterator<Item = Result<Option<Vec<u8>>>> + 'a>;
 
     /// Does [`CoveredWords::search`](super::CoveredWords::search) for the next block of a level, which

@@ -139,8 +139,9 @@ impl HalfWriter<'_> {
         let mut words = Vec::from_iter(common.map(|it| &*it.word));
         let elements =
             |word: &[u8]| Ok(WordPosting::read(self.database.loaded(), word)?.elements());
+        let of_rank = |rank: usize| elements(words[rank]);
         let values = match helpers {
-            Some(helpers) => helpers.halves(&words),
+            Some(helpers) => helpers.halves(words.len(), &of_rank),
             None => Box::new(self.make(&words, elements)),
         };
         let size = self.write(words.len(), values, budget, report)?;

@@ -32,7 +32,7 @@ pub(crate) struct WordPosting {
 
 impl WordPosting {
     /// Reads a word's posting from one layer. It is empty if the word is unknown there.
-    pub(crate) fn read(database: &Database, word: &[u8]) -> Result<Self> {
+    pub(super) fn read(database: &Database, word: &[u8]) -> Result<Self> {
         match database.get(&[b"k", word].concat())? {
             Some(value) => Self::decode(&value).ok_or_else(|| database.malformed()),
             None => Ok(Self::default()),

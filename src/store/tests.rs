@@ -182,3 +182,36 @@ fn a_buffer_past_its_memory_lies_in_a_file_and_keeps_its_content() {
     assert!(buffer.into_iter().eq((0..1_000_000).rev()));
     assert!(!is_mapped() && memory.reserve(10_000 / 3));
 }
+
+#[test]
+fn merged_runs_give_each_key_once_with_all_its_values() {
+    let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(7));
+    let mut expected = std::collections::BTreeMap::<Vec<u8>, Vec<u8>>::new();
+    let write = |(number, records): (usize, usize)| {
+        let key = |_| vec![b'a' + random.u8(..3); random.usize(..200)];
+        let keys = std::collections::BTreeSet::from_iter((0..records).map(key));
+        let (mut encoder, mut bytes) = (RunEncoder::default(), Vec::new());
+        for key in keys {
+            // The longest values span several reads.
+            let value = vec![number as u8; [0, 1, 300, 70_000][random.usize(..4)]];
+            bytes.extend(encoder.head(&key, value.len()));
+            bytes.extend(&value);
+            expected.entry(key).or_default().extend(value);
+        }
+        let path = folder.path().join(number.to_string());
+        std::fs::write(&path, bytes).unwrap();
+        path
+    };
+    let paths = Vec::from_iter([150, 0, 1, 150].into_iter().enumerate().map(write));
+    let mut merged = Vec::new();
+    let collect = |key: &[u8], values: &[u8]| {
+        merged.push((key.to_vec(), values.to_vec()));
+        Ok(())
+    };
+    merge_runs(&paths, collect).unwrap();
+    assert!(merged == Vec::from_iter(expected));
+
+    let whole = std::fs::read(&paths[0]).unwrap();
+    std::fs::write(&paths[0], &whole[..whole.len() - 1]).unwrap();
+    assert!(read_run(&paths[0], |_, _| Ok(())).is_err());
+}

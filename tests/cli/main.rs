@@ -3,6 +3,7 @@
 mod ask;
 mod batch;
 mod catalogues;
+mod cluster;
 mod describe;
 mod endpoints;
 mod errors;

@@ -101,31 +101,37 @@ fn a_full_disk_is_an_error() {
 }
 
 #[cfg(target_os = "linux")]
-mod on_a_terminal {
+pub mod on_a_terminal {
     use std::fs::File;
     use std::io::Read;
+    use std::process::Command;
 
     use rustix::fs::{Mode, OFlags};
     use rustix::pty::{self, OpenptFlags};
 
     use super::{ESCAPE, Project};
 
-    /// All that a command writes to a pseudo-terminal.
     fn screen(project: &Project, arguments: &str, no_color: &str) -> String {
+        screen_of(project.command(arguments), no_color)
+    }
+
+    /// All that a command writes to a pseudo-terminal.
+    pub fn screen_of(mut command: Command, no_color: &str) -> String {
         let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
         let controller = pty::openpt(flags).unwrap();
         pty::unlockpt(&controller).unwrap();
         let name = pty::ptsname(&controller, Vec::new()).unwrap();
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
         let terminal = rustix::fs::open(name, flags, Mode::empty()).unwrap();
-        let mut child = project
-            .command(arguments)
+        let mut child = command
             .env("TERM", "xterm")
             .env("NO_COLOR", no_color)
             .stdout(terminal.try_clone().unwrap())
             .stderr(terminal)
             .spawn()
             .unwrap();
+        // The command holds the other side of the terminal open.
+        drop(command);
 
         let mut written = Vec::new();
         // Linux ends this read with an error, once the other side has closed.

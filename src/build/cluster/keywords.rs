@@ -9,6 +9,7 @@ use super::runs::{Scatter, numbers};
 use super::session::Session;
 use crate::cluster::{COORDINATOR, malformed};
 use crate::error::Result;
+use crate::generation::DATABASE_FOLDER;
 use crate::ids::SourceId;
 use crate::kerg::{self, KeywordWriter, WordHolder, WordList};
 use crate::progress::{Progress, Stage};
@@ -16,13 +17,7 @@ use crate::shard::Shard;
 use crate::store::{DatabaseWriter, merge_runs, read_run, sync, varint};
 
 impl Session<'_> {
-    /// Also leaves the worker's range in its own `database`, for the half postings.
-    pub(super) fn write_keywords(
-        &self,
-        plan: &Plan,
-        shards: &[(SourceId, &Shard)],
-        database: &DatabaseWriter,
-    ) -> Result<()> {
+    pub(super) fn write_keywords(&self, plan: &Plan, shards: &[(SourceId, &Shard)]) -> Result<()> {
         let network = self.network;
         let (mut runs, mut value) = (Scatter::new(network, WORDS, network.workers()), Vec::new());
         kerg::merge_words(shards, |word, holders| {
@@ -35,7 +30,8 @@ impl Session<'_> {
         })?;
         runs.finish()?;
 
-        let mut writer = KeywordWriter::new(&plan.numbering, database, self);
+        let database = DatabaseWriter::create(&self.folder.join(DATABASE_FOLDER))?;
+        let mut writer = KeywordWriter::new(&plan.numbering, &database, self);
         let mut vocabulary = Scatter::new(network, VOCABULARY, COORDINATOR..COORDINATOR + 1);
         merge_runs(&WORDS.collect(network)?, |word, values| {
             let elements = writer.put(word, &holders(values))? as u32;
@@ -43,7 +39,6 @@ impl Session<'_> {
         })?;
         if let Some(table) = writer.into_run().close()? {
             network.send_file(&[COORDINATOR], KEYWORD_TABLE, &table)?;
-            database.ingest(&table)?;
         }
         vocabulary.finish()
     }

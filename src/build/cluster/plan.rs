@@ -20,7 +20,6 @@ pub(in crate::build) struct Divided<'a> {
     pub(super) coordinator: &'a Coordinator<'a>,
     pub(super) assembly: &'a Assembly<'a>,
     pub(super) numbering: &'a Numbering,
-    pub(super) words: KeyRanges,
     /// How many blocks of pair postings have been searched.
     pub(super) blocks: Mutex<u64>,
 }
@@ -84,7 +83,6 @@ impl<'a> Coordinator<'a> {
             coordinator: self,
             assembly,
             numbering,
-            words,
             blocks: Mutex::new(0),
         })
     }

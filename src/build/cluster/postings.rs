@@ -1,6 +1,7 @@
 //! Making postings on several machines, each of which has the whole graph.
 //!
-//! A half posting is made by the worker whose range of KS has its word. The searches for pair postings
+//! The words that get half postings are dealt out in turn, costliest first. They are few, and crowd in
+//! some parts of the alphabet, so the ranges of KS would divide them badly. The searches for pair postings
 //! are dealt out batch by batch. The coordinator stores the results, since it has to spend one budget.
 
 use std::fs;
@@ -10,22 +11,23 @@ use roaring::RoaringBitmap;
 
 use super::plan::Divided;
 use super::protocol::{self, GRAPH, Order};
+use super::queue::turns;
 use super::runs::{RunSender, numbers, write_numbers};
 use super::session::Session;
 use crate::cluster::{COORDINATOR, lock, malformed};
 use crate::error::{IoContext, Result};
 use crate::graph::Graph;
-use crate::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers, WordPosting};
+use crate::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers};
 use crate::progress::{self, Progress, Stage};
-use crate::store::{DatabaseWriter, read_run};
+use crate::store::read_run;
 
-/// So many half postings are ordered ahead for each thread of the workers. The words of one worker
-/// come in bursts, and the others must not run dry meanwhile.
-const HALVES_AHEAD_PER_THREAD: usize = 8;
+/// So many half postings are ordered ahead for each thread of the workers, so that one slow word does
+/// not hold the others up.
+const HALVES_AHEAD_PER_THREAD: usize = 4;
 
 impl Session<'_> {
-    /// Follows the coordinator's orders until it has all postings. `database` has this worker's KS.
-    pub(super) fn make_postings(&self, database: &DatabaseWriter) -> Result<()> {
+    /// Follows the coordinator's orders until it has all postings.
+    pub(super) fn make_postings(&self) -> Result<()> {
         let d_max = match self.next_order()?.1 {
             Order::OpenGraph { d_max } => d_max,
             Order::Finish => return Ok(()),
@@ -33,9 +35,12 @@ impl Session<'_> {
         };
         let graph = &Graph::open(&self.network.receive_file(COORDINATOR, GRAPH)?)?;
         let halves = &HalfMaker::new(graph, d_max);
-        let send_half = &|rank, word: &[u8]| {
+        let send_half = &|rank| {
             progress::check_stop(self)?;
-            let elements = WordPosting::read(database.loaded(), word)?.elements();
+            let file = self
+                .network
+                .receive_file(COORDINATOR, &protocol::elements(rank))?;
+            let elements = decode(&fs::read(&file).cannot("read", &file)?)?;
             let half = halves.make(&elements)?.unwrap_or_default();
             self.advance(Stage::Pairs, 1);
             let mut parcel = self.network.parcel(COORDINATOR, &protocol::half(rank));
@@ -45,8 +50,8 @@ impl Session<'_> {
         self.threads.in_place_scope_fifo(|tasks| {
             loop {
                 match self.next_order()?.1 {
-                    Order::Half { rank, word } => {
-                        tasks.spawn_fifo(move |_| self.network.run(|| send_half(rank, &word)));
+                    Order::Half { rank } => {
+                        tasks.spawn_fifo(move |_| self.network.run(|| send_half(rank)));
                     }
                     Order::Search { block, level } => {
                         if current.replace(level) != Some(level) {
@@ -73,9 +78,7 @@ impl Session<'_> {
         let network = self.network;
         let words = network.receive_file(COORDINATOR, &protocol::block(block))?;
         read_run(&words, |_, value| {
-            let elements =
-                RoaringBitmap::deserialize_from(value).map_err(|_| malformed("block"))?;
-            covered.push(graph, level, elements)
+            covered.push(graph, level, decode(value)?)
         })?;
         let share = (network.me() - 1, network.workers().len());
         let found = covered.search(graph, d_max, share, self)?;
@@ -104,21 +107,24 @@ impl Divided<'_> {
 impl PostingHelpers for Divided<'_> {
     fn halves<'a>(
         &'a self,
-        words: &'a [&[u8]],
+        words: usize,
+        elements: &'a dyn Fn(usize) -> Result<RoaringBitmap>,
     ) -> Box<dyn Iterator<Item = Result<Option<Vec<u8>>>> + 'a> {
         let network = &self.coordinator.network;
-        let ahead = HALVES_AHEAD_PER_THREAD * self.coordinator.threads.iter().sum::<usize>();
-        let mut ordered = 0;
-        Box::new(words.iter().enumerate().map(move |(rank, word)| {
-            while let Some(word) = words.get(ordered).filter(|_| ordered <= rank + ahead) {
-                let order = Order::Half {
-                    rank: ordered,
-                    word: word.to_vec(),
-                };
-                network.tell(self.words.owner(word), &order);
+        let turns = turns(&Vec::from_iter(
+            network.workers().zip(self.coordinator.threads.clone()),
+        ));
+        let (ahead, mut ordered) = (HALVES_AHEAD_PER_THREAD * turns.len(), 0);
+        Box::new((0..words).map(move |rank| {
+            while ordered < words.min(rank + ahead) {
+                let worker = turns[ordered % turns.len()];
+                let mut parcel = network.parcel(worker, &protocol::elements(ordered));
+                parcel.write(&encode(&elements(ordered)?))?;
+                parcel.finish()?;
+                network.tell(worker, &Order::Half { rank: ordered });
                 ordered += 1;
             }
-            let file = network.receive_file(self.words.owner(word), &protocol::half(rank))?;
+            let file = network.receive_file(turns[rank % turns.len()], &protocol::half(rank))?;
             let half = fs::read(&file).cannot("read", &file)?;
             Ok(Some(half).filter(|half| !half.is_empty()))
         }))
@@ -127,14 +133,11 @@ impl PostingHelpers for Divided<'_> {
     fn search(&self, level: Level, words: &[&RoaringBitmap]) -> Result<Found> {
         let (network, mut blocks) = (&self.coordinator.network, lock(&self.blocks));
         *blocks += 1;
-        let (block, mut value) = (*blocks, Vec::new());
+        let block = *blocks;
         for worker in network.workers() {
             let mut run = RunSender::new(network, worker, &protocol::block(block));
             for elements in words {
-                value.clear();
-                // Writing to memory cannot fail.
-                let _ = elements.serialize_into(&mut value);
-                run.push(&[], &value)?;
+                run.push(&[], &encode(elements))?;
             }
             run.finish()?;
             network.tell(worker, &Order::Search { block, level });
@@ -156,4 +159,15 @@ impl PostingHelpers for Divided<'_> {
         }
         Ok(found)
     }
+}
+
+fn encode(elements: &RoaringBitmap) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(elements.serialized_size());
+    // Writing to memory cannot fail.
+    let _ = elements.serialize_into(&mut bytes);
+    bytes
+}
+
+fn decode(bytes: &[u8]) -> Result<RoaringBitmap> {
+    RoaringBitmap::deserialize_from(bytes).map_err(|_| malformed("set of elements"))
 }

@@ -38,8 +38,8 @@ pub(super) enum Order {
     Assemble(Plan),
     /// Take the graph, for the next two kinds of order.
     OpenGraph { d_max: u8 },
-    /// Make the half posting of a word from this worker's range.
-    Half { rank: usize, word: Vec<u8> },
+    /// Make the half posting of the word of this rank.
+    Half { rank: usize },
     /// Search from a share of the block of this number.
     Search { block: u64, level: Level },
     /// Send the [`SHARE`].
@@ -204,6 +204,11 @@ pub(super) fn range_text(range: u64) -> String {
 
 pub(super) fn scanned_range(range: u64) -> String {
     format!("scanned range {range}")
+}
+
+/// The elements of a word, as a bitmap.
+pub(super) fn elements(rank: usize) -> String {
+    format!("elements {rank}")
 }
 
 /// An encoded half posting, or nothing for a word without elements.

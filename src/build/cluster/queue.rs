@@ -37,7 +37,7 @@ impl Queue {
     /// `threads` has the number of threads of each worker.
     pub(super) fn new(threads: &[usize]) -> Self {
         let load = |&threads: &usize| Load {
-            threads: threads.max(1),
+            threads,
             fetches: 0,
             parses: 0,
         };
@@ -83,12 +83,7 @@ impl Queue {
                 .zip(&self.workers)
                 .partition(|(_, load)| load.fetches + load.parses == 0);
             if std::mem::replace(&mut self.announced, idle.len()) != idle.len() {
-                let most = idle.iter().map(|(_, load)| load.threads).max();
-                let turns = (0..most.unwrap_or(0)).flat_map(|turn| {
-                    let with_thread = idle.iter().filter(move |(_, load)| turn < load.threads);
-                    with_thread.map(|&(worker, _)| worker)
-                });
-                let threads = Vec::from_iter(turns);
+                let threads = turns(&Vec::from_iter(idle.iter().map(|it| (it.0, it.1.threads))));
                 orders.extend(busy.iter().map(|it| (it.0, Order::Idle(threads.clone()))));
             }
         }
@@ -126,4 +121,12 @@ impl Queue {
         self.workers[index].fetches += 1;
         Some((index + 1, order))
     }
+}
+
+/// Takes some workers, each with its number of threads. Returns an order in which to deal work out to
+/// them, where each has a turn for every thread.
+pub(super) fn turns(workers: &[(Peer, usize)]) -> Vec<Peer> {
+    let most = workers.iter().map(|&(_, threads)| threads).max();
+    let in_pass = |pass| workers.iter().filter(move |it| pass < it.1).map(|it| it.0);
+    (0..most.unwrap_or(0)).flat_map(in_pass).collect()
 }

@@ -9,11 +9,10 @@ use super::protocol::{self, Notice, Order, Plan, SentStage};
 use super::share::{Meter, Share};
 use crate::cluster::{COORDINATOR, Network, Peer, malformed};
 use crate::error::Result;
-use crate::generation::{DATABASE_FOLDER, Member};
+use crate::generation::Member;
 use crate::ids::SourceId;
 use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
-use crate::store::DatabaseWriter;
 
 /// Downloaded bytes are reported once there are so many.
 const BYTES_PER_NOTICE: u64 = 1 << 20;
@@ -52,9 +51,8 @@ impl<'a> Session<'a> {
     pub(super) fn run(&self) -> Result<Share> {
         // There is no plan if nothing has changed, or if the coordinator only patches its index.
         if let Some(plan) = self.stage(Stage::Parse, || self.load_sources())? {
-            let database = DatabaseWriter::create(&self.folder.join(DATABASE_FOLDER))?;
-            self.threads.install(|| self.assemble(&plan, &database))?;
-            self.stage(Stage::Pairs, || self.make_postings(&database))?;
+            self.threads.install(|| self.assemble(&plan))?;
+            self.stage(Stage::Pairs, || self.make_postings())?;
         }
         let share = self.meter.finish(self.network);
         let json = serde_json::to_vec(&share).map_err(|_| malformed("share"))?;
@@ -69,7 +67,7 @@ impl<'a> Session<'a> {
         work().inspect(|_| self.caller.finish(stage))
     }
 
-    fn assemble(&self, plan: &Plan, database: &DatabaseWriter) -> Result<()> {
+    fn assemble(&self, plan: &Plan) -> Result<()> {
         let open = |(source, name): &(u32, Option<String>)| {
             let shard = match name {
                 Some(name) => Shard::open(&self.folder.join(Member::file_of(name))),
@@ -84,9 +82,7 @@ impl<'a> Session<'a> {
         let shards: Vec<_> = plan.shards.iter().map(open).collect::<Result<_>>()?;
         let shards = Vec::from_iter(shards.iter().map(|(source, shard)| (*source, shard)));
         self.stage(Stage::Link, || self.link(plan, &shards))?;
-        self.stage(Stage::Keywords, || {
-            self.write_keywords(plan, &shards, database)
-        })
+        self.stage(Stage::Keywords, || self.write_keywords(plan, &shards))
     }
 
     pub(super) fn next_order(&self) -> Result<(Peer, Order)> {

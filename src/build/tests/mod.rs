@@ -1,3 +1,4 @@
+mod cluster;
 mod refresh;
 
 use std::fs;

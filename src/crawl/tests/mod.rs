@@ -13,6 +13,7 @@ mod imports;
 mod line_ends;
 mod n3;
 mod packings;
+mod ranges;
 mod rdf_12;
 mod refresh;
 mod repairs;
