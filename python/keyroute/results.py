@@ -140,6 +140,8 @@ class BuildReport(Result):
     """When the first source is next due, in RFC 3339."""
     published: bool
     """Whether this build published it, rather than finding it current."""
+    shares: Table[Share]
+    """In a build on several machines, the share of this one and then that of each worker."""
     sources: Table[SourceReport]
     """What became of each source, sorted by name."""
     took_ms: float
@@ -259,6 +261,15 @@ class DiskSizes(Record):
     """The sources' shards."""
     total: int
     """The sum of the other three."""
+
+
+class Effort(Record):
+    """What one stage cost one machine."""
+
+    bytes_sent: int
+    """The bytes that it sent to the other machines."""
+    cpu_ms: float
+    """Milliseconds of processor time that the process used meanwhile, on all its threads."""
 
 
 class Expansion(Record):
@@ -626,6 +637,25 @@ class SearchExplanation(Record):
     """What each source did."""
 
 
+class Share(Record):
+    """One machine's share of a build on several."""
+
+    keywords: Effort
+    """Writing the keyword index."""
+    link: Effort
+    """Joining the shards into one graph."""
+    pairs: Effort
+    """Writing half and pair postings, and the schema."""
+    parse: Effort
+    """Fetching and parsing."""
+    ranges: int
+    """The ranges of large N-Triples files that it parsed for other workers."""
+    sources: int
+    """The sources that it parsed into shards."""
+    worker: str | None
+    """The worker's address, or none for the machine that ran the build."""
+
+
 class SourceFailure(Record):
     """A source that did not answer."""
 
@@ -646,12 +676,17 @@ class SourceReport(Record):
     """Its name in `sources.toml`."""
     outcome: str
     """What became of it."""
+    reused: bool | None
+    """Whether it was not parsed, because a build on several machines had finished its shard and then
+    failed."""
     skipped: int
     """Statements that could not be read."""
     triples: int
     """The distinct triples that the index now has from it."""
     warnings: list[str]
     """What was repaired or skipped, with file and line."""
+    worker: str | None
+    """The address of the worker that fetched or parsed it, if one did."""
 
 
 class SourceSchema(Result):

@@ -1,5 +1,6 @@
 """Does the installed package behave as a Python library should?"""
 
+import json
 import re
 import signal
 import subprocess
@@ -81,6 +82,21 @@ def test_an_index_follows_its_builds_which_report_progress(project, capsys):
     assert keyroute.build(config, progress=True).published
     assert "100%" in capsys.readouterr().err
     assert index.ask("zanzibar").answers[0].node == "a:z"
+
+
+def test_a_build_is_divided_among_workers(project, command, monkeypatch):
+    monkeypatch.delenv("KEYROUTE_CLUSTER_SECRET", raising=False)
+    with pytest.raises(keyroute.InputError, match="KEYROUTE_CLUSTER_SECRET"):
+        keyroute.build(project / "sources.toml", workers="127.0.0.1:1")
+    monkeypatch.setenv("KEYROUTE_CLUSTER_SECRET", "a secret for the tests")
+    start = [command, "worker", "--json", "--listen", "127.0.0.1:0", "--work", project / "work"]
+    with subprocess.Popen(start, stdout=subprocess.PIPE) as worker:
+        try:
+            address = json.loads(worker.stdout.readline())["address"]
+            report = keyroute.build(project / "sources.toml", workers=[address])
+        finally:
+            worker.terminate()
+    assert [(share.worker, share.sources) for share in report.shares] == [(None, 0), (address, 7)]
 
 
 def test_other_threads_run_during_a_question_and_ctrl_c_ends_it(index):

@@ -95,21 +95,9 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         None => error,
     };
     let mut stamps: BTreeMap<String, Stamps> = folder.stamps();
-    let mut known = Known::default();
-    // With nothing known, every file is fetched and parsed again.
     let must_parse = previous.lost_spellings_needed_by(&config.graph);
-    if !options.force && !must_parse {
-        known = Known {
-            stamps: stamps.values().flat_map(Stamps::clone).collect(),
-            dumps: previous.dumps(),
-        };
-    }
-    for earlier in &saved.earlier {
-        known.dumps.insert(earlier.fingerprint.digest);
-        if !options.force {
-            known.stamps.extend(earlier.fingerprint.stamps.clone());
-        }
-    }
+    let reusable = Some((&previous, &stamps)).filter(|_| !options.force && !must_parse);
+    let known = known_dumps(reusable, &saved, options.force);
     let now = Timestamp::now();
     let loader = Loader {
         options,
@@ -206,6 +194,26 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         shares: shares.unwrap_or_default(),
         has_manifest,
     })
+}
+
+/// The dumps that need not be parsed again: those of the `published` generation, if its shards may be
+/// kept, and those whose shards a failed build has `saved`. With `force`, every file is still read.
+fn known_dumps(
+    published: Option<(&PreviousGeneration, &BTreeMap<String, Stamps>)>,
+    saved: &SavedShards,
+    force: bool,
+) -> Known {
+    let mut known = published.map_or_else(Known::default, |(generation, stamps)| Known {
+        stamps: stamps.values().flat_map(Stamps::clone).collect(),
+        dumps: generation.dumps(),
+    });
+    for earlier in &saved.earlier {
+        known.dumps.insert(earlier.fingerprint.digest);
+        if !force {
+            known.stamps.extend(earlier.fingerprint.stamps.clone());
+        }
+    }
+    known
 }
 
 /// Whether this build fetches `source`.

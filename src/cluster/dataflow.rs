@@ -70,7 +70,9 @@ pub(super) fn run(
     commands: &mpsc::Receiver<Command>,
     mut inbox: Inbox,
 ) -> Result<()> {
-    let (me, hooks) = (inbox.mailbox.me, Hooks::default());
+    let (me, mut hooks) = (inbox.mailbox.me, Hooks::default());
+    // Each connection would otherwise keep as many spare buffers as it has ever needed.
+    hooks.refill.limit = Some(1);
     let threads = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
     let (mut builders, _communication) =
         initialize_networking_from_sockets(threads, wires, me, 1, hooks).map_err(cannot_start)?;
@@ -99,6 +101,13 @@ pub(super) fn run(
     loop {
         for command in commands.try_iter() {
             match command {
+                // timely joins all that waits into one message, and a connection's buffers grow to the
+                // largest message for good. So each batch is sent off before the next is taken.
+                Command::Send(to, batch @ Body::Batch(_)) => {
+                    input.send((to, batch));
+                    input.flush();
+                    worker.step();
+                }
                 Command::Send(to, body) => input.send((to, body)),
                 Command::StartRound(round) => input.advance_to(round.max(*input.time())),
                 Command::Stop => {

@@ -13,6 +13,7 @@ mod greeting;
 mod handshake;
 mod mailbox;
 mod network;
+mod parcels;
 mod secret;
 mod wire;
 
@@ -20,7 +21,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(crate) use door::{Door, Invitation};
 pub(crate) use gather::{check_address, gather};
-pub(crate) use network::{Network, ParcelWriter};
+pub(crate) use network::Network;
+pub(crate) use parcels::ParcelWriter;
 pub use secret::ClusterSecret;
 
 use crate::error::{Error, ErrorKind};

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 
 use super::adjacency::Lists;
 use super::hubs::{Labels, entry, sort_label};
+use crate::error::Result;
+use crate::progress::{self, Progress};
 use crate::store::Buffer;
 
 /// A graph gets one hub for this many links. With more, labels grow faster than searches shrink.
@@ -25,7 +27,7 @@ const DEEP_VISITS_PER_LINK: usize = 5;
 const MAX_DEEP_HUBS: usize = if cfg!(test) { 2 } else { usize::MAX };
 
 /// Labels every node.
-pub(super) fn label(lists: Lists<'_>, d_max: u8) -> Labels {
+pub(super) fn label(lists: Lists<'_>, d_max: u8, progress: &dyn Progress) -> Result<Labels> {
     let mut labeller = Labeller::new(lists);
     let mut by_degree: Buffer<u32> = (0..lists.nodes() as u32)
         .filter(|&node| lists.of(node).len() >= MIN_DEGREE)
@@ -38,6 +40,7 @@ pub(super) fn label(lists: Lists<'_>, d_max: u8) -> Labels {
     let max_hubs = (links / LINKS_PER_HUB).clamp(*MAX_HUBS_RANGE.start(), *MAX_HUBS_RANGE.end());
     let (mut hub_nodes, mut first_shallow) = (Vec::new(), None);
     for (hub, node) in by_degree.into_iter().enumerate() {
+        progress::check_stop(progress)?;
         if hub == max_hubs
             || labeller.visits > VISITS_PER_LINK * links
             || labeller.entries > ENTRIES_PER_LINK * links
@@ -74,14 +77,14 @@ pub(super) fn label(lists: Lists<'_>, d_max: u8) -> Labels {
             label_starts.len() as u32 - 2
         })
     };
-    Labels {
+    Ok(Labels {
         labels: labeller.label_of.iter().map(number_of).collect(),
         starts: label_starts,
         entries,
         degree_threshold,
         hub_nodes,
         first_shallow,
-    }
+    })
 }
 
 /// A label under construction, stored as an earlier label plus one entry.

@@ -56,7 +56,7 @@ pub(crate) fn link(
         Adjacency::of(0..nodes.len() as u32, links.collect::<Result<_>>()?)
     };
     let found = (twins, finder.near_misses);
-    let counts = write_graph(shards, numbering, found, adjacency, path, d_max)?;
+    let counts = write_graph(shards, numbering, found, adjacency, path, d_max, progress)?;
     progress.finish(Stage::Link);
     Ok(counts)
 }
@@ -70,6 +70,7 @@ pub(crate) fn write_graph(
     adjacency: impl FnOnce(&[u32]) -> Result<Adjacency>,
     path: &Path,
     d_max: u8,
+    progress: &dyn Progress,
 ) -> Result<LinkCounts> {
     let mut file = FileWriter::create(path)?;
     numbering.write(&mut file, shards)?;
@@ -77,7 +78,8 @@ pub(crate) fn write_graph(
     let nodes = twins.into_nodes();
     let mut adjacency = adjacency(&nodes)?;
     adjacency.write(&mut file)?;
-    labeller::label(adjacency.lists(), d_max).write(&mut file, &nodes, adjacency.lists(), d_max)?;
+    let labels = labeller::label(adjacency.lists(), d_max, progress)?;
+    labels.write(&mut file, &nodes, adjacency.lists(), d_max)?;
     Ok(LinkCounts {
         loosely_shared_nodes: near_misses.estimate(),
         bytes: file.finish()?,

@@ -267,7 +267,7 @@ impl Graph {
             starts: &starts,
             neighbours: &[],
         };
-        labeller::label(lists, 0).write(&mut file, self.nodes.all()?, lists, 0)?;
+        labeller::label(lists, 0, &())?.write(&mut file, self.nodes.all()?, lists, 0)?;
         file.finish()?;
         let file = MappedFile::open(scratch_file)?;
         (self.starts, self.hubs) = (Array::open(&file, "starts")?, Hubs::open(&file)?);

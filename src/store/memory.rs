@@ -109,6 +109,12 @@ impl Memory {
         mappings.push(Arc::<_>::downgrade(mapping) as Weak<_>);
     }
 
+    /// Drops the pages of the mapped files under this thread's budget. It is for the end of a step
+    /// whose pages the next does not need.
+    pub(crate) fn drop_mapped_pages() {
+        Self::of_this_thread().inspect(|memory| memory.drop_pages());
+    }
+
     fn drop_pages(&self) {
         self.mappings()
             .iter()

@@ -22,7 +22,7 @@ use crate::graph::{
 use crate::ids::{ResourceId, SourceId};
 use crate::progress::{Progress, Stage};
 use crate::shard::Shard;
-use crate::store::{Buffer, merge_runs, read_run, varint};
+use crate::store::{Buffer, Memory, merge_runs, read_run, varint};
 
 /// The most links in one record.
 const LINKS_PER_RECORD: usize = if cfg!(test) { 3 } else { 4096 };
@@ -161,10 +161,14 @@ impl Divided<'_> {
             let sample = serde_json::from_slice(&network.receive_bytes(worker, NEAR_MISSES)?);
             near_misses.add(sample.map_err(|_| malformed("sample"))?);
         }
-        let lists = |nodes: &[u32]| collect_lists(network, nodes.len());
+        let lists = |nodes: &[u32]| {
+            // Labelling needs the most memory, and nothing of the shards.
+            Memory::drop_mapped_pages();
+            collect_lists(network, nodes.len())
+        };
         let shards = &self.assembly.shards;
-        let counts =
-            graph::write_graph(shards, numbering, (twins, near_misses), lists, path, d_max);
+        let (found, progress) = ((twins, near_misses), self.coordinator);
+        let counts = graph::write_graph(shards, numbering, found, lists, path, d_max, progress);
         counts.inspect(|_| self.coordinator.finish(Stage::Link))
     }
 }

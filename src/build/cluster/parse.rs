@@ -51,6 +51,10 @@ impl Session<'_> {
                             network.spawn(sources, load);
                         }
                         (_, Order::Idle(workers)) => loader.idle.set(workers),
+                        (_, Order::SendRange { range, is_strict }) => {
+                            network
+                                .spawn(sources, move || loader.idle.send_range(range, is_strict));
+                        }
                         (from, Order::Scan { range, is_strict }) => tasks.spawn(move |_| {
                             network.run(|| self.scan_range(from, range, is_strict));
                         }),

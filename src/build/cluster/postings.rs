@@ -14,7 +14,7 @@ use super::protocol::{self, GRAPH, Order};
 use super::queue::turns;
 use super::runs::{RunSender, numbers, write_numbers};
 use super::session::Session;
-use crate::cluster::{COORDINATOR, lock, malformed};
+use crate::cluster::{COORDINATOR, Network, lock, malformed};
 use crate::error::{IoContext, Result};
 use crate::graph::Graph;
 use crate::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers};
@@ -33,7 +33,11 @@ impl Session<'_> {
             Order::Finish => return Ok(()),
             _ => return Err(malformed("order")),
         };
-        let graph = &Graph::open(&self.network.receive_file(COORDINATOR, GRAPH)?)?;
+        let file = self
+            .network
+            .receive_file((self.network.me() - 1) / 2, GRAPH)?;
+        pass_graph_on(self.network, &file)?;
+        let graph = &Graph::open(&file)?;
         let halves = &HalfMaker::new(graph, d_max);
         let send_half = &|rank| {
             progress::check_stop(self)?;
@@ -100,7 +104,18 @@ impl Divided<'_> {
         let network = &self.coordinator.network;
         self.coordinator.meter.enter(Stage::Pairs, network);
         self.coordinator.tell_all(&Order::OpenGraph { d_max });
-        network.send_file(&Vec::from_iter(network.workers()), GRAPH, path)
+        pass_graph_on(network, path)
+    }
+}
+
+/// The peers form a binary tree, down which the graph travels. So no machine sends it more than twice,
+/// however many workers there are.
+fn pass_graph_on(network: &Network<'_>, path: &Path) -> Result<()> {
+    let children = [1, 2].map(|child| 2 * network.me() + child).into_iter();
+    let children = children.filter(|child| network.workers().contains(child));
+    match &Vec::from_iter(children)[..] {
+        [] => Ok(()),
+        children => network.send_file(children, GRAPH, path),
     }
 }
 

@@ -32,7 +32,9 @@ pub(super) enum Order {
     /// These workers will get no more sources, and can parse ranges for the others. A worker is listed
     /// once for each of its threads.
     Idle(Vec<Peer>),
-    /// Parse the range of this number. It is the only order that comes from another worker.
+    /// Send the range of this number to an idle worker. A worker gives this order to itself.
+    SendRange { range: u64, is_strict: bool },
+    /// Parse the range of this number, for the worker that gives the order.
     Scan { range: u64, is_strict: bool },
     /// All shards are ready. Link them, and write KS.
     Assemble(Plan),
@@ -197,7 +199,7 @@ pub(super) fn kept_shard(source: u32) -> String {
     format!("kept shard {source}")
 }
 
-/// The text of a range, and what has been parsed of it. Both are compressed with LZ4.
+/// The text of a range, and what has been parsed of it. Both are compressed with zstd.
 pub(super) fn range_text(range: u64) -> String {
     format!("range {range}")
 }

@@ -31,6 +31,8 @@ struct Load {
     threads: usize,
     fetches: usize,
     parses: usize,
+    /// How many sources it has finished.
+    loaded: usize,
 }
 
 impl Queue {
@@ -40,6 +42,7 @@ impl Queue {
             threads,
             fetches: 0,
             parses: 0,
+            loaded: 0,
         };
         Self {
             workers: threads.iter().map(load).collect(),
@@ -68,7 +71,8 @@ impl Queue {
     }
 
     pub(super) fn note_loaded(&mut self, worker: Peer) {
-        self.workers[worker - 1].parses -= 1;
+        let load = &mut self.workers[worker - 1];
+        (load.parses, load.loaded) = (load.parses - 1, load.loaded + 1);
     }
 
     /// Returns the orders that can be given now, each with its worker.
@@ -95,7 +99,8 @@ impl Queue {
     fn least_busy(&self, is_able: impl Fn(&Load) -> bool) -> Option<usize> {
         let loads = self.workers.iter().enumerate();
         let able = loads.filter(|(_, load)| load.parses <= load.threads && is_able(load));
-        let least = able.min_by_key(|(_, it)| (it.fetches + it.parses) * 1024 / it.threads);
+        let least =
+            able.min_by_key(|(_, it)| ((it.fetches + it.parses) * 1024 / it.threads, it.loaded));
         least.map(|(index, _)| index)
     }
 

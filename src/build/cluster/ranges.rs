@@ -1,18 +1,21 @@
 //! How a worker with a large N-Triples file has idle workers parse its ranges.
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::sync::Mutex;
 
 use super::protocol::{self, Order};
 use super::session::Session;
 use crate::cluster::{Network, Peer, lock, malformed};
 use crate::crawl::{self, Helpers};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Each idle thread gets so many ranges of a file at a time, so that it need not wait for the next.
 const RANGES_PER_THREAD: usize = 2;
 /// One worker cannot unpack and collect ranges faster than so many at a time are parsed.
 const MAX_RANGES_AHEAD: usize = 12;
+/// On N-Triples, this level of zstd is faster than LZ4, and leaves a third less.
+const COMPRESSION_LEVEL: i32 = 1;
 
 /// The workers that will get no more sources.
 pub(super) struct IdleWorkers<'a> {
@@ -28,6 +31,8 @@ struct State {
     next: u64,
     /// The worker that has each range which has not been collected yet.
     holders: HashMap<u64, Peer>,
+    /// The worker and the text of each range that has not been sent yet.
+    unsent: HashMap<u64, (Peer, Vec<u8>)>,
 }
 
 impl<'a> IdleWorkers<'a> {
@@ -41,6 +46,15 @@ impl<'a> IdleWorkers<'a> {
     pub(super) fn set(&self, threads: Vec<Peer>) {
         lock(&self.state).threads = threads;
     }
+
+    /// Sends a range that has been submitted.
+    pub(super) fn send_range(&self, range: u64, is_strict: bool) -> Result<()> {
+        let unsent = lock(&self.state).unsent.remove(&range);
+        let (worker, text) = unsent.ok_or_else(|| malformed("order"))?;
+        send(self.network, worker, &protocol::range_text(range), &text)?;
+        self.network.tell(worker, &Order::Scan { range, is_strict });
+        Ok(())
+    }
 }
 
 /// Errors are dropped here, because the network keeps them and the parser soon stops at them.
@@ -49,17 +63,17 @@ impl Helpers for IdleWorkers<'_> {
         (RANGES_PER_THREAD * lock(&self.state).threads.len()).min(MAX_RANGES_AHEAD)
     }
 
+    /// Compressing a range takes a third as long as parsing it. So that is left to another thread,
+    /// which the worker starts when it gets its own order.
     fn submit(&self, text: &[u8], is_strict: bool) -> Option<u64> {
-        let (range, worker) = {
-            let state = &mut *lock(&self.state);
-            let turn = (state.next as usize).checked_rem(state.threads.len())?;
-            let (range, worker) = (state.next, state.threads[turn]);
-            state.holders.insert(range, worker);
-            state.next += 1;
-            (range, worker)
-        };
-        send(self.network, worker, &protocol::range_text(range), text).ok()?;
-        self.network.tell(worker, &Order::Scan { range, is_strict });
+        let state = &mut *lock(&self.state);
+        let turn = (state.next as usize).checked_rem(state.threads.len())?;
+        let (range, worker) = (state.next, state.threads[turn]);
+        state.holders.insert(range, worker);
+        state.unsent.insert(range, (worker, text.to_vec()));
+        state.next += 1;
+        let order = Order::SendRange { range, is_strict };
+        self.network.tell(self.network.me(), &order);
         Some(range)
     }
 
@@ -85,10 +99,16 @@ impl Session<'_> {
 }
 
 fn send(network: &Network<'_>, to: Peer, name: &str, bytes: &[u8]) -> Result<()> {
-    network.send_bytes(to, name, &lz4_flex::compress_prepend_size(bytes))
+    let packed = zstd::bulk::compress(bytes, COMPRESSION_LEVEL);
+    let packed = packed.map_err(|cause| Error::io("compress", Path::new(name), cause))?;
+    network.send_bytes(to, name, &packed)
 }
 
 fn receive(network: &Network<'_>, from: Peer, name: &str) -> Result<Vec<u8>> {
     let packed = network.receive_bytes(from, name)?;
-    lz4_flex::decompress_size_prepended(&packed).map_err(|_| malformed("range"))
+    let length = zstd::zstd_safe::get_frame_content_size(&packed)
+        .ok()
+        .flatten();
+    let bytes = length.and_then(|length| zstd::bulk::decompress(&packed, length as usize).ok());
+    bytes.ok_or_else(|| malformed("range"))
 }

@@ -46,7 +46,8 @@ pub(in crate::cli) fn shares(shares: &[Share]) -> String {
             units::bytes(bytes_sent(share)),
         ]);
     }
-    table.render("")
+    // The table goes to standard error, where all control characters are escaped.
+    console::strip_ansi_codes(&table.render("")).into_owned()
 }
 
 /// One worker's share, as a clause for its log.

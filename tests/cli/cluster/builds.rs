@@ -210,7 +210,10 @@ fn a_large_source_is_divided_by_ranges_within_little_memory() {
         .says("large.nt, line 100001: skipped a statement")
         .json();
     let ranges = Vec::from_iter(list(&report["shares"]).iter().map(|it| count(it, "ranges")));
-    assert!(matches!(ranges[..], [0, 0, a, b] if a > 0 && b > 0), "{ranges:?}");
+    assert!(
+        matches!(ranges[..], [0, 0, a, b] if a > 0 && b > 0),
+        "{ranges:?}"
+    );
     project.assert_as_built_alone();
 }
 
@@ -234,7 +237,11 @@ fn a_dump_that_is_held_back_is_not_linked_by_the_worker_that_parsed_it() {
 fn a_terminal_shows_each_workers_part_under_the_bars() {
     let (workers, project) = ([Worker::start(), Worker::start()], Project::sample());
     let command = project.index_command(&workers.each_ref(), "--force");
-    let drawn = crate::output::on_a_terminal::screen_of(command, "1");
+    let drawn = crate::output::on_a_terminal::screen_of(command, "");
+    assert!(
+        drawn.contains("Of all CPU") && !drawn.contains("\\u{1b}"),
+        "{drawn}"
+    );
     let is_a_line_of_parts = |line: &str| {
         let names_all = workers.iter().all(|worker| line.contains(&worker.address));
         names_all && line.contains("%, ")
