@@ -13,6 +13,7 @@ use crate::error::{Error, IoContext, Result};
 use crate::generation::Member;
 use crate::panics;
 use crate::progress::Progress;
+use crate::secret;
 use crate::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
 
 /// What tells a dump from any other, and its files from later versions of them.
@@ -96,7 +97,8 @@ impl ParsedDump {
         let mut shards = NewShards {
             parts: Vec::new(),
             skipped: self.parsed.skipped,
-            warnings: self.parsed.warnings,
+            // Only the machine that has fetched a dump knows all the secrets that were sent for it.
+            warnings: Vec::from_iter(self.parsed.warnings.into_iter().map(secret::redact)),
         };
         for (suffix, builder) in self.parts {
             let part = format!("{name}{suffix}");

@@ -45,12 +45,20 @@ fn three_workers_index_the_sample_and_each_share_is_shown() {
 #[test]
 fn workers_download_with_the_coordinators_credentials_and_keep_them_to_themselves() {
     const TOKEN: &str = "Kq83zzLw1x";
+    const KEY: &str = "Vn27ppRt9c";
     let (url, downloads) = serve(|request| {
         let has_token = request
             .headers()
             .iter()
             .any(|it| it.value.as_str().contains(TOKEN));
-        (has_token || request.url().contains(TOKEN)).then(|| dump(1, "amber", 5).into())
+        // The warning about the last line quotes it.
+        let body = dump(1, "amber", 5)
+            + &link(
+                "a",
+                "b",
+                &format!("bad {}", if has_token { TOKEN } else { KEY }),
+            );
+        (has_token || request.url().contains(KEY)).then(|| body.into())
     });
     let project = Project::empty();
     let source = |name, rest: &str| format!("[[source]]\nname = '{name}'\ndump = '{url}/{rest}\n");
@@ -59,7 +67,7 @@ fn workers_download_with_the_coordinators_credentials_and_keep_them_to_themselve
             "header",
             "a'\nheaders = { Authorization = 'Bearer ${TOKEN}' }",
         ),
-        source("query", &format!("b?token={TOKEN}'")),
+        source("query", &format!("b?token={KEY}'")),
         source("refused", "c'"),
         source(
             "unset",
@@ -74,7 +82,12 @@ fn workers_download_with_the_coordinators_credentials_and_keep_them_to_themselve
             .env("TOKEN", TOKEN)
             .output();
         let run = Run::from(output.unwrap()).exits(1);
-        assert!(!format!("{run:?}{}", worker.home.read("log")).contains(TOKEN));
+        let shown = format!("{run:?}{}", worker.home.read("log"));
+        assert!(!shown.contains(TOKEN) && !shown.contains(KEY), "{shown}");
+        assert!(
+            shown.contains("bad ***") || shown.contains("2 sources unchanged"),
+            "{shown}"
+        );
         let report = run.says("403").says("NO_SUCH_TOKEN").json();
         let sources = list(&report["sources"]).iter();
         Vec::from_iter(sources.map(|it| format!("{} {}", it["outcome"], it["worker"].is_string())))
