@@ -88,7 +88,9 @@ impl Queue {
                 .partition(|(_, load)| load.fetches + load.parses == 0);
             if std::mem::replace(&mut self.announced, idle.len()) != idle.len() {
                 let threads = turns(&Vec::from_iter(idle.iter().map(|it| (it.0, it.1.threads))));
-                orders.extend(busy.iter().map(|it| (it.0, Order::Idle(threads.clone()))));
+                // This goes first, so that a worker knows its helpers when it starts on its last source.
+                let news = busy.iter().map(|it| (it.0, Order::Idle(threads.clone())));
+                orders.splice(..0, news);
             }
         }
         orders
