@@ -62,6 +62,10 @@ impl Error {
         Self::new(ErrorKind::Io, message)
     }
 
+    pub(crate) fn no_threads(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))
+    }
+
     #[cold]
     pub(crate) fn corruption(path: &Path, cause: impl fmt::Display) -> Self {
         let message = format!(

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 /// The stack size of the threads that parse. The limits on nesting keep a parser far below it,
 /// which matters because a stack overflow cannot be caught.
@@ -63,6 +63,11 @@ pub(crate) fn silence_this_thread() {
         });
     }
     IS_CONTAINED.set(true);
+}
+
+/// Locks a mutex even if a thread has panicked while it held it.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -15,13 +16,23 @@ pub(crate) use turtles::Turtles;
 
 use crate::crawl::TripleSink;
 use crate::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
-use crate::{BuildOptions, BuildReport, Index, Link, Outcome, build};
+use crate::{BuildOptions, BuildReport, Index, Link, Outcome, Progress, build};
 
 pub(crate) const WORDS: [&str; 7] = [
     "amber", "birch", "coral", "delta", "ember", "fjord", "grove",
 ];
 pub(crate) const FAR: u32 = 1000;
 const PREDICATE: &str = "http://e.org/link";
+
+/// Asks for a stop once its flag is set.
+#[derive(Default)]
+pub(crate) struct Stop(pub AtomicBool);
+
+impl Progress for Stop {
+    fn should_stop(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
 
 /// What one source says, about nodes that are numbered across the federation.
 #[derive(Clone, Debug, Default)]

@@ -18,10 +18,7 @@ pub(super) struct WithoutCredentials<'a, S> {
 
 impl<'a, S> WithoutCredentials<'a, S> {
     pub(super) fn new(source: &Source, sink: &'a mut S) -> Self {
-        let dumps = source.dumps.iter().filter_map(|location| match location {
-            Location::Remote(address) => Some(address),
-            Location::Local { .. } => None,
-        });
+        let dumps = source.dumps.iter().filter_map(Location::address);
         let urls = dumps
             .chain(&source.remote.sparql)
             .map(Address::with_credentials);

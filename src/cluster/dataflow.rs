@@ -22,10 +22,10 @@ use timely::dataflow::operators::core::Map;
 use timely::dataflow::operators::{Input, Operator};
 use timely::worker::Worker;
 
+use super::Peer;
 use super::mailbox::{Content, Failure, Mailbox};
 use super::wire::Wire;
-use super::{Peer, cannot_start};
-use crate::error::{IoContext, Result};
+use crate::error::{Error, IoContext, Result};
 
 /// What the threads of a build ask of the dataflow.
 pub(super) enum Command {
@@ -75,7 +75,8 @@ pub(super) fn run(
     hooks.refill.limit = Some(1);
     let threads = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);
     let (mut builders, _communication) =
-        initialize_networking_from_sockets(threads, wires, me, 1, hooks).map_err(cannot_start)?;
+        initialize_networking_from_sockets(threads, wires, me, 1, hooks)
+            .map_err(Error::no_threads)?;
     let allocator = Allocator::Tcp(builders.remove(0).build());
     // The build's own threads need the cores, so this one does not spin while it waits.
     let config = WorkerConfig::default().idle_spin(Duration::ZERO);

@@ -12,8 +12,9 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::connection::{Connection, describe};
 use super::greeting::{Greeting, Roster};
 use super::handshake::Identity;
-use super::{ClusterSecret, Network, Peer, check_address, lock};
+use super::{ClusterSecret, Network, Peer, check_address};
 use crate::error::{Error, ErrorKind, Result};
+use crate::panics::lock;
 use crate::progress::Progress;
 
 /// How long a caller has to prove that it knows the secret, and to say what it wants.

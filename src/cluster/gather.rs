@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::connection::{Connection, describe};
 use super::greeting::{Greeting, Roster};
 use super::handshake::Identity;
-use super::{COORDINATOR, ClusterSecret, Network, Peer, cannot_start};
+use super::{COORDINATOR, ClusterSecret, Network, Peer};
 use crate::error::{Error, ErrorKind, Result};
 use crate::progress::Progress;
 
@@ -77,7 +77,7 @@ fn invite_all(roster: &Roster, identity: &Identity) -> Result<Vec<(Connection, u
     let (ready, problems): (Vec<_>, Vec<_>) = thread::scope(|scope| {
         let start = |peer| thread::Builder::new().spawn_scoped(scope, move || invite(peer));
         let calls = (1..=roster.workers.len()).map(start);
-        let calls: Vec<_> = calls.try_collect().map_err(cannot_start)?;
+        let calls: Vec<_> = calls.try_collect().map_err(Error::no_threads)?;
         let outcomes = (1..).zip(calls).map(|(peer, call)| {
             let outcome = call
                 .join()

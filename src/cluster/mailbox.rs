@@ -9,7 +9,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tempfile::TempPath;
 
-use super::{Peer, lock};
+use super::Peer;
+use crate::panics::lock;
 
 /// Why a build cannot go on.
 #[derive(Clone, Serialize, Deserialize)]

@@ -17,8 +17,6 @@ mod parcels;
 mod secret;
 mod wire;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 pub(crate) use door::{Door, Invitation};
 pub(crate) use gather::{check_address, gather};
 pub(crate) use network::Network;
@@ -31,11 +29,6 @@ use crate::error::{Error, ErrorKind};
 pub(crate) type Peer = usize;
 pub(crate) const COORDINATOR: Peer = 0;
 
-/// Locks a mutex even if a thread has panicked while it held it. That panic ends the build anyway.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Returns the error for something that a peer has sent, and that no keyroute of this version sends.
 pub(crate) fn malformed(what: &str) -> Error {
     Error::new(
@@ -44,10 +37,6 @@ pub(crate) fn malformed(what: &str) -> Error {
             "another machine of the build sent a malformed {what}; run the same keyroute on all of them"
         ),
     )
-}
-
-fn cannot_start(cause: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))
 }
 
 #[cfg(test)]

@@ -19,7 +19,7 @@ use super::dataflow::{self, Body, Command, Inbox};
 use super::greeting::Roster;
 use super::mailbox::{Failure, Mail, Mailbox};
 use super::wire::Wire;
-use super::{COORDINATOR, Peer, cannot_start, malformed};
+use super::{COORDINATOR, Peer, malformed};
 use crate::error::{Error, ErrorKind, Result};
 use crate::panics;
 use crate::progress::{self, Progress};
@@ -50,7 +50,7 @@ impl<'a> Network<'a> {
         let mailbox = Arc::new(Mailbox::new(me));
         let others = (0..).filter(|&peer| peer != me).zip(connections);
         let wires = others.map(|(peer, it)| Wire::new(it, peer, roster.timeout, &mailbox));
-        let wires: Vec<_> = wires.try_collect().map_err(cannot_start)?;
+        let wires: Vec<_> = wires.try_collect().map_err(Error::no_threads)?;
         let mut by_peer = Vec::from_iter(wires.iter().cloned().map(Some));
         by_peer.insert(me, None);
         let (commands, received) = mpsc::channel();
@@ -62,7 +62,11 @@ impl<'a> Network<'a> {
             Err(bug) => own_mailbox.fail_here(format_args!("the dataflow met {bug}")),
         };
         Ok(Self {
-            dataflow: Some(thread::Builder::new().spawn(run).map_err(cannot_start)?),
+            dataflow: Some(
+                thread::Builder::new()
+                    .spawn(run)
+                    .map_err(Error::no_threads)?,
+            ),
             roster,
             mailbox,
             wires,
@@ -176,7 +180,7 @@ impl<'a> Network<'a> {
     ) {
         let thread = thread::Builder::new().stack_size(panics::PARSER_STACK_BYTES);
         if let Err(cause) = thread.spawn_scoped(scope, || self.run(task)) {
-            self.fail(&cannot_start(cause));
+            self.fail(&Error::no_threads(cause));
         }
     }
 

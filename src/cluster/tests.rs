@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
@@ -10,7 +10,7 @@ use std::{fs, thread};
 use super::handshake::Identity;
 use super::*;
 use crate::error::Result;
-use crate::progress::Progress;
+use crate::testing::Stop;
 
 const SECRET: &str = "the secret of the tests";
 const TIMEOUT: Duration = Duration::from_secs(30);
@@ -21,15 +21,6 @@ fn secret() -> ClusterSecret {
 
 fn deadline() -> Instant {
     Instant::now() + TIMEOUT
-}
-
-#[derive(Default)]
-struct Stop(AtomicBool);
-
-impl Progress for Stop {
-    fn should_stop(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
-    }
 }
 
 /// A door whose builds run `work`, and which closes when this is dropped.

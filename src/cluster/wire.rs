@@ -13,9 +13,10 @@ use std::time::{Duration, Instant};
 use timely::communication::allocator::zero_copy::stream::Stream;
 use timely::communication::networking::MessageHeader;
 
+use super::Peer;
 use super::connection::{Connection, MAX_PLAIN_BYTES, Receiver, Sender, describe};
 use super::mailbox::Mailbox;
-use super::{Peer, lock};
+use crate::panics::lock;
 
 /// A header of timely's whose six numbers are all zero ends a connection.
 const GOODBYE: [u8; 48] = [0; 48];

@@ -24,6 +24,14 @@ pub(crate) enum Location {
 }
 
 impl Location {
+    /// The URL, unless the dump is on this machine.
+    pub(crate) fn address(&self) -> Option<&Address> {
+        match self {
+            Self::Remote(address) => Some(address),
+            Self::Local { .. } => None,
+        }
+    }
+
     /// Reads `text` as a URL if it has a scheme, and else as a path relative to `folder`.
     pub(crate) fn parse(text: &str, folder: &Path) -> Result<Self, String> {
         let local = |path| Self::Local {

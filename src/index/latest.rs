@@ -2,11 +2,12 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use super::Index;
 use crate::error::Result;
+use crate::panics::lock;
 use crate::store::Folder;
 
 /// The latest generation that has been opened in an index's folder.
@@ -102,8 +103,4 @@ impl LatestIndex {
         });
         Ok(state.unwrap_or(ManifestState::Missing))
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

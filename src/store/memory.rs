@@ -6,7 +6,6 @@
 //! whenever the process nears the limit.
 
 use std::cell::RefCell;
-use std::fmt::Display;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -17,7 +16,7 @@ use std::{io, thread};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::panics;
 
 /// The fastest rate at which the process is assumed to grow by touching mapped pages. It decides
@@ -132,10 +131,7 @@ impl Memory {
         self: Arc<Self>,
         count: Option<usize>,
     ) -> Result<(ThreadPool, impl Sized + use<>)> {
-        let failed = |cause: &dyn Display| {
-            Error::new(ErrorKind::Io, format_args!("cannot start threads: {cause}"))
-        };
-        let guard = self.watch().map_err(|cause| failed(&cause))?;
+        let guard = self.watch().map_err(Error::no_threads)?;
         let threads = ThreadPoolBuilder::new()
             .num_threads(count.unwrap_or(0))
             .stack_size(panics::PARSER_STACK_BYTES)
@@ -144,7 +140,7 @@ impl Memory {
                 // The pool hands a worker's panic to the thread that waits for the work.
                 panics::silence_this_thread();
             });
-        Ok((threads.build().map_err(|cause| failed(&cause))?, guard))
+        Ok((threads.build().map_err(Error::no_threads)?, guard))
     }
 
     /// Starts a thread that calls [`Self::trim`] repeatedly, until the returned guard is dropped.

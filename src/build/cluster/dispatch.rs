@@ -15,10 +15,11 @@ use super::queue::Queue;
 use crate::build::load::Loader;
 use crate::build::loaded::LoadedSource;
 use crate::build::new_shards::{self, Fingerprint, NewShards};
-use crate::cluster::{Peer, lock, malformed};
+use crate::cluster::{Peer, malformed};
 use crate::config::{Headers, Location, Source};
 use crate::crawl::{self, Dump};
 use crate::error::{Error, Result};
+use crate::panics::lock;
 use crate::progress::{Progress, Stage};
 use crate::remote::is_loopback;
 use crate::store::{link_or_copy, sync};
@@ -106,10 +107,7 @@ impl Dispatcher<'_> {
     /// Leaves the fetching of a source to a worker, if any machine would get the same.
     fn queue_if_remote(&self, job: Job) -> bool {
         let source = self.sources[job];
-        let dumps = source.dumps.iter().map(|location| match location {
-            Location::Remote(address) => Some(address),
-            Location::Local { .. } => None,
-        });
+        let dumps = source.dumps.iter().map(Location::address);
         let endpoint = source
             .remote
             .sparql

@@ -7,10 +7,11 @@ use super::protocol::{self, Job, Loaded, Notice, Order, Plan};
 use super::ranges::IdleWorkers;
 use super::session::Session;
 use crate::build::new_shards::{self, Fingerprint, ParsedDump};
-use crate::cluster::{COORDINATOR, lock, malformed};
+use crate::cluster::{COORDINATOR, malformed};
 use crate::config::Source;
 use crate::crawl::{self, Dump, Known, LentDump, Site};
 use crate::error::Result;
+use crate::panics::lock;
 use crate::progress::{self, Progress, Stage};
 use crate::shard::ShardSettings;
 

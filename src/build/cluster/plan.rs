@@ -6,9 +6,9 @@ use std::sync::Mutex;
 use super::coordinator::Coordinator;
 use super::protocol::{self, KeyRanges, Order, Plan, VOCABULARY};
 use crate::build::assemble::Assembly;
-use crate::cluster::lock;
 use crate::error::Result;
 use crate::graph::Numbering;
+use crate::panics::lock;
 use crate::progress::{Progress, Stage};
 use crate::store::Dictionary;
 

@@ -14,10 +14,11 @@ use super::protocol::{self, GRAPH, Order};
 use super::queue::turns;
 use super::runs::{RunSender, numbers, write_numbers};
 use super::session::Session;
-use crate::cluster::{COORDINATOR, Network, lock, malformed};
+use crate::cluster::{COORDINATOR, Network, malformed};
 use crate::error::{IoContext, Result};
 use crate::graph::Graph;
 use crate::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers};
+use crate::panics::lock;
 use crate::progress::{self, Progress, Stage};
 use crate::store::read_run;
 

@@ -108,13 +108,10 @@ pub(super) struct SentSource {
 
 impl SentSource {
     pub(super) fn new(source: &Source, headers: Headers) -> Self {
-        let downloads = source.dumps.iter().filter_map(|location| match location {
-            Location::Remote(address) => Some(address.clone()),
-            Location::Local { .. } => None,
-        });
+        let downloads = source.dumps.iter().filter_map(Location::address);
         Self {
             name: source.name.clone(),
-            downloads: downloads.collect(),
+            downloads: downloads.cloned().collect(),
             endpoint: source.remote.sparql.clone(),
             parse_options: source.parse_options.clone(),
             headers,

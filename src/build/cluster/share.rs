@@ -7,7 +7,8 @@ use rustix::time::{ClockId, clock_gettime};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::cluster::{Network, lock};
+use crate::cluster::Network;
+use crate::panics::lock;
 use crate::progress::Stage;
 
 /// One machine's share of a build on several.

@@ -3,21 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::thread::{self, JoinHandle};
 
 use super::*;
 use crate::ClusterSecret;
 use crate::progress::Stage;
-
-#[derive(Default)]
-struct Stop(AtomicBool);
-
-impl Progress for Stop {
-    fn should_stop(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
-    }
-}
+use crate::testing::Stop;
 
 /// Workers in this process, each with another number of threads.
 struct Workers {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
 use url::Url;
@@ -14,6 +14,7 @@ use crate::config::Address;
 use crate::crawl::limits::{MAX_CONTEXT_BYTES, MAX_CONTEXTS};
 use crate::crawl::link::ContextHints;
 use crate::crawl::output::printable;
+use crate::panics::lock;
 use crate::text;
 
 /// A source's cache is emptied when it holds more than this many bytes of JSON.
@@ -150,10 +151,6 @@ pub(super) fn describe(url: &Url) -> String {
 
 fn is_web(url: &Url) -> bool {
     matches!(url.scheme(), "http" | "https")
-}
-
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn fetch(url: &Url) -> Result<Context, String> {

@@ -7,7 +7,8 @@ use oxjsonld::JsonLdRemoteDocument;
 use url::Url;
 
 use super::check;
-use super::contexts::{Contexts, lock};
+use super::contexts::Contexts;
+use crate::panics::lock;
 
 /// Answers the parsers of one file.
 pub(super) struct Loader {
