@@ -82,11 +82,7 @@ impl<'a> Assembly<'a> {
         let graph_path = folder.join(GRAPH_FILE);
         let database = DatabaseWriter::create(&folder.join(DATABASE_FOLDER))?;
         let (budget, d_max) = (self.config.index.pair_budget, self.config.graph.d_max);
-        let write_words = |keywords: &dyn Fn(&mut WordList) -> Result<()>| {
-            let mut words = WordList::new(budget);
-            keywords(&mut words)?;
-            words.write(&folder.join(VOCABULARY_FILE))
-        };
+        let (mut words, vocabulary_path) = (WordList::new(budget), folder.join(VOCABULARY_FILE));
         let divided = self.coordinator.map(|it| it.divide(self, &numbering));
         let divided = divided.transpose()?;
         // The graph and the keyword index need only the shards. The rest needs the graph.
@@ -95,16 +91,16 @@ impl<'a> Assembly<'a> {
                 || graph::link(shards, &numbering, &graph_path, d_max, progress),
                 || {
                     let sources = (&shards[..], &Vec::from_iter(numbering.sources())[..]);
-                    write_words(&|words| {
-                        let each = |word: &[u8], elements| words.push(word, elements);
-                        kerg::write_layer(sources, &numbering, &database, progress, each)
-                    })
+                    let each = |word: &[u8], elements| words.push(word, elements);
+                    kerg::write_layer(sources, &numbering, &database, progress, each)?;
+                    words.write(&vocabulary_path)
                 },
             ),
-            Some(divided) => (
-                Ok(divided.link(&graph_path, d_max)?),
-                write_words(&|words| divided.take_keywords(&database, words)),
-            ),
+            Some(divided) => {
+                let links = divided.link(&graph_path, d_max)?;
+                divided.take_keywords(&database, &mut words)?;
+                (Ok(links), words.write(&vocabulary_path))
+            }
         };
         let (links, (costliest, vocabulary_bytes)) = (links?, words?);
         if let Some(divided) = divided.as_ref().filter(|_| budget != PairBudget::None) {

@@ -23,6 +23,16 @@ pub(super) struct Fingerprint {
     pub stamps: Stamps,
 }
 
+impl Fingerprint {
+    /// Only the files of the dump that have no hash yet are read.
+    pub(super) fn of(dump: &mut Dump) -> Result<Self> {
+        Ok(Self {
+            digest: dump.digest()?,
+            stamps: dump.stamps(),
+        })
+    }
+}
+
 /// Adds what a fetched dump imports, and takes its fingerprint. Downloads are kept in `scratch`.
 pub(super) fn identify(
     source: &Source,
@@ -32,8 +42,8 @@ pub(super) fn identify(
 ) -> Result<(Dump, Fingerprint)> {
     let mut dump = dump?;
     crawl::add_imports(&mut dump, source, scratch, progress)?;
-    let (digest, stamps) = (dump.digest()?, dump.stamps());
-    Ok((dump, Fingerprint { digest, stamps }))
+    let fingerprint = Fingerprint::of(&mut dump)?;
+    Ok((dump, fingerprint))
 }
 
 /// The shards that were written for one dump.

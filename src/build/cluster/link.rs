@@ -49,6 +49,16 @@ impl NodeRanges {
         let start = |worker: Peer| ((worker - 1) * self.per_worker).min(self.ids) as u32;
         start(worker)..start(worker + 1)
     }
+
+    /// Sets `values[worker]` to the bytes of the links that have an end in that worker's range.
+    fn deal(self, links: &[[u32; 2]], values: &mut [Vec<u8>]) {
+        values.iter_mut().for_each(Vec::clear);
+        for link in links {
+            for owner in link.iter().map(|&node| self.owner(node)).dedup() {
+                values[owner].extend_from_slice(link.map(u32::to_le_bytes).as_flattened());
+            }
+        }
+    }
 }
 
 impl Session<'_> {
@@ -108,17 +118,10 @@ impl Session<'_> {
                 .map(|&it| graph::links_of(it, numbering, &nodes));
             for (&(source, shard), links) in some.iter().zip(links.collect::<Result<Vec<_>>>()?) {
                 for links in links.chunks(LINKS_PER_RECORD) {
-                    for link in links {
-                        for owner in link.iter().map(|&node| ranges.owner(node)).dedup() {
-                            values[owner]
-                                .extend_from_slice(link.map(u32::to_le_bytes).as_flattened());
-                        }
-                    }
-                    for (owner, value) in
-                        values.iter_mut().enumerate().filter(|it| !it.1.is_empty())
-                    {
+                    ranges.deal(links, &mut values);
+                    let dealt = values.iter().enumerate().filter(|it| !it.1.is_empty());
+                    for (owner, value) in dealt {
                         runs.push(owner, &source.0.to_le_bytes(), value)?;
-                        value.clear();
                     }
                 }
                 self.advance(Stage::Link, shard.elements().into());

@@ -113,8 +113,8 @@ impl SourceLoader<'_> {
         };
         let ask_for = |missing| session.notify(&Notice::Missing(job, missing));
         let mut dump = lent.into_dump(ask_for, receive)?;
-        let (digest, stamps) = (dump.digest()?, dump.stamps());
-        Ok((dump, Fingerprint { digest, stamps }))
+        let fingerprint = Fingerprint::of(&mut dump)?;
+        Ok((dump, fingerprint))
     }
 
     /// The inner error fails only this source.
