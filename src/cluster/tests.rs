@@ -281,6 +281,25 @@ fn a_worker_takes_one_build_at_a_time_and_under_one_name() {
 }
 
 #[test]
+fn a_worker_that_cannot_reach_another_is_named_with_it() {
+    let (first, second) = (TestWorker::start(echo), TestWorker::start(echo));
+    // The tap passes on only the coordinator's call.
+    let (hidden, _) = tap(&first.address, usize::MAX);
+    let workers = [hidden.clone(), second.address.clone()];
+    let (folder, timeout) = (tempfile::tempdir().unwrap(), Duration::from_secs(6));
+    let error = gather(&workers, &secret(), timeout, folder.path(), &()).err();
+    let error = error.unwrap().to_string();
+    let expected = format!(
+        "cannot use the worker {}: it cannot reach the worker {hidden}",
+        second.address
+    );
+    assert!(error.starts_with(&expected), "{error}");
+    for worker in [first, second] {
+        assert_eq!(call_and_echo(&worker.address, b"ready").unwrap(), b"ready");
+    }
+}
+
+#[test]
 fn an_address_has_a_host_and_a_port() {
     for good in [
         "node1:7700",

@@ -1,6 +1,6 @@
 //! Builds that succeed.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 
 use rustix::process::Signal;
 
@@ -243,6 +243,31 @@ fn a_dump_that_is_held_back_is_not_linked_by_the_worker_that_parsed_it() {
     project.write("b.nt", dump(1, "delta", 30));
     project.index_on(&[&worker], "").exits(1).says("held back");
     assert_eq!(project.plans("amber0 delta1"), ["a+b"]);
+}
+
+#[test]
+fn a_watch_gives_each_of_its_builds_to_the_workers() {
+    let (mut worker, project) = (Worker::start(), Project::empty());
+    let config = "[[source]]\nname = 'often'\ndump = 'often.nt'\nrefresh = '1s'\n";
+    project.write("sources.toml", config);
+    project.write("often.nt", label("a", "amber"));
+    let mut command = project.index_command(&[&worker], "--watch --json");
+    let mut watch = command.stdout(Stdio::piped()).spawn().unwrap();
+    let lines = BufReader::new(watch.stdout.take().unwrap()).lines();
+    let mut events = lines.map(|line| serde_json::from_str::<Value>(&line.unwrap()).unwrap());
+    let mut wait_for = |event: &str| events.find(|line| line["event"] == event).unwrap();
+    wait_for("published");
+    worker.await_event("build_finished");
+    project.write("often.nt", label("a", "agate"));
+    wait_for("published");
+
+    worker.child.kill().unwrap();
+    let message = wait_for("build_failed")["message"].to_string();
+    assert!(message.contains(&worker.address), "{message}");
+    project.run("route agate").exits(0);
+    signal(&watch, Signal::TERM);
+    wait_for("stopped");
+    assert!(watch.wait().unwrap().success());
 }
 
 #[cfg(target_os = "linux")]
