@@ -113,6 +113,15 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// A number as it is written, with or without quotes.
+    pub(super) fn as_number_text(self) -> Option<String> {
+        match self.value.get_ref() {
+            DeValue::Float(float) => Some(float.as_str().to_owned()),
+            DeValue::Integer(_) => self.as_unsigned().map(|it| it.to_string()),
+            _ => self.as_words(),
+        }
+    }
+
     /// The entries of a table whose keys are the user's to choose. An error in one of them names
     /// the table's own key.
     pub(super) fn as_entries(self) -> Option<Vec<(&'a str, Self)>> {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Exclude;
 use super::document::{Table, Value};
 use crate::error::Result;
 
@@ -19,6 +20,9 @@ pub(crate) struct ParseOptions {
     /// Also read what `owl:imports` names.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) imports: bool,
+    /// The files of a folder, a glob or an archive that are left out.
+    #[serde(default, skip_serializing_if = "Exclude::is_empty")]
+    pub(crate) exclude: Exclude,
 }
 
 /// An RDF syntax.
@@ -57,6 +61,9 @@ impl ParseOptions {
                 .map(Value::as_bool)
                 .transpose()?
                 .unwrap_or(false),
+            exclude: table
+                .get("exclude")
+                .map_or(Ok(Exclude::default()), Exclude::read)?,
         })
     }
 }

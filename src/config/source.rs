@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::document::{Table, Value};
-use super::{About, Headers, Location, ParseOptions, Remote, refresh};
+use super::{About, Headers, Location, ParseOptions, Remote, Share, refresh};
 use crate::error::Result;
 
 /// The version of what a router and a node say to each other, as it stands in their URLs.
@@ -21,6 +21,8 @@ pub(crate) struct Source {
     pub(crate) dumps: Vec<Location>,
     /// How long after a fetch it is due again.
     pub(crate) refresh: Option<Duration>,
+    /// The share of its triples that it may lose before it is held back, unless that is the default.
+    pub(crate) max_loss: Option<Share>,
     pub(crate) parse_options: ParseOptions,
     /// The headers that are sent when the dumps are downloaded or the endpoint is crawled.
     pub(crate) headers: Headers,
@@ -42,6 +44,8 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             "name",
             "dump",
             "refresh",
+            "max_loss",
+            "exclude",
             "format",
             "base",
             "strict",
@@ -92,6 +96,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             name: name.to_owned(),
             dumps,
             refresh: table.get("refresh").map_or(Ok(None), refresh::read)?,
+            max_loss: table.get("max_loss").map(Share::read).transpose()?,
             parse_options: ParseOptions::read(&table)?,
             headers,
             remote,

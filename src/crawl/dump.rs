@@ -59,6 +59,13 @@ impl Dump {
         self.files.iter().map(|file| file.bytes).sum()
     }
 
+    /// The names of the source's own files. They stay the same when the project's folder is moved,
+    /// and hold no secret.
+    pub(crate) fn file_names(&self) -> Vec<String> {
+        let own = &self.files[..self.files.len() - self.imported];
+        own.iter().map(|file| file.name.clone()).collect()
+    }
+
     /// The parse options for the file at `position`. The source's `format` and `base` describe its
     /// own files, and not those that it imports.
     pub(super) fn options_for(&self, position: usize) -> ParseOptions {
