@@ -21,6 +21,9 @@ use crate::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
 pub(super) struct Fingerprint {
     pub digest: u128,
     pub stamps: Stamps,
+    /// The names of the source's own files, by which a later dump is seen to lack one.
+    #[serde(default)]
+    pub files: Vec<String>,
 }
 
 impl Fingerprint {
@@ -29,6 +32,7 @@ impl Fingerprint {
         Ok(Self {
             digest: dump.digest()?,
             stamps: dump.stamps(),
+            files: dump.file_names(),
         })
     }
 }
