@@ -77,13 +77,20 @@ impl<'a> Candidates<'a> {
         self.runs.last().map_or(0, |&(end, _)| end)
     }
 
-    /// Returns a candidate, or nothing if it repeats the one before it.
+    /// Returns a candidate, or nothing if it repeats another.
     pub(super) fn get(&self, index: usize, terms: &Terms<'_>) -> Result<Option<Id>> {
         let (end, run) = &self.runs[self.runs.partition_point(|&(end, _)| end <= index)];
         let at = index + run.len() - end;
         Ok(Some(match run {
             Run::Range(source, range) => {
-                terms.resource(*source, ResourceId(range.start + at as u32))?
+                let resource = ResourceId(range.start + at as u32);
+                let id = terms.resource(*source, resource)?;
+                // A node that this source only names, as a type for instance, is a candidate of
+                // the sources that have it as an element.
+                if matches!(id, Id::Node(_)) && resource.0 >= terms.shard(*source)?.elements() {
+                    return Ok(None);
+                }
+                id
             }
             Run::Resources(source, ids) => terms.resource(*source, ResourceId(ids[at]))?,
             Run::Elements(ids) => Id::Node(terms.generation.graph.node(ElementId(ids[at]))?),

@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
-use oxrdf::Term;
+use oxrdf::{NamedNode, Term};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use spareval::{InternalQuad, QueryableDataset};
+use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use spargebra::algebra::QueryDataset;
 
 use super::candidates::{Candidates, Finder};
 use super::terms::{Id, Key, Terms};
-use super::{QueryOptions, meter};
+use super::{QueryOptions, meter, values};
 use crate::error::{Error, Result};
 use crate::generation::Generation;
 use crate::graph::Scope;
@@ -83,6 +83,12 @@ impl<'a> Dataset<'a> {
             named: Rc::new(named?),
             graph_ids: RefCell::default(),
         })
+    }
+
+    pub(super) fn named_graphs(&self) -> Vec<NamedNode> {
+        let name = |source| graph_iri(self.terms.generation.source_name(source));
+        let names = self.terms.sources(&self.named).map(name);
+        names.map(NamedNode::new_unchecked).collect()
     }
 
     fn graph_id(&self, source: SourceId) -> Result<Id> {
@@ -297,5 +303,13 @@ impl<'a> QueryableDataset<'a> for &'a Dataset<'a> {
 
     fn externalize_term(&self, key: Key) -> Result<Term> {
         self.terms.term(&key).map_err(meter::fail)
+    }
+
+    fn externalize_expression_term(&self, key: Key) -> Result<ExpressionTerm> {
+        self.externalize_term(key).map(values::unread)
+    }
+
+    fn internal_term_effective_boolean_value(&self, key: Key) -> Result<Option<bool>> {
+        Ok(values::truth(&self.externalize_term(key)?))
     }
 }

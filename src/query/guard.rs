@@ -1,51 +1,27 @@
 //! Refuses the queries that must not run, and rewrites the parts that could escape the [`meter`].
 
-use oxrdf::{Literal, NamedNode, Term};
-use spareval::QueryEvaluator;
-use spargebra::algebra::{
-    AggregateExpression, AggregateFunction, Expression, Function, GraphPattern,
-};
+use oxrdf::Literal;
+use spargebra::algebra::{Expression, Function, GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::TermPattern;
 
+use super::functions::CHECK_ROOM;
 use super::{meter, walk};
 use crate::error::{Error, Result};
 
 /// The engine's own optimiser cannot be interrupted, and its time grows with the cube of the patterns.
 const MAX_PATTERNS: usize = 400;
 const MAX_EXPRESSIONS: usize = 20_000;
-
-/// Returns its first argument, if the memory has room for it as many times as the second says. Without
-/// a second, there must be room for its square.
-const CHECK_ROOM: &str = "urn:keyroute:function:check-room";
-/// Returns its first argument, whose length counts as memory in use, with as many bytes as the second says.
-const KEEP: &str = "urn:keyroute:function:keep";
-
-/// The engine, with the functions that [`prepare`] adds to a query. It has no handler for `SERVICE`.
-pub(super) fn engine() -> QueryEvaluator {
-    let number = |term: Option<&Term>| match term {
-        Some(Term::Literal(number)) => number.value().parse::<usize>().ok(),
-        _ => None,
-    };
-    QueryEvaluator::new()
-        .with_custom_function(NamedNode::new_unchecked(CHECK_ROOM), move |arguments| {
-            let bytes = meter::bytes_of(arguments.first()?);
-            let needed = bytes.saturating_mul(number(arguments.get(1)).unwrap_or(bytes));
-            let needed = needed.min(meter::max_bytes());
-            meter::keep(needed);
-            meter::release(needed);
-            arguments.first().cloned()
-        })
-        .with_custom_function(NamedNode::new_unchecked(KEEP), move |arguments| {
-            meter::keep(
-                meter::bytes_of(arguments.first()?).saturating_add(number(arguments.get(1))?),
-            );
-            arguments.first().cloned()
-        })
-}
+/// The optimiser takes twice as long for each query with aggregates within another.
+const MAX_NESTED_GROUPS: usize = 8;
+/// What the engine keeps for an aggregate of one group is as large as this many cells of a row.
+const CELLS_PER_AGGREGATE: usize = 4;
 
 /// Checks and rewrites the pattern of a query. Its results stay the same.
 pub(super) fn prepare(pattern: &mut GraphPattern) -> Result<()> {
-    Guard::default().pattern(pattern)
+    let mut guard = Guard::default();
+    guard.pattern(pattern)?;
+    meter::set_row_width(walk::mentioned(pattern).len() + guard.aggregates * CELLS_PER_AGGREGATE);
+    Ok(())
 }
 
 /// Counts what has been visited.
@@ -53,6 +29,9 @@ pub(super) fn prepare(pattern: &mut GraphPattern) -> Result<()> {
 struct Guard {
     patterns: usize,
     expressions: usize,
+    aggregates: usize,
+    /// How many groups are around the pattern that is being visited.
+    groups: usize,
     marks: usize,
 }
 
@@ -60,17 +39,24 @@ impl Guard {
     fn pattern(&mut self, pattern: &mut GraphPattern) -> Result<()> {
         self.patterns += match pattern {
             GraphPattern::Bgp { patterns } => patterns.len(),
+            GraphPattern::Path { path, .. } => steps(path),
             GraphPattern::Join { .. } | GraphPattern::Union { .. } => 0,
             _ => 1,
         };
         if self.patterns > MAX_PATTERNS {
             return Err(too_large(MAX_PATTERNS, "patterns"));
         }
+        let groups = usize::from(matches!(pattern, GraphPattern::Group { .. }));
+        self.groups += groups;
+        if self.groups > MAX_NESTED_GROUPS {
+            return Err(too_large(MAX_NESTED_GROUPS, "levels of aggregates"));
+        }
         let (patterns, expressions) = walk::parts(pattern);
         patterns.into_iter().try_for_each(|it| self.pattern(it))?;
         expressions
             .into_iter()
             .try_for_each(|it| self.expression(it))?;
+        self.groups -= groups;
         match pattern {
             GraphPattern::Service { .. } => {
                 return Err(Error::input(
@@ -95,18 +81,7 @@ impl Guard {
                 self.mark(left);
                 self.mark(right);
             }
-            GraphPattern::Group { aggregates, .. } => {
-                for (_, aggregate) in aggregates {
-                    if let AggregateExpression::FunctionCall {
-                        name: AggregateFunction::GroupConcat { separator },
-                        expr,
-                        ..
-                    } = aggregate
-                    {
-                        wrap(expr, KEEP, Some(separator.as_ref().map_or(1, String::len)));
-                    }
-                }
-            }
+            GraphPattern::Group { aggregates, .. } => self.aggregates += aggregates.len(),
             _ => {}
         }
         Ok(())
@@ -124,14 +99,27 @@ impl Guard {
         }
     }
 
-    fn expression(&mut self, expression: &mut Expression) -> Result<()> {
-        self.expressions += 1;
+    fn count_expressions(&mut self, count: usize) -> Result<()> {
+        self.expressions += count;
         if self.expressions > MAX_EXPRESSIONS {
             return Err(too_large(MAX_EXPRESSIONS, "operators and operands"));
         }
-        walk::operands(expression)
-            .into_iter()
-            .try_for_each(|it| self.expression(it))?;
+        Ok(())
+    }
+
+    fn expression(&mut self, expression: &mut Expression) -> Result<()> {
+        self.count_expressions(1)?;
+        // The engine copies the left side of `IN` for each term of the list.
+        let mut further_copies = match expression {
+            Expression::In(_, list) => list.len().saturating_sub(1),
+            _ => 0,
+        };
+        for operand in walk::operands(expression) {
+            let before = self.expressions;
+            self.expression(operand)?;
+            let parts = self.expressions - before - 1;
+            self.count_expressions(parts * std::mem::take(&mut further_copies))?;
+        }
         // These two functions can make a text that is far longer than their arguments.
         match expression {
             Expression::Exists(pattern) => self.pattern(pattern)?,
@@ -139,15 +127,15 @@ impl Guard {
                 let count = arguments.len();
                 arguments
                     .iter_mut()
-                    .for_each(|it| wrap(it, CHECK_ROOM, Some(count)));
+                    .for_each(|it| check_room(it, Some(count)));
             }
             Expression::FunctionCall(Function::Replace, arguments) => match &mut arguments[..] {
                 [text, _, Expression::Literal(replacement), ..] => {
-                    wrap(text, CHECK_ROOM, Some(replacement.value().len() + 1));
+                    check_room(text, Some(replacement.value().len() + 1));
                 }
                 [text, _, replacement, ..] => {
-                    wrap(text, CHECK_ROOM, None);
-                    wrap(replacement, CHECK_ROOM, None);
+                    check_room(text, None);
+                    check_room(replacement, None);
                 }
                 _ => {}
             },
@@ -170,12 +158,18 @@ fn name_blank(term: &mut TermPattern) {
     }
 }
 
-/// Makes an expression the first argument of one of our functions.
-fn wrap(expression: &mut Expression, function: &str, number: Option<usize>) {
-    let inner = std::mem::replace(expression, Literal::from(true).into());
-    let number = number.map(|number| Literal::from(number as u64).into());
-    *expression = Expression::FunctionCall(
-        Function::Custom(NamedNode::new_unchecked(function)),
-        [inner].into_iter().chain(number).collect(),
-    );
+/// Makes the query check that there is room for a text this many times, or else for its square.
+fn check_room(text: &mut Expression, times: Option<usize>) {
+    let inner = std::mem::replace(text, Literal::from(true).into());
+    let times = times.map(|times| Literal::from(times as u64).into());
+    *text = CHECK_ROOM.call([inner].into_iter().chain(times));
+}
+
+/// How many patterns a path becomes.
+fn steps(path: &Path) -> usize {
+    match path {
+        Path::Reverse(path) => steps(path),
+        Path::Sequence(a, b) | Path::Alternative(a, b) => steps(a) + steps(b),
+        _ => 1,
+    }
 }

@@ -19,6 +19,9 @@ use crate::route::Deadline;
 const STACK_BYTES: usize = 512 << 20;
 /// About what a term in a row takes, with its share of the row and of a hash table.
 pub(super) const BYTES_PER_KEY: usize = 64;
+const BYTES_PER_CELL: usize = 16;
+/// [`BYTES_PER_KEY`] covers a row of up to this many cells.
+const CELLS_OF_A_NARROW_ROW: usize = 16;
 /// The limits are checked after this much work, counted in bytes.
 const WORK_BETWEEN_CHECKS: usize = 1024 * BYTES_PER_KEY;
 
@@ -31,6 +34,7 @@ struct Limits {
 thread_local! {
     static BYTES: Cell<usize> = const { Cell::new(0) };
     static UNCHECKED_WORK: Cell<usize> = const { Cell::new(0) };
+    static KEY_BYTES: Cell<usize> = const { Cell::new(BYTES_PER_KEY) };
     static STEPS_LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
     static LIMITS: RefCell<Option<Limits>> = const { RefCell::new(None) };
     /// Why the query has to end, once it has to.
@@ -128,6 +132,18 @@ pub(super) fn release(bytes: usize) {
 pub(super) fn max_bytes() -> usize {
     let mib = LIMITS.with_borrow(|limits| limits.as_ref().map_or(usize::MAX, |limits| limits.mib));
     mib.saturating_mul(1 << 20)
+}
+
+/// Says how many cells a row may have, before any term is made. A row has a cell for each variable,
+/// bound or not, so each term of a wide row is charged for a quarter of them.
+pub(super) fn set_row_width(cells: usize) {
+    KEY_BYTES.set(BYTES_PER_KEY + cells.saturating_sub(CELLS_OF_A_NARROW_ROW) * BYTES_PER_CELL / 4);
+}
+
+/// What a term in a row of this query takes.
+#[inline]
+pub(super) fn key_bytes() -> usize {
+    KEY_BYTES.get()
 }
 
 pub(super) fn limit_steps(steps: u64) {

@@ -1,21 +1,28 @@
 //! Runs read-only SPARQL queries on the shards, with Oxigraph's engine, spareval.
 //!
-//! `parse` reads a query, `guard` prepares it so that `meter` can stop it, and `order` arranges its joins.
-//! `dataset` gives the engine its triples, from the subjects that `candidates` finds.
+//! `parse` reads a query, `guard` prepares it so that `meter` can stop it, `mend` rewrites what the
+//! engine would get wrong, and `order` arranges its joins. `dataset` gives the engine its triples, from the subjects that `candidates` finds.
 
+mod aggregate;
 mod candidates;
 mod dataset;
+mod functions;
 mod guard;
+mod mend;
 mod meter;
+mod number;
 mod options;
 mod order;
 mod parse;
 mod result;
 mod rows;
 mod stand_in;
+mod syntax;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod tokens;
+mod values;
 mod walk;
 
 use std::time::Instant;
@@ -81,11 +88,11 @@ impl Evaluation<'_> {
             | Query::Construct { pattern, .. }
             | Query::Describe { pattern, .. }) = &mut query;
             guard::prepare(pattern)?;
+            let engine = mend::mend(pattern, &|| dataset.named_graphs())?;
             if self.orders_joins {
-                *pattern = order::arrange(pattern, &dataset)?;
+                *pattern = order::arrange(pattern, &dataset, &engine)?;
             }
             meter::limit_steps(self.max_steps);
-            let engine = guard::engine();
             let mut prepared = engine.prepare(&query);
             // `FROM` is in the dataset already. The engine would repeat a triple that two graphs have.
             *prepared.dataset_mut() = QueryDatasetSpecification::new();

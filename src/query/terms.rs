@@ -10,7 +10,7 @@ use oxrdf::{BlankNode, Literal, NamedNode, Term};
 use smallvec::SmallVec;
 
 use super::meter::{self, BYTES_PER_KEY};
-use super::stand_in;
+use super::{stand_in, values};
 use crate::error::Result;
 use crate::generation::Generation;
 use crate::graph::Scope;
@@ -52,7 +52,7 @@ pub(super) struct Key(Kind);
 
 impl Key {
     fn new(kind: Kind) -> Self {
-        meter::keep(BYTES_PER_KEY);
+        meter::keep(meter::key_bytes());
         Self(kind)
     }
 
@@ -93,7 +93,7 @@ impl Clone for Key {
 
 impl Drop for Key {
     fn drop(&mut self) {
-        meter::release(BYTES_PER_KEY);
+        meter::release(meter::key_bytes());
     }
 }
 
@@ -171,7 +171,7 @@ impl<'a> Terms<'a> {
                     .into()
             }
             Term::BlankNode(blank) => self.id(&blank.to_string())?.into(),
-            value => Key::of_value(value),
+            value => Key::of_value(values::unsealed(value)),
         })
     }
 

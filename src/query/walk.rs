@@ -2,11 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use oxrdf::Variable;
+use oxrdf::{NamedNodeRef, Variable};
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
-use spargebra::term::NamedNodePattern;
+use spargebra::term::{NamedNodePattern, TermPattern};
 
 pub(super) type Variables = BTreeSet<Variable>;
+
+/// A predicate that no triple has.
+pub(super) const NOTHING: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:keyroute:nothing");
+/// No query can spell a variable that starts with this.
+const HIDDEN: &str = "hidden ";
 
 /// Returns the patterns and the expressions that are directly within a pattern.
 pub(super) fn parts(pattern: &mut GraphPattern) -> (Vec<&mut GraphPattern>, Vec<&mut Expression>) {
@@ -78,6 +83,32 @@ pub(super) fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
     }
 }
 
+/// Returns the patterns of the outermost `EXISTS` tests within an expression.
+pub(super) fn tested_patterns(expression: &mut Expression) -> Vec<&mut GraphPattern> {
+    match expression {
+        Expression::Exists(pattern) => vec![pattern],
+        _ => Vec::from_iter(operands(expression).into_iter().flat_map(tested_patterns)),
+    }
+}
+
+/// Returns the patterns that are directly within a pattern or within its expressions.
+pub(super) fn inner_patterns(pattern: &mut GraphPattern) -> Vec<&mut GraphPattern> {
+    let (mut patterns, expressions) = parts(pattern);
+    patterns.extend(expressions.into_iter().flat_map(tested_patterns));
+    patterns
+}
+
+/// Lists the tests that `&&` joins.
+pub(super) fn add_conjuncts(test: &Expression, tests: &mut Vec<Expression>) {
+    match test {
+        Expression::And(a, b) => {
+            add_conjuncts(a, tests);
+            add_conjuncts(b, tests);
+        }
+        other => tests.push(other.clone()),
+    }
+}
+
 /// The variables that a solution of the pattern may bind.
 pub(super) fn in_scope(pattern: &GraphPattern) -> Variables {
     let mut variables = Variables::new();
@@ -126,10 +157,8 @@ fn add_mentioned(pattern: &mut GraphPattern, variables: &mut Variables) {
 
 /// Variables that every solution of the pattern is known to bind.
 pub(super) fn certain(pattern: &GraphPattern) -> Variables {
-    use GraphPattern::*;
-    match pattern {
-        Bgp { .. } | Path { .. } => in_scope(pattern),
-        Values {
+    always_bound(pattern, |leaf| match leaf {
+        GraphPattern::Values {
             variables,
             bindings,
         } => {
@@ -137,6 +166,33 @@ pub(super) fn certain(pattern: &GraphPattern) -> Variables {
             let columns = (0..variables.len()).filter(|&column| is_full(column));
             columns.map(|column| variables[column].clone()).collect()
         }
+        _ => in_scope(leaf),
+    })
+}
+
+/// Variables that every solution of the pattern is known to bind to an IRI or a blank node.
+pub(super) fn resources(pattern: &GraphPattern) -> Variables {
+    always_bound(pattern, |leaf| {
+        let GraphPattern::Bgp { patterns } = leaf else {
+            return Variables::new();
+        };
+        let terms = patterns
+            .iter()
+            .flat_map(|triple| [triple.subject.clone(), triple.predicate.clone().into()]);
+        let variables = terms.filter_map(|term| match term {
+            TermPattern::Variable(variable) => Some(variable),
+            _ => None,
+        });
+        variables.collect()
+    })
+}
+
+/// Of the variables that `of_leaf` gives for triples, paths and `VALUES`, those that every solution has.
+fn always_bound(pattern: &GraphPattern, of_leaf: fn(&GraphPattern) -> Variables) -> Variables {
+    use GraphPattern::*;
+    let certain = |pattern| always_bound(pattern, of_leaf);
+    match pattern {
+        Bgp { .. } | Path { .. } | Values { .. } => of_leaf(pattern),
         Join { left, right } | Lateral { left, right } => &certain(left) | &certain(right),
         Union { left, right } => &certain(left) & &certain(right),
         Graph {
@@ -162,5 +218,9 @@ pub(super) fn certain(pattern: &GraphPattern) -> Variables {
 
 /// A variable that no query can spell.
 pub(super) fn hidden(name: impl std::fmt::Display) -> Variable {
-    Variable::new_unchecked(format!("hidden {name}"))
+    Variable::new_unchecked(format!("{HIDDEN}{name}"))
+}
+
+pub(super) fn is_hidden(variable: &Variable) -> bool {
+    variable.as_str().starts_with(HIDDEN)
 }

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use oxrdf::NamedNode;
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::TriplePattern;
 
@@ -198,7 +197,7 @@ fn hash_join(small: GraphPattern, large: GraphPattern) -> GraphPattern {
     let nothing = |number| GraphPattern::Bgp {
         patterns: vec![TriplePattern {
             subject: walk::hidden(format_args!("subject {number}")).into(),
-            predicate: NamedNode::new_unchecked("urn:keyroute:nothing").into(),
+            predicate: walk::NOTHING.into_owned().into(),
             object: walk::hidden(format_args!("object {number}")).into(),
         }],
     };

@@ -11,16 +11,20 @@ use spareval::QueryEvaluator;
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::NamedNodePattern;
 
+#[cfg(test)]
+pub(super) use sample::for_the_engine;
 use sample::{Sample, Sampler};
 
 use super::dataset::Dataset;
-use super::guard;
 use super::walk::{self, Variables};
 use crate::error::Result;
 
 /// Returns a pattern that has the same results, and whose order the engine will keep.
-pub(super) fn arrange(pattern: &GraphPattern, dataset: &Dataset<'_>) -> Result<GraphPattern> {
-    let engine = &guard::engine();
+pub(super) fn arrange(
+    pattern: &GraphPattern,
+    dataset: &Dataset<'_>,
+    engine: &QueryEvaluator,
+) -> Result<GraphPattern> {
     Ok(Planner { dataset, engine }.plan(pattern)?.pattern)
 }
 
@@ -174,16 +178,6 @@ fn takes(pattern: &GraphPattern, given: &Variables) -> bool {
     }
 }
 
-/// Whether a pattern joins only triple patterns and paths, and at least one of them.
-fn is_plain(pattern: &GraphPattern) -> bool {
-    match pattern {
-        GraphPattern::Bgp { patterns } => !patterns.is_empty(),
-        GraphPattern::Path { .. } => true,
-        GraphPattern::Join { left, right } => is_plain(left) && is_plain(right),
-        _ => false,
-    }
-}
-
 /// Lists the operands of nested joins, and the filters that may be applied to the whole join instead.
 fn flatten(
     pattern: &GraphPattern,
@@ -200,7 +194,8 @@ fn flatten(
         None => inner,
     };
     match pattern {
-        GraphPattern::Bgp { patterns } => {
+        // The empty pattern has a row for each graph.
+        GraphPattern::Bgp { patterns } if graph.is_none() || !patterns.is_empty() => {
             let single = |triple| {
                 in_graph(GraphPattern::Bgp {
                     patterns: vec![Clone::clone(triple)],
@@ -212,25 +207,14 @@ fn flatten(
             flatten(left, graph, false, operands, filters);
             flatten(right, graph, false, operands, filters);
         }
-        GraphPattern::Graph { name, inner } if is_plain(inner) => {
-            flatten(inner, Some(name), false, operands, filters)
-        }
+        GraphPattern::Graph { name, inner } => flatten(inner, Some(name), false, operands, filters),
         GraphPattern::Filter { inner, expr }
-            if is_whole || walk::read_by(expr).is_subset(&walk::certain(inner)) =>
+            if (is_whole || walk::read_by(expr).is_subset(&walk::certain(inner)))
+                && (graph.is_none() || walk::tested_patterns(&mut expr.clone()).is_empty()) =>
         {
-            add_conjuncts(expr, filters);
+            walk::add_conjuncts(expr, filters);
             flatten(inner, graph, is_whole, operands, filters);
         }
         other => operands.push(in_graph(other.clone())),
-    }
-}
-
-fn add_conjuncts(test: &Expression, filters: &mut Vec<Expression>) {
-    match test {
-        Expression::And(a, b) => {
-            add_conjuncts(a, filters);
-            add_conjuncts(b, filters);
-        }
-        other => filters.push(other.clone()),
     }
 }

@@ -353,7 +353,9 @@ fn unknown_ends(triple: &TriplePattern, sample: &Sample) -> [bool; 2] {
 }
 
 /// The engine evaluates expressions of its optimiser's algebra, which converts only whole patterns.
-fn for_the_engine(expression: &Expression) -> Option<sparopt::algebra::Expression> {
+pub(in crate::query) fn for_the_engine(
+    expression: &Expression,
+) -> Option<sparopt::algebra::Expression> {
     let pattern = GraphPattern::Extend {
         inner: Box::default(),
         variable: walk::hidden("test"),

@@ -1,5 +1,7 @@
 //! Does `keyroute query` take a query from anywhere, and print it in the format asked for?
 
+mod oxigraph;
+
 use crate::support::Project;
 
 const NAME: &str = "SELECT ?name { <http://example.org/person/backus> foaf:name ?name }";
