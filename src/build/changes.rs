@@ -11,7 +11,7 @@ use crate::generation::Manifest;
 use crate::store::Folder;
 
 /// The names of the sources whose local files have changed since they were indexed. Nothing is
-/// downloaded, and a file is read only if its size and time cannot settle the matter.
+/// downloaded, and a file is read only if its size, times and inode cannot settle the matter.
 ///
 /// A source that the index has under another definition, or not at all, is not among them.
 ///

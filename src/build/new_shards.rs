@@ -35,6 +35,16 @@ impl Fingerprint {
             files: dump.file_names(),
         })
     }
+
+    /// This fingerprint, completed by what parsing the dump into `shards` has shown it to depend on.
+    pub(super) fn completed_by(&self, shards: &NewShards) -> Self {
+        let mut completed = self.clone();
+        if let Some((digest, stamps)) = &shards.dependencies {
+            completed.digest = *digest;
+            completed.stamps.extend(stamps.clone());
+        }
+        completed
+    }
 }
 
 /// Adds what a fetched dump imports, and takes its fingerprint. Downloads are kept in `scratch`.
@@ -46,6 +56,9 @@ pub(super) fn identify(
 ) -> Result<(Dump, Fingerprint)> {
     let mut dump = dump?;
     crawl::add_imports(&mut dump, source, scratch, progress)?;
+    let hashed = dump.digest();
+    dump.check_unchanged(source).and(hashed)?;
+    dump.check_contexts(source, scratch, progress)?;
     let fingerprint = Fingerprint::of(&mut dump)?;
     Ok((dump, fingerprint))
 }
@@ -57,6 +70,9 @@ pub(super) struct NewShards {
     pub parts: Vec<(String, ShardCounts)>,
     pub skipped: u64,
     pub warnings: Vec<String>,
+    /// The digest and the further stamps of a dump that depends on more than its files.
+    #[serde(default)]
+    pub dependencies: Option<(u128, Stamps)>,
 }
 
 impl NewShards {
@@ -75,6 +91,7 @@ impl NewShards {
 pub(super) struct ParsedDump {
     parts: Vec<(String, ShardBuilder)>,
     parsed: Parsed,
+    dependencies: Option<(u128, Stamps)>,
 }
 
 impl ParsedDump {
@@ -86,8 +103,17 @@ impl ParsedDump {
         progress: &dyn Progress,
     ) -> Result<Self> {
         let mut sink = ShardSink::new(source.parse_options.split, settings, progress);
-        let parsed = crawl::parse_at(site, dump, &mut WithoutCredentials::new(source, &mut sink))?;
+        let mut cleaned = WithoutCredentials::new(source, &mut sink);
+        let parsed = crawl::parse_at(site, dump, &mut cleaned);
+        // If a file is being written, that is the cause of whatever else is wrong with it.
+        let mut parsed = dump.check_finished(source).and(parsed)?;
+        parsed.warnings.extend(cleaned.warning());
         Ok(Self {
+            dependencies: dump.after_parse(
+                site,
+                source,
+                parsed.warnings.iter().any(|it| it.contains("keyroute:")),
+            ),
             parts: sink.parts,
             parsed,
         })
@@ -111,6 +137,7 @@ impl ParsedDump {
         let mut shards = NewShards {
             parts: Vec::new(),
             skipped: self.parsed.skipped,
+            dependencies: self.dependencies,
             // Only the machine that has fetched a dump knows all the secrets that were sent for it.
             warnings: Vec::from_iter(self.parsed.warnings.into_iter().map(secret::redact)),
         };

@@ -20,7 +20,7 @@ use crate::text::WORD_RULES;
 
 const NOISE: &str = "Noise_NNpsk0_25519_AESGCM_SHA256";
 /// Raise this whenever what peers send to each other changes its form or its meaning.
-const PROTOCOL: u32 = 1;
+const PROTOCOL: u32 = 2;
 /// Each end begins with one of these marks, in every version.
 const PROOF_FOLLOWS: &[u8; 16] = b"keyroute cluster";
 const REFUSED: &[u8; 16] = b"keyroute refused";

@@ -1,14 +1,12 @@
 //! The HTTP headers that are sent with a source's requests. Their secrets come from the
 //! environment.
 
-use std::env;
-
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use serde::{Deserialize, Serialize};
 
 use super::document::Value;
 use crate::error::{Error, Result};
-use crate::secret;
+use crate::secret::{self, variables};
 
 const EXPECTED: &str = r#"a table such as { Authorization = "Bearer ${TOKEN}" }, where TOKEN is an environment variable"#;
 
@@ -22,7 +20,7 @@ impl Headers {
         let header = |(name, template): (&str, Value<'_>)| {
             let text = template
                 .as_str()
-                .filter(|text| text.split("${").skip(1).all(|rest| rest.contains('}')));
+                .filter(|text| variables::is_well_formed(text));
             let header = HeaderName::try_from(name)
                 .ok()
                 .map(|name| name.to_string())
@@ -58,20 +56,11 @@ impl Headers {
     pub(crate) fn resolve(&self) -> Result<HeaderMap> {
         let mut headers = HeaderMap::new();
         for (name, template) in &self.0 {
-            let mut pieces = template.split("${");
-            let mut text = pieces.next().unwrap_or_default().to_owned();
-            for (variable, rest) in pieces.filter_map(|piece| piece.split_once('}')) {
-                let secret = env::var(variable)
-                    .ok()
-                    .filter(|secret| !secret.trim().is_empty())
-                    .ok_or_else(|| {
-                        Error::input(format_args!(
-                            "the header {name} needs the environment variable {variable}; set it"
-                        ))
-                    })?;
-                secret::remember(secret.trim());
-                text.extend([secret.trim(), rest]);
-            }
+            let text = variables::substitute(template, |variable, _| {
+                let value = variables::value_of(variable, format_args!("the header {name}"))?;
+                secret::remember(&value);
+                Ok(value)
+            })?;
             secret::remember_header(name, &text);
             let mut value = HeaderValue::try_from(text).map_err(|_| {
                 Error::input(format_args!("the header {name} would hold a line break or control character; correct its value"))

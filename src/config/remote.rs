@@ -3,7 +3,6 @@
 use std::path::{self, Path};
 
 use serde::{Deserialize, Serialize};
-use url::Url;
 
 use super::document::{Table, Value};
 use super::{Address, Config, Headers};
@@ -79,9 +78,19 @@ impl Remote {
         stored
     }
 
-    /// Undoes [`Self::without_secrets`] for the source called `name`, by reading the configuration
-    /// if a token was left out.
+    /// Undoes [`Self::without_secrets`] for the source called `name`, and fills in the variables of
+    /// the address that a search goes to.
     pub(crate) fn with_secrets(&self, name: &str) -> Result<Self> {
+        let mut remote = self.with_tokens(name)?;
+        let endpoint = remote.sparql.as_mut().filter(|_| self.live);
+        if let Some(address) = remote.node.as_mut().or(endpoint) {
+            *address = address.resolve()?;
+        }
+        Ok(remote)
+    }
+
+    /// Reads the configuration if a token was left out.
+    fn with_tokens(&self, name: &str) -> Result<Self> {
         let Some(path) = self.tokens_in.as_deref().map(Path::new) else {
             return Ok(self.clone());
         };
@@ -116,11 +125,11 @@ impl Remote {
 }
 
 fn read_address(value: Value<'_>) -> Result<Address> {
-    let url = value.as_str().and_then(|text| Url::parse(text.trim()).ok());
-    match url.filter(|url| matches!(url.scheme(), "http" | "https")) {
-        Some(url) if url.username().is_empty() && url.password().is_none() => Ok(Address(url)),
+    let address = value.as_str().map(|text| Address::parse(text.trim()));
+    match address.and_then(Result::ok) {
+        Some(address) if !address.holds_password() => Ok(address),
         Some(_) => {
-            Err(value.error("the index keeps this URL, so it must hold no password; use `headers`"))
+            Err(value.error("the index keeps this URL, so it must hold no password; use `headers`, or write ${NAME} for it"))
         }
         None => {
             Err(value.must_be(r#"an HTTP(S) URL in quotes, such as "https://example.org/sparql""#))

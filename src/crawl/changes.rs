@@ -1,17 +1,17 @@
 //! Compares a source's local files with those that were read, without fetching anything.
 
-use super::fetch::find_local_files;
+use super::fetch::{addresses, find_local_files};
 use super::stamp::{Stamps, Version, stamp_key};
 use crate::config::Source;
 
 /// Whether the local files of `source` differ from those that gave `stamps` and `digest`. Files that
 /// have gone count as a change.
 pub(crate) fn has_local_changes(source: &Source, stamps: &Stamps, digest: u128) -> bool {
-    let Ok((mut dump, addresses)) = find_local_files(source, stamps) else {
+    let Ok(mut dump) = find_local_files(source, stamps) else {
         return true;
     };
     let size = |version: &Version| match version {
-        Version::Local { bytes, .. } => Some(*bytes),
+        Version::Local(state) => Some(state.bytes),
         _ => None,
     };
     let is_resized = dump.files.iter().any(|file| {
@@ -26,8 +26,8 @@ pub(crate) fn has_local_changes(source: &Source, stamps: &Stamps, digest: u128) 
     let Ok(now) = dump.digest() else {
         return true;
     };
-    if addresses.is_empty() && !source.parse_options.imports {
-        return now != digest;
+    if addresses(source).is_empty() && !source.parse_options.imports {
+        return now != digest || dump.reload_contexts(|url| url.scheme() == "file");
     }
     // The digest also covers downloads and imports, so here each local file is compared with its stamp.
     dump.files.iter().any(|file| {

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use reqwest::header::{CONTENT_RANGE, HeaderMap, IF_RANGE, RANGE};
-use reqwest::{RequestBuilder, Response, StatusCode};
+use reqwest::{Method, RequestBuilder, Response, StatusCode};
 use tempfile::TempPath;
 use tokio::io::{AsyncSeekExt, AsyncWriteExt, BufWriter};
 use tokio::sync::Semaphore;
@@ -121,6 +121,7 @@ impl<'a> Downloader<'a> {
         headers: &HeaderMap,
         stamps: &Stamps,
     ) -> Result<DumpFile> {
+        let address = &address.resolve()?;
         let base = base_iri(&address.as_base());
         let mut stamp = stamps.get(&stamp_key(&base));
         let host = address
@@ -146,7 +147,12 @@ impl<'a> Downloader<'a> {
             ) {
                 (Attempt::Failed(failure), _) => failure,
                 (Attempt::NotModified, Some(stamp)) => {
-                    return Ok(DumpFile::unchanged(address.to_string(), base, stamp));
+                    return Ok(DumpFile::unchanged(
+                        address.to_string(),
+                        base,
+                        stamp,
+                        body.context_hints,
+                    ));
                 }
                 (Attempt::OtherVersion, _) => {
                     stamp = None;
@@ -212,7 +218,7 @@ impl<'a> Downloader<'a> {
         let _slot = self.slots.acquire().await;
         let (mut response, resource) = match self
             .clients
-            .get(target, |request, resource| {
+            .send(Method::GET, target, |request, resource| {
                 conditional(request, resource, stamp, body)
             })
             .await
@@ -227,6 +233,14 @@ impl<'a> Downloader<'a> {
         match (response.status(), condition) {
             (StatusCode::OK, _) if is_whole => body.start_over(&response, resource).await?,
             (StatusCode::NOT_MODIFIED, Some(condition)) if body.bytes == 0 => {
+                body.context_hints = ContextHints::of(&response);
+                if validators::leaves_doubt(&response, &condition) {
+                    let head = self
+                        .clients
+                        .send(Method::HEAD, target, |request, _| request);
+                    let head = head.await.ok().filter(|(it, _)| it.status().is_success());
+                    response = head.map_or(response, |(head, _)| head);
+                }
                 return Ok(if validators::confirms(&response, condition) {
                     Attempt::NotModified
                 } else {

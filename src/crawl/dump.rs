@@ -10,10 +10,14 @@ use tempfile::TempPath;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::link::ContextHints;
-use super::stamp::{Stamp, Stamps, Version, stamp_key};
+use super::local::{LocalFile, without_source};
+use super::stamp::{Dependencies, Stamp, Stamps, Version, stamp_key};
 use crate::config::ParseOptions;
 use crate::error::{IoContext, Result};
 
+/// The version of the rules by which files become triples. Raise it when a file may give other triples
+/// than before, so that the next build parses every dump again.
+const PARSING_RULES: u32 = 2;
 const READ_SIZE: usize = 128 << 10;
 /// How many skipped files a warning names.
 const MAX_NAMES_SHOWN: usize = 3;
@@ -22,6 +26,10 @@ const MAX_NAMES_SHOWN: usize = 3;
 #[derive(Debug, Default)]
 pub(crate) struct Dump {
     pub(super) files: Vec<DumpFile>,
+    /// Those of the files that are on this machine and were not downloaded, as they were found.
+    pub(super) local: Vec<LocalFile>,
+    /// What the last parse of the source depended on, which may have been a parse of other files.
+    pub(super) last_dependencies: Option<Dependencies>,
     /// How many files at the end of `files` are there because `owl:imports` names them.
     pub(super) imported: usize,
     /// The files in a folder that were skipped because their names say that they are not data.
@@ -63,7 +71,14 @@ impl Dump {
     /// and hold no secret.
     pub(crate) fn file_names(&self) -> Vec<String> {
         let own = &self.files[..self.files.len() - self.imported];
-        own.iter().map(|file| file.name.clone()).collect()
+        let listed = self.local.iter().filter(|file| file.is_listed);
+        let downloads = own
+            .iter()
+            .filter(|it| !matches!(it.content, Content::Local(_)));
+        listed
+            .map(|file| file.name.display().to_string())
+            .chain(downloads.map(|file| file.name.clone()))
+            .collect()
     }
 
     /// The parse options for the file at `position`. The source's `format` and `base` describe its
@@ -77,7 +92,7 @@ impl Dump {
     }
 
     /// Returns a hash of everything that determines the triples: the files, their order and
-    /// addresses, and the parse options. A file is read only if no stamp has supplied its hash.
+    /// addresses, the parse options, and any [`Dependencies`] that are known. A file is read only if no stamp has supplied its hash.
     pub(crate) fn digest(&mut self) -> Result<u128> {
         for file in self.files.iter_mut().filter(|file| file.digest.is_none()) {
             file.digest = Some(
@@ -91,11 +106,19 @@ impl Dump {
 
     /// Returns the digest without reading any file, or `None` if the hash of a file is not known.
     pub(super) fn known_digest(&self) -> Option<u128> {
+        let files = self.digest_of_files()?;
+        Some(self.dependencies().map_or(files, |it| it.digest(files)))
+    }
+
+    /// The part of the digest that is known without parsing. It is the same for a renamed source.
+    pub(super) fn digest_of_files(&self) -> Option<u128> {
         let mut hasher = Xxh3::new();
+        hasher.update(&PARSING_RULES.to_le_bytes());
         for file in &self.files {
             hasher.update(&file.digest?.to_le_bytes());
-            hasher.update(&(file.base.len() as u64).to_le_bytes());
-            hasher.update(file.base.as_bytes());
+            let base = without_source(&file.base);
+            hasher.update(&(base.len() as u64).to_le_bytes());
+            hasher.update(base.as_bytes());
         }
         hasher.update(&self.left_out.to_le_bytes());
         hasher.update(&serde_json::to_vec(&self.parse_options).ok()?);
@@ -113,7 +136,12 @@ impl Dump {
                 },
             ))
         };
-        self.files.iter().filter_map(stamp).collect()
+        let dependencies = self.dependencies().and_then(Dependencies::stamp);
+        self.files
+            .iter()
+            .filter_map(stamp)
+            .chain(dependencies)
+            .collect()
     }
 
     pub(super) fn passed_over_warning(&self) -> Option<String> {
@@ -157,7 +185,12 @@ pub(super) enum Content {
 
 impl DumpFile {
     /// Describes a remote file that still matches `stamp`, and was not downloaded.
-    pub(super) fn unchanged(name: String, base: String, stamp: &Stamp) -> Self {
+    pub(super) fn unchanged(
+        name: String,
+        base: String,
+        stamp: &Stamp,
+        context_hints: ContextHints,
+    ) -> Self {
         Self {
             name,
             base,
@@ -165,7 +198,7 @@ impl DumpFile {
             content: Content::NotModified,
             version: Some(stamp.version.clone()),
             digest: Some(stamp.content),
-            context_hints: ContextHints::default(),
+            context_hints,
         }
     }
 

@@ -8,15 +8,16 @@ use std::time::Duration;
 use std::{fs, panic, thread};
 
 use futures::future::{join_all, select, try_join_all};
+use itertools::Itertools;
 
 use super::Dump;
 use super::download::Downloader;
-use super::dump::Content;
+use super::dump::{Content, DumpFile};
 use super::harvest::harvest;
 use super::http::Timeouts;
-use super::local::Finder;
-use super::stamp::{Known, Stamps, stamp_key};
-use crate::config::{Address, Headers, Location, Source};
+use super::local;
+use super::stamp::{Dependencies, Known, Stamps, stamp_key};
+use crate::config::{Address, Location, Source};
 use crate::error::{Error, ErrorKind, IoContext, Result};
 use crate::panics;
 use crate::progress::{Progress, Stage};
@@ -69,10 +70,8 @@ pub(super) fn fetch_all_within(
             continue;
         }
         match find_local_files(source, &known.stamps) {
-            Ok((dump, addresses)) if !addresses.is_empty() => {
-                to_download.push((position, dump, addresses));
-            }
-            found => deliver(position, found.map(|(dump, _)| dump)),
+            Ok(dump) if !addresses(source).is_empty() => to_download.push((position, dump)),
+            found => deliver(position, found),
         }
     }
 
@@ -98,28 +97,19 @@ pub(super) fn fetch_all_within(
         }
         on_own_thread(|| {
             let downloader = &Downloader::new(timeouts, scratch, progress);
-            let downloads = to_download
-                .into_iter()
-                .map(|(position, dump, addresses)| async move {
-                    // What a file imports is known only from its content, so it is always fetched.
-                    let nothing = Known::default();
-                    let known = if dump.parse_options.imports {
-                        &nothing
-                    } else {
-                        known
-                    };
-                    deliver(
-                        position,
-                        add_downloads(
-                            dump,
-                            &addresses,
-                            &sources[position].headers,
-                            known,
-                            downloader,
-                        )
-                        .await,
-                    );
-                });
+            let downloads = to_download.into_iter().map(|(position, dump)| async move {
+                // What a file imports is known only from its content, so it is always fetched.
+                let nothing = Known::default();
+                let known = if dump.parse_options.imports {
+                    &nothing
+                } else {
+                    known
+                };
+                deliver(
+                    position,
+                    add_downloads(dump, sources[position], known, downloader).await,
+                );
+            });
             let stopped = async {
                 while !progress.should_stop() {
                     tokio::time::sleep(Duration::from_millis(100)).await;
@@ -132,21 +122,17 @@ pub(super) fn fetch_all_within(
     Ok(())
 }
 
-/// Returns a dump of the source's local files, and the addresses of those to download.
-pub(super) fn find_local_files<'a>(
-    source: &'a Source,
-    stamps: &Stamps,
-) -> Result<(Dump, Vec<&'a Address>)> {
-    let mut finder = Finder::default();
-    let mut addresses = Vec::new();
-    for location in &source.dumps {
-        match location {
-            Location::Local { folder, path } => finder.add(folder, path)?,
-            Location::Remote(address) if addresses.contains(&address) => {}
-            Location::Remote(address) => addresses.push(address),
-        }
-    }
-    let mut dump = finder.finish();
+/// The addresses of the files that `source` downloads, each once.
+pub(super) fn addresses(source: &Source) -> Vec<&Address> {
+    let all = source.dumps.iter().filter_map(Location::address);
+    all.unique_by(|address| address.with_credentials())
+        .collect()
+}
+
+/// Returns a dump of the source's local files.
+pub(super) fn find_local_files(source: &Source, stamps: &Stamps) -> Result<Dump> {
+    let mut dump = local::find(source)?;
+    dump.last_dependencies = Dependencies::last(source, stamps);
     dump.parse_options = source.parse_options.clone();
     for file in &mut dump.files {
         let stamp = stamps.get(&stamp_key(&file.base));
@@ -154,38 +140,50 @@ pub(super) fn find_local_files<'a>(
             .filter(|stamp| Some(&stamp.version) == file.version.as_ref())
             .map(|stamp| stamp.content);
     }
-    Ok((dump, addresses))
+    Ok(dump)
 }
 
-/// Downloads `addresses`, and adds the files to `dump`.
+/// Downloads the files of `source` that are on the web, and adds them to `dump`.
 async fn add_downloads(
     mut dump: Dump,
-    addresses: &[&Address],
-    headers: &Headers,
+    source: &Source,
     known: &Known,
     downloader: &Downloader<'_>,
 ) -> Result<Dump> {
-    let headers = headers.resolve()?;
-    let downloads = addresses
-        .iter()
+    let headers = source.headers.resolve()?;
+    let downloads = addresses(source)
+        .into_iter()
         .map(|address| downloader.download(address, &headers, &known.stamps));
-    let first = dump.files.len();
     dump.files.extend(try_join_all(downloads).await?);
-    // Downloads are not kept between builds. So if the source has to be parsed again, the files
-    // that the server reported as unchanged must be downloaded after all.
-    if !dump
-        .known_digest()
-        .is_some_and(|digest| known.dumps.contains(&digest))
-    {
-        for (file, address) in dump.files[first..].iter_mut().zip(addresses) {
-            if matches!(file.content, Content::NotModified) {
-                *file = downloader
-                    .download(address, &headers, &Stamps::new())
-                    .await?;
-            }
-        }
+    let is_known = |digest| known.dumps.contains(&digest);
+    if !dump.known_digest().is_some_and(is_known) {
+        download_unchanged(&mut dump, source, downloader).await?;
     }
     Ok(dump)
+}
+
+/// Downloads the files that the server has reported as unchanged. Downloads are not kept between
+/// builds, so they are needed after all if the source has to be parsed again.
+pub(super) async fn download_unchanged(
+    dump: &mut Dump,
+    source: &Source,
+    downloader: &Downloader<'_>,
+) -> Result<()> {
+    let is_remote = |file: &&mut DumpFile| !matches!(file.content, Content::Local(_));
+    for (file, address) in dump
+        .files
+        .iter_mut()
+        .filter(is_remote)
+        .zip(addresses(source))
+    {
+        if matches!(file.content, Content::NotModified) {
+            let headers = source.headers.resolve()?;
+            *file = downloader
+                .download(address, &headers, &Stamps::new())
+                .await?;
+        }
+    }
+    Ok(())
 }
 
 /// Runs `work` on a new thread, and waits for it.

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::time::Duration;
 
 use reqwest::header::{ACCEPT, ACCEPT_ENCODING, CACHE_CONTROL, HeaderMap, LOCATION};
-use reqwest::{Client, RequestBuilder, Response, StatusCode};
+use reqwest::{Client, Method, RequestBuilder, Response, StatusCode};
 use serde::{Deserialize, Serialize};
 use url::{Position, Url};
 use xxhash_rust::xxh3::Xxh3;
@@ -93,12 +93,13 @@ impl Clients {
         }
     }
 
-    /// Sends a GET request, and returns the response with the resource that gave it.
+    /// Sends a request, and returns the response with the resource that gave it.
     ///
     /// Redirects are followed here, because the client would hand the source's headers to any
     /// server that it is sent to. `adjust` may add headers to the request for each resource.
-    pub(super) async fn get(
+    pub(super) async fn send(
         &self,
+        method: Method,
         (address, headers): (&Address, &HeaderMap),
         adjust: impl Fn(RequestBuilder, Resource) -> RequestBuilder,
     ) -> Result<(Response, Resource), FailedAttempt> {
@@ -122,7 +123,7 @@ impl Clients {
             secret::remember_url(&url);
             let resource = Resource::new(&url, headers);
             let request = client
-                .get(url.clone())
+                .request(method.clone(), url.clone())
                 .header(ACCEPT, MEDIA_TYPES)
                 .header(ACCEPT_ENCODING, "identity")
                 // A cache on the way has to ask the server whether its copy is current.

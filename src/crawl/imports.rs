@@ -3,8 +3,8 @@
 //! They are added before the dump's digest is taken, so a change to any of them is noticed.
 
 use std::collections::{BTreeSet, HashSet, VecDeque};
-use std::fs;
 use std::path::Path;
+use std::{fs, mem};
 
 use itertools::Itertools;
 use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
@@ -12,18 +12,18 @@ use reqwest::header::HeaderMap;
 use url::{Position, Url};
 
 use super::download::Downloader;
-use super::dump::{Content, Dump, DumpFile};
-use super::fetch::block_on;
+use super::dump::{Content, Dump, DumpFile, base_iri};
+use super::fetch::{addresses, block_on};
 use super::file::FileReader;
 use super::http::Timeouts;
 use super::json_ld::ContextCache;
-use super::local::Finder;
+use super::local::LocalFile;
 use super::output::printable;
 use super::{Parsed, Run, Stamps, TripleSink};
-use crate::config::{Address, Location, Source};
+use crate::config::{Address, Source};
 use crate::error::{Error, IoContext, Result};
 use crate::progress::{self, Progress};
-use crate::remote::is_same_server;
+use crate::remote::{is_same_server, is_web};
 
 const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
 const OWL_ONTOLOGY: &str = "http://www.w3.org/2002/07/owl#Ontology";
@@ -97,8 +97,8 @@ fn key(iri: &str) -> String {
 
 /// Formats an IRI for a message, without a password or query.
 fn shown(iri: &str) -> String {
-    match Location::parse(iri, Path::new("")) {
-        Ok(Location::Remote(address)) => printable(&address.to_string()),
+    match Url::parse(iri) {
+        Ok(url) if is_web(&url) => printable(&Address::new(url).to_string()),
         _ => printable(
             iri.rsplit('@')
                 .next()
@@ -140,7 +140,12 @@ pub(crate) fn add_imports(
     loop {
         // Every file is read before the next is fetched, as it may hold an ontology that is waited for.
         for position in scanned..dump.files.len() {
-            let found = scan(dump, position, &contexts, progress)?;
+            // A relative import is beside the file itself, whose place the base IRI may hide.
+            let address = real_address(&dump.files[position], source)?;
+            let base = mem::replace(&mut dump.files[position].base, address);
+            let found = scan(dump, position, &contexts, progress);
+            dump.files[position].base = base;
+            let found = found?;
             present.extend(found.present);
             waiting.extend(found.imported.into_iter().map(|iri| (iri, position)));
         }
@@ -160,20 +165,23 @@ pub(crate) fn add_imports(
                 importer.name
             )));
         }
-        let file = match Location::parse(&iri, Path::new("")) {
-            Ok(Location::Remote(address)) => download(&address, source, scratch, progress),
+        let file = match Url::parse(&iri) {
+            Ok(url) if is_web(&url) => {
+                download(url, source, scratch, progress).map(|it| (it, None))
+            }
             // A downloaded file must not be able to read this machine's files.
-            Ok(Location::Local { path, .. })
-                if iri.starts_with("file:") && matches!(importer.content, Content::Local(_)) =>
-            {
-                find(&path)
+            Ok(url) if url.scheme() == "file" && matches!(importer.content, Content::Local(_)) => {
+                find(&url).map(|found| {
+                    let base = base_of_import(&url, importer, dump);
+                    (found.to_dump_file(base), Some(found))
+                })
             }
             _ => {
                 unreachable.insert(iri);
                 continue;
             }
         };
-        let file = file.map_err(|cause| {
+        let (file, local) = file.map_err(|cause| {
             let problem = format!(
                 "{}: cannot follow its `owl:imports` ({cause}); \
                  list a copy of that ontology in `dump`, or turn `imports` off",
@@ -182,8 +190,8 @@ pub(crate) fn add_imports(
             Error::new(cause.kind(), problem)
         })?;
         // A symbolic link gives a local file a second address.
-        let is_local = matches!(file.content, Content::Local(_));
-        if !is_local || !present.contains(&key(&file.base)) {
+        if local.is_none() || !present.contains(&key(&real_address(&file, source)?)) {
+            dump.local.extend(local);
             dump.files.push(file);
             dump.imported += 1;
         }
@@ -233,30 +241,52 @@ fn scan(
     Ok(watcher.ontologies)
 }
 
-fn find(path: &Path) -> Result<DumpFile> {
-    let not_a_file = || Error::input(format!("there is no file {}", path.display()));
-    if !path.is_file() {
-        return Err(not_a_file());
+/// Where a file really is, as an IRI that the other files beside it can be fetched by.
+fn real_address(file: &DumpFile, source: &Source) -> Result<String> {
+    if let (Content::Local(_), Some(url)) = (&file.content, &file.context_hints.final_url) {
+        return Ok(base_iri(url.as_str()));
     }
-    let mut finder = Finder::default();
-    finder.add(Path::new(""), path)?;
-    finder.finish().files.pop().ok_or_else(not_a_file)
+    let mut own = addresses(source).into_iter();
+    let Some(address) = own.find(|address| base_iri(&address.as_base()) == file.base) else {
+        return Ok(file.base.clone());
+    };
+    let url = address.resolve()?.with_credentials().clone();
+    Ok(base_iri(&Address::new(url).as_base()))
+}
+
+fn find(url: &Url) -> Result<LocalFile> {
+    match url.to_file_path() {
+        Ok(path) if path.is_file() => LocalFile::at(&path),
+        Ok(path) => Err(Error::input(format!("there is no file {}", path.display()))),
+        Err(()) => Err(Error::input(format!("{url} is on another host"))),
+    }
+}
+
+/// The base IRI of the local file at `url`. It is the IRI by which `importer` names the file, so that
+/// the two agree on the names of things, unless another file of `dump` has that.
+fn base_of_import(url: &Url, importer: &DumpFile, dump: &Dump) -> String {
+    let place = importer.context_hints.final_url.as_ref();
+    let reference = place.and_then(|place| place.make_relative(url));
+    let reference = format!("./{}", reference.unwrap_or_default());
+    let joined = Url::parse(&importer.base).and_then(|base| base.join(&reference));
+    let base = joined.map_or_else(|_| importer.base.clone(), |url| base_iri(url.as_str()));
+    if dump.files.iter().any(|file| file.base == base) {
+        return format!("{base}~{}", dump.files.len() + 1);
+    }
+    base
 }
 
 /// Downloads an import. Only a server that holds one of the source's dumps is sent its credentials.
 fn download(
-    address: &Address,
+    mut url: Url,
     source: &Source,
     scratch: &Path,
     progress: &dyn Progress,
 ) -> Result<DumpFile> {
-    let mut url = address.with_credentials().clone();
-    let own_server = source.dumps.iter().find_map(|location| match location {
-        Location::Remote(own) => {
-            Some(own.with_credentials()).filter(|own| is_same_server(own, &url))
-        }
-        Location::Local { .. } => None,
-    });
+    let own = addresses(source).into_iter().map(Address::resolve);
+    let own = own.collect::<Result<Vec<_>>>()?;
+    let mut own_urls = own.iter().map(Address::with_credentials);
+    let own_server = own_urls.find(|own| is_same_server(own, &url));
     let mut headers = HeaderMap::new();
     if let Some(own) = own_server {
         headers = source.headers.resolve()?;
@@ -265,9 +295,7 @@ fn download(
             .set_username(own.username())
             .and(url.set_password(own.password()));
     }
-    let Ok(Location::Remote(address)) = Location::parse(url.as_str(), Path::new("")) else {
-        return Err(Error::input(format!("{address} is no HTTP address")));
-    };
+    let address = Address::new(url);
     fs::create_dir_all(scratch).cannot("create", scratch)?;
     let downloader = Downloader::new(Timeouts::default(), scratch, progress);
     block_on(downloader.download(&address, &headers, &Stamps::new()))?

@@ -1,14 +1,14 @@
 //! A dump that one machine has fetched, as it is described to another that is to parse it.
 
-use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use tempfile::TempPath;
-use url::Url;
 
 use super::dump::{Content, Dump, DumpFile, content_digest};
 use super::link::ContextHints;
+use super::local::LocalFile;
 use crate::config::ParseOptions;
 use crate::error::Result;
 
@@ -63,19 +63,18 @@ impl Dump {
 }
 
 impl LentFile {
-    /// The path of this very file, if this machine has it too. A file that only has the same path is
+    /// This very file, if this machine has it too. A file that only has the same path is
     /// told apart by its hash.
-    fn find_here(&self) -> Option<PathBuf> {
-        let url = Url::parse(&self.base).ok();
+    fn find_here(&self) -> Option<LocalFile> {
+        let url = self.context_hints.final_url.as_ref();
         let path = url
             .filter(|url| url.scheme() == "file")?
             .to_file_path()
             .ok()?;
-        let found = fs::metadata(&path).ok()?;
-        let is_same = found.is_file()
-            && found.len() == self.bytes
-            && content_digest(&path).ok()? == self.digest?;
-        is_same.then_some(path)
+        let found = LocalFile::at(&path).ok()?;
+        let is_same =
+            found.state.bytes == self.bytes && content_digest(&path).ok()? == self.digest?;
+        is_same.then_some(found)
     }
 }
 
@@ -91,10 +90,10 @@ impl LentDump {
         ask_for(Vec::from_iter(
             (0..found.len()).filter(|&position| found[position].is_none()),
         ));
-        let file = |(position, (file, found)): (usize, (LentFile, Option<PathBuf>))| {
+        let file = |(position, (file, found)): (usize, (LentFile, &Option<LocalFile>))| {
             Ok(DumpFile {
                 content: match found {
-                    Some(path) => Content::Local(path),
+                    Some(found) => Content::Local(found.path.clone()),
                     None => Content::Downloaded(receive(position)?),
                 },
                 name: file.name,
@@ -105,9 +104,11 @@ impl LentDump {
                 context_hints: file.context_hints,
             })
         };
-        let files = self.files.into_iter().zip(found).enumerate().map(file);
+        let files = self.files.into_iter().zip(&found).enumerate().map(file);
         Ok(Dump {
             files: files.collect::<Result<_>>()?,
+            local: found.into_iter().flatten().collect(),
+            last_dependencies: None,
             imported: self.imported,
             passed_over: Vec::new(),
             parse_options: self.parse_options,

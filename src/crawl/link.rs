@@ -13,7 +13,8 @@ const CONTEXT_RELATION: &str = "http://www.w3.org/ns/json-ld#context";
 /// What the response that brought a file says about its JSON-LD contexts, and its next page.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct ContextHints {
-    /// The URL that answered after any redirects, which a relative context is resolved against.
+    /// Where the file really is, which a relative context is resolved against: the URL that answered
+    /// after any redirects, or the `file:` URL of a local file.
     pub(super) final_url: Option<Url>,
     /// The contexts that the `Link` header names. More than one is an error, if the file is JSON.
     pub(super) linked: Vec<Url>,

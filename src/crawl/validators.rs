@@ -65,8 +65,10 @@ impl Validators {
     /// The version to remember for the next build. A file that may have been cut off gets none, or
     /// the server would go on confirming it.
     pub(super) fn to_version(&self) -> Option<Version> {
+        // Many servers make the ETag of the size and the date, so it is no finer than that.
+        let is_fresh = self.age.is_some_and(|age| age < MTIME_RESOLUTION);
         self.has_marked_end.then(|| Version::Served {
-            etag: self.etag.clone(),
+            etag: self.etag.clone().filter(|_| !is_fresh),
             last_modified: self.date_older_than(MTIME_RESOLUTION).map(str::to_owned),
             resource: Some(self.resource),
         })
@@ -97,7 +99,13 @@ pub(super) fn condition(version: &Version, asked: Resource) -> Option<(HeaderNam
     by_etag.or(by_date).filter(|_| *resource == Some(asked))
 }
 
-/// Whether a response with status 304 names the version that `condition` asked about, or none.
+/// Whether a response with status 304 says only that the file is no newer than the date that was asked
+/// about. That is also true of an older file that has been put back.
+pub(super) fn leaves_doubt(response: &Response, (name, _): &(HeaderName, &str)) -> bool {
+    name == IF_MODIFIED_SINCE && time(response, LAST_MODIFIED).is_none()
+}
+
+/// Whether a response without a body names the version that `condition` asked about, or none.
 pub(super) fn confirms(response: &Response, (name, value): (HeaderName, &str)) -> bool {
     if name == IF_NONE_MATCH {
         header(response, ETAG)

@@ -94,6 +94,7 @@ impl<'a> Connection<'a> {
         deadline: Option<Instant>,
         check_stop: CheckStop<'a>,
     ) -> Result<Self> {
+        let address = address.resolve()?;
         let url = address.with_credentials();
         Ok(Self {
             address: address.clone(),

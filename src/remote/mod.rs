@@ -81,6 +81,10 @@ pub(crate) fn is_loopback(url: &Url) -> bool {
     }
 }
 
+pub(crate) fn is_web(url: &Url) -> bool {
+    matches!(url.scheme(), "http" | "https")
+}
+
 /// Whether a redirect from `first` to `next` may take the source's headers along.
 pub(crate) fn is_same_server(first: &Url, next: &Url) -> bool {
     let is_upgrade = next.scheme() == "https"

@@ -4,10 +4,12 @@
 //! process remembers the secrets of its requests, and all such text passes through [`redact`].
 //! Every [`Error`](crate::Error) does so when it is made.
 
+mod credentials;
 mod echo;
 mod query;
 #[cfg(test)]
 mod tests;
+pub(crate) mod variables;
 
 use std::collections::VecDeque;
 use std::sync::{PoisonError, RwLock};
@@ -17,11 +19,14 @@ use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use percent_encoding::percent_decode_str;
 use url::Url;
 
+pub(crate) use credentials::Credentials;
 use echo::Secret;
-pub(crate) use query::{Credentials, HIDDEN_QUERY, Secrecy, parameters};
+pub(crate) use query::{HIDDEN_QUERY, Secrecy, parameters};
 
 /// How many secrets are remembered. The oldest make room, as signed redirects bring ever new ones.
 const MAX_SECRETS: usize = 4096;
+/// Data could hold anything shorter by chance.
+const MIN_DISTINCT_BYTES: usize = 8;
 /// What is shown in the place of a secret.
 const HIDDEN: &str = "***";
 /// The headers that describe a request, and are known to hold no secret unless a variable gives one.
@@ -49,11 +54,39 @@ pub(crate) fn remember(text: &str) {
     }
 }
 
-/// Remembers the parts of a header's value that a server may repeat on their own: what follows the
-/// scheme in `Bearer x`, each value in `a=x; b=y`, and the user and password in `Basic …`.
+/// Remembers the value of a variable in a URL, and the tokens in it.
+pub(crate) fn remember_variable(value: &str) {
+    // With its scheme, the start of a whole URL would be found in every other.
+    let value = value.split_once("://").map_or(value, |(_, rest)| rest);
+    remember(&percent_decode_str(value).decode_utf8_lossy());
+    tokens_in(value).for_each(remember);
+}
+
+/// The pieces of a part of a URL that look like tokens.
+pub(crate) fn tokens_in(text: &str) -> impl Iterator<Item = &str> {
+    let pieces = text.split(['/', '?', '&', '=', ':', '@', '.']);
+    pieces.filter(|piece| looks_random(piece))
+}
+
+/// Whether `text` is unlike a word, a number or a date.
+fn looks_random(text: &str) -> bool {
+    let has_digit = text.contains(|it: char| it.is_ascii_digit());
+    let min_bytes = MIN_DISTINCT_BYTES * if has_digit { 1 } else { 2 };
+    text.len() >= min_bytes && text.contains(char::is_alphabetic) && !text.contains("://")
+}
+
+/// Remembers the secrets of a header.
 pub(crate) fn remember_header(name: &str, value: &str) {
+    for secret in header_secrets(name, value) {
+        remember(&secret);
+    }
+}
+
+/// The parts of a header's value that a server may repeat on their own: what follows the scheme in
+/// `Bearer x`, each value in `a=x; b=y`, and the user and password in `Basic …`.
+fn header_secrets(name: &str, value: &str) -> Vec<String> {
     if PLAIN_HEADERS.contains(&name) {
-        return;
+        return Vec::new();
     }
     let (scheme, credentials) = match value.trim().split_once(' ') {
         Some((scheme, rest)) if scheme.bytes().all(|byte| byte.is_ascii_alphabetic()) => {
@@ -61,17 +94,18 @@ pub(crate) fn remember_header(name: &str, value: &str) {
         }
         _ => ("", value.trim()),
     };
-    remember(credentials);
+    let mut secrets = vec![credentials.to_owned()];
     for part in credentials.split([';', ',']) {
         let value = part.split_once('=').map_or(part, |(_, value)| value);
-        remember(value.trim().trim_matches('"'));
+        secrets.push(value.trim().trim_matches('"').to_owned());
     }
     if scheme.eq_ignore_ascii_case("basic")
         && let Ok(login) = STANDARD_PAD_INDIFFERENT.decode(credentials)
     {
         let login = String::from_utf8_lossy(&login);
-        login.splitn(2, ':').for_each(remember);
+        secrets.extend(login.splitn(2, ':').map(str::to_owned));
     }
+    secrets
 }
 
 /// Remembers the user and password of a URL, and each value in its query that may be a token.

@@ -1,17 +1,12 @@
 //! Tells which parameters of a URL's query may be secret, and hides those in text.
 
-use std::borrow::Cow;
-use std::collections::HashSet;
-
-use itertools::Itertools;
 use percent_encoding::percent_decode_str;
-use url::Url;
 
 /// What is shown for a query, which may hold a token.
 pub(crate) const HIDDEN_QUERY: &str = "?…";
 
 /// A shorter value is no token, unless its name says so.
-const MIN_TOKEN_BYTES: usize = 6;
+pub(super) const MIN_TOKEN_BYTES: usize = 6;
 /// The names of parameters that say which data is wanted, and in what form.
 const PUBLIC_NAMES: &str = "accept dataset default-graph-uri file filename format fq graph lang \
     language limit name named-graph-uri offset output page path profile q ref rows start type version";
@@ -79,51 +74,8 @@ pub(crate) fn parameters(query: &str) -> impl Iterator<Item = Parameter<'_>> {
     })
 }
 
-/// The parameters of some URLs that are credentials, each as its decoded `name=value`.
-pub(crate) struct Credentials(HashSet<Vec<u8>>);
-
-impl Credentials {
-    pub(crate) fn of<'a>(urls: impl Iterator<Item = &'a Url>) -> Self {
-        let all = urls.filter_map(Url::query).flat_map(parameters);
-        let credentials = all.filter(|parameter| {
-            parameter.secrecy() == Secrecy::Credential && parameter.value.len() >= MIN_TOKEN_BYTES
-        });
-        Self(
-            credentials
-                .map(|parameter| percent_decode_str(parameter.text).collect())
-                .collect(),
-        )
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// Returns `text` without these parameters in any of its queries.
-    pub(crate) fn remove_from<'a>(&self, text: &'a str) -> Cow<'a, str> {
-        let is_credential =
-            |parameter: &str| self.0.contains(&*Cow::from(percent_decode_str(parameter)));
-        let (mut cleaned, mut copied) = (String::new(), 0);
-        for (mark, _) in text.match_indices('?') {
-            let is_end =
-                |character: char| character == '#' || character == '?' || ends_url(character);
-            let query = text[mark + 1..].split(is_end).next().unwrap_or_default();
-            if query.split('&').any(is_credential) {
-                let kept = query.split('&').filter(|one| !is_credential(one)).join("&");
-                let separator = if kept.is_empty() { "" } else { "?" };
-                cleaned.extend([&text[copied..mark], separator, &kept]);
-                copied = mark + 1 + query.len();
-            }
-        }
-        match copied {
-            0 => Cow::Borrowed(text),
-            _ => Cow::Owned(cleaned + &text[copied..]),
-        }
-    }
-}
-
 /// Whether a URL that stands in other text ends before this character.
-fn ends_url(character: char) -> bool {
+pub(super) fn ends_url(character: char) -> bool {
     character.is_whitespace() || "<>\"`".contains(character)
 }
 

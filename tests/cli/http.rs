@@ -1,12 +1,12 @@
 //! Does the binary index dumps from a real HTTP server, and name the ones that are not there?
 
 use std::io::Write;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use tiny_http::{Response, Server};
+use tiny_http::{Header, Response, Server};
 
 use crate::servers::{Running, free_port};
 use crate::support::{Project, Run, label, link};
@@ -136,4 +136,47 @@ fn https_is_fetched_only_from_a_server_that_the_system_trusts() {
     project.write("sources.toml", settings);
     index_trusting("server.pem").exits(0);
     assert_eq!(project.plans("geneva"), ["lakes"]);
+}
+
+#[test]
+fn a_changed_context_has_its_unchanged_dump_parsed_again() {
+    let context = |term: &str| format!(r#"{{"@context": {{"p": "http://e.org/{term}"}}}}"#);
+    let data = r#"{"@context": "../outer.json", "@id": "http://e.org/s", "p": "amber"}"#;
+    let outer = r#"{"@context": {"@version": 1.1, "@import": "inner.json"}}"#;
+    let server = Server::http("127.0.0.1:0").unwrap();
+    let url = format!("http://{}/d/a.jsonld", server.server_addr());
+    let inner = Arc::new(Mutex::new(String::new()));
+    let served = Arc::clone(&inner);
+    thread::spawn(move || {
+        for request in server.incoming_requests() {
+            let is_known = request.headers().iter().any(|it| it.value == "\"1\"");
+            let response = match request.url() {
+                "/inner.json" => Response::from_string(served.lock().unwrap().clone()),
+                "/outer.json" => Response::from_string(outer),
+                _ if is_known => Response::from_string("").with_status_code(304),
+                _ => Response::from_string(data),
+            };
+            let tag = Header::from_bytes("etag", "\"1\"").unwrap();
+            let _ = request.respond(response.with_header(tag));
+        }
+    });
+    for dump in ["d/a.jsonld", &url] {
+        let project = Project::with_sources(&[("a", dump)]);
+        std::fs::create_dir(project.path("d")).unwrap();
+        project.write("d/a.jsonld", data);
+        project.write("outer.json", outer);
+        for (term, outcome) in [
+            ("old", "indexed"),
+            ("old", "unchanged"),
+            ("new", "indexed"),
+            ("new", "unchanged"),
+        ] {
+            project.write("inner.json", context(term));
+            *inner.lock().unwrap() = context(term);
+            let report = project.run("index --json").exits(0).json();
+            assert_eq!(report["sources"][0]["outcome"], outcome, "{dump} {term}");
+            let described = project.run("describe --json http://e.org/s");
+            described.prints(&format!("http://e.org/{term}"));
+        }
+    }
 }

@@ -82,6 +82,10 @@ fn what_a_server_repeats_is_hidden() {
         (format!("sparql = '{url}/sparql'\n{headers}"), "Bearer ***"),
         (format!("sparql = '{url}/sparql?k={TOKEN}'"), "k=***"),
         (format!("sparql = '{url}/moved'"), "401"),
+        (format!("sparql = '{url}/${{TOKEN}}/sparql'"), "/***/sparql"),
+        (format!("node = '{url}/${{TOKEN}}'"), "/$TOKEN/node/"),
+        (format!("dump = '{url}/d.nt?file=${{TOKEN}}'"), "line 4"),
+        (format!("dump = '{url}/${{UNSET}}'"), "variable UNSET"),
         (format!("node = '{url}/?k={TOKEN}'"), "401"),
         (format!("dump = '{url}/d.nt?k={TOKEN}'"), "line 4"),
         (format!("dump = '{url}/d.jsonld'"), "/c?…"),
@@ -125,8 +129,8 @@ fn iris_hold_no_token_and_still_tell_files_apart() {
     }
 }
 
-#[test]
-fn a_search_takes_the_token_of_a_node_from_the_configuration() {
+/// A project whose source `a` is on a node that wants the token. `parameter` is how its URL gives that.
+fn project_with_a_guarded_node(parameter: &str) -> (Project, Project, Running) {
     let remote = Project::with_sources(&[("a", "a.nt")]);
     remote.write("a.nt", label("1", "amber") + &link("1", "near", "g"));
     remote.run("index").exits(0);
@@ -135,7 +139,7 @@ fn a_search_takes_the_token_of_a_node_from_the_configuration() {
     // This gateway lets a request through to the node only with the token in its query.
     let gateway = Server::http("127.0.0.1:0").unwrap();
     let project = project_with(&format!(
-        "node = 'http://{}/?key={TOKEN}'",
+        "node = 'http://{}/?key={parameter}'",
         gateway.server_addr()
     ));
     thread::spawn(move || {
@@ -158,6 +162,12 @@ fn a_search_takes_the_token_of_a_node_from_the_configuration() {
         }
     });
     run(&project, "index").exits(0);
+    (project, remote, node)
+}
+
+#[test]
+fn a_search_takes_the_token_of_a_node_from_the_configuration() {
+    let (project, _remote, _node) = project_with_a_guarded_node(TOKEN);
     let search = || run(&project, "search amber garnet --json");
     assert_eq!(search().json()["complete"], true);
 
@@ -165,4 +175,97 @@ fn a_search_takes_the_token_of_a_node_from_the_configuration() {
     project.write("sources.toml", settings.replace("/?key", "/other?key"));
     let result = search().prints("has changed; run `keyroute index`").json();
     assert_eq!(result["failed"][0]["used_copy"], true);
+}
+
+#[test]
+fn only_a_search_needs_the_variable_of_a_node() {
+    let (project, _remote, _node) = project_with_a_guarded_node("${TOKEN}");
+    let search = "search amber garnet --json";
+    assert_eq!(run(&project, search).json()["complete"], true);
+    project.run("route amber garnet").exits(0);
+    let result = project.run(search).prints("variable TOKEN").json();
+    assert_eq!(result["failed"][0]["used_copy"], true);
+}
+
+#[test]
+fn a_variable_stays_out_of_the_data_and_rotating_it_changes_no_iri() {
+    let url = serve(|request| {
+        let own = request.url();
+        let imports = "<> <http://www.w3.org/2002/07/owl#imports> <more.ttl> .";
+        match own {
+            _ if own.contains('$') => (404, String::new()),
+            _ if own.ends_with("more.ttl") => (200, "<d.ttl#it> <x:see> <#more> .".to_owned()),
+            _ => (
+                200,
+                format!("<#it> <x:from> <{own}>; <x:says> 'at {own}' . {imports}"),
+            ),
+        }
+    });
+    let project = project_with(&format!("dump = '{url}/${{TOKEN}}/d.ttl'\nimports = true"));
+    let describe = || {
+        let described = project.run(&format!("describe --json '{url}/$TOKEN/d.ttl#it'"));
+        let described = described.prints("at /$TOKEN/d.ttl");
+        described.prints("/$TOKEN/more.ttl#more").json()["statements"].clone()
+    };
+    run(&project, "index").exits(0).says("a secret of its URL");
+    let before = describe();
+    let rotated = project
+        .command("index")
+        .env("TOKEN", "an0ther-one")
+        .output();
+    Run::from(rotated.unwrap()).exits(0);
+    assert_eq!(describe(), before);
+    project.run("index").exits(1).says("variable TOKEN");
+    assert_eq!(describe(), before);
+}
+
+#[test]
+fn a_variable_may_be_any_part_of_a_url() {
+    let url = serve(|request| match request.url() {
+        "/d.nt?k=a%2Bb%26c" => (200, label("a", "amber")),
+        _ => (404, String::new()),
+    });
+    let (_, port) = url.rsplit_once(':').unwrap();
+    for dump in [
+        "${ALL}",
+        "${SERVER}/d.nt?k=${KEY}",
+        "http://me:${TOKEN}@127.0.0.1:${PORT}/d.nt?k=${KEY}",
+    ] {
+        let project = project_with(&format!("dump = '{dump}'"));
+        let mut index = project.command("index");
+        index.env("ALL", format!("{url}/d.nt?k=a%2Bb%26c"));
+        index.envs([
+            ("SERVER", &*url),
+            ("PORT", port),
+            ("KEY", "a+b&c"),
+            ("TOKEN", TOKEN),
+        ]);
+        Run::from(index.output().unwrap()).exits(0);
+    }
+}
+
+#[test]
+fn a_header_that_the_data_repeats_is_removed_from_it() {
+    let url = serve(|_| (200, label("a", &format!("amber for {TOKEN}"))));
+    let project = project_with(&format!(
+        "dump = '{url}/d.nt'\nheaders = {{ X-Key = '${{TOKEN}}' }}"
+    ));
+    run(&project, "index").exits(0);
+    run(&project, "route amber --json").prints("amber for ***");
+}
+
+#[test]
+fn relative_iris_follow_the_name_of_their_source_and_name_no_folder() {
+    let project = Project::empty();
+    project.write("d.ttl", "<birds/heron> <x:name> 'heron' .");
+    for name in ["first", "second"] {
+        let dump = project.path("d.ttl");
+        project.write(
+            "sources.toml",
+            format!("[[source]]\nname = '{name}'\ndump = {dump:?}"),
+        );
+        project.run("index").exits(0);
+        let iri = format!("\"keyroute://{name}/birds/heron\"");
+        project.run("route heron --json").prints(&iri);
+    }
 }

@@ -4,6 +4,7 @@
 //! the dump to a worker unless it has shards of it already.
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
 
@@ -16,7 +17,7 @@ use crate::build::load::Loader;
 use crate::build::loaded::LoadedSource;
 use crate::build::new_shards::{self, Fingerprint, NewShards};
 use crate::cluster::{Peer, malformed};
-use crate::config::{Headers, Location, Source};
+use crate::config::{Address, Location, Source};
 use crate::crawl::{self, Dump};
 use crate::error::{Error, Result};
 use crate::panics::lock;
@@ -114,19 +115,22 @@ impl Dispatcher<'_> {
             .iter()
             .filter(|_| source.dumps.is_empty());
         let urls = dumps.chain(endpoint.map(Some));
-        let urls: Option<Vec<_>> = urls.map(|it| Some(it?.with_credentials())).collect();
+        let addresses: Option<Vec<_>> = urls.map(|it| it?.resolve().ok()).collect();
+        let urls = addresses
+            .as_ref()
+            .map(|all| Vec::from_iter(all.iter().map(Address::with_credentials)));
         let is_elsewhere = |urls: &Vec<_>| {
             self.coordinator.network.is_loopback() || !urls.iter().copied().any(is_loopback)
         };
         let Some(urls) = urls.filter(is_elsewhere) else {
             return false;
         };
-        let Some(headers) = source.headers.filled_in() else {
+        if source.headers.filled_in().is_none() {
             return false;
-        };
+        }
         let order = Order::Load {
             job,
-            source: SentSource::new(source, headers),
+            source: SentSource::new(source),
             dump: None,
         };
         let host = urls.first().map_or("", |url| url.authority());
@@ -159,7 +163,7 @@ impl Dispatcher<'_> {
                     identified.0.bytes(),
                     Order::Load {
                         job,
-                        source: SentSource::new(source, Headers::default()),
+                        source: SentSource::new(source),
                         dump: Some(lent),
                     },
                 );
@@ -191,6 +195,12 @@ impl Dispatcher<'_> {
                 path.ok_or_else(|| malformed("notice"))?,
                 &self.coordinator.network,
             );
+            // The worker waits for a file even if it has gone. That fails the source when it is back.
+            let path = if path.is_file() {
+                path
+            } else {
+                Path::new("/dev/null")
+            };
             network.send_file(&[worker], &protocol::dump_file(job, position), path)?;
         }
         Ok(())
@@ -200,10 +210,15 @@ impl Dispatcher<'_> {
     fn take(&self, worker: Peer, job: Job, loaded: Loaded) -> Result<()> {
         let (loader, source) = (self.loader, self.sources[job]);
         let lent = lock(&self.lent).remove(&job);
+        let loaded = match lent.as_ref().map(|lent| lent.0.check_finished(source)) {
+            Some(Err(cause)) => Loaded::Failed(cause.to_string()),
+            _ => loaded,
+        };
         let mut result = match (loaded, lent.as_deref()) {
             (Loaded::Parsed(theirs, shards), lent) => {
                 // Only the machine that has fetched a dump has the stamps of its files.
                 let fingerprint = lent.map_or(theirs, |(_, own)| own.clone());
+                let fingerprint = fingerprint.completed_by(&shards);
                 self.take_shards(worker, job, fingerprint, shards)?
             }
             (Loaded::Known(fingerprint), _) => {

@@ -107,14 +107,16 @@ pub(super) struct SentSource {
 }
 
 impl SentSource {
-    pub(super) fn new(source: &Source, headers: Headers) -> Self {
+    /// Fills in the variables that are set, since a worker has another environment.
+    pub(super) fn new(source: &Source) -> Self {
+        let filled_in = |address: &Address| address.resolve().unwrap_or_else(|_| address.clone());
         let downloads = source.dumps.iter().filter_map(Location::address);
         Self {
             name: source.name.clone(),
-            downloads: downloads.cloned().collect(),
-            endpoint: source.remote.sparql.clone(),
+            downloads: downloads.map(filled_in).collect(),
+            endpoint: source.remote.sparql.as_ref().map(filled_in),
             parse_options: source.parse_options.clone(),
-            headers,
+            headers: source.headers.filled_in().unwrap_or_default(),
         }
     }
 

@@ -1,20 +1,23 @@
 //! Loads the documents that a JSON-LD `@context` refers to by URL, each once for a source.
 
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs::{self, File};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
 use url::Url;
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::download::{download, read_within_limit};
 use crate::config::Address;
 use crate::crawl::limits::{MAX_CONTEXT_BYTES, MAX_CONTEXTS};
 use crate::crawl::link::ContextHints;
+use crate::crawl::local::LOCAL_SCHEME;
 use crate::crawl::output::printable;
 use crate::panics::lock;
+use crate::remote::is_web;
 use crate::text;
 
 /// A source's cache is emptied when it holds more than this many bytes of JSON.
@@ -41,6 +44,8 @@ pub(in crate::crawl) struct ContextCache(Arc<Mutex<Cached>>);
 struct Cached {
     contexts: HashMap<Url, Loaded>,
     bytes: usize,
+    /// The hash of every context that was asked for. It is 0 for one that could not be loaded.
+    hashes: BTreeMap<Url, u128>,
     /// Whether the dump is from another machine. This one's files and servers are then not the ones
     /// that it means.
     is_lent: bool,
@@ -57,6 +62,15 @@ impl ContextCache {
 
     pub(in crate::crawl) fn needs_its_machine(&self) -> bool {
         lock(&self.0).needs_its_machine
+    }
+
+    pub(in crate::crawl) fn hashes(&self) -> BTreeMap<Url, u128> {
+        lock(&self.0).hashes.clone()
+    }
+
+    /// Loads the context at `url` only for its hash.
+    pub(in crate::crawl) fn hash_of(&self, url: &Url) -> u128 {
+        hash(&self.load(url))
     }
 
     pub(in crate::crawl) fn origin(&self, hints: ContextHints) -> ContextOrigin {
@@ -81,9 +95,16 @@ impl ContextCache {
         }
         let loaded = fetch(url).map(Arc::new);
         cached.bytes += loaded.as_ref().map_or(0, |context| context.document.len());
+        cached.hashes.insert(url.clone(), hash(&loaded));
         cached.contexts.insert(url.clone(), loaded.clone());
         loaded
     }
+}
+
+fn hash(loaded: &Loaded) -> u128 {
+    loaded
+        .as_ref()
+        .map_or(0, |context| xxh3_128(&context.document))
 }
 
 /// Where the contexts of one file of a dump come from.
@@ -114,7 +135,7 @@ impl Contexts {
     pub(super) fn for_file_at(address: &str, cache: &ContextCache) -> Self {
         Self {
             cache: cache.clone(),
-            allows_local_files: address.starts_with("file:"),
+            allows_local_files: address.starts_with(LOCAL_SCHEME) || address.starts_with("file:"),
             loaded: Mutex::default(),
         }
     }
@@ -147,10 +168,6 @@ pub(super) fn describe(url: &Url) -> String {
         false => format!("{}:{}", url.scheme(), url.path()),
     };
     format!("the `@context` {}", printable(&shown))
-}
-
-fn is_web(url: &Url) -> bool {
-    matches!(url.scheme(), "http" | "https")
 }
 
 fn fetch(url: &Url) -> Result<Context, String> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use flate2::read::MultiGzDecoder;
 use reqwest::header::{ACCEPT, HeaderMap, HeaderValue};
-use reqwest::{RequestBuilder, StatusCode};
+use reqwest::{Method, RequestBuilder, StatusCode};
 use url::Url;
 
 use crate::config::Address;
@@ -55,7 +55,9 @@ async fn attempt(clients: &Clients, address: &Address) -> Result<(Url, Vec<u8>),
     let accept = |request: RequestBuilder, _| request.headers(accept.clone());
     let mut address = address.clone();
     for _ in 0..=MAX_ALTERNATES {
-        let (mut response, _) = clients.get((&address, &HeaderMap::new()), accept).await?;
+        let (mut response, _) = clients
+            .send(Method::GET, (&address, &HeaderMap::new()), accept)
+            .await?;
         let status = response.status();
         if !matches!(
             status,

@@ -7,14 +7,14 @@ use oxjsonld::JsonLdRemoteDocument;
 use url::Url;
 
 use super::check;
-use super::contexts::Contexts;
+use super::contexts::{Contexts, describe};
 use crate::panics::lock;
 
 /// Answers the parsers of one file.
 pub(super) struct Loader {
     pub(super) contexts: Contexts,
     /// The real URL of each relative reference, by the one that the parser makes of it. They differ
-    /// after a redirect, as the parser knows only the base IRI.
+    /// after a redirect and for a local file, as the parser knows only the base IRI.
     moved: Mutex<HashMap<Url, Url>>,
     checked: Mutex<HashSet<Url>>,
     /// Why the first context that failed cannot be used.
@@ -32,7 +32,15 @@ impl Loader {
     }
 
     pub(super) fn note_move(&self, from: Url, to: Url) {
-        lock(&self.moved).insert(from, to);
+        let earlier = lock(&self.moved).insert(from, to.clone());
+        // A `..` has no effect at the top of the base IRI.
+        if let Some(earlier) = earlier.filter(|earlier| *earlier != to) {
+            let [first, second] = [&earlier, &to].map(describe);
+            let problem = || {
+                format!("{first} and {second} have the same IRI, as one is above what `dump` names")
+            };
+            self.failure.get_or_init(problem);
+        }
     }
 
     /// Returns the context at `url`. The parser panics on some errors of its loader, so a context

@@ -133,3 +133,75 @@ fn an_error_of_the_sink_ends_the_parse() {
     let dump = fetch(folder.path(), &["a.nt"]).unwrap();
     assert_eq!(parse(&dump, &mut Full).unwrap_err().to_string(), "full");
 }
+
+fn bases(folder: &Path, dumps: &[&str]) -> Vec<String> {
+    let mut source = source(folder, dumps);
+    source.name = "my/set".to_owned();
+    let files = fetch_one(&source, folder).unwrap().files;
+    let path = |file: &dump::DumpFile| file.base.replace("keyroute://my%2Fset/", "");
+    files.iter().map(path).collect()
+}
+
+#[test]
+fn a_base_names_only_the_source_and_the_file() {
+    let folder = folder_with(&["p/d/x/a.nt", "p/d/y/a.nt", "p/~2/é #.nt", "q/a.nt"]);
+    let project = folder.path().join("p");
+    let outside = folder.path().join("q/a.nt");
+    std::os::unix::fs::symlink(&outside, project.join("latest.nt")).unwrap();
+    let outside = outside.to_str().unwrap();
+    for (dumps, expected) in [
+        (&["d/x/a.nt"][..], &["a.nt"][..]),
+        (&["./d/"], &["x/a.nt", "y/a.nt"]),
+        (&["d/*/a.nt"], &["x/a.nt", "y/a.nt"]),
+        (&["d/y/a.nt", "d/x"], &["y/a.nt", "x/a.nt"]),
+        (&["latest.nt"], &["latest.nt"]),
+        (&["../q"], &["a.nt"]),
+        (&["d/x", outside], &["a.nt", "~2/a.nt"]),
+        (&["*/é*"], &["%7E2/%C3%A9%20%23.nt"]),
+    ] {
+        assert_eq!(bases(&project, dumps), expected);
+    }
+}
+
+#[test]
+fn exclude_leaves_files_out_of_folders_and_globs() {
+    let folder = folder_with(&["d/a.nt", "d/b.nt", "d/drafts/c.nt"]);
+    let config = folder.path().join("sources.toml");
+    let kept = |dump: &str, exclude: &str| {
+        let text = format!("[[source]]\nname = 'a'\ndump = '{dump}'\nexclude = '{exclude}'");
+        let source = crate::config::Config::parse(&config, &text)?
+            .sources
+            .remove(0);
+        fetch_one(&source, folder.path()).map(|dump| dump.file_names().join(" "))
+    };
+    assert_eq!(kept("d", "d*").unwrap(), "d/a.nt d/b.nt");
+    assert_eq!(kept("d", "d/b.nt").unwrap(), "d/a.nt d/drafts/c.nt");
+    assert_eq!(kept("d/**/*.nt", "drafts").unwrap(), "d/a.nt d/b.nt");
+    assert_eq!(kept("d/a.nt", "*.nt").unwrap(), "d/a.nt");
+    assert_fails(kept("d", "*.nt"), &["`exclude` leaves out every RDF file"]);
+}
+
+#[test]
+fn any_change_after_the_files_were_found_is_noticed() {
+    type Change = fn(&Path) -> std::io::Result<()>;
+    let changes: [(Change, &str); 4] = [
+        (
+            |d| fs::write(d.join("a.nt"), LINE.repeat(2)),
+            "a.nt changed",
+        ),
+        (
+            |d| fs::rename(d.join(".new"), d.join("a.nt")),
+            "a.nt changed",
+        ),
+        (|d| fs::remove_file(d.join("b.nt")), "b.nt changed"),
+        (|d| fs::write(d.join("c.nt"), LINE), "c.nt came or went"),
+    ];
+    for (change, problem) in changes {
+        let folder = folder_with(&["d/a.nt", "d/b.nt", "d/.new"]);
+        let source = source(folder.path(), &["d"]);
+        let dump = fetch_one(&source, folder.path()).unwrap();
+        dump.check_unchanged(&source).unwrap();
+        change(&folder.path().join("d")).unwrap();
+        assert_fails(dump.check_unchanged(&source), &[problem]);
+    }
+}

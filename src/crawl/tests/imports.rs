@@ -134,3 +134,21 @@ fn a_chain_of_imports_has_a_limit() {
     let source = importing(folder.path(), &["0"]);
     assert_fails(follow(&source, folder.path()), &["over 1000 files"]);
 }
+
+#[test]
+fn an_import_above_the_dump_is_found_and_keeps_its_own_iris() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::create_dir(folder.join("d")).unwrap();
+    let write = |name, text: String| fs::write(folder.join(name), text).unwrap();
+    write("d/a.ttl", ontology("a", &["../a.ttl", "../b.ttl"]));
+    write("a.ttl", ontology("outer", &[]));
+    write("b.ttl", ontology("b", &[]));
+    let dump = follow(&importing(folder, &["d"]), folder).unwrap();
+    assert_eq!(names(&dump).0, ["a", "outer", "b"]);
+    let bases = dump
+        .files
+        .iter()
+        .map(|file| &file.base["keyroute://test/".len()..]);
+    assert_eq!(Vec::from_iter(bases), ["a.ttl", "a.ttl~2", "b.ttl"]);
+}

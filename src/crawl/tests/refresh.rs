@@ -51,7 +51,7 @@ fn validators_spare_the_download_and_a_hash_spares_the_parse() {
         (
             format!("\r\nLast-Modified: {date}"),
             "if-modified-since: mon, 21",
-            answer("304 Not Modified", 0, ""),
+            answer(&format!("304 Not Modified\r\nLast-Modified: {date}"), 0, ""),
         ),
         (String::new(), "", whole("")),
     ] {
@@ -85,24 +85,29 @@ fn an_unchanged_file_is_fetched_after_all_when_another_of_its_source_changed() {
 }
 
 #[test]
-fn a_local_file_is_known_by_size_and_time_once_that_time_is_past() {
+fn a_local_file_is_known_by_its_stamp_until_it_is_replaced_at_the_same_size_and_time() {
     let (folder, mut known) = (tempfile::tempdir().unwrap(), Known::default());
-    let mut is_new = |name: &str, modified| {
+    let write = |name: &str| {
         let mut file = fs::File::create(folder.path().join("a.nt")).unwrap();
-        file.write_all(LINE.replace("Zo", name).as_bytes())
-            .and_then(|()| file.set_modified(modified))
-            .unwrap();
-        refetch(folder.path(), &["a.nt"], &mut known).1
+        file.write_all(LINE.replace("Zo", name).as_bytes()).unwrap();
+        file.set_modified(SystemTime::UNIX_EPOCH).unwrap();
     };
-    let (past, ahead) = (
-        SystemTime::UNIX_EPOCH,
-        SystemTime::now() + Duration::from_secs(600),
-    );
-    assert_eq!(
-        [is_new("aa", past), is_new("bb", past), is_new("ccc", past)],
-        [true, false, true]
-    );
-    assert_eq!([is_new("dd", ahead), is_new("ee", ahead)], [true, true]);
+    for name in ["aa", "bb"] {
+        write(name);
+        // A file gets a stamp only once its last change is past.
+        std::thread::sleep(crate::crawl::stamp::MTIME_RESOLUTION);
+        assert!(refetch(folder.path(), &["a.nt"], &mut known).1);
+        let again = fetch_knowing(&source(folder.path(), &["a.nt"]), &known, folder.path());
+        assert!(again.unwrap().files[0].digest.is_some());
+    }
+}
+
+#[test]
+fn a_stamp_without_an_inode_is_still_read() {
+    let modified = r#"{"secs_since_epoch": 9, "nanos_since_epoch": 0}"#;
+    let version = format!(r#"{{"local": {{"bytes": 1, "modified": {modified}}}}}"#);
+    let stamps = format!(r#"{{"7": {{"version": {version}, "content": 5}}}}"#);
+    assert_eq!(serde_json::from_str::<Stamps>(&stamps).unwrap().len(), 1);
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn validators_go_only_to_the_url_that_gave_them() {
             let answers = [redirect("/f?v=1"), whole(headers), redirect(target), last];
             conditional_requests(2, &answers)
         };
-        assert_eq!(twice("/f?v=1", not_modified("")), "nnny");
+        assert_eq!(twice("/f?v=1", not_modified(headers)), "nnny");
         assert_eq!(twice("/f?v=2", whole("")), "nnnn");
         assert_eq!(twice("/g?v=1", whole("")), "nnnn");
     }
@@ -62,6 +62,7 @@ fn a_doubtful_version_is_downloaded_again() {
     let without_length = format!("HTTP/1.1 200 OK{TAG}\r\nConnection: close\r\n\r\n{LINE}");
     for first in [
         whole(&format!("{NOW}{THIS_SECOND}")),
+        whole(&format!("{TAG}{NOW}{THIS_SECOND}")),
         whole(YESTERDAY),
         without_length,
     ] {
@@ -74,6 +75,16 @@ fn a_doubtful_version_is_downloaded_again() {
         let answers = [whole(first), not_modified(other), whole("")];
         assert_eq!(conditional_requests(2, &answers), "nyn");
     }
+}
+
+#[test]
+fn a_304_without_a_date_does_not_hide_that_an_older_file_is_back() {
+    let first = whole(&format!("{NOW}{YESTERDAY}"));
+    let head = |date| answer(&format!("200 OK{date}"), 0, "");
+    let same = [first.clone(), not_modified(""), head(YESTERDAY)];
+    assert_eq!(conditional_requests(2, &same), "nyn");
+    let older = [first, not_modified(""), head(EARLIER), whole("")];
+    assert_eq!(conditional_requests(2, &older), "nynn");
 }
 
 fn cut(headers: &str) -> String {

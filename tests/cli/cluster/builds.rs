@@ -286,3 +286,36 @@ fn a_terminal_shows_each_workers_part_under_the_bars() {
     };
     assert!(drawn.lines().any(is_a_line_of_parts), "{drawn}");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_dump_whose_writer_only_pauses_keeps_its_last_copy_with_and_without_workers() {
+    let worker = Worker::start();
+    let project = Project::with_sources(&[("a", "a.nt")]);
+    project.write("a.nt", dump(0, "amber", 30));
+    project.run("index").exits(0);
+    let mut writer = fs::File::create(project.path("a.nt")).unwrap();
+    writer.write_all(dump(0, "birch", 29).as_bytes()).unwrap();
+    for run in [project.run("index"), project.index_on(&[&worker], "")] {
+        run.says("a.nt is still open for writing");
+        assert_eq!(project.plans("amber0"), ["a"]);
+    }
+    drop(writer);
+    project.index_on(&[&worker], "").exits(0);
+    assert_eq!(project.plans("birch0"), ["a"]);
+}
+
+#[test]
+fn a_worker_is_given_the_variables_of_a_url() {
+    let (url, _) = serve(|request| {
+        let text = format!("<{}> <x:name> 'amber' .", request.url());
+        (request.url() == "/k3y-of-0urs/d.ttl").then(|| text.into_bytes())
+    });
+    let worker = Worker::start();
+    let project = Project::with_sources(&[("a", &format!("{url}/${{KEY}}/d.ttl"))]);
+    let mut index = project.index_command(&[&worker], "--json");
+    let run = Run::from(index.env("KEY", "k3y-of-0urs").output().unwrap());
+    assert_eq!(run.exits(0).json()["sources"][0]["worker"], *worker.address);
+    project.run("route amber --json").prints("/$KEY/d.ttl");
+    project.index_on(&[&worker], "").says("variable KEY");
+}

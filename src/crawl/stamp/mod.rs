@@ -1,12 +1,16 @@
 //! Stamps, by which a file is known to be unchanged since the last build without reading it.
 
+mod dependencies;
+
 use std::collections::{BTreeMap, HashSet};
 use std::fs::Metadata;
+use std::os::unix::fs::MetadataExt;
 use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
 use super::http::Resource;
+pub(super) use dependencies::Dependencies;
 
 /// The coarsest resolution of modification times that is allowed for. A file that was modified more
 /// recently than this could change again and keep its time.
@@ -16,10 +20,7 @@ pub(super) const MTIME_RESOLUTION: Duration = Duration::from_secs(2);
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Version {
-    Local {
-        bytes: u64,
-        modified: SystemTime,
-    },
+    Local(FileState),
     Served {
         etag: Option<String>,
         last_modified: Option<String>,
@@ -27,18 +28,44 @@ pub(super) enum Version {
         #[serde(default)]
         resource: Option<Resource>,
     },
+    /// This is no version of a file, but what the last parse of a whole dump depended on.
+    Parsed(Dependencies),
 }
 
-impl Version {
-    /// Returns the version of a local file, or `None` if its modification time is missing or too
-    /// recent to rely on.
-    pub(super) fn of_local(metadata: &Metadata) -> Option<Self> {
-        let modified = metadata.modified().ok()?;
-        let is_old_enough = modified.elapsed().is_ok_and(|age| age >= MTIME_RESOLUTION);
-        is_old_enough.then_some(Self::Local {
+/// The metadata of a local file. Tools can give a new file the size and the time of an old one, but not
+/// its inode or the time at which that last changed. A stamp without those matches no file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct FileState {
+    pub(super) bytes: u64,
+    modified: SystemTime,
+    #[serde(default)]
+    inode: u64,
+    /// The time of the last change, since the Unix epoch.
+    #[serde(default)]
+    changed: Duration,
+}
+
+impl FileState {
+    pub(super) fn of(metadata: &Metadata) -> Self {
+        let modified = metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH);
+        Self {
             bytes: metadata.len(),
-            modified,
-        })
+            // An earlier time cannot be stored.
+            modified: modified.max(SystemTime::UNIX_EPOCH),
+            inode: metadata.ino(),
+            changed: Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32),
+        }
+    }
+
+    /// How long ago the file last changed. It is zero for a time in the future.
+    pub(super) fn age(&self) -> Duration {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        now.saturating_sub(self.changed)
+    }
+
+    /// The version to remember, or `None` if the last change is too recent to rely on.
+    pub(super) fn to_version(self) -> Option<Version> {
+        (self.age() >= MTIME_RESOLUTION).then_some(Version::Local(self))
     }
 }
 
