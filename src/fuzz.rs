@@ -55,7 +55,7 @@ fn read_catalogue(bytes: &[u8]) {
 
 /// Reads the bytes as each kind of text that people write: settings, queries, synonyms and a literal.
 fn read_typed_text(bytes: &[u8]) {
-    let text = text::decode(bytes);
+    let text = text::text_of_file(bytes).unwrap_or_default();
     drop(Config::parse(Path::new("sources.toml"), &text));
     for query in QueryFile::new("queries", Cursor::new(bytes.to_vec())).flatten() {
         drop((query.keywords(), query.test_query(), query.judged_query()));

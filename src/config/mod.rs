@@ -23,6 +23,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::error::{Error, Result};
+use crate::text::text_of_file;
 pub(crate) use about::About;
 use document::{Document, Value};
 pub(crate) use exclude::Exclude;
@@ -53,8 +54,8 @@ pub(crate) struct Config {
 impl Config {
     /// Reads and checks the file at `path`. The dumps that it names are not touched.
     pub(crate) fn load(path: &Path) -> Result<Self> {
-        let bytes = fs::read(path).map_err(|cause| unreadable(path, &cause))?;
-        let config = Self::parse(path, &crate::text::decode(&bytes))?;
+        let text = fs::read(path).and_then(|bytes| text_of_file(&bytes));
+        let config = Self::parse(path, &text.map_err(|cause| unreadable(path, &cause))?)?;
         if config.sources.is_empty() {
             return Err(Error::input(format_args!(
                 "{}, line 1: no sources; run `keyroute add FILE`, or write a [[source]] table with a `name` and a `dump`",
@@ -168,6 +169,7 @@ pub(crate) fn unreadable(path: &Path, cause: &io::Error) -> Error {
             "{shown} is a folder; give --config the file itself, such as {}",
             path.join("sources.toml").display()
         )),
+        io::ErrorKind::InvalidData => Error::input(format!("{shown}: {cause}")),
         _ => Error::io("read", path, cause),
     }
 }

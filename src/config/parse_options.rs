@@ -1,10 +1,12 @@
-//! A source's parse options: `format`, `base`, `strict`, `split` and `imports`.
+//! A source's parse options: which of its files are read, and how.
 
+use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 
-use super::Exclude;
 use super::document::{Table, Value};
+use super::{Exclude, Share};
 use crate::error::Result;
+use crate::text::encoding_named;
 
 /// The settings of a source that decide which triples its files give. Their JSON is part of a
 /// dump's digest, so renaming a field makes every source be parsed again.
@@ -23,6 +25,15 @@ pub(crate) struct ParseOptions {
     /// The files of a folder, a glob or an archive that are left out.
     #[serde(default, skip_serializing_if = "Exclude::is_empty")]
     pub(crate) exclude: Exclude,
+    /// The name of the encoding of every file that has no byte order mark.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) encoding: Option<String>,
+    /// The share of a file's statements that may be bad, unless that is the default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) max_bad_statements: Option<Share>,
+    /// Leave out the files that are refused, rather than fail.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) skip_bad_files: bool,
 }
 
 /// An RDF syntax.
@@ -47,25 +58,39 @@ pub(crate) enum Split {
 
 impl ParseOptions {
     pub(super) fn read(table: &Table<'_>) -> Result<Self> {
+        let is_on = |key| table.get(key).map_or(Ok(false), Value::as_bool);
         Ok(Self {
             format: table.get("format").map(read_format).transpose()?,
             base: table.get("base").map(read_base).transpose()?,
-            strict: table
-                .get("strict")
-                .map(Value::as_bool)
-                .transpose()?
-                .unwrap_or(false),
+            strict: is_on("strict")?,
             split: table.get("split").map(read_split).transpose()?,
-            imports: table
-                .get("imports")
-                .map(Value::as_bool)
-                .transpose()?
-                .unwrap_or(false),
+            imports: is_on("imports")?,
             exclude: table
                 .get("exclude")
                 .map_or(Ok(Exclude::default()), Exclude::read)?,
+            encoding: table.get("encoding").map(read_encoding).transpose()?,
+            max_bad_statements: table
+                .get("max_bad_statements")
+                .map(Share::read)
+                .transpose()?,
+            skip_bad_files: is_on("skip_bad_files")?,
         })
     }
+
+    /// The encoding that the source names, if it does.
+    pub(crate) fn named_encoding(&self) -> Option<&'static Encoding> {
+        encoding_named(self.encoding.as_ref()?.as_bytes())
+    }
+}
+
+fn read_encoding(value: Value<'_>) -> Result<String> {
+    let label = value.as_words().unwrap_or_default();
+    // People write "latin-1" and "cp-1251", which are labels only without the hyphen.
+    let labels = [label.clone(), label.replace(['-', ' '], "")];
+    let encoding = labels.iter().find_map(|it| encoding_named(it.as_bytes()));
+    encoding.map(|it| it.name().to_owned()).ok_or_else(|| {
+        value.must_be(r#"an encoding such as "utf-8", "windows-1252", "shift_jis" or "utf-16le""#)
+    })
 }
 
 fn read_format(value: Value<'_>) -> Result<Format> {

@@ -10,7 +10,7 @@ use super::document::Value;
 use super::{ListedTerm, TermReader, in_home};
 use crate::error::Result;
 use crate::lexicon::Lexicon;
-use crate::text::decode;
+use crate::text::text_of_file;
 
 const DEFAULT_D_MAX: u8 = 4;
 const DEFAULT_ALPHA: u8 = 3;
@@ -141,9 +141,8 @@ fn read_lexicons(value: Value<'_>, folder: &Path) -> Result<Vec<String>> {
             .ok_or_else(|| item.must_be("the path of a file, or a list of paths"))?;
         let in_home = in_home(path).map(|(home, rest)| home.join(rest));
         let bytes = fs::read(in_home.unwrap_or_else(|| folder.join(path)));
-        let bytes =
-            bytes.map_err(|cause| item.error(format_args!("cannot read {path}: {cause}")))?;
-        texts.push(decode(&bytes).trim_start_matches('\u{feff}').to_owned());
+        let text = bytes.and_then(|bytes| text_of_file(&bytes));
+        texts.push(text.map_err(|cause| item.error(format_args!("cannot read {path}: {cause}")))?);
         // A file may use the prefixes of those before it, so they are checked together.
         Lexicon::new(&texts).map_err(|cause| item.error(format_args!("in {path}: {cause}")))?;
     }

@@ -48,6 +48,9 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             "exclude",
             "format",
             "base",
+            "encoding",
+            "max_bad_statements",
+            "skip_bad_files",
             "strict",
             "split",
             "headers",
@@ -92,6 +95,13 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
         )));
             }
         };
+        if let Some(encoding) = table.get("encoding")
+            && table.get("dump").is_none()
+        {
+            return Err(encoding.error(
+                "`encoding` describes the files of `dump`, and this source has none; remove it",
+            ));
+        }
         let source = Source {
             name: name.to_owned(),
             dumps,

@@ -204,6 +204,35 @@ fn values_are_read_as_people_type_them() {
 }
 
 #[test]
+fn the_settings_for_damaged_files_are_read() {
+    let more = "encoding = 'Latin-1'\nmax_bad_statements = '5%'\nskip_bad_files = true";
+    let config = load(format!("{SOURCE}{more}")).unwrap();
+    let options = &config.sources[0].parse_options;
+    assert_eq!(options.named_encoding(), Some(encoding_rs::WINDOWS_1252));
+    assert_eq!(options.max_bad_statements, Some(Share::percent(5)));
+    assert!(options.skip_bad_files);
+    assert_refused(format!("{SOURCE}encoding = 'runes'"), 4, "windows-1252");
+    let endpoint = "[[source]]\nname = 'a'\nsparql = 'http://localhost/'\nencoding = 'koi8-r'";
+    assert_refused(endpoint, 4, "`dump`");
+}
+
+#[test]
+fn a_file_in_another_encoding_is_refused_with_its_line() {
+    let message = load(b"[[source]]\nname = 'caf\xe9'")
+        .unwrap_err()
+        .to_string();
+    assert!(
+        message.contains("line 2 is not in the encoding UTF-8"),
+        "{message}"
+    );
+    let message = load(b"[\0[\0").unwrap_err().to_string();
+    assert!(
+        message.contains("UTF-16 without a byte order mark"),
+        "{message}"
+    );
+}
+
+#[test]
 fn a_refresh_is_a_duration_or_a_frequency() {
     let hours = |text: &str| {
         let config = load(format!("{SOURCE}refresh = '{text}'")).unwrap();

@@ -16,6 +16,7 @@ use super::unpack::unpack;
 use super::{Known, Parsed, TripleSink, fetch_all, on_own_thread, parse};
 use crate::config::{Location, ParseOptions, Source};
 use crate::error::{Error, IoContext, Result};
+use crate::text::text_of_file;
 
 /// The most JSON or HTML that is held in memory.
 const MAX_TEXT_BYTES: u64 = 256 << 20;
@@ -44,7 +45,19 @@ impl Document {
         let dump = fetched
             .into_inner()
             .unwrap_or_else(|| Err(Error::input("it could not be fetched")))?;
-        Ok(dump.files.into_iter().map(Self).collect())
+        dump.files.into_iter().map(Self::at_its_place).collect()
+    }
+
+    /// A local catalogue names its dumps relative to itself, so its base has to be its real place.
+    /// None of its IRIs go into an index.
+    fn at_its_place(mut file: DumpFile) -> Result<Self> {
+        if let Content::Local(path) = &file.content {
+            let real = path.canonicalize().cannot("find", path)?;
+            if let Ok(url) = Url::from_file_path(real) {
+                file.base = base_iri(url.as_str());
+            }
+        }
+        Ok(Self(file))
     }
 
     /// The path or URL that the user knows it by.
@@ -85,7 +98,12 @@ impl Document {
         let bytes = self.start(MAX_TEXT_BYTES)?;
         let is_whole = (bytes.len() as u64) < MAX_TEXT_BYTES;
         let kind = if is_json { Markup::Json } else { Markup::Html };
-        Ok(is_whole.then(|| kind(crate::text::decode(&bytes).into_owned())))
+        if !is_whole {
+            return Ok(None);
+        }
+        let text = text_of_file(&bytes)
+            .map_err(|cause| Error::input(format_args!("{}: {cause}", self.name())))?;
+        Ok(Some(kind(text)))
     }
 
     /// The first bytes of the content, unpacked.
@@ -93,7 +111,7 @@ impl Document {
         let read = || -> io::Result<Vec<u8>> {
             let allowance = Allowance::for_file_size(self.0.bytes);
             let stored = allowance.track_stored(File::open(self.0.path()?)?);
-            let content = unpack(stored, 0, &allowance)?.decoded()?;
+            let content = unpack(stored, 0, &allowance)?.decoded(None)?;
             let mut start = Vec::new();
             content.stream.take(bytes).read_to_end(&mut start)?;
             Ok(start)

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_128;
 
+use super::bad_files::{BadFile, Trial};
 use super::dump::{DumpFile, base_iri};
 use super::json_ld::{ContextCache, ContextOrigin};
 use super::limits::Allowance;
@@ -17,7 +18,7 @@ use super::recognise::{self, Archive, Syntax};
 use super::unpack::{Unpacked, unpack};
 use super::{Parsed, TripleSink, archive, json_ld, lines, names, rdf_xml, turtle};
 use crate::config::{Address, Format, ParseOptions};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::panics;
 use crate::store::Memory;
 
@@ -30,6 +31,8 @@ struct Input<'a> {
     /// Whether it is skipped with a warning, rather than refused, if it turns out not to be RDF.
     is_optional: bool,
     contexts: &'a ContextOrigin,
+    /// Where it lies in the file, as [`BadFile::position`] says.
+    position: &'a [usize],
 }
 
 /// Reads one file of a dump, and all the files inside it.
@@ -39,44 +42,102 @@ pub(super) struct FileReader<'a, S> {
     parsed: &'a mut Parsed,
     allowance: Allowance,
     helpers: Option<&'a dyn Helpers>,
+    /// The positions of the members that are known to be bad, and are not read.
+    left_out: HashSet<&'a [usize]>,
+    /// What has been refused so far.
+    bad: Vec<BadFile>,
 }
 
 impl<'a, S: TripleSink> FileReader<'a, S> {
     /// Gives the triples of `file` to `sink`, and records in `parsed` what was skipped or repaired.
+    /// A file or member that is refused is recorded there too. Under `skip_bad_files` the sink gets
+    /// none of its triples, and otherwise it may get some.
     pub(super) fn read(
         file: &DumpFile,
-        options: &'a ParseOptions,
+        options: &ParseOptions,
         contexts: &ContextCache,
+        helpers: Option<&dyn Helpers>,
+        sink: &mut S,
+        parsed: &mut Parsed,
+    ) -> Result<()> {
+        if !options.skip_bad_files {
+            let bad = FileReader::new(file, options, helpers, sink, parsed).run(file, contexts)?;
+            parsed.bad_files.extend(bad);
+            return Ok(());
+        }
+        let mut trial = Trial {
+            real: &mut *sink,
+            triples: 0,
+        };
+        let bad = FileReader::new(file, options, None, &mut trial, &mut Parsed::default())
+            .run(file, contexts)?;
+        if bad.iter().all(|bad| !bad.position.is_empty()) {
+            let mut reader = FileReader::new(file, options, helpers, sink, parsed);
+            reader.left_out = bad.iter().map(|bad| &bad.position[..]).collect();
+            // Only a file that has changed since the trial can be refused, and the sink has part of it.
+            if let Some(changed) = reader.run(file, contexts)?.first() {
+                return Err(Error::input(&changed.problem));
+            }
+        }
+        parsed.bad_files.extend(bad);
+        Ok(())
+    }
+
+    fn new(
+        file: &DumpFile,
+        options: &'a ParseOptions,
         helpers: Option<&'a dyn Helpers>,
         sink: &'a mut S,
         parsed: &'a mut Parsed,
-    ) -> Result<()> {
-        let allowance = Allowance::for_file_size(file.bytes);
+    ) -> Self {
+        Self {
+            options,
+            sink,
+            parsed,
+            allowance: Allowance::for_file_size(file.bytes),
+            // A parsed range does not say which graph a statement is in.
+            helpers: helpers.filter(|_| options.split.is_none()),
+            left_out: HashSet::new(),
+            bad: Vec::new(),
+        }
+    }
+
+    /// Reads `file` once, and returns what was refused: some of its members, or the file itself.
+    fn run(mut self, file: &DumpFile, contexts: &ContextCache) -> Result<Vec<BadFile>> {
         let input = Input {
             name: &file.name,
             address: &file.base,
             is_optional: false,
             contexts: &contexts.origin(file.context_hints.clone()),
-        };
-        let mut reader = Self {
-            options,
-            sink,
-            parsed,
-            allowance,
-            // A parsed range does not say which graph a statement is in.
-            helpers: helpers.filter(|_| options.split.is_none()),
+            position: &[],
         };
         let opened = file.path().and_then(File::open);
-        let opened = opened.map_err(|cause| reader.unreadable(&input, &cause))?;
-        let mut stored = reader.allowance.track_stored(&opened);
-        let read = || reader.read_stream(&mut stored, Some(&opened), 0, &input);
+        let opened = opened.map_err(|cause| self.unreadable(&input, &cause))?;
+        let mut stored = self.allowance.track_stored(&opened);
+        let read = || self.read_stream(&mut stored, Some(&opened), 0, &input);
         let outcome = panics::contain(read).map_err(|bug| {
             Error::input(format_args!(
                 "{}: reading it met {bug}; check the file, or convert it to N-Triples",
                 file.name
             ))
         });
-        outcome?.map(drop)
+        if let Err(error) = outcome.flatten() {
+            self.note_bad(&[], error)?;
+        }
+        Ok(self.bad)
+    }
+
+    /// Records that what lies at `position` was refused, so that the reading can go on. An error of
+    /// the sink or of the machine is no fault of the file, and is returned.
+    fn note_bad(&mut self, position: &[usize], error: Error) -> Result<()> {
+        if self.parsed.has_sink_failed || error.kind() != ErrorKind::Input {
+            return Err(error);
+        }
+        self.bad.push(BadFile {
+            position: position.to_owned(),
+            problem: error.to_string(),
+        });
+        Ok(())
     }
 
     /// Unpacks and reads a stream, and returns whether it held any RDF. `on_disk` is the file that
@@ -108,12 +169,26 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
         input: &Input<'_>,
     ) -> Result<bool> {
         let allowance = self.allowance.clone();
-        let (mut has_rdf, mut paths) = (false, HashSet::new());
+        let mut has_rdf = false;
+        let mut paths = HashSet::new();
+        let mut position = [input.position, &[0]].concat();
         let mut visit = |path: &str, member: &mut dyn Read| {
-            if !self.read_member(path, member, content.layers + 1, input)? {
+            position[input.position.len()] += 1;
+            // A member that is left out or refused is no reason to say that there is no RDF.
+            if self.options.exclude.matches(Path::new(path))
+                || self.left_out.contains(&position[..])
+            {
+                has_rdf = true;
+                return Ok(());
+            }
+            let outcome = self.read_member(path, &position, member, content.layers + 1, input);
+            if matches!(outcome, Ok(false)) {
                 return Ok(());
             }
             has_rdf = true;
+            if let Err(error) = outcome {
+                return self.note_bad(&position, error);
+            }
             // Updating a tar archive adds the new version of a member after the old one.
             if !paths.insert(xxh3_128(path.as_bytes())) {
                 let member = format!("{}, member {}", input.name, printable(path));
@@ -134,7 +209,14 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
             (Archive::Zip, None) => copy_to_temp_file(content.stream)
                 .and_then(|file| archive::read_zip(file, &allowance, &mut visit)),
         };
-        outcome.map_err(|cause| self.unreadable(input, &cause))??;
+        outcome.map_err(|cause| {
+            // An archive that breaks off also spoils the member in which it does, which is one fault.
+            let spoilt = self.bad.pop_if(|bad| bad.position == position);
+            spoilt.map_or_else(
+                || self.unreadable(input, &cause),
+                |it| Error::input(it.problem),
+            )
+        })??;
         if has_rdf || input.is_optional {
             return Ok(has_rdf);
         }
@@ -146,6 +228,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
     fn read_member(
         &mut self,
         path: &str,
+        position: &[usize],
         stream: &mut dyn Read,
         layers: usize,
         archive: &Input<'_>,
@@ -158,6 +241,7 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
             address: &base_iri(&format!("{}/{}", archive.address, path.replace('#', "%23"))),
             is_optional: !names::has_rdf_extension(Path::new(path)),
             contexts: &archive.contexts.of_member(),
+            position,
         };
         if names::has_non_rdf_name(Path::new(path)) {
             self.parsed
@@ -231,10 +315,11 @@ fn parse_document(
         ));
     }
     let Unpacked { head, stream, .. } = content
-        .decoded()
+        .decoded(options.named_encoding())
         .map_err(|cause| output.unreadable(None, &cause))?;
     let syntax = recognise::syntax(&head).map_err(|problem| output.not_rdf(None, problem))?;
     let base = options.base.as_deref().unwrap_or(input.address);
+    output.note_base(base);
     let format = options.format.or(match syntax {
         Syntax::RdfXml => Some(Format::RdfXml),
         Syntax::JsonLd => Some(Format::JsonLd),

@@ -16,9 +16,8 @@ use super::output::Output;
 use super::ranges::{Helpers, Ranges};
 use super::statement::{Scanner, parse_slowly};
 use super::unheld::Unheld;
-use super::{TripleSink, n3, quoted, recognise, repair, turtle};
+use super::{TripleSink, n3, quoted, recognise, repair, turtle, undecodable};
 use crate::error::Result;
-use crate::text::latin_1;
 
 /// How many triples must parse from a bad line onwards for it to count as the start of Turtle. The
 /// parser can get a triple or two out of a damaged line before it notices the error.
@@ -74,13 +73,7 @@ pub(super) fn read(
         if quoted::is_too_deep(lines.line()) {
             return Err(output.unreadable(number, &quoted::too_deep()));
         }
-        let transcoded = latin_1(lines.line());
-        let line = transcoded.as_ref().map_or(lines.line(), String::as_bytes);
-        let parsed = parse_line(line, base, turtle, output.is_strict());
-        if transcoded.is_some() && matches!(parsed, Line::Statements(_) | Line::AboutTriples(..)) {
-            output.repaired(number, repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
-        }
-        let problem = match parsed {
+        let problem = match parse_line(lines.line(), base, turtle, output.is_strict()) {
             Line::Statements(quads) => {
                 quads
                     .iter()
@@ -95,10 +88,18 @@ pub(super) fn read(
             Line::StartOfTurtle => return continue_as_turtle(lines, base, output),
             Line::Bad(problem) => problem,
         };
+        let is_undecodable = str::from_utf8(lines.line()).is_err();
+        if is_undecodable && lines.line().trim_ascii_end().ends_with(b".") {
+            output.skip(number, undecodable::PROBLEM)?;
+            continue;
+        }
         // The line is not valid by itself, but it may begin a statement of several lines.
         let ahead = lines
             .lookahead()
             .map_err(|cause| output.unreadable(number, &cause))?;
+        // Only the syntax matters here, and the Turtle reader skips what does not decode.
+        let ahead = String::from_utf8_lossy(ahead);
+        let ahead = ahead.as_bytes();
         if turtle.is_some_and(|turtle| {
             reads_as_turtle(ahead, turtle) || (output.allows_n3() && reads_as_n3(ahead, base))
         }) {
@@ -110,7 +111,12 @@ pub(super) fn read(
                 "the file is cut off inside a statement; fetch it again",
             ));
         }
-        output.skip(number, &problem)?;
+        let problem = if is_undecodable {
+            undecodable::PROBLEM
+        } else {
+            &problem
+        };
+        output.skip(number, problem)?;
     }
     Ok(())
 }
@@ -164,8 +170,6 @@ fn opens_long_string(line: &[u8]) -> bool {
 
 /// Whether the first few triples of `text` parse as Turtle, given the well-known prefixes.
 fn reads_as_turtle(text: &[u8], turtle: &TriGParser) -> bool {
-    let transcoded = latin_1(text);
-    let text = transcoded.as_ref().map_or(text, String::as_bytes);
     if quoted::is_too_deep(text) {
         return false;
     }

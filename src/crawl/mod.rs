@@ -2,10 +2,11 @@
 //!
 //! [`fetch_all`] turns each source into a [`Dump`], a set of files on this machine, and [`parse`]
 //! streams a dump's triples. Packing and syntax are known by content, never by name. A source is
-//! read whole or refused: the only statements left out are those counted in [`Parsed`].
+//! read whole or refused: the only statements and files left out are those that [`Parsed`] reports.
 
 mod archive;
 mod attributes;
+mod bad_files;
 mod changes;
 mod decompress;
 mod document;
@@ -37,11 +38,13 @@ mod rdf_xml;
 mod recognise;
 mod repair;
 mod scanned;
+mod score;
 mod stamp;
 mod statement;
 #[cfg(test)]
 mod tests;
 mod turtle;
+mod undecodable;
 mod unheld;
 mod unpack;
 mod validators;
@@ -50,6 +53,7 @@ mod xml;
 use oxrdf::TripleRef;
 
 use crate::error::{Error, Result};
+use bad_files::BadFile;
 pub(crate) use changes::has_local_changes;
 pub(crate) use document::{Document, Markup};
 pub(crate) use download::CONNECTIONS_PER_HOST;
@@ -63,7 +67,7 @@ pub(crate) use ranges::Helpers;
 pub(crate) use repair::WELL_KNOWN_PREFIXES;
 pub(crate) use scanned::{Run, scan_range};
 pub(crate) use stamp::{Known, Stamps};
-use unheld::Tally;
+use unheld::{Tally, Unheld};
 
 const WARNINGS_PER_DUMP: usize = 5;
 
@@ -117,9 +121,24 @@ pub(crate) struct Parsed {
     unreported: u64,
     /// What the files say that an index cannot hold. Each kind has a warning of its own.
     unheld: Vec<Tally>,
+    /// The warning about the first relative IRI that had no base to go by.
+    base_warning: Option<String>,
+    /// What was refused of the file that was read last.
+    bad_files: Vec<BadFile>,
+    /// Whether the sink has returned an error, which ends the parse whatever its kind.
+    has_sink_failed: bool,
 }
 
 impl Parsed {
+    /// How many of the skipped statements were under keys that a JSON-LD context does not define.
+    pub(crate) fn under_undefined_keys(&self) -> u64 {
+        let tally = self
+            .unheld
+            .iter()
+            .find(|it| it.kind == Unheld::UndefinedKey);
+        tally.map_or(0, |tally| tally.count)
+    }
+
     /// Adds a warning, or only counts it if there are enough already.
     fn warn(&mut self, warning: impl FnOnce() -> String) {
         if self.warnings.len() < WARNINGS_PER_DUMP {
@@ -164,9 +183,15 @@ pub(crate) fn parse_at(site: &Site<'_>, dump: &Dump, sink: &mut impl TripleSink)
     let mut parsed = Parsed::default();
     let Site { helpers, contexts } = site;
     let mut sink = Watcher::new(sink);
+    let mut bad = Vec::new();
     for (position, file) in dump.files.iter().enumerate() {
         let options = dump.options_for(position);
         FileReader::read(file, &options, contexts, *helpers, &mut sink, &mut parsed)?;
+        bad.append(&mut parsed.bad_files);
+    }
+    let may_go_on = dump.parse_options.skip_bad_files && sink.has_document;
+    if !bad.is_empty() && !may_go_on {
+        return Err(bad_files::refusal(&bad, sink.has_document));
     }
     if let Some(tally) = parsed.unheld.first().filter(|_| !sink.has_triples) {
         return Err(Error::input(format!(
@@ -176,6 +201,11 @@ pub(crate) fn parse_at(site: &Site<'_>, dump: &Dump, sink: &mut impl TripleSink)
     }
     if let Some(warning) = parsed.warnings.first().filter(|_| !sink.has_document) {
         return Err(Error::input(warning));
+    }
+    if !sink.has_document && !dump.parse_options.exclude.is_empty() {
+        return Err(Error::input(
+            "`exclude` leaves no file to read; correct its globs",
+        ));
     }
     if parsed.unreported > 0 {
         let rest = format!(
@@ -187,6 +217,8 @@ pub(crate) fn parse_at(site: &Site<'_>, dump: &Dump, sink: &mut impl TripleSink)
     parsed
         .warnings
         .extend(parsed.unheld.iter().map(Tally::warning));
+    parsed.warnings.extend(parsed.base_warning.take());
+    parsed.warnings.extend(bad_files::warnings(&bad));
     if !dump.parse_options.imports {
         parsed.warnings.extend(sink.ontologies.warning());
     }

@@ -1,6 +1,6 @@
 //! Receives the statements of one file from its parser, and passes the good ones to the sink.
 //!
-//! It counts the statements that are skipped, refuses a file in which most are bad, and puts the
+//! It counts the statements that are skipped, refuses a file in which too many are bad, and puts the
 //! file's name and line into every warning and error.
 
 use std::cell::Cell;
@@ -10,14 +10,15 @@ use std::path::Path;
 
 use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
+use super::score::Score;
 use super::statement::{bad_iri, invalid_term};
-use super::unheld::{Tally, Unheld};
-use super::{Parsed, Run, TripleSink, names};
+use super::unheld::{Tally, UndefinedKeys, Unheld};
+use super::{Parsed, Run, TripleSink, names, undecodable};
 use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, ErrorKind, Result};
 
-/// A file is refused without reading the rest once it has this many bad statements and no good one.
-const MAX_INITIAL_BAD_STATEMENTS: u64 = 1000;
+/// How the base IRI of a local file begins, and with it every relative IRI that is resolved against it.
+const LOCAL_BASE: &str = "keyroute://";
 /// The length in bytes at which text from a dump is cut off in a message.
 const MAX_QUOTED_BYTES: usize = 240;
 
@@ -27,12 +28,11 @@ pub(super) struct Output<'a, S> {
     options: &'a ParseOptions,
     sink: &'a mut S,
     parsed: &'a mut Parsed,
-    kept: u64,
-    skipped: u64,
-    /// How many valid statements were left out because an index cannot hold them.
-    unheld: u64,
-    /// The line and the problem of the first statement that was skipped.
-    first_skipped: Option<(Option<u64>, String)>,
+    pub(super) score: Score,
+    /// Whether the file is read against the base that a local file gets for want of another.
+    has_local_base: bool,
+    /// Set once the parser has been given stand-ins for undecodable bytes, to a line that has some.
+    stand_ins: Option<Option<u64>>,
     /// The graph that was last reported to the sink.
     graph: Option<String>,
     /// Whether an error has said that the file is not RDF at all.
@@ -51,10 +51,9 @@ impl<'a, S: TripleSink> Output<'a, S> {
             options,
             sink,
             parsed,
-            kept: 0,
-            skipped: 0,
-            unheld: 0,
-            first_skipped: None,
+            score: Score::default(),
+            has_local_base: false,
+            stand_ins: None,
             graph: None,
             is_not_rdf: Cell::new(false),
         }
@@ -64,6 +63,17 @@ impl<'a, S: TripleSink> Output<'a, S> {
     pub(super) fn start_file(&mut self) {
         self.graph = None;
         self.sink.start_file();
+    }
+
+    /// Takes note of the IRI that relative ones are resolved against.
+    pub(super) fn note_base(&mut self, base: &str) {
+        self.has_local_base = self.options.base.is_none() && base.starts_with(LOCAL_BASE);
+    }
+
+    /// From here on, skips each statement with a [stand-in](undecodable). `line` is reported for one
+    /// whose own line is not known.
+    pub(super) fn expect_stand_ins(&mut self, line: Option<u64>) {
+        self.stand_ins = Some(line);
     }
 
     pub(super) fn is_strict(&self) -> bool {
@@ -101,17 +111,35 @@ impl<'a, S: TripleSink> Output<'a, S> {
             return;
         }
         if kind != Unheld::Direction {
-            self.unheld += count;
+            self.score.good += count;
             self.parsed.skipped += count;
         }
+        self.tally(line, kind).count += count;
+    }
+
+    /// Counts the statements under `keys` that a JSON-LD context does not define. They are neither
+    /// damage nor a sign that the file is RDF.
+    pub(super) fn drop_keys(&mut self, keys: &UndefinedKeys, count: u64) {
+        self.parsed.skipped += count;
+        let tally = self.tally(None, Unheld::UndefinedKey);
+        tally.count += count;
+        tally.keys.add_all(keys);
+    }
+
+    /// The dump's tally of `kind`, which begins at `line` if it is new.
+    fn tally(&mut self, line: Option<u64>, kind: Unheld) -> &mut Tally {
         let tallies = &mut self.parsed.unheld;
-        match tallies.iter_mut().find(|tally| tally.kind == kind) {
-            Some(tally) => tally.count += count,
-            None => {
-                let first = location(self.name, line);
-                tallies.push(Tally { kind, count, first });
-            }
-        }
+        let known = tallies.iter().position(|tally| tally.kind == kind);
+        let index = known.unwrap_or_else(|| {
+            tallies.push(Tally {
+                kind,
+                count: 0,
+                first: location(self.name, line),
+                keys: UndefinedKeys::default(),
+            });
+            tallies.len() - 1
+        });
+        &mut tallies[index]
     }
 
     /// Passes on a statement whose triple already meets the guarantees of [`TripleSink::triple`].
@@ -131,14 +159,16 @@ impl<'a, S: TripleSink> Output<'a, S> {
         if self.options.split.is_some() {
             self.enter_graph(quad.graph_name);
         }
-        self.kept += 1;
-        self.sink.triple(quad.into())
+        self.score.good += 1;
+        let taken = self.sink.triple(quad.into());
+        taken.inspect_err(|_| self.parsed.has_sink_failed = true)
     }
 
     /// Passes on triples that a helper has found to be ordinary. The dump must not be split.
     pub(super) fn keep_run(&mut self, run: Run<'_>) -> Result<()> {
-        self.kept += run.triples.len() as u64;
-        self.sink.run(run)
+        self.score.good += run.triples.len() as u64;
+        let taken = self.sink.run(run);
+        taken.inspect_err(|_| self.parsed.has_sink_failed = true)
     }
 
     /// Tells the sink about `graph` if it differs from that of the previous statement.
@@ -156,8 +186,23 @@ impl<'a, S: TripleSink> Output<'a, S> {
     /// Validates and passes on a statement from a parser that checks neither IRIs nor language
     /// tags. The tag is put in lower case, and a base direction is dropped.
     pub(super) fn check(&mut self, line: Option<u64>, quad: QuadRef<'_>) -> Result<()> {
+        if let Some(nearby) = self.stand_ins
+            && undecodable::has_stand_in(&quad.to_string())
+        {
+            return self.skip(line.or(nearby), undecodable::PROBLEM);
+        }
         if let Some(problem) = bad_iri(quad.into()) {
             return self.skip(line, &problem);
+        }
+        if self.has_local_base && self.parsed.base_warning.is_none() {
+            self.parsed.base_warning = iri_on_local_base(quad).map(|iri| {
+                format!(
+                    "{}: a relative IRI became <{}>, which no other source can link to; \
+                     set `base` to the address at which the data is published",
+                    location(self.name, line),
+                    printable(iri)
+                )
+            });
         }
         let TermRef::Literal(literal) = quad.object else {
             return self.keep(line, quad);
@@ -213,56 +258,42 @@ impl<'a, S: TripleSink> Output<'a, S> {
 
     /// Counts and reports a statement that is left out. In strict mode it is an error instead.
     pub(super) fn skip(&mut self, line: Option<u64>, problem: &str) -> Result<()> {
+        let problem = &self.shown(problem);
         self.fail_if_strict(line, problem)?;
-        self.skipped += 1;
+        self.score.add_bad(line, problem);
         self.parsed.skipped += 1;
-        self.first_skipped
-            .get_or_insert_with(|| (line, printable(problem)));
         let name = self.name;
-        self.parsed.warn(|| {
-            format!(
-                "{}: skipped a statement: {}",
-                location(name, line),
-                printable(problem)
-            )
-        });
-        if self.valid() == 0 && self.skipped >= MAX_INITIAL_BAD_STATEMENTS {
+        self.parsed
+            .warn(|| format!("{}: skipped a statement: {problem}", location(name, line)));
+        if self.options.max_bad_statements.is_none() && self.score.is_hopeless() {
             return self.finish();
         }
         Ok(())
     }
 
-    /// Refuses the file if it had no statements, or more bad ones than good ones.
+    /// A parser's `problem` as it is shown. If it quotes a stand-in, the encoding is its real cause.
+    fn shown(&self, problem: &str) -> String {
+        if self.stand_ins.is_some() && undecodable::has_stand_in(problem) {
+            return undecodable::PROBLEM.to_owned();
+        }
+        printable(problem)
+    }
+
+    /// Refuses the file if it had no statements, or too many bad ones.
     pub(super) fn finish(&self) -> Result<()> {
-        const REMEDY: &str = "check that it is the dump, in N-Triples, N-Quads, Turtle, TriG, \
-            N3, RDF/XML, JSON-LD or HDT";
-        let (skipped, all) = (self.skipped, self.skipped + self.valid());
-        match &self.first_skipped {
-            Some((line, problem)) if skipped > self.valid() => Err(self.not_rdf(
-                *line,
-                format!(
-                    "{problem}; {skipped} of the file's {all} statements read are bad, so {REMEDY}"
-                ),
-            )),
-            _ if all == 0 => {
-                Err(self.not_rdf(None, format!("the file holds no triples; {REMEDY}")))
-            }
-            _ => Ok(()),
+        match self.score.objection(self.options.max_bad_statements) {
+            Some((line, problem)) => Err(self.not_rdf(line, problem)),
+            None => Ok(()),
         }
     }
 
     pub(super) fn has_kept_any(&self) -> bool {
-        self.valid() > 0
-    }
-
-    /// How many statements were not damaged.
-    fn valid(&self) -> u64 {
-        self.kept + self.unheld
+        self.score.good > 0
     }
 
     /// Whether the file was refused for being something other than RDF, and gave no triple.
     pub(super) fn is_not_rdf(&self) -> bool {
-        self.is_not_rdf.get() && self.valid() == 0
+        self.is_not_rdf.get() && !self.has_kept_any()
     }
 
     /// Returns the error for a file that is not RDF at all, and remembers that it is not.
@@ -285,7 +316,7 @@ impl<'a, S: TripleSink> Output<'a, S> {
         syntax: &str,
         problem: impl Display,
     ) -> Error {
-        let problem = printable(&problem.to_string());
+        let problem = self.shown(&problem.to_string());
         self.refuse(
             line,
             format!("bad {syntax} ({problem}); correct the file, or fetch it again"),
@@ -308,6 +339,17 @@ impl<'a, S: TripleSink> Output<'a, S> {
             format!("the file is cut off or damaged ({cause}); fetch it again"),
         )
     }
+}
+
+/// The first IRI of `quad` that was resolved against the base of a local file.
+fn iri_on_local_base(quad: QuadRef<'_>) -> Option<&str> {
+    let terms = [quad.subject.into(), quad.predicate.into(), quad.object];
+    let mut iris = terms.into_iter().filter_map(|term| match term {
+        TermRef::NamedNode(node) => Some(node.as_str()),
+        TermRef::Literal(literal) => Some(literal.datatype().as_str()),
+        TermRef::BlankNode(_) | TermRef::Triple(_) => None,
+    });
+    iris.find(|iri| iri.starts_with(LOCAL_BASE))
 }
 
 /// Formats a file's name and line for a message.

@@ -11,10 +11,10 @@ use oxrdf::vocab::rdf;
 use oxrdf::{Literal, Term};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 
+use super::TripleSink;
 use super::limits::Allowance;
 use super::output::Output;
 use super::xml::{CheckedXml, Seen};
-use super::{TripleSink, repair};
 use crate::config::Format;
 use crate::error::Result;
 
@@ -37,8 +37,8 @@ pub(super) fn read(
     let may_have_any_root = output.format() == Some(Format::RdfXml);
     for quad in parser.for_reader(CheckedXml::new(text, may_have_any_root, allowance, &seen)) {
         let line = Some(seen.line_ends.get() + 1);
-        if let Some(line) = seen.transcoded.take() {
-            output.repaired(Some(line), repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
+        if seen.has_stand_ins.get() {
+            output.expect_stand_ins(line);
         }
         match quad {
             Ok(mut quad) => {

@@ -1,8 +1,8 @@
-//! Recognises a file's archive format, text encoding and RDF syntax from its first bytes (`head`).
+//! Recognises a file's archive format, declared encoding and RDF syntax from its first bytes (`head`).
 
 use std::ops::Range;
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::Encoding;
 use memchr::memmem;
 
 use super::quoted;
@@ -100,12 +100,8 @@ pub(super) fn is_hdt(head: &[u8]) -> bool {
     head.starts_with(b"$HDT\x01")
 }
 
-/// Returns the encoding of UTF-16 text, or the one that an XML declaration names. Returns `None` if
-/// the text is to be read as UTF-8.
-pub(super) fn encoding(head: &[u8]) -> Option<&'static Encoding> {
-    if let Some(encoding) = text::utf_16(head) {
-        return Some(encoding);
-    }
+/// Returns the encoding that an XML declaration names.
+pub(super) fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let declaration = head.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = &declaration[..memmem::find(declaration, b"?>")?];
     let attribute = &declaration[memmem::find(declaration, b"encoding")?..];
@@ -114,14 +110,7 @@ pub(super) fn encoding(head: &[u8]) -> Option<&'static Encoding> {
         .nth(1)?;
     // The declaration was readable as ASCII, so the text is not UTF-16 even if it says so.
     // `output_encoding` maps UTF-16 to UTF-8.
-    let declared = Encoding::for_label(label)?.output_encoding();
-    // A file that was converted to UTF-8 often keeps its old declaration. Non-ASCII text in another
-    // encoding is hardly ever valid UTF-8 by chance, so such bytes overrule the declaration. A
-    // character that the end of `head` cuts off is no error.
-    let is_utf_8 = str::from_utf8(head).map_or_else(|cause| cause.error_len().is_none(), |_| true);
-    let says_ascii = declared == WINDOWS_1252 && label.to_ascii_lowercase().ends_with(b"ascii");
-    let is_misdeclared = is_utf_8 && (says_ascii || !head.is_ascii());
-    (declared != UTF_8 && !is_misdeclared).then_some(declared)
+    Some(text::encoding_named(label)?.output_encoding())
 }
 
 /// Whether the first line with a statement declares a prefix or a base.
@@ -162,7 +151,8 @@ pub(super) fn syntax(head: &[u8]) -> Result<Syntax, &'static str> {
         .any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
     {
         return Err(
-            "this is binary data; give `dump` RDF, plain or as gzip, bzip2, xz, zstd, lz4, zip or tar",
+            "this is binary data; give `dump` RDF, plain or as gzip, bzip2, xz, zstd, lz4, zip or tar, \
+             or set `encoding` if it is UTF-16 without a byte order mark",
         );
     }
     match head.trim_ascii_start() {

@@ -1,8 +1,5 @@
 //! Repairs for common mistakes that have only one likely meaning.
 
-pub(super) const NOT_UTF_8: &str = "the text is not UTF-8";
-pub(super) const READ_AS_LATIN_1: &str = "read it as Latin-1";
-
 /// The prefixes that are assumed when a file uses them without a declaration. Each stands for the
 /// same namespace wherever it is used, which `dc`, `geo` and `schema` do not.
 pub(crate) const WELL_KNOWN_PREFIXES: [(&str, &str); 13] = [

@@ -15,11 +15,10 @@ use oxttl::trig::LowLevelTriGParser;
 use super::output::Output;
 use super::pieces::{End, Piece, PieceReader};
 use super::unheld::Unheld;
-use super::{TripleSink, n3, recognise, repair};
+use super::{TripleSink, n3, recognise, repair, undecodable};
 use crate::config::Format;
 use crate::error::Result;
 use crate::text::BYTE_ORDER_MARK;
-use crate::text::latin_1;
 
 /// A syntax error, and its offset in a piece.
 struct SyntaxError {
@@ -98,9 +97,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             piece.text,
             piece.text.len() - piece.text.trim_ascii_start().len(),
         );
-        let transcoded = latin_1(piece.text);
-        let text =
-            without_byte_order_mark(transcoded.as_ref().map_or(piece.text, String::as_bytes));
+        let text = without_byte_order_mark(piece.text);
         let text = &text[..];
         match self.parse(text, piece)? {
             Some(_)
@@ -111,13 +108,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
                 return Ok(());
             }
             Some(error) => self.recover(text, piece, &error)?,
-            None => {
-                if transcoded.is_some() {
-                    self.output
-                        .repaired(first_line, repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
-                }
-                self.accept(text, piece.end, first_line)?;
-            }
+            None => self.accept(text, piece.end, first_line)?,
         }
         self.line += count_line_ends(piece.text);
         Ok(())
@@ -132,8 +123,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             statement,
             statement.len() - statement.trim_ascii_start().len(),
         );
-        let transcoded = latin_1(statement);
-        let text = without_byte_order_mark(transcoded.as_ref().map_or(statement, String::as_bytes));
+        let text = without_byte_order_mark(statement);
         let mut assumed = Vec::new();
         let parsed = loop {
             let prefixes = self
@@ -155,10 +145,6 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             self.output
                 .repaired(line, &problem, &format!("took it for <{iri}>"))?;
         }
-        if transcoded.is_some() {
-            self.output
-                .repaired(line, repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
-        }
         self.output
             .cannot_hold(line, Unheld::N3, parsed.inexpressible);
         self.quantified.add(&parsed);
@@ -179,6 +165,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
 
     /// Gives `quads` to the output.
     fn pass_on(&mut self, line: Option<u64>) -> Result<()> {
+        self.output.score.further_triples += (self.quads.len() as u64).saturating_sub(1);
         for quad in self.quads.drain(..) {
             match self.quantified.apply(quad) {
                 Some(quad) => self.output.check(line, quad.as_ref())?,
@@ -288,10 +275,15 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             && !self.is_in_long_statement
             && !piece.flaws.has_ambiguous_string
             && !unread.split(is_line_end).any(may_be_directive);
+        let problem = match str::from_utf8(unread) {
+            Ok(_) => &error.problem,
+            Err(_) => undecodable::PROBLEM,
+        };
         if !is_confined {
-            return Err(self.output.malformed(line, "Turtle", &error.problem));
+            return Err(self.output.malformed(line, "Turtle", problem));
         }
-        self.output.skip(line, &error.problem)?;
+        self.output.score.bad_turtle += 1;
+        self.output.skip(line, problem)?;
         self.is_in_bad_line = !piece.ends_line;
         if piece.end == End::GraphCloses {
             self.graph = None;

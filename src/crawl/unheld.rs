@@ -1,5 +1,14 @@
 //! Counts what valid files say that an index cannot hold.
 
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::output::printable;
+
+/// How many undefined keys a warning names.
+const MAX_KEYS_SHOWN: usize = 10;
+
 /// A kind of thing that an index cannot hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Unheld {
@@ -9,6 +18,8 @@ pub(super) enum Unheld {
     N3,
     /// The base direction of a literal. The statement is kept without it.
     Direction,
+    /// A statement under a key that the JSON-LD context does not define.
+    UndefinedKey,
 }
 
 /// How often one kind occurs in a dump, and where it first does.
@@ -17,11 +28,45 @@ pub(super) struct Tally {
     pub(super) kind: Unheld,
     pub(super) count: u64,
     pub(super) first: String,
+    pub(super) keys: UndefinedKeys,
+}
+
+/// The keys that JSON-LD contexts do not define. One more is kept than is shown, which tells that
+/// the list is cut.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct UndefinedKeys(BTreeSet<String>);
+
+impl UndefinedKeys {
+    pub(super) fn add(&mut self, key: &str) {
+        if self.0.len() <= MAX_KEYS_SHOWN {
+            self.0.insert(key.to_owned());
+        }
+    }
+
+    pub(super) fn add_all(&mut self, others: &Self) {
+        others.0.iter().for_each(|key| self.add(key));
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn list(&self) -> String {
+        let shown = self.0.iter().take(MAX_KEYS_SHOWN);
+        let more = (self.0.len() > MAX_KEYS_SHOWN).then(|| "…".to_owned());
+        let shown = shown.map(|key| format!("`{}`", printable(key)));
+        shown.chain(more).join(", ")
+    }
 }
 
 impl Tally {
     pub(super) fn warning(&self) -> String {
-        let Self { kind, count, first } = self;
+        let Self {
+            kind,
+            count,
+            first,
+            keys,
+        } = self;
         let (plural, more) = if *count == 1 {
             ("", "")
         } else {
@@ -35,6 +80,11 @@ impl Tally {
             Unheld::N3 => format!(
                 "left out {count} statement{plural} of N3 that RDF cannot express, such as a rule, \
                  the inside of a formula, or one with a variable"
+            ),
+            Unheld::UndefinedKey => format!(
+                "left out {count} statement{plural} under keys that the JSON-LD context does not \
+                 define ({}); define them, or give the context a `@vocab`",
+                keys.list()
             ),
             Unheld::Direction => format!(
                 "kept {count} literal{plural} with the language but not the base direction, \

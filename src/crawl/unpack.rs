@@ -4,12 +4,12 @@
 
 use std::io::{self, Cursor, Read};
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::Encoding;
 
 use super::decompress::{Compression, Decompressor};
 use super::limits::{self, Allowance, MAX_LAYERS};
 use super::recognise;
-use crate::text::BYTE_ORDER_MARK;
+use crate::text;
 
 const HEAD_SIZE: u64 = 16 << 10;
 
@@ -26,9 +26,6 @@ impl<'a> Unpacked<'a> {
     fn new(mut stream: impl Read + 'a, layers: usize) -> io::Result<Self> {
         let mut head = Vec::new();
         stream.by_ref().take(HEAD_SIZE).read_to_end(&mut head)?;
-        if head.starts_with(BYTE_ORDER_MARK) {
-            head.drain(..BYTE_ORDER_MARK.len());
-        }
         let stream = Box::new(Cursor::new(head.clone()).chain(stream));
         Ok(Self {
             head,
@@ -37,15 +34,11 @@ impl<'a> Unpacked<'a> {
         })
     }
 
-    /// Converts the text to UTF-8, without a leading byte-order mark.
-    pub(super) fn decoded(self) -> io::Result<Self> {
-        let Some(encoding) = recognise::encoding(&self.head) else {
-            return Ok(self);
-        };
-        let decoder = DecodeReaderBytesBuilder::new()
-            .encoding(Some(encoding))
-            .build(self.stream);
-        Self::new(decoder, self.layers)
+    /// Converts the text to UTF-8. The encoding that a source has `named` overrules XML's
+    /// declaration, as it is the only remedy for a wrong one.
+    pub(super) fn decoded(self, named: Option<&'static Encoding>) -> io::Result<Self> {
+        let named = named.or_else(|| recognise::declared_encoding(&self.head));
+        Self::new(text::decoder(&self.head, self.stream, named), self.layers)
     }
 }
 

@@ -19,7 +19,7 @@ use super::output::{foreign, printable, refusal};
 use super::quoted::{self, MAX_TRIPLE_DEPTH};
 use super::recognise::WEB_PAGE;
 use super::turtle::count_line_ends;
-use crate::text::latin_1;
+use super::undecodable::with_stand_ins;
 
 const RDF_NAMESPACE: &[u8] = b"http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
@@ -27,8 +27,8 @@ const RDF_NAMESPACE: &[u8] = b"http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 #[derive(Default)]
 pub(super) struct Seen {
     pub(super) line_ends: Cell<u64>,
-    /// The line of text that was not UTF-8, until it has been reported.
-    pub(super) transcoded: Cell<Option<u64>>,
+    /// Whether any bytes were not UTF-8, so that the parser may have been given stand-ins.
+    pub(super) has_stand_ins: Cell<bool>,
 }
 
 /// A reader that passes XML through, and fails if it is not RDF/XML, exceeds a limit, or ends
@@ -125,7 +125,6 @@ impl<'a, R: Read> CheckedXml<'a, R> {
         self.pending.set_position(0);
         self.pending.get_mut().clear();
         let mut writer = Writer::new(self.pending.get_mut());
-        let mut is_transcoded = false;
         match event {
             Event::Eof if self.depth == 0 => return Ok(false),
             Event::Eof => {
@@ -137,38 +136,26 @@ impl<'a, R: Read> CheckedXml<'a, R> {
             // declaration names an encoding that the text no longer has.
             Event::Comment(_) | Event::PI(_) | Event::Decl(_) => {}
             Event::DocType(declarations) => {
-                let transcoded = latin_1(&declarations);
-                let normalised = match &transcoded {
-                    Some(text) => self.entities.declare(text)?,
-                    None => self
-                        .entities
-                        .declare(&String::from_utf8_lossy(&declarations))?,
-                };
-                is_transcoded = transcoded.is_some() && !normalised.is_ascii();
+                let normalised = self.entities.declare(&with_stand_ins(&declarations))?;
                 writer.write_event(Event::DocType(BytesText::from_escaped(normalised)))?;
             }
             Event::CData(data) => {
-                let transcoded = latin_1(&data);
-                is_transcoded = transcoded.is_some();
-                let text =
-                    transcoded.unwrap_or_else(|| String::from_utf8_lossy(&data).into_owned());
+                let text = with_stand_ins(&data);
                 let text = text.replace("\r\n", "\n").replace('\r', "\n");
                 writer.write_event(Event::Text(BytesText::new(&text)))?;
             }
             event => writer.write_event(event)?,
         }
         let pending = self.pending.get_mut();
-        if let Some(text) = latin_1(pending) {
-            (*pending, is_transcoded) = (text.into_bytes(), true);
-        }
-        normalise_white_space(pending, is_tag);
         let Seen {
             line_ends,
-            transcoded,
+            has_stand_ins,
         } = self.seen;
-        if is_transcoded && transcoded.get().is_none() {
-            transcoded.set(Some(line_ends.get() + 1));
+        if str::from_utf8(&self.event).is_err() {
+            *pending = with_stand_ins(pending).into_owned().into_bytes();
+            has_stand_ins.set(true);
         }
+        normalise_white_space(pending, is_tag);
         line_ends.set(line_ends.get() + count_line_ends(&self.event));
         Ok(true)
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{fmt, fs};
 
 use crate::error::{Error, IoContext, Result};
-use crate::text::{decode, keyword_words};
+use crate::text::{keyword_words, text_of_file};
 
 /// What people write for Solr's `=>`.
 const ARROWS: [&str; 4] = ["-->", "->", "→", "⇒"];
@@ -39,8 +39,8 @@ impl Synonyms {
         let (path, mut synonyms) = (path.as_ref(), Self::default());
         let read = |path: &Path| {
             fs::read(path)
+                .and_then(|bytes| text_of_file(&bytes))
                 .cannot("read", path)
-                .map(|bytes| decode(&bytes).into_owned())
         };
         if path.is_dir() {
             let files =

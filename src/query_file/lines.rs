@@ -1,10 +1,10 @@
-//! Splits a stream into decoded lines, whatever its encoding and its line breaks.
+//! Splits a stream into decoded lines, whatever its line breaks.
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::Encoding;
 
-use crate::text::{decode, is_in_another_code_page, utf_16};
+use crate::text::{decoder, text_of_line};
 
 /// Bounds the memory that a file without line breaks can take. A JSON line may carry long lists
 /// of expected results beside its keywords, so the limit is far above any query.
@@ -34,14 +34,11 @@ impl Lines {
 
     /// Reads up to the next LF, CR LF or CR.
     pub(super) fn next(&mut self) -> io::Result<Option<Line>> {
-        if self.number == 0
-            && let Some(encoding) = utf_16(self.reader.fill_buf()?)
-        {
+        // A decoder waits for three bytes, which a first line need not have.
+        if self.number == 0 && Encoding::for_bom(self.reader.fill_buf()?).is_some() {
+            let start = self.reader.buffer().to_owned();
             let undecoded = std::mem::replace(&mut self.reader, nothing());
-            let decoded = DecodeReaderBytesBuilder::new()
-                .encoding(Some(encoding))
-                .build(undecoded);
-            self.reader = BufReader::new(Box::new(decoded));
+            self.reader = BufReader::new(Box::new(decoder(&start, undecoded, None)));
         }
         if std::mem::take(&mut self.after_return) && self.reader.fill_buf()?.starts_with(b"\n") {
             self.reader.consume(1);
@@ -74,7 +71,7 @@ impl Lines {
     pub(super) fn ahead(&self) -> Vec<String> {
         let buffered = self.reader.buffer();
         let whole = buffered.iter().rposition(|byte| b"\r\n".contains(byte));
-        let text = decode(&buffered[..whole.unwrap_or(0)]);
+        let text = String::from_utf8_lossy(&buffered[..whole.unwrap_or(0)]);
         text.split(['\r', '\n'])
             .filter(|line| !line.trim().is_empty())
             .map(str::to_owned)
@@ -102,11 +99,7 @@ fn text_of(line: &[u8]) -> Line {
             "this is a zip file, such as a spreadsheet; save the queries as CSV".to_owned(),
         );
     }
-    if line.contains(&0) {
-        return Err("the line holds a zero byte, so this is no text; give a text file".to_owned());
-    }
-    if is_in_another_code_page(line) {
-        return Err("the line is neither UTF-8 nor Latin-1; save the file as UTF-8".to_owned());
-    }
-    Ok(decode(line).trim_start_matches('\u{feff}').to_owned())
+    text_of_line(line)
+        .map(str::to_owned)
+        .map_err(|problem| format!("the line {problem}"))
 }

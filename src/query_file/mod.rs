@@ -78,8 +78,8 @@ impl QueryFile {
         }
     }
 
-    /// Takes `#` as text, as it is in a query for [`Index::ask`](crate::Index::ask). Only blank lines
-    /// are then skipped.
+    /// Takes `#` as text, as it is in a query for [`Index::ask`](crate::Index::ask). Only a table
+    /// can then have comments.
     ///
     /// ```
     /// let mut file = keyroute::QueryFile::new("queries", &b"\n#1 hits"[..]).without_comments();
@@ -156,14 +156,17 @@ impl QueryFile {
         if line::is_json(first) {
             return Ok(Layout::Lines);
         }
-        let name = self.name.to_lowercase();
-        let is_named_so = name.ends_with(".csv") || name.ends_with(".tsv");
         Ok(
-            match Table::recognise(first, &self.lines.ahead(), is_named_so) {
+            match Table::recognise(first, &self.lines.ahead(), self.is_named_like_a_table()) {
                 Ok(table) => table.map_or(Layout::Lines, Layout::Table),
                 Err(problem) => refused(problem),
             },
         )
+    }
+
+    fn is_named_like_a_table(&self) -> bool {
+        let name = self.name.to_lowercase();
+        name.ends_with(".csv") || name.ends_with(".tsv")
     }
 
     /// Reads the rest of a file that is one JSON document.
@@ -192,8 +195,39 @@ impl QueryFile {
     fn skips(&self, text: &str) -> bool {
         let has_no_keywords = || split_keywords(text).is_ok_and(|keywords| keywords.is_empty());
         let is_header = matches!(self.layout, Layout::Unknown) && text.starts_with("#,");
-        text.is_empty()
-            || (self.has_comments && !is_header && !line::is_json(text) && has_no_keywords())
+        if text.is_empty() || is_header {
+            return !is_header;
+        }
+        if self.has_comments {
+            return !line::is_json(text) && has_no_keywords();
+        }
+        text.starts_with('#') && self.is_comment_of_a_table(text)
+    }
+
+    /// Whether a line that starts with `#` belongs to a table, and is none of its rows.
+    fn is_comment_of_a_table(&self, text: &str) -> bool {
+        match &self.layout {
+            Layout::Table(table) => table.is_comment(text),
+            Layout::Lines | Layout::Read(_) => false,
+            Layout::Unknown => {
+                let mut ahead = self.lines.ahead();
+                ahead.retain(|line| line.starts_with("#,") || !line.trim_start().starts_with('#'));
+                let mut rest = &ahead[..];
+                while let [title, below @ ..] = rest
+                    && table::is_above_header(title, below)
+                {
+                    rest = below;
+                }
+                let Some((first, below)) = rest.split_first() else {
+                    return false;
+                };
+                match Table::recognise(first, below, self.is_named_like_a_table()) {
+                    Ok(table) => table.is_some_and(|it| it.has_header() || it.is_comment(text)),
+                    // The header is refused when its turn comes.
+                    Err(_) => true,
+                }
+            }
+        }
     }
 }
 

@@ -128,6 +128,14 @@ impl Table {
         !self.headings.is_empty()
     }
 
+    /// Whether a line that starts with `#` is a comment. A row such as `#1 hits,pop` has no space
+    /// after that sign, and fills the columns.
+    pub(super) fn is_comment(&self, line: &str) -> bool {
+        let after_sign = line.trim_start_matches('#').chars().next();
+        after_sign.is_none_or(char::is_whitespace)
+            || cells(line, self.delimiter).len() < self.headings.len()
+    }
+
     /// Says how the file is read, so that a wrong guess does not go unseen.
     pub(super) fn remark(&self) -> String {
         match &self.query {

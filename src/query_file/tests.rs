@@ -37,12 +37,37 @@ fn both_syntaxes_mix_and_lines_keep_their_numbers() {
 
 #[test]
 fn what_would_be_misread_is_refused() {
-    assert_eq!(
-        read(&b"Zo\xeb B\xc3\xb6ll"[..]),
-        [query(1, &["Zoë", "Böll"])]
-    );
-    let cyrillic = read(&b"a \xcc\xee\xf1\xea\xe2\xe0"[..]);
-    assert!(cyrillic[0].1.as_ref().unwrap_err().contains("as UTF-8"));
+    let lines = read(&b"Zo\xeb\nB\xc3\xb6ll\n\xcc\xee\xf1\xea\xe2\xe0"[..]);
+    assert_eq!(lines[1], query(2, &["Böll"]));
+    for (_, line) in [&lines[0], &lines[2]] {
+        assert!(line.as_ref().unwrap_err().contains("encoding UTF-8"));
+    }
+    let half_a_pair = read(&b"\xff\xfea\0\x00\xd8\n\0b\0"[..]);
+    assert!(half_a_pair[0].1.is_err());
+    assert_eq!(half_a_pair[1], query(2, &["b"]));
+}
+
+#[test]
+fn where_a_hash_is_text_only_a_table_has_comments() {
+    let texts = |name: &str, text: &'static str| {
+        let file = QueryFile::new(name, text.as_bytes()).without_comments();
+        Vec::from_iter(file.map(|line| line.unwrap().text().unwrap().to_owned()))
+    };
+    for (name, text) in [
+        (
+            "-",
+            "# Saved: Monday\n#by,me\nquery,note\n#1 hits,a\n#gap\njazz,b\n# end, at last",
+        ),
+        ("-", "# Saved\nReport;\nid;query\n1;#1 hits\n2;jazz"),
+        ("-", "# Saved\n#,query\n1,#1 hits\n2,jazz"),
+        ("-", "# Saved\n1\t#1 hits\n2\tjazz"),
+        ("a.csv", "# Saved\nquery\n#1 hits\njazz"),
+        ("a.csv", "#1 hits\njazz"),
+        ("-", "#1 hits\njazz"),
+    ] {
+        assert_eq!(texts(name, text), ["#1 hits", "jazz"], "{text}");
+    }
+    assert_eq!(texts("-", "# of moons\njazz"), ["# of moons", "jazz"]);
 }
 
 #[test]

@@ -1,47 +1,96 @@
-//! Detects the character encoding of a file, and decodes it.
+//! Turns bytes into text. They are UTF-8, unless a byte order mark or the caller says otherwise.
 
 use std::borrow::Cow;
+use std::io::{self, BufReader, Read};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use memchr::memmem;
 
-/// The byte-order mark of UTF-8.
+/// The byte order mark of UTF-8.
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+const REPLACEMENT_CHARACTER: &[u8] = "\u{fffd}".as_bytes();
 
-/// Detects UTF-16 from the start of a file: by a byte-order mark, or by the zero byte that a first
-/// character from Latin-1 has.
-pub(crate) fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
-    match start {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE),
-        _ => None,
+/// The encoding that has this label in the WHATWG Encoding Standard.
+pub(crate) fn encoding_named(label: &[u8]) -> Option<&'static Encoding> {
+    // The standard takes ASCII for Windows-1252, which would make letters of any stray byte.
+    if label.to_ascii_lowercase().ends_with(b"ascii") {
+        return Some(UTF_8);
+    }
+    Encoding::for_label_no_replacement(label)
+}
+
+/// Converts `stream`, which begins with the bytes `start`, to UTF-8 without a byte order mark. Such
+/// a mark overrules `named`. What does not decode comes out as bytes that are not UTF-8, so the
+/// caller can tell which line or statement is bad.
+pub(crate) fn decoder<R: Read>(
+    start: &[u8],
+    stream: R,
+    named: Option<&'static Encoding>,
+) -> impl Read + use<R> {
+    let marked = Encoding::for_bom(start).map(|(encoding, _)| encoding);
+    let other_encoding = marked.or(named).filter(|&encoding| encoding != UTF_8);
+    let text = DecodeReaderBytesBuilder::new()
+        .encoding(other_encoding)
+        .bom_sniffing(false)
+        .strip_bom(true)
+        .build(stream);
+    // Given a buffer of its own, the decoder never splits a character between two reads.
+    BufReader::new(WithoutReplacements {
+        text,
+        is_transcoded: other_encoding.is_some(),
+    })
+}
+
+/// A reader that spoils each U+FFFD that a decoder has written, so that it cannot pass for text.
+struct WithoutReplacements<R> {
+    text: R,
+    is_transcoded: bool,
+}
+
+impl<R: Read> Read for WithoutReplacements<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.text.read(buffer)?;
+        let mut rest = &mut buffer[..length];
+        while self.is_transcoded
+            && let Some(at) = memmem::find(rest, REPLACEMENT_CHARACTER)
+        {
+            rest = &mut rest[at..];
+            rest[0] = 0xFF;
+        }
+        Ok(length)
     }
 }
 
-/// Decodes UTF-16, or else UTF-8 that may contain Latin-1 bytes. A byte-order mark is removed.
+/// The text of a whole file that people write, such as the settings. The error names the first line
+/// that is not text.
+pub(crate) fn text_of_file(bytes: &[u8]) -> io::Result<String> {
+    let mut text = Vec::new();
+    decoder(bytes, bytes, None).read_to_end(&mut text)?;
+    for (number, line) in (1..).zip(text.split(|&byte| byte == b'\n')) {
+        text_of_line(line).map_err(|problem| {
+            io::Error::new(
+                io::ErrorKind::InvalidData,
+                format!("line {number} {problem}"),
+            )
+        })?;
+    }
+    String::from_utf8(text).map_err(io::Error::other)
+}
+
+/// The text of a line that a [`decoder`] has given. The error completes "the line …".
+pub(crate) fn text_of_line(line: &[u8]) -> Result<&str, &'static str> {
+    if line.contains(&0) {
+        return Err(
+            "holds a zero byte, as binary data does, or UTF-16 without a byte order mark; \
+             save the file as text in the encoding UTF-8",
+        );
+    }
+    str::from_utf8(line).map_err(|_| "is not in the encoding UTF-8; save the file as UTF-8")
+}
+
+/// Decodes a JSON-LD context. An IRI with a U+FFFD for undecodable bytes is not valid, so the
+/// statements that use it are skipped.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    if let Some(encoding) = utf_16(bytes) {
-        return encoding.decode_with_bom_removal(bytes).0;
-    }
-    let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
-    latin_1(bytes).map_or_else(|| String::from_utf8_lossy(bytes), Cow::Owned)
-}
-
-/// Decodes `text` as UTF-8, reading each invalid byte as Windows-1252. Returns `None` if all of it
-/// is valid UTF-8.
-pub(crate) fn latin_1(text: &[u8]) -> Option<String> {
-    str::from_utf8(text).err()?;
-    let mut decoded = String::with_capacity(text.len());
-    for chunk in text.utf8_chunks() {
-        decoded += chunk.valid();
-        decoded += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
-    }
-    Some(decoded)
-}
-
-/// Returns whether `text` is neither UTF-8 nor likely to be Latin-1. Languages written in Latin-1
-/// rarely have five accented letters among six characters.
-pub(crate) fn is_in_another_code_page(text: &[u8]) -> bool {
-    let is_mostly_non_ascii =
-        |bytes: &[u8]| bytes.iter().filter(|byte| !byte.is_ascii()).count() >= 5;
-    str::from_utf8(text).is_err() && text.windows(6).any(is_mostly_non_ascii)
+    UTF_8.decode(bytes).0
 }

@@ -15,7 +15,9 @@ mod words;
 
 use std::borrow::Cow;
 
-pub(crate) use encoding::{BYTE_ORDER_MARK, decode, is_in_another_code_page, latin_1, utf_16};
+pub(crate) use encoding::{
+    BYTE_ORDER_MARK, decode, decoder, encoding_named, text_of_file, text_of_line,
+};
 pub(crate) use excerpt::Excerpt;
 pub(crate) use fold::is_invisible;
 pub(crate) use grade::Grade;

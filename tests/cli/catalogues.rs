@@ -243,3 +243,14 @@ fn a_local_file_is_chosen_by_its_content() {
     project.run("index").exits(0).says("2 triples");
     project.run("add --catalog a.nt").fails().says("web page");
 }
+
+#[test]
+fn a_catalogue_cannot_name_an_environment_variable() {
+    let (_, sources) = add("/data.json", |_| {
+        let offer = |url: &str| json!({"downloadURL": url, "mediaType": "text/turtle"});
+        let offers = [offer("/a.ttl?v=${HOME}"), offer("http://${HOME}/b.ttl")];
+        let page = json!({"dataset": [{"title": "A", "distribution": offers}]});
+        (200, "", page.to_string())
+    });
+    assert_eq!(sources[0]["dump"], "/a.ttl?v=$%7BHOME}");
+}

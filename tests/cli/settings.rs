@@ -129,3 +129,27 @@ fn the_file_is_found_from_a_subfolder_and_paths_start_at_home() {
     run("index --index=~/index").exits(0);
     assert!(home.join("index/MANIFEST").exists());
 }
+
+#[test]
+fn a_variable_in_a_url_is_added_as_it_was_typed() {
+    let project = Project::empty();
+    let urls = [
+        "http://127.0.0.1/${KEY}/a.nt",
+        "http://127.0.0.1/sparql?key=${KEY}",
+    ];
+    for url in urls {
+        project.run(&format!("add '{url}'")).exits(0);
+        assert!(project.read("sources.toml").contains(&format!("\"{url}\"")));
+    }
+}
+
+#[test]
+fn adding_a_folder_names_all_its_bad_files() {
+    let project = Project::empty();
+    fs::create_dir(project.path("in")).unwrap();
+    project.write("in/a.nt", "<html></html>");
+    project.write("in/b.nt", label("b", "birch"));
+    project.write("in/c.nt", "");
+    let run = project.run("add in").fails();
+    run.says("2 files are bad").says("a.nt").says("c.nt");
+}

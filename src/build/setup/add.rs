@@ -224,7 +224,11 @@ fn datasets(
                 ));
             }
             LocationKind::Catalog => {
-                datasets.extend(catalog::datasets(&parsed, config_folder, on_event)?)
+                let mut listed = catalog::datasets(&parsed, config_folder, on_event)?;
+                for dataset in &mut listed {
+                    location::keep_variables(text, &parsed, dataset);
+                }
+                datasets.extend(listed);
             }
             LocationKind::Auto if !location::looks_like_endpoint(&parsed) => {
                 datasets.push(location::dump(text, &parsed, config_folder)?);

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{fs, io};
 
 use crate::error::{IoContext, Result};
-use crate::text::{BYTE_ORDER_MARK, decode};
+use crate::text::{BYTE_ORDER_MARK, text_of_file};
 
 /// The text of the file, with its byte-order mark if it is UTF-8 and has one.
 pub(super) fn read(config: &Path) -> io::Result<String> {
@@ -15,7 +15,7 @@ pub(super) fn read(config: &Path) -> io::Result<String> {
     } else {
         ""
     };
-    Ok(format!("{mark}{}", decode(&bytes)))
+    Ok(format!("{mark}{}", text_of_file(&bytes)?))
 }
 
 /// Saves the text as UTF-8.

@@ -2,6 +2,8 @@
 
 use std::path::{self, Path};
 
+use itertools::Itertools;
+
 use super::catalog::is_named_as_not_rdf;
 use super::dataset::Dataset;
 use crate::config::{self, Location};
@@ -74,6 +76,22 @@ pub(super) fn dump(text: &str, location: &Location, config_folder: &Path) -> Res
     })
 }
 
+/// Gives the addresses of a `dataset` that lie beside its catalogue the variables that the user wrote
+/// in the catalogue's URL, `text`. They were resolved against a base that only names those variables.
+pub(super) fn keep_variables(text: &str, catalogue: &Location, dataset: &mut Dataset) {
+    let folder_of = |url: &str| Some(url.split('?').next()?.rsplit_once('/')?.0.to_owned() + "/");
+    let typed = folder_of(text).filter(|folder| folder.contains("${"));
+    let base = catalogue.address().and_then(|it| folder_of(&it.as_base()));
+    let Some((typed, base)) = typed.zip(base) else {
+        return;
+    };
+    for address in dataset.dumps.iter_mut().chain(&mut dataset.endpoint) {
+        if let Some(rest) = address.strip_prefix(&base) {
+            *address = format!("{typed}{rest}");
+        }
+    }
+}
+
 /// An absolute path as a `sources.toml` in `config_folder` is to have it: relative if it lies in
 /// that folder, and otherwise absolute.
 pub(super) fn setting_for(absolute: &Path, config_folder: &Path) -> String {
@@ -98,11 +116,23 @@ fn check_is_rdf(location: &Location, path: &Path) -> Result<()> {
             path.display()
         )));
     }
-    let refuse = |cause: Error| Error::input(format_args!("nothing was added: {cause}"));
-    match Document::fetch(location, &std::env::temp_dir()) {
-        Err(_) if is_glob => Ok(()),
-        documents => documents
-            .and_then(|documents| documents.into_iter().try_for_each(Document::check_is_rdf))
-            .map_err(refuse),
+    let problems = match Document::fetch(location, &std::env::temp_dir()) {
+        Err(_) if is_glob => Vec::new(),
+        Err(cause) => vec![cause],
+        Ok(documents) => Vec::from_iter(
+            documents
+                .into_iter()
+                .filter_map(|it| it.check_is_rdf().err()),
+        ),
+    };
+    match &problems[..] {
+        [] => Ok(()),
+        [cause] => Err(Error::input(format_args!("nothing was added: {cause}"))),
+        causes => Err(Error::input(format_args!(
+            "nothing was added, as {} files are bad:\n{}\n\
+             to index any others, write the source into the settings with `exclude` or `skip_bad_files = true`",
+            causes.len(),
+            causes.iter().join("\n")
+        ))),
     }
 }

@@ -30,10 +30,11 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::limits::MAX_CONTEXT_BYTES;
 use super::output::Output;
 use super::statement::invalid_term;
-use super::{TripleSink, repair};
+use super::unheld::UndefinedKeys;
+use super::{TripleSink, undecodable};
 use crate::error::{Error, Result};
 use crate::store::Buffer;
-use crate::text::{BYTE_ORDER_MARK, latin_1};
+use crate::text::BYTE_ORDER_MARK;
 use contexts::Contexts;
 pub(super) use contexts::{ContextCache, ContextOrigin};
 use json::JsonDocument;
@@ -141,7 +142,7 @@ struct Reader<'a, 'b, S> {
 impl<S: TripleSink> Reader<'_, '_, S> {
     /// Parses one document twice: for its triples, and then to count the dropped ones.
     fn read_document(&mut self, text: Buffer<u8>) -> Result<()> {
-        let mut text = self.in_utf_8(text)?;
+        let mut text = self.with_stand_ins(text);
         let mut keys = (text.len() > LARGE_BYTES).then(Keys::default);
         self.check_contexts(&text, keys.as_mut())?;
         let (mut parser, mut first_line) = (self.parser.clone(), Some(self.line));
@@ -157,43 +158,48 @@ impl<S: TripleSink> Reader<'_, '_, S> {
             }
         }
 
-        let mut has_no_triples = true;
+        let mut kept = 0_u64;
         self.parse(parser.clone(), &text, first_line, |output, quad| {
-            has_no_triples = false;
+            kept += 1;
             output.check(None, quad.as_ref())
         })?;
-        if has_no_triples && self.output.has_kept_any() {
+        if kept == 0 && self.output.has_kept_any() {
             self.output.skip(
                 Some(self.line + 1),
                 "a document has no triples, perhaps for want of a `@context`",
             )?;
         }
+        let mut undamaged = 0_u64;
+        let mut undefined = UndefinedKeys::default();
         self.parse(parser.lenient(), &text, first_line, |output, quad| {
-            // A predicate without a colon is a key that the context does not define. JSON-LD
-            // ignores such keys, so they do not count as dropped.
-            if quad.predicate.as_str().contains(':')
-                && let Some(problem) = invalid_term(quad.as_ref())
-            {
-                output.skip(None, &problem)?;
+            // A predicate without a colon is a key that the context does not define.
+            let predicate = quad.predicate.as_str();
+            if !predicate.contains(':') {
+                undefined.add(predicate);
+            } else if let Some(problem) = invalid_term(quad.as_ref()) {
+                return output.skip(None, &problem);
             }
+            undamaged += 1;
             Ok(())
-        })
+        })?;
+        // All that is nested under such a key is lost with it.
+        if kept > 0 && !undefined.is_empty() {
+            self.output
+                .drop_keys(&undefined, undamaged.saturating_sub(kept));
+        }
+        Ok(())
     }
 
-    /// Reads the bytes of `text` that are not UTF-8 as Windows-1252.
-    fn in_utf_8(&mut self, text: Buffer<u8>) -> Result<Buffer<u8>> {
+    /// Puts stand-ins in place of the bytes of `text` that are not UTF-8.
+    fn with_stand_ins(&mut self, text: Buffer<u8>) -> Buffer<u8> {
         let Err(cause) = str::from_utf8(&text) else {
-            return Ok(text);
+            return text;
         };
         let line = self.line_at(&text, cause.valid_up_to());
-        self.output
-            .repaired(Some(line), repair::NOT_UTF_8, repair::READ_AS_LATIN_1)?;
+        self.output.expect_stand_ins(Some(line));
         let mut decoded = Buffer::default();
-        for chunk in text.utf8_chunks() {
-            decoded.append(chunk.valid().as_bytes());
-            decoded.append(latin_1(chunk.invalid()).unwrap_or_default().as_bytes());
-        }
-        Ok(decoded)
+        undecodable::pieces(&text).for_each(|piece| decoded.append(piece.as_bytes()));
+        decoded
     }
 
     /// Checks the contexts that are written out in `text`, and adds their terms to `keys`.

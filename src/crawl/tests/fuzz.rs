@@ -63,6 +63,10 @@ fn fuzz(mut case: impl FnMut(&mut Rng) -> Vec<u8>) {
                 assert!(!triples.is_empty(), "{}", context());
                 parsed.warnings
             }
+            // A list of bad members has a line for each.
+            Err(error) if error.to_string().contains(", member ") => {
+                Vec::from_iter(error.to_string().split('\n').map(str::to_owned))
+            }
             Err(error) => vec![error.to_string()],
         };
         assert!(

@@ -1,4 +1,4 @@
-//! Do line ends and stray Windows-1252 leave a file's triples as they are?
+//! Do line ends leave a file's triples as they are?
 
 use super::syntaxes::rdf_xml;
 use super::*;
@@ -22,17 +22,6 @@ fn xml_has_its_white_space_normalised() {
             &["line 3"],
         );
     }
-}
-
-#[test]
-fn xml_that_wrongly_declares_utf_8_is_read_as_windows_1252() {
-    let text = "<?xml version='1.0' encoding='UTF-8'?><!DOCTYPE r [<!ENTITY n 'é'>]>".to_owned()
-        + &rdf_xml("<e:A rdf:about='s' e:a='“é”'><e:b>&n; €</e:b><e:c><![CDATA[ü]]></e:c></e:A>");
-    let (bytes, ..) = encoding_rs::WINDOWS_1252.encode(&text);
-    let (triples, parsed) = read(&bytes).unwrap();
-    assert_eq!(triples, read_whole(&text));
-    assert!(parsed.warnings[0].contains("not UTF-8"));
-    assert_fails(read_as("data", strict(), &bytes), &["not UTF-8"]);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! Does the crawler read what it should, and refuse the rest? The helpers that its tests share.
 
 mod archives;
+mod bad_files;
 mod contexts;
 mod corpus;
+mod encodings;
 mod endpoints;
 mod files;
 mod fuzz;

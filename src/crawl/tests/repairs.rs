@@ -1,11 +1,10 @@
 //! Is damage repaired or confined, never turned into a triple, and refused under `strict`?
 
-use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::syntaxes::{documents, rdf_xml};
+use super::syntaxes::rdf_xml;
 use super::*;
 use crate::config::{Format, Split};
 
@@ -102,47 +101,6 @@ fn well_known_prefixes_are_assumed_with_a_warning() {
     }
     let declared = read_whole("@prefix owl: <a:> .\n<s> a owl:Class .");
     assert!(declared[0].ends_with("<a:Class>"));
-}
-
-#[test]
-fn utf_16_reads_as_utf_8_does() {
-    for document in documents() {
-        for text in [format!("\u{feff}{document}"), document.clone()] {
-            let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-            let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-            assert_eq!(read_whole(little), read_whole(&document));
-            assert_eq!(read_whole(big), read_whole(&document));
-        }
-    }
-}
-
-#[test]
-fn latin_1_is_read_with_a_warning() {
-    for text in [
-        LINE.to_owned(),
-        format!("{PREFIX}{GOOD}"),
-        "<s> <p>\n\"Zoë\" .".to_owned(),
-    ] {
-        let bytes = WINDOWS_1252.encode(&text).0;
-        let (triples, parsed) = read(&bytes).unwrap();
-        assert_eq!(triples, read_whole(LINE));
-        assert!(parsed.warnings[0].contains("Latin-1"));
-        assert_fails(read_as("data", strict(), &bytes), &["not UTF-8"]);
-    }
-}
-
-#[test]
-fn xml_is_in_the_encoding_that_it_declares_unless_it_is_utf_8() {
-    for (label, encoding, text) in [
-        ("ISO-8859-1", WINDOWS_1252, "Zoë"),
-        ("Shift_JIS", SHIFT_JIS, "氷河"),
-    ] {
-        let body = rdf_xml(&format!("<rdf:Description rdf:about='s' e:p='{text}'/>"));
-        let document = format!("<?xml version=\"1.0\" encoding='{label}'?>{body}");
-        let expected = read_whole(LINE.replace("Zoë", text));
-        assert_eq!(read_whole(encoding.encode(&document).0), expected);
-        assert_eq!(read_whole(&document), expected);
-    }
 }
 
 #[test]

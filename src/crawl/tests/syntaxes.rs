@@ -100,12 +100,12 @@ fn a_bad_line_costs_only_itself() {
 
 #[test]
 fn all_bad_lines_are_counted_and_a_few_reported() {
-    let (triples, parsed) = read(format!("{LINE}junk\n").repeat(20)).unwrap();
+    let (triples, parsed) = read(format!("{LINE}junk\n").repeat(10)).unwrap();
     assert_eq!(
         (triples.len(), parsed.skipped, parsed.warnings.len()),
-        (20, 20, 6)
+        (10, 10, 6)
     );
-    assert!(parsed.warnings[5].starts_with("and 15 more"));
+    assert!(parsed.warnings[5].starts_with("and 5 more"));
     assert_fails(
         read(format!("{LINE}junk\njunk\n")),
         &["data, line 2", "2 of the"],
@@ -149,9 +149,14 @@ fn a_bad_iri_in_a_document_costs_only_its_statement() {
 }
 
 #[test]
-fn a_json_key_without_an_iri_states_nothing() {
+fn what_a_json_key_without_an_iri_holds_is_counted_and_is_no_damage() {
     let document = r#"{"@id": "s", "http://e.org/p": "Zoë", "note": {"@id": "x", "a:p": 1}}"#;
-    assert_eq!(read_whole(document), read_whole(LINE));
+    let (triples, parsed) = read_as("data", strict(), document.repeat(20)).unwrap();
+    assert_eq!((triples, parsed.skipped), (read_whole(LINE.repeat(20)), 40));
+    let [warning] = parsed.warnings.try_into().unwrap();
+    assert!(warning.contains("40 statements") && warning.contains("(`note`)"));
+    let on_purpose = document.replacen('{', r#"{"@context": {"note": null}, "#, 1);
+    assert_eq!(read_whole(on_purpose), read_whole(LINE));
 }
 
 #[test]
@@ -162,7 +167,8 @@ fn a_json_object_too_large_to_hold_is_streamed() {
     );
     let nodes = vec![node; 129].join(",");
     let document = format!(r#"{{"@context": {{"p": "a:p"}}, "@graph": [{nodes}]}}"#);
-    assert_eq!(read_whole(document).len(), 129);
+    let (triples, parsed) = read(document).unwrap();
+    assert_eq!((triples.len(), parsed.under_undefined_keys()), (129, 129));
 }
 
 #[test]

@@ -68,11 +68,12 @@ enum Access {
 }
 
 /// Resolves an address that the page at `page` gives. Only a local page may name local files, or a
-/// server could have any file indexed.
+/// server could have any file indexed. Nor may a page name an environment variable, whose value would
+/// then be sent to a server of its choice.
 fn resolve(page: &Url, address: &str) -> Result<Url, String> {
-    let url = page.join(address.trim()).ok();
+    let url = page.join(&address.trim().replace("${", "$%7B")).ok();
     let is_allowed = |url: &Url| match url.scheme() {
-        "http" | "https" => true,
+        "http" | "https" => !url.as_str().contains("${"),
         "file" => !cfg!(fuzzing) && page.scheme() == "file" && url.to_file_path().is_ok(),
         _ => false,
     };

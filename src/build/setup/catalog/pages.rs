@@ -175,8 +175,9 @@ impl Reader<'_> {
             None => {}
         }
         let parsed = document.parse(&mut self.statements)?;
-        if parsed.skipped > 0 {
-            let count = parsed.skipped;
+        // Portals add keys of their own, which say nothing that a catalogue's reader looks for.
+        let count = parsed.skipped - parsed.under_undefined_keys();
+        if count > 0 {
             let first = parsed.warnings.first().map_or("", String::as_str);
             self.problems.push(format!(
                 "{count} of the statements of {name} could not be read: {first}"
