@@ -81,8 +81,9 @@ pub use build::setup::{
     RemoveOptions, RemoveReport, add, init, remove,
 };
 pub use build::{
-    BuildOptions, BuildReport, Cluster, Effort, Outcome, Share, SourceReport, WatchEvent, Worker,
-    WorkerEvent, WorkerOptions, build, changed_sources, watch,
+    BuildOptions, BuildReport, Cluster, Effort, Outcome, RollbackReport, Share, SourceChange,
+    SourceReport, WatchEvent, Worker, WorkerEvent, WorkerOptions, build, changed_sources, rollback,
+    watch,
 };
 pub use cluster::ClusterSecret;
 pub use describe::{DescribeOptions, Description, Direction, StatementGroup};

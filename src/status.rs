@@ -17,6 +17,10 @@ pub struct Status {
     pub d_max: u8,
     /// Every source, sorted by name, including those that have never loaded.
     pub sources: Vec<SourceStatus>,
+    /// The parts that split sources lost in their last change, and that have so left the index.
+    pub lost_parts: Vec<String>,
+    /// The generation whose content a rollback would publish again, if one is kept.
+    pub kept_generation: Option<u64>,
     /// The number of distinct nodes.
     pub nodes: u64,
     /// The number of nodes that occur in two or more sources.
@@ -59,6 +63,17 @@ pub struct SourceStatus {
     pub linked_sources: u64,
     /// When it was last found current, in RFC 3339.
     pub last_success: Option<String>,
+    /// When a build or a rollback last changed it, in RFC 3339. For a part of a split source, this
+    /// is the last change to any of the parts.
+    pub last_change: Option<String>,
+    /// The triples that it gained then.
+    pub added: u64,
+    /// The triples that it lost then.
+    pub removed: u64,
+    /// How many files its dump lost then.
+    pub lost_files: u64,
+    /// Whether it stays as a rollback left it, until its dump changes or a build is forced.
+    pub rolled_back: bool,
     /// Why the last attempt failed, if it did.
     pub error: Option<String>,
     /// When it is next due, in RFC 3339; none if it is in good order and has no `refresh`.

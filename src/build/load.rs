@@ -1,6 +1,5 @@
 //! Gets a shard for each source: a new one if its dump has changed, and otherwise the one it had.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -9,13 +8,14 @@ use rayon::prelude::*;
 
 use super::BuildOptions;
 use super::cluster::Coordinator;
-use super::loaded::{LoadedSource, Part, triples};
+use super::file_lists::FileLists;
+use super::loaded::{LoadedSource, Part};
 use super::new_shards::{self, Fingerprint, NewShards, ParsedDump};
 use super::previous::PreviousGeneration;
 use super::saved::SavedShards;
 use crate::config::{Config, Source};
 use crate::crawl::{self, Dump, Known, Site};
-use crate::error::{Error, ErrorKind, IoContext, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::generation::{Member, ShardRecord};
 use crate::progress::{self, Progress, Stage};
 use crate::shard::{Shard, ShardBuilder, ShardSettings};
@@ -27,6 +27,7 @@ pub(super) struct Loader<'a> {
     pub config: &'a Config,
     pub previous: &'a PreviousGeneration,
     pub saved: &'a SavedShards,
+    pub file_lists: &'a FileLists,
     pub known: &'a Known,
     /// The folder of the draft generation, which takes the downloads and the new shards.
     pub draft: &'a Path,
@@ -116,6 +117,10 @@ impl Loader<'_> {
             Ok(identified) => identified,
             Err(error) => return self.fail(source, error.clone()),
         };
+        let rejected = self.rejected(source);
+        if let Some(rejected) = rejected.filter(|it| it.digest == fingerprint.digest) {
+            return self.pass_over(source, rejected);
+        }
         let (name, settings) = (&source.name, self.settings());
         let parsed = ParsedDump::read(&Site::default(), source, dump, &settings, self.progress)
             .and_then(|it| self.check_part_names(name, &it.suffixes()).map(|()| it));
@@ -161,7 +166,7 @@ impl Loader<'_> {
             let problem = format!("the shards of `{name}` have gone; index again with --force");
             Error::new(ErrorKind::Corruption, problem)
         })?;
-        self.unless_shrunk(source, self.keep(name, same, Some(Ok(())))?, fingerprint)
+        self.admit(source, self.keep(name, same, Some(Ok(())))?, fingerprint)
     }
 
     /// Gives a source its new shards, which lie in the draft.
@@ -190,27 +195,7 @@ impl Loader<'_> {
             warnings: shards.warnings,
             ..LoadedSource::new(name, Some(Ok(())))
         };
-        self.unless_shrunk(source, loaded, fingerprint)
-    }
-
-    /// A dump that has lost over half of its triples may have been cut off, so it is held back.
-    fn unless_shrunk(
-        &self,
-        source: &Source,
-        mut loaded: LoadedSource,
-        fingerprint: Fingerprint,
-    ) -> Result<LoadedSource> {
-        let (before, now) = (triples(&self.last_good(source)), triples(&loaded.parts));
-        if 2 * now < before && !self.options.force {
-            self.remove_new_shards(&loaded.parts)?;
-            let problem = format!(
-                "its dump is held back, as it has {now} triples where it had {before}; \
-                 if that is right, index this source with --force"
-            );
-            return self.fail(source, Error::input(problem));
-        }
-        loaded.stamps = fingerprint.stamps;
-        Ok(loaded)
+        self.admit(source, loaded, fingerprint)
     }
 
     /// Lets a source that has failed keep its last good shards.
@@ -220,15 +205,6 @@ impl Loader<'_> {
 
     fn last_good(&self, source: &Source) -> Vec<Part> {
         self.previous.parts(&source.name).unwrap_or_default()
-    }
-
-    /// Removes from the draft the shards that were written for a source that has then failed.
-    fn remove_new_shards(&self, parts: &[Part]) -> Result<()> {
-        for part in parts.iter().filter(|part| part.kept_from.is_none()) {
-            let path = self.file(&part.member.name);
-            fs::remove_file(&path).cannot("remove", &path)?;
-        }
-        Ok(())
     }
 
     /// Refuses a split source if one of its parts would have the name of another source.

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
+use super::differences::Differences;
+use super::new_shards::Fingerprint;
 use super::{Outcome, SourceReport, schedule};
 use crate::config::Source;
-use crate::crawl::Stamps;
 use crate::error::Result;
-use crate::generation::{Member, SourceRecord};
+use crate::generation::{Baseline, Member, RejectedDump, SourceRecord};
 use crate::secret;
 
 /// One shard of a source. A source has several only if it sets `split`.
@@ -19,22 +20,32 @@ pub(super) struct Part {
     pub kept_from: Option<PathBuf>,
 }
 
-/// The number of triples in all of `parts`.
-pub(super) fn triples(parts: &[Part]) -> u64 {
-    parts
-        .iter()
-        .map(|part| part.member.shard.counts.triples)
-        .sum()
+impl Part {
+    /// Where the shard is, if the new ones lie in `draft`.
+    pub(super) fn path(&self, draft: &Path) -> PathBuf {
+        let in_draft = || draft.join(self.member.file());
+        self.kept_from.clone().unwrap_or_else(in_draft)
+    }
+}
+
+/// A dump that has become the content of its source.
+pub(super) struct Accepted {
+    pub fingerprint: Fingerprint,
+    pub baseline: Baseline,
+    /// How many of the files of the last dump it lacks.
+    pub lost_files: u64,
 }
 
 /// The shards that a source has after loading, and how its fetch went.
 pub(super) struct LoadedSource {
     pub name: String,
     pub parts: Vec<Part>,
-    /// The outcome of fetching and parsing, or `None` if the source was not fetched.
+    /// Why the dump was not taken, if it was not, or `None` if the source was not fetched.
     pub attempt: Option<Result<()>>,
     pub warnings: Vec<String>,
-    pub stamps: Stamps,
+    pub accepted: Option<Accepted>,
+    /// The dump, if it was not taken because it had been rolled back. That is no failure.
+    pub rejected: Option<RejectedDump>,
     /// The address of the worker that fetched or parsed it, if one did.
     pub worker: Option<String>,
     /// Whether its shards are those that an earlier build finished and did not publish.
@@ -48,7 +59,8 @@ impl LoadedSource {
             parts: Vec::new(),
             attempt,
             warnings: Vec::new(),
-            stamps: Stamps::new(),
+            accepted: None,
+            rejected: None,
             worker: None,
             is_reused: false,
         }
@@ -65,6 +77,7 @@ impl LoadedSource {
         source: &Source,
         config: &Path,
         before: Option<&SourceRecord>,
+        differences: &Differences,
         now: Timestamp,
     ) -> SourceRecord {
         let mut record = SourceRecord {
@@ -73,36 +86,52 @@ impl LoadedSource {
             about: source.about.clone(),
             ..before.cloned().unwrap_or_default()
         };
-        if let Some(attempt) = &self.attempt {
+        if self.attempt.is_some() {
             (record.last_attempt, record.definition) = (Some(now), schedule::definition(source));
-            record.error = attempt.as_ref().err().map(ToString::to_string);
-            match attempt {
-                Ok(()) => (record.last_success, record.failures) = (Some(now), 0),
-                Err(_) => record.failures = record.failures.saturating_add(1),
-            }
+            record.error = self.error();
+            record.failures = match record.error {
+                Some(_) => record.failures.saturating_add(1),
+                None => 0,
+            };
         }
+        record.rejected = self.rejected.or(record.rejected);
+        if let Some(accepted) = &self.accepted {
+            record.last_success = Some(now);
+            record.baseline = accepted.baseline.clone();
+            record.rejected = None;
+        }
+        let lost_files = self.accepted.as_ref().map_or(0, |it| it.lost_files);
+        let change = differences.record(&self.name, lost_files, now);
+        record.last_change = change.or(record.last_change);
         record.next_refresh = schedule::next_refresh(source, &record);
         record
     }
 
-    pub(super) fn into_report(self) -> SourceReport {
+    /// Why the source failed, if it did.
+    fn error(&self) -> Option<String> {
+        let error = self.attempt.as_ref()?.as_ref().err()?;
+        self.rejected.is_none().then(|| error.to_string())
+    }
+
+    pub(super) fn into_report(mut self, differences: &Differences) -> SourceReport {
+        if let (Some(Err(reason)), Some(_)) = (&self.attempt, self.rejected) {
+            self.warnings.push(reason.to_string());
+        }
+        let difference = differences.of_source(&self.name);
+        let shards = || self.parts.iter().map(|part| &part.member.shard);
         SourceReport {
             outcome: match (&self.attempt, self.is_new()) {
+                _ if self.rejected.is_some() => Outcome::RolledBack,
                 (Some(Err(_)), _) => Outcome::Failed,
                 (_, true) => Outcome::Indexed,
                 (Some(Ok(())), false) => Outcome::Unchanged,
                 (None, false) => Outcome::NotFetched,
             },
-            triples: triples(&self.parts),
-            skipped: self
-                .parts
-                .iter()
-                .map(|part| part.member.shard.skipped)
-                .sum(),
-            error: self
-                .attempt
-                .and_then(Result::err)
-                .map(|error| error.to_string()),
+            triples: shards().map(|shard| shard.counts.triples).sum(),
+            added: difference.added,
+            removed: difference.removed,
+            skipped: shards().map(|shard| shard.skipped).sum(),
+            error: self.error(),
             name: self.name,
             worker: self.worker,
             reused: self.is_reused,

@@ -4,18 +4,23 @@
 //! if anything has changed, links the shards into a new generation (`assemble`), or patches
 //! the previous one (`refresh`). It writes into a
 //! draft folder, which queries cannot see until it is published. With workers, `cluster` divides
-//! the work among them.
+//! the work among them. The generation that it replaces is kept for a `rollback`.
 
+mod admit;
 mod assemble;
 mod changes;
 mod cluster;
 mod credentials;
+mod differences;
+mod file_lists;
 mod load;
 mod loaded;
+mod loss;
 mod new_shards;
 mod previous;
 mod refresh;
 mod report;
+mod rollback;
 mod saved;
 mod schedule;
 pub(crate) mod setup;
@@ -32,10 +37,13 @@ use assemble::Assembly;
 pub use changes::changed_sources;
 use cluster::Coordinator;
 pub use cluster::{Cluster, Effort, Share, Worker, WorkerEvent, WorkerOptions};
+use differences::Differences;
+use file_lists::FileLists;
 use load::Loader;
 use loaded::LoadedSource;
 use previous::PreviousGeneration;
-pub use report::{BuildOptions, BuildReport, Outcome, SourceReport};
+pub use report::{BuildOptions, BuildReport, Outcome, SourceChange, SourceReport};
+pub use rollback::{RollbackReport, rollback};
 use saved::SavedShards;
 pub use watch::{WatchEvent, watch};
 
@@ -46,7 +54,7 @@ use crate::generation::{Manifest, Member, SourceRecord};
 use crate::panics;
 use crate::progress::Progress;
 use crate::shard::ShardSettings;
-use crate::store::{Folder, Memory, link_or_copy};
+use crate::store::{Folder, Memory, WriteLock, link_or_copy};
 
 /// Fetches the sources, indexes what has changed, and publishes a new generation if need be.
 ///
@@ -83,7 +91,8 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let lock = folder.lock()?;
     let previous = threads.install(|| PreviousGeneration::read(&folder))?;
     let mut generation = previous.number();
-    lock.remove_unread(generation)?;
+    let needed = previous.manifest().map(Manifest::generations);
+    lock.remove_unread(&needed.unwrap_or_default())?;
     let draft = lock.draft(generation)?;
     let saved =
         threads.install(|| SavedShards::read(folder.path(), ShardSettings::new(&config.graph)));
@@ -98,12 +107,14 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let must_parse = previous.lost_spellings_needed_by(&config.graph);
     let reusable = Some((&previous, &stamps)).filter(|_| !options.force && !must_parse);
     let known = known_dumps(reusable, &saved, options.force);
+    let file_lists = FileLists::read(&folder);
     let now = Timestamp::now();
     let loader = Loader {
         options,
         config: &config,
         previous: &previous,
         saved: &saved,
+        file_lists: &file_lists,
         known: &known,
         draft: &draft.path,
         progress,
@@ -112,8 +123,18 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let loaded = loader.load_all(is_fetched, &threads, coordinator.as_ref());
     let loaded = loaded.map_err(explain)?;
 
+    let parts = Vec::from_iter(loaded.iter().flat_map(|source| &source.parts));
+    let mut members: Vec<Member> = parts.iter().map(|part| part.member.clone()).collect();
+    members.sort_by(|a, b| a.name.cmp(&b.name));
+    check_distinct(&members)?;
+    let has_manifest = !members.is_empty();
+    let compare =
+        || threads.install(|| Differences::between(&previous, &parts, &draft.path, progress));
+    let differences = has_manifest.then(compare).transpose().map_err(explain)?;
+    let differences = differences.unwrap_or_default();
     let record = |(loaded, source): (&LoadedSource, &Source)| {
-        loaded.record(source, &options.config, previous.record(&source.name), now)
+        let before = previous.record(&source.name);
+        loaded.record(source, &options.config, before, &differences, now)
     };
     let sources: Vec<SourceRecord> = loaded.iter().zip(&config.sources).map(record).collect();
     let next_refresh = sources
@@ -121,21 +142,26 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         .filter_map(|source| source.next_refresh)
         .min()
         .map(|time| time.to_string());
-    let parts = || loaded.iter().flat_map(|source| &source.parts);
-    let mut members: Vec<Member> = parts().map(|part| part.member.clone()).collect();
-    members.sort_by(|a, b| a.name.cmp(&b.name));
-    check_distinct(&members)?;
-    let (mut published, has_manifest) = (false, !members.is_empty());
     // Stamps describe the fetched files, so they are saved even if no generation is published.
     stamps.retain(|name, _| config.sources.iter().any(|source| source.name == *name));
-    for source in loaded
-        .iter()
-        .filter(|source| matches!(source.attempt, Some(Ok(()))))
-    {
-        stamps.insert(source.name.clone(), source.stamps.clone());
+    for source in &loaded {
+        if let Some(accepted) = &source.accepted {
+            stamps.insert(source.name.clone(), accepted.fingerprint.stamps.clone());
+        }
     }
     lock.save_stamps(&stamps)?;
+    // Damage to the kept generation only matters to a rollback, which reports it.
+    let kept = previous
+        .manifest()
+        .and_then(|it| it.kept_manifest(&folder).ok()?);
+    let kept_members = kept.iter().flat_map(|it| &it.contents.members);
+    file_lists.save(
+        &lock,
+        previous.members().iter().chain(kept_members),
+        &loaded,
+    )?;
 
+    let mut published = false;
     let has_no_new_shard = !loaded.iter().any(LoadedSource::is_new);
     let unchanged = previous.reusable_contents(&config, &members);
     let (mut warnings, mut contents) = (Vec::new(), None);
@@ -144,10 +170,10 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         warnings = unmatched::warnings(&config, &members, &folder.generation(same.number))?;
         contents = Some(same.clone());
     } else if has_manifest {
-        for (member, kept) in
-            parts().filter_map(|part| Some((&part.member, part.kept_from.as_ref()?)))
-        {
-            link_or_copy(kept, &draft.path.join(member.file()))?;
+        for part in &parts {
+            if let Some(kept) = &part.kept_from {
+                link_or_copy(kept, &draft.path.join(part.member.file()))?;
+            }
         }
         warnings = unmatched::warnings(&config, &members, &draft.path)?;
         let old = previous.to_build_on(&config).filter(|_| !options.force);
@@ -163,28 +189,37 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     }
     let shares = coordinator.map(Coordinator::dismiss).transpose()?;
     if let Some(contents) = contents {
+        let is_change = !differences.is_empty() || !previous.follows(&config);
         let manifest = Manifest {
             sources,
             contents,
             examples: config.examples.clone(),
             memory: options.memory,
+            kept: generation_to_keep(&previous, is_change, &lock)?,
         };
         lock.publish(&manifest, Some(draft).filter(|_| published))?;
-    }
-    if published {
-        // A failure to clean up does not undo the build. The next build tries again, and reports it.
-        let _ = lock.remove_unread(generation);
+        if published {
+            // A failure to clean up does not undo the build. The next build tries again, and reports it.
+            let _ = lock.remove_unread(&manifest.generations());
+        }
     }
     saved.clear(|name| {
         loaded
             .iter()
             .any(|it| it.name == name && it.attempt.is_none())
     });
-    let sources = loaded.into_iter().map(LoadedSource::into_report).collect();
+    let is_removed = |it: &SourceChange| {
+        loaded
+            .binary_search_by(|source| source.name.cmp(&it.name))
+            .is_err()
+    };
+    let removed_sources = differences.sources().filter(is_removed).collect();
+    let sources = loaded.into_iter().map(|it| it.into_report(&differences));
     Ok(BuildReport {
         generation,
         published,
-        sources,
+        sources: sources.collect(),
+        removed_sources,
         warnings: warnings
             .iter()
             .map(|warning| format!("{}, {warning}", options.config.display()))
@@ -194,6 +229,21 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         shares: shares.unwrap_or_default(),
         has_manifest,
     })
+}
+
+/// The generation that a rollback goes back to after this build. One that gives the same triples under
+/// the same settings, as a repair does, is no change, and so does not use up the one that was kept.
+fn generation_to_keep(
+    previous: &PreviousGeneration,
+    is_change: bool,
+    lock: &WriteLock,
+) -> Result<Option<u64>> {
+    let replaced = if is_change {
+        previous.keep(lock)?
+    } else {
+        None
+    };
+    Ok(replaced.or_else(|| previous.manifest()?.kept))
 }
 
 /// The dumps that need not be parsed again: those of the `published` generation, if its shards may be
@@ -223,10 +273,11 @@ fn should_fetch(
     previous: &PreviousGeneration,
     now: Timestamp,
 ) -> bool {
-    let (record, has_shard) = (
-        previous.record(&source.name),
-        previous.parts(&source.name).is_some(),
-    );
+    let record = previous.record(&source.name);
+    // A source whose first dump was rolled back has no shard, and yet is in good order.
+    let is_left_out = record.is_some_and(|record| record.rejected.is_some())
+        && previous.members_of(&source.name).next().is_none();
+    let has_shard = is_left_out || previous.parts(&source.name).is_some();
     let is_named = options.sources.is_empty() || options.sources.contains(&source.name);
     // A source whose shard is damaged is always fetched, or it would vanish from the index.
     let needs_repair = !has_shard

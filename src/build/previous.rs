@@ -8,38 +8,42 @@ use rayon::prelude::*;
 
 use super::loaded::Part;
 use crate::config::{Config, GraphSettings};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::generation::{
-    Contents, GRAPH_FILE, Manifest, Member, SourceRecord, VOCABULARY_FILE, carry_paths_over,
-    remove_damaged_paths,
+    Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, PATCH_FOLDER, SourceRecord,
+    VOCABULARY_FILE, carry_paths_over, remove_damaged_paths,
 };
 use crate::graph::Graph;
 use crate::kerg::Vocabulary;
 use crate::schema::{GlobalSchema, schema_file};
 use crate::shard::{Shard, ShardSettings};
-use crate::store::{FORMAT, Folder};
+use crate::store::{FORMAT, Folder, WriteLock, link_folder, link_or_copy};
 use crate::text::WORD_RULES;
 
-/// The published generation, with every file checked, so that damage is never carried over.
+/// A generation that was published, with every file checked, so that damage is never carried over.
 #[derive(Default)]
 pub(super) struct PreviousGeneration {
     manifest: Option<Manifest>,
     path: PathBuf,
     /// For each member of the generation, whether its shard passed its checksums.
     intact_shards: Vec<bool>,
-    /// Whether every file of the generation passed.
-    is_intact: bool,
+    /// What is wrong with the first file that did not pass, if any.
+    damage: Option<Error>,
 }
 
 impl PreviousGeneration {
     /// Reads and verifies the published generation. A missing or damaged manifest counts as no
     /// generation, so that the build starts afresh.
     pub(super) fn read(folder: &Folder) -> Result<Self> {
-        let manifest = match folder.manifest::<Manifest>() {
-            Ok(Some(manifest)) => manifest,
-            Err(error) if error.kind() != ErrorKind::Corruption => return Err(error),
-            _ => return Ok(Self::default()),
-        };
+        match folder.manifest::<Manifest>() {
+            Ok(Some(manifest)) => Self::verify(folder, manifest),
+            Err(error) if error.kind() != ErrorKind::Corruption => Err(error),
+            _ => Ok(Self::default()),
+        }
+    }
+
+    /// Checks every file of the generation that `manifest` describes.
+    pub(super) fn verify(folder: &Folder, manifest: Manifest) -> Result<Self> {
         let contents = &manifest.contents;
         let path = folder.generation(contents.number);
         let verify_shard = |member: &Member| Shard::open(&path.join(member.file()))?.verify();
@@ -53,14 +57,8 @@ impl PreviousGeneration {
             }
             contents.verify_postings(&path)
         };
-        let (intact_shards, rest): (Vec<bool>, _) = rayon::join(
-            || {
-                contents
-                    .members
-                    .par_iter()
-                    .map(|member| verify_shard(member).is_ok())
-                    .collect()
-            },
+        let (verified, rest): (Vec<Result<()>>, _) = rayon::join(
+            || contents.members.par_iter().map(verify_shard).collect(),
             verify_rest,
         );
         let shards = contents
@@ -68,13 +66,20 @@ impl PreviousGeneration {
             .par_iter()
             .map(|member| path.join(member.file()));
         shards.try_for_each(|shard| remove_damaged_paths(&shard))?;
-        let is_intact = rest.is_ok() && intact_shards.iter().all(|&intact| intact);
         Ok(Self {
             manifest: Some(manifest),
             path,
-            intact_shards,
-            is_intact,
+            intact_shards: verified.iter().map(Result::is_ok).collect(),
+            damage: verified.into_iter().chain([rest]).find_map(Result::err),
         })
+    }
+
+    pub(super) fn manifest(&self) -> Option<&Manifest> {
+        self.manifest.as_ref()
+    }
+
+    pub(super) fn damage(&self) -> Option<&Error> {
+        self.damage.as_ref()
     }
 
     fn contents(&self) -> Option<&Contents> {
@@ -85,24 +90,78 @@ impl PreviousGeneration {
         self.contents().map(|contents| contents.number)
     }
 
+    pub(super) fn members(&self) -> &[Member] {
+        self.contents().map_or(&[], |contents| &contents.members)
+    }
+
+    /// The members of the source called `origin`, whether or not their shards are intact.
+    pub(super) fn members_of(&self, origin: &str) -> impl Iterator<Item = &Member> {
+        self.members().iter().filter(move |it| it.origin == origin)
+    }
+
+    /// The member called `name`, and the file of its shard if that is intact.
+    pub(super) fn member(&self, name: &str) -> Option<(&Member, Option<PathBuf>)> {
+        let (index, member) = self.contents()?.member(name)?;
+        let path = self.intact_shards[index].then(|| self.path.join(member.file()));
+        Some((member, path))
+    }
+
+    fn intact_part(&self, member: &Member) -> Option<Part> {
+        Some(Part {
+            kept_from: Some(self.member(&member.name)?.1?),
+            member: member.clone(),
+        })
+    }
+
+    /// The shards of all sources, except those that are damaged.
+    pub(super) fn intact_parts(&self) -> Vec<Part> {
+        let members = self.members().iter();
+        members.filter_map(|it| self.intact_part(it)).collect()
+    }
+
     /// The shards of the source called `origin`, or `None` if it has none or one is damaged.
     pub(super) fn parts(&self, origin: &str) -> Option<Vec<Part>> {
-        let members = self
-            .contents()?
-            .members
-            .iter()
-            .zip(&self.intact_shards)
-            .filter(|(member, _)| member.origin == origin);
-        let part = |(member, &is_intact): (&Member, &bool)| {
-            is_intact.then(|| Part {
-                member: member.clone(),
-                kept_from: Some(self.path.join(member.file())),
-            })
-        };
-        members
-            .map(part)
+        self.members_of(origin)
+            .map(|member| self.intact_part(member))
             .collect::<Option<Vec<_>>>()
             .filter(|parts| !parts.is_empty())
+    }
+
+    /// Prepares this generation to be rolled back to, and returns its number. A damaged one is of no
+    /// use for that.
+    pub(super) fn keep(&self, lock: &WriteLock) -> Result<Option<u64>> {
+        let Some(manifest) = self.manifest().filter(|_| self.damage.is_none()) else {
+            return Ok(None);
+        };
+        lock.keep_manifest(manifest.contents.number, manifest)?;
+        Ok(self.number())
+    }
+
+    /// Links every file of this generation into a draft.
+    pub(super) fn link_into(&self, draft: &Path) -> Result<()> {
+        let Some(contents) = self.contents() else {
+            return Ok(());
+        };
+        let schema = Some(schema_file(&contents.graph.lexicons));
+        let schema = schema.filter(|name| self.path.join(name).exists());
+        let shards = contents.members.iter().map(Member::file);
+        let others = [GRAPH_FILE, VOCABULARY_FILE].map(str::to_owned);
+        for name in shards.chain(others).chain(schema) {
+            link_or_copy(&self.path.join(&name), &draft.join(&name))?;
+        }
+        let patch = contents.patch.as_ref().map(|_| PATCH_FOLDER);
+        for name in patch.into_iter().chain([DATABASE_FOLDER]) {
+            link_folder(&self.path.join(name), &draft.join(name))?;
+        }
+        self.carry_paths_over(&contents.members, draft);
+        Ok(())
+    }
+
+    /// Whether the generation was built with the settings of `config`.
+    pub(super) fn follows(&self, config: &Config) -> bool {
+        self.contents().is_some_and(|contents| {
+            contents.graph == config.graph && contents.pair_budget == config.index.pair_budget
+        })
     }
 
     /// Carries the path indexes of `members` over into the draft.
@@ -135,11 +194,10 @@ impl PreviousGeneration {
     /// The generation's contents and folder, if a new one with these settings can build on its files.
     pub(super) fn to_build_on(&self, config: &Config) -> Option<(&Contents, &Path)> {
         let contents = self.contents().filter(|contents| {
-            self.is_intact
+            self.damage.is_none()
                 && contents.format == FORMAT
                 && contents.word_rules == WORD_RULES
-                && contents.graph == config.graph
-                && contents.pair_budget == config.index.pair_budget
+                && self.follows(config)
         });
         contents.map(|contents| (contents, self.path.as_path()))
     }

@@ -20,7 +20,8 @@ pub struct BuildOptions {
     pub index: Option<PathBuf>,
     /// Fetch only these sources, and keep the others as they are. Empty means all.
     pub sources: Vec<String>,
-    /// Fetch, parse and link again even what has not changed, and accept a dump that has shrunk.
+    /// Fetch, parse and link again even what has not changed, and accept a dump that has shrunk or
+    /// was rolled back.
     pub force: bool,
     /// Fetch only the sources that are due: new, edited, past their `refresh`, or failed a while ago.
     pub due: bool,
@@ -97,6 +98,8 @@ pub struct BuildReport {
     pub published: bool,
     /// What became of each source, sorted by name.
     pub sources: Vec<SourceReport>,
+    /// The sources that have left the index because `sources.toml` lacks them, sorted by name.
+    pub removed_sources: Vec<SourceChange>,
     /// The IRIs and CURIEs of the settings that match nothing in the data, each with its line.
     pub warnings: Vec<String>,
     /// Milliseconds from start to end.
@@ -121,9 +124,13 @@ pub struct SourceReport {
     pub outcome: Outcome,
     /// The distinct triples that the index now has from it.
     pub triples: u64,
+    /// The triples that this build added to those.
+    pub added: u64,
+    /// The triples that this build removed.
+    pub removed: u64,
     /// Statements that could not be read.
     pub skipped: u64,
-    /// What was repaired or skipped, with file and line.
+    /// What was repaired or skipped, with file and line, and the files and parts that it has lost.
     pub warnings: Vec<String>,
     /// Why it failed, with file, line and cause.
     pub error: Option<String>,
@@ -134,6 +141,18 @@ pub struct SourceReport {
     /// failed.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub reused: bool,
+}
+
+/// How the triples of one source have changed.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct SourceChange {
+    /// Its name in `sources.toml`.
+    pub name: String,
+    /// The triples that it has gained.
+    pub added: u64,
+    /// The triples that it has lost.
+    pub removed: u64,
 }
 
 /// What became of a source in a build.
@@ -147,6 +166,9 @@ pub enum Outcome {
     Unchanged,
     /// It was not asked for, or is not due.
     NotFetched,
-    /// It could not be fetched or parsed. Its last good shard, if any, stays in the index.
+    /// It could not be fetched or parsed, or has lost too much. Its last good shard, if any, stays in
+    /// the index.
     Failed,
+    /// Its dump is one that a rollback took out of the index, and was passed over.
+    RolledBack,
 }

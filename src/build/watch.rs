@@ -29,7 +29,8 @@ pub enum WatchEvent<'a> {
 /// Keeps an index current, until [`Progress::should_stop`] returns true.
 ///
 /// It builds at once, and again whenever a source is due or the configuration file changes. Only the
-/// sources that are due are fetched, whatever [`BuildOptions::due`] says. A build that fails is
+/// sources that are due are fetched, whatever [`BuildOptions::due`] says, and
+/// [`BuildOptions::force`] holds for the first build alone. A build that fails is
 /// reported to `on_event` and tried again later, so call [`BuildOptions::check`] first to catch a
 /// mistake that is there from the start.
 ///
@@ -63,15 +64,18 @@ pub fn watch(
     progress: &dyn Progress,
     mut on_event: impl FnMut(WatchEvent<'_>),
 ) {
-    let options = BuildOptions {
+    let mut options = BuildOptions {
         due: true,
         ..options.clone()
     };
-    let read_config = || fs::read(&options.config).ok();
+    let path = options.config.clone();
+    let read_config = || fs::read(&path).ok();
     let mut failures = 0;
     loop {
         let config = read_config();
         let outcome = build(&options, progress);
+        // A person can accept the dumps that are there at the start, but not all that are to come.
+        options.force = false;
         let (mut wait, mut due) = (MAX_WAIT, None);
         match &outcome {
             Err(_) if progress.should_stop() => return,

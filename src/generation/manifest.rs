@@ -9,14 +9,14 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{DATABASE_FOLDER, PATCH_FOLDER};
+use super::{Baseline, DATABASE_FOLDER, LastChange, PATCH_FOLDER, RejectedDump};
 use crate::config::{About, GraphSettings, PairBudget, Remote};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::LinkCounts;
 use crate::kerg::{Patch, Postings};
 use crate::shard::ShardCounts;
 use crate::status::{DiskSizes, PairSizes, SourceStatus, Status};
-use crate::store::{Database, DatabaseFile};
+use crate::store::{Database, DatabaseFile, Folder};
 
 /// The content of the file that publishes a generation.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -30,6 +30,9 @@ pub(crate) struct Manifest {
     /// The limit on memory that the last build was given. It also holds for building a path index.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub memory: Option<u64>,
+    /// The generation that is kept for a rollback. Its folder has its own last manifest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kept: Option<u64>,
 }
 
 /// The outcome of the attempts to load a configured source.
@@ -47,6 +50,12 @@ pub(crate) struct SourceRecord {
     pub remote: Remote,
     #[serde(default)]
     pub about: About,
+    #[serde(default)]
+    pub baseline: Baseline,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_change: Option<LastChange>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rejected: Option<RejectedDump>,
 }
 
 /// What a generation holds.
@@ -148,6 +157,26 @@ impl Contents {
 }
 
 impl Manifest {
+    /// Reads the manifest of an index that must exist.
+    pub(crate) fn published(folder: &Folder) -> Result<Self> {
+        folder.manifest()?.ok_or_else(|| {
+            let path = folder.path().display();
+            Error::input(format_args!(
+                "there is no index in {path} yet; run `keyroute index` first"
+            ))
+        })
+    }
+
+    /// Reads the last manifest of the generation that is kept for a rollback, if there is one.
+    pub(crate) fn kept_manifest(&self, folder: &Folder) -> Result<Option<Self>> {
+        self.kept.map_or(Ok(None), |it| folder.kept_manifest(it))
+    }
+
+    /// Returns the numbers of the generations that must stay on disk.
+    pub(crate) fn generations(&self) -> Vec<u64> {
+        Vec::from_iter(self.kept.into_iter().chain([self.contents.number]))
+    }
+
     pub(crate) fn source(&self, name: &str) -> Option<&SourceRecord> {
         let index = self
             .sources
@@ -171,6 +200,8 @@ impl Manifest {
             published: format!("{:.0}", contents.published),
             d_max: contents.graph.d_max,
             sources: self.source_statuses(),
+            lost_parts: self.lost_parts(),
+            kept_generation: self.kept,
             loosely_shared_nodes: contents.links.loosely_shared_nodes,
             nodes: contents.links.nodes,
             shared_nodes: contents.links.shared_nodes,
@@ -185,6 +216,15 @@ impl Manifest {
                 total: shards + graph + postings,
             },
         }
+    }
+
+    /// Returns the parts that split sources lost in their last change.
+    fn lost_parts(&self) -> Vec<String> {
+        let changes = self.sources.iter().filter_map(|it| it.last_change.as_ref());
+        let names = changes.flat_map(|change| change.members.keys());
+        let has_no_status =
+            |name: &&String| self.contents.member(name).is_none() && self.source(name).is_none();
+        names.filter(has_no_status).cloned().collect()
     }
 
     /// Returns a status for each source, sorted by name. A split source has one for each part.
@@ -210,6 +250,8 @@ impl Manifest {
     fn source_status(&self, name: &str, record: &SourceRecord) -> SourceStatus {
         let member = self.contents.member(name);
         let sharing = member.and_then(|(index, _)| self.contents.links.sharing.get(index));
+        let change = record.last_change.as_ref();
+        let difference = change.and_then(|change| change.members.get(name));
         SourceStatus {
             name: name.to_owned(),
             title: record.about.title.clone(),
@@ -221,6 +263,11 @@ impl Manifest {
             shared_nodes: sharing.map_or(0, |sharing| sharing.nodes),
             linked_sources: sharing.map_or(0, |sharing| sharing.sources),
             last_success: record.last_success.map(|time| format!("{time:.0}")),
+            last_change: change.map(|change| format!("{:.0}", change.time)),
+            added: difference.map_or(0, |difference| difference.added),
+            removed: difference.map_or(0, |difference| difference.removed),
+            lost_files: change.map_or(0, |change| change.lost_files),
+            rolled_back: record.rejected.is_some(),
             error: record.error.clone(),
             next_refresh: record.next_refresh.map(|time| format!("{time:.0}")),
         }

@@ -3,6 +3,7 @@
 //! A *generation* is one complete, immutable version of the index: a manifest, a shard for each
 //! source, the graph that joins them, the vocabulary, the schema and the database of postings.
 
+mod history;
 mod identifiers;
 mod identity;
 mod known_as;
@@ -20,6 +21,7 @@ mod summary;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+pub(crate) use history::{Baseline, LastChange, RejectedDump};
 pub(crate) use literals::Literals;
 pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
 pub(crate) use namer::Namer;
@@ -227,12 +229,7 @@ impl Generation {
 fn lease_published(folder: &Folder) -> Result<(Manifest, Lease)> {
     let mut missing = None;
     loop {
-        let Some(manifest) = folder.manifest::<Manifest>()? else {
-            let path = folder.path().display();
-            return Err(Error::input(format_args!(
-                "there is no index in {path} yet; run `keyroute index` first"
-            )));
-        };
+        let manifest = Manifest::published(folder)?;
         let number = manifest.contents.number;
         if let Some(lease) = folder.lease(number)? {
             return Ok((manifest, lease));

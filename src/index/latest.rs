@@ -1,6 +1,7 @@
 //! Follows an index's folder, so that a long-running program answers from the latest generation.
 
 use std::fs;
+use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
@@ -26,7 +27,11 @@ pub struct LatestIndex {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum ManifestState {
     Missing,
-    Present { modified: SystemTime, bytes: u64 },
+    Present {
+        modified: SystemTime,
+        bytes: u64,
+        inode: u64,
+    },
 }
 
 impl LatestIndex {
@@ -99,6 +104,7 @@ impl LatestIndex {
             Ok(ManifestState::Present {
                 modified: metadata.modified()?,
                 bytes: metadata.len(),
+                inode: metadata.ino(),
             })
         });
         Ok(state.unwrap_or(ManifestState::Missing))

@@ -8,6 +8,7 @@
 mod builder;
 mod classes;
 mod describe;
+mod difference;
 mod evidence;
 mod incoming;
 mod interner;
@@ -25,6 +26,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use builder::ShardBuilder;
 pub(crate) use classes::{ClassEdge, Classes};
 pub(crate) use describe::language_rank;
+pub(crate) use difference::Difference;
 pub(crate) use evidence::{Evidence, TermFinder};
 pub(crate) use incoming::IncomingTable;
 pub(crate) use mentions::Mentions;

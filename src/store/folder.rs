@@ -20,6 +20,7 @@ pub(crate) const FORMAT: u32 = 2;
 const HEADING: &str = "keyroute index, format ";
 const MANIFEST: &str = "MANIFEST";
 const STAMPS: &str = "STAMPS";
+const FILE_LISTS: &str = "FILES";
 const WRITER_LOCK: &str = "writer.lock";
 const GENERATION_PREFIX: &str = "generation-";
 
@@ -52,25 +53,42 @@ impl Folder {
 
     /// Reads the manifest. Returns `None` if nothing has been published yet.
     pub(crate) fn manifest<T: DeserializeOwned>(&self) -> Result<Option<T>> {
-        self.read(MANIFEST)
+        self.read(&self.manifest_path())
+    }
+
+    /// Reads the last manifest of a generation that was kept. Returns `None` if that has gone.
+    pub(crate) fn kept_manifest<T: DeserializeOwned>(&self, number: u64) -> Result<Option<T>> {
+        self.read(&self.generation(number).join(MANIFEST))
     }
 
     /// Reads the stamps by which the last build recognised the sources' files. Errors are ignored,
     /// because without stamps the files are merely read again.
     pub(crate) fn stamps<T: DeserializeOwned + Default>(&self) -> T {
-        self.read(STAMPS).ok().flatten().unwrap_or_default()
+        self.read_or_default(STAMPS)
     }
 
-    /// Reads the manifest or the stamps. In every format version, such a file has three lines: a
-    /// heading with the version, the JSON, and a checksum of both.
-    fn read<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
-        let path = self.0.join(name);
-        let bytes = match fs::read(&path) {
+    /// Reads the names of the dumps' files. Errors are ignored, because the next fetch lists the
+    /// files again.
+    pub(crate) fn file_lists<T: DeserializeOwned + Default>(&self) -> T {
+        self.read_or_default(FILE_LISTS)
+    }
+
+    fn read_or_default<T: DeserializeOwned + Default>(&self, name: &str) -> T {
+        self.read(&self.0.join(name))
+            .ok()
+            .flatten()
+            .unwrap_or_default()
+    }
+
+    /// Reads a manifest, the stamps or the lists of files. In every format version, such a file has
+    /// three lines: a heading with the version, the JSON, and a checksum of both.
+    fn read<T: DeserializeOwned>(&self, path: &Path) -> Result<Option<T>> {
+        let bytes = match fs::read(path) {
             Err(cause) if cause.kind() == IoKind::NotFound => return Ok(None),
-            read => read.cannot("read", &path)?,
+            read => read.cannot("read", path)?,
         };
         let text = String::from_utf8_lossy(&bytes);
-        let damaged = || Error::corruption(&path, "wrong checksum");
+        let damaged = || Error::corruption(path, "wrong checksum");
         let (content, checksum) = text.trim_end().rsplit_once('\n').ok_or_else(damaged)?;
         if checksum != checksum_line(content) {
             return Err(damaged());
@@ -85,7 +103,7 @@ impl Folder {
             );
             return Err(Error::new(ErrorKind::Version, message));
         }
-        serde_json::from_str(json).map_err(|cause| Error::corruption(&path, cause))
+        serde_json::from_str(json).map_err(|cause| Error::corruption(path, cause))
     }
 
     /// Locks a generation against removal. Returns `None` if it is already gone.
@@ -194,16 +212,29 @@ impl WriteLock {
 
     /// Replaces the manifest, and keeps the `draft` that it names, if any.
     pub(crate) fn publish(&self, manifest: &impl Serialize, draft: Option<Draft>) -> Result<()> {
-        self.replace(MANIFEST, manifest, draft)
+        Self::replace(self.folder.path(), MANIFEST, manifest, draft)
+    }
+
+    /// Stores a generation's manifest in its own folder, so that it can be published again.
+    pub(crate) fn keep_manifest(&self, number: u64, manifest: &impl Serialize) -> Result<()> {
+        Self::replace(&self.folder.generation(number), MANIFEST, manifest, None)
     }
 
     pub(crate) fn save_stamps(&self, stamps: &impl Serialize) -> Result<()> {
-        self.replace(STAMPS, stamps, None)
+        Self::replace(self.folder.path(), STAMPS, stamps, None)
     }
 
-    /// Replaces a file atomically, by writing a temporary file and renaming it.
-    fn replace(&self, name: &str, value: &impl Serialize, draft: Option<Draft>) -> Result<()> {
-        let root = self.folder.path();
+    pub(crate) fn save_file_lists(&self, lists: &impl Serialize) -> Result<()> {
+        Self::replace(self.folder.path(), FILE_LISTS, lists, None)
+    }
+
+    /// Replaces a file in `root` atomically, by writing a temporary file and renaming it.
+    fn replace(
+        root: &Path,
+        name: &str,
+        value: &impl Serialize,
+        draft: Option<Draft>,
+    ) -> Result<()> {
         let (temporary, path) = (root.join(format!("{name}.new")), root.join(name));
         let json =
             serde_json::to_string(value).map_err(|cause| Error::io("write", &temporary, cause))?;
@@ -223,12 +254,12 @@ impl WriteLock {
         sync(root)
     }
 
-    /// Removes every generation that no reader holds, except `published`.
-    pub(crate) fn remove_unread(&self, published: Option<u64>) -> Result<()> {
+    /// Removes every generation that no reader holds, except those that are `needed`.
+    pub(crate) fn remove_unread(&self, needed: &[u64]) -> Result<()> {
         for number in self.generations()? {
             let path = self.folder.generation(number);
             let folder = File::open(&path).cannot("open", &path)?;
-            if Some(number) != published && folder.try_lock().is_ok() {
+            if !needed.contains(&number) && folder.try_lock().is_ok() {
                 fs::remove_dir_all(&path).cannot("remove", &path)?;
             }
         }

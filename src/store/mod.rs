@@ -19,7 +19,7 @@ pub(crate) use columns::{Array, ArrayReader, CheckedPacked, Packed};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
 pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};
 pub(crate) use files::{free_bytes, link_folder, link_or_copy, sync};
-pub(crate) use folder::{Draft, FORMAT, Folder, Lease};
+pub(crate) use folder::{Draft, FORMAT, Folder, Lease, WriteLock};
 pub(crate) use mapped::{MappedFile, Section};
 pub(crate) use memory::Memory;
 pub(crate) use runs::{RunEncoder, merge_runs, read_run};

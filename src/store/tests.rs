@@ -138,10 +138,10 @@ fn a_generation_stays_while_it_is_read() {
     let lease = folder.lease(1).unwrap();
     lock.publish(&2, Some(lock.draft(Some(1)).unwrap()))
         .unwrap();
-    lock.remove_unread(Some(2)).unwrap();
+    lock.remove_unread(&[2]).unwrap();
     assert!(folder.generation(1).exists());
     drop(lease);
-    lock.remove_unread(Some(2)).unwrap();
+    lock.remove_unread(&[2]).unwrap();
     assert!(folder.lease(1).unwrap().is_none());
     assert_eq!(folder.manifest().unwrap(), Some(2));
 }

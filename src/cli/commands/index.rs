@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use serde::Serialize;
 use serde_json::json;
 
 use crate::cli::bars::Bars;
@@ -35,7 +36,7 @@ pub(in crate::cli) struct Flags {
     /// Fetch only these sources [default: all]
     #[arg(value_name = "SOURCE")]
     sources: Vec<String>,
-    /// Fetch and parse even what has not changed, and accept a dump that has shrunk
+    /// Fetch and parse even what has not changed, and accept a dump that has shrunk or was rolled back
     #[arg(long)]
     force: bool,
     /// Fetch only the sources that are due
@@ -100,12 +101,13 @@ pub(super) fn run(
     for warning in &report.warnings {
         terminal.warn(warning);
     }
+    report_changes(&report, terminal);
     if !report.shares.is_empty() {
         terminal.note(show::shares(&report.shares).trim_end());
     }
     let failed = count(&report, Outcome::Failed);
     let exit = match report.generation {
-        Some(generation) if failed < report.sources.len() => {
+        Some(generation) if report.published || failed < report.sources.len() => {
             terminal.note(&summary(generation, &report));
             if failed == 0 {
                 Exit::Success
@@ -122,14 +124,27 @@ pub(super) fn run(
             Exit::Error
         }
     };
-    if global.json {
-        match terminal.print_json(&report) {
-            // The exit code is about the index, whether or not the report is read.
-            Ok(()) | Err(Failure::ClosedPipe) => {}
-            Err(failure) => return Err(failure),
+    Ok(print_report(&report, exit, global, terminal))
+}
+
+/// Prints the report of a change to the index, if JSON is wanted, and returns how the command ends. A
+/// report that cannot be written does not undo the change, and so never makes that an error.
+pub(super) fn print_report(
+    report: &impl Serialize,
+    exit: Exit,
+    global: &GlobalFlags,
+    terminal: &Terminal,
+) -> Exit {
+    match global.json.then(|| terminal.print_json(report)) {
+        None | Some(Ok(()) | Err(Failure::ClosedPipe)) => exit,
+        Some(Err(failure)) => {
+            terminal.error(&failure.to_string());
+            match exit {
+                Exit::Success => Exit::Shortfall,
+                other => other,
+            }
         }
     }
-    Ok(exit)
 }
 
 /// Runs `keyroute index --watch`, which logs each event until a signal arrives.
@@ -179,6 +194,27 @@ fn report_problems(source: &SourceReport, terminal: &Terminal) {
     }
 }
 
+/// Prints what each source has gained and lost. In the first generation, that is simply all it has.
+fn report_changes(report: &BuildReport, terminal: &Terminal) {
+    for source in report
+        .sources
+        .iter()
+        .filter(|_| report.generation > Some(1))
+    {
+        if source.outcome == Outcome::Indexed || source.added + source.removed > 0 {
+            let change = units::change(source.added, source.removed);
+            terminal.note(&format!("source {}: {change}", source.name));
+        }
+    }
+    for source in &report.removed_sources {
+        let triples = units::counted(source.removed, "triple");
+        terminal.note(&format!(
+            "source {}: left the index, {triples} removed",
+            source.name
+        ));
+    }
+}
+
 fn count(report: &BuildReport, outcome: Outcome) -> usize {
     let sources = report.sources.iter();
     sources.filter(|source| source.outcome == outcome).count()
@@ -195,6 +231,7 @@ fn summary(generation: u64, report: &BuildReport) -> String {
         (Outcome::Indexed, "indexed"),
         (Outcome::Unchanged, "unchanged"),
         (Outcome::NotFetched, "not fetched"),
+        (Outcome::RolledBack, "rolled back"),
         (Outcome::Failed, "failed"),
     ];
     let mut tallies: Vec<String> = outcomes

@@ -11,6 +11,7 @@ mod mcp;
 mod paths;
 mod query;
 mod remove;
+mod rollback;
 mod route;
 mod search;
 mod serve;
@@ -32,6 +33,8 @@ pub(super) enum Command {
     Remove(remove::Flags),
     /// Fetch the sources and publish a new generation of the index
     Index(index::Flags),
+    /// Publish again what the index held before its last change
+    Rollback(rollback::Flags),
     /// Do a share of the builds that `keyroute index --workers` runs on another machine
     Worker(worker::Flags),
     /// Show each source's size and health, and the sizes of the index
@@ -80,6 +83,7 @@ impl Command {
             Self::Ask(flags) => ask::run(flags, global, terminal),
             Self::Init(flags) => init::run(flags, global, terminal),
             Self::Index(flags) => index::run(flags, global, terminal),
+            Self::Rollback(_) => rollback::run(global, terminal),
             Self::Worker(flags) => worker::run(flags, global, terminal),
             Self::Status(flags) => status::run(flags, global, terminal),
             Self::Search(flags) => search::run(flags, global, terminal),

@@ -92,6 +92,15 @@ impl Drop for Log<'_> {
 
 fn log_build(report: &BuildReport) {
     report.sources.iter().for_each(log_source);
+    for removed in &report.removed_sources {
+        let source = removed.name.as_str();
+        let removed = removed.removed;
+        let count = units::counted(removed, "triple");
+        info!(
+            event = "source_removed",
+            source, removed, "{source}: {count} removed"
+        );
+    }
     for warning in report.warnings.iter().filter(|_| report.published) {
         warn!(event = "settings_warning", "{warning}");
     }
@@ -113,14 +122,17 @@ fn log_source(report: &SourceReport) {
         );
     }
     let count = units::counted(triples, "triple");
+    let added = report.added;
+    let removed = report.removed;
+    let change = units::change(added, removed);
     match report.outcome {
         Outcome::Indexed => info!(
             event = "source_indexed",
-            source, triples, "{source}: {count}"
+            source, triples, added, removed, "{source}: {count}; {change}"
         ),
         Outcome::Unchanged => info!(
             event = "source_unchanged",
-            source, triples, "{source}: {count}"
+            source, triples, added, removed, "{source}: {count}"
         ),
         Outcome::Failed => {
             let cause = report.error.as_deref().unwrap_or_default();

@@ -16,6 +16,10 @@ pub(in crate::cli) fn status(status: &Status) -> String {
     if status.loosely_shared_nodes > (status.shared_nodes / 10).max(2) {
         sections.push(format!("About {} more nodes differ between sources only in https, a trailing slash or #this.\nTo link them, set loose_identity = true under [graph].\n", number(status.loosely_shared_nodes)));
     }
+    let notices = notices(status);
+    if !notices.is_empty() {
+        sections.push(notices);
+    }
     let errors: String = status.sources.iter().filter_map(last_error).collect();
     if !errors.is_empty() {
         sections.push(errors);
@@ -31,12 +35,16 @@ fn sources(sources: &[SourceStatus]) -> String {
         ("shared nodes", Right),
         ("linked sources", Right),
         ("last success", Left),
+        ("last change", Left),
+        ("added", Right),
+        ("removed", Right),
         ("next refresh", Left),
         ("state", Left),
     ]);
     for source in sources {
         let state = match source.error {
             Some(_) => style("failed").red(),
+            None if source.rolled_back => style("rolled back").yellow(),
             None => style("ok").green(),
         };
         let last_success = source.last_success.as_deref();
@@ -47,6 +55,12 @@ fn sources(sources: &[SourceStatus]) -> String {
             number(source.shared_nodes),
             number(source.linked_sources),
             last_success.map_or_else(|| "never".to_owned(), from_now),
+            source
+                .last_change
+                .as_deref()
+                .map_or_else(|| "-".to_owned(), from_now),
+            number(source.added),
+            number(source.removed),
             source
                 .next_refresh
                 .as_deref()
@@ -102,6 +116,36 @@ fn totals(status: &Status) -> String {
         bytes(status.bytes.graph),
         bytes(status.bytes.postings),
     )
+}
+
+/// What the last changes took away, and what can be rolled back.
+fn notices(status: &Status) -> String {
+    let mut lines = Vec::new();
+    if let Some(kept) = status.kept_generation {
+        lines.push(format!(
+            "Generation {kept} is kept for `keyroute rollback`."
+        ));
+    }
+    for source in &status.sources {
+        let name = &source.name;
+        if source.rolled_back {
+            lines.push(format!(
+                "{name} is rolled back, and stays so until its dump changes or it is indexed with --force."
+            ));
+        }
+        if source.lost_files > 0 {
+            let files = counted(source.lost_files, "file");
+            lines.push(format!(
+                "The dump of {name} lost {files} in its last change."
+            ));
+        }
+    }
+    for part in &status.lost_parts {
+        lines.push(format!(
+            "{part} left the index in the last change of its source."
+        ));
+    }
+    lines.iter().map(|line| escape::line(line) + "\n").collect()
 }
 
 fn last_error(source: &SourceStatus) -> Option<String> {

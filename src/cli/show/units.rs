@@ -14,6 +14,15 @@ pub(in crate::cli) fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{plural}", number(count))
 }
 
+/// `3 triples added, 1 removed`.
+pub(in crate::cli) fn change(added: u64, removed: u64) -> String {
+    format!(
+        "{} added, {} removed",
+        counted(added, "triple"),
+        number(removed)
+    )
+}
+
 /// `1.5 MiB`.
 pub(in crate::cli) fn bytes(count: u64) -> String {
     ByteSize(count).to_string()
