@@ -42,27 +42,26 @@ impl Loader<'_> {
         let is_published = old.iter().any(|it| it.shard.digest == fingerprint.digest);
         let excess = comparison.excess();
         let excess = excess.filter(|_| !is_approved && !is_published);
+        let is_excess = excess.is_some();
+        let losses = [excess, comparison.lost_files(), comparison.lost_parts()];
+        let losses = Vec::from_iter(losses.into_iter().flatten());
         // Without an intact shard to keep, holding the dump back would lose the whole source.
-        if let Some(excess) = &excess
-            && self.previous.parts(&source.name).is_some()
-        {
+        if is_excess && self.previous.parts(&source.name).is_some() {
             self.remove_new_shards(&loaded.parts)?;
-            let files = comparison.lost_files().map(|it| format!("; {it}"));
             let problem = format!(
-                "its dump is held back, as {excess}{}; \
+                "its dump is held back, as {}; \
                  if that is right, index this source with --force, or raise its `max_loss`",
-                files.unwrap_or_default()
+                losses.join("; ")
             );
             return self.fail(source, Error::input(problem));
         }
-        let losses = [excess, comparison.lost_files(), comparison.lost_parts()];
         let baseline = if is_approved {
             comparison.fresh_baseline()
         } else {
             comparison.raised_baseline()
         };
         let lost_files = comparison.lost_file_count();
-        loaded.warnings.extend(losses.into_iter().flatten());
+        loaded.warnings.extend(losses);
         loaded.accepted = Some(Accepted {
             fingerprint,
             baseline,

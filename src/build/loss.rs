@@ -87,11 +87,12 @@ impl<'a> Comparison<'a> {
     }
 
     /// The parts that the index has, with their sizes. There are none to compare if `split` has been
-    /// turned on or off.
+    /// edited.
     fn old_parts(&self) -> impl Iterator<Item = (&'a str, u64)> {
-        let is_split = self.source.parse_options.split.is_some();
+        let split = self.source.parse_options.split;
+        let is_split_alike = split.is_some() && self.baseline.split.or(split) == split;
         let members = self.before.iter().map(|(&name, &size)| (name, size));
-        members.filter(move |(name, _)| is_split && *name != self.source.name)
+        members.filter(move |(name, _)| is_split_alike && *name != self.source.name)
     }
 
     fn triples(&self) -> u64 {
@@ -123,6 +124,7 @@ impl<'a> Comparison<'a> {
         Baseline {
             triples: self.triples(),
             parts: BTreeMap::new(),
+            split: self.source.parse_options.split,
             selection: Some(selection(self.source)),
         }
     }

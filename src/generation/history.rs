@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use crate::config::Split;
 use crate::shard::Difference;
 
 /// What a source's next dump is measured against: its largest sizes since a person last accepted it.
@@ -16,6 +17,9 @@ pub(crate) struct Baseline {
     /// The same for each part of a split source, unless the part has that many still.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub parts: BTreeMap<String, u64>,
+    /// How those parts were made.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub split: Option<Split>,
     /// A hash of the `dump` and `exclude` that chose its files.
     pub selection: Option<u64>,
 }

@@ -150,3 +150,54 @@ fn the_stored_summary_graph_is_the_one_derived_from_the_triples() {
         );
     }
 }
+
+fn difference(old: &str, new: &str) -> (u64, u64) {
+    let Difference { added, removed } =
+        Difference::between(&shard_of(&[old]).0, &shard_of(&[new]).0).unwrap();
+    (added, removed)
+}
+
+#[test]
+fn a_difference_is_that_of_the_sets_of_triples() {
+    let objects = [
+        ":a",
+        ":b",
+        "'a'",
+        "'a'@en",
+        "'a'^^:b",
+        "'http://e.org/a'",
+        "''",
+        "1",
+    ];
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..40 {
+        let [old, new] = [(); 2].map(|()| {
+            let triple = |_| {
+                let subject = random.char('a'..='c');
+                let predicate = random.char('a'..='b');
+                format!(
+                    ":{subject} :{predicate} {} .",
+                    objects[random.usize(..objects.len())]
+                )
+            };
+            (0..30).map(triple).collect::<BTreeSet<_>>()
+        });
+        let expected = [(&new, &old), (&old, &new)].map(|(a, b)| a.difference(b).count() as u64);
+        let [old, new] = [old, new].map(String::from_iter);
+        assert_eq!(difference(&old, &new), expected.into());
+    }
+}
+
+#[test]
+fn blank_nodes_differ_by_their_triples_and_not_by_their_labels() {
+    let old = ":a :at _:x . :b :at _:y . _:x :in 'Oslo' ; :no 1 . _:y :in 'Bern' ; :no 2 .";
+    let relabelled = "_:p :no 2 ; :in 'Bern' . :b :at _:p . :a :at [ :no 1 ; :in 'Oslo' ] .";
+    assert_eq!(difference(old, relabelled), (0, 0));
+    assert_eq!(difference(old, &relabelled.replace("Oslo", "Riga")), (1, 1));
+    assert_eq!(difference(old, &format!("{old} [] :no 1 .")), (1, 0));
+
+    let swapped = ":a :at [ :in 'Bern' ; :no 2 ] . :b :at [ :in 'Oslo' ; :no 1 ] .";
+    assert_ne!(difference(old, swapped), (0, 0));
+    let hashes = [old, relabelled, swapped].map(|it| shard_of(&[it]).0.triples_hash().unwrap());
+    assert!(hashes[0] == hashes[1] && hashes[0] != hashes[2]);
+}

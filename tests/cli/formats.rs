@@ -159,6 +159,8 @@ fn a_stored_index_takes_a_new_source_without_its_old_dumps() {
         project.run("add new.nt").exits(0);
         project.run("index new").exits(0);
         assert_eq!(triples(), before + 1);
+        project.run("rollback").exits(0);
+        assert_eq!(triples(), before);
     }
 }
 
@@ -192,6 +194,7 @@ fn an_index_of_a_newer_release_is_refused_and_left_untouched() {
         "index",
         "index --force",
         "index --watch",
+        "rollback",
         "serve --listen 127.0.0.1:0",
         "serve --listen 127.0.0.1:0 --watch",
     ] {

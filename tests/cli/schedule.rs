@@ -93,6 +93,11 @@ fn watch_follows_the_schedule_and_the_config_until_a_signal() {
         let mut wait_for = |event: &str| events.find(|line| line["event"] == event).unwrap();
         wait_for("published");
         project.write("often.nt", label("a", "agate"));
+        let indexed = wait_for("source_indexed");
+        assert!(
+            indexed["added"] == 1 && indexed["removed"] == 1,
+            "{indexed}"
+        );
         wait_for("published");
         project.run("route agate").exits(0);
         project.write("sources.toml", "[[sauce]]");

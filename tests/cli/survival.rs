@@ -1,6 +1,7 @@
 //! Do queries go on working while builds are killed, run out of room, or follow one another?
 
 use std::fs;
+use std::path::Path;
 use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
@@ -91,6 +92,16 @@ fn has_patch(project: &Project) -> bool {
         .exists()
 }
 
+/// Starts a command, and kills it so long after the file `stage` has appeared.
+fn kill_at(project: &Project, command: &str, stage: &Path, delay: Duration) {
+    let mut child = project.command(command).spawn().unwrap();
+    while !stage.exists() && child.try_wait().unwrap().is_none() {
+        thread::sleep(Duration::from_micros(100));
+    }
+    thread::sleep(delay);
+    child.kill().and_then(|()| child.wait()).unwrap();
+}
+
 /// Kills a build of each of so many versions, soon after the file of one of the `stages` has appeared.
 fn kill_builds(project: &Project, versions: u32, stages: &[&str]) {
     let mut random = fastrand::Rng::with_seed(1);
@@ -101,12 +112,8 @@ fn kill_builds(project: &Project, versions: u32, stages: &[&str]) {
             published(project) + 1
         ));
         write_version(project, version);
-        let mut build = project.command("index --quiet").spawn().unwrap();
-        while !stage.exists() && build.try_wait().unwrap().is_none() {
-            thread::sleep(Duration::from_micros(100));
-        }
-        thread::sleep(Duration::from_micros(random.u64(..3000)));
-        build.kill().and_then(|()| build.wait()).unwrap();
+        let delay = Duration::from_micros(random.u64(..3000));
+        kill_at(project, "index --quiet", &stage, delay);
         let seen = version_seen(project);
         assert!(seen == version || seen == version - 1);
         interrupted += u32::from(seen != version);
@@ -114,7 +121,7 @@ fn kill_builds(project: &Project, versions: u32, stages: &[&str]) {
         project.run("index").exits(0);
         assert_eq!(
             (version_seen(project), generations(project).len()),
-            (version, 1)
+            (version, 2)
         );
     }
     assert!(interrupted > 0);
@@ -134,6 +141,29 @@ fn a_build_killed_at_any_stage_leaves_the_old_generation_or_the_new() {
         "../MANIFEST.new",
     ];
     kill_builds(&indexed(), 45, &stages);
+}
+
+#[test]
+fn a_rollback_killed_at_any_stage_leaves_one_generation_or_the_other() {
+    let project = indexed_with_a_patch();
+    let stages = ["", "graph", "patch", "postings", "../MANIFEST.new"];
+    for stage in stages.iter().cycle().take(15) {
+        let before = version_seen(&project);
+        let generation = published(&project);
+        let stage = format!(".keyroute/generation-{}/{stage}", generation + 1);
+        kill_at(
+            &project,
+            "rollback --quiet",
+            &project.path(stage),
+            Duration::ZERO,
+        );
+        if published(&project) == generation {
+            assert_eq!(version_seen(&project), before);
+            project.run("rollback").exits(0);
+        }
+        assert_eq!(version_seen(&project), 99 - before);
+        project.run("status --verify").exits(0);
+    }
 }
 
 #[test]
@@ -257,7 +287,7 @@ fn readers_meet_no_error_while_generations_are_published() {
     project.run("index").exits(0);
     assert_eq!(
         (version_seen(&project), generations(&project).len()),
-        (20, 1)
+        (20, 2)
     );
 }
 

@@ -227,3 +227,33 @@ fn a_saved_shard_is_reused_only_if_it_is_intact_and_still_right() {
     );
     assert_eq!(reused(&divided), [false; 4]);
 }
+
+#[test]
+fn shards_from_workers_are_compared_and_stay_out_after_a_rollback() {
+    let workers = Workers::start(1);
+    let folder = tempdir().unwrap();
+    let mut random = Rng::with_seed(5);
+    let mut federation = Federation::random(&mut random, 2, 30);
+    let alone = federation.write(folder.path(), "");
+    let divided = workers.options(1, &alone);
+    build(&divided, &()).unwrap();
+    let before = federation.sources[0].n_triples();
+    let added = "<http://e.org/new> <http://e.org/link> <http://e.org/newer> .";
+    let after = before.lines().unique().skip(2).chain([added]).join("\n");
+    fs::write(folder.path().join("s00.nt"), after).unwrap();
+    let source = build(&divided, &()).unwrap().sources.remove(0);
+    assert_eq!((source.added, source.removed), (1, 2));
+    assert!(source.worker.is_some());
+
+    rollback(divided.index_folder()).unwrap();
+    federation.sources[1] = Source::random(&mut random, federation.nodes, 40);
+    fs::write(
+        folder.path().join("s01.nt"),
+        federation.sources[1].n_triples(),
+    )
+    .unwrap();
+    let report = build(&divided, &()).unwrap();
+    assert_eq!(outcomes(&report), [Outcome::RolledBack, Outcome::Indexed]);
+    build(&federation.write(folder.path(), ""), &()).unwrap();
+    assert_same(&alone, &divided);
+}

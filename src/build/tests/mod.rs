@@ -34,7 +34,14 @@ fn only_what_changed_is_built_again() {
         .map(|entry| entry.unwrap().file_name());
     assert_eq!(
         names.sorted().collect_vec(),
-        ["MANIFEST", "STAMPS", "generation-2", "writer.lock"]
+        [
+            "FILES",
+            "MANIFEST",
+            "STAMPS",
+            "generation-1",
+            "generation-2",
+            "writer.lock"
+        ]
     );
 }
 
@@ -74,10 +81,11 @@ fn an_open_index_outlives_its_generation() {
     };
     let expected = route(&first.index(folder.path(), ""));
     let held = Index::open(folder.path().join(".keyroute")).unwrap();
-    assert_ne!(
-        route(&Federation::random(&mut random, 2, 20).index(folder.path(), "")),
-        expected
-    );
+    // The first of these builds keeps the generation anyway, for a rollback.
+    for _ in 0..2 {
+        let later = Federation::random(&mut random, 2, 20).index(folder.path(), "");
+        assert_ne!(route(&later), expected);
+    }
     assert_eq!(route(&held), expected);
 }
 
@@ -230,4 +238,30 @@ fn a_path_index_is_built_under_the_limit_of_its_index_and_is_the_same() {
         serde_json::json!(index.paths("s00", &[""; 0], &all, &()).unwrap().paths)
     });
     assert!(roomy.as_array().unwrap().len() > 400 && tight == roomy);
+}
+
+#[test]
+fn a_forced_watch_accepts_a_loss_only_in_its_first_build() {
+    let folder = tempdir().unwrap();
+    let write_dump = |count: usize| {
+        let triple = |number| format!("<http://e.org/{number}> <http://e.org/p> \"x\" .\n");
+        let dump: String = (0..count).map(triple).collect();
+        fs::write(folder.path().join("a.nt"), dump).unwrap();
+    };
+    let mut options = BuildOptions::new(folder.path().join("sources.toml"));
+    options.force = true;
+    let config = "[[source]]\nname = 'a'\ndump = 'a.nt'\nrefresh = '1s'";
+    fs::write(&options.config, config).unwrap();
+    write_dump(9);
+    let stop = crate::testing::Stop::default();
+    let mut seen = Vec::new();
+    watch(&options, &stop, |event| {
+        if let WatchEvent::Built(report) = event {
+            seen.extend(outcomes(report));
+        }
+        write_dump(1);
+        stop.0
+            .store(seen.len() != 1, std::sync::atomic::Ordering::Relaxed);
+    });
+    assert_eq!(seen, [Outcome::Indexed, Outcome::Failed]);
 }
