@@ -82,8 +82,8 @@ fn an_open_index_outlives_its_generation() {
     let expected = route(&first.index(folder.path(), ""));
     let held = Index::open(folder.path().join(".keyroute")).unwrap();
     // The first of these builds keeps the generation anyway, for a rollback.
-    for _ in 0..2 {
-        let later = Federation::random(&mut random, 2, 20).index(folder.path(), "");
+    for size in [20, 200] {
+        let later = Federation::random(&mut random, 2, size).index(folder.path(), "");
         assert_ne!(route(&later), expected);
     }
     assert_eq!(route(&held), expected);
