@@ -45,19 +45,7 @@ impl Document {
         let dump = fetched
             .into_inner()
             .unwrap_or_else(|| Err(Error::input("it could not be fetched")))?;
-        dump.files.into_iter().map(Self::at_its_place).collect()
-    }
-
-    /// A local catalogue names its dumps relative to itself, so its base has to be its real place.
-    /// None of its IRIs go into an index.
-    fn at_its_place(mut file: DumpFile) -> Result<Self> {
-        if let Content::Local(path) = &file.content {
-            let real = path.canonicalize().cannot("find", path)?;
-            if let Ok(url) = Url::from_file_path(real) {
-                file.base = base_iri(url.as_str());
-            }
-        }
-        Ok(Self(file))
+        Ok(dump.files.into_iter().map(Self).collect())
     }
 
     /// The path or URL that the user knows it by.
@@ -65,7 +53,8 @@ impl Document {
         &self.0.name
     }
 
-    /// What its relative addresses are resolved against: its URL after any redirects.
+    /// What its relative addresses are resolved against: its URL after any redirects, or its real
+    /// place on this machine, since a catalogue names its dumps relative to that.
     pub(crate) fn base(&self) -> String {
         let without_query = |url: &str| url.split(['?', '#']).next().map(base_iri);
         let answered = self

@@ -10,6 +10,7 @@ use std::path::Path;
 
 use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
+use super::local::LOCAL_SCHEME;
 use super::score::Score;
 use super::statement::{bad_iri, invalid_term};
 use super::unheld::{Tally, UndefinedKeys, Unheld};
@@ -17,8 +18,6 @@ use super::{Parsed, Run, TripleSink, names, undecodable};
 use crate::config::{Address, Format, ParseOptions};
 use crate::error::{Error, ErrorKind, Result};
 
-/// How the base IRI of a local file begins, and with it every relative IRI that is resolved against it.
-const LOCAL_BASE: &str = "keyroute://";
 /// The length in bytes at which text from a dump is cut off in a message.
 const MAX_QUOTED_BYTES: usize = 240;
 
@@ -67,7 +66,7 @@ impl<'a, S: TripleSink> Output<'a, S> {
 
     /// Takes note of the IRI that relative ones are resolved against.
     pub(super) fn note_base(&mut self, base: &str) {
-        self.has_local_base = self.options.base.is_none() && base.starts_with(LOCAL_BASE);
+        self.has_local_base = self.options.base.is_none() && base.starts_with(LOCAL_SCHEME);
     }
 
     /// From here on, skips each statement with a [stand-in](undecodable). `line` is reported for one
@@ -349,7 +348,7 @@ fn iri_on_local_base(quad: QuadRef<'_>) -> Option<&str> {
         TermRef::Literal(literal) => Some(literal.datatype().as_str()),
         TermRef::BlankNode(_) | TermRef::Triple(_) => None,
     });
-    iris.find(|iri| iri.starts_with(LOCAL_BASE))
+    iris.find(|iri| iri.starts_with(LOCAL_SCHEME))
 }
 
 /// Formats a file's name and line for a message.

@@ -254,3 +254,20 @@ fn a_catalogue_cannot_name_an_environment_variable() {
     });
     assert_eq!(sources[0]["dump"], "/a.ttl?v=$%7BHOME}");
 }
+
+#[test]
+fn a_dump_beside_its_catalogue_keeps_the_variable_of_that_url() {
+    let url = serve(|path| match path {
+        "/s3cret-key/near.ttl" => turtle("<a:a> void:dataDump <d/a.nt> ."),
+        _ => turtle("<a:b> void:dataDump </b/s3cret-key/b.nt> ."),
+    });
+    let project = Project::empty();
+    let add = |page: &str| {
+        let mut command = project.command(&format!("add --catalog '{url}/${{KEY}}/{page}'"));
+        Run::from(command.env("KEY", "s3cret-key").output().unwrap())
+    };
+    add("near.ttl").exits(0);
+    add("far.ttl").fails().says("/b/$KEY/b.nt");
+    let config = project.read("sources.toml");
+    assert!(config.contains("/${KEY}/d/a.nt") && !config.contains("s3cret"));
+}

@@ -225,9 +225,7 @@ fn datasets(
             }
             LocationKind::Catalog => {
                 let mut listed = catalog::datasets(&parsed, config_folder, on_event)?;
-                for dataset in &mut listed {
-                    location::keep_variables(text, &parsed, dataset);
-                }
+                location::keep_variables(text, &parsed, &mut listed)?;
                 datasets.extend(listed);
             }
             LocationKind::Auto if !location::looks_like_endpoint(&parsed) => {

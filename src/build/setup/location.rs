@@ -9,6 +9,7 @@ use super::dataset::Dataset;
 use crate::config::{self, Location};
 use crate::crawl::Document;
 use crate::error::{Error, IoContext, Result};
+use crate::secret::Credentials;
 
 /// Whether `location` is a URL whose path ends in `/sparql`. A URL with a `query` parameter does not
 /// count, because it is the address of one result, which can be downloaded like a dump.
@@ -76,20 +77,39 @@ pub(super) fn dump(text: &str, location: &Location, config_folder: &Path) -> Res
     })
 }
 
-/// Gives the addresses of a `dataset` that lie beside its catalogue the variables that the user wrote
-/// in the catalogue's URL, `text`. They were resolved against a base that only names those variables.
-pub(super) fn keep_variables(text: &str, catalogue: &Location, dataset: &mut Dataset) {
-    let folder_of = |url: &str| Some(url.split('?').next()?.rsplit_once('/')?.0.to_owned() + "/");
-    let typed = folder_of(text).filter(|folder| folder.contains("${"));
-    let base = catalogue.address().and_then(|it| folder_of(&it.as_base()));
-    let Some((typed, base)) = typed.zip(base) else {
-        return;
+/// Gives the addresses that lie beside a catalogue the variables that the user wrote in its URL,
+/// `text`. An address that would hold a variable's value in another way is an error.
+pub(super) fn keep_variables(
+    text: &str,
+    catalogue: &Location,
+    datasets: &mut [Dataset],
+) -> Result<()> {
+    let Some(catalogue) = catalogue.address().filter(|_| text.contains("${")) else {
+        return Ok(());
     };
-    for address in dataset.dumps.iter_mut().chain(&mut dataset.endpoint) {
-        if let Some(rest) = address.strip_prefix(&base) {
-            *address = format!("{typed}{rest}");
+    let catalogue = catalogue.resolve()?;
+    let mut secrets = Credentials::default();
+    catalogue.hide_in(&mut secrets);
+    let folder_of = |url: &str| Some(url.split('?').next()?.rsplit_once('/')?.0.to_owned() + "/");
+    let folders = folder_of(text).zip(folder_of(&catalogue.as_base()));
+    for dataset in datasets {
+        for address in dataset.dumps.iter_mut().chain(&mut dataset.endpoint) {
+            let hidden = secrets.remove_from(address).into_owned();
+            if let Some((typed, shown)) = &folders
+                && let Some(rest) = hidden
+                    .strip_prefix(shown)
+                    .filter(|rest| address.ends_with(rest))
+            {
+                *address = format!("{typed}{rest}");
+            } else if hidden != *address {
+                return Err(Error::input(format_args!(
+                    "nothing was added, as the catalogue's address {hidden} holds a secret of its own URL; \
+                     add that dataset by itself, with a variable for the secret"
+                )));
+            }
         }
     }
+    Ok(())
 }
 
 /// An absolute path as a `sources.toml` in `config_folder` is to have it: relative if it lies in
