@@ -1,6 +1,6 @@
 // Shows the answers to a query: what each is, how the query was read, and the proof.
 
-import { messageOf, optionsFor, request } from "./api.js";
+import { messageOf, optionsFor, request, rights } from "./api.js";
 import { button, counted, html, number, problem, shortened, tint } from "./dom.js";
 import { drawFacets, narrowed } from "./facets.js";
 import { drawProof } from "./graph.js";
@@ -112,15 +112,18 @@ function forExport({ query, complete, unknown }, answers) {
  */
 export async function loadAnswers(asked, signal) {
   const options = await optionsFor("ask", asked);
-  const wanted = () => Math.min(count(state().k, PAGE), MAX_K);
+  const { max_rank } = await rights(signal);
+  const deepest = max_rank === null ? Infinity : Math.max(1, max_rank - count(options.offset, 0));
+  const wanted = () => Math.min(count(state().k, PAGE), MAX_K, deepest);
   /** @type {(more: Record<string, string>) => Promise<Answers>} */
   const fetchAnswers = (more) => request("ask", { ...options, ...more }, signal);
-  const fetchBatch = () => fetchAnswers({ k: String(Math.max(BATCH, wanted())) });
+  const fetchBatch = () => fetchAnswers({ k: String(Math.min(Math.max(BATCH, wanted()), deepest)) });
   const isNarrowed = Boolean(asked.in || asked.type);
-  const first = await (isNarrowed ? fetchBatch() : fetchAnswers({}));
+  const first = await (isNarrowed ? fetchBatch() : fetchAnswers(wanted() === deepest ? { k: String(deepest) } : {}));
   let all = first;
   const counting = first.more && !isNarrowed ? fetchBatch().then((batch) => void (all = batch), () => {}) : Promise.resolve();
   const visible = () => narrowed(all.answers, asked);
+  const canFetch = () => all.more && all.answers.length < deepest;
   const time = `${first.took_ms.toFixed(first.took_ms < 10 ? 1 : 0)} ms`;
 
   /** @type {(room: number) => import("./dom.js").Child[]} */
@@ -132,16 +135,17 @@ export async function loadAnswers(asked, signal) {
       const added = visible().slice(list.children.length, wanted());
       const cards = added.map((answer) => drawAnswer(answer, all.answers.indexOf(answer) + 1, inner));
       list.append(...cards);
-      const hasMore = list.children.length < MAX_K && (all.more || visible().length > list.children.length);
-      foot.replaceChildren(hasMore ? button("More answers", showMore, { class: "more" }) : "");
+      const hasMore = list.children.length < MAX_K && (canFetch() || visible().length > list.children.length);
+      const end = all.more && max_rank !== null ? html("p", { class: "note" }, `This server shows only the first ${max_rank} answers to everyone.`) : "";
+      foot.replaceChildren(hasMore ? button("More answers", showMore, { class: "more" }) : end);
       return cards;
     };
     const showMore = async () => {
       await counting;
       note({ k: list.children.length + PAGE });
       try {
-        if (all.more && visible().length < wanted()) {
-          const next = await fetchAnswers({ k: String(BATCH), offset: String(all.answers.length + count(options.offset, 0)) });
+        if (canFetch() && visible().length < wanted()) {
+          const next = await fetchAnswers({ k: String(Math.min(BATCH, deepest - all.answers.length)), offset: String(all.answers.length + count(options.offset, 0)) });
           all = { ...next, answers: [...all.answers, ...next.answers] };
           showFacets();
         }

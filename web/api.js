@@ -36,6 +36,7 @@ import { LOCAL } from "./state.js";
  * @typedef {{name: string, title: ?string, description: ?string, licence: ?string, homepage: ?string, triples: number,
  *   skipped: number, shared_nodes: number, linked_sources: number, last_success: ?string, next_refresh: ?string,
  *   error: ?string}} Source
+ * @typedef {{lists_sources: boolean, max_rank: ?number, token_helps: boolean}} Rights
  * @typedef {{generation: number, sources: Source[], shared_nodes: number}} Status
  * @typedef {{links: {sources: [string, string], nodes: number}[], questions: string[]}} Overview
  * @typedef {{classes: {class: string, members: number, example: string}[],
@@ -97,6 +98,21 @@ export async function request(route, parameters, signal) {
     for (const oldest of [...kept.keys()].slice(0, -MAX_KEPT)) kept.delete(oldest);
   }
   return JSON.parse(reply.text);
+}
+
+/**
+ * What the server lets this visitor do.
+ * @type {(signal?: AbortSignal) => Promise<Rights>}
+ */
+export const rights = (signal) => request("access", {}, signal);
+
+/**
+ * Sends a token with each later request. The replies that were given without it may lack what it shows.
+ * @type {(token: string) => void}
+ */
+export function useToken(token) {
+  sessionStorage.setItem("token", token.replace(/[^!-~]/g, ""));
+  kept.clear();
 }
 
 /** @type {Promise<{paths: Record<string, {get: {parameters: {name: string}[]}}>}> | undefined} */

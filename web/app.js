@@ -1,7 +1,7 @@
 // Keeps the page equal to its URL: chooses the view, loads it, and looks after the focus and the scrolling.
 
 import { loadAnswers } from "./answers.js";
-import { Refused, messageOf, request } from "./api.js";
+import { Refused, messageOf, request, useToken } from "./api.js";
 import { byId, html, problem } from "./dom.js";
 import { exportButtons } from "./export.js";
 import { showScope } from "./picker.js";
@@ -169,7 +169,7 @@ byId("ask").addEventListener("submit", (event) => {
 });
 byId("unlock").addEventListener("submit", (event) => {
   event.preventDefault();
-  sessionStorage.setItem("token", /** @type {HTMLInputElement} */ (byId("token")).value.replace(/[^!-~]/g, ""));
+  useToken(/** @type {HTMLInputElement} */ (byId("token")).value);
   show({});
 });
 

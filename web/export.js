@@ -16,12 +16,14 @@ const LABEL = "<http://www.w3.org/2000/01/rdf-schema#label>";
 const MAX_REQUESTS = 6;
 
 /**
- * CSV has no escapes, so a cell that would be a formula gets the apostrophe that marks text.
+ * CSV has no escapes, so a cell that would be a formula gets the apostrophe that marks text. The library's
+ * `Rows::csv_cell` has the same rule.
  * @type {(value: Cell) => string}
  */
-function cell(value) {
+export function cell(value) {
   const text = String(value ?? "");
-  const isFormula = /^(?:[\t\r]|\s*[=+\-@])/.test(text) && !/^[+-]?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i.test(text);
+  const isNumber = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text));
+  const isFormula = /^(?:[\t\r]|\p{White_Space}*[=+\-@＝＋－＠])/u.test(text) && !isNumber;
   const marked = isFormula ? `'${text}` : text;
   // Some spreadsheets also split at semicolons and tabs.
   return /[,;"\t\r\n]/.test(marked) ? `"${marked.replaceAll('"', '""')}"` : marked;

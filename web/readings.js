@@ -1,6 +1,6 @@
 // Shows SPARQL queries, each of which can be edited, copied and run.
 
-import { messageOf, scopeOf, send } from "./api.js";
+import { messageOf, rights, scopeOf, send } from "./api.js";
 import { counted, html, problem, table } from "./dom.js";
 import { exportButtons } from "./export.js";
 import { askForKeywords, heading, moreLink, summaryOf, withRemarks } from "./results.js";
@@ -42,9 +42,9 @@ async function copy(text) {
   }
 }
 
-/** @type {(query: import("./api.js").Query, index: number, state: import("./state.js").State) => HTMLElement} */
-function drawQuery({ sparql, cost, sources, reading, empty }, index, state) {
-  const isOpen = state.run === String(index + 1);
+/** @type {(query: import("./api.js").Query, index: number, state: import("./state.js").State, mayRun: boolean) => HTMLElement} */
+function drawQuery({ sparql, cost, sources, reading, empty }, index, state, mayRun) {
+  const isOpen = mayRun && state.run === String(index + 1);
   const shown = (isOpen && state.edited) || sparql;
   const box = { "aria-label": `Query ${index + 1}`, rows: Math.min(shown.split("\n").length, 24), wrap: "off", spellcheck: "false" };
   const text = /** @type {HTMLTextAreaElement} */ (html("textarea", box, shown));
@@ -71,7 +71,7 @@ function drawQuery({ sparql, cost, sources, reading, empty }, index, state) {
   });
   copier.addEventListener("click", async () => (status.textContent = await copy(text)));
   runner.addEventListener("click", showRows);
-  text.addEventListener("keydown", (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && showRows());
+  text.addEventListener("keydown", (event) => mayRun && event.key === "Enter" && (event.ctrlKey || event.metaKey) && showRows());
   if (isOpen) showRows();
   return html(
     "article",
@@ -80,7 +80,7 @@ function drawQuery({ sparql, cost, sources, reading, empty }, index, state) {
     meaning,
     empty && html("p", { class: "problem" }, "The data has no results for this reading."),
     text,
-    html("p", { class: "actions" }, runner, copier, resetter, status),
+    html("p", { class: "actions" }, mayRun && runner, copier, resetter, status),
     rows,
   );
 }
@@ -88,15 +88,17 @@ function drawQuery({ sparql, cost, sources, reading, empty }, index, state) {
 /** @type {import("./app.js").Loader} */
 export async function loadReadings(state, signal) {
   const result = await askForKeywords("sparql", state, signal);
+  const { lists_sources, token_helps } = await rights(signal);
   const queries = result.queries ?? [];
   const methods = Object.entries(METHODS).map(([method, title]) =>
     method === (state.method ?? "summary") ? html("span", {}, title) : changeLink({ method, run: "", edited: "" }, "method", title),
   );
   // They are made once, so that rows that were run outlast a change of width.
-  const cards = withRemarks(result, queries.map((query, index) => drawQuery(query, index, state)));
+  const cards = withRemarks(result, queries.map((query, index) => drawQuery(query, index, state, lists_sources)));
   return {
     title: state.q,
     summary: summaryOf(queries.length, "reading", result),
+    isLocked: !lists_sources && token_helps,
     draw: () => [html("p", { class: "actions note" }, ...methods), ...cards, moreLink(queries.length, 5, "More readings")],
   };
 }

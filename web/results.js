@@ -1,6 +1,6 @@
 // Shows plans and the answers of a search, or why there are none.
 
-import { optionsFor, request, typed } from "./api.js";
+import { optionsFor, request, rights, typed } from "./api.js";
 import { counted, html, tint } from "./dom.js";
 import { drawProof } from "./graph.js";
 import { changeLink, count, pageLink, state } from "./state.js";
@@ -108,7 +108,9 @@ export async function loadPlans(asked, signal) {
 
 /** @type {import("./app.js").Loader} */
 export async function loadSearch(asked, signal) {
-  const result = await askForKeywords("search", asked, signal);
+  const deepest = (await rights(signal)).max_rank ?? Infinity;
+  const result = await askForKeywords("search", asked, signal, count(asked.k, 5) > deepest ? { k: String(deepest) } : {});
+  const found = result.answers?.length ?? 0;
   const answers = distinctTrees(result.answers ?? []);
   /** @type {(room: number) => HTMLElement[]} */
   const drawAnswers = (room) =>
@@ -121,7 +123,7 @@ export async function loadSearch(asked, signal) {
   return {
     title: asked.q,
     summary: summaryOf(answers.length, "result", result),
-    draw: (room) => [...withRemarks(result, drawAnswers(room)), moreLink(result.answers?.length ?? 0, 5, "More results")],
+    draw: (room) => [...withRemarks(result, drawAnswers(room)), found < deepest && moreLink(found, 5, "More results")],
     shown: answers.length > 0 ? shown : undefined,
   };
 }

@@ -30,7 +30,7 @@ def agent(request, command, folder, url):
 
 
 def untimed(result):
-    return {key: value for key, value in result.items() if key != "took_ms"}
+    return {key: value for key, value in result.items() if key not in ("took_ms", "hint")}
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_an_agent_finds_its_way_from_the_list_of_tools(agent):
         assert "http://example.org/vocab/designer" in [it["predicate"] for it in schema["predicates"]]
         page = await client.call_tool("query", {"sparql": "SELECT * { ?s ?p ?o }"})
         assert len(page.structured_content["results"]["bindings"]) == 100
-        assert "offset=100" in page.content[-1].text
+        assert "offset=100" in page.structured_content["hint"]
         for tool, arguments, advice in [
             ("schema", {"source": "langauges"}, "languages"),
             ("ask", {"q": "lisp"}, "it takes query"),

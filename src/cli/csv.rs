@@ -1,8 +1,9 @@
-//! How does text go into CSV, so that a spreadsheet takes it as text?
+//! How does text go into CSV, so that neither a spreadsheet nor a terminal acts on it?
 
 use itertools::Itertools;
 
 use super::escape;
+use crate::Rows;
 
 /// One row, with its line break.
 pub(super) fn row(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
@@ -15,20 +16,9 @@ pub(super) fn lone_cell(text: &str, header: &str) -> String {
     row([text].into_iter().chain(header.matches(',').map(|_| "")))
 }
 
-/// CSV has no escapes, so a cell that would be a formula gets the apostrophe that marks text.
 fn cell(text: &str) -> String {
-    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    let is_formula =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    let mark = if is_formula && !is_number { "'" } else { "" };
     let is_harmful = |letter| escape::is_control(letter) && !"\t\r\n".contains(letter);
-    let text = escape::code_points(text, is_harmful);
-    // Some spreadsheets also split at semicolons and tabs.
-    if text.contains([',', ';', '"', '\t', '\r', '\n']) {
-        format!("\"{mark}{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("{mark}{text}")
-    }
+    Rows::csv_cell(&escape::code_points(text, is_harmful))
 }
 
 #[cfg(test)]

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rmcp::model::{CallToolResult, ContentBlock};
+use rmcp::model::CallToolResult;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::Tools;
 use super::tools::Definition;
-use crate::{Cancel, Index, Options, parse_duration, split_keywords};
+use super::{Demanding, Tools};
+use crate::{Cancel, Error, ErrorKind, Index, Parameter, parse_duration, split_keywords};
 
 /// A larger reply is made again with fewer results. The second limit holds when the caller has set `k`.
 const MAX_BYTES: usize = 32 << 10;
@@ -69,13 +69,13 @@ impl<'a> Call<'a> {
         mut options: Map<String, Value>,
         cancel: Cancel,
     ) -> Result<Self, String> {
-        if let Some(refusal) = server.refusal.as_ref().filter(|_| tool.lists_whole_sources) {
+        if tool.exposure > server.clearance {
             return Err(format!(
-                "`{}` is not allowed: {refusal}. Use `ask` or `sparql` instead",
+                "`{}` is only for the server's owner, who has its token. Use `ask` or `sparql` instead",
                 tool.name
             ));
         }
-        options.retain(|_, value| !value.is_null());
+        options.retain(|_, value| Parameter::text_of(value).is_some());
         let (argument, known) = (
             options.remove(tool.argument.name),
             tool.options().collect_vec(),
@@ -91,9 +91,7 @@ impl<'a> Call<'a> {
                     names.join(", ")
                 ));
             };
-            let text = value
-                .as_str()
-                .map_or_else(|| value.to_string(), str::to_owned);
+            let text = Parameter::text_of(value).unwrap_or_default();
             if !option.accepts(&text) {
                 return Err(format!("`{name}` must be {}", option.expected()));
             }
@@ -119,8 +117,27 @@ impl<'a> Call<'a> {
         })
     }
 
-    pub(super) fn options<O: Options>(&self) -> Result<O, String> {
-        serde_json::from_value(self.options.clone().into()).map_err(|cause| cause.to_string())
+    /// The options of the call, unless they ask for more than the client may have.
+    pub(super) fn options<O: Demanding>(&self) -> Result<O, String> {
+        let options: O = serde_json::from_value(self.options.clone().into())
+            .map_err(|cause| cause.to_string())?;
+        match options.demand() {
+            Some(demand) if demand.exposure > self.server.clearance => Err(format!(
+                "{} is only for the server's owner, who has its token",
+                demand.option
+            )),
+            _ => Ok(options),
+        }
+    }
+
+    /// What the client is told of an error, with the tool in place of the command that it advises.
+    pub(super) fn advise(&self, error: &Error) -> String {
+        let message = error.to_string();
+        if matches!(error.kind(), ErrorKind::Input | ErrorKind::Stopped) {
+            return message.replace("`keyroute status`", "the tool `sources`");
+        }
+        tracing::error!(event = "tool_failed", tool = self.tool.name, "{message}");
+        self.server.clearance.failure(&message).to_owned()
     }
 
     fn missing(&self) -> String {
@@ -153,7 +170,11 @@ impl<'a> Call<'a> {
         };
         let mut is_cut = false;
         loop {
-            let Page { value, count, hint } = (self.tool.run)(&self)?;
+            let Page {
+                mut value,
+                count,
+                hint,
+            } = (self.tool.run)(&self)?;
             let bytes = value.to_string().len();
             if bytes > limit && count > 1 {
                 self.options.insert(
@@ -172,11 +193,11 @@ impl<'a> Call<'a> {
                         "Only the first {count} are shown, to keep the reply small. Set `k` for more."
                     )
                 };
-                let mut reply = CallToolResult::structured(value);
-                reply
-                    .content
-                    .extend(hint.or_else(|| is_cut.then(cut)).map(ContentBlock::text));
-                return Ok(reply);
+                // Some clients give the model only the structured content, so the hint is part of it.
+                if let Some(hint) = hint.or_else(|| is_cut.then(cut)) {
+                    value["hint"] = hint.into();
+                }
+                return Ok(CallToolResult::structured(value));
             }
         }
     }

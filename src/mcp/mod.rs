@@ -7,6 +7,7 @@
 #![allow(clippy::field_reassign_with_default)]
 
 mod call;
+mod exposure;
 mod sources;
 mod tools;
 
@@ -21,6 +22,7 @@ use rmcp::service::RequestContext;
 use rmcp::{ErrorData, RoleServer, ServerHandler};
 
 use call::Call;
+pub(crate) use exposure::{Demanding, Exposure, MAX_PUBLIC_RANK};
 use tools::TOOLS;
 
 use crate::{Cancel, Index, Synonyms};
@@ -40,8 +42,8 @@ pub(crate) struct Tools {
     /// The time limit of a call that gives none, and the longest that one may ask for.
     pub timeout: Duration,
     pub synonyms: Option<Arc<Synonyms>>,
-    /// Why the client may not use the tools that can list a whole source, if it may not.
-    pub refusal: Option<String>,
+    /// The most that the client may have.
+    pub clearance: Exposure,
     /// Stops the calls of a client that has hung up. Without it, each call gets a handle of its own.
     pub cancel: Option<Cancel>,
 }
@@ -58,8 +60,11 @@ impl ServerHandler for Tools {
         _: Option<PaginatedRequestParams>,
         _: RequestContext<RoleServer>,
     ) -> Result<ListToolsResult, ErrorData> {
+        let allowed = TOOLS
+            .into_iter()
+            .filter(|tool| tool.exposure <= self.clearance);
         Ok(ListToolsResult::with_all_items(
-            TOOLS.into_iter().map(tools::Definition::as_tool).collect(),
+            allowed.map(tools::Definition::as_tool).collect(),
         ))
     }
 

@@ -7,7 +7,6 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::call::{Call, Page};
-use super::tools::advise;
 use crate::{AskOptions, Options, Parameter, SchemaOptions, SourceStatus, local_name};
 
 /// How many classes and neighbours of each source are shown.
@@ -33,9 +32,13 @@ pub(super) fn parameters() -> &'static [Parameter] {
 
 pub(super) fn list(call: &Call<'_>) -> Result<Page, String> {
     let page: SchemaOptions = call.options()?;
-    let mut sources = call.index.status().map_err(advise)?.sources;
+    let mut sources = call
+        .index
+        .status()
+        .map_err(|error| call.advise(&error))?
+        .sources;
     sources.sort_by_key(|source| Reverse(source.triples));
-    if call.argument.is_some() && !call.text()?.trim().is_empty() {
+    if call.argument.is_some() {
         sources = about(call, call.text()?, sources)?;
     }
     let shown = sources.iter().skip(page.offset).take(page.k);
@@ -56,7 +59,11 @@ fn about(
     let mut options = AskOptions::default();
     (options.k, options.timeout, options.cancel) =
         (ANSWERS_READ, call.server.timeout, call.cancel.clone());
-    let plans = call.index.ask(query, &options).map_err(advise)?.plans;
+    let plans = call
+        .index
+        .ask(query, &options)
+        .map_err(|error| call.advise(&error))?
+        .plans;
     let answering = plans.iter().flat_map(|plan| &plan.sources).collect_vec();
     let words = query.to_lowercase();
     let rank = |source: &SourceStatus| {
@@ -86,12 +93,15 @@ fn describe(call: &Call<'_>, source: &SourceStatus) -> Result<Value, String> {
         "description": source.description,
         "licence": source.licence,
         "triples": source.triples,
-        "error": source.error,
+        "error": source.error.as_deref().map(|cause| call.server.clearance.failure(cause)),
     });
     if source.triples > 0 {
         let mut options = SchemaOptions::default();
         options.k = SHOWN_OF_EACH;
-        let schema = call.index.schema(&source.name, &options).map_err(advise)?;
+        let schema = call
+            .index
+            .schema(&source.name, &options)
+            .map_err(|error| call.advise(&error))?;
         let classes = schema.classes.iter().map(|it| {
             let name = schema
                 .names

@@ -4,7 +4,7 @@ use rmcp::model::{Tool, ToolAnnotations};
 use serde_json::{Map, json};
 
 use super::call::{Call, Page};
-use super::sources;
+use super::{Exposure, sources};
 use crate::{
     AskOptions, DescribeOptions, Options, Parameter, QueryOptions, RouteOptions, SchemaOptions,
     SparqlOptions,
@@ -22,8 +22,8 @@ pub(super) struct Definition {
     /// The argument that is not an option.
     pub argument: Argument,
     options: fn() -> &'static [Parameter],
-    /// Whether a client could copy a whole source with it.
-    pub lists_whole_sources: bool,
+    /// How much it gives away, whatever its options.
+    pub exposure: Exposure,
     pub run: fn(&Call<'_>) -> Result<Page, String>,
 }
 
@@ -65,7 +65,7 @@ count, compare or sort: use `query` for that.",
             "A name, keywords, a question or an identifier, as a person would type it.",
         ),
         options: AskOptions::parameters,
-        lists_whole_sources: false,
+        exposure: Exposure::Results,
         run: ask,
     },
     &Definition {
@@ -76,7 +76,7 @@ Use it to learn which sources a topic needs. Each plan has `sources` (which ment
 only lend links) and a `witness`: the matching nodes and the triples between them. Without a plan, `reason` says why.",
         argument: KEYWORDS,
         options: RouteOptions::parameters,
-        lists_whole_sources: false,
+        exposure: Exposure::Results,
         run: route,
     },
     &Definition {
@@ -90,7 +90,7 @@ a few values of every group. `same` lists other IRIs of the same thing, and `nam
             "An IRI, a CURIE such as skos:Concept, or a blank node label, from another result. It is not a name.",
         ),
         options: DescribeOptions::parameters,
-        lists_whole_sources: true,
+        exposure: Exposure::WholeSources,
         run: describe,
     },
     &Definition {
@@ -104,7 +104,7 @@ Otherwise the largest come first. Other tools take these names as `source`, `sou
             ..text("query", "A topic, or words of a source's name or title.")
         },
         options: sources::parameters,
-        lists_whole_sources: false,
+        exposure: Exposure::Results,
         run: sources::list,
     },
     &Definition {
@@ -115,7 +115,7 @@ count and an example. Read it before you write SPARQL for that source, as it has
 values are written.",
         argument: text("source", "The name of a source, as `sources` lists it."),
         options: SchemaOptions::parameters,
-        lists_whole_sources: false,
+        exposure: Exposure::Results,
         run: schema,
     },
     &Definition {
@@ -126,7 +126,7 @@ Each has `sparql`, and `reading`, which says in plain words what it asks. Pick t
 query if need be, and pass it to `query`. This tool does not take SPARQL.",
         argument: KEYWORDS,
         options: SparqlOptions::parameters,
-        lists_whole_sources: false,
+        exposure: Exposure::Results,
         run: sparql,
     },
     &Definition {
@@ -138,7 +138,7 @@ results JSON, 100 rows at a time. The default graph is the union of all sources,
 `ask` and `schema`; to find a thing by name, `ask` is far faster than FILTER. SERVICE and updates are refused.",
         argument: text("sparql", "The text of the query."),
         options: QueryOptions::parameters,
-        lists_whole_sources: true,
+        exposure: Exposure::WholeSources,
         run: query,
     },
 ];
@@ -202,7 +202,10 @@ impl Definition {
 fn ask(call: &Call<'_>) -> Result<Page, String> {
     let mut options: AskOptions = call.options()?;
     (options.cancel, options.synonyms) = (call.cancel.clone(), call.server.synonyms.clone());
-    let found = call.index.ask(call.text()?, &options).map_err(advise)?;
+    let found = call
+        .index
+        .ask(call.text()?, &options)
+        .map_err(|error| call.advise(&error))?;
     let page = Page::new(&found, found.answers.len())?.next(found.more, options.offset);
     Ok(page.if_empty(
         "Nothing was found. Try fewer or other words, or `sources` to see what the data covers.",
@@ -215,7 +218,7 @@ fn route(call: &Call<'_>) -> Result<Page, String> {
     let found = call
         .index
         .route(&call.keywords()?, &options)
-        .map_err(advise)?;
+        .map_err(|error| call.advise(&error))?;
     let page = Page::new(&found, found.plans.len())?;
     Ok(page.if_empty("No sources connect all these keywords. Leave one out, or try `ask`, which allows for that."))
 }
@@ -226,7 +229,7 @@ fn describe(call: &Call<'_>) -> Result<Page, String> {
     let found = call
         .index
         .describe(call.text()?, &options)
-        .map_err(advise)?;
+        .map_err(|error| call.advise(&error))?;
     let page = Page::new(&found, found.statements.len())?.next(found.more, options.offset);
     Ok(page.if_empty(match found.sources.is_empty() {
         true => "No source has this node. Call `ask` with its name to get its IRI.",
@@ -236,7 +239,10 @@ fn describe(call: &Call<'_>) -> Result<Page, String> {
 
 fn schema(call: &Call<'_>) -> Result<Page, String> {
     let options: SchemaOptions = call.options()?;
-    let found = call.index.schema(call.text()?, &options).map_err(advise)?;
+    let found = call
+        .index
+        .schema(call.text()?, &options)
+        .map_err(|error| call.advise(&error))?;
     let longest = found
         .classes
         .len()
@@ -251,7 +257,7 @@ fn sparql(call: &Call<'_>) -> Result<Page, String> {
     let found = call
         .index
         .sparql(&call.keywords()?, &options)
-        .map_err(advise)?;
+        .map_err(|error| call.advise(&error))?;
     let page = Page::new(&found, found.queries.len())?;
     Ok(page.if_empty(
         "No query connects all these keywords. Leave one out, or write a query from `schema`.",
@@ -261,15 +267,11 @@ fn sparql(call: &Call<'_>) -> Result<Page, String> {
 fn query(call: &Call<'_>) -> Result<Page, String> {
     let mut options: QueryOptions = call.options()?;
     (options.cancel, options.k) = (call.cancel.clone(), options.k.or(Some(USUAL_ROWS)));
-    let found = call.index.query(call.text()?, &options).map_err(advise)?;
+    let found = call
+        .index
+        .query(call.text()?, &options)
+        .map_err(|error| call.advise(&error))?;
     let count = found.rows.values().len() + usize::from(found.boolean().is_some());
     let page = Page::new(&found, count)?.next(found.more, options.offset);
     Ok(page.if_empty("There are no rows. Check the IRIs with `schema` or `describe`, and whether a literal has a language tag."))
-}
-
-/// An error's message, with the tool in place of the command that it advises.
-pub(super) fn advise(error: crate::Error) -> String {
-    error
-        .to_string()
-        .replace("`keyroute status`", "the tool `sources`")
 }

@@ -39,7 +39,8 @@ pub trait Options:
         Self::declared()
     }
 
-    /// Sets one option from its text. A `-` in the name stands for `_`.
+    /// Sets one option from its text. A `-` in the name stands for `_`. A text that
+    /// [counts as not given](Parameter::is_left_out) changes nothing.
     ///
     /// ```
     /// use keyroute::{Model, Options, RouteOptions};
@@ -61,7 +62,9 @@ pub trait Options:
                 "there is no option `{name}`{advice}"
             )));
         };
-        if parameter.accepts(text) && self.store(parameter.name, text) {
+        if parameter.is_left_out(text)
+            || (parameter.accepts(text) && self.store(parameter.name, text))
+        {
             return Ok(());
         }
         Err(Error::input(format_args!(

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::value::{OptionValue, as_text, switch};
+use super::value::{OptionValue, as_text, number, switch};
 use crate::text::parse_duration;
 
 /// One option, described for a front end.
@@ -75,7 +75,7 @@ impl Parameter {
                 _ => "VALUE",
             },
             kind,
-            default: as_text(&default_json).filter(|text| !text.is_empty()),
+            default: as_text(&default_json),
             served: true,
             served_max: None,
             default_json,
@@ -132,6 +132,30 @@ impl Parameter {
         }
     }
 
+    /// The text that a JSON value stands for. One that is null or empty has none, and counts as not given.
+    ///
+    /// ```
+    /// use keyroute::Parameter;
+    /// use serde_json::json;
+    ///
+    /// assert_eq!(Parameter::text_of(&json!(["a", "b"])).as_deref(), Some("a,b"));
+    /// assert_eq!(Parameter::text_of(&json!("")), None);
+    /// ```
+    pub fn text_of(value: &Value) -> Option<String> {
+        as_text(value)
+    }
+
+    /// Whether `text` counts as not given, as the empty field of a form does. A switch needs no text.
+    ///
+    /// ```
+    /// use keyroute::{Options, RouteOptions};
+    ///
+    /// assert!(RouteOptions::parameters()[0].is_left_out(""));
+    /// ```
+    pub fn is_left_out(&self, text: &str) -> bool {
+        self.kind != ValueKind::Switch && text.trim().is_empty()
+    }
+
     /// Whether `text` is a value of this option.
     ///
     /// ```
@@ -142,9 +166,9 @@ impl Parameter {
     pub fn accepts(&self, text: &str) -> bool {
         match &self.kind {
             ValueKind::Switch => switch(text).is_some(),
-            ValueKind::Number { min, max } => text
-                .parse()
-                .is_ok_and(|number| (*min..=*max).contains(&number)),
+            ValueKind::Number { min, max } => {
+                number(text).is_some_and(|number: u64| (*min..=*max).contains(&number))
+            }
             ValueKind::Choice(choices) => choices
                 .iter()
                 .any(|choice| choice.name.eq_ignore_ascii_case(text)),

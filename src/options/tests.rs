@@ -5,7 +5,9 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::{Options, ValueKind};
-use crate::{EvalOptions, Matching, PathOptions, RouteOptions, SearchOptions, SparqlOptions};
+use crate::{
+    DescribeOptions, EvalOptions, Matching, PathOptions, RouteOptions, SearchOptions, SparqlOptions,
+};
 
 /// Sets every option of a type to every kind of value that its description allows.
 fn takes_what_it_describes<T: Options>() {
@@ -36,7 +38,7 @@ fn every_option_takes_what_it_describes_and_survives_json() {
     takes_what_it_describes::<SearchOptions>();
     takes_what_it_describes::<SparqlOptions>();
     takes_what_it_describes::<PathOptions>();
-    takes_what_it_describes::<crate::DescribeOptions>();
+    takes_what_it_describes::<DescribeOptions>();
     takes_what_it_describes::<EvalOptions>();
 }
 
@@ -50,6 +52,31 @@ fn json_sets_the_fields_and_leaves_the_rest_at_their_defaults() {
         (5, Duration::from_millis(1500))
     );
     assert_eq!(options.sources, ["a", "b"]);
+}
+
+#[test]
+fn an_empty_value_is_not_given_and_a_whole_float_is_an_integer() {
+    let read = |given| serde_json::from_value::<DescribeOptions>(given).map(|it| json!(it));
+    for parameter in DescribeOptions::parameters() {
+        for empty in [
+            json!(null),
+            json!(""),
+            json!(" "),
+            json!([]),
+            json!([""]),
+            json!({}),
+        ] {
+            let options = read(json!({parameter.name: empty})).unwrap();
+            assert_eq!(
+                options,
+                json!(DescribeOptions::default()),
+                "{}",
+                parameter.name
+            );
+        }
+    }
+    assert_eq!(read(json!({"k": 5.0})).unwrap()["k"], 5);
+    assert!(read(json!({"k": 5.5})).is_err());
 }
 
 #[test]

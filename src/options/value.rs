@@ -15,14 +15,16 @@ pub(crate) trait OptionValue: Sized {
     fn to_json(&self) -> Value;
 }
 
-/// A JSON value as one would type it, or nothing for `null`.
+/// A JSON value as one would type it, or nothing if it is null or empty.
 pub(super) fn as_text(value: &Value) -> Option<String> {
-    match value {
-        Value::Null => None,
-        Value::String(text) => Some(text.clone()),
-        Value::Array(items) => Some(items.iter().filter_map(as_text).join(",")),
-        other => Some(other.to_string()),
-    }
+    let text = match value {
+        Value::Null => return None,
+        Value::Object(fields) if fields.is_empty() => return None,
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().filter_map(as_text).join(","),
+        other => other.to_string(),
+    };
+    (!text.trim().is_empty()).then_some(text)
 }
 
 pub(super) fn switch(text: &str) -> Option<bool> {
@@ -55,8 +57,11 @@ fn up_to(max: u64) -> ValueKind {
     ValueKind::Number { min: 0, max }
 }
 
-fn number<T: std::str::FromStr>(text: &str) -> Option<T> {
-    text.parse().ok()
+/// Reads a whole number. Some clients write every number with a fraction, as in `5.0`.
+pub(super) fn number<T: std::str::FromStr>(text: &str) -> Option<T> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let is_whole = fraction.bytes().all(|digit| digit == b'0');
+    whole.parse().ok().filter(|_| is_whole)
 }
 
 fn plain(value: &impl serde::Serialize) -> Value {

@@ -1,5 +1,7 @@
 //! What a SPARQL query returns, and the standard formats that it is written in.
 
+mod xml;
+
 use std::borrow::Cow;
 use std::io;
 
@@ -44,9 +46,9 @@ pub enum ResultFormat {
     Json,
     /// SPARQL Query Results XML.
     Xml,
-    /// SPARQL 1.1 Query Results CSV, as [`Rows::to_csv`] writes it.
+    /// SPARQL 1.1 Query Results CSV.
     Csv,
-    /// SPARQL 1.1 Query Results TSV, as [`Rows::to_tsv`] writes it.
+    /// SPARQL 1.1 Query Results TSV.
     Tsv,
     /// Turtle.
     Turtle,
@@ -85,7 +87,10 @@ impl QueryResult {
         self.form == Form::Graph
     }
 
-    /// Writes the result. A format for triples is an error unless the result [is a graph](Self::is_graph).
+    /// Writes the result, with CSV and TSV made safe for a spreadsheet as by [`Rows::to_csv`] and [`Rows::to_tsv`].
+    ///
+    /// A format for triples is an error unless the result [is a graph](Self::is_graph). So is XML or
+    /// RDF/XML, if the result has a character or a predicate that it cannot hold.
     ///
     /// ```
     /// # let index = keyroute::doctest::index();
@@ -94,18 +99,32 @@ impl QueryResult {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn write(&self, format: ResultFormat) -> Result<String> {
+        match (format, self.boolean()) {
+            (ResultFormat::Csv, None) => self.rows.to_csv(),
+            (ResultFormat::Tsv, None) => self.rows.to_tsv(),
+            _ => self.write_unchanged(format),
+        }
+    }
+
+    /// Writes the result for a program. Unlike [`Self::write`], it leaves formulas in CSV and TSV as they are.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let result = index.query("SELECT ('=1+1' AS ?text) {}", &Default::default())?;
+    /// assert_eq!(result.write_unchanged(keyroute::ResultFormat::Csv)?, "text\r\n=1+1\r\n");
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn write_unchanged(&self, format: ResultFormat) -> Result<String> {
         let table = |format| match self.form {
             Form::Ask(answer) => text(
                 QueryResultsSerializer::from_format(format)
                     .serialize_boolean_to_writer(Vec::new(), answer),
             ),
-            _ if format == QueryResultsFormat::Csv => self.rows.to_csv(),
-            _ if format == QueryResultsFormat::Tsv => self.rows.to_tsv(),
             _ => self.rows.written(format),
         };
         match format {
             ResultFormat::Json => table(QueryResultsFormat::Json),
-            ResultFormat::Xml => table(QueryResultsFormat::Xml),
+            ResultFormat::Xml => xml::checked(&table(QueryResultsFormat::Xml)?),
             ResultFormat::Csv => table(QueryResultsFormat::Csv),
             ResultFormat::Tsv => table(QueryResultsFormat::Tsv),
             ResultFormat::Turtle => self.graph(RdfFormat::Turtle),
@@ -124,15 +143,18 @@ impl QueryResult {
                 format.name()
             )));
         }
-        let mut writer = RdfSerializer::from_format(format).for_writer(Vec::new());
-        let written = self
-            .rows
-            .rows
-            .iter()
-            .filter_map(|row| triple(row))
-            .try_for_each(|it| writer.serialize_triple(&it));
-        text(written.and_then(|()| writer.finish()))
+        let triples = self.rows.rows.iter().filter_map(|row| triple(row));
+        match format {
+            RdfFormat::RdfXml => xml::rdf_xml(triples),
+            _ => serialised(format, triples),
+        }
     }
+}
+
+fn serialised(format: RdfFormat, mut triples: impl Iterator<Item = Triple>) -> Result<String> {
+    let mut writer = RdfSerializer::from_format(format).for_writer(Vec::new());
+    let written = triples.try_for_each(|triple| writer.serialize_triple(&triple));
+    text(written.and_then(|()| writer.finish()))
 }
 
 fn triple(row: &[Option<Term>]) -> Option<Triple> {

@@ -1,19 +1,18 @@
 //! The rows that a SPARQL query returns, and the standard formats that they are written in.
 
+mod spreadsheet;
+
 use std::borrow::Cow;
 use std::io;
 
 use itertools::Itertools;
-use oxrdf::{Literal, Term, Variable};
+use oxrdf::{Term, Variable};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 use crate::error::Result;
-
-/// The first characters that make a spreadsheet take a cell for a formula.
-const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 /// The results of a SELECT query. They serialise to SPARQL 1.1 Query Results JSON.
 #[derive(Clone, Debug)]
@@ -75,20 +74,26 @@ impl Rows {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn to_csv(&self) -> Result<String> {
-        let is_formula =
-            |text: &str| text.starts_with(FORMULA_STARTS) && text.parse::<f64>().is_err();
         let cell = |term: &Option<Term>| match term {
-            Some(Term::Literal(literal)) if is_formula(literal.value()) => {
-                Some(Literal::from(format!("'{}", literal.value())).into())
-            }
-            other => other.clone(),
+            None => String::new(),
+            Some(Term::NamedNode(iri)) => Self::csv_cell(iri.as_str()),
+            Some(Term::Literal(literal)) => Self::csv_cell(literal.value()),
+            Some(other) => Self::csv_cell(&other.to_string()),
         };
-        let rows = self.rows.iter();
-        let quoted = Self {
-            variables: self.variables.clone(),
-            rows: rows.map(|row| row.iter().map(cell).collect_vec()).collect(),
-        };
-        quoted.written(QueryResultsFormat::Csv)
+        let head = self.variables().join(",");
+        let rows = self.rows.iter().map(|row| row.iter().map(cell).join(","));
+        let lines = [head].into_iter().chain(rows);
+        Ok(lines.map(|line| line + "\r\n").collect())
+    }
+
+    /// Writes any text as one cell of a CSV file for people, quoted if need be, and marked as text if a
+    /// spreadsheet would take it for a formula.
+    ///
+    /// ```
+    /// assert_eq!(["=1+1", "-40"].map(keyroute::Rows::csv_cell), ["'=1+1", "-40"]);
+    /// ```
+    pub fn csv_cell(text: &str) -> String {
+        spreadsheet::csv_cell(text)
     }
 
     /// Writes SPARQL 1.1 Query Results TSV. A literal that a spreadsheet would take for a formula has
@@ -101,16 +106,8 @@ impl Rows {
     /// ```
     pub fn to_tsv(&self) -> Result<String> {
         let text = self.written(QueryResultsFormat::Tsv)?;
-        let cells = text.split_inclusive(['\t', '\n']).map(|cell| {
-            match cell
-                .strip_prefix('"')
-                .filter(|text| text.starts_with(FORMULA_STARTS))
-            {
-                Some(text) => format!("\"\\u{:04X}{}", text.as_bytes()[0], &text[1..]),
-                None => cell.to_owned(),
-            }
-        });
-        Ok(cells.collect())
+        let cells = text.split_inclusive(['\t', '\n']);
+        Ok(cells.map(spreadsheet::tsv_cell).collect())
     }
 
     pub(super) fn written(&self, format: QueryResultsFormat) -> Result<String> {

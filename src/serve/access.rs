@@ -9,17 +9,7 @@ use url::Host;
 
 use super::protocol::parse_host;
 use super::response::HttpError;
-
-/// How much of the data a route gives away.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Exposure {
-    /// The route tells nothing about the data, so anyone may use it.
-    Nothing,
-    /// The route gives the results of queries, which `--public` opens to anyone.
-    Results,
-    /// The route can list all of a source, so only `--open-data` opens it to anyone.
-    WholeSources,
-}
+pub(crate) use crate::mcp::Exposure;
 
 /// The access rules of one server. It does not derive `Debug`, because it holds the token.
 pub(crate) struct Access {
@@ -50,40 +40,64 @@ impl Access {
         })
     }
 
-    /// Refuses with status 401 if a token would help, and else with 403.
+    pub(super) fn takes_token(&self) -> bool {
+        self.token.is_some()
+    }
+
+    /// The most that the client of a request may have.
+    pub(super) fn clearance(&self, headers: &HeaderMap, client: SocketAddr) -> Exposure {
+        // A proxy on this machine makes every visitor look local, so a server that is meant for
+        // others knows its owner by the token alone.
+        let is_private = self.open == Exposure::Nothing && self.token.is_none();
+        if self.has_token(headers) || (is_private && self.is_local(headers, client)) {
+            Exposure::Settings
+        } else {
+            self.open
+        }
+    }
+
+    /// Refuses `what` if it gives away more than `clearance`: with status 401 if a token would help,
+    /// and else with 403.
     pub(super) fn check(
         &self,
+        clearance: Exposure,
         exposure: Exposure,
-        headers: &HeaderMap,
-        client: SocketAddr,
+        what: &str,
     ) -> Result<(), HttpError> {
+        if exposure <= clearance {
+            return Ok(());
+        }
+        if self.takes_token() {
+            return Err(HttpError::new(
+                StatusCode::UNAUTHORIZED,
+                format_args!("{what} needs the server's token, as `Authorization: Bearer TOKEN`"),
+            ));
+        }
+        let whom = match self.open {
+            Exposure::Nothing => "localhost",
+            _ => "the owner, whom a public server knows by a token",
+        };
+        let flag = match exposure {
+            Exposure::Nothing | Exposure::Results => ", or with --public",
+            Exposure::WholeSources => ", or with --open-data",
+            Exposure::Settings => "",
+        };
+        Err(HttpError::new(
+            StatusCode::FORBIDDEN,
+            format_args!(
+                "{what} is served only to {whom}; start the server with KEYROUTE_TOKEN{flag}"
+            ),
+        ))
+    }
+
+    fn is_local(&self, headers: &HeaderMap, client: SocketAddr) -> bool {
         let is_proxied = headers.contains_key(FORWARDED) || headers.contains_key("x-forwarded-for");
         // The `Host` is checked against DNS rebinding: a web page can make its own name resolve to
         // loopback, but the browser still sends that name.
-        let is_local = self.is_on_loopback
+        self.is_on_loopback
             && client.ip().to_canonical().is_loopback()
             && !is_proxied
-            && headers.get_all(HOST).iter().all(names_loopback);
-        let is_allowed =
-            exposure <= self.open || self.has_token(headers) || (is_local && self.token.is_none());
-        match (is_allowed, &self.token) {
-            (true, _) => Ok(()),
-            (false, Some(_)) => Err(HttpError::new(
-                StatusCode::UNAUTHORIZED,
-                "this needs the server's token, as `Authorization: Bearer TOKEN`",
-            )),
-            (false, None) => Err(HttpError::new(
-                StatusCode::FORBIDDEN,
-                format_args!(
-                    "this is served only to localhost; start the server with KEYROUTE_TOKEN, or with {}",
-                    if exposure == Exposure::Results {
-                        "--public"
-                    } else {
-                        "--open-data"
-                    }
-                ),
-            )),
-        }
+            && headers.get_all(HOST).iter().all(names_loopback)
     }
 
     /// Compares in constant time, so that the time of a refusal does not show how much was right.
@@ -122,7 +136,7 @@ mod tests {
             let access = Access::new(address, token.map(str::to_owned), open).unwrap();
             let headers = HeaderMap::from_iter([(AUTHORIZATION, given.parse().unwrap())]);
             [Exposure::Nothing, Exposure::Results, Exposure::WholeSources]
-                .map(|exposure| access.check(exposure, &headers, client).is_ok())
+                .map(|exposure| exposure <= access.clearance(&headers, client))
         };
         assert_eq!(
             allowed(None, Exposure::Results, "Bearer "),

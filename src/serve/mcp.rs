@@ -9,7 +9,6 @@ use axum::http::header::{HOST, HeaderMap, ORIGIN};
 use rmcp::transport::streamable_http_server::session::never::NeverSessionManager;
 use rmcp::transport::streamable_http_server::{StreamableHttpServerConfig, StreamableHttpService};
 
-use super::access::Exposure;
 use super::body::{self, MAX_QUESTION_BYTES};
 use super::pool::CancelOnDrop;
 use super::response::{HttpError, HttpResult, JSON};
@@ -28,10 +27,7 @@ pub(super) fn route() -> Route {
 }
 
 async fn answer(call: Call) -> HttpResult {
-    let refusal = call
-        .check(Exposure::WholeSources)
-        .err()
-        .map(|error| error.cause().to_owned());
+    let clearance = call.clearance;
     let (server, (head, body)) = (call.server, call.request.into_parts());
     check_origin(&server, &head.headers)?;
     let message = body::read(body, MAX_QUESTION_BYTES, server.timeout).await?;
@@ -55,7 +51,7 @@ async fn answer(call: Call) -> HttpResult {
         index: Arc::new(index),
         timeout,
         synonyms,
-        refusal,
+        clearance,
         cancel: Some(hang_up.0.clone()),
     };
     // The access rules have checked the `Host`.

@@ -24,6 +24,7 @@ mod route;
 mod router;
 mod routes;
 mod sparql;
+mod status;
 
 use std::io;
 use std::net::TcpListener;

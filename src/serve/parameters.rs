@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use serde_json::{Value, json};
 
 use super::Server;
-use super::body::Fields;
 use super::response::HttpError;
+use crate::mcp::Demanding;
 use crate::{
     AskOptions, Cancel, CompletionOptions, Options, Parameter, PathOptions, RouteOptions,
     SearchOptions, SparqlOptions, ValueKind, parse_duration, split_keywords,
@@ -55,6 +55,7 @@ impl QueryParameter {
 
     fn check(&self, value: &str) -> Result<(), HttpError> {
         let expected = match self {
+            Self::Option(option) if option.is_left_out(value) => return Ok(()),
             Self::Option(option) if !option.accepts(value) => option.expected(),
             _ if self.is_text() && value.len() > MAX_TEXT_BYTES => {
                 format!("at most {MAX_TEXT_BYTES} bytes long")
@@ -123,13 +124,15 @@ impl Arguments {
         Ok(Self(values))
     }
 
-    /// Takes the options of type `O` from the fields of another standard, and passes over all others.
-    pub(super) fn among<O: Options>(fields: &Fields) -> Result<Self, HttpError> {
+    /// Takes the options of type `O` from the fields of another standard, which `field` looks up by name.
+    pub(super) fn among<O: Options>(
+        field: impl Fn(&str) -> Result<Option<String>, HttpError>,
+    ) -> Result<Self, HttpError> {
         let mut values = HashMap::new();
         for parameter in QueryParameter::of_options::<O>() {
-            if let Some(value) = fields.get(parameter.name())? {
-                parameter.check(value)?;
-                values.insert(parameter.name(), value.to_owned());
+            if let Some(value) = field(parameter.name())? {
+                parameter.check(&value)?;
+                values.insert(parameter.name(), value);
             }
         }
         Ok(Self(values))
@@ -199,7 +202,7 @@ fn nearest_name(name: &str, parameters: &[QueryParameter]) -> Option<&'static st
 }
 
 /// Options that a route takes. The methods fill in the fields that come from the server.
-pub(super) trait ServedOptions: Options {
+pub(super) trait ServedOptions: Demanding {
     fn server_defaults(_: &Server) -> Self {
         Self::default()
     }

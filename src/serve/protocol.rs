@@ -1,7 +1,7 @@
 //! What RFC 9110 and RFC 9112 require of every request, beyond the syntax that hyper checks.
 
 use axum::extract::Request;
-use axum::http::header::{HOST, HeaderValue, TRANSFER_ENCODING};
+use axum::http::header::{HOST, HeaderMap, HeaderValue, TRANSFER_ENCODING};
 use axum::http::{Method, StatusCode, Version};
 use axum::middleware::Next;
 use axum::response::IntoResponse;
@@ -45,6 +45,23 @@ pub(super) fn parse_host(value: &HeaderValue) -> Option<Host> {
     Host::parse(host)
         .ok()
         .filter(|_| is_port && host.bytes().all(is_allowed))
+}
+
+/// The server's URL as the client knows it, which a proxy may have to tell.
+pub(super) fn base_url(headers: &HeaderMap) -> String {
+    let first = |name: &str| Some(headers.get(name)?.to_str().ok()?.split(',').next()?.trim());
+    let scheme = first("x-forwarded-proto")
+        .filter(|scheme| *scheme == "https")
+        .unwrap_or("http");
+    let host = first("x-forwarded-host")
+        .or_else(|| first(HOST.as_str()))
+        .unwrap_or("localhost");
+    format!(
+        "{scheme}://{host}{}",
+        first("x-forwarded-prefix")
+            .unwrap_or_default()
+            .trim_end_matches('/')
+    )
 }
 
 /// hyper stops reading a head that is too large, but lets one pass that arrived all at once.

@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Response};
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::access::Exposure;
 use crate::{Error, ErrorKind};
 
 pub(super) const JSON: &str = "application/json";
@@ -80,6 +81,17 @@ impl HttpError {
         Self {
             hidden_cause: Some(cause.to_string()),
             ..Self::internal("the work ended early")
+        }
+    }
+
+    /// The error as a client with this clearance sees it. The log still gets the cause of a failure.
+    pub(super) fn shown_with(self, clearance: Exposure) -> Self {
+        if self.status != StatusCode::INTERNAL_SERVER_ERROR {
+            return self;
+        }
+        Self {
+            hidden_cause: Some(self.cause().to_owned()),
+            ..Self::internal(clearance.failure(&self.message))
         }
     }
 

@@ -87,15 +87,14 @@ pub(super) struct Call {
     pub server: Arc<Server>,
     pub arguments: Arguments,
     pub request: Request,
-    pub client: SocketAddr,
+    /// The most that the client may have.
+    pub clearance: Exposure,
 }
 
 impl Call {
     /// Checks the access rules for a request that gives away more than its route always does.
     pub(super) fn check(&self, exposure: Exposure) -> Result<(), HttpError> {
-        self.server
-            .access
-            .check(exposure, self.request.headers(), self.client)
+        self.server.access.check(self.clearance, exposure, "this")
     }
 
     /// The text that stands for `{name}` at the end of the route's path.
@@ -172,11 +171,12 @@ impl Operation {
     }
 
     /// Answers with a question to the index, which runs in `pool`. The route's parameters follow
-    /// from the type of the options, and its schema from the type of the result.
+    /// from the type of the options, and its schema from the type of the result. `ask` is also given
+    /// the client's clearance.
     pub(super) fn question<O, T>(
         mut self,
         pool: fn(&Pools) -> &Pool,
-        ask: fn(&Index, &Arguments, O) -> Result<T, HttpError>,
+        ask: fn(&Index, &Arguments, O, Exposure) -> Result<T, HttpError>,
     ) -> Route
     where
         O: ServedOptions,
@@ -184,13 +184,21 @@ impl Operation {
     {
         self.parameters.extend(QueryParameter::of_options::<O>());
         let handler = move |Call {
-                                server, arguments, ..
+                                server,
+                                arguments,
+                                clearance,
+                                ..
                             }| async move {
             let index = server.index()?;
             let mut options: O = arguments.options(&server)?;
+            if let Some(demand) = options.demand() {
+                server
+                    .access
+                    .check(clearance, demand.exposure, &demand.option)?;
+            }
             let work = move |cancel| {
                 options.set_cancel(cancel);
-                response::json(&ask(&index, &arguments, options)?)
+                response::json(&ask(&index, &arguments, options, clearance)?)
             };
             pool(&server.pools).run(work).await
         };
@@ -212,9 +220,8 @@ impl Route {
         let (route, server) = (Arc::new(self), Arc::clone(server));
         let handler = move |ConnectInfo(client): ConnectInfo<SocketAddr>, request: Request| async move {
             let operation = &route.operation;
-            server
-                .access
-                .check(operation.exposure, request.headers(), client)?;
+            let clearance = server.access.clearance(request.headers(), client);
+            server.access.check(clearance, operation.exposure, "this")?;
             let query = request
                 .uri()
                 .query()
@@ -228,9 +235,10 @@ impl Route {
                 server,
                 arguments,
                 request,
-                client,
+                clearance,
             })
             .await
+            .map_err(|error| error.shown_with(clearance))
         };
         on(filter, handler)
     }

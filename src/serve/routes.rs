@@ -6,8 +6,8 @@ use super::access::Exposure;
 use super::parameters::QueryParameter;
 use super::response::{self, HttpResult};
 use super::route::{Call, Content, Method, Operation, Route};
-use super::{mcp, openapi, peer, reconcile, sparql};
-use crate::{Index, PathOptions, PeerSearch};
+use super::{mcp, openapi, peer, reconcile, sparql, status};
+use crate::{PathOptions, PeerSearch, Status};
 
 const KEYWORDS: QueryParameter = QueryParameter::Text {
     name: "q",
@@ -78,7 +78,7 @@ fn questions() -> Vec<Route> {
         .takes(TYPED_QUERY)
         .question(
             |pools| &pools.routes,
-            |index, arguments, options| Ok(index.ask(arguments.typed_query()?, &options)?),
+            |index, arguments, options, _| Ok(index.ask(arguments.typed_query()?, &options)?),
         ),
         get(
             "/api/route",
@@ -87,7 +87,7 @@ fn questions() -> Vec<Route> {
         .takes(KEYWORDS)
         .question(
             |pools| &pools.routes,
-            |index, arguments, options| Ok(index.route(&arguments.keywords()?, &options)?),
+            |index, arguments, options, _| Ok(index.route(&arguments.keywords()?, &options)?),
         ),
         get(
             "/api/search",
@@ -96,7 +96,13 @@ fn questions() -> Vec<Route> {
         .takes(KEYWORDS)
         .question(
             |pools| &pools.searches,
-            |index, arguments, options| Ok(index.search(&arguments.keywords()?, &options)?),
+            |index, arguments, options, clearance| {
+                let mut search = index.search(&arguments.keywords()?, &options)?;
+                for failure in &mut search.failed {
+                    failure.error = clearance.failure(&failure.error).to_owned();
+                }
+                Ok(search)
+            },
         ),
         get(
             "/api/sparql",
@@ -105,7 +111,7 @@ fn questions() -> Vec<Route> {
         .takes(KEYWORDS)
         .question(
             |pools| &pools.searches,
-            |index, arguments, options| Ok(index.sparql(&arguments.keywords()?, &options)?),
+            |index, arguments, options, _| Ok(index.sparql(&arguments.keywords()?, &options)?),
         ),
         // A class lists its members and each member its triples, so a client could copy a whole source.
         get("/api/describe", "Lists what every source says of one node.")
@@ -113,7 +119,7 @@ fn questions() -> Vec<Route> {
             .takes(NODE)
             .question(
                 |pools| &pools.searches,
-                |index, arguments, options| {
+                |index, arguments, options, _| {
                     Ok(index.describe(arguments.get("node").unwrap_or_default(), &options)?)
                 },
             ),
@@ -123,7 +129,7 @@ fn questions() -> Vec<Route> {
             .takes(PATH_KEYWORDS)
             .question(
                 |pools| &pools.paths,
-                |index, arguments, options| {
+                |index, arguments, options, _| {
                     Ok(index.paths(arguments.source()?, &arguments.keywords()?, &options, &())?)
                 },
             ),
@@ -132,7 +138,7 @@ fn questions() -> Vec<Route> {
             .takes(SOURCE)
             .question(
                 |pools| &pools.paths,
-                |index, arguments, mut options: PathOptions| {
+                |index, arguments, mut options: PathOptions, _| {
                     options.templates = true;
                     Ok(index.paths(arguments.source()?, &[] as &[&str], &options, &())?)
                 },
@@ -145,7 +151,7 @@ fn questions() -> Vec<Route> {
         .takes(PREFIX)
         .question(
             |pools| &pools.routes,
-            |index, arguments, options| {
+            |index, arguments, options, _| {
                 Ok(index.complete(arguments.get("q").unwrap_or_default(), &options)?)
             },
         ),
@@ -156,7 +162,7 @@ fn questions() -> Vec<Route> {
         .takes(TYPING)
         .question(
             |pools| &pools.routes,
-            |index, arguments, options| Ok(index.suggest(arguments.typed_query()?, &options)?),
+            |index, arguments, options, _| Ok(index.suggest(arguments.typed_query()?, &options)?),
         ),
         get(
             "/api/schema",
@@ -165,7 +171,7 @@ fn questions() -> Vec<Route> {
         .takes(SOURCE)
         .question(
             |pools| &pools.searches,
-            |index, arguments, options| Ok(index.schema(arguments.source()?, &options)?),
+            |index, arguments, options, _| Ok(index.schema(arguments.source()?, &options)?),
         ),
         get(
             "/api/language",
@@ -178,7 +184,11 @@ fn questions() -> Vec<Route> {
             "/api/status",
             "Describes the index and the health of its sources.",
         )
-        .fact(Index::status),
+        .returns(Content::json::<Status>())
+        .handle(status::status),
+        get("/api/access", "Says what the client that asks may do.")
+            .returns(Content::json::<status::Rights>())
+            .handle(status::rights),
         get(
             "/api/overview",
             "Lists the sources that share nodes, and example queries.",
@@ -201,6 +211,7 @@ fn monitoring() -> Vec<Route> {
     ]
 }
 
+/// A router chooses the nodes and the limits of its search, so it could list a source by that too.
 fn for_routers() -> Vec<Route> {
     let path = |kind| format!("/node/{}/{kind}/{{name}}", PeerSearch::PROTOCOL);
     let message = Content::json::<Value>();
@@ -217,6 +228,7 @@ fn for_routers() -> Vec<Route> {
             path("sources"),
             "For a router: starts a search of a source.",
         )
+        .exposes(Exposure::WholeSources)
         .returns(message)
         .handle(peer::start_search),
         Operation::new(
@@ -224,6 +236,7 @@ fn for_routers() -> Vec<Route> {
             path("searches"),
             "For a router: takes the next step of a search.",
         )
+        .exposes(Exposure::WholeSources)
         .returns(message)
         .handle(peer::continue_search),
         Operation::new(
@@ -231,6 +244,7 @@ fn for_routers() -> Vec<Route> {
             path("searches"),
             "For a router: gives a search up.",
         )
+        .exposes(Exposure::WholeSources)
         .handle(peer::end_search),
     ]
 }

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::servers::{Running, client};
 use crate::support::{Project, label, link, list, strings};
 
 const PREFIXES: &str = "@prefix ex: <http://example.org/> .
@@ -169,9 +168,9 @@ fn an_unknown_node_is_a_shortfall_and_an_empty_one_an_error() {
 }
 
 #[test]
-fn the_server_describes_but_not_to_the_public() {
+fn the_server_describes_too() {
     let project = painters();
-    let server = Running::keyroute(project.command("serve --public"));
+    let server = project.serve();
     let path = "/api/describe?node=foaf:Person&k=1&offset=1";
     let (status, page) = server.get(path);
     assert_eq!(
@@ -179,9 +178,6 @@ fn the_server_describes_but_not_to_the_public() {
         (200, vec!["bob type Person people".to_owned()])
     );
     assert_eq!(server.get("/api/describe").0, 400);
-    let proxied = client().get(format!("{}{path}", server.url));
-    let response = proxied.header("Forwarded", "for=unknown").send().unwrap();
-    assert_eq!(response.status(), 403);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use rmcp::service::ServerInitializeError;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::terminal::Terminal;
-use crate::mcp::Tools;
+use crate::mcp::{Exposure, Tools};
 use crate::{LatestIndex, Synonyms, parse_duration};
 
 const EXAMPLES: &str = r#"Examples:
@@ -59,7 +59,7 @@ pub(super) fn run(
             .map(Synonyms::load)
             .transpose()?
             .map(Arc::new),
-        refusal: None,
+        clearance: Exposure::Settings,
         cancel: None,
     };
     let failed =

@@ -291,12 +291,43 @@ fn a_public_server_outlines_a_thing_until_it_is_given_its_token() {
     let mut command = project.command("serve --public");
     command.env("KEYROUTE_TOKEN", "sesame");
     let (server, browser) = (Running::keyroute(command), Browser::open(&project));
+    browser.visit(&server, "?q=study+Ada+Venn&k=200");
+    browser.shows(".facets", "Drawing3");
+    browser.visit(&server, "?q=study&view=search&k=200");
+    browser.shows("article", "Study");
+    browser.visit(&server, "?q=fortran+pennsylvania&view=sparql&run=1");
+    browser.shows("button.copy", "Copy");
+    assert_eq!(browser.count("button.run, .rows *"), 0);
     browser.visit(&server, "?node=http://example.org/ada");
     browser.shows(".description", "A painter of harbours");
     assert_eq!(browser.count(".statements"), 0);
     browser.click("#token", "");
     browser.press(&format!("sesame{ENTER}"));
     browser.shows(".statements", "1815");
+    browser.visit(&server, "?q=fortran+pennsylvania&view=sparql");
+    browser.shows("button.run", "Run");
+}
+
+#[test]
+#[ignore = "needs `chromedriver` on the PATH, and Chromium"]
+fn the_page_writes_a_cell_as_the_library_does() {
+    let project = Project::sample();
+    let server = project.serve();
+    let browser = Browser::open(&project);
+    browser.visit(&server, "");
+    let starts = ["", " ", "\t", "\r", "\n", "\u{85}", "\u{feff}", "a;", "\""];
+    let texts = [
+        "=1", "＠a", "+1", "-.5", "-1.", "-1E3", "-1e999", "-inf", "-", "-1-1",
+    ];
+    let texts = starts
+        .map(|start| texts.map(|text| format!("{start}{text}")))
+        .concat();
+    let script = format!(
+        "import('./export.js').then(it => {}.map(it.cell))",
+        json!(texts)
+    );
+    let expected = Vec::from_iter(texts.iter().map(|text| keyroute::Rows::csv_cell(text)));
+    assert_eq!(browser.evaluate(&script), json!(expected));
 }
 
 #[test]

@@ -2,8 +2,10 @@
 
 mod access;
 mod api;
+mod endpoint;
 mod generations;
 mod log;
 mod openapi;
 mod protocol;
+mod public;
 mod standards;

@@ -131,7 +131,7 @@ fn responses_fit_the_openapi_document() {
             requests.push((path.as_str(), parameters.filter_map(argument).join("&")));
         }
     }
-    assert_eq!(requests.len(), 45);
+    assert_eq!(requests.len(), 48);
     requests.extend(
         [
             ("/api/ask", "q=description+of+john+backus&explain"),

@@ -6,28 +6,32 @@ use reqwest::blocking::{RequestBuilder, Response};
 use serde_json::{Value, json};
 
 use crate::servers::{Running, client};
-use crate::support::Project;
+use crate::support::{Project, list};
 
 const BACKUS: &str = "http://example.org/person/backus";
 
-fn get(server: &Running, path: &str, fields: &[(&str, &str)]) -> RequestBuilder {
+pub fn get(server: &Running, path: &str, fields: &[(&str, &str)]) -> RequestBuilder {
     client().get(url::Url::parse_with_params(&format!("{}{path}", server.url), fields).unwrap())
 }
 
-fn json_of(response: Response) -> Value {
+pub fn json_of(response: Response) -> Value {
     serde_json::from_str(&response.text().unwrap()).unwrap()
 }
 
-fn call_tool(server: &Running, name: &str, arguments: Value) -> RequestBuilder {
-    let params = json!({"name": name, "arguments": arguments});
+pub fn call_tool(server: &Running, name: &str, arguments: Value) -> RequestBuilder {
+    mcp(
+        server,
+        "tools/call",
+        json!({"name": name, "arguments": arguments}),
+    )
+}
+
+pub fn mcp(server: &Running, method: &str, params: Value) -> RequestBuilder {
     client()
         .post(format!("{}/mcp", server.url))
         .header("content-type", "application/json")
         .header("accept", "application/json, text/event-stream")
-        .body(
-            json!({"jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": params})
-                .to_string(),
-        )
+        .body(json!({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}).to_string())
 }
 
 #[test]
@@ -70,29 +74,39 @@ fn sparql_negotiates_its_format_and_refuses_what_would_write_or_fetch() {
 }
 
 #[test]
-fn a_public_server_lets_no_stranger_list_a_source() {
+fn a_tool_takes_empty_arguments_and_whole_floats_and_puts_its_hint_in_the_result() {
     let project = Project::sample();
-    let server = Running::keyroute(project.command("serve --public --reconcile"));
-    let stranger = |request: RequestBuilder| {
-        request
-            .header("x-forwarded-for", "192.0.2.1")
-            .send()
-            .unwrap()
+    let server = project.serve();
+    let reply = |name, arguments| {
+        let reply = json_of(call_tool(&server, name, arguments).send().unwrap())["result"].take();
+        let [content] = list(&reply["content"]) else {
+            panic!("{reply}")
+        };
+        let text = content["text"].as_str().unwrap();
+        let result = reply["structuredContent"].clone();
+        assert_eq!(serde_json::from_str::<Value>(text).expect(text), result);
+        result
     };
-    let extend = json!({"ids": [BACKUS], "properties": [{"id": "foaf:name"}]}).to_string();
-    assert_eq!(
-        stranger(get(&server, "/sparql", &[("query", "ASK {}")])).status(),
-        403
+    let arguments = json!({"node": BACKUS, "k": 2.0, "predicate": "", "each": "", "sources": [], "timeout": null});
+    let page = reply("describe", arguments);
+    assert_eq!(list(&page["statements"]).len(), 2);
+    assert!(page["hint"].as_str().unwrap().contains("offset=2"));
+    let drafts = reply(
+        "sparql",
+        json!({"keywords": ["fortran", "pennsylvania"], "run": ""}),
     );
-    assert_eq!(
-        stranger(get(&server, "/reconcile", &[("extend", &extend)])).status(),
-        403
-    );
-    let reply =
-        |name, arguments| json_of(stranger(call_tool(&server, name, arguments)))["result"].take();
-    assert_eq!(reply("query", json!({"sparql": "ASK {}"}))["isError"], true);
-    let asked = reply("ask", json!({"query": "john backus"}));
-    assert_eq!(asked["structuredContent"]["answers"][0]["node"], BACKUS);
+    assert!(drafts.get("results").is_none() && drafts.get("hint").is_none());
+    assert!(reply("ask", json!({"query": "qqqq"}))["hint"].is_string());
+    let (status, page) = server.get(&format!(
+        "/api/describe?node={BACKUS}&k=2.0&predicate=&each="
+    ));
+    assert_eq!((status, list(&page["statements"]).len()), (200, 2));
+}
+
+#[test]
+fn mcp_refuses_the_pages_of_other_sites() {
+    let project = Project::sample();
+    let server = project.serve();
     let from_a_page = call_tool(&server, "ask", json!({})).header("origin", "https://example.org");
     assert_eq!(from_a_page.send().unwrap().status(), 403);
 }
