@@ -111,11 +111,12 @@ impl Expansion for Backward {
     }
 
     fn nearer(&mut self, (keyword, node): Reached, distance: u8) -> Result<Option<ResourceId>> {
-        let mut neighbours = self.shard.summary.neighbours(node)?;
-        Ok(neighbours.find(|neighbour| {
+        let neighbours = self.shard.summary.neighbours(node)?;
+        let nearer = neighbours.filter(|neighbour| {
             self.distances
                 .is_at_most(neighbour.0, keyword, distance - 1)
-        }))
+        });
+        Ok(nearer.min())
     }
 
     fn work(&self) -> SourceWork {

@@ -26,8 +26,9 @@ pub(super) trait Expansion: Send {
     /// `score`.
     fn could_beat(&mut self, score: u32) -> Result<bool>;
 
-    /// Given a node that is `distance` links from a keyword, returns a neighbour that is one link
-    /// nearer. Returns `None` if this source has no such neighbour.
+    /// Given a node that is `distance` links from a keyword, returns the lowest neighbour that is one
+    /// link nearer, or `None` if this source has none. The order in which the summary lists them must not
+    /// decide, as a refresh gives other partitions than a fresh build.
     fn nearer(&mut self, reached: Reached, distance: u8) -> Result<Option<ResourceId>>;
 
     /// Returns the counts of the work done so far.

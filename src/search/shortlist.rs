@@ -12,13 +12,16 @@ use super::protocol::Alternatives;
 use crate::error::Result;
 use crate::ids::ResourceId;
 use crate::shard::Shard;
-use crate::text::{Grade, words_in_order};
+use crate::text::spelling::CompoundNumbers;
+use crate::text::{Analyser, Grade, words_in_order};
 
 /// How many of a source's tied roots are compared by their names. Tests use a low value, so that their
 /// small graphs have more.
 pub(super) const SHORTLIST: usize = if cfg!(test) { 3 } else { 24 };
 /// How many tied roots are read, to find a name under a predicate that the shard takes for a note.
 const MAX_READ: usize = 400;
+/// How many tied roots are read, to find those that have a keyword such as `14.2` as that number.
+const MAX_READ_FOR_NUMBERS: usize = 20_000;
 /// A root with more statements than this is not read, as it is no mere label or appellation.
 const MAX_LABEL_STATEMENTS: usize = 12;
 /// The grade of a keyword that a root does not mention as it was typed.
@@ -34,6 +37,8 @@ pub(super) struct Shortlist {
     mentions: Vec<Vec<Vec<(ResourceId, Grade)>>>,
     /// The words of all keywords as typed, sorted.
     words: Vec<String>,
+    /// For each keyword that has a number of several parts, its index, its words and those numbers.
+    numbers: Vec<(usize, Vec<String>, CompoundNumbers)>,
 }
 
 impl Shortlist {
@@ -48,7 +53,15 @@ impl Shortlist {
             })
         };
         let mentions = typed.clone().map(|it| it.iter().map(mentions_of).collect());
+        let numbers = typed.clone().enumerate().map(|(keyword, words)| {
+            (
+                keyword,
+                words.to_vec(),
+                CompoundNumbers::of(&words.join(" ")),
+            )
+        });
         Ok(Self {
+            numbers: numbers.filter(|it| !it.2.is_empty()).collect(),
             mentions: mentions.collect::<Result<_>>()?,
             words: typed.flatten().cloned().sorted().collect(),
             shard,
@@ -59,8 +72,9 @@ impl Shortlist {
     /// promising first. Each root is given as its element and its distances.
     pub(super) fn choose(&self, roots: &[(ResourceId, Vec<u8>)], k: usize) -> Result<Vec<usize>> {
         let mut ranked = Vec::with_capacity(roots.len());
+        let mut neighbours = Vec::new();
         for (index, (node, distances)) in roots.iter().enumerate() {
-            ranked.push((self.promise(*node, distances)?, index));
+            ranked.push((self.promise(*node, distances, &mut neighbours)?, index));
         }
         ranked.sort_unstable();
         let mut chosen = Vec::new();
@@ -71,12 +85,21 @@ impl Shortlist {
             if tied.len() > SHORTLIST && tied[0].0.0 == 0 {
                 self.promote_labels(tied)?;
             }
+            if tied.len() > SHORTLIST && !self.numbers.is_empty() {
+                self.promote_numbers(tied, roots)?;
+            }
             chosen.extend(tied.iter().take(k.max(SHORTLIST)).map(|&(_, index)| index));
         }
         Ok(chosen)
     }
 
-    fn promise(&self, node: ResourceId, distances: &[u8]) -> Result<Promise> {
+    /// `neighbours` is a buffer that is reused from one root to the next.
+    fn promise(
+        &self,
+        node: ResourceId,
+        distances: &[u8],
+        neighbours: &mut Vec<ResourceId>,
+    ) -> Result<Promise> {
         let grade_of = |(words, &distance): (&Vec<Vec<(ResourceId, Grade)>>, &u8)| {
             let grades = words.iter().filter(|_| distance == 0).map(|mentions| {
                 let found = mentions.binary_search_by_key(&node, |mention| mention.0);
@@ -86,8 +109,38 @@ impl Shortlist {
         };
         let grades = self.mentions.iter().zip(distances).map(grade_of).sum();
         let score = distances.iter().copied().map(u32::from).sum();
-        let links = self.shard.summary.neighbours(node)?.count();
-        Ok((score, grades, Reverse(links), node))
+        // A neighbour is listed for each partition that links it, and a refresh changes the partitions.
+        neighbours.clear();
+        neighbours.extend(self.shard.summary.neighbours(node)?);
+        neighbours.sort_unstable();
+        neighbours.dedup();
+        Ok((score, grades, Reverse(neighbours.len()), node))
+    }
+
+    /// Moves forward the first few roots that have the keywords' numbers as they were typed.
+    fn promote_numbers(
+        &self,
+        tied: &mut [(Promise, usize)],
+        roots: &[(ResourceId, Vec<u8>)],
+    ) -> Result<()> {
+        let mut analyser = Analyser::default();
+        let mut promoted = 0;
+        for position in 0..tied.len().min(MAX_READ_FOR_NUMBERS) {
+            let (node, distances) = &roots[tied[position].1];
+            let mut has_numbers = false;
+            for (_, words, numbers) in self.numbers.iter().filter(|it| distances[it.0] == 0) {
+                let evidence = self.shard.evidence(*node, words, &mut analyser)?;
+                has_numbers |= evidence.is_some_and(|it| numbers.are_in(&it.excerpt.text));
+            }
+            if has_numbers {
+                tied[promoted..=position].rotate_right(1);
+                promoted += 1;
+            }
+            if promoted == MAX_READ {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Moves forward the small nodes that have just the keywords as a text. The shard grades a SKOS-XL

@@ -371,3 +371,55 @@ fn the_sources_and_via_of_the_best_plan_always_hold_an_answer() {
         );
     }
 }
+
+#[test]
+fn a_refreshed_index_gives_the_answers_of_a_fresh_one() {
+    let mut random = Rng::with_seed(7);
+    for _ in 0..4 {
+        let mut federation = Federation::random(&mut random, 2, 150);
+        let [refreshed, fresh] = [(); 2].map(|()| tempdir().unwrap());
+        federation.index(refreshed.path(), NO_PAIRS);
+        for source in &mut federation.sources {
+            // Links in both directions can lie in one partition or in two.
+            let back = source.links.iter().step_by(20).map(|&(a, b)| (b, a));
+            source.links.extend(back.collect_vec());
+        }
+        let indexes = [&refreshed, &fresh].map(|it| federation.index(it.path(), NO_PAIRS));
+        for keywords in [1, 2, 3, 4].repeat(5) {
+            let keywords = random_keywords(&mut random, keywords);
+            let algorithms = [Algorithm::Summ, Algorithm::Backward];
+            let runs = indexes.iter().cartesian_product(algorithms);
+            let mut answers = runs.map(|(index, algorithm)| {
+                let options = SearchOptions {
+                    k: 20,
+                    algorithm,
+                    ..options(&[0, 1])
+                };
+                index.search(&keywords, &options).unwrap().answers
+            });
+            assert!(answers.all_equal(), "{keywords:?}");
+        }
+    }
+}
+
+#[test]
+fn every_kind_of_query_takes_a_number_before_its_parts_in_another_order() {
+    for predicate in ["rdfs:label", ":depth"] {
+        let others = (0..30).map(|it| format!(":a{it} {predicate} '2.14' ; :near :b, :c .\n"));
+        let wanted = format!(":wanted {predicate} '2.14', 'about 14.2' .");
+        let index = &testing::Turtles::new(&[String::from_iter(others) + &wanted]).index;
+        let searched = index.search(&["14.2"], &Default::default()).unwrap();
+        assert_eq!(searched.answers[0].matches[0].text, "about 14.2");
+        let routed = index.route(&["14.2"], &Default::default()).unwrap();
+        let witness = routed.plans[0].witness.as_ref().unwrap();
+        assert_eq!(witness.matches[0].text, "about 14.2");
+        let asked = index.ask("14.2", &Default::default()).unwrap();
+        assert_eq!(asked.answers[0].node, "http://example.org/wanted");
+        let translated = index.sparql(&["14.2"], &Default::default()).unwrap();
+        let sparql = &translated.queries[0].sparql;
+        assert!(
+            sparql.contains("14.2") && !sparql.contains("2.14"),
+            "{sparql}"
+        );
+    }
+}

@@ -10,7 +10,7 @@ use crate::generation::{Literals, NodeReader};
 use crate::ids::NodeId;
 use crate::lexicon::Role;
 use crate::route::Match;
-use crate::text::spelling::{as_read, spelling_keys};
+use crate::text::spelling::{CompoundNumbers, as_read, spelling_keys};
 use crate::text::{Symbols, words_in_order};
 
 /// How the text of a match fits what was typed. The best comes first.
@@ -50,6 +50,8 @@ impl Fit {
 /// How good the matches of an answer are. The fields are in order of weight, and lower is better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Quality {
+    /// How many matches have the digits of a keyword only as another number, as `2.14` has those of `14.2`.
+    other_numbers: u32,
     deprecated: u32,
     /// How many matches have a word only with other symbols than were typed, as `C#` has for `C++`.
     other_symbols: u32,
@@ -120,6 +122,8 @@ impl<'a> Judge<'a> {
                 .filter(|other| other.node == found.node && other.text == found.text);
             let typed = together.map(|other| &other.keyword).join(" ");
             quality.misfit += self.fit(found, &typed, standing.holds_name)? as u32;
+            let numbers = CompoundNumbers::of(&found.keyword);
+            quality.other_numbers += u32::from(!numbers.are_in(&found.text));
             quality.other_symbols += u32::from(has_other_symbols(found));
             quality.misspelt += u32::from(is_misspelt(found));
             quality.deprecated += u32::from(standing.is_deprecated);

@@ -14,6 +14,7 @@ use super::triples::LiteralReader;
 use crate::error::Result;
 use crate::ids::{PredicateId, ResourceId, TermId};
 use crate::store::Buffer;
+use crate::text::spelling::CompoundNumbers;
 use crate::text::{Analyser, Excerpt, Grade, is_text_datatype, local_name};
 
 /// A text in which an element mentions a keyword.
@@ -48,8 +49,8 @@ impl TextKind {
 }
 
 impl Shard {
-    /// Returns the element's text that has the most of `words`. Ties go to the best grade, and then
-    /// to the shortest text.
+    /// Returns the element's text that has the most of `words`. Ties go to a text with their numbers
+    /// in order, then to the best grade, and then to the shortest text.
     pub(crate) fn evidence(
         &self,
         element: ResourceId,
@@ -57,6 +58,8 @@ impl Shard {
         analyser: &mut Analyser,
     ) -> Result<Option<Evidence>> {
         let (mut found, mut literals) = (Vec::new(), self.literal_reader());
+        let numbers = CompoundNumbers::of(&words.join(" "));
+        let fit = |one: &Evidence| (one.excerpt.words_found, numbers.are_in(&one.excerpt.text));
         for kind in TextKind::BEST_FIRST {
             for (term, predicate) in self.texts_of(element, kind)? {
                 if let Some(excerpt) = self.excerpt(term, words, analyser, &mut literals)? {
@@ -70,20 +73,13 @@ impl Shard {
             }
             // The remaining kinds have worse grades, so they cannot beat a text that has all the
             // words.
-            if found
-                .iter()
-                .any(|one| one.excerpt.words_found == words.len())
-            {
+            if found.iter().any(|one| fit(one) == (words.len(), true)) {
                 break;
             }
         }
-        Ok(found.into_iter().min_by_key(|one| {
-            (
-                Reverse(one.excerpt.words_found),
-                one.grade,
-                one.excerpt.length,
-            )
-        }))
+        Ok(found
+            .into_iter()
+            .min_by_key(|one| (Reverse(fit(one)), one.grade, one.excerpt.length)))
     }
 
     /// Returns the terms that give an element its texts of one kind, each with the predicate that

@@ -1,6 +1,7 @@
 //! Knows the spellings of one word that folding leaves apart: `ue` for `ü`, the Arabic and Persian forms
-//! of a letter, the Arabic article, and the digits of other scripts.
+//! of a letter, the Arabic article, and the digits of other scripts. It also tells `14.2` from `2.14`.
 
+use itertools::Itertools;
 use unicode_normalization::UnicodeNormalization;
 
 use super::fold::is_invisible;
@@ -86,6 +87,51 @@ pub(crate) fn spelling_keys(text: &str) -> Vec<String> {
         with_digits(without_article(&word), ZEROS[0])
     };
     spelled_out(text).into_iter().map(key).collect()
+}
+
+/// Returns the runs of digits in a text, in their order and in ASCII digits.
+pub(crate) fn numbers(text: &str) -> Vec<String> {
+    let runs = text.split(|character: char| !character.is_numeric());
+    let runs = runs.filter(|run| !run.is_empty());
+    runs.map(|run| with_digits(run, ZEROS[0])).collect()
+}
+
+/// Returns the numbers of a text that have several parts with one sign between each two, as `14.2` and
+/// `2020-03-05` have.
+fn compound_numbers(text: &str) -> Vec<Vec<String>> {
+    let is_break = |at: usize, character: char| {
+        let rest = &text[at + character.len_utf8()..];
+        !character.is_numeric()
+            && (character.is_alphabetic() || !rest.starts_with(char::is_numeric))
+    };
+    let stretches = text.char_indices().chunk_by(|&(at, it)| is_break(at, it));
+    let stretches = stretches.into_iter().filter(|(is_break, _)| !is_break);
+    stretches
+        .map(|(_, stretch)| numbers(&String::from_iter(stretch.map(|(_, it)| it))))
+        .filter(|parts| parts.len() > 1)
+        .collect()
+}
+
+/// The numbers of several parts in a keyword. Each part is a word of its own, so the index finds `2.14` for
+/// `14.2`, and only a text can tell them apart.
+pub(crate) struct CompoundNumbers(Vec<Vec<String>>);
+
+impl CompoundNumbers {
+    pub(crate) fn of(keyword: &str) -> Self {
+        Self(compound_numbers(keyword))
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Returns whether a text has the parts of each number together, and in their order.
+    pub(crate) fn are_in(&self, text: &str) -> bool {
+        self.0.iter().all(|typed| {
+            let has_typed = |own: &Vec<String>| own.windows(typed.len()).any(|it| it == typed);
+            compound_numbers(text).iter().any(has_typed)
+        })
+    }
 }
 
 #[cfg(test)]

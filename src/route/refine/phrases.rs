@@ -17,6 +17,7 @@ use crate::ids::{ElementId, SourceId};
 use crate::route::found::ShownText;
 use crate::route::{Keyword, Query};
 use crate::text::Grade;
+use crate::text::spelling::CompoundNumbers;
 
 /// For one run, so many elements get a guess of those that have it in a name, and as many of the rest.
 const MAX_GUESSED: usize = 128;
@@ -71,6 +72,8 @@ pub(super) struct Phrases<'a> {
     query: &'a Query<'a>,
     /// The keywords, in the order asked.
     pub keywords: Vec<&'a Keyword>,
+    /// For each of those, whether it has a number of several parts.
+    has_numbers: Vec<bool>,
     pub links: Links<'a>,
     reader: TextReader<'a>,
     texts: HashMap<ElementId, (Owned, Texts)>,
@@ -81,8 +84,10 @@ impl<'a> Phrases<'a> {
     pub(super) fn new(query: &'a Query<'a>, nodes: NodeReader<'a>) -> Self {
         let mut keywords = Vec::from_iter(&query.keywords);
         keywords.sort_by_key(|keyword| keyword.position);
+        let has_numbers = |it: &&Keyword| !CompoundNumbers::of(&it.term.text).is_empty();
         Self {
             query,
+            has_numbers: keywords.iter().map(has_numbers).collect(),
             keywords,
             links: Links::new(nodes),
             reader: TextReader::new(nodes),
@@ -123,8 +128,14 @@ impl<'a> Phrases<'a> {
         })))
     }
 
-    /// Guesses the cost of an element that mentions every keyword of a run, without reading its texts.
+    /// Guesses the cost of an element that mentions every keyword of a run. Its texts are read only for
+    /// a keyword such as `14.2`, which KS does not tell from `2.14`.
     pub(super) fn guess(&mut self, run: Run, element: ElementId) -> Result<u32> {
+        if self.has_numbers[run.range()].contains(&true)
+            && let Some(phrase) = self.read(run, element)?
+        {
+            return Ok(phrase.cost());
+        }
         let graph = self.links.view.graph;
         let grades = self.keywords[run.range()]
             .iter()

@@ -13,6 +13,7 @@ use crate::ids::ElementId;
 use crate::lexicon::{Lexicon, Role, WordList};
 use crate::route::Keyword;
 use crate::route::found::ShownText;
+use crate::text::spelling::CompoundNumbers;
 use crate::text::{Analyser, Grade, Symbols, is_text_datatype, local_name};
 
 /// A longer text is a description, whatever its predicate.
@@ -45,6 +46,8 @@ struct Text {
     /// The smallest words of a name: where each starts, and whether it is minor. People often leave out
     /// minor words, which are stop words, numbers and short words.
     words: Vec<(usize, bool)>,
+    /// For each keyword, whether the text has its digits only as another number, as `2.14` has those of `14.2`.
+    has_other_number: SmallVec<[bool; 8]>,
 }
 
 /// The texts in which one element mentions the keywords.
@@ -108,7 +111,9 @@ impl Text {
         let end = used.iter().map(|bytes| bytes.end).max()?;
         let typed_bytes = used.iter().map(|bytes| bytes.len() + 1).sum();
         let gap = (end - start).saturating_sub(typed_bytes) / WORD_BYTES;
-        let wording = cost::of_gap(gap) + out_of_order * cost::OUT_OF_ORDER;
+        let other_numbers = run.range().filter(|&it| self.has_other_number[it]).count() as u32;
+        let wording =
+            cost::of_gap(gap) + out_of_order * cost::OUT_OF_ORDER + other_numbers * cost::INEXACT;
         let Some(name_cost) = self.name_cost else {
             let keywords = cost::DESCRIBED_KEYWORD * run.range().len() as u32;
             return Some((cost::DESCRIPTION + keywords + wording, Fit::Description));
@@ -271,7 +276,9 @@ fn analyse(
             words.push((bytes.start, is_minor));
         }
     });
-    (!hits.is_empty()).then_some(Text {
+    let has_other_number = |it: &&Keyword| !CompoundNumbers::of(&it.term.text).are_in(text);
+    (!hits.is_empty()).then(|| Text {
+        has_other_number: keywords.iter().map(has_other_number).collect(),
         shown: None,
         name_cost,
         hits,

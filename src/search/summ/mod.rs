@@ -14,6 +14,8 @@ mod look_back;
 mod open;
 mod rank;
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -208,17 +210,22 @@ impl Expansion for Summ {
 
     fn nearer(&mut self, (keyword, node): Reached, distance: u8) -> Result<Option<ResourceId>> {
         let shard = Arc::clone(&self.shard);
+        let mut neighbours = Vec::new();
         for (membership, cell) in shard.summary.memberships(node)? {
             // The summary can rule this partition out without opening it, but only for distances
             // that the summary-level search has covered.
             if distance <= self.spread_to && !self.arrivals.is_at_most(cell.0, keyword, distance) {
                 continue;
             }
+            let within = shard.summary.neighbours_within(membership)?;
+            neighbours.extend(within.map(|neighbour| Reverse((neighbour, cell))));
+        }
+        // A heap spares sorting all the neighbours of a hub.
+        let mut lowest_first = BinaryHeap::from(neighbours);
+        while let Some(Reverse((neighbour, cell))) = lowest_first.pop() {
             self.note_opened(shard.summary.partition(cell)?, keyword);
-            for neighbour in shard.summary.neighbours_within(membership)? {
-                if self.is_within(&shard.summary, (keyword, neighbour), distance - 1)? {
-                    return Ok(Some(neighbour));
-                }
+            if self.is_within(&shard.summary, (keyword, neighbour), distance - 1)? {
+                return Ok(Some(neighbour));
             }
         }
         Ok(None)
