@@ -16,6 +16,7 @@ use super::meanings::Meanings;
 use super::question::{Question, WordSet, positions};
 use super::tree::Tree;
 use crate::error::Result;
+use crate::ids::NodeId;
 
 /// What a word is guessed to cost as a class or a relation, with the link that it takes.
 const TERM_GUESS: Cost = 350;
@@ -63,7 +64,7 @@ impl Context<'_> {
     /// Starts a tree at each match that has more than weak words.
     pub(super) fn trees_of(&mut self, mut matches: Vec<Rc<TextMatch>>) -> Result<Vec<Tree>> {
         let required = self.question.required;
-        matches.retain(|text| text.words & required & !self.question.weak != 0);
+        matches.retain(|text| self.is_telling(text));
         matches.sort_by_key(|text| (text.words, text.cost, text.node));
         let mut cheapest = HashMap::<WordSet, Cost>::default();
         for text in &matches {
@@ -89,10 +90,30 @@ impl Context<'_> {
                     (left.matches, left.links) =
                         (left.matches - 1, left.links.saturating_sub(links));
                 }
-                trees.extend(self.start(text, can_grow)?);
+                for tree in self.start(text, can_grow)? {
+                    self.held.hold_unless_growing(&tree);
+                    trees.push(tree);
+                }
             }
         }
         Ok(trees)
+    }
+
+    /// The trees that the texts of a node would start if there were no allowances.
+    pub(super) fn growing_from(&mut self, node: NodeId) -> Result<Vec<Tree>> {
+        let mut trees = Vec::new();
+        for owner in self.owners(node)? {
+            for text in self.matches.of(owner)?.iter() {
+                if self.is_telling(text) {
+                    trees.extend(self.start(text, true)?);
+                }
+            }
+        }
+        Ok(trees)
+    }
+
+    fn is_telling(&self, text: &TextMatch) -> bool {
+        text.words & self.question.required & !self.question.weak != 0
     }
 
     /// Guesses what some words will cost, from the `cheapest` match of each run.

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::anchors::rarest_word;
 use super::cost::Cost;
+use super::cuts::Held;
 use super::filter::Filter;
 use super::forms::Forms;
 use super::matches::{MAX_OUTGOING, MatchFinder};
@@ -46,6 +47,7 @@ pub(super) struct Context<'a> {
     pub postings: PostingCounts,
     /// `rdf:rest`, if a source uses it.
     pub list_rest: Option<SchemaId>,
+    pub held: Held,
     nearby: HashMap<NodeId, Rc<[Rc<Tree>]>>,
 }
 
@@ -72,6 +74,7 @@ impl<'a> Context<'a> {
             source_words: SourceWords::new(question, nodes),
             postings: PostingCounts::default(),
             list_rest: nodes.schema.find(oxrdf::vocab::rdf::REST.as_str())?,
+            held: Held::default(),
             nearby: HashMap::default(),
         })
     }
@@ -84,9 +87,17 @@ impl<'a> Context<'a> {
             MAX_INCOMING
         };
         let mut edges = self.nodes.outgoing(tree.state.tip)?;
+        if edges.len() > limit || self.has_more_neighbours(tree.state.tip, limit)? {
+            self.forms.cuts.note(tree.state.words, tree.cost);
+        }
         edges.truncate(limit);
         edges.extend(self.nodes.incoming(tree.state.tip, limit, |_| Ok(true))?);
         Ok(edges)
+    }
+
+    pub(super) fn has_more_neighbours(&self, node: NodeId, count: usize) -> Result<bool> {
+        let mut neighbours = self.nodes.generation.graph.stated_neighbours(node)?;
+        Ok(neighbours.nth(count).is_some())
     }
 
     /// How many links like this one the node at its far end has. For a link to an object, all the links

@@ -6,13 +6,14 @@ use roaring::{MultiOps, RoaringBitmap};
 use smallvec::SmallVec;
 
 use super::cost::{self, Cost};
+use super::cuts::Cuts;
 use super::question::{Question, Word, WordSet, positions};
 use crate::error::Result;
 use crate::generation::NodeReader;
 use crate::graph::{Scope, ascending};
 use crate::ids::ElementId;
 use crate::lexicon::Lexicon;
-use crate::matching::{Matcher, Matching};
+use crate::matching::{Matcher, Matching, Similar};
 use crate::text::{Grade, is_invisible};
 
 /// A word has at most this many forms of each sort, the commonest.
@@ -55,6 +56,8 @@ pub(super) struct Forms {
     pub mentions: Vec<Mentions>,
     /// By position: the likeliest spelling of a word that the index does not have.
     pub corrections: Vec<Option<String>>,
+    /// What the limits on forms have left out. The later stages, which all read the forms, add to it.
+    pub cuts: Cuts,
     required: WordSet,
     /// The elements that mention any required word.
     any: RoaringBitmap,
@@ -71,6 +74,7 @@ impl Forms {
             by_text: HashMap::default(),
             mentions: Vec::new(),
             corrections: Vec::new(),
+            cuts: Cuts::default(),
             required: question.required,
             any: RoaringBitmap::new(),
         };
@@ -93,7 +97,7 @@ impl Forms {
                 let typed = &question.text[word.range.clone()];
                 let may_be_typo =
                     question.required.count_ones() > 1 && question.weak >> position & 1 == 0;
-                let mut others = other_forms(word, typed, may_be_typo, lexicon, matcher)?;
+                let mut others = other_forms(word, typed, may_be_typo, lexicon, matcher, &forms)?;
                 others.retain(|&(_, cost)| !is_respelled || !is_correction(cost));
                 texts.extend(others);
             }
@@ -132,6 +136,11 @@ impl Forms {
         self.by_text.get(text).map_or(&[], |forms| forms)
     }
 
+    /// Notes that a limit may have left out a match with this doubt, of any run of words.
+    pub(super) fn note_any_run(&self, doubt: Cost) {
+        self.cuts.note(self.required, cost::SPAN + doubt);
+    }
+
     /// The required words that an element mentions.
     pub(super) fn mentioned_by(&self, element: ElementId) -> WordSet {
         if !self.any.contains(element.0) {
@@ -154,13 +163,21 @@ fn other_forms(
     may_be_typo: bool,
     lexicon: &Lexicon,
     matcher: &Matcher<'_>,
+    all: &Forms,
 ) -> Result<Vec<(String, Cost)>> {
-    let similar = |mode| {
-        Ok(matcher
-            .similar_words(&word.text, mode)?
+    let commonest = |found: Similar, count: usize, cost: Cost| {
+        if found.is_cut || found.words.len() > count {
+            all.note_any_run(cost);
+        }
+        found
+            .words
             .into_iter()
-            .take(MAX_FORMS)
-            .collect_vec())
+            .take(count)
+            .map(move |text| (text, cost))
+    };
+    let similar = |mode, cost| {
+        let found = matcher.similar_words(&word.text, mode);
+        found.map(|found| commonest(found, MAX_FORMS, cost))
     };
     let known = |guesses: Vec<String>| -> Result<Vec<String>> {
         let known = guesses
@@ -173,10 +190,8 @@ fn other_forms(
     };
     let mut forms = Vec::new();
     if word.is_prefix || matcher.matching == Matching::Prefix {
-        forms.extend(priced(
-            matcher.similar_words(&word.text, Matching::Prefix),
-            cost::PREFIX,
-        )?);
+        let longer = matcher.similar_words(&word.text, Matching::Prefix)?;
+        forms.extend(commonest(longer, usize::MAX, cost::PREFIX));
     }
     if matcher.matching == Matching::Exact || !word.text.chars().all(char::is_alphanumeric) {
         return Ok(forms);
@@ -191,7 +206,7 @@ fn other_forms(
         cost::RELATED,
     )?);
     if matcher.matching == Matching::Synonym {
-        forms.extend(priced(similar(Matching::Synonym), cost::SYNONYM)?);
+        forms.extend(similar(Matching::Synonym, cost::SYNONYM)?);
     }
     forms.extend(priced(
         matcher.article_spellings(&word.text),
@@ -213,12 +228,9 @@ fn other_forms(
         } else {
             cost::DISTANT_WORD
         };
-        forms.extend(priced(similar(Matching::Fuzzy), cost)?);
-        let distant = matcher
-            .distant_words(&word.text)?
-            .into_iter()
-            .take(MAX_FORMS);
-        forms.extend(distant.map(|text| (text, cost::DISTANT_WORD)));
+        forms.extend(similar(Matching::Fuzzy, cost)?);
+        let distant = matcher.distant_words(&word.text)?;
+        forms.extend(commonest(distant, MAX_FORMS, cost::DISTANT_WORD));
     }
     let relatives = SUFFIXES
         .iter()
@@ -227,9 +239,9 @@ fn other_forms(
         relatives.filter(|relative| relative.len() > 3 && lexicon.stem(relative) == word.stem);
     forms.extend(priced(known(relatives.collect()), cost::STEM)?);
     if matcher.matching == Matching::Fuzzy {
-        forms.extend(priced(similar(Matching::Fuzzy), cost::STEM)?);
+        forms.extend(similar(Matching::Fuzzy, cost::STEM)?);
     } else if may_be_typo && (1..=MAX_TYPO_MENTIONS).contains(&mentions) {
-        forms.extend(priced(similar(Matching::Fuzzy), cost::TYPO)?);
+        forms.extend(similar(Matching::Fuzzy, cost::TYPO)?);
     }
     Ok(forms)
 }

@@ -293,7 +293,11 @@ impl Context<'_> {
         if is_in_list && Some(edge.predicate) == self.list_rest && !is_named {
             (grown.links, grown.list_links) = (tree.links, tree.list_links.saturating_add(1));
             grown.cost += cost::LIST_STEP;
-            return Ok((grown.list_links <= MAX_LIST_LINKS).then_some(grown));
+            if grown.list_links > MAX_LIST_LINKS {
+                self.forms.cuts.note(tree.state.words, tree.cost);
+                return Ok(None);
+            }
+            return Ok(Some(grown));
         }
         if role == Role::Identity && !is_named && !leads_to_structure {
             grown.cost += cost::SHORT_STEP + fan / 8;

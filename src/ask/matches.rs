@@ -229,8 +229,12 @@ impl<'a> MatchFinder<'a> {
         if path.len() == MAX_PART_LINKS || part_role.is_some_and(|role| role <= Role::Identifier) {
             return Ok(());
         }
-        for edge in self.nodes.outgoing(node)?.into_iter().take(MAX_OUTGOING) {
+        for (rank, edge) in self.nodes.outgoing(node)?.into_iter().enumerate() {
             if edge.to != owner && self.nodes.schema.is_structural(edge.to)? {
+                if rank >= MAX_OUTGOING {
+                    self.forms.note_any_run(cost::IN_PART);
+                    break;
+                }
                 // A part of a part, such as the time span of a production, does not name the thing.
                 let role = if path.is_empty() {
                     self.nodes.role(&edge)?
@@ -281,6 +285,11 @@ impl<'a> MatchFinder<'a> {
             let is_long = text.len() > MAX_NAME_BYTES;
             long_texts += usize::from(is_long);
             let is_needless = mentioned & !in_any == 0 || long_texts > MAX_LONG_TEXTS;
+            if is_long && long_texts > MAX_LONG_TEXTS && mentioned & !in_any != 0 {
+                self.forms
+                    .cuts
+                    .note(mentioned, cost::SPAN + cost::OTHER_TEXT);
+            }
             if !is_text_datatype(tag) || (is_long && is_needless) {
                 continue;
             }

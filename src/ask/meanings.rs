@@ -9,6 +9,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::cost::{self, Cost};
+use super::cuts::Cuts;
 use super::forms::Forms;
 use super::question::{Question, WordSet, positions};
 use crate::error::Result;
@@ -51,6 +52,7 @@ pub(super) struct Meanings<'a> {
     question: &'a Question<'a>,
     schema: &'a GlobalSchema,
     lexicon: &'a Lexicon,
+    cuts: &'a Cuts,
     phrases: Vec<Phrase>,
     /// The terms that have all the stems of some phrase, each with the words of those phrases.
     candidates: HashMap<SchemaId, WordSet>,
@@ -65,7 +67,7 @@ pub(super) struct Meanings<'a> {
 impl<'a> Meanings<'a> {
     pub(super) fn new(
         question: &'a Question<'a>,
-        forms: &Forms,
+        forms: &'a Forms,
         schema: &'a GlobalSchema,
         lexicon: &'a Lexicon,
     ) -> Result<Self> {
@@ -99,6 +101,7 @@ impl<'a> Meanings<'a> {
             question,
             schema,
             lexicon,
+            cuts: &forms.cuts,
             phrases,
             candidates,
             known: HashMap::default(),
@@ -162,7 +165,11 @@ impl<'a> Meanings<'a> {
                 found.try_fold(0_u32, |set, index| Some(set | 1 << index?))?,
             ))
         });
-        let fitting = fitting.take(MAX_COMBINED).collect_vec();
+        let mut fitting = fitting.collect_vec();
+        for (phrase, _) in fitting.iter().skip(MAX_COMBINED) {
+            self.cuts.note(phrase.words, phrase.cost);
+        }
+        fitting.truncate(MAX_COMBINED);
         let combinations = fitting.iter().powerset().filter_map(|chosen| {
             let (mut words, mut covered, mut total) = (0, 0, 0);
             for &&(phrase, own) in &chosen {

@@ -8,12 +8,13 @@
 //! | read the query | `question`, `forms`, `filter` |
 //! | find what its words may mean | `spans` and `matches` in texts, `meanings` in the schema |
 //! | build trees | `seeds`, `sources`, `anchors`, `start`, `grow`, `finish`, with the prices in `cost` |
-//! | take the cheapest first | `search` |
+//! | take the cheapest first | `search`, which audits what `cuts` says that the limits left out |
 //! | describe them | `page`, `present` |
 
 mod anchors;
 mod context;
 mod cost;
+mod cuts;
 mod filter;
 mod finish;
 mod forms;
@@ -39,7 +40,7 @@ pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKin
 
 use context::Context;
 use forms::Forms;
-use page::page;
+use page::{Page, page};
 use question::{Question, positions};
 use search::Search;
 
@@ -84,7 +85,11 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
         Deadline::after(started, options.timeout, &options.cancel),
     )?;
     let seed_ms = milliseconds_since(started) - look_up_ms;
-    let (answers, more) = page(&mut search, options)?;
+    let Page {
+        answers,
+        more,
+        complete,
+    } = page(&mut search, options)?;
     let explain = options.explain.then(|| AskExplanation {
         wanted: question
             .wanted
@@ -101,7 +106,7 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
     let unknown = unknown.map(|position| question.typed(1 << position));
     Ok(Answers {
         query: text.to_owned(),
-        complete: search.is_complete && question.dropped.is_empty(),
+        complete: complete && question.dropped.is_empty(),
         postings: search.context.postings,
         plans: plans(&answers),
         unknown: unknown

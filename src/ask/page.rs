@@ -77,13 +77,20 @@ impl Standing {
     }
 }
 
-/// Takes one page of answers from a search, and says whether there are more. An answer that is the same
-/// thing as a better one, with the same value, is passed over.
-pub(super) fn page(
-    search: &mut Search<'_, '_>,
-    options: &AskOptions,
-) -> Result<(Vec<AskAnswer>, bool)> {
+/// One page of answers.
+pub(super) struct Page {
+    pub answers: Vec<AskAnswer>,
+    /// Whether there is a further answer.
+    pub more: bool,
+    /// Whether no limit can have cost an answer that belongs on this page or an earlier one.
+    pub complete: bool,
+}
+
+/// Takes one page of answers from a search. An answer that is the same thing as a better one, with the same
+/// value, is passed over.
+pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<Page> {
     let (mut answers, mut given) = (Vec::new(), HashSet::default());
+    let mut last_cost = 0;
     let (standing, mut taken) = Standing::of(search)?;
     let mut rank = 0;
     while let Some(candidate) = taken
@@ -99,14 +106,23 @@ pub(super) fn page(
             continue;
         }
         if answers.len() == options.k {
-            return Ok((answers, true));
+            return Ok(Page {
+                answers,
+                more: true,
+                complete: search.is_complete_up_to(last_cost)?,
+            });
         }
         let same = context.nodes.same(candidate.node)?;
         given.extend(same.iter().map(|&node| (node, value.clone())));
         if rank >= options.offset {
             answers.push(Presenter::new(context).answer(&candidate, &same, standing)?);
         }
+        last_cost = candidate.cost;
         rank += 1;
     }
-    Ok((answers, false))
+    Ok(Page {
+        answers,
+        more: false,
+        complete: search.is_complete_up_to(Cost::MAX)?,
+    })
 }

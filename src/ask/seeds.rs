@@ -12,6 +12,7 @@ use roaring::RoaringBitmap;
 
 use super::context::Context;
 use super::cost::{self, Cost};
+use super::cuts::Unread;
 use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
 use super::question::{WordSet, ends, positions, run};
@@ -60,10 +61,6 @@ const MIN_PRUNED: u64 = 500;
 const MAX_RANKED: usize = 10_000;
 /// Trees grow from so many members of one class, and from four times as many in all.
 const MAX_GROWING_MEMBERS: usize = 50;
-/// If the rarest run is in more names than this, too few of them are read to call the answers complete.
-const MAX_COMPLETE_NAMES: u64 = 5000;
-/// If more elements than this mention every word of a query, most of its matches go unread.
-const VERY_COMMON: u64 = 20_000;
 /// A class has at most this many members as seeds.
 const MAX_MEMBERS: usize = 1000;
 /// A part has at most this many owners.
@@ -75,8 +72,6 @@ pub(super) struct Seeds {
     pub trees: Vec<Tree>,
     /// For each run of required words that some element mentions, the least that a match costs.
     pub floors: HashMap<WordSet, Cost>,
-    /// Whether even the rarest word has too many matches for the likely ones all to be read.
-    pub is_cut: bool,
 }
 
 impl Context<'_> {
@@ -85,8 +80,6 @@ impl Context<'_> {
         let runs = self.runs();
         let rare = self.rarest;
         let rarest = rare.map_or(0, |position| 1 << position);
-        let mut counts = positions(question.required).map(|at| self.forms.mentions[at].plain.len());
-        seeds.is_cut = question.required != 0 && counts.all(|count| count > VERY_COMMON);
         let (mut nodes, mut seen) = (Vec::new(), HashSet::default());
         for (words, elements) in &runs {
             deadline.check()?;
@@ -116,11 +109,23 @@ impl Context<'_> {
                 None => None,
             };
             let pruned = connected.map(|connected| connected & elements);
-            let (chosen, are_names_cut) =
+            let (chosen, unread) =
                 self.choose(*words, pruned.as_ref().unwrap_or(elements), allowance)?;
-            seeds.is_cut |= are_names_cut && allowance.names == RAREST.names;
-            if chosen.len() as u64 == elements.len() {
-                seeds.floors.insert(*words, Cost::MAX);
+            let is_pruned = pruned.is_some_and(|pruned| pruned.len() < elements.len());
+            match if is_pruned { Some(0) } else { unread } {
+                Some(doubt) => {
+                    let mut elements = elements.clone();
+                    for &node in &chosen {
+                        let graph = &self.nodes.generation.graph;
+                        graph.for_each_element(node, |it| _ = elements.remove(it.0))?;
+                    }
+                    self.held.unread.push(Unread {
+                        words: *words,
+                        cost: cost::SPAN + doubt,
+                        elements,
+                    });
+                }
+                None => _ = seeds.floors.insert(*words, Cost::MAX),
             }
             for node in chosen {
                 nodes.extend(
@@ -166,42 +171,47 @@ impl Context<'_> {
         runs
     }
 
-    /// Chooses which of the elements that mention a run are read, and says whether names were left out.
+    /// Chooses which of the elements that mention a run are read. If some are left out, it also gives
+    /// the least doubt that a match of one of those can have.
     fn choose(
         &mut self,
         words: WordSet,
         elements: &RoaringBitmap,
         allowance: Allowance,
-    ) -> Result<(Vec<NodeId>, bool)> {
+    ) -> Result<(Vec<NodeId>, Option<Cost>)> {
         if elements.len() <= FEW {
-            return Ok((self.best_linked(elements, FEW as usize)?, false));
+            return Ok((self.best_linked(elements, FEW as usize)?, None));
         }
         let (mut chosen, mut rest) = (Vec::new(), elements.clone());
-        let mut are_names_cut = false;
+        let mut doubts = Vec::new();
         let shortest = Grade::of_name(words.count_ones() as usize).index();
         for grade in shortest..4 {
             let graded =
                 positions(words).map(|position| &self.forms.mentions[position].in_names[grade]);
             let named = graded.fold(rest.clone(), |named, graded| named & graded);
             let room = allowance.names - chosen.len();
-            // Longer names than these cost so much more that they are seldom missed.
-            let is_likely = grade <= shortest + 1 && grade < 3;
-            are_names_cut |= named.len()
-                > if is_likely {
-                    room as u64
+            if named.len() > room as u64 {
+                doubts.push(if grade == shortest {
+                    0
                 } else {
-                    MAX_COMPLETE_NAMES
-                };
+                    cost::SPARE_STOP_WORD
+                });
+            }
             chosen.extend(self.best_linked(&named, room)?);
             rest -= named;
         }
         let others = self.best_linked(&rest, allowance.texts + allowance.aliases)?;
+        if rest.len() > others.len() as u64 {
+            doubts.push(cost::IN_PART);
+        }
         for (rank, node) in others.into_iter().enumerate() {
             if rank < allowance.texts || self.matches.is_named_with(node, words)? {
                 chosen.push(node);
+            } else {
+                doubts.push(cost::OTHER_TEXT);
             }
         }
-        Ok((chosen, are_names_cut))
+        Ok((chosen, doubts.into_iter().min()))
     }
 
     /// The nodes of up to `count` elements, those with the most links first.
@@ -230,6 +240,10 @@ impl Context<'_> {
                 if !self.nodes.schema.is_structural(part)? {
                     owners.push(part);
                 } else if links < 2 {
+                    if self.has_more_neighbours(part, MAX_OWNERS)? {
+                        let words = self.matches.mentioned_by(node)?;
+                        self.forms.cuts.note(words, cost::SPAN + cost::IN_PART);
+                    }
                     level.extend(
                         self.nodes
                             .incoming(part, MAX_OWNERS, |_| Ok(true))?
@@ -312,9 +326,8 @@ impl Context<'_> {
                     continue;
                 };
                 let mut growing = 0..MAX_GROWING_MEMBERS;
-                for member in
-                    shard.first_instances(type_id, MAX_MEMBERS.saturating_sub(trees.len()))?
-                {
+                let room = MAX_MEMBERS.saturating_sub(trees.len());
+                for member in shard.first_instances(type_id, room + 1)? {
                     let class = TermMatch {
                         meaning,
                         usage: Usage::Class,
@@ -322,8 +335,13 @@ impl Context<'_> {
                         source,
                     };
                     let mut tree = self.start_as_member(self.nodes.node(source, member)?, class);
+                    if trees.len() == MAX_MEMBERS {
+                        self.forms.cuts.note(tree.state.words, tree.cost);
+                        break;
+                    }
                     tree.state.can_grow =
                         growing.next().is_some() && trees.len() < 4 * MAX_GROWING_MEMBERS;
+                    self.held.hold_unless_growing(&tree);
                     trees.push(tree);
                 }
             }

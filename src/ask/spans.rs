@@ -143,7 +143,12 @@ impl<'a> SpanFinder<'a> {
         found: WordSet,
         is_name: bool,
     ) -> Option<SpanMatch> {
-        let starts = self.hits_of(ends(words).0).take(MAX_STARTS);
+        let starts = || self.hits_of(ends(words).0);
+        if words.count_ones() > 1 && starts().nth(MAX_STARTS).is_some() {
+            let doubt = if is_name { 0 } else { cost::OTHER_TEXT };
+            self.forms.cuts.note(words, cost::SPAN + doubt);
+        }
+        let starts = starts().take(MAX_STARTS);
         let aligned = starts.filter_map(|start| self.align(start, words));
         let priced = aligned.filter_map(|chosen| self.price(text, &chosen, words, found, is_name));
         priced.min_by_key(|span| span.cost)

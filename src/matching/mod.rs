@@ -13,6 +13,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use keyword_test::KeywordTest;
+pub(crate) use similar::Similar;
 pub use synonyms::Synonyms;
 
 use crate::error::{Error, Result};
@@ -74,7 +75,8 @@ pub(crate) struct Term {
     pub alternatives: Vec<Vec<String>>,
     /// The words as typed, each with its symbols.
     symbols: Vec<(String, Symbols)>,
-    is_cut: bool,
+    /// Whether a limit has left alternatives out.
+    pub is_cut: bool,
 }
 
 /// Resolves keywords against a vocabulary.
@@ -152,21 +154,22 @@ impl Matcher<'_> {
 
     /// Returns the other words of the vocabulary that one word stands for in a mode, the commonest
     /// first.
-    pub(crate) fn similar_words(&self, word: &str, mode: Matching) -> Result<Vec<String>> {
+    pub(crate) fn similar_words(&self, word: &str, mode: Matching) -> Result<Similar> {
         if mode == Matching::Synonym {
             let synonyms = self.synonyms_of(&[word.to_owned()])?.into_iter();
-            return Ok(synonyms
-                .filter(|words| words.len() == 1)
-                .flatten()
-                .collect());
+            let words = synonyms.filter(|words| words.len() == 1).flatten();
+            return Ok(Similar {
+                words: words.collect(),
+                is_cut: false,
+            });
         }
-        Ok(similar::words(self.vocabulary, word, mode)?.words)
+        similar::words(self.vocabulary, word, mode)
     }
 
     /// Returns the words of the vocabulary that are two typos from a long word, and begin like it.
-    pub(crate) fn distant_words(&self, word: &str) -> Result<Vec<String>> {
+    pub(crate) fn distant_words(&self, word: &str) -> Result<Similar> {
         if word.chars().count() < 7 || word.contains(char::is_numeric) {
-            return Ok(Vec::new());
+            return Ok(Similar::default());
         }
         similar::two_typos_from(self.vocabulary, word)
     }

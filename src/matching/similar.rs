@@ -20,7 +20,7 @@ const TYPO_LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
 
 /// The result of a lookup.
 #[derive(Default)]
-pub(super) struct Similar {
+pub(crate) struct Similar {
     /// The similar words, the most mentioned first.
     pub words: Vec<String>,
     /// Whether a limit was reached, so that there may be more.
@@ -88,18 +88,17 @@ fn allows_typos(word: &str) -> bool {
 }
 
 /// Returns the words that share their first three letters with `word`, and are at most two typos away.
-pub(super) fn two_typos_from(vocabulary: &Vocabulary, word: &str) -> Result<Vec<String>> {
+pub(super) fn two_typos_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
     let is_near = |other: &str| {
         other.len().abs_diff(word.len()) <= 2
             && word.len() <= 40
             && strsim::osa_distance(word, other) <= 2
     };
-    Ok(beginning_with(
+    beginning_with(
         vocabulary,
         &String::from_iter(word.chars().take(3)),
         is_near,
-    )?
-    .words)
+    )
 }
 
 /// Returns words to suggest for an unknown one: those that begin with it, and those within two

@@ -12,8 +12,6 @@ const OTHER_CLASS: f64 = 15.0;
 const NO_CLASS: f64 = 6.0;
 const OTHER_VALUE: f64 = 15.0;
 const NO_VALUE: f64 = 5.0;
-/// Two values agree if they score this much as names.
-const MIN_LIKENESS: f64 = 75.0;
 /// How many nodes of one thing, and how many links of each, are read.
 const MAX_NODES: usize = 4;
 const MAX_LINKS: usize = 64;
@@ -44,7 +42,7 @@ impl Property<'_> {
                 _ => {
                     is_start(value, text)
                         || is_start(text, value)
-                        || (text.len() <= 4 * value.len() && name.likeness(text) >= MIN_LIKENESS)
+                        || (text.len() <= 4 * value.len() && name.agrees_with(text))
                 }
             },
         )
@@ -87,8 +85,8 @@ impl<'a> Evidence<'a> {
         let properties = given.into_iter().map(|(predicate, values)| {
             let values = values
                 .into_iter()
-                .map(|value| (value, Name::new(value)))
-                .collect();
+                .map(|value| Ok((value, Name::typed(value, &nodes.generation.vocabulary)?)))
+                .collect::<Result<_>>()?;
             Ok(Property {
                 predicates: find(predicate)?,
                 values,

@@ -54,7 +54,7 @@ impl Found {
 pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Result<Vec<Found>> {
     let mut lookup = Lookup {
         nodes,
-        name: &Name::new(text),
+        name: &Name::typed(text, &nodes.generation.vocabulary)?,
         scale: if reads_more { 4 } else { 1 },
         postings: HashMap::default(),
         read: RoaringBitmap::new(),
@@ -66,11 +66,10 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
             lookup.add(node, 100.0, text.to_owned())?;
         }
     }
-    let wordings = lookup
-        .name
-        .wordings()
-        .map(|words| &words[..words.len().min(MAX_WORDS)])
-        .collect_vec();
+    let mut wordings = lookup.name.wordings().collect_vec();
+    wordings
+        .iter_mut()
+        .for_each(|words| words.truncate(MAX_WORDS));
     for step in [
         Lookup::as_typed,
         Lookup::corrected,
@@ -152,7 +151,7 @@ impl Lookup<'_> {
             let (matcher, word) = (self.matcher(), &words[place]);
             let mut reading = plain(words);
             reading[place] = [
-                matcher.similar_words(word, Matching::Fuzzy)?,
+                matcher.similar_words(word, Matching::Fuzzy)?.words,
                 matcher.umlaut_spellings(word, word)?,
                 matcher.keyboard_spellings(word)?,
             ]

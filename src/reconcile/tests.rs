@@ -86,3 +86,59 @@ fn namesakes_are_no_match_until_evidence_tells_them_apart() {
         );
     }
 }
+
+#[test]
+fn a_name_that_differs_in_a_word_is_no_match() {
+    let cases = [
+        ("mature naive B lymphocyte", "mature naive T lymphocyte"),
+        ("Oswin III of the Fens", "Oswin II of the Fens"),
+        ("dissolved inorganic carbon", "dissolved organic carbon"),
+        ("atypical river meander", "typical river meander"),
+        ("applied microeconomics", "applied macroeconomics"),
+        ("potassium hydrogen sulfite", "potassium hydrogen sulfate"),
+        ("circular RNA molecule", "circular DNA molecule"),
+        ("History of the wild house", "History of the wild horse"),
+        ("Compiler handbook 14.2", "Compiler handbook 2.14"),
+        ("Harbour lighthouse 1 23", "Harbour lighthouse 12 3"),
+        ("Introduction to C++ idioms", "Introduction to C# idioms"),
+        (
+            "non volatile memory controller for satellites",
+            "volatile memory controller for satellites",
+        ),
+        (
+            "fat soluble vitamin deficiency",
+            "fat soluble vitamin A deficiency",
+        ),
+        (
+            "translations from Greek to Latin",
+            "translations from Latin to Greek",
+        ),
+    ];
+    let named = cases.iter().enumerate();
+    let named = named.map(|(number, (_, name))| format!(":n{number} rdfs:label '{name}' .\n"));
+    let Turtles { index, .. } =
+        &Turtles::new(&[String::from_iter(named) + ":home rdfs:label 'house' ."]);
+    for (number, (cell, name)) in cases.into_iter().enumerate() {
+        assert!(!first(index, cell, &[], &[]).ends_with('!'), "{cell}");
+        assert_eq!(first(index, name, &[], &[]), format!("n{number}!"));
+    }
+    for (cell, expected) in [
+        ("mature naive T lymphocite", "n0!"),
+        ("OSWIN II OF TEH FENS", "n1!"),
+        ("disolved organic carbon", "n2!"),
+        ("History of wild horse", "n7"),
+        ("History of the wild house", "n7"),
+    ] {
+        assert_eq!(first(index, cell, &[], &[]), expected, "{cell}");
+    }
+}
+
+#[test]
+fn a_property_that_differs_in_a_word_is_no_evidence() {
+    let Turtles { index, .. } = &Turtles::new(&[
+        ":a rdfs:label 'Ines Roth' ; :school 'College of Northern Arden' .
+        :b rdfs:label 'Ines Roth' ; :school 'College of Southern Arden' .",
+    ]);
+    let school = ("http://example.org/school", "College of Southern Arden");
+    assert_eq!(first(index, "Ines Roth", &[], &[school]), "b!");
+}

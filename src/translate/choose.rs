@@ -26,6 +26,10 @@ pub(super) struct Choice {
     pub witnessed: RoaringBitmap,
     /// The result of routing, or `None` if the sources were chosen without it.
     pub routing: Option<Routing>,
+    /// Whether further sources might have been chosen, if more plans had been allowed.
+    pub is_capped: bool,
+    /// Whether that limit has left out sources with a predicate that a keyword names.
+    pub lacks_predicates: bool,
 }
 
 /// The inputs for choosing sources.
@@ -103,6 +107,8 @@ impl Chooser<'_> {
         Ok(Choice {
             sources,
             witnessed,
+            is_capped: routing.plans.len() >= self.options.k,
+            lacks_predicates: false,
             routing: Some(routing),
         })
     }
@@ -147,6 +153,7 @@ impl Chooser<'_> {
         }
         for sources in predicate_sources {
             if !sources.iter().any(|source| choice.sources.contains(source)) {
+                choice.lacks_predicates |= sources.len() > self.options.k;
                 choice
                     .sources
                     .extend(sources.into_iter().take(self.options.k));

@@ -17,6 +17,7 @@ use crate::ids::{ElementId, PredicateId, SourceId, TermId};
 use crate::matching::KeywordTest;
 use crate::route::{Interrupt, Keyword};
 use crate::shard::{Evidence, Named};
+use crate::text::spelling::CompoundNumbers;
 use crate::text::{Analyser, Grade, keyword_parts};
 
 /// The maximum number of a keyword's elements whose texts are read. Those nearest to the other
@@ -39,6 +40,8 @@ impl Score {
     const IN_LOCAL_NAME: Self = Self(50);
     const IN_SHORT_TEXT: Self = Self(40);
     const IN_LONG_TEXT: Self = Self(25);
+    /// The text has the keyword's digits only as another number, as `2.14` has those of `14.2`.
+    const OTHER_NUMBER: Self = Self(20);
 
     /// Halves the score of a match that is not exact.
     fn halved_unless_exact(self, is_exact: bool) -> Self {
@@ -144,15 +147,33 @@ pub(super) struct MeaningFinder<'a> {
 }
 
 impl MeaningFinder<'_> {
-    /// Returns all meanings, sorted by keyword and then from the best score to the worst.
-    pub(super) fn meanings(&self, searcher: &mut Searcher<'_>) -> Result<Vec<Meaning>, Interrupt> {
+    /// Returns all meanings, sorted by keyword and then from the best score to the worst. It also returns
+    /// whether an element whose text was not read could be part of a reading.
+    pub(super) fn meanings(
+        &self,
+        searcher: &mut Searcher<'_>,
+    ) -> Result<(Vec<Meaning>, bool), Interrupt> {
         let mut meanings = Vec::new();
+        let mut with_far_elements = Vec::new();
+        let mut is_cut = false;
         for keyword in self.keywords {
             let (schema_meanings, instances) = self.schema_meanings(keyword)?;
             meanings.extend(schema_meanings);
-            let (elements, unread_factor) = self.elements_to_read(keyword, &instances, searcher)?;
+            // Instances that match only by a local name are covered by the meaning of their class.
+            let by_type = instances & &keyword.by_grade[Grade::LOCAL_NAME.index()];
+            let all = &keyword.elements - by_type;
+            let (elements, unread_factor) = self.elements_to_read(keyword, &all, searcher)?;
+            if elements.len() < all.len() {
+                is_cut |= elements.len() as usize >= MAX_ELEMENTS_READ;
+                with_far_elements.push(keyword.position);
+            }
             meanings.extend(self.text_meanings(keyword, &elements, unread_factor)?);
         }
+        // An element that is far from another keyword's texts may yet be near its class or property.
+        is_cut |= meanings.iter().any(|meaning| {
+            !matches!(meaning.sense, Sense::Value(_) | Sense::Thing)
+                && with_far_elements.iter().any(|&it| it != meaning.keyword)
+        });
         meanings.sort_by_key(|meaning| {
             (
                 meaning.keyword,
@@ -160,7 +181,7 @@ impl MeaningFinder<'_> {
                 meaning.sense,
             )
         });
-        Ok(meanings)
+        Ok((meanings, is_cut))
     }
 
     /// Returns the classes and properties that a keyword names, and the elements that are instances
@@ -264,12 +285,10 @@ impl MeaningFinder<'_> {
     fn elements_to_read(
         &self,
         keyword: &Keyword,
-        instances: &RoaringBitmap,
+        all: &RoaringBitmap,
         searcher: &mut Searcher<'_>,
     ) -> Result<(RoaringBitmap, f64)> {
-        // Instances that match only by a local name are covered by the meaning of their class.
-        let by_type = instances & &keyword.by_grade[Grade::LOCAL_NAME.index()];
-        let mut rest = &keyword.elements - by_type;
+        let mut rest = all.clone();
         if rest.len() as usize <= MAX_ELEMENTS_READ {
             return Ok((rest, 1.0));
         }
@@ -306,6 +325,7 @@ impl MeaningFinder<'_> {
         unread_factor: f64,
     ) -> Result<Vec<Meaning>, Interrupt> {
         let (generation, mut analyser) = (self.data.generation, Analyser::default());
+        let numbers = CompoundNumbers::of(&keyword.term.text);
         let mut best = BTreeMap::<u32, (Sense, Score, Mention)>::new();
         for element in listed(elements).into_iter().map(ElementId) {
             self.data.spend(16)?;
@@ -325,8 +345,12 @@ impl MeaningFinder<'_> {
                 Some(_) if evidence.grade == Grade::LOCAL_NAME => continue,
                 Some(predicate) => Sense::Value(predicate),
             };
-            let score =
-                Score::of_text(&evidence, words.len()).halved_unless_exact(alternative == 0);
+            let score = if numbers.are_in(&evidence.excerpt.text) {
+                Score::of_text(&evidence, words.len())
+            } else {
+                Score::OTHER_NUMBER
+            };
+            let score = score.halved_unless_exact(alternative == 0);
             let node = generation.graph.node(element)?.0;
             if best.get(&node).is_none_or(|known| known.1 < score) {
                 let mention = Mention {

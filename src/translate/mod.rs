@@ -114,7 +114,15 @@ pub(crate) fn translate(
         generation.search(&scope, |mut searcher| {
             translator.fill(&mut translation, &mut searcher)
         })?;
+        // The best plans choose the sources. A list that they do not fill could have gone on in the others.
+        if translation.queries.len() < options.wanted() {
+            let everywhere = Keyword::look_up_all(generation, allowed_sources, terms)?;
+            let matches = |all: &[Keyword]| all.iter().map(|it| it.elements.len()).sum::<u64>();
+            let lacks_matches = choice.is_capped && matches(keywords) < matches(&everywhere);
+            translation.complete &= !(lacks_matches || choice.lacks_predicates);
+        }
     }
+    translation.complete &= !terms.iter().any(|term| term.is_cut);
     translation.took_ms = milliseconds_since(started);
 
     if options.run
@@ -161,7 +169,7 @@ impl Translator<'_> {
         let k = self.options.wanted();
         let meanings = unless_halted(self.finder.meanings(searcher))?;
         translation.complete &= meanings.is_some();
-        let meanings = meanings.unwrap_or_default();
+        let (meanings, mut is_cut) = meanings.unwrap_or_default();
         let mut list = Shortlist::new(data, &meanings, k);
         let all_have_meanings = meanings
             .iter()
@@ -179,6 +187,7 @@ impl Translator<'_> {
 
         let queries = &mut translation.queries;
         for (cost, outline) in list.with_results.iter().take(k) {
+            is_cut |= outline.is_shortened;
             queries.push(self.query(*cost, outline)?);
         }
         for (cost, outline) in list.without_results.iter().take(k - queries.len()) {
@@ -192,6 +201,7 @@ impl Translator<'_> {
                 max_steps: MAX_STEPS_TO_CONFIRM,
                 orders_joins: false,
             };
+            is_cut |= outline.is_shortened;
             let mut trial = compose(outline, data, &|_| None, 1)?;
             trial.is_sorted = false;
             match evaluation.rows(&trial.text(Target::Index)) {
@@ -199,11 +209,14 @@ impl Translator<'_> {
                     empty: found.rows.is_empty(),
                     ..self.query(*cost, outline)?
                 }),
-                Err(error) if matches!(error.kind(), ErrorKind::Stopped | ErrorKind::Input) => {}
+                Err(error) if matches!(error.kind(), ErrorKind::Stopped | ErrorKind::Input) => {
+                    is_cut = true;
+                }
                 Err(error) => return Err(error),
             }
         }
         queries.sort_by(|a, b| a.empty.cmp(&b.empty).then(a.cost.total_cmp(&b.cost)));
+        translation.complete &= !is_cut;
         if queries.is_empty() {
             let unmatched =
                 route::unmatched(data.generation, keywords)?.filter(|_| !all_have_meanings);

@@ -92,6 +92,8 @@ pub(super) struct Outline {
     pub root: Part,
     pub sources: Vec<SourceId>,
     pub is_sorted: bool,
+    /// Whether a condition leaves out matches, as there are too many to list.
+    pub is_shortened: bool,
     /// How many results it is known to have.
     pub results: f64,
     /// A canonical form, which is equal for equivalent queries.
@@ -150,6 +152,7 @@ impl Outline {
                 shape.reduce(data)?;
             }
         }
+        let is_shortened = shortened.contains(&true);
         let conditions = shape.vertices.iter().zip(shortened);
         let conditions = conditions.map(|(vertex, is_shortened)| {
             condition::conditions(vertex, is_shortened, data, meanings)
@@ -182,6 +185,7 @@ impl Outline {
         let sources = builder.sources.into_iter().sorted().collect();
         let results = shape.results();
         Ok(Self {
+            is_shortened,
             is_sorted: results * root.unread_factor() <= MAX_SORTED,
             results,
             root,

@@ -173,7 +173,7 @@ fn searched(context: &mut Context<'_>) -> Vec<Candidate> {
     )
     .unwrap();
     let answers = std::iter::from_fn(|| search.next().unwrap()).collect();
-    assert!(search.is_complete);
+    assert!(!search.is_stopped);
     answers
 }
 

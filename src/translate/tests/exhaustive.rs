@@ -205,7 +205,7 @@ fn compare(index: &Index, asked: &[String], case: &str) -> usize {
         witnessed: &RoaringBitmap::new(),
         d_max: D_MAX,
     };
-    let meanings = generation
+    let (meanings, _) = generation
         .search(&scope, |mut searcher| finder.meanings(&mut searcher))
         .ok()
         .unwrap();

@@ -2,6 +2,7 @@
 
 mod exhaustive;
 mod hubs;
+mod limits;
 
 use itertools::Itertools;
 use oxrdf::Term;

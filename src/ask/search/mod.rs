@@ -5,8 +5,11 @@
 //! cost plus that bound. No later tree can give an answer below the front of the queue, so any answer
 //! that is cheaper is final. The order of the work does not depend on how many answers are taken.
 
+mod audit;
+
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
@@ -74,7 +77,8 @@ pub(super) struct Search<'s, 'a> {
     /// What is left of [`MAX_FURTHER_LINKS`].
     links_left: usize,
     answers: BinaryHeap<Ranked<AnswerOrder, Candidate>>,
-    given: HashSet<Identity>,
+    /// The cost of each answer that has been given.
+    given: HashMap<Identity, Cost>,
     /// No answer above this cost will be returned.
     limit: Cost,
     floors: HashMap<WordSet, Cost>,
@@ -82,8 +86,10 @@ pub(super) struct Search<'s, 'a> {
     pub seeds: usize,
     pub trees: usize,
     pub work: usize,
-    /// False once a limit may have cost answers.
-    pub is_complete: bool,
+    /// Whether the limit on time or work has ended the search.
+    pub is_stopped: bool,
+    /// Whether the answers have been taken, and trees grow without regard to their number.
+    is_auditing: bool,
 }
 
 impl<'s, 'a> Search<'s, 'a> {
@@ -93,7 +99,7 @@ impl<'s, 'a> Search<'s, 'a> {
             Err(Interrupt::Limit) => None,
             Err(Interrupt::Failed(error)) => return Err(error),
         };
-        let is_complete = seeds.as_ref().is_some_and(|seeds| !seeds.is_cut);
+        let is_stopped = seeds.is_none();
         let seeds = seeds.unwrap_or_default();
         let mut search = Self {
             context,
@@ -104,14 +110,15 @@ impl<'s, 'a> Search<'s, 'a> {
             grown_from: HashMap::default(),
             links_left: MAX_FURTHER_LINKS,
             answers: BinaryHeap::new(),
-            given: HashSet::default(),
+            given: HashMap::default(),
             limit: Cost::MAX,
             floors: seeds.floors,
             bounds: HashMap::default(),
             seeds: seeds.trees.len(),
             trees: 0,
             work: 0,
-            is_complete,
+            is_stopped,
+            is_auditing: false,
         };
         seeds.trees.into_iter().for_each(|tree| search.offer(tree));
         Ok(search)
@@ -120,11 +127,7 @@ impl<'s, 'a> Search<'s, 'a> {
     /// The next best answer, or nothing once there are no more within the margin.
     pub(super) fn next(&mut self) -> Result<Option<Candidate>> {
         loop {
-            let front = self
-                .queue
-                .peek()
-                .map(|tree| tree.0.0)
-                .filter(|&bound| bound <= self.limit);
+            let front = self.front();
             let is_final =
                 |answer: &Ranked<_, Candidate>| front.is_none_or(|bound| answer.1.cost < bound);
             if self.answers.peek().is_some_and(is_final) {
@@ -133,22 +136,39 @@ impl<'s, 'a> Search<'s, 'a> {
                     .pop()
                     .map(|answer| answer.1)
                     .filter(|answer| answer.cost <= self.limit);
-                if answer
-                    .as_ref()
-                    .is_none_or(|answer| self.given.insert(answer.identity()))
-                {
-                    return Ok(answer);
+                let Some(answer) = answer else {
+                    return Ok(None);
+                };
+                if let Entry::Vacant(entry) = self.given.entry(answer.identity()) {
+                    entry.insert(answer.cost);
+                    return Ok(Some(answer));
                 }
             } else if front.is_none() {
                 return Ok(None);
             } else if self.work > MAX_WORK || self.deadline.check().is_err() {
-                self.is_complete = false;
+                self.is_stopped = true;
                 self.queue.clear();
-            } else if let Some(Ranked(_, tree)) = self.queue.pop()
-                && self.cheapest.get(&tree.state) == Some(&(tree.cost, tree.fingerprint))
-            {
-                self.settle(&tree)?;
+            } else {
+                self.settle_next()?;
             }
+        }
+    }
+
+    /// The lowest bound in the queue, unless it is above the limit.
+    fn front(&self) -> Option<Cost> {
+        let front = self.queue.peek().map(|tree| tree.0.0);
+        front.filter(|&bound| bound <= self.limit)
+    }
+
+    /// Takes the first tree from the queue, and settles it unless a better one has taken its place.
+    fn settle_next(&mut self) -> Result<()> {
+        match self.queue.pop() {
+            Some(Ranked(_, tree))
+                if self.cheapest.get(&tree.state) == Some(&(tree.cost, tree.fingerprint)) =>
+            {
+                self.settle(&tree)
+            }
+            _ => Ok(()),
         }
     }
 
@@ -174,13 +194,24 @@ impl<'s, 'a> Search<'s, 'a> {
             );
             settled.push(Rc::clone(tree));
         }
-        grown.drain(..).for_each(|tree| self.offer(tree));
-        if self.context.can_grow(tree) && self.has_room(tree)? {
-            for edge in self.context.edges(tree)? {
-                self.work += 1;
-                self.context.step(tree, edge, self.limit, &mut grown)?;
-                grown.drain(..).for_each(|tree| self.offer(tree));
-            }
+        grown.into_iter().for_each(|tree| self.offer(tree));
+        if !self.context.can_grow(tree) {
+            return Ok(());
+        }
+        if self.is_auditing || self.has_room(tree)? {
+            return self.grow(tree);
+        }
+        self.context.held.tips.push(Rc::clone(tree));
+        Ok(())
+    }
+
+    /// Queues the trees that extend a tree by one link.
+    fn grow(&mut self, tree: &Rc<Tree>) -> Result<()> {
+        let mut grown = Vec::new();
+        for edge in self.context.edges(tree)? {
+            self.work += 1;
+            self.context.step(tree, edge, self.limit, &mut grown)?;
+            grown.drain(..).for_each(|tree| self.offer(tree));
         }
         Ok(())
     }
