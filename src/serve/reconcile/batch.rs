@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::{Asked, RESOURCE, entity};
+use super::{Asked, RESOURCE, entity, ids, inert};
 use crate::serve::response::{self, HttpError, HttpResult};
 use crate::{ErrorKind, ReconcileOptions};
 
@@ -59,7 +59,7 @@ pub(super) fn answer(asked: &Asked<'_>, queries: BTreeMap<String, Query>) -> Htt
     }
     let mut results = Map::new();
     for (key, query) in queries {
-        asked.check_cancel()?;
+        asked.time_left()?;
         results.insert(key, one(asked, &query)?);
     }
     response::json(&results)
@@ -82,10 +82,9 @@ fn one(asked: &Asked<'_>, query: &Query) -> Result<Value, HttpError> {
         .iter()
         .map(|(predicate, text)| (*predicate, text.as_str()))
         .collect_vec();
-    let found = match asked
-        .index
-        .reconcile(&texts(&query.query).join(" "), &properties, &options)
-    {
+    let cell = texts(&query.query).join(" ");
+    let name = ids::node(asked, &cell)?.unwrap_or_default();
+    let found = match asked.index.reconcile(name, &properties, &options) {
         // One bad cell must not cost the others their results.
         Err(error) if error.kind() == ErrorKind::Input => {
             return Ok(json!({"result": [], "error": error.to_string()}));
@@ -96,16 +95,16 @@ fn one(asked: &Asked<'_>, query: &Query) -> Result<Value, HttpError> {
         let thing = &candidate.thing;
         let class = thing.class.as_deref().unwrap_or(RESOURCE);
         let sources = format!("({})", thing.sources.join(", "));
-        json!({
-            "id": thing.node,
-            "name": thing.name,
-            "description": thing.description.iter().chain([&sources]).join(" "),
+        Ok(json!({
+            "id": ids::of(asked, &thing.node)?,
+            "name": inert(&thing.name),
+            "description": inert(&thing.description.iter().chain([&sources]).join(" ")),
             "type": [entity(class, found.names.get(class))],
             "score": candidate.score,
             "match": candidate.is_match,
             // It is optional, but the Python client reads the type only if this is there.
             "features": [],
-        })
+        }))
     });
-    Ok(json!({"result": candidates.collect_vec()}))
+    Ok(json!({"result": candidates.collect::<Result<Vec<_>, HttpError>>()?}))
 }

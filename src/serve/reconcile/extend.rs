@@ -1,24 +1,20 @@
-//! Data extension: gives the values that matched things have, as new columns, and proposes predicates.
-
-// Outside the library's crate, where `examples/front_ends.rs` compiles this, options have no literals.
-#![allow(clippy::field_reassign_with_default)]
+//! Data extension: gives the values that matched things have, as new columns.
 
 use itertools::Itertools;
+use oxrdf::Literal;
 use oxrdf::vocab::xsd;
-use oxrdf::{Literal, NamedNode};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::{Asked, RESOURCE, entity};
+use super::{Asked, entity, ids};
 use crate::serve::response::{self, HttpError, HttpResult};
-use crate::{DescribeOptions, Direction, QueryOptions, RowValue, SuggestOptions};
+use crate::{DescribeOptions, Direction};
 
 /// The most cells of one query, and the most values in one cell.
 const MAX_CELLS: usize = 20_000;
-const MAX_VALUES: usize = 1000;
-/// Predicates are proposed from so many members of a class.
-const MEMBERS_READ: usize = 500;
-const USUAL_PROPOSALS: usize = 50;
+const MAX_VALUES: usize = 100_000;
+/// A decimal of more digits than this may not survive as a float.
+const MAX_FLOAT_DIGITS: usize = 15;
 
 #[derive(Deserialize)]
 pub(super) struct Query {
@@ -57,11 +53,11 @@ pub(super) fn answer(asked: &Asked<'_>, query: Query) -> HttpResult {
     }
     let mut rows = Map::new();
     for id in &query.ids {
-        asked.check_cancel()?;
+        let node = ids::node(asked, id)?;
         let cells = query
             .properties
             .iter()
-            .map(|property| Ok((property.id.clone(), cell(asked, id, property)?.into())));
+            .map(|property| Ok((property.id.clone(), cell(asked, node, property)?.into())));
         rows.insert(
             id.clone(),
             cells.collect::<Result<Map<_, _>, HttpError>>()?.into(),
@@ -70,28 +66,23 @@ pub(super) fn answer(asked: &Asked<'_>, query: Query) -> HttpResult {
     let meta: Vec<_> = query
         .properties
         .iter()
-        .map(|property| predicate(asked, &property.id))
+        .map(|property| asked.predicate(&property.id))
         .try_collect()?;
     response::json(&json!({"meta": meta, "rows": rows}))
 }
 
-/// A predicate with its name.
-fn predicate(asked: &Asked<'_>, id: &str) -> Result<Value, HttpError> {
-    let known = id
-        .contains(':')
-        .then(|| asked.index.suggest_terms(id, &SuggestOptions::default()));
-    let known = known.transpose()?.unwrap_or_default().predicates;
-    Ok(entity(id, known.first().map(|term| &term.name)))
-}
-
-fn cell(asked: &Asked<'_>, id: &str, property: &Property) -> Result<Vec<Value>, HttpError> {
-    if id.trim().is_empty() {
+fn cell(
+    asked: &Asked<'_>,
+    node: Option<&str>,
+    property: &Property,
+) -> Result<Vec<Value>, HttpError> {
+    let Some(node) = node else {
         return Ok(Vec::new());
-    }
+    };
     let mut options = DescribeOptions::default();
     (options.k, options.same, options.direction) = (MAX_VALUES, true, Direction::Out);
     options.predicate = Some(property.id.clone());
-    let found = asked.index.describe(id, &options)?;
+    let found = asked.describe(node, options)?;
     let (limit, language) = (
         &property.settings["limit"],
         property.settings["language"].as_str().unwrap_or_default(),
@@ -104,24 +95,28 @@ fn cell(asked: &Asked<'_>, id: &str, property: &Property) -> Result<Vec<Value>, 
         language.is_empty()
             || [Some(tag), tag.split('-').next()].contains(&Some(&language.to_lowercase()))
     };
-    let values = found
-        .statements
-        .iter()
-        .filter_map(|link| match link.object.parse::<Literal>() {
-            Ok(literal) => literal
-                .language()
-                .is_none_or(is_wanted)
-                .then(|| value_of(&literal)),
-            Err(_) if link.object.starts_with('"') => Some(json!({"str": link.object})),
-            Err(_) => Some(entity(&link.object, found.names.get(&link.object))),
-        });
-    Ok(values
-        .unique()
-        .take(limit.map_or(MAX_VALUES, |limit| limit as usize))
-        .collect())
+    let limit = limit.map_or(usize::MAX, |limit| limit as usize);
+    let objects = found.statements.iter().map(|link| &link.object).unique();
+    let values = objects.filter_map(|object| match object.parse::<Literal>() {
+        Ok(literal) => literal
+            .language()
+            .is_none_or(is_wanted)
+            .then(|| Ok(value_of(&literal))),
+        Err(_) if object.starts_with('"') => Some(Ok(json!({"str": object}))),
+        Err(_) => Some(ids::of(asked, object).map(|id| entity(&id, found.names.get(object)))),
+    });
+    let values = values.process_results(|values| values.unique().take(limit).collect_vec())?;
+    if found.more && values.len() < limit {
+        return Err(HttpError::bad_request(format_args!(
+            "{node} has over {MAX_VALUES} values of {}; give the column a limit",
+            property.id
+        )));
+    }
+    Ok(values)
 }
 
-/// Dates stay text, as clients would give a year a month and a day.
+/// Dates stay text, as clients would give a year a month and a day. So does a number that they would change:
+/// OpenRefine keeps only 32 bits of an integer.
 fn value_of(literal: &Literal) -> Value {
     let (text, datatype) = (literal.value(), literal.datatype());
     let typed = if [
@@ -133,13 +128,18 @@ fn value_of(literal: &Literal) -> Value {
     ]
     .contains(&datatype)
     {
-        text.parse::<i64>()
+        text.parse::<i32>()
             .ok()
             .map(|number| json!({"int": number}))
     } else if [xsd::DECIMAL, xsd::DOUBLE, xsd::FLOAT].contains(&datatype) {
+        let digits = text
+            .trim_matches(['0', '.'])
+            .matches(char::is_numeric)
+            .count();
+        let is_rounded = datatype == xsd::DECIMAL && digits > MAX_FLOAT_DIGITS;
         text.parse::<f64>()
             .ok()
-            .filter(|number| number.is_finite())
+            .filter(|number| number.is_finite() && !is_rounded)
             .map(|number| json!({"float": number}))
     } else {
         text.parse::<bool>()
@@ -148,48 +148,4 @@ fn value_of(literal: &Literal) -> Value {
             .map(|value| json!({"bool": value}))
     };
     typed.unwrap_or_else(|| json!({"str": text}))
-}
-
-/// Lists the commonest predicates of a class's members, or those that the most sources use.
-pub(super) fn propose(asked: &Asked<'_>) -> HttpResult {
-    let class = asked
-        .fields
-        .get("type")?
-        .filter(|class| !class.is_empty())
-        .unwrap_or(RESOURCE);
-    let limit = asked.number("limit")?;
-    let mut options = SuggestOptions::default();
-    options.k = limit.unwrap_or(USUAL_PROPOSALS).clamp(1, MAX_VALUES);
-    let properties: Vec<Value> = if class == RESOURCE {
-        let commonest = asked.index.suggest_terms("", &options)?.predicates;
-        commonest
-            .iter()
-            .map(|term| entity(&term.iri, Some(&term.name)))
-            .collect()
-    } else {
-        let known = asked.index.suggest_terms(class, &options)?.classes;
-        let iri = NamedNode::new(known.first().map_or(class, |term| &term.iri));
-        let iri = iri.map_err(|_| HttpError::bad_request("`type` must be the IRI of a class"))?;
-        let sparql = format!(
-            "SELECT ?p {{ {{ SELECT ?s {{ ?s a {iri} }} LIMIT {MEMBERS_READ} }} ?s ?p [] }} \
-             GROUP BY ?p ORDER BY DESC(COUNT(DISTINCT ?s)) ?p LIMIT {}",
-            options.k
-        );
-        let result = asked.index.query(&sparql, &QueryOptions::default())?;
-        let iris = result
-            .rows
-            .values()
-            .into_iter()
-            .flatten()
-            .filter_map(|value| match value {
-                Some(RowValue::Iri(iri)) => Some(iri),
-                _ => None,
-            });
-        iris.map(|iri| predicate(asked, iri)).try_collect()?
-    };
-    let mut proposal = json!({"type": class, "properties": properties});
-    if let Some(limit) = limit {
-        proposal["limit"] = limit.into();
-    }
-    response::json(&proposal)
 }

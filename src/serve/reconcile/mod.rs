@@ -1,34 +1,32 @@
 //! The routes under `/reconcile`, by the Reconciliation Service API 0.2, which OpenRefine speaks.
 
+// Outside the library's crate, where `examples/front_ends.rs` compiles this, options have no literals.
+#![allow(clippy::field_reassign_with_default)]
+
+mod asked;
 mod batch;
 mod extend;
+mod ids;
 mod preview;
+mod propose;
 mod suggest;
+
+use std::time::Instant;
 
 use axum::http::HeaderMap;
 use axum::http::header::HOST;
-use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
+
+use asked::Asked;
 
 use super::access::Exposure;
 use super::body::{FORM, Fields};
 use super::parameters::QueryParameter;
 use super::response::{self, HttpError, HttpResult};
 use super::route::{Call, Content, Method, Operation, Route};
-use crate::{Cancel, Index, local_name};
+use crate::local_name;
 
 const RESOURCE: &str = "http://www.w3.org/2000/01/rdf-schema#Resource";
-
-/// A request, as its handler sees it on a thread that may block.
-struct Asked<'a> {
-    index: &'a Index,
-    fields: Fields,
-    cancel: Cancel,
-    /// The server's URL, as the client knows it.
-    base: String,
-    /// Why the client may not list a whole source, if it may not.
-    refusal: Option<HttpError>,
-}
 
 pub(super) fn routes() -> Vec<Route> {
     let field = |name, help| QueryParameter::Standard { name, help };
@@ -65,13 +63,17 @@ pub(super) fn routes() -> Vec<Route> {
         )
         .takes(field("type", "The IRI of the class."))
         .takes(field("limit", "The most predicates to return."))
-        .handle(|call| answer(call, extend::propose)),
+        .handle(|call| answer(call, propose::answer)),
         operation(
             Method::Get,
             "/preview",
             "Shows a thing as a small page, which may be framed.",
         )
-        .takes(field("id", "The IRI of the thing."))
+        .takes(field(
+            "as",
+            "`card` if `id` may not be escaped, or `page` to go on to the thing's own page.",
+        ))
+        .takes(field("id", "The id of the thing."))
         .returns(Content::Other("text/html"))
         .handle(|call| answer(call, preview::page)),
     ]
@@ -96,12 +98,17 @@ async fn answer(call: Call, work: Work) -> HttpResult {
         base_url(call.request.headers()),
     );
     let (server, index) = (&call.server, call.server.index()?);
-    let fields = Fields::of(call.request, &[], server.timeout).await?;
+    let query = call.request.uri().query().unwrap_or_default().to_owned();
+    let timeout = server.timeout;
+    let fields = Fields::of(call.request, &[], timeout).await?;
     let work = move |cancel| {
         work(&Asked {
             index: &index,
             fields,
+            query,
             cancel,
+            started: Instant::now(),
+            timeout,
             base,
             refusal,
         })
@@ -144,8 +151,8 @@ fn manifest(Asked { base, .. }: &Asked<'_>) -> HttpResult {
         "identifierSpace": RESOURCE,
         "schemaSpace": "http://www.w3.org/1999/02/22-rdf-syntax-ns#Property",
         "defaultTypes": [{"id": RESOURCE, "name": "Anything"}],
-        "view": {"url": format!("{base}/?node={{{{id}}}}")},
-        "preview": {"url": format!("{base}/reconcile/preview?id={{{{id}}}}"), "width": 420, "height": 130},
+        "view": {"url": format!("{base}/reconcile/preview?as=page&id={{{{id}}}}")},
+        "preview": {"url": format!("{base}/reconcile/preview?as=card&id={{{{id}}}}"), "width": 420, "height": 130},
         "suggest": {
             "entity": service("/suggest/entity"),
             "type": service("/suggest/type"),
@@ -156,36 +163,19 @@ fn manifest(Asked { base, .. }: &Asked<'_>) -> HttpResult {
     }))
 }
 
-impl Asked<'_> {
-    fn json<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>, HttpError> {
-        let parsed = self.fields.get(name)?.map(serde_json::from_str).transpose();
-        parsed.map_err(|cause| {
-            HttpError::bad_request(format_args!(
-                "`{name}` is not as the standard has it: {cause}"
-            ))
-        })
-    }
-
-    fn required(&self, name: &str) -> Result<&str, HttpError> {
-        self.fields
-            .get(name)?
-            .ok_or_else(|| HttpError::bad_request(format_args!("give `{name}`")))
-    }
-
-    fn number(&self, name: &str) -> Result<Option<usize>, HttpError> {
-        let parsed = self.fields.get(name)?.map(str::parse).transpose();
-        parsed.map_err(|_| HttpError::bad_request(format_args!("`{name}` must be a whole number")))
-    }
-
-    fn check_cancel(&self) -> Result<(), HttpError> {
-        match self.cancel.is_cancelled() {
-            true => Err(HttpError::bad_request("the client hung up")),
-            false => Ok(()),
-        }
-    }
-}
-
 /// A thing, class or predicate as the standard writes it. Without a name, it is called by its local name.
 fn entity(id: &str, name: Option<&String>) -> Value {
-    json!({"id": id, "name": name.map_or_else(|| local_name(id), Into::into)})
+    json!({"id": id, "name": inert(&name.map_or_else(|| local_name(id), Into::into))})
+}
+
+/// A name or a description in which nothing is a tag. OpenRefine puts some into its own page as HTML and others
+/// as text, so escaping would not do.
+fn inert(text: &str) -> String {
+    let opens_tag =
+        |rest: &str| rest.starts_with(|it: char| it.is_ascii_alphabetic() || "/!?".contains(it));
+    if text.split('<').skip(1).any(opens_tag) {
+        text.replace('<', "‹").replace('>', "›")
+    } else {
+        text.to_owned()
+    }
 }

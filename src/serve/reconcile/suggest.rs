@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::{Asked, entity};
+use super::{Asked, entity, ids, inert};
 use crate::serve::response::{self, HttpError, HttpResult};
 use crate::{ReconcileOptions, SuggestOptions, TermSuggestion, TermSuggestions};
 
@@ -29,9 +29,10 @@ fn page(asked: &Asked<'_>, all: impl Iterator<Item = Value>) -> HttpResult {
 pub(super) fn things(asked: &Asked<'_>) -> HttpResult {
     let (prefix, options) = request(asked)?;
     let (things, names) = if prefix.contains(':') && !prefix.contains(' ') {
+        let node = ids::node(asked, prefix)?.unwrap_or_default();
         let found = asked
             .index
-            .reconcile(prefix, &[], &ReconcileOptions::default())?;
+            .reconcile(node, &[], &ReconcileOptions::default())?;
         (
             found.candidates.into_iter().map(|it| it.thing).collect(),
             found.names,
@@ -41,19 +42,34 @@ pub(super) fn things(asked: &Asked<'_>) -> HttpResult {
         (found.things, found.names)
     };
     let things = things.iter().map(|thing| {
-        let notable = thing.class.iter().map(|iri| entity(iri, names.get(iri))).collect_vec();
-        let description = thing.description.clone().unwrap_or_else(|| thing.sources.join(", "));
-        json!({"id": thing.node, "name": thing.name, "description": description, "notable": notable})
+        let notable = thing
+            .class
+            .iter()
+            .map(|iri| entity(iri, names.get(iri)))
+            .collect_vec();
+        let description = thing
+            .description
+            .clone()
+            .unwrap_or_else(|| thing.sources.join(", "));
+        Ok(json!({
+            "id": ids::of(asked, &thing.node)?,
+            "name": inert(&thing.name),
+            "description": inert(&description),
+            "notable": notable,
+        }))
     });
-    page(asked, things)
+    page(
+        asked,
+        things.collect::<Result<Vec<_>, HttpError>>()?.into_iter(),
+    )
 }
 
 fn terms(asked: &Asked<'_>, kind: fn(TermSuggestions) -> Vec<TermSuggestion>) -> HttpResult {
     let (prefix, options) = request(asked)?;
-    let terms = kind(asked.index.suggest_terms(prefix, &options)?).into_iter();
+    let terms = kind(asked.terms(prefix, options.k)?).into_iter();
     page(
         asked,
-        terms.map(|term| json!({"id": term.iri, "name": term.name, "description": term.iri})),
+        terms.map(|term| json!({"id": term.iri, "name": inert(&term.name), "description": inert(&term.iri)})),
     )
 }
 
