@@ -7,7 +7,7 @@ keyroute.Index(".keyroute").ask("where was john backus born").answers[0].node
 """
 
 from . import options, results
-from ._index import Index, build
+from ._index import Index, build, rollback
 from ._native import __version__
 from ._query import QueryResult
 from ._record import Record, Table
@@ -28,4 +28,5 @@ __all__ = [
     "build",
     "options",
     "results",
+    "rollback",
 ]

@@ -93,8 +93,15 @@ def build(
         return results.BuildReport(json.loads(_native.build(asked, listener)))
 
 
+def rollback(folder: File = ".keyroute") -> results.RollbackReport:
+    """Publishes again what the index in a folder held before its last change."""
+    return results.RollbackReport(json.loads(_native.rollback(Path(folder).expanduser())))
+
+
 class Index:
-    """An index, which threads may share. Each question is answered from its newest generation.
+    """An index, which threads may share, and which may be forked and pickled.
+
+    Each question is answered from its newest generation.
 
     Options are those of the command, with `_` for `-`; `keyroute.options` lists them. Keywords are a list,
     or one line in which quotes keep words together. `synonyms` is the path of a file of synonyms.
@@ -102,30 +109,44 @@ class Index:
 
     def __init__(self, folder: File = ".keyroute") -> None:
         self._folder = Path(folder).expanduser().absolute()
-        self._native = _native.Index(self._folder)
+        self._by_process = {os.getpid(): _native.Index(self._folder)}
+
+    @property
+    def _opened(self) -> _native.Index:
+        """The index as this process has opened it.
+
+        A forked child does not use its parent's, as a thread that it lacks may have held a lock in it.
+        """
+        process = os.getpid()
+        if process not in self._by_process:
+            self._by_process[process] = _native.Index(self._folder)
+        return self._by_process[process]
+
+    def __reduce__(self) -> tuple[type[Index], tuple[Path]]:
+        return type(self), (self._folder,)
 
     def __repr__(self) -> str:
         return f"Index({str(self._folder)!r})"
 
     def ask(self, query: str, *, synonyms: File | None = None, **options: Unpack[AskOptions]) -> results.Answers:
         """Finds the thing or value that a name, some keywords or a question means."""
-        return results.Answers(json.loads(self._native.ask(query, _json(options), _path(synonyms))))
+        return results.Answers(json.loads(self._opened.ask(query, _json(options), _path(synonyms))))
 
     def route(self, keywords: Keywords, *, synonyms: File | None = None, **options: Unpack[RouteOptions]) -> results.Routing:
         """Ranks the combinations of sources that connect the keywords."""
-        return results.Routing(json.loads(self._native.route(keywords, _json(options), _path(synonyms))))
+        return results.Routing(json.loads(self._opened.route(keywords, _json(options), _path(synonyms))))
 
     def search(self, keywords: Keywords, *, synonyms: File | None = None, **options: Unpack[SearchOptions]) -> results.Search:
         """Finds the smallest trees of links that connect the keywords."""
-        return results.Search(json.loads(self._native.search(keywords, _json(options), _path(synonyms))))
+        return results.Search(json.loads(self._opened.search(keywords, _json(options), _path(synonyms))))
 
     def sparql(self, keywords: Keywords, *, synonyms: File | None = None, **options: Unpack[SparqlOptions]) -> results.Translation:
         """Writes SPARQL queries for the keywords, which `query` can run."""
-        return results.Translation(json.loads(self._native.sparql(keywords, _json(options), _path(synonyms))))
+        return results.Translation(json.loads(self._opened.sparql(keywords, _json(options), _path(synonyms))))
 
     def query(self, sparql: str, **options: Unpack[QueryOptions]) -> QueryResult:
         """Runs a read-only SPARQL query. Each source is the graph <urn:keyroute:source:NAME>."""
-        return QueryResult(self._native.query(sparql, _json(options)))
+        return QueryResult(self._opened.query(sparql, _json(options)))
 
     def paths(
         self,
@@ -138,36 +159,36 @@ class Index:
     ) -> results.Paths:
         """Lists the paths through one source. The first call for a source indexes its paths."""
         with _progress.listener(progress) as listener:
-            found = self._native.paths(source, keywords, _json(options), _path(synonyms), listener)
+            found = self._opened.paths(source, keywords, _json(options), _path(synonyms), listener)
         return results.Paths(json.loads(found))
 
     def describe(self, node: str, **options: Unpack[DescribeOptions]) -> results.Description:
         """Lists what the sources state about a node, given by its IRI or CURIE."""
-        return results.Description(json.loads(self._native.describe(node, _json(options))))
+        return results.Description(json.loads(self._opened.describe(node, _json(options))))
 
     def schema(self, source: str, **options: Unpack[SchemaOptions]) -> results.SourceSchema:
         """Lists the classes and predicates of a source."""
-        return results.SourceSchema(json.loads(self._native.schema(source, _json(options))))
+        return results.SourceSchema(json.loads(self._opened.schema(source, _json(options))))
 
     def suggest(self, text: str, **options: Unpack[SuggestOptions]) -> results.Suggestions:
         """Finds the things whose names go on from what has been typed."""
-        return results.Suggestions(json.loads(self._native.suggest(text, _json(options))))
+        return results.Suggestions(json.loads(self._opened.suggest(text, _json(options))))
 
     def complete(self, text: str, **options: Unpack[CompletionOptions]) -> results.Completions:
         """Finds the words that complete the last word typed."""
-        return results.Completions(json.loads(self._native.complete(text, _json(options))))
+        return results.Completions(json.loads(self._opened.complete(text, _json(options))))
 
     def reconcile(
         self, name: str, properties: Mapping[str, object] | None = None, **options: Unpack[ReconcileOptions]
     ) -> results.Reconciliation:
         """Finds the things that a name may stand for. `properties` maps predicates to known values."""
         known = [(key, str(value)) for key, value in (properties or {}).items() if value is not None]
-        return results.Reconciliation(json.loads(self._native.reconcile(name, known, _json(options))))
+        return results.Reconciliation(json.loads(self._opened.reconcile(name, known, _json(options))))
 
     def status(self) -> results.Status:
         """Lists the sources, with their sizes and their last refresh."""
-        return results.Status(json.loads(self._native.status()))
+        return results.Status(json.loads(self._opened.status()))
 
     def verify(self) -> None:
         """Reads the whole index, and raises `CorruptionError` if any of it is damaged."""
-        self._native.verify()
+        self._opened.verify()

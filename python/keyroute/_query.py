@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from . import _native, _tables
+from .errors import Error, InputError
 
 if TYPE_CHECKING:
     import pandas
@@ -42,6 +43,28 @@ def _value(term: dict[str, Any] | None) -> Value:
     return text
 
 
+class _Written:
+    """A result in each of its formats, which takes the place of the compiled one in a pickle."""
+
+    def __init__(self, native: _native.QueryResult | _Written) -> None:
+        self._json: str = native.json()
+        self._texts: dict[str, str | Error] = {}
+        for format in get_args(Format):
+            try:
+                self._texts[format] = native.write(format)
+            except Error as error:
+                self._texts[format] = error
+
+    def json(self) -> str:
+        return self._json
+
+    def write(self, format: str) -> str:
+        text = self._texts.get(format, InputError(f"`format` must be one of {', '.join(self._texts)}"))
+        if isinstance(text, Error):
+            raise text
+        return text
+
+
 class QueryResult:
     """Rows, triples, or the answer to ASK. It is true if it has a row, or if ASK is true."""
 
@@ -54,7 +77,7 @@ class QueryResult:
     more: bool
     """Whether a larger `offset` gives further rows."""
 
-    def __init__(self, native: _native.QueryResult) -> None:
+    def __init__(self, native: _native.QueryResult | _Written) -> None:
         self._native = native
         data = self.to_dict()
         self.variables = data["head"].get("vars", [])
@@ -80,6 +103,9 @@ class QueryResult:
         if self.boolean is None:
             return self.variables, self.rows
         return ["boolean"], [{"boolean": self.boolean}]
+
+    def __reduce__(self) -> tuple[type[QueryResult], tuple[_Written]]:
+        return QueryResult, (_Written(self._native),)
 
     def __iter__(self) -> Iterator[dict[str, Value]]:
         return iter(self.rows)

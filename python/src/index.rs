@@ -194,7 +194,8 @@ impl Index {
     }
 
     fn verify(&self, py: Python<'_>) -> PyResult<()> {
-        work::run(py, None, |_| self.current()?.verify())
+        let index = work::run(py, None, |_| self.current())?;
+        work::run_or_abandon(py, move || index.verify())
     }
 }
 

@@ -52,6 +52,11 @@ fn build(py: Python<'_>, asked: Build, progress: Option<Py<PyAny>>) -> PyResult<
     })?)
 }
 
+#[pyfunction]
+fn rollback(py: Python<'_>, folder: PathBuf) -> PyResult<String> {
+    to_json(&work::run(py, None, |_| keyroute::rollback(folder))?)
+}
+
 /// Runs the `keyroute` command, and ends the process.
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) {
@@ -66,7 +71,7 @@ fn schemas() -> PyResult<String> {
         ($($name:ident)*) => { $(generator.subschema_for::<keyroute::$name>();)* };
     }
     add!(Answers BuildReport Completions Description Paths Reconciliation Routing Search SourceSchema);
-    add!(Status Suggestions Translation);
+    add!(RollbackReport Status Suggestions Translation);
     add!(AskOptions CompletionOptions DescribeOptions PathOptions QueryOptions ReconcileOptions);
     add!(RouteOptions SchemaOptions SearchOptions SparqlOptions SuggestOptions);
     to_json(generator.definitions())
@@ -78,6 +83,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<index::Index>()?;
     module.add_class::<index::QueryResult>()?;
     module.add_function(wrap_pyfunction!(build, module)?)?;
+    module.add_function(wrap_pyfunction!(rollback, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(schemas, module)?)
 }

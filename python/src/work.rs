@@ -1,6 +1,7 @@
 //! Does the library's work on another thread, while the caller's thread hears Ctrl-C and reports progress.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
@@ -122,4 +123,27 @@ pub(crate) fn run<T: Send>(
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             .map_err(exception)
     })
+}
+
+/// Runs `work`, which only reads and cannot be cancelled, without the GIL. An exception from a signal handler
+/// is raised at once, and the work is left to end by itself.
+pub(crate) fn run_or_abandon<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> keyroute::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let (is_running, has_ended) = mpsc::channel::<()>();
+    let worker = thread::Builder::new().spawn(move || {
+        let _until_the_end = is_running;
+        work()
+    })?;
+    py.detach(move || {
+        while has_ended.recv_timeout(LOOK_EVERY) == Err(RecvTimeoutError::Timeout) {
+            Python::attach(|py| py.check_signals())?;
+        }
+        PyResult::Ok(())
+    })?;
+    let outcome = worker.join();
+    outcome
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        .map_err(exception)
 }

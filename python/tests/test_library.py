@@ -1,6 +1,8 @@
 """Does the installed package behave as a Python library should?"""
 
 import json
+import multiprocessing
+import os
 import re
 import signal
 import subprocess
@@ -82,6 +84,8 @@ def test_an_index_follows_its_builds_which_report_progress(project, capsys):
     assert keyroute.build(config, progress=True).published
     assert "100%" in capsys.readouterr().err
     assert index.ask("zanzibar").answers[0].node == "a:z"
+    assert [source.name for source in keyroute.rollback(project / ".keyroute").sources] == ["more"]
+    assert index.ask("zanzibar").answers == []
 
 
 def test_a_build_is_divided_among_workers(project, command, monkeypatch):
@@ -107,6 +111,52 @@ def test_other_threads_run_during_a_question_and_ctrl_c_ends_it(index):
     with pytest.raises(KeyboardInterrupt):
         index.query(ENDLESS, timeout="1h")
     assert index.query("ASK {}")
+
+
+def test_ctrl_c_ends_a_verification_that_waits_for_its_disk(project):
+    keyroute.build(project / "sources.toml")
+    keyroute.Index(project / ".keyroute").paths("music")
+    # Reading a named pipe waits until somebody writes to it.
+    [rows] = (project / ".keyroute").rglob("rows")
+    rows.unlink()
+    os.mkfifo(rows)
+    index = keyroute.Index(project / ".keyroute")
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        index.verify()
+
+
+def use_in_every_way(index, config):
+    assert keyroute.build(config, force=True).published
+    index.verify()
+    paths = index.paths("encyclopedia", ["john", "philadelphia"]).paths
+    names = index.query("SELECT ?name { ?person foaf:name ?name } ORDER BY ?name")
+    return index.ask("john backus").answers, index.search("fortran pennsylvania").answers, paths, names
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_forked_child_can_do_all_that_its_parent_has_done(project):
+    config = project / "sources.toml"
+    keyroute.build(config)
+    index = keyroute.Index(project / ".keyroute")
+    *expected, names = use_in_every_way(index, config)
+    context = multiprocessing.get_context("fork")
+    results = context.Queue()
+    child = context.Process(target=lambda: results.put(use_in_every_way(index, config)), daemon=True)
+    child.start()
+    *found, copied = results.get(timeout=300)
+    child.join()
+    assert found == expected
+    assert (copied.rows, copied.write("csv")) == (names.rows, names.write("csv"))
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_an_index_and_its_results_pass_between_processes(index, method):
+    with multiprocessing.get_context(method).Pool(2) as pool:
+        found = pool.map_async(index.ask, ["lisp", "fortran"]).get(timeout=300)
+    assert [it.answers for it in found] == [index.ask(it).answers for it in ["lisp", "fortran"]]
 
 
 def test_the_package_needs_no_pandas(folder):

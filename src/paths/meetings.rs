@@ -10,10 +10,11 @@ use std::collections::BinaryHeap;
 use std::iter;
 
 use itertools::Itertools;
+use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
 use super::tensor::Tensor;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::ids::{ColumnId, PathId};
 use crate::text::Grade;
 
@@ -79,7 +80,10 @@ impl<'a> Meetings<'a> {
         let best = keywords
             .par_iter()
             .map(|keyword| meetings.connections(&matches(keyword)?));
-        meetings.best = best.collect::<Result<_>>()?;
+        // The threads of rayon's global pool would be missing in a forked process.
+        let threads = ThreadPoolBuilder::new().num_threads(keywords.len()).build();
+        let threads = threads.map_err(Error::no_threads)?;
+        meetings.best = threads.install(|| best.collect::<Result<_>>())?;
         Ok(meetings)
     }
 
