@@ -24,7 +24,7 @@ pub(super) fn run(global: &GlobalFlags, terminal: &Terminal) -> Result<Exit, Fai
     terminal.note(&format!(
         "Published generation {}, with what generation {} held.\n\
          The dumps that were rolled back stay out until they change. \
-         An edit of sources.toml is not undone, so the next `keyroute index` applies it again.",
+         If [graph] was edited or a source removed, undo that in sources.toml too.",
         report.generation, report.restored
     ));
     Ok(super::index::print_report(
