@@ -168,7 +168,8 @@ impl Generation {
             .try_for_each(|name| self.record(name).map(drop))?;
         if let Some(name) = only.iter().find(has_no_shard) {
             return Err(Error::input(match &self.record(name)?.error {
-                Some(error) => format!("source `{name}` has never loaded: {error}"),
+                // The cause names paths and addresses, and a server passes this message on to anyone.
+                Some(_) => format!("source `{name}` has never loaded; `keyroute status` says why"),
                 None => format!("source `{name}` is not indexed yet; run `keyroute index`"),
             }));
         }
