@@ -132,6 +132,7 @@ impl Loader<'_> {
         };
         match written {
             Ok(shards) => {
+                let fingerprint = &fingerprint.completed_by(&shards);
                 if self.options.cluster.is_some() {
                     self.saved.add(name, fingerprint, &shards, self.draft)?;
                 }

@@ -109,11 +109,7 @@ impl ParsedDump {
         let mut parsed = dump.check_finished(source).and(parsed)?;
         parsed.warnings.extend(cleaned.warning());
         Ok(Self {
-            dependencies: dump.after_parse(
-                site,
-                source,
-                parsed.warnings.iter().any(|it| it.contains("keyroute:")),
-            ),
+            dependencies: dump.after_parse(site, source, &parsed),
             parts: sink.parts,
             parsed,
         })

@@ -14,12 +14,13 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::{Stamp, Stamps, Version, stamp_key};
 use crate::config::Source;
-use crate::crawl::Site;
 use crate::crawl::download::Downloader;
 use crate::crawl::dump::Dump;
 use crate::crawl::fetch::{block_on, download_unchanged};
 use crate::crawl::http::Timeouts;
 use crate::crawl::json_ld::ContextCache;
+use crate::crawl::local::LOCAL_SCHEME;
+use crate::crawl::{Parsed, Site};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::secret;
@@ -122,8 +123,10 @@ impl Dump {
         &self,
         site: &Site<'_>,
         source: &Source,
-        is_source_in_iris: bool,
+        parsed: &Parsed,
     ) -> Option<(u128, Stamps)> {
+        // A warning names the first IRI that was resolved against the base of a local file.
+        let is_source_in_iris = parsed.warnings.iter().any(|it| it.contains(LOCAL_SCHEME));
         let dependencies = Dependencies {
             place: self.place()?,
             contexts: site.contexts.hashes(),
