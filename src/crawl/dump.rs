@@ -81,12 +81,14 @@ impl Dump {
             .collect()
     }
 
-    /// The parse options for the file at `position`. The source's `format` and `base` describe its
-    /// own files, and not those that it imports.
+    /// The parse options for the file at `position`. The source's `format`, `base` and `encoding`
+    /// describe its own files, and not those that it imports.
     pub(super) fn options_for(&self, position: usize) -> ParseOptions {
         let mut options = self.parse_options.clone();
         if position + self.imported >= self.files.len() {
-            (options.format, options.base) = (None, None);
+            options.format = None;
+            options.base = None;
+            options.encoding = None;
         }
         options
     }

@@ -1,6 +1,5 @@
 //! Turns bytes into text. They are UTF-8, unless a byte order mark or the caller says otherwise.
 
-use std::borrow::Cow;
 use std::io::{self, BufReader, Read};
 
 use encoding_rs::{Encoding, UTF_8};
@@ -87,10 +86,4 @@ pub(crate) fn text_of_line(line: &[u8]) -> Result<&str, &'static str> {
         );
     }
     str::from_utf8(line).map_err(|_| "is not in the encoding UTF-8; save the file as UTF-8")
-}
-
-/// Decodes a JSON-LD context. An IRI with a U+FFFD for undecodable bytes is not valid, so the
-/// statements that use it are skipped.
-pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    UTF_8.decode(bytes).0
 }

@@ -205,13 +205,10 @@ fn settings_and_queries_are_read_as_editors_save_them() {
         |text: &str, bytes: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(bytes));
     let saved = |text: &str| {
         let marked = format!("\u{feff}{text}");
-        let latin_1 = text.chars().map(|letter| letter as u8).collect();
         [
             marked.clone().into_bytes(),
             utf_16(&marked, u16::to_le_bytes),
             utf_16(&marked, u16::to_be_bytes),
-            utf_16(text, u16::to_le_bytes),
-            latin_1,
         ]
     };
     let config = "[[source]]\r\nname = 'café'\r\n\r\ndump = 'my dumps\\café.nt'\r\n";

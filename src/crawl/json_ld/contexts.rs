@@ -180,7 +180,7 @@ fn fetch(url: &Url) -> Result<Context, String> {
         let path = url.to_file_path().map_err(|()| "it names another host")?;
         (url.clone(), read_file(&path)?)
     };
-    let content = text::decode(&content);
+    let content = text::text_of_file(&content).map_err(|cause| format!("its {cause}"))?;
     if content.trim_start().starts_with('<') {
         return Err("it is HTML or XML, and no `Link` header offers JSON-LD instead".to_owned());
     }

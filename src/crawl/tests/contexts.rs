@@ -312,15 +312,6 @@ fn a_node_has_types_up_to_the_limit() {
 }
 
 #[test]
-fn json_that_is_not_utf_8_is_read_as_windows_1252() {
-    let text = b"{\"@id\": \"s\",\n\"http://e.org/p\": \"Zo\xEB \x80 \xC3\xAB\"}";
-    let (triples, parsed) = read(text).unwrap();
-    assert_eq!(triples, read_whole(LINE.replace("Zoë", "Zoë € ë")));
-    assert!(parsed.warnings[0].contains("line 2: the text is not UTF-8"));
-    assert_fails(read_as("data", strict(), text), &["not UTF-8"]);
-}
-
-#[test]
 fn a_panic_while_a_file_is_read_is_an_error_that_names_it() {
     struct Panicking;
 
