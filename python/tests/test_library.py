@@ -151,6 +151,17 @@ def test_a_forked_child_can_do_all_that_its_parent_has_done(project):
     assert (copied.rows, copied.write("csv")) == (names.rows, names.write("csv"))
 
 
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_forked_child_reaches_a_node_that_its_parent_has_used(project, url):
+    config = project / "sources.toml"
+    config.write_text(config.read_text().replace('name = "languages"', f'name = "languages"\nnode = "{url}"'))
+    keyroute.build(config)
+    index = keyroute.Index(project / ".keyroute")
+    assert index.search("fortran").complete
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(index.search, ["fortran"]).get(timeout=300).complete
+
+
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_an_index_and_its_results_pass_between_processes(index, method):

@@ -10,10 +10,11 @@ pub(crate) mod results;
 pub(crate) mod retry;
 pub(crate) mod tls;
 
+use std::collections::BTreeMap;
 use std::error::Error as _;
 use std::io::Read;
-use std::sync::OnceLock;
-use std::{env, iter};
+use std::sync::{Mutex, OnceLock};
+use std::{env, iter, process};
 
 use reqwest::blocking::{Client, Response};
 use url::{Host, Url};
@@ -25,6 +26,7 @@ pub(crate) use patterns::{Graph, among, except, union};
 pub(crate) use results::{Literal, Row, Term};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::panics::lock;
 
 pub(crate) const USER_AGENT: &str = concat!(
     "keyroute/",
@@ -39,7 +41,12 @@ const MAX_REPLY_BYTES: u64 = 256 << 20;
 /// It must not be used on a thread of an async runtime. Searches and crawls use it on threads of
 /// their own, which is why they may be called from inside one.
 pub(crate) fn client(url: &Url) -> Result<&'static Client> {
-    static CLIENTS: [OnceLock<reqwest::Result<Client>>; 4] = [const { OnceLock::new() }; 4];
+    type Clients = [OnceLock<reqwest::Result<Client>>; 4];
+    // A client has a thread of its own, which a forked child lacks, so each process makes its own clients.
+    static BY_PROCESS: Mutex<BTreeMap<u32, &Clients>> = Mutex::new(BTreeMap::new());
+    let clients = *lock(&BY_PROCESS)
+        .entry(process::id())
+        .or_insert_with(|| Box::leak(Box::default()));
     let (is_direct, is_plain_http) = (is_loopback(url), url.scheme() == "http");
     let build = || {
         let builder = Client::builder()
@@ -59,7 +66,7 @@ pub(crate) fn client(url: &Url) -> Result<&'static Client> {
         .build()
     };
     let client =
-        CLIENTS[2 * usize::from(is_direct) + usize::from(is_plain_http)].get_or_init(build);
+        clients[2 * usize::from(is_direct) + usize::from(is_plain_http)].get_or_init(build);
     client.as_ref().map_err(|cause| failure(describe(cause)))
 }
 

@@ -26,6 +26,7 @@ mod output;
 mod page;
 mod paths;
 mod query;
+mod reconcile;
 mod rollback;
 mod route;
 mod sample;

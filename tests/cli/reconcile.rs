@@ -74,7 +74,10 @@ fn iris_that_are_not_escaped_get_previews_and_proposals() {
     let server = serve(&project, turtle, "");
     let manifest = server.get("/reconcile").1;
     let page = |kind: &str, id: &str| {
-        let url = manifest[kind]["url"].as_str().unwrap().replace("{{id}}", id);
+        let url = manifest[kind]["url"]
+            .as_str()
+            .unwrap()
+            .replace("{{id}}", id);
         let response = client().get(url).send().unwrap();
         response.error_for_status().unwrap().text().unwrap()
     };
@@ -95,7 +98,11 @@ fn iris_that_are_not_escaped_get_previews_and_proposals() {
 #[test]
 fn a_request_stops_at_the_timeout_of_the_server() {
     let project = project();
-    let server = serve(&project, ":a a :Pond ; rdfs:label 'Mere' .", "--timeout 1ms");
+    let server = serve(
+        &project,
+        ":a a :Pond ; rdfs:label 'Mere' .",
+        "--timeout 1ms",
+    );
     let names = (0..300).map(|key| (key.to_string(), json!({"query": "Mere of the nrth"})));
     let ids = vec!["a:a"; 2000];
     let extension = json!({"ids": ids, "properties": [{"id": "a:p"}]});
