@@ -189,9 +189,12 @@ pub(crate) fn parse_at(site: &Site<'_>, dump: &Dump, sink: &mut impl TripleSink)
         FileReader::read(file, &options, contexts, *helpers, &mut sink, &mut parsed)?;
         bad.append(&mut parsed.bad_files);
     }
-    let may_go_on = dump.parse_options.skip_bad_files && sink.has_document;
+    // An archive that is bad as a whole may have given documents before that was known.
+    let wholly_bad = bad.iter().filter(|it| it.position.is_empty()).count();
+    let has_others = sink.has_document && wholly_bad < dump.files.len();
+    let may_go_on = dump.parse_options.skip_bad_files && has_others;
     if !bad.is_empty() && !may_go_on {
-        return Err(bad_files::refusal(&bad, sink.has_document));
+        return Err(bad_files::refusal(&bad, has_others));
     }
     if let Some(tally) = parsed.unheld.first().filter(|_| !sink.has_triples) {
         return Err(Error::input(format!(
@@ -217,11 +220,11 @@ pub(crate) fn parse_at(site: &Site<'_>, dump: &Dump, sink: &mut impl TripleSink)
     parsed
         .warnings
         .extend(parsed.unheld.iter().map(Tally::warning));
-    parsed.warnings.extend(parsed.base_warning.take());
     parsed.warnings.extend(bad_files::warnings(&bad));
     if !dump.parse_options.imports {
         parsed.warnings.extend(sink.ontologies.warning());
     }
+    parsed.warnings.extend(parsed.base_warning.take());
     parsed.skipped += dump.left_out;
     parsed.warnings.extend_from_slice(&dump.notes);
     parsed.warnings.extend(dump.passed_over_warning());

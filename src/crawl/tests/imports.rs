@@ -62,15 +62,15 @@ fn local_imports_are_read_once_each_and_are_part_of_the_digest() {
     let (read, warnings) = names(&fetch(folder, &["a.ttl"]).unwrap());
     assert_eq!(read, ["a"]);
     assert!(warnings[0].contains("c.rdf") && warnings[0].contains("`imports = true`"));
-    assert_eq!(names(&fetch(folder, &["."]).unwrap()).1, [""; 0]);
+    let (_, warnings) = names(&fetch(folder, &["."]).unwrap());
+    assert!(warnings.len() == 1 && warnings[0].contains("set `base`"));
 
     let mut source = importing(folder, &["a.ttl"]);
     source.parse_options.format = Some(Format::Turtle);
     let mut dump = follow(&source, folder).unwrap();
-    assert_eq!(
-        names(&dump),
-        (["a", "c", "b"].map(String::from).to_vec(), vec![])
-    );
+    let (read, later_warnings) = names(&dump);
+    assert_eq!(read, ["a", "c", "b"]);
+    assert!(later_warnings.len() == 1 && later_warnings[0].contains("set `base`"));
     let digest = dump.digest().unwrap();
     assert_eq!(follow(&source, folder).unwrap().digest().unwrap(), digest);
     write("c.rdf", xml("d"));
