@@ -116,5 +116,5 @@ pub use search::{
 pub use shard::SummarySize;
 pub use status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};
 pub use suggest::{SuggestOptions, Suggestion, Suggestions, TermSuggestion, TermSuggestions};
-pub use text::{local_name, parse_duration, split_keywords};
+pub use text::{local_name, parse_duration, split_keywords, text_of_file};
 pub use translate::{SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation};

@@ -46,7 +46,11 @@ pub fn changed_sources(options: &BuildOptions) -> Result<Vec<String>> {
             .filter(|&&digest| is_same_source && digest != 0);
         let no_stamps = Stamps::new();
         let stamps = stamps.get(&source.name).unwrap_or(&no_stamps);
-        indexed.is_some_and(|&digest| crawl::has_local_changes(source, stamps, digest))
+        // A dump that was rolled back is known, and would not be indexed.
+        let rejected = manifest.source(&source.name).and_then(|it| it.rejected);
+        indexed.is_some_and(|&digest| {
+            crawl::has_local_changes(source, stamps, rejected.map_or(digest, |it| it.digest))
+        })
     });
     Ok(changed.map(|source| source.name.clone()).collect())
 }

@@ -160,7 +160,7 @@ fn listed(items: &[impl AsRef<str>]) -> Option<String> {
     let shown = shown.join(", ");
     match items.len() {
         0 => None,
-        ..=MAX_NAMES_SHOWN => Some(shown),
+        1..=MAX_NAMES_SHOWN => Some(shown),
         count => Some(format!("{shown} and {} more", count - MAX_NAMES_SHOWN)),
     }
 }

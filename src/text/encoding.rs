@@ -61,9 +61,15 @@ impl<R: Read> Read for WithoutReplacements<R> {
     }
 }
 
-/// The text of a whole file that people write, such as the settings. The error names the first line
-/// that is not text.
-pub(crate) fn text_of_file(bytes: &[u8]) -> io::Result<String> {
+/// Decodes a file that people write, as keyroute does its settings and query files: as UTF-8, unless
+/// it has a byte order mark. The error names the first line that is not text.
+///
+/// ```
+/// assert_eq!(keyroute::text_of_file(b"\xFF\xFEh\0i\0")?, "hi");
+/// assert!(keyroute::text_of_file(b"caf\xE9").is_err());
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub fn text_of_file(bytes: &[u8]) -> io::Result<String> {
     let mut text = Vec::new();
     decoder(bytes, bytes, None).read_to_end(&mut text)?;
     for (number, line) in (1..).zip(text.split(|&byte| byte == b'\n')) {

@@ -15,7 +15,8 @@ mod words;
 
 use std::borrow::Cow;
 
-pub(crate) use encoding::{BYTE_ORDER_MARK, decoder, encoding_named, text_of_file, text_of_line};
+pub use encoding::text_of_file;
+pub(crate) use encoding::{BYTE_ORDER_MARK, decoder, encoding_named, text_of_line};
 pub(crate) use excerpt::Excerpt;
 pub(crate) use fold::is_invisible;
 pub(crate) use grade::Grade;

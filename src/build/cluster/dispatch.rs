@@ -130,7 +130,7 @@ impl Dispatcher<'_> {
         }
         let order = Order::Load {
             job,
-            source: SentSource::new(source),
+            source: Box::new(SentSource::new(source)),
             dump: None,
         };
         let host = urls.first().map_or("", |url| url.authority());
@@ -163,7 +163,7 @@ impl Dispatcher<'_> {
                     identified.0.bytes(),
                     Order::Load {
                         job,
-                        source: SentSource::new(source),
+                        source: Box::new(SentSource::new(source)),
                         dump: Some(lent),
                     },
                 );

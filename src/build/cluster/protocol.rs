@@ -26,7 +26,7 @@ pub(super) enum Order {
     /// Make the shards of a source. It is fetched first, unless there is a `dump`.
     Load {
         job: Job,
-        source: SentSource,
+        source: Box<SentSource>,
         dump: Option<LentDump>,
     },
     /// These workers will get no more sources, and can parse ranges for the others. A worker is listed

@@ -25,8 +25,8 @@ Exit codes:
   1  found none, and said why
   2  an error, or a batch had a bad line";
 
-const INCOMPLETE: &str = "a limit on time, work or words was reached, so answers may be missing; \
-                          use fewer or rarer words, or raise --timeout";
+const INCOMPLETE: &str = "a limit on time, work or words was reached, so further answers may be missing; \
+                          rarer words help";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 enum Format {

@@ -116,20 +116,20 @@ pub(super) fn run(
 
 /// The query that an argument stands for.
 fn text_of(argument: String) -> Result<String, Failure> {
-    let cannot_read =
-        |what: &str, cause| Failure::Message(format!("cannot read the query from {what}: {cause}"));
-    if argument == "-" {
-        let mut text = String::new();
-        io::stdin()
-            .read_to_string(&mut text)
-            .map_err(|cause| cannot_read("standard input", cause))?;
-        Ok(text)
+    let (what, bytes) = if argument == "-" {
+        let mut bytes = Vec::new();
+        (
+            "standard input",
+            io::stdin().read_to_end(&mut bytes).map(|_| bytes),
+        )
     } else if Path::new(&argument).exists()
         || argument.ends_with(".rq")
         || argument.ends_with(".sparql")
     {
-        std::fs::read_to_string(&argument).map_err(|cause| cannot_read(&argument, cause))
+        (argument.as_str(), std::fs::read(&argument))
     } else {
-        Ok(argument)
-    }
+        return Ok(argument);
+    };
+    let text = bytes.and_then(|bytes| crate::text_of_file(&bytes));
+    text.map_err(|cause| Failure::Message(format!("cannot read the query from {what}: {cause}")))
 }

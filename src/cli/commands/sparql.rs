@@ -108,6 +108,6 @@ fn warn(translation: &Translation, terminal: &Terminal) {
         ));
     }
     if !translation.complete {
-        terminal.warn("the search stopped at its limit, so there may be further readings; a larger -k or --timeout raises it");
+        terminal.warn("the search stopped at its limit, so there may be further readings; a larger -k, --plans or --timeout may raise it");
     }
 }

@@ -50,7 +50,12 @@ fn a_syntax_error_names_its_cause_and_its_place() {
         let error = indexed.index.query(sparql, &Default::default());
         let message = error.unwrap_err().to_string();
         let (place, cause) = message.split_once("`: ").unwrap();
-        if !cause.contains(why) && !(why.starts_with("line") && place.contains(why)) {
+        let part = if why.starts_with("line") {
+            place
+        } else {
+            cause
+        };
+        if !part.contains(why) {
             wrong.push(message);
         }
     }

@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::entity;
+use crate::mcp::MAX_PUBLIC_RANK;
 use crate::serve::body::Fields;
 use crate::serve::response::HttpError;
 use crate::{Cancel, DescribeOptions, Description, Index, SuggestOptions, TermSuggestions};
@@ -32,6 +33,14 @@ pub(super) struct Asked<'a> {
 }
 
 impl Asked<'_> {
+    /// How many of `wanted` results the caller may have. More would let a stranger list a source.
+    pub(super) fn allowed(&self, wanted: usize) -> usize {
+        match self.refusal {
+            Some(_) => wanted.min(MAX_PUBLIC_RANK),
+            None => wanted,
+        }
+    }
+
     pub(super) fn json<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>, HttpError> {
         let parsed = self.fields.get(name)?.map(serde_json::from_str).transpose();
         parsed.map_err(|cause| {

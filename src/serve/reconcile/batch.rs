@@ -70,6 +70,7 @@ fn one(asked: &Asked<'_>, query: &Query) -> Result<Value, HttpError> {
     options.k = query
         .limit
         .map_or(options.k, |limit| (limit as usize).clamp(1, MAX_CANDIDATES));
+    options.k = asked.allowed(options.k);
     options.classes = texts(&query.classes);
     options
         .classes

@@ -13,8 +13,6 @@ mod suggest;
 
 use std::time::Instant;
 
-use axum::http::HeaderMap;
-use axum::http::header::HOST;
 use serde_json::{Value, json};
 
 use asked::Asked;
@@ -22,6 +20,7 @@ use asked::Asked;
 use super::access::Exposure;
 use super::body::{FORM, Fields};
 use super::parameters::QueryParameter;
+use super::protocol::base_url;
 use super::response::{self, HttpError, HttpResult};
 use super::route::{Call, Content, Method, Operation, Route};
 use crate::local_name;
@@ -114,22 +113,6 @@ async fn answer(call: Call, work: Work) -> HttpResult {
         })
     };
     server.pools.searches.run(work).await
-}
-
-fn base_url(headers: &HeaderMap) -> String {
-    let first = |name: &str| Some(headers.get(name)?.to_str().ok()?.split(',').next()?.trim());
-    let scheme = first("x-forwarded-proto")
-        .filter(|scheme| *scheme == "https")
-        .unwrap_or("http");
-    let host = first("x-forwarded-host")
-        .or_else(|| first(HOST.as_str()))
-        .unwrap_or("localhost");
-    format!(
-        "{scheme}://{host}{}",
-        first("x-forwarded-prefix")
-            .unwrap_or_default()
-            .trim_end_matches('/')
-    )
 }
 
 fn service(asked: &Asked<'_>) -> HttpResult {

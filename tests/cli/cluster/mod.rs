@@ -102,7 +102,10 @@ impl Project {
         let _ = fs::remove_dir_all(self.path("alone"));
         let report = self.run("index --json --index alone").json();
         let [expected, found] = ["alone", ".keyroute"].map(|index| {
-            let pattern = self.path(index).join("generation-*/*");
+            let status = self.run(&format!("status --json --index {index}")).json();
+            let pattern = self
+                .path(index)
+                .join(format!("generation-{}/*", status["generation"]));
             let paths = glob::glob(pattern.to_str().unwrap()).unwrap().flatten();
             let read = |path: PathBuf| Some((path.file_name()?.to_owned(), fs::read(path).ok()?));
             Vec::from_iter(paths.filter_map(read))

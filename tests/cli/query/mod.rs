@@ -11,6 +11,14 @@ fn a_query_comes_from_a_file_or_standard_input() {
     let project = Project::sample();
     project.write("name.rq", NAME);
     project.run("query name.rq").exits(0).prints("John Backus");
+    let utf_16 = format!("\u{FEFF}{NAME}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect::<Vec<_>>();
+    project.write("wide.rq", utf_16);
+    project.run("query wide.rq").exits(0).prints("John Backus");
+    project.write("latin.rq", b"ASK { ?s ?p 'caf\xE9' }");
+    project.run("query latin.rq").fails().says("UTF-8");
     let piped = |format: &str, sparql| project.run_with_input(&format!("query - {format}"), sparql);
     piped("--format csv", NAME).prints("name\r\nJohn Backus\r\n");
     piped("--format xml", NAME).prints("<literal>John Backus</literal>");
