@@ -224,7 +224,7 @@ pub(crate) fn parse_at(site: &Site<'_>, dump: &Dump, sink: &mut impl TripleSink)
     if !dump.parse_options.imports {
         parsed.warnings.extend(sink.ontologies.warning());
     }
-    parsed.warnings.extend(parsed.base_warning.take());
+    parsed.warnings.extend(parsed.base_warning.clone());
     parsed.skipped += dump.left_out;
     parsed.warnings.extend_from_slice(&dump.notes);
     parsed.warnings.extend(dump.passed_over_warning());

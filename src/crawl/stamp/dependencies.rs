@@ -19,7 +19,6 @@ use crate::crawl::dump::Dump;
 use crate::crawl::fetch::{block_on, download_unchanged};
 use crate::crawl::http::Timeouts;
 use crate::crawl::json_ld::ContextCache;
-use crate::crawl::local::LOCAL_SCHEME;
 use crate::crawl::{Parsed, Site};
 use crate::error::Result;
 use crate::progress::Progress;
@@ -126,7 +125,7 @@ impl Dump {
         parsed: &Parsed,
     ) -> Option<(u128, Stamps)> {
         // A warning names the first IRI that was resolved against the base of a local file.
-        let is_source_in_iris = parsed.warnings.iter().any(|it| it.contains(LOCAL_SCHEME));
+        let is_source_in_iris = parsed.base_warning.is_some();
         let dependencies = Dependencies {
             place: self.place()?,
             contexts: site.contexts.hashes(),
