@@ -7,10 +7,11 @@ use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use crate::build::setup::catalog;
-use crate::config::{Config, Format, Location, ParseOptions};
-use crate::crawl::{self, Count, Dump};
-use crate::text::{self, Analyser};
-use crate::{QueryFile, Synonyms, remote};
+use crate::fetch::crawl::{self, Count, Dump};
+use crate::fetch::remote;
+use crate::language::text::{self, Analyser};
+use crate::settings::config::{Config, Format, Location, ParseOptions};
+use crate::{QueryFile, Synonyms};
 
 /// Runs the parser called `target` on `bytes`. It panics if there is no such parser.
 pub fn feed(target: &str, bytes: &[u8]) {

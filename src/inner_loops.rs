@@ -7,15 +7,15 @@ use std::sync::Mutex;
 
 use fastrand::Rng;
 
-use crate::config::Config;
-use crate::crawl::{self, Count, Dump, Known};
-use crate::error::{Error, IoContext, Result};
-use crate::generation::Generation;
-use crate::graph::{self, Scope};
-use crate::kerg::{Level, PairPosting};
-use crate::shard::{ShardBuilder, ShardSettings};
-use crate::store::Folder;
-use crate::text::Analyser;
+use crate::base::error::{Error, IoContext, Result};
+use crate::fetch::crawl::{self, Count, Dump, Known};
+use crate::language::text::Analyser;
+use crate::read::generation::Generation;
+use crate::settings::config::Config;
+use crate::storage::graph::{self, Scope};
+use crate::storage::kerg::{Level, PairPosting};
+use crate::storage::shard::{ShardBuilder, ShardSettings};
+use crate::storage::store::Folder;
 use crate::{BuildOptions, RouteOptions};
 
 const NODES: usize = 50_000;
@@ -158,7 +158,7 @@ fn time_routing(generation: &Generation, time: Timer<'_>) -> Result<()> {
     time("semi-join", &mut || Ok(posting.connected(3).0.len()));
     let words = [word(1), word(20), word(200)];
     time("route three words", &mut || {
-        let routing = crate::route::route(
+        let routing = crate::questions::route::route(
             generation,
             &words.each_ref().map(String::as_str),
             &RouteOptions::default(),

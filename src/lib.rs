@@ -21,61 +21,34 @@
 //! # Ok::<(), keyroute::Error>(())
 //! ```
 
-mod ask;
+mod base;
 mod build;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod cluster;
-mod config;
-mod crawl;
-mod describe;
 #[doc(hidden)]
 pub mod doctest;
-mod error;
-mod eval;
+mod fetch;
 #[cfg(feature = "fuzz")]
 #[doc(hidden)]
 pub mod fuzz;
-mod generation;
-mod graph;
-mod ids;
 mod index;
 #[cfg(feature = "inner-loops")]
 #[doc(hidden)]
 pub mod inner_loops;
-mod kerg;
-mod lexicon;
-mod matching;
+mod language;
 #[cfg(feature = "cli")]
 mod mcp;
-mod options;
-mod panics;
-mod paths;
-mod profile;
-mod progress;
-mod query;
-mod query_file;
-mod reconcile;
-mod remote;
-mod route;
-mod schema;
-mod search;
-mod secret;
+mod questions;
+mod read;
 #[cfg(feature = "cli")]
 mod serve;
-mod shard;
-mod status;
-mod store;
-mod suggest;
-#[cfg(test)]
-mod testing;
-mod text;
-mod translate;
+mod settings;
+mod storage;
 
-pub use ask::{
-    Answers, AskAnswer, AskExplanation, AskMatch, AskOptions, AskPlan, MatchKind, WordLookup,
-};
+pub use base::error::{Error, ErrorKind, Result};
+pub use base::progress::{Progress, Stage};
+pub use build::cluster::transport::ClusterSecret;
 pub use build::setup::{
     AddEvent, AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind,
     RemoveOptions, RemoveReport, add, init, remove,
@@ -85,36 +58,38 @@ pub use build::{
     SourceReport, WatchEvent, Worker, WorkerEvent, WorkerOptions, build, changed_sources, rollback,
     watch,
 };
-pub use cluster::ClusterSecret;
-pub use describe::{DescribeOptions, Description, Direction, StatementGroup};
-pub use error::{Error, ErrorKind, Result};
-pub use eval::{
-    AnswerEvaluation, AnswerFigures, EvalOptions, Evaluation, Intent, JudgedPlan, JudgedQuery,
-    KnownPlan, Miss, ModelFigures, Slice, TestQuery, Trial,
-};
 pub use index::{
     Batch, Completion, CompletionOptions, Completions, Index, LatestIndex, Overview, PeerSearch,
     SourceExport, SourceOverlap,
 };
-pub use matching::{Expansion, Matching, Synonyms};
-pub use options::{Cancel, Choice, Options, Parameter, ValueKind};
-pub use paths::{
+pub use language::text::{local_name, parse_duration, split_keywords, text_of_file};
+pub use questions::ask::{
+    Answers, AskAnswer, AskExplanation, AskMatch, AskOptions, AskPlan, MatchKind, WordLookup,
+};
+pub use questions::describe::{DescribeOptions, Description, Direction, StatementGroup};
+pub use questions::eval::{
+    AnswerEvaluation, AnswerFigures, EvalOptions, Evaluation, Intent, JudgedPlan, JudgedQuery,
+    KnownPlan, Miss, ModelFigures, Slice, TestQuery, Trial,
+};
+pub use questions::paths::{
     FullPath, PathCoverage, PathIndexBuild, PathMeeting, PathOptions, PathTemplate, Paths,
 };
-pub use profile::{ClassUse, Neighbour, PredicateUse, SchemaOptions, SourceSchema};
-pub use progress::{Progress, Stage};
-pub use query::{QueryOptions, QueryResult, ResultFormat, RowValue, Rows};
-pub use query_file::{QueryFile, QueryLine};
-pub use reconcile::{Candidate, ReconcileOptions, Reconciliation};
-pub use route::{
+pub use questions::profile::{ClassUse, Neighbour, PredicateUse, SchemaOptions, SourceSchema};
+pub use questions::query::{QueryOptions, QueryResult, ResultFormat, RowValue, Rows};
+pub use questions::query_file::{QueryFile, QueryLine};
+pub use questions::reconcile::{Candidate, ReconcileOptions, Reconciliation};
+pub use questions::route::{
     CostParts, Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts,
     PostingStep, Rank, RouteOptions, Routing, Witness,
 };
-pub use search::{
+pub use questions::search::{
     Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceFailure, SourceWork,
 };
-pub use shard::SummarySize;
-pub use status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};
-pub use suggest::{SuggestOptions, Suggestion, Suggestions, TermSuggestion, TermSuggestions};
-pub use text::{local_name, parse_duration, split_keywords, text_of_file};
-pub use translate::{SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation};
+pub use questions::sparql::{SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation};
+pub use questions::suggest::{
+    SuggestOptions, Suggestion, Suggestions, TermSuggestion, TermSuggestions,
+};
+pub use read::matching::{Expansion, Matching, Synonyms};
+pub use settings::options::{Cancel, Choice, Options, Parameter, ValueKind};
+pub use storage::shard::SummarySize;
+pub use storage::status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};

@@ -7,9 +7,9 @@ use super::load::Loader;
 use super::loaded::{Accepted, LoadedSource, Part};
 use super::loss::Comparison;
 use super::new_shards::Fingerprint;
-use crate::config::Source;
-use crate::error::{Error, IoContext, Result};
-use crate::generation::RejectedDump;
+use crate::base::error::{Error, IoContext, Result};
+use crate::read::generation::RejectedDump;
+use crate::settings::config::Source;
 
 impl Loader<'_> {
     /// Gives a source the shards that were `loaded` for it, unless their dump was rolled back or has

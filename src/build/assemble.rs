@@ -6,17 +6,17 @@ use std::path::Path;
 use jiff::Timestamp;
 
 use super::cluster::Coordinator;
-use crate::config::{Config, PairBudget};
-use crate::error::Result;
-use crate::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member, VOCABULARY_FILE};
-use crate::graph::{self, Graph, Numbering};
-use crate::kerg::{self, PairSettings, PostingHelpers, WordList};
-use crate::lexicon::Lexicon;
-use crate::progress::Progress;
-use crate::schema::{SchemaInputs, schema_file, write_schema};
-use crate::shard::Shard;
-use crate::store::{DatabaseWriter, Draft, FORMAT};
-use crate::text::WORD_RULES;
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::language::lexicon::Lexicon;
+use crate::language::text::WORD_RULES;
+use crate::read::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member, VOCABULARY_FILE};
+use crate::settings::config::{Config, PairBudget};
+use crate::storage::graph::{self, Graph, Numbering};
+use crate::storage::kerg::{self, PairSettings, PostingHelpers, WordList};
+use crate::storage::schema::{SchemaInputs, schema_file, write_schema};
+use crate::storage::shard::Shard;
+use crate::storage::store::{DatabaseWriter, Draft, FORMAT};
 
 /// A draft generation that has its shards, and nothing else yet.
 pub(super) struct Assembly<'a> {

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::BuildOptions;
 use super::schedule::definition;
-use crate::config::Config;
-use crate::crawl::{self, Stamps};
-use crate::error::Result;
-use crate::generation::Manifest;
-use crate::store::Folder;
+use crate::base::error::Result;
+use crate::fetch::crawl::{self, Stamps};
+use crate::read::generation::Manifest;
+use crate::settings::config::Config;
+use crate::storage::store::Folder;
 
 /// The names of the sources whose local files have changed since they were indexed. Nothing is
 /// downloaded, and a file is read only if its size, times and inode cannot settle the matter.

@@ -6,10 +6,10 @@ use std::borrow::Cow;
 use oxrdf::vocab::xsd;
 use oxrdf::{LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
-use crate::config::{Location, Source};
-use crate::crawl::{Run, TripleSink};
-use crate::error::Result;
-use crate::secret::Credentials;
+use crate::base::error::Result;
+use crate::base::secret::Credentials;
+use crate::fetch::crawl::{Run, TripleSink};
+use crate::settings::config::{Location, Source};
 
 /// A sink that passes triples on without the credentials.
 pub(super) struct WithoutCredentials<'a, S> {

@@ -10,10 +10,10 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::SourceChange;
 use super::loaded::Part;
 use super::previous::PreviousGeneration;
-use crate::error::Result;
-use crate::generation::{LastChange, Member};
-use crate::progress::{self, Progress};
-use crate::shard::{Difference, Shard};
+use crate::base::error::Result;
+use crate::base::progress::{self, Progress};
+use crate::read::generation::{LastChange, Member};
+use crate::storage::shard::{Difference, Shard};
 
 /// The members that differ between two generations, by the name of their source and then their own.
 #[derive(Default)]

@@ -7,9 +7,9 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::loaded::LoadedSource;
-use crate::error::Result;
-use crate::generation::Member;
-use crate::store::{Folder, WriteLock};
+use crate::base::error::Result;
+use crate::read::generation::Member;
+use crate::storage::store::{Folder, WriteLock};
 
 /// The names of the files of some dumps, by the digest of each dump.
 pub(super) struct FileLists(BTreeMap<u128, Vec<String>>);

@@ -13,13 +13,13 @@ use super::loaded::{LoadedSource, Part};
 use super::new_shards::{self, Fingerprint, NewShards, ParsedDump};
 use super::previous::PreviousGeneration;
 use super::saved::SavedShards;
-use crate::config::{Config, Source};
-use crate::crawl::{self, Dump, Known, Site};
-use crate::error::{Error, ErrorKind, Result};
-use crate::generation::{Member, ShardRecord};
-use crate::progress::{self, Progress, Stage};
-use crate::shard::{Shard, ShardBuilder, ShardSettings};
-use crate::store::link_or_copy;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::{self, Progress, Stage};
+use crate::fetch::crawl::{self, Dump, Known, Site};
+use crate::read::generation::{Member, ShardRecord};
+use crate::settings::config::{Config, Source};
+use crate::storage::shard::{Shard, ShardBuilder, ShardSettings};
+use crate::storage::store::link_or_copy;
 
 /// What all sources share while they are loaded.
 pub(super) struct Loader<'a> {

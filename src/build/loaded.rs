@@ -7,10 +7,10 @@ use jiff::Timestamp;
 use super::differences::Differences;
 use super::new_shards::Fingerprint;
 use super::{Outcome, SourceReport, schedule};
-use crate::config::Source;
-use crate::error::Result;
-use crate::generation::{Baseline, Member, RejectedDump, SourceRecord};
-use crate::secret;
+use crate::base::error::Result;
+use crate::base::secret;
+use crate::read::generation::{Baseline, Member, RejectedDump, SourceRecord};
+use crate::settings::config::Source;
 
 /// One shard of a source. A source has several only if it sets `split`.
 #[derive(Clone)]

@@ -9,7 +9,7 @@
 mod admit;
 mod assemble;
 mod changes;
-mod cluster;
+pub(crate) mod cluster;
 mod credentials;
 mod differences;
 mod file_lists;
@@ -47,14 +47,14 @@ pub use rollback::{RollbackReport, rollback};
 use saved::SavedShards;
 pub use watch::{WatchEvent, watch};
 
-use crate::config::{self, Config, Source};
-use crate::crawl::{Known, Stamps};
-use crate::error::{Error, ErrorKind, Result};
-use crate::generation::{Manifest, Member, SourceRecord};
-use crate::panics;
-use crate::progress::Progress;
-use crate::shard::ShardSettings;
-use crate::store::{Folder, Memory, WriteLock, link_or_copy};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::panics;
+use crate::base::progress::Progress;
+use crate::fetch::crawl::{Known, Stamps};
+use crate::read::generation::{Manifest, Member, SourceRecord};
+use crate::settings::config::{self, Config, Source};
+use crate::storage::shard::ShardSettings;
+use crate::storage::store::{Folder, Memory, WriteLock, link_or_copy};
 
 /// Fetches the sources, indexes what has changed, and publishes a new generation if need be.
 ///

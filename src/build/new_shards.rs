@@ -7,14 +7,14 @@ use serde::{Deserialize, Serialize};
 
 use super::credentials::WithoutCredentials;
 use super::sink::ShardSink;
-use crate::config::Source;
-use crate::crawl::{self, Dump, Parsed, Site, Stamps};
-use crate::error::{Error, IoContext, Result};
-use crate::generation::Member;
-use crate::panics;
-use crate::progress::Progress;
-use crate::secret;
-use crate::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
+use crate::base::error::{Error, IoContext, Result};
+use crate::base::panics;
+use crate::base::progress::Progress;
+use crate::base::secret;
+use crate::fetch::crawl::{self, Dump, Parsed, Site, Stamps};
+use crate::read::generation::Member;
+use crate::settings::config::Source;
+use crate::storage::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
 
 /// What tells a dump from any other, and its files from later versions of them.
 #[derive(Clone, Serialize, Deserialize)]

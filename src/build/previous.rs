@@ -7,18 +7,18 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::loaded::Part;
-use crate::config::{Config, GraphSettings};
-use crate::error::{Error, ErrorKind, Result};
-use crate::generation::{
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::language::text::WORD_RULES;
+use crate::read::generation::{
     Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, PATCH_FOLDER, SourceRecord,
     VOCABULARY_FILE, carry_paths_over, remove_damaged_paths,
 };
-use crate::graph::Graph;
-use crate::kerg::Vocabulary;
-use crate::schema::{GlobalSchema, schema_file};
-use crate::shard::{Shard, ShardSettings};
-use crate::store::{FORMAT, Folder, WriteLock, link_folder, link_or_copy};
-use crate::text::WORD_RULES;
+use crate::settings::config::{Config, GraphSettings};
+use crate::storage::graph::Graph;
+use crate::storage::kerg::Vocabulary;
+use crate::storage::schema::{GlobalSchema, schema_file};
+use crate::storage::shard::{Shard, ShardSettings};
+use crate::storage::store::{FORMAT, Folder, WriteLock, link_folder, link_or_copy};
 
 /// A generation that was published, with every file checked, so that damage is never carried over.
 #[derive(Default)]

@@ -11,14 +11,16 @@ use jiff::Timestamp;
 use roaring::RoaringBitmap;
 
 use super::assemble::Assembly;
-use crate::error::{IoContext, Result};
-use crate::generation::{Contents, DATABASE_FOLDER, GRAPH_FILE, PATCH_FOLDER, VOCABULARY_FILE};
-use crate::graph::{self, Change, Fate, Graph, LinkCounts, Surveyor};
-use crate::ids::SourceId;
-use crate::kerg::{self, HalfWriter, Patch, Postings, Vocabulary};
-use crate::progress::{self, Stage};
-use crate::shard::Shard;
-use crate::store::{DatabaseWriter, Memory, link_folder};
+use crate::base::error::{IoContext, Result};
+use crate::base::ids::SourceId;
+use crate::base::progress::{self, Stage};
+use crate::read::generation::{
+    Contents, DATABASE_FOLDER, GRAPH_FILE, PATCH_FOLDER, VOCABULARY_FILE,
+};
+use crate::storage::graph::{self, Change, Fate, Graph, LinkCounts, Surveyor};
+use crate::storage::kerg::{self, HalfWriter, Patch, Postings, Vocabulary};
+use crate::storage::shard::Shard;
+use crate::storage::store::{DatabaseWriter, Memory, link_folder};
 
 /// The layers are merged after this many refreshes, which also drops needless entries of the labels.
 const MAX_REFRESHES: u32 = 50;

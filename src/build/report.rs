@@ -6,9 +6,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::cluster::{Cluster, Share};
-use crate::config::{self, Config};
-use crate::error::Result;
-use crate::store::Folder;
+use crate::base::error::Result;
+use crate::settings::config::{self, Config};
+use crate::storage::store::Folder;
 
 /// The options of [`build`](crate::build()).
 #[derive(Clone, Debug)]

@@ -13,9 +13,9 @@ use serde::Serialize;
 use super::SourceChange;
 use super::differences::{self, Differences};
 use super::previous::PreviousGeneration;
-use crate::error::{Error, ErrorKind, Result};
-use crate::generation::{Contents, Manifest, RejectedDump, SourceRecord};
-use crate::store::{Folder, Memory};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::read::generation::{Contents, Manifest, RejectedDump, SourceRecord};
+use crate::storage::store::{Folder, Memory};
 
 /// What [`rollback`] did. It serialises to the JSON of `keyroute rollback --json`.
 #[derive(Clone, Debug, Serialize, JsonSchema)]

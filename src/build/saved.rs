@@ -12,11 +12,11 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::new_shards::{Fingerprint, NewShards};
-use crate::error::{Error, IoContext, Result};
-use crate::secret;
-use crate::shard::{Shard, ShardSettings};
-use crate::store::{FORMAT, link_or_copy};
-use crate::text::WORD_RULES;
+use crate::base::error::{Error, IoContext, Result};
+use crate::base::secret;
+use crate::language::text::WORD_RULES;
+use crate::storage::shard::{Shard, ShardSettings};
+use crate::storage::store::{FORMAT, link_or_copy};
 
 const FOLDER: &str = "unpublished-shards";
 const RECORD: &str = "record.json";

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use oxrdf::{NamedOrBlankNodeRef, TripleRef};
 
-use crate::config::Split;
-use crate::crawl::{Run, TripleSink};
-use crate::error::{Error, Result};
-use crate::progress::{self, Progress};
-use crate::shard::{ShardBuilder, ShardSettings};
+use crate::base::error::{Error, Result};
+use crate::base::progress::{self, Progress};
+use crate::fetch::crawl::{Run, TripleSink};
+use crate::settings::config::Split;
+use crate::storage::shard::{ShardBuilder, ShardSettings};
 
 const MAX_PARTS: usize = 10_000;
 /// The name of the part that takes the statements with no graph, or no host.

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use crate::config::{Config, ListedTerm};
-use crate::error::Result;
-use crate::generation::Member;
-use crate::shard::Shard;
-use crate::text::{local_name, loose_prefix};
+use crate::base::error::Result;
+use crate::language::text::{local_name, loose_prefix};
+use crate::read::generation::Member;
+use crate::settings::config::{Config, ListedTerm};
+use crate::storage::shard::Shard;
 
 /// A warning for each such entry of `config`. The shards of `members` lie in `folder`.
 pub(super) fn warnings(config: &Config, members: &[Member], folder: &Path) -> Result<Vec<String>> {

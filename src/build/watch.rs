@@ -6,8 +6,8 @@ use std::{fs, thread};
 use jiff::Timestamp;
 
 use super::{BuildOptions, BuildReport, build, schedule};
-use crate::error::Error;
-use crate::progress::Progress;
+use crate::base::error::Error;
+use crate::base::progress::Progress;
 
 /// How often a watch checks the configuration file, the clock, and whether it should stop.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);

@@ -4,10 +4,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Index;
-use crate::error::Result;
-use crate::options::options;
-use crate::suggest::{self, SuggestOptions, Suggestions};
-use crate::text::keyword_words;
+use crate::base::error::Result;
+use crate::language::text::keyword_words;
+use crate::questions::suggest::{self, SuggestOptions, Suggestions};
+use crate::settings::options::options;
 
 options! {
     /// The options of [`Index::complete`].

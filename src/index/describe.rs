@@ -1,9 +1,9 @@
 //! What the sources of an index say of one node, and what one source holds.
 
 use super::Index;
-use crate::describe::{self, DescribeOptions, Description};
-use crate::error::Result;
-use crate::profile::{self, SchemaOptions, SourceSchema};
+use crate::base::error::Result;
+use crate::questions::describe::{self, DescribeOptions, Description};
+use crate::questions::profile::{self, SchemaOptions, SourceSchema};
 
 impl Index {
     /// Lists one page of the triples that have a node as their subject or object, in every source.
@@ -44,6 +44,6 @@ impl Index {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn name_language(&self, node: &str, name: &str) -> Result<Option<String>> {
-        crate::describe::name_language(&self.generation, node, name)
+        crate::questions::describe::name_language(&self.generation, node, name)
     }
 }

@@ -3,8 +3,8 @@
 use std::iter;
 
 use super::Index;
-use crate::error::Result;
-use crate::eval::{
+use crate::base::error::Result;
+use crate::questions::eval::{
     self, AnswerEvaluation, EvalOptions, Evaluation, Generator, JudgedQuery, TestQuery, Trial,
 };
 

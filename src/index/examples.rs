@@ -6,11 +6,11 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::Index;
-use crate::error::Result;
-use crate::generation::NodeReader;
-use crate::graph::Scope;
-use crate::ids::{ElementId, NodeId, SchemaId, SourceId};
-use crate::lexicon::{Kind, Role, WordList};
+use crate::base::error::Result;
+use crate::base::ids::{ElementId, NodeId, SchemaId, SourceId};
+use crate::language::lexicon::{Kind, Role, WordList};
+use crate::read::generation::NodeReader;
+use crate::storage::graph::Scope;
 use crate::{AskOptions, RouteOptions};
 
 const MAX_EXAMPLES: usize = 6;

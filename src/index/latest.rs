@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use super::Index;
-use crate::error::Result;
-use crate::panics::lock;
-use crate::store::Folder;
+use crate::base::error::Result;
+use crate::base::panics::lock;
+use crate::storage::store::Folder;
 
 /// The latest generation that has been opened in an index's folder.
 ///

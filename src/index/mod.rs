@@ -10,6 +10,8 @@ mod names;
 mod overview;
 mod peer;
 mod questions;
+#[cfg(test)]
+pub(crate) mod testing;
 
 use std::fmt;
 use std::path::Path;
@@ -21,11 +23,11 @@ pub use latest::LatestIndex;
 pub use overview::{Overview, SourceOverlap};
 pub use peer::{PeerSearch, SourceExport};
 
-use crate::error::Result;
-use crate::generation::Generation;
-use crate::paths::PathIndexes;
-use crate::status::Status;
-use crate::store::Folder;
+use crate::base::error::Result;
+use crate::questions::paths::PathIndexes;
+use crate::read::generation::Generation;
+use crate::storage::status::Status;
+use crate::storage::store::Folder;
 
 /// The generation of an index that was published when it was opened.
 ///

@@ -1,9 +1,9 @@
 //! Looks things, classes and predicates up by their names.
 
 use super::Index;
-use crate::error::Result;
-use crate::reconcile::{self, ReconcileOptions, Reconciliation};
-use crate::suggest::{self, SuggestOptions, TermSuggestions};
+use crate::base::error::Result;
+use crate::questions::reconcile::{self, ReconcileOptions, Reconciliation};
+use crate::questions::suggest::{self, SuggestOptions, TermSuggestions};
 
 impl Index {
     /// Finds the things that a whole name may stand for, though it be misspelt or in "Surname, Forename" order.

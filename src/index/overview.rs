@@ -7,8 +7,8 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Index, examples};
-use crate::error::Result;
-use crate::generation::Generation;
+use crate::base::error::Result;
+use crate::read::generation::Generation;
 
 const MAX_LINKS: usize = 5000;
 

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use oxrdf::TripleRef;
 
 use super::Index;
-use crate::config::NODE_PROTOCOL;
-use crate::crawl::TripleSink;
-use crate::error::{Error, Result};
-use crate::ids::SourceId;
-use crate::remote::failure;
-use crate::search::{LocalSource, Reply, Request, SEARCH_HEADER, Source};
-use crate::shard::Shard;
+use crate::base::error::{Error, Result};
+use crate::base::ids::SourceId;
+use crate::fetch::crawl::TripleSink;
+use crate::fetch::remote::failure;
+use crate::questions::search::{LocalSource, Reply, Request, SEARCH_HEADER, Source};
+use crate::settings::config::NODE_PROTOCOL;
+use crate::storage::shard::Shard;
 
 impl Index {
     /// Prepares a search of one source, which a router then drives. Returns `None` if the index

@@ -1,14 +1,14 @@
 //! The questions that an index answers.
 
 use super::Index;
-use crate::ask::{self, Answers, AskOptions};
-use crate::error::Result;
-use crate::paths::{PathOptions, Paths};
-use crate::progress::Progress;
-use crate::query::{self, QueryOptions, QueryResult};
-use crate::route::{self, RouteOptions, Routing};
-use crate::search::{self, Search, SearchOptions};
-use crate::translate::{self, SparqlOptions, Translation};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::questions::ask::{self, Answers, AskOptions};
+use crate::questions::paths::{PathOptions, Paths};
+use crate::questions::query::{self, QueryOptions, QueryResult};
+use crate::questions::route::{self, RouteOptions, Routing};
+use crate::questions::search::{self, Search, SearchOptions};
+use crate::questions::sparql::{self, SparqlOptions, Translation};
 
 impl Index {
     /// Answers a query as a person types it: a name, some keywords, a question or an identifier.
@@ -72,7 +72,7 @@ impl Index {
         keywords: &[impl AsRef<str>],
         options: &SparqlOptions,
     ) -> Result<Translation> {
-        translate::translate(&self.generation, &as_strs(keywords), options)
+        sparql::translate(&self.generation, &as_strs(keywords), options)
     }
 
     /// Runs a read-only SPARQL 1.1 query. Each source is the named graph `urn:keyroute:source:NAME`, and

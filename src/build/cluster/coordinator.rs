@@ -11,9 +11,9 @@ use tempfile::TempDir;
 use super::Cluster;
 use super::protocol::{self, Notice, Order};
 use super::share::{Meter, Share};
-use crate::cluster::{self, Network, Peer, malformed};
-use crate::error::{Error, ErrorKind, IoContext, Result};
-use crate::progress::{Progress, Stage};
+use crate::base::error::{Error, ErrorKind, IoContext, Result};
+use crate::base::progress::{Progress, Stage};
+use crate::build::cluster::transport::{self, Network, Peer, malformed};
 
 /// The workers of one build. As a [`Progress`], it stops the work on this machine when one is lost.
 pub(in crate::build) struct Coordinator<'a> {
@@ -39,7 +39,7 @@ impl<'a> Coordinator<'a> {
         let inbox = TempDir::with_prefix_in("inbox-", draft).cannot("write in", draft)?;
         let (workers, secret) = (&cluster.workers, &cluster.secret);
         let (network, threads) =
-            cluster::gather(workers, secret, cluster.timeout, inbox.path(), caller)?;
+            transport::gather(workers, secret, cluster.timeout, inbox.path(), caller)?;
         Ok(Self {
             network,
             threads,

@@ -13,17 +13,17 @@ use rayon::ThreadPool;
 use super::coordinator::Coordinator;
 use super::protocol::{self, Job, Loaded, Notice, Order, SentSource};
 use super::queue::Queue;
+use crate::base::error::{Error, Result};
+use crate::base::panics::lock;
+use crate::base::progress::{Progress, Stage};
+use crate::build::cluster::transport::{Peer, malformed};
 use crate::build::load::Loader;
 use crate::build::loaded::LoadedSource;
 use crate::build::new_shards::{self, Fingerprint, NewShards};
-use crate::cluster::{Peer, malformed};
-use crate::config::{Address, Location, Source};
-use crate::crawl::{self, Dump};
-use crate::error::{Error, Result};
-use crate::panics::lock;
-use crate::progress::{Progress, Stage};
-use crate::remote::is_loopback;
-use crate::store::{link_or_copy, sync};
+use crate::fetch::crawl::{self, Dump};
+use crate::fetch::remote::is_loopback;
+use crate::settings::config::{Address, Location, Source};
+use crate::storage::store::{link_or_copy, sync};
 
 /// The sources of one build, on their way through the workers.
 struct Dispatcher<'a> {
@@ -154,7 +154,7 @@ impl Dispatcher<'_> {
     /// Queues a dump that was fetched here, unless there is nothing to parse.
     fn lend(&self, job: Job, dump: Result<Dump>) -> Result<()> {
         let (loader, source) = (self.loader, self.sources[job]);
-        crate::progress::check_stop(self.coordinator)?;
+        crate::base::progress::check_stop(self.coordinator)?;
         let identified = new_shards::identify(source, dump, loader.draft, self.coordinator);
         let new = identified.as_ref().ok().filter(|it| !loader.knows(&it.1));
         match (new.and_then(|(dump, _)| dump.lend()), identified) {
@@ -178,7 +178,7 @@ impl Dispatcher<'_> {
 
     fn load_here(&self, job: Job, identified: Result<&(Dump, Fingerprint), &Error>) -> Result<()> {
         let loaded = self.loader.load(self.sources[job], identified)?;
-        crate::progress::check_stop(self.coordinator)?;
+        crate::base::progress::check_stop(self.coordinator)?;
         let is_unknown = identified.is_ok_and(|it| !self.loader.knows(&it.1));
         if is_unknown && matches!(loaded.attempt, Some(Ok(()))) {
             self.coordinator.meter.count(|share| share.sources += 1);

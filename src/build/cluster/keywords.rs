@@ -7,14 +7,14 @@ use super::plan::Divided;
 use super::protocol::{KEYWORD_TABLE, Plan, VOCABULARY, WORDS};
 use super::runs::{Scatter, numbers};
 use super::session::Session;
-use crate::cluster::{COORDINATOR, malformed};
-use crate::error::Result;
-use crate::generation::DATABASE_FOLDER;
-use crate::ids::SourceId;
-use crate::kerg::{self, KeywordWriter, WordHolder, WordList};
-use crate::progress::{Progress, Stage};
-use crate::shard::Shard;
-use crate::store::{DatabaseWriter, merge_runs, read_run, sync, varint};
+use crate::base::error::Result;
+use crate::base::ids::SourceId;
+use crate::base::progress::{Progress, Stage};
+use crate::build::cluster::transport::{COORDINATOR, malformed};
+use crate::read::generation::DATABASE_FOLDER;
+use crate::storage::kerg::{self, KeywordWriter, WordHolder, WordList};
+use crate::storage::shard::Shard;
+use crate::storage::store::{DatabaseWriter, merge_runs, read_run, sync, varint};
 
 impl Session<'_> {
     pub(super) fn write_keywords(&self, plan: &Plan, shards: &[(SourceId, &Shard)]) -> Result<()> {

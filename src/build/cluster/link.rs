@@ -14,15 +14,15 @@ use super::plan::Divided;
 use super::protocol::{IRIS, LINKS, LISTS, NEAR_MISSES, Plan, TWINS};
 use super::runs::{Scatter, numbers, write_numbers};
 use super::session::Session;
-use crate::cluster::{COORDINATOR, Network, Peer, malformed};
-use crate::error::{IoContext, Result};
-use crate::graph::{
+use crate::base::error::{IoContext, Result};
+use crate::base::ids::{ResourceId, SourceId};
+use crate::base::progress::{Progress, Stage};
+use crate::build::cluster::transport::{COORDINATOR, Network, Peer, malformed};
+use crate::storage::graph::{
     self, Adjacency, IriHolder, LinkCounts, NearMisses, Numbering, TwinFinder, Twins,
 };
-use crate::ids::{ResourceId, SourceId};
-use crate::progress::{Progress, Stage};
-use crate::shard::Shard;
-use crate::store::{Buffer, Memory, merge_runs, read_run, varint};
+use crate::storage::shard::Shard;
+use crate::storage::store::{Buffer, Memory, merge_runs, read_run, varint};
 
 /// The most links in one record.
 const LINKS_PER_RECORD: usize = if cfg!(test) { 3 } else { 4096 };

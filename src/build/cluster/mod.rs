@@ -19,6 +19,7 @@ mod ranges;
 mod runs;
 mod session;
 mod share;
+pub(crate) mod transport;
 mod work_folder;
 mod worker;
 
@@ -28,8 +29,8 @@ pub(super) use coordinator::Coordinator;
 pub use share::{Effort, Share};
 pub use worker::{Worker, WorkerEvent, WorkerOptions};
 
-use crate::cluster::{ClusterSecret, check_address};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::build::cluster::transport::{ClusterSecret, check_address};
 
 /// The most workers of one build. Each has a connection, and three threads, for every other.
 const MAX_WORKERS: usize = 256;

@@ -6,14 +6,14 @@ use std::thread;
 use super::protocol::{self, Job, Loaded, Notice, Order, Plan};
 use super::ranges::IdleWorkers;
 use super::session::Session;
+use crate::base::error::Result;
+use crate::base::panics::lock;
+use crate::base::progress::{self, Progress, Stage};
+use crate::build::cluster::transport::{COORDINATOR, malformed};
 use crate::build::new_shards::{self, Fingerprint, ParsedDump};
-use crate::cluster::{COORDINATOR, malformed};
-use crate::config::Source;
-use crate::crawl::{self, Dump, Known, LentDump, Site};
-use crate::error::Result;
-use crate::panics::lock;
-use crate::progress::{self, Progress, Stage};
-use crate::shard::ShardSettings;
+use crate::fetch::crawl::{self, Dump, Known, LentDump, Site};
+use crate::settings::config::Source;
+use crate::storage::shard::ShardSettings;
 
 /// What the sources of one build share on a worker.
 struct SourceLoader<'a> {

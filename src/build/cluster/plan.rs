@@ -5,12 +5,12 @@ use std::sync::Mutex;
 
 use super::coordinator::Coordinator;
 use super::protocol::{self, KeyRanges, Order, Plan, VOCABULARY};
+use crate::base::error::Result;
+use crate::base::panics::lock;
+use crate::base::progress::{Progress, Stage};
 use crate::build::assemble::Assembly;
-use crate::error::Result;
-use crate::graph::Numbering;
-use crate::panics::lock;
-use crate::progress::{Progress, Stage};
-use crate::store::Dictionary;
+use crate::storage::graph::Numbering;
+use crate::storage::store::Dictionary;
 
 /// So many keys are sampled for each worker. The ranges then differ in size by a few per cent.
 const SAMPLES_PER_WORKER: usize = 512;

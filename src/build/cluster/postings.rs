@@ -14,13 +14,13 @@ use super::protocol::{self, GRAPH, Order};
 use super::queue::turns;
 use super::runs::{RunSender, numbers, write_numbers};
 use super::session::Session;
-use crate::cluster::{COORDINATOR, Network, malformed};
-use crate::error::{IoContext, Result};
-use crate::graph::Graph;
-use crate::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers};
-use crate::panics::lock;
-use crate::progress::{self, Progress, Stage};
-use crate::store::read_run;
+use crate::base::error::{IoContext, Result};
+use crate::base::panics::lock;
+use crate::base::progress::{self, Progress, Stage};
+use crate::build::cluster::transport::{COORDINATOR, Network, malformed};
+use crate::storage::graph::Graph;
+use crate::storage::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers};
+use crate::storage::store::read_run;
 
 /// So many half postings are ordered ahead for each thread of the workers, so that one slow word does
 /// not hold the others up.

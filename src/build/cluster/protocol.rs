@@ -3,14 +3,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::progress::Stage;
+use crate::build::cluster::transport::Peer;
 use crate::build::new_shards::{Fingerprint, NewShards};
-use crate::cluster::Peer;
-use crate::config::{Address, Headers, Location, ParseOptions, Remote, Source};
-use crate::crawl::{Known, LentDump};
-use crate::graph::Numbering;
-use crate::kerg::Level;
-use crate::progress::Stage;
-use crate::shard::ShardSettings;
+use crate::fetch::crawl::{Known, LentDump};
+use crate::settings::config::{Address, Headers, Location, ParseOptions, Remote, Source};
+use crate::storage::graph::Numbering;
+use crate::storage::kerg::Level;
+use crate::storage::shard::ShardSettings;
 
 /// A source, by its position among those that the build fetches.
 pub(super) type Job = usize;

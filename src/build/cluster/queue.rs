@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use super::protocol::{Job, Order};
-use crate::cluster::Peer;
-use crate::crawl::CONNECTIONS_PER_HOST;
+use crate::build::cluster::transport::Peer;
+use crate::fetch::crawl::CONNECTIONS_PER_HOST;
 
 /// The most sources that one worker downloads or crawls at a time.
 const MAX_FETCHES_PER_WORKER: usize = 4;

@@ -6,10 +6,10 @@ use std::sync::Mutex;
 
 use super::protocol::{self, Order};
 use super::session::Session;
-use crate::cluster::{Network, Peer, malformed};
-use crate::crawl::{self, Helpers};
-use crate::error::{Error, Result};
-use crate::panics::lock;
+use crate::base::error::{Error, Result};
+use crate::base::panics::lock;
+use crate::build::cluster::transport::{Network, Peer, malformed};
+use crate::fetch::crawl::{self, Helpers};
 
 /// Each idle thread gets so many ranges of a file at a time, so that it need not wait for the next.
 const RANGES_PER_THREAD: usize = 2;

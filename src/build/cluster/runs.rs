@@ -1,9 +1,9 @@
 //! Writes sorted runs straight into the network, and reads the numbers in their records.
 
 use super::protocol::Shuffle;
-use crate::cluster::{Network, ParcelWriter, Peer};
-use crate::error::Result;
-use crate::store::RunEncoder;
+use crate::base::error::Result;
+use crate::build::cluster::transport::{Network, ParcelWriter, Peer};
+use crate::storage::store::RunEncoder;
 
 /// A run on its way to one peer.
 pub(super) struct RunSender<'a> {

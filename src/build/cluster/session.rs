@@ -7,12 +7,12 @@ use rayon::ThreadPool;
 
 use super::protocol::{self, Notice, Order, Plan, SentStage};
 use super::share::{Meter, Share};
-use crate::cluster::{COORDINATOR, Network, Peer, malformed};
-use crate::error::Result;
-use crate::generation::Member;
-use crate::ids::SourceId;
-use crate::progress::{Progress, Stage};
-use crate::shard::Shard;
+use crate::base::error::Result;
+use crate::base::ids::SourceId;
+use crate::base::progress::{Progress, Stage};
+use crate::build::cluster::transport::{COORDINATOR, Network, Peer, malformed};
+use crate::read::generation::Member;
+use crate::storage::shard::Shard;
 
 /// Downloaded bytes are reported once there are so many.
 const BYTES_PER_NOTICE: u64 = 1 << 20;

@@ -7,9 +7,9 @@ use rustix::time::{ClockId, clock_gettime};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::cluster::Network;
-use crate::panics::lock;
-use crate::progress::Stage;
+use crate::base::panics::lock;
+use crate::base::progress::Stage;
+use crate::build::cluster::transport::Network;
 
 /// One machine's share of a build on several.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

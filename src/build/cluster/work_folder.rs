@@ -8,7 +8,7 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-use crate::error::{IoContext, Result};
+use crate::base::error::{IoContext, Result};
 
 const PREFIX: &str = "keyroute-worker-";
 /// A folder is only ever removed if it has this file, so nothing of the user's can be.

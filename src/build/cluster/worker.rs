@@ -8,10 +8,10 @@ use std::sync::{Arc, OnceLock};
 use super::session::Session;
 use super::share::{Meter, Share};
 use super::work_folder::WorkFolder;
-use crate::cluster::{ClusterSecret, Door, Invitation};
-use crate::error::{Error, ErrorKind, Result};
-use crate::progress::{self, Progress};
-use crate::store::Memory;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::{self, Progress};
+use crate::build::cluster::transport::{ClusterSecret, Door, Invitation};
+use crate::storage::store::Memory;
 
 /// The options of a [`Worker`].
 #[derive(Clone, Debug)]

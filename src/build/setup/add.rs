@@ -10,9 +10,9 @@ use serde::Serialize;
 
 use super::dataset::Dataset;
 use super::{catalog, file, location};
-use crate::config::{Config, Location, Source};
-use crate::error::{Error, IoContext, Result};
-use crate::text::keyword_words;
+use crate::base::error::{Error, IoContext, Result};
+use crate::language::text::keyword_words;
+use crate::settings::config::{Config, Location, Source};
 
 /// How many words of a title go into a source's name.
 const MAX_NAME_WORDS: usize = 6;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::config::About;
+use crate::settings::config::About;
 
 /// A dump or an endpoint that the user gave, or a dataset of a catalogue.
 #[derive(Default)]

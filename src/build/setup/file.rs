@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::Path;
 use std::{fs, io};
 
-use crate::error::{IoContext, Result};
-use crate::text::{BYTE_ORDER_MARK, text_of_file};
+use crate::base::error::{IoContext, Result};
+use crate::language::text::{BYTE_ORDER_MARK, text_of_file};
 
 /// The text of the file, with its byte-order mark if it is UTF-8 and has one.
 pub(super) fn read(config: &Path) -> io::Result<String> {

@@ -6,10 +6,10 @@ use itertools::Itertools;
 
 use super::catalog::is_named_as_not_rdf;
 use super::dataset::Dataset;
-use crate::config::{self, Location};
-use crate::crawl::Document;
-use crate::error::{Error, IoContext, Result};
-use crate::secret::Credentials;
+use crate::base::error::{Error, IoContext, Result};
+use crate::base::secret::Credentials;
+use crate::fetch::crawl::Document;
+use crate::settings::config::{self, Location};
 
 /// Whether `location` is a URL whose path ends in `/sparql`. A URL with a `query` parameter does not
 /// count, because it is the address of one result, which can be downloaded like a dump.

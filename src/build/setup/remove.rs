@@ -6,8 +6,8 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::file;
-use crate::config;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::settings::config;
 
 /// The options of [`remove`].
 #[derive(Clone, Debug)]

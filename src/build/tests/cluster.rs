@@ -8,8 +8,8 @@ use std::thread::{self, JoinHandle};
 
 use super::*;
 use crate::ClusterSecret;
-use crate::progress::Stage;
-use crate::testing::Stop;
+use crate::base::progress::Stage;
+use crate::index::testing::Stop;
 
 /// Workers in this process, each with another number of threads.
 struct Workers {

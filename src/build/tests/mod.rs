@@ -8,7 +8,7 @@ use itertools::Itertools;
 use tempfile::tempdir;
 
 use super::*;
-use crate::testing::{Federation, Source, random_keywords};
+use crate::index::testing::{Federation, Source, random_keywords};
 use crate::{Index, PathOptions, RouteOptions, SearchOptions};
 
 fn outcomes(report: &BuildReport) -> Vec<Outcome> {
@@ -253,7 +253,7 @@ fn a_forced_watch_accepts_a_loss_only_in_its_first_build() {
     let config = "[[source]]\nname = 'a'\ndump = 'a.nt'\nrefresh = '1s'";
     fs::write(&options.config, config).unwrap();
     write_dump(9);
-    let stop = crate::testing::Stop::default();
+    let stop = crate::index::testing::Stop::default();
     let mut seen = Vec::new();
     watch(&options, &stop, |event| {
         if let WatchEvent::Built(report) = event {

@@ -7,9 +7,9 @@ use roaring::RoaringBitmap;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::graph::{Known, Scope, ones};
-use crate::ids::ElementId;
-use crate::testing::{WORDS, iri, source_name};
+use crate::base::ids::ElementId;
+use crate::index::testing::{WORDS, iri, source_name};
+use crate::storage::graph::{Known, Scope, ones};
 use crate::{AskOptions, Model, Rank};
 
 /// A federation whose sources come, change and go.

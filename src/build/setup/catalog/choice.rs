@@ -12,8 +12,8 @@ use url::{Position, Url};
 use super::format::{self, Format, Syntax};
 use super::{Access, Offer, shown};
 use crate::build::setup::AddEvent;
-use crate::config::Location;
-use crate::crawl::Document;
+use crate::fetch::crawl::Document;
+use crate::settings::config::Location;
 
 /// These words are all that the title of a distribution often has besides its format.
 const TITLE_FILLERS: &[&str] = &["as", "download", "file", "format", "in"];

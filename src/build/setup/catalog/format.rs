@@ -160,7 +160,7 @@ fn named(name: &str) -> Option<Format> {
     let name = name.split([';', '?']).next().unwrap_or_default().trim();
     let name = match Url::parse(name) {
         Ok(url) if url.has_host() => {
-            let last = crate::text::local_name(name).into_owned();
+            let last = crate::language::text::local_name(name).into_owned();
             if last.starts_with(char::is_numeric) {
                 url.path().to_owned()
             } else {

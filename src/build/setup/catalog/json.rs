@@ -4,8 +4,8 @@ use serde_json::Value;
 use url::Url;
 
 use super::{Access, Listing, Offer, resolve};
-use crate::config::About;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::settings::config::About;
 
 /// One answer or file.
 pub(super) struct JsonPage {

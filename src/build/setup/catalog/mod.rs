@@ -22,9 +22,9 @@ pub(super) use format::is_named_as_not_rdf;
 use super::AddEvent;
 use super::dataset::Dataset;
 use super::location::setting_for;
-use crate::config::{About, Location};
-use crate::error::{Error, IoContext, Result};
-use crate::text::{local_name, shortened};
+use crate::base::error::{Error, IoContext, Result};
+use crate::language::text::{local_name, shortened};
+use crate::settings::config::{About, Location};
 
 /// A description is cut to about so many characters.
 const MAX_DESCRIPTION_LENGTH: usize = 400;

@@ -12,11 +12,11 @@ use url::{Position, Url};
 
 use super::statements::Statements;
 use super::{Listing, json, resolve, schema_org, shown, vocabularies};
+use crate::base::error::{Error, Result};
 use crate::build::setup::AddEvent;
-use crate::config::Location;
-use crate::crawl::{Document, Markup};
-use crate::error::{Error, Result};
-use crate::remote::is_same_server;
+use crate::fetch::crawl::{Document, Markup};
+use crate::fetch::remote::is_same_server;
+use crate::settings::config::Location;
 
 /// The most pages that are read, so that a catalogue without an end has one. A fuzzer's input must
 /// not lead to other files or servers.

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use oxrdf::{TermRef, TripleRef};
 use url::Url;
 
-use crate::crawl::TripleSink;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::fetch::crawl::TripleSink;
 
 /// The vocabularies of catalogues, each with the prefix that its terms are kept under. A namespace
 /// is given without its scheme, because both `http` and `https` are seen.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::statements::{Object, Statements};
 use super::{Access, Listing, Offer};
-use crate::config::About;
+use crate::settings::config::About;
 
 const DATASETS: &str = "void:Dataset void:Linkset dcat:Dataset dcat:DatasetSeries schema:Dataset";
 const CATALOGUES: &str = "dcat:Catalog schema:DataCatalog";

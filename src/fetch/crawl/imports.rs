@@ -1,0 +1,349 @@
+//! Finds the ontologies that a dump names by `owl:imports`, and adds them to it if its source asks.
+//!
+//! They are added before the dump's digest is taken, so a change to any of them is noticed.
+
+use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::path::Path;
+use std::{fs, mem};
+
+use itertools::Itertools;
+use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
+use reqwest::header::HeaderMap;
+use url::{Position, Url};
+
+use super::download::Downloader;
+use super::dump::{Content, Dump, DumpFile, base_iri};
+use super::fetch::{addresses, block_on};
+use super::file::FileReader;
+use super::http::Timeouts;
+use super::json_ld::ContextCache;
+use super::local::LocalFile;
+use super::output::printable;
+use super::{Parsed, Run, Stamps, TripleSink};
+use crate::base::error::{Error, IoContext, Result};
+use crate::base::progress::{self, Progress};
+use crate::fetch::remote::{is_same_server, is_web};
+use crate::settings::config::{Address, Source};
+
+const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
+const OWL_ONTOLOGY: &str = "http://www.w3.org/2002/07/owl#Ontology";
+const OWL_VERSION_IRI: &str = "http://www.w3.org/2002/07/owl#versionIRI";
+
+/// The most files that are imported into one source.
+const MAX_IMPORTS: usize = 1000;
+/// The most IRIs of imports, and of ontologies, that are remembered.
+const MAX_REMEMBERED: usize = 100_000;
+/// How many imports a warning names.
+const MAX_NAMES_SHOWN: usize = 3;
+
+/// What some files import, and what they hold themselves. Each IRI is in the form of [`key`].
+#[derive(Default)]
+pub(super) struct Ontologies {
+    imported: BTreeSet<String>,
+    /// The addresses of the documents, and the IRIs of the ontologies that they declare.
+    present: HashSet<String>,
+}
+
+impl Ontologies {
+    fn note_document(&mut self, iri: &str) {
+        if self.present.len() < MAX_REMEMBERED {
+            self.present.insert(key(iri));
+        }
+    }
+
+    fn note_triple(&mut self, triple: TripleRef<'_>) {
+        let TermRef::NamedNode(object) = triple.object else {
+            return;
+        };
+        match (triple.subject, triple.predicate.as_str(), object.as_str()) {
+            (_, OWL_IMPORTS, iri) if self.imported.len() < MAX_REMEMBERED => {
+                self.imported.insert(key(iri));
+            }
+            (_, OWL_VERSION_IRI, iri) => self.note_document(iri),
+            (NamedOrBlankNodeRef::NamedNode(subject), predicate, OWL_ONTOLOGY)
+                if predicate == oxrdf::vocab::rdf::TYPE.as_str() =>
+            {
+                self.note_document(subject.as_str());
+            }
+            _ => {}
+        }
+    }
+
+    /// Returns the warning for a dump whose imports are not followed, if any is missing from it.
+    pub(super) fn warning(&self) -> Option<String> {
+        let missing = self.imported.iter();
+        let missing = missing.filter(|iri| !self.present.contains(*iri));
+        let names = list(&missing.collect_vec())?;
+        Some(format!(
+            "`owl:imports` names {names}, which the dump does not hold; \
+             to read what it imports, set `imports = true`"
+        ))
+    }
+}
+
+/// Whether a triple may be one that [`Ontologies`] takes note of.
+pub(super) fn is_about_ontologies(triple: TripleRef<'_>) -> bool {
+    matches!(triple.predicate.as_str(), OWL_IMPORTS | OWL_VERSION_IRI)
+        || matches!(triple.object, TermRef::NamedNode(iri) if iri.as_str() == OWL_ONTOLOGY)
+}
+
+/// Returns one spelling for all IRIs of the same document.
+fn key(iri: &str) -> String {
+    match Url::parse(iri) {
+        Ok(url) => url[..Position::AfterQuery].to_owned(),
+        Err(_) => iri.to_owned(),
+    }
+}
+
+/// Formats an IRI for a message, without a password or query.
+fn shown(iri: &str) -> String {
+    match Url::parse(iri) {
+        Ok(url) if is_web(&url) => printable(&Address::new(url).to_string()),
+        _ => printable(
+            iri.rsplit('@')
+                .next()
+                .unwrap_or(iri)
+                .split('?')
+                .next()
+                .unwrap_or(iri),
+        ),
+    }
+}
+
+/// Names the first few of `iris`, or returns `None` if there are none.
+fn list(iris: &[impl AsRef<str>]) -> Option<String> {
+    let first = iris.iter().take(MAX_NAMES_SHOWN);
+    let mut names = first.map(|iri| shown(iri.as_ref())).join(", ");
+    if iris.len() > MAX_NAMES_SHOWN {
+        names += &format!(" and {} more", iris.len() - MAX_NAMES_SHOWN);
+    }
+    (!iris.is_empty()).then_some(names)
+}
+
+/// Adds to `dump` all that it imports, directly or not, if `source` asks for that. Downloads are
+/// kept in `scratch`. It blocks, so the thread must not be inside a runtime.
+pub(crate) fn add_imports(
+    dump: &mut Dump,
+    source: &Source,
+    scratch: &Path,
+    progress: &dyn Progress,
+) -> Result<()> {
+    if !dump.parse_options.imports {
+        return Ok(());
+    }
+    let mut present = HashSet::new();
+    // Each import that is still to be looked at, with the position of the file that names it.
+    let mut waiting = VecDeque::new();
+    let mut unreachable = BTreeSet::new();
+    let contexts = ContextCache::default();
+    let mut scanned = 0;
+    loop {
+        // Every file is read before the next is fetched, as it may hold an ontology that is waited for.
+        for position in scanned..dump.files.len() {
+            // A relative import is beside the file itself, whose place the base IRI may hide.
+            let address = real_address(&dump.files[position], source)?;
+            let base = mem::replace(&mut dump.files[position].base, address);
+            let found = scan(dump, position, &contexts, progress);
+            dump.files[position].base = base;
+            let found = found?;
+            present.extend(found.present);
+            waiting.extend(found.imported.into_iter().map(|iri| (iri, position)));
+        }
+        scanned = dump.files.len();
+        let Some((iri, importer)) = waiting.pop_front() else {
+            break;
+        };
+        if present.contains(&iri) {
+            continue;
+        }
+        progress::check_stop(progress)?;
+        let importer = &dump.files[importer];
+        if dump.imported == MAX_IMPORTS {
+            return Err(Error::input(format!(
+                "{}: `owl:imports` leads to over {MAX_IMPORTS} files; \
+                 list those that you need in `dump`, and turn `imports` off",
+                importer.name
+            )));
+        }
+        let file = match Url::parse(&iri) {
+            Ok(url) if is_web(&url) => {
+                download(url, source, scratch, progress).map(|it| (it, None))
+            }
+            // A downloaded file must not be able to read this machine's files.
+            Ok(url) if url.scheme() == "file" && matches!(importer.content, Content::Local(_)) => {
+                find(&url).map(|found| {
+                    let base = base_of_import(&url, importer, dump);
+                    (found.to_dump_file(base), Some(found))
+                })
+            }
+            _ => {
+                unreachable.insert(iri);
+                continue;
+            }
+        };
+        let (file, local) = file.map_err(|cause| {
+            let problem = format!(
+                "{}: cannot follow its `owl:imports` ({cause}); \
+                 list a copy of that ontology in `dump`, or turn `imports` off",
+                importer.name
+            );
+            Error::new(cause.kind(), problem)
+        })?;
+        // A symbolic link gives a local file a second address.
+        if local.is_none() || !present.contains(&key(&real_address(&file, source)?)) {
+            dump.local.extend(local);
+            dump.files.push(file);
+            dump.imported += 1;
+        }
+        present.insert(iri);
+    }
+    unreachable.retain(|iri| !present.contains(iri));
+    if let Some(names) = list(&Vec::from_iter(unreachable)) {
+        let problem = format!(
+            "`owl:imports` of {names} is not followed, as only HTTP addresses are, and files \
+             that a local file names; list a copy of that ontology in `dump`"
+        );
+        if dump.parse_options.strict {
+            return Err(Error::input(format!("{problem}, or turn `strict` off")));
+        }
+        dump.notes.push(problem);
+    }
+    Ok(())
+}
+
+/// Reads one file of `dump` only for what it imports and declares.
+fn scan(
+    dump: &Dump,
+    position: usize,
+    contexts: &ContextCache,
+    progress: &dyn Progress,
+) -> Result<Ontologies> {
+    struct Discard<'a>(&'a dyn Progress);
+
+    impl TripleSink for Discard<'_> {
+        fn start_file(&mut self) {}
+
+        fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
+            progress::check_stop(self.0)
+        }
+    }
+
+    let mut sink = Discard(progress);
+    let mut watcher = Watcher::new(&mut sink);
+    FileReader::read(
+        &dump.files[position],
+        &dump.options_for(position),
+        contexts,
+        None,
+        &mut watcher,
+        &mut Parsed::default(),
+    )?;
+    Ok(watcher.ontologies)
+}
+
+/// Where a file really is, as an IRI that the other files beside it can be fetched by.
+fn real_address(file: &DumpFile, source: &Source) -> Result<String> {
+    if let (Content::Local(_), Some(url)) = (&file.content, &file.context_hints.final_url) {
+        return Ok(base_iri(url.as_str()));
+    }
+    let mut own = addresses(source).into_iter();
+    let Some(address) = own.find(|address| base_iri(&address.as_base()) == file.base) else {
+        return Ok(file.base.clone());
+    };
+    let url = address.resolve()?.with_credentials().clone();
+    Ok(base_iri(&Address::new(url).as_base()))
+}
+
+fn find(url: &Url) -> Result<LocalFile> {
+    match url.to_file_path() {
+        Ok(path) if path.is_file() => LocalFile::at(&path),
+        Ok(path) => Err(Error::input(format!("there is no file {}", path.display()))),
+        Err(()) => Err(Error::input(format!("{url} is on another host"))),
+    }
+}
+
+/// The base IRI of the local file at `url`. It is the IRI by which `importer` names the file, so that
+/// the two agree on the names of things, unless another file of `dump` has that.
+fn base_of_import(url: &Url, importer: &DumpFile, dump: &Dump) -> String {
+    let place = importer.context_hints.final_url.as_ref();
+    let reference = place.and_then(|place| place.make_relative(url));
+    let reference = format!("./{}", reference.unwrap_or_default());
+    let joined = Url::parse(&importer.base).and_then(|base| base.join(&reference));
+    let base = joined.map_or_else(|_| importer.base.clone(), |url| base_iri(url.as_str()));
+    if dump.files.iter().any(|file| file.base == base) {
+        return format!("{base}~{}", dump.files.len() + 1);
+    }
+    base
+}
+
+/// Downloads an import. Only a server that holds one of the source's dumps is sent its credentials.
+fn download(
+    mut url: Url,
+    source: &Source,
+    scratch: &Path,
+    progress: &dyn Progress,
+) -> Result<DumpFile> {
+    let own = addresses(source).into_iter().map(Address::resolve);
+    let own = own.collect::<Result<Vec<_>>>()?;
+    let mut own_urls = own.iter().map(Address::with_credentials);
+    let own_server = own_urls.find(|own| is_same_server(own, &url));
+    let mut headers = HeaderMap::new();
+    if let Some(own) = own_server {
+        headers = source.headers.resolve()?;
+        // Neither can fail on a URL that has a host.
+        let _ = url
+            .set_username(own.username())
+            .and(url.set_password(own.password()));
+    }
+    let address = Address::new(url);
+    fs::create_dir_all(scratch).cannot("create", scratch)?;
+    let downloader = Downloader::new(Timeouts::default(), scratch, progress);
+    block_on(downloader.download(&address, &headers, &Stamps::new()))?
+}
+
+/// A sink that passes everything on to another, and notes the ontologies on the way.
+pub(super) struct Watcher<'a, S> {
+    sink: &'a mut S,
+    pub(super) ontologies: Ontologies,
+    pub(super) has_triples: bool,
+    /// Whether any file or member was RDF, rather than passed over.
+    pub(super) has_document: bool,
+}
+
+impl<'a, S> Watcher<'a, S> {
+    pub(super) fn new(sink: &'a mut S) -> Self {
+        Self {
+            sink,
+            ontologies: Ontologies::default(),
+            has_triples: false,
+            has_document: false,
+        }
+    }
+}
+
+impl<S: TripleSink> TripleSink for Watcher<'_, S> {
+    fn start_file(&mut self) {
+        self.sink.start_file();
+    }
+
+    fn start_graph(&mut self, iri: Option<&str>) {
+        self.sink.start_graph(iri);
+    }
+
+    fn end_document(&mut self, address: &str) {
+        self.has_document = true;
+        self.ontologies.note_document(address);
+    }
+
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
+        self.has_triples = true;
+        self.ontologies.note_triple(triple);
+        self.sink.triple(triple)
+    }
+
+    /// No triple of a run [is about ontologies](is_about_ontologies).
+    fn run(&mut self, run: Run<'_>) -> Result<()> {
+        self.has_triples = true;
+        self.sink.run(run)
+    }
+}

@@ -1,0 +1,232 @@
+//! Fetches sources, and reads their triples.
+//!
+//! [`fetch_all`] turns each source into a [`Dump`], a set of files on this machine, and [`parse`]
+//! streams a dump's triples. Packing and syntax are known by content, never by name. A source is
+//! read whole or refused: the only statements and files left out are those that [`Parsed`] reports.
+
+mod archive;
+mod attributes;
+mod bad_files;
+mod changes;
+mod decompress;
+mod document;
+mod download;
+mod dump;
+mod entities;
+mod fetch;
+mod file;
+mod harvest;
+#[cfg(feature = "hdt")]
+mod hdt;
+mod http;
+mod imports;
+mod json_ld;
+mod lent;
+mod limits;
+mod line_reader;
+mod lines;
+mod link;
+mod local;
+mod marks;
+mod n3;
+mod names;
+mod output;
+mod pieces;
+mod quoted;
+mod ranges;
+mod rdf_xml;
+mod recognise;
+mod repair;
+mod scanned;
+mod score;
+mod stamp;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod turtle;
+mod undecodable;
+mod unheld;
+mod unpack;
+mod validators;
+mod xml;
+
+use oxrdf::TripleRef;
+
+use crate::base::error::{Error, Result};
+use bad_files::BadFile;
+pub(crate) use changes::has_local_changes;
+pub(crate) use document::{Document, Markup};
+pub(crate) use download::CONNECTIONS_PER_HOST;
+pub(crate) use dump::Dump;
+pub(crate) use fetch::{fetch_all, on_own_thread};
+use file::FileReader;
+use imports::Watcher;
+pub(crate) use imports::add_imports;
+pub(crate) use lent::LentDump;
+pub(crate) use ranges::Helpers;
+pub(crate) use repair::WELL_KNOWN_PREFIXES;
+pub(crate) use scanned::{Run, scan_range};
+pub(crate) use stamp::{Known, Stamps};
+use unheld::{Tally, Unheld};
+
+const WARNINGS_PER_DUMP: usize = 5;
+
+/// Receives the triples of a dump.
+pub(crate) trait TripleSink {
+    /// A file begins. Its blank node labels have nothing to do with those of earlier files.
+    fn start_file(&mut self);
+
+    /// The triples from here on are in this graph; none is the default graph, or one without an IRI.
+    /// Only a dump that is to be split reports its graphs.
+    fn start_graph(&mut self, _iri: Option<&str>) {}
+
+    /// The file or archive member at this address has been read.
+    fn end_document(&mut self, _address: &str) {}
+
+    /// Takes one triple, which may repeat an earlier one. An error ends the parse.
+    ///
+    /// IRIs are absolute and free of the characters that N-Triples forbids in them, though not
+    /// always valid by RFC 3987. Language tags are in lower case. The labels of anonymous nodes
+    /// differ from run to run, while the order of the triples does not.
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()>;
+
+    /// Takes several triples that another machine has parsed, as if they came one by one.
+    fn run(&mut self, run: Run<'_>) -> Result<()> {
+        run.iter().try_for_each(|triple| self.triple(triple))
+    }
+}
+
+/// A sink that only counts the triples.
+#[cfg(any(test, feature = "inner-loops", feature = "fuzz"))]
+pub(crate) struct Count(pub u64);
+
+#[cfg(any(test, feature = "inner-loops", feature = "fuzz"))]
+impl TripleSink for Count {
+    fn start_file(&mut self) {}
+
+    fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
+        self.0 += 1;
+        Ok(())
+    }
+}
+
+/// What was left out of a dump that was read to its end.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Parsed {
+    /// How many statements were too damaged to read, or of a kind that an index cannot hold.
+    pub(crate) skipped: u64,
+    /// The first few of those statements, of the repairs, and of the files that were passed over.
+    pub(crate) warnings: Vec<String>,
+    /// How many warnings there were beyond those.
+    unreported: u64,
+    /// What the files say that an index cannot hold. Each kind has a warning of its own.
+    unheld: Vec<Tally>,
+    /// The warning about the first relative IRI that had no base to go by.
+    base_warning: Option<String>,
+    /// What was refused of the file that was read last.
+    bad_files: Vec<BadFile>,
+    /// Whether the sink has returned an error, which ends the parse whatever its kind.
+    has_sink_failed: bool,
+}
+
+impl Parsed {
+    /// How many of the skipped statements were under keys that a JSON-LD context does not define.
+    pub(crate) fn under_undefined_keys(&self) -> u64 {
+        let tally = self
+            .unheld
+            .iter()
+            .find(|it| it.kind == Unheld::UndefinedKey);
+        tally.map_or(0, |tally| tally.count)
+    }
+
+    /// Adds a warning, or only counts it if there are enough already.
+    fn warn(&mut self, warning: impl FnOnce() -> String) {
+        if self.warnings.len() < WARNINGS_PER_DUMP {
+            self.warnings.push(warning());
+        } else {
+            self.unreported += 1;
+        }
+    }
+}
+
+/// Where one dump is parsed. By default that is the machine that has fetched it, without help.
+#[derive(Default)]
+pub(crate) struct Site<'a> {
+    helpers: Option<&'a dyn Helpers>,
+    contexts: json_ld::ContextCache,
+}
+
+impl<'a> Site<'a> {
+    /// A worker, which has `helpers`. The dump `is_lent` if another machine has fetched it.
+    pub(crate) fn worker(helpers: &'a dyn Helpers, is_lent: bool) -> Self {
+        let lent = is_lent.then(json_ld::ContextCache::for_lent_dump);
+        Self {
+            helpers: Some(helpers),
+            contexts: lent.unwrap_or_default(),
+        }
+    }
+
+    /// Whether a lent dump has named a JSON-LD context that only its own machine can read. The
+    /// outcome of parsing it here is then worthless.
+    pub(crate) fn is_unfit(&self) -> bool {
+        self.contexts.needs_its_machine()
+    }
+}
+
+/// Gives `sink` every triple of `dump`. After an error, what it has received must be discarded.
+pub(crate) fn parse(dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
+    parse_at(&Site::default(), dump, sink)
+}
+
+/// Does what [`parse`] does, at any site.
+pub(crate) fn parse_at(site: &Site<'_>, dump: &Dump, sink: &mut impl TripleSink) -> Result<Parsed> {
+    let mut parsed = Parsed::default();
+    let Site { helpers, contexts } = site;
+    let mut sink = Watcher::new(sink);
+    let mut bad = Vec::new();
+    for (position, file) in dump.files.iter().enumerate() {
+        let options = dump.options_for(position);
+        FileReader::read(file, &options, contexts, *helpers, &mut sink, &mut parsed)?;
+        bad.append(&mut parsed.bad_files);
+    }
+    // An archive that is bad as a whole may have given documents before that was known.
+    let wholly_bad = bad.iter().filter(|it| it.position.is_empty()).count();
+    let has_others = sink.has_document && wholly_bad < dump.files.len();
+    let may_go_on = dump.parse_options.skip_bad_files && has_others;
+    if !bad.is_empty() && !may_go_on {
+        return Err(bad_files::refusal(&bad, has_others));
+    }
+    if let Some(tally) = parsed.unheld.first().filter(|_| !sink.has_triples) {
+        return Err(Error::input(format!(
+            "{}; no other triple is left",
+            tally.warning()
+        )));
+    }
+    if let Some(warning) = parsed.warnings.first().filter(|_| !sink.has_document) {
+        return Err(Error::input(warning));
+    }
+    if !sink.has_document && !dump.parse_options.exclude.is_empty() {
+        return Err(Error::input(
+            "`exclude` leaves no file to read; correct its globs",
+        ));
+    }
+    if parsed.unreported > 0 {
+        let rest = format!(
+            "and {} more places that were skipped or repaired",
+            parsed.unreported
+        );
+        parsed.warnings.push(rest);
+    }
+    parsed
+        .warnings
+        .extend(parsed.unheld.iter().map(Tally::warning));
+    parsed.warnings.extend(bad_files::warnings(&bad));
+    if !dump.parse_options.imports {
+        parsed.warnings.extend(sink.ontologies.warning());
+    }
+    parsed.warnings.extend(parsed.base_warning.clone());
+    parsed.skipped += dump.left_out;
+    parsed.warnings.extend_from_slice(&dump.notes);
+    parsed.warnings.extend(dump.passed_over_warning());
+    Ok(parsed)
+}

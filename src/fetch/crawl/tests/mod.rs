@@ -1,0 +1,156 @@
+//! Does the crawler read what it should, and refuse the rest? The helpers that its tests share.
+
+mod archives;
+mod bad_files;
+mod contexts;
+mod corpus;
+mod encodings;
+mod endpoints;
+mod files;
+mod fuzz;
+#[cfg(feature = "hdt")]
+mod hdt;
+mod http;
+mod imports;
+mod line_ends;
+mod n3;
+mod packings;
+mod ranges;
+mod rdf_12;
+mod refresh;
+mod repairs;
+mod scanner;
+mod syntaxes;
+mod validators;
+mod w3c;
+mod xml;
+
+use std::fs;
+use std::path::Path;
+use std::sync::Mutex;
+
+use proptest::test_runner::{Config as ProptestConfig, RngSeed};
+
+use super::*;
+use crate::settings::config::{Location, ParseOptions, Source};
+
+const LINE: &str = "<http://e.org/s> <http://e.org/p> \"Zoë\" .\n";
+
+/// Each statement as a line of N-Quads without its dot.
+#[derive(Debug, Default)]
+struct Collected {
+    files: usize,
+    triples: Vec<String>,
+    graph: Option<String>,
+}
+
+impl TripleSink for Collected {
+    fn start_file(&mut self) {
+        self.files += 1;
+        self.graph = None;
+    }
+
+    fn start_graph(&mut self, iri: Option<&str>) {
+        self.graph = iri.map(str::to_owned);
+    }
+
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
+        self.triples.push(match &self.graph {
+            Some(graph) => format!("{triple} <{graph}>"),
+            None => triple.to_string(),
+        });
+        Ok(())
+    }
+}
+
+fn shared_folder() -> std::path::PathBuf {
+    std::env::var_os("KEYROUTE_SHARED")
+        .expect("KEYROUTE_SHARED is not set")
+        .into()
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(2012),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+fn source(folder: &Path, dumps: &[&str]) -> Source {
+    let dumps = dumps
+        .iter()
+        .map(|dump| Location::parse(dump, folder).unwrap());
+    Source {
+        name: "test".to_owned(),
+        dumps: dumps.collect(),
+        ..Source::default()
+    }
+}
+
+fn fetch_one(source: &Source, scratch: &Path) -> Result<Dump> {
+    fetch_knowing(source, &Known::default(), scratch)
+}
+
+fn fetch_knowing(source: &Source, known: &Known, scratch: &Path) -> Result<Dump> {
+    let results = Mutex::new(Vec::new());
+    fetch_all(&[source], known, scratch, &(), &|_, result| {
+        results.lock().unwrap().push(result)
+    })
+    .unwrap();
+    let [result] = results.into_inner().unwrap().try_into().unwrap();
+    result
+}
+
+fn fetch(folder: &Path, dumps: &[&str]) -> Result<Dump> {
+    fetch_one(&source(folder, dumps), &folder.join("scratch"))
+}
+
+fn collect(dump: &Dump) -> Result<(Collected, Parsed)> {
+    let mut collected = Collected::default();
+    let parsed = parse(dump, &mut collected)?;
+    Ok((collected, parsed))
+}
+
+/// Parses `content` as a file called `data`, at the address `http://e.org/data`.
+fn read(content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
+    read_as("data", ParseOptions::default(), content)
+}
+
+fn strict() -> ParseOptions {
+    ParseOptions {
+        strict: true,
+        ..ParseOptions::default()
+    }
+}
+
+fn read_as(
+    name: &str,
+    parse_options: ParseOptions,
+    content: impl AsRef<[u8]>,
+) -> Result<(Vec<String>, Parsed)> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("data"), content).unwrap();
+    let mut dump = fetch(folder.path(), &["data"])?;
+    dump.parse_options = parse_options;
+    dump.files[0].name = name.to_owned();
+    dump.files[0].base = "http://e.org/data".to_owned();
+    collect(&dump).map(|(collected, parsed)| (collected.triples, parsed))
+}
+
+/// The triples of a file that must lose none.
+#[track_caller]
+fn read_whole(content: impl AsRef<[u8]>) -> Vec<String> {
+    let (triples, parsed) = read(content).unwrap();
+    assert_eq!(parsed, Parsed::default());
+    triples
+}
+
+#[track_caller]
+fn assert_fails<T: std::fmt::Debug>(result: Result<T>, expected: &[&str]) {
+    let message = result.unwrap_err().to_string();
+    for part in expected {
+        assert!(message.contains(part), "no {part:?} in {message:?}");
+    }
+}

@@ -1,0 +1,4 @@
+//! Words: how text is folded into them, and what keyroute knows of English and of vocabularies.
+
+pub(crate) mod lexicon;
+pub(crate) mod text;

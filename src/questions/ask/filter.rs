@@ -1,0 +1,89 @@
+//! The conditions that an answer has to meet: none of the excluded words, and the class asked for.
+
+use roaring::{MultiOps, RoaringBitmap};
+
+use super::question::Question;
+use super::tree::Tree;
+use crate::base::error::{Error, Result};
+use crate::base::ids::{NodeId, SchemaId};
+use crate::read::generation::NodeReader;
+
+/// The conditions of one question.
+pub(super) struct Filter {
+    /// The elements that mention an excluded word, or all the words of an excluded phrase.
+    excluded: RoaringBitmap,
+    class: Option<SchemaId>,
+}
+
+impl Filter {
+    pub(super) fn new(
+        question: &Question<'_>,
+        class: Option<&str>,
+        nodes: NodeReader<'_>,
+    ) -> Result<Self> {
+        let (generation, mut excluded) = (nodes.generation, RoaringBitmap::new());
+        let lexicon = generation.lexicon()?;
+        let mentioning = |word: &String| {
+            let forms = [
+                vec![word.clone()],
+                lexicon.singulars(word),
+                lexicon.plurals(word),
+            ]
+            .concat();
+            let read = |form: &String| Ok::<_, Error>(generation.postings.word(form)?.elements());
+            forms.iter().map(read).union()
+        };
+        for words in &question.excluded {
+            excluded |= words.iter().map(mentioning).intersection()?;
+        }
+        let find_class = |typed: &str| {
+            let iri = typed.trim_start_matches('<').trim_end_matches('>');
+            let mut found = None;
+            for iri in lexicon.iris(iri) {
+                found = found.or(nodes.schema.find(&iri)?);
+            }
+            found.ok_or_else(|| Error::input(format_args!(
+                "no source uses the class `{typed}`; give its whole IRI, as the `type` of an answer has it"
+            )))
+        };
+        Ok(Self {
+            excluded,
+            class: class.map(find_class).transpose()?,
+        })
+    }
+
+    /// Whether `node` may be the answer, with `tree` as its proof.
+    pub(super) fn accepts(&self, node: NodeId, tree: &Tree, nodes: NodeReader<'_>) -> Result<bool> {
+        if !self.excluded.is_empty() {
+            let mut shown = Vec::new();
+            tree.visit(&mut |part| shown.push(part.state.tip));
+            shown.extend(
+                tree.text_matches()
+                    .iter()
+                    .flat_map(|text| text.path.iter().map(|edge| edge.to)),
+            );
+            for node in shown {
+                let elements = nodes.elements(node)?.into_iter();
+                let mut elements = elements
+                    .map(|(source, id)| nodes.generation.graph.numbering.element(source, id));
+                if elements.any(|element| self.excluded.contains(element.0)) {
+                    return Ok(false);
+                }
+            }
+        }
+        let Some(wanted) = self.class else {
+            return Ok(true);
+        };
+        for (class, _) in nodes.classes(node)? {
+            if class == wanted || nodes.schema.entry(class)?.ancestors.contains(&wanted.0) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether the answers have to be of a class.
+    pub(super) fn has_class(&self) -> bool {
+        self.class.is_some()
+    }
+}

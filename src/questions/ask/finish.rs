@@ -1,0 +1,452 @@
+//! Turns a tree into answers: its tip, or a value of its tip. This is where a tree pays for the words
+//! that it leaves out, and for not being what the query asks for.
+
+use std::rc::Rc;
+
+use super::context::Context;
+use super::cost::{self, Cost};
+use super::grow::first_head;
+use super::matches::TextOrigin;
+use super::meanings::{Meaning, Usage};
+use super::question::{WordSet, positions};
+use super::tree::{Head, Naming, Shape, Tree};
+use crate::base::error::Result;
+use crate::base::ids::{NodeId, SourceId};
+use crate::language::lexicon::{Kind, Role};
+use crate::read::generation::Attribute;
+use crate::storage::shard::language_rank;
+
+/// A literal that is asked for.
+#[derive(Clone, Copy)]
+pub(super) struct Value {
+    pub attribute: Attribute,
+    /// The words that name its predicate, if any do.
+    pub meaning: Option<Meaning>,
+}
+
+/// A whole answer, before it is described.
+#[derive(Clone)]
+pub(super) struct Candidate {
+    pub node: NodeId,
+    pub value: Option<Value>,
+    pub tree: Rc<Tree>,
+    /// The words that it explains.
+    pub words: WordSet,
+    pub cost: Cost,
+    pub doubt: Cost,
+    /// Whether the query says which node of the tree it asks for.
+    pub is_asked_for: bool,
+    /// A source of the answer whose name explains some words, and those words.
+    pub named_source: Option<(SourceId, WordSet)>,
+}
+
+/// What makes two candidates one answer.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Identity {
+    Node(NodeId),
+    Value(NodeId, Attribute),
+    /// The matches that a tree joins. It does not matter at which of them the tree ends.
+    Joined(Vec<NodeId>),
+}
+
+impl Candidate {
+    /// The key of the total order of answers.
+    pub(super) fn order(&self) -> (Cost, NodeId, Option<Attribute>, u64) {
+        (
+            self.cost,
+            self.node,
+            self.value.map(|value| value.attribute),
+            self.tree.fingerprint,
+        )
+    }
+
+    /// The nodes whose texts the query matches, ascending.
+    pub(super) fn matched_nodes(&self) -> Vec<NodeId> {
+        let mut nodes = Vec::from_iter(self.tree.text_matches().iter().map(|text| text.node));
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+    }
+
+    pub(super) fn identity(&self) -> Identity {
+        let joined = self.matched_nodes();
+        match self.value {
+            Some(value) => Identity::Value(self.node, value.attribute),
+            None if self.is_asked_for || joined.len() < 2 || !joined.contains(&self.node) => {
+                Identity::Node(self.node)
+            }
+            None => Identity::Joined(joined),
+        }
+    }
+}
+
+/// Whether an answer is of the kind that the query asks for.
+#[derive(Clone, Copy, PartialEq)]
+enum Fit {
+    Right,
+    Unknown,
+    Wrong,
+}
+
+impl Fit {
+    fn cost(self) -> Cost {
+        match self {
+            Self::Right => 0,
+            Self::Unknown => cost::UNKNOWN_KIND,
+            Self::Wrong => cost::WRONG_KIND,
+        }
+    }
+}
+
+impl Context<'_> {
+    /// What it costs to leave one word out.
+    pub(super) fn unmatched_cost(&self, position: usize) -> Cost {
+        let has = |set: WordSet| set >> position & 1 == 1;
+        let asks_for_kind = self
+            .question
+            .wanted
+            .map_or(0, |(_, words)| words & self.question.weak);
+        if has(self.question.optional | asks_for_kind) {
+            cost::UNMATCHED_OPTIONAL
+        } else if has(self.question.weak) {
+            cost::UNMATCHED_WEAK
+        } else if has(self.meanings.words) {
+            cost::UNMATCHED_SCHEMA_WORD
+        } else {
+            cost::UNMATCHED + cost::UNMATCHED_RAREST * Cost::from(self.rarest == Some(position))
+        }
+    }
+
+    /// The answers that a tree gives. Those that would cost more than `limit` may be left out.
+    pub(super) fn finish(&mut self, tree: &Rc<Tree>, limit: Cost) -> Result<Vec<Candidate>> {
+        let mut found = Vec::new();
+        if self
+            .question
+            .phrases
+            .iter()
+            .any(|phrase| phrase & !tree.text_words != 0)
+        {
+            return Ok(found);
+        }
+        // Words that are part of a name ask for nothing: "Where Eagles Dare".
+        let wanted = self
+            .question
+            .wanted
+            .filter(|(_, words)| words & tree.text_words == 0)
+            .map(|(kind, _)| kind);
+        self.add_values(tree, wanted, &mut found)?;
+        // A structural node that holds values is no answer beside them.
+        let holds_values = tree.state.leg.is_some() && !found.is_empty();
+        let may_name_source = self.source_words.words & !tree.state.words != 0;
+        if !holds_values && (may_name_source || self.candidate(tree, None, 0).cost <= limit) {
+            found.extend(self.tip_as_answer(tree, wanted)?);
+        }
+        let mut accepted = Vec::new();
+        for mut candidate in found {
+            self.credit_source(&mut candidate)?;
+            if candidate.cost <= limit && self.filter.accepts(candidate.node, tree, self.nodes)? {
+                accepted.push(candidate);
+            }
+        }
+        Ok(accepted)
+    }
+
+    /// Lets the name of one of an answer's sources explain words that the answer leaves out.
+    fn credit_source(&self, candidate: &mut Candidate) -> Result<()> {
+        let Some((source, words)) =
+            self.source_words
+                .of(candidate.node, !candidate.words, self.nodes)?
+        else {
+            return Ok(());
+        };
+        let unmatched = positions(words)
+            .map(|position| self.unmatched_cost(position))
+            .sum::<Cost>();
+        let price = cost::SPAN + cost::IN_SOURCE_NAME * words.count_ones();
+        candidate.cost = candidate.cost - unmatched + price;
+        candidate.doubt = candidate.doubt - unmatched / 2 + cost::IN_SOURCE_NAME;
+        (candidate.words, candidate.named_source) =
+            (candidate.words | words, Some((source, words)));
+        Ok(())
+    }
+
+    /// Prices an answer. `penalty` is for its being a poor answer to what is asked.
+    fn candidate(&self, tree: &Rc<Tree>, value: Option<Value>, penalty: Cost) -> Candidate {
+        let meaning = value.and_then(|value| value.meaning).unwrap_or_default();
+        let words = tree.state.words | meaning.words;
+        let unmatched = |set: WordSet| {
+            positions(set & !words)
+                .map(|at| self.unmatched_cost(at))
+                .sum::<Cost>()
+        };
+        Candidate {
+            node: if value.is_some() {
+                tree.thing
+            } else {
+                tree.state.tip
+            },
+            value,
+            tree: Rc::clone(tree),
+            words,
+            cost: tree.cost + meaning.cost + penalty + unmatched(self.question.usable()),
+            doubt: tree.doubt
+                + meaning.cost.saturating_sub(cost::SCHEMA_MATCH)
+                + penalty
+                + unmatched(self.question.required) / 2,
+            is_asked_for: true,
+            named_source: None,
+        }
+    }
+
+    fn tip_as_answer(
+        &mut self,
+        tree: &Rc<Tree>,
+        wanted: Option<Kind>,
+    ) -> Result<Option<Candidate>> {
+        let (state, question) = (tree.state, self.question);
+        let is_structural = self.nodes.schema.is_structural(state.tip)?;
+        let fit = wanted.map(|kind| self.fit_of_tip(tree, kind)).transpose()?;
+        let is_asked_for = state.head.is_some() || wanted.is_some() || self.filter.has_class();
+        let has_reason = match state.leg {
+            Some(leg) => leg.is_named,
+            None => state.is_explained || fit == Some(Fit::Right) || self.filter.has_class(),
+        };
+        if !has_reason {
+            return Ok(None);
+        }
+        let asks_who_it_is =
+            wanted == Some(Kind::Agent) && question.required & !tree.text_words == 0;
+        let is_only_a_concept =
+            tree.is_plural && state.naming != Naming::None && state.head.is_none();
+        let is_only_a_member = tree.text_words == 0 && tree.links == 0;
+        let penalties = [
+            (is_structural, cost::STRUCTURAL_ANSWER),
+            (
+                fit != Some(Fit::Right) && misses_head(state.head),
+                cost::NOT_THE_HEAD,
+            ),
+            (
+                wanted.is_some()
+                    && !asks_who_it_is
+                    && (state.naming != Naming::None || is_only_a_member),
+                cost::ALREADY_NAMED,
+            ),
+            (is_only_a_concept, cost::CONCEPT_FOR_PLURAL),
+            (
+                state.head.is_none() && self.classifies_a_neighbour(tree)?,
+                cost::CONCEPT_FOR_PLURAL,
+            ),
+        ];
+        let penalty = penalties
+            .iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, cost)| cost)
+            .sum::<Cost>();
+        let mut candidate = self.candidate(tree, None, penalty + fit.map_or(0, Fit::cost));
+        candidate.is_asked_for = is_asked_for;
+        // These order answers that are equally sound, so they are no cause for doubt.
+        let first = tree
+            .text_matches()
+            .into_iter()
+            .min_by_key(|text| text.words.trailing_zeros());
+        if !is_asked_for
+            && state.naming != Naming::None
+            && first.is_some_and(|text| text.node != state.tip)
+        {
+            candidate.cost += cost::NOT_FIRST;
+        }
+        if let Some(kind) = self.kind_of_head(state.head).filter(|_| wanted.is_none()) {
+            candidate.cost +=
+                self.fit_of_tip(tree, kind)?.cost() * cost::UNLIKE_HEAD / cost::WRONG_KIND;
+        }
+        if state.naming == Naming::None {
+            let own = self.matches.in_names(state.tip)?;
+            let mut own = own.iter().filter(|text| text.words & tree.text_words != 0);
+            // A thing that lies under a concept of its own name is no kind of that concept.
+            let is_namesake = state.is_concept && own.clone().any(|text| text.is_exact_name);
+            let is_corroborated = own.next().is_some() && !is_namesake;
+            candidate.cost += self.matches.obscurity(state.tip)? / 8
+                + cost::NOT_CORROBORATED * Cost::from(!is_corroborated);
+        }
+        Ok(Some(candidate))
+    }
+
+    /// Whether the tip is a named concept that another node of the tree lies directly under. That node is
+    /// then the likelier answer.
+    fn classifies_a_neighbour(&self, tree: &Tree) -> Result<bool> {
+        let mut arriving = Vec::new();
+        tree.visit(&mut |part| {
+            if let Shape::Step(_, edge) = part.shape
+                && edge.to == tree.state.tip
+            {
+                arriving.push(edge);
+            }
+        });
+        for edge in arriving
+            .iter()
+            .filter(|_| tree.state.naming != Naming::None)
+        {
+            let upward = if edge.is_outgoing {
+                Role::Broader
+            } else {
+                Role::Narrower
+            };
+            if self.nodes.role(edge)? == upward {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The kind of thing that the query's first class or relation is a word for.
+    fn kind_of_head(&self, head: Option<Head>) -> Option<Kind> {
+        let kinds = self
+            .lexicon
+            .kinds(&self.question.words[usize::from(head?.position)].stem);
+        [Kind::Agent, Kind::Place]
+            .into_iter()
+            .find(|kind| kinds & kind.bit() != 0)
+    }
+
+    fn fit_of_tip(&self, tree: &Tree, wanted: Kind) -> Result<Fit> {
+        if matches!(wanted, Kind::Date | Kind::Number) {
+            return Ok(Fit::Wrong);
+        }
+        let mut kinds = tree.kinds;
+        for (class, _) in self.nodes.classes(tree.state.tip)? {
+            kinds |= self.nodes.schema.traits(class)?.kinds();
+        }
+        Ok(match kinds {
+            0 => Fit::Unknown,
+            _ if kinds & wanted.bit() != 0 => Fit::Right,
+            _ => Fit::Wrong,
+        })
+    }
+
+    /// Adds the literals of the tip that the query names, that a named structural node holds, or that are
+    /// of the kind asked for.
+    fn add_values(
+        &mut self,
+        tree: &Rc<Tree>,
+        wanted: Option<Kind>,
+        into: &mut Vec<Candidate>,
+    ) -> Result<()> {
+        let state = tree.state;
+        let is_held = state
+            .leg
+            .is_some_and(|leg| leg.is_named || state.head.is_some_and(|head| head.is_tip));
+        let wants_literal = matches!(wanted, Some(Kind::Date | Kind::Number));
+        if !is_held && !wants_literal && self.meanings.words & !state.words == 0 {
+            return Ok(());
+        }
+        // A value of some neighbour of what the query names is most often a value of the wrong thing.
+        let detour = if state.is_explained {
+            0
+        } else {
+            cost::NOT_THE_HEAD
+        };
+        let head = state.head.map(|head| Head {
+            is_tip: head.is_tip && is_held,
+            ..head
+        });
+        let asks_for_things = wanted.is_none()
+            && head.is_some_and(|head| self.question.words[usize::from(head.position)].is_plural);
+        for attribute in self.nodes.attributes(state.tip)? {
+            let meanings = self.meanings.of(attribute.predicate, Usage::Relation)?;
+            let named = Vec::from_iter(
+                meanings
+                    .iter()
+                    .filter(|meaning| meaning.words & state.words == 0),
+            );
+            if named.is_empty() && !is_held && !wants_literal {
+                continue;
+            }
+            let kinds = self.nodes.schema.traits(attribute.predicate)?.kinds()
+                | if state.leg.is_some() { tree.kinds } else { 0 };
+            let (tag, text) = self.literals.read(&attribute)?;
+            let fit = wanted.map(|kind| fit_of_literal(tag, text, kinds, kind));
+            let languages = self.nodes.generation.languages();
+            let language =
+                cost::FOREIGN_VALUE * Cost::from(language_rank(tag, languages) > languages.len());
+            let was_typed = (attribute.role <= Role::Name && state.naming != Naming::None)
+                || tree
+                    .text_matches()
+                    .iter()
+                    .any(|text| text.origin == TextOrigin::Literal(attribute));
+            let common = detour
+                + language
+                + fit.map_or(0, Fit::cost)
+                + cost::VALUE_WAS_TYPED * Cost::from(was_typed);
+            let off_head = |head| {
+                cost::NOT_THE_HEAD * Cost::from(fit != Some(Fit::Right) && misses_head(head))
+            };
+            for &meaning in named {
+                let value = Value {
+                    attribute,
+                    meaning: Some(meaning),
+                };
+                let penalty = common
+                    + off_head(first_head(head, self.head_at_tip(meaning.words)))
+                    + self.lateness(tree, meaning.words);
+                into.push(self.candidate(tree, Some(value), penalty));
+            }
+            let is_own_text = state.leg.is_some() && attribute.role <= Role::Value;
+            if is_held
+                || (fit == Some(Fit::Right)
+                    && wants_literal
+                    && (is_own_text || attribute.role > Role::Value))
+            {
+                // The text of the very node that the query names is its value. One further on is a guess.
+                let is_named_here =
+                    !matches!(tree.shape, Shape::Step(..)) || fit == Some(Fit::Right);
+                let is_evident =
+                    is_own_text && is_held && is_named_here && attribute.role != Role::Identifier;
+                let price = cost::UNNAMED_VALUE * Cost::from(!is_evident)
+                    + 2 * cost::UNLIKE_HEAD * Cost::from(asks_for_things && !is_evident)
+                    + cost::UNLIKE_HEAD * Cost::from(self.kind_of_head(head).is_some());
+                let value = Value {
+                    attribute,
+                    meaning: None,
+                };
+                into.push(self.candidate(tree, Some(value), common + off_head(head) + price));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn misses_head(head: Option<Head>) -> bool {
+    head.is_some_and(|head| !head.is_tip)
+}
+
+/// Judges a literal by its text, its datatype, and the `kinds` of the predicates that lead to it.
+fn fit_of_literal(tag: &str, text: &str, kinds: u8, wanted: Kind) -> Fit {
+    let digits = text
+        .trim_start_matches('-')
+        .bytes()
+        .take_while(u8::is_ascii_digit)
+        .count();
+    let is_number = digits > 0
+        && text
+            .split_whitespace()
+            .next()
+            .is_some_and(|it| it.replace(',', "").parse::<f64>().is_ok());
+    let is_date = ["#date", "#dateTime", "#gYear", "#gYearMonth"]
+        .iter()
+        .any(|name| tag.ends_with(name))
+        || (digits == 4 && text.get(4..5) == Some("-"));
+    let is_dated = kinds & Kind::Date.bit() != 0;
+    match wanted {
+        Kind::Date
+            if is_date || (is_dated && text.len() < 40 && text.contains(char::is_numeric)) =>
+        {
+            Fit::Right
+        }
+        Kind::Number if is_number && !is_date => Fit::Right,
+        Kind::Date | Kind::Number if digits > 0 => Fit::Unknown,
+        Kind::Date | Kind::Number => Fit::Wrong,
+        _ if is_number || is_date => Fit::Wrong,
+        _ if kinds & wanted.bit() != 0 => Fit::Right,
+        _ => Fit::Unknown,
+    }
+}

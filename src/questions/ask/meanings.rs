@@ -1,0 +1,274 @@
+//! Finds the classes and relations that words of a query may mean.
+//!
+//! Words mean a class or a predicate if they, or their synonyms in the lexicon, are in one of its
+//! wordings. The schema lists the terms by stem, and each is priced when the search first meets it.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::cost::{self, Cost};
+use super::cuts::Cuts;
+use super::forms::Forms;
+use super::question::{Question, WordSet, positions};
+use crate::base::error::Result;
+use crate::base::ids::SchemaId;
+use crate::language::lexicon::{Lexicon, WordList};
+use crate::language::text::{local_name, name_words};
+use crate::storage::schema::{GlobalSchema, Wording};
+
+/// Only so many phrases are combined for one wording, as their subsets are all tried.
+const MAX_COMBINED: usize = 5;
+
+/// Some words of the query, taken as a class or a relation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Meaning {
+    pub words: WordSet,
+    pub cost: Cost,
+    /// Whether the words denote the subject of the relation, and not its object.
+    pub is_inverse: bool,
+}
+
+/// Stems that some words of the query stand for.
+struct Phrase {
+    words: WordSet,
+    stems: Vec<String>,
+    cost: Cost,
+    is_inverse: bool,
+}
+
+/// Whether a term is used as the type of a node or as the predicate of a triple.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Usage {
+    Class,
+    Relation,
+    /// The type of a structural node, which stands for the relation that the node holds together.
+    Structure,
+}
+
+/// The meanings of one query's words.
+pub(super) struct Meanings<'a> {
+    question: &'a Question<'a>,
+    schema: &'a GlobalSchema,
+    lexicon: &'a Lexicon,
+    cuts: &'a Cuts,
+    phrases: Vec<Phrase>,
+    /// The terms that have all the stems of some phrase, each with the words of those phrases.
+    candidates: HashMap<SchemaId, WordSet>,
+    known: HashMap<(SchemaId, Usage), Rc<[Meaning]>>,
+    none: Rc<[Meaning]>,
+    /// The words that may be part of some meaning.
+    pub words: WordSet,
+    /// The words that ask for what lies under a concept, such as "types".
+    pub member_words: WordSet,
+}
+
+impl<'a> Meanings<'a> {
+    pub(super) fn new(
+        question: &'a Question<'a>,
+        forms: &'a Forms,
+        schema: &'a GlobalSchema,
+        lexicon: &'a Lexicon,
+    ) -> Result<Self> {
+        let phrases = phrases(question, forms, lexicon);
+        let mut candidates = HashMap::<_, WordSet>::default();
+        for phrase in &phrases {
+            let lists = phrase
+                .stems
+                .iter()
+                .map(|stem| schema.with_stem(stem))
+                .collect::<Result<Vec<_>>>()?;
+            let shortest = lists
+                .iter()
+                .min_by_key(|list| list.len())
+                .copied()
+                .unwrap_or_default();
+            for id in shortest
+                .iter()
+                .filter(|id| lists.iter().all(|list| list.binary_search(id).is_ok()))
+            {
+                *candidates.entry(SchemaId(*id)).or_default() |= phrase.words;
+            }
+        }
+        let member_words = positions(question.weak)
+            .filter(|&position| lexicon.has(WordList::Members, &question.words[position].text))
+            .fold(0, |set, position| set | 1 << position);
+        Ok(Self {
+            words: candidates
+                .values()
+                .fold(member_words, |all, words| all | words),
+            question,
+            schema,
+            lexicon,
+            cuts: &forms.cuts,
+            phrases,
+            candidates,
+            known: HashMap::default(),
+            none: Rc::default(),
+            member_words,
+        })
+    }
+
+    /// The terms that may mean all of `words`, in the order of their ids.
+    pub(super) fn terms_for(&self, words: WordSet) -> Vec<SchemaId> {
+        let fitting = self
+            .candidates
+            .iter()
+            .filter(|(_, own)| *own & words == words);
+        fitting.map(|(&id, _)| id).sorted().collect()
+    }
+
+    /// The cheapest way in which each set of words means a term.
+    pub(super) fn of(&mut self, term: SchemaId, usage: Usage) -> Result<Rc<[Meaning]>> {
+        if !self.candidates.contains_key(&term) {
+            return Ok(Rc::clone(&self.none));
+        }
+        if let Some(known) = self.known.get(&(term, usage)) {
+            return Ok(Rc::clone(known));
+        }
+        // A production is a beginning of existence, but not what a person means by "born".
+        let is_fit = |wording: &&Wording| usage != Usage::Structure || !wording.is_inherited;
+        let wordings = self.schema.entry(term)?.wordings.iter().filter(is_fit);
+        let mut found = cheapest(wordings.flat_map(|wording| self.of_wording(wording, usage)));
+        let has_optional = |meaning: &Meaning| meaning.words & self.question.optional != 0;
+        if found.iter().any(has_optional) && tells_parts(&self.schema.iri(term)?) {
+            found.retain(|meaning| !has_optional(meaning));
+        }
+        Ok(Rc::clone(
+            self.known.entry((term, usage)).or_insert(found.into()),
+        ))
+    }
+
+    /// The meanings of the local name of a structural node, which is often the only word for what the
+    /// node holds: `…/object/7/credit_line`.
+    pub(super) fn of_local_name(&self, name: &str) -> Vec<Meaning> {
+        let wording = Wording {
+            stems: self.lexicon.content_stems(&name_words(name)),
+            is_inherited: false,
+        };
+        let meanings = self.of_wording(&wording, Usage::Relation).into_iter();
+        cheapest(meanings.filter(|meaning| meaning.words & !self.words == 0))
+    }
+
+    /// Prices each combination of phrases that a wording has.
+    fn of_wording(&self, wording: &Wording, usage: Usage) -> Vec<Meaning> {
+        let stems = &wording.stems[..wording.stems.len().min(u32::BITS as usize)];
+        // Each phrase that fits, with a bit for each stem of the wording that it accounts for.
+        let fitting = self.phrases.iter().filter_map(|phrase| {
+            let mut found = phrase
+                .stems
+                .iter()
+                .map(|stem| stems.iter().position(|own| own == stem));
+            Some((
+                phrase,
+                found.try_fold(0_u32, |set, index| Some(set | 1 << index?))?,
+            ))
+        });
+        let mut fitting = fitting.collect_vec();
+        for (phrase, _) in fitting.iter().skip(MAX_COMBINED) {
+            self.cuts.note(phrase.words, phrase.cost);
+        }
+        fitting.truncate(MAX_COMBINED);
+        let combinations = fitting.iter().powerset().filter_map(|chosen| {
+            let (mut words, mut covered, mut total) = (0, 0, 0);
+            for &&(phrase, own) in &chosen {
+                if words & phrase.words != 0 || covered & own != 0 {
+                    return None;
+                }
+                (words, covered, total) =
+                    (words | phrase.words, covered | own, total + phrase.cost);
+            }
+            let is_required = words & self.question.required != 0;
+            // A question word may name a relation, but it names no class.
+            if words == 0 || (usage != Usage::Relation && words & self.question.optional != 0) {
+                return None;
+            }
+            let has_head = covered >> (stems.len() - 1) & 1 == 1;
+            let (headless, inherited) = match usage {
+                Usage::Class | Usage::Structure => (cost::HEADLESS_CLASS, cost::SUPER_CLASS),
+                Usage::Relation => (cost::HEADLESS_RELATION, cost::SUPER_PROPERTY),
+            };
+            total += cost::SCHEMA_MATCH * Cost::from(is_required)
+                + cost::SPARE_SCHEMA_WORD * (stems.len() as Cost - covered.count_ones())
+                + headless * Cost::from(!has_head)
+                + inherited * Cost::from(wording.is_inherited)
+                + cost::SCATTERED * Cost::from(!self.question.is_contiguous(words));
+            let is_inverse = chosen.iter().any(|(phrase, _)| phrase.is_inverse);
+            (usage == Usage::Relation || !is_inverse).then_some(Meaning {
+                words,
+                cost: total,
+                is_inverse,
+            })
+        });
+        combinations.collect()
+    }
+}
+
+/// Whether a predicate is like "is composed of" or "made of". It has the stem of a word for a maker, such as
+/// "composer", but "by" and "who" do not mean it.
+fn tells_parts(iri: &str) -> bool {
+    matches!(
+        &name_words(&local_name(iri))[..],
+        [.., verb, last] if last == "of" && (verb.ends_with("ed") || verb == "made")
+    )
+}
+
+fn cheapest(meanings: impl Iterator<Item = Meaning>) -> Vec<Meaning> {
+    let sorted = meanings.sorted_by_key(|meaning| (meaning.words, meaning.cost));
+    sorted.dedup_by(|a, b| a.words == b.words).collect()
+}
+
+/// What the words of a query stand for: their own stems, and the synonyms that the lexicon lists.
+fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phrase> {
+    let literal = question.phrases.iter().fold(0, |all, phrase| all | phrase);
+    let usable = positions(question.usable() & !literal).collect_vec();
+    let mut phrases = Vec::new();
+    for position in positions(question.required & !literal) {
+        let words = 1 << position;
+        phrases.push(Phrase {
+            words,
+            stems: vec![question.words[position].stem.clone()],
+            cost: 0,
+            is_inverse: false,
+        });
+        let corrected = forms.corrections[position]
+            .iter()
+            .map(|word| vec![lexicon.stem(word)]);
+        phrases.extend(corrected.map(|stems| Phrase {
+            words,
+            stems,
+            cost: cost::UNKNOWN_WORD,
+            is_inverse: false,
+        }));
+    }
+    for synonym in &lexicon.synonyms {
+        for window in usable.windows(synonym.typed.len()) {
+            if window
+                .iter()
+                .map(|&position| &question.words[position].stem)
+                .eq(&synonym.typed)
+            {
+                let words = window.iter().fold(0, |set, position| set | 1 << position);
+                // "Paintings" has the stem of "painted", but is a noun, and does not mean what the verb does.
+                let last = &question.words[window[window.len() - 1]];
+                if last.text.ends_with("ings") && last.text != synonym.last_word {
+                    continue;
+                }
+                let cost = cost::SYNONYM * Cost::from(words & question.required != 0);
+                phrases.extend(synonym.meant.iter().map(|stems| Phrase {
+                    words,
+                    stems: stems.clone(),
+                    cost,
+                    is_inverse: synonym.is_inverse,
+                }));
+            }
+        }
+    }
+    // The cheapest come first, as only the first few that fit a wording are combined.
+    phrases.sort_by_key(|phrase| phrase.cost);
+    phrases
+        .into_iter()
+        .unique_by(|phrase| (phrase.words, phrase.stems.clone()))
+        .collect()
+}

@@ -1,0 +1,152 @@
+//! Which thing or value does a person mean by a query?
+//!
+//! An answer is a tree of links that explains the query's words as names, texts, classes and relations,
+//! and its cost is roughly the bits that this takes. docs/ask.md describes the model.
+//!
+//! | stage | modules |
+//! | --- | --- |
+//! | read the query | `question`, `forms`, `filter` |
+//! | find what its words may mean | `spans` and `matches` in texts, `meanings` in the schema |
+//! | build trees | `seeds`, `sources`, `anchors`, `start`, `grow`, `finish`, with the prices in `cost` |
+//! | take the cheapest first | `search`, which audits what `cuts` says that the limits left out |
+//! | describe them | `page`, `present` |
+
+mod anchors;
+mod context;
+mod cost;
+mod cuts;
+mod filter;
+mod finish;
+mod forms;
+mod grow;
+mod matches;
+mod meanings;
+mod options;
+mod page;
+mod present;
+mod question;
+mod result;
+mod search;
+mod seeds;
+mod sources;
+mod spans;
+mod start;
+mod tree;
+
+use std::time::Instant;
+
+pub use options::AskOptions;
+pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKind, WordLookup};
+
+use context::Context;
+use forms::Forms;
+use page::{Page, page};
+use question::{Question, positions};
+use search::Search;
+
+use crate::base::error::{Error, Result};
+use crate::questions::route::{Deadline, milliseconds_since};
+use crate::read::generation::{Generation, NodeReader};
+use crate::read::matching::Matcher;
+
+/// A longer query is refused at once.
+const MAX_QUERY_BYTES: usize = 1000;
+
+pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> Result<Answers> {
+    let started = Instant::now();
+    crate::settings::options::check(options)?;
+    if text.len() > MAX_QUERY_BYTES {
+        return Err(Error::input(format_args!(
+            "the query is {} bytes long, and at most {MAX_QUERY_BYTES} are allowed; ask for less at once",
+            text.len()
+        )));
+    }
+    let scope = generation.scope(&options.sources, &options.exclude)?;
+    let nodes = NodeReader::new(generation, &scope)?;
+    // An error in reading the vocabulary comes up again when the words are looked up.
+    let is_known = |word: &str| {
+        generation
+            .vocabulary
+            .count(word)
+            .is_ok_and(|count| count > 0)
+    };
+    let question = Question::new(text, generation.lexicon()?, is_known);
+    let matcher = Matcher {
+        vocabulary: &generation.vocabulary,
+        matching: options.matching,
+        synonyms: options.synonyms.as_ref(),
+    };
+    let forms = Forms::new(&question, nodes, &matcher)?;
+    let mut context = Context::new(&question, &forms, nodes, options)?;
+    let look_up_ms = milliseconds_since(started);
+
+    let mut search = Search::new(
+        &mut context,
+        Deadline::after(started, options.timeout, &options.cancel),
+    )?;
+    let seed_ms = milliseconds_since(started) - look_up_ms;
+    let Page {
+        answers,
+        more,
+        complete,
+    } = page(&mut search, options)?;
+    let explain = options.explain.then(|| AskExplanation {
+        wanted: question
+            .wanted
+            .map(|(kind, _)| format!("{kind:?}").to_lowercase()),
+        words: word_lookups(search.context),
+        seeds: search.seeds,
+        trees: search.trees,
+        look_up_ms,
+        seed_ms,
+        search_ms: milliseconds_since(started) - look_up_ms - seed_ms,
+    });
+    let is_unknown = |&position: &usize| forms.mentions[position].plain.is_empty();
+    let unknown = positions(question.required & !search.context.meanings.words).filter(is_unknown);
+    let unknown = unknown.map(|position| question.typed(1 << position));
+    Ok(Answers {
+        query: text.to_owned(),
+        complete: complete && question.dropped.is_empty(),
+        postings: search.context.postings,
+        plans: plans(&answers),
+        unknown: unknown
+            .filter(|word| answers.iter().all(|answer| answer.unmatched.contains(word)))
+            .collect(),
+        answers,
+        more,
+        explain,
+        took_ms: milliseconds_since(started),
+    })
+}
+
+/// Groups answers by the sources that they need, in the order of the best answer of each group.
+fn plans(answers: &[AskAnswer]) -> Vec<AskPlan> {
+    let mut plans: Vec<AskPlan> = Vec::new();
+    for AskAnswer { sources, via, .. } in answers {
+        match plans
+            .iter_mut()
+            .find(|plan| plan.sources == *sources && plan.via == *via)
+        {
+            Some(plan) => plan.answers += 1,
+            None => plans.push(AskPlan {
+                sources: sources.clone(),
+                via: via.clone(),
+                answers: 1,
+            }),
+        }
+    }
+    plans
+}
+
+fn word_lookups(context: &Context<'_>) -> Vec<WordLookup> {
+    let lookups = positions(context.question.usable()).map(|position| WordLookup {
+        word: context.question.typed(1 << position),
+        elements: context.forms.mentions[position].plain.len(),
+        terms: context.meanings.terms_for(1 << position).len(),
+        unmatched_cost: cost::in_bits(context.unmatched_cost(position)),
+    });
+    lookups.collect()
+}
+
+#[cfg(test)]
+mod tests;

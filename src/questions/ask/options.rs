@@ -1,0 +1,18 @@
+//! What a caller can ask of [`Index::ask`](crate::Index::ask).
+
+use crate::settings::options::options;
+
+options! {
+    /// The options of [`Index::ask`](crate::Index::ask).
+    pub struct AskOptions {
+        /// The most answers to return.
+        k: usize = 10, min(1), served_max(1000);
+        /// How many of the best answers to skip, for the next page.
+        offset: usize = 0, served_max(10_000);
+        /// Answer only with members of this class, given by its IRI or a CURIE.
+        class: Option<String> = None, value_name("IRI");
+        /// Also report how each word was looked up, and the work done.
+        explain: bool = false;
+    }
+    with [sources timeout matching]
+}

@@ -1,0 +1,134 @@
+//! The trees that a match or a member of a class starts, and what each costs.
+
+use std::rc::Rc;
+
+use super::context::Context;
+use super::cost;
+use super::matches::{TextMatch, TextOrigin};
+use super::meanings::Usage;
+use super::question::{WordSet, ends, positions, run};
+use super::tree::{Naming, Shape, State, TermMatch, Tree, mix};
+use crate::base::error::Result;
+use crate::base::ids::NodeId;
+use crate::language::lexicon::{Role, WordList};
+
+impl Context<'_> {
+    /// The trees that consist of one match, with and without a class or the text's own predicate.
+    pub(super) fn start(&mut self, text: &Rc<TextMatch>, can_grow: bool) -> Result<Vec<Tree>> {
+        let is_named = text.role <= Role::Identifier;
+        let mut leaf = self.bare(text.node, Shape::Text(Rc::clone(text)));
+        leaf.is_precise = is_named || text.doubt < cost::OTHER_TEXT + cost::STEM;
+        leaf.state = State {
+            words: text.words,
+            naming: if text.is_exact_name {
+                Naming::Exactly
+            } else {
+                Naming::Partly
+            },
+            is_concept: is_named,
+            can_grow: can_grow && leaf.is_precise,
+            ..leaf.state
+        };
+        (leaf.cost, leaf.doubt, leaf.text_words) = (text.cost, text.doubt, text.words);
+        (leaf.is_plural, leaf.links, leaf.matches) = (text.is_plural, text.path.len() as u8, 1);
+        leaf.fingerprint = mix(leaf.fingerprint, text.words);
+        let mut trees = vec![leaf];
+        if let TextOrigin::Literal(attribute) = text.origin {
+            let leaf = Rc::new(trees[0].clone());
+            for &meaning in self
+                .meanings
+                .of(attribute.predicate, Usage::Relation)?
+                .iter()
+            {
+                if meaning.words & text.words == 0
+                    && !self.is_before_of(meaning.words)
+                    && self.question.is_contiguous(meaning.words | text.words)
+                {
+                    let (term, source) = (Some(attribute.predicate), attribute.source);
+                    let term = TermMatch {
+                        meaning,
+                        usage: Usage::Relation,
+                        term,
+                        source,
+                    };
+                    trees.push(self.with_term(&leaf, term, false));
+                }
+            }
+        }
+        for index in 0..trees.len() {
+            let tree = Rc::new(trees[index].clone());
+            for class in self.classes_of(text.node, tree.state.words, Usage::Class)? {
+                let is_apposed = self.is_apposed(class.meaning.words, text.words);
+                let mut classed = self.with_term(&tree, class, !is_apposed);
+                classed.state.is_concept = false;
+                if is_apposed && text.is_exact_name {
+                    classed.cost -= cost::APPOSED_CLASS_REBATE;
+                } else if text.is_exact_name {
+                    classed.cost += cost::DETACHED_CLASS;
+                    classed.doubt += cost::DETACHED_CLASS;
+                } else if self.is_before_of(class.meaning.words) {
+                    // "The editor of X" is seldom an editor with X in their name.
+                    classed.cost += cost::DETACHED_CLASS / 2;
+                }
+                trees.push(classed);
+            }
+        }
+        Ok(trees)
+    }
+
+    /// The tree of a node that is taken only as a member of a class.
+    pub(super) fn start_as_member(&self, node: NodeId, class: TermMatch) -> Tree {
+        let mut bare = self.bare(node, Shape::Member);
+        let is_plural = self.question.words[ends(class.meaning.words).1].is_plural;
+        bare.cost = cost::SPAN
+            + if is_plural {
+                cost::ALL_MEMBERS
+            } else {
+                cost::SINGULAR_MEMBERS
+            };
+        bare.doubt = bare.cost - cost::SPAN;
+        self.with_term(&Rc::new(bare), class, true)
+    }
+
+    fn bare(&self, node: NodeId, shape: Shape) -> Tree {
+        Tree {
+            state: State {
+                tip: node,
+                words: 0,
+                head: None,
+                naming: Naming::None,
+                leg: None,
+                unnamed_legs: 0,
+                is_explained: true,
+                is_concept: false,
+                can_grow: true,
+            },
+            shape,
+            cost: 0,
+            doubt: 0,
+            deferred: 0,
+            text_words: 0,
+            is_plural: false,
+            thing: node,
+            kinds: 0,
+            identity_links: 0,
+            list_links: 0,
+            is_precise: true,
+            links: 0,
+            matches: 0,
+            fingerprint: mix(0, self.nodes.generation.graph.numbering.without_gaps(node)),
+        }
+    }
+
+    /// Whether a class and a name make one phrase, as in "lake Geneva" or "cities called York".
+    fn is_apposed(&self, class: WordSet, name: WordSet) -> bool {
+        let question = self.question;
+        let (first, last) = ends(class | name);
+        let between = run(first, last)
+            & !run(ends(class).0, ends(class).1)
+            & !run(ends(name).0, ends(name).1);
+        let is_naming = |at: usize| self.lexicon.has(WordList::Naming, &question.words[at].text);
+        let is_plural = question.words[ends(class).1].is_plural;
+        positions(between).all(is_naming) && (!is_plural || between & question.required != 0)
+    }
+}

@@ -1,0 +1,45 @@
+//! Questions to small federations.
+
+mod exhaustive;
+mod limits;
+mod reading;
+mod spelling;
+
+use crate::index::testing::Turtles;
+use crate::{AskAnswer, AskOptions};
+
+impl Turtles {
+    fn answers(&self, query: &str) -> Vec<AskAnswer> {
+        self.index
+            .ask(query, &AskOptions::default())
+            .unwrap()
+            .answers
+    }
+
+    fn best(&self, query: &str) -> AskAnswer {
+        self.answers(query)
+            .into_iter()
+            .next()
+            .unwrap_or_else(|| panic!("no answer to {query}"))
+    }
+
+    /// Asserts that the first answer to each query is this value or local name, and is confident.
+    fn assert_answers(&self, cases: &[(&str, &str)]) {
+        for (query, expected) in cases {
+            let best = self.best(query);
+            assert_eq!(
+                (shown(&best), best.confident),
+                (*expected, true),
+                "{query}: {best:#?}"
+            );
+        }
+    }
+}
+
+/// An answer's value, or else the local name of its node.
+fn shown(answer: &AskAnswer) -> &str {
+    answer
+        .value
+        .as_deref()
+        .unwrap_or_else(|| answer.node.trim_start_matches("http://example.org/"))
+}

@@ -1,0 +1,14 @@
+//! A folder for each question that an index answers, under the name of its command.
+
+pub(crate) mod ask;
+pub(crate) mod describe;
+pub(crate) mod eval;
+pub(crate) mod paths;
+pub(crate) mod profile;
+pub(crate) mod query;
+pub(crate) mod query_file;
+pub(crate) mod reconcile;
+pub(crate) mod route;
+pub(crate) mod search;
+pub(crate) mod sparql;
+pub(crate) mod suggest;

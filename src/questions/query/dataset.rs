@@ -1,0 +1,315 @@
+//! Presents the shards to the engine: each source as a named graph, and their union as the default graph.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
+use oxrdf::{NamedNode, Term};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
+use spargebra::algebra::QueryDataset;
+
+use super::candidates::{Candidates, Finder};
+use super::terms::{Id, Key, Terms};
+use super::{QueryOptions, meter, values};
+use crate::base::error::{Error, Result};
+use crate::base::ids::SourceId;
+use crate::read::generation::Generation;
+use crate::storage::graph::Scope;
+use crate::storage::shard::Statement;
+
+/// The IRI of a source's graph is this, followed by the source's name.
+const GRAPH_PREFIX: &str = "urn:keyroute:source:";
+const ESCAPED_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'.')
+    .remove(b'_')
+    .remove(b'/')
+    .remove(b':');
+
+pub(super) type Quad = InternalQuad<Key>;
+
+/// The graphs of one query.
+pub(super) struct Dataset<'a> {
+    pub terms: Terms<'a>,
+    finder: Finder,
+    /// The sources whose union is the default graph.
+    default: Rc<Scope>,
+    named: Rc<Scope>,
+    /// A cache of the id of each source's graph.
+    graph_ids: RefCell<HashMap<SourceId, Id>>,
+}
+
+/// A pattern that is ready to be matched, one candidate subject at a time.
+pub(super) struct Scan<'a, 'index> {
+    dataset: &'a Dataset<'index>,
+    pub candidates: Candidates<'index>,
+    predicate: Option<Id>,
+    object: Option<Key>,
+    sources: Rc<Scope>,
+    is_default_graph: bool,
+    /// The subjects that several sources have, and that have been matched in all of them.
+    seen: HashSet<Id>,
+}
+
+impl<'a> Dataset<'a> {
+    /// The graphs in the options take the place of those that the query names.
+    pub(super) fn new(
+        generation: &'a Generation,
+        scope: &'a Scope,
+        in_query: Option<&QueryDataset>,
+        options: &QueryOptions,
+    ) -> Result<Self> {
+        let in_options = [&options.default_graph, &options.named_graph];
+        let listed = match in_query {
+            _ if in_options.iter().any(|iris| !iris.is_empty()) => {
+                Some(in_options.map(|iris| iris.iter().map(String::as_str).collect_vec()))
+            }
+            Some(QueryDataset { default, named }) => Some(
+                [&default[..], named.as_deref().unwrap_or_default()]
+                    .map(|iris| iris.iter().map(|iri| iri.as_str()).collect_vec()),
+            ),
+            None => None,
+        };
+        let [default, named] = match listed {
+            Some(lists) => lists.map(|iris| sources_of(generation, scope, &iris)),
+            None => [Ok(scope.clone()), Ok(scope.clone())],
+        };
+        Ok(Self {
+            terms: Terms::new(generation, scope),
+            finder: Finder::default(),
+            default: Rc::new(default?),
+            named: Rc::new(named?),
+            graph_ids: RefCell::default(),
+        })
+    }
+
+    pub(super) fn named_graphs(&self) -> Vec<NamedNode> {
+        let name = |source| graph_iri(self.terms.generation.source_name(source));
+        let names = self.terms.sources(&self.named).map(name);
+        names.map(NamedNode::new_unchecked).collect()
+    }
+
+    fn graph_id(&self, source: SourceId) -> Result<Id> {
+        if let Some(&known) = self.graph_ids.borrow().get(&source) {
+            return Ok(known);
+        }
+        let id = self
+            .terms
+            .id(&graph_iri(self.terms.generation.source_name(source)))?;
+        self.graph_ids.borrow_mut().insert(source, id);
+        Ok(id)
+    }
+
+    /// Returns the source of a named graph, if the query has that graph.
+    fn source_of(&self, graph: &Key) -> Result<Option<SourceId>> {
+        let label = graph.id().map(|id| self.terms.label(id)).transpose()?;
+        let name = label.as_deref().and_then(source_name);
+        let member = name.and_then(|name| {
+            self.terms
+                .generation
+                .manifest
+                .contents
+                .member(&name)
+                .map(|it| it.0)
+        });
+        Ok(member
+            .map(|index| SourceId(index as u32))
+            .filter(|&source| self.named.has(source)))
+    }
+
+    /// Prepares a pattern. `graph` is `None` for any named graph, and `Some(None)` for the default graph.
+    pub(super) fn scan(
+        &self,
+        [subject, predicate, object]: [Option<&Key>; 3],
+        graph: Option<Option<&Key>>,
+    ) -> Result<Scan<'_, 'a>> {
+        let sources = match graph {
+            None => Rc::clone(&self.named),
+            Some(None) => Rc::clone(&self.default),
+            Some(Some(name)) => Rc::new(Scope::of(self.source_of(name)?)),
+        };
+        let candidates = match (subject.map(Key::id), predicate.map(Key::id)) {
+            (Some(None), _) | (_, Some(None)) => Candidates::default(),
+            (Some(Some(subject)), _) => Candidates::one(subject),
+            (None, predicate) => {
+                self.finder
+                    .find(&self.terms, &sources, predicate.flatten(), object)?
+            }
+        };
+        Ok(Scan {
+            dataset: self,
+            candidates,
+            predicate: predicate.and_then(Key::id),
+            object: object.cloned(),
+            sources,
+            is_default_graph: matches!(graph, Some(None)),
+            seen: HashSet::default(),
+        })
+    }
+}
+
+/// The IRI of the named graph of a source.
+pub(crate) fn graph_iri(source: &str) -> String {
+    format!(
+        "{GRAPH_PREFIX}{}",
+        utf8_percent_encode(source, ESCAPED_IN_NAMES)
+    )
+}
+
+fn source_name(iri: &str) -> Option<String> {
+    Some(
+        percent_decode_str(iri.strip_prefix(GRAPH_PREFIX)?)
+            .decode_utf8()
+            .ok()?
+            .into_owned(),
+    )
+}
+
+/// Returns the sources of `scope` that some graph IRIs name.
+fn sources_of(generation: &Generation, scope: &Scope, iris: &[&str]) -> Result<Scope> {
+    let name = |iri: &&str| {
+        source_name(iri).ok_or_else(|| {
+            Error::input(format_args!(
+                "there is no graph <{iri}>, and none is fetched; a source's graph is <{GRAPH_PREFIX}NAME>"
+            ))
+        })
+    };
+    let named = generation.scope(&iris.iter().map(name).collect::<Result<Vec<_>>>()?, &[])?;
+    let is_kept = |&source: &SourceId| !iris.is_empty() && named.has(source) && scope.has(source);
+    Ok(Scope::of(generation.sources().filter(is_kept)))
+}
+
+impl Scan<'_, '_> {
+    /// Returns the triples of one candidate that match, from all sources.
+    pub(super) fn quads(&mut self, candidate: usize) -> Result<Vec<Quad>> {
+        let (terms, mut quads) = (&self.dataset.terms, Vec::new());
+        let Some(subject) = self.candidates.get(candidate, terms)? else {
+            return Ok(quads);
+        };
+        let resources = terms.as_subject(subject, &self.sources)?;
+        // A candidate may come from a source that is out of scope, so all sources count here.
+        let is_shared = match subject {
+            _ if self.candidates.len() == 1 => false,
+            Id::Node(node) => terms
+                .generation
+                .graph
+                .has_twin(crate::base::ids::ElementId(node.0), |_| true)?,
+            Id::Listed(_) => true,
+        };
+        if is_shared && !self.seen.insert(subject) {
+            return Ok(quads);
+        }
+        for &(source, resource) in &resources {
+            let predicate = match self
+                .predicate
+                .map(|id| terms.local_predicate(id, source))
+                .transpose()?
+            {
+                Some(None) => continue,
+                known => known.flatten(),
+            };
+            let mut add = |statement: Statement, object: Key| {
+                let graph = (!self.is_default_graph).then(|| self.dataset.graph_id(source));
+                let predicate = self
+                    .predicate
+                    .map_or_else(|| terms.predicate(source, statement.predicate), Ok)?;
+                quads.push(Quad {
+                    subject: subject.into(),
+                    predicate: predicate.into(),
+                    object,
+                    graph_name: graph.transpose()?.map(Key::from),
+                });
+                Ok::<_, Error>(())
+            };
+            let shard = terms.shard(source)?;
+            let has_predicate =
+                |statement: &Statement| predicate.is_none_or(|it| it == statement.predicate);
+            match self.object.as_ref().map(|object| (object, object.id())) {
+                None => {
+                    for statement in shard.statements_of(resource)?.filter(has_predicate) {
+                        add(statement, terms.object(source, statement.object)?)?;
+                    }
+                }
+                Some((object, Some(id))) => {
+                    let Some(local) = terms.local_resource(id, source)? else {
+                        continue;
+                    };
+                    for statement in shard
+                        .statements_between(resource, local.into())?
+                        .filter(has_predicate)
+                    {
+                        add(statement, object.clone())?;
+                    }
+                }
+                Some((object, None)) => {
+                    for statement in shard.statements_of(resource)?.filter(has_predicate) {
+                        if shard.as_resource(statement.object).is_none()
+                            && object.literal() == Some(&terms.literal(source, statement.object)?)
+                        {
+                            add(statement, object.clone())?;
+                        }
+                    }
+                }
+            }
+        }
+        if self.is_default_graph && resources.len() > 1 && quads.len() > 1 {
+            let mut stated = HashSet::default();
+            quads.retain(|quad| stated.insert((quad.predicate.clone(), quad.object.clone())));
+        }
+        meter::spend(1 + quads.len())?;
+        Ok(quads)
+    }
+}
+
+impl<'a> QueryableDataset<'a> for &'a Dataset<'a> {
+    type InternalTerm = Key;
+    type Error = Error;
+
+    fn internal_quads_for_pattern(
+        &self,
+        subject: Option<&Key>,
+        predicate: Option<&Key>,
+        object: Option<&Key>,
+        graph: Option<Option<&Key>>,
+    ) -> impl Iterator<Item = Result<Quad>> + use<'a> {
+        let dataset: &'a Dataset<'a> = self;
+        let scan = dataset.scan([subject, predicate, object], graph);
+        let quads = scan.map(|mut scan| {
+            (0..scan.candidates.len())
+                .map(move |at| scan.quads(at))
+                .flatten_ok()
+        });
+        // The engine passes over some errors, as in `EXISTS`, so the meter ends the query.
+        std::iter::once(quads)
+            .flatten_ok()
+            .map(|quad| quad.flatten().map_err(meter::fail))
+    }
+
+    fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Key>> + use<'a> {
+        let sources = self.terms.sources(&self.named);
+        let names = sources.map(|source| self.graph_id(source).map(Key::from).map_err(meter::fail));
+        names.collect_vec().into_iter()
+    }
+
+    fn contains_internal_graph_name(&self, graph: &Key) -> Result<bool> {
+        Ok(self.source_of(graph).map_err(meter::fail)?.is_some())
+    }
+
+    fn internalize_term(&self, term: Term) -> Result<Key> {
+        self.terms.key(term).map_err(meter::fail)
+    }
+
+    fn externalize_term(&self, key: Key) -> Result<Term> {
+        self.terms.term(&key).map_err(meter::fail)
+    }
+
+    fn externalize_expression_term(&self, key: Key) -> Result<ExpressionTerm> {
+        self.externalize_term(key).map(values::unread)
+    }
+
+    fn internal_term_effective_boolean_value(&self, key: Key) -> Result<Option<bool>> {
+        Ok(values::truth(&self.externalize_term(key)?))
+    }
+}

@@ -1,0 +1,144 @@
+//! Names as spreadsheets have them, matched against a small federation.
+
+use crate::index::testing::Turtles;
+use crate::{Index, ReconcileOptions};
+
+fn federation() -> Turtles {
+    Turtles::new(&[
+        r#":gogh a :Person ; rdfs:label "Vincent van Gogh" ; :born "1853-03-30"^^xsd:date .
+        :ada a :Person ; rdfs:label "Lovelace, Ada, 1815-1852" .
+        :planet a :Planet ; rdfs:label "Mercury" . :metal a :Metal ; rdfs:label "Mercury" .
+        :Metal rdfs:subClassOf :Element .
+        :s1 rdfs:label "Springfield" ; :state :ohio ; :founded "1801-03-17"^^xsd:date .
+        :s2 rdfs:label "Springfield" ; :state :oregon ; :founded "1885-02-25"^^xsd:date .
+        :ohio rdfs:label "Ohio" . :oregon rdfs:label "Oregon" .
+        :fifth rdfs:label "The Great Symphony in C minor number 5" .
+        :tulip xl:prefLabel [ a xl:Label ; xl:literalForm "Garden tulips" ] ; skos:altLabel "Tulipa gesneriana" ."#,
+        r#":vincent owl:sameAs :gogh ; rdfs:label "Vincent van Gogh" ."#,
+    ])
+}
+
+/// The local name of the first candidate, followed by `!` if it is a match.
+fn first(index: &Index, name: &str, class: &[&str], properties: &[(&str, &str)]) -> String {
+    let classes = class
+        .iter()
+        .map(|it| format!("http://example.org/{it}"))
+        .collect();
+    let options = ReconcileOptions {
+        k: 1,
+        classes,
+        ..ReconcileOptions::default()
+    };
+    let found = index.reconcile(name, properties, &options).unwrap();
+    let shown = found.candidates.iter().map(|it| {
+        format!(
+            "{}{}",
+            crate::local_name(&it.thing.node),
+            if it.is_match { "!" } else { "" }
+        )
+    });
+    shown.collect()
+}
+
+#[test]
+fn a_name_is_found_through_order_typos_spaces_and_qualifiers() {
+    let Turtles { index, .. } = &federation();
+    for (name, expected) in [
+        ("Vincent van Gogh", "gogh!"),
+        ("gogh, vincent van", "gogh!"),
+        ("Vincent van Gohg", "gogh!"),
+        ("Vincent vn Gogh", "gogh!"),
+        ("Vincent vanGogh", "gogh!"),
+        ("Vin cent van Gogh", "gogh!"),
+        ("Vincent van Gogh (painter)", "gogh!"),
+        ("Ada Lovelace", "ada!"),
+        ("garden tulips", "tulip!"),
+        ("Tulipa gesneriana", "tulip!"),
+        ("http://example.org/metal", "metal!"),
+        ("van Gogh", "gogh"),
+        ("The Great Symphony in C minor number 6", "fifth"),
+        ("zzzz", ""),
+        (" ? ", ""),
+    ] {
+        assert_eq!(first(index, name, &[], &[]), expected, "{name}");
+    }
+}
+
+#[test]
+fn namesakes_are_no_match_until_evidence_tells_them_apart() {
+    let Turtles { index, .. } = &federation();
+    assert!(!first(index, "Mercury", &[], &[]).ends_with('!'));
+    assert_eq!(first(index, "Mercury", &["Planet"], &[]), "planet!");
+    assert_eq!(first(index, "Mercury", &["Element"], &[]), "metal!");
+    assert_eq!(first(index, "Vincent van Gogh", &["Planet"], &[]), "gogh");
+    let (state, founded) = ("http://example.org/state", "http://example.org/founded");
+    for (property, expected) in [
+        ((state, "Oregon"), "s2!"),
+        ((state, "http://example.org/ohio"), "s1!"),
+        ((founded, "1885"), "s2!"),
+        (("a column", "ohio"), "s1!"),
+        ((state, "Texas"), "s1"),
+    ] {
+        assert_eq!(
+            first(index, "Springfield", &[], &[property]),
+            expected,
+            "{property:?}"
+        );
+    }
+}
+
+#[test]
+fn a_name_that_differs_in_a_word_is_no_match() {
+    let cases = [
+        ("mature naive B lymphocyte", "mature naive T lymphocyte"),
+        ("Oswin III of the Fens", "Oswin II of the Fens"),
+        ("dissolved inorganic carbon", "dissolved organic carbon"),
+        ("atypical river meander", "typical river meander"),
+        ("applied microeconomics", "applied macroeconomics"),
+        ("potassium hydrogen sulfite", "potassium hydrogen sulfate"),
+        ("circular RNA molecule", "circular DNA molecule"),
+        ("History of the wild house", "History of the wild horse"),
+        ("Compiler handbook 14.2", "Compiler handbook 2.14"),
+        ("Harbour lighthouse 1 23", "Harbour lighthouse 12 3"),
+        ("Introduction to C++ idioms", "Introduction to C# idioms"),
+        (
+            "non volatile memory controller for satellites",
+            "volatile memory controller for satellites",
+        ),
+        (
+            "fat soluble vitamin deficiency",
+            "fat soluble vitamin A deficiency",
+        ),
+        (
+            "translations from Greek to Latin",
+            "translations from Latin to Greek",
+        ),
+    ];
+    let named = cases.iter().enumerate();
+    let named = named.map(|(number, (_, name))| format!(":n{number} rdfs:label '{name}' .\n"));
+    let Turtles { index, .. } =
+        &Turtles::new(&[String::from_iter(named) + ":home rdfs:label 'house' ."]);
+    for (number, (cell, name)) in cases.into_iter().enumerate() {
+        assert!(!first(index, cell, &[], &[]).ends_with('!'), "{cell}");
+        assert_eq!(first(index, name, &[], &[]), format!("n{number}!"));
+    }
+    for (cell, expected) in [
+        ("mature naive T lymphocite", "n0!"),
+        ("OSWIN II OF TEH FENS", "n1!"),
+        ("disolved organic carbon", "n2!"),
+        ("History of wild horse", "n7"),
+        ("History of the wild house", "n7"),
+    ] {
+        assert_eq!(first(index, cell, &[], &[]), expected, "{cell}");
+    }
+}
+
+#[test]
+fn a_property_that_differs_in_a_word_is_no_evidence() {
+    let Turtles { index, .. } = &Turtles::new(&[
+        ":a rdfs:label 'Ines Roth' ; :school 'College of Northern Arden' .
+        :b rdfs:label 'Ines Roth' ; :school 'College of Southern Arden' .",
+    ]);
+    let school = ("http://example.org/school", "College of Southern Arden");
+    assert_eq!(first(index, "Ines Roth", &[], &[school]), "b!");
+}

@@ -1,0 +1,48 @@
+//! How a routing stops early.
+
+use std::time::{Duration, Instant};
+
+use super::RouteOptions;
+use crate::base::error::Error;
+use crate::settings::options::Cancel;
+
+/// Why a stage did not run to its end.
+pub(crate) enum Interrupt {
+    /// Time or memory ran out. What was found before still stands.
+    Limit,
+    /// The index could not be read.
+    Failed(Error),
+}
+
+impl From<Error> for Interrupt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// The moment when a query has to stop, and the handle that can stop it sooner. A timeout that is too
+/// long for the clock sets no moment.
+#[derive(Clone, Copy)]
+pub(crate) struct Deadline<'a>(Option<Instant>, &'a Cancel);
+
+impl<'a> Deadline<'a> {
+    pub(crate) fn new(start: Instant, options: &'a RouteOptions) -> Self {
+        Self::after(start, options.timeout, &options.cancel)
+    }
+
+    pub(crate) fn after(start: Instant, timeout: Duration, cancel: &'a Cancel) -> Self {
+        Self(start.checked_add(timeout), cancel)
+    }
+
+    /// The moment and the handle, for a thread that cannot borrow them.
+    pub(crate) fn parts(self) -> (Option<Instant>, Cancel) {
+        (self.0, self.1.clone())
+    }
+
+    pub(crate) fn check(self) -> Result<(), Interrupt> {
+        if self.1.is_cancelled() || self.0.is_some_and(|end| Instant::now() >= end) {
+            return Err(Interrupt::Limit);
+        }
+        Ok(())
+    }
+}

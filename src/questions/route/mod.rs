@@ -1,0 +1,313 @@
+//! Routing finds the sets of sources that together connect some keywords. Such a set is a *plan*,
+//! and its *witness* is one element for each keyword, every two at most `d_max` links apart.
+//!
+//! A routing has six stages. `keyword` looks the keywords up. `gather` gets a pair posting for
+//! every two of them. `join` combines the postings into candidates, cheapest first. `prove` looks
+//! for a witness of each candidate. `refine` looks for more meaningful witnesses, and ranks the first
+//! plans by them. `witness` turns the results into IRIs and texts. If there is no plan, `diagnose`
+//! finds the reason.
+//!
+//! The problem and the models are those of Tran, Zhang and Studer, "Summary Models for Routing
+//! Keywords to Linked Data Sources".
+
+mod cost;
+mod diagnose;
+mod found;
+mod gather;
+mod granularity;
+mod hops;
+mod items;
+mod join;
+mod keyword;
+mod limits;
+mod near_first;
+mod network;
+mod options;
+mod prove;
+mod queue;
+mod refine;
+mod result;
+mod witness;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+pub(crate) use diagnose::unmatched;
+use found::Found;
+use gather::{Gathered, Gatherer};
+use granularity::{Granularity, Patience};
+use join::{Join, JoinOutcome};
+pub(crate) use keyword::Keyword;
+pub(crate) use limits::{Deadline, Interrupt};
+pub(crate) use options::routing_options;
+pub use options::{Model, Rank, RouteOptions};
+pub use result::{
+    CostParts, Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep,
+    Routing, Witness,
+};
+use roaring::RoaringBitmap;
+use witness::PlanBuilder;
+
+use crate::base::error::{Error, Result};
+use crate::base::ids::SourceId;
+use crate::read::generation::{Generation, NodeReader};
+use crate::read::matching::Term;
+use crate::storage::graph::{Known, Scope, Searcher};
+
+/// The inputs of one routing, which every stage reads.
+struct Query<'a> {
+    generation: &'a Generation,
+    options: &'a RouteOptions,
+    /// The keywords, sorted from rare to common. The stages refer to a keyword by its index here.
+    keywords: Vec<Keyword>,
+    d_max: u8,
+    /// The join stops before any candidate whose bound is this or more. Only `near_first` sets it.
+    ceiling: u32,
+    deadline: Deadline<'a>,
+    /// Whether stored pair postings may be used. They cover all mentions and all links, so they are
+    /// wrong for a query that leaves out some sources.
+    uses_stored: bool,
+    /// Whether the links of each witness are looked up. Plans and distances can be found without.
+    finds_links: bool,
+}
+
+impl Query<'_> {
+    /// Returns whether the join's plans are ranked again by their most meaningful witnesses.
+    fn is_refined(&self) -> bool {
+        self.finds_links && self.options.rank == Rank::Relevance
+    }
+
+    /// Returns how many plans the join has to find.
+    fn plans_to_join(&self) -> usize {
+        let leading = if self.is_refined() {
+            refine::LEADING
+        } else {
+            0
+        };
+        self.options.k.max(leading)
+    }
+
+    /// Returns the half postings for a search between some elements of two keywords.
+    fn known(&self, [seeds, targets]: [(usize, &RoaringBitmap); 2]) -> Result<Known<'_>> {
+        let half = |(keyword, elements): (usize, _)| {
+            self.keywords[keyword].half(self.generation, elements)
+        };
+        let targets = half(targets)?;
+        // That of the seeds is only compared with that of the targets.
+        let seeds = targets.map(|_| half(seeds)).transpose()?.flatten();
+        Ok(Known { seeds, targets })
+    }
+
+    /// Returns the cost that a source adds to a plan for being large and seldom mentioning the
+    /// keywords.
+    fn obscurity(&self, source: SourceId) -> u32 {
+        let elements = self.generation.graph.numbering.range(source);
+        let mentions = self
+            .keywords
+            .iter()
+            .map(|keyword| keyword.elements.range_cardinality(elements.clone()));
+        cost::of_obscurity(elements.len() as u64, mentions)
+    }
+}
+
+/// The results and statistics of one routing, which every stage adds to.
+#[derive(Default)]
+struct Trace {
+    /// The plans found so far, best first.
+    found: Vec<Found>,
+    postings: PostingCounts,
+    explanation: Explanation,
+    /// Whether two keywords are connected, for the pairs where a posting has shown it. The key has
+    /// the lower keyword index first.
+    connected: BTreeMap<[usize; 2], bool>,
+}
+
+/// Finds the best plans for the keywords `asked`.
+pub(crate) fn route(
+    generation: &Generation,
+    asked: &[&str],
+    options: &RouteOptions,
+) -> Result<Routing> {
+    route_within(generation, asked, options, None)
+}
+
+/// Finds the best plans, like [`route`]. If `within` is given, only its sources can be in a plan,
+/// but a witness may still use the links of the others.
+pub(crate) fn route_within(
+    generation: &Generation,
+    asked: &[&str],
+    options: &RouteOptions,
+    within: Option<&Scope>,
+) -> Result<Routing> {
+    let started = Instant::now();
+    let d_max = checked_d_max(generation, options.d_max)?;
+    if options.k == 0 {
+        return Err(Error::input("k is 0; ask for at least one plan"));
+    }
+    let scope = generation.scope(&options.sources, &options.exclude)?;
+    let terms = options.matcher(generation).terms(asked)?;
+    let keywords = Keyword::look_up_all(generation, within.unwrap_or(&scope), &terms)?;
+    let mut query = Query {
+        generation,
+        options,
+        keywords,
+        d_max,
+        ceiling: u32::MAX,
+        deadline: Deadline::new(started, options),
+        uses_stored: within.is_none() && matches!(scope, Scope::All),
+        finds_links: options.model == Model::E,
+    };
+    let mut trace = Trace::default();
+    let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {
+        let complete = find_plans(&mut query, &mut searcher, &mut trace)?;
+        let describing = Instant::now();
+        let mut builder = PlanBuilder::new(&query, &scope);
+        let plans = trace
+            .found
+            .iter()
+            .take(options.k)
+            .map(|found| builder.plan(found));
+        let plans = plans.collect::<Result<Vec<_>>>()?;
+        trace.explanation.describe_ms += milliseconds_since(describing);
+        let reason = match (plans.is_empty(), complete) {
+            (false, _) => None,
+            (true, false) => Some(NoPlan::Stopped),
+            (true, true) => Some(diagnose::why_no_plan(
+                &query,
+                &mut searcher,
+                &trace.connected,
+            )?),
+        };
+        Ok((complete, plans, reason))
+    })?;
+    let explain = options.explain.then(|| Explanation {
+        keywords: query.keywords.iter().map(Keyword::step).collect(),
+        ..trace.explanation
+    });
+    let advice = reason
+        .as_ref()
+        .filter(|_| options.advise)
+        .map(|reason| diagnose::largest_part(generation, asked, reason, options, started));
+    Ok(Routing {
+        expansions: terms.iter().filter_map(Term::expansion).collect(),
+        largest_part: advice.transpose()?.flatten(),
+        keywords: asked.iter().map(ToString::to_string).collect(),
+        complete,
+        took_ms: milliseconds_since(started),
+        postings: PostingCounts {
+            halves: query
+                .keywords
+                .iter()
+                .filter(|it| it.has_read_half())
+                .count(),
+            ..trace.postings
+        },
+        plans,
+        reason,
+        explain,
+    })
+}
+
+/// Fills `trace.found`, best first. Returns false if a limit on time or memory cut the work short.
+fn find_plans(
+    query: &mut Query<'_>,
+    searcher: &mut Searcher<'_>,
+    trace: &mut Trace,
+) -> Result<bool> {
+    if query
+        .keywords
+        .iter()
+        .any(|keyword| keyword.elements.is_empty())
+    {
+        return Ok(true);
+    }
+    let joined =
+        near_first::finds_all_plans(query, searcher, trace).and_then(|suffices| match suffices {
+            true => Ok(()),
+            false => {
+                let domains = query.keywords.iter().map(|it| it.elements.clone());
+                join_coarse_to_fine(query, domains.collect(), searcher, trace)
+            }
+        });
+    let refined = joined.and_then(|()| {
+        if !query.is_refined() {
+            return Ok(());
+        }
+        let refining = Instant::now();
+        let nodes = NodeReader::new(query.generation, searcher.view.scope)?;
+        refine::refine(query, nodes, searcher, &mut trace.found)?;
+        trace.explanation.describe_ms = milliseconds_since(refining);
+        Ok(())
+    });
+    match refined {
+        Ok(()) => Ok(true),
+        Err(Interrupt::Limit) => Ok(false),
+        Err(Interrupt::Failed(error)) => Err(error),
+    }
+}
+
+/// Gathers the postings of some elements of each keyword, its *domain*, and joins them. It starts
+/// again with finer postings whenever the join meets too many false candidates. Plans that were already
+/// found are kept.
+///
+/// Hub labels and half postings hold for all sources together. So if some are left out, the first
+/// postings are *wide*: they use the links of all sources, and each witness is checked against the
+/// scope. Only if too many fail are the postings derived within the scope.
+fn join_coarse_to_fine(
+    query: &Query<'_>,
+    domains: Vec<RoaringBitmap>,
+    searcher: &mut Searcher<'_>,
+    trace: &mut Trace,
+) -> Result<(), Interrupt> {
+    let mut gathered = Gathered {
+        domains,
+        pairs: Vec::new(),
+        is_wide: query.finds_links && !matches!(searcher.view.scope, Scope::All),
+    };
+    let mut step = 0;
+    loop {
+        let granularity = Granularity::STEPS[step];
+        let Some(finer) = Gatherer::new(query, granularity, gathered).gather(searcher, trace)?
+        else {
+            return Ok(());
+        };
+        gathered = finer;
+        // If all postings are exact, another round could not do better, so the join must go on.
+        let patience = if gathered.is_exact(query) {
+            Patience::ENDLESS
+        } else {
+            granularity.patience(&gathered.domains)
+        };
+        let joining = Instant::now();
+        let ending = Join::new(query, &gathered)?.run(searcher, trace, patience);
+        trace.explanation.join_ms += milliseconds_since(joining);
+        match ending? {
+            JoinOutcome::Finished => return Ok(()),
+            JoinOutcome::NeedsFinerPostings => step = (step + 1).min(Granularity::STEPS.len() - 1),
+            JoinOutcome::NeedsScopedPostings => {
+                gathered.pairs.clear();
+                gathered.is_wide = false;
+            }
+        }
+    }
+}
+
+/// Returns the `d_max` of a query, which is the index's by default and cannot exceed it.
+pub(crate) fn checked_d_max(generation: &Generation, asked: Option<u8>) -> Result<u8> {
+    let max = generation.d_max();
+    match asked {
+        Some(asked) if asked > max => Err(Error::input(format_args!(
+            "d_max {asked} is more than the index's {max}; \
+             ask for less, or raise d_max under [graph] in sources.toml and run `keyroute index`"
+        ))),
+        _ => Ok(asked.unwrap_or(max)),
+    }
+}
+
+/// Returns the time since `start` in milliseconds, with three decimals.
+pub(crate) fn milliseconds_since(start: Instant) -> f64 {
+    start.elapsed().as_micros() as f64 / 1e3
+}
+
+#[cfg(test)]
+mod tests;

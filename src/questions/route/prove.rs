@@ -1,0 +1,194 @@
+//! Proves or refutes a candidate: it picks one member from each keyword's set so that every two are
+//! within a distance, or shows that this is impossible.
+//!
+//! This is a backtracking search that runs semi-joins after each choice. The members are elements
+//! under model `e` and classes under `s`. The answer is always the first in lexicographic order, so
+//! it does not depend on which postings were stored.
+
+use itertools::Itertools;
+use roaring::RoaringBitmap;
+
+use super::Query;
+use super::gather::Pair;
+use super::limits::Interrupt;
+use crate::storage::graph::{Known, Searcher, ascending};
+
+/// The greedy try looks at so many members of a set first, and then at that many times more each time.
+const FIRST_WINDOW: usize = if cfg!(test) { 2 } else { 32 };
+
+/// Searches for a witness of one candidate.
+pub(super) struct Prover<'a, 's> {
+    pub query: &'a Query<'a>,
+    /// The postings that are exact. For any other pair of keywords, the graph is searched.
+    pub exact: &'a [&'a Pair],
+    pub searcher: &'a mut Searcher<'s>,
+    pub distance: u8,
+}
+
+impl Prover<'_, '_> {
+    /// Returns one member for each keyword, if a witness exists. No set may be empty.
+    pub(super) fn prove(&mut self, sets: &[RoaringBitmap]) -> Result<Option<Vec<u32>>, Interrupt> {
+        if let Some(members) = self.try_greedily(sets)? {
+            return Ok(Some(members));
+        }
+        let mut sets = sets.to_vec();
+        // If each set has one member, the greedy try has covered the only choice.
+        if sets.iter().all(|set| set.len() == 1) || !self.narrow(&mut sets, None)? {
+            return Ok(None);
+        }
+        self.split(sets)
+    }
+
+    /// Picks from each set in turn the first member that is near all earlier picks, without
+    /// backtracking. This is cheap, and usually succeeds where there are many witnesses. A failure proves
+    /// nothing.
+    fn try_greedily(&mut self, sets: &[RoaringBitmap]) -> Result<Option<Vec<u32>>, Interrupt> {
+        let mut picks: Vec<RoaringBitmap> = Vec::new();
+        'sets: for (keyword, set) in sets.iter().enumerate() {
+            let (mut rest, mut window) = (set.iter().peekable(), FIRST_WINDOW);
+            'windows: while rest.peek().is_some() {
+                let mut tried = picks.clone();
+                tried.push(ascending(rest.by_ref().take(window)));
+                window = window.saturating_mul(FIRST_WINDOW);
+                for earlier in 0..keyword {
+                    if !self.semi_join(&mut tried, [earlier, keyword])? {
+                        continue 'windows;
+                    }
+                }
+                picks.push(tried[keyword].min().into_iter().collect());
+                continue 'sets;
+            }
+            return Ok(None);
+        }
+        Ok(Some(picks.iter().filter_map(RoaringBitmap::min).collect()))
+    }
+
+    /// Searches sets that are already narrowed, by halving the first that has several members.
+    ///
+    /// One round of semi-joins can refute a whole half, where trying the members one by one would
+    /// take a round for each. The lower half goes first, to keep the lexicographic order.
+    fn split(&mut self, sets: Vec<RoaringBitmap>) -> Result<Option<Vec<u32>>, Interrupt> {
+        let Some(open) = sets.iter().position(|set| set.len() > 1) else {
+            // The sets are narrowed and have one member each, so every two of those are near.
+            return Ok(Some(sets.iter().filter_map(RoaringBitmap::min).collect()));
+        };
+        if let Some(members) = self.try_greedily(&sets)? {
+            return Ok(Some(members));
+        }
+        let middle = sets[open]
+            .select((sets[open].len() / 2) as u32)
+            .unwrap_or(0);
+        let (mut lower, mut upper) = (sets.clone(), sets);
+        lower[open].remove_range(middle..);
+        upper[open].remove_range(..middle);
+        for mut half in [lower, upper] {
+            if self.narrow(&mut half, Some(open))?
+                && let Some(members) = self.split(half)?
+            {
+                return Ok(Some(members));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Runs semi-joins until nothing changes. Returns false if a set becomes empty.
+    ///
+    /// If only one set has changed since the last call, `changed` names it, and the work starts
+    /// from its pairs alone.
+    fn narrow(
+        &mut self,
+        sets: &mut [RoaringBitmap],
+        changed: Option<usize>,
+    ) -> Result<bool, Interrupt> {
+        let pairs: Vec<[usize; 2]> = (0..sets.len()).array_combinations().collect();
+        let mut stale: Vec<_> = pairs
+            .iter()
+            .copied()
+            .filter(|pair| changed.is_none_or(|set| pair.contains(&set)))
+            .collect();
+        loop {
+            // Pairs with a posting go first, and then small sets. They are cheap, and shrink the
+            // sets for the pairs that need a search of the graph.
+            let effort = |pair: [usize; 2]| {
+                let [a, b] = pair.map(|set| sets[set].len());
+                (self.posting(pair).is_none(), a.min(b), a.max(b))
+            };
+            let Some(easiest) = stale.iter().copied().position_min_by_key(effort) else {
+                return Ok(true);
+            };
+            let pair = stale.swap_remove(easiest);
+            let sizes = pair.map(|set| sets[set].len());
+            if !self.semi_join(sets, pair)? {
+                return Ok(false);
+            }
+            for (set, _) in pair
+                .into_iter()
+                .zip(sizes)
+                .filter(|&(set, size)| sets[set].len() < size)
+            {
+                for other in pairs
+                    .iter()
+                    .filter(|other| other.contains(&set) && **other != pair)
+                {
+                    if !stale.contains(other) {
+                        stale.push(*other);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Returns the exact posting of two keywords, if there is one.
+    fn posting(&self, [a, b]: [usize; 2]) -> Option<&Pair> {
+        let is_of_pair = |pair: &&&Pair| {
+            (pair.owner, pair.partner) == (a, b) || (pair.owner, pair.partner) == (b, a)
+        };
+        self.exact.iter().find(is_of_pair).copied()
+    }
+
+    /// Keeps in each of two sets the members that are near a member of the other. Returns false if
+    /// there are none.
+    fn semi_join(
+        &mut self,
+        sets: &mut [RoaringBitmap],
+        mut pair: [usize; 2],
+    ) -> Result<bool, Interrupt> {
+        self.query.deadline.check()?;
+        if let Some(exact) = self.posting(pair) {
+            let mut owners = std::mem::take(&mut sets[exact.owner]);
+            exact
+                .posting
+                .narrow(&mut owners, &mut sets[exact.partner], self.distance);
+            sets[exact.owner] = owners;
+            return Ok(!sets[exact.owner].is_empty());
+        }
+        pair.sort_by_key(|&set| sets[set].len());
+        let [few, many] = pair;
+        sets[many] = self.near(sets, [few, many])?;
+        if sets[many].is_empty() {
+            return Ok(false);
+        }
+        // A single member is near all that was just kept, so it needs no search back.
+        if sets[few].len() > 1 {
+            sets[few] = self.near(sets, [many, few])?;
+        }
+        Ok(true)
+    }
+
+    /// Searches the graph for the members of the second set that are near a member of the first.
+    fn near(
+        &mut self,
+        sets: &[RoaringBitmap],
+        pair: [usize; 2],
+    ) -> Result<RoaringBitmap, Interrupt> {
+        let [seeds, targets] = pair.map(|keyword| (keyword, &sets[keyword]));
+        // Comparing whole half postings would cost more than a search from the few seeds of a proof.
+        let known = Known {
+            seeds: None,
+            ..self.query.known([seeds, targets])?
+        };
+        Ok(self
+            .searcher
+            .near(seeds.1, targets.1, self.distance, known)?)
+    }
+}

@@ -1,0 +1,160 @@
+//! Turns the ids of a found plan into what the user sees: source names, the texts that match the
+//! keywords, and the triples that link them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use super::found::{Found, Matched};
+use super::{Link, Match, Model, Plan, Query, Witness, cost};
+use crate::base::error::Result;
+use crate::base::ids::{ElementId, SourceId};
+use crate::language::text::{Analyser, Excerpt};
+use crate::read::generation::Namer;
+use crate::storage::graph::Scope;
+
+/// Describes the plans of one query.
+pub(super) struct PlanBuilder<'a> {
+    query: &'a Query<'a>,
+    namer: Namer<'a>,
+    analyser: Analyser,
+    /// The matches whose texts had to be looked up, by keyword position and element. Plans often
+    /// share them.
+    matches: HashMap<(usize, ElementId), Match>,
+}
+
+impl<'a> PlanBuilder<'a> {
+    pub(super) fn new(query: &'a Query<'a>, scope: &'a Scope) -> Self {
+        Self {
+            query,
+            namer: Namer::new(query.generation, scope),
+            analyser: Analyser::default(),
+            matches: HashMap::default(),
+        }
+    }
+
+    /// Describes one plan. Only model `e` has a witness and `via`.
+    pub(super) fn plan(&mut self, found: &Found) -> Result<Plan> {
+        let model = self.query.options.model;
+        let mut plan = Plan {
+            sources: self.names(found.sources.iter().copied()),
+            via: None,
+            distance: (model != Model::Ks).then_some(found.distance),
+            score: cost::score(found.cost.total()),
+            witness: None,
+            cost: self.query.options.explain.then_some(found.cost),
+        };
+        if model == Model::E {
+            let via: BTreeSet<_> = found
+                .hops
+                .iter()
+                .map(|hop| hop.2)
+                .filter(|source| !found.sources.contains(source))
+                .collect();
+            plan.via = Some(self.names(via.into_iter()));
+            plan.witness = Some(self.witness(found)?);
+        }
+        Ok(plan)
+    }
+
+    fn names(&self, sources: impl Iterator<Item = SourceId>) -> Vec<String> {
+        sources
+            .map(|source| self.query.generation.source_name(source).to_owned())
+            .collect()
+    }
+
+    fn witness(&mut self, Found { matches, hops, .. }: &Found) -> Result<Witness> {
+        let mut names = BTreeMap::new();
+        for node in matches
+            .iter()
+            .map(|matched| matched.node)
+            .chain(hops.iter().flat_map(|hop| [hop.0, hop.1]))
+            .unique()
+        {
+            let described = self.namer.node(node)?;
+            names.extend(
+                described
+                    .name
+                    .clone()
+                    .map(|name| (described.label.clone(), name)),
+            );
+        }
+        let matches = matches
+            .iter()
+            .enumerate()
+            .map(|(position, matched)| self.describe_match(position, matched));
+        let matches = matches.collect::<Result<_>>()?;
+        let links = hops.iter().map(|&(a, b, source)| {
+            let (subject, predicate, object) = self.namer.triple(a, b, source)?;
+            Ok(Link {
+                subject: self.namer.node(subject)?.label.clone(),
+                predicate,
+                object: self.namer.node(object)?.label.clone(),
+                source: self.query.generation.source_name(source).to_owned(),
+            })
+        });
+        let mut witness = Witness {
+            matches,
+            links: links.collect::<Result<_>>()?,
+            names,
+        };
+        let predicates = witness.matches.iter().flat_map(|found| &found.predicate);
+        let predicates = predicates.chain(witness.links.iter().map(|link| &link.predicate));
+        self.namer.name_terms(predicates, &mut witness.names)?;
+        Ok(witness)
+    }
+
+    /// Describes how an element matches the keyword at `position` in the query as asked.
+    fn describe_match(
+        &mut self,
+        position: usize,
+        &Matched {
+            element,
+            node,
+            ref text,
+        }: &Matched,
+    ) -> Result<Match> {
+        if let Some(known) = self
+            .matches
+            .get(&(position, element))
+            .filter(|_| text.is_none())
+        {
+            return Ok(known.clone());
+        }
+        let generation = self.query.generation;
+        let asked = self
+            .query
+            .keywords
+            .iter()
+            .find(|keyword| keyword.position == position)
+            .ok_or_else(|| generation.disagreement())?;
+        let alternative = asked.alternative_of(element.0);
+        let words = &asked.term.alternatives[alternative];
+        let (excerpt, predicate) = if let Some(shown) = text {
+            let excerpt = Excerpt::find(&mut self.analyser, &shown.text, words);
+            (
+                excerpt.ok_or_else(|| generation.disagreement())?,
+                Some(generation.schema()?.iri(shown.predicate)?),
+            )
+        } else {
+            let evidence = self.namer.evidence(element, words)?;
+            (evidence.excerpt, evidence.predicate)
+        };
+        let matched = Match {
+            keyword: asked.term.text.clone(),
+            matched: asked.term.matched(alternative),
+            node: self.namer.node(node)?.label.clone(),
+            source: generation
+                .source_name(generation.graph.numbering.source(element))
+                .to_owned(),
+            text: excerpt.text,
+            highlights: excerpt.highlights,
+            predicate,
+        };
+        if text.is_none() {
+            self.matches.insert((position, element), matched.clone());
+        }
+        Ok(matched)
+    }
+}

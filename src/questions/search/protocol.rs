@@ -1,0 +1,148 @@
+//! The messages between the dispatcher and a source.
+//!
+//! Every message is a batch, and its JSON form is what peers exchange, so the serialised names must
+//! not change. A node is named by its IRI, or by `_:` and a label that only its source understands.
+//! All keywords spread one link in each round, so a source learns the distance of a shared node
+//! before it needs that distance to go further.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Algorithm, SourceWork};
+use crate::base::ids::ResourceId;
+
+/// The alternatives of one keyword, each a list of words. An element matches the keyword if it
+/// mentions all the words of one alternative.
+pub(crate) type Alternatives = Vec<Vec<String>>;
+
+/// For each keyword, some shared nodes whose distance from it is exactly the current radius.
+pub(crate) type Frontier = Vec<Vec<String>>;
+
+/// A message from the dispatcher to a source.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Request {
+    /// Begins a search at radius 0. Answered by [`Reply::Frontier`].
+    Start {
+        keywords: Vec<Alternatives>,
+        algorithm: Algorithm,
+        /// The nodes that another searched source has too.
+        border: NodeSet,
+    },
+    /// Widens the radius by one link. Answered by [`Reply::Frontier`].
+    Expand,
+    /// Passes on the nodes that other sources have reached at this radius, and asks for new roots.
+    /// Answered by [`Reply::Shortlist`] if `shortlist_for` is given and the source knows that field,
+    /// and else by [`Reply::Roots`].
+    Settle {
+        arrivals: Frontier,
+        k: usize,
+        /// The scores of the best answers so far, in ascending order.
+        scores: Vec<u32>,
+        /// Takes the place of `k`, and asks the source to choose among tied roots by their promise.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        shortlist_for: Option<usize>,
+    },
+    /// Asks whether a node that only some keywords have reached could score less than `score`.
+    /// Answered by [`Reply::CouldBeat`].
+    Bound { score: u32 },
+    /// Asks for shortest paths from nodes to keywords. Answered by [`Reply::Walks`].
+    Trace { starts: Vec<WalkStart> },
+    /// Ends the search, and asks for the names of some nodes. Answered by [`Reply::Finished`].
+    Finish { nodes_to_name: Vec<String> },
+}
+
+/// The border nodes of a source. There can be a hundred thousand, so the dispatcher uses the
+/// shortest form that the source can read.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum NodeSet {
+    /// The shard's own ids, which are used only within one process.
+    #[serde(skip)]
+    Elements(Vec<ResourceId>),
+    /// Positions among the sorted IRIs of a shard with this fingerprint. `runs` holds pairs of a
+    /// gap and the length of the run of consecutive positions after it.
+    #[serde(rename = "Places")]
+    Positions { fingerprint: u64, runs: Vec<u32> },
+    /// The IRIs in full, for a peer whose shard has another fingerprint.
+    Iris(Vec<String>),
+}
+
+/// A message from a source to the dispatcher.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Reply {
+    /// The border nodes that the source has reached at the current radius.
+    Frontier {
+        nodes: Frontier,
+        /// For each keyword, whether the source mentions it.
+        mentions: Vec<bool>,
+    },
+    /// The start was refused, because its border was given by positions and the shard has another
+    /// fingerprint.
+    OtherIris,
+    /// The new roots that can be among the best `k`.
+    Roots(Vec<Root>),
+    /// The same by score, and the most promising first among those of one score.
+    Shortlist(Vec<Root>),
+    /// Whether some node could still beat the score in [`Request::Bound`].
+    CouldBeat(bool),
+    /// One walk for each start, in the same order.
+    Walks(Vec<Walk>),
+    Finished {
+        /// For each node that has a name, the rank of its language among the preferred ones, and
+        /// the name.
+        names: BTreeMap<String, (usize, String)>,
+        work: SourceWork,
+    },
+}
+
+/// A node that every keyword has reached.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Root {
+    pub node: String,
+    /// The node's distance to each keyword.
+    pub distances: Vec<u8>,
+}
+
+impl Root {
+    pub(crate) fn score(&self) -> u32 {
+        self.distances.iter().copied().map(u32::from).sum()
+    }
+}
+
+/// The start of a path to trace: a node, the index of a keyword, and the distance between them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct WalkStart {
+    pub node: String,
+    pub keyword: usize,
+    pub distance: u8,
+}
+
+/// A shortest path towards a keyword, as far as it runs within one source.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Walk {
+    pub steps: Vec<Step>,
+    /// The mention at which the path ends. It is `None` if the walk stops at a shared node, from
+    /// which another source knows the rest.
+    pub mention: Option<Mention>,
+}
+
+/// One link of a walk.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Step {
+    pub to: String,
+    pub predicate: String,
+    /// Whether `to` is the triple's object.
+    pub is_forward: bool,
+}
+
+/// The text in which the last node of a path mentions the keyword.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Mention {
+    /// The index of the keyword's alternative that matched.
+    #[serde(rename = "reading")]
+    pub alternative: usize,
+    pub text: String,
+    pub highlights: Vec<Range<usize>>,
+    pub predicate: Option<String>,
+}

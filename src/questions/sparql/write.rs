@@ -1,0 +1,488 @@
+//! Converts the syntax tree of a query to SPARQL 1.1.
+//!
+//! The index has each triple in one normal form. Another store may have it in a named graph, with a
+//! string typed as `xsd:string`, or under loose identity with other spellings of its IRIs. A query for
+//! such a store allows for all of those.
+
+use foldhash::HashSet;
+use itertools::Itertools;
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{Literal, NamedNode, Variable};
+
+use super::prefixes::Prefixes;
+use super::syntax::{Block, Name, PathStep, Pattern, Select, Slot, ValueTest};
+use super::terms::{self, is_string, is_valid_iri, is_valid_literal, loose_spellings, quoted};
+
+/// A `VALUES` clause or a group that is longer than this is spread over several lines.
+const MAX_LINE_WIDTH: usize = 100;
+
+/// Where a query is meant to run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    /// On the index's own copies of the sources.
+    Index,
+    /// On any store that has the sources as they were published.
+    Store { has_loose_identity: bool },
+}
+
+/// The lines of one group, by kind. They are written in this order.
+#[derive(Default)]
+struct Lines {
+    values: Vec<String>,
+    triples: Vec<String>,
+    filters: Vec<String>,
+}
+
+impl Lines {
+    fn all(self) -> Vec<String> {
+        [self.values, self.triples, self.filters].concat()
+    }
+}
+
+struct Writer<'a> {
+    select: &'a Select,
+    target: Target,
+    prefixes: Prefixes,
+    /// The names of the variables that are in use.
+    taken: HashSet<String>,
+    /// Whether the current block is a `SERVICE` clause.
+    is_in_service: bool,
+}
+
+impl Select {
+    pub(super) fn text(&self, target: Target) -> String {
+        let nodes = self.nodes.iter().map(|node| &node.variable);
+        let taken = nodes.chain(&self.variables).map(Variable::to_string);
+        let mut writer = Writer {
+            select: self,
+            target,
+            prefixes: Prefixes::default(),
+            taken: taken.collect(),
+            is_in_service: false,
+        };
+        let blocks = self.blocks.iter().flat_map(|block| writer.block(block));
+        let body = braced(&blocks.collect_vec());
+        let variables = self.variables.iter().join(" ");
+        let order = if self.is_sorted {
+            format!("ORDER BY {variables}\n")
+        } else {
+            String::new()
+        };
+        format!(
+            "{}SELECT DISTINCT {variables} WHERE {body}\n{order}LIMIT {}",
+            writer.prefixes.declarations(),
+            self.limit
+        )
+    }
+}
+
+/// Whether a pattern has the only value of `values` as its object, and so needs no `VALUES` clause.
+pub(super) fn is_written_in_place(values: &[Literal]) -> bool {
+    matches!(values, [only] if !is_string(only) && is_valid_literal(only))
+}
+
+impl Writer<'_> {
+    fn is_loose(&self) -> bool {
+        self.target
+            == Target::Store {
+                has_loose_identity: true,
+            }
+    }
+
+    /// Returns an unused variable whose name starts with `stem`, which includes the `?`.
+    fn fresh(&mut self, stem: &str) -> String {
+        let mut names = [stem.to_owned()]
+            .into_iter()
+            .chain((2..).map(|number| format!("{stem}{number}")));
+        let name = names.find(|name| self.taken.insert(name.clone()));
+        name.unwrap_or_default()
+    }
+
+    fn variable(&self, slot: Slot) -> String {
+        self.select.nodes[slot].variable.to_string()
+    }
+
+    fn can_write(&self, iri: &str) -> bool {
+        self.target == Target::Index || is_valid_iri(iri)
+    }
+
+    fn iri(&mut self, iri: &str) -> String {
+        if is_valid_iri(iri) {
+            self.prefixes.abbreviate(iri)
+        } else {
+            Prefixes::full_iri(&crate::questions::query::stand_in(iri))
+        }
+    }
+
+    /// Returns the ways in which the store may spell the IRI of a node.
+    fn spellings(&self, iri: &NamedNode) -> Vec<String> {
+        if self.is_loose() {
+            loose_spellings(iri.as_str())
+        } else {
+            vec![iri.as_str().to_owned()]
+        }
+    }
+
+    fn block(&mut self, block: &Block) -> Vec<String> {
+        self.is_in_service = block.service.is_some();
+        let mut lines = match &block.groups[..] {
+            [only] => self.group(only),
+            groups => groups.iter().map(|group| self.subquery(group)).collect(),
+        };
+        lines.extend(block.names.iter().map(|name| self.name(name)));
+        match &block.service {
+            Some(service) => {
+                let service = Prefixes::full_iri(service);
+                vec![format!("SERVICE {service} {}", braced(&lines))]
+            }
+            None => lines,
+        }
+    }
+
+    /// Whether a node is selected, or occurs anywhere else than in `patterns`.
+    fn is_needed_outside(&self, slot: Slot, patterns: &[Pattern]) -> bool {
+        let Select {
+            nodes,
+            variables,
+            blocks,
+            ..
+        } = self.select;
+        let all = blocks
+            .iter()
+            .flat_map(|block| block.groups.iter().flatten());
+        let mut names = blocks.iter().flat_map(|block| &block.names);
+        variables.contains(&nodes[slot].variable)
+            || names.any(|name| name.subject == slot)
+            || all.filter(|pattern| pattern.has(slot)).count()
+                > patterns.iter().filter(|pattern| pattern.has(slot)).count()
+    }
+
+    fn subquery(&mut self, group: &[Pattern]) -> String {
+        let nodes = group.iter().flat_map(Pattern::slots).unique();
+        let nodes = nodes.filter(|&slot| self.is_needed_outside(slot, group));
+        let values = group.iter().filter_map(|pattern| match pattern {
+            Pattern::Value { variable, .. } => variable.as_ref().map(Variable::to_string),
+            _ => None,
+        });
+        let variables = nodes
+            .map(|slot| self.variable(slot))
+            .chain(values)
+            .join(" ");
+        subquery(&variables, &self.group(group))
+    }
+
+    fn group(&mut self, group: &[Pattern]) -> Vec<String> {
+        let (mut lines, mut rest) = (Lines::default(), group);
+        while let [pattern, ..] = rest {
+            let mut length = 1;
+            match pattern {
+                Pattern::Among(slot, iris) => {
+                    let is_alone = group.iter().filter(|other| other.has(*slot)).count() == 1;
+                    self.among(*slot, iris, is_alone, &mut lines);
+                }
+                Pattern::Class(slot, class) => {
+                    self.about([*slot], &mut lines, |writer, [subject], lines| {
+                        writer.class(&subject, class, lines);
+                    });
+                }
+                Pattern::Value {
+                    subject,
+                    predicate,
+                    variable,
+                    test,
+                } => {
+                    let stem = self.variable(*subject) + "Value";
+                    let value = variable.as_ref();
+                    let value = value.map_or_else(|| self.fresh(&stem), Variable::to_string);
+                    self.about([*subject], &mut lines, |writer, [subject], lines| {
+                        let object = writer.test(value, test, lines);
+                        let path = [(predicate.clone(), false)];
+                        lines
+                            .triples
+                            .push(writer.triple(&subject, &[&path], &object));
+                    });
+                }
+                Pattern::Link(from, ..) => {
+                    let (path, to) = self.path_at_start(rest);
+                    length = path.len();
+                    self.about([*from, to], &mut lines, |writer, [from, to], lines| {
+                        lines.triples.push(writer.triple(&from, &path, &to));
+                    });
+                }
+            }
+            rest = &rest[length..];
+        }
+        lines.all()
+    }
+
+    /// Returns the steps and the end of the longest property path that the first of `patterns` make.
+    /// A path cannot pass from one graph to another, or from one spelling of an IRI to another.
+    fn path_at_start<'p>(&self, patterns: &'p [Pattern]) -> (Vec<&'p [PathStep]>, Slot) {
+        let (mut path, mut end) = (Vec::<&[PathStep]>::new(), 0);
+        for (index, pattern) in patterns.iter().enumerate() {
+            let Pattern::Link(from, steps, to) = pattern else {
+                break;
+            };
+            let mut predicates = steps.iter().chain(path.iter().copied().flatten());
+            let can_follow = index == 0
+                || (*from == end
+                    && self.select.nodes[end].is_hidden
+                    && !(self.is_in_service || self.is_loose())
+                    && !self.is_needed_outside(end, &patterns[index - 1..=index])
+                    && predicates.all(|(predicate, _)| self.can_write(predicate.as_str())));
+            if !can_follow {
+                break;
+            }
+            path.push(steps);
+            end = *to;
+        }
+        (path, end)
+    }
+
+    /// Adds the lines that `write` makes for the variables of `slots`. Under loose identity they get
+    /// variables of their own, whose IRIs are then normalised as the index does it.
+    fn about<const N: usize>(
+        &mut self,
+        slots: [Slot; N],
+        lines: &mut Lines,
+        write: impl FnOnce(&mut Self, [String; N], &mut Lines),
+    ) {
+        let variables = slots.map(|slot| self.variable(slot));
+        if !self.is_loose() {
+            return write(self, variables, lines);
+        }
+        let spelled = variables
+            .each_ref()
+            .map(|variable| self.fresh(&format!("{variable}Iri")));
+        let mut own = Lines::default();
+        write(self, spelled.clone(), &mut own);
+        // `COALESCE` keeps an IRI that is not valid, and tells a planner that the variable is bound.
+        own.triples
+            .extend(spelled.iter().zip(&variables).map(|(iri, variable)| {
+                format!(
+                    "BIND(COALESCE(IF(isIRI({iri}),\n  \
+                 IRI(REPLACE(STR({iri}), \"^https?://(.*?)(/|#this)*$\", \"http://$1\")),\n  \
+                 {iri}), {iri}) AS {variable})"
+                )
+            }));
+        // In a plain group, rdflib would let `BIND` overwrite the variable instead of joining on it.
+        lines.triples.push(subquery("*", &own.all()));
+    }
+
+    /// Restricts a node to `iris`. `is_alone` says that no other pattern binds its variable.
+    fn among(&mut self, slot: Slot, iris: &[NamedNode], is_alone: bool, lines: &mut Lines) {
+        let variable = self.variable(slot);
+        if iris.iter().all(|iri| self.can_write(iri.as_str())) {
+            let iris = iris.iter().map(|iri| self.iri(iri.as_str())).collect_vec();
+            return lines.values.push(values(&variable, &iris));
+        }
+        if is_alone {
+            let [predicate, other] = ["?link", "?other"].map(|stem| self.fresh(stem));
+            self.about([slot], lines, |writer, [node], lines| {
+                let directions = [[&node, &other], [&other, &node]]
+                    .map(|[subject, object]| format!("{subject} {predicate} {object}"));
+                lines.triples.push(writer.in_any_graph(&directions));
+            });
+        }
+        let spellings = iris.iter().flat_map(|iri| self.spellings(iri));
+        lines.filters.push(has_text(&variable, spellings));
+    }
+
+    fn class(&mut self, subject: &str, class: &NamedNode, lines: &mut Lines) {
+        let (spellings, can_write) = (self.spellings(class), self.can_write(class.as_str()));
+        let object = if can_write && spellings.len() == 1 {
+            self.iri(class.as_str())
+        } else {
+            let variable = self.fresh("?class");
+            if can_write {
+                let valid = spellings.iter().filter(|iri| is_valid_iri(iri));
+                let iris = valid.map(|iri| Prefixes::full_iri(iri)).collect_vec();
+                lines.values.push(values(&variable, &iris));
+            } else {
+                lines.filters.push(has_text(&variable, spellings));
+            }
+            variable
+        };
+        let path = [(rdf::TYPE.into_owned(), false)];
+        lines.triples.push(self.triple(subject, &[&path], &object));
+    }
+
+    /// Adds the lines that test the value `variable`, and returns the object of its triple.
+    fn test(&mut self, variable: String, test: &ValueTest, lines: &mut Lines) -> String {
+        match test {
+            ValueTest::Any => {}
+            ValueTest::Is(literals) if is_written_in_place(literals) => {
+                return terms::literal(&literals[0], &mut self.prefixes);
+            }
+            ValueTest::Is(literals) if literals.iter().all(is_valid_literal) => {
+                lines.values.push(self.literals(&variable, literals));
+            }
+            ValueTest::Is(literals) => {
+                let texts = literals.iter().map(|literal| literal.value().to_owned());
+                lines.filters.push(has_text(&variable, texts));
+            }
+            ValueTest::Contains(lists) => lines.filters.extend(lists.iter().map(|spellings| {
+                any_of(spellings.iter().map(|spelling| {
+                    format!("CONTAINS(LCASE(STR({variable})), {})", quoted(spelling))
+                }))
+            })),
+        }
+        variable
+    }
+
+    /// Writes the clause that binds `variable` to each of `literals`, and to a string in both forms.
+    fn literals(&mut self, variable: &str, literals: &[Literal]) -> String {
+        let written = literals.iter().map(|literal| {
+            (
+                terms::literal(literal, &mut self.prefixes),
+                is_string(literal),
+            )
+        });
+        let written = written.collect_vec();
+        if self.target == Target::Index || !literals.iter().any(is_string) {
+            return values(
+                variable,
+                &written.into_iter().map(|(text, _)| text).collect_vec(),
+            );
+        }
+        let string = self.prefixes.abbreviate(xsd::STRING.as_str());
+        let rows =
+            written
+                .into_iter()
+                .map(|(text, is_string)| match (self.is_in_service, is_string) {
+                    (false, false) => text,
+                    (false, true) => format!("{text} {text}^^{string}"),
+                    (true, false) => format!("({text} 0)"),
+                    (true, true) => format!("({text} 0) ({text} 1)"),
+                });
+        let rows = rows.collect_vec();
+        if !self.is_in_service {
+            return values(variable, &rows);
+        }
+        // An engine that passes the clause on may drop `^^xsd:string`, so the endpoint adds it itself.
+        let [text, is_typed] = ["?text", "?isTyped"].map(|stem| self.fresh(stem));
+        braced(&[
+            values(&format!("({text} {is_typed})"), &rows),
+            format!(
+                "BIND(COALESCE(IF({is_typed} = 1, STRDT({text}, {string}), {text}), {text}) AS {variable})"
+            ),
+        ])
+    }
+
+    fn name(&mut self, name: &Name) -> String {
+        let (mut lines, variable) = (Lines::default(), name.variable.to_string());
+        self.about([name.subject], &mut lines, |writer, [subject], lines| {
+            let path = [(name.predicate.clone(), false)];
+            let triple = writer.triple(&subject, &[&path], &variable);
+            lines.triples.push(triple.trim_end_matches(" .").to_owned());
+        });
+        lines
+            .filters
+            .extend(name.language.as_deref().map(|language| {
+                format!(
+                    "FILTER(LANGMATCHES(LANG({variable}), {}))",
+                    quoted(language)
+                )
+            }));
+        let lines = lines.all();
+        if lines.iter().any(|line| line.contains('\n')) {
+            format!("OPTIONAL {}", braced(&lines))
+        } else {
+            format!("OPTIONAL {{ {} }}", lines.join(" "))
+        }
+    }
+
+    /// Writes the pattern for a path. Only a path of one step may have an invalid predicate.
+    fn triple(&mut self, subject: &str, path: &[&[PathStep]], object: &str) -> String {
+        let mut steps = path.iter().copied().flatten();
+        if !steps.all(|(predicate, _)| self.can_write(predicate.as_str())) {
+            let variable = self.fresh("?predicate");
+            let alternatives = path[0].iter().map(|(predicate, is_inverse)| {
+                let [subject, object] = if *is_inverse {
+                    [object, subject]
+                } else {
+                    [subject, object]
+                };
+                let filter = has_text(&variable, [predicate.as_str().to_owned()]);
+                format!("{subject} {variable} {object} {filter}")
+            });
+            return self.in_any_graph(&alternatives.collect_vec());
+        }
+        // A single inverse step is written forwards, with subject and object swapped.
+        let is_swapped = matches!(path, [steps] if steps.iter().all(|&(_, is_inverse)| is_inverse));
+        let [subject, object] = if is_swapped {
+            [object, subject]
+        } else {
+            [subject, object]
+        };
+        let mut step = |(predicate, is_inverse): &PathStep| {
+            let mark = if *is_inverse == is_swapped { "" } else { "^" };
+            if *predicate == rdf::TYPE {
+                format!("{mark}a")
+            } else {
+                format!("{mark}{}", self.iri(predicate.as_str()))
+            }
+        };
+        let mut choices = path.iter().map(|steps| match steps {
+            [only] => step(only),
+            _ => format!("({})", steps.iter().map(&mut step).sorted().join("|")),
+        });
+        let triple = format!("{subject} {} {object}", choices.join("/"));
+        if self.is_in_service {
+            self.in_any_graph(&[triple])
+        } else {
+            triple + " ."
+        }
+    }
+
+    /// Writes the union of `alternatives`. At an endpoint, each may also be in any named graph.
+    fn in_any_graph(&mut self, alternatives: &[String]) -> String {
+        let mut groups = alternatives
+            .iter()
+            .map(|text| format!("{{ {text} }}"))
+            .collect_vec();
+        if self.is_in_service {
+            let graph = self.fresh("?graph");
+            let named = groups
+                .iter()
+                .map(|group| format!("{{ GRAPH {graph} {group} }}"));
+            groups.extend(named.collect_vec());
+        }
+        let line = groups.join(" UNION ");
+        if line.len() <= MAX_LINE_WIDTH {
+            line
+        } else {
+            groups.join("\n  UNION ")
+        }
+    }
+}
+
+/// Writes `lines` between braces, indented.
+fn braced(lines: &[String]) -> String {
+    format!("{{\n  {}\n}}", lines.join("\n").replace('\n', "\n  "))
+}
+
+fn subquery(variables: &str, lines: &[String]) -> String {
+    format!("{{ SELECT DISTINCT {variables} WHERE {} }}", braced(lines))
+}
+
+fn values(variables: &str, rows: &[String]) -> String {
+    let line = format!("VALUES {variables} {{ {} }}", rows.join(" "));
+    if line.len() <= MAX_LINE_WIDTH {
+        line
+    } else {
+        format!("VALUES {variables} {}", braced(rows))
+    }
+}
+
+/// Writes a filter that passes if one of `tests` does.
+fn any_of(mut tests: impl Iterator<Item = String>) -> String {
+    format!("FILTER({})", tests.join("\n  || "))
+}
+
+/// Writes a filter on the text of a term, for terms that a parser would refuse. It does not use `IN`,
+/// which in Virtuoso misses texts beyond ASCII.
+fn has_text(variable: &str, texts: impl IntoIterator<Item = String>) -> String {
+    let test = |text: String| format!("STR({variable}) = {}", quoted(&text));
+    any_of(texts.into_iter().map(test))
+}

@@ -1,0 +1,175 @@
+//! Which things may a person be typing the name of?
+//!
+//! KS gives the elements that mention every typed word, with the last taken as a prefix. `candidates`
+//! orders them by what is known without reading a text, and `fit` reads the names of the first few.
+
+mod candidates;
+mod fit;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use foldhash::{HashMap, HashSet};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use candidates::TypedWord;
+use fit::Fit;
+pub(crate) use terms::suggest_terms;
+pub use terms::{TermSuggestion, TermSuggestions};
+
+use crate::base::error::Result;
+use crate::base::ids::NodeId;
+use crate::language::lexicon::WordList;
+use crate::questions::route::milliseconds_since;
+use crate::read::generation::{Generation, Namer, NodeReader};
+use crate::settings::options::options;
+
+/// So many things of one name are enough to show that it has namesakes.
+const MAX_NAMESAKES: usize = 3;
+/// The end of a longer text is taken for a name only if it has this many characters.
+const MIN_END_CHARACTERS: usize = 3;
+
+options! {
+    /// The options of [`Index::suggest`](crate::Index::suggest).
+    pub struct SuggestOptions {
+        /// The most things to return.
+        k: usize = 8, min(1), served_max(100);
+    }
+    with [sources]
+}
+
+/// The things whose names fit a text that is being typed.
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Suggestions {
+    /// The start of the text that the names do not cover. It is empty if they cover all of it.
+    pub before: String,
+    /// The things, likeliest first.
+    pub things: Vec<Suggestion>,
+    /// The name of each class above that has one.
+    pub names: BTreeMap<String, String>,
+    /// Milliseconds from the text to the finished result.
+    pub took_ms: f64,
+}
+
+/// A thing whose name has the typed words.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Suggestion {
+    /// Its IRI, or `_:` and a label.
+    pub node: String,
+    /// The name by which it is shown.
+    pub name: String,
+    /// The name that has the typed words, which may be an alias or in another language.
+    pub matched: String,
+    /// Its most specific class.
+    #[serde(rename = "type")]
+    pub class: Option<String>,
+    /// A line that says what it is.
+    pub description: Option<String>,
+    /// The sources that have it, or a node that is the same thing, sorted.
+    pub sources: Vec<String>,
+}
+
+pub(crate) fn suggest(
+    generation: &Generation,
+    text: &str,
+    options: &SuggestOptions,
+) -> Result<Suggestions> {
+    let started = Instant::now();
+    crate::settings::options::check(options)?;
+    let scope = generation.scope(&options.sources, &options.exclude)?;
+    let nodes = NodeReader::new(generation, &scope)?;
+    let (words, lexicon) = (TypedWord::all_of(text, generation)?, generation.lexicon()?);
+    let mut suggestions = Suggestions::default();
+    // A question such as "painters born in new yo" is no name, but it ends in the start of one.
+    for (first, word) in words.iter().enumerate() {
+        let is_poor_end = (first + 1 < words.len() && lexicon.has(WordList::Stop, &word.text))
+            || text[word.start..].trim().chars().count() < MIN_END_CHARACTERS;
+        if first > 0 && is_poor_end {
+            continue;
+        }
+        let fits = fit::best(nodes, &words[first..], options.k)?;
+        if !fits.is_empty() {
+            if text[..word.start].contains(char::is_alphanumeric) {
+                suggestions.before = text[..word.start].to_owned();
+            }
+            suggestions.add(nodes, fits, options.k)?;
+            break;
+        }
+    }
+    suggestions.took_ms = milliseconds_since(started);
+    Ok(suggestions)
+}
+
+impl Suggestions {
+    /// Adds the first `k` different things of `fits`.
+    fn add(&mut self, nodes: NodeReader<'_>, fits: Vec<Fit>, k: usize) -> Result<()> {
+        let (mut given, mut namesakes) = (HashSet::default(), HashMap::<_, usize>::default());
+        for Fit {
+            node,
+            name: matched,
+            ..
+        } in fits
+        {
+            if self.things.len() == k {
+                break;
+            }
+            if !given.insert(node) {
+                continue;
+            }
+            let name = nodes.name(node)?.unwrap_or_else(|| matched.clone());
+            let count = namesakes.entry(name.to_lowercase()).or_default();
+            *count += 1;
+            if *count > MAX_NAMESAKES {
+                continue;
+            }
+            let things = [vec![node], nodes.same(node)?].concat();
+            given.extend(&things);
+            self.things.push(Suggestion::new(
+                nodes,
+                &things,
+                name,
+                matched,
+                &mut self.names,
+            )?);
+        }
+        Ok(())
+    }
+}
+
+impl Suggestion {
+    /// Describes a thing by its nodes, of which the first stands for it, and adds its class to `names`.
+    pub(crate) fn new(
+        nodes: NodeReader<'_>,
+        things: &[NodeId],
+        name: String,
+        matched: String,
+        names: &mut BTreeMap<String, String>,
+    ) -> Result<Self> {
+        let mut sources = Vec::new();
+        for &thing in things {
+            sources.extend(nodes.elements(thing)?.iter().map(|&(source, _)| source));
+        }
+        sources.sort_unstable();
+        sources.dedup();
+        let class = nodes
+            .main_class(things)?
+            .map(|class| nodes.schema.iri(class))
+            .transpose()?;
+        Namer::new(nodes.generation, nodes.scope).name_terms(&class, names)?;
+        let source_name = |source| nodes.generation.source_name(source).to_owned();
+        Ok(Self {
+            node: nodes.label(things[0])?,
+            name,
+            matched,
+            class,
+            description: nodes.summary(things)?,
+            sources: sources.into_iter().map(source_name).collect(),
+        })
+    }
+}

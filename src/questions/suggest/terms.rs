@@ -1,0 +1,116 @@
+//! Which classes and predicates may a person be typing the name of?
+
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+use itertools::Itertools;
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::SuggestOptions;
+use crate::base::error::Result;
+use crate::base::ids::{SchemaId, SourceId};
+use crate::language::text::{local_name, name_words, words_in_order};
+use crate::read::generation::{Generation, NodeReader};
+
+/// The classes and the predicates whose names fit a text. Each list has the likeliest first.
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct TermSuggestions {
+    /// Classes that have members.
+    pub classes: Vec<TermSuggestion>,
+    /// Predicates that are in use.
+    pub predicates: Vec<TermSuggestion>,
+}
+
+/// A class or a predicate.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct TermSuggestion {
+    /// Its IRI.
+    pub iri: String,
+    /// Its label, or else its local name.
+    pub name: String,
+    /// How many sources use it.
+    pub sources: usize,
+}
+
+pub(crate) fn suggest_terms(
+    generation: &Generation,
+    text: &str,
+    options: &SuggestOptions,
+) -> Result<TermSuggestions> {
+    crate::settings::options::check(options)?;
+    let scope = generation.scope(&options.sources, &options.exclude)?;
+    let schema = NodeReader::new(generation, &scope)?.schema;
+    let mut as_predicate = HashMap::<u32, usize>::default();
+    for source in generation.sources().filter(|&source| scope.has(source)) {
+        for &id in schema.predicates_of(source)? {
+            *as_predicate.entry(id).or_default() += 1;
+        }
+    }
+    let spelt = generation.lexicon()?.iris(text.trim());
+    let named: Vec<SchemaId> = spelt
+        .iter()
+        .map(|iri| schema.find(iri))
+        .flatten_ok()
+        .try_collect()?;
+    let (typed, is_named) = (words_in_order(text), !named.is_empty());
+    let (mut classes, mut predicates) = (Vec::new(), Vec::new());
+    for id in if is_named {
+        named
+    } else {
+        schema.ids().collect()
+    } {
+        let (iri, entry) = (schema.iri(id)?, schema.entry(id)?);
+        let name = entry
+            .label
+            .clone()
+            .unwrap_or_else(|| local_name(&iri).into_owned());
+        let wordings = [words_in_order(&name), name_words(&local_name(&iri))].into_iter();
+        let fits = |words: &Vec<String>| {
+            typed
+                .iter()
+                .all(|start| words.iter().any(|word| word.starts_with(start)))
+        };
+        // A name that was typed in full comes first, and then the shorter ones.
+        let ranks = wordings
+            .filter(|words| is_named || fits(words))
+            .map(|words| (words != typed, words.len()));
+        let Some(rank) = ranks
+            .min()
+            .map(|rank| if typed.is_empty() { (false, 0) } else { rank })
+        else {
+            continue;
+        };
+        let as_class = entry
+            .class_in
+            .iter()
+            .filter(|&&source| scope.has(SourceId(source)))
+            .count();
+        let as_predicate = as_predicate.get(&id.0).copied().unwrap_or(0);
+        for (list, sources) in [(&mut classes, as_class), (&mut predicates, as_predicate)] {
+            if sources > 0 {
+                list.push((
+                    rank,
+                    TermSuggestion {
+                        iri: iri.clone(),
+                        name: name.clone(),
+                        sources,
+                    },
+                ));
+            }
+        }
+    }
+    let best = |mut list: Vec<(_, TermSuggestion)>| {
+        list.sort_by_key(|(rank, term)| (*rank, Reverse(term.sources)));
+        list.into_iter()
+            .take(options.k)
+            .map(|(_, term)| term)
+            .collect()
+    };
+    Ok(TermSuggestions {
+        classes: best(classes),
+        predicates: best(predicates),
+    })
+}

@@ -1,0 +1,96 @@
+//! Finds the nodes that an identifier stands for: an IRI, a CURIE, or the last part of an IRI.
+
+use itertools::Itertools;
+
+use super::NodeReader;
+use crate::base::error::Result;
+use crate::base::ids::{NodeId, SourceId};
+use crate::language::text::loose;
+use crate::storage::shard::Resource;
+
+impl NodeReader<'_> {
+    /// The nodes that an identifier may stand for, the likeliest first.
+    pub(crate) fn identified(self, identifier: &str) -> Result<Vec<NodeId>> {
+        let bracketed = identifier
+            .strip_prefix('<')
+            .and_then(|rest| rest.strip_suffix('>'));
+        let identifier = bracketed.unwrap_or(identifier);
+        if identifier.contains(':') {
+            let expanded = self.generation.lexicon()?.expand(identifier);
+            for iri in [identifier]
+                .into_iter()
+                .chain(expanded.as_deref())
+                .flat_map(spellings)
+            {
+                if let Some(node) = self.with_label(&iri)? {
+                    return Ok(vec![node]);
+                }
+            }
+        }
+        if identifier.contains("://") {
+            return Ok(Vec::new());
+        }
+        self.in_namespaces(identifier)
+    }
+
+    /// The node with exactly this IRI or blank node label.
+    fn with_label(self, label: &str) -> Result<Option<NodeId>> {
+        for source in self.generation.sources() {
+            if let Some(node) = self.in_source(source, label)? {
+                return Ok(Some(node));
+            }
+        }
+        Ok(None)
+    }
+
+    fn in_source(self, source: SourceId, label: &str) -> Result<Option<NodeId>> {
+        if !self.scope.has(source) {
+            return Ok(None);
+        }
+        let shard = self.generation.shard(source)?;
+        let resource = shard.find(&Resource::labelled(label, source))?;
+        let element = resource.filter(|resource| resource.0 < shard.elements());
+        element
+            .map(|element| self.node(source, element))
+            .transpose()
+    }
+
+    /// Tries an identifier in the main namespaces of each source. `GO:123` may be the local name
+    /// `GO_123`, or `123` in a namespace that has `go` as one of its parts.
+    fn in_namespaces(self, identifier: &str) -> Result<Vec<NodeId>> {
+        let mut found = Vec::new();
+        for (source, namespace) in self.schema.namespaces()? {
+            let mut local_names = vec![identifier.to_owned()];
+            if let Some((prefix, local)) = identifier.split_once(':') {
+                local_names
+                    .extend([prefix, &prefix.to_uppercase()].map(|it| format!("{it}_{local}")));
+                let mut parts = namespace.split(|letter: char| !letter.is_alphanumeric());
+                if parts.any(|part| part.eq_ignore_ascii_case(prefix)) {
+                    local_names.push(local.to_owned());
+                }
+            }
+            for local_name in local_names.into_iter().dedup() {
+                found
+                    .extend(self.in_source(SourceId(source), &format!("{namespace}{local_name}"))?);
+            }
+        }
+        Ok(found.into_iter().unique().collect())
+    }
+}
+
+/// An IRI as it was typed, and then as it is commonly written instead.
+fn spellings(iri: &str) -> Vec<String> {
+    let other_scheme = match iri.split_once("://") {
+        Some(("http", rest)) => Some(format!("https://{rest}")),
+        Some(("https", rest)) => Some(format!("http://{rest}")),
+        _ => return vec![iri.to_owned()],
+    };
+    let bare = iri.trim_end_matches('/');
+    let others = [loose(iri).into_owned(), bare.to_owned(), format!("{bare}/")];
+    [iri.to_owned()]
+        .into_iter()
+        .chain(other_scheme)
+        .chain(others)
+        .unique()
+        .collect()
+}

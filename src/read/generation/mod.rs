@@ -1,0 +1,247 @@
+//! Opens a published generation for queries.
+//!
+//! A *generation* is one complete, immutable version of the index: a manifest, a shard for each
+//! source, the graph that joins them, the vocabulary, the schema and the database of postings.
+
+mod history;
+mod identifiers;
+mod identity;
+mod known_as;
+mod literals;
+mod manifest;
+mod meaning;
+mod namer;
+mod names;
+mod nodes;
+mod owners;
+mod path_folders;
+mod shards;
+mod summary;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+pub(crate) use history::{Baseline, LastChange, RejectedDump};
+pub(crate) use literals::Literals;
+pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
+pub(crate) use namer::Namer;
+pub(crate) use nodes::{Attribute, Edge, NodeReader};
+
+pub(crate) use path_folders::{
+    CURRENT_PATHS, PATH_CONTENTS, PATH_ROWS_FILE, carry_paths_over, path_layer_name, paths_folder,
+    remove_damaged_paths,
+};
+pub(crate) use shards::Shards;
+
+use crate::base::error::{Error, Result};
+use crate::base::ids::{ResourceId, SourceId};
+use crate::language::lexicon::Lexicon;
+use crate::settings::config;
+use crate::storage::graph::{Graph, Scope, Scratch, Searcher, View};
+use crate::storage::kerg::{Postings, Vocabulary};
+use crate::storage::schema::GlobalSchema;
+use crate::storage::shard::{Resource, Shard};
+use crate::storage::store::{Folder, Lease};
+
+pub(crate) const GRAPH_FILE: &str = "graph";
+pub(crate) const VOCABULARY_FILE: &str = "words";
+pub(crate) const DATABASE_FOLDER: &str = "postings";
+pub(crate) const PATCH_FOLDER: &str = "patch";
+
+/// An open generation. Its files stay on disk for as long as this value exists.
+pub(crate) struct Generation {
+    pub manifest: Manifest,
+    pub graph: Graph,
+    pub vocabulary: Vocabulary,
+    pub postings: Postings,
+    path: PathBuf,
+    pub shards: Arc<Shards>,
+    lexicon: OnceLock<Result<Lexicon>>,
+    schema: OnceLock<Result<GlobalSchema>>,
+    /// The working memory of finished graph searches, which later ones reuse.
+    spare_scratch: Mutex<Vec<Scratch>>,
+}
+
+impl Generation {
+    /// Opens the generation that is currently published in `folder`.
+    pub(crate) fn open(folder: &Folder) -> Result<Self> {
+        let (manifest, lease) = lease_published(folder)?;
+        let path = folder.generation(manifest.contents.number);
+        Ok(Self {
+            graph: Graph::open(&path.join(GRAPH_FILE))?,
+            vocabulary: Vocabulary::open(&path.join(VOCABULARY_FILE))?,
+            postings: manifest.contents.open_postings(&path)?,
+            shards: Arc::new(Shards::new(&path, &manifest.contents.members, lease)),
+            lexicon: OnceLock::new(),
+            schema: OnceLock::new(),
+            spare_scratch: Mutex::default(),
+            path,
+            manifest,
+        })
+    }
+
+    /// Checks every checksum of every file.
+    pub(crate) fn verify(&self) -> Result<()> {
+        self.graph.verify()?;
+        self.vocabulary.verify()?;
+        self.sources()
+            .try_for_each(|source| self.shard(source)?.verify())?;
+        self.schema()?.verify()?;
+        self.sources()
+            .try_for_each(|source| path_folders::verify_paths(&self.shard_path(source)))?;
+        self.manifest.contents.verify_postings(&self.path)
+    }
+
+    /// Returns the error for files that each pass their checksums but contradict each other.
+    pub(crate) fn disagreement(&self) -> Error {
+        Error::corruption(&self.path, "its files do not agree")
+    }
+
+    pub(crate) fn d_max(&self) -> u8 {
+        self.manifest.contents.graph.d_max
+    }
+
+    pub(crate) fn sources(&self) -> impl Iterator<Item = SourceId> {
+        (0..self.manifest.contents.members.len() as u32).map(SourceId)
+    }
+
+    pub(crate) fn source_name(&self, source: SourceId) -> &str {
+        &self.manifest.contents.members[source.index()].name
+    }
+
+    pub(crate) fn shard(&self, source: SourceId) -> Result<&Arc<Shard>> {
+        self.shards.get(source)
+    }
+
+    pub(crate) fn shard_path(&self, source: SourceId) -> PathBuf {
+        self.path
+            .join(self.manifest.contents.members[source.index()].file())
+    }
+
+    /// Returns the source that a user names. The name of a split source is an error, because it
+    /// stands for several.
+    pub(crate) fn source(&self, name: &str) -> Result<SourceId> {
+        if let Some((index, _)) = self.manifest.contents.member(name) {
+            return Ok(SourceId(index as u32));
+        }
+        // This reports a name that is unknown or has no shard. Any other name is that of a split
+        // source.
+        self.scope(&[name.to_owned()], &[])?;
+        Err(Error::input(format_args!(
+            "source `{name}` is split; name one of its parts, as `keyroute status` lists them"
+        )))
+    }
+
+    /// Resolves a source name and a node label, as results spell them, to the source and its
+    /// element.
+    pub(crate) fn element(
+        &self,
+        source: &str,
+        node: &str,
+    ) -> Result<Option<(SourceId, ResourceId)>> {
+        let Some((index, _)) = self.manifest.contents.member(source) else {
+            return Ok(None);
+        };
+        let source = SourceId(index as u32);
+        let shard = self.shard(source)?;
+        let resource = shard.find(&Resource::labelled(node, source))?;
+        Ok(resource
+            .filter(|id| id.0 < shard.elements())
+            .map(|id| (source, id)))
+    }
+
+    pub(crate) fn languages(&self) -> &[String] {
+        &self.manifest.contents.graph.languages
+    }
+
+    /// Returns the scope of the sources in `only`, or of all sources if it is empty, without those
+    /// in `except`.
+    pub(crate) fn scope(&self, only: &[String], except: &[String]) -> Result<Scope> {
+        let members = &self.manifest.contents.members;
+        // The name of a source that is split stands for all its parts.
+        let names = |member: &Member, name: &String| member.name == *name || member.origin == *name;
+        let has_no_shard = |name: &&String| !members.iter().any(|member| names(member, name));
+        // Excluding a source that has no shard is allowed, but its name must be a configured one.
+        except
+            .iter()
+            .filter(has_no_shard)
+            .try_for_each(|name| self.record(name).map(drop))?;
+        if let Some(name) = only.iter().find(has_no_shard) {
+            return Err(Error::input(match &self.record(name)?.error {
+                // The cause names paths and addresses, and a server passes this message on to anyone.
+                Some(_) => format!("source `{name}` has never loaded; `keyroute status` says why"),
+                None => format!("source `{name}` is not indexed yet; run `keyroute index`"),
+            }));
+        }
+        let is_wanted = |member: &Member| {
+            let is_among = |list: &[String]| list.iter().any(|name| names(member, name));
+            (only.is_empty() || is_among(only)) && !is_among(except)
+        };
+        if members.iter().all(is_wanted) {
+            return Ok(Scope::All);
+        }
+        Ok(Scope::of(
+            self.sources()
+                .filter(|source| is_wanted(&members[source.index()])),
+        ))
+    }
+
+    /// Returns the record of a configured source, or an error that suggests a similar name.
+    fn record(&self, name: &str) -> Result<&SourceRecord> {
+        let names = self
+            .manifest
+            .contents
+            .members
+            .iter()
+            .map(|member| member.name.as_str())
+            .chain(
+                self.manifest
+                    .sources
+                    .iter()
+                    .map(|source| source.name.as_str()),
+            );
+        self.manifest.source(name).ok_or_else(|| {
+            Error::input(match config::nearest(name, names) {
+                Some(near) => format!("no source is named `{name}`; did you mean `{near}`?"),
+                None => format!("no source is named `{name}`; `keyroute status` lists them"),
+            })
+        })
+    }
+
+    /// Calls `work` with a searcher of the links in `scope`.
+    pub(crate) fn search<T>(&self, scope: &Scope, work: impl FnOnce(Searcher<'_>) -> T) -> T {
+        let spare = || {
+            self.spare_scratch
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        let kept = spare().pop();
+        let mut scratch = kept.unwrap_or_else(|| Scratch::new(&self.graph));
+        let result = work(Searcher {
+            view: View::new(&self.graph, scope),
+            scratch: &mut scratch,
+        });
+        spare().push(scratch);
+        result
+    }
+}
+
+/// Reads the manifest, and locks the generation that it names against removal.
+fn lease_published(folder: &Folder) -> Result<(Manifest, Lease)> {
+    let mut missing = None;
+    loop {
+        let manifest = Manifest::published(folder)?;
+        let number = manifest.contents.number;
+        if let Some(lease) = folder.lease(number)? {
+            return Ok((manifest, lease));
+        }
+        // A writer removes a generation only after publishing another, so the manifest is read
+        // again. If it still names the same generation, the index is damaged.
+        if missing.replace(number) == Some(number) {
+            return Err(Error::corruption(
+                &folder.generation(number),
+                "it is missing",
+            ));
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Turns a generation's numbers back into IRIs, names, texts and triples.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::{Generation, NodeReader};
+use crate::base::error::Result;
+use crate::base::ids::{ElementId, NodeId, ResourceId, SourceId};
+use crate::language::text::{Analyser, local_name, without_code};
+use crate::storage::graph::Scope;
+use crate::storage::shard::Evidence;
+
+/// The `names` of a result: the name of each node, predicate and class that has one, by its label.
+type Names = BTreeMap<String, String>;
+
+/// The label and name by which results show a node.
+#[derive(Clone)]
+pub(crate) struct NamedNode {
+    /// The node's IRI, or a blank node label that no other node in the index has.
+    pub label: String,
+    pub name: Option<String>,
+}
+
+/// Names what the results of one query show. They tend to share nodes, so names are cached.
+pub(crate) struct Namer<'a> {
+    generation: &'a Generation,
+    scope: &'a Scope,
+    analyser: Analyser,
+    nodes: HashMap<NodeId, NamedNode>,
+}
+
+impl<'a> Namer<'a> {
+    pub(crate) fn new(generation: &'a Generation, scope: &'a Scope) -> Self {
+        Self {
+            generation,
+            scope,
+            analyser: Analyser::default(),
+            nodes: HashMap::default(),
+        }
+    }
+
+    pub(crate) fn node(&mut self, node: NodeId) -> Result<&NamedNode> {
+        if !self.nodes.contains_key(&node) {
+            let named = self.look_up(node)?;
+            self.nodes.insert(node, named);
+        }
+        Ok(&self.nodes[&node])
+    }
+
+    fn look_up(&self, node: NodeId) -> Result<NamedNode> {
+        let nodes = NodeReader::new(self.generation, self.scope)?;
+        Ok(NamedNode {
+            label: nodes.label(node)?,
+            name: nodes.shown_name(node)?,
+        })
+    }
+
+    /// Returns the label of a node, and adds its name to `names`.
+    pub(crate) fn name_node(&mut self, node: NodeId, names: &mut Names) -> Result<String> {
+        let NamedNode { label, name } = self.node(node)?.clone();
+        names.extend(name.map(|name| (label.clone(), name)));
+        Ok(label)
+    }
+
+    /// Does the same for any resource of a source, even a mere type or a node that the graph ignores.
+    pub(crate) fn name_resource(
+        &mut self,
+        source: SourceId,
+        resource: ResourceId,
+        names: &mut Names,
+    ) -> Result<String> {
+        let (graph, shard) = (&self.generation.graph, self.generation.shard(source)?);
+        let label = shard.resource(resource)?.label(source);
+        if resource.0 < shard.elements() {
+            let node = graph.node(graph.numbering.element(source, resource))?;
+            self.name_node(node, names)?;
+        } else if let Some(name) = shard.name(resource, self.generation.languages())? {
+            names.entry(label.clone()).or_insert(name.text);
+        }
+        if !names.contains_key(&label) && self.generation.schema()?.find(&label)?.is_some() {
+            self.name_term(&label, names)?;
+        }
+        Ok(label)
+    }
+
+    /// Adds the name of a predicate or class to `names`. That is its label in any source, or else a
+    /// local name such as `P14_carried_out_by` without its code. Other local names need no entry.
+    pub(crate) fn name_term(&self, iri: &str, names: &mut Names) -> Result<()> {
+        if names.contains_key(iri) {
+            return Ok(());
+        }
+        let label = self.generation.schema()?.label(iri)?.map(str::to_owned);
+        let name = label.or_else(|| {
+            let local_name = local_name(iri);
+            let words = without_code(&local_name);
+            (words != local_name).then(|| words.replace('_', " "))
+        });
+        names.extend(name.map(|name| (iri.to_owned(), name)));
+        Ok(())
+    }
+
+    /// Calls [`Self::name_term`] for each of some predicates.
+    pub(crate) fn name_terms<'t>(
+        &self,
+        iris: impl IntoIterator<Item = &'t String>,
+        names: &mut Names,
+    ) -> Result<()> {
+        iris.into_iter()
+            .try_for_each(|iri| self.name_term(iri, names))
+    }
+
+    /// Returns the text in which an element mentions `words`.
+    pub(crate) fn evidence(&mut self, element: ElementId, words: &[String]) -> Result<Evidence> {
+        let (source, resource) = self.generation.graph.numbering.locate(element);
+        let evidence =
+            self.generation
+                .shard(source)?
+                .evidence(resource, words, &mut self.analyser)?;
+        evidence.ok_or_else(|| self.generation.disagreement())
+    }
+
+    /// Returns the subject, predicate and object of a link that `source` states between two nodes,
+    /// in either direction.
+    pub(crate) fn triple(
+        &self,
+        a: NodeId,
+        b: NodeId,
+        source: SourceId,
+    ) -> Result<(NodeId, String, NodeId)> {
+        let in_source = |node| -> Result<ResourceId> {
+            let resource = self.generation.graph.resource_in(node, source)?;
+            resource.ok_or_else(|| self.generation.disagreement())
+        };
+        let (shard, own_a, own_b) = (self.generation.shard(source)?, in_source(a)?, in_source(b)?);
+        if let Some(predicate) = shard.link_predicate(own_a, own_b)? {
+            return Ok((a, predicate, b));
+        }
+        Ok((
+            b,
+            shard
+                .link_predicate(own_b, own_a)?
+                .ok_or_else(|| self.generation.disagreement())?,
+            a,
+        ))
+    }
+}

@@ -1,0 +1,211 @@
+//! Reads the nodes of a generation with their predicates, types and literals, across all the sources
+//! of a scope.
+
+use std::cmp::Reverse;
+
+use smallvec::SmallVec;
+
+use super::Generation;
+use crate::base::error::Result;
+use crate::base::ids::{NodeId, ResourceId, SchemaId, SourceId, TermId};
+use crate::language::lexicon::Role;
+use crate::storage::graph::Scope;
+use crate::storage::schema::GlobalSchema;
+
+/// A link as seen from one of its two ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Edge {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub predicate: SchemaId,
+    pub source: SourceId,
+    /// Whether `from` is the subject of the triple.
+    pub is_outgoing: bool,
+}
+
+impl Edge {
+    /// The same link, as seen from its other end.
+    pub(crate) fn reversed(self) -> Self {
+        Self {
+            from: self.to,
+            to: self.from,
+            is_outgoing: !self.is_outgoing,
+            ..self
+        }
+    }
+}
+
+/// A triple with a literal, whose subject the caller knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Attribute {
+    pub source: SourceId,
+    pub literal: TermId,
+    pub predicate: SchemaId,
+    pub role: Role,
+}
+
+/// Reads what the sources of a scope say of nodes.
+#[derive(Clone, Copy)]
+pub(crate) struct NodeReader<'a> {
+    pub generation: &'a Generation,
+    pub schema: &'a GlobalSchema,
+    pub scope: &'a Scope,
+}
+
+impl<'a> NodeReader<'a> {
+    pub(crate) fn new(generation: &'a Generation, scope: &'a Scope) -> Result<Self> {
+        Ok(Self {
+            generation,
+            schema: generation.schema()?,
+            scope,
+        })
+    }
+
+    /// The elements of a node in the sources that are in scope.
+    pub(crate) fn elements(self, node: NodeId) -> Result<SmallVec<[(SourceId, ResourceId); 4]>> {
+        let (graph, mut elements) = (&self.generation.graph, SmallVec::new());
+        graph.for_each_element(node, |element| {
+            let located = graph.numbering.locate(element);
+            if self.scope.has(located.0) {
+                elements.push(located);
+            }
+        })?;
+        Ok(elements)
+    }
+
+    /// The node of an element of a source.
+    pub(crate) fn node(self, source: SourceId, element: ResourceId) -> Result<NodeId> {
+        let graph = &self.generation.graph;
+        graph.node(graph.numbering.element(source, element))
+    }
+
+    /// The node's IRI, or a blank node label that no other node in the index has.
+    pub(crate) fn label(self, node: NodeId) -> Result<String> {
+        let elements = self.elements(node)?;
+        let &(source, resource) = elements
+            .first()
+            .ok_or_else(|| self.generation.disagreement())?;
+        Ok(self
+            .generation
+            .shard(source)?
+            .resource(resource)?
+            .label(source))
+    }
+
+    pub(crate) fn role(self, edge: &Edge) -> Result<Role> {
+        Ok(self.schema.traits(edge.predicate)?.role())
+    }
+
+    /// The links of which a node is the subject.
+    pub(crate) fn outgoing(self, node: NodeId) -> Result<Vec<Edge>> {
+        let mut edges = Vec::new();
+        for (source, element) in self.elements(node)? {
+            let statements = self.generation.shard(source)?.statements_of(element)?;
+            for link in statements.filter(|statement| statement.is_link()) {
+                edges.push(Edge {
+                    from: node,
+                    to: self.node(source, ResourceId(link.object.0))?,
+                    predicate: self.schema.predicate(source, link.predicate)?,
+                    source,
+                    is_outgoing: true,
+                });
+            }
+        }
+        Ok(edges)
+    }
+
+    /// The links of which a node is the object, from the first `limit` neighbours that are `wanted`.
+    ///
+    /// Shards are sorted by subject, so each neighbour that the graph lists is looked up in the shard
+    /// that states the link.
+    pub(crate) fn incoming(
+        self,
+        node: NodeId,
+        limit: usize,
+        mut wanted: impl FnMut(NodeId) -> Result<bool>,
+    ) -> Result<Vec<Edge>> {
+        let (graph, own) = (&self.generation.graph, self.elements(node)?);
+        let (mut edges, mut looked_up) = (Vec::new(), 0);
+        for (neighbour, source) in graph.stated_neighbours(node)? {
+            let Some(&(_, object)) = own.iter().find(|element| element.0 == source) else {
+                continue;
+            };
+            if !wanted(neighbour)? {
+                continue;
+            }
+            looked_up += 1;
+            if looked_up > limit {
+                break;
+            }
+            let subject = graph.resource_in(neighbour, source)?;
+            let subject = subject.ok_or_else(|| self.generation.disagreement())?;
+            let statements = self
+                .generation
+                .shard(source)?
+                .statements_between(subject, object.into())?;
+            for link in statements.filter(|statement| statement.is_link()) {
+                edges.push(Edge {
+                    from: node,
+                    to: neighbour,
+                    predicate: self.schema.predicate(source, link.predicate)?,
+                    source,
+                    is_outgoing: false,
+                });
+            }
+        }
+        Ok(edges)
+    }
+
+    /// The triples of a node that have literals.
+    pub(crate) fn attributes(self, node: NodeId) -> Result<Vec<Attribute>> {
+        let mut attributes = Vec::new();
+        for (source, element) in self.elements(node)? {
+            let shard = self.generation.shard(source)?;
+            for statement in shard.statements_of(element)? {
+                if shard.as_resource(statement.object).is_none() {
+                    let predicate = self.schema.predicate(source, statement.predicate)?;
+                    attributes.push(Attribute {
+                        source,
+                        literal: statement.object,
+                        predicate,
+                        role: self.schema.traits(predicate)?.role(),
+                    });
+                }
+            }
+        }
+        Ok(attributes)
+    }
+
+    /// The types of a node, each with the source that gives it.
+    pub(crate) fn classes(self, node: NodeId) -> Result<SmallVec<[(SchemaId, SourceId); 4]>> {
+        let mut classes = SmallVec::new();
+        for (source, element) in self.elements(node)? {
+            let statements = self.generation.shard(source)?.statements_of(element)?;
+            for statement in statements.filter(|statement| statement.is_rdf_type()) {
+                let class = self.schema.class(source, ResourceId(statement.object.0))?;
+                classes.extend(class.map(|class| (class, source)));
+            }
+        }
+        Ok(classes)
+    }
+
+    /// The class to show for a thing, given its nodes. Of the types of the first node that has any, it is
+    /// one with a label if it can be, then the one with the most ancestors, and then the one that the fewest sources use.
+    pub(crate) fn main_class(self, nodes: &[NodeId]) -> Result<Option<SchemaId>> {
+        for &node in nodes {
+            let ranked = self.classes(node)?.into_iter().map(|(class, _)| {
+                let entry = self.schema.entry(class)?;
+                Ok((
+                    entry.label.is_none(),
+                    Reverse(entry.ancestors.len()),
+                    entry.class_in.len(),
+                    class,
+                ))
+            });
+            if let Some((.., class)) = ranked.collect::<Result<Vec<_>>>()?.into_iter().min() {
+                return Ok(Some(class));
+            }
+        }
+        Ok(None)
+    }
+}

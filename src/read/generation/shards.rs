@@ -1,0 +1,41 @@
+//! The shards of a generation, each opened when a query first needs it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::Member;
+use crate::base::error::Result;
+use crate::base::ids::SourceId;
+use crate::storage::shard::Shard;
+use crate::storage::store::Lease;
+
+/// The shards of a generation, with the lease that keeps their files on disk.
+///
+/// They are shared separately from the [`Generation`](super::Generation), because a thread that
+/// searches a shard may outlive its query. If that thread held the database too, it could close
+/// RocksDB while the process is exiting.
+pub(crate) struct Shards {
+    shards: Vec<(PathBuf, OnceLock<Arc<Shard>>)>,
+    _lease: Lease,
+}
+
+impl Shards {
+    pub(super) fn new(folder: &Path, members: &[Member], lease: Lease) -> Self {
+        let shards = members
+            .iter()
+            .map(|member| (folder.join(member.file()), OnceLock::new()));
+        Self {
+            shards: shards.collect(),
+            _lease: lease,
+        }
+    }
+
+    pub(crate) fn get(&self, source: SourceId) -> Result<&Arc<Shard>> {
+        let (path, cell) = &self.shards[source.index()];
+        if let Some(shard) = cell.get() {
+            return Ok(shard);
+        }
+        let shard = Shard::open(path)?;
+        Ok(cell.get_or_init(|| Arc::new(shard)))
+    }
+}

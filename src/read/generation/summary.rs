@@ -1,0 +1,168 @@
+//! Says in one line what a thing is, so that a person can tell it from its namesakes.
+
+use itertools::Itertools;
+
+use super::{Attribute, Literals, NodeReader};
+use crate::base::error::Result;
+use crate::base::ids::{NodeId, SchemaId};
+use crate::language::lexicon::Role;
+use crate::language::text::{local_name, name_words, shortened, without_markup};
+use crate::storage::shard::language_rank;
+
+/// How many of a thing's nodes are read.
+const MAX_NODES: usize = 4;
+const MAX_CHARACTERS: usize = 200;
+/// How many links stand in for a missing description, and how many are looked at for them.
+const MAX_FACTS: usize = 3;
+const MAX_LINKS_READ: usize = 12;
+
+impl NodeReader<'_> {
+    /// A line about the thing that has these nodes. It is a description in a wanted language, or else a
+    /// few of the thing's links, or else a description in any language.
+    pub(crate) fn summary(self, things: &[NodeId]) -> Result<Option<String>> {
+        let things = &things[..things.len().min(MAX_NODES)];
+        let description = self.description(things)?;
+        let is_wanted =
+            |(language, _): &(usize, String)| *language < self.generation.languages().len();
+        let facts = match description.as_ref().is_some_and(is_wanted) {
+            true => None,
+            false => self.facts(things)?,
+        };
+        let line = facts.or(description.map(|(_, text)| text));
+        Ok(line.map(|line| shortened(&line.split_whitespace().join(" "), MAX_CHARACTERS)))
+    }
+
+    /// What a structural node holds for its `owners`, as in "1870 · Ghent" for a birth: its own value, or
+    /// else those of the nodes that it links to. Any other node holds nothing.
+    pub(crate) fn held(self, node: NodeId, owners: &[NodeId]) -> Result<Option<String>> {
+        if !self.schema.is_structural(node)? {
+            return Ok(None);
+        }
+        let mut parts = Vec::from_iter(self.first_text(node, |role| role == Role::Value)?);
+        if parts.is_empty() {
+            let edges = self.outgoing(node)?.into_iter();
+            for edge in edges
+                .filter(|edge| !owners.contains(&edge.to))
+                .take(MAX_LINKS_READ)
+            {
+                if self.role(&edge)? != Role::Other {
+                    continue;
+                }
+                parts.extend(match self.own_name(edge.to)? {
+                    None if self.schema.is_structural(edge.to)? => {
+                        self.first_text(edge.to, |_| true)?
+                    }
+                    name => name,
+                });
+            }
+        }
+        let line = parts.iter().unique().take(MAX_FACTS).join(" · ");
+        Ok((!line.is_empty()).then_some(line))
+    }
+
+    /// The start of a node's first literal that has one of some roles, as plain text.
+    fn first_text(self, node: NodeId, has_role: impl Fn(Role) -> bool) -> Result<Option<String>> {
+        let Some(attribute) = self
+            .attributes(node)?
+            .into_iter()
+            .find(|it| has_role(it.role))
+        else {
+            return Ok(None);
+        };
+        let mut literals = Literals::new(self.generation);
+        let text = literals.read(&attribute)?.1;
+        let text = without_markup(&text[..text.floor_char_boundary(20 * MAX_CHARACTERS)]);
+        Ok(Some(shortened(
+            &text.split_whitespace().join(" "),
+            MAX_CHARACTERS,
+        )))
+    }
+
+    /// The best description of a thing, with the rank of its language.
+    fn description(self, things: &[NodeId]) -> Result<Option<(usize, String)>> {
+        let lexicon = self.generation.lexicon()?;
+        let rank_of = |predicate| {
+            Ok::<_, crate::Error>(lexicon.description_rank(&self.schema.iri(predicate)?))
+        };
+        let mut candidates: Vec<(usize, Attribute)> = Vec::new();
+        for &node in things {
+            let attributes = self
+                .attributes(node)?
+                .into_iter()
+                .filter(|it| !it.role.is_naming());
+            for (predicate, attributes) in attributes.into_group_map_by(|it| it.predicate) {
+                if let Some(rank) = rank_of(predicate)? {
+                    candidates.extend(attributes.into_iter().map(|it| (rank, it)));
+                }
+            }
+            // Some thesauri put each note on a node of its own.
+            for edge in self
+                .outgoing(node)?
+                .into_iter()
+                .take(MAX_LINKS_READ * MAX_FACTS)
+            {
+                if self.schema.is_structural(edge.to)?
+                    && let Some(rank) = rank_of(edge.predicate)?
+                {
+                    let held = self.attributes(edge.to)?.into_iter();
+                    candidates.extend(
+                        held.filter(|it| it.role == Role::Value)
+                            .map(|it| (rank, it)),
+                    );
+                }
+            }
+        }
+        candidates.sort_unstable();
+        let (mut literals, mut best) = (Literals::new(self.generation), None);
+        for (_, attribute) in candidates {
+            let (tag, text) = literals.read(&attribute)?;
+            let language = language_rank(tag, self.generation.languages());
+            if text.trim().contains(' ') && best.as_ref().is_none_or(|&(known, _)| language < known)
+            {
+                // Markup is looked for only as far as the text can be shown.
+                let start = &text[..text.floor_char_boundary(20 * MAX_CHARACTERS)];
+                best = Some((language, without_markup(start).into_owned()));
+            }
+            if matches!(best, Some((0, _))) {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// A few links of a thing to others that have names, as in "creator: Ada · place: York".
+    fn facts(self, things: &[NodeId]) -> Result<Option<String>> {
+        for &node in things {
+            let (mut facts, mut read) = (Vec::new(), 0);
+            for edge in self
+                .outgoing(node)?
+                .into_iter()
+                .unique_by(|edge| edge.predicate)
+            {
+                if facts.len() == MAX_FACTS || read == MAX_LINKS_READ {
+                    break;
+                }
+                let is_telling = matches!(self.role(&edge)?, Role::Broader | Role::Other);
+                if is_telling && !self.schema.is_structural(edge.to)? {
+                    read += 1;
+                    if let Some(name) = self.own_name(edge.to)? {
+                        facts.push(format!("{}: {name}", self.plain_words(edge.predicate)?));
+                    }
+                }
+            }
+            if !facts.is_empty() {
+                return Ok(Some(facts.join(" · ")));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The label or the local name of a class or predicate, as words in lower case.
+    pub(crate) fn plain_words(self, term: SchemaId) -> Result<String> {
+        Ok(match &self.schema.entry(term)?.label {
+            Some(label) if label.contains(' ') => label.to_lowercase(),
+            Some(label) => name_words(label).join(" "),
+            None => name_words(&local_name(&self.schema.iri(term)?)).join(" "),
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! Finds the words of a vocabulary that are similar to a given one: by prefix, by stem, or by a
+//! typo.
+//!
+//! A *typo* is one letter that is wrong, missing or added, or two neighbouring letters that are
+//! swapped.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use super::{MAX_ALTERNATIVES, Matching};
+use crate::base::error::Result;
+use crate::language::text::stem;
+use crate::storage::kerg::Vocabulary;
+
+/// The most words of the vocabulary that one lookup reads.
+const MAX_SCANNED: usize = 100_000;
+/// The lengths of the words in which typos are corrected. A shorter word is one typo away from too
+/// many others, and a longer one is unlikely to be a word.
+const TYPO_LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
+
+/// The result of a lookup.
+#[derive(Default)]
+pub(crate) struct Similar {
+    /// The similar words, the most mentioned first.
+    pub words: Vec<String>,
+    /// Whether a limit was reached, so that there may be more.
+    pub is_cut: bool,
+}
+
+impl Similar {
+    fn best_of(mut counted: Vec<(Reverse<u64>, String)>, is_cut: bool) -> Self {
+        counted.sort_unstable();
+        let is_cut = is_cut || counted.len() > MAX_ALTERNATIVES;
+        Self {
+            words: counted
+                .into_iter()
+                .take(MAX_ALTERNATIVES)
+                .map(|(_, word)| word)
+                .collect(),
+            is_cut,
+        }
+    }
+}
+
+/// Returns the other words of the vocabulary that match `word` in the given mode.
+pub(super) fn words(vocabulary: &Vocabulary, word: &str, mode: Matching) -> Result<Similar> {
+    match mode {
+        Matching::Prefix => beginning_with(vocabulary, word, |other| other != word),
+        Matching::Stem => {
+            let own_stem = stem(word);
+            // Only words that begin like the stem are scanned. Its last letter is left off, as it
+            // need not be in the words: `cities` and `city` both have the stem `citi`. At least
+            // three bytes are kept, to keep the scan short.
+            let start = own_stem
+                .char_indices()
+                .last()
+                .map_or(0, |(last, _)| last)
+                .max(3);
+            beginning_with(
+                vocabulary,
+                &own_stem[..own_stem.ceil_char_boundary(start)],
+                |other| other != word && stem(other) == own_stem,
+            )
+        }
+        Matching::Fuzzy => one_typo_from(vocabulary, word),
+        Matching::Auto | Matching::Exact | Matching::Synonym => Ok(Similar::default()),
+    }
+}
+
+/// Returns whether `other` matches `word` in the given mode, without a vocabulary.
+pub(super) fn is_like(word: &str, other: &str, mode: Matching) -> bool {
+    match mode {
+        Matching::Prefix => other.starts_with(word),
+        Matching::Stem => word.chars().next() == other.chars().next() && stem(word) == stem(other),
+        Matching::Fuzzy => {
+            allows_typos(word)
+                && word.len().abs_diff(other.len()) <= 4
+                && strsim::osa_distance(word, other) <= 1
+        }
+        Matching::Auto | Matching::Exact | Matching::Synonym => false,
+    }
+}
+
+/// Returns whether typos are corrected in a word. They are not in numbers, where a typo gives
+/// another valid number.
+fn allows_typos(word: &str) -> bool {
+    TYPO_LENGTHS.contains(&word.chars().count()) && !word.contains(char::is_numeric)
+}
+
+/// Returns the words that share their first three letters with `word`, and are at most two typos away.
+pub(super) fn two_typos_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
+    let is_near = |other: &str| {
+        other.len().abs_diff(word.len()) <= 2
+            && word.len() <= 40
+            && strsim::osa_distance(word, other) <= 2
+    };
+    beginning_with(
+        vocabulary,
+        &String::from_iter(word.chars().take(3)),
+        is_near,
+    )
+}
+
+/// Returns words to suggest for an unknown one: those that begin with it, and those within two
+/// typos that share its first two letters or, failing that, its first.
+pub(super) fn loosely(vocabulary: &Vocabulary, word: &str) -> Result<Vec<String>> {
+    let is_near = |other: &str| {
+        other.len().abs_diff(word.len()) <= 4 && strsim::osa_distance(word, other) <= 2
+    };
+    let wanted = |other: &str| other.starts_with(word) || (word.len() <= 80 && is_near(other));
+    let with_first = |letters| {
+        beginning_with(
+            vocabulary,
+            &String::from_iter(word.chars().take(letters)),
+            wanted,
+        )
+    };
+    let found = with_first(2)?.words;
+    if found.is_empty() {
+        Ok(with_first(1)?.words)
+    } else {
+        Ok(found)
+    }
+}
+
+/// Scans the words that begin with `start`, and returns the most mentioned of those `wanted`.
+fn beginning_with(
+    vocabulary: &Vocabulary,
+    start: &str,
+    wanted: impl Fn(&str) -> bool,
+) -> Result<Similar> {
+    let (mut counted, mut scanned) = (Vec::new(), 0);
+    vocabulary.scan(start, |word, count| {
+        if !word.starts_with(start) {
+            return false;
+        }
+        if wanted(word) {
+            counted.push((Reverse(count), word.to_owned()));
+        }
+        scanned += 1;
+        scanned < MAX_SCANNED
+    })?;
+    Ok(Similar::best_of(counted, scanned == MAX_SCANNED))
+}
+
+/// Returns the words that are one typo from `word`. It generates each possible correction and looks
+/// it up, which reads far less than a scan of the vocabulary.
+fn one_typo_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
+    let letters: Vec<char> = word.chars().collect();
+    if !allows_typos(word) {
+        return Ok(Similar::default());
+    }
+    let mut guesses = BTreeSet::new();
+    for (before, after) in (0..=letters.len()).map(|index| letters.split_at(index)) {
+        let mut guess = |middle: &[char], rest: &[char]| {
+            guesses.insert(String::from_iter([before, middle, rest].concat()))
+        };
+        let rest = after.get(1..).unwrap_or_default();
+        guess(&[], rest);
+        if let [first, second, rest @ ..] = after {
+            guess(&[*second, *first], rest);
+        }
+        for letter in letters_after(vocabulary, &String::from_iter(before), word.is_ascii())? {
+            guess(&[letter], after);
+            guess(&[letter], rest);
+        }
+    }
+    guesses.remove(word);
+    let mut counted = Vec::new();
+    for guess in guesses {
+        let count = vocabulary.count(&guess)?;
+        counted.extend((count > 0).then_some((Reverse(count), guess)));
+    }
+    Ok(Similar::best_of(counted, false))
+}
+
+/// Returns the letters that follow `start` in some word, by seeking once for each. Only those can
+/// be inserted or substituted there. If `ascii` is set, other letters are left out.
+fn letters_after(vocabulary: &Vocabulary, start: &str, ascii: bool) -> Result<Vec<char>> {
+    let mut letters = Vec::new();
+    let mut next_letter = Some('a');
+    while let Some(from) = next_letter.take() {
+        vocabulary.scan(&format!("{start}{from}"), |word, _| {
+            let letter = word
+                .strip_prefix(start)
+                .and_then(|rest| rest.chars().next());
+            // The scripts from U+3000 on, such as Han, have thousands of letters and short words,
+            // so they are left out.
+            if let Some(letter) =
+                letter.filter(|&letter| letter < if ascii { '\u{80}' } else { '\u{3000}' })
+            {
+                letters.push(letter);
+                next_letter = char::from_u32(u32::from(letter) + 1);
+            }
+            false
+        })?;
+    }
+    Ok(letters)
+}

@@ -1,0 +1,4 @@
+//! What every question reads from an open index: nodes, names, identity and keywords.
+
+pub(crate) mod generation;
+pub(crate) mod matching;

@@ -1,0 +1,88 @@
+//! Builds the graph file from the shards. The same IRI in two sources becomes one node, which is
+//! what connects the sources.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Adjacency, NearMisses, Numbering, TwinFinder, Twins, labeller, links_of, merge_iris};
+use crate::base::error::Result;
+use crate::base::progress::{Progress, Stage};
+use crate::storage::shard::Shard;
+use crate::storage::store::FileWriter;
+
+/// The statistics of a graph.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct LinkCounts {
+    pub nodes: u64,
+    /// The number of nodes that are in more than one source.
+    pub shared_nodes: u64,
+    /// An estimate of how many more would be shared if IRIs were compared loosely.
+    pub loosely_shared_nodes: u64,
+    pub bytes: u64,
+    /// One entry for each source.
+    pub sharing: Vec<Sharing>,
+}
+
+/// How many nodes one source shares, and with how many other sources.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Sharing {
+    pub nodes: u64,
+    pub sources: u64,
+}
+
+/// Writes the graph of `shards` to a new file, on this machine alone.
+pub(crate) fn link(
+    shards: &[Shard],
+    numbering: &Numbering,
+    path: &Path,
+    d_max: u8,
+    progress: &dyn Progress,
+) -> Result<LinkCounts> {
+    progress.start(Stage::Link, numbering.element_count() as u64);
+    let sources = Vec::from_iter(numbering.sources().zip(shards));
+    let (mut twins, mut finder) = (Twins::apart(numbering), TwinFinder::new(numbering));
+    merge_iris(&sources, |iri, holders| {
+        twins.join(finder.twins(iri, holders));
+        Ok(())
+    })?;
+    let adjacency = |nodes: &[u32]| {
+        let links = sources.par_iter().map(|&(source, shard)| {
+            let links = links_of((source, shard), numbering, nodes);
+            progress.advance(Stage::Link, shard.elements().into());
+            links
+        });
+        Adjacency::of(0..nodes.len() as u32, links.collect::<Result<_>>()?)
+    };
+    let found = (twins, finder.near_misses);
+    let counts = write_graph(shards, numbering, found, adjacency, path, d_max, progress)?;
+    progress.finish(Stage::Link);
+    Ok(counts)
+}
+
+/// Writes a graph whose twins have been found, and labels it. `adjacency` is given the node of each
+/// element, and returns the lists of all nodes.
+pub(crate) fn write_graph(
+    shards: &[Shard],
+    numbering: &Numbering,
+    (twins, near_misses): (Twins, NearMisses),
+    adjacency: impl FnOnce(&[u32]) -> Result<Adjacency>,
+    path: &Path,
+    d_max: u8,
+    progress: &dyn Progress,
+) -> Result<LinkCounts> {
+    let mut file = FileWriter::create(path)?;
+    numbering.write(&mut file, shards)?;
+    let counts = twins.write(&mut file, numbering)?;
+    let nodes = twins.into_nodes();
+    let mut adjacency = adjacency(&nodes)?;
+    adjacency.write(&mut file)?;
+    let labels = labeller::label(adjacency.lists(), d_max, progress)?;
+    labels.write(&mut file, &nodes, adjacency.lists(), d_max)?;
+    Ok(LinkCounts {
+        loosely_shared_nodes: near_misses.estimate(),
+        bytes: file.finish()?,
+        ..counts
+    })
+}

@@ -1,0 +1,156 @@
+//! Divides the setting `pair_budget` among the half postings and the three levels of pair postings,
+//! and has them stored.
+
+use std::cell::Cell;
+use std::path::Path;
+
+use roaring::RoaringBitmap;
+
+use super::builder::{Budget, PairBuilder};
+use super::costliest::CostliestWords;
+use super::{Found, HalfWriter, Level, estimate};
+use crate::base::error::Result;
+use crate::base::progress::{Progress, Stage};
+use crate::settings::config::PairBudget;
+use crate::storage::graph::Graph;
+use crate::storage::status::PairSizes;
+use crate::storage::store::DatabaseWriter;
+
+/// What `auto` allows an index of any size, so that a small one has every pair stored.
+const AUTO_FLOOR: Budget = Budget {
+    bytes: 64 << 20,
+    work: 200_000_000,
+};
+/// The bytes that `auto` adds for each triple.
+const AUTO_BYTES_PER_TRIPLE: u64 = 6;
+/// With more triples than this, `auto` stores only half postings. Pair postings would cover too few of
+/// the words that people ask for.
+const AUTO_MAX_TRIPLES_FOR_PAIRS: u64 = if cfg!(test) { 800 } else { 100_000 };
+/// The half postings' share of the 1,000 units of progress, if pair postings are stored too.
+const HALF_UNITS: u64 = 100;
+
+/// Each level, with its percentage of all the work and its percentage of the bytes that earlier
+/// levels have left. Sources come first, because a byte spent there saves the most time.
+const SHARES: [(Level, u64, u64); 3] = [
+    (Level::Source, 90, 60),
+    (Level::Class, 5, 50),
+    (Level::Element, 5, 100),
+];
+
+/// The settings that decide how many pair postings are stored.
+pub(crate) struct PairSettings<'a> {
+    pub budget: PairBudget,
+    pub d_max: u8,
+    pub triples: u64,
+    /// A folder on the disk that will hold the postings, for checking its free space.
+    pub folder: &'a Path,
+    /// The machines that do the searches, unless this one does.
+    pub helpers: Option<&'a dyn PostingHelpers>,
+}
+
+/// Other machines that have the graph, and do the searches for the postings that this one stores.
+pub(crate) trait PostingHelpers: Sync {
+    /// Returns what a [`HalfMaker`](super::HalfMaker) makes of each of so many `words` in turn.
+    /// `elements` gives those of the word of some rank.
+    fn halves<'a>(
+        &'a self,
+        words: usize,
+        elements: &'a dyn Fn(usize) -> Result<RoaringBitmap>,
+    ) -> Box<dyn Iterator<Item = Result<Option<Vec<u8>>>> + 'a>;
+
+    /// Does [`CoveredWords::search`](super::CoveredWords::search) for the next block of a level, which
+    /// is given as the elements of each word.
+    fn search(&self, level: Level, block: &[&RoaringBitmap]) -> Result<Found>;
+}
+
+/// Returns whether an index of so many triples gets pair postings.
+pub(crate) fn stores_pairs(budget: PairBudget, triples: u64) -> bool {
+    match budget {
+        PairBudget::None => false,
+        PairBudget::Auto => triples <= AUTO_MAX_TRIPLES_FOR_PAIRS,
+        PairBudget::Bytes(_) | PairBudget::All => true,
+    }
+}
+
+/// Stores the half postings of the costliest words, and their pair postings at each level, within the
+/// budget.
+pub(crate) fn write_pairs(
+    graph: &Graph,
+    database: &DatabaseWriter,
+    costliest: CostliestWords,
+    settings: &PairSettings<'_>,
+    progress: &dyn Progress,
+) -> Result<PairSizes> {
+    let candidates = costliest.into_sorted();
+    let builder = PairBuilder {
+        graph,
+        database,
+        candidates: &candidates,
+        d_max: settings.d_max,
+        helpers: settings.helpers,
+        progress,
+    };
+    let mut left = match settings.budget {
+        PairBudget::None => return Ok(PairSizes::default()),
+        PairBudget::Auto => Budget {
+            bytes: AUTO_FLOOR.bytes + AUTO_BYTES_PER_TRIPLE * settings.triples,
+            ..AUTO_FLOOR
+        },
+        PairBudget::Bytes(bytes) => Budget {
+            bytes,
+            work: u64::MAX,
+        },
+        PairBudget::All => {
+            estimate::check_all_fit(builder, settings.folder)?;
+            Budget {
+                bytes: u64::MAX,
+                work: u64::MAX,
+            }
+        }
+    };
+    progress.start(Stage::Pairs, 1000);
+    // Returns a function that turns the fraction done of one part into some of the stage's units.
+    let reporter = |share: u64| {
+        let reported = Cell::new(0);
+        move |done: f64| {
+            let units = ((done.min(1.0) * share as f64) as u64).max(reported.get());
+            progress.advance(Stage::Pairs, units - reported.replace(units));
+        }
+    };
+    let has_pairs = stores_pairs(settings.budget, settings.triples);
+    let report = reporter(if has_pairs { HALF_UNITS } else { 1000 });
+    let writer = HalfWriter {
+        graph,
+        database,
+        d_max: settings.d_max,
+        progress,
+    };
+    let bytes = if has_pairs {
+        left.bytes / 2
+    } else {
+        left.bytes
+    };
+    let mut sizes = PairSizes {
+        halves: writer.write_base(&candidates, bytes, settings.helpers, &report)?,
+        ..PairSizes::default()
+    };
+    report(1.0);
+    left.bytes -= sizes.halves.bytes;
+    for (level, work_share, byte_share) in SHARES.into_iter().filter(|_| has_pairs) {
+        let budget = Budget {
+            bytes: left.bytes / 100 * byte_share,
+            work: left.work / 100 * work_share,
+        };
+        let report = reporter((1000 - HALF_UNITS) * work_share / 100);
+        let size = builder.store(level, budget, &report)?;
+        report(1.0);
+        left.bytes -= size.bytes;
+        *match level {
+            Level::Source => &mut sizes.d,
+            Level::Class => &mut sizes.s,
+            Level::Element => &mut sizes.e,
+        } = size;
+    }
+    progress.finish(Stage::Pairs);
+    Ok(sizes)
+}

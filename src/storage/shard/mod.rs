@@ -1,0 +1,97 @@
+//! A shard holds one source in one immutable file: its resources, triples, mentions and summary.
+//!
+//! A *resource* is an IRI or blank node that is the subject or object of a triple. An *element* is
+//! a resource that is a node of the graph, and a *link* is a triple between two elements that the
+//! graph follows. [`ShardBuilder`] collects the triples, `tables` numbers them, `write` stores
+//! them, and [`Shard`] reads the file in place.
+
+mod builder;
+mod classes;
+mod describe;
+mod difference;
+mod evidence;
+mod incoming;
+mod interner;
+mod long_text;
+mod mentions;
+mod reader;
+mod schema;
+mod summary;
+mod tables;
+mod triples;
+mod write;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use builder::ShardBuilder;
+pub(crate) use classes::{ClassEdge, Classes};
+pub(crate) use describe::language_rank;
+pub(crate) use difference::Difference;
+pub(crate) use evidence::{Evidence, TermFinder};
+pub(crate) use incoming::IncomingTable;
+pub(crate) use mentions::Mentions;
+pub(crate) use reader::{Resource, Shard};
+pub(crate) use schema::{Named, Schema};
+pub(crate) use triples::{LiteralReader, Statement};
+
+pub use summary::SummarySize;
+pub(crate) use summary::{Cell, LocatedCell, Membership, PartitionId, Summary};
+
+use crate::language::text::loose_prefix;
+use crate::settings::config::GraphSettings;
+
+/// The bit flags that say how the graph uses a predicate.
+mod role {
+    /// Its triples link their subject and object, if both are elements.
+    pub const LINK: u8 = 1;
+    /// Its literals are names of their subject.
+    pub const NAME: u8 = 2;
+    /// It is `rdf:type`.
+    pub const TYPE: u8 = 4;
+}
+
+/// The settings that affect a shard's content. When they change, the shard must be rebuilt.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShardSettings {
+    alpha: u8,
+    loose_identity: bool,
+    ignore_links: Vec<String>,
+    ignore_nodes: Vec<String>,
+    name_predicates: Vec<String>,
+}
+
+impl ShardSettings {
+    pub(crate) fn new(graph: &GraphSettings) -> Self {
+        Self {
+            alpha: graph.alpha,
+            loose_identity: graph.loose_identity,
+            ignore_links: graph.ignore_links.clone(),
+            ignore_nodes: graph
+                .ignore_nodes
+                .iter()
+                .map(|prefix| {
+                    if graph.loose_identity {
+                        loose_prefix(prefix)
+                    } else {
+                        prefix.clone()
+                    }
+                })
+                .collect(),
+            name_predicates: graph.name_predicates.clone(),
+        }
+    }
+}
+
+/// The sizes of a shard, as the manifest records them.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ShardCounts {
+    /// The number of distinct triples, including those that the graph leaves out.
+    pub triples: u64,
+    pub elements: u32,
+    pub links: u64,
+    pub bytes: u64,
+    pub summary: SummarySize,
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,216 @@
+//! Reads a summary from the mapped shard file. The parent module defines the terms.
+
+use std::ops::Range;
+
+use crate::base::error::Result;
+use crate::base::ids::ResourceId;
+use crate::storage::store::{Array, MappedFile, Packed, Section};
+
+/// The number of a partition within its shard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PartitionId(pub u32);
+
+/// The number of a cell within its shard. The cells of one partition are consecutive, and the first
+/// holds the root.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Cell(pub u32);
+
+/// The number of a pair of a node and a partition that contains it. The memberships of one node are
+/// consecutive.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Membership(pub u32);
+
+/// A cell together with the offsets of its partition and shape, so that moving to an adjacent cell
+/// needs no further lookup of them.
+#[derive(Clone, Copy)]
+pub(crate) struct LocatedCell {
+    pub cell: Cell,
+    pub partition: PartitionId,
+    /// The first cell of the partition.
+    first_cell: u32,
+    /// The index at which the partition's shape starts in the columns of shapes.
+    first_in_shape: u32,
+}
+
+impl LocatedCell {
+    /// Returns the cell's index in the columns of shapes.
+    fn in_shape(self) -> usize {
+        (self.first_in_shape + self.cell.0 - self.first_cell) as usize
+    }
+}
+
+/// The summary of a shard, and the links of its partitions.
+///
+/// A *partition* is a small neighbourhood of a root node, and each link is in exactly one. A
+/// *portal* is a node in several partitions. A *cell* is a group of a partition's members that the
+/// summary does not tell apart, and a *shape* is the graph of a partition's cells.
+pub(crate) struct Summary {
+    /// For each node, its first membership.
+    membership_starts: Packed,
+    membership_cells: Packed,
+    /// For each membership, where the node's neighbours in that partition start in `neighbours`.
+    neighbour_starts: Packed,
+    neighbours: Packed,
+    cell_partitions: Packed,
+    /// Two offsets into `members` for each cell: where its portals start, and where its other
+    /// members start.
+    member_starts: Packed,
+    members: Packed,
+    /// For each partition, its first cell.
+    first_cells: Packed,
+    /// For each partition, where its shape starts in `depths` and `shape_starts`. Partitions with
+    /// equal shapes share one.
+    shapes: Packed,
+    depths: Section,
+    shape_starts: Array,
+    /// The adjacent cells of each cell of a shape, counted from the partition's first cell.
+    shape_neighbours: Packed,
+}
+
+fn ids(values: impl Iterator<Item = u64>) -> impl Iterator<Item = ResourceId> {
+    values.map(|value| ResourceId(value as u32))
+}
+
+impl Summary {
+    pub(crate) fn open(file: &MappedFile) -> Result<Self> {
+        Ok(Self {
+            membership_starts: Packed::open(file, "memberships.starts")?,
+            membership_cells: Packed::open(file, "memberships.cells")?,
+            neighbour_starts: Packed::open(file, "neighbours.starts")?,
+            neighbours: Packed::open(file, "neighbours")?,
+            cell_partitions: Packed::open(file, "cells.partitions")?,
+            member_starts: Packed::open(file, "cells.starts")?,
+            members: Packed::open(file, "cells.members")?,
+            first_cells: Packed::open(file, "partitions.cells")?,
+            shapes: Packed::open(file, "partitions.shapes")?,
+            depths: file.section("shapes.depths")?,
+            shape_starts: Array::open(file, "shapes.starts")?,
+            shape_neighbours: Packed::open(file, "shapes.neighbours")?,
+        })
+    }
+
+    pub(crate) fn partitions(&self) -> usize {
+        self.shapes.len()
+    }
+
+    pub(super) fn cells_of(&self, partition: usize) -> Result<Range<usize>> {
+        self.first_cells.span(partition)
+    }
+
+    pub(crate) fn cells(&self) -> usize {
+        self.cell_partitions.len()
+    }
+
+    /// Returns a node's membership and cell in each of its partitions. A portal has several.
+    #[inline]
+    pub(crate) fn memberships(
+        &self,
+        node: ResourceId,
+    ) -> Result<impl Iterator<Item = (Membership, Cell)> + use<'_>> {
+        let span = self.membership_starts.span(node.index())?;
+        let cells = self.membership_cells.values(span.clone())?;
+        Ok(span
+            .zip(cells)
+            .map(|(membership, cell)| (Membership(membership as u32), Cell(cell as u32))))
+    }
+
+    /// Returns the cell of a node that is in exactly one partition, and `None` for any other node.
+    #[inline]
+    pub(crate) fn only_cell(&self, node: ResourceId) -> Result<Option<Cell>> {
+        let span = self.membership_starts.span(node.index())?;
+        (span.len() == 1)
+            .then(|| Ok(Cell(self.membership_cells.get(span.start)? as u32)))
+            .transpose()
+    }
+
+    /// Returns a node's neighbours in the whole source, once for each partition that links them.
+    #[inline]
+    pub(crate) fn neighbours(
+        &self,
+        node: ResourceId,
+    ) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
+        let span = self.membership_starts.span(node.index())?;
+        let (start, end) = (
+            self.neighbour_starts.get(span.start)?,
+            self.neighbour_starts.get(span.end)?,
+        );
+        Ok(ids(self.neighbours.values(start as usize..end as usize)?))
+    }
+
+    /// Returns a node's neighbours in one partition.
+    #[inline]
+    pub(crate) fn neighbours_within(
+        &self,
+        membership: Membership,
+    ) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
+        Ok(ids(self.neighbours.values(
+            self.neighbour_starts.span(membership.0 as usize)?,
+        )?))
+    }
+
+    #[inline]
+    pub(crate) fn partition(&self, cell: Cell) -> Result<PartitionId> {
+        Ok(PartitionId(
+            self.cell_partitions.get(cell.0 as usize)? as u32
+        ))
+    }
+
+    #[inline]
+    pub(crate) fn locate(&self, cell: Cell) -> Result<LocatedCell> {
+        let partition = self.partition(cell)?;
+        let first_cell = self.first_cells.get(partition.0 as usize)? as u32;
+        let first_in_shape = self.shapes.get(partition.0 as usize)? as u32;
+        Ok(LocatedCell {
+            cell,
+            partition,
+            first_cell,
+            first_in_shape,
+        })
+    }
+
+    /// Returns the distance from the partition's root, which is the same for all members of a cell.
+    #[inline]
+    pub(crate) fn depth(&self, cell: LocatedCell) -> Result<u8> {
+        Ok(self.depths.bytes(cell.in_shape()..cell.in_shape() + 1)?[0])
+    }
+
+    /// Returns the cells that have a member linked to a member of `cell`. They may include `cell`
+    /// itself.
+    #[inline]
+    pub(crate) fn adjacent(
+        &self,
+        cell: LocatedCell,
+    ) -> Result<impl Iterator<Item = LocatedCell> + use<'_>> {
+        let positions = self
+            .shape_neighbours
+            .values(self.shape_starts.span(cell.in_shape())?)?;
+        Ok(positions.map(move |position| LocatedCell {
+            cell: Cell(cell.first_cell + position as u32),
+            ..cell
+        }))
+    }
+
+    #[inline]
+    fn members_at(&self, span: Range<usize>) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
+        Ok(ids(self.members.values(span)?))
+    }
+
+    #[inline]
+    pub(crate) fn portals(&self, cell: Cell) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
+        self.members_at(self.member_starts.span(2 * cell.0 as usize)?)
+    }
+
+    /// Returns the members of a cell that are not portals.
+    #[inline]
+    pub(crate) fn inner_members(
+        &self,
+        cell: Cell,
+    ) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
+        self.members_at(self.member_starts.span(2 * cell.0 as usize + 1)?)
+    }
+
+    #[inline]
+    pub(crate) fn has_inner_members(&self, cell: Cell) -> Result<bool> {
+        Ok(!self.member_starts.span(2 * cell.0 as usize + 1)?.is_empty())
+    }
+}

@@ -1,0 +1,101 @@
+//! Writes a source's tables as the sections of its shard file.
+
+use std::path::Path;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::interner::inverse_permutation;
+use super::mentions::Mentions;
+use super::tables::Tables;
+use super::{Classes, Shard, ShardCounts, summary};
+use crate::base::error::Result;
+use crate::storage::store::{Array, Buffer, Dictionary, FileWriter, Packed, Texts};
+
+/// Writes a shard to `path`. `alpha` is the radius of the summary's partitions, and `old` is the
+/// source's previous shard, whose unchanged partitions are reused.
+pub(super) fn write(
+    tables: &Tables,
+    alpha: u8,
+    old: Option<&Shard>,
+    path: &Path,
+) -> Result<ShardCounts> {
+    let mut file = FileWriter::create(path)?;
+    write_terms(&mut file, tables)?;
+    write_triples(&mut file, tables)?;
+    Mentions::write(&mut file, tables)?;
+    Classes::write(&mut file, tables)?;
+    file.json("elements", &tables.elements())?;
+    Ok(ShardCounts {
+        summary: summary::summarise(&mut file, tables, alpha, old)?,
+        triples: tables.triples.len() as u64,
+        elements: tables.elements(),
+        links: tables.links().count() as u64,
+        bytes: file.finish()?,
+    })
+}
+
+/// Writes the IRIs, predicates and literals, and the columns that map positions to ids and back.
+fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
+    let terms = &tables.terms;
+    Dictionary::write(
+        file,
+        "iris",
+        tables.iris.iter().map(|&iri| terms.iris.get(iri)),
+    )?;
+    let mut fingerprint = Xxh3::new();
+    for &iri in &tables.iris {
+        fingerprint.update(terms.iris.bytes(iri));
+        fingerprint.update(b"\n");
+    }
+    file.json("iris.fingerprint", &fingerprint.digest())?;
+    Packed::write(file, "places", tables.positions.iter().copied())?;
+    Packed::write(
+        file,
+        "ids",
+        inverse_permutation(&tables.positions).iter().copied(),
+    )?;
+    Array::write(file, "class_starts", &tables.class_starts)?;
+
+    let predicates = tables
+        .predicates
+        .iter()
+        .map(|&predicate| terms.predicates.get(predicate));
+    Dictionary::write(file, "predicates", predicates)?;
+    file.bytes("roles", &tables.roles)?;
+
+    let tags = terms.tags.sorted();
+    Dictionary::write(file, "tags", tags.iter().map(|&tag| terms.tags.get(tag)))?;
+    let tag_positions = inverse_permutation(&tags);
+    let literals = tables
+        .literals
+        .iter()
+        .map(|&literal| terms.literal(literal));
+    Texts::write(
+        file,
+        "literals",
+        literals.map(|(tag, text)| (tag_positions[tag as usize], text)),
+    )
+}
+
+/// Writes the predicates and objects as two columns, with the offset at which each subject starts.
+fn write_triples(file: &mut FileWriter, tables: &Tables) -> Result<()> {
+    let triples = &tables.triples;
+    let mut starts = Buffer::filled(0_u32, tables.resources() as usize + 1);
+    for triple in triples {
+        starts[triple.subject as usize + 1] += 1;
+    }
+    for subject in 1..starts.len() {
+        starts[subject] += starts[subject - 1];
+    }
+    Packed::write(file, "triples.starts", starts.iter().copied())?;
+    Packed::write(
+        file,
+        "triples.predicates",
+        triples.iter().map(|triple| triple.predicate),
+    )?;
+    Packed::write(
+        file,
+        "triples.objects",
+        triples.iter().map(|triple| triple.object),
+    )
+}
