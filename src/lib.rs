@@ -46,6 +46,7 @@ mod serve;
 mod settings;
 mod storage;
 
+pub use base::cancel::Cancel;
 pub use base::error::{Error, ErrorKind, Result};
 pub use base::progress::{Progress, Stage};
 pub use build::cluster::transport::ClusterSecret;
@@ -62,6 +63,7 @@ pub use index::{
     Batch, Completion, CompletionOptions, Completions, Index, LatestIndex, Overview, PeerSearch,
     SourceExport, SourceOverlap,
 };
+pub use language::synonyms::Synonyms;
 pub use language::text::{local_name, parse_duration, split_keywords, text_of_file};
 pub use questions::ask::{
     Answers, AskAnswer, AskExplanation, AskMatch, AskOptions, AskPlan, MatchKind, WordLookup,
@@ -79,8 +81,8 @@ pub use questions::query::{QueryOptions, QueryResult, ResultFormat, RowValue, Ro
 pub use questions::query_file::{QueryFile, QueryLine};
 pub use questions::reconcile::{Candidate, ReconcileOptions, Reconciliation};
 pub use questions::route::{
-    CostParts, Explanation, KeywordStep, Link, Match, Model, NoPlan, Plan, PostingCounts,
-    PostingStep, Rank, RouteOptions, Routing, Witness,
+    CostParts, Explanation, Model, NoPlan, Plan, PostingCounts, PostingStep, Rank, RouteOptions,
+    Routing, Witness,
 };
 pub use questions::search::{
     Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceFailure, SourceWork,
@@ -89,7 +91,11 @@ pub use questions::sparql::{SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery
 pub use questions::suggest::{
     SuggestOptions, Suggestion, Suggestions, TermSuggestion, TermSuggestions,
 };
-pub use read::matching::{Expansion, Matching, Synonyms};
-pub use settings::options::{Cancel, Choice, Options, Parameter, ValueKind};
+pub use read::keyword::KeywordStep;
+pub use read::matching::Expansion;
+pub use read::proof::{Link, Match};
+pub use settings::options::Matching;
+pub use settings::options::{Choice, Options, Parameter, ValueKind};
+pub use storage::kerg::{LevelSize, PairSizes};
 pub use storage::shard::SummarySize;
-pub use storage::status::{DiskSizes, LevelSize, PairSizes, SourceStatus, Status};
+pub use storage::status::{DiskSizes, SourceStatus, Status};

@@ -8,8 +8,8 @@ use super::loaded::{Accepted, LoadedSource, Part};
 use super::loss::Comparison;
 use super::new_shards::Fingerprint;
 use crate::base::error::{Error, IoContext, Result};
-use crate::read::generation::RejectedDump;
 use crate::settings::config::Source;
+use crate::storage::history::RejectedDump;
 
 impl Loader<'_> {
     /// Gives a source the shards that were `loaded` for it, unless their dump was rolled back or has

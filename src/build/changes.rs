@@ -6,8 +6,8 @@ use super::BuildOptions;
 use super::schedule::definition;
 use crate::base::error::Result;
 use crate::fetch::crawl::{self, Stamps};
-use crate::read::generation::Manifest;
 use crate::settings::config::Config;
+use crate::storage::manifest::Manifest;
 use crate::storage::store::Folder;
 
 /// The names of the sources whose local files have changed since they were indexed. Nothing is

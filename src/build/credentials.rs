@@ -8,8 +8,8 @@ use oxrdf::{LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use crate::base::error::Result;
 use crate::base::secret::Credentials;
-use crate::fetch::crawl::{Run, TripleSink};
 use crate::settings::config::{Location, Source};
+use crate::storage::shard::{Run, TripleSink};
 
 /// A sink that passes triples on without the credentials.
 pub(super) struct WithoutCredentials<'a, S> {

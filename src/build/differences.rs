@@ -12,7 +12,8 @@ use super::loaded::Part;
 use super::previous::PreviousGeneration;
 use crate::base::error::Result;
 use crate::base::progress::{self, Progress};
-use crate::read::generation::{LastChange, Member};
+use crate::storage::history::LastChange;
+use crate::storage::manifest::Member;
 use crate::storage::shard::{Difference, Shard};
 
 /// The members that differ between two generations, by the name of their source and then their own.

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::loaded::LoadedSource;
 use crate::base::error::Result;
-use crate::read::generation::Member;
+use crate::storage::manifest::Member;
 use crate::storage::store::{Folder, WriteLock};
 
 /// The names of the files of some dumps, by the digest of each dump.

@@ -16,8 +16,8 @@ use super::saved::SavedShards;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::{self, Progress, Stage};
 use crate::fetch::crawl::{self, Dump, Known, Site};
-use crate::read::generation::{Member, ShardRecord};
 use crate::settings::config::{Config, Source};
+use crate::storage::manifest::{Member, ShardRecord};
 use crate::storage::shard::{Shard, ShardBuilder, ShardSettings};
 use crate::storage::store::link_or_copy;
 

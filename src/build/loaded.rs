@@ -9,8 +9,9 @@ use super::new_shards::Fingerprint;
 use super::{Outcome, SourceReport, schedule};
 use crate::base::error::Result;
 use crate::base::secret;
-use crate::read::generation::{Baseline, Member, RejectedDump, SourceRecord};
 use crate::settings::config::Source;
+use crate::storage::history::{Baseline, RejectedDump};
+use crate::storage::manifest::{Member, SourceRecord};
 
 /// One shard of a source. A source has several only if it sets `split`.
 #[derive(Clone)]

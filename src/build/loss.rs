@@ -9,8 +9,9 @@ use itertools::Itertools;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::loaded::Part;
-use crate::read::generation::{Baseline, Member};
 use crate::settings::config::{Location, Share, Source};
+use crate::storage::history::Baseline;
+use crate::storage::manifest::Member;
 
 const DEFAULT_MAX_LOSS: Share = Share::percent(10);
 /// A loss of up to so many triples is an ordinary edit, unless it is most of the source.

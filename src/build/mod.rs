@@ -51,8 +51,8 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::panics;
 use crate::base::progress::Progress;
 use crate::fetch::crawl::{Known, Stamps};
-use crate::read::generation::{Manifest, Member, SourceRecord};
 use crate::settings::config::{self, Config, Source};
+use crate::storage::manifest::{Manifest, Member, SourceRecord};
 use crate::storage::shard::ShardSettings;
 use crate::storage::store::{Folder, Memory, WriteLock, link_or_copy};
 

@@ -8,12 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::credentials::WithoutCredentials;
 use super::sink::ShardSink;
 use crate::base::error::{Error, IoContext, Result};
-use crate::base::panics;
 use crate::base::progress::Progress;
-use crate::base::secret;
+use crate::base::{panics, secret};
 use crate::fetch::crawl::{self, Dump, Parsed, Site, Stamps};
-use crate::read::generation::Member;
 use crate::settings::config::Source;
+use crate::storage::manifest::Member;
 use crate::storage::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
 
 /// What tells a dump from any other, and its files from later versions of them.

@@ -9,13 +9,14 @@ use rayon::prelude::*;
 use super::loaded::Part;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::language::text::WORD_RULES;
-use crate::read::generation::{
-    Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, PATCH_FOLDER, SourceRecord,
-    VOCABULARY_FILE, carry_paths_over, remove_damaged_paths,
-};
 use crate::settings::config::{Config, GraphSettings};
 use crate::storage::graph::Graph;
 use crate::storage::kerg::Vocabulary;
+use crate::storage::manifest::{
+    Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, PATCH_FOLDER, SourceRecord,
+    VOCABULARY_FILE,
+};
+use crate::storage::path_folders::{carry_paths_over, remove_damaged_paths};
 use crate::storage::schema::{GlobalSchema, schema_file};
 use crate::storage::shard::{Shard, ShardSettings};
 use crate::storage::store::{FORMAT, Folder, WriteLock, link_folder, link_or_copy};

@@ -14,11 +14,11 @@ use super::assemble::Assembly;
 use crate::base::error::{IoContext, Result};
 use crate::base::ids::SourceId;
 use crate::base::progress::{self, Stage};
-use crate::read::generation::{
-    Contents, DATABASE_FOLDER, GRAPH_FILE, PATCH_FOLDER, VOCABULARY_FILE,
-};
 use crate::storage::graph::{self, Change, Fate, Graph, LinkCounts, Surveyor};
 use crate::storage::kerg::{self, HalfWriter, Patch, Postings, Vocabulary};
+use crate::storage::manifest::{
+    Contents, DATABASE_FOLDER, GRAPH_FILE, PATCH_FOLDER, VOCABULARY_FILE,
+};
 use crate::storage::shard::Shard;
 use crate::storage::store::{DatabaseWriter, Memory, link_folder};
 

@@ -14,7 +14,8 @@ use super::SourceChange;
 use super::differences::{self, Differences};
 use super::previous::PreviousGeneration;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::read::generation::{Contents, Manifest, RejectedDump, SourceRecord};
+use crate::storage::history::RejectedDump;
+use crate::storage::manifest::{Contents, Manifest, SourceRecord};
 use crate::storage::store::{Folder, Memory};
 
 /// What [`rollback`] did. It serialises to the JSON of `keyroute rollback --json`.

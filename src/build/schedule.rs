@@ -8,8 +8,8 @@ use std::time::Duration;
 use jiff::Timestamp;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::read::generation::SourceRecord;
 use crate::settings::config::{Address, Location, Source};
+use crate::storage::manifest::SourceRecord;
 
 const FIRST_RETRY_WAIT: Duration = Duration::from_secs(60);
 const MAX_RETRY_WAIT: Duration = Duration::from_secs(6 * 3600);

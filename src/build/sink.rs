@@ -6,9 +6,8 @@ use oxrdf::{NamedOrBlankNodeRef, TripleRef};
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::{self, Progress};
-use crate::fetch::crawl::{Run, TripleSink};
 use crate::settings::config::Split;
-use crate::storage::shard::{ShardBuilder, ShardSettings};
+use crate::storage::shard::{Run, ShardBuilder, ShardSettings, TripleSink};
 
 const MAX_PARTS: usize = 10_000;
 /// The name of the part that takes the statements with no graph, or no host.

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use crate::base::error::Result;
 use crate::language::text::{local_name, loose_prefix};
-use crate::read::generation::Member;
 use crate::settings::config::{Config, ListedTerm};
+use crate::storage::manifest::Member;
 use crate::storage::shard::Shard;
 
 /// A warning for each such entry of `config`. The shards of `members` lie in `folder`.

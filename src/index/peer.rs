@@ -10,11 +10,10 @@ use oxrdf::TripleRef;
 use super::Index;
 use crate::base::error::{Error, Result};
 use crate::base::ids::SourceId;
-use crate::fetch::crawl::TripleSink;
 use crate::fetch::remote::failure;
 use crate::questions::search::{LocalSource, Reply, Request, SEARCH_HEADER, Source};
 use crate::settings::config::NODE_PROTOCOL;
-use crate::storage::shard::Shard;
+use crate::storage::shard::{Shard, TripleSink};
 
 impl Index {
     /// Prepares a search of one source, which a router then drives. Returns `None` if the index

@@ -1,4 +1,5 @@
 //! Words: how text is folded into them, and what keyroute knows of English and of vocabularies.
 
 pub(crate) mod lexicon;
+pub(crate) mod synonyms;
 pub(crate) mod text;

@@ -1,8 +1,9 @@
 //! What an index holds. These types serialise to the JSON of `keyroute status --json`.
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
+use crate::storage::kerg::PairSizes;
 use crate::storage::shard::SummarySize;
 
 /// The state of an index and of each of its sources.
@@ -89,35 +90,8 @@ impl SourceStatus {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn graph(&self) -> String {
-        crate::questions::query::graph_iri(&self.name)
+        crate::base::graph_names::graph_iri(&self.name)
     }
-}
-
-/// The pair postings stored at each level.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct PairSizes {
-    /// The postings between elements.
-    pub e: LevelSize,
-    /// The postings between classes.
-    pub s: LevelSize,
-    /// The postings between sources.
-    pub d: LevelSize,
-    /// The half postings, of which a common word has one.
-    #[serde(default)]
-    pub halves: LevelSize,
-}
-
-/// The pair postings stored at one level.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct LevelSize {
-    /// The level covers this many of the costliest words, and all pairs among them.
-    pub words: u32,
-    /// The number of postings stored. A pair that is not connected needs none.
-    pub postings: u64,
-    /// The size of their keys and values, before compression.
-    pub bytes: u64,
 }
 
 /// Bytes on disk, by part of the index.

@@ -11,8 +11,8 @@ use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::base::progress::{Progress, Stage};
 use crate::build::cluster::transport::{COORDINATOR, malformed};
-use crate::read::generation::DATABASE_FOLDER;
 use crate::storage::kerg::{self, KeywordWriter, WordHolder, WordList};
+use crate::storage::manifest::DATABASE_FOLDER;
 use crate::storage::shard::Shard;
 use crate::storage::store::{DatabaseWriter, merge_runs, read_run, sync, varint};
 

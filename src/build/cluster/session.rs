@@ -11,7 +11,7 @@ use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::base::progress::{Progress, Stage};
 use crate::build::cluster::transport::{COORDINATOR, Network, Peer, malformed};
-use crate::read::generation::Member;
+use crate::storage::manifest::Member;
 use crate::storage::shard::Shard;
 
 /// Downloaded bytes are reported once there are so many.

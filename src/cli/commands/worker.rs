@@ -8,10 +8,9 @@ use tracing::{error, info, warn};
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
-use crate::cli::show;
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
-use crate::cli::vital;
+use crate::cli::{show, vital};
 use crate::{ClusterSecret, Progress, Stage, Worker, WorkerEvent, WorkerOptions};
 
 const EXAMPLES: &str = "\

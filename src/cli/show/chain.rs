@@ -7,9 +7,8 @@ use std::collections::{BTreeMap, HashSet, VecDeque};
 
 use console::{style, truncate_str};
 
-use crate::Link;
 use crate::cli::escape;
-use crate::local_name;
+use crate::{Link, local_name};
 
 /// Names are cut at this width. A title can be a paragraph long, which would bury the shape of the tree.
 const MAX_NAME_COLUMNS: usize = 60;

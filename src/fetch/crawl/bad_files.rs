@@ -3,9 +3,8 @@
 use itertools::Itertools;
 use oxrdf::TripleRef;
 
-use super::scanned::ScannedRange;
-use super::{Run, TripleSink};
 use crate::base::error::{Error, Result};
+use crate::storage::shard::{Run, ScannedRange, TripleSink};
 
 /// How many triples a [`Trial`] reads between two chances for the real sink to end the parse.
 const TRIPLES_PER_CHECK: u64 = 1 << 14;

@@ -13,10 +13,11 @@ use super::dump::{Content, Dump, DumpFile, base_iri};
 use super::limits::Allowance;
 use super::recognise::{self, Syntax};
 use super::unpack::unpack;
-use super::{Known, Parsed, TripleSink, fetch_all, on_own_thread, parse};
+use super::{Known, Parsed, fetch_all, on_own_thread, parse};
 use crate::base::error::{Error, IoContext, Result};
 use crate::language::text::text_of_file;
 use crate::settings::config::{Location, ParseOptions, Source};
+use crate::storage::shard::TripleSink;
 
 /// The most JSON or HTML that is held in memory.
 const MAX_TEXT_BYTES: u64 = 256 << 20;

@@ -10,13 +10,12 @@ use std::{fs, panic, thread};
 use futures::future::{join_all, select, try_join_all};
 use itertools::Itertools;
 
-use super::Dump;
 use super::download::Downloader;
 use super::dump::{Content, DumpFile};
 use super::harvest::harvest;
 use super::http::Timeouts;
-use super::local;
 use super::stamp::{Dependencies, Known, Stamps, stamp_key};
+use super::{Dump, local};
 use crate::base::error::{Error, ErrorKind, IoContext, Result};
 use crate::base::panics;
 use crate::base::progress::{Progress, Stage};

@@ -16,10 +16,11 @@ use super::output::{Output, printable};
 use super::ranges::Helpers;
 use super::recognise::{self, Archive, Syntax};
 use super::unpack::{Unpacked, unpack};
-use super::{Parsed, TripleSink, archive, json_ld, lines, names, rdf_xml, turtle};
+use super::{Parsed, archive, json_ld, lines, names, rdf_xml, turtle};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::panics;
 use crate::settings::config::{Address, Format, ParseOptions};
+use crate::storage::shard::TripleSink;
 use crate::storage::store::Memory;
 
 /// A file of the dump, or a member of an archive, that is about to be read.

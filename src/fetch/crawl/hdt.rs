@@ -20,8 +20,9 @@ use oxrdf::{
 use super::file::copy_to_temp_file;
 use super::limits::{self, Allowance, MAX_TOKEN_BYTES};
 use super::output::{Output, printable, refusal};
-use super::{TripleSink, statement};
+use super::statement;
 use crate::base::error::Result;
+use crate::storage::shard::TripleSink;
 
 /// The most strings in one block of the dictionary. Finding a string takes time in proportion to
 /// this, and the usual number is 16.

@@ -19,11 +19,12 @@ use super::http::Timeouts;
 use super::json_ld::ContextCache;
 use super::local::LocalFile;
 use super::output::printable;
-use super::{Parsed, Run, Stamps, TripleSink};
+use super::{Parsed, Stamps};
 use crate::base::error::{Error, IoContext, Result};
 use crate::base::progress::{self, Progress};
 use crate::fetch::remote::{is_same_server, is_web};
 use crate::settings::config::{Address, Source};
+use crate::storage::shard::{Run, TripleSink};
 
 const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
 const OWL_ONTOLOGY: &str = "http://www.w3.org/2002/07/owl#Ontology";

@@ -16,8 +16,9 @@ use super::output::Output;
 use super::ranges::{Helpers, Ranges};
 use super::statement::{Scanner, parse_slowly};
 use super::unheld::Unheld;
-use super::{TripleSink, n3, quoted, recognise, repair, turtle, undecodable};
+use super::{n3, quoted, recognise, repair, turtle, undecodable};
 use crate::base::error::Result;
+use crate::storage::shard::TripleSink;
 
 /// How many triples must parse from a bad line onwards for it to count as the start of Turtle. The
 /// parser can get a triple or two out of a damaged line before it notices the error.

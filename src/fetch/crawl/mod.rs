@@ -53,6 +53,7 @@ mod xml;
 use oxrdf::TripleRef;
 
 use crate::base::error::{Error, Result};
+use crate::storage::shard::TripleSink;
 use bad_files::BadFile;
 pub(crate) use changes::has_local_changes;
 pub(crate) use document::{Document, Markup};
@@ -65,36 +66,11 @@ pub(crate) use imports::add_imports;
 pub(crate) use lent::LentDump;
 pub(crate) use ranges::Helpers;
 pub(crate) use repair::WELL_KNOWN_PREFIXES;
-pub(crate) use scanned::{Run, scan_range};
+pub(crate) use scanned::scan_range;
 pub(crate) use stamp::{Known, Stamps};
 use unheld::{Tally, Unheld};
 
 const WARNINGS_PER_DUMP: usize = 5;
-
-/// Receives the triples of a dump.
-pub(crate) trait TripleSink {
-    /// A file begins. Its blank node labels have nothing to do with those of earlier files.
-    fn start_file(&mut self);
-
-    /// The triples from here on are in this graph; none is the default graph, or one without an IRI.
-    /// Only a dump that is to be split reports its graphs.
-    fn start_graph(&mut self, _iri: Option<&str>) {}
-
-    /// The file or archive member at this address has been read.
-    fn end_document(&mut self, _address: &str) {}
-
-    /// Takes one triple, which may repeat an earlier one. An error ends the parse.
-    ///
-    /// IRIs are absolute and free of the characters that N-Triples forbids in them, though not
-    /// always valid by RFC 3987. Language tags are in lower case. The labels of anonymous nodes
-    /// differ from run to run, while the order of the triples does not.
-    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()>;
-
-    /// Takes several triples that another machine has parsed, as if they came one by one.
-    fn run(&mut self, run: Run<'_>) -> Result<()> {
-        run.iter().try_for_each(|triple| self.triple(triple))
-    }
-}
 
 /// A sink that only counts the triples.
 #[cfg(any(test, feature = "inner-loops", feature = "fuzz"))]

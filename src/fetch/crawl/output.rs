@@ -14,9 +14,10 @@ use super::local::LOCAL_SCHEME;
 use super::score::Score;
 use super::statement::{bad_iri, invalid_term};
 use super::unheld::{Tally, UndefinedKeys, Unheld};
-use super::{Parsed, Run, TripleSink, names, undecodable};
+use super::{Parsed, names, undecodable};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::settings::config::{Address, Format, ParseOptions};
+use crate::storage::shard::{Run, TripleSink};
 
 /// The length in bytes at which text from a dump is cut off in a message.
 const MAX_QUOTED_BYTES: usize = 240;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
-use super::scanned::{Run, ScannedRange};
+use crate::storage::shard::{Run, ScannedRange};
 
 const RANGE_BYTES: u64 = if cfg!(test) { 300 } else { 1 << 20 };
 /// So many bytes at the start of a file are never divided. Most Turtle has given itself away by then.

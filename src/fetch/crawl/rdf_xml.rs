@@ -11,12 +11,12 @@ use oxrdf::vocab::rdf;
 use oxrdf::{Literal, Term};
 use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 
-use super::TripleSink;
 use super::limits::Allowance;
 use super::output::Output;
 use super::xml::{CheckedXml, Seen};
 use crate::base::error::Result;
 use crate::settings::config::Format;
+use crate::storage::shard::TripleSink;
 
 /// Parses `text`, and gives each triple to `output`.
 pub(super) fn read(

@@ -15,10 +15,11 @@ use oxttl::trig::LowLevelTriGParser;
 use super::output::Output;
 use super::pieces::{End, Piece, PieceReader};
 use super::unheld::Unheld;
-use super::{TripleSink, n3, recognise, repair, undecodable};
+use super::{n3, recognise, repair, undecodable};
 use crate::base::error::Result;
 use crate::language::text::BYTE_ORDER_MARK;
 use crate::settings::config::Format;
+use crate::storage::shard::TripleSink;
 
 /// A syntax error, and its offset in a piece.
 struct SyntaxError {

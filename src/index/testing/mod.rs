@@ -14,8 +14,7 @@ use oxrdfio::{RdfFormat, RdfParser};
 
 pub(crate) use turtles::Turtles;
 
-use crate::fetch::crawl::TripleSink;
-use crate::storage::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
+use crate::storage::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings, TripleSink};
 use crate::{BuildOptions, BuildReport, Index, Link, Outcome, Progress, build};
 
 pub(crate) const WORDS: [&str; 7] = [

@@ -13,7 +13,8 @@ use crate::base::ids::ElementId;
 use crate::language::lexicon::Lexicon;
 use crate::language::text::{Grade, is_invisible};
 use crate::read::generation::NodeReader;
-use crate::read::matching::{Matcher, Matching, Similar};
+use crate::read::matching::{Matcher, Similar};
+use crate::settings::options::Matching;
 use crate::storage::graph::{Scope, ascending};
 
 /// A word has at most this many forms of each sort, the commonest.

@@ -44,8 +44,8 @@ use page::{Page, page};
 use question::{Question, positions};
 use search::Search;
 
+use crate::base::deadline::{Deadline, milliseconds_since};
 use crate::base::error::{Error, Result};
-use crate::questions::route::{Deadline, milliseconds_since};
 use crate::read::generation::{Generation, NodeReader};
 use crate::read::matching::Matcher;
 

@@ -18,8 +18,8 @@ use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::{Excerpt, local_name, name_words, without_code};
-use crate::questions::route::Link;
 use crate::read::generation::{Edge, NodeReader};
+use crate::read::proof::Link;
 
 /// Describes one answer, and collects the names and sources of all that it shows.
 pub(super) struct Presenter<'p, 'a> {

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::questions::route::{Link, PostingCounts};
+use crate::questions::route::PostingCounts;
+use crate::read::proof::Link;
 
 /// One page of the answers to a query.
 #[derive(Clone, Debug, Serialize, JsonSchema)]

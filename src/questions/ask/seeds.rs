@@ -17,11 +17,11 @@ use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
 use super::question::{WordSet, ends, positions, run};
 use super::tree::{TermMatch, Tree};
+use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::Grade;
-use crate::questions::route::{Deadline, Interrupt};
 use crate::storage::shard::Resource;
 
 /// How many elements are read for one run of words.

@@ -12,7 +12,7 @@ use crate::base::ids::{NodeId, SourceId};
 use crate::language::text::words_in_order;
 use crate::questions::route::{self, Model, RouteOptions};
 use crate::read::generation::NodeReader;
-use crate::read::matching::Matching;
+use crate::settings::options::Matching;
 
 /// A posting is read only if the rarer word has at most this many elements, which keeps it cheap to
 /// derive.

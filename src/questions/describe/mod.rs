@@ -17,10 +17,11 @@ pub(crate) use language::name_language;
 pub use options::{DescribeOptions, Direction};
 pub use result::{Description, StatementGroup};
 
+use crate::base::deadline::milliseconds_since;
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, ResourceId, SourceId};
-use crate::questions::route::{Link, milliseconds_since};
 use crate::read::generation::{Generation, Namer, NodeReader};
+use crate::read::proof::Link;
 use crate::storage::shard::Resource;
 
 /// The sources that have a node as a subject or an object, each with its id there.

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Direction;
-use crate::questions::route::Link;
+use crate::read::proof::Link;
 
 /// One page of what the sources say of a node.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]

@@ -6,8 +6,9 @@ use std::collections::BTreeSet;
 
 use crate::base::error::Result;
 use crate::language::text::{Analyser, keyword_words};
-use crate::questions::route::{Link, Match, Plan};
+use crate::questions::route::Plan;
 use crate::read::generation::Generation;
+use crate::read::proof::{Link, Match};
 
 pub(super) fn is_proved(generation: &Generation, keywords: &[String], plan: &Plan) -> Result<bool> {
     let Some(witness) = &plan.witness else {

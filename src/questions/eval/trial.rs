@@ -9,7 +9,7 @@ use super::{EvalOptions, MODELS, TestQuery, judge};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::questions::route::{self, Model, Plan, Rank, RouteOptions};
 use crate::read::generation::Generation;
-use crate::read::matching::Matching;
+use crate::settings::options::Matching;
 
 /// Where a file does not list the valid plans, recall is measured against so many at most.
 const MAX_KNOWN: usize = 1000;

@@ -12,10 +12,11 @@ use super::rows::Row;
 use super::templates::MAX_TEMPLATES;
 use super::tensor::Tensor;
 use super::{PathRequest, Question, keywords};
+use crate::base::deadline::Deadline;
 use crate::base::error::{Error, Result};
 use crate::base::ids::{ColumnId, PathId, SourceId};
-use crate::questions::route::{Deadline, Keyword};
 use crate::read::generation::{Generation, Namer};
+use crate::read::keyword::Keyword;
 use crate::read::matching::Term;
 use crate::storage::graph::Scope;
 use crate::storage::shard::{Resource, Shard};
@@ -305,7 +306,7 @@ impl<'a> AnswerBuilder<'a> {
     /// Lists the paths of one keyword, or the meetings of several.
     fn keywords(&mut self, asked: &[String]) -> Result<()> {
         let (generation, tensor, routing) = (self.generation, self.tensor, &self.options.routing);
-        let deadline = Deadline::new(Instant::now(), routing);
+        let deadline = Deadline::after(Instant::now(), routing.timeout, &routing.cancel);
         let matcher = routing.matcher(generation);
         let terms = matcher.terms(&asked.iter().map(String::as_str).collect_vec())?;
         self.result.expansions = terms.iter().filter_map(Term::expansion).collect();

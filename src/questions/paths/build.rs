@@ -19,10 +19,10 @@ use super::suffixes::Suffixes;
 use super::templates::TemplateCounter;
 use super::tensor::{Contents, Tensor};
 use super::{Limits, PathCoverage, PathIndexBuild};
+use crate::base::deadline::milliseconds_since;
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, Stage};
-use crate::questions::route::milliseconds_since;
-use crate::read::generation::{PATH_CONTENTS, PATH_ROWS_FILE, path_layer_name};
+use crate::storage::path_folders::{PATH_CONTENTS, PATH_ROWS_FILE, path_layer_name};
 use crate::storage::shard::Shard;
 use crate::storage::store::{Buffer, FileWriter, Packed, SpillMap, free_bytes, link_folder};
 

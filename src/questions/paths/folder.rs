@@ -12,7 +12,7 @@ use super::tensor::Tensor;
 use super::{Limits, PathIndexBuild};
 use crate::base::error::{ErrorKind, IoContext, Result};
 use crate::base::progress::{Progress, Stage};
-use crate::read::generation::{CURRENT_PATHS, paths_folder};
+use crate::storage::path_folders::{CURRENT_PATHS, paths_folder};
 use crate::storage::shard::Shard;
 use crate::storage::store::Memory;
 

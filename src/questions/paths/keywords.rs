@@ -5,8 +5,8 @@ use itertools::Itertools;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, TermId};
 use crate::language::text::Grade;
-use crate::questions::route::Keyword;
 use crate::read::generation::Generation;
+use crate::read::keyword::Keyword;
 use crate::storage::shard::{Shard, TermFinder};
 
 /// Returns the matching terms of each element that mentions `keyword`, the best elements first. No

@@ -34,10 +34,10 @@ pub use result::{FullPath, PathCoverage, PathIndexBuild, PathMeeting, PathTempla
 use self::answer::AnswerBuilder;
 use self::folder::IndexFolder;
 use self::tensor::Tensor;
+use crate::base::deadline::milliseconds_since;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::ids::SourceId;
 use crate::base::progress::Progress;
-use crate::questions::route::milliseconds_since;
 use crate::read::generation::Generation;
 
 /// The maximum of [`Limits::paths`]. It leaves room in a `u32` for the ids that updates add.

@@ -14,7 +14,7 @@ use super::templates::Templates;
 use super::{Limits, PathCoverage};
 use crate::base::error::{Error, Result};
 use crate::base::ids::{ColumnId, PathId};
-use crate::read::generation::{PATH_CONTENTS, PATH_ROWS_FILE, path_layer_name};
+use crate::storage::path_folders::{PATH_CONTENTS, PATH_ROWS_FILE, path_layer_name};
 use crate::storage::store::{Database, DatabaseFile, MappedFile, Packed};
 
 /// What a path index holds, and what it was made from.

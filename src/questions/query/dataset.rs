@@ -6,7 +6,6 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use oxrdf::{NamedNode, Term};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use spargebra::algebra::QueryDataset;
 
@@ -14,19 +13,11 @@ use super::candidates::{Candidates, Finder};
 use super::terms::{Id, Key, Terms};
 use super::{QueryOptions, meter, values};
 use crate::base::error::{Error, Result};
+use crate::base::graph_names::{GRAPH_PREFIX, graph_iri, source_name};
 use crate::base::ids::SourceId;
 use crate::read::generation::Generation;
 use crate::storage::graph::Scope;
 use crate::storage::shard::Statement;
-
-/// The IRI of a source's graph is this, followed by the source's name.
-const GRAPH_PREFIX: &str = "urn:keyroute:source:";
-const ESCAPED_IN_NAMES: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'-')
-    .remove(b'.')
-    .remove(b'_')
-    .remove(b'/')
-    .remove(b':');
 
 pub(super) type Quad = InternalQuad<Key>;
 
@@ -148,23 +139,6 @@ impl<'a> Dataset<'a> {
             seen: HashSet::default(),
         })
     }
-}
-
-/// The IRI of the named graph of a source.
-pub(crate) fn graph_iri(source: &str) -> String {
-    format!(
-        "{GRAPH_PREFIX}{}",
-        utf8_percent_encode(source, ESCAPED_IN_NAMES)
-    )
-}
-
-fn source_name(iri: &str) -> Option<String> {
-    Some(
-        percent_decode_str(iri.strip_prefix(GRAPH_PREFIX)?)
-            .decode_utf8()
-            .ok()?
-            .into_owned(),
-    )
 }
 
 /// Returns the sources of `scope` that some graph IRIs name.

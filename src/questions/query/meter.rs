@@ -11,9 +11,9 @@ use std::time::Instant;
 
 use oxrdf::Term;
 
+use crate::base::cancel::Cancel;
+use crate::base::deadline::Deadline;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::questions::route::Deadline;
-use crate::settings::options::Cancel;
 
 /// The parser and the engine recurse over a query. Only the part of this that they touch takes memory.
 const STACK_BYTES: usize = 512 << 20;

@@ -31,7 +31,6 @@ use oxrdf::{Term, Variable};
 use spareval::{QueryDatasetSpecification, QueryEvaluationError, QueryResults};
 use spargebra::Query;
 
-pub(crate) use dataset::graph_iri;
 pub use options::QueryOptions;
 pub use result::{QueryResult, ResultFormat};
 pub use rows::{RowValue, Rows};
@@ -40,8 +39,8 @@ pub(crate) use stand_in::stand_in;
 use dataset::Dataset;
 use result::Form;
 
+use crate::base::deadline::Deadline;
 use crate::base::error::{Error, Result};
-use crate::questions::route::Deadline;
 use crate::read::generation::Generation;
 use crate::storage::graph::Scope;
 

@@ -14,7 +14,8 @@ use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::language::text::{Grade, without_markup};
 use crate::read::generation::NodeReader;
-use crate::read::matching::{Matcher, Matching};
+use crate::read::matching::Matcher;
+use crate::settings::options::Matching;
 use crate::storage::kerg::WordPosting;
 
 /// Only the first words of a name are looked up.

@@ -6,10 +6,11 @@ use std::time::Instant;
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
-use super::{Keyword, NoPlan, Query, RouteOptions, route};
+use super::{NoPlan, Query, RouteOptions, route};
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
 use crate::read::generation::Generation;
+use crate::read::keyword::Keyword;
 use crate::storage::graph::{Known, Scope, Searcher, ascending};
 use crate::storage::kerg::{Level, stored_posting};
 

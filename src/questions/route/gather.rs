@@ -10,8 +10,8 @@ use itertools::Itertools;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::granularity::Granularity;
-use super::limits::Interrupt;
-use super::{Model, PostingStep, Query, Trace, milliseconds_since};
+use super::{Model, PostingStep, Query, Trace};
+use crate::base::deadline::{Interrupt, milliseconds_since};
 use crate::base::error::Result;
 use crate::language::text::Grade;
 use crate::storage::graph::Searcher;

@@ -18,8 +18,6 @@ mod granularity;
 mod hops;
 mod items;
 mod join;
-mod keyword;
-mod limits;
 mod near_first;
 mod network;
 mod options;
@@ -37,20 +35,19 @@ use found::Found;
 use gather::{Gathered, Gatherer};
 use granularity::{Granularity, Patience};
 use join::{Join, JoinOutcome};
-pub(crate) use keyword::Keyword;
-pub(crate) use limits::{Deadline, Interrupt};
 pub(crate) use options::routing_options;
 pub use options::{Model, Rank, RouteOptions};
 pub use result::{
-    CostParts, Explanation, KeywordStep, Link, Match, NoPlan, Plan, PostingCounts, PostingStep,
-    Routing, Witness,
+    CostParts, Explanation, NoPlan, Plan, PostingCounts, PostingStep, Routing, Witness,
 };
 use roaring::RoaringBitmap;
 use witness::PlanBuilder;
 
+use crate::base::deadline::{Deadline, Interrupt, milliseconds_since};
 use crate::base::error::{Error, Result};
 use crate::base::ids::SourceId;
 use crate::read::generation::{Generation, NodeReader};
+use crate::read::keyword::Keyword;
 use crate::read::matching::Term;
 use crate::storage::graph::{Known, Scope, Searcher};
 
@@ -153,7 +150,7 @@ pub(crate) fn route_within(
         keywords,
         d_max,
         ceiling: u32::MAX,
-        deadline: Deadline::new(started, options),
+        deadline: Deadline::after(started, options.timeout, &options.cancel),
         uses_stored: within.is_none() && matches!(scope, Scope::All),
         finds_links: options.model == Model::E,
     };
@@ -302,11 +299,6 @@ pub(crate) fn checked_d_max(generation: &Generation, asked: Option<u8>) -> Resul
         ))),
         _ => Ok(asked.unwrap_or(max)),
     }
-}
-
-/// Returns the time since `start` in milliseconds, with three decimals.
-pub(crate) fn milliseconds_since(start: Instant) -> f64 {
-    start.elapsed().as_micros() as f64 / 1e3
 }
 
 #[cfg(test)]

@@ -9,8 +9,8 @@
 use foldhash::HashMap;
 use roaring::{MultiOps, RoaringBitmap};
 
-use super::limits::Interrupt;
 use super::{Model, Query, Trace, cost, join_coarse_to_fine};
+use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::language::text::Grade;

@@ -10,7 +10,7 @@ use roaring::RoaringBitmap;
 
 use super::Query;
 use super::gather::Pair;
-use super::limits::Interrupt;
+use crate::base::deadline::Interrupt;
 use crate::storage::graph::{Known, Searcher, ascending};
 
 /// The greedy try looks at so many members of a set first, and then at that many times more each time.

@@ -1,13 +1,14 @@
 //! What the router returns. These types serialise to the JSON of `keyroute route --json`.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Model;
+use crate::read::keyword::KeywordStep;
 use crate::read::matching::Expansion;
+use crate::read::proof::{Link, Match};
 
 /// The ranked plans of one query.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -118,41 +119,6 @@ pub struct Witness {
     pub names: BTreeMap<String, String>,
 }
 
-/// A node that a source describes with a keyword.
-#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Match {
-    /// The keyword, as asked.
-    pub keyword: String,
-    /// An IRI, or `_:` and a label that no other node in the index has.
-    pub node: String,
-    /// The source that mentions the keyword.
-    pub source: String,
-    /// The literal or local name that mentions it, cut around the word if long.
-    pub text: String,
-    /// Where the keyword is in `text`, in bytes of UTF-8, ascending and apart.
-    pub highlights: Vec<Range<usize>>,
-    /// The predicate that gives the text; none if the text is the node's own local name.
-    pub predicate: Option<String>,
-    /// The words that matched, if they are not those of the keyword.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub matched: Option<String>,
-}
-
-/// A triple between two nodes, as its source states it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Link {
-    /// The node that the triple is about.
-    pub subject: String,
-    /// The predicate's IRI.
-    pub predicate: String,
-    /// The node that the triple points to.
-    pub object: String,
-    /// The source that states it.
-    pub source: String,
-}
-
 /// Why a query has no plan.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -206,22 +172,6 @@ pub struct Explanation {
     pub join_ms: f64,
     /// Milliseconds spent reading the witnesses' texts and links.
     pub describe_ms: f64,
-}
-
-/// The lookup of one keyword.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct KeywordStep {
-    /// The keyword, as asked.
-    pub keyword: String,
-    /// The words that it was folded to.
-    pub words: Vec<String>,
-    /// How many sources mention it.
-    pub sources: usize,
-    /// How many elements mention it.
-    pub elements: u64,
-    /// Milliseconds spent.
-    pub took_ms: f64,
 }
 
 /// The join of one pair posting.

@@ -7,11 +7,12 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::found::{Found, Matched};
-use super::{Link, Match, Model, Plan, Query, Witness, cost};
+use super::{Model, Plan, Query, Witness, cost};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, SourceId};
 use crate::language::text::{Analyser, Excerpt};
 use crate::read::generation::Namer;
+use crate::read::proof::{Link, Match};
 use crate::storage::graph::Scope;
 
 /// Describes the plans of one query.

@@ -15,8 +15,8 @@ use super::ties::Judge;
 use super::workers::AttemptError;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
-use crate::questions::route::{Link, Match};
 use crate::read::generation::{Namer, NodeReader};
+use crate::read::proof::{Link, Match};
 
 /// A path from a root to a keyword, as far as it has been traced.
 struct TracedPath {

@@ -18,12 +18,13 @@ use std::time::{Duration, Instant};
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::answer;
 use super::border::{Border, Holders};
 use super::protocol::{Frontier, NodeSet, Reply, Request, Root};
 use super::shortlist::SHORTLIST;
 use super::workers::{AttemptError, Source, WorkerPool};
-use super::{Answer, Search, SearchExplanation, SearchOptions, SourceFailure, connect_remotely};
+use super::{
+    Answer, Search, SearchExplanation, SearchOptions, SourceFailure, answer, connect_remotely,
+};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::read::generation::Generation;

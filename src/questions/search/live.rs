@@ -14,10 +14,10 @@ use oxrdf::NamedNodeRef;
 use super::local::LocalSource;
 use super::protocol::{Reply, Request};
 use super::workers::Source;
+use crate::base::cancel::Cancel;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::fetch::remote::{Endpoint, Row, SUBJECTS_PER_QUERY, Term};
 use crate::settings::config::{Address, Headers};
-use crate::settings::options::Cancel;
 
 /// The IRI of a subject, and the predicate and object of each link that the copy has for it.
 type Subject = (String, BTreeSet<[String; 2]>);

@@ -22,9 +22,10 @@ use super::workers::Source;
 use crate::base::error::{Error, Result};
 use crate::base::ids::{ResourceId, SourceId};
 use crate::language::text::Analyser;
-use crate::read::generation::{Generation, Shards};
+use crate::read::generation::Generation;
 use crate::read::matching::MAX_KEYWORDS;
 use crate::storage::shard::{PartitionId, Resource, Shard};
+use crate::storage::shards::Shards;
 
 /// The largest radius that a request can ask for. Requests may come from another machine.
 const MAX_RADIUS: u8 = 8;

@@ -36,12 +36,14 @@ pub(crate) use protocol::{Reply, Request};
 pub use result::{Answer, Search, SearchExplanation, SourceFailure, SourceWork};
 pub(crate) use workers::Source;
 
+use crate::base::cancel::Cancel;
+use crate::base::deadline::milliseconds_since;
 use crate::base::error::{Error, Result};
 use crate::base::ids::SourceId;
-use crate::questions::route::{self, Keyword, milliseconds_since};
+use crate::questions::route;
 use crate::read::generation::Generation;
+use crate::read::keyword::Keyword;
 use crate::read::matching::Term;
-use crate::settings::options::Cancel;
 
 /// Searches the sources that `options` names, or else the sources of the best plans.
 pub(crate) fn search(

@@ -14,8 +14,8 @@ use super::workers::Source;
 use crate::base::error::Result;
 use crate::base::ids::{ResourceId, SourceId};
 use crate::fetch::remote::{self, failure};
-use crate::read::generation::Shards;
 use crate::settings::config::{Address, Headers, NODE_PROTOCOL};
+use crate::storage::shards::Shards;
 
 /// The response header in which a peer gives the id of a search that it has started.
 pub(crate) const SEARCH_HEADER: &str = "keyroute-search";

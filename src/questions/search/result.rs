@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::questions::route::{Link, Match, NoPlan};
+use crate::questions::route::NoPlan;
 use crate::read::matching::Expansion;
+use crate::read::proof::{Link, Match};
 
 /// The best answers to one query.
 #[derive(Clone, Debug, Serialize, JsonSchema)]

@@ -10,8 +10,8 @@ use crate::base::ids::NodeId;
 use crate::language::lexicon::Role;
 use crate::language::text::spelling::{CompoundNumbers, as_read, spelling_keys};
 use crate::language::text::{Symbols, words_in_order};
-use crate::questions::route::Match;
 use crate::read::generation::{Literals, NodeReader};
+use crate::read::proof::Match;
 
 /// How the text of a match fits what was typed. The best comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

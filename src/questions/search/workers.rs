@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use super::SearchOptions;
 use super::protocol::{Reply, Request};
+use crate::base::cancel::Cancel;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::settings::options::Cancel;
 
 /// How often a wait for a reply checks whether the search has been cancelled.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);

@@ -8,9 +8,9 @@ use itertools::Itertools;
 use roaring::RoaringBitmap;
 use smallvec::SmallVec;
 
+use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, ResourceId, SourceId};
-use crate::questions::route::{Deadline, Interrupt};
 use crate::read::generation::Generation;
 use crate::storage::graph::{Scope, View, listed};
 use crate::storage::shard::{Classes, Named, Schema, Shard};

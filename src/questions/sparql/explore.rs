@@ -19,7 +19,7 @@ use super::data::{ChosenGraph, Label, Step};
 use super::guide::Guide;
 use super::joined::JoinedSummary;
 use super::meaning::MeaningId;
-use crate::questions::route::Interrupt;
+use crate::base::deadline::Interrupt;
 
 /// The search stops after this many tasks, which take about 200 MiB.
 const MAX_TASKS: usize = 2_000_000;

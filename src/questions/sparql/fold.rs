@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::data::{ChosenGraph, Label};
 use super::shape::{Edge, Shape};
-use crate::questions::route::Interrupt;
+use crate::base::deadline::Interrupt;
 
 impl Shape {
     /// Folds a reduced shape repeatedly, making only folds after which it still has a result.

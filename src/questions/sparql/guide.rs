@@ -13,8 +13,8 @@ use roaring::{MultiOps, RoaringBitmap};
 use super::data::{ChosenGraph, Label, Step, bitmap};
 use super::explore::Leg;
 use super::meaning::{Meaning, MeaningId};
+use crate::base::deadline::Interrupt;
 use crate::base::ids::NodeId;
-use crate::questions::route::Interrupt;
 use crate::storage::graph::{Ball, listed};
 
 /// A step, the class that it leads to, and the nodes that it reaches there.

@@ -12,8 +12,8 @@ use foldhash::HashMap;
 use super::data::{ChosenGraph, ChosenSource, Label, Step, class_among};
 use super::meaning::{Meaning, Score, Sense};
 use super::options::SparqlCost;
+use crate::base::deadline::Interrupt;
 use crate::base::ids::ResourceId;
-use crate::questions::route::Interrupt;
 
 /// The fixed-point value of a cost of 1, which is the most that a class or an edge can cost. Costs
 /// are integers, so that ties are exact.

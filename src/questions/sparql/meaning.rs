@@ -11,11 +11,12 @@ use oxrdf::vocab::rdf;
 use roaring::RoaringBitmap;
 
 use super::data::{ChosenGraph, ChosenSource, Label, Step, bitmap};
+use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, PredicateId, SourceId, TermId};
 use crate::language::text::spelling::CompoundNumbers;
 use crate::language::text::{Analyser, Grade, keyword_parts};
-use crate::questions::route::{Interrupt, Keyword};
+use crate::read::keyword::Keyword;
 use crate::read::matching::KeywordTest;
 use crate::storage::graph::{Known, Searcher, listed};
 use crate::storage::shard::{Evidence, Named};

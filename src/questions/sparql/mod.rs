@@ -45,11 +45,13 @@ use self::meaning::MeaningFinder;
 use self::outline::Outline;
 use self::shortlist::Shortlist;
 use self::write::Target;
+use crate::base::deadline::{Deadline, Interrupt, milliseconds_since};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::ids::SourceId;
 use crate::questions::query::Evaluation;
-use crate::questions::route::{self, Deadline, Interrupt, Keyword, NoPlan, milliseconds_since};
+use crate::questions::route::{self, NoPlan};
 use crate::read::generation::Generation;
+use crate::read::keyword::Keyword;
 use crate::read::matching::Term;
 use crate::storage::graph::Searcher;
 
@@ -99,7 +101,7 @@ pub(crate) fn translate(
             generation,
             &scope,
             allowed_sources,
-            Deadline::new(started, routing),
+            Deadline::after(started, routing.timeout, &routing.cancel),
         )?;
         let keywords = &Keyword::look_up_all(generation, &scope, terms)?;
         let finder = MeaningFinder {
@@ -131,7 +133,7 @@ pub(crate) fn translate(
         let evaluation = Evaluation {
             generation,
             scope: allowed_sources,
-            deadline: Deadline::new(Instant::now(), routing),
+            deadline: Deadline::after(Instant::now(), routing.timeout, &routing.cancel),
             max_steps: u64::MAX,
             orders_joins: true,
         };

@@ -10,10 +10,10 @@ use super::condition::{self, Condition};
 use super::data::{ChosenGraph, Label, Step};
 use super::meaning::Meaning;
 use super::shape::Shape;
+use crate::base::deadline::Interrupt;
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::text::local_name;
-use crate::questions::route::Interrupt;
 use crate::storage::graph::listed;
 use crate::storage::shard::{Resource, Statement};
 

@@ -18,9 +18,9 @@ use super::meaning::{Meaning, MeaningId};
 use super::options::SparqlCost;
 use super::shape::Shape;
 use super::shortlist::Shortlist;
+use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
-use crate::questions::route::Interrupt;
 use crate::storage::graph::{Known, Searcher, listed, ones};
 
 /// The weight of a node's degree against its distance.

@@ -9,7 +9,7 @@ use roaring::RoaringBitmap;
 
 use super::data::{ChosenGraph, Label, Step, bitmap};
 use super::meaning::{Meaning, MeaningId, Sense};
-use crate::questions::route::Interrupt;
+use crate::base::deadline::Interrupt;
 use crate::storage::graph::listed;
 
 /// A variable of the query.

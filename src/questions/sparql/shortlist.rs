@@ -6,7 +6,7 @@ use super::data::ChosenGraph;
 use super::meaning::Meaning;
 use super::outline::Outline;
 use super::shape::Shape;
-use crate::questions::route::Interrupt;
+use crate::base::deadline::Interrupt;
 
 /// How much more work the search may do once it has a reading with results, for every five readings
 /// requested. Work is counted in links read and cursors moved rather than timed, so that a query

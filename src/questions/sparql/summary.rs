@@ -14,8 +14,8 @@ use super::meaning::{Meaning, MeaningId};
 use super::options::SparqlCost;
 use super::shape::Shape;
 use super::shortlist::Shortlist;
+use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
-use crate::questions::route::Interrupt;
 
 /// Returns the starts of the exploration: one for each meaning and each class of its nodes.
 pub(super) fn starts(

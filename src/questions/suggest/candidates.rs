@@ -9,7 +9,8 @@ use crate::base::error::Result;
 use crate::base::ids::ElementId;
 use crate::language::text::{Analyser, Grade};
 use crate::read::generation::{Generation, NodeReader};
-use crate::read::matching::{Matcher, Matching};
+use crate::read::matching::Matcher;
+use crate::settings::options::Matching;
 
 /// Only the last words of a text are read.
 const MAX_WORDS: usize = 12;

@@ -21,10 +21,10 @@ use fit::Fit;
 pub(crate) use terms::suggest_terms;
 pub use terms::{TermSuggestion, TermSuggestions};
 
+use crate::base::deadline::milliseconds_since;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::language::lexicon::WordList;
-use crate::questions::route::milliseconds_since;
 use crate::read::generation::{Generation, Namer, NodeReader};
 use crate::settings::options::options;
 

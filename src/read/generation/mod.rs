@@ -3,35 +3,23 @@
 //! A *generation* is one complete, immutable version of the index: a manifest, a shard for each
 //! source, the graph that joins them, the vocabulary, the schema and the database of postings.
 
-mod history;
 mod identifiers;
 mod identity;
 mod known_as;
 mod literals;
-mod manifest;
 mod meaning;
 mod namer;
 mod names;
 mod nodes;
 mod owners;
-mod path_folders;
-mod shards;
 mod summary;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-pub(crate) use history::{Baseline, LastChange, RejectedDump};
 pub(crate) use literals::Literals;
-pub(crate) use manifest::{Contents, Manifest, Member, ShardRecord, SourceRecord};
 pub(crate) use namer::Namer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader};
-
-pub(crate) use path_folders::{
-    CURRENT_PATHS, PATH_CONTENTS, PATH_ROWS_FILE, carry_paths_over, path_layer_name, paths_folder,
-    remove_damaged_paths,
-};
-pub(crate) use shards::Shards;
 
 use crate::base::error::{Error, Result};
 use crate::base::ids::{ResourceId, SourceId};
@@ -39,14 +27,12 @@ use crate::language::lexicon::Lexicon;
 use crate::settings::config;
 use crate::storage::graph::{Graph, Scope, Scratch, Searcher, View};
 use crate::storage::kerg::{Postings, Vocabulary};
+use crate::storage::manifest::{GRAPH_FILE, Manifest, Member, SourceRecord, VOCABULARY_FILE};
+use crate::storage::path_folders;
 use crate::storage::schema::GlobalSchema;
 use crate::storage::shard::{Resource, Shard};
+use crate::storage::shards::Shards;
 use crate::storage::store::{Folder, Lease};
-
-pub(crate) const GRAPH_FILE: &str = "graph";
-pub(crate) const VOCABULARY_FILE: &str = "words";
-pub(crate) const DATABASE_FOLDER: &str = "postings";
-pub(crate) const PATCH_FOLDER: &str = "patch";
 
 /// An open generation. Its files stay on disk for as long as this value exists.
 pub(crate) struct Generation {

@@ -1,9 +1,10 @@
 //! Tests a keyword against the words of a given text, rather than against the vocabulary. The names
 //! of predicates need this, as their words may not be in the vocabulary.
 
-use super::{Matcher, Matching, Term, similar};
+use super::{Matcher, Term, similar};
 use crate::base::error::Result;
 use crate::language::text::keyword_parts;
+use crate::settings::options::Matching;
 
 /// A test of whether one keyword matches a text, exactly or not.
 pub(crate) struct KeywordTest {

@@ -4,21 +4,20 @@
 mod keyword_test;
 mod similar;
 mod spellings;
-mod synonyms;
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 pub(crate) use keyword_test::KeywordTest;
 pub(crate) use similar::Similar;
-pub use synonyms::Synonyms;
 
 use crate::base::error::{Error, Result};
+use crate::language::synonyms::Synonyms;
 use crate::language::text::{Analyser, Symbols, keyword_parts, keyword_words, written_words};
-use crate::settings::options::choices;
+use crate::settings::options::Matching;
 use crate::storage::kerg::Vocabulary;
 
 /// The most keywords that a query may have.
@@ -31,29 +30,6 @@ const MAX_SUGGESTIONS: usize = 5;
 /// An unknown word that has another spelling is also taken for a typo of a word that is mentioned so many
 /// times as often.
 const LIKELIER_TYPO: u64 = 10;
-
-/// How keywords match words. Whatever is not exact ranks lower.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Matching {
-    /// Exactly, and an unknown word by its parts, another spelling, its stem, a typo, or as a prefix.
-    #[default]
-    Auto,
-    /// Only the word itself, whatever its case and accents.
-    Exact,
-    /// Also other English forms of the word.
-    Stem,
-    /// Also words that begin with it, as a keyword that ends in `*` always does.
-    Prefix,
-    /// Also words with one letter wrong, missing, added or swapped.
-    Fuzzy,
-    /// Also its synonyms.
-    Synonym,
-}
-
-choices!(Matching);
 
 /// What else a keyword was taken to mean.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]

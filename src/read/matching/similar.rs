@@ -7,9 +7,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::{MAX_ALTERNATIVES, Matching};
+use super::MAX_ALTERNATIVES;
 use crate::base::error::Result;
 use crate::language::text::stem;
+use crate::settings::options::Matching;
 use crate::storage::kerg::Vocabulary;
 
 /// The most words of the vocabulary that one lookup reads.

@@ -3,8 +3,8 @@
 //! The [`options!`] macro declares a struct of options. Each field's comment, default and limits
 //! become a [`Parameter`], and flags, HTTP parameters, JSON and schemas are made from those.
 
-mod cancel;
 mod declare;
+mod matching;
 mod parameter;
 mod value;
 
@@ -12,8 +12,8 @@ use serde::de::DeserializeOwned;
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
-pub use cancel::Cancel;
 pub(crate) use declare::options;
+pub use matching::Matching;
 pub use parameter::{Choice, Parameter, ValueKind};
 pub(crate) use value::{OptionValue, choices};
 

@@ -13,7 +13,7 @@ use crate::base::error::Result;
 use crate::base::progress::{Progress, Stage};
 use crate::settings::config::PairBudget;
 use crate::storage::graph::Graph;
-use crate::storage::status::PairSizes;
+use crate::storage::kerg::PairSizes;
 use crate::storage::store::DatabaseWriter;
 
 /// What `auto` allows an index of any size, so that a small one has every pair stored.

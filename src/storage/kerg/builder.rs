@@ -15,7 +15,7 @@ use super::{CoveredWords, Level, PostingHelpers, WordPosting};
 use crate::base::error::Result;
 use crate::base::progress::{self, Progress};
 use crate::storage::graph::Graph;
-use crate::storage::status::LevelSize;
+use crate::storage::kerg::LevelSize;
 use crate::storage::store::{DatabaseWriter, Memory, SortedRun};
 
 /// The most cells in a block. This bounds the memory, as each connected cell takes four bytes.

@@ -16,7 +16,7 @@ use super::{PostingHelpers, WordPosting};
 use crate::base::error::Result;
 use crate::base::progress::{self, Progress};
 use crate::storage::graph::{Graph, HubDistances, Surroundings, Surveyor};
-use crate::storage::status::LevelSize;
+use crate::storage::kerg::LevelSize;
 use crate::storage::store::{Database, DatabaseWriter, varint};
 
 /// A word with fewer elements gets no half posting, as searching from them is as quick as reading one.

@@ -22,6 +22,7 @@ mod keywords;
 mod layers;
 mod level;
 mod posting;
+mod sizes;
 mod stored;
 mod vocabulary;
 
@@ -35,5 +36,6 @@ pub(crate) use keywords::{
 pub(crate) use layers::{Patch, Postings};
 pub(crate) use level::{Group, Level};
 pub(crate) use posting::{KeyCursor, PairPosting};
+pub use sizes::{LevelSize, PairSizes};
 pub(crate) use stored::{StoredWord, stored_posting};
 pub(crate) use vocabulary::Vocabulary;

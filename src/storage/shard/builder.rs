@@ -9,8 +9,8 @@ use super::interner::Interner;
 use super::tables::Tables;
 use super::{Shard, ShardCounts, ShardSettings, write};
 use crate::base::error::{Error, Result};
-use crate::fetch::crawl::{Run, TripleSink};
 use crate::language::text::loose;
+use crate::storage::shard::{Run, TripleSink};
 use crate::storage::store::Buffer;
 
 /// The most triples in one source. A triple brings at most two new terms, so every term's number

@@ -5,8 +5,8 @@ use oxrdfio::{RdfFormat, RdfParser};
 
 use super::*;
 use crate::base::ids::ResourceId;
-use crate::fetch::crawl::TripleSink;
 use crate::language::text::{Analyser, Grade, keyword_words};
+use crate::storage::shard::TripleSink;
 
 const PREFIXES: &str = "@prefix : <http://e.org/> .
     @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .

@@ -7,7 +7,7 @@ use oxrdf::{BlankNodeRef, Literal, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef
 use super::{Resource, Shard, role};
 use crate::base::error::Result;
 use crate::base::ids::{PredicateId, ResourceId, TermId};
-use crate::fetch::crawl::TripleSink;
+use crate::storage::shard::TripleSink;
 use crate::storage::store::TextReader;
 
 /// The predicate and object of a triple whose subject the caller knows.

@@ -6,7 +6,7 @@ use oxrdf::{TermRef, TripleRef};
 use url::Url;
 
 use crate::base::error::Result;
-use crate::fetch::crawl::TripleSink;
+use crate::storage::shard::TripleSink;
 
 /// The vocabularies of catalogues, each with the prefix that its terms are kept under. A namespace
 /// is given without its scheme, because both `http` and `https` are seen.

@@ -7,6 +7,7 @@ use std::io::Write;
 use fastrand::Rng;
 
 use super::*;
+use crate::storage::shard::Run;
 use crate::storage::shard::{ShardBuilder, ShardSettings};
 
 /// Parses ranges on the spot. How many it takes changes at random, as when workers fall idle.

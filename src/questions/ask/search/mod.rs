@@ -19,9 +19,9 @@ use super::cost::{self, Cost};
 use super::finish::{Candidate, Identity};
 use super::question::{WordSet, positions};
 use super::tree::{Naming, State, Tree};
+use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
-use crate::questions::route::{Deadline, Interrupt};
 use crate::read::generation::Attribute;
 
 /// The search ends after looking at this many links and trees. A count, unlike a time, gives the same

@@ -12,6 +12,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::Turtles;
+use crate::base::deadline::Deadline;
 use crate::base::ids::ElementId;
 use crate::questions::ask::context::Context;
 use crate::questions::ask::cost::{Cost, MARGIN};
@@ -20,9 +21,9 @@ use crate::questions::ask::forms::Forms;
 use crate::questions::ask::question::Question;
 use crate::questions::ask::search::Search;
 use crate::questions::ask::tree::Tree;
-use crate::questions::route::Deadline;
 use crate::read::generation::NodeReader;
-use crate::read::matching::{Matcher, Matching};
+use crate::read::matching::Matcher;
+use crate::settings::options::Matching;
 use crate::storage::graph::Scope;
 use crate::{AskAnswer, AskOptions, Cancel};
 

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use oxrdfio::{RdfFormat, RdfParser};
 
 use super::slow::Slow;
+use crate::base::graph_names::graph_iri;
 use crate::index::testing::Turtles;
-use crate::questions::query::graph_iri;
 
 const LITERALS: [&str; 7] = [
     "\"amber\"",

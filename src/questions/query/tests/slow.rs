@@ -9,7 +9,7 @@ use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Pat
 use spargebra::term::TermPattern;
 use spargebra::{Query, SparqlParser};
 
-use crate::questions::query::graph_iri;
+use crate::base::graph_names::graph_iri;
 
 /// A query is given up when a join has more pairs than this to try.
 const MAX_PAIRS: usize = 20_000;

@@ -3,9 +3,9 @@
 use roaring::RoaringBitmap;
 
 use super::{Join, distinct};
+use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::questions::route::found::Found;
-use crate::questions::route::limits::Interrupt;
 use crate::questions::route::network::ItemSets;
 use crate::questions::route::prove::Prover;
 use crate::questions::route::queue::Priority;

@@ -15,11 +15,11 @@ use super::draft::{Branch, Draft};
 use super::phrases::{Phrase, Phrases, cost_of_texts};
 use super::region::{Path, Region};
 use super::{Run, cost};
+use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::questions::route::Query;
 use crate::questions::route::found::Found;
-use crate::questions::route::limits::Interrupt;
 
 /// The length of the shortlist of a run that has the rarest keyword.
 const ANCHOR_SHORTLIST: usize = 8;

@@ -22,7 +22,7 @@ use itertools::Itertools;
 
 use super::Query;
 use super::found::Found;
-use super::limits::Interrupt;
+use crate::base::deadline::Interrupt;
 use crate::read::generation::NodeReader;
 use crate::storage::graph::Searcher;
 use anchors::Drafter;

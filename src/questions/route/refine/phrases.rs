@@ -15,9 +15,10 @@ use crate::base::error::Result;
 use crate::base::ids::{ElementId, SourceId};
 use crate::language::text::Grade;
 use crate::language::text::spelling::CompoundNumbers;
+use crate::questions::route::Query;
 use crate::questions::route::found::ShownText;
-use crate::questions::route::{Keyword, Query};
 use crate::read::generation::NodeReader;
+use crate::read::keyword::Keyword;
 
 /// For one run, so many elements get a guess of those that have it in a name, and as many of the rest.
 const MAX_GUESSED: usize = 128;

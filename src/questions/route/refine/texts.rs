@@ -12,9 +12,9 @@ use crate::base::ids::ElementId;
 use crate::language::lexicon::{Lexicon, Role, WordList};
 use crate::language::text::spelling::CompoundNumbers;
 use crate::language::text::{Analyser, Grade, Symbols, is_text_datatype, local_name};
-use crate::questions::route::Keyword;
 use crate::questions::route::found::ShownText;
 use crate::read::generation::{Attribute, Literals, NodeReader};
+use crate::read::keyword::Keyword;
 
 /// A longer text is a description, whatever its predicate.
 const MAX_NAME_BYTES: usize = 300;

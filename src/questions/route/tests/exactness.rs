@@ -105,7 +105,7 @@ fn plans_without_links(index: &Index, keywords: &[String], options: &RouteOption
     let matcher = exactly.matcher(generation);
     let keywords =
         Keyword::look_up_all(generation, &Scope::All, &matcher.terms(&asked).unwrap()).unwrap();
-    let deadline = Deadline::new(Instant::now(), options);
+    let deadline = Deadline::after(Instant::now(), options.timeout, &options.cancel);
     let (mut query, mut trace) = (
         Query {
             generation,

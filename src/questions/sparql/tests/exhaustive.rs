@@ -6,8 +6,8 @@ use std::time::Instant;
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
+use crate::base::deadline::Deadline;
 use crate::index::testing::{Federation, random_keywords};
-use crate::questions::route::{Deadline, Keyword};
 use crate::questions::sparql::SparqlCost;
 use crate::questions::sparql::bounds::LowerBounds;
 use crate::questions::sparql::data::{ChosenGraph, Label, Step};
@@ -16,7 +16,8 @@ use crate::questions::sparql::guide::Guide;
 use crate::questions::sparql::joined::JoinedSummary;
 use crate::questions::sparql::meaning::{Meaning, MeaningFinder};
 use crate::questions::sparql::summary::starts;
-use crate::read::matching::Matching;
+use crate::read::keyword::Keyword;
+use crate::settings::options::Matching;
 use crate::{Index, RouteOptions};
 
 const K: usize = 25;
@@ -192,7 +193,7 @@ fn compare(index: &Index, asked: &[String], case: &str) -> usize {
         generation,
         &scope,
         &scope,
-        Deadline::new(Instant::now(), &options),
+        Deadline::after(Instant::now(), options.timeout, &options.cancel),
     )
     .unwrap();
     let finder = MeaningFinder {

@@ -3,9 +3,10 @@
 use itertools::Itertools;
 
 use super::run;
+use crate::base::deadline::Deadline;
 use crate::index::testing::Indexed;
 use crate::questions::query::Evaluation;
-use crate::questions::route::{Deadline, RouteOptions};
+use crate::questions::route::RouteOptions;
 use crate::questions::sparql::SparqlMethod;
 
 const MEMBERS: usize = 20_000;
@@ -23,7 +24,8 @@ fn a_query_leads_into_a_hub_but_not_out_of_it() {
     for method in [SparqlMethod::Summary, SparqlMethod::Paths] {
         for keywords in [&["otter", "heron"][..], &["otter", "heron", "stoat"]] {
             let query = &run(&indexed, keywords, method, 1).queries[0];
-            let deadline = Deadline::new(std::time::Instant::now(), &options);
+            let deadline =
+                Deadline::after(std::time::Instant::now(), options.timeout, &options.cancel);
             // Reading the hub's links even once would use up this allowance.
             let evaluation = Evaluation {
                 generation,

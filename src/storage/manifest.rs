@@ -9,14 +9,19 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Baseline, DATABASE_FOLDER, LastChange, PATCH_FOLDER, RejectedDump};
 use crate::base::error::{Error, Result};
 use crate::settings::config::{About, GraphSettings, PairBudget, Remote};
 use crate::storage::graph::LinkCounts;
-use crate::storage::kerg::{Patch, Postings};
+use crate::storage::history::{Baseline, LastChange, RejectedDump};
+use crate::storage::kerg::{PairSizes, Patch, Postings};
 use crate::storage::shard::ShardCounts;
-use crate::storage::status::{DiskSizes, PairSizes, SourceStatus, Status};
+use crate::storage::status::{DiskSizes, SourceStatus, Status};
 use crate::storage::store::{Database, DatabaseFile, Folder};
+
+pub(crate) const GRAPH_FILE: &str = "graph";
+pub(crate) const VOCABULARY_FILE: &str = "words";
+pub(crate) const DATABASE_FOLDER: &str = "postings";
+pub(crate) const PATCH_FOLDER: &str = "patch";
 
 /// The content of the file that publishes a generation.
 #[derive(Clone, Debug, Serialize, Deserialize)]

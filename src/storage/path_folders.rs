@@ -46,7 +46,7 @@ pub(crate) fn carry_paths_over(old_shard: &Path, new_shard: &Path) {
 }
 
 /// Checks every checksum of a shard's path index. One that is missing, or is being built, passes.
-pub(super) fn verify_paths(shard: &Path) -> Result<()> {
+pub(crate) fn verify_paths(shard: &Path) -> Result<()> {
     let folder = paths_folder(shard);
     match File::open(&folder) {
         Ok(lock) if lock.try_lock_shared().is_ok() => verify_files(&folder.join(CURRENT_PATHS)),

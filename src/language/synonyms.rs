@@ -116,7 +116,7 @@ impl Synonyms {
     }
 
     /// Returns the synonyms of a keyword's folded words, each as folded words too.
-    pub(super) fn of(&self, words: &[String]) -> impl Iterator<Item = Vec<String>> {
+    pub(crate) fn of(&self, words: &[String]) -> impl Iterator<Item = Vec<String>> {
         let groups = self
             .replacements
             .get(&words.join(" "))

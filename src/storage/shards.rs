@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::Member;
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
+use crate::storage::manifest::Member;
 use crate::storage::shard::Shard;
 use crate::storage::store::Lease;
 
 /// The shards of a generation, with the lease that keeps their files on disk.
 ///
-/// They are shared separately from the [`Generation`](super::Generation), because a thread that
+/// They are shared separately from the open generation, because a thread that
 /// searches a shard may outlive its query. If that thread held the database too, it could close
 /// RocksDB while the process is exiting.
 pub(crate) struct Shards {
@@ -20,7 +20,7 @@ pub(crate) struct Shards {
 }
 
 impl Shards {
-    pub(super) fn new(folder: &Path, members: &[Member], lease: Lease) -> Self {
+    pub(crate) fn new(folder: &Path, members: &[Member], lease: Lease) -> Self {
         let shards = members
             .iter()
             .map(|member| (folder.join(member.file()), OnceLock::new()));

@@ -1,10 +1,9 @@
-//! How a routing stops early.
+//! How a question is timed, and stops early.
 
 use std::time::{Duration, Instant};
 
-use super::RouteOptions;
+use crate::base::cancel::Cancel;
 use crate::base::error::Error;
-use crate::settings::options::Cancel;
 
 /// Why a stage did not run to its end.
 pub(crate) enum Interrupt {
@@ -26,10 +25,6 @@ impl From<Error> for Interrupt {
 pub(crate) struct Deadline<'a>(Option<Instant>, &'a Cancel);
 
 impl<'a> Deadline<'a> {
-    pub(crate) fn new(start: Instant, options: &'a RouteOptions) -> Self {
-        Self::after(start, options.timeout, &options.cancel)
-    }
-
     pub(crate) fn after(start: Instant, timeout: Duration, cancel: &'a Cancel) -> Self {
         Self(start.checked_add(timeout), cancel)
     }
@@ -45,4 +40,9 @@ impl<'a> Deadline<'a> {
         }
         Ok(())
     }
+}
+
+/// Returns the time since `start` in milliseconds, with three decimals.
+pub(crate) fn milliseconds_since(start: Instant) -> f64 {
+    start.elapsed().as_micros() as f64 / 1e3
 }

@@ -7,8 +7,10 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use roaring::{MultiOps, RoaringBitmap};
+use schemars::JsonSchema;
+use serde::Serialize;
 
-use super::{KeywordStep, milliseconds_since};
+use crate::base::deadline::milliseconds_since;
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::language::text::Grade;
@@ -16,6 +18,22 @@ use crate::read::generation::Generation;
 use crate::read::matching::Term;
 use crate::storage::graph::{Scope, Surroundings};
 use crate::storage::kerg::{Level, MIN_HALF_ELEMENTS, StoredWord, WordPosting};
+
+/// The lookup of one keyword.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct KeywordStep {
+    /// The keyword, as asked.
+    pub keyword: String,
+    /// The words that it was folded to.
+    pub words: Vec<String>,
+    /// How many sources mention it.
+    pub sources: usize,
+    /// How many elements mention it.
+    pub elements: u64,
+    /// Milliseconds spent.
+    pub took_ms: f64,
+}
 
 /// A keyword with the elements that match it, within a scope.
 pub(crate) struct Keyword {
@@ -120,7 +138,7 @@ impl Keyword {
 
     /// Returns the keyword's entry among a level's stored pair postings. There is none unless it is
     /// a single word that the level covers.
-    pub(super) fn stored(
+    pub(crate) fn stored(
         &self,
         generation: &Generation,
         level: Level,
@@ -137,7 +155,7 @@ impl Keyword {
 
     /// Returns the keyword's half posting, if it has one and that is worth using for `elements`, which
     /// are some of its own.
-    pub(super) fn half(
+    pub(crate) fn half(
         &self,
         generation: &Generation,
         elements: &RoaringBitmap,
@@ -153,7 +171,7 @@ impl Keyword {
         Ok(self.half.get().and_then(Option::as_ref))
     }
 
-    pub(super) fn has_read_half(&self) -> bool {
+    pub(crate) fn has_read_half(&self) -> bool {
         self.half.get().is_some_and(Option::is_some)
     }
 
@@ -166,13 +184,13 @@ impl Keyword {
     }
 
     /// Returns the grade of an element's mention, or `None` if it does not match.
-    pub(super) fn grade_of(&self, element: u32) -> Option<Grade> {
+    pub(crate) fn grade_of(&self, element: u32) -> Option<Grade> {
         let index = self.by_grade.iter().position(|set| set.contains(element))?;
         Some(Grade(index as u8))
     }
 
     /// Describes the lookup for an explanation.
-    pub(super) fn step(&self) -> KeywordStep {
+    pub(crate) fn step(&self) -> KeywordStep {
         KeywordStep {
             keyword: self.term.text.clone(),
             words: self.term.alternatives.concat(),

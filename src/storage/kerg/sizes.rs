@@ -1,0 +1,31 @@
+//! How many postings are stored, and in how many bytes.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// The pair postings stored at each level.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct PairSizes {
+    /// The postings between elements.
+    pub e: LevelSize,
+    /// The postings between classes.
+    pub s: LevelSize,
+    /// The postings between sources.
+    pub d: LevelSize,
+    /// The half postings, of which a common word has one.
+    #[serde(default)]
+    pub halves: LevelSize,
+}
+
+/// The pair postings stored at one level.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct LevelSize {
+    /// The level covers this many of the costliest words, and all pairs among them.
+    pub words: u32,
+    /// The number of postings stored. A pair that is not connected needs none.
+    pub postings: u64,
+    /// The size of their keys and values, before compression.
+    pub bytes: u64,
+}
