@@ -15,7 +15,6 @@ mod index;
 mod init;
 mod json_ld;
 mod judged;
-mod layers;
 mod limits;
 mod losses;
 mod manual;
