@@ -51,7 +51,9 @@ fn generate() -> String {
     let mut random = Rng::with_seed(1);
     let mut zipf = |max: usize| (max as f64).powf(random.f64()) as usize;
     let node = |node| {
-        let (first, second, target) = (word(zipf(WORDS)), word(zipf(WORDS)), zipf(NODES));
+        let first = word(zipf(WORDS));
+        let second = word(zipf(WORDS));
+        let target = zipf(NODES);
         format!(
             "<http://e.org/{node}> <http://www.w3.org/2000/01/rdf-schema#label> \"{first} {second}\" .\n\
              <http://e.org/{node}> <http://e.org/link> <http://e.org/{target}> .\n"
@@ -99,7 +101,8 @@ fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {
             crawl::parse(dump, &mut count).map(|_| count.0)
         });
     }
-    let (settings, path) = (ShardSettings::new(&config.graph), folder.join("shard"));
+    let settings = ShardSettings::new(&config.graph);
+    let path = folder.join("shard");
     time("scan, number, summarise and write a shard", &mut || {
         let mut builder = ShardBuilder::new(&settings);
         crawl::parse(&dumps[0], &mut builder)?;
@@ -123,7 +126,8 @@ fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {
 fn time_routing(generation: &Generation, time: Timer<'_>) -> Result<()> {
     let elements = |rank| Ok(generation.postings.word(&word(rank))?.elements());
     time("read a common word from KS", &mut || Ok(elements(1)?.len()));
-    let (rare, common) = (elements(200)?, elements(1)?);
+    let rare = elements(200)?;
+    let common = elements(1)?;
     let one_source = generation.scope(&["lines".to_owned()], &[])?;
     for (name, scope) in [
         ("sweep with hub labels", &Scope::All),

@@ -188,7 +188,8 @@ fn a_watch_downloads_and_stops() {
 
     in_every_runtime(|folder| {
         let options = configure(folder, &format!("dump = '{}/trees.nt'", serve_files()));
-        let (stop, mut triples) = (Stop(AtomicBool::new(false)), None);
+        let stop = Stop(AtomicBool::new(false));
+        let mut triples = None;
         keyroute::watch(&options, &stop, |event| {
             if let WatchEvent::Built(report) = event {
                 triples = Some(report.sources[0].triples);

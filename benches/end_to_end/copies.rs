@@ -34,7 +34,8 @@ pub fn write(config: &Path, count: u8, folder: &Path) -> Result<PathBuf> {
                 .and_then(Value::as_str)
                 .ok_or("each source needs a name and one dump")
         };
-        let (name, dump) = (text("name")?, config.with_file_name("").join(text("dump")?));
+        let name = text("name")?;
+        let dump = config.with_file_name("").join(text("dump")?);
         let files = Vec::from_iter((0..count).map(|copy| format!("{number}-{copy}.nt.zst")));
         write_copies(&dump, files.iter().map(|file| folder.join(file)))?;
         let entry = |(copy, file): (usize, String)| {

@@ -72,7 +72,8 @@ fn main() -> Result<()> {
     let index = Index::open(folder.join("index"))?;
     let status = index.status()?;
     let triples: u64 = status.sources.iter().map(|source| source.triples).sum();
-    let (seconds, peak) = (report.took_ms / 1e3, *stopwatch.peak.lock().unwrap());
+    let seconds = report.took_ms / 1e3;
+    let peak = *stopwatch.peak.lock().unwrap();
     println!("index: {seconds:.1} s, peak memory {peak}");
     println!(
         "{triples} triples in {} sources; {} nodes, {} links, {} words",

@@ -30,7 +30,8 @@ pub fn time_all(server: &Server, sources: &[&str]) -> Result<()> {
             .max_by(|a, b| figure(a, path).total_cmp(&figure(b, path)))
             .ok_or("nothing was built")
     };
-    let (slowest, largest) = (most("/built/took_ms")?, most("/index/paths")?);
+    let slowest = most("/built/took_ms")?;
+    let largest = most("/index/paths")?;
     println!(
         "path indexes: {} built, {} refused; {} cut, of which {} leave out {} triples",
         built.len(),
@@ -61,7 +62,8 @@ fn time_queries(server: &Server, source: &str, paths: u32) -> Result<()> {
         let [id, other] = [(); 2].map(|()| random.u32(1..=paths).to_string());
         let mut result = server.ask("paths", &[("source", source), ("path", &id)])?;
         let nodes: Vec<String> = serde_json::from_value(result["paths"][0]["nodes"].take())?;
-        let (any, last) = (&nodes[random.usize(..nodes.len())], &nodes[nodes.len() - 1]);
+        let any = &nodes[random.usize(..nodes.len())];
+        let last = &nodes[nodes.len() - 1];
         let word = last
             .rsplit(|letter: char| !letter.is_alphanumeric())
             .find(|word| !word.is_empty());

@@ -47,10 +47,13 @@ pub fn time_sparql(server: &Server, path: &Path) -> Result<()> {
 }
 
 fn time_search(index: &Index, queries: &[Query], algorithm: Algorithm) -> Result<()> {
-    let (mut nodes, mut portals, mut searches) = (0_u64, 0_u64, 0_u64);
+    let mut nodes = 0_u64;
+    let mut portals = 0_u64;
+    let mut searches = 0_u64;
     time(&format!("{algorithm:?}"), queries, |query| {
         let mut options = SearchOptions::default();
-        (options.algorithm, options.explain) = (algorithm, true);
+        options.algorithm = algorithm;
+        options.explain = true;
         options
             .sources
             .extend(query.search.iter().flat_map(|scope| scope.sources.clone()));

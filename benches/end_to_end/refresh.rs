@@ -16,10 +16,8 @@ pub fn time(options: &BuildOptions, status: &Status) -> Result<()> {
     let mut by_size: Vec<_> = status.sources.iter().collect();
     by_size.sort_by_key(|source| source.triples);
     let median = by_size[by_size.len() / 2].name.as_str();
-    let (scratch, home) = (
-        tempfile::tempdir()?,
-        options.config.canonicalize()?.with_file_name(""),
-    );
+    let scratch = tempfile::tempdir()?;
+    let home = options.config.canonicalize()?.with_file_name("");
     let extra = scratch.path().join("extra.nt");
     fs::write(&extra, "<urn:bench:a> <urn:bench:b> <urn:bench:c> .\n")?;
     let mut config: toml::Table = fs::read_to_string(&options.config)?.parse()?;

@@ -82,7 +82,8 @@ impl Index {
     ) -> PyResult<String> {
         let mut options: AskOptions = from_json(options)?;
         self.answer(py, |index, job| {
-            (options.cancel, options.synonyms) = (job.cancel.clone(), load(synonyms)?);
+            options.cancel = job.cancel.clone();
+            options.synonyms = load(synonyms)?;
             index.ask(query, &options)
         })
     }
@@ -96,7 +97,8 @@ impl Index {
     ) -> PyResult<String> {
         let mut options: RouteOptions = from_json(options)?;
         self.answer(py, |index, job| {
-            (options.cancel, options.synonyms) = (job.cancel.clone(), load(synonyms)?);
+            options.cancel = job.cancel.clone();
+            options.synonyms = load(synonyms)?;
             index.route(&keywords.split()?, &options)
         })
     }
@@ -110,7 +112,8 @@ impl Index {
     ) -> PyResult<String> {
         let mut options: SearchOptions = from_json(options)?;
         self.answer(py, |index, job| {
-            (options.cancel, options.synonyms) = (job.cancel.clone(), load(synonyms)?);
+            options.cancel = job.cancel.clone();
+            options.synonyms = load(synonyms)?;
             index.search(&keywords.split()?, &options)
         })
     }
@@ -124,7 +127,8 @@ impl Index {
     ) -> PyResult<String> {
         let mut options: SparqlOptions = from_json(options)?;
         self.answer(py, |index, job| {
-            (options.cancel, options.synonyms) = (job.cancel.clone(), load(synonyms)?);
+            options.cancel = job.cancel.clone();
+            options.synonyms = load(synonyms)?;
             index.sparql(&keywords.split()?, &options)
         })
     }
@@ -140,7 +144,8 @@ impl Index {
     ) -> PyResult<String> {
         let mut options: PathOptions = from_json(options)?;
         to_json(&work::run(py, progress, |job| {
-            (options.cancel, options.synonyms) = (job.cancel.clone(), load(synonyms)?);
+            options.cancel = job.cancel.clone();
+            options.synonyms = load(synonyms)?;
             self.current()?
                 .paths(source, &keywords.split()?, &options, job)
         })?)

@@ -32,8 +32,10 @@ struct Build {
 #[pyfunction]
 fn build(py: Python<'_>, asked: Build, progress: Option<Py<PyAny>>) -> PyResult<String> {
     let mut options = BuildOptions::new(asked.config);
-    (options.index, options.sources) = (asked.index, asked.sources);
-    (options.force, options.due) = (asked.force, asked.due);
+    options.index = asked.index;
+    options.sources = asked.sources;
+    options.force = asked.force;
+    options.due = asked.due;
     if let Some(threads) = asked.threads {
         let threads = usize::try_from(threads).ok().filter(|&count| count > 0);
         options.threads = Some(threads.ok_or_else(|| bad_input("`threads` must be at least 1"))?);

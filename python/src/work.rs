@@ -38,7 +38,8 @@ impl Job {
 
     fn change(&self, stage: Stage, done: impl FnOnce(&Step) -> u64) {
         if let Some(step) = self.steps().iter_mut().rfind(|step| step.stage == stage) {
-            (step.done, step.is_reported) = (done(step), false);
+            step.done = done(step);
+            step.is_reported = false;
         }
     }
 
@@ -95,7 +96,8 @@ pub(crate) fn run<T: Send>(
     listener: Option<Py<PyAny>>,
     work: impl FnOnce(&Job) -> keyroute::Result<T> + Send,
 ) -> PyResult<T> {
-    let (job, caller) = (Job::default(), thread::current());
+    let job = Job::default();
+    let caller = thread::current();
     let look = || {
         py.check_signals()?;
         listener.iter().try_for_each(|it| job.report(py, it))

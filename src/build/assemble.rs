@@ -77,12 +77,16 @@ impl<'a> Assembly<'a> {
     }
 
     fn build_whole(&self) -> Result<Contents> {
-        let (shards, progress, folder) = (&self.shards, self.progress, &self.draft.path);
+        let shards = &self.shards;
+        let progress = self.progress;
+        let folder = &self.draft.path;
         let numbering = Numbering::new(shards)?;
         let graph_path = folder.join(GRAPH_FILE);
         let database = DatabaseWriter::create(&folder.join(DATABASE_FOLDER))?;
-        let (budget, d_max) = (self.config.index.pair_budget, self.config.graph.d_max);
-        let (mut words, vocabulary_path) = (WordList::new(budget), folder.join(VOCABULARY_FILE));
+        let budget = self.config.index.pair_budget;
+        let d_max = self.config.graph.d_max;
+        let mut words = WordList::new(budget);
+        let vocabulary_path = folder.join(VOCABULARY_FILE);
         let divided = self.coordinator.map(|it| it.divide(self, &numbering));
         let divided = divided.transpose()?;
         // The graph and the keyword index need only the shards. The rest needs the graph.
@@ -102,11 +106,13 @@ impl<'a> Assembly<'a> {
                 (Ok(links), words.write(&vocabulary_path))
             }
         };
-        let (links, (costliest, vocabulary_bytes)) = (links?, words?);
+        let links = links?;
+        let (costliest, vocabulary_bytes) = words?;
         if let Some(divided) = divided.as_ref().filter(|_| budget != PairBudget::None) {
             divided.share_graph(&graph_path, d_max)?;
         }
-        let (graph, words) = (Graph::open(&graph_path)?, costliest.words);
+        let graph = Graph::open(&graph_path)?;
+        let words = costliest.words;
         let settings = PairSettings {
             budget,
             d_max,

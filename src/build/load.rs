@@ -121,7 +121,8 @@ impl Loader<'_> {
         if let Some(rejected) = rejected.filter(|it| it.digest == fingerprint.digest) {
             return self.pass_over(source, rejected);
         }
-        let (name, settings) = (&source.name, self.settings());
+        let name = &source.name;
+        let settings = self.settings();
         let parsed = ParsedDump::read(&Site::default(), source, dump, &settings, self.progress)
             .and_then(|it| self.check_part_names(name, &it.suffixes()).map(|()| it));
         let last_good = self.last_good(source);

@@ -88,7 +88,8 @@ impl LoadedSource {
             ..before.cloned().unwrap_or_default()
         };
         if self.attempt.is_some() {
-            (record.last_attempt, record.definition) = (Some(now), schedule::definition(source));
+            record.last_attempt = Some(now);
+            record.definition = schedule::definition(source);
             record.error = self.error();
             record.failures = match record.error {
                 Some(_) => record.failures.saturating_add(1),

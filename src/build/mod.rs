@@ -164,7 +164,8 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let mut published = false;
     let has_no_new_shard = !loaded.iter().any(LoadedSource::is_new);
     let unchanged = previous.reusable_contents(&config, &members);
-    let (mut warnings, mut contents) = (Vec::new(), None);
+    let mut warnings = Vec::new();
+    let mut contents = None;
     if let Some(same) = unchanged.filter(|_| has_no_new_shard) {
         // The generation stays, and only the records of the sources are brought up to date.
         warnings = unmatched::warnings(&config, &members, &folder.generation(same.number))?;
@@ -185,7 +186,9 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         };
         let assembled = assembled.map_err(explain)?;
         previous.carry_paths_over(&assembled.members, &draft.path);
-        (generation, published, contents) = (Some(draft.number), true, Some(assembled));
+        generation = Some(draft.number);
+        published = true;
+        contents = Some(assembled);
     }
     let shares = coordinator.map(Coordinator::dismiss).transpose()?;
     if let Some(contents) = contents {

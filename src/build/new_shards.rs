@@ -138,7 +138,8 @@ impl ParsedDump {
         };
         for (suffix, builder) in self.parts {
             let part = format!("{name}{suffix}");
-            let (old, path) = (old(&part)?, folder.join(Member::file_of(&part)));
+            let old = old(&part)?;
+            let path = folder.join(Member::file_of(&part));
             match panics::contain(|| builder.write(settings, old.as_ref(), &path)) {
                 Ok(counts) => shards.parts.push((suffix, counts?)),
                 Err(bug) => {

@@ -63,7 +63,8 @@ impl Assembly<'_> {
             || self.relink(&change, &old_postings, max_ids),
             || Vocabulary::open(&folder.join(VOCABULARY_FILE))?.write_patched(&change, &words_path),
         );
-        let (relinked, (words, vocabulary_bytes)) = (relinked?, words?);
+        let relinked = relinked?;
+        let (words, vocabulary_bytes) = words?;
         let Some((graph, counts, changed)) = relinked else {
             return fs::remove_file(&words_path)
                 .cannot("remove", &words_path)
@@ -103,7 +104,8 @@ impl Assembly<'_> {
             .map(|it| Some(SourceId(old.member(&it.name)?.0 as u32)));
         let before = Vec::from_iter(before);
         let numbering = graph.numbering.keeping_ids(&self.shards, &before)?;
-        let (mut fates, mut is_kept) = (Vec::new(), vec![false; self.members.len()]);
+        let mut fates = Vec::new();
+        let mut is_kept = vec![false; self.members.len()];
         for (source, member) in graph.numbering.sources().zip(&old.members) {
             let now = self
                 .members
@@ -138,7 +140,8 @@ impl Assembly<'_> {
         old_postings: &Postings,
         max_ids: u64,
     ) -> Result<Option<(Graph, LinkCounts, RoaringBitmap)>> {
-        let (path, d_max) = (self.draft.path.join(GRAPH_FILE), self.config.graph.d_max);
+        let path = self.draft.path.join(GRAPH_FILE);
+        let d_max = self.config.graph.d_max;
         self.progress.start(Stage::Link, 1);
         let Some(relinked) = graph::relink(change, &path, d_max)? else {
             return Ok(None);

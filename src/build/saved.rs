@@ -96,7 +96,8 @@ impl SavedShards {
     }
 
     fn folder_of(&self, saved: &Saved) -> PathBuf {
-        let (name, dump) = (xxh3_64(saved.source.as_bytes()), saved.fingerprint.digest);
+        let name = xxh3_64(saved.source.as_bytes());
+        let dump = saved.fingerprint.digest;
         self.folder.join(format!("{name:016x}-{dump:032x}"))
     }
 

@@ -76,7 +76,8 @@ pub fn watch(
         let outcome = build(&options, progress);
         // A person can accept the dumps that are there at the start, but not all that are to come.
         options.force = false;
-        let (mut wait, mut due) = (MAX_WAIT, None);
+        let mut wait = MAX_WAIT;
+        let mut due = None;
         match &outcome {
             Err(_) if progress.should_stop() => return,
             Ok(report) => {
@@ -94,9 +95,11 @@ pub fn watch(
             failures = 0;
         } else {
             failures += 1;
-            (wait, due) = (schedule::back_off(failures), None);
+            wait = schedule::back_off(failures);
+            due = None;
         }
-        let (waiting_since, mut seen) = (Instant::now(), config.clone());
+        let waiting_since = Instant::now();
+        let mut seen = config.clone();
         while waiting_since.elapsed() < wait && due.is_none_or(|due| Timestamp::now() < due) {
             if progress.should_stop() {
                 return;

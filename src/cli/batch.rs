@@ -55,8 +55,11 @@ pub(super) fn run(
     reporting: &Reporting,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
-    let (file_name, started) = (file.name().to_owned(), Instant::now());
-    let (mut with_results, mut without_results, mut bad) = (0, 0, 0);
+    let file_name = file.name().to_owned();
+    let started = Instant::now();
+    let mut with_results = 0;
+    let mut without_results = 0;
+    let mut bad = 0;
     let work = move |index: &Index, line: crate::Result<QueryLine>| {
         line.map(|line| (answer(index, &line), line))
     };

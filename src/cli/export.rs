@@ -40,7 +40,8 @@ pub(super) fn csv(search: &Search) -> String {
 
 /// Each link once, under a comment for the first answer that has it. Names become labels.
 pub(super) fn turtle(index: &Index, answers: &[Answer]) -> Result<String> {
-    let (mut text, mut written) = (String::new(), BTreeSet::new());
+    let mut text = String::new();
+    let mut written = BTreeSet::new();
     for (rank, answer) in (1..).zip(answers) {
         text += &format!(
             "\n# Answer {rank}, with score {} and root {}\n",
@@ -126,11 +127,10 @@ pub(super) fn dot(answers: &[Answer]) -> String {
             );
         }
         for link in &answer.links {
-            let (from, to) = (nodes[&link.subject], nodes[&link.object]);
-            let (predicate, source) = (
-                dot_text(&name_in(answer, &link.predicate)),
-                dot_text(&link.source),
-            );
+            let from = nodes[&link.subject];
+            let to = nodes[&link.object];
+            let predicate = dot_text(&name_in(answer, &link.predicate));
+            let source = dot_text(&link.source);
             text += &format!(
                 "    a{rank}n{from} -> a{rank}n{to} [label=\"{predicate}\\n({source})\"];\n"
             );

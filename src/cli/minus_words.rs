@@ -15,7 +15,8 @@ pub(super) fn hide(mut arguments: Vec<OsString>, definition: fn() -> Command) ->
     if !arguments.iter().any(|argument| argument == COMMAND) {
         return arguments;
     }
-    let (root, mut command) = (&definition(), None);
+    let root = &definition();
+    let mut command = None;
     let mut rest = arguments.iter_mut().skip(1);
     while let Some(argument) = rest.next() {
         let text = argument.to_string_lossy().into_owned();
@@ -38,7 +39,8 @@ pub(super) fn hide(mut arguments: Vec<OsString>, definition: fn() -> Command) ->
             }
         } else {
             let mut letters = text[1..].chars();
-            let (letter, attached) = (letters.next(), letters.as_str());
+            let letter = letters.next();
+            let attached = letters.as_str();
             let flag = flags.find(|flag| flag.get_short() == letter);
             let takes_value = flag.is_some_and(|flag| flag.get_action().takes_values());
             let is_value =

@@ -89,7 +89,8 @@ impl Index {
         hard: bool,
         options: &EvalOptions,
     ) -> impl Iterator<Item = Result<TestQuery>> + use<'_> {
-        let (mut generator, timeout) = (Generator::new(&self.generation, seed), options.timeout);
+        let mut generator = Generator::new(&self.generation, seed);
+        let timeout = options.timeout;
         iter::from_fn(move || generator.next(hard, timeout).transpose())
     }
 }

@@ -52,7 +52,8 @@ pub(super) fn draw(index: &Index) -> Result<Examples> {
     // People and places make the plainest examples, and each source gives its first before any its second.
     things.sort_by_key(|(rank, thing)| (thing.preposition.is_none(), *rank));
     let mut examples = Examples::default();
-    let (mut trials, mut wordings) = (0, Vec::new());
+    let mut trials = 0;
+    let mut wordings = Vec::new();
     for (_, thing) in things.iter().unique_by(|(_, thing)| &thing.name) {
         if examples.questions.len() == MAX_EXAMPLES || trials >= MAX_TRIALS {
             break;
@@ -150,7 +151,8 @@ fn is_proper(name: &str) -> bool {
 
 /// The words of a class or predicate, if they can stand in a question as a noun.
 fn noun(nodes: NodeReader<'_>, term: SchemaId) -> Result<Option<String>> {
-    let (words, lexicon) = (nodes.plain_words(term)?, nodes.generation.lexicon()?);
+    let words = nodes.plain_words(term)?;
+    let lexicon = nodes.generation.lexicon()?;
     let words = words.strip_prefix("has ").unwrap_or(&words);
     let is_minor = |word| {
         [WordList::Stop, WordList::Optional]

@@ -48,7 +48,8 @@ impl Index {
     /// ```
     pub fn overview(&self) -> Result<&Overview> {
         let overview = self.overview.get_or_init(|| {
-            let (drawn, given) = (examples::draw(self)?, &self.generation.manifest.examples);
+            let drawn = examples::draw(self)?;
+            let given = &self.generation.manifest.examples;
             Ok(Overview {
                 links: overlaps(&self.generation)?,
                 examples: drawn.keywords,
@@ -65,7 +66,8 @@ impl Index {
 
 /// Counts the shared nodes of each pair of sources, and keeps the pairs with the most.
 fn overlaps(generation: &Generation) -> Result<Vec<SourceOverlap>> {
-    let (mut pairs, mut closest) = (Vec::new(), Vec::new());
+    let mut pairs = Vec::new();
+    let mut closest = Vec::new();
     for source in generation.sources() {
         let counts = generation.graph.shared_counts(source)?.into_iter();
         let own = counts

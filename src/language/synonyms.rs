@@ -36,7 +36,8 @@ impl Synonyms {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, mut synonyms) = (path.as_ref(), Self::default());
+        let path = path.as_ref();
+        let mut synonyms = Self::default();
         let read = |path: &Path| {
             fs::read(path)
                 .and_then(|bytes| text_of_file(&bytes))

@@ -76,10 +76,8 @@ impl<'a> Call<'a> {
             ));
         }
         options.retain(|_, value| Parameter::text_of(value).is_some());
-        let (argument, known) = (
-            options.remove(tool.argument.name),
-            tool.options().collect_vec(),
-        );
+        let argument = options.remove(tool.argument.name);
+        let known = tool.options().collect_vec();
         for (name, value) in &options {
             let Some(option) = known.iter().find(|option| option.name == name) else {
                 let mut names = [tool.argument.name]

@@ -84,8 +84,10 @@ impl ServerHandler for Tools {
                 None,
             )
         })?;
-        let (server, cancel) = (self.clone(), self.cancel.clone().unwrap_or_default());
-        let (arguments, handle) = (request.arguments.unwrap_or_default(), cancel.clone());
+        let server = self.clone();
+        let cancel = self.cancel.clone().unwrap_or_default();
+        let arguments = request.arguments.unwrap_or_default();
+        let handle = cancel.clone();
         let work = tokio::task::spawn_blocking(move || {
             Call::new(tool, &server, arguments, handle)?.reply()
         });

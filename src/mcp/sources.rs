@@ -43,7 +43,8 @@ pub(super) fn list(call: &Call<'_>) -> Result<Page, String> {
     }
     let shown = sources.iter().skip(page.offset).take(page.k);
     let shown: Vec<Value> = shown.map(|source| describe(call, source)).try_collect()?;
-    let (count, more) = (shown.len(), page.offset + shown.len() < sources.len());
+    let count = shown.len();
+    let more = page.offset + shown.len() < sources.len();
     let result = json!({"sources": shown, "total": sources.len(), "more": more});
     Ok(Page::new(&result, count)?
         .next(more, page.offset)
@@ -57,8 +58,9 @@ fn about(
     sources: Vec<SourceStatus>,
 ) -> Result<Vec<SourceStatus>, String> {
     let mut options = AskOptions::default();
-    (options.k, options.timeout, options.cancel) =
-        (ANSWERS_READ, call.server.timeout, call.cancel.clone());
+    options.k = ANSWERS_READ;
+    options.timeout = call.server.timeout;
+    options.cancel = call.cancel.clone();
     let plans = call
         .index
         .ask(query, &options)

@@ -201,7 +201,8 @@ impl Definition {
 
 fn ask(call: &Call<'_>) -> Result<Page, String> {
     let mut options: AskOptions = call.options()?;
-    (options.cancel, options.synonyms) = (call.cancel.clone(), call.server.synonyms.clone());
+    options.cancel = call.cancel.clone();
+    options.synonyms = call.server.synonyms.clone();
     let found = call
         .index
         .ask(call.text()?, &options)
@@ -214,7 +215,8 @@ fn ask(call: &Call<'_>) -> Result<Page, String> {
 
 fn route(call: &Call<'_>) -> Result<Page, String> {
     let mut options: RouteOptions = call.options()?;
-    (options.cancel, options.synonyms) = (call.cancel.clone(), call.server.synonyms.clone());
+    options.cancel = call.cancel.clone();
+    options.synonyms = call.server.synonyms.clone();
     let found = call
         .index
         .route(&call.keywords()?, &options)
@@ -253,7 +255,8 @@ fn schema(call: &Call<'_>) -> Result<Page, String> {
 
 fn sparql(call: &Call<'_>) -> Result<Page, String> {
     let mut options: SparqlOptions = call.options()?;
-    (options.cancel, options.synonyms) = (call.cancel.clone(), call.server.synonyms.clone());
+    options.cancel = call.cancel.clone();
+    options.synonyms = call.server.synonyms.clone();
     let found = call
         .index
         .sparql(&call.keywords()?, &options)
@@ -266,7 +269,8 @@ fn sparql(call: &Call<'_>) -> Result<Page, String> {
 
 fn query(call: &Call<'_>) -> Result<Page, String> {
     let mut options: QueryOptions = call.options()?;
-    (options.cancel, options.k) = (call.cancel.clone(), options.k.or(Some(USUAL_ROWS)));
+    options.cancel = call.cancel.clone();
+    options.k = options.k.or(Some(USUAL_ROWS));
     let found = call
         .index
         .query(call.text()?, &options)

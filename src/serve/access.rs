@@ -130,7 +130,8 @@ mod tests {
 
     #[test]
     fn from_another_machine_only_the_token_exports_a_source() {
-        let (address, client) = ("0.0.0.0:1".parse().unwrap(), "192.0.2.1:1".parse().unwrap());
+        let address = "0.0.0.0:1".parse().unwrap();
+        let client = "192.0.2.1:1".parse().unwrap();
         assert!(Access::new(address, None, Exposure::Nothing).is_err());
         let allowed = |token: Option<&str>, open, given: &str| {
             let access = Access::new(address, token.map(str::to_owned), open).unwrap();

@@ -64,10 +64,8 @@ fn failed(header: &str) -> HttpError {
 /// The middleware for requests that only read. Conditions apply only to what would have succeeded,
 /// so they are evaluated on the response.
 pub(super) async fn apply(request: Request, next: Next) -> HttpResult {
-    let (conditions, is_safe) = (
-        Conditions::of(request.headers()),
-        request.method().is_safe(),
-    );
+    let conditions = Conditions::of(request.headers());
+    let is_safe = request.method().is_safe();
     let mut response = next.run(request).await;
     if is_safe && response.status().is_success() {
         conditions.check_match()?;

@@ -28,7 +28,8 @@ pub(super) fn route() -> Route {
 
 async fn answer(call: Call) -> HttpResult {
     let clearance = call.clearance;
-    let (server, (head, body)) = (call.server, call.request.into_parts());
+    let server = call.server;
+    let (head, body) = call.request.into_parts();
     check_origin(&server, &head.headers)?;
     let message = body::read(body, MAX_QUESTION_BYTES, server.timeout).await?;
     let is_sparql = serde_json::from_slice::<serde_json::Value>(&message)
@@ -38,8 +39,10 @@ async fn answer(call: Call) -> HttpResult {
     } else {
         &server.pools.searches
     };
-    let (permit, hang_up) = (pool.acquire().await?, CancelOnDrop::default());
-    let (timeout, synonyms) = (server.timeout, server.synonyms.clone());
+    let permit = pool.acquire().await?;
+    let hang_up = CancelOnDrop::default();
+    let timeout = server.timeout;
+    let synonyms = server.synonyms.clone();
     // The tools own the permit, so it is held until their work has really ended.
     let index = move || {
         let _held = &permit;

@@ -132,7 +132,8 @@ mod tests {
     #[tokio::test]
     async fn a_client_that_reads_gets_more_than_the_buffers_hold() {
         let (mut server, mut client) = connect(Duration::from_secs(600)).await;
-        let (sent, mut received) = (vec![7; 32 << 20], Vec::new());
+        let sent = vec![7; 32 << 20];
+        let mut received = Vec::new();
         let send = async {
             server.write_all(&sent).await?;
             server.shutdown().await
@@ -143,7 +144,8 @@ mod tests {
 
     #[test]
     fn a_trickle_earns_little_time_and_a_burst_no_more_than_the_limit() {
-        let (left, max) = (Duration::ZERO, Duration::from_secs(30));
+        let left = Duration::ZERO;
+        let max = Duration::from_secs(30);
         let mut allowance = Allowance { left, max };
         allowance.earn(1024);
         assert_eq!(allowance.left, Duration::from_millis(250));

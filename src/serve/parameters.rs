@@ -216,7 +216,8 @@ macro_rules! keyword_options {
         impl ServedOptions for $type {
             fn server_defaults(server: &Server) -> Self {
                 let mut options = Self::default();
-                (options.timeout, options.synonyms) = (server.timeout, server.synonyms.clone());
+                options.timeout = server.timeout;
+                options.synonyms = server.synonyms.clone();
                 options
             }
 
@@ -245,7 +246,8 @@ macro_rules! timed_options {
         impl ServedOptions for $type {
             fn server_defaults(server: &Server) -> Self {
                 let mut options = Self::default();
-                (options.timeout, options.cancel) = (server.timeout, Cancel::default());
+                options.timeout = server.timeout;
+                options.cancel = Cancel::default();
                 options
             }
 

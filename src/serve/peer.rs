@@ -54,7 +54,8 @@ fn no_such_source(name: &str) -> HttpError {
 
 /// Starts a search of the source in the path, with the body as its first step.
 pub(super) async fn start_search(call: Call) -> HttpResult {
-    let (server, name) = (&call.server, call.name_in_path());
+    let server = &call.server;
+    let name = call.name_in_path();
     let index = server.index()?;
     if server.searches.lock().len() >= MAX_OPEN_SEARCHES {
         return Err(HttpError::busy());

@@ -66,7 +66,8 @@ impl Entry<'_> {
             client,
             ..
         } = &*self;
-        let (status, took_ms) = (response.status().as_u16(), self.took_ms());
+        let status = response.status().as_u16();
+        let took_ms = self.took_ms();
         let error = response.extensions().get::<HttpError>();
         let error = error.map_or("the cause is unknown", HttpError::cause);
         // The level of a tracing event has to be a constant, so each level needs its own call.
@@ -92,15 +93,13 @@ impl Entry<'_> {
 impl Drop for Entry<'_> {
     fn drop(&mut self) {
         if !self.is_answered {
-            let (
-                Self {
-                    method,
-                    route,
-                    client,
-                    ..
-                },
-                took_ms,
-            ) = (&*self, self.took_ms());
+            let Self {
+                method,
+                route,
+                client,
+                ..
+            } = &*self;
+            let took_ms = self.took_ms();
             tracing::info!(
                 event = "request_cancelled", %method, route, took_ms, %client,
                 "{method} {route} after {took_ms} ms, from {client}"

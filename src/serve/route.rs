@@ -217,7 +217,8 @@ impl Route {
     /// The route as axum takes it. Every request passes the access rules before anything else.
     pub(super) fn into_service(self, server: &Arc<Server>) -> MethodRouter {
         let filter = self.operation.method.filter();
-        let (route, server) = (Arc::new(self), Arc::clone(server));
+        let route = Arc::new(self);
+        let server = Arc::clone(server);
         let handler = move |ConnectInfo(client): ConnectInfo<SocketAddr>, request: Request| async move {
             let operation = &route.operation;
             let clearance = server.access.clearance(request.headers(), client);

@@ -36,7 +36,8 @@ pub(crate) fn paths_folder(shard: &Path) -> PathBuf {
 ///
 /// Failures are ignored. The next use of the path index updates it, or builds it if it is missing.
 pub(crate) fn carry_paths_over(old_shard: &Path, new_shard: &Path) {
-    let (from, to) = (paths_folder(old_shard), paths_folder(new_shard));
+    let from = paths_folder(old_shard);
+    let to = paths_folder(new_shard);
     if let Ok(folder) = File::open(&from)
         && folder.try_lock_shared().is_ok()
         && link_folder(&from.join(CURRENT_PATHS), &to.join(CURRENT_PATHS)).is_err()
@@ -56,7 +57,8 @@ pub(crate) fn verify_paths(shard: &Path) -> Result<()> {
 
 /// Removes a shard's path index if it is damaged. Its next use then builds it anew.
 pub(crate) fn remove_damaged_paths(shard: &Path) -> Result<()> {
-    let (folder, verified) = (paths_folder(shard), verify_paths(shard));
+    let folder = paths_folder(shard);
+    let verified = verify_paths(shard);
     if verified.is_err_and(|error| error.kind() == ErrorKind::Corruption)
         && let Ok(lock) = File::open(&folder)
         && lock.try_lock().is_ok()

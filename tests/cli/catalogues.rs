@@ -39,7 +39,8 @@ fn turtle(text: &str) -> Answer {
 /// Adds the catalogue at `path`, and returns the run with the sources that it wrote. The server's
 /// URL is left out of their addresses.
 fn add(path: &str, answer: impl Fn(&str) -> Answer + Send + 'static) -> (Run, Value) {
-    let (project, url) = (Project::empty(), serve(answer));
+    let project = Project::empty();
+    let url = serve(answer);
     let run = project
         .run(&format!("add --catalog --json '{url}{path}'"))
         .exits(0);

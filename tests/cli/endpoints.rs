@@ -58,7 +58,8 @@ fn canonical(lines: &[u8]) -> BTreeSet<String> {
 
 /// `remove` takes a triple out of the engine. One that `has_cap` cannot give its orphan.
 fn check(engine: Running, endpoint: &str, has_cap: bool, remove: impl Fn(&str)) {
-    let (local, remote) = (Project::with_sources(&[("a", "a.nt")]), Project::empty());
+    let local = Project::with_sources(&[("a", "a.nt")]);
+    let remote = Project::empty();
     local.write("a.nt", dump());
     local.run("index").exits(0);
     remote
@@ -131,7 +132,8 @@ fn check(engine: Running, endpoint: &str, has_cap: bool, remove: impl Fn(&str)) 
 #[test]
 #[ignore = "needs `oxigraph` on the PATH"]
 fn oxigraph() {
-    let (folder, port) = (Project::empty(), free_port());
+    let folder = Project::empty();
+    let port = free_port();
     let engine = Running::other(
         folder
             .program("oxigraph")
@@ -164,7 +166,9 @@ fn oxigraph() {
 #[test]
 #[ignore = "needs `virtuoso-t` and `isql-vt` on the PATH"]
 fn virtuoso() {
-    let (folder, sql, port) = (Project::empty(), free_port(), free_port());
+    let folder = Project::empty();
+    let sql = free_port();
+    let port = free_port();
     folder.write("a.nt", dump() + ORPHAN);
     folder.write(
         "virtuoso.ini",

@@ -71,10 +71,8 @@ fn still_holds(stored: &Value, now: &Value) -> bool {
 fn with_stored_ties(project: &Project, command: &str, stored: &Value, mut now: Value) -> Value {
     let without_k = command.split(" -k ").next().unwrap();
     let all = project.run(&format!("{without_k} -k 1000 --json")).json();
-    let (all, answers) = (
-        list(&all["answers"]),
-        now["answers"].as_array_mut().unwrap(),
-    );
+    let all = list(&all["answers"]);
+    let answers = now["answers"].as_array_mut().unwrap();
     assert!(all.starts_with(answers), "{command}");
     for (answer, stored) in answers.iter_mut().zip(list(&stored["answers"])) {
         let mut tied = all.iter().filter(|other| other["score"] == answer["score"]);

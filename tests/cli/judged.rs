@@ -17,7 +17,8 @@ fn lines(queries: &[Value]) -> String {
 fn project() -> Project {
     let project = Project::sample();
     let second = project.run("ask john --json").json()["answers"][1]["node"].clone();
-    let (backus, fortran) = (iri("person/backus"), iri("language/fortran"));
+    let backus = iri("person/backus");
+    let fortran = iri("language/fortran");
     let queries = [
         json!({"id": 1, "text": "john backus", "kind": "name", "answers": [[iri("nobody")], [backus]]}),
         json!({"text": "john", "kind": "name", "answers": [[second]]}),
@@ -46,7 +47,8 @@ fn the_figures_follow_from_the_ranks() {
         );
     }
     assert_eq!([&result["right"], &result["confident_and_right"]], [2, 2]);
-    let (names, none) = (&result["by_kind"]["name"], &result["by_kind"]["none"]);
+    let names = &result["by_kind"]["name"];
+    let none = &result["by_kind"]["none"];
     assert_eq!(
         [&names["queries"], &none["confident"], &none["right"]],
         [3, 1, 0]

@@ -150,10 +150,8 @@ fn every_flag_is_in_the_manual() {
         let words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '-');
         words.filter(|word| word.starts_with("--"))
     }
-    let (project, manual) = (
-        Project::empty(),
-        pages().into_iter().map(|(_, page)| page).join("\n"),
-    );
+    let project = Project::empty();
+    let manual = pages().into_iter().map(|(_, page)| page).join("\n");
     let help = project.run("--help").stdout;
     let listed = help
         .split_once("Commands:\n")

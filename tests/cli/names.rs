@@ -73,7 +73,8 @@ fn as_first_release(node: &str) -> String {
     let node = node.replace("http://", "");
     let relay = move |mut client: TcpStream| -> io::Result<()> {
         let mut server = TcpStream::connect(&node)?;
-        let (mut replies, mut back) = (server.try_clone()?, client.try_clone()?);
+        let mut replies = server.try_clone()?;
+        let mut back = client.try_clone()?;
         thread::spawn(move || io::copy(&mut replies, &mut back));
         let mut buffer = [0; 1 << 16];
         while let length @ 1.. = client.read(&mut buffer)? {

@@ -111,14 +111,13 @@ type Fault = Box<dyn Fn() -> Option<&'static str> + Send>;
 
 /// Passes requests on to `node`, until the next step of a search meets the fault that is set.
 fn relay(node: &str, fault: Arc<Mutex<Option<Fault>>>) -> String {
-    let (listener, node) = (
-        TcpListener::bind("127.0.0.1:0").unwrap(),
-        node.replace("http://", ""),
-    );
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let node = node.replace("http://", "");
     let url = format!("http://{}", listener.local_addr().unwrap());
     let serve = move |mut client: TcpStream| -> io::Result<()> {
         let mut server = TcpStream::connect(&node)?;
-        let (mut replies, mut back) = (server.try_clone()?, client.try_clone()?);
+        let mut replies = server.try_clone()?;
+        let mut back = client.try_clone()?;
         thread::spawn(move || {
             (
                 io::copy(&mut replies, &mut back),
@@ -158,7 +157,9 @@ fn relay(node: &str, fault: Arc<Mutex<Option<Fault>>>) -> String {
 #[test]
 fn a_node_that_fails_in_the_middle_of_a_search_is_replaced_by_its_copy() {
     let local = Project::sample();
-    let (healthy, faulty, fault) = (local.serve(), local.serve(), Arc::new(Mutex::new(None)));
+    let healthy = local.serve();
+    let faulty = local.serve();
+    let fault = Arc::new(Mutex::new(None));
     let relay = relay(&faulty.url, Arc::clone(&fault));
     let router = router(&local, |_, name| {
         if name == "awards" {
@@ -235,7 +236,8 @@ fn three_nodes_give_the_scores_of_the_corpus() {
         [0, 1, 2].map(|node| indexed(sources.iter().skip(node).step_by(3).cloned().collect()));
     let nodes = projects.each_ref().map(Project::serve);
     for (position, source) in sources.iter_mut().enumerate() {
-        let (name, node) = (source["name"].clone(), nodes[position % 3].url.clone());
+        let name = source["name"].clone();
+        let node = nodes[position % 3].url.clone();
         *source = toml::toml! { name = name node = node }.into();
     }
     let router = indexed(sources);
@@ -244,7 +246,8 @@ fn three_nodes_give_the_scores_of_the_corpus() {
     let queries = queries
         .lines()
         .map(|line| serde_json::from_str::<Value>(line).unwrap());
-    let (mut rounds, mut bytes) = (Vec::new(), Vec::new());
+    let mut rounds = Vec::new();
+    let mut bytes = Vec::new();
     for query in queries
         .filter(|query| {
             query["search"]["sources"]
@@ -253,10 +256,8 @@ fn three_nodes_give_the_scores_of_the_corpus() {
         })
         .take(100)
     {
-        let (keywords, sources) = (
-            strings(&query["keywords"]).join(" "),
-            strings(&query["search"]["sources"]).join(","),
-        );
+        let keywords = strings(&query["keywords"]).join(" ");
+        let sources = strings(&query["search"]["sources"]).join(",");
         let (scores, search) = router.scores(&format!(
             "{keywords} --sources {sources} --match exact --timeout 2min"
         ));

@@ -9,7 +9,8 @@ use crate::support::{Project, list, strings};
 /// The plans that one model gives and the next finer one does not.
 fn false_plans(project: &Project, query: &str, coarse: &str, fine: &str) -> Vec<String> {
     let plans = |model| project.plans(&format!("{query} --model {model} -k 100"));
-    let (mut coarse, fine) = (plans(coarse), plans(fine));
+    let mut coarse = plans(coarse);
+    let fine = plans(fine);
     assert!(fine.iter().all(|plan| coarse.contains(plan)));
     coarse.retain(|plan| !fine.contains(plan));
     coarse

@@ -79,7 +79,8 @@ impl Project {
             .output()
             .unwrap();
         assert!(loaded.status.success(), "{loaded:?}");
-        let (mut serve, port) = (self.program("oxigraph"), free_port());
+        let mut serve = self.program("oxigraph");
+        let port = free_port();
         serve.args([
             "serve",
             "--timeout-s",

@@ -97,7 +97,8 @@ fn several_files_are_added_and_removed() {
 #[test]
 fn the_file_is_found_from_a_subfolder_and_paths_start_at_home() {
     let project = Project::with_sources(&[("a", "~/a*.nt")]);
-    let (home, below) = (project.path("home [1]"), project.path("data/raw"));
+    let home = project.path("home [1]");
+    let below = project.path("data/raw");
     for folder in [&home, &below] {
         fs::create_dir_all(folder).unwrap();
     }

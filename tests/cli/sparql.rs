@@ -54,7 +54,8 @@ fn rows_at(engine: &Running, sparql: &str) -> Option<Vec<String>> {
 /// query in it. Returns `None` if the engine takes too long to tell.
 fn assert_agrees(engine: &Running, result: &Value) -> Option<()> {
     let sparql = result["queries"][0]["sparql"].as_str().unwrap();
-    let (ours, theirs) = (rows(result), rows_at(engine, sparql)?);
+    let ours = rows(result);
+    let theirs = rows_at(engine, sparql)?;
     let (unlimited, limit) = sparql.rsplit_once("\nLIMIT ").unwrap();
     let bindings = list(&result["results"]["bindings"]);
     let has_blank_node = |row: &Value| {
@@ -187,7 +188,8 @@ fn a_federated_query_runs_across_two_endpoints() {
     let project = Project::empty();
     let people = label("ada", "Ada") + &link("ada", "bornIn", "london") + &label("bob", "Bob");
     let places = label("london", "London") + &link("london", "in", "uk") + &label("uk", "England");
-    let (mut config, mut engines) = (String::new(), Vec::new());
+    let mut config = String::new();
+    let mut engines = Vec::new();
     for (name, triples) in [
         ("people", people),
         ("places", places),
@@ -230,7 +232,8 @@ fn a_federated_query_runs_across_two_endpoints() {
 #[test]
 #[ignore = "needs KEYROUTE_SHARED"]
 fn a_professor_is_joined_to_universities_by_all_three_degrees() {
-    let (project, config) = (Project::empty(), shared_folder().join("lubm/sources.toml"));
+    let project = Project::empty();
+    let config = shared_folder().join("lubm/sources.toml");
     project
         .run(&format!(
             "index --config '{}' --index .keyroute",
@@ -253,7 +256,8 @@ fn a_professor_is_joined_to_universities_by_all_three_degrees() {
 #[test]
 #[ignore = "needs KEYROUTE_SHARED, and `oxigraph` on the PATH"]
 fn first_queries_of_the_corpus_have_the_same_rows_on_oxigraph() {
-    let (project, corpus) = (Project::empty(), shared_folder().join("corpus"));
+    let project = Project::empty();
+    let corpus = shared_folder().join("corpus");
     let is_whole = env::var_os("KEYROUTE_WHOLE_CORPUS").is_some();
     let lines = fs::read_to_string(corpus.join("queries.jsonl")).unwrap();
     let queries = lines
@@ -283,12 +287,10 @@ fn first_queries_of_the_corpus_have_the_same_rows_on_oxigraph() {
         loaded.map(|source| export(&server, source["name"].as_str().unwrap(), &project.path("")));
     let engine = project.oxigraph("corpus", &dumps.collect_vec());
     // A part of the corpus may lack a source that only lends a link.
-    let (drawn, spelled) = (
-        queries.len(),
-        queries
-            .iter()
-            .map(|query| strings(&query["keywords"]).join("+")),
-    );
+    let drawn = queries.len();
+    let spelled = queries
+        .iter()
+        .map(|query| strings(&query["keywords"]).join("+"));
     let has_plan = |keywords: &String| {
         !list(&server.get(&format!("/api/route?q={keywords}")).1["plans"]).is_empty()
     };

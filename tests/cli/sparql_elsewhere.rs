@@ -113,7 +113,8 @@ impl Example {
 
     /// Indexes the sources from their dumps, and names `endpoints` as theirs.
     fn project(&self, endpoints: [&str; 2]) -> Project {
-        let (project, mut config) = (Project::empty(), self.settings.to_owned());
+        let project = Project::empty();
+        let mut config = self.settings.to_owned();
         for (source, (file, endpoint)) in FILES.iter().zip(endpoints).enumerate() {
             project.write(file, self.triples(source).join(" .\n") + " .\n");
             config += &format!(
@@ -248,7 +249,9 @@ print(json.dumps([len(graph.query(query)) for query in json.load(sys.stdin)]))";
 #[test]
 #[ignore = "needs `virtuoso-t` and `isql-vt` on the PATH"]
 fn virtuoso_finds_the_results() {
-    let (folder, sql, port) = (Project::empty(), free_port(), free_port());
+    let folder = Project::empty();
+    let sql = free_port();
+    let port = free_port();
     folder.write(
         "virtuoso.ini",
         format!(

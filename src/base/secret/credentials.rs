@@ -87,7 +87,8 @@ impl Credentials {
             self.parameters
                 .contains(&*Cow::from(percent_decode_str(parameter)))
         };
-        let (mut cleaned, mut copied) = (String::new(), 0);
+        let mut cleaned = String::new();
+        let mut copied = 0;
         for (mark, _) in text.match_indices('?') {
             let is_end =
                 |character: char| character == '#' || character == '?' || ends_url(character);

@@ -53,7 +53,8 @@ impl Secret {
                 return None;
             }
             let end = text.ceil_char_boundary(start + length);
-            let (starts_word, after) = (!text[..start].ends_with(is_word), &text[end..]);
+            let starts_word = !text[..start].ends_with(is_word);
+            let after = &text[end..];
             let is_found = if matched == form.len() {
                 let is_encoded = index > 0;
                 is_encoded
@@ -77,7 +78,8 @@ fn common_prefix(secret: &[u8], text: &[u8]) -> (usize, usize) {
         b'+' => b' ',
         other => other.to_ascii_lowercase(),
     };
-    let (mut matched, mut length) = (0, 0);
+    let mut matched = 0;
+    let mut length = 0;
     while let (Some(&wanted), Some(&found)) = (secret.get(matched), text.get(length)) {
         let rest = &text[length..];
         let mut buffer = [0; 4];
@@ -93,7 +95,8 @@ fn common_prefix(secret: &[u8], text: &[u8]) -> (usize, usize) {
         let Some((spelt, taken)) = escape.or(plain) else {
             break;
         };
-        (matched, length) = (matched + spelt, length + taken);
+        matched += spelt;
+        length += taken;
     }
     (matched, length)
 }

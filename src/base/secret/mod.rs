@@ -111,7 +111,8 @@ fn header_secrets(name: &str, value: &str) -> Vec<String> {
 /// Remembers the user and password of a URL, and each value in its query that may be a token.
 pub(crate) fn remember_url(url: &Url) {
     let decoded = |text| percent_decode_str(text).decode_utf8_lossy();
-    let (user, password) = (url.username(), url.password().unwrap_or_default());
+    let user = url.username();
+    let password = url.password().unwrap_or_default();
     if !user.is_empty() || !password.is_empty() {
         remember(&decoded(user));
         remember(&decoded(password));
@@ -132,7 +133,8 @@ pub(crate) fn redact(text: String) -> String {
     if secrets.is_empty() {
         return text;
     }
-    let (mut shown, mut hidden_until) = (String::with_capacity(text.len()), None);
+    let mut shown = String::with_capacity(text.len());
+    let mut hidden_until = None;
     for (position, character) in text.char_indices() {
         // Secrets can overlap, so the search goes on inside one that was found.
         let ends = secrets.iter().map(|secret| secret.end(&text, position));

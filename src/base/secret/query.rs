@@ -84,7 +84,8 @@ pub(super) fn hide_in_urls(text: String) -> String {
     if !text.contains("://") {
         return text;
     }
-    let (mut shown, mut rest) = (String::new(), text.as_str());
+    let mut shown = String::new();
+    let mut rest = text.as_str();
     while let Some((before, after)) = rest.split_once("://") {
         shown.extend([before, "://"]);
         let url = after.split(ends_url).next().unwrap_or_default();

@@ -37,7 +37,8 @@ impl<'a> Coordinator<'a> {
     ) -> Result<Self> {
         let meter = Meter::start();
         let inbox = TempDir::with_prefix_in("inbox-", draft).cannot("write in", draft)?;
-        let (workers, secret) = (&cluster.workers, &cluster.secret);
+        let workers = &cluster.workers;
+        let secret = &cluster.secret;
         let (network, threads) =
             transport::gather(workers, secret, cluster.timeout, inbox.path(), caller)?;
         Ok(Self {

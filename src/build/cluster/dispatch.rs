@@ -68,7 +68,8 @@ impl Coordinator<'_> {
 
 impl Dispatcher<'_> {
     fn run(&self) -> Result<()> {
-        let (coordinator, network) = (self.coordinator, &self.coordinator.network);
+        let coordinator = self.coordinator;
+        let network = &self.coordinator.network;
         let jobs = 0..self.sources.len();
         let own = Vec::from_iter(jobs.filter(|&job| !self.queue_if_remote(job)));
         self.update(|queue| queue.expected = own.len());
@@ -140,7 +141,8 @@ impl Dispatcher<'_> {
     }
 
     fn fetch_here(&self, jobs: &[Job]) -> Result<()> {
-        let (loader, network) = (self.loader, &self.coordinator.network);
+        let loader = self.loader;
+        let network = &self.coordinator.network;
         let sources = Vec::from_iter(jobs.iter().map(|&job| self.sources[job]));
         self.threads.in_place_scope(|scope| {
             let deliver = |index: usize, dump| {
@@ -153,20 +155,19 @@ impl Dispatcher<'_> {
 
     /// Queues a dump that was fetched here, unless there is nothing to parse.
     fn lend(&self, job: Job, dump: Result<Dump>) -> Result<()> {
-        let (loader, source) = (self.loader, self.sources[job]);
+        let loader = self.loader;
+        let source = self.sources[job];
         crate::base::progress::check_stop(self.coordinator)?;
         let identified = new_shards::identify(source, dump, loader.draft, self.coordinator);
         let new = identified.as_ref().ok().filter(|it| !loader.knows(&it.1));
         match (new.and_then(|(dump, _)| dump.lend()), identified) {
             (Some(lent), Ok(identified)) => {
-                let (bytes, order) = (
-                    identified.0.bytes(),
-                    Order::Load {
-                        job,
-                        source: Box::new(SentSource::new(source)),
-                        dump: Some(lent),
-                    },
-                );
+                let bytes = identified.0.bytes();
+                let order = Order::Load {
+                    job,
+                    source: Box::new(SentSource::new(source)),
+                    dump: Some(lent),
+                };
                 lock(&self.lent).insert(job, Arc::new(identified));
                 lock(&self.queue).add_dump(job, bytes, order);
             }
@@ -191,10 +192,8 @@ impl Dispatcher<'_> {
         let lent = lock(&self.lent).get(&job).cloned();
         for &position in positions {
             let path = lent.as_ref().and_then(|lent| lent.0.path_of(position));
-            let (path, network) = (
-                path.ok_or_else(|| malformed("notice"))?,
-                &self.coordinator.network,
-            );
+            let path = path.ok_or_else(|| malformed("notice"))?;
+            let network = &self.coordinator.network;
             // The worker waits for a file even if it has gone. That fails the source when it is back.
             let path = if path.is_file() {
                 path
@@ -208,7 +207,8 @@ impl Dispatcher<'_> {
 
     /// Takes what a worker has made of a source.
     fn take(&self, worker: Peer, job: Job, loaded: Loaded) -> Result<()> {
-        let (loader, source) = (self.loader, self.sources[job]);
+        let loader = self.loader;
+        let source = self.sources[job];
         let lent = lock(&self.lent).remove(&job);
         let loaded = match lent.as_ref().map(|lent| lent.0.check_finished(source)) {
             Some(Err(cause)) => Loaded::Failed(cause.to_string()),
@@ -245,7 +245,8 @@ impl Dispatcher<'_> {
         fingerprint: Fingerprint,
         shards: NewShards,
     ) -> Result<LoadedSource> {
-        let (loader, source) = (self.loader, self.sources[job]);
+        let loader = self.loader;
+        let source = self.sources[job];
         if let Err(error) = loader.check_part_names(&source.name, &shards.suffixes()) {
             return self.threads.install(|| loader.fail(source, error));
         }

@@ -19,7 +19,8 @@ use crate::storage::store::{DatabaseWriter, merge_runs, read_run, sync, varint};
 impl Session<'_> {
     pub(super) fn write_keywords(&self, plan: &Plan, shards: &[(SourceId, &Shard)]) -> Result<()> {
         let network = self.network;
-        let (mut runs, mut value) = (Scatter::new(network, WORDS, network.workers()), Vec::new());
+        let mut runs = Scatter::new(network, WORDS, network.workers());
+        let mut value = Vec::new();
         kerg::merge_words(shards, |word, holders| {
             value.clear();
             for (source, list) in holders {

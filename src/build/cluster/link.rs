@@ -85,9 +85,11 @@ impl Session<'_> {
     }
 
     fn find_twins(&self, numbering: &Numbering) -> Result<()> {
-        let (network, mut finder) = (self.network, TwinFinder::new(numbering));
+        let network = self.network;
+        let mut finder = TwinFinder::new(numbering);
         let mut runs = Scatter::new(network, TWINS, COORDINATOR..network.workers().end);
-        let (mut holders, mut value) = (Vec::<IriHolder>::new(), Vec::new());
+        let mut holders = Vec::<IriHolder>::new();
+        let mut value = Vec::new();
         merge_runs(&IRIS.collect(network)?, |iri, mut values| {
             let numbers = std::iter::from_fn(|| varint::read(&mut values));
             holders.clear();
@@ -108,7 +110,8 @@ impl Session<'_> {
 
     /// The key of a record is the source, and its value has pairs of nodes.
     fn send_links(&self, numbering: &Numbering, shards: &[(SourceId, &Shard)]) -> Result<()> {
-        let (network, ranges) = (self.network, NodeRanges::new(numbering, self.network));
+        let network = self.network;
+        let ranges = NodeRanges::new(numbering, self.network);
         let nodes = collect_twins(network, numbering)?.into_nodes();
         let mut runs = Scatter::new(network, LINKS, network.workers());
         let mut values = vec![Vec::new(); network.workers().end];
@@ -157,7 +160,8 @@ impl Session<'_> {
 impl Divided<'_> {
     /// Writes the graph from what the workers send.
     pub(in crate::build) fn link(&self, path: &Path, d_max: u8) -> Result<LinkCounts> {
-        let (network, numbering) = (&self.coordinator.network, self.numbering);
+        let network = &self.coordinator.network;
+        let numbering = self.numbering;
         let twins = collect_twins(network, numbering)?;
         let mut near_misses = NearMisses::new(numbering);
         for worker in network.workers() {
@@ -170,7 +174,8 @@ impl Divided<'_> {
             collect_lists(network, nodes.len())
         };
         let shards = &self.assembly.shards;
-        let (found, progress) = ((twins, near_misses), self.coordinator);
+        let found = (twins, near_misses);
+        let progress = self.coordinator;
         let counts = graph::write_graph(shards, numbering, found, lists, path, d_max, progress);
         counts.inspect(|_| self.coordinator.finish(Stage::Link))
     }
@@ -178,7 +183,8 @@ impl Divided<'_> {
 
 fn collect_twins(network: &Network<'_>, numbering: &Numbering) -> Result<Twins> {
     let runs = TWINS.collect(network)?;
-    let (mut twins, mut elements) = (Twins::apart(numbering), Vec::new());
+    let mut twins = Twins::apart(numbering);
+    let mut elements = Vec::new();
     for run in runs {
         read_run(&run, |_, value| {
             elements.clear();

@@ -119,7 +119,8 @@ impl SourceLoader<'_> {
 
     /// The inner error fails only this source.
     fn fetch(&self, job: Job, source: &Source) -> Result<Result<(Dump, Fingerprint)>> {
-        let (session, fetched) = (self.session, Mutex::new(None));
+        let session = self.session;
+        let fetched = Mutex::new(None);
         let deliver = |_, dump| *lock(&fetched) = Some(dump);
         crawl::fetch_all(&[source], &self.known, session.folder, session, &deliver)?;
         progress::check_stop(session)?;
@@ -137,7 +138,8 @@ impl SourceLoader<'_> {
         fingerprint: Fingerprint,
         is_lent: bool,
     ) -> Result<Loaded> {
-        let (session, site) = (self.session, Site::worker(&self.idle, is_lent));
+        let session = self.session;
+        let site = Site::worker(&self.idle, is_lent);
         progress::check_stop(session)?;
         let parsed = ParsedDump::read(&site, source, &dump, &self.settings, session);
         drop(dump);

@@ -32,7 +32,9 @@ impl<'a> Coordinator<'a> {
         assembly: &'a Assembly<'a>,
         numbering: &'a Numbering,
     ) -> Result<Divided<'a>> {
-        let (network, members, shards) = (&self.network, &assembly.members, &assembly.shards);
+        let network = &self.network;
+        let members = &assembly.members;
+        let shards = &assembly.shards;
         let workers = network.workers().len();
         let iris = ranges(Vec::from_iter(shards.iter().map(|it| &it.iris)), workers)?;
         let words = Vec::from_iter(shards.iter().map(|it| &it.mentions.words));
@@ -53,7 +55,8 @@ impl<'a> Coordinator<'a> {
                 Reverse(it.shard.counts.bytes),
             )
         });
-        let (mut held, mut bytes) = (vec![Vec::new(); workers], vec![0; workers]);
+        let mut held = vec![Vec::new(); workers];
+        let mut bytes = vec![0; workers];
         for (source, member) in by_size {
             let maker = makers.get(&member.name).map(|worker| worker - 1);
             let least = || (0..workers).min_by_key(|&index| bytes[index]).unwrap_or(0);
@@ -92,7 +95,8 @@ impl<'a> Coordinator<'a> {
 fn ranges(dictionaries: Vec<&Dictionary>, workers: usize) -> Result<KeyRanges> {
     let total: usize = dictionaries.iter().map(|it| it.len()).sum();
     let step = total / (workers * SAMPLES_PER_WORKER) + 1;
-    let (mut sample, mut position) = (Vec::new(), 0);
+    let mut sample = Vec::new();
+    let mut position = 0;
     for dictionary in dictionaries {
         while position < dictionary.len() {
             sample.push(dictionary.get(position)?);

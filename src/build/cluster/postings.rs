@@ -51,7 +51,8 @@ impl Session<'_> {
             let mut parcel = self.network.parcel(COORDINATOR, &protocol::half(rank));
             parcel.write(&half).and_then(|()| parcel.finish())
         };
-        let (mut covered, mut current) = (CoveredWords::default(), None);
+        let mut covered = CoveredWords::default();
+        let mut current = None;
         self.threads.in_place_scope_fifo(|tasks| {
             loop {
                 match self.next_order()?.1 {
@@ -130,7 +131,8 @@ impl PostingHelpers for Divided<'_> {
         let turns = turns(&Vec::from_iter(
             network.workers().zip(self.coordinator.threads.clone()),
         ));
-        let (ahead, mut ordered) = (HALVES_AHEAD_PER_THREAD * turns.len(), 0);
+        let ahead = HALVES_AHEAD_PER_THREAD * turns.len();
+        let mut ordered = 0;
         Box::new((0..words).map(move |rank| {
             while ordered < words.min(rank + ahead) {
                 let worker = turns[ordered % turns.len()];
@@ -147,7 +149,8 @@ impl PostingHelpers for Divided<'_> {
     }
 
     fn search(&self, level: Level, words: &[&RoaringBitmap]) -> Result<Found> {
-        let (network, mut blocks) = (&self.coordinator.network, lock(&self.blocks));
+        let network = &self.coordinator.network;
+        let mut blocks = lock(&self.blocks);
         *blocks += 1;
         let block = *blocks;
         for worker in network.workers() {

@@ -66,13 +66,15 @@ impl Queue {
     pub(super) fn note_fetched(&mut self, worker: Peer, job: Job) {
         if self.fetching.remove(&job).is_some() {
             let load = &mut self.workers[worker - 1];
-            (load.fetches, load.parses) = (load.fetches - 1, load.parses + 1);
+            load.fetches -= 1;
+            load.parses += 1;
         }
     }
 
     pub(super) fn note_loaded(&mut self, worker: Peer) {
         let load = &mut self.workers[worker - 1];
-        (load.parses, load.loaded) = (load.parses - 1, load.loaded + 1);
+        load.parses -= 1;
+        load.loaded += 1;
     }
 
     /// Returns the orders that can be given now, each with its worker.
@@ -120,7 +122,8 @@ impl Queue {
             self.fetching.values().filter(|it| *it == host).count() < CONNECTIONS_PER_HOST
         };
         let (host, waiting) = self.to_fetch.iter_mut().find(|(host, _)| has_room(host))?;
-        let (host, (job, order)) = (host.clone(), waiting.pop_front()?);
+        let host = host.clone();
+        let (job, order) = waiting.pop_front()?;
         if waiting.is_empty() {
             self.to_fetch.remove(&host);
         }

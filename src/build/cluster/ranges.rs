@@ -69,7 +69,8 @@ impl Helpers for IdleWorkers<'_> {
     fn submit(&self, text: &[u8], is_strict: bool) -> Option<u64> {
         let state = &mut *lock(&self.state);
         let turn = (state.next as usize).checked_rem(state.threads.len())?;
-        let (range, worker) = (state.next, state.threads[turn]);
+        let range = state.next;
+        let worker = state.threads[turn];
         state.holders.insert(range, worker);
         state.unsent.insert(range, (worker, text.to_vec()));
         state.next += 1;

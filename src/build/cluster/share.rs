@@ -80,10 +80,13 @@ impl Meter {
             Stage::Pairs => &mut reading.share.pairs,
             _ => &mut reading.share.parse,
         };
-        let (cpu, bytes_sent) = (processor_time(), network.bytes_sent());
+        let cpu = processor_time();
+        let bytes_sent = network.bytes_sent();
         effort.cpu_ms += cpu.saturating_sub(reading.cpu).as_secs_f64() * 1e3;
         effort.bytes_sent += bytes_sent - reading.bytes_sent;
-        (reading.stage, reading.cpu, reading.bytes_sent) = (stage, cpu, bytes_sent);
+        reading.stage = stage;
+        reading.cpu = cpu;
+        reading.bytes_sent = bytes_sent;
     }
 
     pub(super) fn finish(&self, network: &Network<'_>) -> Share {

@@ -84,7 +84,8 @@ pub enum InitEvent<'a> {
 /// # Ok::<(), keyroute::Error>(())
 /// ```
 pub fn init(options: &InitOptions, mut on_event: impl FnMut(InitEvent<'_>)) -> Result<InitReport> {
-    let (mut written, mut kept) = (Vec::new(), Vec::new());
+    let mut written = Vec::new();
+    let mut kept = Vec::new();
     for (name, content) in FILES {
         let path = options.folder.join(name);
         let is_written = write_new(&path, content).map_err(|cause| {

@@ -25,13 +25,16 @@ fn secret() -> ClusterSecret {
 
 impl Workers {
     fn start(count: usize) -> Self {
-        let (folder, stop) = (tempdir().unwrap(), Arc::<Stop>::default());
+        let folder = tempdir().unwrap();
+        let stop = Arc::<Stop>::default();
         let start = |number: usize| {
             let mut options = WorkerOptions::new("127.0.0.1:0", secret());
-            (options.work, options.threads) = (folder.path().to_owned(), Some(1 + number % 2));
+            options.work = folder.path().to_owned();
+            options.threads = Some(1 + number % 2);
             // The second has to do everything in temporary files.
             options.memory = (number == 1).then_some(3000);
-            let (worker, stop) = (Worker::bind(&options).unwrap(), Arc::clone(&stop));
+            let worker = Worker::bind(&options).unwrap();
+            let stop = Arc::clone(&stop);
             let address = worker.address().to_string();
             (address, thread::spawn(move || worker.serve(&*stop, |_| {})))
         };
@@ -92,7 +95,8 @@ fn content(options: &BuildOptions) -> BTreeMap<Vec<u8>, Vec<u8>> {
 
 #[track_caller]
 fn assert_same(alone: &BuildOptions, divided: &BuildOptions) {
-    let (expected, found) = (content(alone), content(divided));
+    let expected = content(alone);
+    let found = content(divided);
     let differs = |key: &&Vec<u8>| expected.get(*key) != found.get(*key);
     let key = expected.keys().chain(found.keys()).find(differs);
     assert_eq!(key.map(|key| key.escape_ascii().to_string()), None);
@@ -101,10 +105,12 @@ fn assert_same(alone: &BuildOptions, divided: &BuildOptions) {
 #[test]
 fn any_number_of_workers_writes_the_same_files_and_postings() {
     let workers = Workers::start(4);
-    let (mut halves, mut pairs) = (0, 0);
+    let mut halves = 0;
+    let mut pairs = 0;
     for seed in 0..20 {
         let mut random = Rng::with_seed(seed);
-        let (sources, size) = (random.usize(1..12), random.usize(1..150));
+        let sources = random.usize(1..12);
+        let size = random.usize(1..150);
         let budget = ["auto", "none", "all", "3 KiB", "auto"][seed as usize % 5];
         let folder = tempdir().unwrap();
         let alone = Federation::random(&mut random, sources, size)
@@ -134,13 +140,16 @@ fn any_number_of_workers_writes_the_same_files_and_postings() {
 
 #[test]
 fn later_builds_patch_or_relink_as_one_machine_does() {
-    let (workers, folder, mut random) = (Workers::start(3), tempdir().unwrap(), Rng::with_seed(1));
+    let workers = Workers::start(3);
+    let folder = tempdir().unwrap();
+    let mut random = Rng::with_seed(1);
     let mut federation = Federation::random(&mut random, 12, 80);
     for step in 0..6 {
         let mut alone = federation.write(folder.path(), "");
         // This links shards that no worker has made.
         if step % 3 == 2 {
-            (alone.force, alone.sources) = (true, vec!["s03".to_owned()]);
+            alone.force = true;
+            alone.sources = vec!["s03".to_owned()];
         }
         let divided = workers.options(1 + step % 3, &alone);
         let reports = [&alone, &divided].map(|options| build(options, &()).unwrap());
@@ -164,7 +173,8 @@ fn later_builds_patch_or_relink_as_one_machine_does() {
 
 #[test]
 fn idle_workers_parse_the_ranges_of_a_lone_source() {
-    let (workers, folder) = (Workers::start(3), tempdir().unwrap());
+    let workers = Workers::start(3);
+    let folder = tempdir().unwrap();
     let alone = Federation::random(&mut Rng::with_seed(4), 1, 4000).write(folder.path(), "");
     let divided = workers.options(3, &alone);
     build(&alone, &()).unwrap();
@@ -189,7 +199,9 @@ impl Progress for StopAtLinking {
 
 #[test]
 fn a_saved_shard_is_reused_only_if_it_is_intact_and_still_right() {
-    let (workers, folder, mut random) = (Workers::start(2), tempdir().unwrap(), Rng::with_seed(5));
+    let workers = Workers::start(2);
+    let folder = tempdir().unwrap();
+    let mut random = Rng::with_seed(5);
     let mut federation = Federation::random(&mut random, 4, 30);
     let interrupt = |options: &BuildOptions| {
         let error = build(options, &StopAtLinking::default()).unwrap_err();

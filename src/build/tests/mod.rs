@@ -150,10 +150,13 @@ fn a_renamed_source_keeps_its_shard() {
 #[test]
 fn after_any_edits_results_equal_those_of_a_fresh_build() {
     let mut random = Rng::with_seed(7);
-    let (mut federation, mut settings) = (Federation::random(&mut random, 3, 30), String::new());
-    let (kept, mut carried_over) = (tempdir().unwrap(), 0);
+    let mut federation = Federation::random(&mut random, 3, 30);
+    let mut settings = String::new();
+    let kept = tempdir().unwrap();
+    let mut carried_over = 0;
     for _ in 0..40 {
-        let (nodes, source) = (federation.nodes, random.usize(..federation.sources.len()));
+        let nodes = federation.nodes;
+        let source = random.usize(..federation.sources.len());
         match random.u8(..10) {
             0 => federation
                 .sources
@@ -205,7 +208,8 @@ fn a_build_that_spills_writes_the_same_files() {
     let folder = tempdir().unwrap();
     let mut options = federation.write(folder.path(), "[index]\npair_budget = 'none'");
     let mut files = |name: &str, memory| {
-        (options.index, options.memory) = (Some(folder.path().join(name)), memory);
+        options.index = Some(folder.path().join(name));
+        options.memory = memory;
         build(&options, &()).unwrap();
         let entries = fs::read_dir(folder.path().join(name).join("generation-1")).unwrap();
         let paths = entries
@@ -227,7 +231,8 @@ fn a_path_index_is_built_under_the_limit_of_its_index_and_is_the_same() {
     let folder = tempdir().unwrap();
     let mut options = federation.write(folder.path(), "[index]\npair_budget = 'none'");
     let [roomy, tight] = [("roomy", None), ("tight", Some(1))].map(|(name, memory)| {
-        (options.index, options.memory) = (Some(folder.path().join(name)), memory);
+        options.index = Some(folder.path().join(name));
+        options.memory = memory;
         build(&options, &()).unwrap();
         let index = Index::open(folder.path().join(name)).unwrap();
         assert_eq!(index.generation().manifest.memory, memory);

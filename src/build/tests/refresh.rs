@@ -30,7 +30,8 @@ impl History {
     }
 
     fn step(&mut self, random: &mut Rng) {
-        let (nodes, number) = (self.federation.nodes, random.usize(..self.is_present.len()));
+        let nodes = self.federation.nodes;
+        let number = random.usize(..self.is_present.len());
         let source = &mut self.federation.sources[number];
         match random.u8(..8) {
             0 | 1 => self.is_present[number] ^= true,
@@ -56,10 +57,8 @@ impl History {
     fn index(&self, folder: &Path, settings: &str) -> Index {
         let mut config = format!("{settings}\n");
         for number in self.is_present.iter().positions(|&is_present| is_present) {
-            let (name, mut dump) = (
-                source_name(number),
-                self.federation.sources[number].n_triples(),
-            );
+            let name = source_name(number);
+            let mut dump = self.federation.sources[number].n_triples();
             for (blank, &node) in self.blanks[number].iter().enumerate() {
                 writeln!(dump, "_:b{blank} <http://e.org/link> <{}> .", iri(node)).unwrap();
                 writeln!(dump, "_:b{blank} <http://e.org/link> _:b{} .", blank + 1).unwrap();
@@ -77,7 +76,8 @@ impl History {
 /// Holds the distances that come from labels and half postings to those of a plain search.
 fn check_distances(index: &Index) {
     let generation = index.generation();
-    let (numbering, d_max) = (&generation.graph.numbering, generation.d_max());
+    let numbering = &generation.graph.numbering;
+    let d_max = generation.d_max();
     let distances = |scope: &Scope, seeds: &RoaringBitmap, targets, known| {
         let seeds = seeds.iter().map(ElementId).zip(0..).collect_vec();
         let relation = generation.search(scope, |mut it| it.relate(&seeds, targets, d_max, known));
@@ -86,7 +86,8 @@ fn check_distances(index: &Index) {
             |&(target, row): &(u32, u32)| (target, ones(relation.rows.all_sets(row)).collect_vec());
         relation.targets.iter().map(row).collect_vec()
     };
-    let (plain, unknown) = (Scope::of(numbering.sources()), Known::default());
+    let plain = Scope::of(numbering.sources());
+    let unknown = Known::default();
     let all = numbering
         .sources()
         .flat_map(|it| numbering.range(it))
@@ -150,14 +151,16 @@ fn answers(index: &Index, keywords: &[String]) -> Value {
 
 #[test]
 fn after_any_additions_changes_and_removals_an_index_answers_as_a_fresh_build_does() {
-    let (mut patched, mut merged) = (0, 0);
+    let mut patched = 0;
+    let mut merged = 0;
     for (seed, settings) in [
         (1, ""),
         (2, "graph.d_max = 3"),
         (3, "index.pair_budget = 'none'"),
     ] {
         let mut random = Rng::with_seed(seed);
-        let (mut history, kept) = (History::random(&mut random, 30), tempdir().unwrap());
+        let mut history = History::random(&mut random, 30);
+        let kept = tempdir().unwrap();
         for step in 0..24 {
             (0..random.usize(1..=2)).for_each(|_| history.step(&mut random));
             let index = history.index(kept.path(), settings);

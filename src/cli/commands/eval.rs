@@ -208,7 +208,9 @@ impl Run<'_> {
 
     /// `trec` has the paths of the TREC run and its judgments, if they are asked for.
     fn measure_plans(&self, queries: &Queries, trec: &[PathBuf]) -> Result<Exit, Failure> {
-        let (index, flags, model) = (self.index, self.flags, self.flags.model);
+        let index = self.index;
+        let flags = self.flags;
+        let model = self.flags.model;
         let lines = queries.lines.iter().map(|line| line.number);
         let read = |line: &QueryLine| {
             line.test_query()
@@ -365,7 +367,8 @@ fn generate(
         )));
     }
     let queries = index.generate_queries(flags.seed, flags.hard, &flags.options.read()?);
-    let (mut lines, bar) = (Vec::new(), bar(count, terminal));
+    let mut lines = Vec::new();
+    let bar = bar(count, terminal);
     for query in queries.take(count) {
         lines.push(crate::cli::terminal::json_line(&query?)?);
         bar.inc(1);

@@ -36,10 +36,8 @@ pub(super) fn run(
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
     // The server starts even without an index, so that the agent can tell its user what is missing.
-    let (latest, last_failure) = (
-        LatestIndex::new(global.index_folder()),
-        Mutex::new(String::new()),
-    );
+    let latest = LatestIndex::new(global.index_folder());
+    let last_failure = Mutex::new(String::new());
     let index = move || {
         let mut failure = last_failure.lock().unwrap_or_else(PoisonError::into_inner);
         if let Err(error) = latest.refresh() {

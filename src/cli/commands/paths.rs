@@ -40,7 +40,8 @@ pub(super) fn run(
 ) -> Result<Exit, Failure> {
     let (mut options, synonyms) = flags.options.read()?;
     options.synonyms = synonyms;
-    let (index, bars) = (global.open_index()?, Bars::default());
+    let index = global.open_index()?;
+    let bars = Bars::default();
     let progress: &dyn Progress = if terminal.shows_progress() {
         &bars
     } else {
@@ -76,10 +77,8 @@ pub(super) fn run(
 }
 
 fn built(build: &PathIndexBuild) -> String {
-    let (written, time) = (
-        units::counted(build.written_paths, "path"),
-        units::time(build.took_ms),
-    );
+    let written = units::counted(build.written_paths, "path");
+    let time = units::time(build.took_ms);
     match build.kept_paths {
         0 => format!(
             "Built the path index in {time}: {written}, {}.",

@@ -56,7 +56,8 @@ pub(super) fn run(
 ) -> Result<Exit, Failure> {
     global.check_one_output(flags.format != Format::Text)?;
     let (mut options, synonyms) = flags.query.options.read()?;
-    (options.synonyms, options.advise) = (synonyms, flags.batch.is_none());
+    options.synonyms = synonyms;
+    options.advise = flags.batch.is_none();
     let searcher = Searcher {
         options,
         format: flags.format,

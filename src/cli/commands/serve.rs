@@ -87,7 +87,8 @@ pub(super) fn run(
     let access = Access::new(flags.listen, token()?, open).map_err(Failure::Message)?;
     let synonyms = flags.synonyms.as_deref().map(Synonyms::load).transpose()?;
     let mut build_options = BuildOptions::new(&global.config);
-    (build_options.index, build_options.memory) = (global.index.clone(), flags.memory);
+    build_options.index = global.index.clone();
+    build_options.memory = flags.memory;
 
     let latest = Arc::new(LatestIndex::new(global.index_folder()));
     let first_generation = if flags.watch {

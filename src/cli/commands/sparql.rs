@@ -39,7 +39,8 @@ pub(super) fn run(
 ) -> Result<Exit, Failure> {
     global.check_one_output(flags.format.is_some_and(|format| format != Format::Json))?;
     let (mut options, synonyms) = flags.query.options.read()?;
-    (options.synonyms, options.advise) = (synonyms, true);
+    options.synonyms = synonyms;
+    options.advise = true;
     let rank = options.pick.unwrap_or(1);
     let translation = global
         .open_index()?

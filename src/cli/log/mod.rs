@@ -105,7 +105,8 @@ fn log_build(report: &BuildReport) {
         warn!(event = "settings_warning", "{warning}");
     }
     if let Some(generation) = report.generation.filter(|_| report.published) {
-        let (took_ms, time) = (report.took_ms, units::time(report.took_ms));
+        let took_ms = report.took_ms;
+        let time = units::time(report.took_ms);
         info!(
             event = "published",
             generation, took_ms, "generation {generation}, in {time}"
@@ -114,7 +115,8 @@ fn log_build(report: &BuildReport) {
 }
 
 fn log_source(report: &SourceReport) {
-    let (source, triples) = (report.name.as_str(), report.triples);
+    let source = report.name.as_str();
+    let triples = report.triples;
     for warning in &report.warnings {
         warn!(
             event = "source_warning",

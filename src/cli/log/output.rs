@@ -110,7 +110,8 @@ mod tests {
         (0..total).for_each(|_| output.push(line.as_bytes()));
 
         let mut lines = BufReader::new(reader).lines();
-        let (mut written, mut dropped) = (0, 0);
+        let mut written = 0;
+        let mut dropped = 0;
         while written + dropped < total {
             match lines.next().unwrap().unwrap().parse::<usize>() {
                 Ok(count) => dropped += count,

@@ -62,8 +62,9 @@ fn format_line(is_json: bool, level: Level, mut fields: Value) -> Vec<u8> {
     let level = level.as_str().to_ascii_lowercase();
     let event = fields["event"].as_str().unwrap_or(&level).to_owned();
     if is_json {
-        (fields["time"], fields["level"], fields["event"]) =
-            (json!(time), json!(level), json!(event));
+        fields["time"] = json!(time);
+        fields["level"] = json!(level);
+        fields["event"] = json!(event);
         return escape::json(&fields).unwrap_or_default();
     }
     let message = escape::line(fields["message"].as_str().unwrap_or_default());

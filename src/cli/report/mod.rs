@@ -92,7 +92,8 @@ pub(super) fn trec_run(trials: &[Numbered], model: Model) -> String {
     for (line, trial) in trials {
         let plans = trial.plans(model);
         for (rank, plan) in (1..).zip(plans) {
-            let (score, tag) = (plans.len() + 1 - rank, model_name(model));
+            let score = plans.len() + 1 - rank;
+            let tag = model_name(model);
             text += &format!(
                 "{line} Q0 {} {rank} {score} keyroute-{tag}\n",
                 document(&plan.sources)

@@ -15,7 +15,8 @@ use crate::{Answer, Search, SearchExplanation, SearchOptions};
 pub(in crate::cli) fn distinct_trees(answers: &[Answer]) -> Vec<&Answer> {
     let distinct = answers.iter().unique_by(|&answer| {
         let ends = answer.links.iter().map(|link| {
-            let (subject, object) = (&link.subject, &link.object);
+            let subject = &link.subject;
+            let object = &link.object;
             (subject.min(object), subject.max(object))
         });
         let matched = answer.matches.iter().map(|found| &found.node);

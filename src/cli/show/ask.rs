@@ -56,7 +56,8 @@ pub(in crate::cli) fn ask_heading(query: &str) -> String {
 
 fn headline(answer: &AskAnswer) -> String {
     let name_of = |node: &str| chain::node_name(node, &answer.names);
-    let (name, class) = (name_of(&answer.node), answer.class.as_deref().map(name_of));
+    let name = name_of(&answer.node);
+    let class = answer.class.as_deref().map(name_of);
     let (title, what) = match answer.value.as_ref().zip(answer.statement.as_ref()) {
         None => (name, class),
         Some((value, statement)) => {

@@ -140,7 +140,8 @@ mod tests {
 
     #[test]
     fn a_cycle_shows_each_link_once_with_its_direction() {
-        let (ada, bob) = ("http://example.org/1", "http://example.org/Bob");
+        let ada = "http://example.org/1";
+        let bob = "http://example.org/Bob";
         let links = [link(ada, bob), link("_:b0", ada), link(bob, "_:b0")];
         let names = BTreeMap::from([(ada.to_owned(), "Ada".to_owned())]);
         let expected = "\

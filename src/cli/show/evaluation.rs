@@ -9,7 +9,8 @@ use crate::cli::report::{BREAKDOWNS, MODELS, model_name};
 
 pub(in crate::cli) fn evaluation(evaluation: &Evaluation) -> String {
     let k = evaluation.k;
-    let (precision, recall) = (format!("P@{k}"), format!("recall@{k}"));
+    let precision = format!("P@{k}");
+    let recall = format!("recall@{k}");
     let mut models = Table::headed([
         ("model", Left),
         (&precision, Right),
@@ -27,7 +28,8 @@ pub(in crate::cli) fn evaluation(evaluation: &Evaluation) -> String {
         ("MRR exactly", Right),
     ]);
     for figures in &evaluation.models {
-        let (name, overall) = (model_name(figures.model).to_owned(), figures.overall);
+        let name = model_name(figures.model).to_owned();
+        let overall = figures.overall;
         let [median, p99] =
             [overall.median_ms, overall.p99_ms].map(|ms| ms.map_or_else(String::new, time));
         let [false_alarms, incomplete] =

@@ -60,7 +60,8 @@ pub(in crate::cli) fn rows(rows: &Rows) -> String {
         Some(RowValue::Blank(label)) => escape::line(&format!("_:{label}")),
         _ => String::new(),
     };
-    let (variables, values) = (rows.variables(), rows.values());
+    let variables = rows.variables();
+    let values = rows.values();
     let headings = variables.iter().map(|name| style(name).bold().to_string());
     let body = values.iter().map(|row| row.iter().map(cell).collect_vec());
     let cells = [headings.collect_vec()]

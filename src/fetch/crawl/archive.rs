@@ -25,11 +25,9 @@ pub(super) fn read_zip(
 ) -> io::Result<Result<()>> {
     let mut file = BufReader::new(file);
     let archive = ZipArchive::new(&mut file).map_err(zip_error)?;
-    let (offset, distinct_names, directory) = (
-        archive.offset(),
-        archive.len(),
-        archive.central_directory_start(),
-    );
+    let offset = archive.offset();
+    let distinct_names = archive.len();
+    let directory = archive.central_directory_start();
     // The `zip` crate reads only the last of several concatenated archives, and only the last of
     // several members with one name. Both are refused, as data would be lost without notice.
     // A mark of four bytes may come first, where the archive was to be split and did not need it.
@@ -60,7 +58,8 @@ pub(super) fn read_zip(
 /// Counts the entries of the central directory at offset `start`, including repeated names.
 fn count_entries(file: &mut BufReader<impl Read + Seek>, start: u64) -> io::Result<usize> {
     file.seek(io::SeekFrom::Start(start))?;
-    let (mut header, mut count) = ([0; 46], 0);
+    let mut header = [0; 46];
+    let mut count = 0;
     while file.read_exact(&mut header).is_ok() && header.starts_with(b"PK\x01\x02") {
         // The header is followed by a name, extra fields and a comment. These are their three
         // lengths.

@@ -82,10 +82,9 @@ impl PartialFile {
             .await
             .cannot("write", &self.path)?;
         self.hasher.reset();
-        (self.bytes, self.expected_bytes) = (
-            0,
-            validators::length_if_rest_from(response, 0).or(response.content_length()),
-        );
+        self.bytes = 0;
+        self.expected_bytes =
+            validators::length_if_rest_from(response, 0).or(response.content_length());
         self.validators = Some(Validators::of(response, resource));
         self.context_hints = ContextHints::of(response);
         Ok(())
@@ -103,7 +102,8 @@ enum Attempt {
 
 impl<'a> Downloader<'a> {
     pub(super) fn new(timeouts: Timeouts, scratch: &'a Path, progress: &'a dyn Progress) -> Self {
-        let (clients, slots) = (Clients::new(timeouts), Semaphore::new(CONCURRENT_DOWNLOADS));
+        let clients = Clients::new(timeouts);
+        let slots = Semaphore::new(CONCURRENT_DOWNLOADS);
         Self {
             clients,
             scratch,
@@ -139,7 +139,8 @@ impl<'a> Downloader<'a> {
         // The slot is held during pauses too, since a host that asks for one wants fewer requests.
         let _host_slot = host_slots.acquire().await;
         let mut body = self.empty_file()?;
-        let (mut retries, mut furthest) = (Retries::new(address, None), 0);
+        let mut retries = Retries::new(address, None);
+        let mut furthest = 0;
         loop {
             let failure = match (
                 self.attempt((address, headers), stamp, &mut body).await?,

@@ -62,7 +62,8 @@ pub(super) fn fetch_all_within(
     };
 
     // Local sources go first, so that there is something to parse while the others download.
-    let (mut to_download, mut endpoints) = (Vec::new(), Vec::new());
+    let mut to_download = Vec::new();
+    let mut endpoints = Vec::new();
     for (position, source) in sources.iter().enumerate() {
         if let (Some(address), []) = (&source.remote.sparql, &source.dumps[..]) {
             endpoints.push((position, address));
@@ -77,10 +78,8 @@ pub(super) fn fetch_all_within(
     if !to_download.is_empty() || !endpoints.is_empty() {
         fs::create_dir_all(scratch).cannot("create", scratch)?;
     }
-    let (crawlers, endpoints) = (
-        endpoints.len().min(CONCURRENT_CRAWLS),
-        Mutex::new(endpoints),
-    );
+    let crawlers = endpoints.len().min(CONCURRENT_CRAWLS);
+    let endpoints = Mutex::new(endpoints);
     let crawl = || {
         while let Some((position, address)) = endpoints.lock().ok().and_then(|mut rest| rest.pop())
         {

@@ -262,7 +262,9 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
     /// Reads a stream that is not an archive, and returns whether it was RDF.
     fn read_document(&mut self, content: Unpacked<'_>, input: &Input<'_>) -> Result<bool> {
         let before = self.parsed.clone();
-        let (options, allowance, helpers) = (self.options, self.allowance.clone(), self.helpers);
+        let options = self.options;
+        let allowance = self.allowance.clone();
+        let helpers = self.helpers;
         let mut output = self.output(input);
         output.start_file();
         let outcome = parse_document(content, input, options, &allowance, helpers, &mut output);

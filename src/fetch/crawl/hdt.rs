@@ -193,7 +193,9 @@ impl HdtFile {
 /// Returns `None` unless every string lies within its block. The first string of a block is whole,
 /// and each other begins with the length of the prefix that it shares with the one before.
 fn check_blocks(strings: &DictSectPFC) -> Option<()> {
-    let (count, per_block, starts) = (strings.num_strings, strings.block_size, &strings.sequence);
+    let count = strings.num_strings;
+    let per_block = strings.block_size;
+    let starts = &strings.sequence;
     if count == 0 {
         return Some(());
     }
@@ -256,7 +258,8 @@ impl Graph {
         }
         // Neighbouring triples share most terms, so the last of each kind is kept with its id.
         let mut terms: [(Option<usize>, Option<String>); 3] = Default::default();
-        let (mut root, mut middle) = (1, 0);
+        let mut root = 1;
+        let mut middle = 0;
         for leaf in 0..self.leaves.entries {
             if middle == self.middle.entries {
                 return Err(output.unreadable(None, &inconsistent()));

@@ -56,7 +56,8 @@ pub(super) fn read(
         .advance()
         .map_err(|cause| output.unreadable(Some(lines.number()), &cause))?
     {
-        let (number, offset) = (Some(lines.number()), lines.offset());
+        let number = Some(lines.number());
+        let offset = lines.offset();
         if let Some((run, end)) = lines.reader().run_at(offset) {
             let count = run.triples.len() as u64;
             output.keep_run(run)?;
@@ -161,7 +162,8 @@ fn opens_long_string(line: &[u8]) -> bool {
     let Some(first_quote) = memchr::memchr2(b'"', b'\'', line) else {
         return false;
     };
-    let (from_quote, delimiter) = (&line[first_quote..], [line[first_quote]; 3]);
+    let from_quote = &line[first_quote..];
+    let delimiter = [line[first_quote]; 3];
     // A line that ends in `" .` is taken for a damaged ordinary literal, whose text begins with two
     // stray quotes.
     from_quote.starts_with(&delimiter)

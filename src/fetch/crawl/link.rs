@@ -24,7 +24,8 @@ pub(super) struct ContextHints {
 
 impl ContextHints {
     pub(super) fn of(response: &Response) -> Self {
-        let (url, headers) = (without_user(response.url()), response.headers());
+        let url = without_user(response.url());
+        let headers = response.headers();
         // A file that is served as JSON-LD has to name its context itself.
         let is_json_ld = media_type(headers) == JSON_LD;
         let mut linked = targets(&url, headers, CONTEXT_RELATION, None);
@@ -110,7 +111,8 @@ fn targets(base: &Url, headers: &HeaderMap, relation: &str, media_type: Option<&
 
 /// Splits at each `separator` that is neither in a quoted string nor between `<` and `>`.
 fn split_outside_quotes(text: &str, separator: char) -> impl Iterator<Item = &str> {
-    let (mut closer, mut is_escaped) = (None, false);
+    let mut closer = None;
+    let mut is_escaped = false;
     text.split(move |character| {
         match (closer, character) {
             _ if is_escaped => is_escaped = false,

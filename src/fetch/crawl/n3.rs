@@ -169,7 +169,8 @@ fn looks_like_n3(text: &[u8]) -> bool {
 
 /// Rewrites the keywords with `@`, and the arrows, into what the parser reads.
 fn with_plain_keywords(text: &[u8]) -> Vec<u8> {
-    let (mut plain, mut copied) = (Vec::new(), 0);
+    let mut plain = Vec::new();
+    let mut copied = 0;
     for (offset, byte) in Marks::new(text) {
         // The lenient parser would take an arrow for the start of an IRI.
         if byte == b'<' && offset >= copied && is_arrow(&text[offset + 1..]) {
@@ -230,7 +231,9 @@ pub(super) enum Extent {
 
 /// Finds the dot that ends the first statement of `text`.
 pub(super) fn extent(text: &[u8]) -> Extent {
-    let (mut braces, mut brackets, mut formulas) = (0_usize, 0_usize, 0);
+    let mut braces = 0_usize;
+    let mut brackets = 0_usize;
+    let mut formulas = 0;
     for (offset, byte) in Marks::new(text) {
         match byte {
             b'{' => braces += 1,

@@ -46,8 +46,11 @@ pub(super) fn is_version(line: &[u8]) -> bool {
 ///
 /// The label is a hash of the triple, so that all that is said of one triple is said of one node.
 pub(super) fn replace_quoted_triples(line: &[u8]) -> Option<(Vec<u8>, u64)> {
-    let (mut replaced, mut count) = (Vec::new(), 0);
-    let (mut depth, mut start, mut copied) = (0_usize, 0, 0);
+    let mut replaced = Vec::new();
+    let mut count = 0;
+    let mut depth = 0_usize;
+    let mut start = 0;
+    let mut copied = 0;
     for (offset, _) in Marks::new(line) {
         if line[offset..].starts_with(b"<<") {
             start = if depth == 0 { offset } else { start };
@@ -76,7 +79,8 @@ fn hash_of_triple(quoted: &[u8]) -> Option<u128> {
     if is_named || !triples.all(|triple| triple.is_ok()) {
         return None;
     }
-    let (mut compact, mut copied) = (Vec::new(), 0);
+    let mut compact = Vec::new();
+    let mut copied = 0;
     for (offset, _) in Marks::new(quoted).filter(|(_, byte)| byte.is_ascii_whitespace()) {
         compact.extend_from_slice(&quoted[copied..offset]);
         copied = offset + 1;

@@ -89,7 +89,8 @@ impl<'a, R: Read> Ranges<'a, R> {
                 return None;
             }
             let triples = current.triples..current.triples + lines as usize;
-            (current.runs, current.triples) = (current.runs + 1, triples.end);
+            current.runs += 1;
+            current.triples = triples.end;
             // A range may begin inside a line. Its first run then starts where no line does.
             if current.start + start == offset && lines > 0 {
                 let run = Run::new(&current.range, triples, &mut current.notes);

@@ -18,8 +18,10 @@ use crate::storage::shard::ScannedRange;
 
 /// Parses a range, and returns what [`ScannedRange::decode`] reads.
 pub(crate) fn scan_range(text: &[u8], is_strict: bool) -> Vec<u8> {
-    let (mut lines, mut scanner) = (LineReader::new(text), Scanner::default());
-    let (mut range, mut terms) = (ScannedRange::default(), Terms::default());
+    let mut lines = LineReader::new(text);
+    let mut scanner = Scanner::default();
+    let mut range = ScannedRange::default();
+    let mut terms = Terms::default();
     let is_ordinary = |quad: &QuadRef<'_>| {
         let is_doubtful = || invalid_term(*quad).is_some() || !quad.graph_name.is_default_graph();
         !(is_about_ontologies((*quad).into()) || is_strict && is_doubtful())

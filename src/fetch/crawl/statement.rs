@@ -190,7 +190,8 @@ pub(super) fn string<'a>(
     unescaped.clear();
     loop {
         let end = memchr2(b'"', b'\\', text.as_bytes())?;
-        let (plain, rest) = (&text[..end], &text[end + 1..]);
+        let plain = &text[..end];
+        let rest = &text[end + 1..];
         let is_closed = text.as_bytes()[end] == b'"';
         if is_closed && unescaped.is_empty() {
             return Some((plain, rest));

@@ -37,14 +37,17 @@ impl BatchSize {
         if self.has_just_grown {
             self.successes_to_grow = self.successes_to_grow.saturating_mul(4);
         }
-        (self.size, self.successes, self.has_just_grown) = (size.max(1), 0, false);
+        self.size = size.max(1);
+        self.successes = 0;
+        self.has_just_grown = false;
     }
 
     pub(super) fn note_success(&mut self) {
         self.successes += 1;
         self.has_just_grown = self.successes >= self.successes_to_grow && self.size < self.max;
         if self.has_just_grown {
-            (self.size, self.successes) = (self.max.min(2 * self.size), 0);
+            self.size = self.max.min(2 * self.size);
+            self.successes = 0;
         }
     }
 

@@ -187,7 +187,9 @@ impl<'a> Connection<'a> {
     ///
     /// Redirects are followed here, since an HTTP client would turn the POST into an empty GET.
     fn attempt(&mut self, query: &str) -> Attempt<Vec<Row>> {
-        let (mut target, mut redirects, mut is_permanent) = (self.start.clone(), 0, true);
+        let mut target = self.start.clone();
+        let mut redirects = 0;
+        let mut is_permanent = true;
         loop {
             let reply = match self.exchange(self.request(&target, query)?)? {
                 Ok(reply) => reply,
@@ -218,7 +220,8 @@ impl<'a> Connection<'a> {
 
     fn request(&self, target: &Target, query: &str) -> Result<RequestBuilder> {
         secret::remember_url(&target.url);
-        let (client, mut url) = (client(&target.url)?, target.url.clone());
+        let client = client(&target.url)?;
+        let mut url = target.url.clone();
         let request = if self.accepts_post {
             let form = form_urlencoded::Serializer::new(String::new())
                 .append_pair("query", query)

@@ -140,7 +140,8 @@ impl<'a> Endpoint<'a> {
     /// The next page of IRIs. The endpoint may cut a page short, so only an empty one is the end.
     /// A page that is refused is asked for again with fewer IRIs, down to one.
     pub(crate) fn next_page(&mut self, pages: &mut Pages) -> Attempt<Vec<String>> {
-        let (variable, text) = (pages.variable, text_of(pages.variable));
+        let variable = pages.variable;
+        let text = text_of(pages.variable);
         let last = LiteralRef::new_simple_literal(pages.ends.last().map_or("", String::as_str));
         let filter = format!("FILTER(isIRI({variable}) && {text} > {last})");
         let pattern = self.triples(&pages.values, &filter);

@@ -47,7 +47,8 @@ pub(crate) fn client(url: &Url) -> Result<&'static Client> {
     let clients = *lock(&BY_PROCESS)
         .entry(process::id())
         .or_insert_with(|| Box::leak(Box::default()));
-    let (is_direct, is_plain_http) = (is_loopback(url), url.scheme() == "http");
+    let is_direct = is_loopback(url);
+    let is_plain_http = url.scheme() == "http";
     let build = || {
         let builder = Client::builder()
             .user_agent(USER_AGENT)

@@ -101,7 +101,8 @@ impl Source {
         }
         for (node, is_name, words) in &self.texts {
             let predicate = if *is_name { "label" } else { "comment" };
-            let (node, words) = (iri(*node), words.join(" "));
+            let node = iri(*node);
+            let words = words.join(" ");
             writeln!(
                 text,
                 "<{node}> <http://www.w3.org/2000/01/rdf-schema#{predicate}> \"{words}\" ."
@@ -132,7 +133,8 @@ impl Source {
 
     /// Makes one small change.
     pub(crate) fn edit(&mut self, random: &mut Rng, nodes: usize) {
-        let (node, other) = (random.usize(..nodes), random.usize(..nodes));
+        let node = random.usize(..nodes);
+        let other = random.usize(..nodes);
         match random.u8(..4) {
             0 => self.links.extend([(node, other)]),
             1 => {
@@ -326,7 +328,8 @@ impl Indexed {
         )
         .unwrap();
         let mut options = BuildOptions::new(config);
-        (options.force, options.threads) = (true, Some(1));
+        options.force = true;
+        options.threads = Some(1);
         assert_eq!(build(&options, &()).unwrap().sources[0].error, None);
         Index::open(folder.join(".keyroute")).unwrap()
     }

@@ -42,7 +42,8 @@ pub(super) fn for_each_piece(text: &str, mut each: impl FnMut(Piece, usize)) -> 
         missing_ends: Vec::new(),
         in_cdata: false,
     };
-    let (mut at, mut has_markup) = (0, false);
+    let mut at = 0;
+    let mut has_markup = false;
     while let Some(character) = text[at..].chars().next() {
         let rest = &text[at..];
         let length = if scanner.in_cdata && rest.starts_with("]]>") {
@@ -62,7 +63,8 @@ pub(super) fn for_each_piece(text: &str, mut each: impl FnMut(Piece, usize)) -> 
             at += character.len_utf8();
             continue;
         };
-        (at, has_markup) = (at + length, true);
+        at += length;
+        has_markup = true;
     }
     has_markup
 }
@@ -112,7 +114,8 @@ fn split_name(text: &str) -> (&str, &str) {
 
 /// Returns the offset of the `>` that ends a tag. One in a quoted value does not.
 fn tag_end(attributes: &str) -> Option<usize> {
-    let (mut quote, mut previous) = (None, b' ');
+    let mut quote = None;
+    let mut previous = b' ';
     for (at, byte) in attributes.bytes().enumerate() {
         match (byte, quote) {
             (b'<', _) => return None,

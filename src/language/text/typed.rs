@@ -39,7 +39,8 @@ pub(crate) fn split_list(line: &str) -> Result<Vec<String>> {
 }
 
 fn split_at(line: &str, separators: &[char]) -> Result<Vec<String>> {
-    let (mut keywords, mut keyword) = (Vec::new(), None::<String>);
+    let mut keywords = Vec::new();
+    let mut keyword = None::<String>;
     let mut characters = line.chars().peekable();
     let mut previous = ' ';
     while let Some(character) = characters.next() {

@@ -69,7 +69,8 @@ impl Analyser {
     fn report_mentions(&self, text: &str, mut each: impl FnMut(&str, Range<usize>)) -> usize {
         let mut count = 0;
         let mut report = |letters: Range<usize>| {
-            let (first, end) = (self.letters[letters.start], self.letters[letters.end]);
+            let first = self.letters[letters.start];
+            let end = self.letters[letters.end];
             // One character may decompose into several words, as ½ does. Each of them gets at least
             // that whole character as its range.
             let min_end = text.ceil_char_boundary(first.text_offset + 1);
@@ -229,7 +230,8 @@ impl Analyser {
 
     /// Returns whether a new part of a run starts at the letter with index `at`.
     fn starts_part(&self, at: usize) -> bool {
-        let (before, here) = (self.letters[at - 1].kind, self.letters[at].kind);
+        let before = self.letters[at - 1].kind;
+        let here = self.letters[at].kind;
         match (before, here) {
             _ if self.letters[at].hidden_before > 0 => true,
             // In `XMLParser`, the last capital belongs to the next part.
@@ -259,7 +261,8 @@ pub(crate) fn words_in_order(text: &str) -> Vec<String> {
 
 /// Returns the distinct words of a keyword as written. There are none if it is written as it is read.
 pub(crate) fn written_words(keyword: &str) -> Vec<String> {
-    let (mut analyser, mut words) = (Analyser::default(), Vec::new());
+    let mut analyser = Analyser::default();
+    let mut words = Vec::new();
     analyser.read(keyword);
     analyser.written_words(keyword, |word, _| words.push(word.to_owned()));
     words.into_iter().unique().collect()
@@ -267,7 +270,8 @@ pub(crate) fn written_words(keyword: &str) -> Vec<String> {
 
 /// Returns words of a literal that an index has under any version of [`WORD_RULES`].
 pub(crate) fn surely_indexed_words(literal: &str) -> Vec<String> {
-    let (mut analyser, mut words) = (Analyser::default(), Vec::new());
+    let mut analyser = Analyser::default();
+    let mut words = Vec::new();
     analyser.typed_words(literal, |word, _| words.push(word.to_owned()));
     if analyser.has_hidden {
         let written = foldhash::HashSet::from_iter(written_words(literal));

@@ -72,7 +72,8 @@ impl Context<'_> {
             *least = text.cost.min(*least);
         }
         let rarest = self.rarest.map_or(0, |position| 1 << position);
-        let (likeliest, mut trees) = (self.guess(required, &cheapest), Vec::new());
+        let likeliest = self.guess(required, &cheapest);
+        let mut trees = Vec::new();
         for of_run in matches.chunk_by(|a, b| a.words == b.words) {
             let words = of_run[0].words & required;
             let mut left = match (words & rarest != 0, words & !self.meanings.words == 0) {
@@ -87,8 +88,8 @@ impl Context<'_> {
                     left.matches > 0 && (links <= left.links || (rank == 0 && words & rarest != 0));
                 let can_grow = has_room && text.cost + rest <= likeliest + left.margin;
                 if can_grow {
-                    (left.matches, left.links) =
-                        (left.matches - 1, left.links.saturating_sub(links));
+                    left.matches -= 1;
+                    left.links = left.links.saturating_sub(links);
                 }
                 for tree in self.start(text, can_grow)? {
                     self.held.hold_unless_growing(&tree);

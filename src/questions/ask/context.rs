@@ -108,7 +108,8 @@ impl<'a> Context<'a> {
         if degree <= 1 || (edge.is_outgoing && degree > 4 * MAX_OUTGOING) {
             return Ok(degree);
         }
-        let (mut outgoing, mut alike) = (0, 0);
+        let mut outgoing = 0;
+        let mut alike = 0;
         for (source, element) in self.nodes.elements(edge.to)? {
             let statements = generation.shard(source)?.statements_of(element)?;
             for link in statements

@@ -21,7 +21,8 @@ impl Filter {
         class: Option<&str>,
         nodes: NodeReader<'_>,
     ) -> Result<Self> {
-        let (generation, mut excluded) = (nodes.generation, RoaringBitmap::new());
+        let generation = nodes.generation;
+        let mut excluded = RoaringBitmap::new();
         let lexicon = generation.lexicon()?;
         let mentioning = |word: &String| {
             let forms = [

@@ -165,8 +165,8 @@ impl Context<'_> {
         let price = cost::SPAN + cost::IN_SOURCE_NAME * words.count_ones();
         candidate.cost = candidate.cost - unmatched + price;
         candidate.doubt = candidate.doubt - unmatched / 2 + cost::IN_SOURCE_NAME;
-        (candidate.words, candidate.named_source) =
-            (candidate.words | words, Some((source, words)));
+        candidate.words |= words;
+        candidate.named_source = Some((source, words));
         Ok(())
     }
 
@@ -203,7 +203,8 @@ impl Context<'_> {
         tree: &Rc<Tree>,
         wanted: Option<Kind>,
     ) -> Result<Option<Candidate>> {
-        let (state, question) = (tree.state, self.question);
+        let state = tree.state;
+        let question = self.question;
         let is_structural = self.nodes.schema.is_structural(state.tip)?;
         let fit = wanted.map(|kind| self.fit_of_tip(tree, kind)).transpose()?;
         let is_asked_for = state.head.is_some() || wanted.is_some() || self.filter.has_class();

@@ -129,7 +129,8 @@ impl Context<'_> {
                     .filter(|class| class.meaning.words & grown.state.words == 0)
                 {
                     let mut classed = self.with_term(&grown, class, true);
-                    (classed.state.is_explained, classed.state.is_concept) = (true, false);
+                    classed.state.is_explained = true;
+                    classed.state.is_concept = false;
                     into.push(classed);
                 }
             }
@@ -172,16 +173,14 @@ impl Context<'_> {
 
     /// The ways in which words other than those `used` name a link.
     fn relations_of(&mut self, link: &Link, used: WordSet) -> Result<Vec<TermMatch>> {
-        let (
-            Edge {
-                to,
-                predicate,
-                source,
-                is_outgoing,
-                ..
-            },
-            mut found,
-        ) = (link.edge, Vec::new());
+        let Edge {
+            to,
+            predicate,
+            source,
+            is_outgoing,
+            ..
+        } = link.edge;
+        let mut found = Vec::new();
         if self.meanings.words & !used == 0 {
             return Ok(found);
         }
@@ -281,7 +280,8 @@ impl Context<'_> {
             shape: Shape::Step(Rc::clone(tree), edge),
             ..Tree::clone(tree)
         };
-        (grown.state.tip, grown.links) = (edge.to, tree.links + 1);
+        grown.state.tip = edge.to;
+        grown.links = tree.links + 1;
         let numbering = &self.nodes.generation.graph.numbering;
         let [from, to] = [edge.from, edge.to].map(|node| numbering.without_gaps(node));
         grown.fingerprint = mix(tree.fingerprint, Edge { from, to, ..edge });
@@ -291,7 +291,8 @@ impl Context<'_> {
         // Every member of a list is as near to its owner as the first.
         let is_in_list = leads_to_structure && tree.state.leg.is_some();
         if is_in_list && Some(edge.predicate) == self.list_rest && !is_named {
-            (grown.links, grown.list_links) = (tree.links, tree.list_links.saturating_add(1));
+            grown.links = tree.links;
+            grown.list_links = tree.list_links.saturating_add(1);
             grown.cost += cost::LIST_STEP;
             if grown.list_links > MAX_LIST_LINKS {
                 self.forms.cuts.note(tree.state.words, tree.cost);
@@ -334,7 +335,8 @@ impl Context<'_> {
                 self.head_at_tip(tree.text_words),
             );
         }
-        (state.naming, state.is_concept) = (Naming::None, goes_to_member);
+        state.naming = Naming::None;
+        state.is_concept = goes_to_member;
         state.leg = leads_to_structure.then_some(leg);
         let (price, doubt) = if leg.is_named || goes_to_member {
             grown.deferred = fan - fan / 4;
@@ -360,13 +362,15 @@ impl Context<'_> {
             grown.cost += cost::FURTHER_STEP * Cost::from(!is_free && state.unnamed_legs > 1);
             state.is_explained = is_asked_for;
         }
-        (grown.cost, grown.doubt) = (grown.cost + price, tree.doubt + doubt);
+        grown.cost += price;
+        grown.doubt = tree.doubt + doubt;
         Ok((grown.state.unnamed_legs <= MAX_UNNAMED_LEGS).then_some(grown))
     }
 
     /// Whether a link that the query does not name could lead a tree to anything that it lacks.
     fn may_wander(&self, tree: &Tree, link: &Link) -> bool {
-        let (state, question) = (tree.state, self.question);
+        let state = tree.state;
+        let question = self.question;
         // The labels and identifiers of a thing are read as its texts. Only those of a match are entered,
         // as one of them may be what is asked for.
         if link.leads_to_structure && link.role <= Role::Identifier && state.naming == Naming::None
@@ -404,7 +408,8 @@ impl Context<'_> {
         } else {
             (other, one)
         };
-        let (a, b) = (first.state, second.state);
+        let a = first.state;
+        let b = second.state;
         let leg = a
             .leg
             .into_iter()

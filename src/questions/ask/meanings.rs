@@ -171,13 +171,16 @@ impl<'a> Meanings<'a> {
         }
         fitting.truncate(MAX_COMBINED);
         let combinations = fitting.iter().powerset().filter_map(|chosen| {
-            let (mut words, mut covered, mut total) = (0, 0, 0);
+            let mut words = 0;
+            let mut covered = 0;
+            let mut total = 0;
             for &&(phrase, own) in &chosen {
                 if words & phrase.words != 0 || covered & own != 0 {
                     return None;
                 }
-                (words, covered, total) =
-                    (words | phrase.words, covered | own, total + phrase.cost);
+                words |= phrase.words;
+                covered |= own;
+                total += phrase.cost;
             }
             let is_required = words & self.question.required != 0;
             // A question word may name a relation, but it names no class.

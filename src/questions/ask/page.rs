@@ -33,7 +33,8 @@ impl Standing {
             best: first.cost,
             has_rival: false,
         };
-        let (mut things, is_sure) = (first.matched_nodes(), first.doubt <= cost::MAX_DOUBT);
+        let mut things = first.matched_nodes();
+        let is_sure = first.doubt <= cost::MAX_DOUBT;
         let mut taken = VecDeque::from([first]);
         if is_sure {
             // Only the answers that are as sure are trusted, as if there were a rival.
@@ -89,7 +90,8 @@ pub(super) struct Page {
 /// Takes one page of answers from a search. An answer that is the same thing as a better one, with the same
 /// value, is passed over.
 pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<Page> {
-    let (mut answers, mut given) = (Vec::new(), HashSet::default());
+    let mut answers = Vec::new();
+    let mut given = HashSet::default();
     let mut last_cost = 0;
     let (standing, mut taken) = Standing::of(search)?;
     let mut rank = 0;

@@ -51,7 +51,8 @@ impl<'p, 'a> Presenter<'p, 'a> {
         same: &[NodeId],
         standing: Standing,
     ) -> Result<AskAnswer> {
-        let (question, tree) = (self.context.question, &candidate.tree);
+        let question = self.context.question;
+        let tree = &candidate.tree;
         self.add_tree(tree, None)?;
         let (value, statement) = self.value(candidate)?.unzip();
         if let Some((source, words)) = candidate.named_source {
@@ -226,7 +227,8 @@ impl<'p, 'a> Presenter<'p, 'a> {
         let Some(value) = candidate.value else {
             return Ok(None);
         };
-        let (predicate, source) = (value.attribute.predicate, value.attribute.source);
+        let predicate = value.attribute.predicate;
+        let source = value.attribute.source;
         if let Some(meaning) = value.meaning {
             self.add_term(
                 TermMatch {
@@ -299,7 +301,8 @@ impl<'p, 'a> Presenter<'p, 'a> {
 
     /// The IRI of a class or predicate. Its label is noted.
     fn term(&mut self, term: SchemaId) -> Result<String> {
-        let (iri, entry) = (self.nodes.schema.iri(term)?, self.nodes.schema.entry(term)?);
+        let iri = self.nodes.schema.iri(term)?;
+        let entry = self.nodes.schema.entry(term)?;
         let name = local_name(&iri);
         let without_its_code = Some(without_code(&name)).filter(|words| *words != name);
         let label = entry

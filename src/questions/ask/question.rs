@@ -79,7 +79,8 @@ fn chunks(text: &str) -> Vec<Chunk> {
     const OPENING: [char; 4] = ['"', '“', '„', '«'];
     const CLOSING: [char; 4] = ['"', '”', '“', '»'];
     let is_blank = |letter: char| letter.is_whitespace() || is_invisible(letter);
-    let (mut chunks, mut rest) = (Vec::new(), text.trim_start_matches(is_blank));
+    let mut chunks = Vec::new();
+    let mut rest = text.trim_start_matches(is_blank);
     while !rest.is_empty() {
         // A minus before a digit is part of a number.
         let excludes = |after: &&str| {
@@ -137,7 +138,8 @@ impl<'a> Question<'a> {
         question.excluded.retain(|words| !words.is_empty());
         if question.required == 0 && !question.words.is_empty() {
             // The query is a name that is made of small words.
-            (question.required, question.optional) = (run(0, question.words.len() - 1), 0);
+            question.required = run(0, question.words.len() - 1);
+            question.optional = 0;
             return question;
         }
         if question.required == question.weak {
@@ -164,13 +166,15 @@ impl<'a> Question<'a> {
     }
 
     fn add_chunk(&mut self, chunk: &Chunk, lexicon: &Lexicon, is_known: impl Fn(&str) -> bool) {
-        let (typed, offset) = (&self.text[chunk.range.clone()], chunk.range.start);
+        let typed = &self.text[chunk.range.clone()];
+        let offset = chunk.range.start;
         let bare = typed.trim_end_matches(|it| matches!(it, '?' | ',' | ';') || is_invisible(it));
         let mut words = Vec::new();
         if bare.contains("://") && !bare.contains(char::is_whitespace) {
             words.push((bare.to_owned(), 0..bare.len()));
         } else {
-            let (mut analyser, mut written) = (Analyser::default(), Vec::new());
+            let mut analyser = Analyser::default();
+            let mut written = Vec::new();
             analyser.typed_words(typed, |word, range| words.push((word.to_owned(), range)));
             analyser.written_words(typed, |word, range| written.push((word.to_owned(), range)));
             // A source may have a space where the query has an invisible character.
@@ -201,14 +205,16 @@ impl<'a> Question<'a> {
                 self.phrases.push(own);
             }
             if may_identify(bare) {
-                (self.required, self.optional) = (self.required | own, self.optional & !own);
+                self.required |= own;
+                self.optional &= !own;
                 self.identifiers.push((own, bare));
             }
         }
     }
 
     fn add_word(&mut self, word: Word, is_quoted: bool, lexicon: &Lexicon) {
-        let (bit, typed) = (1 << self.words.len(), &self.text[word.range.clone()]);
+        let bit = 1 << self.words.len();
+        let typed = &self.text[word.range.clone()];
         let is_in = |list| !is_quoted && lexicon.has(list, &word.text);
         // In a query that is not all capitals, `US` and the `A` of `vitamin A` are no stop words.
         let is_capitals = typed.chars().all(char::is_uppercase)

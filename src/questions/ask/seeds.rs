@@ -76,11 +76,13 @@ pub(super) struct Seeds {
 
 impl Context<'_> {
     pub(super) fn seeds(&mut self, deadline: Deadline<'_>) -> Result<Seeds, Interrupt> {
-        let (question, mut seeds) = (self.question, Seeds::default());
+        let question = self.question;
+        let mut seeds = Seeds::default();
         let runs = self.runs();
         let rare = self.rarest;
         let rarest = rare.map_or(0, |position| 1 << position);
-        let (mut nodes, mut seen) = (Vec::new(), HashSet::default());
+        let mut nodes = Vec::new();
+        let mut seen = HashSet::default();
         for (words, elements) in &runs {
             deadline.check()?;
             // A match that is not read here may still be found beside a tree, so its floor stays low.
@@ -155,7 +157,8 @@ impl Context<'_> {
 
     /// Each run of required words that some elements mention, with those elements.
     fn runs(&self) -> Vec<(WordSet, RoaringBitmap)> {
-        let (required, mentions) = (self.question.required, &self.forms.mentions);
+        let required = self.question.required;
+        let mentions = &self.forms.mentions;
         let mut runs = Vec::new();
         for first in positions(required) {
             runs.push((1 << first, mentions[first].plain.clone()));
@@ -182,7 +185,8 @@ impl Context<'_> {
         if elements.len() <= FEW {
             return Ok((self.best_linked(elements, FEW as usize)?, None));
         }
-        let (mut chosen, mut rest) = (Vec::new(), elements.clone());
+        let mut chosen = Vec::new();
+        let mut rest = elements.clone();
         let mut doubts = Vec::new();
         let shortest = Grade::of_name(words.count_ones() as usize).index();
         for grade in shortest..4 {
@@ -234,7 +238,8 @@ impl Context<'_> {
 
     /// The things that a node's texts describe: the node itself, or those that it is a part of.
     pub(super) fn owners(&self, node: NodeId) -> Result<Vec<NodeId>> {
-        let (mut owners, mut level) = (Vec::new(), vec![node]);
+        let mut owners = Vec::new();
+        let mut level = vec![node];
         for links in 0..=2 {
             for part in std::mem::take(&mut level) {
                 if !self.nodes.schema.is_structural(part)? {
@@ -293,7 +298,8 @@ impl Context<'_> {
 
     /// The members of the classes that the query names, if it may name nothing but classes and relations.
     pub(super) fn members(&mut self) -> Result<Vec<Tree>> {
-        let (question, mut trees) = (self.question, Vec::new());
+        let question = self.question;
+        let mut trees = Vec::new();
         // A word that no source has is left out by every answer, so it rules no member out.
         let is_unknown = |&at: &usize| self.forms.mentions[at].plain.is_empty();
         let unknown = positions(question.required & !self.meanings.words).filter(is_unknown);
@@ -308,7 +314,8 @@ impl Context<'_> {
         let outermost = [first, last].into_iter().dedup().filter(|_| telling != 0);
         let terms = outermost.flat_map(|position| self.meanings.terms_for(1 << position));
         for term in terms.unique().collect_vec() {
-            let (schema, meanings) = (self.nodes.schema, self.meanings.of(term, Usage::Class)?);
+            let schema = self.nodes.schema;
+            let meanings = self.meanings.of(term, Usage::Class)?;
             let exact = meanings
                 .iter()
                 .filter(|meaning| meaning.cost <= cost::SCHEMA_MATCH + cost::SYNONYM);

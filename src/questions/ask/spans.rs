@@ -64,7 +64,8 @@ impl<'a> SpanFinder<'a> {
     /// be missing from the text.
     pub(super) fn find(&mut self, text: &str, is_name: bool) -> Vec<SpanMatch> {
         let found = self.read(text, is_name);
-        let (question, mut spans) = (self.question, Vec::new());
+        let question = self.question;
+        let mut spans = Vec::new();
         if found & question.required == 0 {
             return spans;
         }
@@ -192,7 +193,9 @@ impl<'a> SpanFinder<'a> {
         let start = chosen.iter().map(|hit| hit.range.start).min()?;
         let end = chosen.iter().map(|hit| hit.range.end).max()?;
         let typed_stop_words = found & self.stop_words_around(words);
-        let (mut spare, mut spare_stop_words, mut gaps) = (0, 0, 0);
+        let mut spare = 0;
+        let mut spare_stop_words = 0;
+        let mut gaps = 0;
         // In a description, only the words between the hits have to be looked at one by one.
         let position_of = |byte| self.slots.partition_point(|(slot, _)| slot.start < byte);
         let near = if is_name {
@@ -268,7 +271,8 @@ impl<'a> SpanFinder<'a> {
 
     /// The stop words within a run, and those that stand right before or after it.
     fn stop_words_around(&self, words: WordSet) -> WordSet {
-        let (usable, count) = (self.question.usable(), self.question.words.len());
+        let usable = self.question.usable();
+        let count = self.question.words.len();
         let is_stop = |position: &usize| usable >> position & 1 == 0;
         let (first, last) = ends(words);
         let first = (0..first).rev().take_while(is_stop).last().unwrap_or(first);

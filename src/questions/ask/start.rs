@@ -29,8 +29,12 @@ impl Context<'_> {
             can_grow: can_grow && leaf.is_precise,
             ..leaf.state
         };
-        (leaf.cost, leaf.doubt, leaf.text_words) = (text.cost, text.doubt, text.words);
-        (leaf.is_plural, leaf.links, leaf.matches) = (text.is_plural, text.path.len() as u8, 1);
+        leaf.cost = text.cost;
+        leaf.doubt = text.doubt;
+        leaf.text_words = text.words;
+        leaf.is_plural = text.is_plural;
+        leaf.links = text.path.len() as u8;
+        leaf.matches = 1;
         leaf.fingerprint = mix(leaf.fingerprint, text.words);
         let mut trees = vec![leaf];
         if let TextOrigin::Literal(attribute) = text.origin {
@@ -44,7 +48,8 @@ impl Context<'_> {
                     && !self.is_before_of(meaning.words)
                     && self.question.is_contiguous(meaning.words | text.words)
                 {
-                    let (term, source) = (Some(attribute.predicate), attribute.source);
+                    let term = Some(attribute.predicate);
+                    let source = attribute.source;
                     let term = TermMatch {
                         meaning,
                         usage: Usage::Relation,

@@ -151,7 +151,8 @@ impl Page<'_> {
     /// Adds what every page repeats: the sources, the name, the class and the same things. Returns the
     /// holders of those other nodes.
     fn add_heading(&mut self, holders: &Holders) -> Result<Holders> {
-        let (nodes, description) = (self.nodes, &mut self.description);
+        let nodes = self.nodes;
+        let description = &mut self.description;
         let mut in_graph = None;
         for &(source, resource) in holders {
             let source_name = nodes.generation.source_name(source);
@@ -215,8 +216,10 @@ impl Page<'_> {
     }
 
     fn add_statement(&mut self, relation: Relation, predicate: String, ends: Ends) -> Result<()> {
-        let (generation, names) = (self.nodes.generation, &mut self.description.names);
-        let (source, shard) = (ends.source, generation.shard(ends.source)?);
+        let generation = self.nodes.generation;
+        let names = &mut self.description.names;
+        let source = ends.source;
+        let shard = generation.shard(ends.source)?;
         let end = match shard.as_resource(ends.far) {
             Some(resource) => self.namer.name_resource(source, resource, names)?,
             None => shard.literal_reader().get(ends.far)?.to_string(),

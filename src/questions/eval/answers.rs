@@ -89,7 +89,8 @@ pub(crate) fn evaluate_answers(
         ..AskOptions::default()
     };
     let lexicon = generation.lexicon()?;
-    let (mut by_kind, mut misses) = (BTreeMap::<String, Vec<Outcome>>::new(), Vec::new());
+    let mut by_kind = BTreeMap::<String, Vec<Outcome>>::new();
+    let mut misses = Vec::new();
     for (number, query) in (1_usize..).zip(queries) {
         let found = query
             .check()

@@ -79,7 +79,8 @@ impl<'a> Generator<'a> {
                     .transpose()?,
             );
         }
-        let (mut keywords, mut sources) = (Vec::new(), BTreeSet::new());
+        let mut keywords = Vec::new();
+        let mut sources = BTreeSet::new();
         self.random.shuffle(&mut named);
         for (source, words) in named.iter().cycle().take(self.random.usize(2..=5)) {
             if let Some(word) = self.distinctive_word(

@@ -172,7 +172,8 @@ impl Intent {
 
 impl Evaluation {
     pub(crate) fn of(trials: &[Trial], k: usize, d_max: u8) -> Self {
-        let (all, d_max) = (trials.iter().collect_vec(), usize::from(d_max));
+        let all = trials.iter().collect_vec();
+        let d_max = usize::from(d_max);
         let by_length = trials
             .iter()
             .into_group_map_by(|trial| trial.query.keywords.len());

@@ -116,7 +116,8 @@ fn each_measure_is_as_defined() {
         (figures.by_k[0].1.precision, figures.overall.median_ms),
         (Some(1.0 / 3.0), Some(2.0))
     );
-    let (within, exactly) = (figures.within.unwrap(), figures.exactly.unwrap());
+    let within = figures.within.unwrap();
+    let exactly = figures.exactly.unwrap();
     assert_eq!(
         (within.queries, within.p_at_1, within.mrr, exactly.mrr),
         (2, 0.5, 0.75, 0.625)

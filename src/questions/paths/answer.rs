@@ -104,8 +104,10 @@ impl<'a> AnswerBuilder<'a> {
 
     /// Returns the requested page of `items`, and records whether another follows.
     fn page<T>(&mut self, items: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
-        let (size, number) = (self.options.routing.k, self.options.page);
-        let (before, mut seen) = (size.saturating_mul(number - 1), 0);
+        let size = self.options.routing.k;
+        let number = self.options.page;
+        let before = size.saturating_mul(number - 1);
+        let mut seen = 0;
         let mut page = itertools::process_results(items, |items| {
             items
                 .inspect(|_| seen += 1)
@@ -203,7 +205,8 @@ impl<'a> AnswerBuilder<'a> {
         node: &str,
         halves: impl Fn(&[ColumnId]) -> Vec<HalfColumn>,
     ) -> Result<()> {
-        let (tensor, columns) = (self.tensor, self.columns(node)?);
+        let tensor = self.tensor;
+        let columns = self.columns(node)?;
         let halves = halves(&columns);
         let are_disjoint = columns.first().map_or(Ok(true), |&first| {
             // A literal ends its path, so two literals are never on the same one. A resource and a
@@ -261,7 +264,8 @@ impl<'a> AnswerBuilder<'a> {
 
     /// Adds two paths, and the nodes that they share.
     fn meet(&mut self, ids: [PathId; 2]) -> Result<()> {
-        let (one, other) = (self.tensor.row(ids[0])?, self.tensor.row(ids[1])?);
+        let one = self.tensor.row(ids[0])?;
+        let other = self.tensor.row(ids[1])?;
         let shared = one
             .columns
             .iter()
@@ -305,7 +309,9 @@ impl<'a> AnswerBuilder<'a> {
 
     /// Lists the paths of one keyword, or the meetings of several.
     fn keywords(&mut self, asked: &[String]) -> Result<()> {
-        let (generation, tensor, routing) = (self.generation, self.tensor, &self.options.routing);
+        let generation = self.generation;
+        let tensor = self.tensor;
+        let routing = &self.options.routing;
         let deadline = Deadline::after(Instant::now(), routing.timeout, &routing.cancel);
         let matcher = routing.matcher(generation);
         let terms = matcher.terms(&asked.iter().map(String::as_str).collect_vec())?;

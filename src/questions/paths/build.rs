@@ -51,7 +51,8 @@ pub(super) fn build(
         Numbering::new(shard, previous.map(|(old, _)| &old.numbering))?,
     )?;
     progress.advance(Stage::PathCount, 1);
-    let (max_length, max_paths) = (limits.max_nodes(), limits.max_paths(shard.triples()));
+    let max_length = limits.max_nodes();
+    let max_paths = limits.max_paths(shard.triples());
     let suffixes = Suffixes::within_limits(&graph, &shard.predicates()?, max_length, max_paths).ok_or_else(|| {
         Error::input(format_args!("the source has over {max_paths} paths even if each is cut after one triple; raise --max-paths"))
     })?;

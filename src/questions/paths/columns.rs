@@ -122,9 +122,11 @@ impl<'a> ColumnWriter<'a> {
             .collect::<Buffer<_>>();
         forks.par_sort_unstable();
         // Divide the halves among table files in key order, without splitting a half.
-        let (mut tables, mut rest) = (Vec::new(), &forks[..]);
+        let mut tables = Vec::new();
+        let mut rest = &forks[..];
         while !rest.is_empty() {
-            let (mut length, mut runs) = (0, 0);
+            let mut length = 0;
+            let mut runs = 0;
             for half in rest.chunk_by(|a, b| a.0 == b.0) {
                 length += half.len();
                 runs += half
@@ -162,7 +164,8 @@ impl<'a> ColumnWriter<'a> {
         table: &mut SortedRun<'_>,
         folder: &Path,
     ) -> Result<u64> {
-        let (mut runs, mut bytes) = (Buffer::default(), Vec::new());
+        let mut runs = Buffer::default();
+        let mut bytes = Vec::new();
         for &(_, fork) in forks {
             let length = self.suffixes.forks[fork].paths;
             self.for_each_prefix(fork, 0, &mut |first| runs.push((first, length)));

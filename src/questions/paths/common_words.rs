@@ -24,7 +24,8 @@ pub(super) struct CommonWords {
 
 impl CommonWords {
     pub(super) fn write(file: &mut FileWriter, shard: &Shard, numbering: &Numbering) -> Result<()> {
-        let (mut words, mut numbers) = (DictionaryWriter::default(), SpillMap::default());
+        let mut words = DictionaryWriter::default();
+        let mut numbers = SpillMap::default();
         shard.mentions.words.scan("", |position, word| {
             if shard.mentions.of(position)?.nth(MIN_ELEMENTS - 1).is_some() {
                 words.push(word.as_bytes());

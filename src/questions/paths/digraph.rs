@@ -27,7 +27,8 @@ pub(super) struct Digraph {
 
 impl Digraph {
     pub(super) fn new(shard: &Shard, numbering: Numbering) -> Result<Self> {
-        let (mut offsets, mut triples) = (Buffer::filled(0, 1), Buffer::default());
+        let mut offsets = Buffer::filled(0, 1);
+        let mut triples = Buffer::default();
         for subject in (0..shard.resources() as u32).map(ResourceId) {
             let own = shard
                 .statements_of(subject)?
@@ -80,7 +81,8 @@ impl Digraph {
         let mut lowest = Buffer::filled(0_u32, self.components.len());
         // The resources on the current path, each with its number and its next triple.
         let mut path = Buffer::<(usize, u32, usize)>::default();
-        let (mut unfinished, mut visited) = (Buffer::default(), 0);
+        let mut unfinished = Buffer::default();
+        let mut visited = 0;
         for root in 0..self.components.len() {
             let mut entering = (lowest[root] == 0).then_some(root);
             while entering.is_some() || !path.is_empty() {

@@ -46,7 +46,8 @@ impl IndexFolder {
         progress: &dyn Progress,
     ) -> Result<(Tensor, Option<PathIndexBuild>)> {
         let _lock = self.lock(progress)?;
-        let (current, draft) = (self.path.join(CURRENT_PATHS), self.path.join(DRAFT));
+        let current = self.path.join(CURRENT_PATHS);
+        let draft = self.path.join(DRAFT);
         let old = match Tensor::open(&current) {
             Ok(old) if old.contents.shard == shard.digest() && old.has_limits(limits) => {
                 return Ok((old, None));

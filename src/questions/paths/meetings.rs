@@ -121,7 +121,8 @@ impl<'a> Meetings<'a> {
     /// Finds the same connections in time linear in the size of the DAG. The first pass finds each
     /// fork's best match further along its paths, and the second its best match earlier on them.
     fn in_two_passes(&self, matches: &[(ColumnId, Grade)]) -> Result<Connections> {
-        let (rows, columns) = (&self.tensor.rows, self.tensor.numbering.len());
+        let rows = &self.tensor.rows;
+        let columns = self.tensor.numbering.len();
         let mut at_column = vec![Connection::NONE; columns];
         for &(column, grade) in matches {
             let best = &mut at_column[column.index()];
@@ -131,7 +132,8 @@ impl<'a> Meetings<'a> {
             };
         }
         // A fork comes after those that it branches to, so theirs are known when it is reached.
-        let (dag, mut below) = (rows.dag()?, Vec::<Connection>::with_capacity(rows.forks()));
+        let dag = rows.dag()?;
+        let mut below = Vec::<Connection>::with_capacity(rows.forks());
         for fork in 0..rows.forks() {
             let onward = dag
                 .branches(fork)
@@ -140,15 +142,14 @@ impl<'a> Meetings<'a> {
         }
         // `first_ids` is the smallest id of a path through each fork. Adding it to a rank gives an
         // id, and picks the first of equally good paths.
-        let (mut first_ids, mut above) = (
-            vec![u32::MAX; rows.forks()],
-            vec![Connection::NONE; rows.forks()],
-        );
+        let mut first_ids = vec![u32::MAX; rows.forks()];
+        let mut above = vec![Connection::NONE; rows.forks()];
         rows.blocks()?
             .for_each(|block| first_ids[block.root as usize] = block.first);
         let mut best = vec![Connection::NONE; columns];
         for fork in (0..rows.forks()).rev() {
-            let (column, first) = (dag.column(fork).index(), first_ids[fork]);
+            let column = dag.column(fork).index();
+            let first = first_ids[fork];
             let from_match = above[fork].min(at_column[column].extended(0, first));
             best[column] = best[column]
                 .min(from_match)

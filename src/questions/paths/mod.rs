@@ -101,7 +101,8 @@ impl PathIndexes {
                 None => {
                     let (tensor, built) =
                         folder.open(generation.shard(source)?, options.limits, progress)?;
-                    let (tensor, mut open) = (Arc::new(tensor), open());
+                    let tensor = Arc::new(tensor);
+                    let mut open = open();
                     if open.len() == MAX_OPEN_INDEXES {
                         open.clear();
                     }

@@ -46,10 +46,11 @@ impl Numbering {
         })?;
         let resources = (0..shard.resources() as u32)
             .map(|id| Ok(by_position[shard.position(ResourceId(id))?]));
-        let (mut hashes, mut texts) =
-            (resources.collect::<Result<Buffer<_>>>()?, Buffer::default());
+        let mut hashes = resources.collect::<Result<Buffer<_>>>()?;
+        let mut texts = Buffer::default();
         drop(by_position);
-        let (mut literals, tags) = (shard.literal_reader(), shard.tags()?);
+        let mut literals = shard.literal_reader();
+        let tags = shard.tags()?;
         let seeds = tags.iter().map(|tag| xxh3_64(tag.as_bytes())).collect_vec();
         for literal in (shard.resources() as u32..shard.terms()?).map(TermId) {
             let (tag, text) = literals.text(literal)?;
@@ -70,9 +71,11 @@ impl Numbering {
             &Buffer::from_iter(old.transpose()?.into_iter().flatten()),
         );
         let count = columns.iter().max().map_or(0, |&last| last as usize + 1);
-        let (mut terms, mut column_hashes) = (Buffer::filled(0, count), Buffer::filled(0, count));
+        let mut terms = Buffer::filled(0, count);
+        let mut column_hashes = Buffer::filled(0, count);
         for (term, &column) in columns.iter().enumerate() {
-            (terms[column as usize], column_hashes[column as usize]) = (term as u32, hashes[term]);
+            terms[column as usize] = term as u32;
+            column_hashes[column as usize] = hashes[term];
         }
         Ok(Self {
             columns,
@@ -151,7 +154,9 @@ impl StoredNumbering {
     /// Returns the literals whose text is `text`, whatever their languages and datatypes.
     pub(super) fn literals(&self, shard: &Shard, text: &str) -> Result<Vec<TermId>> {
         let bound = |key| self.texts.lower_bound(0..self.texts.len(), key);
-        let (key, mut reader, mut found) = (text_key(text), shard.literal_reader(), Vec::new());
+        let key = text_key(text);
+        let mut reader = shard.literal_reader();
+        let mut found = Vec::new();
         for literal in self
             .texts
             .values(bound(key)?..bound(key + (1 << 32))?)?

@@ -92,7 +92,8 @@ impl Rows {
         )?;
         Packed::write(file, "blocks.roots", blocks.iter().map(|block| block.root))?;
         Packed::write(file, "blocks.hashes", blocks.iter().map(|block| block.hash))?;
-        let (forks, ids) = (suffixes.forks.iter(), 0..suffixes.forks.len());
+        let forks = suffixes.forks.iter();
+        let ids = 0..suffixes.forks.len();
         Packed::write(
             file,
             "forks.nodes",
@@ -175,15 +176,14 @@ impl Rows {
         let Some(block) = after.checked_sub(1) else {
             return Ok(None);
         };
-        let (mut fork, mut rank) = (
-            self.block_roots.get(block)? as usize,
-            u64::from(id) - self.block_firsts.get(block)?,
-        );
+        let mut fork = self.block_roots.get(block)? as usize;
+        let mut rank = u64::from(id) - self.block_firsts.get(block)?;
         // The id lies after the block's last path: an update has removed it, or it was never used.
         if rank >= self.fork_paths.get(fork)? {
             return Ok(None);
         }
-        let (mut columns, mut predicates) = (Vec::new(), Vec::new());
+        let mut columns = Vec::new();
+        let mut predicates = Vec::new();
         loop {
             columns.push(self.column(fork)?);
             let branches = self.fork_branches.span(fork)?;
@@ -197,10 +197,8 @@ impl Rows {
             // Take the last branch whose rank is not above that of the path.
             let branch = self.branch_ranks.lower_bound(branches, rank + 1)? - 1;
             predicates.push(PredicateId(self.branch_predicates.get(branch)? as u32));
-            (fork, rank) = (
-                self.branch_forks.get(branch)? as usize,
-                rank - self.branch_ranks.get(branch)?,
-            );
+            fork = self.branch_forks.get(branch)? as usize;
+            rank -= self.branch_ranks.get(branch)?;
         }
     }
 }

@@ -63,7 +63,8 @@ impl Suffixes {
         let unfold = |length| SuffixBuilder::new(graph, &predicates, max_paths).run(length);
         // A longer limit never gives fewer paths, so a binary search finds the best one.
         unfold(max_length).or_else(|| {
-            let (mut untried, mut best) = (2..max_length, None);
+            let mut untried = 2..max_length;
+            let mut best = None;
             while !untried.is_empty() {
                 let middle = untried.start.midpoint(untried.end);
                 match unfold(middle) {
@@ -191,7 +192,8 @@ impl<'a> SuffixBuilder<'a> {
 
     /// Builds the fork of a term, given the nodes that the current path has visited.
     fn unfold(&mut self, term: TermId, remaining: u8) -> Option<u32> {
-        let (graph, first) = (self.graph, self.pending.len());
+        let graph = self.graph;
+        let first = self.pending.len();
         let is_cut = remaining == 1
             && graph
                 .triples_of(term)
@@ -224,7 +226,8 @@ impl<'a> SuffixBuilder<'a> {
     /// Returns the id of the fork whose branches are `pending[first..]`, adding it if it is new.
     fn intern(&mut self, column: ColumnId, first: usize, is_cut: bool) -> u32 {
         let mix = |words: [u64; 3]| xxh3_64(bytemuck::bytes_of(&words));
-        let (branches, suffixes) = (&self.pending[first..], &mut self.suffixes);
+        let branches = &self.pending[first..];
+        let suffixes = &mut self.suffixes;
         let mut new = Fork {
             column,
             paths: branches.is_empty().into(),

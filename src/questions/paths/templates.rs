@@ -39,7 +39,8 @@ impl TemplateCounter {
     /// Counts the templates that begin with `self.prefix`. `reached` has the forks that the prefix
     /// leads to, each with the number of ways in which it does.
     fn add(&mut self, suffixes: &Suffixes, reached: &[(u32, u32)]) {
-        let (mut ending, mut onward) = (0, Buffer::default());
+        let mut ending = 0;
+        let mut onward = Buffer::default();
         for &(fork, ways) in reached {
             let branches = suffixes.branches(fork as usize);
             ending += if branches.is_empty() { ways } else { 0 };
@@ -68,7 +69,8 @@ impl TemplateCounter {
     }
 
     pub(super) fn write(self, file: &mut FileWriter) -> Result<()> {
-        let (templates, mut starts) = (self.commonest.into_sorted_vec(), vec![0_u64]);
+        let templates = self.commonest.into_sorted_vec();
+        let mut starts = vec![0_u64];
         for (index, (_, predicates)) in templates.iter().enumerate() {
             starts.push(starts[index] + predicates.len() as u64);
         }

@@ -161,7 +161,8 @@ impl Profile<'_> {
 
     fn add_class(&mut self, type_id: ResourceId, members: u64) -> Result<()> {
         if let Some(&member) = self.shard.first_instances(type_id, 1)?.first() {
-            let (class, example) = (self.label(type_id)?, self.label(member)?);
+            let class = self.label(type_id)?;
+            let example = self.label(member)?;
             self.schema.classes.push(ClassUse {
                 class,
                 members,
@@ -199,7 +200,8 @@ impl Profile<'_> {
                 .map(|id| self.label(id))
                 .transpose()
         };
-        let (subject_class, object_class) = (class(Some(edge.from))?, class(edge.to)?);
+        let subject_class = class(Some(edge.from))?;
+        let object_class = class(edge.to)?;
         self.schema.predicates.push(PredicateUse {
             subject_class,
             predicate,

@@ -229,7 +229,8 @@ impl Finder {
             return Ok(false);
         }
         candidates.work += words.len() * WORK_OF_A_WORD;
-        let (text, mut known) = (words.join(" "), self.mentions.borrow_mut());
+        let text = words.join(" ");
+        let mut known = self.mentions.borrow_mut();
         if !known.contains_key(&text) {
             let postings = &terms.generation.postings;
             let postings = words.iter().map(|word| Ok(postings.word(word)?.elements()));
@@ -277,10 +278,12 @@ impl Finder {
         predicate: Option<PredicateId>,
         literal: &Literal,
     ) -> Result<Vec<u32>> {
-        let (shard, mut tables) = (terms.shard(source)?, self.literals.borrow_mut());
+        let shard = terms.shard(source)?;
+        let mut tables = self.literals.borrow_mut();
         let hash = |text: &str| self.hasher.hash_one(text) as u32;
         if let Entry::Vacant(missing) = tables.entry((source, predicate)) {
-            let (mut table, mut reader) = (Vec::new(), shard.literal_reader());
+            let mut table = Vec::new();
+            let mut reader = shard.literal_reader();
             for subject in possible_subjects(shard, predicate)?.into_iter().flatten() {
                 meter::spend(1)?;
                 for statement in shard.statements_of(ResourceId(subject))? {
@@ -295,7 +298,8 @@ impl Finder {
             table.sort_unstable();
             missing.insert(table);
         }
-        let (table, wanted) = (&tables[&(source, predicate)], hash(literal.value()));
+        let table = &tables[&(source, predicate)];
+        let wanted = hash(literal.value());
         let rows = &table[table.partition_point(|row| row.0 < wanted)..];
         Ok(rows
             .iter()

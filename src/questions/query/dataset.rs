@@ -158,7 +158,8 @@ fn sources_of(generation: &Generation, scope: &Scope, iris: &[&str]) -> Result<S
 impl Scan<'_, '_> {
     /// Returns the triples of one candidate that match, from all sources.
     pub(super) fn quads(&mut self, candidate: usize) -> Result<Vec<Quad>> {
-        let (terms, mut quads) = (&self.dataset.terms, Vec::new());
+        let terms = &self.dataset.terms;
+        let mut quads = Vec::new();
         let Some(subject) = self.candidates.get(candidate, terms)? else {
             return Ok(quads);
         };

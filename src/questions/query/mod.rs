@@ -105,7 +105,8 @@ impl Evaluation<'_> {
 fn collect(results: QueryResults<'_>, options: &QueryOptions) -> Result<QueryResult> {
     type Row = Result<Vec<Option<Term>>, QueryEvaluationError>;
     let page = |form, variables, all: &mut dyn Iterator<Item = Row>| {
-        let (mut rows, mut more) = (Vec::new(), false);
+        let mut rows = Vec::new();
+        let mut more = false;
         for (number, row) in all.enumerate() {
             let row = row.map_err(engine_error)?;
             more = Some(rows.len()) == options.k;

@@ -198,7 +198,8 @@ impl<'a> Terms<'a> {
         if let Some(&known) = self.ids.borrow().get(label) {
             return Ok(known);
         }
-        let (label, mut node) = (Rc::<str>::from(label), None);
+        let label = Rc::<str>::from(label);
+        let mut node = None;
         for source in self.sources(self.scope) {
             let shard = self.shard(source)?;
             let found = shard.find(&Resource::labelled(&label, source))?;
@@ -241,7 +242,8 @@ impl<'a> Terms<'a> {
 
     /// Converts a resource of a source.
     pub(super) fn resource(&self, source: SourceId, resource: ResourceId) -> Result<Id> {
-        let (graph, shard) = (&self.generation.graph, self.shard(source)?);
+        let graph = &self.generation.graph;
+        let shard = self.shard(source)?;
         if resource.0 < shard.elements() {
             return graph
                 .node(graph.numbering.element(source, resource))
@@ -301,7 +303,8 @@ impl<'a> Terms<'a> {
         id: Id,
         scope: &Scope,
     ) -> Result<SmallVec<[(SourceId, ResourceId); 4]>> {
-        let (graph, mut found) = (&self.generation.graph, SmallVec::new());
+        let graph = &self.generation.graph;
+        let mut found = SmallVec::new();
         match id {
             Id::Node(node) => graph.for_each_element(node, |element| {
                 found.extend(Some(graph.numbering.locate(element)).filter(|it| scope.has(it.0)));

@@ -29,7 +29,8 @@ pub(super) fn queries(text: &str) -> serde_json::Result<Vec<(u64, Value)>> {
             .collect(),
         _ => values,
     };
-    let (mut lines, mut counted) = (0, 0);
+    let mut lines = 0;
+    let mut counted = 0;
     let number = |(start, value): (usize, Value)| {
         lines += text[counted..start].matches('\n').count() as u64;
         counted = start;
@@ -45,7 +46,8 @@ fn listed(object: &Value) -> Option<&Vec<Value>> {
 
 /// Reads values from `start` up to the end of the text or of an array, each with its offset.
 fn values(text: &str, mut start: usize) -> serde_json::Result<Vec<(usize, Value)>> {
-    let (mut values, is_in_array) = (Vec::new(), start > 0);
+    let mut values = Vec::new();
+    let is_in_array = start > 0;
     loop {
         let rest = text[start..].trim_start_matches([' ', '\t', '\n', ',']);
         start = text.len() - rest.len();

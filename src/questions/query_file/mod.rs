@@ -171,7 +171,8 @@ impl QueryFile {
 
     /// Reads the rest of a file that is one JSON document.
     fn read_document(&mut self, first: &str) -> io::Result<Result<VecDeque<QueryLine>, String>> {
-        let (first_number, mut text) = (self.lines.number, first.to_owned());
+        let first_number = self.lines.number;
+        let mut text = first.to_owned();
         while let Some(line) = self.lines.next()? {
             match line {
                 Ok(_) if text.len() > document::MAX_DOCUMENT_BYTES => {

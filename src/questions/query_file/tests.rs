@@ -222,7 +222,8 @@ fn fuzz_query_files() {
         "]",
         "}",
     ];
-    let (mut random, started) = (fastrand::Rng::with_seed(1), std::time::Instant::now());
+    let mut random = fastrand::Rng::with_seed(1);
+    let started = std::time::Instant::now();
     for _ in (0_u64..).take_while(|&case| case < 3000 || started.elapsed().as_secs() < seconds) {
         let mut bytes = Vec::new();
         for _ in 0..random.usize(..24) {

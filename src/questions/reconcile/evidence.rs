@@ -141,7 +141,8 @@ impl<'a> Evidence<'a> {
     }
 
     fn for_property(&self, things: &[NodeId], property: &Property<'_>) -> Result<f64> {
-        let (nodes, mut has_value) = (self.nodes, false);
+        let nodes = self.nodes;
+        let mut has_value = false;
         let mut literals = Literals::new(nodes.generation);
         for &node in things {
             for attribute in nodes

@@ -151,8 +151,9 @@ fn without_qualifier(text: &str) -> Option<&str> {
 }
 
 fn compare(a: &Form<'_>, b: &Form<'_>) -> f64 {
-    let [short, long] = [a, b].map(|form| form.joined.chars().count() as f64);
-    let (short, long) = (short.min(long), short.max(long).max(1.0));
+    let lengths = [a, b].map(|form| form.joined.chars().count() as f64);
+    let short = lengths[0].min(lengths[1]);
+    let long = lengths[0].max(lengths[1]).max(1.0);
     let spelling = |a: &str, b: &str| match a == b {
         true => 100.0,
         // Names of very different lengths cannot be misspellings of each other.

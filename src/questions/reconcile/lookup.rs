@@ -147,9 +147,11 @@ impl Lookup<'_> {
 
     fn corrected(&mut self, words: &[String]) -> Result<()> {
         self.has_corrected = true;
-        let (suspects, mut all) = (self.suspects(words)?, plain(words));
+        let suspects = self.suspects(words)?;
+        let mut all = plain(words);
         for &place in &suspects {
-            let (matcher, word) = (self.matcher(), &words[place]);
+            let matcher = self.matcher();
+            let word = &words[place];
             let mut reading = plain(words);
             reading[place] = [
                 matcher.similar_words(word, Matching::Fuzzy)?.words,
@@ -169,7 +171,8 @@ impl Lookup<'_> {
     /// Tries two neighbouring words as one, and one word as two. A letter may have replaced the space.
     fn respaced(&mut self, words: &[String]) -> Result<()> {
         for place in self.suspects(words)? {
-            let (word, mut changes) = (&words[place], Vec::new());
+            let word = &words[place];
+            let mut changes = Vec::new();
             for first in (place.saturating_sub(1)..=place).filter(|first| first + 1 < words.len()) {
                 changes.push((first..first + 2, vec![words[first..first + 2].concat()]));
             }
@@ -240,7 +243,8 @@ impl Lookup<'_> {
     }
 
     fn best_linked(&self, mut elements: RoaringBitmap, limit: usize) -> Result<Vec<ElementId>> {
-        let (generation, graph) = (self.nodes.generation, &self.nodes.generation.graph);
+        let generation = self.nodes.generation;
+        let graph = &self.nodes.generation.graph;
         for source in generation
             .sources()
             .filter(|&source| !self.nodes.scope.has(source))
@@ -263,12 +267,14 @@ impl Lookup<'_> {
 
     fn score(&mut self, element: ElementId) -> Result<()> {
         self.read.insert(element.0);
-        let (mut best, mut matched) = (MIN_SCORE, None);
+        let mut best = MIN_SCORE;
+        let mut matched = None;
         let is_deprecated = self.nodes.for_each_name(element, |name| {
             let text = without_markup(name.text);
             let score = self.name.likeness(&text) - ALIAS * f64::from(name.is_alias);
             if score > best {
-                (best, matched) = (score, Some(text.into_owned()));
+                best = score;
+                matched = Some(text.into_owned());
             }
         })?;
         if let Some(matched) = matched

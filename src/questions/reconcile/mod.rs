@@ -90,7 +90,8 @@ pub(crate) fn reconcile(
         found.sort_by(Found::order);
     }
 
-    let (mut result, mut given) = (Reconciliation::default(), HashSet::default());
+    let mut result = Reconciliation::default();
+    let mut given = HashSet::default();
     let mut rival = None;
     for Found {
         node,

@@ -71,7 +71,8 @@ fn namesakes_are_no_match_until_evidence_tells_them_apart() {
     assert_eq!(first(index, "Mercury", &["Planet"], &[]), "planet!");
     assert_eq!(first(index, "Mercury", &["Element"], &[]), "metal!");
     assert_eq!(first(index, "Vincent van Gogh", &["Planet"], &[]), "gogh");
-    let (state, founded) = ("http://example.org/state", "http://example.org/founded");
+    let state = "http://example.org/state";
+    let founded = "http://example.org/founded";
     for (property, expected) in [
         ((state, "Oregon"), "s2!"),
         ((state, "http://example.org/ohio"), "s1!"),

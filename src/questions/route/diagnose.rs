@@ -74,7 +74,8 @@ fn are_connected(query: &Query<'_>, pair: [usize; 2], searcher: &mut Searcher<'_
     if !few.is_disjoint(many) {
         return Ok(true);
     }
-    let (d_max, known) = (query.d_max, query.known(sides)?);
+    let d_max = query.d_max;
+    let known = query.known(sides)?;
     if let Some((a, b)) = known.seeds.zip(known.targets) {
         // After a refresh, half postings may still have links that are gone.
         let is_exact = query.uses_stored && query.generation.manifest.contents.patch.is_none();
@@ -112,7 +113,8 @@ fn any_near(
     else {
         return Ok(!near.is_empty());
     };
-    let (graph, unknown) = (searcher.view.graph, Known::default());
+    let graph = searcher.view.graph;
+    let unknown = Known::default();
     let partners = searcher
         .unscoped()
         .near(&[target].into(), seeds, d_max, unknown)?;

@@ -298,7 +298,8 @@ impl<'a> Gatherer<'a> {
         let level = self.query.options.model.level();
         let grouping = level.grouping(graph)?;
         let seeds = &self.domains[few];
-        let (targets, d_max) = ((&self.domains[many], grouping), self.query.d_max);
+        let targets = (&self.domains[many], grouping);
+        let d_max = self.query.d_max;
         let known = self.query.known([(few, seeds), (many, targets.0)])?;
         let is_coarse = self.is_coarse(few);
         let posting = if is_coarse {

@@ -118,7 +118,8 @@ impl Granularity {
         sources: &[Group],
     ) -> Vec<(ElementId, u32)> {
         let lists = [listed(&(elements & names)), listed(&(elements - names))];
-        let (mut rests, mut parts) = (lists.each_ref().map(Vec::as_slice), Vec::new());
+        let mut rests = lists.each_ref().map(Vec::as_slice);
+        let mut parts = Vec::new();
         for source in sources {
             for (rest, weight) in rests.iter_mut().zip([NAME_WEIGHT, 1]) {
                 let own = rest.split_off(..rest.partition_point(|&it| it < source.elements.end));

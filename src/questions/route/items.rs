@@ -130,10 +130,8 @@ fn domain_by_grade(
     gathered: &Gathered,
     keyword: usize,
 ) -> Result<[RoaringBitmap; Grade::COUNT]> {
-    let (by_grade, domain) = (
-        &query.keywords[keyword].by_grade,
-        &gathered.domains[keyword],
-    );
+    let by_grade = &query.keywords[keyword].by_grade;
+    let domain = &gathered.domains[keyword];
     if query.options.model.level() == Level::Element {
         return Ok(by_grade.each_ref().map(|elements| elements & domain));
     }

@@ -30,7 +30,9 @@ pub(super) fn finds_all_plans(
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
 ) -> Result<bool, Interrupt> {
-    let (options, d_max, k) = (query.options, query.d_max, query.plans_to_join());
+    let options = query.options;
+    let d_max = query.d_max;
+    let k = query.plans_to_join();
     let sources = query.keywords.iter().map(|keyword| &keyword.sources);
     // A source that mentions every keyword is likely to be a plan with a short witness.
     let is_promising = options.model == Model::E
@@ -44,9 +46,11 @@ pub(super) fn finds_all_plans(
     for limit in LIMITS.into_iter().filter(|&limit| limit < d_max) {
         let ceiling = floors.lowest + cost::of_distance(limit + 1, options.rank);
         let domains = floors.domains_below(ceiling, query);
-        (query.d_max, query.ceiling) = (limit, ceiling);
+        query.d_max = limit;
+        query.ceiling = ceiling;
         let outcome = join_coarse_to_fine(query, domains, searcher, trace);
-        (query.d_max, query.ceiling) = (d_max, u32::MAX);
+        query.d_max = d_max;
+        query.ceiling = u32::MAX;
         // Keywords that are not connected within the limit may still be connected within `d_max`.
         trace.connected.retain(|_, is_connected| *is_connected);
         outcome?;
@@ -87,7 +91,9 @@ impl Floors {
             best.iter()
                 .map(|it| it.values().copied().min().unwrap_or(0)),
         );
-        let (mut of_sources, mut lowest, mut obscurities) = (Vec::new(), 0, HashMap::default());
+        let mut of_sources = Vec::new();
+        let mut lowest = 0;
+        let mut obscurities = HashMap::default();
         for (keyword, own) in best.iter().enumerate() {
             let others = || (0..best.len()).filter(|&other| other != keyword);
             let elsewhere = cost::SOURCE + others().map(|other| anywhere[other]).sum::<u32>();

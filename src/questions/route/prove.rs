@@ -45,7 +45,8 @@ impl Prover<'_, '_> {
     fn try_greedily(&mut self, sets: &[RoaringBitmap]) -> Result<Option<Vec<u32>>, Interrupt> {
         let mut picks: Vec<RoaringBitmap> = Vec::new();
         'sets: for (keyword, set) in sets.iter().enumerate() {
-            let (mut rest, mut window) = (set.iter().peekable(), FIRST_WINDOW);
+            let mut rest = set.iter().peekable();
+            let mut window = FIRST_WINDOW;
             'windows: while rest.peek().is_some() {
                 let mut tried = picks.clone();
                 tried.push(ascending(rest.by_ref().take(window)));
@@ -78,7 +79,8 @@ impl Prover<'_, '_> {
         let middle = sets[open]
             .select((sets[open].len() / 2) as u32)
             .unwrap_or(0);
-        let (mut lower, mut upper) = (sets.clone(), sets);
+        let mut lower = sets.clone();
+        let mut upper = sets;
         lower[open].remove_range(middle..);
         upper[open].remove_range(..middle);
         for mut half in [lower, upper] {

@@ -146,7 +146,8 @@ fn nodes_of(answer: &Answer) -> impl Iterator<Item = &String> {
 
 /// Finds the nodes in this index, by their labels in the results.
 fn find_in_index(dispatch: &Dispatch<'_>, nodes: &Nodes) -> Result<HashMap<String, NodeId>> {
-    let (generation, mut found) = (dispatch.task.generation, HashMap::default());
+    let generation = dispatch.task.generation;
+    let mut found = HashMap::default();
     let reader = NodeReader::new(generation, dispatch.scope)?;
     for (label, &(source_index, _)) in nodes {
         // A peer numbers its blank nodes in its own way.
@@ -176,7 +177,8 @@ fn best_first(
     in_index: &HashMap<String, NodeId>,
 ) -> Result<Vec<Answer>> {
     let reader = NodeReader::new(dispatch.task.generation, dispatch.scope)?;
-    let (mut judge, mut ranked) = (Judge::new(reader), Vec::new());
+    let mut judge = Judge::new(reader);
+    let mut ranked = Vec::new();
     let node_of = |label: &str| in_index.get(label).copied();
     for (candidate, answer) in dispatch.roots.iter().zip(answers) {
         let quality = judge.quality(&answer.matches, node_of)?;
@@ -238,7 +240,8 @@ fn follow(
                 source: source.to_owned(),
             },
         ));
-        (path.end.node, path.end.distance) = (step.to, path.end.distance.checked_sub(1)?);
+        path.end.node = step.to;
+        path.end.distance = path.end.distance.checked_sub(1)?;
     }
     let Some(mention) = walk.mention else {
         let next = *dispatch.first_reached_by[path.end.keyword].get(&path.end.node)?;
@@ -292,7 +295,8 @@ fn finish(
             Reply::Finished { names, work } => Some((names, work)),
             _ => None,
         })?;
-    let (generation, mut newer) = (dispatch.task.generation, Vec::new());
+    let generation = dispatch.task.generation;
+    let mut newer = Vec::new();
     for (source_index, (names, work)) in replies {
         let source = dispatch.sources[source_index];
         let source_name = generation.source_name(source).to_owned();
@@ -323,7 +327,8 @@ fn finish(
 /// Merges the paths of one root into the tree of an answer, which has no names yet.
 fn answer(root: String, score: u32, paths: impl Iterator<Item = TracedPath>) -> Answer {
     let mut reached = BTreeSet::from([root.clone()]);
-    let (mut links, mut matches) = (Vec::new(), Vec::new());
+    let mut links = Vec::new();
+    let mut matches = Vec::new();
     for path in paths {
         // If the path meets a node that is already in the tree, only the links after that node are
         // added. Both paths to the node are shortest, so no distance changes.

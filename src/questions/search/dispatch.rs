@@ -56,7 +56,8 @@ impl Task<'_> {
         search: &mut Search,
         explanation: &mut SearchExplanation,
     ) -> Result<()> {
-        let (first_start, mut has_had_extra_time) = (started, false);
+        let first_start = started;
+        let mut has_had_extra_time = false;
         // For each failed source, this holds the error and whether the local copy was used instead.
         let mut failed = BTreeMap::new();
         // Each turn is one attempt from the start. The other sources cannot simply carry on,
@@ -195,7 +196,8 @@ impl Dispatch<'_> {
     /// Widens the radius until the best roots are proved or `d_max` is reached, and then traces
     /// their paths.
     fn run(&mut self) -> Result<Vec<Answer>, AttemptError> {
-        let (keywords, algorithm) = (self.task.terms, self.task.options.algorithm);
+        let keywords = self.task.terms;
+        let algorithm = self.task.options.algorithm;
         let start = |source_index| {
             Ok(Request::Start {
                 keywords: keywords
@@ -291,7 +293,8 @@ impl Dispatch<'_> {
     /// Gives each source its `arrivals`, and merges the roots that it returns into the best `k`.
     /// The scores so far are sent along, so that a source can prune what cannot beat them.
     fn settle(&mut self, arrivals: Vec<Frontier>, radius: u8) -> Result<(), AttemptError> {
-        let (k, keywords) = (self.task.options.k, self.task.terms.len());
+        let k = self.task.options.k;
+        let keywords = self.task.terms.len();
         let scores: Vec<u32> = self
             .roots
             .iter()

@@ -115,8 +115,9 @@ fn search_with(
     let mut chosen = BTreeSet::from_iter(options.sources.iter().cloned());
     if chosen.is_empty() {
         let routing = route::route(generation, asked, &routing)?;
-        (search.complete, search.reason, explanation.route_ms) =
-            (routing.complete, routing.reason, routing.took_ms);
+        search.complete = routing.complete;
+        search.reason = routing.reason;
+        explanation.route_ms = routing.took_ms;
         search.largest_part = routing.largest_part;
         chosen.extend(
             routing

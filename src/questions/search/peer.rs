@@ -55,7 +55,9 @@ impl PeerSource {
     /// cannot tell anything about come last among their ties.
     fn shortlist(&self, roots: Vec<Root>, k: usize) -> Result<Vec<Root>> {
         let shard = self.shards.get(self.source)?;
-        let (mut known, mut elements, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
+        let mut known = Vec::new();
+        let mut elements = Vec::new();
+        let mut unknown = Vec::new();
         for root in roots {
             match shard.element(&root.node)? {
                 Some(element) => {
@@ -93,7 +95,8 @@ impl PeerSource {
         if let Some(search) = response.headers().get(SEARCH_HEADER) {
             self.search_id = search.to_str().ok().map(str::to_owned);
         }
-        let (status, reply) = (response.status(), remote::body(response)?);
+        let status = response.status();
+        let reply = remote::body(response)?;
         self.bytes += reply.len() as u64;
         if status.is_success() {
             return Ok(reply);
@@ -148,14 +151,13 @@ impl Source for PeerSource {
         else {
             let mut reply = self.exchange(&request)?;
             if let Reply::Finished { work, .. } = &mut reply {
-                (work.bytes, self.search_id) = (self.bytes, None);
+                work.bytes = self.bytes;
+                self.search_id = None;
             }
             return Ok(reply);
         };
-        let (shard, positions) = (
-            Arc::clone(self.shards.get(self.source)?),
-            self.positions(&border)?,
-        );
+        let shard = Arc::clone(self.shards.get(self.source)?);
+        let positions = self.positions(&border)?;
         self.keywords.clone_from(&keywords);
         let start = |border| Request::Start {
             keywords: keywords.clone(),

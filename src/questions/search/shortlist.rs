@@ -151,7 +151,8 @@ impl Shortlist {
             u32::from(Grade::of_name(self.words.len()).0) * self.mentions.len() as u32;
         // An accent or a symbol takes more bytes than what it is folded to.
         let max_bytes = 3 * self.words.iter().map(|word| word.len() + 1).sum::<usize>();
-        let (mut literals, mut read) = (self.shard.literal_reader(), 0);
+        let mut literals = self.shard.literal_reader();
+        let mut read = 0;
         for ((_, grades, _, node), _) in tied.iter_mut().filter(|it| it.0.1 == note_grades) {
             let statements = self.shard.statements_of(*node)?;
             let statements = statements.take(MAX_LABEL_STATEMENTS + 1).collect_vec();

@@ -78,9 +78,12 @@ fn check_answers(federation: &Federation, keywords: &[String], search: &Search) 
 #[test]
 fn summ_backward_and_brute_force_agree_for_every_alpha_and_k() {
     let mut random = Rng::with_seed(1);
-    let (mut crossing, mut pruned, mut visited) = (0, 0, [0, 0]);
+    let mut crossing = 0;
+    let mut pruned = 0;
+    let mut visited = [0, 0];
     for alpha in (1..=8).cycle().take(32) {
-        let (count, size) = (random.usize(1..=5), random.usize(4..60));
+        let count = random.usize(1..=5);
+        let size = random.usize(4..60);
         let mut federation = Federation::random(&mut random, count, size);
         federation
             .sources
@@ -93,10 +96,8 @@ fn summ_backward_and_brute_force_agree_for_every_alpha_and_k() {
         );
         for k in [1, 2, 3, 5, 8, 20, 1000].repeat(2) {
             let keywords = random.usize(1..=5);
-            let (keywords, d_max) = (
-                random_keywords(&mut random, keywords),
-                random.u8(0..=6).min(4),
-            );
+            let keywords = random_keywords(&mut random, keywords);
+            let d_max = random.u8(0..=6).min(4);
             let scope = (0..count)
                 .filter(|&source| source == 0 || random.u8(..4) > 0)
                 .collect_vec();
@@ -121,10 +122,8 @@ fn summ_backward_and_brute_force_agree_for_every_alpha_and_k() {
                     .filter(|answer| answer.sources.len() > 1)
                     .count();
                 for work in search.explain.unwrap().sources.values() {
-                    (pruned, *visited) = (
-                        pruned + work.partitions_pruned,
-                        *visited + work.nodes_visited,
-                    );
+                    pruned += work.partitions_pruned;
+                    *visited += work.nodes_visited;
                 }
             }
         }
@@ -137,9 +136,11 @@ fn summ_backward_and_brute_force_agree_for_every_alpha_and_k() {
 
 #[test]
 fn the_answers_for_k_are_the_first_of_those_for_any_larger_k() {
-    let (mut random, mut cut_ties) = (Rng::with_seed(5), 0);
+    let mut random = Rng::with_seed(5);
+    let mut cut_ties = 0;
     for _ in 0..16 {
-        let (count, size) = (random.usize(1..=4), random.usize(10..60));
+        let count = random.usize(1..=4);
+        let size = random.usize(10..60);
         let mut federation = Federation::random(&mut random, count, size);
         if random.bool() {
             let sources = federation.sources.iter_mut();

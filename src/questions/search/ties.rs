@@ -112,7 +112,8 @@ impl<'a> Judge<'a> {
         matches: &[Match],
         node_of: impl Fn(&str) -> Option<NodeId>,
     ) -> Result<Quality> {
-        let (mut quality, mut links) = (Quality::default(), 1_u128);
+        let mut quality = Quality::default();
+        let mut links = 1_u128;
         for found in matches {
             let standing = node_of(&found.node).map(|node| self.standing(node));
             let standing = standing.transpose()?.unwrap_or_default();
@@ -160,7 +161,8 @@ impl<'a> Judge<'a> {
         let owner = self.nodes.named_thing(node)?.map(|edge| edge.to);
         let thing = owner.unwrap_or(node);
         let attributes = self.nodes.attributes(thing)?;
-        let (is_bare, mut is_deprecated) = (attributes.is_empty(), false);
+        let is_bare = attributes.is_empty();
+        let mut is_deprecated = false;
         for attribute in attributes {
             is_deprecated |= attribute.role == Role::Deprecated
                 && matches!(self.literals.read(&attribute)?.1, "true" | "1");

@@ -75,7 +75,8 @@ impl WorkerPool {
     ) -> Result<Self> {
         let mut channels = Vec::new();
         for mut source in sources {
-            let ((requests, inbox), (outbox, replies)) = (mpsc::channel(), mpsc::channel());
+            let (requests, inbox) = mpsc::channel();
+            let (outbox, replies) = mpsc::channel();
             let serve = move || {
                 inbox
                     .into_iter()
@@ -137,7 +138,8 @@ impl WorkerPool {
             let _ = self.channels[source_index].0.send(request);
             asked.push(source_index);
         }
-        let (mut replies, mut failures) = (Vec::new(), Vec::new());
+        let mut replies = Vec::new();
+        let mut failures = Vec::new();
         for source_index in asked {
             match self.await_reply(source_index)? {
                 Ok(Ok(reply)) => replies.push((

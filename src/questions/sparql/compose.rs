@@ -170,10 +170,8 @@ impl<'a> Composer<'a> {
         let (lists, others): (Vec<_>, Vec<_>) = (part.conditions.iter())
             .partition(|(condition, _)| matches!(condition, Condition::Among(..)));
         for (condition, source) in others {
-            let (block, pattern) = (
-                self.block(*source, &mut blocks),
-                self.pattern(condition, slot),
-            );
+            let block = self.block(*source, &mut blocks);
+            let pattern = self.pattern(condition, slot);
             self.patterns[block].push(pattern);
         }
         let branch_blocks = part

@@ -60,7 +60,8 @@ impl Counts<'_> {
         let NodeReader {
             generation, scope, ..
         } = self.0;
-        let (own, mut neighbours) = (self.0.elements(node)?, Vec::new());
+        let own = self.0.elements(node)?;
+        let mut neighbours = Vec::new();
         View::new(&generation.graph, scope)
             .for_each_neighbour(node, |neighbour| neighbours.push(neighbour))?;
         neighbours.dedup();

@@ -98,7 +98,8 @@ impl<'a> ChosenGraph<'a> {
         allowed_sources: &'a Scope,
         deadline: Deadline<'a>,
     ) -> Result<Self> {
-        let (mut labels, mut named) = (HashMap::default(), Vec::<&Named>::new());
+        let mut labels = HashMap::default();
+        let mut named = Vec::<&Named>::new();
         let mut label = |new: &'a Named| {
             let label = *labels.entry(new.iri.as_str()).or_insert_with(|| {
                 named.push(new);
@@ -246,7 +247,8 @@ impl<'a> ChosenGraph<'a> {
         mut each: impl FnMut(Step, SourceId),
     ) -> Result<(), Interrupt> {
         self.spend(1)?;
-        let (here, there) = (self.elements(from)?, self.elements(to)?);
+        let here = self.elements(from)?;
+        let there = self.elements(to)?;
         let pairs = here.iter().cartesian_product(&there);
         for (&(chosen, near), &(_, far)) in pairs.filter(|(a, b)| a.0.source == b.0.source) {
             for (subject, object, is_inverse) in [(near, far, false), (far, near, true)] {

@@ -355,10 +355,8 @@ impl<'a> Explorer<'a> {
                 .iter()
                 .any(|leg| leg.hops.is_empty() || leg.hops.last() != legs[0].hops.last()),
         };
-        let (cost, class) = (
-            cursors().map(|cursor| cursor.cost).sum(),
-            self.cursors[chosen[0].0].class,
-        );
+        let cost = cursors().map(|cursor| cursor.cost).sum();
+        let class = self.cursors[chosen[0].0].class;
         Ok(is_minimal.then_some(Subgraph {
             cost,
             class,

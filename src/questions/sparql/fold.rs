@@ -48,13 +48,12 @@ impl Shape {
     /// if the edges share no step, if the ends have different classes, or if `vertex` would become
     /// a leaf that no keyword needs.
     fn fold_edges(&self, vertex: usize, [first, second]: [usize; 2]) -> Option<Self> {
-        let ((a, mut steps), (b, other_steps)) = (
-            self.edges[first].leaving(vertex)?,
-            self.edges[second].leaving(vertex)?,
-        );
+        let (a, mut steps) = self.edges[first].leaving(vertex)?;
+        let (b, other_steps) = self.edges[second].leaving(vertex)?;
         steps.retain(|step| other_steps.contains(step));
         // The lower index is kept, so that the root stays at [`Shape::ROOT`].
-        let (kept, removed) = (a.min(b), a.max(b));
+        let kept = a.min(b);
+        let removed = a.max(b);
         let classes = [kept, removed].map(|end| self.vertices[end].class);
         let is_left_dangling =
             !self.vertices[vertex].is_needed() && self.edges_of(vertex).count() == 2;
@@ -66,12 +65,10 @@ impl Shape {
         }
         let mut folded = self.clone();
         let emptied = &mut folded.vertices[removed];
-        let (meanings, nodes, is_property_target, is_hidden) = (
-            std::mem::take(&mut emptied.meanings),
-            emptied.nodes.take(),
-            emptied.is_property_target,
-            emptied.is_hidden,
-        );
+        let meanings = std::mem::take(&mut emptied.meanings);
+        let nodes = emptied.nodes.take();
+        let is_property_target = emptied.is_property_target;
+        let is_hidden = emptied.is_hidden;
         let merged = &mut folded.vertices[kept];
         // The classes are equal or one is `THING`, which is the smallest label.
         merged.class = classes[0].max(classes[1]);

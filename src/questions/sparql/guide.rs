@@ -92,7 +92,8 @@ impl<'a> Guide<'a> {
         meaning: MeaningId,
         remaining: u8,
     ) -> Result<RoaringBitmap, Interrupt> {
-        let (data, layers) = (self.data, &self.layers[meaning.0]);
+        let data = self.data;
+        let layers = &self.layers[meaning.0];
         let last = &layers[layers.len() - 1];
         let mut nodes = Vec::new();
         for node in listed(last) {

@@ -38,10 +38,8 @@ pub(super) struct JoinedSummary {
 
 impl JoinedSummary {
     pub(super) fn new(data: &ChosenGraph<'_>, cost: SparqlCost) -> Result<Self, Interrupt> {
-        let (mut members, mut links) = (
-            HashMap::<Label, u64>::default(),
-            HashMap::<Edge, u64>::default(),
-        );
+        let mut members = HashMap::<Label, u64>::default();
+        let mut links = HashMap::<Edge, u64>::default();
         for chosen in &data.chosen {
             for (class, &label) in chosen.classes.iter().enumerate() {
                 *members.entry(label).or_default() += chosen.summary.members(class).len() as u64;
@@ -68,10 +66,8 @@ impl JoinedSummary {
         };
         let mut onward = HashMap::<_, Vec<_>>::default();
         for (&[from, predicate, to], &count) in &joined.links {
-            let (step, cost) = (
-                Step::along(predicate),
-                joined.share_cost(count, joined.all_links),
-            );
+            let step = Step::along(predicate);
+            let cost = joined.share_cost(count, joined.all_links);
             onward
                 .entry(from)
                 .or_default()
@@ -158,7 +154,8 @@ fn recount_shared_nodes(
         let element = ResourceId(element - chosen.first_element);
         let elements = data.elements(data.node(chosen, element)?)?;
         if elements.len() > 1 {
-            let (own, joined) = (chosen.class(element), class_among(&elements));
+            let own = chosen.class(element);
+            let joined = class_among(&elements);
             *members.entry(joined).or_default() += u64::from(elements[0].0.source == chosen.source);
             *members.entry(own).or_default() -= 1;
             moved.extend((own != joined).then_some((element, joined)));

@@ -325,7 +325,8 @@ impl MeaningFinder<'_> {
         elements: &RoaringBitmap,
         unread_factor: f64,
     ) -> Result<Vec<Meaning>, Interrupt> {
-        let (generation, mut analyser) = (self.data.generation, Analyser::default());
+        let generation = self.data.generation;
+        let mut analyser = Analyser::default();
         let numbers = CompoundNumbers::of(&keyword.term.text);
         let mut best = BTreeMap::<u32, (Sense, Score, Mention)>::new();
         for element in listed(elements).into_iter().map(ElementId) {

@@ -65,7 +65,8 @@ pub(crate) fn translate(
     options: &SparqlOptions,
 ) -> Result<Translation> {
     crate::settings::options::check(options)?;
-    let (started, routing) = (Instant::now(), &options.routing());
+    let started = Instant::now();
+    let routing = &options.routing();
     let d_max = route::checked_d_max(generation, routing.d_max)?;
     let matcher = &routing.matcher(generation);
     let terms = &matcher.terms(asked)?;
@@ -88,11 +89,9 @@ pub(crate) fn translate(
         ..Translation::default()
     };
     if let Some(routed) = choice.routing {
-        (
-            translation.complete,
-            translation.reason,
-            translation.largest_part,
-        ) = (routed.complete, routed.reason, routed.largest_part);
+        translation.complete = routed.complete;
+        translation.reason = routed.reason;
+        translation.largest_part = routed.largest_part;
     }
     let allowed_sources = &generation.scope(&routing.sources, &routing.exclude)?;
     if !choice.sources.is_empty() {
@@ -233,12 +232,10 @@ impl Translator<'_> {
 
     /// Builds the query and the sentence of one reading.
     fn query(&self, cost: u32, outline: &Outline) -> Result<SparqlQuery> {
-        let (
-            data,
-            SparqlOptions {
-                limit, federated, ..
-            },
-        ) = (self.finder.data, self.options);
+        let data = self.finder.data;
+        let SparqlOptions {
+            limit, federated, ..
+        } = self.options;
         let local = compose(outline, data, &|_| None, *limit)?;
         let store = Target::Store {
             has_loose_identity: data.generation.manifest.contents.graph.loose_identity,

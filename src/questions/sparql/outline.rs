@@ -204,9 +204,11 @@ impl OutlineBuilder<'_> {
         parent: Option<usize>,
         node: Option<u32>,
     ) -> Result<Part, Interrupt> {
-        let (shape, data) = (self.shape, self.data);
+        let shape = self.shape;
+        let data = self.data;
         let node = node.or_else(|| shape.vertices[vertex].nodes.as_ref()?.min());
-        let (mut conditions, extent) = (Vec::new(), self.extent(vertex, parent)?);
+        let mut conditions = Vec::new();
+        let extent = self.extent(vertex, parent)?;
         // Types come first in the list, and are handled last. A value has only one source, while a
         // type may have several, and can then use the one that was chosen for the value.
         for (condition, meaning) in std::mem::take(&mut self.conditions[vertex])
@@ -271,7 +273,8 @@ impl OutlineBuilder<'_> {
     }
 
     fn extent(&self, vertex: usize, parent: Option<usize>) -> Result<Extent> {
-        let (shape, graph) = (self.shape, self.data.view.graph);
+        let shape = self.shape;
+        let graph = self.data.view.graph;
         let nodes = shape.vertices[vertex]
             .nodes
             .as_ref()

@@ -62,7 +62,8 @@ impl Planner<'_> {
             sizes: HashMap::default(),
         };
         let mut groups = vec![estimator.in_order((0..patterns.len()).collect())?];
-        let (mut work, mut cuts) = (estimator.total(&groups), Vec::new());
+        let mut work = estimator.total(&groups);
+        let mut cuts = Vec::new();
         while work > MAX_UNPLANNED_WORK {
             let mut best = None;
             let mut ceiling = work * MAX_SHARE_AFTER_CUT;
@@ -74,11 +75,13 @@ impl Planner<'_> {
                     .try_collect()?;
                 let work = estimator.total(&groups);
                 if work < ceiling {
-                    (ceiling, best) = (work, Some((groups, cuts)));
+                    ceiling = work;
+                    best = Some((groups, cuts));
                 }
             }
             let Some(best) = best else { break };
-            (work, (groups, cuts)) = (ceiling, best);
+            work = ceiling;
+            (groups, cuts) = best;
         }
         let patterns_of = |group: &Group| {
             let members = group.members.iter();
@@ -110,9 +113,11 @@ fn further_cuts(patterns: &[Pattern]) -> Vec<Vec<Cut>> {
 fn components(patterns: &[Pattern], cuts: &[Cut]) -> Vec<Vec<usize>> {
     let is_attached =
         |index: usize, slot| patterns[index].has(slot) && !cuts.contains(&(index, slot));
-    let (mut left, mut components) = ((0..patterns.len()).collect_vec(), Vec::new());
+    let mut left = (0..patterns.len()).collect_vec();
+    let mut components = Vec::new();
     while !left.is_empty() {
-        let (mut members, mut visited) = (vec![left.remove(0)], 0);
+        let mut members = vec![left.remove(0)];
+        let mut visited = 0;
         while let Some(&member) = members.get(visited) {
             for slot in patterns[member]
                 .slots()
@@ -227,9 +232,12 @@ impl Estimator<'_> {
 
     /// Follows the engine through the patterns `members`, which are written in this order.
     fn in_order(&mut self, members: Vec<usize>) -> Result<Group> {
-        let (patterns, extents) = (self.patterns, self.planner.extents);
-        let (mut left, mut bound) = (members.clone(), Vec::new());
-        let (mut work, mut rows) = (0.0, 1.0);
+        let patterns = self.patterns;
+        let extents = self.planner.extents;
+        let mut left = members.clone();
+        let mut bound = Vec::new();
+        let mut work = 0.0;
+        let mut rows = 1.0;
         // For each bound node, the node from which it was reached, and by what factor that step has
         // made more rows than lead to results. A keyword further on removes that surplus.
         let mut reached = vec![(None, 1.0); extents.len()];
@@ -246,7 +254,8 @@ impl Estimator<'_> {
                     rows,
                 });
             };
-            let (index, is_start) = (left.remove(next), bound.is_empty());
+            let index = left.remove(next);
+            let is_start = bound.is_empty();
             let pattern = &patterns[index];
             let slot = pattern.slots().next().unwrap_or_default();
             if is_start {
@@ -289,7 +298,8 @@ impl Estimator<'_> {
                         Some(_) => extent.unread_factor,
                         None => (extent.matches / extent.nodes).max(1.0),
                     };
-                    let (mut surplus, mut way_back) = (1.0, Some(slot));
+                    let mut surplus = 1.0;
+                    let mut way_back = Some(slot);
                     while let Some(slot) = way_back {
                         surplus *= std::mem::replace(&mut reached[slot].1, 1.0);
                         way_back = reached[slot].0;
@@ -345,13 +355,15 @@ impl Estimator<'_> {
         let Planner {
             counts, extents, ..
         } = self.planner;
-        let (mut sum, mut squares) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut squares = 0.0;
         for &node in &extents[from].sample {
             let links = steps.iter().map(|(predicate, is_inverse)| {
                 counts.links(node, predicate, *is_inverse == (from == *parent))
             });
             let count = links.sum::<Result<f64>>()?;
-            (sum, squares) = (sum + count, squares + count * count);
+            sum += count;
+            squares += count * count;
         }
         let fan_out = (squares / sum.max(1.0)).max(1.0);
         self.fan_outs.insert((index, from), fan_out);

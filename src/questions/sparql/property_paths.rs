@@ -202,7 +202,8 @@ impl<'a, 's> Search<'a, 's> {
     /// it. `distances` has its distance to each meaning.
     fn visit(&mut self, node: u32, distances: &[Option<u8>]) -> Result<()> {
         let keywords = self.min_costs.len();
-        let (mut best, mut nearest) = (vec![None; keywords], vec![u8::MAX; keywords]);
+        let mut best = vec![None; keywords];
+        let mut nearest = vec![u8::MAX; keywords];
         for (index, (meaning, distance)) in self.meanings.iter().zip(distances).enumerate() {
             if let &Some(distance) = distance {
                 let leg = (
@@ -294,10 +295,12 @@ impl<'a, 's> Search<'a, 's> {
             shape.hide(Shape::ROOT);
         }
         for (&(meaning, _), layers) in group.legs.iter().zip(legs) {
-            let (mut end, mut nodes) = (Shape::ROOT, roots.clone());
+            let mut end = Shape::ROOT;
+            let mut nodes = roots.clone();
             for (class, layer) in layers {
                 // Every predicate between the two classes is kept, which is the point of the method.
-                let (pairs, mut steps) = (self.data.linked_pairs(&nodes, &layer)?, BTreeSet::new());
+                let pairs = self.data.linked_pairs(&nodes, &layer)?;
+                let mut steps = BTreeSet::new();
                 for &[from, to] in &pairs {
                     self.data
                         .for_each_step(from, to, |step, _| steps.extend([step]))?;

@@ -129,7 +129,8 @@ impl Shape {
 
     /// Makes a vertex an inner node of a property path, which can require no type.
     pub(super) fn hide(&mut self, vertex: usize) {
-        (self.vertices[vertex].is_hidden, self.vertices[vertex].class) = (true, Label::THING);
+        self.vertices[vertex].is_hidden = true;
+        self.vertices[vertex].class = Label::THING;
     }
 
     /// Attaches a keyword's meaning to a vertex. A relation also gets a vertex for its far end.

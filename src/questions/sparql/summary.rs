@@ -48,7 +48,8 @@ pub(super) fn fill(
     d_max: u8,
     cost: SparqlCost,
 ) -> Result<(), Interrupt> {
-    let (data, meanings) = (list.data, list.meanings);
+    let data = list.data;
+    let meanings = list.meanings;
     let joined = &JoinedSummary::new(data, cost)?;
     let starts = &starts(data, joined, meanings)?;
     let bounds = &LowerBounds::new(joined, starts, keywords);
@@ -77,7 +78,8 @@ pub(super) fn fill(
         }
     }
 
-    let (mut unguided, mut seen) = (Explorer::new(space, d_max, None), HashSet::default());
+    let mut unguided = Explorer::new(space, d_max, None);
+    let mut seen = HashSet::default();
     while seen.len() < list.k
         && let Some(subgraph) = unguided.next(list.ceiling())?
     {

@@ -14,7 +14,8 @@ use super::prefixes::Prefixes;
 /// parsers replace them afterwards. A `u` that follows a backslash is therefore escaped itself, which
 /// reads the same both ways. Escapes have eight digits, as rdflib reads up to eight after `\u` too.
 pub(super) fn quoted(text: &str) -> String {
-    let (mut quoted, mut previous) = (String::from('"'), ' ');
+    let mut quoted = String::from('"');
+    let mut previous = ' ';
     for letter in text.chars() {
         let is_invisible = letter.is_control()
             || matches!(letter, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}');

@@ -172,7 +172,8 @@ impl Writer<'_> {
     }
 
     fn group(&mut self, group: &[Pattern]) -> Vec<String> {
-        let (mut lines, mut rest) = (Lines::default(), group);
+        let mut lines = Lines::default();
+        let mut rest = group;
         while let [pattern, ..] = rest {
             let mut length = 1;
             match pattern {
@@ -218,7 +219,8 @@ impl Writer<'_> {
     /// Returns the steps and the end of the longest property path that the first of `patterns` make.
     /// A path cannot pass from one graph to another, or from one spelling of an IRI to another.
     fn path_at_start<'p>(&self, patterns: &'p [Pattern]) -> (Vec<&'p [PathStep]>, Slot) {
-        let (mut path, mut end) = (Vec::<&[PathStep]>::new(), 0);
+        let mut path = Vec::<&[PathStep]>::new();
+        let mut end = 0;
         for (index, pattern) in patterns.iter().enumerate() {
             let Pattern::Link(from, steps, to) = pattern else {
                 break;
@@ -289,7 +291,8 @@ impl Writer<'_> {
     }
 
     fn class(&mut self, subject: &str, class: &NamedNode, lines: &mut Lines) {
-        let (spellings, can_write) = (self.spellings(class), self.can_write(class.as_str()));
+        let spellings = self.spellings(class);
+        let can_write = self.can_write(class.as_str());
         let object = if can_write && spellings.len() == 1 {
             self.iri(class.as_str())
         } else {
@@ -370,7 +373,8 @@ impl Writer<'_> {
     }
 
     fn name(&mut self, name: &Name) -> String {
-        let (mut lines, variable) = (Lines::default(), name.variable.to_string());
+        let mut lines = Lines::default();
+        let variable = name.variable.to_string();
         self.about([name.subject], &mut lines, |writer, [subject], lines| {
             let path = [(name.predicate.clone(), false)];
             let triple = writer.triple(&subject, &[&path], &variable);

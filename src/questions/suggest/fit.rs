@@ -72,7 +72,8 @@ fn fit_of(nodes: NodeReader<'_>, element: ElementId, words: &[TypedWord]) -> Res
 /// What it costs to mean `name` by `typed`, or `None` if the name lacks one of the words.
 fn price(name: &str, typed: &[TypedWord]) -> Option<u32> {
     let mut words = Vec::from_iter(words_in_order(name).into_iter().map(Some));
-    let (mut cost, mut expected) = (0, 0);
+    let mut cost = 0;
+    let mut expected = 0;
     for word in typed {
         let fits = |&at: &usize| {
             words[at].as_ref().is_some_and(|own| {

@@ -84,7 +84,8 @@ pub(crate) fn suggest(
     crate::settings::options::check(options)?;
     let scope = generation.scope(&options.sources, &options.exclude)?;
     let nodes = NodeReader::new(generation, &scope)?;
-    let (words, lexicon) = (TypedWord::all_of(text, generation)?, generation.lexicon()?);
+    let words = TypedWord::all_of(text, generation)?;
+    let lexicon = generation.lexicon()?;
     let mut suggestions = Suggestions::default();
     // A question such as "painters born in new yo" is no name, but it ends in the start of one.
     for (first, word) in words.iter().enumerate() {
@@ -109,7 +110,8 @@ pub(crate) fn suggest(
 impl Suggestions {
     /// Adds the first `k` different things of `fits`.
     fn add(&mut self, nodes: NodeReader<'_>, fits: Vec<Fit>, k: usize) -> Result<()> {
-        let (mut given, mut namesakes) = (HashSet::default(), HashMap::<_, usize>::default());
+        let mut given = HashSet::default();
+        let mut namesakes = HashMap::<_, usize>::default();
         for Fit {
             node,
             name: matched,

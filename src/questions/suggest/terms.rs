@@ -55,14 +55,17 @@ pub(crate) fn suggest_terms(
         .map(|iri| schema.find(iri))
         .flatten_ok()
         .try_collect()?;
-    let (typed, is_named) = (words_in_order(text), !named.is_empty());
-    let (mut classes, mut predicates) = (Vec::new(), Vec::new());
+    let typed = words_in_order(text);
+    let is_named = !named.is_empty();
+    let mut classes = Vec::new();
+    let mut predicates = Vec::new();
     for id in if is_named {
         named
     } else {
         schema.ids().collect()
     } {
-        let (iri, entry) = (schema.iri(id)?, schema.entry(id)?);
+        let iri = schema.iri(id)?;
+        let entry = schema.entry(id)?;
         let name = entry
             .label
             .clone()

@@ -34,7 +34,8 @@ impl NodeReader<'_> {
 
     /// The other nodes that are the same thing as `node`, nearest first.
     pub(crate) fn same(self, node: NodeId) -> Result<Vec<NodeId>> {
-        let (mut found, mut refused) = (vec![(node, 0)], Vec::new());
+        let mut found = vec![(node, 0)];
+        let mut refused = Vec::new();
         // The words of the names of the node and of those that it links to directly.
         let mut trusted: Vec<Vec<String>> = Vec::new();
         let mut next = 0;

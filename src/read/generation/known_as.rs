@@ -27,12 +27,15 @@ impl NodeReader<'_> {
         element: ElementId,
         mut each: impl FnMut(KnownAs<'_>),
     ) -> Result<bool> {
-        let (generation, graph) = (self.generation, &self.generation.graph);
+        let generation = self.generation;
+        let graph = &self.generation.graph;
         let (source, resource) = graph.numbering.locate(element);
-        let (shard, languages) = (generation.shard(source)?, generation.languages());
+        let shard = generation.shard(source)?;
+        let languages = generation.languages();
         let is_structural = self.schema.is_structural(graph.node(element)?)?;
-        let (mut literals, mut has_literal, mut is_deprecated) =
-            (shard.literal_reader(), false, false);
+        let mut literals = shard.literal_reader();
+        let mut has_literal = false;
+        let mut is_deprecated = false;
         for statement in shard.statements_of(resource)? {
             if shard.as_resource(statement.object).is_some() {
                 continue;

@@ -70,7 +70,8 @@ impl<'a> Namer<'a> {
         resource: ResourceId,
         names: &mut Names,
     ) -> Result<String> {
-        let (graph, shard) = (&self.generation.graph, self.generation.shard(source)?);
+        let graph = &self.generation.graph;
+        let shard = self.generation.shard(source)?;
         let label = shard.resource(resource)?.label(source);
         if resource.0 < shard.elements() {
             let node = graph.node(graph.numbering.element(source, resource))?;
@@ -132,7 +133,9 @@ impl<'a> Namer<'a> {
             let resource = self.generation.graph.resource_in(node, source)?;
             resource.ok_or_else(|| self.generation.disagreement())
         };
-        let (shard, own_a, own_b) = (self.generation.shard(source)?, in_source(a)?, in_source(b)?);
+        let shard = self.generation.shard(source)?;
+        let own_a = in_source(a)?;
+        let own_b = in_source(b)?;
         if let Some(predicate) = shard.link_predicate(own_a, own_b)? {
             return Ok((a, predicate, b));
         }

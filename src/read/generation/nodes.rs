@@ -63,7 +63,8 @@ impl<'a> NodeReader<'a> {
 
     /// The elements of a node in the sources that are in scope.
     pub(crate) fn elements(self, node: NodeId) -> Result<SmallVec<[(SourceId, ResourceId); 4]>> {
-        let (graph, mut elements) = (&self.generation.graph, SmallVec::new());
+        let graph = &self.generation.graph;
+        let mut elements = SmallVec::new();
         graph.for_each_element(node, |element| {
             let located = graph.numbering.locate(element);
             if self.scope.has(located.0) {
@@ -124,8 +125,10 @@ impl<'a> NodeReader<'a> {
         limit: usize,
         mut wanted: impl FnMut(NodeId) -> Result<bool>,
     ) -> Result<Vec<Edge>> {
-        let (graph, own) = (&self.generation.graph, self.elements(node)?);
-        let (mut edges, mut looked_up) = (Vec::new(), 0);
+        let graph = &self.generation.graph;
+        let own = self.elements(node)?;
+        let mut edges = Vec::new();
+        let mut looked_up = 0;
         for (neighbour, source) in graph.stated_neighbours(node)? {
             let Some(&(_, object)) = own.iter().find(|element| element.0 == source) else {
                 continue;

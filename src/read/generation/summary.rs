@@ -113,7 +113,8 @@ impl NodeReader<'_> {
             }
         }
         candidates.sort_unstable();
-        let (mut literals, mut best) = (Literals::new(self.generation), None);
+        let mut literals = Literals::new(self.generation);
+        let mut best = None;
         for (_, attribute) in candidates {
             let (tag, text) = literals.read(&attribute)?;
             let language = language_rank(tag, self.generation.languages());
@@ -133,7 +134,8 @@ impl NodeReader<'_> {
     /// A few links of a thing to others that have names, as in "creator: Ada · place: York".
     fn facts(self, things: &[NodeId]) -> Result<Option<String>> {
         for &node in things {
-            let (mut facts, mut read) = (Vec::new(), 0);
+            let mut facts = Vec::new();
+            let mut read = 0;
             for edge in self
                 .outgoing(node)?
                 .into_iter()

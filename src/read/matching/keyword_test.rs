@@ -17,7 +17,8 @@ pub(crate) struct KeywordTest {
 impl Matcher<'_> {
     /// Builds the test for a keyword, with the same kinds of match as a lookup would allow.
     pub(crate) fn keyword_test(&self, term: &Term) -> Result<KeywordTest> {
-        let (mut alternatives, typed) = (term.alternatives.clone(), &term.alternatives[0]);
+        let mut alternatives = term.alternatives.clone();
+        let typed = &term.alternatives[0];
         let modes = match self.matching_of(&term.text) {
             Matching::Auto if !self.knows(typed)? => {
                 alternatives.push(keyword_parts(&term.text));

@@ -81,7 +81,8 @@ impl Matcher<'_> {
     }
 
     fn term(&self, text: &str) -> Result<Term> {
-        let (mut words, mut written) = (keyword_words(text), written_words(text));
+        let mut words = keyword_words(text);
+        let mut written = written_words(text);
         // A source may have a space where the keyword has an invisible character.
         if !self.knows(&written)? {
             written.clear();

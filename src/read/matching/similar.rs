@@ -130,7 +130,8 @@ fn beginning_with(
     start: &str,
     wanted: impl Fn(&str) -> bool,
 ) -> Result<Similar> {
-    let (mut counted, mut scanned) = (Vec::new(), 0);
+    let mut counted = Vec::new();
+    let mut scanned = 0;
     vocabulary.scan(start, |word, count| {
         if !word.starts_with(start) {
             return false;

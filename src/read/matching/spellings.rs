@@ -81,7 +81,8 @@ impl Matcher<'_> {
         if word.len() > MAX_BYTES {
             return Ok(Vec::new());
         }
-        let (mut guesses, mut rest) = (vec![start.to_owned()], word);
+        let mut guesses = vec![start.to_owned()];
+        let mut rest = word;
         while let Some(letter) = rest.chars().next() {
             let Some((length, spellings)) = choices(rest) else {
                 guesses.iter_mut().for_each(|guess| guess.push(letter));

@@ -80,13 +80,13 @@ fn cell(
         return Ok(Vec::new());
     };
     let mut options = DescribeOptions::default();
-    (options.k, options.same, options.direction) = (MAX_VALUES, true, Direction::Out);
+    options.k = MAX_VALUES;
+    options.same = true;
+    options.direction = Direction::Out;
     options.predicate = Some(property.id.clone());
     let found = asked.describe(node, options)?;
-    let (limit, language) = (
-        &property.settings["limit"],
-        property.settings["language"].as_str().unwrap_or_default(),
-    );
+    let limit = &property.settings["limit"];
+    let language = property.settings["language"].as_str().unwrap_or_default();
     let limit = limit
         .as_u64()
         .or_else(|| limit.as_str()?.parse().ok())
@@ -118,7 +118,8 @@ fn cell(
 /// Dates stay text, as clients would give a year a month and a day. So does a number that they would change:
 /// OpenRefine keeps only 32 bits of an integer.
 fn value_of(literal: &Literal) -> Value {
-    let (text, datatype) = (literal.value(), literal.datatype());
+    let text = literal.value();
+    let datatype = literal.datatype();
     let typed = if [
         xsd::INTEGER,
         xsd::INT,

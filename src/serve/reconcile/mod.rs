@@ -92,11 +92,10 @@ async fn answer(call: Call, work: Work) -> HttpResult {
             "reconciliation is off; start the server with --reconcile",
         ));
     }
-    let (refusal, base) = (
-        call.check(Exposure::WholeSources).err(),
-        base_url(call.request.headers()),
-    );
-    let (server, index) = (&call.server, call.server.index()?);
+    let refusal = call.check(Exposure::WholeSources).err();
+    let base = base_url(call.request.headers());
+    let server = &call.server;
+    let index = call.server.index()?;
     let query = call.request.uri().query().unwrap_or_default().to_owned();
     let timeout = server.timeout;
     let fields = Fields::of(call.request, &[], timeout).await?;

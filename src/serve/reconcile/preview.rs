@@ -26,7 +26,9 @@ fn find(asked: &Asked<'_>) -> Result<Option<Description>, HttpError> {
             continue;
         };
         let mut options = DescribeOptions::default();
-        (options.k, options.same, options.direction) = (1, true, Direction::Out);
+        options.k = 1;
+        options.same = true;
+        options.direction = Direction::Out;
         let found = asked.describe(node, options)?;
         if !found.sources.is_empty() {
             return Ok(Some(found));
@@ -52,16 +54,15 @@ pub(super) fn page(asked: &Asked<'_>) -> HttpResult {
         )
         .into_owned()
     };
-    let (name, class) = (
-        name_of(&found.node),
-        found.class.as_ref().map(name_of).unwrap_or_default(),
-    );
+    let name = name_of(&found.node);
+    let class = found.class.as_ref().map(name_of).unwrap_or_default();
     let unknown = found
         .sources
         .is_empty()
         .then_some("No source has this thing.");
     let description = escape(unknown.or(found.description.as_deref()).unwrap_or_default());
-    let (node, sources) = (escape(&found.node), found.sources.join(", "));
+    let node = escape(&found.node);
+    let sources = found.sources.join(", ");
     let onward = if purpose == Some("page") && unknown.is_none() {
         let node = utf8_percent_encode(&found.node, NON_ALPHANUMERIC);
         format!("<a href=\"../?node={node}\">More</a>")

@@ -13,7 +13,8 @@ const MAX_PREFIX_BYTES: usize = 1000;
 
 /// The typed text, and options that reach to the end of the page that is asked for.
 fn request<'a>(asked: &'a Asked<'_>) -> Result<(&'a str, SuggestOptions), HttpError> {
-    let (prefix, mut options) = (asked.required("prefix")?, SuggestOptions::default());
+    let prefix = asked.required("prefix")?;
+    let mut options = SuggestOptions::default();
     options.k = asked.allowed(asked.number("cursor")?.unwrap_or(0).min(MAX_CURSOR) + PAGE);
     Ok((
         &prefix[..prefix.floor_char_boundary(MAX_PREFIX_BYTES)],

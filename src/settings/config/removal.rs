@@ -44,7 +44,8 @@ pub(crate) fn without_sources(path: &Path, text: &str, names: &[String]) -> Resu
         add_cuts(&plain, source, &mut cuts);
     }
     cuts.sort_by_key(|cut| cut.start);
-    let (mut kept, mut position) = (String::new(), 0);
+    let mut kept = String::new();
+    let mut position = 0;
     for cut in cuts {
         kept += &text[position..cut.start.max(position)];
         position = position.max(cut.end);

@@ -13,7 +13,8 @@ fn is_odd_space(letter: char) -> bool {
 /// alone. Every byte keeps its offset, so a position in the result is also one in `text`.
 pub(super) fn plain(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
-    let (mut open_quote, mut is_comment) = (None::<&str>, false);
+    let mut open_quote = None::<&str>;
+    let mut is_comment = false;
     while let Some(letter) = text[plain.len()..].chars().next() {
         let rest = &text[plain.len()..];
         let opening = QUOTES.into_iter().find(|quote| rest.starts_with(quote));

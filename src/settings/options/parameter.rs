@@ -64,7 +64,8 @@ pub struct Choice {
 impl Parameter {
     /// `comment` is the lines of the field's doc comment.
     pub(crate) fn new<T: OptionValue>(name: &'static str, comment: &[&str], default: &T) -> Self {
-        let (kind, default_json) = (T::kind(), default.to_json());
+        let kind = T::kind();
+        let default_json = default.to_json();
         Self {
             name,
             help: comment.iter().map(|line| line.trim()).join(" "),

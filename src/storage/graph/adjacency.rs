@@ -51,7 +51,8 @@ pub(crate) fn links_of(
     let nodes = &nodes[numbering.range(source).start as usize..];
     let mut links = Buffer::default();
     shard.for_each_link(|subject, object| {
-        let (a, b) = (nodes[subject.index()], nodes[object.index()]);
+        let a = nodes[subject.index()];
+        let b = nodes[object.index()];
         if a != b {
             links.push([a.min(b), a.max(b)]);
         }

@@ -86,7 +86,8 @@ impl Labels {
         Array::write(file, "labels.starts", &self.starts)?;
         Array::write(file, "labels.entries", &self.entries)?;
         Array::write(file, "hubs.nodes", &self.hub_nodes)?;
-        let (count, label_count) = (self.hub_nodes.len(), self.starts.len() - 1);
+        let count = self.hub_nodes.len();
+        let label_count = self.starts.len() - 1;
         file.json("hubs", &(self.degree_threshold, count, label_count))
     }
 
@@ -213,7 +214,8 @@ impl Hubs {
             .shallow
             .as_ref()
             .map_or(self.label_count, |it| it.first_extended);
-        let (mut starts, mut entries) = (Buffer::default(), Buffer::default());
+        let mut starts = Buffer::default();
+        let mut entries = Buffer::default();
         starts.append(self.starts.slice(0..count + 1)?);
         entries.append(self.entries.slice(0..starts[count] as usize)?);
         Ok((starts, entries))

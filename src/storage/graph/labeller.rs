@@ -38,7 +38,8 @@ pub(super) fn label(lists: Lists<'_>, d_max: u8, progress: &dyn Progress) -> Res
     let links = lists.size();
     let mut degree_threshold = MIN_DEGREE - 1;
     let max_hubs = (links / LINKS_PER_HUB).clamp(*MAX_HUBS_RANGE.start(), *MAX_HUBS_RANGE.end());
-    let (mut hub_nodes, mut first_shallow) = (Vec::new(), None);
+    let mut hub_nodes = Vec::new();
+    let mut first_shallow = None;
     for (hub, node) in by_degree.into_iter().enumerate() {
         progress::check_stop(progress)?;
         if hub == max_hubs
@@ -63,7 +64,8 @@ pub(super) fn label(lists: Lists<'_>, d_max: u8, progress: &dyn Progress) -> Res
     // numbered in order of first use, and their chains are written out as lists.
     let mut numbers = Buffer::filled(None, labeller.labels.len());
     numbers[0] = Some(0);
-    let (mut label_starts, mut entries) = (Buffer::filled(0, 2), Buffer::default());
+    let mut label_starts = Buffer::filled(0, 2);
+    let mut entries = Buffer::default();
     let number_of = |&label: &u32| {
         *numbers[label as usize].get_or_insert_with(|| {
             let start = entries.len();
@@ -202,7 +204,8 @@ impl<'a> Labeller<'a> {
                 self.labels.len() as u32
             };
             let label = &mut self.labels[old as usize];
-            (label.ring, label.successor) = (self.rings, successor);
+            label.ring = self.rings;
+            label.successor = successor;
             if !is_implied {
                 let length = label.length + 1;
                 self.labels.push(Label {

@@ -42,7 +42,8 @@ pub(crate) fn link(
 ) -> Result<LinkCounts> {
     progress.start(Stage::Link, numbering.element_count() as u64);
     let sources = Vec::from_iter(numbering.sources().zip(shards));
-    let (mut twins, mut finder) = (Twins::apart(numbering), TwinFinder::new(numbering));
+    let mut twins = Twins::apart(numbering);
+    let mut finder = TwinFinder::new(numbering);
     merge_iris(&sources, |iri, holders| {
         twins.join(finder.twins(iri, holders));
         Ok(())

@@ -212,7 +212,8 @@ impl Graph {
 
     /// Returns the id that a node has in a source's shard, if that source has the node.
     pub(crate) fn resource_in(&self, node: NodeId, source: SourceId) -> Result<Option<ResourceId>> {
-        let (range, mut found) = (self.numbering.range(source), None);
+        let range = self.numbering.range(source);
+        let mut found = None;
         self.for_each_element(node, |element| {
             if range.contains(&element.0) {
                 found = Some(ResourceId(element.0 - range.start));
@@ -270,7 +271,8 @@ impl Graph {
         labeller::label(lists, 0, &())?.write(&mut file, self.nodes.all()?, lists, 0)?;
         file.finish()?;
         let file = MappedFile::open(scratch_file)?;
-        (self.starts, self.hubs) = (Array::open(&file, "starts")?, Hubs::open(&file)?);
+        self.starts = Array::open(&file, "starts")?;
+        self.hubs = Hubs::open(&file)?;
         Ok(())
     }
 }

@@ -52,7 +52,9 @@ impl Numbering {
         min_ids: u32,
         start_of: impl Fn(usize, Range<u32>) -> u32,
     ) -> Result<Self> {
-        let (mut starts, mut ends, mut spare) = (Vec::new(), Vec::new(), 0..0);
+        let mut starts = Vec::new();
+        let mut ends = Vec::new();
+        let mut spare = 0..0;
         for (source, shard) in shards.iter().enumerate() {
             let start = start_of(source, spare);
             let spare_ids = MIN_SPARE_IDS + shard.elements() / ELEMENTS_PER_SPARE_ID;

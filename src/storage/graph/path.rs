@@ -139,7 +139,8 @@ fn quietest(nodes: impl IntoIterator<Item = NodeId>, view: View<'_>) -> Result<O
 
 /// Returns the first node that is a neighbour of both.
 fn common_neighbour(view: View<'_>, a: NodeId, b: NodeId) -> Result<Option<NodeId>> {
-    let (mut one, mut other) = (view.graph.neighbours(a)?, view.graph.neighbours(b)?);
+    let mut one = view.graph.neighbours(a)?;
+    let mut other = view.graph.neighbours(b)?;
     while let Some(&next) = one.first() {
         other = &other[gallop(other, |&it| it < next)..];
         if other.first() == Some(&next) {
@@ -218,12 +219,11 @@ impl Searcher<'_> {
         ends: [NodeId; 2],
         lengths: RangeInclusive<u8>,
     ) -> Result<Option<Vec<NodeId>>> {
-        let (graph, unknown) = (self.view.graph, Known::default());
+        let graph = self.view.graph;
+        let unknown = Known::default();
         let is_reversed = graph.degree(ends[1])? < graph.degree(ends[0])?;
-        let (from, to) = (
-            ends[usize::from(is_reversed)],
-            ends[usize::from(!is_reversed)],
-        );
+        let from = ends[usize::from(is_reversed)];
+        let to = ends[usize::from(!is_reversed)];
         // A node's id is that of its first element.
         let goal = RoaringBitmap::from([to.0]);
         for length in lengths {
@@ -233,7 +233,8 @@ impl Searcher<'_> {
             {
                 continue;
             }
-            let (mut rest, mut window) = (graph.neighbours(from)?, FIRST_WINDOW);
+            let mut rest = graph.neighbours(from)?;
+            let mut window = FIRST_WINDOW;
             while let Some(some) = rest
                 .split_off(..window.min(rest.len()))
                 .filter(|it| !it.is_empty())

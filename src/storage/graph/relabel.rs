@@ -133,7 +133,8 @@ impl<'a> Relabeller<'a> {
     /// Checks the `doubtful` nodes, and all that relied on an entry which one of them loses. Returns the
     /// nodes that have lost entries.
     fn remove_unsupported(&mut self, mut doubtful: BTreeSet<u32>) -> Result<BTreeSet<u32>> {
-        let (links, mut losers) = (self.links, BTreeSet::new());
+        let links = self.links;
+        let mut losers = BTreeSet::new();
         while let Some(node) = doubtful.pop_first().filter(|_| self.may_go_on()) {
             let mut label = self.read(node)?;
             let entries = label.iter().copied().map(unpack);
@@ -195,7 +196,8 @@ impl<'a> Relabeller<'a> {
         }
         let mut to_earlier: HashMap<u32, u8> = self.read(start)?.into_iter().map(unpack).collect();
         to_earlier.insert(hub, 0);
-        let (is_weakened, mut seen) = (self.weakened.contains(&hub), HashSet::default());
+        let is_weakened = self.weakened.contains(&hub);
+        let mut seen = HashSet::default();
         while let Some(Reverse((distance, node))) = offers.pop().filter(|_| self.may_go_on()) {
             self.work += 8;
             if !seen.insert(node) {
@@ -228,7 +230,8 @@ impl<'a> Relabeller<'a> {
     /// Returns the labels, and the nodes whose labels may have changed.
     pub(super) fn finish(mut self) -> Result<(Labels, Vec<u32>)> {
         let (mut starts, mut entries) = self.old.copy_labels()?;
-        let (mut numbers, mut changed) = (HashMap::default(), Vec::new());
+        let mut numbers = HashMap::default();
+        let mut changed = Vec::new();
         for (&node, label) in BTreeMap::from_iter(&self.edited) {
             let number = &mut self.old_labels[node as usize];
             if self.old.packed(*number)? != label {

@@ -152,7 +152,8 @@ impl Searcher<'_> {
         let mut far = targets.clone();
         if let Some((hubs, reached)) = self.reach_hubs(&seeds, 1, limit, known)? {
             let candidates = self.targets_near_hubs(targets, &reached, limit, known);
-            let (mut labels, mut near) = (hubs.labels(), Vec::new());
+            let mut labels = hubs.labels();
+            let mut near = Vec::new();
             let Scratch {
                 by_hub, by_label, ..
             } = &mut *self.scratch;
@@ -231,7 +232,8 @@ impl<'a> Searcher<'a> {
         let Some(hubs) = self.view.hubs().filter(|_| limit > 0) else {
             return Ok(None);
         };
-        let (by_hub, last_search) = (&mut self.scratch.by_hub, &mut self.scratch.by_label);
+        let by_hub = &mut self.scratch.by_hub;
+        let last_search = &mut self.scratch.by_label;
         by_hub.clear();
         last_search.clear();
         let mut reached = ReachedHubs {

@@ -62,8 +62,10 @@ pub(crate) fn relink(change: &Change<'_>, path: &Path, d_max: u8) -> Result<Opti
 
 /// Returns the new id of each old element, or [`GONE`], and the IRIs that are new to some source.
 fn match_elements(change: &Change<'_>) -> Result<(Buffer<u32>, Vec<String>)> {
-    let (old, new) = (&change.old.numbering, &change.numbering);
-    let (mut new_ids, mut new_iris) = (Buffer::filled(GONE, old.id_count()), Vec::new());
+    let old = &change.old.numbering;
+    let new = &change.numbering;
+    let mut new_ids = Buffer::filled(GONE, old.id_count());
+    let mut new_iris = Vec::new();
     for (source, fate) in old.sources().zip(&change.fates) {
         for id in old.range(source).filter(|_| fate.kept_as().is_some()) {
             new_ids[id as usize] = id;
@@ -106,7 +108,8 @@ fn match_elements(change: &Change<'_>) -> Result<(Buffer<u32>, Vec<String>)> {
 
 /// Keeps the old twins that still exist, and looks each new IRI up in every shard.
 fn twins(change: &Change<'_>, new_ids: &[u32], mut new_iris: Vec<String>) -> Result<Twins> {
-    let (mut twins, mut elements) = (Twins::apart(&change.numbering), Vec::new());
+    let mut twins = Twins::apart(&change.numbering);
+    let mut elements = Vec::new();
     let (shared, _) = change.old.shared.all()?.as_chunks::<2>();
     // Only the last twin of a node points back.
     for &[_, node] in shared.iter().filter(|[element, twin]| twin < element) {
@@ -148,7 +151,8 @@ impl NodeMap {
         let elements = change.old.nodes.all()?.iter().zip(new_ids);
         for (&old, element) in elements.filter(|&(_, element)| element != GONE) {
             let new = nodes[element as usize];
-            (map.new_of[old as usize], map.old_of[new as usize]) = (new, old);
+            map.new_of[old as usize] = new;
+            map.old_of[new as usize] = old;
         }
         Ok(map)
     }
@@ -208,7 +212,8 @@ fn adjacency(change: &Change<'_>, map: &NodeMap, nodes: &[u32]) -> Result<Adjace
     fresh.sort_unstable();
     let capacity = change.old.link_sources.len() + fresh.len();
     let mut links = Adjacency::with_capacity(nodes.len(), capacity);
-    let (mut fresh, mut entries) = (fresh.into_iter().peekable(), Vec::new());
+    let mut fresh = fresh.into_iter().peekable();
+    let mut entries = Vec::new();
     let kept_as = change.fates.iter().map(|fate| fate.kept_as()).collect_vec();
     for node in 0..nodes.len() as u32 {
         entries.clear();
@@ -232,7 +237,8 @@ fn changed_links(
     affected: &RoaringBitmap,
     links: Lists<'_>,
 ) -> Result<(BTreeSet<u32>, Vec<[u32; 2]>)> {
-    let (mut lost, mut added) = (BTreeSet::new(), Vec::new());
+    let mut lost = BTreeSet::new();
+    let mut added = Vec::new();
     for node in affected {
         let before = map.old(node).map(|old| change.old.neighbours(old));
         let before = before.transpose()?.unwrap_or_default().iter();

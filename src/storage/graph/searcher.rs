@@ -137,12 +137,14 @@ impl Searcher<'_> {
         if meetings.len() as usize > seeds.len() {
             return Ok(None);
         }
-        let (view, ball) = (self.view.without_hubs(), &mut self.scratch.balls[0]);
+        let view = self.view.without_hubs();
+        let ball = &mut self.scratch.balls[0];
         ball.start(view, meetings.into_iter().map(|node| Ok(NodeId(node))))?;
         while !ball.covers(limit / 2) {
             ball.grow(view)?;
         }
-        let (mut useful, mut nodes) = (Vec::new(), view.graph.nodes.reader());
+        let mut useful = Vec::new();
+        let mut nodes = view.graph.nodes.reader();
         for &seed in seeds.iter().filter(|_| !ball.within(0).is_empty()) {
             useful.extend(
                 ball.contains(NodeId(nodes.get(seed.0.index())?))
@@ -224,7 +226,8 @@ impl Sweep<'_> {
 
     /// Advances the searches by one link, after which `remaining` more are allowed.
     fn step<const N: usize>(&mut self, remaining: u8, marks: &mut Marks<N>) -> Result<()> {
-        let (inner, ends) = (self.view.without_hubs(), self.view.at_the_ends(self.limit));
+        let inner = self.view.without_hubs();
+        let ends = self.view.at_the_ends(self.limit);
         let view_if = |is_end| if is_end { ends } else { inner };
         let view = view_if(remaining + 1 == self.limit);
         let mut push_cost = 0;

@@ -134,9 +134,11 @@ impl<'a> Surveyor<'a> {
     }
 
     pub(crate) fn surroundings(&mut self, elements: &RoaringBitmap) -> Result<Surroundings> {
-        let (graph, elements) = (self.view.graph, listed(elements));
+        let graph = self.view.graph;
+        let elements = listed(elements);
         let mut surroundings = Surroundings::default();
-        let (mut rest, mut others) = (elements.as_slice(), Vec::new());
+        let mut rest = elements.as_slice();
+        let mut others = Vec::new();
         while let Some(&first) = rest.first() {
             let ids = graph
                 .numbering
@@ -153,7 +155,8 @@ impl<'a> Surveyor<'a> {
         for (_, hubs) in &surroundings.groups {
             surroundings.hubs.lower(hubs);
         }
-        let (mut ring, mut nodes) = (Vec::new(), graph.nodes.reader());
+        let mut ring = Vec::new();
+        let mut nodes = graph.nodes.reader();
         for element in elements {
             let node = nodes.get(element as usize)?;
             if self.is_hub(node) && self.view.at_the_ends(self.d_max).degree(NodeId(node))? > 0 {
@@ -197,7 +200,8 @@ impl<'a> Surveyor<'a> {
 
     fn hub_distances(&mut self, elements: &[u32]) -> Result<HubDistances> {
         let hubs = &self.view.graph.hubs;
-        let (mut distances, mut labels) = (vec![FAR; hubs.count], hubs.labels());
+        let mut distances = vec![FAR; hubs.count];
+        let mut labels = hubs.labels();
         self.labels.clear();
         for &element in elements {
             let label = labels.get(element as usize)?;
@@ -219,7 +223,8 @@ impl<'a> Surveyor<'a> {
     /// Marks a node and adds it to `ring`, unless it is a hub or marked already.
     #[inline]
     fn mark(&mut self, node: u32, ring: &mut Vec<u32>) {
-        let ([hubs, marks], bit) = (&mut self.bits[node as usize / 64], 1 << (node % 64));
+        let [hubs, marks] = &mut self.bits[node as usize / 64];
+        let bit = 1 << (node % 64);
         if (*hubs | *marks) & bit == 0 {
             if *marks == 0 {
                 self.marked.push(node / 64);
@@ -231,7 +236,8 @@ impl<'a> Surveyor<'a> {
 
     /// Replaces a ring of nodes by the next one.
     fn grow(&mut self, ring: &mut Vec<u32>) -> Result<()> {
-        let (view, mut nodes) = (self.view, std::mem::take(ring));
+        let view = self.view;
+        let mut nodes = std::mem::take(ring);
         // In this order, the adjacency lists are read from front to back.
         nodes.sort_unstable();
         for node in nodes {

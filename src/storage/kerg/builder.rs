@@ -187,7 +187,8 @@ impl LevelWriter<'_> {
         let (connections, work) = self.search(first)?;
         self.spent.work += work;
         self.spent.work_per_group = work.div_ceil(connections.len() as u64);
-        let (words, d_max) = (&self.covered.words, self.builder.d_max);
+        let words = &self.covered.words;
+        let d_max = self.builder.d_max;
         let first_group = words[first].numbers.start as usize;
         for start in (first..words.len()).step_by(WORDS_AT_ONCE) {
             progress::check_stop(self.builder.progress)?;
@@ -222,7 +223,8 @@ impl LevelWriter<'_> {
     /// Returns the connections of each group of the block that starts at the rank `first`, in the order
     /// of the groups' numbers, and the work that it took.
     fn search(&mut self, first: usize) -> Result<(Vec<Vec<Connection>>, u64)> {
-        let (builder, block) = (self.builder, &self.covered.words[first..]);
+        let builder = self.builder;
+        let block = &self.covered.words[first..];
         let mut connections = vec![Vec::new(); block.iter().map(|word| word.groups.len()).sum()];
         let found = match builder.helpers {
             Some(helpers) => {

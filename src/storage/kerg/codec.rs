@@ -41,7 +41,8 @@ pub(super) fn encode(
     d_max: u8,
 ) -> Vec<u8> {
     let mut row_numbers = HashMap::default();
-    let (mut rows, mut owner_rows) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut owner_rows = Vec::new();
     for (owner, &connections) in (0_u64..).zip(owners).filter(|(_, list)| !list.is_empty()) {
         let row = *row_numbers.entry(connections).or_insert_with(|| {
             rows.push(connections);
@@ -49,7 +50,8 @@ pub(super) fn encode(
         });
         owner_rows.push((owner, row));
     }
-    let (row_count, width) = (rows.len() as u64, partners.len() as u64);
+    let row_count = rows.len() as u64;
+    let width = partners.len() as u64;
     let mut cells: Vec<u64> = owner_rows
         .iter()
         .map(|(owner, row)| owner * row_count + row)
@@ -88,7 +90,8 @@ pub(super) fn decode(
 ) -> Option<PairPosting> {
     let rows = varint::read(&mut bytes).filter(|rows| (1..=owners.len() as u64).contains(rows))?;
     let cells = RoaringTreemap::deserialize_from(bytes).ok()?;
-    let (width, distances) = (partners.len() as u64, u64::from(d_max) + 1);
+    let width = partners.len() as u64;
+    let distances = u64::from(d_max) + 1;
     let start = owners.len() as u64 * rows;
     // This check keeps every index below in range.
     if cells.max()? >= start + rows * distances * width {
@@ -100,8 +103,10 @@ pub(super) fn decode(
     }
     for cell in cells {
         if let Some(cell) = cell.checked_sub(start) {
-            let (line, partner) = (cell / width, (cell % width) as usize);
-            let (row, distance) = ((line / distances) as u32, (line % distances) as u8);
+            let line = cell / width;
+            let partner = (cell % width) as usize;
+            let row = (line / distances) as u32;
+            let distance = (line % distances) as u8;
             posting
                 .rows
                 .insert(row, distance, partner / 64, 1 << (partner % 64));

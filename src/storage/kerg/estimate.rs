@@ -61,7 +61,8 @@ fn bytes_for_all(builder: PairBuilder<'_>) -> Result<u64> {
     };
     let mut total = 0.0;
     for _ in 0..SAMPLES {
-        let ((seeds, seed_weight), (targets, target_weight)) = (draw()?, draw()?);
+        let (seeds, seed_weight) = draw()?;
+        let (targets, target_weight) = draw()?;
         // At most 64 seeds are searched, which is one batch, and the count is scaled back up.
         let stride = (seeds.len() as usize).div_ceil(64).max(1);
         let sample: Vec<_> = seeds

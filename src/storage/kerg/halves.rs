@@ -215,7 +215,8 @@ impl HalfWriter<'_> {
         budget: u64,
         report: impl Fn(f64),
     ) -> Result<LevelSize> {
-        let (mut run, mut size) = (self.database.run("halves"), LevelSize::default());
+        let mut run = self.database.run("halves");
+        let mut size = LevelSize::default();
         for value in values {
             progress::check_stop(self.progress)?;
             if let Some(value) = value? {
@@ -225,7 +226,8 @@ impl HalfWriter<'_> {
                     break;
                 }
                 run.put(&key, &value)?;
-                (size.bytes, size.postings) = (bytes, size.postings + 1);
+                size.bytes = bytes;
+                size.postings += 1;
             }
             size.words += 1;
             report((f64::from(size.words) / words as f64).max(size.bytes as f64 / budget as f64));

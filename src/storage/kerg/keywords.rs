@@ -157,7 +157,8 @@ impl<'a> KeywordWriter<'a> {
 
     /// Takes a word with all its holders, in the order of their sources. Returns its number of elements.
     pub(crate) fn put(&mut self, word: &[u8], holders: &[WordHolder<'_>]) -> Result<usize> {
-        let (by_grade, value) = (&mut self.by_grade, &mut self.value);
+        let by_grade = &mut self.by_grade;
+        let value = &mut self.value;
         for &(source, list) in holders {
             for (resource, grade) in Mentions::decode(list) {
                 by_grade[grade.index()].push(self.numbering.element(source, resource).0);

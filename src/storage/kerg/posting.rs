@@ -47,7 +47,8 @@ impl PairPosting {
         limit: u8,
         known: Known<'_>,
     ) -> Result<Self> {
-        let (mut search, mut numbered) = (0, Vec::with_capacity(seeds.len() as usize));
+        let mut search = 0;
+        let mut numbered = Vec::with_capacity(seeds.len() as usize);
         for seed in listed(seeds) {
             // Every partner has at least one seed, so the next seed is in this group or the next.
             search += usize::from(seed >= partners[search].elements.end);
@@ -88,14 +89,16 @@ impl PairPosting {
         let relation = searcher.relate(seeds, targets, limit, known)?;
         let mut posting = Self::new(partners, limit);
         if grouping.is_by_element() {
-            (posting.owners, posting.rows) = (relation.targets, relation.rows);
+            posting.owners = relation.targets;
+            posting.rows = relation.rows;
             posting.share_equal_rows();
             return Ok(posting);
         }
         // A group is as near as its nearest element, so its row is the union of their rows.
         let mut rest = relation.targets.as_slice();
         while let Some(&(first, _)) = rest.first() {
-            let (key, row) = (grouping.key_of(first), posting.rows.push());
+            let key = grouping.key_of(first);
+            let row = posting.rows.push();
             let members;
             (members, rest) = rest.split_at(gallop(rest, |&(member, _)| {
                 member < grouping.elements_of(key).end

@@ -49,7 +49,8 @@ impl Vocabulary {
         k: usize,
     ) -> Result<Vec<(String, u64)>> {
         // The heap has the rarest of the best so far on top.
-        let (mut best, mut scanned) = (BinaryHeap::<(Reverse<u64>, String)>::new(), 0);
+        let mut best = BinaryHeap::<(Reverse<u64>, String)>::new();
+        let mut scanned = 0;
         self.scan(prefix, |word, count| {
             scanned += 1;
             let is_wanted = word.starts_with(prefix) && scanned <= MAX_WORDS_SCANNED;

@@ -41,7 +41,8 @@ pub(super) fn collect(
         Ok(iris.map(role).collect_vec())
     });
     let roles = roles.collect::<Result<Vec<_>>>()?;
-    let (mut all, mut wanted) = (BTreeMap::new(), used);
+    let mut all = BTreeMap::new();
+    let mut wanted = used;
     for _ in 0..=MAX_LEVELS {
         let carriers = wanted
             .iter()

@@ -61,16 +61,15 @@ pub(super) fn classify(inputs: &SchemaInputs<'_>, terms: &[SourceTerms]) -> Resu
     let node_of = |source, element| graph.node(graph.numbering.element(source, element));
     let sources = || (0..).map(SourceId).zip(inputs.shards.iter().zip(terms));
     let count = graph.numbering.id_count();
-    let (mut named, mut structural) = (
-        FixedBitSet::with_capacity(count),
-        vec![0_u32; count.div_ceil(32)],
-    );
+    let mut named = FixedBitSet::with_capacity(count);
+    let mut structural = vec![0_u32; count.div_ceil(32)];
     let mut mark = |node: NodeId| structural[node.index() / 32] |= 1 << (node.0 % 32);
     // A name in any source makes a node a thing, so names are settled before shapes are looked at.
     let mut nameless = FixedBitSet::with_capacity(count);
     for (source, (shard, terms)) in sources() {
         for element in (0..shard.elements()).map(ResourceId) {
-            let (shape, node) = (shape(shard, terms, element)?, node_of(source, element)?);
+            let shape = shape(shard, terms, element)?;
+            let node = node_of(source, element)?;
             if shape.has_structural_type {
                 mark(node);
             } else if shape.has_name {
@@ -80,7 +79,8 @@ pub(super) fn classify(inputs: &SchemaInputs<'_>, terms: &[SourceTerms]) -> Resu
             }
         }
     }
-    let (mut unnamed, mut analyser) = (Vec::new(), Analyser::default());
+    let mut unnamed = Vec::new();
+    let mut analyser = Analyser::default();
     for (source, (shard, terms)) in sources() {
         let range = graph.numbering.range(source);
         for id in range.clone().filter(|&id| nameless.contains(id as usize)) {

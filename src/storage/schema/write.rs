@@ -211,7 +211,8 @@ fn write_lists(
     name: &str,
     lists: impl Iterator<Item = impl Iterator<Item = u32>>,
 ) -> Result<()> {
-    let (mut starts, mut values) = (vec![0], Vec::new());
+    let mut starts = vec![0];
+    let mut values = Vec::new();
     for list in lists {
         values.extend(list);
         starts.push(values.len() as u32);

@@ -79,7 +79,8 @@ impl<'a> ClassCounter<'a> {
     }
 
     fn finish(self) -> Classes {
-        let (types, edges) = (self.types.into_iter(), self.edges.into_iter());
+        let types = self.types.into_iter();
+        let edges = self.edges.into_iter();
         Classes {
             starts: self.starts.to_vec(),
             types: types
@@ -96,7 +97,8 @@ impl<'a> ClassCounter<'a> {
 
 impl Classes {
     pub(super) fn write(file: &mut FileWriter, tables: &Tables) -> Result<()> {
-        let (mut counter, elements) = (ClassCounter::new(&tables.class_starts), tables.elements());
+        let mut counter = ClassCounter::new(&tables.class_starts);
+        let elements = tables.elements();
         for triple in tables
             .triples
             .iter()

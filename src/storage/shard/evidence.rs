@@ -57,7 +57,8 @@ impl Shard {
         words: &[String],
         analyser: &mut Analyser,
     ) -> Result<Option<Evidence>> {
-        let (mut found, mut literals) = (Vec::new(), self.literal_reader());
+        let mut found = Vec::new();
+        let mut literals = self.literal_reader();
         let numbers = CompoundNumbers::of(&words.join(" "));
         let fit = |one: &Evidence| (one.excerpt.words_found, numbers.are_in(&one.excerpt.text));
         for kind in TextKind::BEST_FIRST {
@@ -121,7 +122,8 @@ impl Shard {
                 }
             }
         }
-        let (mut analyser, mut literals) = (Analyser::default(), self.literal_reader());
+        let mut analyser = Analyser::default();
+        let mut literals = self.literal_reader();
         // The words are joined by spaces, which no word has.
         let mut words = String::new();
         for (term, kind) in (0..).map(TermId).zip(kinds) {
@@ -195,7 +197,8 @@ impl<'a> TermFinder<'a> {
         &mut self,
         element: ResourceId,
     ) -> Result<impl Iterator<Item = (TermId, Grade)>> {
-        let (shard, mut found) = (self.shard, Vec::new());
+        let shard = self.shard;
+        let mut found = Vec::new();
         for kind in TextKind::BEST_FIRST {
             for (term, _) in shard.texts_of(element, kind)? {
                 found.extend(

@@ -56,7 +56,8 @@ impl Shard {
         object: ResourceId,
     ) -> Result<Vec<(PredicateId, ResourceId)>> {
         let objects = self.triple_objects.values(0..self.triple_objects.len())?;
-        let (mut found, mut subject) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut subject = 0;
         for (triple, _) in objects.enumerate().filter(|it| it.1 == u64::from(object.0)) {
             subject = self.subject_of(triple, subject)?;
             let predicate = PredicateId(self.triple_predicates.get(triple)? as u32);
@@ -68,8 +69,10 @@ impl Shard {
     /// Returns the subject of a triple, which is known to be `first` or a later one. The steps double,
     /// because the subjects that point to a hub lie close together.
     fn subject_of(&self, triple: usize, first: usize) -> Result<usize> {
-        let (starts, triple) = (&self.triple_starts, triple as u64);
-        let (mut low, mut step) = (first, 1);
+        let starts = &self.triple_starts;
+        let triple = triple as u64;
+        let mut low = first;
+        let mut step = 1;
         while low + step < starts.len() && starts.get(low + step)? <= triple {
             low += step;
             step *= 2;

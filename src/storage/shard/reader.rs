@@ -160,7 +160,8 @@ impl Shard {
     /// Each lookup skips all that sort before the IRI it lands on, so a
     /// namespace that the shard lacks costs one lookup.
     pub(crate) fn find_all(&self, iris: &[String]) -> Result<Vec<(usize, ResourceId)>> {
-        let (mut found, mut next) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut next = 0;
         while let Some(iri) = iris.get(next) {
             let mut following = iris.len();
             self.iris.scan(iri, |position, landed| {

@@ -44,14 +44,15 @@ const NO_ELEMENT: u32 = u32::MAX;
 
 impl Tables {
     pub(super) fn new(mut terms: ShardBuilder, settings: &ShardSettings) -> Self {
-        let (iris, predicates) = (terms.iris.sorted(), terms.predicates.sorted());
+        let iris = terms.iris.sorted();
+        let predicates = terms.predicates.sorted();
         let roles = predicates
             .iter()
             .map(|&p| roles(terms.predicates.get(p), settings))
             .collect();
         let resources = iris.len() as u32 + terms.blank_count();
-        let (iri_positions, predicate_positions) =
-            (inverse_permutation(&iris), inverse_permutation(&predicates));
+        let iri_positions = inverse_permutation(&iris);
+        let predicate_positions = inverse_permutation(&predicates);
         let position = |term: Term| match term.kind() {
             TermKind::Iri(number) => iri_positions[number as usize],
             TermKind::Blank(number) => iris.len() as u32 + number,

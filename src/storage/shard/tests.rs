@@ -63,7 +63,8 @@ fn a_shard_gives_back_its_distinct_triples() {
     let tagged: String = (0..70).map(|n| format!(":b :p 'x'^^:type{n} .")).collect();
     let turtle = format!(":a :p 'x', 'x', 'x'@en, 1, '', :b ; a :T . owl:Thing :p 'y' . {tagged}");
     let (shard, counts) = shard_of(&[&turtle]);
-    let (mut expected, mut replayed) = (Lines::default(), Lines::default());
+    let mut expected = Lines::default();
+    let mut replayed = Lines::default();
     read(&turtle, &mut expected);
     shard.replay(&mut replayed).unwrap();
     assert_eq!(replayed, expected);
@@ -80,7 +81,8 @@ fn types_and_ignored_triples_make_no_nodes_or_links() {
             .iter()
             .all(|name| element(&shard, name).is_none())
     );
-    let (a, b) = (element(&shard, "a").unwrap(), element(&shard, "b").unwrap());
+    let a = element(&shard, "a").unwrap();
+    let b = element(&shard, "b").unwrap();
     assert_eq!(
         shard.link_predicate(a, b).unwrap().unwrap(),
         "http://e.org/p"
@@ -106,10 +108,8 @@ fn an_element_mentions_its_literals_its_types_and_failing_literals_itself() {
     let (shard, _) = shard_of(&[
         ":rhone a :ValleyGlacier ; :note 'ice, old ice' ; rdfs:label 'Old Ice' ; :in :Valais .",
     ]);
-    let (rhone, valais) = (
-        element(&shard, "rhone").unwrap(),
-        element(&shard, "Valais").unwrap(),
-    );
+    let rhone = element(&shard, "rhone").unwrap();
+    let valais = element(&shard, "Valais").unwrap();
     assert_eq!(mentions(&shard, "ice"), [(rhone, Grade::of_name(2))]);
     assert_eq!(mentions(&shard, "glacier"), [(rhone, Grade::LOCAL_NAME)]);
     assert_eq!(mentions(&shard, "valais"), [(valais, Grade::LOCAL_NAME)]);

@@ -70,7 +70,8 @@ impl ArrayReader<'_> {
         if let Some(&value) = self.window.get(at.wrapping_sub(self.start)) {
             return Ok(value);
         }
-        (self.start, self.window) = (at, self.array.0.rest_of_block(at)?);
+        self.start = at;
+        self.window = self.array.0.rest_of_block(at)?;
         Ok(self.window[0])
     }
 }
@@ -92,7 +93,8 @@ impl Packed {
         // 64-bit load.
         let mut bytes = Buffer::default();
         bytes.reserve_exact(count * width as usize / 8 + 16);
-        let (mut pending, mut pending_bits) = (0_u128, 0);
+        let mut pending = 0_u128;
+        let mut pending_bits = 0;
         for value in values {
             pending |= u128::from(value) << pending_bits;
             pending_bits += width;

@@ -231,7 +231,8 @@ pub(crate) fn merge(
             heads.push(Reverse(Head { list, cursor }));
         }
     }
-    let (mut text, mut holders) = (Vec::new(), Vec::new());
+    let mut text = Vec::new();
+    let mut holders = Vec::new();
     while let Some(mut first) = heads.peek_mut() {
         let head = &mut first.0;
         if head.cursor.text != text {

@@ -29,7 +29,8 @@ pub(crate) fn link_folder(from: &Path, to: &Path) -> Result<()> {
     fs::create_dir_all(to).cannot("create", to)?;
     for entry in fs::read_dir(from).cannot("list", from)? {
         let name = entry.cannot("list", from)?.file_name();
-        let (from, to) = (from.join(&name), to.join(&name));
+        let from = from.join(&name);
+        let to = to.join(&name);
         if from.is_dir() {
             link_folder(&from, &to)?;
         } else {

@@ -235,7 +235,8 @@ impl WriteLock {
         value: &impl Serialize,
         draft: Option<Draft>,
     ) -> Result<()> {
-        let (temporary, path) = (root.join(format!("{name}.new")), root.join(name));
+        let temporary = root.join(format!("{name}.new"));
+        let path = root.join(name);
         let json =
             serde_json::to_string(value).map_err(|cause| Error::io("write", &temporary, cause))?;
         let content = format!("{HEADING}{FORMAT}\n{json}");

@@ -178,10 +178,8 @@ impl Section {
         if range.start > range.end || range.end > self.extent.bytes {
             return Err(self.malformed());
         }
-        let (start, end) = (
-            self.extent.start + range.start,
-            self.extent.start + range.end,
-        );
+        let start = self.extent.start + range.start;
+        let end = self.extent.start + range.end;
         for block in start / BLOCK..end.div_ceil(BLOCK) {
             self.blocks.check(block)?;
         }

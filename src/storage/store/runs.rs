@@ -108,7 +108,9 @@ pub(crate) fn read_run(
     path: &Path,
     mut each: impl FnMut(&[u8], &[u8]) -> Result<()>,
 ) -> Result<()> {
-    let (mut reader, mut key, mut value) = (RunReader::open(path)?, Vec::new(), Vec::new());
+    let mut reader = RunReader::open(path)?;
+    let mut key = Vec::new();
+    let mut value = Vec::new();
     while reader.next_key(&mut key)? {
         value.clear();
         reader.append_value(&mut value)?;
@@ -123,15 +125,18 @@ pub(crate) fn merge_runs(
     paths: &[impl AsRef<Path>],
     mut each: impl FnMut(&[u8], &[u8]) -> Result<()>,
 ) -> Result<()> {
-    let (mut readers, mut heads) = (Vec::new(), BinaryHeap::new());
+    let mut readers = Vec::new();
+    let mut heads = BinaryHeap::new();
     for path in paths {
-        let (mut reader, mut key) = (RunReader::open(path.as_ref())?, Vec::new());
+        let mut reader = RunReader::open(path.as_ref())?;
+        let mut key = Vec::new();
         if reader.next_key(&mut key)? {
             heads.push(Reverse((key, readers.len())));
             readers.push(reader);
         }
     }
-    let (mut current, mut values) = (Vec::new(), Vec::new());
+    let mut current = Vec::new();
+    let mut values = Vec::new();
     while let Some(Reverse((mut key, run))) = heads.pop() {
         current.clone_from(&key);
         readers[run].append_value(&mut values)?;

@@ -185,12 +185,14 @@ fn a_buffer_past_its_memory_lies_in_a_file_and_keeps_its_content() {
 
 #[test]
 fn merged_runs_give_each_key_once_with_all_its_values() {
-    let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(7));
+    let folder = tempfile::tempdir().unwrap();
+    let mut random = fastrand::Rng::with_seed(7);
     let mut expected = std::collections::BTreeMap::<Vec<u8>, Vec<u8>>::new();
     let write = |(number, records): (usize, usize)| {
         let key = |_| vec![b'a' + random.u8(..3); random.usize(..200)];
         let keys = std::collections::BTreeSet::from_iter((0..records).map(key));
-        let (mut encoder, mut bytes) = (RunEncoder::default(), Vec::new());
+        let mut encoder = RunEncoder::default();
+        let mut bytes = Vec::new();
         for key in keys {
             // The longest values span several reads.
             let value = vec![number as u8; [0, 1, 300, 70_000][random.usize(..4)]];

@@ -22,9 +22,12 @@ impl Texts {
         name: &str,
         texts: impl Iterator<Item = (u32, &'a str)>,
     ) -> Result<()> {
-        let (mut blocks, mut block) = (Buffer::default(), Buffer::default());
-        let (mut head, mut compressed) = (Vec::new(), Buffer::default());
-        let (mut block_starts, mut first_numbers) = (vec![0], Vec::new());
+        let mut blocks = Buffer::default();
+        let mut block = Buffer::default();
+        let mut head = Vec::new();
+        let mut compressed = Buffer::default();
+        let mut block_starts = vec![0];
+        let mut first_numbers = Vec::new();
         let mut texts = (0_u64..).zip(texts).peekable();
         while let Some((number, (tag, text))) = texts.next() {
             if block.is_empty() {

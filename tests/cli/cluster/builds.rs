@@ -17,7 +17,8 @@ fn three_workers_index_the_sample_and_each_share_is_shown() {
     let project = Project::empty();
     project.run("init").exits(0);
     let run = project.index_on(&workers.each_ref(), "--json").exits(0);
-    let (report, alone) = (run.json(), project.assert_as_built_alone());
+    let report = run.json();
+    let alone = project.assert_as_built_alone();
     assert_eq!(alone.get("shares"), None);
     let plans =
         |index| project.route(&format!("--index {index} stanford john award"))["plans"].take();
@@ -92,8 +93,10 @@ fn workers_download_with_the_coordinators_credentials_and_keep_them_to_themselve
         let sources = list(&report["sources"]).iter();
         Vec::from_iter(sources.map(|it| format!("{} {}", it["outcome"], it["worker"].is_string())))
     };
-    let (failed_there, failed_here) = ("\"failed\" true", "\"failed\" false");
-    let (indexed, unchanged) = ("\"indexed\" true", "\"unchanged\" true");
+    let failed_there = "\"failed\" true";
+    let failed_here = "\"failed\" false";
+    let indexed = "\"indexed\" true";
+    let unchanged = "\"unchanged\" true";
     assert_eq!(index(), [indexed, indexed, failed_there, failed_here]);
     assert_eq!(index(), [unchanged, unchanged, failed_there, failed_here]);
     assert_eq!(downloads.lock().unwrap().len(), 2);
@@ -181,7 +184,8 @@ fn awkward_sources_give_the_same_shards_warnings_and_errors() {
 #[test]
 #[ignore = "needs user namespaces"]
 fn in_a_namespace_a_worker_is_sent_the_dumps_that_it_cannot_see() {
-    let (project, home) = (awkward_project(), Project::empty());
+    let project = awkward_project();
+    let home = Project::empty();
     // Where one of the dumps should be, the worker has another file of the same size.
     home.write(
         "decoy",
@@ -200,7 +204,8 @@ fn in_a_namespace_a_worker_is_sent_the_dumps_that_it_cannot_see() {
 #[test]
 #[ignore = "needs user namespaces"]
 fn in_a_namespace_a_full_disk_on_a_worker_fails_the_build_with_its_name() {
-    let (project, home) = (Project::with_sources(&[("a", "a.nt")]), Project::empty());
+    let project = Project::with_sources(&[("a", "a.nt")]);
+    let home = Project::empty();
     project.write("a.nt", dump(0, "amber", 20_000));
     let script = r#"mkdir work && mount -t tmpfs -o size=64k none work &&
         exec "$0" worker --json --listen 127.0.0.1:0 --work work"#;
@@ -232,10 +237,8 @@ fn a_large_source_is_divided_by_ranges_within_little_memory() {
 
 #[test]
 fn a_dump_that_is_held_back_is_not_linked_by_the_worker_that_parsed_it() {
-    let (worker, project) = (
-        Worker::start(),
-        Project::with_sources(&[("a", "a.nt"), ("b", "b.nt")]),
-    );
+    let worker = Worker::start();
+    let project = Project::with_sources(&[("a", "a.nt"), ("b", "b.nt")]);
     project.write("a.nt", dump(0, "amber", 30));
     project.write("b.nt", dump(1, "birch", 30));
     project.index_on(&[&worker], "").exits(0);
@@ -247,7 +250,8 @@ fn a_dump_that_is_held_back_is_not_linked_by_the_worker_that_parsed_it() {
 
 #[test]
 fn a_watch_gives_each_of_its_builds_to_the_workers() {
-    let (mut worker, project) = (Worker::start(), Project::empty());
+    let mut worker = Worker::start();
+    let project = Project::empty();
     let config = "[[source]]\nname = 'often'\ndump = 'often.nt'\nrefresh = '1s'\n";
     project.write("sources.toml", config);
     project.write("often.nt", label("a", "amber"));
@@ -273,7 +277,8 @@ fn a_watch_gives_each_of_its_builds_to_the_workers() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_terminal_shows_each_workers_part_under_the_bars() {
-    let (workers, project) = ([Worker::start(), Worker::start()], Project::sample());
+    let workers = [Worker::start(), Worker::start()];
+    let project = Project::sample();
     let command = project.index_command(&workers.each_ref(), "--force");
     let drawn = crate::output::on_a_terminal::screen_of(command, "");
     assert!(

@@ -31,7 +31,8 @@ impl Progress for Doom {
 fn doomed_worker(stage: Stage, signal: Signal) -> Worker {
     if env::var_os(IS_DOOMED).is_some() {
         let mut options = WorkerOptions::new("127.0.0.1:0", ClusterSecret::new(SECRET).unwrap());
-        (options.work, options.threads) = ("work".into(), Some(1));
+        options.work = "work".into();
+        options.threads = Some(1);
         let worker = keyroute::Worker::bind(&options).unwrap();
         println!(
             "\n{{\"event\":\"started\",\"address\":\"{}\"}}",
@@ -40,7 +41,8 @@ fn doomed_worker(stage: Stage, signal: Signal) -> Worker {
         worker.serve(&Doom(stage, signal, std::sync::Once::new()), |_| {});
         process::exit(1);
     }
-    let (home, test) = (Project::empty(), thread::current());
+    let home = Project::empty();
+    let test = thread::current();
     let mut command = home.program(env::current_exe().unwrap().to_str().unwrap());
     command.args(["--exact", "--nocapture", test.name().unwrap()]);
     Worker::spawn(command.env(IS_DOOMED, "1"), home)
@@ -65,13 +67,12 @@ fn write_sources(project: &Project, word: &'static str) -> Arc<Mutex<Vec<String>
 
 fn lose_a_worker(stage: Stage, fate: Signal) {
     let doomed = doomed_worker(stage, fate);
-    let (others, project) = ([Worker::start(), Worker::start()], Project::empty());
+    let others = [Worker::start(), Worker::start()];
+    let project = Project::empty();
     write_sources(&project, "old");
     project.run("index").exits(0);
-    let (manifest, plans) = (
-        project.read(".keyroute/MANIFEST"),
-        project.plans("old1 old3"),
-    );
+    let manifest = project.read(".keyroute/MANIFEST");
+    let plans = project.plans("old1 old3");
     assert!(!plans.is_empty());
 
     let downloads = write_sources(&project, "new");
@@ -142,7 +143,8 @@ in_each_stage! {
 
 #[test]
 fn a_build_without_workers_reuses_the_finished_shards_too() {
-    let (doomed, project) = (doomed_worker(Stage::Link, Signal::KILL), Project::empty());
+    let doomed = doomed_worker(Stage::Link, Signal::KILL);
+    let project = Project::empty();
     write_sources(&project, "new");
     project.index_on(&[&doomed], "").fails();
     let summary = format!("{SOURCES} sources indexed ({SOURCES} reused from a build");
@@ -160,7 +162,8 @@ fn a_build_without_workers_reuses_the_finished_shards_too() {
 
 #[test]
 fn workers_outlive_a_coordinator_that_is_killed_or_frozen() {
-    let (worker, project) = (Worker::start(), Project::empty());
+    let worker = Worker::start();
+    let project = Project::empty();
     for fate in [Signal::KILL, Signal::STOP] {
         let silent = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("http://{}/never", silent.local_addr().unwrap());
@@ -186,12 +189,11 @@ fn workers_outlive_a_coordinator_that_is_killed_or_frozen() {
 
 #[test]
 fn every_worker_that_cannot_be_used_is_named() {
-    let (sound, stranger) = (Worker::start(), Worker::with("", "another secret"));
+    let sound = Worker::start();
+    let stranger = Worker::with("", "another secret");
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (silent, closed) = (
-        silent.local_addr().unwrap(),
-        format!("127.0.0.1:{}", free_port()),
-    );
+    let silent = silent.local_addr().unwrap();
+    let closed = format!("127.0.0.1:{}", free_port());
     let project = Project::sample();
     let more = format!("--workers {silent},{closed} --worker-timeout 4s --force");
     let run = project.index_on(&[&sound, &stranger], &more).fails();

@@ -131,7 +131,8 @@ fn serve(
     answer: impl Fn(&Request) -> Option<Vec<u8>> + Send + 'static,
 ) -> (String, Arc<Mutex<Vec<String>>>) {
     let server = Server::http("127.0.0.1:0").unwrap();
-    let (url, sent) = (format!("http://{}", server.server_addr()), Arc::default());
+    let url = format!("http://{}", server.server_addr());
+    let sent = Arc::default();
     let log: Arc<Mutex<Vec<_>>> = Arc::clone(&sent);
     thread::spawn(move || {
         for request in server.incoming_requests() {

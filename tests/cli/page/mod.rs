@@ -117,7 +117,8 @@ fn go_the_whole_way(project: &Project, browser: &Browser, press: fn(&Browser, &s
 #[ignore = "needs `chromedriver` on the PATH, and Chromium"]
 fn the_whole_way_can_be_gone_by_mouse_on_a_phone_and_by_keyboard() {
     let project = project();
-    let (server, browser) = (project.serve(), Browser::open(&project));
+    let server = project.serve();
+    let browser = Browser::open(&project);
     let by_mouse: fn(&Browser, &str, &str) = Browser::click;
     for (width, press) in [(1200, by_mouse), (390, by_mouse), (1200, Browser::tab_to)] {
         browser.resize(width);
@@ -130,7 +131,8 @@ fn the_whole_way_can_be_gone_by_mouse_on_a_phone_and_by_keyboard() {
 #[ignore = "needs `chromedriver` on the PATH, and Chromium"]
 fn the_url_holds_the_state() {
     let project = project();
-    let (server, browser) = (project.serve(), Browser::open(&project));
+    let server = project.serve();
+    let browser = Browser::open(&project);
     browser.visit(
         &server,
         "?q=fortran+lisp&k=3&sources=languages,encyclopedia&model=d",
@@ -210,7 +212,8 @@ const STATES: [(&str, &str, &str); 14] = [
 #[ignore = "needs `chromedriver` on the PATH, Chromium, and `npm --prefix web install`"]
 fn every_view_fits_the_screen_and_axe_finds_nothing() {
     let project = project();
-    let (server, browser) = (project.serve(), Browser::open(&project));
+    let server = project.serve();
+    let browser = Browser::open(&project);
     for (scheme, width) in [
         ("light", 1200),
         ("dark", 1200),
@@ -258,7 +261,8 @@ fn every_view_fits_the_screen_and_axe_finds_nothing() {
 #[ignore = "needs `chromedriver` on the PATH, and Chromium"]
 fn markup_and_scripts_stay_text_and_nothing_is_loaded_from_elsewhere() {
     let project = project();
-    let (server, browser) = (project.serve(), Browser::open(&project));
+    let server = project.serve();
+    let browser = Browser::open(&project);
     for (query, text) in [
         ("?q=zebra+yak&open=1", "yak"),
         ("?q=zebra+yak&view=search", MARKUP),
@@ -290,7 +294,8 @@ fn a_public_server_outlines_a_thing_until_it_is_given_its_token() {
     let project = project();
     let mut command = project.command("serve --public");
     command.env("KEYROUTE_TOKEN", "sesame");
-    let (server, browser) = (Running::keyroute(command), Browser::open(&project));
+    let server = Running::keyroute(command);
+    let browser = Browser::open(&project);
     browser.visit(&server, "?q=study+Ada+Venn&k=200");
     browser.shows(".facets", "Drawing3");
     browser.visit(&server, "?q=study&view=search&k=200");
@@ -334,7 +339,8 @@ fn the_page_writes_a_cell_as_the_library_does() {
 #[ignore = "needs `chromedriver` on the PATH, and Chromium"]
 fn an_edited_query_runs_and_is_kept_in_the_url() {
     let project = Project::sample();
-    let (server, browser) = (project.serve(), Browser::open(&project));
+    let server = project.serve();
+    let browser = Browser::open(&project);
     browser.visit(&server, "?q=fortran+pennsylvania&view=sparql");
     browser.shows("button.run", "Run");
     let run = |sparql: &str| {

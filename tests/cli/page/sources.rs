@@ -15,7 +15,8 @@ const LABELS: &str = "(boxes => boxes.some((a, index) => boxes.slice(0, index).s
 #[ignore = "needs `chromedriver` on the PATH, and Chromium"]
 fn the_table_sorts_and_filters_and_leads_to_a_source() {
     let project = project();
-    let (server, browser) = (project.serve(), Browser::open(&project));
+    let server = project.serve();
+    let browser = Browser::open(&project);
     browser.visit(&server, "");
     browser.shows("tbody tr:first-child", "gone");
     browser.click("th button", "Triples");
@@ -61,7 +62,8 @@ fn a_map_of_two_thousand_sources_can_be_zoomed_and_clicked() {
         "index.pair_budget = 'none'\n[[source]]\nname = 'all'\ndump = 'all.nq'\nsplit = 'host'";
     project.write("sources.toml", settings);
     project.run("index").exits(0);
-    let (server, browser) = (project.serve(), Browser::open(&project));
+    let server = project.serve();
+    let browser = Browser::open(&project);
     browser.visit(&server, "");
     assert_eq!(browser.count(".map circle"), 2000);
     browser.waits_for(&format!("{LABELS} > 100"));

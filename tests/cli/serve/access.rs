@@ -19,10 +19,8 @@ fn only_localhost_or_the_token_is_served() {
             .status()
             .as_u16()
     };
-    let (open, public) = (
-        project.serve(),
-        Running::keyroute(project.command("serve --public")),
-    );
+    let open = project.serve();
+    let public = Running::keyroute(project.command("serve --public"));
     let open_data = Running::keyroute(project.command("serve --open-data"));
     let mut guarded = project.command("serve");
     guarded.env("KEYROUTE_TOKEN", "sesame");
@@ -67,7 +65,8 @@ fn only_the_named_origins_may_read_responses() {
     let mut guarded =
         project.command("serve --cors HTTPS://Example.org:443/ --cors http://b.example");
     guarded.env("KEYROUTE_TOKEN", "sesame");
-    let (guarded, plain) = (Running::keyroute(guarded), project.serve());
+    let guarded = Running::keyroute(guarded);
+    let plain = project.serve();
     let send = |server: &Running, method: &str, origin: &str| {
         let request = client().request(
             method.parse().unwrap(),

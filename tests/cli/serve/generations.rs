@@ -14,7 +14,8 @@ fn new_generations_are_served_without_losing_a_request() {
     project.run("serve").fails().says("no index");
     project.write("a.nt", label("a", "amber"));
     project.run("index").exits(0);
-    let (server, is_done) = (project.serve(), AtomicBool::new(false));
+    let server = project.serve();
+    let is_done = AtomicBool::new(false);
     thread::scope(|scope| {
         scope.spawn(|| {
             for generation in 2..7 {

@@ -82,7 +82,8 @@ fn the_log_level_leaves_out_less_important_events() {
         let address = format!("127.0.0.1:{}", free_port());
         let mut command = project.command(&format!("serve --listen {address} {flags}"));
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-        let (log, url) = (child.stderr.take().unwrap(), format!("http://{address}"));
+        let log = child.stderr.take().unwrap();
+        let url = format!("http://{address}");
         let server = Running { child, url };
         eventually(|| TcpStream::connect(&address).is_ok());
         assert_eq!(server.get("/healthz").0, 200);
@@ -101,7 +102,8 @@ fn the_log_level_leaves_out_less_important_events() {
 fn a_log_that_nobody_reads_stalls_neither_requests_nor_the_exit() {
     let project = Project::sample();
     let (mut server, _unread) = serve_with_log(project.command("serve"));
-    let (client, url) = (client(), format!("{}/healthz", server.url));
+    let client = client();
+    let url = format!("{}/healthz", server.url);
     // These lines fill a pipe several times over.
     for _ in 0..1500 {
         assert_eq!(client.get(&url).send().unwrap().status(), 200);

@@ -156,10 +156,8 @@ fn responses_fit_the_openapi_document() {
             "{path}?{query}"
         );
     }
-    let (error, error_schema) = (
-        server.get("/api/route").1,
-        schema_of("/api/route", "default"),
-    );
+    let error = server.get("/api/route").1;
+    let error_schema = schema_of("/api/route", "default");
     assert_eq!(check_fits(&error, error_schema, &document), Ok(()));
 
     // The check itself has to notice a wrong type, and a field that is not described.

@@ -83,7 +83,8 @@ pub(super) struct Receiver(Half);
 impl Receiver {
     /// Appends the content of the next frame to `plain`.
     pub(super) fn receive(&mut self, plain: &mut Vec<u8>, deadline: Instant) -> io::Result<()> {
-        let (half, mut prefix) = (&mut self.0, [0; 2]);
+        let half = &mut self.0;
+        let mut prefix = [0; 2];
         read_exact(&half.socket, &mut prefix, deadline)?;
         let frame = &mut half.buffer[..u16::from_be_bytes(prefix).into()];
         read_exact(&half.socket, frame, deadline)?;

@@ -70,7 +70,8 @@ pub(super) fn run(
     commands: &mpsc::Receiver<Command>,
     mut inbox: Inbox,
 ) -> Result<()> {
-    let (me, mut hooks) = (inbox.mailbox.me, Hooks::default());
+    let me = inbox.mailbox.me;
+    let mut hooks = Hooks::default();
     // Each connection would otherwise keep as many spare buffers as it has ever needed.
     hooks.refill.limit = Some(1);
     let threads = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), None);

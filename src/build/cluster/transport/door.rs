@@ -83,7 +83,8 @@ impl Door {
                 let Some((socket, caller)) = self.next_caller() else {
                     continue;
                 };
-                let (socket, mut waiting) = (Arc::new(socket), lock(unknown));
+                let socket = Arc::new(socket);
+                let mut waiting = lock(unknown);
                 let own = Arc::downgrade(&socket);
                 if waiting.len() == MAX_UNKNOWN_CALLERS {
                     waiting.pop_front().map(hang_up);
@@ -245,11 +246,13 @@ impl<'a> Invitation<'a> {
     fn meet_the_others(&self) -> Result<Vec<Connection>, String> {
         let Self { roster, me, .. } = self;
         let timeout = roster.timeout / 2;
-        let (deadline, mut connections) = (Instant::now() + timeout, BTreeMap::new());
+        let deadline = Instant::now() + timeout;
+        let mut connections = BTreeMap::new();
         for (peer, address) in (1..*me).zip(&roster.workers) {
             let call = || {
                 let mut connection = self.seat.door.identity.call(address, deadline)?;
-                let (build, from) = (roster.build, *me);
+                let build = roster.build;
+                let from = *me;
                 connection.send(&Greeting::Join { build, from })?;
                 Ok(connection)
             };

@@ -91,7 +91,8 @@ impl Identity {
         let cipher = noise.into_stateless_transport_mode();
         let mut connection = Connection::new(socket, cipher.map_err(io::Error::other)?);
         connection.send(&self.version)?;
-        let (ours, theirs) = (&self.version, connection.receive::<String>(deadline)?);
+        let ours = &self.version;
+        let theirs = connection.receive::<String>(deadline)?;
         if theirs != *ours {
             let theirs = theirs.escape_debug();
             return Err(io::Error::other(format!(
@@ -117,7 +118,8 @@ fn receive_proof(
     noise: &mut HandshakeState,
     deadline: Instant,
 ) -> io::Result<bool> {
-    let (mut mark, mut proof) = ([0; PROOF_FOLLOWS.len()], [0; PROOF_BYTES]);
+    let mut mark = [0; PROOF_FOLLOWS.len()];
+    let mut proof = [0; PROOF_BYTES];
     read_exact(socket, &mut mark, deadline)?;
     match &mark {
         PROOF_FOLLOWS => read_exact(socket, &mut proof, deadline)?,
@@ -131,7 +133,8 @@ fn receive_proof(
 fn connect(address: &str, deadline: Instant) -> io::Result<TcpStream> {
     let left = || deadline.saturating_duration_since(Instant::now());
     // A name lookup has no deadline of its own, so it gets a thread that can be left behind.
-    let ((sender, looked_up), name) = (mpsc::channel(), address.to_owned());
+    let (sender, looked_up) = mpsc::channel();
+    let name = address.to_owned();
     thread::Builder::new().spawn(move || sender.send(name.to_socket_addrs()))?;
     let found = looked_up.recv_timeout(left());
     let mut candidates = found.map_err(|_| io::ErrorKind::TimedOut)??;

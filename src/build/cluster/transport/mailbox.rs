@@ -95,7 +95,8 @@ impl Mailbox {
 
     /// Records an error of this machine.
     pub(super) fn fail_here(&self, cause: impl ToString) {
-        let (peer, message) = (self.me, cause.to_string());
+        let peer = self.me;
+        let message = cause.to_string();
         self.fail(Failure::Error { peer, message });
     }
 

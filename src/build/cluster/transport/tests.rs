@@ -33,8 +33,10 @@ struct TestWorker {
 impl TestWorker {
     fn start(work: fn(&Network<'_>) -> Result<()>) -> Self {
         let door = Door::open("127.0.0.1:0", &secret()).unwrap();
-        let ((refuse, refusals), stop) = (mpsc::channel(), Arc::<Stop>::default());
-        let (address, progress) = (door.address.to_string(), Arc::clone(&stop));
+        let (refuse, refusals) = mpsc::channel();
+        let stop = Arc::<Stop>::default();
+        let address = door.address.to_string();
+        let progress = Arc::clone(&stop);
         thread::spawn(move || {
             let invited = |invitation: Invitation<'_>| {
                 let folder = tempfile::tempdir().unwrap();
@@ -87,13 +89,13 @@ fn call_and_echo(address: &str, bytes: &[u8]) -> Result<Vec<u8>> {
 /// at the offset `flipped`.
 fn tap(address: &str, flipped: usize) -> (String, thread::JoinHandle<Vec<u8>>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (own, address) = (listener.local_addr().unwrap(), address.to_owned());
+    let own = listener.local_addr().unwrap();
+    let address = address.to_owned();
     let recording = thread::spawn(move || {
-        let (caller, callee) = (
-            listener.accept().unwrap().0,
-            TcpStream::connect(address).unwrap(),
-        );
-        let (mut recording, mut buffer) = (Vec::new(), [0; 4096]);
+        let caller = listener.accept().unwrap().0;
+        let callee = TcpStream::connect(address).unwrap();
+        let mut recording = Vec::new();
+        let mut buffer = [0; 4096];
         thread::scope(|scope| {
             scope.spawn(|| {
                 let _ = std::io::copy(&mut &callee, &mut &caller);
@@ -178,7 +180,8 @@ fn a_listener_without_the_secret_is_told_nothing() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap().to_string();
     let heard = thread::spawn(move || {
-        let (mut socket, mut heard) = (listener.accept().unwrap().0, vec![0; 64]);
+        let mut socket = listener.accept().unwrap().0;
+        let mut heard = vec![0; 64];
         socket.read_exact(&mut heard).unwrap();
         socket.write_all(&heard).unwrap();
         socket.read_to_end(&mut heard).unwrap()
@@ -250,10 +253,8 @@ fn the_error_or_the_panic_of_a_worker_reaches_the_coordinator_with_its_name() {
     ] {
         let wait = |network: &Network<'_>| network.receive_bytes(1, "never");
         let error = with_network(&[&sound.address, &worker.address], wait).unwrap_err();
-        let (error, name) = (
-            error.to_string(),
-            format!("the worker {} failed: ", worker.address),
-        );
+        let error = error.to_string();
+        let name = format!("the worker {} failed: ", worker.address);
         assert!(
             error.starts_with(&name) && error.ends_with(cause),
             "{error}"
@@ -269,7 +270,8 @@ fn a_worker_takes_one_build_at_a_time_and_under_one_name() {
     assert!(error.to_string().contains("it is also named as"), "{error}");
 
     let second_build = with_network(&[&worker.address], |_| {
-        let (workers, folder) = ([worker.address.clone()], tempfile::tempdir().unwrap());
+        let workers = [worker.address.clone()];
+        let folder = tempfile::tempdir().unwrap();
         let timeout = Duration::from_secs(6);
         Ok(gather(&workers, &secret(), timeout, folder.path(), &()).err())
     });
@@ -282,11 +284,13 @@ fn a_worker_takes_one_build_at_a_time_and_under_one_name() {
 
 #[test]
 fn a_worker_that_cannot_reach_another_is_named_with_it() {
-    let (first, second) = (TestWorker::start(echo), TestWorker::start(echo));
+    let first = TestWorker::start(echo);
+    let second = TestWorker::start(echo);
     // The tap passes on only the coordinator's call.
     let (hidden, _) = tap(&first.address, usize::MAX);
     let workers = [hidden.clone(), second.address.clone()];
-    let (folder, timeout) = (tempfile::tempdir().unwrap(), Duration::from_secs(6));
+    let folder = tempfile::tempdir().unwrap();
+    let timeout = Duration::from_secs(6);
     let error = gather(&workers, &secret(), timeout, folder.path(), &()).err();
     let error = error.unwrap().to_string();
     let expected = format!(

@@ -100,7 +100,8 @@ impl Incoming {
     /// Receives frames until there is a whole message. All earlier ones must have been read.
     fn receive_messages(&mut self, timeout: Duration) -> io::Result<()> {
         self.bytes.drain(..self.whole);
-        (self.read, self.whole) = (0, 0);
+        self.read = 0;
+        self.whole = 0;
         loop {
             while let Some(header) = MessageHeader::try_read(&self.bytes[self.whole..]) {
                 match (header.length, self.whole) {
@@ -120,7 +121,8 @@ impl Incoming {
 
 impl Read for Wire {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (shared, incoming) = (&self.0, &mut *lock(&self.0.incoming));
+        let shared = &self.0;
+        let incoming = &mut *lock(&self.0.incoming);
         if incoming.read == incoming.whole
             && !incoming.has_ended
             && let Err(cause) = incoming.receive_messages(shared.timeout)
@@ -129,7 +131,8 @@ impl Read for Wire {
             shared.mailbox.lose(shared.peer, cause);
             self.cut();
             incoming.bytes = GOODBYE.to_vec();
-            (incoming.whole, incoming.has_ended) = (GOODBYE.len(), true);
+            incoming.whole = GOODBYE.len();
+            incoming.has_ended = true;
         }
         let length = (&incoming.bytes[incoming.read..incoming.whole]).read(buffer)?;
         incoming.read += length;

@@ -134,7 +134,8 @@ impl<'a> File<'a> {
 
 /// Chooses among `offers`. A local file is looked into, which may need room in `scratch`.
 pub(super) fn choose(offers: &[Offer], scratch: &Path) -> Choice {
-    let (mut choice, mut files) = (Choice::default(), Vec::new());
+    let mut choice = Choice::default();
+    let mut files = Vec::new();
     let mut endpoint_licence = None;
     for offer in offers {
         let url = match &offer.url {
@@ -158,7 +159,8 @@ pub(super) fn choose(offers: &[Offer], scratch: &Path) -> Choice {
                     true,
                 );
             } else if choice.endpoint.is_none() {
-                (choice.endpoint, endpoint_licence) = (Some(url.clone()), offer.licence.clone());
+                choice.endpoint = Some(url.clone());
+                endpoint_licence = offer.licence.clone();
             } else if choice.endpoint.as_ref() != Some(url) {
                 choice.pass_over(shown(url), "a source has only one endpoint", false);
             }

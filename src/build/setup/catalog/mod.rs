@@ -229,7 +229,9 @@ impl Subsets {
 
 /// The other positions that `edges` lead to from `start`, nearest first. A cycle does no harm.
 fn reachable(edges: &[Vec<usize>], start: usize) -> Vec<usize> {
-    let (mut found, mut seen, mut next) = (vec![start], BTreeSet::from([start]), 0);
+    let mut found = vec![start];
+    let mut seen = BTreeSet::from([start]);
+    let mut next = 0;
     while let Some(&from) = found.get(next) {
         found.extend(edges[from].iter().filter(|&&to| seen.insert(to)));
         next += 1;

@@ -188,12 +188,14 @@ impl Reader<'_> {
 
     /// Takes the datasets of a page of JSON, and returns the URL of the next if it is a search.
     fn add_json_page(&mut self, page: json::JsonPage, asked: &Url) -> Option<Url> {
-        let (known, on_page) = (self.from_json.len(), page.listings.len() as u64);
+        let known = self.from_json.len();
+        let on_page = page.listings.len() as u64;
         let by_id = page.listings.into_iter().map(|it| (it.id.clone(), it));
         self.from_json.extend(by_id);
         let start = asked.query_pairs().find(|(key, _)| key == "start");
         let start: u64 = start.and_then(|(_, value)| value.parse().ok()).unwrap_or(0);
-        let (read, total) = (start.saturating_add(on_page), page.total?);
+        let read = start.saturating_add(on_page);
+        let total = page.total?;
         let has_new = self.from_json.len() > known;
         if read >= total && (has_new || on_page == 0) {
             return None;

@@ -80,7 +80,9 @@ impl Blanks {
         endpoint: &mut Endpoint<'_>,
         writer: &mut Writer<'_>,
     ) -> Attempt<()> {
-        let (mut found, mut found_depth, mut is_cut_short) = (Vec::new(), None, false);
+        let mut found = Vec::new();
+        let mut found_depth = None;
+        let mut is_cut_short = false;
         for depth in DEPTHS {
             let pattern = chains(endpoint.graphs(), depth, |start| among(start, subjects));
             match endpoint.all(&pattern)? {

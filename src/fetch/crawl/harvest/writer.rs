@@ -51,7 +51,8 @@ impl<'a> Writer<'a> {
         rows.sort_by_cached_key(|row| {
             [&row.g, &row.s, &row.p, &row.o].map(|term| term.as_ref().map(without_labels))
         });
-        let (mut lines, mut reified) = (String::new(), HashSet::new());
+        let mut lines = String::new();
+        let mut reified = HashSet::new();
         for row in &rows {
             self.reifiers.clear();
             let Some((triple, graph)) = self.statement(row) else {
@@ -104,7 +105,8 @@ impl<'a> Writer<'a> {
         let Term::Iri(predicate) = predicate else {
             return None;
         };
-        let (predicate, object) = (iri(predicate)?, self.term(object)?);
+        let predicate = iri(predicate)?;
+        let object = self.term(object)?;
         Some(format!("{subject} {predicate} {object}"))
     }
 

@@ -124,7 +124,8 @@ impl<'a> Walk<'a> {
         self.spend(terms.len() * STEPS_PER_DEFINITION)?;
         self.terms_in_scope += terms.len();
 
-        let (mut lengths, mut longest_chain) = (HashMap::new(), 0);
+        let mut lengths = HashMap::new();
+        let mut longest_chain = 0;
         for term in terms.keys() {
             let length = chain_length(term, &terms, &mut lengths, MAX_CONTEXT_DEPTH);
             longest_chain = longest_chain.max(length.ok_or_else(|| {
@@ -140,14 +141,16 @@ impl<'a> Walk<'a> {
             let Some(scoped) = definition.get("@context") else {
                 continue;
             };
-            let (included, terms_in_scope) = (self.included.clone(), self.terms_in_scope);
+            let included = self.included.clone();
+            let terms_in_scope = self.terms_in_scope;
             // When the parser defines a term for the sake of another, it forgets which contexts it
             // is in, and so does not notice a circle.
             if used.contains(term) {
                 self.included.clear();
             }
             self.context(scoped, depth + longest_chain, true)?;
-            (self.included, self.terms_in_scope) = (included, terms_in_scope);
+            self.included = included;
+            self.terms_in_scope = terms_in_scope;
         }
         Ok(())
     }
@@ -177,7 +180,8 @@ fn chain_length<'a>(
     if let Some(&length) = lengths.get(term) {
         return (length <= limit).then_some(length);
     }
-    let (rest, mut length) = (limit.checked_sub(1)?, 1);
+    let rest = limit.checked_sub(1)?;
+    let mut length = 1;
     for used in terms_used_by(term, terms) {
         length = length.max(1 + chain_length(used, terms, lengths, rest)?);
     }

@@ -218,7 +218,8 @@ fn read_file(path: &Path) -> Result<Vec<u8>, String> {
 
 /// Returns the URLs of the contexts that `context` includes, imports or scopes to a term.
 pub(super) fn references(context: &mut Value) -> Vec<&mut String> {
-    let (mut found, mut pending) = (Vec::new(), vec![context]);
+    let mut found = Vec::new();
+    let mut pending = vec![context];
     while let Some(context) = pending.pop() {
         match context {
             Value::String(reference) => found.push(reference),

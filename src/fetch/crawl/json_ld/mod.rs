@@ -86,7 +86,8 @@ pub(super) fn read(
         output,
     };
     let mut text = BufReader::with_capacity(READ_SIZE, text);
-    let (mut has_document, mut has_data) = (false, false);
+    let mut has_document = false;
+    let mut has_data = false;
     let mut piece = vec![0; READ_SIZE];
     loop {
         let mut document = JsonDocument::new(&mut text);
@@ -146,7 +147,8 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         let mut text = self.with_stand_ins(text);
         let mut keys = (text.len() > LARGE_BYTES).then(Keys::default);
         self.check_contexts(&text, keys.as_mut())?;
-        let (mut parser, mut first_line) = (self.parser.clone(), Some(self.line));
+        let mut parser = self.parser.clone();
+        let mut first_line = Some(self.line);
         if let Some(keys) = keys {
             serde_json::from_slice::<IgnoredAny>(&text)
                 .map_err(|cause| self.not_json(self.line, &cause))?;
@@ -154,7 +156,8 @@ impl<S: TripleSink> Reader<'_, '_, S> {
                 .map_err(|problem| self.output.refuse(None, format!("{problem}; simplify it")))?;
             if let Some(ordered) = ordered {
                 // The lines of the new text are not those of the file.
-                (text, first_line) = (ordered, None);
+                text = ordered;
+                first_line = None;
                 parser = parser.with_profile(JsonLdProfile::Streaming);
             }
         }
@@ -205,7 +208,8 @@ impl<S: TripleSink> Reader<'_, '_, S> {
 
     /// Checks the contexts that are written out in `text`, and adds their terms to `keys`.
     fn check_contexts(&self, text: &[u8], mut keys: Option<&mut Keys>) -> Result<()> {
-        let (contexts, location) = (&self.loader.contexts, self.location.as_ref());
+        let contexts = &self.loader.contexts;
+        let location = self.location.as_ref();
         let mut seen = HashSet::new();
         for (offset, context) in scan::contexts(text) {
             if seen.len() == MAX_REMEMBERED_CONTEXTS {

@@ -72,7 +72,8 @@ impl Writer<'_> {
 
     fn object(&mut self, object: &[u8], may_label: bool, is_nested: bool) -> Result<(), String> {
         let mut needs_label = may_label && object.len() > self.large;
-        let (mut members, mut types) = (Buffer::default(), 0);
+        let mut members = Buffer::default();
+        let mut types = 0;
         for (position, (key, value)) in children(object).tuples().enumerate() {
             let name = key_text(key);
             let rank = self.rank(&name);
@@ -114,7 +115,8 @@ impl Writer<'_> {
             if rank == Rank::Context {
                 self.text.append(value);
             } else {
-                let (name, keys) = (key_text(key), self.keys);
+                let name = key_text(key);
+                let keys = self.keys;
                 let is_nest = keys.keywords(&name).contains(&"@nest");
                 self.value(value, may_label && keys.holds_nodes(&name), is_nest)?;
             }
@@ -186,10 +188,8 @@ mod tests {
     }
 
     fn keys() -> Keys {
-        let (mut keys, contexts) = (
-            Keys::default(),
-            Contexts::for_file_at("", &ContextCache::default()),
-        );
+        let mut keys = Keys::default();
+        let contexts = Contexts::for_file_at("", &ContextCache::default());
         keys.add(&serde_json::from_str(CONTEXT).unwrap(), None, &contexts);
         keys
     }
@@ -205,7 +205,8 @@ mod tests {
 
     #[test]
     fn a_stream_gives_the_triples_of_the_document_as_it_was() {
-        let (mut random, keys) = (fastrand::Rng::with_seed(1), keys());
+        let mut random = fastrand::Rng::with_seed(1);
+        let keys = keys();
         for _ in 0..500 {
             let text = node(&mut random, 3, Some(CONTEXT));
             let ordered = for_streaming(text.as_bytes(), &keys, 0).unwrap().unwrap();

@@ -26,7 +26,8 @@ fn string_end(text: &[u8], start: usize) -> usize {
 
 /// Returns the length of the value that `text` begins with.
 pub(super) fn value_length(text: &[u8]) -> usize {
-    let (mut at, mut depth) = (0, 0_usize);
+    let mut at = 0;
+    let mut depth = 0_usize;
     while let Some(&byte) = text.get(at) {
         match byte {
             b'"' => at = string_end(text, at) - 1,

@@ -258,7 +258,8 @@ fn expand_glob(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
     let hidden_components = |path: &Path| path.ancestors().filter(|step| is_hidden(step)).count();
     let matches =
         glob::glob_with(&full_path.to_string_lossy(), MatchOptions::new()).map_err(|cause| {
-            let (pattern, cause) = (pattern.display(), cause.msg);
+            let pattern = pattern.display();
+            let cause = cause.msg;
             Error::input(format!(
                 "{pattern} is not a valid glob ({cause}); correct `dump`"
             ))

@@ -24,7 +24,8 @@ fn every_source_of_the_corpus_loads_whole() {
     for source in &config.sources {
         let mut count = Count(0);
         let result = parse(&fetch_one(source, scratch.path()).unwrap(), &mut count);
-        let (name, expected) = (&source.name, statements[source.name.as_str()]);
+        let name = &source.name;
+        let expected = statements[source.name.as_str()];
         if count.0 != expected || !result.as_ref().is_ok_and(|parsed| parsed.skipped == 0) {
             faults.push(format!("{name}: {} of {expected}, {result:?}", count.0));
         }

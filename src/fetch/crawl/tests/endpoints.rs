@@ -401,7 +401,8 @@ fn a_stop_is_heard_during_a_pause_and_while_an_answer_is_awaited() {
             checks: AtomicUsize::new(0),
             release,
         };
-        let (released, mut queries) = (Mutex::new(released), 0);
+        let released = Mutex::new(released);
+        let mut queries = 0;
         let crawl = Crawl {
             progress: &progress,
             ..of("")

@@ -22,7 +22,8 @@ const OBJECTS: [(&str, &str); 8] = [
 
 /// The same data as N-Triples and as HDT.
 fn data(count: usize) -> (String, Vec<u8>) {
-    let (mut text, mut triples) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut triples = Vec::new();
     for number in 0..count {
         let subject = format!("http://e.org/s{}", number / 7);
         let predicate = format!("http://e.org/p{}", number % 3);

@@ -185,7 +185,8 @@ fn sources_are_delivered_as_they_become_ready() {
     let folder = tempfile::tempdir().unwrap();
     let sources = [&format!("{url}/slow"), &format!("{url}/fast"), "missing.nt"]
         .map(|dump| source(folder.path(), &[dump]));
-    let (tally, order) = (Tally::default(), Mutex::new(Vec::new()));
+    let tally = Tally::default();
+    let order = Mutex::new(Vec::new());
     let deliver = |position, result: Result<Dump>| {
         order.lock().unwrap().push((position, result.is_ok()));
         if position == 1 {

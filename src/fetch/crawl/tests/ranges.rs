@@ -83,7 +83,8 @@ fn random_file(random: &mut Rng) -> Vec<u8> {
     let ends = [&["\n"][..], &["\r\n"], &["\n", "\r\n", "\r"]][random.usize(..3)];
     let odd_lines = &ODD_LINES[..random.usize(..=ODD_LINES.len())];
     // The first 16 KiB are read at once, to recognise the syntax.
-    let (mut file, length) = (Vec::new(), random.usize(140_000..200_000));
+    let mut file = Vec::new();
+    let length = random.usize(140_000..200_000);
     while file.len() < length {
         let number = random.u8(..40);
         let node = |random: &mut Rng| match random.u8(..40) {
@@ -113,7 +114,9 @@ fn random_file(random: &mut Rng) -> Vec<u8> {
 
 #[test]
 fn triples_warnings_and_errors_are_those_of_one_reader() {
-    let (folder, mut in_runs, mut errors) = (tempfile::tempdir().unwrap(), 0, 0);
+    let folder = tempfile::tempdir().unwrap();
+    let mut in_runs = 0;
+    let mut errors = 0;
     for seed in 0..80 {
         let mut random = Rng::with_seed(seed);
         let mut file = random_file(&mut random);
@@ -131,10 +134,8 @@ fn triples_warnings_and_errors_are_those_of_one_reader() {
             (outcome.map_err(|error| error.to_string()), sink.1)
         };
         let helper = Helper::new(seed);
-        let (alone, (helped, count)) = (
-            read(&Site::default()).0,
-            read(&Site::worker(&helper, false)),
-        );
+        let alone = read(&Site::default()).0;
+        let (helped, count) = read(&Site::worker(&helper, false));
         assert!(alone == helped, "seed {seed}");
         assert!(helper.results.borrow().is_empty(), "seed {seed}");
         in_runs += count;
@@ -159,7 +160,8 @@ fn the_shard_is_the_same_byte_for_byte() {
         graph.loose_identity = seed % 2 == 0;
         let settings = ShardSettings::new(&graph);
         let shard = |site: &Site<'_>| {
-            let (mut builder, path) = (ShardBuilder::new(&settings), folder.path().join("shard"));
+            let mut builder = ShardBuilder::new(&settings);
+            let path = folder.path().join("shard");
             parse_at(site, &dump, &mut builder).ok()?;
             builder.write(&settings, None, &path).unwrap();
             Some((fs::read(&path).unwrap(), fs::remove_file(&path).unwrap()))

@@ -116,7 +116,8 @@ fn a_dump_of_nothing_but_triple_terms_says_so() {
 #[test]
 fn triples_nest_up_to_the_limit() {
     let line = |depth| {
-        let (open, close) = ("<<( _:a <a:b> ".repeat(depth), " )>>".repeat(depth));
+        let open = "<<( _:a <a:b> ".repeat(depth);
+        let close = " )>>".repeat(depth);
         format!("{LINE}_:a <a:b> {open}_:c{close} .")
     };
     let xml = |depth| {

@@ -56,7 +56,8 @@ fn validators_spare_the_download_and_a_hash_spares_the_parse() {
         (String::new(), "", whole("")),
     ] {
         let (url, requests) = script(vec![whole(&validator), second]);
-        let (folder, mut known) = (tempfile::tempdir().unwrap(), Known::default());
+        let folder = tempfile::tempdir().unwrap();
+        let mut known = Known::default();
         assert!(refetch(folder.path(), &[&url], &mut known).1);
         assert!(!refetch(folder.path(), &[&url], &mut known).1);
         let requests = requests.lock().unwrap();
@@ -75,7 +76,8 @@ fn an_unchanged_file_is_fetched_after_all_when_another_of_its_source_changed() {
         answer("304 Not Modified", 0, ""),
         tagged,
     ]);
-    let (folder, mut known) = (tempfile::tempdir().unwrap(), Known::default());
+    let folder = tempfile::tempdir().unwrap();
+    let mut known = Known::default();
     for copies in [1, 2] {
         fs::write(folder.path().join("a.nt"), LINE.repeat(copies)).unwrap();
         let (dump, is_new) = refetch(folder.path(), &["a.nt", &url], &mut known);
@@ -86,7 +88,8 @@ fn an_unchanged_file_is_fetched_after_all_when_another_of_its_source_changed() {
 
 #[test]
 fn a_local_file_is_known_by_its_stamp_until_it_is_replaced_at_the_same_size_and_time() {
-    let (folder, mut known) = (tempfile::tempdir().unwrap(), Known::default());
+    let folder = tempfile::tempdir().unwrap();
+    let mut known = Known::default();
     let write = |name: &str| {
         let mut file = fs::File::create(folder.path().join("a.nt")).unwrap();
         file.write_all(LINE.replace("Zo", name).as_bytes()).unwrap();
@@ -139,7 +142,8 @@ fn passing_failures_are_tried_again_and_lasting_ones_are_not() {
         (vec![answer("404 Not Found", 0, "")], Some("404")),
         (vec![answer("304 Not Modified", 0, "")], Some("304")),
     ] {
-        let (count, folder) = (answers.len(), tempfile::tempdir().unwrap());
+        let count = answers.len();
+        let folder = tempfile::tempdir().unwrap();
         let (url, requests) = script(answers);
         let result = fetch(folder.path(), &[&url]);
         match outcome {
@@ -152,7 +156,8 @@ fn passing_failures_are_tried_again_and_lasting_ones_are_not() {
 
 #[test]
 fn a_broken_download_is_resumed_only_where_the_server_continues_the_same_file() {
-    let (length, rest) = (LINE.len(), &LINE[10..]);
+    let length = LINE.len();
+    let rest = &LINE[10..];
     let cut = |etag: &str| answer(&format!("200 OK\r\nETag: {etag}"), length, &LINE[..10]);
     let part = |start: usize, etag: &str| {
         let status = format!(
@@ -168,7 +173,8 @@ fn a_broken_download_is_resumed_only_where_the_server_continues_the_same_file() 
         (vec![cut("\"a\""), part(10, "\"b\""), whole("")], true),
         (vec![cut("W/\"a\""), whole("")], false),
     ] {
-        let (count, folder) = (answers.len(), tempfile::tempdir().unwrap());
+        let count = answers.len();
+        let folder = tempfile::tempdir().unwrap();
         let (url, requests) = script(answers);
         let dump = fetch(folder.path(), &[&url]).unwrap();
         assert_eq!(
@@ -185,7 +191,8 @@ fn a_broken_download_is_resumed_only_where_the_server_continues_the_same_file() 
 
 #[test]
 fn a_host_gets_two_connections_at_most_and_redirects_are_followed() {
-    let (open, most) = (AtomicUsize::new(0), Arc::new(AtomicUsize::new(0)));
+    let open = AtomicUsize::new(0);
+    let most = Arc::new(AtomicUsize::new(0));
     let most_seen = Arc::clone(&most);
     let url = serve(move |request, stream| {
         most_seen.fetch_max(open.fetch_add(1, SeqCst) + 1, SeqCst);

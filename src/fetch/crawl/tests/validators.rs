@@ -22,7 +22,8 @@ fn not_modified(headers: &str) -> String {
 #[track_caller]
 fn conditional_requests(times: usize, answers: &[String]) -> String {
     let (url, requests) = script(answers.to_vec());
-    let (folder, mut known) = (tempfile::tempdir().unwrap(), Known::default());
+    let folder = tempfile::tempdir().unwrap();
+    let mut known = Known::default();
     for _ in 0..times {
         let (dump, _) = refetch(folder.path(), &[&url], &mut known);
         let expected = xxhash_rust::xxh3::xxh3_128(LINE.as_bytes());
@@ -50,7 +51,8 @@ fn validators_go_only_to_the_url_that_gave_them() {
 #[test]
 fn urls_that_differ_only_in_a_credential_share_no_validators() {
     let (url, requests) = script(vec![whole(TAG), whole(TAG)]);
-    let (folder, mut known) = (tempfile::tempdir().unwrap(), Known::default());
+    let folder = tempfile::tempdir().unwrap();
+    let mut known = Known::default();
     for key in ["a", "b"] {
         refetch(folder.path(), &[&format!("{url}/?key={key}")], &mut known);
     }

@@ -81,7 +81,10 @@ fn address(term: TermRef<'_>) -> &str {
 #[ignore = "needs the W3C suites: set KEYROUTE_SHARED to the folder that holds them"]
 fn the_w3c_suites_pass() {
     let suites = Suites(shared_folder().join("w3c"));
-    let (mut valid, mut empty, mut invalid, mut faults) = (0, 0, 0, Vec::new());
+    let mut valid = 0;
+    let mut empty = 0;
+    let mut invalid = 0;
+    let mut faults = Vec::new();
     for (suite, format, syntax) in SUITES {
         let manifest =
             suites.reference(&format!("{ADDRESS}{suite}/manifest.ttl"), RdfFormat::Turtle);

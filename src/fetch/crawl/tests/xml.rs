@@ -36,7 +36,8 @@ fn a_bad_attribute_does_not_hide_those_after_it() {
 fn namespaces_count_for_as_long_as_they_are_in_scope() {
     // The root declares two more.
     let node = |outer, inner| {
-        let (outer, inner) = (attributes("xmlns:a", outer), attributes("xmlns:b", inner));
+        let outer = attributes("xmlns:a", outer);
+        let inner = attributes("xmlns:b", inner);
         format!("<rdf:Description{outer}><e:p{inner}>x</e:p></rdf:Description>")
     };
     assert_eq!(read_whole(rdf_xml(&node(511, 511).repeat(3))).len(), 3);

@@ -114,10 +114,8 @@ mod tests {
 
     #[test]
     fn every_form_of_a_triple_term_is_read_alike() {
-        let (s, p) = (
-            r#"{"type": "bnode", "value": "nodeID://b1"}"#,
-            r#"{"type": "uri", "value": "urn:p"}"#,
-        );
+        let s = r#"{"type": "bnode", "value": "nodeID://b1"}"#;
+        let p = r#"{"type": "uri", "value": "urn:p"}"#;
         let o = r#"{"type": "literal", "value": " a<é ", "xml:lang": "ar", "its:dir": "rtl"}"#;
         let expected = [Row {
             o: Some(Term::Triple(Box::new([

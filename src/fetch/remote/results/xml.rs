@@ -26,7 +26,8 @@ pub(super) fn parse(xml: &[u8]) -> Result<Vec<Row>, String> {
 fn read(xml: &[u8]) -> Result<Vec<Row>, Box<dyn Error>> {
     let mut reader = Reader::from_reader(xml);
     reader.config_mut().expand_empty_elements = true;
-    let (mut open, mut rows) = (Vec::<Element>::new(), Vec::new());
+    let mut open = Vec::<Element>::new();
+    let mut rows = Vec::new();
     loop {
         let text = match reader.read_event()? {
             Event::Start(tag) if open.is_empty() && tag.local_name().as_ref() != b"sparql" => {

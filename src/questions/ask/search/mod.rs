@@ -278,7 +278,8 @@ impl<'s, 'a> Search<'s, 'a> {
         } else {
             self.context.unmatched_cost(first)
         };
-        let (mut least, mut run) = (alone + self.bound(words & !(1 << first)), 0);
+        let mut least = alone + self.bound(words & !(1 << first));
+        let mut run = 0;
         for position in positions(words) {
             run |= 1 << position;
             if let Some(&floor) = self.floors.get(&run) {

@@ -125,7 +125,8 @@ fn every_start(context: &mut Context<'_>) -> Vec<Tree> {
 }
 
 fn exhaustive(context: &mut Context<'_>) -> Vec<Candidate> {
-    let (mut waiting, mut kept) = (every_start(context), Vec::<Rc<Tree>>::new());
+    let mut waiting = every_start(context);
+    let mut kept = Vec::<Rc<Tree>>::new();
     let mut states = HashSet::new();
     while let Some(cheapest) = waiting
         .iter()
@@ -180,7 +181,8 @@ fn searched(context: &mut Context<'_>) -> Vec<Candidate> {
 
 #[test]
 fn the_search_gives_the_answers_of_its_exhaustive_twin() {
-    let (mut with_links, mut with_values) = (0, 0);
+    let mut with_links = 0;
+    let mut with_values = 0;
     for seed in 0..25 {
         let (federation, mut random) = random_federation(seed);
         for _ in 0..12 {
@@ -236,7 +238,8 @@ fn pages_of_any_size_make_one_list_of_proved_answers() {
                     )
                     .unwrap()
             };
-            let (all, size) = (page(0, 1000).answers, random.usize(1..4));
+            let all = page(0, 1000).answers;
+            let size = random.usize(1..4);
             assert!(all.iter().all(is_proved), "seed {seed}: {query}");
             for (number, expected) in all.chunks(size).enumerate() {
                 let found = page(number * size, size);

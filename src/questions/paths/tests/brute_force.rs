@@ -46,7 +46,8 @@ fn turtle(graph: &Graph) -> String {
 }
 
 fn reachable<'a>(graph: &'a Graph, from: &'a str) -> BTreeSet<&'a str> {
-    let (mut reached, mut waiting) = (BTreeSet::from([from]), vec![from]);
+    let mut reached = BTreeSet::from([from]);
+    let mut waiting = vec![from];
     while let Some(node) = waiting.pop() {
         waiting.extend(
             graph
@@ -106,7 +107,8 @@ fn nodes(walk: &Walk) -> impl Iterator<Item = &String> {
 
 /// Returns whether the index was updated, rather than built.
 fn compare(indexed: &Indexed, graph: &Graph, length: u8, random: &mut Rng, case: &str) -> bool {
-    let (expected, indexes) = (walks(graph, length), PathIndexes::default());
+    let expected = walks(graph, length);
+    let indexes = PathIndexes::default();
     let ask = |question| {
         let options = PathRequest {
             limits: Limits {
@@ -120,14 +122,12 @@ fn compare(indexed: &Indexed, graph: &Graph, length: u8, random: &mut Rng, case:
             .unwrap()
     };
     let check = |question: Question, is_wanted: &dyn Fn(&Walk) -> bool| {
-        let (paths, wanted) = (
-            ask(question.clone()),
-            expected
-                .iter()
-                .filter(|walk| is_wanted(&walk.0))
-                .cloned()
-                .collect_vec(),
-        );
+        let paths = ask(question.clone());
+        let wanted = expected
+            .iter()
+            .filter(|walk| is_wanted(&walk.0))
+            .cloned()
+            .collect_vec();
         assert!(
             paths.total.is_none_or(|total| total == wanted.len() as u64),
             "{case}, {question:?}"
@@ -257,14 +257,10 @@ fn compare(indexed: &Indexed, graph: &Graph, length: u8, random: &mut Rng, case:
 }
 
 fn edit(graph: &mut Graph, random: &mut Rng, nodes: usize) {
-    let (old, new) = (
-        random.choice(graph.iter().cloned().collect_vec()).unwrap(),
-        random_triple(random, nodes + 2),
-    );
-    let (node, fresh) = (
-        &old[2],
-        format!("{}{}", &old[2][..1], random.usize(100..999)),
-    );
+    let old = random.choice(graph.iter().cloned().collect_vec()).unwrap();
+    let new = random_triple(random, nodes + 2);
+    let node = &old[2];
+    let fresh = format!("{}{}", &old[2][..1], random.usize(100..999));
     match random.u8(..5) {
         0 => graph.extend([new]),
         1 => graph.retain(|triple| *triple != old),
@@ -296,7 +292,8 @@ fn after_any_edits_every_query_equals_brute_force() {
             (0..10 + random.usize(nodes / 2..nodes * 3 / 2))
                 .map(|_| random_triple(&mut random, nodes)),
         );
-        let (mut indexed, mut length) = (Indexed::new(&turtle(&graph)), 32);
+        let mut indexed = Indexed::new(&turtle(&graph));
+        let mut length = 32;
         for round in 0..8 {
             updates += usize::from(compare(
                 &indexed,

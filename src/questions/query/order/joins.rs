@@ -45,7 +45,8 @@ impl Planner<'_, '_> {
                 .enumerate()
                 .filter(|&(other, _)| other != number);
             let given = others.flat_map(|(_, scope)| scope).cloned().collect();
-            let (mut part, variables) = (self.plan_operand(&operand)?, scopes[number].clone());
+            let mut part = self.plan_operand(&operand)?;
+            let variables = scopes[number].clone();
             part.sample = self.tested(part.sample, &tests, &variables, &[])?;
             let lookup = takes(&operand, &given).then_some(operand);
             parts.insert(
@@ -57,7 +58,8 @@ impl Planner<'_, '_> {
                 },
             );
         }
-        let (mut choices, mut work) = (BTreeMap::new(), 0.0);
+        let mut choices = BTreeMap::new();
+        let mut work = 0.0;
         for number in parts.len().. {
             for ((&a, first), (&b, second)) in parts.iter().cartesian_product(&parts) {
                 if a != b
@@ -109,8 +111,10 @@ impl Planner<'_, '_> {
         second: &Waiting,
         tests: &[(&Expression, Variables)],
     ) -> Result<Choice> {
-        let (a, b) = (&first.part, &second.part);
-        let (mut is_lookup, mut work) = (false, b.work + a.sample.rows() + b.sample.rows());
+        let a = &first.part;
+        let b = &second.part;
+        let mut is_lookup = false;
+        let mut work = b.work + a.sample.rows() + b.sample.rows();
         let is_connected = !first.variables.is_disjoint(&second.variables);
         let (sample, tested) = match second.lookup.as_ref().filter(|_| is_connected) {
             Some(pattern) => {

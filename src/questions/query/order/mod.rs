@@ -52,7 +52,8 @@ impl<'a, 'index> Planner<'a, 'index> {
     }
 
     fn plan(&self, pattern: &GraphPattern) -> Result<Part> {
-        let (mut operands, mut filters) = (Vec::new(), Vec::new());
+        let mut operands = Vec::new();
+        let mut filters = Vec::new();
         flatten(pattern, None, true, &mut operands, &mut filters);
         match &operands[..] {
             [] => self.as_written(pattern),
@@ -95,10 +96,13 @@ impl<'a, 'index> Planner<'a, 'index> {
             }
             _ => {}
         }
-        let (mut planned, mut samples, mut work) = (pattern.clone(), Vec::new(), 0.0);
+        let mut planned = pattern.clone();
+        let mut samples = Vec::new();
+        let mut work = 0.0;
         for inner in walk::parts(&mut planned).0 {
             let part = self.plan(inner)?;
-            (*inner, work) = (part.pattern, work + part.work);
+            *inner = part.pattern;
+            work += part.work;
             samples.push(part.sample);
         }
         let mut samples = samples.into_iter();

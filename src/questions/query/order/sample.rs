@@ -135,7 +135,8 @@ impl Sampler<'_, '_> {
         use GraphPattern::*;
         Ok(match pattern {
             Bgp { patterns } => {
-                let (mut left, mut sample) = (patterns.iter().collect_vec(), input);
+                let mut left = patterns.iter().collect_vec();
+                let mut sample = input;
                 while let Some(next) = left
                     .iter()
                     .position_min_by_key(|it| unknown_ends(it, &sample))
@@ -198,7 +199,8 @@ impl Sampler<'_, '_> {
 
     /// Keeps the rows that pass a test. A row that lacks one of its variables is kept.
     pub(super) fn filter(&mut self, test: &Expression, input: Sample) -> Result<Sample> {
-        let (variables, mut kept) = (walk::read_by(test), Vec::new());
+        let variables = walk::read_by(test);
+        let mut kept = Vec::new();
         let Some(test) = for_the_engine(test) else {
             return Ok(input);
         };
@@ -228,7 +230,8 @@ impl Sampler<'_, '_> {
             Some(triple.object.clone()),
             self.graph.clone().map(TermPattern::from),
         ];
-        let (mut variables, mut constants) = ([None; 4], [const { None }; 4]);
+        let mut variables = [None; 4];
+        let mut constants = [const { None }; 4];
         for (at, place) in places.iter().enumerate() {
             let term: Term = match place {
                 Some(TermPattern::NamedNode(iri)) => iri.clone().into(),
@@ -242,7 +245,8 @@ impl Sampler<'_, '_> {
             };
             constants[at] = Some(self.dataset.terms.key(term)?);
         }
-        let (share, mut rows) = (MAX_CANDIDATES.div_ceil(input.0.len().max(1)), Vec::new());
+        let share = MAX_CANDIDATES.div_ceil(input.0.len().max(1));
+        let mut rows = Vec::new();
         for (row, weight) in &input.0 {
             let known = |at: usize| constants[at].as_ref().or_else(|| row.get(variables[at]?));
             let graph = if self.graph.is_some() {
@@ -254,10 +258,8 @@ impl Sampler<'_, '_> {
             let count = scan.candidates.len();
             let stride = count.div_ceil(share).max(1);
             self.work += weight * (scan.candidates.work + count) as f64;
-            let (each, before) = (
-                weight * count as f64 / count.div_ceil(stride).max(1) as f64,
-                rows.len(),
-            );
+            let each = weight * count as f64 / count.div_ceil(stride).max(1) as f64;
+            let before = rows.len();
             for candidate in (0..count).step_by(stride) {
                 let quads = scan.quads(candidate)?;
                 self.work += each * quads.len() as f64;

@@ -99,7 +99,8 @@ impl<'a> Join<'a> {
         self.known_plans
             .extend(trace.found.iter().map(|found| found.sources.clone()));
         self.queue_distances();
-        let (k, rank) = (self.query.plans_to_join(), self.query.options.rank);
+        let k = self.query.plans_to_join();
+        let rank = self.query.options.rank;
         while let Some(candidate) = self.queue.pop() {
             let kth_cost = trace
                 .found
@@ -235,14 +236,15 @@ impl<'a> Join<'a> {
             + self.obscurity(&used);
         for (keyword, &source) in chosen.iter().enumerate() {
             let best = self.best_in_source(sets, keyword, source)?;
-            (grades[keyword], bound) = (best.grade, bound + cost::of_match(best.grade));
+            grades[keyword] = best.grade;
+            bound += cost::of_match(best.grade);
         }
         // There are two cases for the remaining keywords, and the bound takes the cheaper. Either
         // they all match in the sources already used, at the best grades that those offer, or at
         // least one source is added, and each keyword may get its best grade anywhere. The first
         // source of a plan is free.
-        let (mut cost_if_reusing, mut cost_if_adding) =
-            (0_u32, if used.is_empty() { 0 } else { cost::SOURCE });
+        let mut cost_if_reusing = 0_u32;
+        let mut cost_if_adding = if used.is_empty() { 0 } else { cost::SOURCE };
         for (keyword, min_costs) in min_costs
             .iter()
             .enumerate()

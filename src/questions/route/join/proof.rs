@@ -15,7 +15,8 @@ use crate::storage::graph::Searcher;
 impl Join<'_> {
     /// Returns for each keyword the elements, classes or sources that a fully fixed candidate has.
     pub(super) fn keys(&self, priority: &Priority, sets: &ItemSets) -> Result<Vec<RoaringBitmap>> {
-        let (model, graph) = (self.query.options.model, &self.query.generation.graph);
+        let model = self.query.options.model;
+        let graph = &self.query.generation.graph;
         let grouping = model.level().grouping(graph)?;
         let keys = priority
             .chosen

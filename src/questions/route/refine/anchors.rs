@@ -183,7 +183,8 @@ impl<'p, 'a> Drafter<'p, 'a> {
         nearby: &[(u32, ElementId)],
         mut max_cost: u32,
     ) -> Result<Vec<Rc<Branch>>> {
-        let (region, graph) = (self.region(anchor)?, &self.query.generation.graph);
+        let region = self.region(anchor)?;
+        let graph = &self.query.generation.graph;
         let source_cost =
             |element| u32::from(graph.numbering.source(element) != anchor.source) * cost::SOURCE;
         let mut guesses = Vec::new();
@@ -248,7 +249,8 @@ impl<'p, 'a> Drafter<'p, 'a> {
     /// Returns a draft with one more branch. The things, sources and links that it already has cost
     /// nothing again.
     fn extended(&mut self, draft: &Draft, branch: &Rc<Branch>) -> Draft {
-        let (phrase, earlier) = (&branch.phrase, &draft.branches);
+        let phrase = &branch.phrase;
+        let earlier = &draft.branches;
         let before = earlier.iter().map(|it| &it.phrase);
         let mut cost =
             draft.cost - cost_of_texts(before.clone()) + cost_of_texts(before.chain([phrase]));

@@ -112,7 +112,8 @@ impl<'a> Links<'a> {
         if let Some(&known) = self.costs.get(&ends) {
             return Ok(known);
         }
-        let (schema, graph) = (self.nodes.schema, self.view.graph);
+        let schema = self.nodes.schema;
+        let graph = self.view.graph;
         let is_structural = [schema.is_structural(a)?, schema.is_structural(b)?];
         let mut cheapest = cost::EMPTY_LINK;
         for source in self.view.sources_between(a, b)? {

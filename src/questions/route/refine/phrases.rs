@@ -50,7 +50,8 @@ impl Phrase {
 
 /// Returns the cost of the texts of a witness's phrases.
 pub(super) fn cost_of_texts<'p>(phrases: impl Iterator<Item = &'p Rc<Phrase>> + Clone) -> u32 {
-    let (mut total, mut has_fragment) = (0, false);
+    let mut total = 0;
+    let mut has_fragment = false;
     for phrase in phrases.clone() {
         let names_it = |other: &Rc<Phrase>| {
             other.fit == Fit::WholeName && other.owned.thing() == phrase.owned.thing()
@@ -157,11 +158,13 @@ impl<'a> Phrases<'a> {
     pub(super) fn runs(&self) -> Vec<(Run, RoaringBitmap)> {
         let mut runs = Vec::new();
         for (start, first) in self.keywords.iter().enumerate() {
-            let (mut end, mut elements) = (start + 1, first.elements.clone());
+            let mut end = start + 1;
+            let mut elements = first.elements.clone();
             while !elements.is_empty() {
                 let longer = self.keywords.get(end).map(|it| &it.elements & &elements);
                 runs.push((Run { start, end }, elements));
-                (end, elements) = (end + 1, longer.unwrap_or_default());
+                end += 1;
+                elements = longer.unwrap_or_default();
             }
         }
         runs

@@ -48,7 +48,8 @@ impl Region {
         max_cost: u32,
         links: &mut Links<'_>,
     ) -> Result<Self> {
-        let (mut arrivals, mut waiting) = (HashMap::default(), BinaryHeap::new());
+        let mut arrivals = HashMap::default();
+        let mut waiting = BinaryHeap::new();
         let mut previous = centre.node;
         for (length, node) in (0..=d_max).zip(centre.nodes()) {
             let arrival = Arrival {
@@ -61,10 +62,12 @@ impl Region {
             waiting.push(Reverse((0, node)));
             previous = node;
         }
-        let (schema, mut budget, mut neighbours) =
-            (links.nodes.schema, MAX_FURTHER_LINKS, Vec::new());
+        let schema = links.nodes.schema;
+        let mut budget = MAX_FURTHER_LINKS;
+        let mut neighbours = Vec::new();
         while let Some(Reverse((leaving, node))) = waiting.pop() {
-            let (Arrival { cost, length, .. }, count) = (arrivals[&node], links.count(node)?);
+            let Arrival { cost, length, .. } = arrivals[&node];
+            let count = links.count(node)?;
             if length == d_max || count > if cost == 0 { MAX_OWN_LINKS } else { budget } {
                 continue;
             }

@@ -90,7 +90,8 @@ impl Text {
     /// Returns `None` if the text lacks one.
     fn cost(&self, run: Run, word_counts: impl Iterator<Item = usize>) -> Option<(u32, Fit)> {
         let mut used: SmallVec<[&Range<usize>; 8]> = SmallVec::new();
-        let (mut out_of_order, mut last_start) = (0, 0);
+        let mut out_of_order = 0;
+        let mut last_start = 0;
         for (keyword, words) in run.range().zip(word_counts) {
             let earlier = used.len();
             for word in 0..words {
@@ -165,7 +166,8 @@ impl<'a> TextReader<'a> {
                 matched[index] = Some((grade, wanted[index].len()));
             }
         }
-        let (mut texts, mut is_deprecated) = (Vec::new(), false);
+        let mut texts = Vec::new();
+        let mut is_deprecated = false;
         let attributes = self.attributes(element)?;
         let lexicon = self.nodes.generation.lexicon()?;
         let has_preferred_name = attributes.iter().any(|it| it.role == Role::PreferredName);
@@ -208,7 +210,8 @@ impl<'a> TextReader<'a> {
         if attributes.is_empty() {
             let label = self.nodes.label(owned.node)?;
             if !label.starts_with("_:") {
-                let (name, name_cost) = (local_name(&label), Some(cost::LOCAL_NAME));
+                let name = local_name(&label);
+                let name_cost = Some(cost::LOCAL_NAME);
                 texts.extend(analyse(
                     &mut self.analyser,
                     lexicon,
@@ -258,7 +261,8 @@ fn analyse(
     wanted: &[&[String]],
 ) -> Option<Text> {
     let name_cost = name_cost.filter(|_| text.len() <= MAX_NAME_BYTES);
-    let (mut hits, mut words) = (Vec::new(), Vec::<(usize, bool)>::new());
+    let mut hits = Vec::new();
+    let mut words = Vec::<(usize, bool)>::new();
     analyser.mentions(text, |word, bytes| {
         for (keyword, wanted) in wanted.iter().enumerate() {
             let same = (0..wanted.len()).filter(|&which| wanted[which] == word);

@@ -11,7 +11,8 @@ fn plans_equal_brute_force_and_each_model_contains_the_last() {
         let index = federation.index(folder.path(), &budget("none"));
         for _ in 0..10 {
             let count = random.usize(1..=most_keywords + 1).min(most_keywords);
-            let (keywords, d_max) = (random_keywords(&mut random, count), random.u8(0..=4));
+            let keywords = random_keywords(&mut random, count);
+            let d_max = random.u8(0..=4);
             let is_scoped = random.u8(..3) == 0;
             let (scope, left_out): (Vec<_>, Vec<_>) =
                 (0..federation.sources.len()).partition(|_| !is_scoped || random.bool());
@@ -106,19 +107,17 @@ fn plans_without_links(index: &Index, keywords: &[String], options: &RouteOption
     let keywords =
         Keyword::look_up_all(generation, &Scope::All, &matcher.terms(&asked).unwrap()).unwrap();
     let deadline = Deadline::after(Instant::now(), options.timeout, &options.cancel);
-    let (mut query, mut trace) = (
-        Query {
-            generation,
-            options,
-            keywords,
-            d_max: 4,
-            ceiling: u32::MAX,
-            deadline,
-            uses_stored: true,
-            finds_links: false,
-        },
-        Trace::default(),
-    );
+    let mut query = Query {
+        generation,
+        options,
+        keywords,
+        d_max: 4,
+        ceiling: u32::MAX,
+        deadline,
+        uses_stored: true,
+        finds_links: false,
+    };
+    let mut trace = Trace::default();
     assert!(
         generation
             .search(&Scope::All, |mut searcher| find_plans(

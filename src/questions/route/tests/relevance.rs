@@ -16,9 +16,11 @@ const PREFIXES: &str = "@prefix : <http://e.org/> .
 
 /// Returns the best plan for a query on some sources, which are written in Turtle.
 fn best_plan(sources: &[impl AsRef<str>], query: &str, rank: Rank) -> Plan {
-    let (folder, mut config) = (tempdir().unwrap(), budget("none"));
+    let folder = tempdir().unwrap();
+    let mut config = budget("none");
     for (number, turtle) in sources.iter().enumerate() {
-        let (name, turtle) = (source_name(number), turtle.as_ref());
+        let name = source_name(number);
+        let turtle = turtle.as_ref();
         let dump = folder.path().join(format!("{name}.ttl"));
         fs::write(dump, format!("{PREFIXES}\n{turtle}")).unwrap();
         write!(config, "\n[[source]]\nname = '{name}'\ndump = '{name}.ttl'").unwrap();

@@ -96,11 +96,9 @@ pub(super) struct Summ {
 
 impl Summ {
     pub(super) fn new(shard: Arc<Shard>, keywords: usize, border: FixedBitSet) -> Self {
-        let (nodes, cells, partitions) = (
-            shard.elements() as usize,
-            shard.summary.cells(),
-            shard.summary.partitions(),
-        );
+        let nodes = shard.elements() as usize;
+        let cells = shard.summary.cells();
+        let partitions = shard.summary.partitions();
         Self {
             shard,
             has_border: !border.is_clear(),

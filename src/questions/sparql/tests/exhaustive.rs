@@ -179,7 +179,8 @@ fn explored(mut explorer: Explorer<'_>) -> Vec<u32> {
 
 /// Returns how many costs were compared.
 fn compare(index: &Index, asked: &[String], case: &str) -> usize {
-    let (generation, options) = (index.generation(), RouteOptions::default());
+    let generation = index.generation();
+    let options = RouteOptions::default();
     let exactly = RouteOptions {
         matching: Matching::Exact,
         ..RouteOptions::default()
@@ -212,7 +213,8 @@ fn compare(index: &Index, asked: &[String], case: &str) -> usize {
         .unwrap();
     let mut compared = 0;
     for cost in [SparqlCost::C1, SparqlCost::C2, SparqlCost::C3] {
-        let (joined, keywords) = (&JoinedSummary::new(data, cost).ok().unwrap(), asked.len());
+        let joined = &JoinedSummary::new(data, cost).ok().unwrap();
+        let keywords = asked.len();
         let starts = &starts(data, joined, &meanings).unwrap();
         let bounds = &LowerBounds::new(joined, starts, keywords);
         let space = SearchSpace {
@@ -244,10 +246,8 @@ fn the_top_costs_are_those_of_exhaustive_enumeration() {
     let mut compared = 0;
     for seed in 0..20 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let (mut federation, folder) = (
-            Federation::random(&mut random, 3, 12),
-            tempfile::tempdir().unwrap(),
-        );
+        let mut federation = Federation::random(&mut random, 3, 12);
+        let folder = tempfile::tempdir().unwrap();
         federation
             .sources
             .iter_mut()

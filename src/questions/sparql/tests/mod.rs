@@ -153,10 +153,8 @@ fn whatever_has_a_plan_has_a_query_and_only_the_marked_ones_are_empty() {
     let mut translated = 0;
     for seed in 0..12 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let (mut federation, folder) = (
-            Federation::random(&mut random, 3, 14),
-            TempDir::new().unwrap(),
-        );
+        let mut federation = Federation::random(&mut random, 3, 14);
+        let folder = TempDir::new().unwrap();
         federation
             .sources
             .iter_mut()
@@ -181,10 +179,8 @@ fn whatever_has_a_plan_has_a_query_and_only_the_marked_ones_are_empty() {
                 };
                 translate(index.generation(), &keywords, &options).unwrap()
             };
-            let (queries, case) = (
-                run(None).queries,
-                format!("seed {seed}, {keywords:?}, {method:?}"),
-            );
+            let queries = run(None).queries;
+            let case = format!("seed {seed}, {keywords:?}, {method:?}");
             assert_eq!(
                 queries.first().is_some_and(|query| !query.empty),
                 has_plan,

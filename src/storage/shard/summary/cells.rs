@@ -56,7 +56,8 @@ pub(super) fn assign(partitions: &mut Partitions, placements: &[Placement], fore
     let new = &mut partitions.list[first..];
     let summaries = forest.summarise(new.iter().map(|partition| partition.summary));
     let mut nodes = SummaryNodes::default();
-    let (mut keys, mut cells) = (Vec::new(), Vec::new());
+    let mut keys = Vec::new();
+    let mut cells = Vec::new();
     for partition in new {
         partition.summary = summaries[&partition.summary];
         let members = &mut partitions.members[partition.members.clone()];

@@ -57,8 +57,10 @@ impl Shard {
     /// Returns the ids of the predicates in the summary trees of `partitions`.
     fn predicates_of(&self, partitions: &[PartitionId]) -> Result<BTreeSet<usize>> {
         let column = |name| Packed::open(&self.file, name);
-        let (tree_of, starts) = (column("partitions.trees")?, column("trees.starts")?);
-        let (labels, children) = (column("trees.predicates")?, column("trees.children")?);
+        let tree_of = column("partitions.trees")?;
+        let starts = column("trees.starts")?;
+        let labels = column("trees.predicates")?;
+        let children = column("trees.children")?;
         let mut waiting = partitions
             .iter()
             .map(|partition| tree_of.get(partition.0 as usize))

@@ -140,7 +140,8 @@ impl Forest {
 
     /// Tests cheap conditions that every homomorphism needs. If it returns false, there is none.
     fn may_map_into(&self, from: TreeId, into: TreeId) -> bool {
-        let (from, into) = (self.tree(from), self.tree(into));
+        let from = self.tree(from);
+        let into = self.tree(into);
         from.class == into.class && from.height <= into.height && from.paths & !into.paths == 0
     }
 

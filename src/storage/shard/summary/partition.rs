@@ -117,12 +117,11 @@ impl Partitions {
             if self.is_taken[root as usize] || links.from(root).is_empty() {
                 continue;
             }
-            let (first, first_placement) = (self.members.len(), placements.len());
+            let first = self.members.len();
+            let first_placement = placements.len();
             self.grow(root, links, alpha, &mut positions, &mut placements);
-            let (members, placements) = (
-                &mut self.members[first..],
-                &mut placements[first_placement..],
-            );
+            let members = &mut self.members[first..];
+            let placements = &mut placements[first_placement..];
             // Members are in breadth-first order, so going backwards computes each child's core
             // before its parent's.
             for (position, member) in members

@@ -130,10 +130,8 @@ impl Summary {
         node: ResourceId,
     ) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
         let span = self.membership_starts.span(node.index())?;
-        let (start, end) = (
-            self.neighbour_starts.get(span.start)?,
-            self.neighbour_starts.get(span.end)?,
-        );
+        let start = self.neighbour_starts.get(span.start)?;
+        let end = self.neighbour_starts.get(span.end)?;
         Ok(ids(self.neighbours.values(start as usize..end as usize)?))
     }
 

@@ -168,7 +168,8 @@ fn partitions_of_one_kind_share_one_summary() {
 #[test]
 fn a_summary_stays_sound_through_a_series_of_updates() {
     let mut random = Rng::with_seed(3);
-    let (mut carried_over, mut all) = (0, 0);
+    let mut carried_over = 0;
+    let mut all = 0;
     for alpha in (1..=4).cycle().take(20) {
         let mut source = Source::random(&mut random, 80, 80);
         let mut shard = source.shard(&settings(alpha)).0;
@@ -177,10 +178,8 @@ fn a_summary_stays_sound_through_a_series_of_updates() {
             let counts;
             (shard, counts) = source.shard_after(Some(&shard), &settings(alpha));
             check(&shard, alpha);
-            (carried_over, all) = (
-                carried_over + counts.summary.carried_over,
-                all + counts.summary.partitions,
-            );
+            carried_over += counts.summary.carried_over;
+            all += counts.summary.partitions;
         }
     }
     assert!(

@@ -84,8 +84,10 @@ impl Renumbering {
     /// class or predicate that no longer exists gets `None`.
     fn trees(&self, old: &Shard, forest: &mut Forest) -> Result<Vec<Option<TreeId>>> {
         let column = |name| Packed::open(&old.file, name);
-        let (classes, starts) = (column("trees.classes")?, column("trees.starts")?);
-        let (predicates, children) = (column("trees.predicates")?, column("trees.children")?);
+        let classes = column("trees.classes")?;
+        let starts = column("trees.starts")?;
+        let predicates = column("trees.predicates")?;
+        let children = column("trees.children")?;
         let mut trees: Vec<Option<TreeId>> = Vec::new();
         for tree in 0..classes.len() {
             let span = starts.span(tree)?;
@@ -111,10 +113,8 @@ pub(super) fn carry_over(
 ) -> Result<Option<Partitions>> {
     let renumbering = Renumbering::new(old, tables, links)?;
     let trees = renumbering.trees(old, forest)?;
-    let (owners, tree_of) = (
-        Packed::open(&old.file, "owners")?,
-        Packed::open(&old.file, "partitions.trees")?,
-    );
+    let owners = Packed::open(&old.file, "owners")?;
+    let tree_of = Packed::open(&old.file, "partitions.trees")?;
     let comparison = Comparison {
         old,
         links,
@@ -206,7 +206,8 @@ impl Comparison<'_> {
     }
 
     fn has_same_links(&self, old_node: ResourceId, node: u32) -> Result<bool> {
-        let (new, mut count) = (self.links.from(node), 0);
+        let new = self.links.from(node);
+        let mut count = 0;
         for (predicate, object) in self.old.links_from(old_node)? {
             let link =
                 self.renumbering.nodes[object.index()].zip(self.renumbering.predicates[predicate]);

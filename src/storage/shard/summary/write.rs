@@ -64,9 +64,11 @@ fn write_cells(
     // For each node, this is the partition that has its outgoing links plus one, or 0 if it has
     // none.
     let mut owners = Buffer::filled(0, is_portal.len());
-    let (mut first_cells, mut partition_of) = (Buffer::filled(0, 1), Buffer::default());
-    let (mut member_starts, mut nodes, mut sorted) =
-        (Buffer::default(), Buffer::default(), Buffer::default());
+    let mut first_cells = Buffer::filled(0, 1);
+    let mut partition_of = Buffer::default();
+    let mut member_starts = Buffer::default();
+    let mut nodes = Buffer::default();
+    let mut sorted = Buffer::default();
     for (number, partition) in (0_u32..).zip(&partitions.list) {
         let first_cell = partition_of.len() as u32;
         sorted.clear();
@@ -140,9 +142,11 @@ fn write_links_and_shapes(
     memberships: &[u32],
 ) -> Result<()> {
     let mut positions = Buffer::filled(0, links.nodes());
-    let (mut shapes, mut shape_of, mut key) =
-        (Shapes::default(), Buffer::default(), ShapeKey::default());
-    let (mut pairs, mut ends) = (Buffer::default(), Buffer::default());
+    let mut shapes = Shapes::default();
+    let mut shape_of = Buffer::default();
+    let mut key = ShapeKey::default();
+    let mut pairs = Buffer::default();
+    let mut ends = Buffer::default();
     for partition in &partitions.list {
         let members = &partitions.members[partition.members.clone()];
         key.0.clear();
