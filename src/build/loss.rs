@@ -9,11 +9,11 @@ use itertools::Itertools;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::loaded::Part;
-use crate::settings::config::{Location, Share, Source};
+use crate::settings::config::{Fraction, Location, Source};
 use crate::storage::history::Baseline;
 use crate::storage::manifest::Member;
 
-const DEFAULT_MAX_LOSS: Share = Share::percent(10);
+const DEFAULT_MAX_LOSS: Fraction = Fraction::percent(10);
 /// A loss of up to so many triples is an ordinary edit, unless it is most of the source.
 const SMALL_LOSS: u64 = 100;
 const MAX_NAMES_SHOWN: usize = 10;

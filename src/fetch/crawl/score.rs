@@ -1,10 +1,10 @@
 //! Counts the good and the bad statements of one file, and decides whether it has too many bad ones.
 
 use super::undecodable;
-use crate::settings::config::Share;
+use crate::settings::config::Fraction;
 
 /// The share of a file's statements that may be bad, unless `max_bad_statements` gives another.
-const MAX_BAD_SHARE: Share = Share::percent(1);
+const MAX_BAD_SHARE: Fraction = Fraction::percent(1);
 /// So many bad statements are allowed whatever their share, if they are not most of the file.
 const FEW_BAD_STATEMENTS: u64 = 10;
 /// A file is refused without reading the rest once it has this many bad statements and no good one.
@@ -45,7 +45,7 @@ impl Score {
     }
 
     /// Why the file is refused, if it is, with the line that shows it.
-    pub(super) fn objection(&self, allowed: Option<Share>) -> Option<(Option<u64>, String)> {
+    pub(super) fn objection(&self, allowed: Option<Fraction>) -> Option<(Option<u64>, String)> {
         let Some((line, problem)) = &self.example else {
             let problem = || format!("the file holds no triples; {IS_IT_RDF}");
             return (self.good == 0).then(|| (None, problem()));

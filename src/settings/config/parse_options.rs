@@ -4,7 +4,7 @@ use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 
 use super::document::{Table, Value};
-use super::{Exclude, Share};
+use super::{Exclude, Fraction};
 use crate::base::error::Result;
 use crate::language::text::encoding_named;
 
@@ -30,7 +30,7 @@ pub(crate) struct ParseOptions {
     pub(crate) encoding: Option<String>,
     /// The share of a file's statements that may be bad, unless that is the default.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) max_bad_statements: Option<Share>,
+    pub(crate) max_bad_statements: Option<Fraction>,
     /// Leave out the files that are refused, rather than fail.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) skip_bad_files: bool,
@@ -71,7 +71,7 @@ impl ParseOptions {
             encoding: table.get("encoding").map(read_encoding).transpose()?,
             max_bad_statements: table
                 .get("max_bad_statements")
-                .map(Share::read)
+                .map(Fraction::read)
                 .transpose()?,
             skip_bad_files: is_on("skip_bad_files")?,
         })

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::document::{Table, Value};
-use super::{About, Headers, Location, ParseOptions, Remote, Share, refresh};
+use super::{About, Fraction, Headers, Location, ParseOptions, Remote, refresh};
 use crate::base::error::Result;
 
 /// The version of what a router and a node say to each other, as it stands in their URLs.
@@ -22,7 +22,7 @@ pub(crate) struct Source {
     /// How long after a fetch it is due again.
     pub(crate) refresh: Option<Duration>,
     /// The share of its triples that it may lose before it is held back, unless that is the default.
-    pub(crate) max_loss: Option<Share>,
+    pub(crate) max_loss: Option<Fraction>,
     pub(crate) parse_options: ParseOptions,
     /// The headers that are sent when the dumps are downloaded or the endpoint is crawled.
     pub(crate) headers: Headers,
@@ -106,7 +106,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             name: name.to_owned(),
             dumps,
             refresh: table.get("refresh").map_or(Ok(None), refresh::read)?,
-            max_loss: table.get("max_loss").map(Share::read).transpose()?,
+            max_loss: table.get("max_loss").map(Fraction::read).transpose()?,
             parse_options: ParseOptions::read(&table)?,
             headers,
             remote,

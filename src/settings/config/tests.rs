@@ -209,7 +209,7 @@ fn the_settings_for_damaged_files_are_read() {
     let config = load(format!("{SOURCE}{more}")).unwrap();
     let options = &config.sources[0].parse_options;
     assert_eq!(options.named_encoding(), Some(encoding_rs::WINDOWS_1252));
-    assert_eq!(options.max_bad_statements, Some(Share::percent(5)));
+    assert_eq!(options.max_bad_statements, Some(Fraction::percent(5)));
     assert!(options.skip_bad_files);
     assert_refused(format!("{SOURCE}encoding = 'runes'"), 4, "windows-1252");
     let endpoint = "[[source]]\nname = 'a'\nsparql = 'http://localhost/'\nencoding = 'koi8-r'";

@@ -2,7 +2,7 @@
 
 use super::archives::{ARCHIVES, zip};
 use super::*;
-use crate::settings::config::{Config, Share};
+use crate::settings::config::{Config, Fraction};
 
 /// A file whose first triple is good, and which is then cut off.
 const CUT: &str = "<a:s> <a:p> \"lost\" .\n<a:s> <a:p> \"lo";
@@ -30,7 +30,7 @@ fn over_ten_bad_statements_and_over_one_in_a_hundred_refuse_a_file() {
         &["line 1089", "11 of the file's 1099", "`max_bad_statements`"],
     );
     let allowing = |percent| ParseOptions {
-        max_bad_statements: Some(Share::percent(percent)),
+        max_bad_statements: Some(Fraction::percent(percent)),
         ..ParseOptions::default()
     };
     assert_eq!(

@@ -11,9 +11,9 @@ const MILLION: u32 = 1_000_000;
 
 /// A share from none to all, in millionths.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Share(u32);
+pub(crate) struct Fraction(u32);
 
-impl Share {
+impl Fraction {
     pub(crate) const fn percent(percent: u32) -> Self {
         Self(percent * (MILLION / 100))
     }
@@ -38,7 +38,7 @@ impl Share {
     }
 }
 
-impl fmt::Display for Share {
+impl fmt::Display for Fraction {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(out, "{}%", f64::from(self.0) / f64::from(MILLION / 100))
     }
