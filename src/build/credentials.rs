@@ -9,7 +9,7 @@ use oxrdf::{LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 use crate::base::error::Result;
 use crate::base::secret::Credentials;
 use crate::settings::config::{Location, Source};
-use crate::storage::shard::{Run, TripleSink};
+use crate::storage::shard::{ScannedTriples, TripleSink};
 
 /// A sink that passes triples on without the credentials.
 pub(super) struct WithoutCredentials<'a, S> {
@@ -70,11 +70,11 @@ impl<S: TripleSink> TripleSink for WithoutCredentials<'_, S> {
         self.sink.start_graph(iri.as_deref());
     }
 
-    fn run(&mut self, run: Run<'_>) -> Result<()> {
+    fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
         if self.credentials.is_empty() {
-            return self.sink.run(run);
+            return self.sink.scanned(scanned);
         }
-        run.iter().try_for_each(|triple| self.triple(triple))
+        scanned.iter().try_for_each(|triple| self.triple(triple))
     }
 
     #[inline]

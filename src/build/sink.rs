@@ -7,7 +7,7 @@ use oxrdf::{NamedOrBlankNodeRef, TripleRef};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{self, Progress};
 use crate::settings::config::Split;
-use crate::storage::shard::{Run, ShardBuilder, ShardSettings, TripleSink};
+use crate::storage::shard::{ScannedTriples, ShardBuilder, ShardSettings, TripleSink};
 
 const MAX_PARTS: usize = 10_000;
 /// The name of the part that takes the statements with no graph, or no host.
@@ -128,11 +128,11 @@ impl TripleSink for ShardSink<'_> {
         self.parts[index].1.triple(triple)
     }
 
-    fn run(&mut self, run: Run<'_>) -> Result<()> {
+    fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
         progress::check_stop(self.progress)?;
         match self.split {
-            None => self.parts[0].1.run(run),
-            Some(_) => run.iter().try_for_each(|triple| self.triple(triple)),
+            None => self.parts[0].1.scanned(scanned),
+            Some(_) => scanned.iter().try_for_each(|triple| self.triple(triple)),
         }
     }
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use oxrdf::TripleRef;
 
 use crate::base::error::{Error, Result};
-use crate::storage::shard::{Run, ScannedRange, TripleSink};
+use crate::storage::shard::{ScannedRange, ScannedTriples, TripleSink};
 
 /// How many triples a [`Trial`] reads between two chances for the real sink to end the parse.
 const TRIPLES_PER_CHECK: u64 = 1 << 14;
@@ -60,6 +60,6 @@ impl<S: TripleSink> TripleSink for Trial<'_, S> {
         }
         // An empty run adds nothing, and lets the real sink notice that the build has been stopped.
         self.real
-            .run(Run::new(&ScannedRange::default(), 0..0, &mut []))
+            .scanned(ScannedTriples::new(&ScannedRange::default(), 0..0, &mut []))
     }
 }

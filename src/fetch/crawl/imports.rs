@@ -24,7 +24,7 @@ use crate::base::error::{Error, IoContext, Result};
 use crate::base::progress::{self, Progress};
 use crate::fetch::remote::{is_same_server, is_web};
 use crate::settings::config::{Address, Source};
-use crate::storage::shard::{Run, TripleSink};
+use crate::storage::shard::{ScannedTriples, TripleSink};
 
 const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
 const OWL_ONTOLOGY: &str = "http://www.w3.org/2002/07/owl#Ontology";
@@ -343,8 +343,8 @@ impl<S: TripleSink> TripleSink for Watcher<'_, S> {
     }
 
     /// No triple of a run [is about ontologies](is_about_ontologies).
-    fn run(&mut self, run: Run<'_>) -> Result<()> {
+    fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
         self.has_triples = true;
-        self.sink.run(run)
+        self.sink.scanned(scanned)
     }
 }

@@ -17,7 +17,7 @@ use super::unheld::{Tally, UndefinedKeys, Unheld};
 use super::{Parsed, names, undecodable};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::settings::config::{Address, Format, ParseOptions};
-use crate::storage::shard::{Run, TripleSink};
+use crate::storage::shard::{ScannedTriples, TripleSink};
 
 /// The length in bytes at which text from a dump is cut off in a message.
 const MAX_QUOTED_BYTES: usize = 240;
@@ -165,9 +165,9 @@ impl<'a, S: TripleSink> Output<'a, S> {
     }
 
     /// Passes on triples that a helper has found to be ordinary. The dump must not be split.
-    pub(super) fn keep_run(&mut self, run: Run<'_>) -> Result<()> {
-        self.score.good += run.triples.len() as u64;
-        let taken = self.sink.run(run);
+    pub(super) fn keep_run(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
+        self.score.good += scanned.triples.len() as u64;
+        let taken = self.sink.scanned(scanned);
         taken.inspect_err(|_| self.parsed.has_sink_failed = true)
     }
 

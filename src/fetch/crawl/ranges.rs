@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
-use crate::storage::shard::{Run, ScannedRange};
+use crate::storage::shard::{ScannedRange, ScannedTriples};
 
 const RANGE_BYTES: u64 = if cfg!(test) { 300 } else { 1 << 20 };
 /// So many bytes at the start of a file are never divided. Most Turtle has given itself away by then.
@@ -68,7 +68,7 @@ impl<'a, R: Read> Ranges<'a, R> {
     /// Returns the run of lines that starts at `offset`, if a helper has parsed one, and the offset at
     /// which its last line ends. The offsets of the calls must ascend.
     #[inline]
-    pub(super) fn run_at(&mut self, offset: u64) -> Option<(Run<'_>, u64)> {
+    pub(super) fn run_at(&mut self, offset: u64) -> Option<(ScannedTriples<'_>, u64)> {
         let helpers = self.helpers?;
         let is_reached = |(offsets, _): &mut (Range<u64>, u64)| offsets.start <= offset;
         while let Some((offsets, ticket)) = self.submitted.pop_front_if(is_reached) {
@@ -93,7 +93,7 @@ impl<'a, R: Read> Ranges<'a, R> {
             current.triples = triples.end;
             // A range may begin inside a line. Its first run then starts where no line does.
             if current.start + start == offset && lines > 0 {
-                let run = Run::new(&current.range, triples, &mut current.notes);
+                let run = ScannedTriples::new(&current.range, triples, &mut current.notes);
                 return Some((run, current.start + end));
             }
         }

@@ -10,7 +10,7 @@ use super::tables::Tables;
 use super::{Shard, ShardCounts, ShardSettings, write};
 use crate::base::error::{Error, Result};
 use crate::language::text::loose;
-use crate::storage::shard::{Run, TripleSink};
+use crate::storage::shard::{ScannedTriples, TripleSink};
 use crate::storage::store::Buffer;
 
 /// The most triples in one source. A triple brings at most two new terms, so every term's number
@@ -140,12 +140,12 @@ impl ShardBuilder {
     }
 
     /// The subject or object that has this number in a run.
-    fn noted_term(&mut self, run: &mut Run<'_>, number: u32) -> Result<Term> {
-        if let Some(known) = run.notes[number as usize][0] {
+    fn noted_term(&mut self, scanned: &mut ScannedTriples<'_>, number: u32) -> Result<Term> {
+        if let Some(known) = scanned.notes[number as usize][0] {
             return Ok(Term(known));
         }
-        let term = self.term(run.term(number))?;
-        run.notes[number as usize][0] = Some(term.0);
+        let term = self.term(scanned.term(number))?;
+        scanned.notes[number as usize][0] = Some(term.0);
         Ok(term)
     }
 
@@ -196,15 +196,15 @@ impl TripleSink for ShardBuilder {
 
     /// Looks each term of the range up only once. Terms still get their numbers in the order of their
     /// first use, so the shard is the same as if the triples had come one by one.
-    fn run(&mut self, mut run: Run<'_>) -> Result<()> {
-        self.check_room_for(run.triples.len())?;
-        for &[subject, predicate, object] in run.triples {
-            let subject = self.noted_term(&mut run, subject)?;
-            let object = self.noted_term(&mut run, object)?;
-            let noted = run.notes[predicate as usize][1];
+    fn scanned(&mut self, mut scanned: ScannedTriples<'_>) -> Result<()> {
+        self.check_room_for(scanned.triples.len())?;
+        for &[subject, predicate, object] in scanned.triples {
+            let subject = self.noted_term(&mut scanned, subject)?;
+            let object = self.noted_term(&mut scanned, object)?;
+            let noted = scanned.notes[predicate as usize][1];
             let number =
-                noted.unwrap_or_else(|| self.predicates.intern(run.iri(predicate).as_str()));
-            run.notes[predicate as usize][1] = Some(number);
+                noted.unwrap_or_else(|| self.predicates.intern(scanned.iri(predicate).as_str()));
+            scanned.notes[predicate as usize][1] = Some(number);
             self.statements.push((subject, number, object));
         }
         Ok(())

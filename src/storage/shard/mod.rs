@@ -33,7 +33,7 @@ pub(crate) use evidence::{Evidence, TermFinder};
 pub(crate) use incoming::IncomingTable;
 pub(crate) use mentions::Mentions;
 pub(crate) use reader::{Resource, Shard};
-pub(crate) use scanned::{Run, ScannedRange};
+pub(crate) use scanned::{ScannedRange, ScannedTriples};
 pub(crate) use schema::{Named, Schema};
 pub(crate) use sink::TripleSink;
 pub(crate) use triples::{LiteralReader, Statement};

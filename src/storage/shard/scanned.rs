@@ -70,7 +70,7 @@ impl ScannedRange {
 }
 
 /// Some consecutive triples of a range.
-pub(crate) struct Run<'a> {
+pub(crate) struct ScannedTriples<'a> {
     range: &'a ScannedRange,
     /// The subject, predicate and object of each, as numbers of terms.
     pub triples: &'a [[u32; 3]],
@@ -79,7 +79,7 @@ pub(crate) struct Run<'a> {
     pub notes: &'a mut [[Option<u32>; 2]],
 }
 
-impl<'a> Run<'a> {
+impl<'a> ScannedTriples<'a> {
     pub(crate) fn new(
         range: &'a ScannedRange,
         triples: std::ops::Range<usize>,

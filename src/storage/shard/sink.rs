@@ -2,7 +2,7 @@
 
 use oxrdf::TripleRef;
 
-use super::scanned::Run;
+use super::scanned::ScannedTriples;
 use crate::base::error::Result;
 
 /// Receives the triples of a dump.
@@ -25,7 +25,7 @@ pub(crate) trait TripleSink {
     fn triple(&mut self, triple: TripleRef<'_>) -> Result<()>;
 
     /// Takes several triples that another machine has parsed, as if they came one by one.
-    fn run(&mut self, run: Run<'_>) -> Result<()> {
-        run.iter().try_for_each(|triple| self.triple(triple))
+    fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
+        scanned.iter().try_for_each(|triple| self.triple(triple))
     }
 }

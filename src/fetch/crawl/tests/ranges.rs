@@ -7,7 +7,7 @@ use std::io::Write;
 use fastrand::Rng;
 
 use super::*;
-use crate::storage::shard::Run;
+use crate::storage::shard::ScannedTriples;
 use crate::storage::shard::{ShardBuilder, ShardSettings};
 
 /// Parses ranges on the spot. How many it takes changes at random, as when workers fall idle.
@@ -56,9 +56,9 @@ impl TripleSink for Counting {
         self.0.triple(triple)
     }
 
-    fn run(&mut self, run: Run<'_>) -> Result<()> {
-        self.1 += run.triples.len();
-        run.iter().try_for_each(|triple| self.triple(triple))
+    fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
+        self.1 += scanned.triples.len();
+        scanned.iter().try_for_each(|triple| self.triple(triple))
     }
 }
 
