@@ -5,6 +5,7 @@ pub(crate) mod deadline;
 pub(crate) mod error;
 pub(crate) mod graph_names;
 pub(crate) mod ids;
+pub(crate) mod listing;
 pub(crate) mod panics;
 pub(crate) mod progress;
 pub(crate) mod secret;

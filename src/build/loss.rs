@@ -9,6 +9,7 @@ use itertools::Itertools;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::loaded::Part;
+use crate::base::listing::first_few;
 use crate::settings::config::{Fraction, Location, Source};
 use crate::storage::history::Baseline;
 use crate::storage::manifest::Member;
@@ -73,7 +74,7 @@ impl<'a> Comparison<'a> {
             let shrinkage = self.shrinkage(self.peak_of(name), before, now)?;
             Some(format!("its part {name} has {shrinkage}"))
         });
-        listed(&parts.collect_vec())
+        first_few(parts, MAX_NAMES_SHOWN)
     }
 
     /// The sizes in words, if the step from `before` to `now` is too much of a loss. It is measured
@@ -110,14 +111,16 @@ impl<'a> Comparison<'a> {
 
     /// Names the files that have gone.
     pub(super) fn lost_files(&self) -> Option<String> {
-        listed(&self.lost_files).map(|names| format!("it has lost these files: {names}"))
+        let names = first_few(&self.lost_files, MAX_NAMES_SHOWN)?;
+        Some(format!("it has lost these files: {names}"))
     }
 
     /// Names the parts that have gone.
     pub(super) fn lost_parts(&self) -> Option<String> {
         let names = self.old_parts().map(|(name, _)| name);
         let lost = names.filter(|name| !self.now.contains_key(name));
-        listed(&lost.collect_vec()).map(|names| format!("it has lost these parts: {names}"))
+        let names = first_few(lost, MAX_NAMES_SHOWN)?;
+        Some(format!("it has lost these parts: {names}"))
     }
 
     /// The baseline once a person has accepted the new dump.
@@ -153,15 +156,4 @@ fn selection(source: &Source) -> u64 {
     });
     let exclude = serde_json::to_string(&source.parse_options.exclude).unwrap_or_default();
     xxh3_64(locations.sorted().chain([exclude]).join("\n").as_bytes())
-}
-
-/// The first few of `items` and a count of the rest, or `None` if there are none.
-fn listed(items: &[impl AsRef<str>]) -> Option<String> {
-    let mut shown = items.iter().take(MAX_NAMES_SHOWN).map(AsRef::as_ref);
-    let shown = shown.join(", ");
-    match items.len() {
-        0 => None,
-        1..=MAX_NAMES_SHOWN => Some(shown),
-        count => Some(format!("{shown} and {} more", count - MAX_NAMES_SHOWN)),
-    }
 }
