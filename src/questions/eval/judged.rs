@@ -3,10 +3,10 @@
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::query::check_keys;
 use crate::base::error::{Error, Result};
 use crate::language::lexicon::Lexicon;
 use crate::questions::ask::AskAnswer;
-use crate::settings::config::nearest;
 
 /// Values are compared by so many of their first characters, so that a file need not repeat a long text.
 const COMPARED_CHARACTERS: usize = 100;
@@ -54,14 +54,7 @@ impl JudgedQuery {
     }
 
     pub(crate) fn from_json(line: u64, object: &Map<String, Value>) -> Result<Self> {
-        let absent = || KEYS.into_iter().filter(|&key| !object.contains_key(key));
-        for key in object.keys().filter(|key| !KEYS.contains(&key.as_str())) {
-            if let Some(meant) = nearest(key, absent()) {
-                return Err(Error::input(format_args!(
-                    "there is no key `{key}`; did you mean `{meant}`?"
-                )));
-            }
-        }
+        check_keys(object, &KEYS, |_, _| true)?;
         let text_of = |key: &str| {
             let text = object.get(key).and_then(Value::as_str);
             let text = text

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::base::error::{Error, Result};
+use crate::settings::config::nearest;
 use crate::settings::options::options;
 
 /// A query, with what is known of its right answers. It deserialises from a line of a query file.
@@ -24,23 +25,10 @@ impl TestQuery {
     /// Reads what a line of JSON says beside its keywords. Other keys are the user's own, unless they
     /// look like one of ours that is missing.
     pub(crate) fn from_json(keywords: Vec<String>, object: &Map<String, Value>) -> Result<Self> {
-        let letters = |key: &str| {
-            key.to_lowercase()
-                .replace(|c: char| !c.is_alphanumeric(), "")
-        };
-        for meant in ["drawn_from", "plans"]
-            .into_iter()
-            .filter(|&key| !object.contains_key(key))
-        {
-            let is_like = |key: &&String| {
-                strsim::osa_distance(&letters(key), &letters(meant)) <= meant.len() / 5
-            };
-            if let Some(key) = object.keys().find(is_like) {
-                return Err(Error::input(format_args!(
-                    "there is no key `{key}`; did you mean `{meant}`?"
-                )));
-            }
-        }
+        // A much longer key, such as `plans_counted`, is no typo.
+        check_keys(object, &["drawn_from", "plans"], |key, meant| {
+            key.len().abs_diff(meant.len()) < 3
+        })?;
         let mut object = object.clone();
         object.insert("keywords".to_owned(), keywords.into());
         serde_json::from_value(object.into()).map_err(|_| {
@@ -62,6 +50,27 @@ impl TestQuery {
             ..Self::default()
         }
     }
+}
+
+/// Refuses a key that is nearest to one of `ours` that is missing, if `is_typo` agrees.
+pub(super) fn check_keys(
+    object: &Map<String, Value>,
+    ours: &[&str],
+    is_typo: fn(&str, &str) -> bool,
+) -> Result<()> {
+    let absent = || {
+        ours.iter()
+            .copied()
+            .filter(|&key| !object.contains_key(key))
+    };
+    for key in object.keys().filter(|key| !ours.contains(&key.as_str())) {
+        if let Some(meant) = nearest(key, absent()).filter(|meant| is_typo(key, meant)) {
+            return Err(Error::input(format_args!(
+                "there is no key `{key}`; did you mean `{meant}`?"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// A plan that is known to be valid.

@@ -30,7 +30,7 @@ const SCANS_BEFORE_A_TABLE: usize = 4;
 const WORK_OF_A_WORD: usize = 100;
 
 /// Some subjects, each once.
-enum Run<'a> {
+enum Subjects<'a> {
     Range(SourceId, Range<u32>),
     Resources(SourceId, Vec<u32>),
     Elements(Rc<[u32]>),
@@ -39,7 +39,7 @@ enum Run<'a> {
     One(Id),
 }
 
-impl Run<'_> {
+impl Subjects<'_> {
     fn len(&self) -> usize {
         match self {
             Self::Range(_, range) => range.len(),
@@ -54,8 +54,8 @@ impl Run<'_> {
 /// The subjects that may match a pattern. Only one that several sources have can occur twice.
 #[derive(Default)]
 pub(super) struct Candidates<'a> {
-    /// Each run, with the number of candidates up to its end.
-    runs: Vec<(usize, Run<'a>)>,
+    /// Each list, with the number of candidates up to its end.
+    lists: Vec<(usize, Subjects<'a>)>,
     /// The work of finding them, as a number of subjects that could have been read.
     pub work: usize,
 }
@@ -63,26 +63,26 @@ pub(super) struct Candidates<'a> {
 impl<'a> Candidates<'a> {
     pub(super) fn one(subject: Id) -> Self {
         let mut candidates = Self::default();
-        candidates.push(Run::One(subject));
+        candidates.push(Subjects::One(subject));
         candidates
     }
 
-    fn push(&mut self, run: Run<'a>) {
-        if run.len() > 0 {
-            self.runs.push((self.len() + run.len(), run));
+    fn push(&mut self, list: Subjects<'a>) {
+        if list.len() > 0 {
+            self.lists.push((self.len() + list.len(), list));
         }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.runs.last().map_or(0, |&(end, _)| end)
+        self.lists.last().map_or(0, |&(end, _)| end)
     }
 
     /// Returns a candidate, or nothing if it repeats another.
     pub(super) fn get(&self, index: usize, terms: &Terms<'_>) -> Result<Option<Id>> {
-        let (end, run) = &self.runs[self.runs.partition_point(|&(end, _)| end <= index)];
-        let at = index + run.len() - end;
-        Ok(Some(match run {
-            Run::Range(source, range) => {
+        let (end, list) = &self.lists[self.lists.partition_point(|&(end, _)| end <= index)];
+        let at = index + list.len() - end;
+        Ok(Some(match list {
+            Subjects::Range(source, range) => {
                 let resource = ResourceId(range.start + at as u32);
                 let id = terms.resource(*source, resource)?;
                 // A node that this source only names, as a type for instance, is a candidate of
@@ -92,11 +92,11 @@ impl<'a> Candidates<'a> {
                 }
                 id
             }
-            Run::Resources(source, ids) => terms.resource(*source, ResourceId(ids[at]))?,
-            Run::Elements(ids) => Id::Node(terms.generation.graph.node(ElementId(ids[at]))?),
-            Run::Nodes(ids) if at > 0 && ids[at - 1] == ids[at] => return Ok(None),
-            Run::Nodes(ids) => Id::Node(NodeId(ids[at])),
-            Run::One(id) => *id,
+            Subjects::Resources(source, ids) => terms.resource(*source, ResourceId(ids[at]))?,
+            Subjects::Elements(ids) => Id::Node(terms.generation.graph.node(ElementId(ids[at]))?),
+            Subjects::Nodes(ids) if at > 0 && ids[at - 1] == ids[at] => return Ok(None),
+            Subjects::Nodes(ids) => Id::Node(NodeId(ids[at])),
+            Subjects::One(id) => *id,
         }))
     }
 }
@@ -154,15 +154,15 @@ impl Finder {
 
         // The graph and KS cover the elements of all sources at once.
         let mut candidates = Candidates {
-            runs: Vec::new(),
+            lists: Vec::new(),
             work: 1,
         };
         let has_elements = match (object.and_then(Key::id), object.and_then(Key::literal)) {
             (Some(Id::Node(node)), _) if is_link => {
                 let neighbours = terms.generation.graph.neighbours(node)?;
-                candidates.push(Run::Nodes(neighbours));
+                candidates.push(Subjects::Nodes(neighbours));
                 if neighbours.binary_search(&node.0).is_err() {
-                    candidates.push(Run::One(Id::Node(node)));
+                    candidates.push(Subjects::One(Id::Node(node)));
                 }
                 true
             }
@@ -189,7 +189,7 @@ impl Finder {
             let mut subjects = match object.map(|object| (object.id(), object.literal())) {
                 None => {
                     let ranges = possible_subjects(shard, predicate)?.into_iter();
-                    ranges.for_each(|range| candidates.push(Run::Range(source, range)));
+                    ranges.for_each(|range| candidates.push(Subjects::Range(source, range)));
                     continue;
                 }
                 Some((Some(id), _)) => match terms.local_resource(id, source)? {
@@ -199,7 +199,8 @@ impl Finder {
                             && shard.position(class)? < shard.iris.len() =>
                     {
                         let ranges = shard.classes()?.with_type(class);
-                        ranges.for_each(|(range, _)| candidates.push(Run::Range(source, range)));
+                        ranges
+                            .for_each(|(range, _)| candidates.push(Subjects::Range(source, range)));
                         continue;
                     }
                     Some(object) => self.subjects_of_resource(shard, source, object)?,
@@ -212,7 +213,7 @@ impl Finder {
             };
             subjects.retain(|&subject| !has_elements || subject >= shard.elements());
             subjects.dedup();
-            candidates.push(Run::Resources(source, subjects));
+            candidates.push(Subjects::Resources(source, subjects));
         }
         Ok(candidates)
     }
@@ -239,7 +240,7 @@ impl Finder {
             meter::look_at_the_clock();
             known.insert(text.clone(), elements.into());
         }
-        candidates.push(Run::Elements(Rc::clone(&known[&text])));
+        candidates.push(Subjects::Elements(Rc::clone(&known[&text])));
         Ok(true)
     }
 

@@ -3,7 +3,6 @@
 mod xml;
 
 use std::borrow::Cow;
-use std::io;
 
 use oxrdf::{NamedNode, NamedOrBlankNode, Term, Triple};
 use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfSerializer};
@@ -14,8 +13,8 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
-use super::Rows;
-use crate::base::error::{Error, ErrorKind, Result};
+use super::rows::{Rows, text};
+use crate::base::error::{Error, Result};
 
 /// The kind of query that a result answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -186,14 +185,6 @@ fn escaped(iri: NamedNode) -> NamedNode {
         true => NamedNode::new_unchecked(String::from_iter(pieces)),
         false => iri,
     }
-}
-
-/// Turns what a serialiser wrote into text.
-pub(super) fn text(written: io::Result<Vec<u8>>) -> Result<String> {
-    let bytes = written
-        .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot write the result: {cause}")))?;
-    Ok(String::from_utf8(bytes)
-        .unwrap_or_else(|it| String::from_utf8_lossy(it.as_bytes()).into_owned()))
 }
 
 impl Serialize for QueryResult {

@@ -12,7 +12,7 @@ use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// The results of a SELECT query. They serialise to SPARQL 1.1 Query Results JSON.
 #[derive(Clone, Debug)]
@@ -121,8 +121,15 @@ impl Rows {
             }
             writer.finish()
         };
-        super::result::text(write())
+        text(write())
     }
+}
+
+/// Turns what a serialiser wrote into text.
+pub(super) fn text(written: io::Result<Vec<u8>>) -> Result<String> {
+    written
+        .and_then(|bytes| String::from_utf8(bytes).map_err(io::Error::other))
+        .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot write the result: {cause}")))
 }
 
 impl Serialize for Rows {

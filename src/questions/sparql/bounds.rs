@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 use foldhash::HashMap;
 
 use super::data::Label;
-use super::explore::Start;
 use super::joined::JoinedSummary;
+use super::subgraph::Start;
 
 /// A cost for each class. A class that is missing cannot be reached.
 type Costs = HashMap<Label, u32>;

@@ -11,8 +11,8 @@ use std::rc::Rc;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::data::{ChosenGraph, Label, Step, bitmap};
-use super::explore::Leg;
 use super::meaning::{Meaning, MeaningId};
+use super::subgraph::Leg;
 use crate::base::deadline::Interrupt;
 use crate::base::ids::NodeId;
 use crate::storage::graph::{Ball, listed};

@@ -26,6 +26,7 @@ mod prose;
 mod result;
 mod shape;
 mod shortlist;
+mod subgraph;
 mod summary;
 mod syntax;
 mod terms;

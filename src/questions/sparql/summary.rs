@@ -7,13 +7,14 @@ use foldhash::HashSet;
 
 use super::bounds::LowerBounds;
 use super::data::ChosenGraph;
-use super::explore::{Explorer, SearchSpace, Start, Subgraph};
+use super::explore::{Explorer, SearchSpace};
 use super::guide::Guide;
 use super::joined::JoinedSummary;
 use super::meaning::{Meaning, MeaningId};
 use super::options::SparqlCost;
 use super::shape::Shape;
 use super::shortlist::Shortlist;
+use super::subgraph::{Start, Subgraph};
 use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 
