@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::Answer;
-use super::dispatch::{Candidate, Dispatch};
+use super::dispatch::Dispatch;
 use super::protocol::{Reply, Request, Walk, WalkStart};
 use super::ties::Judge;
 use super::workers::AttemptError;
@@ -40,29 +40,20 @@ type Nodes = BTreeMap<String, (usize, String)>;
 pub(super) fn trace_answers(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, AttemptError> {
     let mut nodes = Nodes::new();
     let mut paths = Vec::new();
-    for (
-        number,
-        Candidate {
-            root, source_index, ..
-        },
-    ) in dispatch.roots.iter().enumerate()
-    {
-        paths.extend(
-            root.distances
-                .iter()
-                .enumerate()
-                .map(|(keyword, &distance)| TracedPath {
-                    root: number,
-                    end: WalkStart {
-                        node: root.node.clone(),
-                        keyword,
-                        distance,
-                    },
-                    source_index: *source_index,
-                    links: Vec::new(),
-                    matched: None,
-                }),
-        );
+    for (number, found) in dispatch.roots.iter().enumerate() {
+        for (keyword, &distance) in found.root.distances.iter().enumerate() {
+            paths.push(TracedPath {
+                root: number,
+                end: WalkStart {
+                    node: found.root.node.clone(),
+                    keyword,
+                    distance,
+                },
+                source_index: found.source_index,
+                links: Vec::new(),
+                matched: None,
+            });
+        }
     }
     while paths.iter().any(|path| path.matched.is_none()) {
         let mut unfinished = paths
@@ -103,14 +94,9 @@ pub(super) fn trace_answers(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, 
         .roots
         .iter()
         .zip(&paths)
-        .map(|(candidate, (_, paths))| {
-            let root = label(
-                dispatch,
-                candidate.source_index,
-                &candidate.root.node,
-                &mut nodes,
-            );
-            answer(root, candidate.root.score(), paths)
+        .map(|(found, (_, paths))| {
+            let root = label(dispatch, found.source_index, &found.root.node, &mut nodes);
+            answer(root, found.root.score(), paths)
         });
     let answers = answers.collect_vec();
     let in_index = find_in_index(dispatch, &nodes)?;
@@ -180,17 +166,12 @@ fn best_first(
     let mut judge = Judge::new(reader);
     let mut ranked = Vec::new();
     let node_of = |label: &str| in_index.get(label).copied();
-    for (candidate, answer) in dispatch.roots.iter().zip(answers) {
+    for (found, answer) in dispatch.roots.iter().zip(answers) {
         let quality = judge.quality(&answer.matches, node_of)?;
         let is_structural = node_of(&answer.root).map(|root| reader.schema.is_structural(root));
         let is_structural = is_structural.transpose()?.unwrap_or(true);
         // Of the roots of one tree, a thing comes first, and then the one nearest to the first keyword.
-        let rank = (
-            candidate.tier(),
-            quality,
-            is_structural,
-            &candidate.root.distances,
-        );
+        let rank = (found.tier(), quality, is_structural, &found.root.distances);
         ranked.push((rank, answer));
     }
     ranked.sort_by(|a, b| (a.0, &a.1.root).cmp(&(b.0, &b.1.root)));

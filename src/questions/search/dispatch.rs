@@ -12,28 +12,19 @@
 //! Among roots of one score, those of an earlier round come first. So no round is needed just to look
 //! for ties, and the roots that `ties` has to compare all arrive together.
 
-use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
-
 use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::border::{Border, Holders};
 use super::protocol::{Frontier, NodeSet, Reply, Request, Root};
 use super::shortlist::SHORTLIST;
-use super::workers::{AttemptError, Source, WorkerPool};
-use super::{
-    Answer, Search, SearchExplanation, SearchOptions, SourceFailure, answer, connect_remotely,
-};
+use super::workers::{AttemptError, WorkerPool};
+use super::{SearchExplanation, SearchOptions};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::read::generation::Generation;
 use crate::read::matching::Term;
 use crate::storage::graph::Scope;
-
-/// The cap on a timeout when a deadline is computed, because adding a huge duration to an `Instant`
-/// panics.
-const MAX_TIMEOUT: Duration = Duration::from_hours(24);
 
 /// A query, ready to be sent to sources.
 pub(super) struct Task<'a> {
@@ -43,118 +34,8 @@ pub(super) struct Task<'a> {
     pub d_max: u8,
 }
 
-impl Task<'_> {
-    /// Fills in the answers of `search`, and the sources that failed.
-    ///
-    /// When a source fails, the search is repeated. A failed remote source is replaced by this
-    /// index's copy of it, and a failed local source is left out.
-    pub(super) fn run(
-        &self,
-        mut sources: Vec<SourceId>,
-        connect: &dyn Fn(SourceId) -> Box<dyn Source>,
-        mut started: Instant,
-        search: &mut Search,
-        explanation: &mut SearchExplanation,
-    ) -> Result<()> {
-        let first_start = started;
-        let mut has_had_extra_time = false;
-        // For each failed source, this holds the error and whether the local copy was used instead.
-        let mut failed = BTreeMap::new();
-        // Each turn is one attempt from the start. The other sources cannot simply carry on,
-        // because they may hold distances whose paths ran through the failed source and cannot be
-        // traced.
-        while !sources.is_empty() {
-            let deadline = self.remote_deadline(first_start);
-            let mut connections = Vec::new();
-            for &source in &sources {
-                let mut remote = connect_remotely(
-                    self.generation,
-                    source,
-                    deadline.unwrap_or(started),
-                    &self.options.cancel,
-                );
-                if remote.is_some() && deadline.is_none() {
-                    failed
-                        .entry(source)
-                        .or_insert(("there was no time left to ask it".to_owned(), true));
-                }
-                // A remote source that has failed once is not asked again.
-                remote.take_if(|_| failed.contains_key(&source));
-                connections.push((remote.is_some(), remote.unwrap_or_else(|| connect(source))));
-            }
-            let (is_remote, connections): (Vec<_>, Vec<_>) = connections.into_iter().unzip();
-            // Names may come from any source that the user allows, unless its shard has failed.
-            let allowed = self
-                .generation
-                .scope(&self.options.sources, &self.options.exclude)?;
-            let is_usable = |source: &SourceId| {
-                allowed.has(*source) && (sources.contains(source) || !failed.contains_key(source))
-            };
-            let mut dispatch = Dispatch {
-                scope: &Scope::of(self.generation.sources().filter(is_usable)),
-                is_remote: &is_remote,
-                task: self,
-                sources: &sources,
-                workers: WorkerPool::new(connections.into_iter(), started, self.options)?,
-                border: Border::new(self.generation, &sources),
-                first_reached_by: vec![HashMap::default(); self.terms.len()],
-                roots: Vec::new(),
-                explanation,
-            };
-            let outcome = dispatch.run();
-            let rounds = dispatch.workers.rounds;
-            explanation.rounds += rounds;
-            let failures = match outcome {
-                Ok(answers) => {
-                    search.answers = answers;
-                    break;
-                }
-                Err(AttemptError::Fatal(error)) => return Err(error),
-                Err(AttemptError::Sources(failures)) => failures,
-            };
-            // Failures are in ascending order, so removing from the back keeps the other indexes
-            // valid.
-            for (source_index, error) in failures.into_iter().rev() {
-                failed.insert(sources[source_index], (error, is_remote[source_index]));
-                if !is_remote[source_index] {
-                    sources.remove(source_index);
-                }
-            }
-            // A stalled source can use up the whole timeout. The others then get the same time once
-            // more, so that the search can still return their answers.
-            if started.elapsed() >= self.options.timeout {
-                if std::mem::replace(&mut has_had_extra_time, true) {
-                    break;
-                }
-                started = Instant::now();
-            }
-        }
-        search.complete &= failed.is_empty();
-        for (source, (error, used_copy)) in failed {
-            let source = self.generation.source_name(source).to_owned();
-            search.failed.push(SourceFailure {
-                source,
-                error,
-                used_copy,
-            });
-        }
-        Ok(())
-    }
-
-    /// Returns the deadline for remote sources in the next attempt, or `None` if no time is left.
-    ///
-    /// At first they get four fifths of the timeout. If one of them stalls, the last fifth is left
-    /// for asking the others again.
-    fn remote_deadline(&self, started: Instant) -> Option<Instant> {
-        let time = self.options.timeout.min(MAX_TIMEOUT);
-        [started + time / 5 * 4, started + time]
-            .into_iter()
-            .find(|&deadline| Instant::now() < deadline)
-    }
-}
-
 /// A root that may be among the best.
-pub(super) struct Candidate {
+pub(super) struct FoundRoot {
     pub root: Root,
     /// A source that reported it.
     pub source_index: usize,
@@ -164,7 +45,7 @@ pub(super) struct Candidate {
     position: usize,
 }
 
-impl Candidate {
+impl FoundRoot {
     /// What orders roots before their names do: the score, the radius, and the position of a root
     /// that is not on its source's shortlist.
     pub(super) fn tier(&self) -> (u32, u8, Option<usize>) {
@@ -188,14 +69,13 @@ pub(super) struct Dispatch<'a> {
     /// the next links of a shortest path to the keyword.
     pub first_reached_by: Vec<HashMap<String, usize>>,
     /// The best `k` roots so far and the others in the tier of the last, in the order of their tiers.
-    pub roots: Vec<Candidate>,
+    pub roots: Vec<FoundRoot>,
     pub explanation: &'a mut SearchExplanation,
 }
 
 impl Dispatch<'_> {
-    /// Widens the radius until the best roots are proved or `d_max` is reached, and then traces
-    /// their paths.
-    fn run(&mut self) -> Result<Vec<Answer>, AttemptError> {
+    /// Widens the radius until the best roots are proved or `d_max` is reached.
+    pub(super) fn find_roots(&mut self) -> Result<(), AttemptError> {
         let keywords = self.task.terms;
         let algorithm = self.task.options.algorithm;
         let start = |source_index| {
@@ -242,7 +122,7 @@ impl Dispatch<'_> {
             }
             requests = vec![Request::Expand; self.workers.len()];
         }
-        answer::trace_answers(self)
+        Ok(())
     }
 
     /// Takes the shared nodes that each source has just reached. Returns, for each source, those of
@@ -319,30 +199,28 @@ impl Dispatch<'_> {
             })?;
         for (source_index, roots) in replies {
             for tied in roots.chunk_by(|a, b| a.score() == b.score()) {
-                let candidates = tied.iter().cloned().enumerate();
-                self.roots
-                    .extend(candidates.map(|(position, root)| Candidate {
-                        root,
-                        source_index,
-                        radius,
-                        position,
-                    }));
+                let tied = tied.iter().cloned().enumerate();
+                self.roots.extend(tied.map(|(position, root)| FoundRoot {
+                    root,
+                    source_index,
+                    radius,
+                    position,
+                }));
             }
         }
         // A shared root is reported by every source that has it, so duplicates are removed. Blank
         // node labels are local to a source, so for those the source is part of the key.
-        let identity = |Candidate {
-                            root, source_index, ..
-                        }: &Candidate| {
+        let identity = |found: &FoundRoot| {
+            let is_blank = found.root.node.starts_with("_:");
             (
-                root.node.starts_with("_:").then_some(*source_index),
-                root.node.clone(),
+                is_blank.then_some(found.source_index),
+                found.root.node.clone(),
             )
         };
-        let sorted = self.roots.drain(..).sorted_by_key(Candidate::tier);
+        let sorted = self.roots.drain(..).sorted_by_key(FoundRoot::tier);
         self.roots = sorted.unique_by(identity).collect();
-        if let Some(last) = self.roots.get(k - 1).map(Candidate::tier) {
-            self.roots.retain(|candidate| candidate.tier() <= last);
+        if let Some(last) = self.roots.get(k - 1).map(FoundRoot::tier) {
+            self.roots.retain(|found| found.tier() <= last);
         }
         Ok(())
     }

@@ -7,6 +7,7 @@
 //! against its SPARQL endpoint (`live`).
 
 mod answer;
+mod attempts;
 mod backward;
 mod border;
 mod dispatch;
@@ -143,7 +144,14 @@ fn search_with(
             options,
             d_max,
         };
-        task.run(sources, connect, started, &mut search, &mut explanation)?;
+        attempts::run(
+            &task,
+            sources,
+            connect,
+            started,
+            &mut search,
+            &mut explanation,
+        )?;
         if search.answers.is_empty() && search.complete {
             search.reason = route::unmatched(
                 generation,
