@@ -23,7 +23,7 @@ pub fn matching(pattern: &str) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 fn pages() -> Vec<(PathBuf, String)> {
-    let paths = matching("*.md").chain(matching("docs/*.md"));
+    let paths = matching("*.md").chain(matching("docs/**/*.md"));
     paths
         .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
         .collect()
