@@ -4,9 +4,10 @@ use std::fs;
 
 use super::differences;
 use super::load::Loader;
-use super::loaded::{Accepted, LoadedSource, Part};
+use super::loaded::{Accepted, LoadedSource};
 use super::loss::Comparison;
 use super::new_shards::Fingerprint;
+use super::part::Part;
 use crate::base::error::{Error, IoContext, Result};
 use crate::settings::config::Source;
 use crate::storage::history::RejectedDump;
@@ -38,7 +39,7 @@ impl Loader<'_> {
             (&old, old_files),
             (&loaded.parts, &fingerprint.files),
         );
-        let is_approved = self.options.force || comparison.is_narrowed();
+        let is_approved = self.force || comparison.is_narrowed();
         let is_published = old.iter().any(|it| it.shard.digest == fingerprint.digest);
         let excess = comparison.excess();
         let excess = excess.filter(|_| !is_approved && !is_published);
@@ -73,7 +74,7 @@ impl Loader<'_> {
     /// The dump that a rollback took from `source`, unless this build is forced to take it again.
     pub(super) fn rejected(&self, source: &Source) -> Option<RejectedDump> {
         let record = self.previous.record(&source.name)?;
-        record.rejected.filter(|_| !self.options.force)
+        record.rejected.filter(|_| !self.force)
     }
 
     /// Lets a source stay as a rollback left it.

@@ -87,7 +87,9 @@ impl<'a> Assembly<'a> {
         let d_max = self.config.graph.d_max;
         let mut words = WordList::new(budget);
         let vocabulary_path = folder.join(VOCABULARY_FILE);
-        let divided = self.coordinator.map(|it| it.divide(self, &numbering));
+        let divided = self
+            .coordinator
+            .map(|it| it.divide(&self.members, shards, folder, &numbering));
         let divided = divided.transpose()?;
         // The graph and the keyword index need only the shards. The rest needs the graph.
         let (links, words) = match &divided {

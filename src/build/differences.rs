@@ -5,16 +5,29 @@ use std::path::Path;
 
 use jiff::Timestamp;
 use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::SourceChange;
-use super::loaded::Part;
+use super::part::Part;
 use super::previous::PreviousGeneration;
 use crate::base::error::Result;
 use crate::base::progress::{self, Progress};
 use crate::storage::history::LastChange;
 use crate::storage::manifest::Member;
 use crate::storage::shard::{Difference, Shard};
+
+/// How the triples of one source have changed.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct SourceChange {
+    /// Its name in `sources.toml`.
+    pub name: String,
+    /// The triples that it has gained.
+    pub added: u64,
+    /// The triples that it has lost.
+    pub removed: u64,
+}
 
 /// The members that differ between two generations, by the name of their source and then their own.
 #[derive(Default)]

@@ -6,11 +6,10 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use super::BuildOptions;
-use super::cluster::Coordinator;
 use super::file_lists::FileLists;
-use super::loaded::{LoadedSource, Part};
+use super::loaded::LoadedSource;
 use super::new_shards::{self, Fingerprint, NewShards, ParsedDump};
+use super::part::Part;
 use super::previous::PreviousGeneration;
 use super::saved::SavedShards;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -23,7 +22,10 @@ use crate::storage::store::link_or_copy;
 
 /// What all sources share while they are loaded.
 pub(super) struct Loader<'a> {
-    pub options: &'a BuildOptions,
+    /// Whether dumps are taken even if they have shrunk or were rolled back, and nothing is reused.
+    pub force: bool,
+    /// Whether new shards are added to `saved`, as they are in a build on several machines.
+    pub saves_shards: bool,
     pub config: &'a Config,
     pub previous: &'a PreviousGeneration,
     pub saved: &'a SavedShards,
@@ -35,8 +37,8 @@ pub(super) struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    /// Returns one result for each source of the configuration, sorted by name. A source is parsed
-    /// as soon as it has been fetched.
+    /// Returns one result for each source of the configuration, sorted by name. `fetch` loads those
+    /// that should be fetched, and the others keep their shards.
     ///
     /// A source that cannot be fetched or parsed is a result too. An error means that the build
     /// cannot go on: the index cannot be read or written, or the build was stopped.
@@ -44,7 +46,7 @@ impl Loader<'_> {
         &self,
         should_fetch: impl Fn(&Source) -> bool,
         threads: &ThreadPool,
-        coordinator: Option<&Coordinator<'_>>,
+        fetch: impl FnOnce(&[&Source]) -> Result<Vec<LoadedSource>>,
     ) -> Result<Vec<LoadedSource>> {
         let (requested, others): (Vec<_>, Vec<_>) = self
             .config
@@ -52,10 +54,7 @@ impl Loader<'_> {
             .iter()
             .partition(|source| should_fetch(source));
         self.progress.start(Stage::Parse, requested.len() as u64);
-        let mut loaded = match coordinator {
-            Some(coordinator) => coordinator.load(self, &requested, threads)?,
-            None => self.load_here(&requested, threads)?,
-        };
+        let mut loaded = fetch(&requested)?;
         let keep = |source: &&Source| self.keep(&source.name, self.last_good(source), None);
         let kept = threads.install(|| others.par_iter().map(keep).collect::<Result<Vec<_>>>());
         loaded.extend(kept?);
@@ -64,7 +63,12 @@ impl Loader<'_> {
         Ok(loaded)
     }
 
-    fn load_here(&self, sources: &[&Source], threads: &ThreadPool) -> Result<Vec<LoadedSource>> {
+    /// Fetches `sources` on this machine, and parses each as soon as it has been fetched.
+    pub(super) fn load_here(
+        &self,
+        sources: &[&Source],
+        threads: &ThreadPool,
+    ) -> Result<Vec<LoadedSource>> {
         let results: Vec<OnceLock<Result<LoadedSource>>> =
             sources.iter().map(|_| OnceLock::new()).collect();
         let waiting = Mutex::new(Vec::new());
@@ -134,7 +138,7 @@ impl Loader<'_> {
         match written {
             Ok(shards) => {
                 let fingerprint = &fingerprint.completed_by(&shards);
-                if self.options.cluster.is_some() {
+                if self.saves_shards {
                     self.saved.add(name, fingerprint, &shards, self.draft)?;
                 }
                 self.accept(source, fingerprint.clone(), shards)
@@ -227,7 +231,7 @@ impl Loader<'_> {
     /// The previous shard called `name`, if the new one may reuse the unchanged parts of its
     /// summary.
     fn shard_to_update(&self, last_good: &[Part], name: &str) -> Result<Option<Shard>> {
-        let is_comparable = !self.options.force && self.previous.has_settings(&self.settings());
+        let is_comparable = !self.force && self.previous.has_settings(&self.settings());
         let old = last_good
             .iter()
             .find(|part| is_comparable && part.member.name == name);

@@ -1,33 +1,17 @@
-//! What became of one source in a build, and what the manifest and the report say of it.
+//! What became of one source in a build, and what the manifest says of it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use jiff::Timestamp;
 
 use super::differences::Differences;
 use super::new_shards::Fingerprint;
-use super::{Outcome, SourceReport, schedule};
+use super::part::Part;
+use super::schedule;
 use crate::base::error::Result;
-use crate::base::secret;
 use crate::settings::config::Source;
 use crate::storage::history::{Baseline, RejectedDump};
-use crate::storage::manifest::{Member, SourceRecord};
-
-/// One shard of a source. A source has several only if it sets `split`.
-#[derive(Clone)]
-pub(super) struct Part {
-    pub member: Member,
-    /// The shard's file in the previous generation, or `None` if it was written into the draft.
-    pub kept_from: Option<PathBuf>,
-}
-
-impl Part {
-    /// Where the shard is, if the new ones lie in `draft`.
-    pub(super) fn path(&self, draft: &Path) -> PathBuf {
-        let in_draft = || draft.join(self.member.file());
-        self.kept_from.clone().unwrap_or_else(in_draft)
-    }
-}
+use crate::storage::manifest::SourceRecord;
 
 /// A dump that has become the content of its source.
 pub(super) struct Accepted {
@@ -110,34 +94,8 @@ impl LoadedSource {
     }
 
     /// Why the source failed, if it did.
-    fn error(&self) -> Option<String> {
+    pub(super) fn error(&self) -> Option<String> {
         let error = self.attempt.as_ref()?.as_ref().err()?;
         self.rejected.is_none().then(|| error.to_string())
-    }
-
-    pub(super) fn into_report(mut self, differences: &Differences) -> SourceReport {
-        if let (Some(Err(reason)), Some(_)) = (&self.attempt, self.rejected) {
-            self.warnings.push(reason.to_string());
-        }
-        let difference = differences.of_source(&self.name);
-        let shards = || self.parts.iter().map(|part| &part.member.shard);
-        SourceReport {
-            outcome: match (&self.attempt, self.is_new()) {
-                _ if self.rejected.is_some() => Outcome::RolledBack,
-                (Some(Err(_)), _) => Outcome::Failed,
-                (_, true) => Outcome::Indexed,
-                (Some(Ok(())), false) => Outcome::Unchanged,
-                (None, false) => Outcome::NotFetched,
-            },
-            triples: shards().map(|shard| shard.counts.triples).sum(),
-            added: difference.added,
-            removed: difference.removed,
-            skipped: shards().map(|shard| shard.skipped).sum(),
-            error: self.error(),
-            name: self.name,
-            worker: self.worker,
-            reused: self.is_reused,
-            warnings: self.warnings.into_iter().map(secret::redact).collect(),
-        }
     }
 }

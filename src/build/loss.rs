@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 use itertools::Itertools;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::loaded::Part;
+use super::part::Part;
 use crate::base::listing::first_few;
 use crate::settings::config::{Fraction, Location, Source};
 use crate::storage::history::Baseline;

@@ -17,6 +17,8 @@ mod load;
 mod loaded;
 mod loss;
 mod new_shards;
+mod options;
+mod part;
 mod previous;
 mod refresh;
 mod report;
@@ -38,11 +40,13 @@ pub use changes::changed_sources;
 use cluster::Coordinator;
 pub use cluster::{Cluster, Effort, Share, Worker, WorkerEvent, WorkerOptions};
 use differences::Differences;
+pub use differences::SourceChange;
 use file_lists::FileLists;
 use load::Loader;
 use loaded::LoadedSource;
+pub use options::BuildOptions;
 use previous::PreviousGeneration;
-pub use report::{BuildOptions, BuildReport, Outcome, SourceChange, SourceReport};
+pub use report::{BuildReport, Outcome, SourceReport};
 pub use rollback::{RollbackReport, rollback};
 use saved::SavedShards;
 pub use watch::{WatchEvent, watch};
@@ -110,7 +114,8 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let file_lists = FileLists::read(&folder);
     let now = Timestamp::now();
     let loader = Loader {
-        options,
+        force: options.force,
+        saves_shards: coordinator.is_some(),
         config: &config,
         previous: &previous,
         saved: &saved,
@@ -120,7 +125,10 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         progress,
     };
     let is_fetched = |source: &Source| must_parse || should_fetch(source, options, &previous, now);
-    let loaded = loader.load_all(is_fetched, &threads, coordinator.as_ref());
+    let loaded = loader.load_all(is_fetched, &threads, |sources| match &coordinator {
+        Some(coordinator) => coordinator.load(&loader, sources, &threads),
+        None => loader.load_here(sources, &threads),
+    });
     let loaded = loaded.map_err(explain)?;
 
     let parts = Vec::from_iter(loaded.iter().flat_map(|source| &source.parts));
@@ -217,7 +225,9 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             .is_err()
     };
     let removed_sources = differences.sources().filter(is_removed).collect();
-    let sources = loaded.into_iter().map(|it| it.into_report(&differences));
+    let sources = loaded
+        .into_iter()
+        .map(|it| SourceReport::new(it, &differences));
     Ok(BuildReport {
         generation,
         published,

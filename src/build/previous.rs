@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::loaded::Part;
+use super::part::Part;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::language::text::WORD_RULES;
 use crate::settings::config::{Config, GraphSettings};

@@ -1,92 +1,12 @@
-//! The options of a build, and its report.
-
-use std::path::PathBuf;
+//! What a build tells its caller when it has ended.
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::cluster::{Cluster, Share};
-use crate::base::error::Result;
-use crate::settings::config::{self, Config};
-use crate::storage::store::Folder;
-
-/// The options of [`build`](crate::build()).
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct BuildOptions {
-    /// The `sources.toml` to read.
-    pub config: PathBuf,
-    /// The index's folder: by default `.keyroute` beside the configuration.
-    pub index: Option<PathBuf>,
-    /// Fetch only these sources, and keep the others as they are. Empty means all.
-    pub sources: Vec<String>,
-    /// Fetch, parse and link again even what has not changed, and accept a dump that has shrunk or
-    /// was rolled back.
-    pub force: bool,
-    /// Fetch only the sources that are due: new, edited, past their `refresh`, or failed a while ago.
-    pub due: bool,
-    /// How many threads to work on: by default one for each core.
-    pub threads: Option<usize>,
-    /// How many bytes of memory to stay within, by working in temporary files in the index's folder:
-    /// by default half of the machine's.
-    pub memory: Option<u64>,
-    /// The workers to divide the build among. Without any, this machine does it all.
-    pub cluster: Option<Cluster>,
-}
-
-impl BuildOptions {
-    /// The default options for a configuration file.
-    ///
-    /// ```
-    /// let mut options = keyroute::BuildOptions::new("sources.toml");
-    /// assert!(!options.force);
-    /// options.threads = Some(2);
-    /// ```
-    pub fn new(config: impl Into<PathBuf>) -> Self {
-        Self {
-            config: config.into(),
-            index: None,
-            sources: Vec::new(),
-            force: false,
-            due: false,
-            threads: None,
-            memory: None,
-            cluster: None,
-        }
-    }
-
-    /// The folder that the index is built in: [`index`](Self::index) if it is set, and otherwise
-    /// `.keyroute` beside the configuration.
-    ///
-    /// ```
-    /// use std::path::Path;
-    ///
-    /// let options = keyroute::BuildOptions::new("lab/sources.toml");
-    /// assert_eq!(options.index_folder(), Path::new("lab/.keyroute"));
-    /// ```
-    pub fn index_folder(&self) -> PathBuf {
-        self.index
-            .clone()
-            .unwrap_or_else(|| config::default_index(&self.config))
-    }
-
-    /// Checks that a build could start: the configuration is valid, and the index's folder holds
-    /// nothing that a build must not overwrite. It fetches and writes nothing.
-    ///
-    /// ```
-    /// use keyroute::BuildOptions;
-    ///
-    /// # let folder = keyroute::doctest::federation();
-    /// BuildOptions::new(folder.path().join("sources.toml")).check()?;
-    /// assert!(BuildOptions::new(folder.path().join("missing.toml")).check().is_err());
-    /// # Ok::<(), keyroute::Error>(())
-    /// ```
-    pub fn check(&self) -> Result<()> {
-        Config::load(&self.config)?;
-        self.cluster.iter().try_for_each(Cluster::check)?;
-        Folder::new(&self.index_folder())?.check_writable()
-    }
-}
+use super::cluster::Share;
+use super::differences::{Differences, SourceChange};
+use super::loaded::LoadedSource;
+use crate::base::secret;
 
 /// What a build did. It serialises to the JSON of `keyroute index --json`.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -143,16 +63,32 @@ pub struct SourceReport {
     pub reused: bool,
 }
 
-/// How the triples of one source have changed.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
-#[non_exhaustive]
-pub struct SourceChange {
-    /// Its name in `sources.toml`.
-    pub name: String,
-    /// The triples that it has gained.
-    pub added: u64,
-    /// The triples that it has lost.
-    pub removed: u64,
+impl SourceReport {
+    pub(super) fn new(mut loaded: LoadedSource, differences: &Differences) -> Self {
+        if let (Some(Err(reason)), Some(_)) = (&loaded.attempt, loaded.rejected) {
+            loaded.warnings.push(reason.to_string());
+        }
+        let difference = differences.of_source(&loaded.name);
+        let shards = || loaded.parts.iter().map(|part| &part.member.shard);
+        Self {
+            outcome: match (&loaded.attempt, loaded.is_new()) {
+                _ if loaded.rejected.is_some() => Outcome::RolledBack,
+                (Some(Err(_)), _) => Outcome::Failed,
+                (_, true) => Outcome::Indexed,
+                (Some(Ok(())), false) => Outcome::Unchanged,
+                (None, false) => Outcome::NotFetched,
+            },
+            triples: shards().map(|shard| shard.counts.triples).sum(),
+            added: difference.added,
+            removed: difference.removed,
+            skipped: shards().map(|shard| shard.skipped).sum(),
+            error: loaded.error(),
+            name: loaded.name,
+            worker: loaded.worker,
+            reused: loaded.is_reused,
+            warnings: loaded.warnings.into_iter().map(secret::redact).collect(),
+        }
+    }
 }
 
 /// What became of a source in a build.

@@ -1,7 +1,7 @@
 //! Decides when each source is next fetched.
 //!
 //! A failed source waits from a minute to six hours for another build. The retries of single
-//! requests within one build are in `remote::retry`.
+//! requests within one build are in `fetch::remote::retry`.
 
 use std::time::Duration;
 

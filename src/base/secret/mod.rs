@@ -9,7 +9,6 @@ mod echo;
 mod query;
 #[cfg(test)]
 mod tests;
-pub(crate) mod variables;
 
 use std::collections::VecDeque;
 use std::sync::{PoisonError, RwLock};

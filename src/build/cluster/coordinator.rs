@@ -11,9 +11,9 @@ use tempfile::TempDir;
 use super::Cluster;
 use super::protocol::{self, Notice, Order};
 use super::share::{Meter, Share};
+use super::transport::{self, Network, Peer, malformed};
 use crate::base::error::{Error, ErrorKind, IoContext, Result};
 use crate::base::progress::{Progress, Stage};
-use crate::build::cluster::transport::{self, Network, Peer, malformed};
 
 /// The workers of one build. As a [`Progress`], it stops the work on this machine when one is lost.
 pub(in crate::build) struct Coordinator<'a> {

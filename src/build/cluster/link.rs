@@ -14,10 +14,10 @@ use super::plan::Divided;
 use super::protocol::{IRIS, LINKS, LISTS, NEAR_MISSES, Plan, TWINS};
 use super::runs::{Scatter, numbers, write_numbers};
 use super::session::Session;
+use super::transport::{COORDINATOR, Network, Peer, malformed};
 use crate::base::error::{IoContext, Result};
 use crate::base::ids::{ResourceId, SourceId};
 use crate::base::progress::{Progress, Stage};
-use crate::build::cluster::transport::{COORDINATOR, Network, Peer, malformed};
 use crate::storage::graph::{
     self, Adjacency, IriHolder, LinkCounts, NearMisses, Numbering, TwinFinder, Twins,
 };
@@ -173,7 +173,7 @@ impl Divided<'_> {
             Memory::drop_mapped_pages();
             collect_lists(network, nodes.len())
         };
-        let shards = &self.assembly.shards;
+        let shards = self.shards;
         let found = (twins, near_misses);
         let progress = self.coordinator;
         let counts = graph::write_graph(shards, numbering, found, lists, path, d_max, progress);

@@ -1,5 +1,6 @@
-//! Divides a build among several machines. It only decides who does what, and moves data: the work
-//! itself is done by the same functions as on a single machine.
+//! Divides a build among several machines. The work itself is done by the same functions as on a single
+//! machine. The files of this folder decide who does what, and `transport` below them is the network,
+//! which knows nothing of indexes.
 //!
 //! The [`Coordinator`] hands out sources (`dispatch`), which a [`Worker`] fetches and parses (`parse`).
 //! The coordinator gets a copy of each shard. It then sends a [`Plan`](protocol::Plan), by which the
@@ -27,10 +28,10 @@ use std::time::Duration;
 
 pub(super) use coordinator::Coordinator;
 pub use share::{Effort, Share};
+use transport::{ClusterSecret, check_address};
 pub use worker::{Worker, WorkerEvent, WorkerOptions};
 
 use crate::base::error::{Error, Result};
-use crate::build::cluster::transport::{ClusterSecret, check_address};
 
 /// The most workers of one build. Each has a connection, and three threads, for every other.
 const MAX_WORKERS: usize = 256;

@@ -1,6 +1,7 @@
 //! How the coordinator divides the shards, the IRIs and the words among its workers.
 
 use std::cmp::Reverse;
+use std::path::Path;
 use std::sync::Mutex;
 
 use super::coordinator::Coordinator;
@@ -8,8 +9,9 @@ use super::protocol::{self, KeyRanges, Order, Plan, VOCABULARY};
 use crate::base::error::Result;
 use crate::base::panics::lock;
 use crate::base::progress::{Progress, Stage};
-use crate::build::assemble::Assembly;
 use crate::storage::graph::Numbering;
+use crate::storage::manifest::Member;
+use crate::storage::shard::Shard;
 use crate::storage::store::Dictionary;
 
 /// So many keys are sampled for each worker. The ranges then differ in size by a few per cent.
@@ -18,7 +20,7 @@ const SAMPLES_PER_WORKER: usize = 512;
 /// The stages after parsing, once the workers have their plans.
 pub(in crate::build) struct Divided<'a> {
     pub(super) coordinator: &'a Coordinator<'a>,
-    pub(super) assembly: &'a Assembly<'a>,
+    pub(super) shards: &'a [Shard],
     pub(super) numbering: &'a Numbering,
     /// How many blocks of pair postings have been searched.
     pub(super) blocks: Mutex<u64>,
@@ -29,12 +31,12 @@ impl<'a> Coordinator<'a> {
     /// it, and any other is sent to the worker that has the least.
     pub(in crate::build) fn divide(
         &'a self,
-        assembly: &'a Assembly<'a>,
+        members: &[Member],
+        shards: &'a [Shard],
+        draft: &Path,
         numbering: &'a Numbering,
     ) -> Result<Divided<'a>> {
         let network = &self.network;
-        let members = &assembly.members;
-        let shards = &assembly.shards;
         let workers = network.workers().len();
         let iris = ranges(Vec::from_iter(shards.iter().map(|it| &it.iris)), workers)?;
         let words = Vec::from_iter(shards.iter().map(|it| &it.mentions.words));
@@ -78,13 +80,13 @@ impl<'a> Coordinator<'a> {
         network.end_round(VOCABULARY.round);
         for (worker, shards) in network.workers().zip(held) {
             for (source, _) in shards.into_iter().filter(|(_, name)| name.is_none()) {
-                let path = assembly.draft.path.join(members[source as usize].file());
+                let path = draft.join(members[source as usize].file());
                 network.send_file(&[worker], &protocol::kept_shard(source), &path)?;
             }
         }
         Ok(Divided {
             coordinator: self,
-            assembly,
+            shards,
             numbering,
             blocks: Mutex::new(0),
         })

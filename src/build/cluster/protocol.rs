@@ -1,10 +1,10 @@
 //! All that the machines of a build say to each other: orders, notices, and the names of parcels.
-//! Any change here, or to the content of a parcel, calls for a new `PROTOCOL` in `cluster/handshake.rs`.
+//! Any change here, or to the content of a parcel, calls for a new `PROTOCOL` in `transport/handshake.rs`.
 
 use serde::{Deserialize, Serialize};
 
+use super::transport::Peer;
 use crate::base::progress::Stage;
-use crate::build::cluster::transport::Peer;
 use crate::build::new_shards::{Fingerprint, NewShards};
 use crate::fetch::crawl::{Known, LentDump};
 use crate::settings::config::{Address, Headers, Location, ParseOptions, Remote, Source};

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use super::protocol::{Job, Order};
-use crate::build::cluster::transport::Peer;
+use super::transport::Peer;
 use crate::fetch::crawl::CONNECTIONS_PER_HOST;
 
 /// The most sources that one worker downloads or crawls at a time.

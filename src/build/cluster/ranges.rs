@@ -6,9 +6,9 @@ use std::sync::Mutex;
 
 use super::protocol::{self, Order};
 use super::session::Session;
+use super::transport::{Network, Peer, malformed};
 use crate::base::error::{Error, Result};
 use crate::base::panics::lock;
-use crate::build::cluster::transport::{Network, Peer, malformed};
 use crate::fetch::crawl::{self, Helpers};
 
 /// Each idle thread gets so many ranges of a file at a time, so that it need not wait for the next.

@@ -1,8 +1,8 @@
 //! Writes sorted runs straight into the network, and reads the numbers in their records.
 
 use super::protocol::Shuffle;
+use super::transport::{Network, ParcelWriter, Peer};
 use crate::base::error::Result;
-use crate::build::cluster::transport::{Network, ParcelWriter, Peer};
 use crate::storage::store::RunEncoder;
 
 /// A run on its way to one peer.

@@ -7,10 +7,10 @@ use rayon::ThreadPool;
 
 use super::protocol::{self, Notice, Order, Plan, SentStage};
 use super::share::{Meter, Share};
+use super::transport::{COORDINATOR, Network, Peer, malformed};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::base::progress::{Progress, Stage};
-use crate::build::cluster::transport::{COORDINATOR, Network, Peer, malformed};
 use crate::storage::manifest::Member;
 use crate::storage::shard::Shard;
 

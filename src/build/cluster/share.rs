@@ -7,9 +7,9 @@ use rustix::time::{ClockId, clock_gettime};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::transport::Network;
 use crate::base::panics::lock;
 use crate::base::progress::Stage;
-use crate::build::cluster::transport::Network;
 
 /// One machine's share of a build on several.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

@@ -7,10 +7,10 @@ use std::sync::{Arc, OnceLock};
 
 use super::session::Session;
 use super::share::{Meter, Share};
+use super::transport::{ClusterSecret, Door, Invitation};
 use super::work_folder::WorkFolder;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::{self, Progress};
-use crate::build::cluster::transport::{ClusterSecret, Door, Invitation};
 use crate::storage::store::Memory;
 
 /// The options of a [`Worker`].

@@ -5,8 +5,9 @@ use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use serde::{Deserialize, Serialize};
 
 use super::document::Value;
+use super::variables;
 use crate::base::error::{Error, Result};
-use crate::base::secret::{self, variables};
+use crate::base::secret;
 
 const EXPECTED: &str = r#"a table such as { Authorization = "Bearer ${TOKEN}" }, where TOKEN is an environment variable"#;
 

@@ -18,6 +18,7 @@ mod spaces;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod variables;
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};

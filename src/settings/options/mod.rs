@@ -14,7 +14,8 @@ use serde_json::{Map, Value};
 
 pub(crate) use declare::options;
 pub use matching::Matching;
-pub use parameter::{Choice, Parameter, ValueKind};
+pub use parameter::Parameter;
+pub use value::{Choice, ValueKind};
 pub(crate) use value::{OptionValue, choices};
 
 use crate::base::error::{Error, Result};

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::value::{OptionValue, as_text, number, switch};
+use super::value::{OptionValue, ValueKind, as_text, number, switch};
 use crate::language::text::parse_duration;
 
 /// One option, described for a front end.
@@ -25,40 +25,6 @@ pub struct Parameter {
     /// The largest number that a server takes, if that is less than the library takes.
     pub served_max: Option<u64>,
     default_json: Value,
-}
-
-/// The values that an option takes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ValueKind {
-    /// `true` or `false`. As a flag it takes no value, and an empty text means `true`.
-    Switch,
-    /// A whole number in a range.
-    #[non_exhaustive]
-    Number {
-        /// The smallest number allowed.
-        min: u64,
-        /// The largest number allowed.
-        max: u64,
-    },
-    /// One of some words, in any case.
-    Choice(Vec<Choice>),
-    /// Any text.
-    Text,
-    /// Names, separated by commas.
-    Names,
-    /// A time above zero, such as `500ms`, or a number of seconds.
-    Time,
-}
-
-/// One of the words that an option takes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Choice {
-    /// The word.
-    pub name: String,
-    /// What it means.
-    pub help: String,
 }
 
 impl Parameter {

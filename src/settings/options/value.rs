@@ -5,8 +5,41 @@ use std::time::Duration;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::{Choice, ValueKind};
 use crate::language::text::parse_duration;
+
+/// The values that an option takes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ValueKind {
+    /// `true` or `false`. As a flag it takes no value, and an empty text means `true`.
+    Switch,
+    /// A whole number in a range.
+    #[non_exhaustive]
+    Number {
+        /// The smallest number allowed.
+        min: u64,
+        /// The largest number allowed.
+        max: u64,
+    },
+    /// One of some words, in any case.
+    Choice(Vec<Choice>),
+    /// Any text.
+    Text,
+    /// Names, separated by commas.
+    Names,
+    /// A time above zero, such as `500ms`, or a number of seconds.
+    Time,
+}
+
+/// One of the words that an option takes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The word.
+    pub name: String,
+    /// What it means.
+    pub help: String,
+}
 
 /// The type of a field that is declared as a parameter.
 pub(crate) trait OptionValue: Sized {

@@ -4,33 +4,13 @@
 use std::path::Path;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use super::{Adjacency, NearMisses, Numbering, TwinFinder, Twins, labeller, links_of, merge_iris};
+use super::twins::{LinkCounts, Twins};
+use super::{Adjacency, NearMisses, Numbering, TwinFinder, labeller, links_of, merge_iris};
 use crate::base::error::Result;
 use crate::base::progress::{Progress, Stage};
 use crate::storage::shard::Shard;
 use crate::storage::store::FileWriter;
-
-/// The statistics of a graph.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct LinkCounts {
-    pub nodes: u64,
-    /// The number of nodes that are in more than one source.
-    pub shared_nodes: u64,
-    /// An estimate of how many more would be shared if IRIs were compared loosely.
-    pub loosely_shared_nodes: u64,
-    pub bytes: u64,
-    /// One entry for each source.
-    pub sharing: Vec<Sharing>,
-}
-
-/// How many nodes one source shares, and with how many other sources.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Sharing {
-    pub nodes: u64,
-    pub sources: u64,
-}
 
 /// Writes the graph of `shards` to a new file, on this machine alone.
 pub(crate) fn link(

@@ -12,7 +12,7 @@
 use roaring::RoaringBitmap;
 
 use super::ball::Ball;
-use super::relate::SparseMap;
+use super::sparse_map::SparseMap;
 use super::{Bits, Graph, Known, Marks, Scope, Surroundings, View, listed};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use roaring::RoaringBitmap;
 
-use super::relate::SparseMap;
+use super::sparse_map::SparseMap;
 use super::{Graph, Scope, View, ascending, listed, ones};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};

@@ -1,12 +1,32 @@
-//! Works out which elements are one node, while a graph is written.
+//! Works out which elements are one node, and counts those that are shared, while a graph is written.
 
 use fixedbitset::FixedBitSet;
+use serde::{Deserialize, Serialize};
 
 use super::Numbering;
-use super::link::{LinkCounts, Sharing};
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
 use crate::storage::store::{Array, Buffer, FileWriter};
+
+/// The statistics of a graph.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct LinkCounts {
+    pub nodes: u64,
+    /// The number of nodes that are in more than one source.
+    pub shared_nodes: u64,
+    /// An estimate of how many more would be shared if IRIs were compared loosely.
+    pub loosely_shared_nodes: u64,
+    pub bytes: u64,
+    /// One entry for each source.
+    pub sharing: Vec<Sharing>,
+}
+
+/// How many nodes one source shares, and with how many other sources.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Sharing {
+    pub nodes: u64,
+    pub sources: u64,
+}
 
 /// The columns `nodes` and `twins` of a [`Graph`](super::Graph).
 pub(crate) struct Twins {

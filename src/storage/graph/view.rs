@@ -1,33 +1,10 @@
 //! A view of the graph that has only the links of some sources, and may treat hubs as dead ends.
 
-use fixedbitset::FixedBitSet;
-
-use super::Graph;
 use super::hubs::Hubs;
 use super::tallies::MIN_TALLIED_LINKS;
+use super::{Graph, Scope};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
-
-/// The sources that a query may use.
-#[derive(Clone, Debug)]
-pub(crate) enum Scope {
-    All,
-    Only(FixedBitSet),
-}
-
-impl Scope {
-    pub(crate) fn of(sources: impl IntoIterator<Item = SourceId>) -> Self {
-        Self::Only(sources.into_iter().map(SourceId::index).collect())
-    }
-
-    #[inline]
-    pub(crate) fn has(&self, source: SourceId) -> bool {
-        match self {
-            Self::All => true,
-            Self::Only(sources) => sources.contains(source.index()),
-        }
-    }
-}
 
 /// The graph, restricted to the links that the sources of a scope state.
 #[derive(Clone, Copy)]

@@ -4,16 +4,13 @@
 use std::cell::Cell;
 use std::path::Path;
 
-use roaring::RoaringBitmap;
-
 use super::builder::{Budget, PairBuilder};
 use super::costliest::CostliestWords;
-use super::{Found, HalfWriter, Level, estimate};
+use super::{HalfWriter, Level, PairSizes, PostingHelpers, estimate};
 use crate::base::error::Result;
 use crate::base::progress::{Progress, Stage};
 use crate::settings::config::PairBudget;
 use crate::storage::graph::Graph;
-use crate::storage::kerg::PairSizes;
 use crate::storage::store::DatabaseWriter;
 
 /// What `auto` allows an index of any size, so that a small one has every pair stored.
@@ -48,21 +45,6 @@ pub(crate) struct PairSettings<'a> {
     pub helpers: Option<&'a dyn PostingHelpers>,
 }
 
-/// Other machines that have the graph, and do the searches for the postings that this one stores.
-pub(crate) trait PostingHelpers: Sync {
-    /// Returns what a [`HalfMaker`](super::HalfMaker) makes of each of so many `words` in turn.
-    /// `elements` gives those of the word of some rank.
-    fn halves<'a>(
-        &'a self,
-        words: usize,
-        elements: &'a dyn Fn(usize) -> Result<RoaringBitmap>,
-    ) -> Box<dyn Iterator<Item = Result<Option<Vec<u8>>>> + 'a>;
-
-    /// Does [`CoveredWords::search`](super::CoveredWords::search) for the next block of a level, which
-    /// is given as the elements of each word.
-    fn search(&self, level: Level, block: &[&RoaringBitmap]) -> Result<Found>;
-}
-
 /// Returns whether an index of so many triples gets pair postings.
 pub(crate) fn stores_pairs(budget: PairBudget, triples: u64) -> bool {
     match budget {
@@ -81,11 +63,11 @@ pub(crate) fn write_pairs(
     settings: &PairSettings<'_>,
     progress: &dyn Progress,
 ) -> Result<PairSizes> {
-    let candidates = costliest.into_sorted();
+    let costliest = costliest.into_sorted();
     let builder = PairBuilder {
         graph,
         database,
-        candidates: &candidates,
+        costliest: &costliest,
         d_max: settings.d_max,
         helpers: settings.helpers,
         progress,
@@ -131,7 +113,7 @@ pub(crate) fn write_pairs(
         left.bytes
     };
     let mut sizes = PairSizes {
-        halves: writer.write_base(&candidates, bytes, settings.helpers, &report)?,
+        halves: writer.write_base(&costliest, bytes, settings.helpers, &report)?,
         ..PairSizes::default()
     };
     report(1.0);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::batch_search::{BATCH_SIZE, CoveredWord};
 use super::codec::{self, Connection};
-use super::costliest::Candidate;
+use super::costliest::CostlyWord;
 use super::stored::{pair_key, rank_key};
 use super::{CoveredWords, Level, PostingHelpers, WordPosting};
 use crate::base::error::Result;
@@ -40,7 +40,7 @@ pub(super) struct Budget {
 pub(super) struct PairBuilder<'a> {
     pub graph: &'a Graph,
     pub database: &'a DatabaseWriter,
-    pub candidates: &'a [Candidate],
+    pub costliest: &'a [CostlyWord],
     pub d_max: u8,
     pub helpers: Option<&'a dyn PostingHelpers>,
     pub progress: &'a dyn Progress,
@@ -65,10 +65,10 @@ impl PairBuilder<'_> {
             covered: CoveredWords::default(),
             spent: Spent::default(),
         };
-        let mut candidates = self.candidates.iter();
-        while writer.take_block(&mut candidates)? && writer.store_block()? {
+        let mut costliest = self.costliest.iter();
+        while writer.take_block(&mut costliest)? && writer.store_block()? {
             let Spent { size, work, .. } = writer.spent;
-            let words = f64::from(size.words) / self.candidates.len() as f64;
+            let words = f64::from(size.words) / self.costliest.len() as f64;
             let bytes = size.bytes as f64 / budget.bytes as f64;
             // The level ends at whichever limit comes first. Pairs grow with the square of the
             // words.
@@ -122,7 +122,7 @@ impl LevelWriter<'_> {
     /// are none.
     fn take_block<'c>(
         &mut self,
-        candidates: &mut impl Iterator<Item = &'c Candidate>,
+        costliest: &mut impl Iterator<Item = &'c CostlyWord>,
     ) -> Result<bool> {
         let Spent {
             size,
@@ -158,20 +158,20 @@ impl LevelWriter<'_> {
         let mut block_groups = 0;
         while self.spent.cells - cells < max_cells && block_groups < max_groups {
             // At the level of elements the number of groups is known without reading KS.
-            let fits = |candidate: &&Candidate| {
-                self.level != Level::Element || candidate.elements <= max_word_groups
+            let fits = |costly: &&CostlyWord| {
+                self.level != Level::Element || costly.elements <= max_word_groups
             };
-            let Some(candidate) = candidates.find(fits) else {
+            let Some(costly) = costliest.find(fits) else {
                 break;
             };
             let elements =
-                WordPosting::read(self.builder.database.loaded(), &candidate.word)?.elements();
+                WordPosting::read(self.builder.database.loaded(), &costly.word)?.elements();
             let groups = grouping.groups(&elements);
             let first = self.covered.next_group();
             if groups.len() <= max_word_groups
                 && first as usize + groups.len() <= Connection::MAX_PARTNERS
             {
-                let word = CoveredWord::new(&candidate.word, elements, groups, first);
+                let word = CoveredWord::new(&costly.word, elements, groups, first);
                 block_groups += word.groups.len() as u64;
                 self.spent.cells += word.groups.len() as u64 * u64::from(word.numbers.end);
                 self.covered.words.push(word);

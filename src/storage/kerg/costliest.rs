@@ -8,21 +8,21 @@ use std::cmp::Reverse;
 use crate::settings::config::PairBudget;
 
 /// The number of words that are kept, unless the budget is "all". Other budgets run out sooner.
-const MAX_CANDIDATES: usize = 1 << 17;
+const MAX_KEPT_WORDS: usize = 1 << 17;
 /// An ordinary word counts this many times as much as a number or a piece of an address, which are
 /// seldom asked for.
 const ORDINARY_WORD_WEIGHT: usize = 64;
 
-/// A word that may be covered. Candidates sort by descending cost, and then by word.
+/// A word that may be covered. Such words sort by descending cost, and then by word.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Candidate {
+pub(super) struct CostlyWord {
     cost: Reverse<usize>,
     pub word: Box<[u8]>,
     /// The number of elements that mention the word.
     pub elements: usize,
 }
 
-impl Candidate {
+impl CostlyWord {
     /// Returns whether the word costs as much as an ordinary one with so many elements.
     pub(super) fn is_as_costly_as(&self, elements: usize) -> bool {
         self.cost.0 >= elements * ORDINARY_WORD_WEIGHT
@@ -33,7 +33,7 @@ impl Candidate {
 pub(crate) struct CostliestWords {
     /// The number of words offered.
     pub words: u64,
-    candidates: Vec<Candidate>,
+    kept: Vec<CostlyWord>,
     max_words: usize,
     /// A later word of this cost or less cannot be among the best `max_words`.
     floor: usize,
@@ -44,11 +44,11 @@ impl CostliestWords {
         let max_words = if budget == PairBudget::All {
             usize::MAX / 2
         } else {
-            MAX_CANDIDATES
+            MAX_KEPT_WORDS
         };
         Self {
             words: 0,
-            candidates: Vec::new(),
+            kept: Vec::new(),
             max_words,
             floor: 0,
         }
@@ -63,24 +63,24 @@ impl CostliestWords {
             elements * ORDINARY_WORD_WEIGHT
         };
         if cost > self.floor {
-            self.candidates.push(Candidate {
+            self.kept.push(CostlyWord {
                 cost: Reverse(cost),
                 word: word.into(),
                 elements,
             });
         }
         // Cutting back only when the list has doubled takes constant time for each word on average.
-        if self.candidates.len() == 2 * self.max_words {
-            self.floor = self.candidates.select_nth_unstable(self.max_words).1.cost.0;
-            self.candidates.truncate(self.max_words);
+        if self.kept.len() == 2 * self.max_words {
+            self.floor = self.kept.select_nth_unstable(self.max_words).1.cost.0;
+            self.kept.truncate(self.max_words);
         }
     }
 
     /// Returns the kept words, costliest first.
-    pub(super) fn into_sorted(mut self) -> Vec<Candidate> {
-        self.candidates.sort_unstable();
-        self.candidates.truncate(self.max_words);
-        self.candidates
+    pub(super) fn into_sorted(mut self) -> Vec<CostlyWord> {
+        self.kept.sort_unstable();
+        self.kept.truncate(self.max_words);
+        self.kept
     }
 }
 

@@ -28,7 +28,7 @@ pub(super) fn check_all_fit(builder: PairBuilder<'_>, folder: &Path) -> Result<(
         "pair_budget = \"all\" would take about {} for the pairs among {} words, and the disk has {} free; \
          set pair_budget to \"auto\" or a size such as \"2 GiB\" (the plans stay the same)",
         ByteSize(needed),
-        builder.candidates.len(),
+        builder.costliest.len(),
         ByteSize(free),
     )))
 }
@@ -39,7 +39,7 @@ pub(super) fn check_all_fit(builder: PairBuilder<'_>, folder: &Path) -> Result<(
 /// are drawn uniformly on a logarithmic scale, and each is weighted by the inverse of its
 /// probability.
 fn bytes_for_all(builder: PairBuilder<'_>) -> Result<u64> {
-    let words = builder.candidates.len();
+    let words = builder.costliest.len();
     if words == 0 {
         return Ok(0);
     }
@@ -48,10 +48,8 @@ fn bytes_for_all(builder: PairBuilder<'_>) -> Result<u64> {
         let span = (words as f64 + 1.0).ln();
         let rank = ((random.f64() * span).exp() as usize).clamp(1, words);
         let weight = span / (1.0 / rank as f64).ln_1p();
-        let posting = WordPosting::read(
-            builder.database.loaded(),
-            &builder.candidates[rank - 1].word,
-        )?;
+        let posting =
+            WordPosting::read(builder.database.loaded(), &builder.costliest[rank - 1].word)?;
         Ok((posting.elements(), weight))
     };
     let view = View::new(builder.graph, &Scope::All);

@@ -11,7 +11,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::costliest::Candidate;
+use super::costliest::CostlyWord;
 use super::{PostingHelpers, WordPosting};
 use crate::base::error::Result;
 use crate::base::progress::{self, Progress};
@@ -128,12 +128,12 @@ impl HalfWriter<'_> {
     /// with the fraction that is done.
     pub(super) fn write_base(
         &self,
-        candidates: &[Candidate],
+        costliest: &[CostlyWord],
         budget: u64,
         helpers: Option<&dyn PostingHelpers>,
         report: impl Fn(f64),
     ) -> Result<LevelSize> {
-        let common = candidates
+        let common = costliest
             .iter()
             .filter(|it| it.is_as_costly_as(MIN_HALF_ELEMENTS));
         let mut words = Vec::from_iter(common.map(|it| &*it.word));

@@ -81,7 +81,7 @@ impl WordList {
         self.vocabulary.push(word, elements);
     }
 
-    /// Writes the vocabulary. Returns the candidates for stored postings, and its size in bytes.
+    /// Writes the vocabulary. Returns the words that may get stored postings, and its size in bytes.
     pub(crate) fn write(self, path: &Path) -> Result<(CostliestWords, u64)> {
         Ok((self.costliest, self.vocabulary.write(path)?))
     }

@@ -18,6 +18,7 @@ mod codec;
 mod costliest;
 mod estimate;
 mod halves;
+mod helpers;
 mod keywords;
 mod layers;
 mod level;
@@ -27,9 +28,10 @@ mod stored;
 mod vocabulary;
 
 pub(crate) use block_search::{CoveredWords, Found};
-pub(crate) use budget::{PairSettings, PostingHelpers, stores_pairs, write_pairs};
+pub(crate) use budget::{PairSettings, stores_pairs, write_pairs};
 pub(crate) use codec::Connection;
 pub(crate) use halves::{HalfMaker, HalfWriter, MIN_HALF_ELEMENTS};
+pub(crate) use helpers::PostingHelpers;
 pub(crate) use keywords::{
     KeywordWriter, WordHolder, WordList, WordPosting, merge_words, write_layer,
 };

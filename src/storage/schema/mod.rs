@@ -6,6 +6,7 @@
 //! file's name has a hash of the lexicon, so a release with another lexicon makes its own.
 
 mod collect;
+mod inputs;
 mod namespaces;
 mod nodes;
 mod write;
@@ -15,7 +16,8 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use write::{SchemaInputs, write_schema};
+pub(crate) use inputs::SchemaInputs;
+pub(crate) use write::write_schema;
 
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, PredicateId, ResourceId, SchemaId, SourceId};

@@ -1,7 +1,7 @@
 //! Decides which nodes are structural, and which things have no name but their IRI.
 //!
 //! A *structural* node only holds a structure together: an event, a time span, a label, a list cell
-//! or a row of a table. Its class says so, or else its shape does: no source names it, its IRI says
+//! or a row of a table. Its class says so, or else these signs do: no source names it, its IRI says
 //! nothing, and it has only a few statements.
 
 use fixedbitset::FixedBitSet;
@@ -34,7 +34,7 @@ pub(super) struct Classified {
 
 /// What the statements of one element show.
 #[derive(Default)]
-struct Shape {
+struct Signs {
     /// How many statements it has, other than identity links.
     statements: usize,
     has_name: bool,
@@ -42,18 +42,18 @@ struct Shape {
     has_structural_type: bool,
 }
 
-fn shape(shard: &Shard, terms: &SourceTerms, element: ResourceId) -> Result<Shape> {
-    let mut shape = Shape::default();
+fn signs(shard: &Shard, terms: &SourceTerms, element: ResourceId) -> Result<Signs> {
+    let mut signs = Signs::default();
     for statement in shard.statements_of(element)? {
         let role = terms.roles[statement.predicate.index()];
         let object = shard.as_resource(statement.object);
-        shape.statements += usize::from(role != Role::Identity);
-        shape.has_name |= role.is_naming() || role == Role::Identity;
-        shape.has_literal |= object.is_none();
-        shape.has_structural_type |= statement.is_rdf_type()
+        signs.statements += usize::from(role != Role::Identity);
+        signs.has_name |= role.is_naming() || role == Role::Identity;
+        signs.has_literal |= object.is_none();
+        signs.has_structural_type |= statement.is_rdf_type()
             && object.is_some_and(|class| terms.structural_types.binary_search(&class).is_ok());
     }
-    Ok(shape)
+    Ok(signs)
 }
 
 pub(super) fn classify(inputs: &SchemaInputs<'_>, terms: &[SourceTerms]) -> Result<Classified> {
@@ -64,17 +64,17 @@ pub(super) fn classify(inputs: &SchemaInputs<'_>, terms: &[SourceTerms]) -> Resu
     let mut named = FixedBitSet::with_capacity(count);
     let mut structural = vec![0_u32; count.div_ceil(32)];
     let mut mark = |node: NodeId| structural[node.index() / 32] |= 1 << (node.0 % 32);
-    // A name in any source makes a node a thing, so names are settled before shapes are looked at.
+    // A name in any source makes a node a thing, so names are settled before the other signs are looked at.
     let mut nameless = FixedBitSet::with_capacity(count);
     for (source, (shard, terms)) in sources() {
         for element in (0..shard.elements()).map(ResourceId) {
-            let shape = shape(shard, terms, element)?;
+            let signs = signs(shard, terms, element)?;
             let node = node_of(source, element)?;
-            if shape.has_structural_type {
+            if signs.has_structural_type {
                 mark(node);
-            } else if shape.has_name {
+            } else if signs.has_name {
                 named.insert(node.index());
-            } else if shape.statements > 0 {
+            } else if signs.statements > 0 {
                 nameless.insert(graph.numbering.element(source, element).index());
             }
         }
@@ -89,14 +89,14 @@ pub(super) fn classify(inputs: &SchemaInputs<'_>, terms: &[SourceTerms]) -> Resu
             if named.contains(node.index()) {
                 continue;
             }
-            let shape = shape(shard, terms, element)?;
+            let signs = signs(shard, terms, element)?;
             let telling_iri = shard
                 .resource(element)?
                 .into_iri()
                 .filter(|iri| !is_opaque(iri));
             match telling_iri {
-                None if shape.statements.max(graph.degree(node)?) <= MAX_STATEMENTS => mark(node),
-                Some(iri) if shape.has_literal => {
+                None if signs.statements.max(graph.degree(node)?) <= MAX_STATEMENTS => mark(node),
+                Some(iri) if signs.has_literal => {
                     analyser.mentions(&local_name(&iri), |word, _| {
                         unnamed.push((word.to_owned(), id))
                     });

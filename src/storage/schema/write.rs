@@ -8,62 +8,30 @@ use itertools::Itertools;
 use super::collect::{Facts, ancestors, collect};
 use super::namespaces::namespaces;
 use super::nodes::{SourceTerms, classify};
-use super::{SchemaEntry, Traits, Wording};
+use super::{SchemaEntry, SchemaInputs, Traits, Wording};
 use crate::base::error::{Error, Result};
 use crate::base::ids::ResourceId;
-use crate::language::lexicon::{Lexicon, Role};
 use crate::language::text::{is_opaque, local_name, name_words, without_code};
-use crate::settings::config::GraphSettings;
-use crate::storage::graph::Graph;
 use crate::storage::shard::Shard;
 use crate::storage::store::{Array, Dictionary, FileWriter, Texts};
 
 /// A term has at most this many wordings of its own.
 const MAX_WORDINGS: usize = 12;
 
-/// All that a schema is made from.
-pub(crate) struct SchemaInputs<'a> {
-    /// The shards, in the order of their sources.
-    pub shards: &'a [&'a Shard],
-    pub graph: &'a Graph,
-    pub settings: &'a GraphSettings,
-    pub lexicon: &'a Lexicon,
-}
-
-impl SchemaInputs<'_> {
-    /// The role of a predicate under both the lexicon and the setting `name_predicates`. A user who
-    /// sets that list wants those names shown, so the lexicon's other names are then only aliases.
-    pub(super) fn role(&self, iri: &str, ancestors: &[&str]) -> Role {
-        let is_listed = |iri: &str| {
-            self.settings
-                .name_predicates
-                .iter()
-                .any(|listed| listed == iri)
-        };
-        match self.lexicon.role(iri, ancestors) {
-            role if is_listed(iri) => role.min(Role::Name),
-            Role::Other if ancestors.iter().any(|iri| is_listed(iri)) => Role::Name,
-            role if role.is_naming() && !self.settings.has_default_names() => Role::Alias,
-            role => role,
-        }
-    }
-
-    /// The phrases of a term: its local name, and its labels in the preferred languages.
-    fn phrases(&self, iri: &str, facts: &Facts) -> Vec<Vec<String>> {
-        let known_languages = self.settings.languages.len();
-        let labels = facts.labels.iter().enumerate();
-        let labels = labels.filter(|&(index, label)| index == 0 || label.0 <= known_languages);
-        let local =
-            (!is_opaque(iri) || facts.labels.is_empty()).then(|| name_words(&local_name(iri)));
-        let phrases = local
-            .into_iter()
-            .chain(labels.map(|(_, label)| name_words(&label.2)));
-        phrases
-            .filter(|words| !words.is_empty())
-            .unique()
-            .take(MAX_WORDINGS)
-            .collect()
-    }
+/// The phrases of a term: its local name, and its labels in the preferred languages.
+fn phrases(inputs: &SchemaInputs<'_>, iri: &str, facts: &Facts) -> Vec<Vec<String>> {
+    let known_languages = inputs.settings.languages.len();
+    let labels = facts.labels.iter().enumerate();
+    let labels = labels.filter(|&(index, label)| index == 0 || label.0 <= known_languages);
+    let local = (!is_opaque(iri) || facts.labels.is_empty()).then(|| name_words(&local_name(iri)));
+    let phrases = local
+        .into_iter()
+        .chain(labels.map(|(_, label)| name_words(&label.2)));
+    phrases
+        .filter(|words| !words.is_empty())
+        .unique()
+        .take(MAX_WORDINGS)
+        .collect()
 }
 
 /// Writes the schema file, and returns its size.
@@ -152,7 +120,7 @@ fn describe_terms(
 ) -> Vec<(SchemaEntry, Traits)> {
     let phrases = facts
         .iter()
-        .map(|(iri, facts)| inputs.phrases(iri, facts))
+        .map(|(iri, facts)| phrases(inputs, iri, facts))
         .collect_vec();
     let stems_of = |phrases: &Vec<Vec<String>>| {
         phrases

@@ -1,16 +1,12 @@
 //! Collects a source's triples while they are parsed, with each term replaced by a number.
 
-use std::path::Path;
-
 use oxrdf::vocab::xsd;
 use oxrdf::{LiteralRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 
 use super::interner::Interner;
-use super::tables::Tables;
-use super::{Shard, ShardCounts, ShardSettings, write};
+use super::{ScannedTriples, ShardSettings, TripleSink};
 use crate::base::error::{Error, Result};
 use crate::language::text::loose;
-use crate::storage::shard::{ScannedTriples, TripleSink};
 use crate::storage::store::Buffer;
 
 /// The most triples in one source. A triple brings at most two new terms, so every term's number
@@ -79,18 +75,11 @@ impl ShardBuilder {
         })
     }
 
-    /// Writes the shard to a new file. If `old` is given, the unchanged parts of its summary are
-    /// reused.
-    pub(crate) fn write(
-        mut self,
-        settings: &ShardSettings,
-        old: Option<&Shard>,
-        path: &Path,
-    ) -> Result<ShardCounts> {
+    /// Frees what only the adding of terms needs.
+    pub(super) fn close(&mut self) {
         self.iris.close();
         self.literals.close();
         self.blanks_of_file.close();
-        write::write(&Tables::new(self, settings), settings.alpha, old, path)
     }
 
     pub(super) fn blank_count(&self) -> u32 {

@@ -1,17 +1,16 @@
 //! The summary graph of a source: its classes, and the predicates that link their members
 //! (Tran, Wang, Rudolph and Cimiano, definition 4).
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
 use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::tables::Tables;
-use super::{Shard, Statement, role};
+use super::{Statement, role};
 use crate::base::error::Result;
 use crate::base::ids::{PredicateId, ResourceId, TermId};
-use crate::storage::store::{Array, FileWriter};
+use crate::storage::store::{Array, FileWriter, MappedFile};
 
 const TYPES: &str = "classes.types";
 const EDGES: &str = "classes.edges";
@@ -24,7 +23,7 @@ pub(crate) struct Classes {
     /// The id of the first element of each class, followed by the number of elements.
     starts: Vec<u32>,
     /// Sorted rows of a type, a class, and the number of the class's members that have the type.
-    types: Vec<[u32; 3]>,
+    pub(super) types: Vec<[u32; 3]>,
     /// Sorted rows of a predicate, the subject's class, the object's class, and the number of such
     /// triples.
     edges: Vec<[u32; 4]>,
@@ -40,19 +39,19 @@ pub(crate) struct ClassEdge {
 }
 
 /// Counts the triples of a source's elements, to make the rows of [`Classes`].
-struct ClassCounter<'a> {
+pub(super) struct ClassCounter<'a> {
     starts: &'a [u32],
     types: HashMap<[u32; 2], u32>,
     edges: HashMap<[u32; 3], u32>,
 }
 
 /// Returns the class whose range of ids contains `element`.
-fn class_in(starts: &[u32], element: u32) -> u32 {
+pub(super) fn class_in(starts: &[u32], element: u32) -> u32 {
     starts.partition_point(|&start| start <= element) as u32 - 1
 }
 
 impl<'a> ClassCounter<'a> {
-    fn new(starts: &'a [u32]) -> Self {
+    pub(super) fn new(starts: &'a [u32]) -> Self {
         Self {
             starts,
             types: HashMap::default(),
@@ -62,7 +61,7 @@ impl<'a> ClassCounter<'a> {
 
     /// Counts a triple whose subject is in `class`. `is_iri` tells whether the object is an IRI,
     /// and is called only for `rdf:type`.
-    fn add(&mut self, class: u32, statement: Statement, is_iri: impl FnOnce() -> bool) {
+    pub(super) fn add(&mut self, class: u32, statement: Statement, is_iri: impl FnOnce() -> bool) {
         let object = statement.object.0;
         if statement.is_rdf_type() && is_iri() {
             *self.types.entry([object, class]).or_default() += 1;
@@ -78,7 +77,7 @@ impl<'a> ClassCounter<'a> {
             .or_default() += 1;
     }
 
-    fn finish(self) -> Classes {
+    pub(super) fn finish(self) -> Classes {
         let types = self.types.into_iter();
         let edges = self.edges.into_iter();
         Classes {
@@ -122,42 +121,18 @@ impl Classes {
         Array::write(file, EDGES, classes.edges.as_flattened())
     }
 
-    fn read(shard: &Shard) -> Result<Self> {
-        if !shard.file.has(EDGES) {
-            return Self::derive(shard);
+    /// Reads the summary graph from a shard's file. The format allows a shard not to store it.
+    pub(super) fn read(file: &MappedFile, starts: &[u32]) -> Result<Option<Self>> {
+        if !file.has(EDGES) {
+            return Ok(None);
         }
-        Ok(Self {
-            starts: shard.class_starts()?.to_vec(),
-            types: Array::open(&shard.file, TYPES)?
-                .all()?
-                .as_chunks()
-                .0
-                .to_vec(),
-            edges: Array::open(&shard.file, EDGES)?
-                .all()?
-                .as_chunks()
-                .0
-                .to_vec(),
-        })
-    }
-
-    /// Computes the summary graph from the shard's triples. The format allows a shard not to store
-    /// it.
-    pub(super) fn derive(shard: &Shard) -> Result<Self> {
-        let mut counter = ClassCounter::new(shard.class_starts()?);
-        let is_iri = |term| {
-            let position = shard
-                .as_resource(term)
-                .and_then(|id| shard.position(id).ok());
-            position.is_some_and(|position| position < shard.iris.len())
-        };
-        for subject in 0..shard.elements() {
-            let class = class_in(counter.starts, subject);
-            for statement in shard.statements_of(ResourceId(subject))? {
-                counter.add(class, statement, || is_iri(statement.object));
-            }
-        }
-        Ok(counter.finish())
+        let types = Array::open(file, TYPES)?;
+        let edges = Array::open(file, EDGES)?;
+        Ok(Some(Self {
+            starts: starts.to_vec(),
+            types: types.all()?.as_chunks().0.to_vec(),
+            edges: edges.all()?.as_chunks().0.to_vec(),
+        }))
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -194,22 +169,6 @@ impl Classes {
                 to: (to != NOT_A_LINK).then_some(to as usize),
                 triples: triples.into(),
             })
-    }
-
-    /// Returns the type that defines each class, or `None` for the class of untyped elements. It is
-    /// chosen as when the shard was built: the type with the most instances, and then the first
-    /// IRI.
-    pub(crate) fn principal_types(&self, shard: &Shard) -> Result<Vec<Option<ResourceId>>> {
-        let mut best = vec![None; self.len()];
-        for rows in self.types.chunk_by(|a, b| a[0] == b[0]) {
-            let type_id = ResourceId(rows[0][0]);
-            let instances: u32 = rows.iter().map(|row| row[2]).sum();
-            let rank = Some((instances, Reverse(shard.position(type_id)?), type_id));
-            for row in rows {
-                best[row[1] as usize] = rank.max(best[row[1] as usize]);
-            }
-        }
-        Ok(best.into_iter().map(|best| Some(best?.2)).collect())
     }
 
     /// Returns the member range of each class in which some element has a type, and whether all its
@@ -259,60 +218,5 @@ impl Classes {
         links.map(|&[predicate, from, to, count]| {
             (from as usize, PredicateId(predicate), to as usize, count)
         })
-    }
-}
-
-impl Shard {
-    pub(crate) fn classes(&self) -> Result<&Classes> {
-        self.classes
-            .get_or_init(|| Classes::read(self))
-            .as_ref()
-            .map_err(Clone::clone)
-    }
-
-    /// Returns the subject and the object of the first of an edge's triples.
-    pub(crate) fn first_triple(&self, edge: &ClassEdge) -> Result<Option<(ResourceId, TermId)>> {
-        let classes = self.classes()?;
-        let is_of_edge = |it: &Statement| {
-            it.predicate == edge.predicate
-                && it.is_link().then(|| classes.of(ResourceId(it.object.0))) == edge.to
-        };
-        for subject in classes.members(edge.from).map(ResourceId) {
-            if let Some(statement) = self.statements_of(subject)?.find(is_of_edge) {
-                return Ok(Some((subject, statement.object)));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Returns the elements that have a type, in ascending order.
-    pub(crate) fn instances(&self, type_id: ResourceId) -> Result<Vec<ResourceId>> {
-        self.first_instances(type_id, usize::MAX)
-    }
-
-    /// Returns the first `limit` of [`Self::instances`].
-    pub(crate) fn first_instances(
-        &self,
-        type_id: ResourceId,
-        limit: usize,
-    ) -> Result<Vec<ResourceId>> {
-        let mut instances = Vec::new();
-        for (members, all_have_type) in self.classes()?.with_type(type_id) {
-            for member in members.map(ResourceId) {
-                if instances.len() == limit {
-                    return Ok(instances);
-                }
-                if all_have_type || self.has_type(member, type_id)? {
-                    instances.push(member);
-                }
-            }
-        }
-        Ok(instances)
-    }
-
-    pub(crate) fn has_type(&self, element: ResourceId, type_id: ResourceId) -> Result<bool> {
-        Ok(self
-            .statements_between(element, type_id.into())?
-            .any(|statement| statement.is_rdf_type()))
     }
 }

@@ -145,7 +145,7 @@ fn the_stored_summary_graph_is_the_one_derived_from_the_triples() {
                 .shard(&settings);
         assert_eq!(
             *shard.classes().unwrap(),
-            Classes::derive(&shard).unwrap(),
+            shard.derive_classes().unwrap(),
             "seed {seed}"
         );
     }

@@ -4,35 +4,10 @@ use std::ops::Range;
 
 use oxrdf::{BlankNodeRef, Literal, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TripleRef};
 
-use super::{Resource, Shard, role};
+use super::{Resource, Shard, Statement, TripleSink, role};
 use crate::base::error::Result;
 use crate::base::ids::{PredicateId, ResourceId, TermId};
-use crate::storage::shard::TripleSink;
 use crate::storage::store::TextReader;
-
-/// The predicate and object of a triple whose subject the caller knows.
-#[derive(Clone, Copy)]
-pub(crate) struct Statement {
-    pub predicate: PredicateId,
-    pub object: TermId,
-    pub(super) roles: u8,
-}
-
-impl Statement {
-    /// Returns whether the triple is a link, provided that its subject is an element.
-    pub(crate) fn is_link(&self) -> bool {
-        self.roles & role::LINK != 0
-    }
-
-    pub(super) fn is_name(&self) -> bool {
-        self.roles & role::NAME != 0
-    }
-
-    /// Returns whether the predicate is `rdf:type`.
-    pub(crate) fn is_rdf_type(&self) -> bool {
-        self.roles & role::TYPE != 0
-    }
-}
 
 /// Reads literals. It is fastest in the order of their ids, because it keeps the last block
 /// decompressed.

@@ -7,31 +7,35 @@ use xxhash_rust::xxh3::Xxh3;
 use super::interner::inverse_permutation;
 use super::mentions::Mentions;
 use super::tables::Tables;
-use super::{Classes, Shard, ShardCounts, summary};
+use super::{Classes, Shard, ShardBuilder, ShardCounts, ShardSettings, summariser};
 use crate::base::error::Result;
 use crate::storage::store::{Array, Buffer, Dictionary, FileWriter, Packed, Texts};
 
-/// Writes a shard to `path`. `alpha` is the radius of the summary's partitions, and `old` is the
-/// source's previous shard, whose unchanged partitions are reused.
-pub(super) fn write(
-    tables: &Tables,
-    alpha: u8,
-    old: Option<&Shard>,
-    path: &Path,
-) -> Result<ShardCounts> {
-    let mut file = FileWriter::create(path)?;
-    write_terms(&mut file, tables)?;
-    write_triples(&mut file, tables)?;
-    Mentions::write(&mut file, tables)?;
-    Classes::write(&mut file, tables)?;
-    file.json("elements", &tables.elements())?;
-    Ok(ShardCounts {
-        summary: summary::summarise(&mut file, tables, alpha, old)?,
-        triples: tables.triples.len() as u64,
-        elements: tables.elements(),
-        links: tables.links().count() as u64,
-        bytes: file.finish()?,
-    })
+impl ShardBuilder {
+    /// Writes the shard to a new file. If the source's `old` shard is given, the unchanged parts of its
+    /// summary are reused.
+    pub(crate) fn write(
+        mut self,
+        settings: &ShardSettings,
+        old: Option<&Shard>,
+        path: &Path,
+    ) -> Result<ShardCounts> {
+        self.close();
+        let tables = &Tables::new(self, settings);
+        let mut file = FileWriter::create(path)?;
+        write_terms(&mut file, tables)?;
+        write_triples(&mut file, tables)?;
+        Mentions::write(&mut file, tables)?;
+        Classes::write(&mut file, tables)?;
+        file.json("elements", &tables.elements())?;
+        Ok(ShardCounts {
+            summary: summariser::summarise(&mut file, tables, settings.alpha, old)?,
+            triples: tables.triples.len() as u64,
+            elements: tables.elements(),
+            links: tables.links().count() as u64,
+            bytes: file.finish()?,
+        })
+    }
 }
 
 /// Writes the IRIs, predicates and literals, and the columns that map positions to ids and back.

@@ -17,20 +17,20 @@ mod parcels;
 mod secret;
 mod wire;
 
-pub(crate) use door::{Door, Invitation};
-pub(crate) use gather::{check_address, gather};
-pub(crate) use network::Network;
-pub(crate) use parcels::ParcelWriter;
+pub(super) use door::{Door, Invitation};
+pub(super) use gather::{check_address, gather};
+pub(super) use network::Network;
+pub(super) use parcels::ParcelWriter;
 pub use secret::ClusterSecret;
 
 use crate::base::error::{Error, ErrorKind};
 
 /// The number of a peer. The workers follow the coordinator, in the order in which they were named.
-pub(crate) type Peer = usize;
-pub(crate) const COORDINATOR: Peer = 0;
+pub(super) type Peer = usize;
+pub(super) const COORDINATOR: Peer = 0;
 
 /// Returns the error for something that a peer has sent, and that no keyroute of this version sends.
-pub(crate) fn malformed(what: &str) -> Error {
+pub(super) fn malformed(what: &str) -> Error {
     Error::new(
         ErrorKind::Io,
         format_args!(

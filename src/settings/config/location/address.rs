@@ -8,6 +8,7 @@ use url::{Position, Url};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::template::Template;
+use super::urls::{extend_path, web_url};
 use crate::base::error::Result;
 use crate::base::secret::{self, Credentials, Secrecy};
 
@@ -180,20 +181,6 @@ impl fmt::Display for Address {
 impl fmt::Debug for Address {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, formatter)
-    }
-}
-
-pub(super) fn web_url(text: &str) -> Result<Url, String> {
-    let url = Url::parse(text).map_err(|cause| format!("bad URL ({cause}); correct it"))?;
-    match url.scheme() {
-        "http" | "https" => Ok(url),
-        _ => Err("bad URL; begin it with http:// or https://".to_owned()),
-    }
-}
-
-pub(super) fn extend_path(url: &mut Url, segments: &[impl AsRef<str>]) {
-    if let (Ok(mut path), false) = (url.path_segments_mut(), segments.is_empty()) {
-        path.pop_if_empty().extend(segments);
     }
 }
 

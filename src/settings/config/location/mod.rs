@@ -2,6 +2,7 @@
 
 mod address;
 mod template;
+mod urls;
 
 use std::path::{Path, PathBuf};
 

@@ -4,9 +4,10 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use serde::{Deserialize, Serialize};
 use url::{Position, Url};
 
-use super::address::{extend_path, web_url};
+use super::urls::{extend_path, web_url};
 use crate::base::error::{Error, Result};
-use crate::base::secret::{self, Credentials, variables};
+use crate::base::secret::{self, Credentials};
+use crate::settings::config::variables;
 
 // These would end a value early in each part of a URL. A `%` stays, as a value may be encoded already.
 const IN_PATH: &AsciiSet = &CONTROLS.add(b'#');

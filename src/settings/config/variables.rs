@@ -6,13 +6,13 @@ use std::fmt::Display;
 use crate::base::error::{Error, Result};
 
 /// Whether each `${` in `template` is closed.
-pub(crate) fn is_well_formed(template: &str) -> bool {
+pub(super) fn is_well_formed(template: &str) -> bool {
     template.split("${").skip(1).all(|rest| rest.contains('}'))
 }
 
 /// Returns `template` with each variable replaced by what `replace` makes of its name. That is also
 /// given the text that has been made so far.
-pub(crate) fn substitute(
+pub(super) fn substitute(
     template: &str,
     mut replace: impl FnMut(&str, &str) -> Result<String>,
 ) -> Result<String> {
@@ -26,7 +26,7 @@ pub(crate) fn substitute(
 }
 
 /// The value of the variable `name`, which `user` needs.
-pub(crate) fn value_of(name: &str, user: impl Display) -> Result<String> {
+pub(super) fn value_of(name: &str, user: impl Display) -> Result<String> {
     let value = env::var(name).unwrap_or_default();
     match value.trim() {
         "" => Err(Error::input(format_args!(

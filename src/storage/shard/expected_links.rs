@@ -3,10 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cell, PartitionId};
+use super::{Cell, PartitionId, Resource, Shard};
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
-use crate::storage::shard::{Resource, Shard};
 use crate::storage::store::Packed;
 
 /// What to ask an endpoint for, and what it should return. Blank nodes are left out, because a

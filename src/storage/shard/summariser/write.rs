@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::SummarySize;
 use super::forest::{Forest, TreeId};
 use super::partition::{Links, Member, Partitions};
 use crate::base::error::Result;
+use crate::storage::shard::SummarySize;
 use crate::storage::store::{Array, Buffer, FileWriter, Packed};
 
 /// Writes all sections of the summary, and returns its size.

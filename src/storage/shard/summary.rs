@@ -1,10 +1,50 @@
-//! Reads a summary from the mapped shard file. The parent module defines the terms.
+//! The type-based summary of a source: Le, Li, Kementsietsidis and Duan, "Scalable Keyword Search
+//! on Large RDF Data", section 5.
+//!
+//! The links are divided into *partitions*, each a small neighbourhood of a root node. A node in
+//! several partitions is a *portal*. A partition is unfolded into its *covering tree* of classes
+//! and predicates. Removing the redundant branches gives its *core*, which maps into one of a few
+//! *summary trees*.
+//!
+//! The members of a partition that map to the same node of the summary tree, and are equally far
+//! from the root, form a *cell*. The cells and the links between them are the partition's *shape*.
+//! A shape is a homomorphic image of the partition, so its distances are lower bounds (Lemma 5).
 
 use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
 use crate::storage::store::{Array, MappedFile, Packed, Section};
+
+/// How large a summary is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[non_exhaustive]
+pub struct SummarySize {
+    /// The number of partitions, which are the neighbourhoods that the links are divided into.
+    pub partitions: u64,
+    /// The number of partitions that the last change to their source did not touch.
+    pub carried_over: u64,
+    /// The number of nodes that are in more than one partition.
+    pub portals: u64,
+    /// The number of summary trees. Every partition's covering tree maps into one of them.
+    pub trees: u64,
+    /// The size on disk in bytes, including the partitions' links.
+    pub bytes: u64,
+}
+
+impl std::iter::Sum for SummarySize {
+    fn sum<I: Iterator<Item = Self>>(sizes: I) -> Self {
+        sizes.fold(Self::default(), |a, b| Self {
+            partitions: a.partitions + b.partitions,
+            carried_over: a.carried_over + b.carried_over,
+            portals: a.portals + b.portals,
+            trees: a.trees + b.trees,
+            bytes: a.bytes + b.bytes,
+        })
+    }
+}
 
 /// The number of a partition within its shard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,10 +80,6 @@ impl LocatedCell {
 }
 
 /// The summary of a shard, and the links of its partitions.
-///
-/// A *partition* is a small neighbourhood of a root node, and each link is in exactly one. A
-/// *portal* is a node in several partitions. A *cell* is a group of a partition's members that the
-/// summary does not tell apart, and a *shape* is the graph of a partition's cells.
 pub(crate) struct Summary {
     /// For each node, its first membership.
     membership_starts: Packed,

@@ -8,7 +8,7 @@ use super::*;
 use crate::base::ids::ResourceId;
 use crate::index::testing::{FAR, Source, distances};
 use crate::settings::config::GraphSettings;
-use crate::storage::shard::{Shard, ShardSettings};
+use crate::storage::shard::{Cell, Shard, ShardSettings};
 
 fn settings(alpha: u8) -> ShardSettings {
     ShardSettings::new(&GraphSettings {

@@ -7,11 +7,10 @@ use std::collections::BTreeSet;
 
 use super::forest::{Forest, TreeId};
 use super::partition::{Links, Member, Partition, Partitions};
-use super::{Cell, Summary};
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
 use crate::storage::shard::tables::Tables;
-use crate::storage::shard::{Shard, interner};
+use crate::storage::shard::{Cell, Shard, Summary, interner};
 use crate::storage::store::{Buffer, Dictionary, Packed};
 
 /// Maps the numbers of the old shard to those of the new one. What no longer exists maps to `None`.

@@ -1,0 +1,34 @@
+//! What a schema is made from, and the role that this gives a predicate.
+
+use crate::language::lexicon::{Lexicon, Role};
+use crate::settings::config::GraphSettings;
+use crate::storage::graph::Graph;
+use crate::storage::shard::Shard;
+
+/// All that a schema is made from.
+pub(crate) struct SchemaInputs<'a> {
+    /// The shards, in the order of their sources.
+    pub shards: &'a [&'a Shard],
+    pub graph: &'a Graph,
+    pub settings: &'a GraphSettings,
+    pub lexicon: &'a Lexicon,
+}
+
+impl SchemaInputs<'_> {
+    /// The role of a predicate under both the lexicon and the setting `name_predicates`. A user who
+    /// sets that list wants those names shown, so the lexicon's other names are then only aliases.
+    pub(super) fn role(&self, iri: &str, ancestors: &[&str]) -> Role {
+        let is_listed = |iri: &str| {
+            self.settings
+                .name_predicates
+                .iter()
+                .any(|listed| listed == iri)
+        };
+        match self.lexicon.role(iri, ancestors) {
+            role if is_listed(iri) => role.min(Role::Name),
+            Role::Other if ancestors.iter().any(|iri| is_listed(iri)) => Role::Name,
+            role if role.is_naming() && !self.settings.has_default_names() => Role::Alias,
+            role => role,
+        }
+    }
+}
