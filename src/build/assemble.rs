@@ -83,7 +83,7 @@ impl<'a> Assembly<'a> {
         let numbering = Numbering::new(shards)?;
         let graph_path = folder.join(GRAPH_FILE);
         let database = DatabaseWriter::create(&folder.join(DATABASE_FOLDER))?;
-        let budget = self.config.index.pair_budget;
+        let budget = self.config.pair_budget;
         let d_max = self.config.graph.d_max;
         let mut words = WordList::new(budget);
         let vocabulary_path = folder.join(VOCABULARY_FILE);

@@ -30,27 +30,21 @@ pub fn changed_sources(options: &BuildOptions) -> Result<Vec<String>> {
         return Ok(Vec::new());
     };
     let stamps: BTreeMap<String, Stamps> = folder.stamps();
-    let digests: BTreeMap<_, _> = manifest
-        .contents
-        .members
-        .iter()
-        .map(|member| (&member.origin, member.shard.digest))
-        .collect();
+    let members = manifest.contents.members.iter();
+    let digests = BTreeMap::from_iter(members.map(|it| (&it.origin, it.shard.digest)));
+    let no_stamps = Stamps::new();
     let changed = config.sources.iter().filter(|source| {
+        let Some((record, &digest)) = manifest.source(&source.name).zip(digests.get(&source.name))
+        else {
+            return false;
+        };
         // A source that failed has its error to show, which says more.
-        let is_same_source = manifest.source(&source.name).is_some_and(|record| {
-            record.definition == definition(source) && record.error.is_none()
-        });
-        let indexed = digests
-            .get(&source.name)
-            .filter(|&&digest| is_same_source && digest != 0);
-        let no_stamps = Stamps::new();
-        let stamps = stamps.get(&source.name).unwrap_or(&no_stamps);
+        let is_comparable =
+            record.definition == definition(source) && record.error.is_none() && digest != 0;
         // A dump that was rolled back is known, and would not be indexed.
-        let rejected = manifest.source(&source.name).and_then(|it| it.rejected);
-        indexed.is_some_and(|&digest| {
-            crawl::has_local_changes(source, stamps, rejected.map_or(digest, |it| it.digest))
-        })
+        let known = record.rejected.map_or(digest, |it| it.digest);
+        let stamps = stamps.get(&source.name).unwrap_or(&no_stamps);
+        is_comparable && crawl::has_local_changes(source, stamps, known)
     });
     Ok(changed.map(|source| source.name.clone()).collect())
 }

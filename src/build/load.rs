@@ -1,7 +1,7 @@
 //! Gets a shard for each source: a new one if its dump has changed, and otherwise the one it had.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use rayon::ThreadPool;
 use rayon::prelude::*;
@@ -13,6 +13,7 @@ use super::part::Part;
 use super::previous::PreviousGeneration;
 use super::saved::SavedShards;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::panics::lock;
 use crate::base::progress::{self, Progress, Stage};
 use crate::fetch::crawl::{self, Dump, Known, Site};
 use crate::settings::config::{Config, Source};
@@ -72,7 +73,6 @@ impl Loader<'_> {
         let results: Vec<OnceLock<Result<LoadedSource>>> =
             sources.iter().map(|_| OnceLock::new()).collect();
         let waiting = Mutex::new(Vec::new());
-        let waiting = || waiting.lock().unwrap_or_else(PoisonError::into_inner);
         let load = |source, dump| {
             progress::check_stop(self.progress)?;
             let identified = new_shards::identify(source, dump, self.draft, self.progress);
@@ -82,7 +82,7 @@ impl Loader<'_> {
         // parsing a large dump while the others are idle.
         let load_largest = || {
             let next = {
-                let mut waiting = waiting();
+                let mut waiting = lock(&waiting);
                 waiting.sort_by_key(|(_, dump): &(usize, Result<Dump>)| {
                     dump.as_ref().map_or(0, Dump::bytes)
                 });
@@ -100,7 +100,7 @@ impl Loader<'_> {
                 self.draft,
                 self.progress,
                 &|index, dump| {
-                    waiting().push((index, dump));
+                    lock(&waiting).push((index, dump));
                     scope.spawn(|_| load_largest());
                 },
             )

@@ -208,10 +208,11 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             memory: options.memory,
             kept: generation_to_keep(&previous, is_change, &lock)?,
         };
-        lock.publish(&manifest, Some(draft).filter(|_| published))?;
         if published {
-            // A failure to clean up does not undo the build. The next build tries again, and reports it.
-            let _ = lock.remove_unread(&manifest.generations());
+            manifest.publish(draft, &lock)?;
+        } else {
+            drop(draft);
+            lock.publish(&manifest, None)?;
         }
     }
     saved.clear(|name| {

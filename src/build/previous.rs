@@ -161,7 +161,7 @@ impl PreviousGeneration {
     /// Whether the generation was built with the settings of `config`.
     pub(super) fn follows(&self, config: &Config) -> bool {
         self.contents().is_some_and(|contents| {
-            contents.graph == config.graph && contents.pair_budget == config.index.pair_budget
+            contents.graph == config.graph && contents.pair_budget == config.pair_budget
         })
     }
 

@@ -104,9 +104,7 @@ fn restore(folder: &Folder) -> Result<RollbackReport> {
         kept: current.keep(&lock)?,
         ..published.clone()
     };
-    lock.publish(&manifest, Some(draft))?;
-    // A failure to clean up does not undo the rollback. The next build tries again, and reports it.
-    let _ = lock.remove_unread(&manifest.generations());
+    manifest.publish(draft, &lock)?;
     Ok(RollbackReport {
         generation,
         restored,

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::base::error::Result;
-use crate::language::text::{local_name, loose_prefix};
-use crate::settings::config::{Config, ListedTerm};
+use crate::language::text::local_name;
+use crate::settings::config::{Config, GraphSettings, ListedTerm, nearest};
 use crate::storage::manifest::Member;
 use crate::storage::shard::Shard;
 
@@ -21,9 +21,10 @@ pub(super) fn warnings(config: &Config, members: &[Member], folder: &Path) -> Re
         for (term, meant) in std::mem::take(&mut unmatched) {
             if !term.is_node_prefix() {
                 if !term.iris.iter().any(|iri| predicates.contains(iri)) {
-                    unmatched.push((term, meant.or_else(|| similar(term, &predicates))));
+                    let known = Vec::from_iter(meant.iter().chain(&predicates));
+                    unmatched.push((term, similar(term, &known)));
                 }
-            } else if !has_node(&shard, term, config.graph.loose_identity)? {
+            } else if !has_node(&shard, term, &config.graph)? {
                 unmatched.push((term, None));
             }
         }
@@ -33,14 +34,10 @@ pub(super) fn warnings(config: &Config, members: &[Member], folder: &Path) -> Re
 }
 
 /// Whether an IRI of the shard starts with one of the term's.
-fn has_node(shard: &Shard, term: &ListedTerm, is_loose: bool) -> Result<bool> {
+fn has_node(shard: &Shard, term: &ListedTerm, graph: &GraphSettings) -> Result<bool> {
     let mut is_found = false;
     for prefix in &term.iris {
-        let prefix = if is_loose {
-            loose_prefix(prefix)
-        } else {
-            prefix.clone()
-        };
+        let prefix = graph.stored_prefix(prefix);
         shard.iris.scan(&prefix, |_, first| {
             is_found |= first.starts_with(&prefix);
             Ok(false)
@@ -49,12 +46,13 @@ fn has_node(shard: &Shard, term: &ListedTerm, is_loose: bool) -> Result<bool> {
     Ok(is_found)
 }
 
-/// A predicate with the term's local name, or with one that differs from it by a slip.
-fn similar(term: &ListedTerm, predicates: &[String]) -> Option<String> {
-    let name = term.typed.rsplit(['/', '#', ':']).next()?.to_lowercase();
-    let edits = |iri: &&String| strsim::osa_distance(&name, &local_name(iri).to_lowercase());
-    let nearest = predicates.iter().min_by_key(edits);
-    nearest.filter(|iri| edits(iri) <= name.len() / 4).cloned()
+/// The predicate whose local name the term's is most likely a typo of.
+fn similar(term: &ListedTerm, predicates: &[&String]) -> Option<String> {
+    let typed = term.typed.rsplit(['/', '#', ':']).next()?;
+    let names = Vec::from_iter(predicates.iter().map(|iri| local_name(iri)));
+    let meant = nearest(typed, names.iter().map(AsRef::as_ref))?;
+    let position = names.iter().position(|name| name == meant)?;
+    Some(predicates[position].clone())
 }
 
 fn warning(term: &ListedTerm, meant: Option<String>) -> String {

@@ -16,7 +16,7 @@ use crate::storage::history::{Baseline, LastChange, RejectedDump};
 use crate::storage::kerg::{PairSizes, Patch, Postings};
 use crate::storage::shard::ShardCounts;
 use crate::storage::status::{DiskSizes, SourceStatus, Status};
-use crate::storage::store::{Database, DatabaseFile, Folder};
+use crate::storage::store::{Database, DatabaseFile, Draft, Folder, WriteLock};
 
 pub(crate) const GRAPH_FILE: &str = "graph";
 pub(crate) const VOCABULARY_FILE: &str = "words";
@@ -180,6 +180,14 @@ impl Manifest {
     /// Returns the numbers of the generations that must stay on disk.
     pub(crate) fn generations(&self) -> Vec<u64> {
         Vec::from_iter(self.kept.into_iter().chain([self.contents.number]))
+    }
+
+    /// Publishes this manifest with its new generation, and removes those that it does not need.
+    pub(crate) fn publish(&self, draft: Draft, lock: &WriteLock) -> Result<()> {
+        lock.publish(self, Some(draft))?;
+        // A failure to clean up does not undo the change. The next build tries again, and reports it.
+        let _ = lock.remove_unread(&self.generations());
+        Ok(())
     }
 
     pub(crate) fn source(&self, name: &str) -> Option<&SourceRecord> {

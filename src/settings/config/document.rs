@@ -182,6 +182,20 @@ impl<'a> Table<'a> {
         })
     }
 
+    /// Reads the value under `key`, if there is one.
+    pub(super) fn read<T>(
+        &self,
+        key: &'a str,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// Reads a switch that is off by default.
+    pub(super) fn is_on(&self, key: &'a str) -> Result<bool> {
+        self.get(key).map_or(Ok(false), Value::as_bool)
+    }
+
     pub(super) fn error(&self, message: impl Display) -> Error {
         self.value.error(message)
     }

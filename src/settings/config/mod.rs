@@ -34,7 +34,7 @@ pub(crate) use location::{Address, Location};
 pub(crate) use parse_options::{Format, ParseOptions, Split};
 pub(crate) use remote::Remote;
 pub(crate) use removal::without_sources;
-pub(crate) use settings::{GraphSettings, IndexSettings, PairBudget};
+pub(crate) use settings::{GraphSettings, PairBudget};
 pub(crate) use source::{NODE_PROTOCOL, Source};
 pub(crate) use terms::ListedTerm;
 use terms::TermReader;
@@ -43,7 +43,7 @@ use terms::TermReader;
 #[derive(Clone, Debug)]
 pub(crate) struct Config {
     pub(crate) graph: GraphSettings,
-    pub(crate) index: IndexSettings,
+    pub(crate) pair_budget: PairBudget,
     /// The sources, sorted by the bytes of their names, which are distinct.
     pub(crate) sources: Vec<Source>,
     /// The queries that the web page offers.
@@ -83,11 +83,9 @@ impl Config {
             .table(&["graph", "index", "page", "source"])?;
 
         let (graph, terms) = root
-            .get("graph")
-            .map(|value| GraphSettings::read(value, folder_of(path)))
-            .transpose()?
+            .read("graph", |value| GraphSettings::read(value, folder_of(path)))?
             .unwrap_or_default();
-        let index = root.get("index").map(IndexSettings::read).transpose()?;
+        let pair_budget = root.read("index", PairBudget::read_table)?;
         let mut sources = source::read_all(&root, folder_of(path))?;
         let reader = TermReader::new(&graph.lexicons);
         for source in &mut sources {
@@ -97,13 +95,9 @@ impl Config {
         }
         Ok(Self {
             graph,
-            index: index.unwrap_or_default(),
+            pair_budget: pair_budget.unwrap_or_default(),
             sources,
-            examples: root
-                .get("page")
-                .map(read_examples)
-                .transpose()?
-                .unwrap_or_default(),
+            examples: root.read("page", read_examples)?.unwrap_or_default(),
             terms,
         })
     }

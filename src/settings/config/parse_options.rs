@@ -58,22 +58,16 @@ pub(crate) enum Split {
 
 impl ParseOptions {
     pub(super) fn read(table: &Table<'_>) -> Result<Self> {
-        let is_on = |key| table.get(key).map_or(Ok(false), Value::as_bool);
         Ok(Self {
-            format: table.get("format").map(read_format).transpose()?,
-            base: table.get("base").map(read_base).transpose()?,
-            strict: is_on("strict")?,
-            split: table.get("split").map(read_split).transpose()?,
-            imports: is_on("imports")?,
-            exclude: table
-                .get("exclude")
-                .map_or(Ok(Exclude::default()), Exclude::read)?,
-            encoding: table.get("encoding").map(read_encoding).transpose()?,
-            max_bad_statements: table
-                .get("max_bad_statements")
-                .map(Fraction::read)
-                .transpose()?,
-            skip_bad_files: is_on("skip_bad_files")?,
+            format: table.read("format", read_format)?,
+            base: table.read("base", read_base)?,
+            strict: table.is_on("strict")?,
+            split: table.read("split", read_split)?,
+            imports: table.is_on("imports")?,
+            exclude: table.read("exclude", Exclude::read)?.unwrap_or_default(),
+            encoding: table.read("encoding", read_encoding)?,
+            max_bad_statements: table.read("max_bad_statements", Fraction::read)?,
+            skip_bad_files: table.is_on("skip_bad_files")?,
         })
     }
 

@@ -35,12 +35,10 @@ impl Remote {
     }
 
     pub(super) fn read(table: &Table<'_>, headers: &Headers) -> Result<Self> {
-        let address = |key| table.get(key).map(read_address).transpose();
-        let live = table.get("live").map(Value::as_bool).transpose()?;
         let mut remote = Self {
-            node: address("node")?,
-            sparql: address("sparql")?,
-            live: live.unwrap_or(false),
+            live: table.is_on("live")?,
+            node: table.read("node", read_address)?,
+            sparql: table.read("sparql", read_address)?,
             ..Self::default()
         };
         if remote.live && (remote.sparql.is_none() || remote.node.is_some()) {

@@ -10,7 +10,7 @@ use super::document::Value;
 use super::{ListedTerm, TermReader, in_home};
 use crate::base::error::Result;
 use crate::language::lexicon::Lexicon;
-use crate::language::text::text_of_file;
+use crate::language::text::{loose_prefix, text_of_file};
 
 const DEFAULT_D_MAX: u8 = 4;
 const DEFAULT_ALPHA: u8 = 3;
@@ -87,6 +87,15 @@ impl GraphSettings {
         self.name_predicates == DEFAULT_NAME_PREDICATES
     }
 
+    /// A prefix of IRIs in the spelling in which the shards have them.
+    pub(crate) fn stored_prefix(&self, prefix: &str) -> String {
+        if self.loose_identity {
+            loose_prefix(prefix)
+        } else {
+            prefix.to_owned()
+        }
+    }
+
     /// Returns the settings, and the entries of their lists that should match something in the data.
     /// `folder` is the one that paths are relative to.
     pub(super) fn read(value: Value<'_>, folder: &Path) -> Result<(Self, Vec<ListedTerm>)> {
@@ -100,15 +109,9 @@ impl GraphSettings {
             "languages",
             "lexicon",
         ])?;
-        let d_max = table
-            .get("d_max")
-            .map(|value| read_links(value, 0))
-            .transpose()?;
-        let alpha = table
-            .get("alpha")
-            .map(|value| read_links(value, 1))
-            .transpose()?;
-        let languages = table.get("languages").map(read_languages).transpose()?;
+        let d_max = table.read("d_max", |value| read_links(value, 0))?;
+        let alpha = table.read("alpha", |value| read_links(value, 1))?;
+        let languages = table.read("languages", read_languages)?;
         let lexicons = table
             .get("lexicon")
             .map_or(Ok(Vec::new()), |value| read_lexicons(value, folder))?;
@@ -117,11 +120,7 @@ impl GraphSettings {
         let settings = Self {
             d_max: d_max.unwrap_or(defaults.d_max),
             alpha: alpha.unwrap_or(defaults.alpha),
-            loose_identity: table
-                .get("loose_identity")
-                .map(Value::as_bool)
-                .transpose()?
-                .unwrap_or(false),
+            loose_identity: table.is_on("loose_identity")?,
             ignore_links: reader.read(&table, "ignore_links", defaults.ignore_links)?,
             ignore_nodes: reader.read(&table, "ignore_nodes", defaults.ignore_nodes)?,
             name_predicates: reader.read(&table, "name_predicates", defaults.name_predicates)?,
@@ -169,22 +168,6 @@ fn read_languages(value: Value<'_>) -> Result<Vec<String>> {
     items.into_iter().map(read_tag).collect()
 }
 
-/// The `[index]` table: what the index may spend to make queries faster.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct IndexSettings {
-    pub(crate) pair_budget: PairBudget,
-}
-
-impl IndexSettings {
-    pub(super) fn read(value: Value<'_>) -> Result<Self> {
-        let table = value.table(&["pair_budget"])?;
-        let pair_budget = table.get("pair_budget").map(PairBudget::read).transpose()?;
-        Ok(Self {
-            pair_budget: pair_budget.unwrap_or_default(),
-        })
-    }
-}
-
 /// How much room the stored pair postings may take. The others are derived when asked for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -201,6 +184,14 @@ pub(crate) enum PairBudget {
 }
 
 impl PairBudget {
+    /// Reads the `[index]` table, whose only key is `pair_budget`.
+    pub(super) fn read_table(index: Value<'_>) -> Result<Self> {
+        let budget = index
+            .table(&["pair_budget"])?
+            .read("pair_budget", Self::read)?;
+        Ok(budget.unwrap_or_default())
+    }
+
     fn read(value: Value<'_>) -> Result<Self> {
         let budget = match value.as_words().map(|text| text.to_lowercase()).as_deref() {
             Some("auto") => Some(Self::Auto),

@@ -29,7 +29,7 @@ fn settings_have_defaults() {
     assert_eq!(config.graph, GraphSettings::default());
     assert_eq!(config.graph.d_max, 4);
     assert_eq!(config.graph.languages, ["en", ""]);
-    assert_eq!(config.index.pair_budget, PairBudget::Auto);
+    assert_eq!(config.pair_budget, PairBudget::Auto);
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn budgets_are_read_and_survive_storage() {
         ("4_096", PairBudget::Bytes(4096)),
     ] {
         let config = load(format!("[index]\npair_budget = {text}\n{SOURCE}")).unwrap();
-        assert_eq!(config.index.pair_budget, expected);
+        assert_eq!(config.pair_budget, expected);
         let stored = serde_json::to_string(&expected).unwrap();
         assert_eq!(
             serde_json::from_str::<PairBudget>(&stored).unwrap(),
@@ -200,7 +200,10 @@ fn values_are_read_as_people_type_them() {
         ignore_links = ['dct:creator',\u{a0}'<urn:x:y>']\nname_predicates = 'schema:name'\n\
         ignore_nodes = ['xsd:']\n[index]\npair_budget = '2\u{a0}GiB'\n";
     let [plain, typed] = [plain, typed].map(|text| load(format!("{text}{SOURCE}")).unwrap());
-    assert_eq!((plain.graph, plain.index), (typed.graph, typed.index));
+    assert_eq!(
+        (plain.graph, plain.pair_budget),
+        (typed.graph, typed.pair_budget)
+    );
 }
 
 #[test]

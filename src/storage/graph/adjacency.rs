@@ -8,7 +8,7 @@ use super::tallies::Tallies;
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::storage::shard::Shard;
-use crate::storage::store::{Array, Buffer, FileWriter, Packed};
+use crate::storage::store::{Array, Buffer, FileWriter, Packed, prefix_sums};
 
 /// The columns `starts`, `neighbours` and `link_sources` of a [`Graph`](super::Graph).
 pub(crate) struct Adjacency {
@@ -74,9 +74,7 @@ impl Adjacency {
         // This is a counting sort of the links by node, with each link entered at both ends.
         let mut starts = Buffer::filled(0_u32, nodes.len() + 1);
         ends().for_each(|node| starts[node] += 1);
-        for node in 1..starts.len() {
-            starts[node] += starts[node - 1];
-        }
+        prefix_sums(&mut starts);
         // `starts` now has the end of each node's list. The lists are filled from the back, which
         // leaves it with their starts.
         let mut entries = Buffer::filled((0_u32, 0_u32), total);
@@ -145,7 +143,7 @@ impl Adjacency {
     pub(super) fn write(&mut self, file: &mut FileWriter) -> Result<()> {
         Array::write(file, "starts", &self.starts)?;
         Array::write(file, "neighbours", &self.neighbours)?;
-        Packed::write(file, "link_sources", self.sources.iter().copied())?;
+        Packed::write_slice(file, "link_sources", &self.sources)?;
         Tallies::write(file, &self.starts, &std::mem::take(&mut self.sources))
     }
 }

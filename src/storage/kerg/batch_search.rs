@@ -15,7 +15,7 @@ use super::codec::Connection;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::storage::graph::{Bits, Graph, Marks, Scope, View, ones};
-use crate::storage::store::Buffer;
+use crate::storage::store::{Buffer, prefix_sums};
 
 /// The number of 64-bit words in a set of searches.
 const SET_WORDS: usize = 4;
@@ -107,9 +107,7 @@ impl Memberships {
         // end.
         let mut starts = Buffer::filled(0, graph.numbering.id_count() + 1);
         for_each(&mut |node, _| starts[node.index()] += 1)?;
-        for node in 1..starts.len() {
-            starts[node] += starts[node - 1];
-        }
+        prefix_sums(&mut starts);
         let mut groups = Buffer::filled(0, starts[starts.len() - 1]);
         for_each(&mut |node, number| {
             starts[node.index()] -= 1;

@@ -10,12 +10,11 @@ use rayon::prelude::*;
 use super::batch_search::{BATCH_SIZE, CoveredWord};
 use super::codec::{self, Connection};
 use super::costliest::CostlyWord;
-use super::stored::{pair_key, rank_key};
-use super::{CoveredWords, Level, PostingHelpers, WordPosting};
+use super::stored::pair_key;
+use super::{CoveredWords, Level, LevelSize, PostingHelpers, WordPosting, ranks};
 use crate::base::error::Result;
 use crate::base::progress::{self, Progress};
 use crate::storage::graph::Graph;
-use crate::storage::kerg::LevelSize;
 use crate::storage::store::{DatabaseWriter, Memory, SortedRun};
 
 /// The most cells in a block. This bounds the memory, as each connected cell takes four bytes.
@@ -81,17 +80,8 @@ impl PairBuilder<'_> {
         writer.run.finish()?;
 
         let covered = &writer.covered.words[..writer.spent.size.words as usize];
-        let mut ranks: Vec<_> = covered
-            .iter()
-            .map(|covered| &covered.word)
-            .zip(0_u32..)
-            .collect();
-        ranks.sort_unstable();
-        let mut run = self.database.run(&format!("{name}-ranks"));
-        for (word, rank) in ranks {
-            run.put(&rank_key(level, word), &rank.to_be_bytes())?;
-        }
-        run.finish()?;
+        let words = covered.iter().map(|covered| &*covered.word);
+        ranks::write(self.database, level.letter(), words)?;
         Ok(writer.spent.size)
     }
 }

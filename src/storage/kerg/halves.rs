@@ -6,38 +6,30 @@
 //! by a rank holds the half posting, and `w` lists the words. A patch has only the second kind of key,
 //! and under `t` the elements that its half postings cover.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::costliest::CostlyWord;
-use super::{PostingHelpers, WordPosting};
+use super::{LevelSize, PostingHelpers, WordPosting, ranks};
 use crate::base::error::Result;
+use crate::base::panics::lock;
 use crate::base::progress::{self, Progress};
 use crate::storage::graph::{Graph, HubDistances, Surroundings, Surveyor};
-use crate::storage::kerg::LevelSize;
 use crate::storage::store::{Database, DatabaseWriter, varint};
 
 /// A word with fewer elements gets no half posting, as searching from them is as quick as reading one.
 pub(crate) const MIN_HALF_ELEMENTS: usize = if cfg!(test) { 4 } else { 512 };
 /// The number of words whose half postings are made in parallel before they are written.
 const WORDS_AT_ONCE: usize = 32;
+/// The first byte of the keys of half postings.
+pub(super) const LETTER: u8 = b'h';
 const WORDS_KEY: &[u8] = b"w";
 const CHANGED_KEY: &[u8] = b"t";
 
-fn rank_key(word: &[u8]) -> Vec<u8> {
-    [b"H", word].concat()
-}
-
 fn half_key(rank: u32) -> Vec<u8> {
-    [&b"h"[..], &rank.to_be_bytes()].concat()
-}
-
-pub(super) fn rank(database: &Database, word: &str) -> Result<Option<u32>> {
-    let value = database.get(&rank_key(word.as_bytes()))?;
-    let rank = value.map(|value| (*value).try_into().map_err(|_| database.malformed()));
-    Ok(rank.transpose()?.map(u32::from_be_bytes))
+    [&[LETTER][..], &rank.to_be_bytes()].concat()
 }
 
 pub(super) fn read(database: &Database, rank: u32) -> Result<Option<Surroundings>> {
@@ -106,11 +98,10 @@ impl<'a> HalfMaker<'a> {
         if elements.is_empty() {
             return Ok(None);
         }
-        let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = spare().pop();
+        let kept = lock(&self.spare).pop();
         let mut surveyor = kept.map_or_else(|| Surveyor::new(self.graph, self.d_max), Ok)?;
         let value = encode(&surveyor.surroundings(elements)?);
-        spare().push(surveyor);
+        lock(&self.spare).push(surveyor);
         Ok(Some(value))
     }
 }
@@ -147,13 +138,7 @@ impl HalfWriter<'_> {
         let size = self.write(words.len(), values, budget, report)?;
         words.truncate(size.words as usize);
 
-        let mut ranks = Vec::from_iter(words.iter().zip(0_u32..));
-        ranks.sort_unstable();
-        let mut run = self.database.run("halves-ranks");
-        for (word, rank) in ranks {
-            run.put(&rank_key(word), &rank.to_be_bytes())?;
-        }
-        run.finish()?;
+        ranks::write(self.database, LETTER, words.iter().copied())?;
         let mut list = Vec::new();
         words
             .iter()

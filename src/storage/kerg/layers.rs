@@ -9,7 +9,7 @@ use std::ops::Range;
 use roaring::RoaringBitmap;
 use serde::{Deserialize, Serialize};
 
-use super::{WordPosting, halves};
+use super::{WordPosting, halves, ranks};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::storage::graph::{Change, Surroundings};
@@ -135,7 +135,7 @@ impl Postings {
 
     /// Reads a word's half posting, if it has one.
     pub(crate) fn half(&self, word: &str) -> Result<Option<Surroundings>> {
-        let Some(rank) = halves::rank(&self.base, word)? else {
+        let Some(rank) = ranks::read(&self.base, halves::LETTER, word)? else {
             return Ok(None);
         };
         let mut half = halves::read(&self.base, rank)?.ok_or_else(|| self.base.malformed())?;

@@ -23,6 +23,7 @@ mod keywords;
 mod layers;
 mod level;
 mod posting;
+mod ranks;
 mod sizes;
 mod stored;
 mod vocabulary;

@@ -5,13 +5,9 @@
 //! letter in lower case, followed by two ranks with the higher first, holds the posting of those
 //! words. If two covered words have no posting, they are not connected.
 
-use super::{Level, PairPosting, codec};
+use super::{Level, PairPosting, codec, ranks};
 use crate::base::error::Result;
 use crate::storage::store::Database;
-
-pub(super) fn rank_key(level: Level, word: &[u8]) -> Vec<u8> {
-    [&[level.letter().to_ascii_uppercase()], word].concat()
-}
 
 pub(super) fn pair_key(level: Level, owner: u32, partner: u32) -> Vec<u8> {
     [
@@ -40,14 +36,9 @@ impl StoredWord {
         word: &str,
         keys: impl FnOnce() -> Result<Vec<u32>>,
     ) -> Result<Option<Self>> {
-        let Some(value) = database.get(&rank_key(level, word.as_bytes()))? else {
-            return Ok(None);
-        };
-        let rank = u32::from_be_bytes((*value).try_into().map_err(|_| database.malformed())?);
-        Ok(Some(Self {
-            rank,
-            keys: keys()?,
-        }))
+        let rank = ranks::read(database, level.letter(), word)?;
+        rank.map(|rank| keys().map(|keys| Self { rank, keys }))
+            .transpose()
     }
 }
 

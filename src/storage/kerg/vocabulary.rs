@@ -117,7 +117,7 @@ impl VocabularyWriter {
     pub(super) fn write(self, path: &Path) -> Result<u64> {
         let mut file = FileWriter::create(path)?;
         self.words.write(&mut file, "words")?;
-        Packed::write(&mut file, "counts", self.counts.iter().copied())?;
+        Packed::write_slice(&mut file, "counts", &self.counts)?;
         file.finish()
     }
 }

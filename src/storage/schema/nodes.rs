@@ -64,7 +64,7 @@ pub(super) fn classify(inputs: &SchemaInputs<'_>, terms: &[SourceTerms]) -> Resu
     let mut named = FixedBitSet::with_capacity(count);
     let mut structural = vec![0_u32; count.div_ceil(32)];
     let mut mark = |node: NodeId| structural[node.index() / 32] |= 1 << (node.0 % 32);
-    // A name in any source makes a node a thing, so names are settled before the other signs are looked at.
+    // A name in any source makes a node a thing, so names are settled before the other signs.
     let mut nameless = FixedBitSet::with_capacity(count);
     for (source, (shard, terms)) in sources() {
         for element in (0..shard.elements()).map(ResourceId) {

@@ -6,10 +6,10 @@ use std::ops::Range;
 use foldhash::HashMap;
 use itertools::Itertools;
 
+use super::Statement;
 use super::tables::Tables;
-use super::{Statement, role};
 use crate::base::error::Result;
-use crate::base::ids::{PredicateId, ResourceId, TermId};
+use crate::base::ids::{PredicateId, ResourceId};
 use crate::storage::store::{Array, FileWriter, MappedFile};
 
 const TYPES: &str = "classes.types";
@@ -104,15 +104,7 @@ impl Classes {
             .take_while(|triple| triple.subject < elements)
         {
             let roles = tables.roles[triple.predicate as usize];
-            let statement = Statement {
-                predicate: PredicateId(triple.predicate),
-                object: TermId(triple.object),
-                roles: if triple.object < elements {
-                    roles
-                } else {
-                    roles & !role::LINK
-                },
-            };
+            let statement = Statement::new(triple.predicate, triple.object, roles, elements);
             let class = class_in(counter.starts, triple.subject);
             counter.add(class, statement, || tables.iri(triple.object).is_some());
         }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cell, PartitionId, Resource, Shard};
+use super::{PartitionId, Resource, Shard};
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
 use crate::storage::store::Packed;
@@ -26,16 +26,8 @@ impl Shard {
         let owners = Packed::open(&self.file, "owners")?;
         let mut expected_links = ExpectedLinks::default();
         for &PartitionId(partition) in partitions {
-            for cell in self
-                .summary
-                .cells_of(partition as usize)?
-                .map(|cell| Cell(cell as u32))
-            {
-                for member in self
-                    .summary
-                    .portals(cell)?
-                    .chain(self.summary.inner_members(cell)?)
-                {
+            for cell in self.summary.cells_of(partition as usize)? {
+                for member in self.summary.members(cell)? {
                     if owners.get(member.index())? == u64::from(partition) + 1
                         && let Resource::Iri(iri) = self.resource(member)?
                     {

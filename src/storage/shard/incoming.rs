@@ -6,6 +6,7 @@
 use super::Shard;
 use crate::base::error::Result;
 use crate::base::ids::{PredicateId, ResourceId};
+use crate::storage::store::prefix_sums;
 
 /// The subjects of every resource that is an object in one shard.
 pub(crate) struct IncomingTable {
@@ -36,7 +37,7 @@ impl Shard {
                 *count += 1;
             }
         }
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        prefix_sums(&mut starts);
         let mut subjects = vec![0; starts[starts.len() - 1] as usize];
         for subject in 0..self.resources() as u32 {
             for statement in self.statements_of(ResourceId(subject))? {

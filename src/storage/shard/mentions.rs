@@ -52,7 +52,7 @@ impl Mentions {
             "words",
             order.iter().map(|&word| collector.words.get(word)),
         )?;
-        Packed::write(file, "mentions.starts", starts.iter().copied())?;
+        Packed::write_slice(file, "mentions.starts", &starts)?;
         file.bytes("mentions", &lists)
     }
 

@@ -47,7 +47,6 @@ pub(crate) use triples::LiteralReader;
 pub use summary::SummarySize;
 pub(crate) use summary::{Cell, LocatedCell, Membership, PartitionId, Summary};
 
-use crate::language::text::loose_prefix;
 use crate::settings::config::GraphSettings;
 
 /// The bit flags that say how the graph uses a predicate.
@@ -72,21 +71,12 @@ pub(crate) struct ShardSettings {
 
 impl ShardSettings {
     pub(crate) fn new(graph: &GraphSettings) -> Self {
+        let ignored = graph.ignore_nodes.iter();
         Self {
             alpha: graph.alpha,
             loose_identity: graph.loose_identity,
             ignore_links: graph.ignore_links.clone(),
-            ignore_nodes: graph
-                .ignore_nodes
-                .iter()
-                .map(|prefix| {
-                    if graph.loose_identity {
-                        loose_prefix(prefix)
-                    } else {
-                        prefix.clone()
-                    }
-                })
-                .collect(),
+            ignore_nodes: ignored.map(|prefix| graph.stored_prefix(prefix)).collect(),
             name_predicates: graph.name_predicates.clone(),
         }
     }

@@ -8,10 +8,24 @@ use crate::base::ids::{PredicateId, TermId};
 pub(crate) struct Statement {
     pub predicate: PredicateId,
     pub object: TermId,
-    pub(super) roles: u8,
+    roles: u8,
 }
 
 impl Statement {
+    /// `roles` are those of the predicate. The triple is no link unless its object is one of the shard's
+    /// `elements`.
+    #[inline]
+    pub(super) fn new(predicate: u32, object: u32, mut roles: u8, elements: u32) -> Self {
+        if object >= elements {
+            roles &= !role::LINK;
+        }
+        Self {
+            predicate: PredicateId(predicate),
+            object: TermId(object),
+            roles,
+        }
+    }
+
     /// Returns whether the triple is a link, provided that its subject is an element.
     pub(crate) fn is_link(&self) -> bool {
         self.roles & role::LINK != 0

@@ -129,8 +129,16 @@ impl Summary {
         self.shapes.len()
     }
 
-    pub(super) fn cells_of(&self, partition: usize) -> Result<Range<usize>> {
-        self.first_cells.span(partition)
+    pub(super) fn cells_of(&self, partition: usize) -> Result<impl Iterator<Item = Cell>> {
+        Ok(self
+            .first_cells
+            .span(partition)?
+            .map(|cell| Cell(cell as u32)))
+    }
+
+    /// Returns the portals of a cell, and then its other members.
+    pub(super) fn members(&self, cell: Cell) -> Result<impl Iterator<Item = ResourceId>> {
+        Ok(self.portals(cell)?.chain(self.inner_members(cell)?))
     }
 
     pub(crate) fn cells(&self) -> usize {

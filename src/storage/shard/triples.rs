@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use oxrdf::{BlankNodeRef, Literal, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TripleRef};
 
-use super::{Resource, Shard, Statement, TripleSink, role};
+use super::{Resource, Shard, Statement, TripleSink};
 use crate::base::error::Result;
 use crate::base::ids::{PredicateId, ResourceId, TermId};
 use crate::storage::store::TextReader;
@@ -101,15 +101,8 @@ impl Shard {
         let predicates = self.triple_predicates.values(triples.clone())?;
         let objects = self.triple_objects.values(triples)?;
         Ok(predicates.zip(objects).map(|(predicate, object)| {
-            let mut roles = roles.get(predicate as usize).copied().unwrap_or(0);
-            if object >= self.elements().into() {
-                roles &= !role::LINK;
-            }
-            Statement {
-                predicate: PredicateId(predicate as u32),
-                object: TermId(object as u32),
-                roles,
-            }
+            let roles = roles.get(predicate as usize).copied().unwrap_or(0);
+            Statement::new(predicate as u32, object as u32, roles, self.elements())
         }))
     }
 

@@ -9,7 +9,7 @@ use super::mentions::Mentions;
 use super::tables::Tables;
 use super::{Classes, Shard, ShardBuilder, ShardCounts, ShardSettings, summariser};
 use crate::base::error::Result;
-use crate::storage::store::{Array, Buffer, Dictionary, FileWriter, Packed, Texts};
+use crate::storage::store::{Array, Buffer, Dictionary, FileWriter, Packed, Texts, prefix_sums};
 
 impl ShardBuilder {
     /// Writes the shard to a new file. If the source's `old` shard is given, the unchanged parts of its
@@ -52,12 +52,8 @@ fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
         fingerprint.update(b"\n");
     }
     file.json("iris.fingerprint", &fingerprint.digest())?;
-    Packed::write(file, "places", tables.positions.iter().copied())?;
-    Packed::write(
-        file,
-        "ids",
-        inverse_permutation(&tables.positions).iter().copied(),
-    )?;
+    Packed::write_slice(file, "places", &tables.positions)?;
+    Packed::write_slice(file, "ids", &inverse_permutation(&tables.positions))?;
     Array::write(file, "class_starts", &tables.class_starts)?;
 
     let predicates = tables
@@ -88,10 +84,8 @@ fn write_triples(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     for triple in triples {
         starts[triple.subject as usize + 1] += 1;
     }
-    for subject in 1..starts.len() {
-        starts[subject] += starts[subject - 1];
-    }
-    Packed::write(file, "triples.starts", starts.iter().copied())?;
+    prefix_sums(&mut starts);
+    Packed::write_slice(file, "triples.starts", &starts)?;
     Packed::write(
         file,
         "triples.predicates",

@@ -4,7 +4,7 @@ use std::alloc::Layout;
 use std::io;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use allocator_api2::alloc::{AllocError, Allocator, Global};
 use allocator_api2::vec::{IntoIter, Vec};
@@ -12,6 +12,7 @@ use memmap2::{MmapMut, MmapRaw, UncheckedAdvice};
 use rustix::fs::FallocateFlags;
 
 use super::memory::{Mapping, Memory};
+use crate::base::panics::lock;
 
 /// An allocation below this size stays on the heap, and is not counted against the budget. Tests
 /// use a low value, so that their small data moves to files too.
@@ -140,12 +141,6 @@ impl Mapping for MmapRaw {
     }
 }
 
-impl SpillAllocator {
-    fn blocks(&self) -> MutexGuard<'_, std::vec::Vec<Block>> {
-        self.blocks.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
 fn map_new_file(memory: &Memory, bytes: usize) -> io::Result<Arc<MmapRaw>> {
     let file = tempfile::tempfile_in(memory.folder())?;
     // The disk space is claimed now, because writing to a mapped page that the disk has no room for
@@ -190,7 +185,7 @@ unsafe impl Allocator for SpillAllocator {
             // next write reports the error.
             return Global.allocate(layout);
         };
-        self.blocks().push(Block {
+        lock(&self.blocks).push(Block {
             address: block.addr().get(),
             backing,
         });
@@ -198,8 +193,7 @@ unsafe impl Allocator for SpillAllocator {
     }
 
     unsafe fn deallocate(&self, start: NonNull<u8>, layout: Layout) {
-        let block = self
-            .blocks()
+        let block = lock(&self.blocks)
             .extract_if(.., |block| block.address == start.addr().get())
             .next();
         let is_mapped = block.is_some_and(|block| match block.backing {

@@ -1,7 +1,7 @@
 //! Columns of integers in a mapped file. An [`Array`] is the faster to read, and suits the inner
 //! loop of a search. A [`Packed`] column is the smaller.
 
-use std::ops::Range;
+use std::ops::{AddAssign, Range};
 
 use super::{Buffer, FileWriter, MappedFile, Section};
 use crate::base::error::Result;
@@ -108,6 +108,14 @@ impl Packed {
         file.column(name, &bytes, count, width)
     }
 
+    pub(crate) fn write_slice<T: Copy + Into<u64>>(
+        file: &mut FileWriter,
+        name: &str,
+        values: &[T],
+    ) -> Result<()> {
+        Self::write(file, name, values.iter().copied())
+    }
+
     pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {
         file.section(name).map(Self)
     }
@@ -189,4 +197,13 @@ impl CheckedPacked<'_> {
 fn bits_at(bytes: &[u8], first: usize, width: usize) -> u64 {
     let word = bytes.get(first / 8..).and_then(<[u8]>::first_chunk);
     (u64::from_le_bytes(word.copied().unwrap_or_default()) >> (first % 8)) & ((1 << width) - 1)
+}
+
+/// Replaces each count by the sum of the counts up to and including it. That turns the lengths of
+/// lists into a column of offsets.
+pub(crate) fn prefix_sums<T: Copy + AddAssign>(counts: &mut [T]) {
+    for at in 1..counts.len() {
+        let before = counts[at - 1];
+        counts[at] += before;
+    }
 }

@@ -159,11 +159,7 @@ impl DictionaryWriter {
     pub(crate) fn write(mut self, file: &mut FileWriter, name: &str) -> Result<()> {
         self.group_starts.push(self.entries.len() as u64);
         file.column(name, &self.entries, self.count, 0)?;
-        Packed::write(
-            file,
-            &format!("{name}.groups"),
-            self.group_starts.iter().copied(),
-        )
+        Packed::write_slice(file, &format!("{name}.groups"), &self.group_starts)
     }
 }
 

@@ -10,14 +10,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 use std::{io, thread};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::base::error::{Error, Result};
-use crate::base::panics;
+use crate::base::panics::{self, lock};
 
 /// The fastest rate at which the process is assumed to grow by touching mapped pages. It decides
 /// how long the watcher may sleep.
@@ -99,7 +99,7 @@ impl Memory {
 
     /// Registers a mapping, so that [`Self::trim`] can drop its pages.
     pub(super) fn track(&self, mapping: &Arc<impl Mapping + 'static>) {
-        let mut mappings = self.mappings();
+        let mut mappings = lock(&self.mappings);
         // Closed mappings are removed only when the list would have to grow, which spreads the
         // cost.
         if mappings.len() == mappings.capacity() {
@@ -115,14 +115,10 @@ impl Memory {
     }
 
     fn drop_pages(&self) {
-        self.mappings()
+        lock(&self.mappings)
             .iter()
             .filter_map(Weak::upgrade)
             .for_each(|mapping| mapping.drop_pages());
-    }
-
-    fn mappings(&self) -> MutexGuard<'_, Vec<Weak<dyn Mapping>>> {
-        self.mappings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Starts so many threads under this budget, or one for each core. The budget is watched until the

@@ -15,7 +15,7 @@ pub(crate) mod varint;
 mod writer;
 
 pub(crate) use buffer::{Buffer, SpillAllocator, SpillMap};
-pub(crate) use columns::{Array, ArrayReader, CheckedPacked, Packed};
+pub(crate) use columns::{Array, ArrayReader, CheckedPacked, Packed, prefix_sums};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
 pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};
 pub(crate) use files::{free_bytes, link_folder, link_or_copy, sync};

@@ -54,16 +54,8 @@ impl Texts {
             }
         }
         file.bytes(name, &blocks)?;
-        Packed::write(
-            file,
-            &format!("{name}.blocks"),
-            block_starts.iter().copied(),
-        )?;
-        Packed::write(
-            file,
-            &format!("{name}.firsts"),
-            first_numbers.iter().copied(),
-        )
+        Packed::write_slice(file, &format!("{name}.blocks"), &block_starts)?;
+        Packed::write_slice(file, &format!("{name}.firsts"), &first_numbers)
     }
 
     pub(crate) fn open(file: &MappedFile, name: &str) -> Result<Self> {

@@ -8,7 +8,7 @@ use url::{Position, Url};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::template::Template;
-use super::urls::{extend_path, web_url};
+use super::urls::{extend_path, web_url, without_user};
 use crate::base::error::Result;
 use crate::base::secret::{self, Credentials, Secrecy};
 
@@ -85,7 +85,7 @@ impl Address {
 
     /// The URL without user and password. Its query may hold a token, so it must only be hashed.
     pub(crate) fn without_user(&self) -> String {
-        self.without_user_up_to(Position::AfterQuery)
+        without_user(self.as_written(), Position::AfterQuery)
     }
 
     /// The URL that the document's relative IRIs are resolved against. It has no credentials. A
@@ -105,25 +105,22 @@ impl Address {
                 Some(format!("{name}{hash:08x}"))
             }
         });
-        let query = kept.join("&");
-        let mark = if query.is_empty() { "" } else { "?" };
-        format!(
-            "{}{mark}{query}",
-            self.without_user_up_to(Position::AfterPath)
-        )
+        with_query(&self.up_to_path(), &kept.join("&"))
     }
 
-    /// This address without the parameters that may be secret.
+    /// This address with only the parameters that are public, or whose secret is in a variable.
     pub(in crate::settings::config) fn without_tokens(&self) -> Self {
         let text = match self {
             Self::Plain(url) => url.as_str(),
             Self::WithVariables(template) => &template.text,
         };
         let (path, query) = text.split_once('?').unwrap_or((text, ""));
-        let query = without_tokens(query);
-        let mark = if query.is_empty() { "" } else { "?" };
+        let kept = secret::parameters(query).filter(|parameter| {
+            parameter.secrecy() == Secrecy::Public || parameter.text.contains("${")
+        });
+        let query = kept.map(|parameter| parameter.text).join("&");
         // Leaving parameters out cannot spoil a URL.
-        Self::parse(&format!("{path}{mark}{query}")).unwrap_or_else(|_| self.clone())
+        Self::parse(&with_query(path, &query)).unwrap_or_else(|_| self.clone())
     }
 
     /// The URL as others may use it in a SPARQL `SERVICE` clause. Only the parameters that name
@@ -136,11 +133,7 @@ impl Address {
         let query = url::form_urlencoded::Serializer::new(String::new())
             .extend_pairs(graphs)
             .finish();
-        let mark = if query.is_empty() { "" } else { "?" };
-        format!(
-            "{}{mark}{query}",
-            self.without_user_up_to(Position::AfterPath)
-        )
+        with_query(&self.up_to_path(), &query)
     }
 
     /// This address with more segments added to its path.
@@ -153,13 +146,8 @@ impl Address {
         joined
     }
 
-    /// The URL up to `end`, without user and password.
-    fn without_user_up_to(&self, end: Position) -> String {
-        format!(
-            "{}://{}",
-            self.as_written().scheme(),
-            &self.as_written()[Position::BeforeHost..end]
-        )
+    fn up_to_path(&self) -> String {
+        without_user(self.as_written(), Position::AfterPath)
     }
 }
 
@@ -170,11 +158,7 @@ impl fmt::Display for Address {
         } else {
             ""
         };
-        write!(
-            formatter,
-            "{}{query}",
-            self.without_user_up_to(Position::AfterPath)
-        )
+        write!(formatter, "{}{query}", self.up_to_path())
     }
 }
 
@@ -184,10 +168,7 @@ impl fmt::Debug for Address {
     }
 }
 
-/// The parameters of `query` that are public, or whose secret is in a variable.
-fn without_tokens(query: &str) -> String {
-    let kept = secret::parameters(query).filter(|parameter| {
-        parameter.secrecy() == Secrecy::Public || parameter.text.contains("${")
-    });
-    kept.map(|parameter| parameter.text).join("&")
+fn with_query(path: &str, query: &str) -> String {
+    let mark = if query.is_empty() { "" } else { "?" };
+    format!("{path}{mark}{query}")
 }

@@ -4,7 +4,7 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use serde::{Deserialize, Serialize};
 use url::{Position, Url};
 
-use super::urls::{extend_path, web_url};
+use super::urls::{extend_path, web_url, without_user};
 use crate::base::error::{Error, Result};
 use crate::base::secret::{self, Credentials};
 use crate::settings::config::variables;
@@ -117,12 +117,10 @@ impl Template {
         let Some(Filled { url, variables }) = &self.filled else {
             return;
         };
-        let up_to =
-            |url: &Url, end| format!("{}://{}", url.scheme(), &url[Position::BeforeHost..end]);
         let urls = [url, &self.stand_in];
         // A server's name alone is left, as the data may well name its things after it.
         if url.path() != "/" {
-            let [real, shown] = urls.map(|url| up_to(url, Position::AfterPath));
+            let [real, shown] = urls.map(|url| without_user(url, Position::AfterPath));
             let folder =
                 |path: &str| path[..path.rfind('/').map_or(0, |slash| slash + 1)].to_owned();
             if folder(url.path()) != "/" {

@@ -1,6 +1,6 @@
 //! What an address and a template both do to a URL.
 
-use url::Url;
+use url::{Position, Url};
 
 pub(super) fn web_url(text: &str) -> Result<Url, String> {
     let url = Url::parse(text).map_err(|cause| format!("bad URL ({cause}); correct it"))?;
@@ -14,4 +14,9 @@ pub(super) fn extend_path(url: &mut Url, segments: &[impl AsRef<str>]) {
     if let (Ok(mut path), false) = (url.path_segments_mut(), segments.is_empty()) {
         path.pop_if_empty().extend(segments);
     }
+}
+
+/// The URL up to `end`, without user and password.
+pub(super) fn without_user(url: &Url, end: Position) -> String {
+    format!("{}://{}", url.scheme(), &url[Position::BeforeHost..end])
 }

@@ -10,7 +10,7 @@ use super::partition::{Links, Member, Partition, Partitions};
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
 use crate::storage::shard::tables::Tables;
-use crate::storage::shard::{Cell, Shard, Summary, interner};
+use crate::storage::shard::{Shard, Summary, interner};
 use crate::storage::store::{Buffer, Dictionary, Packed};
 
 /// Maps the numbers of the old shard to those of the new one. What no longer exists maps to `None`.
@@ -171,11 +171,9 @@ impl Comparison<'_> {
         partition: usize,
         members: &mut Buffer<Member>,
     ) -> Result<bool> {
-        for (position, cell) in
-            (0..).zip(summary.cells_of(partition)?.map(|cell| Cell(cell as u32)))
-        {
+        for (position, cell) in (0..).zip(summary.cells_of(partition)?) {
             let depth = summary.depth(summary.locate(cell)?)?;
-            for old_node in summary.portals(cell)?.chain(summary.inner_members(cell)?) {
+            for old_node in summary.members(cell)? {
                 let is_expanded = self.owners.get(old_node.index())? == partition as u64 + 1;
                 match self.renumbering.nodes[old_node.index()] {
                     Some(node)

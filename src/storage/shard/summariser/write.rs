@@ -10,7 +10,7 @@ use super::forest::{Forest, TreeId};
 use super::partition::{Links, Member, Partitions};
 use crate::base::error::Result;
 use crate::storage::shard::SummarySize;
-use crate::storage::store::{Array, Buffer, FileWriter, Packed};
+use crate::storage::store::{Array, Buffer, FileWriter, Packed, prefix_sums};
 
 /// Writes all sections of the summary, and returns its size.
 pub(super) fn write(
@@ -26,7 +26,7 @@ pub(super) fn write(
     }
     let is_portal: Buffer<bool> = starts[1..].iter().map(|&count| count > 1).collect();
     prefix_sums(&mut starts);
-    Packed::write(file, "memberships.starts", starts.iter().copied())?;
+    Packed::write_slice(file, "memberships.starts", &starts)?;
     // Members are listed by partition, but memberships are numbered by node. This gives each member
     // the next free number in its node's range.
     let next_of = |member: &Member| {
@@ -43,13 +43,6 @@ pub(super) fn write(
         trees: write_trees(file, partitions, forest)?,
         bytes: (file.length() - bytes_before) as u64,
     })
-}
-
-/// Replaces each count by the sum of the counts up to and including it.
-fn prefix_sums(counts: &mut [u32]) {
-    for at in 1..counts.len() {
-        counts[at] += counts[at - 1];
-    }
 }
 
 /// Writes the summary index, which maps a node to its cells, and the portal index, which maps a
@@ -92,12 +85,12 @@ fn write_cells(
         first_cells.push(partition_of.len() as u32);
     }
     member_starts.push(nodes.len() as u32);
-    Packed::write(file, "memberships.cells", cell_of.iter().copied())?;
-    Packed::write(file, "owners", owners.iter().copied())?;
-    Packed::write(file, "cells.partitions", partition_of.iter().copied())?;
-    Packed::write(file, "cells.starts", member_starts.iter().copied())?;
-    Packed::write(file, "cells.members", nodes.iter().copied())?;
-    Packed::write(file, "partitions.cells", first_cells.iter().copied())
+    Packed::write_slice(file, "memberships.cells", &cell_of)?;
+    Packed::write_slice(file, "owners", &owners)?;
+    Packed::write_slice(file, "cells.partitions", &partition_of)?;
+    Packed::write_slice(file, "cells.starts", &member_starts)?;
+    Packed::write_slice(file, "cells.members", &nodes)?;
+    Packed::write_slice(file, "partitions.cells", &first_cells)
 }
 
 /// The distinct shapes, stored together as the adjacency lists of one graph of cells.
@@ -193,10 +186,10 @@ fn write_links_and_shapes(
         shape_of.push(shapes.intern(&key));
     }
     shapes.starts.push(shapes.neighbours.len() as u32);
-    Packed::write(file, "partitions.shapes", shape_of.iter().copied())?;
+    Packed::write_slice(file, "partitions.shapes", &shape_of)?;
     file.bytes("shapes.depths", &shapes.depths)?;
     Array::write(file, "shapes.starts", &shapes.starts)?;
-    Packed::write(file, "shapes.neighbours", shapes.neighbours.iter().copied())?;
+    Packed::write_slice(file, "shapes.neighbours", &shapes.neighbours)?;
 
     // This is a counting sort by membership. Filling each list from its end leaves `starts` at the
     // beginnings.
@@ -209,8 +202,8 @@ fn write_links_and_shapes(
         starts[membership as usize] -= 1;
         neighbours[starts[membership as usize] as usize] = neighbour;
     }
-    Packed::write(file, "neighbours.starts", starts.iter().copied())?;
-    Packed::write(file, "neighbours", neighbours.iter().copied())
+    Packed::write_slice(file, "neighbours.starts", &starts)?;
+    Packed::write_slice(file, "neighbours", &neighbours)
 }
 
 /// Writes the summary trees and their subtrees, each after its own subtrees. Returns the number of
@@ -243,9 +236,9 @@ fn write_trees(file: &mut FileWriter, partitions: &Partitions, forest: &Forest) 
             .iter()
             .map(|partition| number(partition.summary)),
     );
-    Packed::write(file, "partitions.trees", tree_of.iter().copied())?;
+    Packed::write_slice(file, "partitions.trees", &tree_of)?;
     Packed::write(file, "trees.classes", trees().map(|tree| tree.class))?;
-    Packed::write(file, "trees.starts", starts.iter().copied())?;
+    Packed::write_slice(file, "trees.starts", &starts)?;
     Packed::write(
         file,
         "trees.predicates",
