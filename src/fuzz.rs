@@ -6,7 +6,7 @@ use std::fs;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use crate::build::setup::catalog;
+use crate::fetch::catalog;
 use crate::fetch::crawl::{self, Count, Dump};
 use crate::fetch::remote;
 use crate::language::text::{self, Analyser};

@@ -8,9 +8,10 @@ use std::path::{self, Path, PathBuf};
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::dataset::Dataset;
-use super::{catalog, file, location};
+use super::{file, location};
 use crate::base::error::{Error, IoContext, Result};
+use crate::fetch::catalog;
+use crate::fetch::catalog::dataset::Dataset;
 use crate::language::text::keyword_words;
 use crate::settings::config::{Config, Location, Source};
 

@@ -4,10 +4,10 @@ use std::path::{self, Path};
 
 use itertools::Itertools;
 
-use super::catalog::is_named_as_not_rdf;
-use super::dataset::Dataset;
 use crate::base::error::{Error, IoContext, Result};
 use crate::base::secret::Credentials;
+use crate::fetch::catalog::dataset::Dataset;
+use crate::fetch::catalog::is_named_as_not_rdf;
 use crate::fetch::crawl::Document;
 use crate::settings::config::{self, Location};
 
@@ -114,7 +114,7 @@ pub(super) fn keep_variables(
 
 /// An absolute path as a `sources.toml` in `config_folder` is to have it: relative if it lies in
 /// that folder, and otherwise absolute.
-pub(super) fn setting_for(absolute: &Path, config_folder: &Path) -> String {
+pub(crate) fn setting_for(absolute: &Path, config_folder: &Path) -> String {
     let real_folder = config_folder.canonicalize();
     let relative = absolute
         .strip_prefix(config_folder)

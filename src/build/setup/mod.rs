@@ -2,11 +2,9 @@
 //! `sources.toml`, and [`remove`] takes them out.
 
 mod add;
-pub(crate) mod catalog;
-mod dataset;
 mod file;
 mod init;
-mod location;
+pub(crate) mod location;
 mod remove;
 
 pub use add::{AddEvent, AddOptions, AddReport, LocationKind, add};

@@ -10,9 +10,9 @@ use oxrdf::TripleRef;
 use url::Url;
 
 use super::dump::{Content, Dump, DumpFile, base_iri};
-use super::limits::Allowance;
-use super::recognise::{self, Syntax};
-use super::unpack::unpack;
+use super::parse::limits::Allowance;
+use super::parse::packing::unpack;
+use super::parse::recognise::{self, Syntax};
 use super::{Known, Parsed, fetch_all, on_own_thread, parse};
 use crate::base::error::{Error, IoContext, Result};
 use crate::language::text::text_of_file;

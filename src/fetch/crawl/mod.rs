@@ -4,71 +4,37 @@
 //! streams a dump's triples. Packing and syntax are known by content, never by name. A source is
 //! read whole or refused: the only statements and files left out are those that [`Parsed`] reports.
 
-mod archive;
-mod attributes;
-mod bad_files;
-mod changes;
-mod decompress;
+mod dependencies;
 mod document;
-mod download;
 mod dump;
-mod entities;
-mod fetch;
-mod file;
-mod harvest;
-#[cfg(feature = "hdt")]
-mod hdt;
+mod get;
 mod http;
 mod imports;
-mod json_ld;
-mod lent;
-mod limits;
-mod line_reader;
-mod lines;
-mod link;
-mod local;
-mod marks;
-mod n3;
-mod names;
-mod output;
-mod pieces;
-mod quoted;
-mod ranges;
-mod rdf_xml;
-mod recognise;
-mod repair;
-mod scanned;
-mod score;
-mod stamp;
-mod statement;
+mod parse;
 #[cfg(test)]
 mod tests;
-mod turtle;
-mod undecodable;
-mod unheld;
-mod unpack;
-mod validators;
-mod xml;
 
 use oxrdf::TripleRef;
 
 use crate::base::error::{Error, Result};
 use crate::storage::shard::TripleSink;
-use bad_files::BadFile;
-pub(crate) use changes::has_local_changes;
 pub(crate) use document::{Document, Markup};
-pub(crate) use download::CONNECTIONS_PER_HOST;
 pub(crate) use dump::Dump;
-pub(crate) use fetch::{fetch_all, on_own_thread};
-use file::FileReader;
+pub(crate) use dump::lent::LentDump;
+pub(crate) use dump::stamp::{Known, Stamps};
+pub(crate) use get::changes::has_local_changes;
+pub(crate) use get::download::CONNECTIONS_PER_HOST;
+pub(crate) use get::{fetch_all, on_own_thread};
 use imports::Watcher;
 pub(crate) use imports::add_imports;
-pub(crate) use lent::LentDump;
-pub(crate) use ranges::Helpers;
-pub(crate) use repair::WELL_KNOWN_PREFIXES;
-pub(crate) use scanned::scan_range;
-pub(crate) use stamp::{Known, Stamps};
-use unheld::{Tally, Unheld};
+use parse::bad_files;
+use parse::bad_files::BadFile;
+use parse::file::FileReader;
+use parse::syntax::json_ld;
+pub(crate) use parse::syntax::lines::ranges::Helpers;
+pub(crate) use parse::syntax::lines::scanned::scan_range;
+pub(crate) use parse::syntax::repair::WELL_KNOWN_PREFIXES;
+use parse::unheld::{Tally, Unheld};
 
 const WARNINGS_PER_DUMP: usize = 5;
 

@@ -18,7 +18,7 @@ use tiny_http::{Header, Response, Server};
 use super::*;
 use crate::base::error::ErrorKind;
 use crate::base::progress::Progress;
-use crate::fetch::crawl::harvest::harvest;
+use crate::fetch::crawl::get::harvest::harvest;
 use crate::settings::config::Split;
 
 /// What the server does with a query.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use std::{env, thread};
 
 use super::*;
-use crate::fetch::crawl::fetch::fetch_all_within;
+use crate::fetch::crawl::get::fetch_all_within;
 use crate::fetch::crawl::http::Timeouts;
 use crate::{Progress, Stage};
 

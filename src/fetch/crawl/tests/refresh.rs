@@ -98,7 +98,7 @@ fn a_local_file_is_known_by_its_stamp_until_it_is_replaced_at_the_same_size_and_
     for name in ["aa", "bb"] {
         write(name);
         // A file gets a stamp only once its last change is past.
-        std::thread::sleep(crate::fetch::crawl::stamp::MTIME_RESOLUTION);
+        std::thread::sleep(crate::fetch::crawl::dump::stamp::MTIME_RESOLUTION);
         assert!(refetch(folder.path(), &["a.nt"], &mut known).1);
         let again = fetch_knowing(&source(folder.path(), &["a.nt"]), &known, folder.path());
         assert!(again.unwrap().files[0].digest.is_some());

@@ -7,8 +7,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::seeded;
-use crate::fetch::crawl::line_reader::LineReader;
-use crate::fetch::crawl::statement::{Scanner, parse_slowly};
+use crate::fetch::crawl::parse::syntax::lines::reader::LineReader;
+use crate::fetch::crawl::parse::syntax::lines::statement::{Scanner, parse_slowly};
 
 const NODES: &[&str] = &[
     "<http://e.org/a>",

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
-use crate::fetch::crawl::limits::MAX_TOKEN_BYTES;
+use crate::fetch::crawl::parse::limits::MAX_TOKEN_BYTES;
 
 const EXPECTED: [&str; 2] = [
     "<http://e.org/s> <http://e.org/p> \"Zoë\"@en-gb",

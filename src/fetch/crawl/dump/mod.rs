@@ -1,0 +1,250 @@
+//! The files that make up a source, and the digest that tells whether they have changed.
+
+pub(crate) mod bases;
+pub(crate) mod lent;
+pub(crate) mod names;
+pub(crate) mod stamp;
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use percent_encoding::percent_encode_byte;
+use tempfile::TempPath;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::get::local::{LocalFile, without_source};
+use super::http::link::ContextHints;
+use crate::base::error::{IoContext, Result};
+use crate::settings::config::ParseOptions;
+use stamp::{Dependencies, Stamp, Stamps, Version, stamp_key};
+
+/// The version of the rules by which files become triples. Raise it when a file may give other triples
+/// than before, so that the next build parses every dump again.
+const PARSING_RULES: u32 = 2;
+const READ_SIZE: usize = 128 << 10;
+/// How many skipped files a warning names.
+const MAX_NAMES_SHOWN: usize = 3;
+
+/// The files of one source, still packed. Those that were downloaded are removed on drop.
+#[derive(Debug, Default)]
+pub(crate) struct Dump {
+    pub(super) files: Vec<DumpFile>,
+    /// Those of the files that are on this machine and were not downloaded, as they were found.
+    pub(super) local: Vec<LocalFile>,
+    /// What the last parse of the source depended on, which may have been a parse of other files.
+    pub(super) last_dependencies: Option<Dependencies>,
+    /// How many files at the end of `files` are there because `owl:imports` names them.
+    pub(super) imported: usize,
+    /// The files in a folder that were skipped because their names say that they are not data.
+    pub(super) passed_over: Vec<PathBuf>,
+    /// The source's parse options.
+    pub(super) parse_options: ParseOptions,
+    /// How many of an endpoint's triples are missing from the files.
+    pub(super) left_out: u64,
+    /// Warnings that say why those triples, or an import, are missing.
+    pub(super) notes: Vec<String>,
+}
+
+impl Dump {
+    /// A dump of one file, with a web address.
+    #[cfg(feature = "fuzz")]
+    pub(crate) fn of_file(path: &Path, bytes: u64, parse_options: ParseOptions) -> Self {
+        let file = DumpFile {
+            name: "data".to_owned(),
+            base: "http://example.org/data".to_owned(),
+            bytes,
+            content: Content::Local(path.to_owned()),
+            version: None,
+            digest: None,
+            context_hints: ContextHints::default(),
+        };
+        Self {
+            files: vec![file],
+            parse_options,
+            ..Self::default()
+        }
+    }
+
+    /// The size of the files as they are stored or served.
+    pub(crate) fn bytes(&self) -> u64 {
+        self.files.iter().map(|file| file.bytes).sum()
+    }
+
+    /// The names of the source's own files. They stay the same when the project's folder is moved,
+    /// and hold no secret.
+    pub(crate) fn file_names(&self) -> Vec<String> {
+        let own = &self.files[..self.files.len() - self.imported];
+        let listed = self.local.iter().filter(|file| file.is_listed);
+        let downloads = own
+            .iter()
+            .filter(|it| !matches!(it.content, Content::Local(_)));
+        listed
+            .map(|file| file.name.display().to_string())
+            .chain(downloads.map(|file| file.name.clone()))
+            .collect()
+    }
+
+    /// The parse options for the file at `position`. The source's `format`, `base` and `encoding`
+    /// describe its own files, and not those that it imports.
+    pub(super) fn options_for(&self, position: usize) -> ParseOptions {
+        let mut options = self.parse_options.clone();
+        if position + self.imported >= self.files.len() {
+            options.format = None;
+            options.base = None;
+            options.encoding = None;
+        }
+        options
+    }
+
+    /// Returns a hash of everything that determines the triples: the files, their order and
+    /// addresses, the parse options, and any [`Dependencies`] that are known. A file is read only if no stamp has supplied its hash.
+    pub(crate) fn digest(&mut self) -> Result<u128> {
+        for file in self.files.iter_mut().filter(|file| file.digest.is_none()) {
+            file.digest = Some(
+                file.path()
+                    .and_then(content_digest)
+                    .cannot("read", Path::new(&file.name))?,
+            );
+        }
+        Ok(self.known_digest().unwrap_or_default())
+    }
+
+    /// Returns the digest without reading any file, or `None` if the hash of a file is not known.
+    pub(super) fn known_digest(&self) -> Option<u128> {
+        let files = self.digest_of_files()?;
+        Some(self.dependencies().map_or(files, |it| it.digest(files)))
+    }
+
+    /// The part of the digest that is known without parsing. It is the same for a renamed source.
+    pub(super) fn digest_of_files(&self) -> Option<u128> {
+        let mut hasher = Xxh3::new();
+        hasher.update(&PARSING_RULES.to_le_bytes());
+        for file in &self.files {
+            hasher.update(&file.digest?.to_le_bytes());
+            let base = without_source(&file.base);
+            hasher.update(&(base.len() as u64).to_le_bytes());
+            hasher.update(base.as_bytes());
+        }
+        hasher.update(&self.left_out.to_le_bytes());
+        hasher.update(&serde_json::to_vec(&self.parse_options).ok()?);
+        Some(hasher.digest128())
+    }
+
+    /// Returns the stamps by which the next fetch can recognise unchanged files.
+    pub(crate) fn stamps(&self) -> Stamps {
+        let stamp = |file: &DumpFile| {
+            Some((
+                stamp_key(&file.base),
+                Stamp {
+                    version: file.version.clone()?,
+                    content: file.digest?,
+                },
+            ))
+        };
+        let dependencies = self.dependencies().and_then(Dependencies::stamp);
+        self.files
+            .iter()
+            .filter_map(stamp)
+            .chain(dependencies)
+            .collect()
+    }
+
+    pub(super) fn passed_over_warning(&self) -> Option<String> {
+        if self.passed_over.is_empty() {
+            return None;
+        }
+        let shown = self.passed_over.iter().take(MAX_NAMES_SHOWN);
+        let mut names = shown.map(|path| path.display()).join(", ");
+        if self.passed_over.len() > MAX_NAMES_SHOWN {
+            names += &format!(" and {} more", self.passed_over.len() - MAX_NAMES_SHOWN);
+        }
+        Some(format!(
+            "passed over {names}, not named like RDF; to read such a file, list it in `dump`"
+        ))
+    }
+}
+
+/// One file of a dump.
+#[derive(Debug)]
+pub(super) struct DumpFile {
+    /// The path or URL that the user knows the file by.
+    pub(super) name: String,
+    /// What the file's relative IRIs are resolved against.
+    pub(super) base: String,
+    pub(super) bytes: u64,
+    pub(super) content: Content,
+    pub(super) version: Option<Version>,
+    /// The hash of the file's content, once that is known.
+    pub(super) digest: Option<u128>,
+    pub(super) context_hints: ContextHints,
+}
+
+/// Where the bytes of a file are.
+#[derive(Debug)]
+pub(super) enum Content {
+    Local(PathBuf),
+    Downloaded(TempPath),
+    /// The server reported that the file is unchanged, so it was not downloaded.
+    NotModified,
+}
+
+impl DumpFile {
+    /// Describes a remote file that still matches `stamp`, and was not downloaded.
+    pub(super) fn unchanged(
+        name: String,
+        base: String,
+        stamp: &Stamp,
+        context_hints: ContextHints,
+    ) -> Self {
+        Self {
+            name,
+            base,
+            bytes: 0,
+            content: Content::NotModified,
+            version: Some(stamp.version.clone()),
+            digest: Some(stamp.content),
+            context_hints,
+        }
+    }
+
+    pub(super) fn path(&self) -> io::Result<&Path> {
+        match &self.content {
+            Content::Local(path) => Ok(path),
+            Content::Downloaded(path) => Ok(path),
+            Content::NotModified => Err(io::Error::other("it was not downloaded")),
+        }
+    }
+}
+
+/// Hashes the content of a file.
+pub(super) fn content_digest(path: &Path) -> io::Result<u128> {
+    let mut hasher = Xxh3::new();
+    let mut file = BufReader::with_capacity(READ_SIZE, File::open(path)?);
+    io::copy(&mut file, &mut hasher)?;
+    Ok(hasher.digest128())
+}
+
+/// Percent-encodes the characters that a URL may hold and an IRI may not.
+pub(super) fn base_iri(url: &str) -> String {
+    let mut iri = String::with_capacity(url.len());
+    let mut slashes = 0;
+    for (position, byte) in url.bytes().enumerate() {
+        slashes += usize::from(byte == b'/');
+        let is_forbidden = match byte {
+            // Brackets are allowed only before the path, where they enclose an IPv6 address.
+            b'[' | b']' => slashes > 2,
+            b'%' => !url.as_bytes()[position + 1..]
+                .first_chunk::<2>()
+                .is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit)),
+            _ => !byte.is_ascii_graphic() || b"<>\"{}|^`\\".contains(&byte),
+        };
+        if is_forbidden {
+            iri.push_str(percent_encode_byte(byte));
+        } else {
+            iri.push(char::from(byte));
+        }
+    }
+    iri
+}

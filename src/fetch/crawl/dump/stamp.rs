@@ -1,0 +1,91 @@
+//! Stamps, by which a file is known to be unchanged since the last build without reading it.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fs::Metadata;
+use std::os::unix::fs::MetadataExt;
+use std::time::{Duration, SystemTime};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use crate::fetch::crawl::dependencies::Dependencies;
+use crate::fetch::crawl::http::Resource;
+
+/// The coarsest resolution of modification times that is allowed for. A file that was modified more
+/// recently than this could change again and keep its time.
+pub(crate) const MTIME_RESOLUTION: Duration = Duration::from_secs(2);
+
+/// The metadata that distinguishes one version of a file from the next.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Version {
+    Local(FileState),
+    Served {
+        etag: Option<String>,
+        last_modified: Option<String>,
+        /// What gave these validators. Without it they are not used.
+        #[serde(default)]
+        resource: Option<Resource>,
+    },
+    /// This is no version of a file, but what the last parse of a whole dump depended on.
+    Parsed(Dependencies),
+}
+
+/// The metadata of a local file. Tools can give a new file the size and the time of an old one, but not
+/// its inode or the time at which that last changed. A stamp without those matches no file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct FileState {
+    pub(crate) bytes: u64,
+    modified: SystemTime,
+    #[serde(default)]
+    inode: u64,
+    /// The time of the last change, since the Unix epoch.
+    #[serde(default)]
+    changed: Duration,
+}
+
+impl FileState {
+    pub(crate) fn of(metadata: &Metadata) -> Self {
+        let modified = metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH);
+        Self {
+            bytes: metadata.len(),
+            // An earlier time cannot be stored.
+            modified: modified.max(SystemTime::UNIX_EPOCH),
+            inode: metadata.ino(),
+            changed: Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32),
+        }
+    }
+
+    /// How long ago the file last changed. It is zero for a time in the future.
+    pub(crate) fn age(&self) -> Duration {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        now.saturating_sub(self.changed)
+    }
+
+    /// The version to remember, or `None` if the last change is too recent to rely on.
+    pub(crate) fn to_version(self) -> Option<Version> {
+        (self.age() >= MTIME_RESOLUTION).then_some(Version::Local(self))
+    }
+}
+
+/// A version of a file, and the hash of its content.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Stamp {
+    pub(crate) version: Version,
+    pub(crate) content: u128,
+}
+
+/// The stamps of files, by [`stamp_key`].
+pub(crate) type Stamps = BTreeMap<u64, Stamp>;
+
+/// Hashes a file's base IRI.
+pub(crate) fn stamp_key(base: &str) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(base.as_bytes())
+}
+
+/// What earlier builds recorded about the dumps that they read.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Known {
+    pub stamps: Stamps,
+    /// The digests of the dumps that already have a shard, and so need not be parsed.
+    pub dumps: HashSet<u128>,
+}

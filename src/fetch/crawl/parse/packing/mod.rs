@@ -1,0 +1,65 @@
+//! Removes the layers of compression from a file.
+//!
+//! Layers are recognised by their magic bytes, since names and media types are often wrong.
+
+pub(crate) mod archive;
+mod decompress;
+
+use std::io::{self, Cursor, Read};
+
+use encoding_rs::Encoding;
+
+use super::limits::{self, Allowance, MAX_LAYERS};
+use super::recognise;
+use crate::language::text;
+use decompress::{Compression, Decompressor};
+
+const HEAD_SIZE: u64 = 16 << 10;
+
+/// A stream, with a copy of its first bytes for recognising its format.
+pub(crate) struct Unpacked<'a> {
+    pub(crate) head: Vec<u8>,
+    /// The whole stream, including the bytes in `head`.
+    pub(crate) stream: Box<dyn Read + 'a>,
+    /// How many layers of compression and archives enclosed the stream.
+    pub(crate) layers: usize,
+}
+
+impl<'a> Unpacked<'a> {
+    fn new(mut stream: impl Read + 'a, layers: usize) -> io::Result<Self> {
+        let mut head = Vec::new();
+        stream.by_ref().take(HEAD_SIZE).read_to_end(&mut head)?;
+        let stream = Box::new(Cursor::new(head.clone()).chain(stream));
+        Ok(Self {
+            head,
+            stream,
+            layers,
+        })
+    }
+
+    /// Converts the text to UTF-8. The encoding that a source has `named` overrules XML's
+    /// declaration, as it is the only remedy for a wrong one.
+    pub(crate) fn decoded(self, named: Option<&'static Encoding>) -> io::Result<Self> {
+        let named = named.or_else(|| recognise::declared_encoding(&self.head));
+        Self::new(text::decoder(&self.head, self.stream, named), self.layers)
+    }
+}
+
+/// Decompresses `stream` until it is no longer in a known compression format. `layers` is the
+/// number of layers that enclose it already.
+pub(crate) fn unpack<'a>(
+    stream: impl Read + 'a,
+    layers: usize,
+    allowance: &Allowance,
+) -> io::Result<Unpacked<'a>> {
+    let mut content = Unpacked::new(stream, layers)?;
+    while content.layers <= MAX_LAYERS {
+        // A tar archive begins with the name of a member, which can look like magic bytes.
+        if Compression::of(&content.head).is_none() || recognise::is_tar_header(&content.head) {
+            return Ok(content);
+        }
+        let decoder = Decompressor::new(content.stream)?;
+        content = Unpacked::new(allowance.track_expanded(decoder), content.layers + 1)?;
+    }
+    Err(limits::too_many_layers())
+}
