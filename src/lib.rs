@@ -51,14 +51,15 @@ pub use base::error::{Error, ErrorKind, Result};
 pub use base::progress::{Progress, Stage};
 pub use build::cluster::transport::ClusterSecret;
 pub use build::setup::{
-    AddEvent, AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind,
-    RemoveOptions, RemoveReport, add, init, remove,
+    AddOptions, AddReport, InitEvent, InitOptions, InitReport, LocationKind, RemoveOptions,
+    RemoveReport, add, init, remove,
 };
 pub use build::{
     BuildOptions, BuildReport, Cluster, Effort, Outcome, RollbackReport, Share, SourceChange,
     SourceReport, WatchEvent, Worker, WorkerEvent, WorkerOptions, build, changed_sources, rollback,
     watch,
 };
+pub use fetch::catalog::AddEvent;
 pub use index::{
     Batch, Completion, CompletionOptions, Completions, Index, LatestIndex, Overview, PeerSearch,
     SourceExport, SourceOverlap,

@@ -6,8 +6,7 @@ use itertools::Itertools;
 
 use crate::base::error::{Error, IoContext, Result};
 use crate::base::secret::Credentials;
-use crate::fetch::catalog::dataset::Dataset;
-use crate::fetch::catalog::is_named_as_not_rdf;
+use crate::fetch::catalog::{Dataset, is_named_as_not_rdf, setting_for};
 use crate::fetch::crawl::Document;
 use crate::settings::config::{self, Location};
 
@@ -110,21 +109,6 @@ pub(super) fn keep_variables(
         }
     }
     Ok(())
-}
-
-/// An absolute path as a `sources.toml` in `config_folder` is to have it: relative if it lies in
-/// that folder, and otherwise absolute.
-pub(crate) fn setting_for(absolute: &Path, config_folder: &Path) -> String {
-    let real_folder = config_folder.canonicalize();
-    let relative = absolute
-        .strip_prefix(config_folder)
-        .ok()
-        .or_else(|| absolute.strip_prefix(real_folder.ok()?).ok());
-    match relative {
-        Some(relative) if relative.as_os_str().is_empty() => ".".to_owned(),
-        Some(relative) if relative.starts_with("~") => format!("./{}", relative.display()),
-        _ => relative.unwrap_or(absolute).display().to_string(),
-    }
 }
 
 /// Refuses a local file, folder or glob if one of its files is not RDF. A glob may match nothing yet.

@@ -4,9 +4,9 @@
 mod add;
 mod file;
 mod init;
-pub(crate) mod location;
+mod location;
 mod remove;
 
-pub use add::{AddEvent, AddOptions, AddReport, LocationKind, add};
+pub use add::{AddOptions, AddReport, LocationKind, add};
 pub use init::{InitEvent, InitOptions, InitReport, init};
 pub use remove::{RemoveOptions, RemoveReport, remove};

@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use url::{Position, Url};
 
+use super::event::AddEvent;
 use super::format::{self, Format, Syntax};
 use super::{Access, Offer, shown};
-use crate::build::setup::AddEvent;
 use crate::fetch::crawl::Document;
 use crate::settings::config::Location;
 

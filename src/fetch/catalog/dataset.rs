@@ -1,5 +1,7 @@
 //! Something that can become a source, and the TOML that makes it one.
 
+use std::path::Path;
+
 use itertools::Itertools;
 
 use crate::settings::config::About;
@@ -40,5 +42,20 @@ impl Dataset {
             .into_iter()
             .filter_map(|(key, value)| Some(format!("{key} = {}\n", value?)));
         format!("[[source]]\n{}", lines.join(""))
+    }
+}
+
+/// An absolute path as a `sources.toml` in `config_folder` is to have it: relative if it lies in
+/// that folder, and otherwise absolute.
+pub(crate) fn setting_for(absolute: &Path, config_folder: &Path) -> String {
+    let real_folder = config_folder.canonicalize();
+    let relative = absolute
+        .strip_prefix(config_folder)
+        .ok()
+        .or_else(|| absolute.strip_prefix(real_folder.ok()?).ok());
+    match relative {
+        Some(relative) if relative.as_os_str().is_empty() => ".".to_owned(),
+        Some(relative) if relative.starts_with("~") => format!("./{}", relative.display()),
+        _ => relative.unwrap_or(absolute).display().to_string(),
     }
 }

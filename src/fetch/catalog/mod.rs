@@ -4,7 +4,8 @@
 //! depend on how it was written. `choice` picks the files of each, by what `format` makes of them.
 
 mod choice;
-pub(crate) mod dataset;
+mod dataset;
+mod event;
 mod format;
 mod json;
 mod pages;
@@ -18,14 +19,13 @@ use std::path::Path;
 use itertools::Itertools;
 use url::Url;
 
+pub(crate) use dataset::{Dataset, setting_for};
+pub use event::AddEvent;
 pub(crate) use format::is_named_as_not_rdf;
 
 use crate::base::error::{Error, IoContext, Result};
-use crate::build::setup::AddEvent;
-use crate::build::setup::location::setting_for;
 use crate::language::text::{local_name, shortened};
 use crate::settings::config::{About, Location};
-use dataset::Dataset;
 
 /// A description is cut to about so many characters.
 const MAX_DESCRIPTION_LENGTH: usize = 400;

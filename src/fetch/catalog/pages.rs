@@ -10,10 +10,10 @@ use itertools::Itertools;
 use serde_json::Value;
 use url::{Position, Url};
 
+use super::event::AddEvent;
 use super::statements::Statements;
 use super::{Listing, json, resolve, schema_org, shown, vocabularies};
 use crate::base::error::{Error, Result};
-use crate::build::setup::AddEvent;
 use crate::fetch::crawl::{Document, Markup};
 use crate::fetch::remote::is_same_server;
 use crate::settings::config::Location;

@@ -1,93 +1,24 @@
-//! What the triples of a dump depend on besides its files and settings: the JSON-LD contexts that it
-//! loads, and the source's name if a relative IRI was resolved against that.
-//!
-//! Only parsing reveals them. They then go into the dump's digest, and are kept among the stamps so that
-//! the next build can work out that digest without parsing. A build that lacks them arrives at a digest
-//! that no shard has, and parses again.
+//! Keeps the [`Dependencies`] of a dump up to date: it records them after a parse, and checks them before
+//! the next.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-use url::{Position, Url};
-use xxhash_rust::xxh3::Xxh3;
+use url::Url;
 
 use super::dump::Dump;
-use super::dump::stamp::{Stamp, Stamps, Version, stamp_key};
+use super::dump::stamp::{Dependencies, Stamps};
 use super::get::download::Downloader;
-use super::get::{block_on, download_unchanged};
+use super::get::download_unchanged;
 use super::http::Timeouts;
+use super::http::runtime::block_on;
+use super::parse::Site;
+use super::parse::parsed::Parsed;
 use super::parse::syntax::json_ld::ContextCache;
-use super::{Parsed, Site};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::base::secret;
 use crate::settings::config::Source;
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Dependencies {
-    /// The [place](Dump::place) of the files that they are true of.
-    place: u128,
-    /// The hash of each context.
-    contexts: BTreeMap<Url, u128>,
-    source: String,
-    is_source_in_iris: bool,
-}
-
-impl Dependencies {
-    /// Those that the last parse of `source` has left among the `stamps`.
-    pub(crate) fn last(source: &Source, stamps: &Stamps) -> Option<Self> {
-        match &stamps.get(&key(&source.name))?.version {
-            Version::Parsed(dependencies) => Some(dependencies.clone()),
-            _ => None,
-        }
-    }
-
-    /// The digest of a dump whose files and settings have the digest `files`.
-    pub(crate) fn digest(&self, files: u128) -> u128 {
-        let mut hasher = Xxh3::new();
-        for hash in [&files].into_iter().chain(self.contexts.values()) {
-            hasher.update(&hash.to_le_bytes());
-        }
-        if self.is_source_in_iris {
-            hasher.update(self.source.as_bytes());
-        }
-        hasher.digest128()
-    }
-
-    /// The stamp that keeps them, unless the URL of a context may hold a secret.
-    pub(crate) fn stamp(&self) -> Option<(u64, Stamp)> {
-        let is_public = |url: &Url| secret::redact(url.to_string()) == url.as_str();
-        let stamp = Stamp {
-            version: Version::Parsed(self.clone()),
-            content: 0,
-        };
-        (self.contexts.keys().all(is_public)).then(|| (key(&self.source), stamp))
-    }
-}
-
-fn key(source: &str) -> u64 {
-    stamp_key(&format!("dependencies of {source}"))
-}
-
 impl Dump {
-    /// A hash of the files and of where they really are, which decides what a relative context means.
-    fn place(&self) -> Option<u128> {
-        let mut hasher = Xxh3::new();
-        hasher.update(&self.digest_of_files()?.to_le_bytes());
-        let urls = self.files.iter().map(|it| &it.context_hints.final_url);
-        for url in urls.flatten() {
-            hasher.update(url[..Position::AfterPath].as_bytes());
-        }
-        Some(hasher.digest128())
-    }
-
-    /// The dependencies of the last parse, if that was of these very files.
-    pub(crate) fn dependencies(&self) -> Option<&Dependencies> {
-        let last = self.last_dependencies.as_ref();
-        last.filter(|last| Some(last.place) == self.place())
-    }
-
     /// Loads again those contexts of the last parse that are `wanted`. Returns whether any has changed.
     pub(crate) fn reload_contexts(&mut self, wanted: impl Fn(&Url) -> bool) -> bool {
         let Some(mut now) = self.dependencies().cloned() else {

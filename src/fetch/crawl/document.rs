@@ -9,11 +9,16 @@ use memchr::memmem;
 use oxrdf::TripleRef;
 use url::Url;
 
-use super::dump::{Content, Dump, DumpFile, base_iri};
+use super::dump::bases::base_iri;
+use super::dump::stamp::Known;
+use super::dump::{Content, Dump, DumpFile};
+use super::get::fetch_all;
+use super::http::runtime::on_own_thread;
+use super::parse;
 use super::parse::limits::Allowance;
 use super::parse::packing::unpack;
+use super::parse::parsed::Parsed;
 use super::parse::recognise::{self, Syntax};
-use super::{Known, Parsed, fetch_all, on_own_thread, parse};
 use crate::base::error::{Error, IoContext, Result};
 use crate::language::text::text_of_file;
 use crate::settings::config::{Location, ParseOptions, Source};

@@ -1,4 +1,4 @@
-//! Finds the ontologies that a dump names by `owl:imports`, and adds them to it if its source asks.
+//! Adds to a dump the ontologies that it names by `owl:imports`, if its source asks.
 //!
 //! They are added before the dump's digest is taken, so a change to any of them is noticed.
 
@@ -6,121 +6,30 @@ use std::collections::{BTreeSet, HashSet, VecDeque};
 use std::path::Path;
 use std::{fs, mem};
 
-use itertools::Itertools;
-use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
+use oxrdf::TripleRef;
 use reqwest::header::HeaderMap;
-use url::{Position, Url};
+use url::Url;
 
-use super::dump::{Content, Dump, DumpFile, base_iri};
+use super::dump::bases::base_iri;
+use super::dump::local_file::LocalFile;
+use super::dump::stamp::Stamps;
+use super::dump::{Content, Dump, DumpFile};
+use super::get::addresses;
 use super::get::download::Downloader;
-use super::get::local::LocalFile;
-use super::get::{addresses, block_on};
 use super::http::Timeouts;
+use super::http::runtime::block_on;
 use super::parse::file::FileReader;
-use super::parse::output::printable;
+use super::parse::ontologies::{Ontologies, Watcher, key, list};
+use super::parse::parsed::Parsed;
 use super::parse::syntax::json_ld::ContextCache;
-use super::{Parsed, Stamps};
 use crate::base::error::{Error, IoContext, Result};
 use crate::base::progress::{self, Progress};
 use crate::fetch::remote::{is_same_server, is_web};
 use crate::settings::config::{Address, Source};
-use crate::storage::shard::{ScannedTriples, TripleSink};
-
-const OWL_IMPORTS: &str = "http://www.w3.org/2002/07/owl#imports";
-const OWL_ONTOLOGY: &str = "http://www.w3.org/2002/07/owl#Ontology";
-const OWL_VERSION_IRI: &str = "http://www.w3.org/2002/07/owl#versionIRI";
+use crate::storage::shard::TripleSink;
 
 /// The most files that are imported into one source.
 const MAX_IMPORTS: usize = 1000;
-/// The most IRIs of imports, and of ontologies, that are remembered.
-const MAX_REMEMBERED: usize = 100_000;
-/// How many imports a warning names.
-const MAX_NAMES_SHOWN: usize = 3;
-
-/// What some files import, and what they hold themselves. Each IRI is in the form of [`key`].
-#[derive(Default)]
-pub(super) struct Ontologies {
-    imported: BTreeSet<String>,
-    /// The addresses of the documents, and the IRIs of the ontologies that they declare.
-    present: HashSet<String>,
-}
-
-impl Ontologies {
-    fn note_document(&mut self, iri: &str) {
-        if self.present.len() < MAX_REMEMBERED {
-            self.present.insert(key(iri));
-        }
-    }
-
-    fn note_triple(&mut self, triple: TripleRef<'_>) {
-        let TermRef::NamedNode(object) = triple.object else {
-            return;
-        };
-        match (triple.subject, triple.predicate.as_str(), object.as_str()) {
-            (_, OWL_IMPORTS, iri) if self.imported.len() < MAX_REMEMBERED => {
-                self.imported.insert(key(iri));
-            }
-            (_, OWL_VERSION_IRI, iri) => self.note_document(iri),
-            (NamedOrBlankNodeRef::NamedNode(subject), predicate, OWL_ONTOLOGY)
-                if predicate == oxrdf::vocab::rdf::TYPE.as_str() =>
-            {
-                self.note_document(subject.as_str());
-            }
-            _ => {}
-        }
-    }
-
-    /// Returns the warning for a dump whose imports are not followed, if any is missing from it.
-    pub(super) fn warning(&self) -> Option<String> {
-        let missing = self.imported.iter();
-        let missing = missing.filter(|iri| !self.present.contains(*iri));
-        let names = list(&missing.collect_vec())?;
-        Some(format!(
-            "`owl:imports` names {names}, which the dump does not hold; \
-             to read what it imports, set `imports = true`"
-        ))
-    }
-}
-
-/// Whether a triple may be one that [`Ontologies`] takes note of.
-pub(super) fn is_about_ontologies(triple: TripleRef<'_>) -> bool {
-    matches!(triple.predicate.as_str(), OWL_IMPORTS | OWL_VERSION_IRI)
-        || matches!(triple.object, TermRef::NamedNode(iri) if iri.as_str() == OWL_ONTOLOGY)
-}
-
-/// Returns one spelling for all IRIs of the same document.
-fn key(iri: &str) -> String {
-    match Url::parse(iri) {
-        Ok(url) => url[..Position::AfterQuery].to_owned(),
-        Err(_) => iri.to_owned(),
-    }
-}
-
-/// Formats an IRI for a message, without a password or query.
-fn shown(iri: &str) -> String {
-    match Url::parse(iri) {
-        Ok(url) if is_web(&url) => printable(&Address::new(url).to_string()),
-        _ => printable(
-            iri.rsplit('@')
-                .next()
-                .unwrap_or(iri)
-                .split('?')
-                .next()
-                .unwrap_or(iri),
-        ),
-    }
-}
-
-/// Names the first few of `iris`, or returns `None` if there are none.
-fn list(iris: &[impl AsRef<str>]) -> Option<String> {
-    let first = iris.iter().take(MAX_NAMES_SHOWN);
-    let mut names = first.map(|iri| shown(iri.as_ref())).join(", ");
-    if iris.len() > MAX_NAMES_SHOWN {
-        names += &format!(" and {} more", iris.len() - MAX_NAMES_SHOWN);
-    }
-    (!iris.is_empty()).then_some(names)
-}
-
 /// Adds to `dump` all that it imports, directly or not, if `source` asks for that. Downloads are
 /// kept in `scratch`. It blocks, so the thread must not be inside a runtime.
 pub(crate) fn add_imports(
@@ -174,7 +83,7 @@ pub(crate) fn add_imports(
             Ok(url) if url.scheme() == "file" && matches!(importer.content, Content::Local(_)) => {
                 find(&url).map(|found| {
                     let base = base_of_import(&url, importer, dump);
-                    (found.to_dump_file(base), Some(found))
+                    (DumpFile::local(&found, base), Some(found))
                 })
             }
             _ => {
@@ -300,51 +209,4 @@ fn download(
     fs::create_dir_all(scratch).cannot("create", scratch)?;
     let downloader = Downloader::new(Timeouts::default(), scratch, progress);
     block_on(downloader.download(&address, &headers, &Stamps::new()))?
-}
-
-/// A sink that passes everything on to another, and notes the ontologies on the way.
-pub(super) struct Watcher<'a, S> {
-    sink: &'a mut S,
-    pub(super) ontologies: Ontologies,
-    pub(super) has_triples: bool,
-    /// Whether any file or member was RDF, rather than passed over.
-    pub(super) has_document: bool,
-}
-
-impl<'a, S> Watcher<'a, S> {
-    pub(super) fn new(sink: &'a mut S) -> Self {
-        Self {
-            sink,
-            ontologies: Ontologies::default(),
-            has_triples: false,
-            has_document: false,
-        }
-    }
-}
-
-impl<S: TripleSink> TripleSink for Watcher<'_, S> {
-    fn start_file(&mut self) {
-        self.sink.start_file();
-    }
-
-    fn start_graph(&mut self, iri: Option<&str>) {
-        self.sink.start_graph(iri);
-    }
-
-    fn end_document(&mut self, address: &str) {
-        self.has_document = true;
-        self.ontologies.note_document(address);
-    }
-
-    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        self.has_triples = true;
-        self.ontologies.note_triple(triple);
-        self.sink.triple(triple)
-    }
-
-    /// No triple of a run [is about ontologies](is_about_ontologies).
-    fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
-        self.has_triples = true;
-        self.sink.scanned(scanned)
-    }
 }

@@ -3,7 +3,7 @@
 use reqwest::header::{HeaderMap, HeaderValue};
 use url::{Url, form_urlencoded};
 
-use super::is_same_server;
+use super::{is_same_server, is_web};
 
 /// A URL that queries are sent to, and the source's headers if they may go there.
 #[derive(Clone)]
@@ -20,10 +20,7 @@ impl Target {
     /// same server, all are put back. Another server gets nothing that could be a secret.
     pub(super) fn redirected(&self, location: &HeaderValue) -> Option<Self> {
         let location = String::from_utf8_lossy(location.as_bytes());
-        let mut url = self.url.join(&location).ok()?;
-        if !matches!(url.scheme(), "http" | "https") {
-            return None;
-        }
+        let mut url = self.url.join(&location).ok().filter(is_web)?;
         let is_own_server = is_same_server(&self.url, &url);
         // A redirect of a GET repeats the SPARQL query, which each request adds for itself.
         let mut kept = Vec::from_iter(parameters(&url).filter(|pair| name(pair) != "query"));

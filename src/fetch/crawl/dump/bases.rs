@@ -1,6 +1,6 @@
-//! Gives each local file of a source a base IRI that names only the source and the file.
+//! Gives each file a base IRI. That of a local file names only the source and the file.
 //!
-//! A file is named by its path below a *root*. The relative paths in `dump` share one, the deepest
+//! A local file is named by its path below a *root*. The relative paths in `dump` share one, the deepest
 //! folder that holds them all, so that their files can refer to each other. Any other path has its
 //! own. The files of a second root are below `~2`, and so on, which keeps them apart.
 
@@ -8,9 +8,9 @@ use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
 use itertools::Itertools;
-use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_encode, utf8_percent_encode};
-
-use super::base_iri;
+use percent_encoding::{
+    AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_encode, percent_encode_byte, utf8_percent_encode,
+};
 
 /// How the base IRI of every local file begins.
 pub(crate) const LOCAL_SCHEME: &str = "keyroute://";
@@ -52,4 +52,27 @@ pub(crate) fn is_within(path: &Path) -> bool {
 pub(crate) fn common_folder(a: &Path, b: &Path) -> PathBuf {
     let steps = a.components().zip(b.components());
     steps.take_while(|(a, b)| a == b).map(|(a, _)| a).collect()
+}
+
+/// Percent-encodes the characters that a URL may hold and an IRI may not.
+pub(crate) fn base_iri(url: &str) -> String {
+    let mut iri = String::with_capacity(url.len());
+    let mut slashes = 0;
+    for (position, byte) in url.bytes().enumerate() {
+        slashes += usize::from(byte == b'/');
+        let is_forbidden = match byte {
+            // Brackets are allowed only before the path, where they enclose an IPv6 address.
+            b'[' | b']' => slashes > 2,
+            b'%' => !url.as_bytes()[position + 1..]
+                .first_chunk::<2>()
+                .is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit)),
+            _ => !byte.is_ascii_graphic() || b"<>\"{}|^`\\".contains(&byte),
+        };
+        if is_forbidden {
+            iri.push_str(percent_encode_byte(byte));
+        } else {
+            iri.push(char::from(byte));
+        }
+    }
+    iri
 }

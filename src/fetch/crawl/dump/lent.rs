@@ -6,9 +6,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use tempfile::TempPath;
 
+use super::local_file::LocalFile;
 use super::{Content, Dump, DumpFile, content_digest};
 use crate::base::error::Result;
-use crate::fetch::crawl::get::local::LocalFile;
 use crate::fetch::crawl::http::link::ContextHints;
 use crate::settings::config::ParseOptions;
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod bases;
 pub(crate) mod lent;
+pub(crate) mod local_file;
 pub(crate) mod names;
 pub(crate) mod stamp;
 
@@ -10,14 +11,15 @@ use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use percent_encoding::percent_encode_byte;
 use tempfile::TempPath;
+use url::{Position, Url};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::get::local::{LocalFile, without_source};
 use super::http::link::ContextHints;
 use crate::base::error::{IoContext, Result};
 use crate::settings::config::ParseOptions;
+use bases::without_source;
+use local_file::LocalFile;
 use stamp::{Dependencies, Stamp, Stamps, Version, stamp_key};
 
 /// The version of the rules by which files become triples. Raise it when a file may give other triples
@@ -132,6 +134,23 @@ impl Dump {
         Some(hasher.digest128())
     }
 
+    /// A hash of the files and of where they really are, which decides what a relative context means.
+    pub(super) fn place(&self) -> Option<u128> {
+        let mut hasher = Xxh3::new();
+        hasher.update(&self.digest_of_files()?.to_le_bytes());
+        let urls = self.files.iter().map(|it| &it.context_hints.final_url);
+        for url in urls.flatten() {
+            hasher.update(url[..Position::AfterPath].as_bytes());
+        }
+        Some(hasher.digest128())
+    }
+
+    /// The dependencies of the last parse, if that was of these very files.
+    pub(super) fn dependencies(&self) -> Option<&Dependencies> {
+        let last = self.last_dependencies.as_ref();
+        last.filter(|last| Some(last.place) == self.place())
+    }
+
     /// Returns the stamps by which the next fetch can recognise unchanged files.
     pub(crate) fn stamps(&self) -> Stamps {
         let stamp = |file: &DumpFile| {
@@ -191,6 +210,22 @@ pub(super) enum Content {
 }
 
 impl DumpFile {
+    /// Describes a file on this machine, which has this `base` IRI in its dump.
+    pub(super) fn local(file: &LocalFile, base: String) -> Self {
+        Self {
+            name: file.name.display().to_string(),
+            base,
+            bytes: file.state.bytes,
+            content: Content::Local(file.path.clone()),
+            version: file.state.to_version(),
+            digest: None,
+            context_hints: ContextHints {
+                final_url: Url::from_file_path(&file.path).ok(),
+                ..ContextHints::default()
+            },
+        }
+    }
+
     /// Describes a remote file that still matches `stamp`, and was not downloaded.
     pub(super) fn unchanged(
         name: String,
@@ -224,27 +259,4 @@ pub(super) fn content_digest(path: &Path) -> io::Result<u128> {
     let mut file = BufReader::with_capacity(READ_SIZE, File::open(path)?);
     io::copy(&mut file, &mut hasher)?;
     Ok(hasher.digest128())
-}
-
-/// Percent-encodes the characters that a URL may hold and an IRI may not.
-pub(super) fn base_iri(url: &str) -> String {
-    let mut iri = String::with_capacity(url.len());
-    let mut slashes = 0;
-    for (position, byte) in url.bytes().enumerate() {
-        slashes += usize::from(byte == b'/');
-        let is_forbidden = match byte {
-            // Brackets are allowed only before the path, where they enclose an IPv6 address.
-            b'[' | b']' => slashes > 2,
-            b'%' => !url.as_bytes()[position + 1..]
-                .first_chunk::<2>()
-                .is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit)),
-            _ => !byte.is_ascii_graphic() || b"<>\"{}|^`\\".contains(&byte),
-        };
-        if is_forbidden {
-            iri.push_str(percent_encode_byte(byte));
-        } else {
-            iri.push(char::from(byte));
-        }
-    }
-    iri
 }

@@ -6,9 +6,12 @@ use std::os::unix::fs::MetadataExt;
 use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
+use url::Url;
+use xxhash_rust::xxh3::Xxh3;
 
-pub(crate) use crate::fetch::crawl::dependencies::Dependencies;
+use crate::base::secret;
 use crate::fetch::crawl::http::Resource;
+use crate::settings::config::Source;
 
 /// The coarsest resolution of modification times that is allowed for. A file that was modified more
 /// recently than this could change again and keep its time.
@@ -88,4 +91,56 @@ pub(crate) struct Known {
     pub stamps: Stamps,
     /// The digests of the dumps that already have a shard, and so need not be parsed.
     pub dumps: HashSet<u128>,
+}
+
+/// What the triples of a dump depend on besides its files and settings: the JSON-LD contexts that it
+/// loads, and the source's name if a relative IRI was resolved against that.
+///
+/// Only parsing reveals them. They then go into the dump's digest, and are kept among the stamps so that
+/// the next build can work out that digest without parsing. A build that lacks them arrives at a digest
+/// that no shard has, and parses again.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Dependencies {
+    /// A hash of the files that they are true of, and of where those are.
+    pub(crate) place: u128,
+    /// The hash of each context.
+    pub(crate) contexts: BTreeMap<Url, u128>,
+    pub(crate) source: String,
+    pub(crate) is_source_in_iris: bool,
+}
+
+impl Dependencies {
+    /// Those that the last parse of `source` has left among the `stamps`.
+    pub(crate) fn last(source: &Source, stamps: &Stamps) -> Option<Self> {
+        match &stamps.get(&dependencies_key(&source.name))?.version {
+            Version::Parsed(dependencies) => Some(dependencies.clone()),
+            _ => None,
+        }
+    }
+
+    /// The digest of a dump whose files and settings have the digest `files`.
+    pub(crate) fn digest(&self, files: u128) -> u128 {
+        let mut hasher = Xxh3::new();
+        for hash in [&files].into_iter().chain(self.contexts.values()) {
+            hasher.update(&hash.to_le_bytes());
+        }
+        if self.is_source_in_iris {
+            hasher.update(self.source.as_bytes());
+        }
+        hasher.digest128()
+    }
+
+    /// The stamp that keeps them, unless the URL of a context may hold a secret.
+    pub(crate) fn stamp(&self) -> Option<(u64, Stamp)> {
+        let is_public = |url: &Url| secret::redact(url.to_string()) == url.as_str();
+        let stamp = Stamp {
+            version: Version::Parsed(self.clone()),
+            content: 0,
+        };
+        (self.contexts.keys().all(is_public)).then(|| (dependencies_key(&self.source), stamp))
+    }
+}
+
+fn dependencies_key(source: &str) -> u64 {
+    stamp_key(&format!("dependencies of {source}"))
 }

@@ -1,7 +1,7 @@
-//! Turns each source into a dump on this machine, by finding its files, downloading them, or
-//! crawling its endpoint. Sources are fetched concurrently, so that a slow one delays no other.
+//! Turns each source into a dump on this machine, by finding its files (`local`), downloading them
+//! (`download`), or crawling its endpoint (`harvest`). Sources are fetched concurrently, so that a slow
+//! one delays no other.
 
-pub(crate) mod changes;
 pub(crate) mod download;
 pub(crate) mod harvest;
 pub(crate) mod local;
@@ -11,16 +11,16 @@ use std::path::Path;
 use std::pin::pin;
 use std::sync::Mutex;
 use std::time::Duration;
-use std::{fs, panic, thread};
+use std::{fs, thread};
 
 use futures::future::{join_all, select, try_join_all};
 use itertools::Itertools;
 
-use super::Dump;
 use super::dump::stamp::{Dependencies, Known, Stamps, stamp_key};
-use super::dump::{Content, DumpFile};
+use super::dump::{Content, Dump, DumpFile};
 use super::http::Timeouts;
-use crate::base::error::{Error, ErrorKind, IoContext, Result};
+use super::http::runtime::{block_on, on_own_thread};
+use crate::base::error::{Error, IoContext, Result};
 use crate::base::panics;
 use crate::base::progress::{Progress, Stage};
 use crate::settings::config::{Address, Location, Source};
@@ -188,36 +188,4 @@ pub(super) async fn download_unchanged(
         }
     }
     Ok(())
-}
-
-/// Runs `work` on a new thread, and waits for it.
-///
-/// The library's caller may be inside a tokio runtime, and tokio panics if such a thread blocks on
-/// another runtime. So whatever may download is moved off the caller's thread.
-pub(crate) fn on_own_thread<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T> {
-    thread::scope(|scope| {
-        let thread = thread::Builder::new()
-            .stack_size(panics::PARSER_STACK_BYTES)
-            .spawn_scoped(scope, work)
-            .map_err(|cause| {
-                Error::new(ErrorKind::Io, format!("cannot start a thread: {cause}"))
-            })?;
-        Ok(thread
-            .join()
-            .unwrap_or_else(|cause| panic::resume_unwind(cause)))
-    })
-}
-
-/// Runs `work` to its end on a new runtime. This thread must not be inside a runtime already: see
-/// [`on_own_thread`].
-pub(super) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
-    // One thread is enough to copy bytes, and leaves the other cores to the parsers.
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start downloading: {cause}")))?;
-    let result = runtime.block_on(work);
-    // A name lookup that was given up on would otherwise be waited for.
-    runtime.shutdown_background();
-    Ok(result)
 }

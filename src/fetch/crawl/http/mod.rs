@@ -1,6 +1,7 @@
 //! Sends the HTTP requests of downloads, and describes their failures.
 
 pub(crate) mod link;
+pub(crate) mod runtime;
 
 use std::cell::OnceCell;
 use std::time::Duration;
@@ -68,6 +69,14 @@ impl FailedAttempt {
         }
     }
 
+    /// A failure that another attempt would only repeat.
+    pub(super) fn permanent(problem: String) -> Self {
+        Self {
+            problem,
+            min_pause: None,
+        }
+    }
+
     pub(super) fn from_status(response: &Response) -> Self {
         let status = response.status();
         Self {
@@ -105,16 +114,12 @@ impl Clients {
         (address, headers): (&Address, &HeaderMap),
         adjust: impl Fn(RequestBuilder, Resource) -> RequestBuilder,
     ) -> Result<(Response, Resource), FailedAttempt> {
-        let permanent = |problem| FailedAttempt {
-            problem,
-            min_pause: None,
-        };
         let first = address.with_credentials();
         let mut url = first.clone();
         for _ in 0..=MAX_REDIRECTS {
             let client = self
                 .client(&url)
-                .map_err(|cause| permanent(self.describe(cause)))?;
+                .map_err(|cause| FailedAttempt::permanent(self.describe(cause)))?;
             let is_own_server = remote::is_same_server(first, &url);
             if is_own_server {
                 // Neither can fail on a URL that has a host.
@@ -137,7 +142,7 @@ impl Clients {
             };
             let response = adjust(request, resource).send().await.map_err(|cause| {
                 if let Some(problem) = tls::certificate_problem(&cause) {
-                    return permanent(problem);
+                    return FailedAttempt::permanent(problem);
                 }
                 let cause = self.describe(&cause.without_url());
                 FailedAttempt::transient(format!(
@@ -154,14 +159,16 @@ impl Clients {
             let next = url
                 .join(&String::from_utf8_lossy(location.as_bytes()))
                 .ok()
-                .filter(|next| matches!(next.scheme(), "http" | "https"));
+                .filter(remote::is_web);
             url = next.ok_or_else(|| {
-                permanent(
+                FailedAttempt::permanent(
                     "it redirects to something that is no HTTP address; check the URL".to_owned(),
                 )
             })?;
         }
-        Err(permanent("too many redirects; check the URL".to_owned()))
+        Err(FailedAttempt::permanent(
+            "too many redirects; check the URL".to_owned(),
+        ))
     }
 
     fn client(&self, url: &Url) -> Result<&Client, &reqwest::Error> {

@@ -3,26 +3,27 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::bad_files::{BadFile, Trial};
 use super::limits::Allowance;
-use super::output::{Output, printable};
-use super::packing::{Unpacked, archive, unpack};
+use super::output::Output;
+use super::packing::{Unpacked, archive, copy_to_temp_file, unpack};
+use super::parsed::Parsed;
 use super::recognise::{self, Archive, Syntax};
+use super::refusal::printable;
 use super::syntax::json_ld::{ContextCache, ContextOrigin};
 use super::syntax::lines::ranges::Helpers;
-use super::syntax::{json_ld, lines, rdf_xml, turtle};
+use super::syntax::{directive, json_ld, lines, rdf_xml, turtle};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::panics;
-use crate::fetch::crawl::Parsed;
-use crate::fetch::crawl::dump::{DumpFile, base_iri, names};
+use crate::fetch::crawl::dump::bases::base_iri;
+use crate::fetch::crawl::dump::{DumpFile, names};
 use crate::settings::config::{Address, Format, ParseOptions};
 use crate::storage::shard::TripleSink;
-use crate::storage::store::Memory;
 
 /// A file of the dump, or a member of an archive, that is about to be read.
 struct Input<'a> {
@@ -333,7 +334,7 @@ fn parse_document(
             && names::has_line_based_extension(Path::new(
                 input.name.trim_end_matches(Address::HIDDEN_QUERY),
             ))
-            && !recognise::begins_with_directive(&head))
+            && !directive::begins_with_directive(&head))
         .then_some(Format::NQuads),
     });
     match format {
@@ -345,12 +346,4 @@ fn parse_document(
         }
         None => lines::read(stream, base, true, helpers, output),
     }
-}
-
-/// Copies a stream to an unnamed temporary file, and rewinds that.
-pub(crate) fn copy_to_temp_file(mut stream: impl Read) -> io::Result<File> {
-    let mut file = Memory::temporary_file()?;
-    io::copy(&mut stream, &mut file)?;
-    file.rewind()?;
-    Ok(file)
 }

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::io::{self, Read};
 use std::rc::Rc;
 
-use super::output::refusal;
+use super::refusal::refusal;
 
 /// The maximum length in bytes of a line, a literal, or the XML between two tags.
 pub(crate) const MAX_TOKEN_BYTES: usize = 64 << 20;

@@ -10,19 +10,17 @@ use std::path::Path;
 
 use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
+use super::parsed::Parsed;
+use super::refusal::{printable, refusal_in};
 use super::score::Score;
-use super::syntax::lines::statement::{bad_iri, invalid_term};
+use super::terms::{bad_iri, invalid_term};
 use super::undecodable;
 use super::unheld::{Tally, UndefinedKeys, Unheld};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::fetch::crawl::Parsed;
+use crate::fetch::crawl::dump::bases::LOCAL_SCHEME;
 use crate::fetch::crawl::dump::names;
-use crate::fetch::crawl::get::local::LOCAL_SCHEME;
 use crate::settings::config::{Address, Format, ParseOptions};
 use crate::storage::shard::{ScannedTriples, TripleSink};
-
-/// The length in bytes at which text from a dump is cut off in a message.
-const MAX_QUOTED_BYTES: usize = 240;
 
 /// The destination of one file's statements, warnings and errors.
 pub(crate) struct Output<'a, S> {
@@ -167,7 +165,7 @@ impl<'a, S: TripleSink> Output<'a, S> {
     }
 
     /// Passes on triples that a helper has found to be ordinary. The dump must not be split.
-    pub(crate) fn keep_run(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
+    pub(crate) fn keep_scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
         self.score.good += scanned.triples.len() as u64;
         let taken = self.sink.scanned(scanned);
         taken.inspect_err(|_| self.parsed.has_sink_failed = true)
@@ -325,7 +323,7 @@ impl<'a, S: TripleSink> Output<'a, S> {
         )
     }
 
-    /// Converts an I/O error, which is a failure of the operating system, a [`Refusal`], or a
+    /// Converts an I/O error, which is a failure of the operating system, a refusal, or a
     /// decoder's report of damaged data.
     pub(crate) fn unreadable(&self, line: Option<u64>, cause: &io::Error) -> Error {
         if cause.raw_os_error().is_some() {
@@ -360,51 +358,4 @@ fn location(name: &str, line: Option<u64>) -> String {
         Some(line) => format!("{name}, line {line}"),
         None => name.to_owned(),
     }
-}
-
-/// A reason to refuse a file, with advice. It is wrapped in an [`io::Error`], which is the only way
-/// for a reader to pass an error through the parser that reads from it.
-#[derive(Debug, thiserror::Error)]
-#[error("{problem}")]
-struct Refusal {
-    problem: String,
-    is_not_rdf: bool,
-}
-
-/// Returns an I/O error whose message [`Output::unreadable`] shows to the user unchanged.
-pub(crate) fn refusal(problem: impl Into<String>) -> io::Error {
-    io::Error::other(Refusal {
-        problem: problem.into(),
-        is_not_rdf: false,
-    })
-}
-
-/// Returns a [`refusal`] for a file that is not RDF at all.
-pub(crate) fn foreign(problem: impl Into<String>) -> io::Error {
-    io::Error::other(Refusal {
-        problem: problem.into(),
-        is_not_rdf: true,
-    })
-}
-
-fn refusal_in(cause: &io::Error) -> Option<&Refusal> {
-    cause.get_ref()?.downcast_ref()
-}
-
-/// Shortens text from a dump and escapes its control characters, so that it is safe to print on a
-/// terminal.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::new();
-    for character in text.chars() {
-        if shown.len() >= MAX_QUOTED_BYTES {
-            shown.push('…');
-            break;
-        }
-        if character.is_control() || character == '\u{feff}' {
-            shown.extend(character.escape_default());
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
 }

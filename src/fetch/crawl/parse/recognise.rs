@@ -5,7 +5,6 @@ use std::ops::Range;
 use encoding_rs::Encoding;
 use memchr::memmem;
 
-use super::syntax::quoted;
 use crate::language::text;
 
 /// The error message for a file that is HTML.
@@ -111,25 +110,6 @@ pub(crate) fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
     // The declaration was readable as ASCII, so the text is not UTF-16 even if it says so.
     // `output_encoding` maps UTF-16 to UTF-8.
     Some(text::encoding_named(label)?.output_encoding())
-}
-
-/// Whether the first line with a statement declares a prefix or a base.
-pub(crate) fn begins_with_directive(head: &[u8]) -> bool {
-    let mut lines = head.split(|byte| matches!(byte, b'\n' | b'\r'));
-    lines
-        .find(|line| !matches!(line.trim_ascii(), [] | [b'#', ..]) && !quoted::is_version(line))
-        .is_some_and(is_directive)
-}
-
-/// Whether a line begins with `prefix` or `base`, in any case, with or without `@`.
-pub(crate) fn is_directive(line: &[u8]) -> bool {
-    let line = line.trim_ascii_start();
-    let word = line
-        .split(|&byte| byte.is_ascii_whitespace() || byte == b'<')
-        .next()
-        .unwrap_or_default();
-    let word = word.strip_prefix(b"@").unwrap_or(word);
-    word.eq_ignore_ascii_case(b"prefix") || word.eq_ignore_ascii_case(b"base")
 }
 
 /// Returns the family of syntaxes of a file. The error says what the file is instead of RDF, and

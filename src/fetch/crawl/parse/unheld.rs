@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::output::printable;
+use super::refusal::printable;
 
 /// How many undefined keys a warning names.
 const MAX_KEYS_SHOWN: usize = 10;

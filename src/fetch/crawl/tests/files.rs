@@ -4,7 +4,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::base::error::Error;
-use crate::fetch::crawl::dump::base_iri;
+use crate::fetch::crawl::dump::bases::base_iri;
 
 fn folder_with(names: &[&str]) -> TempDir {
     // The folder's own name must not be taken for a pattern, nor spoil the base IRI.

@@ -29,10 +29,13 @@ use std::fs;
 use std::path::Path;
 use std::sync::Mutex;
 
+use oxrdf::TripleRef;
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 
 use super::*;
+use crate::base::error::{Error, Result};
 use crate::settings::config::{Location, ParseOptions, Source};
+use crate::storage::shard::TripleSink;
 
 const LINE: &str = "<http://e.org/s> <http://e.org/p> \"Zoë\" .\n";
 

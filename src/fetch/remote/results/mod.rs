@@ -88,7 +88,9 @@ where
 /// Returns the rows of a result, whose syntax is known by its content. It fails on a document that
 /// is cut off, or has an error message appended.
 pub(crate) fn parse(body: &[u8]) -> Result<Vec<Row>, String> {
-    let body = body.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(body);
+    let body = body
+        .strip_prefix(crate::language::text::BYTE_ORDER_MARK)
+        .unwrap_or(body);
     let mut rows = match body.trim_ascii_start() {
         xml @ [b'<', ..] => xml::parse(xml)?,
         json => json::parse(json)?,

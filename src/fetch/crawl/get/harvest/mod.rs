@@ -12,7 +12,8 @@ use std::path::Path;
 
 use crate::base::error::{IoContext, Result};
 use crate::base::progress::{self, Progress};
-use crate::fetch::crawl::dump::{Content, Dump, DumpFile, base_iri};
+use crate::fetch::crawl::dump::bases::base_iri;
+use crate::fetch::crawl::dump::{Content, Dump, DumpFile};
 use crate::fetch::remote::{Endpoint, Graph};
 use crate::settings::config::{Address, Source, Split};
 use blanks::Blanks;

@@ -13,7 +13,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::base::error::{IoContext, Result};
 use crate::base::progress::Progress;
-use crate::fetch::crawl::parse::syntax::lines::statement::is_iri;
+use crate::fetch::crawl::parse::terms::is_iri;
 use crate::fetch::remote::{Literal, Row, Term};
 
 pub(super) struct Writer<'a> {

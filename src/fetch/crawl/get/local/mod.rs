@@ -9,61 +9,12 @@ use std::{fs, io};
 
 use glob::{MatchOptions, Pattern};
 use itertools::Itertools;
-use url::Url;
 
 use crate::base::error::{Error, IoContext, Result};
-pub(crate) use crate::fetch::crawl::dump::bases::{LOCAL_SCHEME, without_source};
+use crate::fetch::crawl::dump::local_file::LocalFile;
 use crate::fetch::crawl::dump::names::{has_non_rdf_name, is_hidden};
-use crate::fetch::crawl::dump::stamp::FileState;
-use crate::fetch::crawl::dump::{Content, Dump, DumpFile, bases};
-use crate::fetch::crawl::http::link::ContextHints;
+use crate::fetch::crawl::dump::{Dump, DumpFile, bases};
 use crate::settings::config::{Exclude, Location, Source};
-
-/// A file on this machine, as it was when it was found.
-#[derive(Debug)]
-pub(crate) struct LocalFile {
-    /// The path by which it was found. That of a listed file is written as in `dump`.
-    pub(crate) name: PathBuf,
-    /// Its canonical path.
-    pub(crate) path: PathBuf,
-    pub(crate) state: FileState,
-    /// Whether the source's `dump` leads to it on this machine.
-    pub(crate) is_listed: bool,
-}
-
-impl LocalFile {
-    pub(crate) fn at(path: &Path) -> Result<Self> {
-        let metadata = fs::metadata(path).map_err(|cause| unreadable(path, &cause))?;
-        if !metadata.is_file() {
-            return Err(Error::input(format!(
-                "{} is not a regular file; save the data to one and name that in `dump`",
-                path.display()
-            )));
-        }
-        Ok(Self {
-            name: path.to_owned(),
-            path: path.canonicalize().cannot("read", path)?,
-            state: FileState::of(&metadata),
-            is_listed: false,
-        })
-    }
-
-    /// The file as part of a dump, in which it has this `base` IRI.
-    pub(crate) fn to_dump_file(&self, base: String) -> DumpFile {
-        DumpFile {
-            name: self.name.display().to_string(),
-            base,
-            bytes: self.state.bytes,
-            content: Content::Local(self.path.clone()),
-            version: self.state.to_version(),
-            digest: None,
-            context_hints: ContextHints {
-                final_url: Url::from_file_path(&self.path).ok(),
-                ..ContextHints::default()
-            },
-        }
-    }
-}
 
 /// Gathers the local files of `source`, each once, in an order that depends only on their names.
 pub(crate) fn find(source: &Source) -> Result<Dump> {
@@ -212,7 +163,7 @@ impl Finder<'_> {
         let below = entry.below_top(path)?;
         let top = entry.top.strip_prefix(root).unwrap_or(Path::new(""));
         let base = bases::base(&self.source.name, number, &top.join(&below));
-        self.dump.files.push(file.to_dump_file(base));
+        self.dump.files.push(DumpFile::local(&file, base));
         self.dump.local.push(LocalFile {
             name: entry.written_top.join(below),
             is_listed: true,
@@ -268,14 +219,4 @@ fn expand_glob(folder: &Path, pattern: &Path) -> Result<Vec<PathBuf>> {
         .collect::<Result<Vec<_>>>()?;
     paths.retain(|path| hidden_components(path) <= hidden_components(&full_path));
     Ok(paths)
-}
-
-fn unreadable(path: &Path, cause: &io::Error) -> Error {
-    if cause.kind() != io::ErrorKind::NotFound {
-        return Error::io("read", path, cause);
-    }
-    Error::input(format!(
-        "{} does not exist; correct `dump`, whose paths are relative to the config file",
-        path.display()
-    ))
 }

@@ -6,9 +6,10 @@ use std::path::Path;
 use std::time::Duration;
 use std::{fs, thread};
 
-use super::{LocalFile, find, writers};
+use super::{find, writers};
 use crate::base::error::{Error, Result};
 use crate::fetch::crawl::dump::Dump;
+use crate::fetch::crawl::dump::local_file::LocalFile;
 use crate::fetch::crawl::dump::stamp::FileState;
 use crate::settings::config::Source;
 

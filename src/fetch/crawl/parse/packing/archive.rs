@@ -9,7 +9,7 @@ use zip::result::ZipError;
 
 use crate::base::error::Result;
 use crate::fetch::crawl::parse::limits::Allowance;
-use crate::fetch::crawl::parse::output::{printable, refusal};
+use crate::fetch::crawl::parse::refusal::{printable, refusal};
 
 const TAR_BLOCK: usize = 512;
 

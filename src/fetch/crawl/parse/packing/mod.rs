@@ -1,17 +1,21 @@
-//! Removes the layers of compression from a file.
+//! Removes the layers of compression from a file, and opens archives.
 //!
-//! Layers are recognised by their magic bytes, since names and media types are often wrong.
+//! Layers are recognised by their magic bytes, since names and media types are often wrong. A new
+//! compression is a variant of `Compression` in `decompress`. A new kind of archive needs a reader in
+//! `archive`, a variant of `Archive` in `recognise`, and an arm in `read_archive` in `file`.
 
 pub(crate) mod archive;
 mod decompress;
 
-use std::io::{self, Cursor, Read};
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek};
 
 use encoding_rs::Encoding;
 
 use super::limits::{self, Allowance, MAX_LAYERS};
 use super::recognise;
 use crate::language::text;
+use crate::storage::store::Memory;
 use decompress::{Compression, Decompressor};
 
 const HEAD_SIZE: u64 = 16 << 10;
@@ -62,4 +66,12 @@ pub(crate) fn unpack<'a>(
         content = Unpacked::new(allowance.track_expanded(decoder), content.layers + 1)?;
     }
     Err(limits::too_many_layers())
+}
+
+/// Copies a stream to an unnamed temporary file, and rewinds that.
+pub(crate) fn copy_to_temp_file(mut stream: impl Read) -> io::Result<File> {
+    let mut file = Memory::temporary_file()?;
+    io::copy(&mut stream, &mut file)?;
+    file.rewind()?;
+    Ok(file)
 }

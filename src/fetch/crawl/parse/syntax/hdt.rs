@@ -19,9 +19,10 @@ use oxrdf::{
 
 use super::lines::statement;
 use crate::base::error::Result;
-use crate::fetch::crawl::parse::file::copy_to_temp_file;
 use crate::fetch::crawl::parse::limits::{self, Allowance, MAX_TOKEN_BYTES};
-use crate::fetch::crawl::parse::output::{Output, printable, refusal};
+use crate::fetch::crawl::parse::output::Output;
+use crate::fetch::crawl::parse::packing::copy_to_temp_file;
+use crate::fetch::crawl::parse::refusal::{printable, refusal};
 use crate::storage::shard::TripleSink;
 
 /// The most strings in one block of the dictionary. Finding a string takes time in proportion to

@@ -1,6 +1,11 @@
-//! The syntaxes of RDF.
+//! A reader for each syntax of RDF, and the pieces that those of the Turtle family share.
+//!
+//! A reader takes a stream and gives each statement to an `Output`. A new syntax needs a module here, a
+//! variant of `Format` in the settings, a test of its first bytes in `recognise`, and an arm in
+//! `parse_document` in `file`.
 
 #[cfg(feature = "hdt")]
+pub(crate) mod directive;
 pub(crate) mod hdt;
 pub(crate) mod json_ld;
 pub(crate) mod lines;

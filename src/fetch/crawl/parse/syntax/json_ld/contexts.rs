@@ -12,10 +12,10 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::download::{download, read_within_limit};
 use crate::base::panics::lock;
-use crate::fetch::crawl::get::local::LOCAL_SCHEME;
+use crate::fetch::crawl::dump::bases::LOCAL_SCHEME;
 use crate::fetch::crawl::http::link::ContextHints;
 use crate::fetch::crawl::parse::limits::{MAX_CONTEXT_BYTES, MAX_CONTEXTS};
-use crate::fetch::crawl::parse::output::printable;
+use crate::fetch::crawl::parse::refusal::printable;
 use crate::fetch::remote::is_web;
 use crate::language::text;
 use crate::settings::config::Address;

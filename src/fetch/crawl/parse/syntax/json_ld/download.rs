@@ -8,7 +8,7 @@ use reqwest::header::{ACCEPT, HeaderMap, HeaderValue};
 use reqwest::{Method, RequestBuilder, StatusCode};
 use url::Url;
 
-use crate::fetch::crawl::get::block_on;
+use crate::fetch::crawl::http::runtime::block_on;
 use crate::fetch::crawl::http::{Clients, FailedAttempt, Timeouts, link};
 use crate::fetch::crawl::parse::limits::MAX_CONTEXT_BYTES;
 use crate::fetch::remote::retry::Retries;
@@ -46,10 +46,6 @@ pub(super) fn download(address: &Address) -> Result<(Url, Vec<u8>), String> {
 }
 
 async fn attempt(clients: &Clients, address: &Address) -> Result<(Url, Vec<u8>), FailedAttempt> {
-    let permanent = |problem| FailedAttempt {
-        problem,
-        min_pause: None,
-    };
     let accept = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static(MEDIA_TYPES))]);
     let accept = |request: RequestBuilder, _| request.headers(accept.clone());
     let mut address = address.clone();
@@ -71,25 +67,26 @@ async fn attempt(clients: &Clients, address: &Address) -> Result<(Url, Vec<u8>),
             continue;
         }
         if response.content_length() > Some(MAX_CONTEXT_BYTES as u64) {
-            return Err(permanent(too_large()));
+            return Err(FailedAttempt::permanent(too_large()));
         }
         let broke_off =
             |cause| FailedAttempt::transient(format!("it broke off: {}", clients.describe(&cause)));
         let mut body = Vec::new();
         while let Some(chunk) = response.chunk().await.map_err(broke_off)? {
             if body.len() + chunk.len() > MAX_CONTEXT_BYTES {
-                return Err(permanent(too_large()));
+                return Err(FailedAttempt::permanent(too_large()));
             }
             body.extend_from_slice(&chunk);
         }
         // Object stores send a file that was uploaded with gzip as it is, whatever was asked for.
         if body.starts_with(&[0x1F, 0x8B]) {
-            body = read_within_limit(MultiGzDecoder::new(&body[..])).map_err(permanent)?;
+            body = read_within_limit(MultiGzDecoder::new(&body[..]))
+                .map_err(FailedAttempt::permanent)?;
         }
         return Ok((link::without_user(response.url()), body));
     }
     let problem = "its `Link` headers lead from one page to another, and never to JSON";
-    Err(permanent(problem.to_owned()))
+    Err(FailedAttempt::permanent(problem.to_owned()))
 }
 
 /// Reads a context to its end, and stops as soon as it is too large.

@@ -27,10 +27,10 @@ use serde_json::Value;
 use url::Url;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::lines::statement::invalid_term;
 use crate::base::error::{Error, Result};
 use crate::fetch::crawl::parse::limits::MAX_CONTEXT_BYTES;
 use crate::fetch::crawl::parse::output::Output;
+use crate::fetch::crawl::parse::terms::invalid_term;
 use crate::fetch::crawl::parse::undecodable;
 use crate::fetch::crawl::parse::unheld::UndefinedKeys;
 use crate::language::text::BYTE_ORDER_MARK;

@@ -16,11 +16,11 @@ use memchr::memmem;
 use oxrdf::Quad;
 use oxttl::TriGParser;
 
-use super::{n3, quoted, repair, turtle};
+use super::{directive, n3, quoted, repair, turtle};
 use crate::base::error::Result;
 use crate::fetch::crawl::parse::output::Output;
+use crate::fetch::crawl::parse::undecodable;
 use crate::fetch::crawl::parse::unheld::Unheld;
-use crate::fetch::crawl::parse::{recognise, undecodable};
 use crate::storage::shard::TripleSink;
 use ranges::{Helpers, Ranges};
 use reader::LineReader;
@@ -66,7 +66,7 @@ pub(crate) fn read(
         let offset = lines.offset();
         if let Some((run, end)) = lines.reader().run_at(offset) {
             let count = run.triples.len() as u64;
-            output.keep_run(run)?;
+            output.keep_scanned(run)?;
             let passed = lines.pass_over(count, end);
             passed.map_err(|cause| output.unreadable(number, &cause))?;
             continue;
@@ -144,7 +144,7 @@ fn parse_line(line: &[u8], base: &str, turtle: Option<&TriGParser>, is_strict: b
         return Line::Bad(problem);
     };
     let text = line.trim_ascii();
-    if text.starts_with(b"@") && recognise::is_directive(text) {
+    if text.starts_with(b"@") && directive::is_directive(text) {
         return Line::StartOfTurtle;
     }
     // Turtle that only adds relative IRIs, bare numbers and the like can be parsed line by line.

@@ -12,8 +12,9 @@ use hashbrown::HashTable;
 use oxrdf::{QuadRef, TermRef};
 
 use super::reader::LineReader;
-use super::statement::{Scanner, invalid_term};
-use crate::fetch::crawl::imports::is_about_ontologies;
+use super::statement::Scanner;
+use crate::fetch::crawl::parse::ontologies::is_about_ontologies;
+use crate::fetch::crawl::parse::terms::invalid_term;
 use crate::storage::shard::ScannedRange;
 
 /// Parses a range, and returns what [`ScannedRange::decode`] reads.

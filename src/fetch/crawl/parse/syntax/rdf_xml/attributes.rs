@@ -10,8 +10,8 @@ use std::io;
 use memchr::memmem;
 use quick_xml::events::BytesStart;
 
-use super::check::malformed;
-use crate::fetch::crawl::parse::output::refusal;
+use super::errors::malformed;
+use crate::fetch::crawl::parse::refusal::refusal;
 
 /// The most attributes of one tag, including its namespace declarations.
 const MAX_ATTRIBUTES: usize = 1024;

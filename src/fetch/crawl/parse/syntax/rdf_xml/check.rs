@@ -6,19 +6,18 @@
 
 use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Take};
-use std::sync::Arc;
 
-use quick_xml::errors::IllFormedError;
 use quick_xml::events::{BytesStart, BytesText, Event};
 use quick_xml::{Reader, Writer};
 
 use super::attributes::AttributeLimits;
 use super::entities::Entities;
+use super::errors::malformed;
 use crate::fetch::crawl::parse::limits::{
     self, Allowance, FREE_XML_DEPTH, MAX_EXCESS_XML_DEPTH, MAX_TOKEN_BYTES,
 };
-use crate::fetch::crawl::parse::output::{foreign, printable, refusal};
 use crate::fetch::crawl::parse::recognise::WEB_PAGE;
+use crate::fetch::crawl::parse::refusal::{foreign, printable, refusal};
 use crate::fetch::crawl::parse::syntax::quoted::{self, MAX_TRIPLE_DEPTH};
 use crate::fetch::crawl::parse::syntax::turtle::count_line_ends;
 use crate::fetch::crawl::parse::undecodable::with_stand_ins;
@@ -210,23 +209,6 @@ fn declare_triple_term(tag: &mut BytesStart<'_>) -> bool {
         tag.push_attribute((&version[..], &b"1.2"[..]));
     }
     true
-}
-
-/// Turns an error of the XML reader into the I/O error behind it, or else into a refusal of the file.
-pub(super) fn malformed(cause: quick_xml::Error) -> io::Error {
-    if let quick_xml::Error::Io(cause) = cause {
-        return Arc::try_unwrap(cause).unwrap_or_else(|cause| io::Error::new(cause.kind(), cause));
-    }
-    // The reader's own message speaks of the end of the input, wherever the `&` is.
-    if let quick_xml::Error::IllFormed(IllFormedError::UnclosedReference) = cause {
-        return refusal(
-            "bad RDF/XML (an `&` has no `;` after it); write it as `&amp;`, or fetch the file again",
-        );
-    }
-    let cause = printable(&cause.to_string());
-    refusal(format!(
-        "bad XML ({cause}); correct the file, or fetch it again"
-    ))
 }
 
 /// Refuses a root element that shows the document to be something other than RDF/XML.

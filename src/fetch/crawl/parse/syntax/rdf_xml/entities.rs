@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::io;
 
 use crate::fetch::crawl::parse::limits::MAX_ENTITY_BYTES;
-use crate::fetch::crawl::parse::output::refusal;
+use crate::fetch::crawl::parse::refusal::refusal;
 
 const MAX_ENTITIES: usize = 10_000;
 

@@ -7,6 +7,7 @@
 mod attributes;
 mod check;
 mod entities;
+mod errors;
 
 use std::collections::HashSet;
 use std::io::Read;

@@ -14,11 +14,11 @@ use oxrdf::{IriParseError, Quad};
 use oxttl::TriGParser;
 use oxttl::trig::LowLevelTriGParser;
 
-use super::{n3, repair};
+use super::{directive, n3, repair};
 use crate::base::error::Result;
 use crate::fetch::crawl::parse::output::Output;
+use crate::fetch::crawl::parse::undecodable;
 use crate::fetch::crawl::parse::unheld::Unheld;
-use crate::fetch::crawl::parse::{recognise, undecodable};
 use crate::language::text::BYTE_ORDER_MARK;
 use crate::settings::config::Format;
 use crate::storage::shard::TripleSink;
@@ -366,7 +366,7 @@ fn may_be_directive(line: &[u8]) -> bool {
         .nth(1);
     let binds_a_prefix = line.first().is_some_and(u8::is_ascii_alphabetic)
         && second.is_some_and(|word| word.ends_with(b":"));
-    line.starts_with(b"@") || binds_a_prefix || recognise::is_directive(line)
+    line.starts_with(b"@") || binds_a_prefix || directive::is_directive(line)
 }
 
 /// Whether `text` has only white space and comments.

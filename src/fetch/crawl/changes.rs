@@ -1,7 +1,7 @@
 //! Compares a source's local files with those that were read, without fetching anything.
 
-use super::{addresses, find_local_files};
-use crate::fetch::crawl::dump::stamp::{Stamps, Version, stamp_key};
+use super::dump::stamp::{Stamps, Version, stamp_key};
+use super::get::{addresses, find_local_files};
 use crate::settings::config::Source;
 
 /// Whether the local files of `source` differ from those that gave `stamps` and `digest`. Files that
