@@ -1,20 +1,29 @@
-//! Finds which linked data sources, together, connect a set of keywords.
+//! Answers keywords and questions from linked data sources, and finds which sources, together,
+//! connect them.
 //!
-//! [`build()`] crawls the RDF dumps that a `sources.toml` lists into an index, and [`Index::route`]
-//! returns ranked plans from it: sets of sources, each with the matches and links that prove it.
-//! [`Index::search`] brings back the answers, [`Index::sparql`] writes queries for them, and
+//! [`build()`] crawls the RDF dumps that a `sources.toml` lists into an index. Start with
+//! [`Index::ask`], which answers a query as a person types it: a name, some keywords, a question or
+//! an identifier.
+//!
+//! [`Index::route`] returns ranked plans: sets of sources, each with the matches and links that prove
+//! it. [`Index::search`] brings back their answers, [`Index::sparql`] writes queries for them, and
 //! [`Index::evaluate`] measures the plans. Every method blocks, and an [`Index`] can be shared
 //! between threads.
 //!
 //! Options and results can gain fields, so start options from their defaults and set what differs.
 //!
 //! ```
-//! use keyroute::{BuildOptions, Index, RouteOptions};
+//! use keyroute::{AskOptions, BuildOptions, Index, RouteOptions};
 //!
 //! # let federation = keyroute::doctest::federation();
 //! # let folder = federation.path();
 //! keyroute::build(&BuildOptions::new(folder.join("sources.toml")), &())?;
 //! let index = Index::open(folder.join(".keyroute"))?;
+//!
+//! let found = index.ask("where was John Backus born?", &AskOptions::default())?;
+//! let best = &found.answers[0];
+//! assert_eq!(best.names[&best.node], "Philadelphia");
+//!
 //! for plan in index.route(&["stanford", "john", "award"], &RouteOptions::default())?.plans {
 //!     println!("{}", plan.sources.join(" + "));
 //! }
