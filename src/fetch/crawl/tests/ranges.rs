@@ -7,8 +7,7 @@ use std::io::Write;
 use fastrand::Rng;
 
 use super::*;
-use crate::storage::shard::ScannedTriples;
-use crate::storage::shard::{ShardBuilder, ShardSettings};
+use crate::storage::shard::{ScannedTriples, ShardBuilder, ShardSettings};
 
 /// Parses ranges on the spot. How many it takes changes at random, as when workers fall idle.
 struct Helper {
@@ -162,14 +161,15 @@ fn the_shard_is_the_same_byte_for_byte() {
         let shard = |site: &Site<'_>| {
             let mut builder = ShardBuilder::new(&settings);
             let path = folder.path().join("shard");
-            parse_at(site, &dump, &mut builder).ok()?;
+            parse_at(site, &dump, &mut builder).unwrap();
             builder.write(&settings, None, &path).unwrap();
-            Some((fs::read(&path).unwrap(), fs::remove_file(&path).unwrap()))
+            let bytes = fs::read(&path).unwrap();
+            fs::remove_file(&path).unwrap();
+            bytes
         };
         let helper = Helper::new(seed);
         let alone = shard(&Site::default());
         assert!(alone == shard(&Site::worker(&helper, false)), "seed {seed}");
-        assert!(alone.is_some() || seed > 0);
         assert!(*helper.submitted.borrow() > 0);
     }
 }
