@@ -6,31 +6,24 @@ use oxrdf::{TermRef, TripleRef};
 use url::Url;
 
 use crate::base::error::Result;
+use crate::language::lexicon::namespaces;
 use crate::storage::shard::TripleSink;
 
-/// The vocabularies of catalogues, each with the prefix that its terms are kept under. A namespace
-/// is given without its scheme, because both `http` and `https` are seen.
-const NAMESPACES: [(&str, &str); 13] = [
-    ("cc", "creativecommons.org/ns#"),
-    ("dcat", "www.w3.org/ns/dcat#"),
-    ("dct", "purl.org/dc/terms/"),
-    ("dct", "purl.org/dc/elements/1.1/"),
-    ("foaf", "xmlns.com/foaf/0.1/"),
-    ("hydra", "www.w3.org/ns/hydra/core#"),
-    ("rdf", "www.w3.org/1999/02/22-rdf-syntax-ns#"),
-    ("rdfs", "www.w3.org/2000/01/rdf-schema#"),
-    ("schema", "schema.org/"),
-    ("schema", "www.schema.org/"),
-    ("sd", "www.w3.org/ns/sparql-service-description#"),
-    ("skos", "www.w3.org/2004/02/skos/core#"),
-    ("void", "rdfs.org/ns/void#"),
-];
+/// The prefixes of the vocabularies of catalogues.
+const VOCABULARIES: &str = "cc dc dcat dct foaf hydra rdf rdfs schema sd skos void";
 
-/// The CURIE of a term of one of those vocabularies.
+/// The CURIE of a term of one of those vocabularies. The scheme does not count, because both `http`
+/// and `https` are seen, and the older terms of Dublin Core are taken for the newer.
 fn curie(iri: &str) -> Option<String> {
-    let (_, rest) = iri.split_once("://")?;
-    let mut namespaces = NAMESPACES.iter();
-    namespaces.find_map(|(prefix, it)| Some(format!("{prefix}:{}", rest.strip_prefix(it)?)))
+    let (_, address) = iri.split_once("://")?;
+    if let Some(term) = address.strip_prefix("www.schema.org/") {
+        return Some(format!("schema:{term}"));
+    }
+    namespaces(VOCABULARIES).find_map(|(prefix, namespace)| {
+        let term = address.strip_prefix(namespace.split_once("://")?.1)?;
+        let prefix = if prefix == "dc" { "dct" } else { prefix };
+        Some(format!("{prefix}:{term}"))
+    })
 }
 
 /// The object of a triple.

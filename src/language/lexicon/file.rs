@@ -6,6 +6,9 @@ use serde::Deserialize;
 
 use super::{Kind, Role};
 
+pub(super) const ENGLISH: &str = include_str!("english.toml");
+pub(super) const VOCABULARIES: &str = include_str!("vocabularies.toml");
+
 /// One lexicon file. Every table may be left out.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -4,6 +4,7 @@
 //! reads them into tables. docs/lexicon.md describes the files.
 
 mod file;
+mod namespaces;
 mod patterns;
 
 use std::collections::BTreeMap;
@@ -14,15 +15,13 @@ use xxhash_rust::xxh3::Xxh3;
 
 use file::LexiconFile;
 pub(crate) use file::WordList;
+pub(crate) use namespaces::namespaces;
 use patterns::Patterns;
 
 use crate::base::error::{Error, Result};
 use crate::language::text::{stem, words_in_order};
 
-const BUILT_IN: [&str; 2] = [
-    include_str!("english.toml"),
-    include_str!("vocabularies.toml"),
-];
+const BUILT_IN: [&str; 2] = [file::ENGLISH, file::VOCABULARIES];
 
 /// The kinds of answer that a question can ask for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
@@ -115,14 +114,22 @@ pub(crate) struct Lexicon {
     descriptions: Patterns<usize>,
     labelled_in: BTreeMap<String, String>,
     prefixes: BTreeMap<String, String>,
+    /// Those of the prefixes that the user's files declare.
+    pub added_prefixes: BTreeMap<String, String>,
 }
 
 impl Lexicon {
     /// Reads the built-in files, and then the texts of the user's.
     pub(crate) fn new(added: &[String]) -> Result<Self> {
         let mut lexicon = Self::default();
-        for text in BUILT_IN.into_iter().chain(added.iter().map(String::as_str)) {
-            lexicon.add(toml::from_str(text).map_err(Error::input)?)?;
+        let read = |text| toml::from_str::<LexiconFile>(text).map_err(Error::input);
+        for text in BUILT_IN {
+            lexicon.add(read(text)?)?;
+        }
+        for text in added {
+            let file = read(text)?;
+            lexicon.added_prefixes.extend(file.prefixes.clone());
+            lexicon.add(file)?;
         }
         Ok(lexicon)
     }

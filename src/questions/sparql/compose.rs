@@ -10,6 +10,7 @@ use super::counts::Counts;
 use super::data::{ChosenGraph, Label, Step};
 use super::outline::{Branch, Extent, Outline, Part};
 use super::plan::Planner;
+use super::prefixes::Prefixes;
 use super::syntax::{Block, Name, NodeVariable, Pattern, Select, Slot, ValueTest};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
@@ -49,6 +50,7 @@ pub(super) fn compose(
         blocks: Vec::new(),
         is_sorted: outline.is_sorted,
         limit,
+        prefixes: Prefixes::new(data.generation.lexicon()?),
     };
     let mut composer = Composer {
         data,

@@ -2,6 +2,8 @@
 
 use oxrdf::{Literal, NamedNode, Variable};
 
+use super::prefixes::Prefixes;
+
 /// An index into [`Select::nodes`].
 pub(super) type Slot = usize;
 
@@ -81,4 +83,5 @@ pub(super) struct Select {
     pub blocks: Vec<Block>,
     pub is_sorted: bool,
     pub limit: usize,
+    pub prefixes: Prefixes,
 }

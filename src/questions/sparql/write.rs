@@ -56,7 +56,7 @@ impl Select {
         let mut writer = Writer {
             select: self,
             target,
-            prefixes: Prefixes::default(),
+            prefixes: self.prefixes.clone(),
             taken: taken.collect(),
             is_in_service: false,
         };

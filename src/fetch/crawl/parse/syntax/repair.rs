@@ -1,22 +1,13 @@
 //! Repairs for common mistakes that have only one likely meaning.
 
+use crate::language::lexicon::namespaces;
+
 /// The prefixes that are assumed when a file uses them without a declaration. Each stands for the
-/// same namespace wherever it is used, which `dc`, `geo` and `schema` do not.
-pub(crate) const WELL_KNOWN_PREFIXES: [(&str, &str); 13] = [
-    ("dcat", "http://www.w3.org/ns/dcat#"),
-    ("dct", "http://purl.org/dc/terms/"),
-    ("dcterms", "http://purl.org/dc/terms/"),
-    ("foaf", "http://xmlns.com/foaf/0.1/"),
-    ("owl", "http://www.w3.org/2002/07/owl#"),
-    ("prov", "http://www.w3.org/ns/prov#"),
-    ("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
-    ("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
-    ("sh", "http://www.w3.org/ns/shacl#"),
-    ("skos", "http://www.w3.org/2004/02/skos/core#"),
-    ("skosxl", "http://www.w3.org/2008/05/skos-xl#"),
-    ("void", "http://rdfs.org/ns/void#"),
-    ("xsd", "http://www.w3.org/2001/XMLSchema#"),
-];
+/// same namespace wherever it is used, which `dc`, `geo` and `schema` do not. A user's lexicon has no
+/// say, as a dump is not parsed again when that changes.
+pub(super) fn well_known_prefixes<'a>() -> impl Iterator<Item = (&'a str, &'a str)> {
+    namespaces("dcat dct dcterms foaf owl prov rdf rdfs sh skos skosxl void xsd")
+}
 
 /// Returns the prefix and its namespace if `problem`, an error message of the Turtle parser, says
 /// that a well-known prefix has not been declared.
@@ -24,7 +15,6 @@ pub(crate) fn well_known_prefix(problem: &str) -> Option<(&'static str, &'static
     let missing = problem
         .strip_prefix("The prefix ")?
         .strip_suffix(": has not been declared")?;
-    WELL_KNOWN_PREFIXES
-        .into_iter()
+    well_known_prefixes()
         .find(|&(name, _)| name == missing)
 }

@@ -182,7 +182,7 @@ fn reads_as_turtle(text: &[u8], turtle: &TriGParser) -> bool {
     if quoted::is_too_deep(text) {
         return false;
     }
-    let mut prefixes = repair::WELL_KNOWN_PREFIXES.into_iter();
+    let mut prefixes = repair::well_known_prefixes();
     let parser = prefixes.try_fold(turtle.clone(), |parser, (name, iri)| {
         parser.with_prefix(name, iri)
     });
@@ -199,7 +199,7 @@ fn reads_as_n3(text: &[u8], base: &str) -> bool {
     let n3::Extent::Length(length) = n3::extent(text) else {
         return false;
     };
-    n3::parse(&text[..length], repair::WELL_KNOWN_PREFIXES, base, false).is_ok()
+    n3::parse(&text[..length], repair::well_known_prefixes(), base, false).is_ok()
 }
 
 /// Reads the rest of the file, from the current line, with the Turtle reader.
