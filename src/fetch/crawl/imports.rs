@@ -108,7 +108,7 @@ pub(crate) fn add_imports(
         present.insert(iri);
     }
     unreachable.retain(|iri| !present.contains(iri));
-    if let Some(names) = list(&Vec::from_iter(unreachable)) {
+    if let Some(names) = list(&unreachable) {
         let problem = format!(
             "`owl:imports` of {names} is not followed, as only HTTP addresses are, and files \
              that a local file names; list a copy of that ontology in `dump`"

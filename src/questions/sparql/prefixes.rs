@@ -66,7 +66,9 @@ impl Prefixes {
     /// would need escapes.
     pub(super) fn abbreviate(&mut self, iri: &str) -> String {
         let fitting = self.preferred.iter().filter_map(|(prefix, namespace)| {
-            let local = iri.strip_prefix(namespace).filter(|local| is_plain(local))?;
+            let local = iri
+                .strip_prefix(namespace)
+                .filter(|local| is_plain(local))?;
             Some((prefix, namespace, local))
         });
         if let Some((prefix, namespace, local)) = fitting.min_by_key(|(.., local)| local.len()) {

@@ -10,13 +10,13 @@ use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
-use itertools::Itertools;
 use tempfile::TempPath;
 use url::{Position, Url};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::http::link::ContextHints;
 use crate::base::error::{IoContext, Result};
+use crate::base::listing::first_few;
 use crate::settings::config::ParseOptions;
 use bases::without_source;
 use local_file::LocalFile;
@@ -171,14 +171,8 @@ impl Dump {
     }
 
     pub(super) fn passed_over_warning(&self) -> Option<String> {
-        if self.passed_over.is_empty() {
-            return None;
-        }
-        let shown = self.passed_over.iter().take(MAX_NAMES_SHOWN);
-        let mut names = shown.map(|path| path.display()).join(", ");
-        if self.passed_over.len() > MAX_NAMES_SHOWN {
-            names += &format!(" and {} more", self.passed_over.len() - MAX_NAMES_SHOWN);
-        }
+        let paths = self.passed_over.iter().map(|path| path.display());
+        let names = first_few(paths, MAX_NAMES_SHOWN)?;
         Some(format!(
             "passed over {names}, not named like RDF; to read such a file, list it in `dump`"
         ))

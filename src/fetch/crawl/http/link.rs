@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::fetch::remote::is_web;
+
 const JSON_LD: &str = "application/ld+json";
 const CONTEXT_RELATION: &str = "http://www.w3.org/ns/json-ld#context";
 
@@ -99,7 +101,7 @@ fn targets(base: &Url, headers: &HeaderMap, relation: &str, media_type: Option<&
             let target = target.strip_prefix('<').and_then(|t| t.strip_suffix('>'));
             if is_wanted
                 && let Some(url) = target.and_then(|target| base.join(target.trim()).ok())
-                && matches!(url.scheme(), "http" | "https")
+                && is_web(&url)
                 && !found.contains(&url)
             {
                 found.push(url);

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use itertools::Itertools;
 use oxrdf::{NamedOrBlankNodeRef, TermRef, TripleRef};
 use url::{Position, Url};
 
 use super::refusal::printable;
 use crate::base::error::Result;
+use crate::base::listing::first_few;
 use crate::fetch::remote::is_web;
 use crate::settings::config::Address;
 use crate::storage::shard::{ScannedTriples, TripleSink};
@@ -58,7 +58,7 @@ impl Ontologies {
     pub(crate) fn warning(&self) -> Option<String> {
         let missing = self.imported.iter();
         let missing = missing.filter(|iri| !self.present.contains(*iri));
-        let names = list(&missing.collect_vec())?;
+        let names = list(missing)?;
         Some(format!(
             "`owl:imports` names {names}, which the dump does not hold; \
              to read what it imports, set `imports = true`"
@@ -96,13 +96,8 @@ fn shown(iri: &str) -> String {
 }
 
 /// Names the first few of `iris`, or returns `None` if there are none.
-pub(crate) fn list(iris: &[impl AsRef<str>]) -> Option<String> {
-    let first = iris.iter().take(MAX_NAMES_SHOWN);
-    let mut names = first.map(|iri| shown(iri.as_ref())).join(", ");
-    if iris.len() > MAX_NAMES_SHOWN {
-        names += &format!(" and {} more", iris.len() - MAX_NAMES_SHOWN);
-    }
-    (!iris.is_empty()).then_some(names)
+pub(crate) fn list<'a>(iris: impl IntoIterator<Item = &'a String>) -> Option<String> {
+    first_few(iris.into_iter().map(|iri| shown(iri)), MAX_NAMES_SHOWN)
 }
 
 /// A sink that passes everything on to another, and notes the ontologies on the way.

@@ -2,7 +2,8 @@
 //!
 //! Layers are recognised by their magic bytes, since names and media types are often wrong. A new
 //! compression is a variant of `Compression` in `decompress`. A new kind of archive needs a reader in
-//! `archive`, a variant of `Archive` in `recognise`, and an arm in `read_archive` in `file`.
+//! `archive`, a variant of `Archive` in `recognise`, and an arm in `read_archive` in `file`. The
+//! extensions of either go into `dump/names` and `catalog/format`.
 
 pub(crate) mod archive;
 mod decompress;

@@ -2,7 +2,8 @@
 //!
 //! A reader takes a stream and gives each statement to an `Output`. A new syntax needs a module here, a
 //! variant of `Format` in the settings, a test of its first bytes in `recognise`, and an arm in
-//! `parse_document` in `file`.
+//! `parse_document` in `file`. Its extensions go into `dump/names`, and into `catalog/format` so that
+//! a catalogue's files of that syntax are taken.
 
 #[cfg(feature = "hdt")]
 pub(crate) mod directive;

@@ -15,6 +15,5 @@ pub(crate) fn well_known_prefix(problem: &str) -> Option<(&'static str, &'static
     let missing = problem
         .strip_prefix("The prefix ")?
         .strip_suffix(": has not been declared")?;
-    well_known_prefixes()
-        .find(|&(name, _)| name == missing)
+    well_known_prefixes().find(|&(name, _)| name == missing)
 }
