@@ -15,9 +15,9 @@ pub(crate) struct ScannedRange {
     pub ends: Vec<u32>,
     /// The triples, as numbers of terms.
     pub triples: Vec<[u32; 3]>,
-    /// For each run, the offsets in the range at which its first line starts and its last line ends,
+    /// For each stretch, the offsets in the range at which its first line starts and its last line ends,
     /// and its number of lines. Each line is one triple.
-    pub runs: Vec<[u32; 3]>,
+    pub stretches: Vec<[u32; 3]>,
 }
 
 impl ScannedRange {
@@ -27,7 +27,7 @@ impl ScannedRange {
         for numbers in [
             &self.ends,
             self.triples.as_flattened(),
-            self.runs.as_flattened(),
+            self.stretches.as_flattened(),
         ] {
             varint::write(&mut bytes, numbers.len() as u64);
             for &number in numbers {
@@ -49,9 +49,13 @@ impl ScannedRange {
             text: text.to_owned(),
             ends: numbers()?,
             triples: numbers()?.as_chunks().0.to_vec(),
-            runs: numbers()?.as_chunks().0.to_vec(),
+            stretches: numbers()?.as_chunks().0.to_vec(),
         };
-        let lines: usize = range.runs.iter().map(|run| run[2] as usize).sum();
+        let lines: usize = range
+            .stretches
+            .iter()
+            .map(|stretch| stretch[2] as usize)
+            .sum();
         let mut used = range.triples.as_flattened().iter();
         let is_sound = lines == range.triples.len() && used.all(|&it| it < range.terms() as u32);
         is_sound.then_some(range)
@@ -75,7 +79,7 @@ pub(crate) struct ScannedTriples<'a> {
     /// The subject, predicate and object of each, as numbers of terms.
     pub triples: &'a [[u32; 3]],
     /// Two notes for each term, in which the sink may remember what it has made of it. They last for
-    /// all runs of the range.
+    /// all stretches of the range.
     pub notes: &'a mut [[Option<u32>; 2]],
 }
 

@@ -58,7 +58,7 @@ impl<S: TripleSink> TripleSink for Trial<'_, S> {
         if !self.triples.is_multiple_of(TRIPLES_PER_CHECK) {
             return Ok(());
         }
-        // An empty run adds nothing, and lets the real sink notice that the build has been stopped.
+        // An empty stretch adds nothing, and lets the real sink notice that the build has been stopped.
         self.real
             .scanned(ScannedTriples::new(&ScannedRange::default(), 0..0, &mut []))
     }

@@ -140,7 +140,7 @@ impl<S: TripleSink> TripleSink for Watcher<'_, S> {
         self.sink.triple(triple)
     }
 
-    /// No triple of a run [is about ontologies](is_about_ontologies).
+    /// No triple of a stretch [is about ontologies](is_about_ontologies).
     fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
         self.has_triples = true;
         self.sink.scanned(scanned)

@@ -44,7 +44,7 @@ impl Helpers for Helper {
     }
 }
 
-/// Counts the triples that arrive in runs.
+/// Counts the triples that arrive in stretches.
 #[derive(Default)]
 struct Counting(Collected, usize);
 
@@ -114,7 +114,7 @@ fn random_file(random: &mut Rng) -> Vec<u8> {
 #[test]
 fn triples_warnings_and_errors_are_those_of_one_reader() {
     let folder = tempfile::tempdir().unwrap();
-    let mut in_runs = 0;
+    let mut in_stretches = 0;
     let mut errors = 0;
     for seed in 0..80 {
         let mut random = Rng::with_seed(seed);
@@ -137,10 +137,13 @@ fn triples_warnings_and_errors_are_those_of_one_reader() {
         let (helped, count) = read(&Site::worker(&helper, false));
         assert!(alone == helped, "seed {seed}");
         assert!(helper.results.borrow().is_empty(), "seed {seed}");
-        in_runs += count;
+        in_stretches += count;
         errors += usize::from(alone.is_err());
     }
-    assert!(in_runs > 30_000 && errors > 5, "{in_runs}, {errors}");
+    assert!(
+        in_stretches > 30_000 && errors > 5,
+        "{in_stretches}, {errors}"
+    );
 }
 
 #[test]

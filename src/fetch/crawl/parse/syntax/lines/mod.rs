@@ -64,9 +64,9 @@ pub(crate) fn read(
     {
         let number = Some(lines.number());
         let offset = lines.offset();
-        if let Some((run, end)) = lines.reader().run_at(offset) {
-            let count = run.triples.len() as u64;
-            output.keep_scanned(run)?;
+        if let Some((stretch, end)) = lines.reader().stretch_at(offset) {
+            let count = stretch.triples.len() as u64;
+            output.keep_scanned(stretch)?;
             let passed = lines.pass_over(count, end);
             passed.map_err(|cause| output.unreadable(number, &cause))?;
             continue;

@@ -45,8 +45,8 @@ struct Current {
     start: u64,
     range: ScannedRange,
     notes: Vec<[Option<u32>; 2]>,
-    /// How many of its runs, and of its triples, have been passed.
-    runs: usize,
+    /// How many of its stretches, and of its triples, have been passed.
+    stretches: usize,
     triples: usize,
 }
 
@@ -65,10 +65,10 @@ impl<'a, R: Read> Ranges<'a, R> {
         }
     }
 
-    /// Returns the run of lines that starts at `offset`, if a helper has parsed one, and the offset at
+    /// Returns the stretch of lines that starts at `offset`, if a helper has parsed one, and the offset at
     /// which its last line ends. The offsets of the calls must ascend.
     #[inline]
-    pub(crate) fn run_at(&mut self, offset: u64) -> Option<(ScannedTriples<'_>, u64)> {
+    pub(crate) fn stretch_at(&mut self, offset: u64) -> Option<(ScannedTriples<'_>, u64)> {
         let helpers = self.helpers?;
         let is_reached = |(offsets, _): &mut (Range<u64>, u64)| offsets.start <= offset;
         while let Some((offsets, ticket)) = self.submitted.pop_front_if(is_reached) {
@@ -84,17 +84,21 @@ impl<'a, R: Read> Ranges<'a, R> {
         }
         let current = &mut self.current;
         loop {
-            let [start, end, lines] = current.range.runs.get(current.runs)?.map(u64::from);
+            let [start, end, lines] = current
+                .range
+                .stretches
+                .get(current.stretches)?
+                .map(u64::from);
             if current.start + start > offset {
                 return None;
             }
             let triples = current.triples..current.triples + lines as usize;
-            current.runs += 1;
+            current.stretches += 1;
             current.triples = triples.end;
-            // A range may begin inside a line. Its first run then starts where no line does.
+            // A range may begin inside a line. Its first stretch then starts where no line does.
             if current.start + start == offset && lines > 0 {
-                let run = ScannedTriples::new(&current.range, triples, &mut current.notes);
-                return Some((run, current.start + end));
+                let stretch = ScannedTriples::new(&current.range, triples, &mut current.notes);
+                return Some((stretch, current.start + end));
             }
         }
     }

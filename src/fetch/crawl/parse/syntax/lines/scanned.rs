@@ -3,7 +3,7 @@
 //!
 //! Only ordinary lines are parsed, whose meaning does not depend on where they stand. The others are
 //! left to the reader of the whole file, which repairs, skips and reports them as always. So the
-//! result is a list of *runs* of ordinary lines. Each distinct term is stored once.
+//! result is a list of *stretches* of ordinary lines. Each distinct term is stored once.
 
 use std::hash::BuildHasher;
 
@@ -27,11 +27,11 @@ pub(crate) fn scan_range(text: &[u8], is_strict: bool) -> Vec<u8> {
         let is_doubtful = || invalid_term(*quad).is_some() || !quad.graph_name.is_default_graph();
         !(is_about_ontologies((*quad).into()) || is_strict && is_doubtful())
     };
-    let mut is_in_run = false;
+    let mut is_in_stretch = false;
     // A last line without an end may go on in the next range.
     while lines.advance().unwrap_or(false) && !lines.is_unterminated() {
         let Some(quad) = scanner.scan(lines.line()).filter(is_ordinary) else {
-            is_in_run = false;
+            is_in_stretch = false;
             continue;
         };
         let triple = [quad.subject.into(), quad.predicate.into(), quad.object];
@@ -39,11 +39,11 @@ pub(crate) fn scan_range(text: &[u8], is_strict: bool) -> Vec<u8> {
         range.triples.push(triple);
         let start = lines.offset() as u32;
         let end = start + lines.line().len() as u32;
-        match range.runs.last_mut().filter(|_| is_in_run) {
-            Some(run) => *run = [run[0], end, run[2] + 1],
-            None => range.runs.push([start, end, 1]),
+        match range.stretches.last_mut().filter(|_| is_in_stretch) {
+            Some(stretch) => *stretch = [stretch[0], end, stretch[2] + 1],
+            None => range.stretches.push([start, end, 1]),
         }
-        is_in_run = true;
+        is_in_stretch = true;
     }
     range.encode()
 }
