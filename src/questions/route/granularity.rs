@@ -7,13 +7,13 @@ use crate::storage::graph::listed;
 use crate::storage::kerg::Group;
 
 /// Chunks of matches in names are this many times shorter than others. Those matches are in the cheapest
-/// candidates, so a false connection of theirs is the likeliest to be tried.
+/// prospects, so a false connection of theirs is the likeliest to be tried.
 const NAME_WEIGHT: usize = 8;
 
 /// How finely postings tell elements apart under model `e`.
 ///
 /// A coarse posting is cheap to get, and filters well enough for most queries. It may let false
-/// candidates through but never drops a true one, so the plans are exact at any granularity.
+/// prospects through but never drops a true one, so the plans are exact at any granularity.
 #[derive(Clone, Copy)]
 pub(super) struct Granularity {
     /// The number of searches for one derived posting. If the rarer keyword has few elements,
@@ -26,16 +26,16 @@ pub(super) struct Granularity {
     /// If a posting would be coarse and cover more elements than this, it is left out, provided that both
     /// keywords have another. The proofs then search the graph for that pair, within single sources.
     pub max_elements: u64,
-    /// The least number of false candidates after which the join moves on to the next granularity.
+    /// The least number of false prospects after which the join moves on to the next granularity.
     max_refuted: usize,
 }
 
-/// Refuting a candidate costs as much as deriving a posting for this many elements, and for one more
-/// with each [`PROOF_ELEMENTS_PER_DERIVED`] that the candidate has.
+/// Refuting a prospect costs as much as deriving a posting for this many elements, and for one more
+/// with each [`PROOF_ELEMENTS_PER_DERIVED`] that the prospect has.
 const REFUTATION_COST: u64 = if cfg!(test) { 8 } else { 400 };
 const PROOF_ELEMENTS_PER_DERIVED: u64 = 4;
 
-/// How much more work false candidates may take before finer postings pay.
+/// How much more work false prospects may take before finer postings pay.
 pub(super) struct Patience {
     refutations: usize,
     work: u64,
@@ -47,7 +47,7 @@ impl Patience {
         work: 0,
     };
 
-    /// Counts a false candidate that had so many elements. Returns false if it was one too many.
+    /// Counts a false prospect that had so many elements. Returns false if it was one too many.
     pub(super) fn endures(&mut self, elements: u64) -> bool {
         self.refutations = self.refutations.saturating_sub(1);
         let cost = REFUTATION_COST + elements / PROOF_ELEMENTS_PER_DERIVED;
@@ -57,7 +57,7 @@ impl Patience {
 }
 
 impl Granularity {
-    /// Puts up with false candidates until they have cost about as much as finer postings of `domains`.
+    /// Puts up with false prospects until they have cost about as much as finer postings of `domains`.
     pub(super) fn patience(self, domains: &[RoaringBitmap]) -> Patience {
         Patience {
             refutations: self.max_refuted,

@@ -2,8 +2,8 @@
 //! and its *witness* is one element for each keyword, every two at most `d_max` links apart.
 //!
 //! A routing has six stages. `keyword` looks the keywords up. `gather` gets a pair posting for
-//! every two of them. `join` combines the postings into candidates, cheapest first. `prove` looks
-//! for a witness of each candidate. `refine` looks for more meaningful witnesses, and ranks the first
+//! every two of them. `join` combines the postings into prospects, cheapest first. `prove` looks
+//! for a witness of each prospect. `refine` looks for more meaningful witnesses, and ranks the first
 //! plans by them. `witness` turns the results into IRIs and texts. If there is no plan, `diagnose`
 //! finds the reason.
 //!
@@ -58,7 +58,7 @@ struct Query<'a> {
     /// The keywords, sorted from rare to common. The stages refer to a keyword by its index here.
     keywords: Vec<Keyword>,
     d_max: u8,
-    /// The join stops before any candidate whose bound is this or more. Only `near_first` sets it.
+    /// The join stops before any prospect whose bound is this or more. Only `near_first` sets it.
     ceiling: u32,
     deadline: Deadline<'a>,
     /// Whether stored pair postings may be used. They cover all mentions and all links, so they are
@@ -244,7 +244,7 @@ fn find_plans(
 }
 
 /// Gathers the postings of some elements of each keyword, its *domain*, and joins them. It starts
-/// again with finer postings whenever the join meets too many false candidates. Plans that were already
+/// again with finer postings whenever the join meets too many false prospects. Plans that were already
 /// found are kept.
 ///
 /// Hub labels and half postings hold for all sources together. So if some are left out, the first

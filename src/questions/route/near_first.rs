@@ -1,9 +1,9 @@
 //! Tries the join with short distance limits first. If one of them finds the best `k` plans, the costly
 //! join at `d_max` is skipped.
 //!
-//! Each further link multiplies the cost of deriving a posting. A short join only takes candidates that
+//! Each further link multiplies the cost of deriving a posting. A short join only takes prospects that
 //! are cheaper than any longer witness could be, so its plans are the same as the full join's first ones.
-//! It leaves out the sources and grades that cannot be in such a candidate. If its plans are too few,
+//! It leaves out the sources and grades that cannot be in such a prospect. If its plans are too few,
 //! the next join keeps them and goes on.
 
 use foldhash::HashMap;

@@ -1,4 +1,4 @@
-//! Proves or refutes a candidate: it picks one member from each keyword's set so that every two are
+//! Proves or refutes a prospect: it picks one member from each keyword's set so that every two are
 //! within a distance, or shows that this is impossible.
 //!
 //! This is a backtracking search that runs semi-joins after each choice. The members are elements
@@ -16,7 +16,7 @@ use crate::storage::graph::{Known, Searcher, ascending};
 /// The greedy try looks at so many members of a set first, and then at that many times more each time.
 const FIRST_WINDOW: usize = if cfg!(test) { 2 } else { 32 };
 
-/// Searches for a witness of one candidate.
+/// Searches for a witness of one prospect.
 pub(super) struct Prover<'a, 's> {
     pub query: &'a Query<'a>,
     /// The postings that are exact. For any other pair of keywords, the graph is searched.

@@ -1,12 +1,12 @@
 //! Joins the pair postings by a best-first search, without building the product of the sources.
 //!
-//! A *candidate* stands for a set of possible witnesses. It first fixes a distance, then a source
+//! A *prospect* stands for a set of possible witnesses. It first fixes a distance, then a source
 //! for one keyword after another, and then a grade for each keyword. It waits in a priority queue
 //! under a *bound*, which is a lower bound on the cost of all its witnesses. When it reaches the
-//! front, semi-joins narrow it, and it is split into more specific candidates or, if all is fixed,
+//! front, semi-joins narrow it, and it is split into more specific prospects or, if all is fixed,
 //! proved.
 //!
-//! Candidates leave the queue by ascending bound. So a plan is first found with its best matches
+//! Prospects leave the queue by ascending bound. So a plan is first found with its best matches
 //! and distance, the search can stop at `k` plans, and a larger `k` only extends the list.
 
 mod proof;
@@ -21,7 +21,7 @@ use super::gather::{Gathered, Pair};
 use super::granularity::Patience;
 use super::items::Item;
 use super::network::{ItemSets, Network};
-use super::queue::{Candidate, Priority, Queue, Sources};
+use super::queue::{Priority, Prospect, Queue, Sources};
 use super::{Model, Query, Trace, cost};
 use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
@@ -33,9 +33,9 @@ use crate::storage::graph::Searcher;
 /// The reason why a join returned.
 #[derive(PartialEq, Eq)]
 pub(super) enum JoinOutcome {
-    /// The best `k` plans are found, or no candidate below the query's ceiling is left.
+    /// The best `k` plans are found, or no prospect below the query's ceiling is left.
     Finished,
-    /// Too many candidates had no witness, so the postings are too coarse to be a good filter.
+    /// Too many prospects had no witness, so the postings are too coarse to be a good filter.
     NeedsFinerPostings,
     /// Too many witnesses of wide postings needed a link from outside the scope.
     NeedsScopedPostings,
@@ -54,7 +54,7 @@ pub(super) struct Join<'a> {
     /// The number of witnesses so far that needed a link from outside the scope.
     out_of_scope: usize,
     queue: Queue,
-    /// The source sets of the plans found so far. A later candidate for one of them is dropped.
+    /// The source sets of the plans found so far. A later prospect for one of them is dropped.
     known_plans: HashSet<Sources>,
     /// The obscurity cost of each source that has an item, computed once as every bound needs it.
     obscurities: HashMap<SourceId, u32>,
@@ -89,7 +89,7 @@ impl<'a> Join<'a> {
     }
 
     /// Adds the next plans to `trace.found`, which may hold some from an earlier join. Gives up
-    /// when the candidates that have no witness exhaust its `patience`.
+    /// when the prospects that have no witness exhaust its `patience`.
     pub(super) fn run(
         &mut self,
         searcher: &mut Searcher<'_>,
@@ -101,21 +101,21 @@ impl<'a> Join<'a> {
         self.queue_distances();
         let k = self.query.plans_to_join();
         let rank = self.query.options.rank;
-        while let Some(candidate) = self.queue.pop() {
+        while let Some(prospect) = self.queue.pop() {
             let kth_cost = trace
                 .found
                 .get(k - 1)
                 .map_or(u32::MAX, |plan| plan.rank_key(rank));
-            // No waiting candidate has a lower bound than this one. So once the bound reaches the
+            // No waiting prospect has a lower bound than this one. So once the bound reaches the
             // cost of the `k`th plan, nothing can displace that plan.
-            if kth_cost.min(self.query.ceiling) <= candidate.priority.bound {
+            if kth_cost.min(self.query.ceiling) <= prospect.priority.bound {
                 break;
             }
             self.query.deadline.check()?;
             if self.queue.is_full() {
                 return Err(Interrupt::Limit);
             }
-            let Some((priority, sets)) = self.narrow_candidate(candidate) else {
+            let Some((priority, sets)) = self.narrow_prospect(prospect) else {
                 continue;
             };
             if priority.chosen.len() < self.query.keywords.len() {
@@ -148,7 +148,7 @@ impl<'a> Join<'a> {
         Ok(JoinOutcome::Finished)
     }
 
-    /// Queues the first candidates, one for each distance. Each distance has its own candidate
+    /// Queues the first prospects, one for each distance. Each distance has its own prospect
     /// because it adds its own cost, and a short one lets the semi-joins remove more.
     fn queue_distances(&mut self) {
         // Model `ks` ignores links, and a single keyword needs none, so only distance 0 applies.
@@ -171,17 +171,17 @@ impl<'a> Join<'a> {
         }
     }
 
-    /// Applies a candidate's pending restriction and the semi-joins that follow from it. This is
-    /// put off until the candidate leaves the queue, so those that never do cost no semi-join.
+    /// Applies a prospect's pending restriction and the semi-joins that follow from it. This is
+    /// put off until the prospect leaves the queue, so those that never do cost no semi-join.
     ///
-    /// Returns `None` if the candidate repeats a known plan, has become empty, or was queued again.
-    fn narrow_candidate(
+    /// Returns `None` if the prospect repeats a known plan, has become empty, or was queued again.
+    fn narrow_prospect(
         &mut self,
-        Candidate {
+        Prospect {
             priority,
             sets,
             restriction,
-        }: Candidate,
+        }: Prospect,
     ) -> Option<(Priority, ItemSets)> {
         if priority.chosen.len() == self.query.keywords.len()
             && self.known_plans.contains(&distinct(&priority.chosen))
@@ -201,7 +201,7 @@ impl<'a> Join<'a> {
         }
         let min_costs = self.network.min_match_costs(&sets, priority.chosen.len());
         let priority = self.priority(priority.distance, priority.chosen, &sets, &min_costs)?;
-        // Narrowing may have raised the bound. The candidate must then wait for any that are now
+        // Narrowing may have raised the bound. The prospect must then wait for any that are now
         // ahead of it, or a plan could be found at a worse witness first.
         if self.queue.has_any_before(&priority) {
             self.queue.push(sets, [(priority, None)]);
@@ -217,7 +217,7 @@ impl<'a> Join<'a> {
             .first_within(sets, keyword, self.network.items[keyword].of_source(source))
     }
 
-    /// Computes a candidate's priority, whose bound no witness within `sets` can beat.
+    /// Computes a prospect's priority, whose bound no witness within `sets` can beat.
     ///
     /// `chosen` has the sources of the first keywords, and `min_costs` the lowest match cost of
     /// each later keyword. Returns `None` if a chosen source has no item left.
@@ -261,7 +261,7 @@ impl<'a> Join<'a> {
                     .unwrap_or(u32::MAX),
             );
             cost_if_adding += min_costs;
-            // Grades break ties only among candidates that have all their sources.
+            // Grades break ties only among prospects that have all their sources.
             grades = Default::default();
         }
         Some(Priority {
@@ -290,7 +290,7 @@ impl<'a> Join<'a> {
             .dedup()
     }
 
-    /// Queues one candidate for each source that the next keyword can still choose.
+    /// Queues one prospect for each source that the next keyword can still choose.
     fn split_by_source(&mut self, parent: &Priority, sets: ItemSets) {
         if self.leads_only_to_known_plans(&parent.chosen, &sets) {
             return;
@@ -309,7 +309,7 @@ impl<'a> Join<'a> {
         self.queue.push(sets, children);
     }
 
-    /// Finds the first keyword whose items have several grades, and queues two candidates: one with
+    /// Finds the first keyword whose items have several grades, and queues two prospects: one with
     /// its best grade, and one with the others. Returns false if every keyword has one grade.
     ///
     /// A proof accepts any witness among the items, so the cost of the matches is only known

@@ -1,4 +1,4 @@
-//! Turns a fully fixed candidate of the join into a plan, if it has a witness.
+//! Turns a fully fixed prospect of the join into a plan, if it has a witness.
 
 use roaring::RoaringBitmap;
 
@@ -13,7 +13,7 @@ use crate::questions::route::{CostParts, Model, cost};
 use crate::storage::graph::Searcher;
 
 impl Join<'_> {
-    /// Returns for each keyword the elements, classes or sources that a fully fixed candidate has.
+    /// Returns for each keyword the elements, classes or sources that a fully fixed prospect has.
     pub(super) fn keys(&self, priority: &Priority, sets: &ItemSets) -> Result<Vec<RoaringBitmap>> {
         let model = self.query.options.model;
         let graph = &self.query.generation.graph;
@@ -31,7 +31,7 @@ impl Join<'_> {
         Ok(keys.collect())
     }
 
-    /// Returns the plan of a fully fixed candidate, or `None` if it has no witness.
+    /// Returns the plan of a fully fixed prospect, or `None` if it has no witness.
     ///
     /// The semi-joins only show that each item has some partner for each other keyword. Those
     /// partners need not be near each other, and a coarse posting may join elements that are not
@@ -84,7 +84,7 @@ impl Join<'_> {
         Ok(Some(found))
     }
 
-    /// Makes the plan of a candidate that has one source and one grade for each keyword.
+    /// Makes the plan of a prospect that has one source and one grade for each keyword.
     fn found(&self, priority: &Priority, sets: &ItemSets) -> Found {
         let sources = distinct(&priority.chosen);
         let mut cost = CostParts {
