@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::Index;
 use crate::base::error::Result;
-use crate::base::ids::{ElementId, NodeId, SchemaId, SourceId};
+use crate::base::ids::{NodeId, SchemaId, SourceId};
 use crate::language::lexicon::{Kind, Role, WordList};
 use crate::read::generation::NodeReader;
 use crate::storage::graph::Scope;
@@ -99,25 +99,14 @@ fn is_answered(index: &Index, question: &str) -> Result<bool> {
 
 /// The things of a source that have the most links, with people and places first.
 fn best_linked(nodes: NodeReader<'_>, source: SourceId) -> Result<Vec<Thing>> {
-    let graph = &nodes.generation.graph;
-    let elements = graph.numbering.range(source);
-    let mut ranked = Vec::new();
-    for element in elements
-        .clone()
-        .step_by(elements.len().div_ceil(MAX_SCANNED).max(1))
-    {
-        let node = graph.node(ElementId(element))?;
-        ranked.push((Reverse(graph.degree(node)?), node));
-    }
+    let elements = nodes.generation.graph.numbering.range(source);
+    let step = elements.len().div_ceil(MAX_SCANNED).max(1);
     let mut things = Vec::new();
-    for (_, node) in ranked.into_iter().k_smallest_relaxed(MAX_NAMED) {
+    for node in nodes.best_linked(elements.step_by(step), MAX_NAMED)? {
         if !nodes.schema.is_structural(node)?
             && let Some(name) = nodes.own_name(node)?.filter(|name| reads_well(name, 4))
         {
-            let mut kinds = 0;
-            for (class, _) in nodes.classes(node)? {
-                kinds |= nodes.schema.traits(class)?.kinds();
-            }
+            let kinds = nodes.kinds(node)?;
             // A person's name has two words or more, unlike "Unknown".
             let preposition = match kinds {
                 _ if kinds == Kind::Place.bit() => Some("in"),

@@ -10,10 +10,8 @@ use foldhash::HashMap;
 
 use super::context::Context;
 use super::cost::Cost;
-use super::forms::Forms;
 use super::matches::TextMatch;
-use super::meanings::Meanings;
-use super::question::{Question, WordSet, positions};
+use super::question::{WordSet, positions};
 use super::tree::Tree;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
@@ -47,18 +45,6 @@ const OF_TERMS: Allowance = Allowance {
     matches: 4,
     links: 100,
 };
-
-/// The position of the word that says most: the rarest one that is mentioned, and that is no class or
-/// relation if there is such a word.
-pub(super) fn rarest_word(
-    question: &Question<'_>,
-    forms: &Forms,
-    meanings: &Meanings<'_>,
-) -> Option<usize> {
-    let count = |position: usize| forms.mentions[position].plain.len();
-    let telling = positions(question.required & !question.weak).filter(|&at| count(at) > 0);
-    telling.min_by_key(|&at| (meanings.words >> at & 1, count(at)))
-}
 
 impl Context<'_> {
     /// Starts a tree at each match that has more than weak words.

@@ -4,16 +4,15 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::anchors::rarest_word;
 use super::cost::Cost;
-use super::cuts::Held;
 use super::filter::Filter;
 use super::forms::Forms;
+use super::held::Held;
 use super::matches::{MAX_OUTGOING, MatchFinder};
 use super::meanings::Meanings;
 use super::options::AskOptions;
-use super::question::Question;
-use super::sources::SourceWords;
+use super::question::{Question, WordSet, positions};
+use super::source_words::SourceWords;
 use super::tree::{Naming, Tree};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId};
@@ -79,6 +78,13 @@ impl<'a> Context<'a> {
         })
     }
 
+    /// The required words that no element mentions, and that mean no class or relation.
+    pub(super) fn unknown_words(&self) -> WordSet {
+        positions(self.question.required & !self.meanings.words)
+            .filter(|&at| self.forms.mentions[at].plain.is_empty())
+            .fold(0, |set, at| set | 1 << at)
+    }
+
     /// The links by which a tree may grow.
     pub(super) fn edges(&self, tree: &Tree) -> Result<Vec<Edge>> {
         let limit = if tree.state.naming != Naming::None && tree.text_matches().len() == 1 {
@@ -87,17 +93,12 @@ impl<'a> Context<'a> {
             MAX_INCOMING
         };
         let mut edges = self.nodes.outgoing(tree.state.tip)?;
-        if edges.len() > limit || self.has_more_neighbours(tree.state.tip, limit)? {
+        if edges.len() > limit || self.nodes.generation.graph.degree(tree.state.tip)? > limit {
             self.forms.cuts.note(tree.state.words, tree.cost);
         }
         edges.truncate(limit);
         edges.extend(self.nodes.incoming(tree.state.tip, limit, |_| Ok(true))?);
         Ok(edges)
-    }
-
-    pub(super) fn has_more_neighbours(&self, node: NodeId, count: usize) -> Result<bool> {
-        let mut neighbours = self.nodes.generation.graph.stated_neighbours(node)?;
-        Ok(neighbours.nth(count).is_some())
     }
 
     /// How many links like this one the node at its far end has. For a link to an object, all the links
@@ -201,4 +202,16 @@ impl<'a> Context<'a> {
         }
         Ok(trees)
     }
+}
+
+/// The position of the word that says most: the rarest one that is mentioned, and that is no class or
+/// relation if there is such a word.
+pub(super) fn rarest_word(
+    question: &Question<'_>,
+    forms: &Forms,
+    meanings: &Meanings<'_>,
+) -> Option<usize> {
+    let count = |position: usize| forms.mentions[position].plain.len();
+    let telling = positions(question.required & !question.weak).filter(|&at| count(at) > 0);
+    telling.min_by_key(|&at| (meanings.words >> at & 1, count(at)))
 }

@@ -39,10 +39,7 @@ impl Filter {
         }
         let find_class = |typed: &str| {
             let iri = typed.trim_start_matches('<').trim_end_matches('>');
-            let mut found = None;
-            for iri in lexicon.iris(iri) {
-                found = found.or(nodes.schema.find(&iri)?);
-            }
+            let found = nodes.identified_terms(iri)?.into_iter().next();
             found.ok_or_else(|| Error::input(format_args!(
                 "no source uses the class `{typed}`; give its whole IRI, as the `type` of an answer has it"
             )))
@@ -72,15 +69,8 @@ impl Filter {
                 }
             }
         }
-        let Some(wanted) = self.class else {
-            return Ok(true);
-        };
-        for (class, _) in nodes.classes(node)? {
-            if class == wanted || nodes.schema.entry(class)?.ancestors.contains(&wanted.0) {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        self.class
+            .map_or(Ok(true), |class| nodes.is_member(node, &[class]))
     }
 
     /// Whether the answers have to be of a class.

@@ -9,7 +9,7 @@ use super::grow::first_head;
 use super::matches::TextOrigin;
 use super::meanings::{Meaning, Usage};
 use super::question::{WordSet, positions};
-use super::tree::{Head, Naming, Shape, Tree};
+use super::tree::{Growth, Head, Naming, Tree};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::{Kind, Role};
@@ -26,7 +26,7 @@ pub(super) struct Value {
 
 /// A whole answer, before it is described.
 #[derive(Clone)]
-pub(super) struct Candidate {
+pub(super) struct RawAnswer {
     pub node: NodeId,
     pub value: Option<Value>,
     pub tree: Rc<Tree>,
@@ -40,7 +40,7 @@ pub(super) struct Candidate {
     pub named_source: Option<(SourceId, WordSet)>,
 }
 
-/// What makes two candidates one answer.
+/// What makes two raw answers one answer.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Identity {
     Node(NodeId),
@@ -49,7 +49,7 @@ pub(super) enum Identity {
     Joined(Vec<NodeId>),
 }
 
-impl Candidate {
+impl RawAnswer {
     /// The key of the total order of answers.
     pub(super) fn order(&self) -> (Cost, NodeId, Option<Attribute>, u64) {
         (
@@ -82,13 +82,13 @@ impl Candidate {
 
 /// Whether an answer is of the kind that the query asks for.
 #[derive(Clone, Copy, PartialEq)]
-enum Fit {
+enum Verdict {
     Right,
     Unknown,
     Wrong,
 }
 
-impl Fit {
+impl Verdict {
     fn cost(self) -> Cost {
         match self {
             Self::Right => 0,
@@ -102,11 +102,7 @@ impl Context<'_> {
     /// What it costs to leave one word out.
     pub(super) fn unmatched_cost(&self, position: usize) -> Cost {
         let has = |set: WordSet| set >> position & 1 == 1;
-        let asks_for_kind = self
-            .question
-            .wanted
-            .map_or(0, |(_, words)| words & self.question.weak);
-        if has(self.question.optional | asks_for_kind) {
+        if has(self.question.optional | self.question.asking_for_kind()) {
             cost::UNMATCHED_OPTIONAL
         } else if has(self.question.weak) {
             cost::UNMATCHED_WEAK
@@ -118,7 +114,7 @@ impl Context<'_> {
     }
 
     /// The answers that a tree gives. Those that would cost more than `limit` may be left out.
-    pub(super) fn finish(&mut self, tree: &Rc<Tree>, limit: Cost) -> Result<Vec<Candidate>> {
+    pub(super) fn finish(&mut self, tree: &Rc<Tree>, limit: Cost) -> Result<Vec<RawAnswer>> {
         let mut found = Vec::new();
         if self
             .question
@@ -138,40 +134,37 @@ impl Context<'_> {
         // A structural node that holds values is no answer beside them.
         let holds_values = tree.state.leg.is_some() && !found.is_empty();
         let may_name_source = self.source_words.words & !tree.state.words != 0;
-        if !holds_values && (may_name_source || self.candidate(tree, None, 0).cost <= limit) {
+        if !holds_values && (may_name_source || self.priced(tree, None, 0).cost <= limit) {
             found.extend(self.tip_as_answer(tree, wanted)?);
         }
         let mut accepted = Vec::new();
-        for mut candidate in found {
-            self.credit_source(&mut candidate)?;
-            if candidate.cost <= limit && self.filter.accepts(candidate.node, tree, self.nodes)? {
-                accepted.push(candidate);
+        for mut raw in found {
+            self.credit_source(&mut raw)?;
+            if raw.cost <= limit && self.filter.accepts(raw.node, tree, self.nodes)? {
+                accepted.push(raw);
             }
         }
         Ok(accepted)
     }
 
     /// Lets the name of one of an answer's sources explain words that the answer leaves out.
-    fn credit_source(&self, candidate: &mut Candidate) -> Result<()> {
-        let Some((source, words)) =
-            self.source_words
-                .of(candidate.node, !candidate.words, self.nodes)?
-        else {
+    fn credit_source(&self, raw: &mut RawAnswer) -> Result<()> {
+        let Some((source, words)) = self.source_words.of(raw.node, !raw.words, self.nodes)? else {
             return Ok(());
         };
         let unmatched = positions(words)
             .map(|position| self.unmatched_cost(position))
             .sum::<Cost>();
         let price = cost::SPAN + cost::IN_SOURCE_NAME * words.count_ones();
-        candidate.cost = candidate.cost - unmatched + price;
-        candidate.doubt = candidate.doubt - unmatched / 2 + cost::IN_SOURCE_NAME;
-        candidate.words |= words;
-        candidate.named_source = Some((source, words));
+        raw.cost = raw.cost - unmatched + price;
+        raw.doubt = raw.doubt - unmatched / 2 + cost::IN_SOURCE_NAME;
+        raw.words |= words;
+        raw.named_source = Some((source, words));
         Ok(())
     }
 
     /// Prices an answer. `penalty` is for its being a poor answer to what is asked.
-    fn candidate(&self, tree: &Rc<Tree>, value: Option<Value>, penalty: Cost) -> Candidate {
+    fn priced(&self, tree: &Rc<Tree>, value: Option<Value>, penalty: Cost) -> RawAnswer {
         let meaning = value.and_then(|value| value.meaning).unwrap_or_default();
         let words = tree.state.words | meaning.words;
         let unmatched = |set: WordSet| {
@@ -179,7 +172,7 @@ impl Context<'_> {
                 .map(|at| self.unmatched_cost(at))
                 .sum::<Cost>()
         };
-        Candidate {
+        RawAnswer {
             node: if value.is_some() {
                 tree.thing
             } else {
@@ -202,15 +195,17 @@ impl Context<'_> {
         &mut self,
         tree: &Rc<Tree>,
         wanted: Option<Kind>,
-    ) -> Result<Option<Candidate>> {
+    ) -> Result<Option<RawAnswer>> {
         let state = tree.state;
         let question = self.question;
         let is_structural = self.nodes.schema.is_structural(state.tip)?;
-        let fit = wanted.map(|kind| self.fit_of_tip(tree, kind)).transpose()?;
+        let verdict = wanted.map(|kind| self.judge_tip(tree, kind)).transpose()?;
         let is_asked_for = state.head.is_some() || wanted.is_some() || self.filter.has_class();
         let has_reason = match state.leg {
             Some(leg) => leg.is_named,
-            None => state.is_explained || fit == Some(Fit::Right) || self.filter.has_class(),
+            None => {
+                state.is_explained || verdict == Some(Verdict::Right) || self.filter.has_class()
+            }
         };
         if !has_reason {
             return Ok(None);
@@ -223,7 +218,7 @@ impl Context<'_> {
         let penalties = [
             (is_structural, cost::STRUCTURAL_ANSWER),
             (
-                fit != Some(Fit::Right) && misses_head(state.head),
+                verdict != Some(Verdict::Right) && misses_head(state.head),
                 cost::NOT_THE_HEAD,
             ),
             (
@@ -243,8 +238,8 @@ impl Context<'_> {
             .filter(|(applies, _)| *applies)
             .map(|(_, cost)| cost)
             .sum::<Cost>();
-        let mut candidate = self.candidate(tree, None, penalty + fit.map_or(0, Fit::cost));
-        candidate.is_asked_for = is_asked_for;
+        let mut raw = self.priced(tree, None, penalty + verdict.map_or(0, Verdict::cost));
+        raw.is_asked_for = is_asked_for;
         // These order answers that are equally sound, so they are no cause for doubt.
         let first = tree
             .text_matches()
@@ -254,11 +249,10 @@ impl Context<'_> {
             && state.naming != Naming::None
             && first.is_some_and(|text| text.node != state.tip)
         {
-            candidate.cost += cost::NOT_FIRST;
+            raw.cost += cost::NOT_FIRST;
         }
         if let Some(kind) = self.kind_of_head(state.head).filter(|_| wanted.is_none()) {
-            candidate.cost +=
-                self.fit_of_tip(tree, kind)?.cost() * cost::UNLIKE_HEAD / cost::WRONG_KIND;
+            raw.cost += self.judge_tip(tree, kind)?.cost() * cost::UNLIKE_HEAD / cost::WRONG_KIND;
         }
         if state.naming == Naming::None {
             let own = self.matches.in_names(state.tip)?;
@@ -266,10 +260,10 @@ impl Context<'_> {
             // A thing that lies under a concept of its own name is no kind of that concept.
             let is_namesake = state.is_concept && own.clone().any(|text| text.is_exact_name);
             let is_corroborated = own.next().is_some() && !is_namesake;
-            candidate.cost += self.matches.obscurity(state.tip)? / 8
+            raw.cost += self.matches.obscurity(state.tip)? / 8
                 + cost::NOT_CORROBORATED * Cost::from(!is_corroborated);
         }
-        Ok(Some(candidate))
+        Ok(Some(raw))
     }
 
     /// Whether the tip is a named concept that another node of the tree lies directly under. That node is
@@ -277,7 +271,7 @@ impl Context<'_> {
     fn classifies_a_neighbour(&self, tree: &Tree) -> Result<bool> {
         let mut arriving = Vec::new();
         tree.visit(&mut |part| {
-            if let Shape::Step(_, edge) = part.shape
+            if let Growth::Step(_, edge) = part.growth
                 && edge.to == tree.state.tip
             {
                 arriving.push(edge);
@@ -309,18 +303,15 @@ impl Context<'_> {
             .find(|kind| kinds & kind.bit() != 0)
     }
 
-    fn fit_of_tip(&self, tree: &Tree, wanted: Kind) -> Result<Fit> {
+    fn judge_tip(&self, tree: &Tree, wanted: Kind) -> Result<Verdict> {
         if matches!(wanted, Kind::Date | Kind::Number) {
-            return Ok(Fit::Wrong);
+            return Ok(Verdict::Wrong);
         }
-        let mut kinds = tree.kinds;
-        for (class, _) in self.nodes.classes(tree.state.tip)? {
-            kinds |= self.nodes.schema.traits(class)?.kinds();
-        }
+        let kinds = tree.kinds | self.nodes.kinds(tree.state.tip)?;
         Ok(match kinds {
-            0 => Fit::Unknown,
-            _ if kinds & wanted.bit() != 0 => Fit::Right,
-            _ => Fit::Wrong,
+            0 => Verdict::Unknown,
+            _ if kinds & wanted.bit() != 0 => Verdict::Right,
+            _ => Verdict::Wrong,
         })
     }
 
@@ -330,7 +321,7 @@ impl Context<'_> {
         &mut self,
         tree: &Rc<Tree>,
         wanted: Option<Kind>,
-        into: &mut Vec<Candidate>,
+        into: &mut Vec<RawAnswer>,
     ) -> Result<()> {
         let state = tree.state;
         let is_held = state
@@ -365,7 +356,7 @@ impl Context<'_> {
             let kinds = self.nodes.schema.traits(attribute.predicate)?.kinds()
                 | if state.leg.is_some() { tree.kinds } else { 0 };
             let (tag, text) = self.literals.read(&attribute)?;
-            let fit = wanted.map(|kind| fit_of_literal(tag, text, kinds, kind));
+            let verdict = wanted.map(|kind| judge_literal(tag, text, kinds, kind));
             let languages = self.nodes.generation.languages();
             let language =
                 cost::FOREIGN_VALUE * Cost::from(language_rank(tag, languages) > languages.len());
@@ -376,10 +367,11 @@ impl Context<'_> {
                     .any(|text| text.origin == TextOrigin::Literal(attribute));
             let common = detour
                 + language
-                + fit.map_or(0, Fit::cost)
+                + verdict.map_or(0, Verdict::cost)
                 + cost::VALUE_WAS_TYPED * Cost::from(was_typed);
             let off_head = |head| {
-                cost::NOT_THE_HEAD * Cost::from(fit != Some(Fit::Right) && misses_head(head))
+                cost::NOT_THE_HEAD
+                    * Cost::from(verdict != Some(Verdict::Right) && misses_head(head))
             };
             for &meaning in named {
                 let value = Value {
@@ -389,17 +381,17 @@ impl Context<'_> {
                 let penalty = common
                     + off_head(first_head(head, self.head_at_tip(meaning.words)))
                     + self.lateness(tree, meaning.words);
-                into.push(self.candidate(tree, Some(value), penalty));
+                into.push(self.priced(tree, Some(value), penalty));
             }
             let is_own_text = state.leg.is_some() && attribute.role <= Role::Value;
             if is_held
-                || (fit == Some(Fit::Right)
+                || (verdict == Some(Verdict::Right)
                     && wants_literal
                     && (is_own_text || attribute.role > Role::Value))
             {
                 // The text of the very node that the query names is its value. One further on is a guess.
                 let is_named_here =
-                    !matches!(tree.shape, Shape::Step(..)) || fit == Some(Fit::Right);
+                    !matches!(tree.growth, Growth::Step(..)) || verdict == Some(Verdict::Right);
                 let is_evident =
                     is_own_text && is_held && is_named_here && attribute.role != Role::Identifier;
                 let price = cost::UNNAMED_VALUE * Cost::from(!is_evident)
@@ -409,7 +401,7 @@ impl Context<'_> {
                     attribute,
                     meaning: None,
                 };
-                into.push(self.candidate(tree, Some(value), common + off_head(head) + price));
+                into.push(self.priced(tree, Some(value), common + off_head(head) + price));
             }
         }
         Ok(())
@@ -421,7 +413,7 @@ fn misses_head(head: Option<Head>) -> bool {
 }
 
 /// Judges a literal by its text, its datatype, and the `kinds` of the predicates that lead to it.
-fn fit_of_literal(tag: &str, text: &str, kinds: u8, wanted: Kind) -> Fit {
+fn judge_literal(tag: &str, text: &str, kinds: u8, wanted: Kind) -> Verdict {
     let digits = text
         .trim_start_matches('-')
         .bytes()
@@ -441,13 +433,13 @@ fn fit_of_literal(tag: &str, text: &str, kinds: u8, wanted: Kind) -> Fit {
         Kind::Date
             if is_date || (is_dated && text.len() < 40 && text.contains(char::is_numeric)) =>
         {
-            Fit::Right
+            Verdict::Right
         }
-        Kind::Number if is_number && !is_date => Fit::Right,
-        Kind::Date | Kind::Number if digits > 0 => Fit::Unknown,
-        Kind::Date | Kind::Number => Fit::Wrong,
-        _ if is_number || is_date => Fit::Wrong,
-        _ if kinds & wanted.bit() != 0 => Fit::Right,
-        _ => Fit::Unknown,
+        Kind::Number if is_number && !is_date => Verdict::Right,
+        Kind::Date | Kind::Number if digits > 0 => Verdict::Unknown,
+        Kind::Date | Kind::Number => Verdict::Wrong,
+        _ if is_number || is_date => Verdict::Wrong,
+        _ if kinds & wanted.bit() != 0 => Verdict::Right,
+        _ => Verdict::Unknown,
     }
 }

@@ -15,7 +15,7 @@ use crate::language::text::{Grade, is_invisible};
 use crate::read::generation::NodeReader;
 use crate::read::matching::{Matcher, Similar};
 use crate::settings::options::Matching;
-use crate::storage::graph::{Scope, ascending};
+use crate::storage::graph::ascending;
 
 /// A word has at most this many forms of each sort, the commonest.
 const MAX_FORMS: usize = 8;
@@ -28,11 +28,57 @@ const SUFFIXES: [&str; 12] = [
     "", "e", "ed", "ing", "ings", "er", "ers", "ion", "ions", "al", "y", "ic",
 ];
 
+/// How a word of a text differs from the word of the query that it stands for. The module
+/// [`cost`] describes the variants beside their prices.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Variant {
+    /// The words are equal once they are folded.
+    Same,
+    Keyboard,
+    Umlaut,
+    Article,
+    Plural,
+    PluralInText,
+    Stem,
+    /// The words are one typo apart, and the options ask for all such words.
+    Fuzzy,
+    Synonym,
+    Related,
+    Prefix,
+    UnknownWord,
+    DistantWord,
+    Typo,
+}
+
+impl Variant {
+    pub(super) fn cost(self) -> Cost {
+        match self {
+            Self::Same => 0,
+            Self::Keyboard => cost::KEYBOARD,
+            Self::Umlaut => cost::UMLAUT,
+            Self::Article => cost::ARTICLE,
+            Self::Plural => cost::PLURAL,
+            Self::PluralInText => cost::PLURAL_IN_TEXT,
+            Self::Stem | Self::Fuzzy => cost::STEM,
+            Self::Synonym => cost::SYNONYM,
+            Self::Related => cost::RELATED,
+            Self::Prefix => cost::PREFIX,
+            Self::UnknownWord => cost::UNKNOWN_WORD,
+            Self::DistantWord => cost::DISTANT_WORD,
+            Self::Typo => cost::TYPO,
+        }
+    }
+
+    fn is_correction(self) -> bool {
+        matches!(self, Self::UnknownWord | Self::DistantWord)
+    }
+}
+
 /// One way in which a word of a text stands for a word of the query.
 #[derive(Clone, Copy)]
 pub(super) struct Form {
     pub position: usize,
-    pub cost: Cost,
+    pub variant: Variant,
     /// Whether the query has the plural, and the text the singular.
     pub is_singular: bool,
     /// Whether the index lacks the word of the query as it was typed.
@@ -84,14 +130,14 @@ impl Forms {
             let is_exact = !is_required
                 || !question.keeps_phrases(1 << position)
                 || question.phrases.contains(&(1 << position));
-            let mut texts = vec![(word.text.clone(), 0)];
+            let mut texts = vec![(word.text.clone(), Variant::Same)];
             if word.text.contains(is_invisible) {
-                texts.push((word.text.replace(is_invisible, ""), 0));
+                texts.push((word.text.replace(is_invisible, ""), Variant::Same));
             }
             let is_guess = is_required && matcher.vocabulary.count(&word.text)? == 0;
             if is_required && matcher.matching != Matching::Exact {
                 let spellings = matcher.keyboard_spellings(&word.text)?;
-                texts.extend(spellings.into_iter().map(|text| (text, cost::KEYBOARD)));
+                texts.extend(spellings.into_iter().map(|text| (text, Variant::Keyboard)));
             }
             let is_respelled = texts.len() > 1;
             if !is_exact {
@@ -99,7 +145,7 @@ impl Forms {
                 let may_be_typo =
                     question.required.count_ones() > 1 && question.weak >> position & 1 == 0;
                 let mut others = other_forms(word, typed, may_be_typo, lexicon, matcher, &forms)?;
-                others.retain(|&(_, cost)| !is_respelled || !is_correction(cost));
+                others.retain(|&(_, variant)| !is_respelled || !variant.is_correction());
                 texts.extend(others);
             }
             let texts = texts
@@ -111,18 +157,18 @@ impl Forms {
             } else {
                 Mentions::default()
             });
-            let correction = texts
-                .iter()
-                .find(|(_, cost)| is_guess && matches!(*cost, cost::UMLAUT | cost::UNKNOWN_WORD));
+            let correction = texts.iter().find(|(_, variant)| {
+                is_guess && matches!(*variant, Variant::Umlaut | Variant::UnknownWord)
+            });
             forms
                 .corrections
                 .push(correction.map(|(text, _)| text.clone()));
             let singulars = lexicon.singulars(&word.text);
-            for (text, cost) in texts {
+            for (text, variant) in texts {
                 let is_singular = singulars.contains(&text);
                 forms.by_text.entry(text).or_default().push(Form {
                     position,
-                    cost,
+                    variant,
                     is_singular,
                     is_guess,
                 });
@@ -153,10 +199,6 @@ impl Forms {
     }
 }
 
-fn is_correction(cost: Cost) -> bool {
-    matches!(cost, cost::UNKNOWN_WORD | cost::DISTANT_WORD)
-}
-
 /// The words of the index that a typed word may stand for, other than itself, the cheapest first.
 fn other_forms(
     word: &Word,
@@ -165,99 +207,91 @@ fn other_forms(
     lexicon: &Lexicon,
     matcher: &Matcher<'_>,
     all: &Forms,
-) -> Result<Vec<(String, Cost)>> {
-    let commonest = |found: Similar, count: usize, cost: Cost| {
+) -> Result<Vec<(String, Variant)>> {
+    let commonest = |found: Similar, count: usize, variant: Variant| {
         if found.is_cut || found.words.len() > count {
-            all.note_any_run(cost);
+            all.note_any_run(variant.cost());
         }
         found
             .words
             .into_iter()
             .take(count)
-            .map(move |text| (text, cost))
+            .map(move |text| (text, variant))
     };
-    let similar = |mode, cost| {
+    let similar = |mode, variant| {
         let found = matcher.similar_words(&word.text, mode);
-        found.map(|found| commonest(found, MAX_FORMS, cost))
+        found.map(|found| commonest(found, MAX_FORMS, variant))
     };
-    let known = |guesses: Vec<String>| -> Result<Vec<String>> {
+    let known = |guesses: Vec<String>, variant| -> Result<Vec<_>> {
         let known = guesses
             .into_iter()
-            .map(|it| Ok((matcher.vocabulary.count(&it)? > 0).then_some(it)));
+            .map(|it| Ok((matcher.vocabulary.count(&it)? > 0).then_some((it, variant))));
         known.flatten_ok().collect()
-    };
-    let priced = |texts: Result<Vec<String>>, cost| {
-        texts.map(|all| all.into_iter().map(move |text| (text, cost)))
     };
     let mut forms = Vec::new();
     if word.is_prefix || matcher.matching == Matching::Prefix {
         let longer = matcher.similar_words(&word.text, Matching::Prefix)?;
-        forms.extend(commonest(longer, usize::MAX, cost::PREFIX));
+        forms.extend(commonest(longer, usize::MAX, Variant::Prefix));
     }
     if matcher.matching == Matching::Exact || !word.text.chars().all(char::is_alphanumeric) {
         return Ok(forms);
     }
-    forms.extend(priced(known(lexicon.singulars(&word.text)), cost::PLURAL)?);
-    forms.extend(priced(
-        known(lexicon.plurals(&word.text)),
-        cost::PLURAL_IN_TEXT,
-    )?);
-    forms.extend(priced(
-        known(lexicon.related(&word.text).to_vec()),
-        cost::RELATED,
+    forms.extend(known(lexicon.singulars(&word.text), Variant::Plural)?);
+    forms.extend(known(lexicon.plurals(&word.text), Variant::PluralInText)?);
+    forms.extend(known(
+        lexicon.related(&word.text).to_vec(),
+        Variant::Related,
     )?);
     if matcher.matching == Matching::Synonym {
-        forms.extend(similar(Matching::Synonym, cost::SYNONYM)?);
+        forms.extend(similar(Matching::Synonym, Variant::Synonym)?);
     }
-    forms.extend(priced(
-        matcher.article_spellings(&word.text),
-        cost::ARTICLE,
-    )?);
+    let articles = matcher.article_spellings(&word.text)?;
+    forms.extend(articles.into_iter().map(|text| (text, Variant::Article)));
     let mentions = matcher.vocabulary.count(&word.text)?;
     let is_unknown = mentions == 0 && forms.is_empty();
     if mentions <= MAX_UMLAUT_MENTIONS || !typed.is_ascii() {
         for text in matcher.umlaut_spellings(&word.text, typed)? {
             if mentions == 0 || matcher.vocabulary.count(&text)? <= MAX_UMLAUT_MENTIONS {
-                forms.push((text, cost::UMLAUT));
+                forms.push((text, Variant::Umlaut));
             }
         }
     }
     if is_unknown {
         // A typo is less likely if the word is a good spelling of another.
-        let cost = if forms.is_empty() {
-            cost::UNKNOWN_WORD
+        let variant = if forms.is_empty() {
+            Variant::UnknownWord
         } else {
-            cost::DISTANT_WORD
+            Variant::DistantWord
         };
-        forms.extend(similar(Matching::Fuzzy, cost)?);
+        forms.extend(similar(Matching::Fuzzy, variant)?);
         let distant = matcher.distant_words(&word.text)?;
-        forms.extend(commonest(distant, MAX_FORMS, cost::DISTANT_WORD));
+        forms.extend(commonest(distant, MAX_FORMS, Variant::DistantWord));
     }
     let relatives = SUFFIXES
         .iter()
         .map(|suffix| format!("{}{suffix}", word.stem));
     let relatives =
         relatives.filter(|relative| relative.len() > 3 && lexicon.stem(relative) == word.stem);
-    forms.extend(priced(known(relatives.collect()), cost::STEM)?);
+    forms.extend(known(relatives.collect(), Variant::Stem)?);
     if matcher.matching == Matching::Fuzzy {
-        forms.extend(similar(Matching::Fuzzy, cost::STEM)?);
+        forms.extend(similar(Matching::Fuzzy, Variant::Fuzzy)?);
     } else if may_be_typo && (1..=MAX_TYPO_MENTIONS).contains(&mentions) {
-        forms.extend(similar(Matching::Fuzzy, cost::TYPO)?);
+        forms.extend(similar(Matching::Fuzzy, Variant::Typo)?);
     }
     Ok(forms)
 }
 
 /// Reads the postings of the forms of one word, and keeps the elements that are in scope.
-fn look_up(forms: &[(String, Cost)], nodes: NodeReader<'_>) -> Result<Mentions> {
+fn look_up(forms: &[(String, Variant)], nodes: NodeReader<'_>) -> Result<Mentions> {
     let generation = nodes.generation;
     let mut mentions = Mentions::default();
-    for (text, cost) in forms {
+    for (text, variant) in forms {
         let mut posting = generation.postings.word(text)?;
         // Such an element's local name is all the name that it has.
         let unnamed = ascending(nodes.schema.unnamed_with(text)?.iter().copied());
         posting.by_grade[Grade::of_name(2).index()] |= unnamed;
         let elements = posting.by_grade.iter().union();
-        if *cost != cost::TYPO {
+        if *variant != Variant::Typo {
             mentions.plain |= &elements;
         }
         mentions.all |= elements;
@@ -269,15 +303,7 @@ fn look_up(forms: &[(String, Cost)], nodes: NodeReader<'_>) -> Result<Mentions> 
         let (better, worse) = mentions.in_names.split_at_mut(grade);
         worse[0] |= &better[grade - 1];
     }
-    if let Scope::Only(_) = nodes.scope {
-        for source in generation
-            .sources()
-            .filter(|&source| !nodes.scope.has(source))
-        {
-            let range = generation.graph.numbering.range(source);
-            mentions.plain.remove_range(range.clone());
-            mentions.all.remove_range(range);
-        }
-    }
+    nodes.keep_in_scope(&mut mentions.plain);
+    nodes.keep_in_scope(&mut mentions.all);
     Ok(mentions)
 }

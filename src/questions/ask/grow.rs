@@ -6,7 +6,7 @@ use super::context::Context;
 use super::cost::{self, Cost};
 use super::meanings::{Meaning, Usage};
 use super::question::{WordSet, ends, positions};
-use super::tree::{Head, Leg, Naming, Shape, State, TermMatch, Tree, mix};
+use super::tree::{Growth, Head, Leg, Naming, State, TermMatch, Tree, mix};
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::language::lexicon::{Kind, Role};
@@ -67,7 +67,7 @@ impl Context<'_> {
     pub(super) fn with_term(&self, tree: &Rc<Tree>, term: TermMatch, may_head: bool) -> Tree {
         let Meaning { words, cost, .. } = term.meaning;
         let mut grown = Tree {
-            shape: Shape::Term(Rc::clone(tree), term),
+            growth: Growth::Term(Rc::clone(tree), term),
             ..Tree::clone(tree)
         };
         grown.state.words |= words;
@@ -277,7 +277,7 @@ impl Context<'_> {
             ..link.leg
         };
         let mut grown = Tree {
-            shape: Shape::Step(Rc::clone(tree), edge),
+            growth: Growth::Step(Rc::clone(tree), edge),
             ..Tree::clone(tree)
         };
         grown.state.tip = edge.to;
@@ -427,7 +427,7 @@ impl Context<'_> {
                 is_concept: false,
                 can_grow: (a.can_grow || b.can_grow) && first.is_precise && second.is_precise,
             },
-            shape: Shape::Join(Rc::clone(first), Rc::clone(second)),
+            growth: Growth::Join(Rc::clone(first), Rc::clone(second)),
             cost: first.cost + second.cost + cost::JOIN,
             doubt: first.doubt + second.doubt,
             deferred: first.deferred.min(second.deferred),

@@ -17,16 +17,15 @@ use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::{is_text_datatype, local_name};
-use crate::read::generation::{Attribute, Edge, Literals, NodeReader};
+use crate::read::generation::{
+    Attribute, Edge, Literals, MAX_NAME_BYTES, Marks, NodeReader, Prominence,
+};
 use crate::storage::shard::language_rank;
 
 /// A part lies at most this many links from its thing.
 const MAX_PART_LINKS: usize = 2;
 /// Only so many of a node's links are followed to parts, and to the things beside it.
 pub(super) const MAX_OUTGOING: usize = 150;
-/// A longer text is a description, whatever its predicate.
-const MAX_NAME_BYTES: usize = 300;
-
 /// Only so many long texts of one node are read.
 const MAX_LONG_TEXTS: usize = 30;
 /// A local name with one of these is that of a file, which is seldom what is meant.
@@ -170,40 +169,15 @@ impl<'a> MatchFinder<'a> {
     }
 
     /// What a node costs for being little known, or out of use.
-    pub(super) fn obscurity(&mut self, node: NodeId) -> Result<Cost> {
-        // This counts in quarters of a link. A link to the node shows that it is known, and so does each
-        // further source that has it. Its own links mostly show how its source is modelled.
-        let further_sources = self.nodes.elements(node)?.len().saturating_sub(1);
-        let mut links = 4 * self.nodes.generation.graph.degree(node)? + 8 * further_sources;
-        if links <= 16 * MAX_OUTGOING {
-            for edge in self.nodes.outgoing(node)? {
-                links = match self.nodes.role(&edge)? {
-                    Role::Identity => links + 8,
-                    Role::Narrower => links,
-                    Role::Administrative => links.saturating_sub(4),
-                    _ => links.saturating_sub(if self.nodes.schema.is_structural(edge.to)? {
-                        4
-                    } else {
-                        3
-                    }),
-                };
-            }
-        }
-        let mut total = cost::obscurity(links / 4);
-        let attributes = self.nodes.attributes(node)?;
+    pub(super) fn obscurity(&self, node: NodeId) -> Result<Cost> {
+        let nodes = self.nodes;
+        let links = nodes.prominence(node, Prominence::Weighed)?;
         // An IRI that several sources point to is well known, though none of them describes it.
-        if attributes.is_empty() && links < 4 * 3 && self.nodes.outgoing(node)?.is_empty() {
-            total += cost::UNDESCRIBED;
-        }
-        for attribute in attributes {
-            if attribute.role == Role::Deprecated
-                && matches!(self.literals.read(&attribute)?.1, "true" | "1")
-            {
-                total += cost::DEPRECATED;
-                break;
-            }
-        }
-        Ok(total)
+        let is_undescribed =
+            links < 3 && nodes.attributes(node)?.is_empty() && nodes.outgoing(node)?.is_empty();
+        Ok(cost::obscurity(links)
+            + cost::UNDESCRIBED * Cost::from(is_undescribed)
+            + cost::DEPRECATED * Cost::from(nodes.is_deprecated(node, Marks::AnySource)?))
     }
 
     /// Adds the matches of the node at the end of `path`, and of the parts beyond it.
@@ -268,7 +242,9 @@ impl<'a> MatchFinder<'a> {
         let has_name = attributes
             .first()
             .is_some_and(|first| first.role <= Role::Name);
-        let (mut in_names, mut in_any, mut long_texts): (WordSet, WordSet, usize) = (0, 0, 0);
+        let mut in_names: WordSet = 0;
+        let mut in_any: WordSet = 0;
+        let mut long_texts = 0;
         for attribute in attributes {
             // Descriptions are long, and are no use for words that a name has.
             if attribute.role > Role::Value && (depth == Depth::Names || mentioned & !in_names == 0)

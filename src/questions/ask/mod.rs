@@ -5,10 +5,10 @@
 //!
 //! | stage | modules |
 //! | --- | --- |
-//! | read the query | `question`, `forms`, `filter` |
+//! | read the query | `question`, `forms`, `filter`, `source_words` |
 //! | find what its words may mean | `spans` and `matches` in texts, `meanings` in the schema |
 //! | build trees | `seeds`, `sources`, `anchors`, `start`, `grow`, `finish`, with the prices in `cost` |
-//! | take the cheapest first | `search`, which audits what `cuts` says that the limits left out |
+//! | take the cheapest first | `search`, which audits what `cuts` and `held` say that the limits left out |
 //! | describe them | `page`, `present` |
 
 mod anchors;
@@ -19,6 +19,7 @@ mod filter;
 mod finish;
 mod forms;
 mod grow;
+mod held;
 mod matches;
 mod meanings;
 mod options;
@@ -28,6 +29,7 @@ mod question;
 mod result;
 mod search;
 mod seeds;
+mod source_words;
 mod sources;
 mod spans;
 mod start;
@@ -101,8 +103,7 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
         seed_ms,
         search_ms: milliseconds_since(started) - look_up_ms - seed_ms,
     });
-    let is_unknown = |&position: &usize| forms.mentions[position].plain.is_empty();
-    let unknown = positions(question.required & !search.context.meanings.words).filter(is_unknown);
+    let unknown = positions(search.context.unknown_words());
     let unknown = unknown.map(|position| question.typed(1 << position));
     Ok(Answers {
         query: text.to_owned(),

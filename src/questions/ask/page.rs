@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use foldhash::HashSet;
 
 use super::cost::{self, Cost};
-use super::finish::Candidate;
+use super::finish::RawAnswer;
 use super::options::AskOptions;
 use super::present::Presenter;
 use super::result::AskAnswer;
@@ -15,67 +15,66 @@ use crate::base::error::{Error, Result};
 /// A rival of the best answer is looked for among so many answers.
 const MAX_COMPARED: usize = 12;
 
-/// How the best answers to a query compare. It is the same for every page.
+/// The most that a confident answer may cost, and be doubted. It is the same for every page.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Standing {
-    best: Cost,
-    /// Whether an answer that reads the query as other things costs little more than the best.
-    has_rival: bool,
+struct Trust {
+    max_cost: Cost,
+    max_doubt: Cost,
 }
 
-impl Standing {
-    /// Compares the first answers of a search, and returns them for the page to begin with.
-    fn of(search: &mut Search<'_, '_>) -> Result<(Self, VecDeque<Candidate>)> {
+impl Trust {
+    /// Compares the first answers of a search, and returns them for the page to begin with. More doubt is
+    /// allowed if no answer that reads the query as other things costs nearly as little as the best.
+    fn of(search: &mut Search<'_, '_>) -> Result<(Self, VecDeque<RawAnswer>)> {
         let Some(first) = search.next()? else {
             return Ok(Default::default());
         };
-        let mut standing = Self {
-            best: first.cost,
-            has_rival: false,
-        };
-        let mut things = first.matched_nodes();
+        let max_cost = first.cost + cost::CONFIDENT_MARGIN;
+        // If the best answer is sure, only those that are as sure are trusted.
         let is_sure = first.doubt <= cost::MAX_DOUBT;
         let mut taken = VecDeque::from([first]);
-        if is_sure {
-            // Only the answers that are as sure are trusted, as if there were a rival.
-            return Ok((
-                Self {
-                    has_rival: true,
-                    ..standing
-                },
-                taken,
-            ));
-        }
-        for node in things.clone() {
-            things.extend(search.context.nodes.same(node)?);
-        }
-        while taken.len() < MAX_COMPARED
-            && !standing.has_rival
-            && let Some(next) = search.next()?
-        {
-            let is_close = next.cost <= standing.best + cost::CONFIDENT_MARGIN;
-            standing.has_rival = is_close
-                && next
-                    .matched_nodes()
-                    .iter()
-                    .any(|node| !things.contains(node));
-            taken.push_back(next);
-            if !is_close {
-                break;
-            }
-        }
-        Ok((standing, taken))
-    }
-
-    /// Whether an answer that explains every word is very likely what was meant.
-    pub(super) fn trusts(self, candidate: &Candidate) -> bool {
-        let max_doubt = if self.has_rival {
+        let max_doubt = if is_sure || take_rival(search, max_cost, &mut taken)? {
             cost::MAX_DOUBT
         } else {
             cost::MAX_UNRIVALLED_DOUBT
         };
-        candidate.doubt <= max_doubt && candidate.cost <= self.best + cost::CONFIDENT_MARGIN
+        Ok((
+            Self {
+                max_cost,
+                max_doubt,
+            },
+            taken,
+        ))
     }
+
+    /// Whether an answer that explains every word is very likely what was meant.
+    fn covers(self, raw: &RawAnswer) -> bool {
+        raw.doubt <= self.max_doubt && raw.cost <= self.max_cost
+    }
+}
+
+/// Takes further answers until one matches other things than the first does. Returns whether there is such a
+/// rival that costs at most `max_cost`.
+fn take_rival(
+    search: &mut Search<'_, '_>,
+    max_cost: Cost,
+    taken: &mut VecDeque<RawAnswer>,
+) -> Result<bool> {
+    let mut things = Vec::new();
+    for node in taken[0].matched_nodes() {
+        things.extend(search.context.nodes.with_same(node)?);
+    }
+    while taken.len() < MAX_COMPARED
+        && let Some(next) = search.next()?
+    {
+        let is_close = next.cost <= max_cost;
+        let is_other = next.matched_nodes().iter().any(|it| !things.contains(it));
+        taken.push_back(next);
+        if is_other || !is_close {
+            return Ok(is_close);
+        }
+    }
+    Ok(false)
 }
 
 /// One page of answers.
@@ -93,18 +92,18 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
     let mut answers = Vec::new();
     let mut given = HashSet::default();
     let mut last_cost = 0;
-    let (standing, mut taken) = Standing::of(search)?;
+    let (trust, mut taken) = Trust::of(search)?;
     let mut rank = 0;
-    while let Some(candidate) = taken
+    while let Some(raw) = taken
         .pop_front()
         .map_or_else(|| search.next(), |first| Ok(Some(first)))?
     {
         let context = &mut *search.context;
-        let value = candidate
+        let value = raw
             .value
             .map(|value| Ok::<_, Error>(context.literals.read(&value.attribute)?.1.to_owned()));
         let value = value.transpose()?;
-        if !given.insert((candidate.node, value.clone())) {
+        if !given.insert((raw.node, value.clone())) {
             continue;
         }
         if answers.len() == options.k {
@@ -114,12 +113,12 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
                 complete: search.is_complete_up_to(last_cost)?,
             });
         }
-        let same = context.nodes.same(candidate.node)?;
+        let same = context.nodes.same(raw.node)?;
         given.extend(same.iter().map(|&node| (node, value.clone())));
         if rank >= options.offset {
-            answers.push(Presenter::new(context).answer(&candidate, &same, standing)?);
+            answers.push(Presenter::new(context).answer(&raw, &same, trust.covers(&raw))?);
         }
-        last_cost = candidate.cost;
+        last_cost = raw.cost;
         rank += 1;
     }
     Ok(Page {

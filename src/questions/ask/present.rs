@@ -7,17 +7,16 @@ use itertools::Itertools;
 
 use super::context::Context;
 use super::cost;
-use super::finish::Candidate;
+use super::finish::RawAnswer;
 use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
-use super::page::Standing;
 use super::question::{WordSet, positions};
 use super::result::{AskAnswer, AskMatch, MatchKind};
-use super::tree::{Shape, TermMatch, Tree};
+use super::tree::{Growth, TermMatch, Tree};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId, SourceId};
 use crate::language::lexicon::Role;
-use crate::language::text::{Excerpt, local_name, name_words, without_code};
+use crate::language::text::{Excerpt, local_name, name_words};
 use crate::read::generation::{Edge, NodeReader};
 use crate::read::proof::Link;
 
@@ -44,23 +43,23 @@ impl<'p, 'a> Presenter<'p, 'a> {
         }
     }
 
-    /// `same` are the other nodes of the thing, and `standing` says how the best answers compare.
+    /// `same` are the other nodes of the thing, and `is_trusted` says that its doubt and its cost are low.
     pub(super) fn answer(
         mut self,
-        candidate: &Candidate,
+        raw: &RawAnswer,
         same: &[NodeId],
-        standing: Standing,
+        is_trusted: bool,
     ) -> Result<AskAnswer> {
         let question = self.context.question;
-        let tree = &candidate.tree;
+        let tree = &raw.tree;
         self.add_tree(tree, None)?;
-        let (value, statement) = self.value(candidate)?.unzip();
-        if let Some((source, words)) = candidate.named_source {
+        let (value, statement) = self.value(raw)?.unzip();
+        if let Some((source, words)) = raw.named_source {
             let name = self.source_name(source);
-            self.add_match(words, MatchKind::Text, candidate.node, source, name, None)?;
+            self.add_match(words, MatchKind::Text, raw.node, source, name, None)?;
         }
-        let mut things = Vec::from_iter([candidate.node].into_iter().chain(same.iter().copied()));
-        if candidate.value.is_none()
+        let mut things = Vec::from_iter([raw.node].into_iter().chain(same.iter().copied()));
+        if raw.value.is_none()
             && tree.text_words == tree.state.words
             && tree
                 .text_matches()
@@ -81,11 +80,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
             .main_class(&things)?
             .map(|class| self.term(class))
             .transpose()?;
-        // A word that only asks for a kind of answer is explained by the answer itself.
-        let asks_for_kind = question
-            .wanted
-            .map_or(0, |(_, words)| words & question.weak);
-        let left_out = question.required & !candidate.words & !asks_for_kind;
+        let left_out = question.required & !raw.words & !question.asking_for_kind();
         let unmatched = positions(left_out).map(|position| question.typed(1 << position));
         self.matches
             .sort_by_key(|(words, _)| words.trailing_zeros());
@@ -99,11 +94,9 @@ impl<'p, 'a> Presenter<'p, 'a> {
                 .into_iter()
                 .map(|node| self.nodes.label(node))
                 .collect::<Result<_>>()?,
-            cost: cost::in_bits(candidate.cost),
-            doubt: cost::in_bits(candidate.doubt),
-            confident: left_out & !question.weak == 0
-                && question.dropped.is_empty()
-                && standing.trusts(candidate),
+            cost: cost::in_bits(raw.cost),
+            doubt: cost::in_bits(raw.doubt),
+            confident: left_out & !question.weak == 0 && question.dropped.is_empty() && is_trusted,
             unmatched: unmatched
                 .chain(question.dropped.iter().map(ToString::to_string))
                 .collect(),
@@ -125,10 +118,10 @@ impl<'p, 'a> Presenter<'p, 'a> {
     /// Adds the matches and links of a tree, from its tip outwards. `member` is the node that the tree
     /// classifies, if it is a concept with links down to that node.
     fn add_tree(&mut self, tree: &Tree, member: Option<NodeId>) -> Result<()> {
-        match &tree.shape {
-            Shape::Member => Ok(()),
-            Shape::Text(text) => self.add_text(text, member),
-            Shape::Step(smaller, edge) => {
+        match &tree.growth {
+            Growth::Member => Ok(()),
+            Growth::Text(text) => self.add_text(text, member),
+            Growth::Step(smaller, edge) => {
                 // The search may have come by identity links from a better known node of the same name.
                 if tree.identity_links > 0 && tree.identity_links >= tree.links && tree.matches == 1
                 {
@@ -144,11 +137,11 @@ impl<'p, 'a> Presenter<'p, 'a> {
                 let is_member = tree.state.is_concept && tree.state.head.is_some();
                 self.add_tree(smaller, member.or(is_member.then_some(tree.thing)))
             }
-            Shape::Term(smaller, term) => {
+            Growth::Term(smaller, term) => {
                 self.add_term(*term, tree.state.tip)?;
                 self.add_tree(smaller, member)
             }
-            Shape::Join(first, second) => {
+            Growth::Join(first, second) => {
                 self.add_tree(first, None)?;
                 self.add_tree(second, None)
             }
@@ -223,8 +216,8 @@ impl<'p, 'a> Presenter<'p, 'a> {
     }
 
     /// The text of the answer's value, and the triple that has it.
-    fn value(&mut self, candidate: &Candidate) -> Result<Option<(String, Link)>> {
-        let Some(value) = candidate.value else {
+    fn value(&mut self, raw: &RawAnswer) -> Result<Option<(String, Link)>> {
+        let Some(value) = raw.value else {
             return Ok(None);
         };
         let predicate = value.attribute.predicate;
@@ -237,7 +230,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
                     term: Some(predicate),
                     source,
                 },
-                candidate.node,
+                raw.node,
             )?;
         }
         self.sources.insert(source);
@@ -248,7 +241,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
             .literal_reader()
             .get(value.attribute.literal)?;
         let statement = Link {
-            subject: self.node(candidate.tree.state.tip)?,
+            subject: self.node(raw.tree.state.tip)?,
             predicate: self.term(predicate)?,
             object: literal.to_string(),
             source: self.source_name(source),
@@ -302,13 +295,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
     /// The IRI of a class or predicate. Its label is noted.
     fn term(&mut self, term: SchemaId) -> Result<String> {
         let iri = self.nodes.schema.iri(term)?;
-        let entry = self.nodes.schema.entry(term)?;
-        let name = local_name(&iri);
-        let without_its_code = Some(without_code(&name)).filter(|words| *words != name);
-        let label = entry
-            .label
-            .clone()
-            .or_else(|| without_its_code.map(|words| words.replace('_', " ")));
+        let label = self.nodes.term_name(&iri)?;
         self.names.extend(label.map(|label| (iri.clone(), label)));
         Ok(iri)
     }

@@ -262,6 +262,11 @@ impl<'a> Question<'a> {
         self.required | self.optional
     }
 
+    /// The words that only ask for a kind of answer, and that the answer itself explains.
+    pub(super) fn asking_for_kind(&self) -> WordSet {
+        self.wanted.map_or(0, |(_, words)| words & self.weak)
+    }
+
     /// Whether no other required word stands between the required words of a set.
     pub(super) fn is_contiguous(&self, words: WordSet) -> bool {
         let required = words & self.required;

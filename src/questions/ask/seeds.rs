@@ -3,7 +3,6 @@
 //! KS gives the elements that mention all the words of a run. If they are too many to read, the
 //! likeliest are read: those with the shortest names, and among those the best linked.
 
-use std::cmp::Reverse;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
@@ -12,14 +11,14 @@ use roaring::RoaringBitmap;
 
 use super::context::Context;
 use super::cost::{self, Cost};
-use super::cuts::Unread;
+use super::held::Unread;
 use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
 use super::question::{WordSet, ends, positions, run};
 use super::tree::{TermMatch, Tree};
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
-use crate::base::ids::{ElementId, NodeId, SourceId};
+use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::Grade;
 use crate::storage::shard::Resource;
@@ -63,8 +62,6 @@ const MAX_RANKED: usize = 10_000;
 const MAX_GROWING_MEMBERS: usize = 50;
 /// A class has at most this many members as seeds.
 const MAX_MEMBERS: usize = 1000;
-/// A part has at most this many owners.
-const MAX_OWNERS: usize = 8;
 
 /// The trees that the search starts with.
 #[derive(Default)]
@@ -220,50 +217,18 @@ impl Context<'_> {
 
     /// The nodes of up to `count` elements, those with the most links first.
     fn best_linked(&self, elements: &RoaringBitmap, count: usize) -> Result<Vec<NodeId>> {
-        let graph = &self.nodes.generation.graph;
-        let sampled = elements
-            .iter()
-            .take(if count == 0 { 0 } else { MAX_RANKED });
-        let ranked = sampled.map(|element| {
-            let node = graph.node(ElementId(element))?;
-            Ok((Reverse(graph.degree(node)?), node))
-        });
-        let ranked = ranked.collect::<Result<Vec<_>>>()?;
-        Ok(ranked
-            .into_iter()
-            .k_smallest(count)
-            .map(|(_, node)| node)
-            .collect())
+        let sampled = if count == 0 { 0 } else { MAX_RANKED };
+        self.nodes.best_linked(elements.iter().take(sampled), count)
     }
 
     /// The things that a node's texts describe: the node itself, or those that it is a part of.
     pub(super) fn owners(&self, node: NodeId) -> Result<Vec<NodeId>> {
-        let mut owners = Vec::new();
-        let mut level = vec![node];
-        for links in 0..=2 {
-            for part in std::mem::take(&mut level) {
-                if !self.nodes.schema.is_structural(part)? {
-                    owners.push(part);
-                } else if links < 2 {
-                    if self.has_more_neighbours(part, MAX_OWNERS)? {
-                        let words = self.matches.mentioned_by(node)?;
-                        self.forms.cuts.note(words, cost::SPAN + cost::IN_PART);
-                    }
-                    level.extend(
-                        self.nodes
-                            .incoming(part, MAX_OWNERS, |_| Ok(true))?
-                            .iter()
-                            .map(|edge| edge.to),
-                    );
-                }
-            }
+        let (owners, is_cut) = self.nodes.all_owners(node)?;
+        if is_cut {
+            let words = self.matches.mentioned_by(node)?;
+            self.forms.cuts.note(words, cost::SPAN + cost::IN_PART);
         }
-        // A row or a statement that nothing points to has to stand for itself.
-        Ok(if owners.is_empty() {
-            vec![node]
-        } else {
-            owners
-        })
+        Ok(owners)
     }
 
     /// The matches of the parts of the query that are IRIs, CURIEs or local names.
@@ -301,11 +266,7 @@ impl Context<'_> {
         let question = self.question;
         let mut trees = Vec::new();
         // A word that no source has is left out by every answer, so it rules no member out.
-        let is_unknown = |&at: &usize| self.forms.mentions[at].plain.is_empty();
-        let unknown = positions(question.required & !self.meanings.words).filter(is_unknown);
-        let telling = unknown.fold(question.required & !question.weak, |set, at| {
-            set & !(1 << at)
-        });
+        let telling = question.required & !question.weak & !self.unknown_words();
         if telling & !self.meanings.words != 0 {
             return Ok(trees);
         }

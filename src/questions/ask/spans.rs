@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::cost::{self, Cost};
-use super::forms::{Form, Forms};
+use super::forms::{Form, Forms, Variant};
 use super::question::{Question, WordSet, ends, positions, run};
 use crate::language::lexicon::{Lexicon, WordList};
 use crate::language::text::spelling::{as_read, spelled_out};
@@ -34,6 +34,8 @@ pub(super) struct SpanMatch {
 #[derive(Clone)]
 struct Hit {
     form: Form,
+    /// What the form costs, with the accents that the text has.
+    cost: Cost,
     range: Range<usize>,
 }
 
@@ -121,7 +123,8 @@ impl<'a> SpanFinder<'a> {
                 let typed = &question.text[question.span(1 << form.position)];
                 hits.extend(
                     spelling_cost(form, typed, &text[range.clone()]).map(|cost| Hit {
-                        form: Form { cost, ..form },
+                        form,
+                        cost,
                         range: range.clone(),
                     }),
                 );
@@ -169,7 +172,7 @@ impl<'a> SpanFinder<'a> {
                 (
                     hit.range.start < previous,
                     hit.range.start.abs_diff(previous),
-                    hit.form.cost,
+                    hit.cost,
                 )
             });
             chosen.push(nearest?);
@@ -186,7 +189,7 @@ impl<'a> SpanFinder<'a> {
         is_name: bool,
     ) -> Option<SpanMatch> {
         let question = self.question;
-        let is_typo = |hit: &&Hit| hit.form.cost == cost::TYPO;
+        let is_typo = |hit: &&Hit| hit.form.variant == Variant::Typo;
         if chosen.iter().all(is_typo) || (!is_name && chosen.iter().any(is_typo)) {
             return None;
         }
@@ -253,7 +256,7 @@ impl<'a> SpanFinder<'a> {
         });
         let has_other_unit =
             unit_after(text, end) != unit_after(question.text, question.span(words).end);
-        let cost = chosen.iter().map(|hit| hit.form.cost).sum::<Cost>()
+        let cost = chosen.iter().map(|hit| hit.cost).sum::<Cost>()
             + cost::spare_words(spare, is_name)
             + cost::SPARE_STOP_WORD * Cost::min(spare_stop_words, 4)
             + cost::GAP * gaps.min(5) as Cost
@@ -284,14 +287,18 @@ impl<'a> SpanFinder<'a> {
 /// What a form costs, now that the accents of the word in the text are known. Returns `None` if they show
 /// it to be another word, as `pot` is for `poet`.
 fn spelling_cost(form: Form, typed: &str, written: &str) -> Option<Cost> {
-    match form.cost {
-        0 if typed.eq_ignore_ascii_case(written) || as_read(typed) == as_read(written) => Some(0),
-        0 if typed.is_ascii() => Some(cost::UNTYPED_ACCENTS),
-        0 => Some(cost::OTHER_ACCENTS),
-        cost::UMLAUT if spelled_out(typed) != spelled_out(written) => {
+    match form.variant {
+        Variant::Same
+            if typed.eq_ignore_ascii_case(written) || as_read(typed) == as_read(written) =>
+        {
+            Some(0)
+        }
+        Variant::Same if typed.is_ascii() => Some(cost::UNTYPED_ACCENTS),
+        Variant::Same => Some(cost::OTHER_ACCENTS),
+        Variant::Umlaut if spelled_out(typed) != spelled_out(written) => {
             form.is_guess.then_some(cost::UNKNOWN_WORD)
         }
-        cost => Some(cost),
+        variant => Some(variant.cost()),
     }
 }
 

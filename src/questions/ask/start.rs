@@ -7,7 +7,7 @@ use super::cost;
 use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
 use super::question::{WordSet, ends, positions, run};
-use super::tree::{Naming, Shape, State, TermMatch, Tree, mix};
+use super::tree::{Growth, Naming, State, TermMatch, Tree, mix};
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::language::lexicon::{Role, WordList};
@@ -16,7 +16,7 @@ impl Context<'_> {
     /// The trees that consist of one match, with and without a class or the text's own predicate.
     pub(super) fn start(&mut self, text: &Rc<TextMatch>, can_grow: bool) -> Result<Vec<Tree>> {
         let is_named = text.role <= Role::Identifier;
-        let mut leaf = self.bare(text.node, Shape::Text(Rc::clone(text)));
+        let mut leaf = self.bare(text.node, Growth::Text(Rc::clone(text)));
         leaf.is_precise = is_named || text.doubt < cost::OTHER_TEXT + cost::STEM;
         leaf.state = State {
             words: text.words,
@@ -83,7 +83,7 @@ impl Context<'_> {
 
     /// The tree of a node that is taken only as a member of a class.
     pub(super) fn start_as_member(&self, node: NodeId, class: TermMatch) -> Tree {
-        let mut bare = self.bare(node, Shape::Member);
+        let mut bare = self.bare(node, Growth::Member);
         let is_plural = self.question.words[ends(class.meaning.words).1].is_plural;
         bare.cost = cost::SPAN
             + if is_plural {
@@ -95,7 +95,7 @@ impl Context<'_> {
         self.with_term(&Rc::new(bare), class, true)
     }
 
-    fn bare(&self, node: NodeId, shape: Shape) -> Tree {
+    fn bare(&self, node: NodeId, growth: Growth) -> Tree {
         Tree {
             state: State {
                 tip: node,
@@ -108,7 +108,7 @@ impl Context<'_> {
                 is_concept: false,
                 can_grow: true,
             },
-            shape,
+            growth,
             cost: 0,
             doubt: 0,
             deferred: 0,

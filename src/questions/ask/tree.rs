@@ -17,7 +17,7 @@ use crate::read::generation::Edge;
 
 /// How a tree came about.
 #[derive(Clone)]
-pub(super) enum Shape {
+pub(super) enum Growth {
     /// A text of the tip has some of the words.
     Text(Rc<TextMatch>),
     /// The tip is taken only as a member of a class.
@@ -96,7 +96,7 @@ pub(super) struct State {
 #[derive(Clone)]
 pub(super) struct Tree {
     pub state: State,
-    pub shape: Shape,
+    pub growth: Growth,
     pub cost: Cost,
     /// The part of the cost that is for what is inexact or not named.
     pub doubt: Cost,
@@ -119,7 +119,7 @@ pub(super) struct Tree {
     pub list_links: u8,
     pub links: u8,
     pub matches: u8,
-    /// A hash of the whole shape. It breaks ties the same way, whatever the order of the search.
+    /// A hash of how the whole tree grew. It breaks ties the same way, whatever the order of the search.
     pub fingerprint: u64,
 }
 
@@ -132,10 +132,10 @@ impl Tree {
     /// Calls `each` with this tree and with every smaller one that it grew from.
     pub(super) fn visit<'t>(&'t self, each: &mut impl FnMut(&'t Self)) {
         each(self);
-        match &self.shape {
-            Shape::Text(_) | Shape::Member => {}
-            Shape::Step(smaller, _) | Shape::Term(smaller, _) => smaller.visit(each),
-            Shape::Join(first, second) => {
+        match &self.growth {
+            Growth::Text(_) | Growth::Member => {}
+            Growth::Step(smaller, _) | Growth::Term(smaller, _) => smaller.visit(each),
+            Growth::Join(first, second) => {
                 first.visit(each);
                 second.visit(each);
             }
@@ -152,7 +152,7 @@ impl Tree {
     pub(super) fn text_matches(&self) -> Vec<&TextMatch> {
         let mut found = Vec::new();
         self.visit(&mut |tree| {
-            if let Shape::Text(text) = &tree.shape {
+            if let Growth::Text(text) = &tree.growth {
                 found.push(&**text);
             }
         });

@@ -20,8 +20,7 @@ pub(crate) fn name_language(
     }
     let mut lenders = Vec::new();
     for &(source, resource) in &holders {
-        if resource.0 < generation.shard(source)?.elements() {
-            let node = nodes.node(source, resource)?;
+        if let Some(node) = nodes.node_if_any(source, resource)? {
             for edge in nodes.outgoing(node)? {
                 if nodes.role(&edge)?.is_naming() {
                     lenders.extend(nodes.elements(edge.to)?);

@@ -63,17 +63,15 @@ pub(crate) fn describe(
             .map(|source| generation.source_name(source).to_owned())
             .collect();
     }
-    let mut predicates = Vec::new();
-    for iri in options
+    let predicates = options
         .predicate
-        .iter()
-        .map(|typed| generation.lexicon().map(|it| it.iris(typed)))
-        .flatten_ok()
-    {
-        predicates.extend(nodes.schema.find(&iri?)?);
-    }
+        .as_deref()
+        .map(|it| nodes.identified_terms(it));
+    let predicates = predicates.transpose()?;
     let is_wanted = |relation: Relation| {
-        (options.predicate.is_none() || predicates.contains(&relation.predicate))
+        predicates
+            .as_ref()
+            .is_none_or(|it| it.contains(&relation.predicate))
             && [Direction::Both, direction_of(relation)].contains(&options.direction)
     };
     let mut groups = Groups::default();
@@ -159,16 +157,14 @@ impl Page<'_> {
             description.sources.push(source_name.to_owned());
             self.namer
                 .name_resource(source, resource, &mut description.names)?;
-            if resource.0 < nodes.generation.shard(source)?.elements() {
-                in_graph = Some(nodes.node(source, resource)?);
-            }
+            in_graph = nodes.node_if_any(source, resource)?.or(in_graph);
         }
         description.name = description.names.get(&description.node).cloned();
         let Some(node) = in_graph else {
             return Ok(Holders::new());
         };
         let mut others = Holders::new();
-        let things = Vec::from_iter([node].into_iter().chain(nodes.same(node)?));
+        let things = nodes.with_same(node)?;
         for &other in &things[1..] {
             let label = self.namer.name_node(other, &mut description.names)?;
             description.same.push(label);
@@ -224,12 +220,10 @@ impl Page<'_> {
             Some(resource) => self.namer.name_resource(source, resource, names)?,
             None => shard.literal_reader().get(ends.far)?.to_string(),
         };
-        if let Some(element) = shard.as_resource(ends.far)
-            && element.0 < shard.elements()
-            && !relation.is_incoming
-            && let Some(line) = self
-                .nodes
-                .held(self.nodes.node(source, element)?, &self.things)?
+        if !relation.is_incoming
+            && let Some(resource) = shard.as_resource(ends.far)
+            && let Some(far) = self.nodes.node_if_any(source, resource)?
+            && let Some(line) = self.nodes.held(far, &self.things)?
         {
             self.description.held.insert(end.clone(), line);
         }

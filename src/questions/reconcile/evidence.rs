@@ -62,18 +62,9 @@ impl<'a> Evidence<'a> {
         classes: &[String],
         properties: &[(&'a str, &'a str)],
     ) -> Result<Self> {
-        let lexicon = nodes.generation.lexicon()?;
-        let find = |typed: &str| -> Result<Vec<SchemaId>> {
-            lexicon
-                .iris(typed)
-                .iter()
-                .map(|iri| nodes.schema.find(iri))
-                .flatten_ok()
-                .collect()
-        };
         let known: Vec<_> = classes
             .iter()
-            .map(|class| find(class))
+            .map(|class| nodes.identified_terms(class))
             .flatten_ok()
             .try_collect()?;
         let given = properties
@@ -88,7 +79,7 @@ impl<'a> Evidence<'a> {
                 .map(|value| Ok((value, Name::typed(value, &nodes.generation.vocabulary)?)))
                 .collect::<Result<_>>()?;
             Ok(Property {
-                predicates: find(predicate)?,
+                predicates: nodes.identified_terms(predicate)?,
                 values,
             })
         });
@@ -105,11 +96,8 @@ impl<'a> Evidence<'a> {
 
     /// The points that a thing loses for what does not fit.
     pub(super) fn penalty(&self, node: NodeId) -> Result<f64> {
-        let things = [node]
-            .into_iter()
-            .chain(self.nodes.same(node)?)
-            .take(MAX_NODES)
-            .collect_vec();
+        let mut things = self.nodes.with_same(node)?;
+        things.truncate(MAX_NODES);
         let for_properties = self
             .properties
             .iter()
@@ -122,20 +110,13 @@ impl<'a> Evidence<'a> {
             return Ok(0.0);
         };
         let mut penalty = NO_CLASS;
-        for class in things
-            .iter()
-            .map(|&node| self.nodes.classes(node))
-            .flatten_ok()
-        {
-            let (class, _) = class?;
-            let ancestors = &self.nodes.schema.entry(class)?.ancestors;
-            if wanted
-                .iter()
-                .any(|wanted| *wanted == class || ancestors.contains(&wanted.0))
-            {
+        for &node in things {
+            if self.nodes.is_member(node, wanted)? {
                 return Ok(0.0);
             }
-            penalty = OTHER_CLASS;
+            if !self.nodes.classes(node)?.is_empty() {
+                penalty = OTHER_CLASS;
+            }
         }
         Ok(penalty)
     }

@@ -32,11 +32,18 @@ struct Form<'a> {
     sorted: String,
     /// Whether the name has a comma, which shows that its words are not in their usual order.
     has_comma: bool,
-    /// The points that it costs to read the name so.
-    cost: f64,
+    /// Whether the name's qualifier is left out.
+    is_unqualified: bool,
+    /// Whether the words after the comma are put first.
+    is_inverted: bool,
 }
 
 impl Form<'_> {
+    /// The points that it costs to read the name so.
+    fn cost(&self) -> f64 {
+        UNQUALIFIED * f64::from(self.is_unqualified) + INVERTED * f64::from(self.is_inverted)
+    }
+
     /// Whether a name has the words of this typed one. A surname may come first, but any other order can change
     /// the sense, as in "from Latin to Greek".
     fn has_words_of(&self, name: &Form<'_>) -> bool {
@@ -77,22 +84,23 @@ impl<'a> Name<'a> {
 
     fn new(text: &'a str) -> Self {
         let mut forms = Vec::new();
-        for (text, cost) in [(text, 0.0)]
+        for (text, is_unqualified) in [(text, false)]
             .into_iter()
-            .chain(without_qualifier(text).map(|it| (it, UNQUALIFIED)))
+            .chain(without_qualifier(text).map(|it| (it, true)))
         {
-            let mut add = |words: Vec<Word<'a>>, cost| {
+            let mut add = |words: Vec<Word<'a>>, is_inverted| {
                 forms.push(Form {
                     joined: words::joined(&words, " "),
                     sorted: words.iter().map(|word| &word.folded).sorted().join(" "),
                     has_comma: text.contains(", "),
                     words,
-                    cost,
+                    is_unqualified,
+                    is_inverted,
                 });
             };
-            add(Word::all_of(text), cost);
+            add(Word::all_of(text), false);
             if let Some((last, first)) = text.split_once(", ") {
-                add([first, last].map(Word::all_of).concat(), cost + INVERTED);
+                add([first, last].map(Word::all_of).concat(), true);
             }
         }
         Self { text, forms }
@@ -100,10 +108,7 @@ impl<'a> Name<'a> {
 
     /// The words of the whole name, and then those of the name without its qualifier, if it has one.
     pub(super) fn wordings(&self) -> impl Iterator<Item = Vec<String>> {
-        let forms = self
-            .forms
-            .iter()
-            .filter(|form| form.cost == 0.0 || form.cost == UNQUALIFIED);
+        let forms = self.forms.iter().filter(|form| !form.is_inverted);
         forms.map(|form| form.words.iter().map(|word| word.folded.clone()).collect())
     }
 
@@ -127,9 +132,9 @@ impl<'a> Name<'a> {
         let other = Name::new(other);
         let pairs = self.forms.iter().cartesian_product(&other.forms);
         // Two names that both have a qualifier are different things if their qualifiers differ.
-        let pairs = pairs.filter(|(a, b)| a.cost.min(b.cost) < UNQUALIFIED);
+        let pairs = pairs.filter(|(a, b)| !(a.is_unqualified && b.is_unqualified));
         let scores = pairs.map(|(a, b)| {
-            let score = compare(a, b) - a.cost - b.cost - FOLDED;
+            let score = compare(a, b) - a.cost() - b.cost() - FOLDED;
             if score < checked || a.has_words_of(b) {
                 score
             } else {

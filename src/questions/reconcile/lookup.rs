@@ -3,7 +3,7 @@
 //! It tries ever looser readings of the name, and stops at the first that finds a name which no looser one
 //! could beat: the words as they are, one of them corrected, a space moved, and one word left out.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 use foldhash::HashMap;
 use itertools::Itertools;
@@ -13,7 +13,7 @@ use super::likeness::Name;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::language::text::{Grade, without_markup};
-use crate::read::generation::NodeReader;
+use crate::read::generation::{NodeReader, Prominence, even_sample};
 use crate::read::matching::Matcher;
 use crate::settings::options::Matching;
 use crate::storage::kerg::WordPosting;
@@ -64,7 +64,12 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
     };
     if text.contains(':') && !text.contains(char::is_whitespace) {
         for node in nodes.identified(text)? {
-            lookup.add(node, 100.0, text.to_owned())?;
+            lookup.found.push(Found {
+                node,
+                score: 100.0,
+                matched: text.to_owned(),
+                links: nodes.prominence(node, Prominence::AllLinks)?,
+            });
         }
     }
     let mut wordings = lookup.name.wordings().collect_vec();
@@ -119,11 +124,7 @@ impl Lookup<'_> {
     }
 
     fn matcher(&self) -> Matcher<'_> {
-        Matcher {
-            vocabulary: &self.nodes.generation.vocabulary,
-            matching: Matching::Auto,
-            synonyms: None,
-        }
+        Matcher::auto(&self.nodes.generation.vocabulary)
     }
 
     fn as_typed(&mut self, words: &[String]) -> Result<()> {
@@ -243,33 +244,22 @@ impl Lookup<'_> {
     }
 
     fn best_linked(&self, mut elements: RoaringBitmap, limit: usize) -> Result<Vec<ElementId>> {
-        let generation = self.nodes.generation;
-        let graph = &self.nodes.generation.graph;
-        for source in generation
-            .sources()
-            .filter(|&source| !self.nodes.scope.has(source))
-        {
-            elements.remove_range(graph.numbering.range(source));
+        self.nodes.keep_in_scope(&mut elements);
+        let mut ranked = Vec::new();
+        for element in even_sample(&elements, MAX_ORDERED) {
+            let node = self.nodes.generation.graph.node(element)?;
+            let links = self.nodes.prominence(node, Prominence::AllLinks)?;
+            ranked.push((Reverse(links), element));
         }
-        let step = elements.len().div_ceil(MAX_ORDERED).max(1) as usize;
-        let ranked = elements.iter().step_by(step).map(ElementId).map(|element| {
-            Ok((
-                std::cmp::Reverse(graph.degree(graph.node(element)?)?),
-                element,
-            ))
-        });
-        let ranked = ranked.collect::<Result<Vec<_>>>()?.into_iter();
-        Ok(ranked
-            .k_smallest_relaxed(limit)
-            .map(|(_, element)| element)
-            .collect())
+        let best = ranked.into_iter().k_smallest_relaxed(limit);
+        Ok(best.map(|(_, element)| element).collect())
     }
 
     fn score(&mut self, element: ElementId) -> Result<()> {
         self.read.insert(element.0);
         let mut best = MIN_SCORE;
         let mut matched = None;
-        let is_deprecated = self.nodes.for_each_name(element, |name| {
+        self.nodes.for_each_name(element, |name| {
             let text = without_markup(name.text);
             let score = self.name.likeness(&text) - ALIAS * f64::from(name.is_alias);
             if score > best {
@@ -278,25 +268,17 @@ impl Lookup<'_> {
             }
         })?;
         if let Some(matched) = matched
-            && let Some((node, is_alias)) = self.nodes.bearer(element)?
+            && let Some(bearer) = self.nodes.bearer(element)?
         {
-            self.add(
-                node,
-                best - ALIAS * f64::from(is_alias) - DEPRECATED * f64::from(is_deprecated),
+            self.found.push(Found {
+                node: bearer.node,
+                score: best
+                    - ALIAS * f64::from(bearer.is_alias)
+                    - DEPRECATED * f64::from(bearer.is_deprecated),
                 matched,
-            )?;
+                links: bearer.links,
+            });
         }
-        Ok(())
-    }
-
-    fn add(&mut self, node: NodeId, score: f64, matched: String) -> Result<()> {
-        let links = self.nodes.generation.graph.degree(node)?;
-        self.found.push(Found {
-            node,
-            score,
-            matched,
-            links,
-        });
         Ok(())
     }
 }

@@ -109,7 +109,7 @@ pub(crate) fn reconcile(
         if result.candidates.len() == options.k {
             break;
         }
-        let things = [vec![node], nodes.same(node)?].concat();
+        let things = nodes.with_same(node)?;
         given.extend(&things);
         let name = nodes.name(node)?.unwrap_or_else(|| matched.clone());
         result.candidates.push(Candidate {

@@ -73,13 +73,7 @@ impl<'a> PlanBuilder<'a> {
             .chain(hops.iter().flat_map(|hop| [hop.0, hop.1]))
             .unique()
         {
-            let described = self.namer.node(node)?;
-            names.extend(
-                described
-                    .name
-                    .clone()
-                    .map(|name| (described.label.clone(), name)),
-            );
+            self.namer.name_node(node, &mut names)?;
         }
         let matches = matches
             .iter()

@@ -10,7 +10,7 @@ use crate::base::ids::NodeId;
 use crate::language::lexicon::Role;
 use crate::language::text::spelling::{CompoundNumbers, as_read, spelling_keys};
 use crate::language::text::{Symbols, words_in_order};
-use crate::read::generation::{Literals, NodeReader};
+use crate::read::generation::{Marks, NodeReader, Prominence};
 use crate::read::proof::Match;
 
 /// How the text of a match fits what was typed. The best comes first.
@@ -93,7 +93,7 @@ struct Standing {
 /// Judges the answers of one search, by this index's copies of the sources.
 pub(super) struct Judge<'a> {
     nodes: NodeReader<'a>,
-    literals: Literals<'a>,
+
     standings: HashMap<NodeId, Standing>,
 }
 
@@ -101,7 +101,7 @@ impl<'a> Judge<'a> {
     pub(super) fn new(nodes: NodeReader<'a>) -> Self {
         Self {
             nodes,
-            literals: Literals::new(nodes.generation),
+
             standings: HashMap::default(),
         }
     }
@@ -160,28 +160,10 @@ impl<'a> Judge<'a> {
         }
         let owner = self.nodes.named_thing(node)?.map(|edge| edge.to);
         let thing = owner.unwrap_or(node);
-        let attributes = self.nodes.attributes(thing)?;
-        let is_bare = attributes.is_empty();
-        let mut is_deprecated = false;
-        for attribute in attributes {
-            is_deprecated |= attribute.role == Role::Deprecated
-                && matches!(self.literals.read(&attribute)?.1, "true" | "1");
-        }
-        // A bare IRI may be the same thing as a node with many links. A thing with literals has its own.
-        let same = if is_bare {
-            self.nodes.same(thing)?
-        } else {
-            Vec::new()
-        };
-        let mut links = 0;
-        for node in same.into_iter().chain([thing]) {
-            let neighbours = self.nodes.generation.graph.stated_neighbours(node)?;
-            links += neighbours.filter(|it| self.nodes.scope.has(it.1)).count();
-        }
         let standing = Standing {
-            is_deprecated,
+            is_deprecated: self.nodes.is_deprecated(thing, Marks::AnySource)?,
             holds_name: owner.is_some(),
-            links,
+            links: self.nodes.prominence(thing, Prominence::Borrowed)?,
         };
         self.standings.insert(node, standing);
         Ok(standing)

@@ -1,12 +1,12 @@
-//! Reads the names of the candidates, and prices how well each fits the typed words.
+//! Reads the names of the likeliest elements, and prices how well each fits the typed words.
 
-use super::candidates::{self, TypedWord, obscurity};
+use super::elements::{self, TypedWord, obscurity};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::language::text::{without_markup, words_in_order};
 use crate::read::generation::NodeReader;
 
-/// How many candidates of each of the three lists are read in any case.
+/// How many elements of each of the three lists are read in any case.
 const MIN_READ: [usize; 3] = [64, 24, 24];
 /// How many of each list are read while too few things fit.
 const MAX_READ: usize = 200;
@@ -24,33 +24,37 @@ const DEPRECATED: u32 = 400;
 
 /// A thing with a name that has the typed words.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Fit {
+pub(super) struct Offer {
     cost: u32,
     pub node: NodeId,
     pub name: String,
 }
 
 /// The things that fit `words`, best first. It reads on until it has found `k`, within its limits.
-pub(super) fn best(nodes: NodeReader<'_>, words: &[TypedWord], k: usize) -> Result<Vec<Fit>> {
-    let mut fits = Vec::new();
-    let lists = candidates::lists(nodes, words, MAX_READ.max(2 * k))?;
+pub(super) fn best(nodes: NodeReader<'_>, words: &[TypedWord], k: usize) -> Result<Vec<Offer>> {
+    let mut offers = Vec::new();
+    let lists = elements::lists(nodes, words, MAX_READ.max(2 * k))?;
     for (list, min_read) in lists.into_iter().zip(MIN_READ) {
         for (read, element) in list.into_iter().enumerate() {
             // Some of those that fit will turn out to be the same thing.
-            if read >= min_read && fits.len() >= 2 * k {
+            if read >= min_read && offers.len() >= 2 * k {
                 break;
             }
-            fits.extend(fit_of(nodes, element, words)?);
+            offers.extend(offer_of(nodes, element, words)?);
         }
     }
-    fits.sort_unstable();
-    Ok(fits)
+    offers.sort_unstable();
+    Ok(offers)
 }
 
 /// The best fitting name that an element's source gives it. A label's node stands for what it names.
-fn fit_of(nodes: NodeReader<'_>, element: ElementId, words: &[TypedWord]) -> Result<Option<Fit>> {
+fn offer_of(
+    nodes: NodeReader<'_>,
+    element: ElementId,
+    words: &[TypedWord],
+) -> Result<Option<Offer>> {
     let mut best = None::<(u32, String)>;
-    let is_deprecated = nodes.for_each_name(element, |name| {
+    nodes.for_each_name(element, |name| {
         let extra =
             ALIAS * u32::from(name.is_alias) + FOREIGN_LANGUAGE * u32::from(name.is_foreign);
         let cost = price(name.text, words).map(|own| own + extra);
@@ -61,12 +65,16 @@ fn fit_of(nodes: NodeReader<'_>, element: ElementId, words: &[TypedWord]) -> Res
     let Some((cost, name)) = best else {
         return Ok(None);
     };
-    let Some((node, is_alias)) = nodes.bearer(element)? else {
+    let Some(bearer) = nodes.bearer(element)? else {
         return Ok(None);
     };
-    let extra = DEPRECATED * u32::from(is_deprecated) + ALIAS * u32::from(is_alias);
-    let cost = cost + extra + obscurity(nodes.generation.graph.degree(node)?);
-    Ok(Some(Fit { cost, node, name }))
+    let extra = DEPRECATED * u32::from(bearer.is_deprecated) + ALIAS * u32::from(bearer.is_alias);
+    let cost = cost + extra + obscurity(bearer.links);
+    Ok(Some(Offer {
+        cost,
+        node: bearer.node,
+        name,
+    }))
 }
 
 /// What it costs to mean `name` by `typed`, or `None` if the name lacks one of the words.

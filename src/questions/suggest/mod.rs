@@ -1,9 +1,9 @@
 //! Which things may a person be typing the name of?
 //!
-//! KS gives the elements that mention every typed word, with the last taken as a prefix. `candidates`
+//! KS gives the elements that mention every typed word, with the last taken as a prefix. `elements`
 //! orders them by what is known without reading a text, and `fit` reads the names of the first few.
 
-mod candidates;
+mod elements;
 mod fit;
 mod terms;
 #[cfg(test)]
@@ -16,8 +16,8 @@ use foldhash::{HashMap, HashSet};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use candidates::TypedWord;
-use fit::Fit;
+use elements::TypedWord;
+use fit::Offer;
 pub(crate) use terms::suggest_terms;
 pub use terms::{TermSuggestion, TermSuggestions};
 
@@ -94,12 +94,12 @@ pub(crate) fn suggest(
         if first > 0 && is_poor_end {
             continue;
         }
-        let fits = fit::best(nodes, &words[first..], options.k)?;
-        if !fits.is_empty() {
+        let offers = fit::best(nodes, &words[first..], options.k)?;
+        if !offers.is_empty() {
             if text[..word.start].contains(char::is_alphanumeric) {
                 suggestions.before = text[..word.start].to_owned();
             }
-            suggestions.add(nodes, fits, options.k)?;
+            suggestions.add(nodes, offers, options.k)?;
             break;
         }
     }
@@ -108,16 +108,13 @@ pub(crate) fn suggest(
 }
 
 impl Suggestions {
-    /// Adds the first `k` different things of `fits`.
-    fn add(&mut self, nodes: NodeReader<'_>, fits: Vec<Fit>, k: usize) -> Result<()> {
+    /// Adds the first `k` different things of `offers`.
+    fn add(&mut self, nodes: NodeReader<'_>, offers: Vec<Offer>, k: usize) -> Result<()> {
         let mut given = HashSet::default();
         let mut namesakes = HashMap::<_, usize>::default();
-        for Fit {
-            node,
-            name: matched,
-            ..
-        } in fits
-        {
+        for offer in offers {
+            let node = offer.node;
+            let matched = offer.name;
             if self.things.len() == k {
                 break;
             }
@@ -130,7 +127,7 @@ impl Suggestions {
             if *count > MAX_NAMESAKES {
                 continue;
             }
-            let things = [vec![node], nodes.same(node)?].concat();
+            let things = nodes.with_same(node)?;
             given.extend(&things);
             self.things.push(Suggestion::new(
                 nodes,

@@ -3,13 +3,12 @@
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
-use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::SuggestOptions;
 use crate::base::error::Result;
-use crate::base::ids::{SchemaId, SourceId};
+use crate::base::ids::SourceId;
 use crate::language::text::{local_name, name_words, words_in_order};
 use crate::read::generation::{Generation, NodeReader};
 
@@ -42,19 +41,15 @@ pub(crate) fn suggest_terms(
 ) -> Result<TermSuggestions> {
     crate::settings::options::check(options)?;
     let scope = generation.scope(&options.sources, &options.exclude)?;
-    let schema = NodeReader::new(generation, &scope)?.schema;
+    let nodes = NodeReader::new(generation, &scope)?;
+    let schema = nodes.schema;
     let mut as_predicate = HashMap::<u32, usize>::default();
     for source in generation.sources().filter(|&source| scope.has(source)) {
         for &id in schema.predicates_of(source)? {
             *as_predicate.entry(id).or_default() += 1;
         }
     }
-    let spelt = generation.lexicon()?.iris(text.trim());
-    let named: Vec<SchemaId> = spelt
-        .iter()
-        .map(|iri| schema.find(iri))
-        .flatten_ok()
-        .try_collect()?;
+    let named = nodes.identified_terms(text.trim())?;
     let typed = words_in_order(text);
     let is_named = !named.is_empty();
     let mut classes = Vec::new();

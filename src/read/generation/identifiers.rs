@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::NodeReader;
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SourceId};
+use crate::base::ids::{NodeId, SchemaId, SourceId};
 use crate::language::text::loose;
 use crate::storage::shard::Resource;
 
@@ -33,6 +33,13 @@ impl NodeReader<'_> {
         self.in_namespaces(identifier)
     }
 
+    /// The classes and predicates that an IRI or a CURIE may stand for.
+    pub(crate) fn identified_terms(self, identifier: &str) -> Result<Vec<SchemaId>> {
+        let iris = self.generation.lexicon()?.iris(identifier);
+        let found = iris.iter().map(|iri| self.schema.find(iri));
+        found.flatten_ok().collect()
+    }
+
     /// The node with exactly this IRI or blank node label.
     fn with_label(self, label: &str) -> Result<Option<NodeId>> {
         for source in self.generation.sources() {
@@ -49,10 +56,7 @@ impl NodeReader<'_> {
         }
         let shard = self.generation.shard(source)?;
         let resource = shard.find(&Resource::labelled(label, source))?;
-        let element = resource.filter(|resource| resource.0 < shard.elements());
-        element
-            .map(|element| self.node(source, element))
-            .transpose()
+        resource.map_or(Ok(None), |resource| self.node_if_any(source, resource))
     }
 
     /// Tries an identifier in the main namespaces of each source. `GO:123` may be the local name

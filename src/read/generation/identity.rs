@@ -34,6 +34,11 @@ impl NodeReader<'_> {
 
     /// The other nodes that are the same thing as `node`, nearest first.
     pub(crate) fn same(self, node: NodeId) -> Result<Vec<NodeId>> {
+        Ok(self.with_same(node)?.split_off(1))
+    }
+
+    /// A node, and then the others that are the same thing.
+    pub(crate) fn with_same(self, node: NodeId) -> Result<Vec<NodeId>> {
         let mut found = vec![(node, 0)];
         let mut refused = Vec::new();
         // The words of the names of the node and of those that it links to directly.
@@ -61,7 +66,7 @@ impl NodeReader<'_> {
                 found.push((to, steps + 1));
             }
         }
-        Ok(found.into_iter().skip(1).map(|(node, _)| node).collect())
+        Ok(found.into_iter().map(|(node, _)| node).collect())
     }
 }
 

@@ -1,14 +1,14 @@
 //! Lists the names by which one element is known, for those who look a thing up by its name.
 
-use super::NodeReader;
+use super::names::telling_local_name;
+use super::{Marks, NodeReader, Prominence};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::language::lexicon::Role;
-use crate::language::text::{is_opaque, local_name};
 use crate::storage::shard::language_rank;
 
-/// A longer text is no name that anyone types.
-const MAX_NAME_BYTES: usize = 300;
+/// A longer text is a description, whatever its predicate.
+pub(crate) const MAX_NAME_BYTES: usize = 300;
 
 /// One name of an element.
 pub(crate) struct KnownAs<'a> {
@@ -19,14 +19,24 @@ pub(crate) struct KnownAs<'a> {
     pub is_foreign: bool,
 }
 
+/// The thing that has an element's names.
+pub(crate) struct Bearer {
+    pub node: NodeId,
+    /// Whether the element is a label that is only an alias of it.
+    pub is_alias: bool,
+    /// Whether the element's own source marks the element as out of use.
+    pub is_deprecated: bool,
+    pub links: usize,
+}
+
 impl NodeReader<'_> {
     /// Calls `each` with the names that an element's own source gives it, or with its local name if it has
-    /// no literal. Returns whether the source marks it as deprecated.
+    /// no literal.
     pub(crate) fn for_each_name(
         self,
         element: ElementId,
         mut each: impl FnMut(KnownAs<'_>),
-    ) -> Result<bool> {
+    ) -> Result<()> {
         let generation = self.generation;
         let graph = &self.generation.graph;
         let (source, resource) = graph.numbering.locate(element);
@@ -35,7 +45,7 @@ impl NodeReader<'_> {
         let is_structural = self.schema.is_structural(graph.node(element)?)?;
         let mut literals = shard.literal_reader();
         let mut has_literal = false;
-        let mut is_deprecated = false;
+
         for statement in shard.statements_of(resource)? {
             if shard.as_resource(statement.object).is_some() {
                 continue;
@@ -52,17 +62,12 @@ impl NodeReader<'_> {
                         is_foreign,
                     });
                 }
-            } else if role == Role::Deprecated && literals.text(statement.object)?.1 == "true" {
-                is_deprecated = true;
             }
         }
         if !has_literal
-            && let Some(iri) = shard
-                .resource(resource)?
-                .into_iri()
-                .filter(|iri| !is_opaque(iri))
+            && let Some(name) = telling_local_name(&shard.resource(resource)?.label(source))
         {
-            let text = &local_name(&iri).replace('_', " ");
+            let text = &name.replace('_', " ");
             if text.len() <= MAX_NAME_BYTES {
                 each(KnownAs {
                     text,
@@ -71,18 +76,24 @@ impl NodeReader<'_> {
                 });
             }
         }
-        Ok(is_deprecated)
+        Ok(())
     }
 
-    /// The thing that has an element's names: its own node, or the one that a label's node names. The flag
-    /// says that the label is only an alias of it.
-    pub(crate) fn bearer(self, element: ElementId) -> Result<Option<(NodeId, bool)>> {
-        let node = self.generation.graph.node(element)?;
-        if !self.schema.is_structural(node)? {
-            return Ok(Some((node, false)));
-        }
-        let edge = self.named_thing(node)?;
-        edge.map(|edge| Ok((edge.to, self.role(&edge)? == Role::Alias)))
-            .transpose()
+    /// The thing that has an element's names: its own node, or the one that a label's node names.
+    pub(crate) fn bearer(self, element: ElementId) -> Result<Option<Bearer>> {
+        let graph = &self.generation.graph;
+        let own = graph.node(element)?;
+        let (node, is_alias) = match self.named_thing(own)? {
+            Some(edge) => (edge.to, self.role(&edge)? == Role::Alias),
+            None if self.schema.is_structural(own)? => return Ok(None),
+            None => (own, false),
+        };
+        let marks = Marks::TrueInWords(graph.numbering.source(element));
+        Ok(Some(Bearer {
+            node,
+            is_alias,
+            is_deprecated: self.is_deprecated(own, marks)?,
+            links: self.prominence(node, Prominence::AllLinks)?,
+        }))
     }
 }

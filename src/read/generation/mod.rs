@@ -12,14 +12,19 @@ mod namer;
 mod names;
 mod nodes;
 mod owners;
+mod shown;
+mod standing;
 mod summary;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+pub(crate) use known_as::MAX_NAME_BYTES;
 pub(crate) use literals::Literals;
 pub(crate) use namer::Namer;
-pub(crate) use nodes::{Attribute, Edge, NodeReader};
+pub(crate) use nodes::{Attribute, Edge, NodeReader, even_sample};
+pub(crate) use owners::Owned;
+pub(crate) use standing::{Marks, Prominence};
 
 use crate::base::error::{Error, Result};
 use crate::base::ids::{ResourceId, SourceId};

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use super::{Generation, NodeReader};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId, ResourceId, SourceId};
-use crate::language::text::{Analyser, local_name, without_code};
+use crate::language::text::Analyser;
 use crate::storage::graph::Scope;
 use crate::storage::shard::Evidence;
 
@@ -42,18 +42,18 @@ impl<'a> Namer<'a> {
 
     pub(crate) fn node(&mut self, node: NodeId) -> Result<&NamedNode> {
         if !self.nodes.contains_key(&node) {
-            let named = self.look_up(node)?;
+            let nodes = self.reader()?;
+            let named = NamedNode {
+                label: nodes.label(node)?,
+                name: nodes.shown_name(node)?,
+            };
             self.nodes.insert(node, named);
         }
         Ok(&self.nodes[&node])
     }
 
-    fn look_up(&self, node: NodeId) -> Result<NamedNode> {
-        let nodes = NodeReader::new(self.generation, self.scope)?;
-        Ok(NamedNode {
-            label: nodes.label(node)?,
-            name: nodes.shown_name(node)?,
-        })
+    fn reader(&self) -> Result<NodeReader<'a>> {
+        NodeReader::new(self.generation, self.scope)
     }
 
     /// Returns the label of a node, and adds its name to `names`.
@@ -70,11 +70,9 @@ impl<'a> Namer<'a> {
         resource: ResourceId,
         names: &mut Names,
     ) -> Result<String> {
-        let graph = &self.generation.graph;
         let shard = self.generation.shard(source)?;
         let label = shard.resource(resource)?.label(source);
-        if resource.0 < shard.elements() {
-            let node = graph.node(graph.numbering.element(source, resource))?;
+        if let Some(node) = self.reader()?.node_if_any(source, resource)? {
             self.name_node(node, names)?;
         } else if let Some(name) = shard.name(resource, self.generation.languages())? {
             names.entry(label.clone()).or_insert(name.text);
@@ -85,19 +83,13 @@ impl<'a> Namer<'a> {
         Ok(label)
     }
 
-    /// Adds the name of a predicate or class to `names`. That is its label in any source, or else a
-    /// local name such as `P14_carried_out_by` without its code. Other local names need no entry.
+    /// Adds the name of a predicate or class to `names`, unless its local name serves.
     pub(crate) fn name_term(&self, iri: &str, names: &mut Names) -> Result<()> {
-        if names.contains_key(iri) {
-            return Ok(());
+        if !names.contains_key(iri)
+            && let Some(name) = self.reader()?.term_name(iri)?
+        {
+            names.insert(iri.to_owned(), name);
         }
-        let label = self.generation.schema()?.label(iri)?.map(str::to_owned);
-        let name = label.or_else(|| {
-            let local_name = local_name(iri);
-            let words = without_code(&local_name);
-            (words != local_name).then(|| words.replace('_', " "))
-        });
-        names.extend(name.map(|name| (iri.to_owned(), name)));
         Ok(())
     }
 

@@ -36,9 +36,8 @@ impl NodeReader<'_> {
             }
         }
         for edge in &links {
-            let iri = self.label(edge.to)?;
-            if !iri.starts_with("_:") && !is_opaque(&iri) {
-                return Ok(Some(local_name(&iri).replace('_', " ")));
+            if let Some(name) = telling_local_name(&self.label(edge.to)?) {
+                return Ok(Some(name.replace('_', " ")));
             }
         }
         Ok(None)
@@ -79,12 +78,12 @@ impl NodeReader<'_> {
         role_of: impl Fn(&Attribute) -> Option<Role>,
     ) -> Result<Option<Ranked>> {
         let attributes = self.attributes(node)?.into_iter();
-        let mut candidates = Vec::from_iter(attributes.filter_map(|it| Some((role_of(&it)?, it))));
-        candidates.sort_by_key(|&(role, _)| role);
+        let mut texts = Vec::from_iter(attributes.filter_map(|it| Some((role_of(&it)?, it))));
+        texts.sort_by_key(|&(role, _)| role);
         let mut best: Option<Ranked> = None;
-        for (role, attribute) in candidates {
+        for (role, attribute) in texts {
             let is_alias = role == Role::Alias;
-            // The candidates are in order of their roles, so none of the rest can be better.
+            // The texts are in order of their roles, so none of the rest can be better.
             let is_settled = |rank: &Rank| {
                 (rank.language == 0 && !rank.is_number) || (is_alias && !rank.is_alias)
             };
@@ -109,4 +108,10 @@ impl NodeReader<'_> {
         }
         Ok(best)
     }
+}
+
+/// The local name in the label of a node, if that is an IRI which says something.
+pub(super) fn telling_local_name(label: &str) -> Option<String> {
+    let is_telling = !label.starts_with("_:") && !is_opaque(label);
+    is_telling.then(|| local_name(label).into_owned())
 }

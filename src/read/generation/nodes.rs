@@ -3,11 +3,12 @@
 
 use std::cmp::Reverse;
 
+use roaring::RoaringBitmap;
 use smallvec::SmallVec;
 
 use super::Generation;
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, ResourceId, SchemaId, SourceId, TermId};
+use crate::base::ids::{ElementId, NodeId, ResourceId, SchemaId, SourceId, TermId};
 use crate::language::lexicon::Role;
 use crate::storage::graph::Scope;
 use crate::storage::schema::GlobalSchema;
@@ -78,6 +79,23 @@ impl<'a> NodeReader<'a> {
     pub(crate) fn node(self, source: SourceId, element: ResourceId) -> Result<NodeId> {
         let graph = &self.generation.graph;
         graph.node(graph.numbering.element(source, element))
+    }
+
+    /// The node of any resource of a source. A mere type and an ignored node have none.
+    pub(crate) fn node_if_any(
+        self,
+        source: SourceId,
+        resource: ResourceId,
+    ) -> Result<Option<NodeId>> {
+        let is_element = resource.0 < self.generation.shard(source)?.elements();
+        is_element.then(|| self.node(source, resource)).transpose()
+    }
+
+    /// Removes the elements of the sources that are out of scope.
+    pub(crate) fn keep_in_scope(self, elements: &mut RoaringBitmap) {
+        for source in self.generation.sources().filter(|&it| !self.scope.has(it)) {
+            elements.remove_range(self.generation.graph.numbering.range(source));
+        }
     }
 
     /// The node's IRI, or a blank node label that no other node in the index has.
@@ -192,6 +210,29 @@ impl<'a> NodeReader<'a> {
         Ok(classes)
     }
 
+    /// The kinds of thing that the types of a node make it, as a set of bits.
+    pub(crate) fn kinds(self, node: NodeId) -> Result<u8> {
+        let mut kinds = 0;
+        for (class, _) in self.classes(node)? {
+            kinds |= self.schema.traits(class)?.kinds();
+        }
+        Ok(kinds)
+    }
+
+    /// Whether a node is a member of one of some classes, or of a class under one.
+    pub(crate) fn is_member(self, node: NodeId, wanted: &[SchemaId]) -> Result<bool> {
+        for (class, _) in self.classes(node)? {
+            let ancestors = &self.schema.entry(class)?.ancestors;
+            if wanted
+                .iter()
+                .any(|it| *it == class || ancestors.contains(&it.0))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// The class to show for a thing, given its nodes. Of the types of the first node that has any, it is
     /// one with a label if it can be, then the one with the most ancestors, and then the one that the fewest sources use.
     pub(crate) fn main_class(self, nodes: &[NodeId]) -> Result<Option<SchemaId>> {
@@ -211,4 +252,10 @@ impl<'a> NodeReader<'a> {
         }
         Ok(None)
     }
+}
+
+/// At most `max` of some elements, evenly spread.
+pub(crate) fn even_sample(elements: &RoaringBitmap, max: u64) -> impl Iterator<Item = ElementId> {
+    let step = elements.len().div_ceil(max).max(1) as usize;
+    elements.iter().step_by(step).map(ElementId)
 }

@@ -1,29 +1,44 @@
-//! Names a structural node by the thing that it belongs to, as in "Production of Harbour at Dusk".
+//! Finds the things that a structural node belongs to, as a label does to what it names.
+//!
+//! A node may have several owners. A caller asks for the only one, the likeliest, or all of them.
+
+use smallvec::SmallVec;
 
 use super::{Edge, NodeReader};
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SchemaId};
+use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::Role;
-use crate::language::text::{is_opaque, local_name, without_code};
 
-/// How many neighbours of a structural node are looked at for its owner.
-const MAX_NEIGHBOURS: usize = 24;
-/// How many structural nodes may lie between a node and the thing that it is named by.
-const MAX_BETWEEN: u8 = 1;
+/// How many neighbours of a structural node are looked at to name it.
+pub(super) const MAX_NEIGHBOURS: usize = 24;
+/// How many are looked at for the likeliest owner, or for all.
+const MAX_OWNERS: usize = 8;
+/// A structural node lies at most this many links from its owner.
+const MAX_OWNER_LINKS: usize = 2;
 
-impl NodeReader<'_> {
-    /// The name that results show for a node. It is [`Self::name`], except that a label or an
-    /// appellation goes by its owner, and a nameless structural node by what it is and whose.
-    pub(crate) fn shown_name(self, node: NodeId) -> Result<Option<String>> {
-        if let Some(edge) = self.named_thing(node)?
-            && let Some(owner) = self.name(edge.to)?
-        {
-            let kind = self.kind(node)?.unwrap_or_else(|| "name".to_owned());
-            return Ok(Some(format!("{owner} ({})", kind.to_lowercase())));
-        }
-        self.name_or_owner(node, MAX_BETWEEN)
+/// A node, with the links to the thing that it belongs to if it is structural.
+#[derive(Clone)]
+pub(crate) struct Owned {
+    pub node: NodeId,
+    /// The links from the node to its owner.
+    pub links: SmallVec<[Edge; MAX_OWNER_LINKS]>,
+    /// The role of the node's text for its owner. It is [`Role::Other`] if there is no owner.
+    pub role: Role,
+}
+
+impl Owned {
+    /// Returns the owner, or the node itself if it has none.
+    pub(crate) fn thing(&self) -> NodeId {
+        self.links.last().map_or(self.node, |link| link.to)
     }
 
+    /// Returns the node, and then those on the way to its owner.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        std::iter::once(self.node).chain(self.links.iter().map(|link| link.to))
+    }
+}
+
+impl NodeReader<'_> {
     /// The link from a label or an appellation to the thing that it names, if it names just one.
     pub(crate) fn named_thing(self, node: NodeId) -> Result<Option<Edge>> {
         if !self.schema.is_structural(node)? {
@@ -38,57 +53,65 @@ impl NodeReader<'_> {
         Ok(found)
     }
 
-    fn name_or_owner(self, node: NodeId, between: u8) -> Result<Option<String>> {
-        let name = self.name(node)?;
-        if name.is_some() || !self.schema.is_structural(node)? {
-            return Ok(name);
+    /// Follows a structural node to its owner, by the links of one source. The owner is a node that
+    /// has it as a name, or else the only node that links to it. Of equals, the cheapest is taken.
+    pub(crate) fn likeliest_owner(
+        self,
+        node: NodeId,
+        source: SourceId,
+        mut cost_of: impl FnMut(NodeId) -> Result<u32>,
+    ) -> Result<Owned> {
+        let mut owned = Owned {
+            node,
+            links: SmallVec::new(),
+            role: Role::Other,
+        };
+        while owned.links.len() < MAX_OWNER_LINKS && self.schema.is_structural(owned.thing())? {
+            let is_new = |other| Ok(owned.nodes().all(|known| known != other));
+            let incoming = self.incoming(owned.thing(), MAX_OWNERS, is_new)?;
+            let has_one_subject = incoming.iter().all(|link| link.to == incoming[0].to);
+            let mut owners = Vec::new();
+            for link in incoming.into_iter().filter(|link| link.source == source) {
+                let role = self.role(&link)?;
+                if role <= Role::Identifier || has_one_subject {
+                    owners.push((role, cost_of(link.to)?, link));
+                }
+            }
+            let Some((role, _, link)) = owners.into_iter().min() else {
+                break;
+            };
+            // A part of a name, such as a surname, is at best a further name of the thing.
+            owned.role = if owned.links.is_empty() {
+                role
+            } else {
+                role.max(Role::Alias)
+            };
+            owned.links.push(link);
         }
-        let kind = self.kind(node)?;
-        // An owner usually points to its parts. Without a class, only such a link says what the node is.
-        let mut edges = self.incoming(node, MAX_NEIGHBOURS, |_| Ok(true))?;
-        if kind.is_some() {
-            edges.extend(self.outgoing(node)?.into_iter().take(MAX_NEIGHBOURS));
-        }
-        let mut ranked = Vec::new();
-        for edge in edges {
-            let is_structural = self.schema.is_structural(edge.to)?;
-            let may_own = self.role(&edge)? != Role::Broader
-                && (!is_structural || (between > 0 && !edge.is_outgoing));
-            if may_own {
-                ranked.push((edge.is_outgoing, is_structural, edge));
+        Ok(owned)
+    }
+
+    /// The things that a node's texts describe: the node itself, or those that it is a part of. The flag
+    /// says that a limit may have left some out.
+    pub(crate) fn all_owners(self, node: NodeId) -> Result<(Vec<NodeId>, bool)> {
+        let mut owners = Vec::new();
+        let mut is_cut = false;
+        let mut level = vec![node];
+        for links in 0..=MAX_OWNER_LINKS {
+            for part in std::mem::take(&mut level) {
+                if !self.schema.is_structural(part)? {
+                    owners.push(part);
+                } else if links < MAX_OWNER_LINKS {
+                    is_cut |= self.generation.graph.degree(part)? > MAX_OWNERS;
+                    let incoming = self.incoming(part, MAX_OWNERS, |_| Ok(true))?;
+                    level.extend(incoming.iter().map(|edge| edge.to));
+                }
             }
         }
-        ranked.sort_unstable();
-        for (.., edge) in ranked {
-            if let Some(owner) = self.owner_name(edge.to, between.saturating_sub(1))? {
-                let kind = kind.map_or_else(|| self.term_words(edge.predicate), Ok)?;
-                let kind = kind.strip_prefix("has ").unwrap_or(&kind);
-                return Ok(Some(format!("{kind} of {owner}")));
-            }
+        // A row or a statement that nothing points to has to stand for itself.
+        if owners.is_empty() {
+            owners.push(node);
         }
-        Ok(kind)
-    }
-
-    /// The name of a possible owner, or else its local name if that says something.
-    fn owner_name(self, owner: NodeId, between: u8) -> Result<Option<String>> {
-        if let Some(name) = self.name_or_owner(owner, between)? {
-            return Ok(Some(name));
-        }
-        let label = self.label(owner)?;
-        let is_telling = !label.starts_with("_:") && !is_opaque(&label);
-        Ok(is_telling.then(|| local_name(&label).into_owned()))
-    }
-
-    /// What a node is, in the words of its class.
-    fn kind(self, node: NodeId) -> Result<Option<String>> {
-        let class = self.main_class(&[node])?;
-        class.map(|class| self.term_words(class)).transpose()
-    }
-
-    fn term_words(self, term: SchemaId) -> Result<String> {
-        Ok(match &self.schema.entry(term)?.label {
-            Some(label) => label.clone(),
-            None => without_code(&local_name(&self.schema.iri(term)?)).replace('_', " "),
-        })
+        Ok((owners, is_cut))
     }
 }

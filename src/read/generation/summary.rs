@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::{Attribute, Literals, NodeReader};
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SchemaId};
+use crate::base::ids::NodeId;
 use crate::language::lexicon::Role;
-use crate::language::text::{local_name, name_words, shortened, without_markup};
+use crate::language::text::{shortened, without_markup};
 use crate::storage::shard::language_rank;
 
 /// How many of a thing's nodes are read.
@@ -84,7 +84,7 @@ impl NodeReader<'_> {
         let rank_of = |predicate| {
             Ok::<_, crate::Error>(lexicon.description_rank(&self.schema.iri(predicate)?))
         };
-        let mut candidates: Vec<(usize, Attribute)> = Vec::new();
+        let mut notes: Vec<(usize, Attribute)> = Vec::new();
         for &node in things {
             let attributes = self
                 .attributes(node)?
@@ -92,7 +92,7 @@ impl NodeReader<'_> {
                 .filter(|it| !it.role.is_naming());
             for (predicate, attributes) in attributes.into_group_map_by(|it| it.predicate) {
                 if let Some(rank) = rank_of(predicate)? {
-                    candidates.extend(attributes.into_iter().map(|it| (rank, it)));
+                    notes.extend(attributes.into_iter().map(|it| (rank, it)));
                 }
             }
             // Some thesauri put each note on a node of its own.
@@ -105,17 +105,17 @@ impl NodeReader<'_> {
                     && let Some(rank) = rank_of(edge.predicate)?
                 {
                     let held = self.attributes(edge.to)?.into_iter();
-                    candidates.extend(
+                    notes.extend(
                         held.filter(|it| it.role == Role::Value)
                             .map(|it| (rank, it)),
                     );
                 }
             }
         }
-        candidates.sort_unstable();
+        notes.sort_unstable();
         let mut literals = Literals::new(self.generation);
         let mut best = None;
-        for (_, attribute) in candidates {
+        for (_, attribute) in notes {
             let (tag, text) = literals.read(&attribute)?;
             let language = language_rank(tag, self.generation.languages());
             if text.trim().contains(' ') && best.as_ref().is_none_or(|&(known, _)| language < known)
@@ -157,14 +157,5 @@ impl NodeReader<'_> {
             }
         }
         Ok(None)
-    }
-
-    /// The label or the local name of a class or predicate, as words in lower case.
-    pub(crate) fn plain_words(self, term: SchemaId) -> Result<String> {
-        Ok(match &self.schema.entry(term)?.label {
-            Some(label) if label.contains(' ') => label.to_lowercase(),
-            Some(label) => name_words(label).join(" "),
-            None => name_words(&local_name(&self.schema.iri(term)?)).join(" "),
-        })
     }
 }

@@ -62,7 +62,16 @@ pub(crate) struct Matcher<'a> {
     pub synonyms: Option<&'a Arc<Synonyms>>,
 }
 
-impl Matcher<'_> {
+impl<'a> Matcher<'a> {
+    /// A matcher that corrects only the words that the vocabulary lacks.
+    pub(crate) fn auto(vocabulary: &'a Vocabulary) -> Self {
+        Self {
+            vocabulary,
+            matching: Matching::Auto,
+            synonyms: None,
+        }
+    }
+
     /// Checks the number of keywords, and resolves each into its alternatives.
     pub(crate) fn terms(&self, asked: &[&str]) -> Result<Vec<Term>> {
         if asked.is_empty() {

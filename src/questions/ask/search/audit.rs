@@ -10,7 +10,7 @@ use super::{Ranked, Search};
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
 use crate::questions::ask::cost::Cost;
-use crate::questions::ask::cuts::Unread;
+use crate::questions::ask::held::Unread;
 use crate::questions::ask::question::WordSet;
 use crate::questions::ask::tree::Tree;
 

@@ -16,7 +16,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::context::{Context, MAX_INCOMING};
 use super::cost::{self, Cost};
-use super::finish::{Candidate, Identity};
+use super::finish::{Identity, RawAnswer};
 use super::question::{WordSet, positions};
 use super::tree::{Naming, State, Tree};
 use crate::base::deadline::{Deadline, Interrupt};
@@ -76,7 +76,7 @@ pub(super) struct Search<'s, 'a> {
     grown_from: HashMap<(WordSet, bool), HashSet<NodeId>>,
     /// What is left of [`MAX_FURTHER_LINKS`].
     links_left: usize,
-    answers: BinaryHeap<Ranked<AnswerOrder, Candidate>>,
+    answers: BinaryHeap<Ranked<AnswerOrder, RawAnswer>>,
     /// The cost of each answer that has been given.
     given: HashMap<Identity, Cost>,
     /// No answer above this cost will be returned.
@@ -125,11 +125,11 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     /// The next best answer, or nothing once there are no more within the margin.
-    pub(super) fn next(&mut self) -> Result<Option<Candidate>> {
+    pub(super) fn next(&mut self) -> Result<Option<RawAnswer>> {
         loop {
             let front = self.front();
             let is_final =
-                |answer: &Ranked<_, Candidate>| front.is_none_or(|bound| answer.1.cost < bound);
+                |answer: &Ranked<_, RawAnswer>| front.is_none_or(|bound| answer.1.cost < bound);
             if self.answers.peek().is_some_and(is_final) {
                 let answer = self
                     .answers

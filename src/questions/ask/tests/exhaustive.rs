@@ -16,14 +16,13 @@ use crate::base::deadline::Deadline;
 use crate::base::ids::ElementId;
 use crate::questions::ask::context::Context;
 use crate::questions::ask::cost::{Cost, MARGIN};
-use crate::questions::ask::finish::Candidate;
+use crate::questions::ask::finish::RawAnswer;
 use crate::questions::ask::forms::Forms;
 use crate::questions::ask::question::Question;
 use crate::questions::ask::search::Search;
 use crate::questions::ask::tree::Tree;
 use crate::read::generation::NodeReader;
 use crate::read::matching::Matcher;
-use crate::settings::options::Matching;
 use crate::storage::graph::Scope;
 use crate::{AskAnswer, AskOptions, Cancel};
 
@@ -90,11 +89,7 @@ fn with_context<T>(
     let generation = federation.index.generation();
     let nodes = NodeReader::new(generation, &Scope::All).unwrap();
     let question = Question::new(query, generation.lexicon().unwrap(), |_| true);
-    let matcher = Matcher {
-        vocabulary: &generation.vocabulary,
-        matching: Matching::Auto,
-        synonyms: None,
-    };
+    let matcher = Matcher::auto(&generation.vocabulary);
     let forms = Forms::new(&question, nodes, &matcher).unwrap();
     work(&mut Context::new(&question, &forms, nodes, &AskOptions::default()).unwrap())
 }
@@ -124,7 +119,7 @@ fn every_start(context: &mut Context<'_>) -> Vec<Tree> {
     .concat()
 }
 
-fn exhaustive(context: &mut Context<'_>) -> Vec<Candidate> {
+fn exhaustive(context: &mut Context<'_>) -> Vec<RawAnswer> {
     let mut waiting = every_start(context);
     let mut kept = Vec::<Rc<Tree>>::new();
     let mut states = HashSet::new();
@@ -157,8 +152,8 @@ fn exhaustive(context: &mut Context<'_>) -> Vec<Candidate> {
         .iter()
         .flat_map(|tree| context.finish(tree, Cost::MAX).unwrap());
     let answers = answers
-        .sorted_by_key(Candidate::order)
-        .unique_by(Candidate::identity)
+        .sorted_by_key(RawAnswer::order)
+        .unique_by(RawAnswer::identity)
         .collect_vec();
     let limit = answers.first().map_or(0, |best| best.cost + MARGIN);
     answers
@@ -167,7 +162,7 @@ fn exhaustive(context: &mut Context<'_>) -> Vec<Candidate> {
         .collect()
 }
 
-fn searched(context: &mut Context<'_>) -> Vec<Candidate> {
+fn searched(context: &mut Context<'_>) -> Vec<RawAnswer> {
     let cancel = Cancel::default();
     let mut search = Search::new(
         context,
@@ -190,7 +185,7 @@ fn the_search_gives_the_answers_of_its_exhaustive_twin() {
             let [fast, slow] =
                 [searched, exhaustive].map(|find| with_context(&federation, &query, find));
             let [found, expected] =
-                [&fast, &slow].map(|all| all.iter().map(Candidate::order).collect_vec());
+                [&fast, &slow].map(|all| all.iter().map(RawAnswer::order).collect_vec());
             assert_eq!(found, expected, "seed {seed}: {query}");
             with_links += slow.iter().filter(|answer| answer.tree.links > 0).count();
             with_values += slow.iter().filter(|answer| answer.value.is_some()).count();

@@ -1,7 +1,7 @@
 //! Drafts witnesses directly from KS, around the best matches of the rarest keyword.
 //!
-//! An *anchor* is a phrase that has the rarest keyword. Each other run gets its phrases from two
-//! places: the elements in the anchor's region, and the run's best elements anywhere, if their regions
+//! An *anchor* is a phrase that has the rarest keyword. Each other span gets its phrases from two
+//! places: the elements in the anchor's region, and the span's best elements anywhere, if their regions
 //! meet that of the anchor. A beam search then covers the keywords with those phrases, from the left.
 
 use std::collections::hash_map::Entry;
@@ -14,20 +14,20 @@ use roaring::RoaringBitmap;
 use super::draft::{Branch, Draft};
 use super::phrases::{Phrase, Phrases, cost_of_texts};
 use super::region::{Path, Region};
-use super::{Run, cost};
+use super::{Span, cost};
 use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::questions::route::Query;
 use crate::questions::route::found::Found;
 
-/// The length of the shortlist of a run that has the rarest keyword.
+/// The length of the shortlist of a span that has the rarest keyword.
 const ANCHOR_SHORTLIST: usize = 8;
 /// So many anchors get a region.
 const MAX_ANCHORS: usize = 6;
-/// The length of the shortlist of any other run.
+/// The length of the shortlist of any other span.
 const BRANCH_SHORTLIST: usize = 4;
-/// So many elements of a run get a guess in one region, nearest first.
+/// So many elements of a span get a guess in one region, nearest first.
 const MAX_NEARBY_GUESSED: usize = 32;
 /// So many of those are read.
 const MAX_NEARBY: usize = 3;
@@ -38,10 +38,10 @@ const BEAM: usize = 3;
 pub(super) struct Drafter<'p, 'a> {
     query: &'p Query<'a>,
     phrases: &'p mut Phrases<'a>,
-    runs: &'p [(Run, RoaringBitmap)],
+    spans: &'p [(Span, RoaringBitmap)],
     /// Drafts that cost this much are dropped.
     ceiling: u32,
-    shortlists: HashMap<Run, Vec<(u32, ElementId)>>,
+    shortlists: HashMap<Span, Vec<(u32, ElementId)>>,
     regions: HashMap<NodeId, Rc<Region>>,
 }
 
@@ -49,13 +49,13 @@ impl<'p, 'a> Drafter<'p, 'a> {
     pub(super) fn new(
         query: &'p Query<'a>,
         phrases: &'p mut Phrases<'a>,
-        runs: &'p [(Run, RoaringBitmap)],
+        spans: &'p [(Span, RoaringBitmap)],
         ceiling: u32,
     ) -> Self {
         Self {
             query,
             phrases,
-            runs,
+            spans,
             ceiling,
             shortlists: HashMap::default(),
             regions: HashMap::default(),
@@ -69,7 +69,7 @@ impl<'p, 'a> Drafter<'p, 'a> {
         let mut regions_left = MAX_ANCHORS;
         for (bound, anchor) in self.anchors(leading)? {
             self.query.deadline.check()?;
-            let needs_region = anchor.run.range().len() < self.phrases.keywords.len();
+            let needs_region = anchor.span.range().len() < self.phrases.keywords.len();
             if bound < self.ceiling && (regions_left > 0 || !needs_region) {
                 regions_left -= usize::from(needs_region);
                 drafts.extend(self.drafts_around(&anchor, self.ceiling - bound)?);
@@ -83,18 +83,18 @@ impl<'p, 'a> Drafter<'p, 'a> {
     fn anchors(&mut self, leading: &[Found]) -> Result<Vec<(u32, Rc<Phrase>)>> {
         let rarest = self.query.keywords[0].position;
         let mut anchors = Vec::new();
-        for (run, elements) in self.runs {
-            if !run.range().contains(&rarest) {
+        for (span, elements) in self.spans {
+            if !span.range().contains(&rarest) {
                 continue;
             }
-            let others = self.fewest_phrases(0, run.start)
-                + self.fewest_phrases(run.end, self.phrases.keywords.len());
-            let shortlist = self.phrases.shortlist(*run, elements, ANCHOR_SHORTLIST)?;
+            let others = self.fewest_phrases(0, span.start)
+                + self.fewest_phrases(span.end, self.phrases.keywords.len());
+            let shortlist = self.phrases.shortlist(*span, elements, ANCHOR_SHORTLIST)?;
             let shortlist = shortlist.into_iter().map(|(_, element)| element);
             let connected = leading.iter().map(|found| found.matches[rarest].element);
             let connected = connected.filter(|element| elements.contains(element.0));
             for element in connected.chain(shortlist).unique() {
-                if let Some(anchor) = self.phrases.read(*run, element)? {
+                if let Some(anchor) = self.phrases.read(*span, element)? {
                     let own = anchor.cost()
                         + anchor.fragment_cost()
                         + self.phrases.obscurity(anchor.source);
@@ -108,8 +108,8 @@ impl<'p, 'a> Drafter<'p, 'a> {
 
     /// Returns how many phrases it takes at least to cover the keywords from `start` to `end`.
     fn fewest_phrases(&self, start: usize, end: usize) -> u32 {
-        let from_start = self.runs.iter().filter(|(run, _)| run.start == start);
-        match from_start.map(|(run, _)| run.end).max() {
+        let from_start = self.spans.iter().filter(|(span, _)| span.start == start);
+        match from_start.map(|(span, _)| span.end).max() {
             Some(next) if start < end => 1 + self.fewest_phrases(next, end),
             _ => 0,
         }
@@ -123,17 +123,17 @@ impl<'p, 'a> Drafter<'p, 'a> {
         let mut beams = vec![Vec::new(); count + 1];
         beams[0].push(self.extended(&Draft::default(), &trunk));
         let nearby = self.nearby(anchor)?;
-        for (run, elements) in self.runs {
-            let drafts = cheapest(&mut beams[run.start]).to_vec();
-            if *run == anchor.run {
-                beams[run.end].extend(drafts);
-            } else if !drafts.is_empty() && !run.overlaps(anchor.run) {
+        for (span, elements) in self.spans {
+            let drafts = cheapest(&mut beams[span.start]).to_vec();
+            if *span == anchor.span {
+                beams[span.end].extend(drafts);
+            } else if !drafts.is_empty() && !span.overlaps(anchor.span) {
                 let max_cost = slack + cost::PHRASE;
-                for branch in self.branches(anchor, (*run, elements), &nearby, max_cost)? {
+                for branch in self.branches(anchor, (*span, elements), &nearby, max_cost)? {
                     let longer = drafts.iter().map(|draft| self.extended(draft, &branch));
-                    beams[run.end].extend(longer);
+                    beams[span.end].extend(longer);
                 }
-                beams[run.end].retain(|draft| draft.cost < self.ceiling);
+                beams[span.end].retain(|draft| draft.cost < self.ceiling);
             }
         }
         Ok(cheapest(&mut beams[count]).to_vec())
@@ -156,7 +156,7 @@ impl<'p, 'a> Drafter<'p, 'a> {
     /// cost of the path to it and sorted by that.
     fn nearby(&mut self, anchor: &Phrase) -> Result<Vec<(u32, ElementId)>> {
         let keywords = self.phrases.keywords.iter();
-        let others = keywords.filter(|keyword| !anchor.run.range().contains(&keyword.position));
+        let others = keywords.filter(|keyword| !anchor.span.range().contains(&keyword.position));
         let others = others.copied().collect_vec();
         let mut nearby = Vec::new();
         if others.is_empty() {
@@ -174,12 +174,12 @@ impl<'p, 'a> Drafter<'p, 'a> {
         Ok(nearby)
     }
 
-    /// Returns branches from an anchor to phrases of one run, which are likely to cost less than
+    /// Returns branches from an anchor to phrases of one span, which are likely to cost less than
     /// `max_cost`.
     fn branches(
         &mut self,
         anchor: &Phrase,
-        (run, elements): (Run, &RoaringBitmap),
+        (span, elements): (Span, &RoaringBitmap),
         nearby: &[(u32, ElementId)],
         mut max_cost: u32,
     ) -> Result<Vec<Rc<Branch>>> {
@@ -188,15 +188,15 @@ impl<'p, 'a> Drafter<'p, 'a> {
         let source_cost =
             |element| u32::from(graph.numbering.source(element) != anchor.source) * cost::SOURCE;
         let mut guesses = Vec::new();
-        let of_run = nearby.iter().filter(|(_, it)| elements.contains(it.0));
-        for &(path_cost, element) in of_run.take(MAX_NEARBY_GUESSED) {
-            let guess = self.phrases.guess(run, element)? + path_cost + source_cost(element);
+        let of_span = nearby.iter().filter(|(_, it)| elements.contains(it.0));
+        for &(path_cost, element) in of_span.take(MAX_NEARBY_GUESSED) {
+            let guess = self.phrases.guess(span, element)? + path_cost + source_cost(element);
             guesses.push((guess, element));
         }
         guesses.sort_unstable();
         let mut branches = Vec::new();
         for &(_, element) in guesses.iter().take(MAX_NEARBY) {
-            if let Some(phrase) = self.phrases.read(run, element)? {
+            if let Some(phrase) = self.phrases.read(span, element)? {
                 let branch = self.branch(anchor, &phrase, region.path_to(phrase.owned.node))?;
                 let path_cost: u32 = branch.step_costs.iter().sum();
                 let fragment = phrase
@@ -207,15 +207,15 @@ impl<'p, 'a> Drafter<'p, 'a> {
                 branches.push(branch);
             }
         }
-        if !self.shortlists.contains_key(&run) {
-            let shortlist = self.phrases.shortlist(run, elements, BRANCH_SHORTLIST)?;
-            self.shortlists.insert(run, shortlist);
+        if !self.shortlists.contains_key(&span) {
+            let shortlist = self.phrases.shortlist(span, elements, BRANCH_SHORTLIST)?;
+            self.shortlists.insert(span, shortlist);
         }
-        for (guess, element) in self.shortlists[&run].clone() {
+        for (guess, element) in self.shortlists[&span].clone() {
             let is_cheap = |cost| cost + cost::LINK + source_cost(element) < max_cost;
             if branches.iter().all(|it| it.phrase.element != element)
                 && is_cheap(guess)
-                && let Some(phrase) = self.phrases.read(run, element)?
+                && let Some(phrase) = self.phrases.read(span, element)?
                 && is_cheap(phrase.cost())
                 && let Some(path) =
                     region.path_to_centre_of(&*self.region(&phrase)?, self.query.d_max)

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::phrases::{Phrase, Phrases, cost_of_texts};
 use super::region::Path;
-use super::{Run, cost};
+use super::{Span, cost};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::questions::route::CostParts;
@@ -41,7 +41,7 @@ impl Draft {
     ) -> Result<Option<Found>> {
         let chosen = self.branches.iter().map(|branch| Rc::clone(&branch.phrase));
         let chosen = chosen
-            .sorted_by_key(|phrase| phrase.run.start)
+            .sorted_by_key(|phrase| phrase.span.start)
             .collect_vec();
         let nodes = chosen.iter().map(|phrase| phrase.owned.node).collect_vec();
         let paths = self.branches.iter().map(|branch| &branch.path[..]);
@@ -59,7 +59,7 @@ pub(super) fn repriced(found: &Found, phrases: &mut Phrases<'_>) -> Result<Found
         let mut cuts = Vec::new();
         let starts = (0..end).rev();
         for start in starts.take_while(|&start| found.matches[start].element == last.element) {
-            if let Some(phrase) = phrases.read(Run { start, end }, last.element)? {
+            if let Some(phrase) = phrases.read(Span { start, end }, last.element)? {
                 let (cost, before) = &cheapest[start];
                 cuts.push((cost + phrase.text_cost, [&before[..], &[phrase]].concat()));
             }
@@ -118,7 +118,7 @@ fn priced(chosen: &[Rc<Phrase>], mut hops: Vec<Hop>, phrases: &mut Phrases<'_>) 
         cost.hubs += cost::of_passing(phrases.links.count(node)?);
     }
     let matches = chosen.iter().flat_map(|phrase| {
-        phrase.run.range().map(|_| Matched {
+        phrase.span.range().map(|_| Matched {
             element: phrase.element,
             node: phrase.owned.node,
             text: phrase.shown.clone(),

@@ -4,7 +4,7 @@
 //! to do for every witness. So it prices the witnesses of the join's leading plans (`draft`), and
 //! drafts others around the best matches of the rarest keyword (`anchors`).
 //!
-//! A *run* is a sequence of adjacent keywords, and a *phrase* is a run that one text of one element
+//! A *span* is a sequence of adjacent keywords, and a *phrase* is a span that one text of one element
 //! matches. Every witness made here is valid, so the stage changes the order of the plans and what they
 //! show, but never their set. Nothing in it depends on `k` or on which postings are stored.
 
@@ -37,12 +37,12 @@ const MAX_COMPLETED: usize = 8;
 
 /// The keywords from `start` up to but not including `end`, in the order asked.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Run {
+struct Span {
     start: usize,
     end: usize,
 }
 
-impl Run {
+impl Span {
     fn range(self) -> Range<usize> {
         self.start..self.end
     }
@@ -71,8 +71,8 @@ pub(super) fn refine<'a>(
     else {
         return Ok(());
     };
-    let runs = phrases.runs();
-    let drafts = Drafter::new(query, &mut phrases, &runs, lowest + MARGIN).drafts(leading)?;
+    let spans = phrases.spans();
+    let drafts = Drafter::new(query, &mut phrases, &spans, lowest + MARGIN).drafts(leading)?;
     for draft in drafts.iter().take(MAX_COMPLETED) {
         query.deadline.check()?;
         let plan = draft.complete(query.d_max, &mut phrases, searcher)?;

@@ -1,6 +1,6 @@
-//! Finds the elements that may match a run of keywords, and prices them as phrases.
+//! Finds the elements that may match a span of keywords, and prices them as phrases.
 //!
-//! Reading an element's texts is the costly step. So candidates are first put in order by a guess,
+//! Reading an element's texts is the costly step. So elements are first put in order by a guess,
 //! which needs only their grades in KS and their numbers of links, and only the first few are read.
 
 use std::rc::Rc;
@@ -8,28 +8,28 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use roaring::RoaringBitmap;
 
-use super::links::{Links, Owned};
-use super::texts::{Fit, TextReader, Texts};
-use super::{Run, cost};
+use super::links::Links;
+use super::texts::{Coverage, TextReader, Texts};
+use super::{Span, cost};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, SourceId};
 use crate::language::text::Grade;
 use crate::language::text::spelling::CompoundNumbers;
 use crate::questions::route::Query;
 use crate::questions::route::found::ShownText;
-use crate::read::generation::NodeReader;
+use crate::read::generation::{NodeReader, Owned};
 use crate::read::keyword::Keyword;
 
-/// For one run, so many elements get a guess of those that have it in a name, and as many of the rest.
+/// For one span, so many elements get a guess of those that have it in a name, and as many of the rest.
 const MAX_GUESSED: usize = 128;
 
-/// A run of keywords as one text of one element matches it.
+/// A span of keywords as one text of one element matches it.
 pub(super) struct Phrase {
-    pub run: Run,
+    pub span: Span,
     pub element: ElementId,
     pub source: SourceId,
     pub owned: Owned,
-    pub fit: Fit,
+    pub coverage: Coverage,
     pub shown: Option<Rc<ShownText>>,
     /// The cost of the phrase and its text.
     pub text_cost: u32,
@@ -44,7 +44,7 @@ impl Phrase {
 
     /// Returns what the phrase adds to a witness that has only whole names, unless it is a qualifier.
     pub(super) fn fragment_cost(&self) -> u32 {
-        u32::from(self.fit != Fit::WholeName) * cost::FRAGMENTS
+        u32::from(self.coverage != Coverage::WholeName) * cost::FRAGMENTS
     }
 }
 
@@ -54,16 +54,16 @@ pub(super) fn cost_of_texts<'p>(phrases: impl Iterator<Item = &'p Rc<Phrase>> + 
     let mut has_fragment = false;
     for phrase in phrases.clone() {
         let names_it = |other: &Rc<Phrase>| {
-            other.fit == Fit::WholeName && other.owned.thing() == phrase.owned.thing()
+            other.coverage == Coverage::WholeName && other.owned.thing() == phrase.owned.thing()
         };
-        if phrase.fit == Fit::Description
-            && phrase.run.range().len() == 1
+        if phrase.coverage == Coverage::Description
+            && phrase.span.range().len() == 1
             && phrases.clone().any(names_it)
         {
             total += phrase.text_cost.saturating_sub(cost::QUALIFIER_DISCOUNT);
         } else {
             total += phrase.text_cost;
-            has_fragment |= phrase.fit != Fit::WholeName;
+            has_fragment |= phrase.coverage != Coverage::WholeName;
         }
     }
     total + u32::from(has_fragment) * cost::FRAGMENTS
@@ -104,8 +104,8 @@ impl<'a> Phrases<'a> {
         *known.or_insert_with(|| self.query.obscurity(source))
     }
 
-    /// Reads an element as a match of a run. Returns `None` if none of its texts has the whole run.
-    pub(super) fn read(&mut self, run: Run, element: ElementId) -> Result<Option<Rc<Phrase>>> {
+    /// Reads an element as a match of a span. Returns `None` if none of its texts has the whole span.
+    pub(super) fn read(&mut self, span: Span, element: ElementId) -> Result<Option<Rc<Phrase>>> {
         let graph = self.links.view.graph;
         let source = graph.numbering.source(element);
         if !self.texts.contains_key(&element) {
@@ -114,14 +114,14 @@ impl<'a> Phrases<'a> {
             self.texts.insert(element, (owned, texts));
         }
         let (owned, texts) = &self.texts[&element];
-        let Some((text_cost, fit, shown)) = texts.best_for(run) else {
+        let Some((text_cost, coverage, shown)) = texts.best_for(span) else {
             return Ok(None);
         };
         Ok(Some(Rc::new(Phrase {
-            run,
+            span,
             element,
             source,
-            fit,
+            coverage,
             shown,
             text_cost: cost::PHRASE + text_cost,
             thing_cost: cost::of_thing(self.links.count(owned.thing())?)
@@ -130,16 +130,16 @@ impl<'a> Phrases<'a> {
         })))
     }
 
-    /// Guesses the cost of an element that mentions every keyword of a run. Its texts are read only for
+    /// Guesses the cost of an element that mentions every keyword of a span. Its texts are read only for
     /// a keyword such as `14.2`, which KS does not tell from `2.14`.
-    pub(super) fn guess(&mut self, run: Run, element: ElementId) -> Result<u32> {
-        if self.has_numbers[run.range()].contains(&true)
-            && let Some(phrase) = self.read(run, element)?
+    pub(super) fn guess(&mut self, span: Span, element: ElementId) -> Result<u32> {
+        if self.has_numbers[span.range()].contains(&true)
+            && let Some(phrase) = self.read(span, element)?
         {
             return Ok(phrase.cost());
         }
         let graph = self.links.view.graph;
-        let grades = self.keywords[run.range()]
+        let grades = self.keywords[span.range()]
             .iter()
             .filter_map(|keyword| keyword.grade_of(element.0));
         let grade = grades.max().unwrap_or_default();
@@ -148,45 +148,45 @@ impl<'a> Phrases<'a> {
         let text_cost = if grade == Grade::TEXT && owned.role.is_naming() {
             cost::ALIAS
         } else {
-            cost::of_unread_text(grade, run.range().len())
+            cost::of_unread_text(grade, span.range().len())
         };
         Ok(cost::PHRASE + text_cost + cost::of_thing(self.links.count(owned.thing())?))
     }
 
-    /// Returns the runs that some element mentions in full, each with those elements. The runs are
+    /// Returns the spans that some element mentions in full, each with those elements. The spans are
     /// sorted by their starts.
-    pub(super) fn runs(&self) -> Vec<(Run, RoaringBitmap)> {
-        let mut runs = Vec::new();
+    pub(super) fn spans(&self) -> Vec<(Span, RoaringBitmap)> {
+        let mut spans = Vec::new();
         for (start, first) in self.keywords.iter().enumerate() {
             let mut end = start + 1;
             let mut elements = first.elements.clone();
             while !elements.is_empty() {
                 let longer = self.keywords.get(end).map(|it| &it.elements & &elements);
-                runs.push((Run { start, end }, elements));
+                spans.push((Span { start, end }, elements));
                 end += 1;
                 elements = longer.unwrap_or_default();
             }
         }
-        runs
+        spans
     }
 
-    /// Returns the `count` elements that are the most promising for a run, with their guesses and
+    /// Returns the `count` elements that are the most promising for a span, with their guesses and
     /// best first. KS does not tell an alias from a description, so half as many that do not have the
-    /// run in a name are added.
+    /// span in a name are added.
     pub(super) fn shortlist(
         &mut self,
-        run: Run,
+        span: Span,
         elements: &RoaringBitmap,
         count: usize,
     ) -> Result<Vec<(u32, ElementId)>> {
-        let by_grade = &self.keywords[run.start].by_grade;
+        let by_grade = &self.keywords[span.start].by_grade;
         let (names, others) = by_grade.split_at(Grade::LOCAL_NAME.index());
         let mut shortlist = Vec::new();
         for (grades, count) in [(names, count), (others, count / 2)] {
             let graded = grades.iter().flat_map(|graded| graded & elements);
             let mut guesses = Vec::new();
             for element in graded.take(MAX_GUESSED).map(ElementId) {
-                let guess = self.guess(run, element)?;
+                let guess = self.guess(span, element)?;
                 let source = self.links.view.graph.numbering.source(element);
                 guesses.push((guess + self.obscurity(source), guess, element));
             }

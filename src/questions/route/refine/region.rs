@@ -11,9 +11,10 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::cost;
-use super::links::{Links, Owned};
+use super::links::Links;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
+use crate::read::generation::Owned;
 
 /// A region goes on from the match and its owner if they have at most this many links.
 const MAX_OWN_LINKS: usize = 2000;
@@ -66,12 +67,16 @@ impl Region {
         let mut budget = MAX_FURTHER_LINKS;
         let mut neighbours = Vec::new();
         while let Some(Reverse((leaving, node))) = waiting.pop() {
-            let Arrival { cost, length, .. } = arrivals[&node];
+            let length = arrivals[&node].length;
             let count = links.count(node)?;
-            if length == d_max || count > if cost == 0 { MAX_OWN_LINKS } else { budget } {
+            let is_centre = centre.nodes().any(|own| own == node);
+            let max_links = if is_centre { MAX_OWN_LINKS } else { budget };
+            if length == d_max || count > max_links {
                 continue;
             }
-            budget -= if cost == 0 { 0 } else { count };
+            if !is_centre {
+                budget -= count;
+            }
             neighbours.clear();
             links
                 .view

@@ -1,23 +1,20 @@
-//! Reads the texts of an element, and works out how well each fits a run of keywords.
+//! Reads the texts of an element, and works out how well each fits a span of keywords.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::links::Owned;
-use super::{Run, cost};
+use super::{Span, cost};
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
 use crate::language::lexicon::{Lexicon, Role, WordList};
 use crate::language::text::spelling::CompoundNumbers;
 use crate::language::text::{Analyser, Grade, Symbols, is_text_datatype, local_name};
 use crate::questions::route::found::ShownText;
-use crate::read::generation::{Attribute, Literals, NodeReader};
+use crate::read::generation::{Literals, MAX_NAME_BYTES, Marks, NodeReader, Owned};
 use crate::read::keyword::Keyword;
 
-/// A longer text is a description, whatever its predicate.
-const MAX_NAME_BYTES: usize = 300;
 /// Only so many of an element's literals are read, names first.
 const MAX_LITERALS: usize = 200;
 /// A word of at most this many bytes, such as an initial, is a minor one.
@@ -25,9 +22,9 @@ const MAX_SHORT_WORD_BYTES: usize = 3;
 /// The bytes of a typical word and its space, by which a gap is measured.
 const WORD_BYTES: usize = 6;
 
-/// How a phrase fits its text.
+/// How much of its text a phrase covers.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fit {
+pub(super) enum Coverage {
     /// The text is a name, and has no spare words but minor ones.
     WholeName,
     PartOfName,
@@ -59,10 +56,10 @@ pub(super) struct Texts {
 }
 
 impl Texts {
-    /// Returns the cost and the fit of the best text for a run, and that text if it is a literal.
+    /// Returns the cost and the coverage of the best text for a span, and that text if it is a literal.
     /// Several keywords must all be in one text.
-    pub(super) fn best_for(&self, run: Run) -> Option<(u32, Fit, Option<Rc<ShownText>>)> {
-        let matched: SmallVec<[_; 8]> = self.matched[run.range()]
+    pub(super) fn best_for(&self, span: Span) -> Option<(u32, Coverage, Option<Rc<ShownText>>)> {
+        let matched: SmallVec<[_; 8]> = self.matched[span.range()]
             .iter()
             .copied()
             .collect::<Option<_>>()?;
@@ -70,7 +67,7 @@ impl Texts {
         let inexact = inexact.count() as u32 * cost::INEXACT;
         let fits = self.texts.iter().filter_map(|text| {
             let word_counts = matched.iter().map(|&(_, words)| words);
-            Some((text.cost(run, word_counts)?, &text.shown))
+            Some((text.cost(span, word_counts)?, &text.shown))
         });
         // A keyword may also be the name of a type, or have its words in several texts.
         let unread = match matched[..] {
@@ -78,21 +75,25 @@ impl Texts {
             [_] => Some(cost::DESCRIPTION + cost::DESCRIBED_KEYWORD + cost::of_gap(WORD_BYTES)),
             _ => None,
         };
-        let ((cost, fit), shown) = fits
-            .chain(unread.map(|cost| ((cost, Fit::Description), &None)))
-            .min_by_key(|&((cost, fit), _)| (fit != Fit::WholeName, cost))?;
-        Some((cost + inexact, fit, shown.clone()))
+        let ((cost, coverage), shown) = fits
+            .chain(unread.map(|cost| ((cost, Coverage::Description), &None)))
+            .min_by_key(|&((cost, coverage), _)| (coverage != Coverage::WholeName, cost))?;
+        Some((cost + inexact, coverage, shown.clone()))
     }
 }
 
 impl Text {
-    /// Returns the cost and the fit of this text for a run, given how many words each of its keywords has.
+    /// Returns the cost and the coverage of this text for a span, given how many words each keyword has.
     /// Returns `None` if the text lacks one.
-    fn cost(&self, run: Run, word_counts: impl Iterator<Item = usize>) -> Option<(u32, Fit)> {
+    fn cost(
+        &self,
+        span: Span,
+        word_counts: impl Iterator<Item = usize>,
+    ) -> Option<(u32, Coverage)> {
         let mut used: SmallVec<[&Range<usize>; 8]> = SmallVec::new();
         let mut out_of_order = 0;
         let mut last_start = 0;
-        for (keyword, words) in run.range().zip(word_counts) {
+        for (keyword, words) in span.range().zip(word_counts) {
             let earlier = used.len();
             for word in 0..words {
                 // A word that is typed twice has to be in the text twice.
@@ -112,25 +113,28 @@ impl Text {
         let end = used.iter().map(|bytes| bytes.end).max()?;
         let typed_bytes = used.iter().map(|bytes| bytes.len() + 1).sum();
         let gap = (end - start).saturating_sub(typed_bytes) / WORD_BYTES;
-        let other_numbers = run.range().filter(|&it| self.has_other_number[it]).count() as u32;
+        let other_numbers = span.range().filter(|&it| self.has_other_number[it]).count() as u32;
         let wording =
             cost::of_gap(gap) + out_of_order * cost::OUT_OF_ORDER + other_numbers * cost::INEXACT;
         let Some(name_cost) = self.name_cost else {
-            let keywords = cost::DESCRIBED_KEYWORD * run.range().len() as u32;
-            return Some((cost::DESCRIPTION + keywords + wording, Fit::Description));
+            let keywords = cost::DESCRIBED_KEYWORD * span.range().len() as u32;
+            return Some((
+                cost::DESCRIPTION + keywords + wording,
+                Coverage::Description,
+            ));
         };
         let is_spare = |&&(start, _): &&(usize, bool)| !used.iter().any(|it| it.contains(&start));
         let spare = self.words.iter().filter(is_spare);
         let minor = spare.clone().filter(|(_, is_minor)| *is_minor).count();
         let major = spare.count() - minor;
-        let fit = if major == 0 && minor <= used.len() {
-            Fit::WholeName
+        let coverage = if major == 0 && minor <= used.len() {
+            Coverage::WholeName
         } else {
-            Fit::PartOfName
+            Coverage::PartOfName
         };
         Some((
             name_cost + cost::of_spare_words(4 * major + minor) + wording,
-            fit,
+            coverage,
         ))
     }
 }
@@ -167,8 +171,10 @@ impl<'a> TextReader<'a> {
             }
         }
         let mut texts = Vec::new();
-        let mut is_deprecated = false;
-        let attributes = self.attributes(element)?;
+        let source = self.nodes.generation.graph.numbering.source(element);
+        let mut attributes = self.nodes.attributes(owned.node)?;
+        attributes.retain(|attribute| attribute.source == source);
+        attributes.sort_by_key(|attribute| attribute.role);
         let lexicon = self.nodes.generation.lexicon()?;
         let has_preferred_name = attributes.iter().any(|it| it.role == Role::PreferredName);
         let is_named = |texts: &[Text], keyword: usize| {
@@ -180,9 +186,6 @@ impl<'a> TextReader<'a> {
                 Role::Name if has_preferred_name => Some(cost::ALIAS),
                 role => name_cost(role, owned),
             };
-            if attribute.role == Role::Deprecated {
-                is_deprecated |= matches!(self.literals.read(attribute)?.1, "true" | "1");
-            }
             // Descriptions are long, and are no use for the keywords that a name has.
             let is_settled =
                 |keyword: usize| matched[keyword].is_none() || is_named(&texts, keyword);
@@ -222,21 +225,12 @@ impl<'a> TextReader<'a> {
                 ));
             }
         }
+        let marks = Marks::AmongFirst(MAX_LITERALS, source);
         Ok(Texts {
             texts,
             matched,
-            is_deprecated,
+            is_deprecated: self.nodes.is_deprecated(owned.node, marks)?,
         })
-    }
-
-    /// Returns the triples of an element that have literals, names first.
-    fn attributes(&self, element: ElementId) -> Result<Vec<Attribute>> {
-        let source = self.nodes.generation.graph.numbering.source(element);
-        let node = self.nodes.generation.graph.node(element)?;
-        let mut attributes = self.nodes.attributes(node)?;
-        attributes.retain(|attribute| attribute.source == source);
-        attributes.sort_by_key(|attribute| attribute.role);
-        Ok(attributes)
     }
 }
 

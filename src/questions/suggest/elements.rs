@@ -8,9 +8,8 @@ use roaring::{MultiOps, RoaringBitmap};
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
 use crate::language::text::{Analyser, Grade};
-use crate::read::generation::{Generation, NodeReader};
+use crate::read::generation::{Generation, NodeReader, Prominence, even_sample};
 use crate::read::matching::Matcher;
-use crate::settings::options::Matching;
 
 /// Only the last words of a text are read.
 const MAX_WORDS: usize = 12;
@@ -62,12 +61,7 @@ impl TypedWord {
         let is_cut = forms.len() >= MAX_FORMS;
         let mut corrections = Vec::new();
         if forms.is_empty() {
-            let matcher = Matcher {
-                vocabulary,
-                matching: Matching::Auto,
-                synonyms: None,
-            };
-            let alternatives = matcher
+            let alternatives = Matcher::auto(vocabulary)
                 .terms(&[&text])?
                 .into_iter()
                 .flat_map(|term| term.alternatives);
@@ -140,23 +134,14 @@ fn likeliest(
     limit: usize,
 ) -> Result<Vec<ElementId>> {
     let graph = &nodes.generation.graph;
-    for source in nodes
-        .generation
-        .sources()
-        .filter(|&source| !nodes.scope.has(source))
-    {
-        elements.remove_range(graph.numbering.range(source));
-    }
+    nodes.keep_in_scope(&mut elements);
     let mut ranked = Vec::new();
     for (of_grade, cost) in word.by_grade.iter().zip(GRADE_COSTS) {
         let of_grade = of_grade & &elements;
         elements -= &of_grade;
-        let step = of_grade.len().div_ceil(MAX_ORDERED).max(1) as usize;
-        for element in of_grade.iter().step_by(step).map(ElementId) {
-            ranked.push((
-                cost + obscurity(graph.degree(graph.node(element)?)?),
-                element,
-            ));
+        for element in even_sample(&of_grade, MAX_ORDERED) {
+            let links = nodes.prominence(graph.node(element)?, Prominence::AllLinks)?;
+            ranked.push((cost + obscurity(links), element));
         }
     }
     Ok(ranked
