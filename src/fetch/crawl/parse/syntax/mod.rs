@@ -5,8 +5,8 @@
 //! `parse_document` in `file`. Its extensions go into `dump/names`, and into `catalog/format` so that
 //! a catalogue's files of that syntax are taken.
 
-#[cfg(feature = "hdt")]
 pub(crate) mod directive;
+#[cfg(feature = "hdt")]
 pub(crate) mod hdt;
 pub(crate) mod json_ld;
 pub(crate) mod lines;
