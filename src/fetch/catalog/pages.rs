@@ -15,7 +15,7 @@ use super::statements::Statements;
 use super::{Listing, json, resolve, schema_org, shown, vocabularies};
 use crate::base::error::{Error, Result};
 use crate::fetch::crawl::{Document, Markup};
-use crate::fetch::remote::is_same_server;
+use crate::fetch::remote::{copy_login, is_same_server};
 use crate::settings::config::Location;
 
 /// The most pages that are read, so that a catalogue without an end has one. A fuzzer's input must
@@ -119,10 +119,7 @@ impl Reader<'_> {
     /// Queues a page that the one at `from` names, unless it is known already.
     fn enqueue(&mut self, mut url: Url, from: &Url) {
         if from.has_host() && is_same_server(from, &url) {
-            // Neither can fail on a URL that has a host.
-            let _ = url
-                .set_username(from.username())
-                .and(url.set_password(from.password()));
+            copy_login(from, &mut url);
         }
         if self.seen.insert(identity(&url)) {
             self.queue.push_back(url);

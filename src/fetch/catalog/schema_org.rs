@@ -1,6 +1,8 @@
 //! Prepares schema.org as it is published: JSON-LD with a well-known context, often in a web page.
 
-use serde_json::{Value, json};
+use serde_json::Value;
+
+use crate::language::lexicon::namespaces;
 
 /// Replaces each reference to the context of schema.org by the little of it that a catalogue needs,
 /// so that it need not be downloaded. Returns whether there was any.
@@ -34,15 +36,10 @@ fn replace(context: &mut Value) -> bool {
     let is_known =
         url.is_some_and(|url| matches!(url.host_str(), Some("schema.org" | "www.schema.org")));
     if is_known {
-        *context = json!({
-            "@vocab": "http://schema.org/",
-            "schema": "http://schema.org/",
-            "dcat": "http://www.w3.org/ns/dcat#",
-            "dct": "http://purl.org/dc/terms/",
-            "void": "http://rdfs.org/ns/void#",
-            "id": "@id",
-            "type": "@type",
-        });
+        *context = Value::from_iter(namespaces("dcat dct schema void"));
+        context["@vocab"] = context["schema"].clone();
+        context["id"] = "@id".into();
+        context["type"] = "@type".into();
     }
     is_known
 }

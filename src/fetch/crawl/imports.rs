@@ -24,7 +24,7 @@ use super::parse::parsed::Parsed;
 use super::parse::syntax::json_ld::ContextCache;
 use crate::base::error::{Error, IoContext, Result};
 use crate::base::progress::{self, Progress};
-use crate::fetch::remote::{is_same_server, is_web};
+use crate::fetch::remote::{copy_login, is_same_server, is_web};
 use crate::settings::config::{Address, Source};
 use crate::storage::shard::TripleSink;
 
@@ -200,10 +200,7 @@ fn download(
     let mut headers = HeaderMap::new();
     if let Some(own) = own_server {
         headers = source.headers.resolve()?;
-        // Neither can fail on a URL that has a host.
-        let _ = url
-            .set_username(own.username())
-            .and(url.set_password(own.password()));
+        copy_login(own, &mut url);
     }
     let address = Address::new(url);
     fs::create_dir_all(scratch).cannot("create", scratch)?;

@@ -101,6 +101,14 @@ pub(crate) fn is_same_server(first: &Url, next: &Url) -> bool {
     next.origin() == first.origin() || is_upgrade
 }
 
+/// Gives `url` the user name and password of `from`, which is on the same server.
+pub(crate) fn copy_login(from: &Url, url: &mut Url) {
+    // Neither can fail on a URL that has a host.
+    let _ = url
+        .set_username(from.username())
+        .and(url.set_password(from.password()));
+}
+
 /// Reads the body of a response, up to [`MAX_REPLY_BYTES`].
 pub(crate) fn body(response: Response) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -3,7 +3,7 @@
 use reqwest::header::{HeaderMap, HeaderValue};
 use url::{Url, form_urlencoded};
 
-use super::{is_same_server, is_web};
+use super::{copy_login, is_same_server, is_web};
 
 /// A URL that queries are sent to, and the source's headers if they may go there.
 #[derive(Clone)]
@@ -35,8 +35,7 @@ impl Target {
         let mut headers = HeaderMap::new();
         if is_own_server {
             headers.clone_from(&self.headers);
-            url.set_username(self.url.username()).ok()?;
-            url.set_password(self.url.password()).ok()?;
+            copy_login(&self.url, &mut url);
         }
         Some(Self { url, headers })
     }

@@ -4,7 +4,7 @@
 
 pub(crate) mod download;
 pub(crate) mod harvest;
-pub(crate) mod local;
+mod local;
 mod validators;
 
 use std::path::Path;

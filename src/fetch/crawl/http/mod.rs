@@ -122,10 +122,7 @@ impl Clients {
                 .map_err(|cause| FailedAttempt::permanent(self.describe(cause)))?;
             let is_own_server = remote::is_same_server(first, &url);
             if is_own_server {
-                // Neither can fail on a URL that has a host.
-                let _ = url
-                    .set_username(first.username())
-                    .and(url.set_password(first.password()));
+                remote::copy_login(first, &mut url);
             }
             secret::remember_url(&url);
             let resource = Resource::new(&url, headers);

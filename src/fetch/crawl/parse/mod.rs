@@ -4,11 +4,11 @@
 //! its reader in `syntax`. `recognise` tells it which. Every reader gives its statements to `output`,
 //! which skips or refuses the bad ones, and passes the others to the sink.
 
-pub(crate) mod bad_files;
+mod bad_files;
 pub(crate) mod file;
 pub(crate) mod limits;
 pub(crate) mod ontologies;
-pub(crate) mod output;
+mod output;
 pub(crate) mod packing;
 pub(crate) mod parsed;
 pub(crate) mod recognise;
@@ -17,7 +17,7 @@ mod score;
 pub(crate) mod syntax;
 pub(crate) mod terms;
 mod undecodable;
-pub(crate) mod unheld;
+mod unheld;
 
 use file::FileReader;
 use ontologies::Watcher;

@@ -8,6 +8,8 @@ mod xml;
 
 use oxrdf::vocab::xsd;
 
+use crate::language::text::BYTE_ORDER_MARK;
+
 /// A term as a server sent it. Nothing in it has been validated.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Term {
@@ -88,9 +90,7 @@ where
 /// Returns the rows of a result, whose syntax is known by its content. It fails on a document that
 /// is cut off, or has an error message appended.
 pub(crate) fn parse(body: &[u8]) -> Result<Vec<Row>, String> {
-    let body = body
-        .strip_prefix(crate::language::text::BYTE_ORDER_MARK)
-        .unwrap_or(body);
+    let body = body.strip_prefix(BYTE_ORDER_MARK).unwrap_or(body);
     let mut rows = match body.trim_ascii_start() {
         xml @ [b'<', ..] => xml::parse(xml)?,
         json => json::parse(json)?,
