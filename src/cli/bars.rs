@@ -8,7 +8,7 @@ use std::time::Duration;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use itertools::Itertools;
 
-use super::show::units;
+use super::units;
 use crate::{Progress, Stage};
 
 /// The bars are redrawn this often, so that their clocks move while one large source is parsed.

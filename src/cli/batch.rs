@@ -6,8 +6,8 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::exit::{Exit, Failure};
-use super::show::units;
 use super::terminal::Terminal;
+use super::units;
 use crate::{ErrorKind, Index, QueryFile, QueryLine};
 
 /// A query's result, ready to print.

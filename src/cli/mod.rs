@@ -25,6 +25,7 @@ mod show;
 mod signals;
 mod stale;
 mod terminal;
+mod units;
 mod vital;
 
 use std::ffi::OsString;

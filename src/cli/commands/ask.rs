@@ -7,9 +7,9 @@ use itertools::Itertools;
 use crate::cli::batch::{self, Printable, Reporting};
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{GlobalFlags, MatchFlags};
-use crate::cli::show::{self, units};
 use crate::cli::terminal::{Terminal, json_line};
 use crate::cli::{csv, export, export_answers, minus_words};
+use crate::cli::{show, units};
 use crate::{Answers, AskOptions, Index, QueryFile, QueryLine};
 
 const EXAMPLES: &str = "\

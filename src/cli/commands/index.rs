@@ -9,10 +9,10 @@ use crate::cli::bars::Bars;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
-use crate::cli::show::{self, units};
 use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
 use crate::cli::vital;
+use crate::cli::{show, units};
 use crate::{BuildOptions, BuildReport, Cluster, ClusterSecret, Outcome, SourceReport};
 
 const EXAMPLES: &str = "\

@@ -3,8 +3,8 @@
 use crate::cli::bars::Bars;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{GlobalFlags, MatchFlags};
-use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
+use crate::cli::{show, units};
 use crate::{PathCoverage, PathIndexBuild, PathOptions, Paths, Progress};
 
 const EXAMPLES: &str = "\

@@ -7,8 +7,8 @@ use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::option_flags::OptionFlags;
 use crate::cli::rows;
-use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
+use crate::cli::{show, units};
 use crate::{QueryOptions, ResultFormat};
 
 const EXAMPLES: &str = "\

@@ -2,8 +2,8 @@
 
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::GlobalFlags;
-use crate::cli::show::units;
 use crate::cli::terminal::Terminal;
+use crate::cli::units;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use crate::cli::batch::{self, Printable, Reporting};
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{GlobalFlags, KeywordFlags};
-use crate::cli::show::{self, units};
 use crate::cli::terminal::{Terminal, json_line};
+use crate::cli::{show, units};
 use crate::{Index, Model, QueryFile, QueryLine, RouteOptions, Routing};
 
 const EXAMPLES: &str = "\

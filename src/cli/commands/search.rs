@@ -6,8 +6,8 @@ use crate::cli::batch::{self, Printable, Reporting};
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::export;
 use crate::cli::flags::{GlobalFlags, KeywordFlags};
-use crate::cli::show::{self, units};
 use crate::cli::terminal::{Terminal, json_line};
+use crate::cli::{show, units};
 use crate::{Index, QueryFile, QueryLine, Search, SearchOptions};
 
 const EXAMPLES: &str = "\

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{GlobalFlags, KeywordFlags};
 use crate::cli::rows::{self, Format};
-use crate::cli::show::{self, units};
 use crate::cli::terminal::Terminal;
+use crate::cli::{show, units};
 use crate::{SparqlOptions, Translation};
 
 const EXAMPLES: &str = "\

@@ -13,8 +13,8 @@ use serde_json::Value;
 use tracing::level_filters::LevelFilter;
 use tracing::{error, info, warn};
 
-use super::show::units;
 use super::terminal::Terminal;
+use super::units;
 use crate::{BuildReport, Outcome, SourceReport, WatchEvent};
 use output::Output;
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::page::{HEAD, table, text};
 use crate::cli::csv;
-use crate::cli::show::units::{number, share, time};
+use crate::cli::units::{number, share, time};
 use crate::{AnswerEvaluation, AnswerFigures, AskAnswer, Miss};
 
 /// The figures of each kind, and then those of all queries, which have no kind.

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{BREAKDOWNS, MODELS, Numbered, model_name, plot};
 use crate::cli::escape;
-use crate::cli::show::units::{bytes, number, share, time};
+use crate::cli::units::{bytes, number, share, time};
 use crate::{Evaluation, Intent, Model, Slice, Status, Trial};
 
 const WORST_SHOWN: usize = 10;

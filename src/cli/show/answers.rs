@@ -7,8 +7,8 @@ use console::style;
 use itertools::Itertools;
 
 use super::table::Table;
-use super::{chain, matches, no_plan, units};
-use crate::cli::escape;
+use super::{chain, matches, no_plan};
+use crate::cli::{escape, units};
 use crate::{Answer, Search, SearchExplanation, SearchOptions};
 
 /// The first answer of each tree. Every node of a path can be its root, with the same score.

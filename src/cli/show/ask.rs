@@ -6,9 +6,9 @@ use console::Alignment::{Left, Right};
 use console::{measure_text_width, style, truncate_str};
 use itertools::Itertools;
 
+use super::chain;
 use super::table::Table;
-use super::{chain, units};
-use crate::cli::escape;
+use crate::cli::{escape, units};
 use crate::{Answers, AskAnswer, AskExplanation, AskMatch, AskOptions, MatchKind};
 
 /// A value is the answer itself, so it is cut only where it would fill the screen.

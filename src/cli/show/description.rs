@@ -4,8 +4,7 @@ use console::style;
 use itertools::Itertools;
 
 use super::chain::{node_name, term_name};
-use super::units;
-use crate::cli::escape;
+use crate::cli::{escape, units};
 use crate::{DescribeOptions, Description, Link};
 
 /// The node and the statements of one page, or why there are none.

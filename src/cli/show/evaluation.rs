@@ -3,9 +3,9 @@
 use console::Alignment::{Left, Right};
 
 use super::table::Table;
-use super::units::{counted, number, share, time};
 use crate::Evaluation;
 use crate::cli::report::{BREAKDOWNS, MODELS, model_name};
+use crate::cli::units::{counted, number, share, time};
 
 pub(in crate::cli) fn evaluation(evaluation: &Evaluation) -> String {
     let k = evaluation.k;

@@ -3,8 +3,7 @@
 use console::Alignment::{Left, Right};
 
 use super::table::Table;
-use super::units;
-use crate::cli::escape;
+use crate::cli::{escape, units};
 use crate::{Explanation, KeywordStep, Model, PostingStep};
 
 /// The keywords looked up, the postings joined, the number of half postings read, and the candidates tried.

@@ -18,7 +18,6 @@ mod readings;
 mod shares;
 mod status;
 mod table;
-pub(super) mod units;
 
 pub(super) use answers::{distinct_trees, search, search_remarks};
 pub(super) use ask::{ask, ask_heading, ask_remarks};

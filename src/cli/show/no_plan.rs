@@ -3,9 +3,8 @@
 use itertools::Itertools;
 
 use super::plans::as_typed;
-use super::units;
 use crate::NoPlan;
-use crate::cli::escape;
+use crate::cli::{escape, units};
 
 /// One line for the cause and one for the remedy.
 pub(super) fn reason(reason: &NoPlan, largest_part: Option<&[String]>, widening: &str) -> String {

@@ -6,8 +6,7 @@ use itertools::Itertools;
 
 use super::chain::{node_name, shortened, term_name};
 use super::table::{Table, render};
-use super::units;
-use crate::cli::escape;
+use crate::cli::{escape, units};
 use crate::{FullPath, PathOptions, Paths};
 
 pub(in crate::cli) fn paths(paths: &Paths, options: &PathOptions) -> String {

@@ -3,7 +3,7 @@
 use console::Alignment::{Left, Right};
 
 use super::table::Table;
-use super::units;
+use crate::cli::units;
 use crate::{Effort, Share};
 
 fn efforts(share: &Share) -> [Effort; 4] {

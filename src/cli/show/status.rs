@@ -6,8 +6,8 @@ use jiff::Timestamp;
 
 use super::explain::level;
 use super::table::Table;
-use super::units::{bytes, counted, number};
 use crate::cli::escape;
+use crate::cli::units::{bytes, counted, number};
 use crate::{Model, SourceStatus, Status};
 
 /// The sources, then the totals, then the errors, where a long list cannot push them off screen.

@@ -4,18 +4,18 @@ use bytesize::ByteSize;
 use indicatif::HumanCount;
 
 /// `1,234`.
-pub(in crate::cli) fn number(count: u64) -> String {
+pub(super) fn number(count: u64) -> String {
     HumanCount(count).to_string()
 }
 
 /// `1 plan`, `2 plans`.
-pub(in crate::cli) fn counted(count: u64, noun: &str) -> String {
+pub(super) fn counted(count: u64, noun: &str) -> String {
     let plural = if count == 1 { "" } else { "s" };
     format!("{} {noun}{plural}", number(count))
 }
 
 /// `3 triples added, 1 removed`.
-pub(in crate::cli) fn change(added: u64, removed: u64) -> String {
+pub(super) fn change(added: u64, removed: u64) -> String {
     format!(
         "{} added, {} removed",
         counted(added, "triple"),
@@ -24,12 +24,12 @@ pub(in crate::cli) fn change(added: u64, removed: u64) -> String {
 }
 
 /// `1.5 MiB`.
-pub(in crate::cli) fn bytes(count: u64) -> String {
+pub(super) fn bytes(count: u64) -> String {
     ByteSize(count).to_string()
 }
 
 /// `0.42 ms`, `42 ms`, `4.2 s`.
-pub(in crate::cli) fn time(milliseconds: f64) -> String {
+pub(super) fn time(milliseconds: f64) -> String {
     match milliseconds {
         ..10.0 => format!("{milliseconds:.2} ms"),
         ..1000.0 => format!("{milliseconds:.0} ms"),
@@ -38,6 +38,6 @@ pub(in crate::cli) fn time(milliseconds: f64) -> String {
 }
 
 /// `0.934`, or a dash for the mean of nothing.
-pub(in crate::cli) fn share(figure: Option<f64>) -> String {
+pub(super) fn share(figure: Option<f64>) -> String {
     figure.map_or_else(|| "-".to_owned(), |figure| format!("{figure:.3}"))
 }
