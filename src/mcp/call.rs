@@ -7,7 +7,7 @@ use rmcp::model::CallToolResult;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::tools::Definition;
+use super::definition::Definition;
 use super::{Demanding, Tools};
 use crate::{Cancel, Error, ErrorKind, Index, Parameter, parse_duration, split_keywords};
 
@@ -23,6 +23,29 @@ pub(super) struct Call<'a> {
     pub cancel: Cancel,
     pub argument: Option<Value>,
     options: Map<String, Value>,
+}
+
+/// The function that answers the calls of one tool.
+pub(super) type Handler = fn(&Call<'_>) -> Result<Page, Refusal>;
+
+/// Why a call has no result.
+pub(super) enum Refusal {
+    /// Words that are meant for the client.
+    Message(String),
+    /// An error of the library, which may say more than the client may know.
+    Library(Error),
+}
+
+impl From<String> for Refusal {
+    fn from(message: String) -> Self {
+        Self::Message(message)
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::Library(error)
+    }
 }
 
 /// A result, with a hint for the model's next step.
@@ -129,7 +152,11 @@ impl<'a> Call<'a> {
     }
 
     /// What the client is told of an error, with the tool in place of the command that it advises.
-    pub(super) fn advise(&self, error: &Error) -> String {
+    fn advise(&self, refusal: Refusal) -> String {
+        let error = match refusal {
+            Refusal::Message(message) => return message,
+            Refusal::Library(error) => error,
+        };
         let message = error.to_string();
         if matches!(error.kind(), ErrorKind::Input | ErrorKind::Stopped) {
             return message.replace("`keyroute status`", "the tool `sources`");
@@ -160,7 +187,7 @@ impl<'a> Call<'a> {
         }
     }
 
-    pub(super) fn reply(mut self) -> Result<CallToolResult, String> {
+    pub(super) fn reply(mut self, handler: Handler) -> Result<CallToolResult, String> {
         let limit = if self.options.contains_key("k") {
             MAX_BYTES_ASKED_FOR
         } else {
@@ -172,7 +199,7 @@ impl<'a> Call<'a> {
                 mut value,
                 count,
                 hint,
-            } = (self.tool.run)(&self)?;
+            } = handler(&self).map_err(|refusal| self.advise(refusal))?;
             let bytes = value.to_string().len();
             if bytes > limit && count > 1 {
                 self.options.insert(

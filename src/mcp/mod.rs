@@ -7,6 +7,7 @@
 #![allow(clippy::field_reassign_with_default)]
 
 mod call;
+mod definition;
 mod exposure;
 mod sources;
 mod tools;
@@ -61,15 +62,15 @@ impl ServerHandler for Tools {
         _: RequestContext<RoleServer>,
     ) -> Result<ListToolsResult, ErrorData> {
         let allowed = TOOLS
-            .into_iter()
-            .filter(|tool| tool.exposure <= self.clearance);
+            .iter()
+            .filter(|(tool, _)| tool.exposure <= self.clearance);
         Ok(ListToolsResult::with_all_items(
-            allowed.map(tools::Definition::as_tool).collect(),
+            allowed.map(|(tool, _)| tool.as_tool()).collect(),
         ))
     }
 
     fn get_tool(&self, name: &str) -> Option<Tool> {
-        tools::named(name).map(tools::Definition::as_tool)
+        tools::named(name).map(|(tool, _)| tool.as_tool())
     }
 
     async fn call_tool(
@@ -77,8 +78,8 @@ impl ServerHandler for Tools {
         request: CallToolRequestParams,
         context: RequestContext<RoleServer>,
     ) -> Result<CallToolResponse, ErrorData> {
-        let tool = tools::named(&request.name).ok_or_else(|| {
-            let names = TOOLS.map(|tool| tool.name).join(", ");
+        let (tool, handler) = tools::named(&request.name).ok_or_else(|| {
+            let names = TOOLS.each_ref().map(|(tool, _)| tool.name).join(", ");
             ErrorData::invalid_params(
                 format!("there is no tool `{}`; use one of {names}", request.name),
                 None,
@@ -89,7 +90,7 @@ impl ServerHandler for Tools {
         let arguments = request.arguments.unwrap_or_default();
         let handle = cancel.clone();
         let work = tokio::task::spawn_blocking(move || {
-            Call::new(tool, &server, arguments, handle)?.reply()
+            Call::new(tool, &server, arguments, handle)?.reply(*handler)
         });
         let outcome = tokio::select! {
             outcome = work => outcome.unwrap_or_else(|_| Err("the work ended early; try another query".to_owned())),

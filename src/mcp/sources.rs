@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::call::{Call, Page};
+use super::call::{Call, Page, Refusal};
 use crate::{AskOptions, Options, Parameter, SchemaOptions, SourceStatus, local_name};
 
 /// How many classes and neighbours of each source are shown.
@@ -30,13 +30,9 @@ pub(super) fn parameters() -> &'static [Parameter] {
     &PARAMETERS
 }
 
-pub(super) fn list(call: &Call<'_>) -> Result<Page, String> {
+pub(super) fn list(call: &Call<'_>) -> Result<Page, Refusal> {
     let page: SchemaOptions = call.options()?;
-    let mut sources = call
-        .index
-        .status()
-        .map_err(|error| call.advise(&error))?
-        .sources;
+    let mut sources = call.index.status()?.sources;
     sources.sort_by_key(|source| Reverse(source.triples));
     if call.argument.is_some() {
         sources = about(call, call.text()?, sources)?;
@@ -56,16 +52,12 @@ fn about(
     call: &Call<'_>,
     query: &str,
     sources: Vec<SourceStatus>,
-) -> Result<Vec<SourceStatus>, String> {
+) -> Result<Vec<SourceStatus>, Refusal> {
     let mut options = AskOptions::default();
     options.k = ANSWERS_READ;
     options.timeout = call.server.timeout;
     options.cancel = call.cancel.clone();
-    let plans = call
-        .index
-        .ask(query, &options)
-        .map_err(|error| call.advise(&error))?
-        .plans;
+    let plans = call.index.ask(query, &options)?.plans;
     let answering = plans.iter().flat_map(|plan| &plan.sources).collect_vec();
     let words = query.to_lowercase();
     let rank = |source: &SourceStatus| {
@@ -88,7 +80,7 @@ fn about(
         .collect())
 }
 
-fn describe(call: &Call<'_>, source: &SourceStatus) -> Result<Value, String> {
+fn describe(call: &Call<'_>, source: &SourceStatus) -> Result<Value, Refusal> {
     let mut entry = json!({
         "name": source.name,
         "title": source.title,
@@ -100,10 +92,7 @@ fn describe(call: &Call<'_>, source: &SourceStatus) -> Result<Value, String> {
     if source.triples > 0 {
         let mut options = SchemaOptions::default();
         options.k = SHOWN_OF_EACH;
-        let schema = call
-            .index
-            .schema(&source.name, &options)
-            .map_err(|error| call.advise(&error))?;
+        let schema = call.index.schema(&source.name, &options)?;
         let classes = schema.classes.iter().map(|it| {
             let name = schema
                 .names

@@ -1,47 +1,14 @@
 //! The tools, with descriptions for a model that has never seen the data.
 
-use rmcp::model::{Tool, ToolAnnotations};
-use serde_json::{Map, json};
-
-use super::call::{Call, Page};
+use super::call::{Call, Handler, Page, Refusal};
+use super::definition::{Argument, Definition, text};
 use super::{Exposure, sources};
 use crate::{
-    AskOptions, DescribeOptions, Options, Parameter, QueryOptions, RouteOptions, SchemaOptions,
-    SparqlOptions,
+    AskOptions, DescribeOptions, Options, QueryOptions, RouteOptions, SchemaOptions, SparqlOptions,
 };
 
 /// The rows that `query` returns unless more are asked for.
 const USUAL_ROWS: usize = 100;
-const MAX_ROWS: u64 = 10_000;
-
-/// One tool.
-pub(super) struct Definition {
-    pub name: &'static str,
-    title: &'static str,
-    description: &'static str,
-    /// The argument that is not an option.
-    pub argument: Argument,
-    options: fn() -> &'static [Parameter],
-    /// How much it gives away, whatever its options.
-    pub exposure: Exposure,
-    pub run: fn(&Call<'_>) -> Result<Page, String>,
-}
-
-pub(super) struct Argument {
-    pub name: &'static str,
-    pub help: &'static str,
-    is_list: bool,
-    is_required: bool,
-}
-
-const fn text(name: &'static str, help: &'static str) -> Argument {
-    Argument {
-        name,
-        help,
-        is_list: false,
-        is_required: true,
-    }
-}
 
 const KEYWORDS: Argument = Argument {
     is_list: true,
@@ -51,187 +18,141 @@ const KEYWORDS: Argument = Argument {
     )
 };
 
-pub(super) static TOOLS: [&Definition; 7] = [
-    &Definition {
-        name: "ask",
-        title: "Find a thing or a fact",
-        description: "Finds the thing or value that a name, some keywords or a short question means, across all \
+/// Each tool, with the function that answers it.
+pub(super) static TOOLS: [(Definition, Handler); 7] = [
+    (
+        Definition {
+            name: "ask",
+            title: "Find a thing or a fact",
+            description: "Finds the thing or value that a name, some keywords or a short question means, across all \
 sources. Use it first, and to get the IRI of anything. Each answer has `node` (an IRI), `value` (if a text, \
 number or date was asked for), `names` (a label for each IRI), `sources`, and `links`, the triples that prove it. \
 Rely on an answer only if it is `confident`; `unmatched` lists the words that it does not explain. It does not \
 count, compare or sort: use `query` for that.",
-        argument: text(
-            "query",
-            "A name, keywords, a question or an identifier, as a person would type it.",
-        ),
-        options: AskOptions::parameters,
-        exposure: Exposure::Results,
-        run: ask,
-    },
-    &Definition {
-        name: "route",
-        title: "Find the sources that connect keywords",
-        description: "Ranks the combinations of sources that, together, connect all the keywords within a few links. \
+            argument: text(
+                "query",
+                "A name, keywords, a question or an identifier, as a person would type it.",
+            ),
+            options: AskOptions::parameters,
+            exposure: Exposure::Results,
+        },
+        ask,
+    ),
+    (
+        Definition {
+            name: "route",
+            title: "Find the sources that connect keywords",
+            description: "Ranks the combinations of sources that, together, connect all the keywords within a few links. \
 Use it to learn which sources a topic needs. Each plan has `sources` (which mention the keywords), `via` (which \
 only lend links) and a `witness`: the matching nodes and the triples between them. Without a plan, `reason` says why.",
-        argument: KEYWORDS,
-        options: RouteOptions::parameters,
-        exposure: Exposure::Results,
-        run: route,
-    },
-    &Definition {
-        name: "describe",
-        title: "List what is known of a thing",
-        description: "Lists the triples that have one node as their subject or object, each with the source that \
+            argument: KEYWORDS,
+            options: RouteOptions::parameters,
+            exposure: Exposure::Results,
+        },
+        route,
+    ),
+    (
+        Definition {
+            name: "describe",
+            title: "List what is known of a thing",
+            description: "Lists the triples that have one node as their subject or object, each with the source that \
 states it. `groups` counts them by predicate, so call again with `predicate` to read one group, or with `each` for \
 a few values of every group. `same` lists other IRIs of the same thing, and `names` labels the IRIs.",
-        argument: text(
-            "node",
-            "An IRI, a CURIE such as skos:Concept, or a blank node label, from another result. It is not a name.",
-        ),
-        options: DescribeOptions::parameters,
-        exposure: Exposure::WholeSources,
-        run: describe,
-    },
-    &Definition {
-        name: "sources",
-        title: "List the sources",
-        description: "Lists the sources, each with its title, size, main classes, the sources that it shares nodes \
+            argument: text(
+                "node",
+                "An IRI, a CURIE such as skos:Concept, or a blank node label, from another result. It is not a name.",
+            ),
+            options: DescribeOptions::parameters,
+            exposure: Exposure::WholeSources,
+        },
+        describe,
+    ),
+    (
+        Definition {
+            name: "sources",
+            title: "List the sources",
+            description: "Lists the sources, each with its title, size, main classes, the sources that it shares nodes \
 with, and the IRI of its named graph. With `query`, it lists those that know about it, most relevant first. \
 Otherwise the largest come first. Other tools take these names as `source`, `sources` and `exclude`.",
-        argument: Argument {
-            is_required: false,
-            ..text("query", "A topic, or words of a source's name or title.")
+            argument: Argument {
+                is_required: false,
+                ..text("query", "A topic, or words of a source's name or title.")
+            },
+            options: sources::parameters,
+            exposure: Exposure::Results,
         },
-        options: sources::parameters,
-        exposure: Exposure::Results,
-        run: sources::list,
-    },
-    &Definition {
-        name: "schema",
-        title: "Show the classes and predicates of a source",
-        description: "Lists the classes of one source, and the predicates between them, commonest first, each with a \
+        sources::list,
+    ),
+    (
+        Definition {
+            name: "schema",
+            title: "Show the classes and predicates of a source",
+            description: "Lists the classes of one source, and the predicates between them, commonest first, each with a \
 count and an example. Read it before you write SPARQL for that source, as it has the exact IRIs and shows how \
 values are written.",
-        argument: text("source", "The name of a source, as `sources` lists it."),
-        options: SchemaOptions::parameters,
-        exposure: Exposure::Results,
-        run: schema,
-    },
-    &Definition {
-        name: "sparql",
-        title: "Draft SPARQL from keywords",
-        description: "Writes ranked SPARQL queries for the ways in which some keywords are connected in the data. \
+            argument: text("source", "The name of a source, as `sources` lists it."),
+            options: SchemaOptions::parameters,
+            exposure: Exposure::Results,
+        },
+        schema,
+    ),
+    (
+        Definition {
+            name: "sparql",
+            title: "Draft SPARQL from keywords",
+            description: "Writes ranked SPARQL queries for the ways in which some keywords are connected in the data. \
 Each has `sparql`, and `reading`, which says in plain words what it asks. Pick the reading that is meant, edit its \
 query if need be, and pass it to `query`. This tool does not take SPARQL.",
-        argument: KEYWORDS,
-        options: SparqlOptions::parameters,
-        exposure: Exposure::Results,
-        run: sparql,
-    },
-    &Definition {
-        name: "query",
-        title: "Run SPARQL",
-        description: "Runs a read-only SPARQL 1.1 query (SELECT, ASK, CONSTRUCT or DESCRIBE), and returns SPARQL \
+            argument: KEYWORDS,
+            options: SparqlOptions::parameters,
+            exposure: Exposure::Results,
+        },
+        sparql,
+    ),
+    (
+        Definition {
+            name: "query",
+            title: "Run SPARQL",
+            description: "Runs a read-only SPARQL 1.1 query (SELECT, ASK, CONSTRUCT or DESCRIBE), and returns SPARQL \
 results JSON, 100 rows at a time. The default graph is the union of all sources, and each source is the named graph \
 <urn:keyroute:source:NAME>. Common prefixes such as rdfs:, skos: and schema: need no declaration. Take IRIs from \
 `ask` and `schema`; to find a thing by name, `ask` is far faster than FILTER. SERVICE and updates are refused.",
-        argument: text("sparql", "The text of the query."),
-        options: QueryOptions::parameters,
-        exposure: Exposure::WholeSources,
-        run: query,
-    },
+            argument: text("sparql", "The text of the query."),
+            options: QueryOptions::parameters,
+            exposure: Exposure::WholeSources,
+        },
+        query,
+    ),
 ];
 
-pub(super) fn named(name: &str) -> Option<&'static Definition> {
-    TOOLS.into_iter().find(|tool| tool.name == name)
+pub(super) fn named(name: &str) -> Option<&'static (Definition, Handler)> {
+    TOOLS.iter().find(|(tool, _)| tool.name == name)
 }
 
-impl Definition {
-    /// The options that a client may set, with a server's limits.
-    pub(super) fn options(&self) -> impl Iterator<Item = Parameter> + use<> {
-        let served = (self.options)().iter().filter(|option| option.served);
-        served.map(|option| {
-            let mut option = option.clone();
-            if option.name == "k" {
-                option.served_max.get_or_insert(MAX_ROWS);
-            }
-            option.as_served()
-        })
-    }
-
-    pub(super) fn as_tool(&self) -> Tool {
-        let Argument {
-            name,
-            help,
-            is_list,
-            is_required,
-        } = self.argument;
-        let mut own = json!({"type": "string", "description": help});
-        if is_list {
-            own = json!({"type": "array", "items": {"type": "string"}, "description": help});
-        }
-        let options = self
-            .options()
-            .map(|option| (option.name.to_owned(), option.schema()));
-        let properties = Map::from_iter([(name.to_owned(), own)].into_iter().chain(options));
-        let schema = [
-            ("type", json!("object")),
-            ("properties", properties.into()),
-            (
-                "required",
-                json!(Vec::from_iter(is_required.then_some(name))),
-            ),
-            ("additionalProperties", json!(false)),
-        ];
-        let hints = ToolAnnotations::new()
-            .read_only(true)
-            .destructive(false)
-            .idempotent(true)
-            .open_world(false);
-        Tool::new(
-            self.name,
-            self.description,
-            Map::from_iter(schema.map(|(key, value)| (key.to_owned(), value))),
-        )
-        .with_title(self.title)
-        .with_annotations(hints)
-    }
-}
-
-fn ask(call: &Call<'_>) -> Result<Page, String> {
+fn ask(call: &Call<'_>) -> Result<Page, Refusal> {
     let mut options: AskOptions = call.options()?;
     options.cancel = call.cancel.clone();
     options.synonyms = call.server.synonyms.clone();
-    let found = call
-        .index
-        .ask(call.text()?, &options)
-        .map_err(|error| call.advise(&error))?;
+    let found = call.index.ask(call.text()?, &options)?;
     let page = Page::new(&found, found.answers.len())?.next(found.more, options.offset);
     Ok(page.if_empty(
         "Nothing was found. Try fewer or other words, or `sources` to see what the data covers.",
     ))
 }
 
-fn route(call: &Call<'_>) -> Result<Page, String> {
+fn route(call: &Call<'_>) -> Result<Page, Refusal> {
     let mut options: RouteOptions = call.options()?;
     options.cancel = call.cancel.clone();
     options.synonyms = call.server.synonyms.clone();
-    let found = call
-        .index
-        .route(&call.keywords()?, &options)
-        .map_err(|error| call.advise(&error))?;
+    let found = call.index.route(&call.keywords()?, &options)?;
     let page = Page::new(&found, found.plans.len())?;
     Ok(page.if_empty("No sources connect all these keywords. Leave one out, or try `ask`, which allows for that."))
 }
 
-fn describe(call: &Call<'_>) -> Result<Page, String> {
+fn describe(call: &Call<'_>) -> Result<Page, Refusal> {
     let mut options: DescribeOptions = call.options()?;
     options.cancel = call.cancel.clone();
-    let found = call
-        .index
-        .describe(call.text()?, &options)
-        .map_err(|error| call.advise(&error))?;
+    let found = call.index.describe(call.text()?, &options)?;
     let page = Page::new(&found, found.statements.len())?.next(found.more, options.offset);
     Ok(page.if_empty(match found.sources.is_empty() {
         true => "No source has this node. Call `ask` with its name to get its IRI.",
@@ -239,12 +160,9 @@ fn describe(call: &Call<'_>) -> Result<Page, String> {
     }))
 }
 
-fn schema(call: &Call<'_>) -> Result<Page, String> {
+fn schema(call: &Call<'_>) -> Result<Page, Refusal> {
     let options: SchemaOptions = call.options()?;
-    let found = call
-        .index
-        .schema(call.text()?, &options)
-        .map_err(|error| call.advise(&error))?;
+    let found = call.index.schema(call.text()?, &options)?;
     let longest = found
         .classes
         .len()
@@ -253,28 +171,22 @@ fn schema(call: &Call<'_>) -> Result<Page, String> {
     Ok(Page::new(&found, longest)?.next(found.more, options.offset))
 }
 
-fn sparql(call: &Call<'_>) -> Result<Page, String> {
+fn sparql(call: &Call<'_>) -> Result<Page, Refusal> {
     let mut options: SparqlOptions = call.options()?;
     options.cancel = call.cancel.clone();
     options.synonyms = call.server.synonyms.clone();
-    let found = call
-        .index
-        .sparql(&call.keywords()?, &options)
-        .map_err(|error| call.advise(&error))?;
+    let found = call.index.sparql(&call.keywords()?, &options)?;
     let page = Page::new(&found, found.queries.len())?;
     Ok(page.if_empty(
         "No query connects all these keywords. Leave one out, or write a query from `schema`.",
     ))
 }
 
-fn query(call: &Call<'_>) -> Result<Page, String> {
+fn query(call: &Call<'_>) -> Result<Page, Refusal> {
     let mut options: QueryOptions = call.options()?;
     options.cancel = call.cancel.clone();
     options.k = options.k.or(Some(USUAL_ROWS));
-    let found = call
-        .index
-        .query(call.text()?, &options)
-        .map_err(|error| call.advise(&error))?;
+    let found = call.index.query(call.text()?, &options)?;
     let count = found.rows.values().len() + usize::from(found.boolean().is_some());
     let page = Page::new(&found, count)?.next(found.more, options.offset);
     Ok(page.if_empty("There are no rows. Check the IRIs with `schema` or `describe`, and whether a literal has a language tag."))

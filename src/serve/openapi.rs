@@ -1,7 +1,5 @@
 //! The OpenAPI document, which is made from the table of routes and the types of their results.
 
-use std::sync::LazyLock;
-
 use schemars::SchemaGenerator;
 use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
@@ -9,22 +7,16 @@ use serde_json::{Value, json};
 use super::access::Exposure;
 use super::parameters::QueryParameter;
 use super::response::{HttpError, JSON};
-use super::route::{Content, Method, Operation};
-use super::routes;
+use super::route::{Content, Method, Operation, Route};
 
-pub(super) fn document() -> &'static Value {
-    static DOCUMENT: LazyLock<Value> = LazyLock::new(generate);
-    &DOCUMENT
-}
-
-fn generate() -> Value {
+pub(super) fn document(routes: &[Route]) -> Value {
     // OpenAPI 3.1 uses this draft of JSON Schema.
     let mut schemas = SchemaSettings::draft2020_12()
         .for_serialize()
         .with(|settings| settings.definitions_path = "/components/schemas".into())
         .into_generator();
     let mut paths = json!({});
-    for operation in routes::all().iter().map(|route| &route.operation) {
+    for operation in routes.iter().map(|route| &route.operation) {
         let method = operation.method.name().to_lowercase();
         paths[&operation.path][method] = describe(operation, &mut schemas);
     }

@@ -1,5 +1,7 @@
 //! The table of routes. A new question needs an entry here, and its options a line in `parameters`.
 
+use std::sync::LazyLock;
+
 use serde_json::{Value, json};
 
 use super::access::Exposure;
@@ -49,6 +51,8 @@ const SOURCE: QueryParameter = QueryParameter::Text {
     help: "The name of the source.",
     is_required: true,
 };
+
+static OPENAPI: LazyLock<Value> = LazyLock::new(|| openapi::document(&all()));
 
 /// Every route, other than the files of the page.
 pub(super) fn all() -> Vec<Route> {
@@ -207,7 +211,7 @@ fn monitoring() -> Vec<Route> {
             .handle(metrics),
         get("/openapi.json", "Gives this description.")
             .exposes(Exposure::Nothing)
-            .handle(|_| async { response::json(openapi::document()) }),
+            .handle(|_| async { response::json(&*OPENAPI) }),
     ]
 }
 

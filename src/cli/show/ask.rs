@@ -49,11 +49,6 @@ pub(in crate::cli) fn ask_remarks(found: &Answers, options: &AskOptions) -> Stri
     text
 }
 
-/// What sets one query's answers apart from the next in a batch.
-pub(in crate::cli) fn ask_heading(query: &str) -> String {
-    format!("{}\n", style(format!("> {}", escape::line(query))).bold())
-}
-
 fn headline(answer: &AskAnswer) -> String {
     let name_of = |node: &str| chain::node_name(node, &answer.names);
     let name = name_of(&answer.node);

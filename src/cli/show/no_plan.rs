@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::plans::as_typed;
+use super::typed::as_typed;
 use crate::NoPlan;
 use crate::cli::{escape, units};
 

@@ -58,22 +58,6 @@ pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> Stri
     text
 }
 
-/// What sets one query's result apart from the next in a batch.
-pub(in crate::cli) fn query_heading(keywords: &[String]) -> String {
-    format!("{}\n", style(format!("> {}", as_typed(keywords))).bold())
-}
-
-pub(super) fn as_typed(keywords: &[String]) -> String {
-    let quote = |keyword: &String| {
-        if keyword.contains(' ') {
-            format!("\"{keyword}\"")
-        } else {
-            keyword.clone()
-        }
-    };
-    escape::line(&keywords.iter().map(quote).join(" "))
-}
-
 fn headline(plan: &Plan) -> String {
     let source = |name: &String| style(escape::line(name)).cyan();
     let mut sources = plan.sources.iter().map(|name| source(name).bold());
