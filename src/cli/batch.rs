@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::exit::{Exit, Failure};
 use super::terminal::Terminal;
-use super::units;
+use super::{show, units};
 use crate::{ErrorKind, Index, QueryFile, QueryLine};
 
 /// A query's result, ready to print.
@@ -29,12 +29,19 @@ impl Printable {
         terminal.print(&self.output)?;
         self.footer.iter().for_each(|footer| terminal.note(footer));
         self.warnings.iter().for_each(|text| terminal.warn(text));
-        Ok(if self.is_empty {
-            Exit::Shortfall
-        } else {
-            Exit::Success
-        })
+        Ok(Exit::of_query(!self.is_empty))
     }
+
+    /// Puts the query above its result, as a person needs in a batch.
+    pub fn add_heading(&mut self, query: &str) {
+        self.output = [show::heading(query).as_bytes(), &self.output, b"\n"].concat();
+    }
+}
+
+/// Remarks for people as notes, for a format that has no room for them.
+pub(super) fn as_notes(remarks: &str) -> Vec<String> {
+    let plain = console::strip_ansi_codes(remarks);
+    plain.lines().map(str::to_owned).collect()
 }
 
 /// How a batch reports on itself.
@@ -45,6 +52,8 @@ pub(super) struct Reporting {
     pub verb: &'static str,
     /// What a query finds, such as `plans`.
     pub results: &'static str,
+    /// What the output's format has before the first result.
+    pub header: &'static str,
 }
 
 /// Prints what `answer` gives for each line. An error in the input spoils only its own line.
@@ -55,6 +64,7 @@ pub(super) fn run(
     reporting: &Reporting,
     terminal: &Terminal,
 ) -> Result<Exit, Failure> {
+    terminal.print(reporting.header)?;
     let file_name = file.name().to_owned();
     let started = Instant::now();
     let mut with_results = 0;

@@ -11,6 +11,17 @@ pub(super) enum Exit {
     Error = 2,
 }
 
+impl Exit {
+    /// The end of a query that has, or has not, found something.
+    pub fn of_query(has_found: bool) -> Self {
+        if has_found {
+            Self::Success
+        } else {
+            Self::Shortfall
+        }
+    }
+}
+
 /// What stops a command early.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Failure {

@@ -8,8 +8,8 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::definition::Definition;
-use super::{Demanding, Tools};
-use crate::{Cancel, Error, ErrorKind, Index, Parameter, parse_duration, split_keywords};
+use super::{ServedOptions, Tools, check_timeout};
+use crate::{Cancel, Error, ErrorKind, Index, Parameter, split_keywords};
 
 /// A larger reply is made again with fewer results. The second limit holds when the caller has set `k`.
 const MAX_BYTES: usize = 32 << 10;
@@ -116,12 +116,8 @@ impl<'a> Call<'a> {
             if !option.accepts(&text) {
                 return Err(format!("`{name}` must be {}", option.expected()));
             }
-            if name == "timeout" && parse_duration(&text).is_ok_and(|asked| asked > server.timeout)
-            {
-                return Err(format!(
-                    "`timeout` must be at most {}",
-                    humantime::format_duration(server.timeout)
-                ));
+            if name == "timeout" {
+                check_timeout(&text, server.timeout)?;
             }
         }
         if known.iter().any(|option| option.name == "timeout") {
@@ -139,9 +135,10 @@ impl<'a> Call<'a> {
     }
 
     /// The options of the call, unless they ask for more than the client may have.
-    pub(super) fn options<O: Demanding>(&self) -> Result<O, String> {
-        let options: O = serde_json::from_value(self.options.clone().into())
+    pub(super) fn options<O: ServedOptions>(&self) -> Result<O, String> {
+        let mut options: O = serde_json::from_value(self.options.clone().into())
             .map_err(|cause| cause.to_string())?;
+        options.attach(self.cancel.clone(), self.server.synonyms.clone());
         match options.demand() {
             Some(demand) if demand.exposure > self.server.clearance => Err(format!(
                 "{} is only for the server's owner, who has its token",

@@ -3,7 +3,7 @@
 use rmcp::model::{Tool, ToolAnnotations};
 use serde_json::{Map, json};
 
-use super::exposure::Exposure;
+use super::served::Exposure;
 use crate::Parameter;
 
 const MAX_ROWS: u64 = 10_000;

@@ -8,7 +8,7 @@
 
 mod call;
 mod definition;
-mod exposure;
+mod served;
 mod sources;
 mod tools;
 
@@ -23,7 +23,7 @@ use rmcp::service::RequestContext;
 use rmcp::{ErrorData, RoleServer, ServerHandler};
 
 use call::Call;
-pub(crate) use exposure::{Demanding, Exposure, MAX_PUBLIC_RANK};
+pub(crate) use served::{Exposure, MAX_PUBLIC_RANK, ServedOptions, check_timeout};
 use tools::TOOLS;
 
 use crate::{Cancel, Index, Synonyms};

@@ -130,9 +130,7 @@ pub(super) fn named(name: &str) -> Option<&'static (Definition, Handler)> {
 }
 
 fn ask(call: &Call<'_>) -> Result<Page, Refusal> {
-    let mut options: AskOptions = call.options()?;
-    options.cancel = call.cancel.clone();
-    options.synonyms = call.server.synonyms.clone();
+    let options: AskOptions = call.options()?;
     let found = call.index.ask(call.text()?, &options)?;
     let page = Page::new(&found, found.answers.len())?.next(found.more, options.offset);
     Ok(page.if_empty(
@@ -141,17 +139,14 @@ fn ask(call: &Call<'_>) -> Result<Page, Refusal> {
 }
 
 fn route(call: &Call<'_>) -> Result<Page, Refusal> {
-    let mut options: RouteOptions = call.options()?;
-    options.cancel = call.cancel.clone();
-    options.synonyms = call.server.synonyms.clone();
+    let options: RouteOptions = call.options()?;
     let found = call.index.route(&call.keywords()?, &options)?;
     let page = Page::new(&found, found.plans.len())?;
     Ok(page.if_empty("No sources connect all these keywords. Leave one out, or try `ask`, which allows for that."))
 }
 
 fn describe(call: &Call<'_>) -> Result<Page, Refusal> {
-    let mut options: DescribeOptions = call.options()?;
-    options.cancel = call.cancel.clone();
+    let options: DescribeOptions = call.options()?;
     let found = call.index.describe(call.text()?, &options)?;
     let page = Page::new(&found, found.statements.len())?.next(found.more, options.offset);
     Ok(page.if_empty(match found.sources.is_empty() {
@@ -172,9 +167,7 @@ fn schema(call: &Call<'_>) -> Result<Page, Refusal> {
 }
 
 fn sparql(call: &Call<'_>) -> Result<Page, Refusal> {
-    let mut options: SparqlOptions = call.options()?;
-    options.cancel = call.cancel.clone();
-    options.synonyms = call.server.synonyms.clone();
+    let options: SparqlOptions = call.options()?;
     let found = call.index.sparql(&call.keywords()?, &options)?;
     let page = Page::new(&found, found.queries.len())?;
     Ok(page.if_empty(
@@ -184,7 +177,6 @@ fn sparql(call: &Call<'_>) -> Result<Page, Refusal> {
 
 fn query(call: &Call<'_>) -> Result<Page, Refusal> {
     let mut options: QueryOptions = call.options()?;
-    options.cancel = call.cancel.clone();
     options.k = options.k.or(Some(USUAL_ROWS));
     let found = call.index.query(call.text()?, &options)?;
     let count = found.rows.values().len() + usize::from(found.boolean().is_some());

@@ -6,11 +6,8 @@ use serde_json::{Value, json};
 
 use super::Server;
 use super::response::HttpError;
-use crate::mcp::Demanding;
-use crate::{
-    AskOptions, Cancel, CompletionOptions, Options, Parameter, PathOptions, RouteOptions,
-    SearchOptions, SparqlOptions, ValueKind, parse_duration, split_keywords,
-};
+use crate::mcp::{ServedOptions, check_timeout};
+use crate::{Options, Parameter, ValueKind, split_keywords};
 
 const MAX_TEXT_BYTES: usize = 1000;
 
@@ -100,6 +97,7 @@ impl QueryParameter {
 }
 
 /// The values of a request's parameters, each of which has been checked.
+#[derive(Default)]
 pub(super) struct Arguments(HashMap<&'static str, String>);
 
 impl Arguments {
@@ -160,15 +158,11 @@ impl Arguments {
 
     /// The options that the client gave, over the defaults of the server and of the library.
     pub(super) fn options<O: ServedOptions>(&self, server: &Server) -> Result<O, HttpError> {
-        if let Some(Ok(timeout)) = self.get("timeout").map(parse_duration)
-            && timeout > server.timeout
-        {
-            return Err(HttpError::bad_request(format_args!(
-                "`timeout` must be at most {}",
-                humantime::format_duration(server.timeout)
-            )));
+        if let Some(timeout) = self.get("timeout") {
+            check_timeout(timeout, server.timeout).map_err(HttpError::bad_request)?;
         }
-        let mut options = O::server_defaults(server);
+        let mut options = O::default();
+        options.set_timeout(server.timeout);
         for option in O::parameters() {
             if let Some(value) = self.get(option.name) {
                 options.set(option.name, value)?;
@@ -200,62 +194,3 @@ fn nearest_name(name: &str, parameters: &[QueryParameter]) -> Option<&'static st
         .min()
         .map(|(_, known)| known)
 }
-
-/// Options that a route takes. The methods fill in the fields that come from the server.
-pub(super) trait ServedOptions: Demanding {
-    fn server_defaults(_: &Server) -> Self {
-        Self::default()
-    }
-
-    fn set_cancel(&mut self, _: Cancel) {}
-}
-
-/// Implements [`ServedOptions`] for options that have a time limit and match keywords.
-macro_rules! keyword_options {
-    ($($type:ty),+) => {$(
-        impl ServedOptions for $type {
-            fn server_defaults(server: &Server) -> Self {
-                let mut options = Self::default();
-                options.timeout = server.timeout;
-                options.synonyms = server.synonyms.clone();
-                options
-            }
-
-            fn set_cancel(&mut self, cancel: Cancel) {
-                self.cancel = cancel;
-            }
-        }
-    )+};
-}
-
-keyword_options!(
-    RouteOptions,
-    SearchOptions,
-    SparqlOptions,
-    PathOptions,
-    AskOptions
-);
-
-impl ServedOptions for CompletionOptions {}
-impl ServedOptions for crate::SuggestOptions {}
-impl ServedOptions for crate::SchemaOptions {}
-
-/// Implements [`ServedOptions`] for options that have only a time limit.
-macro_rules! timed_options {
-    ($($type:ty),+) => {$(
-        impl ServedOptions for $type {
-            fn server_defaults(server: &Server) -> Self {
-                let mut options = Self::default();
-                options.timeout = server.timeout;
-                options.cancel = Cancel::default();
-                options
-            }
-
-            fn set_cancel(&mut self, cancel: Cancel) {
-                self.cancel = cancel;
-            }
-        }
-    )+};
-}
-
-timed_options!(crate::DescribeOptions, crate::QueryOptions);

@@ -15,10 +15,11 @@ use serde::Serialize;
 use super::Server;
 use super::access::Exposure;
 use super::conditions::Conditions;
-use super::parameters::{Arguments, QueryParameter, ServedOptions};
+use super::parameters::{Arguments, QueryParameter};
 use super::pool::{Pool, Pools};
 use super::response::{self, HttpError, HttpResult};
 use crate::Index;
+use crate::mcp::ServedOptions;
 
 /// An operation, with the code that answers it.
 pub(super) struct Route {
@@ -196,8 +197,9 @@ impl Operation {
                     .access
                     .check(clearance, demand.exposure, &demand.option)?;
             }
+            let synonyms = server.synonyms.clone();
             let work = move |cancel| {
-                options.set_cancel(cancel);
+                options.attach(cancel, synonyms);
                 response::json(&ask(&index, &arguments, options, clearance)?)
             };
             pool(&server.pools).run(work).await

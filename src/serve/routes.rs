@@ -1,4 +1,4 @@
-//! The table of routes. A new question needs an entry here, and its options a line in `parameters`.
+//! The table of routes. A new question needs an entry here, and its options an entry in `mcp/served`.
 
 use std::sync::LazyLock;
 

@@ -88,11 +88,11 @@ pub(super) fn run(
     // A bad flag would fail every line in the same way. An empty query finds it once, up front.
     index.ask("", &asker.options)?;
     let file = QueryFile::open(path)?.without_comments();
-    terminal.print(header)?;
     let reporting = Reporting {
         json: global.json,
         verb: "Asked",
         results: "answers",
+        header,
     };
     let answer = move |index: &Index, line: &QueryLine| asker.ask_line(index, line);
     batch::run(index, file, answer, &reporting, terminal)
@@ -106,10 +106,6 @@ struct Asker {
 }
 
 impl Asker {
-    fn is_for_people(&self) -> bool {
-        self.format == Format::Text && !self.json
-    }
-
     fn ask(&self, index: &Index, query: &str) -> Result<Printable, Failure> {
         let found = index.ask(query, &self.options)?;
         let offset = self.options.offset;
@@ -127,10 +123,7 @@ impl Asker {
         let is_empty = found.answers.is_empty();
         Ok(Printable {
             output,
-            notes: console::strip_ansi_codes(&remarks)
-                .lines()
-                .map(str::to_owned)
-                .collect(),
+            notes: batch::as_notes(&remarks),
             footer: (!is_empty && !self.json).then(|| footer(&found, offset)),
             warnings: Vec::from_iter((!found.complete).then(|| INCOMPLETE.to_owned())),
             is_empty,
@@ -140,9 +133,8 @@ impl Asker {
     fn ask_line(&self, index: &Index, line: &QueryLine) -> Result<Printable, Failure> {
         let query = line.text()?;
         let mut result = self.ask(index, query)?;
-        if self.is_for_people() {
-            let heading = show::ask_heading(query);
-            result.output = [heading.as_bytes(), &result.output, b"\n"].concat();
+        if self.format == Format::Text && !self.json {
+            result.add_heading(query);
         } else if self.format == Format::Csv && result.is_empty {
             result.output = csv::lone_cell(query, export_answers::CSV_HEADER).into_bytes();
         }

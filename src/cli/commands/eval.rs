@@ -108,7 +108,7 @@ pub(super) fn run(
         .iter()
         .flat_map(|line| &line.remark)
         .for_each(|remark| terminal.note(remark));
-    let run = Run {
+    let evaluator = Evaluator {
         index: &index,
         options: flags.options.read()?,
         flags: &flags,
@@ -116,8 +116,8 @@ pub(super) fn run(
         terminal,
     };
     match queries.lines.iter().find(|line| line.is_judged()) {
-        Some(judged) => run.measure_answers(&queries, judged.number),
-        None => run.measure_plans(&queries, &trec),
+        Some(judged) => evaluator.measure_answers(&queries, judged.number),
+        None => evaluator.measure_plans(&queries, &trec),
     }
 }
 
@@ -152,8 +152,8 @@ impl Queries {
     }
 }
 
-/// One evaluation. Its queries run one at a time, so that their times mean something.
-struct Run<'a> {
+/// What measures the queries of one file. They run one at a time, so that their times mean something.
+struct Evaluator<'a> {
     index: &'a Index,
     options: EvalOptions,
     flags: &'a Flags,
@@ -161,7 +161,7 @@ struct Run<'a> {
     terminal: &'a Terminal,
 }
 
-impl Run<'_> {
+impl Evaluator<'_> {
     /// `first_judged` is the line that shows the file to be one of judged queries.
     fn measure_answers(&self, queries: &Queries, first_judged: u64) -> Result<Exit, Failure> {
         let flags = self.flags;

@@ -69,11 +69,7 @@ pub(super) fn run(
     if !paths.complete {
         terminal.warn("time ran out while the keywords were matched, so paths may be missing; raise --timeout");
     }
-    Ok(if paths.reason.is_none() {
-        Exit::Success
-    } else {
-        Exit::Shortfall
-    })
+    Ok(Exit::of_query(paths.reason.is_none()))
 }
 
 fn built(build: &PathIndexBuild) -> String {

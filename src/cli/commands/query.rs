@@ -107,11 +107,7 @@ pub(super) fn run(
         }
         terminal.note(&footer);
     }
-    Ok(if result.boolean().unwrap_or(count > 0) {
-        Exit::Success
-    } else {
-        Exit::Shortfall
-    })
+    Ok(Exit::of_query(result.boolean().unwrap_or(count > 0)))
 }
 
 /// The query that an argument stands for.

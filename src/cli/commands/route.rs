@@ -58,6 +58,7 @@ pub(super) fn run(
         json: global.json,
         verb: "Routed",
         results: "plans",
+        header: "",
     };
     let answer = move |index: &Index, line: &QueryLine| router.route_line(index, line);
     batch::run(index, QueryFile::open(path)?, answer, &reporting, terminal)
@@ -91,8 +92,7 @@ impl Router {
         let keywords = line.keywords()?;
         let mut result = self.route(index, &keywords)?;
         if !self.json {
-            let heading = show::query_heading(&keywords);
-            result.output = [heading.as_bytes(), &result.output, b"\n"].concat();
+            result.add_heading(&show::as_typed(&keywords));
         }
         Ok(result)
     }

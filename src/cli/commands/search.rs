@@ -89,11 +89,11 @@ pub(super) fn run(
     // A bad flag would fail every line in the same way. A trial query finds it once, up front.
     index.search(&["keyroute"], &searcher.options)?;
     let file = QueryFile::open(path)?;
-    terminal.print(header)?;
     let reporting = Reporting {
         json: global.json,
         verb: "Searched",
         results: "answers",
+        header,
     };
     let answer = move |index: &Index, line: &QueryLine| searcher.search_line(index, line);
     batch::run(index, file, answer, &reporting, terminal)
@@ -118,11 +118,7 @@ impl Searcher {
         let mut notes = Vec::from_iter(search.expansions.iter().map(show::expansion));
         if self.format != Format::Text {
             let remarks = show::search_remarks(search, &self.options);
-            notes.extend(
-                console::strip_ansi_codes(&remarks)
-                    .lines()
-                    .map(str::to_owned),
-            );
+            notes.extend(batch::as_notes(&remarks));
         }
         let is_empty = search.answers.is_empty();
         Ok(Printable {
@@ -138,8 +134,7 @@ impl Searcher {
         let keywords = line.keywords()?;
         let mut result = self.printable(index, &index.search(&keywords, &self.options)?)?;
         if self.format == Format::Text && !self.json {
-            let heading = show::query_heading(&keywords);
-            result.output = [heading.as_bytes(), &result.output, b"\n"].concat();
+            result.add_heading(&show::as_typed(&keywords));
         }
         Ok(result)
     }

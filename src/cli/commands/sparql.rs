@@ -80,11 +80,7 @@ pub(super) fn run(
         }
     }
     warn(&translation, terminal);
-    Ok(if picked.is_some_and(|query| !query.empty) {
-        Exit::Success
-    } else {
-        Exit::Shortfall
-    })
+    Ok(Exit::of_query(picked.is_some_and(|query| !query.empty)))
 }
 
 fn footer(translation: &Translation) -> String {

@@ -25,10 +25,7 @@ ol, ul, h3 + p { margin: .2rem 0 } .invalid { color: #d55e00 } .note { opacity: 
 </style><h1>keyroute evaluation</h1>";
 
 pub(super) fn text(plain: &str) -> String {
-    escape::line(plain)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
+    html_escape::encode_text(&escape::line(plain)).into_owned()
 }
 
 pub(super) fn table(headings: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {

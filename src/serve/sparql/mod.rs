@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::Server;
 use super::access::Exposure;
 use super::body::{FORM, Fields};
-use super::parameters::{Arguments, QueryParameter, ServedOptions};
+use super::parameters::{Arguments, QueryParameter};
 use super::protocol::base_url;
 use super::response::{HttpError, HttpResult};
 use super::route::{Call, Content, Method, Operation, Route};
@@ -70,7 +70,7 @@ async fn answer(
         }
         None => (
             description::query(&base)?,
-            QueryOptions::server_defaults(&server),
+            Arguments::default().options(&server)?,
         ),
     };
     let index = server.index()?;

@@ -1,8 +1,13 @@
-//! How much does a question give away? The tools and the HTTP routes go by the same answer.
+//! How much does a question give away, and which of its options come from the server? The tools and the
+//! HTTP routes go by the same answers.
+
+use std::sync::Arc;
+use std::time::Duration;
 
 use crate::{
-    AskOptions, CompletionOptions, DescribeOptions, Options, PathOptions, QueryOptions,
-    RouteOptions, SchemaOptions, SearchOptions, SparqlOptions, SuggestOptions,
+    AskOptions, Cancel, CompletionOptions, DescribeOptions, Options, PathOptions, QueryOptions,
+    RouteOptions, SchemaOptions, SearchOptions, SparqlOptions, SuggestOptions, Synonyms,
+    parse_duration,
 };
 
 /// How far down a ranked list of things a client may read without the right to list a source.
@@ -39,11 +44,41 @@ pub(crate) struct Demand {
 }
 
 /// Options that a server takes from its clients.
-pub(crate) trait Demanding: Options {
+pub(crate) trait ServedOptions: Options {
     /// The option that gives away the most, if any goes beyond the question itself.
     fn demand(&self) -> Option<Demand> {
         None
     }
+
+    /// Sets the time limit, if the question has one.
+    fn set_timeout(&mut self, _: Duration) {}
+
+    /// Fills in what no client can send, as far as the question takes it.
+    fn attach(&mut self, _: Cancel, _: Option<Arc<Synonyms>>) {}
+}
+
+/// Writes the setters of [`ServedOptions`] for a question that can be stopped. One that matches keywords
+/// also names its field of synonyms.
+macro_rules! setters {
+    ($($synonyms:ident)?) => {
+        fn set_timeout(&mut self, timeout: Duration) {
+            self.timeout = timeout;
+        }
+
+        fn attach(&mut self, cancel: Cancel, _synonyms: Option<Arc<Synonyms>>) {
+            self.cancel = cancel;
+            $(self.$synonyms = _synonyms;)?
+        }
+    };
+}
+
+/// Refuses a `timeout` that is longer than the server's.
+pub(crate) fn check_timeout(asked: &str, longest: Duration) -> Result<(), String> {
+    if parse_duration(asked).is_ok_and(|asked| asked > longest) {
+        let longest = humantime::format_duration(longest);
+        return Err(format!("`timeout` must be at most {longest}"));
+    }
+    Ok(())
 }
 
 /// A query for a class and a predicate has every such value as an answer, so a long list is a copy.
@@ -54,25 +89,31 @@ fn down_to(rank: usize) -> Option<Demand> {
     })
 }
 
-impl Demanding for AskOptions {
+impl ServedOptions for AskOptions {
+    setters!(synonyms);
+
     fn demand(&self) -> Option<Demand> {
         down_to(self.offset.saturating_add(self.k))
     }
 }
 
-impl Demanding for SearchOptions {
+impl ServedOptions for SearchOptions {
+    setters!(synonyms);
+
     fn demand(&self) -> Option<Demand> {
         down_to(self.k)
     }
 }
 
-impl Demanding for SuggestOptions {
+impl ServedOptions for SuggestOptions {
     fn demand(&self) -> Option<Demand> {
         down_to(self.k)
     }
 }
 
-impl Demanding for SparqlOptions {
+impl ServedOptions for SparqlOptions {
+    setters!(synonyms);
+
     fn demand(&self) -> Option<Demand> {
         let (exposure, option) = if self.federated {
             // The SERVICE clauses hold the addresses of the endpoints.
@@ -87,9 +128,21 @@ impl Demanding for SparqlOptions {
     }
 }
 
-impl Demanding for CompletionOptions {}
-impl Demanding for DescribeOptions {}
-impl Demanding for PathOptions {}
-impl Demanding for QueryOptions {}
-impl Demanding for RouteOptions {}
-impl Demanding for SchemaOptions {}
+impl ServedOptions for RouteOptions {
+    setters!(synonyms);
+}
+
+impl ServedOptions for PathOptions {
+    setters!(synonyms);
+}
+
+impl ServedOptions for DescribeOptions {
+    setters!();
+}
+
+impl ServedOptions for QueryOptions {
+    setters!();
+}
+
+impl ServedOptions for CompletionOptions {}
+impl ServedOptions for SchemaOptions {}
