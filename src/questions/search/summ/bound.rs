@@ -80,10 +80,10 @@ impl Summ {
     fn arrive_at(&mut self, summary: &Summary, keyword: usize, located: LocatedCell) -> Result<()> {
         let cell = located.cell;
         let has_inner = summary.has_inner_members(cell)?;
-        // Portals become candidates one by one below. The cell is a candidate only on behalf of its
+        // Portals become contenders one by one below. The cell is a contender only on behalf of its
         // other members.
         if has_inner && self.arrivals.is_untouched(cell.0) {
-            self.candidate_cells.push(cell);
+            self.contender_cells.push(cell);
         }
         self.arrivals.set(cell.0, keyword, self.spread_to);
         self.frontier_cells.push((keyword, located));

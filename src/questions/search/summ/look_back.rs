@@ -1,7 +1,7 @@
 //! Postpones the last step of the summary-level search, which is by far its largest.
 //!
 //! A good root is near some keyword, so an earlier step has already bounded it. The last step would
-//! send every keyword into all the partitions of a hub. Instead, such a candidate *looks back*: it
+//! send every keyword into all the partitions of a hub. Instead, such a contender *looks back*: it
 //! checks whether one of its own neighbours is one link nearer to the keyword. The step is taken
 //! after all if looking back turns out to cost as much.
 

@@ -2,8 +2,8 @@
 //! leave room for one of the best answers (Le et al., section 6).
 //!
 //! The work has four parts. `bound` is the summary-level search, which gives nodes and cells their
-//! bounds. `rank` picks the candidate root with the lowest bound on its score. `open` is the
-//! data-level search, which makes that candidate's distances exact. `look_back` postpones the last
+//! bounds. `rank` picks the contender, or possible root, with the lowest bound on its score. `open` is the
+//! data-level search, which makes that contender's distances exact. `look_back` postpones the last
 //! summary-level step. [`crate::storage::shard::Summary`] explains partitions, portals and cells.
 //!
 //! The paper keeps every path of partitions, and there are exponentially many. Here each keyword
@@ -80,11 +80,11 @@ pub(super) struct Summ {
     /// For each cell and keyword, whether the bound has been passed on to the adjacent cells.
     has_spread: FixedBitSet,
 
-    /// The candidate roots that have a bound of their own for some keyword.
-    candidate_nodes: Vec<ResourceId>,
+    /// The contenders that have a bound of their own for some keyword.
+    contender_nodes: Vec<ResourceId>,
     /// The cells that some keyword has arrived at. Each stands for those of its members that have
     /// no bound of their own.
-    candidate_cells: Vec<Cell>,
+    contender_cells: Vec<Cell>,
     /// The nodes that have already been returned as roots.
     is_reported: FixedBitSet,
     /// The partitions that are already counted in `work` as considered.
@@ -118,8 +118,8 @@ impl Summ {
             waiting: Vec::new(),
             frontier_cells: Vec::new(),
             has_spread: FixedBitSet::with_capacity(cells * keywords),
-            candidate_nodes: Vec::new(),
-            candidate_cells: Vec::new(),
+            contender_nodes: Vec::new(),
+            contender_cells: Vec::new(),
             is_reported: FixedBitSet::with_capacity(nodes),
             is_considered: FixedBitSet::with_capacity(partitions),
             newly_opened: Vec::new(),
@@ -127,7 +127,7 @@ impl Summ {
         }
     }
 
-    /// Gives a node its first lower bound for a keyword, which makes it a candidate root. Returns
+    /// Gives a node its first lower bound for a keyword, which makes it a contender. Returns
     /// false, and changes nothing, if it already has one.
     #[inline]
     fn set_first_bound(&mut self, (keyword, node): Reached, bound: u8) -> bool {
@@ -135,7 +135,7 @@ impl Summ {
             return false;
         }
         if self.lower.is_untouched(node.0) {
-            self.candidate_nodes.push(node);
+            self.contender_nodes.push(node);
         }
         self.lower.set(node.0, keyword, bound);
         true
@@ -190,9 +190,9 @@ impl Expansion for Summ {
             .iter()
             .filter(|(_, node)| self.border.contains(node.index()));
         let mut reached = Vec::new();
-        for candidate in on_border.copied().collect::<Vec<_>>() {
-            if self.is_within(&shard.summary, candidate, self.radius)? {
-                reached.push(candidate);
+        for contender in on_border.copied().collect::<Vec<_>>() {
+            if self.is_within(&shard.summary, contender, self.radius)? {
+                reached.push(contender);
             }
         }
         Ok(reached)
@@ -203,7 +203,7 @@ impl Expansion for Summ {
     }
 
     fn could_beat(&mut self, score: u32) -> Result<bool> {
-        self.has_candidate_below(&Arc::clone(&self.shard).summary, score)
+        self.has_contender_below(&Arc::clone(&self.shard).summary, score)
     }
 
     fn nearer(&mut self, (keyword, node): Reached, distance: u8) -> Result<Option<ResourceId>> {

@@ -1,8 +1,8 @@
-//! Decides which partitions to open, by examining candidate roots best first.
+//! Decides which partitions to open, by examining contenders best first.
 //!
-//! The sum of a candidate's lower bounds is a lower bound on its score. The candidate with the
+//! The sum of a contender's lower bounds is a lower bound on its score. The contender with the
 //! lowest sum is checked against the data, which either confirms its bounds or raises one. A
-//! candidate whose sum is too high for the best answers is never checked (Lemma 11).
+//! contender whose sum is too high for the best answers is never checked (Lemma 11).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -15,10 +15,10 @@ use crate::base::ids::ResourceId;
 use crate::questions::search::expansion::{Best, Reached};
 use crate::storage::shard::{Cell, Summary};
 
-/// A candidate root: one node, or all the members of a cell that have no bounds of their own. The
+/// What may turn out to be a root: one node, or all the members of a cell that have no bounds of their own. The
 /// derived order puts nodes first, so on a tie a node is tried before a cell is opened.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Candidate {
+enum Contender {
     Node(ResourceId),
     Cell(Cell),
 }
@@ -30,12 +30,12 @@ fn total(bounds: &[u8]) -> u32 {
     bounds.iter().copied().map(u32::from).sum()
 }
 
-/// The candidates that can still score less than a threshold, lowest bound first.
+/// The contenders that can still score less than a threshold, lowest bound first.
 struct Agenda {
-    heap: BinaryHeap<Reverse<(u32, Candidate)>>,
-    /// How many of [`Summ::candidate_nodes`] have been considered for the heap.
+    heap: BinaryHeap<Reverse<(u32, Contender)>>,
+    /// How many of [`Summ::contender_nodes`] have been considered for the heap.
     nodes_seen: usize,
-    /// Whether a candidate must be within the radius of every keyword.
+    /// Whether a contender must be within the radius of every keyword.
     wants_complete: bool,
 }
 
@@ -70,21 +70,21 @@ impl Summ {
             .map_or(bound, |beyond| bound.max(beyond + 1)))
     }
 
-    /// Returns a candidate's lower bounds. If `complete` is set, returns `None` for a candidate
+    /// Returns a contender's lower bounds. If `complete` is set, returns `None` for a contender
     /// that is known to be beyond the radius of some keyword.
     #[inline]
     fn bounds_of(
         &self,
         summary: &Summary,
-        candidate: Candidate,
+        contender: Contender,
         complete: bool,
     ) -> Result<Option<Bounds>> {
         let mut bounds = Bounds::new();
-        let only_cell = match candidate {
+        let only_cell = match contender {
             // Before the first step no cell has a bound, so the lookup would tell nothing.
-            Candidate::Node(node) if self.spread_to > 0 => summary.only_cell(node)?,
+            Contender::Node(node) if self.spread_to > 0 => summary.only_cell(node)?,
             // This is a shortcut for the loop below, which would look up the cell's partition.
-            Candidate::Cell(cell)
+            Contender::Cell(cell)
                 if complete
                     && !self.has_postponed_step()
                     && self.arrivals.all(cell.0).any(|arrival| arrival.is_none()) =>
@@ -94,9 +94,9 @@ impl Summ {
             _ => None,
         };
         for keyword in 0..self.keywords {
-            let bound = match candidate {
-                Candidate::Node(node) => self.node_bound(summary, (keyword, node), only_cell)?,
-                Candidate::Cell(cell) => self.cell_bound(summary, cell, keyword)?,
+            let bound = match contender {
+                Contender::Node(node) => self.node_bound(summary, (keyword, node), only_cell)?,
+                Contender::Cell(cell) => self.cell_bound(summary, cell, keyword)?,
             };
             if complete && bound > self.radius {
                 return Ok(None);
@@ -106,35 +106,35 @@ impl Summ {
         Ok(Some(bounds))
     }
 
-    /// Starts an agenda with the candidate cells. [`Self::next_exact`] adds the nodes.
+    /// Starts an agenda with the contender cells. [`Self::next_exact`] adds the nodes.
     fn agenda(&self, summary: &Summary, threshold: u32, wants_complete: bool) -> Result<Agenda> {
         let mut agenda = Agenda {
             heap: BinaryHeap::new(),
             nodes_seen: 0,
             wants_complete,
         };
-        for &cell in &self.candidate_cells {
-            self.consider(summary, Candidate::Cell(cell), threshold, &mut agenda)?;
+        for &cell in &self.contender_cells {
+            self.consider(summary, Contender::Cell(cell), threshold, &mut agenda)?;
         }
         Ok(agenda)
     }
 
-    /// Puts a candidate on the agenda, unless its bounds already exclude it.
+    /// Puts a contender on the agenda, unless its bounds already exclude it.
     #[inline]
     fn consider(
         &self,
         summary: &Summary,
-        candidate: Candidate,
+        contender: Contender,
         threshold: u32,
         agenda: &mut Agenda,
     ) -> Result<()> {
         let bound = self
-            .bounds_of(summary, candidate, agenda.wants_complete)?
+            .bounds_of(summary, contender, agenda.wants_complete)?
             .map(|bounds| total(&bounds));
         agenda.heap.extend(
             bound
                 .filter(|&bound| bound < threshold)
-                .map(|bound| Reverse((bound, candidate))),
+                .map(|bound| Reverse((bound, contender))),
         );
         Ok(())
     }
@@ -142,8 +142,8 @@ impl Summ {
     /// Returns the next node that may score less than `threshold` and whose bounds are exact as far
     /// as the radius goes.
     ///
-    /// Each turn of the loop takes the candidate with the lowest bound, and either confirms it or
-    /// raises its bound. Bounds only rise here, so no candidate left on the agenda can be better
+    /// Each turn of the loop takes the contender with the lowest bound, and either confirms it or
+    /// raises its bound. Bounds only rise here, so no contender left on the agenda can be better
     /// than a confirmed one.
     fn next_exact(
         &mut self,
@@ -154,13 +154,13 @@ impl Summ {
         loop {
             // Opening a partition gives some members of its cells their own bounds. They join the
             // agenda as nodes.
-            for &node in self.candidate_nodes[agenda.nodes_seen..]
+            for &node in self.contender_nodes[agenda.nodes_seen..]
                 .iter()
                 .filter(|node| !self.is_reported.contains(node.index()))
             {
-                self.consider(summary, Candidate::Node(node), threshold, agenda)?;
+                self.consider(summary, Contender::Node(node), threshold, agenda)?;
             }
-            agenda.nodes_seen = self.candidate_nodes.len();
+            agenda.nodes_seen = self.contender_nodes.len();
             if self.has_postponed_step() {
                 let next = agenda
                     .heap
@@ -168,7 +168,7 @@ impl Summ {
                     .map_or(threshold, |Reverse((bound, _))| threshold.min(*bound));
                 let is_costly = next < threshold && self.look_back_budget == 0;
                 // A node that no keyword has reached is not on the agenda, yet it could be exactly
-                // `radius` from every keyword. Once that would beat the next candidate, or looking
+                // `radius` from every keyword. Once that would beat the next contender, or looking
                 // back has used up its budget, the postponed step must be taken.
                 if is_costly || next > u32::from(self.radius) * self.keywords as u32 {
                     self.spread(summary)?;
@@ -176,28 +176,28 @@ impl Summ {
                     continue;
                 }
             }
-            let Some(Reverse((bound, candidate))) = agenda
+            let Some(Reverse((bound, contender))) = agenda
                 .heap
                 .pop()
                 .filter(|Reverse((bound, _))| *bound < threshold)
             else {
                 return Ok(None);
             };
-            let Some(bounds) = self.bounds_of(summary, candidate, agenda.wants_complete)? else {
+            let Some(bounds) = self.bounds_of(summary, contender, agenda.wants_complete)? else {
                 continue;
             };
-            // If the bounds have risen since the candidate was queued, it may no longer be the
+            // If the bounds have risen since the contender was queued, it may no longer be the
             // best. It is then only queued again.
             if total(&bounds) == bound {
-                match candidate {
-                    Candidate::Node(node) if self.confirm(summary, node, &bounds)? => {
+                match contender {
+                    Contender::Node(node) if self.confirm(summary, node, &bounds)? => {
                         return Ok(Some((node, bounds)));
                     }
-                    Candidate::Node(_) => {}
+                    Contender::Node(_) => {}
                     // Searching for one keyword is enough: the members that it reaches become
                     // nodes, and the bound of the rest rises. The nearest keyword needs the
                     // shortest search.
-                    Candidate::Cell(cell) => {
+                    Contender::Cell(cell) => {
                         match (0..self.keywords).min_by_key(|&keyword| bounds[keyword]) {
                             Some(nearest) if bounds[nearest] <= self.spread_to => {
                                 self.search(
@@ -214,7 +214,7 @@ impl Summ {
                     }
                 }
             }
-            self.consider(summary, candidate, threshold, agenda)?;
+            self.consider(summary, contender, threshold, agenda)?;
         }
     }
 
@@ -260,7 +260,7 @@ impl Summ {
 
     /// Returns whether some unreported node could score less than `score`, supposing that the
     /// keywords which have not reached it arrive in the next round.
-    pub(super) fn has_candidate_below(&mut self, summary: &Summary, score: u32) -> Result<bool> {
+    pub(super) fn has_contender_below(&mut self, summary: &Summary, score: u32) -> Result<bool> {
         let mut agenda = self.agenda(summary, score, false)?;
         Ok(self.next_exact(summary, score, &mut agenda)?.is_some())
     }
