@@ -3,39 +3,33 @@
 //! No response has a date of modification, so the conditions on dates do not apply.
 
 use axum::extract::Request;
-use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, ETAG, IF_MATCH, IF_NONE_MATCH};
-use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use axum::http::{HeaderMap, StatusCode};
 use axum::middleware::Next;
+use headers::{ETag, HeaderMapExt, IfMatch, IfNoneMatch};
 
 use super::response::{self, HttpError, HttpResult};
 
-/// The conditions of one request. Each is a list of entity tags, or `*` for any.
+/// The conditions of one request.
 pub(super) struct Conditions {
-    if_match: Vec<String>,
-    if_none_match: Vec<String>,
+    if_match: Option<IfMatch>,
+    if_none_match: Option<IfNoneMatch>,
 }
 
 impl Conditions {
     pub(super) fn of(headers: &HeaderMap) -> Self {
-        // None of this server's tags holds a comma, so one that is split here could not have matched.
-        let tags = |name: HeaderName| {
-            let values = headers.get_all(name).iter();
-            let tags = values.flat_map(|value| value.as_bytes().split(|&byte| byte == b','));
-            tags.map(|tag| String::from_utf8_lossy(tag).trim().to_owned())
-                .collect()
-        };
         Self {
-            if_match: tags(IF_MATCH),
-            if_none_match: tags(IF_NONE_MATCH),
+            if_match: headers.typed_get(),
+            if_none_match: headers.typed_get(),
         }
     }
 
-    /// Whether the client already has the version with this tag.
-    pub(super) fn is_known(&self, tag: Option<&HeaderValue>) -> bool {
-        let tag = tag.and_then(|tag| tag.to_str().ok());
-        let tag = tag.map(|tag| tag.trim_start_matches("W/"));
-        let mut known = self.if_none_match.iter();
-        known.any(|known| known == "*" || Some(known.trim_start_matches("W/")) == tag)
+    /// Whether the client already has the version with this tag. Only `*` matches a version without one.
+    pub(super) fn is_known(&self, tag: Option<&ETag>) -> bool {
+        self.if_none_match.as_ref().is_some_and(|known| match tag {
+            Some(tag) => !known.precondition_passes(tag),
+            None => *known == IfNoneMatch::any(),
+        })
     }
 
     /// Checks the conditions of a request that changes something, before it does.
@@ -49,7 +43,7 @@ impl Conditions {
 
     /// `If-Match` takes a strong tag and this server's are weak, so only `*` can match.
     fn check_match(&self) -> Result<(), HttpError> {
-        if self.if_match.is_empty() || self.if_match.iter().any(|tag| tag == "*") {
+        if self.if_match.as_ref().is_none_or(IfMatch::is_any) {
             return Ok(());
         }
         Err(failed("If-Match"))
@@ -69,7 +63,7 @@ pub(super) async fn apply(request: Request, next: Next) -> HttpResult {
     let mut response = next.run(request).await;
     if is_safe && response.status().is_success() {
         conditions.check_match()?;
-        if conditions.is_known(response.headers().get(ETAG)) {
+        if conditions.is_known(response.headers().typed_get().as_ref()) {
             *response.status_mut() = StatusCode::NOT_MODIFIED;
             *response.body_mut() = response::omitted_body();
             response.headers_mut().remove(CONTENT_LENGTH);

@@ -4,16 +4,15 @@
 
 use std::str::FromStr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::extract::{Request, State};
-use axum::http::header::{
-    ACCESS_CONTROL_ALLOW_HEADERS, ACCESS_CONTROL_ALLOW_METHODS, ACCESS_CONTROL_ALLOW_ORIGIN,
-    ACCESS_CONTROL_EXPOSE_HEADERS, ACCESS_CONTROL_MAX_AGE, ACCESS_CONTROL_REQUEST_HEADERS,
-    ACCESS_CONTROL_REQUEST_METHOD, ORIGIN, VARY,
-};
+use axum::http::header::{ACCESS_CONTROL_REQUEST_METHOD, ORIGIN, RETRY_AFTER};
 use axum::http::{HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
+use tower::{Layer, ServiceExt};
+use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 use url::Url;
 
 use super::Server;
@@ -52,7 +51,7 @@ pub(super) fn is_listed(server: &Server, origin: &HeaderValue) -> bool {
         .any(|Origin(listed)| listed == "*" || listed == origin)
 }
 
-/// The middleware. It answers a preflight request itself, as that carries no token.
+/// The middleware. A preflight request is answered here, as it carries no token.
 pub(super) async fn apply(
     State(server): State<Arc<Server>>,
     request: Request,
@@ -60,43 +59,28 @@ pub(super) async fn apply(
 ) -> Response {
     // The standard of reconciliation lets every page read it.
     let is_open = server.reconciles && request.uri().path().split('/').nth(1) == Some("reconcile");
-    if server.origins.is_empty() && !is_open {
+    let headers = request.headers();
+    let is_allowed = is_open || headers.get(ORIGIN).is_some_and(|it| is_listed(&server, it));
+    let is_preflight = is_allowed && headers.contains_key(ACCESS_CONTROL_REQUEST_METHOD);
+    // The layer would answer every `OPTIONS`, though a route has to refuse all but a preflight.
+    let is_options = request.method() == Method::OPTIONS;
+    if (server.origins.is_empty() && !is_open) || (is_options && !is_preflight) {
         return next.run(request).await;
     }
-    let headers = request.headers();
-    let origin = match is_open {
-        true => Some(HeaderValue::from_static("*")),
-        false => headers
-            .get(ORIGIN)
-            .filter(|origin| is_listed(&server, origin))
-            .cloned(),
+    let origins = match is_open {
+        true => AllowOrigin::any(),
+        false => AllowOrigin::predicate(move |_, _| is_allowed),
     };
-    let is_preflight =
-        request.method() == Method::OPTIONS && headers.contains_key(ACCESS_CONTROL_REQUEST_METHOD);
-    let mut response = if is_preflight && origin.is_some() {
-        let asked = headers.get(ACCESS_CONTROL_REQUEST_HEADERS).cloned();
-        let terms = [
-            (ACCESS_CONTROL_ALLOW_METHODS, "GET, POST"),
-            (ACCESS_CONTROL_MAX_AGE, "600"),
-        ];
-        (
-            StatusCode::NO_CONTENT,
-            terms,
-            asked.map(|asked| [(ACCESS_CONTROL_ALLOW_HEADERS, asked)]),
-            (),
-        )
-            .into_response()
-    } else {
-        next.run(request).await
-    };
-    let headers = response.headers_mut();
-    headers.append(VARY, HeaderValue::from_static("origin"));
-    if let Some(origin) = origin {
-        headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, origin);
-        headers.insert(
-            ACCESS_CONTROL_EXPOSE_HEADERS,
-            HeaderValue::from_static("retry-after"),
-        );
+    let layer = CorsLayer::new()
+        .allow_origin(origins)
+        .allow_methods([Method::GET, Method::POST])
+        .allow_headers(AllowHeaders::mirror_request())
+        .expose_headers([RETRY_AFTER])
+        .max_age(Duration::from_mins(10))
+        .vary([ORIGIN]);
+    let Ok(mut response) = layer.layer(next).oneshot(request).await;
+    if is_options {
+        *response.status_mut() = StatusCode::NO_CONTENT;
     }
     response
 }

@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 
 use axum::body::{Body, Bytes};
 use axum::http::Method;
-use axum::http::header::{ETAG, HeaderValue};
+use axum::http::header::HeaderValue;
 use axum::response::Response;
+use headers::{ETag, HeaderMapExt};
 use serde_json::json;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
@@ -105,7 +106,7 @@ pub(super) async fn export(call: Call) -> HttpResult {
     let export = call.server.index()?.export(&name)?;
     let export = export.ok_or_else(|| no_such_source(&name))?;
     let tag = format!("W/\"{}\"", export.version());
-    let tag = HeaderValue::try_from(tag).map_err(HttpError::internal)?;
+    let tag: ETag = tag.parse().map_err(HttpError::internal)?;
 
     // The status of a version that is known is set by `conditions::apply`.
     let is_known = Conditions::of(call.request.headers()).is_known(Some(&tag));
@@ -114,7 +115,7 @@ pub(super) async fn export(call: Call) -> HttpResult {
     } else {
         stream(name, export, call.server.pools.exports.acquire().await?)
     };
-    response.headers_mut().insert(ETAG, tag);
+    response.headers_mut().typed_insert(tag);
     Ok(response)
 }
 

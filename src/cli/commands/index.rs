@@ -159,7 +159,6 @@ fn watch(
     // seem to be running.
     options.check()?;
     let log = Log {
-        terminal,
         json: global.json,
         quiet: global.quiet,
     };

@@ -15,7 +15,7 @@ use crate::cli::signals::UntilSignal;
 use crate::cli::terminal::Terminal;
 use crate::cli::vital;
 use crate::serve::{Access, Exposure, Origin, Server};
-use crate::{BuildOptions, LatestIndex, Progress, Synonyms, parse_duration};
+use crate::{LatestIndex, Progress, Synonyms, parse_duration};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -86,8 +86,7 @@ pub(super) fn run(
     };
     let access = Access::new(flags.listen, token()?, open).map_err(Failure::Message)?;
     let synonyms = flags.synonyms.as_deref().map(Synonyms::load).transpose()?;
-    let mut build_options = BuildOptions::new(&global.config);
-    build_options.index = global.index.clone();
+    let mut build_options = global.build_options();
     build_options.memory = flags.memory;
 
     let latest = Arc::new(LatestIndex::new(global.index_folder()));
@@ -117,7 +116,6 @@ pub(super) fn run(
 
     let until_signal = UntilSignal::new(None)?;
     let log = Log {
-        terminal,
         json: global.json,
         quiet: global.quiet,
     };

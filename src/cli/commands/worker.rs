@@ -53,7 +53,6 @@ pub(super) fn run(
     let worker = Worker::bind(&options)?;
 
     let log = Log {
-        terminal,
         json: global.json,
         quiet: global.quiet,
     };

@@ -13,7 +13,6 @@ use serde_json::Value;
 use tracing::level_filters::LevelFilter;
 use tracing::{error, info, warn};
 
-use super::terminal::Terminal;
 use super::units;
 use crate::{BuildReport, Outcome, SourceReport, WatchEvent};
 use output::Output;
@@ -22,7 +21,7 @@ use output::Output;
 const FLUSH_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Where the lines go, once the log has started. A process has only one tracing subscriber.
-static OUTPUT: OnceLock<Option<Arc<Output>>> = OnceLock::new();
+static OUTPUT: OnceLock<Arc<Output>> = OnceLock::new();
 
 /// The least important events that are logged.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -34,13 +33,12 @@ pub(super) enum LogLevel {
 }
 
 /// The log of one command. It starts with its first line, and dropping it writes out what is queued.
-pub(super) struct Log<'a> {
-    pub terminal: &'a Terminal,
+pub(super) struct Log {
     pub json: bool,
     pub quiet: bool,
 }
 
-impl Log<'_> {
+impl Log {
     /// Starts the log, unless it has started. Without a level it logs at `info`, or only errors if
     /// it is quiet and in text.
     pub fn start(&self, level: Option<LogLevel>) {
@@ -51,14 +49,7 @@ impl Log<'_> {
             None if self.quiet && !self.json => LevelFilter::ERROR,
             None | Some(LogLevel::Info) => LevelFilter::INFO,
         };
-        OUTPUT.get_or_init(|| {
-            subscriber::install(self.json, level)
-                .inspect_err(|cause| {
-                    self.terminal
-                        .warn(&format!("cannot start the log: {cause}"))
-                })
-                .ok()
-        });
+        OUTPUT.get_or_init(|| subscriber::install(self.json, level));
     }
 
     /// Logs an event at the level `info`. `fields` is an object, which JSON has beside the message.
@@ -82,9 +73,9 @@ impl Log<'_> {
     }
 }
 
-impl Drop for Log<'_> {
+impl Drop for Log {
     fn drop(&mut self) {
-        if let Some(Some(output)) = OUTPUT.get() {
+        if let Some(output) = OUTPUT.get() {
             output.flush(FLUSH_TIMEOUT);
         }
     }

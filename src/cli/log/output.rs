@@ -1,97 +1,93 @@
 //! Writes the lines of the log on a thread of their own.
 //!
-//! A write to a pipe that nobody reads blocks for ever. So other threads only put their lines in a
-//! buffer, and lines that do not fit are counted and dropped.
+//! A write to a pipe that nobody reads blocks for ever. So other threads only put their lines in the
+//! queue of tracing-appender, and lines that do not fit are counted and dropped.
 
 use std::io::{self, Write};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::mem;
+use std::sync::{Arc, Mutex, OnceLock, mpsc};
 use std::time::Duration;
-use std::{mem, thread};
 
-/// The size of the lines that may wait to be written.
-const MAX_BUFFERED_BYTES: usize = 4 << 20;
+use tracing_appender::non_blocking::{ErrorCounter, NonBlocking, NonBlockingBuilder};
+
+/// How many lines may wait to be written, which is about 4 MiB of them.
+const MAX_QUEUED_LINES: usize = 16_384;
+/// What [`Output::flush`] queues, to learn when the lines before it are written.
+const END_MARK: &[u8] = b"\0";
 
 /// A stream that can be written to without waiting.
-#[derive(Default)]
 pub(super) struct Output {
-    state: Mutex<State>,
-    changed: Condvar,
-}
-
-#[derive(Default)]
-struct State {
-    buffer: Vec<u8>,
-    dropped_lines: u64,
-    is_writing: bool,
-}
-
-impl State {
-    fn has_nothing_to_write(&self) -> bool {
-        self.buffer.is_empty() && self.dropped_lines == 0
-    }
+    queue: NonBlocking,
+    caught_up: Mutex<mpsc::Receiver<()>>,
 }
 
 impl Output {
     /// Starts the thread. `describe_gap` makes the line that stands for a number of dropped lines.
     pub(super) fn start(
-        mut stream: impl Write + Send + 'static,
-        describe_gap: impl Fn(u64) -> Vec<u8> + Send + 'static,
-    ) -> io::Result<Arc<Self>> {
-        let output = Arc::new(Self::default());
-        let shared = Arc::clone(&output);
-        thread::Builder::new()
-            .name("log".to_owned())
-            .spawn(move || {
-                loop {
-                    let (mut lines, dropped_lines) = shared.take();
-                    if dropped_lines > 0 {
-                        lines.extend(describe_gap(dropped_lines));
-                    }
-                    // The work is still worth doing when nobody reads the log.
-                    let _ = stream.write_all(&lines).and_then(|()| stream.flush());
-                    shared.lock().is_writing = false;
-                    shared.changed.notify_all();
-                }
-            })?;
-        Ok(output)
+        stream: impl Write + Send + 'static,
+        describe_gap: impl Fn(usize) -> Vec<u8> + Send + 'static,
+    ) -> Self {
+        let (sender, receiver) = mpsc::channel();
+        let dropped = Arc::new(OnceLock::new());
+        let sink = Sink {
+            stream,
+            describe_gap,
+            dropped: Arc::clone(&dropped),
+            reported: 0,
+            caught_up: sender,
+        };
+        let builder = NonBlockingBuilder::default().buffered_lines_limit(MAX_QUEUED_LINES);
+        let (queue, guard) = builder.thread_name("log").finish(sink);
+        // Dropping the guard prints to standard output if the queue is full, and so can block for ever.
+        mem::forget(guard);
+        dropped.get_or_init(|| queue.error_counter());
+        Self {
+            queue,
+            caught_up: receiver.into(),
+        }
     }
 
     /// Queues a line, which includes its line break.
     pub(super) fn push(&self, line: &[u8]) {
-        let mut state = self.lock();
-        if state.buffer.len() < MAX_BUFFERED_BYTES {
-            state.buffer.extend_from_slice(line);
-        } else {
-            state.dropped_lines += 1;
-        }
-        drop(state);
-        self.changed.notify_all();
+        let _ = self.queue.clone().write_all(line);
     }
 
     /// Waits until all queued lines are written, or until `timeout` has passed.
     pub(super) fn flush(&self, timeout: Duration) {
-        let is_busy = |state: &mut State| state.is_writing || !state.has_nothing_to_write();
-        drop(
-            self.changed
-                .wait_timeout_while(self.lock(), timeout, is_busy),
-        );
+        self.push(END_MARK);
+        let _ = self.caught_up.lock().map(|it| it.recv_timeout(timeout));
+    }
+}
+
+/// The stream as the thread of the log writes to it.
+struct Sink<W, F> {
+    stream: W,
+    describe_gap: F,
+    dropped: Arc<OnceLock<ErrorCounter>>,
+    /// How many of the dropped lines the log has told of.
+    reported: usize,
+    caught_up: mpsc::Sender<()>,
+}
+
+impl<W: Write, F: Fn(usize) -> Vec<u8>> Write for Sink<W, F> {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        if line == END_MARK {
+            let _ = self.flush();
+            let _ = self.caught_up.send(());
+        } else {
+            self.stream.write_all(line)?;
+        }
+        Ok(line.len())
     }
 
-    /// Waits for lines, and returns them with the number of those that were dropped after them.
-    fn take(&self) -> (Vec<u8>, u64) {
-        let mut state = self
-            .changed
-            .wait_while(self.lock(), |state| state.has_nothing_to_write())
-            .unwrap_or_else(PoisonError::into_inner);
-        state.is_writing = true;
-        (
-            mem::take(&mut state.buffer),
-            mem::take(&mut state.dropped_lines),
-        )
-    }
-
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    /// This is called whenever the queue is empty, which is where the gap ends.
+    fn flush(&mut self) -> io::Result<()> {
+        let dropped = self.dropped.get().map_or(0, ErrorCounter::dropped_lines);
+        let gap = dropped - mem::replace(&mut self.reported, dropped);
+        if gap > 0 {
+            self.stream.write_all(&(self.describe_gap)(gap))?;
+        }
+        self.stream.flush()
     }
 }
 
@@ -104,9 +100,9 @@ mod tests {
     #[test]
     fn lines_for_an_unread_pipe_are_dropped_and_counted() {
         let (reader, writer) = io::pipe().unwrap();
-        let output = Output::start(writer, |count| format!("{count}\n").into_bytes()).unwrap();
-        let line = "x".repeat(1023) + "\n";
-        let total = 3 * MAX_BUFFERED_BYTES / line.len();
+        let output = Output::start(writer, |count| format!("{count}\n").into_bytes());
+        let line = "x".repeat(255) + "\n";
+        let total = 3 * MAX_QUEUED_LINES;
         (0..total).for_each(|_| output.push(line.as_bytes()));
 
         let mut lines = BufReader::new(reader).lines();

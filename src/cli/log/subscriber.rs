@@ -19,17 +19,17 @@ use super::output::Output;
 use crate::cli::escape;
 
 /// Installs the subscriber of the process. Text goes to standard error, and JSON to standard output.
-pub(super) fn install(is_json: bool, level: LevelFilter) -> io::Result<Arc<Output>> {
+pub(super) fn install(is_json: bool, level: LevelFilter) -> Arc<Output> {
     let stream: Box<dyn Write + Send> = if is_json {
         Box::new(io::stdout())
     } else {
         Box::new(io::stderr())
     };
-    let output = Output::start(stream, move |lines| {
+    let output = Arc::new(Output::start(stream, move |lines| {
         let message = format!("{lines} lines were dropped, because the log was not being read");
         let fields = json!({"event": "lines_dropped", "message": message, "lines": lines});
         format_line(is_json, Level::WARN, fields)
-    })?;
+    }));
     let layer = LineLayer {
         is_json,
         output: Arc::clone(&output),
@@ -39,7 +39,7 @@ pub(super) fn install(is_json: bool, level: LevelFilter) -> io::Result<Arc<Outpu
     let subscriber = tracing_subscriber::registry().with(filter).with(layer);
     // A program that calls `cli::main` may have a subscriber of its own, which then gets the events.
     let _ = tracing::subscriber::set_global_default(subscriber);
-    Ok(output)
+    output
 }
 
 struct LineLayer {

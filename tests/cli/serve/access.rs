@@ -103,6 +103,6 @@ fn only_the_named_origins_may_read_responses() {
     );
     assert_eq!(
         send(&guarded, "OPTIONS", "https://example.org.evil.example"),
-        "405 ||origin"
+        "405 ||"
     );
 }
