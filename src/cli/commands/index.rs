@@ -88,7 +88,7 @@ pub(super) fn run(
     }
 
     if flags.watch {
-        return watch(&options, flags.log_level, global, terminal);
+        return watch(&options, flags.log_level, global);
     }
     let report = crate::build(
         &options,
@@ -152,17 +152,12 @@ fn watch(
     options: &BuildOptions,
     log_level: Option<LogLevel>,
     global: &GlobalFlags,
-    terminal: &Terminal,
 ) -> Result<Exit, Failure> {
     let until_signal = UntilSignal::new(None)?;
     // A watch outlasts failed builds. Without this check, a service that can never build would
     // seem to be running.
     options.check()?;
-    let log = Log {
-        json: global.json,
-        quiet: global.quiet,
-    };
-    log.start(log_level);
+    let log = Log::start(global, log_level);
     log.line(
         "started",
         &format!("watching {}", options.config.display()),

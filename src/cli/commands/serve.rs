@@ -12,7 +12,6 @@ use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
 use crate::cli::signals::UntilSignal;
-use crate::cli::terminal::Terminal;
 use crate::cli::vital;
 use crate::serve::{Access, Exposure, Origin, Server};
 use crate::{LatestIndex, Progress, Synonyms, parse_duration};
@@ -74,11 +73,7 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
     first.ok_or("give an address and a port, such as 127.0.0.1:7878")
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags) -> Result<Exit, Failure> {
     let open = match (flags.open_data, flags.public) {
         (true, _) => Exposure::WholeSources,
         (_, true) => Exposure::Results,
@@ -115,11 +110,7 @@ pub(super) fn run(
     );
 
     let until_signal = UntilSignal::new(None)?;
-    let log = Log {
-        json: global.json,
-        quiet: global.quiet,
-    };
-    log.start(flags.log_level);
+    let log = Log::start(global, flags.log_level);
     log.line("listening", &url, json!({"url": url}));
     let stop = || until_signal.stop();
     let follow = || follow(&latest, first_generation, &until_signal);

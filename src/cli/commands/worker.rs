@@ -9,7 +9,6 @@ use crate::cli::exit::{Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
 use crate::cli::signals::UntilSignal;
-use crate::cli::terminal::Terminal;
 use crate::cli::{show, vital};
 use crate::{ClusterSecret, Progress, Stage, Worker, WorkerEvent, WorkerOptions};
 
@@ -40,11 +39,7 @@ pub(in crate::cli) struct Flags {
     log_level: Option<LogLevel>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags) -> Result<Exit, Failure> {
     let mut options = WorkerOptions::new(flags.listen, ClusterSecret::from_environment()?);
     options.work = flags.work.unwrap_or(options.work);
     options.threads = flags.threads.map(usize::from);
@@ -52,11 +47,7 @@ pub(super) fn run(
     let progress = Logged(UntilSignal::new(None)?);
     let worker = Worker::bind(&options)?;
 
-    let log = Log {
-        json: global.json,
-        quiet: global.quiet,
-    };
-    log.start(flags.log_level);
+    let log = Log::start(global, flags.log_level);
     let address = worker.address().to_string();
     let message = format!("listening on {address}");
     log.line("started", &message, json!({ "address": address }));

@@ -13,6 +13,7 @@ use serde_json::Value;
 use tracing::level_filters::LevelFilter;
 use tracing::{error, info, warn};
 
+use super::flags::GlobalFlags;
 use super::units;
 use crate::{BuildReport, Outcome, SourceReport, WatchEvent};
 use output::Output;
@@ -32,35 +33,29 @@ pub(super) enum LogLevel {
     Debug,
 }
 
-/// The log of one command. It starts with its first line, and dropping it writes out what is queued.
-pub(super) struct Log {
-    pub json: bool,
-    pub quiet: bool,
-}
+/// The log of one command. Dropping it writes out what is queued.
+pub(super) struct Log(&'static Output);
 
 impl Log {
-    /// Starts the log, unless it has started. Without a level it logs at `info`, or only errors if
-    /// it is quiet and in text.
-    pub fn start(&self, level: Option<LogLevel>) {
+    /// Without a level it logs at `info`, or only errors if it is quiet and in text.
+    pub fn start(global: &GlobalFlags, level: Option<LogLevel>) -> Self {
         let level = match level {
             Some(LogLevel::Error) => LevelFilter::ERROR,
             Some(LogLevel::Warn) => LevelFilter::WARN,
             Some(LogLevel::Debug) => LevelFilter::DEBUG,
-            None if self.quiet && !self.json => LevelFilter::ERROR,
+            None if global.quiet && !global.json => LevelFilter::ERROR,
             None | Some(LogLevel::Info) => LevelFilter::INFO,
         };
-        OUTPUT.get_or_init(|| subscriber::install(self.json, level));
+        Self(OUTPUT.get_or_init(|| subscriber::install(global.json, level)))
     }
 
     /// Logs an event at the level `info`. `fields` is an object, which JSON has beside the message.
     pub fn line(&self, event: &str, message: &str, fields: Value) {
-        self.start(None);
         info!(event, json_fields = %fields, "{message}");
     }
 
     /// Logs what the schedule has done.
     pub fn event(&self, event: WatchEvent<'_>) {
-        self.start(None);
         match event {
             WatchEvent::ConfigChanged => info!(event = "config_changed", "reading it again"),
             WatchEvent::Built(report) => log_build(report),
@@ -75,9 +70,7 @@ impl Log {
 
 impl Drop for Log {
     fn drop(&mut self) {
-        if let Some(output) = OUTPUT.get() {
-            output.flush(FLUSH_TIMEOUT);
-        }
+        self.0.flush(FLUSH_TIMEOUT);
     }
 }
 
