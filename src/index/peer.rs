@@ -8,7 +8,7 @@ use std::sync::Arc;
 use oxrdf::TripleRef;
 
 use super::Index;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::fetch::remote::failure;
 use crate::questions::search::{LocalSource, Reply, Request, SEARCH_HEADER, Source};
@@ -67,19 +67,19 @@ pub struct PeerSearch {
 }
 
 impl PeerSearch {
-    /// The version of the protocol, which is the second segment of each route under `/node`.
+    /// The version of the routes, which is the second segment of each one under `/node`.
     pub const PROTOCOL: &str = NODE_PROTOCOL;
     /// The HTTP header in which a server tells the router the id of an unfinished search.
     pub const ID_HEADER: &str = SEARCH_HEADER;
 
     /// Carries out one message from the router, and returns the reply to send back.
     ///
-    /// A message that is malformed or out of turn is an error of kind
+    /// A message that is malformed, out of turn or from a router of another version is an error of kind
     /// [`Input`](crate::ErrorKind::Input).
     ///
     /// ```
     /// # let index = keyroute::doctest::index();
-    /// # let message = br#"{"Start": {"keywords": [[["queen"]]], "algorithm": "summ", "border": {"Iris": []}}}"#;
+    /// # let message = br#"{"version": 2, "request": {"Start": {"keywords": [[["queen"]]], "algorithm": "summ", "border": {"Iris": []}}}}"#;
     /// let mut search = index.peer_search("music").expect("the source exists");
     /// let reply = search.step(message)?;
     /// assert!(!reply.is_empty());
@@ -87,9 +87,7 @@ impl PeerSearch {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn step(&mut self, message: &[u8]) -> Result<Vec<u8>> {
-        let request: Request = serde_json::from_slice(message)
-            .map_err(|cause| Error::input(format_args!("bad request ({cause})")))?;
-        let reply = self.source.ask(request)?;
+        let reply = self.source.ask(Request::from_json(message)?)?;
         // After `OtherIris` the router starts a new search, with the shared nodes spelled out.
         self.is_finished = matches!(reply, Reply::Finished { .. } | Reply::OtherIris);
         serde_json::to_vec(&reply).map_err(failure)

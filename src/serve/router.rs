@@ -78,7 +78,7 @@ fn wrong_method(methods: &str) -> HttpError {
 async fn unknown_route(uri: Uri) -> HttpError {
     if uri.path().starts_with("/node/") {
         return HttpError::not_found(format_args!(
-            "this node speaks version {} of the protocol; run the same release on both",
+            "this node speaks version {} of the protocol; upgrade both ends to the same release",
             PeerSearch::PROTOCOL
         ));
     }

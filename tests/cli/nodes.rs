@@ -178,7 +178,7 @@ fn a_node_that_fails_in_the_middle_of_a_search_is_replaced_by_its_copy() {
             "makes no sense",
         ),
         (
-            Box::new(|| Some(r#"{"Roots": [{"node": "x", "distances": [0, 0, 0]}]}"#)),
+            Box::new(|| Some(r#"{"Shortlist": [{"node": "x", "distances": [0, 0, 0]}]}"#)),
             "",
         ),
         (send(Signal::STOP), "in time"),
@@ -209,6 +209,61 @@ fn a_node_that_fails_in_the_middle_of_a_search_is_replaced_by_its_copy() {
         .run("index")
         .exits(1)
         .says("its last good copy stays");
+}
+
+const ADVICE: &str = "upgrade both ends";
+
+#[test]
+fn a_node_refuses_to_search_for_a_router_of_another_version() {
+    let project = Project::sample();
+    let node = project.serve();
+    let start =
+        r#"{"Start": {"keywords": [[["queen"]]], "algorithm": "summ", "border": {"Iris": []}}}"#;
+    let of_version = |version| format!(r#"{{"version": {version}, "request": {start}}}"#);
+    for (message, status) in [
+        (start.to_owned(), 400),
+        (of_version(2), 200),
+        (of_version(3), 400),
+    ] {
+        let request = crate::servers::client().post(format!("{}/node/v1/sources/music", node.url));
+        let response = request.body(message).send().unwrap();
+        assert_eq!(response.status(), status);
+        assert_eq!(response.text().unwrap().contains(ADVICE), status == 400);
+    }
+}
+
+#[test]
+fn a_router_searches_its_copy_of_a_node_of_another_version() {
+    // This is how the releases whose messages have no version refuse one that has.
+    let refusal = r#"{"error": "bad request (unknown variant `version`, expected one of `Start`, `Expand`)"}"#;
+    let node = tiny_http::Server::http("127.0.0.1:0").unwrap();
+    let address = node.server_addr();
+    thread::spawn(move || {
+        for request in node.incoming_requests() {
+            let _ =
+                request.respond(tiny_http::Response::from_string(refusal).with_status_code(400));
+        }
+    });
+    let router = Project::empty();
+    router.write(
+        "a.nt",
+        label("x", "amber") + &link("x", "p", "y") + &label("y", "birch"),
+    );
+    router.write(
+        "sources.toml",
+        format!("[[source]]\nname = 'a'\ndump = 'a.nt'\nnode = 'http://{address}'"),
+    );
+    router.run("index").exits(0);
+    let (scores, search) = router.scores("amber birch");
+    let failure = &search["failed"][0];
+    assert!(
+        !scores.is_empty() && failure["used_copy"] == true,
+        "{search}"
+    );
+    assert!(
+        failure["error"].as_str().unwrap().contains(ADVICE),
+        "{failure}"
+    );
 }
 
 #[test]

@@ -185,7 +185,6 @@ impl Dispatch<'_> {
             arrivals,
             k,
             scores: scores.clone(),
-            shortlist_for: Some(k),
         });
         let is_valid = |root: &Root| {
             root.distances.len() == keywords

@@ -102,16 +102,9 @@ impl Source for LocalSource {
                 arrivals,
                 k,
                 scores,
-                shortlist_for,
             } => {
                 session.arrive(arrivals)?;
-                match shortlist_for {
-                    Some(k) => session.shortlist(k, scores).map(Reply::Shortlist),
-                    None => {
-                        let roots = session.expansion.roots(&mut Best::new(k, scores))?;
-                        session.labelled(roots).map(Reply::Roots)
-                    }
-                }
+                session.shortlist(k, scores).map(Reply::Shortlist)
             }
             Request::Bound { score } => session.expansion.could_beat(score).map(Reply::CouldBeat),
             Request::Trace { starts } => starts

@@ -81,7 +81,6 @@ fn connect_remotely(
             deadline,
             search_id: None,
             bytes: 0,
-            keywords: Vec::new(),
         }));
     }
     let address = remote.sparql.clone().filter(|_| remote.live)?;

@@ -8,8 +8,7 @@ use itertools::Itertools;
 use reqwest::Method;
 use reqwest::header::CONTENT_TYPE;
 
-use super::protocol::{Alternatives, NodeSet, Reply, Request, Root};
-use super::shortlist::Shortlist;
+use super::protocol::{NodeSet, OTHER_VERSION, Reply, Request, UNREADABLE};
 use super::workers::Source;
 use crate::base::error::Result;
 use crate::base::ids::{ResourceId, SourceId};
@@ -19,10 +18,6 @@ use crate::storage::shards::Shards;
 
 /// The response header in which a peer gives the id of a search that it has started.
 pub(crate) const SEARCH_HEADER: &str = "keyroute-search";
-
-/// How many more roots are asked of a peer of an earlier release, which makes no shortlist. Up to this
-/// many ties are then ordered as if it did.
-const EXTRA_ROOTS: usize = 1000;
 
 /// One search of one source on a peer.
 pub(super) struct PeerSource {
@@ -38,8 +33,6 @@ pub(super) struct PeerSource {
     pub search_id: Option<String>,
     /// The size of all request and response bodies so far.
     pub bytes: u64,
-    /// The keywords of the search, once it has started.
-    pub keywords: Vec<Alternatives>,
 }
 
 impl PeerSource {
@@ -49,28 +42,6 @@ impl PeerSource {
         let shard = self.shards.get(self.source)?;
         let positions = border.iter().map(|&element| shard.position(element));
         positions.process_results(|positions| positions.sorted_unstable().collect())
-    }
-
-    /// Makes a shortlist from this index's copy, for a peer that made none. The roots that the copy
-    /// cannot tell anything about come last among their ties.
-    fn shortlist(&self, roots: Vec<Root>, k: usize) -> Result<Vec<Root>> {
-        let shard = self.shards.get(self.source)?;
-        let mut known = Vec::new();
-        let mut elements = Vec::new();
-        let mut unknown = Vec::new();
-        for root in roots {
-            match shard.element(&root.node)? {
-                Some(element) => {
-                    elements.push((element, root.distances.clone()));
-                    known.push(root);
-                }
-                None => unknown.push(root),
-            }
-        }
-        let chosen = Shortlist::new(Arc::clone(shard), &self.keywords)?.choose(&elements, k)?;
-        unknown.sort_by(|a, b| a.node.cmp(&b.node));
-        let roots = chosen.into_iter().map(|index| known[index].clone());
-        Ok(roots.chain(unknown).sorted_by_key(Root::score).collect())
     }
 
     /// Sends one HTTP request, and returns the body of a successful response.
@@ -102,24 +73,19 @@ impl PeerSource {
             return Ok(reply);
         }
         let reply: serde_json::Value = serde_json::from_slice(&reply).unwrap_or_default();
-        let reason = String::from_iter(
-            reply["error"]
-                .as_str()
-                .unwrap_or_default()
-                .chars()
-                .take(200),
-        );
+        let reason = reply["error"].as_str().unwrap_or_default();
+        // A node that knows of no versions can only say that it cannot read the request.
+        if reason.starts_with(UNREADABLE) {
+            return Err(failure(OTHER_VERSION));
+        }
+        let reason = String::from_iter(reason.chars().take(200));
         Err(failure(format_args!("it answered {status} {reason}")))
     }
 
     /// Sends a request of the search protocol, and parses the reply.
     fn exchange(&mut self, request: &Request) -> Result<Reply> {
         let time = self.deadline.saturating_duration_since(Instant::now());
-        let reply = self.send(
-            Method::POST,
-            serde_json::to_vec(request).map_err(failure)?,
-            time,
-        );
+        let reply = self.send(Method::POST, request.to_json().map_err(failure)?, time);
         let reply = reply.and_then(|json| {
             serde_json::from_slice(&json)
                 .map_err(|_| failure("it gave a reply that makes no sense"))
@@ -129,20 +95,7 @@ impl PeerSource {
 }
 
 impl Source for PeerSource {
-    fn ask(&mut self, mut request: Request) -> Result<Reply> {
-        if let Request::Settle {
-            k,
-            shortlist_for: Some(wanted),
-            ..
-        } = &mut request
-        {
-            let wanted = *wanted;
-            *k = wanted.saturating_add(EXTRA_ROOTS);
-            return match self.exchange(&request)? {
-                Reply::Roots(roots) => self.shortlist(roots, wanted).map(Reply::Shortlist),
-                reply => Ok(reply),
-            };
-        }
+    fn ask(&mut self, request: Request) -> Result<Reply> {
         let Request::Start {
             keywords,
             algorithm,
@@ -158,7 +111,6 @@ impl Source for PeerSource {
         };
         let shard = Arc::clone(self.shards.get(self.source)?);
         let positions = self.positions(&border)?;
-        self.keywords.clone_from(&keywords);
         let start = |border| Request::Start {
             keywords: keywords.clone(),
             algorithm,

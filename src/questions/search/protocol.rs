@@ -1,17 +1,27 @@
 //! The messages between the dispatcher and a source.
 //!
-//! Every message is a batch, and its JSON form is what peers exchange, so the serialised names must
-//! not change. A node is named by its IRI, or by `_:` and a label that only its source understands.
+//! Every message is a batch, and its JSON form is what peers exchange, so a change to that form
+//! raises [`VERSION`]. A node is named by its IRI, or by `_:` and a label that only its source understands.
 //! All keywords spread one link in each round, so a source learns the distance of a shared node
 //! before it needs that distance to go further.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::{Algorithm, SourceWork};
+use crate::base::error::{Error, Result};
 use crate::base::ids::ResourceId;
+
+/// The version of the messages, which each request states. It is apart from the version in a node's URLs,
+/// so that a router can fetch the export of a node that it cannot search.
+const VERSION: u32 = 2;
+/// How a node begins its refusal of a request that it cannot read, in every release.
+pub(super) const UNREADABLE: &str = "bad request";
+/// What a router is told, or tells its user, if the other end has another [`VERSION`].
+pub(super) const OTHER_VERSION: &str = "the router and the node speak different versions of the protocol; upgrade both ends to the same release";
 
 /// The alternatives of one keyword, each a list of words. An element matches the keyword if it
 /// mentions all the words of one alternative.
@@ -33,16 +43,12 @@ pub(crate) enum Request {
     /// Widens the radius by one link. Answered by [`Reply::Frontier`].
     Expand,
     /// Passes on the nodes that other sources have reached at this radius, and asks for new roots.
-    /// Answered by [`Reply::Shortlist`] if `shortlist_for` is given and the source knows that field,
-    /// and else by [`Reply::Roots`].
+    /// Answered by [`Reply::Shortlist`].
     Settle {
         arrivals: Frontier,
         k: usize,
         /// The scores of the best answers so far, in ascending order.
         scores: Vec<u32>,
-        /// Takes the place of `k`, and asks the source to choose among tied roots by their promise.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        shortlist_for: Option<usize>,
     },
     /// Asks whether a node that only some keywords have reached could score less than `score`.
     /// Answered by [`Reply::CouldBeat`].
@@ -51,6 +57,33 @@ pub(crate) enum Request {
     Trace { starts: Vec<WalkStart> },
     /// Ends the search, and asks for the names of some nodes. Answered by [`Reply::Finished`].
     Finish { nodes_to_name: Vec<String> },
+}
+
+/// A request as it is sent to a peer.
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
+    version: u32,
+    request: T,
+}
+
+impl Request {
+    pub(super) fn to_json(&self) -> serde_json::Result<Vec<u8>> {
+        serde_json::to_vec(&Versioned {
+            version: VERSION,
+            request: self,
+        })
+    }
+
+    /// Reads what a router has sent. The version is read first, as the rest depends on it.
+    pub(crate) fn from_json(json: &[u8]) -> Result<Self> {
+        let head = serde_json::from_slice::<Versioned<IgnoredAny>>(json);
+        if !head.is_ok_and(|head| head.version == VERSION) {
+            return Err(Error::input(OTHER_VERSION));
+        }
+        serde_json::from_slice(json)
+            .map(|Versioned { request, .. }| request)
+            .map_err(|cause| Error::input(format_args!("{UNREADABLE} ({cause})")))
+    }
 }
 
 /// The border nodes of a source. There can be a hundred thousand, so the dispatcher uses the
@@ -62,7 +95,6 @@ pub(crate) enum NodeSet {
     Elements(Vec<ResourceId>),
     /// Positions among the sorted IRIs of a shard with this fingerprint. `runs` holds pairs of a
     /// gap and the length of the run of consecutive positions after it.
-    #[serde(rename = "Places")]
     Positions { fingerprint: u64, runs: Vec<u32> },
     /// The IRIs in full, for a peer whose shard has another fingerprint.
     Iris(Vec<String>),
@@ -80,9 +112,8 @@ pub(crate) enum Reply {
     /// The start was refused, because its border was given by positions and the shard has another
     /// fingerprint.
     OtherIris,
-    /// The new roots that can be among the best `k`.
-    Roots(Vec<Root>),
-    /// The same by score, and the most promising first among those of one score.
+    /// The new roots that can be among the best `k`, by score, and the most promising first among
+    /// those of one score.
     Shortlist(Vec<Root>),
     /// Whether some node could still beat the score in [`Request::Bound`].
     CouldBeat(bool),
@@ -140,7 +171,6 @@ pub(crate) struct Step {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Mention {
     /// The index of the keyword's alternative that matched.
-    #[serde(rename = "reading")]
     pub alternative: usize,
     pub text: String,
     pub highlights: Vec<Range<usize>>,

@@ -93,8 +93,9 @@ fn a_bad_request_is_told_its_cause() {
     }
     for body in [
         "",
-        "\"Expand\"",
-        r#"{"Start": {"keywords": [], "algorithm": "summ", "border": {"Iris": []}}}"#,
+        r#"{"version": 2, "request": "Shrink"}"#,
+        r#"{"version": 2, "request": "Expand"}"#,
+        r#"{"version": 2, "request": {"Start": {"keywords": [], "algorithm": "summ", "border": {"Iris": []}}}}"#,
     ] {
         let response = client()
             .post(format!("{}/node/v1/sources/music", server.url))
