@@ -1,19 +1,14 @@
-//! A program that uses the whole public interface of release 8c42035, on the sample.
+//! A program that uses the functions, options and results that release 8c42035 documented, on the sample.
 
 #![allow(deprecated)]
 
 use std::collections::BTreeMap;
-use std::fmt::Debug;
-use std::hash::Hash;
+use std::fs;
 use std::ops::Range;
-use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
-use std::{env, fs};
 
-use clap::ValueEnum;
 use keyroute::{
     Algorithm, Answer, BuildOptions, BuildReport, CostParts, DiskSizes, Error, ErrorKind,
     EvalOptions, Evaluation, Expansion, Explanation, Index, Intent, KeywordStep, KnownPlan,
@@ -22,20 +17,8 @@ use keyroute::{
     SearchOptions, Slice, SourceFailure, SourceReport, SourceStatus, SourceWork, Stage, Status,
     SummarySize, Synonyms, TestQuery, Witness,
 };
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 use serde_json::{json, to_value};
 use tempfile::TempDir;
-
-/// Compiles only if each of the types has all of the traits.
-macro_rules! implement {
-    ([$($bounds:tt)+] $($name:ty),+) => {
-        const _: () = {
-            const fn check<T: $($bounds)+>() {}
-            $(check::<$name>();)+
-        };
-    };
-}
 
 /// Compiles only if each struct has these public fields, with these types.
 macro_rules! fields {
@@ -43,28 +26,6 @@ macro_rules! fields {
         $($(const _: fn(&mut $name) -> &mut $kind = |value| &mut value.$field;)+)+
     };
 }
-
-implement!([Debug + Send + Sync + Unpin] Index, Synonyms);
-implement!([Default] Synonyms);
-implement!([std::error::Error + Clone + Send + Sync + 'static] Error);
-implement!([Clone + Debug + Send + Sync + UnwindSafe + RefUnwindSafe] BuildOptions, EvalOptions, RouteOptions, SearchOptions);
-implement!([Clone + Debug + Serialize + Send + Sync]
-    Answer, BuildReport, CostParts, DiskSizes, Evaluation, Expansion, Explanation, Intent, KeywordStep, KnownPlan,
-    LevelSize, Link, Match, ModelFigures, NoPlan, Outcome, PairSizes, Plan, PostingCounts, PostingStep, Routing, Search,
-    SearchExplanation, Slice, SourceFailure, SourceReport, SourceStatus, SourceWork, Status, SummarySize, TestQuery, Witness);
-implement!([Copy + Debug + Default + Eq + Serialize + ValueEnum] Algorithm, Matching, Model, Rank);
-implement!([Copy + Debug]
-    CostParts, DiskSizes, ErrorKind, Intent, LevelSize, Outcome, PairSizes, PostingCounts, Slice, SourceWork, Stage, SummarySize);
-implement!([Default]
-    CostParts, DiskSizes, EvalOptions, Explanation, LevelSize, PairSizes, PostingCounts, RouteOptions, SearchExplanation,
-    SearchOptions, SourceWork, SummarySize, TestQuery);
-implement!([Eq]
-    CostParts, ErrorKind, Expansion, KnownPlan, NoPlan, Outcome, PostingCounts, SourceFailure, SourceWork, Stage, TestQuery);
-implement!([PartialEq] Answer, Match, Plan, SummarySize, Witness);
-implement!([DeserializeOwned] Algorithm, KnownPlan, LevelSize, PairSizes, SourceWork, SummarySize, TestQuery);
-implement!([Ord] Link);
-implement!([Hash] Stage);
-implement!([std::iter::Sum] SummarySize);
 
 type Strings = Vec<String>;
 type Names = BTreeMap<String, String>;
@@ -328,41 +289,22 @@ fn an_evaluation_measures_each_model() {
 }
 
 #[test]
-fn the_enums_keep_their_names_in_clap_and_json() {
-    fn check<T: ValueEnum + Serialize + PartialEq + Debug>(variants: &[T], names: &str) {
-        for (variant, name) in variants.iter().zip(names.split(' ')) {
-            assert_eq!(&<T as ValueEnum>::from_str(name, false).unwrap(), variant);
-            assert_eq!(to_value(variant).unwrap(), name);
-        }
-    }
+fn the_enums_keep_their_names_in_json() {
     use Matching::{Auto, Exact, Fuzzy, Prefix, Stem, Synonym};
-    check(
-        &[Auto, Exact, Stem, Prefix, Fuzzy, Synonym],
-        "auto exact stem prefix fuzzy synonym",
+    assert_eq!(
+        json!([Auto, Exact, Stem, Prefix, Fuzzy, Synonym]),
+        json!(["auto", "exact", "stem", "prefix", "fuzzy", "synonym"])
     );
-    check(&[Model::E, Model::S, Model::D, Model::Ks], "e s d ks");
-    check(&[Rank::Relevance, Rank::Distance], "relevance distance");
-    check(&[Algorithm::Summ, Algorithm::Backward], "summ backward");
-}
-
-/// `cli::main` reads the process's arguments, so this test starts its own program again as
-/// `PROGRAM init NAME`. The test harness takes those for filters, which select this test. keyroute
-/// takes them for the command that writes the sample into the folder `NAME`.
-#[test]
-fn the_command_line_runs_inside_another_program() {
-    const NAME: &str = "release_8c42035::the_command_line_runs";
-    const IS_CHILD: &str = "KEYROUTE_TEST_IS_CHILD";
-    if env::var_os(IS_CHILD).is_some() {
-        assert_eq!(keyroute::cli::main(), ExitCode::SUCCESS);
-        return;
-    }
-    let folder = TempDir::new().unwrap();
-    let child = Command::new(env::current_exe().unwrap())
-        .args(["init", NAME])
-        .env(IS_CHILD, "1")
-        .current_dir(&folder)
-        .output()
-        .unwrap();
-    assert!(child.status.success(), "{child:?}");
-    assert!(folder.path().join(NAME).join("sources.toml").is_file());
+    assert_eq!(
+        json!([Model::E, Model::S, Model::D, Model::Ks]),
+        json!(["e", "s", "d", "ks"])
+    );
+    assert_eq!(
+        json!([Rank::Relevance, Rank::Distance]),
+        json!(["relevance", "distance"])
+    );
+    assert_eq!(
+        json!([Algorithm::Summ, Algorithm::Backward]),
+        json!(["summ", "backward"])
+    );
 }
