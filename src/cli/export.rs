@@ -7,7 +7,7 @@ use itertools::Itertools;
 use oxrdf::LiteralRef;
 
 use super::{csv, escape};
-use crate::{Answer, Index, Result, Search, local_name};
+use crate::{Answer, Index, Link, Result, Search, local_name};
 
 pub(super) const TURTLE_HEADER: &str = "@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n";
 pub(super) const CSV_HEADER: &str = "query,rank,score,root,name,sources,keyword,node,source,text\n";
@@ -26,7 +26,7 @@ pub(super) fn csv(search: &Search) -> String {
                 &rank.to_string(),
                 &answer.score.to_string(),
                 &answer.root,
-                &name_in(answer, &answer.root),
+                &name_in(&answer.names, &answer.root),
                 &answer.sources.join(" + "),
                 &found.keyword,
                 &found.node,
@@ -48,10 +48,10 @@ pub(super) fn turtle(index: &Index, answers: &[Answer]) -> Result<String> {
             answer.score,
             term(&answer.root)
         );
-        let links = answer.links.iter().map(|link| {
-            let terms = [&link.subject, &link.predicate, &link.object].map(|part| term(part));
-            terms.join(" ") + " .\n"
-        });
+        let links = answer
+            .links
+            .iter()
+            .map(|link| triple(link, &term(&link.object)));
         let triples = links.chain(labels(index, &answer.names)?);
         text.extend(triples.filter(|triple| written.insert(triple.clone())));
     }
@@ -69,6 +69,12 @@ pub(super) fn labels(index: &Index, names: &BTreeMap<String, String>) -> Result<
         Ok(format!("{} rdfs:label {literal} .\n", term(node)))
     };
     names.iter().map(label).collect()
+}
+
+/// A line of Turtle for a link. Its object is given as it is to be written.
+pub(super) fn triple(link: &Link, object: &str) -> String {
+    let [subject, predicate] = [&link.subject, &link.predicate].map(|node| term(node));
+    format!("{subject} {predicate} {object} .\n")
 }
 
 pub(super) fn term(node: &str) -> String {
@@ -102,7 +108,7 @@ pub(super) fn dot(answers: &[Answer]) -> String {
             .zip(0..)
             .collect();
         for (&node, number) in &nodes {
-            let name = name_in(answer, node);
+            let name = name_in(&answer.names, node);
             let keywords = answer
                 .matches
                 .iter()
@@ -129,7 +135,7 @@ pub(super) fn dot(answers: &[Answer]) -> String {
         for link in &answer.links {
             let from = nodes[&link.subject];
             let to = nodes[&link.object];
-            let predicate = dot_text(&name_in(answer, &link.predicate));
+            let predicate = dot_text(&name_in(&answer.names, &link.predicate));
             let source = dot_text(&link.source);
             text += &format!(
                 "    a{rank}n{from} -> a{rank}n{to} [label=\"{predicate}\\n({source})\"];\n"
@@ -141,9 +147,8 @@ pub(super) fn dot(answers: &[Answer]) -> String {
 }
 
 /// The name of a node or predicate, or else its local name.
-fn name_in<'a>(answer: &'a Answer, iri: &'a str) -> Cow<'a, str> {
-    let name = answer.names.get(iri);
-    name.map_or_else(|| local_name(iri), Into::into)
+pub(super) fn name_in<'a>(names: &'a BTreeMap<String, String>, iri: &'a str) -> Cow<'a, str> {
+    names.get(iri).map_or_else(|| local_name(iri), Into::into)
 }
 
 /// Graphviz reads backslash escapes and HTML entities in a quoted string.

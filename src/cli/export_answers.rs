@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::export::{labels, term};
+use super::export::{labels, name_in, term, triple};
 use super::{csv, escape};
-use crate::{Answers, AskAnswer, Index, Link, Result, local_name};
+use crate::{Answers, AskAnswer, Index, Result};
 
 pub(super) const CSV_HEADER: &str =
     "query,rank,answer,node,name,type,confident,cost,sources,via,unmatched\n";
@@ -12,10 +12,7 @@ pub(super) const CSV_HEADER: &str =
 /// One row for each answer. `offset` answers come before the first.
 pub(super) fn csv(found: &Answers, offset: usize) -> String {
     let row = |(position, answer): (usize, &AskAnswer)| {
-        let name = |iri: &String| match answer.names.get(iri) {
-            Some(name) => name.clone(),
-            None => local_name(iri).into_owned(),
-        };
+        let name = |iri: &String| name_in(&answer.names, iri).into_owned();
         csv::row([
             found.query.clone(),
             (offset + position + 1).to_string(),
@@ -36,13 +33,6 @@ pub(super) fn csv(found: &Answers, offset: usize) -> String {
 /// Each triple of the proofs once, under a comment for the first answer that has it. Names become labels.
 pub(super) fn turtle(index: &Index, found: &Answers, offset: usize) -> Result<String> {
     let literal = |written: &str| escape::code_points(written, escape::is_control);
-    let triple = |link: &Link, object: String| {
-        format!(
-            "{} {} {object} .\n",
-            term(&link.subject),
-            term(&link.predicate)
-        )
-    };
     let mut text = format!("\n# Query: {}\n", escape::line(&found.query));
     let mut written = HashSet::new();
     for (position, answer) in found.answers.iter().enumerate() {
@@ -59,11 +49,11 @@ pub(super) fn turtle(index: &Index, found: &Answers, offset: usize) -> Result<St
         let value = answer
             .statement
             .iter()
-            .map(|link| triple(link, literal(&link.object)));
+            .map(|link| triple(link, &literal(&link.object)));
         let links = answer
             .links
             .iter()
-            .map(|link| triple(link, term(&link.object)));
+            .map(|link| triple(link, &term(&link.object)));
         let labels = labels(index, &answer.names)?;
         text.extend(
             value

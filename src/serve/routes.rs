@@ -11,46 +11,35 @@ use super::route::{Call, Content, Method, Operation, Route};
 use super::{mcp, openapi, peer, reconcile, sparql, status};
 use crate::{PathOptions, PeerSearch, Status};
 
-const KEYWORDS: QueryParameter = QueryParameter::Text {
-    name: "q",
-    help: "One to eight keywords, quoted as in a shell.",
-    is_required: true,
-};
-const TYPED_QUERY: QueryParameter = QueryParameter::Text {
-    name: "q",
-    help: "A name, keywords, a question or an identifier, as a person types it.",
-    is_required: true,
-};
+const KEYWORDS: QueryParameter = required("q", "One to eight keywords, quoted as in a shell.");
+const TYPED_QUERY: QueryParameter = required(
+    "q",
+    "A name, keywords, a question or an identifier, as a person types it.",
+);
 const PATH_KEYWORDS: QueryParameter = QueryParameter::Text {
     name: "q",
     help: "Keywords. One selects the paths that have it, and several the paths that meet.",
     is_required: false,
 };
-const PREFIX: QueryParameter = QueryParameter::Text {
-    name: "q",
-    help: "The beginning of a word.",
-    is_required: true,
-};
-const TYPING: QueryParameter = QueryParameter::Text {
-    name: "q",
-    help: "What has been typed so far. Its last word may be unfinished.",
-    is_required: true,
-};
-const NAME: QueryParameter = QueryParameter::Text {
-    name: "name",
-    help: "The name that a result gives to the node.",
-    is_required: true,
-};
-const NODE: QueryParameter = QueryParameter::Text {
-    name: "node",
-    help: "An IRI, a CURIE, or a blank node label from another result.",
-    is_required: true,
-};
-const SOURCE: QueryParameter = QueryParameter::Text {
-    name: "source",
-    help: "The name of the source.",
-    is_required: true,
-};
+const PREFIX: QueryParameter = required("q", "The beginning of a word.");
+const TYPING: QueryParameter = required(
+    "q",
+    "What has been typed so far. Its last word may be unfinished.",
+);
+const NAME: QueryParameter = required("name", "The name that a result gives to the node.");
+const NODE: QueryParameter = required(
+    "node",
+    "An IRI, a CURIE, or a blank node label from another result.",
+);
+const SOURCE: QueryParameter = required("source", "The name of the source.");
+
+const fn required(name: &'static str, help: &'static str) -> QueryParameter {
+    QueryParameter::Text {
+        name,
+        help,
+        is_required: true,
+    }
+}
 
 static OPENAPI: LazyLock<Value> = LazyLock::new(|| openapi::document(&all()));
 
@@ -219,36 +208,36 @@ fn monitoring() -> Vec<Route> {
 fn for_routers() -> Vec<Route> {
     let path = |kind| format!("/node/{}/{kind}/{{name}}", PeerSearch::PROTOCOL);
     let message = Content::json::<Value>();
+    let operation = |method, kind, summary| {
+        Operation::new(method, path(kind), summary).exposes(Exposure::WholeSources)
+    };
     vec![
-        get(
-            path("shards"),
+        operation(
+            Method::Get,
+            "shards",
             "For a router: gives a source's triples, as compressed N-Triples.",
         )
-        .exposes(Exposure::WholeSources)
         .returns(Content::Other(peer::ZSTD))
         .handle(peer::export),
-        Operation::new(
+        operation(
             Method::Post,
-            path("sources"),
+            "sources",
             "For a router: starts a search of a source.",
         )
-        .exposes(Exposure::WholeSources)
         .returns(message)
         .handle(peer::start_search),
-        Operation::new(
+        operation(
             Method::Post,
-            path("searches"),
+            "searches",
             "For a router: takes the next step of a search.",
         )
-        .exposes(Exposure::WholeSources)
         .returns(message)
         .handle(peer::continue_search),
-        Operation::new(
+        operation(
             Method::Delete,
-            path("searches"),
+            "searches",
             "For a router: gives a search up.",
         )
-        .exposes(Exposure::WholeSources)
         .handle(peer::end_search),
     ]
 }
