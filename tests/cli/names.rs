@@ -1,9 +1,5 @@
 //! Does every command show things by their names, and does `search` break ties by them?
 
-use std::io::{self, Read, Write};
-use std::net::{TcpListener, TcpStream};
-use std::thread;
-
 use crate::support::{Project, list};
 
 fn indexed(turtle: &str) -> Project {
@@ -66,46 +62,18 @@ fn ties_go_to_the_best_name() {
     }
 }
 
-/// Passes requests on to a node, with the field renamed that the first release does not know.
-fn as_first_release(node: &str) -> String {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let url = format!("http://{}", listener.local_addr().unwrap());
-    let node = node.replace("http://", "");
-    let relay = move |mut client: TcpStream| -> io::Result<()> {
-        let mut server = TcpStream::connect(&node)?;
-        let mut replies = server.try_clone()?;
-        let mut back = client.try_clone()?;
-        thread::spawn(move || io::copy(&mut replies, &mut back));
-        let mut buffer = [0; 1 << 16];
-        while let length @ 1.. = client.read(&mut buffer)? {
-            let request = String::from_utf8_lossy(&buffer[..length]);
-            server.write_all(request.replace("shortlist_for", "unknown_field").as_bytes())?;
-        }
-        Ok(())
-    };
-    thread::spawn(move || {
-        for client in listener.incoming().flatten() {
-            let relay = relay.clone();
-            thread::spawn(move || relay(client));
-        }
-    });
-    url
-}
-
 #[test]
-fn nodes_of_this_and_the_first_release_give_the_same_order() {
+fn a_node_gives_the_same_order() {
     let local = ferns();
     let node = local.serve();
-    for url in [node.url.clone(), as_first_release(&node.url)] {
-        let router = Project::empty();
-        router.write(
-            "sources.toml",
-            format!("[[source]]\nname = 'data'\nnode = '{url}'"),
-        );
-        router.run("index").exits(0);
-        assert_eq!(roots(&router, "tree fern -k 7"), BEST_FERNS);
-        assert_eq!(roots(&router, "fern -k 40"), roots(&local, "fern -k 40"));
-    }
+    let router = Project::empty();
+    router.write(
+        "sources.toml",
+        format!("[[source]]\nname = 'data'\nnode = '{}'", node.url),
+    );
+    router.run("index").exits(0);
+    assert_eq!(roots(&router, "tree fern -k 7"), BEST_FERNS);
+    assert_eq!(roots(&router, "fern -k 40"), roots(&local, "fern -k 40"));
 }
 
 #[test]

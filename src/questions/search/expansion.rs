@@ -45,36 +45,24 @@ pub(super) struct Best {
     k: usize,
     /// The scores, in ascending order.
     scores: Vec<u32>,
-    /// The threshold that the scores of earlier rounds set, if this round's ties are all wanted.
-    earlier_threshold: Option<u32>,
+    /// The `k`-th score of the earlier rounds.
+    earlier_threshold: u32,
 }
 
 impl Best {
     pub(super) fn new(k: usize, scores: Vec<u32>) -> Self {
         Self {
             k,
+            earlier_threshold: kth_score(&scores, k),
             scores,
-            earlier_threshold: None,
         }
     }
 
-    /// Also lets in the roots that tie with the `k`-th, unless an earlier round found that one.
-    pub(super) fn with_ties(self) -> Self {
-        Self {
-            earlier_threshold: Some(self.threshold()),
-            ..self
-        }
-    }
-
-    /// Returns the score that a new answer must stay below. There is no limit until `k` are known.
+    /// Returns the score that a new answer must stay below. It lets in the roots that tie with the `k`-th,
+    /// unless an earlier round found that one.
     pub(super) fn threshold(&self) -> u32 {
-        let last = self
-            .scores
-            .get(self.k.saturating_sub(1))
-            .copied()
-            .unwrap_or(u32::MAX);
-        self.earlier_threshold
-            .map_or(last, |earlier| earlier.min(last.saturating_add(1)))
+        let with_ties = kth_score(&self.scores, self.k).saturating_add(1);
+        self.earlier_threshold.min(with_ties)
     }
 
     pub(super) fn insert(&mut self, score: u32) {
@@ -82,6 +70,11 @@ impl Best {
             .insert(self.scores.partition_point(|&other| other <= score), score);
         self.scores.truncate(self.k);
     }
+}
+
+/// The `k`-th of some ascending scores. There is no limit until `k` are known.
+fn kth_score(scores: &[u32], k: usize) -> u32 {
+    scores.get(k.saturating_sub(1)).copied().unwrap_or(u32::MAX)
 }
 
 /// A table with an optional distance for each row and keyword. A row is a node, a cell or a

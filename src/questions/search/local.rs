@@ -268,9 +268,7 @@ impl Session {
 
     /// Returns the new roots that can be among the best `k`, in the order of [`Reply::Shortlist`].
     fn shortlist(&mut self, k: usize, scores: Vec<u32>) -> Result<Vec<Root>> {
-        let roots = self
-            .expansion
-            .roots(&mut Best::new(k, scores).with_ties())?;
+        let roots = self.expansion.roots(&mut Best::new(k, scores))?;
         if roots.len() < 2 {
             return self.labelled(roots);
         }
