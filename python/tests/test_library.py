@@ -177,7 +177,7 @@ def test_the_package_needs_no_pandas(folder):
 
 
 def test_the_examples_of_the_manual_run(project, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "guide" / "python.md").read_text()
     monkeypatch.chdir(project)
     names = {}
     for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):

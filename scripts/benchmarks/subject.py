@@ -18,7 +18,7 @@ from pathlib import Path
 
 from .commands import CACHE, CHECKOUT, Json, Load, free_port, is_listening, measure, run, say
 
-RELEASE = "8c42035"
+RELEASE = "8dfb59e"
 PROCESSES_TIMED = 40
 
 
