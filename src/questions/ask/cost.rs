@@ -1,4 +1,4 @@
-//! What each part of an answer costs. docs/ask.md gives the reasons.
+//! What each part of an answer costs. docs/internals/ask.md gives the reasons.
 //!
 //! A cost is roughly the bits that it takes to explain the query, in hundredths of a bit. Costs are
 //! whole numbers, so that ties are exact.

@@ -1,7 +1,7 @@
 //! Which thing or value does a person mean by a query?
 //!
 //! An answer is a tree of links that explains the query's words as names, texts, classes and relations,
-//! and its cost is roughly the bits that this takes. docs/ask.md describes the model.
+//! and its cost is roughly the bits that this takes. docs/internals/ask.md describes the model.
 //!
 //! | stage | modules |
 //! | --- | --- |

@@ -37,7 +37,8 @@ pub(super) struct Priority {
 /// A keyword's index, and the range of items that its set must be restricted to.
 pub(super) type Restriction = (usize, Range<usize>);
 
-/// A set of possible witnesses that waits in the queue.
+/// A set of possible witnesses that waits in the queue. One that is fully fixed and goes to a proof is
+/// what an [`Explanation`](super::Explanation) counts as a *candidate*.
 pub(super) struct Prospect {
     pub priority: Priority,
     /// The narrowed sets of the prospect that this one was split from. Siblings share them to save

@@ -1,5 +1,5 @@
 //! What the parts of a witness cost once its texts and links have been read. The unit is that of
-//! the join's costs, and docs/routing.md gives the reasons.
+//! the join's costs, and docs/internals/routing.md gives the reasons.
 
 use crate::language::text::Grade;
 pub(super) use crate::questions::route::cost::SOURCE;
