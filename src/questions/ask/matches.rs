@@ -17,9 +17,7 @@ use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::{is_text_datatype, local_name};
-use crate::read::generation::{
-    Attribute, Edge, Literals, MAX_NAME_BYTES, Marks, NodeReader, Prominence,
-};
+use crate::read::generation::{Attribute, Edge, Literals, MAX_NAME_BYTES, NodeReader, Prominence};
 use crate::storage::shard::language_rank;
 
 /// A part lies at most this many links from its thing.
@@ -177,7 +175,7 @@ impl<'a> MatchFinder<'a> {
             links < 3 && nodes.attributes(node)?.is_empty() && nodes.outgoing(node)?.is_empty();
         Ok(cost::obscurity(links)
             + cost::UNDESCRIBED * Cost::from(is_undescribed)
-            + cost::DEPRECATED * Cost::from(nodes.is_deprecated(node, Marks::AnySource)?))
+            + cost::DEPRECATED * Cost::from(nodes.is_deprecated(node)?))
     }
 
     /// Adds the matches of the node at the end of `path`, and of the parts beyond it.

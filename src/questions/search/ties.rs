@@ -10,7 +10,7 @@ use crate::base::ids::NodeId;
 use crate::language::lexicon::Role;
 use crate::language::text::spelling::{CompoundNumbers, as_read, spelling_keys};
 use crate::language::text::{Symbols, words_in_order};
-use crate::read::generation::{Marks, NodeReader, Prominence};
+use crate::read::generation::{NodeReader, Prominence};
 use crate::read::proof::Match;
 
 /// How the text of a match fits what was typed. The best comes first.
@@ -161,7 +161,7 @@ impl<'a> Judge<'a> {
         let owner = self.nodes.named_thing(node)?.map(|edge| edge.to);
         let thing = owner.unwrap_or(node);
         let standing = Standing {
-            is_deprecated: self.nodes.is_deprecated(thing, Marks::AnySource)?,
+            is_deprecated: self.nodes.is_deprecated(thing)?,
             holds_name: owner.is_some(),
             links: self.nodes.prominence(thing, Prominence::Borrowed)?,
         };

@@ -97,3 +97,13 @@ fn the_end_of_a_question_is_completed() {
         Some("part of: America")
     );
 }
+
+#[test]
+fn a_deprecated_thing_comes_last_however_its_mark_is_written() {
+    for (mark, first) in [("true", "B"), ("'1'^^xsd:boolean", "B"), ("false", "A")] {
+        let turtle =
+            format!(":a rdfs:label 'Rust A' ; owl:deprecated {mark} . :b rdfs:label 'Rust B' .");
+        let found = names(&Turtles::new(&[turtle]), "rust");
+        assert_eq!(found[0], format!("Rust {first}"), "{mark}");
+    }
+}

@@ -1,7 +1,7 @@
 //! Lists the names by which one element is known, for those who look a thing up by its name.
 
 use super::names::telling_local_name;
-use super::{Marks, NodeReader, Prominence};
+use super::{NodeReader, Prominence};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::language::lexicon::Role;
@@ -24,7 +24,7 @@ pub(crate) struct Bearer {
     pub node: NodeId,
     /// Whether the element is a label that is only an alias of it.
     pub is_alias: bool,
-    /// Whether the element's own source marks the element as out of use.
+    /// Whether the element's node is marked as out of use.
     pub is_deprecated: bool,
     pub links: usize,
 }
@@ -88,11 +88,10 @@ impl NodeReader<'_> {
             None if self.schema.is_structural(own)? => return Ok(None),
             None => (own, false),
         };
-        let marks = Marks::TrueInWords(graph.numbering.source(element));
         Ok(Some(Bearer {
             node,
             is_alias,
-            is_deprecated: self.is_deprecated(own, marks)?,
+            is_deprecated: self.is_deprecated(own)?,
             links: self.prominence(node, Prominence::AllLinks)?,
         }))
     }

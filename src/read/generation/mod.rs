@@ -24,7 +24,7 @@ pub(crate) use literals::Literals;
 pub(crate) use namer::Namer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader, even_sample};
 pub(crate) use owners::Owned;
-pub(crate) use standing::{Marks, Prominence};
+pub(crate) use standing::Prominence;
 
 use crate::base::error::{Error, Result};
 use crate::base::ids::{ResourceId, SourceId};

@@ -1,6 +1,6 @@
 //! Says how well known a node is, and whether it is out of use.
 //!
-//! Each question was tuned with its own reading of these two facts, so it names the one that it wants.
+//! Each question was tuned with its own measure of how well known a node is, so it names the one that it wants.
 //! What a fact costs is up to the question.
 
 use std::cmp::Reverse;
@@ -9,12 +9,14 @@ use itertools::Itertools;
 
 use super::{Literals, NodeReader};
 use crate::base::error::Result;
-use crate::base::ids::{ElementId, NodeId, SourceId};
+use crate::base::ids::{ElementId, NodeId};
 use crate::language::lexicon::Role;
 use crate::storage::graph::View;
 
 /// A node with more links than this is well known whatever they are, so they are not weighed.
 const MAX_WEIGHED_LINKS: usize = 600;
+/// Only so many of the literals that may mark a node as out of use are read.
+const MAX_MARKS: usize = 200;
 
 /// Which links show that a node is well known.
 #[derive(Clone, Copy)]
@@ -27,17 +29,6 @@ pub(crate) enum Prominence {
     Borrowed,
     /// The links to it and its further sources count for more than its own links.
     Weighed,
-}
-
-/// Which statements count as marking a node as deprecated.
-#[derive(Clone, Copy)]
-pub(crate) enum Marks {
-    /// Those of any source in scope count.
-    AnySource,
-    /// Only those count that are among so many of the literals of one source, names first.
-    AmongFirst(usize, SourceId),
-    /// Only those of one source count, and only if they say `true` and not `1`.
-    TrueInWords(SourceId),
 }
 
 impl NodeReader<'_> {
@@ -91,20 +82,14 @@ impl NodeReader<'_> {
         Ok(best.map(|(_, node)| node).collect())
     }
 
-    /// Whether a node is marked as out of use.
-    pub(crate) fn is_deprecated(self, node: NodeId, marks: Marks) -> Result<bool> {
-        let mut attributes = self.attributes(node)?;
-        if let Marks::AmongFirst(_, source) | Marks::TrueInWords(source) = marks {
-            attributes.retain(|attribute| attribute.source == source);
-        }
-        if let Marks::AmongFirst(count, _) = marks {
-            attributes.sort_by_key(|attribute| attribute.role);
-            attributes.truncate(count);
-        }
+    /// Whether any source in scope marks a node as out of use.
+    pub(crate) fn is_deprecated(self, node: NodeId) -> Result<bool> {
+        let attributes = self.attributes(node)?;
+        let marks = attributes.iter().filter(|it| it.role == Role::Deprecated);
         let mut literals = Literals::new(self.generation);
-        for attribute in attributes.iter().filter(|it| it.role == Role::Deprecated) {
-            let (_, text) = literals.read(attribute)?;
-            if text == "true" || (text == "1" && !matches!(marks, Marks::TrueInWords(_))) {
+        for mark in marks.take(MAX_MARKS) {
+            // These are the two ways to write a true `xsd:boolean`.
+            if matches!(literals.read(mark)?.1, "true" | "1") {
                 return Ok(true);
             }
         }

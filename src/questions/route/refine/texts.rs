@@ -12,7 +12,7 @@ use crate::language::lexicon::{Lexicon, Role, WordList};
 use crate::language::text::spelling::CompoundNumbers;
 use crate::language::text::{Analyser, Grade, Symbols, is_text_datatype, local_name};
 use crate::questions::route::found::ShownText;
-use crate::read::generation::{Literals, MAX_NAME_BYTES, Marks, NodeReader, Owned};
+use crate::read::generation::{Literals, MAX_NAME_BYTES, NodeReader, Owned};
 use crate::read::keyword::Keyword;
 
 /// Only so many of an element's literals are read, names first.
@@ -225,11 +225,10 @@ impl<'a> TextReader<'a> {
                 ));
             }
         }
-        let marks = Marks::AmongFirst(MAX_LITERALS, source);
         Ok(Texts {
             texts,
             matched,
-            is_deprecated: self.nodes.is_deprecated(owned.node, marks)?,
+            is_deprecated: self.nodes.is_deprecated(owned.node)?,
         })
     }
 }
