@@ -4,7 +4,6 @@ mod turtles;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
-use std::fs;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -13,9 +12,10 @@ use itertools::Itertools;
 use oxrdfio::{RdfFormat, RdfParser};
 
 pub(crate) use turtles::Turtles;
+use turtles::{built, write_sources};
 
 use crate::storage::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings, TripleSink};
-use crate::{BuildOptions, BuildReport, Index, Link, Outcome, Progress, build};
+use crate::{BuildOptions, Index, Link, Progress};
 
 pub(crate) const WORDS: [&str; 7] = [
     "amber", "birch", "coral", "delta", "ember", "fjord", "grove",
@@ -190,28 +190,14 @@ impl Federation {
 
     /// Writes the dumps and a configuration that begins with `settings`.
     pub(crate) fn write(&self, folder: &Path, settings: &str) -> BuildOptions {
-        let mut config = format!("{settings}\n");
-        for (number, source) in self.sources.iter().enumerate() {
-            let name = source_name(number);
-            fs::write(folder.join(format!("{name}.nt")), source.n_triples()).unwrap();
-            writeln!(config, "[[source]]\nname = '{name}'\ndump = '{name}.nt'").unwrap();
-        }
-        fs::write(folder.join("sources.toml"), config).unwrap();
-        let mut options = BuildOptions::new(folder.join("sources.toml"));
-        options.threads = Some(2);
-        options
+        let sources = self.sources.iter().enumerate();
+        let dumps = sources.map(|(number, it)| (source_name(number) + ".nt", it.n_triples()));
+        write_sources(folder, settings, dumps)
     }
 
     /// Builds an index in `folder`, or brings the one there up to date.
     pub(crate) fn index(&self, folder: &Path, settings: &str) -> Index {
-        let BuildReport { sources, .. } = build(&self.write(folder, settings), &()).unwrap();
-        assert!(
-            sources
-                .iter()
-                .all(|source| source.outcome != Outcome::Failed),
-            "{sources:?}"
-        );
-        Index::open(folder.join(".keyroute")).unwrap()
+        built(&self.write(folder, settings))
     }
 
     /// The distance between every two nodes, over the links of some sources.
@@ -316,22 +302,12 @@ impl Indexed {
     }
 
     fn build(folder: &Path, turtle: &str) -> Index {
-        let config = folder.join("sources.toml");
-        fs::write(
-            folder.join("a.ttl"),
-            format!("@prefix : <http://e.org/lab#> . {turtle}"),
-        )
-        .unwrap();
-        fs::write(
-            &config,
-            "[index]\npair_budget = 'none'\n[[source]]\nname = 'a'\ndump = 'a.ttl'",
-        )
-        .unwrap();
-        let mut options = BuildOptions::new(config);
+        let turtle = format!("@prefix : <http://e.org/lab#> . {turtle}");
+        let dumps = [("a.ttl".to_owned(), turtle)];
+        let mut options = write_sources(folder, "index.pair_budget = 'none'", dumps);
         options.force = true;
         options.threads = Some(1);
-        assert_eq!(build(&options, &()).unwrap().sources[0].error, None);
-        Index::open(folder.join(".keyroute")).unwrap()
+        built(&options)
     }
 
     pub(crate) fn refresh(&mut self, turtle: &str) {

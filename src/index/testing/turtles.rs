@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 use std::fs;
+use std::path::Path;
 
 use tempfile::TempDir;
 
@@ -30,30 +31,43 @@ impl Turtles {
 
     pub(crate) fn with_lexicon(sources: &[impl AsRef<str>], lexicon: &str) -> Self {
         let folder = TempDir::new().unwrap();
-        let path = |name: &str| folder.path().join(name);
-        let mut config = "graph.lexicon = 'words.toml'\nindex.pair_budget = 'none'\n".to_owned();
-        for (number, turtle) in sources.iter().enumerate() {
-            fs::write(
-                path(&format!("{number}.ttl")),
+        fs::write(folder.path().join("words.toml"), lexicon).unwrap();
+        let dumps = sources.iter().enumerate().map(|(number, turtle)| {
+            (
+                format!("s{number}.ttl"),
                 [PREFIXES, turtle.as_ref()].concat(),
             )
-            .unwrap();
-            writeln!(
-                config,
-                "[[source]]\nname = 's{number}'\ndump = '{number}.ttl'"
-            )
-            .unwrap();
-        }
-        fs::write(path("words.toml"), lexicon).unwrap();
-        fs::write(path("sources.toml"), config).unwrap();
-        let report = crate::build(&BuildOptions::new(path("sources.toml")), &()).unwrap();
-        assert!(
-            report.sources.iter().all(|source| source.error.is_none()),
-            "{report:?}"
-        );
+        });
+        let settings = "graph.lexicon = 'words.toml'\nindex.pair_budget = 'none'";
         Self {
-            index: Index::open(path(".keyroute")).unwrap(),
+            index: built(&write_sources(folder.path(), settings, dumps)),
             _folder: folder,
         }
     }
+}
+
+/// Writes each dump, given by its file name and its text, and a configuration that begins with `settings`.
+/// A source is named as its file is, without the ending.
+pub(super) fn write_sources(
+    folder: &Path,
+    settings: &str,
+    dumps: impl IntoIterator<Item = (String, String)>,
+) -> BuildOptions {
+    let mut config = format!("{settings}\n");
+    for (file, text) in dumps {
+        fs::write(folder.join(&file), text).unwrap();
+        let (name, _) = file.split_once('.').unwrap();
+        writeln!(config, "[[source]]\nname = '{name}'\ndump = '{file}'").unwrap();
+    }
+    fs::write(folder.join("sources.toml"), config).unwrap();
+    let mut options = BuildOptions::new(folder.join("sources.toml"));
+    options.threads = Some(2);
+    options
+}
+
+/// Builds an index or brings it up to date, and opens it. No source may fail.
+pub(super) fn built(options: &BuildOptions) -> Index {
+    let sources = crate::build(options, &()).unwrap().sources;
+    assert!(sources.iter().all(|it| it.error.is_none()), "{sources:?}");
+    Index::open(options.index_folder()).unwrap()
 }

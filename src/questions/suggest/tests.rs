@@ -1,13 +1,14 @@
 //! Which things are suggested, and in which order?
 
-use crate::SuggestOptions;
 use crate::index::testing::Turtles;
+use crate::{SuggestOptions, Suggestions};
+
+fn suggest(data: &Turtles, text: &str) -> Suggestions {
+    data.index.suggest(text, &Default::default()).unwrap()
+}
 
 fn names(data: &Turtles, text: &str) -> Vec<String> {
-    let found = data
-        .index
-        .suggest(text, &SuggestOptions::default())
-        .unwrap();
+    let found = suggest(data, text);
     found.things.into_iter().map(|thing| thing.name).collect()
 }
 
@@ -39,11 +40,7 @@ fn a_well_linked_thing_comes_first_and_is_one_suggestion_with_all_its_sources() 
          :a :in :city . :b :in :city .",
         ":twin rdfs:label 'York' ; owl:sameAs :city .",
     ]);
-    let things = data
-        .index
-        .suggest("yo", &SuggestOptions::default())
-        .unwrap()
-        .things;
+    let things = suggest(&data, "yo").things;
     let nodes = Vec::from_iter(things.iter().map(|thing| thing.node.as_str()));
     assert_eq!(
         nodes,
@@ -69,17 +66,9 @@ fn an_alias_a_linked_label_and_a_local_name_are_names_too() {
         ":a skos:prefLabel 'Maize' ; skos:altLabel 'Corn' ; :grownIn :Lower_Saxony .
         :b xl:prefLabel [ a xl:Label ; xl:literalForm 'Barley' ] .",
     ]);
-    let corn = &data
-        .index
-        .suggest("cor", &SuggestOptions::default())
-        .unwrap()
-        .things[0];
+    let corn = &suggest(&data, "cor").things[0];
     assert_eq!((&*corn.name, &*corn.matched), ("Maize", "Corn"));
-    let barley = &data
-        .index
-        .suggest("barl", &SuggestOptions::default())
-        .unwrap()
-        .things[0];
+    let barley = &suggest(&data, "barl").things[0];
     assert_eq!(barley.node, "http://example.org/b");
     assert_eq!(names(&data, "lower sa"), ["Lower Saxony"]);
 }
@@ -87,10 +76,7 @@ fn an_alias_a_linked_label_and_a_local_name_are_names_too() {
 #[test]
 fn the_end_of_a_question_is_completed() {
     let data = Turtles::new(&[":a rdfs:label 'New York' ; :partOf :b . :b rdfs:label 'America' ."]);
-    let found = data
-        .index
-        .suggest("who was born in new yo", &SuggestOptions::default())
-        .unwrap();
+    let found = suggest(&data, "who was born in new yo");
     assert_eq!(found.before, "who was born in ");
     assert_eq!(
         found.things[0].description.as_deref(),

@@ -221,17 +221,12 @@ fn pages_of_any_size_make_one_list_of_proved_answers() {
         for _ in 0..12 {
             let query = random_query(&mut random);
             let page = |offset, k| {
-                federation
-                    .index
-                    .ask(
-                        &query,
-                        &AskOptions {
-                            offset,
-                            k,
-                            ..AskOptions::default()
-                        },
-                    )
-                    .unwrap()
+                let options = AskOptions {
+                    offset,
+                    k,
+                    ..AskOptions::default()
+                };
+                federation.index.ask(&query, &options).unwrap()
             };
             let all = page(0, 1000).answers;
             let size = random.usize(1..4);

@@ -73,6 +73,6 @@ fn a_limit_that_costs_no_answer_leaves_a_page_complete() {
     let notes = (0..100).map(|number| format!(":n{number} rdfs:comment 'A heron' .\n"));
     let names = ":a rdfs:label 'Heron' . :b rdfs:label 'Heron' .";
     let data = Turtles::new(&[String::from_iter(notes) + names]);
-    let found = data.index.ask("heron", &AskOptions::default()).unwrap();
+    let found = data.ask("heron");
     assert_eq!((found.answers.len(), found.complete), (2, true));
 }

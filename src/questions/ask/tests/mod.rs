@@ -6,21 +6,22 @@ mod reading;
 mod spelling;
 
 use crate::index::testing::Turtles;
-use crate::{AskAnswer, AskOptions};
+use crate::{Answers, AskAnswer, AskOptions};
 
 impl Turtles {
-    fn answers(&self, query: &str) -> Vec<AskAnswer> {
-        self.index
-            .ask(query, &AskOptions::default())
-            .unwrap()
-            .answers
+    fn ask(&self, query: &str) -> Answers {
+        self.index.ask(query, &AskOptions::default()).unwrap()
+    }
+
+    /// Each answer to a query, as [`shown`] gives it.
+    fn listed(&self, query: &str) -> Vec<String> {
+        let answers = self.ask(query).answers;
+        answers.iter().map(|it| shown(it).to_owned()).collect()
     }
 
     fn best(&self, query: &str) -> AskAnswer {
-        self.answers(query)
-            .into_iter()
-            .next()
-            .unwrap_or_else(|| panic!("no answer to {query}"))
+        let best = self.ask(query).answers.into_iter().next();
+        best.unwrap_or_else(|| panic!("no answer to {query}"))
     }
 
     /// Asserts that the first answer to each query is this value or local name, and is confident.

@@ -1,7 +1,5 @@
 //! Is each kind of query read as a person means it?
 
-use itertools::Itertools;
-
 use super::{Turtles, shown};
 use crate::{AskOptions, ErrorKind, MatchKind};
 
@@ -68,11 +66,9 @@ fn a_class_or_a_concept_asks_for_its_members() {
         ("varga carvings", "o2"),
         ("visual art", "c0"),
     ]);
-    let kinds = museum.answers("types of visual art");
-    assert_eq!(
-        kinds[..2].iter().map(shown).sorted().collect_vec(),
-        ["c1", "c2"]
-    );
+    let mut kinds = museum.listed("types of visual art");
+    kinds[..2].sort();
+    assert_eq!(kinds[..2], ["c1", "c2"]);
     let best = museum.best("drawings by Ilse Varga");
     assert_eq!(
         (best.matches[0].kind, &best.matches[0].node),
@@ -136,7 +132,7 @@ fn an_identifier_finds_its_node() {
 #[test]
 fn one_thing_in_two_sources_is_one_answer_but_a_wrong_link_merges_nothing() {
     let federation = Turtles::new(&[MUSEUM, ARCHIVE]);
-    let answers = federation.answers("ilse varga");
+    let answers = federation.ask("ilse varga").answers;
     assert_eq!(answers[0].sources, ["s0", "s1"]);
     assert_eq!(
         answers[0].same,
@@ -149,7 +145,7 @@ fn one_thing_in_two_sources_is_one_answer_but_a_wrong_link_merges_nothing() {
 fn an_answer_may_need_two_sources_and_goes_with_either() {
     let federation = Turtles::new(&[MUSEUM, ARCHIVE]);
     let query = "spouse of the artist of Heron";
-    let found = federation.index.ask(query, &AskOptions::default()).unwrap();
+    let found = federation.ask(query);
     assert_eq!(shown(&found.answers[0]), "x2");
     assert_eq!(found.plans[0].sources, ["s0", "s1"]);
     let options = AskOptions {
@@ -166,10 +162,7 @@ fn an_answer_may_need_two_sources_and_goes_with_either() {
 
 #[test]
 fn a_partial_answer_is_not_confident_and_names_what_it_left_out() {
-    let found = Turtles::new(&[MUSEUM])
-        .index
-        .ask("Ilse Varga Zeppelins", &AskOptions::default())
-        .unwrap();
+    let found = Turtles::new(&[MUSEUM]).ask("Ilse Varga Zeppelins");
     assert_eq!(
         (shown(&found.answers[0]), found.answers[0].confident),
         ("a1", false)
@@ -191,14 +184,7 @@ fn order_symbols_quotes_exclusions_and_classes_choose_among_like_names() {
         ("c", "c"),
         ("rust", "a1"),
     ]);
-    assert_eq!(
-        federation
-            .answers("\"boat house\"")
-            .iter()
-            .map(shown)
-            .collect_vec(),
-        ["a"]
-    );
+    assert_eq!(federation.listed("\"boat house\""), ["a"]);
     let of_class = |class: &str| {
         let options = AskOptions {
             class: Some(class.to_owned()),
@@ -206,21 +192,10 @@ fn order_symbols_quotes_exclusions_and_classes_choose_among_like_names() {
         };
         federation.index.ask("house boat", &options)
     };
-    assert_eq!(
-        of_class("http://example.org/Building")
-            .unwrap()
-            .answers
-            .iter()
-            .map(shown)
-            .collect_vec(),
-        ["a"]
-    );
-    assert!(
-        of_class("Nothing")
-            .unwrap_err()
-            .to_string()
-            .contains("no source uses the class")
-    );
+    let buildings = of_class("http://example.org/Building").unwrap().answers;
+    assert_eq!(Vec::from_iter(buildings.iter().map(shown)), ["a"]);
+    let unknown = of_class("Nothing").unwrap_err().to_string();
+    assert!(unknown.contains("no source uses the class"));
 }
 
 #[test]
@@ -246,19 +221,9 @@ fn no_text_is_an_error_unless_it_is_too_long() {
     for _ in 0..2000 {
         let query =
             String::from_iter((0..random.usize(..16)).filter_map(|_| random.choice(pieces)));
-        assert_eq!(
-            federation
-                .index
-                .ask(&query, &AskOptions::default())
-                .unwrap()
-                .query,
-            query
-        );
+        assert_eq!(federation.ask(&query).query, query);
     }
-    let long = federation
-        .index
-        .ask(&"heron dusk ".repeat(25), &AskOptions::default())
-        .unwrap();
+    let long = federation.ask(&"heron dusk ".repeat(25));
     assert!(!long.complete && !long.answers[0].confident);
     let refused = federation
         .index
@@ -301,7 +266,8 @@ fn by_does_not_mean_what_a_thing_is_composed_of() {
     let found = Turtles::new(&[r#":ilse rdfs:label "Ilse Varga" .
         :jug a :Vessel ; rdfs:label "Blue Jug" ; :potter :ilse .
         :box a :Vessel ; rdfs:label "Archive Box" ; :isComposedOf :ilse ."#])
-    .answers("vessels by ilse varga");
+    .ask("vessels by ilse varga")
+    .answers;
     assert_eq!(found.len(), 2);
     assert!(
         found

@@ -34,10 +34,7 @@ fn a_digraph_stands_for_an_umlaut_in_both_directions() {
         ("aarhus", "n4"),
         ("koehler", "n7"),
     ]);
-    assert_eq!(
-        federation.answers("poet").iter().map(shown).collect_vec(),
-        ["n6"]
-    );
+    assert_eq!(federation.listed("poet"), ["n6"]);
 }
 
 #[test]
@@ -94,7 +91,7 @@ fn markup_is_not_read_as_words() {
         federation.best("salix").names["http://example.org/a"],
         "Salix caprea"
     );
-    assert!(federation.answers("strong").is_empty());
+    assert!(federation.listed("strong").is_empty());
 }
 
 #[test]

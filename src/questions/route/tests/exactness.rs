@@ -99,11 +99,7 @@ fn results_are_the_same_with_no_some_and_all_pairs_stored() {
 fn plans_without_links(index: &Index, keywords: &[String], options: &RouteOptions) -> Plans {
     let generation = index.generation();
     let asked = keywords.iter().map(String::as_str).collect_vec();
-    let exactly = RouteOptions {
-        matching: Matching::Exact,
-        ..RouteOptions::default()
-    };
-    let matcher = exactly.matcher(generation);
+    let matcher = options.matcher(generation);
     let keywords =
         Keyword::look_up_all(generation, &Scope::All, &matcher.terms(&asked).unwrap()).unwrap();
     let deadline = Deadline::after(Instant::now(), options.timeout, &options.cancel);
@@ -118,27 +114,15 @@ fn plans_without_links(index: &Index, keywords: &[String], options: &RouteOption
         finds_links: false,
     };
     let mut trace = Trace::default();
-    assert!(
-        generation
-            .search(&Scope::All, |mut searcher| find_plans(
-                &mut query,
-                &mut searcher,
-                &mut trace
-            ))
-            .unwrap()
-    );
-    let names = |found: &Found| {
-        found
-            .sources
-            .iter()
-            .map(|source| source_name(source.index()))
-            .collect()
+    let complete = generation.search(&Scope::All, |mut searcher| {
+        find_plans(&mut query, &mut searcher, &mut trace)
+    });
+    assert!(complete.unwrap());
+    let plan = |found: &Found| {
+        let names = found.sources.iter().map(|it| source_name(it.index()));
+        (names.collect(), Some(found.distance))
     };
-    trace
-        .found
-        .iter()
-        .map(|found| (names(found), Some(found.distance)))
-        .collect()
+    trace.found.iter().map(plan).collect()
 }
 
 #[test]

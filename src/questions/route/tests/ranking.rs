@@ -11,16 +11,12 @@ fn relevance_lists_every_plan_and_a_larger_k_only_extends_the_list() {
         for _ in 0..6 {
             let keywords = random_keywords(&mut random, most_keywords);
             let route = |rank, k| {
-                index
-                    .route(
-                        &keywords,
-                        &RouteOptions {
-                            rank,
-                            k,
-                            ..all_plans(Model::E)
-                        },
-                    )
-                    .unwrap()
+                let options = RouteOptions {
+                    rank,
+                    k,
+                    ..all_plans(Model::E)
+                };
+                index.route(&keywords, &options).unwrap()
             };
             let all = route(Rank::Relevance, usize::MAX);
             assert!(
@@ -51,6 +47,19 @@ fn source(links: &[(usize, usize)], texts: &[(usize, bool, &'static str)]) -> So
     }
 }
 
+/// Routes "amber birch", and returns the sources of each plan, joined by `+`, and the cost of its hubs.
+fn ranked(nodes: usize, sources: Vec<Source>, settings: &str) -> (Vec<String>, Vec<u32>) {
+    let folder = tempdir().unwrap();
+    let index = Federation { nodes, sources }.index(folder.path(), settings);
+    let options = RouteOptions {
+        explain: true,
+        ..RouteOptions::default()
+    };
+    let plans = index.route(&["amber", "birch"], &options).unwrap().plans;
+    let summary = |plan: &Plan| (plan.sources.join("+"), plan.cost.unwrap().hubs);
+    plans.iter().map(summary).unzip()
+}
+
 #[test]
 fn names_count_most_and_a_source_more_than_a_link() {
     let sources = vec![
@@ -60,19 +69,7 @@ fn names_count_most_and_a_source_more_than_a_link() {
         source(&[], &[(5, true, "birch")]),
         source(&[(6, 7)], &[(6, true, "amber"), (7, true, "birch")]),
     ];
-    let folder = tempdir().unwrap();
-    let index = Federation { nodes: 8, sources }.index(folder.path(), "");
-    let plans = index
-        .route(&["amber", "birch"], &RouteOptions::default())
-        .unwrap()
-        .plans;
-    assert_eq!(
-        plans
-            .iter()
-            .map(|plan| plan.sources.join("+"))
-            .collect_vec(),
-        ["s04", "s01", "s02+s03", "s00"]
-    );
+    assert_eq!(ranked(8, sources, "").0, ["s04", "s01", "s02+s03", "s00"]);
 }
 
 #[test]
@@ -115,15 +112,11 @@ fn an_empty_result_has_its_reason() {
             keywords: vec!["delta".into()]
         }
     );
-    let hurried = index
-        .route(
-            &["amber", "birch"],
-            &RouteOptions {
-                timeout: Duration::ZERO,
-                ..plain
-            },
-        )
-        .unwrap();
+    let no_time = RouteOptions {
+        timeout: Duration::ZERO,
+        ..plain
+    };
+    let hurried = index.route(&["amber", "birch"], &no_time).unwrap();
     assert_eq!(
         (hurried.complete, hurried.reason),
         (false, Some(NoPlan::Stopped))
@@ -145,34 +138,7 @@ fn a_source_that_adds_no_better_match_and_a_way_through_a_hub_both_cost() {
         source(&elsewhere, &[(3, true, "amber"), (5, true, "birch")]),
         source(&[], &[(4, true, "amber")]),
     ];
-    let folder = tempdir().unwrap();
-    let index = Federation {
-        nodes: 900,
-        sources,
-    }
-    .index(folder.path(), &budget("none"));
-    let plans = index
-        .route(
-            &["amber", "birch"],
-            &RouteOptions {
-                explain: true,
-                ..RouteOptions::default()
-            },
-        )
-        .unwrap()
-        .plans;
-    assert_eq!(
-        plans
-            .iter()
-            .map(|plan| plan.sources.join("+"))
-            .collect_vec(),
-        ["s01", "s01+s02", "s00"]
-    );
-    assert_eq!(
-        plans
-            .iter()
-            .map(|plan| plan.cost.unwrap().hubs)
-            .collect_vec(),
-        [0, 0, 19]
-    );
+    let (plans, hubs) = ranked(900, sources, &budget("none"));
+    assert_eq!(plans, ["s01", "s01+s02", "s00"]);
+    assert_eq!(hubs, [0, 0, 19]);
 }

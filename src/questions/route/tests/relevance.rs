@@ -1,34 +1,12 @@
 //! Is the witness that is shown the one that a person would mean?
 
-use std::fmt::Write;
-use std::fs;
-
 use super::*;
+use crate::index::testing::Turtles;
 use crate::language::text::local_name;
-use crate::{BuildOptions, build};
-
-const PREFIXES: &str = "@prefix : <http://e.org/> .
-    @prefix owl: <http://www.w3.org/2002/07/owl#> .
-    @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
-    @prefix skos: <http://www.w3.org/2004/02/skos/core#> .
-    @prefix skosxl: <http://www.w3.org/2008/05/skos-xl#> .
-    @prefix crm: <http://www.cidoc-crm.org/cidoc-crm/> .";
 
 /// Returns the best plan for a query on some sources, which are written in Turtle.
 fn best_plan(sources: &[impl AsRef<str>], query: &str, rank: Rank) -> Plan {
-    let folder = tempdir().unwrap();
-    let mut config = budget("none");
-    for (number, turtle) in sources.iter().enumerate() {
-        let name = source_name(number);
-        let turtle = turtle.as_ref();
-        let dump = folder.path().join(format!("{name}.ttl"));
-        fs::write(dump, format!("{PREFIXES}\n{turtle}")).unwrap();
-        write!(config, "\n[[source]]\nname = '{name}'\ndump = '{name}.ttl'").unwrap();
-    }
-    let path = folder.path().join("sources.toml");
-    fs::write(&path, config).unwrap();
-    build(&BuildOptions::new(path), &()).unwrap();
-    let index = Index::open(folder.path().join(".keyroute")).unwrap();
+    let Turtles { index, .. } = &Turtles::new(sources);
     let options = RouteOptions {
         rank,
         k: 1,
@@ -101,8 +79,8 @@ fn an_alias_is_a_name() {
 #[test]
 fn a_linked_label_is_a_name_and_its_owner_is_shown() {
     let turtle = ":essay rdfs:label 'Essay' ; rdfs:comment 'amber' .
-        :resin skosxl:prefLabel :term .
-        :term a skosxl:Label ; skosxl:literalForm 'Amber' .";
+        :resin xl:prefLabel :term .
+        :term a xl:Label ; xl:literalForm 'Amber' .";
     let plan = best_plan(&[turtle], "amber", Rank::Relevance);
     assert_eq!(plan.distance, Some(0));
     let witness = plan.witness.unwrap();
@@ -149,7 +127,7 @@ fn an_identity_link_is_cheaper_than_another() {
         format!(":a{id} rdfs:label 'Amber' ; {predicate} :b{id} . :b{id} rdfs:label 'Birch' .")
     });
     let plan = best_plan(&sources, "amber birch", Rank::Relevance);
-    assert_eq!(plan.sources, ["s01"]);
+    assert_eq!(plan.sources, ["s1"]);
 }
 
 #[test]
