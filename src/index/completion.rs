@@ -46,18 +46,13 @@ impl Index {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn complete(&self, text: &str, options: &CompletionOptions) -> Result<Completions> {
-        let mut words = Vec::new();
-        if let Some(prefix) = keyword_words(text).last() {
-            let commonest = self
-                .generation
-                .vocabulary
-                .commonest_with_prefix(prefix, options.k)?;
-            words.extend(
-                commonest
-                    .into_iter()
-                    .map(|(word, elements)| Completion { word, elements }),
-            );
-        }
+        let vocabulary = &self.generation.vocabulary;
+        let commonest = match keyword_words(text).last() {
+            Some(prefix) => vocabulary.commonest_with_prefix(prefix, options.k)?,
+            None => Vec::new(),
+        };
+        let completion = |(word, elements)| Completion { word, elements };
+        let words = commonest.into_iter().map(completion).collect();
         Ok(Completions { words })
     }
 

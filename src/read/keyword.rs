@@ -112,11 +112,8 @@ impl Keyword {
                 .collect();
         }
         let is_known = !elements.is_empty();
-        let left_out: Vec<u32> = sources
-            .iter()
-            .filter(|&source| !scope.has(SourceId(source)))
-            .collect();
-        for source in left_out {
+        let is_left_out = |&source: &u32| !scope.has(SourceId(source));
+        for source in Vec::from_iter(sources.iter().filter(is_left_out)) {
             sources.remove(source);
             for set in by_grade.iter_mut().chain([&mut elements]) {
                 set.remove_range(generation.graph.numbering.range(SourceId(source)));

@@ -10,6 +10,7 @@ use foldhash::HashMap;
 
 use super::context::Context;
 use super::cost::Cost;
+use super::cuts::lower;
 use super::matches::TextMatch;
 use super::question::{WordSet, positions};
 use super::tree::Tree;
@@ -54,8 +55,7 @@ impl Context<'_> {
         matches.sort_by_key(|text| (text.words, text.cost, text.node));
         let mut cheapest = HashMap::<WordSet, Cost>::default();
         for text in &matches {
-            let least = cheapest.entry(text.words & required).or_insert(text.cost);
-            *least = text.cost.min(*least);
+            lower(&mut cheapest, text.words & required, text.cost);
         }
         let rarest = self.rarest.map_or(0, |position| 1 << position);
         let likeliest = self.guess(required, &cheapest);

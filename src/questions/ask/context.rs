@@ -11,7 +11,7 @@ use super::held::Held;
 use super::matches::{MAX_OUTGOING, MatchFinder};
 use super::meanings::Meanings;
 use super::options::AskOptions;
-use super::question::{Question, WordSet, positions};
+use super::question::{Question, WordSet, positions, those_of};
 use super::source_words::SourceWords;
 use super::tree::{Naming, Tree};
 use crate::base::error::Result;
@@ -80,9 +80,8 @@ impl<'a> Context<'a> {
 
     /// The required words that no element mentions, and that mean no class or relation.
     pub(super) fn unknown_words(&self) -> WordSet {
-        positions(self.question.required & !self.meanings.words)
-            .filter(|&at| self.forms.mentions[at].plain.is_empty())
-            .fold(0, |set, at| set | 1 << at)
+        let unexplained = self.question.required & !self.meanings.words;
+        those_of(unexplained, |at| self.forms.mentions[at].plain.is_empty())
     }
 
     /// The links by which a tree may grow.
@@ -153,11 +152,8 @@ impl<'a> Context<'a> {
         let key = |tree: &Tree| (tree.state.words, tree.state.head.map(|head| head.is_tip));
         trees.sort_by_key(|tree| (key(tree), tree.cost, tree.fingerprint));
         trees.dedup_by_key(|tree| key(tree));
-        Ok(Rc::clone(
-            self.nearby
-                .entry(node)
-                .or_insert(trees.into_iter().map(Rc::new).collect()),
-        ))
+        let trees = trees.into_iter().map(Rc::new).collect();
+        Ok(Rc::clone(self.nearby.entry(node).or_insert(trees)))
     }
 
     /// Adds the trees that come back along `path` from the things that `node` links to.
@@ -206,11 +202,7 @@ impl<'a> Context<'a> {
 
 /// The position of the word that says most: the rarest one that is mentioned, and that is no class or
 /// relation if there is such a word.
-pub(super) fn rarest_word(
-    question: &Question<'_>,
-    forms: &Forms,
-    meanings: &Meanings<'_>,
-) -> Option<usize> {
+fn rarest_word(question: &Question<'_>, forms: &Forms, meanings: &Meanings<'_>) -> Option<usize> {
     let count = |position: usize| forms.mentions[position].plain.len();
     let telling = positions(question.required & !question.weak).filter(|&at| count(at) > 0);
     telling.min_by_key(|&at| (meanings.words >> at & 1, count(at)))

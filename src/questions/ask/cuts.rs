@@ -15,12 +15,16 @@ pub(super) struct Cuts(RefCell<HashMap<WordSet, Cost>>);
 
 impl Cuts {
     pub(super) fn note(&self, words: WordSet, cost: Cost) {
-        let mut cuts = self.0.borrow_mut();
-        let least = cuts.entry(words).or_insert(cost);
-        *least = cost.min(*least);
+        lower(&mut self.0.borrow_mut(), words, cost);
     }
 
     pub(super) fn all(&self) -> HashMap<WordSet, Cost> {
         self.0.borrow().clone()
     }
+}
+
+/// Keeps `cost` for some words, unless `costs` has a lower one for them.
+pub(super) fn lower(costs: &mut HashMap<WordSet, Cost>, words: WordSet, cost: Cost) {
+    let least = costs.entry(words).or_insert(cost);
+    *least = cost.min(*least);
 }

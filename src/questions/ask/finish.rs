@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::context::Context;
 use super::cost::{self, Cost};
-use super::grow::first_head;
+use super::grow::{first_head, upward_role};
 use super::matches::TextOrigin;
 use super::meanings::{Meaning, Usage};
 use super::question::{WordSet, positions};
@@ -113,6 +113,11 @@ impl Context<'_> {
         }
     }
 
+    /// What it costs to leave several words out.
+    fn cost_without(&self, words: WordSet) -> Cost {
+        positions(words).map(|at| self.unmatched_cost(at)).sum()
+    }
+
     /// The answers that a tree gives. Those that would cost more than `limit` may be left out.
     pub(super) fn finish(&mut self, tree: &Rc<Tree>, limit: Cost) -> Result<Vec<RawAnswer>> {
         let mut found = Vec::new();
@@ -152,9 +157,7 @@ impl Context<'_> {
         let Some((source, words)) = self.source_words.of(raw.node, !raw.words, self.nodes)? else {
             return Ok(());
         };
-        let unmatched = positions(words)
-            .map(|position| self.unmatched_cost(position))
-            .sum::<Cost>();
+        let unmatched = self.cost_without(words);
         let price = cost::SPAN + cost::IN_SOURCE_NAME * words.count_ones();
         raw.cost = raw.cost - unmatched + price;
         raw.doubt = raw.doubt - unmatched / 2 + cost::IN_SOURCE_NAME;
@@ -167,11 +170,7 @@ impl Context<'_> {
     fn priced(&self, tree: &Rc<Tree>, value: Option<Value>, penalty: Cost) -> RawAnswer {
         let meaning = value.and_then(|value| value.meaning).unwrap_or_default();
         let words = tree.state.words | meaning.words;
-        let unmatched = |set: WordSet| {
-            positions(set & !words)
-                .map(|at| self.unmatched_cost(at))
-                .sum::<Cost>()
-        };
+        let unmatched = |set: WordSet| self.cost_without(set & !words);
         RawAnswer {
             node: if value.is_some() {
                 tree.thing
@@ -269,6 +268,9 @@ impl Context<'_> {
     /// Whether the tip is a named concept that another node of the tree lies directly under. That node is
     /// then the likelier answer.
     fn classifies_a_neighbour(&self, tree: &Tree) -> Result<bool> {
+        if tree.state.naming == Naming::None {
+            return Ok(false);
+        }
         let mut arriving = Vec::new();
         tree.visit(&mut |part| {
             if let Growth::Step(_, edge) = part.growth
@@ -277,16 +279,8 @@ impl Context<'_> {
                 arriving.push(edge);
             }
         });
-        for edge in arriving
-            .iter()
-            .filter(|_| tree.state.naming != Naming::None)
-        {
-            let upward = if edge.is_outgoing {
-                Role::Broader
-            } else {
-                Role::Narrower
-            };
-            if self.nodes.role(edge)? == upward {
+        for edge in arriving {
+            if self.nodes.role(&edge)? == upward_role(edge) {
                 return Ok(true);
             }
         }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::cost::{self, Cost};
 use super::cuts::Cuts;
-use super::question::{Question, Word, WordSet, positions};
+use super::question::{Question, Word, WordSet, those_of};
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
 use crate::language::lexicon::Lexicon;
@@ -193,9 +193,8 @@ impl Forms {
         if !self.any.contains(element.0) {
             return 0;
         }
-        let mentioned =
-            positions(self.required).filter(|&at| self.mentions[at].all.contains(element.0));
-        mentioned.fold(0, |set, position| set | 1 << position)
+        let mentions = |at: usize| self.mentions[at].all.contains(element.0);
+        those_of(self.required, mentions)
     }
 }
 
@@ -222,11 +221,9 @@ fn other_forms(
         let found = matcher.similar_words(&word.text, mode);
         found.map(|found| commonest(found, MAX_FORMS, variant))
     };
-    let known = |guesses: Vec<String>, variant| -> Result<Vec<_>> {
-        let known = guesses
-            .into_iter()
-            .map(|it| Ok((matcher.vocabulary.count(&it)? > 0).then_some((it, variant))));
-        known.flatten_ok().collect()
+    let known = |guesses: Vec<String>, variant: Variant| {
+        let known = matcher.known_others(&word.text, guesses);
+        known.map(|known| known.into_iter().map(move |text| (text, variant)))
     };
     let mut forms = Vec::new();
     if word.is_prefix || matcher.matching == Matching::Prefix {

@@ -44,7 +44,7 @@ impl Context<'_> {
         used: WordSet,
         usage: Usage,
     ) -> Result<Vec<TermMatch>> {
-        let mut found: Vec<TermMatch> = Vec::new();
+        let mut found = Vec::new();
         if self.meanings.words & self.question.required & !used == 0 {
             return Ok(found);
         }
@@ -58,9 +58,7 @@ impl Context<'_> {
                 source,
             }));
         }
-        found.sort_by_key(|class| (class.meaning.words, class.meaning.cost));
-        found.dedup_by_key(|class| class.meaning.words);
-        Ok(found)
+        Ok(cheapest(found))
     }
 
     /// Adds a class or a relation to a tree. With `may_head`, it may say what is asked for.
@@ -141,11 +139,7 @@ impl Context<'_> {
 
     fn look_at(&mut self, tree: &Tree, edge: Edge) -> Result<Link> {
         let role = self.nodes.role(&edge)?;
-        let (up, down) = if edge.is_outgoing {
-            (Role::Broader, Role::Narrower)
-        } else {
-            (Role::Narrower, Role::Broader)
-        };
+        let [up, down] = [edge, edge.reversed()].map(upward_role);
         let is_crossing = tree
             .state
             .leg
@@ -212,17 +206,14 @@ impl Context<'_> {
             found.push(relation(meaning, Some(predicate)));
         }
         if link.leg.is_downward {
-            let words = positions(self.meanings.member_words).map(|position| 1 << position);
-            found.extend(words.map(|words| {
-                relation(
-                    Meaning {
-                        words,
-                        cost: cost::SCHEMA_MATCH / 2,
-                        is_inverse: false,
-                    },
-                    Some(predicate),
-                )
-            }));
+            for position in positions(self.meanings.member_words) {
+                let meaning = Meaning {
+                    words: 1 << position,
+                    cost: cost::SCHEMA_MATCH / 2,
+                    is_inverse: false,
+                };
+                found.push(relation(meaning, Some(predicate)));
+            }
         }
         if link.leads_to_structure {
             // The class of an event, or its local name, is often the only name of the relation.
@@ -239,9 +230,7 @@ impl Context<'_> {
             }
         }
         found.retain(|relation| relation.meaning.words & used == 0);
-        found.sort_by_key(|relation| (relation.meaning.words, relation.meaning.cost));
-        found.dedup_by_key(|relation| relation.meaning.words);
-        Ok(found)
+        Ok(cheapest(found))
     }
 
     /// What it costs that `words` name a relation of a tree's tip. In "where was X born", the word "where"
@@ -338,23 +327,24 @@ impl Context<'_> {
         state.naming = Naming::None;
         state.is_concept = goes_to_member;
         state.leg = leads_to_structure.then_some(leg);
-        let (price, doubt) = if leg.is_named || goes_to_member {
-            grown.deferred = fan - fan / 4;
+        if leg.is_named || goes_to_member {
             let base = if leg.is_named {
                 cost::NAMED_STEP
             } else {
                 cost::MEMBER_STEP
             };
-            (base + fan / 4, 0)
+            grown.cost += base + fan / 4;
+            grown.deferred = fan - fan / 4;
         } else {
-            grown.deferred = 0;
             let base = if leads_to_structure {
                 cost::SHORT_STEP
             } else {
                 cost::UNNAMED_STEP
             };
-            (base + fan + tree.deferred, base + fan + tree.deferred)
-        };
+            grown.cost += base + fan + tree.deferred;
+            grown.doubt += base + fan + tree.deferred;
+            grown.deferred = 0;
+        }
         if !leads_to_structure {
             // The first step down from a concept is part of matching it.
             let is_free = leg.is_named || (goes_to_member && tree.state.naming != Naming::None);
@@ -362,8 +352,6 @@ impl Context<'_> {
             grown.cost += cost::FURTHER_STEP * Cost::from(!is_free && state.unnamed_legs > 1);
             state.is_explained = is_asked_for;
         }
-        grown.cost += price;
-        grown.doubt = tree.doubt + doubt;
         Ok((grown.state.unnamed_legs <= MAX_UNNAMED_LEGS).then_some(grown))
     }
 
@@ -450,9 +438,25 @@ impl Context<'_> {
     }
 }
 
+/// The role that a link has if it leads to a broader concept.
+pub(super) fn upward_role(edge: Edge) -> Role {
+    if edge.is_outgoing {
+        Role::Broader
+    } else {
+        Role::Narrower
+    }
+}
+
 /// The head that comes first in the query.
 pub(super) fn first_head(one: Option<Head>, other: Option<Head>) -> Option<Head> {
     one.into_iter()
         .chain(other)
         .min_by_key(|head| head.position)
+}
+
+/// Keeps the cheapest match of each set of words.
+fn cheapest(mut terms: Vec<TermMatch>) -> Vec<TermMatch> {
+    terms.sort_by_key(|term| (term.meaning.words, term.meaning.cost));
+    terms.dedup_by_key(|term| term.meaning.words);
+    terms
 }

@@ -122,35 +122,15 @@ impl<'a> MatchFinder<'a> {
             return Ok(Rc::clone(known));
         }
         let mut found = Vec::new();
-        match depth {
-            Depth::AllTexts => self.add_with_parts(node, &mut Vec::new(), None, &mut found)?,
-            Depth::Names => self.add_own(
-                node,
-                depth,
-                &Holder {
-                    owner: node,
-                    path: &[],
-                    part_role: None,
-                },
-                &mut found,
-            )?,
-        }
+        self.add_with_parts(node, depth, &mut Vec::new(), None, &mut found)?;
         found.sort_by_key(|one| (one.words, one.cost));
         found.dedup_by_key(|one| one.words);
-        let obscurity = if found.is_empty() {
-            0
-        } else {
-            self.obscurity(node)?
-        };
-        let found = found.into_iter().map(|one| {
-            Rc::new(TextMatch {
-                cost: one.cost + obscurity,
-                ..one
-            })
-        });
-        Ok(Rc::clone(
-            self.known.entry((node, depth)).or_insert(found.collect()),
-        ))
+        if !found.is_empty() {
+            let obscurity = self.obscurity(node)?;
+            found.iter_mut().for_each(|one| one.cost += obscurity);
+        }
+        let found = found.into_iter().map(Rc::new).collect();
+        Ok(Rc::clone(self.known.entry((node, depth)).or_insert(found)))
     }
 
     /// Whether a name of the node itself, or the text of a label or title, has all of `words`.
@@ -178,27 +158,25 @@ impl<'a> MatchFinder<'a> {
             + cost::DEPRECATED * Cost::from(nodes.is_deprecated(node)?))
     }
 
-    /// Adds the matches of the node at the end of `path`, and of the parts beyond it.
+    /// Adds the matches of the node at the end of `path`, and those of the parts beyond it if all texts are read.
     fn add_with_parts(
         &mut self,
         owner: NodeId,
+        depth: Depth,
         path: &mut Vec<Edge>,
         part_role: Option<Role>,
         found: &mut Vec<TextMatch>,
     ) -> Result<()> {
         let node = path.last().map_or(owner, |edge| edge.to);
-        self.add_own(
-            node,
-            Depth::AllTexts,
-            &Holder {
-                owner,
-                path,
-                part_role,
-            },
-            found,
-        )?;
+        let holder = Holder {
+            owner,
+            path,
+            part_role,
+        };
+        self.add_own(node, depth, &holder, found)?;
         // The parts of a name, such as the first name, have no words that the name lacks.
-        if path.len() == MAX_PART_LINKS || part_role.is_some_and(|role| role <= Role::Identifier) {
+        let is_name = part_role.is_some_and(|role| role <= Role::Identifier);
+        if depth == Depth::Names || path.len() == MAX_PART_LINKS || is_name {
             return Ok(());
         }
         for (rank, edge) in self.nodes.outgoing(node)?.into_iter().enumerate() {
@@ -215,7 +193,7 @@ impl<'a> MatchFinder<'a> {
                 };
                 if role != Role::Administrative {
                     path.push(edge);
-                    self.add_with_parts(owner, path, Some(role), found)?;
+                    self.add_with_parts(owner, depth, path, Some(role), found)?;
                     path.pop();
                 }
             }
@@ -250,13 +228,13 @@ impl<'a> MatchFinder<'a> {
                 break;
             }
             let (tag, text) = self.literals.read(&attribute)?;
+            let is_long = text.len() > MAX_NAME_BYTES;
             let role = match holder.part_role {
-                _ if text.len() > MAX_NAME_BYTES => Role::Other,
+                _ if is_long => Role::Other,
                 Some(role) if attribute.role <= Role::Value => role,
                 Some(_) => Role::Other,
                 None => attribute.role,
             };
-            let is_long = text.len() > MAX_NAME_BYTES;
             long_texts += usize::from(is_long);
             let is_needless = mentioned & !in_any == 0 || long_texts > MAX_LONG_TEXTS;
             if is_long && long_texts > MAX_LONG_TEXTS && mentioned & !in_any != 0 {
@@ -272,28 +250,17 @@ impl<'a> MatchFinder<'a> {
             let base = role_cost(role) + cost::FOREIGN_LANGUAGE * Cost::from(is_foreign);
             for span in self.spans.find(text, role <= Role::Identifier) {
                 in_any |= span.words;
-                in_names |= if role <= Role::Identifier {
-                    span.words
-                } else {
-                    0
-                };
-                found.push(holder.text_match(
-                    span,
-                    base,
-                    role,
-                    attribute.source,
-                    TextOrigin::Literal(attribute),
-                ));
+                if role <= Role::Identifier {
+                    in_names |= span.words;
+                }
+                let origin = TextOrigin::Literal(attribute);
+                found.push(holder.text_match(span, base, role, attribute.source, origin));
             }
         }
         if !has_name && holder.path.is_empty() && mentioned & !in_names != 0 {
             let label = self.nodes.label(node)?;
-            if let Some((source, _)) = self
-                .nodes
-                .elements(node)?
-                .first()
-                .filter(|_| !label.starts_with("_:"))
-            {
+            if !label.starts_with("_:") {
+                let (source, _) = self.nodes.first_element(node)?;
                 let name = local_name(&label);
                 let is_file = FILE_ENDINGS
                     .iter()
@@ -301,7 +268,7 @@ impl<'a> MatchFinder<'a> {
                 let base = cost::LOCAL_NAME + cost::OTHER_TEXT * Cost::from(is_file);
                 let spans = self.spans.find(&name, true).into_iter();
                 found.extend(spans.map(|it| {
-                    holder.text_match(it, base, Role::Name, *source, TextOrigin::LocalName)
+                    holder.text_match(it, base, Role::Name, source, TextOrigin::LocalName)
                 }));
             }
         }

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::cost::{self, Cost};
 use super::cuts::Cuts;
 use super::forms::Forms;
-use super::question::{Question, WordSet, positions};
+use super::question::{Question, WordSet, positions, those_of};
 use crate::base::error::Result;
 use crate::base::ids::SchemaId;
 use crate::language::lexicon::{Lexicon, WordList};
@@ -55,7 +55,7 @@ pub(super) struct Meanings<'a> {
     cuts: &'a Cuts,
     phrases: Vec<Phrase>,
     /// The terms that have all the stems of some phrase, each with the words of those phrases.
-    candidates: HashMap<SchemaId, WordSet>,
+    terms: HashMap<SchemaId, WordSet>,
     known: HashMap<(SchemaId, Usage), Rc<[Meaning]>>,
     none: Rc<[Meaning]>,
     /// The words that may be part of some meaning.
@@ -72,38 +72,26 @@ impl<'a> Meanings<'a> {
         lexicon: &'a Lexicon,
     ) -> Result<Self> {
         let phrases = phrases(question, forms, lexicon);
-        let mut candidates = HashMap::<_, WordSet>::default();
+        let mut terms = HashMap::<_, WordSet>::default();
         for phrase in &phrases {
-            let lists = phrase
-                .stems
-                .iter()
-                .map(|stem| schema.with_stem(stem))
-                .collect::<Result<Vec<_>>>()?;
-            let shortest = lists
-                .iter()
-                .min_by_key(|list| list.len())
-                .copied()
-                .unwrap_or_default();
-            for id in shortest
-                .iter()
-                .filter(|id| lists.iter().all(|list| list.binary_search(id).is_ok()))
-            {
-                *candidates.entry(SchemaId(*id)).or_default() |= phrase.words;
+            let lists = phrase.stems.iter().map(|stem| schema.with_stem(stem));
+            let lists = lists.collect::<Result<Vec<_>>>()?;
+            let shortest = lists.iter().copied().min_by_key(|list| list.len());
+            let is_in_all = |id: &&u32| lists.iter().all(|list| list.binary_search(id).is_ok());
+            for id in shortest.into_iter().flatten().filter(is_in_all) {
+                *terms.entry(SchemaId(*id)).or_default() |= phrase.words;
             }
         }
-        let member_words = positions(question.weak)
-            .filter(|&position| lexicon.has(WordList::Members, &question.words[position].text))
-            .fold(0, |set, position| set | 1 << position);
+        let asks_for_members = |at: usize| lexicon.has(WordList::Members, &question.words[at].text);
+        let member_words = those_of(question.weak, asks_for_members);
         Ok(Self {
-            words: candidates
-                .values()
-                .fold(member_words, |all, words| all | words),
+            words: terms.values().fold(member_words, |all, words| all | words),
             question,
             schema,
             lexicon,
             cuts: &forms.cuts,
             phrases,
-            candidates,
+            terms,
             known: HashMap::default(),
             none: Rc::default(),
             member_words,
@@ -112,16 +100,13 @@ impl<'a> Meanings<'a> {
 
     /// The terms that may mean all of `words`, in the order of their ids.
     pub(super) fn terms_for(&self, words: WordSet) -> Vec<SchemaId> {
-        let fitting = self
-            .candidates
-            .iter()
-            .filter(|(_, own)| *own & words == words);
+        let fitting = self.terms.iter().filter(|(_, own)| *own & words == words);
         fitting.map(|(&id, _)| id).sorted().collect()
     }
 
     /// The cheapest way in which each set of words means a term.
     pub(super) fn of(&mut self, term: SchemaId, usage: Usage) -> Result<Rc<[Meaning]>> {
-        if !self.candidates.contains_key(&term) {
+        if !self.terms.contains_key(&term) {
             return Ok(Rc::clone(&self.none));
         }
         if let Some(known) = self.known.get(&(term, usage)) {
@@ -224,7 +209,7 @@ fn cheapest(meanings: impl Iterator<Item = Meaning>) -> Vec<Meaning> {
 
 /// What the words of a query stand for: their own stems, and the synonyms that the lexicon lists.
 fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phrase> {
-    let literal = question.phrases.iter().fold(0, |all, phrase| all | phrase);
+    let literal = question.quoted();
     let usable = positions(question.usable() & !literal).collect_vec();
     let mut phrases = Vec::new();
     for position in positions(question.required & !literal) {

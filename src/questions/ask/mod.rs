@@ -42,7 +42,7 @@ pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKin
 
 use context::Context;
 use forms::Forms;
-use page::{Page, page};
+use page::page;
 use question::{Question, positions};
 use search::Search;
 
@@ -87,11 +87,8 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
         Deadline::after(started, options.timeout, &options.cancel),
     )?;
     let seed_ms = milliseconds_since(started) - look_up_ms;
-    let Page {
-        answers,
-        more,
-        complete,
-    } = page(&mut search, options)?;
+    let page = page(&mut search, options)?;
+    let answers = page.answers;
     let explain = options.explain.then(|| AskExplanation {
         wanted: question
             .wanted
@@ -107,14 +104,14 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
     let unknown = unknown.map(|position| question.typed(1 << position));
     Ok(Answers {
         query: text.to_owned(),
-        complete: complete && question.dropped.is_empty(),
+        complete: page.complete && question.dropped.is_empty(),
         postings: search.context.postings,
         plans: plans(&answers),
         unknown: unknown
             .filter(|word| answers.iter().all(|answer| answer.unmatched.contains(word)))
             .collect(),
         answers,
-        more,
+        more: page.more,
         explain,
         took_ms: milliseconds_since(started),
     })

@@ -94,6 +94,7 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
     let mut last_cost = 0;
     let (trust, mut taken) = Trust::of(search)?;
     let mut rank = 0;
+    let mut more = false;
     while let Some(raw) = taken
         .pop_front()
         .map_or_else(|| search.next(), |first| Ok(Some(first)))?
@@ -107,11 +108,8 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
             continue;
         }
         if answers.len() == options.k {
-            return Ok(Page {
-                answers,
-                more: true,
-                complete: search.is_complete_up_to(last_cost)?,
-            });
+            more = true;
+            break;
         }
         let same = context.nodes.same(raw.node)?;
         given.extend(same.iter().map(|&node| (node, value.clone())));
@@ -123,7 +121,7 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
     }
     Ok(Page {
         answers,
-        more: false,
-        complete: search.is_complete_up_to(Cost::MAX)?,
+        more,
+        complete: search.is_complete_up_to(if more { last_cost } else { Cost::MAX })?,
     })
 }

@@ -84,6 +84,8 @@ impl<'p, 'a> Presenter<'p, 'a> {
         let unmatched = positions(left_out).map(|position| question.typed(1 << position));
         self.matches
             .sort_by_key(|(words, _)| words.trailing_zeros());
+        let generation = self.nodes.generation;
+        let name = |&source: &SourceId| generation.source_name(source).to_owned();
         Ok(AskAnswer {
             description: self.nodes.summary(&things)?,
             node: self.node(things.remove(0))?,
@@ -100,15 +102,8 @@ impl<'p, 'a> Presenter<'p, 'a> {
             unmatched: unmatched
                 .chain(question.dropped.iter().map(ToString::to_string))
                 .collect(),
-            sources: self
-                .sources
-                .iter()
-                .map(|&source| self.source_name(source))
-                .collect(),
-            via: via
-                .difference(&self.sources)
-                .map(|&source| self.source_name(source))
-                .collect(),
+            sources: self.sources.iter().map(name).collect(),
+            via: via.difference(&self.sources).map(name).collect(),
             matches: self.matches.into_iter().map(|(_, found)| found).collect(),
             links,
             names: self.names,
@@ -223,23 +218,11 @@ impl<'p, 'a> Presenter<'p, 'a> {
         let predicate = value.attribute.predicate;
         let source = value.attribute.source;
         if let Some(meaning) = value.meaning {
-            self.add_term(
-                TermMatch {
-                    meaning,
-                    usage: Usage::Relation,
-                    term: Some(predicate),
-                    source,
-                },
-                raw.node,
-            )?;
+            self.add_term(TermMatch::of_attribute(meaning, value.attribute), raw.node)?;
         }
         self.sources.insert(source);
-        let literal = self
-            .nodes
-            .generation
-            .shard(source)?
-            .literal_reader()
-            .get(value.attribute.literal)?;
+        let shard = self.nodes.generation.shard(source)?;
+        let literal = shard.literal_reader().get(value.attribute.literal)?;
         let statement = Link {
             subject: self.node(raw.tree.state.tip)?,
             predicate: self.term(predicate)?,
@@ -254,13 +237,8 @@ impl<'p, 'a> Presenter<'p, 'a> {
         let numbering = &self.nodes.generation.graph.numbering;
         for &node in things {
             for (source, id) in self.nodes.elements(node)? {
-                if self
-                    .context
-                    .forms
-                    .mentioned_by(numbering.element(source, id))
-                    & words
-                    == words
-                {
+                let element = numbering.element(source, id);
+                if self.context.forms.mentioned_by(element) & words == words {
                     self.sources.insert(source);
                 }
             }

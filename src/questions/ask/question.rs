@@ -22,6 +22,12 @@ pub(super) fn positions(set: WordSet) -> impl Iterator<Item = usize> + Clone {
         .filter(move |position| set >> position & 1 == 1)
 }
 
+/// The positions in a set that pass a test.
+pub(super) fn those_of(set: WordSet, mut test: impl FnMut(usize) -> bool) -> WordSet {
+    let passing = positions(set).filter(|&position| test(position));
+    passing.fold(0, |set, position| set | 1 << position)
+}
+
 /// The positions from `first` to `last`, both included.
 pub(super) fn run(first: usize, last: usize) -> WordSet {
     (WordSet::MAX >> (MAX_POSITIONS - 1 - last)) & (WordSet::MAX << first)
@@ -235,8 +241,7 @@ impl<'a> Question<'a> {
     /// Finds the first phrase that asks for a kind of answer. A question word asks only at the start:
     /// in "people who sing" it does not.
     fn wanted_kind(&self, lexicon: &Lexicon) -> Option<(Kind, WordSet)> {
-        let usable =
-            (self.required | self.optional) & !self.phrases.iter().fold(0, |all, one| all | one);
+        let usable = self.usable() & !self.quoted();
         (0..self.words.len()).find_map(|first| {
             let is_relative = self.optional >> first & 1 == 1
                 && self.required & !(WordSet::MAX << first) & !self.weak != 0;
@@ -260,6 +265,11 @@ impl<'a> Question<'a> {
     /// The words that an answer can use.
     pub(super) fn usable(&self) -> WordSet {
         self.required | self.optional
+    }
+
+    /// The words of all quoted phrases.
+    pub(super) fn quoted(&self) -> WordSet {
+        self.phrases.iter().fold(0, |all, phrase| all | phrase)
     }
 
     /// The words that only ask for a kind of answer, and that the answer itself explains.

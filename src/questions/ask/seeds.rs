@@ -11,6 +11,7 @@ use roaring::RoaringBitmap;
 
 use super::context::Context;
 use super::cost::{self, Cost};
+use super::cuts::lower;
 use super::held::Unread;
 use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
@@ -87,14 +88,10 @@ impl Context<'_> {
             if words & !question.weak == 0 {
                 continue;
             }
-            let is_contained = runs.iter().any(|(other, _)| {
-                other != words
-                    && other & words == *words
-                    && other & !words & !self.meanings.words != 0
-            });
-            let is_longest = !runs
-                .iter()
-                .any(|(other, _)| other != words && other & words == *words);
+            let others = runs.iter().map(|(other, _)| other);
+            let mut longer = others.filter(|&other| other != words && other & words == *words);
+            let is_longest = longer.clone().next().is_none();
+            let is_contained = longer.any(|other| other & !words & !self.meanings.words != 0);
             let allowance = match (is_contained, is_longest && words & rarest != 0) {
                 (true, _) => CONTAINED,
                 (false, true) => RAREST,
@@ -140,11 +137,7 @@ impl Context<'_> {
             matches.extend(self.matches.of(node)?.iter().cloned());
         }
         for text in &matches {
-            let floor = seeds
-                .floors
-                .entry(text.words & question.required)
-                .or_insert(Cost::MAX);
-            *floor = text.cost.min(*floor);
+            lower(&mut seeds.floors, text.words & question.required, text.cost);
         }
         seeds.floors.retain(|_, floor| *floor < Cost::MAX);
         seeds.trees = self.trees_of(matches)?;
@@ -242,10 +235,9 @@ impl Context<'_> {
                 4 * cost::IDENTIFIER
             };
             for node in self.nodes.identified(typed)? {
-                let source = self.nodes.elements(node)?.first().map(|element| element.0);
                 found.push(Rc::new(TextMatch {
                     node,
-                    source: source.ok_or_else(|| self.nodes.generation.disagreement())?,
+                    source: self.nodes.first_element(node)?.0,
                     origin: TextOrigin::Identifier,
                     path: Default::default(),
                     role: Role::Identifier,

@@ -1,6 +1,6 @@
 //! Finds the words of a query that are in the names of sources.
 
-use super::question::{Question, WordSet, positions};
+use super::question::{Question, WordSet, those_of};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::text::words_in_order;
@@ -18,17 +18,16 @@ impl SourceWords {
         let generation = nodes.generation;
         let telling = question.required & !question.weak;
         // The only source of an index says nothing by its name.
-        let named = generation
+        let has_several = generation.sources().nth(1).is_some();
+        let sources = generation
             .sources()
-            .filter(|_| generation.sources().nth(1).is_some())
-            .map(|source| {
-                let name = words_in_order(generation.source_name(source));
-                let found =
-                    positions(telling).filter(|&at| name.contains(&question.words[at].text));
-                (source, found.fold(0, |set, position| set | 1 << position))
-            });
-        let by_source =
-            Vec::from_iter(named.filter(|&(source, words)| words != 0 && nodes.scope.has(source)));
+            .filter(|&it| has_several && nodes.scope.has(it));
+        let named = sources.map(|source| {
+            let name = words_in_order(generation.source_name(source));
+            let is_in_name = |at: usize| name.contains(&question.words[at].text);
+            (source, those_of(telling, is_in_name))
+        });
+        let by_source = Vec::from_iter(named.filter(|&(_, words)| words != 0));
         Self {
             words: by_source.iter().fold(0, |all, (_, words)| all | words),
             by_source,

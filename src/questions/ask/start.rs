@@ -39,23 +39,13 @@ impl Context<'_> {
         let mut trees = vec![leaf];
         if let TextOrigin::Literal(attribute) = text.origin {
             let leaf = Rc::new(trees[0].clone());
-            for &meaning in self
-                .meanings
-                .of(attribute.predicate, Usage::Relation)?
-                .iter()
-            {
+            let meanings = self.meanings.of(attribute.predicate, Usage::Relation)?;
+            for &meaning in meanings.iter() {
                 if meaning.words & text.words == 0
                     && !self.is_before_of(meaning.words)
                     && self.question.is_contiguous(meaning.words | text.words)
                 {
-                    let term = Some(attribute.predicate);
-                    let source = attribute.source;
-                    let term = TermMatch {
-                        meaning,
-                        usage: Usage::Relation,
-                        term,
-                        source,
-                    };
+                    let term = TermMatch::of_attribute(meaning, attribute);
                     trees.push(self.with_term(&leaf, term, false));
                 }
             }
@@ -85,13 +75,12 @@ impl Context<'_> {
     pub(super) fn start_as_member(&self, node: NodeId, class: TermMatch) -> Tree {
         let mut bare = self.bare(node, Growth::Member);
         let is_plural = self.question.words[ends(class.meaning.words).1].is_plural;
-        bare.cost = cost::SPAN
-            + if is_plural {
-                cost::ALL_MEMBERS
-            } else {
-                cost::SINGULAR_MEMBERS
-            };
-        bare.doubt = bare.cost - cost::SPAN;
+        bare.doubt = if is_plural {
+            cost::ALL_MEMBERS
+        } else {
+            cost::SINGULAR_MEMBERS
+        };
+        bare.cost = cost::SPAN + bare.doubt;
         self.with_term(&Rc::new(bare), class, true)
     }
 

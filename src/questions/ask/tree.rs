@@ -13,7 +13,7 @@ use super::matches::TextMatch;
 use super::meanings::{Meaning, Usage};
 use super::question::WordSet;
 use crate::base::ids::{NodeId, SchemaId, SourceId};
-use crate::read::generation::Edge;
+use crate::read::generation::{Attribute, Edge};
 
 /// How a tree came about.
 #[derive(Clone)]
@@ -38,6 +38,18 @@ pub(super) struct TermMatch {
     /// The class or predicate. There is none if the words are in the local name of a structural node.
     pub term: Option<SchemaId>,
     pub source: SourceId,
+}
+
+impl TermMatch {
+    /// Words that name the predicate of a literal.
+    pub(super) fn of_attribute(meaning: Meaning, attribute: Attribute) -> Self {
+        Self {
+            meaning,
+            usage: Usage::Relation,
+            term: Some(attribute.predicate),
+            source: attribute.source,
+        }
+    }
 }
 
 /// The first words of the query that a tree takes as a class or a relation. They say what is asked for.

@@ -93,28 +93,23 @@ pub(crate) fn reconcile(
     let mut result = Reconciliation::default();
     let mut given = HashSet::default();
     let mut rival = None;
-    for Found {
-        node,
-        score,
-        matched,
-        ..
-    } in found
-    {
+    for best in found {
+        let node = best.node;
         if !given.insert(node) {
             continue;
         }
         if !result.candidates.is_empty() {
-            rival.get_or_insert(score);
+            rival.get_or_insert(best.score);
         }
         if result.candidates.len() == options.k {
             break;
         }
         let things = nodes.with_same(node)?;
         given.extend(&things);
-        let name = nodes.name(node)?.unwrap_or_else(|| matched.clone());
+        let name = nodes.name(node)?.unwrap_or_else(|| best.matched.clone());
         result.candidates.push(Candidate {
-            thing: Suggestion::new(nodes, &things, name, matched, &mut result.names)?,
-            score: (score * 10.0).round() / 10.0,
+            thing: Suggestion::new(nodes, &things, name, best.matched, &mut result.names)?,
+            score: (best.score * 10.0).round() / 10.0,
             is_match: false,
         });
     }

@@ -13,19 +13,19 @@ pub(super) const LINK: u32 = 20;
 /// pay for another source.
 pub(super) const SOURCE: u32 = 22;
 /// The extra cost of each link under `--rank distance`. It outweighs all other parts together.
-pub(super) const DISTANCE_FIRST: u32 = 1 << 20;
+const DISTANCE_FIRST: u32 = 1 << 20;
 
 pub(super) fn of_match(grade: Grade) -> u32 {
     MATCH[grade.index()]
 }
 
 pub(super) fn of_distance(distance: u8, rank: Rank) -> u32 {
-    let link_weight = if rank == Rank::Distance {
-        DISTANCE_FIRST
-    } else {
-        0
-    };
-    u32::from(distance) * (LINK + link_weight)
+    u32::from(distance) * LINK + of_ranking(distance, rank)
+}
+
+/// Returns what a ranking adds for a distance. It orders the plans, but is no part of their scores.
+pub(super) fn of_ranking(distance: u8, rank: Rank) -> u32 {
+    u32::from(distance) * DISTANCE_FIRST * u32::from(rank == Rank::Distance)
 }
 
 /// Returns four times the binary logarithm, rounded down, without floating point.

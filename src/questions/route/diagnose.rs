@@ -127,25 +127,14 @@ fn any_near(
 /// outside the scope.
 pub(crate) fn unmatched(generation: &Generation, keywords: &[Keyword]) -> Result<Option<NoPlan>> {
     let texts_where = |is_selected: fn(&Keyword) -> bool| {
-        let selected = keywords
-            .iter()
-            .filter(|keyword| is_selected(keyword))
-            .sorted_by_key(|keyword| keyword.position);
-        Some(
-            selected
-                .map(|keyword| keyword.term.text.clone())
-                .collect_vec(),
-        )
-        .filter(|texts| !texts.is_empty())
+        let asked = keywords.iter().sorted_by_key(|keyword| keyword.position);
+        let selected = asked.filter(|keyword| is_selected(keyword));
+        let texts = Vec::from_iter(selected.map(|keyword| keyword.term.text.clone()));
+        (!texts.is_empty()).then_some(texts)
     };
     if let Some(unknown) = texts_where(|keyword| !keyword.is_known) {
-        let suggestions = keywords.iter().map(|keyword| {
-            if keyword.is_known {
-                Ok(Vec::new())
-            } else {
-                keyword.term.suggestions(&generation.vocabulary)
-            }
-        });
+        let lacking = keywords.iter().filter(|keyword| !keyword.is_known);
+        let suggestions = lacking.map(|keyword| keyword.term.suggestions(&generation.vocabulary));
         return Ok(Some(NoPlan::Unknown {
             keywords: unknown,
             suggestions: suggestions.flatten_ok().collect::<Result<_>>()?,
@@ -181,19 +170,13 @@ pub(super) fn largest_part(
         if reasons.iter().any(rules_out) {
             continue;
         }
-        let timeout = options.timeout.saturating_sub(started.elapsed());
-        match route(
-            generation,
-            &part,
-            &RouteOptions {
-                k: 1,
-                advise: false,
-                timeout,
-                ..options.clone()
-            },
-        )?
-        .reason
-        {
+        let trial = RouteOptions {
+            k: 1,
+            advise: false,
+            timeout: options.timeout.saturating_sub(started.elapsed()),
+            ..options.clone()
+        };
+        match route(generation, &part, &trial)?.reason {
             Some(reason) => reasons.push(reason),
             None => return Ok(Some(part.into_iter().map(str::to_owned).collect())),
         }

@@ -6,6 +6,8 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use super::hops::{self, Hop};
 use super::queue::Sources;
 use super::{CostParts, Query, Rank, cost};
@@ -49,14 +51,8 @@ impl Found {
         searcher: &mut Searcher<'_>,
     ) -> Result<Option<Self>> {
         let graph = searcher.view.graph;
-        let mut asked: Vec<_> = query
-            .keywords
-            .iter()
-            .map(|keyword| keyword.position)
-            .zip(elements)
-            .collect();
-        asked.sort_unstable();
-        for (_, &element) in asked {
+        let positions = query.keywords.iter().map(|keyword| keyword.position);
+        for (_, &element) in positions.zip(elements).sorted() {
             self.matches.push(Matched {
                 element: ElementId(element),
                 node: graph.node(ElementId(element))?,
@@ -68,27 +64,16 @@ impl Found {
             Some(hops) => self.hops = hops,
             None => return Ok(None),
         }
-        for node in self
-            .hops
-            .iter()
-            .flat_map(|hop| [hop.0, hop.1])
-            .filter(|node| !nodes.contains(node))
-        {
-            self.cost.hubs = self
-                .cost
-                .hubs
-                .max(cost::of_hub(searcher.view.links_in_scope(node)?));
+        let ends = self.hops.iter().flat_map(|hop| [hop.0, hop.1]);
+        for node in ends.filter(|node| !nodes.contains(node)) {
+            let hub = cost::of_hub(searcher.view.links_in_scope(node)?);
+            self.cost.hubs = self.cost.hubs.max(hub);
         }
         Ok(Some(self))
     }
 
     /// Returns the number by which plans are sorted. It can be compared with the join's bounds.
     pub(super) fn rank_key(&self, rank: Rank) -> u32 {
-        let link_weight = if rank == Rank::Distance {
-            cost::DISTANCE_FIRST
-        } else {
-            0
-        };
-        u32::from(self.distance) * link_weight + self.cost.total()
+        cost::of_ranking(self.distance, rank) + self.cost.total()
     }
 }

@@ -32,6 +32,8 @@ pub(super) struct Pair {
     pub level: Level,
     /// Whether the partners share their bits in chunks.
     pub is_coarse: bool,
+    /// The size of the posting in the index, unless it was derived.
+    stored_bytes: Option<usize>,
 }
 
 impl Pair {
@@ -128,16 +130,13 @@ impl<'a> Gatherer<'a> {
         while let Some([few, many]) = self.take_cheapest(&mut pending) {
             self.query.deadline.check()?;
             let started = Instant::now();
-            let (pair, stored_bytes) = match self.stored_pair(few, many)? {
-                Some((pair, bytes)) => (pair, Some(bytes)),
+            let pair = match self.stored_pair(few, many)? {
+                Some(pair) => pair,
                 None if self.is_left_out(few, many) => continue,
-                None if self.is_wide => (
-                    self.derived_pair(few, many, &mut searcher.unscoped())?,
-                    None,
-                ),
-                None => (self.derived_pair(few, many, searcher)?, None),
+                None if self.is_wide => self.derived_pair(few, many, &mut searcher.unscoped())?,
+                None => self.derived_pair(few, many, searcher)?,
             };
-            if !self.apply(&pair, stored_bytes, started, trace)? {
+            if !self.apply(&pair, started, trace)? {
                 return Ok(None);
             }
             self.pairs.push(pair);
@@ -189,8 +188,8 @@ impl<'a> Gatherer<'a> {
         }
         for &[few, many] in pairs {
             let started = Instant::now();
-            if let Some((pair, bytes)) = self.stored_pair(few, many)?
-                && !self.apply(&pair, Some(bytes), started, trace)?
+            if let Some(pair) = self.stored_pair(few, many)?
+                && !self.apply(&pair, started, trace)?
             {
                 return Ok(false);
             }
@@ -231,8 +230,8 @@ impl<'a> Gatherer<'a> {
             && seeds + targets > self.granularity.max_elements
     }
 
-    /// Reads the finest suitable posting that is stored for two keywords, with its size in bytes.
-    fn stored_pair(&mut self, few: usize, many: usize) -> Result<Option<(Pair, usize)>> {
+    /// Reads the finest suitable posting that is stored for two keywords.
+    fn stored_pair(&mut self, few: usize, many: usize) -> Result<Option<Pair>> {
         if !self.query.uses_stored {
             return Ok(None);
         }
@@ -261,16 +260,14 @@ impl<'a> Gatherer<'a> {
                 let generation = self.query.generation;
                 let (posting, bytes) =
                     stored_posting(&generation.postings.base, level, words, generation.d_max())?;
-                return Ok(Some((
-                    Pair {
-                        owner,
-                        partner,
-                        posting,
-                        level,
-                        is_coarse: false,
-                    },
-                    bytes,
-                )));
+                return Ok(Some(Pair {
+                    owner,
+                    partner,
+                    posting,
+                    level,
+                    is_coarse: false,
+                    stored_bytes: Some(bytes),
+                }));
             }
         }
         Ok(None)
@@ -308,13 +305,8 @@ impl<'a> Gatherer<'a> {
             let chunks = self.granularity.chunks(seeds, &names.union(), &sources);
             PairPosting::derive_coarse(searcher, chunks, targets, d_max, known)?
         } else {
-            PairPosting::derive(
-                searcher,
-                (seeds, &grouping.groups(seeds)),
-                targets,
-                d_max,
-                known,
-            )?
+            let groups = grouping.groups(seeds);
+            PairPosting::derive(searcher, (seeds, &groups), targets, d_max, known)?
         };
         Ok(Pair {
             owner: many,
@@ -322,18 +314,13 @@ impl<'a> Gatherer<'a> {
             posting,
             level,
             is_coarse,
+            stored_bytes: None,
         })
     }
 
     /// Narrows the domains by a posting, and records it in `trace`. Returns false if it shows that
     /// there is no plan.
-    fn apply(
-        &mut self,
-        pair: &Pair,
-        stored_bytes: Option<usize>,
-        started: Instant,
-        trace: &mut Trace,
-    ) -> Result<bool> {
+    fn apply(&mut self, pair: &Pair, started: Instant, trace: &mut Trace) -> Result<bool> {
         let indexes = [pair.owner.min(pair.partner), pair.owner.max(pair.partner)];
         let is_unnarrowed =
             |&index: &usize| self.domains[index].len() == self.query.keywords[index].elements.len();
@@ -349,7 +336,7 @@ impl<'a> Gatherer<'a> {
         if is_decided {
             trace.connected.insert(indexes, has_elements);
         }
-        self.record(pair, stored_bytes, started, trace);
+        self.record(pair, started, trace);
         Ok(has_elements)
     }
 
@@ -381,14 +368,8 @@ impl<'a> Gatherer<'a> {
     }
 
     /// Counts a posting, and adds it to the explanation if one was asked for.
-    fn record(
-        &self,
-        pair: &Pair,
-        stored_bytes: Option<usize>,
-        started: Instant,
-        trace: &mut Trace,
-    ) {
-        match stored_bytes {
+    fn record(&self, pair: &Pair, started: Instant, trace: &mut Trace) {
+        match pair.stored_bytes {
             Some(_) => trace.postings.stored += 1,
             None => trace.postings.derived += 1,
         }
@@ -398,10 +379,10 @@ impl<'a> Gatherer<'a> {
             trace.explanation.postings.push(PostingStep {
                 keywords: keywords.map(|keyword| keyword.term.text.clone()),
                 level: Model::joining_on(pair.level),
-                stored: stored_bytes.is_some(),
+                stored: pair.stored_bytes.is_some(),
                 took_ms: milliseconds_since(started),
                 connections: pair.posting.connections(self.query.d_max),
-                bytes: stored_bytes.unwrap_or(0),
+                bytes: pair.stored_bytes.unwrap_or(0),
             });
         }
     }

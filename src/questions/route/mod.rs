@@ -211,36 +211,33 @@ fn find_plans(
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
 ) -> Result<bool> {
-    if query
-        .keywords
-        .iter()
-        .any(|keyword| keyword.elements.is_empty())
-    {
+    // The rarest keyword comes first.
+    if query.keywords[0].elements.is_empty() {
         return Ok(true);
     }
-    let joined =
-        near_first::finds_all_plans(query, searcher, trace).and_then(|suffices| match suffices {
-            true => Ok(()),
-            false => {
-                let domains = query.keywords.iter().map(|it| it.elements.clone());
-                join_coarse_to_fine(query, domains.collect(), searcher, trace)
-            }
-        });
-    let refined = joined.and_then(|()| {
-        if !query.is_refined() {
-            return Ok(());
-        }
-        let refining = Instant::now();
-        let nodes = NodeReader::new(query.generation, searcher.view.scope)?;
-        refine::refine(query, nodes, searcher, &mut trace.found)?;
-        trace.explanation.describe_ms = milliseconds_since(refining);
-        Ok(())
-    });
-    match refined {
+    match join_and_refine(query, searcher, trace) {
         Ok(()) => Ok(true),
         Err(Interrupt::Limit) => Ok(false),
         Err(Interrupt::Failed(error)) => Err(error),
     }
+}
+
+fn join_and_refine(
+    query: &mut Query<'_>,
+    searcher: &mut Searcher<'_>,
+    trace: &mut Trace,
+) -> Result<(), Interrupt> {
+    if !near_first::finds_all_plans(query, searcher, trace)? {
+        let domains = query.keywords.iter().map(|it| it.elements.clone());
+        join_coarse_to_fine(query, domains.collect(), searcher, trace)?;
+    }
+    if query.is_refined() {
+        let refining = Instant::now();
+        let nodes = NodeReader::new(query.generation, searcher.view.scope)?;
+        refine::refine(query, nodes, searcher, &mut trace.found)?;
+        trace.explanation.describe_ms = milliseconds_since(refining);
+    }
+    Ok(())
 }
 
 /// Gathers the postings of some elements of each keyword, its *domain*, and joins them. It starts

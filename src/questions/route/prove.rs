@@ -103,11 +103,8 @@ impl Prover<'_, '_> {
         changed: Option<usize>,
     ) -> Result<bool, Interrupt> {
         let pairs: Vec<[usize; 2]> = (0..sets.len()).array_combinations().collect();
-        let mut stale: Vec<_> = pairs
-            .iter()
-            .copied()
-            .filter(|pair| changed.is_none_or(|set| pair.contains(&set)))
-            .collect();
+        let mut stale = pairs.clone();
+        stale.retain(|pair| changed.is_none_or(|set| pair.contains(&set)));
         loop {
             // Pairs with a posting go first, and then small sets. They are cheap, and shrink the
             // sets for the pairs that need a search of the graph.
@@ -123,16 +120,10 @@ impl Prover<'_, '_> {
             if !self.semi_join(sets, pair)? {
                 return Ok(false);
             }
-            for (set, _) in pair
-                .into_iter()
-                .zip(sizes)
-                .filter(|&(set, size)| sets[set].len() < size)
-            {
-                for other in pairs
-                    .iter()
-                    .filter(|other| other.contains(&set) && **other != pair)
-                {
-                    if !stale.contains(other) {
+            for (set, size) in pair.into_iter().zip(sizes) {
+                let has_shrunk = sets[set].len() < size;
+                for other in pairs.iter().filter(|it| has_shrunk && it.contains(&set)) {
+                    if *other != pair && !stale.contains(other) {
                         stale.push(*other);
                     }
                 }
@@ -142,10 +133,10 @@ impl Prover<'_, '_> {
 
     /// Returns the exact posting of two keywords, if there is one.
     fn posting(&self, [a, b]: [usize; 2]) -> Option<&Pair> {
-        let is_of_pair = |pair: &&&Pair| {
-            (pair.owner, pair.partner) == (a, b) || (pair.owner, pair.partner) == (b, a)
-        };
-        self.exact.iter().find(is_of_pair).copied()
+        self.exact
+            .iter()
+            .copied()
+            .find(|pair| pair.other_than(a) == Some(b))
     }
 
     /// Keeps in each of two sets the members that are near a member of the other. Returns false if

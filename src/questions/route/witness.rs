@@ -1,7 +1,7 @@
 //! Turns the ids of a found plan into what the user sees: source names, the texts that match the
 //! keywords, and the triples that link them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 use itertools::Itertools;
@@ -47,13 +47,8 @@ impl<'a> PlanBuilder<'a> {
             cost: self.query.options.explain.then_some(found.cost),
         };
         if model == Model::E {
-            let via: BTreeSet<_> = found
-                .hops
-                .iter()
-                .map(|hop| hop.2)
-                .filter(|source| !found.sources.contains(source))
-                .collect();
-            plan.via = Some(self.names(via.into_iter()));
+            let lenders = found.hops.iter().map(|hop| hop.2).sorted().dedup();
+            plan.via = Some(self.names(lenders.filter(|it| !found.sources.contains(it))));
             plan.witness = Some(self.witness(found)?);
         }
         Ok(plan)
@@ -67,12 +62,8 @@ impl<'a> PlanBuilder<'a> {
 
     fn witness(&mut self, Found { matches, hops, .. }: &Found) -> Result<Witness> {
         let mut names = BTreeMap::new();
-        for node in matches
-            .iter()
-            .map(|matched| matched.node)
-            .chain(hops.iter().flat_map(|hop| [hop.0, hop.1]))
-            .unique()
-        {
+        let ends = hops.iter().flat_map(|hop| [hop.0, hop.1]);
+        for node in matches.iter().map(|matched| matched.node).chain(ends) {
             self.namer.name_node(node, &mut names)?;
         }
         let matches = matches

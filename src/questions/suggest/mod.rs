@@ -9,7 +9,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use foldhash::{HashMap, HashSet};
@@ -129,13 +129,8 @@ impl Suggestions {
             }
             let things = nodes.with_same(node)?;
             given.extend(&things);
-            self.things.push(Suggestion::new(
-                nodes,
-                &things,
-                name,
-                matched,
-                &mut self.names,
-            )?);
+            let thing = Suggestion::new(nodes, &things, name, matched, &mut self.names)?;
+            self.things.push(thing);
         }
         Ok(())
     }
@@ -150,12 +145,10 @@ impl Suggestion {
         matched: String,
         names: &mut BTreeMap<String, String>,
     ) -> Result<Self> {
-        let mut sources = Vec::new();
+        let mut sources = BTreeSet::new();
         for &thing in things {
             sources.extend(nodes.elements(thing)?.iter().map(|&(source, _)| source));
         }
-        sources.sort_unstable();
-        sources.dedup();
         let class = nodes
             .main_class(things)?
             .map(|class| nodes.schema.iri(class))

@@ -49,16 +49,15 @@ pub(crate) fn suggest_terms(
             *as_predicate.entry(id).or_default() += 1;
         }
     }
-    let named = nodes.identified_terms(text.trim())?;
+    let mut ids = nodes.identified_terms(text.trim())?;
     let typed = words_in_order(text);
-    let is_named = !named.is_empty();
+    let is_named = !ids.is_empty();
+    if !is_named {
+        ids.extend(schema.ids());
+    }
     let mut classes = Vec::new();
     let mut predicates = Vec::new();
-    for id in if is_named {
-        named
-    } else {
-        schema.ids().collect()
-    } {
+    for id in ids {
         let iri = schema.iri(id)?;
         let entry = schema.entry(id)?;
         let name = entry
@@ -74,11 +73,8 @@ pub(crate) fn suggest_terms(
         // A name that was typed in full comes first, and then the shorter ones.
         let ranks = wordings
             .filter(|words| is_named || fits(words))
-            .map(|words| (words != typed, words.len()));
-        let Some(rank) = ranks
-            .min()
-            .map(|rank| if typed.is_empty() { (false, 0) } else { rank })
-        else {
+            .map(|words| (!typed.is_empty()).then(|| (words != typed, words.len())));
+        let Some(rank) = ranks.min() else {
             continue;
         };
         let as_class = entry

@@ -17,13 +17,12 @@ impl NodeReader<'_> {
         let identifier = bracketed.unwrap_or(identifier);
         if identifier.contains(':') {
             let expanded = self.generation.lexicon()?.expand(identifier);
-            for iri in [identifier]
-                .into_iter()
-                .chain(expanded.as_deref())
-                .flat_map(spellings)
-            {
-                if let Some(node) = self.with_label(&iri)? {
-                    return Ok(vec![node]);
+            let iris = [identifier].into_iter().chain(expanded.as_deref());
+            for iri in iris.flat_map(spellings) {
+                for source in self.generation.sources() {
+                    if let Some(node) = self.in_source(source, &iri)? {
+                        return Ok(vec![node]);
+                    }
                 }
             }
         }
@@ -40,16 +39,7 @@ impl NodeReader<'_> {
         found.flatten_ok().collect()
     }
 
-    /// The node with exactly this IRI or blank node label.
-    fn with_label(self, label: &str) -> Result<Option<NodeId>> {
-        for source in self.generation.sources() {
-            if let Some(node) = self.in_source(source, label)? {
-                return Ok(Some(node));
-            }
-        }
-        Ok(None)
-    }
-
+    /// The node that a source has with exactly this IRI or blank node label.
     fn in_source(self, source: SourceId, label: &str) -> Result<Option<NodeId>> {
         if !self.scope.has(source) {
             return Ok(None);
@@ -85,16 +75,11 @@ impl NodeReader<'_> {
 /// An IRI as it was typed, and then as it is commonly written instead.
 fn spellings(iri: &str) -> Vec<String> {
     let other_scheme = match iri.split_once("://") {
-        Some(("http", rest)) => Some(format!("https://{rest}")),
-        Some(("https", rest)) => Some(format!("http://{rest}")),
+        Some(("http", rest)) => format!("https://{rest}"),
+        Some(("https", rest)) => format!("http://{rest}"),
         _ => return vec![iri.to_owned()],
     };
     let bare = iri.trim_end_matches('/');
-    let others = [loose(iri).into_owned(), bare.to_owned(), format!("{bare}/")];
-    [iri.to_owned()]
-        .into_iter()
-        .chain(other_scheme)
-        .chain(others)
-        .unique()
-        .collect()
+    let all = [iri, &other_scheme, &loose(iri), bare, &format!("{bare}/")];
+    all.into_iter().unique().map(str::to_owned).collect()
 }

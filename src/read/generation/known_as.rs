@@ -45,6 +45,15 @@ impl NodeReader<'_> {
         let is_structural = self.schema.is_structural(graph.node(element)?)?;
         let mut literals = shard.literal_reader();
         let mut has_literal = false;
+        let mut offer = |text: &str, is_alias, is_foreign| {
+            if text.len() <= MAX_NAME_BYTES {
+                each(KnownAs {
+                    text,
+                    is_alias,
+                    is_foreign,
+                });
+            }
+        };
 
         for statement in shard.statements_of(resource)? {
             if shard.as_resource(statement.object).is_some() {
@@ -55,26 +64,13 @@ impl NodeReader<'_> {
             if role.is_naming() || (role == Role::Value && is_structural) {
                 let (tag, text) = literals.text(statement.object)?;
                 let is_foreign = language_rank(shard.tag(tag)?, languages) >= languages.len();
-                if text.len() <= MAX_NAME_BYTES {
-                    each(KnownAs {
-                        text,
-                        is_alias: role == Role::Alias,
-                        is_foreign,
-                    });
-                }
+                offer(text, role == Role::Alias, is_foreign);
             }
         }
         if !has_literal
             && let Some(name) = telling_local_name(&shard.resource(resource)?.label(source))
         {
-            let text = &name.replace('_', " ");
-            if text.len() <= MAX_NAME_BYTES {
-                each(KnownAs {
-                    text,
-                    is_alias: true,
-                    is_foreign: false,
-                });
-            }
+            offer(&name.replace('_', " "), true, false);
         }
         Ok(())
     }

@@ -17,7 +17,7 @@ mod standing;
 mod summary;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 pub(crate) use known_as::MAX_NAME_BYTES;
 pub(crate) use literals::Literals;
@@ -27,7 +27,8 @@ pub(crate) use owners::Owned;
 pub(crate) use standing::Prominence;
 
 use crate::base::error::{Error, Result};
-use crate::base::ids::{ResourceId, SourceId};
+use crate::base::ids::{NodeId, ResourceId, SourceId};
+use crate::base::panics::lock;
 use crate::language::lexicon::Lexicon;
 use crate::settings::config;
 use crate::storage::graph::{Graph, Scope, Scratch, Searcher, View};
@@ -141,6 +142,12 @@ impl Generation {
             .map(|id| (source, id)))
     }
 
+    /// Returns the resource of a node in a source that is known to have it.
+    pub(crate) fn resource_in(&self, node: NodeId, source: SourceId) -> Result<ResourceId> {
+        let resource = self.graph.resource_in(node, source)?;
+        resource.ok_or_else(|| self.disagreement())
+    }
+
     pub(crate) fn languages(&self) -> &[String] {
         &self.manifest.contents.graph.languages
     }
@@ -179,18 +186,8 @@ impl Generation {
 
     /// Returns the record of a configured source, or an error that suggests a similar name.
     fn record(&self, name: &str) -> Result<&SourceRecord> {
-        let names = self
-            .manifest
-            .contents
-            .members
-            .iter()
-            .map(|member| member.name.as_str())
-            .chain(
-                self.manifest
-                    .sources
-                    .iter()
-                    .map(|source| source.name.as_str()),
-            );
+        let parts = self.sources().map(|source| self.source_name(source));
+        let names = parts.chain(self.manifest.sources.iter().map(|it| it.name.as_str()));
         self.manifest.source(name).ok_or_else(|| {
             Error::input(match config::nearest(name, names) {
                 Some(near) => format!("no source is named `{name}`; did you mean `{near}`?"),
@@ -201,18 +198,13 @@ impl Generation {
 
     /// Calls `work` with a searcher of the links in `scope`.
     pub(crate) fn search<T>(&self, scope: &Scope, work: impl FnOnce(Searcher<'_>) -> T) -> T {
-        let spare = || {
-            self.spare_scratch
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
-        let kept = spare().pop();
+        let kept = lock(&self.spare_scratch).pop();
         let mut scratch = kept.unwrap_or_else(|| Scratch::new(&self.graph));
         let result = work(Searcher {
             view: View::new(&self.graph, scope),
             scratch: &mut scratch,
         });
-        spare().push(scratch);
+        lock(&self.spare_scratch).push(scratch);
         result
     }
 }

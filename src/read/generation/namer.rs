@@ -121,22 +121,14 @@ impl<'a> Namer<'a> {
         b: NodeId,
         source: SourceId,
     ) -> Result<(NodeId, String, NodeId)> {
-        let in_source = |node| -> Result<ResourceId> {
-            let resource = self.generation.graph.resource_in(node, source)?;
-            resource.ok_or_else(|| self.generation.disagreement())
-        };
-        let shard = self.generation.shard(source)?;
-        let own_a = in_source(a)?;
-        let own_b = in_source(b)?;
-        if let Some(predicate) = shard.link_predicate(own_a, own_b)? {
-            return Ok((a, predicate, b));
+        let generation = self.generation;
+        let shard = generation.shard(source)?;
+        for (subject, object) in [(a, b), (b, a)] {
+            let [from, to] = [subject, object].map(|node| generation.resource_in(node, source));
+            if let Some(predicate) = shard.link_predicate(from?, to?)? {
+                return Ok((subject, predicate, object));
+            }
         }
-        Ok((
-            b,
-            shard
-                .link_predicate(own_b, own_a)?
-                .ok_or_else(|| self.generation.disagreement())?,
-            a,
-        ))
+        Err(generation.disagreement())
     }
 }

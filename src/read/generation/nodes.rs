@@ -75,6 +75,12 @@ impl<'a> NodeReader<'a> {
         Ok(elements)
     }
 
+    /// The first element of a node that some source in scope is known to have.
+    pub(crate) fn first_element(self, node: NodeId) -> Result<(SourceId, ResourceId)> {
+        let first = self.elements(node)?.first().copied();
+        first.ok_or_else(|| self.generation.disagreement())
+    }
+
     /// The node of an element of a source.
     pub(crate) fn node(self, source: SourceId, element: ResourceId) -> Result<NodeId> {
         let graph = &self.generation.graph;
@@ -100,15 +106,9 @@ impl<'a> NodeReader<'a> {
 
     /// The node's IRI, or a blank node label that no other node in the index has.
     pub(crate) fn label(self, node: NodeId) -> Result<String> {
-        let elements = self.elements(node)?;
-        let &(source, resource) = elements
-            .first()
-            .ok_or_else(|| self.generation.disagreement())?;
-        Ok(self
-            .generation
-            .shard(source)?
-            .resource(resource)?
-            .label(source))
+        let (source, resource) = self.first_element(node)?;
+        let shard = self.generation.shard(source)?;
+        Ok(shard.resource(resource)?.label(source))
     }
 
     pub(crate) fn role(self, edge: &Edge) -> Result<Role> {
@@ -158,12 +158,9 @@ impl<'a> NodeReader<'a> {
             if looked_up > limit {
                 break;
             }
-            let subject = graph.resource_in(neighbour, source)?;
-            let subject = subject.ok_or_else(|| self.generation.disagreement())?;
-            let statements = self
-                .generation
-                .shard(source)?
-                .statements_between(subject, object.into())?;
+            let subject = self.generation.resource_in(neighbour, source)?;
+            let shard = self.generation.shard(source)?;
+            let statements = shard.statements_between(subject, object.into())?;
             for link in statements.filter(|statement| statement.is_link()) {
                 edges.push(Edge {
                     from: node,

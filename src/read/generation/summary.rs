@@ -22,14 +22,11 @@ impl NodeReader<'_> {
     pub(crate) fn summary(self, things: &[NodeId]) -> Result<Option<String>> {
         let things = &things[..things.len().min(MAX_NODES)];
         let description = self.description(things)?;
-        let is_wanted =
-            |(language, _): &(usize, String)| *language < self.generation.languages().len();
-        let facts = match description.as_ref().is_some_and(is_wanted) {
-            true => None,
-            false => self.facts(things)?,
+        let line = match description {
+            Some((language, text)) if language < self.generation.languages().len() => Some(text),
+            other => self.facts(things)?.or(other.map(|(_, text)| text)),
         };
-        let line = facts.or(description.map(|(_, text)| text));
-        Ok(line.map(|line| shortened(&line.split_whitespace().join(" "), MAX_CHARACTERS)))
+        Ok(line.as_deref().map(one_line))
     }
 
     /// What a structural node holds for its `owners`, as in "1870 · Ghent" for a birth: its own value, or
@@ -62,20 +59,12 @@ impl NodeReader<'_> {
 
     /// The start of a node's first literal that has one of some roles, as plain text.
     fn first_text(self, node: NodeId, has_role: impl Fn(Role) -> bool) -> Result<Option<String>> {
-        let Some(attribute) = self
-            .attributes(node)?
-            .into_iter()
-            .find(|it| has_role(it.role))
-        else {
+        let attributes = self.attributes(node)?;
+        let Some(first) = attributes.iter().find(|it| has_role(it.role)) else {
             return Ok(None);
         };
         let mut literals = Literals::new(self.generation);
-        let text = literals.read(&attribute)?.1;
-        let text = without_markup(&text[..text.floor_char_boundary(20 * MAX_CHARACTERS)]);
-        Ok(Some(shortened(
-            &text.split_whitespace().join(" "),
-            MAX_CHARACTERS,
-        )))
+        Ok(Some(one_line(&plain_start(literals.read(first)?.1))))
     }
 
     /// The best description of a thing, with the rank of its language.
@@ -120,9 +109,7 @@ impl NodeReader<'_> {
             let language = language_rank(tag, self.generation.languages());
             if text.trim().contains(' ') && best.as_ref().is_none_or(|&(known, _)| language < known)
             {
-                // Markup is looked for only as far as the text can be shown.
-                let start = &text[..text.floor_char_boundary(20 * MAX_CHARACTERS)];
-                best = Some((language, without_markup(start).into_owned()));
+                best = Some((language, plain_start(text)));
             }
             if matches!(best, Some((0, _))) {
                 break;
@@ -158,4 +145,13 @@ impl NodeReader<'_> {
         }
         Ok(None)
     }
+}
+
+/// The start of a text without its markup, which is looked for only as far as the text can be shown.
+fn plain_start(text: &str) -> String {
+    without_markup(&text[..text.floor_char_boundary(20 * MAX_CHARACTERS)]).into_owned()
+}
+
+fn one_line(text: &str) -> String {
+    shortened(&text.split_whitespace().join(" "), MAX_CHARACTERS)
 }

@@ -1,6 +1,8 @@
 //! Tests a keyword against the words of a given text, rather than against the vocabulary. The names
 //! of predicates need this, as their words may not be in the vocabulary.
 
+use itertools::Itertools;
+
 use super::{Matcher, Term, similar};
 use crate::base::error::Result;
 use crate::language::text::keyword_parts;
@@ -47,14 +49,8 @@ impl KeywordTest {
             return Some(index == 0);
         }
         let is_alike = |word: &String| {
-            let is_like = |other: &String| {
-                word == other
-                    || self
-                        .modes
-                        .iter()
-                        .any(|&mode| similar::is_like(word, other, mode))
-            };
-            words.iter().any(is_like)
+            let mut tries = words.iter().cartesian_product(&self.modes);
+            words.contains(word) || tries.any(|(other, &mode)| similar::is_like(word, other, mode))
         };
         self.alternatives[0].iter().all(is_alike).then_some(false)
     }

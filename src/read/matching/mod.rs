@@ -213,24 +213,17 @@ impl<'a> Matcher<'a> {
                 Matching::Prefix if index + 1 < words.len() => &[],
                 _ => &[matching],
             };
-            let found = modes
-                .iter()
-                .map(|&mode| similar::words(self.vocabulary, word, mode));
-            let found = found
-                .filter_ok(|found| !found.words.is_empty())
-                .next()
-                .transpose()?
-                .unwrap_or_default();
-            *is_cut |= found.is_cut;
-            choices.push(
-                is_known
-                    .then(|| word.clone())
-                    .into_iter()
-                    .chain(spellings)
-                    .chain(found.words)
-                    .unique()
-                    .collect_vec(),
-            );
+            let mut choice = Vec::from_iter(is_known.then(|| word.clone()));
+            choice.extend(spellings);
+            for &mode in modes {
+                let found = similar::words(self.vocabulary, word, mode)?;
+                if !found.words.is_empty() {
+                    *is_cut |= found.is_cut;
+                    choice.extend(found.words);
+                    break;
+                }
+            }
+            choices.push(choice.into_iter().unique().collect_vec());
         }
         // One combination may be the keyword as typed, and one more shows that the list was cut.
         Ok(choices
@@ -291,10 +284,8 @@ impl Term {
 
     /// Returns the other alternatives for the user to see, if there are any.
     pub(crate) fn expansion(&self) -> Option<Expansion> {
-        let words = self.alternatives[1..]
-            .iter()
-            .map(|alternative| alternative.join(" "))
-            .collect_vec();
+        let others = 1..self.alternatives.len();
+        let words = Vec::from_iter(others.filter_map(|it| self.matched(it)));
         (!words.is_empty()).then(|| Expansion {
             keyword: self.text.clone(),
             words,

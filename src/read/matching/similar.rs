@@ -7,6 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::MAX_ALTERNATIVES;
 use crate::base::error::Result;
 use crate::language::text::stem;
@@ -29,17 +31,11 @@ pub(crate) struct Similar {
 }
 
 impl Similar {
-    fn best_of(mut counted: Vec<(Reverse<u64>, String)>, is_cut: bool) -> Self {
-        counted.sort_unstable();
+    fn best_of(counted: Vec<(Reverse<u64>, String)>, is_cut: bool) -> Self {
         let is_cut = is_cut || counted.len() > MAX_ALTERNATIVES;
-        Self {
-            words: counted
-                .into_iter()
-                .take(MAX_ALTERNATIVES)
-                .map(|(_, word)| word)
-                .collect(),
-            is_cut,
-        }
+        let best = counted.into_iter().k_smallest_relaxed(MAX_ALTERNATIVES);
+        let words = best.map(|(_, word)| word).collect();
+        Self { words, is_cut }
     }
 }
 
@@ -52,16 +48,10 @@ pub(super) fn words(vocabulary: &Vocabulary, word: &str, mode: Matching) -> Resu
             // Only words that begin like the stem are scanned. Its last letter is left off, as it
             // need not be in the words: `cities` and `city` both have the stem `citi`. At least
             // three bytes are kept, to keep the scan short.
-            let start = own_stem
-                .char_indices()
-                .last()
-                .map_or(0, |(last, _)| last)
-                .max(3);
-            beginning_with(
-                vocabulary,
-                &own_stem[..own_stem.ceil_char_boundary(start)],
-                |other| other != word && stem(other) == own_stem,
-            )
+            let last_letter = own_stem.floor_char_boundary(own_stem.len().saturating_sub(1));
+            let start = &own_stem[..own_stem.ceil_char_boundary(last_letter.max(3))];
+            let has_stem = |other: &str| other != word && stem(other) == own_stem;
+            beginning_with(vocabulary, start, has_stem)
         }
         Matching::Fuzzy => one_typo_from(vocabulary, word),
         Matching::Auto | Matching::Exact | Matching::Synonym => Ok(Similar::default()),
@@ -95,11 +85,7 @@ pub(super) fn two_typos_from(vocabulary: &Vocabulary, word: &str) -> Result<Simi
             && word.len() <= 40
             && strsim::osa_distance(word, other) <= 2
     };
-    beginning_with(
-        vocabulary,
-        &String::from_iter(word.chars().take(3)),
-        is_near,
-    )
+    beginning_with(vocabulary, first_letters(word, 3), is_near)
 }
 
 /// Returns words to suggest for an unknown one: those that begin with it, and those within two
@@ -109,19 +95,18 @@ pub(super) fn loosely(vocabulary: &Vocabulary, word: &str) -> Result<Vec<String>
         other.len().abs_diff(word.len()) <= 4 && strsim::osa_distance(word, other) <= 2
     };
     let wanted = |other: &str| other.starts_with(word) || (word.len() <= 80 && is_near(other));
-    let with_first = |letters| {
-        beginning_with(
-            vocabulary,
-            &String::from_iter(word.chars().take(letters)),
-            wanted,
-        )
-    };
+    let with_first = |count| beginning_with(vocabulary, first_letters(word, count), wanted);
     let found = with_first(2)?.words;
     if found.is_empty() {
         Ok(with_first(1)?.words)
     } else {
         Ok(found)
     }
+}
+
+fn first_letters(word: &str, count: usize) -> &str {
+    let end = word.char_indices().nth(count);
+    end.map_or(word, |(end, _)| &word[..end])
 }
 
 /// Scans the words that begin with `start`, and returns the most mentioned of those `wanted`.

@@ -110,7 +110,8 @@ impl Matcher<'_> {
         Ok(is_found)
     }
 
-    fn known_others(&self, word: &str, guesses: Vec<String>) -> Result<Vec<String>> {
+    /// Returns the guesses that the vocabulary has, other than `word` itself.
+    pub(crate) fn known_others(&self, word: &str, guesses: Vec<String>) -> Result<Vec<String>> {
         let others = guesses.into_iter().filter(|guess| guess != word).unique();
         let known = others.map(|guess| Ok((self.vocabulary.count(&guess)? > 0).then_some(guess)));
         known.flatten_ok().collect()

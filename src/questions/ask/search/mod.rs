@@ -182,7 +182,8 @@ impl<'s, 'a> Search<'s, 'a> {
         }
         let tip = tree.state.tip;
         let mut grown = Vec::new();
-        if self.context.can_join(tree) {
+        // Another tree can only be joined for words that this one has left.
+        if self.context.question.required & !tree.state.words != 0 {
             let nearby = self.context.nearby(tip)?;
             let settled = self.settled.entry(tip).or_default();
             self.work += settled.len() / 8;
@@ -292,11 +293,6 @@ impl<'s, 'a> Search<'s, 'a> {
 }
 
 impl Context<'_> {
-    /// Whether another tree could explain words that this one has left.
-    pub(super) fn can_join(&self, tree: &Tree) -> bool {
-        self.question.required & !tree.state.words != 0
-    }
-
     /// Whether any link could make a tree into a further answer.
     pub(super) fn can_grow(&self, tree: &Tree) -> bool {
         let state = tree.state;

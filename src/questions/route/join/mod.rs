@@ -160,12 +160,8 @@ impl<'a> Join<'a> {
             if !self.network.narrow(&mut sets, None, distance) {
                 break;
             }
-            if let Some(priority) = self.priority(
-                distance,
-                Sources::new(),
-                &sets,
-                &self.network.min_match_costs(&sets, 0),
-            ) {
+            let min_costs = self.network.min_match_costs(&sets, 0);
+            if let Some(priority) = self.priority(distance, Sources::new(), &sets, &min_costs) {
                 self.queue.push(sets.clone(), [(priority, None)]);
             }
         }
@@ -254,12 +250,8 @@ impl<'a> Join<'a> {
             let in_use = used
                 .iter()
                 .filter_map(|&source| self.best_in_source(sets, keyword, source));
-            cost_if_reusing = cost_if_reusing.saturating_add(
-                in_use
-                    .map(|item| cost::of_match(item.grade))
-                    .min()
-                    .unwrap_or(u32::MAX),
-            );
+            let cheapest = in_use.map(|item| cost::of_match(item.grade)).min();
+            cost_if_reusing = cost_if_reusing.saturating_add(cheapest.unwrap_or(u32::MAX));
             cost_if_adding += min_costs;
             // Grades break ties only among prospects that have all their sources.
             grades = Default::default();

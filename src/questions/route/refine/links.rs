@@ -54,15 +54,12 @@ impl<'a> Links<'a> {
             return Ok(known);
         }
         let schema = self.nodes.schema;
-        let graph = self.view.graph;
         let is_structural = [schema.is_structural(a)?, schema.is_structural(b)?];
         let mut cheapest = cost::EMPTY_LINK;
         for source in self.view.sources_between(a, b)? {
             let shard = self.nodes.generation.shard(source)?;
-            let resources = graph
-                .resource_in(a, source)?
-                .zip(graph.resource_in(b, source)?);
-            let (a, b) = resources.ok_or_else(|| self.nodes.generation.disagreement())?;
+            let a = self.nodes.generation.resource_in(a, source)?;
+            let b = self.nodes.generation.resource_in(b, source)?;
             for (subject, object, subject_is_structural) in
                 [(a, b, is_structural[0]), (b, a, is_structural[1])]
             {

@@ -176,6 +176,16 @@ impl<'a> TextReader<'a> {
         attributes.retain(|attribute| attribute.source == source);
         attributes.sort_by_key(|attribute| attribute.role);
         let lexicon = self.nodes.generation.lexicon()?;
+        let mut analysed = |text: &str, name_cost| {
+            analyse(
+                &mut self.analyser,
+                lexicon,
+                text,
+                name_cost,
+                keywords,
+                &wanted,
+            )
+        };
         let has_preferred_name = attributes.iter().any(|it| it.role == Role::PreferredName);
         let is_named = |texts: &[Text], keyword: usize| {
             let mut names = texts.iter().filter(|text| text.name_cost.is_some());
@@ -194,14 +204,7 @@ impl<'a> TextReader<'a> {
             }
             let (tag, literal) = self.literals.read(attribute)?;
             if is_text_datatype(tag)
-                && let Some(text) = analyse(
-                    &mut self.analyser,
-                    lexicon,
-                    literal,
-                    name_cost,
-                    keywords,
-                    &wanted,
-                )
+                && let Some(text) = analysed(literal, name_cost)
             {
                 let shown = Some(Rc::new(ShownText {
                     text: literal.to_owned(),
@@ -213,16 +216,7 @@ impl<'a> TextReader<'a> {
         if attributes.is_empty() {
             let label = self.nodes.label(owned.node)?;
             if !label.starts_with("_:") {
-                let name = local_name(&label);
-                let name_cost = Some(cost::LOCAL_NAME);
-                texts.extend(analyse(
-                    &mut self.analyser,
-                    lexicon,
-                    &name,
-                    name_cost,
-                    keywords,
-                    &wanted,
-                ));
+                texts.extend(analysed(&local_name(&label), Some(cost::LOCAL_NAME)));
             }
         }
         Ok(Texts {
