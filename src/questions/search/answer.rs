@@ -60,32 +60,23 @@ pub(super) fn trace_answers(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, 
             .iter_mut()
             .filter(|path| path.matched.is_none())
             .into_group_map_by(|path| path.source_index);
-        let requests = unfinished
-            .iter()
-            .sorted_by_key(|(source_index, _)| **source_index)
-            .map(|(&source_index, paths)| {
-                (
-                    source_index,
-                    Request::Trace {
-                        starts: paths.iter().map(|path| path.end.clone()).collect(),
-                    },
-                )
-            });
+        let sorted = unfinished.iter().sorted_by_key(|(index, _)| **index);
+        let requests = sorted.map(|(&source_index, paths)| {
+            let starts = paths.iter().map(|path| path.end.clone()).collect();
+            (source_index, Request::Trace { starts })
+        });
         let replies = dispatch.workers.round(requests, |reply| match reply {
             Reply::Walks(walks) => Some(walks),
             _ => None,
         })?;
         for (source_index, walks) in replies {
-            let paths = unfinished
-                .remove(&source_index)
-                .filter(|paths| paths.len() == walks.len());
-            for (path, walk) in paths
-                .ok_or(AttemptError::invalid_reply(source_index))?
-                .into_iter()
-                .zip(walks)
-            {
-                follow(dispatch, path, walk, &mut nodes)
-                    .ok_or(AttemptError::invalid_reply(source_index))?;
+            let invalid = || AttemptError::invalid_reply(source_index);
+            let paths = unfinished.remove(&source_index).unwrap_or_default();
+            if paths.len() != walks.len() {
+                return Err(invalid());
+            }
+            for (path, walk) in paths.into_iter().zip(walks) {
+                follow(dispatch, path, walk, &mut nodes).ok_or_else(invalid)?;
             }
         }
     }
@@ -140,7 +131,7 @@ fn find_in_index(dispatch: &Dispatch<'_>, nodes: &Nodes) -> Result<HashMap<Strin
         if label.starts_with("_:") && is_peer(dispatch, source_index) {
             continue;
         }
-        let source = generation.source_name(dispatch.sources[source_index]);
+        let source = dispatch.source_name(source_index);
         if let Some((source, element)) = generation.element(source, label)? {
             found.insert(label.clone(), reader.node(source, element)?);
         }
@@ -150,9 +141,8 @@ fn find_in_index(dispatch: &Dispatch<'_>, nodes: &Nodes) -> Result<HashMap<Strin
 
 /// Whether another keyroute server searches a source. Its data may be newer than this index's copy.
 fn is_peer(dispatch: &Dispatch<'_>, source_index: usize) -> bool {
-    let generation = dispatch.task.generation;
-    let name = generation.source_name(dispatch.sources[source_index]);
-    let record = generation.manifest.source(name);
+    let name = dispatch.source_name(source_index);
+    let record = dispatch.task.generation.manifest.source(name);
     dispatch.is_remote[source_index] && record.is_some_and(|it| it.remote.node.is_some())
 }
 
@@ -199,10 +189,7 @@ fn follow(
     walk: Walk,
     nodes: &mut Nodes,
 ) -> Option<()> {
-    let source = dispatch
-        .task
-        .generation
-        .source_name(dispatch.sources[path.source_index]);
+    let source = dispatch.source_name(path.source_index);
     let has_moved = !walk.steps.is_empty();
     for step in walk.steps {
         let [from, to] =
@@ -284,19 +271,13 @@ fn finish(
         dispatch.explanation.sources.insert(source_name, work);
         for (own, (language, name)) in names {
             let shard = generation.shard(source)?;
-            let copied = shard
-                .element(&own)?
-                .map(|it| shard.name(it, generation.languages()));
-            if copied
-                .transpose()?
-                .flatten()
-                .is_none_or(|it| it.text != name)
-            {
-                newer.push((
-                    language,
-                    label(dispatch, source_index, &own, &mut Nodes::new()),
-                    name,
-                ));
+            let copied = match shard.element(&own)? {
+                Some(element) => shard.name(element, generation.languages())?,
+                None => None,
+            };
+            if copied.is_none_or(|it| it.text != name) {
+                let label = label(dispatch, source_index, &own, &mut Nodes::new());
+                newer.push((language, label, name));
             }
         }
     }

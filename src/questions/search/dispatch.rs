@@ -74,6 +74,10 @@ pub(super) struct Dispatch<'a> {
 }
 
 impl Dispatch<'_> {
+    pub(super) fn source_name(&self, source_index: usize) -> &str {
+        self.task.generation.source_name(self.sources[source_index])
+    }
+
     /// Widens the radius until the best roots are proved or `d_max` is reached.
     pub(super) fn find_roots(&mut self) -> Result<(), AttemptError> {
         let keywords = self.task.terms;
@@ -136,9 +140,9 @@ impl Dispatch<'_> {
         let mut reporters: Vec<HashMap<String, Holders>> = vec![HashMap::default(); keywords];
         for (source_index, frontier) in frontiers {
             for (reporters, nodes) in reporters.iter_mut().zip(frontier) {
-                nodes
-                    .into_iter()
-                    .for_each(|node| reporters.entry(node).or_default().push(source_index));
+                for node in nodes {
+                    reporters.entry(node).or_default().push(source_index);
+                }
             }
         }
         let mut arrivals = vec![vec![Vec::new(); keywords]; self.workers.len()];

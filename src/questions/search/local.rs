@@ -142,12 +142,7 @@ fn elements(shard: &Shard, nodes: NodeSet) -> Result<Option<FixedBitSet>> {
             }
         }
     }
-    Ok(Some(
-        elements
-            .into_iter()
-            .map(|element| element.index())
-            .collect(),
-    ))
+    Ok(Some(elements.into_iter().map(ResourceId::index).collect()))
 }
 
 fn invalid_request(problem: &str) -> Error {
@@ -206,16 +201,15 @@ impl Session {
             }
         };
         seeds().for_each(|seed| expansion.arrive(seed));
-        let (labelled_nodes, walks, analyser) = Default::default();
         let mut session = Self {
             shard,
             keywords,
             matches,
             expansion,
             radius: 0,
-            labelled_nodes,
-            walks,
-            analyser,
+            labelled_nodes: HashMap::default(),
+            walks: HashMap::default(),
+            analyser: Analyser::default(),
         };
         let reply = session.frontier(on_border)?;
         Ok((session, reply))
@@ -269,26 +263,16 @@ impl Session {
     /// Returns the new roots that can be among the best `k`, in the order of [`Reply::Shortlist`].
     fn shortlist(&mut self, k: usize, scores: Vec<u32>) -> Result<Vec<Root>> {
         let roots = self.expansion.roots(&mut Best::new(k, scores))?;
-        if roots.len() < 2 {
-            return self.labelled(roots);
-        }
-        let chosen = Shortlist::new(Arc::clone(&self.shard), &self.keywords)?.choose(&roots, k)?;
-        self.labelled(
-            chosen
-                .into_iter()
-                .map(|index| roots[index].clone())
-                .collect(),
-        )
-    }
-
-    fn labelled(&mut self, roots: Vec<(ResourceId, Vec<u8>)>) -> Result<Vec<Root>> {
-        let roots = roots.into_iter().map(|(node, distances)| {
-            Ok(Root {
-                node: self.label(node)?,
-                distances,
-            })
+        let chosen = match roots.len() {
+            count @ (0 | 1) => (0..count).collect(),
+            _ => Shortlist::new(Arc::clone(&self.shard), &self.keywords)?.choose(&roots, k)?,
+        };
+        let labelled = chosen.into_iter().map(|index| {
+            let (node, distances) = roots[index].clone();
+            let node = self.label(node)?;
+            Ok(Root { node, distances })
         });
-        roots.collect()
+        labelled.collect()
     }
 
     /// Follows a shortest path towards a keyword, until it reaches a mention or can only go on in

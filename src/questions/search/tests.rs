@@ -17,7 +17,6 @@ use crate::index::testing::{
 };
 use crate::settings::config::GraphSettings;
 use crate::storage::shard::ShardSettings;
-use crate::storage::store::Folder;
 
 const NO_PAIRS: &str = "[index]\npair_budget = 'none'";
 
@@ -29,6 +28,12 @@ fn options(sources: &[usize]) -> SearchOptions {
         explain: true,
         timeout: Duration::MAX,
         ..SearchOptions::default()
+    }
+}
+
+fn thin_out(federation: &mut Federation, random: &mut Rng) {
+    for source in &mut federation.sources {
+        source.thin_out_texts(random);
     }
 }
 
@@ -85,10 +90,7 @@ fn summ_backward_and_brute_force_agree_for_every_alpha_and_k() {
         let count = random.usize(1..=5);
         let size = random.usize(4..60);
         let mut federation = Federation::random(&mut random, count, size);
-        federation
-            .sources
-            .iter_mut()
-            .for_each(|source| source.thin_out_texts(&mut random));
+        thin_out(&mut federation, &mut random);
         let folder = tempdir().unwrap();
         let index = federation.index(
             folder.path(),
@@ -143,8 +145,7 @@ fn the_answers_for_k_are_the_first_of_those_for_any_larger_k() {
         let size = random.usize(10..60);
         let mut federation = Federation::random(&mut random, count, size);
         if random.bool() {
-            let sources = federation.sources.iter_mut();
-            sources.for_each(|source| source.thin_out_texts(&mut random));
+            thin_out(&mut federation, &mut random);
         }
         let folder = tempdir().unwrap();
         let index = federation.index(folder.path(), NO_PAIRS);
@@ -298,9 +299,8 @@ impl Source for Unreliable {
 fn a_source_that_fails_or_stalls_is_named_and_the_others_answer() {
     let federation = Federation::random(&mut Rng::with_seed(3), 3, 30);
     let folder = tempdir().unwrap();
-    federation.index(folder.path(), NO_PAIRS);
-    let generation =
-        Generation::open(&Folder::new(&folder.path().join(".keyroute")).unwrap()).unwrap();
+    let index = federation.index(folder.path(), NO_PAIRS);
+    let generation = index.generation();
     let keywords = ["birch", "delta"].map(String::from);
     let expected = federation.best_scores(&keywords, &[0, 2], 4, 5);
     assert!(!expected.is_empty());
@@ -320,7 +320,7 @@ fn a_source_that_fails_or_stalls_is_named_and_the_others_answer() {
         let connect = |source: SourceId| -> Box<dyn Source> {
             let fault = fault.lock().unwrap().take_if(|_| source.0 == 1);
             Box::new(Unreliable {
-                inner: LocalSource::new(&generation, source),
+                inner: LocalSource::new(generation, source),
                 fault,
             })
         };
@@ -328,7 +328,7 @@ fn a_source_that_fails_or_stalls_is_named_and_the_others_answer() {
             timeout: Duration::from_secs(2),
             ..options(&[0, 1, 2])
         };
-        let search = search_with(&generation, &["birch", "delta"], &options, &connect).unwrap();
+        let search = search_with(generation, &["birch", "delta"], &options, &connect).unwrap();
         assert!(
             !search.complete && search.failed.len() == 1,
             "{:?}",
@@ -348,10 +348,7 @@ fn a_source_that_fails_or_stalls_is_named_and_the_others_answer() {
 fn the_sources_and_via_of_the_best_plan_always_hold_an_answer() {
     let mut random = Rng::with_seed(4);
     let mut federation = Federation::random(&mut random, 12, 12);
-    federation
-        .sources
-        .iter_mut()
-        .for_each(|source| source.thin_out_texts(&mut random));
+    thin_out(&mut federation, &mut random);
     let folder = tempdir().unwrap();
     let index = federation.index(folder.path(), NO_PAIRS);
     for _ in 0..60 {
