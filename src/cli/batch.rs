@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde_json::json;
 
-use super::exit::{Exit, Failure};
+use super::exit::{Ending, Exit, Failure};
 use super::terminal::Terminal;
 use super::{show, units};
 use crate::{ErrorKind, Index, QueryFile, QueryLine};
@@ -24,7 +24,7 @@ pub(super) struct Printable {
 
 impl Printable {
     /// Prints the result of a command's only query.
-    pub fn print(&self, terminal: &Terminal) -> Result<Exit, Failure> {
+    pub fn print(&self, terminal: &Terminal) -> Ending {
         self.notes.iter().for_each(|note| terminal.note(note));
         terminal.print(&self.output)?;
         self.footer.iter().for_each(|footer| terminal.note(footer));
@@ -63,7 +63,7 @@ pub(super) fn run(
     answer: impl Fn(&Index, &QueryLine) -> Result<Printable, Failure> + Send + Sync + 'static,
     reporting: &Reporting,
     terminal: &Terminal,
-) -> Result<Exit, Failure> {
+) -> Ending {
     terminal.print(reporting.header)?;
     let file_name = file.name().to_owned();
     let started = Instant::now();

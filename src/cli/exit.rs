@@ -1,5 +1,8 @@
 //! How can a command end, and which exit code tells a script so?
 
+/// How a command ends: with an exit code, or early.
+pub(super) type Ending = Result<Exit, Failure>;
+
 /// The end of a command that has said all it has to say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Exit {

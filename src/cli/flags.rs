@@ -92,8 +92,7 @@ impl<T: Options> MatchFlags<T> {
         }
         options.set("match", "synonym")?;
         let installed = Some(Path::new("/usr/share/wordnet")).filter(|folder| folder.exists());
-        let path = self.synonyms.as_deref().or(installed);
-        Ok((options, path.map(Synonyms::load).transpose()?.map(Arc::new)))
+        Ok((options, synonyms(self.synonyms.as_deref().or(installed))?))
     }
 }
 
@@ -125,6 +124,11 @@ fn path() -> impl TypedValueParser<Value = PathBuf> {
             _ => path,
         },
     )
+}
+
+/// Loads the synonyms at a path, if there is one.
+pub(super) fn synonyms(path: Option<&Path>) -> crate::Result<Option<Arc<Synonyms>>> {
+    Ok(path.map(Synonyms::load).transpose()?.map(Arc::new))
 }
 
 /// Reads an amount of memory. One below a mebibyte has most likely lost its unit.

@@ -82,9 +82,7 @@ pub fn run(arguments: Vec<OsString>) -> ! {
     let is_query = command.is_query();
     let exit = match command.run(&global, &terminal) {
         Ok(Exit::Shortfall) if is_query => {
-            stale::notice(&global)
-                .iter()
-                .for_each(|notice| terminal.warn(notice));
+            stale::warn(&global, &terminal);
             Exit::Shortfall
         }
         Ok(exit) => exit,

@@ -3,18 +3,21 @@
 use itertools::Itertools;
 
 use super::flags::GlobalFlags;
+use super::terminal::Terminal;
 
 const MAX_NAMES_SHOWN: usize = 5;
 
 /// Says which sources' local files have changed since they were indexed, if any have. An index may be
 /// used without its configuration, so one that cannot be read is no cause for a message.
-pub(super) fn notice(global: &GlobalFlags) -> Option<String> {
-    let changed = crate::changed_sources(&global.build_options()).ok()?;
+pub(super) fn warn(global: &GlobalFlags, terminal: &Terminal) {
+    let changed = crate::changed_sources(&global.build_options()).unwrap_or_default();
     let mut names = changed.iter().take(MAX_NAMES_SHOWN).join(", ");
     if changed.len() > MAX_NAMES_SHOWN {
         names += &format!(" and {} more", changed.len() - MAX_NAMES_SHOWN);
     }
-    (!changed.is_empty()).then(|| {
-        format!("the dump of {names} has changed since it was indexed; run `keyroute index`")
-    })
+    if !changed.is_empty() {
+        terminal.warn(&format!(
+            "the dump of {names} has changed since it was indexed; run `keyroute index`"
+        ));
+    }
 }

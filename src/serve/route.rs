@@ -158,19 +158,6 @@ impl Operation {
         }
     }
 
-    /// Answers with a fact about the index, which is read in the pool of routes.
-    pub(super) fn fact<T>(self, read: fn(&Index) -> crate::Result<T>) -> Route
-    where
-        T: Serialize + JsonSchema + 'static,
-    {
-        self.returns(Content::json::<T>())
-            .handle(move |Call { server, .. }| async move {
-                let index = server.index()?;
-                let work = move |_| response::json(&read(&index)?);
-                server.pools.routes.run(work).await
-            })
-    }
-
     /// Answers with a question to the index, which runs in `pool`. The route's parameters follow
     /// from the type of the options, and its schema from the type of the result. `ask` is also given
     /// the client's clearance.
@@ -184,12 +171,10 @@ impl Operation {
         T: Serialize + JsonSchema + 'static,
     {
         self.parameters.extend(QueryParameter::of_options::<O>());
-        let handler = move |Call {
-                                server,
-                                arguments,
-                                clearance,
-                                ..
-                            }| async move {
+        let handler = move |call: Call| async move {
+            let server = call.server;
+            let arguments = call.arguments;
+            let clearance = call.clearance;
             let index = server.index()?;
             let mut options: O = arguments.options(&server)?;
             if let Some(demand) = options.demand() {

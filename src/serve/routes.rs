@@ -9,7 +9,7 @@ use super::parameters::QueryParameter;
 use super::response::{self, HttpResult};
 use super::route::{Call, Content, Method, Operation, Route};
 use super::{mcp, openapi, peer, reconcile, sparql, status};
-use crate::{PathOptions, PeerSearch, Status};
+use crate::{Overview, PathOptions, PeerSearch, Status};
 
 const KEYWORDS: QueryParameter = required("q", "One to eight keywords, quoted as in a shell.");
 const TYPED_QUERY: QueryParameter = required(
@@ -186,7 +186,8 @@ fn questions() -> Vec<Route> {
             "/api/overview",
             "Lists the sources that share nodes, and example queries.",
         )
-        .fact(|index| index.overview().cloned()),
+        .returns(Content::json::<Overview>())
+        .handle(overview),
     ]
 }
 
@@ -242,17 +243,20 @@ fn for_routers() -> Vec<Route> {
     ]
 }
 
-async fn name_language(
-    Call {
-        server, arguments, ..
-    }: Call,
-) -> HttpResult {
-    let index = server.index()?;
+async fn name_language(call: Call) -> HttpResult {
+    let index = call.server.index()?;
+    let arguments = call.arguments;
     let work = move |_| {
         let [node, name] = ["node", "name"].map(|it| arguments.get(it).unwrap_or_default());
         response::json(&json!({"language": index.name_language(node, name)?}))
     };
-    server.pools.routes.run(work).await
+    call.server.pools.routes.run(work).await
+}
+
+async fn overview(call: Call) -> HttpResult {
+    let index = call.server.index()?;
+    let work = move |_| response::json(index.overview()?);
+    call.server.pools.routes.run(work).await
 }
 
 async fn health(call: Call) -> HttpResult {

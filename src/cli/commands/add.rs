@@ -1,6 +1,6 @@
 //! `keyroute add`: appends dumps, endpoints, or every dataset of a catalogue, to `sources.toml`.
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::terminal::Terminal;
 use crate::{AddEvent, AddOptions, LocationKind};
@@ -30,11 +30,7 @@ pub(in crate::cli) struct Flags {
     sparql: bool,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let mut locations = flags.locations.into_iter();
     let mut options = AddOptions::new(&global.config, locations.next().unwrap_or_default());
     options.more_locations = locations.collect();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use itertools::Itertools;
 
 use crate::cli::batch::{self, Printable, Reporting};
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Failure};
 use crate::cli::flags::{GlobalFlags, MatchFlags};
 use crate::cli::terminal::{Terminal, json_line};
 use crate::cli::{csv, export, export_answers, minus_words};
@@ -55,11 +55,7 @@ pub(in crate::cli) struct Flags {
     format: Format,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     global.check_one_output(flags.format != Format::Text)?;
     let (mut options, synonyms) = flags.options.read()?;
     options.synonyms = synonyms;

@@ -1,6 +1,6 @@
 //! `keyroute describe`: what does every source say of this node?
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::option_flags::OptionFlags;
 use crate::cli::terminal::Terminal;
@@ -28,11 +28,7 @@ pub(in crate::cli) struct Flags {
     options: OptionFlags<DescribeOptions>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let options = flags.options.read()?;
     let description = global.open_index()?.describe(&flags.node, &options)?;
     if global.json {

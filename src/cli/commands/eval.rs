@@ -5,9 +5,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
+use itertools::Itertools;
 use serde::Serialize;
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit, Failure};
 use crate::cli::flags::{GlobalFlags, at_least_one};
 use crate::cli::option_flags::OptionFlags;
 use crate::cli::terminal::Terminal;
@@ -75,11 +76,7 @@ fn share(text: &str) -> Result<f64, &'static str> {
         .ok_or("give a number from 0 to 1")
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let index = global.open_index()?;
     if let Some(count) = flags.generate {
         return generate(&index, count, &flags, terminal);
@@ -103,11 +100,9 @@ pub(super) fn run(
         )));
     }
     let queries = Queries::read(file)?;
-    queries
-        .lines
-        .iter()
-        .flat_map(|line| &line.remark)
-        .for_each(|remark| terminal.note(remark));
+    for remark in queries.lines.iter().flat_map(|line| &line.remark) {
+        terminal.note(remark);
+    }
     let evaluator = Evaluator {
         index: &index,
         options: flags.options.read()?,
@@ -163,7 +158,7 @@ struct Evaluator<'a> {
 
 impl Evaluator<'_> {
     /// `first_judged` is the line that shows the file to be one of judged queries.
-    fn measure_answers(&self, queries: &Queries, first_judged: u64) -> Result<Exit, Failure> {
+    fn measure_answers(&self, queries: &Queries, first_judged: u64) -> Ending {
         let flags = self.flags;
         let read = |line: &QueryLine| {
             if !line.is_judged() && line.keywords().is_ok() {
@@ -176,11 +171,7 @@ impl Evaluator<'_> {
             line.judged_query()
                 .map_err(|error| queries.locate(Some(line.number), error))
         };
-        let judged = queries
-            .lines
-            .iter()
-            .map(read)
-            .collect::<Result<Vec<_>, _>>()?;
+        let judged: Vec<_> = queries.lines.iter().map(read).try_collect()?;
         if flags.trec.is_some() || flags.model != Model::default() {
             return Err(Failure::Message(format!(
                 "--trec and --model are about plans, but {} holds judged queries; leave them out",
@@ -207,7 +198,7 @@ impl Evaluator<'_> {
     }
 
     /// `trec` has the paths of the TREC run and its judgments, if they are asked for.
-    fn measure_plans(&self, queries: &Queries, trec: &[PathBuf]) -> Result<Exit, Failure> {
+    fn measure_plans(&self, queries: &Queries, trec: &[PathBuf]) -> Ending {
         let index = self.index;
         let flags = self.flags;
         let model = self.flags.model;
@@ -216,11 +207,7 @@ impl Evaluator<'_> {
             line.test_query()
                 .map_err(|error| queries.locate(Some(line.number), error))
         };
-        let tests = queries
-            .lines
-            .iter()
-            .map(read)
-            .collect::<Result<Vec<_>, _>>()?;
+        let tests: Vec<_> = queries.lines.iter().map(read).try_collect()?;
         self.warn_of_gaps(Vec::from_iter(lines.clone().zip(&tests)))?;
         let trials = bar(tests.len(), self.terminal)
             .wrap_iter(lines.clone().zip(&tests))
@@ -353,12 +340,7 @@ fn bar(length: usize, terminal: &Terminal) -> ProgressBar {
     bar.with_finish(indicatif::ProgressFinish::AndClear)
 }
 
-fn generate(
-    index: &Index,
-    count: usize,
-    flags: &Flags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+fn generate(index: &Index, count: usize, flags: &Flags, terminal: &Terminal) -> Ending {
     let path = flags.file.as_deref().filter(|&path| path != Path::new("-"));
     if let Some(path) = path.filter(|path| path.exists()) {
         return Err(Failure::Message(format!(

@@ -8,7 +8,7 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use crate::cli::Arguments;
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit, Failure};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::terminal::Terminal;
 
@@ -33,11 +33,7 @@ pub(in crate::cli) struct Flags {
     dir: PathBuf,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let folder = flags.dir.display();
     write_all(&flags.dir)
         .map_err(|cause| Failure::Message(format!("cannot write to {folder}: {cause}")))?;

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::cli::bars::Bars;
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
 use crate::cli::signals::UntilSignal;
@@ -68,13 +68,8 @@ pub(in crate::cli) struct Flags {
     worker_timeout: Option<Duration>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
-    let mut options = BuildOptions::new(&global.config);
-    options.index = global.index.clone();
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
+    let mut options = global.build_options();
     options.sources = flags.sources;
     options.force = flags.force;
     options.due = flags.due;
@@ -148,11 +143,7 @@ pub(super) fn print_report(
 }
 
 /// Runs `keyroute index --watch`, which logs each event until a signal arrives.
-fn watch(
-    options: &BuildOptions,
-    log_level: Option<LogLevel>,
-    global: &GlobalFlags,
-) -> Result<Exit, Failure> {
+fn watch(options: &BuildOptions, log_level: Option<LogLevel>, global: &GlobalFlags) -> Ending {
     let until_signal = UntilSignal::new(None)?;
     // A watch outlasts failed builds. Without this check, a service that can never build would
     // seem to be running.
@@ -190,12 +181,9 @@ fn report_problems(source: &SourceReport, terminal: &Terminal) {
 
 /// Prints what each source has gained and lost. In the first generation, that is simply all it has.
 fn report_changes(report: &BuildReport, terminal: &Terminal) {
-    for source in report
-        .sources
-        .iter()
-        .filter(|_| report.generation > Some(1))
-    {
-        if source.outcome == Outcome::Indexed || source.added + source.removed > 0 {
+    for source in &report.sources {
+        let has_changed = source.outcome == Outcome::Indexed || source.added + source.removed > 0;
+        if has_changed && report.generation > Some(1) {
             let change = units::change(source.added, source.removed);
             terminal.note(&format!("source {}: {change}", source.name));
         }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::terminal::Terminal;
 use crate::{InitEvent, InitOptions};
@@ -19,11 +19,7 @@ pub(in crate::cli) struct Flags {
     dir: Option<PathBuf>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let folder = flags.dir.unwrap_or_default();
     let report = crate::init(&InitOptions::new(&folder), |event| {
         terminal.note(&match event {

@@ -7,11 +7,11 @@ use std::time::Duration;
 use rmcp::ServiceExt;
 use rmcp::service::ServerInitializeError;
 
-use crate::cli::exit::{Exit, Failure};
-use crate::cli::flags::GlobalFlags;
+use crate::cli::exit::{Ending, Exit, Failure};
+use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::terminal::Terminal;
 use crate::mcp::{Exposure, Tools};
-use crate::{LatestIndex, Synonyms, parse_duration};
+use crate::{LatestIndex, parse_duration};
 
 const EXAMPLES: &str = r#"Examples:
   keyroute mcp --index /data/.keyroute    The command that an MCP client starts
@@ -30,11 +30,7 @@ pub(in crate::cli) struct Flags {
     timeout: Duration,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     // The server starts even without an index, so that the agent can tell its user what is missing.
     let latest = LatestIndex::new(global.index_folder());
     let last_failure = Mutex::new(String::new());
@@ -51,12 +47,7 @@ pub(super) fn run(
     let tools = Tools {
         index: Arc::new(index),
         timeout: flags.timeout,
-        synonyms: flags
-            .synonyms
-            .as_deref()
-            .map(Synonyms::load)
-            .transpose()?
-            .map(Arc::new),
+        synonyms: flags::synonyms(flags.synonyms.as_deref())?,
         clearance: Exposure::Settings,
         cancel: None,
     };

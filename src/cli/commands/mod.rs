@@ -19,7 +19,7 @@ mod sparql;
 mod status;
 mod worker;
 
-use super::exit::{Exit, Failure};
+use super::exit::Ending;
 use super::flags::GlobalFlags;
 use super::terminal::Terminal;
 
@@ -78,7 +78,7 @@ impl Command {
         )
     }
 
-    pub fn run(self, global: &GlobalFlags, terminal: &Terminal) -> Result<Exit, Failure> {
+    pub fn run(self, global: &GlobalFlags, terminal: &Terminal) -> Ending {
         match self {
             Self::Ask(flags) => ask::run(flags, global, terminal),
             Self::Init(flags) => init::run(flags, global, terminal),

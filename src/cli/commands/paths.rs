@@ -1,7 +1,7 @@
 //! `keyroute paths`: what leads to this value, and what hangs off that thing?
 
 use crate::cli::bars::Bars;
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::{GlobalFlags, MatchFlags};
 use crate::cli::terminal::Terminal;
 use crate::cli::{show, units};
@@ -33,11 +33,7 @@ pub(in crate::cli) struct Flags {
     options: MatchFlags<PathOptions>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let (mut options, synonyms) = flags.options.read()?;
     options.synonyms = synonyms;
     let index = global.open_index()?;

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit, Failure};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::option_flags::OptionFlags;
 use crate::cli::rows;
@@ -61,11 +61,7 @@ pub(in crate::cli) struct Flags {
     options: OptionFlags<QueryOptions>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     global.check_one_output(flags.format.is_some_and(|format| format != Format::Json))?;
     let options = flags.options.read()?;
     let result = global

@@ -1,7 +1,7 @@
 //! `keyroute remove`: takes sources out of `sources.toml`.
 
 use crate::RemoveOptions;
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::terminal::Terminal;
 
@@ -18,11 +18,7 @@ pub(in crate::cli) struct Flags {
     names: Vec<String>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let report = crate::remove(&RemoveOptions::new(&global.config, flags.names))?;
     terminal.note(&format!(
         "Removed {} from {}. Next: keyroute index",

@@ -1,6 +1,6 @@
 //! `keyroute rollback`: publishes again what the index held before its last change.
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::terminal::Terminal;
 use crate::cli::units;
@@ -15,7 +15,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Flags {}
 
-pub(super) fn run(global: &GlobalFlags, terminal: &Terminal) -> Result<Exit, Failure> {
+pub(super) fn run(global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let report = crate::rollback(global.index_folder())?;
     for source in &report.sources {
         let change = units::change(source.added, source.removed);

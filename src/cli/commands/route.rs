@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::batch::{self, Printable, Reporting};
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Failure};
 use crate::cli::flags::{GlobalFlags, KeywordFlags};
 use crate::cli::terminal::{Terminal, json_line};
 use crate::cli::{show, units};
@@ -35,11 +35,7 @@ pub(in crate::cli) struct Flags {
     batch: Option<PathBuf>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let index = global.open_index()?;
     let (mut options, synonyms) = flags.query.options.read()?;
     options.synonyms = synonyms;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::cli::batch::{self, Printable, Reporting};
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit, Failure};
 use crate::cli::export;
 use crate::cli::flags::{GlobalFlags, KeywordFlags};
 use crate::cli::terminal::{Terminal, json_line};
@@ -49,11 +49,7 @@ pub(in crate::cli) struct Flags {
     format: Format,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     global.check_one_output(flags.format != Format::Text)?;
     let (mut options, synonyms) = flags.query.options.read()?;
     options.synonyms = synonyms;

@@ -8,13 +8,13 @@ use std::{env, thread};
 
 use serde_json::json;
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit, Failure};
 use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
 use crate::cli::signals::UntilSignal;
 use crate::cli::vital;
 use crate::serve::{Access, Exposure, Origin, Server};
-use crate::{LatestIndex, Progress, Synonyms, parse_duration};
+use crate::{LatestIndex, Progress, parse_duration};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,14 +73,14 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
     first.ok_or("give an address and a port, such as 127.0.0.1:7878")
 }
 
-pub(super) fn run(flags: Flags, global: &GlobalFlags) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags) -> Ending {
     let open = match (flags.open_data, flags.public) {
         (true, _) => Exposure::WholeSources,
         (_, true) => Exposure::Results,
         _ => Exposure::Nothing,
     };
     let access = Access::new(flags.listen, token()?, open).map_err(Failure::Message)?;
-    let synonyms = flags.synonyms.as_deref().map(Synonyms::load).transpose()?;
+    let synonyms = flags::synonyms(flags.synonyms.as_deref())?;
     let mut build_options = global.build_options();
     build_options.memory = flags.memory;
 
@@ -104,7 +104,7 @@ pub(super) fn run(flags: Flags, global: &GlobalFlags) -> Result<Exit, Failure> {
         Arc::clone(&latest),
         access,
         flags.timeout,
-        synonyms.map(Arc::new),
+        synonyms,
         flags.cors,
         flags.reconcile,
     );

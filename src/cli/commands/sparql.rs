@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::{GlobalFlags, KeywordFlags};
 use crate::cli::rows::{self, Format};
 use crate::cli::terminal::Terminal;
@@ -32,11 +32,7 @@ pub(in crate::cli) struct Flags {
     format: Option<Format>,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     global.check_one_output(flags.format.is_some_and(|format| format != Format::Json))?;
     let (mut options, synonyms) = flags.query.options.read()?;
     options.synonyms = synonyms;

@@ -1,6 +1,6 @@
 //! `keyroute status`: what does the index hold, and which sources are in trouble?
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::GlobalFlags;
 use crate::cli::terminal::Terminal;
 use crate::cli::{show, stale};
@@ -18,11 +18,7 @@ pub(in crate::cli) struct Flags {
     verify: bool,
 }
 
-pub(super) fn run(
-    flags: Flags,
-    global: &GlobalFlags,
-    terminal: &Terminal,
-) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> Ending {
     let index = global.open_index()?;
     if flags.verify {
         index.verify()?;
@@ -34,8 +30,6 @@ pub(super) fn run(
     } else {
         terminal.print(show::status(&status))?;
     }
-    stale::notice(global)
-        .iter()
-        .for_each(|notice| terminal.warn(notice));
+    stale::warn(global, terminal);
     Ok(Exit::Success)
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 use tracing::{error, info, warn};
 
-use crate::cli::exit::{Exit, Failure};
+use crate::cli::exit::{Ending, Exit};
 use crate::cli::flags::{self, GlobalFlags};
 use crate::cli::log::{Log, LogLevel};
 use crate::cli::signals::UntilSignal;
@@ -39,7 +39,7 @@ pub(in crate::cli) struct Flags {
     log_level: Option<LogLevel>,
 }
 
-pub(super) fn run(flags: Flags, global: &GlobalFlags) -> Result<Exit, Failure> {
+pub(super) fn run(flags: Flags, global: &GlobalFlags) -> Ending {
     let mut options = WorkerOptions::new(flags.listen, ClusterSecret::from_environment()?);
     options.work = flags.work.unwrap_or(options.work);
     options.threads = flags.threads.map(usize::from);

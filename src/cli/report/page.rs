@@ -145,13 +145,7 @@ fn plots(evaluation: &Evaluation) -> String {
                 .iter()
                 .map(|&(x, _)| x)
                 .collect_vec();
-            html += &plot::chart(
-                &format!("{title} by {by}"),
-                by,
-                &xs,
-                &lines,
-                plot::top_for(&lines),
-            );
+            html += &plot::chart(&format!("{title} by {by}"), by, &xs, &lines);
         }
     }
     html + "</div><p class='note'>A model's d_max varies, while what is valid does not. Times are those of the whole list, whatever k."

@@ -15,14 +15,9 @@ const RIGHT: f64 = 326.0;
 const TOP: f64 = 12.0;
 const BOTTOM: f64 = 172.0;
 
-/// `lines` has a value, or none, for each of `xs`. The axis runs from 0 to `top`.
-pub(super) fn chart(
-    title: &str,
-    x_name: &str,
-    xs: &[usize],
-    lines: &[Vec<Option<f64>>],
-    top: f64,
-) -> String {
+/// `lines` has a value, or none, for each of `xs`. The axis starts at 0.
+pub(super) fn chart(title: &str, x_name: &str, xs: &[usize], lines: &[Vec<Option<f64>>]) -> String {
+    let top = top_for(lines);
     let x_of = |index: usize| LEFT + (RIGHT - LEFT) * (index as f64 + 0.5) / xs.len() as f64;
     let y_of = |value: f64| BOTTOM - (BOTTOM - TOP) * value / top;
     let mut svg = format!(
@@ -59,7 +54,7 @@ pub(super) fn chart(
 }
 
 /// The least power of two, from 1, that no value is above: its quarters are short numbers.
-pub(super) fn top_for(lines: &[Vec<Option<f64>>]) -> f64 {
+fn top_for(lines: &[Vec<Option<f64>>]) -> f64 {
     lines
         .iter()
         .flatten()

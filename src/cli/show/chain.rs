@@ -82,7 +82,7 @@ fn draw(
         } else {
             '←'
         };
-        let predicate = term_name(&branch.link.predicate, names);
+        let predicate = node_name(&branch.link.predicate, names);
         *text += &format!(
             "{indent}{fork} {} {}{}  {}\n",
             style(format!("{predicate} {arrow}")).dim(),
@@ -102,23 +102,13 @@ fn draw(
     }
 }
 
-/// What to call a node: its name, or else its local name.
+/// What to call a node, a predicate or a class: its name, or else its local name.
 pub(super) fn node_name(node: &str, names: &BTreeMap<String, String>) -> String {
     match names.get(node).filter(|name| !name.trim().is_empty()) {
         Some(name) => shortened(name),
         None if node.starts_with("_:") => "(blank node)".to_owned(),
-        None => short_iri(node),
+        None => shortened(&local_name(node)),
     }
-}
-
-/// What to call a predicate or class. It is named as a node is.
-pub(super) fn term_name(iri: &str, names: &BTreeMap<String, String>) -> String {
-    node_name(iri, names)
-}
-
-/// The local name of an IRI.
-pub(super) fn short_iri(iri: &str) -> String {
-    shortened(&local_name(iri))
 }
 
 pub(super) fn shortened(name: &str) -> String {

@@ -3,7 +3,7 @@
 use console::style;
 use itertools::Itertools;
 
-use super::chain::{node_name, term_name};
+use super::chain::node_name;
 use crate::cli::{escape, units};
 use crate::{DescribeOptions, Description, Link};
 
@@ -18,7 +18,7 @@ pub(in crate::cli) fn description(description: &Description, options: &DescribeO
         .statements
         .chunk_by(|a, b| a.predicate == b.predicate && is_outgoing(a) == is_outgoing(b));
     for group in groups {
-        let predicate = term_name(&group[0].predicate, &description.names);
+        let predicate = node_name(&group[0].predicate, &description.names);
         let arrow = if is_outgoing(&group[0]) { '→' } else { '←' };
         text += &format!("\n{}\n", style(format!("{predicate} {arrow}")).bold());
         let ends = group.iter().map(|link| {
@@ -67,7 +67,7 @@ fn heading(description: &Description) -> String {
         .bold()
         .to_string();
     if let Some(class) = &description.class {
-        text += &format!("  ({})", term_name(class, names));
+        text += &format!("  ({})", node_name(class, names));
     }
     text += &format!("\n{}\n", escape::line(&description.node));
     for other in &description.same {
@@ -85,7 +85,7 @@ fn term(term: &str, description: &Description) -> String {
             .and_then(|it| it.rsplit_once("\"^^<"));
         return match typed {
             Some((text, datatype)) => {
-                let datatype = style(term_name(datatype, &description.names)).dim();
+                let datatype = style(node_name(datatype, &description.names)).dim();
                 format!("\"{}\"  {datatype}", escape::line(text))
             }
             None => escape::line(term),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use console::style;
 
-use super::chain::{node_name, term_name};
+use super::chain::node_name;
 use super::table::Table;
 use crate::cli::escape;
 use crate::{Expansion, Match};
@@ -25,20 +25,15 @@ pub(super) fn table(matches: &[Match], names: &BTreeMap<String, String>, indent:
 }
 
 /// What else a keyword was taken to mean. The terminal escapes it.
-pub(in crate::cli) fn expansion(
-    Expansion {
-        keyword,
-        words,
-        is_cut,
-        ..
-    }: &Expansion,
-) -> String {
-    let cut = if *is_cut {
+pub(in crate::cli) fn expansion(expansion: &Expansion) -> String {
+    let keyword = &expansion.keyword;
+    let words = expansion.words.join(", ");
+    let cut = if expansion.is_cut {
         "; rarer words were left out"
     } else {
         ""
     };
-    format!("\"{keyword}\" also matches {}{cut}.", words.join(", "))
+    format!("\"{keyword}\" also matches {words}{cut}.")
 }
 
 /// Whose text a match is, unless the text is itself the name that the chain shows.
@@ -48,7 +43,7 @@ fn origin(found: &Match, names: &BTreeMap<String, String>) -> Option<String> {
         return None;
     }
     Some(match &found.predicate {
-        Some(predicate) => format!("{} of {name}", term_name(predicate, names)),
+        Some(predicate) => format!("{} of {name}", node_name(predicate, names)),
         None => format!("IRI of {name}"),
     })
 }

@@ -13,13 +13,11 @@ pub(super) fn reason(reason: &NoPlan, largest_part: Option<&[String]>, widening:
             keywords,
             suggestions,
             ..
-        } if !suggestions.is_empty() => (
-            format!("no source mentions {}", quoted(keywords, " or ")),
-            format!("Did you mean {}?", quoted(suggestions, " or ")),
-        ),
-        NoPlan::Unknown { keywords, .. } => {
+        } => {
             let is_phrase = |keyword: &String| keyword.split_whitespace().nth(1).is_some();
-            let remedy = if keywords.iter().any(is_phrase) {
+            let remedy = if !suggestions.is_empty() {
+                &format!("Did you mean {}?", quoted(suggestions, " or "))
+            } else if keywords.iter().any(is_phrase) {
                 "Check the spelling, or drop the quotes: one node must mention all the words \
                  of a keyword."
             } else {

@@ -4,7 +4,7 @@ use console::Alignment::{Left, Right};
 use console::style;
 use itertools::Itertools;
 
-use super::chain::{node_name, shortened, term_name};
+use super::chain::{node_name, shortened};
 use super::table::{Table, render};
 use crate::cli::{escape, units};
 use crate::{FullPath, PathOptions, Paths};
@@ -48,7 +48,7 @@ pub(in crate::cli) fn paths(paths: &Paths, options: &PathOptions) -> String {
                     units::number(one.paths),
                     one.template
                         .iter()
-                        .map(|iri| term_name(iri, &paths.names))
+                        .map(|iri| node_name(iri, &paths.names))
                         .join(" → "),
                 ]);
             }
@@ -56,13 +56,10 @@ pub(in crate::cli) fn paths(paths: &Paths, options: &PathOptions) -> String {
         }
         _ => lines(&paths.paths, paths, ""),
     };
-    found
-        + &String::from_iter(
-            paths
-                .reason
-                .iter()
-                .map(|reason| escape::line(reason) + "\n"),
-        )
+    match &paths.reason {
+        Some(reason) => found + &escape::line(reason) + "\n",
+        None => found,
+    }
 }
 
 fn is_literal(path: &FullPath, position: usize) -> bool {
@@ -77,14 +74,11 @@ fn name(path: &FullPath, position: usize, paths: &Paths) -> String {
 }
 
 fn meeting_name(node: &str, paths: &Paths) -> String {
-    let mut names = paths.paths.iter().filter_map(|path| {
-        Some(name(
-            path,
-            path.nodes.iter().position(|own| own == node)?,
-            paths,
-        ))
-    });
-    names.next().unwrap_or_default()
+    let name_in = |path: &FullPath| {
+        let position = path.nodes.iter().position(|own| own == node)?;
+        Some(name(path, position, paths))
+    };
+    paths.paths.iter().find_map(name_in).unwrap_or_default()
 }
 
 fn lines<'a>(own: impl IntoIterator<Item = &'a FullPath>, paths: &Paths, indent: &str) -> String {
@@ -92,7 +86,7 @@ fn lines<'a>(own: impl IntoIterator<Item = &'a FullPath>, paths: &Paths, indent:
         let steps = (1..).zip(&path.template).map(|(position, predicate)| {
             format!(
                 " {} {}",
-                style(format!("─{}→", term_name(predicate, &paths.names))).dim(),
+                style(format!("─{}→", node_name(predicate, &paths.names))).dim(),
                 name(path, position, paths)
             )
         });

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::{chain, explain, matches, no_plan};
 use crate::cli::escape;
-use crate::{CostParts, Plan, RouteOptions, Routing};
+use crate::{Plan, RouteOptions, Routing};
 
 /// The plans or the reason that there are none, then the work done if it was asked for.
 pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> String {
@@ -19,20 +19,15 @@ pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> Stri
             text.push('\n');
         }
         text += &format!("{rank:>rank_width$}. {}\n", headline(plan));
-        if let Some(
-            cost @ CostParts {
-                matches,
-                obscurity,
-                distance,
-                sources,
-                hubs,
-                ..
-            },
-        ) = plan.cost
-        {
+        if let Some(cost) = plan.cost {
             let parts = format!(
-                "cost {} = matches {matches} + obscurity {obscurity} + distance {distance} + sources {sources} + hubs {hubs}",
-                cost.total()
+                "cost {} = matches {} + obscurity {} + distance {} + sources {} + hubs {}",
+                cost.total(),
+                cost.matches,
+                cost.obscurity,
+                cost.distance,
+                cost.sources,
+                cost.hubs
             );
             text += &format!("{indent}{}\n", style(parts).dim());
         }

@@ -12,18 +12,13 @@ use crate::{Model, SourceStatus, Status};
 
 /// The sources, then the totals, then the errors, where a long list cannot push them off screen.
 pub(in crate::cli) fn status(status: &Status) -> String {
+    let errors = status.sources.iter().filter_map(last_error).collect();
     let mut sections = vec![sources(&status.sources), pairs(status), totals(status)];
     if status.loosely_shared_nodes > (status.shared_nodes / 10).max(2) {
         sections.push(format!("About {} more nodes differ between sources only in https, a trailing slash or #this.\nTo link them, set loose_identity = true under [graph].\n", number(status.loosely_shared_nodes)));
     }
-    let notices = notices(status);
-    if !notices.is_empty() {
-        sections.push(notices);
-    }
-    let errors: String = status.sources.iter().filter_map(last_error).collect();
-    if !errors.is_empty() {
-        sections.push(errors);
-    }
+    sections.extend([notices(status), errors]);
+    sections.retain(|section| !section.is_empty());
     sections.join("\n")
 }
 
@@ -41,30 +36,25 @@ fn sources(sources: &[SourceStatus]) -> String {
         ("next refresh", Left),
         ("state", Left),
     ]);
+    let when = |time: &Option<String>, none: &str| time.as_deref().map_or(none.into(), from_now);
     for source in sources {
         let state = match source.error {
             Some(_) => style("failed").red(),
             None if source.rolled_back => style("rolled back").yellow(),
             None => style("ok").green(),
         };
-        let last_success = source.last_success.as_deref();
+
         table.push([
             style(escape::line(&source.name)).cyan().to_string(),
             number(source.triples),
             number(source.skipped),
             number(source.shared_nodes),
             number(source.linked_sources),
-            last_success.map_or_else(|| "never".to_owned(), from_now),
-            source
-                .last_change
-                .as_deref()
-                .map_or_else(|| "-".to_owned(), from_now),
+            when(&source.last_success, "never"),
+            when(&source.last_change, "-"),
             number(source.added),
             number(source.removed),
-            source
-                .next_refresh
-                .as_deref()
-                .map_or_else(|| "-".to_owned(), from_now),
+            when(&source.next_refresh, "-"),
             state.to_string(),
         ]);
     }
