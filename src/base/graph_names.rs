@@ -21,10 +21,6 @@ pub(crate) fn graph_iri(source: &str) -> String {
 
 /// The name of the source that a graph's IRI stands for.
 pub(crate) fn source_name(iri: &str) -> Option<String> {
-    Some(
-        percent_decode_str(iri.strip_prefix(GRAPH_PREFIX)?)
-            .decode_utf8()
-            .ok()?
-            .into_owned(),
-    )
+    let name = percent_decode_str(iri.strip_prefix(GRAPH_PREFIX)?);
+    Some(name.decode_utf8().ok()?.into_owned())
 }

@@ -30,11 +30,8 @@ impl<'a> Document<'a> {
     pub(super) fn parse(self) -> Result<Spanned<DeValue<'a>>> {
         let table = DeTable::parse(self.text).map_err(|cause| {
             let offset = cause.span().map_or(0, |span| span.start);
-            let line = self
-                .text
-                .lines()
-                .nth(line_at(self.text.as_bytes(), offset) - 1)
-                .unwrap_or_default();
+            let line = self.text.lines().nth(self.line_at(offset) - 1);
+            let line = line.unwrap_or_default();
             let remedy = if line.contains(['“', '”', '‘', '’', '„', '«', '»']) {
                 "use straight quotes, not curly ones"
             } else if line.contains('\\') {
@@ -59,7 +56,14 @@ impl<'a> Document<'a> {
     }
 
     fn error_at(self, offset: usize, message: impl Display) -> Error {
-        error_on(self.path, line_at(self.text.as_bytes(), offset), message)
+        let line = self.line_at(offset);
+        Error::input(format!("{}, line {line}: {message}", self.path.display()))
+    }
+
+    /// The number of the line, counted from 1, that holds the byte at `offset`.
+    fn line_at(self, offset: usize) -> usize {
+        let before = &self.text.as_bytes()[..offset.min(self.text.len())];
+        1 + memchr::memchr_iter(b'\n', before).count()
     }
 }
 
@@ -73,7 +77,7 @@ pub(super) struct Value<'a> {
 
 impl<'a> Value<'a> {
     pub(super) fn line(self) -> usize {
-        line_at(self.document.text.as_bytes(), self.value.span().start)
+        self.document.line_at(self.value.span().start)
     }
 
     pub(super) fn error(self, message: impl Display) -> Error {
@@ -126,11 +130,8 @@ impl<'a> Value<'a> {
     /// the table's own key.
     pub(super) fn as_entries(self) -> Option<Vec<(&'a str, Self)>> {
         let entries = self.value.get_ref().as_table()?.iter();
-        Some(
-            entries
-                .map(|(key, value)| (key.get_ref().as_ref(), Self { value, ..self }))
-                .collect(),
-        )
+        let entries = entries.map(|(key, value)| (key.get_ref().as_ref(), Self { value, ..self }));
+        Some(entries.collect())
     }
 
     pub(super) fn as_list(self) -> Option<Vec<Self>> {
@@ -199,13 +200,4 @@ impl<'a> Table<'a> {
     pub(super) fn error(&self, message: impl Display) -> Error {
         self.value.error(message)
     }
-}
-
-/// The number of the line, counted from 1, that holds the byte at `offset`.
-fn line_at(text: &[u8], offset: usize) -> usize {
-    1 + memchr::memchr_iter(b'\n', &text[..offset.min(text.len())]).count()
-}
-
-fn error_on(path: &Path, line: usize, message: impl Display) -> Error {
-    Error::input(format!("{}, line {line}: {message}", path.display()))
 }

@@ -88,28 +88,21 @@ fn read_encoding(value: Value<'_>) -> Result<String> {
 }
 
 fn read_format(value: Value<'_>) -> Result<Format> {
-    Ok(
-        match value
-            .as_str()
-            .unwrap_or("")
-            .to_ascii_lowercase()
-            .replace(['-', '/'], "")
-            .as_str()
-        {
-            "ntriples" | "nt" => Format::NTriples,
-            "nquads" | "nq" => Format::NQuads,
-            "turtle" | "ttl" => Format::Turtle,
-            "trig" => Format::TriG,
-            "n3" => Format::N3,
-            "rdfxml" | "rdf" | "xml" => Format::RdfXml,
-            "jsonld" => Format::JsonLd,
-            _ => {
-                return Err(value.must_be(
-                    r#""n-triples", "n-quads", "turtle", "trig", "n3", "rdf/xml" or "json-ld""#,
-                ));
-            }
-        },
-    )
+    let name = value.as_str().unwrap_or("").to_ascii_lowercase();
+    Ok(match name.replace(['-', '/'], "").as_str() {
+        "ntriples" | "nt" => Format::NTriples,
+        "nquads" | "nq" => Format::NQuads,
+        "turtle" | "ttl" => Format::Turtle,
+        "trig" => Format::TriG,
+        "n3" => Format::N3,
+        "rdfxml" | "rdf" | "xml" => Format::RdfXml,
+        "jsonld" => Format::JsonLd,
+        _ => {
+            return Err(value.must_be(
+                r#""n-triples", "n-quads", "turtle", "trig", "n3", "rdf/xml" or "json-ld""#,
+            ));
+        }
+    })
 }
 
 fn read_base(value: Value<'_>) -> Result<String> {

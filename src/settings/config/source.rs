@@ -68,11 +68,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             return Err(table.error(r#"this source has no name; add name = "…""#));
         };
         let name = read_name(name_value)?;
-        let mut headers = table
-            .get("headers")
-            .map(Headers::read)
-            .transpose()?
-            .unwrap_or_default();
+        let mut headers = table.read("headers", Headers::read)?.unwrap_or_default();
         let remote = Remote::read(&table, &headers)?;
         let dumps = match (table.get("dump"), &remote.node) {
             (Some(dump), node) => {
@@ -82,12 +78,10 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
                 }
                 read_dumps(dump, folder)?
             }
-            (None, Some(node)) => vec![Location::Remote(node.join(&[
-                "node",
-                NODE_PROTOCOL,
-                "shards",
-                name,
-            ]))],
+            (None, Some(node)) => {
+                let export = node.join(&["node", NODE_PROTOCOL, "shards", name]);
+                vec![Location::Remote(export)]
+            }
             (None, None) if remote.sparql.is_some() => Vec::new(),
             (None, None) => {
                 return Err(table.error(format!(
@@ -106,7 +100,7 @@ pub(super) fn read_all(root: &Table<'_>, folder: &Path) -> Result<Vec<Source>> {
             name: name.to_owned(),
             dumps,
             refresh: table.get("refresh").map_or(Ok(None), refresh::read)?,
-            max_loss: table.get("max_loss").map(Fraction::read).transpose()?,
+            max_loss: table.read("max_loss", Fraction::read)?,
             parse_options: ParseOptions::read(&table)?,
             headers,
             remote,

@@ -1,8 +1,7 @@
 //! Reads the lists of `[graph]` that name terms of the data, by IRI or by CURIE.
 
-use std::cell::OnceCell;
-
 use itertools::Itertools;
+use once_cell::unsync::OnceCell;
 
 use super::document::Table;
 use crate::base::error::Result;
@@ -31,7 +30,7 @@ impl ListedTerm {
 pub(super) struct TermReader<'a> {
     lexicon_texts: &'a [String],
     /// The lexicon, which is read only if there is a CURIE.
-    lexicon: OnceCell<Result<Lexicon>>,
+    lexicon: OnceCell<Lexicon>,
     pub(super) terms: Vec<ListedTerm>,
 }
 
@@ -49,10 +48,8 @@ impl<'a> TermReader<'a> {
         if typed.contains("://") {
             return Ok(vec![typed.to_owned()]);
         }
-        let lexicon = self
-            .lexicon
-            .get_or_init(|| Lexicon::new(self.lexicon_texts));
-        Ok(lexicon.as_ref().map_err(Clone::clone)?.iris(typed))
+        let read = || Lexicon::new(self.lexicon_texts);
+        Ok(self.lexicon.get_or_try_init(read)?.iris(typed))
     }
 
     /// Reads the list under `key`, or returns `default` if there is none.
