@@ -7,7 +7,8 @@ use std::sync::Mutex;
 
 use fastrand::Rng;
 
-use crate::base::error::{Error, IoContext, Result};
+use crate::base::error::{IoContext, Result};
+use crate::base::panics::lock;
 use crate::fetch::crawl::{self, Count, Dump, Known};
 use crate::language::text::Analyser;
 use crate::read::generation::Generation;
@@ -15,7 +16,7 @@ use crate::settings::config::Config;
 use crate::storage::graph::{self, Scope};
 use crate::storage::kerg::{Level, PairPosting};
 use crate::storage::shard::{ShardBuilder, ShardSettings};
-use crate::storage::store::Folder;
+use crate::storage::store::{Folder, remove_file};
 use crate::{BuildOptions, RouteOptions};
 
 const NODES: usize = 50_000;
@@ -76,25 +77,10 @@ fn word(rank: usize) -> String {
 fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {
     let config = Config::load(&folder.join("sources.toml"))?;
     let dumps = Mutex::new(Vec::new());
-    let keep = |_, dump| {
-        dumps
-            .lock()
-            .into_iter()
-            .next()
-            .map_or((), |mut dumps| dumps.push(dump))
-    };
-    crawl::fetch_all(
-        &Vec::from_iter(&config.sources),
-        &Known::default(),
-        folder,
-        &(),
-        &keep,
-    )?;
-    let dumps: Vec<Dump> = dumps
-        .into_inner()
-        .map_err(Error::input)?
-        .into_iter()
-        .collect::<Result<_>>()?;
+    let keep = |_, dump| lock(&dumps).push(dump);
+    let sources = Vec::from_iter(&config.sources);
+    crawl::fetch_all(&sources, &Known::default(), folder, &(), &keep)?;
+    let dumps: Vec<Dump> = lock(&dumps).drain(..).collect::<Result<_>>()?;
     for (name, dump) in ["scan N-Triples", "parse Turtle"].into_iter().zip(&dumps) {
         time(name, &mut || {
             let mut count = Count(0);
@@ -107,9 +93,7 @@ fn time_building(folder: &Path, text: &str, time: Timer<'_>) -> Result<()> {
         let mut builder = ShardBuilder::new(&settings);
         crawl::parse(&dumps[0], &mut builder)?;
         let counts = builder.write(&settings, None, &path)?;
-        fs::remove_file(&path)
-            .cannot("remove", &path)
-            .map(|()| counts.bytes)
+        remove_file(&path).map(|()| counts.bytes)
     });
     let mut analyser = Analyser::default();
     time("cut text into words", &mut || {

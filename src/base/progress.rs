@@ -1,9 +1,11 @@
 //! How a build tells its caller how far it is. The library itself never prints.
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::error::{Error, ErrorKind, Result};
 
 /// A stage of a build. Fetching and parsing overlap; the others follow in order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Stage {
     /// Finding and downloading dumps, counted in sources.

@@ -1,16 +1,15 @@
 //! Decides whether the shards of a fetched dump take the place of those that its source has.
 
-use std::fs;
-
 use super::differences;
 use super::load::Loader;
 use super::loaded::{Accepted, LoadedSource};
 use super::loss::Comparison;
 use super::new_shards::Fingerprint;
 use super::part::Part;
-use crate::base::error::{Error, IoContext, Result};
+use crate::base::error::{Error, Result};
 use crate::settings::config::Source;
 use crate::storage::history::RejectedDump;
+use crate::storage::store::remove_file;
 
 impl Loader<'_> {
     /// Gives a source the shards that were `loaded` for it, unless their dump was rolled back or has
@@ -39,7 +38,7 @@ impl Loader<'_> {
             (&old, old_files),
             (&loaded.parts, &fingerprint.files),
         );
-        let is_approved = self.force || comparison.is_narrowed();
+        let is_approved = self.force || comparison.is_narrowed;
         let is_published = old.iter().any(|it| it.shard.digest == fingerprint.digest);
         let excess = comparison.excess();
         let excess = excess.filter(|_| !is_approved && !is_published);
@@ -61,7 +60,7 @@ impl Loader<'_> {
         } else {
             comparison.raised_baseline()
         };
-        let lost_files = comparison.lost_file_count();
+        let lost_files = comparison.lost_files.len() as u64;
         loaded.warnings.extend(losses);
         loaded.accepted = Some(Accepted {
             fingerprint,
@@ -89,10 +88,7 @@ impl Loader<'_> {
 
     /// Removes from the draft the shards that were written for a dump that is not taken.
     fn remove_new_shards(&self, parts: &[Part]) -> Result<()> {
-        for part in parts.iter().filter(|part| part.kept_from.is_none()) {
-            let path = part.path(self.draft);
-            fs::remove_file(&path).cannot("remove", &path)?;
-        }
-        Ok(())
+        let mut new = parts.iter().filter(|part| part.kept_from.is_none());
+        new.try_for_each(|part| remove_file(&part.path(self.draft)))
     }
 }

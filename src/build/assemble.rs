@@ -12,7 +12,7 @@ use crate::language::lexicon::Lexicon;
 use crate::language::text::WORD_RULES;
 use crate::settings::config::{Config, PairBudget};
 use crate::storage::graph::{self, Graph, Numbering};
-use crate::storage::kerg::{self, PairSettings, PostingHelpers, WordList};
+use crate::storage::kerg::{self, PostingHelpers, PostingWriter, WordList};
 use crate::storage::manifest::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member, VOCABULARY_FILE};
 use crate::storage::schema::{SchemaInputs, schema_file, write_schema};
 use crate::storage::shard::Shard;
@@ -115,16 +115,16 @@ impl<'a> Assembly<'a> {
         }
         let graph = Graph::open(&graph_path)?;
         let words = costliest.words;
-        let settings = PairSettings {
-            budget,
+        let writer = PostingWriter {
+            graph: &graph,
+            database: &database,
             d_max,
-            triples: self.triples(),
-            folder,
             helpers: divided.as_ref().map(|it| it as &dyn PostingHelpers),
+            progress,
         };
         let (schema_bytes, pairs) = rayon::join(
             || self.write_schema(&graph),
-            || kerg::write_pairs(&graph, &database, costliest, &settings, progress),
+            || kerg::write_pairs(writer, costliest, budget, self.triples(), folder),
         );
         Ok(Contents {
             schema_bytes: schema_bytes?,

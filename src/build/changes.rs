@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::fetch::crawl::{self, Stamps};
 use crate::settings::config::Config;
 use crate::storage::manifest::Manifest;
-use crate::storage::store::Folder;
+use crate::storage::store::{Folder, STAMPS};
 
 /// The names of the sources whose local files have changed since they were indexed. Nothing is
 /// downloaded, and a file is read only if its size, times and inode cannot settle the matter.
@@ -29,7 +29,7 @@ pub fn changed_sources(options: &BuildOptions) -> Result<Vec<String>> {
     let Some(manifest) = folder.manifest::<Manifest>()? else {
         return Ok(Vec::new());
     };
-    let stamps: BTreeMap<String, Stamps> = folder.stamps();
+    let stamps: BTreeMap<String, Stamps> = folder.note(STAMPS);
     let members = manifest.contents.members.iter();
     let digests = BTreeMap::from_iter(members.map(|it| (&it.origin, it.shard.digest)));
     let no_stamps = Stamps::new();

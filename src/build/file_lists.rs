@@ -9,14 +9,14 @@ use std::collections::{BTreeMap, HashSet};
 use super::loaded::LoadedSource;
 use crate::base::error::Result;
 use crate::storage::manifest::Member;
-use crate::storage::store::{Folder, WriteLock};
+use crate::storage::store::{FILE_LISTS, Folder, WriteLock};
 
 /// The names of the files of some dumps, by the digest of each dump.
 pub(super) struct FileLists(BTreeMap<u128, Vec<String>>);
 
 impl FileLists {
     pub(super) fn read(folder: &Folder) -> Self {
-        Self(folder.file_lists())
+        Self(folder.note(FILE_LISTS))
     }
 
     /// The files of the dump that `member` was made from, if they are known.
@@ -37,6 +37,6 @@ impl FileLists {
             let dump = &accepted.fingerprint;
             self.0.insert(dump.digest, dump.files.clone());
         }
-        lock.save_file_lists(&self.0)
+        lock.save_note(FILE_LISTS, &self.0)
     }
 }

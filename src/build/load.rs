@@ -1,6 +1,7 @@
 //! Gets a shard for each source: a new one if its dump has changed, and otherwise the one it had.
 
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
 use rayon::ThreadPool;
@@ -49,11 +50,8 @@ impl Loader<'_> {
         threads: &ThreadPool,
         fetch: impl FnOnce(&[&Source]) -> Result<Vec<LoadedSource>>,
     ) -> Result<Vec<LoadedSource>> {
-        let (requested, others): (Vec<_>, Vec<_>) = self
-            .config
-            .sources
-            .iter()
-            .partition(|source| should_fetch(source));
+        let sources = self.config.sources.iter();
+        let (requested, others): (Vec<_>, Vec<_>) = sources.partition(|it| should_fetch(it));
         self.progress.start(Stage::Parse, requested.len() as u64);
         let mut loaded = fetch(&requested)?;
         let keep = |source: &&Source| self.keep(&source.name, self.last_good(source), None);
@@ -72,7 +70,7 @@ impl Loader<'_> {
     ) -> Result<Vec<LoadedSource>> {
         let results: Vec<OnceLock<Result<LoadedSource>>> =
             sources.iter().map(|_| OnceLock::new()).collect();
-        let waiting = Mutex::new(Vec::new());
+        let waiting = Mutex::new(BTreeMap::new());
         let load = |source, dump| {
             progress::check_stop(self.progress)?;
             let identified = new_shards::identify(source, dump, self.draft, self.progress);
@@ -81,29 +79,19 @@ impl Loader<'_> {
         // The largest waiting dump goes first, so that the build does not end with one thread
         // parsing a large dump while the others are idle.
         let load_largest = || {
-            let next = {
-                let mut waiting = lock(&waiting);
-                waiting.sort_by_key(|(_, dump): &(usize, Result<Dump>)| {
-                    dump.as_ref().map_or(0, Dump::bytes)
-                });
-                waiting.pop()
-            };
-            if let Some((index, dump)) = next {
+            let next: Option<((u64, usize), _)> = lock(&waiting).pop_last();
+            if let Some(((_, index), dump)) = next {
                 results[index].get_or_init(|| load(sources[index], dump));
                 self.progress.advance(Stage::Parse, 1);
             }
         };
         threads.in_place_scope(|scope| {
-            crawl::fetch_all(
-                sources,
-                self.known,
-                self.draft,
-                self.progress,
-                &|index, dump| {
-                    lock(&waiting).push((index, dump));
-                    scope.spawn(|_| load_largest());
-                },
-            )
+            let deliver = |index: usize, dump: Result<Dump>| {
+                let bytes = dump.as_ref().map_or(0, Dump::bytes);
+                lock(&waiting).insert((bytes, index), dump);
+                scope.spawn(|_| load_largest());
+            };
+            crawl::fetch_all(sources, self.known, self.draft, self.progress, &deliver)
         })?;
         progress::check_stop(self.progress)?;
         let results = results.into_iter();
@@ -199,7 +187,9 @@ impl Loader<'_> {
         let loaded = LoadedSource {
             parts: shards.parts.into_iter().enumerate().map(part).collect(),
             warnings: shards.warnings,
-            ..LoadedSource::new(name, Some(Ok(())))
+            name: name.clone(),
+            attempt: Some(Ok(())),
+            ..LoadedSource::default()
         };
         self.admit(source, loaded, fingerprint)
     }
@@ -248,17 +238,14 @@ impl Loader<'_> {
         attempt: Option<Result<()>>,
     ) -> Result<LoadedSource> {
         let settings = self.settings();
-        for part in parts
-            .iter_mut()
-            .filter(|_| !self.previous.has_settings(&settings))
-        {
+        let is_outdated = !self.previous.has_settings(&settings);
+        for part in parts.iter_mut().filter(|_| is_outdated) {
             progress::check_stop(self.progress)?;
             let mut builder = ShardBuilder::new(&settings);
             if let Some(path) = part.kept_from.take() {
                 Shard::open(&path)?.replay(&mut builder)?;
             }
-            part.member.shard.counts =
-                builder.write(&settings, None, &self.file(&part.member.name))?;
+            part.member.shard.counts = builder.write(&settings, None, &part.path(self.draft))?;
             if self.previous.lost_spellings_needed_by(&self.config.graph) {
                 // The shard lacks spellings that its dump has. Clearing the digest makes the next
                 // successful fetch parse the dump again.
@@ -267,13 +254,10 @@ impl Loader<'_> {
         }
         Ok(LoadedSource {
             parts,
-            ..LoadedSource::new(name, attempt)
+            name: name.to_owned(),
+            attempt,
+            ..LoadedSource::default()
         })
-    }
-
-    /// The path in the draft of the shard called `name`.
-    fn file(&self, name: &str) -> PathBuf {
-        self.draft.join(Member::file_of(name))
     }
 
     pub(super) fn settings(&self) -> ShardSettings {

@@ -22,6 +22,7 @@ pub(super) struct Accepted {
 }
 
 /// The shards that a source has after loading, and how its fetch went.
+#[derive(Default)]
 pub(super) struct LoadedSource {
     pub name: String,
     pub parts: Vec<Part>,
@@ -38,19 +39,6 @@ pub(super) struct LoadedSource {
 }
 
 impl LoadedSource {
-    pub(super) fn new(name: &str, attempt: Option<Result<()>>) -> Self {
-        Self {
-            name: name.to_owned(),
-            parts: Vec::new(),
-            attempt,
-            warnings: Vec::new(),
-            accepted: None,
-            rejected: None,
-            worker: None,
-            is_reused: false,
-        }
-    }
-
     /// Whether this build wrote any of the shards.
     pub(super) fn is_new(&self) -> bool {
         self.parts.iter().any(|part| part.kept_from.is_none())

@@ -26,9 +26,10 @@ pub(super) struct Comparison<'a> {
     /// The triples of each member by its name, in the index and in the new dump.
     before: BTreeMap<&'a str, u64>,
     now: BTreeMap<&'a str, u64>,
-    lost_files: Vec<&'a str>,
+    pub lost_files: Vec<&'a str>,
     /// Whether a person has edited `dump` or `exclude` to leave something out, and to add no file.
-    is_narrowed: bool,
+    /// The loss, if there is any, is then what they asked for.
+    pub is_narrowed: bool,
 }
 
 impl<'a> Comparison<'a> {
@@ -56,11 +57,6 @@ impl<'a> Comparison<'a> {
             lost_files: lost.into_iter().map(String::as_str).collect(),
             is_narrowed: is_edited && staying.len() == files.len(),
         }
-    }
-
-    /// Whether the loss, if there is any, is what a person's edit of the source asked for.
-    pub(super) fn is_narrowed(&self) -> bool {
-        self.is_narrowed
     }
 
     /// How the source, or else some of its parts, have lost more than they may.
@@ -103,10 +99,6 @@ impl<'a> Comparison<'a> {
 
     fn peak_of(&self, part: &str) -> u64 {
         self.baseline.parts.get(part).copied().unwrap_or(0)
-    }
-
-    pub(super) fn lost_file_count(&self) -> u64 {
-        self.lost_files.len() as u64
     }
 
     /// Names the files that have gone.

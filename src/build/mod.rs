@@ -58,7 +58,7 @@ use crate::fetch::crawl::{Known, Stamps};
 use crate::settings::config::{self, Config, Source};
 use crate::storage::manifest::{Manifest, Member, SourceRecord};
 use crate::storage::shard::ShardSettings;
-use crate::storage::store::{Folder, Memory, WriteLock, link_or_copy};
+use crate::storage::store::{Folder, Memory, STAMPS, link_or_copy};
 
 /// Fetches the sources, indexes what has changed, and publishes a new generation if need be.
 ///
@@ -95,7 +95,8 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let lock = folder.lock()?;
     let previous = threads.install(|| PreviousGeneration::read(&folder))?;
     let mut generation = previous.number();
-    let needed = previous.manifest().map(Manifest::generations);
+    let before = previous.manifest.as_ref();
+    let needed = before.map(Manifest::generations);
     lock.remove_unread(&needed.unwrap_or_default())?;
     let draft = lock.draft(generation)?;
     let saved =
@@ -107,7 +108,7 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         Some(coordinator) => coordinator.explain(error),
         None => error,
     };
-    let mut stamps: BTreeMap<String, Stamps> = folder.stamps();
+    let mut stamps: BTreeMap<String, Stamps> = folder.note(STAMPS);
     let must_parse = previous.lost_spellings_needed_by(&config.graph);
     let reusable = Some((&previous, &stamps)).filter(|_| !options.force && !must_parse);
     let known = known_dumps(reusable, &saved, options.force);
@@ -141,8 +142,8 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     let differences = has_manifest.then(compare).transpose().map_err(explain)?;
     let differences = differences.unwrap_or_default();
     let record = |(loaded, source): (&LoadedSource, &Source)| {
-        let before = previous.record(&source.name);
-        loaded.record(source, &options.config, before, &differences, now)
+        let earlier = previous.record(&source.name);
+        loaded.record(source, &options.config, earlier, &differences, now)
     };
     let sources: Vec<SourceRecord> = loaded.iter().zip(&config.sources).map(record).collect();
     let next_refresh = sources
@@ -157,11 +158,9 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             stamps.insert(source.name.clone(), accepted.fingerprint.stamps.clone());
         }
     }
-    lock.save_stamps(&stamps)?;
+    lock.save_note(STAMPS, &stamps)?;
     // Damage to the kept generation only matters to a rollback, which reports it.
-    let kept = previous
-        .manifest()
-        .and_then(|it| it.kept_manifest(&folder).ok()?);
+    let kept = before.and_then(|it| it.kept_manifest(&folder).ok()?);
     let kept_members = kept.iter().flat_map(|it| &it.contents.members);
     file_lists.save(
         &lock,
@@ -200,13 +199,16 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     }
     let shares = coordinator.map(Coordinator::dismiss).transpose()?;
     if let Some(contents) = contents {
+        // A generation that gives the same triples under the same settings, as a repair does, is no
+        // change, and so does not use up the one that was kept for a rollback.
         let is_change = !differences.is_empty() || !previous.follows(&config);
+        let replaced = is_change.then(|| previous.keep(&lock)).transpose()?;
         let manifest = Manifest {
             sources,
             contents,
             examples: config.examples.clone(),
             memory: options.memory,
-            kept: generation_to_keep(&previous, is_change, &lock)?,
+            kept: replaced.flatten().or_else(|| before?.kept),
         };
         if published {
             manifest.publish(draft, &lock)?;
@@ -215,17 +217,12 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
             lock.publish(&manifest, None)?;
         }
     }
-    saved.clear(|name| {
-        loaded
-            .iter()
-            .any(|it| it.name == name && it.attempt.is_none())
-    });
-    let is_removed = |it: &SourceChange| {
-        loaded
-            .binary_search_by(|source| source.name.cmp(&it.name))
-            .is_err()
-    };
-    let removed_sources = differences.sources().filter(is_removed).collect();
+    let named = |name: &str| loaded.binary_search_by(|it| it.name.as_str().cmp(name));
+    saved.clear(|name| named(name).is_ok_and(|index| loaded[index].attempt.is_none()));
+    let removed_sources = differences
+        .sources()
+        .filter(|it| named(&it.name).is_err())
+        .collect();
     let sources = loaded
         .into_iter()
         .map(|it| SourceReport::new(it, &differences));
@@ -243,21 +240,6 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         shares: shares.unwrap_or_default(),
         has_manifest,
     })
-}
-
-/// The generation that a rollback goes back to after this build. One that gives the same triples under
-/// the same settings, as a repair does, is no change, and so does not use up the one that was kept.
-fn generation_to_keep(
-    previous: &PreviousGeneration,
-    is_change: bool,
-    lock: &WriteLock,
-) -> Result<Option<u64>> {
-    let replaced = if is_change {
-        previous.keep(lock)?
-    } else {
-        None
-    };
-    Ok(replaced.or_else(|| previous.manifest()?.kept))
 }
 
 /// The dumps that need not be parsed again: those of the `published` generation, if its shards may be

@@ -1,19 +1,19 @@
 //! Turns one fetched dump into shard files. A single machine and a worker do it in the same way.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::credentials::WithoutCredentials;
 use super::sink::ShardSink;
-use crate::base::error::{Error, IoContext, Result};
+use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::{panics, secret};
 use crate::fetch::crawl::{self, Dump, Parsed, Site, Stamps};
 use crate::settings::config::Source;
 use crate::storage::manifest::Member;
 use crate::storage::shard::{Shard, ShardBuilder, ShardCounts, ShardSettings};
+use crate::storage::store::remove_file;
 
 /// What tells a dump from any other, and its files from later versions of them.
 #[derive(Clone, Serialize, Deserialize)]
@@ -144,9 +144,9 @@ impl ParsedDump {
                 Ok(counts) => shards.parts.push((suffix, counts?)),
                 Err(bug) => {
                     // The file may not have been created yet.
-                    let _ = fs::remove_file(&path);
+                    let _ = remove_file(&path);
                     for path in shards.files(name, folder) {
-                        fs::remove_file(&path).cannot("remove", &path)?;
+                        remove_file(&path)?;
                     }
                     return Ok(Err(Error::input(format_args!("indexing it met {bug}"))));
                 }

@@ -24,12 +24,12 @@ use crate::storage::store::{FORMAT, Folder, WriteLock, link_folder, link_or_copy
 /// A generation that was published, with every file checked, so that damage is never carried over.
 #[derive(Default)]
 pub(super) struct PreviousGeneration {
-    manifest: Option<Manifest>,
+    pub manifest: Option<Manifest>,
     path: PathBuf,
     /// For each member of the generation, whether its shard passed its checksums.
     intact_shards: Vec<bool>,
     /// What is wrong with the first file that did not pass, if any.
-    damage: Option<Error>,
+    pub damage: Option<Error>,
 }
 
 impl PreviousGeneration {
@@ -62,25 +62,14 @@ impl PreviousGeneration {
             || contents.members.par_iter().map(verify_shard).collect(),
             verify_rest,
         );
-        let shards = contents
-            .members
-            .par_iter()
-            .map(|member| path.join(member.file()));
-        shards.try_for_each(|shard| remove_damaged_paths(&shard))?;
+        let members = contents.members.par_iter();
+        members.try_for_each(|it| remove_damaged_paths(&path.join(it.file())))?;
         Ok(Self {
             manifest: Some(manifest),
             path,
             intact_shards: verified.iter().map(Result::is_ok).collect(),
             damage: verified.into_iter().chain([rest]).find_map(Result::err),
         })
-    }
-
-    pub(super) fn manifest(&self) -> Option<&Manifest> {
-        self.manifest.as_ref()
-    }
-
-    pub(super) fn damage(&self) -> Option<&Error> {
-        self.damage.as_ref()
     }
 
     fn contents(&self) -> Option<&Contents> {
@@ -131,7 +120,7 @@ impl PreviousGeneration {
     /// Prepares this generation to be rolled back to, and returns its number. A damaged one is of no
     /// use for that.
     pub(super) fn keep(&self, lock: &WriteLock) -> Result<Option<u64>> {
-        let Some(manifest) = self.manifest().filter(|_| self.damage.is_none()) else {
+        let Some(manifest) = self.manifest.as_ref().filter(|_| self.damage.is_none()) else {
             return Ok(None);
         };
         lock.keep_manifest(manifest.contents.number, manifest)?;
@@ -167,11 +156,8 @@ impl PreviousGeneration {
 
     /// Carries the path indexes of `members` over into the draft.
     pub(super) fn carry_paths_over(&self, members: &[Member], draft: &Path) {
-        for file in members
-            .iter()
-            .filter(|_| self.manifest.is_some())
-            .map(Member::file)
-        {
+        for member in members.iter().filter(|_| self.manifest.is_some()) {
+            let file = member.file();
             carry_paths_over(&self.path.join(&file), &draft.join(&file));
         }
     }
@@ -217,11 +203,7 @@ impl PreviousGeneration {
     /// Those of the source itself are preferred. Those of another source are taken too, so that a
     /// renamed source is not parsed again.
     pub(super) fn parts_of_dump(&self, name: &str, digest: u128) -> Option<Vec<Part>> {
-        let same = self
-            .contents()?
-            .members
-            .iter()
-            .filter(|member| member.shard.digest == digest);
+        let same = self.members().iter().filter(|it| it.shard.digest == digest);
         let origins = same
             .map(|member| member.origin.as_str())
             .sorted_by_key(|&origin| origin != name);

@@ -4,23 +4,22 @@
 //! the changes applied, and the postings get a [`Patch`] beside their base. Once the patch has grown
 //! too large or too old, a whole build merges the layers.
 
-use std::fs;
 use std::path::Path;
 
 use jiff::Timestamp;
 use roaring::RoaringBitmap;
 
 use super::assemble::Assembly;
-use crate::base::error::{IoContext, Result};
+use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::base::progress::{self, Stage};
 use crate::storage::graph::{self, Change, Fate, Graph, LinkCounts, Surveyor};
-use crate::storage::kerg::{self, HalfWriter, Patch, Postings, Vocabulary};
+use crate::storage::kerg::{self, Patch, PostingWriter, Postings, Vocabulary};
 use crate::storage::manifest::{
     Contents, DATABASE_FOLDER, GRAPH_FILE, PATCH_FOLDER, VOCABULARY_FILE,
 };
 use crate::storage::shard::Shard;
-use crate::storage::store::{DatabaseWriter, Memory, link_folder};
+use crate::storage::store::{DatabaseWriter, Memory, link_folder, remove_file};
 
 /// The layers are merged after this many refreshes, which also drops needless entries of the labels.
 const MAX_REFRESHES: u32 = 50;
@@ -46,11 +45,7 @@ impl Assembly<'_> {
         let change = self.change(old, &old_graph, folder)?;
         let mut patch = old_patch.after(&change);
         let max_ids = change.numbering.id_count() as u64 / IDS_PER_CHANGED_ID;
-        let fresh: usize = change
-            .fresh
-            .iter()
-            .map(|&it| change.numbering.range(it).len())
-            .sum();
+        let fresh = change.fresh_ids().count();
         if patch.stale_ids().len().max(fresh as u64) > max_ids
             || fresh > Memory::limit() / BYTES_PER_CHANGED_ELEMENT
         {
@@ -66,9 +61,7 @@ impl Assembly<'_> {
         let relinked = relinked?;
         let (words, vocabulary_bytes) = words?;
         let Some((graph, counts, changed)) = relinked else {
-            return fs::remove_file(&words_path)
-                .cannot("remove", &words_path)
-                .map(|()| None);
+            return remove_file(&words_path).map(|()| None);
         };
         progress::check_stop(self.progress)?;
         link_folder(
@@ -148,15 +141,13 @@ impl Assembly<'_> {
         };
         let graph = Graph::open(&path)?;
         let mut changed = old_postings.changed_elements();
-        for (source, _) in change.stale() {
-            changed.remove_range(change.old.numbering.range(source));
+        for ids in change.stale_ranges() {
+            changed.remove_range(ids);
         }
         let mut surveyor = Surveyor::new(&graph, d_max)?;
         changed |= surveyor.elements_around(&relinked.affected, &relinked.relabelled)?;
         if changed.len() > max_ids {
-            return fs::remove_file(&path)
-                .cannot("remove", &path)
-                .map(|()| None);
+            return remove_file(&path).map(|()| None);
         }
         self.progress.advance(Stage::Link, 1);
         self.progress.finish(Stage::Link);
@@ -176,13 +167,14 @@ impl Assembly<'_> {
         let sources = (&self.shards[..], &Vec::from_iter(patch.sources())[..]);
         kerg::write_layer(sources, &graph.numbering, &database, progress, |_, _| {})?;
         progress.start(Stage::Pairs, 1000);
-        let writer = HalfWriter {
+        let writer = PostingWriter {
             graph,
             database: &database,
             d_max: self.config.graph.d_max,
+            helpers: None,
             progress,
         };
-        writer.write_patch((&old_postings.base, &patch.stale_ids()), changed)?;
+        writer.write_patch_halves((&old_postings.base, &patch.stale_ids()), changed)?;
         progress.advance(Stage::Pairs, 1000);
         progress.finish(Stage::Pairs);
         patch.database = database.finish()?;

@@ -69,7 +69,7 @@ fn restore(folder: &Folder) -> Result<RollbackReport> {
     };
     let restored = earlier.contents.number;
     let kept = PreviousGeneration::verify(folder, earlier.clone())?;
-    if let Some(damage) = kept.damage() {
+    if let Some(damage) = &kept.damage {
         let problem = format!("cannot roll back to generation {restored}: {damage}");
         return Err(Error::new(ErrorKind::Corruption, problem));
     }

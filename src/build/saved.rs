@@ -81,17 +81,14 @@ impl SavedShards {
 
     fn read_one(&self, folder: &Path) -> Option<Saved> {
         let saved: Saved = serde_json::from_slice(&fs::read(folder.join(RECORD)).ok()?).ok()?;
-        let digest = |path: &PathBuf| {
-            let shard = Shard::open(path).ok()?;
-            shard.verify().ok().map(|()| shard.digest())
+        let is_intact = |(path, &digest): (&PathBuf, &u64)| {
+            Shard::open(path).is_ok_and(|it| it.digest() == digest && it.verify().is_ok())
         };
+        let files = self.files(&saved);
         let is_usable = saved.made_with == self.made_with
             && folder == self.folder_of(&saved)
-            && (self.files(&saved).iter().map(digest)).eq(saved
-                .file_digests
-                .iter()
-                .copied()
-                .map(Some));
+            && files.len() == saved.file_digests.len()
+            && files.iter().zip(&saved.file_digests).all(is_intact);
         is_usable.then_some(saved)
     }
 

@@ -38,12 +38,8 @@ pub(super) fn next_refresh(source: &Source, record: &SourceRecord) -> Option<Tim
         0 => source.refresh?,
         failures => back_off(failures).min(source.refresh.unwrap_or(Duration::MAX)),
     };
-    Some(
-        record
-            .last_attempt?
-            .checked_add(wait)
-            .unwrap_or(Timestamp::MAX),
-    )
+    let next = record.last_attempt?.checked_add(wait);
+    Some(next.unwrap_or(Timestamp::MAX))
 }
 
 /// Whether a source is new, has been edited, has lost its shard, or has waited long enough.

@@ -75,14 +75,8 @@ fn verify_files(current: &Path) -> Result<()> {
     }
     let rows = MappedFile::open(&current.join(PATH_ROWS_FILE))?;
     rows.verify()?;
-    let files = rows
-        .has(PATH_CONTENTS)
-        .then(|| rows.json::<Files>(PATH_CONTENTS));
-    let layers = files
-        .transpose()?
-        .map(|files| files.layers)
-        .unwrap_or_default();
-    for (number, files) in layers.iter().enumerate() {
+    let files = rows.optional_json::<Files>(PATH_CONTENTS)?;
+    for (number, files) in files.iter().flat_map(|it| &it.layers).enumerate() {
         let folder = current.join(path_layer_name(number));
         files.iter().try_for_each(|file| file.verify(&folder))?;
     }

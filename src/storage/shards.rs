@@ -1,7 +1,9 @@
 //! The shards of a generation, each opened when a query first needs it.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+
+use once_cell::sync::OnceCell;
 
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
@@ -15,7 +17,7 @@ use crate::storage::store::Lease;
 /// searches a shard may outlive its query. If that thread held the database too, it could close
 /// RocksDB while the process is exiting.
 pub(crate) struct Shards {
-    shards: Vec<(PathBuf, OnceLock<Arc<Shard>>)>,
+    shards: Vec<(PathBuf, OnceCell<Arc<Shard>>)>,
     _lease: Lease,
 }
 
@@ -23,7 +25,7 @@ impl Shards {
     pub(crate) fn new(folder: &Path, members: &[Member], lease: Lease) -> Self {
         let shards = members
             .iter()
-            .map(|member| (folder.join(member.file()), OnceLock::new()));
+            .map(|member| (folder.join(member.file()), OnceCell::new()));
         Self {
             shards: shards.collect(),
             _lease: lease,
@@ -32,10 +34,6 @@ impl Shards {
 
     pub(crate) fn get(&self, source: SourceId) -> Result<&Arc<Shard>> {
         let (path, cell) = &self.shards[source.index()];
-        if let Some(shard) = cell.get() {
-            return Ok(shard);
-        }
-        let shard = Shard::open(path)?;
-        Ok(cell.get_or_init(|| Arc::new(shard)))
+        cell.get_or_try_init(|| Shard::open(path).map(Arc::new))
     }
 }

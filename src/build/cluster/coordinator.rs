@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, TryRecvError};
 use std::thread;
 
 use tempfile::TempDir;
@@ -61,7 +61,6 @@ impl<'a> Coordinator<'a> {
     pub(super) fn next_notice(&self) -> Result<Option<(Peer, Notice)>> {
         match self.network.next_message()? {
             Some((worker, Notice::Advanced(stage, units))) => {
-                let stage = stage.stage();
                 self.advance_worker(worker, stage, units);
                 // The progress of postings is how much of their budget is spent, which is known here.
                 if stage != Stage::Pairs {
@@ -81,20 +80,11 @@ impl<'a> Coordinator<'a> {
 
     /// Runs `work`, and passes on the workers' progress meanwhile.
     pub(in crate::build) fn while_listening<T>(&self, work: impl FnOnce() -> T) -> T {
-        /// Ends the listening even if `work` panics.
-        struct Done<'a>(&'a AtomicBool);
-
-        impl Drop for Done<'_> {
-            fn drop(&mut self) {
-                self.0.store(true, Ordering::Relaxed);
-            }
-        }
-
-        let is_done = AtomicBool::new(false);
         thread::scope(|scope| {
-            let _done = Done(&is_done);
-            self.network.spawn(scope, || {
-                while !is_done.load(Ordering::Relaxed) || self.network.has_message() {
+            // Dropping the sender ends the listening, even if `work` panics.
+            let (_working, done) = mpsc::channel::<()>();
+            self.network.spawn(scope, move || {
+                while done.try_recv() == Err(TryRecvError::Empty) || self.network.has_message() {
                     self.next_notice()?;
                 }
                 Ok(())

@@ -110,23 +110,17 @@ impl Dispatcher<'_> {
     fn queue_if_remote(&self, job: Job) -> bool {
         let source = self.sources[job];
         let dumps = source.dumps.iter().map(Location::address);
-        let endpoint = source
-            .remote
-            .sparql
-            .iter()
-            .filter(|_| source.dumps.is_empty());
+        let endpoint = source.remote.sparql.iter();
+        let endpoint = endpoint.filter(|_| source.dumps.is_empty());
         let urls = dumps.chain(endpoint.map(Some));
         let addresses: Option<Vec<_>> = urls.map(|it| it?.resolve().ok()).collect();
-        let urls = addresses
-            .as_ref()
-            .map(|all| Vec::from_iter(all.iter().map(Address::with_credentials)));
-        let is_elsewhere = |urls: &Vec<_>| {
-            self.coordinator.network.is_loopback() || !urls.iter().copied().any(is_loopback)
-        };
-        let Some(urls) = urls.filter(is_elsewhere) else {
+        let Some(addresses) = addresses else {
             return false;
         };
-        if source.headers.filled_in().is_none() {
+        let urls = Vec::from_iter(addresses.iter().map(Address::with_credentials));
+        let is_only_here =
+            !self.coordinator.network.is_loopback() && urls.iter().copied().any(is_loopback);
+        if is_only_here || source.headers.filled_in().is_none() {
             return false;
         }
         let order = Order::Load {

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
 
 use super::coordinator::Coordinator;
 use super::protocol::{self, KeyRanges, Order, Plan, VOCABULARY};
@@ -23,7 +23,7 @@ pub(in crate::build) struct Divided<'a> {
     pub(super) shards: &'a [Shard],
     pub(super) numbering: &'a Numbering,
     /// How many blocks of pair postings have been searched.
-    pub(super) blocks: Mutex<u64>,
+    pub(super) blocks: AtomicU64,
 }
 
 impl<'a> Coordinator<'a> {
@@ -88,7 +88,7 @@ impl<'a> Coordinator<'a> {
             coordinator: self,
             shards,
             numbering,
-            blocks: Mutex::new(0),
+            blocks: AtomicU64::new(0),
         })
     }
 }

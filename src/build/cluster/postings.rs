@@ -6,6 +6,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::atomic::Ordering;
 
 use roaring::RoaringBitmap;
 
@@ -16,7 +17,6 @@ use super::runs::{RunSender, numbers, write_numbers};
 use super::session::Session;
 use super::transport::{COORDINATOR, Network, malformed};
 use crate::base::error::{IoContext, Result};
-use crate::base::panics::lock;
 use crate::base::progress::{self, Progress, Stage};
 use crate::storage::graph::Graph;
 use crate::storage::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers};
@@ -150,9 +150,7 @@ impl PostingHelpers for Divided<'_> {
 
     fn search(&self, level: Level, words: &[&RoaringBitmap]) -> Result<Found> {
         let network = &self.coordinator.network;
-        let mut blocks = lock(&self.blocks);
-        *blocks += 1;
-        let block = *blocks;
+        let block = self.blocks.fetch_add(1, Ordering::Relaxed) + 1;
         for worker in network.workers() {
             let mut run = RunSender::new(network, worker, &protocol::block(block));
             for elements in words {

@@ -51,7 +51,7 @@ pub(super) enum Order {
 /// A message to the coordinator.
 #[derive(Serialize, Deserialize)]
 pub(super) enum Notice {
-    Advanced(SentStage, u64),
+    Advanced(Stage, u64),
     Downloaded(u64),
     /// The worker has stopped downloading for this source.
     Fetched(Job),
@@ -71,29 +71,6 @@ pub(super) enum Loaded {
     Failed(String),
     /// It names a JSON-LD context that only the coordinator can read.
     Returned,
-}
-
-/// The stages whose progress a worker reports in a message of its own.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) enum SentStage {
-    Link,
-    Keywords,
-    Pairs,
-}
-
-impl SentStage {
-    pub(super) fn of(stage: Stage) -> Option<Self> {
-        let mut all = [Self::Link, Self::Keywords, Self::Pairs].into_iter();
-        all.find(|sent| sent.stage() == stage)
-    }
-
-    pub(super) fn stage(self) -> Stage {
-        match self {
-            Self::Link => Stage::Link,
-            Self::Keywords => Stage::Keywords,
-            Self::Pairs => Stage::Pairs,
-        }
-    }
 }
 
 /// What a worker must know of a source. It has the source's credentials.

@@ -12,6 +12,7 @@ use crate::fetch::crawl::CONNECTIONS_PER_HOST;
 const MAX_FETCHES_PER_WORKER: usize = 4;
 
 /// The sources that no worker has yet, and what each worker is doing.
+#[derive(Default)]
 pub(super) struct Queue {
     workers: Vec<Load>,
     /// The dumps on the coordinator. The largest goes first, so that none is left for the end.
@@ -27,6 +28,7 @@ pub(super) struct Queue {
 }
 
 /// What one worker is doing.
+#[derive(Default)]
 struct Load {
     threads: usize,
     fetches: usize,
@@ -40,17 +42,11 @@ impl Queue {
     pub(super) fn new(threads: &[usize]) -> Self {
         let load = |&threads: &usize| Load {
             threads,
-            fetches: 0,
-            parses: 0,
-            loaded: 0,
+            ..Load::default()
         };
         Self {
             workers: threads.iter().map(load).collect(),
-            to_parse: BTreeMap::new(),
-            to_fetch: BTreeMap::new(),
-            fetching: HashMap::new(),
-            expected: 0,
-            announced: 0,
+            ..Self::default()
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::ThreadPool;
 
-use super::protocol::{self, Notice, Order, Plan, SentStage};
+use super::protocol::{self, Notice, Order, Plan};
 use super::share::{Meter, Share};
 use super::transport::{COORDINATOR, Network, Peer, malformed};
 use crate::base::error::Result;
@@ -26,27 +26,10 @@ pub(super) struct Session<'a> {
     pub meter: &'a Meter,
     /// The progress of the worker's own caller.
     pub caller: &'a dyn Progress,
-    unreported_bytes: AtomicU64,
+    pub unreported_bytes: AtomicU64,
 }
 
-impl<'a> Session<'a> {
-    pub(super) fn new(
-        network: &'a Network<'a>,
-        threads: &'a ThreadPool,
-        folder: &'a Path,
-        meter: &'a Meter,
-        caller: &'a dyn Progress,
-    ) -> Self {
-        Self {
-            network,
-            threads,
-            folder,
-            meter,
-            caller,
-            unreported_bytes: AtomicU64::new(0),
-        }
-    }
-
+impl Session<'_> {
     /// Does the worker's whole share, and reports it.
     pub(super) fn run(&self) -> Result<Share> {
         // There is no plan if nothing has changed, or if the coordinator only patches its index.
@@ -106,7 +89,8 @@ impl<'a> Session<'a> {
 impl Progress for Session<'_> {
     fn advance(&self, stage: Stage, units: u64) {
         self.caller.advance(stage, units);
-        if let Some(stage) = SentStage::of(stage) {
+        // The coordinator counts the sources itself, as their notices arrive.
+        if matches!(stage, Stage::Link | Stage::Keywords | Stage::Pairs) {
             self.notify(&Notice::Advanced(stage, units));
         }
     }

@@ -160,7 +160,14 @@ impl Worker {
             };
         let thread_count = threads.current_num_threads();
         let (network, seat) = invitation.accept(thread_count, folder.path(), progress)?;
-        let session = Session::new(&network, &threads, folder.path(), &meter, progress);
+        let session = Session {
+            network: &network,
+            threads: &threads,
+            folder: folder.path(),
+            meter: &meter,
+            caller: progress,
+            unreported_bytes: 0.into(),
+        };
         let share = OnceLock::new();
         std::thread::scope(|scope| {
             network.spawn(scope, || {

@@ -1,7 +1,6 @@
 //! Do several machines build the very index that one does?
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::thread::{self, JoinHandle};
@@ -70,8 +69,7 @@ fn content(options: &BuildOptions) -> BTreeMap<Vec<u8>, Vec<u8>> {
     let folder = Folder::new(&options.index_folder()).unwrap();
     let contents = folder.manifest::<Manifest>().unwrap().unwrap().contents;
     let mut all = BTreeMap::new();
-    for entry in fs::read_dir(folder.generation(contents.number)).unwrap() {
-        let path = entry.unwrap().path();
+    for path in entries(&folder.generation(contents.number)) {
         let name = path.file_name().unwrap().as_encoded_bytes();
         if path.is_file() {
             all.insert(name.to_vec(), fs::read(&path).unwrap());
@@ -128,10 +126,7 @@ fn any_number_of_workers_writes_the_same_files_and_postings() {
             .collect_vec();
         assert_eq!((parsed.len(), parsed[0]), (1 + count, 0));
         assert_eq!(parsed.iter().sum::<u64>(), sources as u64);
-        let status = Index::open(divided.index_folder())
-            .unwrap()
-            .status()
-            .unwrap();
+        let status = open(&divided).status().unwrap();
         halves += status.pairs.halves.postings;
         pairs += status.pairs.e.postings;
     }
@@ -157,13 +152,12 @@ fn later_builds_patch_or_relink_as_one_machine_does() {
         let linked = reports[1].shares[1].link.bytes_sent > 0;
         assert_eq!(linked, step == 0 || alone.force, "step {step}");
         // A worker makes a shard's summary afresh, so only what queries return can be compared.
-        let indexes = [&alone, &divided].map(|it| Index::open(it.index_folder()).unwrap());
+        let indexes = [&alone, &divided].map(open);
         for _ in 0..10 {
             let keywords = random_keywords(&mut random, 2 + step % 2);
             let [expected, found] = indexes.each_ref().map(|index| {
-                let routing = index.route(&keywords, &RouteOptions::default()).unwrap();
                 let search = index.search(&keywords, &SearchOptions::default()).unwrap();
-                serde_json::to_value((routing.plans, search.answers)).unwrap()
+                serde_json::to_value((plans(index, &keywords), search.answers)).unwrap()
             });
             assert_eq!(expected, found, "step {step}");
         }
@@ -218,9 +212,8 @@ fn a_saved_shard_is_reused_only_if_it_is_intact_and_still_right() {
 
     federation.sources[0] = Source::random(&mut random, federation.nodes, 30);
     federation.write(folder.path(), "");
-    let is_second = |path: &Path| path.to_string_lossy().contains("/s01-");
-    let files = glob::glob(&format!("{}/*/*.shard", saved.display())).unwrap();
-    let second = files.flatten().find(|path| is_second(path)).unwrap();
+    let files = glob::glob(&format!("{}/*/s01-*.shard", saved.display()));
+    let second = files.unwrap().flatten().next().unwrap();
     let mut bytes = fs::read(&second).unwrap();
     bytes[10] ^= 1;
     fs::write(&second, bytes).unwrap();

@@ -2,6 +2,7 @@ mod cluster;
 mod refresh;
 
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -13,6 +14,21 @@ use crate::{Index, PathOptions, RouteOptions, SearchOptions};
 
 fn outcomes(report: &BuildReport) -> Vec<Outcome> {
     report.sources.iter().map(|source| source.outcome).collect()
+}
+
+fn plans(index: &Index, keywords: &[impl AsRef<str>]) -> Vec<crate::Plan> {
+    let routing = index.route(keywords, &RouteOptions::default());
+    routing.unwrap().plans
+}
+
+fn open(options: &BuildOptions) -> Index {
+    Index::open(options.index_folder()).unwrap()
+}
+
+/// The paths of all that is in a folder, sorted.
+fn entries(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).unwrap();
+    entries.map(|it| it.unwrap().path()).sorted().collect()
 }
 
 #[test]
@@ -29,19 +45,11 @@ fn only_what_changed_is_built_again() {
         outcomes(&run(&federation)),
         [Outcome::Unchanged, Outcome::Indexed]
     );
-    let names = fs::read_dir(folder.path().join(".keyroute"))
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name());
+    let index = folder.path().join(".keyroute");
+    let names = "FILES MANIFEST STAMPS generation-1 generation-2 writer.lock".split(' ');
     assert_eq!(
-        names.sorted().collect_vec(),
-        [
-            "FILES",
-            "MANIFEST",
-            "STAMPS",
-            "generation-1",
-            "generation-2",
-            "writer.lock"
-        ]
+        entries(&index),
+        names.map(|it| index.join(it)).collect_vec()
     );
 }
 
@@ -59,10 +67,7 @@ fn a_failing_source_keeps_its_triples_even_under_new_settings() {
         outcomes(&build(&options, &()).unwrap()),
         [Outcome::Failed, Outcome::Indexed]
     );
-    let after = Index::open(folder.path().join(".keyroute"))
-        .unwrap()
-        .status()
-        .unwrap();
+    let after = open(&options).status().unwrap();
     assert_eq!(after.sources[0].triples, before.sources[0].triples);
     assert!(after.sources[0].error.as_ref().unwrap().contains("s00.nt"));
     assert!(before.links > 0 && after.links == 0);
@@ -73,12 +78,7 @@ fn an_open_index_outlives_its_generation() {
     let mut random = Rng::with_seed(3);
     let folder = tempdir().unwrap();
     let first = Federation::random(&mut random, 3, 20);
-    let route = |index: &Index| {
-        index
-            .route(&["amber", "birch"], &RouteOptions::default())
-            .unwrap()
-            .plans
-    };
+    let route = |index: &Index| plans(index, &["amber", "birch"]);
     let expected = route(&first.index(folder.path(), ""));
     let held = Index::open(folder.path().join(".keyroute")).unwrap();
     // The first of these builds keeps the generation anyway, for a rollback.
@@ -142,7 +142,7 @@ fn a_renamed_source_keeps_its_shard() {
         (report.published, outcomes(&report)),
         (true, vec![Outcome::Unchanged; 2])
     );
-    let index = Index::open(folder.path().join(".keyroute")).unwrap();
+    let index = open(&options);
     index.verify().unwrap();
     assert_eq!(index.status().unwrap().sources[1].name, "zebra");
 }
@@ -154,6 +154,10 @@ fn after_any_edits_results_equal_those_of_a_fresh_build() {
     let mut settings = String::new();
     let kept = tempdir().unwrap();
     let mut carried_over = 0;
+    let options = SearchOptions {
+        k: 30,
+        ..SearchOptions::default()
+    };
     for _ in 0..40 {
         let nodes = federation.nodes;
         let source = random.usize(..federation.sources.len());
@@ -178,23 +182,9 @@ fn after_any_edits_results_equal_those_of_a_fresh_build() {
         carried_over += indexes[0].status().unwrap().summary.carried_over;
         for keywords in [2, 3, 3].map(|count| random_keywords(&mut random, count)) {
             let [updated, expected] = indexes.each_ref().map(|index| {
-                let answers = index
-                    .search(
-                        &keywords,
-                        &SearchOptions {
-                            k: 30,
-                            ..SearchOptions::default()
-                        },
-                    )
-                    .unwrap()
-                    .answers;
-                (
-                    index
-                        .route(&keywords, &RouteOptions::default())
-                        .unwrap()
-                        .plans,
-                    answers.iter().map(|answer| answer.score).collect_vec(),
-                )
+                let answers = index.search(&keywords, &options).unwrap().answers;
+                let scores = answers.iter().map(|answer| answer.score).collect_vec();
+                (plans(index, &keywords), scores)
             });
             assert_eq!(updated, expected);
         }
@@ -202,40 +192,37 @@ fn after_any_edits_results_equal_those_of_a_fresh_build() {
     assert!(carried_over > 0);
 }
 
+/// Builds a federation with all the memory it wants, and again with none.
+fn roomy_and_tight(federation: &Federation, folder: &Path) -> [BuildOptions; 2] {
+    let mut options = federation.write(folder, "[index]\npair_budget = 'none'");
+    [("roomy", None), ("tight", Some(1))].map(|(name, memory)| {
+        options.index = Some(folder.join(name));
+        options.memory = memory;
+        build(&options, &()).unwrap();
+        options.clone()
+    })
+}
+
 #[test]
 fn a_build_that_spills_writes_the_same_files() {
     let federation = Federation::random(&mut Rng::with_seed(7), 3, 400);
     let folder = tempdir().unwrap();
-    let mut options = federation.write(folder.path(), "[index]\npair_budget = 'none'");
-    let mut files = |name: &str, memory| {
-        options.index = Some(folder.path().join(name));
-        options.memory = memory;
-        build(&options, &()).unwrap();
-        let entries = fs::read_dir(folder.path().join(name).join("generation-1")).unwrap();
-        let paths = entries
-            .map(|entry| entry.unwrap().path())
-            .filter(|path| path.is_file());
-        paths
-            .sorted()
-            .map(|path| fs::read(path).unwrap())
-            .collect_vec()
-    };
-    let roomy = files("roomy", None);
+    let [roomy, tight] = roomy_and_tight(&federation, folder.path()).map(|options| {
+        let paths = entries(&options.index_folder().join("generation-1"));
+        let files = paths.iter().filter(|path| path.is_file());
+        files.map(|path| fs::read(path).unwrap()).collect_vec()
+    });
     assert_eq!(roomy.len(), 6);
-    assert!(files("tight", Some(1)) == roomy);
+    assert!(tight == roomy);
 }
 
 #[test]
 fn a_path_index_is_built_under_the_limit_of_its_index_and_is_the_same() {
     let federation = Federation::random(&mut Rng::with_seed(8), 1, 400);
     let folder = tempdir().unwrap();
-    let mut options = federation.write(folder.path(), "[index]\npair_budget = 'none'");
-    let [roomy, tight] = [("roomy", None), ("tight", Some(1))].map(|(name, memory)| {
-        options.index = Some(folder.path().join(name));
-        options.memory = memory;
-        build(&options, &()).unwrap();
-        let index = Index::open(folder.path().join(name)).unwrap();
-        assert_eq!(index.generation().manifest.memory, memory);
+    let [roomy, tight] = roomy_and_tight(&federation, folder.path()).map(|options| {
+        let index = open(&options);
+        assert_eq!(index.generation().manifest.memory, options.memory);
         let all = PathOptions {
             k: 100_000,
             ..PathOptions::default()

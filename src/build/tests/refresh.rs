@@ -1,7 +1,6 @@
 //! Does a patched index answer as a fresh build does?
 
 use std::fmt::Write;
-use std::path::Path;
 
 use roaring::RoaringBitmap;
 use serde_json::{Value, json};

@@ -1,5 +1,7 @@
 //! Describes how the sources of one generation differ from those of the one before.
 
+use std::ops::Range;
+
 use super::{Graph, Numbering};
 use crate::base::ids::SourceId;
 use crate::storage::shard::Shard;
@@ -31,6 +33,16 @@ pub(crate) struct Change<'a> {
 }
 
 impl Change<'_> {
+    /// Returns the new ids of the elements of the fresh sources.
+    pub(crate) fn fresh_ids(&self) -> impl Iterator<Item = u32> {
+        self.fresh.iter().flat_map(|&it| self.numbering.range(it))
+    }
+
+    /// Returns the old ids of each stale source.
+    pub(crate) fn stale_ranges(&self) -> impl Iterator<Item = Range<u32>> {
+        self.stale().map(|it| self.old.numbering.range(it.0))
+    }
+
     /// Returns the sources of the previous generation that are not kept, each with its old shard.
     pub(crate) fn stale(&self) -> impl Iterator<Item = (SourceId, &Shard)> {
         let fates = self.old.numbering.sources().zip(&self.fates);

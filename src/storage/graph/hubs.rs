@@ -175,10 +175,7 @@ impl Hubs {
             degree_threshold,
             count,
             label_count,
-            shallow: file
-                .has("hubs.shallow")
-                .then(|| file.json("hubs.shallow"))
-                .transpose()?,
+            shallow: file.optional_json("hubs.shallow")?,
             labels: Array::open(file, "labels")?,
             starts: Array::open(file, "labels.starts")?,
             entries: Array::open(file, "labels.entries")?,

@@ -45,10 +45,7 @@ impl NearMisses {
     pub(super) fn estimate(mut self) -> u64 {
         self.spellings.sort_unstable();
         self.spellings.dedup();
-        self.spellings
-            .chunk_by(|a, b| a.0 == b.0)
-            .filter(|sources| sources.len() > 1)
-            .count() as u64
-            * self.rate
+        let forms = self.spellings.chunk_by(|a, b| a.0 == b.0);
+        forms.filter(|sources| sources.len() > 1).count() as u64 * self.rate
     }
 }

@@ -90,8 +90,7 @@ fn match_elements(change: &Change<'_>) -> Result<(Buffer<u32>, Vec<String>)> {
             Ok(false)
         };
         let versions = [shard].into_iter().chain(before.map(|it| it.1));
-        let cursors = versions.map(|shard| shard.iris.cursor()).try_collect()?;
-        store::merge(cursors, |iri, holders| {
+        store::merge(versions.map(|shard| &shard.iris), |iri, holders| {
             if holders[0].0 == 0 && !carry(holders[0].1, holders.get(1).map(|it| it.1))? {
                 new_iris.push(String::from_utf8_lossy(iri).into_owned());
             }
@@ -163,15 +162,8 @@ impl NodeMap {
 
     /// Returns [`Relinked::affected`].
     fn affected(&self, change: &Change<'_>, nodes: &[u32]) -> Result<RoaringBitmap> {
-        let fresh = change
-            .fresh
-            .iter()
-            .flat_map(|&it| change.numbering.range(it));
-        let mut affected: RoaringBitmap = fresh.map(|id| nodes[id as usize]).collect();
-        for id in change
-            .stale()
-            .flat_map(|it| change.old.numbering.range(it.0))
-        {
+        let mut affected: RoaringBitmap = change.fresh_ids().map(|id| nodes[id as usize]).collect();
+        for id in change.stale_ranges().flatten() {
             affected.insert(self.new_of[change.old.node(ElementId(id))?.index()]);
         }
         affected.remove(GONE);

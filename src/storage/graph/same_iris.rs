@@ -15,9 +15,8 @@ pub(crate) fn merge_iris(
     shards: &[(SourceId, &Shard)],
     mut each: impl FnMut(&[u8], &[IriHolder]) -> Result<()>,
 ) -> Result<()> {
-    let cursors = shards.iter().map(|(_, shard)| shard.iris.cursor());
     let mut holders = Vec::new();
-    store::merge(cursors.collect::<Result<_>>()?, |iri, positions| {
+    store::merge(shards.iter().map(|it| &it.1.iris), |iri, positions| {
         holders.clear();
         for &(index, position) in positions {
             let (source, shard) = shards[index];

@@ -74,11 +74,8 @@ impl Twins {
     }
 
     fn count(&self, shared: &[[u32; 2]], numbering: &Numbering) -> LinkCounts {
-        let sizes = numbering
-            .sources()
-            .map(|it| numbering.range(it).len() as u64);
         let mut counts = LinkCounts {
-            nodes: sizes.sum(),
+            nodes: numbering.element_count() as u64,
             sharing: numbering.sources().map(|_| Sharing::default()).collect(),
             ..LinkCounts::default()
         };

@@ -93,10 +93,8 @@ impl<'a> View<'a> {
                 .iter()
                 .for_each(|&neighbour| each(NodeId(neighbour))),
             Scope::Only(sources) => {
-                for (&neighbour, source) in neighbours
-                    .iter()
-                    .zip(self.graph.link_sources.values(links)?)
-                {
+                let stated_by = self.graph.link_sources.values(links)?;
+                for (&neighbour, source) in neighbours.iter().zip(stated_by) {
                     if sources.contains(source as usize) {
                         each(NodeId(neighbour));
                     }

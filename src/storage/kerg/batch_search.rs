@@ -30,26 +30,10 @@ pub(super) struct CoveredWord {
     /// The numbers of its groups. Those of all covered words form one sequence, word after word.
     pub numbers: Range<u32>,
     /// For each group, the hubs in its elements' labels, each with the shortest distance to it.
-    hubs: Vec<Vec<(u32, u8)>>,
+    pub hubs: Vec<Vec<(u32, u8)>>,
 }
 
 impl CoveredWord {
-    pub(super) fn new(
-        word: &[u8],
-        elements: RoaringBitmap,
-        groups: Vec<Group>,
-        first: u32,
-    ) -> Self {
-        let numbers = first..first + groups.len() as u32;
-        Self {
-            word: word.into(),
-            elements,
-            groups,
-            numbers,
-            hubs: Vec::new(),
-        }
-    }
-
     /// Merges the labels of each group's elements. This must be called before the word is used in a
     /// search.
     pub(super) fn find_hubs(&mut self, graph: &Graph, d_max: u8) -> Result<()> {

@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
-use super::Level;
 use super::batch_search::{BATCH_SIZE, BatchSearch, CoveredWord, Memberships};
 use super::codec::Connection;
+use super::{Group, Level};
 use crate::base::error::Result;
 use crate::base::progress::{self, Progress};
 use crate::storage::graph::Graph;
@@ -44,9 +44,20 @@ impl CoveredWords {
         elements: RoaringBitmap,
     ) -> Result<()> {
         let groups = level.grouping(graph)?.groups(&elements);
-        let word = CoveredWord::new(&[], elements, groups, self.next_group());
-        self.words.push(word);
+        self.add(&[], elements, groups);
         Ok(())
+    }
+
+    /// Adds a word to the current block, and numbers its groups.
+    pub(super) fn add(&mut self, word: &[u8], elements: RoaringBitmap, groups: Vec<Group>) {
+        let first = self.next_group();
+        self.words.push(CoveredWord {
+            word: word.into(),
+            numbers: first..first + groups.len() as u32,
+            elements,
+            groups,
+            hubs: Vec::new(),
+        });
     }
 
     /// Searches from the current block, and ends it. Of every `shares` batches, it takes the one at

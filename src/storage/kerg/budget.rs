@@ -4,14 +4,12 @@
 use std::cell::Cell;
 use std::path::Path;
 
-use super::builder::{Budget, PairBuilder};
+use super::builder::Budget;
 use super::costliest::CostliestWords;
-use super::{HalfWriter, Level, PairSizes, PostingHelpers, estimate};
+use super::{Level, PairSizes, PostingWriter, estimate};
 use crate::base::error::Result;
-use crate::base::progress::{Progress, Stage};
+use crate::base::progress::Stage;
 use crate::settings::config::PairBudget;
-use crate::storage::graph::Graph;
-use crate::storage::store::DatabaseWriter;
 
 /// What `auto` allows an index of any size, so that a small one has every pair stored.
 const AUTO_FLOOR: Budget = Budget {
@@ -34,17 +32,6 @@ const SHARES: [(Level, u64, u64); 3] = [
     (Level::Element, 5, 100),
 ];
 
-/// The settings that decide how many pair postings are stored.
-pub(crate) struct PairSettings<'a> {
-    pub budget: PairBudget,
-    pub d_max: u8,
-    pub triples: u64,
-    /// A folder on the disk that will hold the postings, for checking its free space.
-    pub folder: &'a Path,
-    /// The machines that do the searches, unless this one does.
-    pub helpers: Option<&'a dyn PostingHelpers>,
-}
-
 /// Returns whether an index of so many triples gets pair postings.
 pub(crate) fn stores_pairs(budget: PairBudget, triples: u64) -> bool {
     match budget {
@@ -55,27 +42,20 @@ pub(crate) fn stores_pairs(budget: PairBudget, triples: u64) -> bool {
 }
 
 /// Stores the half postings of the costliest words, and their pair postings at each level, within the
-/// budget.
+/// budget. The free space is checked in `folder`, which must be on the disk that will hold them.
 pub(crate) fn write_pairs(
-    graph: &Graph,
-    database: &DatabaseWriter,
+    writer: PostingWriter<'_>,
     costliest: CostliestWords,
-    settings: &PairSettings<'_>,
-    progress: &dyn Progress,
+    budget: PairBudget,
+    triples: u64,
+    folder: &Path,
 ) -> Result<PairSizes> {
     let costliest = costliest.into_sorted();
-    let builder = PairBuilder {
-        graph,
-        database,
-        costliest: &costliest,
-        d_max: settings.d_max,
-        helpers: settings.helpers,
-        progress,
-    };
-    let mut left = match settings.budget {
+    let progress = writer.progress;
+    let mut left = match budget {
         PairBudget::None => return Ok(PairSizes::default()),
         PairBudget::Auto => Budget {
-            bytes: AUTO_FLOOR.bytes + AUTO_BYTES_PER_TRIPLE * settings.triples,
+            bytes: AUTO_FLOOR.bytes + AUTO_BYTES_PER_TRIPLE * triples,
             ..AUTO_FLOOR
         },
         PairBudget::Bytes(bytes) => Budget {
@@ -83,7 +63,7 @@ pub(crate) fn write_pairs(
             work: u64::MAX,
         },
         PairBudget::All => {
-            estimate::check_all_fit(builder, settings.folder)?;
+            estimate::check_all_fit(writer, &costliest, folder)?;
             Budget {
                 bytes: u64::MAX,
                 work: u64::MAX,
@@ -99,21 +79,15 @@ pub(crate) fn write_pairs(
             progress.advance(Stage::Pairs, units - reported.replace(units));
         }
     };
-    let has_pairs = stores_pairs(settings.budget, settings.triples);
+    let has_pairs = stores_pairs(budget, triples);
     let report = reporter(if has_pairs { HALF_UNITS } else { 1000 });
-    let writer = HalfWriter {
-        graph,
-        database,
-        d_max: settings.d_max,
-        progress,
-    };
     let bytes = if has_pairs {
         left.bytes / 2
     } else {
         left.bytes
     };
     let mut sizes = PairSizes {
-        halves: writer.write_base(&costliest, bytes, settings.helpers, &report)?,
+        halves: writer.write_halves(&costliest, bytes, &report)?,
         ..PairSizes::default()
     };
     report(1.0);
@@ -124,7 +98,7 @@ pub(crate) fn write_pairs(
             work: left.work / 100 * work_share,
         };
         let report = reporter((1000 - HALF_UNITS) * work_share / 100);
-        let size = builder.store(level, budget, &report)?;
+        let size = writer.write_level(level, &costliest, budget, &report)?;
         report(1.0);
         left.bytes -= size.bytes;
         *match level {

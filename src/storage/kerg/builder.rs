@@ -11,11 +11,10 @@ use super::batch_search::{BATCH_SIZE, CoveredWord};
 use super::codec::{self, Connection};
 use super::costliest::CostlyWord;
 use super::stored::pair_key;
-use super::{CoveredWords, Level, LevelSize, PostingHelpers, WordPosting, ranks};
+use super::{CoveredWords, Level, LevelSize, PostingWriter, ranks};
 use crate::base::error::Result;
-use crate::base::progress::{self, Progress};
-use crate::storage::graph::Graph;
-use crate::storage::store::{DatabaseWriter, Memory, SortedRun};
+use crate::base::progress;
+use crate::storage::store::{Memory, SortedRun};
 
 /// The most cells in a block. This bounds the memory, as each connected cell takes four bytes.
 const MAX_BLOCK_CELLS: u64 = 100_000_000;
@@ -34,40 +33,29 @@ pub(super) struct Budget {
     pub work: u64,
 }
 
-/// The inputs from which each level is built.
-#[derive(Clone, Copy)]
-pub(super) struct PairBuilder<'a> {
-    pub graph: &'a Graph,
-    pub database: &'a DatabaseWriter,
-    pub costliest: &'a [CostlyWord],
-    pub d_max: u8,
-    pub helpers: Option<&'a dyn PostingHelpers>,
-    pub progress: &'a dyn Progress,
-}
-
-impl PairBuilder<'_> {
+impl PostingWriter<'_> {
     /// Stores one level's postings and the ranks of its words. `report` is called with the fraction
     /// that is done.
-    pub(super) fn store(
+    pub(super) fn write_level(
         self,
         level: Level,
+        costliest: &[CostlyWord],
         budget: Budget,
         report: impl Fn(f64),
     ) -> Result<LevelSize> {
-        let name = char::from(level.letter()).to_string();
-        let run = self.database.run(&name);
+        let run = self.database.run(&char::from(level.letter()).to_string());
         let mut writer = LevelWriter {
-            builder: self,
+            postings: self,
             level,
             budget,
             run,
             covered: CoveredWords::default(),
             spent: Spent::default(),
         };
-        let mut costliest = self.costliest.iter();
-        while writer.take_block(&mut costliest)? && writer.store_block()? {
+        let mut rest = costliest.iter();
+        while writer.take_block(&mut rest)? && writer.store_block()? {
             let Spent { size, work, .. } = writer.spent;
-            let words = f64::from(size.words) / self.costliest.len() as f64;
+            let words = f64::from(size.words) / costliest.len() as f64;
             let bytes = size.bytes as f64 / budget.bytes as f64;
             // The level ends at whichever limit comes first. Pairs grow with the square of the
             // words.
@@ -99,7 +87,7 @@ struct Spent {
 
 /// The state of one level while it is built.
 struct LevelWriter<'a> {
-    builder: PairBuilder<'a>,
+    postings: PostingWriter<'a>,
     level: Level,
     budget: Budget,
     run: SortedRun<'a>,
@@ -135,7 +123,7 @@ impl LevelWriter<'_> {
             Some(groups) if groups < BATCH_SIZE as u64 => return Ok(false),
             Some(groups) => groups,
             None => {
-                let whole_graph = 4 * self.builder.graph.numbering.id_count() as u64 + 1;
+                let whole_graph = 4 * self.postings.graph.numbering.id_count() as u64 + 1;
                 (self.budget.work / FIRST_BLOCK_DIVISOR / whole_graph)
                     .max(1)
                     .saturating_mul(BATCH_SIZE as u64)
@@ -144,7 +132,7 @@ impl LevelWriter<'_> {
         // A word's posting with itself grows with the square of its groups. A word with more groups
         // than this could leave room for hardly any others, so it is skipped.
         let max_word_groups = self.budget.bytes.isqrt() as usize / 8;
-        let grouping = self.level.grouping(self.builder.graph)?;
+        let grouping = self.level.grouping(self.postings.graph)?;
         let mut block_groups = 0;
         while self.spent.cells - cells < max_cells && block_groups < max_groups {
             // At the level of elements the number of groups is known without reading KS.
@@ -154,17 +142,16 @@ impl LevelWriter<'_> {
             let Some(costly) = costliest.find(fits) else {
                 break;
             };
-            let elements =
-                WordPosting::read(self.builder.database.loaded(), &costly.word)?.elements();
+            let elements = self.postings.elements(&costly.word)?;
             let groups = grouping.groups(&elements);
             let first = self.covered.next_group();
             if groups.len() <= max_word_groups
                 && first as usize + groups.len() <= Connection::MAX_PARTNERS
             {
-                let word = CoveredWord::new(&costly.word, elements, groups, first);
-                block_groups += word.groups.len() as u64;
-                self.spent.cells += word.groups.len() as u64 * u64::from(word.numbers.end);
-                self.covered.words.push(word);
+                let count = groups.len() as u64;
+                block_groups += count;
+                self.spent.cells += count * (u64::from(first) + count);
+                self.covered.add(&costly.word, elements, groups);
             }
         }
         Ok(block_groups > 0)
@@ -178,10 +165,10 @@ impl LevelWriter<'_> {
         self.spent.work += work;
         self.spent.work_per_group = work.div_ceil(connections.len() as u64);
         let words = &self.covered.words;
-        let d_max = self.builder.d_max;
+        let d_max = self.postings.d_max;
         let first_group = words[first].numbers.start as usize;
         for start in (first..words.len()).step_by(WORDS_AT_ONCE) {
-            progress::check_stop(self.builder.progress)?;
+            progress::check_stop(self.postings.progress)?;
             let encode = |word: &CoveredWord| {
                 let own =
                     &connections[word.numbers.start as usize - first_group..][..word.groups.len()];
@@ -213,17 +200,18 @@ impl LevelWriter<'_> {
     /// Returns the connections of each group of the block that starts at the rank `first`, in the order
     /// of the groups' numbers, and the work that it took.
     fn search(&mut self, first: usize) -> Result<(Vec<Vec<Connection>>, u64)> {
-        let builder = self.builder;
+        let postings = self.postings;
         let block = &self.covered.words[first..];
         let mut connections = vec![Vec::new(); block.iter().map(|word| word.groups.len()).sum()];
-        let found = match builder.helpers {
+        let found = match postings.helpers {
             Some(helpers) => {
                 let elements = Vec::from_iter(block.iter().map(|word| &word.elements));
                 helpers.search(self.level, &elements)?
             }
-            None => self
-                .covered
-                .search(builder.graph, builder.d_max, (0, 1), builder.progress)?,
+            None => {
+                self.covered
+                    .search(postings.graph, postings.d_max, (0, 1), postings.progress)?
+            }
         };
         for (number, list) in found.connections {
             connections[number] = list;

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use bytesize::ByteSize;
 
-use super::WordPosting;
-use super::builder::PairBuilder;
+use super::PostingWriter;
+use super::costliest::CostlyWord;
 use crate::base::error::{Error, Result};
 use crate::base::ids::ElementId;
 use crate::storage::graph::{Known, Scope, Scratch, Searcher, View, ones};
@@ -18,9 +18,13 @@ const BYTES_PER_POSTING: f64 = 3.0 * 44.0;
 const BYTES_PER_CONNECTION: f64 = 2.0;
 
 /// Returns an error if the estimate is more than the free space in `folder`.
-pub(super) fn check_all_fit(builder: PairBuilder<'_>, folder: &Path) -> Result<()> {
+pub(super) fn check_all_fit(
+    writer: PostingWriter<'_>,
+    costliest: &[CostlyWord],
+    folder: &Path,
+) -> Result<()> {
     let free = crate::storage::store::free_bytes(folder)?;
-    let needed = bytes_for_all(builder)?;
+    let needed = bytes_for_all(writer, costliest)?;
     if needed <= free {
         return Ok(());
     }
@@ -28,7 +32,7 @@ pub(super) fn check_all_fit(builder: PairBuilder<'_>, folder: &Path) -> Result<(
         "pair_budget = \"all\" would take about {} for the pairs among {} words, and the disk has {} free; \
          set pair_budget to \"auto\" or a size such as \"2 GiB\" (the plans stay the same)",
         ByteSize(needed),
-        builder.costliest.len(),
+        costliest.len(),
         ByteSize(free),
     )))
 }
@@ -38,8 +42,8 @@ pub(super) fn check_all_fit(builder: PairBuilder<'_>, folder: &Path) -> Result<(
 /// A few common words have most of the connections, and a uniform sample would miss them. So ranks
 /// are drawn uniformly on a logarithmic scale, and each is weighted by the inverse of its
 /// probability.
-fn bytes_for_all(builder: PairBuilder<'_>) -> Result<u64> {
-    let words = builder.costliest.len();
+fn bytes_for_all(writer: PostingWriter<'_>, costliest: &[CostlyWord]) -> Result<u64> {
+    let words = costliest.len();
     if words == 0 {
         return Ok(0);
     }
@@ -48,14 +52,12 @@ fn bytes_for_all(builder: PairBuilder<'_>) -> Result<u64> {
         let span = (words as f64 + 1.0).ln();
         let rank = ((random.f64() * span).exp() as usize).clamp(1, words);
         let weight = span / (1.0 / rank as f64).ln_1p();
-        let posting =
-            WordPosting::read(builder.database.loaded(), &builder.costliest[rank - 1].word)?;
-        Ok((posting.elements(), weight))
+        Ok((writer.elements(&costliest[rank - 1].word)?, weight))
     };
-    let view = View::new(builder.graph, &Scope::All);
+    let view = View::new(writer.graph, &Scope::All);
     let mut searcher = Searcher {
         view,
-        scratch: &mut Scratch::new(builder.graph),
+        scratch: &mut Scratch::new(writer.graph),
     };
     let mut total = 0.0;
     for _ in 0..SAMPLES {
@@ -69,9 +71,9 @@ fn bytes_for_all(builder: PairBuilder<'_>) -> Result<u64> {
             .map(ElementId)
             .zip(0..)
             .collect();
-        let relation = searcher.relate(&sample, &targets, builder.d_max, Known::default())?;
+        let relation = searcher.relate(&sample, &targets, writer.d_max, Known::default())?;
         let partners =
-            |&(_, row): &(u32, u32)| ones(relation.rows.within(row, builder.d_max)).count();
+            |&(_, row): &(u32, u32)| ones(relation.rows.within(row, writer.d_max)).count();
         let connections = relation.targets.iter().map(partners).sum::<usize>() * stride;
         if connections > 0 {
             let bytes = BYTES_PER_POSTING + BYTES_PER_CONNECTION * connections as f64;

@@ -12,12 +12,12 @@ use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::costliest::CostlyWord;
-use super::{LevelSize, PostingHelpers, WordPosting, ranks};
+use super::{LevelSize, PostingWriter, WordPosting, ranks};
 use crate::base::error::Result;
 use crate::base::panics::lock;
-use crate::base::progress::{self, Progress};
+use crate::base::progress;
 use crate::storage::graph::{Graph, HubDistances, Surroundings, Surveyor};
-use crate::storage::store::{Database, DatabaseWriter, varint};
+use crate::storage::store::{Database, varint};
 
 /// A word with fewer elements gets no half posting, as searching from them is as quick as reading one.
 pub(crate) const MIN_HALF_ELEMENTS: usize = if cfg!(test) { 4 } else { 512 };
@@ -106,36 +106,25 @@ impl<'a> HalfMaker<'a> {
     }
 }
 
-/// Has half postings made, and writes them to one database.
-pub(crate) struct HalfWriter<'a> {
-    pub graph: &'a Graph,
-    pub database: &'a DatabaseWriter,
-    pub d_max: u8,
-    pub progress: &'a dyn Progress,
-}
-
-impl HalfWriter<'_> {
+impl PostingWriter<'_> {
     /// Stores the half postings of the costliest words, in at most `budget` bytes. `report` is called
     /// with the fraction that is done.
-    pub(super) fn write_base(
+    pub(super) fn write_halves(
         &self,
         costliest: &[CostlyWord],
         budget: u64,
-        helpers: Option<&dyn PostingHelpers>,
         report: impl Fn(f64),
     ) -> Result<LevelSize> {
         let common = costliest
             .iter()
             .filter(|it| it.is_as_costly_as(MIN_HALF_ELEMENTS));
         let mut words = Vec::from_iter(common.map(|it| &*it.word));
-        let elements =
-            |word: &[u8]| Ok(WordPosting::read(self.database.loaded(), word)?.elements());
-        let of_rank = |rank: usize| elements(words[rank]);
-        let values = match helpers {
+        let of_rank = |rank: usize| self.elements(words[rank]);
+        let values = match self.helpers {
             Some(helpers) => helpers.halves(words.len(), &of_rank),
-            None => Box::new(self.make(&words, elements)),
+            None => Box::new(self.make_halves(&words, |word| self.elements(word))),
         };
-        let size = self.write(words.len(), values, budget, report)?;
+        let size = self.put_halves(words.len(), values, budget, report)?;
         words.truncate(size.words as usize);
 
         ranks::write(self.database, LETTER, words.iter().copied())?;
@@ -148,8 +137,7 @@ impl HalfWriter<'_> {
     }
 
     /// Stores the half postings of the `changed` elements, for the words that have one in the `base`.
-    /// The patch must have its KS already.
-    pub(crate) fn write_patch(
+    pub(crate) fn write_patch_halves(
         &self,
         (base, stale_ids): (&Database, &RoaringBitmap),
         changed: &RoaringBitmap,
@@ -159,13 +147,14 @@ impl HalfWriter<'_> {
         let words = Vec::from_iter(std::iter::from_fn(|| varint::read_bytes(&mut rest)));
         let kept = changed - stale_ids;
         let elements = |word: &[u8]| {
-            let mut elements = WordPosting::read(self.database.loaded(), word)?.elements();
+            let mut elements = self.elements(word)?;
             for graded in WordPosting::read(base, word)?.by_grade {
                 elements |= graded & &kept;
             }
             Ok(elements)
         };
-        self.write(words.len(), self.make(&words, elements), u64::MAX, |_| {})?;
+        let values = self.make_halves(&words, elements);
+        self.put_halves(words.len(), values, u64::MAX, |_| {})?;
         let mut value = Vec::new();
         // Writing to memory cannot fail.
         let _ = changed.serialize_into(&mut value);
@@ -179,7 +168,7 @@ impl HalfWriter<'_> {
     }
 
     /// Returns the half posting of each word in turn. A few are made at a time, on all threads.
-    fn make<'a>(
+    fn make_halves<'a>(
         &'a self,
         words: &'a [&[u8]],
         elements: impl Fn(&[u8]) -> Result<RoaringBitmap> + Sync + 'a,
@@ -193,7 +182,7 @@ impl HalfWriter<'_> {
     }
 
     /// Writes the half postings of so many `words`, until the next would not fit.
-    fn write(
+    fn put_halves(
         &self,
         words: usize,
         values: impl Iterator<Item = Result<Option<Vec<u8>>>>,

@@ -114,9 +114,9 @@ pub(crate) fn merge_words(
     shards: &[(SourceId, &Shard)],
     mut each: impl FnMut(&[u8], &[WordHolder<'_>]) -> Result<()>,
 ) -> Result<()> {
-    let cursors = shards.iter().map(|(_, it)| it.mentions.words.cursor());
+    let words = shards.iter().map(|(_, shard)| &shard.mentions.words);
     let mut holders = Vec::new();
-    store::merge(cursors.collect::<Result<_>>()?, |word, positions| {
+    store::merge(words, |word, positions| {
         holders.clear();
         for &(index, position) in positions {
             let (source, shard) = shards[index];

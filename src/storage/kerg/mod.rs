@@ -18,7 +18,6 @@ mod codec;
 mod costliest;
 mod estimate;
 mod halves;
-mod helpers;
 mod keywords;
 mod layers;
 mod level;
@@ -27,12 +26,12 @@ mod ranks;
 mod sizes;
 mod stored;
 mod vocabulary;
+mod writer;
 
 pub(crate) use block_search::{CoveredWords, Found};
-pub(crate) use budget::{PairSettings, stores_pairs, write_pairs};
+pub(crate) use budget::{stores_pairs, write_pairs};
 pub(crate) use codec::Connection;
-pub(crate) use halves::{HalfMaker, HalfWriter, MIN_HALF_ELEMENTS};
-pub(crate) use helpers::PostingHelpers;
+pub(crate) use halves::{HalfMaker, MIN_HALF_ELEMENTS};
 pub(crate) use keywords::{
     KeywordWriter, WordHolder, WordList, WordPosting, merge_words, write_layer,
 };
@@ -42,3 +41,4 @@ pub(crate) use posting::{KeyCursor, PairPosting};
 pub use sizes::{LevelSize, PairSizes};
 pub(crate) use stored::{StoredWord, stored_posting};
 pub(crate) use vocabulary::Vocabulary;
+pub(crate) use writer::{PostingHelpers, PostingWriter};

@@ -39,11 +39,11 @@ impl PairPosting {
     }
 
     /// Computes a posting by searching the graph. Each of `partners` is a group of `seeds` and gets
-    /// one search. The owners are the groups into which `grouping` divides `targets`.
+    /// one search. The owners are the groups into which `targets` are divided.
     pub(crate) fn derive(
         searcher: &mut Searcher<'_>,
         (seeds, partners): (&RoaringBitmap, &[Group]),
-        (targets, grouping): (&RoaringBitmap, Grouping<'_>),
+        targets: (&RoaringBitmap, Grouping<'_>),
         limit: u8,
         known: Known<'_>,
     ) -> Result<Self> {
@@ -55,13 +55,7 @@ impl PairPosting {
             numbered.push((ElementId(seed), search as u32));
         }
         let keys = partners.iter().map(|group| group.key).collect();
-        Self::of_searches(
-            searcher,
-            (&numbered, keys),
-            (targets, grouping),
-            limit,
-            known,
-        )
+        Self::of_searches(searcher, (&numbered, keys), targets, limit, known)
     }
 
     /// Computes a coarse posting of elements. Each of `seeds` comes with the number of its chunk, and
@@ -141,7 +135,7 @@ impl PairPosting {
     ) {
         let wanted = self.partner_bits(partners);
         let mut reached = vec![0; self.rows.width()];
-        let kept = self.rows_of(owners).filter(|&(_, row)| {
+        let kept = self.owner_cursor().seek_all(owners).filter(|&(_, row)| {
             let mut any = 0;
             for ((reached, wanted), word) in reached
                 .iter_mut()
@@ -158,8 +152,10 @@ impl PairPosting {
             *owners = ascending(kept);
         }
         if !self.chunks.is_empty() {
-            let is_reached = |&(_, bit): &(u32, usize)| reached[bit / 64] >> (bit % 64) & 1 == 1;
-            *partners = ascending(self.bits_of(partners).filter(is_reached).map(|it| it.0));
+            let is_reached =
+                |&(_, bit): &(u32, u32)| reached[bit as usize / 64] >> (bit % 64) & 1 == 1;
+            let found = self.partner_cursor().seek_all(partners);
+            *partners = ascending(found.filter(is_reached).map(|it| it.0));
         } else if ones(&reached).count() as u64 != partners.len() {
             *partners = ascending(ones(&reached).map(|index| self.partners[index]));
         }
@@ -194,26 +190,10 @@ impl PairPosting {
     /// Returns a set, as wide as those of a row, with the bits of the partners in `keys`.
     fn partner_bits(&self, keys: &RoaringBitmap) -> Vec<u64> {
         let mut bits = vec![0; self.rows.width()];
-        for (_, bit) in self.bits_of(keys) {
-            bits[bit / 64] |= 1 << (bit % 64);
+        for (_, bit) in self.partner_cursor().seek_all(keys) {
+            bits[bit as usize / 64] |= 1 << (bit % 64);
         }
         bits
-    }
-
-    /// Returns those of `keys` that are partners, each with its bit.
-    fn bits_of(&self, keys: &RoaringBitmap) -> impl Iterator<Item = (u32, usize)> + use<'_> {
-        let mut cursor = self.partner_cursor();
-        listed(keys)
-            .into_iter()
-            .filter_map(move |key| Some((key, cursor.seek(key)? as usize)))
-    }
-
-    /// Returns those of `keys` that are owners, each with its row.
-    fn rows_of(&self, keys: &RoaringBitmap) -> impl Iterator<Item = (u32, u32)> {
-        let mut cursor = self.owner_cursor();
-        listed(keys)
-            .into_iter()
-            .filter_map(move |key| Some((key, cursor.seek(key)?)))
     }
 }
 
@@ -226,7 +206,13 @@ pub(crate) enum KeyCursor<'a> {
     Partners(&'a PairPosting, usize),
 }
 
-impl KeyCursor<'_> {
+impl<'a> KeyCursor<'a> {
+    /// Returns those of `keys` that it finds, each with its row or bit.
+    fn seek_all(mut self, keys: &RoaringBitmap) -> impl Iterator<Item = (u32, u32)> + use<'a> {
+        let keys = listed(keys).into_iter();
+        keys.filter_map(move |key| Some((key, self.seek(key)?)))
+    }
+
     /// Returns the row of the owner `key`, or the bit of the partner `key`.
     #[inline]
     pub(crate) fn seek(&mut self, key: u32) -> Option<u32> {

@@ -75,9 +75,8 @@ impl Vocabulary {
             .map(|it| (&change.shards[it.index()], 1));
         let signed = Vec::from_iter(fresh.chain(change.stale().map(|(_, shard)| (shard, -1))));
         let lists = signed.iter().map(|(shard, _)| &shard.mentions.words);
-        let cursors = lists.chain([&self.words]).map(Dictionary::cursor);
         let mut writer = VocabularyWriter::default();
-        store::merge(cursors.collect::<Result<_>>()?, |word, holders| {
+        store::merge(lists.chain([&self.words]), |word, holders| {
             let mut count = 0;
             for &(list, position) in holders {
                 count += match signed.get(list) {

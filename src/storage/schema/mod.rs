@@ -12,8 +12,8 @@ mod nodes;
 mod write;
 
 use std::path::Path;
-use std::sync::OnceLock;
 
+use once_cell::sync::OnceCell;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use inputs::SchemaInputs;
@@ -125,7 +125,7 @@ pub(crate) struct GlobalSchema {
     iris: Dictionary,
     traits: Array,
     entries: Texts,
-    parsed: Vec<OnceLock<Box<SchemaEntry>>>,
+    parsed: Vec<OnceCell<Box<SchemaEntry>>>,
     /// For each source, the schema id of each of its predicates.
     predicates: Lists,
     /// For each source, its types in ascending order, each followed by its schema id.
@@ -143,7 +143,7 @@ impl GlobalSchema {
         Ok(Self {
             traits: Array::open(&file, "traits")?,
             entries: Texts::open(&file, "entries")?,
-            parsed: Vec::from_iter((0..iris.len()).map(|_| OnceLock::new())),
+            parsed: Vec::from_iter((0..iris.len()).map(|_| OnceCell::new())),
             predicates: Lists::open(&file, "predicates")?,
             types: Lists::open(&file, "types")?,
             by_stem: Postings::open(&file, "stems")?,
@@ -182,18 +182,13 @@ impl GlobalSchema {
     }
 
     pub(crate) fn entry(&self, id: SchemaId) -> Result<&SchemaEntry> {
-        let malformed = || {
-            self.file
-                .section("entries")
-                .map_or_else(|error| error, |it| it.malformed())
-        };
+        let malformed = || self.entries.malformed();
         let cell = self.parsed.get(id.index()).ok_or_else(malformed)?;
-        if let Some(entry) = cell.get() {
-            return Ok(entry);
-        }
-        let mut reader = self.entries.reader();
-        let entry = serde_json::from_str(reader.get(id.index())?.1).map_err(|_| malformed())?;
-        Ok(cell.get_or_init(|| entry))
+        let parse = || {
+            let mut reader = self.entries.reader();
+            serde_json::from_str(reader.get(id.index())?.1).map_err(|_| malformed())
+        };
+        Ok(cell.get_or_try_init(parse)?)
     }
 
     /// The label that the data gives a class or predicate.

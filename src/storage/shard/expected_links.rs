@@ -10,7 +10,6 @@ use crate::storage::store::Packed;
 
 /// What to ask an endpoint for, and what it should return. Blank nodes are left out, because a
 /// query cannot name them.
-#[derive(Default)]
 pub(crate) struct ExpectedLinks {
     /// The predicates that occur in the partitions' summary trees.
     pub predicates: BTreeSet<String>,
@@ -24,25 +23,23 @@ impl Shard {
     pub(crate) fn expected_links(&self, partitions: &[PartitionId]) -> Result<ExpectedLinks> {
         let predicates = self.predicates_of(partitions)?;
         let owners = Packed::open(&self.file, "owners")?;
-        let mut expected_links = ExpectedLinks::default();
+        let mut subjects = Vec::new();
         for &PartitionId(partition) in partitions {
             for cell in self.summary.cells_of(partition as usize)? {
                 for member in self.summary.members(cell)? {
                     if owners.get(member.index())? == u64::from(partition) + 1
                         && let Resource::Iri(iri) = self.resource(member)?
                     {
-                        expected_links
-                            .subjects
-                            .push((iri, self.objects_of(member, &predicates)?));
+                        subjects.push((iri, self.objects_of(member, &predicates)?));
                     }
                 }
             }
         }
-        expected_links.predicates = predicates
-            .into_iter()
-            .map(|position| self.predicates.get(position))
-            .collect::<Result<_>>()?;
-        Ok(expected_links)
+        let iris = predicates.into_iter().map(|it| self.predicates.get(it));
+        Ok(ExpectedLinks {
+            predicates: iris.collect::<Result<_>>()?,
+            subjects,
+        })
     }
 
     /// Returns the ids of the predicates in the summary trees of `partitions`.

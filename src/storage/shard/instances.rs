@@ -31,10 +31,7 @@ impl Shard {
             Some(stored) => Ok(stored),
             None => self.derive_classes(),
         };
-        self.classes
-            .get_or_init(read)
-            .as_ref()
-            .map_err(Clone::clone)
+        self.classes.get_or_try_init(read)
     }
 
     /// Computes the summary graph from the triples, for a shard that does not store it.

@@ -79,6 +79,11 @@ impl Interner {
         str::from_utf8(self.bytes(number)).unwrap_or_default()
     }
 
+    /// Returns the strings that have these numbers.
+    pub(super) fn texts(&self, numbers: &[u32]) -> impl Iterator<Item = &str> {
+        numbers.iter().map(|&number| self.get(number))
+    }
+
     pub(super) fn len(&self) -> usize {
         self.ends.len()
     }

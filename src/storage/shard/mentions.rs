@@ -42,16 +42,13 @@ impl Mentions {
         let mut encoded = Vec::new();
         for mention in &collector.mentions {
             encoded.clear();
-            varint::write(&mut encoded, mention.encoded());
+            let number = u64::from(mention.delta) << GRADE_BITS | u64::from(mention.grade.0);
+            varint::write(&mut encoded, number);
             let end = &mut ends[mention.word as usize];
             lists[*end..][..encoded.len()].copy_from_slice(&encoded);
             *end += encoded.len();
         }
-        Dictionary::write(
-            file,
-            "words",
-            order.iter().map(|&word| collector.words.get(word)),
-        )?;
+        Dictionary::write(file, "words", collector.words.texts(&order))?;
         Packed::write_slice(file, "mentions.starts", &starts)?;
         file.bytes("mentions", &lists)
     }
@@ -72,14 +69,8 @@ impl Mentions {
                 return Ok(Vec::new());
             };
             let elements = self.of(position)?.map(|(element, _)| element);
-            all = Some(
-                elements
-                    .filter(|element| {
-                        all.as_ref()
-                            .is_none_or(|all| all.binary_search(element).is_ok())
-                    })
-                    .collect(),
-            );
+            let has_all = |it: &_| all.as_ref().is_none_or(|all| all.binary_search(it).is_ok());
+            all = Some(elements.filter(has_all).collect());
         }
         Ok(all.unwrap_or_default())
     }
@@ -112,12 +103,6 @@ struct Mention {
     /// The element's id, minus that of the previous element that mentions the word.
     delta: u32,
     grade: Grade,
-}
-
-impl Mention {
-    fn encoded(&self) -> u64 {
-        u64::from(self.delta) << GRADE_BITS | u64::from(self.grade.0)
-    }
 }
 
 /// What the collector knows of one word's list so far.
@@ -156,12 +141,9 @@ impl Collector {
         let mut collector = Self::default();
         let resources = tables.resources();
         let tags = &tables.terms.tags;
-        let is_text: Vec<_> = (0..tags.len() as u32)
-            .map(|tag| is_text_datatype(tags.get(tag)))
-            .collect();
-        let is_markup: Vec<_> = (0..tags.len() as u32)
-            .map(|tag| is_markup_datatype(tags.get(tag)))
-            .collect();
+        let tags = (0..tags.len() as u32).map(|tag| tags.get(tag));
+        let is_text = Vec::from_iter(tags.clone().map(is_text_datatype));
+        let is_markup = Vec::from_iter(tags.map(is_markup_datatype));
         // Types and literals recur, so the words of each are cached by its term id.
         let mut analysed = Buffer::filled(None, resources as usize + tables.literals.len());
         let mut rest: &[Triple] = &tables.triples;

@@ -5,7 +5,8 @@
 //! suits the graph.
 
 use std::path::Path;
-use std::sync::OnceLock;
+
+use once_cell::sync::OnceCell;
 
 use super::mentions::Mentions;
 use super::{Classes, Schema, Summary};
@@ -64,15 +65,15 @@ pub(crate) struct Shard {
     pub(super) roles: Section,
     pub(super) tags: Dictionary,
     /// The strings of `tags`, once one has been asked for.
-    pub(super) tag_texts: OnceLock<Result<Vec<String>>>,
+    pub(super) tag_texts: OnceCell<Vec<String>>,
     pub(super) literals: Texts,
     /// For each subject, where its triples start in the next two columns. They are sorted by
     /// object, and the ids of literals follow those of resources.
     pub(super) triple_starts: Packed,
     pub(super) triple_predicates: Packed,
     pub(super) triple_objects: Packed,
-    pub(super) classes: OnceLock<Result<Classes>>,
-    pub(super) schema: OnceLock<Result<Schema>>,
+    pub(super) classes: OnceCell<Classes>,
+    pub(super) schema: OnceCell<Schema>,
 }
 
 impl Shard {
@@ -93,9 +94,9 @@ impl Shard {
             triple_starts: Packed::open(&file, "triples.starts")?,
             triple_predicates: Packed::open(&file, "triples.predicates")?,
             triple_objects: Packed::open(&file, "triples.objects")?,
-            tag_texts: OnceLock::new(),
-            classes: OnceLock::new(),
-            schema: OnceLock::new(),
+            tag_texts: OnceCell::new(),
+            classes: OnceCell::new(),
+            schema: OnceCell::new(),
             file,
         })
     }
@@ -125,7 +126,7 @@ impl Shard {
     }
 
     pub(crate) fn resource(&self, id: ResourceId) -> Result<Resource> {
-        let position = self.positions.get(id.index())? as usize;
+        let position = self.position(id)?;
         Ok(match position.checked_sub(self.iris.len()) {
             Some(blank) => Resource::Blank(blank),
             None => Resource::Iri(self.iris.get(position)?),

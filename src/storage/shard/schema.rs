@@ -9,26 +9,18 @@ use crate::language::text::{Analyser, keyword_parts, local_name};
 impl Schema {
     fn read(shard: &Shard, languages: &[String]) -> Result<Self> {
         let mut analyser = Analyser::default();
+        let mut words_of = |text: &str| {
+            let mut mentioned = Vec::new();
+            analyser.mentions(text, |word, _| mentioned.push(word.to_owned()));
+            let parts = keyword_parts(text);
+            NameWords { mentioned, parts }
+        };
         let mut named = |iri: String| -> Result<Named> {
-            let name = shard
-                .element(&iri)?
-                .map(|element| shard.name(element, languages));
+            let name = shard.element(&iri)?.map(|it| shard.name(it, languages));
             let name = name.transpose()?.flatten().map(|name| name.text);
-            let wordings = [local_name(&iri).into_owned()]
-                .into_iter()
-                .chain(name)
-                .map(|text| {
-                    let mut mentioned = Vec::new();
-                    analyser.mentions(&text, |word, _| mentioned.push(word.to_owned()));
-                    NameWords {
-                        mentioned,
-                        parts: keyword_parts(&text),
-                    }
-                });
-            Ok(Named {
-                wordings: wordings.collect(),
-                iri,
-            })
+            let mut wordings = vec![words_of(&local_name(&iri))];
+            wordings.extend(name.as_deref().map(&mut words_of));
+            Ok(Named { iri, wordings })
         };
         let classes = shard.classes()?;
         let mut types = Vec::new();
@@ -39,17 +31,11 @@ impl Schema {
         }
         let position =
             |id: Option<ResourceId>| types.binary_search_by_key(&id, |&(id, _)| Some(id)).ok();
+        let principal_types = classes.principal_types(shard)?.into_iter();
+        let predicates = shard.predicates()?.into_iter().map(named);
         Ok(Self {
-            classes: classes
-                .principal_types(shard)?
-                .into_iter()
-                .map(position)
-                .collect(),
-            predicates: shard
-                .predicates()?
-                .into_iter()
-                .map(named)
-                .collect::<Result<_>>()?,
+            classes: principal_types.map(position).collect(),
+            predicates: predicates.collect::<Result<_>>()?,
             types,
         })
     }
@@ -60,8 +46,6 @@ impl Shard {
     /// those of the generation.
     pub(crate) fn schema(&self, languages: &[String]) -> Result<&Schema> {
         self.schema
-            .get_or_init(|| Schema::read(self, languages))
-            .as_ref()
-            .map_err(Clone::clone)
+            .get_or_try_init(|| Schema::read(self, languages))
     }
 }

@@ -10,8 +10,6 @@
 //! from the root, form a *cell*. The cells and the links between them are the partition's *shape*.
 //! A shape is a homomorphic image of the partition, so its distances are lower bounds (Lemma 5).
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::Result;
@@ -232,14 +230,15 @@ impl Summary {
         }))
     }
 
+    /// A cell has two lists of members: its portals, and then the others.
     #[inline]
-    fn members_at(&self, span: Range<usize>) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
-        Ok(ids(self.members.values(span)?))
+    fn member_list(&self, list: usize) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
+        Ok(ids(self.members.values(self.member_starts.span(list)?)?))
     }
 
     #[inline]
     pub(crate) fn portals(&self, cell: Cell) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
-        self.members_at(self.member_starts.span(2 * cell.0 as usize)?)
+        self.member_list(2 * cell.0 as usize)
     }
 
     /// Returns the members of a cell that are not portals.
@@ -248,7 +247,7 @@ impl Summary {
         &self,
         cell: Cell,
     ) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
-        self.members_at(self.member_starts.span(2 * cell.0 as usize + 1)?)
+        self.member_list(2 * cell.0 as usize + 1)
     }
 
     #[inline]

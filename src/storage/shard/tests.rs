@@ -6,7 +6,6 @@ use oxrdfio::{RdfFormat, RdfParser};
 use super::*;
 use crate::base::ids::ResourceId;
 use crate::language::text::{Analyser, Grade, keyword_words};
-use crate::storage::shard::TripleSink;
 
 const PREFIXES: &str = "@prefix : <http://e.org/> .
     @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -33,9 +32,7 @@ fn shard_of(files: &[&str]) -> (Shard, ShardCounts) {
 }
 
 fn element(shard: &Shard, name: &str) -> Option<ResourceId> {
-    shard
-        .element_at(shard.iris.find(&format!("http://e.org/{name}")).unwrap()?)
-        .unwrap()
+    shard.element(&format!("http://e.org/{name}")).unwrap()
 }
 
 fn mentions(shard: &Shard, word: &str) -> Vec<(ResourceId, Grade)> {

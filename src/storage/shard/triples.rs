@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use oxrdf::{BlankNodeRef, Literal, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TripleRef};
+use oxrdf::{
+    BlankNode, Literal, LiteralRef, NamedNode, NamedNodeRef, NamedOrBlankNode, TermRef, TripleRef,
+};
 
 use super::{Resource, Shard, Statement, TripleSink};
 use crate::base::error::Result;
@@ -70,11 +72,7 @@ impl Shard {
 
     /// Returns one of [`Self::tags`].
     pub(crate) fn tag(&self, index: u32) -> Result<&str> {
-        let tags = self
-            .tag_texts
-            .get_or_init(|| self.tags())
-            .as_ref()
-            .map_err(Clone::clone)?;
+        let tags = self.tag_texts.get_or_try_init(|| self.tags())?;
         tags.get(index as usize)
             .map(String::as_str)
             .ok_or_else(|| self.roles.malformed())
@@ -151,48 +149,32 @@ impl Shard {
     /// downloading its source again.
     pub(crate) fn replay(&self, sink: &mut impl TripleSink) -> Result<()> {
         let predicates = self.predicates()?;
-        let tags = self.tags()?;
-        let malformed = || self.roles.malformed();
-        let text_of = |id| -> Result<(bool, String)> {
+        let node = |id| -> Result<NamedOrBlankNode> {
             Ok(match self.resource(id)? {
-                Resource::Iri(iri) => (true, iri),
-                Resource::Blank(number) => (false, format!("b{number}")),
+                Resource::Iri(iri) => NamedNode::new_unchecked(iri).into(),
+                Resource::Blank(number) => BlankNode::new_unchecked(format!("b{number}")).into(),
             })
         };
         let mut literals = self.literal_reader();
         sink.start_file();
         for id in (0..self.resources() as u32).map(ResourceId) {
-            let subject = text_of(id)?;
+            let subject = node(id)?;
             for statement in self.statements_of(id)? {
                 let resource;
-                let object = if let Some(id) = self.as_resource(statement.object) {
-                    resource = text_of(id)?;
-                    node_term(&resource).into()
+                let object: TermRef<'_> = if let Some(id) = self.as_resource(statement.object) {
+                    resource = node(id)?;
+                    resource.as_ref().into()
                 } else {
                     let (tag, text) = literals.text(statement.object)?;
-                    literal_term(text, tags.get(tag as usize).ok_or_else(malformed)?).into()
+                    literal_term(text, self.tag(tag)?).into()
                 };
-                let predicate = predicates
-                    .get(statement.predicate.index())
-                    .ok_or_else(malformed)?;
+                let predicate = predicates.get(statement.predicate.index());
+                let predicate = predicate.ok_or_else(|| self.roles.malformed())?;
                 let predicate = NamedNodeRef::new_unchecked(predicate);
-                sink.triple(TripleRef {
-                    subject: node_term(&subject),
-                    predicate,
-                    object,
-                })?;
+                sink.triple(TripleRef::new(&subject, predicate, object))?;
             }
         }
         Ok(())
-    }
-}
-
-/// Makes an RDF term from an IRI or a blank node label. The flag says which of them the text is.
-fn node_term((is_iri, text): &(bool, String)) -> NamedOrBlankNodeRef<'_> {
-    if *is_iri {
-        NamedNodeRef::new_unchecked(text).into()
-    } else {
-        BlankNodeRef::new_unchecked(text).into()
     }
 }
 

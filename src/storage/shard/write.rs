@@ -41,11 +41,7 @@ impl ShardBuilder {
 /// Writes the IRIs, predicates and literals, and the columns that map positions to ids and back.
 fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     let terms = &tables.terms;
-    Dictionary::write(
-        file,
-        "iris",
-        tables.iris.iter().map(|&iri| terms.iris.get(iri)),
-    )?;
+    Dictionary::write(file, "iris", terms.iris.texts(&tables.iris))?;
     let mut fingerprint = Xxh3::new();
     for &iri in &tables.iris {
         fingerprint.update(terms.iris.bytes(iri));
@@ -56,15 +52,12 @@ fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     Packed::write_slice(file, "ids", &inverse_permutation(&tables.positions))?;
     Array::write(file, "class_starts", &tables.class_starts)?;
 
-    let predicates = tables
-        .predicates
-        .iter()
-        .map(|&predicate| terms.predicates.get(predicate));
+    let predicates = terms.predicates.texts(&tables.predicates);
     Dictionary::write(file, "predicates", predicates)?;
     file.bytes("roles", &tables.roles)?;
 
     let tags = terms.tags.sorted();
-    Dictionary::write(file, "tags", tags.iter().map(|&tag| terms.tags.get(tag)))?;
+    Dictionary::write(file, "tags", terms.tags.texts(&tags))?;
     let tag_positions = inverse_permutation(&tags);
     let literals = tables
         .literals

@@ -116,20 +116,10 @@ pub(crate) struct SpillAllocator {
 /// One large allocation.
 struct Block {
     address: usize,
-    backing: Backing,
-}
-
-/// The storage behind a large allocation.
-enum Backing {
-    /// Memory that is reserved from the budget. It is an anonymous mapping if `map` is set, and on
-    /// the heap otherwise.
-    Memory {
-        memory: Arc<Memory>,
-        bytes: usize,
-        map: Option<MmapRaw>,
-    },
-    /// A mapped temporary file.
-    File(Arc<MmapRaw>),
+    /// The budget that it is reserved from, unless that had no room.
+    reserved_from: Option<Arc<Memory>>,
+    /// Its mapping, which is anonymous or of a temporary file, unless it lies on the heap.
+    map: Option<Arc<MmapRaw>>,
 }
 
 impl Mapping for MmapRaw {
@@ -142,7 +132,7 @@ impl Mapping for MmapRaw {
 }
 
 fn map_new_file(memory: &Memory, bytes: usize) -> io::Result<Arc<MmapRaw>> {
-    let file = tempfile::tempfile_in(memory.folder())?;
+    let file = Memory::temporary_file()?;
     // The disk space is claimed now, because writing to a mapped page that the disk has no room for
     // would kill the process.
     rustix::fs::fallocate(&file, FallocateFlags::empty(), 0, bytes as u64)?;
@@ -161,55 +151,44 @@ unsafe impl Allocator for SpillAllocator {
         let Some(memory) = is_large.then(Memory::of_this_thread).flatten() else {
             return Global.allocate(layout);
         };
-        let whole = |map: &MmapRaw| {
-            NonNull::new(map.as_mut_ptr()).map(|start| NonNull::slice_from_raw_parts(start, bytes))
-        };
-        let (block, backing) = if memory.reserve(bytes) {
-            // The heap holds on to freed memory, whereas a mapping goes back to the system at once.
-            // So all but the smallest allocations get a mapping of their own.
-            let needs_own_mapping = bytes >= Memory::limit() / 1024;
-            let map = needs_own_mapping
-                .then(|| MmapMut::map_anon(bytes).ok().map(MmapRaw::from))
-                .flatten();
-            let block = map
-                .as_ref()
-                .map_or_else(|| Global.allocate(layout).ok(), whole);
-            let block = block
-                .ok_or(AllocError)
-                .inspect_err(|_| memory.release(bytes))?;
-            (block, Backing::Memory { memory, bytes, map })
-        } else if let Ok(map) = map_new_file(&memory, bytes) {
-            (whole(&map).ok_or(AllocError)?, Backing::File(map))
-        } else {
+        let reserved_from = memory.reserve(bytes).then(|| Arc::clone(&memory));
+        let map = if reserved_from.is_none() {
             // An allocator cannot report a full disk, so this falls back to the heap. The build's
             // next write reports the error.
-            return Global.allocate(layout);
+            map_new_file(&memory, bytes).ok()
+        } else if bytes >= Memory::limit() / 1024 {
+            // The heap holds on to freed memory, whereas a mapping goes back to the system at once.
+            // So all but the smallest allocations get a mapping of their own.
+            MmapMut::map_anon(bytes).ok().map(|it| Arc::new(it.into()))
+        } else {
+            None
+        };
+        let start = match &map {
+            Some(map) => NonNull::new(map.as_mut_ptr()),
+            None => Global.allocate(layout).ok().map(NonNull::cast),
+        };
+        let Some(start) = start else {
+            reserved_from.inspect(|memory| memory.release(bytes));
+            return Err(AllocError);
         };
         lock(&self.blocks).push(Block {
-            address: block.addr().get(),
-            backing,
+            address: start.addr().get(),
+            reserved_from,
+            map,
         });
-        Ok(block)
+        Ok(NonNull::slice_from_raw_parts(start, bytes))
     }
 
     unsafe fn deallocate(&self, start: NonNull<u8>, layout: Layout) {
         let block = lock(&self.blocks)
             .extract_if(.., |block| block.address == start.addr().get())
             .next();
-        let is_mapped = block.is_some_and(|block| match block.backing {
-            Backing::File(map) => {
-                drop(map);
-                true
-            }
-            Backing::Memory { memory, bytes, map } => {
-                memory.release(bytes);
-                map.is_some()
-            }
-        });
-        if is_mapped {
-            return;
+        if let Some(memory) = block.as_ref().and_then(|it| it.reserved_from.as_ref()) {
+            memory.release(layout.size());
         }
-        // SAFETY: a block that is not a mapping came from the global allocator, with this layout.
-        unsafe { Global.deallocate(start, layout) }
+        if block.is_none_or(|block| block.map.is_none()) {
+            // SAFETY: a block that is not a mapping came from the global allocator, with this layout.
+            unsafe { Global.deallocate(start, layout) }
+        }
     }
 }

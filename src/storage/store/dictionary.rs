@@ -3,7 +3,7 @@
 //! The strings are front-coded: each is stored as the length of the prefix that it shares with the
 //! previous one, and the remaining bytes.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
@@ -13,6 +13,8 @@ use crate::base::error::Result;
 /// The number of strings in a group. The first of each group is stored whole, so that decoding can
 /// start there.
 const GROUP: usize = 16;
+/// Most strings fit in so many bytes.
+const USUAL_BYTES: usize = 96;
 
 /// A sorted list of distinct strings.
 pub(crate) struct Dictionary {
@@ -47,12 +49,13 @@ impl Dictionary {
 
     pub(crate) fn get(&self, position: usize) -> Result<String> {
         let mut cursor = self.group(position / GROUP)?;
+        let mut text = Vec::with_capacity(USUAL_BYTES);
         for _ in 0..=position % GROUP {
-            if !cursor.advance()? {
+            if !cursor.advance(&mut text)? {
                 return Err(self.entries.malformed());
             }
         }
-        String::from_utf8(cursor.text).map_err(|_| self.entries.malformed())
+        String::from_utf8(text).map_err(|_| self.entries.malformed())
     }
 
     /// Returns the position of `text`, if the dictionary has it.
@@ -83,12 +86,12 @@ impl Dictionary {
                 groups.end = middle;
             }
         }
+        let mut text = Vec::with_capacity(USUAL_BYTES);
         for group in groups.start..all_groups {
             let mut cursor = self.group(group)?;
-            while cursor.advance()? {
-                if cursor.text.as_slice() >= start.as_bytes() {
-                    let text =
-                        str::from_utf8(&cursor.text).map_err(|_| self.entries.malformed())?;
+            while cursor.advance(&mut text)? {
+                if text.as_slice() >= start.as_bytes() {
+                    let text = str::from_utf8(&text).map_err(|_| self.entries.malformed())?;
                     if !each(cursor.position(), text)? {
                         return Ok(());
                     }
@@ -96,11 +99,6 @@ impl Dictionary {
             }
         }
         Ok(())
-    }
-
-    /// Returns a cursor that stands before the first string.
-    pub(crate) fn cursor(&self) -> Result<Cursor<'_>> {
-        Ok(self.cursor_over(self.entries.all()?, 0))
     }
 
     fn first_of_group(&self, group: usize) -> Result<&[u8]> {
@@ -120,7 +118,6 @@ impl Dictionary {
             entries: &self.entries,
             rest,
             next,
-            text: Vec::with_capacity(96),
         }
     }
 }
@@ -164,22 +161,21 @@ impl DictionaryWriter {
 }
 
 /// Reads a dictionary in order.
-pub(crate) struct Cursor<'a> {
+struct Cursor<'a> {
     entries: &'a Section,
     rest: &'a [u8],
     next: usize,
-    text: Vec<u8>,
 }
 
 impl Cursor<'_> {
-    /// Moves to the next string, if there is one.
-    fn advance(&mut self) -> Result<bool> {
+    /// Turns `text`, which has the last string, into the next one, if there is one.
+    fn advance(&mut self, text: &mut Vec<u8>) -> Result<bool> {
         let Some(shared) = varint::read(&mut self.rest) else {
             return Ok(false);
         };
         let suffix = varint::read_bytes(&mut self.rest).ok_or_else(|| self.entries.malformed())?;
-        self.text.truncate(shared as usize);
-        self.text.extend_from_slice(suffix);
+        text.truncate(shared as usize);
+        text.extend_from_slice(suffix);
         self.next += 1;
         Ok(true)
     }
@@ -189,63 +185,40 @@ impl Cursor<'_> {
     }
 }
 
-/// The current string of one dictionary in a [`merge`].
-struct Head<'a> {
-    list: usize,
-    cursor: Cursor<'a>,
-}
-
-impl Ord for Head<'_> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        (&self.cursor.text, self.list).cmp(&(&other.cursor.text, other.list))
-    }
-}
-
-impl PartialOrd for Head<'_> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Head<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Head<'_> {}
-
 /// Merges dictionaries. Calls `each` once for every distinct string, in sorted order, with the
-/// pairs of a cursor's index and the string's position there, also in order.
-pub(crate) fn merge(
-    cursors: Vec<Cursor<'_>>,
+/// pairs of a dictionary's index and the string's position there, also in order.
+pub(crate) fn merge<'a>(
+    dictionaries: impl IntoIterator<Item = &'a Dictionary>,
     mut each: impl FnMut(&[u8], &[(usize, usize)]) -> Result<()>,
 ) -> Result<()> {
+    let mut cursors = Vec::new();
     let mut heads = BinaryHeap::new();
-    for (list, mut cursor) in cursors.into_iter().enumerate() {
-        if cursor.advance()? {
-            heads.push(Reverse(Head { list, cursor }));
+    for (list, dictionary) in dictionaries.into_iter().enumerate() {
+        cursors.push(dictionary.cursor_over(dictionary.entries.all()?, 0));
+        let mut text = Vec::with_capacity(USUAL_BYTES);
+        if cursors[list].advance(&mut text)? {
+            heads.push(Reverse((text, list)));
         }
     }
-    let mut text = Vec::new();
+    let mut current = Vec::new();
     let mut holders = Vec::new();
-    while let Some(mut first) = heads.peek_mut() {
-        let head = &mut first.0;
-        if head.cursor.text != text {
+    while let Some(mut head) = heads.peek_mut() {
+        let Reverse((text, list)) = &mut *head;
+        if *text != current {
             if !holders.is_empty() {
-                each(&text, &holders)?;
+                each(&current, &holders)?;
             }
             holders.clear();
-            text.clone_from(&head.cursor.text);
+            current.clone_from(text);
         }
-        holders.push((head.list, head.cursor.position()));
-        if !head.cursor.advance()? {
-            PeekMut::pop(first);
+        holders.push((*list, cursors[*list].position()));
+        if !cursors[*list].advance(text)? {
+            PeekMut::pop(head);
         }
     }
     if holders.is_empty() {
         Ok(())
     } else {
-        each(&text, &holders)
+        each(&current, &holders)
     }
 }

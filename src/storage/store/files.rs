@@ -1,9 +1,13 @@
-//! File system helpers for syncing, hard-linking and measuring free space.
+//! File system helpers for removing, syncing, hard-linking and measuring free space.
 
 use std::fs::{self, File};
 use std::path::Path;
 
 use crate::base::error::{Error, IoContext, Result};
+
+pub(crate) fn remove_file(path: &Path) -> Result<()> {
+    fs::remove_file(path).cannot("remove", path)
+}
 
 /// Flushes a file or folder to disk.
 pub(crate) fn sync(path: &Path) -> Result<()> {

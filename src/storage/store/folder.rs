@@ -19,8 +19,10 @@ use crate::base::error::{Error, ErrorKind, IoContext, Result};
 pub(crate) const FORMAT: u32 = 2;
 const HEADING: &str = "keyroute index, format ";
 const MANIFEST: &str = "MANIFEST";
-const STAMPS: &str = "STAMPS";
-const FILE_LISTS: &str = "FILES";
+/// The note with the stamps by which the last build recognised the sources' files.
+pub(crate) const STAMPS: &str = "STAMPS";
+/// The note with the names of the dumps' files.
+pub(crate) const FILE_LISTS: &str = "FILES";
 const WRITER_LOCK: &str = "writer.lock";
 const GENERATION_PREFIX: &str = "generation-";
 
@@ -61,27 +63,15 @@ impl Folder {
         self.read(&self.generation(number).join(MANIFEST))
     }
 
-    /// Reads the stamps by which the last build recognised the sources' files. Errors are ignored,
-    /// because without stamps the files are merely read again.
-    pub(crate) fn stamps<T: DeserializeOwned + Default>(&self) -> T {
-        self.read_or_default(STAMPS)
+    /// Reads what the last build has noted for the next. Errors are ignored, because without a note
+    /// the sources' files are merely read and listed again.
+    pub(crate) fn note<T: DeserializeOwned + Default>(&self, name: &str) -> T {
+        let note = self.read(&self.0.join(name)).unwrap_or(None);
+        note.unwrap_or_default()
     }
 
-    /// Reads the names of the dumps' files. Errors are ignored, because the next fetch lists the
-    /// files again.
-    pub(crate) fn file_lists<T: DeserializeOwned + Default>(&self) -> T {
-        self.read_or_default(FILE_LISTS)
-    }
-
-    fn read_or_default<T: DeserializeOwned + Default>(&self, name: &str) -> T {
-        self.read(&self.0.join(name))
-            .ok()
-            .flatten()
-            .unwrap_or_default()
-    }
-
-    /// Reads a manifest, the stamps or the lists of files. In every format version, such a file has
-    /// three lines: a heading with the version, the JSON, and a checksum of both.
+    /// Reads a manifest or a note. In every format version, such a file has three lines: a heading
+    /// with the version, the JSON, and a checksum of both.
     fn read<T: DeserializeOwned>(&self, path: &Path) -> Result<Option<T>> {
         let bytes = match fs::read(path) {
             Err(cause) if cause.kind() == IoKind::NotFound => return Ok(None),
@@ -194,13 +184,8 @@ impl WriteLock {
     /// Creates an empty folder for a new generation. Its number is higher than `published` and than
     /// that of any generation still on disk.
     pub(crate) fn draft(&self, published: Option<u64>) -> Result<Draft> {
-        let number = self
-            .generations()?
-            .into_iter()
-            .chain(published)
-            .max()
-            .unwrap_or(0)
-            + 1;
+        let taken = self.generations()?.into_iter().chain(published);
+        let number = taken.max().unwrap_or(0) + 1;
         let path = self.folder.generation(number);
         fs::create_dir(&path).cannot("create", &path)?;
         Ok(Draft {
@@ -220,12 +205,8 @@ impl WriteLock {
         Self::replace(&self.folder.generation(number), MANIFEST, manifest, None)
     }
 
-    pub(crate) fn save_stamps(&self, stamps: &impl Serialize) -> Result<()> {
-        Self::replace(self.folder.path(), STAMPS, stamps, None)
-    }
-
-    pub(crate) fn save_file_lists(&self, lists: &impl Serialize) -> Result<()> {
-        Self::replace(self.folder.path(), FILE_LISTS, lists, None)
+    pub(crate) fn save_note(&self, name: &str, note: &impl Serialize) -> Result<()> {
+        Self::replace(self.folder.path(), name, note, None)
     }
 
     /// Replaces a file in `root` atomically, by writing a temporary file and renaming it.

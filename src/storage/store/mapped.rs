@@ -107,6 +107,11 @@ impl MappedFile {
         serde_json::from_slice(section.all()?).map_err(|_| section.malformed())
     }
 
+    /// Reads a section that the file need not have.
+    pub(crate) fn optional_json<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
+        self.has(name).then(|| self.json(name)).transpose()
+    }
+
     /// Returns a hash that identifies the file's content. It is computed from the checksums and the
     /// directory, so the sections are not read.
     pub(crate) fn digest(&self) -> u64 {
@@ -129,10 +134,8 @@ fn read_directory(file: &[u8]) -> Option<(usize, Directory)> {
     let length = usize::try_from(u64::from_le_bytes(length)).ok()?;
     let directory = rest.get(length.checked_add(length.div_ceil(BLOCK) * 4)?..)?;
     let is_intact = xxh3_64(directory) ^ length as u64 == u64::from_le_bytes(checksum);
-    Some((
-        length,
-        is_intact.then(|| serde_json::from_slice(directory).ok())??,
-    ))
+    let directory = is_intact.then(|| serde_json::from_slice(directory))?;
+    Some((length, directory.ok()?))
 }
 
 impl Mapping for Blocks {

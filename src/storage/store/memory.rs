@@ -93,10 +93,6 @@ impl Memory {
         }
     }
 
-    pub(super) fn folder(&self) -> &Path {
-        &self.folder
-    }
-
     /// Registers a mapping, so that [`Self::trim`] can drop its pages.
     pub(super) fn track(&self, mapping: &Arc<impl Mapping + 'static>) {
         let mut mappings = lock(&self.mappings);
@@ -140,7 +136,7 @@ impl Memory {
     }
 
     /// Starts a thread that calls [`Self::trim`] repeatedly, until the returned guard is dropped.
-    pub(crate) fn watch(self: &Arc<Self>) -> io::Result<impl Sized + use<>> {
+    fn watch(self: &Arc<Self>) -> io::Result<impl Sized + use<>> {
         let (guard, dropped) = mpsc::channel::<()>();
         let memory = Arc::clone(self);
         thread::Builder::new().spawn(move || {

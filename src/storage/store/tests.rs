@@ -67,11 +67,7 @@ fn merging_reports_each_string_once_with_its_holders() {
         .each_ref()
         .map(|file| Dictionary::open(file, "d").unwrap());
     let mut seen = Vec::new();
-    let cursors = dictionaries
-        .iter()
-        .map(|list| list.cursor().unwrap())
-        .collect();
-    merge(cursors, |text, holders| {
+    merge(&dictionaries, |text, holders| {
         seen.push(format!("{}{holders:?}", String::from_utf8_lossy(text)));
         Ok(())
     })
@@ -126,14 +122,8 @@ fn a_generation_stays_while_it_is_read() {
     let root = tempfile::tempdir().unwrap();
     let folder = Folder::new(root.path()).unwrap();
     let lock = folder.lock().unwrap();
-    assert!(
-        folder
-            .lock()
-            .err()
-            .unwrap()
-            .to_string()
-            .contains(&std::process::id().to_string())
-    );
+    let refusal = folder.lock().err().unwrap().to_string();
+    assert!(refusal.contains(&std::process::id().to_string()));
     lock.publish(&1, Some(lock.draft(None).unwrap())).unwrap();
     let lease = folder.lease(1).unwrap();
     lock.publish(&2, Some(lock.draft(Some(1)).unwrap()))

@@ -66,6 +66,10 @@ impl Texts {
         })
     }
 
+    pub(crate) fn malformed(&self) -> Error {
+        self.blocks.malformed()
+    }
+
     pub(crate) fn reader(&self) -> TextReader<'_> {
         TextReader {
             texts: self,
@@ -96,26 +100,23 @@ impl TextReader<'_> {
             let (tag, bytes) = take_entry(&mut &self.block[start..])?;
             Some((tag, str::from_utf8(bytes).ok()?))
         });
-        text.ok_or_else(|| self.texts.blocks.malformed())
+        text.ok_or_else(|| self.texts.malformed())
     }
 
     fn decompress_block_of(&mut self, number: usize) -> Result<()> {
-        let Texts {
-            blocks,
-            block_starts,
-            first_numbers,
-        } = self.texts;
+        let texts = self.texts;
+        let first_numbers = &texts.first_numbers;
         let after = first_numbers.lower_bound(0..first_numbers.len(), number as u64 + 1)?;
-        let block = after.checked_sub(1).ok_or_else(|| blocks.malformed())?;
-        let compressed = blocks.bytes(block_starts.span(block)?)?;
+        let block = after.checked_sub(1).ok_or_else(|| texts.malformed())?;
+        let compressed = texts.blocks.bytes(texts.block_starts.span(block)?)?;
         self.starts.clear();
         self.block =
-            lz4_flex::decompress_size_prepended(compressed).map_err(|_| blocks.malformed())?;
+            lz4_flex::decompress_size_prepended(compressed).map_err(|_| texts.malformed())?;
         self.first = first_numbers.get(block)? as usize;
         let mut rest = self.block.as_slice();
         while !rest.is_empty() {
             self.starts.push(self.block.len() - rest.len());
-            take_entry(&mut rest).ok_or_else(|| blocks.malformed())?;
+            take_entry(&mut rest).ok_or_else(|| texts.malformed())?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -79,10 +79,8 @@ impl Mailbox {
             found = take(mail);
             found.is_none()
         };
-        let waited = self
-            .changed
-            .wait_timeout_while(lock(&self.mail), patience, is_missing);
-        drop(waited.unwrap_or_else(PoisonError::into_inner));
+        let mail = lock(&self.mail);
+        drop(self.changed.wait_timeout_while(mail, patience, is_missing));
         found
     }
 

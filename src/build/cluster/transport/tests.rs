@@ -78,6 +78,20 @@ fn with_network<T>(workers: &[&str], work: impl FnOnce(&Network<'_>) -> Result<T
     work(&gather(&workers, &secret(), TIMEOUT, folder.path(), &())?.0)
 }
 
+/// Why these workers cannot be gathered. It takes a part of the timeout to find out.
+fn gathering_error(workers: &[String]) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let timeout = Duration::from_secs(6);
+    let gathered = gather(workers, &secret(), timeout, folder.path(), &());
+    gathered.err().unwrap().to_string()
+}
+
+#[track_caller]
+fn assert_says(error: impl ToString, part: &str) {
+    let message = error.to_string();
+    assert!(message.contains(part), "{message}");
+}
+
 fn call_and_echo(address: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     with_network(&[address], |network| {
         network.send_bytes(1, "call", bytes)?;
@@ -153,21 +167,13 @@ fn a_wrong_secret_and_another_version_are_refused_and_the_worker_carries_on() {
     let worker = TestWorker::start(echo);
     let call = |identity: Identity| identity.call(&worker.address, deadline()).err().unwrap();
     let error = call(Identity::new(&ClusterSecret::new("another").unwrap()));
-    assert!(
-        error.to_string().contains("it has another secret"),
-        "{error}"
-    );
+    assert_says(error, "it has another secret");
     assert!(worker.refusal().contains("it has another secret"));
 
     let mut older = Identity::new(&secret());
     let ours = std::mem::replace(&mut older.version, "0.0.1".to_owned());
-    let error = call(older).to_string();
-    assert!(
-        error.contains(&format!(
-            "it runs keyroute {ours}, and this is keyroute 0.0.1"
-        )),
-        "{error}"
-    );
+    let expected = format!("it runs keyroute {ours}, and this is keyroute 0.0.1");
+    assert_says(call(older), &expected);
     assert!(worker.refusal().contains("it runs keyroute 0.0.1"));
     assert_eq!(
         call_and_echo(&worker.address, b"still here").unwrap(),
@@ -186,11 +192,8 @@ fn a_listener_without_the_secret_is_told_nothing() {
         socket.write_all(&heard).unwrap();
         socket.read_to_end(&mut heard).unwrap()
     });
-    let error = call_and_echo(&address, b"private").unwrap_err().to_string();
-    assert!(
-        error.contains(&format!("{address}: it has another secret")),
-        "{error}"
-    );
+    let error = call_and_echo(&address, b"private").unwrap_err();
+    assert_says(error, &format!("{address}: it has another secret"));
     assert_eq!(heard.join().unwrap(), 0);
 }
 
@@ -269,16 +272,11 @@ fn a_worker_takes_one_build_at_a_time_and_under_one_name() {
     let error = with_network(&[&worker.address, &second_name], |_| Ok(())).unwrap_err();
     assert!(error.to_string().contains("it is also named as"), "{error}");
 
-    let second_build = with_network(&[&worker.address], |_| {
-        let workers = [worker.address.clone()];
-        let folder = tempfile::tempdir().unwrap();
-        let timeout = Duration::from_secs(6);
-        Ok(gather(&workers, &secret(), timeout, folder.path(), &()).err())
-    });
-    let error = second_build.unwrap().unwrap().to_string();
-    assert!(
-        error.contains("it is busy with a build for 127.0.0.1"),
-        "{error}"
+    let workers = [worker.address.clone()];
+    let second_build = with_network(&[&worker.address], |_| Ok(gathering_error(&workers)));
+    assert_says(
+        second_build.unwrap(),
+        "it is busy with a build for 127.0.0.1",
     );
 }
 
@@ -288,11 +286,7 @@ fn a_worker_that_cannot_reach_another_is_named_with_it() {
     let second = TestWorker::start(echo);
     // The tap passes on only the coordinator's call.
     let (hidden, _) = tap(&first.address, usize::MAX);
-    let workers = [hidden.clone(), second.address.clone()];
-    let folder = tempfile::tempdir().unwrap();
-    let timeout = Duration::from_secs(6);
-    let error = gather(&workers, &secret(), timeout, folder.path(), &()).err();
-    let error = error.unwrap().to_string();
+    let error = gathering_error(&[hidden.clone(), second.address.clone()]);
     let expected = format!(
         "cannot use the worker {}: it cannot reach the worker {hidden}",
         second.address

@@ -9,12 +9,19 @@ use super::forest::{Forest, TreeId};
 use super::partition::{Links, Member, Partition, Partitions};
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
+use crate::storage::shard::classes::class_in;
 use crate::storage::shard::tables::Tables;
-use crate::storage::shard::{Shard, Summary, interner};
-use crate::storage::store::{Buffer, Dictionary, Packed};
+use crate::storage::shard::{Shard, interner};
+use crate::storage::store::{self, Buffer, Dictionary, Packed};
 
 /// Maps the numbers of the old shard to those of the new one. What no longer exists maps to `None`.
-struct Renumbering {
+struct Renumbering<'a> {
+    old: &'a Shard,
+    /// For each old node, the partition that has its outgoing links plus one, or 0 if it has none.
+    owners: Packed,
+    class_starts: &'a [u32],
+    /// The links of the new shard.
+    links: &'a Links,
     nodes: Buffer<Option<u32>>,
     predicates: Buffer<Option<u32>>,
     classes: Vec<Option<u32>>,
@@ -28,7 +35,7 @@ fn positions_among<'a>(
 ) -> Result<Buffer<Option<u32>>> {
     let mut new = new.map(str::as_bytes).zip(0..).peekable();
     let mut positions = Buffer::default();
-    crate::storage::store::merge(vec![old.cursor()?], |text, _| {
+    store::merge([old], |text, _| {
         while new.next_if(|&(other, _)| other < text).is_some() {}
         positions.push(
             new.next_if(|&(other, _)| other == text)
@@ -39,16 +46,13 @@ fn positions_among<'a>(
     Ok(positions)
 }
 
-impl Renumbering {
+impl<'a> Renumbering<'a> {
     /// Matches IRIs by their text, blank nodes by their order, and classes by their members. The
     /// last two are guesses. A wrong guess only stops a partition from being reused, because the
     /// links and classes of its members are compared afterwards.
-    fn new(old: &Shard, tables: &Tables, links: &Links) -> Result<Self> {
+    fn new(old: &'a Shard, tables: &Tables, links: &'a Links) -> Result<Self> {
         let terms = &tables.terms;
-        let mut positions = positions_among(
-            &old.iris,
-            tables.iris.iter().map(|&iri| terms.iris.get(iri)),
-        )?;
+        let mut positions = positions_among(&old.iris, terms.iris.texts(&tables.iris))?;
         let blanks =
             (tables.iris.len() as u32..tables.resources()).take(old.resources() - old.iris.len());
         positions.extend(blanks.map(Some));
@@ -70,9 +74,13 @@ impl Renumbering {
             classes.get(classes.len() / 2).copied()
         };
         Ok(Self {
+            old,
+            owners: Packed::open(&old.file, "owners")?,
+            class_starts: old.class_starts()?,
+            links,
             predicates: positions_among(
                 &old.predicates,
-                tables.predicates.iter().map(|&p| terms.predicates.get(p)),
+                terms.predicates.texts(&tables.predicates),
             )?,
             classes: old.class_starts()?.windows(2).map(class_of).collect(),
             nodes,
@@ -81,8 +89,8 @@ impl Renumbering {
 
     /// Adds the old summary's trees to the new forest, and returns their new ids. A tree with a
     /// class or predicate that no longer exists gets `None`.
-    fn trees(&self, old: &Shard, forest: &mut Forest) -> Result<Vec<Option<TreeId>>> {
-        let column = |name| Packed::open(&old.file, name);
+    fn trees(&self, forest: &mut Forest) -> Result<Vec<Option<TreeId>>> {
+        let column = |name| Packed::open(&self.old.file, name);
         let classes = column("trees.classes")?;
         let starts = column("trees.starts")?;
         let predicates = column("trees.predicates")?;
@@ -100,6 +108,54 @@ impl Renumbering {
         }
         Ok(trees)
     }
+
+    /// Appends an old partition's members to `members`, and returns whether all are unchanged. If
+    /// not, the caller must remove those that were appended.
+    fn copy_if_same(&self, partition: usize, members: &mut Buffer<Member>) -> Result<bool> {
+        let summary = &self.old.summary;
+        for (position, cell) in (0..).zip(summary.cells_of(partition)?) {
+            let depth = summary.depth(summary.locate(cell)?)?;
+            for old_node in summary.members(cell)? {
+                let is_expanded = self.owners.get(old_node.index())? == partition as u64 + 1;
+                match self.nodes[old_node.index()] {
+                    Some(node)
+                        if self.has_same_class(old_node, node)
+                            && (!is_expanded || self.has_same_links(old_node, node)?) =>
+                    {
+                        members.push(Member {
+                            node,
+                            cell: position,
+                            depth,
+                            is_expanded,
+                        });
+                    }
+                    _ => return Ok(false),
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    fn has_same_class(&self, old_node: ResourceId, node: u32) -> bool {
+        let old_class = class_in(self.class_starts, old_node.0) as usize;
+        self.classes[old_class] == Some(self.links.classes[node as usize])
+    }
+
+    fn has_same_links(&self, old_node: ResourceId, node: u32) -> Result<bool> {
+        let new = self.links.from(node);
+        let mut count = 0;
+        for (predicate, object) in self.old.links_from(old_node)? {
+            let link = self.nodes[object.index()].zip(self.predicates[predicate]);
+            if link.is_none_or(|link| {
+                new.binary_search_by_key(&link, |&(predicate, object)| (object, predicate))
+                    .is_err()
+            }) {
+                return Ok(false);
+            }
+            count += 1;
+        }
+        Ok(count == new.len())
+    }
 }
 
 /// Returns the partitions of `old` that are unchanged. If fewer than half are, it returns `None`,
@@ -111,23 +167,13 @@ pub(super) fn carry_over(
     forest: &mut Forest,
 ) -> Result<Option<Partitions>> {
     let renumbering = Renumbering::new(old, tables, links)?;
-    let trees = renumbering.trees(old, forest)?;
-    let owners = Packed::open(&old.file, "owners")?;
+    let trees = renumbering.trees(forest)?;
     let tree_of = Packed::open(&old.file, "partitions.trees")?;
-    let comparison = Comparison {
-        old,
-        links,
-        renumbering: &renumbering,
-        owners: &owners,
-        class_starts: old.class_starts()?,
-    };
     let mut kept = Partitions::new(links.nodes());
     for partition in 0..old.summary.partitions() {
         let start = kept.members.len();
         match trees[tree_of.get(partition)? as usize] {
-            Some(summary)
-                if comparison.copy_if_same(&old.summary, partition, &mut kept.members)? =>
-            {
+            Some(summary) if renumbering.copy_if_same(partition, &mut kept.members)? => {
                 for member in kept.members[start..]
                     .iter()
                     .filter(|member| member.is_expanded)
@@ -150,72 +196,4 @@ pub(super) fn carry_over(
         .into_iter()
         .for_each(|summary| forest.add_summary(summary));
     Ok(Some(kept))
-}
-
-/// Compares the partitions of the old shard with the new links.
-struct Comparison<'a> {
-    old: &'a Shard,
-    links: &'a Links,
-    renumbering: &'a Renumbering,
-    /// For each old node, the partition that has its outgoing links plus one, or 0 if it has none.
-    owners: &'a Packed,
-    class_starts: &'a [u32],
-}
-
-impl Comparison<'_> {
-    /// Appends an old partition's members to `members`, and returns whether all are unchanged. If
-    /// not, the caller must remove those that were appended.
-    fn copy_if_same(
-        &self,
-        summary: &Summary,
-        partition: usize,
-        members: &mut Buffer<Member>,
-    ) -> Result<bool> {
-        for (position, cell) in (0..).zip(summary.cells_of(partition)?) {
-            let depth = summary.depth(summary.locate(cell)?)?;
-            for old_node in summary.members(cell)? {
-                let is_expanded = self.owners.get(old_node.index())? == partition as u64 + 1;
-                match self.renumbering.nodes[old_node.index()] {
-                    Some(node)
-                        if self.has_same_class(old_node, node)
-                            && (!is_expanded || self.has_same_links(old_node, node)?) =>
-                    {
-                        members.push(Member {
-                            node,
-                            cell: position,
-                            depth,
-                            is_expanded,
-                        });
-                    }
-                    _ => return Ok(false),
-                }
-            }
-        }
-        Ok(true)
-    }
-
-    fn has_same_class(&self, old_node: ResourceId, node: u32) -> bool {
-        let old_class = self
-            .class_starts
-            .partition_point(|&start| start <= old_node.0)
-            - 1;
-        self.renumbering.classes[old_class] == Some(self.links.classes[node as usize])
-    }
-
-    fn has_same_links(&self, old_node: ResourceId, node: u32) -> Result<bool> {
-        let new = self.links.from(node);
-        let mut count = 0;
-        for (predicate, object) in self.old.links_from(old_node)? {
-            let link =
-                self.renumbering.nodes[object.index()].zip(self.renumbering.predicates[predicate]);
-            if link.is_none_or(|link| {
-                new.binary_search_by_key(&link, |&(predicate, object)| (object, predicate))
-                    .is_err()
-            }) {
-                return Ok(false);
-            }
-            count += 1;
-        }
-        Ok(count == new.len())
-    }
 }

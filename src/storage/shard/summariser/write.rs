@@ -209,12 +209,8 @@ fn write_links_and_shapes(
 /// Writes the summary trees and their subtrees, each after its own subtrees. Returns the number of
 /// summary trees.
 fn write_trees(file: &mut FileWriter, partitions: &Partitions, forest: &Forest) -> Result<u64> {
-    let mut waiting: BTreeSet<TreeId> = partitions
-        .list
-        .iter()
-        .map(|partition| partition.summary)
-        .dedup()
-        .collect();
+    let summary_trees = || partitions.list.iter().map(|partition| partition.summary);
+    let mut waiting: BTreeSet<TreeId> = summary_trees().dedup().collect();
     let summaries = waiting.len() as u64;
     let mut used = Vec::new();
     while let Some(id) = waiting.pop_last() {
@@ -230,12 +226,7 @@ fn write_trees(file: &mut FileWriter, partitions: &Partitions, forest: &Forest) 
             .chain(trees().map(|tree| tree.branches.len() as u32)),
     );
     prefix_sums(&mut starts);
-    let tree_of = Buffer::from_iter(
-        partitions
-            .list
-            .iter()
-            .map(|partition| number(partition.summary)),
-    );
+    let tree_of = Buffer::from_iter(summary_trees().map(number));
     Packed::write_slice(file, "partitions.trees", &tree_of)?;
     Packed::write(file, "trees.classes", trees().map(|tree| tree.class))?;
     Packed::write_slice(file, "trees.starts", &starts)?;
