@@ -26,8 +26,6 @@ pub(crate) struct Endpoint<'a> {
     connection: Connection<'a>,
     /// The graphs that are read. There is at least one.
     graphs: Vec<Graph>,
-    /// Why it is not known whether there are named graphs, which are then not read.
-    pub(crate) doubt_about_graphs: Option<String>,
     /// The variables that tell one row from another.
     variables: &'static str,
     /// A query with this many rows or more is split. The limit falls when a result comes short.
@@ -87,7 +85,6 @@ impl<'a> Endpoint<'a> {
             .query_pairs()
             .any(|(name, graph)| name == "default-graph-uri" && !graph.is_empty())
             && !has_parameter("named-graph-uri");
-        let mut doubt_about_graphs = None;
         let any_named = "SELECT ?s WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1";
         let has_named = !chooses_default
             && match connection.try_select(any_named)? {
@@ -95,11 +92,13 @@ impl<'a> Endpoint<'a> {
                 // A store that holds only triples rejects the keyword GRAPH.
                 Err(refusal) => match refusal.cause {
                     Cause::Status(400 | 422 | 501) if has_default => false,
-                    Cause::Status(500) if has_default => {
-                        doubt_about_graphs = Some(refusal.problem);
-                        false
+                    _ => {
+                        return Err(connection.failure(format_args!(
+                            "it does not show whether it has named graphs ({}); try again, or give \
+                             `default-graph-uri` in the URL to read the default graph alone",
+                            refusal.problem
+                        )));
                     }
-                    _ => return Err(connection.failure(refusal.problem)),
                 },
             };
         Ok(Self {
@@ -109,7 +108,6 @@ impl<'a> Endpoint<'a> {
                 (false, true) => vec![Graph::Named],
                 (_, false) => vec![Graph::Default],
             },
-            doubt_about_graphs,
             variables: "?s ?p ?o",
             row_limit: MAX_ROWS,
             subjects_per_query: BatchSize::new(SUBJECTS_PER_QUERY),

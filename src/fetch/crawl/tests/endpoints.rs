@@ -170,10 +170,15 @@ fn a_failure_to_show_named_graphs_is_not_taken_for_having_none() {
     let fails =
         |status| move |query: &str| [Answer, Status(status)][usize::from(query.contains("GRAPH"))];
     assert_eq!(of(GRAPHS).strict().run(fails(400)).unwrap().0.len(), 2);
-    let (_, dump) = of(GRAPHS).run(fails(500)).unwrap();
-    assert!(dump.notes[0].contains("named graphs are missing"));
-    assert!(of(GRAPHS).strict().run(fails(500)).is_err());
-    assert!(of(GRAPHS).run(fails(503)).is_err());
+    for status in [500, 503] {
+        let expected = ["named graphs", &status.to_string(), "`default-graph-uri`"];
+        assert_fails(of(GRAPHS).run(fails(status)), &expected);
+    }
+    let chosen = Crawl {
+        parameters: "?default-graph-uri=urn:d",
+        ..of(GRAPHS)
+    };
+    assert_eq!(chosen.run(fails(500)).unwrap().0.len(), 2);
 }
 
 const FAILURES: [Conduct; 7] = [

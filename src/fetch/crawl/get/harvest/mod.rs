@@ -54,11 +54,6 @@ pub(crate) fn harvest(
     let check_stop = Box::new(|| progress::check_stop(progress));
     let mut endpoint = Endpoint::connect(address, &source.headers, None, check_stop)?;
     let mut findings = Findings::default();
-    if let Some(problem) = &endpoint.doubt_about_graphs {
-        findings.gaps.push(format!(
-            "any triples in named graphs are missing, as it failed to show them ({problem})"
-        ));
-    }
     if options.split.is_some() {
         endpoint.keep_graph_names();
     }
