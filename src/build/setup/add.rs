@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::{file, location};
 use crate::base::error::{Error, IoContext, Result};
 use crate::fetch::catalog::{self, AddEvent, Dataset};
-use crate::language::text::keyword_words;
+use crate::language::text::{free_name, keyword_words};
 use crate::settings::config::{Config, Location, Source};
 
 /// How many words of a title go into a source's name.
@@ -216,17 +216,8 @@ fn as_one(name: &str, datasets: Vec<Dataset>) -> Result<Dataset> {
 
 /// A name made of the first words of `title`, with a number added if a source already has it.
 fn unused_name(title: &str, sources: &[Source]) -> String {
-    let mut stem = keyword_words(title)
-        .into_iter()
-        .take(MAX_NAME_WORDS)
-        .join("-");
-    if stem.is_empty() {
-        stem = "source".to_owned();
-    }
-    // There are more candidates than sources, so one of them is free.
-    let numbered = (2..sources.len() + 3).map(|number| format!("{stem}-{number}"));
-    let mut candidates = [stem.clone()].into_iter().chain(numbered);
-    candidates
-        .find(|name| sources.iter().all(|source| source.name != *name))
-        .unwrap_or_default()
+    let words = keyword_words(title).into_iter();
+    let stem = words.take(MAX_NAME_WORDS).join("-");
+    let stem = if stem.is_empty() { "source" } else { &stem };
+    free_name(stem, "-", |name| sources.iter().all(|it| it.name != *name))
 }

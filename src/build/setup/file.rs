@@ -34,8 +34,6 @@ fn replace(config: &Path, text: &str) -> io::Result<()> {
     let file = temporary.as_file();
     file.set_permissions(real.metadata()?.permissions())?;
     file.sync_all()?;
-    temporary
-        .persist(real)
-        .map(drop)
-        .map_err(|failure| failure.error)
+    temporary.persist(real)?;
+    Ok(())
 }

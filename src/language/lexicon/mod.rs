@@ -345,16 +345,12 @@ impl Lexicon {
 
     /// Whether the members of a class only hold a structure together.
     pub(crate) fn is_structural(&self, class: &str) -> bool {
-        self.structural
-            .exactly(class)
-            .or_else(|| self.structural.by_ending(class))
-            .is_some()
+        self.structural.get(class).is_some()
     }
 
     /// How well a predicate describes a thing, where lower is better, or `None` if it does not.
     pub(crate) fn description_rank(&self, predicate: &str) -> Option<usize> {
-        let listed = self.descriptions.exactly(predicate);
-        listed.or_else(|| self.descriptions.by_ending(predicate))
+        self.descriptions.get(predicate)
     }
 
     /// The IRI that carries the labels of a term, if that is not the term itself.

@@ -39,6 +39,11 @@ impl<T: Copy> Patterns<T> {
         self.iris.get(iri).or_else(by_name).copied()
     }
 
+    /// The value of a term that is listed in any way.
+    pub(super) fn get(&self, iri: &str) -> Option<T> {
+        self.exactly(iri).or_else(|| self.by_ending(iri))
+    }
+
     /// The value of a term whose local name has a listed ending.
     pub(super) fn by_ending(&self, iri: &str) -> Option<T> {
         let name = normalised(&local_name(iri));

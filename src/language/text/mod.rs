@@ -51,6 +51,32 @@ pub fn local_name(iri: &str) -> Cow<'_, str> {
     percent_encoding::percent_decode_str(name).decode_utf8_lossy()
 }
 
+/// Percent-encodes the characters that would end an IRI in Turtle or SPARQL, or start an escape in it.
+/// A valid IRI has none, but an index also keeps others.
+pub(crate) fn escaped_iri(iri: &str) -> String {
+    let mut escaped = String::with_capacity(iri.len());
+    for letter in iri.chars() {
+        if letter <= ' ' || "<>\"{}|^`\\".contains(letter) {
+            escaped += percent_encoding::percent_encode_byte(letter as u8);
+        } else {
+            escaped.push(letter);
+        }
+    }
+    escaped
+}
+
+/// Returns `stem` if that name is free, and otherwise adds `separator` and the least number from 2 that
+/// makes it so.
+pub(crate) fn free_name(
+    stem: &str,
+    separator: &str,
+    is_free: impl FnMut(&String) -> bool,
+) -> String {
+    let numbered = (2..).map(|number| format!("{stem}{separator}{number}"));
+    let mut names = [stem.to_owned()].into_iter().chain(numbered);
+    names.find(is_free).unwrap_or_default()
+}
+
 /// Returns whether literals of a datatype are searchable text. Geometries and encoded bytes are
 /// not.
 pub(crate) fn is_text_datatype(datatype: &str) -> bool {

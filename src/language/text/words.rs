@@ -68,17 +68,8 @@ impl Analyser {
 
     fn report_mentions(&self, text: &str, mut each: impl FnMut(&str, Range<usize>)) -> usize {
         let mut count = 0;
-        let mut report = |letters: Range<usize>| {
-            let first = self.letters[letters.start];
-            let end = self.letters[letters.end];
-            // One character may decompose into several words, as ½ does. Each of them gets at least
-            // that whole character as its range.
-            let min_end = text.ceil_char_boundary(first.text_offset + 1);
-            each(
-                self.word(letters),
-                first.text_offset..end.previous_end().max(min_end),
-            );
-        };
+        let mut report =
+            |letters: Range<usize>| each(self.word(&letters), self.span(text, &letters));
         for run in self.runs() {
             if self.letters[run.start].kind == Kind::Unspaced {
                 // Word boundaries are unknown in a script without spaces. Every character and every
@@ -119,14 +110,8 @@ impl Analyser {
     }
 
     fn report_typed(&self, text: &str, mut each: impl FnMut(&str, Range<usize>)) {
-        let mut report = |letters: Range<usize>| {
-            let start = self.letters[letters.start].text_offset;
-            let end = self.letters[letters.end].previous_end();
-            each(
-                self.word(letters),
-                start..end.max(text.ceil_char_boundary(start + 1)),
-            );
-        };
+        let mut report =
+            |letters: Range<usize>| each(self.word(&letters), self.span(text, &letters));
         for run in self.runs() {
             if self.letters[run.start].kind == Kind::Unspaced && run.len() > 1 {
                 (run.start + 1..run.end).for_each(|at| report(at - 1..at + 1));
@@ -241,7 +226,16 @@ impl Analyser {
         }
     }
 
-    fn word(&self, letters: Range<usize>) -> &str {
+    /// The bytes of `text` that some letters come from. One character may decompose into several words,
+    /// as ½ does. Each of them gets at least that whole character.
+    #[inline]
+    fn span(&self, text: &str, letters: &Range<usize>) -> Range<usize> {
+        let start = self.letters[letters.start].text_offset;
+        let end = self.letters[letters.end].previous_end();
+        start..end.max(text.ceil_char_boundary(start + 1))
+    }
+
+    fn word(&self, letters: &Range<usize>) -> &str {
         &self.folded
             [self.letters[letters.start].folded_offset..self.letters[letters.end].folded_offset]
     }

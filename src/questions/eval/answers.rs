@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::{EvalOptions, JudgedQuery};
-use crate::base::error::{Error, ErrorKind, Result};
+use super::{EvalOptions, JudgedQuery, check_cancel, placed};
+use crate::base::error::{Error, Result};
 use crate::questions::ask::{self, AskAnswer, AskOptions};
 use crate::read::generation::Generation;
 
@@ -91,22 +91,15 @@ pub(crate) fn evaluate_answers(
     let lexicon = generation.lexicon()?;
     let mut by_kind = BTreeMap::<String, Vec<Outcome>>::new();
     let mut misses = Vec::new();
-    for (number, query) in (1_usize..).zip(queries) {
+    for (number, query) in (1..).zip(queries) {
         let found = query
             .check()
             .and_then(|()| ask::ask(generation, &query.text, &asking));
-        let found = found.map_err(|error| match (error.kind(), query.line) {
-            (ErrorKind::Input, Some(line)) => Error::input(format_args!("line {line}: {error}")),
-            (ErrorKind::Input, None) => Error::input(format_args!("query {number}: {error}")),
-            _ => error,
+        let found = found.map_err(|error| match query.line {
+            Some(line) => placed(error, "line", line),
+            None => placed(error, "query", number),
         })?;
-        // A list that was cut short would give misleading figures, so this is an error.
-        if options.cancel.is_cancelled() {
-            return Err(Error::new(
-                ErrorKind::Stopped,
-                "the evaluation was cancelled",
-            ));
-        }
+        check_cancel(options)?;
         let is_answerable = !query.answers.is_empty();
         let is_confident = found.answers.first().is_some_and(|first| first.confident);
         let rank = if is_answerable {

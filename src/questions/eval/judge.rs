@@ -10,7 +10,7 @@ use crate::questions::route::Plan;
 use crate::read::generation::Generation;
 use crate::read::proof::{Link, Match};
 
-pub(super) fn is_proved(generation: &Generation, keywords: &[String], plan: &Plan) -> Result<bool> {
+pub(super) fn is_proved(generation: &Generation, keywords: &[&str], plan: &Plan) -> Result<bool> {
     let Some(witness) = &plan.witness else {
         return Ok(false);
     };

@@ -31,10 +31,7 @@ pub(crate) fn evaluate(
     options: &EvalOptions,
 ) -> Result<Evaluation> {
     let trials = (1..).zip(queries).map(|(number, query)| {
-        Trial::run(generation, query, options).map_err(|error| match error.kind() {
-            ErrorKind::Input => Error::input(format_args!("query {number}: {error}")),
-            _ => error,
-        })
+        Trial::run(generation, query, options).map_err(|error| placed(error, "query", number))
     });
     check_k(options)?;
     measure(generation, &trials.collect::<Result<Vec<_>>>()?, options)
@@ -56,6 +53,23 @@ pub(crate) fn measure(
         ));
     }
     Ok(Evaluation::of(trials, options.k, d_max))
+}
+
+/// Adds to an error in the input the `number` of the query or line that has caused it.
+fn placed(error: Error, unit: &str, number: u64) -> Error {
+    match error.kind() {
+        ErrorKind::Input => Error::input(format_args!("{unit} {number}: {error}")),
+        _ => error,
+    }
+}
+
+/// A list that was cut short would give misleading figures, so a cancellation is an error.
+fn check_cancel(options: &EvalOptions) -> Result<()> {
+    if options.cancel.is_cancelled() {
+        let problem = "the evaluation was cancelled";
+        return Err(Error::new(ErrorKind::Stopped, problem));
+    }
+    Ok(())
 }
 
 fn check_k(options: &EvalOptions) -> Result<()> {

@@ -1,14 +1,24 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use tempfile::tempdir;
+use tempfile::{TempDir, tempdir};
 
 use super::trial::{Listing, Verdicts};
 use super::*;
 use crate::index::testing::{Federation, Source, iri, source_name};
-use crate::{Plan, RouteOptions};
+use crate::{Index, Plan, RouteOptions};
 
 const PATIENT: Duration = Duration::MAX;
+
+/// An index of `count` sources, which all give one node these words as its name.
+fn copies(count: usize, words: &[&'static str], settings: &str) -> (TempDir, Index) {
+    let mut source = Source::default();
+    source.texts.insert((0, true, words.to_vec()));
+    let folder = tempdir().unwrap();
+    let sources = vec![source; count];
+    let index = Federation { nodes: 1, sources }.index(folder.path(), settings);
+    (folder, index)
+}
 
 #[test]
 fn precision_falls_when_the_judge_is_handed_a_false_witness() {
@@ -152,16 +162,11 @@ fn generated_queries_have_their_sources_as_a_valid_plan_and_follow_from_the_seed
 
 #[test]
 fn a_plan_is_judged_even_when_there_are_too_many_to_list() {
-    let source = Source {
-        texts: [(0, true, vec!["amber", "birch", "coral"])].into(),
-        ..Source::default()
-    };
-    let folder = tempdir().unwrap();
-    let index = Federation {
-        nodes: 1,
-        sources: vec![source; 20],
-    }
-    .index(folder.path(), "[index]\npair_budget = 'none'");
+    let (_folder, index) = copies(
+        20,
+        &["amber", "birch", "coral"],
+        "[index]\npair_budget = 'none'",
+    );
     let query = TestQuery::new(&["amber", "birch", "coral"]);
     let listing = Verdicts::new(index.generation(), &query, PATIENT)
         .unwrap()
@@ -175,16 +180,7 @@ fn a_plan_is_judged_even_when_there_are_too_many_to_list() {
 
 #[test]
 fn the_library_evaluates_against_known_plans_and_names_a_bad_query() {
-    let source = Source {
-        texts: [(0, true, vec!["amber"])].into(),
-        ..Source::default()
-    };
-    let folder = tempdir().unwrap();
-    let index = Federation {
-        nodes: 1,
-        sources: vec![source; 2],
-    }
-    .index(folder.path(), "");
+    let (_folder, index) = copies(2, &["amber"], "");
     let mut query = TestQuery::new(&["amber"]);
     query.plans = Some(vec![KnownPlan::new(&[source_name(0)])]);
     let evaluation = index

@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::{EvalOptions, MODELS, TestQuery, judge};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::Result;
 use crate::questions::route::{self, Model, Plan, Rank, RouteOptions};
 use crate::read::generation::Generation;
 use crate::settings::options::Matching;
@@ -49,7 +49,7 @@ pub struct Trial {
 /// Decides which plans of a query are valid.
 pub(super) struct Verdicts<'a> {
     generation: &'a Generation,
-    keywords: &'a [String],
+    keywords: Vec<&'a str>,
     timeout: Duration,
     known: BTreeMap<Vec<String>, bool>,
     /// Whether a plan that is not among the `known` is invalid.
@@ -64,7 +64,7 @@ impl<'a> Verdicts<'a> {
     ) -> Result<Self> {
         let mut verdicts = Self {
             generation,
-            keywords: &query.keywords,
+            keywords: query.keywords.iter().map(String::as_str).collect(),
             timeout,
             known: BTreeMap::new(),
             are_all_known: true,
@@ -83,7 +83,7 @@ impl<'a> Verdicts<'a> {
             timeout,
             ..exactly()
         };
-        let routing = route::route(generation, &as_strs(&query.keywords), &options)?;
+        let routing = route::route(generation, &verdicts.keywords, &options)?;
         verdicts.are_all_known = routing.complete && routing.plans.len() < MAX_KNOWN;
         verdicts.judge(&routing.plans)?;
         Ok(verdicts)
@@ -94,7 +94,7 @@ impl<'a> Verdicts<'a> {
         for plan in plans {
             self.known.insert(
                 plan.sources.clone(),
-                judge::is_proved(self.generation, self.keywords, plan)?,
+                judge::is_proved(self.generation, &self.keywords, plan)?,
             );
         }
         Ok(())
@@ -108,15 +108,9 @@ impl<'a> Verdicts<'a> {
                 ..exactly()
             };
             let within = self.generation.scope(sources, &[])?;
-            self.judge(
-                &route::route_within(
-                    self.generation,
-                    &as_strs(self.keywords),
-                    &options,
-                    Some(&within),
-                )?
-                .plans,
-            )?;
+            let routing =
+                route::route_within(self.generation, &self.keywords, &options, Some(&within))?;
+            self.judge(&routing.plans)?;
         }
         Ok(*self.known.entry(sources.to_vec()).or_default())
     }
@@ -129,7 +123,7 @@ impl<'a> Verdicts<'a> {
             timeout: self.timeout,
             ..exactly()
         };
-        let routing = route::route(self.generation, &as_strs(self.keywords), &options)?;
+        let routing = route::route(self.generation, &self.keywords, &options)?;
         let ranked = |plan: Plan| {
             Ok(JudgedPlan {
                 is_valid: self.is_valid(&plan.sources)?,
@@ -158,10 +152,6 @@ fn exactly() -> RouteOptions {
     }
 }
 
-fn as_strs(texts: &[String]) -> Vec<&str> {
-    texts.iter().map(String::as_str).collect()
-}
-
 impl Trial {
     pub(crate) fn run(
         generation: &Generation,
@@ -172,13 +162,7 @@ impl Trial {
         let mut verdicts = Verdicts::new(generation, query, options.timeout)?;
         let mut listings = Vec::new();
         for model in MODELS {
-            // Lists that were cut short would give misleading figures, so this is an error.
-            if options.cancel.is_cancelled() {
-                return Err(Error::new(
-                    ErrorKind::Stopped,
-                    "the evaluation was cancelled",
-                ));
-            }
+            super::check_cancel(options)?;
             listings.push(
                 (0..=generation.d_max())
                     .map(|d_max| verdicts.list(model, d_max, options.k))

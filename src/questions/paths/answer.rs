@@ -65,19 +65,16 @@ impl<'a> AnswerBuilder<'a> {
         match &self.options.question {
             Question::All => {
                 self.result.total = Some(tensor.contents.coverage.paths);
-                self.list(tensor.all().map(Ok))?;
+                let ids = tensor.contents.ids.iter().cloned().flatten();
+                self.list(ids.map(PathId).map(Ok))?;
             }
             Question::Templates => self.templates()?,
             Question::Keywords(asked) => self.keywords(asked)?,
             Question::Through(node) => self.list_for_node(node, Tensor::halves)?,
-            Question::EndingAt(node) => {
-                self.list_for_node(node, |columns| {
-                    columns
-                        .iter()
-                        .map(|&column| HalfColumn::new(column, true))
-                        .collect()
-                })?;
-            }
+            Question::EndingAt(node) => self.list_for_node(node, |columns| {
+                let end = |&column| HalfColumn::new(column, true);
+                columns.iter().map(end).collect()
+            })?,
             Question::Part {
                 path,
                 after,
@@ -135,11 +132,7 @@ impl<'a> AnswerBuilder<'a> {
 
     /// Adds one path, or part of one, to the result.
     fn add(&mut self, id: PathId, row: Row) -> Result<()> {
-        let last = row
-            .columns
-            .last()
-            .map(|&last| self.tensor.numbering.term(last))
-            .transpose()?;
+        let last = row.columns.last();
         let path = FullPath {
             id: id.0,
             nodes: row
@@ -152,13 +145,18 @@ impl<'a> AnswerBuilder<'a> {
                 .iter()
                 .map(|&id| self.shard.predicate(id))
                 .collect::<Result<_>>()?,
-            ends_in_literal: last.is_some_and(|last| self.shard.as_resource(last).is_none()),
+            ends_in_literal: last.map_or(Ok(false), |&last| self.is_literal(last))?,
             cut: row.is_cut,
         };
         self.namer
             .name_terms(&path.template, &mut self.result.names)?;
         self.result.paths.push(path);
         Ok(())
+    }
+
+    fn is_literal(&self, column: ColumnId) -> Result<bool> {
+        let term = self.tensor.numbering.term(column)?;
+        Ok(self.shard.as_resource(term).is_none())
     }
 
     /// Returns the IRI or text of a column's node, and adds the node's name to the result.
@@ -208,17 +206,12 @@ impl<'a> AnswerBuilder<'a> {
         let tensor = self.tensor;
         let columns = self.columns(node)?;
         let halves = halves(&columns);
-        let are_disjoint = columns.first().map_or(Ok(true), |&first| {
-            // A literal ends its path, so two literals are never on the same one. A resource and a
-            // literal can be, and the sum of their counts would then be too high.
-            Ok::<_, Error>(
-                columns.len() == 1
-                    || self
-                        .shard
-                        .as_resource(tensor.numbering.term(first)?)
-                        .is_none(),
-            )
-        })?;
+        // A literal ends its path, so two literals are never on the same one. A resource and a
+        // literal can be, and the sum of their counts would then be too high.
+        let are_disjoint = match columns[..] {
+            [first, _, ..] => self.is_literal(first)?,
+            _ => true,
+        };
         self.result.total = are_disjoint.then(|| tensor.count(&halves)).transpose()?;
         self.list(tensor.union(halves))?;
         let is_on_a_path = tensor.count(&Tensor::halves(&columns))? > 0;

@@ -58,10 +58,8 @@ pub(super) fn build(
     })?;
     progress.finish(Stage::PathCount);
 
-    let (previous, layout) = match previous
-        .map(|(old, _)| Layout::new(&suffixes, Some(old)))
-        .transpose()?
-    {
+    let updated = previous.map(|(old, _)| Layout::new(&suffixes, Some(old)));
+    let (previous, layout) = match updated.transpose()? {
         Some(layout) if layout.is_worth_keeping() => (previous, layout),
         _ => (None, Layout::new(&suffixes, None)?),
     };
@@ -199,13 +197,10 @@ impl Layout {
 /// Returns the number of paths in each half of each column.
 fn counts(suffixes: &Suffixes, columns: usize) -> Buffer<u32> {
     let mut counts = Buffer::filled(0, 2 * columns);
-    for (fork, prefix_counts) in suffixes
-        .prefix_counts(suffixes.roots.iter().copied())
-        .into_iter()
-        .enumerate()
-    {
+    let prefix_counts = suffixes.prefix_counts(suffixes.roots.iter().copied());
+    for (fork, prefixes) in prefix_counts.into_iter().enumerate() {
         counts[HalfColumn::of_fork(suffixes, fork).index()] +=
-            prefix_counts * suffixes.forks[fork].paths;
+            prefixes * suffixes.forks[fork].paths;
     }
     counts
 }

@@ -30,20 +30,12 @@ pub(super) fn matches<'a>(
         if found.is_empty() {
             found.push((element.into(), Grade::TEXT));
         }
-        let new = found
-            .into_iter()
-            .filter(|(term, grade)| seen[grade.index()].insert(term.0));
-        Ok(new
-            .map(|(term, grade)| {
-                (
-                    term,
-                    if alternative == 0 {
-                        grade
-                    } else {
-                        grade.inexact()
-                    },
-                )
-            })
-            .collect())
+        found.retain(|(term, grade)| seen[grade.index()].insert(term.0));
+        if alternative > 0 {
+            for (_, grade) in &mut found {
+                *grade = grade.inexact();
+            }
+        }
+        Ok(found)
     })
 }

@@ -17,6 +17,7 @@ use super::tensor::Tensor;
 use crate::base::error::{Error, Result};
 use crate::base::ids::{ColumnId, PathId};
 use crate::language::text::Grade;
+use crate::read::keyword::Keyword;
 
 /// The cost of one triple. It is above every grade, so that distance counts first.
 const TRIPLE_COST: u32 = Grade::COUNT as u32;
@@ -40,12 +41,11 @@ impl Connection {
     /// Adds to the cost and to the path's id or rank. [`Self::NONE`] stays as it is.
     fn extended(self, cost: u32, path: u32) -> Self {
         if self == Self::NONE {
-            self
-        } else {
-            Self {
-                cost: self.cost + cost,
-                path: self.path + path,
-            }
+            return self;
+        }
+        Self {
+            cost: self.cost + cost,
+            path: self.path + path,
         }
     }
 }
@@ -68,10 +68,10 @@ pub(super) struct Meetings<'a> {
 
 impl<'a> Meetings<'a> {
     /// Connects the keywords, side by side. `matches` gives the columns that one matches, and their grades.
-    pub(super) fn new<K: Sync>(
+    pub(super) fn new(
         tensor: &'a Tensor,
-        keywords: &'a [K],
-        matches: impl Fn(&'a K) -> Result<Vec<(ColumnId, Grade)>> + Sync,
+        keywords: &'a [Keyword],
+        matches: impl Fn(&'a Keyword) -> Result<Vec<(ColumnId, Grade)>> + Sync,
     ) -> Result<Self> {
         let mut meetings = Self {
             tensor,

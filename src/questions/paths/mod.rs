@@ -21,7 +21,7 @@ mod suffixes;
 mod templates;
 mod tensor;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use foldhash::HashMap;
@@ -37,6 +37,7 @@ use self::tensor::Tensor;
 use crate::base::deadline::milliseconds_since;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::ids::SourceId;
+use crate::base::panics::lock;
 use crate::base::progress::Progress;
 use crate::read::generation::Generation;
 
@@ -90,8 +91,8 @@ impl PathIndexes {
     ) -> Result<Paths> {
         let source = generation.source(name)?;
         let folder = IndexFolder::new(generation.shard_path(source), generation.manifest.memory);
-        let open = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let attempt = || {
+        let open = || lock(&self.0);
+        let attempt = || -> Result<Paths> {
             let known = open()
                 .get(&source)
                 .filter(|tensor| tensor.has_limits(options.limits))
@@ -118,18 +119,16 @@ impl PathIndexes {
                 ..paths
             })
         };
-        let outcome: Result<Paths> = attempt();
-        if outcome
-            .as_ref()
-            .is_err_and(|error| error.kind() == ErrorKind::Corruption)
-        {
-            // The index is derived from the shard, so a damaged one can be rebuilt. If the shard
-            // itself is damaged, the second attempt reports that.
-            open().remove(&source);
-            folder.discard()?;
-            return attempt();
+        match attempt() {
+            Err(error) if error.kind() == ErrorKind::Corruption => {
+                // The index is derived from the shard, so a damaged one can be rebuilt. If the shard
+                // itself is damaged, the second attempt reports that.
+                open().remove(&source);
+                folder.discard()?;
+                attempt()
+            }
+            outcome => outcome,
         }
-        outcome
     }
 }
 

@@ -157,11 +157,8 @@ impl StoredNumbering {
         let key = text_key(text);
         let mut reader = shard.literal_reader();
         let mut found = Vec::new();
-        for literal in self
-            .texts
-            .values(bound(key)?..bound(key + (1 << 32))?)?
-            .map(|entry| TermId(entry as u32))
-        {
+        let entries = self.texts.values(bound(key)?..bound(key + (1 << 32))?)?;
+        for literal in entries.map(|entry| TermId(entry as u32)) {
             found.extend((reader.text(literal)?.1 == text).then_some(literal));
         }
         Ok(found)

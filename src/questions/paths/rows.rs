@@ -154,10 +154,6 @@ impl Rows {
         self.fork_nodes.len()
     }
 
-    fn column(&self, fork: usize) -> Result<ColumnId> {
-        Ok(ColumnId((self.fork_nodes.get(fork)? / 2) as u32))
-    }
-
     /// Checks the whole DAG at once, for a pass over all of it.
     pub(super) fn dag(&self) -> Result<Dag<'_>> {
         Ok(Dag {
@@ -185,13 +181,14 @@ impl Rows {
         let mut columns = Vec::new();
         let mut predicates = Vec::new();
         loop {
-            columns.push(self.column(fork)?);
+            let node = self.fork_nodes.get(fork)?;
+            columns.push(ColumnId((node / 2) as u32));
             let branches = self.fork_branches.span(fork)?;
             if branches.is_empty() {
                 return Ok(Some(Row {
                     columns,
                     predicates,
-                    is_cut: self.fork_nodes.get(fork)? % 2 == 1,
+                    is_cut: node % 2 == 1,
                 }));
             }
             // Take the last branch whose rank is not above that of the path.

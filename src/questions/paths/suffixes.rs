@@ -202,14 +202,11 @@ impl<'a> SuffixBuilder<'a> {
         self.is_expanded[term.index()] |= !is_cut;
         self.is_on_path[term.index()] = true;
         for &(object, predicate) in graph.triples_of(term).iter().take_while(|_| !is_cut) {
-            let fork = match (
-                self.is_on_path[object.index()],
-                graph.in_same_component(term, object),
-            ) {
-                (true, _) => continue,
+            let fork = match graph.in_same_component(term, object) {
+                _ if self.is_on_path[object.index()] => continue,
                 // Within a component the fork depends on the path so far, so the cache is not used.
-                (false, true) => self.unfold(object, remaining - 1)?,
-                (false, false) => self.enter(object, remaining - 1)?,
+                true => self.unfold(object, remaining - 1)?,
+                false => self.enter(object, remaining - 1)?,
             };
             self.pending.push(Branch { predicate, fork });
         }

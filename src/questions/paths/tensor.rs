@@ -80,10 +80,6 @@ impl Tensor {
         })
     }
 
-    pub(super) fn all(&self) -> impl Iterator<Item = PathId> {
-        self.contents.ids.iter().cloned().flatten().map(PathId)
-    }
-
     /// Returns both halves of each column, which together hold all paths that contain its node.
     pub(super) fn halves(columns: &[ColumnId]) -> Vec<HalfColumn> {
         columns

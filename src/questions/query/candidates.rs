@@ -175,12 +175,8 @@ impl Finder {
 
         for source in terms.sources(scope) {
             candidates.work += 1;
-            let predicate = match predicate
-                .map(|id| terms.local_predicate(id, source))
-                .transpose()?
-            {
-                Some(None) => continue,
-                known => known.flatten(),
+            let Some(predicate) = terms.local_predicate(predicate, source)? else {
+                continue;
             };
             let shard = terms.shard(source)?;
             if has_elements && !shard.has_ignored_subjects()? {

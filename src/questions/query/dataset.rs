@@ -1,20 +1,19 @@
 //! Presents the shards to the engine: each source as a named graph, and their union as the default graph.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use itertools::Itertools;
 use oxrdf::{NamedNode, Term};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use spargebra::algebra::QueryDataset;
 
 use super::candidates::{Candidates, Finder};
-use super::terms::{Id, Key, Terms};
+use super::terms::{Cache, Id, Key, Terms};
 use super::{QueryOptions, meter, values};
 use crate::base::error::{Error, Result};
 use crate::base::graph_names::{GRAPH_PREFIX, graph_iri, source_name};
-use crate::base::ids::SourceId;
+use crate::base::ids::{ElementId, SourceId};
 use crate::read::generation::Generation;
 use crate::storage::graph::Scope;
 use crate::storage::shard::Statement;
@@ -29,7 +28,7 @@ pub(super) struct Dataset<'a> {
     default: Rc<Scope>,
     named: Rc<Scope>,
     /// A cache of the id of each source's graph.
-    graph_ids: RefCell<HashMap<SourceId, Id>>,
+    graph_ids: Cache<SourceId, Id>,
 }
 
 /// A pattern that is ready to be matched, one candidate subject at a time.
@@ -72,7 +71,7 @@ impl<'a> Dataset<'a> {
             finder: Finder::default(),
             default: Rc::new(default?),
             named: Rc::new(named?),
-            graph_ids: RefCell::default(),
+            graph_ids: Cache::new(),
         })
     }
 
@@ -83,31 +82,18 @@ impl<'a> Dataset<'a> {
     }
 
     fn graph_id(&self, source: SourceId) -> Result<Id> {
-        if let Some(&known) = self.graph_ids.borrow().get(&source) {
-            return Ok(known);
-        }
-        let id = self
-            .terms
-            .id(&graph_iri(self.terms.generation.source_name(source)))?;
-        self.graph_ids.borrow_mut().insert(source, id);
-        Ok(id)
+        let name = self.terms.generation.source_name(source);
+        self.graph_ids
+            .get(source, || self.terms.id(&graph_iri(name)))
     }
 
     /// Returns the source of a named graph, if the query has that graph.
     fn source_of(&self, graph: &Key) -> Result<Option<SourceId>> {
         let label = graph.id().map(|id| self.terms.label(id)).transpose()?;
         let name = label.as_deref().and_then(source_name);
-        let member = name.and_then(|name| {
-            self.terms
-                .generation
-                .manifest
-                .contents
-                .member(&name)
-                .map(|it| it.0)
-        });
-        Ok(member
-            .map(|index| SourceId(index as u32))
-            .filter(|&source| self.named.has(source)))
+        let contents = &self.terms.generation.manifest.contents;
+        let source = name.and_then(|name| Some(SourceId(contents.member(&name)?.0 as u32)));
+        Ok(source.filter(|&source| self.named.has(source)))
     }
 
     /// Prepares a pattern. `graph` is `None` for any named graph, and `Some(None)` for the default graph.
@@ -159,6 +145,7 @@ impl Scan<'_, '_> {
     /// Returns the triples of one candidate that match, from all sources.
     pub(super) fn quads(&mut self, candidate: usize) -> Result<Vec<Quad>> {
         let terms = &self.dataset.terms;
+        let graph = &terms.generation.graph;
         let mut quads = Vec::new();
         let Some(subject) = self.candidates.get(candidate, terms)? else {
             return Ok(quads);
@@ -167,23 +154,15 @@ impl Scan<'_, '_> {
         // A candidate may come from a source that is out of scope, so all sources count here.
         let is_shared = match subject {
             _ if self.candidates.len() == 1 => false,
-            Id::Node(node) => terms
-                .generation
-                .graph
-                .has_twin(crate::base::ids::ElementId(node.0), |_| true)?,
+            Id::Node(node) => graph.has_twin(ElementId(node.0), |_| true)?,
             Id::Listed(_) => true,
         };
         if is_shared && !self.seen.insert(subject) {
             return Ok(quads);
         }
         for &(source, resource) in &resources {
-            let predicate = match self
-                .predicate
-                .map(|id| terms.local_predicate(id, source))
-                .transpose()?
-            {
-                Some(None) => continue,
-                known => known.flatten(),
+            let Some(predicate) = terms.local_predicate(self.predicate, source)? else {
+                continue;
             };
             let mut add = |statement: Statement, object: Key| {
                 let graph = (!self.is_default_graph).then(|| self.dataset.graph_id(source));

@@ -5,6 +5,7 @@ use spargebra::algebra::{Expression, Function, GraphPattern, PropertyPathExpress
 use spargebra::term::TermPattern;
 
 use super::functions::CHECK_ROOM;
+use super::patterns::extend;
 use super::{meter, walk};
 use crate::base::error::{Error, Result};
 
@@ -91,11 +92,12 @@ impl Guard {
     fn mark(&mut self, pattern: &mut GraphPattern) {
         if !matches!(pattern, GraphPattern::Bgp { .. }) && walk::certain(pattern).is_empty() {
             self.marks += 1;
-            *pattern = GraphPattern::Extend {
-                inner: Box::new(std::mem::take(pattern)),
-                variable: walk::hidden(format_args!("mark {}", self.marks)),
-                expression: Literal::from(true).into(),
-            };
+            let variable = walk::hidden(format_args!("mark {}", self.marks));
+            *pattern = extend(
+                std::mem::take(pattern),
+                variable,
+                Literal::from(true).into(),
+            );
         }
     }
 

@@ -14,6 +14,7 @@ mod number;
 mod options;
 mod order;
 mod parse;
+mod patterns;
 mod result;
 mod rows;
 mod stand_in;

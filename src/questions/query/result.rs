@@ -6,7 +6,6 @@ use std::borrow::Cow;
 
 use oxrdf::{NamedNode, NamedOrBlankNode, Term, Triple};
 use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfSerializer};
-use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
@@ -15,6 +14,7 @@ use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 use super::rows::{Rows, text};
 use crate::base::error::{Error, Result};
+use crate::language::text::escaped_iri;
 
 /// The kind of query that a result answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,9 +158,9 @@ fn serialised(format: RdfFormat, mut triples: impl Iterator<Item = Triple>) -> R
 
 fn triple(row: &[Option<Term>]) -> Option<Triple> {
     let term = |at: usize| {
-        Some(match row.get(at)?.clone()? {
-            Term::NamedNode(iri) => escaped(iri).into(),
-            other => other,
+        Some(match row.get(at)?.as_ref()? {
+            Term::NamedNode(iri) => NamedNode::new_unchecked(escaped_iri(iri.as_str())).into(),
+            other => other.clone(),
         })
     };
     let subject = NamedOrBlankNode::try_from(term(0)?).ok()?;
@@ -169,22 +169,6 @@ fn triple(row: &[Option<Term>]) -> Option<Triple> {
         NamedNode::try_from(term(1)?).ok()?,
         term(2)?,
     ))
-}
-
-/// Percent-encodes the characters that would end an IRI in Turtle. An index keeps IRIs that are not valid.
-fn escaped(iri: NamedNode) -> NamedNode {
-    let is_harmful = |letter: char| letter <= ' ' || "<>\"{}|^`\\".contains(letter);
-    let pieces =
-        iri.as_str()
-            .split_inclusive(|_| true)
-            .map(|letter| match letter.starts_with(is_harmful) {
-                true => utf8_percent_encode(letter, NON_ALPHANUMERIC).into(),
-                false => Cow::Borrowed(letter),
-            });
-    match iri.as_str().contains(is_harmful) {
-        true => NamedNode::new_unchecked(String::from_iter(pieces)),
-        false => iri,
-    }
 }
 
 impl Serialize for QueryResult {

@@ -98,14 +98,14 @@ impl Drop for Key {
 }
 
 /// Remembers what a lookup gave.
-struct Cache<K, V>(RefCell<HashMap<K, V>>);
+pub(super) struct Cache<K, V>(RefCell<HashMap<K, V>>);
 
 impl<K: Eq + Hash, V: Copy> Cache<K, V> {
-    fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self(RefCell::default())
     }
 
-    fn get(&self, key: K, look_up: impl FnOnce() -> Result<V>) -> Result<V> {
+    pub(super) fn get(&self, key: K, look_up: impl FnOnce() -> Result<V>) -> Result<V> {
         if let Some(&known) = self.0.borrow().get(&key) {
             return Ok(known);
         }
@@ -164,11 +164,8 @@ impl<'a> Terms<'a> {
         Ok(match term {
             Term::NamedNode(iri) => {
                 let iri = stand_in::original(iri.as_str()).unwrap_or(iri);
-                self.id(self
-                    .as_stored(iri.as_str())?
-                    .as_deref()
-                    .unwrap_or(iri.as_str()))?
-                    .into()
+                let stored = self.as_stored(iri.as_str())?;
+                self.id(stored.as_deref().unwrap_or(iri.as_str()))?.into()
             }
             Term::BlankNode(blank) => self.id(&blank.to_string())?.into(),
             value => Key::of_value(values::unsealed(value)),
@@ -277,11 +274,16 @@ impl<'a> Terms<'a> {
         })
     }
 
-    /// Returns a term's id as a predicate of a source, if it is one.
-    pub(super) fn local_predicate(&self, id: Id, source: SourceId) -> Result<Option<PredicateId>> {
-        self.local_predicates.get((id, source), || {
-            self.shard(source)?.find_predicate(&self.label(id)?)
-        })
+    /// Returns the predicate of a pattern as a source knows it, which is `Some(None)` if the pattern has
+    /// none, and `None` if the source lacks it.
+    pub(super) fn local_predicate(
+        &self,
+        id: Option<Id>,
+        source: SourceId,
+    ) -> Result<Option<Option<PredicateId>>> {
+        let Some(id) = id else { return Ok(Some(None)) };
+        let find = || self.shard(source)?.find_predicate(&self.label(id)?);
+        Ok(self.local_predicates.get((id, source), find)?.map(Some))
     }
 
     /// Returns a term's id as a subject or an object of a source, if it is one.
@@ -304,20 +306,14 @@ impl<'a> Terms<'a> {
         scope: &Scope,
     ) -> Result<SmallVec<[(SourceId, ResourceId); 4]>> {
         let graph = &self.generation.graph;
+        let settings = &self.generation.manifest.contents.graph;
         let mut found = SmallVec::new();
         match id {
             Id::Node(node) => graph.for_each_element(node, |element| {
                 found.extend(Some(graph.numbering.locate(element)).filter(|it| scope.has(it.0)));
             })?,
             // Every subject is an element, unless the settings leave it out of the graph.
-            Id::Listed(_)
-                if self
-                    .generation
-                    .manifest
-                    .contents
-                    .graph
-                    .ignore_nodes
-                    .is_empty() => {}
+            Id::Listed(_) if settings.ignore_nodes.is_empty() => {}
             Id::Listed(_) => {
                 for source in self.sources(scope) {
                     found.extend(self.local_resource(id, source)?.map(|id| (source, id)));

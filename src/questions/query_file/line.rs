@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::table::Row;
+use super::lines::Line;
 use crate::base::error::{Error, Result};
 use crate::language::text::split_list;
 use crate::questions::eval::{JudgedQuery, TestQuery};
@@ -20,32 +20,27 @@ pub struct QueryLine {
     /// How the file is being read, if that had to be guessed. Only the first query has this.
     pub remark: Option<String>,
     /// Its text, or why it cannot be read.
-    text: Result<String, String>,
+    text: Line,
     /// What its JSON or its cells say, by key.
     fields: Map<String, Value>,
 }
 
 impl QueryLine {
     /// Reads a line of plain text or of JSON.
-    pub(super) fn new(number: u64, text: Result<String, String>) -> Self {
+    pub(super) fn new(number: u64, text: Line) -> Self {
         let json = text.as_deref().ok().filter(|text| is_json(text));
         match json.and_then(|json| serde_json::from_str(json).ok()) {
             Some(value) => Self::from_value(number, value, text.ok()),
-            None => Self {
-                number,
-                remark: None,
-                text,
-                fields: Map::new(),
-            },
+            None => Self::with_fields(number, text, Map::new()),
         }
     }
 
-    pub(super) fn from_row(number: u64, row: Row) -> Self {
+    pub(super) fn with_fields(number: u64, text: Line, fields: Map<String, Value>) -> Self {
         Self {
             number,
             remark: None,
-            text: Ok(row.text),
-            fields: row.json,
+            text,
+            fields,
         }
     }
 
@@ -67,12 +62,7 @@ impl QueryLine {
             Value::String(text) => Some(text.clone()),
             words => Some(Vec::<String>::deserialize(words).ok()?.join(" ")),
         });
-        Self {
-            number,
-            remark: None,
-            text: Ok(text.unwrap_or_else(written)),
-            fields,
-        }
+        Self::with_fields(number, Ok(text.unwrap_or_else(written)), fields)
     }
 
     /// The query as it was typed. An error says why it is no text.

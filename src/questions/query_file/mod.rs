@@ -275,7 +275,7 @@ fn read_row(table: &Table, mut text: String, lines: &mut Lines) -> io::Result<Op
         }
     }
     Ok(match table.row(&text) {
-        Ok(row) => row.map(|row| QueryLine::from_row(number, row)),
+        Ok(row) => row.map(|row| QueryLine::with_fields(number, Ok(row.text), row.json)),
         Err(problem) => Some(QueryLine::new(number, Err(problem))),
     })
 }

@@ -67,10 +67,8 @@ impl Table {
     ) -> Result<Option<Self>, String> {
         let width = |delimiter: &u8| cells(first, *delimiter).len();
         let delimiter = DELIMITERS.into_iter().find(|it| width(it) > 1);
-        let delimiter = match delimiter {
-            Some(delimiter) => delimiter,
-            None if is_named_so => b',',
-            None => return Ok(None),
+        let Some(delimiter) = delimiter.or(is_named_so.then_some(b',')) else {
+            return Ok(None);
         };
         let headings = cells(first, delimiter);
         let table = |headings, query| {

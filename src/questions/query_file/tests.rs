@@ -6,14 +6,9 @@ use super::*;
 type Parsed = (u64, Result<Vec<String>, String>);
 
 fn read(bytes: impl Into<Vec<u8>>) -> Vec<Parsed> {
-    let file = QueryFile::new("test".to_owned(), io::Cursor::new(bytes.into()));
-    let parse = |line: QueryLine| {
-        (
-            line.number,
-            line.keywords().map_err(|error| error.to_string()),
-        )
-    };
-    file.map(Result::unwrap).map(parse).collect()
+    let keywords = |line: &QueryLine| line.keywords().map_err(|error| error.to_string());
+    let lines = named("test", bytes).into_iter();
+    lines.map(|line| (line.number, keywords(&line))).collect()
 }
 
 fn query(number: u64, keywords: &[&str]) -> Parsed {
@@ -81,8 +76,8 @@ fn a_title_above_a_header_is_no_query() {
     }
 }
 
-fn named(name: &str, text: &str) -> Vec<QueryLine> {
-    let file = QueryFile::new(name, io::Cursor::new(text.to_owned()));
+fn named(name: &str, bytes: impl Into<Vec<u8>>) -> Vec<QueryLine> {
+    let file = QueryFile::new(name, io::Cursor::new(bytes.into()));
     file.map(Result::unwrap).collect()
 }
 
@@ -182,7 +177,7 @@ fn a_layout_that_cannot_be_read_names_the_cause() {
 #[test]
 fn a_misspelt_key_is_refused_and_the_users_own_are_not() {
     let read =
-        |key: &str| named("-", &format!(r#"{{"keywords": ["a"], "{key}": []}}"#))[0].test_query();
+        |key: &str| named("-", format!(r#"{{"keywords": ["a"], "{key}": []}}"#))[0].test_query();
     for key in ["drawnFrom", "drawn-from", "drawn_form", "plan", "Plans"] {
         assert!(
             read(key).unwrap_err().to_string().contains("did you mean"),
@@ -233,18 +228,13 @@ fn fuzz_query_files() {
             }
         }
         let length = bytes.len();
-        let lines: Vec<_> = QueryFile::new(String::new(), io::Cursor::new(bytes))
-            .map(Result::unwrap)
-            .collect();
+        let lines = named("", bytes);
         assert!(lines.is_sorted_by_key(|line| line.number) && lines.len() <= length);
-        for (line, query) in lines
-            .iter()
-            .filter_map(|line| Some((line, line.test_query().ok()?)))
-        {
-            assert_eq!(line.keywords().unwrap(), query.keywords);
-        }
-        for line in lines.iter().filter(|line| line.judged_query().is_ok()) {
-            assert!(line.text().is_ok());
+        for line in &lines {
+            if let Ok(query) = line.test_query() {
+                assert_eq!(line.keywords().unwrap(), query.keywords);
+            }
+            assert!(line.judged_query().is_err() || line.text().is_ok());
         }
     }
 }

@@ -87,12 +87,8 @@ impl Chooser<'_> {
     /// Chooses all sources of the plans in `routing`.
     fn of_plans(&self, routing: Routing) -> Result<Choice> {
         let mut witnessed = RoaringBitmap::new();
-        for matched in routing
-            .plans
-            .iter()
-            .flat_map(|plan| &plan.witness)
-            .flat_map(|witness| &witness.matches)
-        {
+        let witnesses = routing.plans.iter().flat_map(|plan| &plan.witness);
+        for matched in witnesses.flat_map(|witness| &witness.matches) {
             let element = self.generation.element(&matched.source, &matched.node)?;
             witnessed.extend(
                 element.map(|(source, id)| self.generation.graph.numbering.element(source, id).0),
@@ -118,12 +114,15 @@ impl Chooser<'_> {
     /// plan.
     fn without_predicates(&self, candidates: Vec<usize>) -> Result<Option<Choice>> {
         let scope = self.generation.scope(&[], &self.options.exclude)?;
-        let predicate_sources = candidates
-            .into_iter()
-            .map(|index| Ok((index, self.sources_with_predicate(index, &scope)?)));
-        let predicate_sources = predicate_sources.filter_ok(|(_, sources)| !sources.is_empty());
-        let (left_out, predicate_sources): (Vec<_>, Vec<_>) =
-            predicate_sources.collect::<Result<_>>()?;
+        let mut left_out = Vec::new();
+        let mut predicate_sources = Vec::new();
+        for index in candidates {
+            let sources = self.sources_with_predicate(index, &scope)?;
+            if !sources.is_empty() {
+                left_out.push(index);
+                predicate_sources.push(sources);
+            }
+        }
         if left_out.is_empty() {
             return Ok(None);
         }
@@ -165,17 +164,10 @@ impl Chooser<'_> {
     /// Returns the sources with a predicate that a keyword names, the best match first.
     fn sources_with_predicate(&self, keyword: usize, scope: &Scope) -> Result<Vec<String>> {
         let mut predicate_sources = Vec::new();
-        for source in self
-            .generation
-            .sources()
-            .filter(|&source| scope.has(source))
-        {
-            let predicates = self
-                .generation
-                .shard(source)?
-                .schema(self.generation.languages())?
-                .predicates
-                .iter();
+        let generation = self.generation;
+        for source in generation.sources().filter(|&source| scope.has(source)) {
+            let schema = generation.shard(source)?.schema(generation.languages())?;
+            let predicates = schema.predicates.iter();
             let scores = predicates.filter_map(|named| {
                 score_of_name(
                     named,

@@ -14,6 +14,7 @@ use super::prefixes::Prefixes;
 use super::syntax::{Block, Name, NodeVariable, Pattern, Select, Slot, ValueTest};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
+use crate::language::text::free_name;
 use crate::read::generation::NodeReader;
 
 /// Returns the endpoint to which a source's patterns are sent, or `None` if they stay local.
@@ -111,14 +112,7 @@ impl<'a> Composer<'a> {
             };
             name += rest;
         }
-        let mut names = [name.clone()]
-            .into_iter()
-            .chain((2..).map(|number| format!("{name}{number}")));
-        Variable::new_unchecked(
-            names
-                .find(|name| self.taken.insert(name.clone()))
-                .unwrap_or_default(),
-        )
+        Variable::new_unchecked(free_name(&name, "", |name| self.taken.insert(name.clone())))
     }
 
     /// Adds a variable for `part`, named after its class or else after the predicate whose object it

@@ -31,6 +31,14 @@ pub(super) enum Condition {
 }
 
 impl Condition {
+    /// Its class or its predicate.
+    pub(super) fn label(&self) -> Option<Label> {
+        match *self {
+            Self::Class(class) => Some(class),
+            _ => self.predicate(),
+        }
+    }
+
     pub(super) fn predicate(&self) -> Option<Label> {
         match *self {
             Self::Has(predicate) | Self::Is(predicate, _) | Self::Contains(predicate, _) => {

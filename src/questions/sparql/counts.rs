@@ -1,6 +1,5 @@
 //! The counts from which `plan` estimates the work of a query.
 
-use itertools::Itertools;
 use oxrdf::NamedNode;
 
 use crate::base::error::Result;
@@ -17,10 +16,8 @@ pub(super) struct Counts<'a>(pub NodeReader<'a>);
 
 impl Counts<'_> {
     fn sum(&self, count: impl Fn(&Shard) -> Result<usize>) -> Result<f64> {
-        let NodeReader {
-            generation, scope, ..
-        } = self.0;
-        let sources = generation.sources().filter(|&source| scope.has(source));
+        let generation = self.0.generation;
+        let sources = generation.sources().filter(|&it| self.0.scope.has(it));
         let counts = sources.map(|source| count(generation.shard(source)?));
         Ok(counts.sum::<Result<usize>>()? as f64)
     }
@@ -57,12 +54,10 @@ impl Counts<'_> {
         predicate: &NamedNode,
         is_object: bool,
     ) -> Result<f64> {
-        let NodeReader {
-            generation, scope, ..
-        } = self.0;
+        let generation = self.0.generation;
         let own = self.0.elements(node)?;
         let mut neighbours = Vec::new();
-        View::new(&generation.graph, scope)
+        View::new(&generation.graph, self.0.scope)
             .for_each_neighbour(node, |neighbour| neighbours.push(neighbour))?;
         neighbours.dedup();
         let stride = neighbours.len().div_ceil(NEIGHBOURS_SAMPLED).max(1);
@@ -74,13 +69,9 @@ impl Counts<'_> {
                 };
                 let [subject, object] = if is_object { [far, near] } else { [near, far] };
                 let shard = generation.shard(source)?;
-                let stated = shard
-                    .statements_between(subject, object.into())?
-                    .map(|it| Some(it.predicate));
-                if stated
-                    .into_iter()
-                    .contains(&shard.find_predicate(predicate.as_str())?)
-                {
+                let id = shard.find_predicate(predicate.as_str())?;
+                let mut stated = shard.statements_between(subject, object.into())?;
+                if stated.any(|it| Some(it.predicate) == id) {
                     linked += stride;
                     break;
                 }

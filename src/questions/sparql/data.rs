@@ -276,6 +276,16 @@ impl<'a> ChosenGraph<'a> {
         degrees.sum()
     }
 
+    /// Returns the nodes of `from` that have a neighbour in `to`.
+    pub(super) fn linked_to(
+        &self,
+        from: &RoaringBitmap,
+        to: &RoaringBitmap,
+    ) -> Result<RoaringBitmap, Interrupt> {
+        let pairs = self.linked_pairs(from, to)?;
+        Ok(bitmap(pairs.into_iter().map(|[from, _]| from).collect()))
+    }
+
     /// Returns every pair of a node in `from` and a neighbour of it in `to`. It reads the
     /// neighbours of whichever side is cheaper.
     pub(super) fn linked_pairs(
@@ -304,13 +314,10 @@ impl<'a> ChosenGraph<'a> {
                 .neighbours(node)?
                 .into_iter()
                 .filter(|&other| goal.contains(other));
-            pairs.extend(linked.map(|other| {
-                if is_forward {
-                    [node, other]
-                } else {
-                    [other, node]
-                }
-            }));
+            pairs.extend(linked.map(|other| [node, other]));
+        }
+        if !is_forward {
+            pairs.iter_mut().for_each(|pair| pair.reverse());
         }
         Ok(pairs)
     }

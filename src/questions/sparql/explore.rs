@@ -120,12 +120,10 @@ impl<'a> Explorer<'a> {
     /// Returns the cheapest subgraph that has not been returned yet, or `None` if there is none
     /// that costs less than `ceiling`.
     pub(super) fn next(&mut self, ceiling: u32) -> Result<Option<Subgraph>, Interrupt> {
-        while self
-            .queue
-            .peek()
-            .is_some_and(|&Reverse((bound, _))| bound < ceiling)
-            && let Some(Reverse((_, index))) = self.queue.pop()
+        while let Some(&Reverse((bound, index))) = self.queue.peek()
+            && bound < ceiling
         {
+            self.queue.pop();
             self.space.data.spend(2)?;
             if self.tasks.len() > MAX_TASKS {
                 return Err(Interrupt::Limit);
@@ -163,38 +161,28 @@ impl<'a> Explorer<'a> {
 
     /// Handles [`Task::Arrive`].
     fn arrive(&mut self, id: CursorId) {
-        let Cursor {
-            keyword,
-            class,
-            length,
-            cost,
-            ref nodes,
-            ..
-        } = self.cursors[id.0];
-        let SearchSpace {
-            joined,
-            bounds,
-            keywords,
-            d_max,
-            ..
-        } = self.space;
-        let others = (0..keywords).filter(|&other| other != keyword);
+        let cursor = &self.cursors[id.0];
+        let Cursor { keyword, class, .. } = *cursor;
+        let space = self.space;
+        let others = (0..space.keywords).filter(|&other| other != keyword);
         let open =
             others.map(|other| (other, self.arrived.get(&(class, other)).map_or(0, Vec::len)));
         let first = Combination {
             chosen: [id].into_iter().collect(),
             open: open.collect(),
             next: 0,
-            nodes: nodes.clone(),
+            nodes: cursor.nodes.clone(),
         };
         self.queue_combination(first);
         self.arrived.entry((class, keyword)).or_default().push(id);
 
         // Extending a cursor reads the data in a guided search, so it is put off until the search
         // reaches the bound of its best extension.
-        let onward = joined.onward(class).iter();
-        let rest = onward.filter_map(|&(_, to, further)| Some(further + bounds.get(keyword, to)?));
-        if let Some(rest) = rest.min().filter(|_| keywords > 1 && length < d_max) {
+        let Cursor { length, cost, .. } = self.cursors[id.0];
+        let can_extend = space.keywords > 1 && length < space.d_max;
+        let onward = space.joined.onward(class).iter();
+        let rest = onward.filter_map(|&(_, to, step)| Some(step + space.bounds.get(keyword, to)?));
+        if let Some(rest) = rest.min().filter(|_| can_extend) {
             self.push(cost + rest, Task::Extend(id));
         }
     }
@@ -296,14 +284,9 @@ impl<'a> Explorer<'a> {
 
     /// Converts a complete combination into a subgraph. Returns `None` if the legs have all met one
     /// step earlier, so that the subgraph is not minimal.
-    fn subgraph(
-        &self,
-        Combination {
-            mut chosen, nodes, ..
-        }: Combination,
-    ) -> Result<Option<Subgraph>, Interrupt> {
+    fn subgraph(&self, complete: Combination) -> Result<Option<Subgraph>, Interrupt> {
+        let mut chosen = complete.chosen;
         chosen.sort_by_key(|id| self.cursors[id.0].keyword);
-        let cursors = || chosen.iter().map(|id| &self.cursors[id.0]);
         let leg = |&id: &CursorId| {
             let hop = |cursor: &Cursor| {
                 cursor
@@ -318,19 +301,17 @@ impl<'a> Explorer<'a> {
             }
         };
         let legs: Vec<_> = chosen.iter().map(leg).collect();
-        let roots = self
-            .guide
-            .as_ref()
-            .zip(nodes)
-            .map(|(guide, nodes)| guide.minimal_roots(&legs, &nodes));
-        let roots = roots.transpose()?;
+        let roots = match (&self.guide, complete.nodes) {
+            (Some(guide), Some(nodes)) => Some(guide.minimal_roots(&legs, &nodes)?),
+            _ => None,
+        };
         let is_minimal = match &roots {
             Some(roots) => !roots.is_empty(),
             None => legs
                 .iter()
                 .any(|leg| leg.hops.is_empty() || leg.hops.last() != legs[0].hops.last()),
         };
-        let cost = cursors().map(|cursor| cursor.cost).sum();
+        let cost = chosen.iter().map(|id| self.cursors[id.0].cost).sum();
         let class = self.cursors[chosen[0].0].class;
         Ok(is_minimal.then_some(Subgraph {
             cost,

@@ -82,12 +82,8 @@ impl Shape {
             pairs: None,
         };
         folded.edges.remove(second);
-        for end in folded
-            .edges
-            .iter_mut()
-            .flat_map(|edge| &mut edge.ends)
-            .filter(|end| **end == removed)
-        {
+        let ends = folded.edges.iter_mut().flat_map(|edge| &mut edge.ends);
+        for end in ends.filter(|end| **end == removed) {
             *end = kept;
         }
         Some(folded)

@@ -70,10 +70,8 @@ impl<'a> Guide<'a> {
             self.layers[meaning.0].push(layer);
         }
         let mut reached = BTreeMap::<_, Vec<u32>>::new();
-        for [from, to] in self
-            .data
-            .linked_pairs(nodes, &self.layers[meaning.0][next])?
-        {
+        let layer = &self.layers[meaning.0][next];
+        for [from, to] in self.data.linked_pairs(nodes, layer)? {
             let class = self.data.class(to)?;
             self.data.for_each_step(from, to, |step, _| {
                 reached.entry((step, class)).or_default().push(to)
@@ -100,12 +98,8 @@ impl<'a> Guide<'a> {
             nodes.extend(data.neighbours(node)?);
         }
         let own = self.meanings[meaning.0].keyword;
-        for (keyword, ball) in self
-            .balls
-            .iter_mut()
-            .enumerate()
-            .filter(|&(keyword, _)| keyword != own)
-        {
+        let balls = self.balls.iter_mut().enumerate();
+        for (keyword, ball) in balls.filter(|&(keyword, _)| keyword != own) {
             let centres = || {
                 self.meanings
                     .iter()
@@ -144,7 +138,6 @@ impl<'a> Guide<'a> {
         let Some(layers) = legs.iter().map(before).collect::<Option<Vec<_>>>() else {
             return Ok(roots.clone());
         };
-        let redundant = self.data.linked_pairs(roots, &layers.intersection())?;
-        Ok(roots - bitmap(redundant.into_iter().map(|[root, _]| root).collect()))
+        Ok(roots - self.data.linked_to(roots, &layers.intersection())?)
     }
 }

@@ -14,6 +14,7 @@ use super::meaning::{Meaning, Score, Sense};
 use super::options::SparqlCost;
 use crate::base::deadline::Interrupt;
 use crate::base::ids::ResourceId;
+use crate::storage::shard::Statement;
 
 /// The fixed-point value of a cost of 1, which is the most that a class or an edge can cost. Costs
 /// are integers, so that ties are exact.
@@ -68,15 +69,10 @@ impl JoinedSummary {
         for (&[from, predicate, to], &count) in &joined.links {
             let step = Step::along(predicate);
             let cost = joined.share_cost(count, joined.all_links);
-            onward
-                .entry(from)
-                .or_default()
-                .push((step, to, cost + joined.class_cost(to)));
-            onward.entry(to).or_default().push((
-                step.reversed(),
-                from,
-                cost + joined.class_cost(from),
-            ));
+            for (from, step, to) in [(from, step, to), (to, step.reversed(), from)] {
+                let cost = cost + joined.class_cost(to);
+                onward.entry(from).or_default().push((step, to, cost));
+            }
         }
         joined.onward = onward;
         Ok(joined)
@@ -161,7 +157,9 @@ fn recount_shared_nodes(
             moved.extend((own != joined).then_some((element, joined)));
         }
     }
-    let mut recount = |subject, predicate, object| {
+    let mut recount = |subject, link: Statement| {
+        let predicate = chosen.predicates[link.predicate.index()];
+        let object = ResourceId(link.object.0);
         let [from, to] = [subject, object].map(|end| chosen.class(end));
         let [new_from, new_to] = [(subject, from), (object, to)]
             .map(|(end, own)| moved.get(&end).copied().unwrap_or(own));
@@ -169,16 +167,9 @@ fn recount_shared_nodes(
         *links.entry([new_from, predicate, new_to]).or_default() += 1;
     };
     for &element in moved.keys() {
-        for link in chosen
-            .shard
-            .statements_of(element)?
-            .filter(|statement| statement.is_link())
-        {
-            recount(
-                element,
-                chosen.predicates[link.predicate.index()],
-                ResourceId(link.object.0),
-            );
+        let statements = chosen.shard.statements_of(element)?;
+        for link in statements.filter(|statement| statement.is_link()) {
+            recount(element, link);
         }
         // Incoming links are found through the neighbours. Those from a subject that has moved too
         // are skipped, as they are recounted among that subject's outgoing links.
@@ -194,7 +185,7 @@ fn recount_shared_nodes(
             };
             let statements = chosen.shard.statements_between(subject, element.into())?;
             for link in statements.filter(|statement| statement.is_link()) {
-                recount(subject, chosen.predicates[link.predicate.index()], element);
+                recount(subject, link);
             }
         }
     }

@@ -198,7 +198,8 @@ impl MeaningFinder<'_> {
                 &self.keyword_tests[keyword.position],
             )
         };
-        let (mut found, mut instances) = (BTreeMap::<_, (Score, Vec<u32>)>::new(), Vec::new());
+        let mut found = BTreeMap::<_, (Score, Vec<u32>)>::new();
+        let mut instances = Vec::new();
         let mut add = |sense, score, nodes: Vec<u32>| {
             let (best, all) = found.entry(sense).or_insert((score, Vec::new()));
             *best = score.max(*best);
@@ -254,16 +255,10 @@ impl MeaningFinder<'_> {
         let [mut subjects, mut objects, mut described] = [const { Vec::new() }; 3];
         for subject in chosen.summary.with_predicate(id) {
             self.data.spend(1)?;
-            for statement in chosen
-                .shard
-                .statements_of(subject)?
-                .filter(|statement| statement.predicate == id)
-            {
-                match chosen
-                    .shard
-                    .as_resource(statement.object)
-                    .filter(|_| statement.is_link())
-                {
+            let statements = chosen.shard.statements_of(subject)?;
+            for statement in statements.filter(|statement| statement.predicate == id) {
+                let object = chosen.shard.as_resource(statement.object);
+                match object.filter(|_| statement.is_link()) {
                     Some(object) => {
                         subjects.push(self.data.node(chosen, subject)?);
                         objects.push(self.data.node(chosen, object)?);
@@ -338,11 +333,8 @@ impl MeaningFinder<'_> {
                 .shard(source)?
                 .evidence(resource, words, &mut analyser)?;
             let evidence = evidence.ok_or_else(|| generation.disagreement())?;
-            let sense = match evidence
-                .predicate
-                .as_deref()
-                .and_then(|iri| self.data.label(iri))
-            {
+            let predicate = evidence.predicate.as_deref();
+            let sense = match predicate.and_then(|iri| self.data.label(iri)) {
                 None => Sense::Thing,
                 Some(_) if evidence.grade == Grade::LOCAL_NAME => continue,
                 Some(predicate) => Sense::Value(predicate),
@@ -363,14 +355,12 @@ impl MeaningFinder<'_> {
                 best.insert(node, (sense, score, mention));
             }
         }
-        let groups = best
-            .into_iter()
-            .map(|(node, (sense, score, mention))| ((sense, score), (node, mention)));
-        let groups = groups
-            .sorted_by_key(|&(key, _)| key)
-            .chunk_by(|&(key, _)| key);
-        let meanings = groups.into_iter().map(|((sense, score), members)| {
-            let mentions: HashMap<_, _> = members.map(|(_, member)| member).collect();
+        let mut groups = BTreeMap::<_, HashMap<_, _>>::new();
+        for (node, (sense, score, mention)) in best {
+            let mentions = groups.entry((sense, score)).or_default();
+            mentions.insert(node, mention);
+        }
+        let meanings = groups.into_iter().map(|((sense, score), mentions)| {
             let nodes = bitmap(mentions.keys().copied().collect());
             Meaning {
                 keyword: keyword.position,

@@ -161,12 +161,9 @@ impl Translator<'_> {
     /// Finds the readings, and adds their queries to `translation`, or the reason why there are
     /// none.
     fn fill(&self, translation: &mut Translation, searcher: &mut Searcher<'_>) -> Result<()> {
-        let MeaningFinder {
-            data,
-            keywords,
-            d_max,
-            ..
-        } = self.finder;
+        let data = self.finder.data;
+        let keywords = self.finder.keywords;
+        let d_max = self.finder.d_max;
         let SparqlOptions { method, cost, .. } = *self.options;
         let k = self.options.wanted();
         let meanings = unless_halted(self.finder.meanings(searcher))?;

@@ -128,11 +128,7 @@ impl Outline {
         meanings: &[Meaning],
     ) -> Result<Option<Self>, Interrupt> {
         let shape = shape.folded();
-        let has_empty_variable = shape
-            .vertices
-            .iter()
-            .any(|vertex| vertex.nodes.as_ref().is_some_and(|nodes| nodes.is_empty()));
-        (!has_empty_variable)
+        (!shape.has_empty_vertex())
             .then(|| Self::of(shape, false, data, meanings))
             .transpose()
     }
@@ -211,34 +207,24 @@ impl OutlineBuilder<'_> {
         let extent = self.extent(vertex, parent)?;
         // Types come first in the list, and are handled last. A value has only one source, while a
         // type may have several, and can then use the one that was chosen for the value.
-        for (condition, meaning) in std::mem::take(&mut self.conditions[vertex])
-            .into_iter()
-            .rev()
-        {
+        while let Some((condition, meaning)) = self.conditions[vertex].pop() {
             let mention = meaning
                 .zip(node)
                 .and_then(|(meaning, node)| meaning.mentions.get(&node));
-            let (stating, label) = match (&condition, node) {
+            let stating = match (&condition, node) {
                 (&Condition::Class(class), Some(node)) => {
-                    (data.typing_sources(node, class)?.to_vec(), Some(class))
+                    data.typing_sources(node, class)?.to_vec()
                 }
-                (&Condition::Class(class), None) => (Vec::new(), Some(class)),
-                (&Condition::Has(predicate), Some(node)) => (
-                    self.sources_with_predicate(node, predicate)?,
-                    Some(predicate),
-                ),
-                _ => (
-                    Vec::from_iter(mention.map(|mention| mention.source)),
-                    condition.predicate(),
-                ),
+                (&Condition::Has(predicate), Some(node)) => {
+                    self.sources_with_predicate(node, predicate)?
+                }
+                _ => Vec::from_iter(mention.map(|mention| mention.source)),
             };
-            conditions.insert(0, (condition, self.choose_source(stating, label)));
+            let source = self.choose_source(stating, condition.label());
+            conditions.insert(0, (condition, source));
         }
         let mut branches = Vec::new();
-        for (index, child, steps) in shape
-            .edges_of(vertex)
-            .filter(|&(_, other, _)| Some(other) != parent)
-        {
+        for (index, child, steps) in shape.children(vertex, parent) {
             let pair = shape.edges[index]
                 .pairs_from(vertex)
                 .find(|pair| Some(pair[0]) == node);
@@ -255,21 +241,24 @@ impl OutlineBuilder<'_> {
                 part: self.part(child, Some(vertex), pair.map(|pair| pair[1]))?,
             });
         }
-        let first_element = node
-            .map(|node| data.elements(node))
-            .transpose()?
-            .and_then(|elements| elements.first().copied());
-        let resource = first_element
-            .map(|(chosen, element)| chosen.shard.resource(element))
-            .transpose()?;
         Ok(Part {
             conditions,
             branches,
             namings: node.map_or(Ok(Vec::new()), |node| self.namings(node))?,
             is_hidden: shape.vertices[vertex].is_hidden,
-            is_blank: matches!(resource, Some(Resource::Blank(_))),
+            is_blank: node.map_or(Ok(false), |node| self.is_blank(node))?,
             extent,
         })
+    }
+
+    fn is_blank(&self, node: u32) -> Result<bool> {
+        let Some(&(chosen, element)) = self.data.elements(node)?.first() else {
+            return Ok(false);
+        };
+        Ok(matches!(
+            chosen.shard.resource(element)?,
+            Resource::Blank(_)
+        ))
     }
 
     fn extent(&self, vertex: usize, parent: Option<usize>) -> Result<Extent> {
@@ -349,11 +338,9 @@ impl OutlineBuilder<'_> {
         let mut sources = Vec::new();
         for (chosen, element) in self.data.elements(node)? {
             let mut statements = chosen.shard.statements_of(element)?;
-            sources.extend(
-                statements
-                    .any(|statement| chosen.predicates[statement.predicate.index()] == predicate)
-                    .then_some(chosen.source),
-            );
+            if statements.any(|it| chosen.predicates[it.predicate.index()] == predicate) {
+                sources.push(chosen.source);
+            }
         }
         Ok(sources)
     }
@@ -361,15 +348,11 @@ impl OutlineBuilder<'_> {
     /// Returns the ways to ask for the name of `node`, the best first. A name is optional in the
     /// query, so it may come from a source that was not chosen.
     fn namings(&self, node: u32) -> Result<Vec<Naming>> {
-        let ChosenGraph {
-            generation,
-            allowed_sources,
-            ..
-        } = self.data;
+        let generation = self.data.generation;
         let mut namings = Vec::new();
         for element in generation.graph.elements(NodeId(node))? {
             let (source, element) = generation.graph.numbering.locate(element);
-            if !allowed_sources.has(source) {
+            if !self.data.allowed_sources.has(source) {
                 continue;
             }
             let shard = generation.shard(source)?;

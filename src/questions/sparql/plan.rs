@@ -10,7 +10,6 @@
 
 use foldhash::HashMap;
 use itertools::Itertools;
-use oxrdf::NamedNode;
 
 use super::counts::Counts;
 use super::outline::Extent;
@@ -180,17 +179,13 @@ struct Estimator<'a> {
 impl Estimator<'_> {
     /// Returns the work of evaluating `groups`, joining them, and finding the names.
     fn total(&self, groups: &[Group]) -> f64 {
-        let Planner {
-            extents,
-            share_needed,
-            ..
-        } = self.planner;
+        let share_needed = self.planner.share_needed;
         let per_row = 1.0 + self.names as f64;
         if let [only] = groups {
             return (only.work + only.rows * per_row) * share_needed;
         }
         let mut joined = 0.0;
-        for (slot, extent) in extents.iter().enumerate() {
+        for (slot, extent) in self.planner.extents.iter().enumerate() {
             let has_node = |group: &&Group| {
                 group
                     .members
@@ -321,10 +316,7 @@ impl Estimator<'_> {
         if let Some(&known) = self.sizes.get(&index) {
             return Ok(known);
         }
-        let Planner {
-            counts, extents, ..
-        } = self.planner;
-        let subjects = |predicate: &NamedNode| counts.subjects(predicate);
+        let counts = &self.planner.counts;
         let size = match &self.patterns[index] {
             Pattern::Among(_, iris) => iris.len() as f64,
             Pattern::Class(_, class) => counts.instances(class)?,
@@ -332,11 +324,11 @@ impl Estimator<'_> {
                 subject,
                 test: ValueTest::Is(_),
                 ..
-            } => extents[*subject].matches,
-            Pattern::Value { predicate, .. } => subjects(predicate)?,
+            } => self.planner.extents[*subject].matches,
+            Pattern::Value { predicate, .. } => counts.subjects(predicate)?,
             Pattern::Link(_, steps, _) => steps
                 .iter()
-                .map(|step| subjects(&step.0))
+                .map(|step| counts.subjects(&step.0))
                 .sum::<Result<_>>()?,
         };
         self.sizes.insert(index, size.max(1.0));
@@ -352,12 +344,10 @@ impl Estimator<'_> {
         let Pattern::Link(parent, steps, _) = &self.patterns[index] else {
             return Ok(1.0);
         };
-        let Planner {
-            counts, extents, ..
-        } = self.planner;
+        let counts = &self.planner.counts;
         let mut sum = 0.0;
         let mut squares = 0.0;
-        for &node in &extents[from].sample {
+        for &node in &self.planner.extents[from].sample {
             let links = steps.iter().map(|(predicate, is_inverse)| {
                 counts.links(node, predicate, *is_inverse == (from == *parent))
             });

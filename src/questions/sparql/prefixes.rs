@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-
 use crate::language::lexicon::{Lexicon, namespaces};
+use crate::language::text::{escaped_iri, free_name};
 
 /// The built-in prefixes that queries are written with.
 const CUSTOMARY: &str = "crm dbo dbp dbr dc dcat dcterms foaf geo owl prov rdf rdfs schema sh skos \
@@ -12,19 +11,6 @@ const CUSTOMARY: &str = "crm dbo dbp dbr dc dcat dcterms foaf geo owl prov rdf r
 
 /// Virtuoso refuses a query that declares one of these prefixes.
 const RESERVED: [&str; 2] = ["bif", "sql"];
-
-/// The characters that would end an IRI in SPARQL, or start an escape in it. A valid IRI has none.
-const NOT_IN_IRI: &AsciiSet = &CONTROLS
-    .add(b' ')
-    .add(b'<')
-    .add(b'>')
-    .add(b'"')
-    .add(b'{')
-    .add(b'}')
-    .add(b'|')
-    .add(b'^')
-    .add(b'`')
-    .add(b'\\');
 
 /// The prefixes of one query, each with its namespace.
 #[derive(Clone)]
@@ -53,13 +39,7 @@ impl Prefixes {
     /// Writes an IRI in angle brackets, percent-encoding any character that could break out of
     /// them.
     pub(super) fn full_iri(iri: &str) -> String {
-        let pieces = iri
-            .split_inclusive(|_| true)
-            .map(|letter| match letter.is_ascii() {
-                true => utf8_percent_encode(letter, NOT_IN_IRI).into(),
-                false => std::borrow::Cow::Borrowed(letter),
-            });
-        format!("<{}>", String::from_iter(pieces))
+        format!("<{}>", escaped_iri(iri))
     }
 
     /// Writes an IRI as a prefixed name and records the prefix, or writes it in full if the name
@@ -79,16 +59,12 @@ impl Prefixes {
         if !is_plain(local) || namespace.is_empty() || namespace.ends_with("//") {
             return Self::full_iri(iri);
         }
-        let stem = suggest_prefix(namespace);
         let is_free = |prefix: &String| {
             !RESERVED.contains(&prefix.as_str())
                 && !self.preferred.contains_key(prefix)
                 && self.used.get(prefix).is_none_or(|known| known == namespace)
         };
-        let mut prefixes = [stem.clone()]
-            .into_iter()
-            .chain((2..).map(|number| format!("{stem}{number}")));
-        let prefix = prefixes.find(is_free).unwrap_or_default();
+        let prefix = free_name(&suggest_prefix(namespace), "", is_free);
         self.used.insert(prefix.clone(), namespace.to_owned());
         format!("{prefix}:{local}")
     }

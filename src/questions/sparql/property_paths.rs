@@ -280,8 +280,7 @@ impl<'a, 's> Search<'a, 's> {
                 .iter()
                 .map(|&leg| self.nearer(&roots, leg))
                 .collect::<Result<Vec<_>, _>>()?;
-            let redundant = self.data.linked_pairs(&roots, &nearer.intersection())?;
-            roots -= bitmap(redundant.into_iter().map(|[root, _]| root).collect());
+            roots -= self.data.linked_to(&roots, &nearer.intersection())?;
         }
         if roots.is_empty() {
             return Ok(None);
@@ -335,10 +334,8 @@ impl<'a, 's> Search<'a, 's> {
         }
         // Walk back, dropping the nodes that led only to other classes.
         for index in (1..layers.len()).rev() {
-            let pairs = self
-                .data
-                .linked_pairs(&layers[index - 1].1, &layers[index].1)?;
-            layers[index - 1].1 = bitmap(pairs.into_iter().map(|[from, _]| from).collect());
+            let onward = &layers[index].1;
+            layers[index - 1].1 = self.data.linked_to(&layers[index - 1].1, onward)?;
         }
         *roots = layers.remove(0).1;
         Ok(layers)

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::condition::Condition;
-use super::data::{ChosenGraph, Label, Step};
+use super::data::{ChosenGraph, Label};
 use super::outline::{Branch, Part};
 use crate::base::error::Result;
 use crate::language::text::{local_name, name_words};
@@ -29,13 +29,7 @@ impl Wording {
     /// Adds the terms of a variable and its subtree. A term goes by the label that any source gives it,
     /// or else by its local name without a code.
     fn add(&mut self, part: &Part, data: &ChosenGraph<'_>) -> Result<()> {
-        let of_conditions = part
-            .conditions
-            .iter()
-            .filter_map(|(condition, _)| match condition {
-                Condition::Class(class) => Some(*class),
-                other => other.predicate(),
-            });
+        let of_conditions = part.conditions.iter().filter_map(|(it, _)| it.label());
         let steps = part.branches.iter().flat_map(|branch| &branch.steps);
         for term in of_conditions.chain(steps.map(|step| step.predicate)) {
             if let Some(named) = data.named(term) {
@@ -193,13 +187,7 @@ fn relation(branch: &Branch, is_bracketed: bool, wording: &Wording) -> String {
     {
         other = format!("({other})");
     }
-    let &[
-        Step {
-            predicate,
-            is_inverse,
-        },
-    ] = &branch.steps[..]
-    else {
+    let [step] = branch.steps[..] else {
         let names = branch
             .steps
             .iter()
@@ -208,16 +196,14 @@ fn relation(branch: &Branch, is_bracketed: bool, wording: &Wording) -> String {
             .dedup();
         return format!("that is linked by {} with {other}", quoted(names));
     };
-    let linked = |way| {
-        format!(
-            "that is linked by “{}” {way} {other}",
-            words(predicate, wording)
-        )
-    };
-    match (verb(predicate, wording), is_inverse) {
+    let predicate = step.predicate;
+    let name = words(predicate, wording);
+    let linked = |way| format!("that is linked by “{name}” {way} {other}");
+    match (verb(predicate, wording), step.is_inverse) {
         (Some(verb), false) => format!("that {verb} {other}"),
         (Some(_), true) => linked("from"),
-        (None, _) if !is_noun(predicate, wording) => linked(if is_inverse { "from" } else { "to" }),
+        (None, true) if !is_noun(predicate, wording) => linked("from"),
+        (None, false) if !is_noun(predicate, wording) => linked("to"),
         (None, false) => format!("whose {} is {other}", noun(predicate, wording)),
         (None, true) => format!("that is the {} of {other}", noun(predicate, wording)),
     }

@@ -91,11 +91,10 @@ impl Vertex {
 
     /// Restricts the variable to those of its nodes that are in `nodes`.
     pub(super) fn narrow(&mut self, nodes: &RoaringBitmap) {
-        self.nodes = Some(
-            self.nodes
-                .as_ref()
-                .map_or_else(|| nodes.clone(), |own| own & nodes),
-        );
+        match &mut self.nodes {
+            Some(own) => *own &= nodes,
+            None => self.nodes = Some(nodes.clone()),
+        }
     }
 }
 
@@ -157,6 +156,22 @@ impl Shape {
             })
     }
 
+    /// Returns those [edges](Self::edges_of) of a vertex that do not lead to its parent.
+    pub(super) fn children(
+        &self,
+        vertex: usize,
+        parent: Option<usize>,
+    ) -> impl Iterator<Item = (usize, usize, Vec<Step>)> {
+        let edges = self.edges_of(vertex);
+        edges.filter(move |&(_, other, _)| Some(other) != parent)
+    }
+
+    /// Whether some vertex is left without nodes.
+    pub(super) fn has_empty_vertex(&self) -> bool {
+        let mut restricted = self.vertices.iter().flat_map(|vertex| &vertex.nodes);
+        restricted.any(RoaringBitmap::is_empty)
+    }
+
     /// Returns the vertex of the first keyword.
     pub(super) fn first(&self) -> usize {
         let first_meaning =
@@ -186,10 +201,7 @@ impl Shape {
         parent: Option<usize>,
         describe: &dyn Fn(usize) -> String,
     ) -> String {
-        let children = self
-            .edges_of(vertex)
-            .filter(|&(_, other, _)| Some(other) != parent);
-        let children = children.map(|(_, child, steps)| {
+        let children = self.children(vertex, parent).map(|(_, child, steps)| {
             format!(
                 "{steps:?}{}",
                 self.canonical_text(child, Some(vertex), describe)
@@ -231,12 +243,10 @@ impl Shape {
 
     /// Removes from each vertex the nodes that do not have its class as a type.
     pub(super) fn check_classes(&mut self, data: &ChosenGraph<'_>) -> Result<(), Interrupt> {
-        for vertex in self
-            .vertices
-            .iter_mut()
-            .filter(|vertex| vertex.class != Label::THING)
-        {
-            if let Some(nodes) = &mut vertex.nodes {
+        for vertex in &mut self.vertices {
+            if vertex.class != Label::THING
+                && let Some(nodes) = &mut vertex.nodes
+            {
                 data.spend(nodes.len() as usize)?;
                 let members = listed(nodes)
                     .into_iter()
@@ -298,10 +308,7 @@ impl Shape {
                 }
             }
         }
-        Ok(self
-            .vertices
-            .iter()
-            .all(|vertex| vertex.nodes.as_ref().is_none_or(|nodes| !nodes.is_empty())))
+        Ok(!self.has_empty_vertex())
     }
 
     /// Counts the results of a reduced shape. The count is a float, as it can be huge.
@@ -313,10 +320,7 @@ impl Shape {
     fn results_below(&self, vertex: usize, parent: Option<usize>) -> foldhash::HashMap<u32, f64> {
         let nodes = self.vertices[vertex].nodes.iter().flatten();
         let mut counts: foldhash::HashMap<_, _> = nodes.map(|node| (node, 1.0)).collect();
-        for (index, child, _) in self
-            .edges_of(vertex)
-            .filter(|&(_, other, _)| Some(other) != parent)
-        {
+        for (index, child, _) in self.children(vertex, parent) {
             let below = self.results_below(child, Some(vertex));
             let pairs = self.edges[index].pairs_from(vertex);
             let sums = pairs

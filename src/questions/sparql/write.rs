@@ -12,6 +12,7 @@ use oxrdf::{Literal, NamedNode, Variable};
 use super::prefixes::Prefixes;
 use super::syntax::{Block, Name, PathStep, Pattern, Select, Slot, ValueTest};
 use super::terms::{self, is_string, is_valid_iri, is_valid_literal, loose_spellings, quoted};
+use crate::language::text::free_name;
 
 /// A `VALUES` clause or a group that is longer than this is spread over several lines.
 const MAX_LINE_WIDTH: usize = 100;
@@ -91,11 +92,7 @@ impl Writer<'_> {
 
     /// Returns an unused variable whose name starts with `stem`, which includes the `?`.
     fn fresh(&mut self, stem: &str) -> String {
-        let mut names = [stem.to_owned()]
-            .into_iter()
-            .chain((2..).map(|number| format!("{stem}{number}")));
-        let name = names.find(|name| self.taken.insert(name.clone()));
-        name.unwrap_or_default()
+        free_name(stem, "", |name| self.taken.insert(name.clone()))
     }
 
     fn variable(&self, slot: Slot) -> String {
@@ -141,17 +138,13 @@ impl Writer<'_> {
 
     /// Whether a node is selected, or occurs anywhere else than in `patterns`.
     fn is_needed_outside(&self, slot: Slot, patterns: &[Pattern]) -> bool {
-        let Select {
-            nodes,
-            variables,
-            blocks,
-            ..
-        } = self.select;
+        let blocks = &self.select.blocks;
         let all = blocks
             .iter()
             .flat_map(|block| block.groups.iter().flatten());
         let mut names = blocks.iter().flat_map(|block| &block.names);
-        variables.contains(&nodes[slot].variable)
+        let variable = &self.select.nodes[slot].variable;
+        self.select.variables.contains(variable)
             || names.any(|name| name.subject == slot)
             || all.filter(|pattern| pattern.has(slot)).count()
                 > patterns.iter().filter(|pattern| pattern.has(slot)).count()
@@ -198,9 +191,8 @@ impl Writer<'_> {
                     self.about([*subject], &mut lines, |writer, [subject], lines| {
                         let object = writer.test(value, test, lines);
                         let path = [(predicate.clone(), false)];
-                        lines
-                            .triples
-                            .push(writer.triple(&subject, &[&path], &object));
+                        let triple = writer.triple(&subject, &[&path], &object);
+                        lines.triples.push(triple);
                     });
                 }
                 Pattern::Link(from, ..) => {
@@ -335,30 +327,19 @@ impl Writer<'_> {
 
     /// Writes the clause that binds `variable` to each of `literals`, and to a string in both forms.
     fn literals(&mut self, variable: &str, literals: &[Literal]) -> String {
-        let written = literals.iter().map(|literal| {
-            (
-                terms::literal(literal, &mut self.prefixes),
-                is_string(literal),
-            )
-        });
-        let written = written.collect_vec();
+        let write = |literal| terms::literal(literal, &mut self.prefixes);
+        let written = literals.iter().map(write).collect_vec();
         if self.target == Target::Index || !literals.iter().any(is_string) {
-            return values(
-                variable,
-                &written.into_iter().map(|(text, _)| text).collect_vec(),
-            );
+            return values(variable, &written);
         }
         let string = self.prefixes.abbreviate(xsd::STRING.as_str());
-        let rows =
-            written
-                .into_iter()
-                .map(|(text, is_string)| match (self.is_in_service, is_string) {
-                    (false, false) => text,
-                    (false, true) => format!("{text} {text}^^{string}"),
-                    (true, false) => format!("({text} 0)"),
-                    (true, true) => format!("({text} 0) ({text} 1)"),
-                });
-        let rows = rows.collect_vec();
+        let row = |(text, literal)| match (self.is_in_service, is_string(literal)) {
+            (false, false) => text,
+            (false, true) => format!("{text} {text}^^{string}"),
+            (true, false) => format!("({text} 0)"),
+            (true, true) => format!("({text} 0) ({text} 1)"),
+        };
+        let rows = written.into_iter().zip(literals).map(row).collect_vec();
         if !self.is_in_service {
             return values(variable, &rows);
         }

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::{iri, options, spelled};
+use super::{iri, meetings, spelled, try_ask};
 use crate::base::ids::PathId;
 use crate::index::testing::Indexed;
 use crate::language::text::local_name;
-use crate::questions::paths::{Limits, PathIndexes, PathRequest, Paths, Question};
+use crate::questions::paths::{Limits, PathIndexes, Paths, Question};
 
 /// Nodes are `n0`, `n1` and so on, and literals `w0`, `w1`.
 type Graph = BTreeSet<[String; 3]>;
@@ -109,18 +109,11 @@ fn nodes(walk: &Walk) -> impl Iterator<Item = &String> {
 fn compare(indexed: &Indexed, graph: &Graph, length: u8, random: &mut Rng, case: &str) -> bool {
     let expected = walks(graph, length);
     let indexes = PathIndexes::default();
-    let ask = |question| {
-        let options = PathRequest {
-            limits: Limits {
-                length: Some(length),
-                paths: None,
-            },
-            ..options(question)
-        };
-        indexes
-            .ask(indexed.generation(), "a", &options, &())
-            .unwrap()
+    let limits = Limits {
+        length: Some(length),
+        paths: None,
     };
+    let ask = |question| try_ask(&indexes, indexed, question, limits).unwrap();
     let check = |question: Question, is_wanted: &dyn Fn(&Walk) -> bool| {
         let paths = ask(question.clone());
         let wanted = expected
@@ -190,17 +183,9 @@ fn compare(indexed: &Indexed, graph: &Graph, length: u8, random: &mut Rng, case:
         check(Question::Meeting(*id), &|other| {
             other != walk && nodes(walk).any(|node| other.contains(node))
         });
-        let shared = ask(Question::Meet([*id, *other_id]))
-            .meetings
-            .unwrap()
-            .into_iter()
-            .map(|one| one.node);
-        assert!(
-            shared.eq(nodes(walk)
-                .filter(|node| other.contains(node))
-                .map(spelling)),
-            "{case}"
-        );
+        let shared = meetings(ask(Question::Meet([*id, *other_id])));
+        let on_both = nodes(walk).filter(|node| other.contains(node));
+        assert_eq!(shared, on_both.map(spelling).collect_vec(), "{case}");
         let last = random.usize(..=walk.len() / 2) * 2;
         let first = random.usize(..=last / 2) * 2;
         let part = ask(Question::Part {

@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::{Limits, PathIndexes, PathRequest, Paths, Question};
 use crate::RouteOptions;
+use crate::base::error::Result;
 use crate::base::ids::PathId;
 use crate::index::testing::Indexed;
 use crate::language::text::local_name;
@@ -37,23 +38,34 @@ fn iri(name: &str) -> String {
     format!("http://e.org/lab#{name}")
 }
 
-fn options(question: Question) -> PathRequest {
+fn try_ask(
+    indexes: &PathIndexes,
+    indexed: &Indexed,
+    question: Question,
+    limits: Limits,
+) -> Result<Paths> {
     let routing = RouteOptions {
         k: usize::MAX,
         ..RouteOptions::default()
     };
-    PathRequest {
+    let request = PathRequest {
         question,
         page: 1,
-        limits: Limits::default(),
+        limits,
         routing,
-    }
+    };
+    indexes.ask(indexed.generation(), "a", &request, &())
 }
 
 fn ask(indexed: &Indexed, question: Question) -> Paths {
-    PathIndexes::default()
-        .ask(indexed.generation(), "a", &options(question), &())
-        .unwrap()
+    let indexes = PathIndexes::default();
+    try_ask(&indexes, indexed, question, Limits::default()).unwrap()
+}
+
+/// The node of each meeting.
+fn meetings(paths: Paths) -> Vec<String> {
+    let meetings = paths.meetings.unwrap();
+    meetings.into_iter().map(|one| one.node).collect()
 }
 
 fn spelled(path: &super::FullPath) -> String {
@@ -107,14 +119,7 @@ fn the_example_of_the_paper_has_its_paths_templates_and_results() {
             .unwrap()
             .contains("some pass through")
     );
-    let shared = |a, b| {
-        ask(Question::Meet([id(a), id(b)]))
-            .meetings
-            .unwrap()
-            .into_iter()
-            .map(|one| one.node)
-            .collect_vec()
-    };
+    let shared = |a, b| meetings(ask(Question::Meet([id(a), id(b)])));
     assert_eq!(
         (shared(1, 2), shared(1, 4)),
         (vec![iri("Publication")], vec![])
@@ -150,14 +155,7 @@ fn keywords_give_their_paths_and_several_the_closest_meetings() {
     };
     assert_eq!(rows(&ask("odbase")), [6, 9]);
     assert_eq!(rows(&ask("researcher")), [7, 10]);
-    let nodes = |words| {
-        ask(words)
-            .meetings
-            .unwrap()
-            .into_iter()
-            .map(|one| one.node)
-            .collect_vec()
-    };
+    let nodes = |words| meetings(ask(words));
     assert_eq!(nodes("2008 odbase"), [iri("pub1"), iri("pub2")]);
     assert_eq!(nodes("odbase conference")[0], iri("conf1"));
     assert!(ask("odbase zebra").reason.unwrap().contains("zebra"));
@@ -200,16 +198,12 @@ fn paths_that_multiply_are_cut_to_fit_and_counted() {
         .map(|(a, b)| format!(":n{a} :knows :n{b} . "));
     let indexed = Indexed::new(&String::from_iter(clique));
     let within = |paths| {
-        let options = PathRequest {
-            limits: Limits {
-                length: None,
-                paths,
-            },
-            ..options(Question::Templates)
+        let limits = Limits {
+            length: None,
+            paths,
         };
-        PathIndexes::default()
-            .ask(indexed.generation(), "a", &options, &())
-            .map(|paths| paths.index)
+        let indexes = PathIndexes::default();
+        try_ask(&indexes, &indexed, Question::Templates, limits).map(|paths| paths.index)
     };
     let index = within(Some(1000)).unwrap();
     assert_eq!(

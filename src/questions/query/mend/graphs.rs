@@ -11,6 +11,7 @@ use spargebra::algebra::{GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::NamedNodePattern;
 
 use crate::base::error::Result;
+use crate::questions::query::patterns::{join, union, within};
 use crate::questions::query::{meter, walk};
 
 /// About what a pattern takes in the engine, for each byte of its text.
@@ -23,10 +24,6 @@ pub(super) fn scope(
 ) -> Result<GraphPattern> {
     anchor_parts(&mut inner);
     anchor(&mut inner);
-    let within = |name, inner| GraphPattern::Graph {
-        name,
-        inner: Box::new(inner),
-    };
     let NamedNodePattern::Variable(variable) = name else {
         return Ok(within(name.clone(), inner));
     };
@@ -43,17 +40,10 @@ pub(super) fn scope(
     for graph in named_graphs() {
         meter::keep(bytes);
         meter::spend(0)?;
-        copies.push(GraphPattern::Join {
-            left: Box::new(naming(vec![vec![Some(graph.clone().into())]])),
-            right: Box::new(within(graph.into(), inner.clone())),
-        });
+        let name = naming(vec![vec![Some(graph.clone().into())]]);
+        copies.push(join(name, within(graph.into(), inner.clone())));
     }
-    let all = copies
-        .into_iter()
-        .tree_reduce(|left, right| GraphPattern::Union {
-            left: Box::new(left),
-            right: Box::new(right),
-        });
+    let all = copies.into_iter().tree_reduce(union);
     Ok(all.unwrap_or_else(|| naming(Vec::new())))
 }
 
@@ -89,10 +79,7 @@ fn is_anchored(pattern: &GraphPattern) -> bool {
 /// Joins a pattern that reads no triple with the empty pattern, which has a row for each graph.
 fn anchor(pattern: &mut GraphPattern) {
     if !is_anchored(pattern) {
-        *pattern = GraphPattern::Join {
-            left: Box::default(),
-            right: Box::new(take(pattern)),
-        };
+        *pattern = join(GraphPattern::default(), take(pattern));
     }
 }
 

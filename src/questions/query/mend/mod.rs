@@ -16,6 +16,7 @@ use spargebra::algebra::{
 };
 
 use super::aggregate::{Accumulator, NO_VALUE};
+use super::patterns::{extend, filtered, project};
 use super::{functions, walk};
 use crate::base::error::Result;
 use expressions::Operands;
@@ -50,11 +51,7 @@ impl Mender<'_> {
     /// Binds an expression to a new variable in each row of `pattern`.
     fn bind(&mut self, pattern: &mut GraphPattern, expression: Expression) -> Expression {
         let variable = self.new_variable();
-        *pattern = GraphPattern::Extend {
-            inner: Box::new(take(pattern)),
-            variable: variable.clone(),
-            expression,
-        };
+        *pattern = extend(take(pattern), variable.clone(), expression);
         variable.into()
     }
 
@@ -167,13 +164,6 @@ impl Mender<'_> {
     }
 }
 
-fn filtered(rows: GraphPattern, test: Expression) -> GraphPattern {
-    GraphPattern::Filter {
-        expr: test,
-        inner: Box::new(rows),
-    }
-}
-
 /// Whether an expression may have another value each time.
 fn is_random(expression: &Expression) -> bool {
     fn has_random_call(expression: &mut Expression) -> bool {
@@ -198,8 +188,5 @@ fn evaluated_once(pattern: GraphPattern) -> GraphPattern {
 /// Drops what stands for blank nodes and the inner steps of paths, which are no part of a solution.
 fn without_hidden_variables(pattern: GraphPattern) -> GraphPattern {
     let variables = walk::in_scope(&pattern).into_iter();
-    GraphPattern::Project {
-        variables: variables.filter(|it| !walk::is_hidden(it)).collect(),
-        inner: Box::new(pattern),
-    }
+    project(variables.filter(|it| !walk::is_hidden(it)), pattern)
 }

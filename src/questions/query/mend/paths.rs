@@ -5,9 +5,9 @@
 
 use oxrdf::Variable;
 use spargebra::algebra::{Expression, GraphPattern, PropertyPathExpression as Path};
-use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
+use spargebra::term::{GroundTerm, TermPattern};
 
-use super::filtered;
+use crate::questions::query::patterns::{filtered, join, triple, union};
 
 pub(super) fn expand(
     from: &TermPattern,
@@ -15,35 +15,26 @@ pub(super) fn expand(
     to: &TermPattern,
     new_variable: &mut dyn FnMut() -> Variable,
 ) -> GraphPattern {
-    let triple = |predicate: NamedNodePattern| GraphPattern::Bgp {
-        patterns: vec![TriplePattern {
-            subject: from.clone(),
-            predicate,
-            object: to.clone(),
-        }],
-    };
     match path {
-        Path::NamedNode(predicate) => triple(predicate.clone().into()),
+        Path::NamedNode(predicate) => triple(from.clone(), predicate.clone(), to.clone()),
         Path::Reverse(path) => expand(to, path, from, new_variable),
         Path::Sequence(first, second) => {
             let middle = new_variable().into();
-            GraphPattern::Join {
-                left: Box::new(expand(from, first, &middle, new_variable)),
-                right: Box::new(expand(&middle, second, to, new_variable)),
-            }
+            join(
+                expand(from, first, &middle, new_variable),
+                expand(&middle, second, to, new_variable),
+            )
         }
-        Path::Alternative(first, second) => GraphPattern::Union {
-            left: Box::new(expand(from, first, to, new_variable)),
-            right: Box::new(expand(from, second, to, new_variable)),
-        },
+        Path::Alternative(first, second) => union(
+            expand(from, first, to, new_variable),
+            expand(from, second, to, new_variable),
+        ),
         Path::NegatedPropertySet(excluded) => {
             let predicate = new_variable();
             let excluded = excluded.iter().cloned().map(Expression::from).collect();
             let is_excluded = Expression::In(Box::new(predicate.clone().into()), excluded);
-            filtered(
-                triple(predicate.into()),
-                Expression::Not(Box::new(is_excluded)),
-            )
+            let any = triple(from.clone(), predicate, to.clone());
+            filtered(any, Expression::Not(Box::new(is_excluded)))
         }
         Path::ZeroOrMore(_) | Path::OneOrMore(_) | Path::ZeroOrOne(_) => closure(from, path, to),
     }
@@ -74,13 +65,11 @@ fn closure(from: &TermPattern, path: &Path, to: &TermPattern) -> GraphPattern {
         _ => matches(path),
     };
     let is_back = Expression::SameTerm(Box::new(variable.clone().into()), Box::new(expression));
-    GraphPattern::Union {
-        left: Box::new(GraphPattern::Values {
-            variables: vec![variable.clone()],
-            bindings: vec![vec![Some(term)]],
-        }),
-        right: Box::new(filtered(longer, Expression::Not(Box::new(is_back)))),
-    }
+    let itself = GraphPattern::Values {
+        variables: vec![variable.clone()],
+        bindings: vec![vec![Some(term)]],
+    };
+    union(itself, filtered(longer, Expression::Not(Box::new(is_back))))
 }
 
 fn may_be_empty(path: &Path) -> bool {

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use spargebra::algebra::{Expression, GraphPattern};
-use spargebra::term::TriplePattern;
 
 use super::sample::Sample;
-use super::{Part, Planner, lateral, takes};
+use super::{Part, Planner, takes};
 use crate::base::error::Result;
+use crate::questions::query::patterns::{filtered, join, lateral, project, triple, union};
 use crate::questions::query::walk::{self, Variables};
 
 /// A part while it waits to be joined.
@@ -97,10 +97,7 @@ impl Planner<'_, '_> {
         whole.work += work;
         // The engine moves each filter to where its variables are first bound.
         for expr in filters {
-            whole.pattern = GraphPattern::Filter {
-                expr,
-                inner: Box::new(whole.pattern),
-            };
+            whole.pattern = filtered(whole.pattern, expr);
         }
         Ok(whole)
     }
@@ -192,25 +189,17 @@ fn joined(first: Waiting, second: Waiting, choice: Choice) -> Waiting {
 /// The engine hashes only what it cannot look up, such as a subquery, and holds the side that it guesses to
 /// be smaller. So `large` starts with a pattern that has one empty row, but that the engine takes for huge.
 fn hash_join(small: GraphPattern, large: GraphPattern) -> GraphPattern {
-    let subquery = |variables: Variables, inner| {
-        Box::new(GraphPattern::Project {
-            inner: Box::new(inner),
-            variables: variables.into_iter().collect(),
-        })
+    let nothing = |number| {
+        let [subject, object] =
+            ["subject", "object"].map(|end| walk::hidden(format_args!("{end} {number}")));
+        triple(subject, walk::NOTHING.into_owned(), object)
     };
-    let nothing = |number| GraphPattern::Bgp {
-        patterns: vec![TriplePattern {
-            subject: walk::hidden(format_args!("subject {number}")).into(),
-            predicate: walk::NOTHING.into_owned().into(),
-            object: walk::hidden(format_args!("object {number}")).into(),
-        }],
-    };
-    let seems_huge = GraphPattern::Union {
-        left: Box::default(),
-        right: Box::new((1..4).map(nothing).fold(nothing(0), lateral)),
-    };
-    GraphPattern::Join {
-        left: subquery(walk::in_scope(&small), small),
-        right: subquery(walk::in_scope(&large), lateral(seems_huge, large)),
-    }
+    let seems_huge = union(
+        GraphPattern::default(),
+        (1..4).map(nothing).fold(nothing(0), lateral),
+    );
+    join(
+        project(walk::in_scope(&small), small),
+        project(walk::in_scope(&large), lateral(seems_huge, large)),
+    )
 }

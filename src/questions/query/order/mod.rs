@@ -16,6 +16,7 @@ pub(super) use sample::for_the_engine;
 use sample::{Sample, Sampler};
 
 use super::dataset::Dataset;
+use super::patterns::{lateral, within};
 use super::walk::{self, Variables};
 use crate::base::error::Result;
 
@@ -109,7 +110,7 @@ impl<'a, 'index> Planner<'a, 'index> {
         let first = samples.next().unwrap_or_default();
         let sample = match pattern {
             Union { .. } => samples.fold(first, Sample::union),
-            Project { variables, .. } => first.project(variables),
+            Project { variables, .. } => first.project(|it| variables.contains(it)),
             Group { variables, .. } if variables.is_empty() => Sample::start(),
             Slice {
                 length: Some(length),
@@ -134,14 +135,6 @@ impl<'a, 'index> Planner<'a, 'index> {
             pattern: whole(left.pattern),
             ..left
         })
-    }
-}
-
-/// Evaluates `right` once for each row of `left`, with that row's bindings.
-fn lateral(left: GraphPattern, right: GraphPattern) -> GraphPattern {
-    GraphPattern::Lateral {
-        left: Box::new(left),
-        right: Box::new(right),
     }
 }
 
@@ -191,21 +184,16 @@ fn flatten(
     filters: &mut Vec<Expression>,
 ) {
     let in_graph = |inner| match graph {
-        Some(name) => GraphPattern::Graph {
-            name: name.clone(),
-            inner: Box::new(inner),
-        },
+        Some(name) => within(name.clone(), inner),
         None => inner,
     };
     match pattern {
         // The empty pattern has a row for each graph.
         GraphPattern::Bgp { patterns } if graph.is_none() || !patterns.is_empty() => {
-            let single = |triple| {
-                in_graph(GraphPattern::Bgp {
-                    patterns: vec![Clone::clone(triple)],
-                })
-            };
-            operands.extend(patterns.iter().map(single));
+            for triple in patterns {
+                let patterns = vec![triple.clone()];
+                operands.push(in_graph(GraphPattern::Bgp { patterns }));
+            }
         }
         GraphPattern::Join { left, right } => {
             flatten(left, graph, false, operands, filters);

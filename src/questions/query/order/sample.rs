@@ -10,6 +10,7 @@ use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
 use crate::base::error::Result;
 use crate::questions::query::dataset::Dataset;
+use crate::questions::query::patterns::extend;
 use crate::questions::query::terms::Key;
 use crate::questions::query::walk;
 
@@ -52,10 +53,11 @@ impl Sample {
         self.thinned()
     }
 
-    pub(super) fn project(mut self, variables: &[Variable]) -> Self {
-        self.0
-            .iter_mut()
-            .for_each(|(row, _)| row.retain(|variable, _| variables.contains(variable)));
+    /// Keeps only the variables that pass `is_kept`.
+    pub(super) fn project(mut self, is_kept: impl Fn(&Variable) -> bool) -> Self {
+        for (row, _) in &mut self.0 {
+            row.retain(|variable, _| is_kept(variable));
+        }
         self
     }
 
@@ -302,13 +304,7 @@ impl Sampler<'_, '_> {
             object: to.clone(),
         };
         let between = walk::hidden(format_args!("step {depth}"));
-        let without_between = |mut sample: Sample| {
-            sample
-                .0
-                .iter_mut()
-                .for_each(|(row, _)| drop(row.remove(&between)));
-            sample
-        };
+        let without_between = |sample: Sample| sample.project(|it| *it != between);
         Ok(match path {
             Path::NamedNode(iri) => self.triple(&step(iri.clone().into()), &input)?,
             Path::NegatedPropertySet(_) => {
@@ -358,11 +354,11 @@ fn unknown_ends(triple: &TriplePattern, sample: &Sample) -> [bool; 2] {
 pub(in crate::questions::query) fn for_the_engine(
     expression: &Expression,
 ) -> Option<sparopt::algebra::Expression> {
-    let pattern = GraphPattern::Extend {
-        inner: Box::default(),
-        variable: walk::hidden("test"),
-        expression: expression.clone(),
-    };
+    let pattern = extend(
+        GraphPattern::default(),
+        walk::hidden("test"),
+        expression.clone(),
+    );
     match (&pattern).into() {
         sparopt::algebra::GraphPattern::Extend { expression, .. } => Some(expression),
         _ => None,

@@ -18,6 +18,10 @@ fn sorted_lines(result: &QueryResult) -> Vec<String> {
     table.lines().skip(1).map(str::to_owned).sorted().collect()
 }
 
+fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
+    open.repeat(depth) + core + &close.repeat(depth)
+}
+
 fn numbers() -> Turtles {
     Turtles::new(&[format!("<a:a> <a:p> {} .", (0..200).join(", "))])
 }
@@ -61,54 +65,31 @@ fn a_query_is_stopped_at_its_limits() {
     };
     let cancelled = QueryOptions::default();
     cancelled.cancel.cancel();
-    for (sparql, options, why) in [
-        (
-            format!("SELECT (COUNT(*) AS ?all) {{ {product} }}"),
-            &brief,
-            "ran out of time",
-        ),
-        (format!("SELECT * {{ {product} }}"), &small, "over 1 MiB"),
-        (
-            format!("SELECT * {{ {product} }} ORDER BY ?c LIMIT 1"),
-            &small,
-            "over 1 MiB",
-        ),
-        (
-            format!("SELECT (GROUP_CONCAT(STR(?c)) AS ?all) {{ {product} }}"),
-            &small,
-            "over 1 MiB",
-        ),
-        (
-            format!("SELECT ?v40 {{ BIND('x' AS ?v0) {doubling} }}"),
-            &small,
-            "over 1 MiB",
-        ),
-        (
-            format!("SELECT (COUNT(DISTINCT CONCAT({long}, STR(?c), '-', STR(?f))) AS ?n) {pairs}"),
-            &small,
-            "over 1 MiB",
-        ),
-        (
-            format!("SELECT (SUM(DISTINCT ?c * 1000 + ?f) AS ?n) {pairs}"),
-            &small,
-            "over 1 MiB",
-        ),
-        (
-            format!("SELECT ?o {{ ?s ?p ?o }} GROUP BY ?o HAVING(BOUND(?o) || isIRI(MAX({long})))"),
-            &small,
-            "over 1 MiB",
-        ),
-        ("ASK {}".to_owned(), &cancelled, "cancelled"),
-    ] {
-        let error = indexed.index.query(&sparql, options).unwrap_err();
+    let stops = |sparql: &str, options, why: &str| {
+        let error = indexed.index.query(sparql, options).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Stopped, "{sparql}: {error}");
         assert!(error.to_string().contains(why), "{sparql}: {error}");
+    };
+    let count = format!("SELECT (COUNT(*) AS ?all) {{ {product} }}");
+    stops(&count, &brief, "ran out of time");
+    stops("ASK {}", &cancelled, "cancelled");
+    for sparql in [
+        format!("SELECT * {{ {product} }}"),
+        format!("SELECT * {{ {product} }} ORDER BY ?c LIMIT 1"),
+        format!("SELECT (GROUP_CONCAT(STR(?c)) AS ?all) {{ {product} }}"),
+        format!("SELECT ?v40 {{ BIND('x' AS ?v0) {doubling} }}"),
+        format!("SELECT (COUNT(DISTINCT CONCAT({long}, STR(?c), '-', STR(?f))) AS ?n) {pairs}"),
+        format!("SELECT (SUM(DISTINCT ?c * 1000 + ?f) AS ?n) {pairs}"),
+        format!("SELECT ?o {{ ?s ?p ?o }} GROUP BY ?o HAVING(BOUND(?o) || isIRI(MAX({long})))"),
+    ] {
+        stops(&sparql, &small, "over 1 MiB");
     }
 }
 
 #[test]
 fn what_must_not_run_is_refused_with_its_cause() {
     let indexed = numbers();
+    let filter = |open, core, close| format!("ASK {{ FILTER({}) }}", nested(open, core, close, 30));
     for (sparql, why) in [
         ("INSERT DATA { <a:a> <a:b> <a:c> }".to_owned(), "read-only"),
         ("LOAD <http://127.0.0.1:9/data>".to_owned(), "read-only"),
@@ -117,32 +98,11 @@ fn what_must_not_run_is_refused_with_its_cause() {
             "SERVICE",
         ),
         (" # nothing".to_owned(), "empty"),
+        (filter("substr (", "'a'", ", 1)"), "too deeply"),
+        (filter("!(", "1 +", ")"), "too deeply"),
+        (filter("(", "?x", " IN (1, 2))"), "operators and operands"),
         (
-            format!(
-                "ASK {{ FILTER({}'a'{}) }}",
-                "substr (".repeat(30),
-                ", 1)".repeat(30)
-            ),
-            "too deeply",
-        ),
-        (
-            format!("ASK {{ FILTER({}1 +{}) }}", "!(".repeat(30), ")".repeat(30)),
-            "too deeply",
-        ),
-        (
-            format!(
-                "ASK {{ FILTER({}?x{}) }}",
-                "(".repeat(30),
-                " IN (1, 2))".repeat(30)
-            ),
-            "operators and operands",
-        ),
-        (
-            format!(
-                "{}{}",
-                "SELECT (COUNT(*) AS ?n) { ".repeat(40),
-                "}".repeat(40)
-            ),
+            nested("SELECT (COUNT(*) AS ?n) { ", "", "}", 40),
             "levels of aggregates",
         ),
         (
@@ -150,10 +110,7 @@ fn what_must_not_run_is_refused_with_its_cause() {
             "regular expression",
         ),
         ("SELECT * {\n ?s nope:p ?o }".to_owned(), "line 2"),
-        (
-            format!("ASK {}{}", "{".repeat(5000), "}".repeat(5000)),
-            "nests",
-        ),
+        (format!("ASK {}", nested("{", "", "}", 5000)), "nests"),
         (
             format!("ASK {{ {} }}", "?s ?p ?o . ".repeat(500)),
             "400 patterns",
@@ -170,7 +127,7 @@ fn what_must_not_run_is_refused_with_its_cause() {
 
 #[test]
 fn a_dozen_replacements_may_be_nested() {
-    let nested = format!("{}'a'{}", "REPLACE(".repeat(12), ", 'a', 'b')".repeat(12));
+    let nested = nested("REPLACE(", "'a'", ", 'a', 'b')", 12);
     let sparql = format!("ASK {{ FILTER({nested} = 'b') }}");
     let found = numbers().index.query(&sparql, &Default::default());
     assert_eq!(found.unwrap().boolean(), Some(true));

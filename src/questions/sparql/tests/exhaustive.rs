@@ -7,7 +7,7 @@ use itertools::Itertools;
 use roaring::RoaringBitmap;
 
 use crate::base::deadline::Deadline;
-use crate::index::testing::{Federation, random_keywords};
+use crate::index::testing::random_keywords;
 use crate::questions::sparql::SparqlCost;
 use crate::questions::sparql::bounds::LowerBounds;
 use crate::questions::sparql::data::{ChosenGraph, Label, Step};
@@ -180,12 +180,11 @@ fn explored(mut explorer: Explorer<'_>) -> Vec<u32> {
 /// Returns how many costs were compared.
 fn compare(index: &Index, asked: &[String], case: &str) -> usize {
     let generation = index.generation();
-    let options = RouteOptions::default();
-    let exactly = RouteOptions {
+    let options = RouteOptions {
         matching: Matching::Exact,
         ..RouteOptions::default()
     };
-    let matcher = exactly.matcher(generation);
+    let matcher = options.matcher(generation);
     let terms = matcher
         .terms(&asked.iter().map(String::as_str).collect_vec())
         .unwrap();
@@ -246,13 +245,7 @@ fn the_top_costs_are_those_of_exhaustive_enumeration() {
     let mut compared = 0;
     for seed in 0..20 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut federation = Federation::random(&mut random, 3, 12);
-        let folder = tempfile::tempdir().unwrap();
-        federation
-            .sources
-            .iter_mut()
-            .for_each(|source| source.thin_out_texts(&mut random));
-        let index = federation.index(folder.path(), "[index]\npair_budget = 'none'");
+        let (_folder, index) = super::random_index(&mut random, 12);
         for count in [1, 2, 2, 3] {
             let keywords = random_keywords(&mut random, count);
             compared += compare(&index, &keywords, &format!("seed {seed}, {keywords:?}"));

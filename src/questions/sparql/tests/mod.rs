@@ -9,8 +9,8 @@ use oxrdf::Term;
 use tempfile::TempDir;
 
 use super::{SparqlCost, SparqlMethod, SparqlOptions, Translation, translate};
-use crate::RouteOptions;
 use crate::index::testing::{Federation, Indexed, random_keywords};
+use crate::{Index, RouteOptions};
 
 /// Figure 1 of Tran, Wang, Rudolph and Cimiano.
 const EXAMPLE: &str = r#"
@@ -33,6 +33,17 @@ fn run(indexed: &Indexed, keywords: &[&str], method: SparqlMethod, rank: usize) 
         ..SparqlOptions::default()
     };
     translate(indexed.generation(), keywords, &options).unwrap()
+}
+
+/// An index of three random sources of this size, in which keywords lie far apart.
+fn random_index(random: &mut fastrand::Rng, size: usize) -> (TempDir, Index) {
+    let mut federation = Federation::random(random, 3, size);
+    for source in &mut federation.sources {
+        source.thin_out_texts(random);
+    }
+    let folder = TempDir::new().unwrap();
+    let index = federation.index(folder.path(), "[index]\npair_budget = 'none'");
+    (folder, index)
 }
 
 fn patterns(sparql: &str) -> Vec<&str> {
@@ -153,13 +164,7 @@ fn whatever_has_a_plan_has_a_query_and_only_the_marked_ones_are_empty() {
     let mut translated = 0;
     for seed in 0..12 {
         let mut random = fastrand::Rng::with_seed(seed);
-        let mut federation = Federation::random(&mut random, 3, 14);
-        let folder = TempDir::new().unwrap();
-        federation
-            .sources
-            .iter_mut()
-            .for_each(|source| source.thin_out_texts(&mut random));
-        let index = federation.index(folder.path(), "[index]\npair_budget = 'none'");
+        let (_folder, index) = random_index(&mut random, 14);
         for (count, method) in
             (1..=3).cartesian_product([SparqlMethod::Summary, SparqlMethod::Paths])
         {
