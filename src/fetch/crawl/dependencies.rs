@@ -9,7 +9,6 @@ use super::dump::Dump;
 use super::dump::stamp::{Dependencies, Stamps};
 use super::get::download::Downloader;
 use super::get::download_unchanged;
-use super::http::Timeouts;
 use super::http::runtime::block_on;
 use super::parse::Site;
 use super::parse::parsed::Parsed;
@@ -43,7 +42,7 @@ impl Dump {
         if !self.reload_contexts(|_| true) {
             return Ok(());
         }
-        let downloader = Downloader::new(Timeouts::default(), scratch, progress);
+        let downloader = Downloader::new(scratch, progress);
         block_on(download_unchanged(self, source, &downloader))?
     }
 

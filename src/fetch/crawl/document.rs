@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::sync::OnceLock;
 
 use memchr::memmem;
 use oxrdf::TripleRef;
@@ -12,7 +11,7 @@ use url::Url;
 use super::dump::bases::base_iri;
 use super::dump::stamp::Known;
 use super::dump::{Content, Dump, DumpFile};
-use super::get::fetch_all;
+use super::get::fetch_one;
 use super::http::runtime::on_own_thread;
 use super::parse;
 use super::parse::limits::Allowance;
@@ -45,12 +44,7 @@ impl Document {
             dumps: vec![location.clone()],
             ..Source::default()
         };
-        let fetched = OnceLock::new();
-        let deliver = |_, dump| drop(fetched.set(dump));
-        fetch_all(&[&source], &Known::default(), scratch, &(), &deliver)?;
-        let dump = fetched
-            .into_inner()
-            .unwrap_or_else(|| Err(Error::input("it could not be fetched")))?;
+        let dump = fetch_one(&source, &Known::default(), scratch)?;
         Ok(dump.files.into_iter().map(Self).collect())
     }
 
@@ -148,25 +142,14 @@ impl Document {
         {
             return Ok(());
         }
-        let mut sink = FirstTriple { is_found: false };
-        let outcome = self.parse(&mut sink);
-        if sink.is_found {
+        let mut is_found = false;
+        let outcome = self.parse(&mut |_: TripleRef<'_>| {
+            is_found = true;
+            Err(Error::input("one triple is enough"))
+        });
+        if is_found {
             return Ok(());
         }
         outcome.map(drop)
-    }
-}
-
-/// A sink that ends the parse at the first triple.
-struct FirstTriple {
-    is_found: bool,
-}
-
-impl TripleSink for FirstTriple {
-    fn start_file(&mut self) {}
-
-    fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
-        self.is_found = true;
-        Err(Error::input("one triple is enough"))
     }
 }

@@ -16,7 +16,6 @@ use super::dump::stamp::Stamps;
 use super::dump::{Content, Dump, DumpFile};
 use super::get::addresses;
 use super::get::download::Downloader;
-use super::http::Timeouts;
 use super::http::runtime::block_on;
 use super::parse::file::FileReader;
 use super::parse::ontologies::{Ontologies, Watcher, key, list};
@@ -26,7 +25,6 @@ use crate::base::error::{Error, IoContext, Result};
 use crate::base::progress::{self, Progress};
 use crate::fetch::remote::{copy_login, is_same_server, is_web};
 use crate::settings::config::{Address, Source};
-use crate::storage::shard::TripleSink;
 
 /// The most files that are imported into one source.
 const MAX_IMPORTS: usize = 1000;
@@ -128,17 +126,7 @@ fn scan(
     contexts: &ContextCache,
     progress: &dyn Progress,
 ) -> Result<Ontologies> {
-    struct Discard<'a>(&'a dyn Progress);
-
-    impl TripleSink for Discard<'_> {
-        fn start_file(&mut self) {}
-
-        fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
-            progress::check_stop(self.0)
-        }
-    }
-
-    let mut sink = Discard(progress);
+    let mut sink = |_: TripleRef<'_>| progress::check_stop(progress);
     let mut watcher = Watcher::new(&mut sink);
     FileReader::read(
         &dump.files[position],
@@ -204,6 +192,6 @@ fn download(
     }
     let address = Address::new(url);
     fs::create_dir_all(scratch).cannot("create", scratch)?;
-    let downloader = Downloader::new(Timeouts::default(), scratch, progress);
+    let downloader = Downloader::new(scratch, progress);
     block_on(downloader.download(&address, &headers, &Stamps::new()))?
 }

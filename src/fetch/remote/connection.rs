@@ -127,11 +127,7 @@ impl<'a> Connection<'a> {
     /// Runs a query that has an alternative. The endpoint may have cut the result short.
     pub(super) fn try_select(&mut self, query: &str) -> Attempt<Vec<Row>> {
         let outcome = self.with_retries(query, true)?;
-        if let Err(Refusal {
-            min_pause: Some(pause),
-            ..
-        }) = outcome
-        {
+        if let Some(pause) = outcome.as_ref().err().and_then(|it| it.min_pause) {
             self.pause(pause)?;
             self.select(ANY_TRIPLE)?;
             self.has_refused = true;

@@ -11,12 +11,11 @@ pub(crate) mod retry;
 pub(crate) mod tls;
 
 use std::collections::BTreeMap;
-use std::error::Error as _;
 use std::io::Read;
 use std::sync::{Mutex, OnceLock};
-use std::{env, iter, process};
+use std::{env, process};
 
-use reqwest::blocking::{Client, Response};
+use reqwest::blocking::{Client, ClientBuilder, Response};
 use url::{Host, Url};
 
 pub(crate) use batch::BatchSize;
@@ -28,7 +27,7 @@ pub(crate) use results::{Literal, Row, Term};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::panics::lock;
 
-pub(crate) const USER_AGENT: &str = concat!(
+const USER_AGENT: &str = concat!(
     "keyroute/",
     env!("CARGO_PKG_VERSION"),
     " (fetches RDF to index it for keyword search)"
@@ -36,7 +35,19 @@ pub(crate) const USER_AGENT: &str = concat!(
 pub(crate) const MAX_REDIRECTS: usize = 10;
 const MAX_REPLY_BYTES: u64 = 256 << 20;
 
-/// The shared blocking client for `url`. It follows no redirects.
+/// The settings of every client for `url`. It follows no redirects.
+pub(crate) fn client_builder(url: &Url) -> reqwest::ClientBuilder {
+    let builder = reqwest::Client::builder()
+        .user_agent(USER_AGENT)
+        .redirect(reqwest::redirect::Policy::none());
+    if is_loopback(url) {
+        builder.no_proxy()
+    } else {
+        builder
+    }
+}
+
+/// The shared blocking client for `url`.
 ///
 /// It must not be used on a thread of an async runtime. Searches and crawls use it on threads of
 /// their own, which is why they may be called from inside one.
@@ -50,21 +61,12 @@ pub(crate) fn client(url: &Url) -> Result<&'static Client> {
     let is_direct = is_loopback(url);
     let is_plain_http = url.scheme() == "http";
     let build = || {
-        let builder = Client::builder()
-            .user_agent(USER_AGENT)
-            .redirect(reqwest::redirect::Policy::none());
+        let mut builder = client_builder(url);
         // Reading the root certificates takes longer than a whole search.
-        let builder = if is_plain_http && (is_direct || !has_tls_proxy()) {
-            builder.tls_certs_only([])
-        } else {
-            builder
-        };
-        if is_direct {
-            builder.no_proxy()
-        } else {
-            builder
+        if is_plain_http && (is_direct || !has_tls_proxy()) {
+            builder = builder.tls_certs_only([]);
         }
-        .build()
+        ClientBuilder::from(builder).build()
     };
     let client =
         clients[2 * usize::from(is_direct) + usize::from(is_plain_http)].get_or_init(build);
@@ -127,12 +129,8 @@ pub(crate) fn describe(error: &reqwest::Error) -> String {
     if error.is_timeout() {
         return "no answer in time".to_owned();
     }
-    if let Some(problem) = tls::certificate_problem(error) {
-        return problem;
-    }
-    // The outer errors say only that a request failed.
-    let innermost = iter::successors(error.source(), |&cause| cause.source()).last();
-    innermost.map_or_else(|| "the request failed".to_owned(), ToString::to_string)
+    let problem = tls::certificate_problem(error).or_else(|| tls::innermost_cause(error));
+    problem.unwrap_or_else(|| "the request failed".to_owned())
 }
 
 /// An error for a failure of another server.

@@ -138,16 +138,10 @@ pub(crate) fn send(
 
 #[cfg(test)]
 mod tests {
-    use std::path::Path;
-
     use super::*;
-    use crate::settings::config::Location;
 
     fn address(url: &str) -> Address {
-        match Location::parse(url, Path::new("")).unwrap() {
-            Location::Remote(address) => address,
-            local => panic!("{local:?} is no URL"),
-        }
+        Address::new(url.parse().unwrap())
     }
 
     #[test]

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 /// Receives the triples of a dump.
 pub(crate) trait TripleSink {
     /// A file begins. Its blank node labels have nothing to do with those of earlier files.
-    fn start_file(&mut self);
+    fn start_file(&mut self) {}
 
     /// The triples from here on are in this graph; none is the default graph, or one without an IRI.
     /// Only a dump that is to be split reports its graphs.
@@ -27,5 +27,12 @@ pub(crate) trait TripleSink {
     /// Takes several triples that another machine has parsed, as if they came one by one.
     fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
         scanned.iter().try_for_each(|triple| self.triple(triple))
+    }
+}
+
+/// A function is a sink that cares only for the triples.
+impl<F: FnMut(TripleRef<'_>) -> Result<()>> TripleSink for F {
+    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
+        self(triple)
     }
 }

@@ -5,13 +5,12 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::io::SeekFrom;
 use std::path::Path;
 use std::rc::Rc;
 
 use reqwest::header::{CONTENT_RANGE, HeaderMap, IF_RANGE, RANGE};
 use reqwest::{Method, RequestBuilder, Response, StatusCode};
-use tempfile::TempPath;
+use tempfile::{NamedTempFile, TempPath};
 use tokio::io::{AsyncSeekExt, AsyncWriteExt, BufWriter};
 use tokio::sync::Semaphore;
 use xxhash_rust::xxh3::Xxh3;
@@ -23,7 +22,7 @@ use crate::fetch::crawl::dump::bases::base_iri;
 use crate::fetch::crawl::dump::stamp::{Stamp, Stamps, stamp_key};
 use crate::fetch::crawl::dump::{Content, DumpFile};
 use crate::fetch::crawl::http::link::ContextHints;
-use crate::fetch::crawl::http::{Clients, FailedAttempt, Resource, Timeouts};
+use crate::fetch::crawl::http::{Clients, FailedAttempt, Resource};
 use crate::fetch::remote::retry::Retries;
 use crate::settings::config::Address;
 
@@ -33,7 +32,7 @@ const WRITE_SIZE: usize = 256 << 10;
 
 /// Downloads a few files at a time, in the order asked.
 pub(crate) struct Downloader<'a> {
-    clients: Clients,
+    pub(in crate::fetch::crawl) clients: Clients,
     scratch: &'a Path,
     progress: &'a dyn Progress,
     /// Limits the downloads that run at once.
@@ -73,15 +72,11 @@ impl PartialFile {
 
     /// Discards what has arrived, to take the whole file from `response`.
     async fn start_over(&mut self, response: &Response, resource: Resource) -> Result<()> {
-        self.writer
-            .seek(SeekFrom::Start(0))
-            .await
-            .cannot("write", &self.path)?;
-        self.writer
-            .get_ref()
-            .set_len(0)
-            .await
-            .cannot("write", &self.path)?;
+        let emptied = async {
+            self.writer.rewind().await?;
+            self.writer.get_ref().set_len(0).await
+        };
+        emptied.await.cannot("write", &self.path)?;
         self.hasher.reset();
         self.bytes = 0;
         self.expected_bytes =
@@ -102,14 +97,12 @@ enum Attempt {
 }
 
 impl<'a> Downloader<'a> {
-    pub(crate) fn new(timeouts: Timeouts, scratch: &'a Path, progress: &'a dyn Progress) -> Self {
-        let clients = Clients::new(timeouts);
-        let slots = Semaphore::new(CONCURRENT_DOWNLOADS);
+    pub(crate) fn new(scratch: &'a Path, progress: &'a dyn Progress) -> Self {
         Self {
-            clients,
+            clients: Clients::new(),
             scratch,
             progress,
-            slots,
+            slots: Semaphore::new(CONCURRENT_DOWNLOADS),
             host_slots: RefCell::default(),
         }
     }
@@ -125,28 +118,16 @@ impl<'a> Downloader<'a> {
         let address = &address.resolve()?;
         let base = base_iri(&address.as_base());
         let mut stamp = stamps.get(&stamp_key(&base));
-        let host = address
-            .with_credentials()
-            .host_str()
-            .unwrap_or_default()
-            .to_owned();
-        let new_slots = || Rc::new(Semaphore::new(CONNECTIONS_PER_HOST));
-        let host_slots = Rc::clone(
-            self.host_slots
-                .borrow_mut()
-                .entry(host)
-                .or_insert_with(new_slots),
-        );
+        let host = address.with_credentials().host_str().unwrap_or_default();
+        let host_slots = self.slots_of(host);
         // The slot is held during pauses too, since a host that asks for one wants fewer requests.
         let _host_slot = host_slots.acquire().await;
         let mut body = self.empty_file()?;
         let mut retries = Retries::new(address, None);
         let mut furthest = 0;
         loop {
-            let failure = match (
-                self.attempt((address, headers), stamp, &mut body).await?,
-                stamp,
-            ) {
+            let attempt = self.attempt((address, headers), stamp, &mut body).await?;
+            let failure = match (attempt, stamp) {
                 (Attempt::Failed(failure), _) => failure,
                 (Attempt::NotModified, Some(stamp)) => {
                     return Ok(DumpFile::unchanged(
@@ -192,10 +173,14 @@ impl<'a> Downloader<'a> {
         })
     }
 
+    fn slots_of(&self, host: &str) -> Rc<Semaphore> {
+        let mut all = self.host_slots.borrow_mut();
+        let new = || Rc::new(Semaphore::new(CONNECTIONS_PER_HOST));
+        Rc::clone(all.entry(host.to_owned()).or_insert_with(new))
+    }
+
     fn empty_file(&self) -> Result<PartialFile> {
-        let file = tempfile::Builder::new()
-            .prefix("download-")
-            .tempfile_in(self.scratch);
+        let file = NamedTempFile::with_prefix_in("download-", self.scratch);
         let (file, path) = file.cannot("write in", self.scratch)?.into_parts();
         let writer = BufWriter::with_capacity(WRITE_SIZE, tokio::fs::File::from_std(file));
         Ok(PartialFile {
@@ -217,14 +202,13 @@ impl<'a> Downloader<'a> {
         stamp: Option<&Stamp>,
         body: &mut PartialFile,
     ) -> Result<Attempt> {
+        let broken = |problem: String| {
+            let failure = FailedAttempt::transient(problem + "; try again");
+            Ok(Attempt::Failed(failure))
+        };
         let _slot = self.slots.acquire().await;
-        let (mut response, resource) = match self
-            .clients
-            .send(Method::GET, target, |request, resource| {
-                conditional(request, resource, stamp, body)
-            })
-            .await
-        {
+        let adjust = |request, resource| conditional(request, resource, stamp, body);
+        let (mut response, resource) = match self.clients.send(Method::GET, target, adjust).await {
             Ok(answered) => answered,
             Err(failure) => return Ok(Attempt::Failed(failure)),
         };
@@ -259,17 +243,11 @@ impl<'a> Downloader<'a> {
                 let length = body.length_if_continued_by(&response, resource);
                 if length.is_none() || !response.status().is_success() {
                     body.validators = None;
-                    return Ok(Attempt::Failed(FailedAttempt::transient(
-                        "it broke off, and could not be resumed; try again".into(),
-                    )));
+                    return broken("it broke off, and could not be resumed".to_owned());
                 }
                 body.expected_bytes = length;
             }
-            (StatusCode::OK, _) => {
-                return Ok(Attempt::Failed(FailedAttempt::transient(
-                    "the server sent only a part of it; try again".into(),
-                )));
-            }
+            (StatusCode::OK, _) => return broken("the server sent only a part of it".to_owned()),
             _ => return Ok(Attempt::Failed(FailedAttempt::from_status(&response))),
         }
         // A body that ends before its Content-Length or its last chunk is an error from `chunk`.
@@ -294,10 +272,8 @@ impl<'a> Downloader<'a> {
         let whole = body
             .expected_bytes
             .map_or_else(String::new, |length| format!(" of {length}"));
-        Ok(Attempt::Failed(FailedAttempt::transient(format!(
-            "it broke off after {}{whole} bytes ({cause}); try again",
-            body.bytes
-        ))))
+        let bytes = body.bytes;
+        broken(format!("it broke off after {bytes}{whole} bytes ({cause})"))
     }
 }
 

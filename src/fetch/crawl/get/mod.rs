@@ -9,7 +9,7 @@ mod validators;
 
 use std::path::Path;
 use std::pin::pin;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -18,7 +18,7 @@ use itertools::Itertools;
 
 use super::dump::stamp::{Dependencies, Known, Stamps, stamp_key};
 use super::dump::{Content, Dump, DumpFile};
-use super::http::Timeouts;
+
 use super::http::runtime::{block_on, on_own_thread};
 use crate::base::error::{Error, IoContext, Result};
 use crate::base::panics;
@@ -36,25 +36,6 @@ const CONCURRENT_CRAWLS: usize = 4;
 /// `scratch`, which is created if need be. An error that is returned, and not given to `deliver`,
 /// means that no download could begin.
 pub(crate) fn fetch_all(
-    sources: &[&Source],
-    known: &Known,
-    scratch: &Path,
-    progress: &dyn Progress,
-    deliver: &(dyn Fn(usize, Result<Dump>) + Sync),
-) -> Result<()> {
-    fetch_all_within(
-        Timeouts::default(),
-        sources,
-        known,
-        scratch,
-        progress,
-        deliver,
-    )
-}
-
-/// Does what [`fetch_all`] does, with timeouts that a test can shorten.
-pub(super) fn fetch_all_within(
-    timeouts: Timeouts,
     sources: &[&Source],
     known: &Known,
     scratch: &Path,
@@ -100,7 +81,7 @@ pub(super) fn fetch_all_within(
             return Ok(());
         }
         on_own_thread(|| {
-            let downloader = &Downloader::new(timeouts, scratch, progress);
+            let downloader = &Downloader::new(scratch, progress);
             let downloads = to_download.into_iter().map(|(position, dump)| async move {
                 // What a file imports is known only from its content, so it is always fetched.
                 let nothing = Known::default();
@@ -124,6 +105,15 @@ pub(super) fn fetch_all_within(
     })?;
     progress.finish(Stage::Fetch);
     Ok(())
+}
+
+/// Does what [`fetch_all`] does, for one source and without reporting progress.
+pub(super) fn fetch_one(source: &Source, known: &Known, scratch: &Path) -> Result<Dump> {
+    let fetched = OnceLock::new();
+    let deliver = |_, dump| drop(fetched.set(dump));
+    fetch_all(&[source], known, scratch, &(), &deliver)?;
+    let missing = || Err(Error::input("it could not be fetched"));
+    fetched.into_inner().unwrap_or_else(missing)
 }
 
 /// The addresses of the files that `source` downloads, each once.
@@ -174,12 +164,8 @@ pub(super) async fn download_unchanged(
     downloader: &Downloader<'_>,
 ) -> Result<()> {
     let is_remote = |file: &&mut DumpFile| !matches!(file.content, Content::Local(_));
-    for (file, address) in dump
-        .files
-        .iter_mut()
-        .filter(is_remote)
-        .zip(addresses(source))
-    {
+    let remote = dump.files.iter_mut().filter(is_remote);
+    for (file, address) in remote.zip(addresses(source)) {
         if matches!(file.content, Content::NotModified) {
             let headers = source.headers.resolve()?;
             *file = downloader

@@ -13,27 +13,13 @@ use url::{Position, Url};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::base::secret;
-use crate::fetch::remote::{self, MAX_REDIRECTS, USER_AGENT, is_loopback, retry, tls};
+use crate::fetch::remote::{self, MAX_REDIRECTS, is_loopback, retry, tls};
 use crate::settings::config::Address;
 
 const MEDIA_TYPES: &str = "application/n-triples, application/n-quads, text/turtle;q=0.9, \
     application/trig;q=0.9, application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.5";
 
-/// How long a server may stay silent. A download that keeps moving may take any time.
-#[derive(Clone, Copy)]
-pub(super) struct Timeouts {
-    pub(super) connect: Duration,
-    pub(super) stall: Duration,
-}
-
-impl Default for Timeouts {
-    fn default() -> Self {
-        Self {
-            connect: Duration::from_secs(20),
-            stall: Duration::from_secs(60),
-        }
-    }
-}
+const CONNECT_LIMIT: Duration = Duration::from_secs(20);
 
 /// A hash of what a request asks for: its URL and the source's headers, which may choose among
 /// several files at one URL.
@@ -62,17 +48,17 @@ pub(super) struct FailedAttempt {
 
 impl FailedAttempt {
     /// A failure that another attempt may avoid.
-    pub(super) fn transient(problem: String) -> Self {
+    pub(super) fn transient(problem: impl Into<String>) -> Self {
         Self {
-            problem,
+            problem: problem.into(),
             min_pause: Some(Duration::ZERO),
         }
     }
 
     /// A failure that another attempt would only repeat.
-    pub(super) fn permanent(problem: String) -> Self {
+    pub(super) fn permanent(problem: impl Into<String>) -> Self {
         Self {
-            problem,
+            problem: problem.into(),
             min_pause: None,
         }
     }
@@ -88,7 +74,8 @@ impl FailedAttempt {
 
 /// The HTTP clients, each made when first needed.
 pub(super) struct Clients {
-    timeouts: Timeouts,
+    /// How long a server may stay silent. A download that keeps moving may take any time.
+    pub(super) stall_limit: Duration,
     /// This client uses the proxy that the environment names, if any.
     proxied: OnceCell<reqwest::Result<Client>>,
     /// This client uses no proxy, which would take loopback for the proxy's own machine.
@@ -96,9 +83,9 @@ pub(super) struct Clients {
 }
 
 impl Clients {
-    pub(super) fn new(timeouts: Timeouts) -> Self {
+    pub(super) fn new() -> Self {
         Self {
-            timeouts,
+            stall_limit: Duration::from_secs(60),
             proxied: OnceCell::new(),
             loopback: OnceCell::new(),
         }
@@ -159,33 +146,25 @@ impl Clients {
                 .filter(remote::is_web);
             url = next.ok_or_else(|| {
                 FailedAttempt::permanent(
-                    "it redirects to something that is no HTTP address; check the URL".to_owned(),
+                    "it redirects to something that is no HTTP address; check the URL",
                 )
             })?;
         }
         Err(FailedAttempt::permanent(
-            "too many redirects; check the URL".to_owned(),
+            "too many redirects; check the URL",
         ))
     }
 
     fn client(&self, url: &Url) -> Result<&Client, &reqwest::Error> {
-        let is_direct = is_loopback(url);
         let builder = || {
-            let builder = Client::builder()
-                .user_agent(USER_AGENT)
-                .connect_timeout(self.timeouts.connect)
-                .read_timeout(self.timeouts.stall)
-                .redirect(reqwest::redirect::Policy::none())
+            remote::client_builder(url)
+                .connect_timeout(CONNECT_LIMIT)
+                .read_timeout(self.stall_limit)
                 // Another crate in the program can turn these on. Unpacking goes by content.
                 .no_gzip()
                 .no_brotli()
                 .no_zstd()
-                .no_deflate();
-            if is_direct {
-                builder.no_proxy()
-            } else {
-                builder
-            }
+                .no_deflate()
         };
         // On a machine without root certificates, plain HTTP should still work.
         let build = || {
@@ -193,7 +172,7 @@ impl Clients {
                 .build()
                 .or_else(|_| builder().tls_certs_only([]).build())
         };
-        let client = if is_direct {
+        let client = if is_loopback(url) {
             &self.loopback
         } else {
             &self.proxied
@@ -205,9 +184,9 @@ impl Clients {
     pub(super) fn describe(&self, error: &reqwest::Error) -> String {
         if error.is_timeout() {
             let (what, limit) = if error.is_connect() {
-                ("no connection within", self.timeouts.connect)
+                ("no connection within", CONNECT_LIMIT)
             } else {
-                ("the server sent nothing for", self.timeouts.stall)
+                ("the server sent nothing for", self.stall_limit)
             };
             return format!("{what} {}", humantime::format_duration(limit));
         }

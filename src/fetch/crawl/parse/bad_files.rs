@@ -51,8 +51,6 @@ pub(crate) struct Trial<'a, S> {
 }
 
 impl<S: TripleSink> TripleSink for Trial<'_, S> {
-    fn start_file(&mut self) {}
-
     fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
         self.triples += 1;
         if !self.triples.is_multiple_of(TRIPLES_PER_CHECK) {

@@ -243,7 +243,8 @@ impl<'a, S: TripleSink> FileReader<'a, S> {
             name: &format!("{}, member {}", archive.name, printable(path)),
             address: &base_iri(&format!("{}/{}", archive.address, path.replace('#', "%23"))),
             is_optional: !names::has_rdf_extension(Path::new(path)),
-            contexts: &archive.contexts.of_member(),
+            // The server's response says nothing of a member.
+            contexts: &archive.contexts.cache.origin(Default::default()),
             position,
         };
         if names::has_non_rdf_name(Path::new(path)) {

@@ -142,10 +142,3 @@ pub(crate) fn too_deep(what: &str, limit: usize) -> io::Error {
         "the {what} nests more than {limit} levels deep; flatten it"
     ))
 }
-
-pub(crate) fn too_many_layers() -> io::Error {
-    refusal(format!(
-        "the file has more than {MAX_LAYERS} layers of compression and archives; \
-         unpack it and give `dump` what is inside"
-    ))
-}

@@ -36,8 +36,6 @@ pub(crate) struct Count(pub u64);
 
 #[cfg(any(test, feature = "inner-loops", feature = "fuzz"))]
 impl TripleSink for Count {
-    fn start_file(&mut self) {}
-
     fn triple(&mut self, _: oxrdf::TripleRef<'_>) -> Result<()> {
         self.0 += 1;
         Ok(())

@@ -84,14 +84,10 @@ pub(crate) fn key(iri: &str) -> String {
 fn shown(iri: &str) -> String {
     match Url::parse(iri) {
         Ok(url) if is_web(&url) => printable(&Address::new(url).to_string()),
-        _ => printable(
-            iri.rsplit('@')
-                .next()
-                .unwrap_or(iri)
-                .split('?')
-                .next()
-                .unwrap_or(iri),
-        ),
+        _ => {
+            let rest = iri.rsplit('@').next().unwrap_or(iri);
+            printable(rest.split('?').next().unwrap_or(iri))
+        }
     }
 }
 

@@ -13,7 +13,7 @@ use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 use super::parsed::Parsed;
 use super::refusal::{printable, refusal_in};
 use super::score::Score;
-use super::terms::{bad_iri, invalid_term};
+use super::terms::{bad_iri, find_iri, invalid_term};
 use super::undecodable;
 use super::unheld::{Tally, UndefinedKeys, Unheld};
 use crate::base::error::{Error, ErrorKind, Result};
@@ -195,7 +195,8 @@ impl<'a, S: TripleSink> Output<'a, S> {
             return self.skip(line, &problem);
         }
         if self.has_local_base && self.parsed.base_warning.is_none() {
-            self.parsed.base_warning = iri_on_local_base(quad).map(|iri| {
+            let on_local_base = find_iri(quad.into(), |iri| iri.starts_with(LOCAL_SCHEME));
+            self.parsed.base_warning = on_local_base.map(|iri| {
                 format!(
                     "{}: a relative IRI became <{}>, which no other source can link to; \
                      set `base` to the address at which the data is published",
@@ -339,17 +340,6 @@ impl<'a, S: TripleSink> Output<'a, S> {
             format!("the file is cut off or damaged ({cause}); fetch it again"),
         )
     }
-}
-
-/// The first IRI of `quad` that was resolved against the base of a local file.
-fn iri_on_local_base(quad: QuadRef<'_>) -> Option<&str> {
-    let terms = [quad.subject.into(), quad.predicate.into(), quad.object];
-    let mut iris = terms.into_iter().filter_map(|term| match term {
-        TermRef::NamedNode(node) => Some(node.as_str()),
-        TermRef::Literal(literal) => Some(literal.datatype().as_str()),
-        TermRef::BlankNode(_) | TermRef::Triple(_) => None,
-    });
-    iris.find(|iri| iri.starts_with(LOCAL_SCHEME))
 }
 
 /// Formats a file's name and line for a message.

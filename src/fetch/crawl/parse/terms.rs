@@ -44,19 +44,23 @@ pub(crate) fn invalid_term(quad: QuadRef<'_>) -> Option<String> {
 
 /// Describes the first IRI of `triple` that N-Triples could not write.
 pub(crate) fn bad_iri(triple: TripleRef<'_>) -> Option<String> {
+    find_iri(triple, |iri| !is_iri(iri)).map(|iri| format!("<{iri}> is not a valid IRI"))
+}
+
+/// The first IRI of `triple` that passes `test`. The datatype of a literal counts too.
+#[inline]
+pub(crate) fn find_iri(triple: TripleRef<'_>, test: impl Fn(&str) -> bool) -> Option<&str> {
     let terms = [
         triple.subject.into(),
         triple.predicate.into(),
         triple.object,
     ];
-    terms.into_iter().find_map(|term| {
-        let iri = match term {
-            TermRef::NamedNode(node) => node.as_str(),
-            TermRef::Literal(literal) => literal.datatype().as_str(),
-            TermRef::BlankNode(_) | TermRef::Triple(_) => return None,
-        };
-        (!is_iri(iri)).then(|| format!("<{iri}> is not a valid IRI"))
-    })
+    let mut iris = terms.into_iter().filter_map(|term| match term {
+        TermRef::NamedNode(node) => Some(node.as_str()),
+        TermRef::Literal(literal) => Some(literal.datatype().as_str()),
+        TermRef::BlankNode(_) | TermRef::Triple(_) => None,
+    });
+    iris.find(|iri| test(iri))
 }
 
 /// Whether `text` has a scheme, and none of the characters that N-Triples forbids in an IRI.

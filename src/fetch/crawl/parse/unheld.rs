@@ -61,18 +61,13 @@ impl UndefinedKeys {
 
 impl Tally {
     pub(crate) fn warning(&self) -> String {
-        let Self {
-            kind,
-            count,
-            first,
-            keys,
-        } = self;
+        let Self { count, first, .. } = self;
         let (plural, more) = if *count == 1 {
             ("", "")
         } else {
             ("s", " and later")
         };
-        let outcome = match kind {
+        let outcome = match self.kind {
             Unheld::TripleTerm => format!(
                 "left out {count} statement{plural} with a triple term (a quoted or annotated triple \
                  of RDF 1.2 or RDF-star), which an index cannot hold"
@@ -84,7 +79,7 @@ impl Tally {
             Unheld::UndefinedKey => format!(
                 "left out {count} statement{plural} under keys that the JSON-LD context does not \
                  define ({}); define them, or give the context a `@vocab`",
-                keys.list()
+                self.keys.list()
             ),
             Unheld::Direction => format!(
                 "kept {count} literal{plural} with the language but not the base direction, \

@@ -9,12 +9,8 @@ const CUT: &str = "<a:s> <a:p> \"lost\" .\n<a:s> <a:p> \"lo";
 
 /// Reads a folder of `files` as a source with these further `settings`.
 fn read_folder(files: &[(&str, &[u8])], settings: &str) -> Result<(Vec<String>, Parsed)> {
-    let folder = tempfile::tempdir().unwrap();
-    fs::create_dir(folder.path().join("in")).unwrap();
-    for (name, content) in files {
-        fs::write(folder.path().join("in").join(name), content).unwrap();
-    }
-    let text = format!("[[source]]\nname = 'a'\ndump = 'in'\n{settings}");
+    let folder = folder_of(files);
+    let text = format!("[[source]]\nname = 'a'\ndump = '.'\n{settings}");
     let config = Config::parse(&folder.path().join("sources.toml"), &text).unwrap();
     let dump = fetch_one(&config.sources[0], &folder.path().join("scratch"))?;
     collect(&dump).map(|(collected, parsed)| (collected.triples, parsed))
@@ -33,12 +29,9 @@ fn over_ten_bad_statements_and_over_one_in_a_hundred_refuse_a_file() {
         max_bad_statements: Some(Fraction::percent(percent)),
         ..ParseOptions::default()
     };
-    assert_eq!(
-        read_as("data", allowing(75), file(5, 15)).unwrap().0.len(),
-        5
-    );
-    assert!(read_as("data", allowing(74), file(5, 15)).is_err());
-    assert!(read_as("data", allowing(100), file(0, 2)).is_err());
+    assert_eq!(read_with(allowing(75), file(5, 15)).unwrap().0.len(), 5);
+    assert!(read_with(allowing(74), file(5, 15)).is_err());
+    assert!(read_with(allowing(100), file(0, 2)).is_err());
 }
 
 #[test]
@@ -100,22 +93,14 @@ fn a_source_with_only_bad_files_fails() {
 }
 
 #[test]
-fn an_error_of_the_sink_is_no_bad_file() {
-    struct Full;
-
-    impl TripleSink for Full {
-        fn start_file(&mut self) {}
-
-        fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
-            Err(Error::input("no room"))
-        }
-    }
-
-    let folder = tempfile::tempdir().unwrap();
+fn an_error_of_the_sink_ends_the_parse_and_is_no_bad_file() {
+    let mut full = |_: TripleRef<'_>| Err(Error::input("no room"));
     let members = [("a.nt", LINE.as_bytes()), ("b.nt", LINE.as_bytes())];
-    fs::write(folder.path().join("all.zip"), zip(&members)).unwrap();
-    let dump = fetch(folder.path(), &["all.zip"]).unwrap();
-    assert_eq!(parse(&dump, &mut Full).unwrap_err().to_string(), "no room");
+    for content in [LINE.into(), zip(&members)] {
+        let folder = folder_of(&[("data", content)]);
+        let dump = fetch(folder.path(), &["data"]).unwrap();
+        assert_eq!(parse(&dump, &mut full).unwrap_err().to_string(), "no room");
+    }
 }
 
 #[test]
@@ -134,9 +119,7 @@ fn members_can_be_excluded() {
 #[test]
 fn only_a_relative_iri_without_any_base_gives_one_warning() {
     let warnings = |text: &str, base: Option<&str>| {
-        let folder = tempfile::tempdir().unwrap();
-        fs::write(folder.path().join("a"), text).unwrap();
-        fs::write(folder.path().join("b"), text).unwrap();
+        let folder = folder_of(&[("a", text), ("b", text)]);
         let mut dump = fetch(folder.path(), &["a", "b"]).unwrap();
         dump.parse_options.base = base.map(str::to_owned);
         for file in &mut dump.files {

@@ -1,12 +1,10 @@
 //! Is a JSON-LD context found where its file says, and only where that file may look?
 
 use std::io::Write;
-use std::sync::Arc;
-use std::thread;
 
 use url::Url;
 
-use super::http::{respond, serve};
+use super::http::{Requests, respond, serve, serve_recorded};
 use super::*;
 
 const CONTEXT: &str = r#"{"@context": {"p": "http://e.org/p"}}"#;
@@ -17,8 +15,7 @@ fn document(context: &str) -> String {
 
 #[test]
 fn a_local_file_may_have_its_context_beside_it() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("data"), document("context.json")).unwrap();
+    let folder = folder_of(&[("data", document("context.json"))]);
     let dump = fetch(folder.path(), &["data"]).unwrap();
     assert_fails(
         collect(&dump),
@@ -39,38 +36,31 @@ fn a_file_from_a_server_cannot_read_a_local_one() {
 
 #[test]
 fn a_context_on_a_server_is_fetched_once_for_all_lines() {
-    let server = tiny_http::Server::http("127.0.0.1:0").unwrap();
-    let line = document(&format!("http://{}/context", server.server_addr())) + "\n";
-    let once = thread::spawn(move || {
-        let answer = tiny_http::Response::from_string(CONTEXT);
-        server.recv().unwrap().respond(answer).unwrap();
-    });
+    let (url, requests) = serve_routes(&[("/context", "200 OK", CONTEXT)]);
+    let line = document(&format!("{url}/context")) + "\n";
     assert_eq!(read_whole(line.repeat(3)), read_whole(LINE.repeat(3)));
-    once.join().unwrap();
+    assert_eq!(requests.lock().unwrap().len(), 1);
 }
 
 /// Serves each `(path, status and headers, body)`. Returns the server's URL and the requests so far.
-fn serve_routes(routes: &[(&str, &str, &str)]) -> (String, Arc<Mutex<Vec<String>>>) {
+fn serve_routes(routes: &[(&str, &str, &str)]) -> (String, Requests) {
     let routes: Vec<_> = routes
         .iter()
         .map(|route| <[_; 3]>::from(*route).map(str::to_owned))
         .collect();
-    let requests = Arc::new(Mutex::new(Vec::new()));
-    let log = Arc::clone(&requests);
-    let url = serve(move |request, stream| {
-        log.lock().unwrap().push(request.to_owned());
+    serve_recorded(move |_, request, stream| {
         let path = request.split([' ', '?']).nth(1).unwrap();
         match routes.iter().find(|route| route[0] == path) {
             Some([_, head, body]) => respond(stream, head, body.as_bytes()),
             None => respond(stream, "404 Not Found", b""),
         }
-    });
-    (url, requests)
+    })
 }
 
-fn read_url(url: &str) -> Result<Vec<String>> {
+fn read_url(server: &str, path: &str) -> Result<Vec<String>> {
     let folder = tempfile::tempdir().unwrap();
-    Ok(collect(&fetch(folder.path(), &[url])?)?.0.triples)
+    let dump = fetch(folder.path(), &[&format!("{server}/{path}")])?;
+    Ok(collect(&dump)?.0.triples)
 }
 
 #[test]
@@ -112,10 +102,7 @@ fn a_relative_context_is_beside_where_the_dump_was_redirected_to() {
         ("/v2/data", "200 OK", &document("terms")),
         ("/v2/terms", "200 OK", CONTEXT),
     ]);
-    assert_eq!(
-        read_url(&format!("{url}/latest")).unwrap(),
-        read_whole(LINE)
-    );
+    assert_eq!(read_url(&url, "latest").unwrap(), read_whole(LINE));
 }
 
 #[test]
@@ -143,29 +130,17 @@ fn plain_json_takes_its_context_from_the_link_header() {
         ),
     ]);
     for path in ["object", "array", "own"] {
-        assert_eq!(
-            read_url(&format!("{url}/{path}")).unwrap(),
-            read_whole(LINE)
-        );
+        assert_eq!(read_url(&url, path).unwrap(), read_whole(LINE));
     }
-    assert_fails(read_url(&format!("{url}/ld")), &["no triples"]);
-    assert_fails(
-        read_url(&format!("{url}/two")),
-        &["several JSON-LD contexts"],
-    );
+    assert_fails(read_url(&url, "ld"), &["no triples"]);
+    assert_fails(read_url(&url, "two"), &["several JSON-LD contexts"]);
 }
 
 #[test]
 fn the_files_of_a_source_share_one_download() {
     let (url, requests) = serve_routes(&[("/terms", "200 OK", CONTEXT)]);
-    let folder = tempfile::tempdir().unwrap();
-    for name in ["a", "b", "c"] {
-        fs::write(
-            folder.path().join(name),
-            document(&format!("{url}/terms#{name}")),
-        )
-        .unwrap();
-    }
+    let file = |name| (name, document(&format!("{url}/terms#{name}")));
+    let folder = folder_of(&["a", "b", "c"].map(file));
     let dump = fetch(folder.path(), &["a", "b", "c"]).unwrap();
     assert_eq!(collect(&dump).unwrap().0.triples.len(), 3);
     assert_eq!(requests.lock().unwrap().len(), 1);
@@ -173,9 +148,8 @@ fn the_files_of_a_source_share_one_download() {
 
 #[test]
 fn a_context_among_the_files_of_a_folder_is_passed_over() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("data.jsonld"), document("terms.jsonld")).unwrap();
-    fs::write(folder.path().join("terms.jsonld"), CONTEXT).unwrap();
+    let data = document("terms.jsonld");
+    let folder = folder_of(&[("data.jsonld", &*data), ("terms.jsonld", CONTEXT)]);
     let (collected, parsed) = collect(&fetch(folder.path(), &["."]).unwrap()).unwrap();
     assert_eq!(collected.triples, read_whole(LINE));
     assert!(parsed.warnings[0].contains("terms.jsonld: passed over"));
@@ -257,17 +231,14 @@ fn chain(form: &str, length: usize) -> String {
             format!("t{n}")
         }
     };
+    let definition = if form.starts_with('{') {
+        form.to_owned()
+    } else {
+        format!("{form:?}")
+    };
     let link = |n| {
-        let definition = if form.starts_with('{') {
-            form.to_owned()
-        } else {
-            format!("{form:?}")
-        };
-        format!(
-            "{:?}: {},",
-            name(n - 1),
-            definition.replace("\"t", &format!("\"{}", name(n)))
-        )
+        let definition = definition.replace("\"t", &format!("\"{}", name(n)));
+        format!("{:?}: {definition},", name(n - 1))
     };
     let links: String = (1..length).map(link).collect();
     format!(r#"{{{links} {:?}: "http://e.org/p"}}"#, name(length - 1))
@@ -313,21 +284,11 @@ fn a_node_has_types_up_to_the_limit() {
 
 #[test]
 fn a_panic_while_a_file_is_read_is_an_error_that_names_it() {
-    struct Panicking;
-
-    impl TripleSink for Panicking {
-        fn start_file(&mut self) {}
-
-        fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
-            panic!("out of order")
-        }
-    }
-
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("data.nt"), LINE).unwrap();
+    let mut sink = |_: TripleRef<'_>| -> Result<()> { panic!("out of order") };
+    let folder = folder_of(&[("data.nt", LINE)]);
     let dump = fetch(folder.path(), &["data.nt"]).unwrap();
     assert_fails(
-        parse(&dump, &mut Panicking),
+        parse(&dump, &mut sink),
         &["data.nt", "a bug", "out of order"],
     );
 }

@@ -57,7 +57,7 @@ fn bytes_that_do_not_decode_cost_their_statement_and_name_the_setting() {
                 "{text}"
             );
             assert!(parsed.warnings[0].contains("`encoding`"), "{parsed:?}");
-            assert_fails(read_as("data", strict(), &bytes), &["`encoding`"]);
+            assert_fails(read_with(strict(), &bytes), &["`encoding`"]);
         }
     }
 }
@@ -67,14 +67,16 @@ fn a_file_in_a_code_page_is_refused_until_that_is_named() {
     for text in files_with(&["Омск", "a", "b"].repeat(11)) {
         let bytes = WINDOWS_1251.encode(&text).0;
         assert_fails(read(&bytes), &["`encoding`", "11 of the file's 33"]);
-        let read = read_as("data", in_encoding("windows-1251"), &bytes).unwrap();
+        let read = read_with(in_encoding("windows-1251"), &bytes).unwrap();
         assert_eq!(read, (read_whole(&text), Parsed::default()));
     }
 }
 
 #[test]
 fn a_comment_need_not_decode() {
+    let body = rdf_xml("<rdf:Description rdf:about='s' e:p='Zoë'/>");
     for text in [
+        format!("<?xml version='1.0'?><!-- é -->{body}"),
         format!("# é\n{LINE}"),
         format!("@prefix e: <a:> . # é\n{LINE}"),
         rdf_xml("<!-- é --><rdf:Description rdf:about='s' e:p='Zoë'/>"),
@@ -97,16 +99,14 @@ fn a_byte_order_mark_overrules_all_else_and_utf_16_needs_one_or_the_setting() {
         ] {
             assert_eq!(read_whole(&bytes), expected);
             assert_eq!(
-                read_as("data", in_encoding("koi8-r"), &bytes).unwrap().0,
+                read_with(in_encoding("koi8-r"), &bytes).unwrap().0,
                 expected
             );
         }
         let unmarked = utf_16(&document, u16::to_be_bytes);
         assert_fails(read(&unmarked), &["`encoding`"]);
         assert_eq!(
-            read_as("data", in_encoding("utf-16be"), &unmarked)
-                .unwrap()
-                .0,
+            read_with(in_encoding("utf-16be"), &unmarked).unwrap().0,
             expected
         );
     }
@@ -126,7 +126,7 @@ fn xml_is_in_the_encoding_that_it_declares_unless_the_source_names_another() {
         let expected = read_whole(LINE.replace("Zoë", text));
         assert_eq!(read_whole(encoding.encode(&document).0), expected);
         assert_eq!(
-            read_as("data", in_encoding("utf-8"), &document).unwrap().0,
+            read_with(in_encoding("utf-8"), &document).unwrap().0,
             expected
         );
     }

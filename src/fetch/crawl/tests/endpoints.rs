@@ -19,7 +19,7 @@ use super::*;
 use crate::base::error::ErrorKind;
 use crate::base::progress::Progress;
 use crate::fetch::crawl::get::harvest::harvest;
-use crate::settings::config::Split;
+use crate::settings::config::{Address, Split};
 
 /// What the server does with a query.
 #[derive(Clone, Copy, Debug)]
@@ -98,9 +98,7 @@ impl Crawl<'_> {
         let data: Dataset = parser.for_slice(self.trig).map(Result::unwrap).collect();
         let server = Server::http("127.0.0.1:0").unwrap();
         let url = format!("http://{}/{}", server.server_addr(), self.parameters);
-        let Ok(Location::Remote(address)) = Location::parse(&url, Path::new("")) else {
-            panic!("{url} is no URL");
-        };
+        let address = Address::new(url.parse().unwrap());
         let source = Source {
             parse_options: self.options,
             ..Source::default()

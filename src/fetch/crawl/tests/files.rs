@@ -1,23 +1,11 @@
 //! Do paths, folders and globs stand for the right files, and does the digest follow them?
 
-use tempfile::TempDir;
-
 use super::*;
-use crate::base::error::Error;
+
 use crate::fetch::crawl::dump::bases::base_iri;
 
 fn folder_with(names: &[&str]) -> TempDir {
-    // The folder's own name must not be taken for a pattern, nor spoil the base IRI.
-    let folder = tempfile::Builder::new()
-        .prefix("a [b] 5%|é")
-        .tempdir()
-        .unwrap();
-    for name in names {
-        let path = folder.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, LINE).unwrap();
-    }
-    folder
+    folder_of(&Vec::from_iter(names.iter().map(|&name| (name, LINE))))
 }
 
 fn names(folder: &TempDir, dumps: &[&str]) -> Vec<String> {
@@ -93,8 +81,7 @@ fn an_entry_that_gives_nothing_fails_its_source() {
 
 #[test]
 fn one_bad_file_fails_its_source() {
-    let folder = folder_with(&["a.nt"]);
-    fs::write(folder.path().join("b.nt"), "").unwrap();
+    let folder = folder_of(&[("a.nt", LINE), ("b.nt", "")]);
     assert_fails(
         collect(&fetch(folder.path(), &["*.nt"]).unwrap()),
         &["b.nt: the file is empty"],
@@ -118,20 +105,6 @@ fn any_url_makes_a_valid_base() {
     let base = base_iri("http://[::1]/a[1]|%20%?q={x}^%4");
     assert_eq!(base, "http://[::1]/a%5B1%5D%7C%20%25?q=%7Bx%7D%5E%254");
     assert!(oxrdf::NamedNode::new(base).is_ok());
-}
-
-#[test]
-fn an_error_of_the_sink_ends_the_parse() {
-    struct Full;
-    impl TripleSink for Full {
-        fn start_file(&mut self) {}
-        fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
-            Err(Error::input("full"))
-        }
-    }
-    let folder = folder_with(&["a.nt"]);
-    let dump = fetch(folder.path(), &["a.nt"]).unwrap();
-    assert_eq!(parse(&dump, &mut Full).unwrap_err().to_string(), "full");
 }
 
 fn bases(folder: &Path, dumps: &[&str]) -> Vec<String> {

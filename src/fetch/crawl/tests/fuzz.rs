@@ -56,7 +56,7 @@ fn fuzz(mut case: impl FnMut(&mut Rng) -> Vec<u8>) {
             strict: seed % 4 == 0,
             ..ParseOptions::default()
         };
-        let outcome = std::panic::catch_unwind(|| read_as("data", parse_options, &bytes));
+        let outcome = std::panic::catch_unwind(|| read_with(parse_options, &bytes));
         let context = || format!("seed {seed}: {}", bytes.escape_ascii());
         let messages = match outcome.unwrap_or_else(|_| panic!("{}", context())) {
             Ok((triples, parsed)) => {

@@ -8,9 +8,12 @@ use std::sync::{Arc, Barrier};
 use std::time::Duration;
 use std::{env, thread};
 
+use reqwest::header::HeaderMap;
+
 use super::*;
-use crate::fetch::crawl::get::fetch_all_within;
-use crate::fetch::crawl::http::Timeouts;
+use crate::fetch::crawl::get::download::Downloader;
+use crate::fetch::crawl::http::runtime::block_on;
+use crate::settings::config::Address;
 use crate::{Progress, Stage};
 
 /// Answers each request, given as its lower-cased head, on its own thread. Returns the server's URL.
@@ -29,6 +32,23 @@ pub(super) fn serve(answer: impl Fn(&str, &mut TcpStream) + Send + Sync + 'stati
         }
     });
     url
+}
+
+/// The heads of the requests that a server has had so far.
+pub(super) type Requests = Arc<Mutex<Vec<String>>>;
+
+/// Does what [`serve`] does, and records the requests. `answer` is also told how many came before.
+pub(super) fn serve_recorded(
+    answer: impl Fn(usize, &str, &mut TcpStream) + Send + Sync + 'static,
+) -> (String, Requests) {
+    let requests = Requests::default();
+    let seen = Arc::clone(&requests);
+    let url = serve(move |request, stream| {
+        let mut seen = seen.lock().unwrap();
+        seen.push(request.to_owned());
+        answer(seen.len() - 1, request, stream);
+    });
+    (url, requests)
 }
 
 /// `status` may be followed by header lines.
@@ -56,8 +76,7 @@ fn a_download_stays_packed_and_lasts_as_long_as_its_dump() {
             respond(stream, "200 OK\r\nContent-Encoding: zstd", &packed);
         }
     });
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("a.nt"), LINE).unwrap();
+    let folder = folder_of(&[("a.nt", LINE)]);
     let address = format!("{url}/a/old").replace("//", "//me:secret@");
     let mut dump = fetch(folder.path(), &["a.nt", &address]).unwrap();
     assert_eq!(dump.bytes(), LINE.len() as u64 + size);
@@ -118,10 +137,6 @@ fn a_failed_download_names_its_cause_and_leaves_nothing() {
 
 #[test]
 fn a_server_that_falls_silent_is_given_up_on() {
-    let timeouts = Timeouts {
-        stall: Duration::from_millis(100),
-        ..Timeouts::default()
-    };
     for sent in ["", "HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\nhalf"] {
         let url = serve(move |_, stream| {
             // Both end, with or without an error, when the client hangs up.
@@ -129,22 +144,11 @@ fn a_server_that_falls_silent_is_given_up_on() {
             let _ = io::copy(stream, &mut io::sink());
         });
         let folder = tempfile::tempdir().unwrap();
-        let results = Mutex::new(Vec::new());
-        let deliver = |_, result| results.lock().unwrap().push(result);
-        let source = source(folder.path(), &[&url]);
-        fetch_all_within(
-            timeouts,
-            &[&source],
-            &Known::default(),
-            folder.path(),
-            &(),
-            &deliver,
-        )
-        .unwrap();
-        assert_fails(
-            results.into_inner().unwrap().remove(0),
-            &["sent nothing for 100ms"],
-        );
+        let mut downloader = Downloader::new(folder.path(), &());
+        downloader.clients.stall_limit = Duration::from_millis(100);
+        let address = Address::new(url.parse().unwrap());
+        let outcome = block_on(downloader.download(&address, &HeaderMap::new(), &Stamps::new()));
+        assert_fails(outcome.unwrap(), &["sent nothing for 100ms"]);
     }
 }
 

@@ -1,8 +1,6 @@
 //! Is `owl:imports` followed as far as it may be when the source asks, and warned of otherwise?
 
-use std::sync::Arc;
-
-use super::http::{respond, serve};
+use super::http::{respond, serve, serve_recorded};
 use super::*;
 use crate::settings::config::Format;
 
@@ -30,18 +28,11 @@ fn follow(source: &Source, folder: &Path) -> Result<Dump> {
 fn names(dump: &Dump) -> (Vec<String>, Vec<String>) {
     let (collected, parsed) = collect(dump).unwrap();
     let name = |triple: &String| {
-        Some(
-            triple
-                .strip_prefix("<e:")?
-                .split_once("> <e:p>")?
-                .0
-                .to_owned(),
-        )
+        let (name, _) = triple.strip_prefix("<e:")?.split_once("> <e:p>")?;
+        Some(name.to_owned())
     };
-    (
-        collected.triples.iter().filter_map(name).collect(),
-        parsed.warnings,
-    )
+    let names = collected.triples.iter().filter_map(name).collect();
+    (names, parsed.warnings)
 }
 
 #[test]
@@ -102,10 +93,7 @@ fn a_download_imports_no_local_file_and_lends_no_credentials() {
     let folder = folder.path();
     fs::write(folder.join("private.ttl"), ontology("private", &[])).unwrap();
     let private = format!("file://{}/private.ttl", folder.display());
-    let requests = Arc::new(Mutex::new(Vec::new()));
-    let seen = Arc::clone(&requests);
-    let other = serve(move |request, stream| {
-        seen.lock().unwrap().push(request.to_owned());
+    let (other, requests) = serve_recorded(|_, _, stream| {
         respond(stream, "200 OK", ontology("other", &[]).as_bytes());
     });
     let own = serve(move |request, stream| {

@@ -31,11 +31,12 @@ use std::sync::Mutex;
 
 use oxrdf::TripleRef;
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
+use tempfile::TempDir;
 
 use super::*;
 use crate::base::error::{Error, Result};
 use crate::settings::config::{Location, ParseOptions, Source};
-use crate::storage::shard::TripleSink;
+use crate::storage::shard::{ScannedTriples, TripleSink};
 
 const LINE: &str = "<http://e.org/s> <http://e.org/p> \"Zoë\" .\n";
 
@@ -45,6 +46,8 @@ struct Collected {
     files: usize,
     triples: Vec<String>,
     graph: Option<String>,
+    /// How many of the triples have arrived in stretches.
+    in_stretches: usize,
 }
 
 impl TripleSink for Collected {
@@ -64,6 +67,11 @@ impl TripleSink for Collected {
         });
         Ok(())
     }
+
+    fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
+        self.in_stretches += scanned.triples.len();
+        scanned.iter().try_for_each(|triple| self.triple(triple))
+    }
 }
 
 fn shared_folder() -> std::path::PathBuf {
@@ -81,6 +89,17 @@ fn seeded(cases: u32) -> ProptestConfig {
     }
 }
 
+/// A folder with these files. Its own name must not be taken for a pattern, nor spoil the base IRI.
+fn folder_of(files: &[(&str, impl AsRef<[u8]>)]) -> TempDir {
+    let folder = TempDir::with_prefix("a [b] 5%|é").unwrap();
+    for (name, content) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, content).unwrap();
+    }
+    folder
+}
+
 fn source(folder: &Path, dumps: &[&str]) -> Source {
     let dumps = dumps
         .iter()
@@ -93,17 +112,7 @@ fn source(folder: &Path, dumps: &[&str]) -> Source {
 }
 
 fn fetch_one(source: &Source, scratch: &Path) -> Result<Dump> {
-    fetch_knowing(source, &Known::default(), scratch)
-}
-
-fn fetch_knowing(source: &Source, known: &Known, scratch: &Path) -> Result<Dump> {
-    let results = Mutex::new(Vec::new());
-    fetch_all(&[source], known, scratch, &(), &|_, result| {
-        results.lock().unwrap().push(result)
-    })
-    .unwrap();
-    let [result] = results.into_inner().unwrap().try_into().unwrap();
-    result
+    get::fetch_one(source, &Known::default(), scratch)
 }
 
 fn fetch(folder: &Path, dumps: &[&str]) -> Result<Dump> {
@@ -118,7 +127,11 @@ fn collect(dump: &Dump) -> Result<(Collected, Parsed)> {
 
 /// Parses `content` as a file called `data`, at the address `http://e.org/data`.
 fn read(content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
-    read_as("data", ParseOptions::default(), content)
+    read_with(ParseOptions::default(), content)
+}
+
+fn read_with(options: ParseOptions, content: impl AsRef<[u8]>) -> Result<(Vec<String>, Parsed)> {
+    read_as("data", options, content)
 }
 
 fn strict() -> ParseOptions {
@@ -133,8 +146,7 @@ fn read_as(
     parse_options: ParseOptions,
     content: impl AsRef<[u8]>,
 ) -> Result<(Vec<String>, Parsed)> {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("data"), content).unwrap();
+    let folder = folder_of(&[("data", content)]);
     let mut dump = fetch(folder.path(), &["data"])?;
     dump.parse_options = parse_options;
     dump.files[0].name = name.to_owned();

@@ -7,7 +7,7 @@ use std::io::Write;
 use fastrand::Rng;
 
 use super::*;
-use crate::storage::shard::{ScannedTriples, ShardBuilder, ShardSettings};
+use crate::storage::shard::{ShardBuilder, ShardSettings};
 
 /// Parses ranges on the spot. How many it takes changes at random, as when workers fall idle.
 struct Helper {
@@ -41,23 +41,6 @@ impl Helpers for Helper {
     fn collect(&self, ticket: u64) -> Option<Vec<u8>> {
         let result = self.results.borrow_mut().remove(&ticket).unwrap();
         Some(result).filter(|_| self.random.borrow_mut().u8(..20) > 0)
-    }
-}
-
-/// Counts the triples that arrive in stretches.
-#[derive(Default)]
-struct Counting(Collected, usize);
-
-impl TripleSink for Counting {
-    fn start_file(&mut self) {}
-
-    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        self.0.triple(triple)
-    }
-
-    fn scanned(&mut self, scanned: ScannedTriples<'_>) -> Result<()> {
-        self.1 += scanned.triples.len();
-        scanned.iter().try_for_each(|triple| self.triple(triple))
     }
 }
 
@@ -127,10 +110,13 @@ fn triples_warnings_and_errors_are_those_of_one_reader() {
         let mut dump = fetch(folder.path(), &["data"]).unwrap();
         dump.parse_options.strict = seed % 5 == 0;
         let read = |site: &Site<'_>| {
-            let mut sink = Counting::default();
+            let mut sink = Collected::default();
             let parsed = parse_at(site, &dump, &mut sink);
-            let outcome = parsed.map(|parsed| (sink.0.triples, parsed));
-            (outcome.map_err(|error| error.to_string()), sink.1)
+            let outcome = parsed.map(|parsed| (sink.triples, parsed));
+            (
+                outcome.map_err(|error| error.to_string()),
+                sink.in_stretches,
+            )
         };
         let helper = Helper::new(seed);
         let alone = read(&Site::default()).0;

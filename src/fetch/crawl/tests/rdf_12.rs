@@ -34,7 +34,7 @@ fn a_literal_keeps_its_language_and_loses_its_direction() {
             "<rdf:Description rdf:about='s' {its}><e:p xml:lang='ar-EG' its:dir='rtl'>x</e:p></rdf:Description>"
         )),
     ] {
-        let (triples, parsed) = read_as("data", strict(), &text).unwrap();
+        let (triples, parsed) = read_with(strict(), &text).unwrap();
         assert_eq!(triples, ["<http://e.org/s> <http://e.org/p> \"x\"@ar-eg"]);
         assert_eq!(parsed.skipped, 0);
         assert!(parsed.warnings[0].contains("1 literal with the language but not the base"));
@@ -57,8 +57,7 @@ fn annotations_and_reifiers_lose_only_their_triple_terms() {
         (":g { :s :p :o {| :a 1 |} . :s :q 2 {| :a 1 |}}", 4, 2),
     ] {
         for options in [ParseOptions::default(), strict()] {
-            let (triples, parsed) =
-                read_as("data", options, format!("{PREFIX}{statements}")).unwrap();
+            let (triples, parsed) = read_with(options, format!("{PREFIX}{statements}")).unwrap();
             assert!(triples.contains(&TRIPLE.to_owned()), "{statements}");
             assert_eq!(
                 (triples.len(), parsed.skipped),

@@ -5,21 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::{Duration, SystemTime};
 
-use super::http::{respond, serve};
+use super::http::{Requests, respond, serve, serve_recorded};
 use super::*;
 
 /// Gives the answers in turn. Returns the URL, and the heads of the requests so far.
-pub(super) fn script(answers: Vec<String>) -> (String, Arc<Mutex<Vec<String>>>) {
-    let requests = Arc::new(Mutex::new(Vec::new()));
-    let seen = Arc::clone(&requests);
-    let url = serve(move |request, stream| {
-        let mut seen = seen.lock().unwrap();
-        seen.push(request.to_owned());
-        stream
-            .write_all(answers[seen.len() - 1].as_bytes())
-            .unwrap();
-    });
-    (url, requests)
+pub(super) fn script(answers: Vec<String>) -> (String, Requests) {
+    serve_recorded(move |turn, _, stream| stream.write_all(answers[turn].as_bytes()).unwrap())
 }
 
 /// `status` may be followed by header lines.
@@ -33,7 +24,7 @@ pub(super) fn whole(headers: &str) -> String {
 
 /// Fetches, and then remembers the dump as a build would.
 pub(super) fn refetch(folder: &Path, dumps: &[&str], known: &mut Known) -> (Dump, bool) {
-    let mut dump = fetch_knowing(&source(folder, dumps), known, folder).unwrap();
+    let mut dump = get::fetch_one(&source(folder, dumps), known, folder).unwrap();
     let is_new = known.dumps.insert(dump.digest().unwrap());
     known.stamps = dump.stamps();
     (dump, is_new)
@@ -100,7 +91,7 @@ fn a_local_file_is_known_by_its_stamp_until_it_is_replaced_at_the_same_size_and_
         // A file gets a stamp only once its last change is past.
         std::thread::sleep(crate::fetch::crawl::dump::stamp::MTIME_RESOLUTION);
         assert!(refetch(folder.path(), &["a.nt"], &mut known).1);
-        let again = fetch_knowing(&source(folder.path(), &["a.nt"]), &known, folder.path());
+        let again = get::fetch_one(&source(folder.path(), &["a.nt"]), &known, folder.path());
         assert!(again.unwrap().files[0].digest.is_some());
     }
 }

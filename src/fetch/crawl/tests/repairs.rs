@@ -43,10 +43,10 @@ proptest! {
             true => format!("{PREFIX}e:g {{\n{body}{GOOD}}}\n{GOOD}"),
             false => format!("{PREFIX}{body}{GOOD}"),
         };
-        let (triples, parsed) = read_as("data", by_graph(), wrap(&body)).unwrap();
-        let (expected, _) = read_as("data", by_graph(), wrap(&GOOD.repeat(bad.len()))).unwrap();
+        let (triples, parsed) = read_with(by_graph(), wrap(&body)).unwrap();
+        let (expected, _) = read_with(by_graph(), wrap(&GOOD.repeat(bad.len()))).unwrap();
         prop_assert_eq!((triples, parsed.skipped), (expected, bad.len() as u64));
-        prop_assert!(read_as("data", strict(), wrap(&body)).is_err());
+        prop_assert!(read_with(strict(), wrap(&body)).is_err());
     }
 }
 
@@ -95,7 +95,7 @@ fn well_known_prefixes_are_assumed_with_a_warning() {
         );
         assert!(triples[2].ends_with("<http://www.w3.org/2002/07/owl#Class>"));
         assert_fails(
-            read_as("data", strict(), format!("{start}{statements}")),
+            read_with(strict(), format!("{start}{statements}")),
             &["owl:", "`strict`"],
         );
     }
@@ -128,7 +128,7 @@ fn graphs_are_reported_in_every_syntax_that_has_them() {
         "<a:g> {\n<a:s> <a:p> <a:o> }\n<a:s> <a:p> <a:o> .",
         r#"[{"@id": "a:g", "@graph": {"@id": "a:s", "a:p": {"@id": "a:o"}}}, {"@id": "a:s", "a:p": {"@id": "a:o"}}]"#,
     ] {
-        let (statements, _) = read_as("data", by_graph(), document).unwrap();
+        let (statements, _) = read_with(by_graph(), document).unwrap();
         assert_eq!(statements, ["<a:s> <a:p> <a:o> <a:g>", "<a:s> <a:p> <a:o>"]);
     }
 }
@@ -140,14 +140,14 @@ fn settings_override_address_and_syntax() {
         ..ParseOptions::default()
     };
     assert_eq!(
-        read_as("data", based, "<s> <p> <o> .").unwrap().0,
+        read_with(based, "<s> <p> <o> .").unwrap().0,
         ["<http://other.org/s> <http://other.org/p> <http://other.org/o>"]
     );
     let lines = ParseOptions {
         format: Some(Format::NTriples),
         ..ParseOptions::default()
     };
-    let (triples, parsed) = read_as("data", lines, format!("{LINE}{PREFIX}{LINE}")).unwrap();
+    let (triples, parsed) = read_with(lines, format!("{LINE}{PREFIX}{LINE}")).unwrap();
     assert_eq!((triples.len(), parsed.skipped), (2, 1));
 }
 

@@ -151,7 +151,7 @@ fn a_bad_iri_in_a_document_costs_only_its_statement() {
 #[test]
 fn what_a_json_key_without_an_iri_holds_is_counted_and_is_no_damage() {
     let document = r#"{"@id": "s", "http://e.org/p": "Zoë", "note": {"@id": "x", "a:p": 1}}"#;
-    let (triples, parsed) = read_as("data", strict(), document.repeat(20)).unwrap();
+    let (triples, parsed) = read_with(strict(), document.repeat(20)).unwrap();
     assert_eq!((triples, parsed.skipped), (read_whole(LINE.repeat(20)), 40));
     let [warning] = parsed.warnings.try_into().unwrap();
     assert!(warning.contains("40 statements") && warning.contains("(`note`)"));

@@ -23,15 +23,6 @@ const ACTION: NamedNodeRef<'_> =
 const RESULT: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#result");
 
-impl TripleSink for Graph {
-    fn start_file(&mut self) {}
-
-    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        self.insert(triple);
-        Ok(())
-    }
-}
-
 struct Suites(PathBuf);
 
 impl Suites {
@@ -60,7 +51,10 @@ impl Suites {
             ..ParseOptions::default()
         };
         let mut graph = Graph::new();
-        parse(&dump, &mut graph)?;
+        parse(&dump, &mut |triple: TripleRef<'_>| {
+            graph.insert(triple);
+            Ok(())
+        })?;
         Ok(canonical(graph))
     }
 }

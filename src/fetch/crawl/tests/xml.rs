@@ -66,10 +66,3 @@ fn references_in_text_are_expanded_and_count_towards_its_length() {
     // Dropping the comment would join a reference that was never counted.
     assert_fails(read(document("o", "&e<!-- -->;")), &["has no `;`"]);
 }
-
-#[test]
-fn a_comment_need_not_be_utf_8() {
-    let body = rdf_xml("<rdf:Description rdf:about='s' e:p='Zoë'/>");
-    let document = [b"<?xml version='1.0'?><!-- \xA9 -->", body.as_bytes()].concat();
-    assert_eq!(read_whole(document), read_whole(LINE));
-}

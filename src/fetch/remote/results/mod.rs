@@ -92,7 +92,7 @@ where
 pub(crate) fn parse(body: &[u8]) -> Result<Vec<Row>, String> {
     let body = body.strip_prefix(BYTE_ORDER_MARK).unwrap_or(body);
     let mut rows = match body.trim_ascii_start() {
-        xml @ [b'<', ..] => xml::parse(xml)?,
+        xml @ [b'<', ..] => xml::parse(xml).map_err(|cause| cause.to_string())?,
         json => json::parse(json)?,
     };
     rows.iter_mut().for_each(Row::restore_digits);

@@ -19,11 +19,7 @@ struct Element {
     children: Vec<Element>,
 }
 
-pub(super) fn parse(xml: &[u8]) -> Result<Vec<Row>, String> {
-    read(xml).map_err(|cause| cause.to_string())
-}
-
-fn read(xml: &[u8]) -> Result<Vec<Row>, Box<dyn Error>> {
+pub(super) fn parse(xml: &[u8]) -> Result<Vec<Row>, Box<dyn Error>> {
     let mut reader = Reader::from_reader(xml);
     reader.config_mut().expand_empty_elements = true;
     let mut open = Vec::<Element>::new();

@@ -13,8 +13,9 @@ use std::io::{self, Cursor, Read, Seek};
 
 use encoding_rs::Encoding;
 
-use super::limits::{self, Allowance, MAX_LAYERS};
+use super::limits::{Allowance, MAX_LAYERS};
 use super::recognise;
+use super::refusal::refusal;
 use crate::language::text;
 use crate::storage::store::Memory;
 use decompress::{Compression, Decompressor};
@@ -66,7 +67,10 @@ pub(crate) fn unpack<'a>(
         let decoder = Decompressor::new(content.stream)?;
         content = Unpacked::new(allowance.track_expanded(decoder), content.layers + 1)?;
     }
-    Err(limits::too_many_layers())
+    Err(refusal(format!(
+        "the file has more than {MAX_LAYERS} layers of compression and archives; \
+         unpack it and give `dump` what is inside"
+    )))
 }
 
 /// Copies a stream to an unnamed temporary file, and rewinds that.

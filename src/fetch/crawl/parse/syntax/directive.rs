@@ -4,9 +4,8 @@ use super::quoted;
 
 /// Whether the first line with a statement declares a prefix or a base.
 pub(crate) fn begins_with_directive(head: &[u8]) -> bool {
-    let mut lines = head.split(|byte| matches!(byte, b'\n' | b'\r'));
-    lines
-        .find(|line| !matches!(line.trim_ascii(), [] | [b'#', ..]) && !quoted::is_version(line))
+    head.split(is_line_end)
+        .find(|line| !is_blank(line) && !quoted::is_version(line))
         .is_some_and(is_directive)
 }
 
@@ -19,4 +18,14 @@ pub(crate) fn is_directive(line: &[u8]) -> bool {
         .unwrap_or_default();
     let word = word.strip_prefix(b"@").unwrap_or(word);
     word.eq_ignore_ascii_case(b"prefix") || word.eq_ignore_ascii_case(b"base")
+}
+
+/// Whether `text` has only white space and comments.
+pub(super) fn is_blank(text: &[u8]) -> bool {
+    let mut lines = text.split(is_line_end);
+    lines.all(|line| matches!(line.trim_ascii(), [] | [b'#', ..]))
+}
+
+pub(super) fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
 }

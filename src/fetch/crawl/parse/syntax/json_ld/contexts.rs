@@ -109,17 +109,10 @@ fn hash(loaded: &Loaded) -> u128 {
 
 /// Where the contexts of one file of a dump come from.
 pub(crate) struct ContextOrigin {
-    pub(super) cache: ContextCache,
+    pub(crate) cache: ContextCache,
     pub(super) hints: ContextHints,
     /// Whether the file has turned out to be a context itself. A folder often holds one beside the data.
     pub(crate) is_context: Cell<bool>,
-}
-
-impl ContextOrigin {
-    /// The origin for a member of this archive, of which the server's response says nothing.
-    pub(crate) fn of_member(&self) -> Self {
-        self.cache.origin(ContextHints::default())
-    }
 }
 
 /// The contexts that one JSON-LD file refers to.

@@ -9,7 +9,7 @@ use reqwest::{Method, RequestBuilder, StatusCode};
 use url::Url;
 
 use crate::fetch::crawl::http::runtime::block_on;
-use crate::fetch::crawl::http::{Clients, FailedAttempt, Timeouts, link};
+use crate::fetch::crawl::http::{Clients, FailedAttempt, link};
 use crate::fetch::crawl::parse::limits::MAX_CONTEXT_BYTES;
 use crate::fetch::remote::retry::Retries;
 use crate::settings::config::Address;
@@ -25,7 +25,7 @@ const TIME_LIMIT: Duration = Duration::from_secs(300);
 /// Returns the URL that answered in the end, and what it sent.
 pub(super) fn download(address: &Address) -> Result<(Url, Vec<u8>), String> {
     let with_retries = async {
-        let clients = Clients::new(Timeouts::default());
+        let clients = Clients::new();
         let mut retries = Retries::new(address, None);
         loop {
             let failure = match attempt(&clients, address).await {
@@ -86,7 +86,7 @@ async fn attempt(clients: &Clients, address: &Address) -> Result<(Url, Vec<u8>),
         return Ok((link::without_user(response.url()), body));
     }
     let problem = "its `Link` headers lead from one page to another, and never to JSON";
-    Err(FailedAttempt::permanent(problem.to_owned()))
+    Err(FailedAttempt::permanent(problem))
 }
 
 /// Reads a context to its end, and stops as soon as it is too large.

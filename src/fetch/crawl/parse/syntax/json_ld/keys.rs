@@ -72,8 +72,8 @@ impl Keys {
     }
 
     fn define(&mut self, term: &str, target: Option<&str>, definition: &Value) {
-        let keywords: Vec<_> = target.iter().flat_map(|name| self.keywords(name)).collect();
-        let mut keywords: Vec<_> = keywords.into_iter().map(str::to_owned).collect();
+        let keywords = target.iter().flat_map(|name| self.keywords(name));
+        let mut keywords: Vec<_> = keywords.map(str::to_owned).collect();
         if keywords.is_empty() {
             self.properties.insert(term.to_owned());
         } else {

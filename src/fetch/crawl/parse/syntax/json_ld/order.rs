@@ -221,15 +221,12 @@ mod tests {
 
     #[test]
     fn a_type_inside_a_nest_cannot_be_streamed() {
-        assert!(
-            for_streaming(br#"{"in": {"p": {"is": "T"}}}"#, &keys(), 0)
+        let streams = |text: &str| {
+            for_streaming(text.as_bytes(), &keys(), 0)
                 .unwrap()
                 .is_some()
-        );
-        assert!(
-            for_streaming(br#"{"in": [{"is": "T"}]}"#, &keys(), 0)
-                .unwrap()
-                .is_none()
-        );
+        };
+        assert!(streams(r#"{"in": {"p": {"is": "T"}}}"#));
+        assert!(!streams(r#"{"in": [{"is": "T"}]}"#));
     }
 }

@@ -148,13 +148,10 @@ impl<'a, R: Read> CheckedXml<'a, R> {
             event => writer.write_event(event)?,
         }
         let pending = self.pending.get_mut();
-        let Seen {
-            line_ends,
-            has_stand_ins,
-        } = self.seen;
+        let line_ends = &self.seen.line_ends;
         if str::from_utf8(&self.event).is_err() {
             *pending = with_stand_ins(pending).into_owned().into_bytes();
-            has_stand_ins.set(true);
+            self.seen.has_stand_ins.set(true);
         }
         normalise_white_space(pending, is_tag);
         line_ends.set(line_ends.get() + count_line_ends(&self.event));

@@ -14,7 +14,8 @@ use oxrdf::{IriParseError, Quad};
 use oxttl::TriGParser;
 use oxttl::trig::LowLevelTriGParser;
 
-use super::{directive, n3, repair};
+use super::directive::{self, is_blank, is_line_end};
+use super::{n3, repair};
 use crate::base::error::Result;
 use crate::fetch::crawl::parse::output::Output;
 use crate::fetch::crawl::parse::undecodable;
@@ -97,10 +98,7 @@ struct Reader<'a, 'b, S> {
 impl<S: TripleSink> Reader<'_, '_, S> {
     /// Parses one piece, and either passes its triples on or recovers from its error.
     fn read_piece(&mut self, piece: &Piece<'_>) -> Result<()> {
-        let first_line = self.line_at(
-            piece.text,
-            piece.text.len() - piece.text.trim_ascii_start().len(),
-        );
+        let first_line = self.first_line(piece.text);
         let text = without_byte_order_mark(piece.text);
         let text = &text[..];
         match self.parse(text, piece)? {
@@ -123,10 +121,7 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         if !self.output.allows_n3() || self.is_in_bad_line || self.is_in_long_statement {
             return Ok(false);
         }
-        let line = self.line_at(
-            statement,
-            statement.len() - statement.trim_ascii_start().len(),
-        );
+        let line = self.first_line(statement);
         let text = without_byte_order_mark(statement);
         let mut assumed = Vec::new();
         let parsed = loop {
@@ -324,6 +319,11 @@ impl<S: TripleSink> Reader<'_, '_, S> {
         Ok(())
     }
 
+    /// The line of the first byte of `text` that is not white space.
+    fn first_line(&self, text: &[u8]) -> Option<u64> {
+        self.line_at(text, text.len() - text.trim_ascii_start().len())
+    }
+
     fn line_at(&self, text: &[u8], offset: usize) -> Option<u64> {
         Some(self.line + count_line_ends(&text[..offset.min(text.len())]))
     }
@@ -356,10 +356,8 @@ fn without_byte_order_mark(text: &[u8]) -> Cow<'_, [u8]> {
 /// Whether a line looks like a prefix or base directive, even one that is misspelt or has stray
 /// bytes before it.
 fn may_be_directive(line: &[u8]) -> bool {
-    let line = &line[line
-        .iter()
-        .position(u8::is_ascii_graphic)
-        .unwrap_or(line.len())..];
+    let start = line.iter().position(u8::is_ascii_graphic);
+    let line = &line[start.unwrap_or(line.len())..];
     let second = line
         .split(u8::is_ascii_whitespace)
         .filter(|word| !word.is_empty())
@@ -367,16 +365,6 @@ fn may_be_directive(line: &[u8]) -> bool {
     let binds_a_prefix = line.first().is_some_and(u8::is_ascii_alphabetic)
         && second.is_some_and(|word| word.ends_with(b":"));
     line.starts_with(b"@") || binds_a_prefix || directive::is_directive(line)
-}
-
-/// Whether `text` has only white space and comments.
-fn is_blank(text: &[u8]) -> bool {
-    let mut lines = text.split(is_line_end);
-    lines.all(|line| matches!(line.trim_ascii(), [] | [b'#', ..]))
-}
-
-fn is_line_end(byte: &u8) -> bool {
-    matches!(byte, b'\n' | b'\r')
 }
 
 /// Counts the line ends in `text`. CR LF counts as one.
