@@ -104,6 +104,7 @@ pub use questions::suggest::{
 pub use read::keyword::KeywordStep;
 pub use read::matching::Expansion;
 pub use read::proof::{Link, Match};
+pub use settings::config::nearest;
 pub use settings::options::Matching;
 pub use settings::options::{Choice, Options, Parameter, ValueKind};
 pub use storage::kerg::{LevelSize, PairSizes};

@@ -164,7 +164,9 @@ fn find(url: &Url) -> Result<LocalFile> {
 /// the two agree on the names of things, unless another file of `dump` has that.
 fn base_of_import(url: &Url, importer: &DumpFile, dump: &Dump) -> String {
     let place = importer.context_hints.final_url.as_ref();
-    let reference = place.and_then(|place| place.make_relative(url));
+    // The folders that the two share cancel out only if they are escaped alike.
+    let respelt = |url: &Url| Url::from_file_path(url.to_file_path().ok()?).ok();
+    let reference = place.and_then(|place| respelt(place)?.make_relative(&respelt(url)?));
     let reference = format!("./{}", reference.unwrap_or_default());
     let joined = Url::parse(&importer.base).and_then(|base| base.join(&reference));
     let base = joined.map_or_else(|_| importer.base.clone(), |url| base_iri(url.as_str()));

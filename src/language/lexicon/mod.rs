@@ -1,7 +1,12 @@
 //! What keyroute knows of English and of published vocabularies.
 //!
-//! The knowledge is data: two files beside this one, and any that `sources.toml` adds. This module
-//! reads them into tables. docs/lexicon.md describes the files.
+//! The words are data: two files beside this one, and any that `sources.toml` adds. This module reads
+//! them into tables, which docs/reference/lexicon.md describes.
+//!
+//! English grammar is still code, and an index has one language. Another would need its own plurals
+//! here and in `text::stem` its own stemmer, which the schema's fingerprint must then name. A few English
+//! words and endings also stand in `ask` (`forms`, `grow`, `meanings`), `reconcile/words`,
+//! `matching/similar` and `schema/write`, and `sparql/prose` writes English sentences.
 
 mod file;
 mod namespaces;

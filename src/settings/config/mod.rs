@@ -125,7 +125,11 @@ pub(crate) fn default_index(config_path: &Path) -> PathBuf {
 }
 
 /// The known word that `word` is most likely a typo of, if any is close enough.
-pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+///
+/// ```
+/// assert_eq!(keyroute::nearest("soruces", ["k", "sources"]), Some("sources"));
+/// ```
+pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let length = word.chars().count();
     known

@@ -1,4 +1,8 @@
 //! The macro that declares a struct of options, and the options that several questions share.
+//!
+//! A new option reaches every front end by itself. One that shows more of the data than the question does
+//! must be named by `demand` in `mcp/served.rs`. `search` and `sparql` route with the default of an option
+//! of `route`, unless `routing_options!` passes it on.
 
 /// Declares a struct of options, with its defaults, [`Options`](super::Options), JSON and schema.
 ///

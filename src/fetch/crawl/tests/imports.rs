@@ -126,8 +126,8 @@ fn a_chain_of_imports_has_a_limit() {
 #[test]
 fn an_import_above_the_dump_is_found_and_keeps_its_own_iris() {
     let folder = tempfile::tempdir().unwrap();
-    let folder = folder.path();
-    fs::create_dir(folder.join("d")).unwrap();
+    let folder = &folder.path().join("a [b] 5%|é");
+    fs::create_dir_all(folder.join("d")).unwrap();
     let write = |name, text: String| fs::write(folder.join(name), text).unwrap();
     write("d/a.ttl", ontology("a", &["../a.ttl", "../b.ttl"]));
     write("a.ttl", ontology("outer", &[]));
