@@ -1,4 +1,6 @@
 //! The tools, with descriptions for a model that has never seen the data.
+//!
+//! A tool's options implement `ServedOptions` in `served`, which says what a stranger may ask of them.
 
 use super::call::{Call, Handler, Page, Refusal};
 use super::definition::{Argument, Definition, text};

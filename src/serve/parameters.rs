@@ -173,24 +173,9 @@ impl Arguments {
 }
 
 fn unknown_parameter(name: &str, parameters: &[QueryParameter]) -> HttpError {
-    let advice = match nearest_name(name, parameters) {
+    let advice = match crate::nearest(name, parameters.iter().map(QueryParameter::name)) {
         Some(nearest) => format!("did you mean `{nearest}`?"),
         None => "see /openapi.json".to_owned(),
     };
     HttpError::bad_request(format_args!("there is no parameter `{name}`; {advice}"))
-}
-
-/// The parameter that a client most likely meant, if `name` is misspelt, too short or too long.
-fn nearest_name(name: &str, parameters: &[QueryParameter]) -> Option<&'static str> {
-    let name = name.to_lowercase();
-    let max_edits = (name.len() / 3).max(1);
-    let overlaps = |known: &str| {
-        name.len().min(known.len()) >= 3 && (known.contains(&name) || name.starts_with(known))
-    };
-    let names = parameters.iter().map(QueryParameter::name);
-    names
-        .map(|known| (strsim::osa_distance(&name, known), known))
-        .filter(|&(edits, known)| edits <= max_edits || overlaps(known))
-        .min()
-        .map(|(_, known)| known)
 }

@@ -1,4 +1,4 @@
-//! How often does `ask` give the answer that was meant? docs/evaluation.md defines each figure.
+//! How often does `ask` give the answer that was meant? docs/internals/measures.md defines each figure.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! From trials to figures. docs/evaluation.md defines each.
+//! From trials to figures. docs/internals/measures.md defines each.
 
 use std::collections::BTreeSet;
 
