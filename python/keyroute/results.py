@@ -140,6 +140,8 @@ class BuildReport(Result):
     """When the first source is next due, in RFC 3339."""
     published: bool
     """Whether this build published it, rather than finding it current."""
+    removed_sources: Table[SourceChange]
+    """The sources that have left the index because `sources.toml` lacks them, sorted by name."""
     shares: Table[Share]
     """In a build on several machines, the share of this one and then that of each worker."""
     sources: Table[SourceReport]
@@ -572,6 +574,18 @@ class Reconciliation(Result):
     """The name of each class above that has one."""
 
 
+class RollbackReport(Result):
+    """What `rollback` did. It serialises to the JSON of `keyroute rollback --json`."""
+
+    _lists = ("sources",)
+    generation: int
+    """The generation that queries now read."""
+    restored: int
+    """The earlier generation whose content it has."""
+    sources: Table[SourceChange]
+    """The sources that the rollback changed, sorted by name."""
+
+
 class Routing(Result):
     """The ranked plans of one query."""
 
@@ -656,6 +670,17 @@ class Share(Record):
     """The worker's address, or none for the machine that ran the build."""
 
 
+class SourceChange(Record):
+    """How the triples of one source have changed."""
+
+    added: int
+    """The triples that it has gained."""
+    name: str
+    """Its name in `sources.toml`."""
+    removed: int
+    """The triples that it has lost."""
+
+
 class SourceFailure(Record):
     """A source that did not answer."""
 
@@ -670,12 +695,16 @@ class SourceFailure(Record):
 class SourceReport(Record):
     """What a build did with one source."""
 
+    added: int
+    """The triples that this build added to those."""
     error: str | None
     """Why it failed, with file, line and cause."""
     name: str
     """Its name in `sources.toml`."""
     outcome: str
     """What became of it."""
+    removed: int
+    """The triples that this build removed."""
     reused: bool | None
     """Whether it was not parsed, because a build on several machines had finished its shard and then
     failed."""
@@ -684,7 +713,7 @@ class SourceReport(Record):
     triples: int
     """The distinct triples that the index now has from it."""
     warnings: list[str]
-    """What was repaired or skipped, with file and line."""
+    """What was repaired or skipped, with file and line, and the files and parts that it has lost."""
     worker: str | None
     """The address of the worker that fetched or parsed it, if one did."""
 
@@ -711,22 +740,33 @@ class SourceSchema(Result):
 class SourceStatus(Record):
     """The state of one source."""
 
+    added: int
+    """The triples that it gained then."""
     description: str | None
     """What it holds, if `sources.toml` says."""
     error: str | None
     """Why the last attempt failed, if it did."""
     homepage: str | None
     """The HTTP(S) URL of its home page, if `sources.toml` gives one."""
+    last_change: str | None
+    """When a build or a rollback last changed it, in RFC 3339. For a part of a split source, this is
+    the last change to any of the parts."""
     last_success: str | None
     """When it was last found current, in RFC 3339."""
     licence: str | None
     """The name or URL of its licence, if `sources.toml` gives one."""
     linked_sources: int
     """How many other sources share a node with it."""
+    lost_files: int
+    """How many files its dump lost then."""
     name: str
     """Its name in `sources.toml`."""
     next_refresh: str | None
     """When it is next due, in RFC 3339; none if it is in good order and has no `refresh`."""
+    removed: int
+    """The triples that it lost then."""
+    rolled_back: bool
+    """Whether it stays as a rollback left it, until its dump changes or a build is forced."""
     shared_nodes: int
     """The number of its nodes that also occur in another source."""
     skipped: int
@@ -792,10 +832,14 @@ class Status(Result):
     """The largest `d_max` that a query may ask for: the most links between two matches."""
     generation: int
     """The number of the published generation."""
+    kept_generation: int | None
+    """The generation whose content a rollback would publish again, if one is kept."""
     links: int
     """The number of links."""
     loosely_shared_nodes: int
     """About how many more nodes would be shared under `loose_identity`."""
+    lost_parts: list[str]
+    """The parts that split sources lost in their last change, and that have so left the index."""
     nodes: int
     """The number of distinct nodes."""
     pairs: PairSizes
