@@ -92,6 +92,10 @@ fn calculate(operator: Operator, terms: &[Term]) -> Option<Term> {
     if let (Some(left), Some(right)) = (left, right) {
         return left.apply(operator, right).map(Term::from);
     }
+    let [start, end] = [1, 0].map(|side| values::instant(&values::read(&operands[side])));
+    if let (Operator::Subtract, Some(start), Some(end)) = (operator, start, end) {
+        return Some(Literal::from(end.checked_sub(start)?).into());
+    }
     // The engine adds dates and durations, but its optimiser may put the duration first, which fails.
     let [left, right] = operands.each_ref().map(|term| {
         let literal = Literal::try_from(values::value(term)).ok()?;

@@ -166,15 +166,22 @@ impl Text<'_> {
     fn wrong_token(&self) -> Option<Mistake> {
         (0..self.reached()).find_map(|number| {
             let token = self.token(number);
+            let next = self.token(number + 1);
             let first = token.chars().next()?;
             let why = match token {
                 "\"" | "'" => "this quote is never closed".to_owned(),
                 "“" | "”" | "‘" | "’" | "„" => {
                     format!("{token} is no quote; use \" or '")
                 }
-                "=" if self.token(number + 1) == "=" => "equality is written `=`".to_owned(),
-                "http:" | "https:" if self.token(number + 1) == "/" => {
+                "=" if next == "=" => "equality is written `=`".to_owned(),
+                "http:" | "https:" if next == "/" => {
                     "an IRI is written in <>, and has no spaces".to_owned()
+                }
+                _ if is_one_of(token, "FILTER BIND HAVING") && next.starts_with(['?', '$']) => {
+                    format!("what follows {token} goes in brackets")
+                }
+                _ if is_one_of(token, "GROUP ORDER") && !is_one_of(next, "BY") => {
+                    format!("write {token} BY")
                 }
                 "`" => "a backtick is no part of SPARQL; remove the Markdown around the query"
                     .to_owned(),
@@ -278,7 +285,10 @@ impl Text<'_> {
             return true;
         };
         let goal = self.tokens.get(self.reached() + 1);
-        let stop = place_of(&repaired, &error.to_string()).map(|(stop, _)| stop);
+        let tokens = tokens(&repaired).collect_vec();
+        let stop = place_of(&repaired, &error.to_string())
+            .and_then(|(stop, _)| exact_place(&repaired, &tokens, stop, self.parser))
+            .map(|(stop, _)| stop);
         goal.zip(stop)
             .is_some_and(|(goal, stop)| stop > goal.end + text.len())
     }

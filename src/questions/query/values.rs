@@ -85,9 +85,15 @@ pub(super) fn truth(term: &Term) -> Option<bool> {
     }
 }
 
-/// Does what [`value`] does, but gives a year, a month or a day as its first [`instant`].
+/// Does what [`value`] does, but gives a year, a month or a day as its first [`instant`]. The engine
+/// cannot order booleans, so those become texts in a language of their own.
 pub(super) fn comparable(term: &Term) -> Term {
-    instant(&read(term)).map_or_else(|| value(term), |time| Literal::from(time).into())
+    match read(term) {
+        ExpressionTerm::BooleanLiteral(truth) => {
+            Literal::new_language_tagged_literal_unchecked(truth.to_string(), "x-boolean").into()
+        }
+        other => instant(&other).map_or_else(|| value(term), |time| Literal::from(time).into()),
+    }
 }
 
 /// When a year, a month, a day or a time on a day begins. Without a time zone, it is in UTC.

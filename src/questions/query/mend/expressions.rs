@@ -5,6 +5,7 @@
 
 use std::mem::replace;
 
+use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
 use spareval::QueryEvaluator;
 use spargebra::algebra::{Expression, Function, GraphPattern};
@@ -42,7 +43,7 @@ impl Operands {
                 return self.call(function, expression);
             }
             Less(a, b) | LessOrEqual(a, b) | Greater(a, b) | GreaterOrEqual(a, b) => {
-                let mend = match may_be_a_date(a) && may_be_a_date(b) {
+                let mend = match may_need_converting(a) && may_need_converting(b) {
                     true => Self::comparable,
                     false => Self::value,
                 };
@@ -138,13 +139,13 @@ fn constant(literal: &Literal, convert: impl Fn(&Term) -> Term) -> Expression {
     converted.unwrap_or_else(|_| literal.clone()).into()
 }
 
-fn may_be_a_date(expression: &Expression) -> bool {
-    match expression {
-        Expression::Literal(literal) => {
-            values::instant(&values::read(&literal.clone().into())).is_some()
-        }
-        _ => true,
-    }
+/// Whether an operand may be a date or a boolean.
+fn may_need_converting(expression: &Expression) -> bool {
+    let Expression::Literal(literal) = expression else {
+        return true;
+    };
+    let value = values::read(&literal.clone().into());
+    literal.datatype() == xsd::BOOLEAN || values::instant(&value).is_some()
 }
 
 /// Whether a function takes numbers or dates. The custom ones include the casts.

@@ -72,8 +72,17 @@ impl Mender<'_> {
             GraphPattern::Filter { expr, inner } => {
                 *pattern = self.filter(take(inner), operands.value(expr.clone())?);
             }
-            GraphPattern::Extend { expression, .. } => {
+            // Within `EXISTS`, the engine would take the outer variables for shared ones.
+            GraphPattern::Minus { left, right }
+                if walk::in_scope(left).is_disjoint(&walk::in_scope(right)) =>
+            {
+                *pattern = take(left);
+            }
+            GraphPattern::Extend {
+                inner, expression, ..
+            } => {
                 *expression = operands.term(expression.clone())?;
+                self.label_by_row(expression, inner);
                 if is_random(expression) {
                     *pattern = evaluated_once(take(pattern));
                 }
@@ -110,6 +119,38 @@ impl Mender<'_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Makes `BNODE(text)` give another node in each row, where the engine gives one for all.
+    fn label_by_row(&mut self, expression: &mut Expression, rows: &mut GraphPattern) {
+        for operand in walk::operands(expression) {
+            self.label_by_row(operand, rows);
+        }
+        if let Expression::FunctionCall(Function::BNode, arguments) = expression
+            && let Some(text) = arguments.pop()
+        {
+            let label = Expression::FunctionCall(Function::Concat, vec![self.row_id(rows), text]);
+            arguments.push(Expression::FunctionCall(Function::Md5, vec![label]));
+        }
+    }
+
+    /// A random text for each row, which the expressions of one `SELECT` or run of `BIND`s share.
+    fn row_id(&mut self, rows: &mut GraphPattern) -> Expression {
+        let random = Expression::FunctionCall(Function::StrUuid, Vec::new());
+        let mut below = &*rows;
+        loop {
+            below = match below {
+                GraphPattern::Extend {
+                    variable,
+                    expression,
+                    ..
+                } if walk::is_hidden(variable) && *expression == random => {
+                    return variable.clone().into();
+                }
+                GraphPattern::Extend { inner, .. } | GraphPattern::Slice { inner, .. } => inner,
+                _ => return self.bind(rows, random),
+            };
+        }
     }
 
     /// The optimiser moves a filter to where its variables are bound, and may copy it. So the outcome

@@ -45,6 +45,8 @@ fn a_syntax_error_names_its_cause_and_its_place() {
         ("SELECT * { ?s nope:p ?o }", "prefix is not known"),
         ("SELECT * { VALUES (?a ?b) { (1) } }", "UNDEF"),
         ("SELECT * { ?s ?p ?o } LIMIT 1 ORDER BY ?s", "ORDER"),
+        ("SELECT * { ?s ?p ?o FILTER ?o > 1 }", "goes in brackets"),
+        ("SELECT * { ?s ?p ?o } ORDER ?o", "write ORDER BY"),
         ("SELECT * { ?s ?p }", "`?p }` cannot stand here"),
     ] {
         let error = indexed.index.query(sparql, &Default::default());

@@ -68,6 +68,12 @@ fn an_expression_has_its_value() {
             "true",
         ),
         ("'1850'^^xsd:gYear < 1900", "-"),
+        ("?flag > false", "true"),
+        ("'2020-01-03'^^xsd:date - '2020-01-01Z'^^xsd:date", "P2D"),
+        (
+            "EXISTS { :a :code ?code MINUS { [] :flag ?other } }",
+            "true",
+        ),
         ("STR(<a>)", "keyroute://query/a"),
     ];
     let queries = cases.map(|(expression, _)| {
@@ -196,4 +202,7 @@ fn a_random_value_is_drawn_once_for_each_solution() {
     let ids = "SELECT (COUNT(DISTINCT ?id) AS ?n) { VALUES ?c { :c1 :c2 } ?c :in ?hub \
                { ?hub :name ?name BIND(UUID() AS ?id) } }";
     assert_eq!(shown(&indexed, ids), "1");
+    let blanks = "SELECT (COUNT(DISTINCT ?x) AS ?n) { ?c :in ?hub BIND(BNODE('a b') AS ?x) \
+                  BIND(BNODE('a b') AS ?y) FILTER(?x = ?y) }";
+    assert_eq!(shown(&indexed, blanks), "200");
 }
