@@ -8,13 +8,11 @@ use jiff::Timestamp;
 use super::cluster::Coordinator;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::language::lexicon::Lexicon;
 use crate::language::text::WORD_RULES;
 use crate::settings::config::{Config, PairBudget};
 use crate::storage::graph::{self, Graph, Numbering};
 use crate::storage::kerg::{self, PostingHelpers, PostingWriter, WordList};
 use crate::storage::manifest::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member, VOCABULARY_FILE};
-use crate::storage::schema::{SchemaInputs, schema_file, write_schema};
 use crate::storage::shard::Shard;
 use crate::storage::store::{DatabaseWriter, Draft, FORMAT};
 
@@ -60,20 +58,6 @@ impl<'a> Assembly<'a> {
 
     pub(super) fn triples(&self) -> u64 {
         self.members.iter().map(|it| it.shard.counts.triples).sum()
-    }
-
-    pub(super) fn write_schema(&self, graph: &Graph) -> Result<u64> {
-        let settings = &self.config.graph;
-        let inputs = SchemaInputs {
-            shards: &Vec::from_iter(&self.shards),
-            graph,
-            settings,
-            lexicon: &Lexicon::new(&settings.lexicons)?,
-        };
-        write_schema(
-            &inputs,
-            &self.draft.path.join(schema_file(&settings.lexicons)),
-        )
     }
 
     fn build_whole(&self) -> Result<Contents> {
@@ -123,7 +107,7 @@ impl<'a> Assembly<'a> {
             progress,
         };
         let (schema_bytes, pairs) = rayon::join(
-            || self.write_schema(&graph),
+            || self.write_meaning(&graph, None),
             || kerg::write_pairs(writer, costliest, budget, self.triples(), folder),
         );
         Ok(Contents {

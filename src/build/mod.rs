@@ -16,6 +16,7 @@ mod file_lists;
 mod load;
 mod loaded;
 mod loss;
+mod meaning;
 mod new_shards;
 mod options;
 mod part;

@@ -18,6 +18,7 @@ use crate::storage::kerg::{self, Patch, PostingWriter, Postings, Vocabulary};
 use crate::storage::manifest::{
     Contents, DATABASE_FOLDER, GRAPH_FILE, PATCH_FOLDER, VOCABULARY_FILE,
 };
+use crate::storage::schema::Earlier;
 use crate::storage::shard::Shard;
 use crate::storage::store::{DatabaseWriter, Memory, link_folder, remove_file};
 
@@ -69,7 +70,15 @@ impl Assembly<'_> {
             &self.draft.path.join(DATABASE_FOLDER),
         )?;
         let (schema_bytes, written) = rayon::join(
-            || self.write_schema(&graph),
+            || {
+                self.write_meaning(
+                    &graph,
+                    Some(Earlier {
+                        folder,
+                        change: &change,
+                    }),
+                )
+            },
             || self.write_patch(&mut patch, &graph, &old_postings, &changed),
         );
         written?;

@@ -2,23 +2,37 @@
 
 use std::fs;
 use std::io;
+use std::sync::OnceLock;
 
 use super::Generation;
 use crate::base::error::{IoContext, Result};
 use crate::language::lexicon::Lexicon;
 use crate::storage::schema::{GlobalSchema, SchemaInputs, schema_file, write_schema};
 
+/// What depends on the lexicon, once it has been opened.
+#[derive(Default)]
+pub(super) struct Meaning {
+    lexicon: OnceLock<Result<Lexicon>>,
+    schema: OnceLock<Result<GlobalSchema>>,
+}
+
 impl Generation {
+    pub(super) fn verify_meaning(&self) -> Result<()> {
+        self.schema()?.verify()
+    }
+
     pub(crate) fn lexicon(&self) -> Result<&Lexicon> {
         let read = || Lexicon::new(&self.manifest.contents.graph.lexicons);
-        self.lexicon
+        self.meaning
+            .lexicon
             .get_or_init(read)
             .as_ref()
             .map_err(Clone::clone)
     }
 
     pub(crate) fn schema(&self) -> Result<&GlobalSchema> {
-        self.schema
+        self.meaning
+            .schema
             .get_or_init(|| self.open_schema())
             .as_ref()
             .map_err(Clone::clone)
@@ -39,6 +53,7 @@ impl Generation {
             graph: &self.graph,
             settings,
             lexicon: self.lexicon()?,
+            earlier: None,
         };
         let make_in = |scratch: io::Result<tempfile::TempDir>| {
             let scratch = scratch.cannot("make a folder for", &path)?;

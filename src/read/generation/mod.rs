@@ -17,7 +17,7 @@ mod standing;
 mod summary;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 pub(crate) use known_as::MAX_NAME_BYTES;
 pub(crate) use literals::Literals;
@@ -29,13 +29,11 @@ pub(crate) use standing::Prominence;
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, ResourceId, SourceId};
 use crate::base::panics::lock;
-use crate::language::lexicon::Lexicon;
 use crate::settings::config;
 use crate::storage::graph::{Graph, Scope, Scratch, Searcher, View};
 use crate::storage::kerg::{Postings, Vocabulary};
 use crate::storage::manifest::{GRAPH_FILE, Manifest, Member, SourceRecord, VOCABULARY_FILE};
 use crate::storage::path_folders;
-use crate::storage::schema::GlobalSchema;
 use crate::storage::shard::{Resource, Shard};
 use crate::storage::shards::Shards;
 use crate::storage::store::{Folder, Lease};
@@ -48,8 +46,7 @@ pub(crate) struct Generation {
     pub postings: Postings,
     path: PathBuf,
     pub shards: Arc<Shards>,
-    lexicon: OnceLock<Result<Lexicon>>,
-    schema: OnceLock<Result<GlobalSchema>>,
+    meaning: meaning::Meaning,
     /// The working memory of finished graph searches, which later ones reuse.
     spare_scratch: Mutex<Vec<Scratch>>,
 }
@@ -64,8 +61,7 @@ impl Generation {
             vocabulary: Vocabulary::open(&path.join(VOCABULARY_FILE))?,
             postings: manifest.contents.open_postings(&path)?,
             shards: Arc::new(Shards::new(&path, &manifest.contents.members, lease)),
-            lexicon: OnceLock::new(),
-            schema: OnceLock::new(),
+            meaning: meaning::Meaning::default(),
             spare_scratch: Mutex::default(),
             path,
             manifest,
@@ -78,7 +74,7 @@ impl Generation {
         self.vocabulary.verify()?;
         self.sources()
             .try_for_each(|source| self.shard(source)?.verify())?;
-        self.schema()?.verify()?;
+        self.verify_meaning()?;
         self.sources()
             .try_for_each(|source| path_folders::verify_paths(&self.shard_path(source)))?;
         self.manifest.contents.verify_postings(&self.path)

@@ -1,8 +1,10 @@
 //! What a schema is made from, and the role that this gives a predicate.
 
+use std::path::Path;
+
 use crate::language::lexicon::{Lexicon, Role};
 use crate::settings::config::GraphSettings;
-use crate::storage::graph::Graph;
+use crate::storage::graph::{Change, Graph};
 use crate::storage::shard::Shard;
 
 /// All that a schema is made from.
@@ -12,6 +14,14 @@ pub(crate) struct SchemaInputs<'a> {
     pub graph: &'a Graph,
     pub settings: &'a GraphSettings,
     pub lexicon: &'a Lexicon,
+    pub earlier: Option<Earlier<'a>>,
+}
+
+/// The generation that a refresh patches.
+#[derive(Clone, Copy)]
+pub(crate) struct Earlier<'a> {
+    pub folder: &'a Path,
+    pub change: &'a Change<'a>,
 }
 
 impl SchemaInputs<'_> {

@@ -16,7 +16,7 @@ use std::path::Path;
 use once_cell::sync::OnceCell;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use inputs::SchemaInputs;
+pub(crate) use inputs::{Earlier, SchemaInputs};
 pub(crate) use write::write_schema;
 
 use crate::base::error::Result;
