@@ -1,6 +1,7 @@
 //! The aggregates other than `COUNT`. The engine's own respell the terms that they return, give up at
 //! a row without a value, and hold memory that the [`meter`] does not see.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use foldhash::HashSet;
@@ -9,6 +10,7 @@ use spareval::AggregateFunctionAccumulator;
 use spargebra::algebra::AggregateFunction;
 
 use super::number::{Number, Operator};
+use super::sort_key::SortKey;
 use super::{meter, values};
 
 /// This stands for an argument that is unbound or an error, which the engine would not pass on.
@@ -29,9 +31,8 @@ enum State {
     /// The sum is `None` after a term that is no number.
     Sum(Option<Number>),
     Average(Option<Number>),
-    /// The least term so far, with its sort key.
-    Min(Option<(String, Term)>),
-    Max(Option<(String, Term)>),
+    /// The term so far whose sort key lies furthest in this direction.
+    Extreme(Ordering, Option<(SortKey, Term)>),
     Sample(Option<Term>),
     Concat {
         text: String,
@@ -49,8 +50,8 @@ impl Accumulator {
             AggregateFunction::Count | AggregateFunction::Custom(_) => return None,
             AggregateFunction::Sum => State::Sum(Some(Number::Integer(0))),
             AggregateFunction::Avg => State::Average(Some(Number::Integer(0))),
-            AggregateFunction::Min => State::Min(None),
-            AggregateFunction::Max => State::Max(None),
+            AggregateFunction::Min => State::Extreme(Ordering::Less, None),
+            AggregateFunction::Max => State::Extreme(Ordering::Greater, None),
             AggregateFunction::Sample => State::Sample(None),
             AggregateFunction::GroupConcat { separator } => State::Concat {
                 text: String::new(),
@@ -84,16 +85,13 @@ impl State {
                 *sum = sum.zip(next).and_then(|(a, b)| a.apply(Operator::Add, b));
             }
             _ if matches!(&term, Term::NamedNode(iri) if *iri == NO_VALUE) => return false,
-            Self::Min(least) => {
-                let key = values::sort_key(&term);
-                if least.as_ref().is_none_or(|(least, _)| key < *least) {
-                    *least = Some((key, term));
-                }
-            }
-            Self::Max(most) => {
-                let key = values::sort_key(&term);
-                if most.as_ref().is_none_or(|(most, _)| key > *most) {
-                    *most = Some((key, term));
+            Self::Extreme(direction, best) => {
+                let key = SortKey::of(&term);
+                if best
+                    .as_ref()
+                    .is_none_or(|(best, _)| key.cmp(best) == *direction)
+                {
+                    *best = Some((key, term));
                 }
             }
             Self::Sample(sample) => {
@@ -116,9 +114,7 @@ impl State {
 
     fn bytes(&self) -> usize {
         match self {
-            Self::Min(Some((key, term))) | Self::Max(Some((key, term))) => {
-                key.capacity() + meter::bytes_of(term)
-            }
+            Self::Extreme(_, Some((key, term))) => key.bytes() + meter::bytes_of(term),
             Self::Sample(Some(term)) => meter::bytes_of(term),
             Self::Concat { text, .. } => text.capacity(),
             _ => 0,
@@ -148,7 +144,7 @@ impl AggregateFunctionAccumulator for Accumulator {
                 (*sum)?.apply(Operator::Divide, count).map(Term::from)
             }
             State::Sum(sum) | State::Average(sum) => sum.map(Term::from),
-            State::Min(best) | State::Max(best) => Some(values::sealed(best.take()?.1)),
+            State::Extreme(_, best) => Some(values::sealed(best.take()?.1)),
             State::Sample(sample) => sample.take().map(values::sealed),
             State::Concat { text, .. } => Some(Literal::from(std::mem::take(text)).into()),
         }

@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 use oxrdf::{NamedNode, Term};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use spargebra::algebra::QueryDataset;
 
-use super::candidates::{Candidates, Finder};
+use super::candidates::{Candidates, Finder, Object};
 use super::terms::{Cache, Id, Key, Terms};
+use super::wanted::Wanted;
 use super::{QueryOptions, meter, values};
 use crate::base::error::{Error, Result};
 use crate::base::graph_names::{GRAPH_PREFIX, graph_iri, source_name};
@@ -29,17 +30,21 @@ pub(super) struct Dataset<'a> {
     named: Rc<Scope>,
     /// A cache of the id of each source's graph.
     graph_ids: Cache<SourceId, Id>,
+    /// The predicates that stand for another, of whose objects only some are wanted.
+    narrowed: HashMap<Id, (Id, Wanted)>,
 }
 
 /// A pattern that is ready to be matched, one candidate subject at a time.
 pub(super) struct Scan<'a, 'index> {
     dataset: &'a Dataset<'index>,
     pub candidates: Candidates<'index>,
+    /// The predicate as the pattern has it, and as the shards do.
+    asked: Option<Id>,
     predicate: Option<Id>,
     object: Option<Key>,
     sources: Rc<Scope>,
     is_default_graph: bool,
-    /// The subjects that several sources have, and that have been matched in all of them.
+    /// The subjects that may come again, and that have been matched in all sources.
     seen: HashSet<Id>,
 }
 
@@ -63,7 +68,7 @@ impl<'a> Dataset<'a> {
             None => None,
         };
         let [default, named] = match listed {
-            Some(lists) => lists.map(|iris| sources_of(generation, scope, &iris)),
+            Some(lists) => lists.map(|iris| sources_named(generation, scope, &iris)),
             None => [Ok(scope.clone()), Ok(scope.clone())],
         };
         Ok(Self {
@@ -72,6 +77,7 @@ impl<'a> Dataset<'a> {
             default: Rc::new(default?),
             named: Rc::new(named?),
             graph_ids: Cache::new(),
+            narrowed: HashMap::default(),
         })
     }
 
@@ -96,29 +102,55 @@ impl<'a> Dataset<'a> {
         Ok(source.filter(|&source| self.named.has(source)))
     }
 
-    /// Prepares a pattern. `graph` is `None` for any named graph, and `Some(None)` for the default graph.
+    /// Returns a new predicate, which has at least the triples of `predicate` whose objects are wanted.
+    pub(super) fn narrowed(&mut self, predicate: &NamedNode, wanted: &Wanted) -> Result<NamedNode> {
+        let id = self.terms.key(predicate.clone().into())?.id();
+        let Some(id) = id.filter(|id| !self.narrowed.contains_key(id)) else {
+            return Ok(predicate.clone());
+        };
+        // No query can spell an IRI with a space.
+        let iri = format!("urn:keyroute:narrowed {}", self.narrowed.len());
+        let entry = (id, wanted.clone());
+        self.narrowed.insert(self.terms.remember(&iri, None), entry);
+        Ok(NamedNode::new_unchecked(iri))
+    }
+
+    /// The sources of a pattern's graph, which is `None` for any named graph, and `Some(None)` for the default graph.
+    pub(super) fn sources_of(&self, graph: Option<Option<&Key>>) -> Result<Rc<Scope>> {
+        Ok(match graph {
+            None => Rc::clone(&self.named),
+            Some(None) => Rc::clone(&self.default),
+            Some(Some(name)) => Rc::new(Scope::of(self.source_of(name)?)),
+        })
+    }
+
+    /// Prepares a pattern.
     pub(super) fn scan(
         &self,
         [subject, predicate, object]: [Option<&Key>; 3],
         graph: Option<Option<&Key>>,
     ) -> Result<Scan<'_, 'a>> {
-        let sources = match graph {
-            None => Rc::clone(&self.named),
-            Some(None) => Rc::clone(&self.default),
-            Some(Some(name)) => Rc::new(Scope::of(self.source_of(name)?)),
-        };
-        let candidates = match (subject.map(Key::id), predicate.map(Key::id)) {
+        let sources = self.sources_of(graph)?;
+        let asked = predicate.and_then(Key::id);
+        let mut predicate = predicate.map(Key::id);
+        let mut sought = object.map_or(Object::Any, Object::Known);
+        if let Some((real, wanted)) = asked.and_then(|id| self.narrowed.get(&id)) {
+            predicate = Some(Some(*real));
+            sought = object.map_or(Object::Filtered(wanted), Object::Known);
+        }
+        let candidates = match (subject.map(Key::id), predicate) {
             (Some(None), _) | (_, Some(None)) => Candidates::default(),
             (Some(Some(subject)), _) => Candidates::one(subject),
             (None, predicate) => {
                 self.finder
-                    .find(&self.terms, &sources, predicate.flatten(), object)?
+                    .find(&self.terms, &sources, predicate.flatten(), sought)?
             }
         };
         Ok(Scan {
             dataset: self,
             candidates,
-            predicate: predicate.and_then(Key::id),
+            asked,
+            predicate: predicate.flatten(),
             object: object.cloned(),
             sources,
             is_default_graph: matches!(graph, Some(None)),
@@ -128,7 +160,7 @@ impl<'a> Dataset<'a> {
 }
 
 /// Returns the sources of `scope` that some graph IRIs name.
-fn sources_of(generation: &Generation, scope: &Scope, iris: &[&str]) -> Result<Scope> {
+fn sources_named(generation: &Generation, scope: &Scope, iris: &[&str]) -> Result<Scope> {
     let name = |iri: &&str| {
         source_name(iri).ok_or_else(|| {
             Error::input(format_args!(
@@ -148,18 +180,19 @@ impl Scan<'_, '_> {
         let graph = &terms.generation.graph;
         let mut quads = Vec::new();
         let Some(subject) = self.candidates.get(candidate, terms)? else {
-            return Ok(quads);
+            return meter::spend(1).map(|()| quads);
         };
-        let resources = terms.as_subject(subject, &self.sources)?;
-        // A candidate may come from a source that is out of scope, so all sources count here.
-        let is_shared = match subject {
+        let may_repeat = match subject {
             _ if self.candidates.len() == 1 => false,
-            Id::Node(node) => graph.has_twin(ElementId(node.0), |_| true)?,
-            Id::Listed(_) => true,
+            Id::Node(node) if !self.candidates.has_repeats => {
+                graph.has_twin(ElementId(node.0), |_| true)?
+            }
+            _ => true,
         };
-        if is_shared && !self.seen.insert(subject) {
-            return Ok(quads);
+        if may_repeat && !self.seen.insert(subject) {
+            return meter::spend(1).map(|()| quads);
         }
+        let resources = terms.as_subject(subject, &self.sources)?;
         for &(source, resource) in &resources {
             let Some(predicate) = terms.local_predicate(self.predicate, source)? else {
                 continue;
@@ -167,7 +200,7 @@ impl Scan<'_, '_> {
             let mut add = |statement: Statement, object: Key| {
                 let graph = (!self.is_default_graph).then(|| self.dataset.graph_id(source));
                 let predicate = self
-                    .predicate
+                    .asked
                     .map_or_else(|| terms.predicate(source, statement.predicate), Ok)?;
                 quads.push(Quad {
                     subject: subject.into(),

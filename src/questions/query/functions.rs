@@ -7,6 +7,7 @@ use spargebra::algebra::{Expression, Function};
 use sparopt::algebra::Expression as EngineExpression;
 
 use super::number::{Number, Operator};
+use super::sort_key::SortKey;
 use super::{meter, values};
 
 /// A function that only a rewritten query calls.
@@ -33,7 +34,7 @@ pub(super) const VALUE: Added = Added::new("value", |terms| terms.first().map(va
 pub(super) const COMPARABLE: Added =
     Added::new("comparable", |terms| terms.first().map(values::comparable));
 pub(super) const SORT_KEY: Added = Added::new("sort-key", |terms| {
-    Some(Literal::from(values::sort_key(terms.first()?)).into())
+    Some(Literal::from(SortKey::of(terms.first()?).into_text()).into())
 });
 pub(super) const DATATYPE: Added = Added::new("datatype", |terms| {
     let literal = Literal::try_from(values::unsealed(terms.first()?.clone())).ok()?;
@@ -92,8 +93,10 @@ fn calculate(operator: Operator, terms: &[Term]) -> Option<Term> {
     if let (Some(left), Some(right)) = (left, right) {
         return left.apply(operator, right).map(Term::from);
     }
-    let [start, end] = [1, 0].map(|side| values::instant(&values::read(&operands[side])));
-    if let (Operator::Subtract, Some(start), Some(end)) = (operator, start, end) {
+    let instant = |side: usize| values::instant(&values::read(&operands[side]));
+    if operator == Operator::Subtract
+        && let Some((end, start)) = instant(0).zip(instant(1))
+    {
         return Some(Literal::from(end.checked_sub(start)?).into());
     }
     // The engine adds dates and durations, but its optimiser may put the duration first, which fails.

@@ -1,11 +1,13 @@
 //! Runs read-only SPARQL queries on the shards, with Oxigraph's engine, spareval.
 //!
-//! `parse` reads a query, `guard` prepares it so that `meter` can stop it, `mend` rewrites what the
-//! engine would get wrong, and `order` arranges its joins. `dataset` gives the engine its triples, from the subjects that `candidates` finds.
+//! `parse` reads a query, `guard` prepares it so that `meter` can stop it, `shortcuts` points it at stored counts
+//! and values, `mend` rewrites what the engine would get wrong, and `order` arranges its joins. `dataset`
+//! gives the engine its triples, from the subjects that `candidates` finds.
 
 mod aggregate;
 mod candidates;
 mod dataset;
+mod elements;
 mod functions;
 mod guard;
 mod mend;
@@ -17,6 +19,8 @@ mod parse;
 mod patterns;
 mod result;
 mod rows;
+mod shortcuts;
+mod sort_key;
 mod stand_in;
 mod syntax;
 mod terms;
@@ -25,6 +29,7 @@ mod tests;
 mod tokens;
 mod values;
 mod walk;
+mod wanted;
 
 use std::time::Instant;
 
@@ -69,7 +74,7 @@ pub(crate) struct Evaluation<'a> {
     pub deadline: Deadline<'a>,
     /// How many triples and subjects the engine may read.
     pub max_steps: u64,
-    /// Without this, the engine orders the joins itself, as it does in a store without statistics.
+    /// Without this, the engine orders the joins itself and reads every triple, as it does in a store without statistics.
     pub orders_joins: bool,
 }
 
@@ -82,12 +87,15 @@ impl Evaluation<'_> {
     fn run(&self, sparql: &str, options: &QueryOptions) -> Result<QueryResult> {
         meter::run(self.deadline, options.max_mib, || {
             let mut query = parse::parse(sparql, self.generation.lexicon()?)?;
-            let dataset = Dataset::new(self.generation, self.scope, query.dataset(), options)?;
+            let mut dataset = Dataset::new(self.generation, self.scope, query.dataset(), options)?;
             let (Query::Select { pattern, .. }
             | Query::Ask { pattern, .. }
             | Query::Construct { pattern, .. }
             | Query::Describe { pattern, .. }) = &mut query;
             guard::prepare(pattern)?;
+            if self.orders_joins {
+                shortcuts::take(pattern, &mut dataset)?;
+            }
             let engine = mend::mend(pattern, &|| dataset.named_graphs())?;
             if self.orders_joins {
                 *pattern = order::arrange(pattern, &dataset, &engine)?;

@@ -9,6 +9,7 @@ use foldhash::HashMap;
 use oxrdf::{BlankNode, Literal, NamedNode, Term};
 use smallvec::SmallVec;
 
+use super::elements::{Elements, SharedNodes};
 use super::meter::{self, BYTES_PER_KEY};
 use super::{stand_in, values};
 use crate::base::error::Result;
@@ -131,6 +132,7 @@ pub(super) struct Terms<'a> {
     predicates: Cache<(SourceId, PredicateId), Id>,
     local_resources: Cache<(Id, SourceId), Option<ResourceId>>,
     local_predicates: Cache<(Id, SourceId), Option<PredicateId>>,
+    shared: SharedNodes,
     /// Each reader keeps the last block of its shard decompressed.
     readers: RefCell<HashMap<SourceId, LiteralReader<'a>>>,
 }
@@ -146,6 +148,7 @@ impl<'a> Terms<'a> {
             predicates: Cache::new(),
             local_resources: Cache::new(),
             local_predicates: Cache::new(),
+            shared: SharedNodes::default(),
             readers: RefCell::default(),
         }
     }
@@ -195,25 +198,55 @@ impl<'a> Terms<'a> {
         if let Some(&known) = self.ids.borrow().get(label) {
             return Ok(known);
         }
-        let label = Rc::<str>::from(label);
         let mut node = None;
-        for source in self.sources(self.scope) {
-            let shard = self.shard(source)?;
-            let found = shard.find(&Resource::labelled(&label, source))?;
-            if let Some(element) = found.filter(|id| id.0 < shard.elements()) {
-                node = Some(self.resource(source, element)?);
-                break;
+        let settings = &self.generation.manifest.contents.graph;
+        let mut ignored = settings.ignore_nodes.iter();
+        if !ignored.any(|prefix| label.starts_with(&settings.stored_prefix(prefix))) {
+            for source in self.sources(self.scope) {
+                let shard = self.shard(source)?;
+                let found = shard.find(&Resource::labelled(label, source))?;
+                if let Some(element) = found.filter(|id| id.0 < shard.elements()) {
+                    node = Some(self.resource(source, element)?);
+                    break;
+                }
             }
         }
+        meter::look_at_the_clock();
+        Ok(self.remember(label, node))
+    }
+
+    /// Gives a label its id, which is a new one unless the label is that of a `node`.
+    pub(super) fn remember(&self, label: &str, node: Option<Id>) -> Id {
+        let label = Rc::<str>::from(label);
         let id = node.unwrap_or_else(|| {
             let mut listed = self.listed.borrow_mut();
             listed.push(Rc::clone(&label));
             Id::Listed(listed.len() as u32 - 1)
         });
         meter::keep(label.len() + BYTES_PER_KEY);
-        meter::look_at_the_clock();
         self.ids.borrow_mut().insert(label, id);
-        Ok(id)
+        id
+    }
+
+    /// Finds the ids of many IRIs, which is much faster than asking for each.
+    pub(super) fn look_up_all(&self, mut iris: Vec<String>) -> Result<()> {
+        iris.retain(|iri| !self.ids.borrow().contains_key(iri.as_str()));
+        iris.sort_unstable();
+        iris.dedup();
+        let mut nodes = vec![None; iris.len()];
+        for source in self.sources(self.scope).filter(|_| !iris.is_empty()) {
+            meter::look_at_the_clock();
+            let shard = self.shard(source)?;
+            for (index, resource) in shard.find_all(&iris)? {
+                if resource.0 < shard.elements() {
+                    nodes[index] = Some(self.resource(source, resource)?);
+                }
+            }
+        }
+        for (iri, node) in iris.iter().zip(nodes) {
+            self.remember(iri, node);
+        }
+        Ok(())
     }
 
     pub(super) fn label(&self, id: Id) -> Result<String> {
@@ -260,11 +293,32 @@ impl<'a> Terms<'a> {
     }
 
     pub(super) fn literal(&self, source: SourceId, term: TermId) -> Result<Literal> {
-        match self.readers.borrow_mut().entry(source) {
+        self.with_reader(source, |reader| reader.get(term))
+    }
+
+    /// Looks at the text of a literal without copying it.
+    pub(super) fn with_text<T>(
+        &self,
+        source: SourceId,
+        term: TermId,
+        look: impl FnOnce(&str) -> T,
+    ) -> Result<T> {
+        self.with_reader(source, |reader| Ok(look(reader.text(term)?.1)))
+    }
+
+    fn with_reader<T>(
+        &self,
+        source: SourceId,
+        read: impl FnOnce(&mut LiteralReader<'a>) -> Result<T>,
+    ) -> Result<T> {
+        read(match self.readers.borrow_mut().entry(source) {
             Entry::Occupied(reader) => reader.into_mut(),
             Entry::Vacant(place) => place.insert(self.shard(source)?.literal_reader()),
-        }
-        .get(term)
+        })
+    }
+
+    pub(super) fn elements(&self, node: NodeId) -> Result<Elements> {
+        self.shared.elements(self.generation, node)
     }
 
     /// Converts a predicate of a source.
@@ -289,7 +343,7 @@ impl<'a> Terms<'a> {
     /// Returns a term's id as a subject or an object of a source, if it is one.
     pub(super) fn local_resource(&self, id: Id, source: SourceId) -> Result<Option<ResourceId>> {
         if let Id::Node(node) = id
-            && let Some(element) = self.generation.graph.resource_in(node, source)?
+            && let Some(element) = self.elements(node)?.in_source(source)
         {
             return Ok(Some(element));
         }
@@ -305,13 +359,19 @@ impl<'a> Terms<'a> {
         id: Id,
         scope: &Scope,
     ) -> Result<SmallVec<[(SourceId, ResourceId); 4]>> {
-        let graph = &self.generation.graph;
         let settings = &self.generation.manifest.contents.graph;
         let mut found = SmallVec::new();
         match id {
-            Id::Node(node) => graph.for_each_element(node, |element| {
-                found.extend(Some(graph.numbering.locate(element)).filter(|it| scope.has(it.0)));
-            })?,
+            Id::Node(node) => {
+                let elements = self.elements(node)?;
+                found.extend(
+                    elements
+                        .subjects()
+                        .iter()
+                        .copied()
+                        .filter(|it| scope.has(it.0)),
+                );
+            }
             // Every subject is an element, unless the settings leave it out of the graph.
             Id::Listed(_) if settings.ignore_nodes.is_empty() => {}
             Id::Listed(_) => {

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use oxrdf::{NamedNodeRef, Variable};
-use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
+use spargebra::algebra::{
+    AggregateExpression, Expression, Function, GraphPattern, OrderExpression,
+};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
 pub(super) type Variables = BTreeSet<Variable>;
@@ -107,6 +109,18 @@ pub(super) fn add_conjuncts(test: &Expression, tests: &mut Vec<Expression>) {
         }
         other => tests.push(other.clone()),
     }
+}
+
+/// Whether an expression may have another value each time.
+pub(super) fn is_random(expression: &Expression) -> bool {
+    fn has_random_call(expression: &mut Expression) -> bool {
+        use Function::{BNode, Rand, StrUuid, Uuid};
+        matches!(
+            expression,
+            Expression::FunctionCall(Rand | Uuid | StrUuid | BNode, _)
+        ) || operands(expression).into_iter().any(has_random_call)
+    }
+    has_random_call(&mut expression.clone())
 }
 
 /// The variables that a solution of the pattern may bind.

@@ -6,6 +6,7 @@
 mod identifiers;
 mod identity;
 mod known_as;
+mod links;
 mod literals;
 mod meaning;
 mod namer;

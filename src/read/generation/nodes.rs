@@ -115,65 +115,6 @@ impl<'a> NodeReader<'a> {
         Ok(self.schema.traits(edge.predicate)?.role())
     }
 
-    /// The links of which a node is the subject.
-    pub(crate) fn outgoing(self, node: NodeId) -> Result<Vec<Edge>> {
-        let mut edges = Vec::new();
-        for (source, element) in self.elements(node)? {
-            let statements = self.generation.shard(source)?.statements_of(element)?;
-            for link in statements.filter(|statement| statement.is_link()) {
-                edges.push(Edge {
-                    from: node,
-                    to: self.node(source, ResourceId(link.object.0))?,
-                    predicate: self.schema.predicate(source, link.predicate)?,
-                    source,
-                    is_outgoing: true,
-                });
-            }
-        }
-        Ok(edges)
-    }
-
-    /// The links of which a node is the object, from the first `limit` neighbours that are `wanted`.
-    ///
-    /// Shards are sorted by subject, so each neighbour that the graph lists is looked up in the shard
-    /// that states the link.
-    pub(crate) fn incoming(
-        self,
-        node: NodeId,
-        limit: usize,
-        mut wanted: impl FnMut(NodeId) -> Result<bool>,
-    ) -> Result<Vec<Edge>> {
-        let graph = &self.generation.graph;
-        let own = self.elements(node)?;
-        let mut edges = Vec::new();
-        let mut looked_up = 0;
-        for (neighbour, source) in graph.stated_neighbours(node)? {
-            let Some(&(_, object)) = own.iter().find(|element| element.0 == source) else {
-                continue;
-            };
-            if !wanted(neighbour)? {
-                continue;
-            }
-            looked_up += 1;
-            if looked_up > limit {
-                break;
-            }
-            let subject = self.generation.resource_in(neighbour, source)?;
-            let shard = self.generation.shard(source)?;
-            let statements = shard.statements_between(subject, object.into())?;
-            for link in statements.filter(|statement| statement.is_link()) {
-                edges.push(Edge {
-                    from: node,
-                    to: neighbour,
-                    predicate: self.schema.predicate(source, link.predicate)?,
-                    source,
-                    is_outgoing: false,
-                });
-            }
-        }
-        Ok(edges)
-    }
-
     /// The triples of a node that have literals.
     pub(crate) fn attributes(self, node: NodeId) -> Result<Vec<Attribute>> {
         let mut attributes = Vec::new();

@@ -9,6 +9,7 @@ mod collect;
 mod inputs;
 mod namespaces;
 mod nodes;
+mod repeats;
 mod write;
 
 use std::path::Path;
@@ -25,7 +26,7 @@ use crate::language::lexicon::{Lexicon, Role};
 use crate::storage::store::{Array, Dictionary, MappedFile, Texts};
 
 /// Raise this when the same shards and lexicon would give another file.
-const LAYOUT: u64 = 1;
+const LAYOUT: u64 = 2;
 
 /// The name of the schema file, for the texts of the user's lexicon files.
 pub(crate) fn schema_file(lexicons: &[String]) -> String {
@@ -134,6 +135,7 @@ pub(crate) struct GlobalSchema {
     /// A bit for each node.
     structural: Array,
     unnamed: Postings,
+    pub repeats: repeats::Repeats,
 }
 
 impl GlobalSchema {
@@ -149,6 +151,7 @@ impl GlobalSchema {
             by_stem: Postings::open(&file, "stems")?,
             structural: Array::open(&file, "structural")?,
             unnamed: Postings::open(&file, "unnamed")?,
+            repeats: repeats::Repeats::open(&file)?,
             iris,
             file,
         })

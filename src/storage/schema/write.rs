@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::collect::{Facts, ancestors, collect};
 use super::namespaces::namespaces;
 use super::nodes::{SourceTerms, classify};
+use super::repeats::Repeats;
 use super::{SchemaEntry, SchemaInputs, Traits, Wording};
 use crate::base::error::{Error, Result};
 use crate::base::ids::ResourceId;
@@ -101,6 +102,11 @@ pub(crate) fn write_schema(inputs: &SchemaInputs<'_>, path: &Path) -> Result<u64
     write_postings(&mut file, "stems", stems.collect())?;
     Array::write(&mut file, "structural", &nodes.structural)?;
     write_postings(&mut file, "unnamed", nodes.unnamed)?;
+    Array::write(
+        &mut file,
+        "repeats",
+        &Repeats::find(inputs.shards, inputs.graph)?,
+    )?;
     file.json("namespaces", &namespaces(inputs.shards)?)?;
     file.finish()
 }

@@ -1,4 +1,4 @@
-//! A shard holds one source in one immutable file: its resources, triples, mentions and summary.
+//! A shard holds one source in one immutable file: its resources, triples, look-ups, mentions and summary.
 //!
 //! A *resource* is an IRI or blank node that is the subject or object of a triple. An *element* is
 //! a resource that is a node of the graph, and a *link* is a triple between two elements that the
@@ -6,15 +6,16 @@
 //! them, and [`Shard`] reads the file in place.
 
 mod builder;
+mod by_object;
 mod classes;
 mod describe;
 mod difference;
 mod evidence;
 mod expected_links;
-mod incoming;
 mod instances;
 mod interner;
 mod long_text;
+mod lookups;
 mod mentions;
 mod named;
 mod reader;
@@ -35,7 +36,7 @@ pub(crate) use classes::{ClassEdge, Classes};
 pub(crate) use describe::language_rank;
 pub(crate) use difference::Difference;
 pub(crate) use evidence::{Evidence, TermFinder};
-pub(crate) use incoming::IncomingTable;
+pub(crate) use lookups::{Scale, Subjects, Value};
 pub(crate) use mentions::Mentions;
 pub(crate) use named::{Named, Schema};
 pub(crate) use reader::{Resource, Shard};

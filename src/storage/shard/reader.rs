@@ -8,6 +8,7 @@ use std::path::Path;
 
 use once_cell::sync::OnceCell;
 
+use super::lookups::Lookups;
 use super::mentions::Mentions;
 use super::{Classes, Schema, Summary};
 use crate::base::error::Result;
@@ -72,6 +73,7 @@ pub(crate) struct Shard {
     pub(super) triple_starts: Packed,
     pub(super) triple_predicates: Packed,
     pub(super) triple_objects: Packed,
+    pub(super) lookups: OnceCell<Lookups>,
     pub(super) classes: OnceCell<Classes>,
     pub(super) schema: OnceCell<Schema>,
 }
@@ -95,6 +97,7 @@ impl Shard {
             triple_predicates: Packed::open(&file, "triples.predicates")?,
             triple_objects: Packed::open(&file, "triples.objects")?,
             tag_texts: OnceCell::new(),
+            lookups: OnceCell::new(),
             classes: OnceCell::new(),
             schema: OnceCell::new(),
             file,

@@ -20,7 +20,7 @@ fn read(turtle: &str, sink: &mut impl TripleSink) {
     }
 }
 
-fn shard_of(files: &[&str]) -> (Shard, ShardCounts) {
+pub(super) fn shard_of(files: &[&str]) -> (Shard, ShardCounts) {
     let mut builder = ShardBuilder::default();
     files.iter().for_each(|turtle| read(turtle, &mut builder));
     let folder = tempfile::tempdir().unwrap();

@@ -5,6 +5,7 @@ use std::path::Path;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::interner::inverse_permutation;
+use super::lookups::{Inputs, Lookups, Value};
 use super::mentions::Mentions;
 use super::tables::Tables;
 use super::{Classes, Shard, ShardBuilder, ShardCounts, ShardSettings, summariser};
@@ -25,6 +26,7 @@ impl ShardBuilder {
         let mut file = FileWriter::create(path)?;
         write_terms(&mut file, tables)?;
         write_triples(&mut file, tables)?;
+        write_lookups(&mut file, tables)?;
         Mentions::write(&mut file, tables)?;
         Classes::write(&mut file, tables)?;
         file.json("elements", &tables.elements())?;
@@ -89,4 +91,15 @@ fn write_triples(file: &mut FileWriter, tables: &Tables) -> Result<()> {
         "triples.objects",
         triples.iter().map(|triple| triple.object),
     )
+}
+
+fn write_lookups(file: &mut FileWriter, tables: &Tables) -> Result<()> {
+    let texts = tables.literals.iter().map(|&it| tables.terms.literal(it).1);
+    let inputs = Inputs {
+        triples: &tables.triples,
+        resources: tables.resources(),
+        roles: &tables.roles,
+        literals: &Buffer::from_iter(texts.map(Value::of)),
+    };
+    Lookups::write(file, &inputs)
 }

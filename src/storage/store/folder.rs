@@ -16,7 +16,7 @@ use super::files::sync;
 use crate::base::error::{Error, ErrorKind, IoContext, Result};
 
 /// The version of everything in the folder. Every earlier one can be read too.
-pub(crate) const FORMAT: u32 = 2;
+pub(crate) const FORMAT: u32 = 3;
 const HEADING: &str = "keyroute index, format ";
 const MANIFEST: &str = "MANIFEST";
 /// The note with the stamps by which the last build recognised the sources' files.

@@ -98,6 +98,10 @@ impl MappedFile {
         }
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.blocks.path
+    }
+
     pub(crate) fn has(&self, name: &str) -> bool {
         self.directory.contains_key(name)
     }

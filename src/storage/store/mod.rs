@@ -4,6 +4,7 @@
 mod buffer;
 mod columns;
 mod database;
+mod derived;
 mod dictionary;
 mod files;
 mod folder;
@@ -17,6 +18,7 @@ mod writer;
 pub(crate) use buffer::{Buffer, SpillAllocator, SpillMap};
 pub(crate) use columns::{Array, ArrayReader, CheckedPacked, Packed, prefix_sums};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
+pub(crate) use derived::open_or_make;
 pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};
 pub(crate) use files::{free_bytes, link_folder, link_or_copy, remove_file, sync};
 pub(crate) use folder::{Draft, FILE_LISTS, FORMAT, Folder, Lease, STAMPS, WriteLock};

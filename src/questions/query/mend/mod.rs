@@ -16,8 +16,9 @@ use spargebra::algebra::{
 };
 
 use super::aggregate::{Accumulator, NO_VALUE};
+use super::functions;
 use super::patterns::{extend, filtered, project};
-use super::{functions, walk};
+use super::walk::{self, is_random};
 use crate::base::error::Result;
 use expressions::Operands;
 
@@ -203,18 +204,6 @@ impl Mender<'_> {
         };
         Ok(())
     }
-}
-
-/// Whether an expression may have another value each time.
-fn is_random(expression: &Expression) -> bool {
-    fn has_random_call(expression: &mut Expression) -> bool {
-        use Function::{BNode, Rand, StrUuid, Uuid};
-        matches!(
-            expression,
-            Expression::FunctionCall(Rand | Uuid | StrUuid | BNode, _)
-        ) || walk::operands(expression).into_iter().any(has_random_call)
-    }
-    has_random_call(&mut expression.clone())
 }
 
 /// Keeps a pattern from being matched anew for each row that it is joined with.

@@ -1,6 +1,7 @@
 //! Do queries give the results that SPARQL defines, and do the limits hold?
 
 mod random;
+mod shortcuts;
 mod slow;
 mod syntax;
 mod values;
