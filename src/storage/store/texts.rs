@@ -1,5 +1,7 @@
 //! Stores a list of texts, each with a numeric tag, in blocks that are compressed with LZ4.
 
+use std::ops::Range;
+
 use super::{Buffer, FileWriter, MappedFile, Packed, Section, varint};
 use crate::base::error::{Error, ErrorKind, Result};
 
@@ -73,52 +75,75 @@ impl Texts {
     pub(crate) fn reader(&self) -> TextReader<'_> {
         TextReader {
             texts: self,
-            block: Vec::new(),
-            first: 0,
-            starts: Vec::new(),
+            blocks: Default::default(),
         }
     }
 }
 
-/// Reads texts by number. It keeps the last block decompressed, so neighbouring texts are cheap.
+/// Reads texts by number. It keeps two blocks decompressed, so neighbouring texts are cheap, even if a text from
+/// elsewhere is read between them.
 pub(crate) struct TextReader<'a> {
     texts: &'a Texts,
-    block: Vec<u8>,
-    /// The number of the first text in `block`.
-    first: usize,
-    /// Where each text starts in `block`.
+    /// The one that was used last comes first.
+    blocks: [OpenBlock; 2],
+}
+
+/// A decompressed block.
+#[derive(Default)]
+struct OpenBlock {
+    bytes: Vec<u8>,
+    /// The numbers of its texts. The last block takes all further numbers.
+    numbers: Range<usize>,
+    /// Where its first texts start. The others are found when they are asked for.
     starts: Vec<usize>,
 }
 
 impl TextReader<'_> {
     /// Returns the tag and the text with this number.
     pub(crate) fn get(&mut self, number: usize) -> Result<(u32, &str)> {
-        if !(self.first..self.first + self.starts.len()).contains(&number) {
-            self.decompress_block_of(number)?;
+        if !self.blocks[0].numbers.contains(&number) {
+            self.blocks.swap(0, 1);
         }
-        let text = self.starts.get(number - self.first).and_then(|&start| {
-            let (tag, bytes) = take_entry(&mut &self.block[start..])?;
-            Some((tag, str::from_utf8(bytes).ok()?))
-        });
-        text.ok_or_else(|| self.texts.malformed())
+        let block = &mut self.blocks[0];
+        if !block.numbers.contains(&number) {
+            block.open(self.texts, number)?;
+        }
+        block.get(number).ok_or_else(|| self.texts.malformed())
     }
+}
 
-    fn decompress_block_of(&mut self, number: usize) -> Result<()> {
-        let texts = self.texts;
+impl OpenBlock {
+    /// Decompresses the block that has a text.
+    fn open(&mut self, texts: &Texts, number: usize) -> Result<()> {
+        self.numbers = 0..0;
         let first_numbers = &texts.first_numbers;
         let after = first_numbers.lower_bound(0..first_numbers.len(), number as u64 + 1)?;
         let block = after.checked_sub(1).ok_or_else(|| texts.malformed())?;
-        let compressed = texts.blocks.bytes(texts.block_starts.span(block)?)?;
+        let stored = texts.blocks.bytes(texts.block_starts.span(block)?)?;
+        let (length, compressed) = stored
+            .split_first_chunk()
+            .ok_or_else(|| texts.malformed())?;
+        self.bytes.resize(u32::from_le_bytes(*length) as usize, 0);
+        lz4_flex::decompress_into(compressed, &mut self.bytes).map_err(|_| texts.malformed())?;
         self.starts.clear();
-        self.block =
-            lz4_flex::decompress_size_prepended(compressed).map_err(|_| texts.malformed())?;
-        self.first = first_numbers.get(block)? as usize;
-        let mut rest = self.block.as_slice();
-        while !rest.is_empty() {
-            self.starts.push(self.block.len() - rest.len());
-            take_entry(&mut rest).ok_or_else(|| texts.malformed())?;
-        }
+        self.starts.push(0);
+        self.numbers = if after < first_numbers.len() {
+            first_numbers.span(block)?
+        } else {
+            first_numbers.get(block)? as usize..usize::MAX
+        };
         Ok(())
+    }
+
+    fn get(&mut self, number: usize) -> Option<(u32, &str)> {
+        let index = number.checked_sub(self.numbers.start)?;
+        let mut rest = &self.bytes[*self.starts.last()?..];
+        while self.starts.len() <= index {
+            take_entry(&mut rest)?;
+            self.starts.push(self.bytes.len() - rest.len());
+        }
+        let (tag, bytes) = take_entry(&mut &self.bytes[self.starts[index]..])?;
+        Some((tag, str::from_utf8(bytes).ok()?))
     }
 }
 
