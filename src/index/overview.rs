@@ -1,13 +1,16 @@
 //! A first look at an index: which sources share nodes, and which queries are worth trying.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
+use foldhash::HashMap;
 use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Index, examples};
 use crate::base::error::Result;
+use crate::base::ids::{NodeId, SourceId};
 use crate::read::generation::Generation;
 
 const MAX_LINKS: usize = 5000;
@@ -66,23 +69,24 @@ impl Index {
 
 /// Counts the shared nodes of each pair of sources, and keeps the pairs with the most.
 fn overlaps(generation: &Generation) -> Result<Vec<SourceOverlap>> {
-    let mut pairs = Vec::new();
+    let mut best = BinaryHeap::new();
     let mut closest = Vec::new();
-    for source in generation.sources() {
-        let counts = generation.graph.shared_counts(source)?.into_iter();
+    for_each_source_with_counts(generation, |source, counts| {
+        let pair = |other: SourceId| [source.min(other), source.max(other)];
         let own = counts
-            .map(|(other, nodes)| (Reverse(nodes), [source.min(other), source.max(other)]))
-            .collect_vec();
-        closest.extend(own.iter().min().copied());
+            .iter()
+            .map(|&(other, nodes)| (Reverse(nodes), pair(other)));
+        closest.extend(own.clone().min());
         // Each pair is met from both sides, and is kept from the lower one.
-        pairs.extend(own.into_iter().filter(|(_, pair)| pair[0] == source));
-    }
-    let kept = pairs
-        .into_iter()
-        .k_smallest(MAX_LINKS)
-        .chain(closest)
-        .sorted()
-        .dedup();
+        for ranked in own.filter(|(_, pair)| pair[0] == source) {
+            if best.len() < MAX_LINKS {
+                best.push(ranked);
+            } else if let Some(mut worst) = best.peek_mut().filter(|worst| ranked < **worst) {
+                *worst = ranked;
+            }
+        }
+    })?;
+    let kept = best.into_iter().chain(closest).sorted().dedup();
     let name = |source| generation.source_name(source).to_owned();
     Ok(kept
         .map(|(Reverse(nodes), pair)| SourceOverlap {
@@ -90,4 +94,59 @@ fn overlaps(generation: &Generation) -> Result<Vec<SourceOverlap>> {
             nodes,
         })
         .collect())
+}
+
+/// Calls `each` with every source, and with how many nodes it shares with each other that has any of them.
+fn for_each_source_with_counts(
+    generation: &Generation,
+    mut each: impl FnMut(SourceId, &[(SourceId, u64)]),
+) -> Result<()> {
+    let circles = Vec::from_iter(circles(generation)?);
+    let mut circles_of = vec![Vec::new(); generation.sources().count()];
+    for circle in &circles {
+        for source in &circle.0 {
+            circles_of[source.index()].push(circle);
+        }
+    }
+    let mut totals = vec![0; circles_of.len()];
+    let mut others = Vec::new();
+    let mut counts = Vec::new();
+    for (source, circles) in generation.sources().zip(circles_of) {
+        for (sources, nodes) in circles {
+            for &other in sources.iter().filter(|&&other| other != source) {
+                if totals[other.index()] == 0 {
+                    others.push(other);
+                }
+                totals[other.index()] += nodes;
+            }
+        }
+        counts.clear();
+        counts.extend(
+            others
+                .drain(..)
+                .map(|it| (it, std::mem::take(&mut totals[it.index()]))),
+        );
+        each(source, &counts);
+    }
+    Ok(())
+}
+
+/// For each set of sources, how many nodes just those have. The nodes that many sources share tend to have the
+/// same ones, so their pairs are then counted once.
+fn circles(generation: &Generation) -> Result<HashMap<Vec<SourceId>, u64>> {
+    let graph = &generation.graph;
+    let mut circles = HashMap::default();
+    let mut sources = Vec::new();
+    for source in generation.sources() {
+        // Only the last twin of a node points back, and it points to the first.
+        for &[_, first] in graph.shared_by(source)?.iter().filter(|it| it[1] < it[0]) {
+            sources.clear();
+            graph.for_each_element(NodeId(first), |it| sources.push(graph.numbering.source(it)))?;
+            match circles.get_mut(&sources) {
+                Some(nodes) => *nodes += 1,
+                None => circles.extend([(sources.clone(), 1)]),
+            }
+        }
+    }
+    Ok(circles)
 }

@@ -6,7 +6,7 @@
 //! English grammar is still code, and an index has one language. Another would need its own plurals
 //! here and in `text::stem` its own stemmer, which the schema's fingerprint must then name. A few English
 //! words and endings also stand in `ask` (`forms`, `grow`, `meanings`), `reconcile/words`,
-//! `matching/similar` and `schema/write`, and `sparql/prose` writes English sentences.
+//! `matching/similar` and `schema/collect`, and `sparql/prose` writes English sentences.
 
 mod file;
 mod namespaces;
@@ -72,7 +72,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub(crate) const ALL: [Self; 11] = [
+    const ALL: [Self; 11] = [
         Self::PreferredName,
         Self::Name,
         Self::Alias,
@@ -85,6 +85,12 @@ impl Role {
         Self::Deprecated,
         Self::Other,
     ];
+
+    /// The role that is stored as this number.
+    #[inline]
+    pub(crate) fn numbered(number: u32) -> Self {
+        *Self::ALL.get(number as usize).unwrap_or(&Self::Other)
+    }
 
     /// Whether it gives a name of any kind.
     pub(crate) fn is_naming(self) -> bool {
@@ -346,6 +352,11 @@ impl Lexicon {
         listed
             .or_else(|| self.roles.by_ending(iri))
             .unwrap_or(Role::Other)
+    }
+
+    /// Whether a predicate is listed with a role, by its IRI or its whole local name.
+    pub(crate) fn lists_predicate(&self, iri: &str) -> bool {
+        self.roles.exactly(iri).is_some()
     }
 
     /// Whether the members of a class only hold a structure together.

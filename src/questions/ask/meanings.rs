@@ -114,7 +114,8 @@ impl<'a> Meanings<'a> {
         }
         // A production is a beginning of existence, but not what a person means by "born".
         let is_fit = |wording: &&Wording| usage != Usage::Structure || !wording.is_inherited;
-        let wordings = self.schema.entry(term)?.wordings.iter().filter(is_fit);
+        let wordings = self.schema.wordings(term)?;
+        let wordings = wordings.iter().filter(is_fit);
         let mut found = cheapest(wordings.flat_map(|wording| self.of_wording(wording, usage)));
         let has_optional = |meaning: &Meaning| meaning.words & self.question.optional != 0;
         if found.iter().any(has_optional) && tells_parts(&self.schema.iri(term)?) {

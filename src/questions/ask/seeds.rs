@@ -19,7 +19,7 @@ use super::question::{WordSet, ends, positions, run};
 use super::tree::{TermMatch, Tree};
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SourceId};
+use crate::base::ids::NodeId;
 use crate::language::lexicon::Role;
 use crate::language::text::Grade;
 use crate::storage::shard::Resource;
@@ -275,11 +275,7 @@ impl Context<'_> {
             let Some(&meaning) = exact.max_by_key(|meaning| meaning.words.count_ones()) else {
                 continue;
             };
-            let sources = schema
-                .entry(term)?
-                .class_in
-                .iter()
-                .map(|&source| SourceId(source));
+            let sources = schema.class_in(term)?.map(|(source, _)| source);
             for source in sources.filter(|&source| self.nodes.scope.has(source)) {
                 let shard = self.nodes.generation.shard(source)?;
                 let Some(type_id) = shard.find(&Resource::Iri(schema.iri(term)?))? else {

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use itertools::Itertools;
 
-use groups::{Ends, Groups, Relation};
+use groups::{Ends, Group, Groups, Relation};
 pub(crate) use language::name_language;
 pub use options::{DescribeOptions, Direction};
 pub use result::{Description, StatementGroup};
@@ -184,7 +184,7 @@ impl Page<'_> {
     fn add_group(
         &mut self,
         relation: Relation,
-        group: &[Ends],
+        group: &Group<'_>,
         options: &DescribeOptions,
     ) -> Result<()> {
         let predicate = self.nodes.schema.iri(relation.predicate)?;
@@ -194,10 +194,13 @@ impl Page<'_> {
             .offset
             .saturating_sub(self.description.total as usize);
         let room = options.k - self.description.statements.len();
-        let mut count = group.len();
+        let mut count = group.size;
         if options.each.is_some() || (skipped < count && room > 0) {
-            let listed = groups::by_value(self.nodes, group, options.each.unwrap_or(usize::MAX))?;
-            count = listed.len();
+            let values = options.each.unwrap_or(skipped.saturating_add(room));
+            let listed = group.by_value(self.nodes, values)?;
+            if options.each.is_some() {
+                count = listed.len();
+            }
             for ends in listed.into_iter().skip(skipped).take(room) {
                 self.add_statement(relation, predicate.clone(), ends)?;
             }
@@ -206,7 +209,7 @@ impl Page<'_> {
         self.description.groups.push(StatementGroup {
             predicate,
             direction: direction_of(relation),
-            statements: group.len() as u64,
+            statements: group.size as u64,
         });
         Ok(())
     }

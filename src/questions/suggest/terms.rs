@@ -8,7 +8,6 @@ use serde::Serialize;
 
 use super::SuggestOptions;
 use crate::base::error::Result;
-use crate::base::ids::SourceId;
 use crate::language::text::{local_name, name_words, words_in_order};
 use crate::read::generation::{Generation, NodeReader};
 
@@ -59,11 +58,8 @@ pub(crate) fn suggest_terms(
     let mut predicates = Vec::new();
     for id in ids {
         let iri = schema.iri(id)?;
-        let entry = schema.entry(id)?;
-        let name = entry
-            .label
-            .clone()
-            .unwrap_or_else(|| local_name(&iri).into_owned());
+        let label = schema.label_of(id)?;
+        let name = label.map_or_else(|| local_name(&iri).into_owned(), str::to_owned);
         let wordings = [words_in_order(&name), name_words(&local_name(&iri))].into_iter();
         let fits = |words: &Vec<String>| {
             typed
@@ -77,11 +73,7 @@ pub(crate) fn suggest_terms(
         let Some(rank) = ranks.min() else {
             continue;
         };
-        let as_class = entry
-            .class_in
-            .iter()
-            .filter(|&&source| scope.has(SourceId(source)))
-            .count();
+        let as_class = schema.class_in(id)?.filter(|it| scope.has(it.0)).count();
         let as_predicate = as_predicate.get(&id.0).copied().unwrap_or(0);
         for (list, sources) in [(&mut classes, as_class), (&mut predicates, as_predicate)] {
             if sources > 0 {

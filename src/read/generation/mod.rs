@@ -3,8 +3,8 @@
 //! A *generation* is one complete, immutable version of the index: a manifest, a shard for each
 //! source, the graph that joins them, the vocabulary, the schema and the database of postings.
 
+mod cards;
 mod identifiers;
-mod identity;
 mod known_as;
 mod links;
 mod literals;
@@ -16,6 +16,7 @@ mod owners;
 mod shown;
 mod standing;
 mod summary;
+mod things;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -48,6 +49,7 @@ pub(crate) struct Generation {
     path: PathBuf,
     pub shards: Arc<Shards>,
     meaning: meaning::Meaning,
+    scoped_things: things::ScopedThings,
     /// The working memory of finished graph searches, which later ones reuse.
     spare_scratch: Mutex<Vec<Scratch>>,
 }
@@ -63,6 +65,7 @@ impl Generation {
             postings: manifest.contents.open_postings(&path)?,
             shards: Arc::new(Shards::new(&path, &manifest.contents.members, lease)),
             meaning: meaning::Meaning::default(),
+            scoped_things: things::ScopedThings::default(),
             spare_scratch: Mutex::default(),
             path,
             manifest,
@@ -225,3 +228,6 @@ fn lease_published(folder: &Folder) -> Result<(Manifest, Lease)> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,10 +1,8 @@
 //! Reads the nodes of a generation with their predicates, types and literals, across all the sources
 //! of a scope.
 
-use std::cmp::Reverse;
-
 use roaring::RoaringBitmap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::Generation;
 use crate::base::error::Result;
@@ -64,19 +62,15 @@ impl<'a> NodeReader<'a> {
 
     /// The elements of a node in the sources that are in scope.
     pub(crate) fn elements(self, node: NodeId) -> Result<SmallVec<[(SourceId, ResourceId); 4]>> {
-        let graph = &self.generation.graph;
-        let mut elements = SmallVec::new();
-        graph.for_each_element(node, |element| {
-            let located = graph.numbering.locate(element);
-            if self.scope.has(located.0) {
-                elements.push(located);
-            }
-        })?;
-        Ok(elements)
+        self.rules().elements(node)
     }
 
     /// The first element of a node that some source in scope is known to have.
     pub(crate) fn first_element(self, node: NodeId) -> Result<(SourceId, ResourceId)> {
+        let first = self.generation.graph.numbering.locate(ElementId(node.0));
+        if self.scope.has(first.0) {
+            return Ok(first);
+        }
         let first = self.elements(node)?.first().copied();
         first.ok_or_else(|| self.generation.disagreement())
     }
@@ -137,6 +131,14 @@ impl<'a> NodeReader<'a> {
 
     /// The types of a node, each with the source that gives it.
     pub(crate) fn classes(self, node: NodeId) -> Result<SmallVec<[(SchemaId, SourceId); 4]>> {
+        if let Some(card) = self.stored_card(node)?
+            && !card.has_further_classes
+        {
+            let source = self.generation.graph.numbering.source(ElementId(node.0));
+            return Ok(card
+                .class
+                .map_or_else(SmallVec::new, |class| smallvec![(class, source)]));
+        }
         let mut classes = SmallVec::new();
         for (source, element) in self.elements(node)? {
             let statements = self.generation.shard(source)?.statements_of(element)?;
@@ -160,10 +162,10 @@ impl<'a> NodeReader<'a> {
     /// Whether a node is a member of one of some classes, or of a class under one.
     pub(crate) fn is_member(self, node: NodeId, wanted: &[SchemaId]) -> Result<bool> {
         for (class, _) in self.classes(node)? {
-            let ancestors = &self.schema.entry(class)?.ancestors;
+            let ancestors = self.schema.ancestors(class)?;
             if wanted
                 .iter()
-                .any(|it| *it == class || ancestors.contains(&it.0))
+                .any(|it| *it == class || ancestors.contains(it))
             {
                 return Ok(true);
             }
@@ -171,24 +173,10 @@ impl<'a> NodeReader<'a> {
         Ok(false)
     }
 
-    /// The class to show for a thing, given its nodes. Of the types of the first node that has any, it is
-    /// one with a label if it can be, then the one with the most ancestors, and then the one that the fewest sources use.
+    /// The class to show for a thing, given its nodes. It is that of the first node that has any.
     pub(crate) fn main_class(self, nodes: &[NodeId]) -> Result<Option<SchemaId>> {
-        for &node in nodes {
-            let ranked = self.classes(node)?.into_iter().map(|(class, _)| {
-                let entry = self.schema.entry(class)?;
-                Ok((
-                    entry.label.is_none(),
-                    Reverse(entry.ancestors.len()),
-                    entry.class_in.len(),
-                    class,
-                ))
-            });
-            if let Some((.., class)) = ranked.collect::<Result<Vec<_>>>()?.into_iter().min() {
-                return Ok(Some(class));
-            }
-        }
-        Ok(None)
+        let classes = nodes.iter().map(|&node| Ok(self.own_card(node)?.class));
+        classes.filter_map(Result::transpose).next().transpose()
     }
 }
 

@@ -1,6 +1,4 @@
-//! Finds the things that a structural node belongs to, as a label does to what it names.
-//!
-//! A node may have several owners. A caller asks for the only one, the likeliest, or all of them.
+//! Follows a structural node to the things that it belongs to, as a label does to what it names.
 
 use smallvec::SmallVec;
 
@@ -8,11 +6,8 @@ use super::{Edge, NodeReader};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::Role;
+use crate::storage::schema::{Owner, OwningLink};
 
-/// How many neighbours of a structural node are looked at to name it.
-pub(super) const MAX_NEIGHBOURS: usize = 24;
-/// How many are looked at for the likeliest owner, or for all.
-const MAX_OWNERS: usize = 8;
 /// A structural node lies at most this many links from its owner.
 const MAX_OWNER_LINKS: usize = 2;
 
@@ -41,52 +36,50 @@ impl Owned {
 impl NodeReader<'_> {
     /// The link from a label or an appellation to the thing that it names, if it names just one.
     pub(crate) fn named_thing(self, node: NodeId) -> Result<Option<Edge>> {
-        if !self.schema.is_structural(node)? {
-            return Ok(None);
-        }
-        let mut found: Option<Edge> = None;
-        for edge in self.incoming(node, MAX_NEIGHBOURS, |_| Ok(true))? {
-            if self.role(&edge)?.is_naming() && found.get_or_insert(edge).to != edge.to {
-                return Ok(None);
-            }
-        }
-        Ok(found)
+        let owner = self.own_card(node)?.named();
+        owner.map(|it| self.link_to_owner(node, it)).transpose()
     }
 
-    /// Follows a structural node to its owner, by the links of one source. The owner is a node that
-    /// has it as a name, or else the only node that links to it. Of equals, the cheapest is taken.
+    /// The link from a structural node to the owner on its card.
+    pub(crate) fn link_to_owner(self, node: NodeId, owner: Owner) -> Result<Edge> {
+        let (links, _) = self.rules().owning_links(&self.elements(node)?)?;
+        let is_it = |link: &&OwningLink| link.owner == owner.node && link.role == owner.role;
+        let link = links.iter().find(is_it);
+        let link = link.ok_or_else(|| self.generation.disagreement())?;
+        Ok(Edge {
+            from: node,
+            to: owner.node,
+            predicate: self.schema.predicate(link.source, link.predicate)?,
+            source: link.source,
+            is_outgoing: false,
+        })
+    }
+
+    /// Follows a structural node from owner to owner, as long as that has it as a name or an identifier, or is
+    /// its only one.
     pub(crate) fn likeliest_owner(
         self,
         node: NodeId,
-        source: SourceId,
-        mut cost_of: impl FnMut(NodeId) -> Result<u32>,
+        _source: SourceId,
+        _cost_of: impl FnMut(NodeId) -> Result<u32>,
     ) -> Result<Owned> {
         let mut owned = Owned {
             node,
             links: SmallVec::new(),
             role: Role::Other,
         };
-        while owned.links.len() < MAX_OWNER_LINKS && self.schema.is_structural(owned.thing())? {
-            let is_new = |other| Ok(owned.nodes().all(|known| known != other));
-            let incoming = self.incoming(owned.thing(), MAX_OWNERS, is_new)?;
-            let has_one_subject = incoming.iter().all(|link| link.to == incoming[0].to);
-            let mut owners = Vec::new();
-            for link in incoming.into_iter().filter(|link| link.source == source) {
-                let role = self.role(&link)?;
-                if role <= Role::Identifier || has_one_subject {
-                    owners.push((role, cost_of(link.to)?, link));
-                }
-            }
-            let Some((role, _, link)) = owners.into_iter().min() else {
-                break;
-            };
+        while owned.links.len() < MAX_OWNER_LINKS
+            && let Some(owner) = self.own_card(owned.thing())?.owner
+            && (owner.is_only || owner.role <= Role::Identifier)
+            && owner.node != node
+        {
             // A part of a name, such as a surname, is at best a further name of the thing.
             owned.role = if owned.links.is_empty() {
-                role
+                owner.role
             } else {
-                role.max(Role::Alias)
+                owner.role.max(Role::Alias)
             };
-            owned.links.push(link);
+            owned.links.push(self.link_to_owner(owned.thing(), owner)?);
         }
         Ok(owned)
     }
@@ -101,10 +94,17 @@ impl NodeReader<'_> {
             for part in std::mem::take(&mut level) {
                 if !self.schema.is_structural(part)? {
                     owners.push(part);
-                } else if links < MAX_OWNER_LINKS {
-                    is_cut |= self.generation.graph.degree(part)? > MAX_OWNERS;
-                    let incoming = self.incoming(part, MAX_OWNERS, |_| Ok(true))?;
-                    level.extend(incoming.iter().map(|edge| edge.to));
+                    continue;
+                }
+                let owner = self.own_card(part)?.owner;
+                match owner.filter(|_| links < MAX_OWNER_LINKS) {
+                    Some(owner) if owner.is_only => level.push(owner.node),
+                    Some(_) => {
+                        let (all, has_more) = self.rules().owning_links(&self.elements(part)?)?;
+                        level.extend(all.iter().map(|link| link.owner));
+                        is_cut |= has_more;
+                    }
+                    None => {}
                 }
             }
         }

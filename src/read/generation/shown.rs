@@ -2,9 +2,10 @@
 //!
 //! A structural node goes by the thing that it belongs to, as in "Production of Harbour at Dusk".
 
-use super::NodeReader;
+use itertools::Itertools;
+
 use super::names::telling_local_name;
-use super::owners::MAX_NEIGHBOURS;
+use super::{Edge, NodeReader};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId};
 use crate::language::lexicon::Role;
@@ -12,13 +13,15 @@ use crate::language::text::{local_name, name_words, without_code};
 
 /// How many structural nodes may lie between a node and the thing that it is named by.
 const MAX_BETWEEN: u8 = 1;
+/// How many links of a structural node without an owner are looked at to name it.
+const MAX_LINKS: usize = 24;
 
 impl NodeReader<'_> {
     /// The name that results show for a node. It is [`Self::name`], except that a label or an
     /// appellation goes by its owner, and a nameless structural node by what it is and whose.
     pub(crate) fn shown_name(self, node: NodeId) -> Result<Option<String>> {
-        if let Some(edge) = self.named_thing(node)?
-            && let Some(owner) = self.name(edge.to)?
+        if let Some(named) = self.own_card(node)?.named()
+            && let Some(owner) = self.name(named.node)?
         {
             let kind = self.kind(node)?.unwrap_or_else(|| "name".to_owned());
             return Ok(Some(format!("{owner} ({})", kind.to_lowercase())));
@@ -32,26 +35,32 @@ impl NodeReader<'_> {
             return Ok(name);
         }
         let kind = self.kind(node)?;
-        // An owner usually points to its parts. Without a class, only such a link says what the node is.
-        let mut edges = self.incoming(node, MAX_NEIGHBOURS, |_| Ok(true))?;
+        let name_by = |link: &Edge| -> Result<Option<String>> {
+            let Some(owner) = self.owner_name(link.to, between.saturating_sub(1))? else {
+                return Ok(None);
+            };
+            let relation = || self.term_words(link.predicate);
+            let kind = kind.clone().map_or_else(relation, Ok)?;
+            let kind = kind.strip_prefix("has ").unwrap_or(&kind);
+            Ok(Some(format!("{kind} of {owner}")))
+        };
+        if let Some(owner) = self.own_card(node)?.owner
+            && owner.role != Role::Broader
+            && (between > 0 || !self.schema.is_structural(owner.node)?)
+            && let Some(name) = name_by(&self.link_to_owner(node, owner)?)?
+        {
+            return Ok(Some(name));
+        }
+        // A node's own links do not say what it is, so they serve only if its class does.
         if kind.is_some() {
-            edges.extend(self.outgoing(node)?.into_iter().take(MAX_NEIGHBOURS));
-        }
-        let mut ranked = Vec::new();
-        for edge in edges {
-            let is_structural = self.schema.is_structural(edge.to)?;
-            let may_own = self.role(&edge)? != Role::Broader
-                && (!is_structural || (between > 0 && !edge.is_outgoing));
-            if may_own {
-                ranked.push((edge.is_outgoing, is_structural, edge));
-            }
-        }
-        ranked.sort_unstable();
-        for (.., edge) in ranked {
-            if let Some(owner) = self.owner_name(edge.to, between.saturating_sub(1))? {
-                let kind = kind.map_or_else(|| self.term_words(edge.predicate), Ok)?;
-                let kind = kind.strip_prefix("has ").unwrap_or(&kind);
-                return Ok(Some(format!("{kind} of {owner}")));
+            let links = self.outgoing(node)?.into_iter().take(MAX_LINKS);
+            for link in links.sorted_unstable() {
+                if self.role(&link)? != Role::Broader
+                    && !self.schema.is_structural(link.to)?
+                    && let Some(name) = name_by(&link)?
+                {
+                    return Ok(Some(name));
+                }
             }
         }
         Ok(kind)
@@ -74,27 +83,34 @@ impl NodeReader<'_> {
     /// The name of a class or predicate. That is its label in any source, or else a local name such as
     /// `P14_carried_out_by` without its code. It is `None` if the local name can be shown as it is.
     pub(crate) fn term_name(self, iri: &str) -> Result<Option<String>> {
-        if let Some(label) = self.schema.label(iri)? {
-            return Ok(Some(label.to_owned()));
-        }
-        let local_name = local_name(iri);
-        let words = without_code(&local_name);
-        Ok((words != local_name).then(|| words.replace('_', " ")))
+        Ok(self
+            .schema
+            .label(iri)?
+            .map(str::to_owned)
+            .or_else(|| without_its_code(iri)))
     }
 
     /// The name of a class or predicate, or else its local name with spaces.
     fn term_words(self, term: SchemaId) -> Result<String> {
-        let iri = self.schema.iri(term)?;
-        let name = self.term_name(&iri)?;
-        Ok(name.unwrap_or_else(|| local_name(&iri).replace('_', " ")))
+        let iri = self.schema.iri_of(term)?;
+        let label = self.schema.label_of(term)?.map(str::to_owned);
+        let name = label.or_else(|| without_its_code(iri));
+        Ok(name.unwrap_or_else(|| local_name(iri).replace('_', " ")))
     }
 
     /// The label or the local name of a class or predicate, as words in lower case.
     pub(crate) fn plain_words(self, term: SchemaId) -> Result<String> {
-        Ok(match &self.schema.entry(term)?.label {
+        Ok(match self.schema.label_of(term)? {
             Some(label) if label.contains(' ') => label.to_lowercase(),
             Some(label) => name_words(label).join(" "),
-            None => name_words(&local_name(&self.schema.iri(term)?)).join(" "),
+            None => name_words(&local_name(self.schema.iri_of(term)?)).join(" "),
         })
     }
+}
+
+/// The words of a local name that begins with a code.
+fn without_its_code(iri: &str) -> Option<String> {
+    let local_name = local_name(iri);
+    let words = without_code(&local_name);
+    (words != local_name).then(|| words.replace('_', " "))
 }

@@ -1,5 +1,7 @@
 //! Says in one line what a thing is, so that a person can tell it from its namesakes.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
 
 use super::{Attribute, Literals, NodeReader};
@@ -20,13 +22,31 @@ impl NodeReader<'_> {
     /// A line about the thing that has these nodes. It is a description in a wanted language, or else a
     /// few of the thing's links, or else a description in any language.
     pub(crate) fn summary(self, things: &[NodeId]) -> Result<Option<String>> {
-        let things = &things[..things.len().min(MAX_NODES)];
+        let things = &self.best_described(things)?;
         let description = self.description(things)?;
         let line = match description {
             Some((language, text)) if language < self.generation.languages().len() => Some(text),
             other => self.facts(things)?.or(other.map(|(_, text)| text)),
         };
         Ok(line.as_deref().map(one_line))
+    }
+
+    /// The first of a thing's nodes, and the best known of its others that the sources say anything of.
+    fn best_described(self, things: &[NodeId]) -> Result<Vec<NodeId>> {
+        let mut ranked = Vec::new();
+        for (index, &node) in things.iter().enumerate() {
+            let card = self.own_card(node)?;
+            if card.is_described {
+                ranked.push((
+                    index > 0,
+                    card.name.is_none(),
+                    Reverse(card.prominence),
+                    node,
+                ));
+            }
+        }
+        let best = ranked.into_iter().k_smallest(MAX_NODES);
+        Ok(best.map(|(.., node)| node).collect())
     }
 
     /// What a structural node holds for its `owners`, as in "1870 · Ghent" for a birth: its own value, or
@@ -69,20 +89,20 @@ impl NodeReader<'_> {
 
     /// The best description of a thing, with the rank of its language.
     fn description(self, things: &[NodeId]) -> Result<Option<(usize, String)>> {
-        let lexicon = self.generation.lexicon()?;
         let rank_of = |predicate| {
-            Ok::<_, crate::Error>(lexicon.description_rank(&self.schema.iri(predicate)?))
+            self.schema
+                .traits(predicate)
+                .map(|it| it.description_rank())
         };
         let mut notes: Vec<(usize, Attribute)> = Vec::new();
         for &node in things {
-            let attributes = self
-                .attributes(node)?
-                .into_iter()
-                .filter(|it| !it.role.is_naming());
-            for (predicate, attributes) in attributes.into_group_map_by(|it| it.predicate) {
-                if let Some(rank) = rank_of(predicate)? {
-                    notes.extend(attributes.into_iter().map(|it| (rank, it)));
+            for attribute in self.attributes(node)? {
+                if !attribute.role.is_naming() {
+                    notes.extend(rank_of(attribute.predicate)?.map(|rank| (rank, attribute)));
                 }
+            }
+            if !self.own_card(node)?.has_parts {
+                continue;
             }
             // Some thesauri put each note on a node of its own.
             for edge in self

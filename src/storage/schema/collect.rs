@@ -1,138 +1,219 @@
 //! Gathers what all sources say of the classes and predicates that any of them uses.
+//!
+//! A taxonomy may have millions of classes. So they are looked up a batch at a time, and all that is kept
+//! of them is in buffers.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
-use super::SchemaInputs;
+use super::inputs::SchemaInputs;
+use super::lists::ListBuffer;
 use crate::base::error::Result;
-use crate::base::ids::ResourceId;
 use crate::language::lexicon::Role;
-use crate::storage::shard::{Resource, Shard, language_rank};
+use crate::language::text::{is_opaque, local_name, name_words, without_code};
+use crate::storage::shard::{Interner, Shard, language_rank};
+use crate::storage::store::Buffer;
 
 /// How many levels of ancestors are looked up.
 const MAX_LEVELS: usize = 6;
-/// A term keeps at most this many ancestors, the nearest.
-const MAX_ANCESTORS: usize = 24;
 /// A longer text is a sentence and no label.
 const MAX_LABEL_BYTES: usize = 100;
+/// A term has at most this many wordings of its own.
+const MAX_WORDINGS: usize = 12;
+const BATCH: usize = if cfg!(test) { 4 } else { 8192 };
 const PARENT_PREDICATES: [&str; 2] = [
     "http://www.w3.org/2000/01/rdf-schema#subClassOf",
     "http://www.w3.org/2000/01/rdf-schema#subPropertyOf",
 ];
 
-/// What the sources say of one class or predicate.
-#[derive(Clone, Default)]
-pub(super) struct Facts {
-    /// Each label with the rank of its language and the role of its predicate, so the best sorts
-    /// first.
-    pub labels: Vec<(usize, Role, String)>,
-    pub parents: Vec<String>,
+/// The terms that the sources use, and their ancestors. They are numbered as they were met.
+#[derive(Default)]
+pub(super) struct Collected {
+    /// The last of these may be parents beyond [`MAX_LEVELS`], which the lists below lack.
+    pub iris: Interner,
+    pub parents: ListBuffer,
+    /// The label to show for each term, as a number of `texts`. It is empty if no source gives one.
+    pub labels: Buffer<u32>,
+    pub texts: Interner,
+    /// The wordings of each term: a length, and then so many numbers of `stems`.
+    pub wordings: ListBuffer,
+    pub stems: Interner,
+    /// Whether each term's first phrase ends with "of".
+    pub is_inverse: Buffer<bool>,
+    /// The predicates of each source.
+    pub predicates: ListBuffer,
+    /// The types of each source in ascending order, each followed by its number.
+    pub types: ListBuffer,
 }
 
-/// The facts of the terms that are `used`, and of their ancestors, by IRI.
-pub(super) fn collect(
-    inputs: &SchemaInputs<'_>,
-    used: Vec<String>,
-) -> Result<BTreeMap<String, Facts>> {
-    let roles = inputs.shards.iter().map(|shard| {
-        let iris = shard.predicates()?.into_iter();
-        let role = |iri: String| (inputs.role(&iri, &[]), PARENT_PREDICATES.contains(&&*iri));
-        Ok(iris.map(role).collect_vec())
-    });
-    let roles = roles.collect::<Result<Vec<_>>>()?;
-    let mut all = BTreeMap::new();
-    let mut wanted = used;
-    for _ in 0..=MAX_LEVELS {
-        let carriers = wanted
-            .iter()
-            .filter_map(|iri| inputs.lexicon.labelled_as(iri));
-        let sought = carriers
-            .chain(wanted.iter().cloned())
-            .sorted()
-            .dedup()
-            .collect_vec();
-        let mut facts = vec![Facts::default(); sought.len()];
-        for (shard, roles) in inputs.shards.iter().zip(&roles) {
-            for (index, resource) in shard.find_all(&sought)? {
-                read_facts(
-                    shard,
-                    resource,
-                    roles,
-                    &inputs.settings.languages,
-                    &mut facts[index],
-                )?;
+/// What a predicate says of a term.
+#[derive(Clone, Copy)]
+enum Telling {
+    Parent,
+    Label(Role),
+    Nothing,
+}
+
+/// What the sources say of one term.
+#[derive(Clone, Default)]
+struct Said {
+    /// Each label with the rank of its language and the role of its predicate.
+    labels: Vec<(usize, Role, String)>,
+    parents: Vec<String>,
+}
+
+impl Collected {
+    pub(super) fn new(inputs: &SchemaInputs<'_>) -> Result<Self> {
+        let mut all = Self::default();
+        for shard in inputs.shards {
+            let predicates = shard.predicates()?;
+            let numbers = predicates.iter().map(|iri| all.iris.intern(iri));
+            all.predicates.push(numbers);
+        }
+        let tellings = (0..all.iris.len() as u32).into_par_iter();
+        let tellings = Vec::from_par_iter(tellings.map(|it| telling(inputs, all.iris.get(it))));
+        for shard in inputs.shards {
+            let mut types = Buffer::default();
+            for id in shard.classes()?.types() {
+                if let Some(iri) = shard.resource(id)?.into_iri() {
+                    types.extend([id.0, all.iris.intern(&iri)]);
+                }
+            }
+            all.types.push(types);
+        }
+        for _ in 0..=MAX_LEVELS {
+            let level = all.len()..all.iris.len();
+            for start in level.clone().step_by(BATCH) {
+                all.add_batch(inputs, &tellings, start..level.end.min(start + BATCH))?;
             }
         }
-        let facts_of = |iri: &String| sought.binary_search(iri).ok().map(|index| &facts[index]);
-        for iri in &wanted {
-            let mut own = facts_of(iri).cloned().unwrap_or_default();
-            let carrier = inputs.lexicon.labelled_as(iri);
-            own.labels.extend(
-                carrier
-                    .iter()
-                    .filter_map(facts_of)
-                    .flat_map(|it| it.labels.clone()),
-            );
-            own.labels
-                .sort_by_key(|&(language, role, _)| (language, role));
-            all.insert(iri.clone(), own);
+        Ok(all)
+    }
+
+    /// The number of terms.
+    pub(super) fn len(&self) -> usize {
+        self.parents.len()
+    }
+
+    fn add_batch(
+        &mut self,
+        inputs: &SchemaInputs<'_>,
+        tellings: &[Telling],
+        terms: Range<usize>,
+    ) -> Result<()> {
+        let iris = terms.map(|term| self.iris.get(term as u32)).collect_vec();
+        let carriers = iris.iter().map(|iri| inputs.lexicon.labelled_as(iri));
+        let carriers = carriers.collect_vec();
+        let sought = iris.iter().map(|&iri| iri.to_owned());
+        let sought = sought.chain(carriers.iter().flatten().cloned());
+        let sought = sought.sorted_unstable().dedup().collect_vec();
+        let by_source = inputs.shards.par_iter().enumerate().map(|(source, shard)| {
+            let predicates = self.predicates.get(source);
+            let telling_of = |predicate: usize| tellings[predicates[predicate] as usize];
+            read(shard, &sought, telling_of, &inputs.settings.languages)
+        });
+        let by_source = by_source.collect::<Result<Vec<_>>>()?;
+        let mut said = vec![Said::default(); sought.len()];
+        for (index, part) in by_source.into_iter().flatten() {
+            said[index].labels.extend(part.labels);
+            said[index].parents.extend(part.parents);
         }
-        let parents = wanted.iter().flat_map(|iri| &all[iri].parents);
-        wanted = parents
-            .filter(|parent| !all.contains_key(*parent))
-            .unique()
-            .cloned()
-            .collect();
+        let said_of = |iri: &str| &said[sought.partition_point(|other| other.as_str() < iri)];
+        let described = iris.par_iter().zip(&carriers).map(|(iri, carrier)| {
+            let own = said_of(iri);
+            let carried = carrier.iter().flat_map(|it| &said_of(it).labels);
+            let labels = own.labels.iter().chain(carried);
+            let labels = labels.sorted_by_key(|it| (it.0, it.1)).collect_vec();
+            let shown = labels.iter().find(|label| !is_curie(&label.2));
+            let phrases = phrases(inputs, iri, &labels);
+            let last_word = phrases.first().and_then(|words| words.last());
+            let stems = phrases.iter().map(|it| inputs.lexicon.content_stems(it));
+            (
+                &own.parents,
+                shown.map_or("", |label| without_code(&label.2)),
+                stems.unique().collect_vec(),
+                last_word.is_some_and(|word| word == "of"),
+            )
+        });
+        for (parents, label, wordings, is_inverse) in Vec::from_par_iter(described) {
+            let parents = parents.iter().map(|iri| self.iris.intern(iri));
+            self.parents.push(parents.unique());
+            self.labels.push(self.texts.intern(label));
+            let mut stored = Vec::new();
+            for stems in wordings {
+                stored.push(stems.len() as u32);
+                stored.extend(stems.iter().map(|stem| self.stems.intern(stem)));
+            }
+            self.wordings.push(stored);
+            self.is_inverse.push(is_inverse);
+        }
+        Ok(())
+    }
+}
+
+fn telling(inputs: &SchemaInputs<'_>, predicate: &str) -> Telling {
+    match inputs.role(predicate, &[]) {
+        _ if PARENT_PREDICATES.contains(&predicate) => Telling::Parent,
+        role if role.is_naming() => Telling::Label(role),
+        _ => Telling::Nothing,
+    }
+}
+
+/// What one shard says of some sorted IRIs, each by its index.
+fn read(
+    shard: &Shard,
+    sought: &[String],
+    telling_of: impl Fn(usize) -> Telling,
+    languages: &[String],
+) -> Result<Vec<(usize, Said)>> {
+    let mut all = Vec::new();
+    let mut literals = shard.literal_reader();
+    for (index, term) in shard.find_all(sought)? {
+        let mut said = Said::default();
+        for statement in shard.statements_of(term)? {
+            let telling = telling_of(statement.predicate.index());
+            match (telling, shard.as_resource(statement.object)) {
+                (Telling::Parent, Some(parent)) => {
+                    said.parents.extend(shard.resource(parent)?.into_iri());
+                }
+                (Telling::Label(role), None) => {
+                    let (tag, text) = literals.text(statement.object)?;
+                    if (1..=MAX_LABEL_BYTES).contains(&text.trim().len()) {
+                        let language = language_rank(shard.tag(tag)?, languages);
+                        said.labels.push((language, role, text.trim().to_owned()));
+                    }
+                }
+                _ => {}
+            }
+        }
+        all.push((index, said));
     }
     Ok(all)
 }
 
-/// `roles` has each predicate's role, and whether it leads to a parent.
-fn read_facts(
-    shard: &Shard,
-    term: ResourceId,
-    roles: &[(Role, bool)],
-    languages: &[String],
-    facts: &mut Facts,
-) -> Result<()> {
-    let mut literals = shard.literal_reader();
-    for statement in shard.statements_of(term)? {
-        let (role, is_parent) = roles[statement.predicate.index()];
-        match shard.as_resource(statement.object) {
-            Some(parent) if is_parent => {
-                if let Resource::Iri(iri) = shard.resource(parent)? {
-                    facts.parents.push(iri);
-                }
-            }
-            None if role.is_naming() => {
-                let (tag, text) = literals.text(statement.object)?;
-                if (1..=MAX_LABEL_BYTES).contains(&text.trim().len()) {
-                    let language = language_rank(shard.tag(tag)?, languages);
-                    facts.labels.push((language, role, text.trim().to_owned()));
-                }
-            }
-            _ => {}
-        }
-    }
-    Ok(())
+/// The phrases of a term: its local name, and of its `labels` the best and those in the preferred languages.
+fn phrases(
+    inputs: &SchemaInputs<'_>,
+    iri: &str,
+    labels: &[&(usize, Role, String)],
+) -> Vec<Vec<String>> {
+    let known_languages = inputs.settings.languages.len();
+    let local = (!is_opaque(iri) || labels.is_empty()).then(|| name_words(&local_name(iri)));
+    let labels = labels.iter().enumerate();
+    let labels = labels.filter(|&(index, label)| index == 0 || label.0 <= known_languages);
+    let phrases = local
+        .into_iter()
+        .chain(labels.map(|(_, label)| name_words(&label.2)));
+    phrases
+        .filter(|words| !words.is_empty())
+        .unique()
+        .take(MAX_WORDINGS)
+        .collect()
 }
 
-/// The ancestors of a term, nearest first. A cycle in the data ends the walk.
-pub(super) fn ancestors<'a>(all: &'a BTreeMap<String, Facts>, iri: &str) -> Vec<&'a str> {
-    let mut found: Vec<&str> = Vec::new();
-    let mut waiting = VecDeque::from_iter(all.get(iri));
-    while let Some(facts) = waiting.pop_front() {
-        for (parent, facts) in facts
-            .parents
-            .iter()
-            .filter_map(|parent| all.get_key_value(parent))
-        {
-            if parent != iri && !found.contains(&parent.as_str()) && found.len() < MAX_ANCESTORS {
-                found.push(parent);
-                waiting.push_back(facts);
-            }
-        }
-    }
-    found
+/// Whether a label only repeats the term's CURIE, as `dct:created` does.
+fn is_curie(label: &str) -> bool {
+    label.contains(':') && !label.contains(' ')
 }

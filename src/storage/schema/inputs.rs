@@ -28,17 +28,21 @@ impl SchemaInputs<'_> {
     /// The role of a predicate under both the lexicon and the setting `name_predicates`. A user who
     /// sets that list wants those names shown, so the lexicon's other names are then only aliases.
     pub(super) fn role(&self, iri: &str, ancestors: &[&str]) -> Role {
-        let is_listed = |iri: &str| {
-            self.settings
-                .name_predicates
-                .iter()
-                .any(|listed| listed == iri)
-        };
+        let is_listed = |iri: &str| self.is_listed(iri);
         match self.lexicon.role(iri, ancestors) {
             role if is_listed(iri) => role.min(Role::Name),
             Role::Other if ancestors.iter().any(|iri| is_listed(iri)) => Role::Name,
             role if role.is_naming() && !self.settings.has_default_names() => Role::Alias,
             role => role,
         }
+    }
+
+    /// Whether a term can affect the role of those under it.
+    pub(super) fn passes_on_a_role(&self, iri: &str) -> bool {
+        self.is_listed(iri) || self.lexicon.lists_predicate(iri)
+    }
+
+    fn is_listed(&self, iri: &str) -> bool {
+        self.settings.name_predicates.iter().any(|it| it == iri)
     }
 }

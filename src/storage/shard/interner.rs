@@ -9,7 +9,7 @@ use crate::storage::store::{Buffer, SpillAllocator};
 
 /// A set of distinct strings, stored end to end in one allocation.
 #[derive(Default)]
-pub(super) struct Interner {
+pub(crate) struct Interner {
     text: Buffer<u8>,
     /// The offset in `text` at which each string ends.
     ends: Buffer<usize>,
@@ -21,7 +21,7 @@ pub(super) struct Interner {
 
 impl Interner {
     /// Returns the number of `text`, which is added if it is new.
-    pub(super) fn intern(&mut self, text: &str) -> u32 {
+    pub(crate) fn intern(&mut self, text: &str) -> u32 {
         let hash = self.hash(text.as_bytes());
         self.find(hash, text.as_bytes()).unwrap_or_else(|| {
             self.text.append(text.as_bytes());
@@ -75,21 +75,21 @@ impl Interner {
         &self.text[start..self.ends[number]]
     }
 
-    pub(super) fn get(&self, number: u32) -> &str {
+    pub(crate) fn get(&self, number: u32) -> &str {
         str::from_utf8(self.bytes(number)).unwrap_or_default()
     }
 
     /// Returns the strings that have these numbers.
-    pub(super) fn texts(&self, numbers: &[u32]) -> impl Iterator<Item = &str> {
+    pub(crate) fn texts(&self, numbers: &[u32]) -> impl Iterator<Item = &str> {
         numbers.iter().map(|&number| self.get(number))
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
 
     /// Returns the numbers of all strings, in the strings' sorted order.
-    pub(super) fn sorted(&self) -> Buffer<u32> {
+    pub(crate) fn sorted(&self) -> Buffer<u32> {
         let mut entries: Buffer<_> = (0..self.len() as u32).map(|n| (self.bytes(n), n)).collect();
         // Dumps are often sorted in long runs, which this sort takes advantage of.
         entries.sort_runs_by_key(|&(text, _)| text);
@@ -103,7 +103,7 @@ fn widen(hash: u32) -> u64 {
 }
 
 /// Inverts a permutation: returns, for each number, its position in `order`.
-pub(super) fn inverse_permutation(order: &[u32]) -> Buffer<u32> {
+pub(crate) fn inverse_permutation(order: &[u32]) -> Buffer<u32> {
     let mut positions = Buffer::filled(0, order.len());
     for (position, &number) in (0..).zip(order) {
         positions[number as usize] = position;

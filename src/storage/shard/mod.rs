@@ -36,6 +36,7 @@ pub(crate) use classes::{ClassEdge, Classes};
 pub(crate) use describe::language_rank;
 pub(crate) use difference::Difference;
 pub(crate) use evidence::{Evidence, TermFinder};
+pub(crate) use interner::{Interner, inverse_permutation};
 pub(crate) use lookups::{Scale, Subjects, Value};
 pub(crate) use mentions::Mentions;
 pub(crate) use named::{Named, Schema};
