@@ -14,7 +14,7 @@ use crate::language::text::Analyser;
 use crate::read::generation::Generation;
 use crate::settings::config::Config;
 use crate::storage::graph::{self, Scope};
-use crate::storage::kerg::{Level, PairPosting};
+use crate::storage::kerg::{Level, PairPosting, Seeds};
 use crate::storage::shard::{ShardBuilder, ShardSettings};
 use crate::storage::store::{Folder, remove_file};
 use crate::{BuildOptions, RouteOptions};
@@ -126,17 +126,12 @@ fn time_routing(generation: &Generation, time: Timer<'_>) -> Result<()> {
         });
     }
     let grouping = Level::Element.grouping(&generation.graph)?;
-    let groups = grouping.groups(&rare);
-    let derive = || {
-        generation.search(&Scope::All, |mut searcher| {
-            PairPosting::derive(
-                &mut searcher,
-                (&rare, &groups),
-                (&common, grouping),
-                4,
-                graph::Known::default(),
-            )
-        })
+    let derive = || -> Result<_> {
+        let seeds = Seeds::grouped(&rare, grouping);
+        let relation = generation.search(&Scope::All, |mut searcher| {
+            searcher.relate(&seeds.numbered, &common, 4, graph::Known::default())
+        });
+        Ok(PairPosting::of(seeds, relation?, grouping, 4))
     };
     time(
         "derive a posting",

@@ -101,6 +101,7 @@ impl<'a> Assembly<'a> {
         let words = costliest.words;
         let writer = PostingWriter {
             graph: &graph,
+            shards,
             database: &database,
             d_max,
             helpers: divided.as_ref().map(|it| it as &dyn PostingHelpers),
@@ -113,6 +114,7 @@ impl<'a> Assembly<'a> {
         Ok(Contents {
             schema_bytes: schema_bytes?,
             pairs: pairs?,
+            has_near_pairs: kerg::stores_near_pairs(budget),
             number: self.draft.number,
             format: FORMAT,
             published: Timestamp::now(),

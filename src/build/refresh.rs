@@ -7,14 +7,13 @@
 use std::path::Path;
 
 use jiff::Timestamp;
-use roaring::RoaringBitmap;
 
 use super::assemble::Assembly;
 use crate::base::error::Result;
-use crate::base::ids::SourceId;
+use crate::base::ids::{NodeId, SourceId};
 use crate::base::progress::{self, Stage};
 use crate::storage::graph::{self, Change, Fate, Graph, LinkCounts, Surveyor};
-use crate::storage::kerg::{self, Patch, PostingWriter, Postings, Vocabulary};
+use crate::storage::kerg::{self, Patch, PostingWriter, Postings, Touched, Vocabulary};
 use crate::storage::manifest::{
     Contents, DATABASE_FOLDER, GRAPH_FILE, PATCH_FOLDER, VOCABULARY_FILE,
 };
@@ -36,7 +35,7 @@ impl Assembly<'_> {
     pub(super) fn refresh(&self, old: &Contents, folder: &Path) -> Result<Option<Contents>> {
         let old_triples = old.members.iter().map(|it| it.shard.counts.triples).sum();
         let old_patch = old.patch.clone().unwrap_or_default();
-        // Pair postings cannot be patched, as any new link may change every one of them.
+        // Pair postings up to `d_max` cannot be patched, as any new link may change every one of them.
         if kerg::stores_pairs(old.pair_budget, self.triples().min(old_triples))
             || old_patch.refreshes == MAX_REFRESHES
         {
@@ -61,7 +60,7 @@ impl Assembly<'_> {
         );
         let relinked = relinked?;
         let (words, vocabulary_bytes) = words?;
-        let Some((graph, counts, changed)) = relinked else {
+        let Some((graph, counts, touched)) = relinked else {
             return remove_file(&words_path).map(|()| None);
         };
         progress::check_stop(self.progress)?;
@@ -79,7 +78,7 @@ impl Assembly<'_> {
                     }),
                 )
             },
-            || self.write_patch(&mut patch, &graph, &old_postings, &changed),
+            || self.write_patch(&mut patch, &graph, &old_postings, &touched),
         );
         written?;
         Ok(Some(Contents {
@@ -134,14 +133,14 @@ impl Assembly<'_> {
         })
     }
 
-    /// Patches the graph. Also returns the elements whose surroundings may have grown since the base was
+    /// Patches the graph. Also returns the elements that have been touched since the base was
     /// written. Returns `None`, and leaves no file, if those are more than `max_ids`.
     fn relink(
         &self,
         change: &Change<'_>,
         old_postings: &Postings,
         max_ids: u64,
-    ) -> Result<Option<(Graph, LinkCounts, RoaringBitmap)>> {
+    ) -> Result<Option<(Graph, LinkCounts, Touched)>> {
         let path = self.draft.path.join(GRAPH_FILE);
         let d_max = self.config.graph.d_max;
         self.progress.start(Stage::Link, 1);
@@ -149,18 +148,22 @@ impl Assembly<'_> {
             return Ok(None);
         };
         let graph = Graph::open(&path)?;
-        let mut changed = old_postings.changed_elements();
+        let mut touched = old_postings.touched()?;
         for ids in change.stale_ranges() {
-            changed.remove_range(ids);
+            touched.changed.remove_range(ids.clone());
+            touched.dirty.remove_range(ids);
+        }
+        for node in &relinked.affected {
+            graph.for_each_element(NodeId(node), |it| touched.dirty.extend([it.0]))?;
         }
         let mut surveyor = Surveyor::new(&graph, d_max)?;
-        changed |= surveyor.elements_around(&relinked.affected, &relinked.relabelled)?;
-        if changed.len() > max_ids {
+        touched.changed |= surveyor.elements_around(&relinked.affected, &relinked.relabelled)?;
+        if touched.changed.len() > max_ids {
             return remove_file(&path).map(|()| None);
         }
         self.progress.advance(Stage::Link, 1);
         self.progress.finish(Stage::Link);
-        Ok(Some((graph, relinked.counts, changed)))
+        Ok(Some((graph, relinked.counts, touched)))
     }
 
     /// Writes the database of a patch, and records its files.
@@ -169,7 +172,7 @@ impl Assembly<'_> {
         patch: &mut Patch,
         graph: &Graph,
         old_postings: &Postings,
-        changed: &RoaringBitmap,
+        touched: &Touched,
     ) -> Result<()> {
         let progress = self.progress;
         let database = DatabaseWriter::create(&self.draft.path.join(PATCH_FOLDER))?;
@@ -178,12 +181,13 @@ impl Assembly<'_> {
         progress.start(Stage::Pairs, 1000);
         let writer = PostingWriter {
             graph,
+            shards: &self.shards,
             database: &database,
             d_max: self.config.graph.d_max,
             helpers: None,
             progress,
         };
-        writer.write_patch_halves((&old_postings.base, &patch.stale_ids()), changed)?;
+        writer.write_patch(patch, old_postings, touched)?;
         progress.advance(Stage::Pairs, 1000);
         progress.finish(Stage::Pairs);
         patch.database = database.finish()?;

@@ -17,7 +17,9 @@ use crate::language::text::Grade;
 use crate::read::generation::Generation;
 use crate::read::matching::Term;
 use crate::storage::graph::{Scope, Surroundings};
-use crate::storage::kerg::{Level, MIN_HALF_ELEMENTS, StoredWord, WordPosting};
+use crate::storage::kerg::{
+    Level, MIN_HALF_ELEMENTS, NearPosting, NearWord, StoredWord, WordPosting,
+};
 
 /// The lookup of one keyword.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -53,6 +55,8 @@ pub(crate) struct Keyword {
     pub by_grade: [RoaringBitmap; Grade::COUNT],
     /// The half posting, once it has been looked for.
     half: OnceLock<Option<Surroundings>>,
+    /// The entry among the near pairs, once it has been looked for.
+    near: OnceLock<Option<NearWord>>,
     took_ms: f64,
 }
 
@@ -129,6 +133,7 @@ impl Keyword {
             sources,
             by_grade,
             half: OnceLock::new(),
+            near: OnceLock::new(),
             took_ms,
         })
     }
@@ -168,6 +173,32 @@ impl Keyword {
         Ok(self.half.get().and_then(Option::as_ref))
     }
 
+    /// Reads the near pairs of two keywords, if the index can give them. They cover the matches in names.
+    pub(crate) fn near_pairs(
+        generation: &Generation,
+        [a, b]: [&Self; 2],
+    ) -> Result<Option<NearPosting>> {
+        match a.near_word(generation)?.zip(b.near_word(generation)?) {
+            Some((a, b)) => generation.postings.near(&generation.graph, [a, b]),
+            None => Ok(None),
+        }
+    }
+
+    fn near_word(&self, generation: &Generation) -> Result<Option<&NearWord>> {
+        // A match in a name has every word in one, so any will do. The longest is likely to be rarest.
+        let word = self.term.alternatives[0].iter().max_by_key(|it| it.len());
+        if let Some(word) = word.filter(|_| self.near.get().is_none()) {
+            let near = generation.postings.near_word(word)?;
+            self.near.get_or_init(|| near);
+        }
+        Ok(self.near.get().and_then(Option::as_ref))
+    }
+
+    /// Returns the elements that match as typed and in a name, by grade, and then the others.
+    pub(crate) fn names_and_others(&self) -> (&[RoaringBitmap], &[RoaringBitmap]) {
+        self.by_grade.split_at(Grade::LOCAL_NAME.index())
+    }
+
     pub(crate) fn has_read_half(&self) -> bool {
         self.half.get().is_some_and(Option::is_some)
     }
@@ -196,6 +227,34 @@ impl Keyword {
             took_ms: self.took_ms,
         }
     }
+}
+
+/// Returns the elements whose names have both words, though not always in one name.
+#[cfg_attr(not(test), allow(dead_code))]
+pub(crate) fn named_by_both(generation: &Generation, a: &str, b: &str) -> Result<RoaringBitmap> {
+    let [a, b] = [a, b].map(|word| generation.postings.names(word));
+    Ok(intersect(&a?, &b?).union())
+}
+
+/// Returns the elements with the first word in a name and those with the second, as far as they are
+/// within one link of each other. Returns `None` if the near pairs cannot tell.
+#[cfg_attr(not(test), allow(dead_code))]
+pub(crate) fn named_near(
+    generation: &Generation,
+    words: [&str; 2],
+) -> Result<Option<[RoaringBitmap; 2]>> {
+    let postings = &generation.postings;
+    let [a, b] = words.map(|word| postings.near_word(word));
+    let near = a?
+        .zip(b?)
+        .map(|(a, b)| postings.near(&generation.graph, [&a, &b]));
+    let Some(mut near) = near.transpose()?.flatten() else {
+        return Ok(None);
+    };
+    let [a, b] = words.map(|word| postings.names(word));
+    let names = [a?.by_grade, b?.by_grade];
+    let is_named = |side: usize, element| names[side].iter().any(|it| it.contains(element));
+    near.narrow(&generation.graph, is_named).map(Some)
 }
 
 /// Returns the elements that mention all of `words`. For several words, `sources` is left empty.

@@ -85,6 +85,8 @@ pub(crate) struct Contents {
     #[serde(default)]
     pub schema_bytes: u64,
     pub pairs: PairSizes,
+    #[serde(default)]
+    pub has_near_pairs: bool,
     pub database: Vec<DatabaseFile>,
     /// What refreshes have added to `database` since it was written.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -142,7 +144,12 @@ impl Contents {
         let patch = self.patch.as_ref().map(|patch| {
             Database::open(&folder.join(PATCH_FOLDER), &patch.database).map(|it| (it, patch))
         });
-        Postings::new(base, patch.transpose()?, self.members.len())
+        Ok(Postings::new(
+            base,
+            patch.transpose()?,
+            self.members.len(),
+            self.has_near_pairs,
+        ))
     }
 
     /// Checks every checksum of the postings of the generation in `folder`.

@@ -11,6 +11,7 @@ mod coordinator;
 mod dispatch;
 mod keywords;
 mod link;
+mod near;
 mod parse;
 mod plan;
 mod postings;

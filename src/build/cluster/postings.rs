@@ -15,12 +15,14 @@ use super::protocol::{self, GRAPH, Order};
 use super::queue::turns;
 use super::runs::{RunSender, numbers, write_numbers};
 use super::session::Session;
-use super::transport::{COORDINATOR, Network, malformed};
+use super::transport::{COORDINATOR, malformed};
 use crate::base::error::{IoContext, Result};
 use crate::base::progress::{self, Progress, Stage};
 use crate::storage::graph::Graph;
-use crate::storage::kerg::{Connection, CoveredWords, Found, HalfMaker, Level, PostingHelpers};
-use crate::storage::store::read_run;
+use crate::storage::kerg::{
+    Connection, CoveredWords, Found, HalfMaker, Level, LevelSize, NameMention, PostingHelpers,
+};
+use crate::storage::store::{DatabaseWriter, read_run};
 
 /// So many half postings are ordered ahead for each thread of the workers, so that one slow word does
 /// not hold the others up.
@@ -34,10 +36,8 @@ impl Session<'_> {
             Order::Finish => return Ok(()),
             _ => return Err(malformed("order")),
         };
-        let file = self
-            .network
-            .receive_file((self.network.me() - 1) / 2, GRAPH)?;
-        pass_graph_on(self.network, &file)?;
+        let file = self.network.receive_file(self.network.parent(), GRAPH)?;
+        self.network.pass_on(GRAPH, &file)?;
         let graph = &Graph::open(&file)?;
         let halves = &HalfMaker::new(graph, d_max);
         let send_half = &|rank| {
@@ -56,6 +56,7 @@ impl Session<'_> {
         self.threads.in_place_scope_fifo(|tasks| {
             loop {
                 match self.next_order()?.1 {
+                    Order::Near => self.threads.install(|| self.make_near_pairs(graph))?,
                     Order::Half { rank } => {
                         tasks.spawn_fifo(move |_| self.network.run(|| send_half(rank)));
                     }
@@ -106,22 +107,15 @@ impl Divided<'_> {
         let network = &self.coordinator.network;
         self.coordinator.meter.enter(Stage::Pairs, network);
         self.coordinator.tell_all(&Order::OpenGraph { d_max });
-        pass_graph_on(network, path)
-    }
-}
-
-/// The peers form a binary tree, down which the graph travels. So no machine sends it more than twice,
-/// however many workers there are.
-fn pass_graph_on(network: &Network<'_>, path: &Path) -> Result<()> {
-    let children = [1, 2].map(|child| 2 * network.me() + child).into_iter();
-    let children = children.filter(|child| network.workers().contains(child));
-    match &Vec::from_iter(children)[..] {
-        [] => Ok(()),
-        children => network.send_file(children, GRAPH, path),
+        network.pass_on(GRAPH, path)
     }
 }
 
 impl PostingHelpers for Divided<'_> {
+    fn near(&self, mentions: &[NameMention], database: &DatabaseWriter) -> Result<LevelSize> {
+        self.take_near_pairs(mentions, database)
+    }
+
     fn halves<'a>(
         &'a self,
         words: usize,

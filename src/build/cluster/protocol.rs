@@ -38,8 +38,10 @@ pub(super) enum Order {
     Scan { range: u64, is_strict: bool },
     /// All shards are ready. Link them, and write KS.
     Assemble(Plan),
-    /// Take the graph, for the next two kinds of order.
+    /// Take the graph, for the next three kinds of order.
     OpenGraph { d_max: u8 },
+    /// Make a share of the near pairs, from the [`NAME_MENTIONS`].
+    Near,
     /// Make the half posting of the word of this rank.
     Half { rank: usize },
     /// Search from a share of the block of this number.
@@ -160,6 +162,12 @@ pub(super) const NEAR_MISSES: &str = "near misses";
 /// A worker's range of KS, as a table of RocksDB. It is not sent if the range has no word.
 pub(super) const KEYWORD_TABLE: &str = "keyword table";
 pub(super) const GRAPH: &str = "graph";
+/// The sorted mentions of words in names, in eight bytes each.
+pub(super) const NAME_MENTIONS: &str = "name mentions";
+/// The size of a worker's share of the near pairs as JSON, and that share as a table of RocksDB. The
+/// table is not sent if it is empty.
+pub(super) const NEAR_SIZE: &str = "near size";
+pub(super) const NEAR_TABLE: &str = "near table";
 /// What a worker has done, as JSON.
 pub(super) const SHARE: &str = "share";
 

@@ -1,5 +1,7 @@
 //! Writes sorted runs straight into the network, and reads the numbers in their records.
 
+use std::path::Path;
+
 use super::protocol::Shuffle;
 use super::transport::{Network, ParcelWriter, Peer};
 use crate::base::error::Result;
@@ -65,6 +67,26 @@ impl<'a> Scatter<'a> {
         self.runs.into_iter().try_for_each(RunSender::finish)?;
         self.network.end_round(self.round);
         Ok(())
+    }
+}
+
+/// The peers form a binary tree, down which travels what every worker needs. So no machine sends it more
+/// than twice, however many workers there are.
+impl Network<'_> {
+    pub(super) fn parent(&self) -> Peer {
+        (self.me() - 1) / 2
+    }
+
+    pub(super) fn children(&self) -> Vec<Peer> {
+        let children = [1, 2].map(|child| 2 * self.me() + child).into_iter();
+        Vec::from_iter(children.filter(|child| self.workers().contains(child)))
+    }
+
+    pub(super) fn pass_on(&self, name: &str, path: &Path) -> Result<()> {
+        match &self.children()[..] {
+            [] => Ok(()),
+            children => self.send_file(children, name, path),
+        }
     }
 }
 

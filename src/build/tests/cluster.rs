@@ -105,6 +105,7 @@ fn any_number_of_workers_writes_the_same_files_and_postings() {
     let workers = Workers::start(4);
     let mut halves = 0;
     let mut pairs = 0;
+    let mut near = 0;
     for seed in 0..20 {
         let mut random = Rng::with_seed(seed);
         let sources = random.usize(1..12);
@@ -127,10 +128,14 @@ fn any_number_of_workers_writes_the_same_files_and_postings() {
         assert_eq!((parsed.len(), parsed[0]), (1 + count, 0));
         assert_eq!(parsed.iter().sum::<u64>(), sources as u64);
         let status = open(&divided).status().unwrap();
+        near += super::near::check_near_pairs(&open(&divided));
         halves += status.pairs.halves.postings;
         pairs += status.pairs.e.postings;
     }
-    assert!(halves > 50 && pairs > 50, "{halves}, {pairs}");
+    assert!(
+        halves > 50 && pairs > 50 && near > 50,
+        "{halves}, {pairs}, {near}"
+    );
 }
 
 #[test]

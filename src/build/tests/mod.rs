@@ -1,4 +1,5 @@
 mod cluster;
+mod near;
 mod refresh;
 
 use std::fs;

@@ -152,6 +152,7 @@ fn answers(index: &Index, keywords: &[String]) -> Value {
 fn after_any_additions_changes_and_removals_an_index_answers_as_a_fresh_build_does() {
     let mut patched = 0;
     let mut merged = 0;
+    let mut near_postings = 0;
     for (seed, settings) in [
         (1, ""),
         (2, "graph.d_max = 3"),
@@ -165,6 +166,7 @@ fn after_any_additions_changes_and_removals_an_index_answers_as_a_fresh_build_do
             let index = history.index(kept.path(), settings);
             index.verify().unwrap();
             check_distances(&index);
+            near_postings += super::near::check_near_pairs(&index);
             match index.generation().manifest.contents.patch {
                 Some(_) => patched += 1,
                 None => merged += usize::from(step > 0),
@@ -178,6 +180,7 @@ fn after_any_additions_changes_and_removals_an_index_answers_as_a_fresh_build_do
             }
         }
     }
+    assert!(near_postings > 500, "{near_postings}");
     assert!(
         patched > 40 && merged > 2,
         "{patched} patched, {merged} merged"

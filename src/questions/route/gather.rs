@@ -10,13 +10,12 @@ use itertools::Itertools;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::granularity::Granularity;
-use super::{Model, PostingStep, Query, Trace};
+use super::{Model, Query, Trace};
 use crate::base::deadline::{Interrupt, milliseconds_since};
 use crate::base::error::Result;
-use crate::language::text::Grade;
 use crate::storage::graph::Searcher;
 use crate::storage::kerg::{
-    KeyCursor, Level, MIN_HALF_ELEMENTS, PairPosting, StoredWord, stored_posting,
+    KeyCursor, Level, MIN_HALF_ELEMENTS, PairPosting, Seeds, StoredWord, stored_posting,
 };
 
 /// The postings of the rarest keyword are exact up to so many elements, at any granularity.
@@ -288,33 +287,38 @@ impl<'a> Gatherer<'a> {
         Ok(self.stored.len() - 1)
     }
 
-    /// Computes a posting from the graph. The searches start from the keyword with `few` elements,
-    /// because each search takes a bit in every row.
+    /// Makes a posting from the near pairs if they cover it, and otherwise by searching the graph. The
+    /// searches start from the keyword with `few` elements, because each takes a bit in every row.
     fn derived_pair(&self, few: usize, many: usize, searcher: &mut Searcher<'_>) -> Result<Pair> {
-        let graph = &self.query.generation.graph;
-        let level = self.query.options.model.level();
+        let query = self.query;
+        let graph = &query.generation.graph;
+        let level = query.options.model.level();
         let grouping = level.grouping(graph)?;
-        let seeds = &self.domains[few];
-        let targets = (&self.domains[many], grouping);
-        let d_max = self.query.d_max;
-        let known = self.query.known([(few, seeds), (many, targets.0)])?;
+        let sides @ [(_, own), (_, targets)] = [few, many].map(|it| (it, &self.domains[it]));
         let is_coarse = self.is_coarse(few);
-        let posting = if is_coarse {
-            let names = self.query.keywords[few].by_grade[..Grade::LOCAL_NAME.index()].iter();
-            let sources = Level::Source.grouping(graph)?.groups(seeds);
-            let chunks = self.granularity.chunks(seeds, &names.union(), &sources);
-            PairPosting::derive_coarse(searcher, chunks, targets, d_max, known)?
+        let seeds = if is_coarse {
+            let names = query.keywords[few].names_and_others().0.iter();
+            let names = names.map(|graded| graded & own).union();
+            let sources = Level::Source.grouping(graph)?.groups(own);
+            Seeds::in_chunks(self.granularity.chunks(own, &names, &sources))
         } else {
-            let groups = grouping.groups(seeds);
-            PairPosting::derive(searcher, (seeds, &groups), targets, d_max, known)?
+            Seeds::grouped(own, grouping)
+        };
+        let near = query.near.covering(query, sides)?;
+        let relation = match &near {
+            Some(near) => {
+                let side = usize::from(few > many);
+                near.relate(graph, (side, &seeds.numbered), targets, query.d_max)?
+            }
+            None => searcher.relate(&seeds.numbered, targets, query.d_max, query.known(sides)?)?,
         };
         Ok(Pair {
             owner: many,
             partner: few,
-            posting,
+            posting: PairPosting::of(seeds, relation, grouping, query.d_max),
             level,
             is_coarse,
-            stored_bytes: None,
+            stored_bytes: near.and_then(|near| near.stored_bytes()),
         })
     }
 
@@ -336,7 +340,15 @@ impl<'a> Gatherer<'a> {
         if is_decided {
             trace.connected.insert(indexes, has_elements);
         }
-        self.record(pair, started, trace);
+        let took_ms = milliseconds_since(started);
+        let connections = || pair.posting.connections(self.query.d_max);
+        trace.record(
+            self.query,
+            (indexes, pair.level),
+            pair.stored_bytes,
+            took_ms,
+            connections,
+        );
         Ok(has_elements)
     }
 
@@ -365,25 +377,5 @@ impl<'a> Gatherer<'a> {
             }
         }
         Ok(!self.domains[pair.owner].is_empty() && !self.domains[pair.partner].is_empty())
-    }
-
-    /// Counts a posting, and adds it to the explanation if one was asked for.
-    fn record(&self, pair: &Pair, started: Instant, trace: &mut Trace) {
-        match pair.stored_bytes {
-            Some(_) => trace.postings.stored += 1,
-            None => trace.postings.derived += 1,
-        }
-        if self.query.options.explain {
-            let mut keywords = [pair.owner, pair.partner].map(|index| &self.query.keywords[index]);
-            keywords.sort_by_key(|keyword| keyword.position);
-            trace.explanation.postings.push(PostingStep {
-                keywords: keywords.map(|keyword| keyword.term.text.clone()),
-                level: Model::joining_on(pair.level),
-                stored: pair.stored_bytes.is_some(),
-                took_ms: milliseconds_since(started),
-                connections: pair.posting.connections(self.query.d_max),
-                bytes: pair.stored_bytes.unwrap_or(0),
-            });
-        }
     }
 }

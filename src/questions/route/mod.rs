@@ -19,6 +19,7 @@ mod hops;
 mod items;
 mod join;
 mod near_first;
+mod near_pairs;
 mod network;
 mod options;
 mod prove;
@@ -35,6 +36,7 @@ use found::Found;
 use gather::{Gathered, Gatherer};
 use granularity::{Granularity, Patience};
 use join::{Join, JoinOutcome};
+use near_pairs::NearPairs;
 pub(crate) use options::routing_options;
 pub use options::{Model, Rank, RouteOptions};
 pub use result::{
@@ -50,6 +52,7 @@ use crate::read::generation::{Generation, NodeReader};
 use crate::read::keyword::Keyword;
 use crate::read::matching::Term;
 use crate::storage::graph::{Known, Scope, Searcher};
+use crate::storage::kerg::Level;
 
 /// The inputs of one routing, which every stage reads.
 struct Query<'a> {
@@ -66,6 +69,7 @@ struct Query<'a> {
     uses_stored: bool,
     /// Whether the links of each witness are looked up. Plans and distances can be found without.
     finds_links: bool,
+    near: NearPairs,
 }
 
 impl Query<'_> {
@@ -119,6 +123,36 @@ struct Trace {
     connected: BTreeMap<[usize; 2], bool>,
 }
 
+impl Trace {
+    /// Counts the posting of two keywords, and adds it to the explanation if one was asked for. It was
+    /// derived unless it has a size in the index.
+    fn record(
+        &mut self,
+        query: &Query<'_>,
+        (pair, level): ([usize; 2], Level),
+        stored_bytes: Option<usize>,
+        took_ms: f64,
+        connections: impl FnOnce() -> usize,
+    ) {
+        match stored_bytes {
+            Some(_) => self.postings.stored += 1,
+            None => self.postings.derived += 1,
+        }
+        if query.options.explain {
+            let mut keywords = pair.map(|index| &query.keywords[index]);
+            keywords.sort_by_key(|keyword| keyword.position);
+            self.explanation.postings.push(PostingStep {
+                keywords: keywords.map(|keyword| keyword.term.text.clone()),
+                level: Model::joining_on(level),
+                stored: stored_bytes.is_some(),
+                took_ms,
+                connections: connections(),
+                bytes: stored_bytes.unwrap_or(0),
+            });
+        }
+    }
+}
+
 /// Finds the best plans for the keywords `asked`.
 pub(crate) fn route(
     generation: &Generation,
@@ -153,6 +187,7 @@ pub(crate) fn route_within(
         deadline: Deadline::after(started, options.timeout, &options.cancel),
         uses_stored: within.is_none() && matches!(scope, Scope::All),
         finds_links: options.model == Model::E,
+        near: NearPairs::default(),
     };
     let mut trace = Trace::default();
     let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {

@@ -177,6 +177,8 @@ pub(crate) enum PairBudget {
     Auto,
     /// No pair is stored.
     None,
+    /// The half postings of `Auto` are stored, and no pair.
+    Halves,
     /// Every pair is stored.
     All,
     /// At most this many bytes are stored.
@@ -196,10 +198,13 @@ impl PairBudget {
         let budget = match value.as_words().map(|text| text.to_lowercase()).as_deref() {
             Some("auto") => Some(Self::Auto),
             Some("none") => Some(Self::None),
+            Some("halves") => Some(Self::Halves),
             Some("all") => Some(Self::All),
             Some(size) => size.parse().ok().map(|ByteSize(bytes)| Self::Bytes(bytes)),
             None => value.as_unsigned().map(Self::Bytes),
         };
-        budget.ok_or_else(|| value.must_be(r#""auto", "none", "all" or a size such as "2 GiB""#))
+        budget.ok_or_else(|| {
+            value.must_be(r#""auto", "none", "halves", "all" or a size such as "2 GiB""#)
+        })
     }
 }

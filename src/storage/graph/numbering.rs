@@ -149,7 +149,7 @@ impl Numbering {
 }
 
 /// Returns the error for a count that does not fit in 32 bits.
-pub(super) fn too_many(what: &str) -> Error {
+pub(crate) fn too_many(what: &str) -> Error {
     Error::input(format_args!(
         "the sources have more {what} than one index can number; split them between two indexes"
     ))

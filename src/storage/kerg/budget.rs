@@ -1,5 +1,5 @@
 //! Divides the setting `pair_budget` among the half postings and the three levels of pair postings,
-//! and has them stored.
+//! and has them stored. The near pairs come on top.
 
 use std::cell::Cell;
 use std::path::Path;
@@ -18,7 +18,7 @@ const AUTO_FLOOR: Budget = Budget {
 };
 /// The bytes that `auto` adds for each triple.
 const AUTO_BYTES_PER_TRIPLE: u64 = 6;
-/// With more triples than this, `auto` stores only half postings. Pair postings would cover too few of
+/// With more triples than this, `auto` stores no pairs beyond the near ones. They would cover too few of
 /// the words that people ask for.
 const AUTO_MAX_TRIPLES_FOR_PAIRS: u64 = if cfg!(test) { 800 } else { 100_000 };
 /// The half postings' share of the 1,000 units of progress, if pair postings are stored too.
@@ -32,10 +32,14 @@ const SHARES: [(Level, u64, u64); 3] = [
     (Level::Element, 5, 100),
 ];
 
-/// Returns whether an index of so many triples gets pair postings.
+pub(crate) fn stores_near_pairs(budget: PairBudget) -> bool {
+    budget == PairBudget::Auto
+}
+
+/// Returns whether an index of so many triples gets pair postings up to `d_max`.
 pub(crate) fn stores_pairs(budget: PairBudget, triples: u64) -> bool {
     match budget {
-        PairBudget::None => false,
+        PairBudget::None | PairBudget::Halves => false,
         PairBudget::Auto => triples <= AUTO_MAX_TRIPLES_FOR_PAIRS,
         PairBudget::Bytes(_) | PairBudget::All => true,
     }
@@ -54,7 +58,7 @@ pub(crate) fn write_pairs(
     let progress = writer.progress;
     let mut left = match budget {
         PairBudget::None => return Ok(PairSizes::default()),
-        PairBudget::Auto => Budget {
+        PairBudget::Auto | PairBudget::Halves => Budget {
             bytes: AUTO_FLOOR.bytes + AUTO_BYTES_PER_TRIPLE * triples,
             ..AUTO_FLOOR
         },
@@ -79,6 +83,8 @@ pub(crate) fn write_pairs(
             progress.advance(Stage::Pairs, units - reported.replace(units));
         }
     };
+    let near = stores_near_pairs(budget).then(|| writer.write_near());
+    let near = near.transpose()?.unwrap_or_default();
     let has_pairs = stores_pairs(budget, triples);
     let report = reporter(if has_pairs { HALF_UNITS } else { 1000 });
     let bytes = if has_pairs {
@@ -107,6 +113,7 @@ pub(crate) fn write_pairs(
             Level::Element => &mut sizes.e,
         } = size;
     }
+    sizes.add_near(near);
     progress.finish(Stage::Pairs);
     Ok(sizes)
 }

@@ -4,7 +4,7 @@
 //!
 //! The words are numbered by their *rank*. The key `H` followed by a word holds its rank, `h` followed
 //! by a rank holds the half posting, and `w` lists the words. A patch has only the second kind of key,
-//! and under `t` the elements that its half postings cover.
+//! and its half postings cover only the elements that it lists as changed.
 
 use std::sync::Mutex;
 
@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use roaring::RoaringBitmap;
 
 use super::costliest::CostlyWord;
-use super::{LevelSize, PostingWriter, WordPosting, ranks};
+use super::{LevelSize, PostingWriter, WordPosting, ranks, sets};
 use crate::base::error::Result;
 use crate::base::panics::lock;
 use crate::base::progress;
@@ -26,7 +26,6 @@ const WORDS_AT_ONCE: usize = 32;
 /// The first byte of the keys of half postings.
 pub(super) const LETTER: u8 = b'h';
 const WORDS_KEY: &[u8] = b"w";
-const CHANGED_KEY: &[u8] = b"t";
 
 fn half_key(rank: u32) -> Vec<u8> {
     [&[LETTER][..], &rank.to_be_bytes()].concat()
@@ -36,11 +35,6 @@ pub(super) fn read(database: &Database, rank: u32) -> Result<Option<Surroundings
     let value = database.get(&half_key(rank))?;
     let half = value.map(|value| decode(&value).ok_or_else(|| database.malformed()));
     half.transpose()
-}
-
-pub(super) fn changed_elements(patch: &Database) -> Result<RoaringBitmap> {
-    let value = patch.get(CHANGED_KEY)?.ok_or_else(|| patch.malformed())?;
-    RoaringBitmap::deserialize_from(&*value).map_err(|_| patch.malformed())
 }
 
 /// The value has the two bitmaps of nodes and the distances to the hubs, a byte for each. Then each
@@ -62,8 +56,7 @@ fn encode(half: &Surroundings) -> Vec<u8> {
 
 fn decode(mut bytes: &[u8]) -> Option<Surroundings> {
     let distances = |bytes: &mut &[u8]| Some(HubDistances(varint::read_bytes(bytes)?.to_vec()));
-    // RocksDB has checked these bytes, and validating the largest bitmaps is slow.
-    let mut nodes = || RoaringBitmap::deserialize_unchecked_from(&mut bytes).ok();
+    let mut nodes = || sets::read_bitmap(&mut bytes);
     let mut half = Surroundings {
         nodes: [nodes()?, nodes()?],
         hubs: distances(&mut bytes)?,
@@ -132,12 +125,14 @@ impl PostingWriter<'_> {
         words
             .iter()
             .for_each(|word| varint::write_bytes(&mut list, word));
-        self.put("halves-words", WORDS_KEY, &list)?;
+        let mut run = self.database.run("halves-words");
+        run.put(WORDS_KEY, &list)?;
+        run.finish()?;
         Ok(size)
     }
 
     /// Stores the half postings of the `changed` elements, for the words that have one in the `base`.
-    pub(crate) fn write_patch_halves(
+    pub(super) fn write_patch_halves(
         &self,
         (base, stale_ids): (&Database, &RoaringBitmap),
         changed: &RoaringBitmap,
@@ -155,16 +150,7 @@ impl PostingWriter<'_> {
         };
         let values = self.make_halves(&words, elements);
         self.put_halves(words.len(), values, u64::MAX, |_| {})?;
-        let mut value = Vec::new();
-        // Writing to memory cannot fail.
-        let _ = changed.serialize_into(&mut value);
-        self.put("halves-changed", CHANGED_KEY, &value)
-    }
-
-    fn put(&self, run: &str, key: &[u8], value: &[u8]) -> Result<()> {
-        let mut run = self.database.run(run);
-        run.put(key, value)?;
-        run.finish()
+        Ok(())
     }
 
     /// Returns the half posting of each word in turn. A few are made at a time, on all threads.

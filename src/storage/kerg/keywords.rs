@@ -1,14 +1,16 @@
 //! KS, the index from a word to the sources and elements that mention it.
 //!
 //! The database key is `k` followed by the word. The value has three parts: a byte with a bit for
-//! each grade that occurs, the bitmap of sources, and a bitmap of elements for each of those
+//! each grade that occurs, the [set](super::sets) of sources, and a set of elements for each of those
 //! grades.
 
 use std::path::Path;
 
+use itertools::Itertools;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::costliest::CostliestWords;
+use super::sets;
 use super::vocabulary::VocabularyWriter;
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
@@ -19,8 +21,8 @@ use crate::storage::graph::Numbering;
 use crate::storage::shard::{Mentions, Shard};
 use crate::storage::store::{self, Buffer, Database, DatabaseWriter, SortedRun};
 
-/// A bitmap with fewer numbers is not run-length encoded, as trying costs more than it can save.
-const MIN_LEN_FOR_RUNS: u64 = 16;
+/// This bit of the first byte says that sets follow. Without it they are bare bitmaps, as in format 2.
+const HAS_SETS: u8 = 1 << 7;
 
 /// The sources and elements that mention one word.
 #[derive(Clone, Debug, Default)]
@@ -33,8 +35,13 @@ pub(crate) struct WordPosting {
 impl WordPosting {
     /// Reads a word's posting from one layer. It is empty if the word is unknown there.
     pub(super) fn read(database: &Database, word: &[u8]) -> Result<Self> {
+        Self::read_up_to(database, word, Grade::TEXT)
+    }
+
+    /// Does the same, but leaves the grades after `worst` empty.
+    pub(super) fn read_up_to(database: &Database, word: &[u8], worst: Grade) -> Result<Self> {
         match database.get(&[b"k", word].concat())? {
-            Some(value) => Self::decode(&value).ok_or_else(|| database.malformed()),
+            Some(value) => Self::decode(&value, worst).ok_or_else(|| database.malformed()),
             None => Ok(Self::default()),
         }
     }
@@ -43,15 +50,17 @@ impl WordPosting {
         self.by_grade.iter().union()
     }
 
-    fn decode(mut bytes: &[u8]) -> Option<Self> {
+    fn decode(mut bytes: &[u8], worst: Grade) -> Option<Self> {
         let grades = *bytes.split_off_first()?;
-        // RocksDB has checked these bytes, and validating the largest bitmaps is slow.
-        let mut next = || RoaringBitmap::deserialize_unchecked_from(&mut bytes).ok();
+        let mut next = || match grades & HAS_SETS {
+            0 => sets::read_bitmap(&mut bytes),
+            _ => sets::read(&mut bytes, 0),
+        };
         let mut posting = Self {
             sources: next()?,
             ..Self::default()
         };
-        for grade in (0..Grade::COUNT).filter(|grade| grades >> grade & 1 == 1) {
+        for grade in (0..=worst.index()).filter(|grade| grades >> grade & 1 == 1) {
             posting.by_grade[grade] = next()?;
         }
         Some(posting)
@@ -132,6 +141,7 @@ pub(crate) struct KeywordWriter<'a> {
     run: SortedRun<'a>,
     progress: &'a dyn Progress,
     by_grade: [Buffer<u32>; Grade::COUNT],
+    sources: Vec<u32>,
     key: Vec<u8>,
     value: Vec<u8>,
     /// The holders that `progress` has not been told of yet.
@@ -149,6 +159,7 @@ impl<'a> KeywordWriter<'a> {
             run: database.run("keywords"),
             progress,
             by_grade: Default::default(),
+            sources: Vec::new(),
             key: vec![b'k'],
             value: Vec::new(),
             unreported: 0,
@@ -166,15 +177,14 @@ impl<'a> KeywordWriter<'a> {
         }
         let count = by_grade.iter().map(|list| list.len()).sum();
         value.clear();
-        value.push(
-            by_grade
-                .iter()
-                .rev()
-                .fold(0, |bits, list| bits << 1 | u8::from(!list.is_empty())),
-        );
-        append(value, holders.iter().map(|(source, _)| source.0));
+        let occurring = by_grade.iter().positions(|list| !list.is_empty());
+        value.push(occurring.fold(HAS_SETS, |bits, grade| bits | 1 << grade));
+        self.sources.clear();
+        self.sources.extend(holders.iter().map(|it| it.0.0));
+        sets::write(value, &self.sources, 0);
         for elements in by_grade.iter_mut().filter(|elements| !elements.is_empty()) {
-            append(value, elements.drain(..));
+            sets::write(value, elements, 0);
+            elements.clear();
         }
         self.unreported += holders.len() as u64;
         if self.unreported > 1 << 14 {
@@ -191,14 +201,4 @@ impl<'a> KeywordWriter<'a> {
         self.progress.advance(Stage::Keywords, self.unreported);
         self.run
     }
-}
-
-/// Serialises some numbers as a bitmap at the end of `value`.
-fn append(value: &mut Vec<u8>, ascending: impl Iterator<Item = u32>) {
-    let mut bitmap = RoaringBitmap::from_iter(ascending);
-    if bitmap.len() >= MIN_LEN_FOR_RUNS {
-        bitmap.optimize();
-    }
-    // Writing to memory cannot fail.
-    let _ = bitmap.serialize_into(value);
 }

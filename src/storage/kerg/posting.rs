@@ -4,11 +4,9 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
-use super::Group;
 use super::level::Grouping;
-use crate::base::error::Result;
 use crate::base::ids::ElementId;
-use crate::storage::graph::{Known, Rows, Searcher, ascending, gallop, listed, ones};
+use crate::storage::graph::{Relation, Rows, ascending, gallop, listed, ones};
 
 /// A matrix of the distances between the groups of two keywords.
 ///
@@ -27,6 +25,47 @@ pub(crate) struct PairPosting {
     pub(super) rows: Rows,
 }
 
+/// The elements from which the searches for a posting start, and the partners that those stand for.
+pub(crate) struct Seeds {
+    /// Each element with the number of its search. Those numbers ascend.
+    pub numbered: Vec<(ElementId, u32)>,
+    partners: Vec<u32>,
+    chunks: Vec<u32>,
+}
+
+impl Seeds {
+    /// Gives each group of `elements` one search.
+    pub(crate) fn grouped(elements: &RoaringBitmap, grouping: Grouping<'_>) -> Self {
+        let mut numbered = Vec::with_capacity(elements.len() as usize);
+        let mut partners = Vec::new();
+        let mut end = 0;
+        for element in listed(elements) {
+            if element >= end {
+                let key = grouping.key_of(element);
+                end = grouping.elements_of(key).end;
+                partners.push(key);
+            }
+            numbered.push((ElementId(element), partners.len() as u32 - 1));
+        }
+        Self {
+            numbered,
+            partners,
+            chunks: Vec::new(),
+        }
+    }
+
+    /// Makes the seeds of a coarse posting of elements. Each comes with the number of its chunk, and
+    /// those must ascend. A chunk gets one search, and is as near as its nearest element.
+    pub(crate) fn in_chunks(numbered: Vec<(ElementId, u32)>) -> Self {
+        let (partners, chunks) = numbered.iter().map(|it| (it.0.0, it.1)).sorted().unzip();
+        Self {
+            numbered,
+            partners,
+            chunks,
+        }
+    }
+}
+
 impl PairPosting {
     /// Creates a posting that has no owners yet.
     pub(super) fn new(partners: Vec<u32>, limit: u8) -> Self {
@@ -38,55 +77,16 @@ impl PairPosting {
         }
     }
 
-    /// Computes a posting by searching the graph. Each of `partners` is a group of `seeds` and gets
-    /// one search. The owners are the groups into which `targets` are divided.
-    pub(crate) fn derive(
-        searcher: &mut Searcher<'_>,
-        (seeds, partners): (&RoaringBitmap, &[Group]),
-        targets: (&RoaringBitmap, Grouping<'_>),
-        limit: u8,
-        known: Known<'_>,
-    ) -> Result<Self> {
-        let mut search = 0;
-        let mut numbered = Vec::with_capacity(seeds.len() as usize);
-        for seed in listed(seeds) {
-            // Every partner has at least one seed, so the next seed is in this group or the next.
-            search += usize::from(seed >= partners[search].elements.end);
-            numbered.push((ElementId(seed), search as u32));
-        }
-        let keys = partners.iter().map(|group| group.key).collect();
-        Self::of_searches(searcher, (&numbered, keys), targets, limit, known)
-    }
-
-    /// Computes a coarse posting of elements. Each of `seeds` comes with the number of its chunk, and
-    /// those must ascend. A chunk gets one search, and is as near as its nearest element.
-    pub(crate) fn derive_coarse(
-        searcher: &mut Searcher<'_>,
-        mut seeds: Vec<(ElementId, u32)>,
-        targets: (&RoaringBitmap, Grouping<'_>),
-        limit: u8,
-        known: Known<'_>,
-    ) -> Result<Self> {
-        let mut posting = Self::of_searches(searcher, (&seeds, Vec::new()), targets, limit, known)?;
-        seeds.sort();
-        (posting.partners, posting.chunks) = seeds.iter().map(|it| (it.0.0, it.1)).unzip();
-        Ok(posting)
-    }
-
-    fn of_searches(
-        searcher: &mut Searcher<'_>,
-        (seeds, partners): (&[(ElementId, u32)], Vec<u32>),
-        (targets, grouping): (&RoaringBitmap, Grouping<'_>),
-        limit: u8,
-        known: Known<'_>,
-    ) -> Result<Self> {
-        let relation = searcher.relate(seeds, targets, limit, known)?;
-        let mut posting = Self::new(partners, limit);
+    /// Makes a posting from the `relation` of some seeds to some targets. The owners are the groups into
+    /// which the targets are divided.
+    pub(crate) fn of(seeds: Seeds, relation: Relation, grouping: Grouping<'_>, limit: u8) -> Self {
+        let mut posting = Self::new(seeds.partners, limit);
+        posting.chunks = seeds.chunks;
         if grouping.is_by_element() {
             posting.owners = relation.targets;
             posting.rows = relation.rows;
             posting.share_equal_rows();
-            return Ok(posting);
+            return posting;
         }
         // A group is as near as its nearest element, so its row is the union of their rows.
         let mut rest = relation.targets.as_slice();
@@ -104,7 +104,7 @@ impl PairPosting {
             }
             posting.owners.push((key, row));
         }
-        Ok(posting)
+        posting
     }
 
     /// Returns the number of pairs of groups that are within `limit`.

@@ -3,10 +3,11 @@
 use std::fs::{self, File};
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use rocksdb::{
-    BlockBasedOptions, Cache, DB, DBCompressionType, DBPinnableSlice, IngestExternalFileOptions,
-    LogLevel, Options, SstFileWriter,
+    BlockBasedIndexType, BlockBasedOptions, Cache, DB, DBCompressionType, DBPinnableSlice,
+    IngestExternalFileOptions, LogLevel, Options, SstFileWriter,
 };
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
@@ -20,8 +21,9 @@ const WRITER_CACHE_BYTES: usize = 1 << 20;
 fn options(cache_bytes: usize) -> Options {
     let mut table = BlockBasedOptions::default();
     table.set_block_cache(&Cache::new_lru_cache(cache_bytes));
-    // Opening reads each table's whole index, and larger blocks keep that short.
-    table.set_block_size(16 << 10);
+    // A read unpacks a whole block, so blocks are small. Opening reads only the top level of an index.
+    table.set_block_size(4 << 10);
+    table.set_index_type(BlockBasedIndexType::TwoLevelIndexSearch);
     let mut options = Options::default();
     options.set_block_based_table_factory(&table);
     options.set_compression_type(DBCompressionType::Lz4);
@@ -84,7 +86,9 @@ impl DatabaseFile {
 /// A database open for reading.
 pub(crate) struct Database {
     path: PathBuf,
-    db: DB,
+    files: Vec<DatabaseFile>,
+    /// RocksDB is started at the first read, as that takes longer than many a question.
+    db: OnceLock<DB>,
 }
 
 impl Database {
@@ -100,19 +104,27 @@ impl Database {
                 file.verify(path)?;
             }
         }
-        let db = DB::open_for_read_only(&options(CACHE_BYTES), path, false);
-        let db = db.map_err(|cause| {
-            let damage = files.iter().find_map(|file| file.verify(path).err());
-            damage.unwrap_or_else(|| read_error(path, &cause))
-        })?;
         Ok(Self {
             path: path.to_owned(),
-            db,
+            files: files.to_vec(),
+            db: OnceLock::new(),
         })
     }
 
+    fn db(&self) -> Result<&DB> {
+        if let Some(db) = self.db.get() {
+            return Ok(db);
+        }
+        let path = &self.path;
+        let db = DB::open_for_read_only(&options(CACHE_BYTES), path, false).map_err(|cause| {
+            let damage = self.files.iter().find_map(|file| file.verify(path).err());
+            damage.unwrap_or_else(|| read_error(path, &cause))
+        })?;
+        Ok(self.db.get_or_init(|| db))
+    }
+
     pub(crate) fn get(&self, key: &[u8]) -> Result<Option<DBPinnableSlice<'_>>> {
-        self.db
+        self.db()?
             .get_pinned(key)
             .map_err(|cause| read_error(&self.path, &cause))
     }
@@ -143,7 +155,8 @@ impl DatabaseWriter {
         let db = DB::open(&options, path).map_err(|cause| Error::io("create", path, cause))?;
         let database = Database {
             path: path.to_owned(),
-            db,
+            files: Vec::new(),
+            db: db.into(),
         };
         Ok(Self { database, options })
     }
@@ -169,14 +182,14 @@ impl DatabaseWriter {
         options.set_move_files(true);
         let ingested = self
             .database
-            .db
+            .db()?
             .ingest_external_file_opts(&options, vec![run]);
         ingested.map_err(|cause| Error::io("write", run, cause))
     }
 
     /// Closes the database, and lists the files that a reader needs.
     pub(crate) fn finish(self) -> Result<Vec<DatabaseFile>> {
-        let Database { path, db } = self.database;
+        let Database { path, db, .. } = self.database;
         drop(db);
         let mut files = Vec::new();
         for entry in fs::read_dir(&path).cannot("list", &path)? {

@@ -20,7 +20,7 @@ use crate::storage::store::FORMAT;
 
 const NOISE: &str = "Noise_NNpsk0_25519_AESGCM_SHA256";
 /// Raise this whenever what peers send to each other changes its form or its meaning.
-const PROTOCOL: u32 = 2;
+const PROTOCOL: u32 = 3;
 /// Each end begins with one of these marks, in every version.
 const PROOF_FOLLOWS: &[u8; 16] = b"keyroute cluster";
 const REFUSED: &[u8; 16] = b"keyroute refused";

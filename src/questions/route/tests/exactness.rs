@@ -112,6 +112,7 @@ fn plans_without_links(index: &Index, keywords: &[String], options: &RouteOption
         deadline,
         uses_stored: true,
         finds_links: false,
+        near: NearPairs::default(),
     };
     let mut trace = Trace::default();
     let complete = generation.search(&Scope::All, |mut searcher| {
