@@ -16,6 +16,7 @@ use crate::storage::manifest::{
     Contents, DATABASE_FOLDER, GRAPH_FILE, Manifest, Member, PATCH_FOLDER, SourceRecord,
     VOCABULARY_FILE,
 };
+use crate::storage::names::{Names, base_of, names_file};
 use crate::storage::path_folders::{carry_paths_over, remove_damaged_paths};
 use crate::storage::schema::{GlobalSchema, schema_file};
 use crate::storage::shard::{Shard, ShardSettings};
@@ -51,10 +52,14 @@ impl PreviousGeneration {
         let verify_rest = || {
             Graph::open(&path.join(GRAPH_FILE))?.verify()?;
             Vocabulary::open(&path.join(VOCABULARY_FILE))?.verify()?;
-            // A missing schema is no damage, as the first query makes it.
+            // It is no damage if the schema or the names are missing, as the first query makes them.
             let schema = path.join(schema_file(&contents.graph.lexicons));
             if schema.exists() {
                 GlobalSchema::open(&schema)?.verify()?;
+            }
+            let names = path.join(names_file(&contents.graph.lexicons));
+            if names.exists() {
+                Names::open(&names)?.verify()?;
             }
             contents.verify_postings(&path)
         };
@@ -132,11 +137,13 @@ impl PreviousGeneration {
         let Some(contents) = self.contents() else {
             return Ok(());
         };
-        let schema = Some(schema_file(&contents.graph.lexicons));
-        let schema = schema.filter(|name| self.path.join(name).exists());
-        let shards = contents.members.iter().map(Member::file);
-        let others = [GRAPH_FILE, VOCABULARY_FILE].map(str::to_owned);
-        for name in shards.chain(others).chain(schema) {
+        let lexicons = &contents.graph.lexicons;
+        let names = PathBuf::from(names_file(lexicons));
+        let derived = [schema_file(lexicons).into(), base_of(&names), names];
+        let derived = derived.into_iter().filter(|it| self.path.join(it).exists());
+        let shards = contents.members.iter().map(|it| it.file().into());
+        let others = [GRAPH_FILE, VOCABULARY_FILE].map(PathBuf::from);
+        for name in shards.chain(others).chain(derived) {
             link_or_copy(&self.path.join(&name), &draft.join(&name))?;
         }
         let patch = contents.patch.as_ref().map(|_| PATCH_FOLDER);
@@ -171,10 +178,12 @@ impl PreviousGeneration {
                 .is_some_and(|contents| contents.graph.loose_identity)
     }
 
-    /// Whether the shards were built with these settings, and with this release's rules for words.
+    /// Whether the shards were built with these settings, in this release's format and with its rules for words.
     pub(super) fn has_settings(&self, settings: &ShardSettings) -> bool {
         self.contents().is_some_and(|contents| {
-            contents.word_rules == WORD_RULES && ShardSettings::new(&contents.graph) == *settings
+            contents.format == FORMAT
+                && contents.word_rules == WORD_RULES
+                && ShardSettings::new(&contents.graph) == *settings
         })
     }
 

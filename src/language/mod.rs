@@ -3,3 +3,4 @@
 pub(crate) mod lexicon;
 pub(crate) mod synonyms;
 pub(crate) mod text;
+pub(crate) mod tokens;

@@ -4,6 +4,7 @@ pub(crate) mod graph;
 pub(crate) mod history;
 pub(crate) mod kerg;
 pub(crate) mod manifest;
+pub(crate) mod names;
 pub(crate) mod path_folders;
 pub(crate) mod schema;
 pub(crate) mod shard;

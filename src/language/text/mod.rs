@@ -27,8 +27,7 @@ pub(crate) use symbols::Symbols;
 pub(crate) use typed::split_list;
 pub use typed::{parse_duration, split_keywords};
 pub(crate) use words::{
-    Analyser, WORD_RULES, keyword_parts, keyword_words, surely_indexed_words, words_in_order,
-    written_words,
+    Analyser, Portion, WORD_RULES, keyword_parts, keyword_words, words_in_order, written_words,
 };
 
 /// Cuts a text that has more than `max` characters, at a space if there is one, and ends it with `…`.

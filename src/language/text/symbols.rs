@@ -8,41 +8,38 @@ use super::Analyser;
 /// a hyphen.
 const MAX_SIGNED_BYTES: usize = 2;
 
-/// The symbols that are attached to a word.
+/// The symbols that are attached to a word, as a number that can be stored. Its lowest bit says that a
+/// dot begins the word, as in `.NET`, and each further three give one symbol after it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Symbols {
-    /// Whether a dot begins the word, as in `.NET`.
-    has_dot: bool,
-    after: [Option<char>; 3],
-}
+pub(crate) struct Symbols(pub u16);
 
 impl Symbols {
     /// Reads the symbols of the word at the bytes `word` of a text.
     pub(crate) fn at(text: &str, word: &Range<usize>) -> Self {
+        const MINUS: u16 = 4;
         let symbol = |character| match character {
-            '+' | '＋' | '⁺' => Some('+'),
-            '#' | '＃' | '♯' => Some('#'),
-            '♭' => Some('♭'),
-            '-' | '−' | '⁻' if word.len() <= MAX_SIGNED_BYTES => Some('-'),
+            '+' | '＋' | '⁺' => Some(1),
+            '#' | '＃' | '♯' => Some(2),
+            '♭' => Some(3),
+            '-' | '−' | '⁻' if word.len() <= MAX_SIGNED_BYTES => Some(MINUS),
             _ => None,
         };
         let rest = &text[word.end..];
         let mut symbols = rest.chars().map_while(symbol).fuse();
-        let mut after = [(); 3].map(|()| symbols.next());
-        let next = rest.chars().find(|&it| symbol(it).is_none());
+        let after = [(); 3].map(|()| symbols.next());
+        let next = || rest.chars().find(|&it| symbol(it).is_none());
         // A symbol may only join two words, as in `x-ray`, `B-52` and `page#top`.
         let joins = match after {
-            [Some('-'), ..] => next.is_some_and(char::is_alphanumeric),
-            [_, None, _] => next.is_some_and(char::is_alphabetic),
+            [Some(MINUS), ..] => next().is_some_and(char::is_alphanumeric),
+            [Some(_), None, _] => next().is_some_and(char::is_alphabetic),
             _ => false,
         };
-        if joins {
-            after = [None; 3];
-        }
+        let attached = after.into_iter().flatten().filter(|_| !joins);
+        let code = attached.fold(0, |code, symbol| code << 3 | symbol);
         let before_dot = text[..word.start].strip_suffix('.');
         let has_dot =
             before_dot.is_some_and(|before| before.is_empty() || before.ends_with([' ', '"', '(']));
-        Self { has_dot, after }
+        Self(code << 1 | u16::from(has_dot))
     }
 
     /// Returns the words of a typed text, each with its symbols.

@@ -49,45 +49,87 @@ impl Letter {
     }
 }
 
+/// How a word that a text mentions relates to the text's runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Portion {
+    /// A run, or one character of a script without spaces.
+    Whole,
+    /// The first part of the run that was reported just before.
+    FirstPart,
+    LaterPart,
+    /// Two characters of a script without spaces, after which their run has so many more.
+    Pair {
+        before_end: usize,
+    },
+}
+
 impl Analyser {
     /// Calls `each` with every word that `text` mentions, and the word's byte range in `text`. The
     /// words are the runs and their parts. Returns roughly how many words a reader would count.
-    pub(crate) fn mentions(&mut self, text: &str, each: impl FnMut(&str, Range<usize>)) -> usize {
+    pub(crate) fn mentions(
+        &mut self,
+        text: &str,
+        mut each: impl FnMut(&str, Range<usize>),
+    ) -> usize {
+        self.portions(text, |word, range, _| each(word, range))
+    }
+
+    /// Does the same, and also says which portion of its run each word is.
+    pub(crate) fn portions(
+        &mut self,
+        text: &str,
+        each: impl FnMut(&str, Range<usize>, Portion),
+    ) -> usize {
         self.read(text);
         self.report_mentions(text, each)
     }
 
     /// Does the same for the text as written, if that differs from the text as read. It has to follow a
     /// call of [`Self::mentions`] for the same text.
-    pub(crate) fn written_mentions(&mut self, text: &str, each: impl FnMut(&str, Range<usize>)) {
+    pub(crate) fn written_mentions(
+        &mut self,
+        text: &str,
+        mut each: impl FnMut(&str, Range<usize>),
+    ) {
         if self.has_hidden {
             self.read_as_written(text);
-            self.report_mentions(text, each);
+            self.report_mentions(text, |word, range, _| each(word, range));
         }
     }
 
-    fn report_mentions(&self, text: &str, mut each: impl FnMut(&str, Range<usize>)) -> usize {
+    fn report_mentions(
+        &self,
+        text: &str,
+        mut each: impl FnMut(&str, Range<usize>, Portion),
+    ) -> usize {
         let mut count = 0;
-        let mut report =
-            |letters: Range<usize>| each(self.word(&letters), self.span(text, &letters));
+        let mut report = |letters: Range<usize>, portion| {
+            each(self.word(&letters), self.span(text, &letters), portion)
+        };
         for run in self.runs() {
             if self.letters[run.start].kind == Kind::Unspaced {
                 // Word boundaries are unknown in a script without spaces. Every character and every
                 // adjacent pair is therefore a word, so that any substring can be found.
                 count += run.len().div_ceil(2);
-                run.clone().for_each(|at| report(at..at + 1));
-                (run.start + 1..run.end).for_each(|at| report(at - 1..at + 1));
+                run.clone()
+                    .for_each(|at| report(at..at + 1, Portion::Whole));
+                for end in run.start + 2..=run.end {
+                    let before_end = run.end - end;
+                    report(end - 2..end, Portion::Pair { before_end });
+                }
                 continue;
             }
             count += 1;
-            report(run.clone());
+            report(run.clone(), Portion::Whole);
             let mut part = run.start;
+            let mut portion = Portion::FirstPart;
             for at in (run.start + 1..run.end).filter(|&at| self.starts_part(at)) {
-                report(part..at);
+                report(part..at, portion);
                 part = at;
+                portion = Portion::LaterPart;
             }
             if part > run.start {
-                report(part..run.end);
+                report(part..run.end, portion);
             }
         }
         count
@@ -259,18 +301,6 @@ pub(crate) fn written_words(keyword: &str) -> Vec<String> {
     let mut words = Vec::new();
     analyser.read(keyword);
     analyser.written_words(keyword, |word, _| words.push(word.to_owned()));
-    words.into_iter().unique().collect()
-}
-
-/// Returns words of a literal that an index has under any version of [`WORD_RULES`].
-pub(crate) fn surely_indexed_words(literal: &str) -> Vec<String> {
-    let mut analyser = Analyser::default();
-    let mut words = Vec::new();
-    analyser.typed_words(literal, |word, _| words.push(word.to_owned()));
-    if analyser.has_hidden {
-        let written = foldhash::HashSet::from_iter(written_words(literal));
-        words.retain(|word| written.contains(word));
-    }
     words.into_iter().unique().collect()
 }
 

@@ -73,11 +73,7 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
             .is_ok_and(|count| count > 0)
     };
     let question = Question::new(text, generation.lexicon()?, is_known);
-    let matcher = Matcher {
-        vocabulary: &generation.vocabulary,
-        matching: options.matching,
-        synonyms: options.synonyms.as_ref(),
-    };
+    let matcher = Matcher::new(generation, options.matching, options.synonyms.as_ref());
     let forms = Forms::new(&question, nodes, &matcher)?;
     let mut context = Context::new(&question, &forms, nodes, options)?;
     let look_up_ms = milliseconds_since(started);

@@ -3,28 +3,27 @@
 //! It tries ever looser readings of the name, and stops at the first that finds a name which no looser one
 //! could beat: the words as they are, one of them corrected, a space moved, and one word left out.
 
-use std::cmp::{Ordering, Reverse};
+use std::cmp::Ordering;
+use std::collections::hash_map::Entry;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
-use roaring::{MultiOps, RoaringBitmap};
 
 use super::likeness::Name;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
-use crate::language::text::{Grade, without_markup};
-use crate::read::generation::{NodeReader, Prominence, even_sample};
+use crate::language::lexicon::Role;
+use crate::read::fit::{self, Aligner, Fit, Order, Rank, Typed, first_words};
+use crate::read::generation::NodeReader;
 use crate::read::matching::Matcher;
 use crate::settings::options::Matching;
-use crate::storage::kerg::WordPosting;
 
 /// Only the first words of a name are looked up.
 const MAX_WORDS: usize = 16;
-/// How many elements are read that have the words in a name of the right length, in a longer name, and in
-/// another text, which may be an alias.
-const MAX_READ: [usize; 3] = [96, 16, 48];
-/// How many elements of one list are ordered by their links. Of more, an even sample is taken.
-const MAX_ORDERED: u64 = 10_000;
+/// How many stored names are aligned with one reading, and how many of the best fitting are then compared
+/// with the typed name letter by letter.
+const MAX_ALIGNED: usize = 512;
+const MAX_COMPARED: usize = 96;
 /// A name that scores less is not offered.
 const MIN_SCORE: f64 = 50.0;
 /// A name with this score has the very words, so no misspelling is sought.
@@ -37,15 +36,15 @@ pub(super) struct Found {
     pub node: NodeId,
     pub score: f64,
     pub matched: String,
-    links: usize,
+    prominence: u32,
 }
 
 impl Found {
-    /// The best comes first. Of equals, that is the one with the most links.
+    /// The best comes first. Of equals, that is the best known.
     pub(super) fn order(a: &Self, b: &Self) -> Ordering {
         b.score
             .total_cmp(&a.score)
-            .then(b.links.cmp(&a.links))
+            .then(b.prominence.cmp(&a.prominence))
             .then(a.node.cmp(&b.node))
     }
 }
@@ -57,18 +56,17 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
         nodes,
         name: &Name::typed(text, &nodes.generation.vocabulary)?,
         scale: if reads_more { 4 } else { 1 },
-        postings: HashMap::default(),
-        read: RoaringBitmap::new(),
-        found: Vec::new(),
+        compared: HashSet::default(),
+        found: HashMap::default(),
         has_corrected: false,
     };
     if text.contains(':') && !text.contains(char::is_whitespace) {
         for node in nodes.identified(text)? {
-            lookup.found.push(Found {
+            lookup.add(Found {
                 node,
                 score: 100.0,
                 matched: text.to_owned(),
-                links: nodes.prominence(node, Prominence::AllLinks)?,
+                prominence: nodes.card(node)?.prominence,
             });
         }
     }
@@ -88,18 +86,17 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
             }
         }
     }
-    lookup.found.sort_by(Found::order);
-    Ok(lookup.found)
+    Ok(lookup.found.into_values().sorted_by(Found::order).collect())
 }
 
 struct Lookup<'a> {
     nodes: NodeReader<'a>,
     name: &'a Name<'a>,
-    /// How many times [`MAX_READ`] is read.
+    /// How many times the usual number of names is read.
     scale: usize,
-    postings: HashMap<String, WordPosting>,
-    read: RoaringBitmap,
-    found: Vec<Found>,
+    /// The names that have been scored, each by its element and its place there.
+    compared: HashSet<(ElementId, u32)>,
+    found: HashMap<NodeId, Found>,
     /// Whether misspellings have been sought. Until then, only the very words settle the matter.
     has_corrected: bool,
 }
@@ -120,11 +117,11 @@ impl Lookup<'_> {
         } else {
             SAME_WORDS
         };
-        words.is_empty() || self.found.iter().any(|found| found.score >= needed)
+        words.is_empty() || self.found.values().any(|found| found.score >= needed)
     }
 
     fn matcher(&self) -> Matcher<'_> {
-        Matcher::auto(&self.nodes.generation.vocabulary)
+        Matcher::auto(self.nodes.generation)
     }
 
     fn as_typed(&mut self, words: &[String]) -> Result<()> {
@@ -205,80 +202,77 @@ impl Lookup<'_> {
         Ok(())
     }
 
-    /// Scores the best linked elements that have a word for each place. `length` is the number of words
-    /// that the name is expected to have.
+    /// Scores the stored names that best fit a word for each place. `length` is the number of words that
+    /// the name is expected to have.
     fn read(&mut self, reading: &Reading, length: usize) -> Result<()> {
-        let generation = self.nodes.generation;
-        for word in reading.iter().flatten() {
-            if !self.postings.contains_key(word) {
-                self.postings
-                    .insert(word.clone(), generation.postings.word(word)?);
+        let mut typed = Typed::new(self.nodes.generation)?;
+        for forms in reading {
+            let Some(first) = forms.first() else {
+                return Ok(());
+            };
+            let position = typed.add_word(first, 0..first.len());
+            for form in forms {
+                typed.add_form(position, form, ())?;
             }
         }
-        let ends = [
-            Grade::of_name(length).index() + 1,
-            Grade::LOCAL_NAME.index() + 1,
-            Grade::TEXT.index() + 1,
-        ];
-        let mut listed = RoaringBitmap::new();
-        for (end, limit) in ends.into_iter().zip(MAX_READ) {
-            let grades = |word: &String| &self.postings[word].by_grade[..end];
-            let mut places = reading
-                .iter()
-                .map(|words| words.iter().flat_map(grades).collect_vec())
-                .collect_vec();
-            places.sort_by_key(|bitmaps| bitmaps.iter().map(|bitmap| bitmap.len()).sum::<u64>());
-            // Starting from the rarest word, no union of a common word's bitmaps is needed.
-            let mut places = places.into_iter();
-            let rarest = places.next().unwrap_or_default().union();
-            let mut elements = places.fold(rarest, |kept, bitmaps| {
-                bitmaps.into_iter().map(|it| it & &kept).union()
-            });
-            elements -= &listed;
-            listed |= &elements;
-            for element in self.best_linked(elements - &self.read, limit * self.scale)? {
-                self.score(element)?;
-            }
+        let words = first_words(reading.len());
+        // The names of the expected length come first, and of those the best known.
+        let per_word = u32::from(Rank::LAST.0) + 1;
+        let cost = |shorter: usize| Some(per_word * length.abs_diff(shorter + 1) as u32);
+        let order = Order::Priced {
+            by_length: std::array::from_fn(cost),
+            per_step: 1,
+            last: Rank::LAST_NAME,
+        };
+        let names = self.nodes.names_with(&typed, words, order)?;
+        let mut aligner = Aligner::new(&typed);
+        let mut aligned = Vec::new();
+        for name in names.take(MAX_ALIGNED * self.scale) {
+            let name = name?;
+            aligner.read_name(&name, |_| Some(0));
+            let least = aligner.fits(words, 0).map(|fit| misfit(&fit, length)).min();
+            aligned.push((least.unwrap_or(u32::MAX), name));
         }
-        Ok(())
+        aligned.sort_by_key(|&(misfit, _)| misfit);
+        aligned.truncate(MAX_COMPARED * self.scale);
+        aligned.iter().try_for_each(|(_, name)| self.score(name))
     }
 
-    fn best_linked(&self, mut elements: RoaringBitmap, limit: usize) -> Result<Vec<ElementId>> {
-        self.nodes.keep_in_scope(&mut elements);
-        let mut ranked = Vec::new();
-        for element in even_sample(&elements, MAX_ORDERED) {
-            let node = self.nodes.generation.graph.node(element)?;
-            let links = self.nodes.prominence(node, Prominence::AllLinks)?;
-            ranked.push((Reverse(links), element));
+    fn score(&mut self, name: &fit::Name<'_>) -> Result<()> {
+        if !self.compared.insert((name.element, name.place)) {
+            return Ok(());
         }
-        let best = ranked.into_iter().k_smallest_relaxed(limit);
-        Ok(best.map(|(_, element)| element).collect())
-    }
-
-    fn score(&mut self, element: ElementId) -> Result<()> {
-        self.read.insert(element.0);
-        let mut best = MIN_SCORE;
-        let mut matched = None;
-        self.nodes.for_each_name(element, |name| {
-            let text = without_markup(name.text);
-            let score = self.name.likeness(&text) - ALIAS * f64::from(name.is_alias);
-            if score > best {
-                best = score;
-                matched = Some(text.into_owned());
-            }
-        })?;
-        if let Some(matched) = matched
-            && let Some(bearer) = self.nodes.bearer(element)?
+        let matched = self.nodes.name_text(name)?;
+        let score = self.name.likeness(&matched) - ALIAS * f64::from(name.role == Role::Alias);
+        if score > MIN_SCORE
+            && let Some(bearer) = self.nodes.bearer(name.element)?
         {
-            self.found.push(Found {
+            self.add(Found {
                 node: bearer.node,
-                score: best
+                score: score
                     - ALIAS * f64::from(bearer.is_alias)
                     - DEPRECATED * f64::from(bearer.is_deprecated),
                 matched,
-                links: bearer.links,
+                prominence: self.nodes.card(bearer.node)?.prominence,
             });
         }
         Ok(())
     }
+
+    /// Keeps the best name of each thing.
+    fn add(&mut self, found: Found) {
+        match self.found.entry(found.node) {
+            Entry::Occupied(known) if known.get().score >= found.score => {}
+            place => _ = place.insert_entry(found),
+        }
+    }
+}
+
+/// How badly a name fits that should have `length` words. A qualifier in brackets counts once, however long
+/// it is, and dates and stop words count for little.
+fn misfit(fit: &Fit<()>, length: usize) -> u32 {
+    let left_out = (length - fit.hits.len()) as u32;
+    let spare = fit.spare;
+    let of_words = 4 * spare.plain + spare.short + spare.stop + spare.aside.min(1);
+    of_words.saturating_sub(4 * left_out)
 }

@@ -95,7 +95,7 @@ pub(crate) fn reconcile(
     let mut rival = None;
     for best in found {
         let node = best.node;
-        if !given.insert(node) {
+        if !given.insert(nodes.thing(node)?) {
             continue;
         }
         if !result.candidates.is_empty() {
@@ -105,7 +105,6 @@ pub(crate) fn reconcile(
             break;
         }
         let things = nodes.with_same(node)?;
-        given.extend(&things);
         let name = nodes.name(node)?.unwrap_or_else(|| best.matched.clone());
         result.candidates.push(Candidate {
             thing: Suggestion::new(nodes, &things, name, best.matched, &mut result.names)?,

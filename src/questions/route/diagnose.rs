@@ -134,7 +134,7 @@ pub(crate) fn unmatched(generation: &Generation, keywords: &[Keyword]) -> Result
     };
     if let Some(unknown) = texts_where(|keyword| !keyword.is_known) {
         let lacking = keywords.iter().filter(|keyword| !keyword.is_known);
-        let suggestions = lacking.map(|keyword| keyword.term.suggestions(&generation.vocabulary));
+        let suggestions = lacking.map(|keyword| keyword.term.suggestions(generation));
         return Ok(Some(NoPlan::Unknown {
             keywords: unknown,
             suggestions: suggestions.flatten_ok().collect::<Result<_>>()?,

@@ -77,11 +77,7 @@ pub(crate) use routing_options;
 
 impl RouteOptions {
     pub(crate) fn matcher<'a>(&'a self, generation: &'a Generation) -> Matcher<'a> {
-        Matcher {
-            vocabulary: &generation.vocabulary,
-            matching: self.matching,
-            synonyms: self.synonyms.as_ref(),
-        }
+        Matcher::new(generation, self.matching, self.synonyms.as_ref())
     }
 }
 

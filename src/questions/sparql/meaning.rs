@@ -14,8 +14,10 @@ use super::data::{ChosenGraph, ChosenSource, Label, Step, bitmap};
 use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, PredicateId, SourceId, TermId};
+use crate::language::lexicon::Lexicon;
 use crate::language::text::spelling::CompoundNumbers;
 use crate::language::text::{Analyser, Grade, keyword_parts};
+use crate::read::fit::{Aligner, Typed, first_words};
 use crate::read::keyword::Keyword;
 use crate::read::matching::KeywordTest;
 use crate::storage::graph::{Known, Searcher, listed};
@@ -49,27 +51,36 @@ impl Score {
         if is_exact { self } else { Self(self.0 / 2) }
     }
 
-    /// Scores the text in which a keyword of `words` words was found.
-    fn of_text(evidence: &Evidence, words: usize) -> Self {
+    /// Scores the text in which the words of a keyword were found.
+    fn of_text(evidence: &Evidence, words: &[String], lexicon: &Lexicon) -> Result<Self> {
         let excerpt = &evidence.excerpt;
-        let is_highlighted =
-            |&(at, _): &(usize, char)| excerpt.highlights.iter().any(|range| range.contains(&at));
-        let mut letters = excerpt
-            .text
-            .char_indices()
-            .filter(|(_, letter)| letter.is_alphanumeric());
+        if excerpt.words_found < words.len() {
+            return Ok(Self::IN_LONG_TEXT);
+        }
         let is_whole =
-            excerpt.length <= MAX_SHORT_TEXT_WORDS && letters.all(|letter| is_highlighted(&letter));
-        match (evidence.grade, is_whole) {
-            _ if excerpt.words_found < words => Self::IN_LONG_TEXT,
+            excerpt.length <= MAX_SHORT_TEXT_WORDS && has_only(&excerpt.text, words, lexicon)?;
+        Ok(match (evidence.grade, is_whole) {
             (Grade::TEXT | Grade::LOCAL_NAME, true) => Self::WHOLE_VALUE,
             (Grade::LOCAL_NAME, false) => Self::IN_LOCAL_NAME,
             (Grade::TEXT, false) if excerpt.length <= MAX_SHORT_TEXT_WORDS => Self::IN_SHORT_TEXT,
             (Grade::TEXT, false) => Self::IN_LONG_TEXT,
             (_, true) => Self::WHOLE,
             (_, false) => Self::IN_NAME,
-        }
+        })
     }
+}
+
+/// Whether a text has some folded words, and no others.
+fn has_only(text: &str, words: &[String], lexicon: &Lexicon) -> Result<bool> {
+    let mut typed = Typed::for_texts(lexicon);
+    for word in words {
+        let position = typed.add_word(word, 0..word.len());
+        typed.add_form(position, word, ())?;
+    }
+    let mut aligner = Aligner::new(&typed);
+    aligner.read_text(text, |_| Some(0));
+    let all = first_words(words.len());
+    Ok(aligner.fits(all, all).any(|fit| fit.spare.total() == 0))
 }
 
 /// What kind of element of the summary graph a keyword stands for.
@@ -340,7 +351,7 @@ impl MeaningFinder<'_> {
                 Some(predicate) => Sense::Value(predicate),
             };
             let score = if numbers.are_in(&evidence.excerpt.text) {
-                Score::of_text(&evidence, words.len())
+                Score::of_text(&evidence, words, generation.lexicon()?)?
             } else {
                 Score::OTHER_NUMBER
             };

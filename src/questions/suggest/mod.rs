@@ -1,13 +1,13 @@
 //! Which things may a person be typing the name of?
 //!
-//! KS gives the elements that mention every typed word, with the last taken as a prefix. `elements`
-//! orders them by what is known without reading a text, and `fit` reads the names of the first few.
+//! `words` finds the forms of the typed words, with the last taken as a prefix. `offers` lists the things
+//! whose stored names have them all, best first, and only the first few are described.
 
-mod elements;
-mod fit;
+mod offers;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
@@ -16,15 +16,16 @@ use foldhash::{HashMap, HashSet};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use elements::TypedWord;
-use fit::Offer;
+use offers::Offers;
 pub(crate) use terms::suggest_terms;
 pub use terms::{TermSuggestion, TermSuggestions};
+use words::Words;
 
 use crate::base::deadline::milliseconds_since;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::language::lexicon::WordList;
+use crate::read::fit::first_words;
 use crate::read::generation::{Generation, Namer, NodeReader};
 use crate::settings::options::options;
 
@@ -84,22 +85,24 @@ pub(crate) fn suggest(
     crate::settings::options::check(options)?;
     let scope = generation.scope(&options.sources, &options.exclude)?;
     let nodes = NodeReader::new(generation, &scope)?;
-    let words = TypedWord::all_of(text, generation)?;
+    let Words { typed, folded } = Words::of(text, generation)?;
     let lexicon = generation.lexicon()?;
     let mut suggestions = Suggestions::default();
     // A question such as "painters born in new yo" is no name, but it ends in the start of one.
-    for (first, word) in words.iter().enumerate() {
-        let is_poor_end = (first + 1 < words.len() && lexicon.has(WordList::Stop, &word.text))
-            || text[word.start..].trim().chars().count() < MIN_END_CHARACTERS;
+    for (first, (word, start)) in folded.iter().enumerate() {
+        let (before, end) = text.split_at(*start);
+        let is_poor_end = (first + 1 < folded.len() && lexicon.has(WordList::Stop, word))
+            || end.trim().chars().count() < MIN_END_CHARACTERS;
         if first > 0 && is_poor_end {
             continue;
         }
-        let offers = fit::best(nodes, &words[first..], options.k)?;
-        if !offers.is_empty() {
-            if text[..word.start].contains(char::is_alphanumeric) {
-                suggestions.before = text[..word.start].to_owned();
+        let words = first_words(folded.len()) & !first_words(first);
+        let offers = Offers::new(nodes, &typed, words, options.k)?;
+        suggestions.add(nodes, offers, options.k)?;
+        if !suggestions.things.is_empty() {
+            if before.contains(char::is_alphanumeric) {
+                suggestions.before = before.to_owned();
             }
-            suggestions.add(nodes, offers, options.k)?;
             break;
         }
     }
@@ -109,18 +112,16 @@ pub(crate) fn suggest(
 
 impl Suggestions {
     /// Adds the first `k` different things of `offers`.
-    fn add(&mut self, nodes: NodeReader<'_>, offers: Vec<Offer>, k: usize) -> Result<()> {
+    fn add(&mut self, nodes: NodeReader<'_>, mut offers: Offers<'_>, k: usize) -> Result<()> {
         let mut given = HashSet::default();
         let mut namesakes = HashMap::<_, usize>::default();
-        for offer in offers {
-            let node = offer.node;
-            let matched = offer.name;
-            if self.things.len() == k {
-                break;
-            }
-            if !given.insert(node) {
+        while self.things.len() < k
+            && let Some((node, matched)) = offers.next()?
+        {
+            if !given.insert(nodes.thing(node)?) {
                 continue;
             }
+            let matched = nodes.name_text(&matched)?;
             let name = nodes.name(node)?.unwrap_or_else(|| matched.clone());
             let count = namesakes.entry(name.to_lowercase()).or_default();
             *count += 1;
@@ -128,7 +129,6 @@ impl Suggestions {
                 continue;
             }
             let things = nodes.with_same(node)?;
-            given.extend(&things);
             let thing = Suggestion::new(nodes, &things, name, matched, &mut self.names)?;
             self.things.push(thing);
         }

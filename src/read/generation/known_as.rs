@@ -1,94 +1,84 @@
-//! Lists the names by which one element is known, for those who look a thing up by its name.
+//! Reads the stored names by which an element is known, and finds the thing that bears them.
 
-use super::names::telling_local_name;
-use super::{NodeReader, Prominence};
+use super::{Attribute, Literals, NodeReader};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 use crate::language::lexicon::Role;
+use crate::language::text::without_markup;
+pub(crate) use crate::storage::names::MAX_NAME_BYTES;
+use crate::storage::names::{ElementNames, Name, is_stored, name_in_iri};
 use crate::storage::shard::language_rank;
-
-/// A longer text is a description, whatever its predicate.
-pub(crate) const MAX_NAME_BYTES: usize = 300;
-
-/// One name of an element.
-pub(crate) struct KnownAs<'a> {
-    /// It may hold markup.
-    pub text: &'a str,
-    pub is_alias: bool,
-    /// Whether it is in none of the wanted languages.
-    pub is_foreign: bool,
-}
 
 /// The thing that has an element's names.
 pub(crate) struct Bearer {
     pub node: NodeId,
     /// Whether the element is a label that is only an alias of it.
     pub is_alias: bool,
-    /// Whether the element's node is marked as out of use.
+    /// Whether it is marked as out of use.
     pub is_deprecated: bool,
-    pub links: usize,
 }
 
-impl NodeReader<'_> {
-    /// Calls `each` with the names that an element's own source gives it, or with its local name if it has
-    /// no literal.
-    pub(crate) fn for_each_name(
-        self,
-        element: ElementId,
-        mut each: impl FnMut(KnownAs<'_>),
-    ) -> Result<()> {
-        let generation = self.generation;
-        let graph = &self.generation.graph;
-        let (source, resource) = graph.numbering.locate(element);
-        let shard = generation.shard(source)?;
-        let languages = generation.languages();
-        let is_structural = self.schema.is_structural(graph.node(element)?)?;
-        let mut literals = shard.literal_reader();
-        let mut has_literal = false;
-        let mut offer = |text: &str, is_alias, is_foreign| {
-            if text.len() <= MAX_NAME_BYTES {
-                each(KnownAs {
-                    text,
-                    is_alias,
-                    is_foreign,
-                });
-            }
-        };
+impl<'a> NodeReader<'a> {
+    /// The names that an element's own source gives it, or its local name if it has no literal.
+    #[inline]
+    pub(crate) fn names_of(self, element: ElementId) -> Result<ElementNames<'a>> {
+        self.generation.names()?.of(element)
+    }
 
+    /// The [`language_rank`] of a name.
+    pub(crate) fn language_rank(self, name: &Name<'_>) -> usize {
+        language_rank(name.language(), self.generation.languages())
+    }
+
+    /// The triple that gives a name. A local name has none.
+    pub(crate) fn name_attribute(self, name: &Name<'_>) -> Result<Option<Attribute>> {
+        if name.is_local_name() {
+            return Ok(None);
+        }
+        let (source, resource) = self.generation.graph.numbering.locate(name.element);
+        let shard = self.generation.shard(source)?;
+        let mut place = 0;
         for statement in shard.statements_of(resource)? {
-            if shard.as_resource(statement.object).is_some() {
+            if shard.as_resource(statement.object).is_some()
+                || !is_stored(self.schema.role(source, statement.predicate)?)
+            {
                 continue;
             }
-            has_literal = true;
-            let role = self.schema.role(source, statement.predicate)?;
-            if role.is_naming() || (role == Role::Value && is_structural) {
-                let (tag, text) = literals.text(statement.object)?;
-                let is_foreign = language_rank(shard.tag(tag)?, languages) >= languages.len();
-                offer(text, role == Role::Alias, is_foreign);
+            if place == name.place {
+                return Ok(Some(Attribute {
+                    source,
+                    literal: statement.object,
+                    predicate: self.schema.predicate(source, statement.predicate)?,
+                    role: name.role,
+                }));
             }
+            place += 1;
         }
-        if !has_literal
-            && let Some(name) = telling_local_name(&shard.resource(resource)?.label(source))
-        {
-            offer(&name.replace('_', " "), true, false);
+        Err(self.generation.disagreement())
+    }
+
+    /// A name as it is written, without any markup.
+    pub(crate) fn name_text(self, name: &Name<'_>) -> Result<String> {
+        let generation = self.generation;
+        if let Some(attribute) = self.name_attribute(name)? {
+            let mut literals = Literals::new(generation);
+            return Ok(without_markup(literals.read(&attribute)?.1).into_owned());
         }
-        Ok(())
+        let (source, resource) = generation.graph.numbering.locate(name.element);
+        let text = name_in_iri(generation.shard(source)?, resource)?;
+        let text = text.ok_or_else(|| generation.disagreement())?;
+        Ok(without_markup(&text).into_owned())
     }
 
     /// The thing that has an element's names: its own node, or the one that a label's node names.
     pub(crate) fn bearer(self, element: ElementId) -> Result<Option<Bearer>> {
-        let graph = &self.generation.graph;
-        let own = graph.node(element)?;
-        let (node, is_alias) = match self.named_thing(own)? {
-            Some(edge) => (edge.to, self.role(&edge)? == Role::Alias),
-            None if self.schema.is_structural(own)? => return Ok(None),
-            None => (own, false),
-        };
-        Ok(Some(Bearer {
-            node,
-            is_alias,
-            is_deprecated: self.is_deprecated(own)?,
-            links: self.prominence(node, Prominence::AllLinks)?,
+        let own = self.generation.graph.node(element)?;
+        let card = self.card(own)?;
+        let named = card.named();
+        Ok((named.is_some() || !card.is_structural).then(|| Bearer {
+            node: named.map_or(own, |thing| thing.node),
+            is_alias: named.is_some_and(|thing| thing.role == Role::Alias),
+            is_deprecated: card.is_deprecated,
         }))
     }
 }

@@ -1,69 +1,99 @@
-//! Opens a generation's lexicon and schema, each when a query first needs it.
+//! Opens a generation's lexicon, schema and names, each when a query first needs it.
+//!
+//! An index of an earlier release lacks the two files, or has them for another lexicon. They are then made
+//! from the shards.
 
-use std::fs;
-use std::io;
+use std::panic::resume_unwind;
+use std::path::Path;
 use std::sync::OnceLock;
+use std::thread;
+
+use rayon::ThreadPoolBuilder;
 
 use super::Generation;
-use crate::base::error::{IoContext, Result};
+use crate::base::error::{Error, Result};
 use crate::language::lexicon::Lexicon;
+use crate::storage::manifest::VOCABULARY_FILE;
+use crate::storage::names::{NameInputs, Names, names_file, write_names};
 use crate::storage::schema::{GlobalSchema, SchemaInputs, schema_file, write_schema};
+use crate::storage::store::open_or_make;
 
 /// What depends on the lexicon, once it has been opened.
 #[derive(Default)]
 pub(super) struct Meaning {
     lexicon: OnceLock<Result<Lexicon>>,
     schema: OnceLock<Result<GlobalSchema>>,
+    names: OnceLock<Result<Names>>,
+}
+
+#[inline]
+fn once<T>(cell: &OnceLock<Result<T>>, open: impl FnOnce() -> Result<T>) -> Result<&T> {
+    cell.get_or_init(open).as_ref().map_err(Clone::clone)
 }
 
 impl Generation {
     pub(super) fn verify_meaning(&self) -> Result<()> {
-        self.schema()?.verify()
+        self.schema()?.verify()?;
+        self.names()?.verify()
+    }
+
+    fn lexicons(&self) -> &[String] {
+        &self.manifest.contents.graph.lexicons
     }
 
     pub(crate) fn lexicon(&self) -> Result<&Lexicon> {
-        let read = || Lexicon::new(&self.manifest.contents.graph.lexicons);
-        self.meaning
-            .lexicon
-            .get_or_init(read)
-            .as_ref()
-            .map_err(Clone::clone)
+        once(&self.meaning.lexicon, || Lexicon::new(self.lexicons()))
     }
 
     pub(crate) fn schema(&self) -> Result<&GlobalSchema> {
-        self.meaning
-            .schema
-            .get_or_init(|| self.open_schema())
-            .as_ref()
-            .map_err(Clone::clone)
+        once(&self.meaning.schema, || {
+            let path = self.path.join(schema_file(self.lexicons()));
+            let write = |draft: &Path| self.derive(draft, |inputs| write_schema(inputs, draft));
+            open_or_make(&path, write, GlobalSchema::open)
+        })
     }
 
-    /// Opens the schema file. An index of an earlier release has none, or one for another lexicon, so
-    /// then the file is made from the shards. It is kept for the next process if the folder can be
-    /// written.
-    fn open_schema(&self) -> Result<GlobalSchema> {
-        let settings = &self.manifest.contents.graph;
-        let path = self.path.join(schema_file(&settings.lexicons));
-        if path.exists() {
-            return GlobalSchema::open(&path);
-        }
+    #[inline]
+    pub(crate) fn names(&self) -> Result<&Names> {
+        once(&self.meaning.names, || {
+            let write = |draft: &Path| {
+                let schema = self.schema()?;
+                self.derive(draft, |sources| {
+                    let inputs = NameInputs {
+                        sources,
+                        schema,
+                        vocabulary: &self.path.join(VOCABULARY_FILE),
+                    };
+                    write_names(&inputs, draft)
+                })
+            };
+            let path = self.path.join(names_file(self.lexicons()));
+            open_or_make(&path, write, Names::open)
+        })
+    }
+
+    /// Runs the writer of a missing file on threads of its own. A thread of a batch that waited for the
+    /// writer's tasks would meanwhile start another query, which would wait for the same file for ever.
+    fn derive(
+        &self,
+        path: &Path,
+        write: impl FnOnce(&SchemaInputs<'_>) -> Result<u64> + Send,
+    ) -> Result<u64> {
         let shards = self.sources().map(|source| Ok(&**self.shard(source)?));
-        let inputs = SchemaInputs {
-            shards: &shards.collect::<Result<Vec<_>>>()?,
-            graph: &self.graph,
-            settings,
-            lexicon: self.lexicon()?,
-            earlier: None,
+        let shards = shards.collect::<Result<Vec<_>>>()?;
+        let lexicon = self.lexicon()?;
+        let pool = ThreadPoolBuilder::new().build();
+        let pool = pool.map_err(|cause| Error::io("start the threads to write", path, cause))?;
+        let work = || {
+            write(&SchemaInputs {
+                shards: &shards,
+                graph: &self.graph,
+                settings: &self.manifest.contents.graph,
+                lexicon,
+                earlier: None,
+            })
         };
-        let make_in = |scratch: io::Result<tempfile::TempDir>| {
-            let scratch = scratch.cannot("make a folder for", &path)?;
-            let draft = scratch.path().join("schema");
-            write_schema(&inputs, &draft)?;
-            // The rename publishes a whole file. If it fails, the draft stays mapped after its folder
-            // has been removed.
-            let is_kept = fs::rename(&draft, &path).is_ok();
-            GlobalSchema::open(if is_kept { &path } else { &draft })
-        };
-        make_in(tempfile::tempdir_in(&self.path)).or_else(|_| make_in(tempfile::tempdir()))
+        let outcome = thread::scope(|scope| scope.spawn(|| pool.install(work)).join());
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }

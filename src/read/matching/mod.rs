@@ -17,6 +17,7 @@ pub(crate) use similar::Similar;
 use crate::base::error::{Error, Result};
 use crate::language::synonyms::Synonyms;
 use crate::language::text::{Analyser, Symbols, keyword_parts, keyword_words, written_words};
+use crate::read::generation::Generation;
 use crate::settings::options::Matching;
 use crate::storage::kerg::Vocabulary;
 
@@ -57,19 +58,29 @@ pub(crate) struct Term {
 
 /// Resolves keywords against a vocabulary.
 pub(crate) struct Matcher<'a> {
+    generation: &'a Generation,
     pub vocabulary: &'a Vocabulary,
     pub matching: Matching,
-    pub synonyms: Option<&'a Arc<Synonyms>>,
+    synonyms: Option<&'a Arc<Synonyms>>,
 }
 
 impl<'a> Matcher<'a> {
-    /// A matcher that corrects only the words that the vocabulary lacks.
-    pub(crate) fn auto(vocabulary: &'a Vocabulary) -> Self {
+    pub(crate) fn new(
+        generation: &'a Generation,
+        matching: Matching,
+        synonyms: Option<&'a Arc<Synonyms>>,
+    ) -> Self {
         Self {
-            vocabulary,
-            matching: Matching::Auto,
-            synonyms: None,
+            generation,
+            vocabulary: &generation.vocabulary,
+            matching,
+            synonyms,
         }
+    }
+
+    /// A matcher that corrects only the words that the vocabulary lacks.
+    pub(crate) fn auto(generation: &'a Generation) -> Self {
+        Self::new(generation, Matching::Auto, None)
     }
 
     /// Checks the number of keywords, and resolves each into its alternatives.
@@ -149,7 +160,7 @@ impl<'a> Matcher<'a> {
                 is_cut: false,
             });
         }
-        similar::words(self.vocabulary, word, mode)
+        similar::words(self.generation, word, mode)
     }
 
     /// Returns the words of the vocabulary that are two typos from a long word, and begin like it.
@@ -157,7 +168,7 @@ impl<'a> Matcher<'a> {
         if word.chars().count() < 7 || word.contains(char::is_numeric) {
             return Ok(Similar::default());
         }
-        similar::two_typos_from(self.vocabulary, word)
+        similar::two_typos_from(self.generation, word)
     }
 
     /// Returns whether all of `words` are in the vocabulary.
@@ -216,7 +227,7 @@ impl<'a> Matcher<'a> {
             let mut choice = Vec::from_iter(is_known.then(|| word.clone()));
             choice.extend(spellings);
             for &mode in modes {
-                let found = similar::words(self.vocabulary, word, mode)?;
+                let found = similar::words(self.generation, word, mode)?;
                 if !found.words.is_empty() {
                     *is_cut |= found.is_cut;
                     choice.extend(found.words);
@@ -238,7 +249,7 @@ impl<'a> Matcher<'a> {
     fn likelier_than(&self, spellings: &[String], word: &str) -> Result<Option<String>> {
         let counts = spellings.iter().map(|it| self.vocabulary.count(it));
         let least = LIKELIER_TYPO * counts.sum::<Result<u64>>()?;
-        let typos = similar::words(self.vocabulary, word, Matching::Fuzzy)?.words;
+        let typos = similar::words(self.generation, word, Matching::Fuzzy)?.words;
         match typos.into_iter().next() {
             Some(typo) if self.vocabulary.count(&typo)? >= least => Ok(Some(typo)),
             _ => Ok(None),
@@ -294,11 +305,12 @@ impl Term {
     }
 
     /// Returns known words that are similar to the keyword's unknown ones, the likeliest first.
-    pub(crate) fn suggestions(&self, vocabulary: &Vocabulary) -> Result<Vec<String>> {
+    pub(crate) fn suggestions(&self, generation: &Generation) -> Result<Vec<String>> {
+        let vocabulary = &generation.vocabulary;
         let mut suggestions = Vec::new();
         for word in &self.alternatives[0] {
             if vocabulary.count(word)? == 0 {
-                suggestions.extend(similar::words(vocabulary, word, Matching::Fuzzy)?.words);
+                suggestions.extend(similar::words(generation, word, Matching::Fuzzy)?.words);
                 suggestions.extend(similar::loosely(vocabulary, word)?);
             }
         }

@@ -5,13 +5,15 @@
 //! swapped.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
 use itertools::Itertools;
+use levenshtein_automata::LevenshteinAutomatonBuilder;
 
 use super::MAX_ALTERNATIVES;
 use crate::base::error::Result;
 use crate::language::text::stem;
+use crate::read::generation::Generation;
 use crate::settings::options::Matching;
 use crate::storage::kerg::Vocabulary;
 
@@ -20,6 +22,12 @@ const MAX_SCANNED: usize = 100_000;
 /// The lengths of the words in which typos are corrected. A shorter word is one typo away from too
 /// many others, and a longer one is unlikely to be a word.
 const TYPO_LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
+
+/// These make the automata that accept what is one typo from a word, and two.
+static ONE_TYPO: LazyLock<LevenshteinAutomatonBuilder> =
+    LazyLock::new(|| LevenshteinAutomatonBuilder::new(1, true));
+static TWO_TYPOS: LazyLock<LevenshteinAutomatonBuilder> =
+    LazyLock::new(|| LevenshteinAutomatonBuilder::new(2, true));
 
 /// The result of a lookup.
 #[derive(Default)]
@@ -40,7 +48,8 @@ impl Similar {
 }
 
 /// Returns the other words of the vocabulary that match `word` in the given mode.
-pub(super) fn words(vocabulary: &Vocabulary, word: &str, mode: Matching) -> Result<Similar> {
+pub(super) fn words(generation: &Generation, word: &str, mode: Matching) -> Result<Similar> {
+    let vocabulary = &generation.vocabulary;
     match mode {
         Matching::Prefix => beginning_with(vocabulary, word, |other| other != word),
         Matching::Stem => {
@@ -53,7 +62,7 @@ pub(super) fn words(vocabulary: &Vocabulary, word: &str, mode: Matching) -> Resu
             let has_stem = |other: &str| other != word && stem(other) == own_stem;
             beginning_with(vocabulary, start, has_stem)
         }
-        Matching::Fuzzy => one_typo_from(vocabulary, word),
+        Matching::Fuzzy => one_typo_from(generation, word),
         Matching::Auto | Matching::Exact | Matching::Synonym => Ok(Similar::default()),
     }
 }
@@ -79,13 +88,13 @@ fn allows_typos(word: &str) -> bool {
 }
 
 /// Returns the words that share their first three letters with `word`, and are at most two typos away.
-pub(super) fn two_typos_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
-    let is_near = |other: &str| {
-        other.len().abs_diff(word.len()) <= 2
-            && word.len() <= 40
-            && strsim::osa_distance(word, other) <= 2
-    };
-    beginning_with(vocabulary, first_letters(word, 3), is_near)
+pub(super) fn two_typos_from(generation: &Generation, word: &str) -> Result<Similar> {
+    if !allows_typos(word) {
+        return Ok(Similar::default());
+    }
+    let start = first_letters(word, 3);
+    let rest = TWO_TYPOS.build_dfa(&word[start.len()..]);
+    most_mentioned(generation, generation.names()?.corrections(start, &rest)?)
 }
 
 /// Returns words to suggest for an unknown one: those that begin with it, and those within two
@@ -130,57 +139,23 @@ fn beginning_with(
     Ok(Similar::best_of(counted, scanned == MAX_SCANNED))
 }
 
-/// Returns the words that are one typo from `word`. It generates each possible correction and looks
-/// it up, which reads far less than a scan of the vocabulary.
-fn one_typo_from(vocabulary: &Vocabulary, word: &str) -> Result<Similar> {
-    let letters: Vec<char> = word.chars().collect();
+/// Returns the words that are one typo from `word`. If it is in ASCII, so are they.
+fn one_typo_from(generation: &Generation, word: &str) -> Result<Similar> {
     if !allows_typos(word) {
         return Ok(Similar::default());
     }
-    let mut guesses = BTreeSet::new();
-    for (before, after) in (0..=letters.len()).map(|index| letters.split_at(index)) {
-        let mut guess = |middle: &[char], rest: &[char]| {
-            guesses.insert(String::from_iter([before, middle, rest].concat()))
-        };
-        let rest = after.get(1..).unwrap_or_default();
-        guess(&[], rest);
-        if let [first, second, rest @ ..] = after {
-            guess(&[*second, *first], rest);
-        }
-        for letter in letters_after(vocabulary, &String::from_iter(before), word.is_ascii())? {
-            guess(&[letter], after);
-            guess(&[letter], rest);
-        }
-    }
-    guesses.remove(word);
-    let mut counted = Vec::new();
-    for guess in guesses {
-        let count = vocabulary.count(&guess)?;
-        counted.extend((count > 0).then_some((Reverse(count), guess)));
-    }
-    Ok(Similar::best_of(counted, false))
+    let automaton = ONE_TYPO.build_dfa(word);
+    let mut found = generation.names()?.corrections("", &automaton)?;
+    found.retain(|other| other != word && (other.is_ascii() || !word.is_ascii()));
+    most_mentioned(generation, found)
 }
 
-/// Returns the letters that follow `start` in some word, by seeking once for each. Only those can
-/// be inserted or substituted there. If `ascii` is set, other letters are left out.
-fn letters_after(vocabulary: &Vocabulary, start: &str, ascii: bool) -> Result<Vec<char>> {
-    let mut letters = Vec::new();
-    let mut next_letter = Some('a');
-    while let Some(from) = next_letter.take() {
-        vocabulary.scan(&format!("{start}{from}"), |word, _| {
-            let letter = word
-                .strip_prefix(start)
-                .and_then(|rest| rest.chars().next());
-            // The scripts from U+3000 on, such as Han, have thousands of letters and short words,
-            // so they are left out.
-            if let Some(letter) =
-                letter.filter(|&letter| letter < if ascii { '\u{80}' } else { '\u{3000}' })
-            {
-                letters.push(letter);
-                next_letter = char::from_u32(u32::from(letter) + 1);
-            }
-            false
-        })?;
+/// Returns the most mentioned of some words, without those that a refresh has removed.
+fn most_mentioned(generation: &Generation, words: Vec<String>) -> Result<Similar> {
+    let mut counted = Vec::new();
+    for word in words {
+        let count = generation.vocabulary.count(&word)?;
+        counted.extend((count > 0).then_some((Reverse(count), word)));
     }
-    Ok(letters)
+    Ok(Similar::best_of(counted, false))
 }

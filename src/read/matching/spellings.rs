@@ -101,7 +101,8 @@ impl Matcher<'_> {
         Ok(guesses)
     }
 
-    fn begins_a_word(&self, start: &str) -> Result<bool> {
+    /// Returns whether some word of the vocabulary begins so.
+    pub(crate) fn begins_a_word(&self, start: &str) -> Result<bool> {
         let mut is_found = false;
         self.vocabulary.scan(start, |word, _| {
             is_found = word.starts_with(start);

@@ -65,11 +65,11 @@ impl Interner {
     }
 
     /// Frees the memory that only [`Self::intern`] needs, which must not be called again.
-    pub(super) fn close(&mut self) {
+    pub(crate) fn close(&mut self) {
         self.table = HashTable::default();
     }
 
-    pub(super) fn bytes(&self, number: u32) -> &[u8] {
+    pub(crate) fn bytes(&self, number: u32) -> &[u8] {
         let number = number as usize;
         let start = number.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start..self.ends[number]]

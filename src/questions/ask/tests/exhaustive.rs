@@ -89,7 +89,7 @@ fn with_context<T>(
     let generation = federation.index.generation();
     let nodes = NodeReader::new(generation, &Scope::All).unwrap();
     let question = Question::new(query, generation.lexicon().unwrap(), |_| true);
-    let matcher = Matcher::auto(&generation.vocabulary);
+    let matcher = Matcher::auto(generation);
     let forms = Forms::new(&question, nodes, &matcher).unwrap();
     work(&mut Context::new(&question, &forms, nodes, &AskOptions::default()).unwrap())
 }

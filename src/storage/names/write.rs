@@ -1,0 +1,152 @@
+//! Writes the names of a generation: whole, or as a patch beside the file of an earlier one.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::batch::Batch;
+use super::inputs::NameInputs;
+use super::layer::About;
+use super::layers::{Names, base_of, names_file};
+use super::lists::ListWriter;
+use super::name::Coding;
+use super::numbering::WordNumbers;
+use super::rank::Entry;
+use super::records::RecordWriter;
+use super::replaced::Replaced;
+use crate::base::error::{IoContext, Result};
+use crate::base::ids::ResourceId;
+use crate::storage::store::{Array, Buffer, FileWriter, link_or_copy, prefix_sums};
+
+/// The number of ids in a batch.
+const BATCH: usize = if cfg!(test) { 16 } else { 1 << 16 };
+
+/// Writes the file of names. Returns its size, with that of its base if it is a patch.
+pub(crate) fn write_names(inputs: &NameInputs<'_>, path: &Path) -> Result<u64> {
+    let name = names_file(&inputs.sources.settings.lexicons);
+    let earlier = inputs.sources.earlier;
+    let earlier = earlier.map(|it| (it.folder.join(name), it.change));
+    let Some((old_path, change)) = earlier.filter(|it| it.0.exists()) else {
+        return write_layer(inputs, None, path);
+    };
+    let old = Names::open(&old_path)?;
+    let Some(replaced) = Replaced::since(&old, change, inputs)? else {
+        return write_layer(inputs, None, path);
+    };
+    let old_base = match old.patch {
+        Some(_) => base_of(&old_path),
+        None => old_path,
+    };
+    let base = base_of(path);
+    link_or_copy(&old_base, &base)?;
+    let base_bytes = fs::metadata(&base).cannot("measure", &base)?.len();
+    Ok(base_bytes + write_layer(inputs, Some(&replaced), path)?)
+}
+
+/// Writes the names of the `replaced` elements, or of all.
+fn write_layer(inputs: &NameInputs<'_>, replaced: Option<&Replaced>, path: &Path) -> Result<u64> {
+    let numbering = &inputs.sources.graph.numbering;
+    let is_wanted = |id: &u32| replaced.is_none_or(|it| it.has(*id));
+    let mut languages = BTreeSet::from([String::new()]);
+    let mut batches = Vec::new();
+    for source in numbering.sources() {
+        let ids = numbering.range(source);
+        let starts = ids.clone().step_by(BATCH);
+        let ranges = starts.map(|start| start..ids.end.min(start.saturating_add(BATCH as u32)));
+        let known = batches.len();
+        let ranges = ranges.filter(|ids| replaced.is_none_or(|it| it.has_any(ids)));
+        batches.extend(ranges.map(|ids| (source, ids)));
+        if batches.len() > known {
+            let tags = inputs.sources.shards[source.index()].tags()?.into_iter();
+            languages.extend(tags.filter(|tag| tag.starts_with('@')));
+        }
+    }
+    let languages = Vec::from_iter(languages);
+    let read = batches
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|(source, ids)| {
+            let first = numbering.range(source).start;
+            let elements = ids.filter(is_wanted).map(|id| ResourceId(id - first));
+            Batch::read(inputs, source, elements, &languages)
+        });
+    let batches = read.collect::<Result<Vec<_>>>()?;
+    let numbers = WordNumbers::of(&batches);
+
+    let mut file = FileWriter::create(path)?;
+    let (words, written) = rayon::join(
+        || numbers.with_corrections(inputs, replaced),
+        || {
+            let counts = write_records(&batches, &numbers, &mut file)?;
+            write_lists(&batches, &numbers, counts, &mut file)
+        },
+    );
+    written?;
+    words?.write(&mut file)?;
+    Array::write(&mut file, "replaced", replaced.map_or(&[], Replaced::bits))?;
+    file.json("roles", &inputs.role_hashes()?)?;
+    let base = replaced.map(|it| it.base);
+    file.json("about", &About { languages, base })?;
+    file.finish()
+}
+
+/// Returns 0, followed by the number of tokens that each word has.
+fn write_records(
+    batches: &[Batch],
+    numbers: &WordNumbers<'_>,
+    file: &mut FileWriter,
+) -> Result<Buffer<usize>> {
+    let width = Coding::width_for(numbers.count());
+    let mut counts = Buffer::filled(0, numbers.count() + 1);
+    let mut records = RecordWriter::default();
+    let mut record = Vec::new();
+    for (batch, ids) in batches.iter().zip(&numbers.ids) {
+        for (element, mut names) in batch.elements() {
+            record.clear();
+            record.push(names.standing.0);
+            while let Some(name) = names.next_place() {
+                name.write_renumbered(ids, width, &mut record);
+                for word in name.words() {
+                    counts[ids[word.0 as usize] as usize + 1] += 1;
+                }
+            }
+            records.push(element, &record);
+        }
+    }
+    records.write(file)?;
+    Ok(counts)
+}
+
+fn write_lists(
+    batches: &[Batch],
+    numbers: &WordNumbers<'_>,
+    counts: Buffer<usize>,
+    file: &mut FileWriter,
+) -> Result<()> {
+    // Each word's entries are put in place without a sort by word. `ends` has the next free place of each.
+    let mut ends = counts;
+    prefix_sums(&mut ends);
+    let mut entries = Buffer::filled(Entry::default(), ends[numbers.count()]);
+    for (batch, ids) in batches.iter().zip(&numbers.ids) {
+        for name in batch.elements().flat_map(|(_, names)| names) {
+            let entry = name.entry();
+            for word in name.words() {
+                let end = &mut ends[ids[word.0 as usize] as usize];
+                entries[*end] = entry;
+                *end += 1;
+            }
+        }
+    }
+    let mut lists = ListWriter::default();
+    let mut start = 0;
+    for &end in &ends[..numbers.count()] {
+        let list = &mut entries[start..end];
+        list.sort_unstable();
+        lists.push(list.iter().copied().dedup());
+        start = end;
+    }
+    lists.write(file)
+}
