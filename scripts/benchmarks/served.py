@@ -7,14 +7,13 @@ import shlex
 import statistics
 import subprocess
 import sys
-import time
 import urllib.parse
 from pathlib import Path
 
 from .commands import Json, install, run, say
 from .subject import Subject, Times, call
 
-LOAD_SECONDS = 10
+LOAD_SECONDS = 5
 PATH_PAIRS = 20
 NEXT_REQUEST = """
 local paths = {}
@@ -49,44 +48,60 @@ def scopes(subject: Subject, routed: list[Json]) -> dict[str, tuple[Times, float
     return measured
 
 
-def routes_during_a_build(subject: Subject, routed: list[Json]) -> tuple[float, float]:
-    """The routes a second that sixteen connections get, alone and while all is indexed again."""
+def rate(url: str, paths: list[str], work: Path) -> float:
+    """The requests a second that sixteen connections get, each for one of the paths at random."""
     install("wrk", "wrk")
-    paths, script = subject.index.with_suffix(".paths"), subject.index.with_suffix(".lua")
-    queries = (urllib.parse.urlencode({"q": shlex.join(result["keywords"])}) for result in routed)
-    paths.write_text("".join(f"/api/route?{query}\n" for query in queries))
-    script.write_text(NEXT_REQUEST % json.dumps(str(paths)))
+    (work / "paths.txt").write_text("".join(f"{path}\n" for path in paths))
+    (work / "paths.lua").write_text(NEXT_REQUEST % json.dumps(str(work / "paths.txt")))
+    report = run("wrk", "-t1", "-c16", f"-d{LOAD_SECONDS}s", "-s", work / "paths.lua", url)
+    if "Non-2xx" in report:
+        sys.exit(f"error: the server refused requests:\n{report}")
+    return float(report.split("Requests/sec:")[1].split()[0])
 
-    def rate(url: str) -> float:
-        report = run("wrk", "-t1", "-c16", f"-d{LOAD_SECONDS}s", "-s", script, url)
-        if "Non-2xx" in report:
-            sys.exit(f"error: the server refused requests:\n{report}")
-        return float(report.split("Requests/sec:")[1].split()[0])
 
+def paths_of(route: str, queries: list[str]) -> list[str]:
+    return [f"/api/{route}?{urllib.parse.urlencode({'q': query})}" for query in queries]
+
+
+def rates(subject: Subject, queries: dict[str, list[str]]) -> dict[str, float]:
+    """The rate of each route, after each of its queries has been asked once."""
+    measured = {}
     with subject.serving() as url:
-        rate(url)
-        alone = rate(url)
-        command = ["nice", "-n", "5", *subject.command("index", "--force", "--quiet")]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as build:
-            time.sleep(1)
-            beside = rate(url)
-            if build.poll() is not None:
-                say("The build ended before the load did")
-            build.terminate()
-    return alone, beside
+        for route, own in queries.items():
+            for query in own:
+                call(f"{url}/api/{route}", q=query)
+            measured[route] = rate(url, paths_of(route, own), subject.index.parent)
+    return measured
 
 
-def searches_and_paths(subject: Subject, queries: Path) -> dict[str, Times]:
-    """Times both search algorithms on a federation of one source, and the meetings of the paths of two
-    words. Each word ends a random path, so common words are drawn most."""
-    lines = map(json.loads, queries.read_text().splitlines())
-    asked = [{"q": shlex.join(line["keywords"]), "k": "5"} for line in lines]
-    chance, measured = random.Random(1), {}
+def routes_during_a_build(subject: Subject, queries: list[str]) -> float:
+    """The rate while all is indexed again."""
+    command = ["nice", "-n", "5", *subject.command("index", "--force", "--quiet")]
+    with subject.serving() as url, subprocess.Popen(command, stderr=subprocess.DEVNULL) as build:
+        beside = rate(url, paths_of("route", queries), subject.index.parent)
+        if build.poll() is not None:
+            say("The build ended before the load did")
+        build.terminate()
+    return beside
+
+
+def searches(subject: Subject, queries: list[tuple[list[str], list[str]]]) -> dict[str, Times]:
+    """Times both algorithms, for five answers. Each query is its keywords and the sources to search."""
+    asked = [{"q": shlex.join(words), "sources": ",".join(sources), "k": "5"} for words, sources in queries]
     with subject.serving() as url:
-        source = call(f"{url}/api/status")["sources"][0]["name"]
-        for algorithm in ["summ", "backward"]:
-            requests = [request | {"algorithm": algorithm, "sources": source} for request in asked]
-            measured[algorithm.upper()] = Times.of(second_pass(f"{url}/api/search", requests))
+        return {
+            algorithm: Times.of(
+                second_pass(f"{url}/api/search", [it | {"algorithm": algorithm} for it in asked])
+            )
+            for algorithm in ["backward", "summ"]
+        }
+
+
+def meeting_paths(subject: Subject, source: str) -> Times:
+    """Times the meetings of the paths of two words. Each word ends a random path, so common words are
+    drawn most."""
+    chance = random.Random(1)
+    with subject.serving() as url:
         count = call(f"{url}/api/paths", source=source)["index"]["paths"]
 
         def word() -> str:
@@ -94,5 +109,4 @@ def searches_and_paths(subject: Subject, queries: Path) -> dict[str, Times]:
             return str(re.findall(r"[^\W_]+", "a " + path["nodes"][-1])[-1])
 
         pairs = [{"source": source, "q": f"{word()} {word()}"} for _ in range(PATH_PAIRS)]
-        measured["`paths` of two keywords"] = Times.of(second_pass(f"{url}/api/paths", pairs))
-    return measured
+        return Times.of(second_pass(f"{url}/api/paths", pairs))

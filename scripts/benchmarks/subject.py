@@ -19,7 +19,8 @@ from pathlib import Path
 from .commands import CACHE, CHECKOUT, Json, Load, free_port, is_listening, measure, run, say
 
 RELEASE = "8dfb59e"
-PROCESSES_TIMED = 40
+RUNS = 3
+SEED = 1001
 
 
 def compile_checkout(checkout: Path, target: Path) -> Path:
@@ -50,17 +51,17 @@ class Times:
 
     median: float
     p99: float
-    late: int
 
     @staticmethod
     def of(results: list[Json]) -> "Times":
-        times = sorted(result["took_ms"] for result in results)
-        late = sum(not result["complete"] for result in results)
-        return Times(statistics.median(times), times[len(times) * 99 // 100], late)
+        return Times.of_ms([result["took_ms"] for result in results])
+
+    @staticmethod
+    def of_ms(times: list[float]) -> "Times":
+        return Times(statistics.median(times), sorted(times)[len(times) * 99 // 100])
 
     def __str__(self) -> str:
-        late = f", {self.late} out of time" if self.late else ""
-        return f"{self.median:.2f} / {self.p99:,.1f} ms{late}"
+        return f"{self.median:.2f} / {self.p99:,.1f} ms"
 
 
 @dataclass
@@ -78,22 +79,20 @@ class Subject:
         say(f"Indexing {self.index.name}")
         return measure(self.index, *self.command("index", "--memory", "4GiB"))
 
-    def batch(self, question: str, queries: Path) -> list[Json]:
-        """The results of a second process, when the index is in the system's cache."""
+    def batch(self, question: str, queries: Path, runs: int = RUNS) -> list[Json]:
+        """The fastest result of each query in several processes, as the first may wait for the disk."""
         command = self.command(question, "--json", "--batch", queries)
-        run(*command)
-        return [json.loads(line) for line in run(*command).splitlines()]
+        results = ([json.loads(line) for line in run(*command).splitlines()] for _ in range(runs))
+        return [min(own, key=lambda result: result["took_ms"]) for own in zip(*results, strict=True)]
 
-    def process_ms(self, results: list[Json]) -> float:
-        times = []
-        for result in results[:PROCESSES_TIMED]:
-            started = time.perf_counter()
-            subprocess.run(self.command("route", "--", *result["keywords"]), capture_output=True, check=False)
-            times.append((time.perf_counter() - started) * 1000)
-        return statistics.median(times)
+    def drawn_queries(self, count: int) -> Path:
+        """A file of queries that are drawn by random walks."""
+        queries = self.index.with_suffix(f".{count}.jsonl")
+        queries.write_text(run(*self.command("eval", "--generate", str(count), "--seed", str(SEED))))
+        return queries
 
     def variant(
-        self, name: str, pair_budget: str = "auto", extra: tuple[str, Path] | None = None
+        self, name: str, index_settings: Json | None = None, extra: tuple[str, Path] | None = None
     ) -> "Subject":
         """A copy of the index with other settings, or with an `extra` dump for one source. It has still
         to be built. The files of a generation never change, so they are shared."""
@@ -102,7 +101,9 @@ class Subject:
             return "".join(f"{key} = {json.dumps(value)}\n" for key, value in table.items())
 
         settings = tomllib.loads(self.config.read_text())
-        text = f'[index]\npair_budget = "{pair_budget}"\n[graph]\n{assignments(settings.get("graph", {}))}'
+        text = (
+            f"[index]\n{assignments(index_settings or {})}[graph]\n{assignments(settings.get('graph', {}))}"
+        )
         for source in settings["source"]:
             dumps = [source["dump"]] if isinstance(source["dump"], str) else source["dump"]
             anchored = [str(self.config.parent / dump) for dump in dumps]
