@@ -87,18 +87,11 @@ impl ShardBuilder {
     }
 
     /// Returns the tag number and the text of a literal.
-    pub(super) fn literal(&self, number: u32) -> (u32, &str) {
-        let (tag, text) = self
-            .literals
-            .get(number)
-            .split_once(' ')
-            .unwrap_or_default();
-        (
-            tag.bytes()
-                .rev()
-                .fold(0, |tag, digit| tag * 64 + u32::from(digit - b'0')),
-            text,
-        )
+    pub(super) fn literal(&self, number: u32) -> (u32, &[u8]) {
+        let mut parts = self.literals.bytes(number).splitn(2, |&byte| byte == b' ');
+        let digits = parts.next().unwrap_or_default().iter().rev();
+        let tag = digits.fold(0, |tag, digit| tag * 64 + u32::from(digit - b'0'));
+        (tag, parts.next().unwrap_or_default())
     }
 
     fn blank(&mut self, label: &str) -> Term {

@@ -1,4 +1,4 @@
-//! Opens the [`Lookups`] of a shard, and finds the triples that have a resource as their object.
+//! Opens the [`Lookups`] of a shard, and tells which of their triples are links.
 
 use std::path::Path;
 
@@ -57,20 +57,5 @@ impl Shard {
     pub(crate) fn makes_links(&self, predicate: PredicateId) -> Result<bool> {
         let roles = self.roles.all()?.get(predicate.index());
         Ok(roles.is_some_and(|roles| roles & role::LINK != 0))
-    }
-
-    /// Returns the predicate and the subject of each triple that has `object`, by predicate and then by subject.
-    pub(crate) fn statements_to(
-        &self,
-        object: ResourceId,
-    ) -> Result<Vec<(PredicateId, ResourceId)>> {
-        let mut found = Vec::new();
-        self.lookups()?
-            .incoming
-            .for_each_group(object, |predicate, subjects| {
-                found.extend(subjects.iter()?.map(|subject| (predicate, subject)));
-                Ok(())
-            })?;
-        Ok(found)
     }
 }

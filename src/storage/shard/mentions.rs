@@ -48,7 +48,8 @@ impl Mentions {
             lists[*end..][..encoded.len()].copy_from_slice(&encoded);
             *end += encoded.len();
         }
-        Dictionary::write(file, "words", collector.words.texts(&order))?;
+        let words = order.iter().map(|&word| collector.words.bytes(word));
+        Dictionary::write(file, "words", words)?;
         Packed::write_slice(file, "mentions.starts", &starts)?;
         file.bytes("mentions", &lists)
     }
@@ -136,6 +137,11 @@ struct Collector {
     text_words: Buffer<u32>,
 }
 
+/// The builder was given strings, so its bytes are UTF-8.
+fn text_of(bytes: &[u8]) -> &str {
+    str::from_utf8(bytes).unwrap_or_default()
+}
+
 impl Collector {
     fn of(tables: &Tables) -> Self {
         let mut collector = Self::default();
@@ -155,7 +161,11 @@ impl Collector {
                 if let Some(literal) = triple.object.checked_sub(resources) {
                     let text = *known.get_or_insert_with(|| {
                         let (tag, text) = tables.terms.literal(tables.literals[literal as usize]);
-                        let text = if is_text[tag as usize] { text } else { "" };
+                        let text = if is_text[tag as usize] {
+                            text_of(text)
+                        } else {
+                            ""
+                        };
                         collector.analyse(text, is_markup[tag as usize])
                     });
                     let is_name = tables.has_role(triple, role::NAME);
@@ -167,8 +177,9 @@ impl Collector {
                 } else if tables.has_role(triple, role::TYPE)
                     && let Some(class) = tables.iri(triple.object)
                 {
-                    let text =
-                        *known.get_or_insert_with(|| collector.analyse(&local_name(class), false));
+                    let text = *known.get_or_insert_with(|| {
+                        collector.analyse(&local_name(text_of(class)), false)
+                    });
                     collector.add(element, text, Grade::LOCAL_NAME);
                 }
             }
@@ -176,7 +187,7 @@ impl Collector {
             // decides.
             let has_literal = own.last().is_some_and(|triple| triple.object >= resources);
             if let Some(iri) = tables.iri(element).filter(|_| !has_literal) {
-                let text = collector.analyse(&local_name(iri), false);
+                let text = collector.analyse(&local_name(text_of(iri)), false);
                 collector.add(element, text, Grade::LOCAL_NAME);
             }
         }

@@ -92,11 +92,11 @@ impl Tables {
     }
 
     /// Returns the IRI of a resource, or `None` for a blank node.
-    pub(super) fn iri(&self, resource: u32) -> Option<&str> {
+    pub(super) fn iri(&self, resource: u32) -> Option<&[u8]> {
         let number = self
             .iris
             .get(*self.positions.get(resource as usize)? as usize)?;
-        Some(self.terms.iris.get(*number))
+        Some(self.terms.iris.bytes(*number))
     }
 
     pub(super) fn has_role(&self, triple: &Triple, role: u8) -> bool {
@@ -115,11 +115,11 @@ impl Tables {
     ///
     /// A resource is an element if it is not ignored, and is a subject or the object of a link.
     fn classes(&self, settings: &ShardSettings) -> Buffer<u32> {
-        let is_ignored = |iri: &str| {
+        let is_ignored = |iri: &[u8]| {
             settings
                 .ignore_nodes
                 .iter()
-                .any(|prefix| iri.starts_with(prefix))
+                .any(|prefix| iri.starts_with(prefix.as_bytes()))
         };
         let ignored: Buffer<bool> = (0..self.resources())
             .map(|position| self.iri(position).is_some_and(is_ignored))

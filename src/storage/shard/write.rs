@@ -43,10 +43,11 @@ impl ShardBuilder {
 /// Writes the IRIs, predicates and literals, and the columns that map positions to ids and back.
 fn write_terms(file: &mut FileWriter, tables: &Tables) -> Result<()> {
     let terms = &tables.terms;
-    Dictionary::write(file, "iris", terms.iris.texts(&tables.iris))?;
+    let iris = tables.iris.iter().map(|&iri| terms.iris.bytes(iri));
+    Dictionary::write(file, "iris", iris.clone())?;
     let mut fingerprint = Xxh3::new();
-    for &iri in &tables.iris {
-        fingerprint.update(terms.iris.bytes(iri));
+    for iri in iris {
+        fingerprint.update(iri);
         fingerprint.update(b"\n");
     }
     file.json("iris.fingerprint", &fingerprint.digest())?;

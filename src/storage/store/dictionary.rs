@@ -26,13 +26,13 @@ pub(crate) struct Dictionary {
 }
 
 impl Dictionary {
-    pub(crate) fn write<'a>(
+    pub(crate) fn write(
         file: &mut FileWriter,
         name: &str,
-        sorted: impl Iterator<Item = &'a str>,
+        sorted: impl Iterator<Item = impl AsRef<[u8]>>,
     ) -> Result<()> {
         let mut writer = DictionaryWriter::default();
-        sorted.for_each(|text| writer.push(text.as_bytes()));
+        sorted.for_each(|text| writer.push(text.as_ref()));
         writer.write(file, name)
     }
 

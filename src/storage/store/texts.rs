@@ -19,10 +19,10 @@ pub(crate) struct Texts {
 }
 
 impl Texts {
-    pub(crate) fn write<'a>(
+    pub(crate) fn write(
         file: &mut FileWriter,
         name: &str,
-        texts: impl Iterator<Item = (u32, &'a str)>,
+        texts: impl Iterator<Item = (u32, impl AsRef<[u8]>)>,
     ) -> Result<()> {
         let mut blocks = Buffer::default();
         let mut block = Buffer::default();
@@ -32,6 +32,7 @@ impl Texts {
         let mut first_numbers = Vec::new();
         let mut texts = (0_u64..).zip(texts).peekable();
         while let Some((number, (tag, text))) = texts.next() {
+            let text = text.as_ref();
             if block.is_empty() {
                 first_numbers.push(number);
             }
@@ -39,7 +40,7 @@ impl Texts {
             varint::write(&mut head, tag.into());
             varint::write(&mut head, text.len() as u64);
             block.append(&head);
-            block.append(text.as_bytes());
+            block.append(text);
             if block.len() >= BLOCK || texts.peek().is_none() {
                 // One text can be very long, so even a single block is compressed between buffers.
                 compressed.resize(lz4_flex::block::get_maximum_output_size(block.len()), 0);

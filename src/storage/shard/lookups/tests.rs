@@ -86,7 +86,13 @@ fn check(shard: &Shard, lookups: &Lookups) {
     for object in resources {
         let expected = triples.iter().filter(|it| it.1.object == object.into());
         let expected = expected.map(|it| (it.1.predicate, it.0)).sorted();
-        assert_eq!(shard.statements_to(object).unwrap(), expected.collect_vec());
+        let mut found = Vec::new();
+        let add = |predicate, subjects| {
+            found.extend(listed(subjects).into_iter().map(|it| (predicate, it)));
+            Ok(())
+        };
+        lookups.incoming.for_each_group(object, add).unwrap();
+        assert_eq!(found, expected.collect_vec());
     }
 }
 

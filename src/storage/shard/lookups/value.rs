@@ -30,16 +30,26 @@ pub(crate) enum Value {
 }
 
 impl Value {
-    pub(crate) fn of(text: &str) -> Self {
-        let trimmed = text.trim_ascii();
-        if let Some(number) = trimmed.parse().ok().filter(|it: &f64| !it.is_nan()) {
+    /// Most texts need no decoding, so this takes the bytes of one too.
+    pub(crate) fn of(text: impl AsRef<[u8]>) -> Self {
+        let text = text.as_ref();
+        Self::ordered(text.trim_ascii()).unwrap_or_else(|| Self::Text(hash_in_lower_case(text)))
+    }
+
+    fn ordered(text: &[u8]) -> Option<Self> {
+        // The letter is that of `INF`.
+        if !matches!(
+            text.first()?,
+            b'0'..=b'9' | b'+' | b'-' | b'.' | b'I' | b'i'
+        ) {
+            return None;
+        }
+        let text = str::from_utf8(text).ok()?;
+        Some(match text.parse().ok().filter(|it: &f64| !it.is_nan()) {
             // Adding zero turns -0 into 0.
-            return Self::Ordered(Scale::Number, number + 0.0);
-        }
-        match date(trimmed) {
-            Some(time) => Self::Ordered(Scale::Date, Scale::place_of(time)),
-            None => Self::Text(hash_in_lower_case(text)),
-        }
+            Some(number) => Self::Ordered(Scale::Number, number + 0.0),
+            None => Self::Ordered(Scale::Date, Scale::place_of(date(text)?)),
+        })
     }
 }
 
@@ -89,15 +99,16 @@ fn date(text: &str) -> Option<DateTime> {
     DateTime::try_from(day).ok()
 }
 
-fn hash_in_lower_case(text: &str) -> u32 {
+fn hash_in_lower_case(text: &[u8]) -> u32 {
     let mut lower = [0; MAX_HASHED_BYTES + size_of::<char>()];
-    let start = &text.as_bytes()[..text.len().min(MAX_HASHED_BYTES)];
+    let start = &text[..text.len().min(MAX_HASHED_BYTES)];
     let mut length = 0;
     if start.is_ascii() {
         length = start.len();
         lower[..length].copy_from_slice(start);
         lower[..length].make_ascii_lowercase();
     } else {
+        let text = str::from_utf8(text).unwrap_or_default();
         for letter in text.chars().flat_map(char::to_lowercase) {
             // Greek has two small sigmas for one capital.
             let letter = if letter == 'ς' { 'σ' } else { letter };
@@ -138,7 +149,7 @@ mod tests {
     fn a_text_has_the_value_of_its_lower_case() {
         let long = "Kelvin \u{212a}".repeat(40);
         for text in ["France", "ΟΔΟΣ", "İstanbul", "1836-02-24T18:00:00Z", &long] {
-            assert_eq!(Value::of(text), Value::of(&text.to_lowercase()), "{text}");
+            assert_eq!(Value::of(text), Value::of(text.to_lowercase()), "{text}");
         }
         assert_ne!(Value::of("France"), Value::of("Frances"));
     }
