@@ -163,6 +163,34 @@ fn a_stored_index_takes_a_new_source_without_its_old_dumps() {
 }
 
 #[test]
+fn a_stored_index_is_migrated_without_its_dumps() {
+    for format in formats() {
+        let project = copy_of(&format);
+        let answers = || {
+            let commands = [
+                "query 'SELECT * { GRAPH ?g { ?s ?p ?o } FILTER(!isBlank(?s) && !isBlank(?o)) \
+                 FILTER(?g != <urn:keyroute:source:wells>) } ORDER BY ?g ?s ?p ?o'",
+                "query 'SELECT ?p (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?p ORDER BY ?p'",
+                "query 'SELECT ?s { ?s rdfs:label ?name FILTER(STR(?name) = \"Rhine\") }'",
+                "ask rhine --format csv",
+            ];
+            commands.map(|command| project.run(command).exits(0).stdout)
+        };
+        let before = answers();
+        fs::remove_dir_all(project.path("dumps")).unwrap();
+        project.run("index").exits(1);
+        let manifest = project.read(".keyroute/MANIFEST");
+        assert!(manifest.starts_with("keyroute index, format 3\n"));
+        assert_eq!(answers(), before);
+        let status = project.run("status --verify --json").exits(0).json();
+        assert!(status["pairs"]["e"]["postings"].as_u64() > Some(0));
+        let generation = format!(".keyroute/generation-{}", status["generation"]);
+        let mut names = files(&project.path(generation)).into_keys();
+        assert!(names.all(|name| name.extension().is_none_or(|it| it != "lookups")));
+    }
+}
+
+#[test]
 fn an_explanation_counts_the_half_postings_of_a_stored_index() {
     let project = copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/2"));
     let run = project.run("route deep well --explain").exits(0);

@@ -7,8 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use crate::support::{BINARY, Project, Run, label, link};
+use crate::support::{BINARY, Project, Run, label, link, list};
 
+const LABEL: &str = "http://www.w3.org/2000/01/rdf-schema#label";
 const SOURCES: [(&str, &str); 2] = [("left", "left.nt"), ("right", "right.nt")];
 
 /// In every version both sources name a node after it, and the two nodes are linked.
@@ -45,6 +46,24 @@ fn version_seen(project: &Project) -> u32 {
     left
 }
 
+/// The stored values, counts, names and near pairs must all be those of the version that is seen.
+fn assert_whole(project: &Project, version: u32) {
+    let name = format!("right version{version}");
+    let by_value = format!("'SELECT ?s {{ ?s rdfs:label \"{name}\" }}'");
+    let found = project.run(&format!("query {by_value} --json")).json();
+    assert_eq!(list(&found["results"]["bindings"]).len(), 1, "{found}");
+    let count = "'SELECT (COUNT(*) AS ?n) { ?s ?p ?o }' --sources left,right";
+    let counted = project.run(&format!("query {count} --json")).json();
+    assert_eq!(counted["results"]["bindings"][0]["n"]["value"], "603");
+    let asked = project.run(&format!("ask {name} --json")).json();
+    let answer = &asked["answers"][0];
+    assert_eq!(answer["names"][answer["node"].as_str().unwrap()], name);
+    let routed = project.run(&format!(
+        "route left version{version} --rank distance --json"
+    ));
+    assert_eq!(routed.json()["plans"][0]["distance"], 0);
+}
+
 fn indexed() -> Project {
     let project = Project::with_sources(&SOURCES);
     write_version(&project, 0);
@@ -70,14 +89,11 @@ fn published(project: &Project) -> u64 {
 
 /// An index in which the two sources are small beside a third, so that a change to them is patched in.
 fn indexed_with_a_patch() -> Project {
-    let project = Project::with_sources(&[SOURCES[0], SOURCES[1], ("wide", "wide.nt")]);
-    let config = project.read("sources.toml");
-    project.write(
-        "sources.toml",
-        format!("index.pair_budget = 'none'\n{config}"),
-    );
-    let labels = (0..2000).map(|n| label(&format!("wide{n}"), "wide"));
-    project.write("wide.nt", labels.collect::<String>());
+    let project = Project::with_sources(&[SOURCES[0], SOURCES[1], ("wide", "wide.ttl")]);
+    // With so many triples, the default stores only the pair postings that a refresh can patch.
+    let literals = String::from_iter((0..50).map(|n| format!("; <urn:p{n}> '' ")));
+    let things = (0..2000).map(|n| format!("<urn:wide{n}> <{LABEL}> 'wide' {literals}.\n"));
+    project.write("wide.ttl", things.collect::<String>());
     for version in [99, 0] {
         write_version(&project, version);
         project.run("index").exits(0);
@@ -92,10 +108,16 @@ fn has_patch(project: &Project) -> bool {
         .exists()
 }
 
-/// Starts a command, and kills it so long after the file `stage` has appeared.
+/// Starts a command, and kills it so long after a file that matches `stage` has appeared.
 fn kill_at(project: &Project, command: &str, stage: &Path, delay: Duration) {
     let mut child = project.command(command).spawn().unwrap();
-    while !stage.exists() && child.try_wait().unwrap().is_none() {
+    let has_appeared = || {
+        glob::glob(stage.to_str().unwrap())
+            .unwrap()
+            .next()
+            .is_some()
+    };
+    while !has_appeared() && child.try_wait().unwrap().is_none() {
         thread::sleep(Duration::from_micros(100));
     }
     thread::sleep(delay);
@@ -116,6 +138,7 @@ fn kill_builds(project: &Project, versions: u32, stages: &[&str]) {
         kill_at(project, "index --quiet", &stage, delay);
         let seen = version_seen(project);
         assert!(seen == version || seen == version - 1);
+        assert_whole(project, seen);
         interrupted += u32::from(seen != version);
         project.run("status --verify").exits(0);
         project.run("index").exits(0);
@@ -132,15 +155,17 @@ fn a_build_killed_at_any_stage_leaves_the_old_generation_or_the_new() {
     let stages = [
         "",
         "graph",
-        "schema-",
+        "schema-*",
+        "names-*",
         "postings/CURRENT",
+        "postings/near.run",
         "postings/halves-words.run",
         "postings/d.run",
         "postings/s.run",
         "postings/e.run",
         "../MANIFEST.new",
     ];
-    kill_builds(&indexed(), 45, &stages);
+    kill_builds(&indexed(), 44, &stages);
 }
 
 #[test]
@@ -175,10 +200,14 @@ fn a_refresh_killed_at_any_stage_leaves_the_old_generation_or_the_new() {
         "postings",
         "patch/CURRENT",
         "patch/keywords.run",
-        "patch/halves-changed.run",
+        "patch/halves.run",
+        "patch/near.run",
+        "schema-*",
+        "base-names-*",
+        "names-*",
         "../MANIFEST.new",
     ];
-    kill_builds(&project, 28, &stages);
+    kill_builds(&project, 33, &stages);
     assert!(has_patch(&project));
 }
 
@@ -320,6 +349,7 @@ fn damage_to_any_file_is_named_and_then_repaired() {
         "left-",
         "graph",
         "schema-",
+        "names-",
         "postings/0*.sst",
         "postings/MANIFEST-",
         "left-*.paths/current/rows",
@@ -327,7 +357,7 @@ fn damage_to_any_file_is_named_and_then_repaired() {
         "../MANIFEST",
     ];
     damage_and_repair(&indexed(), &files);
-    for file in ["patch/0*.sst", "patch/MANIFEST-"] {
+    for file in ["patch/0*.sst", "patch/MANIFEST-", "base-names-"] {
         damage_and_repair(&indexed_with_a_patch(), &[file]);
     }
 }
@@ -340,7 +370,7 @@ fn damage_and_repair(project: &Project, files: &[&str]) {
         // The last repair was a whole build, which has merged the patch.
         for version in [99, 0]
             .into_iter()
-            .filter(|_| file.starts_with("patch") && is_cut)
+            .filter(|_| (file.starts_with("patch") || file.starts_with("base-")) && is_cut)
         {
             write_version(project, version);
             project.run("index").exits(0);
@@ -372,5 +402,6 @@ fn damage_and_repair(project: &Project, files: &[&str]) {
         project.run("index --due").exits(0);
         project.run("status --verify").exits(0);
         assert_eq!(version_seen(project), 0);
+        assert_whole(project, 0);
     }
 }
