@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod graph_names;
 pub(crate) mod ids;
 pub(crate) mod listing;
+pub(crate) mod paged;
 pub(crate) mod panics;
 pub(crate) mod progress;
 pub(crate) mod secret;

@@ -14,7 +14,7 @@ pub(crate) const CURRENT_PATHS: &str = "current";
 pub(crate) const PATH_ROWS_FILE: &str = "rows";
 /// The name of the section of that file which describes the index. Its number is the version of the
 /// layout: an index of another version lacks the section, and so is rebuilt.
-pub(crate) const PATH_CONTENTS: &str = "contents.1";
+pub(crate) const PATH_CONTENTS: &str = "contents.2";
 
 /// The part of that description which lists the other files.
 #[derive(Deserialize)]

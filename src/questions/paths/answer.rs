@@ -333,23 +333,26 @@ impl<'a> AnswerBuilder<'a> {
                     .filter_ok(|id| seen.insert(id.0)),
             )?;
         } else {
-            let meetings = Meetings::new(tensor, &keywords, |keyword| {
-                let common = tensor.common_words.as_ref().zip(keyword.term.single_word());
-                let stored = common
-                    .map(|(common, word)| common.matches(word))
+            let mut columns = Vec::new();
+            for keyword in &keywords {
+                let word = keyword.term.single_word();
+                let stored = word
+                    .map(|word| tensor.common_words.matches(word))
                     .transpose()?;
-                stored
-                    .flatten()
-                    .map_or_else(|| matches(keyword).collect(), Ok)
-            })?;
-            self.list_meetings(&meetings)?;
+                columns.push(
+                    stored
+                        .flatten()
+                        .map_or_else(|| matches(keyword).collect(), Ok)?,
+                );
+            }
+            self.list_meetings(Meetings::new(tensor, &columns)?)?;
         }
         self.result.complete = deadline.check().is_ok();
         Ok(())
     }
 
-    fn list_meetings(&mut self, meetings: &Meetings<'_>) -> Result<()> {
-        let page = self.page(meetings.best_first().map(Ok))?;
+    fn list_meetings(&mut self, meetings: Meetings<'_>) -> Result<()> {
+        let page = self.page(meetings)?;
         for &id in page.iter().flat_map(|meeting| &meeting.paths).unique() {
             self.add(id, self.tensor.row(id)?)?;
         }

@@ -116,7 +116,7 @@ pub(super) fn build(
     let mut file = FileWriter::create(&folder.join(PATH_ROWS_FILE))?;
     file.json(PATH_CONTENTS, &contents)?;
     graph.numbering.write(&mut file)?;
-    Rows::write(&mut file, &suffixes, &layout.blocks)?;
+    Rows::write(&mut file, &suffixes, &layout.blocks, graph.numbering.len())?;
     Packed::write(
         &mut file,
         "counts",

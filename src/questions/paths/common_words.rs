@@ -53,16 +53,12 @@ impl CommonWords {
         Packed::write(file, "words.matches", packed)
     }
 
-    /// Returns `None` for a path index of an earlier release, which has no such lists.
-    pub(super) fn open(file: &MappedFile) -> Result<Option<Self>> {
-        if !file.has("words") {
-            return Ok(None);
-        }
-        Ok(Some(Self {
+    pub(super) fn open(file: &MappedFile) -> Result<Self> {
+        Ok(Self {
             words: Dictionary::open(file, "words")?,
             starts: Packed::open(file, "words.starts")?,
             matches: Packed::open(file, "words.matches")?,
-        }))
+        })
     }
 
     /// Returns the columns that a word matches, each with its best grade, if the word is common.

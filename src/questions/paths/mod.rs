@@ -9,6 +9,7 @@ mod answer;
 mod build;
 mod columns;
 mod common_words;
+mod connections;
 mod digraph;
 mod folder;
 mod keywords;

@@ -4,10 +4,12 @@
 //! the order of their branches. A row is therefore found by walking down from its start, and no
 //! path is written out on disk.
 
+use itertools::Itertools;
+
 use super::suffixes::Suffixes;
 use crate::base::error::Result;
 use crate::base::ids::{ColumnId, PathId, PredicateId};
-use crate::storage::store::{CheckedPacked, FileWriter, MappedFile, Packed};
+use crate::storage::store::{Buffer, FileWriter, MappedFile, Packed, prefix_sums};
 
 /// The paths of one start node, which have consecutive ids.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,34 +50,70 @@ pub(super) struct Rows {
     branch_forks: Packed,
     branch_predicates: Packed,
     branch_ranks: Packed,
+    /// For each fork, the lowest id of a path through it.
+    fork_first_paths: Packed,
+    /// For each fork, the forks that branch to it.
+    parents: ForkLists,
+    /// For each column, the forks of its node.
+    column_forks: ForkLists,
 }
 
-/// The forks and branches of [`Rows`], which can be read without further checks.
-pub(super) struct Dag<'a> {
-    nodes: CheckedPacked<'a>,
-    starts: CheckedPacked<'a>,
-    forks: CheckedPacked<'a>,
-    ranks: CheckedPacked<'a>,
+/// A list of forks for each number from 0.
+struct ForkLists {
+    starts: Packed,
+    forks: Packed,
 }
 
-impl Dag<'_> {
-    #[inline]
-    pub(super) fn column(&self, fork: usize) -> ColumnId {
-        ColumnId((self.nodes.get(fork) / 2) as u32)
+impl ForkLists {
+    /// Writes `count` lists. `pairs` gives the number of a list and a fork for it, in any order.
+    fn write(
+        file: &mut FileWriter,
+        name: &str,
+        count: usize,
+        pairs: impl Iterator<Item = (u32, u32)> + Clone,
+    ) -> Result<()> {
+        let mut starts = Buffer::filled(0_u32, count + 1);
+        pairs
+            .clone()
+            .for_each(|(list, _)| starts[list as usize + 1] += 1);
+        prefix_sums(&mut starts);
+        Packed::write_slice(file, &format!("{name}.starts"), &starts)?;
+        let mut forks = Buffer::filled(0, starts[count] as usize);
+        for (list, fork) in pairs {
+            forks[starts[list as usize] as usize] = fork;
+            starts[list as usize] += 1;
+        }
+        Packed::write_slice(file, name, &forks)
     }
 
-    /// Returns the forks that `fork` branches to, each with the number of paths that go through
-    /// earlier branches.
-    #[inline]
-    pub(super) fn branches(&self, fork: usize) -> impl Iterator<Item = (usize, u32)> {
-        let span = self.starts.get(fork) as usize..self.starts.get(fork + 1) as usize;
-        span.map(|branch| {
-            (
-                self.forks.get(branch) as usize,
-                self.ranks.get(branch) as u32,
-            )
+    fn open(file: &MappedFile, name: &str) -> Result<Self> {
+        Ok(Self {
+            starts: Packed::open(file, &format!("{name}.starts"))?,
+            forks: Packed::open(file, name)?,
         })
     }
+
+    #[inline(always)]
+    fn get(&self, list: u32) -> Result<impl Iterator<Item = u32> + use<'_>> {
+        let forks = self.forks.values(self.starts.span(list as usize)?)?;
+        Ok(forks.map(|fork| fork as u32))
+    }
+}
+
+/// Returns, for each fork, the lowest id of a path through it.
+fn first_paths(suffixes: &Suffixes, blocks: &[Block]) -> Buffer<u32> {
+    let mut firsts = Buffer::filled(u32::MAX, suffixes.forks.len());
+    blocks
+        .iter()
+        .for_each(|block| firsts[block.root as usize] = block.first);
+    // In reverse order, a fork's id is final before it is passed to its branches.
+    for fork in (0..suffixes.forks.len()).rev() {
+        for (branch, rank) in suffixes.ranked_branches(fork) {
+            let next = branch.fork as usize;
+            firsts[next] = firsts[next].min(firsts[fork] + rank);
+        }
+    }
+    firsts
 }
 
 impl Rows {
@@ -84,6 +122,7 @@ impl Rows {
         file: &mut FileWriter,
         suffixes: &Suffixes,
         blocks: &[Block],
+        columns: usize,
     ) -> Result<()> {
         Packed::write(
             file,
@@ -107,6 +146,16 @@ impl Rows {
             Some(*end)
         });
         Packed::write(file, "forks.branches", [0].into_iter().chain(ends))?;
+        Packed::write_slice(file, "forks.firsts", &first_paths(suffixes, blocks))?;
+        let nodes = ids
+            .clone()
+            .map(|fork| (suffixes.forks[fork].column.0, fork as u32));
+        ForkLists::write(file, "columns.forks", columns, nodes)?;
+        let parents = ids.clone().flat_map(|fork| {
+            let children = suffixes.branches(fork).iter().map(|branch| branch.fork);
+            children.dedup().map(move |child| (child, fork as u32))
+        });
+        ForkLists::write(file, "forks.parents", ids.len(), parents)?;
         let branches = ids.flat_map(|fork| suffixes.ranked_branches(fork));
         Packed::write(
             file,
@@ -133,6 +182,9 @@ impl Rows {
             branch_forks: column("branches.forks")?,
             branch_predicates: column("branches.predicates")?,
             branch_ranks: column("branches.ranks")?,
+            fork_first_paths: column("forks.firsts")?,
+            parents: ForkLists::open(file, "forks.parents")?,
+            column_forks: ForkLists::open(file, "columns.forks")?,
         })
     }
 
@@ -154,14 +206,53 @@ impl Rows {
         self.fork_nodes.len()
     }
 
-    /// Checks the whole DAG at once, for a pass over all of it.
-    pub(super) fn dag(&self) -> Result<Dag<'_>> {
-        Ok(Dag {
-            nodes: self.fork_nodes.checked()?,
-            starts: self.fork_branches.checked()?,
-            forks: self.branch_forks.checked()?,
-            ranks: self.branch_ranks.checked()?,
-        })
+    #[inline(always)]
+    pub(super) fn column(&self, fork: u32) -> Result<ColumnId> {
+        Ok(ColumnId((self.fork_nodes.get(fork as usize)? / 2) as u32))
+    }
+
+    #[inline(always)]
+    pub(super) fn forks_of(&self, column: ColumnId) -> Result<impl Iterator<Item = u32> + use<'_>> {
+        self.column_forks.get(column.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn parents(&self, fork: u32) -> Result<impl Iterator<Item = u32> + use<'_>> {
+        self.parents.get(fork)
+    }
+
+    /// Returns the fork that each branch of a fork leads to.
+    #[inline(always)]
+    pub(super) fn children(&self, fork: u32) -> Result<impl Iterator<Item = u32> + use<'_>> {
+        let children = self
+            .branch_forks
+            .values(self.fork_branches.span(fork as usize)?)?;
+        Ok(children.map(|child| child as u32))
+    }
+
+    #[inline(always)]
+    pub(super) fn has_branches(&self, fork: u32) -> Result<bool> {
+        Ok(!self.fork_branches.span(fork as usize)?.is_empty())
+    }
+
+    pub(super) fn first_path(&self, fork: u32) -> Result<u32> {
+        Ok(self.fork_first_paths.get(fork as usize)? as u32)
+    }
+
+    /// Returns how many paths of a fork come before its first that goes on to `child`. Its branches are
+    /// sorted by the columns that they lead to.
+    pub(super) fn rank(&self, fork: u32, child: u32) -> Result<u32> {
+        let column = self.column(child)?;
+        let mut branches = self.fork_branches.span(fork as usize)?;
+        while !branches.is_empty() {
+            let middle = branches.start.midpoint(branches.end);
+            if self.column(self.branch_forks.get(middle)? as u32)? < column {
+                branches.start = middle + 1;
+            } else {
+                branches.end = middle;
+            }
+        }
+        Ok(self.branch_ranks.get(branches.start)? as u32)
     }
 
     /// Returns the path with an id, or `None` if there is none.

@@ -42,7 +42,7 @@ pub(super) struct Tensor {
     pub numbering: StoredNumbering,
     pub rows: Rows,
     pub templates: Templates,
-    pub common_words: Option<CommonWords>,
+    pub common_words: CommonWords,
     /// How many paths each half of a column has.
     counts: Packed,
     layers: Vec<Database>,

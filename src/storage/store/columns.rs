@@ -156,14 +156,6 @@ impl Packed {
         Ok(range.map(move |at| bits_at(bytes, at * width - 8 * first_byte, width)))
     }
 
-    /// Checks the whole column.
-    pub(crate) fn checked(&self) -> Result<CheckedPacked<'_>> {
-        Ok(CheckedPacked {
-            bytes: self.0.all()?,
-            width: self.0.extent.width as usize,
-        })
-    }
-
     /// Returns the first index in `range` whose value is at least `min`, or the end of the range.
     /// The values in the range must ascend.
     pub(crate) fn lower_bound(&self, mut range: Range<usize>, min: u64) -> Result<usize> {
@@ -176,19 +168,6 @@ impl Packed {
             }
         }
         Ok(range.start)
-    }
-}
-
-/// A [`Packed`] column that has passed all its checksums, and so is faster to read.
-pub(crate) struct CheckedPacked<'a> {
-    bytes: &'a [u8],
-    width: usize,
-}
-
-impl CheckedPacked<'_> {
-    #[inline(always)]
-    pub(crate) fn get(&self, at: usize) -> u64 {
-        bits_at(self.bytes, at * self.width, self.width)
     }
 }
 

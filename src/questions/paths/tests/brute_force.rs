@@ -12,11 +12,11 @@ use crate::language::text::local_name;
 use crate::questions::paths::{Limits, PathIndexes, Paths, Question};
 
 /// Nodes are `n0`, `n1` and so on, and literals `w0`, `w1`.
-type Graph = BTreeSet<[String; 3]>;
+pub(super) type Graph = BTreeSet<[String; 3]>;
 /// Nodes and predicates in turn.
 type Walk = Vec<String>;
 
-fn random_triple(random: &mut Rng, nodes: usize) -> [String; 3] {
+pub(super) fn random_triple(random: &mut Rng, nodes: usize) -> [String; 3] {
     // Mostly within groups of five, so that an edit leaves other paths as they were.
     let subject = random.usize(..nodes);
     let object = match random.u8(..10) {
@@ -31,7 +31,7 @@ fn random_triple(random: &mut Rng, nodes: usize) -> [String; 3] {
     ]
 }
 
-fn turtle(graph: &Graph) -> String {
+pub(super) fn turtle(graph: &Graph) -> String {
     let term = |term: &String| {
         if term.starts_with('w') {
             format!("'{term}'")
@@ -241,7 +241,7 @@ fn compare(indexed: &Indexed, graph: &Graph, length: u8, random: &mut Rng, case:
     all.built.is_some_and(|upkeep| upkeep.kept_paths > 0)
 }
 
-fn edit(graph: &mut Graph, random: &mut Rng, nodes: usize) {
+pub(super) fn edit(graph: &mut Graph, random: &mut Rng, nodes: usize) {
     let old = random.choice(graph.iter().cloned().collect_vec()).unwrap();
     let new = random_triple(random, nodes + 2);
     let node = &old[2];

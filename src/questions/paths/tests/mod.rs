@@ -1,6 +1,7 @@
 //! Path indexes of small graphs.
 
 mod brute_force;
+mod meetings;
 
 use std::fs;
 
