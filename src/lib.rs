@@ -95,7 +95,8 @@ pub use questions::route::{
     Routing, Witness,
 };
 pub use questions::search::{
-    Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceFailure, SourceWork,
+    Algorithm, Answer, Search, SearchExplanation, SearchOptions, SourceDifference, SourceFailure,
+    SourceWork,
 };
 pub use questions::sparql::{SparqlCost, SparqlMethod, SparqlOptions, SparqlQuery, Translation};
 pub use questions::suggest::{

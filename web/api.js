@@ -32,7 +32,7 @@ import { LOCAL } from "./state.js";
  * @typedef {{kind: string, keywords?: string[], suggestions?: string[], d_max?: number}} Reason
  * @typedef {{keywords: string[], complete: boolean, took_ms: number, reason?: Reason, largest_part?: string[],
  *   expansions?: {keyword: string, words: string[]}[], plans?: Plan[], answers?: Answer[], queries?: Query[],
- *   failed?: {source: string, error: string, used_copy: boolean}[]}} Result
+ *   failed?: {source: string, error: string, used_copy: boolean}[], differences?: {source: string}[]}} Result
  * @typedef {{name: string, title: ?string, description: ?string, licence: ?string, homepage: ?string, triples: number,
  *   skipped: number, shared_nodes: number, linked_sources: number, last_success: ?string, next_refresh: ?string,
  *   error: ?string}} Source

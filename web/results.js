@@ -136,11 +136,12 @@ export function withRemarks(result, found) {
 }
 
 /** @type {(result: Result) => HTMLElement[]} */
-function remarksOn({ expansions = [], failed = [], complete }) {
+function remarksOn({ expansions = [], failed = [], differences = [], complete }) {
   const problems = failed.map(
     ({ source, error, used_copy }) => `${source} ${used_copy ? "was searched in its last copy" : "is left out"}: ${error}`,
   );
-  if (!complete && failed.length === 0) problems.push("A limit was reached, so results may be missing.");
+  problems.push(...differences.map(({ source }) => `${source} has changed since it was indexed, so answers may be missing.`));
+  if (!complete && problems.length === 0) problems.push("A limit was reached, so results may be missing.");
   return [
     ...expansions.map(({ keyword, words }) => html("p", {}, `“${keyword}” also matched ${words.join(", ")}.`)),
     ...problems.map((problem) => html("p", { class: "problem" }, problem)),

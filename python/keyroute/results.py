@@ -617,7 +617,9 @@ class Search(Result):
     answers: Table[Answer]
     """The answers, best first. Those for a smaller `k` are the first of these."""
     complete: bool
-    """False when a time limit or a failed source may have cost answers."""
+    """False when a time limit, a failed source or one of `differences` may have cost answers."""
+    differences: Table[SourceDifference]
+    """The `live` sources whose endpoints differ from the index."""
     expansions: Table[Expansion]
     """What else the keywords were taken to mean."""
     explain: SearchExplanation | None
@@ -679,6 +681,19 @@ class SourceChange(Record):
     """Its name in `sources.toml`."""
     removed: int
     """The triples that it has lost."""
+
+
+class SourceDifference(Record):
+    """How a source's endpoint differs from the index, among the links that a search has fetched."""
+
+    added: int
+    """The links that only the endpoint has."""
+    due: bool
+    """Whether the source is marked as due. It is not if the index's folder cannot be written."""
+    removed: int
+    """The links that only the index has."""
+    source: str
+    """Its name."""
 
 
 class SourceFailure(Record):

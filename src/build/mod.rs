@@ -31,7 +31,7 @@ mod sink;
 mod unmatched;
 mod watch;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use jiff::Timestamp;
@@ -56,6 +56,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::panics;
 use crate::base::progress::Progress;
 use crate::fetch::crawl::{Known, Stamps};
+use crate::fetch::due::{DueMark, DueMarks};
 use crate::settings::config::{self, Config, Source};
 use crate::storage::manifest::{Manifest, Member, SourceRecord};
 use crate::storage::shard::ShardSettings;
@@ -126,7 +127,10 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
         draft: &draft.path,
         progress,
     };
-    let is_fetched = |source: &Source| must_parse || should_fetch(source, options, &previous, now);
+    let due_marks = DueMarks::of(folder.path());
+    let marked = due_marks.all();
+    let is_fetched =
+        |source: &Source| must_parse || should_fetch(source, options, &previous, &marked, now);
     let loaded = loader.load_all(is_fetched, &threads, |sources| match &coordinator {
         Some(coordinator) => coordinator.load(&loader, sources, &threads),
         None => loader.load_here(sources, &threads),
@@ -220,6 +224,9 @@ fn build_generation(options: &BuildOptions, progress: &dyn Progress) -> Result<B
     }
     let named = |name: &str| loaded.binary_search_by(|it| it.name.as_str().cmp(name));
     saved.clear(|name| named(name).is_ok_and(|index| loaded[index].attempt.is_none()));
+    let unfetched = loaded.iter().filter(|source| source.attempt.is_none());
+    let unfetched = unfetched.flat_map(|source| &source.parts);
+    due_marks.retain(&unfetched.map(|part| DueMark::of(&part.member)).collect());
     let removed_sources = differences
         .sources()
         .filter(|it| named(&it.name).is_err())
@@ -268,6 +275,7 @@ fn should_fetch(
     source: &Source,
     options: &BuildOptions,
     previous: &PreviousGeneration,
+    marked: &BTreeSet<DueMark>,
     now: Timestamp,
 ) -> bool {
     let record = previous.record(&source.name);
@@ -279,7 +287,13 @@ fn should_fetch(
     // A source whose shard is damaged is always fetched, or it would vanish from the index.
     let needs_repair = !has_shard
         && record.is_some_and(|record| record.last_success.is_some() && record.failures == 0);
-    needs_repair || (is_named && (!options.due || schedule::is_due(source, record, has_shard, now)))
+    // A source that is failing keeps to its waits, whatever a search has found.
+    let is_marked = record.is_some_and(|record| record.failures == 0)
+        && previous
+            .members_of(&source.name)
+            .any(|member| marked.contains(&DueMark::of(member)));
+    let is_due = is_marked || schedule::is_due(source, record, has_shard, now);
+    needs_repair || (is_named && (!options.due || is_due))
 }
 
 /// Refuses a name that no source of the configuration has.

@@ -8,6 +8,7 @@ use jiff::Timestamp;
 use super::{BuildOptions, BuildReport, build, schedule};
 use crate::base::error::Error;
 use crate::base::progress::Progress;
+use crate::fetch::due::DueMarks;
 
 /// How often a watch checks the configuration file, the clock, and whether it should stop.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
@@ -24,6 +25,22 @@ pub enum WatchEvent<'a> {
     Built(&'a BuildReport),
     /// A whole build failed. It is tried again after this duration, or when the configuration changes.
     Failed(&'a Error, Duration),
+}
+
+/// The builds that were started because a live search had marked a source as due.
+#[derive(Default)]
+struct MarkedBuilds {
+    last: Option<Instant>,
+    /// How many there have been since a generation was published.
+    in_vain: u32,
+}
+
+impl MarkedBuilds {
+    /// The waits grow, as an endpoint that always differs from its dump is marked by every search.
+    fn may_start(&self) -> bool {
+        self.last
+            .is_none_or(|last| last.elapsed() >= schedule::back_off(self.in_vain))
+    }
 }
 
 /// Keeps an index current, until [`Progress::should_stop`] returns true.
@@ -71,11 +88,19 @@ pub fn watch(
     let path = options.config.clone();
     let read_config = || fs::read(&path).ok();
     let mut failures = 0;
+    let due_marks = DueMarks::of(&options.index_folder());
+    let mut marked_builds = MarkedBuilds::default();
     loop {
         let config = read_config();
+        let marked = due_marks.all();
         let outcome = build(&options, progress);
         // A person can accept the dumps that are there at the start, but not all that are to come.
         options.force = false;
+        // A mark that the build has seen and left is no reason for another.
+        let left = &marked & &due_marks.all();
+        if outcome.as_ref().is_ok_and(|report| report.published) {
+            marked_builds.in_vain = 0;
+        }
         let mut wait = MAX_WAIT;
         let mut due = None;
         match &outcome {
@@ -110,6 +135,11 @@ pub fn watch(
             if seen != config && seen == before {
                 on_event(WatchEvent::ConfigChanged);
                 failures = 0;
+                break;
+            }
+            if marked_builds.may_start() && !due_marks.all().is_subset(&left) {
+                marked_builds.last = Some(Instant::now());
+                marked_builds.in_vain += 1;
                 break;
             }
         }

@@ -2,4 +2,5 @@
 
 pub(crate) mod catalog;
 pub(crate) mod crawl;
+pub(crate) mod due;
 pub(crate) mod remote;

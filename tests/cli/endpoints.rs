@@ -1,11 +1,14 @@
 //! Does a crawl of a real SPARQL engine equal its dump, and a live search a local one?
 
 use std::collections::BTreeSet;
-use std::thread;
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+use std::{fs, thread};
 
 use oxrdf::Graph;
 use oxrdf::graph::CanonicalizationAlgorithm;
 use oxttl::NTriplesParser;
+use serde_json::json;
 
 use crate::servers::{Running, client, eventually, free_port};
 use crate::support::{Project, label, link};
@@ -34,6 +37,18 @@ fn dump() -> String {
             "<http://example.org/n{number}> <http://example.org/part> _:p{number} .\n_:p{number} <http://example.org/size> \"s{number}\"@en .\n"
         );
     }
+    // Two ways lead from "elm" to "fir": one of three links, and one of four with a blank node.
+    lines += &(label("elm", "elm") + &label("fir", "fir"));
+    for [from, to] in [
+        ["elm", "m1"],
+        ["m1", "m2"],
+        ["m2", "fir"],
+        ["elm", "far1"],
+        ["far2", "fir"],
+    ] {
+        lines += &link(from, "next", to);
+    }
+    lines += "<http://example.org/far1> <http://example.org/part> _:far .\n_:far <http://example.org/holds> <http://example.org/far2> .\n";
     lines += "<http://example.org/é> <http://example.org/first> _:c0 .\n_:c4 <http://example.org/text> \"hidden\" .\n";
     lines += "_:c2 <http://example.org/about> <http://example.org/n1> .\n";
     lines
@@ -56,8 +71,8 @@ fn canonical(lines: &[u8]) -> BTreeSet<String> {
     graph.iter().map(|triple| triple.to_string()).collect()
 }
 
-/// `remove` takes a triple out of the engine. One that `has_cap` cannot give its orphan.
-fn check(engine: Running, endpoint: &str, has_cap: bool, remove: impl Fn(&str)) {
+/// `update` runs a SPARQL update on the engine. One that `has_cap` cannot give its orphan.
+fn check(engine: Running, endpoint: &str, has_cap: bool, update: impl Fn(&str)) {
     let local = Project::with_sources(&[("a", "a.nt")]);
     let remote = Project::empty();
     local.write("a.nt", dump());
@@ -101,32 +116,98 @@ fn check(engine: Running, endpoint: &str, has_cap: bool, remove: impl Fn(&str)) 
         assert!(!scores.is_empty() && search["complete"] == true, "{search}");
         assert_eq!(scores, local.scores(query).0);
     }
-    let (scores, search) = remote.scores("amber birch --timeout 2min");
-    let used = search["answers"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .find_map(|answer| answer["links"].get(0))
-        .unwrap();
-    remove(
-        &["subject", "predicate", "object"]
-            .map(|part| format!("<{}>", used[part].as_str().unwrap()))
-            .join(" "),
-    );
-    let falls_back = |cause| {
-        let (after, search) = remote.scores("amber birch --timeout 2min");
-        assert!(after == scores && search["complete"] == false, "{search}");
+    check_changes(&remote, update);
+
+    let scores = remote.scores("amber birch --timeout 2min").0;
+    drop(engine);
+    let (after, search) = remote.scores("amber birch --timeout 2min");
+    assert!(after == scores && search["complete"] == false, "{search}");
+    let error = search["failed"][0]["error"].as_str().unwrap();
+    assert!(error.contains("the endpoint"), "{search}");
+}
+
+/// The answers of a live search follow the links that are added and removed after the index is built.
+fn check_changes(remote: &Project, update: impl Fn(&str)) {
+    let change = |verb: &str, triples: &str| {
+        update(&format!("{verb} DATA {{ GRAPH <urn:g> {{ {triples} }} }}"))
+    };
+    let search = |keywords: &str, scores: &[u64], added_and_removed: Option<[u64; 2]>| {
+        let (found, search) = remote.scores(&format!("{keywords} --sources a --timeout 2min"));
+        let differences = added_and_removed.map(|[added, removed]| {
+            json!([{"source": "a", "added": added, "removed": removed, "due": true}])
+        });
         assert!(
-            search["failed"][0]["error"]
-                .as_str()
-                .unwrap()
-                .contains(cause),
+            found == scores
+                && search["failed"] == json!([])
+                && search["complete"] == differences.is_none()
+                && search["differences"] == differences.unwrap_or_default(),
             "{search}"
         );
+        search["answers"].to_string()
     };
-    falls_back("have changed");
-    drop(engine);
-    falls_back("the endpoint");
+    let fetches_when_due = || {
+        let report = remote.run("index --due --json").exits(0).json();
+        report["published"] == true
+    };
+    search("elm fir -k 1", &[3], None);
+    assert!(!fetches_when_due() && !remote.path(".keyroute/due").exists());
+
+    // A way by a node that the index lacks. Neither a type nor an ignored predicate is a link.
+    let detour = link("elm", "via", "new")
+        + &link("new", "via", "fir")
+        + "<http://example.org/elm> a <http://example.org/fir> . \
+        <http://example.org/elm> <http://www.w3.org/2000/01/rdf-schema#isDefinedBy> <http://example.org/fir> .";
+    change("INSERT", &detour);
+    assert!(
+        search("elm fir -k 3", &[2, 2, 2], Some([2, 0]))
+            .contains(r#""root":"http://example.org/new""#)
+    );
+    // A link between two inner nodes of the opened partition, in place of one that the copy's answer has.
+    change("DELETE", &(detour + &link("m1", "next", "m2")));
+    change("INSERT", &link("m1", "other", "m2"));
+    for algorithm in ["summ", "backward"] {
+        let answers = search(
+            &format!("elm fir -k 1 --algorithm {algorithm}"),
+            &[3],
+            Some([1, 1]),
+        );
+        assert!(answers.contains("example.org/other"), "{answers}");
+    }
+    change("DELETE", &link("m1", "other", "m2"));
+    search("elm fir -k 1", &[4], Some([0, 1]));
+    remote
+        .run("search elm fir --timeout 2min")
+        .exits(0)
+        .says("source a has changed at its endpoint (0 links added, 1 removed)")
+        .says("marked as due");
+    assert!(fetches_when_due());
+    assert_eq!(
+        fs::read_dir(remote.path(".keyroute/due")).unwrap().count(),
+        0
+    );
+    search("elm fir -k 1", &[4], None);
+
+    // The way that is left runs through a blank node.
+    let part = "GRAPH <urn:g> { ?b <http://example.org/holds> ?o }";
+    update(&format!("DELETE {{ {part} }} WHERE {{ {part} }}"));
+    search("elm fir", &[], Some([0, 1]));
+
+    // A reader that cannot leave a mark still answers.
+    fs::remove_dir_all(remote.path(".keyroute/due")).unwrap();
+    remote.write(".keyroute/due", "");
+    let unmarked = remote.run("search elm fir --timeout 2min").exits(1);
+    unmarked.says("run `keyroute index a`");
+    fs::remove_file(remote.path(".keyroute/due")).unwrap();
+
+    let mut watch = remote.command("index --watch --json");
+    let mut watch = Running {
+        child: watch.stdout(Stdio::piped()).spawn().unwrap(),
+        url: String::new(),
+    };
+    let mut events = BufReader::new(watch.child.stdout.take().unwrap()).lines();
+    search("elm fir", &[], Some([0, 1]));
+    assert!(events.any(|event| event.unwrap().contains(r#""event":"published""#)));
+    search("elm fir", &[], None);
 }
 
 #[test]
@@ -153,14 +234,8 @@ fn oxigraph() {
     };
     post("store?graph=urn:g", "application/n-triples", dump());
     post("store?default", "application/n-triples", ORPHAN.to_owned());
-    let remove = |triple: &str| {
-        post(
-            "update",
-            "application/sparql-update",
-            format!("DELETE DATA {{ GRAPH <urn:g> {{ {triple} }} }}"),
-        )
-    };
-    check(engine, &format!("{url}/query"), false, remove);
+    let update = |update: &str| post("update", "application/sparql-update", update.to_owned());
+    check(engine, &format!("{url}/query"), false, update);
 }
 
 #[test]
@@ -196,10 +271,8 @@ fn virtuoso() {
     };
     eventually(|| run("DB.DBA.TTLP(file_to_string_output('a.nt'), '', 'urn:g')"));
     let endpoint = format!("{}/sparql?default-graph-uri=urn:g", engine.url);
-    check(engine, &endpoint, true, |triple| {
-        assert!(run(&format!(
-            "SPARQL DELETE DATA {{ GRAPH <urn:g> {{ {triple} }} }}"
-        )))
+    check(engine, &endpoint, true, |update| {
+        assert!(run(&format!("SPARQL {}", update.replace('\n', " "))))
     });
 }
 

@@ -137,7 +137,7 @@ impl Searcher {
 }
 
 fn warnings(search: &Search) -> Vec<String> {
-    if !search.complete && search.failed.is_empty() {
+    if !search.complete && search.failed.is_empty() && search.differences.is_empty() {
         let limit =
             "routing reached a limit on time or memory, so sources may be missing; raise --timeout";
         return vec![limit.to_owned()];
@@ -150,7 +150,20 @@ fn warnings(search: &Search) -> Vec<String> {
         };
         format!("source {} {outcome}: {}", failure.source, failure.error)
     });
-    failures.collect()
+    let differences = search.differences.iter().map(|difference| {
+        let source = &difference.source;
+        let advice = if difference.due {
+            "it is marked as due, for `keyroute index --due`".to_owned()
+        } else {
+            format!("the index cannot be written to mark it as due, so run `keyroute index {source}`")
+        };
+        format!(
+            "source {source} has changed at its endpoint ({} added, {} removed), so answers may be missing; {advice}",
+            units::counted(difference.added, "link"),
+            difference.removed
+        )
+    });
+    failures.chain(differences).collect()
 }
 
 fn footer(search: &Search) -> String {

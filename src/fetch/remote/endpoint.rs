@@ -287,6 +287,17 @@ impl<'a> Endpoint<'a> {
         Ok(Ok(()))
     }
 
+    /// Returns whether the endpoint has a solution for some triple patterns, in whichever graphs.
+    pub(crate) fn has_match(&mut self, triples: &[[String; 3]]) -> Result<bool> {
+        let mut pattern = String::new();
+        for (step, triple) in triples.iter().enumerate() {
+            let triple = triple.join(" ");
+            pattern += &union(self.graphs.iter().map(|graph| graph.around(&triple, step)));
+        }
+        let query = format!("SELECT (1 AS ?count) WHERE {{ {pattern} }} LIMIT 1");
+        Ok(!self.connection.select(&query)?.is_empty())
+    }
+
     /// An error that names this endpoint.
     pub(crate) fn failure(&self, problem: impl std::fmt::Display) -> Error {
         self.connection.failure(problem)

@@ -26,9 +26,14 @@ impl Graph {
 
     /// A pattern for the link numbered `step` of a chain.
     pub(crate) fn link(self, subject: &str, step: usize, object: &str) -> String {
+        self.around(&format!("{subject} ?p{step} {object}"), step)
+    }
+
+    /// A pattern for one of several triples, each of which may lie in another graph.
+    pub(super) fn around(self, triple: &str, step: usize) -> String {
         match self {
-            Self::Default | Self::OnlyDefault => format!("{subject} ?p{step} {object} . "),
-            Self::Named => format!("GRAPH ?g{step} {{ {subject} ?p{step} {object} }} "),
+            Self::Default | Self::OnlyDefault => format!("{triple} . "),
+            Self::Named => format!("GRAPH ?g{step} {{ {triple} }} "),
         }
     }
 }

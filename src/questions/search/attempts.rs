@@ -1,4 +1,4 @@
-//! Repeats a search until an attempt ends without a failed source.
+//! Repeats a search until an attempt ends without a failed source, or a difference from an endpoint.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -7,8 +7,9 @@ use foldhash::HashMap;
 
 use super::border::Border;
 use super::dispatch::{Dispatch, Task};
+use super::remotes::Remotes;
 use super::workers::{AttemptError, Source, WorkerPool};
-use super::{Search, SearchExplanation, SourceFailure, answer, connect_remotely};
+use super::{Search, SearchExplanation, SourceFailure, answer};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::storage::graph::Scope;
@@ -16,8 +17,10 @@ use crate::storage::graph::Scope;
 /// The cap on a timeout when a deadline is computed, because adding a huge duration to an `Instant`
 /// panics.
 const MAX_TIMEOUT: Duration = Duration::from_hours(24);
+/// The most times that a search is repeated because an endpoint differs from its copy.
+const MAX_CORRECTIONS: usize = 16;
 
-/// Fills in the answers of `search`, and the sources that failed.
+/// Fills in the answers of `search`, and the sources that failed or differ from their endpoints.
 ///
 /// When a source fails, the search is repeated. A failed remote source is replaced by this
 /// index's copy of it, and a failed local source is left out.
@@ -33,6 +36,8 @@ pub(super) fn run(
     let mut has_had_extra_time = false;
     // For each failed source, this holds the error and whether the local copy was used instead.
     let mut failed = BTreeMap::new();
+    let mut remotes = Remotes::new(task);
+    let mut corrections = 0;
     // Each turn is one attempt from the start. The other sources cannot simply carry on,
     // because they may hold distances whose paths ran through the failed source and cannot be
     // traced.
@@ -40,12 +45,7 @@ pub(super) fn run(
         let deadline = remote_deadline(task, first_start);
         let mut connections = Vec::new();
         for &source in &sources {
-            let mut remote = connect_remotely(
-                task.generation,
-                source,
-                deadline.unwrap_or(started),
-                &task.options.cancel,
-            );
+            let mut remote = remotes.connect(source, deadline.unwrap_or(started));
             if remote.is_some() && deadline.is_none() {
                 failed
                     .entry(source)
@@ -56,12 +56,18 @@ pub(super) fn run(
             connections.push((remote.is_some(), remote.unwrap_or_else(|| connect(source))));
         }
         let (is_remote, connections): (Vec<_>, Vec<_>) = connections.into_iter().unzip();
+        let corrected = sources.iter().zip(&is_remote);
+        let corrected =
+            corrected.map(|(&source, &is_remote)| remotes.corrected(source).filter(|_| is_remote));
+        let mut border = Border::new(task.generation, &sources);
+        border.add_new_nodes(&Vec::from_iter(corrected))?;
         // Names may come from any source that the user allows, unless its shard has failed.
         let allowed = task
             .generation
             .scope(&task.options.sources, &task.options.exclude)?;
         let is_usable = |source: &SourceId| {
-            allowed.has(*source) && (sources.contains(source) || !failed.contains_key(source))
+            allowed.has(*source)
+                && (sources.binary_search(source).is_ok() || !failed.contains_key(source))
         };
         let mut dispatch = Dispatch {
             scope: &Scope::of(task.generation.sources().filter(is_usable)),
@@ -69,18 +75,26 @@ pub(super) fn run(
             task,
             sources: &sources,
             workers: WorkerPool::new(connections.into_iter(), started, task.options)?,
-            border: Border::new(task.generation, &sources),
+            border,
             first_reached_by: vec![HashMap::default(); task.terms.len()],
             roots: Vec::new(),
             explanation,
         };
-        let outcome = dispatch
-            .find_roots()
-            .and_then(|()| answer::trace_answers(&mut dispatch));
+        let outcome = dispatch.find_roots().and_then(|()| {
+            let mut answers = answer::trace_answers(&mut dispatch)?;
+            let is_corrected = remotes.confirm(&mut dispatch, &mut answers)?;
+            Ok((answers, is_corrected))
+        });
         let rounds = dispatch.workers.rounds;
         explanation.rounds += rounds;
         let failures = match outcome {
-            Ok(answers) => {
+            Ok((answers, is_corrected)) => {
+                // Without another attempt, the answers are those whose links the endpoints still state.
+                let has_time = first_start.elapsed() < task.options.timeout / 2;
+                if is_corrected && has_time && corrections < MAX_CORRECTIONS {
+                    corrections += 1;
+                    continue;
+                }
                 search.answers = answers;
                 break;
             }
@@ -104,7 +118,9 @@ pub(super) fn run(
             started = Instant::now();
         }
     }
-    search.complete &= failed.is_empty();
+    // The partitions that were never opened were ruled out by the summary of a copy that is out of date.
+    search.differences = remotes.report_differences();
+    search.complete &= failed.is_empty() && search.differences.is_empty();
     for (source, (error, used_copy)) in failed {
         let source = task.generation.source_name(source).to_owned();
         search.failed.push(SourceFailure {

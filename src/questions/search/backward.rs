@@ -9,14 +9,14 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::SourceWork;
-use super::expansion::{Best, Distances, Expansion, Reached};
+use super::corrected::CorrectedCopy;
+use super::expansion::{Best, Expansion, Reached};
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
-use crate::storage::shard::Shard;
 
 /// The state of a BACKWARD search in one shard.
 pub(super) struct Backward {
-    shard: Arc<Shard>,
+    copy: Arc<CorrectedCopy>,
     /// The nodes that other searched sources have too.
     border: FixedBitSet,
     radius: u8,
@@ -29,10 +29,10 @@ pub(super) struct Backward {
 }
 
 impl Backward {
-    pub(super) fn new(shard: Arc<Shard>, keywords: usize, border: FixedBitSet) -> Self {
-        let distances = Distances::new(shard.elements() as usize, keywords);
+    pub(super) fn new(copy: Arc<CorrectedCopy>, keywords: usize, border: FixedBitSet) -> Self {
+        let distances = Distances::new(copy.nodes(), keywords);
         Self {
-            shard,
+            copy,
             border,
             radius: 0,
             distances,
@@ -59,12 +59,9 @@ impl Expansion for Backward {
 
     fn expand(&mut self) -> Result<Vec<Reached>> {
         self.radius += 1;
-        let shard = Arc::clone(&self.shard);
+        let copy = Arc::clone(&self.copy);
         for (keyword, node) in std::mem::take(&mut self.frontier) {
-            shard
-                .summary
-                .neighbours(node)?
-                .for_each(|neighbour| self.arrive((keyword, neighbour)));
+            copy.for_each_neighbour(node, |neighbour| self.arrive((keyword, neighbour)))?;
         }
         Ok(self
             .frontier
@@ -111,18 +108,69 @@ impl Expansion for Backward {
     }
 
     fn nearer(&mut self, (keyword, node): Reached, distance: u8) -> Result<Option<ResourceId>> {
-        let neighbours = self.shard.summary.neighbours(node)?;
-        let nearer = neighbours.filter(|neighbour| {
-            self.distances
-                .is_at_most(neighbour.0, keyword, distance - 1)
-        });
-        Ok(nearer.min())
+        let mut lowest = None;
+        self.copy.for_each_neighbour(node, |neighbour| {
+            let is_nearer = self
+                .distances
+                .is_at_most(neighbour.0, keyword, distance - 1);
+            if is_nearer && lowest.is_none_or(|lowest| neighbour < lowest) {
+                lowest = Some(neighbour);
+            }
+        })?;
+        Ok(lowest)
     }
 
-    fn work(&self) -> SourceWork {
-        SourceWork {
+    fn work(&self) -> Result<SourceWork> {
+        Ok(SourceWork {
             nodes_visited: self.visited,
             ..SourceWork::default()
+        })
+    }
+}
+
+/// A table with an optional distance for each node and keyword.
+struct Distances {
+    keywords: usize,
+    /// Each byte is a distance plus one, and 0 means none. A new table is thus zeroed memory, which
+    /// costs little until it is written to.
+    bytes: Vec<u8>,
+}
+
+impl Distances {
+    fn new(nodes: usize, keywords: usize) -> Self {
+        Self {
+            keywords,
+            bytes: vec![0; nodes * keywords],
         }
+    }
+
+    #[inline]
+    fn get(&self, node: u32, keyword: usize) -> Option<u8> {
+        self.bytes[node as usize * self.keywords + keyword].checked_sub(1)
+    }
+
+    #[inline]
+    fn is_at_most(&self, node: u32, keyword: usize, limit: u8) -> bool {
+        self.get(node, keyword)
+            .is_some_and(|distance| distance <= limit)
+    }
+
+    #[inline]
+    fn set(&mut self, node: u32, keyword: usize, distance: u8) {
+        self.bytes[node as usize * self.keywords + keyword] = distance.saturating_add(1);
+    }
+
+    /// Returns a node's distance for each keyword.
+    #[inline]
+    fn all(&self, node: u32) -> impl Iterator<Item = Option<u8>> {
+        self.bytes[node as usize * self.keywords..][..self.keywords]
+            .iter()
+            .map(|byte| byte.checked_sub(1))
+    }
+
+    /// Returns whether a node has no distance for any keyword.
+    #[inline]
+    fn is_untouched(&self, node: u32) -> bool {
+        self.all(node).all(|distance| distance.is_none())
     }
 }

@@ -3,9 +3,13 @@
 //! The *border* of a source is the set of its nodes that another searched source has too. A path
 //! can pass from one source into another only at such a node.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::corrected::CorrectedCopy;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, ResourceId, SourceId};
 use crate::read::generation::Generation;
@@ -18,17 +22,51 @@ pub(super) struct Border<'a> {
     generation: &'a Generation,
     /// The searched sources, in ascending order.
     sources: &'a [SourceId],
+    /// The elements of each of them.
+    ranges: Vec<Range<u32>>,
+    /// For each of them, the border nodes that the index does not know of.
+    added: Vec<Vec<ResourceId>>,
     /// The results of [`Self::holders`] so far, by IRI.
     cache: HashMap<String, Holders>,
 }
 
 impl<'a> Border<'a> {
     pub(super) fn new(generation: &'a Generation, sources: &'a [SourceId]) -> Self {
+        let numbering = &generation.graph.numbering;
         Self {
+            ranges: sources.iter().map(|&it| numbering.range(it)).collect(),
             generation,
             sources,
+            added: vec![Vec::new(); sources.len()],
             cache: HashMap::default(),
         }
+    }
+
+    /// Adds the nodes that a source shares because its endpoint has added links to them. `corrected`
+    /// has an item for each searched source.
+    pub(super) fn add_new_nodes(&mut self, corrected: &[Option<Arc<CorrectedCopy>>]) -> Result<()> {
+        let iris = corrected.iter().flatten().flat_map(|copy| copy.new_iris());
+        for iri in iris {
+            let mut elements = Vec::new();
+            for (source_index, copy) in corrected.iter().enumerate() {
+                let element = match copy {
+                    Some(copy) => copy.node(iri)?,
+                    None => self
+                        .generation
+                        .shard(self.sources[source_index])?
+                        .element(iri)?,
+                };
+                elements.extend(element.map(|element| (source_index, element)));
+            }
+            if elements.len() > 1 {
+                self.cache
+                    .insert(iri.clone(), elements.iter().map(|it| it.0).collect());
+                for (source_index, element) in elements {
+                    self.added[source_index].push(element);
+                }
+            }
+        }
+        Ok(())
     }
 
     fn holders_of(&self, element: ElementId) -> Result<Holders> {
@@ -47,21 +85,15 @@ impl<'a> Border<'a> {
     /// Returns the border of a source: its elements that another searched source has too.
     pub(super) fn of(&self, source_index: usize) -> Result<Vec<ResourceId>> {
         let graph = &self.generation.graph;
-        let own = graph.numbering.range(self.sources[source_index]);
-        let others = self
-            .sources
-            .iter()
-            .filter(|&&source| source != self.sources[source_index]);
-        let others: Vec<_> = others
-            .map(|&source| graph.numbering.range(source))
-            .collect();
+        let ranges = &self.ranges;
+        let own = &ranges[source_index];
         let is_searched = |twin: ElementId| {
-            others
-                .get(others.partition_point(|range| range.end <= twin.0))
+            ranges
+                .get(ranges.partition_point(|range| range.end <= twin.0))
                 .is_some_and(|range| range.start <= twin.0)
         };
-        let mut border = Vec::new();
-        if !others.is_empty() {
+        let mut border = self.added[source_index].clone();
+        if ranges.len() > 1 {
             for &[element, next] in graph.shared_by(self.sources[source_index])? {
                 if is_searched(ElementId(next))
                     || graph.has_twin(ElementId(element), is_searched)?

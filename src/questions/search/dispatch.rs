@@ -136,7 +136,7 @@ impl Dispatch<'_> {
         frontiers: impl Iterator<Item = (usize, Frontier)>,
     ) -> Result<Vec<Frontier>> {
         let keywords = self.task.terms.len();
-        // For each keyword, this maps a node to the sources that reported it.
+        // For each keyword, this maps a node to the sources that reported it, in ascending order.
         let mut reporters: Vec<HashMap<String, Holders>> = vec![HashMap::default(); keywords];
         for (source_index, frontier) in frontiers {
             for (reporters, nodes) in reporters.iter_mut().zip(frontier) {
@@ -159,7 +159,7 @@ impl Dispatch<'_> {
                         .border
                         .holders(reporters[0], &node)?
                         .into_iter()
-                        .filter(|holder| !reporters.contains(holder))
+                        .filter(|holder| reporters.binary_search(holder).is_err())
                     {
                         arrivals[holder][keyword].push(node.clone());
                         self.explanation.exchanged += 1;

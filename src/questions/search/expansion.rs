@@ -1,5 +1,5 @@
-//! What BACKWARD and SUMM have in common: the trait through which a source drives them, and their
-//! tables of scores and distances.
+//! What BACKWARD and SUMM have in common: the trait through which a source drives them, and the
+//! best scores so far.
 
 use super::SourceWork;
 use crate::base::error::Result;
@@ -32,11 +32,11 @@ pub(super) trait Expansion: Send {
     fn nearer(&mut self, reached: Reached, distance: u8) -> Result<Option<ResourceId>>;
 
     /// Returns the counts of the work done so far.
-    fn work(&self) -> SourceWork;
+    fn work(&self) -> Result<SourceWork>;
 
-    /// Returns the partitions that were opened since the last call. Only SUMM opens partitions.
-    fn take_opened(&mut self) -> Vec<PartitionId> {
-        Vec::new()
+    /// Returns the partitions whose links have been read. Only SUMM opens partitions.
+    fn opened(&self) -> Result<Vec<PartitionId>> {
+        Ok(Vec::new())
     }
 }
 
@@ -75,63 +75,4 @@ impl Best {
 /// The `k`-th of some ascending scores. There is no limit until `k` are known.
 fn kth_score(scores: &[u32], k: usize) -> u32 {
     scores.get(k.saturating_sub(1)).copied().unwrap_or(u32::MAX)
-}
-
-/// A table with an optional distance for each row and keyword. A row is a node, a cell or a
-/// partition.
-pub(super) struct Distances {
-    keywords: usize,
-    /// Each byte is a distance plus one, and 0 means none. A new table is thus zeroed memory, which
-    /// costs little until it is written to.
-    bytes: Vec<u8>,
-}
-
-impl Distances {
-    pub(super) fn new(rows: usize, keywords: usize) -> Self {
-        Self {
-            keywords,
-            bytes: vec![0; rows * keywords],
-        }
-    }
-
-    #[inline]
-    pub(super) fn get(&self, row: u32, keyword: usize) -> Option<u8> {
-        self.bytes[row as usize * self.keywords + keyword].checked_sub(1)
-    }
-
-    #[inline]
-    pub(super) fn is_at_most(&self, row: u32, keyword: usize, limit: u8) -> bool {
-        self.get(row, keyword)
-            .is_some_and(|distance| distance <= limit)
-    }
-
-    #[inline]
-    pub(super) fn set(&mut self, row: u32, keyword: usize, distance: u8) {
-        self.bytes[row as usize * self.keywords + keyword] = distance.saturating_add(1);
-    }
-
-    /// Stores `distance` if it is less than the current one or there is none, and returns whether
-    /// it did.
-    #[inline]
-    pub(super) fn lower(&mut self, row: u32, keyword: usize, distance: u8) -> bool {
-        let is_less = !self.is_at_most(row, keyword, distance);
-        if is_less {
-            self.set(row, keyword, distance);
-        }
-        is_less
-    }
-
-    /// Returns a row's distance for each keyword.
-    #[inline]
-    pub(super) fn all(&self, row: u32) -> impl Iterator<Item = Option<u8>> {
-        self.bytes[row as usize * self.keywords..][..self.keywords]
-            .iter()
-            .map(|byte| byte.checked_sub(1))
-    }
-
-    /// Returns whether a row has no distance for any keyword.
-    #[inline]
-    pub(super) fn is_untouched(&self, row: u32) -> bool {
-        self.all(row).all(|distance| distance.is_none())
-    }
 }

@@ -12,31 +12,38 @@ use foldhash::HashMap;
 
 use super::Algorithm;
 use super::backward::Backward;
+use super::corrected::CorrectedCopy;
 use super::expansion::{Best, Expansion, Reached};
 use super::protocol::{
     Alternatives, Frontier, Mention, NodeSet, Reply, Request, Root, Step, Walk, WalkStart,
 };
 use super::shortlist::Shortlist;
-use super::summ::Summ;
+use super::summ::{Opening, Summ};
 use super::workers::Source;
 use crate::base::error::{Error, Result};
 use crate::base::ids::{ResourceId, SourceId};
 use crate::language::text::Analyser;
 use crate::read::generation::Generation;
 use crate::read::matching::MAX_KEYWORDS;
-use crate::storage::shard::{PartitionId, Resource, Shard};
+use crate::storage::shard::{Resource, Shard};
 use crate::storage::shards::Shards;
 
 /// The largest radius that a request can ask for. Requests may come from another machine.
 const MAX_RADIUS: u8 = 8;
 /// The most words that all the alternatives of all the keywords may have together.
 const MAX_WORDS: usize = 4096;
+/// How many matches of each keyword count as read, even if no partition of theirs is opened. A link
+/// that an endpoint has added between two matches could otherwise never be found.
+const MATCHES_READ: usize = 100;
 
 /// A source that is searched in this process.
 pub(crate) struct LocalSource {
     shards: Arc<Shards>,
     languages: Vec<String>,
     source: SourceId,
+    opening: Opening,
+    /// The shard with its corrections, if it has any.
+    corrected: Option<Arc<CorrectedCopy>>,
     /// The search in progress, once one has been started.
     session: Option<Session>,
 }
@@ -47,20 +54,53 @@ impl LocalSource {
             shards: Arc::clone(&generation.shards),
             languages: generation.manifest.contents.graph.languages.clone(),
             source,
+            opening: Opening::Cheap,
+            corrected: None,
             session: None,
         }
     }
 
-    pub(super) fn shard(&self) -> Result<&Arc<Shard>> {
-        self.shards.get(self.source)
+    /// Returns the search of a copy whose links are to be compared with an endpoint.
+    pub(super) fn for_endpoint(
+        generation: &Generation,
+        source: SourceId,
+        corrected: Option<Arc<CorrectedCopy>>,
+    ) -> Self {
+        Self {
+            opening: Opening::Costly,
+            corrected,
+            ..Self::new(generation, source)
+        }
     }
 
-    /// Returns the partitions that were opened since the last call.
-    pub(super) fn take_opened(&mut self) -> Vec<PartitionId> {
-        self.session
-            .as_mut()
-            .map(|session| session.expansion.take_opened())
-            .unwrap_or_default()
+    pub(super) fn copy(&self) -> Result<Arc<CorrectedCopy>> {
+        Ok(match &self.corrected {
+            Some(corrected) => Arc::clone(corrected),
+            None => Arc::new(CorrectedCopy::new(Arc::clone(
+                self.shards.get(self.source)?,
+            ))),
+        })
+    }
+
+    /// Returns the members of the partitions that the search has opened, the nodes of the paths that it
+    /// has traced, and the first matches of each keyword.
+    pub(super) fn nodes_read(&self) -> Result<Vec<ResourceId>> {
+        let Some(session) = &self.session else {
+            return Ok(Vec::new());
+        };
+        let mut nodes = Vec::from_iter(session.walks.keys().map(|&((_, node), _)| node));
+        for matches in &session.matches {
+            nodes.extend(matches.iter().flatten().take(MATCHES_READ));
+        }
+        let summary = &session.copy.shard.summary;
+        for partition in session.expansion.opened()? {
+            for cell in summary.cells_of(partition.0 as usize)? {
+                nodes.extend(summary.members(cell)?.1);
+            }
+        }
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(nodes)
     }
 }
 
@@ -72,16 +112,16 @@ impl Source for LocalSource {
             border,
         } = request
         {
-            let shard = Arc::clone(self.shard()?);
+            let copy = self.copy()?;
             if !(1..=MAX_KEYWORDS).contains(&keywords.len())
                 || keywords.iter().flatten().flatten().count() > MAX_WORDS
             {
                 return Err(invalid_request("it has no keywords, or too many"));
             }
-            let Some(border) = elements(&shard, border)? else {
+            let Some(border) = elements(&copy.shard, border)? else {
                 return Ok(Reply::OtherIris);
             };
-            let (session, reply) = Session::start(shard, keywords, algorithm, border)?;
+            let (session, reply) = Session::start(copy, keywords, algorithm, self.opening, border)?;
             self.session = Some(session);
             return Ok(reply);
         }
@@ -113,6 +153,7 @@ impl Source for LocalSource {
                 .collect::<Result<_>>()
                 .map(Reply::Walks),
             Request::Finish { nodes_to_name } => session.finish(nodes_to_name, &self.languages),
+            Request::Confirm { .. } => Err(invalid_request("the source has no endpoint")),
         }
     }
 }
@@ -157,7 +198,7 @@ fn no_such_path() -> Error {
 
 /// One search of one shard.
 struct Session {
-    shard: Arc<Shard>,
+    copy: Arc<CorrectedCopy>,
     keywords: Vec<Alternatives>,
     /// For each keyword and each of its alternatives, the matching elements in ascending order.
     matches: Vec<Vec<Vec<ResourceId>>>,
@@ -174,11 +215,13 @@ impl Session {
     /// Starts a search from the elements that match the keywords. The reply lists those of them
     /// that are on the border.
     fn start(
-        shard: Arc<Shard>,
+        copy: Arc<CorrectedCopy>,
         keywords: Vec<Alternatives>,
         algorithm: Algorithm,
+        opening: Opening,
         border: FixedBitSet,
     ) -> Result<(Self, Reply)> {
+        let shard = &copy.shard;
         let matching = |alternatives: &Alternatives| {
             alternatives
                 .iter()
@@ -194,15 +237,21 @@ impl Session {
         let on_border = seeds()
             .filter(|(_, node)| border.contains(node.index()))
             .collect();
-        let mut expansion: Box<dyn Expansion> = match algorithm {
-            Algorithm::Summ => Box::new(Summ::new(Arc::clone(&shard), keywords.len(), border)),
-            Algorithm::Backward => {
-                Box::new(Backward::new(Arc::clone(&shard), keywords.len(), border))
-            }
+        // The summary's bounds hold only for the links that it was made from.
+        let has_bounds = algorithm == Algorithm::Summ && copy.corrections() == 0;
+        let mut expansion: Box<dyn Expansion> = if has_bounds {
+            Box::new(Summ::new(
+                Arc::clone(shard),
+                keywords.len(),
+                border,
+                opening,
+            ))
+        } else {
+            Box::new(Backward::new(Arc::clone(&copy), keywords.len(), border))
         };
         seeds().for_each(|seed| expansion.arrive(seed));
         let mut session = Self {
-            shard,
+            copy,
             keywords,
             matches,
             expansion,
@@ -217,7 +266,7 @@ impl Session {
 
     /// Returns the label of a node for use in a reply, and remembers it.
     fn label(&mut self, node: ResourceId) -> Result<String> {
-        let label = match self.shard.resource(node)? {
+        let label = match self.copy.resource(node)? {
             Resource::Iri(iri) => iri,
             Resource::Blank(number) => format!("_:b{number}"),
         };
@@ -229,7 +278,7 @@ impl Session {
     fn node(&self, label: &str) -> Result<Option<ResourceId>> {
         self.labelled_nodes
             .get(label)
-            .map_or_else(|| self.shard.element(label), |&node| Ok(Some(node)))
+            .map_or_else(|| self.copy.node(label), |&node| Ok(Some(node)))
     }
 
     fn frontier(&mut self, reached: Vec<Reached>) -> Result<Reply> {
@@ -265,7 +314,7 @@ impl Session {
         let roots = self.expansion.roots(&mut Best::new(k, scores))?;
         let chosen = match roots.len() {
             count @ (0 | 1) => (0..count).collect(),
-            _ => Shortlist::new(Arc::clone(&self.shard), &self.keywords)?.choose(&roots, k)?,
+            _ => Shortlist::new(Arc::clone(&self.copy), &self.keywords)?.choose(&roots, k)?,
         };
         let labelled = chosen.into_iter().map(|index| {
             let (node, distances) = roots[index].clone();
@@ -307,12 +356,12 @@ impl Session {
 
     fn step(&mut self, from: ResourceId, to: ResourceId) -> Result<Step> {
         // The search ignores the direction of links, so the triple may point either way.
-        let forward = self.shard.link_predicate(from, to)?;
+        let forward = self.copy.predicate(from, to)?;
         let is_forward = forward.is_some();
         let predicate = if is_forward {
             forward
         } else {
-            self.shard.link_predicate(to, from)?
+            self.copy.predicate(to, from)?
         };
         Ok(Step {
             to: self.label(to)?,
@@ -328,7 +377,7 @@ impl Session {
             return Ok(None);
         };
         let words = &self.keywords[keyword][alternative];
-        let evidence = self.shard.evidence(node, words, &mut self.analyser)?;
+        let evidence = self.copy.shard.evidence(node, words, &mut self.analyser)?;
         let evidence = evidence.ok_or_else(no_such_path)?;
         Ok(Some(Mention {
             alternative,
@@ -343,14 +392,14 @@ impl Session {
         let mut names = BTreeMap::new();
         for label in labels {
             if let Some(node) = self.node(&label)?
-                && let Some(name) = self.shard.name(node, languages)?
+                && let Some(name) = self.copy.shard.name(node, languages)?
             {
                 names.insert(label, (name.preference, name.text));
             }
         }
         Ok(Reply::Finished {
             names,
-            work: self.expansion.work(),
+            work: self.expansion.work()?,
         })
     }
 }

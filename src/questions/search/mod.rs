@@ -4,12 +4,13 @@
 //! sum of those distances. Each source searches its own links, with SUMM or BACKWARD. The
 //! dispatcher drives the sources in rounds, and passes on the distances of the nodes that they
 //! share. A source is searched in this index (`local`), by another keyroute server (`peer`), or
-//! against its SPARQL endpoint (`live`).
+//! with the links that its SPARQL endpoint gives (`live`).
 
 mod answer;
 mod attempts;
 mod backward;
 mod border;
+mod corrected;
 mod dispatch;
 mod expansion;
 mod live;
@@ -17,6 +18,7 @@ mod local;
 mod options;
 mod peer;
 mod protocol;
+mod remotes;
 mod result;
 mod shortlist;
 mod summ;
@@ -24,20 +26,16 @@ mod ties;
 mod workers;
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::time::Instant;
 
 use dispatch::Task;
-use live::LiveSource;
 pub(crate) use local::LocalSource;
 pub use options::{Algorithm, SearchOptions};
-use peer::PeerSource;
 pub(crate) use peer::SEARCH_HEADER;
 pub(crate) use protocol::{Reply, Request};
-pub use result::{Answer, Search, SearchExplanation, SourceFailure, SourceWork};
+pub use result::{Answer, Search, SearchExplanation, SourceDifference, SourceFailure, SourceWork};
 pub(crate) use workers::Source;
 
-use crate::base::cancel::Cancel;
 use crate::base::deadline::milliseconds_since;
 use crate::base::error::{Error, Result};
 use crate::base::ids::SourceId;
@@ -55,43 +53,6 @@ pub(crate) fn search(
     search_with(generation, asked, options, &|source| {
         Box::new(LocalSource::new(generation, source))
     })
-}
-
-/// Returns the client for a source that is searched on another machine, which must answer by
-/// `deadline`. Returns `None` for a source that is searched in this index.
-fn connect_remotely(
-    generation: &Generation,
-    source: SourceId,
-    deadline: Instant,
-    cancel: &Cancel,
-) -> Option<Box<dyn Source>> {
-    let name = generation.source_name(source);
-    let remote = match generation.manifest.source(name)?.remote.with_secrets(name) {
-        Ok(remote) => remote,
-        Err(cause) => return Some(Box::new(workers::Unreachable(cause))),
-    };
-    let headers = remote.headers.clone();
-    if let Some(node) = remote.node.clone() {
-        return Some(Box::new(PeerSource {
-            address: node,
-            headers,
-            name: name.to_owned(),
-            shards: Arc::clone(&generation.shards),
-            source,
-            deadline,
-            search_id: None,
-            bytes: 0,
-        }));
-    }
-    let address = remote.sparql.clone().filter(|_| remote.live)?;
-    Some(Box::new(LiveSource {
-        local_copy: LocalSource::new(generation, source),
-        address,
-        headers,
-        deadline,
-        cancel: cancel.clone(),
-        endpoint: None,
-    }))
 }
 
 /// Does the work of [`search`]. `connect` opens this index's copy of a source, and is a parameter

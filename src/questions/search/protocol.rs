@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::{Algorithm, SourceWork};
 use crate::base::error::{Error, Result};
 use crate::base::ids::ResourceId;
+use crate::read::proof::Link;
 
 /// The version of the messages, which each request states. It is apart from the version in a node's URLs,
 /// so that a router can fetch the export of a node that it cannot search.
@@ -57,6 +58,13 @@ pub(crate) enum Request {
     Trace { starts: Vec<WalkStart> },
     /// Ends the search, and asks for the names of some nodes. Answered by [`Reply::Finished`].
     Finish { nodes_to_name: Vec<String> },
+    /// Has a live source compare what the search has read with its endpoint, after the search has
+    /// ended. It never leaves the process. Answered by [`Reply::Confirmed`].
+    #[serde(skip)]
+    Confirm {
+        /// The source's links in each answer.
+        answers: Vec<Vec<Link>>,
+    },
 }
 
 /// A request as it is sent to a peer.
@@ -124,6 +132,13 @@ pub(crate) enum Reply {
         /// the name.
         names: BTreeMap<String, (usize, String)>,
         work: SourceWork,
+    },
+    #[serde(skip)]
+    Confirmed {
+        /// For each answer, whether the endpoint states all its links.
+        are_stated: Vec<bool>,
+        /// Whether the endpoint has shown a difference that the search did not know of.
+        is_corrected: bool,
     },
 }
 

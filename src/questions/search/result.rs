@@ -17,7 +17,7 @@ pub struct Search {
     pub keywords: Vec<String>,
     /// The sources that were asked, sorted.
     pub searched: Vec<String>,
-    /// False when a time limit or a failed source may have cost answers.
+    /// False when a time limit, a failed source or one of `differences` may have cost answers.
     pub complete: bool,
     /// Milliseconds from keywords to finished result, routing included.
     pub took_ms: f64,
@@ -25,6 +25,9 @@ pub struct Search {
     pub answers: Vec<Answer>,
     /// The sources that failed or ran out of time.
     pub failed: Vec<SourceFailure>,
+    /// The `live` sources whose endpoints differ from the index.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub differences: Vec<SourceDifference>,
     /// Why there was no plan to search, or which keywords the sources do not mention.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<NoPlan>,
@@ -48,6 +51,7 @@ impl Search {
             took_ms: 0.0,
             answers: Vec::new(),
             failed: Vec::new(),
+            differences: Vec::new(),
             reason: None,
             expansions: Vec::new(),
             largest_part: None,
@@ -84,6 +88,20 @@ pub struct SourceFailure {
     pub error: String,
     /// Whether the index's last copy of it was searched instead.
     pub used_copy: bool,
+}
+
+/// How a source's endpoint differs from the index, among the links that a search has fetched.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct SourceDifference {
+    /// Its name.
+    pub source: String,
+    /// The links that only the endpoint has.
+    pub added: u64,
+    /// The links that only the index has.
+    pub removed: u64,
+    /// Whether the source is marked as due. It is not if the index's folder cannot be written.
+    pub due: bool,
 }
 
 /// The work behind a [`Search`].

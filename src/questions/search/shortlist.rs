@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::corrected::CorrectedCopy;
 use super::protocol::Alternatives;
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
 use crate::language::text::spelling::CompoundNumbers;
 use crate::language::text::{Analyser, Grade, words_in_order};
-use crate::storage::shard::Shard;
 
 /// How many of a source's tied roots are compared by their names. Tests use a low value, so that their
 /// small graphs have more.
@@ -32,7 +32,7 @@ type Promise = (u32, u32, Reverse<usize>, ResourceId);
 
 /// Chooses among the roots of one shard.
 pub(super) struct Shortlist {
-    shard: Arc<Shard>,
+    copy: Arc<CorrectedCopy>,
     /// For each keyword and each of its words as typed, the elements that mention the word, ascending.
     mentions: Vec<Vec<Vec<(ResourceId, Grade)>>>,
     /// The words of all keywords as typed, sorted.
@@ -42,7 +42,8 @@ pub(super) struct Shortlist {
 }
 
 impl Shortlist {
-    pub(super) fn new(shard: Arc<Shard>, keywords: &[Alternatives]) -> Result<Self> {
+    pub(super) fn new(copy: Arc<CorrectedCopy>, keywords: &[Alternatives]) -> Result<Self> {
+        let shard = &copy.shard;
         let typed = keywords
             .iter()
             .map(|alternatives| alternatives.first().map_or(&[][..], Vec::as_slice));
@@ -64,7 +65,7 @@ impl Shortlist {
             numbers: numbers.filter(|it| !it.2.is_empty()).collect(),
             mentions: mentions.collect::<Result<_>>()?,
             words: typed.flatten().cloned().sorted().collect(),
-            shard,
+            copy,
         })
     }
 
@@ -111,7 +112,8 @@ impl Shortlist {
         let score = distances.iter().copied().map(u32::from).sum();
         // A neighbour is listed for each partition that links it, and a refresh changes the partitions.
         neighbours.clear();
-        neighbours.extend(self.shard.summary.neighbours(node)?);
+        self.copy
+            .for_each_neighbour(node, |it| neighbours.push(it))?;
         neighbours.sort_unstable();
         neighbours.dedup();
         Ok((score, grades, Reverse(neighbours.len()), node))
@@ -129,7 +131,7 @@ impl Shortlist {
             let (node, distances) = &roots[tied[position].1];
             let mut has_numbers = false;
             for (_, words, numbers) in self.numbers.iter().filter(|it| distances[it.0] == 0) {
-                let evidence = self.shard.evidence(*node, words, &mut analyser)?;
+                let evidence = self.copy.shard.evidence(*node, words, &mut analyser)?;
                 has_numbers |= evidence.is_some_and(|it| numbers.are_in(&it.excerpt.text));
             }
             if has_numbers {
@@ -151,16 +153,16 @@ impl Shortlist {
             u32::from(Grade::of_name(self.words.len()).0) * self.mentions.len() as u32;
         // An accent or a symbol takes more bytes than what it is folded to.
         let max_bytes = 3 * self.words.iter().map(|word| word.len() + 1).sum::<usize>();
-        let mut literals = self.shard.literal_reader();
+        let mut literals = self.copy.shard.literal_reader();
         let mut read = 0;
         for ((_, grades, _, node), _) in tied.iter_mut().filter(|it| it.0.1 == note_grades) {
-            let statements = self.shard.statements_of(*node)?;
+            let statements = self.copy.shard.statements_of(*node)?;
             let statements = statements.take(MAX_LABEL_STATEMENTS + 1).collect_vec();
             if statements.len() > MAX_LABEL_STATEMENTS {
                 continue;
             }
             for statement in statements {
-                if self.shard.as_resource(statement.object).is_none() {
+                if self.copy.shard.as_resource(statement.object).is_none() {
                     let text = literals.text(statement.object)?.1;
                     let words = || words_in_order(text).into_iter().sorted();
                     if text.len() <= max_bytes && words().eq(self.words.iter().map(String::as_str))

@@ -6,9 +6,13 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use tempfile::tempdir;
 
+use super::border::Border;
+use super::corrected::CorrectedCopy;
+use super::dispatch::Dispatch;
 use super::expansion::{Best, Expansion};
 use super::protocol::{Reply, Request};
-use super::summ::Summ;
+use super::summ::{Opening, Summ};
+use super::workers::WorkerPool;
 use super::*;
 use crate::Matching;
 use crate::base::ids::ResourceId;
@@ -16,6 +20,7 @@ use crate::index::testing::{
     self, FAR, Federation, WORDS, node_of, random_keywords, source_name, source_of,
 };
 use crate::settings::config::GraphSettings;
+use crate::storage::graph::Scope;
 use crate::storage::shard::ShardSettings;
 
 const NO_PAIRS: &str = "[index]\npair_budget = 'none'";
@@ -202,7 +207,8 @@ fn every_bound_of_a_search_holds_against_the_true_distance() {
             .unwrap();
         let true_distances = testing::distances(shard.elements() as usize, &links);
         let seeds = [0, 1, 2].map(|word| shard.mentions.of_all(&[WORDS[word].to_owned()]).unwrap());
-        let mut summ = Summ::new(Arc::clone(&shard), seeds.len(), FixedBitSet::new());
+        let opening = [Opening::Cheap, Opening::Costly][random.usize(..2)];
+        let mut summ = Summ::new(Arc::clone(&shard), seeds.len(), FixedBitSet::new(), opening);
         for (keyword, seeds) in seeds.iter().enumerate() {
             seeds.iter().for_each(|&seed| summ.arrive((keyword, seed)));
         }
@@ -215,12 +221,94 @@ fn every_bound_of_a_search_holds_against_the_true_distance() {
                     .map(|seed| true_distances[seed.index()][node as usize])
                     .min()
                     .unwrap_or(FAR);
-                let (lower, upper) = summ.bounds((keyword, ResourceId(node))).unwrap();
+                let (lower, upper) = summ.bounds((keyword, ResourceId(node)));
                 assert!(
-                    u32::from(lower) <= distance
-                        && upper.is_none_or(|upper| distance <= upper.into())
+                    u32::from(lower) <= distance && (upper == u8::MAX || distance <= upper.into())
                 );
             }
+        }
+    }
+}
+
+/// Adds and removes random links of a source, and returns its copy with the same corrections.
+fn change_links(
+    source: &mut testing::Source,
+    mut copy: CorrectedCopy,
+    nodes: usize,
+    random: &mut Rng,
+) -> CorrectedCopy {
+    let before = source.links.clone();
+    source.links.retain(|_| random.u8(..5) > 0);
+    source
+        .links
+        .extend((0..6).map(|_| (random.usize(..nodes), random.usize(..nodes))));
+    for link in before.symmetric_difference(&source.links) {
+        let [subject, object] =
+            [link.0, link.1].map(|it| copy.node_or_new(&testing::iri(it)).unwrap());
+        let stated = (subject, object, "http://e.org/link".to_owned());
+        if before.contains(link) {
+            copy.remove(stated).unwrap();
+        } else {
+            copy.add(stated).unwrap();
+        }
+    }
+    copy
+}
+
+#[test]
+fn a_search_of_corrected_copies_equals_brute_force_on_the_changed_links() {
+    let mut random = Rng::with_seed(6);
+    for _ in 0..10 {
+        let mut federation = Federation::random(&mut random, 3, 25);
+        thin_out(&mut federation, &mut random);
+        let folder = tempdir().unwrap();
+        let index = federation.index(folder.path(), NO_PAIRS);
+        let generation = index.generation();
+        let sources = generation.sources().collect_vec();
+        let mut corrected = Vec::new();
+        for (source, &id) in federation.sources.iter_mut().zip(&sources) {
+            let copy = CorrectedCopy::new(Arc::clone(generation.shard(id).unwrap()));
+            let copy =
+                (id.0 > 0).then(|| change_links(source, copy, federation.nodes, &mut random));
+            corrected.push(copy.map(Arc::new));
+        }
+        for k in [1, 3, 10, 1000].repeat(2) {
+            let keywords = random_keywords(&mut random, 3);
+            let asked = keywords.iter().map(String::as_str).collect_vec();
+            let options = SearchOptions { k, ..options(&[]) };
+            let task = Task {
+                generation,
+                terms: &options.routing().matcher(generation).terms(&asked).unwrap(),
+                options: &options,
+                d_max: 4,
+            };
+            let connections = sources.iter().zip(&corrected).map(|(&source, copy)| {
+                Box::new(LocalSource::for_endpoint(generation, source, copy.clone()))
+                    as Box<dyn Source>
+            });
+            let mut dispatch = Dispatch {
+                task: &task,
+                sources: &sources,
+                is_remote: &[true; 3],
+                scope: &Scope::All,
+                workers: WorkerPool::new(connections, Instant::now(), &options).unwrap(),
+                border: Border::new(generation, &sources),
+                first_reached_by: vec![Default::default(); asked.len()],
+                roots: Vec::new(),
+                explanation: &mut SearchExplanation::default(),
+            };
+            dispatch.border.add_new_nodes(&corrected).unwrap();
+            assert!(dispatch.find_roots().is_ok());
+            let search = Search {
+                searched: (0..3).map(source_name).collect(),
+                answers: answer::trace_answers(&mut dispatch).ok().unwrap(),
+                ..Search::of(&asked)
+            };
+            assert_eq!(
+                scores(&search),
+                federation.best_scores(&keywords, &[0, 1, 2], 4, k)
+            );
+            check_answers(&federation, &keywords, &search);
         }
     }
 }

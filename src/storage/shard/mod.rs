@@ -11,7 +11,6 @@ mod classes;
 mod describe;
 mod difference;
 mod evidence;
-mod expected_links;
 mod instances;
 mod interner;
 mod long_text;
@@ -47,7 +46,7 @@ pub(crate) use statement::Statement;
 pub(crate) use triples::LiteralReader;
 
 pub use summary::SummarySize;
-pub(crate) use summary::{Cell, LocatedCell, Membership, PartitionId, Summary};
+pub(crate) use summary::{Cell, LocatedCell, PartitionId, Summary};
 
 use crate::settings::config::GraphSettings;
 

@@ -53,11 +53,6 @@ pub(crate) struct PartitionId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cell(pub u32);
 
-/// The number of a pair of a node and a partition that contains it. The memberships of one node are
-/// consecutive.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Membership(pub u32);
-
 /// A cell together with the offsets of its partition and shape, so that moving to an adjacent cell
 /// needs no further lookup of them.
 #[derive(Clone, Copy)]
@@ -79,7 +74,7 @@ impl LocatedCell {
 
 /// The summary of a shard, and the links of its partitions.
 pub(crate) struct Summary {
-    /// For each node, its first membership.
+    /// For each node, its first *membership*, which is a pair of the node and a partition that has it.
     membership_starts: Packed,
     membership_cells: Packed,
     /// For each membership, where the node's neighbours in that partition start in `neighbours`.
@@ -127,42 +122,33 @@ impl Summary {
         self.shapes.len()
     }
 
-    pub(super) fn cells_of(&self, partition: usize) -> Result<impl Iterator<Item = Cell>> {
+    pub(crate) fn cells_of(&self, partition: usize) -> Result<impl Iterator<Item = Cell>> {
         Ok(self
             .first_cells
             .span(partition)?
             .map(|cell| Cell(cell as u32)))
     }
 
-    /// Returns the portals of a cell, and then its other members.
-    pub(super) fn members(&self, cell: Cell) -> Result<impl Iterator<Item = ResourceId>> {
-        Ok(self.portals(cell)?.chain(self.inner_members(cell)?))
-    }
-
     pub(crate) fn cells(&self) -> usize {
         self.cell_partitions.len()
     }
 
-    /// Returns a node's membership and cell in each of its partitions. A portal has several.
-    #[inline]
-    pub(crate) fn memberships(
+    /// Returns a node's cell in each of its partitions. A portal has several.
+    #[inline(always)]
+    pub(crate) fn cells_with(
         &self,
         node: ResourceId,
-    ) -> Result<impl Iterator<Item = (Membership, Cell)> + use<'_>> {
-        let span = self.membership_starts.span(node.index())?;
-        let cells = self.membership_cells.values(span.clone())?;
-        Ok(span
-            .zip(cells)
-            .map(|(membership, cell)| (Membership(membership as u32), Cell(cell as u32))))
+    ) -> Result<impl Iterator<Item = Cell> + use<'_>> {
+        let cells = self
+            .membership_cells
+            .values(self.membership_starts.span(node.index())?)?;
+        Ok(cells.map(|cell| Cell(cell as u32)))
     }
 
-    /// Returns the cell of a node that is in exactly one partition, and `None` for any other node.
+    /// Counts the partitions that contain a node.
     #[inline]
-    pub(crate) fn only_cell(&self, node: ResourceId) -> Result<Option<Cell>> {
-        let span = self.membership_starts.span(node.index())?;
-        (span.len() == 1)
-            .then(|| Ok(Cell(self.membership_cells.get(span.start)? as u32)))
-            .transpose()
+    pub(crate) fn partitions_of(&self, node: ResourceId) -> Result<usize> {
+        Ok(self.membership_starts.span(node.index())?.len())
     }
 
     /// Returns a node's neighbours in the whole source, once for each partition that links them.
@@ -177,25 +163,40 @@ impl Summary {
         Ok(ids(self.neighbours.values(start as usize..end as usize)?))
     }
 
-    /// Returns a node's neighbours in one partition.
-    #[inline]
-    pub(crate) fn neighbours_within(
+    /// Returns a node's cell in each of its partitions with the number of its neighbours there, and all
+    /// those neighbours in the same order.
+    #[inline(always)]
+    pub(crate) fn links_by_partition(
         &self,
-        membership: Membership,
-    ) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
-        Ok(ids(self.neighbours.values(
-            self.neighbour_starts.span(membership.0 as usize)?,
-        )?))
+        node: ResourceId,
+    ) -> Result<(
+        impl Iterator<Item = (Cell, usize)> + use<'_>,
+        impl Iterator<Item = ResourceId> + use<'_>,
+    )> {
+        let span = self.membership_starts.span(node.index())?;
+        let mut ends = self.neighbour_starts.values(span.start..span.end + 1)?;
+        let mut start = ends.next().unwrap_or(0);
+        let end = self.neighbour_starts.get(span.end)?;
+        let neighbours = self.neighbours.values(start as usize..end as usize)?;
+        let partitions = self
+            .membership_cells
+            .values(span)?
+            .zip(ends)
+            .map(move |(cell, end)| {
+                let count = end.saturating_sub(std::mem::replace(&mut start, end));
+                (Cell(cell as u32), count as usize)
+            });
+        Ok((partitions, ids(neighbours)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn partition(&self, cell: Cell) -> Result<PartitionId> {
         Ok(PartitionId(
             self.cell_partitions.get(cell.0 as usize)? as u32
         ))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn locate(&self, cell: Cell) -> Result<LocatedCell> {
         let partition = self.partition(cell)?;
         let first_cell = self.first_cells.get(partition.0 as usize)? as u32;
@@ -209,14 +210,14 @@ impl Summary {
     }
 
     /// Returns the distance from the partition's root, which is the same for all members of a cell.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn depth(&self, cell: LocatedCell) -> Result<u8> {
         Ok(self.depths.bytes(cell.in_shape()..cell.in_shape() + 1)?[0])
     }
 
     /// Returns the cells that have a member linked to a member of `cell`. They may include `cell`
     /// itself.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn adjacent(
         &self,
         cell: LocatedCell,
@@ -230,28 +231,24 @@ impl Summary {
         }))
     }
 
-    /// A cell has two lists of members: its portals, and then the others.
-    #[inline]
-    fn member_list(&self, list: usize) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
-        Ok(ids(self.members.values(self.member_starts.span(list)?)?))
+    /// Returns how many members the cells before this one have.
+    pub(super) fn first_member(&self, cell: Cell) -> Result<usize> {
+        Ok(self.member_starts.get(2 * cell.0 as usize)? as usize)
     }
 
-    #[inline]
-    pub(crate) fn portals(&self, cell: Cell) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
-        self.member_list(2 * cell.0 as usize)
-    }
-
-    /// Returns the members of a cell that are not portals.
-    #[inline]
-    pub(crate) fn inner_members(
+    /// Returns the number of a cell's portals, and its members, of which those are the first.
+    #[inline(always)]
+    pub(crate) fn members(
         &self,
         cell: Cell,
-    ) -> Result<impl Iterator<Item = ResourceId> + use<'_>> {
-        self.member_list(2 * cell.0 as usize + 1)
-    }
-
-    #[inline]
-    pub(crate) fn has_inner_members(&self, cell: Cell) -> Result<bool> {
-        Ok(!self.member_starts.span(2 * cell.0 as usize + 1)?.is_empty())
+    ) -> Result<(usize, impl Iterator<Item = ResourceId> + use<'_>)> {
+        let first = 2 * cell.0 as usize;
+        let mut starts = self.member_starts.values(first..first + 3)?;
+        let mut next = || starts.next().unwrap_or(0) as usize;
+        let [start, middle, end] = [next(), next(), next()];
+        Ok((
+            middle.saturating_sub(start),
+            ids(self.members.values(start..end)?),
+        ))
     }
 }

@@ -1,116 +1,88 @@
 //! The data-level search, which finds exact distances where a node's two bounds differ.
 //!
-//! To *open* a partition is to read its links. That is the cost which SUMM tries to avoid.
+//! To *open* a partition is to read its links. That is the cost which SUMM tries to avoid. The search
+//! goes from the node towards the keyword, and only through the partitions and nodes whose lower bounds
+//! allow a short enough path. What it finds tightens their bounds, so no question is asked twice.
 
-use super::Summ;
+use super::postpone::LINKS_PER_NODE;
+use super::state::KeywordSearch;
 use crate::base::error::Result;
-use crate::questions::search::expansion::Reached;
-use crate::storage::shard::{PartitionId, Summary};
+use crate::base::ids::ResourceId;
 
-impl Summ {
-    /// Returns whether a node is at most `limit` links from a keyword. `limit` must not exceed
-    /// `spread_to`, because a missing bound is taken to mean that the node is further away.
-    ///
-    /// If the bounds do not decide, this opens the partitions in which such a path could end. Their
-    /// searches in turn open the partitions that the path could come from.
-    pub(super) fn is_within(
-        &mut self,
-        summary: &Summary,
-        (keyword, node): Reached,
-        limit: u8,
-    ) -> Result<bool> {
-        if self.upper.is_at_most(node.0, keyword, limit) {
-            return Ok(true);
-        }
-        let lower = self.lower.get(node.0, keyword);
-        // The summary-level search bounds every portal that it reaches, so one without a bound is
-        // too far away. So is a node that has no links, and thus no cell.
-        let is_unbounded_portal = lower.is_none() && summary.only_cell(node)?.is_none();
-        if is_unbounded_portal || lower.is_some_and(|lower| lower > limit) {
+impl KeywordSearch<'_> {
+    /// Returns whether a node is at most `limit` links from the keyword. `limit` must not exceed the
+    /// radius.
+    #[inline(always)]
+    pub(super) fn is_within(&mut self, node: ResourceId, limit: u8) -> Result<bool> {
+        if self.wave.lower_bound(node) > limit {
             return Ok(false);
         }
-        for (_, cell) in summary.memberships(node)? {
-            // The last link of the path lies in one of the node's partitions, and only those where
-            // the keyword arrives early enough can hold it.
-            if self.arrivals.is_at_most(cell.0, keyword, limit) {
-                self.search(summary, summary.partition(cell)?, keyword, limit)?;
-                if self.upper.is_at_most(node.0, keyword, limit) {
-                    return Ok(true);
-                }
+        Ok(self.wave.nodes.get(node.0).upper() <= limit || self.has_nearer(node, limit)?)
+    }
+
+    /// Returns whether a node has a neighbour that is less than `limit` links from the keyword.
+    fn has_nearer(&mut self, node: ResourceId, limit: u8) -> Result<bool> {
+        let mut is_found = false;
+        self.visit_neighbours(node, limit, |search, neighbour| {
+            is_found = search.is_within(neighbour, limit - 1)?;
+            Ok(is_found)
+        })?;
+        let bounds = self.wave.nodes.get_mut(node.0);
+        if is_found {
+            bounds.tighten_upper(limit);
+        } else {
+            bounds.set_lower(limit + 1);
+        }
+        Ok(is_found)
+    }
+
+    /// Given a node that is `distance` links from the keyword, returns its lowest neighbour that is
+    /// one link nearer.
+    pub(super) fn nearer(&mut self, node: ResourceId, distance: u8) -> Result<Option<ResourceId>> {
+        let mut lowest = None;
+        self.visit_neighbours(node, distance, |search, neighbour| {
+            let is_lower = lowest.is_none_or(|lowest| neighbour < lowest);
+            if is_lower && search.is_within(neighbour, distance - 1)? {
+                lowest = Some(neighbour);
             }
-        }
-        // No such path exists, so the lower bound rises. A node without a bound of its own needs no
-        // update, because its cell's bound rises with `searched`.
-        if lower.is_some() {
-            self.lower.set(node.0, keyword, limit + 1);
-        }
-        Ok(false)
+            Ok(false)
+        })?;
+        Ok(lowest)
     }
 
-    /// Records that a partition's links are being read for a keyword.
-    pub(super) fn note_opened(&mut self, partition: PartitionId, keyword: usize) {
-        self.note_considered(partition);
-        if self.searched.is_untouched(partition.0) {
-            self.work.partitions_opened += 1;
-            self.newly_opened.push(partition);
-        }
-        if self.searched.get(partition.0, keyword).is_none() {
-            self.searched.set(partition.0, keyword, 0);
-        }
-    }
-
-    /// Finds every path of at most `limit` links from a keyword whose last link is in `partition`.
-    ///
-    /// The search is breadth-first, and resumes at the distance where the previous call stopped.
-    pub(super) fn search(
+    /// Opens the partitions in which a path of at most `limit` links to a node could end, and calls
+    /// `is_enough` with the node's neighbours there until it returns true.
+    #[inline(always)]
+    fn visit_neighbours(
         &mut self,
-        summary: &Summary,
-        partition: PartitionId,
-        keyword: usize,
+        node: ResourceId,
         limit: u8,
+        mut is_enough: impl FnMut(&mut Self, ResourceId) -> Result<bool>,
     ) -> Result<()> {
-        self.note_opened(partition, keyword);
-        let list = partition.0 as usize * self.keywords + keyword;
-        for distance in self.searched.get(partition.0, keyword).unwrap_or(0)..limit {
-            // The list can be taken out while it is walked. A search that `is_within` starts has
-            // the limit `distance`, and this partition is already searched that far, so it skips
-            // this loop.
-            let mut next = std::mem::take(&mut self.first_entries[list]);
-            while let Some(index) = next.checked_sub(1) {
-                let entry = self.entries[index as usize];
-                next = entry.next;
-                // An entry was added on the strength of a lower bound. If the node is really
-                // further away, it goes back on the list for a later distance.
-                if !self.is_within(summary, (keyword, entry.node), distance)? {
-                    self.entries[index as usize].next =
-                        std::mem::replace(&mut self.first_entries[list], index + 1);
-                    continue;
+        let summary = self.summary;
+        let (partitions, mut neighbours) = summary.links_by_partition(node)?;
+        self.spread_if_cheaper(limit, LINKS_PER_NODE + neighbours.size_hint().0)?;
+        // The summary rules partitions out only as far as the summary-level search has gone.
+        let is_covered = limit <= self.wave.spread_to;
+        let mut read = 0;
+        'partitions: for (cell, links) in partitions {
+            if is_covered && !(1..=limit).contains(&self.wave.cells.get(cell.0).arrival) {
+                if links > 0 {
+                    neighbours.nth(links - 1);
                 }
-                for neighbour in summary.neighbours_within(entry.membership)? {
-                    self.reach(summary, partition, (keyword, neighbour), distance + 1)?;
+                continue;
+            }
+            self.tally.read.insert(cell.0);
+            for neighbour in neighbours.by_ref().take(links) {
+                read += 1;
+                self.tally.nodes_visited += u64::from(self.wave.nodes.get_mut(neighbour.0).visit());
+                if is_enough(self, neighbour)? {
+                    break 'partitions;
                 }
             }
-            self.searched.set(partition.0, keyword, distance + 1);
         }
-        Ok(())
-    }
-
-    /// Records that a link of `partition` leads to a node, on a path of `distance` links.
-    #[inline]
-    fn reach(
-        &mut self,
-        summary: &Summary,
-        partition: PartitionId,
-        reached @ (keyword, node): Reached,
-        distance: u8,
-    ) -> Result<()> {
-        self.work.nodes_visited += u64::from(self.upper.lower(node.0, keyword, distance));
-        // A portal already has a lower bound, and enters its partitions in the summary-level
-        // search. So this is an inner member, reached for the first time and at its exact distance.
-        if self.set_first_bound(reached, distance) {
-            for (membership, _) in summary.memberships(node)? {
-                self.add_entry(partition, reached, membership);
-            }
+        if !is_covered {
+            self.wave.postponement.links_read += LINKS_PER_NODE + read;
         }
         Ok(())
     }

@@ -34,14 +34,11 @@ fn partitions_of(shard: &Shard) -> Vec<ReadPartition> {
     let summary = &shard.summary;
     let mut partitions = vec![(Vec::new(), Vec::new()); summary.partitions()];
     for node in (0..shard.elements()).map(ResourceId) {
-        for (membership, cell) in summary.memberships(node).unwrap() {
+        let (cells, mut neighbours) = summary.links_by_partition(node).unwrap();
+        for (cell, count) in cells {
             let (links, members) = &mut partitions[summary.partition(cell).unwrap().0 as usize];
-            links.extend(
-                summary
-                    .neighbours_within(membership)
-                    .unwrap()
-                    .map(|other| (node.index(), other.index())),
-            );
+            let within = neighbours.by_ref().take(count);
+            links.extend(within.map(|other| (node.index(), other.index())));
             members.push((node.index(), cell));
         }
     }
@@ -86,11 +83,11 @@ fn check(shard: &Shard, alpha: u8) {
         }
         for &(node, cell) in &members {
             let node = ResourceId(node as u32);
-            let is_portal = summary.memberships(node).unwrap().count() > 1;
-            assert_eq!(summary.portals(cell).unwrap().contains(&node), is_portal);
+            let is_portal = summary.cells_with(node).unwrap().count() > 1;
+            let (portals, mut members) = summary.members(cell).unwrap();
             assert_eq!(
-                summary.inner_members(cell).unwrap().contains(&node),
-                !is_portal
+                members.position(|it| it == node).unwrap() < portals,
+                is_portal
             );
         }
     }

@@ -17,8 +17,8 @@ use crate::storage::store::{self, Buffer, Dictionary, Packed};
 /// Maps the numbers of the old shard to those of the new one. What no longer exists maps to `None`.
 struct Renumbering<'a> {
     old: &'a Shard,
-    /// For each old node, the partition that has its outgoing links plus one, or 0 if it has none.
-    owners: Packed,
+    /// For each old member of a cell, whether its outgoing links are in that partition.
+    expanded: Packed,
     class_starts: &'a [u32],
     /// The links of the new shard.
     links: &'a Links,
@@ -75,7 +75,7 @@ impl<'a> Renumbering<'a> {
         };
         Ok(Self {
             old,
-            owners: Packed::open(&old.file, "owners")?,
+            expanded: Packed::open(&old.file, "cells.expanded")?,
             class_starts: old.class_starts()?,
             links,
             predicates: positions_among(
@@ -115,8 +115,9 @@ impl<'a> Renumbering<'a> {
         let summary = &self.old.summary;
         for (position, cell) in (0..).zip(summary.cells_of(partition)?) {
             let depth = summary.depth(summary.locate(cell)?)?;
-            for old_node in summary.members(cell)? {
-                let is_expanded = self.owners.get(old_node.index())? == partition as u64 + 1;
+            let first = summary.first_member(cell)?;
+            for (member, old_node) in (first..).zip(summary.members(cell)?.1) {
+                let is_expanded = self.expanded.get(member)? == 1;
                 match self.nodes[old_node.index()] {
                     Some(node)
                         if self.has_same_class(old_node, node)
@@ -166,6 +167,10 @@ pub(super) fn carry_over(
     links: &Links,
     forest: &mut Forest,
 ) -> Result<Option<Partitions>> {
+    // A shard of an earlier format does not say which partition has a node's links in this way.
+    if !old.file.has("cells.expanded") {
+        return Ok(None);
+    }
     let renumbering = Renumbering::new(old, tables, links)?;
     let trees = renumbering.trees(forest)?;
     let tree_of = Packed::open(&old.file, "partitions.trees")?;

@@ -54,9 +54,8 @@ fn write_cells(
     is_portal: &[bool],
 ) -> Result<()> {
     let mut cell_of = Buffer::filled(0, memberships.len());
-    // For each node, this is the partition that has its outgoing links plus one, or 0 if it has
-    // none.
-    let mut owners = Buffer::filled(0, is_portal.len());
+    // For each member, this says whether the node's outgoing links are in that partition.
+    let mut expanded = Buffer::default();
     let mut first_cells = Buffer::filled(0, 1);
     let mut partition_of = Buffer::default();
     let mut member_starts = Buffer::default();
@@ -70,23 +69,22 @@ fn write_cells(
             .zip(&memberships[partition.members.clone()])
         {
             cell_of[membership as usize] = first_cell + member.cell;
-            sorted.push((member.cell, !is_portal[member.node as usize], member.node));
-            if member.is_expanded {
-                owners[member.node as usize] = number + 1;
-            }
+            let is_inner = !is_portal[member.node as usize];
+            sorted.push((member.cell, is_inner, member.node, member.is_expanded));
         }
         sorted.sort_unstable();
         for cell in sorted.chunk_by(|a, b| a.0 == b.0) {
-            let portals = cell.partition_point(|&(_, is_inner, _)| !is_inner);
+            let portals = cell.partition_point(|&(_, is_inner, ..)| !is_inner);
             member_starts.extend([nodes.len() as u32, (nodes.len() + portals) as u32]);
-            nodes.extend(cell.iter().map(|&(.., node)| node));
+            nodes.extend(cell.iter().map(|&(.., node, _)| node));
+            expanded.extend(cell.iter().map(|&(.., is_expanded)| is_expanded));
             partition_of.push(number);
         }
         first_cells.push(partition_of.len() as u32);
     }
     member_starts.push(nodes.len() as u32);
     Packed::write_slice(file, "memberships.cells", &cell_of)?;
-    Packed::write_slice(file, "owners", &owners)?;
+    Packed::write_slice(file, "cells.expanded", &expanded)?;
     Packed::write_slice(file, "cells.partitions", &partition_of)?;
     Packed::write_slice(file, "cells.starts", &member_starts)?;
     Packed::write_slice(file, "cells.members", &nodes)?;
