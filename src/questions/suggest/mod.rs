@@ -25,6 +25,7 @@ use crate::base::deadline::milliseconds_since;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::language::lexicon::WordList;
+use crate::language::text::without_markup;
 use crate::read::fit::first_words;
 use crate::read::generation::{Generation, Namer, NodeReader};
 use crate::settings::options::options;
@@ -121,13 +122,23 @@ impl Suggestions {
             if !given.insert(nodes.thing(node)?) {
                 continue;
             }
-            let matched = nodes.name_text(&matched)?;
-            let name = nodes.name(node)?.unwrap_or_else(|| matched.clone());
+            let name = nodes
+                .name(node)?
+                .map_or_else(|| nodes.name_text(&matched), Ok)?;
             let count = namesakes.entry(name.to_lowercase()).or_default();
             *count += 1;
             if *count > MAX_NAMESAKES {
                 continue;
             }
+            // Mostly the name that fits is the one that is shown, which need not be unpacked again.
+            let fitting = nodes
+                .name_attribute(&matched)?
+                .map(|it| (it.source, it.literal));
+            let shown = nodes.card(node)?.name.map(|it| (it.source, it.literal));
+            let matched = match shown.is_some() && shown == fitting {
+                true => without_markup(&name).into_owned(),
+                false => nodes.name_text(&matched)?,
+            };
             let things = nodes.with_same(node)?;
             let thing = Suggestion::new(nodes, &things, name, matched, &mut self.names)?;
             self.things.push(thing);

@@ -14,8 +14,9 @@ use smallvec::SmallVec;
 use super::layer::Layer;
 use super::layers::Names;
 use super::lists::{BLOCK, Branch, Lists, Probe};
-use super::name::{ElementNames, Name, WordId};
+use super::name::{ElementNames, Name};
 use super::rank::{Entry, LENGTHS, Rank};
+use super::token::WordId;
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
 use crate::storage::graph::{Numbering, Scope};
@@ -132,18 +133,57 @@ struct Search<'a> {
     misses: usize,
 }
 
-/// What waits in the queue. A branch comes before an entry of the same cost and element, as it may hold another.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Waiting {
     Branch(Branch),
-    Entry { head: u8 },
+    Entry(Entry),
 }
 
-/// The cost and the element by which something waits, the thing itself, and the index of its search.
-type Queued = Reverse<(u64, Waiting, u8)>;
+/// What waits in the queue, as one number that is quick to compare. It sorts by cost and then by element. A
+/// branch comes before an entry that equals it in both, as it may hold another.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Queued(u128);
 
-fn priority(cost: u32, element: ElementId) -> u64 {
-    u64::from(cost) << u32::BITS | u64::from(element.0)
+impl Queued {
+    const ENTRY: u128 = 1 << 63;
+
+    fn new(cost: u32, element: ElementId, rest: u64, search: u8) -> Self {
+        Self(
+            u128::from(cost) << 96
+                | u128::from(element.0) << 64
+                | u128::from(rest << 8)
+                | u128::from(search),
+        )
+    }
+
+    /// `bound` is no worse than any entry under the branch.
+    fn of_branch(cost: u32, bound: Entry, branch: Branch, search: u8) -> Self {
+        let rest = u64::from(branch.index) << 8 | u64::from(branch.height);
+        Self::new(cost, bound.element(), rest, search)
+    }
+
+    fn of_entry(cost: u32, entry: Entry, search: u8) -> Self {
+        Self(Self::new(cost, entry.element(), entry.head().into(), search).0 | Self::ENTRY)
+    }
+
+    fn cost(self) -> u32 {
+        (self.0 >> 96) as u32
+    }
+
+    /// The index of its search.
+    fn search(self) -> u8 {
+        self.0 as u8
+    }
+
+    fn waiting(self) -> Waiting {
+        let byte = (self.0 >> 8) as u8;
+        match self.0 & Self::ENTRY {
+            0 => Waiting::Branch(Branch {
+                height: byte,
+                index: (self.0 >> 16) as u32,
+            }),
+            _ => Waiting::Entry(Entry::with_head(byte, ElementId((self.0 >> 64) as u32))),
+        }
+    }
 }
 
 /// The names in a scope that have a form of every wanted word.
@@ -153,7 +193,7 @@ pub(crate) struct BestNames<'a> {
     numbering: &'a Numbering,
     scope: &'a Scope,
     searches: SmallVec<[Search<'a>; 2]>,
-    queue: BinaryHeap<Queued>,
+    queue: BinaryHeap<Reverse<Queued>>,
     /// The entry that was taken last, and the names of its element that are still to be looked at.
     current: Option<(Entry, ElementNames<'a>)>,
 }
@@ -171,7 +211,7 @@ impl<'a> BestNames<'a> {
             numbering,
             scope,
             searches: SmallVec::new(),
-            queue: BinaryHeap::new(),
+            queue: BinaryHeap::with_capacity(8 * BLOCK),
             current: None,
         };
         best.start(&names.base, names.patch.as_ref())?;
@@ -216,11 +256,9 @@ impl<'a> BestNames<'a> {
 
     fn add_branch(&mut self, search: u8, branch: Branch) -> Result<()> {
         let lists = &self.searches[usize::from(search)].layer.lists;
-        let priced = |it: Entry| Some(priority(self.order.cost(it)?, it.element()));
-        if let Some(least) = lists.best_under(branch)?.filter_map(priced).min() {
-            self.queue
-                .push(Reverse((least, Waiting::Branch(branch), search)));
-        }
+        let queued = |it| Some(Queued::of_branch(self.order.cost(it)?, it, branch, search));
+        let least = lists.best_under(branch)?.filter_map(queued).min();
+        self.queue.extend(least.map(Reverse));
         Ok(())
     }
 
@@ -244,9 +282,8 @@ impl<'a> BestNames<'a> {
                     continue 'entries;
                 }
             }
-            let waiting = Waiting::Entry { head: entry.head() };
             self.queue
-                .push(Reverse((priority(cost, element), waiting, index)));
+                .push(Reverse(Queued::of_entry(cost, entry, index)));
         }
         Ok(())
     }
@@ -292,12 +329,10 @@ impl<'a> BestNames<'a> {
         if let Some(name) = self.next_of_entry() {
             return Ok(Some(name));
         }
-        let end = priority(limit, ElementId(0));
-        while let Some(&Reverse((at, waiting, search))) =
-            self.queue.peek().filter(|it| it.0.0 < end)
-        {
+        while let Some(&Reverse(first)) = self.queue.peek().filter(|it| it.0.cost() < limit) {
             self.queue.pop();
-            match waiting {
+            let search = first.search();
+            match first.waiting() {
                 Waiting::Branch(Branch { height: 0, index }) => {
                     self.open_block(search, index as usize, &(0..usize::MAX))?;
                 }
@@ -306,8 +341,7 @@ impl<'a> BestNames<'a> {
                         self.add_branch(search, child)?;
                     }
                 }
-                Waiting::Entry { head } => {
-                    let entry = Entry::with_head(head, ElementId(at as u32));
+                Waiting::Entry(entry) => {
                     if let Some(name) = self.take(search, entry)? {
                         return Ok(Some(name));
                     }

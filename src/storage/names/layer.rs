@@ -5,9 +5,11 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::coding::Coding;
 use super::lists::Lists;
-use super::name::{Coding, ElementNames, WordId};
+use super::name::ElementNames;
 use super::records::Records;
+use super::token::WordId;
 use super::words::Words;
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
@@ -42,11 +44,7 @@ impl Layer {
             words: Words::open(&file)?,
             records: Records::open(&file)?,
             replaced: Array::open(&file, "replaced")?,
-            coding: Coding {
-                width: Coding::width_for(lists.words() as usize),
-                first_word: 0,
-                languages: about.languages,
-            },
+            coding: Coding::open(&file, lists.words(), about.languages)?,
             lists,
             file,
         })

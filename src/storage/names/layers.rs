@@ -8,14 +8,15 @@ use levenshtein_automata::DFA;
 use smallvec::SmallVec;
 
 use super::layer::Layer;
-use super::name::{ElementNames, WordId};
+use super::name::ElementNames;
+use super::token::WordId;
 use super::words::may_correct;
 use crate::base::error::{Error, Result};
 use crate::base::ids::ElementId;
 use crate::storage::schema::schema_file;
 
 /// Raise this when the same shards and schema would give another file.
-const LAYOUT: u64 = 1;
+const LAYOUT: u64 = 2;
 
 /// The name of the file of names, for the texts of the user's lexicon files.
 pub(crate) fn names_file(lexicons: &[String]) -> String {

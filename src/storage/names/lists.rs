@@ -2,7 +2,7 @@
 //!
 //! The lists stand end to end in the order of their words, so those of a prefix are one range of
 //! *positions*. They are cut into blocks, in which an entry is stored as its difference from the one before.
-//! A tree over the blocks has, for each length of a name, the best entry under each *branch*. So the best
+//! A tree over the blocks has, for each length of a name, the best rank under each *branch*. So the best
 //! entries of any range are found without reading it, whatever a caller makes a length cost.
 
 use std::ops::Range;
@@ -51,13 +51,50 @@ impl Branch {
     }
 }
 
+/// What no entry under a branch is better than.
+#[derive(Clone, Copy)]
+struct Bound {
+    /// The best rank of each length, or [`Bound::NO_RANK`].
+    ranks: [u8; LENGTHS],
+    first_element: u32,
+}
+
+impl Bound {
+    const RANK_BITS: usize = Rank::BITS as usize + 1;
+    const NO_RANK: u8 = (1 << Self::RANK_BITS) - 1;
+    const EMPTY: Self = Self {
+        ranks: [Self::NO_RANK; LENGTHS],
+        first_element: u32::MAX,
+    };
+
+    fn with(mut self, entry: Entry) -> Self {
+        let rank = &mut self.ranks[entry.length() - 1];
+        *rank = entry.rank().0.min(*rank);
+        self.first_element = self.first_element.min(entry.element().0);
+        self
+    }
+
+    fn joined(self, other: &Self) -> Self {
+        Self {
+            ranks: std::array::from_fn(|at| self.ranks[at].min(other.ranks[at])),
+            first_element: self.first_element.min(other.first_element),
+        }
+    }
+
+    fn packed_ranks(&self) -> u64 {
+        let ranks = self.ranks.iter().rev();
+        ranks.fold(0, |all, &rank| all << Self::RANK_BITS | u64::from(rank))
+    }
+}
+
 pub(super) struct Lists {
     /// The first position of each word, followed by the number of entries.
     word_starts: Packed,
     blocks: Section,
     block_starts: Packed,
-    /// The branches, height by height. Each has for each length its best entry, or 0.
-    tree: Packed,
+    /// The two fields of the [`Bound`] of each branch, height by height.
+    tree_ranks: Packed,
+    tree_elements: Packed,
 }
 
 impl Lists {
@@ -66,7 +103,8 @@ impl Lists {
             word_starts: Packed::open(file, "lists.words")?,
             blocks: file.section("lists")?,
             block_starts: Packed::open(file, "lists.blocks")?,
-            tree: Packed::open(file, "lists.tree")?,
+            tree_ranks: Packed::open(file, "lists.ranks")?,
+            tree_elements: Packed::open(file, "lists.elements")?,
         })
     }
 
@@ -105,18 +143,18 @@ impl Lists {
         Ok(entries.take(end).skip(start))
     }
 
-    /// The best entry of each length under a branch.
+    /// For each length under a branch, an entry that is no worse than any of that length there.
     pub(super) fn best_under(&self, branch: Branch) -> Result<impl Iterator<Item = Entry>> {
         let blocks = self.block_starts.len().saturating_sub(1);
         let below: usize = (0..branch.height.into())
             .map(|it| blocks / FAN_OUT.pow(it))
             .sum();
-        let first = (below + branch.index as usize) * LENGTHS;
-        let stored = self.tree.values(first..first + LENGTHS)?;
-        Ok((1..).zip(stored).filter_map(|(length, best)| {
-            let best = best.checked_sub(1)?;
-            let element = ElementId((best >> Rank::BITS) as u32);
-            Some(Entry::new(length, Rank(best as u8 & Rank::LAST.0), element))
+        let index = below + branch.index as usize;
+        let ranks = self.tree_ranks.get(index)?;
+        let element = ElementId(self.tree_elements.get(index)? as u32);
+        Ok((0..LENGTHS).filter_map(move |shorter| {
+            let rank = (ranks >> (shorter * Bound::RANK_BITS)) as u8 & Bound::NO_RANK;
+            (rank <= Rank::LAST.0).then(|| Entry::new(shorter + 1, Rank(rank), element))
         }))
     }
 }
@@ -177,7 +215,7 @@ pub(super) struct ListWriter {
     word_starts: Buffer<u64>,
     blocks: Buffer<u8>,
     block_starts: Buffer<u64>,
-    tree: Buffer<[Option<Entry>; LENGTHS]>,
+    tree: Buffer<Bound>,
     /// The entries of the block that is not yet full.
     pending: Vec<Entry>,
     encoded: Vec<u8>,
@@ -213,12 +251,15 @@ impl ListWriter {
         }
         self.block_starts.push(self.blocks.len() as u64);
         self.blocks.append(&self.encoded);
-        self.tree.push(best_of(self.pending.drain(..)));
+        self.tree
+            .push(self.pending.drain(..).fold(Bound::EMPTY, Bound::with));
     }
 
     pub(super) fn write(mut self, file: &mut FileWriter) -> Result<()> {
         self.push(std::iter::empty());
-        self.close_block();
+        if !self.pending.is_empty() {
+            self.close_block();
+        }
         self.block_starts.push(self.blocks.len() as u64);
         let mut children = 0..self.tree.len();
         while children.len() >= FAN_OUT {
@@ -228,31 +269,16 @@ impl ListWriter {
                 .take(children.len() / FAN_OUT)
             {
                 let below = self.tree[first..first + FAN_OUT].iter();
-                let best = best_of(below.flatten().flatten().copied());
+                let best = below.fold(Bound::EMPTY, Bound::joined);
                 self.tree.push(best);
             }
             children = children.end..self.tree.len();
         }
-        let stored =
-            |it: Entry| (u64::from(it.element().0) << Rank::BITS | u64::from(it.rank().0)) + 1;
-        let tree = self
-            .tree
-            .iter()
-            .flatten()
-            .map(|best| best.map_or(0, stored));
         Packed::write_slice(file, "lists.words", &self.word_starts)?;
         file.bytes("lists", &self.blocks)?;
         Packed::write_slice(file, "lists.blocks", &self.block_starts)?;
-        Packed::write(file, "lists.tree", tree)
+        let tree = self.tree.iter();
+        Packed::write(file, "lists.ranks", tree.clone().map(Bound::packed_ranks))?;
+        Packed::write(file, "lists.elements", tree.map(|it| it.first_element))
     }
-}
-
-/// The least entry of each length.
-fn best_of(entries: impl Iterator<Item = Entry>) -> [Option<Entry>; LENGTHS] {
-    let mut best = [None::<Entry>; LENGTHS];
-    for entry in entries {
-        let known = &mut best[entry.length() - 1];
-        *known = Some(known.map_or(entry, |known| known.min(entry)));
-    }
-    best
 }

@@ -6,6 +6,8 @@
 
 mod batch;
 mod best;
+mod coding;
+mod cutter;
 mod inputs;
 mod layer;
 mod layers;
@@ -15,12 +17,14 @@ mod numbering;
 mod rank;
 mod records;
 mod replaced;
+mod token;
 mod words;
 mod write;
 
 pub(crate) use best::{BestNames, Forms, Order};
 pub(crate) use inputs::{NameInputs, is_stored, name_in_iri};
 pub(crate) use layers::{Names, base_of, names_file};
-pub(crate) use name::{ElementNames, MAX_NAME_BYTES, Name, WordId};
+pub(crate) use name::{ElementNames, MAX_NAME_BYTES, Name};
 pub(crate) use rank::{LENGTHS, Rank};
+pub(crate) use token::WordId;
 pub(crate) use write::write_names;

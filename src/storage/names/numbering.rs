@@ -1,5 +1,7 @@
 //! Numbers the words of all batches in the order of the alphabet, and lists them for the FSTs.
 
+use std::cmp::Ordering;
+
 use rayon::prelude::*;
 
 use super::batch::Batch;
@@ -10,25 +12,33 @@ use crate::base::error::Result;
 use crate::storage::kerg::Vocabulary;
 use crate::storage::store::{self, Buffer};
 
+const START: usize = 16;
+
 /// A word of one batch.
 #[derive(Clone, Copy)]
 struct BatchWord {
-    /// Its first eight bytes, which settle most comparisons without a look at its text.
-    start: u64,
+    /// Its first bytes, which settle most comparisons without a look at its text. No word has the byte 0, so
+    /// that fills them up.
+    start: [u8; START],
     batch: u32,
     number: u32,
 }
 
 impl BatchWord {
-    fn text(self, batches: &[Batch]) -> &[u8] {
-        batches[self.batch as usize].words.bytes(self.number)
+    fn text<'a>(&'a self, batches: &'a [Batch]) -> &'a [u8] {
+        match self.start.iter().position(|&byte| byte == 0) {
+            Some(length) => &self.start[..length],
+            None => batches[self.batch as usize].texts.words.bytes(self.number),
+        }
     }
 
-    /// What follows its first eight bytes. No word has the byte 0, so a shorter word ends in it.
-    fn rest(self, batches: &[Batch]) -> &[u8] {
-        match self.start as u8 {
-            0 => &[],
-            _ => &self.text(batches)[8..],
+    #[inline]
+    fn order(&self, other: &Self, batches: &[Batch]) -> Ordering {
+        match u128::from_be_bytes(self.start).cmp(&u128::from_be_bytes(other.start)) {
+            Ordering::Equal if self.start[START - 1] != 0 => {
+                self.text(batches).cmp(other.text(batches))
+            }
+            order => order,
         }
     }
 }
@@ -44,29 +54,29 @@ pub(super) struct WordNumbers<'a> {
 impl<'a> WordNumbers<'a> {
     pub(super) fn of(batches: &'a [Batch]) -> Self {
         let mut sorted = Buffer::default();
-        sorted.reserve_exact(batches.iter().map(|it| it.words.len()).sum());
-        for (batch, words) in (0..).zip(batches.iter().map(|it| &it.words)) {
+        sorted.reserve_exact(batches.iter().map(|it| it.texts.words.len()).sum());
+        for (batch, words) in (0..).zip(batches.iter().map(|it| &it.texts.words)) {
             sorted.extend((0..words.len() as u32).map(|number| {
-                let mut start = [0; 8];
+                let mut start = [0; START];
                 let bytes = start.iter_mut().zip(words.bytes(number));
                 bytes.for_each(|(to, &byte)| *to = byte);
                 BatchWord {
-                    start: u64::from_be_bytes(start),
+                    start,
                     batch,
                     number,
                 }
             }));
         }
-        let order = |a: &BatchWord, b: &BatchWord| {
-            let by_rest = || a.rest(batches).cmp(b.rest(batches));
-            a.start.cmp(&b.start).then_with(by_rest)
-        };
-        sorted.par_sort_unstable_by(order);
-        let mut ids = Vec::from_iter(batches.iter().map(|it| Buffer::filled(0, it.words.len())));
+        sorted.par_sort_unstable_by(|a, b| a.order(b, batches));
+        let mut ids = Vec::from_iter(
+            batches
+                .iter()
+                .map(|it| Buffer::filled(0, it.texts.words.len())),
+        );
         let mut count = 0;
         for at in 0..sorted.len() {
             let word = sorted[at];
-            if count == 0 || order(&sorted[count - 1], &word).is_ne() {
+            if count == 0 || sorted[count - 1].order(&word, batches).is_ne() {
                 sorted[count] = word;
                 count += 1;
             }

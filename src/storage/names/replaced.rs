@@ -53,7 +53,7 @@ impl Replaced {
         let records = &old.base.records;
         for group in 0..records.groups() {
             for (element, record) in records.group(group)? {
-                let stored = ElementNames::new(element, record, &old.base.coding).standing;
+                let stored = ElementNames::new(element, record, &old.base.coding).standing();
                 if !replaced.has(element.0)
                     && stored != Standing::of(element, graph, inputs.schema)?
                 {

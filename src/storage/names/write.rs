@@ -7,19 +7,20 @@ use std::path::Path;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::batch::Batch;
+use super::batch::{Batch, Draft};
+use super::coding::Encoder;
+use super::cutter::{with_id, word_of};
 use super::inputs::NameInputs;
 use super::layer::About;
 use super::layers::{Names, base_of, names_file};
 use super::lists::ListWriter;
-use super::name::Coding;
 use super::numbering::WordNumbers;
 use super::rank::Entry;
 use super::records::RecordWriter;
 use super::replaced::Replaced;
 use crate::base::error::{IoContext, Result};
 use crate::base::ids::ResourceId;
-use crate::storage::store::{Array, Buffer, FileWriter, link_or_copy, prefix_sums};
+use crate::storage::store::{Array, Buffer, FileWriter, link_or_copy, prefix_sums, varint};
 
 /// The number of ids in a batch.
 const BATCH: usize = if cfg!(test) { 16 } else { 1 << 16 };
@@ -80,8 +81,8 @@ fn write_layer(inputs: &NameInputs<'_>, replaced: Option<&Replaced>, path: &Path
     let (words, written) = rayon::join(
         || numbers.with_corrections(inputs, replaced),
         || {
-            let counts = write_records(&batches, &numbers, &mut file)?;
-            write_lists(&batches, &numbers, counts, &mut file)
+            write_records(&batches, &numbers, &mut file)?;
+            write_lists(&batches, &numbers, &mut file)
         },
     );
     written?;
@@ -93,51 +94,67 @@ fn write_layer(inputs: &NameInputs<'_>, replaced: Option<&Replaced>, path: &Path
     file.finish()
 }
 
-/// Returns 0, followed by the number of tokens that each word has.
 fn write_records(
     batches: &[Batch],
     numbers: &WordNumbers<'_>,
     file: &mut FileWriter,
-) -> Result<Buffer<usize>> {
-    let width = Coding::width_for(numbers.count());
-    let mut counts = Buffer::filled(0, numbers.count() + 1);
+) -> Result<()> {
+    let numbered = || batches.iter().zip(&numbers.ids);
+    let codes = numbered().flat_map(|(batch, ids)| {
+        let counts = batch.code_counts.iter();
+        counts.map(|&(code, count)| (with_id(code, ids), count))
+    });
+    let headers = batches.iter().flat_map(|it| it.header_counts.clone());
+    let encoder = Encoder::new(numbers.count() as u32, codes, headers);
     let mut records = RecordWriter::default();
     let mut record = Vec::new();
-    for (batch, ids) in batches.iter().zip(&numbers.ids) {
-        for (element, mut names) in batch.elements() {
+    for (batch, ids) in numbered() {
+        for names in batch.names.chunk_by(|a, b| a.element == b.element) {
             record.clear();
-            record.push(names.standing.0);
-            while let Some(name) = names.next_place() {
-                name.write_renumbered(ids, width, &mut record);
-                for word in name.words() {
-                    counts[ids[word.0 as usize] as usize + 1] += 1;
+            record.push(names[0].standing.0);
+            for Draft { text, .. } in names {
+                encoder.header(text.header.0, &mut record);
+                if text.header.repeats() {
+                    continue;
+                }
+                for &code in batch.texts.codes(text) {
+                    encoder.code(with_id(code, ids), &mut record);
+                }
+                let details = batch.texts.details(text);
+                if !details.is_empty() {
+                    varint::write_bytes(&mut record, details);
                 }
             }
-            records.push(element, &record);
+            records.push(names[0].element, &record);
         }
     }
-    records.write(file)?;
-    Ok(counts)
+    encoder.write(file)?;
+    records.write(file)
 }
 
-fn write_lists(
-    batches: &[Batch],
-    numbers: &WordNumbers<'_>,
-    counts: Buffer<usize>,
-    file: &mut FileWriter,
-) -> Result<()> {
+fn write_lists(batches: &[Batch], numbers: &WordNumbers<'_>, file: &mut FileWriter) -> Result<()> {
     // Each word's entries are put in place without a sort by word. `ends` has the next free place of each.
-    let mut ends = counts;
+    let mut ends = Buffer::filled(0, numbers.count() + 1);
+    for (batch, ids) in batches.iter().zip(&numbers.ids) {
+        for (&id, &count) in ids.iter().zip(&batch.word_counts) {
+            ends[id as usize + 1] += count as usize;
+        }
+    }
     prefix_sums(&mut ends);
     let mut entries = Buffer::filled(Entry::default(), ends[numbers.count()]);
     for (batch, ids) in batches.iter().zip(&numbers.ids) {
-        for name in batch.elements().flat_map(|(_, names)| names) {
-            let entry = name.entry();
-            for word in name.words() {
-                let end = &mut ends[ids[word.0 as usize] as usize];
+        // A batch works on its own copy of the places, which fits in the processor's cache.
+        let mut own_ends = Buffer::from_iter(ids.iter().map(|&id| ends[id as usize]));
+        for name in &batch.names {
+            let entry = name.text.header.entry(name.element, name.standing);
+            for &code in batch.texts.codes(&name.text) {
+                let end = &mut own_ends[word_of(code)];
                 entries[*end] = entry;
                 *end += 1;
             }
+        }
+        for (&id, end) in ids.iter().zip(own_ends) {
+            ends[id as usize] = end;
         }
     }
     let mut lists = ListWriter::default();
