@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::Index;
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SchemaId, SourceId};
+use crate::base::ids::{ElementId, NodeId, SchemaId, SourceId};
 use crate::language::lexicon::{Kind, Role, WordList};
 use crate::read::generation::NodeReader;
 use crate::storage::graph::Scope;
@@ -102,7 +102,14 @@ fn best_linked(nodes: NodeReader<'_>, source: SourceId) -> Result<Vec<Thing>> {
     let elements = nodes.generation.graph.numbering.range(source);
     let step = elements.len().div_ceil(MAX_SCANNED).max(1);
     let mut things = Vec::new();
-    for node in nodes.best_linked(elements.step_by(step), MAX_NAMED)? {
+    let graph = &nodes.generation.graph;
+    let mut ranked = Vec::new();
+    for element in elements.step_by(step) {
+        let node = graph.node(ElementId(element))?;
+        let links = graph.degree(node)?;
+        ranked.push((Reverse(links), node));
+    }
+    for (_, node) in ranked.into_iter().k_smallest_relaxed(MAX_NAMED) {
         if !nodes.schema.is_structural(node)?
             && let Some(name) = nodes.own_name(node)?.filter(|name| reads_well(name, 4))
         {

@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::base::error::Result;
-use crate::base::ids::{ResourceId, SourceId};
+use crate::base::ids::{ResourceId, SourceId, TermId};
 use crate::language::text::shortened;
 use crate::read::generation::{Generation, Namer};
 use crate::read::proof::Link;
@@ -115,8 +115,11 @@ pub(crate) fn schema(
         .edges()
         .filter(|edge| Some(edge.predicate) != rdf_type);
     let types = shard.classes()?.principal_types(shard)?;
-    for edge in profile.page(edges.collect(), |it| it.triples, options) {
-        profile.add_predicate(&edge, &types)?;
+    let edges = profile.page(edges.collect(), |it| it.triples, options);
+    for (edge, example) in edges.iter().zip(shard.first_triples(&edges)?) {
+        if let Some(example) = example {
+            profile.add_predicate(edge, example, &types)?;
+        }
     }
     let neighbours = generation
         .graph
@@ -173,10 +176,12 @@ impl Profile<'_> {
     }
 
     /// `types` has the type that defines each class.
-    fn add_predicate(&mut self, edge: &ClassEdge, types: &[Option<ResourceId>]) -> Result<()> {
-        let Some((subject, object)) = self.shard.first_triple(edge)? else {
-            return Ok(());
-        };
+    fn add_predicate(
+        &mut self,
+        edge: &ClassEdge,
+        (subject, object): (ResourceId, TermId),
+        types: &[Option<ResourceId>],
+    ) -> Result<()> {
         let object = match self.shard.as_resource(object) {
             Some(resource) => self.label(resource)?,
             None => {

@@ -63,7 +63,7 @@ impl NodeReader<'_> {
     pub(super) fn own_card(self, node: NodeId) -> Result<Card> {
         match self.stored_card(node)? {
             Some(card) => Ok(card),
-            None => Ok(self.rules().card(node)?.card),
+            None => self.rules().card(node),
         }
     }
 

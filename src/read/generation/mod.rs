@@ -21,6 +21,8 @@ mod things;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
+use foldhash::HashSet;
+
 pub(crate) use known_as::MAX_NAME_BYTES;
 pub(crate) use literals::Literals;
 pub(crate) use namer::Namer;
@@ -155,10 +157,14 @@ impl Generation {
     /// Returns the scope of the sources in `only`, or of all sources if it is empty, without those
     /// in `except`.
     pub(crate) fn scope(&self, only: &[String], except: &[String]) -> Result<Scope> {
+        if only.is_empty() && except.is_empty() {
+            return Ok(Scope::All);
+        }
         let members = &self.manifest.contents.members;
         // The name of a source that is split stands for all its parts.
-        let names = |member: &Member, name: &String| member.name == *name || member.origin == *name;
-        let has_no_shard = |name: &&String| !members.iter().any(|member| names(member, name));
+        let names = members.iter().flat_map(|it| [&it.name, &it.origin]);
+        let with_shards = HashSet::from_iter(names);
+        let has_no_shard = |name: &&String| !with_shards.contains(name);
         // Excluding a source that has no shard is allowed, but its name must be a configured one.
         except
             .iter()
@@ -171,9 +177,11 @@ impl Generation {
                 None => format!("source `{name}` is not indexed yet; run `keyroute index`"),
             }));
         }
+        let [only, except] = [only, except].map(HashSet::from_iter);
         let is_wanted = |member: &Member| {
-            let is_among = |list: &[String]| list.iter().any(|name| names(member, name));
-            (only.is_empty() || is_among(only)) && !is_among(except)
+            let is_among =
+                |set: &HashSet<&String>| set.contains(&member.name) || set.contains(&member.origin);
+            (only.is_empty() || is_among(&only)) && !is_among(&except)
         };
         if members.iter().all(is_wanted) {
             return Ok(Scope::All);

@@ -1,5 +1,8 @@
 //! Reads the name by which a node is shown.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
 use super::NodeReader;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
@@ -38,7 +41,8 @@ impl<'a> NodeReader<'a> {
             return Ok(Some(name));
         }
         // Of several local names, that of the best known node is the least likely to be a mere code.
-        for lender in self.best_linked(lenders.map(|it| it.0), MAX_LENDERS)? {
+        let ranked = lenders.map(|it| Ok((Reverse(self.own_card(it)?.prominence), it)));
+        for (_, lender) in ranked.collect::<Result<BTreeSet<_>>>()? {
             if let Some(name) = telling_local_name(&self.label(lender)?) {
                 return Ok(Some(name.replace('_', " ")));
             }

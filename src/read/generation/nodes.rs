@@ -67,11 +67,7 @@ impl<'a> NodeReader<'a> {
 
     /// The first element of a node that some source in scope is known to have.
     pub(crate) fn first_element(self, node: NodeId) -> Result<(SourceId, ResourceId)> {
-        let first = self.generation.graph.numbering.locate(ElementId(node.0));
-        if self.scope.has(first.0) {
-            return Ok(first);
-        }
-        let first = self.elements(node)?.first().copied();
+        let first = self.rules().first_elements(node, 1)?.first().copied();
         first.ok_or_else(|| self.generation.disagreement())
     }
 

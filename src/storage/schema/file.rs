@@ -15,7 +15,7 @@ use crate::language::lexicon::{Lexicon, Role};
 use crate::storage::store::{Array, MappedFile};
 
 /// Raise this when the same shards and lexicon would give another file.
-const LAYOUT: u64 = 3;
+const LAYOUT: u64 = 4;
 
 /// The name of the schema file, for the texts of the user's lexicon files.
 pub(crate) fn schema_file(lexicons: &[String]) -> String {

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 
-use super::cards::{CardTable, Row, Rules, Sources, ThingId};
+use super::cards::{CardTable, Row, Rules, Sources};
 use super::inputs::SchemaInputs;
 use super::lists::WordListBuffer;
 use super::reuse::Reuse;
@@ -126,7 +126,7 @@ fn write_structure(
     Ok(structural)
 }
 
-/// A row for each id. In a new one, a node that has identity links is a thing of its own so far.
+/// A row for each id.
 fn make_rows(
     sources: &Unwritten<'_>,
     due: &FixedBitSet,
@@ -138,10 +138,7 @@ fn make_rows(
         let rules = sources.rules();
         for (node, row) in ((chunk * CHUNK) as u32..).map(NodeId).zip(rows) {
             if due.contains(node.index()) {
-                *row = Row::new(&rules.card(node)?);
-                if rules.has_identity_links(node)? {
-                    row.set_thing(ThingId(node.0));
-                }
+                *row = rules.row(node)?;
             } else if let Some(reuse) = reuse.filter(|it| it.untouched.contains(node.index())) {
                 *row = reuse.row(node)?;
             }

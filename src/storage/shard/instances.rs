@@ -2,8 +2,10 @@
 
 use std::cmp::Reverse;
 
+use itertools::Itertools;
+
+use super::Shard;
 use super::classes::{ClassCounter, ClassEdge, Classes, class_in};
-use super::{Shard, Statement};
 use crate::base::error::Result;
 use crate::base::ids::{ResourceId, TermId};
 
@@ -51,19 +53,34 @@ impl Shard {
         Ok(counter.finish())
     }
 
-    /// Returns the subject and the object of the first of an edge's triples.
-    pub(crate) fn first_triple(&self, edge: &ClassEdge) -> Result<Option<(ResourceId, TermId)>> {
+    /// Returns the subject and the object of the first triple of each of some edges. The members of a class are
+    /// read once for all its edges.
+    pub(crate) fn first_triples(
+        &self,
+        edges: &[ClassEdge],
+    ) -> Result<Vec<Option<(ResourceId, TermId)>>> {
         let classes = self.classes()?;
-        let is_of_edge = |it: &Statement| {
-            it.predicate == edge.predicate
-                && it.is_link().then(|| classes.of(ResourceId(it.object.0))) == edge.to
-        };
-        for subject in classes.members(edge.from).map(ResourceId) {
-            if let Some(statement) = self.statements_of(subject)?.find(is_of_edge) {
-                return Ok(Some((subject, statement.object)));
+        let mut found = vec![None; edges.len()];
+        let by_class = (0..edges.len()).into_group_map_by(|&index| edges[index].from);
+        for (class, mut sought) in by_class {
+            let mut members = classes.members(class).map(ResourceId);
+            while let Some(subject) = members.next().filter(|_| !sought.is_empty()) {
+                for statement in self.statements_of(subject)? {
+                    let to = || {
+                        statement
+                            .is_link()
+                            .then(|| classes.of(ResourceId(statement.object.0)))
+                    };
+                    let is_its = |&index: &usize| {
+                        edges[index].predicate == statement.predicate && edges[index].to == to()
+                    };
+                    if let Some(position) = sought.iter().position(is_its) {
+                        found[sought.swap_remove(position)] = Some((subject, statement.object));
+                    }
+                }
             }
         }
-        Ok(None)
+        Ok(found)
     }
 
     /// Returns the elements that have a type, in ascending order.

@@ -93,7 +93,11 @@ impl Dumps {
 
     /// Builds an index of the sources that are `wanted` in `folder`, or brings the one there up to date.
     fn index(&self, folder: &Path, wanted: impl Fn(usize) -> bool) -> Index {
-        let mut config = "index.pair_budget = 'none'\n".to_owned();
+        self.index_with(folder, "", wanted)
+    }
+
+    fn index_with(&self, folder: &Path, settings: &str, wanted: impl Fn(usize) -> bool) -> Index {
+        let mut config = format!("{settings}\nindex.pair_budget = 'none'\n");
         for (source, statements) in self.sources.iter().enumerate() {
             if wanted(source) && !statements.is_empty() {
                 let name = source_name(source);

@@ -95,6 +95,16 @@ fn a_link_is_believed_unless_something_speaks_against_it() {
             "a:1 rdfs:label 'rust' ; owl:sameAs a:2 , b:1 . a:2 rdfs:label 'iron oxide' . b:1 rdfs:label 'Rust' .",
             "a1 a2 b1",
         ),
+        // An IRI in the place of a name says nothing against another name.
+        (
+            "a:1 rdfs:label 'Douris' ; owl:sameAs c:1 . b:1 skos:altLabel 'http://e.org/viaf/7' ; owl:sameAs c:1 .",
+            "a1 b1 c1",
+        ),
+        // A node that others are said to be is a thing, however little is said of it.
+        (
+            "a:1 owl:sameAs c:1 . b:1 owl:sameAs c:1 . c:1 a skos:Concept .",
+            "a1 b1 c1",
+        ),
     ] {
         assert_eq!(joined(&[sources]), expected, "{sources}");
     }
@@ -136,5 +146,22 @@ fn a_chain_is_cut_where_it_joins_nodes_that_plainly_differ() {
         ),
     ] {
         assert_eq!(joined(&sources), expected, "{sources:?}");
+    }
+}
+
+#[test]
+fn under_loose_identity_a_link_reaches_a_node_by_any_spelling() {
+    let folder = tempdir().unwrap();
+    let sources = [
+        ":ada owl:sameAs <https://b.org/lovelace/> .",
+        "<http://b.org/lovelace> owl:sameAs :countess .",
+    ];
+    let dumps = Dumps {
+        sources: sources.map(|it| vec![it.to_owned()]).to_vec(),
+        has_fixed_structure: false,
+    };
+    for (settings, expected) in [("", 2), ("graph.loose_identity = true", 1)] {
+        let index = dumps.index_with(folder.path(), settings, |_| true);
+        assert_eq!(things(index.generation(), &Scope::All).len(), expected);
     }
 }

@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::card::NameLiteral;
 use super::facts::{Fact, Object, Rules};
+use super::name::is_code;
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::{Kind, Lexicon, WordList};
@@ -28,13 +29,12 @@ const STEM_LETTERS: usize = 4;
 pub(super) struct Kinds(u8);
 
 impl Kinds {
-    pub(super) fn is_apart_from(self, other: Self) -> bool {
-        self.0 != 0 && other.0 != 0 && self.0 & other.0 == 0
+    pub(super) fn is_known(self) -> bool {
+        self.0 != 0
     }
 
-    /// The same, for kinds that are only worked out if they matter.
-    pub(super) fn excludes(self, other: impl FnOnce() -> Result<Self>) -> Result<bool> {
-        Ok(self.0 != 0 && self.is_apart_from(other()?))
+    pub(super) fn is_apart_from(self, other: Self) -> bool {
+        self.is_known() && other.is_known() && self.0 & other.0 == 0
     }
 }
 
@@ -76,6 +76,8 @@ enum Mark {
 pub(super) struct Evidence {
     pub kinds: Kinds,
     pub named_nodes: usize,
+    /// The number of a single node's links.
+    pub links: usize,
     /// The hashes of a single node's IRI and of its namespace.
     pub iri: Option<u64>,
     pub namespace: Option<u64>,
@@ -87,7 +89,7 @@ impl Rules<'_> {
         self.kinds_in(&self.facts(&self.elements(node)?)?)
     }
 
-    fn kinds_in(&self, facts: &[Fact]) -> Result<Kinds> {
+    pub(super) fn kinds_in(&self, facts: &[Fact]) -> Result<Kinds> {
         let mut kinds = 0;
         for fact in facts {
             kinds |= self.class(fact)?.map_or(0, |class| class.traits.kinds());
@@ -101,6 +103,7 @@ impl Rules<'_> {
         let iri = elements.first().map_or(Ok(None), |&it| self.iri(it))?;
         let mut evidence = Evidence {
             kinds: self.kinds_in(&facts)?,
+            links: self.links(node)?,
             iri: iri.as_deref().map(|iri| xxh3_64(iri.as_bytes())),
             namespace: iri.as_deref().map(|iri| xxh3_64(namespace(iri).as_bytes())),
             ..Evidence::default()
@@ -145,9 +148,9 @@ impl Rules<'_> {
 
 impl Evidence {
     /// Adds the marks of a name, and returns two hashes of it: one that ignores the order of its words, and
-    /// one that ignores the spaces between them. A number or a sentence is no name.
+    /// one that ignores the spaces between them. A code or a sentence is no name.
     fn add_name(&mut self, text: &str, lexicon: &Lexicon) -> Option<[u64; 2]> {
-        if text.len() > MAX_NAME_BYTES || !text.contains(char::is_alphabetic) {
+        if text.len() > MAX_NAME_BYTES || is_code(text) {
             return None;
         }
         let words = words_in_order(text);

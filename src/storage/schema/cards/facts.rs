@@ -83,6 +83,22 @@ impl<'a> Rules<'a> {
         Ok(elements)
     }
 
+    /// The first `count` of those. A node that thousands of sources share has its other elements left unread.
+    pub(crate) fn first_elements(&self, node: NodeId, count: usize) -> Result<Elements> {
+        let elements = RefCell::new(Elements::new());
+        let is_last = |element| {
+            let mut elements = elements.borrow_mut();
+            elements.extend(
+                Some(self.graph.numbering.locate(element)).filter(|it| self.scope.has(it.0)),
+            );
+            elements.len() >= count
+        };
+        if !is_last(ElementId(node.0)) {
+            self.graph.has_twin(ElementId(node.0), is_last)?;
+        }
+        Ok(elements.into_inner())
+    }
+
     #[inline]
     pub(super) fn node(&self, source: SourceId, element: ResourceId) -> Result<NodeId> {
         let element = self.graph.numbering.element(source, element);

@@ -11,10 +11,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::card::ThingId;
 use super::evidence::{Evidence, Likeness};
-use super::facts::Rules;
+use super::facts::{Fact, Object, Rules};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, PredicateId, ResourceId, SourceId};
-use crate::language::lexicon::Lexicon;
+use crate::language::lexicon::{Lexicon, Role};
 
 /// All nodes that a chain of identity links leads to from one of them, and those links.
 pub(crate) struct Chained {
@@ -22,6 +22,8 @@ pub(crate) struct Chained {
     nodes: SmallVec<[NodeId; 2]>,
     /// Each statement of identity, with its lower end first. They ascend.
     links: SmallVec<[[NodeId; 2]; 2]>,
+    /// Whether any of the nodes is of a kind that rules out another.
+    has_kinds: bool,
 }
 
 impl Rules<'_> {
@@ -46,36 +48,28 @@ impl Rules<'_> {
         Ok(())
     }
 
-    /// The far end of each identity link of a node, in both directions. A structural node is no thing, so
-    /// its links do not count.
-    fn identified_with(&self, node: NodeId) -> Result<SmallVec<[NodeId; 4]>> {
+    /// The far end of each identity link of a node that is not structural, in both directions. A structural
+    /// node is no thing, so a link to one does not count.
+    pub(super) fn identified_with(
+        &self,
+        node: NodeId,
+        elements: &[(SourceId, ResourceId)],
+        facts: &[Fact],
+    ) -> Result<SmallVec<[NodeId; 4]>> {
         let mut ends = SmallVec::<[NodeId; 4]>::new();
-        if self.sources.is_structural(node)? {
-            return Ok(ends);
-        }
-        let elements = self.elements(node)?;
-        for &(source, element) in &elements {
-            let identities = self.sources.identities(source)?;
-            if !identities.is_empty() {
-                for link in self.sources.shard(source)?.statements_of(element)? {
-                    if link.is_link() && identities.contains(&link.predicate.0) {
-                        ends.push(self.node(source, ResourceId(link.object.0))?);
-                    }
-                }
+        for fact in facts.iter().filter(|fact| fact.role == Role::Identity) {
+            if let Object::Linked(element) = fact.object {
+                ends.push(self.graph.node(element)?);
             }
         }
-        self.for_each_identity_subject(&elements, |subject| ends.push(subject))?;
+        self.for_each_identity_subject(elements, |subject| ends.push(subject))?;
         let mut things = SmallVec::new();
-        for end in ends {
+        for &end in &ends {
             if end != node && !self.sources.is_structural(end)? {
                 things.push(end);
             }
         }
         Ok(things)
-    }
-
-    pub(crate) fn has_identity_links(&self, node: NodeId) -> Result<bool> {
-        Ok(!self.identified_with(node)?.is_empty())
     }
 
     /// Follows all identity links from a node. `is_new` says whether it has not been asked about a node
@@ -88,11 +82,15 @@ impl Rules<'_> {
         let mut chained = Chained {
             nodes: smallvec![start],
             links: SmallVec::new(),
+            has_kinds: false,
         };
         let mut next = 0;
         while let Some(&node) = chained.nodes.get(next) {
             next += 1;
-            for other in self.identified_with(node)? {
+            let elements = self.elements(node)?;
+            let facts = self.facts(&elements)?;
+            chained.has_kinds |= self.kinds_in(&facts)?.is_known();
+            for other in self.identified_with(node, &elements, &facts)? {
                 // Each link is met from both its ends.
                 if node < other {
                     chained.links.push([node, other]);
@@ -115,7 +113,7 @@ impl Rules<'_> {
     ) -> Result<SmallVec<[(NodeId, ThingId); 2]>> {
         // Most links stand alone, and names count for nothing against such a one.
         if let [first, second] = chained.nodes[..] {
-            let is_cut = self.kinds(first)?.excludes(|| self.kinds(second))?;
+            let is_cut = chained.has_kinds && self.kinds(first)?.is_apart_from(self.kinds(second)?);
             let thing = ThingId(if is_cut { second.0 } else { first.0 });
             return Ok(smallvec![(first, ThingId(first.0)), (second, thing)]);
         }
@@ -141,8 +139,8 @@ impl Rules<'_> {
 struct Claim {
     likeness: Likeness,
     statements: Reverse<usize>,
-    /// A node that is said to be the same as many others is more often wrong about one.
-    links_at_ends: usize,
+    /// The number of links of the less known end. Of two rivals, the one that the data uses should stay in the thing.
+    links: Reverse<usize>,
     /// The hashes of the two IRIs decide a tie, as the ids of nodes depend on which other sources have them.
     iris: [Option<u64>; 2],
     /// The two nodes, by their positions among the chained ones.
@@ -155,17 +153,13 @@ struct Claim {
 fn best_first(chained: &Chained, evidence: &[Evidence]) -> Vec<Claim> {
     let position = |node| chained.nodes.partition_point(|&other| other < node);
     let links = chained.links.iter().dedup_with_count();
-    let links = Vec::from_iter(links.map(|(count, ends)| (count, ends.map(position))));
-    let mut degrees = vec![0; chained.nodes.len()];
-    for end in links.iter().flat_map(|link| link.1) {
-        degrees[end] += 1;
-    }
-    let claims = links.into_iter().map(|(statements, ends)| {
+    let claims = links.map(|(statements, ends)| {
+        let ends = ends.map(position);
         let [one, other] = ends.map(|end| &evidence[end]);
         Claim {
             likeness: one.likeness(other),
             statements: Reverse(statements),
-            links_at_ends: degrees[ends[0]] + degrees[ends[1]],
+            links: Reverse(one.links.min(other.links)),
             iris: [one.iri.min(other.iri), one.iri.max(other.iri)],
             ends,
             is_between_names: one.named_nodes > 0 && other.named_nodes > 0,

@@ -1,35 +1,56 @@
 //! Works out the card of one node.
 
-use super::card::{Card, StoredCard};
+use super::card::{Card, StoredCard, ThingId};
 use super::facts::{Fact, Object, Rules};
-use super::row::rounded;
+use super::row::{Row, rounded};
 use crate::base::error::Result;
-use crate::base::ids::NodeId;
+use crate::base::ids::{NodeId, ResourceId, SourceId};
 use crate::language::lexicon::Role;
 
 /// A node with more links than this is well known whatever they are, so they are not weighed.
 const MAX_WEIGHED_LINKS: usize = 600;
 
 impl Rules<'_> {
-    pub(crate) fn card(&self, node: NodeId) -> Result<StoredCard> {
+    pub(crate) fn card(&self, node: NodeId) -> Result<Card> {
+        let elements = self.elements(node)?;
+        Ok(self.make(node, &elements, &self.facts(&elements)?)?.card)
+    }
+
+    /// The card of a node as it is stored. If the node has identity links, it is a thing of its own so far.
+    pub(crate) fn row(&self, node: NodeId) -> Result<Row> {
         let elements = self.elements(node)?;
         let facts = self.facts(&elements)?;
+        let stored = self.make(node, &elements, &facts)?;
+        let mut row = Row::new(&stored);
+        if !stored.card.is_structural && !self.identified_with(node, &elements, &facts)?.is_empty()
+        {
+            row.set_thing(ThingId(node.0));
+        }
+        Ok(row)
+    }
+
+    fn make(
+        &self,
+        node: NodeId,
+        elements: &[(SourceId, ResourceId)],
+        facts: &[Fact],
+    ) -> Result<StoredCard> {
         let is_structural = self.sources.is_structural(node)?;
-        let names = self.names(&facts, is_structural)?;
+        let names = self.names(facts, is_structural)?;
         let describes = |it: &Fact| matches!(it.object, Object::Literal(_) | Object::Linked(_));
         let mut card = Card {
             name: self.best_name(&names.all)?,
             is_structural,
-            is_deprecated: self.is_marked_as_deprecated(&facts)?,
+            is_deprecated: self.is_marked_as_deprecated(facts)?,
             is_described: facts.iter().any(describes),
             ..Card::default()
         };
         if is_structural {
-            card.owner = self.owner(&elements)?;
+            card.owner = self.owner(elements)?;
         }
-        self.add_class(&mut card, node, &facts)?;
+        self.add_class(&mut card, node, facts)?;
         let further_sources = elements.len().saturating_sub(1);
-        self.add_links(&mut card, self.links(node)? + 2 * further_sources, &facts)?;
+        self.add_links(&mut card, self.links(node)? + 2 * further_sources, facts)?;
         // Several owners are ranked by their links in every source.
         let has_ranked_owners = card.owner.is_some_and(|owner| !owner.is_only);
         Ok(StoredCard {

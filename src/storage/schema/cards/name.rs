@@ -12,6 +12,9 @@ use crate::language::lexicon::Role;
 use crate::language::text::{is_markup_datatype, without_markup};
 use crate::storage::shard::language_rank;
 
+/// A linked label is read in this many sources. Each of those that share it may have an owner that reads it.
+const MAX_LABEL_SOURCES: usize = 16;
+
 /// A literal that names a node.
 #[derive(Clone, Copy)]
 pub(super) struct Name {
@@ -34,8 +37,8 @@ pub(super) struct Names {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     is_alias: bool,
-    /// A linked node may hold an inventory number in place of a name.
-    is_number: bool,
+    /// A linked node may hold an inventory number or an IRI in place of a name.
+    is_code: bool,
     language: usize,
     role: Role,
 }
@@ -74,7 +77,7 @@ impl Rules<'_> {
                     continue;
                 };
                 names.has_shared_label |= self.graph.has_twin(ElementId(label.0), |_| true)?;
-                for held in self.facts(&self.elements(label)?)? {
+                for held in self.facts(&self.first_elements(label, MAX_LABEL_SOURCES)?)? {
                     if held.role == Role::Value || held.role.is_naming() {
                         add(&held, fact.role, true);
                     }
@@ -95,9 +98,8 @@ impl Rules<'_> {
         for name in names {
             let is_alias = name.role == Role::Alias;
             // The names are in order of their roles, so none of the rest can be better.
-            let is_settled = |rank: Rank| {
-                (rank.language == 0 && !rank.is_number) || (is_alias && !rank.is_alias)
-            };
+            let is_settled =
+                |rank: Rank| (rank.language == 0 && !rank.is_code) || (is_alias && !rank.is_alias);
             if best.is_some_and(|(rank, _)| is_settled(rank)) {
                 break;
             }
@@ -106,7 +108,7 @@ impl Rules<'_> {
                 let text = NameLiteral::shown(tag, text)?;
                 Some(Rank {
                     is_alias,
-                    is_number: is_alias && !text.contains(char::is_alphabetic),
+                    is_code: is_alias && is_code(&text),
                     language: language_rank(tag, self.languages),
                     role: name.role,
                 })
@@ -117,4 +119,9 @@ impl Rules<'_> {
         }
         Ok(best.map(|(_, literal)| literal))
     }
+}
+
+/// Whether a text only identifies a thing, as a number or an IRI does.
+pub(super) fn is_code(text: &str) -> bool {
+    !text.contains(char::is_alphabetic) || text.contains("://")
 }

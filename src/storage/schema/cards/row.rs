@@ -45,7 +45,7 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    pub(crate) fn new(stored: &StoredCard) -> Self {
+    pub(super) fn new(stored: &StoredCard) -> Self {
         let card = &stored.card;
         let flags = [
             (card.is_deprecated, DEPRECATED),

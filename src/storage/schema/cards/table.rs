@@ -4,10 +4,12 @@ use super::card::{ThingId, ThingNodes};
 use super::row::{Row, Tie};
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
-use crate::storage::store::{Array, Buffer, FileWriter, MappedFile, Section, prefix_sums};
+use crate::storage::store::{
+    Array, Buffer, FileWriter, MappedFile, Section, SpillMap, prefix_sums,
+};
 
-/// A row is stored as its name, its class, the number of its tie, and its bits.
-const FIELDS: usize = 4;
+/// A row is stored as its name, the number of its tie, and its sort.
+const FIELDS: usize = 3;
 
 /// The cards of all nodes, and the nodes of all things.
 pub(crate) struct CardTable {
@@ -15,6 +17,8 @@ pub(crate) struct CardTable {
     widths: [usize; FIELDS],
     /// The literals of all sources are numbered in one run, from 1. This has where each source's start.
     name_starts: Vec<u64>,
+    /// The class and the bits of each *sort* of card. Few of their combinations occur, so a row only points to one.
+    sorts: Array,
     /// For each thing of more than two nodes, their number and then their ids.
     members: Array,
 }
@@ -23,6 +27,8 @@ impl CardTable {
     /// `rows` has one for each id, and every node of a thing is [`Tie::In`] it.
     pub(crate) fn write(file: &mut FileWriter, rows: &mut [Row], sources: usize) -> Result<()> {
         Array::write(file, "things", &list_things(rows))?;
+        let (sorts, sort_of) = list_sorts(rows);
+        Array::write(file, "cards.sorts", sorts.as_flattened())?;
         let mut name_starts = vec![0_u64; sources + 1];
         for row in rows.iter() {
             let count = &mut name_starts[row.source as usize];
@@ -30,12 +36,13 @@ impl CardTable {
         }
         name_starts[0] = 1;
         prefix_sums(&mut name_starts);
-        let fields = |row: &Row| {
+        let fields = |(row, &sort): (&Row, &u32)| {
             let start = (row.source as usize).checked_sub(1);
             let name = start.map_or(0, |source| name_starts[source] + u64::from(row.literal));
-            [name, row.class.into(), row.other.into(), row.bits.into()]
+            [name, row.other.into(), sort.into()]
         };
-        let all_bits = rows.iter().map(fields).fold([0; FIELDS], |all, fields| {
+        let packed = || rows.iter().zip(&sort_of).map(fields);
+        let all_bits = packed().fold([0; FIELDS], |all, fields| {
             std::array::from_fn(|field| all[field] | fields[field])
         });
         let widths = all_bits.map(|bits: u64| (u64::BITS - bits.leading_zeros()) as usize);
@@ -45,8 +52,8 @@ impl CardTable {
         let mut at = 0;
         let mut pending = 0_u64;
         let mut pending_bits = 0;
-        for row in rows.iter() {
-            for (value, width) in fields(row).into_iter().zip(widths) {
+        for fields in packed() {
+            for (value, width) in fields.into_iter().zip(widths) {
                 pending |= value << pending_bits;
                 pending_bits += width;
                 bytes[at..at + 8].copy_from_slice(&pending.to_le_bytes());
@@ -65,6 +72,7 @@ impl CardTable {
             rows: file.section("cards")?,
             widths,
             name_starts,
+            sorts: Array::open(file, "cards.sorts")?,
             members: Array::open(file, "things")?,
         })
     }
@@ -75,7 +83,7 @@ impl CardTable {
         let first = node.index() * width;
         let bytes = self.rows.bytes(first / 8..(first + width) / 8 + 8)?;
         let mut at = first % 8;
-        let [name, class, other, bits] = self.widths.map(|width| {
+        let [name, other, sort] = self.widths.map(|width| {
             let word = bytes.get(at / 8..).and_then(<[u8]>::first_chunk);
             let value = u64::from_le_bytes(word.copied().unwrap_or_default()) >> (at % 8);
             at += width;
@@ -86,9 +94,9 @@ impl CardTable {
         Ok(Row {
             source: source as u32,
             literal: (name - start) as u32,
-            class: class as u32,
+            class: self.sorts.get(2 * sort as usize)?,
             other: other as u32,
-            bits: bits as u32,
+            bits: self.sorts.get(2 * sort as usize + 1)?,
         })
     }
 
@@ -104,6 +112,21 @@ impl CardTable {
             _ => ThingNodes::One([thing.0]),
         })
     }
+}
+
+/// The distinct pairs of a class and some bits, and for each row the number of its own.
+fn list_sorts(rows: &[Row]) -> (Buffer<[u32; 2]>, Buffer<u32>) {
+    let mut sorts = Buffer::default();
+    let mut numbers = SpillMap::<u64, u32>::default();
+    let sort_of = rows.iter().map(|row| {
+        let key = u64::from(row.class) << 32 | u64::from(row.bits);
+        *numbers.entry(key).or_insert_with(|| {
+            sorts.push([row.class, row.bits]);
+            sorts.len() as u32 - 1
+        })
+    });
+    let sort_of = sort_of.collect();
+    (sorts, sort_of)
 }
 
 /// Makes the first node of each thing point to the others, and returns the lists that this takes.
