@@ -34,12 +34,6 @@ impl Owned {
 }
 
 impl NodeReader<'_> {
-    /// The link from a label or an appellation to the thing that it names, if it names just one.
-    pub(crate) fn named_thing(self, node: NodeId) -> Result<Option<Edge>> {
-        let owner = self.own_card(node)?.named();
-        owner.map(|it| self.link_to_owner(node, it)).transpose()
-    }
-
     /// The link from a structural node to the owner on its card.
     pub(crate) fn link_to_owner(self, node: NodeId, owner: Owner) -> Result<Edge> {
         let (links, _) = self.rules().owning_links(&self.elements(node)?)?;

@@ -134,6 +134,10 @@ impl GlobalSchema {
 
     /// The classes or predicates that lie under a term, at any depth and nearest first. They are found as
     /// they are taken.
+    #[cfg_attr(
+        not(test),
+        expect(dead_code, reason = "no question follows a hierarchy downwards")
+    )]
     pub(crate) fn under(&self, id: SchemaId) -> impl Iterator<Item = Result<SchemaId>> {
         let mut seen = HashSet::from_iter([id.0]);
         let mut found = vec![id.0];

@@ -57,7 +57,7 @@ impl Dumps {
         let is_fixed = self.has_fixed_structure;
         let mut node = || {
             let number = source * 6 + random.usize(..12);
-            let stem = if is_fixed || number % 3 > 0 {
+            let stem = if is_fixed || !number.is_multiple_of(3) {
                 "node_"
             } else {
                 ""

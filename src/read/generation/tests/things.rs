@@ -121,6 +121,14 @@ fn a_chain_is_cut_where_it_joins_nodes_that_plainly_differ() {
             ],
             "b1 c1",
         ),
+        // A hub goes to those that agree on a name, though the stray node is better known.
+        (
+            [
+                "a:1 rdfs:label 'Tom Doney' ; owl:sameAs c:1 ; :made :x , :y , :z .",
+                "b:1 rdfs:label 'Ilse Varga' ; owl:sameAs c:1 . d:1 rdfs:label 'Ilse Varga' ; owl:sameAs c:1 .",
+            ],
+            "b1 c1 d1",
+        ),
         // One link would join two clusters, each of which agrees on a name.
         (
             [

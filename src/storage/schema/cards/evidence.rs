@@ -195,6 +195,14 @@ impl Evidence {
         }
     }
 
+    /// The hashes of the names.
+    pub(super) fn names(&self) -> impl Iterator<Item = u64> {
+        self.marks.iter().filter_map(|mark| match mark {
+            Mark::Name(hash) => Some(*hash),
+            _ => None,
+        })
+    }
+
     fn smaller_first<'e>(&'e self, other: &'e Self) -> [&'e HashSet<Mark>; 2] {
         if self.marks.len() <= other.marks.len() {
             [&self.marks, &other.marks]

@@ -138,6 +138,9 @@ impl Rules<'_> {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Claim {
     likeness: Likeness,
+    /// How many of the chained nodes have the name of the end whose name is the rarer. So a nameless hub goes
+    /// to the many that agree, and not to one stray node.
+    namesakes: Reverse<usize>,
     statements: Reverse<usize>,
     /// The number of links of the less known end. Of two rivals, the one that the data uses should stay in the thing.
     links: Reverse<usize>,
@@ -153,11 +156,17 @@ struct Claim {
 fn best_first(chained: &Chained, evidence: &[Evidence]) -> Vec<Claim> {
     let position = |node| chained.nodes.partition_point(|&other| other < node);
     let links = chained.links.iter().dedup_with_count();
+    let bearers = evidence.iter().flat_map(Evidence::names).counts();
+    let namesakes = evidence
+        .iter()
+        .map(|it| it.names().map(|name| bearers[&name]).max());
+    let namesakes = Vec::from_iter(namesakes.map(|count| count.unwrap_or(usize::MAX)));
     let claims = links.map(|(statements, ends)| {
         let ends = ends.map(position);
         let [one, other] = ends.map(|end| &evidence[end]);
         Claim {
             likeness: one.likeness(other),
+            namesakes: Reverse(namesakes[ends[0]].min(namesakes[ends[1]])),
             statements: Reverse(statements),
             links: Reverse(one.links.min(other.links)),
             iris: [one.iri.min(other.iri), one.iri.max(other.iri)],
