@@ -1,10 +1,12 @@
-//! The summary-level search, which bounds distances without reading any link of the data.
+//! The summary-level search, which bounds distances without reading any link but those of a hub.
 //!
 //! A keyword enters a partition at a node, moves from cell to cell across the partition's shape,
 //! and leaves at the portals of the cells that it reaches. A path through a partition is at least
 //! as long as its image in the shape (Lemma 5), which gives the lower bound. A shortest path is at
 //! most as long as the detour through the partition's root, which gives the upper bound.
 
+use super::Opening;
+use super::postpone::hub_links;
 use super::state::{KeywordSearch, Postponement};
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
@@ -22,10 +24,12 @@ impl KeywordSearch<'_> {
             // The node's lower bound may have risen since it was queued. It then waits for a later
             // step, which keeps the bounds behind it tighter.
             let bounds = self.wave.nodes.get(node.0);
-            if bounds.lower() <= from {
-                self.enter(node, bounds.upper())?;
-            } else {
+            if bounds.lower() > from {
                 self.wave.waiting.push(node);
+            } else if self.opening == Opening::Cheap && hub_links(self.summary, node)?.is_some() {
+                self.open_hub(node, bounds.upper())?;
+            } else {
+                self.enter(node, bounds.upper())?;
             }
         }
         for (cell, root_upper) in frontier {

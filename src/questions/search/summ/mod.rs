@@ -34,7 +34,7 @@ use crate::storage::shard::{PartitionId, Shard};
 pub(super) enum Opening {
     /// Its links are in a mapped file, so reading some can be cheaper than a large summary-level step.
     Cheap,
-    /// Its links have to be fetched from an endpoint, so no step is postponed.
+    /// Its links have to be fetched from an endpoint, so every step is taken at once and on the summary.
     Costly,
 }
 
@@ -80,6 +80,7 @@ impl Summ {
         KeywordSearch {
             summary: &self.shard.summary,
             border: &self.border,
+            opening: self.opening,
             wave: &mut self.waves[keyword],
             tally: &mut self.tally,
         }

@@ -36,6 +36,27 @@ impl KeywordSearch<'_> {
         Ok(is_found)
     }
 
+    /// Passes the keyword on from a hub that is at most `upper` links from it, along its links.
+    pub(super) fn open_hub(&mut self, hub: ResourceId, upper: u8) -> Result<()> {
+        for cell in self.summary.cells_with(hub)? {
+            self.tally.read.insert(cell.0);
+        }
+        for neighbour in self.summary.neighbours(hub)? {
+            let bounds = self.wave.nodes.get_mut(neighbour.0);
+            bounds.set_beside_hub();
+            bounds.tighten_upper(upper.saturating_add(1));
+            self.tally.nodes_visited += u64::from(bounds.visit());
+            if bounds.reach(self.wave.spread_to) {
+                self.wave.reached.push(neighbour);
+                self.wave.waiting.push(neighbour);
+                if self.border.contains(neighbour.index()) {
+                    self.wave.on_border.push(neighbour);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Given a node that is `distance` links from the keyword, returns its lowest neighbour that is
     /// one link nearer.
     pub(super) fn nearer(&mut self, node: ResourceId, distance: u8) -> Result<Option<ResourceId>> {
@@ -64,9 +85,10 @@ impl KeywordSearch<'_> {
         self.spread_if_cheaper(limit, LINKS_PER_NODE + neighbours.size_hint().0)?;
         // The summary rules partitions out only as far as the summary-level search has gone.
         let is_covered = limit <= self.wave.spread_to;
+        let is_guided = is_covered && !self.wave.nodes.get(node.0).is_beside_hub();
         let mut read = 0;
         'partitions: for (cell, links) in partitions {
-            if is_covered && !(1..=limit).contains(&self.wave.cells.get(cell.0).arrival) {
+            if is_guided && !(1..=limit).contains(&self.wave.cells.get(cell.0).arrival) {
                 if links > 0 {
                     neighbours.nth(links - 1);
                 }

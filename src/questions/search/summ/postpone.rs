@@ -7,6 +7,8 @@
 
 use super::state::KeywordSearch;
 use crate::base::error::Result;
+use crate::base::ids::ResourceId;
+use crate::storage::shard::Summary;
 
 /// A step that costs no more than reading this many links is taken at once. Tests use a low value, so
 /// that their small graphs have steps to postpone.
@@ -16,6 +18,20 @@ const LINKS_PER_PARTITION: usize = 8;
 /// Finding a node's links costs about as much as reading this many.
 pub(super) const LINKS_PER_NODE: usize = 4;
 
+/// A node in at least this many partitions is a hub.
+const HUB_PARTITIONS: usize = if cfg!(test) { 3 } else { 1000 };
+
+/// Returns the number of a node's links, if it is a hub and they cost less to read than its partitions do to enter.
+#[inline]
+pub(super) fn hub_links(summary: &Summary, node: ResourceId) -> Result<Option<usize>> {
+    let partitions = summary.partitions_of(node)?;
+    if partitions < HUB_PARTITIONS {
+        return Ok(None);
+    }
+    let links = summary.neighbours(node)?.size_hint().0;
+    Ok((links < LINKS_PER_PARTITION * partitions).then_some(links))
+}
+
 impl KeywordSearch<'_> {
     /// Estimates the cost of the next step, in links. The count may stop once it is above `enough`.
     #[inline]
@@ -23,10 +39,13 @@ impl KeywordSearch<'_> {
         let wave = &mut *self.wave;
         let known = &mut wave.postponement;
         loop {
-            let cost = LINKS_PER_PARTITION * (known.partitions + wave.frontier.len());
+            let cost = known.cost + LINKS_PER_PARTITION * wave.frontier.len();
             match wave.waiting.get(known.counted) {
                 Some(&node) if cost <= enough => {
-                    known.partitions += self.summary.partitions_of(node)?;
+                    known.cost += match hub_links(self.summary, node)? {
+                        Some(links) => links,
+                        None => LINKS_PER_PARTITION * self.summary.partitions_of(node)?,
+                    };
                     known.counted += 1;
                 }
                 _ => return Ok(cost),

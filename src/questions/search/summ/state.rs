@@ -2,6 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::Opening;
 use crate::base::error::Result;
 use crate::base::ids::ResourceId;
 use crate::base::paged::{Paged, PagedSet};
@@ -12,12 +13,14 @@ use crate::storage::shard::{Cell, LocatedCell, Summary};
 const REACHED: u8 = 1 << 7;
 /// The flag of a node that is counted in [`Tally::nodes_visited`].
 const VISITED: u8 = 1 << 6;
-const FLAGS: u8 = REACHED | VISITED;
+/// The flag of a node that is linked to a hub whose partitions were opened without being entered.
+const BESIDE_HUB: u8 = 1 << 5;
+const FLAGS: u8 = REACHED | VISITED | BESIDE_HUB;
 
 /// The bounds on a node's distance from a keyword. When they are equal, no link has to be read.
 #[derive(Clone, Copy, Default)]
 pub(super) struct NodeBounds {
-    /// The lower bound, and the flags [`REACHED`] and [`VISITED`].
+    /// The lower bound, and the [`FLAGS`].
     lower_and_flags: u8,
     /// The upper bound is stored inverted, so that there is none by default.
     inverted_upper: u8,
@@ -63,6 +66,17 @@ impl NodeBounds {
         is_new
     }
 
+    /// Whether a path may reach the node without an arrival at any of its cells.
+    #[inline]
+    pub(super) fn is_beside_hub(self) -> bool {
+        self.lower_and_flags & BESIDE_HUB != 0
+    }
+
+    #[inline]
+    pub(super) fn set_beside_hub(&mut self) {
+        self.lower_and_flags |= BESIDE_HUB;
+    }
+
     /// Marks the node as visited, and returns whether this is the first time.
     #[inline]
     pub(super) fn visit(&mut self) -> bool {
@@ -88,8 +102,8 @@ pub(super) struct CellState {
 pub(super) struct Postponement {
     /// How many of [`Wave::waiting`] have been counted.
     pub counted: usize,
-    /// How many partitions those would enter.
-    pub partitions: usize,
+    /// What passing the keyword on from those would cost, in links.
+    pub cost: usize,
     /// How many links have been read in place of the step.
     pub links_read: usize,
 }
@@ -185,6 +199,7 @@ pub(super) struct KeywordSearch<'a> {
     pub summary: &'a Summary,
     /// The nodes that other searched sources have too.
     pub border: &'a FixedBitSet,
+    pub opening: Opening,
     pub wave: &'a mut Wave,
     pub tally: &'a mut Tally,
 }
