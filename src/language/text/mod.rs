@@ -45,9 +45,20 @@ pub(crate) fn shortened(text: &str, max: usize) -> String {
 /// assert_eq!(keyroute::local_name("http://example.org/Caf%C3%A9"), "Café");
 /// ```
 pub fn local_name(iri: &str) -> Cow<'_, str> {
-    let trimmed = iri.trim_end_matches(['/', '#']);
-    let name = trimmed.rsplit(['/', '#']).next().unwrap_or(trimmed);
-    percent_encoding::percent_decode_str(name).decode_utf8_lossy()
+    let ends_segment = |byte: u8| matches!(byte, b'/' | b'#');
+    let end = iri
+        .bytes()
+        .rposition(|it| !ends_segment(it))
+        .map_or(0, |last| last + 1);
+    let start = iri[..end]
+        .bytes()
+        .rposition(ends_segment)
+        .map_or(0, |sign| sign + 1);
+    let name = &iri[start..end];
+    match name.bytes().any(|byte| byte == b'%') {
+        true => percent_encoding::percent_decode_str(name).decode_utf8_lossy(),
+        false => Cow::Borrowed(name),
+    }
 }
 
 /// Percent-encodes the characters that would end an IRI in Turtle or SPARQL, or start an escape in it.

@@ -36,15 +36,15 @@ pub(super) struct Found {
     pub node: NodeId,
     pub score: f64,
     pub matched: String,
-    prominence: u32,
+    links: usize,
 }
 
 impl Found {
-    /// The best comes first. Of equals, that is the best known.
+    /// The best comes first. Of equals, that is the one with the most links.
     pub(super) fn order(a: &Self, b: &Self) -> Ordering {
         b.score
             .total_cmp(&a.score)
-            .then(b.prominence.cmp(&a.prominence))
+            .then(b.links.cmp(&a.links))
             .then(a.node.cmp(&b.node))
     }
 }
@@ -66,7 +66,7 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
                 node,
                 score: 100.0,
                 matched: text.to_owned(),
-                prominence: nodes.card(node)?.prominence,
+                links: nodes.generation.graph.degree(node)?,
             });
         }
     }
@@ -253,7 +253,7 @@ impl Lookup<'_> {
                     - ALIAS * f64::from(bearer.is_alias)
                     - DEPRECATED * f64::from(bearer.is_deprecated),
                 matched,
-                prominence: self.nodes.card(bearer.node)?.prominence,
+                links: self.nodes.generation.graph.degree(bearer.node)?,
             });
         }
         Ok(())

@@ -1,14 +1,12 @@
 //! Finds the words of a vocabulary that are similar to a given one: by prefix, by stem, or by a
-//! typo.
+//! typo. Typos are found in the FSTs of the stored names, which have the words of other texts too.
 //!
 //! A *typo* is one letter that is wrong, missing or added, or two neighbouring letters that are
 //! swapped.
 
 use std::cmp::Reverse;
-use std::sync::LazyLock;
 
 use itertools::Itertools;
-use levenshtein_automata::LevenshteinAutomatonBuilder;
 
 use super::MAX_ALTERNATIVES;
 use crate::base::error::Result;
@@ -16,18 +14,13 @@ use crate::language::text::stem;
 use crate::read::generation::Generation;
 use crate::settings::options::Matching;
 use crate::storage::kerg::Vocabulary;
+use crate::storage::names::Automaton;
 
 /// The most words of the vocabulary that one lookup reads.
 const MAX_SCANNED: usize = 100_000;
 /// The lengths of the words in which typos are corrected. A shorter word is one typo away from too
 /// many others, and a longer one is unlikely to be a word.
 const TYPO_LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
-
-/// These make the automata that accept what is one typo from a word, and two.
-static ONE_TYPO: LazyLock<LevenshteinAutomatonBuilder> =
-    LazyLock::new(|| LevenshteinAutomatonBuilder::new(1, true));
-static TWO_TYPOS: LazyLock<LevenshteinAutomatonBuilder> =
-    LazyLock::new(|| LevenshteinAutomatonBuilder::new(2, true));
 
 /// The result of a lookup.
 #[derive(Default)]
@@ -93,8 +86,8 @@ pub(super) fn two_typos_from(generation: &Generation, word: &str) -> Result<Simi
         return Ok(Similar::default());
     }
     let start = first_letters(word, 3);
-    let rest = TWO_TYPOS.build_dfa(&word[start.len()..]);
-    most_mentioned(generation, generation.names()?.corrections(start, &rest)?)
+    let automaton = Automaton::two_typos(start, &word[start.len()..]);
+    most_mentioned(generation, generation.names()?.corrections(&automaton)?)
 }
 
 /// Returns words to suggest for an unknown one: those that begin with it, and those within two
@@ -144,9 +137,9 @@ fn one_typo_from(generation: &Generation, word: &str) -> Result<Similar> {
     if !allows_typos(word) {
         return Ok(Similar::default());
     }
-    let automaton = ONE_TYPO.build_dfa(word);
-    let mut found = generation.names()?.corrections("", &automaton)?;
-    found.retain(|other| other != word && (other.is_ascii() || !word.is_ascii()));
+    let automaton = Automaton::one_typo(word);
+    let mut found = generation.names()?.corrections(&automaton)?;
+    found.retain(|other| other != word);
     most_mentioned(generation, found)
 }
 

@@ -1,6 +1,8 @@
-//! Reads the names of a batch of one source's elements from their shard.
+//! Reads the names of a batch of elements from their shards.
 //!
 //! Batches are read side by side, so each numbers its own words.
+
+use std::ops::Range;
 
 use foldhash::HashMap;
 
@@ -26,6 +28,31 @@ pub(super) struct Draft {
     pub text: CutText,
 }
 
+impl Draft {
+    /// The name that comes after `before`. It takes what it can from that, if both are of one element.
+    fn after(
+        before: Option<&Self>,
+        (element, mut text): (ElementId, CutText),
+        texts: &CutTexts,
+        inputs: &NameInputs<'_>,
+    ) -> Result<Self> {
+        let before = before.filter(|it| it.element == element);
+        let tokens = |text| (texts.codes(text), texts.details(text));
+        if before.is_some_and(|it| tokens(&it.text) == tokens(&text)) {
+            text.header = text.header.as_repeat();
+        }
+        let standing = match before {
+            Some(before) => before.standing,
+            None => Standing::of(element, inputs.sources.graph, inputs.schema)?,
+        };
+        Ok(Self {
+            element,
+            standing,
+            text,
+        })
+    }
+}
+
 /// The names of some elements.
 pub(super) struct Batch {
     pub texts: CutTexts,
@@ -39,44 +66,35 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    /// `elements` ascend, and `languages` are the sorted tags of the layer.
+    /// Reads the wanted ones of some ids of some sources. `languages` are the sorted tags of the layer.
     pub(super) fn read(
         inputs: &NameInputs<'_>,
-        source: SourceId,
-        elements: impl Iterator<Item = ResourceId>,
+        ranges: &[(SourceId, Range<u32>)],
+        is_wanted: impl Fn(u32) -> bool,
         languages: &[String],
     ) -> Result<Self> {
-        let shard = inputs.sources.shards[source.index()];
-        let graph = inputs.sources.graph;
-        let listed = list_texts(shard, &inputs.roles(source)?, elements)?;
         let mut cutter = Cutter::new(inputs.sources.lexicon);
-        let wanted = &inputs.sources.settings.languages;
-        let literals = cut_literals(shard, &listed, [languages, wanted], &mut cutter)?;
-        let mut names = Buffer::<Draft>::default();
-        names.reserve_exact(listed.len());
-        for (&(resource, literal), mut text) in listed.iter().zip(literals) {
-            if literal.is_none() {
-                let Some(name) = name_in_iri(shard, resource)? else {
-                    continue;
-                };
-                text = cutter.cut(&name);
+        let mut names = Buffer::default();
+        for (source, ids) in ranges {
+            let shard = inputs.sources.shards[source.index()];
+            let first = inputs.sources.graph.numbering.range(*source).start;
+            let wanted = ids.clone().filter(|&id| is_wanted(id));
+            let elements = wanted.map(|id| ResourceId(id - first));
+            let listed = list_texts(shard, &inputs.roles(*source)?, elements)?;
+            let languages = [languages, &inputs.sources.settings.languages];
+            let literals = cut_literals(shard, &listed, languages, &mut cutter)?;
+            for (&(resource, literal), mut text) in listed.iter().zip(literals) {
+                if literal.is_none() {
+                    let Some(name) = name_in_iri(shard, resource)? else {
+                        continue;
+                    };
+                    text = cutter.cut(&name);
+                }
+                text.header = text.header.with_role(literal.map(|(role, _)| role));
+                let element = ElementId(first + resource.0);
+                let draft = Draft::after(names.last(), (element, text), &cutter.texts, inputs)?;
+                names.push(draft);
             }
-            text.header = text.header.with_role(literal.map(|(role, _)| role));
-            let element = graph.numbering.element(source, resource);
-            let before = names.last().filter(|it| it.element == element);
-            let tokens = |text| (cutter.texts.codes(text), cutter.texts.details(text));
-            if before.is_some_and(|it| tokens(&it.text) == tokens(&text)) {
-                text.header = text.header.as_repeat();
-            }
-            let standing = match before {
-                Some(before) => before.standing,
-                None => Standing::of(element, graph, inputs.schema)?,
-            };
-            names.push(Draft {
-                element,
-                standing,
-                text,
-            });
         }
         cutter.texts.words.close();
         Ok(Self::counting(cutter.texts, names))

@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use levenshtein_automata::DFA;
 use smallvec::SmallVec;
 
+use super::automaton::Automaton;
 use super::layer::Layer;
 use super::name::ElementNames;
 use super::token::WordId;
@@ -90,13 +90,13 @@ impl Names {
         ranges.collect()
     }
 
-    /// The words that [may correct](may_correct) a typo, and that are `start` followed by a text that `rest`
-    /// accepts. They are those of all texts, and after a refresh they include some that have gone.
-    pub(crate) fn corrections(&self, start: &str, rest: &DFA) -> Result<Vec<String>> {
+    /// The words that [may correct](may_correct) a typo, and that an automaton accepts. They are those of
+    /// all texts, and after a refresh they include some that have gone.
+    pub(crate) fn corrections(&self, automaton: &Automaton<'_>) -> Result<Vec<String>> {
         let mut found = Vec::new();
         let mut add = |word: &str| found.extend(may_correct(word).then(|| word.to_owned()));
         for layer in self.layers() {
-            layer.words.search(start, rest, &mut add)?;
+            layer.words.search(automaton, &mut add)?;
         }
         found.sort_unstable();
         found.dedup();

@@ -4,6 +4,7 @@
 //! unpacking a text. Which literals are names depends on the lexicon, so the file is made after the schema and
 //! is named like it. A refresh keeps the file as the *base*, and writes a small *patch* beside it.
 
+mod automaton;
 mod batch;
 mod best;
 mod coding;
@@ -21,6 +22,7 @@ mod token;
 mod words;
 mod write;
 
+pub(crate) use automaton::Automaton;
 pub(crate) use best::{BestNames, Forms, Order};
 pub(crate) use inputs::{NameInputs, is_stored, name_in_iri};
 pub(crate) use layers::{Names, base_of, names_file};

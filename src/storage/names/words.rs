@@ -10,9 +10,9 @@ use std::ops::Range;
 
 use fst::IntoStreamer;
 use fst::Streamer;
-use fst::raw::{Builder, Fst, Node};
-use levenshtein_automata::{DFA, Distance, SINK_STATE};
+use fst::raw::{Builder, Fst};
 
+use super::automaton::Automaton;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::storage::store::{Buffer, FileWriter, MappedFile, Packed, Section};
 
@@ -87,13 +87,12 @@ impl Words {
         Ok(None)
     }
 
-    /// Calls `each` with the words that are `start` followed by a text that `rest` accepts.
-    pub(super) fn search(&self, start: &str, rest: &DFA, each: &mut dyn FnMut(&str)) -> Result<()> {
-        let automaton = Automaton {
-            start: start.as_bytes(),
-            rest,
-        };
-        let mut word = Vec::new();
+    /// Calls `each` with the words that an automaton accepts.
+    pub(super) fn search(
+        &self,
+        automaton: &Automaton<'_>,
+        each: &mut dyn FnMut(&str),
+    ) -> Result<()> {
         let mut pending = vec![Range {
             start: 0,
             end: self.piece_count(),
@@ -101,92 +100,17 @@ impl Words {
         while let Some(pieces) = pending.pop() {
             let is_last = pieces.end == self.piece_count();
             let high = (!is_last).then(|| self.fence(pieces.end)).transpose()?;
-            if !automaton.may_accept(automaton.first(), self.fence(pieces.start)?, high) {
+            if !automaton.may_accept_between(self.fence(pieces.start)?, high) {
                 continue;
             }
             if pieces.len() > 1 {
                 let middle = pieces.start.midpoint(pieces.end);
                 pending.extend([middle..pieces.end, pieces.start..middle]);
             } else {
-                let piece = self.piece(pieces.start)?;
-                automaton.walk(&piece, piece.root(), automaton.first(), &mut word, each);
+                automaton.search(&self.piece(pieces.start)?, each);
             }
         }
         Ok(())
-    }
-}
-
-/// Accepts `start`, followed by what `rest` accepts.
-struct Automaton<'a> {
-    start: &'a [u8],
-    rest: &'a DFA,
-}
-
-/// How many bytes an [`Automaton`] has read, and the state of its `rest`.
-type State = (usize, u32);
-
-impl Automaton<'_> {
-    fn first(&self) -> State {
-        (0, self.rest.initial_state())
-    }
-
-    /// Returns `None` if no word that goes on so is accepted.
-    #[inline]
-    fn step(&self, (read, state): State, byte: u8) -> Option<State> {
-        let next = match self.start.get(read) {
-            Some(&wanted) if wanted == byte => state,
-            Some(_) => SINK_STATE,
-            None => self.rest.transition(state, byte),
-        };
-        (next != SINK_STATE).then_some((read + 1, next))
-    }
-
-    fn accepts(&self, (read, state): State) -> bool {
-        read >= self.start.len() && matches!(self.rest.distance(state), Distance::Exact(_))
-    }
-
-    /// Whether it may accept a word that goes on with a text from `low` up to `high`.
-    fn may_accept(&self, state: State, low: &[u8], high: Option<&[u8]>) -> bool {
-        if low.is_empty() && (high.is_none() || self.accepts(state)) {
-            return true;
-        }
-        let (first, low_rest) = low.split_first().unwrap_or((&0, &[]));
-        let (last, high_rest) = match high.map(<[u8]>::split_first) {
-            Some(Some((last, rest))) => (*last, Some(rest)),
-            Some(None) => return false,
-            None => (u8::MAX, None),
-        };
-        (*first..=last).any(|byte| {
-            let low = if byte == *first { low_rest } else { &[] };
-            let high = high_rest.filter(|_| byte == last);
-            self.step(state, byte)
-                .is_some_and(|next| self.may_accept(next, low, high))
-        })
-    }
-
-    /// Calls `each` with the accepted words under the node that `word` leads to. A stream of the FST would
-    /// decode each next node before it asks the automaton, which refuses nearly all of them.
-    fn walk(
-        &self,
-        piece: &Fst<&[u8]>,
-        node: Node<'_>,
-        state: State,
-        word: &mut Vec<u8>,
-        each: &mut dyn FnMut(&str),
-    ) {
-        if node.is_final()
-            && self.accepts(state)
-            && let Ok(word) = str::from_utf8(word)
-        {
-            each(word);
-        }
-        for transition in node.transitions() {
-            if let Some(next) = self.step(state, transition.inp) {
-                word.push(transition.inp);
-                self.walk(piece, piece.node(transition.addr), next, word, each);
-                word.pop();
-            }
-        }
     }
 }
 

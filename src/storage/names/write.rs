@@ -19,11 +19,10 @@ use super::rank::Entry;
 use super::records::RecordWriter;
 use super::replaced::Replaced;
 use crate::base::error::{IoContext, Result};
-use crate::base::ids::ResourceId;
 use crate::storage::store::{Array, Buffer, FileWriter, link_or_copy, prefix_sums, varint};
 
-/// The number of ids in a batch.
-const BATCH: usize = if cfg!(test) { 16 } else { 1 << 16 };
+/// The number of ids in a batch. It is large, as a small [`Buffer`] does not count against the limit on memory.
+const BATCH: usize = if cfg!(test) { 16 } else { 1 << 18 };
 
 /// Writes the file of names. Returns its size, with that of its base if it is a patch.
 pub(crate) fn write_names(inputs: &NameInputs<'_>, path: &Path) -> Result<u64> {
@@ -50,31 +49,28 @@ pub(crate) fn write_names(inputs: &NameInputs<'_>, path: &Path) -> Result<u64> {
 /// Writes the names of the `replaced` elements, or of all.
 fn write_layer(inputs: &NameInputs<'_>, replaced: Option<&Replaced>, path: &Path) -> Result<u64> {
     let numbering = &inputs.sources.graph.numbering;
-    let is_wanted = |id: &u32| replaced.is_none_or(|it| it.has(*id));
     let mut languages = BTreeSet::from([String::new()]);
-    let mut batches = Vec::new();
+    let mut ranges = Vec::new();
     for source in numbering.sources() {
         let ids = numbering.range(source);
-        let starts = ids.clone().step_by(BATCH);
-        let ranges = starts.map(|start| start..ids.end.min(start.saturating_add(BATCH as u32)));
-        let known = batches.len();
-        let ranges = ranges.filter(|ids| replaced.is_none_or(|it| it.has_any(ids)));
-        batches.extend(ranges.map(|ids| (source, ids)));
-        if batches.len() > known {
+        let known = ranges.len();
+        let cuts = ids.start as usize / BATCH + 1..(ids.end as usize).div_ceil(BATCH);
+        let cuts = cuts.map(|batch| (batch * BATCH) as u32);
+        let ends = [ids.start].into_iter().chain(cuts).chain([ids.end]);
+        let own = ends.tuple_windows().map(|(start, end)| start..end);
+        let own = own.filter(|ids| replaced.is_none_or(|it| it.has_any(ids)));
+        ranges.extend(own.map(|ids| (source, ids)));
+        if ranges.len() > known {
             let tags = inputs.sources.shards[source.index()].tags()?.into_iter();
             languages.extend(tags.filter(|tag| tag.starts_with('@')));
         }
     }
     let languages = Vec::from_iter(languages);
-    let read = batches
-        .into_par_iter()
-        .with_max_len(1)
-        .map(|(source, ids)| {
-            let first = numbering.range(source).start;
-            let elements = ids.filter(is_wanted).map(|id| ResourceId(id - first));
-            Batch::read(inputs, source, elements, &languages)
-        });
-    let batches = read.collect::<Result<Vec<_>>>()?;
+    let is_wanted = |id| replaced.is_none_or(|it| it.has(id));
+    let batches = ranges.chunk_by(|a, b| a.1.start as usize / BATCH == b.1.start as usize / BATCH);
+    let batches = Vec::from_iter(batches).into_par_iter().with_max_len(1);
+    let batches = batches.map(|ranges| Batch::read(inputs, ranges, is_wanted, &languages));
+    let batches = batches.collect::<Result<Vec<_>>>()?;
     let numbers = WordNumbers::of(&batches);
 
     let mut file = FileWriter::create(path)?;
