@@ -1,8 +1,10 @@
-//! A folder for each question that an index answers, under the name of its command.
+//! A folder for each question that an index answers, under the name of its command. `matches` has what
+//! `ask` and `route` share.
 
 pub(crate) mod ask;
 pub(crate) mod describe;
 pub(crate) mod eval;
+mod matches;
 pub(crate) mod paths;
 pub(crate) mod profile;
 pub(crate) mod query;

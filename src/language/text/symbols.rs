@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use super::Analyser;
-
 /// A minus is a sign only after a word of at most so many bytes, as in `Cl-`. After a longer one it is
 /// a hyphen.
 const MAX_SIGNED_BYTES: usize = 2;
@@ -41,15 +39,6 @@ impl Symbols {
             before_dot.is_some_and(|before| before.is_empty() || before.ends_with([' ', '"', '(']));
         Self(code << 1 | u16::from(has_dot))
     }
-
-    /// Returns the words of a typed text, each with its symbols.
-    pub(crate) fn of_typed(text: &str) -> Vec<(String, Self)> {
-        let mut words = Vec::new();
-        Analyser::default().typed_words(text, |word, range| {
-            words.push((word.to_owned(), Self::at(text, &range)));
-        });
-        words
-    }
 }
 
 #[cfg(test)]
@@ -57,9 +46,12 @@ mod tests {
     use itertools::Itertools;
 
     use super::*;
+    use crate::language::text::Analyser;
 
     fn first(text: &str) -> Symbols {
-        Symbols::of_typed(text)[0].1
+        let mut words = Vec::new();
+        Analyser::default().typed_words(text, |_, range| words.push(Symbols::at(text, &range)));
+        words[0]
     }
 
     #[test]

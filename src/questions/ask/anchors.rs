@@ -9,13 +9,14 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::context::Context;
-use super::cost::Cost;
-use super::cuts::lower;
-use super::matches::TextMatch;
-use super::question::{WordSet, positions};
+use super::cost::{self, Cost};
+use super::finder::Depth;
+use super::runs::{Postponed, RunMatches};
 use super::tree::Tree;
+use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
+use crate::questions::matches::{TextMatch, WordSet, lower, positions};
 
 /// What a word is guessed to cost as a class or a relation, with the link that it takes.
 const TERM_GUESS: Cost = 350;
@@ -31,36 +32,58 @@ struct Allowance {
 }
 
 const WITH_RAREST_WORD: Allowance = Allowance {
-    margin: 550,
-    matches: 24,
-    links: 3000,
-};
-const OTHER: Allowance = Allowance {
     margin: 400,
     matches: 12,
     links: 1200,
 };
+const OTHER: Allowance = Allowance {
+    margin: 280,
+    matches: 6,
+    links: 500,
+};
 /// For a run whose words could all be classes or relations.
 const OF_TERMS: Allowance = Allowance {
-    margin: 400,
-    matches: 4,
-    links: 100,
+    margin: 280,
+    matches: 2,
+    links: 40,
 };
 
 impl Context<'_> {
+    /// The trees that the search starts with, and the texts that it may have to read for more.
+    pub(super) fn seeds(&mut self) -> Result<(Vec<Tree>, Vec<Postponed>), Interrupt> {
+        let mut matches = self.read_runs()?;
+        self.floors = std::mem::take(&mut matches.floors);
+        self.held.unread = std::mem::take(&mut matches.unread);
+        let mut trees = self.trees_of(&matches)?;
+        trees.extend(self.members()?);
+        Ok((trees, matches.postponed))
+    }
+
+    /// The trees that the long descriptions of a thing start for one run. They are too vague to grow.
+    pub(super) fn postponed_trees(&mut self, postponed: Postponed) -> Result<Vec<Tree>> {
+        let mut trees = Vec::new();
+        for text in self.matches.of(postponed.node, Depth::AllTexts)?.iter() {
+            let is_of_run = text.words & self.question.required == postponed.words;
+            if is_of_run && is_vague(text) && self.is_telling(text) {
+                self.start(text, false, &mut trees)?;
+            }
+        }
+        Ok(trees)
+    }
+
     /// Starts a tree at each match that has more than weak words.
-    pub(super) fn trees_of(&mut self, mut matches: Vec<Rc<TextMatch>>) -> Result<Vec<Tree>> {
+    pub(super) fn trees_of(&mut self, matches: &RunMatches) -> Result<Vec<Tree>, Interrupt> {
         let required = self.question.required;
-        matches.retain(|text| self.is_telling(text));
-        matches.sort_by_key(|text| (text.words, text.cost, text.node));
+        let runs = Vec::from_iter(matches.by_run().filter(|it| self.is_telling(&it[0])));
         let mut cheapest = HashMap::<WordSet, Cost>::default();
-        for text in &matches {
-            lower(&mut cheapest, text.words & required, text.cost);
+        for of_run in runs.iter().filter(|it| !is_vague(&it[0])) {
+            lower(&mut cheapest, of_run[0].words & required, of_run[0].cost);
         }
         let rarest = self.rarest.map_or(0, |position| 1 << position);
         let likeliest = self.guess(required, &cheapest);
         let mut trees = Vec::new();
-        for of_run in matches.chunk_by(|a, b| a.words == b.words) {
+        for of_run in runs {
+            self.deadline.check()?;
             let words = of_run[0].words & required;
             let mut left = match (words & rarest != 0, words & !self.meanings.words == 0) {
                 (true, _) => WITH_RAREST_WORD,
@@ -69,18 +92,19 @@ impl Context<'_> {
             };
             let rest = self.guess(required & !words, &cheapest);
             for (rank, text) in of_run.iter().enumerate() {
-                let links = self.nodes.generation.graph.degree(text.node)?;
-                let has_room =
-                    left.matches > 0 && (links <= left.links || (rank == 0 && words & rarest != 0));
-                let can_grow = has_room && text.cost + rest <= likeliest + left.margin;
-                if can_grow {
+                let is_likely = left.matches > 0 && text.cost + rest <= likeliest + left.margin;
+                let links = is_likely.then(|| self.nodes.generation.graph.degree(text.node));
+                let is_first = rank == 0 && words & rarest != 0;
+                let links = links
+                    .transpose()?
+                    .filter(|&it| it <= left.links || is_first);
+                if let Some(links) = links {
                     left.matches -= 1;
                     left.links = left.links.saturating_sub(links);
+                } else {
+                    self.held.matches.push(Rc::clone(text));
                 }
-                for tree in self.start(text, can_grow)? {
-                    self.held.hold_unless_growing(&tree);
-                    trees.push(tree);
-                }
+                self.start(text, links.is_some(), &mut trees)?;
             }
         }
         Ok(trees)
@@ -89,10 +113,10 @@ impl Context<'_> {
     /// The trees that the texts of a node would start if there were no allowances.
     pub(super) fn growing_from(&mut self, node: NodeId) -> Result<Vec<Tree>> {
         let mut trees = Vec::new();
-        for owner in self.owners(node)? {
-            for text in self.matches.of(owner)?.iter() {
+        for owner in self.matches.owners(node)? {
+            for text in self.matches.of(owner, Depth::AllTexts)?.iter() {
                 if self.is_telling(text) {
-                    trees.extend(self.start(text, true)?);
+                    self.start(text, true, &mut trees)?;
                 }
             }
         }
@@ -126,4 +150,9 @@ impl Context<'_> {
         }
         costs[0]
     }
+}
+
+/// Whether a match is as doubtful as one in a long description.
+fn is_vague(text: &TextMatch) -> bool {
+    text.doubt >= cost::LONG_TEXT
 }

@@ -1,65 +1,10 @@
-//! What each part of an answer costs. docs/internals/ask.md gives the reasons.
-//!
-//! A cost is roughly the bits that it takes to explain the query, in hundredths of a bit. Costs are
-//! whole numbers, so that ties are exact.
+//! What each part of an answer costs, beside its matches and unnamed links. docs/internals/ask.md gives
+//! the reasons.
 
-/// A cost, in hundredths of a bit.
-pub(super) type Cost = u32;
+pub(super) use crate::questions::matches::cost::*;
 
 /// Answers that cost this much more than the best one are not returned.
 pub(super) const MARGIN: Cost = 500;
-
-// Matching a run of words in a text.
-
-/// Each run of words that is matched in a text. So one name is cheaper than its words apart.
-pub(super) const SPAN: Cost = 250;
-pub(super) const ALIAS: Cost = 100;
-pub(super) const IDENTIFIER: Cost = 120;
-pub(super) const LOCAL_NAME: Cost = 110;
-/// The node is only pointed to, and no source says anything of it.
-pub(super) const UNDESCRIBED: Cost = 100;
-pub(super) const OTHER_TEXT: Cost = 330;
-/// The text belongs to a label, a title or another structural node of the thing.
-pub(super) const IN_PART: Cost = 30;
-pub(super) const FOREIGN_LANGUAGE: Cost = 30;
-/// Each word that comes before the one typed before it.
-pub(super) const OUT_OF_ORDER: Cost = 70;
-/// Each word of the text that lies between two that were typed.
-pub(super) const GAP: Cost = 30;
-/// Each stop word of a name that was not typed, and each word in brackets: "Mercury (planet)".
-pub(super) const SPARE_STOP_WORD: Cost = 25;
-/// The text differs from what was typed in symbols such as `+` and `#`.
-pub(super) const OTHER_SYMBOLS: Cost = 300;
-/// The same, for a unit such as `%`.
-pub(super) const OTHER_UNIT: Cost = 150;
-pub(super) const DEPRECATED: Cost = 400;
-
-// The forms of a word.
-
-/// The word has other forms of its Arabic letters, or the digits of another script.
-pub(super) const KEYBOARD: Cost = 10;
-/// One of the two words has `ü` where the other has `ue`, or the like.
-pub(super) const UMLAUT: Cost = 30;
-/// The word was typed with accents, and the text has others or none.
-pub(super) const OTHER_ACCENTS: Cost = 60;
-/// The word was typed without the accents that the text has. This only settles a tie.
-pub(super) const UNTYPED_ACCENTS: Cost = 1;
-/// The words differ in the Arabic article.
-pub(super) const ARTICLE: Cost = 50;
-pub(super) const PLURAL: Cost = 50;
-/// The text has a plural where the query has a singular.
-pub(super) const PLURAL_IN_TEXT: Cost = 120;
-pub(super) const STEM: Cost = 220;
-pub(super) const SYNONYM: Cost = 110;
-/// The lexicon relates the two words, as it does a country and its adjective.
-pub(super) const RELATED: Cost = 200;
-pub(super) const PREFIX: Cost = 100;
-/// A likely spelling of a word that the index does not have.
-pub(super) const UNKNOWN_WORD: Cost = 150;
-/// The same, two typos away.
-pub(super) const DISTANT_WORD: Cost = 260;
-/// A word that the index has is taken as a typo of another.
-pub(super) const TYPO: Cost = 400;
 
 // Leaving a word out.
 
@@ -75,7 +20,6 @@ pub(super) const UNMATCHED_OPTIONAL: Cost = 200;
 
 // Classes and relations.
 
-pub(super) const SCHEMA_MATCH: Cost = 120;
 /// Each word of the name of a class or predicate that the query lacks.
 pub(super) const SPARE_SCHEMA_WORD: Cost = 70;
 /// The query lacks the last word of a predicate's name, which says what its values are.
@@ -102,15 +46,13 @@ pub(super) const ALL_MEMBERS: Cost = 200;
 
 // Links.
 
-/// A link between two things that the query does not name.
-pub(super) const UNNAMED_STEP: Cost = 150;
 pub(super) const NAMED_STEP: Cost = 40;
 /// A link from a concept to what lies under it.
 pub(super) const MEMBER_STEP: Cost = 60;
+/// A word such as "types" names such a link.
+pub(super) const MEMBER_WORD: Cost = SCHEMA_MATCH / 2;
 /// Each unnamed link between things after the first.
 pub(super) const FURTHER_STEP: Cost = 60;
-/// A link to a structural node, or between two nodes that are one thing.
-pub(super) const SHORT_STEP: Cost = 30;
 /// A link from one cell of an `rdf:List` to the next.
 pub(super) const LIST_STEP: Cost = 1;
 /// Two trees are joined at a node.
@@ -147,30 +89,6 @@ pub(super) const MAX_DOUBT: Cost = 330;
 pub(super) const MAX_UNRIVALLED_DOUBT: Cost = 550;
 /// and if it costs at most this much more than the best answer.
 pub(super) const CONFIDENT_MARGIN: Cost = 150;
-
-/// `weight` for each doubling of `count`.
-fn per_doubling(weight: u16, count: usize) -> Cost {
-    (f64::from(weight) * (count.max(1) as f64).log2()) as Cost
-}
-
-/// For the words of a text that the query lacks. They weigh more in a name than in a description.
-pub(super) fn spare_words(count: usize, is_name: bool) -> Cost {
-    match count {
-        0 => 0,
-        _ if is_name => 30 + per_doubling(130, count + 1),
-        _ => 30 + per_doubling(65, count + 1),
-    }
-}
-
-/// For a link that is one of `siblings` like links at the node that it leads to.
-pub(super) fn fan(siblings: usize) -> Cost {
-    per_doubling(55, siblings)
-}
-
-/// For a thing with so many links. People mostly mean what is well known.
-pub(super) fn obscurity(links: usize) -> Cost {
-    300_u32.saturating_sub(per_doubling(33, links + 1))
-}
 
 /// A cost in bits.
 pub(super) fn in_bits(cost: Cost) -> f64 {

@@ -1,5 +1,8 @@
 //! The conditions that an answer has to meet: none of the excluded words, and the class asked for.
 
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
 use roaring::{MultiOps, RoaringBitmap};
 
 use super::question::Question;
@@ -13,6 +16,10 @@ pub(super) struct Filter {
     /// The elements that mention an excluded word, or all the words of an excluded phrase.
     excluded: RoaringBitmap,
     class: Option<SchemaId>,
+    /// Whether each node that has been tested has such an element.
+    is_excluded: HashMap<NodeId, bool>,
+    /// Whether each is of the class.
+    is_member: HashMap<NodeId, bool>,
 }
 
 impl Filter {
@@ -47,11 +54,18 @@ impl Filter {
         Ok(Self {
             excluded,
             class: class.map(find_class).transpose()?,
+            is_excluded: HashMap::default(),
+            is_member: HashMap::default(),
         })
     }
 
     /// Whether `node` may be the answer, with `tree` as its proof.
-    pub(super) fn accepts(&self, node: NodeId, tree: &Tree, nodes: NodeReader<'_>) -> Result<bool> {
+    pub(super) fn accepts(
+        &mut self,
+        node: NodeId,
+        tree: &Tree,
+        nodes: NodeReader<'_>,
+    ) -> Result<bool> {
         if !self.excluded.is_empty() {
             let mut shown = Vec::new();
             tree.visit(&mut |part| shown.push(part.state.tip));
@@ -61,20 +75,38 @@ impl Filter {
                     .flat_map(|text| text.path.iter().map(|edge| edge.to)),
             );
             for node in shown {
-                let elements = nodes.elements(node)?.into_iter();
-                let mut elements = elements
-                    .map(|(source, id)| nodes.generation.graph.numbering.element(source, id));
-                if elements.any(|element| self.excluded.contains(element.0)) {
+                let is_excluded = || {
+                    let numbering = &nodes.generation.graph.numbering;
+                    let elements = nodes.elements(node)?.into_iter();
+                    let mut elements = elements.map(|(source, id)| numbering.element(source, id));
+                    Ok(elements.any(|element| self.excluded.contains(element.0)))
+                };
+                if tested(&mut self.is_excluded, node, is_excluded)? {
                     return Ok(false);
                 }
             }
         }
-        self.class
-            .map_or(Ok(true), |class| nodes.is_member(node, &[class]))
+        self.class.map_or(Ok(true), |class| {
+            tested(&mut self.is_member, node, || {
+                nodes.is_member(node, &[class])
+            })
+        })
     }
 
     /// Whether the answers have to be of a class.
     pub(super) fn has_class(&self) -> bool {
         self.class.is_some()
     }
+}
+
+/// Tests a node once. A test reads all the node's elements, and very many sources may have one.
+fn tested(
+    known: &mut HashMap<NodeId, bool>,
+    node: NodeId,
+    test: impl FnOnce() -> Result<bool>,
+) -> Result<bool> {
+    Ok(match known.entry(node) {
+        Entry::Occupied(known) => *known.get(),
+        Entry::Vacant(unknown) => *unknown.insert(test()?),
+    })
 }

@@ -3,16 +3,18 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use super::context::Context;
 use super::cost::{self, Cost};
+use super::finder::Depth;
 use super::grow::{first_head, upward_role};
-use super::matches::TextOrigin;
 use super::meanings::{Meaning, Usage};
-use super::question::{WordSet, positions};
 use super::tree::{Growth, Head, Naming, Tree};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::{Kind, Role};
+use crate::questions::matches::WordSet;
 use crate::read::generation::Attribute;
 use crate::storage::shard::language_rank;
 
@@ -99,25 +101,6 @@ impl Verdict {
 }
 
 impl Context<'_> {
-    /// What it costs to leave one word out.
-    pub(super) fn unmatched_cost(&self, position: usize) -> Cost {
-        let has = |set: WordSet| set >> position & 1 == 1;
-        if has(self.question.optional | self.question.asking_for_kind()) {
-            cost::UNMATCHED_OPTIONAL
-        } else if has(self.question.weak) {
-            cost::UNMATCHED_WEAK
-        } else if has(self.meanings.words) {
-            cost::UNMATCHED_SCHEMA_WORD
-        } else {
-            cost::UNMATCHED + cost::UNMATCHED_RAREST * Cost::from(self.rarest == Some(position))
-        }
-    }
-
-    /// What it costs to leave several words out.
-    fn cost_without(&self, words: WordSet) -> Cost {
-        positions(words).map(|at| self.unmatched_cost(at)).sum()
-    }
-
     /// The answers that a tree gives. Those that would cost more than `limit` may be left out.
     pub(super) fn finish(&mut self, tree: &Rc<Tree>, limit: Cost) -> Result<Vec<RawAnswer>> {
         let mut found = Vec::new();
@@ -129,17 +112,23 @@ impl Context<'_> {
         {
             return Ok(found);
         }
+        // Only the predicate of a value or the name of a source can still explain a word.
+        let left = self.question.usable() & !tree.state.words;
+        let least =
+            tree.cost + self.cost_without(left & !self.meanings.words & !self.source_words.words);
+        if least > limit {
+            return Ok(found);
+        }
         // Words that are part of a name ask for nothing: "Where Eagles Dare".
         let wanted = self
             .question
             .wanted
             .filter(|(_, words)| words & tree.text_words == 0)
             .map(|(kind, _)| kind);
-        self.add_values(tree, wanted, &mut found)?;
         // A structural node that holds values is no answer beside them.
-        let holds_values = tree.state.leg.is_some() && !found.is_empty();
+        let holds_values = self.add_values(tree, wanted, limit, &mut found)?;
         let may_name_source = self.source_words.words & !tree.state.words != 0;
-        if !holds_values && (may_name_source || self.priced(tree, None, 0).cost <= limit) {
+        if !holds_values && (may_name_source || tree.cost + self.cost_without(left) <= limit) {
             found.extend(self.tip_as_answer(tree, wanted)?);
         }
         let mut accepted = Vec::new();
@@ -232,11 +221,7 @@ impl Context<'_> {
                 cost::CONCEPT_FOR_PLURAL,
             ),
         ];
-        let penalty = penalties
-            .iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, cost)| cost)
-            .sum::<Cost>();
+        let penalty = cost::of_those(penalties);
         let mut raw = self.priced(tree, None, penalty + verdict.map_or(0, Verdict::cost));
         raw.is_asked_for = is_asked_for;
         // These order answers that are equally sound, so they are no cause for doubt.
@@ -254,7 +239,7 @@ impl Context<'_> {
             raw.cost += self.judge_tip(tree, kind)?.cost() * cost::UNLIKE_HEAD / cost::WRONG_KIND;
         }
         if state.naming == Naming::None {
-            let own = self.matches.in_names(state.tip)?;
+            let own = self.matches.of(state.tip, Depth::Names)?;
             let mut own = own.iter().filter(|text| text.words & tree.text_words != 0);
             // A thing that lies under a concept of its own name is no kind of that concept.
             let is_namesake = state.is_concept && own.clone().any(|text| text.is_exact_name);
@@ -309,42 +294,57 @@ impl Context<'_> {
         })
     }
 
+    /// The literals that a tree starts from.
+    fn matched_literals(&self, tree: &Tree) -> Result<Vec<Attribute>> {
+        let texts = tree.text_matches().into_iter();
+        let literals = texts.map(|text| text.origin.attribute(self.nodes));
+        literals.flatten_ok().collect()
+    }
+
     /// Adds the literals of the tip that the query names, that a named structural node holds, or that are
-    /// of the kind asked for.
+    /// of the kind asked for. Those that would cost more than `limit` may be left out. Returns whether the tip
+    /// is a named structural node that has literals.
     fn add_values(
         &mut self,
         tree: &Rc<Tree>,
         wanted: Option<Kind>,
+        limit: Cost,
         into: &mut Vec<RawAnswer>,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let state = tree.state;
         let is_held = state
             .leg
             .is_some_and(|leg| leg.is_named || state.head.is_some_and(|head| head.is_tip));
         let wants_literal = matches!(wanted, Some(Kind::Date | Kind::Number));
-        if !is_held && !wants_literal && self.meanings.words & !state.words == 0 {
-            return Ok(());
-        }
         // A value of some neighbour of what the query names is most often a value of the wrong thing.
-        let detour = if state.is_explained {
-            0
-        } else {
-            cost::NOT_THE_HEAD
-        };
+        let detour = cost::of_those([(!state.is_explained, cost::NOT_THE_HEAD)]);
+        let left = self.question.usable() & !state.words & !self.source_words.words;
+        let least = tree.cost + detour + self.cost_without(left & !self.meanings.words);
+        let may_be_named = self.meanings.words & !state.words != 0;
+        if !is_held && (least > limit || !(wants_literal || may_be_named)) {
+            return Ok(false);
+        }
         let head = state.head.map(|head| Head {
             is_tip: head.is_tip && is_held,
             ..head
         });
         let asks_for_things = wanted.is_none()
             && head.is_some_and(|head| self.question.words[usize::from(head.position)].is_plural);
-        for attribute in self.nodes.attributes(state.tip)? {
+        let least_unnamed = tree.cost + detour + self.cost_without(left);
+        let attributes = self.nodes.attributes(state.tip)?;
+        let mut matched = None;
+        for &attribute in &attributes {
             let meanings = self.meanings.of(attribute.predicate, Usage::Relation)?;
-            let named = Vec::from_iter(
-                meanings
-                    .iter()
-                    .filter(|meaning| meaning.words & state.words == 0),
-            );
-            if named.is_empty() && !is_held && !wants_literal {
+            let named = Vec::from_iter(meanings.iter().filter(|meaning| {
+                let rest = self.cost_without(left & !meaning.words);
+                meaning.words & state.words == 0
+                    && tree.cost + detour + meaning.cost + rest <= limit
+            }));
+            let is_own_text = state.leg.is_some() && attribute.role <= Role::Value;
+            let may_be_of_kind = wants_literal && (is_own_text || attribute.role > Role::Value);
+            let guess = cost::of_those([(!is_held, cost::UNNAMED_VALUE)]);
+            let may_be_unnamed = (is_held || may_be_of_kind) && least_unnamed + guess <= limit;
+            if named.is_empty() && !may_be_unnamed {
                 continue;
             }
             let kinds = self.nodes.schema.traits(attribute.predicate)?.kinds()
@@ -354,11 +354,12 @@ impl Context<'_> {
             let languages = self.nodes.generation.languages();
             let language =
                 cost::FOREIGN_VALUE * Cost::from(language_rank(tag, languages) > languages.len());
+            let matched = match &matched {
+                Some(known) => known,
+                None => &*matched.insert(self.matched_literals(tree)?),
+            };
             let was_typed = (attribute.role <= Role::Name && state.naming != Naming::None)
-                || tree
-                    .text_matches()
-                    .iter()
-                    .any(|text| text.origin == TextOrigin::Literal(attribute));
+                || matched.contains(&attribute);
             let common = detour
                 + language
                 + verdict.map_or(0, Verdict::cost)
@@ -377,12 +378,7 @@ impl Context<'_> {
                     + self.lateness(tree, meaning.words);
                 into.push(self.priced(tree, Some(value), penalty));
             }
-            let is_own_text = state.leg.is_some() && attribute.role <= Role::Value;
-            if is_held
-                || (verdict == Some(Verdict::Right)
-                    && wants_literal
-                    && (is_own_text || attribute.role > Role::Value))
-            {
+            if may_be_unnamed && (is_held || verdict == Some(Verdict::Right)) {
                 // The text of the very node that the query names is its value. One further on is a guess.
                 let is_named_here =
                     !matches!(tree.growth, Growth::Step(..)) || verdict == Some(Verdict::Right);
@@ -398,7 +394,7 @@ impl Context<'_> {
                 into.push(self.priced(tree, Some(value), common + off_head(head) + price));
             }
         }
-        Ok(())
+        Ok(is_held && !attributes.is_empty())
     }
 }
 

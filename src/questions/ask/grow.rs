@@ -2,15 +2,17 @@
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
+
 use super::context::Context;
 use super::cost::{self, Cost};
 use super::meanings::{Meaning, Usage};
-use super::question::{WordSet, ends, positions};
 use super::tree::{Growth, Head, Leg, Naming, State, TermMatch, Tree, mix};
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::language::lexicon::{Kind, Role};
 use crate::language::text::local_name;
+use crate::questions::matches::{WordSet, ends, positions};
 use crate::read::generation::Edge;
 
 /// A tree has at most this many links for each of its matches.
@@ -24,6 +26,14 @@ const MAX_IDENTITY_LINKS: u8 = 2;
 /// A tree follows lists for at most this many cells.
 const MAX_LIST_LINKS: u8 = 200;
 
+/// How many links are followed to a node that the query names, and as many from it.
+const MAX_LINKS_OF_MATCH: usize = 4000;
+/// The same, for any other node.
+pub(super) const MAX_LINKS: usize = 200;
+
+/// The ways in which some words mean one class or one link.
+type TermMatches = SmallVec<[TermMatch; 2]>;
+
 /// What the graph says of a link that a tree is about to take.
 struct Link {
     edge: Edge,
@@ -33,32 +43,59 @@ struct Link {
     leg: Leg,
     /// Whether the link leaves a structural node for a thing that only shares that node.
     is_crossing: bool,
-    fan: Cost,
 }
 
 impl Context<'_> {
+    /// The links by which a tree may grow.
+    pub(super) fn edges(&self, tree: &Tree) -> Result<Vec<Edge>> {
+        let limit = if tree.state.naming != Naming::None && tree.text_matches().len() == 1 {
+            MAX_LINKS_OF_MATCH
+        } else {
+            MAX_LINKS
+        };
+        let mut edges = self.nodes.outgoing(tree.state.tip)?;
+        if edges.len() > limit || self.nodes.generation.graph.degree(tree.state.tip)? > limit {
+            self.note_cut(tree.state.words, tree.cost);
+        }
+        edges.truncate(limit);
+        edges.extend(self.nodes.incoming(tree.state.tip, limit, |_| Ok(true))?);
+        Ok(edges)
+    }
+
     /// The ways in which words other than those `used` mean a type of a node.
     pub(super) fn classes_of(
         &mut self,
         node: NodeId,
         used: WordSet,
         usage: Usage,
-    ) -> Result<Vec<TermMatch>> {
-        let mut found = Vec::new();
+    ) -> Result<TermMatches> {
         if self.meanings.words & self.question.required & !used == 0 {
-            return Ok(found);
+            return Ok(TermMatches::new());
         }
-        for (class, source) in self.nodes.classes(node)? {
-            let meanings = self.meanings.of(class, usage)?;
-            let free = meanings.iter().filter(|meaning| meaning.words & used == 0);
-            found.extend(free.map(|&meaning| TermMatch {
-                meaning,
-                usage: Usage::Class,
-                term: Some(class),
-                source,
-            }));
+        let card = self.nodes.card(node)?;
+        let Some(main) = card.class else {
+            return Ok(TermMatches::new());
+        };
+        let is_free = |meaning: &Meaning| meaning.words & used == 0;
+        if !card.has_further_classes && !self.meanings.of(main, usage)?.iter().any(is_free) {
+            return Ok(TermMatches::new());
         }
-        Ok(cheapest(found))
+        if !self.known.classes.contains_key(&(node, usage)) {
+            let mut found = TermMatches::new();
+            for (class, source) in self.nodes.classes(node)? {
+                let meanings = self.meanings.of(class, usage)?;
+                found.extend(meanings.iter().map(|&meaning| TermMatch {
+                    meaning,
+                    usage: Usage::Class,
+                    term: Some(class),
+                    source,
+                }));
+            }
+            let found = Rc::from(&cheapest(found)[..]);
+            self.known.classes.insert((node, usage), found);
+        }
+        let classes = self.known.classes[&(node, usage)].iter().copied();
+        Ok(classes.filter(|class| is_free(&class.meaning)).collect())
     }
 
     /// Adds a class or a relation to a tree. With `may_head`, it may say what is asked for.
@@ -66,7 +103,7 @@ impl Context<'_> {
         let Meaning { words, cost, .. } = term.meaning;
         let mut grown = Tree {
             growth: Growth::Term(Rc::clone(tree), term),
-            ..Tree::clone(tree)
+            ..**tree
         };
         grown.state.words |= words;
         grown.cost += cost + 1;
@@ -88,12 +125,12 @@ impl Context<'_> {
     }
 
     /// The trees that extend a tree by one link: unnamed, or named by some words, and with or without a
-    /// class of the node that it leads to. Those that would cost more than `limit` may be left out.
+    /// class of the node that it leads to. None is made if the link alone takes its cost above `max_cost`.
     pub(super) fn step(
         &mut self,
         tree: &Rc<Tree>,
         edge: Edge,
-        limit: Cost,
+        max_cost: Cost,
         into: &mut Vec<Tree>,
     ) -> Result<()> {
         if tree.links >= LINKS_PER_MATCH * (tree.matches + 1) || tree.contains(edge.to) {
@@ -110,7 +147,7 @@ impl Context<'_> {
         }
         let first = into.len();
         for relation in [None].into_iter().chain(relations.into_iter().map(Some)) {
-            let Some(moved) = self.moved(tree, &link, relation.is_some())? else {
+            let Some(moved) = self.moved(tree, &link, relation.is_some(), max_cost)? else {
                 continue;
             };
             into.push(match relation {
@@ -118,7 +155,7 @@ impl Context<'_> {
                 None => moved,
             });
         }
-        if !link.leads_to_structure && into[first..].iter().any(|grown| grown.cost < limit) {
+        if !link.leads_to_structure && into.len() > first {
             let classes = self.classes_of(edge.to, tree.state.words, Usage::Class)?;
             for index in (first..into.len()).filter(|_| !classes.is_empty()) {
                 let grown = Rc::new(into[index].clone());
@@ -133,11 +170,12 @@ impl Context<'_> {
                 }
             }
         }
-        into.retain(|grown| grown.links <= LINKS_PER_MATCH * grown.matches);
+        let is_too_long = |grown: &mut Tree| grown.links > LINKS_PER_MATCH * grown.matches;
+        into.extract_if(first.., is_too_long).for_each(drop);
         Ok(())
     }
 
-    fn look_at(&mut self, tree: &Tree, edge: Edge) -> Result<Link> {
+    fn look_at(&self, tree: &Tree, edge: Edge) -> Result<Link> {
         let role = self.nodes.role(&edge)?;
         let [up, down] = [edge, edge.reversed()].map(upward_role);
         let is_crossing = tree
@@ -145,11 +183,6 @@ impl Context<'_> {
             .leg
             .is_some_and(|leg| leg.is_outgoing && !edge.is_outgoing);
         let earlier = tree.state.leg.filter(|_| !is_crossing);
-        let crossed = if is_crossing {
-            self.nodes.generation.graph.degree(edge.from)?
-        } else {
-            1
-        };
         Ok(Link {
             edge,
             role,
@@ -161,12 +194,21 @@ impl Context<'_> {
                 is_outgoing: edge.is_outgoing,
             },
             is_crossing,
-            fan: cost::fan(self.siblings(&edge)?) + cost::fan(crossed),
         })
     }
 
+    /// What a link costs for being one of many.
+    fn fan(&mut self, link: &Link) -> Result<Cost> {
+        let crossed = if link.is_crossing {
+            self.nodes.generation.graph.degree(link.edge.from)?
+        } else {
+            1
+        };
+        Ok(cost::fan(self.known.siblings(&link.edge, self.nodes)?) + cost::fan(crossed))
+    }
+
     /// The ways in which words other than those `used` name a link.
-    fn relations_of(&mut self, link: &Link, used: WordSet) -> Result<Vec<TermMatch>> {
+    fn relations_of(&mut self, link: &Link, used: WordSet) -> Result<TermMatches> {
         let Edge {
             to,
             predicate,
@@ -174,7 +216,7 @@ impl Context<'_> {
             is_outgoing,
             ..
         } = link.edge;
-        let mut found = Vec::new();
+        let mut found = TermMatches::new();
         if self.meanings.words & !used == 0 {
             return Ok(found);
         }
@@ -209,7 +251,7 @@ impl Context<'_> {
             for position in positions(self.meanings.member_words) {
                 let meaning = Meaning {
                     words: 1 << position,
-                    cost: cost::SCHEMA_MATCH / 2,
+                    cost: cost::MEMBER_WORD,
                     is_inverse: false,
                 };
                 found.push(relation(meaning, Some(predicate)));
@@ -223,10 +265,11 @@ impl Context<'_> {
                     .map(|class| relation(class.meaning, class.term)),
             );
             if is_outgoing && self.meanings.words & self.question.required & !used != 0 {
-                let meanings = self
-                    .meanings
-                    .of_local_name(&local_name(&self.nodes.label(to)?));
-                found.extend(meanings.into_iter().map(|meaning| relation(meaning, None)));
+                let label = self.nodes.label(to)?;
+                if !label.starts_with("_:") {
+                    let meanings = self.meanings.of_local_name(&local_name(&label));
+                    found.extend(meanings.iter().map(|&meaning| relation(meaning, None)));
+                }
             }
         }
         found.retain(|relation| relation.meaning.words & used == 0);
@@ -253,12 +296,36 @@ impl Context<'_> {
     }
 
     /// Moves the tip along a link. `is_named` says that words for the link are about to be added.
-    fn moved(&self, tree: &Rc<Tree>, link: &Link, is_named: bool) -> Result<Option<Tree>> {
+    fn moved(
+        &mut self,
+        tree: &Rc<Tree>,
+        link: &Link,
+        is_named: bool,
+        max_cost: Cost,
+    ) -> Result<Option<Tree>> {
+        let moved = self.priced_move(tree, link, is_named, max_cost)?;
+        let Some(mut moved) = moved.filter(|moved| moved.cost <= max_cost) else {
+            return Ok(None);
+        };
+        let edge = link.edge;
+        let numbering = &self.nodes.generation.graph.numbering;
+        let [from, to] = [edge.from, edge.to].map(|node| numbering.without_gaps(node));
+        moved.fingerprint = mix(tree.fingerprint, Edge { from, to, ..edge });
+        Ok(Some(moved))
+    }
+
+    /// Does all of that but for the fingerprint. It may give up on a move that costs more than `max_cost`.
+    fn priced_move(
+        &mut self,
+        tree: &Rc<Tree>,
+        link: &Link,
+        is_named: bool,
+        max_cost: Cost,
+    ) -> Result<Option<Tree>> {
         let Link {
             edge,
             role,
             leads_to_structure,
-            fan,
             ..
         } = *link;
         let leg = Leg {
@@ -267,13 +334,10 @@ impl Context<'_> {
         };
         let mut grown = Tree {
             growth: Growth::Step(Rc::clone(tree), edge),
-            ..Tree::clone(tree)
+            ..**tree
         };
         grown.state.tip = edge.to;
         grown.links = tree.links + 1;
-        let numbering = &self.nodes.generation.graph.numbering;
-        let [from, to] = [edge.from, edge.to].map(|node| numbering.without_gaps(node));
-        grown.fingerprint = mix(tree.fingerprint, Edge { from, to, ..edge });
         if !leads_to_structure {
             grown.thing = edge.to;
         }
@@ -284,13 +348,13 @@ impl Context<'_> {
             grown.list_links = tree.list_links.saturating_add(1);
             grown.cost += cost::LIST_STEP;
             if grown.list_links > MAX_LIST_LINKS {
-                self.forms.cuts.note(tree.state.words, tree.cost);
+                self.note_cut(tree.state.words, tree.cost);
                 return Ok(None);
             }
             return Ok(Some(grown));
         }
         if role == Role::Identity && !is_named && !leads_to_structure {
-            grown.cost += cost::SHORT_STEP + fan / 8;
+            grown.cost += cost::SHORT_STEP + self.fan(link)? / 8;
             grown.doubt += cost::SHORT_STEP;
             grown.identity_links += 1;
             return Ok((grown.identity_links <= MAX_IDENTITY_LINKS).then_some(grown));
@@ -327,24 +391,6 @@ impl Context<'_> {
         state.naming = Naming::None;
         state.is_concept = goes_to_member;
         state.leg = leads_to_structure.then_some(leg);
-        if leg.is_named || goes_to_member {
-            let base = if leg.is_named {
-                cost::NAMED_STEP
-            } else {
-                cost::MEMBER_STEP
-            };
-            grown.cost += base + fan / 4;
-            grown.deferred = fan - fan / 4;
-        } else {
-            let base = if leads_to_structure {
-                cost::SHORT_STEP
-            } else {
-                cost::UNNAMED_STEP
-            };
-            grown.cost += base + fan + tree.deferred;
-            grown.doubt += base + fan + tree.deferred;
-            grown.deferred = 0;
-        }
         if !leads_to_structure {
             // The first step down from a concept is part of matching it.
             let is_free = leg.is_named || (goes_to_member && tree.state.naming != Naming::None);
@@ -352,7 +398,28 @@ impl Context<'_> {
             grown.cost += cost::FURTHER_STEP * Cost::from(!is_free && state.unnamed_legs > 1);
             state.is_explained = is_asked_for;
         }
-        Ok((grown.state.unnamed_legs <= MAX_UNNAMED_LEGS).then_some(grown))
+        let is_meant = leg.is_named || goes_to_member;
+        let base = match (leg.is_named, goes_to_member, leads_to_structure) {
+            (true, ..) => cost::NAMED_STEP,
+            (false, true, _) => cost::MEMBER_STEP,
+            (false, false, true) => cost::SHORT_STEP + tree.deferred,
+            (false, false, false) => cost::UNNAMED_STEP + tree.deferred,
+        };
+        grown.cost += base;
+        // The fan is the only part of the price that has to be read from a shard.
+        if grown.state.unnamed_legs > MAX_UNNAMED_LEGS || grown.cost > max_cost {
+            return Ok(None);
+        }
+        let fan = self.fan(link)?;
+        if is_meant {
+            grown.cost += fan / 4;
+            grown.deferred = fan - fan / 4;
+        } else {
+            grown.cost += fan;
+            grown.doubt += base + fan;
+            grown.deferred = 0;
+        }
+        Ok(Some(grown))
     }
 
     /// Whether a link that the query does not name could lead a tree to anything that it lacks.
@@ -455,7 +522,7 @@ pub(super) fn first_head(one: Option<Head>, other: Option<Head>) -> Option<Head>
 }
 
 /// Keeps the cheapest match of each set of words.
-fn cheapest(mut terms: Vec<TermMatch>) -> Vec<TermMatch> {
+fn cheapest(mut terms: TermMatches) -> TermMatches {
     terms.sort_by_key(|term| (term.meaning.words, term.meaning.cost));
     terms.dedup_by_key(|term| term.meaning.words);
     terms

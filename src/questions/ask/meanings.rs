@@ -1,7 +1,8 @@
 //! Finds the classes and relations that words of a query may mean.
 //!
 //! Words mean a class or a predicate if they, or their synonyms in the lexicon, are in one of its
-//! wordings. The schema lists the terms by stem, and each is priced when the search first meets it.
+//! wordings. The schema lists the terms by stem. A list may be very long, so a term is looked for in it, and
+//! priced, only when the search meets it.
 
 use std::rc::Rc;
 
@@ -9,13 +10,13 @@ use foldhash::HashMap;
 use itertools::Itertools;
 
 use super::cost::{self, Cost};
-use super::cuts::Cuts;
 use super::forms::Forms;
-use super::question::{Question, WordSet, positions, those_of};
+use super::question::Question;
 use crate::base::error::Result;
 use crate::base::ids::SchemaId;
 use crate::language::lexicon::{Lexicon, WordList};
 use crate::language::text::{local_name, name_words};
+use crate::questions::matches::{Cuts, WordSet, positions, those_of};
 use crate::storage::schema::{GlobalSchema, Wording};
 
 /// Only so many phrases are combined for one wording, as their subsets are all tried.
@@ -38,6 +39,38 @@ struct Phrase {
     is_inverse: bool,
 }
 
+/// The terms that have some stems.
+struct Listed<'a> {
+    /// The words of the query that stand for the stems.
+    words: WordSet,
+    /// For each stem, the terms that have it, ascending. The shortest list comes first.
+    lists: Vec<&'a [u32]>,
+}
+
+impl<'a> Listed<'a> {
+    fn new<'s>(
+        words: WordSet,
+        stems: impl Iterator<Item = &'s String>,
+        schema: &'a GlobalSchema,
+    ) -> Result<Self> {
+        let mut lists: Vec<_> = stems.map(|stem| schema.with_stem(stem)).try_collect()?;
+        lists.sort_by_key(|list| list.len());
+        Ok(Self { words, lists })
+    }
+
+    fn has(&self, term: SchemaId) -> bool {
+        let mut lists = self.lists.iter();
+        lists.all(|list| list.binary_search(&term.0).is_ok())
+    }
+
+    /// The terms that have all the stems, ascending.
+    fn terms(&self) -> impl Iterator<Item = SchemaId> {
+        let shortest = self.lists.first().copied().unwrap_or_default();
+        let terms = shortest.iter().map(|&id| SchemaId(id));
+        terms.filter(|&term| self.lists.len() == 1 || self.has(term))
+    }
+}
+
 /// Whether a term is used as the type of a node or as the predicate of a triple.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Usage {
@@ -54,9 +87,10 @@ pub(super) struct Meanings<'a> {
     lexicon: &'a Lexicon,
     cuts: &'a Cuts,
     phrases: Vec<Phrase>,
-    /// The terms that have all the stems of some phrase, each with the words of those phrases.
-    terms: HashMap<SchemaId, WordSet>,
+    /// The phrases whose stems some term has all of.
+    listed: Vec<Listed<'a>>,
     known: HashMap<(SchemaId, Usage), Rc<[Meaning]>>,
+    local_names: HashMap<String, Rc<[Meaning]>>,
     none: Rc<[Meaning]>,
     /// The words that may be part of some meaning.
     pub words: WordSet,
@@ -67,50 +101,79 @@ pub(super) struct Meanings<'a> {
 impl<'a> Meanings<'a> {
     pub(super) fn new(
         question: &'a Question<'a>,
-        forms: &'a Forms,
+        forms: &'a Forms<'a>,
         schema: &'a GlobalSchema,
         lexicon: &'a Lexicon,
     ) -> Result<Self> {
         let phrases = phrases(question, forms, lexicon);
-        let mut terms = HashMap::<_, WordSet>::default();
+        let mut listed = Vec::new();
         for phrase in &phrases {
-            let lists = phrase.stems.iter().map(|stem| schema.with_stem(stem));
-            let lists = lists.collect::<Result<Vec<_>>>()?;
-            let shortest = lists.iter().copied().min_by_key(|list| list.len());
-            let is_in_all = |id: &&u32| lists.iter().all(|list| list.binary_search(id).is_ok());
-            for id in shortest.into_iter().flatten().filter(is_in_all) {
-                *terms.entry(SchemaId(*id)).or_default() |= phrase.words;
+            let terms = Listed::new(phrase.words, phrase.stems.iter(), schema)?;
+            if terms.terms().next().is_some() {
+                listed.push(terms);
             }
         }
         let asks_for_members = |at: usize| lexicon.has(WordList::Members, &question.words[at].text);
         let member_words = those_of(question.weak, asks_for_members);
         Ok(Self {
-            words: terms.values().fold(member_words, |all, words| all | words),
+            words: listed.iter().fold(member_words, |all, it| all | it.words),
             question,
             schema,
             lexicon,
-            cuts: &forms.cuts,
+            cuts: &forms.words.cuts,
             phrases,
-            terms,
+            listed,
+            local_names: HashMap::default(),
             known: HashMap::default(),
             none: Rc::default(),
             member_words,
         })
     }
 
-    /// The terms that may mean all of `words`, in the order of their ids.
-    pub(super) fn terms_for(&self, words: WordSet) -> Vec<SchemaId> {
-        let fitting = self.terms.iter().filter(|(_, own)| *own & words == words);
-        fitting.map(|(&id, _)| id).sorted().collect()
+    /// The terms that the word at a position may mean, ascending.
+    pub(super) fn terms_for(&self, position: usize) -> impl Iterator<Item = SchemaId> {
+        let listed = self
+            .listed
+            .iter()
+            .filter(move |it| it.words >> position & 1 == 1);
+        listed.map(Listed::terms).kmerge().dedup()
+    }
+
+    /// Up to `count` of those terms. Those come first that have the stems of all the words `together`, and
+    /// then those that are called by nothing but the one word.
+    pub(super) fn likeliest_terms(
+        &self,
+        position: usize,
+        together: WordSet,
+        count: usize,
+    ) -> Result<Vec<SchemaId>> {
+        let mut terms = Vec::new();
+        if together.count_ones() > 1 {
+            let stems = positions(together).map(|at| &self.question.words[at].stem);
+            terms.extend(
+                Listed::new(together, stems, self.schema)?
+                    .terms()
+                    .take(count),
+            );
+        }
+        for phrase in self.phrases.iter().filter(|it| it.words == 1 << position) {
+            if let [stem] = &phrase.stems[..] {
+                let only = self.schema.with_only_stem(stem)?.iter().take(count);
+                terms.extend(only.map(|&id| SchemaId(id)));
+            }
+        }
+        let all = terms.into_iter().chain(self.terms_for(position));
+        Ok(all.unique().take(count).collect())
     }
 
     /// The cheapest way in which each set of words means a term.
     pub(super) fn of(&mut self, term: SchemaId, usage: Usage) -> Result<Rc<[Meaning]>> {
-        if !self.terms.contains_key(&term) {
-            return Ok(Rc::clone(&self.none));
-        }
         if let Some(known) = self.known.get(&(term, usage)) {
             return Ok(Rc::clone(known));
+        }
+        if !self.listed.iter().any(|listed| listed.has(term)) {
+            self.known.insert((term, usage), Rc::clone(&self.none));
+            return Ok(Rc::clone(&self.none));
         }
         // A production is a beginning of existence, but not what a person means by "born".
         let is_fit = |wording: &&Wording| usage != Usage::Structure || !wording.is_inherited;
@@ -128,13 +191,22 @@ impl<'a> Meanings<'a> {
 
     /// The meanings of the local name of a structural node, which is often the only word for what the
     /// node holds: `…/object/7/credit_line`.
-    pub(super) fn of_local_name(&self, name: &str) -> Vec<Meaning> {
+    pub(super) fn of_local_name(&mut self, name: &str) -> Rc<[Meaning]> {
+        // Most such names are numbers, and the others recur for each thing of a source.
+        if !name.contains(char::is_alphabetic) {
+            return Rc::clone(&self.none);
+        }
+        if let Some(known) = self.local_names.get(name) {
+            return Rc::clone(known);
+        }
         let wording = Wording {
             stems: self.lexicon.content_stems(&name_words(name)),
             is_inherited: false,
         };
         let meanings = self.of_wording(&wording, Usage::Relation).into_iter();
-        cheapest(meanings.filter(|meaning| meaning.words & !self.words == 0))
+        let meanings = cheapest(meanings.filter(|meaning| meaning.words & !self.words == 0));
+        let entry = self.local_names.entry(name.to_owned());
+        Rc::clone(entry.or_insert(meanings.into()))
     }
 
     /// Prices each combination of phrases that a wording has.
@@ -209,7 +281,7 @@ fn cheapest(meanings: impl Iterator<Item = Meaning>) -> Vec<Meaning> {
 }
 
 /// What the words of a query stand for: their own stems, and the synonyms that the lexicon lists.
-fn phrases(question: &Question<'_>, forms: &Forms, lexicon: &Lexicon) -> Vec<Phrase> {
+fn phrases(question: &Question<'_>, forms: &Forms<'_>, lexicon: &Lexicon) -> Vec<Phrase> {
     let literal = question.quoted();
     let usable = positions(question.usable() & !literal).collect_vec();
     let mut phrases = Vec::new();

@@ -5,35 +5,39 @@
 //!
 //! | stage | modules |
 //! | --- | --- |
-//! | read the query | `question`, `forms`, `filter`, `source_words` |
-//! | find what its words may mean | `spans` and `matches` in texts, `meanings` in the schema |
-//! | build trees | `seeds`, `sources`, `anchors`, `start`, `grow`, `finish`, with the prices in `cost` |
-//! | take the cheapest first | `search`, which audits what `cuts` and `held` say that the limits left out |
+//! | read the query | `question`, `forms`, `mentions`, `filter`, `source_words` |
+//! | find the matches of each run of words | `runs`, with `finder`, `vicinity` and `sources` |
+//! | find the classes and relations that words may mean | `meanings` |
+//! | build trees | `anchors`, `members`, `start`, `nearby`, `grow`, `finish`, with the prices in `cost` |
+//! | take the cheapest first | `search`, which audits what the limits have cut or `held` back |
 //! | describe them | `page`, `present` |
 
 mod anchors;
 mod context;
 mod cost;
-mod cuts;
 mod filter;
+mod finder;
 mod finish;
 mod forms;
 mod grow;
 mod held;
-mod matches;
+mod known;
 mod meanings;
+mod members;
+mod mentions;
+mod nearby;
 mod options;
 mod page;
 mod present;
 mod question;
 mod result;
+mod runs;
 mod search;
-mod seeds;
 mod source_words;
 mod sources;
-mod spans;
 mod start;
 mod tree;
+mod vicinity;
 
 use std::time::Instant;
 
@@ -43,11 +47,13 @@ pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKin
 use context::Context;
 use forms::Forms;
 use page::page;
-use question::{Question, positions};
+use question::Question;
 use search::Search;
 
-use crate::base::deadline::{Deadline, milliseconds_since};
+use crate::base::deadline::{Deadline, Interrupt, milliseconds_since};
 use crate::base::error::{Error, Result};
+use crate::questions::matches::positions;
+use crate::questions::route::PostingCounts;
 use crate::read::generation::{Generation, NodeReader};
 use crate::read::matching::Matcher;
 
@@ -74,14 +80,18 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
     };
     let question = Question::new(text, generation.lexicon()?, is_known);
     let matcher = Matcher::new(generation, options.matching, options.synonyms.as_ref());
-    let forms = Forms::new(&question, nodes, &matcher)?;
-    let mut context = Context::new(&question, &forms, nodes, options)?;
+    // An index of an earlier release makes its names first, and that is no work of this question.
+    generation.names()?;
+    let deadline = Deadline::after(Instant::now(), options.timeout, &options.cancel);
+    let forms = match Forms::new(&question, nodes, &matcher, deadline) {
+        Ok(forms) => forms,
+        Err(Interrupt::Limit) => return Ok(stopped(text, started)),
+        Err(Interrupt::Failed(error)) => return Err(error),
+    };
+    let mut context = Context::new(&question, &forms, nodes, options, deadline)?;
     let look_up_ms = milliseconds_since(started);
 
-    let mut search = Search::new(
-        &mut context,
-        Deadline::after(started, options.timeout, &options.cancel),
-    )?;
+    let mut search = Search::new(&mut context)?;
     let seed_ms = milliseconds_since(started) - look_up_ms;
     let page = page(&mut search, options)?;
     let answers = page.answers;
@@ -101,7 +111,7 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
     Ok(Answers {
         query: text.to_owned(),
         complete: page.complete && question.dropped.is_empty(),
-        postings: search.context.postings,
+        postings: search.context.connections.postings,
         plans: plans(&answers),
         unknown: unknown
             .filter(|word| answers.iter().all(|answer| answer.unmatched.contains(word)))
@@ -111,6 +121,21 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
         explain,
         took_ms: milliseconds_since(started),
     })
+}
+
+/// The result of a query that was stopped before its words had been looked up.
+fn stopped(text: &str, started: Instant) -> Answers {
+    Answers {
+        query: text.to_owned(),
+        complete: false,
+        took_ms: milliseconds_since(started),
+        postings: PostingCounts::default(),
+        answers: Vec::new(),
+        more: false,
+        plans: Vec::new(),
+        unknown: Vec::new(),
+        explain: None,
+    }
 }
 
 /// Groups answers by the sources that they need, in the order of the best answer of each group.
@@ -136,7 +161,7 @@ fn word_lookups(context: &Context<'_>) -> Vec<WordLookup> {
     let lookups = positions(context.question.usable()).map(|position| WordLookup {
         word: context.question.typed(1 << position),
         elements: context.forms.mentions[position].plain.len(),
-        terms: context.meanings.terms_for(1 << position).len(),
+        terms: context.meanings.terms_for(position).count(),
         unmatched_cost: cost::in_bits(context.unmatched_cost(position)),
     });
     lookups.collect()

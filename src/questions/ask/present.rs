@@ -7,16 +7,17 @@ use itertools::Itertools;
 
 use super::context::Context;
 use super::cost;
+use super::finder::Depth;
 use super::finish::RawAnswer;
-use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
-use super::question::{WordSet, positions};
 use super::result::{AskAnswer, AskMatch, MatchKind};
 use super::tree::{Growth, TermMatch, Tree};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::{Excerpt, local_name, name_words};
+use crate::questions::matches::{TextMatch, TextOrigin, WordSet, positions};
+use crate::read::fit::bytes_of_slots;
 use crate::read::generation::{Edge, NodeReader};
 use crate::read::proof::Link;
 
@@ -120,7 +121,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
                 // The search may have come by identity links from a better known node of the same name.
                 if tree.identity_links > 0 && tree.identity_links >= tree.links && tree.matches == 1
                 {
-                    let own = self.context.matches.of(tree.state.tip)?;
+                    let own = self.context.matches.of(tree.state.tip, Depth::ShortTexts)?;
                     let is_as_good = |text: &&Rc<TextMatch>| {
                         text.words == tree.state.words && text.role.is_naming()
                     };
@@ -144,16 +145,17 @@ impl<'p, 'a> Presenter<'p, 'a> {
     }
 
     fn add_text(&mut self, found: &TextMatch, member: Option<NodeId>) -> Result<()> {
-        let (text, term) = match found.origin {
-            TextOrigin::Literal(attribute) => {
-                let text = Excerpt::around(self.context.literals.read(&attribute)?.1, &found.range);
+        let (text, term) = match found.origin.attribute(self.nodes)? {
+            Some(attribute) => {
+                let (_, text) = self.context.literals.read(&attribute)?;
+                let text = Excerpt::around(text, &bytes_of_slots(text, found.slots.clone()));
                 (text, Some(self.term(attribute.predicate)?))
             }
-            TextOrigin::LocalName => (
+            None if found.origin == TextOrigin::Identifier => (self.nodes.label(found.node)?, None),
+            None => (
                 local_name(&self.nodes.label(found.node)?).replace('_', " "),
                 None,
             ),
-            TextOrigin::Identifier => (self.nodes.label(found.node)?, None),
         };
         let kind = match found.role {
             _ if member.is_some() => MatchKind::Class,
@@ -238,7 +240,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
         for &node in things {
             for (source, id) in self.nodes.elements(node)? {
                 let element = numbering.element(source, id);
-                if self.context.forms.mentioned_by(element) & words == words {
+                if self.context.forms.mentioned_by(element, words) == words {
                     self.sources.insert(source);
                 }
             }

@@ -7,36 +7,12 @@ use itertools::Itertools;
 
 use crate::language::lexicon::{Kind, Lexicon, WordList};
 use crate::language::text::{Analyser, is_invisible, words_in_order};
+use crate::questions::matches::{WordSet, ends, positions, run, splits_no_phrase};
 
 /// An answer can use at most this many words, not counting stop words.
 const MAX_WORDS: usize = 16;
-/// Stop words count here, as each word needs a bit in a [`WordSet`].
-const MAX_POSITIONS: usize = WordSet::BITS as usize;
-
-/// A set of the query's words, with a bit for each position.
-pub(super) type WordSet = u32;
-
-/// The positions in a set, ascending.
-pub(super) fn positions(set: WordSet) -> impl Iterator<Item = usize> + Clone {
-    (0..MAX_POSITIONS - set.leading_zeros() as usize)
-        .filter(move |position| set >> position & 1 == 1)
-}
-
-/// The positions in a set that pass a test.
-pub(super) fn those_of(set: WordSet, mut test: impl FnMut(usize) -> bool) -> WordSet {
-    let passing = positions(set).filter(|&position| test(position));
-    passing.fold(0, |set, position| set | 1 << position)
-}
-
-/// The positions from `first` to `last`, both included.
-pub(super) fn run(first: usize, last: usize) -> WordSet {
-    (WordSet::MAX >> (MAX_POSITIONS - 1 - last)) & (WordSet::MAX << first)
-}
-
-/// The lowest and the highest position in a set that is not empty.
-pub(super) fn ends(set: WordSet) -> (usize, usize) {
-    (set.trailing_zeros() as usize, set.max(1).ilog2() as usize)
-}
+/// A query has at most this many words with its stop words.
+const MAX_POSITIONS: usize = 32;
 
 /// One word of a query.
 pub(super) struct Word {
@@ -286,9 +262,7 @@ impl<'a> Question<'a> {
 
     /// Whether a set has all or none of each quoted phrase.
     pub(super) fn keeps_phrases(&self, words: WordSet) -> bool {
-        self.phrases
-            .iter()
-            .all(|&phrase| words & phrase == 0 || words & phrase == phrase)
+        splits_no_phrase(words, &self.phrases)
     }
 
     /// The part of the query from the first to the last word of a set.

@@ -4,17 +4,21 @@ use std::rc::Rc;
 
 use super::context::Context;
 use super::cost;
-use super::matches::{TextMatch, TextOrigin};
 use super::meanings::Usage;
-use super::question::{WordSet, ends, positions, run};
 use super::tree::{Growth, Naming, State, TermMatch, Tree, mix};
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::language::lexicon::{Role, WordList};
+use crate::questions::matches::{TextMatch, WordSet, ends, positions, run};
 
 impl Context<'_> {
-    /// The trees that consist of one match, with and without a class or the text's own predicate.
-    pub(super) fn start(&mut self, text: &Rc<TextMatch>, can_grow: bool) -> Result<Vec<Tree>> {
+    /// Adds the trees that consist of one match, with and without a class or the text's own predicate.
+    pub(super) fn start(
+        &mut self,
+        text: &Rc<TextMatch>,
+        can_grow: bool,
+        trees: &mut Vec<Tree>,
+    ) -> Result<()> {
         let is_named = text.role <= Role::Identifier;
         let mut leaf = self.bare(text.node, Growth::Text(Rc::clone(text)));
         leaf.is_precise = is_named || text.doubt < cost::OTHER_TEXT + cost::STEM;
@@ -29,16 +33,22 @@ impl Context<'_> {
             can_grow: can_grow && leaf.is_precise,
             ..leaf.state
         };
-        leaf.cost = text.cost;
+        let floor = self.floors.get(&(text.words & self.question.required));
+        leaf.cost = floor.map_or(text.cost, |&floor| floor.max(text.cost));
         leaf.doubt = text.doubt;
         leaf.text_words = text.words;
         leaf.is_plural = text.is_plural;
         leaf.links = text.path.len() as u8;
         leaf.matches = 1;
         leaf.fingerprint = mix(leaf.fingerprint, text.words);
-        let mut trees = vec![leaf];
-        if let TextOrigin::Literal(attribute) = text.origin {
-            let leaf = Rc::new(trees[0].clone());
+        let first = trees.len();
+        trees.push(leaf);
+        if self.meanings.words & !text.words == 0 {
+            return Ok(());
+        }
+        if self.has_term_beside(text.words)
+            && let Some(attribute) = text.origin.attribute(self.nodes)?
+        {
             let meanings = self.meanings.of(attribute.predicate, Usage::Relation)?;
             for &meaning in meanings.iter() {
                 if meaning.words & text.words == 0
@@ -46,13 +56,13 @@ impl Context<'_> {
                     && self.question.is_contiguous(meaning.words | text.words)
                 {
                     let term = TermMatch::of_attribute(meaning, attribute);
-                    trees.push(self.with_term(&leaf, term, false));
+                    trees.push(self.with_term(&Rc::new(trees[first].clone()), term, false));
                 }
             }
         }
-        for index in 0..trees.len() {
-            let tree = Rc::new(trees[index].clone());
-            for class in self.classes_of(text.node, tree.state.words, Usage::Class)? {
+        for index in first..trees.len() {
+            for class in self.classes_of(text.node, trees[index].state.words, Usage::Class)? {
+                let tree = Rc::new(trees[index].clone());
                 let is_apposed = self.is_apposed(class.meaning.words, text.words);
                 let mut classed = self.with_term(&tree, class, !is_apposed);
                 classed.state.is_concept = false;
@@ -68,7 +78,13 @@ impl Context<'_> {
                 trees.push(classed);
             }
         }
-        Ok(trees)
+        Ok(())
+    }
+
+    /// Whether a word that may name a relation makes one stretch of the query with some words.
+    fn has_term_beside(&self, words: WordSet) -> bool {
+        let mut terms = positions(self.meanings.words & !words);
+        terms.any(|position| self.question.is_contiguous(words | 1 << position))
     }
 
     /// The tree of a node that is taken only as a member of a class.

@@ -7,12 +7,12 @@ use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use foldhash::quality::FixedState;
+use smallvec::SmallVec;
 
 use super::cost::Cost;
-use super::matches::TextMatch;
 use super::meanings::{Meaning, Usage};
-use super::question::WordSet;
 use crate::base::ids::{NodeId, SchemaId, SourceId};
+use crate::questions::matches::{TextMatch, WordSet};
 use crate::read::generation::{Attribute, Edge};
 
 /// How a tree came about.
@@ -155,14 +155,17 @@ impl Tree {
     }
 
     pub(super) fn contains(&self, node: NodeId) -> bool {
-        let mut is_found = false;
-        self.visit(&mut |tree| is_found |= tree.state.tip == node);
-        is_found
+        self.state.tip == node
+            || match &self.growth {
+                Growth::Text(_) | Growth::Member => false,
+                Growth::Step(smaller, _) | Growth::Term(smaller, _) => smaller.contains(node),
+                Growth::Join(first, second) => first.contains(node) || second.contains(node),
+            }
     }
 
     /// The matches in texts that the tree starts from.
-    pub(super) fn text_matches(&self) -> Vec<&TextMatch> {
-        let mut found = Vec::new();
+    pub(super) fn text_matches(&self) -> SmallVec<[&TextMatch; 4]> {
+        let mut found = SmallVec::new();
         self.visit(&mut |tree| {
             if let Growth::Text(text) = &tree.growth {
                 found.push(&**text);

@@ -4,29 +4,22 @@
 //! which is added here. That part is never negative, so the bound remains a lower bound, and a
 //! plan's rank is final once the bounds in the queue have reached its full cost.
 
-use std::rc::Rc;
-
 use itertools::Itertools;
 
 use super::hops::{self, Hop};
 use super::queue::Sources;
 use super::{CostParts, Query, Rank, cost};
 use crate::base::error::Result;
-use crate::base::ids::{ElementId, NodeId, SchemaId};
+use crate::base::ids::{ElementId, NodeId};
+use crate::questions::matches::TextOrigin;
 use crate::storage::graph::Searcher;
 
 /// The element that a witness has for one keyword.
 pub(super) struct Matched {
     pub element: ElementId,
     pub node: NodeId,
-    /// The literal for which the element was chosen, if its texts have been read.
-    pub text: Option<Rc<ShownText>>,
-}
-
-/// A literal, with the predicate that gives it.
-pub(super) struct ShownText {
-    pub text: String,
-    pub predicate: SchemaId,
+    /// The text for which the element was chosen, if its texts have been read.
+    pub text: Option<TextOrigin>,
 }
 
 /// A plan that has been proved, but not yet described.

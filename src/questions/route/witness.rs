@@ -11,7 +11,8 @@ use super::{Model, Plan, Query, Witness, cost};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, SourceId};
 use crate::language::text::{Analyser, Excerpt};
-use crate::read::generation::Namer;
+use crate::questions::matches::TextOrigin;
+use crate::read::generation::{Literals, Namer, NodeReader};
 use crate::read::proof::{Link, Match};
 use crate::storage::graph::Scope;
 
@@ -19,10 +20,11 @@ use crate::storage::graph::Scope;
 pub(super) struct PlanBuilder<'a> {
     query: &'a Query<'a>,
     namer: Namer<'a>,
+    scope: &'a Scope,
+    literals: Literals<'a>,
     analyser: Analyser,
-    /// The matches whose texts had to be looked up, by keyword position and element. Plans often
-    /// share them.
-    matches: HashMap<(usize, ElementId), Match>,
+    /// The matches so far, by keyword position, element and text. Plans often share them.
+    matches: HashMap<(usize, ElementId, Option<TextOrigin>), Match>,
 }
 
 impl<'a> PlanBuilder<'a> {
@@ -30,6 +32,8 @@ impl<'a> PlanBuilder<'a> {
         Self {
             query,
             namer: Namer::new(query.generation, scope),
+            scope,
+            literals: Literals::new(query.generation),
             analyser: Analyser::default(),
             matches: HashMap::default(),
         }
@@ -98,14 +102,10 @@ impl<'a> PlanBuilder<'a> {
         &Matched {
             element,
             node,
-            ref text,
+            text,
         }: &Matched,
     ) -> Result<Match> {
-        if let Some(known) = self
-            .matches
-            .get(&(position, element))
-            .filter(|_| text.is_none())
-        {
+        if let Some(known) = self.matches.get(&(position, element, text)) {
             return Ok(known.clone());
         }
         let generation = self.query.generation;
@@ -117,12 +117,8 @@ impl<'a> PlanBuilder<'a> {
             .ok_or_else(|| generation.disagreement())?;
         let alternative = asked.alternative_of(element.0);
         let words = &asked.term.alternatives[alternative];
-        let (excerpt, predicate) = if let Some(shown) = text {
-            let excerpt = Excerpt::find(&mut self.analyser, &shown.text, words);
-            (
-                excerpt.ok_or_else(|| generation.disagreement())?,
-                Some(generation.schema()?.iri(shown.predicate)?),
-            )
+        let (excerpt, predicate) = if let Some((excerpt, predicate)) = self.excerpt(text, words)? {
+            (excerpt, Some(predicate))
         } else {
             let evidence = self.namer.evidence(element, words)?;
             (evidence.excerpt, evidence.predicate)
@@ -138,9 +134,31 @@ impl<'a> PlanBuilder<'a> {
             highlights: excerpt.highlights,
             predicate,
         };
-        if text.is_none() {
-            self.matches.insert((position, element), matched.clone());
-        }
+        let key = (position, element, text);
+        self.matches.insert(key, matched.clone());
         Ok(matched)
+    }
+
+    /// Returns the part of a literal that shows some words, and its predicate. There is none unless `text` is a
+    /// literal that has all of them.
+    fn excerpt(
+        &mut self,
+        text: Option<TextOrigin>,
+        words: &[String],
+    ) -> Result<Option<(Excerpt, String)>> {
+        let Some(text) = text else {
+            return Ok(None);
+        };
+        let nodes = NodeReader::new(self.query.generation, self.scope)?;
+        let Some(attribute) = text.attribute(nodes)? else {
+            return Ok(None);
+        };
+        let (_, literal) = self.literals.read(&attribute)?;
+        match Excerpt::find(&mut self.analyser, literal, words) {
+            Some(excerpt) if excerpt.words_found == words.len() => {
+                Ok(Some((excerpt, nodes.schema.iri(attribute.predicate)?)))
+            }
+            _ => Ok(None),
+        }
     }
 }

@@ -3,10 +3,6 @@
 //! The stored card is that of all sources. Where it does not hold for the scope, the rules that made it are
 //! applied to the sources in scope.
 
-use std::cmp::Reverse;
-
-use itertools::Itertools;
-
 use super::NodeReader;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId, ResourceId, SourceId};
@@ -81,25 +77,5 @@ impl NodeReader<'_> {
             && !is_left_out(first)
             && !graph.has_twin(first, is_left_out)?;
         Ok(holds.then_some(stored.card))
-    }
-
-    /// Whether a source in scope marks a node, or the thing that it names, as out of use.
-    pub(crate) fn is_deprecated(self, node: NodeId) -> Result<bool> {
-        Ok(self.card(node)?.is_deprecated)
-    }
-
-    /// The nodes of up to `count` of some elements, the best known first.
-    pub(crate) fn best_linked(
-        self,
-        elements: impl Iterator<Item = u32>,
-        count: usize,
-    ) -> Result<Vec<NodeId>> {
-        let mut ranked = Vec::new();
-        for element in elements {
-            let node = self.generation.graph.node(ElementId(element))?;
-            ranked.push((Reverse(self.own_card(node)?.prominence), node));
-        }
-        let best = ranked.into_iter().k_smallest_relaxed(count);
-        Ok(best.map(|(_, node)| node).collect())
     }
 }

@@ -4,75 +4,20 @@ use smallvec::SmallVec;
 
 use super::{Edge, NodeReader};
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, PredicateId, ResourceId, SchemaId, SourceId};
+use crate::base::ids::{NodeId, ResourceId, SchemaId, SourceId};
 use crate::storage::shard::Subjects;
 
-/// The links of one node that have the same source, predicate and direction.
-#[derive(Clone)]
+/// The links to one node that have the same source and predicate.
 pub(crate) struct LinkGroup<'a> {
-    pub from: NodeId,
     pub source: SourceId,
     pub predicate: SchemaId,
-    pub size: usize,
-    ends: Ends<'a>,
+    pub subjects: Subjects<'a>,
 }
-
-/// Where the far ends of a group are stored.
-#[derive(Clone)]
-enum Ends<'a> {
-    /// They are the objects of this subject and predicate.
-    Objects(ResourceId, PredicateId),
-    Subjects(Subjects<'a>),
-}
-
-impl LinkGroup<'_> {
-    /// Whether the group's node is the subject of its triples.
-    pub(crate) fn is_outgoing(&self) -> bool {
-        matches!(self.ends, Ends::Objects(..))
-    }
-
-    fn edge_to(&self, to: NodeId) -> Edge {
-        Edge {
-            from: self.from,
-            to,
-            predicate: self.predicate,
-            source: self.source,
-            is_outgoing: self.is_outgoing(),
-        }
-    }
-}
-
-pub(crate) type LinkGroups<'a> = SmallVec<[LinkGroup<'a>; 4]>;
 
 impl<'a> NodeReader<'a> {
-    /// The groups of the links of which a node is the subject, by source.
-    pub(crate) fn outgoing_groups(self, node: NodeId) -> Result<LinkGroups<'a>> {
-        let mut groups = LinkGroups::new();
-        for (source, element) in self.elements(node)? {
-            let statements = self.generation.shard(source)?.statements_of(element)?;
-            let mut sizes = SmallVec::<[(PredicateId, usize); 16]>::new();
-            for link in statements.filter(|statement| statement.is_link()) {
-                match sizes.binary_search_by_key(&link.predicate, |size| size.0) {
-                    Ok(known) => sizes[known].1 += 1,
-                    Err(place) => sizes.insert(place, (link.predicate, 1)),
-                }
-            }
-            for (predicate, size) in sizes {
-                groups.push(LinkGroup {
-                    from: node,
-                    source,
-                    predicate: self.schema.predicate(source, predicate)?,
-                    size,
-                    ends: Ends::Objects(element, predicate),
-                });
-            }
-        }
-        Ok(groups)
-    }
-
     /// The groups of the links of which a node is the object, by source. No link is read.
-    pub(crate) fn incoming_groups(self, node: NodeId) -> Result<LinkGroups<'a>> {
-        let mut groups = LinkGroups::new();
+    pub(crate) fn incoming_groups(self, node: NodeId) -> Result<SmallVec<[LinkGroup<'a>; 4]>> {
+        let mut groups = SmallVec::new();
         for (source, element) in self.elements(node)? {
             let shard = self.generation.shard(source)?;
             let incoming = &shard.lookups()?.incoming;
@@ -80,11 +25,9 @@ impl<'a> NodeReader<'a> {
                 let subjects = subjects.below(shard.elements())?;
                 if subjects.len() > 0 && shard.makes_links(predicate)? {
                     groups.push(LinkGroup {
-                        from: node,
                         source,
                         predicate: self.schema.predicate(source, predicate)?,
-                        size: subjects.len(),
-                        ends: Ends::Subjects(subjects),
+                        subjects,
                     });
                 }
                 Ok(())
@@ -93,30 +36,23 @@ impl<'a> NodeReader<'a> {
         Ok(groups)
     }
 
-    /// Adds the first `limit` links of a group to `edges`.
-    pub(crate) fn add_edges(
-        self,
-        group: &LinkGroup<'_>,
-        limit: usize,
-        edges: &mut Vec<Edge>,
-    ) -> Result<()> {
-        let mut add = |end| {
-            edges.push(group.edge_to(self.node(group.source, end)?));
-            Ok(())
-        };
-        match group.ends {
-            Ends::Subjects(ref subjects) => subjects.clone().first(limit).iter()?.try_for_each(add),
-            Ends::Objects(subject, predicate) => {
-                let statements = self
-                    .generation
-                    .shard(group.source)?
-                    .statements_of(subject)?;
-                let links = statements.filter(|it| it.predicate == predicate && it.is_link());
-                links
-                    .take(limit)
-                    .try_for_each(|link| add(ResourceId(link.object.0)))
+    /// How many links the node that an edge starts at has with the edge's predicate and direction, in all the
+    /// sources of the scope.
+    pub(crate) fn like_links(self, edge: &Edge) -> Result<usize> {
+        if !edge.is_outgoing {
+            let groups = self.incoming_groups(edge.from)?.into_iter();
+            let like = groups.filter(|group| group.predicate == edge.predicate);
+            return Ok(like.map(|group| group.subjects.len()).sum());
+        }
+        let mut count = 0;
+        for (source, element) in self.elements(edge.from)? {
+            let statements = self.generation.shard(source)?.statements_of(element)?;
+            for link in statements.filter(|statement| statement.is_link()) {
+                let predicate = self.schema.predicate(source, link.predicate)?;
+                count += usize::from(predicate == edge.predicate);
             }
         }
+        Ok(count)
     }
 
     /// The links of which a node is the subject.
@@ -146,19 +82,23 @@ impl<'a> NodeReader<'a> {
         mut wanted: impl FnMut(NodeId) -> Result<bool>,
     ) -> Result<Vec<Edge>> {
         let mut groups = self.incoming_groups(node)?;
-        groups.sort_by_key(|group| group.size);
+        groups.sort_by_key(|group| group.subjects.len());
         let mut edges = Vec::new();
         for group in &groups {
-            let Ends::Subjects(subjects) = &group.ends else {
-                continue;
-            };
+            let subjects = &group.subjects;
             for index in 0..subjects.len() {
                 if edges.len() == limit {
                     return Ok(edges);
                 }
                 let other = self.node(group.source, subjects.get(index)?)?;
                 if other != node && wanted(other)? {
-                    edges.push(group.edge_to(other));
+                    edges.push(Edge {
+                        from: node,
+                        to: other,
+                        predicate: group.predicate,
+                        source: group.source,
+                        is_outgoing: false,
+                    });
                 }
             }
         }

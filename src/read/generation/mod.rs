@@ -14,7 +14,6 @@ mod names;
 mod nodes;
 mod owners;
 mod shown;
-mod standing;
 mod summary;
 mod things;
 
@@ -28,7 +27,6 @@ pub(crate) use literals::Literals;
 pub(crate) use namer::Namer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader, even_sample};
 pub(crate) use owners::Owned;
-pub(crate) use standing::Prominence;
 
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, ResourceId, SourceId};

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Edge, NodeReader};
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SourceId};
+use crate::base::ids::NodeId;
 use crate::language::lexicon::Role;
 use crate::storage::schema::{Owner, OwningLink};
 
@@ -51,12 +51,7 @@ impl NodeReader<'_> {
 
     /// Follows a structural node from owner to owner, as long as that has it as a name or an identifier, or is
     /// its only one.
-    pub(crate) fn likeliest_owner(
-        self,
-        node: NodeId,
-        _source: SourceId,
-        _cost_of: impl FnMut(NodeId) -> Result<u32>,
-    ) -> Result<Owned> {
+    pub(crate) fn likeliest_owner(self, node: NodeId) -> Result<Owned> {
         let mut owned = Owned {
             node,
             links: SmallVec::new(),

@@ -16,7 +16,7 @@ pub(crate) use similar::Similar;
 
 use crate::base::error::{Error, Result};
 use crate::language::synonyms::Synonyms;
-use crate::language::text::{Analyser, Symbols, keyword_parts, keyword_words, written_words};
+use crate::language::text::{Analyser, keyword_parts, keyword_words, written_words};
 use crate::read::generation::Generation;
 use crate::settings::options::Matching;
 use crate::storage::kerg::Vocabulary;
@@ -50,8 +50,6 @@ pub(crate) struct Term {
     pub text: String,
     /// The words of each alternative. The first alternative is the keyword as typed.
     pub alternatives: Vec<Vec<String>>,
-    /// The words as typed, each with its symbols.
-    symbols: Vec<(String, Symbols)>,
     /// Whether a limit has left alternatives out.
     pub is_cut: bool,
 }
@@ -117,7 +115,6 @@ impl<'a> Matcher<'a> {
         let mut term = Term {
             text: text.to_owned(),
             alternatives: vec![words.clone()],
-            symbols: Symbols::of_typed(text),
             is_cut: false,
         };
         let matching = self.matching_of(text);
@@ -269,13 +266,6 @@ fn as_typed<'k>(keyword: &'k str, word: &str) -> &'k str {
 }
 
 impl Term {
-    /// Returns whether a word of a text has the symbols that it was typed with. Any do for a word that
-    /// was not typed.
-    pub(crate) fn has_symbols(&self, word: &str, symbols: Symbols) -> bool {
-        let mut typed = self.symbols.iter().filter(|it| it.0 == word).peekable();
-        typed.peek().is_none() || typed.any(|it| it.1 == symbols)
-    }
-
     /// Returns the keyword's word, if it is one word and has no other alternative.
     pub(crate) fn single_word(&self) -> Option<&str> {
         match self.alternatives.as_slice() {

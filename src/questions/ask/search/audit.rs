@@ -9,13 +9,12 @@ use std::rc::Rc;
 use super::{Ranked, Search};
 use crate::base::error::Result;
 use crate::base::ids::ElementId;
-use crate::questions::ask::cost::Cost;
-use crate::questions::ask::held::Unread;
-use crate::questions::ask::question::WordSet;
+use crate::questions::ask::cost::{self, Cost};
+use crate::questions::ask::runs::{MAX_UNREAD, Unread};
 use crate::questions::ask::tree::Tree;
+use crate::questions::matches::WordSet;
 
-/// An audit gives up rather than read more elements than this, or look at more links and trees.
-const MAX_ELEMENTS: u64 = 100;
+/// An audit gives up rather than look at more links and trees than this.
 const MAX_WORK: usize = 3000;
 
 impl Search<'_, '_> {
@@ -27,8 +26,8 @@ impl Search<'_, '_> {
             return Ok(false);
         }
         let mut unread = std::mem::take(&mut self.context.held.unread);
-        unread.retain(|it| self.is_within_limit(it.words, it.cost));
-        if unread.iter().map(|it| it.elements.len()).sum::<u64>() > MAX_ELEMENTS {
+        unread.retain(|it| self.is_match_within_limit(it.words, it.cost));
+        if unread.iter().map(|it| it.elements.len()).sum::<u64>() > MAX_UNREAD {
             return Ok(false);
         }
         for Ranked(_, answer) in std::mem::take(&mut self.answers)
@@ -41,13 +40,18 @@ impl Search<'_, '_> {
         let trees = self.trees;
         let is_complete = self.finds_nothing_new(&unread)?;
         self.trees = trees;
-        Ok(is_complete && !self.has_cut_within_limit())
+        Ok(is_complete && !self.is_stopped && !self.has_cut_within_limit())
     }
 
     fn finds_nothing_new(&mut self, unread: &[Unread]) -> Result<bool> {
-        self.is_auditing = true;
+        self.is_unlimited = true;
         self.work = 0;
-        let mut seeds = std::mem::take(&mut self.context.held.seeds);
+        let mut seeds = std::mem::take(&mut self.context.held.members);
+        for text in std::mem::take(&mut self.context.held.matches) {
+            if self.is_match_within_limit(text.words, text.cost) {
+                self.context.start(&text, true, &mut seeds)?;
+            }
+        }
         for element in unread.iter().flat_map(|it| &it.elements) {
             let node = self
                 .context
@@ -59,13 +63,13 @@ impl Search<'_, '_> {
         }
         seeds.into_iter().for_each(|tree| self.offer(tree));
         let mut tips: Vec<Rc<Tree>> = std::mem::take(&mut self.context.held.tips);
-        while self.work <= MAX_WORK && self.deadline.check().is_ok() {
+        while self.work <= MAX_WORK && self.context.deadline.check().is_ok() {
             if let Some(tree) = tips.pop() {
                 if self.is_within_limit(tree.state.words, tree.cost) {
                     self.grow(&tree)?;
                 }
             } else if self.front().is_some() {
-                self.settle_next()?;
+                self.advance()?;
             } else {
                 return Ok(true);
             }
@@ -82,12 +86,20 @@ impl Search<'_, '_> {
     }
 
     fn has_cut_within_limit(&mut self) -> bool {
-        let mut cuts = self.context.forms.cuts.all().into_iter();
-        cuts.any(|(words, cost)| self.is_within_limit(words, cost))
+        let mut cuts = self.context.forms.words.cuts.all().into_iter();
+        cuts.any(|(words, cost)| self.is_match_within_limit(words, cost))
+    }
+
+    /// The same as [`Self::is_within_limit`], for a match whose trees have not been started. A class beside it
+    /// costs less than the bound expects.
+    fn is_match_within_limit(&mut self, words: WordSet, cost: Cost) -> bool {
+        let has_terms = self.context.meanings.words & !words != 0;
+        let rebate = cost::of_those([(has_terms, cost::APPOSED_CLASS_REBATE)]);
+        self.is_within_limit(words, cost.saturating_sub(rebate))
     }
 
     /// Whether a tree of these words and this cost could lead to an answer that is wanted.
     fn is_within_limit(&mut self, words: WordSet, cost: Cost) -> bool {
-        cost + self.bound(self.context.question.required & !words) <= self.limit
+        cost + self.bounds.after(words).in_any_way <= self.limit
     }
 }

@@ -16,15 +16,17 @@ use crate::base::deadline::Deadline;
 use crate::base::ids::ElementId;
 use crate::questions::ask::context::Context;
 use crate::questions::ask::cost::{Cost, MARGIN};
+use crate::questions::ask::finder::Depth;
 use crate::questions::ask::finish::RawAnswer;
 use crate::questions::ask::forms::Forms;
 use crate::questions::ask::question::Question;
+use crate::questions::ask::runs::RunMatches;
 use crate::questions::ask::search::Search;
 use crate::questions::ask::tree::Tree;
 use crate::read::generation::NodeReader;
 use crate::read::matching::Matcher;
 use crate::storage::graph::Scope;
-use crate::{AskAnswer, AskOptions, Cancel};
+use crate::{AskAnswer, AskOptions};
 
 const NAMES: [&str; 6] = ["amber", "birch", "cedar", "delta", "ember", "river"];
 const OTHER_WORDS: [&str; 11] = [
@@ -55,7 +57,8 @@ fn random_source(random: &mut Rng) -> String {
                 let words = (0..random.usize(1..4))
                     .map(|_| pick(random, &NAMES))
                     .join(" ");
-                (pick(random, &TEXTS), format!("\"{words}\""))
+                let padding = " and so on".repeat(if random.u8(..8) == 0 { 30 } else { 0 });
+                (pick(random, &TEXTS), format!("\"{words}{padding}\""))
             }
             8 => ("a", pick(random, &CLASSES).to_owned()),
             _ => (":size", random.usize(1900..1903).to_string()),
@@ -90,8 +93,12 @@ fn with_context<T>(
     let nodes = NodeReader::new(generation, &Scope::All).unwrap();
     let question = Question::new(query, generation.lexicon().unwrap(), |_| true);
     let matcher = Matcher::auto(generation);
-    let forms = Forms::new(&question, nodes, &matcher).unwrap();
-    work(&mut Context::new(&question, &forms, nodes, &AskOptions::default()).unwrap())
+    let options = AskOptions::default();
+    let deadline = Deadline::after(Instant::now(), Duration::MAX, &options.cancel);
+    let forms = Forms::new(&question, nodes, &matcher, deadline)
+        .ok()
+        .unwrap();
+    work(&mut Context::new(&question, &forms, nodes, &options, deadline).unwrap())
 }
 
 /// A tree for every match of every node, and for the members of classes.
@@ -104,17 +111,20 @@ fn every_start(context: &mut Context<'_>) -> Vec<Tree> {
         .flat_map(|it| graph.numbering.range(it));
     for element in ids.map(ElementId) {
         let node = graph.node(element).unwrap();
-        if context.matches.mentioned_by(node).unwrap() != 0 {
-            owners.extend(context.owners(node).unwrap());
+        let required = context.question.required;
+        let mentioned = context.matches.vicinity.mentioned_by(node, required);
+        if mentioned.unwrap() != 0 {
+            owners.extend(context.matches.owners(node).unwrap());
         }
     }
     let matches = owners
         .into_iter()
-        .flat_map(|node| context.matches.of(node).unwrap().to_vec())
+        .flat_map(|node| context.matches.of(node, Depth::AllTexts).unwrap().to_vec())
         .collect();
+    let matches = RunMatches::new(matches, context.question.required);
     [
-        context.trees_of(matches).unwrap(),
-        context.members().unwrap(),
+        context.trees_of(&matches).ok().unwrap(),
+        context.members().ok().unwrap(),
     ]
     .concat()
 }
@@ -129,7 +139,9 @@ fn exhaustive(context: &mut Context<'_>) -> Vec<RawAnswer> {
     {
         let tree = Rc::new(waiting.swap_remove(cheapest));
         states.insert(tree.state);
-        let nearby = context.nearby(tree.state.tip).unwrap();
+        let nearby = context
+            .nearby(tree.state.tip, context.question.usable(), Depth::AllTexts)
+            .unwrap();
         let at_tip = kept
             .iter()
             .filter(|other| other.state.tip == tree.state.tip);
@@ -163,12 +175,8 @@ fn exhaustive(context: &mut Context<'_>) -> Vec<RawAnswer> {
 }
 
 fn searched(context: &mut Context<'_>) -> Vec<RawAnswer> {
-    let cancel = Cancel::default();
-    let mut search = Search::new(
-        context,
-        Deadline::after(Instant::now(), Duration::MAX, &cancel),
-    )
-    .unwrap();
+    let mut search = Search::new(context).unwrap();
+    search.is_unlimited = true;
     let answers = std::iter::from_fn(|| search.next().unwrap()).collect();
     assert!(!search.is_stopped);
     answers

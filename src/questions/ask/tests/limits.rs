@@ -69,6 +69,31 @@ fn a_short_list_is_whole_and_a_cut_one_says_so() {
 }
 
 #[test]
+fn a_word_of_more_classes_than_are_priced_finds_the_one_that_it_names() {
+    let class = |number| {
+        format!(":A{number} rdfs:label 'kind{number} protein' . :m{number} a :A{number} .\n")
+    };
+    let classes = String::from_iter((0..1500).map(class));
+    let data = Turtles::new(&[classes + ":wanted a :Protein ."]);
+    let found = data.ask("proteins");
+    let first = found.answers.iter().find(|it| !it.node.contains("/A"));
+    assert!(first.unwrap().node.ends_with("/wanted") && !found.complete);
+}
+
+#[test]
+fn a_long_description_is_read_when_no_name_has_the_words() {
+    let long = format!("A heron stands here{}", " and so on".repeat(40));
+    let data = Turtles::new(&[format!(":a rdfs:label 'Pond' ; rdfs:comment '{long}' .")]);
+    for query in ["heron", "pond heron"] {
+        let found = data.ask(query);
+        assert!(
+            found.answers[0].unmatched.is_empty() && found.complete,
+            "{query}"
+        );
+    }
+}
+
+#[test]
 fn a_limit_that_costs_no_answer_leaves_a_page_complete() {
     let notes = (0..100).map(|number| format!(":n{number} rdfs:comment 'A heron' .\n"));
     let names = ":a rdfs:label 'Heron' . :b rdfs:label 'Heron' .";

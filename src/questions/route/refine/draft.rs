@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::phrases::{Phrase, Phrases, cost_of_texts};
+use super::Span;
+use super::cost::{self, Cost};
+use super::phrases::{Depth, Phrase, Phrases, cost_of_texts};
 use super::region::Path;
-use super::{Span, cost};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::questions::route::CostParts;
@@ -20,7 +21,7 @@ pub(super) struct Branch {
     pub phrase: Rc<Phrase>,
     pub path: Path,
     /// For each link of the path, its cost and that of passing through the node before it.
-    pub step_costs: Vec<u32>,
+    pub step_costs: Vec<Cost>,
 }
 
 /// A witness in the making. Its branches are all joined to one phrase, the *anchor*, but may lie too far
@@ -28,7 +29,7 @@ pub(super) struct Branch {
 #[derive(Clone, Default)]
 pub(super) struct Draft {
     pub branches: Vec<Rc<Branch>>,
-    pub cost: u32,
+    pub cost: Cost,
 }
 
 impl Draft {
@@ -59,7 +60,9 @@ pub(super) fn repriced(found: &Found, phrases: &mut Phrases<'_>) -> Result<Found
         let mut cuts = Vec::new();
         let starts = (0..end).rev();
         for start in starts.take_while(|&start| found.matches[start].element == last.element) {
-            if let Some(phrase) = phrases.read(Span { start, end }, last.element)? {
+            if let Some(phrase) =
+                phrases.read(Span { start, end }, last.element, Depth::AllTexts)?
+            {
                 let (cost, before) = &cheapest[start];
                 cuts.push((cost + phrase.text_cost, [&before[..], &[phrase]].concat()));
             }
@@ -98,30 +101,34 @@ fn priced(chosen: &[Rc<Phrase>], mut hops: Vec<Hop>, phrases: &mut Phrases<'_>) 
     let obscurities = sources.iter().map(|&source| phrases.obscurity(source));
     let is_via = |source: &SourceId| !sources.contains(source);
     let via = hops.iter().map(|hop| hop.2).filter(is_via).unique().count();
-    let mut cost = CostParts {
-        matches: cost_of_texts(chosen.iter()),
-        obscurity: obscurities.max().unwrap_or(0) + things.map(|it| it.thing_cost).sum::<u32>(),
-        sources: (sources.len() as u32 - 1) * cost::SOURCE + via as u32 * cost::VIA,
-
-        ..CostParts::default()
-    };
+    let of_things: Cost = things.map(|it| it.thing_cost).sum();
+    let obscurity = obscurities.max().unwrap_or(0) + of_things;
+    let mut of_links = 0;
+    // The link from a label to its owner is paid for with the match.
     for &(a, b, _) in &hops {
-        cost.distance += if hops::are_connected(&owner_hops, a, b, 1) {
-            cost::OWNER_LINK
-        } else {
-            phrases.links.cost(a, b)?
-        };
+        if !hops::are_connected(&owner_hops, a, b, 1) {
+            of_links += phrases.links.cost(a, b)?;
+        }
     }
+    let mut of_hubs = 0;
     let is_passed = |node: &NodeId| !chosen.iter().any(|it| it.owned.nodes().contains(node));
     let ends = hops.iter().flat_map(|&(a, b, _)| [a, b]);
     for node in ends.filter(is_passed).unique() {
-        cost.hubs += cost::of_passing(phrases.links.count(node)?);
+        of_hubs += cost::of_passing(phrases.links.count(node)?);
     }
+    let of_sources = (sources.len() as Cost - 1) * cost::SOURCE + via as Cost * cost::VIA;
+    let cost = CostParts {
+        matches: cost::in_plan_units(cost_of_texts(chosen.iter())),
+        obscurity: cost::in_plan_units(obscurity),
+        distance: cost::in_plan_units(of_links),
+        sources: cost::in_plan_units(of_sources),
+        hubs: cost::in_plan_units(of_hubs),
+    };
     let matches = chosen.iter().flat_map(|phrase| {
         phrase.span.range().map(|_| Matched {
             element: phrase.element,
             node: phrase.owned.node,
-            text: phrase.shown.clone(),
+            text: phrase.origin,
         })
     });
     Ok(Found {

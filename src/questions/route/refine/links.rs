@@ -2,11 +2,11 @@
 
 use foldhash::HashMap;
 
-use super::cost;
+use super::cost::{self, Cost};
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SourceId};
+use crate::base::ids::NodeId;
 use crate::language::lexicon::Role;
-use crate::read::generation::{NodeReader, Owned, Prominence};
+use crate::read::generation::NodeReader;
 use crate::storage::graph::{Scope, View};
 
 /// Reads the links in the scope of one query, and remembers what it has worked out.
@@ -15,7 +15,7 @@ pub(super) struct Links<'a> {
     pub view: View<'a>,
     /// The numbers of links in a narrowed scope, which have to be counted.
     counts: HashMap<NodeId, usize>,
-    costs: HashMap<[NodeId; 2], u32>,
+    costs: HashMap<[NodeId; 2], Cost>,
 }
 
 impl<'a> Links<'a> {
@@ -31,24 +31,18 @@ impl<'a> Links<'a> {
     /// Returns the number of a node's links in the scope.
     pub(super) fn count(&mut self, node: NodeId) -> Result<usize> {
         if matches!(self.view.scope, Scope::All) {
-            return self.nodes.prominence(node, Prominence::InScope);
+            return self.view.links_in_scope(node);
         }
         if let Some(&known) = self.counts.get(&node) {
             return Ok(known);
         }
-        let count = self.nodes.prominence(node, Prominence::InScope)?;
+        let count = self.view.links_in_scope(node)?;
         self.counts.insert(node, count);
         Ok(count)
     }
 
-    /// Follows a structural node to its owner, which is the best known one if there are several.
-    pub(super) fn owned(&mut self, node: NodeId, source: SourceId) -> Result<Owned> {
-        let nodes = self.nodes;
-        nodes.likeliest_owner(node, source, |owner| self.count(owner).map(cost::of_thing))
-    }
-
     /// Returns the cost of the cheapest link between two neighbours.
-    pub(super) fn cost(&mut self, a: NodeId, b: NodeId) -> Result<u32> {
+    pub(super) fn cost(&mut self, a: NodeId, b: NodeId) -> Result<Cost> {
         let ends = [a.min(b), a.max(b)];
         if let Some(&known) = self.costs.get(&ends) {
             return Ok(known);
@@ -66,11 +60,10 @@ impl<'a> Links<'a> {
                 let statements = shard.statements_between(subject, object.into())?;
                 for link in statements.filter(|statement| statement.is_link()) {
                     cheapest = cheapest.min(match schema.role(source, link.predicate)? {
-                        Role::Identity => cost::IDENTITY_LINK,
+                        Role::Identity => cost::SHORT_STEP,
                         Role::Administrative => cost::EMPTY_LINK,
                         Role::Broader if subject_is_structural => cost::EMPTY_LINK,
-                        _ if is_structural.contains(&true) => cost::STRUCTURAL_LINK,
-                        _ => cost::LINK,
+                        _ => cost::of_link(is_structural),
                     });
                 }
             }

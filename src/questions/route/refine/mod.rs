@@ -1,7 +1,7 @@
 //! Looks for the most meaningful witnesses, and ranks the first plans by them.
 //!
-//! The join knows only grades and distances. This stage reads texts and predicates, which is too costly
-//! to do for every witness. So it prices the witnesses of the join's leading plans (`draft`), and
+//! The join knows only grades and distances. This stage reads texts and predicates, and prices them as `ask`
+//! does, which is too costly to do for every witness. So it prices the witnesses of the join's leading plans (`draft`), and
 //! drafts others around the best matches of the rarest keyword (`anchors`).
 //!
 //! A *span* is a sequence of adjacent keywords, and a *phrase* is a span that one text of one element
@@ -14,7 +14,7 @@ mod draft;
 mod links;
 mod phrases;
 mod region;
-mod texts;
+mod words;
 
 use std::ops::Range;
 
@@ -27,13 +27,10 @@ use crate::read::generation::NodeReader;
 use crate::storage::graph::Searcher;
 use anchors::Drafter;
 use phrases::Phrases;
+use words::KeywordWords;
 
 /// So many of the join's plans are priced again. The join finds them even if `k` is smaller.
 pub(super) const LEADING: usize = 5;
-/// Drafts are of interest if they cost at most this much more than the best of the leading plans.
-const MARGIN: u32 = 20;
-/// So many of the cheapest drafts are completed.
-const MAX_COMPLETED: usize = 8;
 
 /// The keywords from `start` up to but not including `end`, in the order asked.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -46,10 +43,6 @@ impl Span {
     fn range(self) -> Range<usize> {
         self.start..self.end
     }
-
-    fn overlaps(self, other: Self) -> bool {
-        self.start < other.end && other.start < self.end
-    }
 }
 
 /// Ranks the join's plans again, and adds those that have a better witness than some of them. `found`
@@ -60,8 +53,12 @@ pub(super) fn refine<'a>(
     searcher: &mut Searcher<'_>,
     found: &mut Vec<Found>,
 ) -> Result<(), Interrupt> {
+    if found.is_empty() {
+        return Ok(());
+    }
     let leading = &found[..found.len().min(LEADING)];
-    let mut phrases = Phrases::new(query, nodes);
+    let words = KeywordWords::new(query.generation, &query.keywords)?;
+    let mut phrases = Phrases::new(query, &words, nodes);
     let mut best: Vec<Found> = leading
         .iter()
         .map(|plan| draft::repriced(plan, &mut phrases))
@@ -71,13 +68,8 @@ pub(super) fn refine<'a>(
     else {
         return Ok(());
     };
-    let spans = phrases.spans();
-    let drafts = Drafter::new(query, &mut phrases, &spans, lowest + MARGIN).drafts(leading)?;
-    for draft in drafts.iter().take(MAX_COMPLETED) {
-        query.deadline.check()?;
-        let plan = draft.complete(query.d_max, &mut phrases, searcher)?;
-        best.extend(plan.filter(|plan| plan.cost.total() < highest));
-    }
+    let better = Drafter::new(query, &mut phrases, lowest).better_plans(leading, searcher)?;
+    best.extend(better.into_iter().filter(|it| it.cost.total() < highest));
     best.sort_by_key(|plan| plan.cost.total());
     // The later plans keep the join's order. One amount is added to all their costs, so that none is
     // cheaper than a plan before it.

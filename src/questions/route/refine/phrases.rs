@@ -1,27 +1,44 @@
-//! Finds the elements that may match a span of keywords, and prices them as phrases.
-//!
-//! Reading an element's texts is the costly step. So elements are first put in order by a guess,
-//! which needs only their grades in KS and their numbers of links, and only the first few are read.
+//! Reads an element as a match of some adjacent keywords, and finds the likeliest elements for those.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use roaring::RoaringBitmap;
 
+use super::Span;
+use super::cost::{self, Cost};
 use super::links::Links;
-use super::texts::{Coverage, TextReader, Texts};
-use super::{Span, cost};
+use super::words::KeywordWords;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, SourceId};
+use crate::language::lexicon::Role;
 use crate::language::text::Grade;
-use crate::language::text::spelling::CompoundNumbers;
+use crate::questions::matches::{Holder, QueryWords, TextFinder, TextMatch, TextOrigin, WordSet};
 use crate::questions::route::Query;
-use crate::questions::route::found::ShownText;
 use crate::read::generation::{NodeReader, Owned};
-use crate::read::keyword::Keyword;
 
-/// For one span, so many elements get a guess of those that have it in a name, and as many of the rest.
-const MAX_GUESSED: usize = 128;
+/// For each element of a shortlist, at most so many names are looked at.
+const NAMES_PER_ELEMENT: usize = 4;
+
+/// What kind of text a phrase has matched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Coverage {
+    /// The text is a name, and has no spare words but minor ones.
+    WholeName,
+    /// The text is the local name of one of the element's types.
+    Type,
+    PartOfName,
+    ShortText,
+    /// The text is a long description, which is not read.
+    LongText,
+}
+
+/// Which texts of an element are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Depth {
+    Names,
+    AllTexts,
+}
 
 /// A span of keywords as one text of one element matches it.
 pub(super) struct Phrase {
@@ -30,171 +47,233 @@ pub(super) struct Phrase {
     pub source: SourceId,
     pub owned: Owned,
     pub coverage: Coverage,
-    pub shown: Option<Rc<ShownText>>,
+    pub origin: Option<TextOrigin>,
     /// The cost of the phrase and its text.
-    pub text_cost: u32,
+    pub text_cost: Cost,
+    /// The part of that cost that is for inexact keywords.
+    inexact_cost: Cost,
     /// The cost of the thing, for being little known or out of use.
-    pub thing_cost: u32,
+    pub thing_cost: Cost,
 }
 
 impl Phrase {
-    pub(super) fn cost(&self) -> u32 {
+    pub(super) fn cost(&self) -> Cost {
         self.text_cost + self.thing_cost
     }
 
+    /// Returns what the phrase costs if another names its thing in full, and it can say what kind of thing that
+    /// is. One keyword in a type or a short description can, as in `amber lake`.
+    pub(super) fn cost_as_qualifier(&self) -> Option<Cost> {
+        match self.coverage {
+            Coverage::Type => Some(cost::SCHEMA_MATCH + self.inexact_cost),
+            Coverage::ShortText if self.span.range().len() == 1 => {
+                Some(cost::SPAN + cost::OTHER_TEXT + self.inexact_cost)
+            }
+            _ => None,
+        }
+    }
+
     /// Returns what the phrase adds to a witness that has only whole names, unless it is a qualifier.
-    pub(super) fn fragment_cost(&self) -> u32 {
-        u32::from(self.coverage != Coverage::WholeName) * cost::FRAGMENTS
+    pub(super) fn fragment_cost(&self) -> Cost {
+        cost::of_those([(self.coverage != Coverage::WholeName, cost::FRAGMENTS)])
     }
 }
 
 /// Returns the cost of the texts of a witness's phrases.
-pub(super) fn cost_of_texts<'p>(phrases: impl Iterator<Item = &'p Rc<Phrase>> + Clone) -> u32 {
+pub(super) fn cost_of_texts<'p>(phrases: impl Iterator<Item = &'p Rc<Phrase>> + Clone) -> Cost {
     let mut total = 0;
-    let mut has_fragment = false;
+    let mut fragments = 0;
     for phrase in phrases.clone() {
         let names_it = |other: &Rc<Phrase>| {
             other.coverage == Coverage::WholeName && other.owned.thing() == phrase.owned.thing()
         };
-        if phrase.coverage == Coverage::Description
-            && phrase.span.range().len() == 1
+        if let Some(cost) = phrase.cost_as_qualifier()
             && phrases.clone().any(names_it)
         {
-            total += phrase.text_cost.saturating_sub(cost::QUALIFIER_DISCOUNT);
+            total += cost;
         } else {
             total += phrase.text_cost;
-            has_fragment |= phrase.coverage != Coverage::WholeName;
+            fragments = fragments.max(phrase.fragment_cost());
         }
     }
-    total + u32::from(has_fragment) * cost::FRAGMENTS
+    total + fragments
+}
+
+/// What has been read of one element.
+struct Read {
+    owned: Owned,
+    thing_cost: Cost,
+    /// The words that KS says it mentions, and that no text read so far has.
+    missing: WordSet,
+    matches: Vec<TextMatch>,
 }
 
 /// Finds the phrases of one query, and remembers what it has read.
 pub(super) struct Phrases<'a> {
     query: &'a Query<'a>,
-    /// The keywords, in the order asked.
-    pub keywords: Vec<&'a Keyword>,
-    /// For each of those, whether it has a number of several parts.
-    has_numbers: Vec<bool>,
+    pub words: &'a KeywordWords<'a>,
     pub links: Links<'a>,
-    reader: TextReader<'a>,
-    texts: HashMap<ElementId, (Owned, Texts)>,
-    obscurities: HashMap<SourceId, u32>,
+    finder: TextFinder<'a>,
+    read: HashMap<ElementId, Read>,
+    obscurities: HashMap<SourceId, Cost>,
 }
 
 impl<'a> Phrases<'a> {
-    pub(super) fn new(query: &'a Query<'a>, nodes: NodeReader<'a>) -> Self {
-        let mut keywords = Vec::from_iter(&query.keywords);
-        keywords.sort_by_key(|keyword| keyword.position);
-        let has_numbers = |it: &&Keyword| !CompoundNumbers::of(&it.term.text).is_empty();
+    pub(super) fn new(
+        query: &'a Query<'a>,
+        words: &'a KeywordWords<'a>,
+        nodes: NodeReader<'a>,
+    ) -> Self {
         Self {
             query,
-            has_numbers: keywords.iter().map(has_numbers).collect(),
-            keywords,
+            words,
             links: Links::new(nodes),
-            reader: TextReader::new(nodes),
-            texts: HashMap::default(),
+            finder: TextFinder::new(&words.words, nodes),
+            read: HashMap::default(),
             obscurities: HashMap::default(),
         }
     }
 
     /// Returns the cost of a source for being large and seldom mentioning the keywords.
-    pub(super) fn obscurity(&mut self, source: SourceId) -> u32 {
+    pub(super) fn obscurity(&mut self, source: SourceId) -> Cost {
         let known = self.obscurities.entry(source);
-        *known.or_insert_with(|| self.query.obscurity(source))
+        *known.or_insert_with(|| cost::PLAN_UNIT * self.query.obscurity(source))
     }
 
-    /// Reads an element as a match of a span. Returns `None` if none of its texts has the whole span.
-    pub(super) fn read(&mut self, span: Span, element: ElementId) -> Result<Option<Rc<Phrase>>> {
-        let graph = self.links.view.graph;
-        let source = graph.numbering.source(element);
-        if !self.texts.contains_key(&element) {
-            let owned = self.links.owned(graph.node(element)?, source)?;
-            let texts = self.reader.read(element, &owned, &self.keywords)?;
-            self.texts.insert(element, (owned, texts));
+    /// Reads an element as a match of a span. Returns `None` if none of the texts read has the whole span. A
+    /// single keyword that the element mentions always matches once all texts are read.
+    pub(super) fn read(
+        &mut self,
+        span: Span,
+        element: ElementId,
+        depth: Depth,
+    ) -> Result<Option<Rc<Phrase>>> {
+        let mut inexact = 0;
+        let mut is_type = false;
+        for keyword in &self.words.keywords[span.range()] {
+            let Some(grade) = keyword.grade_of(element.0) else {
+                return Ok(None);
+            };
+            inexact += cost::of_those([(grade > Grade::TEXT, cost::INEXACT)]);
+            is_type = grade == Grade::LOCAL_NAME;
         }
-        let (owned, texts) = &self.texts[&element];
-        let Some((text_cost, coverage, shown)) = texts.best_for(span) else {
-            return Ok(None);
+        let words = self.words_of(span);
+        let source = self.links.view.graph.numbering.source(element);
+        let read = self.texts(element, if depth == Depth::AllTexts { words } else { 0 })?;
+        let text = read.matches.iter().find(|it| it.words == words);
+        let is_single = span.range().len() == 1;
+        let has_other_marks = text.is_some_and(|text| text.has_other_marks);
+        inexact += cost::of_those([(has_other_marks, cost::INEXACT)]);
+        let described = cost::DESCRIBED_KEYWORD * span.range().len() as Cost;
+        // A person who types only some words of a name says less of how long it is, and of how well its thing is
+        // known. So both count half.
+        let (doubt, coverage) = match text {
+            Some(text) if text.is_exact_name && !has_other_marks => {
+                (text.doubt, Coverage::WholeName)
+            }
+            Some(text) if text.role <= Role::Identifier => (text.doubt / 2, Coverage::PartOfName),
+            Some(text) => (text.doubt + described, Coverage::ShortText),
+            None if is_single && is_type => (cost::OTHER_TEXT, Coverage::Type),
+            None if is_single && depth == Depth::AllTexts => {
+                (cost::LONG_TEXT + described, Coverage::LongText)
+            }
+            None => return Ok(None),
         };
         Ok(Some(Rc::new(Phrase {
             span,
             element,
             source,
+            owned: read.owned.clone(),
             coverage,
-            shown,
-            text_cost: cost::PHRASE + text_cost,
-            thing_cost: cost::of_thing(self.links.count(owned.thing())?)
-                + u32::from(texts.is_deprecated) * cost::DEPRECATED,
-            owned: owned.clone(),
+            origin: text.map(|text| text.origin),
+            text_cost: cost::SPAN + doubt + inexact,
+            inexact_cost: inexact,
+            thing_cost: match coverage {
+                Coverage::WholeName => read.thing_cost,
+                _ => read.thing_cost / 2,
+            },
         })))
     }
 
-    /// Guesses the cost of an element that mentions every keyword of a span. Its texts are read only for
-    /// a keyword such as `14.2`, which KS does not tell from `2.14`.
-    pub(super) fn guess(&mut self, span: Span, element: ElementId) -> Result<u32> {
-        if self.has_numbers[span.range()].contains(&true)
-            && let Some(phrase) = self.read(span, element)?
-        {
-            return Ok(phrase.cost());
-        }
-        let graph = self.links.view.graph;
-        let grades = self.keywords[span.range()]
-            .iter()
-            .filter_map(|keyword| keyword.grade_of(element.0));
-        let grade = grades.max().unwrap_or_default();
-        let source = graph.numbering.source(element);
-        let owned = self.links.owned(graph.node(element)?, source)?;
-        let text_cost = if grade == Grade::TEXT && owned.role.is_naming() {
-            cost::ALIAS
-        } else {
-            cost::of_unread_text(grade, span.range().len())
+    /// Returns the words of a span, or none if some keyword has none.
+    fn words_of(&self, span: Span) -> WordSet {
+        let mut sets = self.words.of_keyword[span.range()].iter();
+        let all = sets.try_fold(0, |all, &own| (own != 0).then_some(all | own));
+        all.unwrap_or(0)
+    }
+
+    /// Reads the names of an element, and its short descriptions too if the names lack one of the `wanted` words.
+    fn texts(&mut self, element: ElementId, wanted: WordSet) -> Result<&Read> {
+        let nodes = self.links.nodes;
+        let read = match self.read.entry(element) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(unknown) => {
+                let owned = nodes.likeliest_owner(nodes.generation.graph.node(element)?)?;
+                let mut matches = Vec::new();
+                let in_names = self
+                    .finder
+                    .add_names(element, &holder(&owned), &mut matches)?;
+                let mut local = 0;
+                let mut missing = 0;
+                for (keyword, words) in self.words.keywords.iter().zip(&self.words.of_keyword) {
+                    match keyword.grade_of(element.0) {
+                        Some(Grade::LOCAL_NAME) => local |= words & !in_names,
+                        Some(_) => missing |= words & !in_names,
+                        None => {}
+                    }
+                }
+                let card = nodes.card(owned.thing())?;
+                // An inexact keyword has one grade for a local name and for a description.
+                if owned.links.is_empty() && (local != 0 || (missing != 0 && !card.is_described)) {
+                    let holder = holder(&owned);
+                    missing &= !self.finder.add_local_name(element, &holder, &mut matches)?;
+                }
+                unknown.insert(Read {
+                    thing_cost: cost::of_matched_thing(&card),
+                    owned,
+                    missing,
+                    matches,
+                })
+            }
         };
-        Ok(cost::PHRASE + text_cost + cost::of_thing(self.links.count(owned.thing())?))
+        if read.missing & wanted != 0 {
+            read.missing = 0;
+            let holder = holder(&read.owned);
+            self.finder
+                .add_short_texts(element, &holder, &mut read.matches, &mut Vec::new())?;
+        }
+        Ok(read)
     }
 
-    /// Returns the spans that some element mentions in full, each with those elements. The spans are
-    /// sorted by their starts.
-    pub(super) fn spans(&self) -> Vec<(Span, RoaringBitmap)> {
-        let mut spans = Vec::new();
-        for (start, first) in self.keywords.iter().enumerate() {
-            let mut end = start + 1;
-            let mut elements = first.elements.clone();
-            while !elements.is_empty() {
-                let longer = self.keywords.get(end).map(|it| &it.elements & &elements);
-                spans.push((Span { start, end }, elements));
-                end += 1;
-                elements = longer.unwrap_or_default();
+    /// Returns the phrases of the first `count` elements that have a span in a name, the likely cheapest first.
+    pub(super) fn shortlist(&mut self, span: Span, count: usize) -> Result<Vec<Rc<Phrase>>> {
+        let mut shortlist = Vec::<Rc<Phrase>>::new();
+        let words = self.words_of(span);
+        if words == 0 || count == 0 {
+            return Ok(shortlist);
+        }
+        let typed = &self.words.words.typed;
+        let names = self
+            .links
+            .nodes
+            .names_with(typed, words, QueryWords::cheapest_first(words))?;
+        for name in names.take(NAMES_PER_ELEMENT * count) {
+            let element = name?.element;
+            if shortlist.iter().all(|it| it.element != element) {
+                shortlist.extend(self.read(span, element, Depth::Names)?);
+            }
+            if shortlist.len() == count {
+                break;
             }
         }
-        spans
-    }
-
-    /// Returns the `count` elements that are the most promising for a span, with their guesses and
-    /// best first. KS does not tell an alias from a description, so half as many that do not have the
-    /// span in a name are added.
-    pub(super) fn shortlist(
-        &mut self,
-        span: Span,
-        elements: &RoaringBitmap,
-        count: usize,
-    ) -> Result<Vec<(u32, ElementId)>> {
-        let by_grade = &self.keywords[span.start].by_grade;
-        let (names, others) = by_grade.split_at(Grade::LOCAL_NAME.index());
-        let mut shortlist = Vec::new();
-        for (grades, count) in [(names, count), (others, count / 2)] {
-            let graded = grades.iter().flat_map(|graded| graded & elements);
-            let mut guesses = Vec::new();
-            for element in graded.take(MAX_GUESSED).map(ElementId) {
-                let guess = self.guess(span, element)?;
-                let source = self.links.view.graph.numbering.source(element);
-                guesses.push((guess + self.obscurity(source), guess, element));
-            }
-            guesses.sort_unstable();
-            let best = guesses.into_iter().take(count);
-            shortlist.extend(best.map(|(_, guess, element)| (guess, element)));
-        }
-        shortlist.sort_unstable();
         Ok(shortlist)
+    }
+}
+
+fn holder(owned: &Owned) -> Holder<'_> {
+    Holder {
+        owner: owned.thing(),
+        path: &owned.links,
+        role: owned.role,
     }
 }

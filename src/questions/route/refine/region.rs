@@ -1,39 +1,54 @@
 //! Finds cheap paths around a match, within a fixed amount of work.
 //!
-//! A *region* grows from a match, cheapest node first, until it has scanned its share of links. A hub
+//! A *region* grows from a matched thing, cheapest node first, until it has scanned its share of links. A hub
 //! has too many links for that, so a region may reach one but does not go on from it. Two regions can
 //! still meet there.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::cost;
+use super::cost::{self, Cost};
 use super::links::Links;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::read::generation::Owned;
 
-/// A region goes on from the match and its owner if they have at most this many links.
-const MAX_OWN_LINKS: usize = 2000;
-/// A region scans at most this many links of other nodes.
-const MAX_FURTHER_LINKS: usize = 300;
-
 /// The nodes of a path, with both of its ends.
 pub(super) type Path = SmallVec<[NodeId; 6]>;
+
+/// How far a region may grow.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    /// It goes on from the thing if that has at most this many links.
+    pub own_links: usize,
+    /// It scans at most this many links of other nodes.
+    pub further_links: usize,
+    /// Its paths have at most this many links,
+    pub d_max: u8,
+    /// and cost less than this.
+    pub max_cost: Cost,
+}
 
 /// How a region reaches one node.
 #[derive(Clone, Copy)]
 pub(super) struct Arrival {
-    /// The cost of the path, mostly guessed from its nodes without reading its predicates.
-    pub cost: u32,
-    /// What it would cost to pass through the node.
-    passing: u32,
+    /// The cost of the path, guessed from its nodes without reading its predicates.
+    pub cost: Cost,
     /// The number of links on the path.
     length: u8,
     previous: NodeId,
+}
+
+/// What is known of a node that waits to be left. The order breaks ties between equal costs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Waiting {
+    /// The price of passing through it is in its cost.
+    Priced,
+    Reached,
 }
 
 pub(super) struct Region {
@@ -41,40 +56,45 @@ pub(super) struct Region {
 }
 
 impl Region {
-    /// Grows the region of a match, by paths that have at most `d_max` links and cost less than
-    /// `max_cost`.
-    pub(super) fn around(
-        centre: &Owned,
-        d_max: u8,
-        max_cost: u32,
-        links: &mut Links<'_>,
-    ) -> Result<Self> {
+    /// Grows the region of a match.
+    pub(super) fn around(centre: &Owned, extent: Extent, links: &mut Links<'_>) -> Result<Self> {
         let mut arrivals = HashMap::default();
-        let mut waiting = BinaryHeap::new();
+        arrivals.reserve(extent.further_links);
         let mut previous = centre.node;
-        for (length, node) in (0..=d_max).zip(centre.nodes()) {
+        for (length, node) in (0..=extent.d_max).zip(centre.nodes()) {
             let arrival = Arrival {
                 cost: 0,
-                passing: 0,
                 length,
                 previous,
             };
             arrivals.insert(node, arrival);
-            waiting.push(Reverse((0, node)));
             previous = node;
         }
+        let thing = previous;
+        let mut waiting = BinaryHeap::from([Reverse((0, Waiting::Priced, thing))]);
         let schema = links.nodes.schema;
-        let mut budget = MAX_FURTHER_LINKS;
+        let mut budget = extent.further_links;
         let mut neighbours = Vec::new();
-        while let Some(Reverse((leaving, node))) = waiting.pop() {
-            let length = arrivals[&node].length;
+        while let Some(Reverse((leaving, state, node))) = waiting.pop()
+            && leaving + cost::SHORT_STEP < extent.max_cost
+            && budget > 1
+        {
             let count = links.count(node)?;
-            let is_centre = centre.nodes().any(|own| own == node);
-            let max_links = if is_centre { MAX_OWN_LINKS } else { budget };
-            if length == d_max || count > max_links {
+            let length = arrivals[&node].length;
+            let allowed = if node == thing {
+                1..=extent.own_links
+            } else {
+                2..=budget
+            };
+            if length == extent.d_max || !allowed.contains(&count) {
                 continue;
             }
-            if !is_centre {
+            let passing = cost::of_passing(count);
+            if state == Waiting::Reached && passing > 0 {
+                waiting.push(Reverse((leaving + passing, Waiting::Priced, node)));
+                continue;
+            }
+            if node != thing {
                 budget -= count;
             }
             neighbours.clear();
@@ -83,31 +103,19 @@ impl Region {
                 .for_each_neighbour(node, |neighbour| neighbours.push(neighbour))?;
             let is_structural = schema.is_structural(node)?;
             for &neighbour in &neighbours {
-                if arrivals.contains_key(&neighbour) {
-                    continue;
-                }
-                // A label has few links, and one of them is often to a type that all labels share. So its
-                // predicates are worth reading.
-                let cost = if node == centre.node && !centre.links.is_empty() {
-                    links.cost(node, neighbour)?
-                } else if is_structural || schema.is_structural(neighbour)? {
-                    leaving + cost::STRUCTURAL_LINK
-                } else {
-                    leaving + cost::LINK
-                };
-                if cost >= max_cost {
-                    continue;
-                }
-                let count = links.count(neighbour)?;
-                let arrival = Arrival {
-                    cost,
-                    passing: cost::of_passing(count),
-                    length: length + 1,
-                    previous: node,
-                };
-                arrivals.insert(neighbour, arrival);
-                if (2..=budget).contains(&count) && arrival.length < d_max {
-                    waiting.push(Reverse((cost + arrival.passing, neighbour)));
+                let cost =
+                    leaving + cost::of_link([is_structural, schema.is_structural(neighbour)?]);
+                if cost < extent.max_cost
+                    && let Entry::Vacant(unknown) = arrivals.entry(neighbour)
+                {
+                    unknown.insert(Arrival {
+                        cost,
+                        length: length + 1,
+                        previous: node,
+                    });
+                    if length + 1 < extent.d_max {
+                        waiting.push(Reverse((cost, Waiting::Reached, neighbour)));
+                    }
                 }
             }
         }
@@ -127,17 +135,29 @@ impl Region {
 
     /// Returns the cheapest path of at most `d_max` links from this centre to that of `other`, if the
     /// two regions have one.
-    pub(super) fn path_to_centre_of(&self, other: &Self, d_max: u8) -> Option<Path> {
+    pub(super) fn path_to_centre_of(
+        &self,
+        other: &Self,
+        d_max: u8,
+        links: &mut Links<'_>,
+    ) -> Result<Option<Path>> {
         let mut regions = [&self.arrivals, &other.arrivals];
         regions.sort_by_key(|arrivals| arrivals.len());
-        let meetings = regions[0].iter().filter_map(|(&node, a)| {
-            let b = regions[1].get(&node)?;
-            let cost = a.cost + b.cost + a.passing.min(b.passing);
-            (a.length <= d_max - b.length).then_some((cost, node))
-        });
-        let (_, meeting) = meetings.min()?;
-        let mut path = self.path_to(meeting);
-        path.extend(other.path_to(meeting).into_iter().rev().skip(1));
-        Some(path)
+        let mut meetings = Vec::new();
+        for (&node, a) in regions[0] {
+            if let Some(b) = regions[1]
+                .get(&node)
+                .filter(|b| a.length <= d_max - b.length)
+            {
+                let is_passed = a.cost > 0 && b.cost > 0;
+                let passing = cost::of_passing(if is_passed { links.count(node)? } else { 0 });
+                meetings.push((a.cost + b.cost + passing, node));
+            }
+        }
+        Ok(meetings.into_iter().min().map(|(_, meeting)| {
+            let mut path = self.path_to(meeting);
+            path.extend(other.path_to(meeting).into_iter().rev().skip(1));
+            path
+        }))
     }
 }

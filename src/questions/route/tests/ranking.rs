@@ -131,7 +131,7 @@ fn a_source_that_adds_no_better_match_and_a_way_through_a_hub_both_cost() {
         .collect_vec();
     let elsewhere = (500..890)
         .map(|leaf| (leaf, 499))
-        .chain([(3, 4), (4, 5)])
+        .chain([(3, 4), (4, 5), (6, 3), (7, 3), (8, 3), (9, 3)])
         .collect_vec();
     let sources = vec![
         source(&spokes, &[(0, true, "amber"), (2, true, "birch")]),
@@ -140,5 +140,5 @@ fn a_source_that_adds_no_better_match_and_a_way_through_a_hub_both_cost() {
     ];
     let (plans, hubs) = ranked(900, sources, &budget("none"));
     assert_eq!(plans, ["s01", "s01+s02", "s00"]);
-    assert_eq!(hubs, [0, 0, 19]);
+    assert_eq!(hubs, [0, 0, 36]);
 }

@@ -59,7 +59,11 @@ fn adjacent_keywords_match_one_name_in_order_with_few_spare_words() {
 fn two_linked_whole_names_come_before_part_of_one() {
     let turtle = ":letters rdfs:label 'Amber Birch and Coral Delta letters' .
         :ann rdfs:label 'Amber Birch' ; :knows :bob . :bob rdfs:label 'Coral Delta' .";
-    let witness = best_witness(turtle, "amber birch coral delta");
+    let known = [":ann", ":bob"].map(|person| links_to(person, ":admires", 5));
+    let witness = best_witness(
+        &[turtle, &known.join(" ")].join(" "),
+        "amber birch coral delta",
+    );
     assert_eq!(matched(&witness), "ann ann bob bob");
 }
 

@@ -251,6 +251,6 @@ fn the_label_of_a_deprecated_concept_is_deprecated_while_the_source_that_says_so
     for (scope, expected) in [(Scope::All, true), (Scope::of([SourceId(0)]), false)] {
         let nodes = NodeReader::new(generation, &scope).unwrap();
         let label = nodes.identified("http://example.org/l1").unwrap()[0];
-        assert_eq!(nodes.is_deprecated(label).unwrap(), expected);
+        assert_eq!(nodes.card(label).unwrap().is_deprecated, expected);
     }
 }

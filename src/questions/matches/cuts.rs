@@ -6,25 +6,25 @@ use std::cell::RefCell;
 use foldhash::HashMap;
 
 use super::cost::Cost;
-use super::question::WordSet;
+use super::word_set::WordSet;
 
 /// For each set of words, the least that a tree can cost which explains them, and which a limit has kept
 /// from being made or from growing.
 #[derive(Default)]
-pub(super) struct Cuts(RefCell<HashMap<WordSet, Cost>>);
+pub(crate) struct Cuts(RefCell<HashMap<WordSet, Cost>>);
 
 impl Cuts {
-    pub(super) fn note(&self, words: WordSet, cost: Cost) {
+    pub(crate) fn note(&self, words: WordSet, cost: Cost) {
         lower(&mut self.0.borrow_mut(), words, cost);
     }
 
-    pub(super) fn all(&self) -> HashMap<WordSet, Cost> {
+    pub(crate) fn all(&self) -> HashMap<WordSet, Cost> {
         self.0.borrow().clone()
     }
 }
 
 /// Keeps `cost` for some words, unless `costs` has a lower one for them.
-pub(super) fn lower(costs: &mut HashMap<WordSet, Cost>, words: WordSet, cost: Cost) {
+pub(crate) fn lower(costs: &mut HashMap<WordSet, Cost>, words: WordSet, cost: Cost) {
     let least = costs.entry(words).or_insert(cost);
     *least = cost.min(*least);
 }
