@@ -4,6 +4,7 @@
 //! an element without a partner for some other keyword is removed from it. So each posting shrinks
 //! the domains that the next one has to cover, and the pairs with the smallest domains go first.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use itertools::Itertools;
@@ -14,12 +15,13 @@ use super::{Model, Query, Trace};
 use crate::base::deadline::{Interrupt, milliseconds_since};
 use crate::base::error::Result;
 use crate::storage::graph::Searcher;
-use crate::storage::kerg::{
-    KeyCursor, Level, MIN_HALF_ELEMENTS, PairPosting, Seeds, StoredWord, stored_posting,
-};
+use crate::storage::kerg::{KeyCursor, Level, PairPosting, Seeds, StoredWord, stored_posting};
 
 /// The postings of the rarest keyword are exact up to so many elements, at any granularity.
 const MAX_EXACT_RAREST: usize = if cfg!(test) { 6 } else { 1024 };
+
+/// A half posting is as large as all that is around its word, and a search of fewer links is smaller.
+const MIN_LIMIT_FOR_HALVES: u8 = 3;
 
 /// The posting of two keywords, which are given by their indexes in [`Query::keywords`].
 pub(super) struct Pair {
@@ -63,24 +65,46 @@ pub(super) struct Gathered {
     /// For each keyword, the elements that can still be in a witness.
     pub domains: Vec<RoaringBitmap>,
     pub pairs: Vec<Pair>,
+    /// The index of the granularity of each pair that has been refined. The lower keyword comes first.
+    pub steps: BTreeMap<[usize; 2], usize>,
+    /// The distance up to which the postings go.
+    pub limit: u8,
     /// Whether the postings use the links of sources that the query leaves out.
     pub is_wide: bool,
 }
 
 impl Gathered {
-    /// Returns whether every pair of keywords has a posting that is as fine as the query's model.
-    pub(super) fn is_exact(&self, query: &Query<'_>) -> bool {
-        let exact = self.pairs.iter().filter(|pair| pair.is_exact(query));
-        2 * exact.count() == self.domains.len() * (self.domains.len() - 1)
+    /// Returns the index of the next finer granularity for two keywords, if there is one and it could help.
+    pub(super) fn next_step(&self, [a, b]: [usize; 2], query: &Query<'_>) -> Option<usize> {
+        let pair = self.pairs.iter().find(|pair| pair.other_than(a) == Some(b));
+        let step = self.steps.get(&[a, b]).copied().unwrap_or(0);
+        let next = match pair {
+            Some(pair) if pair.is_exact(query) => return None,
+            // The second step only adds the postings that the first leaves out.
+            Some(pair) if pair.is_coarse => step.max(1) + 1,
+            _ => step + 1,
+        };
+        (next < Granularity::STEPS.len()).then_some(next)
+    }
+
+    /// Drops the postings of some pairs, so that they are gathered again at the next finer granularity.
+    pub(super) fn without(mut self, pairs: &[[usize; 2]], query: &Query<'_>) -> Self {
+        for &[a, b] in pairs {
+            let next = self.next_step([a, b], query);
+            self.steps.extend(next.map(|step| ([a, b], step)));
+            self.pairs.retain(|pair| pair.other_than(a) != Some(b));
+        }
+        self
     }
 }
 
-/// Collects the postings of one query at one granularity.
+/// Collects the postings of one join.
 pub(super) struct Gatherer<'a> {
     query: &'a Query<'a>,
-    granularity: Granularity,
     domains: Vec<RoaringBitmap>,
     pairs: Vec<Pair>,
+    steps: BTreeMap<[usize; 2], usize>,
+    limit: u8,
     is_wide: bool,
     /// A cache of database lookups: a keyword, a level, and the word's entry if the level covers
     /// it.
@@ -88,22 +112,22 @@ pub(super) struct Gatherer<'a> {
 }
 
 impl<'a> Gatherer<'a> {
-    /// Starts from the narrowed domains and exact postings of a `coarser` attempt.
-    pub(super) fn new(query: &'a Query<'a>, granularity: Granularity, coarser: Gathered) -> Self {
-        let Gathered {
-            domains,
-            mut pairs,
-            is_wide,
-        } = coarser;
-        pairs.retain(|pair| pair.is_exact(query));
+    /// Starts from the domains and postings that are `known`.
+    pub(super) fn new(query: &'a Query<'a>, known: Gathered) -> Self {
         Self {
             query,
-            granularity,
-            domains,
-            pairs,
-            is_wide,
+            domains: known.domains,
+            pairs: known.pairs,
+            steps: known.steps,
+            limit: known.limit,
+            is_wide: known.is_wide,
             stored: Vec::new(),
         }
+    }
+
+    fn granularity(&self, a: usize, b: usize) -> Granularity {
+        let step = self.steps.get(&[a.min(b), a.max(b)]);
+        Granularity::STEPS[step.copied().unwrap_or(0)]
     }
 
     /// Gets the missing postings. Returns `None` if a domain becomes empty, as there is no plan
@@ -113,6 +137,9 @@ impl<'a> Gatherer<'a> {
         searcher: &mut Searcher<'_>,
         trace: &mut Trace,
     ) -> Result<Option<Gathered>, Interrupt> {
+        if self.domains.iter().any(RoaringBitmap::is_empty) {
+            return Ok(None);
+        }
         let mut pending: Vec<[usize; 2]> = Vec::new();
         if self.query.options.model != Model::Ks {
             let is_kept =
@@ -123,7 +150,7 @@ impl<'a> Gatherer<'a> {
                     .filter(|pair| !is_kept(pair)),
             );
         }
-        if !self.halves_meet(&pending, trace)? || !self.narrow_by_stored_sources(&pending, trace)? {
+        if !self.narrow_by_stored_sources(&pending, trace)? {
             return Ok(None);
         }
         while let Some([few, many]) = self.take_cheapest(&mut pending) {
@@ -143,30 +170,10 @@ impl<'a> Gatherer<'a> {
         Ok(Some(Gathered {
             domains: self.domains,
             pairs: self.pairs,
+            steps: self.steps,
+            limit: self.limit,
             is_wide: self.is_wide,
         }))
-    }
-
-    /// Returns false if the half postings of two keywords show that they are not connected. If a keyword
-    /// is rare, none is read, as its pairs are quick to derive and leave little of the others.
-    fn halves_meet(&self, pairs: &[[usize; 2]], trace: &mut Trace) -> Result<bool> {
-        if self
-            .domains
-            .iter()
-            .any(|it| it.len() < MIN_HALF_ELEMENTS as u64)
-        {
-            return Ok(true);
-        }
-        for &pair in pairs {
-            let known = self.query.known(pair.map(|it| (it, &self.domains[it])))?;
-            if let Some((a, b)) = known.seeds.zip(known.targets)
-                && a.meeting(b, self.query.d_max) == Some(false)
-            {
-                trace.connected.insert(pair, false);
-                return Ok(false);
-            }
-        }
-        Ok(true)
     }
 
     /// Narrows the domains by all stored postings before any is derived, because reading is far
@@ -179,10 +186,14 @@ impl<'a> Gatherer<'a> {
         let is_costly = self
             .domains
             .iter()
-            .all(|domain| domain.len() > self.granularity.coarse_threshold);
+            .all(|domain| domain.len() > Granularity::STEPS[0].coarse_threshold);
         // The pass gains nothing if a rare keyword will shrink the domains anyway, if there is no
         // other pair to help, or if the model does not narrow domains.
-        if !is_costly || pairs.len() < 2 || self.query.options.model != Model::E {
+        if !is_costly
+            || !self.pairs.is_empty()
+            || pairs.len() < 2
+            || self.query.options.model != Model::E
+        {
             return Ok(true);
         }
         for &[few, many] in pairs {
@@ -207,12 +218,12 @@ impl<'a> Gatherer<'a> {
         Some(pending.remove(cheapest))
     }
 
-    /// Returns whether the searches from a keyword have to be shared by chunks of its elements.
-    fn is_coarse(&self, keyword: usize) -> bool {
+    /// Returns whether the searches from a keyword with `few` elements have to be shared by chunks of them.
+    fn is_coarse(&self, few: usize, many: usize) -> bool {
         // False connections of the rarest keyword are the most costly, so it is kept exact for longer.
-        let min_exact = if keyword == 0 { MAX_EXACT_RAREST } else { 0 };
-        self.query.options.model == Model::E
-            && self.domains[keyword].len() > self.granularity.max_searches.max(min_exact) as u64
+        let min_exact = if few == 0 { MAX_EXACT_RAREST } else { 0 };
+        let searches = self.granularity(few, many).max_searches.max(min_exact);
+        self.query.options.model == Model::E && self.domains[few].len() > searches as u64
     }
 
     /// Returns whether a posting is too costly to derive at this granularity.
@@ -223,10 +234,10 @@ impl<'a> Gatherer<'a> {
                 .iter()
                 .any(|pair| pair.other_than(keyword).is_some())
         };
-        self.is_coarse(few)
+        self.is_coarse(few, many)
             && has_posting(few)
             && has_posting(many)
-            && seeds + targets > self.granularity.max_elements
+            && seeds + targets > self.granularity(few, many).max_elements
     }
 
     /// Reads the finest suitable posting that is stored for two keywords.
@@ -237,7 +248,7 @@ impl<'a> Gatherer<'a> {
         let levels: &[Level] = match self.query.options.model {
             // With few elements an exact posting is quick to derive. A posting of sources would
             // cost more in failed proofs than it saves.
-            Model::E if self.domains[few].len() <= self.granularity.coarse_threshold => {
+            Model::E if self.domains[few].len() <= self.granularity(few, many).coarse_threshold => {
                 &[Level::Element]
             }
             Model::E => &[Level::Element, Level::Source],
@@ -295,27 +306,31 @@ impl<'a> Gatherer<'a> {
         let level = query.options.model.level();
         let grouping = level.grouping(graph)?;
         let sides @ [(_, own), (_, targets)] = [few, many].map(|it| (it, &self.domains[it]));
-        let is_coarse = self.is_coarse(few);
+        let is_coarse = self.is_coarse(few, many);
         let seeds = if is_coarse {
             let names = query.keywords[few].names_and_others().0.iter();
             let names = names.map(|graded| graded & own).union();
             let sources = Level::Source.grouping(graph)?.groups(own);
-            Seeds::in_chunks(self.granularity.chunks(own, &names, &sources))
+            Seeds::in_chunks(self.granularity(few, many).chunks(own, &names, &sources))
         } else {
             Seeds::grouped(own, grouping)
         };
-        let near = query.near.covering(query, sides)?;
+        let near = query.near.covering(query, sides, self.limit)?;
         let relation = match &near {
             Some(near) => {
                 let side = usize::from(few > many);
-                near.relate(graph, (side, &seeds.numbered), targets, query.d_max)?
+                near.relate(graph, (side, &seeds.numbered), targets, self.limit)?
             }
-            None => searcher.relate(&seeds.numbered, targets, query.d_max, query.known(sides)?)?,
+            None => {
+                let known = (self.limit >= MIN_LIMIT_FOR_HALVES).then(|| query.known(sides));
+                let known = known.transpose()?.unwrap_or_default();
+                searcher.relate(&seeds.numbered, targets, self.limit, known)?
+            }
         };
         Ok(Pair {
             owner: many,
             partner: few,
-            posting: PairPosting::of(seeds, relation, grouping, query.d_max),
+            posting: PairPosting::of(seeds, relation, grouping, self.limit),
             level,
             is_coarse,
             stored_bytes: near.and_then(|near| near.stored_bytes()),
@@ -335,13 +350,13 @@ impl<'a> Gatherer<'a> {
         let is_decided = if has_elements {
             !self.is_wide
         } else {
-            were_unnarrowed
+            were_unnarrowed && self.limit == self.query.d_max
         };
         if is_decided {
             trace.connected.insert(indexes, has_elements);
         }
         let took_ms = milliseconds_since(started);
-        let connections = || pair.posting.connections(self.query.d_max);
+        let connections = || pair.posting.connections(self.limit);
         trace.record(
             self.query,
             (indexes, pair.level),
@@ -355,7 +370,7 @@ impl<'a> Gatherer<'a> {
     /// Removes from both domains the elements that have no partner in the posting. Returns false if
     /// nothing is connected.
     fn narrow(&mut self, pair: &Pair) -> Result<bool> {
-        let (owners, partners) = pair.posting.connected(self.query.d_max);
+        let (owners, partners) = pair.posting.connected(self.limit);
         // The coarser models let each pair of keywords use different elements, so an element
         // without a partner here may still serve another pair.
         if self.query.options.model != Model::E {

@@ -1,4 +1,4 @@
-//! How coarse the postings of each attempt at a join are.
+//! How coarse the posting of two keywords is, at each attempt at a join.
 
 use roaring::RoaringBitmap;
 
@@ -26,88 +26,35 @@ pub(super) struct Granularity {
     /// If a posting would be coarse and cover more elements than this, it is left out, provided that both
     /// keywords have another. The proofs then search the graph for that pair, within single sources.
     pub max_elements: u64,
-    /// The least number of false prospects after which the join moves on to the next granularity.
-    max_refuted: usize,
-}
-
-/// Refuting a prospect costs as much as deriving a posting for this many elements, and for one more
-/// with each [`PROOF_ELEMENTS_PER_DERIVED`] that the prospect has.
-const REFUTATION_COST: u64 = if cfg!(test) { 8 } else { 400 };
-const PROOF_ELEMENTS_PER_DERIVED: u64 = 4;
-
-/// How much more work false prospects may take before finer postings pay.
-pub(super) struct Patience {
-    refutations: usize,
-    work: u64,
-}
-
-impl Patience {
-    pub(super) const ENDLESS: Self = Self {
-        refutations: usize::MAX,
-        work: 0,
-    };
-
-    /// Counts a false prospect that had so many elements. Returns false if it was one too many.
-    pub(super) fn endures(&mut self, elements: u64) -> bool {
-        self.refutations = self.refutations.saturating_sub(1);
-        let cost = REFUTATION_COST + elements / PROOF_ELEMENTS_PER_DERIVED;
-        self.work = self.work.saturating_sub(cost);
-        self.refutations > 0 || self.work > 0
-    }
 }
 
 impl Granularity {
-    /// Puts up with false prospects until they have cost about as much as finer postings of `domains`.
-    pub(super) fn patience(self, domains: &[RoaringBitmap]) -> Patience {
-        Patience {
-            refutations: self.max_refuted,
-            work: domains.iter().map(RoaringBitmap::len).sum(),
+    /// The steps from coarse to fine. Tests use small limits, so that small graphs reach every step.
+    pub(super) const STEPS: [Self; 4] = {
+        let [few, more, most] = if cfg!(test) {
+            [4, 16, 80]
+        } else {
+            [256, 1024, 4096]
+        };
+        [
+            Self {
+                max_searches: few,
+                coarse_threshold: if cfg!(test) { 6 } else { 512 },
+                max_elements: if cfg!(test) { 20 } else { 3000 },
+            },
+            Self::always_derived(few),
+            Self::always_derived(more),
+            Self::always_derived(most),
+        ]
+    };
+
+    const fn always_derived(max_searches: usize) -> Self {
+        Self {
+            max_searches,
+            coarse_threshold: u64::MAX,
+            max_elements: u64::MAX,
         }
     }
-
-    /// Tests use small limits, so that small graphs reach every step.
-    #[cfg(test)]
-    pub(super) const STEPS: [Self; 3] = [
-        Self {
-            max_searches: 4,
-            coarse_threshold: 6,
-            max_elements: 20,
-            max_refuted: 2,
-        },
-        Self {
-            max_searches: 16,
-            coarse_threshold: u64::MAX,
-            max_elements: u64::MAX,
-            max_refuted: 4,
-        },
-        Self {
-            max_searches: 80,
-            coarse_threshold: u64::MAX,
-            max_elements: u64::MAX,
-            max_refuted: usize::MAX,
-        },
-    ];
-    #[cfg(not(test))]
-    pub(super) const STEPS: [Self; 3] = [
-        Self {
-            max_searches: 256,
-            coarse_threshold: 512,
-            max_elements: 3000,
-            max_refuted: 12,
-        },
-        Self {
-            max_searches: 1024,
-            coarse_threshold: u64::MAX,
-            max_elements: u64::MAX,
-            max_refuted: 40,
-        },
-        Self {
-            max_searches: 4096,
-            coarse_threshold: u64::MAX,
-            max_elements: u64::MAX,
-            max_refuted: usize::MAX,
-        },
-    ];
 
     /// Cuts `elements` into about as many chunks as there are searches, and returns each element with the
     /// number of its chunk. No chunk spans two `sources`, or mixes elements of `names` with others.

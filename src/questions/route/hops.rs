@@ -1,6 +1,7 @@
 //! Finds the links to show for a witness, so that every two of its matches are connected.
 
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
@@ -93,11 +94,18 @@ pub(super) fn greatest_distance(hops: &[Hop], nodes: &[NodeId]) -> u8 {
 
 /// Returns whether `hops` contain a path of at most `limit` links between two nodes.
 pub(super) fn are_connected(hops: &[Hop], from: NodeId, to: NodeId, limit: u8) -> bool {
-    let mut reached = vec![from];
+    let mut reached = SmallVec::<[NodeId; 32]>::from_slice(&[from]);
+    let mut ring = 0..1;
     for _ in 0..limit {
-        let ends = hops.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]);
-        let next = ends.filter(|(near, far)| reached.contains(near) && !reached.contains(far));
-        reached.extend(next.map(|(_, far)| far).collect_vec());
+        if ring.is_empty() || reached.contains(&to) {
+            break;
+        }
+        for (near, far) in hops.iter().flat_map(|&(a, b, _)| [(a, b), (b, a)]) {
+            if reached[ring.clone()].contains(&near) && !reached.contains(&far) {
+                reached.push(far);
+            }
+        }
+        ring = ring.end..reached.len();
     }
     reached.contains(&to)
 }

@@ -17,7 +17,6 @@ use crate::base::error::Result;
 use crate::base::ids::{ElementId, SourceId};
 use crate::language::text::Grade;
 use crate::read::matching::MAX_KEYWORDS;
-use crate::storage::graph::ascending;
 use crate::storage::kerg::Level;
 
 /// A set of keys of one source and grade that have the same partners in every posting.
@@ -34,6 +33,10 @@ pub(super) struct Item {
 /// The items of one keyword, sorted by source and then grade.
 pub(super) struct Items {
     pub list: Vec<Item>,
+    /// The range of `list` that holds the items of each source.
+    of_sources: HashMap<SourceId, Range<usize>>,
+    /// Each grade that some item has, best first, with the bit set of those items.
+    pub of_grades: Vec<(Grade, Vec<u64>)>,
     /// For each grade, the keys in ascending order, each with the index of its item in `list`.
     members: [Vec<(u32, u32)>; Grade::COUNT],
 }
@@ -93,16 +96,34 @@ impl Items {
             .iter_mut()
             .flatten()
             .for_each(|(_, item)| *item = new_indexes[*item as usize]);
+        let list = Vec::from_iter(order.into_iter().map(|item| list[item]));
+        let mut of_sources = HashMap::default();
+        let mut start = 0;
+        for items in list.chunk_by(|a, b| a.source == b.source) {
+            of_sources.insert(items[0].source, start..start + items.len());
+            start += items.len();
+        }
+        let mut sets: [Vec<u64>; Grade::COUNT] = Default::default();
+        for (index, item) in list.iter().enumerate() {
+            let set = &mut sets[item.grade.index()];
+            set.resize(index / 64 + 1, 0);
+            set[index / 64] |= 1 << (index % 64);
+        }
+        let of_grades = (0..)
+            .map(Grade)
+            .zip(sets)
+            .filter(|(_, set)| !set.is_empty());
         Ok(Self {
-            list: order.into_iter().map(|item| list[item]).collect(),
+            list,
+            of_sources,
+            of_grades: of_grades.collect(),
             members,
         })
     }
 
     /// Returns the range of `list` that holds the items of a source.
     pub(super) fn of_source(&self, source: SourceId) -> Range<usize> {
-        let start = self.list.partition_point(|item| item.source < source);
-        start..start + self.list[start..].partition_point(|item| item.source == source)
+        self.of_sources.get(&source).cloned().unwrap_or_default()
     }
 
     /// Returns the keys of one grade that are in `range` and whose item index is `wanted`.
@@ -111,15 +132,13 @@ impl Items {
         grade: Grade,
         range: Range<u32>,
         wanted: impl Fn(usize) -> bool,
-    ) -> RoaringBitmap {
+    ) -> impl Iterator<Item = u32> {
         let members = &self.members[grade.index()];
         let members = members[members.partition_point(|&(key, _)| key < range.start)..].iter();
-        let members = members.take_while(|&&(key, _)| key < range.end);
-        ascending(
-            members
-                .filter(|&&(_, item)| wanted(item as usize))
-                .map(|&(key, _)| key),
-        )
+        let members = members.take_while(move |&&(key, _)| key < range.end);
+        members
+            .filter(move |it| wanted(it.1 as usize))
+            .map(|it| it.0)
     }
 }
 

@@ -2,7 +2,7 @@
 //! and its *witness* is one element for each keyword, every two at most `d_max` links apart.
 //!
 //! A routing has six stages. `keyword` looks the keywords up. `gather` gets a pair posting for
-//! every two of them. `join` combines the postings into prospects, cheapest first. `prove` looks
+//! every two of them, as far as `near_first` needs it. `join` combines the postings into prospects, cheapest first. `prove` looks
 //! for a witness of each prospect. `refine` looks for more meaningful witnesses, and ranks the first
 //! plans by them. `witness` turns the results into IRIs and texts. If there is no plan, `diagnose`
 //! finds the reason.
@@ -12,6 +12,7 @@
 
 mod cost;
 mod diagnose;
+mod floors;
 mod found;
 mod gather;
 mod granularity;
@@ -26,19 +27,20 @@ mod prove;
 mod queue;
 mod refine;
 mod result;
+mod tier;
 mod witness;
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
 pub(crate) use diagnose::unmatched;
+use foldhash::{HashMap, HashSet};
 use found::Found;
-use gather::{Gathered, Gatherer};
-use granularity::{Granularity, Patience};
-use join::{Join, JoinOutcome};
 use near_pairs::NearPairs;
 pub(crate) use options::routing_options;
 pub use options::{Model, Rank, RouteOptions};
+use queue::Sources;
 pub use result::{
     CostParts, Explanation, NoPlan, Plan, PostingCounts, PostingStep, Routing, Witness,
 };
@@ -61,8 +63,6 @@ struct Query<'a> {
     /// The keywords, sorted from rare to common. The stages refer to a keyword by its index here.
     keywords: Vec<Keyword>,
     d_max: u8,
-    /// The join stops before any prospect whose bound is this or more. Only `near_first` sets it.
-    ceiling: u32,
     deadline: Deadline<'a>,
     /// Whether stored pair postings may be used. They cover all mentions and all links, so they are
     /// wrong for a query that leaves out some sources.
@@ -70,6 +70,8 @@ struct Query<'a> {
     /// Whether the links of each witness are looked up. Plans and distances can be found without.
     finds_links: bool,
     near: NearPairs,
+    /// The obscurity of each source that it has been asked for.
+    obscurities: RefCell<HashMap<SourceId, u32>>,
 }
 
 impl Query<'_> {
@@ -102,12 +104,16 @@ impl Query<'_> {
     /// Returns the cost that a source adds to a plan for being large and seldom mentioning the
     /// keywords.
     fn obscurity(&self, source: SourceId) -> u32 {
-        let elements = self.generation.graph.numbering.range(source);
-        let mentions = self
-            .keywords
-            .iter()
-            .map(|keyword| keyword.elements.range_cardinality(elements.clone()));
-        cost::of_obscurity(elements.len() as u64, mentions)
+        *self
+            .obscurities
+            .borrow_mut()
+            .entry(source)
+            .or_insert_with(|| {
+                let elements = self.generation.graph.numbering.range(source);
+                let keywords = self.keywords.iter();
+                let mentions = keywords.map(|it| it.elements.range_cardinality(elements.clone()));
+                cost::of_obscurity(elements.len() as u64, mentions)
+            })
     }
 }
 
@@ -116,6 +122,8 @@ impl Query<'_> {
 struct Trace {
     /// The plans found so far, best first.
     found: Vec<Found>,
+    /// The source sets of the plans that the join has found. A later prospect for one is dropped.
+    known_plans: HashSet<Sources>,
     postings: PostingCounts,
     explanation: Explanation,
     /// Whether two keywords are connected, for the pairs where a posting has shown it. The key has
@@ -124,6 +132,12 @@ struct Trace {
 }
 
 impl Trace {
+    /// Returns the cost that a plan must stay below to be among those that the join has to find.
+    fn cost_to_beat(&self, query: &Query<'_>) -> u32 {
+        let last = self.found.get(query.plans_to_join() - 1);
+        last.map_or(u32::MAX, |plan| plan.rank_key(query.options.rank))
+    }
+
     /// Counts the posting of two keywords, and adds it to the explanation if one was asked for. It was
     /// derived unless it has a size in the index.
     fn record(
@@ -178,20 +192,20 @@ pub(crate) fn route_within(
     let scope = generation.scope(&options.sources, &options.exclude)?;
     let terms = options.matcher(generation).terms(asked)?;
     let keywords = Keyword::look_up_all(generation, within.unwrap_or(&scope), &terms)?;
-    let mut query = Query {
+    let query = Query {
         generation,
         options,
         keywords,
         d_max,
-        ceiling: u32::MAX,
         deadline: Deadline::after(started, options.timeout, &options.cancel),
         uses_stored: within.is_none() && matches!(scope, Scope::All),
         finds_links: options.model == Model::E,
         near: NearPairs::default(),
+        obscurities: RefCell::default(),
     };
     let mut trace = Trace::default();
     let (complete, plans, reason) = generation.search(&scope, |mut searcher| -> Result<_> {
-        let complete = find_plans(&mut query, &mut searcher, &mut trace)?;
+        let complete = find_plans(&query, &mut searcher, &mut trace)?;
         let describing = Instant::now();
         let mut builder = PlanBuilder::new(&query, &scope);
         let plans = trace
@@ -241,11 +255,7 @@ pub(crate) fn route_within(
 }
 
 /// Fills `trace.found`, best first. Returns false if a limit on time or memory cut the work short.
-fn find_plans(
-    query: &mut Query<'_>,
-    searcher: &mut Searcher<'_>,
-    trace: &mut Trace,
-) -> Result<bool> {
+fn find_plans(query: &Query<'_>, searcher: &mut Searcher<'_>, trace: &mut Trace) -> Result<bool> {
     // The rarest keyword comes first.
     if query.keywords[0].elements.is_empty() {
         return Ok(true);
@@ -258,14 +268,11 @@ fn find_plans(
 }
 
 fn join_and_refine(
-    query: &mut Query<'_>,
+    query: &Query<'_>,
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
 ) -> Result<(), Interrupt> {
-    if !near_first::finds_all_plans(query, searcher, trace)? {
-        let domains = query.keywords.iter().map(|it| it.elements.clone());
-        join_coarse_to_fine(query, domains.collect(), searcher, trace)?;
-    }
+    near_first::find_plans(query, searcher, trace)?;
     if query.is_refined() {
         let refining = Instant::now();
         let nodes = NodeReader::new(query.generation, searcher.view.scope)?;
@@ -273,52 +280,6 @@ fn join_and_refine(
         trace.explanation.describe_ms = milliseconds_since(refining);
     }
     Ok(())
-}
-
-/// Gathers the postings of some elements of each keyword, its *domain*, and joins them. It starts
-/// again with finer postings whenever the join meets too many false prospects. Plans that were already
-/// found are kept.
-///
-/// Hub labels and half postings hold for all sources together. So if some are left out, the first
-/// postings are *wide*: they use the links of all sources, and each witness is checked against the
-/// scope. Only if too many fail are the postings derived within the scope.
-fn join_coarse_to_fine(
-    query: &Query<'_>,
-    domains: Vec<RoaringBitmap>,
-    searcher: &mut Searcher<'_>,
-    trace: &mut Trace,
-) -> Result<(), Interrupt> {
-    let mut gathered = Gathered {
-        domains,
-        pairs: Vec::new(),
-        is_wide: query.finds_links && !matches!(searcher.view.scope, Scope::All),
-    };
-    let mut step = 0;
-    loop {
-        let granularity = Granularity::STEPS[step];
-        let Some(finer) = Gatherer::new(query, granularity, gathered).gather(searcher, trace)?
-        else {
-            return Ok(());
-        };
-        gathered = finer;
-        // If all postings are exact, another round could not do better, so the join must go on.
-        let patience = if gathered.is_exact(query) {
-            Patience::ENDLESS
-        } else {
-            granularity.patience(&gathered.domains)
-        };
-        let joining = Instant::now();
-        let ending = Join::new(query, &gathered)?.run(searcher, trace, patience);
-        trace.explanation.join_ms += milliseconds_since(joining);
-        match ending? {
-            JoinOutcome::Finished => return Ok(()),
-            JoinOutcome::NeedsFinerPostings => step = (step + 1).min(Granularity::STEPS.len() - 1),
-            JoinOutcome::NeedsScopedPostings => {
-                gathered.pairs.clear();
-                gathered.is_wide = false;
-            }
-        }
-    }
 }
 
 /// Returns the `d_max` of a query, which is the index's by default and cannot exceed it.

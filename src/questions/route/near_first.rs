@@ -1,184 +1,189 @@
-//! Tries the join with short distance limits first. If one of them finds the best `k` plans, the costly
-//! join at `d_max` is skipped.
+//! Finds the best plans, and reads as little of the graph for that as it can.
 //!
-//! Each further link multiplies the cost of deriving a posting. A short join only takes prospects that
-//! are cheaper than any longer witness could be, so its plans are the same as the full join's first ones.
-//! It leaves out the sources and grades that cannot be in such a prospect. If its plans are too few,
-//! the next join keeps them and goes on. The first join reads the near pairs, and derives nothing.
+//! The stored near pairs give the first plans. Each further link multiplies the cost of deriving a
+//! posting, so a query with many elements has a [`Tier`] for each long distance. The tier with the
+//! cheapest prospect always goes on, so the plans come in the same order as from a single join.
 
-use foldhash::HashMap;
+use itertools::Itertools;
 use roaring::{MultiOps, RoaringBitmap};
 
+use super::floors::Floors;
 use super::near_pairs::NearWitnesses;
-use super::{Model, Query, Trace, cost, join_coarse_to_fine};
+use super::tier::Tier;
+use super::{Model, Query, Trace, cost};
 use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
-use crate::base::ids::SourceId;
-use crate::language::text::Grade;
 use crate::storage::graph::Searcher;
-use crate::storage::kerg::Level;
+use crate::storage::kerg::{Level, MIN_HALF_ELEMENTS};
 
-/// The distance limits of the short joins.
-const LIMITS: [u8; 2] = [1, 2];
-/// If the rarest keyword has fewer elements, the full join is cheap and is run at once. Tests use
-/// 1, so that small graphs get the short joins too.
-const MIN_ELEMENTS: u64 = if cfg!(test) { 1 } else { 48 };
+/// With fewer elements than this, one join is cheaper than several tiers. Tests use low limits, so that
+/// small graphs get tiers too.
+const MIN_ELEMENTS_FOR_TIERS: u64 = if cfg!(test) { 8 } else { 600 };
+/// With so many, tiers are used even if the query is likely to have few plans.
+const MANY_ELEMENTS: u64 = if cfg!(test) { 150 } else { 100_000 };
+/// A tier starts with about so many elements, and each time takes this many times more.
+const FIRST_ELEMENTS: u64 = if cfg!(test) { 4 } else { 500 };
+const GROWTH: u64 = if cfg!(test) { 2 } else { 6 };
+/// A tier that needs this share of the elements takes all.
+const PERCENT_FOR_ALL: u64 = 60;
 
-/// Runs the short joins that are likely to be enough. Returns whether `trace.found` now holds the
-/// best `k` plans.
-pub(super) fn finds_all_plans(
-    query: &mut Query<'_>,
+/// Adds the best plans to `trace.found`.
+pub(super) fn find_plans(
+    query: &Query<'_>,
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
-) -> Result<bool, Interrupt> {
-    let options = query.options;
-    if options.model != Model::E || query.keywords.len() == 1 || query.d_max == 0 {
-        return Ok(false);
+) -> Result<(), Interrupt> {
+    let scope = searcher.view.scope;
+    let mut settled = 0;
+    let mut floors_of_tiers = None;
+    if gains_by_short_distances(query)? {
+        let near = query.near.witnesses(query, trace)?;
+        let has_tiers = are_tiers_likely_to_pay(query);
+        if has_tiers || matches!(near, NearWitnesses::Among(_)) {
+            let floors = Floors::new(query)?;
+            settled = join_within_one_link(query, near, (&floors, has_tiers), searcher, trace)?;
+            floors_of_tiers = has_tiers.then_some(floors);
+        }
     }
-    let sources = query.keywords.iter().map(|keyword| &keyword.sources);
-    // A source that mentions every keyword is likely to be a plan with a short witness.
-    let is_promising = query.keywords[0].elements.len() >= MIN_ELEMENTS
-        && sources.intersection().len() as usize >= query.plans_to_join() / 2;
-    // Postings that are stored up to `d_max` have all that the near pairs have.
-    let near = match query.keywords[0].stored(query.generation, Level::Element)? {
-        Some(_) => NearWitnesses::Unknown,
-        None => query.near.witnesses(query, trace)?,
+    if settled >= trace.cost_to_beat(query) || trace.found.is_empty() && !halves_meet(query, trace)?
+    {
+        return Ok(());
+    }
+    let Some(floors) = floors_of_tiers else {
+        let mut tier = Tier::new(query, 0..=query.d_max, settled, scope);
+        tier.open((all_elements(query), u32::MAX), searcher, trace)?;
+        return tier.advance(u32::MAX, searcher, trace);
     };
-    if !is_promising && !matches!(near, NearWitnesses::Among(_)) {
-        return Ok(false);
+    let mut tiers = vec![Tier::new(query, 0..=query.d_max.min(2), settled, scope)];
+    for distance in 3..=query.d_max {
+        let settled = floors.lowest + cost::of_distance(distance, query.options.rank);
+        tiers.push(Tier::new(query, distance..=distance, settled, scope));
     }
-    let floors = Floors::new(query)?;
-    let ceiling_at = |limit: u8| floors.lowest + cost::of_distance(limit + 1, options.rank);
-    let in_names = ceiling_at(1).min(floors.outside_names);
-    let is_known = !matches!(near, NearWitnesses::Unknown);
-    let settled = if is_known { in_names } else { 0 };
-    if let NearWitnesses::Among(mut domains) = near {
-        floors.keep_below(in_names, &mut domains, query);
-        if finds_all_below((1, in_names), domains, query, searcher, trace)? {
-            return Ok(true);
-        }
-    }
-    for limit in LIMITS {
-        let ceiling = ceiling_at(limit);
-        if is_promising && limit < query.d_max && ceiling > settled {
-            let mut domains = Vec::from_iter(query.keywords.iter().map(|it| it.elements.clone()));
-            floors.keep_below(ceiling, &mut domains, query);
-            if finds_all_below((limit, ceiling), domains, query, searcher, trace)? {
-                return Ok(true);
-            }
-        }
-    }
-    Ok(false)
+    take_turns(tiers, &floors, query, searcher, trace)
 }
 
-/// Runs one short join. Returns whether the best `k` plans are all within its ceiling.
-fn finds_all_below(
-    (limit, ceiling): (u8, u32),
-    domains: Vec<RoaringBitmap>,
-    query: &mut Query<'_>,
+fn all_elements(query: &Query<'_>) -> Vec<RoaringBitmap> {
+    Vec::from_iter(query.keywords.iter().map(|it| it.elements.clone()))
+}
+
+/// Floors hold for model `e` only, and postings that are stored up to `d_max` cost the same at any distance.
+fn gains_by_short_distances(query: &Query<'_>) -> Result<bool> {
+    let needs_links =
+        query.options.model == Model::E && query.keywords.len() > 1 && query.d_max > 0;
+    Ok(needs_links
+        && query.keywords[0]
+            .stored(query.generation, Level::Element)?
+            .is_none())
+}
+
+/// Tiers pay if there are many elements and also many plans. A source that mentions every keyword is
+/// likely to be a plan.
+fn are_tiers_likely_to_pay(query: &Query<'_>) -> bool {
+    let elements: u64 = query.keywords.iter().map(|it| it.elements.len()).sum();
+    let sources = query.keywords.iter().map(|keyword| &keyword.sources);
+    elements >= MANY_ELEMENTS
+        || elements >= MIN_ELEMENTS_FOR_TIERS
+            && sources.intersection().len() as usize >= query.plans_to_join() / 2
+}
+
+/// Returns false if the half postings of two keywords show that they are not connected. If a keyword is
+/// rare, none is read, as its pairs are quick to derive and leave little of the others.
+fn halves_meet(query: &Query<'_>, trace: &mut Trace) -> Result<bool> {
+    if query.options.model == Model::Ks
+        || query.keywords[0].elements.len() < MIN_HALF_ELEMENTS as u64
+    {
+        return Ok(true);
+    }
+    for pair in (0..query.keywords.len()).array_combinations() {
+        let known = query.known(pair.map(|it| (it, &query.keywords[it].elements)))?;
+        if let Some((a, b)) = known.seeds.zip(known.targets)
+            && a.meeting(b, query.d_max) == Some(false)
+        {
+            trace.connected.insert(pair, false);
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Finds plans that are cheaper than any of two links could be: first from the near pairs, and then, in a
+/// query that `has_tiers`, those with matches outside names. Returns the cost below which none is left.
+fn join_within_one_link(
+    query: &Query<'_>,
+    near: NearWitnesses,
+    (floors, has_tiers): (&Floors, bool),
     searcher: &mut Searcher<'_>,
     trace: &mut Trace,
-) -> Result<bool, Interrupt> {
-    if domains.iter().any(RoaringBitmap::is_empty) {
-        return Ok(false);
+) -> Result<u32, Interrupt> {
+    let ceiling = floors.lowest + cost::of_distance(2, query.options.rank);
+    let mut join = |settled, domains, ceiling, trace: &mut Trace| {
+        let mut tier = Tier::new(query, 0..=1, settled, searcher.view.scope);
+        tier.open((domains, ceiling), searcher, trace)?;
+        tier.advance(ceiling, searcher, trace)
+    };
+    let settled = match near {
+        NearWitnesses::Unknown => 0,
+        NearWitnesses::None | NearWitnesses::Among(_) => ceiling.min(floors.outside_names),
+    };
+    if let NearWitnesses::Among(mut domains) = near {
+        if has_tiers {
+            let cheap = floors.domains_below(settled, query);
+            domains
+                .iter_mut()
+                .zip(cheap)
+                .for_each(|(domain, cheap)| *domain &= cheap);
+        }
+        join(0, domains, settled, trace)?;
     }
-    let d_max = std::mem::replace(&mut query.d_max, limit);
-    query.ceiling = ceiling;
-    let outcome = join_coarse_to_fine(query, domains, searcher, trace);
-    query.d_max = d_max;
-    query.ceiling = u32::MAX;
-    // Keywords that are not connected within the limit may still be connected within `d_max`.
-    trace.connected.retain(|_, is_connected| *is_connected);
-    outcome?;
-    let last = trace.found.get(query.plans_to_join() - 1);
-    Ok(last.is_some_and(|last| last.rank_key(query.options.rank) <= ceiling))
+    if has_tiers && query.d_max > 1 && settled < ceiling.min(trace.cost_to_beat(query)) {
+        join(
+            settled,
+            floors.domains_below(ceiling, query),
+            ceiling,
+            trace,
+        )?;
+        return Ok(ceiling);
+    }
+    Ok(settled)
 }
 
-/// For each keyword and each of its sources, a lower bound on the cost of a plan in which the keyword
-/// matches there. It leaves out the cost of the distance and of that match.
-struct Floors {
-    of_sources: Vec<Vec<(SourceId, u32)>>,
-    /// A lower bound on the cost of any plan, without that of the distance.
-    lowest: u32,
-    /// The same for a plan with some match that is not in a name.
-    outside_names: u32,
-}
-
-impl Floors {
-    fn new(query: &Query<'_>) -> Result<Self> {
-        let grouping = Level::Source.grouping(&query.generation.graph)?;
-        // For each keyword, the cost of its best match in each source.
-        let best = Vec::from_iter(query.keywords.iter().map(|keyword| {
-            let mut best = HashMap::default();
-            for (grade, elements) in (0..).map(Grade).zip(&keyword.by_grade) {
-                for source in grouping.keys(elements) {
-                    best.entry(SourceId(source))
-                        .or_insert(cost::of_match(grade));
-                }
-            }
-            best
-        }));
-        let anywhere = Vec::from_iter(
-            best.iter()
-                .map(|it| it.values().copied().min().unwrap_or(0)),
-        );
-        let mut of_sources = Vec::new();
-        let mut lowest = 0;
-        let mut outside_names = u32::MAX;
-        let mut obscurities = HashMap::default();
-        for (keyword, own) in best.iter().enumerate() {
-            let others = || (0..best.len()).filter(|&other| other != keyword);
-            let elsewhere = cost::SOURCE + others().map(|other| anywhere[other]).sum::<u32>();
-            let floors = Vec::from_iter(own.keys().map(|&source| {
-                let here: Option<u32> = others().map(|other| best[other].get(&source)).sum();
-                let obscurity = *obscurities
-                    .entry(source)
-                    .or_insert_with(|| query.obscurity(source));
-                (
-                    source,
-                    obscurity + here.map_or(elsewhere, |here| here.min(elsewhere)),
-                )
-            }));
-            let cheapest = floors
-                .iter()
-                .map(|(source, floor)| floor + own[source])
-                .min();
-            lowest = lowest.max(cheapest.unwrap_or(0));
-            let unnamed = cost::of_match(Grade::LOCAL_NAME);
-            let costs = floors.iter().map(|it| it.1 + own[&it.0].max(unnamed));
-            outside_names = costs.fold(outside_names, u32::min);
-            of_sources.push(floors);
+/// Advances the tier that is furthest behind, until none can change the best plans. The `tiers` must
+/// ascend by distance.
+fn take_turns(
+    mut tiers: Vec<Tier<'_>>,
+    floors: &Floors,
+    query: &Query<'_>,
+    searcher: &mut Searcher<'_>,
+    trace: &mut Trace,
+) -> Result<(), Interrupt> {
+    while let Some(turn) = tiers.iter().position_min_by_key(|tier| tier.settled) {
+        let to_beat = trace.cost_to_beat(query);
+        if tiers[turn].settled >= to_beat {
+            break;
         }
-        Ok(Self {
-            of_sources,
-            lowest,
-            outside_names,
-        })
-    }
-
-    /// Keeps for each keyword the elements that can be in a witness that costs less than `ceiling`.
-    fn keep_below(&self, ceiling: u32, domains: &mut [RoaringBitmap], query: &Query<'_>) {
-        let numbering = &query.generation.graph.numbering;
-        for ((domain, keyword), floors) in domains
-            .iter_mut()
-            .zip(&query.keywords)
-            .zip(&self.of_sources)
-        {
-            let cheap = (0..)
-                .map(Grade)
-                .zip(&keyword.by_grade)
-                .map(|(grade, elements)| {
-                    let is_cheap = |floor: u32| floor + cost::of_match(grade) < ceiling;
-                    if elements.is_empty() || !floors.iter().any(|it| is_cheap(it.1)) {
-                        return RoaringBitmap::new();
-                    }
-                    let mut cheap = elements & &*domain;
-                    for &(source, _) in floors.iter().filter(|it| !is_cheap(it.1)) {
-                        cheap.remove_range(numbering.range(source));
-                    }
-                    cheap
-                });
-            *domain = cheap.union();
+        if tiers[turn].settled < tiers[turn].ceiling {
+            // Of two prospects with the same bound, the one at the shorter distance goes first.
+            let others = tiers.iter().enumerate().filter(|it| it.0 != turn);
+            let ends =
+                others.map(|(other, tier)| tier.settled.saturating_add((other > turn).into()));
+            let end = ends.min().unwrap_or(u32::MAX);
+            tiers[turn].advance(end, searcher, trace)?;
+            continue;
         }
+        let tier = &mut tiers[turn];
+        let of_distance = cost::of_distance(*tier.distances.start(), query.options.rank);
+        let elements = FIRST_ELEMENTS.max(GROWTH * tier.elements);
+        let ceiling = floors.bar_for(elements).saturating_add(of_distance);
+        let ceiling = ceiling.max(tier.settled + cost::LINK).min(to_beat);
+        let bar = ceiling - of_distance;
+        if 100 * floors.count_below(bar) < PERCENT_FOR_ALL * floors.count_below(u32::MAX) {
+            tier.open((floors.domains_below(bar, query), ceiling), searcher, trace)?;
+            continue;
+        }
+        // With all elements, the postings have the shorter distances too.
+        tier.distances = 0..=*tier.distances.end();
+        tiers.drain(..turn);
+        tiers[0].open((all_elements(query), u32::MAX), searcher, trace)?;
     }
+    Ok(())
 }

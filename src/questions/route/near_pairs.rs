@@ -53,18 +53,20 @@ impl NearPairs {
         Ok(read)
     }
 
-    /// Returns the near pairs of two keywords, if they have all that connects these of their elements.
+    /// Returns the near pairs of two keywords, if they have all that connects these of their elements
+    /// within `limit`.
     /// The keyword with the lower index is on the first side.
     pub(super) fn covering(
         &self,
         query: &Query<'_>,
         sides: [(usize, &RoaringBitmap); 2],
+        limit: u8,
     ) -> Result<Option<Rc<NearPosting>>> {
         let has_only_names = |(keyword, elements): (usize, &RoaringBitmap)| {
             let (_, others) = query.keywords[keyword].names_and_others();
             others.iter().all(|graded| graded.is_disjoint(elements))
         };
-        if !query.uses_stored || query.d_max > 1 || !sides.into_iter().all(has_only_names) {
+        if !query.uses_stored || limit > 1 || !sides.into_iter().all(has_only_names) {
             return Ok(None);
         }
         let [(a, _), (b, _)] = sides;

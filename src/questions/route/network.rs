@@ -6,18 +6,22 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+use smallvec::SmallVec;
+
 use super::gather::{Gathered, Pair};
 use super::items::{Item, Items};
 use super::{Query, cost};
 use crate::base::error::Result;
+use crate::base::ids::SourceId;
 use crate::read::matching::MAX_KEYWORDS;
 use crate::storage::graph::ones;
 
 /// The items and postings of one query.
-pub(super) struct Network<'a> {
+pub(super) struct Network {
     /// The items of each keyword.
     pub items: Vec<Items>,
-    pairs: &'a [Pair],
+    pub gathered: Gathered,
     /// For each keyword, the range of 64-bit words that holds its set in an [`ItemSets`].
     words: Vec<Range<usize>>,
 }
@@ -32,9 +36,9 @@ impl ItemSets {
     }
 }
 
-impl<'a> Network<'a> {
-    pub(super) fn new(query: &Query<'_>, gathered: &'a Gathered) -> Result<Self> {
-        let items = (0..query.keywords.len()).map(|keyword| Items::new(query, gathered, keyword));
+impl Network {
+    pub(super) fn new(query: &Query<'_>, gathered: Gathered) -> Result<Self> {
+        let items = (0..query.keywords.len()).map(|keyword| Items::new(query, &gathered, keyword));
         let items = items.collect::<Result<Vec<_>>>()?;
         let mut end = 0;
         let words = items.iter().map(|items| {
@@ -45,7 +49,7 @@ impl<'a> Network<'a> {
         let words = words.collect();
         Ok(Self {
             items,
-            pairs: &gathered.pairs,
+            gathered,
             words,
         })
     }
@@ -80,13 +84,32 @@ impl<'a> Network<'a> {
         keyword: usize,
         range: Range<usize>,
     ) -> Option<&Item> {
-        let skipped = range.start / 64;
-        let indexes = ones(&self.set(sets, keyword)[skipped..range.end.div_ceil(64)])
-            .map(|index| index + skipped * 64);
-        let first = indexes
-            .take_while(|&index| index < range.end)
-            .find(|&index| index >= range.start)?;
-        Some(&self.items[keyword].list[first])
+        let set = self.set(sets, keyword);
+        let mut index = range.start;
+        while index < range.end {
+            let bits = set[index / 64] >> (index % 64);
+            if bits != 0 {
+                index += bits.trailing_zeros() as usize;
+                return self.items[keyword].list[..range.end].get(index);
+            }
+            index += 64 - index % 64;
+        }
+        None
+    }
+
+    /// Returns the sources in which a keyword still has items, in ascending order.
+    pub(super) fn sources(
+        &self,
+        sets: &ItemSets,
+        keyword: usize,
+    ) -> impl Iterator<Item = SourceId> {
+        let items = &self.items[keyword];
+        let mut rest = 0..items.list.len();
+        std::iter::from_fn(move || {
+            let source = self.first_within(sets, keyword, rest.clone())?.source;
+            rest.start = items.of_source(source).end;
+            Some(source)
+        })
     }
 
     /// Returns the lowest match cost in the set of each keyword from `first` on. Earlier ones get
@@ -99,11 +122,10 @@ impl<'a> Network<'a> {
             .take(self.items.len())
             .skip(first)
         {
-            *min_cost = self
-                .members(sets, keyword)
-                .map(|(_, item)| item.grade)
-                .min()
-                .map_or(0, cost::of_match);
+            let set = self.set(sets, keyword);
+            let mut grades = self.items[keyword].of_grades.iter();
+            let best = grades.find(|(_, graded)| graded.iter().zip(set).any(|(a, b)| a & b != 0));
+            *min_cost = best.map_or(0, |&(grade, _)| cost::of_match(grade));
         }
         min_cost
     }
@@ -123,22 +145,21 @@ impl<'a> Network<'a> {
     /// If only one keyword's set has changed since the last call, `changed` names it, and the work
     /// starts from its pairs alone.
     pub(super) fn narrow(&self, sets: &mut ItemSets, changed: Option<usize>, distance: u8) -> bool {
+        let pairs = &self.gathered.pairs;
         let pairs_of = |keyword: usize| {
-            let indexes = self
-                .pairs
+            let indexes = pairs
                 .iter()
-                .enumerate()
-                .filter(|(_, pair)| pair.other_than(keyword).is_some());
-            indexes.fold(0_u32, |all, (index, _)| all | 1 << index)
+                .positions(|pair| pair.other_than(keyword).is_some());
+            indexes.fold(0_u32, |all, index| all | 1 << index)
         };
         // This mask has a bit for each pair that must be checked. Eight keywords have 28 pairs.
-        let mut stale = changed.map_or((1 << self.pairs.len()) - 1, pairs_of);
+        let mut stale = changed.map_or((1 << pairs.len()) - 1, pairs_of);
         let mut columns = Vec::new();
         // The lowest bit goes first. Pairs were gathered from rare keywords to common ones, and the
         // rare ones remove the most items for the least work.
         while stale != 0 {
             let index = stale.trailing_zeros();
-            let pair = &self.pairs[index as usize];
+            let pair = &pairs[index as usize];
             let Some(shrunk) = self.semi_join(sets, pair, distance, &mut columns) else {
                 return false;
             };
@@ -175,20 +196,15 @@ impl<'a> Network<'a> {
             let column = partner.posting_indexes[pair.owner] as usize;
             wanted[column / 64] |= 1 << (column % 64);
         }
-        // Only the span of words with a wanted bit is scanned. Partners are sorted by source, so
-        // the span is short once their source is chosen.
-        let words = wanted.iter().position(|&word| word != 0)?
-            ..wanted.iter().rposition(|&word| word != 0)? + 1;
+        // Only the words with a wanted bit are scanned. Partners are sorted by source, so those are
+        // few once their source is chosen.
+        let words = SmallVec::<[usize; 16]>::from_iter(wanted.iter().positions(|&word| word != 0));
         let owners_shrank = self.retain(sets, pair.owner, |owner| {
-            let row = &rows.within(owner.posting_indexes[pair.partner], distance)[words.clone()];
+            let row = rows.within(owner.posting_indexes[pair.partner], distance);
             let mut any = 0;
-            for ((reached, wanted), word) in reached[words.clone()]
-                .iter_mut()
-                .zip(&wanted[words.clone()])
-                .zip(row)
-            {
-                *reached |= word & wanted;
-                any |= word & wanted;
+            for &index in &words {
+                reached[index] |= row[index] & wanted[index];
+                any |= row[index] & wanted[index];
             }
             any != 0
         });

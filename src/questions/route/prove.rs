@@ -5,6 +5,7 @@
 //! under model `e` and classes under `s`. The answer is always the first in lexicographic order, so
 //! it does not depend on which postings were stored.
 
+use foldhash::HashMap;
 use itertools::Itertools;
 use roaring::RoaringBitmap;
 
@@ -13,8 +14,11 @@ use super::gather::Pair;
 use crate::base::deadline::Interrupt;
 use crate::storage::graph::{Known, Searcher, ascending};
 
-/// The greedy try looks at so many members of a set first, and then at that many times more each time.
-const FIRST_WINDOW: usize = if cfg!(test) { 2 } else { 32 };
+/// The greedy try looks at one member of a set first, and then at this many times more each time.
+const WINDOW_GROWTH: usize = if cfg!(test) { 2 } else { 32 };
+
+/// For two elements and a distance, whether a search has found them within it.
+pub(super) type KnownPairs = HashMap<([u32; 2], u8), bool>;
 
 /// Searches for a witness of one prospect.
 pub(super) struct Prover<'a, 's> {
@@ -23,34 +27,54 @@ pub(super) struct Prover<'a, 's> {
     pub exact: &'a [&'a Pair],
     pub searcher: &'a mut Searcher<'s>,
     pub distance: u8,
+    /// Prospects share their first members, so the same two are asked about again and again.
+    pub known_pairs: &'a mut KnownPairs,
 }
 
 impl Prover<'_, '_> {
-    /// Returns one member for each keyword, if a witness exists. No set may be empty.
-    pub(super) fn prove(&mut self, sets: &[RoaringBitmap]) -> Result<Option<Vec<u32>>, Interrupt> {
-        if let Some(members) = self.try_greedily(sets)? {
-            return Ok(Some(members));
-        }
-        let mut sets = sets.to_vec();
-        // If each set has one member, the greedy try has covered the only choice.
-        if sets.iter().all(|set| set.len() == 1) || !self.narrow(&mut sets, None)? {
+    /// Returns one member for each keyword, if a witness exists. It suits sets on which the greedy try
+    /// has failed.
+    pub(super) fn backtrack(
+        &mut self,
+        mut sets: Vec<RoaringBitmap>,
+    ) -> Result<Option<Vec<u32>>, Interrupt> {
+        if sets.iter().any(RoaringBitmap::is_empty) || !self.narrow(&mut sets, None)? {
             return Ok(None);
         }
         self.split(sets)
     }
 
+    /// Keeps of the sets of two keywords the members that are near a member of the other.
+    pub(super) fn near_each_other(
+        &mut self,
+        pair: [usize; 2],
+        own: [RoaringBitmap; 2],
+    ) -> Result<[RoaringBitmap; 2], Interrupt> {
+        let mut sets = vec![RoaringBitmap::new(); self.query.keywords.len()];
+        pair.into_iter()
+            .zip(own)
+            .for_each(|(keyword, set)| sets[keyword] = set);
+        if !self.semi_join(&mut sets, pair)? {
+            return Ok(Default::default());
+        }
+        Ok(pair.map(|keyword| std::mem::take(&mut sets[keyword])))
+    }
+
     /// Picks from each set in turn the first member that is near all earlier picks, without
     /// backtracking. This is cheap, and usually succeeds where there are many witnesses. A failure proves
     /// nothing.
-    fn try_greedily(&mut self, sets: &[RoaringBitmap]) -> Result<Option<Vec<u32>>, Interrupt> {
+    pub(super) fn try_greedily(
+        &mut self,
+        sets: impl Iterator<Item = impl Iterator<Item = u32>>,
+    ) -> Result<Option<Vec<u32>>, Interrupt> {
         let mut picks: Vec<RoaringBitmap> = Vec::new();
-        'sets: for (keyword, set) in sets.iter().enumerate() {
-            let mut rest = set.iter().peekable();
-            let mut window = FIRST_WINDOW;
+        'sets: for (keyword, set) in sets.enumerate() {
+            let mut rest = set.peekable();
+            let mut window = 1;
             'windows: while rest.peek().is_some() {
                 let mut tried = picks.clone();
                 tried.push(ascending(rest.by_ref().take(window)));
-                window = window.saturating_mul(FIRST_WINDOW);
+                window = window.saturating_mul(WINDOW_GROWTH);
                 for earlier in 0..keyword {
                     if !self.semi_join(&mut tried, [earlier, keyword])? {
                         continue 'windows;
@@ -73,7 +97,7 @@ impl Prover<'_, '_> {
             // The sets are narrowed and have one member each, so every two of those are near.
             return Ok(Some(sets.iter().filter_map(RoaringBitmap::min).collect()));
         };
-        if let Some(members) = self.try_greedily(&sets)? {
+        if let Some(members) = self.try_greedily(sets.iter().map(RoaringBitmap::iter))? {
             return Ok(Some(members));
         }
         let middle = sets[open]
@@ -157,6 +181,15 @@ impl Prover<'_, '_> {
         }
         pair.sort_by_key(|&set| sets[set].len());
         let [few, many] = pair;
+        if let (1, Some(a), Some(b)) = (sets[many].len(), sets[few].min(), sets[many].min()) {
+            let key = ([a, b], self.distance);
+            let is_near = match self.known_pairs.get(&key) {
+                Some(&is_near) => is_near,
+                None => !self.near(sets, pair)?.is_empty(),
+            };
+            self.known_pairs.insert(key, is_near);
+            return Ok(is_near);
+        }
         sets[many] = self.near(sets, [few, many])?;
         if sets[many].is_empty() {
             return Ok(false);
@@ -176,9 +209,10 @@ impl Prover<'_, '_> {
     ) -> Result<RoaringBitmap, Interrupt> {
         let [seeds, targets] = pair.map(|keyword| (keyword, &sets[keyword]));
         // Comparing whole half postings would cost more than a search from the few seeds of a proof.
+        let half = self.query.keywords[targets.0].half(self.query.generation, targets.1);
         let known = Known {
             seeds: None,
-            ..self.query.known([seeds, targets])?
+            targets: half?,
         };
         Ok(self
             .searcher

@@ -86,6 +86,13 @@ impl Queue {
         Some(prospect)
     }
 
+    /// Returns the bound of the next prospect, or the highest number if there is none.
+    pub(super) fn lowest_bound(&self) -> u32 {
+        self.heap
+            .peek()
+            .map_or(u32::MAX, |Reverse(next)| next.priority.bound)
+    }
+
     /// Returns whether some waiting prospect would leave the queue before one of this priority.
     pub(super) fn has_any_before(&self, priority: &Priority) -> bool {
         self.heap

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::View;
+use super::paged::Paged;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 
@@ -10,7 +11,7 @@ use crate::base::ids::NodeId;
 struct Ring {
     /// Where the ring ends in [`Ball::nodes`].
     end: usize,
-    /// The number of links of its nodes, which is the cost of scanning the ring.
+    /// About the number of links of its nodes, which is the cost of scanning the ring.
     links: usize,
 }
 
@@ -18,7 +19,7 @@ struct Ring {
 /// that are `n` links from the nearest centre.
 pub(crate) struct Ball {
     /// For each node of the graph, its ring plus one, or 0 if it is outside the ball.
-    depths: Vec<u8>,
+    depths: Paged<u8>,
     /// The nodes of the ball, ring after ring.
     nodes: Vec<NodeId>,
     /// For each of `nodes`, the index of the node from which it was reached.
@@ -29,7 +30,7 @@ pub(crate) struct Ball {
 impl Ball {
     pub(crate) fn new(nodes: usize) -> Self {
         Self {
-            depths: vec![0; nodes],
+            depths: Paged::new(nodes),
             nodes: Vec::new(),
             parents: Vec::new(),
             rings: Vec::new(),
@@ -37,16 +38,15 @@ impl Ball {
     }
 
     pub(super) fn clear(&mut self) {
-        for node in self.nodes.drain(..) {
-            self.depths[node.index()] = 0;
-        }
+        self.depths.clear();
+        self.nodes.clear();
         self.parents.clear();
         self.rings.clear();
     }
 
     #[inline]
     pub(super) fn contains(&self, node: NodeId) -> bool {
-        self.depths[node.index()] != 0
+        self.depths.get(node.0) != 0
     }
 
     /// Returns whether the ball has been grown to `radius`. `covers(0)` says whether it was
@@ -59,7 +59,7 @@ impl Ball {
     #[inline]
     pub(crate) fn is_within(&self, node: NodeId, radius: u8) -> bool {
         // The 0 of a node outside the ball wraps to 255, which is beyond any radius in use.
-        self.depths[node.index()].wrapping_sub(1) <= radius
+        self.depths.get(node.0).wrapping_sub(1) <= radius
     }
 
     /// Returns the nodes within `radius`, which the ball must cover.
@@ -136,7 +136,7 @@ impl Ball {
 
     #[inline]
     fn add(&mut self, node: NodeId, parent: usize) {
-        let depth = &mut self.depths[node.index()];
+        let depth = self.depths.get_mut(node.0);
         if *depth == 0 {
             *depth = self.rings.len() as u8 + 1;
             self.nodes.push(node);
@@ -145,10 +145,7 @@ impl Ball {
     }
 
     fn close_ring(&mut self, view: View<'_>, start: usize) -> Result<()> {
-        let links = self.nodes[start..]
-            .iter()
-            .map(|&node| view.degree(node))
-            .sum::<Result<_>>()?;
+        let links = view.estimate_links(&self.nodes[start..], |&node| node)?;
         self.rings.push(Ring {
             end: self.nodes.len(),
             links,
@@ -161,7 +158,7 @@ impl Ball {
         let index = self.nodes.iter().rposition(|&other| other == node);
         let indexes = std::iter::successors(index, |&index| Some(self.parents[index] as usize));
         indexes
-            .take(self.depths[node.index()].into())
+            .take(self.depths.get(node.0).into())
             .map(|index| self.nodes[index])
     }
 }

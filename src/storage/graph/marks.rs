@@ -4,6 +4,7 @@
 //! each search that has just reached it, so its links are scanned once for all of them. A *vertex*
 //! is usually a node, but the builder of pair postings also marks groups of elements this way.
 
+use super::paged::Paged;
 use super::{Bits, View};
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
@@ -21,10 +22,8 @@ struct Mark<const N: usize> {
 /// Marks on vertices that are numbered from 0, for up to `64 * N` searches. Clearing takes time in
 /// proportion to the marked vertices only.
 pub(crate) struct Marks<const N: usize> {
-    /// One bit for each vertex. It is tested first because it fits in the cache, unlike `slots`.
-    is_marked: Vec<u64>,
-    /// The index in `marks` of each marked vertex. Other entries are stale, and never read.
-    slots: Vec<u32>,
+    /// For each marked vertex, its index in `marks` plus one.
+    slots: Paged<u32>,
     marks: Buffer<Mark<N>>,
     /// The indexes of the marks that gained a search in the current step.
     changed: Vec<u32>,
@@ -35,8 +34,7 @@ pub(crate) struct Marks<const N: usize> {
 impl<const N: usize> Marks<N> {
     pub(crate) fn new(vertices: usize) -> Self {
         Self {
-            is_marked: vec![0; vertices.div_ceil(64)],
-            slots: vec![0; vertices],
+            slots: Paged::new(vertices),
             marks: Buffer::default(),
             changed: Vec::new(),
             frontier: Buffer::default(),
@@ -44,26 +42,19 @@ impl<const N: usize> Marks<N> {
     }
 
     pub(crate) fn clear(&mut self) {
-        for mark in self.marks.drain(..) {
-            self.is_marked[mark.vertex as usize / 64] = 0;
-        }
+        self.slots.clear();
+        self.marks.clear();
         self.changed.clear();
         self.frontier.clear();
-    }
-
-    #[inline]
-    fn slot(&self, vertex: u32) -> Option<usize> {
-        let vertex = vertex as usize;
-        (self.is_marked[vertex / 64] >> (vertex % 64) & 1 == 1).then(|| self.slots[vertex] as usize)
     }
 
     /// Records that `searches`, which must not be empty, reach `vertex` in the current step. Those
     /// that have been there before are ignored.
     #[inline]
     pub(crate) fn visit(&mut self, vertex: u32, searches: Bits<N>) {
-        let Some(slot) = self.slot(vertex) else {
-            self.is_marked[vertex as usize / 64] |= 1 << (vertex % 64);
-            self.slots[vertex as usize] = self.marks.len() as u32;
+        let entry = self.slots.get_mut(vertex);
+        let Some(slot) = (*entry as usize).checked_sub(1) else {
+            *entry = self.marks.len() as u32 + 1;
             self.changed.push(self.marks.len() as u32);
             self.marks.push(Mark {
                 vertex,
@@ -87,7 +78,8 @@ impl<const N: usize> Marks<N> {
     /// fresh ones keeps a search from moving two links in one step.
     #[inline]
     pub(super) fn seen_before_step(&self, vertex: u32) -> Bits<N> {
-        self.slot(vertex).map_or(Bits::NONE, |slot| {
+        let slot = (self.slots.get(vertex) as usize).checked_sub(1);
+        slot.map_or(Bits::NONE, |slot| {
             self.marks[slot].seen.without(self.marks[slot].fresh)
         })
     }

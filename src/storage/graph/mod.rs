@@ -19,6 +19,7 @@ mod link;
 mod marks;
 mod near_misses;
 mod numbering;
+mod paged;
 mod path;
 mod relabel;
 mod relate;
@@ -117,7 +118,7 @@ impl Graph {
         self.class_starts.all()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn node(&self, element: ElementId) -> Result<NodeId> {
         self.nodes.get(element.index()).map(NodeId)
     }
@@ -184,13 +185,13 @@ impl Graph {
     }
 
     /// Returns the range of a node's entries in `neighbours`.
-    #[inline]
+    #[inline(always)]
     fn links(&self, node: NodeId) -> Result<Range<usize>> {
         self.starts.span(node.index())
     }
 
     /// Returns the number of a node's links in all sources.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn degree(&self, node: NodeId) -> Result<usize> {
         Ok(self.links(node)?.len())
     }

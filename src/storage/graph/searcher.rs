@@ -18,7 +18,9 @@ use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId};
 
 /// Starting the ball costs about as much for each target as scanning this many links.
-const TARGET_COST: usize = 3;
+const TARGET_COST: usize = 2;
+/// Without the ball, so does telling whether a node is a target.
+const TEST_COST: usize = 4;
 
 /// The working memory of a [`Searcher`]. It has arrays as large as the graph, of which a search
 /// touches little, so it is reused between queries.
@@ -188,7 +190,7 @@ impl Sweep<'_> {
             if distance > 0 {
                 self.step(self.limit - distance, marks)?;
             }
-            self.start_ball_if_cheaper(marks.frontier.len() * TARGET_COST)?;
+            self.start_ball_if_cheaper(marks.frontier.len() * TEST_COST)?;
             for &(node, Bits(words)) in &marks.frontier {
                 // If there is a ball, its centres are the targets' nodes. Testing that is cheaper
                 // than looking up each of a node's elements in the bitmap.
@@ -230,10 +232,7 @@ impl Sweep<'_> {
         let ends = self.view.at_the_ends(self.limit);
         let view_if = |is_end| if is_end { ends } else { inner };
         let view = view_if(remaining + 1 == self.limit);
-        let mut push_cost = 0;
-        for &(node, _) in &marks.frontier {
-            push_cost += view.degree(NodeId(node))?;
-        }
+        let push_cost = view.estimate_links(&marks.frontier, |it| NodeId(it.0))?;
         self.start_ball_if_cheaper(push_cost)?;
         let ball = &mut *self.ball;
         while ball.covers(0)

@@ -6,6 +6,9 @@ use super::{Graph, Scope};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 
+/// The links of many nodes are estimated from about so many of them.
+const SAMPLE: usize = 64;
+
 /// The graph, restricted to the links that the sources of a scope state.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
@@ -54,8 +57,27 @@ impl<'a> View<'a> {
         Self { max_degree, ..self }
     }
 
+    /// Returns about how many links a search must scan to leave some nodes. Most counts only decide
+    /// against a scan, so a sample has to do, unless a single node could make all the difference.
+    pub(super) fn estimate_links<T>(
+        self,
+        nodes: &[T],
+        node: impl Fn(&T) -> NodeId,
+    ) -> Result<usize> {
+        let step = if self.max_degree == usize::MAX {
+            1
+        } else {
+            nodes.len() / SAMPLE + 1
+        };
+        let mut links = 0;
+        for sampled in nodes.iter().step_by(step) {
+            links += self.degree(node(sampled))?;
+        }
+        Ok(step * links)
+    }
+
     /// Returns how many links a search must scan to leave a node, which is 0 for a dead end.
-    #[inline]
+    #[inline(always)]
     pub(super) fn degree(self, node: NodeId) -> Result<usize> {
         let degree = self.graph.degree(node)?;
         Ok(if degree > self.max_degree { 0 } else { degree })

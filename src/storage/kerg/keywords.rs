@@ -7,7 +7,7 @@
 use std::path::Path;
 
 use itertools::Itertools;
-use roaring::{MultiOps, RoaringBitmap};
+use roaring::RoaringBitmap;
 
 use super::costliest::CostliestWords;
 use super::sets;
@@ -47,7 +47,9 @@ impl WordPosting {
     }
 
     pub(crate) fn elements(&self) -> RoaringBitmap {
-        self.by_grade.iter().union()
+        // A union of many bitmaps at once turns sparse containers into dense ones and back.
+        let graded = self.by_grade.iter().rev();
+        graded.fold(RoaringBitmap::new(), |all, graded| all | graded)
     }
 
     fn decode(mut bytes: &[u8], worst: Grade) -> Option<Self> {

@@ -9,16 +9,19 @@
 //! Prospects leave the queue by ascending bound. So a plan is first found with its best matches
 //! and distance, the search can stop at `k` plans, and a larger `k` only extends the list.
 
+mod lessons;
+mod patience;
 mod proof;
 
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use itertools::Itertools;
-use roaring::RoaringBitmap;
+use lessons::Lessons;
+use patience::Patience;
 
-use super::gather::{Gathered, Pair};
-use super::granularity::Patience;
+use super::gather::Gathered;
 use super::items::Item;
 use super::network::{ItemSets, Network};
 use super::queue::{Priority, Prospect, Queue, Sources};
@@ -33,10 +36,10 @@ use crate::storage::graph::Searcher;
 /// The reason why a join returned.
 #[derive(PartialEq, Eq)]
 pub(super) enum JoinOutcome {
-    /// The best `k` plans are found, or no prospect below the query's ceiling is left.
-    Finished,
-    /// Too many prospects had no witness, so the postings are too coarse to be a good filter.
-    NeedsFinerPostings,
+    /// No prospect is left that is cheap enough.
+    Paused,
+    /// Too many prospects had no witness, because the postings of these pairs of keywords are too coarse.
+    NeedsFinerPostings(Vec<[usize; 2]>),
     /// Too many witnesses of wide postings needed a link from outside the scope.
     NeedsScopedPostings,
 }
@@ -47,97 +50,86 @@ const MAX_OUT_OF_SCOPE: usize = if cfg!(test) { 3 } else { 24 };
 /// The state of one best-first search over one set of postings.
 pub(super) struct Join<'a> {
     query: &'a Query<'a>,
-    network: Network<'a>,
-    /// The postings that are exact at the model's level. Only those can be used in a proof.
-    exact: Vec<&'a Pair>,
-    is_wide: bool,
+    network: Network,
+    patience: Patience,
+    lessons: Lessons,
     /// The number of witnesses so far that needed a link from outside the scope.
     out_of_scope: usize,
     queue: Queue,
-    /// The source sets of the plans found so far. A later prospect for one of them is dropped.
-    known_plans: HashSet<Sources>,
-    /// The obscurity cost of each source that has an item, computed once as every bound needs it.
-    obscurities: HashMap<SourceId, u32>,
 }
 
 impl<'a> Join<'a> {
-    pub(super) fn new(query: &'a Query<'a>, gathered: &'a Gathered) -> Result<Self> {
-        let network = Network::new(query, gathered)?;
-        let sources = network
-            .items
-            .iter()
-            .flat_map(|items| &items.list)
-            .map(|item| item.source)
-            .dedup()
-            .unique();
-        Ok(Self {
+    /// Starts a join for the witnesses at some `distances`.
+    pub(super) fn new(
+        query: &'a Query<'a>,
+        gathered: Gathered,
+        distances: RangeInclusive<u8>,
+    ) -> Result<Self> {
+        let patience = Patience::new(query, &gathered);
+        let mut join = Self {
             query,
-            obscurities: sources
-                .map(|source| (source, query.obscurity(source)))
-                .collect(),
-            network,
-            exact: gathered
-                .pairs
-                .iter()
-                .filter(|pair| pair.is_exact(query))
-                .collect(),
-            is_wide: gathered.is_wide,
+            network: Network::new(query, gathered)?,
+            patience,
+            lessons: Lessons::default(),
             out_of_scope: 0,
             queue: Queue::default(),
-            known_plans: HashSet::default(),
-        })
+        };
+        join.queue_distances(distances);
+        Ok(join)
     }
 
-    /// Adds the next plans to `trace.found`, which may hold some from an earlier join. Gives up
-    /// when the prospects that have no witness exhaust its `patience`.
+    pub(super) fn into_gathered(self) -> Gathered {
+        self.network.gathered
+    }
+
+    /// Adds to `trace.found` the next plans that cost less than `end`, and can be among the best. Every
+    /// witness below `settled` must have been dealt with, and that number is raised as the join goes on.
     pub(super) fn run(
         &mut self,
+        settled: &mut u32,
+        end: u32,
         searcher: &mut Searcher<'_>,
         trace: &mut Trace,
-        mut patience: Patience,
     ) -> Result<JoinOutcome, Interrupt> {
-        self.known_plans
-            .extend(trace.found.iter().map(|found| found.sources.clone()));
-        self.queue_distances();
-        let k = self.query.plans_to_join();
         let rank = self.query.options.rank;
-        while let Some(prospect) = self.queue.pop() {
-            let kth_cost = trace
-                .found
-                .get(k - 1)
-                .map_or(u32::MAX, |plan| plan.rank_key(rank));
+        loop {
+            let bound = self.queue.lowest_bound();
+            *settled = bound.max(*settled);
             // No waiting prospect has a lower bound than this one. So once the bound reaches the
             // cost of the `k`th plan, nothing can displace that plan.
-            if kth_cost.min(self.query.ceiling) <= prospect.priority.bound {
-                break;
-            }
+            let is_due = bound < end.min(trace.cost_to_beat(self.query));
+            let Some(prospect) = is_due.then(|| self.queue.pop()).flatten() else {
+                return Ok(JoinOutcome::Paused);
+            };
             self.query.deadline.check()?;
             if self.queue.is_full() {
                 return Err(Interrupt::Limit);
             }
-            let Some((priority, sets)) = self.narrow_prospect(prospect) else {
+            let Some((priority, sets)) = self.narrow_prospect(prospect, &trace.known_plans) else {
                 continue;
             };
             if priority.chosen.len() < self.query.keywords.len() {
-                self.split_by_source(&priority, sets);
+                if !self.leads_only_to(&trace.known_plans, &priority.chosen, &sets) {
+                    self.split_by_source(&priority, sets, trace.cost_to_beat(self.query));
+                }
                 continue;
             }
-            if self.split_by_grade(&priority, &sets) {
+            if self.split_by_grade(&priority, &sets) || priority.bound < *settled {
                 continue;
             }
             if self.out_of_scope == MAX_OUT_OF_SCOPE {
                 return Ok(JoinOutcome::NeedsScopedPostings);
             }
             trace.explanation.candidates += 1;
-            let keys = self.keys(&priority, &sets)?;
-            let Some(found) = self.prove((&priority, &sets), &keys, searcher)? else {
+            let Some(found) = self.prove(&priority, &sets, searcher)? else {
                 trace.explanation.refuted += 1;
-                if !patience.endures(keys.iter().map(RoaringBitmap::len).sum()) {
-                    return Ok(JoinOutcome::NeedsFinerPostings);
+                if let Some(pairs) = self.patience.pairs_to_refine() {
+                    return Ok(JoinOutcome::NeedsFinerPostings(pairs));
                 }
                 continue;
             };
-            self.known_plans.insert(found.sources.clone());
+            self.patience.blame(&[]);
+            trace.known_plans.insert(found.sources.clone());
             // The cost of hubs is not part of the bound, so this plan may rank below earlier ones
             // or above them. On a tie it goes last, so that a larger `k` keeps the order.
             let index = trace
@@ -145,18 +137,17 @@ impl<'a> Join<'a> {
                 .partition_point(|other| other.rank_key(rank) <= found.rank_key(rank));
             trace.found.insert(index, found);
         }
-        Ok(JoinOutcome::Finished)
     }
 
     /// Queues the first prospects, one for each distance. Each distance has its own prospect
     /// because it adds its own cost, and a short one lets the semi-joins remove more.
-    fn queue_distances(&mut self) {
+    fn queue_distances(&mut self, distances: RangeInclusive<u8>) {
         // Model `ks` ignores links, and a single keyword needs none, so only distance 0 applies.
         let ignores_links = self.query.options.model == Model::Ks || self.query.keywords.len() == 1;
         let mut sets = self.network.all_items();
         // An item without a partner at one distance has none at a shorter one. So the loop goes
         // from long to short, and each distance narrows the sets that the last one left.
-        for distance in (0..=if ignores_links { 0 } else { self.query.d_max }).rev() {
+        for distance in if ignores_links { 0..=0 } else { distances }.rev() {
             if !self.network.narrow(&mut sets, None, distance) {
                 break;
             }
@@ -178,9 +169,10 @@ impl<'a> Join<'a> {
             sets,
             restriction,
         }: Prospect,
+        known_plans: &HashSet<Sources>,
     ) -> Option<(Priority, ItemSets)> {
         if priority.chosen.len() == self.query.keywords.len()
-            && self.known_plans.contains(&distinct(&priority.chosen))
+            && known_plans.contains(&distinct(&priority.chosen))
         {
             return None;
         }
@@ -188,6 +180,7 @@ impl<'a> Join<'a> {
         let Some((keyword, range)) = restriction else {
             return Some((priority, sets));
         };
+        self.patience.count_prospect(0);
         self.network.restrict(&mut sets, keyword, &range);
         if !self
             .network
@@ -196,10 +189,11 @@ impl<'a> Join<'a> {
             return None;
         }
         let min_costs = self.network.min_match_costs(&sets, priority.chosen.len());
+        let bound = priority.bound;
         let priority = self.priority(priority.distance, priority.chosen, &sets, &min_costs)?;
         // Narrowing may have raised the bound. The prospect must then wait for any that are now
-        // ahead of it, or a plan could be found at a worse witness first.
-        if self.queue.has_any_before(&priority) {
+        // ahead of it, in any tier, or a plan could be found at a worse witness first.
+        if priority.bound > bound || self.queue.has_any_before(&priority) {
             self.queue.push(sets, [(priority, None)]);
             return None;
         }
@@ -269,27 +263,17 @@ impl<'a> Join<'a> {
     fn obscurity(&self, sources: &[SourceId]) -> u32 {
         sources
             .iter()
-            .map(|source| self.obscurities[source])
+            .map(|&source| self.query.obscurity(source))
             .max()
             .unwrap_or(0)
     }
 
-    /// Returns the sources in which a keyword still has items, in ascending order.
-    fn sources(&self, sets: &ItemSets, keyword: usize) -> impl Iterator<Item = SourceId> {
-        self.network
-            .members(sets, keyword)
-            .map(|(_, item)| item.source)
-            .dedup()
-    }
-
-    /// Queues one prospect for each source that the next keyword can still choose.
-    fn split_by_source(&mut self, parent: &Priority, sets: ItemSets) {
-        if self.leads_only_to_known_plans(&parent.chosen, &sets) {
-            return;
-        }
+    /// Queues one prospect for each source that the next keyword can still choose, unless it cannot
+    /// cost less than `to_beat`.
+    fn split_by_source(&mut self, parent: &Priority, sets: ItemSets, to_beat: u32) {
         let keyword = parent.chosen.len();
         let min_costs = self.network.min_match_costs(&sets, keyword + 1);
-        let children = self.sources(&sets, keyword).filter_map(|source| {
+        let children = self.network.sources(&sets, keyword).filter_map(|source| {
             let chosen = parent.chosen.iter().copied().chain([source]).collect();
             let restriction = (keyword, self.network.items[keyword].of_source(source));
             Some((
@@ -297,7 +281,9 @@ impl<'a> Join<'a> {
                 Some(restriction),
             ))
         });
-        let children = children.collect_vec();
+        let mut children = children.collect_vec();
+        self.patience.count_prospect(children.len());
+        children.retain(|(priority, _)| priority.bound < to_beat);
         self.queue.push(sets, children);
     }
 
@@ -334,24 +320,26 @@ impl<'a> Join<'a> {
     ///
     /// A plan is a set of sources, and many assignments of keywords to sources give the same set.
     /// With few sources and many keywords, this test skips most of them.
-    fn leads_only_to_known_plans(&self, chosen: &Sources, sets: &ItemSets) -> bool {
+    fn leads_only_to(
+        &self,
+        known_plans: &HashSet<Sources>,
+        chosen: &Sources,
+        sets: &ItemSets,
+    ) -> bool {
         let used = distinct(chosen);
-        if !self.known_plans.contains(&used) {
+        if !known_plans.contains(&used) {
             return false;
         }
         let open = chosen.len()..self.query.keywords.len();
         let unused = open
             .clone()
-            .flat_map(|keyword| self.sources(sets, keyword))
+            .flat_map(|keyword| self.network.sources(sets, keyword))
             .filter(|source| !used.contains(source));
         let unused = unused.unique().collect_vec();
         // Each remaining keyword can add at most one source.
         let mut additions =
             (1..=open.len()).flat_map(|count| unused.iter().copied().combinations(count));
-        additions.all(|added| {
-            self.known_plans
-                .contains(&distinct(&[&used[..], &added].concat()))
-        })
+        additions.all(|added| known_plans.contains(&distinct(&[&used[..], &added].concat())))
     }
 }
 

@@ -103,20 +103,20 @@ fn plans_without_links(index: &Index, keywords: &[String], options: &RouteOption
     let keywords =
         Keyword::look_up_all(generation, &Scope::All, &matcher.terms(&asked).unwrap()).unwrap();
     let deadline = Deadline::after(Instant::now(), options.timeout, &options.cancel);
-    let mut query = Query {
+    let query = Query {
         generation,
         options,
         keywords,
         d_max: 4,
-        ceiling: u32::MAX,
         deadline,
         uses_stored: true,
         finds_links: false,
         near: NearPairs::default(),
+        obscurities: RefCell::default(),
     };
     let mut trace = Trace::default();
     let complete = generation.search(&Scope::All, |mut searcher| {
-        find_plans(&mut query, &mut searcher, &mut trace)
+        find_plans(&query, &mut searcher, &mut trace)
     });
     assert!(complete.unwrap());
     let plan = |found: &Found| {
