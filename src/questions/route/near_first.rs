@@ -19,8 +19,6 @@ use crate::storage::kerg::{Level, MIN_HALF_ELEMENTS};
 /// With fewer elements than this, one join is cheaper than several tiers. Tests use low limits, so that
 /// small graphs get tiers too.
 const MIN_ELEMENTS_FOR_TIERS: u64 = if cfg!(test) { 8 } else { 600 };
-/// With so many, tiers are used even if the query is likely to have few plans.
-const MANY_ELEMENTS: u64 = if cfg!(test) { 150 } else { 100_000 };
 /// A tier starts with about so many elements, and each time takes this many times more.
 const FIRST_ELEMENTS: u64 = if cfg!(test) { 4 } else { 500 };
 const GROWTH: u64 = if cfg!(test) { 2 } else { 6 };
@@ -34,22 +32,24 @@ pub(super) fn find_plans(
     trace: &mut Trace,
 ) -> Result<(), Interrupt> {
     let scope = searcher.view.scope;
-    let mut settled = 0;
-    let mut floors_of_tiers = None;
-    if gains_by_short_distances(query)? {
-        let near = query.near.witnesses(query, trace)?;
-        let has_tiers = are_tiers_likely_to_pay(query);
-        if has_tiers || matches!(near, NearWitnesses::Among(_)) {
-            let floors = Floors::new(query)?;
-            settled = join_within_one_link(query, near, (&floors, has_tiers), searcher, trace)?;
-            floors_of_tiers = has_tiers.then_some(floors);
-        }
-    }
-    if settled >= trace.cost_to_beat(query) || trace.found.is_empty() && !halves_meet(query, trace)?
-    {
+    let is_short_first = gains_by_short_distances(query)?;
+    let near = is_short_first.then(|| query.near.witnesses(query, trace));
+    let near = near.transpose()?.unwrap_or(NearWitnesses::Unknown);
+    let is_near = matches!(near, NearWitnesses::Among(_));
+    if !is_near && !halves_meet(query, trace)? {
         return Ok(());
     }
-    let Some(floors) = floors_of_tiers else {
+    let has_tiers = is_short_first && are_tiers_likely_to_pay(query);
+    let floors = (has_tiers || is_near).then(|| Floors::new(query));
+    let floors = floors.transpose()?;
+    let settled = match &floors {
+        Some(floors) => join_within_one_link(query, near, (floors, has_tiers), searcher, trace)?,
+        None => 0,
+    };
+    if settled >= trace.cost_to_beat(query) {
+        return Ok(());
+    }
+    let Some(floors) = floors.filter(|_| has_tiers) else {
         let mut tier = Tier::new(query, 0..=query.d_max, settled, scope);
         tier.open((all_elements(query), u32::MAX), searcher, trace)?;
         return tier.advance(u32::MAX, searcher, trace);
@@ -81,9 +81,8 @@ fn gains_by_short_distances(query: &Query<'_>) -> Result<bool> {
 fn are_tiers_likely_to_pay(query: &Query<'_>) -> bool {
     let elements: u64 = query.keywords.iter().map(|it| it.elements.len()).sum();
     let sources = query.keywords.iter().map(|keyword| &keyword.sources);
-    elements >= MANY_ELEMENTS
-        || elements >= MIN_ELEMENTS_FOR_TIERS
-            && sources.intersection().len() as usize >= query.plans_to_join() / 2
+    elements >= MIN_ELEMENTS_FOR_TIERS
+        && sources.intersection().len() as usize >= query.plans_to_join() / 2
 }
 
 /// Returns false if the half postings of two keywords show that they are not connected. If a keyword is
