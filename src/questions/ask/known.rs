@@ -12,13 +12,16 @@ use crate::base::ids::{NodeId, SchemaId};
 use crate::questions::matches::WordSet;
 use crate::read::generation::{Edge, NodeReader};
 
+/// Some trees that end at one node.
+type Trees = Rc<[Rc<Tree>]>;
+
 /// What one question has worked out.
 #[derive(Default)]
 pub(super) struct Known {
     /// The trees beside a node that have only some words.
-    pub nearby: HashMap<(NodeId, WordSet, Depth), Rc<[Rc<Tree>]>>,
+    pub nearby: HashMap<(NodeId, WordSet, Depth), Trees>,
     /// The trees that the names of a node start, and that may grow.
-    pub named: HashMap<NodeId, Rc<[Rc<Tree>]>>,
+    pub named: HashMap<NodeId, Trees>,
     /// The ways in which words mean the types of a node.
     pub classes: HashMap<(NodeId, Usage), Rc<[TermMatch]>>,
     /// How many links a node has of one predicate, by whether it is their subject.
