@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::language::text::WORD_RULES;
 use crate::settings::config::{Config, PairBudget};
-use crate::storage::graph::{self, Graph, Numbering};
+use crate::storage::graph::{self, Graph, LinkCounts, Numbering, UnlabelledGraph};
 use crate::storage::kerg::{self, PostingHelpers, PostingWriter, WordList};
 use crate::storage::manifest::{Contents, DATABASE_FOLDER, GRAPH_FILE, Member, VOCABULARY_FILE};
 use crate::storage::shard::Shard;
@@ -25,6 +25,13 @@ pub(super) struct Assembly<'a> {
     pub progress: &'a dyn Progress,
     /// The workers that share a whole build. A patch is always made here.
     pub coordinator: Option<&'a Coordinator<'a>>,
+}
+
+/// How far the graph has come when the keyword index is done.
+enum Linked {
+    Unlabelled(Box<UnlabelledGraph>),
+    /// The coordinator of a cluster labels it while the workers list the keywords.
+    Whole(LinkCounts),
 }
 
 impl<'a> Assembly<'a> {
@@ -76,9 +83,13 @@ impl<'a> Assembly<'a> {
             .map(|it| it.divide(&self.members, shards, folder, &numbering));
         let divided = divided.transpose()?;
         // The graph and the keyword index need only the shards. The rest needs the graph.
-        let (links, words) = match &divided {
+        let (linked, words) = match &divided {
             None => rayon::join(
-                || graph::link(shards, &numbering, &graph_path, d_max, progress),
+                || {
+                    graph::link(shards, &numbering, &graph_path, progress)
+                        .map(Box::new)
+                        .map(Linked::Unlabelled)
+                },
                 || {
                     let sources = (&shards[..], &Vec::from_iter(numbering.sources())[..]);
                     let each = |word: &[u8], elements| words.push(word, elements);
@@ -89,31 +100,42 @@ impl<'a> Assembly<'a> {
             Some(divided) => {
                 let links = divided.link(&graph_path, d_max)?;
                 divided.take_keywords(&database, &mut words)?;
-                (Ok(links), words.write(&vocabulary_path))
+                (Ok(Linked::Whole(links)), words.write(&vocabulary_path))
             }
         };
-        let links = links?;
+        let mut linked = linked?;
         let (costliest, vocabulary_bytes) = words?;
         if let Some(divided) = divided.as_ref().filter(|_| budget != PairBudget::None) {
             divided.share_graph(&graph_path, d_max)?;
         }
-        let graph = Graph::open(&graph_path)?;
-        let words = costliest.words;
-        let writer = PostingWriter {
-            graph: &graph,
-            shards,
-            database: &database,
-            d_max,
-            helpers: divided.as_ref().map(|it| it as &dyn PostingHelpers),
-            progress,
+        let graph = match &mut linked {
+            Linked::Unlabelled(graph) => graph.open()?,
+            Linked::Whole(_) => Graph::open(&graph_path)?,
         };
-        let (schema_bytes, pairs) = rayon::join(
-            || self.write_meaning(&graph, None),
-            || kerg::write_pairs(writer, costliest, budget, self.triples(), folder),
-        );
+        let words = costliest.words;
+        let label_and_write_pairs = || -> Result<_> {
+            let links = match linked {
+                Linked::Unlabelled(graph) => graph.label(d_max, progress)?,
+                Linked::Whole(links) => links,
+            };
+            let writer = PostingWriter {
+                graph: &Graph::open(&graph_path)?,
+                shards,
+                database: &database,
+                d_max,
+                helpers: divided.as_ref().map(|it| it as &dyn PostingHelpers),
+                progress,
+            };
+            let pairs = kerg::write_pairs(writer, costliest, budget, self.triples(), folder)?;
+            Ok((links, pairs))
+        };
+        let (written, schema_bytes) = rayon::join(label_and_write_pairs, move || {
+            self.write_meaning(&graph, None)
+        });
+        let (links, pairs) = written?;
         Ok(Contents {
             schema_bytes: schema_bytes?,
-            pairs: pairs?,
+            pairs,
             has_near_pairs: kerg::stores_near_pairs(budget),
             number: self.draft.number,
             format: FORMAT,

@@ -176,7 +176,8 @@ impl Divided<'_> {
         let shards = self.shards;
         let found = (twins, near_misses);
         let progress = self.coordinator;
-        let counts = graph::write_graph(shards, numbering, found, lists, path, d_max, progress);
+        let graph = graph::write_graph(shards, numbering, found, lists, path);
+        let counts = graph.and_then(|graph| graph.label(d_max, progress));
         counts.inspect(|_| self.coordinator.finish(Stage::Link))
     }
 }

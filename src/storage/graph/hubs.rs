@@ -182,6 +182,19 @@ impl Hubs {
         })
     }
 
+    /// The hubs of a graph that has not been labelled yet.
+    pub(super) fn none(file: &MappedFile) -> Self {
+        Self {
+            degree_threshold: usize::MAX,
+            count: 0,
+            label_count: 0,
+            shallow: None,
+            labels: Array::empty(file),
+            starts: Array::empty(file),
+            entries: Array::empty(file),
+        }
+    }
+
     #[inline]
     pub(crate) fn label(&self, element: ElementId) -> Result<u32> {
         self.labels.get(element.index())

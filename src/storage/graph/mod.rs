@@ -42,7 +42,7 @@ pub(crate) use adjacency::{Adjacency, links_of};
 pub(crate) use ball::Ball;
 pub(crate) use bits::{Bits, ones};
 pub(crate) use change::{Change, Fate};
-pub(crate) use link::{link, write_graph};
+pub(crate) use link::{UnlabelledGraph, link, write_graph};
 pub(crate) use marks::Marks;
 pub(crate) use near_misses::NearMisses;
 pub(crate) use numbering::{Numbering, too_many};
@@ -92,6 +92,10 @@ pub(crate) struct Graph {
 impl Graph {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let file = MappedFile::open(path)?;
+        Self::with_hubs(Hubs::open(&file)?, file)
+    }
+
+    fn with_hubs(hubs: Hubs, file: MappedFile) -> Result<Self> {
         Ok(Self {
             numbering: Numbering::open(&file)?,
             class_starts: Array::open(&file, "class_starts")?,
@@ -103,7 +107,7 @@ impl Graph {
             neighbours: Array::open(&file, "neighbours")?,
             link_sources: Packed::open(&file, "link_sources")?,
             tallies: Tallies::open(&file)?,
-            hubs: Hubs::open(&file)?,
+            hubs,
             file,
         })
     }

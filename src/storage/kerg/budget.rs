@@ -13,7 +13,7 @@ use crate::settings::config::PairBudget;
 
 /// What `auto` allows an index of any size, so that a small one has every pair stored.
 const AUTO_FLOOR: Budget = Budget {
-    bytes: 64 << 20,
+    bytes: 48 << 20,
     work: 200_000_000,
 };
 /// The bytes that `auto` adds for each triple.

@@ -21,6 +21,10 @@ impl Array {
         file.section(name).map(Self)
     }
 
+    pub(crate) fn empty(file: &MappedFile) -> Self {
+        Self(file.empty_section())
+    }
+
     #[inline(always)]
     pub(crate) fn slice(&self, range: Range<usize>) -> Result<&[u32]> {
         let bytes = self.0.bytes(range.start * 4..range.end * 4)?;

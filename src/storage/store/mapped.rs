@@ -26,7 +26,7 @@ pub(super) const MAGIC: [u8; 8] = *b"keyroute";
 const TRAILER: usize = 24;
 
 /// The byte range of a section. A column also has a `count` of values, each `width` bits wide.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Extent {
     pub start: usize,
     pub bytes: usize,
@@ -64,26 +64,48 @@ impl MappedFile {
             }
             opened => opened.cannot("open", path)?,
         };
-        // SAFETY: a file is written once, before it is published, and is only ever unlinked after
-        // that, so the mapped bytes do not change.
-        #[expect(unsafe_code)]
-        let map = unsafe { Mmap::map(&file) }.cannot("map", path)?;
+        let map = map(&file, path)?;
         let (length, directory) = read_directory(&map)
             .ok_or_else(|| Error::corruption(path, "its directory is cut off or altered"))?;
-        let checked = (0..length.div_ceil(BLOCK * 64))
-            .map(|_| AtomicU64::new(0))
-            .collect();
-        let path = path.to_owned();
-        let blocks = Arc::new(Blocks {
+        Ok(Self::of(path, map, (length, directory), 0))
+    }
+
+    /// Opens the sections that a writer has flushed so far. They have no checksums yet, and count as checked.
+    pub(super) fn unfinished(
+        file: &File,
+        path: &Path,
+        length: usize,
+        directory: Directory,
+    ) -> Result<Self> {
+        Ok(Self::of(
             path,
+            map(file, path)?,
+            (length, directory),
+            u64::MAX,
+        ))
+    }
+
+    /// Each word of the bits of checked blocks starts as `checked`.
+    fn of(path: &Path, map: Mmap, (length, directory): (usize, Directory), checked: u64) -> Self {
+        let words = 0..length.div_ceil(BLOCK * 64);
+        let blocks = Arc::new(Blocks {
+            path: path.to_owned(),
             map,
             length,
-            checked,
+            checked: words.map(|_| AtomicU64::new(checked)).collect(),
         });
         if let Some(memory) = Memory::of_this_thread() {
             memory.track(&blocks);
         }
-        Ok(Self { blocks, directory })
+        Self { blocks, directory }
+    }
+
+    /// A section of no bytes, of which every read is an error.
+    pub(super) fn empty_section(&self) -> Section {
+        Section {
+            blocks: Arc::clone(&self.blocks),
+            extent: Extent::default(),
+        }
     }
 
     pub(crate) fn section(&self, name: &str) -> Result<Section> {
@@ -126,6 +148,13 @@ impl MappedFile {
     pub(crate) fn verify(&self) -> Result<()> {
         (0..self.blocks.length.div_ceil(BLOCK)).try_for_each(|block| self.blocks.check(block))
     }
+}
+
+fn map(file: &File, path: &Path) -> Result<Mmap> {
+    // SAFETY: a file is only appended to, before it is published, and is only ever unlinked after
+    // that, so the mapped bytes do not change.
+    #[expect(unsafe_code)]
+    unsafe { Mmap::map(file) }.cannot("map", path)
 }
 
 /// Returns the length of the sections and the directory, or `None` if the end of the file is

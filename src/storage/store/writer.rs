@@ -1,4 +1,4 @@
-//! Writes the files of sections that [`MappedFile`](super::MappedFile) reads.
+//! Writes the files of sections that [`MappedFile`] reads.
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::mapped::{BLOCK, Directory, Extent, MAGIC, block_checksum};
+use super::mapped::{BLOCK, Directory, Extent, MAGIC, MappedFile, block_checksum};
 use crate::base::error::{Error, IoContext, Result};
 
 /// A file of sections being written.
@@ -38,6 +38,17 @@ impl FileWriter {
     /// Returns the size in bytes of the sections written so far.
     pub(crate) fn length(&self) -> usize {
         self.length
+    }
+
+    /// Opens the sections that have been written so far, while further ones are added.
+    pub(crate) fn open_unfinished(&mut self) -> Result<MappedFile> {
+        self.file.flush().cannot("write", &self.path)?;
+        MappedFile::unfinished(
+            self.file.get_ref(),
+            &self.path,
+            self.length,
+            self.directory.clone(),
+        )
     }
 
     pub(crate) fn bytes(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
