@@ -33,6 +33,8 @@ struct ReachedHubs {
     rows: Rows,
     /// For each row, the distance of the search that is nearest to the hub.
     nearest: Vec<u8>,
+    /// For each row, the distance within which all searches that reach any hub reach this one.
+    farthest: Vec<u8>,
     /// The limit less the smallest of `nearest`. A label's entries beyond this distance cannot be
     /// on a path within the limit, and are not read.
     max_hub_distance: u8,
@@ -203,6 +205,7 @@ impl<'a> Searcher<'a> {
         let mut reached = ReachedHubs {
             rows: Rows::new(searches, limit),
             nearest: Vec::new(),
+            farthest: Vec::new(),
             max_hub_distance: 0,
         };
         let to_targets = known.targets.map(|targets| &targets.hubs);
@@ -241,6 +244,7 @@ impl<'a> Searcher<'a> {
             (
                 hubs,
                 ReachedHubs {
+                    farthest: reached.rows.farthest(),
                     max_hub_distance: limit - nearest,
                     ..reached
                 },
@@ -259,14 +263,23 @@ impl<'a> Searcher<'a> {
         rows: &mut Rows,
     ) -> Result<u32> {
         let mut row = NO_ROW;
+        // From this distance on, the row has all searches, and no hub can add one.
+        let mut full = limit + 1;
+        let nearest_of_all = limit - reached.max_hub_distance;
         for (hub, distance) in hubs.entries(label, reached.max_hub_distance)? {
-            if let Some(at_hub) = self.scratch.by_hub.get(hub)
-                && reached.nearest[at_hub as usize] + distance <= limit
-            {
+            if nearest_of_all + distance >= full {
+                break;
+            }
+            let Some(at_hub) = self.scratch.by_hub.get(hub) else {
+                continue;
+            };
+            let nearest = reached.nearest[at_hub as usize];
+            if nearest + distance < full {
                 if row == NO_ROW {
                     row = rows.push();
                 }
-                rows.union_shifted(row, &reached.rows, at_hub, distance);
+                rows.union_shifted(row, &reached.rows, (at_hub, nearest), distance);
+                full = full.min(reached.farthest[at_hub as usize] + distance);
             }
         }
         self.scratch.by_label.set(label, row);

@@ -79,14 +79,37 @@ impl Rows {
             .for_each(|bits| *bits |= searches);
     }
 
-    /// Adds the searches of a row of `other`, each `shift` links further away than it is there.
-    /// Both tables must have the same shape.
+    /// Adds the searches of a row of `other`, each `shift` links further away than it is there. None of them
+    /// is nearer than `nearest` there. Both tables must have the same shape.
     #[inline]
-    pub(crate) fn union_shifted(&mut self, row: u32, other: &Self, other_row: u32, shift: u8) {
-        let theirs = &other.bits[other_row as usize * other.row_length()..];
-        self.sets_from(row, shift)
+    pub(crate) fn union_shifted(
+        &mut self,
+        row: u32,
+        other: &Self,
+        (other_row, nearest): (u32, u8),
+        shift: u8,
+    ) {
+        let theirs = &other.all_sets(other_row)[usize::from(nearest) * other.width..];
+        self.sets_from(row, nearest + shift)
             .iter_mut()
             .zip(theirs)
             .for_each(|(bits, theirs)| *bits |= theirs);
+    }
+
+    /// For each row, the least distance within which it has every search that any row has, or else a distance
+    /// past the limit.
+    pub(super) fn farthest(&self) -> Vec<u8> {
+        let mut all = vec![0; self.width];
+        let rows = self.bits.chunks_exact(self.row_length());
+        for row in rows.clone() {
+            let widest = &row[row.len() - self.width..];
+            all.iter_mut()
+                .zip(widest)
+                .for_each(|(all, own)| *all |= own);
+        }
+        let has_all = |set: &&[u64]| set.iter().eq(&all);
+        let full_sets = |row: &[u64]| row.rchunks_exact(self.width).take_while(has_all).count();
+        rows.map(|row| (self.distances - full_sets(row)) as u8)
+            .collect()
     }
 }

@@ -100,7 +100,7 @@ impl PairPosting {
             for member_row in members.iter().map(|&(_, row)| row).dedup() {
                 posting
                     .rows
-                    .union_shifted(row, &relation.rows, member_row, 0);
+                    .union_shifted(row, &relation.rows, (member_row, 0), 0);
             }
             posting.owners.push((key, row));
         }
