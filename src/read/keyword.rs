@@ -229,34 +229,6 @@ impl Keyword {
     }
 }
 
-/// Returns the elements whose names have both words, though not always in one name.
-#[cfg_attr(not(test), allow(dead_code))]
-pub(crate) fn named_by_both(generation: &Generation, a: &str, b: &str) -> Result<RoaringBitmap> {
-    let [a, b] = [a, b].map(|word| generation.postings.names(word));
-    Ok(intersect(&a?, &b?).union())
-}
-
-/// Returns the elements with the first word in a name and those with the second, as far as they are
-/// within one link of each other. Returns `None` if the near pairs cannot tell.
-#[cfg_attr(not(test), allow(dead_code))]
-pub(crate) fn named_near(
-    generation: &Generation,
-    words: [&str; 2],
-) -> Result<Option<[RoaringBitmap; 2]>> {
-    let postings = &generation.postings;
-    let [a, b] = words.map(|word| postings.near_word(word));
-    let near = a?
-        .zip(b?)
-        .map(|(a, b)| postings.near(&generation.graph, [&a, &b]));
-    let Some(mut near) = near.transpose()?.flatten() else {
-        return Ok(None);
-    };
-    let [a, b] = words.map(|word| postings.names(word));
-    let names = [a?.by_grade, b?.by_grade];
-    let is_named = |side: usize, element| names[side].iter().any(|it| it.contains(element));
-    near.narrow(&generation.graph, is_named).map(Some)
-}
-
 /// Returns the elements that mention all of `words`. For several words, `sources` is left empty.
 fn posting_of_all(generation: &Generation, words: &[String]) -> Result<WordPosting> {
     let postings = words.iter().map(|word| generation.postings.word(word));

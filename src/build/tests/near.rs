@@ -4,7 +4,6 @@ use roaring::MultiOps;
 
 use super::*;
 use crate::index::testing::WORDS;
-use crate::read::keyword::{named_by_both, named_near};
 use crate::storage::graph::{Known, Scope};
 use crate::storage::kerg::{Level, PairPosting, Seeds};
 
@@ -30,8 +29,6 @@ pub(super) fn check_near_pairs(index: &Index) -> usize {
     let mut compared = 0;
     for words in WORDS.into_iter().array_combinations() {
         let names = words.map(|word| postings.word(word).unwrap().by_grade[..4].iter().union());
-        let both = named_by_both(generation, words[0], words[1]).unwrap();
-        assert_eq!(both, &names[0] & &names[1]);
         let [Some(a), Some(b)] = words.map(|word| postings.near_word(word).unwrap()) else {
             continue;
         };
@@ -55,10 +52,6 @@ pub(super) fn check_near_pairs(index: &Index) -> usize {
             let [stored, derived] =
                 [stored, derived].map(|it| PairPosting::of(seeds(), it.unwrap(), grouping, limit));
             assert_eq!(cells(&stored, limit), cells(&derived, limit), "{words:?}");
-            if (level, side, limit) == (Level::Element, 1, 1) {
-                let elements = named_near(generation, words).unwrap();
-                assert_eq!(elements, Some(derived.connected(1).into()));
-            }
         }
     }
     compared

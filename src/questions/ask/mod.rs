@@ -61,7 +61,7 @@ use crate::read::matching::Matcher;
 const MAX_QUERY_BYTES: usize = 1000;
 
 pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> Result<Answers> {
-    let started = Instant::now();
+    let started = generation.start_of_question()?;
     crate::settings::options::check(options)?;
     if text.len() > MAX_QUERY_BYTES {
         return Err(Error::input(format_args!(
@@ -80,9 +80,7 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
     };
     let question = Question::new(text, generation.lexicon()?, is_known);
     let matcher = Matcher::new(generation, options.matching, options.synonyms.as_ref());
-    // An index of an earlier release makes its names first, and that is no work of this question.
-    generation.names()?;
-    let deadline = Deadline::after(Instant::now(), options.timeout, &options.cancel);
+    let deadline = Deadline::after(started, options.timeout, &options.cancel);
     let forms = match Forms::new(&question, nodes, &matcher, deadline) {
         Ok(forms) => forms,
         Err(Interrupt::Limit) => return Ok(stopped(text, started)),

@@ -8,8 +8,6 @@ mod language;
 mod options;
 mod result;
 
-use std::time::Instant;
-
 use itertools::Itertools;
 
 use groups::{Ends, Group, Groups, Relation};
@@ -33,7 +31,7 @@ pub(crate) fn describe(
     asked: &str,
     options: &DescribeOptions,
 ) -> Result<Description> {
-    let started = Instant::now();
+    let started = generation.start_of_question()?;
     crate::settings::options::check(options)?;
     let asked = asked.trim();
     if asked.is_empty() {

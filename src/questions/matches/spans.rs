@@ -42,7 +42,7 @@ impl QueryWords<'_> {
     /// The order of names in which the likely cheapest matches of a run come first.
     pub(crate) fn cheapest_first(words: WordSet) -> Order {
         let spare = |index: usize| (index + 1).saturating_sub(words.count_ones() as usize);
-        Order::Priced {
+        Order {
             by_length: std::array::from_fn(|index| Some(cost::spare_words(spare(index), true))),
             // A step of a name's rank is half a doubling of its thing's links.
             per_step: Cost::from(cost::PER_DOUBLING_OF_LINKS / 2),

@@ -219,7 +219,7 @@ impl Lookup<'_> {
         // The names of the expected length come first, and of those the best known.
         let per_word = u32::from(Rank::LAST.0) + 1;
         let cost = |shorter: usize| Some(per_word * length.abs_diff(shorter + 1) as u32);
-        let order = Order::Priced {
+        let order = Order {
             by_length: std::array::from_fn(cost),
             per_step: 1,
             last: Rank::LAST_NAME,

@@ -184,7 +184,7 @@ pub(crate) fn route_within(
     options: &RouteOptions,
     within: Option<&Scope>,
 ) -> Result<Routing> {
-    let started = Instant::now();
+    let started = generation.start_of_question()?;
     let d_max = checked_d_max(generation, options.d_max)?;
     if options.k == 0 {
         return Err(Error::input("k is 0; ask for at least one plan"));

@@ -26,7 +26,6 @@ mod ties;
 mod workers;
 
 use std::collections::BTreeSet;
-use std::time::Instant;
 
 use dispatch::Task;
 pub(crate) use local::LocalSource;
@@ -63,7 +62,7 @@ fn search_with(
     options: &SearchOptions,
     connect: &dyn Fn(SourceId) -> Box<dyn Source>,
 ) -> Result<Search> {
-    let started = Instant::now();
+    let started = generation.start_of_question()?;
     if options.k == 0 || options.plans == 0 {
         return Err(Error::input("k and plans must be at least 1"));
     }

@@ -66,7 +66,7 @@ pub(crate) fn translate(
     options: &SparqlOptions,
 ) -> Result<Translation> {
     crate::settings::options::check(options)?;
-    let started = Instant::now();
+    let started = generation.start_of_question()?;
     let routing = &options.routing();
     let d_max = route::checked_d_max(generation, routing.d_max)?;
     let matcher = &routing.matcher(generation);

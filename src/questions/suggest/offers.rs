@@ -60,7 +60,7 @@ impl<'a> Offers<'a> {
         k: usize,
     ) -> Result<Self> {
         let least_spare = |length: usize| (length as u32).saturating_sub(words.count_ones());
-        let order = Order::Priced {
+        let order = Order {
             by_length: std::array::from_fn(|shorter| Some(spare_cost(least_spare(shorter + 1)))),
             per_step: STEP,
             last: Rank::LAST_NAME,

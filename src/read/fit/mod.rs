@@ -15,4 +15,4 @@ pub(crate) use features::{Accents, Fit, Hit, Spare};
 pub(crate) use typed::{Typed, WordSet, first_words, positions};
 
 pub(crate) use crate::language::tokens::bytes_of_slots;
-pub(crate) use crate::storage::names::{LENGTHS, Name, Order, Rank};
+pub(crate) use crate::storage::names::{Name, Order, Rank};

@@ -268,23 +268,16 @@ fn the_best_names_with_some_words_are_those_of_a_scan() {
                     });
                 }
                 let by_length = std::array::from_fn(|_| Some(random.u32(..9)).filter(|&it| it > 0));
-                let is_shortest = random.bool();
-                let order = match is_shortest {
-                    true => Order::Shortest,
-                    false => Order::Priced {
-                        by_length,
-                        per_step: 2,
-                        last: Rank::LAST_NAME,
-                    },
+                let order = Order {
+                    by_length,
+                    per_step: 2,
+                    last: Rank::LAST_NAME,
                 };
                 let key = |name: &Name<'_>| {
                     let rank = u32::from(name.rank().0);
-                    let cost = match is_shortest {
-                        true => 100 * name.length() as u32 + rank,
-                        false if name.rank() > Rank::LAST_NAME => return None,
-                        false => by_length[name.length() - 1]? + 2 * rank,
-                    };
-                    Some((cost, name.element, name.length(), rank, name.place))
+                    let cost = by_length[name.length() - 1]? + 2 * rank;
+                    let key = (cost, name.element, name.length(), rank, name.place);
+                    (name.rank() <= Rank::LAST_NAME).then_some(key)
                 };
                 let having = all
                     .iter()

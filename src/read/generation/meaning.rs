@@ -7,6 +7,7 @@ use std::panic::resume_unwind;
 use std::path::Path;
 use std::sync::OnceLock;
 use std::thread;
+use std::time::Instant;
 
 use rayon::ThreadPoolBuilder;
 
@@ -35,6 +36,12 @@ impl Generation {
     pub(super) fn verify_meaning(&self) -> Result<()> {
         self.schema()?.verify()?;
         self.names()?.verify()
+    }
+
+    /// Returns the time at which a question starts. An index of an earlier release first makes its schema and
+    /// its names, and that must not use up the question's time.
+    pub(crate) fn start_of_question(&self) -> Result<Instant> {
+        self.names().map(|_| Instant::now())
     }
 
     fn lexicons(&self) -> &[String] {

@@ -35,13 +35,8 @@ pub(crate) struct WordPosting {
 impl WordPosting {
     /// Reads a word's posting from one layer. It is empty if the word is unknown there.
     pub(super) fn read(database: &Database, word: &[u8]) -> Result<Self> {
-        Self::read_up_to(database, word, Grade::TEXT)
-    }
-
-    /// Does the same, but leaves the grades after `worst` empty.
-    pub(super) fn read_up_to(database: &Database, word: &[u8], worst: Grade) -> Result<Self> {
         match database.get(&[b"k", word].concat())? {
-            Some(value) => Self::decode(&value, worst).ok_or_else(|| database.malformed()),
+            Some(value) => Self::decode(&value).ok_or_else(|| database.malformed()),
             None => Ok(Self::default()),
         }
     }
@@ -52,7 +47,7 @@ impl WordPosting {
         graded.fold(RoaringBitmap::new(), |all, graded| all | graded)
     }
 
-    fn decode(mut bytes: &[u8], worst: Grade) -> Option<Self> {
+    fn decode(mut bytes: &[u8]) -> Option<Self> {
         let grades = *bytes.split_off_first()?;
         let mut next = || match grades & HAS_SETS {
             0 => sets::read_bitmap(&mut bytes),
@@ -62,7 +57,7 @@ impl WordPosting {
             sources: next()?,
             ..Self::default()
         };
-        for grade in (0..=worst.index()).filter(|grade| grades >> grade & 1 == 1) {
+        for grade in (0..Grade::COUNT).filter(|grade| grades >> grade & 1 == 1) {
             posting.by_grade[grade] = next()?;
         }
         Some(posting)

@@ -14,7 +14,6 @@ use super::near::Entry;
 use super::{NameLists, NearPosting, PostingWriter, WordPosting, halves, ranks};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
-use crate::language::text::Grade;
 use crate::storage::graph::{Change, Graph, Surroundings};
 use crate::storage::store::{Database, DatabaseFile};
 
@@ -197,20 +196,11 @@ impl Postings {
 
     /// Reads a word's entry in KS, which is empty if the word is unknown.
     pub(crate) fn word(&self, word: &str) -> Result<WordPosting> {
-        self.word_up_to(word, Grade::TEXT)
-    }
-
-    /// Does the same for the mentions in names. The other grades stay empty, but `sources` has all.
-    pub(crate) fn names(&self, word: &str) -> Result<WordPosting> {
-        self.word_up_to(word, Grade::of_name(usize::MAX))
-    }
-
-    fn word_up_to(&self, word: &str, worst: Grade) -> Result<WordPosting> {
-        let mut posting = WordPosting::read_up_to(&self.base, word.as_bytes(), worst)?;
+        let mut posting = WordPosting::read(&self.base, word.as_bytes())?;
         let Some(patch) = &self.patch else {
             return Ok(posting);
         };
-        let newer = WordPosting::read_up_to(&patch.database, word.as_bytes(), worst)?;
+        let newer = WordPosting::read(&patch.database, word.as_bytes())?;
         for (elements, newer) in posting.by_grade.iter_mut().zip(newer.by_grade) {
             *elements -= &patch.stale_ids;
             *elements |= newer;

@@ -31,30 +31,20 @@ pub(crate) type Forms = SmallVec<[Range<WordId>; 4]>;
 
 /// What names cost, and so in which order they come. Equals come in the order of their elements.
 #[derive(Clone, Copy)]
-pub(crate) enum Order {
-    /// The shortest come first, and of those the best ranked.
-    Shortest,
-    /// A name costs what its length does, and `per_step` for each step of its rank. Only those come
-    /// whose length has a cost, and whose rank is `last` or a better one.
-    Priced {
-        by_length: [Option<u32>; LENGTHS],
-        per_step: u32,
-        last: Rank,
-    },
+pub(crate) struct Order {
+    /// What each length costs. A name whose length has no cost does not come.
+    pub by_length: [Option<u32>; LENGTHS],
+    /// What each step of a name's rank adds.
+    pub per_step: u32,
+    /// The worst rank that comes.
+    pub last: Rank,
 }
 
 impl Order {
     #[inline]
     fn cost(&self, entry: Entry) -> Option<u32> {
-        match self {
-            Self::Shortest => Some(entry.head().into()),
-            Self::Priced { last, .. } if entry.rank() > *last => None,
-            Self::Priced {
-                by_length,
-                per_step,
-                ..
-            } => Some(by_length[entry.length() - 1]? + per_step * u32::from(entry.rank().0)),
-        }
+        let cost = self.by_length[entry.length() - 1].filter(|_| entry.rank() <= self.last)?;
+        Some(cost + self.per_step * u32::from(entry.rank().0))
     }
 }
 

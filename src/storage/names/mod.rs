@@ -27,6 +27,6 @@ pub(crate) use best::{BestNames, Forms, Order};
 pub(crate) use inputs::{NameInputs, is_stored, name_in_iri};
 pub(crate) use layers::{Names, base_of, names_file};
 pub(crate) use name::{ElementNames, MAX_NAME_BYTES, Name};
-pub(crate) use rank::{LENGTHS, Rank};
+pub(crate) use rank::Rank;
 pub(crate) use token::WordId;
 pub(crate) use write::write_names;

@@ -118,6 +118,7 @@ impl<'a> Name<'a> {
     }
 
     /// How many words a reader would count in it, up to [`LENGTHS`].
+    #[cfg(test)]
     pub(crate) fn length(&self) -> usize {
         self.header.length()
     }

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use foldhash::HashSet;
-
 use super::cards::CardTable;
 use super::hierarchy::{self, Ancestors};
 use super::lists::{Lists, Strings, WordLists};
@@ -41,7 +39,6 @@ pub(crate) struct GlobalSchema {
     traits: Array,
     class_ranks: Array,
     parents: Lists,
-    children: Lists,
     wordings: Lists,
     /// Pairs of a source and the resource that the term is there, where it is a type.
     class_in: Lists,
@@ -73,7 +70,6 @@ impl GlobalSchema {
             traits: Array::open(&file, "traits")?,
             class_ranks: Array::open(&file, "class_ranks")?,
             parents: Lists::open(&file, "parents")?,
-            children: Lists::open(&file, "children")?,
             wordings: Lists::open(&file, "wordings")?,
             class_in: Lists::open(&file, "class_in")?,
             predicates: Lists::open(&file, "predicates")?,
@@ -130,31 +126,6 @@ impl GlobalSchema {
     /// The nearest super-classes or super-properties of a term, nearest first.
     pub(crate) fn ancestors(&self, id: SchemaId) -> Result<Ancestors> {
         hierarchy::ancestors(id, |term| self.parents.get(term.index()))
-    }
-
-    /// The classes or predicates that lie under a term, at any depth and nearest first. They are found as
-    /// they are taken.
-    #[cfg_attr(
-        not(test),
-        expect(dead_code, reason = "no question follows a hierarchy downwards")
-    )]
-    pub(crate) fn under(&self, id: SchemaId) -> impl Iterator<Item = Result<SchemaId>> {
-        let mut seen = HashSet::from_iter([id.0]);
-        let mut found = vec![id.0];
-        let mut expanded = 0;
-        let mut taken = 1;
-        std::iter::from_fn(move || {
-            while taken == found.len() {
-                let parent = *found.get(expanded)?;
-                expanded += 1;
-                match self.children.get(parent as usize) {
-                    Ok(children) => found.extend(children.iter().filter(|&&it| seen.insert(it))),
-                    Err(error) => return Some(Err(error)),
-                }
-            }
-            taken += 1;
-            Some(Ok(SchemaId(found[taken - 1])))
-        })
     }
 
     /// The phrases that a query may use for a term: its own, and then those of its ancestors.

@@ -121,15 +121,6 @@ impl Sorted {
         self.wordings.write(file, "wordings")
     }
 
-    fn write_hierarchy(&self, file: &mut FileWriter) -> Result<()> {
-        let pairs = self.terms().flat_map(|child| {
-            let parents = self.parents.get(child.index()).iter();
-            parents.map(move |&parent| [parent, child.0])
-        });
-        self.parents.write(file, "parents")?;
-        ListBuffer::of_pairs(self.order.len(), pairs.collect()).write(file, "children")
-    }
-
     fn write_stem_lists(&self, file: &mut FileWriter, traits: &[u32]) -> Result<()> {
         let mut by_stem = Buffer::default();
         let mut by_only_stem = Buffer::default();
@@ -157,7 +148,7 @@ impl Terms {
             ..Self::default()
         };
         sorted.write_texts(file)?;
-        sorted.write_hierarchy(file)?;
+        sorted.parents.write(file, "parents")?;
         sorted.write_stem_lists(file, &terms.traits)?;
         Array::write(file, "traits", &terms.traits)?;
         terms.write_predicates(file, &sorted)?;

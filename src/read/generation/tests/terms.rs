@@ -1,11 +1,9 @@
 //! Does the schema find its way through a hierarchy of classes?
 
-use super::*;
-use crate::base::ids::SchemaId;
 use crate::index::testing::Turtles;
 
 #[test]
-fn a_hierarchy_is_read_upwards_downwards_and_by_its_words_even_with_a_cycle() {
+fn a_hierarchy_is_read_upwards_and_by_its_words_even_with_a_cycle() {
     let turtles = Turtles::new(&[
         ":x a :RiverOtter . :y a :Seal . :RiverOtter rdfs:subClassOf :Mammal . :Seal rdfs:subClassOf :Mammal .",
         ":Mammal rdfs:subClassOf :Animal . :Animal rdfs:subClassOf :Mammal ; rdfs:label 'beast' .",
@@ -19,8 +17,6 @@ fn a_hierarchy_is_read_upwards_downwards_and_by_its_words_even_with_a_cycle() {
     };
     let [animal, mammal, otter, seal] = ["Animal", "Mammal", "RiverOtter", "Seal"].map(id);
     assert_eq!(schema.ancestors(otter).unwrap()[..], [mammal, animal]);
-    let under: Vec<SchemaId> = schema.under(animal).try_collect().unwrap();
-    assert_eq!(under, [mammal, otter, seal]);
     let wordings = schema.wordings(otter).unwrap();
     let spelt = wordings
         .iter()
