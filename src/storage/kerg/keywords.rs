@@ -57,7 +57,7 @@ impl WordPosting {
             sources: next()?,
             ..Self::default()
         };
-        for grade in (0..Grade::COUNT).filter(|grade| grades >> grade & 1 == 1) {
+        for grade in (0..=Grade::TEXT.index()).filter(|grade| grades >> grade & 1 == 1) {
             posting.by_grade[grade] = next()?;
         }
         Some(posting)
