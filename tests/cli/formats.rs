@@ -163,8 +163,8 @@ fn a_stored_index_takes_a_new_source_without_its_old_dumps() {
 }
 
 #[test]
-fn a_stored_index_is_migrated_without_its_dumps() {
-    for format in formats() {
+fn an_index_of_an_earlier_format_is_migrated_without_its_dumps() {
+    for format in formats().into_iter().filter(|it| !it.ends_with("3")) {
         let project = copy_of(&format);
         let answers = || {
             let commands = [
