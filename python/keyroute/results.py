@@ -337,11 +337,13 @@ class LevelSize(Record):
     """The pair postings stored at one level."""
 
     bytes: int
-    """The size of their keys and values, before compression."""
+    """The size of their keys and values, before compression. The near pairs serve all three levels, and
+    their size counts for that of elements."""
     postings: int
     """The number of postings stored. A pair that is not connected needs none."""
     words: int
-    """The level covers this many of the costliest words, and all pairs among them."""
+    """The number of words whose pairs are stored: the name words within one link, or the costliest
+    words at any distance, whichever are more."""
 
 
 class Link(Record):
