@@ -13,6 +13,7 @@ use crate::language::text::{Analyser, words_in_order};
 use crate::read::fit::{Aligner, Hit, Typed, first_words};
 use crate::read::generation::NodeReader;
 use crate::read::proof::Match;
+use crate::storage::graph::View;
 
 /// How close the text of a match is to what was typed. The best comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -133,7 +134,9 @@ pub(super) struct Quality {
     /// How many matches lack a word in any true spelling, as `schon` does for `schoen` and for `schön`.
     misspelt: u32,
     /// The product of the matches' prominence, each plus one.
-    links: Reverse<u128>,
+    prominence: Reverse<u128>,
+    /// The sum of their links, which tells apart things that are too little known for their prominence to differ.
+    links: Reverse<usize>,
 }
 
 /// What counts of a matched node, apart from its text.
@@ -142,6 +145,7 @@ struct Standing {
     is_deprecated: bool,
     /// Whether it is a label or an appellation. The other fields are then those of its owner.
     holds_name: bool,
+    prominence: usize,
     links: usize,
 }
 
@@ -166,7 +170,7 @@ impl<'a> Judge<'a> {
         node_of: impl Fn(&str) -> Option<NodeId>,
     ) -> Result<Quality> {
         let mut quality = Quality::default();
-        let mut links = 1_u128;
+        let mut prominence = 1_u128;
         for found in matches {
             let standing = node_of(&found.node).map(|node| self.standing(node));
             let standing = standing.transpose()?.unwrap_or_default();
@@ -177,9 +181,10 @@ impl<'a> Judge<'a> {
             quality.other_symbols += u32::from(wording.has_other_symbols);
             quality.misspelt += u32::from(wording.is_misspelt);
             quality.deprecated += u32::from(standing.is_deprecated);
-            links = links.saturating_mul(standing.links as u128 + 1);
+            prominence = prominence.saturating_mul(standing.prominence as u128 + 1);
+            quality.links.0 += standing.links;
         }
-        quality.links = Reverse(links);
+        quality.prominence = Reverse(prominence);
         Ok(quality)
     }
 
@@ -209,17 +214,19 @@ impl<'a> Judge<'a> {
         let owner = self.nodes.card(node)?.named().map(|owner| owner.node);
         let thing = owner.unwrap_or(node);
         let card = self.nodes.card(thing)?;
-        let mut links = card.prominence as usize;
+        let mut prominence = card.prominence as usize;
         // A bare IRI is as well known as the nodes that are the same thing.
         if self.nodes.attributes(thing)?.is_empty() {
             for same in self.nodes.same(thing)? {
-                links += self.nodes.card(same)?.prominence as usize;
+                prominence += self.nodes.card(same)?.prominence as usize;
             }
         }
         let standing = Standing {
             is_deprecated: card.is_deprecated,
             holds_name: owner.is_some(),
-            links,
+            prominence,
+            links: View::new(&self.nodes.generation.graph, self.nodes.scope)
+                .links_in_scope(thing)?,
         };
         self.standings.insert(node, standing);
         Ok(standing)
