@@ -4,6 +4,7 @@ use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use roaring::MultiOps;
 
 use super::Span;
 use super::cost::{self, Cost};
@@ -13,12 +14,15 @@ use crate::base::error::Result;
 use crate::base::ids::{ElementId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::Grade;
+use crate::language::text::spelling::CompoundNumbers;
 use crate::questions::matches::{Holder, QueryWords, TextFinder, TextMatch, TextOrigin, WordSet};
 use crate::questions::route::Query;
 use crate::read::generation::{NodeReader, Owned};
 
 /// For each element of a shortlist, at most so many names are looked at.
 const NAMES_PER_ELEMENT: usize = 4;
+/// For a number of several parts, so many elements are read of those that have it in a name, and as many of the rest.
+const MAX_READ_FOR_A_NUMBER: usize = 128;
 
 /// What kind of text a phrase has matched.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -252,6 +256,10 @@ impl<'a> Phrases<'a> {
         if words == 0 || count == 0 {
             return Ok(shortlist);
         }
+        let mut keywords = self.words.keywords[span.range()].iter();
+        if keywords.any(|it| !CompoundNumbers::of(&it.term.text).is_empty()) {
+            return self.shortlist_for_a_number(span, count);
+        }
         let typed = &self.words.words.typed;
         let names = self
             .links
@@ -267,6 +275,25 @@ impl<'a> Phrases<'a> {
             }
         }
         Ok(shortlist)
+    }
+
+    /// Only its text tells `14.2` from `2.14`, so many more elements are read for such a keyword.
+    fn shortlist_for_a_number(&mut self, span: Span, count: usize) -> Result<Vec<Rc<Phrase>>> {
+        let keywords = &self.words.keywords[span.range()];
+        let all = keywords.iter().map(|it| &it.elements).intersection();
+        let in_names = keywords
+            .iter()
+            .map(|it| it.names_and_others().0.iter().union());
+        let in_names = in_names.intersection();
+        let mut phrases = Vec::new();
+        for elements in [&in_names, &(&all - &in_names)] {
+            for element in elements.iter().take(MAX_READ_FOR_A_NUMBER) {
+                phrases.extend(self.read(span, ElementId(element), Depth::AllTexts)?);
+            }
+        }
+        phrases.sort_by_key(|phrase| phrase.cost());
+        phrases.truncate(count);
+        Ok(phrases)
     }
 }
 
