@@ -213,7 +213,7 @@ fn a_build_that_spills_writes_the_same_files() {
         let files = paths.iter().filter(|path| path.is_file());
         files.map(|path| fs::read(path).unwrap()).collect_vec()
     });
-    assert_eq!(roomy.len(), 6);
+    assert_eq!(roomy.len(), 7);
     assert!(tight == roomy);
 }
 
