@@ -278,7 +278,7 @@ fn a_full_disk_at_any_stage_leaves_the_old_generation() {
     let stages = [
         ".shard",
         "postings",
-        "keywords.run",
+        "near.run",
         "d.run",
         "s.run",
         "e.run",
