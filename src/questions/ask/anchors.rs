@@ -32,9 +32,9 @@ struct Allowance {
 }
 
 const WITH_RAREST_WORD: Allowance = Allowance {
-    margin: 400,
-    matches: 12,
-    links: 1200,
+    margin: 550,
+    matches: 24,
+    links: 3000,
 };
 const OTHER: Allowance = Allowance {
     margin: 280,

@@ -132,7 +132,7 @@ impl<'a> Context<'a> {
 }
 
 /// The position of the word that says most: the rarest one that is mentioned, and that is no class or
-/// relation if there is such a word.
+/// relation if there is such a word. Of those that may be one, a plural is the likelier to be.
 fn rarest_word(
     question: &Question<'_>,
     forms: &Forms<'_>,
@@ -140,5 +140,8 @@ fn rarest_word(
 ) -> Option<usize> {
     let count = |position: usize| forms.mentions[position].plain.len();
     let telling = positions(question.required & !question.weak).filter(|&at| count(at) > 0);
-    telling.min_by_key(|&at| (meanings.words >> at & 1, count(at)))
+    telling.min_by_key(|&at| {
+        let is_term = meanings.words >> at & 1 == 1;
+        (is_term, is_term && question.words[at].is_plural, count(at))
+    })
 }

@@ -276,3 +276,20 @@ fn by_does_not_mean_what_a_thing_is_composed_of() {
             .all(|it| it.words != "by")
     );
 }
+
+#[test]
+fn a_name_that_is_a_class_too_grows_before_a_rarer_plural() {
+    let namesakes = (0..15).map(|n| {
+        format!(
+            ":other{n} rdfs:label 'Ardovia' . :a :p :other{n} . :b :p :other{n} . :c :p :other{n} ."
+        )
+    });
+    let indexed = Turtles::new(&[String::from_iter(namesakes)
+        + ":x a :Ardovia . :land rdfs:label 'Ardovia' .
+        :ouse a :River ; rdfs:label 'Ouse' ; :partOf :land . :note rdfs:comment 'rivers' ."
+        + &String::from_iter((0..40).map(|n| format!(":mention{n} rdfs:comment 'of Ardovia' .")))]);
+    let asked = indexed.index.ask("rivers in Ardovia", &Default::default());
+    let first = &asked.unwrap().answers[0];
+    assert_eq!(first.node, "http://example.org/ouse");
+    assert!(first.confident);
+}
