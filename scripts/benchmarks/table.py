@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from .commands import say
 from .subject import Times
 
 Column = dict[str, str]
@@ -31,6 +32,7 @@ class Comparison:
     def add_times(self, name: str, theirs: Times, ours: Times) -> None:
         shares = f"{ours.median / theirs.median:.2f} / {ours.p99 / theirs.p99:.2f}"
         self.rows[name] = (str(theirs), str(ours), shares)
+        say(f"{name}: {' | '.join(self.rows[name])}")
 
     def print(self) -> None:
         titles = enumerate([self.other, "keyroute", "share"])
