@@ -29,23 +29,27 @@ impl Property<'_> {
     }
 
     /// A year agrees with a date in it, and a number with any spelling of it.
-    fn agrees_with(&self, text: &str) -> bool {
+    fn agrees_with(&self, text: &str) -> Result<bool> {
         let is_start = |short: &str, long: &str| {
             short.starts_with(char::is_numeric)
                 && long
                     .strip_prefix(short)
                     .is_some_and(|rest| rest.starts_with(['-', 'T']))
         };
-        self.values.iter().any(
-            |(value, name)| match (value.parse::<f64>(), text.parse::<f64>()) {
+        for (value, name) in &self.values {
+            let agrees = match (value.parse::<f64>(), text.parse::<f64>()) {
                 (Ok(a), Ok(b)) if a.is_finite() => a == b,
                 _ => {
                     is_start(value, text)
                         || is_start(text, value)
-                        || (text.len() <= 4 * value.len() && name.agrees_with(text))
+                        || (text.len() <= 4 * value.len() && name.agrees_with(text)?)
                 }
-            },
-        )
+            };
+            if agrees {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 
@@ -76,7 +80,7 @@ impl<'a> Evidence<'a> {
         let properties = given.into_iter().map(|(predicate, values)| {
             let values = values
                 .into_iter()
-                .map(|value| Ok((value, Name::typed(value, &nodes.generation.vocabulary)?)))
+                .map(|value| Ok((value, Name::typed(value, nodes.generation)?)))
                 .collect::<Result<_>>()?;
             Ok(Property {
                 predicates: nodes.identified_terms(predicate)?,
@@ -132,7 +136,7 @@ impl<'a> Evidence<'a> {
                 .filter(|it| property.is_about(it.predicate))
             {
                 has_value = true;
-                if property.agrees_with(literals.read(attribute)?.1) {
+                if property.agrees_with(literals.read(attribute)?.1)? {
                     return Ok(0.0);
                 }
             }
@@ -147,7 +151,7 @@ impl<'a> Evidence<'a> {
                     .name(edge.to)?
                     .unwrap_or_else(|| crate::language::text::local_name(&label).into_owned());
                 if property.values.iter().any(|(value, _)| *value == label)
-                    || property.agrees_with(&name)
+                    || property.agrees_with(&name)?
                 {
                     return Ok(0.0);
                 }

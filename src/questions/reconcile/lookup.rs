@@ -20,8 +20,8 @@ use crate::settings::options::Matching;
 
 /// Only the first words of a name are looked up.
 const MAX_WORDS: usize = 16;
-/// How many stored names are aligned with one reading, and how many of the best fitting are then compared
-/// with the typed name letter by letter.
+/// How many stored names are aligned with one reading, and how many of the best fitting are then scored
+/// against the whole typed name.
 const MAX_ALIGNED: usize = 512;
 const MAX_COMPARED: usize = 96;
 /// A name that scores less is not offered.
@@ -54,7 +54,7 @@ impl Found {
 pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Result<Vec<Found>> {
     let mut lookup = Lookup {
         nodes,
-        name: &Name::typed(text, &nodes.generation.vocabulary)?,
+        name: &Name::typed(text, nodes.generation)?,
         scale: if reads_more { 4 } else { 1 },
         compared: HashSet::default(),
         found: HashMap::default(),
@@ -243,7 +243,7 @@ impl Lookup<'_> {
             return Ok(());
         }
         let matched = self.nodes.name_text(name)?;
-        let score = self.name.likeness(&matched) - ALIAS * f64::from(name.role == Role::Alias);
+        let score = self.name.likeness(&matched)? - ALIAS * f64::from(name.role == Role::Alias);
         if score > MIN_SCORE
             && let Some(bearer) = self.nodes.bearer(name.element)?
         {

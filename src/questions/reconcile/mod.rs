@@ -1,8 +1,8 @@
 //! Which thing is meant by a whole name, as a cell of a spreadsheet has it?
 //!
 //! `lookup` finds the stored names that have its words, or nearly so, and keeps those that align best. `likeness`
-//! scores them letter by letter, with `words` to tell a typing error from another word, and `evidence` takes
-//! points off for a class or a property that does not fit.
+//! prices how each aligns with the whole name, with `words` to tell a typing error from another word, and
+//! `evidence` takes points off for a class or a property that does not fit.
 
 mod evidence;
 mod likeness;

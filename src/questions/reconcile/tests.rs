@@ -143,3 +143,31 @@ fn a_property_that_differs_in_a_word_is_no_evidence() {
     let school = ("http://example.org/school", "College of Southern Arden");
     assert_eq!(first(index, "Ines Roth", &[], &[school]), "b!");
 }
+
+#[test]
+fn repeated_words_and_the_parts_of_a_word_align_where_they_belong() {
+    let cases = [
+        (
+            "the Battle of the Marshes at Lower Winterbourne Abbas",
+            "Battle of the Marshes at Lower Winterbourne Abbas",
+            true,
+        ),
+        (
+            "ronald mcdonald and donald grey",
+            "Ronald McDonald and Donald Gray",
+            true,
+        ),
+        (
+            "Tiffany studios of Louis Tifany",
+            "Tiffany Studios of Louis Tiffany",
+            true,
+        ),
+        ("Quartet no. 3, opus 18", "Quartet no. 18, opus 3", false),
+        ("New York New York stories", "New York stories", false),
+    ];
+    for (cell, name, is_match) in cases {
+        let Turtles { index, .. } = &Turtles::new(&[format!(":it rdfs:label '{name}' .")]);
+        let expected = if is_match { "it!" } else { "it" };
+        assert_eq!(first(index, cell, &[], &[]), expected, "{cell}");
+    }
+}

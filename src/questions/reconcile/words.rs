@@ -1,14 +1,14 @@
-//! Decides whether two names have the same words, apart from typing errors.
+//! Finds the words of a name that each typed word may stand for, and tells a typing error from another word.
 //!
 //! The share of equal letters cannot tell: "resting B cell" is nearer to "resting T cell" than "Gohg" is to "Gogh".
 
+use std::slice::from_ref;
+
 use itertools::Itertools;
 
-use crate::language::text::spelling::spelling_keys;
+use crate::language::text::spelling::{numbers, spelling_keys};
 use crate::language::text::{Analyser, Symbols};
 
-/// A name is the same with or without these words.
-const DISPENSABLE: [&str; 3] = ["the", "of", "and"];
 /// A misplaced space joins or splits at most this many words.
 const MAX_RESPACED: usize = 3;
 /// In a shorter word, another letter nearly always makes another word.
@@ -24,7 +24,6 @@ const CONTRASTING_ENDS: [&[&str]; 3] = [
 ];
 
 /// A word of a name.
-#[derive(Clone)]
 pub(super) struct Word<'a> {
     /// The word without case or accents.
     pub folded: String,
@@ -49,7 +48,12 @@ impl<'a> Word<'a> {
         words
     }
 
-    fn is_same(&self, other: &Self) -> bool {
+    /// The number of its letters, and one for a space.
+    pub(super) fn length(&self) -> usize {
+        self.folded.chars().count() + 1
+    }
+
+    pub(super) fn is_same(&self, other: &Self) -> bool {
         let is_respelled = || {
             !(self.written.is_ascii() && other.written.is_ascii())
                 && spelling_keys(self.written) == spelling_keys(other.written)
@@ -70,38 +74,110 @@ impl<'a> Word<'a> {
     }
 }
 
-/// Whether the words that were `typed` are those of a `name`, in its order. Each may have one typing error.
-pub(super) fn are_same(mut typed: &[Word<'_>], mut name: &[Word<'_>]) -> bool {
-    while !(typed.is_empty() && name.is_empty()) {
-        let Some((of_typed, of_name)) = agreeing_start(typed, name) else {
-            return false;
+/// How a word of a name differs from the typed word that stands for it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Change {
+    /// The letters and spaces that are wrong, missing, added or swapped.
+    pub edits: usize,
+    /// Whether that makes another word, and is no typing error or other spelling.
+    pub is_other_word: bool,
+    /// The [length](Word::length) of the name's word.
+    pub length: usize,
+}
+
+/// A typed word, with the folded words of a name that it may stand for.
+pub(super) struct Place<'w> {
+    pub word: &'w Word<'w>,
+    pub forms: Vec<(&'w str, Change)>,
+}
+
+/// Returns a place for each typed word. Words with a misplaced space are first cut as the name has them.
+pub(super) fn places<'w>(typed: &'w [Word<'w>], name: &'w [Word<'w>]) -> Vec<Place<'w>> {
+    // Only a word that one side has more often than the other can be a changed one.
+    let [in_typed, in_name] = [typed, name].map(|it| it.iter().counts_by(|word| &word.folded));
+    let surplus = |word: &Word<'_>| in_typed.get(&word.folded).cmp(&in_name.get(&word.folded));
+    let untyped = name.iter().positions(|it| surplus(it).is_lt());
+    let untyped = untyped.collect_vec();
+    let mut places = Vec::new();
+    let mut rest = typed;
+    while let Some(word) = rest.first() {
+        let starts = match surplus(word).is_gt() {
+            true => &untyped[..],
+            false => &[],
         };
-        typed = &typed[of_typed..];
-        name = &name[of_name..];
+        let respaced = starts.iter().find_map(|&at| respaced(rest, &name[at..]));
+        if let Some((count, words)) = respaced {
+            let [before, after] = [&rest[..count], words].map(joined);
+            let mut edits = strsim::osa_distance(&before, &after);
+            for word in words {
+                let change = Change {
+                    edits: std::mem::take(&mut edits),
+                    is_other_word: false,
+                    length: word.length(),
+                };
+                let forms = vec![(word.folded.as_str(), change)];
+                places.push(Place { word, forms });
+            }
+            rest = &rest[count..];
+            continue;
+        }
+        let equal = name.iter().filter(|it| it.folded == word.folded);
+        let others = equal.chain(starts.iter().map(|&at| &name[at]));
+        let forms = others.filter_map(|it| Some((it.folded.as_str(), change(word, it)?)));
+        let mut forms = forms.collect_vec();
+        // A word that only looks alike must not take the place of one that is meant.
+        if forms.iter().any(|(_, change)| !change.is_other_word) {
+            forms.retain(|(_, change)| !change.is_other_word);
+        }
+        places.push(Place { word, forms });
+        rest = &rest[1..];
     }
-    true
+    places
 }
 
-/// How many of the first words of each side stand for one another.
-fn agreeing_start(typed: &[Word<'_>], name: &[Word<'_>]) -> Option<(usize, usize)> {
+/// How two words differ, if at least half of their letters agree.
+fn change(typed: &Word<'_>, name: &Word<'_>) -> Option<Change> {
+    let edits = strsim::osa_distance(&typed.folded, &name.folded);
+    let is_meant =
+        typed.is_same(name) || (edits == 1 && is_mistyped(from_ref(typed), from_ref(name)));
+    let is_alike = 2 * edits < typed.length().max(name.length());
+    (is_meant || is_alike).then(|| Change {
+        edits,
+        is_other_word: !is_meant,
+        length: name.length(),
+    })
+}
+
+/// Whether the first typed words are the first of a name but for a space, which a letter may have replaced.
+/// Returns the number of those typed words, and the words of the name.
+fn respaced<'w>(typed: &[Word<'_>], name: &'w [Word<'w>]) -> Option<(usize, &'w [Word<'w>])> {
     let lengths = |words: &[Word<'_>]| 1..=words.len().min(MAX_RESPACED);
-    let starts = || lengths(typed).cartesian_product(lengths(name));
-    let is_dispensable = |words: &[Word<'_>]| {
-        let first = words.first();
-        first.is_some_and(|word| DISPENSABLE.contains(&word.folded.as_str()))
-    };
-    starts()
-        .find(|&(a, b)| has_same_letters(&typed[..a], &name[..b]))
-        .or_else(|| starts().find(|&(a, b)| a + b <= 3 && is_mistyped(&typed[..a], &name[..b])))
-        .or_else(|| is_dispensable(typed).then_some((1, 0)))
-        .or_else(|| is_dispensable(name).then_some((0, 1)))
+    let starts = lengths(typed).cartesian_product(lengths(name));
+    let mut starts = starts
+        .filter(|&(a, b)| a + b > 2)
+        .map(|(a, b)| (a, &name[..b]));
+    starts.find(|&(count, name)| {
+        let typed = &typed[..count];
+        let has_same_letters = letters(typed).eq(letters(name)) && have_same_symbols(typed, name);
+        let has_letter_for_space = || {
+            count + name.len() == 3
+                && length(typed).abs_diff(length(name)) <= 1
+                && is_mistyped(typed, name)
+        };
+        (has_same_letters || has_letter_for_space()) && numbers_of(typed) == numbers_of(name)
+    })
 }
 
-fn has_same_letters(typed: &[Word<'_>], name: &[Word<'_>]) -> bool {
-    match (typed, name) {
-        ([typed], [name]) => typed.is_same(name),
-        _ => have_same_symbols(typed, name) && joined(typed, "") == joined(name, ""),
-    }
+fn letters<'w>(words: &'w [Word<'w>]) -> impl Iterator<Item = char> {
+    words.iter().flat_map(|word| word.folded.chars())
+}
+
+pub(super) fn length(words: &[Word<'_>]) -> usize {
+    words.iter().map(Word::length).sum()
+}
+
+pub(super) fn numbers_of(words: &[Word<'_>]) -> Vec<String> {
+    words.iter().flat_map(|it| numbers(&it.folded)).collect()
 }
 
 fn have_same_symbols(typed: &[Word<'_>], name: &[Word<'_>]) -> bool {
@@ -119,7 +195,7 @@ fn is_mistyped(typed: &[Word<'_>], name: &[Word<'_>]) -> bool {
     if has_code || typed.iter().all(|word| word.is_known) || !have_same_symbols(typed, name) {
         return false;
     }
-    let [typed, name] = [typed, name].map(|words| joined(words, " "));
+    let [typed, name] = [typed, name].map(joined);
     if strsim::osa_distance(&typed, &name) != 1 {
         return false;
     }
@@ -143,6 +219,6 @@ fn are_contrasted(one: &str, other: &str) -> bool {
     CONTRASTING_STARTS.iter().any(by_start) || CONTRASTING_ENDS.iter().any(by_end)
 }
 
-pub(super) fn joined(words: &[Word<'_>], separator: &str) -> String {
-    words.iter().map(|word| &word.folded).join(separator)
+fn joined(words: &[Word<'_>]) -> String {
+    words.iter().map(|word| &word.folded).join(" ")
 }

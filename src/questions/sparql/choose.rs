@@ -165,17 +165,14 @@ impl Chooser<'_> {
     fn sources_with_predicate(&self, keyword: usize, scope: &Scope) -> Result<Vec<String>> {
         let mut predicate_sources = Vec::new();
         let generation = self.generation;
+        let lexicon = generation.lexicon()?;
         for source in generation.sources().filter(|&source| scope.has(source)) {
             let schema = generation.shard(source)?.schema(generation.languages())?;
-            let predicates = schema.predicates.iter();
-            let scores = predicates.filter_map(|named| {
-                score_of_name(
-                    named,
-                    &self.terms[keyword].text,
-                    &self.keyword_tests[keyword],
-                )
-            });
-            predicate_sources.extend(scores.max().map(|score| (std::cmp::Reverse(score), source)));
+            let mut best = None;
+            for named in &schema.predicates {
+                best = best.max(score_of_name(named, &self.keyword_tests[keyword], lexicon)?);
+            }
+            predicate_sources.extend(best.map(|score| (std::cmp::Reverse(score), source)));
         }
         Ok(predicate_sources
             .into_iter()

@@ -16,7 +16,7 @@ use crate::base::error::Result;
 use crate::base::ids::{ElementId, PredicateId, SourceId, TermId};
 use crate::language::lexicon::Lexicon;
 use crate::language::text::spelling::CompoundNumbers;
-use crate::language::text::{Analyser, Grade, keyword_parts};
+use crate::language::text::{Analyser, Grade};
 use crate::read::fit::{Aligner, Typed, first_words};
 use crate::read::keyword::Keyword;
 use crate::read::matching::KeywordTest;
@@ -126,24 +126,20 @@ pub(super) struct MeaningId(pub usize);
 /// Scores a keyword against the names of a class or property. Returns `None` if it matches none.
 pub(super) fn score_of_name(
     named: &Named,
-    keyword: &str,
     keyword_test: &KeywordTest,
-) -> Option<Score> {
-    let scores = named.wordings.iter().filter_map(|wording| {
-        let is_exact = keyword_test.is_exact_in(&wording.mentioned)?;
-        let typed = keyword_parts(keyword);
-        let is_whole =
-            wording.parts.len() <= typed.len() || wording.parts.concat() == typed.concat();
-        Some(
-            if is_whole {
-                Score::WHOLE
-            } else {
-                Score::IN_SCHEMA
-            }
-            .halved_unless_exact(is_exact),
-        )
-    });
-    scores.max()
+    lexicon: &Lexicon,
+) -> Result<Option<Score>> {
+    let mut best = None;
+    for wording in &named.wordings {
+        if let Some((words, is_exact)) = keyword_test.words_in(&wording.mentioned) {
+            let score = match has_only(&wording.text, &words, lexicon)? {
+                true => Score::WHOLE,
+                false => Score::IN_SCHEMA,
+            };
+            best = best.max(Some(score.halved_unless_exact(is_exact)));
+        }
+    }
+    Ok(best)
 }
 
 /// Finds the meanings of all keywords.
@@ -202,13 +198,8 @@ impl MeaningFinder<'_> {
         &self,
         keyword: &Keyword,
     ) -> Result<(Vec<Meaning>, RoaringBitmap), Interrupt> {
-        let score = |named| {
-            score_of_name(
-                named,
-                &keyword.term.text,
-                &self.keyword_tests[keyword.position],
-            )
-        };
+        let lexicon = self.data.generation.lexicon()?;
+        let score = |named| score_of_name(named, &self.keyword_tests[keyword.position], lexicon);
         let mut found = BTreeMap::<_, (Score, Vec<u32>)>::new();
         let mut instances = Vec::new();
         let mut add = |sense, score, nodes: Vec<u32>| {
@@ -218,7 +209,7 @@ impl MeaningFinder<'_> {
         };
         for chosen in &self.data.chosen {
             for (id, named) in &chosen.schema.types {
-                if let Some(score) = score(named)
+                if let Some(score) = score(named)?
                     && let Some(label) = self.data.label(&named.iri)
                 {
                     let elements = chosen.shard.instances(*id)?;
@@ -235,7 +226,7 @@ impl MeaningFinder<'_> {
                 }
             }
             for (id, named) in (0..).map(PredicateId).zip(&chosen.schema.predicates) {
-                if let Some(score) = score(named).filter(|_| named.iri != rdf::TYPE.as_str()) {
+                if let Some(score) = score(named)?.filter(|_| named.iri != rdf::TYPE.as_str()) {
                     self.predicate_senses(chosen, id)?
                         .into_iter()
                         .for_each(|(sense, nodes)| add(sense, score, nodes));

@@ -40,18 +40,23 @@ impl Matcher<'_> {
 }
 
 impl KeywordTest {
-    /// Tests a text that mentions `words`. Returns `None` if the keyword does not match it, and
-    /// otherwise whether the match is exact.
-    pub(crate) fn is_exact_in(&self, words: &[String]) -> Option<bool> {
+    /// Returns those of the `words` of a text that the keyword stands for, and whether they are the words
+    /// as typed. Returns `None` if the keyword does not match the text.
+    pub(crate) fn words_in(&self, words: &[String]) -> Option<(Vec<String>, bool)> {
         let is_mentioned =
             |alternative: &Vec<String>| alternative.iter().all(|word| words.contains(word));
         if let Some(index) = self.alternatives.iter().position(is_mentioned) {
-            return Some(index == 0);
+            return Some((self.alternatives[index].clone(), index == 0));
         }
-        let is_alike = |word: &String| {
-            let mut tries = words.iter().cartesian_product(&self.modes);
-            words.contains(word) || tries.any(|(other, &mode)| similar::is_like(word, other, mode))
+        let nearest = |word: &String| {
+            let is_alike = |other: &&String| {
+                let mut modes = self.modes.iter();
+                *other == word || modes.any(|&mode| similar::is_like(word, other, mode))
+            };
+            let alike = words.iter().filter(is_alike);
+            alike.min_by_key(|other| other.len().abs_diff(word.len()))
         };
-        self.alternatives[0].iter().all(is_alike).then_some(false)
+        let found: Option<Vec<_>> = self.alternatives[0].iter().map(nearest).collect();
+        Some((found?.into_iter().unique().cloned().collect(), false))
     }
 }

@@ -11,6 +11,7 @@ pub(crate) struct Named {
 
 /// The words of one short text.
 pub(crate) struct NameWords {
+    pub text: String,
     /// Every word that the text mentions: `worksat`, `works` and `at` for `worksAt`.
     pub mentioned: Vec<String>,
     /// Only the smallest words, in order: `works` and `at` for `worksAt`.

@@ -12,8 +12,11 @@ impl Schema {
         let mut words_of = |text: &str| {
             let mut mentioned = Vec::new();
             analyser.mentions(text, |word, _| mentioned.push(word.to_owned()));
-            let parts = keyword_parts(text);
-            NameWords { mentioned, parts }
+            NameWords {
+                text: text.to_owned(),
+                mentioned,
+                parts: keyword_parts(text),
+            }
         };
         let mut named = |iri: String| -> Result<Named> {
             let name = shard.element(&iri)?.map(|it| shard.name(it, languages));
