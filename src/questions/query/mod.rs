@@ -88,13 +88,14 @@ impl Evaluation<'_> {
         meter::run(self.deadline, options.max_mib, || {
             let mut query = parse::parse(sparql, self.generation.lexicon()?)?;
             let mut dataset = Dataset::new(self.generation, self.scope, query.dataset(), options)?;
+            let describes = matches!(query, Query::Describe { .. });
             let (Query::Select { pattern, .. }
             | Query::Ask { pattern, .. }
             | Query::Construct { pattern, .. }
             | Query::Describe { pattern, .. }) = &mut query;
             guard::prepare(pattern)?;
             if self.orders_joins {
-                shortcuts::take(pattern, &mut dataset)?;
+                shortcuts::take(pattern, &mut dataset, describes)?;
             }
             let engine = mend::mend(pattern, &|| dataset.named_graphs())?;
             if self.orders_joins {

@@ -124,6 +124,8 @@ impl<K: Eq + Hash, V: Copy> Cache<K, V> {
 pub(super) struct Terms<'a> {
     pub generation: &'a Generation,
     pub scope: &'a Scope,
+    /// The beginnings of the IRIs that are no nodes, as the shards spell them.
+    ignored_prefixes: Vec<String>,
     /// The label of each [`Id::Listed`].
     listed: RefCell<Vec<Rc<str>>>,
     /// The id of each label that has been looked up.
@@ -139,9 +141,12 @@ pub(super) struct Terms<'a> {
 
 impl<'a> Terms<'a> {
     pub(super) fn new(generation: &'a Generation, scope: &'a Scope) -> Self {
+        let settings = &generation.manifest.contents.graph;
+        let ignored = settings.ignore_nodes.iter();
         Self {
             generation,
             scope,
+            ignored_prefixes: ignored.map(|it| settings.stored_prefix(it)).collect(),
             listed: RefCell::default(),
             ids: RefCell::default(),
             non_elements: Cache::new(),
@@ -198,21 +203,34 @@ impl<'a> Terms<'a> {
         if let Some(&known) = self.ids.borrow().get(label) {
             return Ok(known);
         }
-        let mut node = None;
-        let settings = &self.generation.manifest.contents.graph;
-        let mut ignored = settings.ignore_nodes.iter();
-        if !ignored.any(|prefix| label.starts_with(&settings.stored_prefix(prefix))) {
-            for source in self.sources(self.scope) {
-                let shard = self.shard(source)?;
-                let found = shard.find(&Resource::labelled(label, source))?;
-                if let Some(element) = found.filter(|id| id.0 < shard.elements()) {
-                    node = Some(self.resource(source, element)?);
-                    break;
-                }
-            }
-        }
+        let node = self.find_node(label)?;
         meter::look_at_the_clock();
         Ok(self.remember(label, node))
+    }
+
+    fn find_node(&self, label: &str) -> Result<Option<Id>> {
+        let in_source = |source| {
+            let shard = self.shard(source)?;
+            let found = shard.find(&Resource::labelled(label, source))?;
+            let element = found.filter(|id| id.0 < shard.elements());
+            element.map(|it| self.resource(source, it)).transpose()
+        };
+        // Only one source has a blank node, and its label says which.
+        if label.starts_with("_:") {
+            let count = self.generation.manifest.contents.members.len();
+            let is_in_scope = |it: &SourceId| it.index() < count && self.scope.has(*it);
+            let source = Resource::source_of_blank(label).filter(is_in_scope);
+            return source.map_or(Ok(None), in_source);
+        }
+        if self.is_ignored(label) {
+            return Ok(None);
+        }
+        let mut sources = self.sources(self.scope);
+        sources.find_map(|it| in_source(it).transpose()).transpose()
+    }
+
+    fn is_ignored(&self, label: &str) -> bool {
+        self.ignored_prefixes.iter().any(|it| label.starts_with(it))
     }
 
     /// Gives a label its id, which is a new one unless the label is that of a `node`.
@@ -247,6 +265,16 @@ impl<'a> Terms<'a> {
             self.remember(iri, node);
         }
         Ok(())
+    }
+
+    /// Gives ids to IRIs without asking any shard. That is only right if the query reads no triple after it,
+    /// as the same IRI would come from there as a node.
+    pub(super) fn list_all(&self, iris: &[String]) {
+        for iri in iris {
+            if !self.ids.borrow().contains_key(iri.as_str()) {
+                self.remember(iri, None);
+            }
+        }
     }
 
     pub(super) fn label(&self, id: Id) -> Result<String> {
@@ -359,7 +387,6 @@ impl<'a> Terms<'a> {
         id: Id,
         scope: &Scope,
     ) -> Result<SmallVec<[(SourceId, ResourceId); 4]>> {
-        let settings = &self.generation.manifest.contents.graph;
         let mut found = SmallVec::new();
         match id {
             Id::Node(node) => {
@@ -373,7 +400,7 @@ impl<'a> Terms<'a> {
                 );
             }
             // Every subject is an element, unless the settings leave it out of the graph.
-            Id::Listed(_) if settings.ignore_nodes.is_empty() => {}
+            Id::Listed(place) if !self.is_ignored(&self.listed.borrow()[place as usize]) => {}
             Id::Listed(_) => {
                 for source in self.sources(scope) {
                     found.extend(self.local_resource(id, source)?.map(|id| (source, id)));

@@ -39,6 +39,12 @@ impl Resource {
         }
     }
 
+    /// Returns the source whose blank node has this label, if [`Self::label`] could have made it.
+    pub(crate) fn source_of_blank(label: &str) -> Option<SourceId> {
+        let (source, _) = label.strip_prefix("_:s")?.split_once('b')?;
+        source.parse().ok().map(SourceId)
+    }
+
     /// Parses a label that [`Self::label`] made.
     pub(crate) fn labelled(label: &str, source: SourceId) -> Self {
         let number = label.strip_prefix(&format!("_:s{}b", source.0));

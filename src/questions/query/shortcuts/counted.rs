@@ -5,14 +5,19 @@
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, Variable};
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern};
-use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
+use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
 use super::counts::{Counting, Objects};
 use crate::base::error::Result;
 use crate::questions::query::dataset::Dataset;
 use crate::questions::query::walk::{self, Variables};
 
-pub(super) fn replace_by_counts(pattern: &mut GraphPattern, dataset: &Dataset<'_>) -> Result<()> {
+/// Adds the IRIs of the tables to `iris`.
+pub(super) fn replace_by_counts(
+    pattern: &mut GraphPattern,
+    dataset: &Dataset<'_>,
+    iris: &mut Vec<String>,
+) -> Result<()> {
     match pattern {
         // The patterns within these depend on a graph or a row around them.
         GraphPattern::Graph { .. } | GraphPattern::Lateral { .. } => return Ok(()),
@@ -20,16 +25,16 @@ pub(super) fn replace_by_counts(pattern: &mut GraphPattern, dataset: &Dataset<'_
             inner,
             variables,
             aggregates,
-        } => replace_in_group(inner, variables, aggregates, dataset)?,
+        } => replace_in_group(inner, variables, aggregates, dataset, iris)?,
         GraphPattern::Distinct { inner } => {
             if let GraphPattern::Project { inner, variables } = &mut **inner {
-                replace_in_group(inner, variables, &mut [], dataset)?;
+                replace_in_group(inner, variables, &mut [], dataset, iris)?;
             }
         }
         _ => {}
     }
     let mut inner = walk::parts(pattern).0.into_iter();
-    inner.try_for_each(|it| replace_by_counts(it, dataset))
+    inner.try_for_each(|it| replace_by_counts(it, dataset, iris))
 }
 
 /// The one triple pattern of a group, with what reads its variables.
@@ -89,6 +94,7 @@ fn replace_in_group(
     keys: &[Variable],
     aggregates: &mut [(Variable, AggregateExpression)],
     dataset: &Dataset<'_>,
+    iris: &mut Vec<String>,
 ) -> Result<()> {
     let Some(mut single) = single(rows, keys.iter().cloned().collect()) else {
         return Ok(());
@@ -142,7 +148,13 @@ fn replace_in_group(
         is_by_predicate: columns[0].is_some(),
         is_by_graph: columns[2].is_some(),
     };
-    let bindings = counting.rows(dataset)?.into_iter().map(|(terms, count)| {
+    let rows = counting.rows(dataset)?;
+    for term in rows.iter().flat_map(|row| &row.0) {
+        if let GroundTerm::NamedNode(iri) = term {
+            iris.push(iri.as_str().to_owned());
+        }
+    }
+    let bindings = rows.into_iter().map(|(terms, count)| {
         let count = Literal::from(count).into();
         terms.into_iter().chain([count]).map(Some).collect()
     });

@@ -65,18 +65,9 @@ impl Counting<'_> {
         }
         let rows = counter.counts.into_iter().filter(|row| row.1 > 0);
         // The order of a hash table would differ from run to run.
-        let rows = rows
+        Ok(rows
             .sorted_by_cached_key(|row| row.0.iter().join(" "))
-            .collect_vec();
-        let iris = rows
-            .iter()
-            .flat_map(|row| &row.0)
-            .filter_map(|term| match term {
-                GroundTerm::NamedNode(iri) => Some(iri.as_str().to_owned()),
-                _ => None,
-            });
-        terms.look_up_all(iris.collect())?;
-        Ok(rows)
+            .collect())
     }
 }
 

@@ -225,6 +225,24 @@ fn a_shortcut_gives_the_rows_that_reading_every_triple_gives() {
 }
 
 #[test]
+fn a_counted_class_is_the_node_that_the_rest_of_the_query_reads() {
+    let indexed = federation(&mut Rng::with_seed(0));
+    let counted = "{ SELECT ?c (COUNT(*) AS ?n) { ?s a ?c } GROUP BY ?c }";
+    for sparql in [
+        format!("SELECT * {{ {counted} ?c :p ?o }}"),
+        format!("SELECT * {{ {counted} ?c :q+ ?o }}"),
+        format!("SELECT * {{ {counted} FILTER EXISTS {{ ?c :p ?o }} }}"),
+        format!("SELECT * {{ {counted} VALUES ?c {{ :n1 }} }}"),
+        format!("DESCRIBE ?c {{ {counted} }}"),
+    ] {
+        let expected = rows(&indexed, &sparql, &[], None).unwrap();
+        let found = rows(&indexed, &sparql, &[], Some(u64::MAX)).unwrap();
+        assert!(!expected.is_empty(), "{sparql}");
+        assert_eq!(found, expected, "{sparql}");
+    }
+}
+
+#[test]
 fn counts_and_selective_filters_read_few_triples() {
     let thing = |n| {
         format!(
