@@ -14,3 +14,6 @@ pub(crate) mod route;
 pub(crate) mod search;
 pub(crate) mod sparql;
 pub(crate) mod suggest;
+
+#[cfg(test)]
+mod tests;

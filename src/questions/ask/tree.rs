@@ -174,3 +174,10 @@ impl Tree {
         found
     }
 }
+
+/// The head that comes first in the query.
+pub(super) fn first_head(one: Option<Head>, other: Option<Head>) -> Option<Head> {
+    one.into_iter()
+        .chain(other)
+        .min_by_key(|head| head.position)
+}

@@ -162,17 +162,27 @@ impl Packed {
 
     /// Returns the first index in `range` whose value is at least `min`, or the end of the range.
     /// The values in the range must ascend.
-    pub(crate) fn lower_bound(&self, mut range: Range<usize>, min: u64) -> Result<usize> {
-        while !range.is_empty() {
-            let middle = range.start.midpoint(range.end);
-            if self.get(middle)? < min {
-                range.start = middle + 1;
-            } else {
-                range.end = middle;
-            }
-        }
-        Ok(range.start)
+    pub(crate) fn lower_bound(&self, range: Range<usize>, min: u64) -> Result<usize> {
+        partition_point(range, |index| Ok(self.get(index)? < min))
     }
+}
+
+/// Returns the first index in `range` that is not before a point, or the end of the range. Only the indexes
+/// of a binary search are read, so only their blocks are checked.
+#[inline]
+pub(crate) fn partition_point(
+    mut range: Range<usize>,
+    is_before: impl Fn(usize) -> Result<bool>,
+) -> Result<usize> {
+    while !range.is_empty() {
+        let middle = range.start.midpoint(range.end);
+        if is_before(middle)? {
+            range.start = middle + 1;
+        } else {
+            range.end = middle;
+        }
+    }
+    Ok(range.start)
 }
 
 /// Reads `width` bits, from the one at the offset `first`.

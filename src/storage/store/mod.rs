@@ -16,7 +16,7 @@ pub(crate) mod varint;
 mod writer;
 
 pub(crate) use buffer::{Buffer, SpillAllocator, SpillMap};
-pub(crate) use columns::{Array, ArrayReader, Packed, prefix_sums};
+pub(crate) use columns::{Array, ArrayReader, Packed, partition_point, prefix_sums};
 pub(crate) use database::{Database, DatabaseFile, DatabaseWriter, SortedRun};
 pub(crate) use derived::open_or_make;
 pub(crate) use dictionary::{Dictionary, DictionaryWriter, merge};

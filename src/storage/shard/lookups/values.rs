@@ -7,7 +7,9 @@ use super::value::{Scale, Value};
 use crate::base::error::Result;
 use crate::base::ids::PredicateId;
 use crate::storage::shard::tables::Triple;
-use crate::storage::store::{Buffer, FileWriter, MappedFile, Packed, Section, prefix_sums};
+use crate::storage::store::{
+    Buffer, FileWriter, MappedFile, Packed, Section, partition_point, prefix_sums,
+};
 
 /// The lists of texts follow those of the two scales.
 const TEXTS: usize = 2;
@@ -122,8 +124,9 @@ impl Values {
         range: &RangeInclusive<f64>,
     ) -> Result<Subjects<'_>> {
         let mut entries = self.list(scale as usize, predicate)?;
-        entries.start = self.first_not(entries.clone(), |place| place < *range.start())?;
-        entries.end = self.first_not(entries.clone(), |place| place <= *range.end())?;
+        entries.start =
+            partition_point(entries.clone(), |at| Ok(self.place(at)? < *range.start()))?;
+        entries.end = partition_point(entries.clone(), |at| Ok(self.place(at)? <= *range.end()))?;
         Ok(self.part(entries))
     }
 
@@ -147,23 +150,6 @@ impl Values {
         let size = size_of::<f64>();
         let bytes = self.places.bytes(entry * size..(entry + 1) * size)?;
         Ok(bytemuck::pod_read_unaligned(bytes))
-    }
-
-    /// The first of some entries whose place is not before a point. Only the blocks on the way are checked.
-    fn first_not(
-        &self,
-        mut entries: Range<usize>,
-        is_before: impl Fn(f64) -> bool,
-    ) -> Result<usize> {
-        while !entries.is_empty() {
-            let middle = entries.start.midpoint(entries.end);
-            if is_before(self.place(middle)?) {
-                entries.start = middle + 1;
-            } else {
-                entries.end = middle;
-            }
-        }
-        Ok(entries.start)
     }
 
     fn part(&self, entries: Range<usize>) -> Subjects<'_> {
