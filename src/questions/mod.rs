@@ -9,6 +9,7 @@ pub(crate) mod paths;
 pub(crate) mod profile;
 pub(crate) mod query;
 pub(crate) mod query_file;
+pub(crate) mod readings;
 pub(crate) mod reconcile;
 pub(crate) mod route;
 pub(crate) mod search;

@@ -7,24 +7,12 @@ use itertools::Itertools;
 
 use crate::language::lexicon::{Kind, Lexicon, WordList};
 use crate::language::text::{Analyser, is_invisible, words_in_order};
-use crate::questions::matches::{WordSet, ends, positions, run, splits_no_phrase};
+use crate::questions::matches::{Word, WordSet, ends, positions, run, splits_no_phrase};
 
 /// An answer can use at most this many words, not counting stop words.
 const MAX_WORDS: usize = 16;
 /// A query has at most this many words with its stop words.
 const MAX_POSITIONS: usize = 32;
-
-/// One word of a query.
-pub(super) struct Word {
-    /// The word without case or accents.
-    pub text: String,
-    pub stem: String,
-    /// Where it is in the query, in bytes.
-    pub range: Range<usize>,
-    /// Whether it ends in `*`.
-    pub is_prefix: bool,
-    pub is_plural: bool,
-}
 
 /// A query, cut into words.
 #[derive(Default)]
@@ -172,13 +160,12 @@ impl<'a> Question<'a> {
                 self.dropped.push(&typed[range]);
                 continue;
             }
-            let word = Word {
-                stem: lexicon.stem(&word),
-                is_prefix: typed[range.end..].starts_with('*'),
-                is_plural: !lexicon.singulars(&word).is_empty(),
-                range: offset + range.start..offset + range.end,
-                text: word,
-            };
+            let word = Word::new(
+                word,
+                self.text,
+                offset + range.start..offset + range.end,
+                lexicon,
+            );
             self.add_word(word, chunk.is_quoted, lexicon);
         }
         if self.words.len() > first {

@@ -9,10 +9,12 @@ mod cuts;
 mod form;
 mod spans;
 mod texts;
+mod word;
 mod word_set;
 
 pub(crate) use cuts::{Cuts, lower};
 pub(crate) use form::{Form, Variant};
-pub(crate) use spans::QueryWords;
+pub(crate) use spans::{QueryWords, SpanFinder, SpanMatch};
 pub(crate) use texts::{Holder, TextFinder, TextMatch, TextOrigin};
+pub(crate) use word::{MAX_FORMS, Word, commonest, other_forms};
 pub(crate) use word_set::{WordSet, ends, positions, run, splits_no_phrase, those_of};

@@ -57,7 +57,7 @@ impl QueryWords<'_> {
 }
 
 /// A run of the query's words that a text has.
-pub(super) struct SpanMatch {
+pub(crate) struct SpanMatch {
     pub words: WordSet,
     /// For the forms of the words, their order, and the words of the text that were not typed.
     pub cost: Cost,
@@ -72,7 +72,7 @@ pub(super) struct SpanMatch {
 }
 
 /// Matches one text after another against a query.
-pub(super) struct SpanFinder<'a> {
+pub(crate) struct SpanFinder<'a> {
     pub words: &'a QueryWords<'a>,
     aligner: Aligner<'a, Form>,
     /// The words of the query that the current text has.
@@ -80,7 +80,7 @@ pub(super) struct SpanFinder<'a> {
 }
 
 impl<'a> SpanFinder<'a> {
-    pub(super) fn new(words: &'a QueryWords<'a>) -> Self {
+    pub(crate) fn new(words: &'a QueryWords<'a>) -> Self {
         Self {
             words,
             aligner: Aligner::new(&words.typed),
@@ -89,19 +89,19 @@ impl<'a> SpanFinder<'a> {
     }
 
     /// Makes a stored name the current text. Returns whether it has a required word.
-    pub(super) fn read_name(&mut self, name: &Name<'_>) -> bool {
+    pub(crate) fn read_name(&mut self, name: &Name<'_>) -> bool {
         self.found = self.aligner.read_name(name, spelling_cost);
         self.found & self.words.required != 0
     }
 
     /// Does the same for any other text.
-    pub(super) fn read_text(&mut self, text: &str) -> bool {
+    pub(crate) fn read_text(&mut self, text: &str) -> bool {
         self.found = self.aligner.read_text(text, spelling_cost);
         self.found & self.words.required != 0
     }
 
     /// Calls `each` with every run of the query's words that the current text has.
-    pub(super) fn for_each_span(&self, is_name: bool, mut each: impl FnMut(SpanMatch)) {
+    pub(crate) fn for_each_span(&self, is_name: bool, mut each: impl FnMut(SpanMatch)) {
         let required = self.words.required;
         let usable = self.found & (required | self.words.optional);
         for first in positions(usable) {
