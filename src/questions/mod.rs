@@ -1,5 +1,5 @@
 //! A folder for each question that an index answers, under the name of its command. `matches` has what
-//! `ask` and `route` share.
+//! `ask` and `route` share, and `writing` what `sparql` and `readings` do.
 
 pub(crate) mod ask;
 pub(crate) mod describe;
@@ -15,6 +15,7 @@ pub(crate) mod route;
 pub(crate) mod search;
 pub(crate) mod sparql;
 pub(crate) mod suggest;
+mod writing;
 
 #[cfg(test)]
 mod tests;

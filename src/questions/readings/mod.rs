@@ -2,3 +2,8 @@
 
 mod reading;
 mod run;
+mod sparql;
+mod wording;
+
+#[cfg(test)]
+mod tests;

@@ -156,6 +156,14 @@ pub(crate) enum Direction {
 }
 
 impl Direction {
+    /// The function that gives the first place in this direction.
+    pub(crate) fn extreme(self) -> Function {
+        match self {
+            Self::Ascending => Function::Min,
+            Self::Descending => Function::Max,
+        }
+    }
+
     pub(crate) fn reversed(self) -> Self {
         match self {
             Self::Ascending => Self::Descending,
@@ -205,6 +213,17 @@ pub(crate) enum Keep {
 pub(crate) struct Column {
     pub slot: Slot,
     pub function: Option<Function>,
+}
+
+impl Measure {
+    /// The function that gives a term its key, and the scale that it works on.
+    pub(crate) fn function(&self) -> (Function, Scale) {
+        match (self.key, &self.keep) {
+            (Key::Of(function), _) => (function, Scale::Number),
+            (Key::Value(scale), Keep::First(direction, _)) => (direction.extreme(), scale),
+            (Key::Value(scale), Keep::Within(_)) => (Function::Min, scale),
+        }
+    }
 }
 
 impl Step {
@@ -267,6 +286,29 @@ impl Reading {
         }
         let leads_back = |child: &Slot| matches!(self.step(*child), Some((step, Need::Required)) if step.is_backward);
         self.children(slot).find(leads_back)
+    }
+
+    /// The predicate whose objects a variable stands for, by its link with its [holder](Self::holder).
+    pub(crate) fn value_predicate(&self, slot: Slot) -> Option<SchemaId> {
+        let holder = self.holder(slot)?;
+        let lower = if self.parent(slot) == Some(holder) {
+            slot
+        } else {
+            holder
+        };
+        self.step(lower).map(|(step, _)| step.predicate)
+    }
+
+    /// The variables, this one among them, of which their parent needs one. There are none if it needs no term of this.
+    pub(crate) fn choices(&self, slot: Slot) -> Vec<Slot> {
+        match self.variables[slot].link {
+            Some((_, Tie::Step(_, Need::Required))) => vec![slot],
+            Some((parent, Tie::Step(_, need @ Need::OneOf(_)))) => {
+                let is_alike = |child: &Slot| self.step(*child).is_some_and(|it| it.1 == need);
+                self.children(parent).filter(is_alike).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// Whether some column has a function.

@@ -1,20 +1,19 @@
 //! Builds the syntax tree of a query from a reading's outline. It names the variables, asks for the
 //! names of nodes, groups patterns into `SERVICE` clauses, and has each of those planned.
 
-use foldhash::HashSet;
 use itertools::Itertools;
-use oxrdf::{NamedNode, Variable};
+use oxrdf::NamedNode;
 
 use super::condition::Condition;
 use super::counts::Counts;
 use super::data::{ChosenGraph, Label, Step};
 use super::outline::{Branch, Extent, Outline, Part};
 use super::plan::Planner;
-use super::prefixes::Prefixes;
 use super::syntax::{Block, Name, NodeVariable, Pattern, Select, Slot, ValueTest};
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
-use crate::language::text::free_name;
+use crate::questions::writing::prefixes::Prefixes;
+use crate::questions::writing::variables::VariableNames;
 use crate::read::generation::NodeReader;
 
 /// Returns the endpoint to which a source's patterns are sent, or `None` if they stay local.
@@ -22,9 +21,6 @@ pub(super) type Services<'a> = &'a dyn Fn(SourceId) -> Option<String>;
 
 /// The indexes of the blocks in which a variable occurs.
 type Blocks = Vec<usize>;
-
-/// The maximum number of a label's words that go into a variable's name.
-const MAX_WORDS: usize = 4;
 
 struct Composer<'a> {
     data: &'a ChosenGraph<'a>,
@@ -34,8 +30,7 @@ struct Composer<'a> {
     patterns: Vec<Vec<Pattern>>,
     /// What the reading's results have for each node variable.
     extents: Vec<&'a Extent>,
-    /// The variable names that are in use.
-    taken: HashSet<String>,
+    names: VariableNames,
 }
 
 /// Builds the query for `outline`, with `limit` as its `LIMIT`.
@@ -59,7 +54,7 @@ pub(super) fn compose(
         select,
         patterns: Vec::new(),
         extents: Vec::new(),
-        taken: HashSet::default(),
+        names: VariableNames::default(),
     };
     let root = composer.slot_for(&outline.root, &[]);
     composer.add_part(&outline.root, root, Blocks::new());
@@ -87,34 +82,6 @@ impl<'a> Composer<'a> {
         NamedNode::new_unchecked(self.data.named(label).map_or("", |named| &named.iri))
     }
 
-    /// Returns a new variable, named by `stem` and `words` in camel case. `fallback` is used if no
-    /// word is plain ASCII, and a number is added if the name is taken.
-    fn variable(&mut self, stem: &str, words: &[String], fallback: &str) -> Variable {
-        let is_plain = |word: &&String| {
-            !word.is_empty() && word.chars().all(|letter| letter.is_ascii_alphanumeric())
-        };
-        let mut words = words
-            .iter()
-            .filter(is_plain)
-            .take(MAX_WORDS)
-            .map(String::as_str)
-            .collect_vec();
-        if words.is_empty() {
-            words.push(fallback);
-        }
-        let mut name = stem.to_owned();
-        for word in words {
-            let (first, rest) = word.split_at(1);
-            name += &if name.is_empty() {
-                first.to_owned()
-            } else {
-                first.to_uppercase()
-            };
-            name += rest;
-        }
-        Variable::new_unchecked(free_name(&name, "", |name| self.taken.insert(name.clone())))
-    }
-
     /// Adds a variable for `part`, named after its class or else after the predicate whose object it
     /// is.
     fn slot_for(&mut self, part: &'a Part, steps: &[Step]) -> Slot {
@@ -126,7 +93,9 @@ impl<'a> Composer<'a> {
             .class()
             .or(predicate)
             .map_or(&[][..], |label| self.data.words(label));
-        let variable = self.variable("", words, if part.is_hidden { "via" } else { "thing" });
+        let variable = self
+            .names
+            .of_words("", words, if part.is_hidden { "via" } else { "thing" });
         self.select.nodes.push(NodeVariable {
             variable,
             is_hidden: part.is_hidden,
@@ -207,7 +176,8 @@ impl<'a> Composer<'a> {
         let is_known = matches!(&test, ValueTest::Is(values) if values.len() == 1);
         let variable = (!is_known).then(|| {
             let stem = self.select.nodes[subject].variable.clone();
-            self.variable(stem.as_str(), self.data.words(predicate), "value")
+            self.names
+                .of_words(stem.as_str(), self.data.words(predicate), "value")
         });
         self.select.variables.extend(variable.clone());
         Pattern::Value {
@@ -240,7 +210,7 @@ impl<'a> Composer<'a> {
         });
         if !is_selected {
             let stem = self.select.nodes[subject].variable.clone();
-            let variable = self.variable(stem.as_str(), &[], "name");
+            let variable = self.names.of_words(stem.as_str(), &[], "name");
             self.select.variables.push(variable.clone());
             self.select.blocks[block].names.push(Name {
                 subject,

@@ -20,7 +20,6 @@ mod meaning;
 mod options;
 mod outline;
 mod plan;
-mod prefixes;
 mod property_paths;
 mod prose;
 mod result;
@@ -29,7 +28,6 @@ mod shortlist;
 mod subgraph;
 mod summary;
 mod syntax;
-mod terms;
 mod write;
 
 use std::time::Instant;

@@ -14,9 +14,9 @@ use itertools::Itertools;
 use super::counts::Counts;
 use super::outline::Extent;
 use super::syntax::{PathStep, Pattern, Slot, ValueTest};
-use super::terms::is_string;
 use super::write::is_written_in_place;
 use crate::base::error::Result;
+use crate::questions::writing::terms::is_string;
 
 /// A query that reads no more triples than this is fast enough as it is.
 const MAX_UNPLANNED_WORK: f64 = 50_000.0;

@@ -2,7 +2,7 @@
 
 use oxrdf::{Literal, NamedNode, Variable};
 
-use super::prefixes::Prefixes;
+use crate::questions::writing::prefixes::Prefixes;
 
 /// An index into [`Select::nodes`].
 pub(super) type Slot = usize;

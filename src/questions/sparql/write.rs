@@ -4,18 +4,17 @@
 //! string typed as `xsd:string`, or under loose identity with other spellings of its IRIs. A query for
 //! such a store allows for all of those.
 
-use foldhash::HashSet;
 use itertools::Itertools;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Variable};
 
-use super::prefixes::Prefixes;
 use super::syntax::{Block, Name, PathStep, Pattern, Select, Slot, ValueTest};
-use super::terms::{self, is_string, is_valid_iri, is_valid_literal, loose_spellings, quoted};
-use crate::language::text::free_name;
-
-/// A `VALUES` clause or a group that is longer than this is spread over several lines.
-const MAX_LINE_WIDTH: usize = 100;
+use crate::questions::writing::layout::{Lines, any_of, braced, select, subquery, union, values};
+use crate::questions::writing::prefixes::Prefixes;
+use crate::questions::writing::terms::{
+    self, is_string, is_valid_iri, is_valid_literal, loose_spellings, quoted,
+};
+use crate::questions::writing::variables::VariableNames;
 
 /// Where a query is meant to run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,26 +25,11 @@ pub(super) enum Target {
     Store { has_loose_identity: bool },
 }
 
-/// The lines of one group, by kind. They are written in this order.
-#[derive(Default)]
-struct Lines {
-    values: Vec<String>,
-    triples: Vec<String>,
-    filters: Vec<String>,
-}
-
-impl Lines {
-    fn all(self) -> Vec<String> {
-        [self.values, self.triples, self.filters].concat()
-    }
-}
-
 struct Writer<'a> {
     select: &'a Select,
     target: Target,
     prefixes: Prefixes,
-    /// The names of the variables that are in use.
-    taken: HashSet<String>,
+    names: VariableNames,
     /// Whether the current block is a `SERVICE` clause.
     is_in_service: bool,
 }
@@ -53,27 +37,20 @@ struct Writer<'a> {
 impl Select {
     pub(super) fn text(&self, target: Target) -> String {
         let nodes = self.nodes.iter().map(|node| &node.variable);
-        let taken = nodes.chain(&self.variables).map(Variable::to_string);
         let mut writer = Writer {
             select: self,
             target,
             prefixes: self.prefixes.clone(),
-            taken: taken.collect(),
+            names: VariableNames::beside(nodes.chain(&self.variables)),
             is_in_service: false,
         };
         let blocks = self.blocks.iter().flat_map(|block| writer.block(block));
-        let body = braced(&blocks.collect_vec());
+        let lines = blocks.collect_vec();
         let variables = self.variables.iter().join(" ");
-        let order = if self.is_sorted {
-            format!("ORDER BY {variables}\n")
-        } else {
-            String::new()
-        };
-        format!(
-            "{}SELECT DISTINCT {variables} WHERE {body}\n{order}LIMIT {}",
-            writer.prefixes.declarations(),
-            self.limit
-        )
+        let mut modifiers = Vec::from_iter(self.is_sorted.then(|| format!("ORDER BY {variables}")));
+        modifiers.push(format!("LIMIT {}", self.limit));
+        writer.prefixes.declarations()
+            + &select(&format!("DISTINCT {variables}"), &lines, &modifiers)
     }
 }
 
@@ -90,11 +67,6 @@ impl Writer<'_> {
             }
     }
 
-    /// Returns an unused variable whose name starts with `stem`, which includes the `?`.
-    fn fresh(&mut self, stem: &str) -> String {
-        free_name(stem, "", |name| self.taken.insert(name.clone()))
-    }
-
     fn variable(&self, slot: Slot) -> String {
         self.select.nodes[slot].variable.to_string()
     }
@@ -104,11 +76,7 @@ impl Writer<'_> {
     }
 
     fn iri(&mut self, iri: &str) -> String {
-        if is_valid_iri(iri) {
-            self.prefixes.abbreviate(iri)
-        } else {
-            Prefixes::full_iri(&crate::questions::query::stand_in(iri))
-        }
+        terms::iri(iri, &mut self.prefixes)
     }
 
     /// Returns the ways in which the store may spell the IRI of a node.
@@ -187,7 +155,7 @@ impl Writer<'_> {
                 } => {
                     let stem = self.variable(*subject) + "Value";
                     let value = variable.as_ref();
-                    let value = value.map_or_else(|| self.fresh(&stem), Variable::to_string);
+                    let value = value.map_or_else(|| self.names.fresh(&stem), Variable::to_string);
                     self.about([*subject], &mut lines, |writer, [subject], lines| {
                         let object = writer.test(value, test, lines);
                         let path = [(predicate.clone(), false)];
@@ -247,7 +215,7 @@ impl Writer<'_> {
         }
         let spelled = variables
             .each_ref()
-            .map(|variable| self.fresh(&format!("{variable}Iri")));
+            .map(|variable| self.names.fresh(&format!("{variable}Iri")));
         let mut own = Lines::default();
         write(self, spelled.clone(), &mut own);
         // `COALESCE` keeps an IRI that is not valid, and tells a planner that the variable is bound.
@@ -271,7 +239,7 @@ impl Writer<'_> {
             return lines.values.push(values(&variable, &iris));
         }
         if is_alone {
-            let [predicate, other] = ["?link", "?other"].map(|stem| self.fresh(stem));
+            let [predicate, other] = ["?link", "?other"].map(|stem| self.names.fresh(stem));
             self.about([slot], lines, |writer, [node], lines| {
                 let directions = [[&node, &other], [&other, &node]]
                     .map(|[subject, object]| format!("{subject} {predicate} {object}"));
@@ -288,7 +256,7 @@ impl Writer<'_> {
         let object = if can_write && spellings.len() == 1 {
             self.iri(class.as_str())
         } else {
-            let variable = self.fresh("?class");
+            let variable = self.names.fresh("?class");
             if can_write {
                 let valid = spellings.iter().filter(|iri| is_valid_iri(iri));
                 let iris = valid.map(|iri| Prefixes::full_iri(iri)).collect_vec();
@@ -344,7 +312,7 @@ impl Writer<'_> {
             return values(variable, &rows);
         }
         // An engine that passes the clause on may drop `^^xsd:string`, so the endpoint adds it itself.
-        let [text, is_typed] = ["?text", "?isTyped"].map(|stem| self.fresh(stem));
+        let [text, is_typed] = ["?text", "?isTyped"].map(|stem| self.names.fresh(stem));
         braced(&[
             values(&format!("({text} {is_typed})"), &rows),
             format!(
@@ -381,7 +349,7 @@ impl Writer<'_> {
     fn triple(&mut self, subject: &str, path: &[&[PathStep]], object: &str) -> String {
         let mut steps = path.iter().copied().flatten();
         if !steps.all(|(predicate, _)| self.can_write(predicate.as_str())) {
-            let variable = self.fresh("?predicate");
+            let variable = self.names.fresh("?predicate");
             let alternatives = path[0].iter().map(|(predicate, is_inverse)| {
                 let [subject, object] = if *is_inverse {
                     [object, subject]
@@ -427,42 +395,14 @@ impl Writer<'_> {
             .map(|text| format!("{{ {text} }}"))
             .collect_vec();
         if self.is_in_service {
-            let graph = self.fresh("?graph");
+            let graph = self.names.fresh("?graph");
             let named = groups
                 .iter()
                 .map(|group| format!("{{ GRAPH {graph} {group} }}"));
             groups.extend(named.collect_vec());
         }
-        let line = groups.join(" UNION ");
-        if line.len() <= MAX_LINE_WIDTH {
-            line
-        } else {
-            groups.join("\n  UNION ")
-        }
+        union(&groups)
     }
-}
-
-/// Writes `lines` between braces, indented.
-fn braced(lines: &[String]) -> String {
-    format!("{{\n  {}\n}}", lines.join("\n").replace('\n', "\n  "))
-}
-
-fn subquery(variables: &str, lines: &[String]) -> String {
-    format!("{{ SELECT DISTINCT {variables} WHERE {} }}", braced(lines))
-}
-
-fn values(variables: &str, rows: &[String]) -> String {
-    let line = format!("VALUES {variables} {{ {} }}", rows.join(" "));
-    if line.len() <= MAX_LINE_WIDTH {
-        line
-    } else {
-        format!("VALUES {variables} {}", braced(rows))
-    }
-}
-
-/// Writes a filter that passes if one of `tests` does.
-fn any_of(mut tests: impl Iterator<Item = String>) -> String {
-    format!("FILTER({})", tests.join("\n  || "))
 }
 
 /// Writes a filter on the text of a term, for terms that a parser would refuse. It does not use `IN`,

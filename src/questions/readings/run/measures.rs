@@ -8,7 +8,7 @@ use crate::questions::readings::reading::{
 };
 
 /// The variables over whose distinct terms a function of a variable runs. That variable comes last.
-pub(super) fn inputs(reading: &Reading, slot: Slot, function: Function) -> Vec<Slot> {
+pub(crate) fn inputs(reading: &Reading, slot: Slot, function: Function) -> Vec<Slot> {
     let holder = reading.holder(slot).filter(|_| function != Function::Count);
     holder.into_iter().chain([slot]).collect()
 }

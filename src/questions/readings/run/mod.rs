@@ -11,9 +11,10 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+pub(crate) use measures::inputs;
 pub(crate) use sets::Runner;
 pub(crate) use term::{IRI_TAG, Literal, Place, Term};
-pub(crate) use triples::Triples;
+pub(crate) use triples::{Triples, users_of};
 
 use super::reading::{Direction, Reading, Scale, Slot};
 use crate::base::deadline::Interrupt;
@@ -96,7 +97,7 @@ impl Runner<'_> {
             let Some(function) = column.function else {
                 continue;
             };
-            let slots = [plain, &measures::inputs(reading, column.slot, function)].concat();
+            let slots = [plain, &inputs(reading, column.slot, function)].concat();
             let table = self.join(reading, reading.root, members, &slots)?;
             let rows = Vec::from_iter(table.rows());
             let mut parts =

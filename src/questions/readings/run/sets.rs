@@ -283,20 +283,11 @@ impl<'a> Runner<'a> {
 
 /// The children of which a variable needs one from each group.
 fn needed_groups(reading: &Reading, slot: Slot) -> Vec<Vec<Slot>> {
-    let mut groups: Vec<Vec<Slot>> = Vec::new();
-    let need_of = |child| reading.step(child).map(|(_, need)| need);
-    for child in reading.children(slot) {
-        match need_of(child) {
-            Some(Need::Required) => groups.push(vec![child]),
-            Some(Need::OneOf(_)) => match groups
-                .iter_mut()
-                .find(|it| need_of(it[0]) == need_of(child))
-            {
-                Some(group) => group.push(child),
-                None => groups.push(vec![child]),
-            },
-            _ => {}
-        }
-    }
+    let groups = reading
+        .children(slot)
+        .map(|child| (child, reading.choices(child)));
     groups
+        .filter(|(child, group)| group.first() == Some(child))
+        .map(|(_, group)| group)
+        .collect()
 }

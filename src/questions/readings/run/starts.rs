@@ -16,6 +16,8 @@ use crate::storage::shard::{Scale, Shard, Subjects, Value};
 type Found = Result<Option<Vec<Term>>, Interrupt>;
 
 const EVERYTHING: RangeInclusive<f64> = f64::NEG_INFINITY..=f64::INFINITY;
+/// Where 1 January lies on [`Scale::Date`], from the start of its year.
+const FIRST_DAY: f64 = 101.0;
 
 impl Triples<'_> {
     /// The things that pass a test.
@@ -127,14 +129,18 @@ fn look_up<'a>(
 ) -> Result<Option<Vec<Subjects<'a>>>> {
     let values = &shard.lookups()?.values;
     let mut numbers = None;
-    let mut dates = None;
+    let mut years = None;
     for test in tests {
         match test {
             Test::Text(Containment::Whole, text) => {
                 return Ok(Some(vec![values.equal_to(predicate, Value::of(&**text))?]));
             }
             Test::Number(comparison, bound) => narrow(&mut numbers, *comparison, bound.0),
-            Test::Date(comparison, bound) => narrow(&mut dates, *comparison, place_of(bound)),
+            Test::Date(comparison, bound) => {
+                if let Some(year) = year_of(bound) {
+                    narrow(&mut years, *comparison, year);
+                }
+            }
             _ => {}
         }
     }
@@ -145,7 +151,7 @@ fn look_up<'a>(
             &numbers,
         )?]));
     }
-    let Some(dates) = dates else {
+    let Some(years) = years else {
         return Ok(None);
     };
     // A date that is not well formed, such as `1836-00-00`, is filed among the texts.
@@ -155,10 +161,10 @@ fn look_up<'a>(
     if count(Scale::Number)? + count(Scale::Date)? < values.count(predicate)? {
         return Ok(None);
     }
-    let years = (dates.start() / Scale::start_of_year(1.0)).floor()
-        ..=dates.end() / Scale::start_of_year(1.0);
-    // A month or a year is filed under its first day, which may be the bound itself.
-    let days = *dates.start()..=dates.end() + 102.0;
+    // Dates are compared as texts, and `2017Z` comes after `2017-08`. So whole years are read. The midnight that ends
+    // a year is filed under the first day of the next.
+    let days =
+        Scale::start_of_year(*years.start())..=Scale::start_of_year(years.end() + 1.0) + FIRST_DAY;
     Ok(Some(vec![
         values.between(predicate, Scale::Number, &years)?,
         values.between(predicate, Scale::Date, &days)?,
@@ -176,11 +182,8 @@ fn narrow(range: &mut Option<RangeInclusive<f64>>, comparison: Comparison, bound
     *range = Some(low..=high);
 }
 
-/// Where the start of a date, such as `2017-08`, lies on [`Scale::Date`].
-fn place_of(start: &str) -> f64 {
-    let parts = start.split('-').map(|part| part.parse().unwrap_or(0.0));
-    parts
-        .zip([Scale::start_of_year(1.0), 100.0, 1.0])
-        .map(|(part, unit): (f64, f64)| part * unit)
-        .sum()
+/// The year of the start of a date, such as `2017-08`, unless that is before the year 0.
+fn year_of(start: &str) -> Option<f64> {
+    let year = start.get(..4)?.parse::<u16>().ok()?;
+    Some(year.into())
 }

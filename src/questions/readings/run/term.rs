@@ -64,7 +64,7 @@ impl<'a> Literal<'a> {
         match scale {
             Scale::Number => self.number.map(Place::Number),
             Scale::Date => self.is_date().then(|| Place::Number(self.date_number())),
-            Scale::Text => Some(Place::Text(Rc::clone(&self.text))),
+            Scale::Text => (self.tag != IRI_TAG).then(|| Place::Text(Rc::clone(&self.text))),
         }
     }
 
@@ -86,9 +86,10 @@ impl<'a> Literal<'a> {
         }
     }
 
-    /// Whether it passes a test. No value passes a test of things.
+    /// Whether it passes a test. No value passes a test of things, and an IRI has no text to pass any other.
     pub(super) fn passes(&self, test: &Test) -> bool {
         match test {
+            _ if self.tag == IRI_TAG => false,
             Test::Class(_) | Test::Among(_) | Test::InSources(_) => false,
             Test::Text(containment, part) => {
                 let text = self.text.to_lowercase();

@@ -41,6 +41,30 @@ pub(crate) struct Triples<'a> {
     users: HashMap<SchemaId, Rc<[(SourceId, PredicateId)]>>,
 }
 
+fn local_id(
+    nodes: NodeReader<'_>,
+    source: SourceId,
+    predicate: SchemaId,
+) -> Result<Option<PredicateId>> {
+    let found = nodes
+        .schema
+        .predicates_of(source)?
+        .binary_search(&predicate.0);
+    Ok(found.ok().map(|at| PredicateId(at as u32)))
+}
+
+/// The sources in scope that use a predicate, each with its id there.
+pub(crate) fn users_of(
+    nodes: NodeReader<'_>,
+    predicate: SchemaId,
+) -> Result<Vec<(SourceId, PredicateId)>> {
+    let mut users = Vec::new();
+    for source in nodes.generation.sources().filter(|&it| nodes.scope.has(it)) {
+        users.extend(local_id(nodes, source, predicate)?.map(|local| (source, local)));
+    }
+    Ok(users)
+}
+
 impl<'a> Triples<'a> {
     pub(crate) fn new(nodes: NodeReader<'a>, deadline: Deadline<'a>) -> Self {
         Self {
@@ -142,11 +166,7 @@ impl<'a> Triples<'a> {
         source: SourceId,
         predicate: SchemaId,
     ) -> Result<Option<PredicateId>> {
-        let own = self.nodes.schema.predicates_of(source)?;
-        Ok(own
-            .binary_search(&predicate.0)
-            .ok()
-            .map(|at| PredicateId(at as u32)))
+        local_id(self.nodes, source, predicate)
     }
 
     /// The sources in scope that use a predicate.
@@ -154,15 +174,7 @@ impl<'a> Triples<'a> {
         if let Some(known) = self.users.get(&predicate) {
             return Ok(Rc::clone(known));
         }
-        let mut users = Vec::new();
-        for source in self
-            .nodes
-            .generation
-            .sources()
-            .filter(|&it| self.nodes.scope.has(it))
-        {
-            users.extend(self.local(source, predicate)?.map(|local| (source, local)));
-        }
+        let users = users_of(self.nodes, predicate)?;
         Ok(Rc::clone(
             self.users.entry(predicate).or_insert(users.into()),
         ))

@@ -14,14 +14,14 @@ const RESERVED: [&str; 2] = ["bif", "sql"];
 
 /// The prefixes of one query, each with its namespace.
 #[derive(Clone)]
-pub(super) struct Prefixes {
+pub(crate) struct Prefixes {
     /// Those of the user's lexicon, which go before any other.
     preferred: BTreeMap<String, String>,
     used: BTreeMap<String, String>,
 }
 
 impl Prefixes {
-    pub(super) fn new(lexicon: &Lexicon) -> Self {
+    pub(crate) fn new(lexicon: &Lexicon) -> Self {
         let mut preferred = lexicon.added_prefixes.clone();
         // A lexicon may have prefixes that a query cannot declare.
         preferred.retain(|prefix, namespace| {
@@ -38,13 +38,13 @@ impl Prefixes {
 
     /// Writes an IRI in angle brackets, percent-encoding any character that could break out of
     /// them.
-    pub(super) fn full_iri(iri: &str) -> String {
+    pub(crate) fn full_iri(iri: &str) -> String {
         format!("<{}>", escaped_iri(iri))
     }
 
     /// Writes an IRI as a prefixed name and records the prefix, or writes it in full if the name
     /// would need escapes.
-    pub(super) fn abbreviate(&mut self, iri: &str) -> String {
+    pub(crate) fn abbreviate(&mut self, iri: &str) -> String {
         let fitting = self.preferred.iter().filter_map(|(prefix, namespace)| {
             let local = iri
                 .strip_prefix(namespace)
@@ -70,7 +70,7 @@ impl Prefixes {
     }
 
     /// Returns the `PREFIX` lines for all prefixes that have been used.
-    pub(super) fn declarations(&self) -> String {
+    pub(crate) fn declarations(&self) -> String {
         let lines = self
             .used
             .iter()

@@ -7,13 +7,14 @@ use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode};
 
 use super::prefixes::Prefixes;
+use crate::questions::query::stand_in;
 
 /// Writes a string in quotes.
 ///
 /// SPARQL 1.1 replaces `\u` escapes before it parses, even after an escaped backslash, while many
 /// parsers replace them afterwards. A `u` that follows a backslash is therefore escaped itself, which
 /// reads the same both ways. Escapes have eight digits, as rdflib reads up to eight after `\u` too.
-pub(super) fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let mut quoted = String::from('"');
     let mut previous = ' ';
     for letter in text.chars() {
@@ -34,8 +35,17 @@ pub(super) fn quoted(text: &str) -> String {
     quoted + "\""
 }
 
+/// Writes an IRI. For one that is not valid it writes a stand-in, which only the index understands.
+pub(crate) fn iri(iri: &str, prefixes: &mut Prefixes) -> String {
+    if is_valid_iri(iri) {
+        prefixes.abbreviate(iri)
+    } else {
+        Prefixes::full_iri(&stand_in(iri))
+    }
+}
+
 /// Writes a literal, which must be valid.
-pub(super) fn literal(literal: &Literal, prefixes: &mut Prefixes) -> String {
+pub(crate) fn literal(literal: &Literal, prefixes: &mut Prefixes) -> String {
     let quoted = quoted(literal.value());
     match literal.language() {
         Some(tag) => format!("{quoted}@{tag}"),
@@ -49,17 +59,17 @@ pub(super) fn literal(literal: &Literal, prefixes: &mut Prefixes) -> String {
 
 /// Whether a literal has neither a language nor a special datatype. Some stores tell `"x"` from
 /// `"x"^^xsd:string`, as RDF 1.0 did, and the index does not know which of them a source has.
-pub(super) fn is_string(literal: &Literal) -> bool {
+pub(crate) fn is_string(literal: &Literal) -> bool {
     literal.datatype() == xsd::STRING
 }
 
 /// Whether a parser accepts an IRI. The index also keeps some that are not valid.
-pub(super) fn is_valid_iri(iri: &str) -> bool {
+pub(crate) fn is_valid_iri(iri: &str) -> bool {
     NamedNode::new(iri).is_ok()
 }
 
 /// Whether a parser accepts a literal's language tag or datatype.
-pub(super) fn is_valid_literal(literal: &Literal) -> bool {
+pub(crate) fn is_valid_literal(literal: &Literal) -> bool {
     match literal.language() {
         Some(tag) => Literal::new_language_tagged_literal("", tag).is_ok(),
         None => is_valid_iri(literal.datatype().as_str()),
@@ -68,7 +78,7 @@ pub(super) fn is_valid_literal(literal: &Literal) -> bool {
 
 /// Returns the spellings that loose identity normalises to `iri`, apart from those that repeat an
 /// ending.
-pub(super) fn loose_spellings(iri: &str) -> Vec<String> {
+pub(crate) fn loose_spellings(iri: &str) -> Vec<String> {
     let Some(rest) = iri.strip_prefix("http://") else {
         return vec![iri.to_owned()];
     };
