@@ -4,3 +4,4 @@ pub(crate) mod lexicon;
 pub(crate) mod synonyms;
 pub(crate) mod text;
 pub(crate) mod tokens;
+pub(crate) mod vectors;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::grammar::GrammarFile;
 use super::{Kind, Role};
 
 pub(super) const ENGLISH: &str = include_str!("english.toml");
@@ -20,6 +21,7 @@ pub(super) struct LexiconFile {
     pub kinds: BTreeMap<Kind, List>,
     pub synonyms: BTreeMap<String, List>,
     pub inverse_synonyms: BTreeMap<String, List>,
+    pub grammar: GrammarFile,
     pub predicates: BTreeMap<Role, List>,
     pub classes: BTreeMap<ClassList, List>,
     pub descriptions: BTreeMap<DescriptionList, List>,

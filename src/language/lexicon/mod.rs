@@ -9,6 +9,7 @@
 //! `matching/similar` and `schema/collect`, and `sparql/prose` writes English sentences.
 
 mod file;
+mod grammar;
 mod namespaces;
 mod patterns;
 
@@ -20,6 +21,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use file::LexiconFile;
 pub(crate) use file::WordList;
+pub(crate) use grammar::{Cue, Ending, Grammar};
 pub(crate) use namespaces::namespaces;
 use patterns::Patterns;
 
@@ -120,6 +122,7 @@ pub(crate) struct Lexicon {
     /// From a stem to the set of kinds that it marks.
     kinds: HashMap<String, u8>,
     pub synonyms: Vec<Synonym>,
+    pub grammar: Grammar,
     roles: Patterns<Role>,
     structural: Patterns<()>,
     descriptions: Patterns<usize>,
@@ -158,6 +161,7 @@ impl Lexicon {
         self.prefixes.extend(file.prefixes);
         self.labelled_in.extend(file.labelled_in);
         self.plurals.extend(file.plurals);
+        self.grammar.add(file.grammar);
         for (word, others) in &file.related {
             let others = others.items().flat_map(words_in_order);
             self.related

@@ -36,6 +36,7 @@ mod search;
 mod source_words;
 mod sources;
 mod start;
+mod table;
 mod tree;
 mod vicinity;
 
@@ -43,6 +44,7 @@ use std::time::Instant;
 
 pub use options::AskOptions;
 pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKind, WordLookup};
+pub use table::{AskCell, AskReading, AskResult};
 
 use context::Context;
 use forms::Forms;
@@ -115,6 +117,8 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
             .filter(|word| answers.iter().all(|answer| answer.unmatched.contains(word)))
             .collect(),
         answers,
+        result: None,
+        readings: Vec::new(),
         more: page.more,
         explain,
         took_ms: milliseconds_since(started),
@@ -129,6 +133,8 @@ fn stopped(text: &str, started: Instant) -> Answers {
         took_ms: milliseconds_since(started),
         postings: PostingCounts::default(),
         answers: Vec::new(),
+        result: None,
+        readings: Vec::new(),
         more: false,
         plans: Vec::new(),
         unknown: Vec::new(),

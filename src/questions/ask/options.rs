@@ -11,6 +11,8 @@ options! {
         offset: usize = 0, served_max(10_000);
         /// Answer only with members of this class, given by its IRI or a CURIE.
         class: Option<String> = None, value_name("IRI");
+        /// Give the result of this reading of the question, and not of the likeliest, which is 1.
+        reading: Option<usize> = None, value_name("N");
         /// Also report how each word was looked up, and the work done.
         explain: bool = false;
     }

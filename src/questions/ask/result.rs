@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::table::{AskReading, AskResult};
 use crate::questions::route::PostingCounts;
 use crate::read::proof::Link;
 
@@ -20,7 +21,11 @@ pub struct Answers {
     pub took_ms: f64,
     /// How many pair postings were joined to choose the sources of common words.
     pub postings: PostingCounts,
-    /// The answers, best first.
+    /// The whole result of the chosen reading. A name and bare keywords have none.
+    pub result: Option<AskResult>,
+    /// The likeliest readings of the query, best first.
+    pub readings: Vec<AskReading>,
+    /// The answers, best first. With a `result`, they are the things behind it, each with its proof.
     pub answers: Vec<AskAnswer>,
     /// Whether a larger `offset` gives further answers.
     pub more: bool,

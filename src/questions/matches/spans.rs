@@ -121,7 +121,8 @@ impl<'a> SpanFinder<'a> {
         }
     }
 
-    fn cheapest(&self, words: WordSet, is_name: bool) -> Option<SpanMatch> {
+    /// The cheapest way in which the current text has a run, if it has that.
+    pub(crate) fn cheapest(&self, words: WordSet, is_name: bool) -> Option<SpanMatch> {
         if words.count_ones() > 1 && self.aligner.has_more_starts(words) {
             let doubt = if is_name { 0 } else { cost::OTHER_TEXT };
             self.words.cuts.note(words, cost::SPAN + doubt);

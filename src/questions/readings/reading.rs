@@ -4,7 +4,7 @@
 //! links to the variable's children are as their ties ask, and then its measure keeps it. So each subtree denotes a
 //! set by itself, whatever lies above it.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -353,7 +353,7 @@ impl Reading {
 }
 
 pub(crate) fn hash_of(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
+    let mut hasher = foldhash::quality::FixedState::default().build_hasher();
     value.hash(&mut hasher);
     hasher.finish()
 }

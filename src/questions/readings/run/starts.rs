@@ -91,6 +91,25 @@ impl Triples<'_> {
         Ok(Some(things))
     }
 
+    /// About how many of a predicate's values pass some tests, and how many it has, if the shards can tell.
+    pub(crate) fn share_passing(
+        &mut self,
+        predicate: SchemaId,
+        tests: &[Test],
+    ) -> Result<Option<(usize, usize)>> {
+        let mut passing = 0;
+        let mut all = 0;
+        for &(source, predicate) in self.users(predicate)?.iter() {
+            let shard = self.nodes.generation.shard(source)?;
+            let Some(found) = look_up(shard, predicate, tests)? else {
+                return Ok(None);
+            };
+            passing += found.iter().map(Subjects::len).sum::<usize>();
+            all += shard.lookups()?.values.count(predicate)?;
+        }
+        Ok(Some((passing, all)))
+    }
+
     /// The terms from which a step leads anywhere.
     pub(super) fn starting(&mut self, step: Step, limit: usize) -> Found {
         let generation = self.nodes.generation;

@@ -1,0 +1,96 @@
+//! Finds the sources that a question names, by their names or their titles.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::runs;
+use crate::base::error::Result;
+use crate::base::ids::SourceId;
+use crate::language::text::words_in_order;
+use crate::questions::matches::{WordSet, positions};
+use crate::questions::readings::model::{Score, Scorer, magnitude, up_to, yes_no};
+use crate::questions::readings::outline::Survey;
+use crate::questions::readings::sentence::Sentence;
+use crate::read::generation::NodeReader;
+
+/// Some words that name sources.
+#[derive(Clone)]
+pub(crate) struct SourceMention {
+    pub words: WordSet,
+    /// They ascend.
+    pub sources: Rc<[SourceId]>,
+    pub score: Score,
+}
+
+/// The longest runs that all lie in the name or the title of one source, each with all such sources.
+pub(super) fn find(
+    sentence: &Sentence<'_>,
+    survey: &Survey,
+    nodes: NodeReader<'_>,
+    scorer: Scorer<'_>,
+) -> Result<Vec<SourceMention>> {
+    let generation = nodes.generation;
+    let manifest = &generation.manifest;
+    let stems = survey.source_words.get((), || {
+        let stems = manifest.contents.members.iter().map(|member| {
+            let title = manifest
+                .source(&member.origin)
+                .and_then(|it| it.about.title.as_deref());
+            let words = [Some(member.name.as_str()), title]
+                .into_iter()
+                .flatten()
+                .flat_map(words_in_order);
+            sentence
+                .lexicon
+                .content_stems(&words.collect_vec())
+                .into_iter()
+                .unique()
+                .collect()
+        });
+        Ok(stems.collect())
+    })?;
+    let all = Vec::from_iter(generation.sources().filter(|&it| nodes.scope.has(it)));
+    let mut found: Vec<SourceMention> = Vec::new();
+    for first in positions(sentence.all() & !sentence.small) {
+        let mut sources = all.clone();
+        let mut longest = None;
+        for run in runs(sentence, first) {
+            let stem = &sentence.words[run.ilog2() as usize].stem;
+            sources.retain(|source| stems[source.index()].contains(stem));
+            if sources.is_empty() {
+                break;
+            }
+            longest = Some((run, sources.clone()));
+        }
+        // Words that all sources have say nothing.
+        let is_new = |(words, sources): &(WordSet, Vec<_>)| {
+            sources.len() < all.len() && found.iter().all(|it| words & !it.words != 0)
+        };
+        let Some((words, sources)) = longest.filter(is_new) else {
+            continue;
+        };
+        let shortest = sources
+            .iter()
+            .map(|it| stems[it.index()].len())
+            .min()
+            .unwrap_or(0);
+        let count = words.count_ones() as usize;
+        let mut tally = scorer.tally();
+        tally.add(&["source", "looks", sentence.look(words)]);
+        tally.add(&[
+            "source",
+            "words",
+            up_to(count, 3),
+            yes_no(2 * count >= shortest),
+        ]);
+        tally.add(&["source", "count", magnitude(sources.len())]);
+        tally.add(&["source", "after", sentence.token_before(words)]);
+        found.push(SourceMention {
+            words,
+            sources: sources.into(),
+            score: tally.finish(),
+        });
+    }
+    Ok(found)
+}

@@ -1,0 +1,129 @@
+//! Runs the best drafts, lets what they give have its say, and turns their scores into probabilities.
+
+use super::model::{Score, Scorer, magnitude, yes_no};
+use super::reading::{Function, Reading};
+use super::run::{Cell, Outcome, Runner, Term};
+use super::search::Draft;
+use super::sentence::Sentence;
+use crate::base::deadline::{Deadline, Interrupt};
+use crate::language::lexicon::Cue;
+use crate::questions::matches::WordSet;
+
+/// A draft that has been tried.
+pub(super) struct Tried {
+    pub draft: Draft,
+    /// It has none if running it would have taken too much work.
+    pub outcome: Option<Outcome>,
+    pub score: Score,
+}
+
+/// Runs a draft within a limit of work, and scores it with what it gives.
+pub(super) fn try_out(
+    draft: Draft,
+    work: u64,
+    runner: &mut Runner<'_>,
+    sentence: &Sentence<'_>,
+    scorer: Scorer<'_>,
+    deadline: Deadline<'_>,
+) -> Result<Tried, Interrupt> {
+    runner.triples.allow(work);
+    let outcome = runner.run(&draft.reading);
+    runner.triples.allow(u64::MAX);
+    let outcome = match outcome {
+        Err(Interrupt::Limit) => deadline.check().map(|()| None)?,
+        outcome => Some(outcome?),
+    };
+    let mut tally = scorer.tally();
+    tally.include(draft.score);
+    let form = form(&draft.reading);
+    let size = size(&draft.reading, outcome.as_ref());
+    tally.add(&["gives", form, size]);
+    if let Some(Outcome::Rows(rows)) = &outcome
+        && !rows.is_empty()
+    {
+        let asking = sentence
+            .signals(&[Cue::Who, Cue::Where, Cue::When, Cue::How, Cue::Count])
+            .next();
+        let words: WordSet = draft.words_of(draft.reading.columns[0].slot);
+        let look = if words == 0 {
+            "unnamed"
+        } else {
+            sentence.look(words)
+        };
+        tally.add(&["gives", form, "rows", yes_no(rows.len() > 1), look]);
+        tally.add(&[
+            "gives",
+            form,
+            "asked",
+            asking.map_or("nothing", |it| it.cue.name()),
+            yes_no(rows.len() > 1),
+        ]);
+        let is_empty = |column: usize| {
+            rows.iter()
+                .all(|row| row[column] == Cell::Term(Term::Missing))
+        };
+        tally.add_if(
+            (0..rows[0].len()).any(is_empty),
+            &["gives", "an empty column"],
+        );
+        let mut counts = draft
+            .reading
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.function == Some(Function::Count));
+        tally.add_if(
+            counts.any(|(column, _)| rows.iter().all(|row| row[column] == Cell::Number(1.0))),
+            &["gives", form, "counts of one"],
+        );
+        let has_first = draft
+            .reading
+            .variables
+            .iter()
+            .flat_map(|it| &it.measure)
+            .any(|it| matches!(it.keep, super::reading::Keep::First(_, 1)));
+        tally.add_if(has_first, &["gives", "first", magnitude(rows.len().min(5))]);
+    }
+    Ok(Tried {
+        draft,
+        outcome,
+        score: tally.finish(),
+    })
+}
+
+pub(super) fn form(reading: &Reading) -> &'static str {
+    let is_computed = |it: &super::reading::Column| it.function.is_some();
+    match &reading.columns[..] {
+        [] => "truth",
+        [only] if only.function == Some(Function::Count) => "count",
+        columns if columns.iter().all(is_computed) => "function",
+        columns if columns.iter().any(is_computed) => "groups",
+        _ => "rows",
+    }
+}
+
+pub(super) fn size(reading: &Reading, outcome: Option<&Outcome>) -> &'static str {
+    match outcome {
+        None => "unknown",
+        Some(Outcome::Truth(is_so)) => yes_no(*is_so),
+        Some(Outcome::Rows(rows)) => match rows.first().map(Vec::as_slice) {
+            Some(&[Cell::Number(count)]) if form(reading) == "count" => magnitude(count as usize),
+            _ => magnitude(rows.len()),
+        },
+    }
+}
+
+/// The share of each draft in the sum of the exponentials of all scores.
+pub(super) fn shares(tried: &[Tried]) -> Vec<f64> {
+    let best = tried
+        .iter()
+        .map(|it| it.score.value)
+        .fold(f32::MIN, f32::max);
+    let weights = Vec::from_iter(
+        tried
+            .iter()
+            .map(|it| f64::from(it.score.value - best).exp()),
+    );
+    let total: f64 = weights.iter().sum();
+    weights.into_iter().map(|weight| weight / total).collect()
+}

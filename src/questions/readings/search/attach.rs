@@ -1,0 +1,420 @@
+//! Scores where in a draft the next mention of a question goes, and whether it is shown.
+
+use itertools::Itertools;
+use smallvec::SmallVec;
+
+use super::draft::{Change, Draft, Effect, Origin, Start};
+use super::moves::Move;
+use super::routes::Router;
+use crate::language::lexicon::Cue;
+use crate::questions::matches::{WordSet, ends, positions, run};
+use crate::questions::readings::mentions::Mentions;
+use crate::questions::readings::model::{Score, Tally, up_to, yes_no};
+use crate::questions::readings::reading::{Slot, Test, hash_of};
+use crate::questions::readings::sentence::Sentence;
+
+/// A mention may go to so many of the variables that words were last about.
+const MAX_RECENT: usize = 5;
+/// So many of the words before a mention are looked at.
+const MAX_GAP: usize = 5;
+
+/// The variables that a mention may go to, the most recent first. Each has its rank among those of things.
+pub(super) fn places(draft: &Draft, router: &Router<'_, '_>) -> Vec<(Slot, usize)> {
+    let is_value = |slot: Slot| router.outline[draft.notes[slot].spot].holds().is_some();
+    let order = |&slot: &Slot| {
+        std::cmp::Reverse((
+            draft.notes[slot].touched,
+            draft.notes[slot].origin != Origin::Between,
+            slot,
+        ))
+    };
+    let mut places = Vec::new();
+    let mut rank = 0;
+    for (recency, slot) in draft.reading.slots().sorted_by_key(order).enumerate() {
+        let is_first = draft
+            .reading
+            .columns
+            .first()
+            .is_some_and(|it| it.slot == slot || draft.reading.holder(it.slot) == Some(slot));
+        let is_wanted = match is_value(slot) {
+            true => recency < 2 || is_first,
+            false => rank < MAX_RECENT || is_first || slot == 0,
+        };
+        if is_wanted {
+            places.push((slot, rank));
+        }
+        rank += usize::from(!is_value(slot));
+    }
+    places
+}
+
+/// The words and marks between the last mention of a draft and a position.
+pub(super) struct Gap<'s> {
+    words: WordSet,
+    tokens: SmallVec<[&'s str; 8]>,
+    /// How the last mention came in, and whether it is shown.
+    last: &'static str,
+    last_shown: &'static str,
+}
+
+impl<'s> Gap<'s> {
+    pub(super) fn new(draft: &Draft, sentence: &'s Sentence<'s>, position: usize) -> Self {
+        let first = draft
+            .taken
+            .checked_ilog2()
+            .map_or(0, |last| last as usize + 1);
+        let mut tokens = SmallVec::new();
+        for at in first.max(position.saturating_sub(MAX_GAP))..=position {
+            tokens.extend(sentence.mark_before(at));
+            tokens.extend((at < position).then(|| sentence.token(at)));
+        }
+        let last = draft.uses.last().map(|it| it.slot);
+        Self {
+            words: if first < position {
+                run(first, position - 1)
+            } else {
+                0
+            },
+            tokens,
+            last: last.map_or("start", |slot| draft.notes[slot].origin.name()),
+            last_shown: last.map_or("start", |slot| yes_no(draft.is_shown(slot))),
+        }
+    }
+
+    fn token_from_end(&self, back: usize) -> &'s str {
+        self.tokens.iter().rev().nth(back).copied().unwrap_or("-")
+    }
+}
+
+/// Makes the changes by which the mentions at one position go into one draft.
+pub(super) struct Attacher<'t, 'r, 'a> {
+    pub draft: &'t Draft,
+    pub router: &'t Router<'r, 'a>,
+    pub mentions: &'t Mentions,
+    pub gap: Gap<'r>,
+}
+
+impl Attacher<'_, '_, '_> {
+    /// Adds the changes of one move, which are two if its variable may be shown. `rank` is that of its start.
+    pub(super) fn add(&self, start: Start, rank: usize, one: &Move, changes: &mut Vec<Change>) {
+        let mut tally = self.router.scorer.tally();
+        tally.include(one.route.score);
+        let mut may_show = matches!(one.origin, Origin::Class | Origin::Relation);
+        match start {
+            Start::At(slot) => {
+                if !self.add_place(&mut tally, slot, rank, one) {
+                    return;
+                }
+                may_show &= !self.draft.is_in_threshold(slot)
+                    && !(one.route.path.is_empty() && self.draft.is_shown(slot));
+            }
+            Start::New(_, is_shown) => {
+                tally.add(&[
+                    "opens",
+                    self.kind(one),
+                    yes_no(is_shown),
+                    "after",
+                    self.gap.token_from_end(0),
+                ]);
+            }
+        }
+        let hidden = tally.finish();
+        let shown = may_show.then(|| self.router.scorer.sum([hidden, self.showing(start, one)]));
+        for (score, is_shown) in [(hidden, false)]
+            .into_iter()
+            .chain(shown.map(|it| (it, true)))
+        {
+            changes.push(Change {
+                start,
+                path: one.route.path.clone(),
+                effect: Effect::Mention {
+                    origin: one.origin,
+                    meant: one.meant,
+                    spot: self.spot_after(start, one),
+                    test: one.test.clone(),
+                    is_shown,
+                },
+                words: one.words,
+                evidence: one.route.evidence,
+                score,
+            });
+        }
+    }
+
+    /// A variable of particular things stays so, whatever else is said of it.
+    fn spot_after(&self, start: Start, one: &Move) -> crate::questions::readings::outline::SpotId {
+        match start {
+            Start::At(slot) if one.route.path.is_empty() && self.is_named(slot) => {
+                self.draft.notes[slot].spot
+            }
+            _ => one.spot,
+        }
+    }
+
+    fn is_named(&self, slot: Slot) -> bool {
+        self.draft.reading.variables[slot]
+            .tests
+            .iter()
+            .any(|it| matches!(it, Test::Among(_) | Test::Text(..)))
+    }
+
+    fn kind(&self, one: &Move) -> &'static str {
+        match one.origin {
+            Origin::Relation if self.router.outline[one.spot].holds().is_some() => "attribute",
+            other => other.name(),
+        }
+    }
+
+    fn asks_for_others(&self, slot: Slot, one: &Move) -> bool {
+        let sentence = self.router.sentence;
+        let since = sentence.around(self.draft.notes[slot].words | one.words, 0, 0);
+        let before = sentence.around(self.draft.notes[slot].words.max(1), 2, 0);
+        let has_condition = self.draft.reading.slots().any(|it| self.is_named(it))
+            || sentence.constants.iter().any(|it| it.words & since != 0);
+        let is_second = has_condition && sentence.cued(&[Cue::And]) & since != 0;
+        sentence.cued(&[Cue::Same]) & before != 0
+            || (self.draft.is_shown(slot) && (is_second || sentence.cued(&[Cue::Not]) & since != 0))
+    }
+
+    /// Adds the features of going to a variable. Returns false if the move cannot go there.
+    fn add_place(&self, tally: &mut Tally<'_>, slot: Slot, rank: usize, one: &Move) -> bool {
+        let (draft, outline, gap) = (self.draft, &*self.router.outline, &self.gap);
+        let note = draft.notes[slot];
+        let path = &one.route.path;
+        let kind = self.kind(one);
+        let is_value = outline[note.spot].holds().is_some();
+        if is_value && path.is_empty() && one.origin == Origin::Value && self.is_named(slot) {
+            return false;
+        }
+        // A second way back from a value is one to other things that have it: "cities with both a bank and a school".
+        if is_value
+            && !path.is_empty()
+            && (draft.is_in_threshold(slot) || !self.asks_for_others(slot, one))
+        {
+            return false;
+        }
+        let reach = match path.len() {
+            0 => "same",
+            1 => "next",
+            _ => "far",
+        };
+        let from = if is_value {
+            "attribute"
+        } else {
+            note.origin.name()
+        };
+        let is_latest = yes_no(rank == 0);
+        tally.add(&["attach", kind, reach, from, up_to(rank, 3)]);
+        tally.add(&[
+            "attach",
+            kind,
+            reach,
+            "after",
+            gap.last,
+            gap.token_from_end(0),
+            is_latest,
+        ]);
+        tally.add(&[
+            "attach",
+            reach,
+            "after",
+            gap.token_from_end(1),
+            gap.token_from_end(0),
+            is_latest,
+        ]);
+        let has_column = draft.is_shown(slot)
+            || draft
+                .steps_from(slot)
+                .any(|(_, other)| draft.is_shown(other));
+        tally.add(&[
+            "attach",
+            kind,
+            reach,
+            "shown",
+            yes_no(draft.is_shown(slot)),
+            yes_no(has_column),
+            is_latest,
+        ]);
+        for token in gap.tokens.iter().unique() {
+            tally.add(&[
+                "gap",
+                token,
+                kind,
+                if is_value { "attribute" } else { reach },
+                is_latest,
+            ]);
+        }
+        let is_listed = yes_no(
+            gap.words & self.router.sentence.cued(&[Cue::And, Cue::Or, Cue::Not]) != 0
+                || gap.tokens.contains(&","),
+        );
+        let last_is_inside = draft
+            .uses
+            .last()
+            .is_some_and(|it| draft.is_in_threshold(it.slot));
+        if draft.reading.slots().any(|it| draft.is_in_threshold(it)) {
+            tally.add(&[
+                "attach",
+                "threshold",
+                yes_no(draft.is_in_threshold(slot)),
+                yes_no(last_is_inside),
+                is_listed,
+            ]);
+        }
+        let Some(first) = path.first() else {
+            let tests = &draft.reading.variables[slot].tests;
+            if let Some(test) = &one.test
+                && let Some(known) = tests
+                    .iter()
+                    .find(|it| std::mem::discriminant(*it) == std::mem::discriminant(test))
+            {
+                tally.add(&[
+                    "attach",
+                    "twice",
+                    kind,
+                    yes_no(hash_of(known) == hash_of(test)),
+                    is_listed,
+                ]);
+            }
+            return true;
+        };
+        tally.add_if(
+            outline.lacks(note.spot, first.step),
+            &[
+                "attach",
+                "lacking",
+                yes_no(self.router.sentence.cued(&[Cue::Whether]) != 0),
+            ],
+        );
+        if let Some((_, other)) = draft.steps_from(slot).find(|(step, _)| *step == first.step) {
+            let is_tested = draft
+                .reading
+                .slots()
+                .any(|it| draft.reading.is_within(it, other) && it != slot && self.is_named(it));
+            let is_back = draft.reading.parent(slot) == Some(other);
+            tally.add(&[
+                "attach",
+                "again",
+                kind,
+                yes_no(is_back),
+                yes_no(first.is_many),
+                is_listed,
+                yes_no(is_tested),
+            ]);
+        }
+        for (place, hop) in path.iter().enumerate() {
+            let twin = draft
+                .notes
+                .iter()
+                .find(|it| outline[it.spot].meets(&outline[hop.to]));
+            if let Some(twin) = twin {
+                let part = if place + 1 == path.len() {
+                    kind
+                } else {
+                    "between"
+                };
+                tally.add(&[
+                    "twin",
+                    part,
+                    yes_no(twin.words == 0),
+                    is_listed,
+                    yes_no(outline[note.spot].meets(&outline[hop.to])),
+                ]);
+            }
+        }
+        true
+    }
+
+    /// The features of showing the variable of a move.
+    fn showing(&self, start: Start, one: &Move) -> Score {
+        let (draft, sentence, gap) = (self.draft, self.router.sentence, &self.gap);
+        let kind = self.kind(one);
+        let (first, last) = ends(one.words);
+        let count = up_to(draft.reading.columns.len(), 2);
+        let next = sentence.token_after(one.words);
+        let mut tally = self.router.scorer.tally();
+        tally.add(&["show", kind, count, gap.last, gap.last_shown]);
+        tally.add(&["show", kind, "looks", sentence.look(one.words), count]);
+        tally.add(&["show", kind, "after", gap.token_from_end(0), gap.last_shown]);
+        tally.add(&[
+            "show",
+            "after",
+            gap.token_from_end(1),
+            gap.token_from_end(0),
+        ]);
+        for token in gap.tokens.iter().unique() {
+            tally.add(&["show", "gap", token, gap.last_shown]);
+        }
+        tally.add(&["show", kind, "before", next]);
+        tally.add(&["show", "before", next, sentence.token(last + 2)]);
+        // The cue that the mention stands under, and what opens its clause.
+        let earlier = sentence
+            .signals
+            .iter()
+            .rfind(|it| ends(it.words).1 < first && !matches!(it.cue, Cue::And | Cue::To));
+        let cue = earlier.map_or("nothing", |it| it.cue.name());
+        let since = earlier.map_or(0, |it| run(ends(it.words).1, first));
+        let mentions_since = draft.uses.iter().filter(|it| it.words & since != 0).count();
+        tally.add(&["show", kind, "under", cue, up_to(mentions_since, 2), count]);
+        let opening = (0..=first)
+            .rfind(|&at| matches!(sentence.mark_before(at), Some("^" | ".")))
+            .unwrap_or(0);
+        let has_more =
+            positions(sentence.all()).any(|at| at > last && sentence.mark_before(at) == Some("."));
+        tally.add(&[
+            "show",
+            kind,
+            "clause",
+            sentence.token(opening),
+            yes_no(opening == 0),
+            yes_no(has_more),
+            count,
+        ]);
+        let asks_later = sentence
+            .signals(&[Cue::What, Cue::Count, Cue::Who, Cue::When])
+            .any(|it| ends(it.words).0 > last && sentence.mark_before(ends(it.words).0).is_some());
+        tally.add_if(asks_later, &["show", kind, "asked later", count]);
+        tally.add_if(sentence.cued(&[Cue::Whether]) != 0, &["show", "whether"]);
+        let has_function = sentence.cued(&[Cue::Count, Cue::Sum, Cue::Average]) != 0;
+        tally.add(&[
+            "show",
+            kind,
+            "function",
+            yes_no(has_function),
+            yes_no(sentence.cued(&[Cue::Each]) != 0),
+            count,
+        ]);
+        let following = sentence.around(one.words, 0, 4) & !one.words;
+        let constants = sentence.constants.iter().fold(0, |all, it| all | it.words);
+        let names = self
+            .mentions
+            .anchors
+            .iter()
+            .filter(|it| it.is_clear)
+            .fold(0, |all, it| all | it.words);
+        if let Some(at) = positions(
+            following & (constants | names | sentence.cued(&[Cue::More, Cue::Less, Cue::Between])),
+        )
+        .next()
+        {
+            tally.add(&["show", kind, "tested", up_to(at - last, 4)]);
+        }
+        if let Start::At(slot) = start {
+            let shown = draft
+                .steps_from(slot)
+                .filter(|&(_, other)| draft.is_shown(other))
+                .count();
+            let reach = up_to(one.route.path.len(), 2);
+            tally.add(&[
+                "show",
+                kind,
+                "from",
+                reach,
+                yes_no(draft.is_shown(slot)),
+                up_to(shown, 1),
+                count,
+            ]);
+        }
+        tally.finish()
+    }
+}

@@ -1,0 +1,221 @@
+//! Keeps the best drafts while the words of a question have their turns.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use foldhash::HashSet;
+
+use super::draft::{Change, Draft, Effect};
+use super::operators::Targets;
+use super::routes::Router;
+use crate::base::deadline::{Deadline, Interrupt};
+use crate::language::lexicon::Cue;
+use crate::questions::matches::{WordSet, ends};
+use crate::questions::readings::model::{Score, yes_no};
+use crate::questions::readings::reading::Test;
+use crate::read::fit::first_words;
+
+/// A draft that is this much worse than the best is dropped, even if the beam has room.
+const MARGIN: f32 = 8.0;
+/// So many terms may be visited to see whether anything passes a draft.
+const CHECK_WORK: u64 = 600;
+/// For each place in the beam, so many drafts are checked in one turn.
+const CHECKS: usize = 3;
+
+/// The scores of the drafts in the beam after each turn. They are kept only for training.
+pub(crate) type History = Vec<Vec<Score>>;
+
+/// The drafts that are still in the running.
+pub(super) struct Beam<'b> {
+    pub drafts: Vec<Draft>,
+    pub width: usize,
+    pub deadline: Deadline<'b>,
+    /// The words that have had their turn, and those that have only just had it.
+    pub past: WordSet,
+    pub recent: WordSet,
+    pub history: History,
+}
+
+/// A way to go on, which waits for a place in the beam.
+struct Waiting {
+    worth: f32,
+    /// Of equals, the one that was offered first is taken first.
+    number: usize,
+    /// The draft that it gives, once that has been made and checked.
+    checked: Option<Box<Draft>>,
+}
+
+impl Ord for Waiting {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.worth
+            .total_cmp(&other.worth)
+            .then(other.number.cmp(&self.number))
+    }
+}
+
+impl PartialOrd for Waiting {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Waiting {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Waiting {}
+
+impl Beam<'_> {
+    /// Gives some words their turn. Each draft may stay as it is, or take one of the changes that are offered for it.
+    pub(super) fn advance<'t, 'r, 'a>(
+        &mut self,
+        targets: &mut Targets<'t, 'r, 'a>,
+        mut offer: impl FnMut(&mut Targets<'t, 'r, 'a>, &Draft) -> Result<Vec<Change>, Interrupt>,
+    ) -> Result<(), Interrupt> {
+        let leftovers = targets.router.leftovers;
+        let scorer = targets.router.scorer;
+        let mut options = Vec::new();
+        let mut waiting = Vec::new();
+        for draft in &self.drafts {
+            self.deadline.check()?;
+            for change in [None]
+                .into_iter()
+                .chain(offer(targets, draft)?.into_iter().map(Some))
+            {
+                let (score, words) = change
+                    .as_ref()
+                    .map_or((0.0, 0), |it| (it.score.value, it.words | it.evidence));
+                let left = !(draft.explained | words);
+                let worth = draft.score.value
+                    + score
+                    + leftovers.value(self.past & left)
+                    + leftovers.value(self.recent & left) / 2.0;
+                waiting.push(Waiting {
+                    worth,
+                    number: options.len(),
+                    checked: None,
+                });
+                options.push((draft, change));
+            }
+        }
+        let mut waiting = BinaryHeap::from(waiting);
+        let mut next: Vec<Draft> = Vec::new();
+        let mut seen = HashSet::default();
+        let mut floor = f32::MIN;
+        let mut checks = CHECKS * self.width;
+        while let Some(best) = waiting
+            .pop()
+            .filter(|it| next.len() < self.width && it.worth >= floor)
+        {
+            let draft = match (best.checked, &options[best.number]) {
+                (Some(checked), _) => *checked,
+                (None, (draft, None)) if seen.insert(draft.key()) => (*draft).clone(),
+                (None, (draft, Some(change))) if checks > 0 => {
+                    let Some(mut changed) =
+                        draft.changed(change).filter(|it| seen.insert(it.key()))
+                    else {
+                        continue;
+                    };
+                    let verdict = check(targets.router, &mut changed, change)?;
+                    changed.score =
+                        scorer.sum([draft.score, change.score].into_iter().chain(verdict));
+                    if let Some(verdict) = verdict {
+                        checks -= 1;
+                        waiting.push(Waiting {
+                            worth: best.worth + verdict.value,
+                            checked: Some(Box::new(changed)),
+                            ..best
+                        });
+                        continue;
+                    }
+                    changed
+                }
+                _ => continue,
+            };
+            floor = floor.max(best.worth - MARGIN);
+            next.push(draft);
+        }
+        if scorer.trace.is_some() {
+            let with_leftovers = |draft: &Draft| {
+                scorer.sum(
+                    leftovers
+                        .scores(self.past & !draft.explained)
+                        .chain([draft.score]),
+                )
+            };
+            self.history.push(next.iter().map(with_leftovers).collect());
+            next.iter_mut()
+                .enumerate()
+                .for_each(|(place, draft)| draft.places.push(place));
+        }
+        self.drafts = next;
+        Ok(())
+    }
+
+    /// The same for the words of a cue or a constant, which only the drafts that have not yet taken them can use.
+    pub(super) fn apply<'t, 'r, 'a>(
+        &mut self,
+        targets: &mut Targets<'t, 'r, 'a>,
+        words: WordSet,
+        mut offer: impl FnMut(
+            &mut Targets<'t, 'r, 'a>,
+            &Draft,
+        ) -> crate::base::error::Result<Vec<Change>>,
+    ) -> Result<(), Interrupt> {
+        self.past |= words;
+        self.advance(targets, |targets, draft| {
+            Ok(if draft.taken & words == 0 {
+                offer(targets, draft)?
+            } else {
+                Vec::new()
+            })
+        })
+    }
+}
+
+/// Runs a draft that has gained a condition. If nothing passes it any longer, that has a score.
+fn check(
+    router: &mut Router<'_, '_>,
+    draft: &mut Draft,
+    change: &Change,
+) -> Result<Option<Score>, Interrupt> {
+    let kind = match &change.effect {
+        Effect::Mention { origin, .. } => origin.name(),
+        Effect::Tests(tests) if matches!(tests[0], Test::InSources(_)) => "source",
+        Effect::Tests(_) => "constant",
+        Effect::Show => "shown",
+        _ => return Ok(None),
+    };
+    let reading = &draft.reading;
+    let mut tests = reading.variables.iter().flat_map(|it| &it.tests);
+    let is_plain = router.outline.is_whole && tests.all(|it| matches!(it, Test::Class(_)));
+    if draft.is_empty || is_plain || !draft.has_start(reading.root) {
+        return Ok(None);
+    }
+    router.runner.triples.allow(CHECK_WORK);
+    let members = router.runner.members(reading, reading.root);
+    router.runner.triples.allow(u64::MAX);
+    match members {
+        Ok(members) if members.is_empty() => draft.is_empty = true,
+        Ok(_) | Err(Interrupt::Limit) => return Ok(None),
+        Err(failed) => return Err(failed),
+    }
+    // An "or" or a "not" has yet to have its turn, and may make the draft give something again.
+    let sentence = router.sentence;
+    let earlier = first_words(ends(change.words.max(1)).0);
+    let is_listed = sentence.mark_before(ends(change.words.max(1)).0) == Some(",")
+        || sentence.cued(&[Cue::And]) & earlier & sentence.around(change.words.max(1), 2, 0) != 0;
+    let excuse = sentence
+        .signals(&[Cue::Not, Cue::Or, Cue::Whether])
+        .rfind(|it| it.words & earlier != 0);
+    let mut tally = router.scorer.tally();
+    tally.add(&[
+        "empty",
+        excuse.map_or("unexcused", |it| it.cue.name()),
+        yes_no(is_listed),
+    ]);
+    tally.add(&["empty", kind]);
+    Ok(Some(tally.finish()))
+}

@@ -1,0 +1,489 @@
+//! A reading that is being put together, and the changes by which it grows.
+
+use smallvec::SmallVec;
+
+use crate::base::ids::SchemaId;
+use crate::questions::matches::{WordSet, ends};
+use crate::questions::readings::model::Score;
+use crate::questions::readings::outline::{Path, SpotId};
+use crate::questions::readings::reading::{
+    Column, Comparison, Direction, Function, Measure, Need, Reading, Scale, Slot, Step, Test, Tie,
+    Variable, hash_of,
+};
+
+/// A reading has at most so many variables.
+const MAX_VARIABLES: usize = 20;
+
+/// How a variable came into a reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// No word stands for it, but it is what others are said of.
+    Implied,
+    /// It only lies on the way to another.
+    Between,
+    Class,
+    Relation,
+    Thing,
+    Value,
+    /// A cue or a constant needed it.
+    Cue,
+}
+
+impl Origin {
+    pub(super) fn name(self) -> &'static str {
+        [
+            "implied", "between", "class", "relation", "thing", "value", "cue",
+        ][self as usize]
+    }
+}
+
+/// What the search knows of a variable.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Note {
+    pub spot: SpotId,
+    /// The words that stand for it.
+    pub words: WordSet,
+    pub origin: Origin,
+    /// The position after the last word that was about it, or about one of its values.
+    pub touched: usize,
+}
+
+/// What some words of the question were taken as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Meant {
+    /// The things, or the value, that the variable's test names.
+    Name,
+    Class(SchemaId),
+    Relation(SchemaId),
+    Sources,
+}
+
+/// Some words, and the variable that they are about.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Use {
+    pub words: WordSet,
+    pub slot: Slot,
+    pub meant: Meant,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Draft {
+    pub reading: Reading,
+    /// One for each variable.
+    pub(super) notes: Vec<Note>,
+    pub uses: Vec<Use>,
+    /// The words that have brought in a variable, a test or a function. No word does so twice.
+    pub taken: WordSet,
+    /// Those, and the words that speak for a step.
+    pub explained: WordSet,
+    pub score: Score,
+    /// Whether nothing passed it at some turn.
+    pub is_empty: bool,
+    /// Its place in the beam after each turn, if there is a history.
+    pub places: Vec<usize>,
+}
+
+/// Where a change begins.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Start {
+    At(Slot),
+    /// At the first variable, which it makes. That is shown if the flag is set.
+    New(SpotId, bool),
+}
+
+/// What a change does to the variable that it arrives at.
+#[derive(Clone, Debug)]
+pub(super) enum Effect {
+    /// It only explains words.
+    Nothing,
+    /// Words stand for the variable, which is then of this spot.
+    Mention {
+        origin: Origin,
+        meant: Meant,
+        spot: SpotId,
+        test: Option<Test>,
+        is_shown: bool,
+    },
+    Show,
+    /// Shows the ends of these steps from the variable.
+    ShowAll(Vec<Path>),
+    Tests(SmallVec<[Test; 2]>),
+    /// Makes its column one of a function, or adds such a column if the flag is set.
+    Function(Function, bool),
+    /// Makes its column and these others columns of a function: "the average price and score".
+    Functions(Function, SmallVec<[Slot; 2]>),
+    /// Measures an owner over the variable.
+    Measure(Slot, Measure),
+    /// Compares the variable with a like one, from which a path leads to further variables.
+    Threshold(Comparison, Scale, Path),
+    /// Sets the function of the threshold that the variable is.
+    Summarise(Function),
+    Sort(Scale, Direction),
+    Negate,
+    /// Makes the variable and this earlier sibling alternatives.
+    Either(Slot),
+}
+
+/// One way in which a draft may go on.
+#[derive(Clone, Debug)]
+pub(super) struct Change {
+    pub start: Start,
+    /// The steps to new variables. The last one is the variable that the effect is about.
+    pub path: Path,
+    pub effect: Effect,
+    pub words: WordSet,
+    pub evidence: WordSet,
+    pub score: Score,
+}
+
+impl Draft {
+    /// The words that stand for a variable.
+    pub(crate) fn words_of(&self, slot: Slot) -> WordSet {
+        self.notes[slot].words
+    }
+
+    pub(super) fn is_shown(&self, slot: Slot) -> bool {
+        self.reading
+            .columns
+            .iter()
+            .any(|column| column.slot == slot)
+    }
+
+    /// Whether a variable lies in a subtree that only gives a threshold.
+    pub(super) fn is_in_threshold(&self, slot: Slot) -> bool {
+        let mut above = self.reading.upwards(slot);
+        above.any(|it| matches!(self.reading.tie(it), Some(Tie::Threshold(..))))
+    }
+
+    /// The steps from a variable to all its neighbours.
+    pub(super) fn steps_from(&self, slot: Slot) -> impl Iterator<Item = (Step, Slot)> {
+        let reading = &self.reading;
+        let down = reading
+            .children(slot)
+            .filter_map(|child| Some((reading.step(child)?.0, child)));
+        down.chain(
+            reading
+                .step(slot)
+                .zip(reading.parent(slot))
+                .map(|((step, _), parent)| (step.reversed(), parent)),
+        )
+    }
+
+    /// Two drafts with the same key can go on in the same ways.
+    pub(super) fn key(&self) -> u64 {
+        let last = self.uses.last().map(|it| it.slot);
+        let reading = if self.notes.is_empty() {
+            0
+        } else {
+            self.reading.digest()
+        };
+        let focus = last.map(|slot| self.reading.digest_of(slot));
+        hash_of((reading, focus, self.taken.checked_ilog2()))
+    }
+
+    fn add(
+        &mut self,
+        link: Option<(Slot, Tie)>,
+        spot: SpotId,
+        origin: Origin,
+        touched: usize,
+    ) -> Slot {
+        self.reading.variables.push(Variable {
+            link,
+            ..Variable::default()
+        });
+        self.notes.push(Note {
+            spot,
+            words: 0,
+            origin,
+            touched,
+        });
+        self.notes.len() - 1
+    }
+
+    fn extend(&mut self, mut slot: Slot, path: &Path, touched: usize) -> Slot {
+        for hop in path {
+            slot = self.add(
+                Some((slot, Tie::Step(hop.step, Need::Required))),
+                hop.to,
+                Origin::Between,
+                touched,
+            );
+        }
+        slot
+    }
+
+    fn show(&mut self, slot: Slot, function: Option<Function>) {
+        let column = Column { slot, function };
+        if !self.reading.columns.contains(&column) {
+            self.reading.columns.push(column);
+        }
+    }
+
+    /// The draft after a change, if that is still a reading. Its score is left to the caller.
+    pub(super) fn changed(&self, change: &Change) -> Option<Self> {
+        let mut draft = self.clone();
+        draft.taken |= change.words;
+        draft.explained |= change.words | change.evidence;
+        let touched = ends(change.words).1 + 1;
+        let start = match change.start {
+            Start::At(slot) => slot,
+            Start::New(spot, is_shown) => {
+                let slot = draft.add(None, spot, Origin::Implied, touched);
+                if is_shown {
+                    draft.show(slot, None);
+                }
+                slot
+            }
+        };
+        if matches!(change.effect, Effect::Nothing) {
+            return Some(draft);
+        }
+        let slot = draft.extend(start, &change.path, touched);
+        if slot != start {
+            draft.notes[slot].origin = Origin::Cue;
+            draft.notes[slot].words = change.words;
+        }
+        match &change.effect {
+            Effect::Nothing => {}
+            &Effect::Mention {
+                origin,
+                meant,
+                spot,
+                ref test,
+                is_shown,
+            } => {
+                let note = &mut draft.notes[slot];
+                *note = Note {
+                    spot,
+                    words: note.words | change.words,
+                    origin,
+                    touched,
+                };
+                if change.path.len() == 1 && matches!(origin, Origin::Value | Origin::Relation) {
+                    draft.notes[start].touched = touched - 1;
+                }
+                draft.uses.push(Use {
+                    words: change.words,
+                    slot,
+                    meant,
+                });
+                draft.add_tests(slot, test.iter().cloned());
+                if is_shown {
+                    draft.show(slot, None);
+                }
+            }
+            Effect::Show => draft.show(slot, None),
+            Effect::ShowAll(paths) => {
+                draft.reading.columns.clear();
+                for path in paths {
+                    let end = draft.extend(slot, path, touched);
+                    draft.show(end, None);
+                }
+            }
+            Effect::Tests(tests) => {
+                if let Some(Test::InSources(_)) = tests.first() {
+                    draft.uses.push(Use {
+                        words: change.words,
+                        slot,
+                        meant: Meant::Sources,
+                    });
+                } else {
+                    draft.notes[slot].words |= change.words;
+                }
+                draft.reading.variables[slot]
+                    .tests
+                    .extend(tests.iter().cloned());
+            }
+            &Effect::Function(function, is_added) => {
+                let plain = Column {
+                    slot,
+                    function: None,
+                };
+                match draft
+                    .reading
+                    .columns
+                    .iter_mut()
+                    .find(|it| **it == plain && !is_added)
+                {
+                    Some(column) => column.function = Some(function),
+                    None => draft.show(slot, Some(function)),
+                }
+            }
+            Effect::Functions(function, others) => {
+                let is_meant = |it: &&mut Column| {
+                    it.function.is_none() && (it.slot == slot || others.contains(&it.slot))
+                };
+                draft
+                    .reading
+                    .columns
+                    .iter_mut()
+                    .filter(is_meant)
+                    .for_each(|it| it.function = Some(*function));
+                others
+                    .iter()
+                    .chain([&slot])
+                    .for_each(|&it| draft.show(it, Some(*function)));
+            }
+            Effect::Measure(owner, measure) => {
+                if !draft.reading.is_within(slot, *owner) {
+                    draft.reroot(*owner)?;
+                }
+                let measure = Measure {
+                    over: slot,
+                    ..measure.clone()
+                };
+                if draft.reading.variables[*owner]
+                    .measure
+                    .replace(measure)
+                    .is_some()
+                {
+                    return None;
+                }
+            }
+            &Effect::Threshold(comparison, scale, ref path) => {
+                let function = match comparison {
+                    Comparison::Less | Comparison::AtMost => Function::Min,
+                    _ => Function::Max,
+                };
+                let link = Some((slot, Tie::Threshold(comparison, function, scale)));
+                let other = draft.add(link, draft.notes[slot].spot, Origin::Cue, touched);
+                draft.notes[other].words = change.words;
+                let end = draft.extend(other, path, touched);
+                draft.notes[end].origin = Origin::Implied;
+            }
+            &Effect::Summarise(function) => {
+                if let Some((_, Tie::Threshold(_, own, _))) =
+                    &mut draft.reading.variables[slot].link
+                {
+                    *own = function;
+                }
+            }
+            &Effect::Sort(scale, direction) => draft.reading.order = Some((slot, scale, direction)),
+            Effect::Negate => draft.negate(slot)?,
+            &Effect::Either(earlier) => draft.either(earlier, slot)?,
+        }
+        draft.is_sound().then_some(draft)
+    }
+
+    /// Things that are named for one variable are alternatives. Any other test is a further condition.
+    fn add_tests(&mut self, slot: Slot, tests: impl Iterator<Item = Test>) {
+        let own = &mut self.reading.variables[slot].tests;
+        for test in tests {
+            let known = own.iter_mut().find(|it| matches!(it, Test::Among(_)));
+            if let (Some(Test::Among(known)), Test::Among(things)) = (known, &test) {
+                let mut all = [&known[..], things].concat();
+                all.sort_unstable();
+                all.dedup();
+                *known = all.into();
+            } else if own.iter().all(|it| hash_of(it) != hash_of(&test)) {
+                own.push(test);
+            }
+        }
+    }
+
+    fn set_need(&mut self, slot: Slot, need: Need) {
+        if let Some((_, Tie::Step(_, own))) = &mut self.reading.variables[slot].link {
+            *own = need;
+        }
+    }
+
+    fn negate(&mut self, slot: Slot) -> Option<()> {
+        let (step, Need::Required) = self.reading.step(slot)? else {
+            return None;
+        };
+        self.set_need(slot, Need::Absent);
+        // "Cities without a bank" are those that something else is in.
+        let parent = self.reading.parent(slot)?;
+        if parent == self.reading.root && !self.has_start(parent) {
+            let link = Some((parent, Tie::Step(step, Need::Required)));
+            self.add(link, self.notes[slot].spot, Origin::Between, 0);
+        }
+        Some(())
+    }
+
+    /// After a negation, "or" negates both. Otherwise it also takes in the like conditions of a list.
+    fn either(&mut self, earlier: Slot, later: Slot) -> Option<()> {
+        let (step, need) = self.reading.step(earlier)?;
+        let need = match need {
+            Need::Required => Need::OneOf(earlier as u8),
+            Need::Optional => return None,
+            other => other,
+        };
+        let is_listed = |&slot: &Slot| {
+            slot < earlier
+                && self.reading.step(slot) == Some((step, Need::Required))
+                && !self
+                    .reading
+                    .columns
+                    .iter()
+                    .any(|it| self.reading.is_within(it.slot, slot))
+        };
+        let siblings = self.reading.children(self.reading.parent(later)?);
+        let is_like = self.reading.step(later)?.0 == step;
+        let listed = Vec::from_iter(siblings.filter(|it| is_like && is_listed(it)));
+        for slot in listed.into_iter().chain([earlier, later]) {
+            self.set_need(slot, need);
+        }
+        Some(())
+    }
+
+    /// Makes a variable the root, if only required steps lie above it.
+    pub(super) fn reroot(&mut self, slot: Slot) -> Option<()> {
+        let way = Vec::from_iter(self.reading.upwards(slot));
+        for pair in way.windows(2).rev() {
+            let (step, Need::Required) = self.reading.step(pair[0])? else {
+                return None;
+            };
+            self.reading.variables[pair[1]].link =
+                Some((pair[0], Tie::Step(step.reversed(), Need::Required)));
+        }
+        self.reading.variables[slot].link = None;
+        self.reading.root = slot;
+        Some(())
+    }
+
+    /// Whether the set of a variable can be listed without its parent's.
+    pub(super) fn has_start(&self, slot: Slot) -> bool {
+        let reading = &self.reading;
+        let is_of_things =
+            |test: &Test| matches!(test, Test::Class(_) | Test::Among(_) | Test::InSources(_));
+        let is_needed = |child| {
+            matches!(
+                reading.step(child),
+                Some((_, Need::Required | Need::OneOf(_)))
+            )
+        };
+        reading.variables[slot].tests.iter().any(is_of_things)
+            || reading.children(slot).any(is_needed)
+    }
+
+    /// Whether the reading keeps the rules of [`Reading`].
+    pub(super) fn is_sound(&self) -> bool {
+        let reading = &self.reading;
+        let is_joined = |slot: Slot, top: Slot| {
+            let mut way = reading.upwards(slot).take_while(|&it| it != top);
+            reading.is_within(slot, top)
+                && way.all(|it| {
+                    matches!(reading.step(it), Some((_, Need::Required | Need::Optional)))
+                })
+        };
+        let mut shown = reading
+            .columns
+            .iter()
+            .map(|it| it.slot)
+            .chain(reading.order.map(|it| it.0));
+        let is_measurable = |slot: Slot| {
+            let measure = reading.variables[slot].measure.as_ref();
+            measure.is_none_or(|it| is_joined(it.over, slot) && self.has_start(slot))
+        };
+        let has_values = |slot: Slot| {
+            !matches!(reading.tie(slot), Some(Tie::Threshold(..))) || self.has_start(slot)
+        };
+        self.notes.len() <= MAX_VARIABLES
+            && shown.all(|slot| is_joined(slot, reading.root))
+            && reading
+                .slots()
+                .all(|it| is_measurable(it) && has_values(it))
+    }
+}

@@ -1,0 +1,179 @@
+//! Makes a reading of a draft that has had all its words, and scores it as a whole.
+
+use super::draft::{Draft, Origin};
+use super::routes::Router;
+use crate::language::lexicon::Cue;
+use crate::questions::readings::model::{up_to, yes_no};
+use crate::questions::readings::reading::{Function, Keep, Need, Slot, Test, Tie};
+
+/// Returns `None` if the draft asks for nothing.
+pub(super) fn finished(mut draft: Draft, router: &Router<'_, '_>) -> Option<Draft> {
+    let sentence = router.sentence;
+    let is_yes_no = sentence.cued(&[Cue::Whether]) != 0;
+    let reading = &draft.reading;
+    let has_nothing_to_test = reading.variables.len() == 1 && reading.variables[0].tests.len() < 2;
+    if draft.notes.is_empty() || (reading.columns.is_empty() && (!is_yes_no || has_nothing_to_test))
+    {
+        return None;
+    }
+    let mut tally = router.scorer.tally();
+    tally.include(draft.score);
+    router
+        .leftovers
+        .scores(!draft.explained)
+        .for_each(|score| tally.include(score));
+    let computed = reading
+        .columns
+        .iter()
+        .filter(|it| it.function.is_some())
+        .count();
+    let plain = reading.columns.len() - computed;
+    let has_each = yes_no(sentence.cued(&[Cue::Each]) != 0);
+    tally.add(&["columns", up_to(plain, 3), up_to(computed, 2), has_each]);
+    tally.add(&[
+        "columns",
+        "whether",
+        yes_no(is_yes_no),
+        up_to(reading.columns.len(), 1),
+    ]);
+    tally.add(&[
+        "columns",
+        "opening",
+        sentence.token(0),
+        sentence.token(1),
+        up_to(plain, 2),
+        up_to(computed, 1),
+    ]);
+    for slot in reading.slots() {
+        let note = draft.notes[slot];
+        let nature = router.outline[note.spot].nature.name();
+        let variable = &reading.variables[slot];
+        let column = reading.columns.iter().find(|it| it.slot == slot);
+        let is_used = reading
+            .variables
+            .iter()
+            .flat_map(|it| &it.measure)
+            .any(|it| it.over == slot)
+            || reading.order.is_some_and(|it| it.0 == slot);
+        let is_named = variable
+            .tests
+            .iter()
+            .any(|it| matches!(it, Test::Among(_) | Test::Text(..)));
+        let is_tested = variable
+            .tests
+            .iter()
+            .any(|it| !matches!(it, Test::Class(_)));
+        let neighbours = draft.steps_from(slot).count()
+            + usize::from(reading.children(slot).any(|it| reading.step(it).is_none()));
+        match column {
+            Some(column) => {
+                let function = column.function.map_or("plain", |it| {
+                    if it == Function::Count {
+                        "count"
+                    } else {
+                        "function"
+                    }
+                });
+                tally.add(&[
+                    "column",
+                    function,
+                    nature,
+                    yes_no(is_named),
+                    yes_no(is_tested),
+                    yes_no(is_used),
+                ]);
+                let shows_holder = reading.holder(slot).is_some_and(|it| {
+                    reading
+                        .columns
+                        .iter()
+                        .any(|column| column.slot == it && column.function.is_none())
+                });
+                tally.add_if(shows_holder, &["column", function, "beside its holder"]);
+            }
+            None if neighbours <= 1
+                && !is_tested
+                && !is_used
+                && reading.variables.len() > 1
+                && !draft.is_in_threshold(slot) =>
+            {
+                let is_absent = reading
+                    .upwards(slot)
+                    .any(|it| matches!(reading.step(it), Some((_, Need::Absent))));
+                tally.add(&["idle", note.origin.name(), nature, yes_no(is_absent)]);
+            }
+            None => {}
+        }
+        tally.add_if(
+            note.origin == Origin::Implied && note.words == 0,
+            &["unnamed variable", nature, yes_no(column.is_some())],
+        );
+        if let Some(measure) = &variable.measure {
+            let is_first = yes_no(matches!(measure.keep, Keep::First(..)));
+            tally.add(&[
+                "measure",
+                is_first,
+                up_to(plain, 1),
+                up_to(computed, 1),
+                has_each,
+            ]);
+        }
+    }
+    draft.score = tally.finish();
+    tidy(&mut draft, router);
+    (draft.has_start(draft.reading.root) && draft.is_sound()).then_some(draft)
+}
+
+/// Roots a draft at the things that its first column is about, and lets further columns be empty.
+fn tidy(draft: &mut Draft, router: &Router<'_, '_>) {
+    let root = draft.reading.root;
+    let children = Vec::from_iter(draft.reading.children(root));
+    let is_value = router.outline[draft.notes[root].spot].holds().is_some();
+    // The measure of a thing below would take in the root's link, and so change.
+    if let [only] = children[..]
+        && is_value
+        && draft.reading.variables[root].measure.is_none()
+        && draft.reading.variables[only].measure.is_none()
+    {
+        draft.reroot(only);
+    }
+    let reading = &draft.reading;
+    let computed = reading
+        .columns
+        .iter()
+        .filter(|it| it.function.is_some())
+        .count();
+    let may_be_empty = |slot: Slot| {
+        let mut own = reading
+            .columns
+            .iter()
+            .filter(|it| it.slot == slot)
+            .peekable();
+        let is_wanted = match own.peek() {
+            None => reading.order.is_some_and(|it| it.0 == slot),
+            Some(_) if computed == 0 => reading.columns.len() > 1,
+            Some(_) => computed > 1 && own.all(|it| it.function.is_some()),
+        };
+        let is_measured = reading
+            .variables
+            .iter()
+            .flat_map(|it| &it.measure)
+            .any(|it| it.over == slot);
+        let is_attribute = reading
+            .step(slot)
+            .is_some_and(|(step, _)| !step.is_backward);
+        is_wanted
+            && is_attribute
+            && !is_measured
+            && reading.variables[slot].tests.is_empty()
+            && reading.children(slot).next().is_none()
+    };
+    for slot in Vec::from_iter(reading.slots().rev().filter(|&it| may_be_empty(it))) {
+        let link = draft.reading.variables[slot].link;
+        if let Some((parent, Tie::Step(step, Need::Required))) = link {
+            draft.reading.variables[slot].link = Some((parent, Tie::Step(step, Need::Optional)));
+            if parent == draft.reading.root && !draft.has_start(parent) {
+                draft.reading.variables[slot].link = link;
+            }
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! Proposes the readings of a question, in a beam.
+//!
+//! The words are first taken from left to right. Each mention is tied to a variable that is already there, by a path that
+//! the data has. Each cue and constant then has its turn, and is applied to the variable that it suits best.
+
+mod attach;
+mod beam;
+mod columns;
+mod draft;
+mod filters;
+mod finish;
+mod leftovers;
+mod measures;
+mod moves;
+mod openings;
+mod operators;
+mod routes;
+
+use foldhash::HashSet;
+
+pub(super) use beam::History;
+pub(super) use draft::Draft;
+pub(crate) use draft::Meant;
+
+use attach::{Attacher, Gap, places};
+use beam::Beam;
+use draft::Start;
+use leftovers::Leftovers;
+use moves::Moves;
+use openings::Openings;
+use operators::Targets;
+use routes::{Router, keep_best};
+
+use super::mentions::Mentions;
+use super::model::Scorer;
+use super::outline::Outline;
+use super::run::Runner;
+use super::sentence::{Sentence, Signal};
+use crate::base::deadline::{Deadline, Interrupt};
+use crate::language::lexicon::Cue;
+use crate::questions::matches::ends;
+use crate::read::fit::first_words;
+
+/// A word may still speak for a path that so many words later ask for. Until then, leaving it over counts half.
+const PATIENCE: usize = 2;
+
+/// All that the search of one question works with.
+pub(super) struct Search<'s, 'a> {
+    pub sentence: &'s Sentence<'s>,
+    pub mentions: &'s Mentions,
+    pub scorer: Scorer<'s>,
+    pub outline: &'s mut Outline<'a>,
+    pub runner: &'s mut Runner<'a>,
+    pub deadline: Deadline<'s>,
+}
+
+impl Search<'_, '_> {
+    /// The best finished drafts, best first. No two have the same reading.
+    pub(super) fn run(self, width: usize) -> Result<(Vec<Draft>, History), Interrupt> {
+        let leftovers = Leftovers::new(
+            self.sentence,
+            self.mentions,
+            &self.runner.triples,
+            self.scorer,
+        )?;
+        let mut router = Router::new(
+            self.sentence,
+            self.scorer,
+            &leftovers,
+            self.outline,
+            self.runner,
+        );
+        let mut targets = Targets::new(&mut router);
+        let mut beam = Beam {
+            drafts: vec![Draft::default()],
+            width,
+            history: History::new(),
+            deadline: self.deadline,
+            past: 0,
+            recent: 0,
+        };
+        take_mentions(&mut beam, &mut targets, self.mentions)?;
+        beam.drafts.retain(|draft| !draft.notes.is_empty());
+        take_cues(&mut beam, &mut targets, self.mentions)?;
+        let mut drafts = Vec::from_iter(
+            beam.drafts
+                .into_iter()
+                .filter_map(|it| finish::finished(it, &router)),
+        );
+        keep_best(&mut drafts, width, |it| it.score.value);
+        let mut seen = HashSet::default();
+        drafts.retain(|it| seen.insert(it.reading.digest()));
+        Ok((drafts, beam.history))
+    }
+}
+
+/// Ties the mentions into the drafts, from left to right.
+fn take_mentions(
+    beam: &mut Beam<'_>,
+    targets: &mut Targets<'_, '_, '_>,
+    mentions: &Mentions,
+) -> Result<(), Interrupt> {
+    let sentence = targets.router.sentence;
+    let mut moves = Moves::new(mentions);
+    let openings = Openings::new(targets.router, &mut moves)?;
+    let by_terms = openings.by_terms(targets.router, &mut moves)?;
+    let thresholds = sentence.thresholds();
+    for (position, by_terms) in by_terms.iter().enumerate() {
+        let seen = first_words(position + 1) & !targets.router.leftovers.operators;
+        beam.past = seen & first_words((position + 1).saturating_sub(PATIENCE));
+        beam.recent = seen & !beam.past;
+        if let Some(&(signal, words)) = thresholds
+            .iter()
+            .find(|(_, words)| ends(*words).1 == position)
+        {
+            beam.advance(targets, |targets, draft| {
+                Ok(if draft.taken & words == 0 {
+                    measures::threshold(targets, draft, signal, words)?
+                } else {
+                    Vec::new()
+                })
+            })?;
+        }
+        if sentence.small >> position & 1 == 1 {
+            continue;
+        }
+        beam.advance(targets, |targets, draft| {
+            let router = &mut *targets.router;
+            let mut changes = Vec::new();
+            if draft.taken >> position != 0 {
+                return Ok(changes);
+            }
+            let mut offered = Vec::new();
+            let mut by_anchors = Vec::new();
+            if draft.notes.is_empty() {
+                for (index, anchor) in mentions.anchors.iter().enumerate() {
+                    if ends(anchor.words).0 == position {
+                        by_anchors.extend(openings.by_anchor(router, &mut moves, index)?);
+                    }
+                }
+            }
+            for (slot, rank) in places(draft, router) {
+                offered.push((
+                    slot,
+                    rank,
+                    moves.from(router, draft.notes[slot].spot, position)?,
+                ));
+            }
+            let attacher = Attacher {
+                draft,
+                router,
+                mentions,
+                gap: Gap::new(draft, sentence, position),
+            };
+            for opening in by_terms
+                .iter()
+                .filter(|_| draft.notes.is_empty())
+                .chain(&by_anchors)
+            {
+                attacher.add(
+                    Start::New(opening.spot, opening.is_shown),
+                    0,
+                    &opening.first,
+                    &mut changes,
+                );
+            }
+            for (slot, rank, own) in &offered {
+                own.iter()
+                    .for_each(|one| attacher.add(Start::At(*slot), *rank, one, &mut changes));
+            }
+            Ok(changes)
+        })?;
+    }
+    beam.past = sentence.all() & !targets.router.leftovers.operators;
+    beam.recent = 0;
+    Ok(())
+}
+
+/// Gives each cue and constant its turn. Those come first that may take the words of others with them.
+fn take_cues(
+    beam: &mut Beam<'_>,
+    targets: &mut Targets<'_, '_, '_>,
+    mentions: &Mentions,
+) -> Result<(), Interrupt> {
+    let sentence = targets.router.sentence;
+    let signals = |cues: &[Cue]| Vec::<Signal>::from_iter(sentence.signals(cues));
+    let asking = signals(&[Cue::Who, Cue::Where, Cue::When, Cue::How]);
+    for &signal in asking.iter().take(2) {
+        beam.apply(targets, signal.words, |targets, draft| {
+            columns::asking(targets, draft, Some(signal))
+        })?;
+    }
+    for signal in signals(&[Cue::Everything]) {
+        beam.apply(targets, signal.words, |targets, draft| {
+            columns::everything(targets, draft, signal)
+        })?;
+    }
+    if asking.is_empty() {
+        beam.apply(targets, 0, |targets, draft| {
+            if draft.reading.columns.is_empty() {
+                columns::asking(targets, draft, None)
+            } else {
+                Ok(Vec::new())
+            }
+        })?;
+    }
+    // What is shown first is what the rest is said of.
+    let may_show_later = sentence.cued(&[
+        Cue::Whether,
+        Cue::Count,
+        Cue::Sum,
+        Cue::Average,
+        Cue::Most,
+        Cue::Least,
+    ]) != 0;
+    beam.drafts
+        .retain_mut(|draft| match draft.reading.columns.first() {
+            Some(&column) => draft.reroot(column.slot).is_some() && draft.is_sound(),
+            None => may_show_later,
+        });
+    for signal in signals(&[Cue::Most, Cue::Least]) {
+        beam.apply(targets, signal.words, |targets, draft| {
+            measures::superlative(targets, draft, signal)
+        })?;
+    }
+    for (index, constant) in sentence.constants.iter().enumerate() {
+        let mut own = filters::Constant::new(sentence.conditions(index));
+        beam.apply(targets, constant.words, |targets, draft| {
+            own.changes(targets, draft)
+        })?;
+    }
+    for mention in &mentions.sources {
+        beam.apply(targets, mention.words, |targets, draft| {
+            filters::sources(targets, draft, mention, &mentions.sources)
+        })?;
+    }
+    for signal in signals(&[Cue::Sum, Cue::Average])
+        .into_iter()
+        .chain(signals(&[Cue::Count]))
+    {
+        beam.apply(targets, signal.words, |targets, draft| {
+            measures::functions(targets, draft, signal)
+        })?;
+    }
+    for signal in signals(&[Cue::Each]) {
+        beam.apply(targets, signal.words, |targets, draft| {
+            columns::grouping(targets, draft, signal)
+        })?;
+    }
+    if let Some(&signal) = signals(&[Cue::Sort]).first() {
+        beam.apply(targets, signal.words, |targets, draft| {
+            columns::sorting(targets, draft, signal)
+        })?;
+    }
+    for signal in signals(&[Cue::Not]) {
+        beam.apply(targets, signal.words, |targets, draft| {
+            Ok(filters::negation(targets, draft, signal))
+        })?;
+    }
+    for signal in signals(&[Cue::Or, Cue::And]) {
+        beam.apply(targets, signal.words, |targets, draft| {
+            Ok(filters::alternative(targets, draft, signal))
+        })?;
+    }
+    Ok(())
+}

@@ -1,0 +1,460 @@
+//! Lists the ways in which a reading may begin.
+//!
+//! Nothing is there yet to narrow the choice, so an opening is also scored by whether the rest of the question lies near it.
+
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
+
+use super::moves::{Move, Moves, anchor_move, term_move, worth};
+use super::routes::{Router, keep_best};
+use crate::base::deadline::Interrupt;
+use crate::base::error::Result;
+use crate::base::ids::{ElementId, ResourceId, SchemaId};
+use crate::language::lexicon::{Cue, Kind};
+use crate::questions::matches::{WordSet, ends, positions};
+use crate::questions::readings::mentions::{Affinity, Usage};
+use crate::questions::readings::model::{Score, Tally, magnitude, yes_no};
+use crate::questions::readings::outline::{Path, Sort, SpotId};
+
+/// So many openings are kept at one position, and so many for an anchor with a variable that no word stands for.
+const MAX_OPENINGS: usize = 24;
+const MAX_IMPLIED: usize = 10;
+/// So many terms are read for a stem, and so many of the best are looked for in the data.
+const TERMS_OF_STEM: usize = 48;
+const MAX_CLASSES: usize = 24;
+const MAX_PREDICATES: usize = 8;
+/// So many of the routes from an anchor, and of the sorts of a named source, count as near it.
+const NEAR_ROUTES: usize = 60;
+const SORTS_OF_SOURCE: usize = 6;
+
+/// A move from a first variable that it makes.
+pub(super) struct Opening {
+    pub spot: SpotId,
+    /// Whether the first variable is shown.
+    pub is_shown: bool,
+    pub first: Move,
+}
+
+/// The spots that a reading may begin at.
+pub(super) struct Openings {
+    spots: Vec<SpotId>,
+    /// For each sort, the words of the clear anchors that lie near it.
+    near: HashMap<Sort, WordSet>,
+}
+
+impl Openings {
+    pub(super) fn new(router: &mut Router<'_, '_>, moves: &mut Moves<'_>) -> Result<Self> {
+        let mentions = moves.mentions;
+        let mut near = HashMap::<Sort, WordSet>::default();
+        let mut spots = Vec::new();
+        for (index, anchor) in mentions
+            .anchors
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.is_clear)
+        {
+            let routes = moves.routes_from(router, index)?;
+            let reached = routes
+                .iter()
+                .take(NEAR_ROUTES)
+                .flat_map(|(_, route)| route.path.last())
+                .map(|hop| hop.to);
+            let own = router.outline[anchor.spot].sorts.clone();
+            let own = router.outline.spot(own, &router.runner.triples)?;
+            for spot in [own].into_iter().chain(reached) {
+                for &sort in &router.outline[spot].sorts {
+                    *near.entry(sort).or_default() |= anchor.words;
+                }
+                spots.push(spot);
+            }
+        }
+        let mut sorts = Vec::new();
+        if router.outline.is_whole {
+            spots.clear();
+            sorts.extend(router.outline.opened().into_iter().map(|it| vec![it]));
+        } else {
+            let generation = router.runner.triples.nodes.generation;
+            for mention in mentions.sources.iter().filter(|it| it.score.value > -1.5) {
+                for &source in mention.sources.iter().take(SORTS_OF_SOURCE) {
+                    let starts = generation.shard(source)?.class_starts()?;
+                    let largest = starts
+                        .windows(2)
+                        .k_largest_by_key(SORTS_OF_SOURCE, |it| it[1] - it[0])
+                        .filter(|it| it[1] > it[0]);
+                    sorts.extend(largest.map(|it| {
+                        vec![
+                            generation
+                                .graph
+                                .numbering
+                                .element(source, ResourceId(it[0])),
+                        ]
+                    }));
+                }
+            }
+        }
+        sorts.extend(named_sorts(router)?);
+        for sorts in sorts {
+            spots.push(
+                router
+                    .outline
+                    .spot(sorts.into_iter().map(Sort::Things), &router.runner.triples)?,
+            );
+        }
+        let spots = spots
+            .into_iter()
+            .unique()
+            .filter(|&it| router.outline[it].holds().is_none());
+        Ok(Self {
+            spots: spots.collect(),
+            near,
+        })
+    }
+
+    /// The best openings by a class or a relation, for each position.
+    pub(super) fn by_terms(
+        &self,
+        router: &mut Router<'_, '_>,
+        moves: &mut Moves<'_>,
+    ) -> Result<Vec<Vec<Opening>>> {
+        let mut openings = Vec::from_iter(router.sentence.words.iter().map(|_| Vec::new()));
+        let mut seen = HashSet::default();
+        for &spot in &self.spots {
+            let classes = router.outline[spot].classes.clone();
+            let mut terms = Vec::from_iter(
+                classes
+                    .iter()
+                    .map(|&class| (class, Usage::Class, Path::new())),
+            );
+            if router.outline.is_open(spot) {
+                let hops = router.outline.hops(spot, &router.runner.triples)?;
+                terms.extend(hops.iter().map(|hop| {
+                    (
+                        hop.step.predicate,
+                        Usage::Relation,
+                        Path::from_slice(&[*hop]),
+                    )
+                }));
+            }
+            for (term, usage, path) in terms {
+                for &found in router.matches(term, usage)?.iter() {
+                    if found.words & !router.sentence.small == 0
+                        || !seen.insert((spot, term, found.words, path.first().map(|it| it.step)))
+                    {
+                        continue;
+                    }
+                    let mut first = term_move(router, spot, &path, term, usage, found)?;
+                    let mut tally = self.nearness(router, moves, spot, found.words);
+                    tally.include(first.route.score);
+                    if usage == Usage::Relation {
+                        let is_said = router.add_evidence(
+                            &mut tally,
+                            &classes,
+                            Usage::Class,
+                            found.words,
+                            &mut first.route.evidence,
+                        )?;
+                        tally.add(&[
+                            "opens",
+                            "relation",
+                            yes_no(is_said),
+                            router.outline[spot].nature.name(),
+                        ]);
+                    }
+                    first.route.score = tally.finish();
+                    openings[ends(found.words).0].push(Opening {
+                        spot,
+                        is_shown: false,
+                        first,
+                    });
+                }
+            }
+        }
+        for own in &mut openings {
+            keep_best(own, MAX_OPENINGS, |it| worth(router, &it.first));
+            for opening in own {
+                moves.complete(router, &mut opening.first)?;
+            }
+        }
+        Ok(openings)
+    }
+
+    /// The openings by an anchor: by itself, or with what it is said of.
+    pub(super) fn by_anchor(
+        &self,
+        router: &mut Router<'_, '_>,
+        moves: &mut Moves<'_>,
+        index: usize,
+    ) -> Result<Vec<Opening>, Interrupt> {
+        let anchor = &moves.mentions.anchors[index];
+        let mut openings = Vec::new();
+        let routes = moves.routes_from(router, index)?;
+        let mut implied = Vec::new();
+        for (path, route) in routes.iter() {
+            let spot = route.path.last().map_or(anchor.spot, |hop| hop.to);
+            let mut tally = self.nearness(router, moves, spot, anchor.words);
+            if anchor.is_value() && route.path.len() == 1 {
+                let first = anchor_move(router, anchor, Some(route), tally.clone().finish());
+                openings.push(Opening {
+                    spot,
+                    is_shown: false,
+                    first,
+                });
+            }
+            add_asked(router, &mut tally, &route.path, spot)?;
+            implied.push((*path, route, spot, tally.finish()));
+        }
+        keep_best(&mut implied, 2 * MAX_IMPLIED, |(_, route, _, score)| {
+            router.worth(route) + score.value
+        });
+        let mut probed = Vec::new();
+        for (path, route, spot, score) in implied {
+            let probe = router.probe(anchor.spot, &anchor.sample, path)?;
+            let mut tally = router.scorer.tally();
+            tally.include(score);
+            tally.add(&[
+                "opens",
+                "implied",
+                yes_no(anchor.is_value()),
+                router.sentence.look(anchor.words),
+            ]);
+            tally.add(&[
+                "reaches",
+                magnitude(probe.terms.len().min(1)),
+                yes_no(probe.is_cut),
+            ]);
+            let first = anchor_move(router, anchor, Some(route), tally.finish());
+            probed.push(Opening {
+                spot,
+                is_shown: true,
+                first,
+            });
+        }
+        keep_best(&mut probed, MAX_IMPLIED, |it| worth(router, &it.first));
+        openings.append(&mut probed);
+        if !anchor.is_value() {
+            let score: Score = self
+                .nearness(router, moves, anchor.spot, anchor.words)
+                .finish();
+            openings.push(Opening {
+                spot: anchor.spot,
+                is_shown: false,
+                first: anchor_move(router, anchor, None, score),
+            });
+        }
+        Ok(openings)
+    }
+
+    /// The features of how near a spot lies to the anchors and the sources that other words name.
+    fn nearness<'r>(
+        &self,
+        router: &Router<'r, '_>,
+        moves: &Moves<'_>,
+        spot: SpotId,
+        words: WordSet,
+    ) -> Tally<'r> {
+        let spot = &router.outline[spot];
+        let mut tally = router.scorer.tally();
+        let others = moves
+            .mentions
+            .anchors
+            .iter()
+            .filter(|it| it.is_clear && it.words & words == 0);
+        let mut named = others.fold(0, |all, it| all | it.words);
+        let mut reached = spot
+            .sorts
+            .iter()
+            .filter_map(|it| self.near.get(it))
+            .fold(0, |all, it| all | it);
+        for mention in moves
+            .mentions
+            .sources
+            .iter()
+            .filter(|it| it.words & router.sentence.names & !words != 0)
+        {
+            named |= mention.words;
+            if spot.sources.iter().any(|it| mention.sources.contains(it)) {
+                reached |= mention.words;
+                tally.add(&["near", "source"]);
+            }
+        }
+        if named != 0 && spot.holds().is_none() {
+            let share = match (named & reached, named & !reached) {
+                (0, _) => "none",
+                (_, 0) => "all",
+                _ => "some",
+            };
+            tally.add(&["near", "names", share, yes_no(router.outline.is_whole)]);
+        }
+        tally.add_if(
+            !router.outline.is_whole,
+            &["opens", "size", magnitude(spot.size)],
+        );
+        tally
+    }
+}
+
+/// The features of a variable that is shown though no word stands for it: how it suits the question word.
+pub(super) fn add_asked(
+    router: &mut Router<'_, '_>,
+    tally: &mut Tally<'_>,
+    path: &Path,
+    spot: SpotId,
+) -> Result<()> {
+    const ASKING: [Cue; 7] = [
+        Cue::Who,
+        Cue::Where,
+        Cue::When,
+        Cue::How,
+        Cue::Count,
+        Cue::What,
+        Cue::Whether,
+    ];
+    let sentence = router.sentence;
+    let signal = sentence.signals(&ASKING).next();
+    let asking = signal.map_or("nothing", |it| it.cue.name());
+    let mut kinds = router.outline[spot].kinds;
+    if let Some(last) = path.last() {
+        let label = router
+            .outline
+            .label(last.step.predicate, &router.runner.triples)?;
+        kinds |= if last.step.is_backward {
+            0
+        } else {
+            label.kinds
+        };
+        tally.add(&[
+            "asked",
+            asking,
+            yes_no(last.step.is_backward),
+            yes_no(path.iter().any(|it| it.is_many)),
+        ]);
+        if let Some(signal) = signal {
+            tally.add(&[
+                "cue pair",
+                sentence.token(ends(signal.words).1),
+                label.head(),
+            ]);
+        }
+    }
+    tally.add(&["asked", asking, router.outline[spot].nature.name()]);
+    let wanted = signal.and_then(|it| match it.cue {
+        Cue::Who => Some(Kind::Agent),
+        Cue::Where => Some(Kind::Place),
+        Cue::When => Some(Kind::Date),
+        Cue::How => Some(Kind::Number),
+        _ => None,
+    });
+    if let Some(wanted) = wanted {
+        tally.add(&["asked", "kind", yes_no(kinds & wanted.bit() != 0)]);
+    }
+    Ok(())
+}
+
+/// The sorts of the classes, and of the subjects of the predicates, that the question's words match best.
+fn named_sorts(router: &mut Router<'_, '_>) -> Result<Vec<Vec<ElementId>>> {
+    let sentence = router.sentence;
+    let nodes = router.runner.triples.nodes;
+    let own = positions(sentence.all() & !sentence.small).map(|at| &sentence.words[at].stem);
+    let synonyms = router
+        .terms
+        .synonyms
+        .iter()
+        .filter(|(words, _)| words & !sentence.small != 0);
+    let stems = Vec::from_iter(
+        own.chain(synonyms.filter_map(|(_, stems)| stems.last()))
+            .unique(),
+    );
+    let mut terms = Vec::new();
+    for stem in stems {
+        for list in [
+            nodes.schema.with_only_stem(stem)?,
+            nodes.schema.with_stem(stem)?,
+        ] {
+            terms.extend(list.iter().take(TERMS_OF_STEM).map(|&it| SchemaId(it)));
+        }
+    }
+    let mut classes = Vec::new();
+    let mut predicates = Vec::new();
+    for term in terms.into_iter().unique() {
+        let is_class = nodes.schema.class_in(term)?.any(|it| nodes.scope.has(it.0));
+        let (usage, list) = if is_class {
+            (Usage::Class, &mut classes)
+        } else {
+            (Usage::Relation, &mut predicates)
+        };
+        let matches = router.matches(term, usage)?;
+        let worths = matches
+            .iter()
+            .filter(|it| it.affinity <= Affinity::Synonym)
+            .map(|it| it.as_head.value - router.leftovers.value(it.words));
+        list.extend(worths.reduce(f32::max).map(|worth| (term, worth)));
+    }
+    keep_best(&mut classes, MAX_CLASSES, |it| it.1);
+    keep_best(
+        &mut predicates,
+        if router.outline.is_whole {
+            0
+        } else {
+            4 * MAX_PREDICATES
+        },
+        |it| it.1,
+    );
+    let first_of = |source, members: std::ops::Range<u32>| {
+        nodes
+            .generation
+            .graph
+            .numbering
+            .element(source, ResourceId(members.start))
+    };
+    let mut sorts = Vec::new();
+    for (class, _) in classes {
+        let mut own = Vec::new();
+        for (source, type_id) in nodes
+            .schema
+            .class_in(class)?
+            .filter(|it| nodes.scope.has(it.0))
+            .take(TERMS_OF_STEM)
+        {
+            own.extend(
+                nodes
+                    .generation
+                    .shard(source)?
+                    .classes()?
+                    .with_type(type_id)
+                    .map(|(members, _)| first_of(source, members)),
+            );
+        }
+        sorts.push(own);
+    }
+    let mut opened = 0;
+    for (predicate, _) in predicates {
+        let mut ranges = Vec::new();
+        for &(source, local) in router
+            .runner
+            .triples
+            .users(predicate)?
+            .iter()
+            .take(SORTS_OF_SOURCE)
+        {
+            ranges.extend(
+                nodes
+                    .generation
+                    .shard(source)?
+                    .classes()?
+                    .ranges_with_predicate(local)
+                    .map(|it| (source, it)),
+            );
+        }
+        if let Some((source, members)) = ranges
+            .into_iter()
+            .max_by_key(|(_, members)| members.len())
+            .filter(|_| opened < MAX_PREDICATES)
+        {
+            opened += 1;
+            let first = first_of(source, members);
+            router.outline.open(first, &router.runner.triples)?;
+            sorts.push(vec![first]);
+        }
+    }
+    Ok(sorts)
+}

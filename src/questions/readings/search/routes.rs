@@ -1,0 +1,389 @@
+//! Scores the paths by which a new variable may be reached, and keeps the best for each purpose.
+//!
+//! A path's score depends on the question's words, but not on the rest of a draft. So all drafts share these.
+
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use itertools::Itertools;
+
+use crate::base::deadline::Interrupt;
+use crate::base::error::Result;
+use crate::base::ids::SchemaId;
+use crate::language::lexicon::{Cue, Role};
+use crate::questions::matches::{WordSet, ends, positions};
+use crate::questions::readings::mentions::{TermMatch, Terms, Usage};
+use crate::questions::readings::model::{Score, Scorer, Tally, up_to, yes_no};
+use crate::questions::readings::outline::{Hop, Outline, Path, Paths, SpotId};
+use crate::questions::readings::reading::Step;
+use crate::questions::readings::run::{Runner, Term, Triples};
+use crate::questions::readings::sentence::Sentence;
+
+use super::leftovers::Leftovers;
+
+/// So many terms are followed along a path to see whether it leads anywhere.
+const PROBED: usize = 24;
+
+/// A path with its score.
+#[derive(Clone)]
+pub(super) struct Route {
+    pub path: Path,
+    /// The words that speak for its steps.
+    pub evidence: WordSet,
+    pub score: Score,
+}
+
+/// Which end of a path the words that ask for it stand for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Headed {
+    Neither,
+    LastStep,
+    LastClass,
+}
+
+/// Some of the terms that a path leads to from an anchor.
+#[derive(Clone)]
+pub(super) struct Probe {
+    pub terms: Rc<[Term]>,
+    /// Whether there may be more.
+    pub is_cut: bool,
+}
+
+/// Finds and scores the paths of one question.
+pub(super) struct Router<'r, 'a> {
+    pub sentence: &'r Sentence<'r>,
+    pub scorer: Scorer<'r>,
+    pub leftovers: &'r Leftovers,
+    pub outline: &'r mut Outline<'a>,
+    pub runner: &'r mut Runner<'a>,
+    pub terms: Terms<'r>,
+    paths: HashMap<SpotId, Rc<Paths>>,
+    probes: HashMap<(SpotId, usize), Probe>,
+    steps: HashMap<(Step, WordSet), Score>,
+}
+
+fn matches_of(
+    terms: &mut Terms<'_>,
+    outline: &mut Outline<'_>,
+    triples: &Triples<'_>,
+    term: SchemaId,
+    usage: Usage,
+) -> Result<Rc<[TermMatch]>> {
+    match terms.known(term, usage) {
+        Some(known) => Ok(known),
+        None => Ok(terms.of(term, usage, &*outline.label(term, triples)?)),
+    }
+}
+
+pub(super) fn direction(step: Step) -> &'static str {
+    if step.is_backward {
+        "backward"
+    } else {
+        "forward"
+    }
+}
+
+fn role_name(role: Role) -> &'static str {
+    match role {
+        Role::PreferredName | Role::Name => "name",
+        Role::Alias => "alias",
+        Role::Identifier => "identifier",
+        Role::Value => "value",
+        Role::Broader => "broader",
+        Role::Narrower => "narrower",
+        Role::Administrative | Role::Deprecated => "administrative",
+        Role::Identity | Role::Other => "other",
+    }
+}
+
+/// Keeps the best of some items, best first. Equals keep their order.
+pub(super) fn keep_best<T>(items: &mut Vec<T>, count: usize, worth: impl Fn(&T) -> f32) {
+    let mut ranked = Vec::from_iter(items.drain(..).map(|item| (worth(&item), item)));
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    items.extend(ranked.into_iter().take(count).map(|(_, item)| item));
+}
+
+impl<'r, 'a> Router<'r, 'a> {
+    pub(super) fn new(
+        sentence: &'r Sentence<'r>,
+        scorer: Scorer<'r>,
+        leftovers: &'r Leftovers,
+        outline: &'r mut Outline<'a>,
+        runner: &'r mut Runner<'a>,
+    ) -> Self {
+        Self {
+            sentence,
+            scorer,
+            leftovers,
+            outline,
+            runner,
+            terms: Terms::new(sentence, scorer),
+            paths: HashMap::default(),
+            probes: HashMap::default(),
+            steps: HashMap::default(),
+        }
+    }
+
+    pub(super) fn matches(&mut self, term: SchemaId, usage: Usage) -> Result<Rc<[TermMatch]>> {
+        matches_of(
+            &mut self.terms,
+            self.outline,
+            &self.runner.triples,
+            term,
+            usage,
+        )
+    }
+
+    pub(super) fn paths(&mut self, start: SpotId) -> Result<Rc<Paths>> {
+        if let Some(known) = self.paths.get(&start) {
+            return Ok(Rc::clone(known));
+        }
+        let paths =
+            self.outline
+                .paths(start, &self.runner.triples, |outline, term, is_class| {
+                    let usage = if is_class {
+                        Usage::Class
+                    } else {
+                        Usage::Relation
+                    };
+                    let matches =
+                        matches_of(&mut self.terms, outline, &self.runner.triples, term, usage)?;
+                    Ok(matches.iter().any(|it| it.affinity.is_close()))
+                })?;
+        Ok(Rc::clone(self.paths.entry(start).or_insert(Rc::new(paths))))
+    }
+
+    /// What a route is worth when routes are compared. Its evidence may be needed for something else, so it counts half.
+    pub(super) fn worth(&self, route: &Route) -> f32 {
+        route.score.value - self.leftovers.value(route.evidence) / 2.0
+    }
+
+    /// Scores a path that some `words` ask for. `purpose` names what for.
+    pub(super) fn route(
+        &mut self,
+        purpose: &str,
+        path: &Path,
+        words: WordSet,
+        headed: Headed,
+    ) -> Result<Route> {
+        let mut tally = self.scorer.tally();
+        let mut evidence = 0;
+        tally.add(&["length", purpose, up_to(path.len(), 4)]);
+        for (place, hop) in path.iter().enumerate() {
+            let is_last = place + 1 == path.len();
+            let label = self
+                .outline
+                .label(hop.step.predicate, &self.runner.triples)?;
+            let spot = &self.outline[hop.to];
+            let (nature, classes) = (spot.nature.name(), spot.classes.clone());
+            tally.add(&[
+                "step",
+                direction(hop.step),
+                role_name(label.role),
+                yes_no(spot.holds().is_some()),
+                yes_no(is_last),
+                purpose,
+            ]);
+            tally.add_if(hop.is_lacking, &["step", "lacking"]);
+            if let Some(next) = path.get(place + 1) {
+                let is_return = next.step.predicate == hop.step.predicate;
+                tally.add(&[
+                    "through",
+                    nature,
+                    direction(hop.step),
+                    direction(next.step),
+                    yes_no(is_return),
+                ]);
+                tally.add(&[
+                    "fan",
+                    yes_no(hop.is_many),
+                    yes_no(next.is_many),
+                    direction(next.step),
+                ]);
+            }
+            tally.include(self.step_score(hop.step, words)?);
+            if !is_last || headed != Headed::LastStep {
+                let is_said = self.add_evidence(
+                    &mut tally,
+                    &[hop.step.predicate],
+                    Usage::Relation,
+                    words,
+                    &mut evidence,
+                )?;
+                tally.add_if(!is_said, &["unsaid", "step", purpose, yes_no(is_last)]);
+            }
+            if !classes.is_empty() && (!is_last || headed != Headed::LastClass) {
+                let is_said =
+                    self.add_evidence(&mut tally, &classes, Usage::Class, words, &mut evidence)?;
+                tally.add_if(!is_said, &["unsaid", nature, yes_no(is_last)]);
+            }
+        }
+        Ok(Route {
+            path: path.clone(),
+            evidence,
+            score: tally.finish(),
+        })
+    }
+
+    /// The features of a step beside the words around those that ask for it.
+    fn step_score(&mut self, step: Step, words: WordSet) -> Result<Score> {
+        if let Some(&known) = self.steps.get(&(step, words)) {
+            return Ok(known);
+        }
+        let sentence = self.sentence;
+        let label = self.outline.label(step.predicate, &self.runner.triples)?;
+        let mut tally = self.scorer.tally();
+        let before = sentence.token_before(words);
+        tally.add(&["before", before, label.head(), direction(step)]);
+        if let Some(particle) = &label.particle {
+            let is_typed = positions(sentence.around(words, 2, 2))
+                .any(|at| sentence.words[at].text == *particle);
+            tally.add(&["particle", particle, direction(step), yes_no(is_typed)]);
+        }
+        for position in
+            positions(sentence.around(words, 4, 2) & !words & !sentence.small & !sentence.names)
+        {
+            if sentence.token(position) != "NUMBER" {
+                for word in label.words().iter().rev().take(2) {
+                    tally.add(&["near", &sentence.words[position].stem, &word.stem]);
+                }
+            }
+        }
+        if matches!(label.role, Role::Broader | Role::Narrower) {
+            let is_down = step.is_backward == (label.role == Role::Broader);
+            let depth = match (sentence.cued(&[Cue::Direct]), sentence.cued(&[Cue::Deep])) {
+                (0, 0) => "unsaid",
+                (0, _) => "deep",
+                _ => "direct",
+            };
+            tally.add(&[
+                "hierarchy",
+                yes_no(is_down),
+                yes_no(step.is_repeated),
+                depth,
+            ]);
+            tally.add(&["hierarchy", "after", before, yes_no(is_down)]);
+        }
+        Ok(*self.steps.entry((step, words)).or_insert(tally.finish()))
+    }
+
+    /// Adds the best words that speak for one of some terms, and returns whether there are any. Those of the `head` may
+    /// echo a term, and those that are `evidence` already speak for no other.
+    pub(super) fn add_evidence(
+        &mut self,
+        tally: &mut Tally<'_>,
+        terms: &[SchemaId],
+        usage: Usage,
+        head: WordSet,
+        evidence: &mut WordSet,
+    ) -> Result<bool> {
+        let mut best = None;
+        let mut echo = None;
+        let mut best_worth = 0.0;
+        for &term in terms {
+            for found in self.matches(term, usage)?.iter() {
+                if found.words & (head | *evidence) != 0 {
+                    let own = (found.affinity, !found.is_whole, found.words & head == 0);
+                    echo = Some(echo.map_or(own, |known| own.min(known)));
+                    continue;
+                }
+                let distance = distance(found.words, head);
+                let worth = found.as_evidence.value
+                    + self
+                        .scorer
+                        .weight(&["evidence", "at", usage.name(), distance])
+                    - self.leftovers.value(found.words) / 2.0;
+                if worth > best_worth {
+                    best_worth = worth;
+                    best = Some((*found, distance));
+                }
+            }
+        }
+        if let Some((affinity, is_part, is_evidence)) = echo {
+            tally.add(&[
+                "echo",
+                usage.name(),
+                affinity.name(),
+                yes_no(is_part),
+                yes_no(is_evidence),
+            ]);
+        }
+        if let Some((found, distance)) = best {
+            tally.include(found.as_evidence);
+            tally.add(&["evidence", "at", usage.name(), distance]);
+            *evidence |= found.words;
+        }
+        Ok(best.is_some())
+    }
+
+    /// Follows some terms of a spot along one of its paths.
+    pub(super) fn probe(
+        &mut self,
+        start: SpotId,
+        sample: &[Term],
+        index: usize,
+    ) -> Result<Probe, Interrupt> {
+        if let Some(known) = self.probes.get(&(start, index)) {
+            return Ok(known.clone());
+        }
+        let paths = self.paths(start)?;
+        let (before, path) = &paths[index];
+        let mut probe = match before {
+            Some(before) => self.probe(start, sample, *before)?,
+            None => Probe {
+                terms: sample.into(),
+                is_cut: false,
+            },
+        };
+        let mut ends = Vec::new();
+        for &term in probe.terms.iter() {
+            if ends.len() <= PROBED {
+                self.runner
+                    .triples
+                    .follow(term, path[path.len() - 1].step, PROBED, &mut ends)?;
+            }
+        }
+        probe.is_cut |= ends.len() > PROBED;
+        // A path that only leads back to where it began says nothing.
+        probe.terms = ends
+            .into_iter()
+            .filter(|it| !sample.contains(it))
+            .take(PROBED)
+            .sorted_unstable()
+            .dedup()
+            .collect();
+        Ok(self.probes.entry((start, index)).or_insert(probe).clone())
+    }
+}
+
+/// How far some words are from those of a head, and on which side.
+fn distance(words: WordSet, head: WordSet) -> &'static str {
+    if head == 0 {
+        return "anywhere";
+    }
+    let ((first, last), (head_first, head_last)) = (ends(words), ends(head));
+    match (
+        head_first.checked_sub(last),
+        first.saturating_sub(head_last),
+    ) {
+        (Some(0..=1), _) => "just-before",
+        (Some(2..=3), _) => "before",
+        (Some(4..=6), _) => "well-before",
+        (Some(_), _) => "far-before",
+        (None, 0..=1) => "just-after",
+        (None, 2..=3) => "after",
+        (None, 4..=6) => "well-after",
+        (None, _) => "far-after",
+    }
+}
+
+/// The path that leads back along another to the spot where that began.
+pub(super) fn reversed(path: &Path, start: SpotId) -> Path {
+    let froms = [start].into_iter().chain(path.iter().map(|hop| hop.to));
+    let hops = path.iter().zip(froms).map(|(hop, to)| Hop {
+        step: hop.step.reversed(),
+        to,
+        ..*hop
+    });
+    hops.collect::<Path>().into_iter().rev().collect()
+}
