@@ -19,6 +19,15 @@ impl From<Error> for Interrupt {
     }
 }
 
+/// What a stage gave, or none if a limit stopped it.
+pub(crate) fn unless_stopped<T>(outcome: Result<T, Interrupt>) -> Result<Option<T>, Error> {
+    match outcome {
+        Ok(value) => Ok(Some(value)),
+        Err(Interrupt::Limit) => Ok(None),
+        Err(Interrupt::Failed(error)) => Err(error),
+    }
+}
+
 /// The moment when a query has to stop, and the handle that can stop it sooner. A timeout that is too
 /// long for the clock sets no moment.
 #[derive(Clone, Copy)]

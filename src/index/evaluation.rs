@@ -25,7 +25,7 @@ impl Index {
         queries: impl IntoIterator<Item = JudgedQuery>,
         options: &EvalOptions,
     ) -> Result<AnswerEvaluation> {
-        eval::evaluate_answers(&self.generation, queries, options)
+        eval::evaluate_answers(&self.generation, &self.surveys, queries, options)
     }
 
     /// Measures the precision, recall and time of each model, putting one query at a time to them.

@@ -24,6 +24,7 @@ pub use overview::{Overview, SourceOverlap};
 pub use peer::{PeerSearch, SourceExport};
 
 use crate::base::error::Result;
+use crate::questions::ask::Surveys;
 use crate::questions::paths::PathIndexes;
 use crate::read::generation::Generation;
 use crate::storage::status::Status;
@@ -36,6 +37,7 @@ use crate::storage::store::Folder;
 pub struct Index {
     generation: Generation,
     path_indexes: PathIndexes,
+    surveys: Surveys,
     overview: OnceLock<Result<Overview>>,
 }
 
@@ -52,6 +54,7 @@ impl Index {
         Ok(Self {
             generation: Generation::open(&Folder::new(folder.as_ref())?)?,
             path_indexes: PathIndexes::default(),
+            surveys: Surveys::default(),
             overview: OnceLock::new(),
         })
     }

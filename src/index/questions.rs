@@ -13,6 +13,8 @@ use crate::questions::sparql::{self, SparqlOptions, Translation};
 impl Index {
     /// Answers a query as a person types it: a name, some keywords, a question or an identifier.
     ///
+    /// A question or a list also gets its whole [`result`](Answers::result), and its likeliest readings.
+    ///
     /// No text is a syntax error, but one of over 1,000 bytes is refused. The order of the answers does
     /// not depend on `k`, so `offset` pages through them.
     ///
@@ -25,7 +27,7 @@ impl Index {
     /// # Ok::<(), keyroute::Error>(())
     /// ```
     pub fn ask(&self, query: &str, options: &AskOptions) -> Result<Answers> {
-        ask::ask(&self.generation, query, options)
+        ask::ask(&self.generation, &self.surveys, query, options)
     }
 
     /// Ranks the sets of sources that connect one to eight keywords.

@@ -1,6 +1,9 @@
 //! Which thing or value does a person mean by a query?
 //!
-//! An answer is a tree of links that explains the query's words as names, texts, classes and relations,
+//! A question is given to `readings`, and the result of its reading is shown by `whole`, with `cells` and `proof`.
+//! `choice` decides between that and the search for trees, which answers names and keywords. Both use `speller`.
+//!
+//! There, an answer is a tree of links that explains the query's words as names, texts, classes and relations,
 //! and its cost is roughly the bits that this takes. docs/internals/ask.md describes the model.
 //!
 //! | stage | modules |
@@ -13,6 +16,8 @@
 //! | describe them | `page`, `present` |
 
 mod anchors;
+mod cells;
+mod choice;
 mod context;
 mod cost;
 mod filter;
@@ -29,21 +34,26 @@ mod nearby;
 mod options;
 mod page;
 mod present;
+mod proof;
 mod question;
 mod result;
 mod runs;
 mod search;
 mod source_words;
 mod sources;
+mod speller;
 mod start;
+mod surveys;
 mod table;
 mod tree;
 mod vicinity;
+mod whole;
 
 use std::time::Instant;
 
 pub use options::AskOptions;
 pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKind, WordLookup};
+pub(crate) use surveys::Surveys;
 pub use table::{AskCell, AskReading, AskResult};
 
 use context::Context;
@@ -51,18 +61,37 @@ use forms::Forms;
 use page::page;
 use question::Question;
 use search::Search;
+use whole::Whole;
 
-use crate::base::deadline::{Deadline, Interrupt, milliseconds_since};
+use crate::base::deadline::{Deadline, milliseconds_since, unless_stopped};
 use crate::base::error::{Error, Result};
 use crate::questions::matches::positions;
+use crate::questions::readings::{self, Runner, Triples};
 use crate::questions::route::PostingCounts;
 use crate::read::generation::{Generation, NodeReader};
 use crate::read::matching::Matcher;
 
 /// A longer query is refused at once.
 const MAX_QUERY_BYTES: usize = 1000;
+/// So many readings are listed, unless a later one is asked for.
+const MAX_READINGS: usize = 3;
 
-pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> Result<Answers> {
+pub(crate) fn ask(
+    generation: &Generation,
+    surveys: &Surveys,
+    text: &str,
+    options: &AskOptions,
+) -> Result<Answers> {
+    put(generation, text, options, |asking| asking.answer(surveys))
+}
+
+/// Checks a query, and has it answered in some way.
+fn put(
+    generation: &Generation,
+    text: &str,
+    options: &AskOptions,
+    answer: impl FnOnce(&Asking<'_>) -> Result<Answers>,
+) -> Result<Answers> {
     let started = generation.start_of_question()?;
     crate::settings::options::check(options)?;
     if text.len() > MAX_QUERY_BYTES {
@@ -71,8 +100,12 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
             text.len()
         )));
     }
+    if options.reading == Some(0) {
+        return Err(Error::input(
+            "there is no reading 0; the likeliest reading is 1",
+        ));
+    }
     let scope = generation.scope(&options.sources, &options.exclude)?;
-    let nodes = NodeReader::new(generation, &scope)?;
     // An error in reading the vocabulary comes up again when the words are looked up.
     let is_known = |word: &str| {
         generation
@@ -80,65 +113,151 @@ pub(crate) fn ask(generation: &Generation, text: &str, options: &AskOptions) -> 
             .count(word)
             .is_ok_and(|count| count > 0)
     };
-    let question = Question::new(text, generation.lexicon()?, is_known);
-    let matcher = Matcher::new(generation, options.matching, options.synonyms.as_ref());
-    let deadline = Deadline::after(started, options.timeout, &options.cancel);
-    let forms = match Forms::new(&question, nodes, &matcher, deadline) {
-        Ok(forms) => forms,
-        Err(Interrupt::Limit) => return Ok(stopped(text, started)),
-        Err(Interrupt::Failed(error)) => return Err(error),
-    };
-    let mut context = Context::new(&question, &forms, nodes, options, deadline)?;
-    let look_up_ms = milliseconds_since(started);
-
-    let mut search = Search::new(&mut context)?;
-    let seed_ms = milliseconds_since(started) - look_up_ms;
-    let page = page(&mut search, options)?;
-    let answers = page.answers;
-    let explain = options.explain.then(|| AskExplanation {
-        wanted: question
-            .wanted
-            .map(|(kind, _)| format!("{kind:?}").to_lowercase()),
-        words: word_lookups(search.context),
-        seeds: search.seeds,
-        trees: search.trees,
-        look_up_ms,
-        seed_ms,
-        search_ms: milliseconds_since(started) - look_up_ms - seed_ms,
-    });
-    let unknown = positions(search.context.unknown_words());
-    let unknown = unknown.map(|position| question.typed(1 << position));
-    Ok(Answers {
-        query: text.to_owned(),
-        complete: page.complete && question.dropped.is_empty(),
-        postings: search.context.connections.postings,
-        plans: plans(&answers),
-        unknown: unknown
-            .filter(|word| answers.iter().all(|answer| answer.unmatched.contains(word)))
-            .collect(),
-        answers,
-        result: None,
-        readings: Vec::new(),
-        more: page.more,
-        explain,
-        took_ms: milliseconds_since(started),
-    })
+    let mut found = answer(&Asking {
+        question: &Question::new(text, generation.lexicon()?, is_known),
+        nodes: NodeReader::new(generation, &scope)?,
+        matcher: &Matcher::new(generation, options.matching, options.synonyms.as_ref()),
+        options,
+        started,
+        deadline: Deadline::after(started, options.timeout, &options.cancel),
+    })?;
+    found.plans = plans(&found.answers);
+    found.took_ms = milliseconds_since(started);
+    Ok(found)
 }
 
-/// The result of a query that was stopped before its words had been looked up.
-fn stopped(text: &str, started: Instant) -> Answers {
-    Answers {
-        query: text.to_owned(),
-        complete: false,
-        took_ms: milliseconds_since(started),
-        postings: PostingCounts::default(),
-        answers: Vec::new(),
-        result: None,
-        readings: Vec::new(),
-        more: false,
-        plans: Vec::new(),
-        unknown: Vec::new(),
-        explain: None,
+/// One query, as it is put to an index.
+struct Asking<'a> {
+    question: &'a Question<'a>,
+    nodes: NodeReader<'a>,
+    matcher: &'a Matcher<'a>,
+    options: &'a AskOptions,
+    started: Instant,
+    deadline: Deadline<'a>,
+}
+
+impl Asking<'_> {
+    fn answer(&self, surveys: &Surveys) -> Result<Answers> {
+        let Self {
+            nodes,
+            options,
+            deadline,
+            ..
+        } = *self;
+        if choice::is_for_search(self.question, options, nodes)? {
+            return Ok(self.search()?.0);
+        }
+        let text = self.question.text;
+        let survey = surveys.of(nodes.scope);
+        let lexicon = nodes.generation.lexicon()?;
+        let mut runner = Runner::new(Triples::new(nodes, deadline));
+        let words = (lexicon, &lexicon.grammar);
+        let read = readings::read(text, words, &mut runner, &survey, self.matcher, deadline);
+        let read = unless_stopped(read)?;
+        let Some(proposals) = read.as_ref().filter(|it| !it.is_empty()) else {
+            let (mut found, _) = self.search()?;
+            found.complete &= read.is_some();
+            return Ok(found);
+        };
+        let read_ms = milliseconds_since(self.started);
+        let chosen = choice::chosen(proposals, options.reading)?;
+        let proposal = &proposals[chosen];
+        let mut whole = Whole::new(text, runner);
+        let places = options.offset..options.offset.saturating_add(options.k);
+        let is_trusted = choice::replaces_search(proposal, options);
+        let (mut found, is_settled) = if is_trusted {
+            (self.nothing(true), false)
+        } else {
+            self.search()?
+        };
+        if !is_settled {
+            match unless_stopped(whole.page(proposal, &places, is_trusted))? {
+                Some(page) => {
+                    found.result = Some(page.result);
+                    found.answers.extend(page.answers);
+                    found.more |= page.more;
+                }
+                None => found.complete = false,
+            }
+        }
+        for proposal in proposals.iter().take(MAX_READINGS.max(chosen + 1)) {
+            found.readings.push(whole.reading(proposal)?);
+        }
+        if options.explain {
+            found.explain.get_or_insert_with(|| AskExplanation {
+                wanted: None,
+                words: Vec::new(),
+                seeds: 0,
+                trees: 0,
+                look_up_ms: read_ms,
+                seed_ms: 0.0,
+                search_ms: milliseconds_since(self.started) - read_ms,
+            });
+        }
+        Ok(found)
+    }
+
+    /// Searches for trees, and says whether the best of all is confident.
+    fn search(&self) -> Result<(Answers, bool)> {
+        let Self {
+            question,
+            nodes,
+            options,
+            started,
+            deadline,
+            ..
+        } = *self;
+        let forms = Forms::new(question, nodes, self.matcher, deadline);
+        let Some(forms) = unless_stopped(forms)? else {
+            return Ok((self.nothing(false), false));
+        };
+        let mut context = Context::new(question, &forms, nodes, options, deadline)?;
+        let look_up_ms = milliseconds_since(started);
+
+        let mut search = Search::new(&mut context)?;
+        let seed_ms = milliseconds_since(started) - look_up_ms;
+        let page = page(&mut search, options)?;
+        let answers = page.answers;
+        let explain = options.explain.then(|| AskExplanation {
+            wanted: question
+                .wanted
+                .map(|(kind, _)| format!("{kind:?}").to_lowercase()),
+            words: word_lookups(search.context),
+            seeds: search.seeds,
+            trees: search.trees,
+            look_up_ms,
+            seed_ms,
+            search_ms: milliseconds_since(started) - look_up_ms - seed_ms,
+        });
+        let unknown = positions(search.context.unknown_words());
+        let unknown = unknown.map(|position| question.typed(1 << position));
+        let found = Answers {
+            postings: search.context.connections.postings,
+            unknown: unknown
+                .filter(|word| answers.iter().all(|answer| answer.unmatched.contains(word)))
+                .collect(),
+            answers,
+            more: page.more,
+            explain,
+            ..self.nothing(page.complete && question.dropped.is_empty())
+        };
+        Ok((found, page.is_confident))
+    }
+
+    fn nothing(&self, complete: bool) -> Answers {
+        Answers {
+            query: self.question.text.to_owned(),
+            complete,
+            took_ms: 0.0,
+            postings: PostingCounts::default(),
+            answers: Vec::new(),
+            result: None,
+            readings: Vec::new(),
+            more: false,
+            plans: Vec::new(),
+            unknown: Vec::new(),
+            explain: None,
+        }
     }
 }
 

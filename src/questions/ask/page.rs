@@ -80,6 +80,8 @@ fn take_rival(
 /// One page of answers.
 pub(super) struct Page {
     pub answers: Vec<AskAnswer>,
+    /// Whether the best answer of all is confident, on whichever page it is.
+    pub is_confident: bool,
     /// Whether there is a further answer.
     pub more: bool,
     /// Whether no limit can have cost an answer that belongs on this page or an earlier one.
@@ -95,6 +97,7 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
     let (trust, mut taken) = Trust::of(search)?;
     let mut rank = 0;
     let mut more = false;
+    let mut is_confident = false;
     while let Some(raw) = taken
         .pop_front()
         .map_or_else(|| search.next(), |first| Ok(Some(first)))?
@@ -113,14 +116,17 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
         }
         let same = context.nodes.same(raw.node)?;
         given.extend(same.iter().map(|&node| (node, value.clone())));
-        if rank >= options.offset {
-            answers.push(Presenter::new(context).answer(&raw, &same, trust.covers(&raw))?);
+        if rank == 0 || rank >= options.offset {
+            let answer = Presenter::new(context).answer(&raw, &same, trust.covers(&raw))?;
+            is_confident |= rank == 0 && answer.confident;
+            answers.extend((rank >= options.offset).then_some(answer));
         }
         last_cost = raw.cost;
         rank += 1;
     }
     Ok(Page {
         answers,
+        is_confident,
         more,
         complete: search.is_complete_up_to(if more { last_cost } else { Cost::MAX })?,
     })

@@ -1,34 +1,28 @@
-//! Spells an answer out: its names, its matches, its links and its sources.
+//! Describes a tree that the search has found as an answer.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-
-use itertools::Itertools;
 
 use super::context::Context;
 use super::cost;
 use super::finder::Depth;
 use super::finish::RawAnswer;
 use super::meanings::Usage;
-use super::result::{AskAnswer, AskMatch, MatchKind};
+use super::result::{AskAnswer, MatchKind};
+use super::speller::{Speller, Verdict, Words};
 use super::tree::{Growth, TermMatch, Tree};
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SchemaId, SourceId};
+use crate::base::ids::NodeId;
 use crate::language::lexicon::Role;
-use crate::language::text::{Excerpt, local_name, name_words};
+use crate::language::text::{Excerpt, local_name};
 use crate::questions::matches::{TextMatch, TextOrigin, WordSet, positions};
 use crate::read::fit::bytes_of_slots;
-use crate::read::generation::{Edge, NodeReader};
-use crate::read::proof::Link;
+use crate::read::generation::NodeReader;
 
-/// Describes one answer, and collects the names and sources of all that it shows.
+/// Describes one answer.
 pub(super) struct Presenter<'p, 'a> {
     context: &'p mut Context<'a>,
     nodes: NodeReader<'a>,
-    names: BTreeMap<String, String>,
-    sources: BTreeSet<SourceId>,
-    edges: Vec<Edge>,
-    matches: Vec<(WordSet, AskMatch)>,
+    speller: Speller<'a>,
 }
 
 impl<'p, 'a> Presenter<'p, 'a> {
@@ -37,10 +31,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
         Self {
             context,
             nodes,
-            names: BTreeMap::new(),
-            sources: BTreeSet::new(),
-            edges: Vec::new(),
-            matches: Vec::new(),
+            speller: Speller::new(nodes),
         }
     }
 
@@ -54,12 +45,12 @@ impl<'p, 'a> Presenter<'p, 'a> {
         let question = self.context.question;
         let tree = &raw.tree;
         self.add_tree(tree, None)?;
-        let (value, statement) = self.value(raw)?.unzip();
+        self.add_value(raw)?;
         if let Some((source, words)) = raw.named_source {
-            let name = self.source_name(source);
-            self.add_match(words, MatchKind::Text, raw.node, source, name, None)?;
+            self.speller
+                .add_source(self.typed(words), raw.node, source)?;
         }
-        let mut things = Vec::from_iter([raw.node].into_iter().chain(same.iter().copied()));
+        let things = [&[raw.node], same].concat();
         if raw.value.is_none()
             && tree.text_words == tree.state.words
             && tree
@@ -69,46 +60,17 @@ impl<'p, 'a> Presenter<'p, 'a> {
         {
             self.add_knowing_sources(&things, tree.text_words & question.required)?;
         }
-        let edges = std::mem::take(&mut self.edges);
-        let links = edges
-            .iter()
-            .unique()
-            .map(|&edge| self.link(edge))
-            .collect::<Result<_>>()?;
-        let via = BTreeSet::from_iter(edges.iter().map(|edge| edge.source));
-        let class = self
-            .nodes
-            .main_class(&things)?
-            .map(|class| self.term(class))
-            .transpose()?;
         let left_out = question.required & !raw.words & !question.asking_for_kind();
         let unmatched = positions(left_out).map(|position| question.typed(1 << position));
-        self.matches
-            .sort_by_key(|(words, _)| words.trailing_zeros());
-        let generation = self.nodes.generation;
-        let name = |&source: &SourceId| generation.source_name(source).to_owned();
-        Ok(AskAnswer {
-            description: self.nodes.summary(&things)?,
-            node: self.node(things.remove(0))?,
-            value,
-            statement,
-            class,
-            same: things
-                .into_iter()
-                .map(|node| self.nodes.label(node))
-                .collect::<Result<_>>()?,
+        let verdict = Verdict {
             cost: cost::in_bits(raw.cost),
             doubt: cost::in_bits(raw.doubt),
             confident: left_out & !question.weak == 0 && question.dropped.is_empty() && is_trusted,
             unmatched: unmatched
                 .chain(question.dropped.iter().map(ToString::to_string))
                 .collect(),
-            sources: self.sources.iter().map(name).collect(),
-            via: via.difference(&self.sources).map(name).collect(),
-            matches: self.matches.into_iter().map(|(_, found)| found).collect(),
-            links,
-            names: self.names,
-        })
+        };
+        self.speller.answer(&things, verdict)
     }
 
     /// Adds the matches and links of a tree, from its tip outwards. `member` is the node that the tree
@@ -129,7 +91,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
                         return self.add_text(text, member);
                     }
                 }
-                self.edges.push(*edge);
+                self.speller.edges.push(*edge);
                 let is_member = tree.state.is_concept && tree.state.head.is_some();
                 self.add_tree(smaller, member.or(is_member.then_some(tree.thing)))
             }
@@ -149,7 +111,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
             Some(attribute) => {
                 let (_, text) = self.context.literals.read(&attribute)?;
                 let text = Excerpt::around(text, &bytes_of_slots(text, found.slots.clone()));
-                (text, Some(self.term(attribute.predicate)?))
+                (text, Some(attribute.predicate))
             }
             None if found.origin == TextOrigin::Identifier => (self.nodes.label(found.node)?, None),
             None => (
@@ -165,10 +127,10 @@ impl<'p, 'a> Presenter<'p, 'a> {
         };
         // A name is the thing's own, so the link to the label or appellation that holds it proves nothing.
         if !found.role.is_naming() {
-            self.edges.extend(&found.path);
+            self.speller.edges.extend(&found.path);
         }
-        self.add_match(
-            found.words,
+        self.speller.add_match(
+            self.typed(found.words),
             kind,
             member.unwrap_or(found.node),
             found.source,
@@ -178,60 +140,31 @@ impl<'p, 'a> Presenter<'p, 'a> {
     }
 
     fn add_term(&mut self, found: TermMatch, node: NodeId) -> Result<()> {
-        let term = found.term.map(|term| self.term(term)).transpose()?;
-        let iri = term.clone().map_or_else(|| self.nodes.label(node), Ok)?;
-        let label = term.as_ref().and_then(|term| self.names.get(term)).cloned();
-        let text = label.unwrap_or_else(|| name_words(&local_name(&iri)).join(" "));
         let kind = if found.usage == Usage::Class {
             MatchKind::Class
         } else {
             MatchKind::Relation
         };
-        self.add_match(found.meaning.words, kind, node, found.source, text, term)
+        let words = self.typed(found.meaning.words);
+        self.speller
+            .add_term(words, kind, node, found.source, found.term)
     }
 
-    fn add_match(
-        &mut self,
-        words: WordSet,
-        kind: MatchKind,
-        node: NodeId,
-        source: SourceId,
-        text: String,
-        term: Option<String>,
-    ) -> Result<()> {
-        self.sources.insert(source);
-        let found = AskMatch {
-            words: self.context.question.typed(words),
-            kind,
-            node: self.node(node)?,
-            source: self.source_name(source),
-            text,
-            term,
-        };
-        self.matches.push((words, found));
-        Ok(())
-    }
-
-    /// The text of the answer's value, and the triple that has it.
-    fn value(&mut self, raw: &RawAnswer) -> Result<Option<(String, Link)>> {
+    fn add_value(&mut self, raw: &RawAnswer) -> Result<()> {
         let Some(value) = raw.value else {
-            return Ok(None);
+            return Ok(());
         };
-        let predicate = value.attribute.predicate;
-        let source = value.attribute.source;
+        let attribute = value.attribute;
         if let Some(meaning) = value.meaning {
-            self.add_term(TermMatch::of_attribute(meaning, value.attribute), raw.node)?;
+            self.add_term(TermMatch::of_attribute(meaning, attribute), raw.node)?;
         }
-        self.sources.insert(source);
-        let shard = self.nodes.generation.shard(source)?;
-        let literal = shard.literal_reader().get(value.attribute.literal)?;
-        let statement = Link {
-            subject: self.node(raw.tree.state.tip)?,
-            predicate: self.term(predicate)?,
-            object: literal.to_string(),
-            source: self.source_name(source),
-        };
-        Ok(Some((literal.value().to_owned(), statement)))
+        let subject = raw.tree.state.tip;
+        self.speller.set_value(
+            attribute.source,
+            subject,
+            attribute.predicate,
+            attribute.literal,
+        )
     }
 
     /// Adds each source in which one of a thing's nodes mentions all of `words`.
@@ -241,46 +174,15 @@ impl<'p, 'a> Presenter<'p, 'a> {
             for (source, id) in self.nodes.elements(node)? {
                 let element = numbering.element(source, id);
                 if self.context.forms.mentioned_by(element, words) == words {
-                    self.sources.insert(source);
+                    self.speller.sources.insert(source);
                 }
             }
         }
         Ok(())
     }
 
-    fn link(&mut self, edge: Edge) -> Result<Link> {
-        let stated = if edge.is_outgoing {
-            edge
-        } else {
-            edge.reversed()
-        };
-        Ok(Link {
-            subject: self.node(stated.from)?,
-            predicate: self.term(edge.predicate)?,
-            object: self.node(stated.to)?,
-            source: self.source_name(edge.source),
-        })
-    }
-
-    /// The label of a node. Its name is noted.
-    fn node(&mut self, node: NodeId) -> Result<String> {
-        let label = self.nodes.label(node)?;
-        if !self.names.contains_key(&label) {
-            self.names
-                .extend(self.nodes.name(node)?.map(|name| (label.clone(), name)));
-        }
-        Ok(label)
-    }
-
-    /// The IRI of a class or predicate. Its label is noted.
-    fn term(&mut self, term: SchemaId) -> Result<String> {
-        let iri = self.nodes.schema.iri(term)?;
-        let label = self.nodes.term_name(&iri)?;
-        self.names.extend(label.map(|label| (iri.clone(), label)));
-        Ok(iri)
-    }
-
-    fn source_name(&self, source: SourceId) -> String {
-        self.nodes.generation.source_name(source).to_owned()
+    fn typed(&self, words: WordSet) -> Words {
+        let order = words.trailing_zeros() as usize;
+        (order, self.context.question.typed(words))
     }
 }

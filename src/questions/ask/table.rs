@@ -21,7 +21,8 @@ pub struct AskResult {
     pub confident: bool,
     /// For each source, how many of the things behind the result it describes. A thing may be in several.
     pub by_source: BTreeMap<String, usize>,
-    /// How many things were passed over because they have no number or date where the reading needs one.
+    /// How many things were passed over because they have no number or date where the reading needs one. It is
+    /// also 0 if they cannot be counted quickly.
     pub without_value: usize,
 }
 
@@ -63,7 +64,7 @@ pub struct AskReading {
     pub sparql: String,
     /// How likely it is that its result is exactly what was asked for.
     pub probability: f64,
-    /// The sources of its things and values, sorted.
+    /// The sources of its things and values in one proof, sorted. There are none if no proof is found quickly.
     pub sources: Vec<String>,
     /// Further sources that lend it a link, sorted.
     pub via: Vec<String>,

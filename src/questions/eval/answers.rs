@@ -78,6 +78,7 @@ struct Outcome {
 
 pub(crate) fn evaluate_answers(
     generation: &Generation,
+    surveys: &ask::Surveys,
     queries: impl IntoIterator<Item = JudgedQuery>,
     options: &EvalOptions,
 ) -> Result<AnswerEvaluation> {
@@ -94,7 +95,7 @@ pub(crate) fn evaluate_answers(
     for (number, query) in (1..).zip(queries) {
         let found = query
             .check()
-            .and_then(|()| ask::ask(generation, &query.text, &asking));
+            .and_then(|()| ask::ask(generation, surveys, &query.text, &asking));
         let found = found.map_err(|error| match query.line {
             Some(line) => placed(error, "line", line),
             None => placed(error, "query", number),

@@ -33,13 +33,18 @@ mod wording;
 
 pub(crate) use outline::Survey;
 pub(crate) use proposal::{Phrase, Proposal};
+pub(crate) use reading::{Reading, Slot, Test};
+pub(crate) use run::{Cell, IRI_TAG, Runner, Stated, Term, Trace, Tracer, Triples};
 pub(crate) use search::Meant;
+#[cfg(not(lab))]
+pub(crate) use sparql::sparql;
+#[cfg(not(lab))]
+pub(crate) use wording::{column_names, sentence};
 
 use mentions::Linker;
 use model::{Scorer, Weights};
 use outline::Outline;
 use rank::Tried;
-use run::Runner;
 use search::{History, Search};
 use sentence::Sentence;
 

@@ -234,7 +234,7 @@ fn pages_of_any_size_make_one_list_of_proved_answers() {
                     k,
                     ..AskOptions::default()
                 };
-                federation.index.ask(&query, &options).unwrap()
+                federation.index.search_trees(&query, &options).unwrap()
             };
             let all = page(0, 1000).answers;
             let size = random.usize(1..4);

@@ -11,7 +11,7 @@ fn found(once: &str, each: &str, times: usize, query: &str) -> (usize, bool) {
         k: 10_000,
         ..AskOptions::default()
     };
-    let found = data.index.ask(query, &options).unwrap();
+    let found = data.index.search_trees(query, &options).unwrap();
     let listed = found
         .answers
         .iter()

@@ -4,13 +4,23 @@ mod exhaustive;
 mod limits;
 mod reading;
 mod spelling;
+mod whole;
 
 use crate::index::testing::Turtles;
-use crate::{Answers, AskAnswer, AskOptions};
+use crate::{Answers, AskAnswer, AskOptions, Index, Result};
+
+impl Index {
+    /// What the search for trees gives, even where a reading would take its place.
+    fn search_trees(&self, query: &str, options: &AskOptions) -> Result<Answers> {
+        super::put(self.generation(), query, options, |it| Ok(it.search()?.0))
+    }
+}
 
 impl Turtles {
     fn ask(&self, query: &str) -> Answers {
-        self.index.ask(query, &AskOptions::default()).unwrap()
+        self.index
+            .search_trees(query, &AskOptions::default())
+            .unwrap()
     }
 
     /// Each answer to a query, as [`shown`] gives it.

@@ -152,7 +152,11 @@ fn an_answer_may_need_two_sources_and_goes_with_either() {
         exclude: vec!["s1".to_owned()],
         ..AskOptions::default()
     };
-    let without = federation.index.ask(query, &options).unwrap().answers;
+    let without = federation
+        .index
+        .search_trees(query, &options)
+        .unwrap()
+        .answers;
     assert!(
         without
             .iter()
@@ -190,7 +194,7 @@ fn order_symbols_quotes_exclusions_and_classes_choose_among_like_names() {
             class: Some(class.to_owned()),
             ..AskOptions::default()
         };
-        federation.index.ask("house boat", &options)
+        federation.index.search_trees("house boat", &options)
     };
     let buildings = of_class("http://example.org/Building").unwrap().answers;
     assert_eq!(Vec::from_iter(buildings.iter().map(shown)), ["a"]);
@@ -227,7 +231,7 @@ fn no_text_is_an_error_unless_it_is_too_long() {
     assert!(!long.complete && !long.answers[0].confident);
     let refused = federation
         .index
-        .ask(&"a".repeat(1001), &AskOptions::default());
+        .search_trees(&"a".repeat(1001), &AskOptions::default());
     assert_eq!(refused.unwrap_err().kind(), ErrorKind::Input);
 }
 
@@ -238,7 +242,7 @@ fn a_cancelled_question_says_that_it_is_incomplete() {
     assert!(
         !Turtles::new(&[MUSEUM])
             .index
-            .ask("heron", &options)
+            .search_trees("heron", &options)
             .unwrap()
             .complete
     );
@@ -288,7 +292,9 @@ fn a_name_that_is_a_class_too_grows_before_a_rarer_plural() {
         + ":x a :Ardovia . :land rdfs:label 'Ardovia' .
         :ouse a :River ; rdfs:label 'Ouse' ; :partOf :land . :note rdfs:comment 'rivers' ."
         + &String::from_iter((0..40).map(|n| format!(":mention{n} rdfs:comment 'of Ardovia' .")))]);
-    let asked = indexed.index.ask("rivers in Ardovia", &Default::default());
+    let asked = indexed
+        .index
+        .search_trees("rivers in Ardovia", &Default::default());
     let first = &asked.unwrap().answers[0];
     assert_eq!(first.node, "http://example.org/ouse");
     assert!(first.confident);

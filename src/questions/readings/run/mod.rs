@@ -1,12 +1,17 @@
 //! Runs a reading exactly. A limit may stop a run, but never shapes its result.
 
+mod coverage;
 mod join;
 mod measures;
+mod pages;
 mod sets;
 mod starts;
 mod term;
+mod trace;
 mod triples;
+mod witnesses;
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
@@ -14,6 +19,7 @@ use itertools::Itertools;
 pub(crate) use measures::inputs;
 pub(crate) use sets::Runner;
 pub(crate) use term::{IRI_TAG, Literal, Place, Term};
+pub(crate) use trace::{Stated, Trace, Tracer};
 pub(crate) use triples::{Triples, users_of};
 
 use super::reading::{Direction, Reading, Scale, Slot};
@@ -30,6 +36,19 @@ pub(crate) enum Cell {
     Number(f64),
 }
 
+impl Cell {
+    /// Its term, which is missing for what a function gave.
+    fn term(self) -> Term {
+        match self {
+            Self::Term(term) => term,
+            Self::Number(_) => Term::Missing,
+        }
+    }
+}
+
+/// A row, after the key that it is sorted by.
+type Keyed = (Option<Place>, Vec<Cell>);
+
 /// All that a reading gives.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Outcome {
@@ -44,14 +63,14 @@ impl Runner<'_> {
         if reading.columns.is_empty() {
             return Ok(Outcome::Truth(!members.is_empty()));
         }
-        let plain = reading
-            .columns
-            .iter()
-            .filter(|column| column.function.is_none());
-        let plain = Vec::from_iter(plain.map(|column| column.slot));
+        let plain = plain_slots(reading);
         let rows = match reading.order {
             _ if reading.is_grouped() => self.groups(reading, &members, &plain)?,
-            Some(order) => self.rows_in_order(reading, &members, plain, order)?,
+            Some(order) => {
+                let mut keyed = self.keyed_rows(reading, &members, plain, order)?;
+                keyed.sort_by(|a, b| by_key(&a.0, &b.0, order.2));
+                keyed.into_iter().map(|(_, row)| row).collect()
+            }
             None => {
                 let table = self.join(reading, reading.root, &members, &plain)?;
                 table.rows().map(cells).collect()
@@ -60,14 +79,14 @@ impl Runner<'_> {
         Ok(Outcome::Rows(rows))
     }
 
-    /// A row goes by the first of its values. Those without a usable one come last.
-    fn rows_in_order(
+    /// The key of a row is the first of its usable values.
+    fn keyed_rows(
         &mut self,
         reading: &Reading,
         members: &[Term],
         mut slots: Vec<Slot>,
         (slot, scale, direction): (Slot, Scale, Direction),
-    ) -> Result<Vec<Vec<Cell>>, Interrupt> {
+    ) -> Result<Vec<Keyed>, Interrupt> {
         let width = slots.len();
         slots.push(slot);
         let table = self.join(reading, reading.root, members, &slots)?;
@@ -76,12 +95,7 @@ impl Runner<'_> {
             let key = self.first_place(own.iter().map(|row| row[width]), scale, direction);
             (key, cells(&own[0][..width]))
         });
-        let keyed = keyed.sorted_by(|(a, _), (b, _)| match (a, b, direction) {
-            (Some(a), Some(b), Direction::Ascending) => a.order(b),
-            (Some(a), Some(b), Direction::Descending) => b.order(a),
-            _ => a.is_none().cmp(&b.is_none()),
-        });
-        Ok(keyed.map(|(_, row)| row).collect())
+        Ok(keyed.collect())
     }
 
     /// A row for each combination of the `plain` variables, if some function has a value for it.
@@ -127,4 +141,19 @@ impl Runner<'_> {
 
 fn cells(terms: &[Term]) -> Vec<Cell> {
     terms.iter().copied().map(Cell::Term).collect()
+}
+
+/// The variables of the columns that have no function.
+fn plain_slots(reading: &Reading) -> Vec<Slot> {
+    let plain = reading.columns.iter().filter(|it| it.function.is_none());
+    plain.map(|column| column.slot).collect()
+}
+
+/// Orders keys in a direction. A row without a key comes last.
+fn by_key(first: &Option<Place>, second: &Option<Place>, direction: Direction) -> Ordering {
+    match (first, second, direction) {
+        (Some(a), Some(b), Direction::Ascending) => a.order(b),
+        (Some(a), Some(b), Direction::Descending) => b.order(a),
+        _ => first.is_none().cmp(&second.is_none()),
+    }
 }

@@ -14,7 +14,7 @@ use crate::base::deadline::Interrupt;
 use crate::questions::readings::reading::{Keep, Need, Reading, Slot, Step, Tie};
 
 /// The first limit on the terms that a set is started from, and the factor by which it grows.
-const FIRST_LIMIT: usize = 32;
+pub(super) const FIRST_LIMIT: usize = 32;
 const GROWTH: usize = 8;
 /// A limit past this is none. No index has so many terms.
 const LAST_LIMIT: usize = usize::MAX / GROWTH;
@@ -35,7 +35,7 @@ pub(super) fn sorted(mut terms: Vec<Term>) -> Vec<Term> {
     terms
 }
 
-fn limits(first: usize) -> impl Iterator<Item = usize> {
+pub(super) fn limits(first: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(first), |&limit| {
         (limit < LAST_LIMIT).then(|| limit * GROWTH)
     })

@@ -91,7 +91,7 @@ impl<'a> Triples<'a> {
         self.work
     }
 
-    pub(super) fn spend(&mut self, work: usize) -> Result<(), Interrupt> {
+    pub(crate) fn spend(&mut self, work: usize) -> Result<(), Interrupt> {
         self.work += work as u64;
         if self.work > self.max_work {
             return Err(Interrupt::Limit);

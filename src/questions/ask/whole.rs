@@ -1,0 +1,103 @@
+//! Shows a reading: in words and as SPARQL, and by one page of its result with the things behind that.
+
+use std::ops::Range;
+
+use super::cells::cell;
+use super::proof::Prover;
+use super::result::AskAnswer;
+use super::table::{AskReading, AskResult};
+use crate::base::deadline::{Interrupt, unless_stopped};
+use crate::base::error::Result;
+use crate::questions::readings::{Proposal, Runner, column_names, sentence, sparql};
+
+/// How many terms may be visited to find the sources of a reading, and to count the things that lack a value.
+const WORK_FOR_SOURCES: u64 = 2_000;
+const WORK_FOR_MISSING: u64 = 10_000;
+
+/// One page of a result.
+pub(super) struct WholePage {
+    pub result: AskResult,
+    pub answers: Vec<AskAnswer>,
+    pub more: bool,
+}
+
+/// Shows the readings of one question.
+pub(super) struct Whole<'a> {
+    runner: Runner<'a>,
+    prover: Prover<'a>,
+}
+
+impl<'a> Whole<'a> {
+    pub(super) fn new(text: &'a str, runner: Runner<'a>) -> Self {
+        let prover = Prover::new(text, runner.triples.nodes);
+        Self { runner, prover }
+    }
+
+    /// Runs a reading to its end, and gives the rows at some places, with or without the answers behind them.
+    pub(super) fn page(
+        &mut self,
+        proposal: &Proposal,
+        places: &Range<usize>,
+        with_answers: bool,
+    ) -> Result<WholePage, Interrupt> {
+        let Self { runner, prover } = self;
+        let reading = &proposal.reading;
+        let nodes = runner.triples.nodes;
+        runner.triples.allow(u64::MAX);
+        let page = runner.page(reading, places)?;
+        let mut answers = Vec::new();
+        if with_answers {
+            for witness in runner.witnesses(reading, &page.slots, &page.behind)? {
+                answers.extend(prover.answer(
+                    &mut runner.triples,
+                    proposal,
+                    &witness,
+                    &page.slots,
+                )?);
+            }
+        }
+        let by_source = runner.by_source(reading, page.slots[0])?.into_iter();
+        let by_source =
+            by_source.map(|(it, count)| (nodes.generation.source_name(it).to_owned(), count));
+        runner.triples.allow(WORK_FOR_MISSING);
+        let without_value = unless_stopped(runner.without_value(reading))?;
+        let cells = |row: &Vec<_>| row.iter().map(|&it| cell(it, &runner.triples)).collect();
+        let result = AskResult {
+            columns: column_names(reading, nodes)?,
+            rows: page.rows.iter().map(cells).collect::<Result<_>>()?,
+            total: page.total,
+            boolean: page.truth,
+            confident: proposal.is_confident,
+            by_source: by_source.collect(),
+            without_value: without_value.unwrap_or(0),
+        };
+        Ok(WholePage {
+            result,
+            answers,
+            more: page.more,
+        })
+    }
+
+    pub(super) fn reading(&mut self, proposal: &Proposal) -> Result<AskReading> {
+        let reading = &proposal.reading;
+        let nodes = self.runner.triples.nodes;
+        self.runner.triples.allow(WORK_FOR_SOURCES);
+        let proved = unless_stopped(self.any_answer(proposal))?.flatten();
+        let (sources, via) = proved.map(|it| (it.sources, it.via)).unwrap_or_default();
+        Ok(AskReading {
+            text: sentence(reading, nodes)?,
+            sparql: sparql(reading, nodes, &column_names(reading, nodes)?)?,
+            probability: proposal.probability,
+            sources,
+            via,
+        })
+    }
+
+    fn any_answer(&mut self, proposal: &Proposal) -> Result<Option<AskAnswer>, Interrupt> {
+        let Some(witness) = self.runner.any_witness(&proposal.reading)? else {
+            return Ok(None);
+        };
+        self.prover
+            .answer(&mut self.runner.triples, proposal, &witness, &[])
+    }
+}
