@@ -82,7 +82,8 @@ pub use questions::ask::{
 pub use questions::describe::{DescribeOptions, Description, Direction, StatementGroup};
 pub use questions::eval::{
     AnswerEvaluation, AnswerFigures, EvalOptions, Evaluation, Intent, JudgedPlan, JudgedQuery,
-    KnownPlan, Miss, ModelFigures, Slice, TestQuery, Trial,
+    JudgedQuestion, KnownPlan, Miss, ModelFigures, ResultEvaluation, ResultFigures, ResultMiss,
+    Slice, TestQuery, Trial,
 };
 pub use questions::paths::{
     FullPath, PathCoverage, PathIndexBuild, PathMeeting, PathOptions, PathTemplate, Paths,

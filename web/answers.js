@@ -1,7 +1,7 @@
 // Shows the answers to a query: what each is, how the query was read, and the proof.
 
 import { messageOf, optionsFor, request, rights } from "./api.js";
-import { button, counted, html, number, problem, shortened, tint } from "./dom.js";
+import { button, counted, html, number, problem, shortened, table, tint } from "./dom.js";
 import { drawFacets, narrowed } from "./facets.js";
 import { drawProof } from "./graph.js";
 import { changeLink, count, note, pageLink, state } from "./state.js";
@@ -76,15 +76,38 @@ function drawAnswer(answer, rank, room) {
   );
 }
 
+/**
+ * How a question was read, and what the answers below cannot show: a number, a yes or a no, or several columns.
+ * @type {(found: Answers) => HTMLElement | false}
+ */
+function drawResult({ result, readings }) {
+  if (!result) return false;
+  const { columns, rows, total, boolean, confident } = result;
+  const reading = readings[count(state().reading, 1) - 1]?.text ?? "";
+  const value = total === 1 && columns.length === 1 ? rows[0]?.[0]?.value : undefined;
+  const verdict = boolean ? "Yes" : "No, as far as the sources state";
+  const headline = boolean === null ? (value ?? counted(total, "result")) : verdict;
+  const cells = rows.map((row) => row.map((cell) => html("bdi", {}, cell?.value ?? cell?.name ?? cell?.node)));
+  const isTable = columns.length > 1 && rows.length > 0;
+  return html(
+    "section",
+    { class: confident ? "card whole" : "card whole doubtful" },
+    html("p", { class: "line note" }, html("span", {}, "Read as"), html("bdi", {}, reading)),
+    html("p", { class: "line" }, html("strong", {}, longText(headline)), !confident && html("span", { class: "doubt" }, "Uncertain")),
+    isTable && table("Result", columns, cells),
+    isTable && rows.length < total && html("p", { class: "note" }, `The table has ${number(rows.length)} of them.`),
+  );
+}
+
 /** @type {(found: Answers) => HTMLElement | false} */
-function drawRemarks({ answers, unknown, complete }) {
+function drawRemarks({ answers, result, unknown, complete }) {
   const { sources, exclude, q } = state();
   const isScoped = Boolean(sources || exclude);
   const words = unknown.map((word) => `“${word}”`).join(" or ");
   const remarks = [
     unknown.length > 0 && [`No ${isScoped ? "chosen " : ""}source has ${words}.`],
-    answers.length === 0 && ["Nothing was found. Try fewer words, or another spelling."],
-    answers.length > 0 && !answers.some(({ confident }) => confident) &&
+    answers.length === 0 && !result && ["Nothing was found. Try fewer words, or another spelling."],
+    answers.length > 0 && !result?.confident && !answers.some(({ confident }) => confident) &&
       ["None of these is a sure answer. ", pageLink({ q, view: "plans" }, "See which sources connect the words"), "."],
     isScoped && !answers[0]?.confident && [changeLink({ sources: "", exclude: "", open: "" }, "widen", "Ask in all sources"), "."],
     !complete && ["A limit was reached, so answers may be missing."],
@@ -160,7 +183,7 @@ export async function loadAnswers(asked, signal) {
     else showFacets();
     const none = isNarrowed && visible().length === 0 && html("p", { class: "remarks" }, "No answer fits both choices.");
     const columns = html("div", { class: room >= MIN_WIDTH_FOR_FACETS ? "columns" : "" }, facets, html("div", {}, drawRemarks(first), none, list, foot));
-    return [first.answers.length > 0 ? columns : drawRemarks(first)];
+    return [drawResult(first), first.answers.length > 0 ? columns : drawRemarks(first)];
   };
   const found = first.more && !isNarrowed ? "The best answers" : counted(visible().length, "answer");
   return {

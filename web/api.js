@@ -9,8 +9,10 @@ import { LOCAL } from "./state.js";
  * @typedef {{node: string, value: ?string, statement?: Link, type: ?string, description: ?string, same: string[],
  *   confident: boolean, unmatched: string[], sources: string[], via: string[], matches: AskMatch[], links: Link[],
  *   names: Names}} AskAnswer
+ * @typedef {{columns: string[], rows: ({node?: string, name?: ?string, value?: string} | null)[][], total: number,
+ *   boolean: ?boolean, confident: boolean}} AskResult
  * @typedef {{query: string, complete: boolean, took_ms: number, answers: AskAnswer[], more: boolean,
- *   unknown: string[]}} Answers
+ *   unknown: string[], result: ?AskResult, readings: {text: string}[]}} Answers
  * @typedef {{node: string, name: string, matched: string, type: ?string, description: ?string,
  *   sources: string[]}} Suggestion
  * @typedef {{before: string, things: Suggestion[], names: Names}} Suggestions

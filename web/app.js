@@ -165,7 +165,7 @@ byId("ask").addEventListener("submit", (event) => {
   event.preventDefault();
   const [q, { node, view: asked }] = [input.value.trim(), state()];
   const iri = IRI.exec(q)?.[1];
-  go(elsewhere(iri ? { q, node: iri } : { q, view: node || asked === "sources" || asked === "ask" ? "" : asked }));
+  go(elsewhere(iri ? { q, node: iri } : { q, reading: "", view: node || asked === "sources" || asked === "ask" ? "" : asked }));
 });
 byId("unlock").addEventListener("submit", (event) => {
   event.preventDefault();

@@ -129,7 +129,7 @@ class Index:
         return f"Index({str(self._folder)!r})"
 
     def ask(self, query: str, *, synonyms: File | None = None, **options: Unpack[AskOptions]) -> results.Answers:
-        """Finds the thing or value that a name, some keywords or a question means."""
+        """Answers a question with its whole result, or finds the thing that a name or some keywords mean."""
         return results.Answers(json.loads(self._opened.ask(query, _json(options), _path(synonyms))))
 
     def route(self, keywords: Keywords, *, synonyms: File | None = None, **options: Unpack[RouteOptions]) -> results.Routing:

@@ -29,9 +29,12 @@ def _value(term: dict[str, Any] | None) -> Value:
         parts = (_value(term["value"][part]) for part in ("subject", "predicate", "object"))
         return f"<<( {' '.join(map(str, parts))} )>>"
     text: str = term["value"]
-    namespace, _, datatype = term.get("datatype", "").partition(XSD)
-    if term["type"] == "bnode":
-        return f"_:{text}"
+    return f"_:{text}" if term["type"] == "bnode" else literal_value(text, term.get("datatype", ""))
+
+
+def literal_value(text: str, datatype_iri: str) -> Value:
+    """A number or a boolean as Python's own, and any other literal as its text."""
+    namespace, _, datatype = datatype_iri.partition(XSD)
     if namespace:
         return text
     if INTEGER_TYPE.fullmatch(datatype) and INTEGER.fullmatch(text):

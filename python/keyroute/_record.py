@@ -85,23 +85,27 @@ class Result(Record):
     # The main list is the first of these that is not empty.
     _lists: ClassVar[tuple[str, ...]]
 
-    def _table(self) -> Table[Record]:
-        return next(filter(None, (getattr(self, name) for name in self._lists)), Table())
+    def _rows(self) -> tuple[list[str], _tables.Rows]:
+        main: Table[Record] = next(filter(None, (getattr(self, name) for name in self._lists)), Table())
+        return main._rows()
+
+    def _notes(self) -> list[str]:
+        notes = [f"{key}={self._data[key]!r}" for key in ("reason", "unknown", "more") if self._data.get(key)]
+        return notes + (["complete=False"] if self._data.get("complete") is False else [])
 
     def _title(self) -> str:
-        notes = [f"{key}={self._data[key]!r}" for key in ("reason", "unknown", "more") if self._data.get(key)]
-        notes += ["complete=False"] if self._data.get("complete") is False else []
+        notes = self._notes()
         return type(self).__name__ + (f" ({', '.join(notes)})" if notes else "")
 
     def to_pandas(self) -> pandas.DataFrame:
-        """One row for each item of the main list."""
-        return self._table().to_pandas()
+        """The table that it shows as."""
+        return _tables.as_frame(*self._rows())
 
     def __repr__(self) -> str:
-        return _tables.as_text(self._title(), *self._table()._rows())
+        return _tables.as_text(self._title(), *self._rows())
 
     def _repr_html_(self) -> str:
-        return _tables.as_html(self._title(), *self._table()._rows())
+        return _tables.as_html(self._title(), *self._rows())
 
 
 def _fields(record: type) -> dict[str, Any]:

@@ -20,6 +20,8 @@ class AskOptions(TypedDict, total=False):
     """How keywords match words."""
     offset: int
     """How many of the best answers to skip, for the next page."""
+    reading: int
+    """Give the result of this reading of the question, and not of the likeliest, which is 1."""
     sources: str | Iterable[str]
     """Use exactly these sources, as if the others were not in the index."""
     timeout: float | str | timedelta

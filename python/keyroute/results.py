@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ._answers import Asked, WholeResult
 from ._record import Record, Result, Table
 
 
@@ -22,12 +23,12 @@ class Answer(Record):
     """The sources of its matches and links, sorted."""
 
 
-class Answers(Result):
+class Answers(Asked):
     """One page of the answers to a query."""
 
     _lists = ("answers",)
     answers: Table[AskAnswer]
-    """The answers, best first."""
+    """The answers, best first. With a `result`, they are the things behind it, each with its proof."""
     complete: bool
     """False when a limit on time, work or words may have cost answers."""
     explain: AskExplanation | None
@@ -40,6 +41,10 @@ class Answers(Result):
     """How many pair postings were joined to choose the sources of common words."""
     query: str
     """The query, as typed."""
+    readings: Table[AskReading]
+    """The likeliest readings of the query, best first."""
+    result: AskResult | None
+    """The whole result of the chosen reading. A name and bare keywords have none."""
     took_ms: float
     """Milliseconds from the query to the finished result."""
     unknown: list[str]
@@ -81,6 +86,23 @@ class AskAnswer(Record):
     """The whole text of the literal that is asked for, if one is."""
     via: list[str]
     """Further sources that lend it a link, sorted."""
+
+
+class AskCell(Record):
+    """A cell of a result."""
+
+    name: str | None
+    """Its name, if it has one."""
+    node: str | None
+    """An IRI, or `_:` and a label."""
+    same: list[str]
+    """The other nodes that identity links show to be the same thing."""
+    datatype: str | None
+    """The IRI of its datatype, unless it is a plain text."""
+    lang: str | None
+    """Its language, if it has one."""
+    value: str | None
+    """Its text."""
 
 
 class AskExplanation(Record):
@@ -128,6 +150,44 @@ class AskPlan(Record):
     """The sources of the matches, sorted."""
     via: list[str]
     """Further sources that lend a link, sorted."""
+
+
+class AskReading(Record):
+    """One way to read a question."""
+
+    probability: float
+    """How likely it is that its result is exactly what was asked for."""
+    sources: list[str]
+    """The sources of its things and values, sorted."""
+    sparql: str
+    """The same as a SPARQL 1.1 query, with the columns of its result."""
+    text: str
+    """What it asks, in plain words."""
+    via: list[str]
+    """Further sources that lend it a link, sorted."""
+
+
+class AskResult(WholeResult):
+    """All that one reading of a question gives: a table, a number, or a yes or no."""
+
+    boolean: bool | None
+    """The answer to a yes-or-no question, which has no rows. 'No' means that the sources do not state
+    it."""
+    by_source: dict[str, int]
+    """For each source, how many of the things behind the result it describes. A thing may be in
+    several."""
+    columns: list[str]
+    """The name of each column."""
+    confident: bool
+    """Whether the result is very likely exactly what was asked for."""
+    rows: list[list[AskCell | None]]
+    """One page of the rows, in a fixed order. A count or another function is one row of one value, and
+    a missing cell is none."""
+    total: int
+    """How many rows there are in all."""
+    without_value: int
+    """How many things were passed over because they have no number or date where the reading needs
+    one."""
 
 
 class BuildReport(Result):

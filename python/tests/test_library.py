@@ -39,10 +39,23 @@ def test_every_question_gives_typed_fields_and_a_table(index):
         assert len(frame) > 0 and len(frame.columns) > 0, result
         assert len(repr(result).splitlines()) == len(frame) + 2
         assert result._repr_html_().count("<tr>") == len(frame) + 1
-    assert index.ask("who designed fortran").to_pandas()["name"][0] == "John Backus"
+    assert index.ask("who designed fortran").answers.to_pandas()["name"][0] == "John Backus"
     assert index.schema("languages").classes[0].class_.startswith("http")
     assert index.route("zzzzzz").reason.keywords == ["zzzzzz"]
     index.verify()
+
+
+def test_the_result_of_a_question_is_a_frame_with_numbers_as_numbers(index):
+    counted = index.ask("how many universities are there")
+    listed = index.ask("which universities are there", k=100)
+    assert counted.to_pandas().to_numpy().tolist() == [[listed.result.total]]
+    assert counted.readings[0].sparql and counted.result.rows[0][0].value == str(listed.result.total)
+    frame = listed.result.to_pandas()
+    column = listed.result.columns[0]
+    assert list(frame[f"{column}_iri"]) == [row[0].node for row in listed.result.rows]
+    assert "Stanford University" in list(frame[column]) and frame.equals(listed.to_pandas())
+    assert index.ask("is Philadelphia in Pennsylvania").to_pandas()["boolean"].tolist() == [True]
+    assert index.ask("john").result is None
 
 
 def test_rows_hold_python_values(index):

@@ -6,8 +6,9 @@ use super::export::{labels, name_in, term, triple};
 use super::{csv, escape};
 use crate::{Answers, AskAnswer, Index, Result};
 
+/// Only the rows of a question's result fill in `column`.
 pub(super) const CSV_HEADER: &str =
-    "query,rank,answer,node,name,type,confident,cost,sources,via,unmatched\n";
+    "query,rank,answer,node,name,type,confident,cost,sources,via,unmatched,column\n";
 
 /// One row for each answer. `offset` answers come before the first.
 pub(super) fn csv(found: &Answers, offset: usize) -> String {
@@ -25,6 +26,7 @@ pub(super) fn csv(found: &Answers, offset: usize) -> String {
             answer.sources.join(" + "),
             answer.via.join(" + "),
             answer.unmatched.join(" "),
+            String::new(),
         ])
     };
     found.answers.iter().enumerate().map(row).collect()

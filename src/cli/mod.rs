@@ -9,12 +9,14 @@
 
 mod bars;
 mod batch;
+mod cells;
 mod commands;
 mod csv;
 mod escape;
 mod exit;
 mod export;
 mod export_answers;
+mod export_result;
 mod flags;
 mod log;
 mod minus_words;

@@ -5,7 +5,8 @@ use std::iter;
 use super::Index;
 use crate::base::error::Result;
 use crate::questions::eval::{
-    self, AnswerEvaluation, EvalOptions, Evaluation, Generator, JudgedQuery, TestQuery, Trial,
+    self, AnswerEvaluation, EvalOptions, Evaluation, Generator, JudgedQuery, JudgedQuestion,
+    ResultEvaluation, TestQuery, Trial,
 };
 
 impl Index {
@@ -26,6 +27,24 @@ impl Index {
         options: &EvalOptions,
     ) -> Result<AnswerEvaluation> {
         eval::evaluate_answers(&self.generation, &self.surveys, queries, options)
+    }
+
+    /// Measures how often the whole result of [`Self::ask`] is exactly the expected one, taking one question at a time.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// let line = br#"{"text": "who designed Lisp", "answer": {"rows": [[["John McCarthy"]]]}}"#;
+    /// let line = keyroute::QueryFile::new("questions", &line[..]).next().unwrap()?;
+    /// let evaluation = index.evaluate_results([line.question()?], &Default::default())?;
+    /// assert_eq!(evaluation.overall.exact, 1.0);
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn evaluate_results(
+        &self,
+        questions: impl IntoIterator<Item = JudgedQuestion>,
+        options: &EvalOptions,
+    ) -> Result<ResultEvaluation> {
+        eval::evaluate_results(&self.generation, &self.surveys, questions, options)
     }
 
     /// Measures the precision, recall and time of each model, putting one query at a time to them.

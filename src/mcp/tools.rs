@@ -25,12 +25,14 @@ pub(super) static TOOLS: [(Definition, Handler); 7] = [
     (
         Definition {
             name: "ask",
-            title: "Find a thing or a fact",
-            description: "Finds the thing or value that a name, some keywords or a short question means, across all \
-sources. Use it first, and to get the IRI of anything. Each answer has `node` (an IRI), `value` (if a text, \
-number or date was asked for), `names` (a label for each IRI), `sources`, and `links`, the triples that prove it. \
-Rely on an answer only if it is `confident`; `unmatched` lists the words that it does not explain. It does not \
-count, compare or sort: use `query` for that.",
+            title: "Answer a question, or find a thing",
+            description: "Answers a question across all sources: it lists, counts, sums, compares, ranks, and says yes \
+or no. It also finds the thing that a name or some keywords mean. Use it first, and to get the IRI of anything. For a \
+question, `result` has the `rows`, their `total`, or a `boolean`, where false means that no source states it. Check \
+that the `text` of the first of `readings` is what you meant; if not, set `reading` to the number of another, from 1, \
+or edit its `sparql` for `query`. `answers` has the things that were found or counted, each with `node` (an IRI), \
+`value`, `names` (a label for each IRI), `sources`, and `links`, the triples that prove it. Rely on a result or an \
+answer only if it is `confident`.",
             argument: text(
                 "query",
                 "A name, keywords, a question or an identifier, as a person would type it.",
@@ -134,7 +136,10 @@ pub(super) fn named(name: &str) -> Option<&'static (Definition, Handler)> {
 fn ask(call: &Call<'_>) -> Result<Page, Refusal> {
     let options: AskOptions = call.options()?;
     let found = call.index.ask(call.text()?, &options)?;
-    let page = Page::new(&found, found.answers.len())?.next(found.more, options.offset);
+    let whole = found.result.as_ref();
+    let rows = whole.map_or(0, |it| it.rows.len() + usize::from(it.boolean.is_some()));
+    let more = found.more || whole.is_some_and(|it| options.offset + rows < it.total);
+    let page = Page::new(&found, found.answers.len().max(rows))?.next(more, options.offset);
     Ok(page.if_empty(
         "Nothing was found. Try fewer or other words, or `sources` to see what the data covers.",
     ))

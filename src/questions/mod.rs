@@ -1,9 +1,10 @@
 //! A folder for each question that an index answers, under the name of its command. `matches` has what
-//! `ask` and `route` share, and `writing` what `sparql` and `readings` do.
+//! `ask` and `route` share, `writing` what `sparql` and `readings` do, and `expected` what `eval` and `readings` do.
 
 pub(crate) mod ask;
 pub(crate) mod describe;
 pub(crate) mod eval;
+mod expected;
 mod matches;
 pub(crate) mod paths;
 pub(crate) mod profile;

@@ -66,7 +66,7 @@ fn questions() -> Vec<Route> {
     vec![
         get(
             "/api/ask",
-            "Answers a query with the things or values that are meant.",
+            "Answers a query with the things or values that are meant, and a question with its whole result.",
         )
         .takes(TYPED_QUERY)
         .question(

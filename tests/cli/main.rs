@@ -25,6 +25,7 @@ mod output;
 mod page;
 mod paths;
 mod query;
+mod questions;
 mod reconcile;
 mod rollback;
 mod route;

@@ -1,4 +1,4 @@
-//! `keyroute eval`: how often is the first answer of `ask` right, and how many of each model's plans are valid?
+//! `keyroute eval`: how often is `ask` right, and how many of each model's plans are valid?
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -17,12 +17,15 @@ use crate::{ErrorKind, EvalOptions, Index, Model, QueryFile, QueryLine, TestQuer
 
 const EXAMPLES: &str = "\
 Examples:
+  keyroute eval questions.jsonl --min-exact 0.7          How often the whole result of `ask` is exact
   keyroute eval judged.jsonl --min-precision 0.8         How often the first answer of `ask` is right
   keyroute eval --generate 200 --seed 1 queries.jsonl    Draw queries from the index
   keyroute eval queries.jsonl                            Precision, recall and time of each model
   keyroute eval queries.jsonl --report report.html       The same, with plots and the worst queries
   keyroute eval queries.jsonl --min-precision 1 --min-mrr 0.9
 
+A question is a line such as
+  {\"text\": \"how many languages are there\", \"kind\": \"count\", \"answer\": {\"rows\": [[[4]]]}}
 A judged query is a line such as
   {\"text\": \"who designed Lisp\", \"kind\": \"relation\", \"answers\": [[\"http://example.org/person/mccarthy\"]]}
 
@@ -48,6 +51,9 @@ pub(in crate::cli) struct Flags {
     /// Exit with 1 if the model's MRR for plans within `drawn_from`, or that of judged queries, is below this
     #[arg(long, value_name = "X", value_parser = share)]
     min_mrr: Option<f64>,
+    /// Exit with 1 if a smaller share of the questions gets exactly its complete answer
+    #[arg(long, value_name = "X", value_parser = share)]
+    min_exact: Option<f64>,
     /// Also write a self-contained web page
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -59,7 +65,7 @@ pub(in crate::cli) struct Flags {
     trec: Option<PathBuf>,
     /// Write so many queries drawn from the index, instead of evaluating
     #[arg(long, value_name = "N", value_parser = at_least_one)]
-    #[arg(conflicts_with_all = ["min_precision", "min_mrr", "report", "csv", "trec"])]
+    #[arg(conflicts_with_all = ["min_precision", "min_mrr", "min_exact", "report", "csv", "trec"])]
     generate: Option<usize>,
     /// Decides which queries are drawn
     #[arg(long, value_name = "S", default_value_t = 0, requires = "generate")]
@@ -110,6 +116,15 @@ pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> En
         json: global.json,
         terminal,
     };
+    if let Some(question) = queries.lines.iter().find(|line| line.is_question()) {
+        return evaluator.measure_results(&queries, question.number);
+    }
+    if flags.min_exact.is_some() {
+        return Err(Failure::Message(format!(
+            "--min-exact is about questions with an `answer`, but {} holds none; use --min-precision",
+            queries.file_name
+        )));
+    }
     match queries.lines.iter().find(|line| line.is_judged()) {
         Some(judged) => evaluator.measure_answers(&queries, judged.number),
         None => evaluator.measure_plans(&queries, &trec),
@@ -157,6 +172,43 @@ struct Evaluator<'a> {
 }
 
 impl Evaluator<'_> {
+    /// `first_question` is the line that shows the file to be one of questions with complete answers.
+    fn measure_results(&self, queries: &Queries, first_question: u64) -> Ending {
+        let flags = self.flags;
+        let read = |line: &QueryLine| {
+            if !line.is_question() && line.judged_query().is_ok() {
+                return Err(Failure::Message(format!(
+                    "{}, line {}: this has `answers`, but line {first_question} has a complete \
+                     `answer`; keep the two sorts in separate files",
+                    queries.file_name, line.number
+                )));
+            }
+            line.question()
+                .map_err(|error| queries.locate(Some(line.number), error))
+        };
+        let questions: Vec<_> = queries.lines.iter().map(read).try_collect()?;
+        let has_other_minimum = flags.min_precision.or(flags.min_mrr).is_some();
+        if has_other_minimum || flags.trec.is_some() || flags.model != Model::default() {
+            return Err(Failure::Message(format!(
+                "--min-precision, --min-mrr, --trec and --model are about ranked lists, but {} holds \
+                 questions with complete answers; use --min-exact",
+                queries.file_name
+            )));
+        }
+        let questions = bar(questions.len(), self.terminal).wrap_iter(questions.into_iter());
+        let evaluation = self.index.evaluate_results(questions, &self.options);
+        let evaluation = evaluation.map_err(|error| queries.locate(None, error))?;
+        self.print(&evaluation, show::judged_results)?;
+        if let Some(path) = &flags.report {
+            write(path, &report::results_page(&evaluation))?;
+        }
+        if let Some(path) = &flags.csv {
+            write(path, &report::results_csv(&evaluation))?;
+        }
+        let exact = flags.min_exact.zip(Some(evaluation.overall.exact));
+        Ok(self.gate([("the exact share", exact)]))
+    }
+
     /// `first_judged` is the line that shows the file to be one of judged queries.
     fn measure_answers(&self, queries: &Queries, first_judged: u64) -> Ending {
         let flags = self.flags;
@@ -308,7 +360,7 @@ impl Evaluator<'_> {
     }
 
     /// Reports each figure that is below its minimum. A check is a name, with the minimum and the figure.
-    fn gate(&self, checks: [(&str, Option<(f64, f64)>); 2]) -> Exit {
+    fn gate<const N: usize>(&self, checks: [(&str, Option<(f64, f64)>); N]) -> Exit {
         let mut exit = Exit::Success;
         for (name, check) in checks {
             if let Some((minimum, figure)) = check.filter(|(minimum, figure)| figure < minimum) {

@@ -3,12 +3,14 @@
 mod judged;
 mod page;
 mod plot;
+mod results;
 
 use itertools::Itertools;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 pub(super) use judged::{figure_rows, judged_csv, judged_page, miss_rows};
 pub(super) use page::page;
+pub(super) use results::{result_figure_rows, result_miss_rows, results_csv, results_page};
 
 use crate::{Evaluation, Model, ModelFigures, Slice, Trial};
 

@@ -6,18 +6,57 @@ use console::Alignment::{Left, Right};
 use console::{measure_text_width, style, truncate_str};
 use itertools::Itertools;
 
-use super::chain;
 use super::table::Table;
+use super::{chain, result};
 use crate::cli::{escape, units};
-use crate::{Answers, AskAnswer, AskExplanation, AskMatch, AskOptions, MatchKind};
+use crate::{Answers, AskAnswer, AskExplanation, AskMatch, AskOptions, AskResult, MatchKind};
 
 /// A value is the answer itself, so it is cut only where it would fill the screen.
 const MAX_VALUE_COLUMNS: usize = 600;
 /// The matches of an answer go on to a new line at this width.
 const LINE_COLUMNS: usize = 100;
 
-/// The answers, and then the remarks.
+/// The whole result if there is one, or else the answers; and then the remarks.
 pub(in crate::cli) fn ask(found: &Answers, options: &AskOptions) -> String {
+    let Some(whole) = &found.result else {
+        return answers(found, options) + &why_and_work(found, options);
+    };
+    let mut text = result::result(found, whole, options);
+    if options.explain {
+        text += &result::sparql(found, options);
+    }
+    // A reading that is more likely wrong than right does not hide the answers, which may not come from it.
+    // A later page of a count has no row, but further things that were counted.
+    let is_unlikely = result::chosen_reading(found, options).is_some_and(|it| it.probability < 0.5);
+    if !found.answers.is_empty() && (options.explain || is_unlikely || !has_content(whole)) {
+        text += &format!("\n{}", answers(found, options));
+    }
+    text + &why_and_work(found, options) + &result::other_readings(found, options)
+}
+
+/// Whether the page has neither a number, a yes, a no, a row nor an answer.
+pub(in crate::cli) fn has_nothing(found: &Answers) -> bool {
+    found.answers.is_empty() && !found.result.as_ref().is_some_and(has_content)
+}
+
+fn has_content(whole: &AskResult) -> bool {
+    whole.boolean.is_some() || whole.rows.iter().flatten().any(Option::is_some)
+}
+
+/// What a format other than text has no room for.
+pub(in crate::cli) fn ask_remarks(found: &Answers, options: &AskOptions) -> String {
+    let mut text = String::new();
+    if let Some(whole) = &found.result {
+        text += &result::heading(found, whole, options);
+        text += &result::shares(whole);
+        if options.explain {
+            text += &result::sparql(found, options);
+        }
+    }
+    text + &why_and_work(found, options)
+}
+
+fn answers(found: &Answers, options: &AskOptions) -> String {
     let rank_width = options
         .offset
         .saturating_add(found.answers.len())
@@ -32,13 +71,13 @@ pub(in crate::cli) fn ask(found: &Answers, options: &AskOptions) -> String {
             details(answer, &indent)
         )
     });
-    answers.join("\n") + &ask_remarks(found, options)
+    answers.join("\n")
 }
 
 /// Why there is no answer, and the work done if it was asked for.
-pub(in crate::cli) fn ask_remarks(found: &Answers, options: &AskOptions) -> String {
+fn why_and_work(found: &Answers, options: &AskOptions) -> String {
     let mut text = String::new();
-    if found.answers.is_empty() {
+    if has_nothing(found) {
         let (cause, remedy) = why_none(found, options);
         text += &format!("No answer: {cause}.\n{remedy}\n");
     }
@@ -209,6 +248,11 @@ fn why_none(found: &Answers, options: &AskOptions) -> (String, &'static str) {
             "there are no more than --offset skips",
             "Give a smaller --offset.",
         )
+    } else if found.result.is_some() {
+        (
+            "the sources have nothing that fits this reading",
+            "Try another reading, or other words.",
+        )
     } else if options.class.is_some() {
         (
             "no member of that class fits the words",
@@ -239,6 +283,13 @@ fn why_none(found: &Answers, options: &AskOptions) -> (String, &'static str) {
 }
 
 fn work(explanation: &AskExplanation, answers: &[AskAnswer], offset: usize) -> String {
+    if explanation.words.is_empty() {
+        return format!(
+            "Reading the query took {}, and answering it {}.\n",
+            units::time(explanation.look_up_ms),
+            units::time(explanation.search_ms),
+        );
+    }
     let mut table = Table::headed([
         ("word", Left),
         ("elements", Right),

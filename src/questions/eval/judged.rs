@@ -55,26 +55,12 @@ impl JudgedQuery {
 
     pub(crate) fn from_json(line: u64, object: &Map<String, Value>) -> Result<Self> {
         check_keys(object, &KEYS, |_, _| true)?;
-        let text_of = |key: &str| {
-            let text = object.get(key).and_then(Value::as_str);
-            let text = text
-                .filter(|text| !text.trim().is_empty())
-                .map(str::to_owned);
-            text.ok_or_else(|| {
-                Error::input(format_args!(
-                    "`{key}` must be given, as a string that is not empty"
-                ))
-            })
-        };
+        let (text, kind) = text_and_kind(object)?;
         let answers = object.get("answers").cloned().map(serde_json::from_value);
         Ok(Self {
             line: Some(line),
-            text: text_of("text")?,
-            kind: if object.contains_key("kind") {
-                text_of("kind")?
-            } else {
-                DEFAULT_KIND.to_owned()
-            },
+            text,
+            kind,
             answers: answers.and_then(Result::ok).ok_or_else(|| {
                 Error::input(
                     "`answers` must be given, as a list of lists of strings such as \
@@ -121,6 +107,24 @@ impl JudgedQuery {
                 .all(|item| is_answer(item) || is_in_proof(item)),
         })
     }
+}
+
+/// The `text` of a line of JSON, and its `kind`, which it need not have.
+pub(super) fn text_and_kind(object: &Map<String, Value>) -> Result<(String, String)> {
+    let text_of = |key: &str| {
+        let text = object.get(key).and_then(Value::as_str);
+        let text = text.filter(|text| !text.trim().is_empty());
+        text.map(str::to_owned).ok_or_else(|| {
+            Error::input(format_args!(
+                "`{key}` must be given, as a string that is not empty"
+            ))
+        })
+    };
+    let text = text_of("text")?;
+    if object.contains_key("kind") {
+        return Ok((text, text_of("kind")?));
+    }
+    Ok((text, DEFAULT_KIND.to_owned()))
 }
 
 fn start(text: &str) -> impl Iterator<Item = char> {

@@ -1,6 +1,7 @@
 //! How good are each model's plans? Precision and recall at k, as in Tran et al., section 5.
 //!
-//! `judged` and `answers` measure `ask` instead, against the answers that people expect.
+//! `judged` and `answers` measure `ask` instead, against the answers that people expect, and `question` and
+//! `results` measure its whole results.
 
 mod answers;
 mod generate;
@@ -8,6 +9,8 @@ mod judge;
 mod judged;
 mod measures;
 mod query;
+mod question;
+mod results;
 mod trial;
 
 pub(crate) use answers::evaluate_answers;
@@ -16,6 +19,9 @@ pub(crate) use generate::Generator;
 pub use judged::JudgedQuery;
 pub use measures::{Evaluation, Intent, ModelFigures, Slice};
 pub use query::{EvalOptions, KnownPlan, TestQuery};
+pub use question::JudgedQuestion;
+pub(crate) use results::evaluate_results;
+pub use results::{ResultEvaluation, ResultFigures, ResultMiss};
 pub use trial::{JudgedPlan, Trial};
 
 use crate::base::error::{Error, ErrorKind, Result};

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::lines::Line;
 use crate::base::error::{Error, Result};
 use crate::language::text::split_list;
-use crate::questions::eval::{JudgedQuery, TestQuery};
+use crate::questions::eval::{JudgedQuery, JudgedQuestion, TestQuery};
 
 /// The keys under which a JSON object may have its query as one text.
 const TEXT_KEYS: [&str; 4] = ["query", "text", "question", "keywords"];
@@ -151,6 +151,39 @@ impl QueryLine {
             )
         })?;
         JudgedQuery::from_json(self.number, &object)
+    }
+
+    /// Whether the line is meant as a question with its complete answer: JSON whose `answer` is an object.
+    ///
+    /// ```
+    /// let line = br#"{"text": "is Lyon in France", "answer": {"boolean": true}}"#;
+    /// let mut file = keyroute::QueryFile::new("questions", &line[..]);
+    /// assert!(file.next().unwrap()?.is_question());
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn is_question(&self) -> bool {
+        JudgedQuestion::is_meant_by(&self.fields)
+    }
+
+    /// The line as a question with its complete answer. Keys other than `text`, `kind` and `answer` are ignored.
+    ///
+    /// ```
+    /// let line = br#"{"text": "how many rivers", "kind": "count", "answer": {"rows": [[[3]]]}}"#;
+    /// let mut file = keyroute::QueryFile::new("questions", &line[..]);
+    /// assert_eq!(file.next().unwrap()?.question()?.kind, "count");
+    /// # Ok::<(), keyroute::Error>(())
+    /// ```
+    pub fn question(&self) -> Result<JudgedQuestion> {
+        if !self.fields.is_empty() {
+            return JudgedQuestion::from_json(self.number, &self.fields);
+        }
+        let object: Map<String, Value> = serde_json::from_str(self.text()?).map_err(|cause| {
+            bad_json(
+                &cause,
+                r#"a question as {"text": "is Lyon in France", "answer": {"boolean": true}}"#,
+            )
+        })?;
+        JudgedQuestion::from_json(self.number, &object)
     }
 }
 

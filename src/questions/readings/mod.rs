@@ -14,7 +14,6 @@
 #[cfg(lab)]
 #[path = "/tmp/h/debug.rs"]
 mod debug;
-mod expected;
 mod mentions;
 mod model;
 mod outline;

@@ -8,4 +8,4 @@ mod log;
 mod openapi;
 mod protocol;
 mod public;
-mod standards;
+pub mod standards;

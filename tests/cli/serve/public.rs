@@ -17,7 +17,7 @@ use crate::support::{Project, label, link, list};
 /// `anyone` is open under `--public`, and `readers` under `--open-data`. A parameter is as open as its
 /// route, unless `STRICTER` has it.
 const CLASSIFIED: &str = "\
-anyone  | GET /api/ask | q=heron | q k offset class explain sources exclude timeout match
+anyone  | GET /api/ask | q=heron | q k offset class reading explain sources exclude timeout match
 anyone  | GET /api/route | q=heron | q k model rank explain d_max sources exclude advise timeout match
 anyone  | GET /api/search | q=heron+nest | q k plans algorithm explain d_max sources exclude advise timeout match
 anyone  | GET /api/sparql | q=heron+builds | q k method cost plans limit federated run pick d_max sources exclude advise timeout match
@@ -48,7 +48,7 @@ readers | GET /node/v1/shards/{name} | | name
 readers | POST /node/v1/sources/{name} | | name
 readers | POST /node/v1/searches/{name} | | name
 readers | DELETE /node/v1/searches/{name} | | name
-anyone  | TOOL ask | query=heron | query k offset class explain sources exclude timeout match
+anyone  | TOOL ask | query=heron | query k offset class reading explain sources exclude timeout match
 anyone  | TOOL route | keywords=heron | keywords k model rank explain d_max sources exclude advise timeout match
 anyone  | TOOL sources | | query k offset
 anyone  | TOOL schema | source=birds | source k offset

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use crate::base::error::{Error, Result};
-use crate::questions::readings::expected::Expected;
+use crate::questions::expected::Expected;
 use crate::questions::readings::outline::{Outline, Survey};
 use crate::read::generation::Generation;
 use crate::storage::store::Folder;
