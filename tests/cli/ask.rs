@@ -228,10 +228,11 @@ fn a_partial_answer_is_marked() {
 fn a_value_comes_first_and_turtle_has_its_statement() {
     let project = mountains();
     project
-        .run("ask elevation of chogori")
+        .run("ask elevation of chogori --explain")
+        .prints("\n\n8611\n")
         .prints("1. 8611  (elevation of Chogori, in things)\n");
     project
-        .run("ask elevation of chogori --format csv")
+        .run_with_input("ask --batch - --format csv", "elevation of chogori")
         .prints(",1,8611,http://example.org/k2,Chogori,");
     let turtle = project
         .run("ask elevation of chogori --format turtle")
@@ -258,7 +259,7 @@ fn the_proof_of_a_value_behind_a_structure_ends_in_the_value() {
         "_:measure <http://www.w3.org/1999/02/22-rdf-syntax-ns#value> \"4020\" .\n".to_owned(),
     ]);
     project
-        .run("ask prominence of chogori")
+        .run("ask prominence of chogori --explain")
         .prints("1. 4020  (about Chogori, in things)\n   Chogori\n   └─ prominence → ")
         .prints("└─ value → \"4020\"  (things)\n");
 }
@@ -339,7 +340,7 @@ fn a_batch_takes_each_line_as_typed() {
         .stdout;
     let rows: Vec<_> = csv.lines().collect();
     assert!(
-        rows.len() == 3 && rows[1] == "xyzzyq,,,,,,,,,," && rows[2].starts_with("lisp,1,Lisp,"),
+        rows.len() == 3 && rows[1] == "xyzzyq,,,,,,,,,,," && rows[2].starts_with("lisp,1,Lisp,"),
         "{csv}"
     );
 }

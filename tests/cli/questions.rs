@@ -38,11 +38,14 @@ fn project() -> Project {
     let rivers = [
         river("loire", "Loire", "france", Some(1006)),
         river("seine", "Seine", "france", Some(777)),
+    ];
+    let brooks = [
         river("ebro", "Ebro", "spain", Some(930)),
+        river("odd", "=Odd\\u001B[2J", "france", None),
     ];
     project.write("places.nt", places.concat());
     project.write("rivers.nt", rivers.concat());
-    project.write("brooks.nt", river("odd", "=Odd\\u001B[2J", "france", None));
+    project.write("brooks.nt", brooks.concat());
     project.run("index").exits(0);
     project
 }
