@@ -158,7 +158,8 @@ class AskReading(Record):
     probability: float
     """How likely it is that its result is exactly what was asked for."""
     sources: list[str]
-    """The sources of its things and values, sorted."""
+    """The sources of its things and values in one proof, sorted. There are none if no proof is found
+    quickly."""
     sparql: str
     """The same as a SPARQL 1.1 query, with the columns of its result."""
     text: str
@@ -186,8 +187,8 @@ class AskResult(WholeResult):
     total: int
     """How many rows there are in all."""
     without_value: int
-    """How many things were passed over because they have no number or date where the reading needs
-    one."""
+    """How many things were passed over because they have no number or date where the reading needs one.
+    It is also 0 if they cannot be counted quickly."""
 
 
 class BuildReport(Result):
