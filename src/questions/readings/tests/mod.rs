@@ -2,6 +2,7 @@
 
 mod agreement;
 mod identity;
+mod proofs;
 mod random;
 mod wording;
 
