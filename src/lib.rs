@@ -91,6 +91,9 @@ pub use questions::paths::{
 pub use questions::profile::{ClassUse, Neighbour, PredicateUse, SchemaOptions, SourceSchema};
 pub use questions::query::{QueryOptions, QueryResult, ResultFormat, RowValue, Rows};
 pub use questions::query_file::{QueryFile, QueryLine};
+#[cfg(feature = "training")]
+#[doc(hidden)]
+pub use questions::readings::training::{QuestionFile, train};
 pub use questions::reconcile::{Candidate, ReconcileOptions, Reconciliation};
 pub use questions::route::{
     CostParts, Explanation, Model, NoPlan, Plan, PostingCounts, PostingStep, Rank, RouteOptions,

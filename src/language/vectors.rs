@@ -3,6 +3,8 @@
 //! `scripts/distil-vectors` makes the table from all-MiniLM-L6-v2. It has a record for each word, in ascending order: the
 //! word padded with zeros, and then its vector, as signed bytes that are 256 times the coordinates.
 
+use super::lexicon::Lexicon;
+
 const WORD_BYTES: usize = 16;
 const DIMENSIONS: usize = 112;
 const SCALE: f32 = 256.0;
@@ -35,6 +37,14 @@ impl Vector {
             .map(|(a, b)| signed(a) * signed(b));
         products.sum::<i32>() as f32 / (SCALE * SCALE)
     }
+}
+
+/// The vector of a word, or else that of its singular or its stem.
+pub(crate) fn vector_of(word: &str, lexicon: &Lexicon) -> Option<Vector> {
+    let singular = lexicon.singulars(word).iter().find_map(|it| Vector::of(it));
+    singular
+        .or_else(|| Vector::of(word))
+        .or_else(|| Vector::of(&lexicon.stem(word)))
 }
 
 #[cfg(test)]

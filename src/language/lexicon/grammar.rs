@@ -46,6 +46,7 @@ pub(crate) enum Cue {
     Deep,
     Century,
     Same,
+    Source,
     /// The phrase asks for nothing, though a part of it would.
     Nothing,
 }
@@ -88,6 +89,7 @@ impl Cue {
             "deep",
             "century",
             "same",
+            "source",
             "nothing",
         ][self as usize]
     }
@@ -108,6 +110,7 @@ impl Cue {
                 | AtMost
                 | OrMore
                 | OrLess
+                | Between
                 | Not
                 | Or
                 | Sort

@@ -11,9 +11,7 @@
 //! | rank them | `rank`, with `model`, which `training` fits |
 //! | run one | `run` |
 
-#[cfg(lab)]
-#[path = "/tmp/h/debug.rs"]
-mod debug;
+mod confidence;
 mod mentions;
 mod model;
 mod outline;
@@ -23,11 +21,9 @@ mod reading;
 mod run;
 mod search;
 mod sentence;
-#[cfg(not(lab))]
 mod sparql;
-#[cfg(lab)]
+#[cfg(feature = "training")]
 pub(crate) mod training;
-#[cfg(not(lab))]
 mod wording;
 
 pub(crate) use outline::Survey;
@@ -40,6 +36,7 @@ pub(crate) use sparql::sparql;
 #[cfg(not(lab))]
 pub(crate) use wording::{column_names, sentence};
 
+use confidence::Trust;
 use mentions::Linker;
 use model::{Scorer, Weights};
 use outline::Outline;
@@ -48,8 +45,6 @@ use search::{History, Search};
 use sentence::Sentence;
 
 use crate::base::deadline::{Deadline, Interrupt};
-use crate::language::lexicon::{Grammar, Lexicon};
-use crate::questions::matches::positions;
 use crate::read::matching::Matcher;
 
 /// How far the search for readings goes.
@@ -77,62 +72,38 @@ const MAX_PROPOSALS: usize = 5;
 /// runner's scope.
 pub(crate) fn read<'a>(
     text: &'a str,
-    (lexicon, grammar): (&'a Lexicon, &'a Grammar),
     runner: &mut Runner<'a>,
     survey: &'a Survey,
     matcher: &Matcher<'_>,
     deadline: Deadline<'_>,
 ) -> Result<Vec<Proposal>, Interrupt> {
-    let Some(mut sentence) = Sentence::new(text, lexicon, grammar).filter(Sentence::may_ask) else {
+    let lexicon = runner.triples.nodes.generation.lexicon()?;
+    let Some(sentence) = Sentence::new(text, lexicon).filter(Sentence::may_ask) else {
         return Ok(Vec::new());
     };
     let scorer = Scorer {
         weights: Weights::shipped(Outline::is_large(runner.triples.nodes.generation)?),
         trace: None,
     };
-    let (mut tried, _) = propose(
-        &mut sentence,
-        runner,
-        survey,
-        matcher,
-        scorer,
-        USUAL,
-        deadline,
-    )?;
+    let (mut tried, _) = propose(&sentence, runner, survey, matcher, scorer, USUAL, deadline)?;
     tried.sort_by(|a, b| b.score.value.total_cmp(&a.score.value));
-    let shares = rank::shares(&tried);
-    let proposals = tried
-        .into_iter()
-        .zip(shares)
-        .take(MAX_PROPOSALS)
-        .map(|(one, probability)| {
-            let phrases = one.draft.uses.iter().map(|it| Phrase {
-                bytes: sentence.bytes(it.words),
-                slot: it.slot,
-                meant: it.meant,
-            });
-            let left = sentence.all() & !sentence.small & !one.draft.explained;
-            Proposal {
-                probability,
-                is_confident: probability > 0.8,
-                is_plain: rank::form(&one.draft.reading) == "rows"
-                    && one
-                        .draft
-                        .reading
-                        .variables
-                        .iter()
-                        .all(|it| it.measure.is_none()),
-                phrases: phrases.collect(),
-                unexplained: positions(left).map(|at| sentence.bytes(1 << at)).collect(),
-                reading: one.draft.reading,
-            }
-        });
-    Ok(proposals.collect())
+    let mut proposals: Vec<Proposal> = Vec::new();
+    for (place, one) in tried.iter().enumerate().take(MAX_PROPOSALS) {
+        let trust = Trust::new(&tried, place, &sentence, scorer);
+        let ceiling = proposals.last().map_or(1.0, |it| it.probability);
+        proposals.push(Proposal::new(
+            &one.draft,
+            &sentence,
+            trust.probability().min(ceiling),
+            place == 0 && trust.is_confident(),
+        ));
+    }
+    Ok(proposals)
 }
 
 /// The best readings of a sentence, in the order in which the search ranks them.
 fn propose<'a>(
-    sentence: &mut Sentence<'a>,
+    sentence: &Sentence<'a>,
     runner: &mut Runner<'a>,
     survey: &'a Survey,
     matcher: &Matcher<'_>,
@@ -142,6 +113,7 @@ fn propose<'a>(
 ) -> Result<(Vec<Tried>, History), Interrupt> {
     let triples = &mut runner.triples;
     let outline = &mut Outline::new(survey, sentence.lexicon, triples)?;
+    let is_whole = outline.is_whole;
     let mentions = Linker {
         sentence,
         scorer,
@@ -159,7 +131,11 @@ fn propose<'a>(
         runner,
         deadline,
     }
-    .run(effort.drafts)?;
+    .run(if is_whole {
+        effort.drafts
+    } else {
+        effort.drafts * 2 / 3
+    })?;
     let mut tried: Vec<Tried> = Vec::new();
     for draft in drafts.into_iter().take(effort.tried) {
         if tried

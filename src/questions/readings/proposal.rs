@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::reading::{Reading, Slot};
-use super::search::Meant;
+use super::reading::{Need, Reading, Slot, Test};
+use super::search::{Draft, Meant};
+use super::sentence::Sentence;
+use crate::questions::matches::positions;
 
 /// One reading of a question, and how far it can be trusted.
 pub(crate) struct Proposal {
@@ -26,4 +28,51 @@ pub(crate) struct Phrase {
     /// not be the child.
     pub slot: Slot,
     pub meant: Meant,
+}
+
+impl Proposal {
+    pub(super) fn new(
+        draft: &Draft,
+        sentence: &Sentence<'_>,
+        probability: f64,
+        is_confident: bool,
+    ) -> Self {
+        let reading = &draft.reading;
+        let only_follows = |slot: Slot| {
+            let variable = &reading.variables[slot];
+            let is_linked = slot == reading.root
+                || matches!(
+                    reading.step(slot),
+                    Some((_, Need::Required | Need::Optional))
+                );
+            is_linked
+                && variable.measure.is_none()
+                && !variable
+                    .tests
+                    .iter()
+                    .any(|it| matches!(it, Test::Number(..) | Test::Date(..)))
+        };
+        let phrases = draft.uses.iter().map(|it| Phrase {
+            bytes: sentence.bytes(it.words),
+            slot: it.slot,
+            meant: it.meant,
+        });
+        let mut phrases = Vec::from_iter(phrases);
+        phrases.sort_by_key(|it| it.bytes.start);
+        let asking = sentence.signals.iter().filter(|it| !it.cue.is_operator());
+        let left = asking.fold(
+            sentence.all() & !sentence.small & !draft.explained,
+            |left, it| left & !it.words,
+        );
+        Self {
+            reading: reading.clone(),
+            probability,
+            is_confident,
+            is_plain: !reading.columns.is_empty()
+                && !reading.is_grouped()
+                && reading.slots().all(only_follows),
+            phrases,
+            unexplained: positions(left).map(|at| sentence.bytes(1 << at)).collect(),
+        }
+    }
 }

@@ -1,8 +1,8 @@
-//! Runs the best drafts, lets what they give have its say, and turns their scores into probabilities.
+//! Runs the best drafts, lets what they give have its say.
 
 use super::model::{Score, Scorer, magnitude, yes_no};
-use super::reading::{Function, Reading};
-use super::run::{Cell, Outcome, Runner, Term};
+use super::reading::{Column, Function, Keep, Reading, Test};
+use super::run::{Cell, Outcome, Runner, Term, Triples};
 use super::search::Draft;
 use super::sentence::Sentence;
 use crate::base::deadline::{Deadline, Interrupt};
@@ -19,7 +19,7 @@ pub(super) struct Tried {
 
 /// Runs a draft within a limit of work, and scores it with what it gives.
 pub(super) fn try_out(
-    draft: Draft,
+    mut draft: Draft,
     work: u64,
     runner: &mut Runner<'_>,
     sentence: &Sentence<'_>,
@@ -27,7 +27,13 @@ pub(super) fn try_out(
     deadline: Deadline<'_>,
 ) -> Result<Tried, Interrupt> {
     runner.triples.allow(work);
-    let outcome = runner.run(&draft.reading);
+    let mut outcome = runner.run(&draft.reading);
+    if outcome
+        .as_ref()
+        .is_ok_and(|it| keep_to_language(&mut draft.reading, it, &runner.triples))
+    {
+        outcome = runner.run(&draft.reading);
+    }
     runner.triples.allow(u64::MAX);
     let outcome = match outcome {
         Err(Interrupt::Limit) => deadline.check().map(|()| None)?,
@@ -81,7 +87,7 @@ pub(super) fn try_out(
             .variables
             .iter()
             .flat_map(|it| &it.measure)
-            .any(|it| matches!(it.keep, super::reading::Keep::First(_, 1)));
+            .any(|it| matches!(it.keep, Keep::First(_, 1)));
         tally.add_if(has_first, &["gives", "first", magnitude(rows.len().min(5))]);
     }
     Ok(Tried {
@@ -92,7 +98,7 @@ pub(super) fn try_out(
 }
 
 pub(super) fn form(reading: &Reading) -> &'static str {
-    let is_computed = |it: &super::reading::Column| it.function.is_some();
+    let is_computed = |it: &Column| it.function.is_some();
     match &reading.columns[..] {
         [] => "truth",
         [only] if only.function == Some(Function::Count) => "count",
@@ -113,17 +119,30 @@ pub(super) fn size(reading: &Reading, outcome: Option<&Outcome>) -> &'static str
     }
 }
 
-/// The share of each draft in the sum of the exponentials of all scores.
-pub(super) fn shares(tried: &[Tried]) -> Vec<f64> {
-    let best = tried
-        .iter()
-        .map(|it| it.score.value)
-        .fold(f32::MIN, f32::max);
-    let weights = Vec::from_iter(
-        tried
-            .iter()
-            .map(|it| f64::from(it.score.value - best).exp()),
-    );
-    let total: f64 = weights.iter().sum();
-    weights.into_iter().map(|weight| weight / total).collect()
+/// Keeps each column of texts in several languages to the preferred one, if it has that. Returns whether it did so to any.
+fn keep_to_language(reading: &mut Reading, outcome: &Outcome, triples: &Triples<'_>) -> bool {
+    let Outcome::Rows(rows) = outcome else {
+        return false;
+    };
+    let preferred = triples
+        .nodes
+        .generation
+        .languages()
+        .first()
+        .map_or("en", String::as_str);
+    let mut has_changed = false;
+    for (place, column) in reading.columns.iter().enumerate() {
+        let literals = rows.iter().filter_map(|row| match row[place] {
+            Cell::Term(term) => triples.literal(term),
+            Cell::Number(_) => None,
+        });
+        let mut languages = literals.filter_map(|it| it.tag.strip_prefix('@')?.split('-').next());
+        if languages.clone().any(|it| it == preferred) && languages.any(|it| it != preferred) {
+            reading.variables[column.slot]
+                .tests
+                .push(Test::Language(preferred.into()));
+            has_changed = true;
+        }
+    }
+    has_changed
 }

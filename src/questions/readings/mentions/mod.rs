@@ -31,10 +31,12 @@ use crate::read::matching::Matcher;
 /// A name has at most so many words that are not small.
 const MAX_RUN: usize = 10;
 /// So many things and values are kept of those that begin at one word, and so many in all.
-const MAX_AT_WORD: usize = 5;
-const MAX_ANCHORS: usize = 24;
-/// One that scores less than this is not worth following.
-const MIN_SCORE: f32 = -4.0;
+const MAX_AT_WORD: usize = 4;
+const MAX_ANCHORS: usize = 16;
+/// In a large index, one that scores less than this is not worth following.
+const MIN_SCORE: f32 = -1.6;
+/// Nor is one that scores this much less than another which has all its words.
+const MARGIN: f32 = 3.0;
 /// So many terms of an anchor are looked at to see where it leads.
 const SAMPLE: usize = 16;
 
@@ -48,6 +50,7 @@ pub(super) struct Anchor {
     pub score: Score,
     /// Whether the words are written as a name is, and are all of one.
     pub is_clear: bool,
+    pub is_whole: bool,
 }
 
 impl Anchor {
@@ -89,6 +92,7 @@ struct Offer {
     words: WordSet,
     score: Score,
     is_clear: bool,
+    is_whole: bool,
     terms: Vec<Term>,
     /// For a value, its sort and those of its holders.
     value: Option<(Sort, Vec<Sort>)>,
@@ -121,9 +125,25 @@ impl<'l, 'a> Linker<'l, 'a> {
             .collect::<Result<_>>()?;
         anchors.extend(self.anchors(offers)?);
         let sources = sources::find(self.sentence, self.outline.survey, nodes, self.scorer)?;
+        let wholes = Vec::from_iter(
+            anchors
+                .iter()
+                .filter(|it| it.is_whole)
+                .map(|it| (it.words, it.is_value())),
+        );
         for anchor in &mut anchors {
             let mut tally = self.scorer.tally();
             tally.include(anchor.score);
+            let has_rival = wholes.contains(&(anchor.words, !anchor.is_value()));
+            tally.add_if(
+                has_rival,
+                &[
+                    "anchor",
+                    "has a rival",
+                    yes_no(anchor.is_value()),
+                    yes_no(anchor.is_whole),
+                ],
+            );
             let mut named = sources
                 .iter()
                 .filter(|it| it.words & self.sentence.names != 0)
@@ -307,8 +327,9 @@ impl<'l, 'a> Linker<'l, 'a> {
         Ok(Offer {
             words: naming.words,
             score: tally.finish(),
-            is_clear: naming.words & !self.sentence.names == 0
+            is_clear: naming.words & !(self.sentence.names | self.sentence.rare) == 0
                 || (best.is_whole && naming.words.count_ones() > 1),
+            is_whole: best.is_whole,
             terms: naming.things.iter().copied().map(Term::Thing).collect(),
             value: None,
         })
@@ -350,6 +371,7 @@ impl<'l, 'a> Linker<'l, 'a> {
             words: valuing.words,
             score: tally.finish(),
             is_clear: valuing.is_whole && valuing.words & !self.sentence.names == 0,
+            is_whole: valuing.is_whole,
             terms: vec![valuing.value],
             value: Some((valuing.sort, valuing.holders.clone())),
         })
@@ -359,16 +381,27 @@ impl<'l, 'a> Linker<'l, 'a> {
     fn anchors(&mut self, mut offers: Vec<Offer>) -> Result<Vec<Anchor>> {
         let worth = |offer: &Offer| offer.score.value + offer.words.count_ones() as f32;
         offers.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
-        let compared = self.sentence.compared();
+        let cued = self
+            .sentence
+            .signals
+            .iter()
+            .filter(|it| it.cue.is_operator())
+            .fold(0, |all, it| all | it.words);
+        let compared = self.sentence.compared() | cued & !self.sentence.names;
+        let is_whole = self.outline.is_whole;
         let mut anchors: Vec<Anchor> = Vec::new();
         for offer in offers
             .into_iter()
-            .filter(|it| worth(it) > MIN_SCORE && it.words & !compared != 0)
+            .filter(|it| (is_whole || worth(it) > MIN_SCORE) && it.words & !compared != 0)
         {
             let beside = anchors
                 .iter()
                 .filter(|it| ends(it.words).0 == ends(offer.words).0);
-            if anchors.len() < MAX_ANCHORS && beside.count() < MAX_AT_WORD {
+            let is_beaten = anchors.iter().any(|it| {
+                offer.words & !it.words == 0
+                    && it.score.value + it.words.count_ones() as f32 > worth(&offer) + MARGIN
+            });
+            if !is_beaten && anchors.len() < MAX_ANCHORS && beside.count() < MAX_AT_WORD {
                 anchors.push(self.anchor(offer)?);
             }
         }
@@ -427,6 +460,7 @@ impl<'l, 'a> Linker<'l, 'a> {
             sample: offer.terms,
             spot,
             score: tally.finish(),
+            is_whole: offer.is_whole && nature != Nature::Schema,
             is_clear: offer.is_clear && nature != Nature::Schema,
         })
     }

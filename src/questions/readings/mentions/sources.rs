@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::runs;
 use crate::base::error::Result;
 use crate::base::ids::SourceId;
+use crate::language::lexicon::Cue;
 use crate::language::text::words_in_order;
 use crate::questions::matches::{WordSet, positions};
 use crate::questions::readings::model::{Score, Scorer, magnitude, up_to, yes_no};
@@ -58,7 +59,12 @@ pub(super) fn find(
         for run in runs(sentence, first) {
             let stem = &sentence.words[run.ilog2() as usize].stem;
             sources.retain(|source| stems[source.index()].contains(stem));
-            if sources.is_empty() {
+            // A name and a common word after it say two things, as in "Alpha films".
+            if sources.is_empty()
+                || (run & sentence.names != 0
+                    && sentence.words[run.ilog2() as usize].is_plural
+                    && sentence.names >> run.ilog2() & 1 == 0)
+            {
                 break;
             }
             longest = Some((run, sources.clone()));
@@ -70,6 +76,7 @@ pub(super) fn find(
         let Some((words, sources)) = longest.filter(is_new) else {
             continue;
         };
+        let kinds = sentence.cued(&[Cue::Source]) & sentence.around(words, 0, 2);
         let shortest = sources
             .iter()
             .map(|it| stems[it.index()].len())
@@ -85,9 +92,10 @@ pub(super) fn find(
             yes_no(2 * count >= shortest),
         ]);
         tally.add(&["source", "count", magnitude(sources.len())]);
+        tally.add_if(kinds != 0, &["source", "with its kind"]);
         tally.add(&["source", "after", sentence.token_before(words)]);
         found.push(SourceMention {
-            words,
+            words: words | kinds,
             sources: sources.into(),
             score: tally.finish(),
         });

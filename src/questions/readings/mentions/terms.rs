@@ -7,10 +7,10 @@ use smallvec::SmallVec;
 
 use crate::base::ids::SchemaId;
 use crate::language::lexicon::WordList;
-use crate::language::vectors::Vector;
+use crate::language::vectors::{Vector, vector_of};
 use crate::questions::matches::{WordSet, ends, positions, run, those_of};
 use crate::questions::readings::model::{Score, Scorer, up_to, yes_no};
-use crate::questions::readings::outline::{Label, LabelWord, vector_of};
+use crate::questions::readings::outline::{Label, LabelWord};
 use crate::questions::readings::sentence::Sentence;
 
 /// A pair of words whose learnt weight is above this may stand for each other.

@@ -5,7 +5,6 @@
 
 use std::cell::RefCell;
 use std::hash::{BuildHasher, Hasher};
-use std::ops::Range;
 use std::sync::OnceLock;
 
 use foldhash::HashMap;
@@ -69,6 +68,10 @@ pub(super) struct Score {
 }
 
 #[derive(Clone, Copy)]
+#[cfg_attr(
+    not(feature = "training"),
+    expect(dead_code, reason = "only training reads a trace")
+)]
 enum Part {
     Feature(FeatureId),
     Score(u32, u32),
@@ -82,6 +85,7 @@ pub(super) struct Trace {
     pub names: HashMap<FeatureId, Box<str>>,
 }
 
+#[cfg(feature = "training")]
 impl Trace {
     pub(super) fn clear(&mut self) {
         self.parts.clear();
@@ -89,7 +93,7 @@ impl Trace {
 
     pub(super) fn features(&self, score: Score) -> Vec<FeatureId> {
         let mut features = Vec::new();
-        let mut waiting: Vec<Range<u32>> = Vec::from_iter(Some(score.start..score.end));
+        let mut waiting = Vec::from_iter(Some(score.start..score.end));
         while let Some(range) = waiting.pop() {
             for part in &self.parts[range.start as usize..range.end as usize] {
                 match *part {

@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::ids::SchemaId;
 use crate::language::lexicon::{Lexicon, Role, WordList};
 use crate::language::text::{is_opaque, local_name, name_words};
-use crate::language::vectors::Vector;
+use crate::language::vectors::{Vector, vector_of};
 use crate::storage::schema::GlobalSchema;
 
 /// A longer label is a description, and only its first words are read.
@@ -27,14 +27,6 @@ pub(crate) struct LabelWord {
     pub text: String,
     pub stem: String,
     pub vector: Option<Vector>,
-}
-
-/// The vector of a word, or else that of its singular or its stem.
-pub(crate) fn vector_of(word: &str, lexicon: &Lexicon) -> Option<Vector> {
-    let singular = lexicon.singulars(word).iter().find_map(|it| Vector::of(it));
-    singular
-        .or_else(|| Vector::of(word))
-        .or_else(|| Vector::of(&lexicon.stem(word)))
 }
 
 impl Label {

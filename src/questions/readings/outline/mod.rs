@@ -13,7 +13,7 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-pub(super) use label::{Label, LabelWord, vector_of};
+pub(super) use label::{Label, LabelWord};
 pub(super) use paths::{Path, Paths};
 pub(crate) use sorts::Survey;
 pub(super) use sorts::{Holds, Profile, Sort, Surroundings, Surveyor, Way};
@@ -74,6 +74,7 @@ impl Nature {
             Self::Values(Holds::Numbers) => "numbers",
             Self::Values(Holds::Years) => "years",
             Self::Values(Holds::Dates) => "dates",
+            Self::Values(Holds::Times) => "times",
             Self::Values(Holds::Texts) => "texts",
         }
     }
@@ -204,6 +205,11 @@ impl<'a> Outline<'a> {
         Ok(Arc::clone(&self.profiles[&first]))
     }
 
+    /// Whether the terms of a spot may be what is asked for. A structural node is, only where it may be the row of a table.
+    pub(super) fn may_show(&self, spot: SpotId) -> bool {
+        self.is_whole || self[spot].nature != Nature::Structural
+    }
+
     /// Whether the question has come near a sort of things.
     pub(super) fn has_met(&self, first: ElementId) -> bool {
         self.is_whole || self.profiles.contains_key(&first)
@@ -297,7 +303,7 @@ impl<'a> Outline<'a> {
             size: profiles.iter().map(|(_, it)| it.size).sum(),
             kinds: match nature {
                 Nature::Values(Holds::Numbers) => Kind::Number.bit(),
-                Nature::Values(Holds::Years | Holds::Dates) => Kind::Date.bit(),
+                Nature::Values(Holds::Years | Holds::Dates | Holds::Times) => Kind::Date.bit(),
                 _ => kinds,
             },
             nature,

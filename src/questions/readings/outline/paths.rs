@@ -46,7 +46,13 @@ impl Outline<'_> {
                 if let Some(last) = last.filter(|it| it.step.predicate == hop.step.predicate) {
                     let is_return = last.step.is_backward != hop.step.is_backward;
                     // Going back leads to others only over a link that several share.
-                    if last.step.is_repeated || hop.step.is_repeated || (is_return && !hop.is_many)
+                    if last.step.is_repeated
+                        || hop.step.is_repeated
+                        || (is_return
+                            && (!hop.is_many
+                                || !(self.is_whole
+                                    || last.step.is_backward && trunk.len() == 1
+                                    || self[last.to].holds().is_some())))
                     {
                         continue;
                     }

@@ -8,14 +8,14 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 use itertools::Itertools;
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, xsd};
 use smallvec::SmallVec;
 
 use super::label::Label;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId, PredicateId, ResourceId, SchemaId, SourceId};
 use crate::base::panics::lock;
-use crate::language::lexicon::Role;
+use crate::language::lexicon::{Kind, Role};
 use crate::questions::readings::reading::Step;
 use crate::questions::readings::run::Triples;
 use crate::storage::schema::ThingId;
@@ -44,6 +44,8 @@ pub(crate) enum Holds {
     Numbers,
     Years,
     Dates,
+    /// Times of day.
+    Times,
     Texts,
 }
 
@@ -232,6 +234,7 @@ impl Surveyor<'_, '_> {
         let holds = match () {
             () if all == 0 => return Ok(None),
             () if dates > 0 && 2 * (dates + years) > all => Holds::Dates,
+            () if 2 * numbers <= all && self.are_times(source, predicate)? => Holds::Times,
             () if 2 * numbers <= all => Holds::Texts,
             () if 10 * years >= 9 * numbers => Holds::Years,
             () => Holds::Numbers,
@@ -240,6 +243,33 @@ impl Surveyor<'_, '_> {
             nodes.schema.predicate(source, predicate)?,
             holds,
         )))
+    }
+
+    /// Whether the first value of a predicate that is named for a time is typed as a time of day.
+    fn are_times(self, source: SourceId, predicate: PredicateId) -> Result<bool> {
+        let nodes = self.triples.nodes;
+        if nodes
+            .schema
+            .traits(nodes.schema.predicate(source, predicate)?)?
+            .kinds()
+            & Kind::Date.bit()
+            == 0
+        {
+            return Ok(false);
+        }
+        let shard = nodes.generation.shard(source)?;
+        for subject in shard.classes()?.with_predicate(predicate).take(WAYS_SAMPLE) {
+            let mut objects = shard
+                .statements_of(subject)?
+                .filter(|it| it.predicate == predicate)
+                .map(|it| it.object);
+            if let Some(literal) = objects.find(|&it| shard.as_resource(it).is_none()) {
+                return Ok(
+                    shard.tag(shard.literal_reader().text(literal)?.0)? == xsd::TIME.as_str()
+                );
+            }
+        }
+        Ok(false)
     }
 
     /// The steps that some things really have.

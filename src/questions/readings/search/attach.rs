@@ -7,11 +7,13 @@ use super::draft::{Change, Draft, Effect, Origin, Start};
 use super::moves::Move;
 use super::routes::Router;
 use crate::language::lexicon::Cue;
-use crate::questions::matches::{WordSet, ends, positions, run};
+use crate::questions::matches::{WordSet, ends, positions, run, those_of};
 use crate::questions::readings::mentions::Mentions;
-use crate::questions::readings::model::{Score, Tally, up_to, yes_no};
+use crate::questions::readings::model::{Score, Tally, magnitude, up_to, yes_no};
+use crate::questions::readings::outline::{Path, SpotId};
 use crate::questions::readings::reading::{Slot, Test, hash_of};
 use crate::questions::readings::sentence::Sentence;
+use crate::read::fit::first_words;
 
 /// A mention may go to so many of the variables that words were last about.
 const MAX_RECENT: usize = 5;
@@ -99,7 +101,8 @@ impl Attacher<'_, '_, '_> {
     pub(super) fn add(&self, start: Start, rank: usize, one: &Move, changes: &mut Vec<Change>) {
         let mut tally = self.router.scorer.tally();
         tally.include(one.route.score);
-        let mut may_show = matches!(one.origin, Origin::Class | Origin::Relation);
+        let mut may_show = matches!(one.origin, Origin::Class | Origin::Relation)
+            && self.router.outline.may_show(one.spot);
         match start {
             Start::At(slot) => {
                 if !self.add_place(&mut tally, slot, rank, one) {
@@ -119,30 +122,121 @@ impl Attacher<'_, '_, '_> {
             }
         }
         let hidden = tally.finish();
+        if matches!(start, Start::New(_, true))
+            && let Some(noun) = self.noun_before(one)
+        {
+            let mut tally = self.router.scorer.tally();
+            tally.include(hidden);
+            add_noun(&mut tally, self.router.sentence, noun, "before");
+            changes.push(Change {
+                noun,
+                ..self.change(start, one, false, tally.finish())
+            });
+        }
         let shown = may_show.then(|| self.router.scorer.sum([hidden, self.showing(start, one)]));
         for (score, is_shown) in [(hidden, false)]
             .into_iter()
             .chain(shown.map(|it| (it, true)))
         {
+            changes.push(self.change(start, one, is_shown, score));
+        }
+    }
+
+    fn change(&self, start: Start, one: &Move, is_shown: bool, score: Score) -> Change {
+        Change {
+            start,
+            path: one.route.path.clone(),
+            effect: Effect::Mention {
+                origin: one.origin,
+                meant: one.meant,
+                spot: self.spot_after(start, one),
+                test: one.test.clone(),
+                is_shown,
+            },
+            words: one.words,
+            evidence: one.route.evidence,
+            noun: 0,
+            score,
+        }
+    }
+
+    /// The last of the first words that may be nouns before a move, such as "pieces" in "how many early pieces by".
+    fn noun_before(&self, one: &Move) -> Option<WordSet> {
+        let nouns = self.nouns() & first_words(ends(one.words).0);
+        let first = positions(nouns).next()?;
+        Some(1 << (first + (nouns >> first).trailing_ones() as usize - 1))
+    }
+
+    /// The words that may stand for what is asked for, though the data has no word like them.
+    fn nouns(&self) -> WordSet {
+        let sentence = self.router.sentence;
+        let cued = sentence
+            .signals
+            .iter()
+            .fold(self.router.leftovers.operators, |all, it| all | it.words);
+        those_of(
+            sentence.all() & !sentence.small & !sentence.names & !cued,
+            |at| sentence.look(1 << at) != "participle",
+        )
+    }
+
+    /// Adds the changes by which the word at a position stands for the main things of a source, each spot with its rank there.
+    pub(super) fn add_noun_of(
+        &self,
+        spots: &[(SpotId, usize)],
+        position: usize,
+        changes: &mut Vec<Change>,
+    ) {
+        let noun = self.nouns() & 1 << position;
+        for &(spot, rank) in spots
+            .iter()
+            .filter(|_| noun != 0 && self.draft.notes.is_empty())
+        {
+            let mut tally = self.router.scorer.tally();
+            add_noun(&mut tally, self.router.sentence, noun, "alone");
+            tally.add(&[
+                "noun",
+                "of a source",
+                up_to(rank, 2),
+                magnitude(self.router.outline[spot].size),
+            ]);
             changes.push(Change {
-                start,
-                path: one.route.path.clone(),
-                effect: Effect::Mention {
-                    origin: one.origin,
-                    meant: one.meant,
-                    spot: self.spot_after(start, one),
-                    test: one.test.clone(),
-                    is_shown,
-                },
-                words: one.words,
-                evidence: one.route.evidence,
-                score,
+                start: Start::New(spot, true),
+                path: Path::new(),
+                effect: Effect::Nothing,
+                words: 0,
+                evidence: 0,
+                noun,
+                score: tally.finish(),
+            });
+        }
+    }
+
+    /// Adds the change by which the word at a position stands for the variable that the first mention was said of.
+    pub(super) fn add_noun_at(&self, position: usize, changes: &mut Vec<Change>) {
+        let noun = self.nouns() & 1 << position;
+        if noun != 0 && self.draft.is_shown(0) && self.draft.notes[0].words == 0 {
+            let mut tally = self.router.scorer.tally();
+            add_noun(
+                &mut tally,
+                self.router.sentence,
+                noun,
+                up_to(self.gap.words.count_ones() as usize, 2),
+            );
+            changes.push(Change {
+                start: Start::At(0),
+                path: Path::new(),
+                effect: Effect::Nothing,
+                words: 0,
+                evidence: 0,
+                noun,
+                score: tally.finish(),
             });
         }
     }
 
     /// A variable of particular things stays so, whatever else is said of it.
-    fn spot_after(&self, start: Start, one: &Move) -> crate::questions::readings::outline::SpotId {
+    fn spot_after(&self, start: Start, one: &Move) -> SpotId {
         match start {
             Start::At(slot) if one.route.path.is_empty() && self.is_named(slot) => {
                 self.draft.notes[slot].spot
@@ -193,6 +287,17 @@ impl Attacher<'_, '_, '_> {
         {
             return false;
         }
+        // Two names are of one variable only in a list.
+        if path.is_empty() && one.origin == Origin::Thing && self.is_named(slot) {
+            let is_next = draft.uses.last().is_some_and(|it| it.slot == slot)
+                && gap.words & !self.router.sentence.small == 0;
+            if !is_next
+                || !(gap.tokens.contains(&",")
+                    || gap.words & self.router.sentence.cued(&[Cue::And, Cue::Or]) != 0)
+            {
+                return false;
+            }
+        }
         let reach = match path.len() {
             0 => "same",
             1 => "next",
@@ -203,6 +308,12 @@ impl Attacher<'_, '_, '_> {
         } else {
             note.origin.name()
         };
+        positions(one.route.evidence & draft.explained)
+            .for_each(|at| tally.add(&["evidence", "again", yes_no(draft.taken >> at & 1 == 1)]));
+        tally.add_if(
+            one.words & draft.explained != 0,
+            &["head", "was evidence", kind],
+        );
         let is_latest = yes_no(rank == 0);
         tally.add(&["attach", kind, reach, from, up_to(rank, 3)]);
         tally.add(&[
@@ -291,7 +402,25 @@ impl Attacher<'_, '_, '_> {
                 .reading
                 .slots()
                 .any(|it| draft.reading.is_within(it, other) && it != slot && self.is_named(it));
+            // A second mention of a column is about that column.
+            if one.origin == Origin::Relation
+                && path.len() == 1
+                && !first.is_many
+                && !is_tested
+                && draft.is_shown(other)
+            {
+                return false;
+            }
             let is_back = draft.reading.parent(slot) == Some(other);
+            // In a large index there is always some way round, and nobody means it. So a step is taken again only for a list, or for a further condition.
+            let is_further = path.len() <= 3
+                && !is_back
+                && is_tested
+                && draft.notes[slot].origin != Origin::Between
+                && one.origin != Origin::Class;
+            if !outline.is_whole && !is_further && (is_back || is_listed == "no") {
+                return false;
+            }
             tally.add(&[
                 "attach",
                 "again",
@@ -417,4 +546,11 @@ impl Attacher<'_, '_, '_> {
         }
         tally.finish()
     }
+}
+
+/// The features of a noun that stands for a variable without naming its class.
+fn add_noun(tally: &mut Tally<'_>, sentence: &Sentence<'_>, noun: WordSet, place: &str) {
+    tally.add(&["noun", place, sentence.look(noun)]);
+    tally.add(&["noun", "word", sentence.token(ends(noun).0)]);
+    tally.add(&["noun", "before", sentence.token_after(noun)]);
 }

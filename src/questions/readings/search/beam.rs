@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::draft::{Change, Draft, Effect};
 use super::operators::Targets;
@@ -21,6 +21,7 @@ const MARGIN: f32 = 8.0;
 const CHECK_WORK: u64 = 600;
 /// For each place in the beam, so many drafts are checked in one turn.
 const CHECKS: usize = 3;
+const MAX_TWINS: usize = 2;
 
 /// The scores of the drafts in the beam after each turn. They are kept only for training.
 pub(crate) type History = Vec<Vec<Score>>;
@@ -33,6 +34,8 @@ pub(super) struct Beam<'b> {
     /// The words that have had their turn, and those that have only just had it.
     pub past: WordSet,
     pub recent: WordSet,
+    /// The first words of the names that a draft may begin with.
+    pub awaited: WordSet,
     pub history: History,
 }
 
@@ -84,9 +87,9 @@ impl Beam<'_> {
                 .into_iter()
                 .chain(offer(targets, draft)?.into_iter().map(Some))
             {
-                let (score, words) = change
-                    .as_ref()
-                    .map_or((0.0, 0), |it| (it.score.value, it.words | it.evidence));
+                let (score, words) = change.as_ref().map_or((0.0, 0), |it| {
+                    (it.score.value, it.words | it.evidence | it.noun)
+                });
                 let left = !(draft.explained | words);
                 let worth = draft.score.value
                     + score
@@ -103,6 +106,7 @@ impl Beam<'_> {
         let mut waiting = BinaryHeap::from(waiting);
         let mut next: Vec<Draft> = Vec::new();
         let mut seen = HashSet::default();
+        let mut readings = HashMap::<u64, usize>::default();
         let mut floor = f32::MIN;
         let mut checks = CHECKS * self.width;
         while let Some(best) = waiting
@@ -134,8 +138,20 @@ impl Beam<'_> {
                 }
                 _ => continue,
             };
+            // Drafts that differ only in their spots would else fill the beam.
+            let twins = readings.entry(draft.reading_key()).or_insert(0);
+            *twins += 1;
+            if *twins > MAX_TWINS {
+                continue;
+            }
             floor = floor.max(best.worth - MARGIN);
             next.push(draft);
+        }
+        // The first words may be best explained by what a later name leads to, so a draft that has not begun may wait for that.
+        if self.awaited & !self.past & !self.recent != 0
+            && next.iter().all(|it| !it.notes.is_empty())
+        {
+            next.extend(self.drafts.iter().find(|it| it.notes.is_empty()).cloned());
         }
         if scorer.trace.is_some() {
             let with_leftovers = |draft: &Draft| {

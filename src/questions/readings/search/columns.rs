@@ -28,7 +28,11 @@ pub(super) fn asking(
         hint: signal.map(|it| ends(it.words).1),
     };
     let mut found = targets.present(draft, request, |_| true)?;
-    found.retain(|it| !draft.is_shown(it.slot) && draft.notes[it.slot].words == 0);
+    found.retain(|it| {
+        !draft.is_shown(it.slot)
+            && draft.notes[it.slot].words == 0
+            && targets.router.outline.may_show(it.spot)
+    });
     for target in &mut found {
         add_asked(targets.router, &mut target.tally, &Path::new(), target.spot)?;
     }

@@ -77,6 +77,8 @@ pub(crate) struct Draft {
     /// Those, and the words that speak for a step.
     pub explained: WordSet,
     pub score: Score,
+    /// How many of the columns of a finished draft were asked for.
+    pub asked_columns: usize,
     /// Whether nothing passed it at some turn.
     pub is_empty: bool,
     /// Its place in the beam after each turn, if there is a history.
@@ -133,6 +135,8 @@ pub(super) struct Change {
     pub effect: Effect,
     pub words: WordSet,
     pub evidence: WordSet,
+    /// A word that stands for the variable where it starts, but names no class.
+    pub noun: WordSet,
     pub score: Score,
 }
 
@@ -169,16 +173,21 @@ impl Draft {
         )
     }
 
+    /// Two drafts with the same key say the same so far.
+    pub(super) fn reading_key(&self) -> u64 {
+        let last = self.uses.last().map(|it| self.reading.digest_of(it.slot));
+        let reading = (!self.notes.is_empty()).then(|| self.reading.digest());
+        hash_of((reading, last, self.taken.checked_ilog2()))
+    }
+
     /// Two drafts with the same key can go on in the same ways.
     pub(super) fn key(&self) -> u64 {
-        let last = self.uses.last().map(|it| it.slot);
-        let reading = if self.notes.is_empty() {
-            0
-        } else {
-            self.reading.digest()
-        };
-        let focus = last.map(|slot| self.reading.digest_of(slot));
-        hash_of((reading, focus, self.taken.checked_ilog2()))
+        let mut tests = self.reading.variables.iter().flat_map(|it| &it.tests);
+        let is_open = tests.all(|it| matches!(it, Test::Class(_)));
+        hash_of((
+            self.reading_key(),
+            self.notes.first().filter(|_| is_open).map(|it| it.spot),
+        ))
     }
 
     fn add(
@@ -223,8 +232,8 @@ impl Draft {
     /// The draft after a change, if that is still a reading. Its score is left to the caller.
     pub(super) fn changed(&self, change: &Change) -> Option<Self> {
         let mut draft = self.clone();
-        draft.taken |= change.words;
-        draft.explained |= change.words | change.evidence;
+        draft.taken |= change.words | change.noun;
+        draft.explained |= change.words | change.evidence | change.noun;
         let touched = ends(change.words).1 + 1;
         let start = match change.start {
             Start::At(slot) => slot,
@@ -236,6 +245,10 @@ impl Draft {
                 slot
             }
         };
+        if change.noun != 0 {
+            draft.notes[start].words |= change.noun;
+            draft.notes[start].touched = touched.max(ends(change.noun).1 + 1);
+        }
         if matches!(change.effect, Effect::Nothing) {
             return Some(draft);
         }
@@ -386,6 +399,24 @@ impl Draft {
         if let Some((_, Tie::Step(_, own))) = &mut self.reading.variables[slot].link {
             *own = need;
         }
+    }
+
+    /// Gives the branch that begins with a variable another form: a path from its parent to a new one with some tests.
+    pub(super) fn add_form(&mut self, first: Slot, path: &Path, tests: SmallVec<[Test; 1]>) {
+        let Some(((_, need), parent)) = self.reading.step(first).zip(self.reading.parent(first))
+        else {
+            return;
+        };
+        let need = if need == Need::Required {
+            Need::OneOf(first as u8)
+        } else {
+            need
+        };
+        let added = self.notes.len();
+        let end = self.extend(parent, path, 0);
+        self.reading.variables[end].tests = tests;
+        self.set_need(first, need);
+        self.set_need(added, need);
     }
 
     fn negate(&mut self, slot: Slot) -> Option<()> {

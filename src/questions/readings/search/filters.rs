@@ -17,6 +17,8 @@ use crate::questions::readings::outline::{Holds, Hop, Path};
 use crate::questions::readings::reading::{Function, Keep, Key, Need, Slot, Test};
 use crate::questions::readings::sentence::{Condition, Domain, Signal};
 
+const MAX_UNSAID_COUNT: f64 = 500.0;
+
 /// The ways to read one constant, and how many values of each predicate pass each.
 pub(super) struct Constant {
     conditions: Vec<Condition>,
@@ -56,6 +58,11 @@ impl Constant {
             };
             let cue = condition.cue.map_or("-", |at| sentence.token(at));
             let mut found = targets.present(draft, request, |spot| spot.holds().is_some())?;
+            found.retain(|it| {
+                condition.domain == Domain::Text
+                    || targets.holds(it.spot) != Some(Holds::Texts)
+                    || draft.notes[it.slot].words & sentence.around(condition.words, 4, 2) != 0
+            });
             found.extend(targets.absent(draft, request, want)?);
             found.extend(repeats(targets, draft, request));
             for target in found {
@@ -83,6 +90,11 @@ impl Constant {
                         Some(_) => "some",
                     };
                     self.shares.insert((index, predicate), share);
+                }
+                let is_absent =
+                    self.shares[&(index, predicate)] == "none" && condition.name == "equal";
+                if is_absent && condition.is_year && holds == Some(Holds::Numbers) {
+                    continue;
                 }
                 let nature = targets.nature(target.spot);
                 let features: [&[&str]; 5] = [
@@ -147,6 +159,7 @@ fn add_bounds(
     let bounds = SmallVec::<[_; 2]>::from_iter(bounds);
     let size = magnitude(bounds[0].1.0 as usize);
     let near = sentence.around(condition.words, 7, 3) & !draft.taken;
+    let near_words = sentence.around(condition.words, 4, 3);
     let way = |name: &'static str, signal: Option<Signal>| Keeping {
         keep: Keep::Within(bounds.clone()),
         words: signal.map_or(0, |it| it.words),
@@ -177,7 +190,12 @@ fn add_bounds(
         counted.retain(|it| {
             targets.holds(it.spot).is_none() || draft.notes[it.slot].origin == Origin::Relation
         });
-        counted.extend(targets.absent(draft, request, Want::Many)?);
+        // Only a small number is taken for a count of something that no word next to it names.
+        if bounds[0].1.0 <= MAX_UNSAID_COUNT {
+            counted.extend(targets.absent(draft, request, Want::Many)?);
+        } else {
+            counted.retain(|it| !condition.is_year && draft.notes[it.slot].words & near_words != 0);
+        }
         for target in &counted {
             add_measures(
                 targets,

@@ -4,12 +4,24 @@ use super::draft::{Draft, Origin};
 use super::routes::Router;
 use crate::language::lexicon::Cue;
 use crate::questions::readings::model::{up_to, yes_no};
-use crate::questions::readings::reading::{Function, Keep, Need, Slot, Test, Tie};
+use crate::questions::readings::reading::{
+    Column, Function, Keep, Key, Need, Reading, Slot, Test, Tie,
+};
 
 /// Returns `None` if the draft asks for nothing.
 pub(super) fn finished(mut draft: Draft, router: &Router<'_, '_>) -> Option<Draft> {
     let sentence = router.sentence;
     let is_yes_no = sentence.cued(&[Cue::Whether]) != 0;
+    let measured = draft
+        .reading
+        .slots()
+        .find(|&it| draft.reading.variables[it].measure.is_some());
+    if let Some(slot) = measured.filter(|_| draft.reading.columns.is_empty() && !is_yes_no) {
+        draft.reading.columns.push(Column {
+            slot,
+            function: None,
+        });
+    }
     let reading = &draft.reading;
     let has_nothing_to_test = reading.variables.len() == 1 && reading.variables[0].tests.len() < 2;
     if draft.notes.is_empty() || (reading.columns.is_empty() && (!is_yes_no || has_nothing_to_test))
@@ -104,7 +116,7 @@ pub(super) fn finished(mut draft: Draft, router: &Router<'_, '_>) -> Option<Draf
             None => {}
         }
         tally.add_if(
-            note.origin == Origin::Implied && note.words == 0,
+            note.origin == Origin::Implied,
             &["unnamed variable", nature, yes_no(column.is_some())],
         );
         if let Some(measure) = &variable.measure {
@@ -120,6 +132,8 @@ pub(super) fn finished(mut draft: Draft, router: &Router<'_, '_>) -> Option<Draf
     }
     draft.score = tally.finish();
     tidy(&mut draft, router);
+    draft.asked_columns = draft.reading.columns.len();
+    show_key(&mut draft.reading);
     (draft.has_start(draft.reading.root) && draft.is_sound()).then_some(draft)
 }
 
@@ -175,5 +189,31 @@ fn tidy(draft: &mut Draft, router: &Router<'_, '_>) {
                 draft.reading.variables[slot].link = link;
             }
         }
+    }
+}
+
+/// Shows beside the longest river how long it is.
+fn show_key(reading: &mut Reading) {
+    let [
+        Column {
+            slot: shown,
+            function: None,
+        },
+    ] = reading.columns[..]
+    else {
+        return;
+    };
+    let owners = [Some(shown), reading.holder(shown)].into_iter().flatten();
+    let mut measures =
+        owners.filter_map(|owner| Some((owner, reading.variables[owner].measure.as_ref()?)));
+    if let Some((owner, measure)) = measures.next()
+        && matches!(measure.key, Key::Value(_))
+        && measure.over != shown
+        && reading.parent(measure.over) == Some(owner)
+    {
+        reading.columns.push(Column {
+            slot: measure.over,
+            function: None,
+        });
     }
 }

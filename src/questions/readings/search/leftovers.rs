@@ -1,7 +1,7 @@
 //! Scores the words that a reading leaves unexplained.
 
 use crate::base::error::Result;
-use crate::language::lexicon::WordList;
+use crate::language::lexicon::{Cue, WordList};
 use crate::questions::matches::{WordSet, positions};
 use crate::questions::readings::mentions::Mentions;
 use crate::questions::readings::model::{Score, Scorer, yes_no};
@@ -45,7 +45,7 @@ impl Leftovers {
                     tally.add(&["left", kind, token]);
                     tally.add(&["left", kind, "before", sentence.token_after(words)]);
                 }
-            } else if sentence.small & word == 0 {
+            } else if (sentence.small | sentence.cued(&[Cue::Direct, Cue::Deep])) & word == 0 {
                 let anchors = mentions.anchors.iter().filter(|it| it.words & word != 0);
                 let is_term = !triples
                     .nodes
@@ -57,6 +57,10 @@ impl Leftovers {
                 tally.add(&["left", "word", token]);
                 tally.add(&["left", "term", yes_no(is_term), yes_no(is_weak)]);
                 tally.add_if(anchors.clone().any(|it| it.is_clear), &["left", "name"]);
+                tally.add_if(
+                    anchors.clone().any(|it| it.is_whole),
+                    &["left", "whole name", yes_no(is_term)],
+                );
             }
             scores.push(tally.finish());
         }

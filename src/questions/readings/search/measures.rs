@@ -329,7 +329,13 @@ pub(super) fn functions(
             }
             continue;
         }
-        if function != Function::Count && !is_numeric {
+        let is_unsaid_value = targets.holds(target.spot).is_some()
+            && draft.notes[target.slot].origin != Origin::Relation;
+        if if function == Function::Count {
+            is_unsaid_value
+        } else {
+            !is_numeric
+        } {
             continue;
         }
         changes.push(target.change(Effect::Function(function, false), words, &around));
@@ -420,6 +426,9 @@ pub(super) fn threshold(
     found.extend(targets.absent(draft, request, Want::Ordered)?);
     let mut changes = Vec::new();
     for target in found.iter().filter(|it| !draft.is_in_threshold(it.slot)) {
+        if targets.holds(target.spot) == Some(Holds::Times) {
+            continue;
+        }
         let Some((holder, path)) = way_from_holder(draft, target) else {
             continue;
         };

@@ -15,6 +15,7 @@ mod moves;
 mod openings;
 mod operators;
 mod routes;
+mod widen;
 
 use foldhash::HashSet;
 
@@ -43,6 +44,8 @@ use crate::read::fit::first_words;
 
 /// A word may still speak for a path that so many words later ask for. Until then, leaving it over counts half.
 const PATIENCE: usize = 2;
+/// So many of the best drafts are also offered with the paths of other sources.
+const MAX_WIDENED: usize = 3;
 
 /// All that the search of one question works with.
 pub(super) struct Search<'s, 'a> {
@@ -78,8 +81,10 @@ impl Search<'_, '_> {
             deadline: self.deadline,
             past: 0,
             recent: 0,
+            awaited: 0,
         };
-        take_mentions(&mut beam, &mut targets, self.mentions)?;
+        let mut moves = Moves::new(self.mentions);
+        take_mentions(&mut beam, &mut targets, &mut moves)?;
         beam.drafts.retain(|draft| !draft.notes.is_empty());
         take_cues(&mut beam, &mut targets, self.mentions)?;
         let mut drafts = Vec::from_iter(
@@ -87,6 +92,10 @@ impl Search<'_, '_> {
                 .into_iter()
                 .filter_map(|it| finish::finished(it, &router)),
         );
+        keep_best(&mut drafts, width, |it| it.score.value);
+        for place in 0..drafts.len().min(MAX_WIDENED) {
+            drafts.extend(widen::widened(&drafts[place], &mut router, &mut moves)?);
+        }
         keep_best(&mut drafts, width, |it| it.score.value);
         let mut seen = HashSet::default();
         drafts.retain(|it| seen.insert(it.reading.digest()));
@@ -98,12 +107,15 @@ impl Search<'_, '_> {
 fn take_mentions(
     beam: &mut Beam<'_>,
     targets: &mut Targets<'_, '_, '_>,
-    mentions: &Mentions,
+    moves: &mut Moves<'_>,
 ) -> Result<(), Interrupt> {
     let sentence = targets.router.sentence;
-    let mut moves = Moves::new(mentions);
-    let openings = Openings::new(targets.router, &mut moves)?;
-    let by_terms = openings.by_terms(targets.router, &mut moves)?;
+    let mentions = moves.mentions;
+    let openings = Openings::new(targets.router, moves)?;
+    let by_terms = openings.by_terms(targets.router, moves)?;
+    let clear = mentions.anchors.iter().filter(|it| it.is_clear);
+    beam.awaited = clear.fold(0, |firsts, it| firsts | 1 << ends(it.words).0)
+        & !targets.router.leftovers.operators;
     let thresholds = sentence.thresholds();
     for (position, by_terms) in by_terms.iter().enumerate() {
         let seen = first_words(position + 1) & !targets.router.leftovers.operators;
@@ -135,7 +147,7 @@ fn take_mentions(
             if draft.notes.is_empty() {
                 for (index, anchor) in mentions.anchors.iter().enumerate() {
                     if ends(anchor.words).0 == position {
-                        by_anchors.extend(openings.by_anchor(router, &mut moves, index)?);
+                        by_anchors.extend(openings.by_anchor(router, moves, index)?);
                     }
                 }
             }
@@ -164,6 +176,8 @@ fn take_mentions(
                     &mut changes,
                 );
             }
+            attacher.add_noun_of(&openings.main_spots, position, &mut changes);
+            attacher.add_noun_at(position, &mut changes);
             for (slot, rank, own) in &offered {
                 own.iter()
                     .for_each(|one| attacher.add(Start::At(*slot), *rank, one, &mut changes));
@@ -205,19 +219,35 @@ fn take_cues(
         })?;
     }
     // What is shown first is what the rest is said of.
-    let may_show_later = sentence.cued(&[
+    let may_show_later = signals(&[
         Cue::Whether,
         Cue::Count,
         Cue::Sum,
         Cue::Average,
         Cue::Most,
         Cue::Least,
-    ]) != 0;
+    ])
+    .first()
+    .copied();
     beam.drafts
         .retain_mut(|draft| match draft.reading.columns.first() {
             Some(&column) => draft.reroot(column.slot).is_some() && draft.is_sound(),
-            None => may_show_later,
+            None => {
+                let mut tally = targets.router.scorer.tally();
+                tally.include(draft.score);
+                tally.add(&[
+                    "nothing shown",
+                    may_show_later.map_or("nothing", |it| it.cue.name()),
+                ]);
+                draft.score = tally.finish();
+                may_show_later.is_some()
+            }
         });
+    for mention in &mentions.sources {
+        beam.apply(targets, mention.words, |targets, draft| {
+            filters::sources(targets, draft, mention, &mentions.sources)
+        })?;
+    }
     for signal in signals(&[Cue::Most, Cue::Least]) {
         beam.apply(targets, signal.words, |targets, draft| {
             measures::superlative(targets, draft, signal)
@@ -227,11 +257,6 @@ fn take_cues(
         let mut own = filters::Constant::new(sentence.conditions(index));
         beam.apply(targets, constant.words, |targets, draft| {
             own.changes(targets, draft)
-        })?;
-    }
-    for mention in &mentions.sources {
-        beam.apply(targets, mention.words, |targets, draft| {
-            filters::sources(targets, draft, mention, &mentions.sources)
         })?;
     }
     for signal in signals(&[Cue::Sum, Cue::Average])

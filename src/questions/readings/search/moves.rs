@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::draft::{Meant, Origin};
 use super::routes::{Headed, Route, Router, direction, keep_best, reversed};
 use crate::base::deadline::Interrupt;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::ids::SchemaId;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::mentions::{Anchor, Mentions, TermMatch, Usage};
@@ -174,7 +174,12 @@ impl<'m> Moves<'m> {
                 .map(|stem| schema.with_stem(stem));
             let rarest = lists.process_results(|lists| lists.min_by_key(|it| it.len()))?;
             for other in rarest.unwrap_or_default().iter().map(|&it| SchemaId(it)) {
-                if schema.class_in(other)?.len() > 0 && schema.ancestors(other)?.contains(&class) {
+                // Sources may each have their own class of one name.
+                let is_namesake =
+                    || Ok::<_, Error>(schema.wordings(other)?.first() == wordings.first());
+                if schema.class_in(other)?.len() > 0
+                    && (schema.ancestors(other)?.contains(&class) || is_namesake()?)
+                {
                     classes.push(other);
                 }
             }

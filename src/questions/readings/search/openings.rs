@@ -10,7 +10,7 @@ use super::routes::{Router, keep_best};
 use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, ResourceId, SchemaId};
-use crate::language::lexicon::{Cue, Kind};
+use crate::language::lexicon::{Cue, Kind, Role};
 use crate::questions::matches::{WordSet, ends, positions};
 use crate::questions::readings::mentions::{Affinity, Usage};
 use crate::questions::readings::model::{Score, Tally, magnitude, yes_no};
@@ -25,7 +25,10 @@ const MAX_CLASSES: usize = 24;
 const MAX_PREDICATES: usize = 8;
 /// So many of the routes from an anchor, and of the sorts of a named source, count as near it.
 const NEAR_ROUTES: usize = 60;
-const SORTS_OF_SOURCE: usize = 6;
+const SORTS_OF_SOURCES: usize = 60;
+/// A noun that names no class may stand for one of so many sorts of a named source.
+const MAIN_SORTS: usize = 2;
+const MAX_SOURCES: usize = 6;
 
 /// A move from a first variable that it makes.
 pub(super) struct Opening {
@@ -38,6 +41,8 @@ pub(super) struct Opening {
 /// The spots that a reading may begin at.
 pub(super) struct Openings {
     spots: Vec<SpotId>,
+    /// Those of the largest sorts of the sources that the question names.
+    pub main_spots: Vec<(SpotId, usize)>,
     /// For each sort, the words of the clear anchors that lie near it.
     near: HashMap<Sort, WordSet>,
 }
@@ -69,26 +74,47 @@ impl Openings {
             }
         }
         let mut sorts = Vec::new();
+        let mut main_spots = Vec::new();
         if router.outline.is_whole {
             spots.clear();
             sorts.extend(router.outline.opened().into_iter().map(|it| vec![it]));
         } else {
             let generation = router.runner.triples.nodes.generation;
             for mention in mentions.sources.iter().filter(|it| it.score.value > -1.5) {
-                for &source in mention.sources.iter().take(SORTS_OF_SOURCE) {
+                for &source in mention.sources.iter().take(MAX_SOURCES) {
                     let starts = generation.shard(source)?.class_starts()?;
                     let largest = starts
                         .windows(2)
-                        .k_largest_by_key(SORTS_OF_SOURCE, |it| it[1] - it[0])
+                        .k_largest_by_key(
+                            SORTS_OF_SOURCES / mention.sources.len().min(MAX_SOURCES),
+                            |it| it[1] - it[0],
+                        )
                         .filter(|it| it[1] > it[0]);
-                    sorts.extend(largest.map(|it| {
-                        vec![
-                            generation
-                                .graph
-                                .numbering
-                                .element(source, ResourceId(it[0])),
-                        ]
+                    let largest = Vec::from_iter(largest.map(|it| {
+                        generation
+                            .graph
+                            .numbering
+                            .element(source, ResourceId(it[0]))
                     }));
+                    let mut rank = 0;
+                    for &first in &largest {
+                        if rank < MAIN_SORTS
+                            && mention.words & router.sentence.names != 0
+                            && router
+                                .outline
+                                .profile(first, &router.runner.triples)?
+                                .is_named
+                        {
+                            main_spots.push((
+                                router
+                                    .outline
+                                    .spot([Sort::Things(first)], &router.runner.triples)?,
+                                rank,
+                            ));
+                            rank += 1;
+                        }
+                    }
+                    sorts.extend(largest.into_iter().map(|it| vec![it]));
                 }
             }
         }
@@ -106,6 +132,7 @@ impl Openings {
             .filter(|&it| router.outline[it].holds().is_none());
         Ok(Self {
             spots: spots.collect(),
+            main_spots,
             near,
         })
     }
@@ -200,8 +227,10 @@ impl Openings {
                     first,
                 });
             }
-            add_asked(router, &mut tally, &route.path, spot)?;
-            implied.push((*path, route, spot, tally.finish()));
+            if is_worth_showing(router, &route.path)? {
+                add_asked(router, &mut tally, &route.path, spot)?;
+                implied.push((*path, route, spot, tally.finish()));
+            }
         }
         keep_best(&mut implied, 2 * MAX_IMPLIED, |(_, route, _, score)| {
             router.worth(route) + score.value
@@ -221,6 +250,14 @@ impl Openings {
                 "reaches",
                 magnitude(probe.terms.len().min(1)),
                 yes_no(probe.is_cut),
+            ]);
+            tally.add(&[
+                "opens",
+                "implied",
+                "size",
+                magnitude(probe.terms.len()),
+                yes_no(probe.is_cut),
+                yes_no(router.sentence.has_plural()),
             ]);
             let first = anchor_move(router, anchor, Some(route), tally.finish());
             probed.push(Opening {
@@ -291,6 +328,25 @@ impl Openings {
         );
         tally
     }
+}
+
+/// Whether the end of a path may be what is asked for. A thing is shown by its name anyway.
+pub(super) fn is_worth_showing(router: &mut Router<'_, '_>, path: &Path) -> Result<bool> {
+    if path
+        .last()
+        .is_some_and(|it| !router.outline.may_show(it.to))
+    {
+        return Ok(false);
+    }
+    let [only] = &path[..] else {
+        return Ok(true);
+    };
+    Ok(only.step.is_backward
+        || router
+            .outline
+            .label(only.step.predicate, &router.runner.triples)?
+            .role
+            > Role::Name)
 }
 
 /// The features of a variable that is shown though no word stands for it: how it suits the question word.
@@ -365,6 +421,13 @@ fn named_sorts(router: &mut Router<'_, '_>) -> Result<Vec<Vec<ElementId>>> {
             .unique(),
     );
     let mut terms = Vec::new();
+    for (first, second) in positions(sentence.all() & !sentence.small).tuple_windows() {
+        let [first, second] =
+            [first, second].map(|at| nodes.schema.with_stem(&sentence.words[at].stem));
+        let (first, second) = (first?, second?);
+        let both = first.iter().filter(|it| second.binary_search(it).is_ok());
+        terms.extend(both.take(TERMS_OF_STEM).map(|&it| SchemaId(it)));
+    }
     for stem in stems {
         for list in [
             nodes.schema.with_only_stem(stem)?,
@@ -434,7 +497,7 @@ fn named_sorts(router: &mut Router<'_, '_>) -> Result<Vec<Vec<ElementId>>> {
             .triples
             .users(predicate)?
             .iter()
-            .take(SORTS_OF_SOURCE)
+            .take(MAX_SOURCES)
         {
             ranges.extend(
                 nodes

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::draft::{Change, Draft, Effect, Origin, Start};
+use super::openings::{add_asked, is_worth_showing};
 use super::routes::{Headed, Route, Router, keep_best};
 use crate::base::error::Result;
 use crate::questions::matches::{WordSet, ends, positions, run};
@@ -14,7 +15,7 @@ use crate::questions::readings::outline::{Holds, Path, Spot, SpotId};
 use crate::questions::readings::reading::{Scale, Slot};
 
 /// So many routes to a new variable are kept for a cue and a spot, and they start from so many variables.
-const MAX_EXTENSIONS: usize = 5;
+const MAX_EXTENSIONS: usize = 6;
 const MAX_BASES: usize = 4;
 
 /// What a cue needs a new variable to be.
@@ -47,7 +48,7 @@ pub(super) fn scale_of(holds: Holds) -> Scale {
     match holds {
         Holds::Numbers | Holds::Years => Scale::Number,
         Holds::Dates => Scale::Date,
-        Holds::Texts => Scale::Text,
+        Holds::Times | Holds::Texts => Scale::Text,
     }
 }
 
@@ -77,6 +78,7 @@ impl Target<'_> {
             effect,
             words,
             evidence: self.evidence,
+            noun: 0,
             score: tally.finish(),
         }
     }
@@ -124,6 +126,7 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
             effect: Effect::Nothing,
             words,
             evidence: 0,
+            noun: 0,
             score: tally.finish(),
         }
     }
@@ -182,11 +185,21 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
             {
                 let mut tally = tally.clone();
                 tally.include(route.score);
+                positions(route.evidence & draft.explained).for_each(|at| {
+                    tally.add(&[
+                        "evidence",
+                        "again for a cue",
+                        yes_no(draft.taken >> at & 1 == 1),
+                    ])
+                });
                 if let Some((_, other)) = draft
                     .steps_from(slot)
                     .find(|(step, _)| *step == route.path[0].step)
                 {
                     let is_tested = !draft.reading.variables[other].tests.is_empty();
+                    if !self.router.outline.is_whole && (route.path.len() > 1 || !is_tested) {
+                        continue;
+                    }
                     tally.add(&[
                         request.name,
                         "again",
@@ -215,7 +228,9 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
         let mut routes = Vec::new();
         for (_, path) in self.router.paths(spot)?.iter() {
             let end = path[path.len() - 1].to;
-            if want.is_met(&self.router.outline[end], path) {
+            if want.is_met(&self.router.outline[end], path)
+                && (want != Want::Anything || is_worth_showing(self.router, path)?)
+            {
                 let mut route =
                     self.router
                         .route(request.name, path, request.words, Headed::Neither)?;
@@ -224,7 +239,7 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
                 tally.add(&[request.name, "new", self.nature(end)]);
                 self.add_hint(&mut tally, request, end)?;
                 if want == Want::Anything {
-                    super::openings::add_asked(self.router, &mut tally, path, end)?;
+                    add_asked(self.router, &mut tally, path, end)?;
                 }
                 route.score = tally.finish();
                 routes.push(route);
@@ -235,7 +250,17 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
         } else {
             MAX_EXTENSIONS
         };
-        keep_best(&mut routes, count, |it| self.router.worth(it));
+        keep_best(&mut routes, usize::MAX, |it| self.router.worth(it));
+        // Many paths end in the same predicate, and a few of those are enough.
+        let mut counts = HashMap::<_, usize>::default();
+        routes.retain(|route| {
+            let count = counts
+                .entry(route.path[route.path.len() - 1].step)
+                .or_default();
+            *count += 1;
+            *count <= 2
+        });
+        routes.truncate(count);
         Ok(Rc::clone(
             self.extensions
                 .entry((spot, request, want))

@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::constants::Period;
 use super::{Constant, Sentence, Signal};
 use crate::language::lexicon::Cue;
-use crate::questions::matches::{WordSet, ends};
+use crate::questions::matches::{WordSet, ends, positions};
 use crate::questions::readings::reading::{Comparison, Containment, Number, Test};
 
 const COMPARING: [Cue; 4] = [Cue::More, Cue::Less, Cue::AtLeast, Cue::AtMost];
@@ -158,8 +158,10 @@ impl Sentence<'_> {
                 .find(|it| it.words & following != 0);
             (signal, signal.words | than.map_or(0, |it| it.words))
         });
+        let next_word =
+            |words: WordSet| positions(self.all() & !self.small).find(|&at| at > ends(words).1);
         with_than
-            .filter(|&(_, words)| constants >> ends(words).1 & 2 == 0)
+            .filter(|&(_, words)| next_word(words).is_some_and(|at| constants >> at & 1 == 0))
             .collect()
     }
 
@@ -247,7 +249,7 @@ impl Sentence<'_> {
                 Some(Cue::Ends) => add("ends", signal, cued, test(Containment::AtEnd)),
                 Some(_) => add("contains", signal, cued, test(Containment::Anywhere)),
                 None if text.contains(':') => add("time", None, 0, test(Containment::AtStart)),
-                None if constant.number.is_none() => {
+                None if constant.number.is_none() && constant.periods.is_empty() => {
                     add("has", None, 0, test(Containment::Anywhere))
                 }
                 None => {}

@@ -10,6 +10,7 @@ pub(super) use constants::Constant;
 
 use crate::language::lexicon::{Cue, Ending, Grammar, Lexicon, WordList};
 use crate::language::text::Analyser;
+use crate::language::vectors::vector_of;
 use crate::questions::matches::{Word, WordSet, ends, positions, run, those_of};
 use crate::read::fit::first_words;
 
@@ -37,13 +38,15 @@ pub(super) struct Sentence<'a> {
     pub quotations: Vec<WordSet>,
     pub signals: Vec<Signal>,
     pub constants: Vec<Constant>,
+    /// The words that the language is not known to have.
+    pub rare: WordSet,
     /// The words that are, or may be, a part of a name.
     pub names: WordSet,
 }
 
 impl<'a> Sentence<'a> {
     /// Returns `None` if the text has no words, or too many.
-    pub(super) fn new(text: &'a str, lexicon: &'a Lexicon, grammar: &'a Grammar) -> Option<Self> {
+    pub(super) fn new(text: &'a str, lexicon: &'a Lexicon) -> Option<Self> {
         let mut words = Vec::new();
         Analyser::default().typed_words(text, |word, range| {
             words.push(Word::new(word.to_owned(), text, range, lexicon));
@@ -54,41 +57,69 @@ impl<'a> Sentence<'a> {
         let mut sentence = Self {
             text,
             lexicon,
-            grammar,
+            grammar: &lexicon.grammar,
             words,
             small: 0,
             capitals: 0,
             quotations: Vec::new(),
             signals: Vec::new(),
             constants: Vec::new(),
+            rare: 0,
             names: 0,
         };
         let quotations = quotations(text).map(|bytes| sentence.words_in(&bytes));
         sentence.quotations = quotations.filter(|&words| words != 0).collect();
         sentence.capitals = those_of(sentence.all(), |at| sentence.has_capital(at));
-        sentence.names = sentence.capitals | sentence.quoted();
+        // A capital shows a small word to be part of a name, as in "Under the Willows" and "vitamin A".
         let is_small = |at: usize| {
             let word = &sentence.words[at].text;
             let is_listed =
                 lexicon.has(WordList::Stop, word) || lexicon.has(WordList::Optional, word);
-            is_listed && !sentence.typed(1 << at).chars().all(char::is_uppercase)
-                || (is_listed && at == 0)
+            let is_in_name = sentence.capitals >> at & 1 == 1 && sentence.typed(1 << at) != "I";
+            is_listed && !is_in_name
         };
         let lone_quotations = sentence.quotations.iter().filter(|it| it.count_ones() == 1);
         sentence.small =
             those_of(sentence.all(), is_small) & !lone_quotations.fold(0, |all, it| all | it);
         sentence.signals = sentence.find_signals();
         sentence.constants = sentence.find_constants();
+        sentence.split_joined_bounds();
+        let cued = sentence
+            .signals
+            .iter()
+            .fold(sentence.small, |all, it| all | it.words);
+        let is_rare = |at: usize| {
+            let word = &sentence.words[at].text;
+            word.len() > 2
+                && word.chars().all(char::is_alphabetic)
+                && vector_of(word, lexicon).is_none()
+        };
+        sentence.rare = those_of(sentence.all() & !cued, is_rare);
+        // The capital of the first word says that it is a name only if something else does too.
+        let is_possessive = sentence.words.get(1).is_some_and(|it| it.text == "s");
+        if text.trim_start().starts_with(char::is_uppercase)
+            && cued & 1 == 0
+            && (sentence.rare & 1 == 1
+                || sentence.capitals & !sentence.small & 2 == 2 && !sentence.words[0].is_plural
+                || is_possessive)
+        {
+            sentence.capitals |= 1;
+        }
+        sentence.names = sentence.capitals | sentence.quoted();
         Some(sentence)
     }
 
     /// Whether it has more than names or keywords have: a cue, a small word between others, or a plural.
     pub(super) fn may_ask(&self) -> bool {
-        let is_plural = |at: usize| self.words[at].is_plural && self.names >> at & 1 == 0;
         let has_sign = self.signals.iter().any(|it| it.cue != Cue::And)
             || self.small != 0
-            || positions(self.all()).any(is_plural);
+            || self.has_plural();
         self.words.len() > 1 && has_sign && !self.text.contains("://")
+    }
+
+    /// Whether a word that is no name is a plural.
+    pub(super) fn has_plural(&self) -> bool {
+        positions(self.all() & !self.names & !self.small).any(|at| self.words[at].is_plural)
     }
 
     pub(super) fn all(&self) -> WordSet {
@@ -183,6 +214,33 @@ impl<'a> Sentence<'a> {
         signals
     }
 
+    /// In "under 5 or over 9", "or over" is two cues, and says nothing of the 5.
+    fn split_joined_bounds(&mut self) {
+        let constants = self
+            .constants
+            .iter()
+            .fold(self.cued(&[Cue::Than]), |all, it| all | it.words);
+        let alone = |position: usize| {
+            let mut phrases = self.grammar.cues_from(&self.words[position].text).iter();
+            phrases
+                .find(|(phrase, _)| phrase.len() == 1)
+                .map(|&(_, cue)| Signal {
+                    cue,
+                    words: 1 << position,
+                })
+        };
+        let split = self.signals.iter().flat_map(|&signal| {
+            let (first, last) = ends(signal.words);
+            let is_joining =
+                matches!(signal.cue, Cue::OrMore | Cue::OrLess) && constants >> last & 2 != 0;
+            let parts = alone(first)
+                .zip(alone(last))
+                .filter(|_| is_joining && first < last);
+            parts.map_or_else(|| vec![signal], |(joint, bound)| vec![joint, bound])
+        });
+        self.signals = split.collect();
+    }
+
     /// The signals with one of some cues, from left to right.
     pub(super) fn signals<'s>(
         &'s self,
@@ -213,7 +271,7 @@ impl<'a> Sentence<'a> {
         match self.words.get(position) {
             None => "$",
             Some(word) if word.text.contains(|it: char| it.is_ascii_digit()) => "NUMBER",
-            Some(_) if (self.names & !self.small) >> position & 1 == 1 => "NAME",
+            Some(_) if (self.names & !self.small | self.rare) >> position & 1 == 1 => "NAME",
             Some(word) => &word.text,
         }
     }
@@ -255,6 +313,10 @@ impl<'a> Sentence<'a> {
             "some-capitals"
         } else if words & !self.small == 0 {
             "small"
+        } else if telling & !self.rare == 0 {
+            "rare"
+        } else if telling == 1 && !last.is_plural && self.text.starts_with(char::is_uppercase) {
+            "opening"
         } else if last.is_plural {
             "plural"
         } else if self

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use crate::base::error::{Error, Result};
 use crate::questions::expected::Expected;
+use crate::questions::query::{QueryOptions, RowValue, query};
 use crate::questions::readings::outline::{Outline, Survey};
 use crate::read::generation::Generation;
 use crate::storage::store::Folder;
@@ -42,7 +43,8 @@ pub(super) struct Line {
     pub text: String,
     pub lang: String,
     pub kind: String,
-    pub answer: Expected,
+    /// A question without one has that of its query, which is then SPARQL.
+    answer: Option<Expected>,
     /// The query that the answer came from, in any language.
     #[serde(default)]
     pub query: String,
@@ -50,15 +52,17 @@ pub(super) struct Line {
 
 pub(super) struct Example {
     pub line: Line,
+    pub answer: Expected,
     pub set: usize,
     pub graph: usize,
     pub fold: usize,
+    /// Whether its set has many graphs.
+    pub is_of_many: bool,
 }
 
 pub(super) struct Graph {
     pub generation: Generation,
     pub survey: Survey,
-    pub folder: PathBuf,
     pub is_large: bool,
 }
 
@@ -93,30 +97,27 @@ impl Examples {
                     is_large: Outline::is_large(&generation)?,
                     generation,
                     survey: Survey::default(),
-                    folder: file.index.clone(),
                 });
             }
             let graph = graphs[&*file.index];
-            let is_one_of_many = files.iter().filter(|it| it.set == file.set).count() >= FOLDS;
+            let is_of_many = files.iter().filter(|it| it.set == file.set).count() >= FOLDS;
             let text = std::fs::read_to_string(&file.questions)
                 .map_err(|cause| Error::io("read", &file.questions, cause))?;
             let mut count = 0;
             for line in serde_json::Deserializer::from_str(&text).into_iter::<Line>() {
-                let line = line.map_err(|cause| {
+                let mut line = line.map_err(|cause| {
                     Error::input(format_args!("{}: {cause}", file.questions.display()))
                 })?;
                 if line.lang == "en" {
-                    if is_one_of_many
-                        && std::env::var("PART").is_ok_and(|it| {
-                            super::super::reading::hash_of(&line.text) % it.parse::<u64>().unwrap()
-                                != 0
-                        })
-                    {
-                        continue;
-                    }
-                    let fold = if is_one_of_many { graph } else { count } % FOLDS;
+                    let fold = if is_of_many { graph } else { count } % FOLDS;
+                    let answer = line.answer.take().map_or_else(
+                        || answer_of(&line.query, &examples.graphs[graph].generation),
+                        Ok,
+                    )?;
                     examples.all.push(Example {
+                        is_of_many,
                         line,
+                        answer,
                         set,
                         graph,
                         fold,
@@ -127,4 +128,24 @@ impl Examples {
         }
         Ok(examples)
     }
+}
+
+fn answer_of(sparql: &str, generation: &Generation) -> Result<Expected> {
+    let result = query(generation, sparql, &QueryOptions::default())?;
+    let spellings = |cell: Option<RowValue<'_>>| match cell {
+        Some(RowValue::Iri(text) | RowValue::Blank(text) | RowValue::Literal(text)) => {
+            vec![text.into()]
+        }
+        _ => Vec::new(),
+    };
+    let rows = || {
+        result
+            .rows
+            .values()
+            .into_iter()
+            .map(|row| row.into_iter().map(spellings).collect())
+    };
+    Ok(result
+        .boolean()
+        .map_or_else(|| Expected::Rows(rows().collect()), Expected::Boolean))
 }

@@ -11,6 +11,8 @@ const EPOCHS: usize = 8;
 const RATE: f32 = 0.12;
 /// How strongly a weight is drawn towards its prior, over one epoch.
 const PULL: f32 = 0.6;
+/// The same for what a feature weighs more in a large index, of which there are few questions.
+const LARGE_PULL: f32 = 1.5;
 /// A feature that tells apart the readings of fewer questions than this keeps its prior.
 const MIN_QUESTIONS: u32 = 3;
 
@@ -30,6 +32,14 @@ pub(super) struct Contest {
     features: Vec<u32>,
     /// For each reading, whether it is right, and how often it has each of the `features` more than the first does.
     readings: Vec<(bool, Vec<(u16, i8)>)>,
+}
+
+/// What is known of a weight before it is fitted.
+#[derive(Clone, Copy)]
+pub(super) struct Prior {
+    pub weight: f32,
+    pub is_for_large: bool,
+    pub is_fixed: bool,
 }
 
 /// Numbers the features.
@@ -99,14 +109,13 @@ impl Contest {
 }
 
 /// The weight of each feature, by its number.
-pub(super) fn fit(contests: &[&Contest], priors: &[f32], seed: u64) -> Vec<f32> {
+pub(super) fn fit(contests: &[&Contest], priors: &[Prior], seed: u64) -> Vec<f32> {
     let mut counts = vec![0; priors.len()];
     contests
         .iter()
         .flat_map(|it| &it.features)
         .for_each(|&feature| counts[feature as usize] += 1);
-    let (rate, pull) = (super::knob("RATE", RATE), super::knob("PULL", PULL));
-    let mut weights = priors.to_vec();
+    let mut weights = Vec::from_iter(priors.iter().map(|it| it.weight));
     let mut squares = vec![0.3_f32; priors.len()];
     let mut order = contests.to_vec();
     let mut random = fastrand::Rng::with_seed(seed);
@@ -146,11 +155,13 @@ pub(super) fn fit(contests: &[&Contest], priors: &[f32], seed: u64) -> Vec<f32> 
             }
             for (&feature, slope) in contest.features.iter().zip(slopes) {
                 let feature = feature as usize;
-                if counts[feature] >= MIN_QUESTIONS {
+                let prior = priors[feature];
+                if counts[feature] >= MIN_QUESTIONS && !prior.is_fixed {
+                    let pull = if prior.is_for_large { LARGE_PULL } else { PULL };
                     let slope = contest.weight * slope
-                        - pull * (weights[feature] - priors[feature]) / counts[feature] as f32;
+                        - pull * (weights[feature] - prior.weight) / counts[feature] as f32;
                     squares[feature] += slope * slope;
-                    weights[feature] += rate * slope / squares[feature].sqrt();
+                    weights[feature] += RATE * slope / squares[feature].sqrt();
                 }
             }
         }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::examples::Line;
+use super::examples::Example;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
 use crate::language::text::{local_name, name_words, words_in_order};
@@ -19,7 +19,7 @@ const MAX_REPEATS: usize = 200;
 
 /// Judges the readings of one question.
 pub(super) struct Judge<'j> {
-    line: &'j Line,
+    example: &'j Example,
     rows: Option<ExpectedRows>,
     /// The words of the published query.
     query: Vec<String>,
@@ -27,21 +27,23 @@ pub(super) struct Judge<'j> {
 }
 
 impl<'j> Judge<'j> {
-    pub(super) fn new(line: &'j Line) -> Self {
+    pub(super) fn new(example: &'j Example) -> Self {
         Self {
-            rows: match &line.answer {
+            rows: match &example.answer {
                 Expected::Rows(rows) => Some(ExpectedRows::new(rows)),
                 Expected::Boolean(_) => None,
             },
-            query: words_in_order(&line.query),
-            line,
+            query: words_in_order(&example.line.query),
+            example,
             keys: HashMap::default(),
         }
     }
 
     pub(super) fn is_exact(&mut self, outcome: &Outcome, triples: &Triples<'_>) -> Result<bool> {
         let (rows, expected) = match (outcome, &self.rows) {
-            (&Outcome::Truth(is_so), _) => return Ok(self.line.answer == Expected::Boolean(is_so)),
+            (&Outcome::Truth(is_so), _) => {
+                return Ok(self.example.answer == Expected::Boolean(is_so));
+            }
             (Outcome::Rows(rows), Some(expected)) if rows.len() <= MAX_REPEATS * expected.count => {
                 (rows, expected)
             }
@@ -92,12 +94,12 @@ impl<'j> Judge<'j> {
             || computes(Function::Min)
             || computes(Function::Max);
         let is_negated = has(&["not", "except", "minus"])
-            || self.line.query.contains("!=")
-            || self.line.query.contains("<>");
+            || self.example.line.query.contains("!=")
+            || self.example.line.query.contains("<>");
         let checks = [
             self.rows
                 .as_ref()
-                .is_none_or(|it| it.count == 0 || it.width() == reading.columns.len()),
+                .is_none_or(|it| it.count == 0 || it.width() == draft.asked_columns),
             computes(Function::Count) == has(&["count"]),
             computes(Function::Sum) == has(&["sum"]),
             has_threshold || computes(Function::Average) == has(&["avg"]),

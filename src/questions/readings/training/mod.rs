@@ -1,17 +1,17 @@
 //! Learns the weights of the model from questions and their answers. The same questions give the same weights.
 //!
-//! Each round reads every question with a model that was not trained on its fold, which gives the figures, and adds the
+//! Each round reads every question with a model that was not fitted to its fold, which gives the figures, and adds the
 //! readings that it finds to those of earlier rounds. The models of the folds, and one of all the questions, are then fitted
 //! to those readings.
 
+mod attempt;
 mod examples;
+mod figures;
 mod fit;
 mod judge;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::fmt::Write;
-use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 use itertools::Itertools;
@@ -19,48 +19,94 @@ use rayon::prelude::*;
 
 pub use examples::QuestionFile;
 
-use examples::{Example, Examples, FOLDS};
-use fit::{Contest, Numbering, Sample};
-use judge::Judge;
+use attempt::Attempt;
+use examples::{Examples, FOLDS};
+use fit::{Contest, Numbering, Prior, Sample};
 
-use super::model::{FeatureId, LARGE, Scorer, Trace, Weights, weighted_names};
-use super::run::{Runner, Triples};
-use super::sentence::Sentence;
-use super::{Effort, USUAL, propose};
-use crate::base::cancel::Cancel;
-use crate::base::deadline::{Deadline, Interrupt};
+use super::model::{FeatureId, LARGE, Weights, weighted_names};
+use super::reading::hash_of;
+use super::{Effort, USUAL};
 use crate::base::error::Result;
-use crate::language::lexicon::{Grammar, Lexicon};
-use crate::read::generation::NodeReader;
-use crate::read::matching::Matcher;
-use crate::storage::graph::Scope;
 
 const PRIORS: &str = include_str!("../model/priors.txt");
+const CREDIT: &str = "# Written by scripts/train. docs/internals/readings.md credits the questions that these weights were learnt from.\n";
 const SEED: u64 = 1;
 /// A weight that is smaller than this is left out.
-const MIN_WEIGHT: f32 = 0.03;
-/// So many readings of a question are kept, the newest first.
+const MIN_WEIGHT: f32 = 0.04;
+/// So many wrong readings of a question are kept, and so many turns of its beam, the newest first.
 const MAX_SAMPLES: usize = 90;
-/// All drafts are run, so that each can be judged. A question without a right one is searched again, more widely.
+const MAX_TURNS: usize = 4;
+/// What a turn of the beam weighs, beside the finished readings.
+const TURN_WEIGHT: f32 = 0.2;
+/// A question weighs more by this power of how much smaller its set is than the largest, which would else drown it.
+const SMALL_SET_POWER: f32 = 0.3;
+/// So many questions are read by one task.
+const BATCH: usize = 20;
+/// All drafts are run, so that each can be judged.
 const JUDGED: Effort = Effort {
     tried: usize::MAX,
     margin: f32::INFINITY,
     ..USUAL
 };
 const WIDE: Effort = Effort {
-    drafts: 4 * USUAL.drafts,
+    drafts: 3 * USUAL.drafts,
     ..JUDGED
 };
 
-/// What one round found for one question.
-#[derive(Default)]
-struct Attempt {
-    samples: Vec<Sample>,
-    turns: Vec<Vec<Sample>>,
-    is_exact: bool,
-    has_exact: bool,
-    milliseconds: f64,
-    note: String,
+/// One pass over the questions.
+#[derive(Clone, Copy)]
+struct Round {
+    /// Of a set of many graphs, it reads one question in so many. The first rounds learn what a few can teach.
+    one_in: usize,
+    /// Whether a question that has never had a right reading is searched again, more widely.
+    widens: bool,
+}
+
+const ROUNDS: [Round; 6] = [
+    Round {
+        one_in: 4,
+        widens: false,
+    },
+    Round {
+        one_in: 3,
+        widens: true,
+    },
+    Round {
+        one_in: 1,
+        widens: false,
+    },
+    Round {
+        one_in: 2,
+        widens: true,
+    },
+    Round {
+        one_in: 1,
+        widens: false,
+    },
+    Round {
+        one_in: 1,
+        widens: false,
+    },
+];
+
+/// Returns the text of the weights. `report` gets the figures of each round as it ends.
+pub fn train(files: &[QuestionFile], mut report: impl FnMut(&str)) -> Result<String> {
+    let examples = Examples::read(files)?;
+    let mut trainer = Trainer {
+        models: vec![Model::new(PRIORS.to_owned()); FOLDS + 1],
+        found: examples.all.iter().map(|_| Attempt::default()).collect(),
+        names: HashMap::default(),
+        examples,
+    };
+    for round in ROUNDS {
+        let attempts = trainer.read(round)?;
+        report(&figures::figures(&trainer.examples, &attempts));
+        attempts
+            .into_iter()
+            .for_each(|(index, attempt)| remember(&mut trainer.found[index], attempt));
+        trainer.fit();
+    }
+    Ok(format!("{CREDIT}{}", trainer.models[FOLDS].text))
 }
 
 /// The text of some weights, and what it gives for a small index and for a large one.
@@ -79,389 +125,116 @@ impl Model {
     }
 }
 
-/// The state of a training.
-pub struct Trainer {
+struct Trainer {
     examples: Examples,
-    pub lexicon: Lexicon,
-    pub grammar: Grammar,
     /// The weights without each fold, and then those with all.
     models: Vec<Model>,
-    /// For each question, the turns at which its right drafts came nearest to dropping out of the beam.
-    turns: Vec<Vec<Vec<Sample>>>,
-    samples: Vec<Vec<Sample>>,
+    /// For each question, what all rounds have found.
+    found: Vec<Attempt>,
     names: HashMap<FeatureId, Box<str>>,
-    pub notes: String,
-    pub widen: bool,
+}
+
+fn remember(known: &mut Attempt, mut new: Attempt) {
+    let samples = new
+        .samples
+        .into_iter()
+        .chain(std::mem::take(&mut known.samples));
+    let samples = samples.unique_by(|it| hash_of(&it.features)).enumerate();
+    let kept = samples.filter(|(place, it)| *place < MAX_SAMPLES || it.differences.is_some());
+    new.samples = kept.map(|(_, sample)| sample).collect();
+    new.turns.append(&mut known.turns);
+    new.turns.truncate(MAX_TURNS);
+    if new.words.is_empty() {
+        new.words = std::mem::take(&mut known.words);
+    }
+    *known = new;
 }
 
 impl Trainer {
-    pub fn new(files: &[QuestionFile], lexicon: Lexicon, grammar: Grammar) -> Result<Self> {
-        let examples = Examples::read(files)?;
-        Ok(Self {
-            lexicon,
-            grammar,
-            models: vec![Model::new(PRIORS.to_owned()); FOLDS + 1],
-            turns: vec![Vec::new(); examples.all.len()],
-            samples: vec![Vec::new(); examples.all.len()],
-            names: HashMap::default(),
-            notes: String::new(),
-            widen: true,
-            examples,
-        })
-    }
-
-    pub fn resume(&mut self, model: usize, text: &str) {
-        let old = std::fs::read_to_string("/tmp/h/w/priors").unwrap_or_default();
-        let removed = weighted_names(&old)
-            .map(|(name, weight)| format!("{} {name}\n", -weight))
-            .join("");
-        self.models[model] = Model::new(format!("{PRIORS}{removed}{text}"));
-    }
-
-    pub fn priors(&self) -> &str {
-        PRIORS
-    }
-
-    pub fn explain(&self, part: &str) -> Result<()> {
-        for example in self
-            .examples
-            .all
-            .iter()
-            .filter(|it| it.line.text.contains(part))
-            .take(1)
-        {
-            let trace = RefCell::default();
-            let effort = if std::env::var("WIDE").is_ok() {
-                WIDE
-            } else {
-                JUDGED
-            };
-            println!("{}", self.attempt(example, effort, &trace, true)?.note);
-        }
-        Ok(())
-    }
-
-    fn attempt(
-        &self,
-        example: &Example,
-        effort: Effort,
-        trace: &RefCell<Trace>,
-        verbose: bool,
-    ) -> Result<Attempt> {
-        let started = Instant::now();
-        let graph = &self.examples.graphs[example.graph];
-        let cancel = Cancel::default();
-        let deadline = Deadline::after(started, Duration::from_secs(2), &cancel);
-        let mut runner = Runner::new(Triples::new(
-            NodeReader::new(&graph.generation, &Scope::All)?,
-            deadline,
-        ));
-        let Some(mut sentence) = Sentence::new(&example.line.text, &self.lexicon, &self.grammar)
-        else {
-            return Ok(Attempt::default());
-        };
-        trace.borrow_mut().clear();
-        let scorer = Scorer {
-            weights: &self.models[example.fold].weights[usize::from(graph.is_large)],
-            trace: Some(trace).filter(|_| effort.tried > USUAL.tried),
-        };
-        let matcher = Matcher::auto(&graph.generation);
-        let (tried, history) = match propose(
-            &mut sentence,
-            &mut runner,
-            &graph.survey,
-            &matcher,
-            scorer,
-            effort,
-            deadline,
-        ) {
-            Ok(tried) => tried,
-            Err(Interrupt::Limit) => Default::default(),
-            Err(Interrupt::Failed(error)) => return Err(error),
-        };
-        let mut attempt = Attempt {
-            milliseconds: started.elapsed().as_secs_f64() * 1e3,
-            ..Attempt::default()
-        };
-        let mut judge = Judge::new(&example.line);
-        let best = (0..tried.len().min(USUAL.tried))
-            .rev()
-            .max_by(|&a, &b| tried[a].score.value.total_cmp(&tried[b].score.value));
-        let mut lines = Vec::new();
-        for (place, one) in tried.iter().enumerate() {
-            // A draft that was too much work to run may still be right.
-            let mut outcome = one.outcome.clone();
-            if outcome.is_none() && (place < 3 || Some(place) == best) {
-                runner.triples.allow(400_000);
-                outcome = runner.run(&one.draft.reading).ok();
-                runner.triples.allow(u64::MAX);
-            }
-            let Some(outcome) = outcome.as_ref() else {
-                attempt.samples.push(Sample {
-                    features: trace
-                        .borrow()
-                        .features(one.score)
-                        .into_iter()
-                        .sorted_unstable()
-                        .collect(),
-                    differences: None,
-                });
-                continue;
-            };
-            let is_exact = judge.is_exact(outcome, &runner.triples)?;
-            let differences = is_exact
-                .then(|| judge.differences(&one.draft, &sentence, &runner.triples))
-                .transpose()?;
-            attempt.has_exact |= is_exact;
-            attempt.is_exact |= is_exact && Some(place) == best;
-            let features = trace
-                .borrow()
-                .features(one.score)
-                .into_iter()
-                .sorted_unstable()
-                .collect_vec();
-            if verbose || Some(place) == best || is_exact {
-                lines.push((
-                    Some(place) != best,
-                    differences,
-                    place,
-                    super::debug::describe(one, &sentence, &runner.triples)?,
-                    features.clone(),
-                ));
-            }
-            attempt.samples.push(Sample {
-                features,
-                differences,
-            });
-        }
-        if let Some(fewest) = attempt.samples.iter().filter_map(|it| it.differences).min() {
-            let right = tried
-                .iter()
-                .zip(&attempt.samples)
-                .filter(|(_, it)| it.differences == Some(fewest))
-                .map(|(one, _)| &one.draft.places)
-                .collect_vec();
-            let best_place =
-                |turn: usize| right.iter().map(|places| places[turn]).min().unwrap_or(0);
-            let worst = (0..history.len())
-                .filter(|&turn| best_place(turn) >= 2)
-                .dedup_by(|&a, &b| best_place(a) == best_place(b))
-                .k_largest_by_key(2, |&turn| best_place(turn));
-            for turn in worst {
-                let samples = history[turn]
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(place, &score)| {
-                        let is_right = right.iter().any(|places| places[turn] == place);
-                        let features = || {
-                            trace
-                                .borrow()
-                                .features(score)
-                                .into_iter()
-                                .sorted_unstable()
-                                .collect()
-                        };
-                        (is_right || place < USUAL.drafts).then(|| Sample {
-                            features: features(),
-                            differences: is_right.then_some(fewest),
-                        })
-                    });
-                attempt.turns.push(samples.collect());
-            }
-        }
-        if started.elapsed().as_secs_f32() > 1.5 {
-            eprintln!(
-                "SLOW {:?} {:.0} {}",
-                started.elapsed(),
-                attempt.milliseconds,
-                example.line.text
-            );
-        }
-        if verbose || !attempt.is_exact {
-            lines.sort_by_key(|it| (it.0, it.1.unwrap_or(99), it.2));
-            let _ = writeln!(
-                attempt.note,
-                "## {} {} {} {} | {}\n   Q {}",
-                self.examples.sets[example.set],
-                graph.folder.file_name().unwrap_or_default().display(),
-                example.line.kind,
-                if attempt.has_exact { "RANK" } else { "MISS" },
-                example.line.text,
-                example.line.query.split_whitespace().join(" ")
-            );
-            for (_, differences, place, text, _) in lines.iter().take(if verbose { 14 } else { 2 })
-            {
-                let _ = writeln!(
-                    attempt.note,
-                    "   {} {place} {text}",
-                    differences.map_or("-".into(), |it| format!("+{it}"))
-                );
-            }
-            if verbose {
-                for (own, other) in [(0, 1), (1, 0)] {
-                    let (Some(own), Some(other)) = (lines.get(own), lines.get(other)) else {
-                        break;
-                    };
-                    let ids = own
-                        .4
-                        .iter()
-                        .filter(|it| !other.4.contains(it) || own.1.is_none() && other.1.is_none());
-                    let named = ids
-                        .map(|id| {
-                            (
-                                trace.borrow().names[id].to_string(),
-                                scorer.weights.0.get(id).copied().unwrap_or(0.0),
-                            )
-                        })
-                        .filter(|it| it.1.abs() > 0.1);
-                    let _ = writeln!(
-                        attempt.note,
-                        "  only {}: {}",
-                        own.2,
-                        named
-                            .sorted_by(|a, b| a.1.total_cmp(&b.1))
-                            .map(|(name, weight)| format!("{name} {weight:.1}"))
-                            .join("; ")
-                    );
-                }
-            }
-        }
-        Ok(attempt)
-    }
-
-    /// Reads every question, and returns the figures.
-    pub fn read_all(&mut self, is_timed: bool) -> Result<String> {
-        let work = |examples: &[(&Example, &Vec<Sample>)]| -> Result<_> {
+    /// Reads the questions of a round, and returns each one's index with what was found.
+    fn read(&mut self, round: Round) -> Result<Vec<(usize, Attempt)>> {
+        let all = &self.examples.all;
+        let chosen = (0..all.len())
+            .filter(|&it| !all[it].is_of_many || it % round.one_in == 0)
+            .collect_vec();
+        let read_batch = |batch: &[usize]| {
             let trace = RefCell::default();
             let mut attempts = Vec::new();
-            for (example, known) in examples {
-                let mut attempt = self.attempt(
-                    example,
-                    if is_timed { USUAL } else { JUDGED },
-                    &trace,
-                    false,
-                )?;
-                if self.widen
-                    && !is_timed
-                    && !attempt.has_exact
-                    && known.iter().all(|it| it.differences.is_none())
-                {
-                    let wide = self.attempt(example, WIDE, &trace, false)?;
-                    attempt.turns = wide.turns;
-                    attempt.samples.extend(
-                        wide.samples
-                            .into_iter()
-                            .filter(|it| it.differences.is_some()),
-                    );
+            for &index in batch {
+                let example = &all[index];
+                let graph = &self.examples.graphs[example.graph];
+                let weights = &self.models[example.fold].weights[usize::from(graph.is_large)];
+                let attempt = Attempt::new(example, graph, weights, JUDGED, &trace)?;
+                let mut wide = None;
+                if round.widens && !attempt.has_exact() && !self.found[index].has_exact() {
+                    wide = Some(Attempt::new(example, graph, weights, WIDE, &trace)?);
                 }
-                attempts.push(attempt);
+                attempts.push((index, attempt, wide));
             }
             Ok((attempts, trace.into_inner().names))
         };
-        let all = Vec::from_iter(self.examples.all.iter().zip(&self.samples));
-        let parts: Vec<_> = all
-            .par_chunks(all.len().div_ceil(40).min(100))
-            .map(work)
+        let batches: Vec<_> = chosen
+            .par_chunks(BATCH)
+            .map(read_batch)
             .collect::<Result<_>>()?;
         let mut attempts = Vec::new();
-        for (own, names) in parts {
-            attempts.extend(own);
+        for (own, names) in batches {
             self.names.extend(names);
-        }
-        let mut figures = String::new();
-        for (set, name) in self.examples.sets.iter().enumerate() {
-            let own = Vec::from_iter(
-                self.examples
-                    .all
-                    .iter()
-                    .zip(&attempts)
-                    .filter(|(it, _)| it.set == set),
-            );
-            let share = |count: usize| count as f64 / own.len() as f64;
-            let mut kinds = BTreeMap::<&str, (usize, usize)>::new();
-            for (example, attempt) in &own {
-                let kind = kinds.entry(&example.line.kind).or_default();
-                *kind = (kind.0 + usize::from(attempt.is_exact), kind.1 + 1);
+            for (index, attempt, wide) in own {
+                if let Some(mut wide) = wide {
+                    wide.samples.retain(|it| it.differences.is_some());
+                    remember(&mut self.found[index], wide);
+                }
+                attempts.push((index, attempt));
             }
-            let times = Vec::from_iter(
-                own.iter()
-                    .map(|it| it.1.milliseconds)
-                    .sorted_by(f64::total_cmp),
-            );
-            let _ = writeln!(
-                figures,
-                "{name}: exact {:.3}, in the beam {:.3}; {:.1} / {:.0} ms; {}",
-                share(own.iter().filter(|it| it.1.is_exact).count()),
-                share(own.iter().filter(|it| it.1.has_exact).count()),
-                times[times.len() / 2],
-                times[times.len() * 99 / 100],
-                kinds
-                    .iter()
-                    .map(|(kind, (right, all))| format!("{kind} {right}/{all}"))
-                    .join(", ")
-            );
         }
-        self.notes = attempts.iter().map(|it| it.note.as_str()).collect();
-        for ((known, turns), attempt) in self.samples.iter_mut().zip(&mut self.turns).zip(attempts)
-        {
-            turns.splice(0..0, attempt.turns);
-            turns.truncate(4);
-            let all = attempt
-                .samples
-                .into_iter()
-                .chain(std::mem::take(known))
-                .unique_by(|it| super::reading::hash_of(&it.features));
-            *known = all
-                .enumerate()
-                .filter(|(place, it)| *place < MAX_SAMPLES || it.differences.is_some())
-                .map(|(_, it)| it)
-                .collect();
-        }
-        Ok(figures)
+        Ok(attempts)
     }
 
     /// Fits all the models to the readings that have been found.
-    pub fn fit(&mut self) {
-        let sizes = self.examples.all.iter().map(|it| it.set).counts();
-        let largest = sizes.values().copied().max().unwrap_or(1) as f32;
+    fn fit(&mut self) {
         let mut numbering = Numbering::default();
-        let mut contests = Vec::new();
-        for ((example, samples), turns) in
-            self.examples.all.iter().zip(&self.samples).zip(&self.turns)
-        {
-            // A small set would else be drowned by a large one.
-            let weight = (largest / sizes[&example.set] as f32).powf(knob("SET", 0.3));
-            let is_large = self.examples.graphs[example.graph].is_large;
-            let weighted = [(samples, weight)]
-                .into_iter()
-                .chain(turns.iter().map(|it| (it, weight * knob("TURN", 0.3))));
-            contests.extend(weighted.filter_map(|(samples, weight)| {
-                Contest::new(samples, example.fold, weight, is_large, &mut numbering)
-            }));
-        }
+        let contests = self.contests(&mut numbering);
         let name_of = |&(id, is_large): &(FeatureId, bool)| match is_large {
             true => format!("{LARGE} {}", self.names[&id]),
             false => self.names[&id].to_string(),
         };
-        let names = Vec::from_iter(numbering.ids.iter().map(name_of));
-        let priors = BTreeMap::from_iter(weighted_names(PRIORS));
-        let start = Vec::from_iter(
-            names
-                .iter()
-                .map(|name| priors.get(name.as_str()).copied().unwrap_or(0.0)),
-        );
+        let names = numbering.ids.iter().map(name_of).collect_vec();
+        let set_by_hand = BTreeMap::from_iter(weighted_names(PRIORS));
+        // No feature may have a word that mostly names a thing, as one in a question without capitals can.
+        let mut as_names = HashMap::<&str, i32>::default();
+        for (forms, is_name) in self.found.iter().flat_map(|it| &it.words) {
+            forms.iter().for_each(|form| {
+                *as_names.entry(form).or_default() += if *is_name { 1 } else { -1 }
+            });
+        }
+        set_by_hand
+            .keys()
+            .flat_map(|name| name.split(' '))
+            .for_each(|word| as_names.extend([(word, 0)]));
+        let priors = names
+            .iter()
+            .zip(&numbering.ids)
+            .map(|(name, &(_, is_for_large))| Prior {
+                weight: set_by_hand.get(name.as_str()).copied().unwrap_or(0.0),
+                is_for_large,
+                is_fixed: name
+                    .split(' ')
+                    .any(|word| as_names.get(word).is_some_and(|&it| it > 0)),
+            });
+        let priors = priors.collect_vec();
         self.models
             .par_iter_mut()
             .enumerate()
             .for_each(|(fold, model)| {
-                let own = Vec::from_iter(contests.iter().filter(|it| it.fold != fold));
-                let mut weights = priors.clone();
+                let own = contests.iter().filter(|it| it.fold != fold).collect_vec();
                 let learnt = names
                     .iter()
                     .map(String::as_str)
-                    .zip(fit::fit(&own, &start, SEED));
+                    .zip(fit::fit(&own, &priors, SEED));
+                let mut weights = set_by_hand.clone();
                 weights.extend(learnt.filter(|(name, weight)| {
-                    weight.abs() >= MIN_WEIGHT || priors.contains_key(name)
+                    weight.abs() >= MIN_WEIGHT || set_by_hand.contains_key(name)
                 }));
                 *model = Model::new(
                     weights
@@ -472,12 +245,22 @@ impl Trainer {
             });
     }
 
-    /// The text of one model's weights.
-    pub fn weights(&self, model: usize) -> &str {
-        &self.models[model].text
+    fn contests(&self, numbering: &mut Numbering) -> Vec<Contest> {
+        let sizes = self.examples.all.iter().map(|it| it.set).counts();
+        let largest = sizes.values().copied().max().unwrap_or(1) as f32;
+        let mut contests = Vec::new();
+        for (example, found) in self.examples.all.iter().zip(&self.found) {
+            let weight = (largest / sizes[&example.set] as f32).powf(SMALL_SET_POWER);
+            let is_large = self.examples.graphs[example.graph].is_large;
+            let turns = found.turns.iter().map(|it| (it, weight * TURN_WEIGHT));
+            let weighted = [(&found.samples, weight), (&found.trust, 1.0)]
+                .into_iter()
+                .chain(turns);
+            let contest = |(samples, weight): (&Vec<Sample>, f32)| {
+                Contest::new(samples, example.fold, weight, is_large, numbering)
+            };
+            contests.extend(weighted.filter_map(contest));
+        }
+        contests
     }
-}
-
-fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
 }
