@@ -2,6 +2,8 @@
 
 mod conditions;
 mod constants;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
