@@ -149,10 +149,8 @@ impl Asking<'_> {
         }
         let text = self.question.text;
         let survey = surveys.of(nodes.scope);
-        let lexicon = nodes.generation.lexicon()?;
         let mut runner = Runner::new(Triples::new(nodes, deadline));
-        let words = (lexicon, &lexicon.grammar);
-        let read = readings::read(text, words, &mut runner, &survey, self.matcher, deadline);
+        let read = readings::read(text, &mut runner, &survey, self.matcher, deadline);
         let read = unless_stopped(read)?;
         let Some(proposals) = read.as_ref().filter(|it| !it.is_empty()) else {
             let (mut found, _) = self.search()?;

@@ -31,9 +31,7 @@ pub(crate) use proposal::{Phrase, Proposal};
 pub(crate) use reading::{Reading, Slot, Test};
 pub(crate) use run::{Cell, IRI_TAG, Runner, Stated, Term, Trace, Tracer, Triples};
 pub(crate) use search::Meant;
-#[cfg(not(lab))]
 pub(crate) use sparql::sparql;
-#[cfg(not(lab))]
 pub(crate) use wording::{column_names, sentence};
 
 use confidence::Trust;

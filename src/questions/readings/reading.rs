@@ -353,7 +353,5 @@ impl Reading {
 }
 
 pub(crate) fn hash_of(value: impl Hash) -> u64 {
-    let mut hasher = foldhash::quality::FixedState::default().build_hasher();
-    value.hash(&mut hasher);
-    hasher.finish()
+    foldhash::quality::FixedState::default().hash_one(value)
 }

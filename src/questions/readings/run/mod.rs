@@ -18,7 +18,7 @@ use itertools::Itertools;
 
 pub(crate) use measures::inputs;
 pub(crate) use sets::Runner;
-pub(crate) use term::{IRI_TAG, Literal, Place, Term};
+pub(crate) use term::{IRI_TAG, Place, Term};
 pub(crate) use trace::{Stated, Trace, Tracer};
 pub(crate) use triples::{Triples, users_of};
 

@@ -87,10 +87,6 @@ impl<'a> Triples<'a> {
         self.max_work = self.work.saturating_add(work);
     }
 
-    pub(crate) fn work(&self) -> u64 {
-        self.work
-    }
-
     pub(crate) fn spend(&mut self, work: usize) -> Result<(), Interrupt> {
         self.work += work as u64;
         if self.work > self.max_work {

@@ -108,8 +108,8 @@ impl Attacher<'_, '_, '_> {
                 if !self.add_place(&mut tally, slot, rank, one) {
                     return;
                 }
-                may_show &= !self.draft.is_in_threshold(slot)
-                    && !(one.route.path.is_empty() && self.draft.is_shown(slot));
+                let is_shown = one.route.path.is_empty() && self.draft.is_shown(slot);
+                may_show &= !is_shown && !self.draft.is_in_threshold(slot);
             }
             Start::New(_, is_shown) => {
                 tally.add(&[

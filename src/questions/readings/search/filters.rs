@@ -1,5 +1,7 @@
 //! The changes by which a question tests values against constants, keeps to sources, negates, and offers alternatives.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 use itertools::Itertools;
 use smallvec::{SmallVec, smallvec};
@@ -77,7 +79,7 @@ impl Constant {
                 {
                     continue;
                 }
-                if !self.shares.contains_key(&(index, predicate)) {
+                if let Entry::Vacant(unknown) = self.shares.entry((index, predicate)) {
                     let share = match targets
                         .router
                         .runner
@@ -89,7 +91,7 @@ impl Constant {
                         Some((passing, all)) if passing >= all => "all",
                         Some(_) => "some",
                     };
-                    self.shares.insert((index, predicate), share);
+                    unknown.insert(share);
                 }
                 let is_absent =
                     self.shares[&(index, predicate)] == "none" && condition.name == "equal";

@@ -1,5 +1,6 @@
 //! Lists the ways in which the words at a position may bring a class, a relation, a thing or a value into a reading.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use foldhash::HashMap;
@@ -162,7 +163,7 @@ impl<'m> Moves<'m> {
         let Meant::Class(class) = one.meant else {
             return Ok(());
         };
-        if !self.subclasses.contains_key(&class) {
+        if let Entry::Vacant(unknown) = self.subclasses.entry(class) {
             let schema = router.runner.triples.nodes.schema;
             let mut classes = vec![class];
             // A class has the wordings of its ancestors too.
@@ -183,10 +184,9 @@ impl<'m> Moves<'m> {
                     classes.push(other);
                 }
             }
-            self.subclasses.insert(
-                class,
-                Test::Class(classes.into_iter().sorted_unstable().dedup().collect()),
-            );
+            unknown.insert(Test::Class(
+                classes.into_iter().sorted_unstable().dedup().collect(),
+            ));
         }
         one.test = self.subclasses.get(&class).cloned();
         one.spot = router

@@ -3,6 +3,7 @@
 mod agreement;
 mod identity;
 mod proofs;
+mod questions;
 mod random;
 mod wording;
 

@@ -1,5 +1,7 @@
 //! Says which of a question's readings are right, and which of those are not right by chance.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 use itertools::Itertools;
 
@@ -145,7 +147,7 @@ fn keys_of(cell: Cell, known: &mut HashMap<Term, Keys>, triples: &Triples<'_>) -
         Cell::Number(number) => return Ok([key(&number.to_string())].into()),
         Cell::Term(term) => term,
     };
-    if !known.contains_key(&term) {
+    if let Entry::Vacant(unknown) = known.entry(term) {
         let mut keys = Vec::from_iter(triples.literal(term).map(|it| key(&it.text)));
         if let Term::Thing(thing) = term {
             for &node in triples.nodes.nodes_of(thing)?.iter() {
@@ -153,7 +155,7 @@ fn keys_of(cell: Cell, known: &mut HashMap<Term, Keys>, triples: &Triples<'_>) -
             }
             keys.extend(triples.nodes.name(NodeId(thing.0))?.as_deref().map(key));
         }
-        known.insert(term, keys.into());
+        unknown.insert(keys.into());
     }
     Ok(known[&term].clone())
 }
