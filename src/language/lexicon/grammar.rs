@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use serde::Deserialize;
 
-use super::file::List;
+use super::list::List;
 use crate::language::text::words_in_order;
 
 /// What a phrase of a question may ask for. docs/reference/lexicon.md has an example of each.

@@ -10,6 +10,7 @@
 
 mod file;
 mod grammar;
+mod list;
 mod namespaces;
 mod patterns;
 
@@ -209,7 +210,7 @@ impl Lexicon {
                 self.roles.add(&self.pattern(term)?, role);
             }
         }
-        for term in file.classes.values().flat_map(file::List::items) {
+        for term in file.classes.values().flat_map(list::List::items) {
             self.structural.add(&self.pattern(term)?, ());
         }
         for (&list, terms) in &file.descriptions {

@@ -9,6 +9,9 @@ use crate::read::generation::NodeReader;
 /// A reading that only lists or looks up takes the place of the search if it is at least so likely.
 const MIN_PLAIN_PROBABILITY: f64 = 0.5;
 
+/// Such a reading gives no result if it is less likely than this.
+const MIN_SHOWN_PROBABILITY: f64 = 0.1;
+
 /// Whether a query uses what only the search has: a class to keep to, an exclusion, a prefix or an identifier.
 pub(super) fn is_for_search(
     question: &Question<'_>,
@@ -47,4 +50,9 @@ pub(super) fn chosen(proposals: &[Proposal], number: Option<usize>) -> Result<us
 /// if the best of those is not confident.
 pub(super) fn replaces_search(proposal: &Proposal, options: &AskOptions) -> bool {
     options.reading.is_some() || !proposal.is_plain || proposal.probability >= MIN_PLAIN_PROBABILITY
+}
+
+/// Whether a reading that does not answer alone is still worth a result.
+pub(super) fn is_worth_showing(proposal: &Proposal) -> bool {
+    proposal.probability >= MIN_SHOWN_PROBABILITY
 }

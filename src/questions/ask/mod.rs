@@ -168,7 +168,7 @@ impl Asking<'_> {
         } else {
             self.search()?
         };
-        if !is_settled {
+        if is_trusted || (!is_settled && choice::is_worth_showing(proposal)) {
             match unless_stopped(whole.page(proposal, &places, is_trusted))? {
                 Some(page) => {
                     found.result = Some(page.result);

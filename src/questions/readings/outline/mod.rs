@@ -342,7 +342,11 @@ impl<'a> Outline<'a> {
         if profiles.first().is_some_and(|(_, it)| it.is_typed) && self[spot].own_ways.is_some() {
             profiles.retain(|(_, it)| it.is_typed);
         }
-        let main = profiles.iter().take(MAX_OPENED_OF_SPOT);
+        let main = profiles.iter().take(if self.is_whole {
+            MAX_WHOLE
+        } else {
+            MAX_OPENED_OF_SPOT
+        });
         main.map(|(first, _)| self.open(*first, triples))
             .flatten_ok()
             .collect()
@@ -445,14 +449,19 @@ impl<'a> Outline<'a> {
         Ok(hops)
     }
 
-    /// The part of a spot whose things may be of a class.
+    /// The spot of those of a spot's things that are of a class.
     pub(super) fn narrowed(
         &mut self,
         spot: SpotId,
         class: SchemaId,
         triples: &Triples<'_>,
     ) -> Result<SpotId> {
-        let profiles = self.largest(&self[spot].sorts.clone(), triples)?;
+        // Another source may know more of the class's things.
+        let sorts = match self.is_whole {
+            true => self.opened().into_iter().map(Sort::Things).collect(),
+            false => self[spot].sorts.clone(),
+        };
+        let profiles = self.largest(&sorts, triples)?;
         let typed = profiles
             .iter()
             .filter(|(_, it)| it.classes.contains(&class));

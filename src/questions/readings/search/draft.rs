@@ -210,7 +210,7 @@ impl Draft {
         self.notes.len() - 1
     }
 
-    fn extend(&mut self, mut slot: Slot, path: &Path, touched: usize) -> Slot {
+    pub(super) fn extend(&mut self, mut slot: Slot, path: &Path, touched: usize) -> Slot {
         for hop in path {
             slot = self.add(
                 Some((slot, Tie::Step(hop.step, Need::Required))),

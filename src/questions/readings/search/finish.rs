@@ -2,11 +2,40 @@
 
 use super::draft::{Draft, Origin};
 use super::routes::Router;
-use crate::language::lexicon::Cue;
+use crate::base::error::Result;
+use crate::language::lexicon::{Cue, Role};
 use crate::questions::readings::model::{up_to, yes_no};
+use crate::questions::readings::outline::{Nature, Path};
 use crate::questions::readings::reading::{
     Column, Function, Keep, Key, Need, Reading, Slot, Test, Tie,
 };
+
+/// Shows a quantity or a label by the value that it holds, and not as a node.
+pub(super) fn show_values(draft: &mut Draft, router: &mut Router<'_, '_>) -> Result<()> {
+    for place in 0..draft.reading.columns.len() {
+        let Column { slot, function } = draft.reading.columns[place];
+        let spot = draft.notes[slot].spot;
+        if function.is_some() || router.outline[spot].nature != Nature::Structural {
+            continue;
+        }
+        for hop in router.outline.hops(spot, &router.runner.triples)?.iter() {
+            let role = router
+                .outline
+                .label(hop.step.predicate, &router.runner.triples)?
+                .role;
+            if role == Role::Value
+                && router.outline[hop.to].holds().is_some()
+                && draft.notes[slot].origin != Origin::Class
+            {
+                let value = draft.extend(slot, &Path::from_slice(&[*hop]), 0);
+                draft.notes[value].words = draft.notes[slot].words;
+                draft.reading.columns[place].slot = value;
+                break;
+            }
+        }
+    }
+    Ok(())
+}
 
 /// Returns `None` if the draft asks for nothing.
 pub(super) fn finished(mut draft: Draft, router: &Router<'_, '_>) -> Option<Draft> {

@@ -87,6 +87,9 @@ impl Search<'_, '_> {
         take_mentions(&mut beam, &mut targets, &mut moves)?;
         beam.drafts.retain(|draft| !draft.notes.is_empty());
         take_cues(&mut beam, &mut targets, self.mentions)?;
+        for draft in &mut beam.drafts {
+            finish::show_values(draft, &mut router)?;
+        }
         let mut drafts = Vec::from_iter(
             beam.drafts
                 .into_iter()

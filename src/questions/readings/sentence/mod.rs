@@ -121,7 +121,8 @@ impl<'a> Sentence<'a> {
 
     /// Whether a word that is no name is a plural.
     pub(super) fn has_plural(&self) -> bool {
-        positions(self.all() & !self.names & !self.small).any(|at| self.words[at].is_plural)
+        positions(self.all() & !self.names & !self.rare & !self.small)
+            .any(|at| self.words[at].is_plural)
     }
 
     pub(super) fn all(&self) -> WordSet {

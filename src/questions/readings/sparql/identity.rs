@@ -44,7 +44,7 @@ impl Identity {
                 Deadline::after(Instant::now(), Duration::MAX, &cancel),
             );
             triples.allow(MAX_WORK);
-            let mut survey = Survey {
+            let mut survey = Walk {
                 reading,
                 relaxed: relaxed(reading),
                 runner: Runner::new(triples),
@@ -93,14 +93,14 @@ fn relaxed(reading: &Reading) -> Reading {
     relaxed
 }
 
-struct Survey<'a> {
+struct Walk<'a> {
     reading: &'a Reading,
     relaxed: Reading,
     runner: Runner<'a>,
     matters: &'a mut [bool],
 }
 
-impl Survey<'_> {
+impl Walk<'_> {
     /// Clears the variables of a subtree that have no thing of several nodes. Its parent has these terms.
     fn visit(&mut self, slot: Slot, parents: &[Term]) -> Result<(), Interrupt> {
         let reading = self.reading;
