@@ -2,6 +2,7 @@
 
 use super::options::AskOptions;
 use super::question::Question;
+use super::table::AskResult;
 use crate::base::error::{Error, Result};
 use crate::questions::readings::Proposal;
 use crate::read::generation::NodeReader;
@@ -55,4 +56,12 @@ pub(super) fn replaces_search(proposal: &Proposal, options: &AskOptions) -> bool
 /// Whether a reading that does not answer alone is still worth a result.
 pub(super) fn is_worth_showing(proposal: &Proposal) -> bool {
     proposal.probability >= MIN_SHOWN_PROBABILITY
+}
+
+/// Whether the search is asked for a second opinion on a result. It can give one only on a single thing or value.
+pub(super) fn may_be_seconded(proposal: &Proposal, result: &AskResult) -> bool {
+    proposal.is_plain
+        && !proposal.is_confident
+        && proposal.probability >= MIN_PLAIN_PROBABILITY
+        && result.total == 1
 }

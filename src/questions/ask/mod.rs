@@ -61,7 +61,7 @@ use forms::Forms;
 use page::page;
 use question::Question;
 use search::Search;
-use whole::Whole;
+use whole::{Whole, WholePage};
 
 use crate::base::deadline::{Deadline, milliseconds_since, unless_stopped};
 use crate::base::error::{Error, Result};
@@ -170,7 +170,10 @@ impl Asking<'_> {
         };
         if is_trusted || (!is_settled && choice::is_worth_showing(proposal)) {
             match unless_stopped(whole.page(proposal, &places, is_trusted))? {
-                Some(page) => {
+                Some(mut page) => {
+                    if is_trusted && choice::may_be_seconded(proposal, &page.result) {
+                        self.second(&mut page)?;
+                    }
                     found.result = Some(page.result);
                     found.answers.extend(page.answers);
                     found.more |= page.more;
@@ -193,6 +196,20 @@ impl Asking<'_> {
             });
         }
         Ok(found)
+    }
+
+    /// Makes a result of one row confident, if the search for trees is confident of the same answer.
+    fn second(&self, page: &mut WholePage) -> Result<()> {
+        let (searched, is_confident) = self.search()?;
+        if let Some((own, other)) = page.answers.first_mut().zip(searched.answers.first())
+            && is_confident
+            && own.value == other.value
+            && (own.node == other.node || own.same.contains(&other.node))
+        {
+            own.confident = true;
+            page.result.confident = true;
+        }
+        Ok(())
     }
 
     /// Searches for trees, and says whether the best of all is confident.

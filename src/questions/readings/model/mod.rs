@@ -25,6 +25,10 @@ pub(super) fn feature_id<'w>(words: impl IntoIterator<Item = &'w str>) -> Featur
 /// In an index that is large, a feature weighs more by the weight of this word followed by its name.
 pub(super) const LARGE: &str = "large";
 
+/// A feature that begins with this word keeps the weight that is set by hand. Published questions all have answers, so they
+/// would teach that leaving a condition out is better than finding nothing.
+pub(super) const RULE: &str = "rule";
+
 /// The weights of all features, for indexes of one size.
 #[derive(Clone, Default)]
 pub(crate) struct Weights(pub(super) HashMap<FeatureId, f32>);

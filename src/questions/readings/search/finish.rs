@@ -1,9 +1,10 @@
 //! Makes a reading of a draft that has had all its words, and scores it as a whole.
 
-use super::draft::{Draft, Origin};
+use super::draft::{Draft, Meant, Origin, Use};
 use super::routes::Router;
 use crate::base::error::Result;
 use crate::language::lexicon::{Cue, Role};
+use crate::questions::readings::mentions::Usage;
 use crate::questions::readings::model::{up_to, yes_no};
 use crate::questions::readings::outline::{Nature, Path};
 use crate::questions::readings::reading::{
@@ -31,6 +32,30 @@ pub(super) fn show_values(draft: &mut Draft, router: &mut Router<'_, '_>) -> Res
                 draft.notes[value].words = draft.notes[slot].words;
                 draft.reading.columns[place].slot = value;
                 break;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Notes which step each word speaks for that brought in no variable, as "born" does for a birth place.
+pub(super) fn note_evidence(draft: &mut Draft, router: &mut Router<'_, '_>) -> Result<()> {
+    let mut free = draft.explained & !draft.taken;
+    for slot in draft.reading.slots() {
+        if let Some((step, _)) = draft.reading.step(slot)
+            && free != 0
+        {
+            let matches = router.matches(step.predicate, Usage::Relation)?;
+            let own = matches.iter().filter(|it| it.words & !free == 0);
+            if let Some(found) =
+                own.max_by_key(|it| (it.words & !router.sentence.small).count_ones())
+            {
+                free &= !found.words;
+                draft.uses.push(Use {
+                    words: found.words,
+                    slot,
+                    meant: Meant::Relation(step.predicate),
+                });
             }
         }
     }

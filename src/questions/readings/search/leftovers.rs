@@ -3,8 +3,8 @@
 use crate::base::error::Result;
 use crate::language::lexicon::{Cue, WordList};
 use crate::questions::matches::{WordSet, positions};
-use crate::questions::readings::mentions::Mentions;
-use crate::questions::readings::model::{Score, Scorer, yes_no};
+use crate::questions::readings::mentions::{Anchor, Mentions};
+use crate::questions::readings::model::{RULE, Score, Scorer, yes_no};
 use crate::questions::readings::run::Triples;
 use crate::questions::readings::sentence::Sentence;
 
@@ -22,6 +22,7 @@ impl Leftovers {
         triples: &Triples<'_>,
         scorer: Scorer<'_>,
     ) -> Result<Self> {
+        let bounds = sentence.bounds();
         let mut scores = Vec::new();
         let likely = mentions
             .sources
@@ -42,6 +43,7 @@ impl Leftovers {
                 if words.trailing_zeros() as usize == position {
                     let kind = signal.map_or("constant", |it| it.cue.name());
                     tally.add(&["left", kind]);
+                    tally.add_if(bounds & word != 0, &[RULE, "left", "bound"]);
                     tally.add(&["left", kind, token]);
                     tally.add(&["left", kind, "before", sentence.token_after(words)]);
                 }
@@ -55,6 +57,15 @@ impl Leftovers {
                 let is_weak = sentence.lexicon.has(WordList::Weak, token);
                 tally.add(&["left", "looks", sentence.look(word)]);
                 tally.add(&["left", "word", token]);
+                let begins_name = |it: &Anchor| {
+                    it.is_whole
+                        && it.words & !sentence.names == 0
+                        && it.words.trailing_zeros() as usize == position
+                };
+                tally.add_if(
+                    !is_term && anchors.clone().any(begins_name),
+                    &[RULE, "left", "name"],
+                );
                 tally.add(&["left", "term", yes_no(is_term), yes_no(is_weak)]);
                 tally.add_if(anchors.clone().any(|it| it.is_clear), &["left", "name"]);
                 tally.add_if(

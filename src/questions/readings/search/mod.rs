@@ -89,6 +89,7 @@ impl Search<'_, '_> {
         take_cues(&mut beam, &mut targets, self.mentions)?;
         for draft in &mut beam.drafts {
             finish::show_values(draft, &mut router)?;
+            finish::note_evidence(draft, &mut router)?;
         }
         let mut drafts = Vec::from_iter(
             beam.drafts

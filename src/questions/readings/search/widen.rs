@@ -13,7 +13,7 @@ use crate::base::error::Result;
 use crate::base::ids::{SchemaId, SourceId};
 use crate::questions::matches::WordSet;
 use crate::questions::readings::mentions::Usage;
-use crate::questions::readings::model::yes_no;
+use crate::questions::readings::model::{RULE, yes_no};
 use crate::questions::readings::outline::Path;
 use crate::questions::readings::reading::{Need, Slot, Step, Test};
 
@@ -63,7 +63,7 @@ pub(super) fn widened(
         let mut tally = router.scorer.tally();
         tally.include(wide.score);
         let keeps_to_sources = wide.uses.iter().any(|it| it.meant == Meant::Sources);
-        tally.add(&["widened", yes_no(keeps_to_sources)]);
+        tally.add(&[RULE, "widened", yes_no(keeps_to_sources)]);
         wide.score = tally.finish();
         wide
     }))

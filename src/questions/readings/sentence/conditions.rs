@@ -121,13 +121,25 @@ impl Sentence<'_> {
         Some((signal, than))
     }
 
+    /// The words of the constants that stand right beside a cue which compares with them.
+    pub(crate) fn bounds(&self) -> WordSet {
+        let is_bound = |&(index, constant): &(usize, &Constant)| {
+            self.comparing(index)
+                .is_some_and(|(_, cue)| cue & self.around(constant.words, 2, 2) != 0)
+        };
+        self.constants
+            .iter()
+            .enumerate()
+            .filter(is_bound)
+            .fold(0, |all, (_, it)| all | it.words)
+    }
+
     /// The words of the constants that can only be dates, or bounds.
     pub(crate) fn compared(&self) -> WordSet {
+        let bounds = self.bounds();
         let bounding = self.cued(&[Cue::Most, Cue::Least, Cue::Between]);
         let is_compared = |&(index, constant): &(usize, &Constant)| {
-            let is_bound = self
-                .comparing(index)
-                .is_some_and(|(_, cue)| cue & self.around(constant.words, 2, 2) != 0);
+            let is_bound = bounds & constant.words != 0;
             let is_second = index > 0 && self.signal_before(index - 1, &[Cue::Between]).is_some();
             match constant.number {
                 Some(_) => {

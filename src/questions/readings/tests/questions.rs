@@ -42,6 +42,7 @@ fn each_kind_of_question_gets_its_whole_answer() {
         ("Which rivers are in France?", "Loire, Rhone, Seine"),
         ("How many rivers are in France?", "3"),
         ("How many rivers are in Italy?", "0"),
+        ("How many rivers are longer than 5000?", "0"),
         ("rivers with length under 930", "Rhone, Seine"),
         ("What is the total length of the rivers in France?", "2596"),
         ("What is the average length of the rivers?", "881.5"),

@@ -23,7 +23,7 @@ use attempt::Attempt;
 use examples::{Examples, FOLDS};
 use fit::{Contest, Numbering, Prior, Sample};
 
-use super::model::{FeatureId, LARGE, Weights, weighted_names};
+use super::model::{FeatureId, LARGE, RULE, Weights, weighted_names};
 use super::reading::hash_of;
 use super::{Effort, USUAL};
 use crate::base::error::Result;
@@ -218,9 +218,10 @@ impl Trainer {
             .map(|(name, &(_, is_for_large))| Prior {
                 weight: set_by_hand.get(name.as_str()).copied().unwrap_or(0.0),
                 is_for_large,
-                is_fixed: name
-                    .split(' ')
-                    .any(|word| as_names.get(word).is_some_and(|&it| it > 0)),
+                is_fixed: name.split(' ').take(2).any(|word| word == RULE)
+                    || name
+                        .split(' ')
+                        .any(|word| as_names.get(word).is_some_and(|&it| it > 0)),
             });
         let priors = priors.collect_vec();
         self.models
