@@ -1,6 +1,6 @@
 //! Runs the best drafts, lets what they give have its say.
 
-use super::model::{Score, Scorer, magnitude, yes_no};
+use super::model::{RULE, Score, Scorer, magnitude, yes_no};
 use super::reading::{Column, Function, Keep, Reading, Test};
 use super::run::{Cell, Outcome, Runner, Term, Triples};
 use super::search::Draft;
@@ -43,9 +43,15 @@ pub(super) fn try_out(
     tally.include(draft.score);
     let form = form(&draft.reading);
     let size = size(&draft.reading, outcome.as_ref());
-    tally.add(&["gives", form, size]);
+    let is_nothing = size == "none";
+    tally.add_if(is_nothing, &[RULE, "gives nothing"]);
+    // The usual sizes have no feature, or they would be learnt as the lack of that one.
+    tally.add_if(
+        !matches!(size, "none" | "one" | "few" | "some"),
+        &["gives", form, size],
+    );
     if let Some(Outcome::Rows(rows)) = &outcome
-        && !rows.is_empty()
+        && !is_nothing
     {
         let asking = sentence
             .signals(&[Cue::Who, Cue::Where, Cue::When, Cue::How, Cue::Count])
@@ -56,14 +62,16 @@ pub(super) fn try_out(
         } else {
             sentence.look(words)
         };
-        tally.add(&["gives", form, "rows", yes_no(rows.len() > 1), look]);
-        tally.add(&[
-            "gives",
-            form,
-            "asked",
-            asking.map_or("nothing", |it| it.cue.name()),
-            yes_no(rows.len() > 1),
-        ]);
+        tally.add_if(rows.len() > 1, &["gives", form, "several", look]);
+        tally.add_if(
+            rows.len() > 1 && asking.is_some(),
+            &[
+                "gives",
+                form,
+                "several for",
+                asking.map_or("", |it| it.cue.name()),
+            ],
+        );
         let is_empty = |column: usize| {
             rows.iter()
                 .all(|row| row[column] == Cell::Term(Term::Missing))
@@ -88,7 +96,10 @@ pub(super) fn try_out(
             .iter()
             .flat_map(|it| &it.measure)
             .any(|it| matches!(it.keep, Keep::First(_, 1)));
-        tally.add_if(has_first, &["gives", "first", magnitude(rows.len().min(5))]);
+        tally.add_if(
+            has_first && rows.len() > 1,
+            &["gives", "first", magnitude(rows.len().min(5))],
+        );
     }
     Ok(Tried {
         draft,

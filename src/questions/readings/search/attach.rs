@@ -9,7 +9,7 @@ use super::routes::Router;
 use crate::language::lexicon::Cue;
 use crate::questions::matches::{WordSet, ends, positions, run, those_of};
 use crate::questions::readings::mentions::Mentions;
-use crate::questions::readings::model::{Score, Tally, magnitude, up_to, yes_no};
+use crate::questions::readings::model::{RULE, Score, Tally, magnitude, up_to, yes_no};
 use crate::questions::readings::outline::{Path, SpotId};
 use crate::questions::readings::reading::{Slot, Test, hash_of};
 use crate::questions::readings::sentence::Sentence;
@@ -392,6 +392,7 @@ impl Attacher<'_, '_, '_> {
         tally.add_if(
             outline.lacks(note.spot, first.step),
             &[
+                RULE,
                 "attach",
                 "lacking",
                 yes_no(self.router.sentence.cued(&[Cue::Whether]) != 0),

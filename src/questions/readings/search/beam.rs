@@ -11,7 +11,7 @@ use super::routes::Router;
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::language::lexicon::Cue;
 use crate::questions::matches::{WordSet, ends};
-use crate::questions::readings::model::{Score, yes_no};
+use crate::questions::readings::model::{RULE, Score, yes_no};
 use crate::questions::readings::reading::Test;
 use crate::read::fit::first_words;
 
@@ -227,11 +227,12 @@ fn check(
         .signals(&[Cue::Not, Cue::Or, Cue::Whether])
         .rfind(|it| it.words & earlier != 0);
     let mut tally = router.scorer.tally();
-    tally.add(&[
-        "empty",
-        excuse.map_or("unexcused", |it| it.cue.name()),
-        yes_no(is_listed),
-    ]);
-    tally.add(&["empty", kind]);
+    let excuse = excuse.map_or("unexcused", |it| it.cue.name());
+    if router.outline.is_whole {
+        tally.add(&[RULE, "empty", excuse, yes_no(is_listed)]);
+    } else {
+        tally.add(&["empty", excuse, yes_no(is_listed)]);
+        tally.add(&["empty", kind]);
+    }
     Ok(Some(tally.finish()))
 }

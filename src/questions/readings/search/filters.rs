@@ -87,7 +87,7 @@ impl Constant {
                         .share_passing(predicate, &condition.tests)?
                     {
                         None => "unknown",
-                        Some((0, _)) => "none",
+                        Some((0, _)) if condition.cue.is_none() => "none",
                         Some((passing, all)) if passing >= all => "all",
                         Some(_) => "some",
                     };

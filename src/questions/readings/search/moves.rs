@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::ids::SchemaId;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::mentions::{Anchor, Mentions, TermMatch, Usage};
-use crate::questions::readings::model::{Score, magnitude, yes_no};
+use crate::questions::readings::model::{Score, yes_no};
 use crate::questions::readings::outline::{Path, SpotId};
 use crate::questions::readings::reading::{Comparison, Containment, Number, Test};
 
@@ -241,11 +241,7 @@ impl<'m> Moves<'m> {
             {
                 let probe = router.probe(anchor.spot, &anchor.sample, *path)?;
                 let mut tally = router.scorer.tally();
-                tally.add(&[
-                    "reaches",
-                    magnitude(probe.terms.len().min(1)),
-                    yes_no(probe.is_cut),
-                ]);
+                probe.add_to(&mut tally);
                 found.push(anchor_move(router, anchor, Some(route), tally.finish()));
             }
         }

@@ -246,16 +246,12 @@ impl Openings {
                 yes_no(anchor.is_value()),
                 router.sentence.look(anchor.words),
             ]);
-            tally.add(&[
-                "reaches",
-                magnitude(probe.terms.len().min(1)),
-                yes_no(probe.is_cut),
-            ]);
+            probe.add_to(&mut tally);
             tally.add(&[
                 "opens",
                 "implied",
                 "size",
-                magnitude(probe.terms.len()),
+                magnitude(probe.terms.len().max(1)),
                 yes_no(probe.is_cut),
                 yes_no(router.sentence.has_plural()),
             ]);

@@ -13,7 +13,7 @@ use crate::base::ids::SchemaId;
 use crate::language::lexicon::{Cue, Role};
 use crate::questions::matches::{WordSet, ends, positions};
 use crate::questions::readings::mentions::{TermMatch, Terms, Usage};
-use crate::questions::readings::model::{Score, Scorer, Tally, up_to, yes_no};
+use crate::questions::readings::model::{RULE, Score, Scorer, Tally, up_to, yes_no};
 use crate::questions::readings::outline::{Hop, Outline, Path, Paths, SpotId};
 use crate::questions::readings::reading::Step;
 use crate::questions::readings::run::{Runner, Term, Triples};
@@ -47,6 +47,16 @@ pub(super) struct Probe {
     pub terms: Rc<[Term]>,
     /// Whether there may be more.
     pub is_cut: bool,
+}
+
+impl Probe {
+    /// Adds the feature of a path that is not seen to lead anywhere.
+    pub(super) fn add_to(&self, tally: &mut Tally<'_>) {
+        tally.add_if(
+            self.terms.is_empty(),
+            &[RULE, "reaches nothing", yes_no(self.is_cut)],
+        );
+    }
 }
 
 /// Finds and scores the paths of one question.
@@ -184,7 +194,7 @@ impl<'r, 'a> Router<'r, 'a> {
                 yes_no(is_last),
                 purpose,
             ]);
-            tally.add_if(hop.is_lacking, &["step", "lacking"]);
+            tally.add_if(hop.is_lacking, &[RULE, "step", "lacking"]);
             if let Some(next) = path.get(place + 1) {
                 let is_return = next.step.predicate == hop.step.predicate;
                 tally.add(&[
