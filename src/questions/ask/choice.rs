@@ -1,17 +1,42 @@
-//! Decides whether a query is answered by a reading, or by the search for trees.
+//! Decides whether a query is answered by a reading, by the search for trees, or by both.
 
 use super::options::AskOptions;
 use super::question::Question;
-use super::table::AskResult;
 use crate::base::error::{Error, Result};
 use crate::questions::readings::Proposal;
 use crate::read::generation::NodeReader;
 
-/// A reading that only lists or looks up takes the place of the search if it is at least so likely.
-const MIN_PLAIN_PROBABILITY: f64 = 0.5;
+/// A reading that is less likely than this gives no result.
+const MIN_SHOWN: f64 = 0.1;
+/// The search cannot count, compare or negate, so a reading that does answers alone if it is at least so likely.
+const MIN_COMPUTING: f64 = 0.15;
+/// A reading that only lists or looks up answers if it is at least so likely, and the search does not contradict it.
+const MIN_UNOPPOSED: f64 = 0.5;
+/// On a small index, a reading that is at least so likely wins against a confident answer of the search.
+const MIN_OPPOSED: f64 = 0.65;
+/// A reading that is at least so likely needs no second opinion on any index.
+const MIN_CERTAIN: f64 = 0.9;
 
-/// Such a reading gives no result if it is less likely than this.
-const MIN_SHOWN_PROBABILITY: f64 = 0.1;
+/// What the search for trees says about a reading.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opinion {
+    /// It has no confident answer.
+    Unsure,
+    /// Its best answer is confident, and is in the reading's result.
+    Agrees,
+    /// Its best answer is confident, and is not in the reading's result.
+    Disagrees,
+}
+
+/// What a query is answered by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shown {
+    /// The reading's result, and the answers behind that.
+    Reading,
+    /// The reading's result, and the answers of the search.
+    Both,
+    Search,
+}
 
 /// Whether a query uses what only the search has: a class to keep to, an exclusion, a prefix or an identifier.
 pub(super) fn is_for_search(
@@ -23,11 +48,12 @@ pub(super) fn is_for_search(
     if options.class.is_some() || !question.excluded.is_empty() || has_prefix {
         return Ok(true);
     }
-    // `19th` and `1870s` have the form of a code, and so have many values.
-    for &(_, typed) in &question.identifiers {
-        if !typed.starts_with(|it: char| it.is_ascii_digit())
+    for &(words, typed) in &question.identifiers {
+        // A code among other words may be a mere value, which a reading can test for.
+        let is_prefixed = typed.contains(':');
+        if (is_prefixed || question.required & !words == 0)
             && (!nodes.identified(typed)?.is_empty()
-                || typed.contains(':') && !nodes.identified_terms(typed)?.is_empty())
+                || is_prefixed && !nodes.identified_terms(typed)?.is_empty())
         {
             return Ok(true);
         }
@@ -47,21 +73,26 @@ pub(super) fn chosen(proposals: &[Proposal], number: Option<usize>) -> Result<us
     Ok(number - 1)
 }
 
-/// Whether a reading alone answers. If not, the search gives the answers, and the reading gives its result only
-/// if the best of those is not confident.
-pub(super) fn replaces_search(proposal: &Proposal, options: &AskOptions) -> bool {
-    options.reading.is_some() || !proposal.is_plain || proposal.probability >= MIN_PLAIN_PROBABILITY
+/// Whether a reading answers without the opinion of the search.
+pub(super) fn stands_alone(proposal: &Proposal, options: &AskOptions) -> bool {
+    options.reading.is_some()
+        || (!proposal.is_plain && proposal.probability >= MIN_COMPUTING)
+        || (proposal.is_confident && !proposal.is_of_large_index)
+        || proposal.probability >= MIN_CERTAIN
 }
 
-/// Whether a reading that does not answer alone is still worth a result.
-pub(super) fn is_worth_showing(proposal: &Proposal) -> bool {
-    proposal.probability >= MIN_SHOWN_PROBABILITY
-}
-
-/// Whether the search is asked for a second opinion on a result. It can give one only on a single thing or value.
-pub(super) fn may_be_seconded(proposal: &Proposal, result: &AskResult) -> bool {
-    proposal.is_plain
-        && !proposal.is_confident
-        && proposal.probability >= MIN_PLAIN_PROBABILITY
-        && result.total == 1
+/// Weighs a reading against the opinion of the search.
+pub(super) fn weigh(proposal: &Proposal, opinion: Opinion) -> Shown {
+    let is_likely = proposal.probability >= MIN_UNOPPOSED;
+    match opinion {
+        Opinion::Unsure if is_likely => Shown::Reading,
+        Opinion::Agrees if is_likely && proposal.unexplained.is_empty() => Shown::Reading,
+        Opinion::Unsure | Opinion::Agrees if proposal.probability >= MIN_SHOWN => Shown::Both,
+        Opinion::Disagrees
+            if !proposal.is_of_large_index && proposal.probability >= MIN_OPPOSED =>
+        {
+            Shown::Reading
+        }
+        _ => Shown::Search,
+    }
 }

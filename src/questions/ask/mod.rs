@@ -56,12 +56,13 @@ pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKin
 pub(crate) use surveys::Surveys;
 pub use table::{AskCell, AskReading, AskResult};
 
+use choice::{Opinion, Shown};
 use context::Context;
 use forms::Forms;
-use page::page;
+use page::{Best, page};
 use question::Question;
 use search::Search;
-use whole::{Whole, WholePage};
+use whole::Whole;
 
 use crate::base::deadline::{Deadline, milliseconds_since, unless_stopped};
 use crate::base::error::{Error, Result};
@@ -148,12 +149,23 @@ impl Asking<'_> {
             return Ok(self.search()?.0);
         }
         let text = self.question.text;
+        // Words with no cue may be a mere name, which needs no reading.
+        let mut searched = None;
+        if options.reading.is_none() && !readings::has_cue(text, nodes.generation.lexicon()?) {
+            let (found, best) = self.search()?;
+            if best.as_ref().is_some_and(|it| it.is_named) {
+                return Ok(found);
+            }
+            searched = Some((found, best));
+        }
+        let search = || searched.map_or_else(|| self.search(), Ok);
+
         let survey = surveys.of(nodes.scope);
         let mut runner = Runner::new(Triples::new(nodes, deadline));
         let read = readings::read(text, &mut runner, &survey, self.matcher, deadline);
         let read = unless_stopped(read)?;
         let Some(proposals) = read.as_ref().filter(|it| !it.is_empty()) else {
-            let (mut found, _) = self.search()?;
+            let (mut found, _) = search()?;
             found.complete &= read.is_some();
             return Ok(found);
         };
@@ -161,18 +173,29 @@ impl Asking<'_> {
         let chosen = choice::chosen(proposals, options.reading)?;
         let proposal = &proposals[chosen];
         let mut whole = Whole::new(text, runner);
-        let places = options.offset..options.offset.saturating_add(options.k);
-        let is_trusted = choice::replaces_search(proposal, options);
-        let (mut found, is_settled) = if is_trusted {
-            (self.nothing(true), false)
-        } else {
-            self.search()?
-        };
-        if is_trusted || (!is_settled && choice::is_worth_showing(proposal)) {
-            match unless_stopped(whole.page(proposal, &places, is_trusted))? {
+
+        let mut found = self.nothing(true);
+        let mut shown = Shown::Reading;
+        let mut opinion = Opinion::Unsure;
+        if !choice::stands_alone(proposal, options) {
+            let (searched, best) = search()?;
+            if let Some(best) = best {
+                opinion = match unless_stopped(whole.has(proposal, &best))? {
+                    Some(true) => Opinion::Agrees,
+                    _ => Opinion::Disagrees,
+                };
+            }
+            shown = choice::weigh(proposal, opinion);
+            if shown != Shown::Reading {
+                found = searched;
+            }
+        }
+        if shown != Shown::Search {
+            let places = options.offset..options.offset.saturating_add(options.k);
+            match unless_stopped(whole.page(proposal, &places, shown == Shown::Reading))? {
                 Some(mut page) => {
-                    if is_trusted && choice::may_be_seconded(proposal, &page.result) {
-                        self.second(&mut page)?;
+                    if shown == Shown::Reading && opinion == Opinion::Agrees {
+                        page.second();
                     }
                     found.result = Some(page.result);
                     found.answers.extend(page.answers);
@@ -198,22 +221,8 @@ impl Asking<'_> {
         Ok(found)
     }
 
-    /// Makes a result of one row confident, if the search for trees is confident of the same answer.
-    fn second(&self, page: &mut WholePage) -> Result<()> {
-        let (searched, is_confident) = self.search()?;
-        if let Some((own, other)) = page.answers.first_mut().zip(searched.answers.first())
-            && is_confident
-            && own.value == other.value
-            && (own.node == other.node || own.same.contains(&other.node))
-        {
-            own.confident = true;
-            page.result.confident = true;
-        }
-        Ok(())
-    }
-
-    /// Searches for trees, and says whether the best of all is confident.
-    fn search(&self) -> Result<(Answers, bool)> {
+    /// Searches for trees, and gives the best answer of all too, if that is confident.
+    fn search(&self) -> Result<(Answers, Option<Best>)> {
         let Self {
             question,
             nodes,
@@ -224,7 +233,7 @@ impl Asking<'_> {
         } = *self;
         let forms = Forms::new(question, nodes, self.matcher, deadline);
         let Some(forms) = unless_stopped(forms)? else {
-            return Ok((self.nothing(false), false));
+            return Ok((self.nothing(false), None));
         };
         let mut context = Context::new(question, &forms, nodes, options, deadline)?;
         let look_up_ms = milliseconds_since(started);
@@ -256,7 +265,7 @@ impl Asking<'_> {
             explain,
             ..self.nothing(page.complete && question.dropped.is_empty())
         };
-        Ok((found, page.is_confident))
+        Ok((found, page.best))
     }
 
     fn nothing(&self, complete: bool) -> Answers {

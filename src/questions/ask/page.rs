@@ -8,9 +8,10 @@ use super::cost::{self, Cost};
 use super::finish::RawAnswer;
 use super::options::AskOptions;
 use super::present::Presenter;
-use super::result::AskAnswer;
+use super::result::{AskAnswer, MatchKind};
 use super::search::Search;
 use crate::base::error::{Error, Result};
+use crate::storage::schema::ThingId;
 
 /// A rival of the best answer is looked for among so many answers.
 const MAX_COMPARED: usize = 12;
@@ -77,11 +78,19 @@ fn take_rival(
     Ok(false)
 }
 
+/// The best answer of a search.
+pub(super) struct Best {
+    pub thing: ThingId,
+    pub value: Option<String>,
+    /// Whether it takes no word as a class or a relation.
+    pub is_named: bool,
+}
+
 /// One page of answers.
 pub(super) struct Page {
     pub answers: Vec<AskAnswer>,
-    /// Whether the best answer of all is confident, on whichever page it is.
-    pub is_confident: bool,
+    /// The best answer of all, on whichever page it is, if it is confident.
+    pub best: Option<Best>,
     /// Whether there is a further answer.
     pub more: bool,
     /// Whether no limit can have cost an answer that belongs on this page or an earlier one.
@@ -97,7 +106,7 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
     let (trust, mut taken) = Trust::of(search)?;
     let mut rank = 0;
     let mut more = false;
-    let mut is_confident = false;
+    let mut best = None;
     while let Some(raw) = taken
         .pop_front()
         .map_or_else(|| search.next(), |first| Ok(Some(first)))?
@@ -118,7 +127,14 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
         given.extend(same.iter().map(|&node| (node, value.clone())));
         if rank == 0 || rank >= options.offset {
             let answer = Presenter::new(context).answer(&raw, &same, trust.covers(&raw))?;
-            is_confident |= rank == 0 && answer.confident;
+            if rank == 0 && answer.confident {
+                let mut kinds = answer.matches.iter().map(|it| it.kind);
+                best = Some(Best {
+                    thing: context.nodes.thing(raw.node)?,
+                    value,
+                    is_named: !kinds.any(|it| matches!(it, MatchKind::Class | MatchKind::Relation)),
+                });
+            }
             answers.extend((rank >= options.offset).then_some(answer));
         }
         last_cost = raw.cost;
@@ -126,7 +142,7 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
     }
     Ok(Page {
         answers,
-        is_confident,
+        best,
         more,
         complete: search.is_complete_up_to(if more { last_cost } else { Cost::MAX })?,
     })

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::cells::cell;
+use super::page::Best;
 use super::proof::Prover;
 use super::result::AskAnswer;
 use super::table::{AskReading, AskResult};
@@ -19,6 +20,18 @@ pub(super) struct WholePage {
     pub result: AskResult,
     pub answers: Vec<AskAnswer>,
     pub more: bool,
+}
+
+impl WholePage {
+    /// Makes a result of one row confident, since the search for trees is confident of the same answer.
+    pub(super) fn second(&mut self) {
+        if self.result.total == 1 {
+            self.result.confident = true;
+            for answer in &mut self.answers {
+                answer.confident = true;
+            }
+        }
+    }
 }
 
 /// Shows the readings of one question.
@@ -76,6 +89,13 @@ impl<'a> Whole<'a> {
             answers,
             more: page.more,
         })
+    }
+
+    /// Whether an answer of the search for trees is in a reading's whole result.
+    pub(super) fn has(&mut self, proposal: &Proposal, best: &Best) -> Result<bool, Interrupt> {
+        self.runner.triples.allow(u64::MAX);
+        let value = best.value.as_deref();
+        Ok(proposal.is_plain && self.runner.gives(&proposal.reading, best.thing, value)?)
     }
 
     pub(super) fn reading(&mut self, proposal: &Proposal) -> Result<AskReading> {

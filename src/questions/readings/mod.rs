@@ -40,9 +40,10 @@ use model::{Scorer, Weights};
 use outline::Outline;
 use rank::Tried;
 use search::{History, Search};
-use sentence::Sentence;
+use sentence::{Sentence, Signal};
 
 use crate::base::deadline::{Deadline, Interrupt};
+use crate::language::lexicon::{Cue, Lexicon};
 use crate::read::matching::Matcher;
 
 /// How far the search for readings goes.
@@ -66,6 +67,18 @@ const USUAL: Effort = Effort {
 /// So many readings are proposed.
 const MAX_PROPOSALS: usize = 5;
 
+/// Whether a query has a question word or a cue, and so is more than a name or some keywords for certain.
+pub(crate) fn has_cue(text: &str, lexicon: &Lexicon) -> bool {
+    let is_telling = |signal: &Signal| !matches!(signal.cue, Cue::And | Cue::To | Cue::Source);
+    Sentence::new(text, lexicon).is_some_and(|it| {
+        it.signals.iter().any(is_telling)
+            || it
+                .constants
+                .iter()
+                .any(|it| it.number.is_none() && !it.periods.is_empty())
+    })
+}
+
 /// The likeliest readings of a question, best first. A name or bare keywords have none. The `survey` has to be one of the
 /// runner's scope.
 pub(crate) fn read<'a>(
@@ -79,8 +92,9 @@ pub(crate) fn read<'a>(
     let Some(sentence) = Sentence::new(text, lexicon).filter(Sentence::may_ask) else {
         return Ok(Vec::new());
     };
+    let is_large = Outline::is_large(runner.triples.nodes.generation)?;
     let scorer = Scorer {
-        weights: Weights::shipped(Outline::is_large(runner.triples.nodes.generation)?),
+        weights: Weights::shipped(is_large),
         trace: None,
     };
     let (mut tried, _) = propose(&sentence, runner, survey, matcher, scorer, USUAL, deadline)?;
@@ -94,6 +108,7 @@ pub(crate) fn read<'a>(
             &sentence,
             trust.probability().min(ceiling),
             place == 0 && trust.is_confident(),
+            is_large,
         ));
     }
     Ok(proposals)

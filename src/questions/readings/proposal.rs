@@ -15,6 +15,8 @@ pub(crate) struct Proposal {
     pub is_confident: bool,
     /// Whether it only lists things or looks values up: no count, comparison, negation or yes or no was asked for.
     pub is_plain: bool,
+    /// Whether the index is too large to be outlined whole. Readings are less often right there.
+    pub is_of_large_index: bool,
     /// How the words of the question were taken, in their order.
     pub phrases: Vec<Phrase>,
     /// The bytes of each word that says something, and that it does not explain.
@@ -36,6 +38,7 @@ impl Proposal {
         sentence: &Sentence<'_>,
         probability: f64,
         is_confident: bool,
+        is_of_large_index: bool,
     ) -> Self {
         let reading = &draft.reading;
         let only_follows = |slot: Slot| {
@@ -68,6 +71,7 @@ impl Proposal {
             reading: reading.clone(),
             probability,
             is_confident,
+            is_of_large_index,
             is_plain: !reading.columns.is_empty()
                 && !reading.is_grouped()
                 && reading.slots().all(only_follows),

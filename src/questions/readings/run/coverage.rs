@@ -1,4 +1,4 @@
-//! Counts what each source gives to a result, and what a result passes over for want of a value.
+//! Looks at a whole result: what is in it, what each source gives to it, and what it passes over for want of a value.
 
 use std::collections::BTreeMap;
 
@@ -9,10 +9,11 @@ use super::term::Term;
 use crate::base::deadline::Interrupt;
 use crate::base::ids::SourceId;
 use crate::questions::readings::reading::{Function, Need, Reading, Scale, Slot, Step, Test, Tie};
+use crate::storage::schema::ThingId;
 
 impl Runner<'_> {
     /// For each source, how many of the things that a variable takes in the result it describes. A value stands for its
-    /// holders.
+    /// holders, in the sources that give them such a value.
     pub(crate) fn by_source(
         &mut self,
         reading: &Reading,
@@ -20,8 +21,11 @@ impl Runner<'_> {
     ) -> Result<BTreeMap<SourceId, usize>, Interrupt> {
         let mut terms = self.taken_by(reading, slot)?;
         let is_thing = |term: &Term| matches!(term, Term::Thing(_));
+        let mut attribute = None;
         if let Some(holder) = reading.holder(slot).filter(|_| !terms.iter().any(is_thing)) {
             terms = self.taken_by(reading, holder)?;
+            let child = if slot == reading.root { holder } else { slot };
+            attribute = reading.step(child).map(|(step, _)| step.predicate);
         }
         let generation = self.triples.nodes.generation;
         let mut counts = BTreeMap::new();
@@ -31,17 +35,20 @@ impl Runner<'_> {
             let elements = self.triples.elements(thing)?;
             let mut sources = smallvec::SmallVec::<[SourceId; 4]>::new();
             for &(source, element) in &elements {
-                if generation
-                    .shard(source)?
-                    .statements_of(element)?
-                    .next()
-                    .is_some()
-                {
+                let mut statements = generation.shard(source)?.statements_of(element)?;
+                let is_described = match attribute {
+                    None => statements.next().is_some(),
+                    Some(predicate) => {
+                        let local = self.triples.local(source, predicate)?;
+                        statements.any(|it| Some(it.predicate) == local)
+                    }
+                };
+                if is_described {
                     sources.push(source);
                 }
             }
             // A thing that no source describes counts for those that mention it.
-            if sources.is_empty() {
+            if sources.is_empty() && attribute.is_none() {
                 sources.extend(elements.iter().map(|it| it.0));
             }
             sources.sort_unstable();
@@ -50,6 +57,34 @@ impl Runner<'_> {
             }
         }
         Ok(counts)
+    }
+
+    /// Whether a column of the result has a value, or else a thing or a value of that thing.
+    pub(crate) fn gives(
+        &mut self,
+        reading: &Reading,
+        thing: ThingId,
+        value: Option<&str>,
+    ) -> Result<bool, Interrupt> {
+        for column in &reading.columns {
+            let mut terms = self.taken_by(reading, column.slot)?;
+            let mut literals = terms.iter().filter_map(|&it| self.triples.literal(it));
+            if let Some(value) = value {
+                if literals.any(|it| *it.text == *value) {
+                    return Ok(true);
+                }
+                continue;
+            }
+            if literals.next().is_some()
+                && let Some(holder) = reading.holder(column.slot)
+            {
+                terms = self.taken_by(reading, holder)?;
+            }
+            if terms.contains(&Term::Thing(thing)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn taken_by(&mut self, reading: &Reading, slot: Slot) -> Result<Vec<Term>, Interrupt> {

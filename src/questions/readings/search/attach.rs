@@ -287,6 +287,14 @@ impl Attacher<'_, '_, '_> {
         {
             return false;
         }
+        // The words of one name are not two names of its thing.
+        let mut tests = draft.reading.variables.iter().flat_map(|it| &it.tests);
+        if one.origin == Origin::Thing
+            && gap.words == 0
+            && tests.any(|it| Some(hash_of(it)) == one.test.as_ref().map(hash_of))
+        {
+            return false;
+        }
         // Two names are of one variable only in a list.
         if path.is_empty() && one.origin == Origin::Thing && self.is_named(slot) {
             let is_next = draft.uses.last().is_some_and(|it| it.slot == slot)

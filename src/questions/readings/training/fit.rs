@@ -10,7 +10,7 @@ use crate::questions::readings::model::FeatureId;
 const EPOCHS: usize = 8;
 const RATE: f32 = 0.12;
 /// How strongly a weight is drawn towards its prior, over one epoch.
-const PULL: f32 = 0.6;
+const PULL: f32 = 1.0;
 /// The same for what a feature weighs more in a large index, of which there are few questions.
 const LARGE_PULL: f32 = 1.5;
 /// A feature that tells apart the readings of fewer questions than this keeps its prior.

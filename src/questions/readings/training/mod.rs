@@ -32,7 +32,7 @@ const PRIORS: &str = include_str!("../model/priors.txt");
 const CREDIT: &str = "# Written by scripts/train. docs/internals/readings.md credits the questions that these weights were learnt from.\n";
 const SEED: u64 = 1;
 /// A weight that is smaller than this is left out.
-const MIN_WEIGHT: f32 = 0.04;
+const MIN_WEIGHT: f32 = 0.06;
 /// So many wrong readings of a question are kept, and so many turns of its beam, the newest first.
 const MAX_SAMPLES: usize = 90;
 const MAX_TURNS: usize = 4;
@@ -56,38 +56,29 @@ const WIDE: Effort = Effort {
 /// One pass over the questions.
 #[derive(Clone, Copy)]
 struct Round {
-    /// Of a set of many graphs, it reads one question in so many. The first rounds learn what a few can teach.
+    /// Of a set of many graphs, it reads one question in so many. The other sets are smaller, and need more rounds.
     one_in: usize,
     /// Whether a question that has never had a right reading is searched again, more widely.
     widens: bool,
 }
 
-const ROUNDS: [Round; 6] = [
-    Round {
-        one_in: 4,
-        widens: false,
-    },
-    Round {
-        one_in: 3,
-        widens: true,
-    },
-    Round {
-        one_in: 1,
-        widens: false,
-    },
-    Round {
-        one_in: 2,
-        widens: true,
-    },
-    Round {
-        one_in: 1,
-        widens: false,
-    },
-    Round {
-        one_in: 1,
-        widens: false,
-    },
+const ROUNDS: [Round; 9] = [
+    Round::new(4, false),
+    Round::new(3, true),
+    Round::new(50, true),
+    Round::new(1, false),
+    Round::new(50, true),
+    Round::new(2, true),
+    Round::new(50, false),
+    Round::new(50, true),
+    Round::new(1, false),
 ];
+
+impl Round {
+    const fn new(one_in: usize, widens: bool) -> Self {
+        Self { one_in, widens }
+    }
+}
 
 /// Returns the text of the weights. `report` gets the figures of each round as it ends.
 pub fn train(files: &[QuestionFile], mut report: impl FnMut(&str)) -> Result<String> {

@@ -281,10 +281,10 @@ impl<'a> Phraser<'a> {
             .children(slot)
             .filter(|&it| !self.is_implied(it))
             .collect_vec();
-        // Values with no step above them are called after what has them, as in "the names of students".
+        // Terms that no step from above names are called after what has them, as in "the names of students".
         let holder = reading.holder(slot).filter(|&it| {
             named.or(typed).is_none()
-                && reading.step(slot).is_none()
+                && reading.parent(slot) != Some(it)
                 && reading.step(it).is_some_and(|(step, _)| !step.is_repeated)
         });
         children.retain(|&it| {
