@@ -77,8 +77,7 @@ fn the_sample_has_a_question_that_no_source_answers_alone() {
     project
         .run(&format!("ask {BIRTHPLACE} -k 1 --explain"))
         .prints("1. Philadelphia  (City, in encyclopedia + languages)\n   └─ birth")
-        .prints("Fortran (name)")
-        .prints("Kind of answer asked for: place.");
+        .prints("Fortran (name)");
 }
 
 #[test]

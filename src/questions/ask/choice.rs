@@ -10,10 +10,8 @@ use crate::read::generation::NodeReader;
 const MIN_SHOWN: f64 = 0.1;
 /// The search cannot count, compare or negate, so a reading that does answers alone if it is at least so likely.
 const MIN_COMPUTING: f64 = 0.15;
-/// A reading that only lists or looks up answers if it is at least so likely, and the search does not contradict it.
-const MIN_UNOPPOSED: f64 = 0.5;
-/// On a small index, a reading that is at least so likely wins against a confident answer of the search.
-const MIN_OPPOSED: f64 = 0.65;
+/// A reading that only lists or looks up is taken as likely from this probability on.
+const MIN_LIKELY: f64 = 0.5;
 /// A reading that is at least so likely needs no second opinion on any index.
 const MIN_CERTAIN: f64 = 0.9;
 
@@ -83,16 +81,21 @@ pub(super) fn stands_alone(proposal: &Proposal, options: &AskOptions) -> bool {
 
 /// Weighs a reading against the opinion of the search.
 pub(super) fn weigh(proposal: &Proposal, opinion: Opinion) -> Shown {
-    let is_likely = proposal.probability >= MIN_UNOPPOSED;
+    // In a large index, the first answer of the search is right more often than that of a reading that is not confident.
+    let is_likely = proposal.is_confident
+        || (!proposal.is_of_large_index && proposal.probability >= MIN_LIKELY);
     match opinion {
         Opinion::Unsure if is_likely => Shown::Reading,
         Opinion::Agrees if is_likely && proposal.unexplained.is_empty() => Shown::Reading,
+        Opinion::Disagrees if is_likely => Shown::Both,
         Opinion::Unsure | Opinion::Agrees if proposal.probability >= MIN_SHOWN => Shown::Both,
-        Opinion::Disagrees
-            if !proposal.is_of_large_index && proposal.probability >= MIN_OPPOSED =>
-        {
-            Shown::Reading
-        }
         _ => Shown::Search,
     }
+}
+
+/// Whether the search's agreement makes a result of one row confident.
+pub(super) fn is_seconded(proposal: &Proposal, opinion: Opinion) -> bool {
+    opinion == Opinion::Agrees
+        && proposal.probability >= MIN_LIKELY
+        && proposal.unexplained.is_empty()
 }

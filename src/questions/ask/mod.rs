@@ -189,12 +189,17 @@ impl Asking<'_> {
             if shown != Shown::Reading {
                 found = searched;
             }
+            if shown == Shown::Both && opinion == Opinion::Disagrees {
+                for answer in &mut found.answers {
+                    answer.confident = false;
+                }
+            }
         }
         if shown != Shown::Search {
             let places = options.offset..options.offset.saturating_add(options.k);
             match unless_stopped(whole.page(proposal, &places, shown == Shown::Reading))? {
                 Some(mut page) => {
-                    if shown == Shown::Reading && opinion == Opinion::Agrees {
+                    if choice::is_seconded(proposal, opinion) {
                         page.second();
                     }
                     found.result = Some(page.result);

@@ -42,7 +42,7 @@ use rank::Tried;
 use search::{History, Search};
 use sentence::{Sentence, Signal};
 
-use crate::base::deadline::{Deadline, Interrupt};
+use crate::base::deadline::{Deadline, Interrupt, unless_stopped};
 use crate::language::lexicon::{Cue, Lexicon};
 use crate::read::matching::Matcher;
 
@@ -66,6 +66,8 @@ const USUAL: Effort = Effort {
 
 /// So many readings are proposed.
 const MAX_PROPOSALS: usize = 5;
+/// How many terms may be visited to see whether the columns of a reading are mere structures.
+const WORK_FOR_STRUCTURES: u64 = 2_000;
 
 /// Whether a query has a question word or a cue, and so is more than a name or some keywords for certain.
 pub(crate) fn has_cue(text: &str, lexicon: &Lexicon) -> bool {
@@ -103,13 +105,16 @@ pub(crate) fn read<'a>(
     for (place, one) in tried.iter().enumerate().take(MAX_PROPOSALS) {
         let trust = Trust::new(&tried, place, &sentence, scorer);
         let ceiling = proposals.last().map_or(1.0, |it| it.probability);
-        proposals.push(Proposal::new(
+        let mut proposal = Proposal::new(
             &one.draft,
             &sentence,
             trust.probability().min(ceiling),
             place == 0 && trust.is_confident(),
             is_large,
-        ));
+        );
+        runner.triples.allow(WORK_FOR_STRUCTURES);
+        unless_stopped(runner.open_structures(&mut proposal.reading))?;
+        proposals.push(proposal);
     }
     Ok(proposals)
 }

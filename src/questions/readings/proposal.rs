@@ -44,10 +44,9 @@ impl Proposal {
         let only_follows = |slot: Slot| {
             let variable = &reading.variables[slot];
             let is_linked = slot == reading.root
-                || matches!(
-                    reading.step(slot),
-                    Some((_, Need::Required | Need::Optional))
-                );
+                || reading
+                    .step(slot)
+                    .is_some_and(|(_, need)| need != Need::Absent);
             is_linked
                 && variable.measure.is_none()
                 && !variable

@@ -87,7 +87,11 @@ impl Runner<'_> {
         Ok(false)
     }
 
-    fn taken_by(&mut self, reading: &Reading, slot: Slot) -> Result<Vec<Term>, Interrupt> {
+    pub(super) fn taken_by(
+        &mut self,
+        reading: &Reading,
+        slot: Slot,
+    ) -> Result<Vec<Term>, Interrupt> {
         let members = self.members(reading, reading.root)?;
         let table = self.join(reading, reading.root, &members, &[slot])?;
         Ok(table.rows().map(|row| row[0]).collect())

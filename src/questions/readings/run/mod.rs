@@ -6,6 +6,7 @@ mod measures;
 mod pages;
 mod sets;
 mod starts;
+mod structures;
 mod term;
 mod trace;
 mod triples;
