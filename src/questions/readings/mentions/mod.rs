@@ -10,6 +10,8 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 pub(super) use sources::SourceMention;
+use things::Named;
+
 pub(super) use terms::{Affinity, TermMatch, Terms, Usage};
 
 use super::model::{Score, Scorer, Tally, magnitude, up_to, yes_no};
@@ -19,7 +21,7 @@ use super::run::{Term, Triples};
 use super::sentence::Sentence;
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
-use crate::language::lexicon::Role;
+use crate::language::lexicon::{Cue, Role};
 use crate::language::vectors::Vector;
 use crate::questions::matches::cost::Cost;
 use crate::questions::matches::{
@@ -51,6 +53,10 @@ pub(super) struct Anchor {
     /// Whether the words are written as a name is, and are all of one.
     pub is_clear: bool,
     pub is_whole: bool,
+    /// The things of which the rest of the question is to choose one, the best first. They are the sample.
+    pub namesakes: Vec<Named>,
+    /// Whether the words may instead mean all that pass the test.
+    pub may_be_all: bool,
 }
 
 impl Anchor {
@@ -94,6 +100,8 @@ struct Offer {
     is_clear: bool,
     is_whole: bool,
     terms: Vec<Term>,
+    namesakes: Vec<Named>,
+    may_be_all: bool,
     /// For a value, its sort and those of its holders.
     value: Option<(Sort, Vec<Sort>)>,
 }
@@ -102,12 +110,20 @@ impl<'l, 'a> Linker<'l, 'a> {
     pub(super) fn link(mut self) -> Result<Mentions, Interrupt> {
         let nodes = self.triples.nodes;
         let (words, forms) = self.query_words()?;
-        let namings = things::find(self.sentence, &words, &forms, nodes, self.deadline)?;
+        let sources = sources::find(self.sentence, self.outline.survey, nodes, self.scorer)?;
+        let namings = things::find(
+            self.sentence,
+            &words,
+            &forms,
+            !self.outline.is_whole,
+            nodes,
+            self.deadline,
+        )?;
         let offers = namings
             .iter()
             .map(|it| self.thing_offer(it, &namings))
             .collect::<Result<_>>()?;
-        let mut anchors = self.anchors(offers)?;
+        let mut anchors = self.anchors(offers, &sources, &[])?;
         for anchor in anchors.iter().filter(|it| it.is_clear) {
             self.outline.hops(anchor.spot, self.triples)?;
         }
@@ -123,8 +139,9 @@ impl<'l, 'a> Linker<'l, 'a> {
             .iter()
             .map(|it| self.value_offer(it, &valuings, &namings))
             .collect::<Result<_>>()?;
-        anchors.extend(self.anchors(offers)?);
-        let sources = sources::find(self.sentence, self.outline.survey, nodes, self.scorer)?;
+        let values = self.anchors(offers, &sources, &anchors)?;
+        anchors.extend(values);
+
         let wholes = Vec::from_iter(
             anchors
                 .iter()
@@ -331,6 +348,8 @@ impl<'l, 'a> Linker<'l, 'a> {
                 || (best.is_whole && naming.words.count_ones() > 1),
             is_whole: best.is_whole,
             terms: naming.things.iter().copied().map(Term::Thing).collect(),
+            namesakes: naming.choices.clone(),
+            may_be_all: naming.may_be_all,
             value: None,
         })
     }
@@ -373,12 +392,19 @@ impl<'l, 'a> Linker<'l, 'a> {
             is_clear: valuing.is_whole && valuing.words & !self.sentence.names == 0,
             is_whole: valuing.is_whole,
             terms: vec![valuing.value],
+            namesakes: Vec::new(),
+            may_be_all: true,
             value: Some((valuing.sort, valuing.holders.clone())),
         })
     }
 
     /// Looks into the best offers. One of more words has the better chance, as it leaves fewer over.
-    fn anchors(&mut self, mut offers: Vec<Offer>) -> Result<Vec<Anchor>> {
+    fn anchors(
+        &mut self,
+        mut offers: Vec<Offer>,
+        sources: &[SourceMention],
+        earlier: &[Anchor],
+    ) -> Result<Vec<Anchor>> {
         let worth = |offer: &Offer| offer.score.value + offer.words.count_ones() as f32;
         offers.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
         let cued = self
@@ -389,6 +415,21 @@ impl<'l, 'a> Linker<'l, 'a> {
             .fold(0, |all, it| all | it.words);
         let compared = self.sentence.compared() | cued & !self.sentence.names;
         let is_whole = self.outline.is_whole;
+        if !is_whole {
+            let wholes = offers
+                .iter()
+                .filter(|it| it.is_whole && it.is_clear)
+                .map(|it| it.words);
+            let wholes = wholes.chain(
+                earlier
+                    .iter()
+                    .filter(|it| it.is_whole && it.is_clear)
+                    .map(|it| it.words),
+            );
+            let named = sources.iter().map(|it| it.words & self.sentence.names);
+            let longer = wholes.chain(named).collect_vec();
+            offers.retain(|it| !self.is_by_chance(it, &longer));
+        }
         let mut anchors: Vec<Anchor> = Vec::new();
         for offer in offers
             .into_iter()
@@ -408,11 +449,37 @@ impl<'l, 'a> Linker<'l, 'a> {
         Ok(anchors)
     }
 
+    /// Whether some words are only by chance those of a name, as any may be in a large index. The `longer` runs are whole names.
+    fn is_by_chance(&self, offer: &Offer, longer: &[WordSet]) -> bool {
+        let sentence = self.sentence;
+        let words = offer.words;
+        let (first, last) = ends(words);
+        let is_cut_from = |&name: &WordSet| {
+            let is_one_run =
+                sentence.around(name, 0, 0) & !name & sentence.cued(&[Cue::And, Cue::Or]) == 0;
+            name != words && words & !name == 0 && name & !sentence.names == 0 && is_one_run
+        };
+        let inside = sentence.around(words, 0, 0) & !words;
+        let is_marked = (first + 1..=last).any(|at| sentence.mark_before(at).is_some());
+        let is_mixed =
+            words & sentence.names != 0 && (1 << first | 1 << last) & !sentence.names != 0;
+        let is_stretched = inside & sentence.cued(&[Cue::And, Cue::Or]) != 0
+            && words & sentence.quoted() == 0
+            || inside != 0 && (is_mixed || words & sentence.names == 0)
+            || is_marked && words & sentence.quoted() == 0
+            || words & sentence.compared() != 0;
+        longer.iter().any(is_cut_from) || !offer.is_whole && is_stretched
+    }
+
     fn anchor(&mut self, mut offer: Offer) -> Result<Anchor> {
         let things = offer.terms.iter().filter_map(|term| match term {
             Term::Thing(thing) => Some(*thing),
             _ => None,
         });
+        let sample = match offer.namesakes.is_empty() {
+            true => things.clone().take(SAMPLE).collect_vec(),
+            false => offer.namesakes.iter().map(|it| it.thing).collect(),
+        };
         let (test, surroundings) = match offer.value {
             Some((sort @ Sort::Values(predicate, _), holders)) => {
                 let text = self
@@ -420,7 +487,7 @@ impl<'l, 'a> Linker<'l, 'a> {
                     .literal(offer.terms[0])
                     .map(|it| it.text.to_lowercase());
                 let step = Step::forward(predicate).reversed();
-                let ways = holders
+                let mut ways: Vec<_> = holders
                     .into_iter()
                     .map(|to| Way {
                         step,
@@ -428,19 +495,18 @@ impl<'l, 'a> Linker<'l, 'a> {
                         is_many: true,
                     })
                     .collect();
+                ways.sort_unstable();
                 (
                     Test::Text(Containment::Whole, text.unwrap_or_default().into()),
                     Surroundings {
                         ways,
                         sorts: vec![sort],
+                        ..Surroundings::default()
                     },
                 )
             }
             _ => {
-                let around = self
-                    .outline
-                    .surveyor(self.triples)
-                    .around(things.clone().take(SAMPLE))?;
+                let around = self.outline.surveyor(self.triples).around(&sample)?;
                 (Test::Among(Rc::from_iter(things)), around)
             }
         };
@@ -453,11 +519,15 @@ impl<'l, 'a> Linker<'l, 'a> {
             nature == Nature::Schema,
             &["anchor", "schema", yes_no(self.outline.is_whole)],
         );
-        offer.terms.truncate(SAMPLE);
+        if !sample.is_empty() {
+            offer.terms = sample.into_iter().map(Term::Thing).collect();
+        }
         Ok(Anchor {
             words: offer.words,
             test,
             sample: offer.terms,
+            namesakes: offer.namesakes,
+            may_be_all: offer.may_be_all,
             spot,
             score: tally.finish(),
             is_whole: offer.is_whole && nature != Nature::Schema,

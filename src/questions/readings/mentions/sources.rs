@@ -15,6 +15,9 @@ use crate::questions::readings::outline::Survey;
 use crate::questions::readings::sentence::Sentence;
 use crate::read::generation::NodeReader;
 
+/// Among so many sources, a common word may well name one.
+const MAX_FEW_SOURCES: usize = 12;
+
 /// Some words that name sources.
 #[derive(Clone)]
 pub(crate) struct SourceMention {
@@ -52,6 +55,11 @@ pub(super) fn find(
         Ok(stems.collect())
     })?;
     let all = Vec::from_iter(generation.sources().filter(|&it| nodes.scope.has(it)));
+    let constants = sentence
+        .constants
+        .iter()
+        .filter(|it| it.number.is_some())
+        .fold(0, |all, it| all | it.words);
     let mut found: Vec<SourceMention> = Vec::new();
     for first in positions(sentence.all() & !sentence.small) {
         let mut sources = all.clone();
@@ -77,6 +85,13 @@ pub(super) fn find(
             continue;
         };
         let kinds = sentence.cued(&[Cue::Source]) & sentence.around(words, 0, 2);
+        // One common word is in some title by chance.
+        let is_common = words.count_ones() == 1
+            && words & (sentence.names | sentence.rare) == 0
+            && sentence.words[first].is_plural;
+        if words & !constants == 0 || is_common && kinds == 0 && all.len() > MAX_FEW_SOURCES {
+            continue;
+        }
         let shortest = sources
             .iter()
             .map(|it| stems[it.index()].len())

@@ -267,6 +267,18 @@ impl<'q> Terms<'q> {
                 up_to(words.count_ones() as usize, 3),
                 coverage,
             ]);
+            for (place, likeness) in chosen
+                .iter()
+                .filter(|(_, it)| it.affinity > Affinity::Stem && it.words & sentence.names == 0)
+            {
+                tally.add(&[
+                    part,
+                    usage.name(),
+                    "pair",
+                    &sentence.words[ends(likeness.words).1].stem,
+                    &wording[*place].stem,
+                ]);
+            }
             if words.count_ones() == 1 {
                 tally.add(&[
                     part,

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::runs;
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
-use crate::base::ids::ElementId;
+use crate::base::ids::{ElementId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::local_name;
 use crate::questions::matches::cost::{self, Cost};
@@ -23,6 +23,11 @@ const MAX_NAMESAKES: usize = 400;
 const NAMESAKE_MARGIN: Cost = 140;
 /// How many single things a run may mean by their whole names, and as many by parts of names.
 const MAX_SINGLE: usize = 2;
+/// In a large index, the data chooses among so many things with the whole name, and among so many with a longer one.
+const MAX_WHOLE_CHOICES: usize = 40;
+const MAX_PART_CHOICES: usize = 10;
+/// So many of the best known namesakes are among them in any case. The others are from as many sources as can be.
+const BEST_KNOWN: usize = 8;
 
 /// Some things that a run of words may name.
 pub(super) struct Naming {
@@ -35,16 +40,21 @@ pub(super) struct Naming {
     pub namesakes: usize,
     /// Its place among the single things of the run, or `None` if it is all the namesakes.
     pub rank: Option<usize>,
+    /// Those of the things from which one is chosen later, the best first.
+    pub choices: Vec<Named>,
+    /// Whether the words may mean all the things together.
+    pub may_be_all: bool,
 }
 
 /// How one thing is named.
 #[derive(Clone, Copy)]
-pub(super) struct Named {
+pub(crate) struct Named {
     pub thing: ThingId,
     /// What it costs for being inexact.
     pub doubt: Cost,
     pub is_whole: bool,
     pub role: Role,
+    source: SourceId,
     /// What its thing costs for being little known.
     pub obscurity: Cost,
 }
@@ -53,6 +63,7 @@ pub(super) fn find(
     sentence: &Sentence<'_>,
     words: &QueryWords<'_>,
     forms: &[Vec<String>],
+    is_large: bool,
     nodes: NodeReader<'_>,
     deadline: Deadline<'_>,
 ) -> Result<Vec<Naming>, Interrupt> {
@@ -101,9 +112,13 @@ pub(super) fn find(
             if read == 0 {
                 break;
             }
-            add_namings(
+            let found = found
+                .into_values()
+                .sorted_unstable_by_key(|it| (it.doubt + it.obscurity, it.thing));
+            let add = if is_large { add_choices } else { add_namings };
+            add(
                 run,
-                found.into_values().collect(),
+                &found.collect_vec(),
                 read <= MAX_NAMESAKES,
                 &mut namings,
             );
@@ -156,13 +171,13 @@ fn named(
         doubt: span.cost + cost::of_those([(role > Role::Name, cost::ALIAS)]),
         is_whole: span.is_whole,
         role,
+        source: nodes.generation.graph.numbering.source(element),
         obscurity: cost::of_thing(&nodes.card(node)?),
     }))
 }
 
 /// `are_all` says that no thing with the whole name is missing from those `found`.
-fn add_namings(words: WordSet, mut found: Vec<Named>, are_all: bool, namings: &mut Vec<Naming>) {
-    found.sort_unstable_by_key(|it| (it.doubt + it.obscurity, it.thing));
+fn add_namings(words: WordSet, found: &[Named], are_all: bool, namings: &mut Vec<Naming>) {
     let (whole, partial): (Vec<Named>, Vec<Named>) = found.iter().partition(|it| it.is_whole);
     let least_doubt = whole.iter().map(|it| it.doubt).min().unwrap_or(0);
     let namesakes = whole
@@ -180,6 +195,8 @@ fn add_namings(words: WordSet, mut found: Vec<Named>, are_all: bool, namings: &m
             best: *namesakes[0],
             namesakes: whole.len(),
             rank: None,
+            choices: Vec::new(),
+            may_be_all: true,
         });
     }
     for group in [&whole, &partial] {
@@ -194,7 +211,56 @@ fn add_namings(words: WordSet, mut found: Vec<Named>, are_all: bool, namings: &m
                     best,
                     namesakes: whole.len(),
                     rank: Some(rank),
+                    choices: Vec::new(),
+                    may_be_all: true,
                 }),
         );
+    }
+}
+
+/// The same for a large index, where it is left to the rest of the question which of the things is meant.
+fn add_choices(words: WordSet, found: &[Named], are_all: bool, namings: &mut Vec<Naming>) {
+    let whole = found.iter().filter(|it| it.is_whole);
+    let best = whole
+        .clone()
+        .map(|it| (it.role == Role::Identifier, it.doubt))
+        .min();
+    let is_near_best = |it: &Named| {
+        best.is_some_and(|(is_code, doubt)| {
+            (it.role == Role::Identifier) == is_code && it.doubt <= doubt + NAMESAKE_MARGIN
+        })
+    };
+    let (namesakes, others): (Vec<Named>, Vec<Named>) =
+        whole.clone().partition(|it| is_near_best(it));
+    let partial = found
+        .iter()
+        .filter(|it| !it.is_whole)
+        .take(MAX_PART_CHOICES)
+        .copied()
+        .collect();
+    for (group, rank) in [(namesakes, None), (others, Some(1)), (partial, Some(0))] {
+        let Some(&best) = group.first() else { continue };
+        let mut of_source = HashMap::<SourceId, usize>::default();
+        let turns = group.iter().enumerate().map(|(place, it)| {
+            let earlier = of_source.entry(it.source).or_default();
+            *earlier += 1;
+            (if place < BEST_KNOWN { 0 } else { *earlier }, place)
+        });
+        let places = turns
+            .k_smallest(MAX_WHOLE_CHOICES)
+            .map(|it| it.1)
+            .sorted_unstable();
+        let choices = Vec::from_iter(places.map(|place| group[place]));
+        let may_be_all = rank.is_none() && are_all;
+        let things = if may_be_all { &group } else { &choices };
+        namings.push(Naming {
+            words,
+            things: things.iter().map(|it| it.thing).sorted_unstable().collect(),
+            best,
+            namesakes: whole.clone().count(),
+            rank,
+            choices,
+            may_be_all,
+        });
     }
 }

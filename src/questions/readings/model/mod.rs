@@ -4,7 +4,7 @@
 //! weights of those that are. A feature that the model lacks weighs nothing.
 
 use std::cell::RefCell;
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 use std::sync::OnceLock;
 
 use foldhash::HashMap;
@@ -14,12 +14,15 @@ use smallvec::SmallVec;
 /// The hash of a feature's name.
 pub(super) type FeatureId = u64;
 
-pub(super) fn feature_id<'w>(words: impl IntoIterator<Item = &'w str>) -> FeatureId {
-    let mut hasher = FixedState::default().build_hasher();
-    words
-        .into_iter()
-        .for_each(|word| hasher.write(word.as_bytes()));
-    hasher.finish()
+/// The parts of a name may have spaces themselves, so they are joined as a file of weights has them.
+#[inline]
+pub(super) fn feature_id(parts: &[&str]) -> FeatureId {
+    let mut name = SmallVec::<[u8; 128]>::new();
+    for part in parts {
+        name.extend_from_slice(part.as_bytes());
+        name.push(b' ');
+    }
+    FixedState::default().hash_one(&name[..])
 }
 
 /// In an index that is large, a feature weighs more by the weight of this word followed by its name.
@@ -45,9 +48,11 @@ impl Weights {
         let mut weights = HashMap::default();
         weights.reserve(text.len() / 30);
         for (name, weight) in weighted_names(text) {
-            let mut words = name.split(' ').peekable();
-            if words.next_if_eq(&LARGE).is_none() || is_large {
-                *weights.entry(feature_id(words)).or_default() += weight;
+            let common = name.strip_prefix(LARGE).and_then(|it| it.strip_prefix(' '));
+            if common.is_none() || is_large {
+                *weights
+                    .entry(feature_id(&[common.unwrap_or(name)]))
+                    .or_default() += weight;
             }
         }
         Self(weights)
@@ -129,7 +134,7 @@ impl<'a> Scorer<'a> {
     pub(super) fn weight(self, name: &[&str]) -> f32 {
         self.weights
             .0
-            .get(&feature_id(name.iter().copied()))
+            .get(&feature_id(name))
             .copied()
             .unwrap_or(0.0)
     }
@@ -152,7 +157,7 @@ pub(super) struct Tally<'a> {
 impl Tally<'_> {
     #[inline]
     pub(super) fn add(&mut self, name: &[&str]) {
-        let id = feature_id(name.iter().copied());
+        let id = feature_id(name);
         self.value += self.scorer.weights.0.get(&id).unwrap_or(&0.0);
         if let Some(trace) = self.scorer.trace {
             self.parts.push(Part::Feature(id));
@@ -214,4 +219,23 @@ pub(super) fn magnitude(count: usize) -> &'static str {
 
 pub(super) fn yes_no(is_so: bool) -> &'static str {
     if is_so { "yes" } else { "no" }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Scorer, Weights};
+
+    #[test]
+    fn a_feature_has_its_weight_however_its_name_is_divided() {
+        let text = "-1.5 rule gives nothing\n-0.5 large rule gives nothing\n";
+        for (is_large, expected) in [(false, -1.5), (true, -2.0)] {
+            let scorer = Scorer {
+                weights: &Weights::read(text, is_large),
+                trace: None,
+            };
+            assert_eq!(scorer.weight(&["rule", "gives nothing"]), expected);
+            assert_eq!(scorer.weight(&["rule", "gives", "nothing"]), expected);
+            assert_eq!(scorer.weight(&["rule", "givesnothing"]), 0.0);
+        }
+    }
 }

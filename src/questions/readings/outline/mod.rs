@@ -2,9 +2,11 @@
 //!
 //! A *spot* is a set of sorts: all that a variable may stand for, as far as the outline can tell.
 
+mod hops;
 mod label;
 mod paths;
 mod sorts;
+mod surroundings;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -13,16 +15,18 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
+pub(super) use hops::{Hop, Support};
 pub(super) use label::{Label, LabelWord};
 pub(super) use paths::{Path, Paths};
 pub(crate) use sorts::Survey;
-pub(super) use sorts::{Holds, Profile, Sort, Surroundings, Surveyor, Way};
+pub(super) use sorts::{Holds, Profile, Sort, Surveyor};
+pub(super) use surroundings::{Sample, Surroundings, Way};
 
-use super::reading::{Step, hash_of};
+use super::reading::hash_of;
 use super::run::Triples;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, SchemaId, SourceId};
-use crate::language::lexicon::{Kind, Lexicon, Role};
+use crate::language::lexicon::{Kind, Lexicon};
 use crate::read::generation::Generation;
 
 /// An index with at most so many sorts is outlined whole.
@@ -35,7 +39,14 @@ const MAX_CLASSES: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct SpotId(u32);
 
+impl SpotId {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// Some sorts, which are all of things or all of the values of one predicate.
+#[derive(Clone)]
 pub(super) struct Spot {
     /// They ascend.
     pub sorts: SmallVec<[Sort; 4]>,
@@ -46,10 +57,18 @@ pub(super) struct Spot {
     pub sources: SmallVec<[SourceId; 4]>,
     pub size: usize,
     pub nature: Nature,
+    /// Whether some of its things hold a value, as a quantity or an identifier does.
+    has_value: bool,
     /// The set of [kinds](Kind) that its terms are.
     pub kinds: u8,
-    /// The ways of the particular things that it stands for, if it stands for such.
-    own_ways: Option<Vec<Way>>,
+    /// The same spot without its sample.
+    pub general: SpotId,
+    /// Whether it stands for things or a value that the question names.
+    is_named: bool,
+    /// Some of the things that a path has led to, if it stands for those and not for all of its sorts.
+    pub sample: Option<Sample>,
+    /// Where those things or the named ones lead, once that has been read.
+    own: Option<Arc<Surroundings>>,
     hops: Option<Rc<[Hop]>>,
     kin: Option<SpotId>,
 }
@@ -80,16 +99,6 @@ impl Nature {
     }
 }
 
-/// One step from a spot.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Hop {
-    pub step: Step,
-    pub to: SpotId,
-    pub is_many: bool,
-    /// Whether it starts from particular things that lack it, though others of their sort have it.
-    pub is_lacking: bool,
-}
-
 impl Spot {
     pub(super) fn holds(&self) -> Option<Holds> {
         match self.nature {
@@ -104,6 +113,11 @@ impl Spot {
             Sort::Values(predicate, _) => Some(*predicate),
             Sort::Things(_) => None,
         }
+    }
+
+    /// Whether it stands for what the question names, or for things that a path was seen to lead to from that.
+    pub(super) fn is_near_a_name(&self) -> bool {
+        self.is_named || self.sample.as_ref().is_some_and(|it| it.is_from_a_name)
     }
 
     pub(super) fn meets(&self, other: &Self) -> bool {
@@ -123,6 +137,7 @@ pub(super) struct Outline<'a> {
     pub is_whole: bool,
     spots: Vec<Spot>,
     by_sorts: HashMap<SmallVec<[Sort; 4]>, SpotId>,
+    by_sample: HashMap<(SpotId, Sample), SpotId>,
     profiles: HashMap<ElementId, Arc<Profile>>,
     opened: HashMap<ElementId, Arc<Surroundings>>,
     /// The ways that were found from their other end. A rare link between sources is often seen only from one.
@@ -134,7 +149,7 @@ impl std::ops::Index<SpotId> for Outline<'_> {
     type Output = Spot;
 
     fn index(&self, id: SpotId) -> &Spot {
-        &self.spots[id.0 as usize]
+        &self.spots[id.index()]
     }
 }
 
@@ -157,6 +172,7 @@ impl<'a> Outline<'a> {
             is_whole: !Self::is_large(triples.nodes.generation)?,
             spots: Vec::new(),
             by_sorts: HashMap::default(),
+            by_sample: HashMap::default(),
             profiles: HashMap::default(),
             opened: HashMap::default(),
             returns: HashMap::default(),
@@ -205,9 +221,9 @@ impl<'a> Outline<'a> {
         Ok(Arc::clone(&self.profiles[&first]))
     }
 
-    /// Whether the terms of a spot may be what is asked for. A structural node is, only where it may be the row of a table.
+    /// Whether the terms of a spot may be what is asked for. A structural node is, only if it holds a value or may be the row of a table.
     pub(super) fn may_show(&self, spot: SpotId) -> bool {
-        self.is_whole || self[spot].nature != Nature::Structural
+        self.is_whole || self[spot].nature != Nature::Structural || self[spot].has_value
     }
 
     /// Whether the question has come near a sort of things.
@@ -224,7 +240,8 @@ impl<'a> Outline<'a> {
     pub(super) fn is_open(&self, spot: SpotId) -> bool {
         let is_read =
             |sort: &Sort| matches!(sort, Sort::Things(first) if self.opened.contains_key(first));
-        self[spot].hops.is_some() || self[spot].sorts.iter().all(is_read)
+        self[spot].hops.is_some()
+            || (self[spot].sample.is_none() && self[spot].sorts.iter().all(is_read))
     }
 
     /// Reads the ways of a sort of things, unless too many have been read.
@@ -270,13 +287,17 @@ impl<'a> Outline<'a> {
 
     /// A spot for particular terms, of which it is known where they lead.
     pub(super) fn spot_of(&mut self, found: Surroundings, triples: &Triples<'_>) -> Result<SpotId> {
-        self.add_spot(found.sorts.into(), Some(found.ways), triples)
+        self.add_spot(
+            found.sorts.as_slice().into(),
+            Some(Arc::new(found)),
+            triples,
+        )
     }
 
     fn add_spot(
         &mut self,
         sorts: SmallVec<[Sort; 4]>,
-        own_ways: Option<Vec<Way>>,
+        own: Option<Arc<Surroundings>>,
         triples: &Triples<'_>,
     ) -> Result<SpotId> {
         let profiles = self.largest(&sorts, triples)?;
@@ -307,9 +328,13 @@ impl<'a> Outline<'a> {
                 _ => kinds,
             },
             nature,
+            has_value: profiles.iter().any(|(_, it)| it.has_value),
             classes,
             sorts,
-            own_ways,
+            general: SpotId(self.spots.len() as u32),
+            is_named: own.is_some(),
+            sample: None,
+            own,
             hops: None,
             kin: None,
         });
@@ -338,10 +363,7 @@ impl<'a> Outline<'a> {
         spot: SpotId,
         triples: &Triples<'_>,
     ) -> Result<Vec<Arc<Surroundings>>> {
-        let mut profiles = self.largest(&self[spot].sorts.clone(), triples)?;
-        if profiles.first().is_some_and(|(_, it)| it.is_typed) && self[spot].own_ways.is_some() {
-            profiles.retain(|(_, it)| it.is_typed);
-        }
+        let profiles = self.largest(&self[spot].sorts.clone(), triples)?;
         let main = profiles.iter().take(if self.is_whole {
             MAX_WHOLE
         } else {
@@ -358,8 +380,12 @@ impl<'a> Outline<'a> {
             return Ok(known);
         }
         let mut sorts = self[spot].sorts.clone();
-        if self[spot].own_ways.is_none() {
-            for found in self.surroundings(spot, triples)? {
+        if !self[spot].is_named {
+            let all = match self.own(spot, triples)? {
+                Some(own) => vec![own],
+                None => self.surroundings(spot, triples)?,
+            };
+            for found in all {
                 for &sort in &found.sorts {
                     if matches!(sort, Sort::Things(first) if self.profile(first, triples)?.is_typed)
                     {
@@ -369,84 +395,8 @@ impl<'a> Outline<'a> {
             }
         }
         let kin = self.spot(sorts, triples)?;
-        self.spots[spot.0 as usize].kin = Some(kin);
+        self.spots[spot.index()].kin = Some(kin);
         Ok(kin)
-    }
-
-    /// Whether particular things are known to lack a step.
-    pub(super) fn lacks(&self, spot: SpotId, step: Step) -> bool {
-        let is_it = |way: &Way| {
-            way.step.predicate == step.predicate && way.step.is_backward == step.is_backward
-        };
-        self[spot]
-            .own_ways
-            .as_ref()
-            .is_some_and(|ways| !ways.iter().any(is_it))
-    }
-
-    /// The steps from a spot.
-    pub(super) fn hops(&mut self, spot: SpotId, triples: &Triples<'_>) -> Result<Rc<[Hop]>> {
-        if let Some(known) = &self[spot].hops {
-            return Ok(Rc::clone(known));
-        }
-        let mut ways = Vec::new();
-        for found in self.surroundings(spot, triples)? {
-            ways.extend(&found.ways);
-        }
-        let known = ways.len();
-        for &way in self[spot]
-            .sorts
-            .iter()
-            .filter_map(|it| self.returns.get(it))
-            .flatten()
-        {
-            if !ways[..known]
-                .iter()
-                .any(|it: &Way| (it.step, it.to) == (way.step, way.to))
-            {
-                ways.push(way);
-            }
-        }
-        if let Some(own) = &self[spot].own_ways {
-            ways.retain(|way| self.lacks(spot, way.step));
-            ways.extend(own);
-        }
-        ways.sort_unstable();
-        let group_of = |way: &Way| (way.step, matches!(way.to, Sort::Values(..)));
-        let mut hops = Vec::new();
-        for group in ways.chunk_by(|a, b| group_of(a) == group_of(b)) {
-            let hop = Hop {
-                step: group[0].step,
-                to: self.spot(group.iter().map(|way| way.to), triples)?,
-                is_many: group.iter().any(|way| way.is_many),
-                is_lacking: self.lacks(spot, group[0].step),
-            };
-            hops.push(hop);
-            let role = triples.nodes.schema.traits(hop.step.predicate)?.role();
-            if matches!(role, Role::Broader | Role::Narrower)
-                && self[spot].meets(&self[hop.to])
-                && self[spot].holds().is_none()
-            {
-                let step = Step {
-                    is_repeated: true,
-                    ..hop.step
-                };
-                let both = self[spot]
-                    .sorts
-                    .iter()
-                    .chain(&self[hop.to].sorts)
-                    .copied()
-                    .collect_vec();
-                hops.push(Hop {
-                    step,
-                    to: self.spot(both, triples)?,
-                    ..hop
-                });
-            }
-        }
-        let hops = Rc::<[Hop]>::from(hops);
-        self.spots[spot.0 as usize].hops = Some(Rc::clone(&hops));
-        Ok(hops)
     }
 
     /// The spot of those of a spot's things that are of a class.
@@ -466,7 +416,7 @@ impl<'a> Outline<'a> {
             .iter()
             .filter(|(_, it)| it.classes.contains(&class));
         let sorts = Vec::from_iter(typed.map(|(first, _)| Sort::Things(*first)));
-        if sorts.is_empty() || self[spot].own_ways.is_some() {
+        if sorts.is_empty() || self[spot].is_named || self[spot].sample.is_some() {
             return Ok(spot);
         }
         self.spot(sorts, triples)

@@ -5,17 +5,21 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::{Hop, Nature, Outline, SpotId};
+use super::{Holds, Hop, Nature, Outline, SpotId, Support};
 use crate::base::error::Result;
 use crate::base::ids::SchemaId;
-use crate::language::lexicon::Role;
+use crate::language::lexicon::{Kind, Role};
 use crate::questions::readings::run::Triples;
 
 const MAX_STEPS: usize = 4;
 /// No further path is begun once there are so many.
 const MAX_PATHS: usize = 300;
-/// What it takes to pass through a structural node, any other thing, or a value that is a code, and at most in all.
+/// In a large index, the steps from so many spots are followed for a named thing, and from so many for any other spot.
+const MAX_SPOTS_OF_NAMED: usize = 24;
+const MAX_SPOTS: usize = 14;
+/// What it takes to pass through a structural node, a thing without a name, any other thing, or a value that is a code, and at most in all.
 const THROUGH_STRUCTURE: u8 = 2;
+const THROUGH_NAMELESS: u8 = 3;
 const THROUGH_THING: u8 = 4;
 const THROUGH_CODE: u8 = 4;
 const MAX_EFFORT: u8 = 8;
@@ -35,13 +39,47 @@ impl Outline<'_> {
     ) -> Result<Paths> {
         let mut paths = Paths::new();
         let mut waiting = BinaryHeap::from([Reverse((0, None))]);
+        let mut left = Vec::new();
+        let max_spots = if self[start].is_named {
+            MAX_SPOTS_OF_NAMED
+        } else {
+            MAX_SPOTS
+        };
         while let Some(Reverse((effort, before))) =
             waiting.pop().filter(|_| paths.len() < MAX_PATHS)
         {
             let trunk: Path = before.map_or_else(Path::new, |at: usize| paths[at].1.clone());
             let last = trunk.last().copied();
-            for &hop in self.hops(last.map_or(start, |it| it.to), triples)?.iter() {
-                let role = triples.nodes.schema.traits(hop.step.predicate)?.role();
+            let from = last.map_or(start, |it| it.to);
+            if !self.is_whole {
+                if left.len() == max_spots {
+                    break;
+                }
+                // A predicate and its inverse lead to the same things, and one way on from those is enough.
+                if self[from].sample.is_some() && left.contains(&from) {
+                    continue;
+                }
+                left.push(from);
+            }
+            for &hop in self.hops(from, triples)?.iter() {
+                let traits = triples.nodes.schema.traits(hop.step.predicate)?;
+                let role = traits.role();
+                if !self.is_whole && hop.support != Support::Seen {
+                    let is_structure = hop.support == Support::Unseen
+                        && !matches!(
+                            self[hop.to].nature,
+                            Nature::Named | Nature::Schema | Nature::Values(Holds::Texts)
+                        );
+                    let is_hierarchy =
+                        trunk.is_empty() && matches!(role, Role::Broader | Role::Narrower);
+                    let may_lack = trunk.is_empty() || hop.support == Support::Unseen;
+                    if !(is_structure
+                        || is_hierarchy
+                        || may_lack && is_said(self, hop.step.predicate, false)?)
+                    {
+                        continue;
+                    }
+                }
                 let mut effort: u8 = effort;
                 if let Some(last) = last.filter(|it| it.step.predicate == hop.step.predicate) {
                     let is_return = last.step.is_backward != hop.step.is_backward;
@@ -67,11 +105,18 @@ impl Outline<'_> {
                     _ if role == Role::Administrative || path.len() == MAX_STEPS => None,
                     Nature::Values(_) => (role == Role::Identifier
                         && path.len() == 1
-                        && self[start].own_ways.is_some()
+                        && self[start].is_named
                         && !self.is_whole)
                         .then_some(THROUGH_CODE),
                     Nature::Structural => Some(THROUGH_STRUCTURE),
                     Nature::Schema if !hop.step.is_backward => None,
+                    _ if !self.is_whole
+                        && !hop.step.is_backward
+                        && (self[hop.to].kinds | traits.kinds()) & Kind::Date.bit() != 0 =>
+                    {
+                        Some(THROUGH_STRUCTURE)
+                    }
+                    Nature::Nameless if !self.is_whole => Some(THROUGH_NAMELESS),
                     _ => Some(THROUGH_THING),
                 };
                 if let Some(through) = through {
@@ -79,8 +124,12 @@ impl Outline<'_> {
                     if let Some(&class) = self[hop.to].classes.first() {
                         has_word = has_word || is_said(self, class, true)?;
                     }
-                    let effort =
-                        effort + through + 3 * u8::from(hop.is_lacking) - u8::from(has_word);
+                    let doubt = match hop.support {
+                        Support::Seen => 0,
+                        Support::Unseen => 1,
+                        Support::Lacking => 3,
+                    };
+                    let effort = effort + through + doubt - u8::from(has_word);
                     if effort <= MAX_EFFORT {
                         waiting.push(Reverse((effort, Some(paths.len()))));
                     }

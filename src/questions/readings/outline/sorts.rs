@@ -1,32 +1,33 @@
-//! Finds what sorts of thing and value an index has, and which steps lead from one sort to another.
+//! Finds what sorts of thing and value an index has.
 //!
-//! A shard's summary graph says that within one source. What lies across sources is found from a sample of things. So
-//! this only guides the search for readings, and no result rests on it.
+//! Much of this is found from samples. So it
+//! only guides the search for readings, and no result rests on it.
 
 use std::hash::Hash;
 use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 use itertools::Itertools;
-use oxrdf::vocab::{rdf, xsd};
+use oxrdf::vocab::xsd;
 use smallvec::SmallVec;
 
+use super::Surroundings;
 use super::label::Label;
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId, PredicateId, ResourceId, SchemaId, SourceId};
 use crate::base::panics::lock;
 use crate::language::lexicon::{Kind, Role};
-use crate::questions::readings::reading::Step;
-use crate::questions::readings::run::Triples;
+use crate::questions::readings::run::{Elements, Triples};
 use crate::storage::schema::ThingId;
 use crate::storage::shard::Scale;
 
-/// How many members of a sort are read for its profile, and for its ways.
+/// How many members of a sort are read for its profile, and how many for a time of day.
 const PROFILE_SAMPLE: usize = 4;
-const WAYS_SAMPLE: usize = 12;
-/// Only so many elements of a thing are read, and so many statements of an element.
+const TIME_SAMPLE: usize = 12;
+/// Only so many elements of a thing are read.
 const MAX_ELEMENTS: usize = 24;
-const MAX_STATEMENTS: usize = 256;
+/// Of the untyped elements that a step leads to, so many are looked for in other sources.
+const MAX_UNTYPED: usize = 4;
 const MAX_CLASSES: usize = 8;
 
 /// Terms that are alike.
@@ -58,32 +59,18 @@ pub(crate) struct Profile {
     pub is_typed: bool,
     pub is_structural: bool,
     pub is_named: bool,
+    /// Whether they hold a value, as a quantity or an identifier does.
+    pub has_value: bool,
     /// Whether they are classes or predicates that the data uses.
     pub is_schema: bool,
-}
-
-/// A step that leads from some terms to a sort.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Way {
-    pub step: Step,
-    pub to: Sort,
-    /// Whether it leads from one term to several.
-    pub is_many: bool,
-}
-
-/// Where one gets to from some things.
-#[derive(Default)]
-pub(crate) struct Surroundings {
-    pub ways: Vec<Way>,
-    /// The sorts that the things themselves are of, in any source.
-    pub sorts: Vec<Sort>,
 }
 
 /// What has been found out about one generation, in one scope. It grows with the schema, and holds no result.
 #[derive(Default)]
 pub(crate) struct Survey {
     profiles: Memo<ElementId, Profile>,
-    surroundings: Memo<ElementId, Surroundings>,
+    pub(super) surroundings: Memo<ElementId, Surroundings>,
+    values: Memo<(SourceId, PredicateId), Option<Sort>>,
     pub(super) labels: Memo<SchemaId, Label>,
     /// The stems of the name and the title of each source.
     pub(crate) source_words: Memo<(), Vec<Vec<String>>>,
@@ -117,7 +104,11 @@ pub(crate) struct Surveyor<'s, 'a> {
 
 impl Surveyor<'_, '_> {
     /// The source of a sort of things, and at most `count` of its members, evenly spread.
-    fn sample(self, first: ElementId, count: usize) -> Result<(SourceId, usize, Vec<ResourceId>)> {
+    pub(super) fn sample(
+        self,
+        first: ElementId,
+        count: usize,
+    ) -> Result<(SourceId, usize, Vec<ResourceId>)> {
         let generation = self.triples.nodes.generation;
         let (source, start) = generation.graph.numbering.locate(first);
         let starts = generation.shard(source)?.class_starts()?;
@@ -143,10 +134,14 @@ impl Surveyor<'_, '_> {
             let (source, size, sample) = self.sample(first, PROFILE_SAMPLE)?;
             let shard = nodes.generation.shard(source)?;
             let mut types = Vec::new();
+            let mut has_value = false;
             let [mut structural, mut named, mut terms] = [0; 3];
             for &member in &sample {
                 for statement in shard.statements_of(member)?.filter(|it| it.is_rdf_type()) {
                     types.extend(nodes.schema.class(source, ResourceId(statement.object.0))?);
+                }
+                for statement in shard.statements_of(member)? {
+                    has_value |= nodes.schema.role(source, statement.predicate)? == Role::Value;
                 }
                 let node = nodes.node(source, member)?;
                 let card = nodes.card(node)?;
@@ -166,6 +161,7 @@ impl Surveyor<'_, '_> {
                 classes: classes.unique().take(MAX_CLASSES).collect(),
                 is_typed: !types.is_empty(),
                 is_structural: 2 * structural > sample.len(),
+                has_value,
                 is_named: 2 * named > sample.len(),
                 is_schema: 2 * terms > sample.len(),
             })
@@ -183,27 +179,43 @@ impl Surveyor<'_, '_> {
             .element(source, ResourceId(start)))
     }
 
-    /// The sort of an element. One that its own source only points to is of the sort that another source gives it.
-    fn sort_of(self, source: SourceId, element: ResourceId) -> Result<Sort> {
-        let generation = self.triples.nodes.generation;
-        let is_typed = |source, element| -> Result<bool> {
-            Ok(generation
-                .shard(source)?
-                .statements_of(element)?
-                .any(|it| it.is_rdf_type()))
-        };
-        if !is_typed(source, element)? {
-            for (source, element) in self.elements(self.triples.thing(source, element)?)? {
-                if is_typed(source, element)? {
-                    return self.class_of(source, element).map(Sort::Things);
+    /// The sorts of some elements. One that its own source only points to is of the sort that another source gives it.
+    pub(super) fn sorts_of(
+        self,
+        source: SourceId,
+        elements: &[ResourceId],
+    ) -> Result<SmallVec<[Sort; 4]>> {
+        let mut sorts = SmallVec::new();
+        let mut untyped = 0;
+        for &element in elements {
+            let mut typed = (source, element);
+            if !self.is_typed(source, element)? {
+                untyped += 1;
+                if untyped > MAX_UNTYPED {
+                    continue;
+                }
+                for (source, element) in self.elements(self.triples.thing(source, element)?)? {
+                    if self.is_typed(source, element)? {
+                        typed = (source, element);
+                        break;
+                    }
                 }
             }
+            let sort = Sort::Things(self.class_of(typed.0, typed.1)?);
+            if !sorts.contains(&sort) {
+                sorts.push(sort);
+            }
         }
-        self.class_of(source, element).map(Sort::Things)
+        Ok(sorts)
     }
 
-    fn elements(self, thing: ThingId) -> Result<Vec<(SourceId, ResourceId)>> {
-        let mut elements = Vec::new();
+    fn is_typed(self, source: SourceId, element: ResourceId) -> Result<bool> {
+        let shard = self.triples.nodes.generation.shard(source)?;
+        Ok(shard.statements_of(element)?.any(|it| it.is_rdf_type()))
+    }
+
+    pub(super) fn elements(self, thing: ThingId) -> Result<Elements> {
+        let mut elements = Elements::new();
         for &node in self.triples.nodes.nodes_of(thing)?.iter() {
             if elements.len() < MAX_ELEMENTS {
                 elements.extend(
@@ -224,6 +236,14 @@ impl Surveyor<'_, '_> {
         source: SourceId,
         predicate: PredicateId,
     ) -> Result<Option<Sort>> {
+        let find = || self.find_values(source, predicate);
+        self.survey
+            .values
+            .get((source, predicate), find)
+            .map(|it| *it)
+    }
+
+    fn find_values(self, source: SourceId, predicate: PredicateId) -> Result<Option<Sort>> {
         let nodes = self.triples.nodes;
         let values = &nodes.generation.shard(source)?.lookups()?.values;
         let count = |scale, range| values.between(predicate, scale, &range).map(|it| it.len());
@@ -258,7 +278,7 @@ impl Surveyor<'_, '_> {
             return Ok(false);
         }
         let shard = nodes.generation.shard(source)?;
-        for subject in shard.classes()?.with_predicate(predicate).take(WAYS_SAMPLE) {
+        for subject in shard.classes()?.with_predicate(predicate).take(TIME_SAMPLE) {
             let mut objects = shard
                 .statements_of(subject)?
                 .filter(|it| it.predicate == predicate)
@@ -270,145 +290,5 @@ impl Surveyor<'_, '_> {
             }
         }
         Ok(false)
-    }
-
-    /// The steps that some things really have.
-    pub(crate) fn around(self, things: impl Iterator<Item = ThingId>) -> Result<Surroundings> {
-        let nodes = self.triples.nodes;
-        let mut found = Surroundings::default();
-        // For each predicate and direction in a source: the first few ends, and whether one thing has several.
-        let mut groups =
-            HashMap::<(SourceId, PredicateId, bool), (SmallVec<[ResourceId; 4]>, bool)>::default();
-        for thing in things {
-            for (source, element) in self.elements(thing)? {
-                let shard = nodes.generation.shard(source)?;
-                found
-                    .sorts
-                    .push(Sort::Things(self.class_of(source, element)?));
-                let mut seen = SmallVec::<[PredicateId; 32]>::new();
-                for statement in shard
-                    .statements_of(element)?
-                    .take(MAX_STATEMENTS)
-                    .filter(|it| !it.is_rdf_type())
-                {
-                    let (ends, is_many) = groups
-                        .entry((source, statement.predicate, false))
-                        .or_default();
-                    if seen.contains(&statement.predicate) {
-                        *is_many = true;
-                    } else {
-                        seen.push(statement.predicate);
-                    }
-                    if statement.object.0 < shard.elements() && ends.len() < ends.inline_size() {
-                        ends.push(ResourceId(statement.object.0));
-                    }
-                }
-                shard
-                    .lookups()?
-                    .incoming
-                    .for_each_group(element, |predicate, subjects| {
-                        let subjects = subjects.below(shard.elements())?;
-                        if let Some(last) = subjects.len().checked_sub(1) {
-                            let (ends, is_many) =
-                                groups.entry((source, predicate, true)).or_default();
-                            *is_many |= last > 0;
-                            for place in [0, last / 2, last].into_iter().dedup() {
-                                if ends.len() < 2 * ends.inline_size() {
-                                    ends.push(subjects.get(place)?);
-                                }
-                            }
-                        }
-                        Ok(())
-                    })?;
-            }
-        }
-        for ((source, predicate, is_backward), (ends, is_many)) in groups {
-            let step = Step {
-                is_backward,
-                ..Step::forward(nodes.schema.predicate(source, predicate)?)
-            };
-            if nodes.schema.role(source, predicate)? == Role::Identity
-                || nodes.schema.iri_of(step.predicate)? == rdf::TYPE.as_str()
-            {
-                continue;
-            }
-            let mut sorts: Vec<_> = ends
-                .iter()
-                .map(|&end| self.sort_of(source, end))
-                .try_collect()?;
-            if !is_backward {
-                sorts.extend(self.values_of(source, predicate)?);
-            }
-            found
-                .ways
-                .extend(sorts.into_iter().map(|to| Way { step, to, is_many }));
-        }
-        found.tidy();
-        Ok(found)
-    }
-
-    /// The steps that a sample of a sort has, and all that its shard's summary graph knows of.
-    pub(crate) fn surroundings(self, first: ElementId) -> Result<Arc<Surroundings>> {
-        self.survey.surroundings.get(first, || {
-            let nodes = self.triples.nodes;
-            let (source, size, sample) = self.sample(first, WAYS_SAMPLE)?;
-            let things: Vec<_> = sample
-                .iter()
-                .map(|&it| self.triples.thing(source, it))
-                .try_collect()?;
-            let mut found = self.around(things.into_iter())?;
-            let Some(&member) = sample.first() else {
-                return Ok(found);
-            };
-            let shard = nodes.generation.shard(source)?;
-            let classes = shard.classes()?;
-            let own = classes.of(member);
-            let sampled = found.ways.len();
-            let type_predicate = shard.find_predicate(rdf::TYPE.as_str())?;
-            for edge in classes
-                .edges()
-                .filter(|it| it.from == own || it.to == Some(own))
-            {
-                if nodes.schema.role(source, edge.predicate)? == Role::Identity
-                    || Some(edge.predicate) == type_predicate
-                {
-                    continue;
-                }
-                let forward = Step::forward(nodes.schema.predicate(source, edge.predicate)?);
-                let outwards = (edge.from == own).then_some((forward, edge.to));
-                let inwards =
-                    (edge.to == Some(own)).then_some((forward.reversed(), Some(edge.from)));
-                for (step, other) in outwards.into_iter().chain(inwards) {
-                    let to = match other {
-                        None => self.values_of(source, edge.predicate)?,
-                        Some(class) => {
-                            let first = nodes
-                                .generation
-                                .graph
-                                .numbering
-                                .element(source, ResourceId(classes.members(class).start));
-                            // The untyped elements of a source are of all sorts, and the sample has told them apart.
-                            let is_sampled = found.ways[..sampled].iter().any(|it| it.step == step);
-                            (!is_sampled || self.profile(first)?.is_typed)
-                                .then_some(Sort::Things(first))
-                        }
-                    };
-                    let is_many = edge.triples > size as u64;
-                    found.ways.extend(to.map(|to| Way { step, to, is_many }));
-                }
-            }
-            found.tidy();
-            Ok(found)
-        })
-    }
-}
-
-impl Surroundings {
-    fn tidy(&mut self) {
-        self.sorts.sort_unstable();
-        self.sorts.dedup();
-        self.ways
-            .sort_unstable_by_key(|way| (way.step, way.to, !way.is_many));
-        self.ways.dedup_by_key(|way| (way.step, way.to));
     }
 }

@@ -18,10 +18,10 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 pub(crate) use measures::inputs;
-pub(crate) use sets::Runner;
+pub(crate) use sets::{Runner, Set};
 pub(crate) use term::{IRI_TAG, Place, Term};
 pub(crate) use trace::{Stated, Trace, Tracer};
-pub(crate) use triples::{Triples, users_of};
+pub(crate) use triples::{Elements, Triples, users_of};
 
 use super::reading::{Direction, Reading, Scale, Slot};
 use crate::base::deadline::Interrupt;

@@ -156,6 +156,12 @@ impl Attacher<'_, '_, '_> {
             words: one.words,
             evidence: one.route.evidence,
             noun: 0,
+            narrows: one.from.filter(|_| match start {
+                Start::At(slot) => {
+                    !self.router.outline[self.draft.notes[slot].spot].is_near_a_name()
+                }
+                Start::New(..) => false,
+            }),
             score,
         }
     }
@@ -207,6 +213,7 @@ impl Attacher<'_, '_, '_> {
                 words: 0,
                 evidence: 0,
                 noun,
+                narrows: None,
                 score: tally.finish(),
             });
         }
@@ -230,6 +237,7 @@ impl Attacher<'_, '_, '_> {
                 words: 0,
                 evidence: 0,
                 noun,
+                narrows: None,
                 score: tally.finish(),
             });
         }

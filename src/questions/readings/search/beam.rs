@@ -5,22 +5,19 @@ use std::collections::BinaryHeap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::draft::{Change, Draft, Effect};
+use super::draft::{Change, Draft};
+use super::emptiness::check;
 use super::operators::Targets;
-use super::routes::Router;
 use crate::base::deadline::{Deadline, Interrupt};
-use crate::language::lexicon::Cue;
-use crate::questions::matches::{WordSet, ends};
-use crate::questions::readings::model::{RULE, Score, yes_no};
-use crate::questions::readings::reading::Test;
-use crate::read::fit::first_words;
+use crate::questions::matches::WordSet;
+use crate::questions::readings::model::Score;
 
 /// A draft that is this much worse than the best is dropped, even if the beam has room.
 const MARGIN: f32 = 8.0;
-/// So many terms may be visited to see whether anything passes a draft.
-const CHECK_WORK: u64 = 600;
 /// For each place in the beam, so many drafts are checked in one turn.
-const CHECKS: usize = 3;
+const CHECKS: usize = 4;
+/// In a large index, one in so many places is open to drafts that give nothing.
+const EMPTY_SHARE: usize = 5;
 const MAX_TWINS: usize = 2;
 
 /// The scores of the drafts in the beam after each turn. They are kept only for training.
@@ -36,6 +33,8 @@ pub(super) struct Beam<'b> {
     pub recent: WordSet,
     /// The first words of the names that a draft may begin with.
     pub awaited: WordSet,
+    /// The words whose turn is late, but that a name may take before it. That is half to its credit.
+    pub early: WordSet,
     pub history: History,
 }
 
@@ -94,7 +93,8 @@ impl Beam<'_> {
                 let worth = draft.score.value
                     + score
                     + leftovers.value(self.past & left)
-                    + leftovers.value(self.recent & left) / 2.0;
+                    + leftovers.value(self.recent & left) / 2.0
+                    - leftovers.value(self.early & !self.past & !left) / 2.0;
                 waiting.push(Waiting {
                     worth,
                     number: options.len(),
@@ -108,6 +108,7 @@ impl Beam<'_> {
         let mut seen = HashSet::default();
         let mut readings = HashMap::<u64, usize>::default();
         let mut floor = f32::MIN;
+        let mut empty = 0;
         let mut checks = CHECKS * self.width;
         while let Some(best) = waiting
             .pop()
@@ -122,7 +123,7 @@ impl Beam<'_> {
                     else {
                         continue;
                     };
-                    let verdict = check(targets.router, &mut changed, change)?;
+                    let verdict = check(targets.router, draft, &mut changed, change)?;
                     changed.score =
                         scorer.sum([draft.score, change.score].into_iter().chain(verdict));
                     if let Some(verdict) = verdict {
@@ -138,6 +139,13 @@ impl Beam<'_> {
                 }
                 _ => continue,
             };
+            // Most paths of a large index lead nowhere, and those would else fill the beam.
+            if draft.is_empty() && !targets.router.outline.is_whole {
+                empty += 1;
+                if empty > self.width / EMPTY_SHARE {
+                    continue;
+                }
+            }
             // Drafts that differ only in their spots would else fill the beam.
             let twins = readings.entry(draft.reading_key()).or_insert(0);
             *twins += 1;
@@ -189,50 +197,4 @@ impl Beam<'_> {
             })
         })
     }
-}
-
-/// Runs a draft that has gained a condition. If nothing passes it any longer, that has a score.
-fn check(
-    router: &mut Router<'_, '_>,
-    draft: &mut Draft,
-    change: &Change,
-) -> Result<Option<Score>, Interrupt> {
-    let kind = match &change.effect {
-        Effect::Mention { origin, .. } => origin.name(),
-        Effect::Tests(tests) if matches!(tests[0], Test::InSources(_)) => "source",
-        Effect::Tests(_) => "constant",
-        Effect::Show => "shown",
-        _ => return Ok(None),
-    };
-    let reading = &draft.reading;
-    let mut tests = reading.variables.iter().flat_map(|it| &it.tests);
-    let is_plain = router.outline.is_whole && tests.all(|it| matches!(it, Test::Class(_)));
-    if draft.is_empty || is_plain || !draft.has_start(reading.root) {
-        return Ok(None);
-    }
-    router.runner.triples.allow(CHECK_WORK);
-    let members = router.runner.members(reading, reading.root);
-    router.runner.triples.allow(u64::MAX);
-    match members {
-        Ok(members) if members.is_empty() => draft.is_empty = true,
-        Ok(_) | Err(Interrupt::Limit) => return Ok(None),
-        Err(failed) => return Err(failed),
-    }
-    // An "or" or a "not" has yet to have its turn, and may make the draft give something again.
-    let sentence = router.sentence;
-    let earlier = first_words(ends(change.words.max(1)).0);
-    let is_listed = sentence.mark_before(ends(change.words.max(1)).0) == Some(",")
-        || sentence.cued(&[Cue::And]) & earlier & sentence.around(change.words.max(1), 2, 0) != 0;
-    let excuse = sentence
-        .signals(&[Cue::Not, Cue::Or, Cue::Whether])
-        .rfind(|it| it.words & earlier != 0);
-    let mut tally = router.scorer.tally();
-    let excuse = excuse.map_or("unexcused", |it| it.cue.name());
-    if router.outline.is_whole {
-        tally.add(&[RULE, "empty", excuse, yes_no(is_listed)]);
-    } else {
-        tally.add(&["empty", excuse, yes_no(is_listed)]);
-        tally.add(&["empty", kind]);
-    }
-    Ok(Some(tally.finish()))
 }

@@ -79,10 +79,18 @@ pub(crate) struct Draft {
     pub score: Score,
     /// How many of the columns of a finished draft were asked for.
     pub asked_columns: usize,
-    /// Whether nothing passed it at some turn.
-    pub is_empty: bool,
+    /// What has made it give nothing, at any turn.
+    pub(super) doubts: Vec<Doubt>,
     /// Its place in the beam after each turn, if there is a history.
     pub places: Vec<usize>,
+}
+
+/// Why nothing passed a draft after a change.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Doubt {
+    /// Something would without the tests of a variable that are at these places.
+    Tests(Slot, std::ops::Range<usize>),
+    Path,
 }
 
 /// Where a change begins.
@@ -137,6 +145,8 @@ pub(super) struct Change {
     pub evidence: WordSet,
     /// A word that stands for the variable where it starts, but names no class.
     pub noun: WordSet,
+    /// The spot that the variable where it starts is of from now on.
+    pub narrows: Option<SpotId>,
     pub score: Score,
 }
 
@@ -144,6 +154,10 @@ impl Draft {
     /// The words that stand for a variable.
     pub(crate) fn words_of(&self, slot: Slot) -> WordSet {
         self.notes[slot].words
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        !self.doubts.is_empty()
     }
 
     pub(super) fn is_shown(&self, slot: Slot) -> bool {
@@ -245,6 +259,9 @@ impl Draft {
                 slot
             }
         };
+        if let Some(spot) = change.narrows {
+            draft.notes[start].spot = spot;
+        }
         if change.noun != 0 {
             draft.notes[start].words |= change.noun;
             draft.notes[start].touched = touched.max(ends(change.noun).1 + 1);

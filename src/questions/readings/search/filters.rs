@@ -12,10 +12,10 @@ use super::operators::{Request, Target, Targets, Want, side};
 use crate::base::error::Result;
 use crate::base::ids::SchemaId;
 use crate::language::lexicon::Cue;
-use crate::questions::matches::{WordSet, ends};
+use crate::questions::matches::{WordSet, ends, positions};
 use crate::questions::readings::mentions::SourceMention;
-use crate::questions::readings::model::{magnitude, up_to, yes_no};
-use crate::questions::readings::outline::{Holds, Hop, Path};
+use crate::questions::readings::model::{Score, magnitude, up_to, yes_no};
+use crate::questions::readings::outline::{Holds, Hop, Path, Support};
 use crate::questions::readings::reading::{Function, Keep, Key, Need, Slot, Test};
 use crate::questions::readings::sentence::{Condition, Domain, Signal};
 
@@ -52,6 +52,8 @@ impl Constant {
                 Domain::Number => ("number", Want::Numbers),
                 Domain::Date => ("date", Want::Dates),
                 Domain::Text => ("text", Want::Values),
+                Domain::Name if targets.router.outline.is_whole => continue,
+                Domain::Name => ("name", Want::Names),
             };
             let request = Request {
                 name,
@@ -65,8 +67,19 @@ impl Constant {
                     || targets.holds(it.spot) != Some(Holds::Texts)
                     || draft.notes[it.slot].words & sentence.around(condition.words, 4, 2) != 0
             });
+            found.retain(|_| condition.domain != Domain::Name);
             found.extend(targets.absent(draft, request, want)?);
-            found.extend(repeats(targets, draft, request));
+            let is_suited = |it: &Target<'_>| {
+                condition.domain == Domain::Text
+                    || (targets.holds(it.spot) == Some(Holds::Texts))
+                        == (condition.domain == Domain::Name)
+                    || targets.router.outline.is_whole
+            };
+            found.extend(
+                repeats(targets, draft, request)
+                    .into_iter()
+                    .filter(is_suited),
+            );
             for target in found {
                 let Some(predicate) = targets.router.outline[target.spot].predicate() else {
                     continue;
@@ -88,6 +101,7 @@ impl Constant {
                     {
                         None => "unknown",
                         Some((0, _)) if condition.cue.is_none() => "none",
+                        Some((0, _)) if !targets.router.outline.is_whole => "nothing",
                         Some((passing, all)) if passing >= all => "all",
                         Some(_) => "some",
                     };
@@ -138,7 +152,9 @@ impl Constant {
                     &features,
                 ));
             }
-            if condition.domain == Domain::Number && condition.name != "mirrored" {
+            if condition.domain == Domain::Number
+                && !matches!(condition.name, "mirrored" | "unscaled")
+            {
                 add_bounds(targets, draft, condition, &mut changes)?;
             }
         }
@@ -280,7 +296,7 @@ fn repeats<'r>(targets: &Targets<'_, 'r, '_>, draft: &Draft, request: Request) -
                 step,
                 to: draft.notes[slot].spot,
                 is_many: false,
-                is_lacking: false,
+                support: Support::Seen,
             },
         );
         let mut tally = targets.router.scorer.tally();
@@ -316,7 +332,7 @@ pub(super) fn sources(
     }) {
         let between =
             sentence.around(mention.words | next.words, 0, 0) & !mention.words & !next.words;
-        let or = between & sentence.cued(&[Cue::Or]);
+        let or = between & sentence.cued(&[Cue::Or, Cue::And]);
         if or != 0 && between & !sentence.small == 0 {
             let both = mention
                 .sources
@@ -328,7 +344,11 @@ pub(super) fn sources(
             ways.push((
                 mention.words | or | next.words,
                 both.collect(),
-                vec![mention.score, next.score],
+                vec![
+                    mention.score,
+                    next.score,
+                    joined(targets, mention.words, or),
+                ],
             ));
         }
     }
@@ -361,6 +381,24 @@ pub(super) fn sources(
         }
     }
     Ok(changes)
+}
+
+/// The score of taking two sources that a `joint` stands between as one. "Both" or "together" may say whether they are.
+fn joined(targets: &Targets<'_, '_, '_>, first: WordSet, joint: WordSet) -> Score {
+    let sentence = targets.router.sentence;
+    let name = sentence.token(ends(joint).0);
+    let mut tally = targets.router.scorer.tally();
+    tally.add(&["sources", "joined by", name]);
+    for position in positions(sentence.all() & !sentence.names & !joint & !first) {
+        tally.add(&[
+            "sources",
+            "joined by",
+            name,
+            "with",
+            sentence.token(position),
+        ]);
+    }
+    tally.finish()
 }
 
 /// The words of the variables within one.

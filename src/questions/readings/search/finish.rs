@@ -110,6 +110,13 @@ pub(super) fn finished(mut draft: Draft, router: &Router<'_, '_>) -> Option<Draf
         up_to(plain, 2),
         up_to(computed, 1),
     ]);
+    if !router.outline.is_whole {
+        let unsaid = reading
+            .slots()
+            .filter(|&it| draft.notes[it].words == 0)
+            .count();
+        (0..unsaid).for_each(|it| tally.add(&["unsaid variables", up_to(it, 6)]));
+    }
     for slot in reading.slots() {
         let note = draft.notes[slot];
         let nature = router.outline[note.spot].nature.name();

@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::language::lexicon::Cue;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::model::{up_to, yes_no};
-use crate::questions::readings::outline::{Holds, Hop, Path, Spot};
+use crate::questions::readings::outline::{Holds, Hop, Path, Spot, Support};
 use crate::questions::readings::reading::{
     Direction, Function, Keep, Key, Measure, Scale, Slot, Test, Tie,
 };
@@ -469,7 +469,7 @@ fn way_from_holder(draft: &Draft, target: &Target<'_>) -> Option<(Slot, Path)> {
         step,
         to: target.spot,
         is_many: false,
-        is_lacking: false,
+        support: Support::Seen,
     };
     Some((holder, Path::from_slice(&[hop])))
 }

@@ -7,17 +7,20 @@ mod attach;
 mod beam;
 mod columns;
 mod draft;
+mod emptiness;
 mod filters;
 mod finish;
 mod leftovers;
 mod measures;
 mod moves;
+mod namesakes;
 mod openings;
 mod operators;
 mod routes;
 mod widen;
 
 use foldhash::HashSet;
+use itertools::Itertools;
 
 pub(super) use beam::History;
 pub(super) use draft::Draft;
@@ -60,6 +63,7 @@ pub(super) struct Search<'s, 'a> {
 impl Search<'_, '_> {
     /// The best finished drafts, best first. No two have the same reading.
     pub(super) fn run(self, width: usize) -> Result<(Vec<Draft>, History), Interrupt> {
+        let is_large = !self.outline.is_whole;
         let leftovers = Leftovers::new(
             self.sentence,
             self.mentions,
@@ -82,6 +86,12 @@ impl Search<'_, '_> {
             past: 0,
             recent: 0,
             awaited: 0,
+            early: self
+                .sentence
+                .constants
+                .iter()
+                .filter(|_| is_large)
+                .fold(0, |all, it| all | it.words),
         };
         let mut moves = Moves::new(self.mentions);
         take_mentions(&mut beam, &mut targets, &mut moves)?;
@@ -101,6 +111,13 @@ impl Search<'_, '_> {
             drafts.extend(widen::widened(&drafts[place], &mut router, &mut moves)?);
         }
         keep_best(&mut drafts, width, |it| it.score.value);
+        if is_large {
+            let choices = drafts
+                .into_iter()
+                .map(|it| namesakes::choices(it, &mut router, self.mentions));
+            drafts = choices.flatten_ok().try_collect()?;
+            keep_best(&mut drafts, usize::MAX, |it| it.score.value);
+        }
         let mut seen = HashSet::default();
         drafts.retain(|it| seen.insert(it.reading.digest()));
         Ok((drafts, beam.history))

@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::ids::SchemaId;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::mentions::{Anchor, Mentions, TermMatch, Usage};
-use crate::questions::readings::model::{Score, yes_no};
+use crate::questions::readings::model::{Score, magnitude, up_to, yes_no};
 use crate::questions::readings::outline::{Path, SpotId};
 use crate::questions::readings::reading::{Comparison, Containment, Number, Test};
 
@@ -33,6 +33,8 @@ pub(super) struct Move {
     /// The spot of the variable.
     pub spot: SpotId,
     pub test: Option<Test>,
+    /// For a name, the things that it was seen to lead to where the route starts.
+    pub from: Option<SpotId>,
 }
 
 /// A term that some words match, at the end of one of a spot's paths or else at the spot itself.
@@ -208,10 +210,31 @@ impl<'m> Moves<'m> {
         let purpose = if anchor.is_value() { "value" } else { "thing" };
         let mut routes = Vec::new();
         for (index, (_, path)) in router.paths(anchor.spot)?.iter().enumerate() {
-            routes.push((
-                index,
-                router.route(purpose, path, anchor.words, Headed::Neither)?,
-            ));
+            let mut route = router.route(purpose, path, anchor.words, Headed::Neither)?;
+            if let Some(place) = router.outline.first_holder(anchor.spot, path[0].step)
+                && let Some(own) = anchor.namesakes.get(place)
+            {
+                let mut tally = router.scorer.tally();
+                tally.include(route.score);
+                let best = anchor.namesakes[0];
+                tally.add(&["namesake", "place", magnitude(place), yes_no(own.is_whole)]);
+                tally.add(&[
+                    "namesake",
+                    "obscurity",
+                    up_to(own.obscurity as usize / 60, 5),
+                    yes_no(own.is_whole),
+                ]);
+                tally.add(&[
+                    "namesake",
+                    "doubt",
+                    up_to(
+                        own.doubt.saturating_sub(best.doubt).div_ceil(60) as usize,
+                        3,
+                    ),
+                ]);
+                route.score = tally.finish();
+            }
+            routes.push((index, route));
         }
         keep_best(&mut routes, usize::MAX, |(_, route)| router.worth(route));
         Ok(Rc::clone(
@@ -322,6 +345,10 @@ pub(super) fn anchor_move(
         meant: Meant::Name,
         spot: anchor.spot,
         test: Some(anchor.test.clone()),
+        from: route
+            .and_then(|it| it.path.last())
+            .map(|hop| hop.to)
+            .filter(|&it| router.outline[it].is_near_a_name()),
     }
 }
 
@@ -382,5 +409,6 @@ pub(super) fn term_move(
         meant,
         spot,
         test: None,
+        from: None,
     })
 }

@@ -258,7 +258,7 @@ impl Openings {
             let first = anchor_move(router, anchor, Some(route), tally.finish());
             probed.push(Opening {
                 spot,
-                is_shown: true,
+                is_shown: router.sentence.cued(&[Cue::Whether]) == 0,
                 first,
             });
         }

@@ -8,6 +8,7 @@ use super::draft::{Change, Draft, Effect, Origin, Start};
 use super::openings::{add_asked, is_worth_showing};
 use super::routes::{Headed, Route, Router, keep_best};
 use crate::base::error::Result;
+use crate::language::lexicon::Role;
 use crate::questions::matches::{WordSet, ends, positions, run};
 use crate::questions::readings::mentions::Usage;
 use crate::questions::readings::model::{Tally, up_to, yes_no};
@@ -17,6 +18,8 @@ use crate::questions::readings::reading::{Scale, Slot};
 /// So many routes to a new variable are kept for a cue and a spot, and they start from so many variables.
 const MAX_EXTENSIONS: usize = 6;
 const MAX_BASES: usize = 4;
+/// A name is that of a variable, or of something that it has.
+const MAX_STEPS_TO_NAME: usize = 2;
 
 /// What a cue needs a new variable to be.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,6 +29,7 @@ pub(super) enum Want {
     /// Numbers or dates.
     Ordered,
     Values,
+    Names,
     /// Things of which there are several.
     Many,
     Anything,
@@ -34,7 +38,9 @@ pub(super) enum Want {
 impl Want {
     fn is_met(self, spot: &Spot, path: &Path) -> bool {
         match (self, spot.holds()) {
-            (Self::Anything, _) | (Self::Values, Some(_)) => true,
+            (Self::Anything, _) | (Self::Values, Some(_)) | (Self::Names, Some(Holds::Texts)) => {
+                true
+            }
             (Self::Numbers, Some(holds)) => matches!(holds, Holds::Numbers | Holds::Years),
             (Self::Dates, Some(holds)) => matches!(holds, Holds::Dates | Holds::Years),
             (Self::Ordered, Some(holds)) => holds != Holds::Texts,
@@ -79,6 +85,7 @@ impl Target<'_> {
             words,
             evidence: self.evidence,
             noun: 0,
+            narrows: None,
             score: tally.finish(),
         }
     }
@@ -127,6 +134,7 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
             words,
             evidence: 0,
             noun: 0,
+            narrows: None,
             score: tally.finish(),
         }
     }
@@ -230,6 +238,7 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
             let end = path[path.len() - 1].to;
             if want.is_met(&self.router.outline[end], path)
                 && (want != Want::Anything || is_worth_showing(self.router, path)?)
+                && (want != Want::Names || self.ends_in_a_name(path)?)
             {
                 let mut route =
                     self.router
@@ -266,6 +275,14 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
                 .entry((spot, request, want))
                 .or_insert(routes.into()),
         ))
+    }
+
+    fn ends_in_a_name(&mut self, path: &Path) -> Result<bool> {
+        let last = path[path.len() - 1].step.predicate;
+        let is_outwards =
+            path.len() <= MAX_STEPS_TO_NAME && path.iter().all(|hop| !hop.step.is_backward);
+        Ok(is_outwards
+            && self.router.runner.triples.nodes.schema.traits(last)?.role() <= Role::Name)
     }
 
     /// The features of how the hinting word of a request suits the values of a spot.

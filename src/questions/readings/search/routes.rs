@@ -14,7 +14,7 @@ use crate::language::lexicon::{Cue, Role};
 use crate::questions::matches::{WordSet, ends, positions};
 use crate::questions::readings::mentions::{TermMatch, Terms, Usage};
 use crate::questions::readings::model::{RULE, Score, Scorer, Tally, up_to, yes_no};
-use crate::questions::readings::outline::{Hop, Outline, Path, Paths, SpotId};
+use crate::questions::readings::outline::{Hop, Outline, Path, Paths, SpotId, Support};
 use crate::questions::readings::reading::Step;
 use crate::questions::readings::run::{Runner, Term, Triples};
 use crate::questions::readings::sentence::Sentence;
@@ -34,11 +34,25 @@ pub(super) struct Route {
 }
 
 /// Which end of a path the words that ask for it stand for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Headed {
     Neither,
     LastStep,
     LastClass,
+}
+
+/// All that the score of one step of a path depends on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Leg {
+    purpose: &'static str,
+    step: Step,
+    support: Support,
+    to: SpotId,
+    words: WordSet,
+    /// That of the steps before it.
+    evidence: WordSet,
+    /// Only the last step has this.
+    headed: Option<Headed>,
 }
 
 /// Some of the terms that a path leads to from an anchor.
@@ -70,6 +84,7 @@ pub(super) struct Router<'r, 'a> {
     paths: HashMap<SpotId, Rc<Paths>>,
     probes: HashMap<(SpotId, usize), Probe>,
     steps: HashMap<(Step, WordSet), Score>,
+    legs: HashMap<Leg, (Score, WordSet)>,
 }
 
 fn matches_of(
@@ -131,6 +146,7 @@ impl<'r, 'a> Router<'r, 'a> {
             paths: HashMap::default(),
             probes: HashMap::default(),
             steps: HashMap::default(),
+            legs: HashMap::default(),
         }
     }
 
@@ -171,7 +187,7 @@ impl<'r, 'a> Router<'r, 'a> {
     /// Scores a path that some `words` ask for. `purpose` names what for.
     pub(super) fn route(
         &mut self,
-        purpose: &str,
+        purpose: &'static str,
         path: &Path,
         words: WordSet,
         headed: Headed,
@@ -180,22 +196,9 @@ impl<'r, 'a> Router<'r, 'a> {
         let mut evidence = 0;
         tally.add(&["length", purpose, up_to(path.len(), 4)]);
         for (place, hop) in path.iter().enumerate() {
-            let is_last = place + 1 == path.len();
-            let label = self
-                .outline
-                .label(hop.step.predicate, &self.runner.triples)?;
-            let spot = &self.outline[hop.to];
-            let (nature, classes) = (spot.nature.name(), spot.classes.clone());
-            tally.add(&[
-                "step",
-                direction(hop.step),
-                role_name(label.role),
-                yes_no(spot.holds().is_some()),
-                yes_no(is_last),
-                purpose,
-            ]);
-            tally.add_if(hop.is_lacking, &[RULE, "step", "lacking"]);
-            if let Some(next) = path.get(place + 1) {
+            let next = path.get(place + 1);
+            if let Some(next) = next {
+                let nature = self.outline[hop.to].nature.name();
                 let is_return = next.step.predicate == hop.step.predicate;
                 tally.add(&[
                     "through",
@@ -211,28 +214,75 @@ impl<'r, 'a> Router<'r, 'a> {
                     direction(next.step),
                 ]);
             }
-            tally.include(self.step_score(hop.step, words)?);
-            if !is_last || headed != Headed::LastStep {
-                let is_said = self.add_evidence(
-                    &mut tally,
-                    &[hop.step.predicate],
-                    Usage::Relation,
-                    words,
-                    &mut evidence,
-                )?;
-                tally.add_if(!is_said, &["unsaid", "step", purpose, yes_no(is_last)]);
-            }
-            if !classes.is_empty() && (!is_last || headed != Headed::LastClass) {
-                let is_said =
-                    self.add_evidence(&mut tally, &classes, Usage::Class, words, &mut evidence)?;
-                tally.add_if(!is_said, &["unsaid", nature, yes_no(is_last)]);
-            }
+            let leg = Leg {
+                purpose,
+                step: hop.step,
+                support: hop.support,
+                to: self.outline[hop.to].general,
+                words,
+                evidence,
+                headed: next.is_none().then_some(headed),
+            };
+            let (score, own) = match self.legs.get(&leg) {
+                Some(&known) => known,
+                None => {
+                    let scored = self.leg_score(leg)?;
+                    *self.legs.entry(leg).or_insert(scored)
+                }
+            };
+            tally.include(score);
+            evidence = own;
         }
         Ok(Route {
             path: path.clone(),
             evidence,
             score: tally.finish(),
         })
+    }
+
+    /// The score of one step of a path, and the evidence of the path with that of the step.
+    fn leg_score(&mut self, leg: Leg) -> Result<(Score, WordSet)> {
+        let Leg {
+            purpose,
+            step,
+            words,
+            mut evidence,
+            headed,
+            ..
+        } = leg;
+        let is_last = yes_no(headed.is_some());
+        let label = self.outline.label(step.predicate, &self.runner.triples)?;
+        let spot = &self.outline[leg.to];
+        let nature = spot.nature.name();
+        let classes = spot.classes.clone();
+        let mut tally = self.scorer.tally();
+        tally.add(&[
+            "step",
+            direction(step),
+            role_name(label.role),
+            yes_no(spot.holds().is_some()),
+            is_last,
+            purpose,
+        ]);
+        tally.add_if(leg.support == Support::Lacking, &[RULE, "step", "lacking"]);
+        tally.add_if(leg.support == Support::Unseen, &["step", "unseen"]);
+        tally.include(self.step_score(step, words)?);
+        if headed != Some(Headed::LastStep) {
+            let is_said = self.add_evidence(
+                &mut tally,
+                &[step.predicate],
+                Usage::Relation,
+                words,
+                &mut evidence,
+            )?;
+            tally.add_if(!is_said, &["unsaid", "step", purpose, is_last]);
+        }
+        if !classes.is_empty() && headed != Some(Headed::LastClass) {
+            let is_said =
+                self.add_evidence(&mut tally, &classes, Usage::Class, words, &mut evidence)?;
+            tally.add_if(!is_said, &["unsaid", nature, is_last]);
+        }
+        Ok((tally.finish(), evidence))
     }
 
     /// The features of a step beside the words around those that ask for it.

@@ -14,7 +14,7 @@ use crate::base::ids::{SchemaId, SourceId};
 use crate::questions::matches::WordSet;
 use crate::questions::readings::mentions::Usage;
 use crate::questions::readings::model::{RULE, yes_no};
-use crate::questions::readings::outline::Path;
+use crate::questions::readings::outline::{Path, Support};
 use crate::questions::readings::reading::{Need, Slot, Step, Test};
 
 /// So many routes from a named thing are looked at, and so many of them may be added.
@@ -131,7 +131,7 @@ fn other_forms(
             && first.step.is_backward == steps[0].is_backward;
         if forms.len() == MAX_FORMS
             || !is_like
-            || first.is_lacking
+            || first.support != Support::Seen
             || sources.iter().any(|it| covered.contains(it))
         {
             continue;

@@ -18,6 +18,8 @@ pub(crate) enum Domain {
     Number,
     Date,
     Text,
+    /// A name that has the constant, as that of a yearly report has its year.
+    Name,
 }
 
 /// One way to read a constant.
@@ -226,6 +228,10 @@ impl Sentence<'_> {
             constant
                 .tests(comparison)
                 .for_each(|it| add("compared", Some(signal), words, it));
+            if let Some(number) = constant.unscaled {
+                let tests = smallvec![Test::Number(comparison, Number(number))];
+                add("unscaled", Some(signal), words, (Domain::Number, tests));
+            }
             // Whoever is older has a greater age, but an earlier date of birth.
             constant
                 .tests(comparison.mirrored())
@@ -264,6 +270,12 @@ impl Sentence<'_> {
                 None if constant.number.is_none() && constant.periods.is_empty() => {
                     add("has", None, 0, test(Containment::Anywhere))
                 }
+                None if constant.number.is_some() && !constant.periods.is_empty() => add(
+                    "in-name",
+                    None,
+                    0,
+                    (Domain::Name, test(Containment::Anywhere).1),
+                ),
                 None => {}
             }
             if constant.number.is_none() && constant.words & self.quoted() != 0 {

@@ -16,6 +16,8 @@ const YEARS: std::ops::RangeInclusive<f64> = 1000.0..=2100.0;
 pub(crate) struct Constant {
     pub words: WordSet,
     pub number: Option<f64>,
+    /// The number without a multiplier that follows it, for values that are given in millions.
+    pub unscaled: Option<f64>,
     pub periods: SmallVec<[Period; 1]>,
     /// A text to look for, in lower case.
     pub text: Option<Rc<str>>,
@@ -290,13 +292,16 @@ impl Sentence<'_> {
         } else {
             return None;
         };
+        let mut unscaled = None;
         while let Some(multiplier) = multiplier_at(ends(words).1 + 1) {
+            unscaled.get_or_insert(number);
             words |= 1 << (ends(words).1 + 1);
             number *= multiplier;
             may_be_year = false;
         }
         Some(Constant {
             number: Some(number),
+            unscaled,
             periods: may_be_year
                 .then(|| Period::of(&[number as u32]))
                 .flatten()

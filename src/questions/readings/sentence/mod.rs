@@ -188,7 +188,10 @@ impl<'a> Sentence<'a> {
                 .max()
                 .unwrap_or(1);
             let words = run(first, first + length - 1);
-            if words & self.quoted() == 0 {
+            // A word with a capital is no cue if it is a part of a longer name.
+            let is_in_name = words & !self.capitals == 0
+                && (words << 1 | words >> 1) & !words & self.capitals & !self.small != 0;
+            if words & self.quoted() == 0 && !is_in_name {
                 let longest = fitting.filter(|(phrase, _)| phrase.len() == length);
                 signals.extend(longest.map(|&(_, cue)| Signal { cue, words }));
             }

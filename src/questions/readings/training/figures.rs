@@ -9,7 +9,7 @@ use super::examples::Examples;
 
 /// A line for each set. `attempts` has the index of each question that was read.
 pub(super) fn figures(examples: &Examples, attempts: &[(usize, Attempt)]) -> String {
-    let lines = examples.sets.iter().enumerate().map(|(set, name)| {
+    let lines = examples.sets.iter().enumerate().filter(|&(set, _)| attempts.iter().any(|it| examples.all[it.0].set == set)).map(|(set, name)| {
         let own = attempts.iter().map(|(index, attempt)| (&examples.all[*index], attempt));
         let own = own.filter(|(example, _)| example.set == set).collect_vec();
         let count = |test: fn(&Attempt) -> bool| own.iter().filter(|(_, attempt)| test(attempt)).count();

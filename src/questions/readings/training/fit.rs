@@ -8,11 +8,24 @@ use foldhash::HashMap;
 use crate::questions::readings::model::FeatureId;
 
 const EPOCHS: usize = 8;
-const RATE: f32 = 0.12;
-/// How strongly a weight is drawn towards its prior, over one epoch.
-const PULL: f32 = 1.0;
-/// The same for what a feature weighs more in a large index, of which there are few questions.
-const LARGE_PULL: f32 = 1.5;
+
+/// How far the weights may move.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    rate: f32,
+    /// How strongly a weight is drawn towards its prior, over one epoch.
+    pull: f32,
+}
+
+pub(super) const FOR_SMALL: Pace = Pace {
+    rate: 0.12,
+    pull: 1.0,
+};
+pub(super) const FOR_LARGE: Pace = Pace {
+    rate: 0.15,
+    pull: 0.5,
+};
+
 /// A feature that tells apart the readings of fewer questions than this keeps its prior.
 const MIN_QUESTIONS: u32 = 3;
 
@@ -38,20 +51,19 @@ pub(super) struct Contest {
 #[derive(Clone, Copy)]
 pub(super) struct Prior {
     pub weight: f32,
-    pub is_for_large: bool,
+
     pub is_fixed: bool,
 }
 
 /// Numbers the features.
 #[derive(Default)]
 pub(super) struct Numbering {
-    /// Each has a flag, which is set for what a feature weighs more in a large index.
-    pub ids: Vec<(FeatureId, bool)>,
-    numbers: HashMap<(FeatureId, bool), u32>,
+    pub ids: Vec<FeatureId>,
+    numbers: HashMap<FeatureId, u32>,
 }
 
 impl Numbering {
-    fn number(&mut self, id: (FeatureId, bool)) -> u32 {
+    fn number(&mut self, id: FeatureId) -> u32 {
         *self.numbers.entry(id).or_insert_with(|| {
             self.ids.push(id);
             self.ids.len() as u32 - 1
@@ -65,7 +77,7 @@ impl Contest {
         samples: &[Sample],
         fold: usize,
         weight: f32,
-        is_large: bool,
+
         numbering: &mut Numbering,
     ) -> Option<Self> {
         let fewest = samples.iter().filter_map(|it| it.differences).min()?;
@@ -73,7 +85,7 @@ impl Contest {
             .iter()
             .find(|it| it.differences == Some(fewest))?
             .features;
-        let mut places = HashMap::<(FeatureId, bool), u16>::default();
+        let mut places = HashMap::<FeatureId, u16>::default();
         let mut features = Vec::new();
         let readings = samples.iter().map(|sample| {
             let merged = itertools::merge_join_by(&sample.features, first, |a, b| a.cmp(b));
@@ -82,12 +94,7 @@ impl Contest {
                 itertools::EitherOrBoth::Right(&id) => Some((id, -1)),
                 itertools::EitherOrBoth::Both(..) => None,
             });
-            let both = differing.flat_map(|(id, count)| {
-                [((id, false), count), ((id, true), count)]
-                    .into_iter()
-                    .take(1 + usize::from(is_large))
-            });
-            let own = both.map(|(id, count)| {
+            let own = differing.map(|(id, count)| {
                 let place = *places.entry(id).or_insert_with(|| {
                     features.push(numbering.number(id));
                     features.len() as u16 - 1
@@ -109,7 +116,7 @@ impl Contest {
 }
 
 /// The weight of each feature, by its number.
-pub(super) fn fit(contests: &[&Contest], priors: &[Prior], seed: u64) -> Vec<f32> {
+pub(super) fn fit(contests: &[&Contest], priors: &[Prior], pace: Pace, seed: u64) -> Vec<f32> {
     let mut counts = vec![0; priors.len()];
     contests
         .iter()
@@ -157,11 +164,10 @@ pub(super) fn fit(contests: &[&Contest], priors: &[Prior], seed: u64) -> Vec<f32
                 let feature = feature as usize;
                 let prior = priors[feature];
                 if counts[feature] >= MIN_QUESTIONS && !prior.is_fixed {
-                    let pull = if prior.is_for_large { LARGE_PULL } else { PULL };
                     let slope = contest.weight * slope
-                        - pull * (weights[feature] - prior.weight) / counts[feature] as f32;
+                        - pace.pull * (weights[feature] - prior.weight) / counts[feature] as f32;
                     squares[feature] += slope * slope;
-                    weights[feature] += RATE * slope / squares[feature].sqrt();
+                    weights[feature] += pace.rate * slope / squares[feature].sqrt();
                 }
             }
         }

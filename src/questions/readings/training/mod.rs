@@ -3,6 +3,8 @@
 //! Each round reads every question with a model that was not fitted to its fold, which gives the figures, and adds the
 //! readings that it finds to those of earlier rounds. The models of the folds, and one of all the questions, are then fitted
 //! to those readings.
+//!
+//! The questions on small indexes come first. Those on large ones, which are few, then give what features weigh more there.
 
 mod attempt;
 mod examples;
@@ -20,7 +22,7 @@ use rayon::prelude::*;
 pub use examples::QuestionFile;
 
 use attempt::Attempt;
-use examples::{Examples, FOLDS};
+use examples::{Example, Examples, FOLDS};
 use fit::{Contest, Numbering, Prior, Sample};
 
 use super::model::{FeatureId, LARGE, RULE, Weights, weighted_names};
@@ -62,15 +64,21 @@ struct Round {
     widens: bool,
 }
 
-const ROUNDS: [Round; 9] = [
+/// The rounds for the questions on small indexes, and then those for the others.
+const SMALL_ROUNDS: [Round; 7] = [
     Round::new(4, false),
     Round::new(3, true),
     Round::new(50, true),
+    Round::new(2, false),
+    Round::new(50, true),
+    Round::new(3, true),
     Round::new(1, false),
-    Round::new(50, true),
-    Round::new(2, true),
-    Round::new(50, false),
-    Round::new(50, true),
+];
+const LARGE_ROUNDS: [Round; 5] = [
+    Round::new(1, false),
+    Round::new(1, true),
+    Round::new(1, false),
+    Round::new(1, true),
     Round::new(1, false),
 ];
 
@@ -83,41 +91,52 @@ impl Round {
 /// Returns the text of the weights. `report` gets the figures of each round as it ends.
 pub fn train(files: &[QuestionFile], mut report: impl FnMut(&str)) -> Result<String> {
     let examples = Examples::read(files)?;
-    let mut trainer = Trainer {
-        models: vec![Model::new(PRIORS.to_owned()); FOLDS + 1],
-        found: examples.all.iter().map(|_| Attempt::default()).collect(),
-        names: HashMap::default(),
-        examples,
-    };
-    for round in ROUNDS {
-        let attempts = trainer.read(round)?;
-        report(&figures::figures(&trainer.examples, &attempts));
-        attempts
-            .into_iter()
-            .for_each(|(index, attempt)| remember(&mut trainer.found[index], attempt));
-        trainer.fit();
+    let mut weights = PRIORS.to_owned();
+    for (is_large, rounds) in [(false, &SMALL_ROUNDS[..]), (true, &LARGE_ROUNDS)] {
+        let mut trainer = Trainer {
+            examples: &examples,
+            is_large,
+            models: vec![Model::new(weights.clone(), is_large); FOLDS + 1],
+            priors: weights,
+            found: examples.all.iter().map(|_| Attempt::default()).collect(),
+            names: HashMap::default(),
+        };
+        for &round in rounds {
+            let attempts = trainer.read(round)?;
+            report(&figures::figures(&examples, &attempts));
+            for (index, attempt) in attempts {
+                remember(&mut trainer.found[index], attempt);
+            }
+            trainer.fit();
+        }
+        weights = trainer.models.swap_remove(FOLDS).text;
     }
-    Ok(format!("{CREDIT}{}", trainer.models[FOLDS].text))
+    Ok(format!("{CREDIT}{weights}"))
 }
 
-/// The text of some weights, and what it gives for a small index and for a large one.
+/// The text of some weights, and what it gives for indexes of one size.
 #[derive(Clone)]
 struct Model {
     text: String,
-    weights: [Weights; 2],
+    weights: Weights,
 }
 
 impl Model {
-    fn new(text: String) -> Self {
+    fn new(text: String, is_large: bool) -> Self {
         Self {
-            weights: [false, true].map(|is_large| Weights::read(&text, is_large)),
+            weights: Weights::read(&text, is_large),
             text,
         }
     }
 }
 
-struct Trainer {
-    examples: Examples,
+/// Learns from the questions on indexes of one size.
+struct Trainer<'e> {
+    examples: &'e Examples,
+    /// If so, it fits only what features weigh more in a large index.
+    is_large: bool,
+    /// The text of the weights that it starts from.
+    priors: String,
     /// The weights without each fold, and then those with all.
     models: Vec<Model>,
     /// For each question, what all rounds have found.
@@ -141,11 +160,12 @@ fn remember(known: &mut Attempt, mut new: Attempt) {
     *known = new;
 }
 
-impl Trainer {
+impl Trainer<'_> {
     /// Reads the questions of a round, and returns each one's index with what was found.
     fn read(&mut self, round: Round) -> Result<Vec<(usize, Attempt)>> {
         let all = &self.examples.all;
         let chosen = (0..all.len())
+            .filter(|&it| self.examples.graphs[all[it].graph].is_large == self.is_large)
             .filter(|&it| !all[it].is_of_many || it % round.one_in == 0)
             .collect_vec();
         let read_batch = |batch: &[usize]| {
@@ -154,7 +174,7 @@ impl Trainer {
             for &index in batch {
                 let example = &all[index];
                 let graph = &self.examples.graphs[example.graph];
-                let weights = &self.models[example.fold].weights[usize::from(graph.is_large)];
+                let weights = &self.models[example.fold].weights;
                 let attempt = Attempt::new(example, graph, weights, JUDGED, &trace)?;
                 let mut wide = None;
                 if round.widens && !attempt.has_exact() && !self.found[index].has_exact() {
@@ -186,12 +206,12 @@ impl Trainer {
     fn fit(&mut self) {
         let mut numbering = Numbering::default();
         let contests = self.contests(&mut numbering);
-        let name_of = |&(id, is_large): &(FeatureId, bool)| match is_large {
-            true => format!("{LARGE} {}", self.names[&id]),
-            false => self.names[&id].to_string(),
+        let name_of = |id: &FeatureId| match self.is_large {
+            true => format!("{LARGE} {}", self.names[id]),
+            false => self.names[id].to_string(),
         };
         let names = numbering.ids.iter().map(name_of).collect_vec();
-        let set_by_hand = BTreeMap::from_iter(weighted_names(PRIORS));
+        let known = BTreeMap::from_iter(weighted_names(&self.priors));
         // No feature may have a word that mostly names a thing, as one in a question without capitals can.
         let mut as_names = HashMap::<&str, i32>::default();
         for (forms, is_name) in self.found.iter().flat_map(|it| &it.words) {
@@ -199,57 +219,78 @@ impl Trainer {
                 *as_names.entry(form).or_default() += if *is_name { 1 } else { -1 }
             });
         }
-        set_by_hand
-            .keys()
-            .flat_map(|name| name.split(' '))
+        weighted_names(PRIORS)
+            .flat_map(|(name, _)| name.split(' '))
             .for_each(|word| as_names.extend([(word, 0)]));
-        let priors = names
-            .iter()
-            .zip(&numbering.ids)
-            .map(|(name, &(_, is_for_large))| Prior {
-                weight: set_by_hand.get(name.as_str()).copied().unwrap_or(0.0),
-                is_for_large,
-                is_fixed: name.split(' ').take(2).any(|word| word == RULE)
-                    || name
-                        .split(' ')
-                        .any(|word| as_names.get(word).is_some_and(|&it| it > 0)),
-            });
+        let weight_of = |name: &str| known.get(name).copied().unwrap_or(0.0);
+        let common = |id: &FeatureId| {
+            if self.is_large {
+                weight_of(&self.names[id])
+            } else {
+                0.0
+            }
+        };
+        let common = numbering.ids.iter().map(common).collect_vec();
+        let is_name = |word: &str| as_names.get(word).is_some_and(|&it| it > 0);
+        let priors = names.iter().zip(&common).map(|(name, common)| Prior {
+            weight: common + weight_of(name),
+            is_fixed: name.split(' ').take(2).any(|word| word == RULE)
+                || name.split(' ').any(is_name),
+        });
         let priors = priors.collect_vec();
+        let pace = if self.is_large {
+            fit::FOR_LARGE
+        } else {
+            fit::FOR_SMALL
+        };
         self.models
             .par_iter_mut()
             .enumerate()
             .for_each(|(fold, model)| {
                 let own = contests.iter().filter(|it| it.fold != fold).collect_vec();
-                let learnt = names
-                    .iter()
-                    .map(String::as_str)
-                    .zip(fit::fit(&own, &priors, SEED));
-                let mut weights = set_by_hand.clone();
+                let fitted = fit::fit(&own, &priors, pace, SEED);
+                let added = fitted.iter().zip(&common).map(|(all, common)| all - common);
+                let learnt = names.iter().map(String::as_str).zip(added);
+                let mut weights = known.clone();
                 weights.extend(learnt.filter(|(name, weight)| {
-                    weight.abs() >= MIN_WEIGHT || set_by_hand.contains_key(name)
+                    weight.abs() >= MIN_WEIGHT || known.contains_key(name)
                 }));
                 *model = Model::new(
                     weights
                         .iter()
                         .map(|(name, weight)| format!("{weight:.2} {name}\n"))
                         .collect(),
+                    self.is_large,
                 );
             });
     }
 
     fn contests(&self, numbering: &mut Numbering) -> Vec<Contest> {
-        let sizes = self.examples.all.iter().map(|it| it.set).counts();
+        let is_own = |it: &&Example| self.examples.graphs[it.graph].is_large == self.is_large;
+        let sizes = self
+            .examples
+            .all
+            .iter()
+            .filter(is_own)
+            .map(|it| it.set)
+            .counts();
         let largest = sizes.values().copied().max().unwrap_or(1) as f32;
         let mut contests = Vec::new();
-        for (example, found) in self.examples.all.iter().zip(&self.found) {
+        for (example, found) in self
+            .examples
+            .all
+            .iter()
+            .zip(&self.found)
+            .filter(|(it, _)| is_own(it))
+        {
             let weight = (largest / sizes[&example.set] as f32).powf(SMALL_SET_POWER);
-            let is_large = self.examples.graphs[example.graph].is_large;
+
             let turns = found.turns.iter().map(|it| (it, weight * TURN_WEIGHT));
             let weighted = [(&found.samples, weight), (&found.trust, 1.0)]
                 .into_iter()
                 .chain(turns);
             let contest = |(samples, weight): (&Vec<Sample>, f32)| {
-                Contest::new(samples, example.fold, weight, is_large, numbering)
+                Contest::new(samples, example.fold, weight, numbering)
             };
             contests.extend(weighted.filter_map(contest));
         }
