@@ -12,6 +12,7 @@
 //! | run one | `run` |
 
 mod confidence;
+mod limits;
 mod mentions;
 mod model;
 mod outline;
@@ -49,8 +50,8 @@ use crate::read::matching::Matcher;
 /// How far the search for readings goes.
 #[derive(Clone, Copy)]
 struct Effort {
-    /// The width of the beam.
-    drafts: usize,
+    /// The beam is so many times as wide as usual.
+    breadth: usize,
     /// So many of the best drafts are run, if they are within `margin` of the best so far. Each may visit so many terms.
     tried: usize,
     margin: f32,
@@ -58,7 +59,7 @@ struct Effort {
 }
 
 const USUAL: Effort = Effort {
-    drafts: 24,
+    breadth: 1,
     tried: 12,
     margin: 5.0,
     work: 20_000,
@@ -131,7 +132,7 @@ fn propose<'a>(
 ) -> Result<(Vec<Tried>, History), Interrupt> {
     let triples = &mut runner.triples;
     let outline = &mut Outline::new(survey, sentence.lexicon, triples)?;
-    let is_whole = outline.is_whole;
+    let width = effort.breadth * outline.limits.drafts;
     let mentions = Linker {
         sentence,
         scorer,
@@ -149,11 +150,7 @@ fn propose<'a>(
         runner,
         deadline,
     }
-    .run(if is_whole {
-        effort.drafts
-    } else {
-        effort.drafts * 2 / 3
-    })?;
+    .run(width)?;
     let mut tried: Vec<Tried> = Vec::new();
     for draft in drafts.into_iter().take(effort.tried) {
         if tried

@@ -52,7 +52,7 @@ impl Proposal {
                 && !variable
                     .tests
                     .iter()
-                    .any(|it| matches!(it, Test::Number(..) | Test::Date(..)))
+                    .any(|it| matches!(it, Test::Number(..) | Test::Date(..) | Test::Outside(_)))
         };
         let phrases = draft.uses.iter().map(|it| Phrase {
             bytes: sentence.bytes(it.words),

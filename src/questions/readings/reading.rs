@@ -78,6 +78,8 @@ pub(crate) enum Test {
     Among(Rc<[ThingId]>),
     /// One of these sources has a node of the thing as a subject or an object. They ascend.
     InSources(Rc<[SourceId]>),
+    /// It does not pass [`Test::InSources`] for these sources.
+    Outside(Rc<[SourceId]>),
     /// The text of the value, in lower case, has this text so.
     Text(Containment, Rc<str>),
     /// The value is a number that compares so.

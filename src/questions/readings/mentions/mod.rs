@@ -32,13 +32,15 @@ use crate::read::matching::Matcher;
 
 /// A name has at most so many words that are not small.
 const MAX_RUN: usize = 10;
-/// So many things and values are kept of those that begin at one word, and so many in all.
+/// So many things and values are kept of those that begin at one word.
 const MAX_AT_WORD: usize = 4;
-const MAX_ANCHORS: usize = 16;
+
 /// In a large index, one that scores less than this is not worth following.
 const MIN_SCORE: f32 = -1.6;
 /// Nor is one that scores this much less than another which has all its words.
 const MARGIN: f32 = 3.0;
+/// A surname is not taken to be that of a longer name if more things than this have it as their whole name.
+const FEW_NAMESAKES: usize = 8;
 /// So many terms of an anchor are looked at to see where it leads.
 const SAMPLE: usize = 16;
 
@@ -345,7 +347,7 @@ impl<'l, 'a> Linker<'l, 'a> {
             words: naming.words,
             score: tally.finish(),
             is_clear: naming.words & !(self.sentence.names | self.sentence.rare) == 0
-                || (best.is_whole && naming.words.count_ones() > 1),
+                || naming.words.count_ones() > if best.is_whole { 1 } else { 2 },
             is_whole: best.is_whole,
             terms: naming.things.iter().copied().map(Term::Thing).collect(),
             namesakes: naming.choices.clone(),
@@ -430,19 +432,32 @@ impl<'l, 'a> Linker<'l, 'a> {
             let longer = wholes.chain(named).collect_vec();
             offers.retain(|it| !self.is_by_chance(it, &longer));
         }
+        // What is written as a name has to be some thing, however obscure.
+        let of_sources = sources
+            .iter()
+            .filter(|it| it.is_likely)
+            .fold(0, |all, it| all | it.words);
+        let written = (self.sentence.names | self.sentence.rare) & !of_sources;
+        let is_a_name = |it: &Offer| !is_whole && it.value.is_none() && it.words & !written == 0;
         let mut anchors: Vec<Anchor> = Vec::new();
-        for offer in offers
-            .into_iter()
-            .filter(|it| (is_whole || worth(it) > MIN_SCORE) && it.words & !compared != 0)
-        {
+        for offer in offers.into_iter().filter(|it| {
+            (is_whole || worth(it) > MIN_SCORE || is_a_name(it)) && it.words & !compared != 0
+        }) {
             let beside = anchors
                 .iter()
                 .filter(|it| ends(it.words).0 == ends(offer.words).0);
             let is_beaten = anchors.iter().any(|it| {
-                offer.words & !it.words == 0
+                (it.words != offer.words
+                    || it.namesakes.len() > FEW_NAMESAKES && !offer.is_whole
+                    || offer.words.count_ones() > 1
+                    || !is_a_name(&offer))
+                    && offer.words & !it.words == 0
                     && it.score.value + it.words.count_ones() as f32 > worth(&offer) + MARGIN
             });
-            if !is_beaten && anchors.len() < MAX_ANCHORS && beside.count() < MAX_AT_WORD {
+            if !is_beaten
+                && anchors.len() < self.outline.limits.anchors
+                && beside.count() < MAX_AT_WORD
+            {
                 anchors.push(self.anchor(offer)?);
             }
         }
@@ -468,7 +483,11 @@ impl<'l, 'a> Linker<'l, 'a> {
             || inside != 0 && (is_mixed || words & sentence.names == 0)
             || is_marked && words & sentence.quoted() == 0
             || words & sentence.compared() != 0;
-        longer.iter().any(is_cut_from) || !offer.is_whole && is_stretched
+        let has_bound = words & sentence.bounds() != 0 && words & sentence.quoted() == 0;
+        longer.iter().any(is_cut_from)
+            || has_bound
+            || is_marked && is_mixed
+            || !offer.is_whole && is_stretched
     }
 
     fn anchor(&mut self, mut offer: Offer) -> Result<Anchor> {

@@ -18,13 +18,23 @@ use crate::read::generation::NodeReader;
 /// Among so many sources, a common word may well name one.
 const MAX_FEW_SOURCES: usize = 12;
 
+/// A name that scores more than this is likely to be that of a source.
+const MIN_LIKELY: f32 = -0.5;
+
+/// A word is a common one if more classes and predicates than this have it.
+const MAX_TERMS: usize = 3;
+
 /// Some words that name sources.
 #[derive(Clone)]
 pub(crate) struct SourceMention {
     pub words: WordSet,
     /// They ascend.
     pub sources: Rc<[SourceId]>,
+    /// Those of the words that are none for a class or a predicate, if it has such.
+    pub own: WordSet,
     pub score: Score,
+    /// Whether the words are hardly anything else.
+    pub is_likely: bool,
 }
 
 /// The longest runs that all lie in the name or the title of one source, each with all such sources.
@@ -66,7 +76,10 @@ pub(super) fn find(
         let mut longest = None;
         for run in runs(sentence, first) {
             let stem = &sentence.words[run.ilog2() as usize].stem;
-            sources.retain(|source| stems[source.index()].contains(stem));
+            let last = run.ilog2() as usize;
+            let is_apart =
+                last > first && (first + 1..=last).any(|at| sentence.mark_before(at).is_some());
+            sources.retain(|source| !is_apart && stems[source.index()].contains(stem));
             // A name and a common word after it say two things, as in "Alpha films".
             if sources.is_empty()
                 || (run & sentence.names != 0
@@ -79,17 +92,30 @@ pub(super) fn find(
         }
         // Words that all sources have say nothing.
         let is_new = |(words, sources): &(WordSet, Vec<_>)| {
-            sources.len() < all.len() && found.iter().all(|it| words & !it.words != 0)
+            sources.len() < all.len()
+                && found.iter().all(|it| {
+                    words & !it.words != 0
+                        || words & it.own != 0
+                            && it.own & !words == 0
+                            && it.words & !it.own & !words != 0
+                })
         };
         let Some((words, sources)) = longest.filter(is_new) else {
             continue;
         };
         let kinds = sentence.cued(&[Cue::Source]) & sentence.around(words, 0, 2);
-        // One common word is in some title by chance.
-        let is_common = words.count_ones() == 1
-            && words & (sentence.names | sentence.rare) == 0
-            && sentence.words[first].is_plural;
-        if words & !constants == 0 || is_common && kinds == 0 && all.len() > MAX_FEW_SOURCES {
+        // A word for a class or a predicate is in some title by chance.
+        let mut own = words & (sentence.names | sentence.rare);
+        for position in positions(words & !own & !constants & !sentence.cued(&[Cue::Source])) {
+            let is_term = nodes
+                .schema
+                .with_stem(&sentence.words[position].stem)?
+                .len()
+                > MAX_TERMS;
+            own |= WordSet::from(!is_term) << position;
+        }
+        let is_alone = (words | kinds).count_ones() == 1;
+        if words & !constants == 0 || own == 0 && is_alone && all.len() > MAX_FEW_SOURCES {
             continue;
         }
         let shortest = sources
@@ -109,7 +135,15 @@ pub(super) fn find(
         tally.add(&["source", "count", magnitude(sources.len())]);
         tally.add_if(kinds != 0, &["source", "with its kind"]);
         tally.add(&["source", "after", sentence.token_before(words)]);
+        tally.add(&[
+            "source",
+            "own words",
+            up_to(own.count_ones() as usize, 2),
+            yes_no(own == words),
+        ]);
         found.push(SourceMention {
+            own: if own == 0 { words | kinds } else { own | kinds },
+            is_likely: (own != 0 || !is_alone) && tally.value > MIN_LIKELY,
             words: words | kinds,
             sources: sources.into(),
             score: tally.finish(),

@@ -13,8 +13,6 @@ use crate::questions::readings::model::{Score, Scorer, up_to, yes_no};
 use crate::questions::readings::outline::{Label, LabelWord};
 use crate::questions::readings::sentence::Sentence;
 
-/// A pair of words whose learnt weight is above this may stand for each other.
-const MIN_PAIR_WEIGHT: f32 = 0.35;
 /// The least nearness of two words for each affinity that rests on it.
 const NEARNESS: [(f32, Affinity); 4] = [
     (0.62, Affinity::VeryNear),
@@ -99,6 +97,9 @@ pub(crate) struct TermMatch {
 pub(crate) struct Terms<'q> {
     sentence: &'q Sentence<'q>,
     scorer: Scorer<'q>,
+    is_large: bool,
+    /// For each word, the stems that it has been learnt to stand for.
+    partners: Vec<&'q [Box<str>]>,
     vectors: Vec<Option<Vector>>,
     /// The stems that the lexicon gives for some of the words.
     pub synonyms: Vec<(WordSet, &'q [String])>,
@@ -107,7 +108,7 @@ pub(crate) struct Terms<'q> {
 }
 
 impl<'q> Terms<'q> {
-    pub(crate) fn new(sentence: &'q Sentence<'q>, scorer: Scorer<'q>) -> Self {
+    pub(crate) fn new(sentence: &'q Sentence<'q>, scorer: Scorer<'q>, is_large: bool) -> Self {
         let lexicon = sentence.lexicon;
         let is_usable = |at: usize| !lexicon.has(WordList::Stop, &sentence.words[at].text);
         let usable = Vec::from_iter(positions(those_of(
@@ -133,8 +134,14 @@ impl<'q> Terms<'q> {
                 .iter()
                 .map(|word| vector_of(&word.text, lexicon))
                 .collect(),
+            partners: sentence
+                .words
+                .iter()
+                .map(|it| scorer.weights.partners(&it.stem))
+                .collect(),
             sentence,
             scorer,
+            is_large,
             synonyms,
             likenesses: HashMap::default(),
             matches: HashMap::default(),
@@ -153,6 +160,7 @@ impl<'q> Terms<'q> {
             for (place, word) in wording.iter().enumerate() {
                 alike.extend(self.likenesses(word).iter().map(|&it| (place, it)));
             }
+            self.add_synonyms(wording, &mut alike);
             alike.sort_by_key(|(_, it)| (it.words.trailing_zeros(), it.affinity));
             for &first in &alike {
                 let mut chosen = SmallVec::<[(usize, Likeness); 4]>::new();
@@ -182,7 +190,45 @@ impl<'q> Terms<'q> {
                 }
             }
         }
+        // In a large index, the rest of a phrase would find some other term.
+        if self.is_large {
+            let close = found.iter().filter(|it| it.affinity <= Affinity::Stem);
+            let phrases = SmallVec::<[WordSet; 4]>::from_iter(
+                close.map(|it| it.words & !self.sentence.small),
+            );
+            found.retain(|it| {
+                phrases
+                    .iter()
+                    .all(|&phrase| it.words & !phrase != 0 || phrase & !it.words == 0)
+            });
+        }
         Rc::clone(self.matches.entry((term, usage)).or_insert(found.into()))
+    }
+
+    /// Adds the words that the lexicon gives a phrase for, if a wording has all of that phrase.
+    fn add_synonyms(&self, wording: &[LabelWord], alike: &mut Vec<(usize, Likeness)>) {
+        let has = |stem: &String| wording.iter().any(|it| it.stem == *stem);
+        for &(words, stems) in self
+            .synonyms
+            .iter()
+            .filter(|(_, stems)| stems.iter().all(has))
+        {
+            for place in (0..wording.len()).filter(|&it| stems.contains(&wording[it].stem)) {
+                match alike
+                    .iter_mut()
+                    .find(|(own, it)| *own == place && it.words == words)
+                {
+                    Some((_, known)) => known.affinity = known.affinity.min(Affinity::Synonym),
+                    None => alike.push((
+                        place,
+                        Likeness {
+                            words,
+                            affinity: Affinity::Synonym,
+                        },
+                    )),
+                }
+            }
+        }
     }
 
     /// Whether some words come right after others, but for a few small ones.
@@ -323,19 +369,6 @@ impl<'q> Terms<'q> {
                 });
             }
         }
-        for &(words, _) in self
-            .synonyms
-            .iter()
-            .filter(|(_, stems)| stems.contains(&word.stem))
-        {
-            match found.iter_mut().find(|it| it.words == words) {
-                Some(known) => known.affinity = known.affinity.min(Affinity::Synonym),
-                None => found.push(Likeness {
-                    words,
-                    affinity: Affinity::Synonym,
-                }),
-            }
-        }
         Rc::clone(
             self.likenesses
                 .entry(word.text.clone())
@@ -384,11 +417,11 @@ impl<'q> Terms<'q> {
         let nearness = vectors.map_or(0.0, |(a, b)| a.nearness(b));
         let near = NEARNESS
             .iter()
-            .find(|(least, _)| nearness >= *least)
+            .find(|&&(least, affinity)| {
+                nearness >= least && (affinity < Affinity::Distant || !self.is_large)
+            })
             .map(|it| it.1);
-        let is_learnt = ["pair", "near"]
-            .iter()
-            .any(|kind| self.scorer.weight(&[kind, &typed.stem, &word.stem]) > MIN_PAIR_WEIGHT);
+        let is_learnt = self.partners[position].iter().any(|it| **it == *word.stem);
         near.into_iter()
             .chain(is_learnt.then_some(Affinity::Learnt))
             .min()

@@ -32,9 +32,16 @@ pub(super) const LARGE: &str = "large";
 /// would teach that leaving a condition out is better than finding nothing.
 pub(super) const RULE: &str = "rule";
 
+/// A pair of words whose learnt weight is above this may stand for each other.
+const MIN_PAIR_WEIGHT: f32 = 0.35;
+
 /// The weights of all features, for indexes of one size.
 #[derive(Clone, Default)]
-pub(crate) struct Weights(pub(super) HashMap<FeatureId, f32>);
+pub(crate) struct Weights {
+    pub(super) by_feature: HashMap<FeatureId, f32>,
+    /// For the stem of a typed word, the stems of the labels that it has been learnt to stand for.
+    partners: HashMap<Box<str>, Vec<Box<str>>>,
+}
 
 impl Weights {
     /// Those that `training` has learnt.
@@ -45,17 +52,36 @@ impl Weights {
     }
 
     pub(super) fn read(text: &str, is_large: bool) -> Self {
-        let mut weights = HashMap::default();
-        weights.reserve(text.len() / 30);
+        let mut weights = Self::default();
+        weights.by_feature.reserve(text.len() / 30);
+        let mut pairs = Vec::new();
         for (name, weight) in weighted_names(text) {
             let common = name.strip_prefix(LARGE).and_then(|it| it.strip_prefix(' '));
             if common.is_none() || is_large {
-                *weights
-                    .entry(feature_id(&[common.unwrap_or(name)]))
-                    .or_default() += weight;
+                let name = common.unwrap_or(name);
+                let id = feature_id(&[name]);
+                *weights.by_feature.entry(id).or_default() += weight;
+                let words = name
+                    .strip_prefix("pair ")
+                    .or_else(|| name.strip_prefix("near "));
+                pairs.extend(words.filter(|_| weight > 0.0).map(|words| (id, words)));
             }
         }
-        Self(weights)
+        let learnt = pairs
+            .into_iter()
+            .filter(|(id, _)| weights.by_feature[id] > MIN_PAIR_WEIGHT);
+        for (typed, meant) in learnt.filter_map(|(_, words)| words.split_once(' ')) {
+            weights
+                .partners
+                .entry(typed.into())
+                .or_default()
+                .push(meant.into());
+        }
+        weights
+    }
+
+    pub(super) fn partners(&self, stem: &str) -> &[Box<str>] {
+        self.partners.get(stem).map_or(&[], Vec::as_slice)
     }
 }
 
@@ -133,7 +159,7 @@ impl<'a> Scorer<'a> {
 
     pub(super) fn weight(self, name: &[&str]) -> f32 {
         self.weights
-            .0
+            .by_feature
             .get(&feature_id(name))
             .copied()
             .unwrap_or(0.0)
@@ -158,7 +184,7 @@ impl Tally<'_> {
     #[inline]
     pub(super) fn add(&mut self, name: &[&str]) {
         let id = feature_id(name);
-        self.value += self.scorer.weights.0.get(&id).unwrap_or(&0.0);
+        self.value += self.scorer.weights.by_feature.get(&id).unwrap_or(&0.0);
         if let Some(trace) = self.scorer.trace {
             self.parts.push(Part::Feature(id));
             trace

@@ -47,7 +47,11 @@ impl Outline<'_> {
             is_repeated: false,
             ..step
         };
-        self[spot].own.as_ref()?.holders.get(&step).copied()
+        let holders = &self[spot].own.as_ref()?.holders;
+        holders
+            .get(holders.partition_point(|it| it.0 < step))
+            .filter(|it| it.0 == step)
+            .map(|it| it.1)
     }
 
     /// Where the things of a spot really lead, if it has a sample or stands for named ones.

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use itertools::Itertools;
+use oxrdf::vocab::rdf;
 use smallvec::SmallVec;
 
 pub(super) use hops::{Hop, Support};
@@ -22,6 +23,7 @@ pub(crate) use sorts::Survey;
 pub(super) use sorts::{Holds, Profile, Sort, Surveyor};
 pub(super) use surroundings::{Sample, Surroundings, Way};
 
+use super::limits::{self, Limits};
 use super::reading::hash_of;
 use super::run::Triples;
 use crate::base::error::Result;
@@ -54,6 +56,8 @@ pub(super) struct Spot {
     mask: u64,
     /// The largest sorts' classes come first.
     pub classes: SmallVec<[SchemaId; MAX_CLASSES]>,
+    /// How many of those are types of the largest sort.
+    pub types: usize,
     pub sources: SmallVec<[SourceId; 4]>,
     pub size: usize,
     pub nature: Nature,
@@ -133,8 +137,10 @@ impl Spot {
 pub(super) struct Outline<'a> {
     pub survey: &'a Survey,
     lexicon: &'a Lexicon,
+    rdf_type: Option<SchemaId>,
     /// Whether it has all the sorts of the index.
     pub is_whole: bool,
+    pub limits: &'static Limits,
     spots: Vec<Spot>,
     by_sorts: HashMap<SmallVec<[Sort; 4]>, SpotId>,
     by_sample: HashMap<(SpotId, Sample), SpotId>,
@@ -166,10 +172,17 @@ impl<'a> Outline<'a> {
     ) -> Result<Self> {
         let graph = &triples.nodes.generation.graph;
         let starts = graph.class_starts()?;
+        let is_whole = !Self::is_large(triples.nodes.generation)?;
         let mut outline = Self {
             survey,
             lexicon,
-            is_whole: !Self::is_large(triples.nodes.generation)?,
+            rdf_type: triples.nodes.schema.find(rdf::TYPE.as_str())?,
+            is_whole,
+            limits: if is_whole {
+                &limits::SMALL
+            } else {
+                &limits::LARGE
+            },
             spots: Vec::new(),
             by_sorts: HashMap::default(),
             by_sample: HashMap::default(),
@@ -197,6 +210,7 @@ impl<'a> Outline<'a> {
         Surveyor {
             survey: self.survey,
             triples,
+            rdf_type: self.rdf_type,
         }
     }
 
@@ -328,6 +342,7 @@ impl<'a> Outline<'a> {
                 _ => kinds,
             },
             nature,
+            types: profiles.first().map_or(0, |(_, it)| it.types),
             has_value: profiles.iter().any(|(_, it)| it.has_value),
             classes,
             sorts,

@@ -12,11 +12,6 @@ use crate::language::lexicon::{Kind, Role};
 use crate::questions::readings::run::Triples;
 
 const MAX_STEPS: usize = 4;
-/// No further path is begun once there are so many.
-const MAX_PATHS: usize = 300;
-/// In a large index, the steps from so many spots are followed for a named thing, and from so many for any other spot.
-const MAX_SPOTS_OF_NAMED: usize = 24;
-const MAX_SPOTS: usize = 14;
 /// What it takes to pass through a structural node, a thing without a name, any other thing, or a value that is a code, and at most in all.
 const THROUGH_STRUCTURE: u8 = 2;
 const THROUGH_NAMELESS: u8 = 3;
@@ -30,23 +25,20 @@ pub(crate) type Path = SmallVec<[Hop; MAX_STEPS]>;
 pub(crate) type Paths = Vec<(Option<usize>, Path)>;
 
 impl Outline<'_> {
+    /// In a large index, it follows the steps from at most `max_spots`.
     /// `is_said` tells whether the question has a word for a term, which is a class if the flag is set. A way through such is easier.
     pub(crate) fn paths(
         &mut self,
         start: SpotId,
+        max_spots: usize,
         triples: &Triples<'_>,
         mut is_said: impl FnMut(&mut Self, SchemaId, bool) -> Result<bool>,
     ) -> Result<Paths> {
         let mut paths = Paths::new();
         let mut waiting = BinaryHeap::from([Reverse((0, None))]);
         let mut left = Vec::new();
-        let max_spots = if self[start].is_named {
-            MAX_SPOTS_OF_NAMED
-        } else {
-            MAX_SPOTS
-        };
         while let Some(Reverse((effort, before))) =
-            waiting.pop().filter(|_| paths.len() < MAX_PATHS)
+            waiting.pop().filter(|_| paths.len() < self.limits.paths)
         {
             let trunk: Path = before.map_or_else(Path::new, |at: usize| paths[at].1.clone());
             let last = trunk.last().copied();

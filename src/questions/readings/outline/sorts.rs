@@ -56,6 +56,8 @@ pub(crate) struct Profile {
     pub size: usize,
     /// Their types, and then the ancestors of those.
     pub classes: SmallVec<[SchemaId; MAX_CLASSES]>,
+    /// How many of those are their types.
+    pub types: usize,
     pub is_typed: bool,
     pub is_structural: bool,
     pub is_named: bool,
@@ -100,6 +102,7 @@ impl<K: Eq + Hash, V> Memo<K, V> {
 pub(crate) struct Surveyor<'s, 'a> {
     pub survey: &'s Survey,
     pub triples: &'s Triples<'a>,
+    pub rdf_type: Option<SchemaId>,
 }
 
 impl Surveyor<'_, '_> {
@@ -159,6 +162,7 @@ impl Surveyor<'_, '_> {
                 source,
                 size,
                 classes: classes.unique().take(MAX_CLASSES).collect(),
+                types: types.iter().unique().count().min(MAX_CLASSES),
                 is_typed: !types.is_empty(),
                 is_structural: 2 * structural > sample.len(),
                 has_value,

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use itertools::Itertools;
-use oxrdf::vocab::rdf;
 use smallvec::SmallVec;
 
 use super::sorts::{Sort, Surveyor};
@@ -20,6 +19,7 @@ const WAYS_SAMPLE: usize = 12;
 const MAX_STATEMENTS: usize = 256;
 /// So many of the things that a step leads to are kept.
 const MAX_ENDS: usize = 8;
+const USUAL_GROUPS: usize = 48;
 
 /// A step that leads from some terms to a sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,8 +49,8 @@ pub(crate) struct Surroundings {
     pub sorts: Vec<Sort>,
     /// Some of the things that each step was seen to lead to. The steps ascend.
     pub ends: Vec<(Step, Sample)>,
-    /// For each step, the place of the first of the things that has it.
-    pub holders: HashMap<Step, usize>,
+    /// For each step, the place of the first of the things that has it. They ascend.
+    pub holders: Vec<(Step, usize)>,
 }
 
 /// What one predicate of one source leads to from some things, in one direction.
@@ -81,6 +81,9 @@ type Groups = HashMap<(SourceId, PredicateId, bool), Group>;
 impl Sample {
     /// Takes from several samples in turn.
     pub(super) fn merged<'s>(samples: impl Iterator<Item = &'s Self> + Clone) -> Self {
+        if let Ok(only) = samples.clone().exactly_one() {
+            return only.clone();
+        }
         let in_turn = (0..MAX_ENDS)
             .flat_map(|place| samples.clone().filter_map(move |it| it.elements.get(place)));
         let count: usize = samples.clone().map(|it| it.elements.len()).sum();
@@ -96,7 +99,7 @@ impl Surveyor<'_, '_> {
     /// The steps that some things really have.
     pub(crate) fn around(self, things: &[ThingId]) -> Result<Surroundings> {
         let mut found = Surroundings::default();
-        let mut groups = Groups::default();
+        let mut groups = Groups::with_capacity_and_hasher(USUAL_GROUPS, Default::default());
         let share = MAX_ENDS.div_ceil(things.len().max(1)).max(2);
         for (place, &thing) in things.iter().enumerate() {
             for (source, element) in self.elements(thing)? {
@@ -116,12 +119,7 @@ impl Surveyor<'_, '_> {
                 ..step
             };
             let is_many = group.is_many;
-            let own = group.first_holder.unwrap_or(0);
-            found
-                .holders
-                .entry(step)
-                .and_modify(|it| *it = own.min(*it))
-                .or_insert(own);
+            found.holders.push((step, group.first_holder.unwrap_or(0)));
             let mut sorts = self.sorts_of(source, &group.ends)?;
             if group.has_values {
                 sorts.extend(self.values_of(source, predicate)?);
@@ -206,8 +204,8 @@ impl Surveyor<'_, '_> {
     fn step_of(self, source: SourceId, predicate: PredicateId) -> Result<Option<Step>> {
         let schema = self.triples.nodes.schema;
         let term = schema.predicate(source, predicate)?;
-        let is_step = schema.role(source, predicate)? != Role::Identity
-            && schema.iri_of(term)? != rdf::TYPE.as_str();
+        let is_step =
+            schema.role(source, predicate)? != Role::Identity && Some(term) != self.rdf_type;
         Ok(is_step.then(|| Step::forward(term)))
     }
 
@@ -280,6 +278,7 @@ impl Surroundings {
     }
 
     fn tidy(&mut self) {
+        self.holders.sort_unstable();
         self.sorts.sort_unstable();
         self.sorts.dedup();
         self.ways

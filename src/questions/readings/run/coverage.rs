@@ -24,8 +24,7 @@ impl Runner<'_> {
         let mut attribute = None;
         if let Some(holder) = reading.holder(slot).filter(|_| !terms.iter().any(is_thing)) {
             terms = self.taken_by(reading, holder)?;
-            let child = if slot == reading.root { holder } else { slot };
-            attribute = reading.step(child).map(|(step, _)| step.predicate);
+            attribute = reading.value_predicate(slot);
         }
         let generation = self.triples.nodes.generation;
         let mut counts = BTreeMap::new();

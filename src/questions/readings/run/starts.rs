@@ -43,7 +43,11 @@ impl Triples<'_> {
                     ranges.push((source, 0..generation.shard(source)?.elements()));
                 }
             }
-            Test::Text(..) | Test::Number(..) | Test::Date(..) | Test::Language(_) => {
+            Test::Outside(_)
+            | Test::Text(..)
+            | Test::Number(..)
+            | Test::Date(..)
+            | Test::Language(_) => {
                 return Ok(None);
             }
         }

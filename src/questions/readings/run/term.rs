@@ -89,6 +89,7 @@ impl<'a> Literal<'a> {
     /// Whether it passes a test. No value passes a test of things, and an IRI has no text to pass any other.
     pub(super) fn passes(&self, test: &Test) -> bool {
         match test {
+            Test::Outside(_) => true,
             _ if self.tag == IRI_TAG => false,
             Test::Class(_) | Test::Among(_) | Test::InSources(_) => false,
             Test::Text(containment, part) => {

@@ -325,11 +325,12 @@ impl<'a> Triples<'a> {
                 }
                 Ok(false)
             }
-            Test::InSources(sources) => {
+            Test::InSources(sources) | Test::Outside(sources) => {
                 let elements = self.elements(thing)?;
-                Ok(elements
+                let is_inside = elements
                     .iter()
-                    .any(|(source, _)| sources.binary_search(source).is_ok()))
+                    .any(|(source, _)| sources.binary_search(source).is_ok());
+                Ok(is_inside == matches!(test, Test::InSources(_)))
             }
             Test::Text(..) | Test::Number(..) | Test::Date(..) | Test::Language(_) => Ok(false),
         }

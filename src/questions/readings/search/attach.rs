@@ -3,20 +3,19 @@
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::draft::{Change, Draft, Effect, Origin, Start};
+use super::change::{Change, Effect, Start};
+use super::draft::{Draft, Origin};
 use super::moves::Move;
 use super::routes::Router;
 use crate::language::lexicon::Cue;
 use crate::questions::matches::{WordSet, ends, positions, run, those_of};
 use crate::questions::readings::mentions::Mentions;
 use crate::questions::readings::model::{RULE, Score, Tally, magnitude, up_to, yes_no};
-use crate::questions::readings::outline::{Path, SpotId};
+use crate::questions::readings::outline::SpotId;
 use crate::questions::readings::reading::{Slot, Test, hash_of};
 use crate::questions::readings::sentence::Sentence;
 use crate::read::fit::first_words;
 
-/// A mention may go to so many of the variables that words were last about.
-const MAX_RECENT: usize = 5;
 /// So many of the words before a mention are looked at.
 const MAX_GAP: usize = 5;
 
@@ -40,7 +39,7 @@ pub(super) fn places(draft: &Draft, router: &Router<'_, '_>) -> Vec<(Slot, usize
             .is_some_and(|it| it.slot == slot || draft.reading.holder(it.slot) == Some(slot));
         let is_wanted = match is_value(slot) {
             true => recency < 2 || is_first,
-            false => rank < MAX_RECENT || is_first || slot == 0,
+            false => rank < router.outline.limits.recent || is_first || slot == 0,
         };
         if is_wanted {
             places.push((slot, rank));
@@ -53,10 +52,10 @@ pub(super) fn places(draft: &Draft, router: &Router<'_, '_>) -> Vec<(Slot, usize
 /// The words and marks between the last mention of a draft and a position.
 pub(super) struct Gap<'s> {
     words: WordSet,
-    tokens: SmallVec<[&'s str; 8]>,
+    pub tokens: SmallVec<[&'s str; 8]>,
     /// How the last mention came in, and whether it is shown.
-    last: &'static str,
-    last_shown: &'static str,
+    pub last: &'static str,
+    pub last_shown: &'static str,
 }
 
 impl<'s> Gap<'s> {
@@ -83,7 +82,7 @@ impl<'s> Gap<'s> {
         }
     }
 
-    fn token_from_end(&self, back: usize) -> &'s str {
+    pub(super) fn token_from_end(&self, back: usize) -> &'s str {
         self.tokens.iter().rev().nth(back).copied().unwrap_or("-")
     }
 }
@@ -101,8 +100,8 @@ impl Attacher<'_, '_, '_> {
     pub(super) fn add(&self, start: Start, rank: usize, one: &Move, changes: &mut Vec<Change>) {
         let mut tally = self.router.scorer.tally();
         tally.include(one.route.score);
-        let mut may_show = matches!(one.origin, Origin::Class | Origin::Relation)
-            && self.router.outline.may_show(one.spot);
+        let mut may_show = one.origin == Origin::Class
+            || one.origin == Origin::Relation && self.router.outline.may_show(one.spot);
         match start {
             Start::At(slot) => {
                 if !self.add_place(&mut tally, slot, rank, one) {
@@ -206,16 +205,11 @@ impl Attacher<'_, '_, '_> {
                 up_to(rank, 2),
                 magnitude(self.router.outline[spot].size),
             ]);
-            changes.push(Change {
-                start: Start::New(spot, true),
-                path: Path::new(),
-                effect: Effect::Nothing,
-                words: 0,
-                evidence: 0,
+            changes.push(Change::of_noun(
+                Start::New(spot, true),
                 noun,
-                narrows: None,
-                score: tally.finish(),
-            });
+                tally.finish(),
+            ));
         }
     }
 
@@ -230,16 +224,7 @@ impl Attacher<'_, '_, '_> {
                 noun,
                 up_to(self.gap.words.count_ones() as usize, 2),
             );
-            changes.push(Change {
-                start: Start::At(0),
-                path: Path::new(),
-                effect: Effect::Nothing,
-                words: 0,
-                evidence: 0,
-                noun,
-                narrows: None,
-                score: tally.finish(),
-            });
+            changes.push(Change::of_noun(Start::At(0), noun, tally.finish()));
         }
     }
 
@@ -260,7 +245,7 @@ impl Attacher<'_, '_, '_> {
             .any(|it| matches!(it, Test::Among(_) | Test::Text(..)))
     }
 
-    fn kind(&self, one: &Move) -> &'static str {
+    pub(super) fn kind(&self, one: &Move) -> &'static str {
         match one.origin {
             Origin::Relation if self.router.outline[one.spot].holds().is_some() => "attribute",
             other => other.name(),
@@ -469,99 +454,6 @@ impl Attacher<'_, '_, '_> {
             }
         }
         true
-    }
-
-    /// The features of showing the variable of a move.
-    fn showing(&self, start: Start, one: &Move) -> Score {
-        let (draft, sentence, gap) = (self.draft, self.router.sentence, &self.gap);
-        let kind = self.kind(one);
-        let (first, last) = ends(one.words);
-        let count = up_to(draft.reading.columns.len(), 2);
-        let next = sentence.token_after(one.words);
-        let mut tally = self.router.scorer.tally();
-        tally.add(&["show", kind, count, gap.last, gap.last_shown]);
-        tally.add(&["show", kind, "looks", sentence.look(one.words), count]);
-        tally.add(&["show", kind, "after", gap.token_from_end(0), gap.last_shown]);
-        tally.add(&[
-            "show",
-            "after",
-            gap.token_from_end(1),
-            gap.token_from_end(0),
-        ]);
-        for token in gap.tokens.iter().unique() {
-            tally.add(&["show", "gap", token, gap.last_shown]);
-        }
-        tally.add(&["show", kind, "before", next]);
-        tally.add(&["show", "before", next, sentence.token(last + 2)]);
-        // The cue that the mention stands under, and what opens its clause.
-        let earlier = sentence
-            .signals
-            .iter()
-            .rfind(|it| ends(it.words).1 < first && !matches!(it.cue, Cue::And | Cue::To));
-        let cue = earlier.map_or("nothing", |it| it.cue.name());
-        let since = earlier.map_or(0, |it| run(ends(it.words).1, first));
-        let mentions_since = draft.uses.iter().filter(|it| it.words & since != 0).count();
-        tally.add(&["show", kind, "under", cue, up_to(mentions_since, 2), count]);
-        let opening = (0..=first)
-            .rfind(|&at| matches!(sentence.mark_before(at), Some("^" | ".")))
-            .unwrap_or(0);
-        let has_more =
-            positions(sentence.all()).any(|at| at > last && sentence.mark_before(at) == Some("."));
-        tally.add(&[
-            "show",
-            kind,
-            "clause",
-            sentence.token(opening),
-            yes_no(opening == 0),
-            yes_no(has_more),
-            count,
-        ]);
-        let asks_later = sentence
-            .signals(&[Cue::What, Cue::Count, Cue::Who, Cue::When])
-            .any(|it| ends(it.words).0 > last && sentence.mark_before(ends(it.words).0).is_some());
-        tally.add_if(asks_later, &["show", kind, "asked later", count]);
-        tally.add_if(sentence.cued(&[Cue::Whether]) != 0, &["show", "whether"]);
-        let has_function = sentence.cued(&[Cue::Count, Cue::Sum, Cue::Average]) != 0;
-        tally.add(&[
-            "show",
-            kind,
-            "function",
-            yes_no(has_function),
-            yes_no(sentence.cued(&[Cue::Each]) != 0),
-            count,
-        ]);
-        let following = sentence.around(one.words, 0, 4) & !one.words;
-        let constants = sentence.constants.iter().fold(0, |all, it| all | it.words);
-        let names = self
-            .mentions
-            .anchors
-            .iter()
-            .filter(|it| it.is_clear)
-            .fold(0, |all, it| all | it.words);
-        if let Some(at) = positions(
-            following & (constants | names | sentence.cued(&[Cue::More, Cue::Less, Cue::Between])),
-        )
-        .next()
-        {
-            tally.add(&["show", kind, "tested", up_to(at - last, 4)]);
-        }
-        if let Start::At(slot) = start {
-            let shown = draft
-                .steps_from(slot)
-                .filter(|&(_, other)| draft.is_shown(other))
-                .count();
-            let reach = up_to(one.route.path.len(), 2);
-            tally.add(&[
-                "show",
-                kind,
-                "from",
-                reach,
-                yes_no(draft.is_shown(slot)),
-                up_to(shown, 1),
-                count,
-            ]);
-        }
-        tally.finish()
     }
 }
 

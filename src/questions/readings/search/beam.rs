@@ -5,15 +5,14 @@ use std::collections::BinaryHeap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::draft::{Change, Draft};
+use super::change::Change;
+use super::draft::Draft;
 use super::emptiness::check;
 use super::operators::Targets;
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::questions::matches::WordSet;
 use crate::questions::readings::model::Score;
 
-/// A draft that is this much worse than the best is dropped, even if the beam has room.
-const MARGIN: f32 = 8.0;
 /// For each place in the beam, so many drafts are checked in one turn.
 const CHECKS: usize = 4;
 /// In a large index, one in so many places is open to drafts that give nothing.
@@ -152,7 +151,7 @@ impl Beam<'_> {
             if *twins > MAX_TWINS {
                 continue;
             }
-            floor = floor.max(best.worth - MARGIN);
+            floor = floor.max(best.worth - targets.router.outline.limits.margin);
             next.push(draft);
         }
         // The first words may be best explained by what a later name leads to, so a draft that has not begun may wait for that.

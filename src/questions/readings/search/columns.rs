@@ -1,6 +1,7 @@
 //! The changes by which a question word brings in what is shown, and by which rows are sorted.
 
-use super::draft::{Change, Draft, Effect};
+use super::change::{Change, Effect};
+use super::draft::Draft;
 use super::openings::add_asked;
 use super::operators::{Request, Targets, Want, scale_of};
 use crate::base::error::Result;

@@ -1,14 +1,14 @@
-//! A reading that is being put together, and the changes by which it grows.
+//! A reading that is being put together.
 
 use smallvec::SmallVec;
 
+use super::change::{Change, Effect, Start};
 use crate::base::ids::SchemaId;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::model::Score;
 use crate::questions::readings::outline::{Path, SpotId};
 use crate::questions::readings::reading::{
-    Column, Comparison, Direction, Function, Measure, Need, Reading, Scale, Slot, Step, Test, Tie,
-    Variable, hash_of,
+    Column, Comparison, Function, Measure, Need, Reading, Slot, Step, Test, Tie, Variable, hash_of,
 };
 
 /// A reading has at most so many variables.
@@ -91,63 +91,6 @@ pub(super) enum Doubt {
     /// Something would without the tests of a variable that are at these places.
     Tests(Slot, std::ops::Range<usize>),
     Path,
-}
-
-/// Where a change begins.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Start {
-    At(Slot),
-    /// At the first variable, which it makes. That is shown if the flag is set.
-    New(SpotId, bool),
-}
-
-/// What a change does to the variable that it arrives at.
-#[derive(Clone, Debug)]
-pub(super) enum Effect {
-    /// It only explains words.
-    Nothing,
-    /// Words stand for the variable, which is then of this spot.
-    Mention {
-        origin: Origin,
-        meant: Meant,
-        spot: SpotId,
-        test: Option<Test>,
-        is_shown: bool,
-    },
-    Show,
-    /// Shows the ends of these steps from the variable.
-    ShowAll(Vec<Path>),
-    Tests(SmallVec<[Test; 2]>),
-    /// Makes its column one of a function, or adds such a column if the flag is set.
-    Function(Function, bool),
-    /// Makes its column and these others columns of a function: "the average price and score".
-    Functions(Function, SmallVec<[Slot; 2]>),
-    /// Measures an owner over the variable.
-    Measure(Slot, Measure),
-    /// Compares the variable with a like one, from which a path leads to further variables.
-    Threshold(Comparison, Scale, Path),
-    /// Sets the function of the threshold that the variable is.
-    Summarise(Function),
-    Sort(Scale, Direction),
-    Negate,
-    /// Makes the variable and this earlier sibling alternatives.
-    Either(Slot),
-}
-
-/// One way in which a draft may go on.
-#[derive(Clone, Debug)]
-pub(super) struct Change {
-    pub start: Start,
-    /// The steps to new variables. The last one is the variable that the effect is about.
-    pub path: Path,
-    pub effect: Effect,
-    pub words: WordSet,
-    pub evidence: WordSet,
-    /// A word that stands for the variable where it starts, but names no class.
-    pub noun: WordSet,
-    /// The spot that the variable where it starts is of from now on.
-    pub narrows: Option<SpotId>,
-    pub score: Score,
 }
 
 impl Draft {
@@ -312,7 +255,7 @@ impl Draft {
                 }
             }
             Effect::Tests(tests) => {
-                if let Some(Test::InSources(_)) = tests.first() {
+                if let Some(Test::InSources(_) | Test::Outside(_)) = tests.first() {
                     draft.uses.push(Use {
                         words: change.words,
                         slot,

@@ -2,7 +2,8 @@
 //!
 //! A question may well have no answer, but then one of its conditions is to blame, and the rest of it makes sense without that.
 
-use super::draft::{Change, Doubt, Draft, Effect, Start};
+use super::change::{Change, Effect, Start};
+use super::draft::{Doubt, Draft};
 use super::routes::Router;
 use crate::base::deadline::{Interrupt, unless_stopped};
 use crate::language::lexicon::Cue;
@@ -11,9 +12,6 @@ use crate::questions::readings::model::{RULE, Score, yes_no};
 use crate::questions::readings::reading::{Reading, Test};
 use crate::questions::readings::run::Set;
 use crate::read::fit::first_words;
-
-/// So many terms may be visited to see whether anything passes a draft.
-const CHECK_WORK: u64 = 600;
 
 /// Returns a score if the `change` of the draft `before` has left nothing that passes `draft`.
 pub(super) fn check(
@@ -25,7 +23,9 @@ pub(super) fn check(
     let is_whole = router.outline.is_whole;
     let kind = match &change.effect {
         Effect::Mention { origin, .. } => origin.name(),
-        Effect::Tests(tests) if matches!(tests[0], Test::InSources(_)) => "source",
+        Effect::Tests(tests) if matches!(tests[0], Test::InSources(_) | Test::Outside(_)) => {
+            "source"
+        }
         Effect::Tests(_) => "constant",
         Effect::Show => "shown",
         _ if !is_whole && !change.path.is_empty() => "cue",
@@ -107,7 +107,10 @@ pub(super) fn members(
     router: &mut Router<'_, '_>,
     reading: &Reading,
 ) -> Result<Option<Set>, Interrupt> {
-    router.runner.triples.allow(CHECK_WORK);
+    router
+        .runner
+        .triples
+        .allow(router.outline.limits.check_work);
     let members = router.runner.members(reading, reading.root);
     router.runner.triples.allow(u64::MAX);
     Ok(unless_stopped(members)?)

@@ -6,7 +6,8 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use smallvec::{SmallVec, smallvec};
 
-use super::draft::{Change, Draft, Effect, Origin};
+use super::change::{Change, Effect};
+use super::draft::{Draft, Origin};
 use super::measures::{Keeping, add_measures, is_numeric};
 use super::operators::{Request, Target, Targets, Want, side};
 use crate::base::error::Result;
@@ -352,6 +353,10 @@ pub(super) fn sources(
             ));
         }
     }
+    let near = sentence.around(mention.words, 3, 2) & !draft.taken;
+    let negating = sentence
+        .signals(&[Cue::Not])
+        .find(|it| it.words & near != 0);
     let request = Request {
         name: "source",
         words: mention.words,
@@ -372,6 +377,16 @@ pub(super) fn sources(
             };
             let mut target = target.clone();
             scores.iter().for_each(|&score| target.tally.include(score));
+            if let Some(not) = negating.filter(|_| draft.has_start(target.slot)) {
+                let effect = Effect::Tests(smallvec![Test::Outside(sources.clone())]);
+                let feature = [
+                    "source",
+                    "negated",
+                    yes_no(not.words < *words),
+                    yes_no(has(kin)),
+                ];
+                changes.push(target.change(effect, words | not.words, &[&feature]));
+            }
             let effect = Effect::Tests(smallvec![Test::InSources(sources.clone())]);
             changes.push(target.change(
                 effect,

@@ -24,11 +24,8 @@ impl Leftovers {
     ) -> Result<Self> {
         let bounds = sentence.bounds();
         let mut scores = Vec::new();
-        let likely = mentions
-            .sources
-            .iter()
-            .filter(|it| it.words & sentence.names != 0 && it.score.value > -0.5);
-        let mut operators = likely.fold(0, |all, it| all | it.words);
+        let likely = mentions.sources.iter().filter(|it| it.is_likely);
+        let mut operators = likely.fold(0, |all, it| all | it.own);
         for position in positions(sentence.all()) {
             let word = 1 << position;
             let token = sentence.token(position);

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::draft::{Change, Draft, Effect, Origin};
+use super::change::{Change, Effect};
+use super::draft::{Draft, Origin};
 use super::operators::{Request, Target, Targets, Want, scale_of};
 use super::routes::reversed;
 use crate::base::error::Result;

@@ -5,6 +5,7 @@
 
 mod attach;
 mod beam;
+mod change;
 mod columns;
 mod draft;
 mod emptiness;
@@ -13,10 +14,12 @@ mod finish;
 mod leftovers;
 mod measures;
 mod moves;
+mod named_sorts;
 mod namesakes;
 mod openings;
 mod operators;
 mod routes;
+mod showing;
 mod widen;
 
 use foldhash::HashSet;
@@ -28,7 +31,7 @@ pub(crate) use draft::Meant;
 
 use attach::{Attacher, Gap, places};
 use beam::Beam;
-use draft::Start;
+use change::Start;
 use leftovers::Leftovers;
 use moves::Moves;
 use openings::Openings;
@@ -74,10 +77,16 @@ impl Search<'_, '_> {
             self.sentence,
             self.scorer,
             &leftovers,
+            &self.mentions.anchors,
             self.outline,
             self.runner,
         );
         let mut targets = Targets::new(&mut router);
+        let constants = self
+            .sentence
+            .constants
+            .iter()
+            .fold(0, |all, it| all | it.words);
         let mut beam = Beam {
             drafts: vec![Draft::default()],
             width,
@@ -86,12 +95,7 @@ impl Search<'_, '_> {
             past: 0,
             recent: 0,
             awaited: 0,
-            early: self
-                .sentence
-                .constants
-                .iter()
-                .filter(|_| is_large)
-                .fold(0, |all, it| all | it.words),
+            early: if is_large { constants } else { 0 },
         };
         let mut moves = Moves::new(self.mentions);
         take_mentions(&mut beam, &mut targets, &mut moves)?;

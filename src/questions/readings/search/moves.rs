@@ -398,7 +398,7 @@ pub(super) fn term_move(
             "head",
             "class",
             "own",
-            yes_no(end.classes.first() == Some(&term)),
+            yes_no(end.classes.iter().take(end.types).any(|&it| it == term)),
         ]);
     }
     route.score = tally.finish();

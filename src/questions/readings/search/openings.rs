@@ -6,26 +6,24 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::moves::{Move, Moves, anchor_move, term_move, worth};
+use super::named_sorts::named_sorts;
 use super::routes::{Router, keep_best};
 use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
-use crate::base::ids::{ElementId, ResourceId, SchemaId};
+use crate::base::ids::ResourceId;
 use crate::language::lexicon::{Cue, Kind, Role};
-use crate::questions::matches::{WordSet, ends, positions};
-use crate::questions::readings::mentions::{Affinity, Usage};
+use crate::questions::matches::{WordSet, ends};
+use crate::questions::readings::mentions::Usage;
 use crate::questions::readings::model::{Score, Tally, magnitude, yes_no};
 use crate::questions::readings::outline::{Path, Sort, SpotId};
 
-/// So many openings are kept at one position, and so many for an anchor with a variable that no word stands for.
-const MAX_OPENINGS: usize = 24;
+/// So many openings are kept for an anchor with a variable that no word stands for.
 const MAX_IMPLIED: usize = 10;
-/// So many terms are read for a stem, and so many of the best are looked for in the data.
-const TERMS_OF_STEM: usize = 48;
-const MAX_CLASSES: usize = 24;
-const MAX_PREDICATES: usize = 8;
+/// In a large index, so many of all openings may be far from all that the question names.
+const MAX_FAR: usize = 2;
 /// So many of the routes from an anchor, and of the sorts of a named source, count as near it.
-const NEAR_ROUTES: usize = 60;
-const SORTS_OF_SOURCES: usize = 60;
+const NEAR_ROUTES: usize = 30;
+const SORTS_OF_SOURCES: usize = 36;
 /// A noun that names no class may stand for one of so many sorts of a named source.
 const MAIN_SORTS: usize = 2;
 const MAX_SOURCES: usize = 6;
@@ -99,7 +97,7 @@ impl Openings {
                     let mut rank = 0;
                     for &first in &largest {
                         if rank < MAIN_SORTS
-                            && mention.words & router.sentence.names != 0
+                            && mention.is_likely
                             && router
                                 .outline
                                 .profile(first, &router.runner.triples)?
@@ -197,7 +195,7 @@ impl Openings {
             }
         }
         for own in &mut openings {
-            keep_best(own, MAX_OPENINGS, |it| worth(router, &it.first));
+            self.keep(own, router, moves);
             for opening in own {
                 moves.complete(router, &mut opening.first)?;
             }
@@ -285,31 +283,10 @@ impl Openings {
         spot: SpotId,
         words: WordSet,
     ) -> Tally<'r> {
+        let [named, reached, of_sources] = self.names_near(router, moves, spot, words);
         let spot = &router.outline[spot];
         let mut tally = router.scorer.tally();
-        let others = moves
-            .mentions
-            .anchors
-            .iter()
-            .filter(|it| it.is_clear && it.words & words == 0);
-        let mut named = others.fold(0, |all, it| all | it.words);
-        let mut reached = spot
-            .sorts
-            .iter()
-            .filter_map(|it| self.near.get(it))
-            .fold(0, |all, it| all | it);
-        for mention in moves
-            .mentions
-            .sources
-            .iter()
-            .filter(|it| it.words & router.sentence.names & !words != 0)
-        {
-            named |= mention.words;
-            if spot.sources.iter().any(|it| mention.sources.contains(it)) {
-                reached |= mention.words;
-                tally.add(&["near", "source"]);
-            }
-        }
+        tally.add_if(of_sources != 0, &["near", "source"]);
         if named != 0 && spot.holds().is_none() {
             let share = match (named & reached, named & !reached) {
                 (0, _) => "none",
@@ -318,11 +295,64 @@ impl Openings {
             };
             tally.add(&["near", "names", share, yes_no(router.outline.is_whole)]);
         }
-        tally.add_if(
-            !router.outline.is_whole,
-            &["opens", "size", magnitude(spot.size)],
-        );
+        if !router.outline.is_whole {
+            tally.add(&["opens", "size", magnitude(spot.size)]);
+            tally.add(&[
+                "opens",
+                "reached",
+                yes_no(spot.is_near_a_name()),
+                yes_no(named != 0),
+            ]);
+        }
         tally
+    }
+
+    /// Of the names that do not have some `words`: all their words, those of the ones near a spot, and those of its sources.
+    fn names_near(
+        &self,
+        router: &Router<'_, '_>,
+        moves: &Moves<'_>,
+        spot: SpotId,
+        words: WordSet,
+    ) -> [WordSet; 3] {
+        let spot = &router.outline[spot];
+        let others = moves
+            .mentions
+            .anchors
+            .iter()
+            .filter(|it| it.is_clear && it.words & words == 0);
+        let mut named = others.fold(0, |all, it| all | it.words);
+        let near = spot.sorts.iter().filter_map(|it| self.near.get(it));
+        let reached = near.fold(0, |all, it| all | it);
+        let mut of_sources = 0;
+        for mention in moves
+            .mentions
+            .sources
+            .iter()
+            .filter(|it| it.is_likely && it.words & !words != 0)
+        {
+            named |= mention.words;
+            if spot.sources.iter().any(|it| mention.sources.contains(it)) {
+                of_sources |= mention.words;
+            }
+        }
+        [named, reached | of_sources, of_sources]
+    }
+
+    /// Keeps the best of some openings, of which few may be far from all that other words name.
+    fn keep(&self, openings: &mut Vec<Opening>, router: &Router<'_, '_>, moves: &Moves<'_>) {
+        keep_best(openings, usize::MAX, |it| worth(router, &it.first));
+        let mut far = 0;
+        openings.retain(|it| {
+            let [named, reached, _] = self.names_near(router, moves, it.spot, it.first.words);
+            let is_far = named != 0
+                && named & reached == 0
+                && !router.outline.is_whole
+                && !router.outline[it.spot].is_near_a_name();
+            far += usize::from(is_far);
+            !is_far || far <= MAX_FAR
+        });
+        openings.truncate(router.outline.limits.openings);
     }
 }
 
@@ -330,7 +360,7 @@ impl Openings {
 pub(super) fn is_worth_showing(router: &mut Router<'_, '_>, path: &Path) -> Result<bool> {
     if path
         .last()
-        .is_some_and(|it| !router.outline.may_show(it.to))
+        .is_some_and(|it| !it.step.is_backward && !router.outline.may_show(it.to))
     {
         return Ok(false);
     }
@@ -400,120 +430,4 @@ pub(super) fn add_asked(
         tally.add(&["asked", "kind", yes_no(kinds & wanted.bit() != 0)]);
     }
     Ok(())
-}
-
-/// The sorts of the classes, and of the subjects of the predicates, that the question's words match best.
-fn named_sorts(router: &mut Router<'_, '_>) -> Result<Vec<Vec<ElementId>>> {
-    let sentence = router.sentence;
-    let nodes = router.runner.triples.nodes;
-    let own = positions(sentence.all() & !sentence.small).map(|at| &sentence.words[at].stem);
-    let synonyms = router
-        .terms
-        .synonyms
-        .iter()
-        .filter(|(words, _)| words & !sentence.small != 0);
-    let stems = Vec::from_iter(
-        own.chain(synonyms.filter_map(|(_, stems)| stems.last()))
-            .unique(),
-    );
-    let mut terms = Vec::new();
-    for (first, second) in positions(sentence.all() & !sentence.small).tuple_windows() {
-        let [first, second] =
-            [first, second].map(|at| nodes.schema.with_stem(&sentence.words[at].stem));
-        let (first, second) = (first?, second?);
-        let both = first.iter().filter(|it| second.binary_search(it).is_ok());
-        terms.extend(both.take(TERMS_OF_STEM).map(|&it| SchemaId(it)));
-    }
-    for stem in stems {
-        for list in [
-            nodes.schema.with_only_stem(stem)?,
-            nodes.schema.with_stem(stem)?,
-        ] {
-            terms.extend(list.iter().take(TERMS_OF_STEM).map(|&it| SchemaId(it)));
-        }
-    }
-    let mut classes = Vec::new();
-    let mut predicates = Vec::new();
-    for term in terms.into_iter().unique() {
-        let is_class = nodes.schema.class_in(term)?.any(|it| nodes.scope.has(it.0));
-        let (usage, list) = if is_class {
-            (Usage::Class, &mut classes)
-        } else {
-            (Usage::Relation, &mut predicates)
-        };
-        let matches = router.matches(term, usage)?;
-        let worths = matches
-            .iter()
-            .filter(|it| it.affinity <= Affinity::Synonym)
-            .map(|it| it.as_head.value - router.leftovers.value(it.words));
-        list.extend(worths.reduce(f32::max).map(|worth| (term, worth)));
-    }
-    keep_best(&mut classes, MAX_CLASSES, |it| it.1);
-    keep_best(
-        &mut predicates,
-        if router.outline.is_whole {
-            0
-        } else {
-            4 * MAX_PREDICATES
-        },
-        |it| it.1,
-    );
-    let first_of = |source, members: std::ops::Range<u32>| {
-        nodes
-            .generation
-            .graph
-            .numbering
-            .element(source, ResourceId(members.start))
-    };
-    let mut sorts = Vec::new();
-    for (class, _) in classes {
-        let mut own = Vec::new();
-        for (source, type_id) in nodes
-            .schema
-            .class_in(class)?
-            .filter(|it| nodes.scope.has(it.0))
-            .take(TERMS_OF_STEM)
-        {
-            own.extend(
-                nodes
-                    .generation
-                    .shard(source)?
-                    .classes()?
-                    .with_type(type_id)
-                    .map(|(members, _)| first_of(source, members)),
-            );
-        }
-        sorts.push(own);
-    }
-    let mut opened = 0;
-    for (predicate, _) in predicates {
-        let mut ranges = Vec::new();
-        for &(source, local) in router
-            .runner
-            .triples
-            .users(predicate)?
-            .iter()
-            .take(MAX_SOURCES)
-        {
-            ranges.extend(
-                nodes
-                    .generation
-                    .shard(source)?
-                    .classes()?
-                    .ranges_with_predicate(local)
-                    .map(|it| (source, it)),
-            );
-        }
-        if let Some((source, members)) = ranges
-            .into_iter()
-            .max_by_key(|(_, members)| members.len())
-            .filter(|_| opened < MAX_PREDICATES)
-        {
-            opened += 1;
-            let first = first_of(source, members);
-            router.outline.open(first, &router.runner.triples)?;
-            sorts.push(vec![first]);
-        }
-    }
-    Ok(sorts)
 }

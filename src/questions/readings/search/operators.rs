@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::draft::{Change, Draft, Effect, Origin, Start};
+use super::change::{Change, Effect, Start};
+use super::draft::{Draft, Origin};
 use super::openings::{add_asked, is_worth_showing};
 use super::routes::{Headed, Route, Router, keep_best};
 use crate::base::error::Result;
@@ -128,14 +129,8 @@ impl<'t, 'r, 'a> Targets<'t, 'r, 'a> {
         let mut tally = self.router.scorer.tally();
         features.iter().for_each(|name| tally.add(name));
         Change {
-            start: Start::At(0),
-            path: Path::new(),
-            effect: Effect::Nothing,
             words,
-            evidence: 0,
-            noun: 0,
-            narrows: None,
-            score: tally.finish(),
+            ..Change::of_noun(Start::At(0), 0, tally.finish())
         }
     }
 

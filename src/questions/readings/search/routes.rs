@@ -10,9 +10,9 @@ use itertools::Itertools;
 use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::SchemaId;
-use crate::language::lexicon::{Cue, Role};
+use crate::language::lexicon::{Cue, Kind, Role};
 use crate::questions::matches::{WordSet, ends, positions};
-use crate::questions::readings::mentions::{TermMatch, Terms, Usage};
+use crate::questions::readings::mentions::{Anchor, TermMatch, Terms, Usage};
 use crate::questions::readings::model::{RULE, Score, Scorer, Tally, up_to, yes_no};
 use crate::questions::readings::outline::{Hop, Outline, Path, Paths, SpotId, Support};
 use crate::questions::readings::reading::Step;
@@ -23,6 +23,10 @@ use super::leftovers::Leftovers;
 
 /// So many terms are followed along a path to see whether it leads anywhere.
 const PROBED: usize = 24;
+/// In a large index, paths lead on from so many spots: for a variable, for a clear name, and for a word that may be a name.
+const REACH: usize = 10;
+const REACH_OF_NAME: usize = 18;
+const REACH_OF_WORD: usize = 4;
 
 /// A path with its score.
 #[derive(Clone)]
@@ -81,6 +85,7 @@ pub(super) struct Router<'r, 'a> {
     pub outline: &'r mut Outline<'a>,
     pub runner: &'r mut Runner<'a>,
     pub terms: Terms<'r>,
+    reaches: HashMap<SpotId, usize>,
     paths: HashMap<SpotId, Rc<Paths>>,
     probes: HashMap<(SpotId, usize), Probe>,
     steps: HashMap<(Step, WordSet), Score>,
@@ -133,6 +138,7 @@ impl<'r, 'a> Router<'r, 'a> {
         sentence: &'r Sentence<'r>,
         scorer: Scorer<'r>,
         leftovers: &'r Leftovers,
+        anchors: &[Anchor],
         outline: &'r mut Outline<'a>,
         runner: &'r mut Runner<'a>,
     ) -> Self {
@@ -140,9 +146,22 @@ impl<'r, 'a> Router<'r, 'a> {
             sentence,
             scorer,
             leftovers,
+            terms: Terms::new(sentence, scorer, !outline.is_whole),
             outline,
             runner,
-            terms: Terms::new(sentence, scorer),
+            reaches: anchors
+                .iter()
+                .map(|it| {
+                    (
+                        it.spot,
+                        if it.is_clear {
+                            REACH_OF_NAME
+                        } else {
+                            REACH_OF_WORD
+                        },
+                    )
+                })
+                .collect(),
             paths: HashMap::default(),
             probes: HashMap::default(),
             steps: HashMap::default(),
@@ -164,18 +183,34 @@ impl<'r, 'a> Router<'r, 'a> {
         if let Some(known) = self.paths.get(&start) {
             return Ok(Rc::clone(known));
         }
-        let paths =
-            self.outline
-                .paths(start, &self.runner.triples, |outline, term, is_class| {
-                    let usage = if is_class {
-                        Usage::Class
-                    } else {
-                        Usage::Relation
-                    };
-                    let matches =
-                        matches_of(&mut self.terms, outline, &self.runner.triples, term, usage)?;
-                    Ok(matches.iter().any(|it| it.affinity.is_close()))
-                })?;
+        let wants_a_date = self
+            .sentence
+            .constants
+            .iter()
+            .any(|it| !it.periods.is_empty())
+            || self
+                .sentence
+                .cued(&[Cue::When, Cue::Most, Cue::Least, Cue::More, Cue::Less])
+                != 0;
+        let max_spots = self.reaches.get(&start).copied().unwrap_or(REACH);
+        let paths = self.outline.paths(
+            start,
+            max_spots,
+            &self.runner.triples,
+            |outline, term, is_class| {
+                let usage = if is_class {
+                    Usage::Class
+                } else {
+                    Usage::Relation
+                };
+                let matches =
+                    matches_of(&mut self.terms, outline, &self.runner.triples, term, usage)?;
+                let is_dated = wants_a_date
+                    && !outline.is_whole
+                    && outline.label(term, &self.runner.triples)?.kinds & Kind::Date.bit() != 0;
+                Ok(is_dated || matches.iter().any(|it| it.affinity.is_close()))
+            },
+        )?;
         Ok(Rc::clone(self.paths.entry(start).or_insert(Rc::new(paths))))
     }
 

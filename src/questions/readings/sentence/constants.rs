@@ -264,6 +264,14 @@ impl Sentence<'_> {
                 .split(',')
                 .skip(1)
                 .all(|it| it.len() == 3);
+            if rest.starts_with(['e', 'E'])
+                && let Some(number) = typed.parse().ok().filter(|it: &f64| it.is_finite())
+            {
+                return Some(Constant {
+                    number: Some(number),
+                    ..self.text_of(words)
+                });
+            }
             let number: f64 = digits
                 .replace(',', if is_grouped { "" } else { "." })
                 .parse()

@@ -321,8 +321,12 @@ impl<'a> Sentence<'a> {
             "small"
         } else if telling & !self.rare == 0 {
             "rare"
-        } else if telling == 1 && !last.is_plural && self.text.starts_with(char::is_uppercase) {
-            "opening"
+        } else if telling == 1 && self.text.starts_with(char::is_uppercase) {
+            if last.is_plural {
+                "opening-plural"
+            } else {
+                "opening"
+            }
         } else if last.is_plural {
             "plural"
         } else if self

@@ -68,7 +68,7 @@ fn joins_patterns(reading: &Reading, slot: Slot) -> bool {
     let tests = variable
         .tests
         .iter()
-        .filter(|it| matches!(it, Test::Class(_) | Test::InSources(_)));
+        .filter(|it| matches!(it, Test::Class(_) | Test::InSources(_) | Test::Outside(_)));
     let needs = reading
         .children(slot)
         .filter_map(|child| Some(reading.step(child)?.1));
@@ -82,6 +82,7 @@ fn relaxed(reading: &Reading) -> Reading {
     let mut relaxed = reading.clone();
     for variable in &mut relaxed.variables {
         variable.measure = None;
+        variable.tests.retain(|it| !matches!(it, Test::Outside(_)));
         variable.link = match variable.link {
             Some((parent, Tie::Step(step, Need::Absent))) => {
                 Some((parent, Tie::Step(step, Need::Optional)))

@@ -255,6 +255,7 @@ impl Writer<'_> {
             Test::Class(classes) => self.class(slot, classes, lines)?,
             Test::Among(things) => self.among(slot, things, lines)?,
             Test::InSources(sources) => self.in_sources(slot, sources, lines)?,
+            Test::Outside(sources) => self.outside(slot, sources, lines)?,
             Test::Text(containment, text) => self.text_test(slot, *containment, text, lines)?,
             Test::Number(comparison, bound) => self.number_test(slot, *comparison, bound.0, lines),
             Test::Date(comparison, bound) => self.date_test(slot, *comparison, bound, lines),

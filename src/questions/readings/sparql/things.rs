@@ -133,30 +133,45 @@ impl Writer<'_> {
         lines: &mut Lines,
     ) -> Result<()> {
         let variable = self.variable(slot);
-        let crosses = self.identity.matters[slot];
-        let node = if crosses {
-            self.names.fresh(&format!("{variable}Node"))
-        } else {
-            variable.clone()
-        };
-        let occurrences = self.occurrences(&node, sources);
-        let to_node = if crosses {
-            Some(format!("{variable} {} {node} .", self.same()?))
-        } else {
-            None
-        };
+        let (occurrences, to_node) = self.presence(slot, sources)?;
         if self.binds_itself(slot) {
-            let mut test = format!("FILTER EXISTS {}", compact(&[occurrences]));
-            if let Some(to_node) = to_node {
-                test = format!("FILTER EXISTS {}", compact(&[to_node, test]));
-            }
-            lines.filters.push(test);
+            lines
+                .filters
+                .push(format!("FILTER {}", exists(occurrences, to_node)));
         } else {
             let own = Vec::from_iter([occurrences].into_iter().chain(to_node));
             lines.triples.push(subquery(&variable, &own));
         }
         lines.filter(&format!("!isLiteral({variable})"));
         Ok(())
+    }
+
+    pub(super) fn outside(
+        &mut self,
+        slot: Slot,
+        sources: &[SourceId],
+        lines: &mut Lines,
+    ) -> Result<()> {
+        let variable = self.variable(slot);
+        let (occurrences, to_node) = self.presence(slot, sources)?;
+        lines.filters.push(format!(
+            "FILTER(isLiteral({variable}) || NOT {})",
+            exists(occurrences, to_node)
+        ));
+        Ok(())
+    }
+
+    /// The pattern by which a node is in some sources, and that which leads to it from a variable, unless it is that itself.
+    fn presence(&mut self, slot: Slot, sources: &[SourceId]) -> Result<(String, Option<String>)> {
+        let variable = self.variable(slot);
+        if !self.identity.matters[slot] {
+            return Ok((self.occurrences(&variable, sources), None));
+        }
+        let node = self.names.fresh(&format!("{variable}Node"));
+        Ok((
+            self.occurrences(&node, sources),
+            Some(format!("{variable} {} {node} .", self.same()?)),
+        ))
     }
 
     /// The pattern by which a node is a subject or an object in one of some sources, and not merely a type.
@@ -192,6 +207,14 @@ impl Writer<'_> {
                 .iter()
                 .any(|test| matches!(test, Test::Class(_) | Test::Among(_)))
             || steps.any(|(_, need)| matches!(need, Need::Required | Need::OneOf(_)))
+    }
+}
+
+fn exists(occurrences: String, to_node: Option<String>) -> String {
+    let test = format!("EXISTS {}", compact(&[occurrences]));
+    match to_node {
+        Some(to_node) => format!("EXISTS {}", compact(&[to_node, format!("FILTER {test}")])),
+        None => test,
     }
 }
 

@@ -207,7 +207,13 @@ impl Maker<'_> {
                 self.some(3, |it| SourceId(it.random.u32(..SOURCES))),
             ));
         }
-        if self.one_in(3) || (is_root && tests.is_empty()) {
+        let has_start = !tests.is_empty();
+        if self.one_in(9) {
+            tests.push(Test::Outside(
+                self.some(2, |it| SourceId(it.random.u32(..SOURCES))),
+            ));
+        }
+        if self.one_in(3) || (is_root && !has_start) {
             tests.push(Test::Class(
                 self.some(2, |it| it.data.term(pick(it.random, &CLASSES))),
             ));

@@ -18,7 +18,7 @@ use crate::questions::readings::rank::Tried;
 use crate::questions::readings::run::{Runner, Triples};
 use crate::questions::readings::search::{History, Meant};
 use crate::questions::readings::sentence::Sentence;
-use crate::questions::readings::{Effort, USUAL, propose};
+use crate::questions::readings::{Effort, USUAL, limits, propose};
 use crate::read::generation::NodeReader;
 use crate::read::matching::Matcher;
 use crate::storage::graph::Scope;
@@ -112,7 +112,7 @@ impl Attempt {
                 .enumerate()
                 .filter_map(|(place, &score)| {
                     let is_right = right.iter().any(|it| it.draft.places[turn] == place);
-                    (is_right || place < USUAL.drafts)
+                    (is_right || place < limits::SMALL.drafts)
                         .then(|| sample(score, fewest.filter(|_| is_right)))
                 });
             samples.collect()

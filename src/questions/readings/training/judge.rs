@@ -98,6 +98,11 @@ impl<'j> Judge<'j> {
         let is_negated = has(&["not", "except", "minus"])
             || self.example.line.query.contains("!=")
             || self.example.line.query.contains("<>");
+        let is_outside = reading
+            .variables
+            .iter()
+            .flat_map(|it| &it.tests)
+            .any(|it| matches!(it, Test::Outside(_)));
         let checks = [
             self.rows
                 .as_ref()
@@ -106,7 +111,7 @@ impl<'j> Judge<'j> {
             computes(Function::Sum) == has(&["sum"]),
             has_threshold || computes(Function::Average) == has(&["avg"]),
             has_threshold || takes_first == has(&["limit", "min", "max"]),
-            needs().any(|it| it == Need::Absent) == is_negated,
+            (is_outside || needs().any(|it| it == Need::Absent)) == is_negated,
         ];
         let mut differences = 2 * checks.iter().filter(|&&is_met| !is_met).count();
         // A name or a number that the query has must have been used, and no other word may be one.

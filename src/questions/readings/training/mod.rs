@@ -51,7 +51,7 @@ const JUDGED: Effort = Effort {
     ..USUAL
 };
 const WIDE: Effort = Effort {
-    drafts: 3 * USUAL.drafts,
+    breadth: 3,
     ..JUDGED
 };
 

@@ -46,7 +46,7 @@ pub(super) fn order_words(scale: Scale, direction: Direction) -> String {
 /// What a test says of a value, in words that can follow `is`. A test of things has none.
 pub(super) fn complement(test: &Test) -> Option<String> {
     Some(match test {
-        Test::Class(_) | Test::Among(_) | Test::InSources(_) => return None,
+        Test::Class(_) | Test::Among(_) | Test::InSources(_) | Test::Outside(_) => return None,
         Test::Text(Containment::Whole, text) => format!("“{text}”"),
         Test::Text(Containment::Anywhere, text) => format!("a text containing “{text}”"),
         Test::Text(Containment::AtStart, text) => format!("a text starting with “{text}”"),

@@ -271,7 +271,7 @@ impl<'a> Phraser<'a> {
         for (place, test) in variable.tests.iter().enumerate() {
             match test {
                 _ if Some(place) == named.or(typed) => {}
-                Test::InSources(_) => sources.push(self.kind(test)?),
+                Test::InSources(_) | Test::Outside(_) => sources.push(self.kind(test)?),
                 _ => phrase
                     .clauses
                     .push(format!("that {is} {}", self.kind(test)?)),
@@ -328,11 +328,16 @@ impl<'a> Phraser<'a> {
                     alternatives(names)
                 }
             }
-            Test::InSources(sources) => {
+            Test::InSources(sources) | Test::Outside(sources) => {
+                let not = if matches!(test, Test::Outside(_)) {
+                    "not "
+                } else {
+                    ""
+                };
                 let names = sources
                     .iter()
                     .map(|&it| self.nodes.generation.source_name(it).to_owned());
-                format!("in the source {}", alternatives(names))
+                format!("{not}in the source {}", alternatives(names))
             }
             _ => complement(test).unwrap_or_default(),
         })
