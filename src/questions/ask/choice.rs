@@ -9,17 +9,20 @@ use crate::read::generation::NodeReader;
 /// A reading that is less likely than this gives no result.
 const MIN_SHOWN: f64 = 0.1;
 /// The search cannot count, compare or negate, so a reading that does answers alone if it is at least so likely.
-const MIN_COMPUTING: f64 = 0.15;
+const MIN_COMPUTING: f64 = 0.1;
 /// A reading that only lists or looks up is taken as likely from this probability on.
 const MIN_LIKELY: f64 = 0.5;
-/// A reading that is at least so likely needs no second opinion on any index.
-const MIN_CERTAIN: f64 = 0.9;
+/// How much work the search may do beside a reading that is likely, and beside one that is not. What it is sure of, it finds soon.
+const WORK_BESIDE_LIKELY: usize = 6_000;
+pub(super) const WORK_BESIDE_UNLIKELY: usize = 20_000;
 
 /// What the search for trees says about a reading.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Opinion {
     /// It has no confident answer.
     Unsure,
+    /// It has found none in the work that it was allowed.
+    Lost,
     /// Its best answer is confident, and is in the reading's result.
     Agrees,
     /// Its best answer is confident, and is not in the reading's result.
@@ -75,20 +78,29 @@ pub(super) fn chosen(proposals: &[Proposal], number: Option<usize>) -> Result<us
 pub(super) fn stands_alone(proposal: &Proposal, options: &AskOptions) -> bool {
     options.reading.is_some()
         || (!proposal.is_plain && proposal.probability >= MIN_COMPUTING)
-        || (proposal.is_confident && !proposal.is_of_large_index)
-        || proposal.probability >= MIN_CERTAIN
+        || proposal.is_confident
+}
+
+pub(super) fn work_beside(proposal: &Proposal) -> usize {
+    if proposal.probability >= MIN_LIKELY {
+        WORK_BESIDE_LIKELY
+    } else {
+        WORK_BESIDE_UNLIKELY
+    }
 }
 
 /// Weighs a reading against the opinion of the search.
 pub(super) fn weigh(proposal: &Proposal, opinion: Opinion) -> Shown {
     // In a large index, the first answer of the search is right more often than that of a reading that is not confident.
-    let is_likely = proposal.is_confident
-        || (!proposal.is_of_large_index && proposal.probability >= MIN_LIKELY);
+    let is_likely = !proposal.is_of_large_index && proposal.probability >= MIN_LIKELY;
     match opinion {
+        Opinion::Lost if proposal.probability >= MIN_LIKELY => Shown::Reading,
         Opinion::Unsure if is_likely => Shown::Reading,
         Opinion::Agrees if is_likely && proposal.unexplained.is_empty() => Shown::Reading,
         Opinion::Disagrees if is_likely => Shown::Both,
-        Opinion::Unsure | Opinion::Agrees if proposal.probability >= MIN_SHOWN => Shown::Both,
+        Opinion::Unsure | Opinion::Lost | Opinion::Agrees if proposal.probability >= MIN_SHOWN => {
+            Shown::Both
+        }
         _ => Shown::Search,
     }
 }

@@ -67,7 +67,7 @@ use whole::Whole;
 use crate::base::deadline::{Deadline, milliseconds_since, unless_stopped};
 use crate::base::error::{Error, Result};
 use crate::questions::matches::positions;
-use crate::questions::readings::{self, Runner, Triples};
+use crate::questions::readings::{self, Asked, Proposal, Runner, Triples};
 use crate::questions::route::PostingCounts;
 use crate::read::generation::{Generation, NodeReader};
 use crate::read::matching::Matcher;
@@ -137,78 +137,58 @@ struct Asking<'a> {
     deadline: Deadline<'a>,
 }
 
+/// What the search for trees has found.
+struct Searched {
+    found: Answers,
+    /// The best answer of all, if it is confident.
+    best: Option<Best>,
+    /// Whether it would have gone on if it had been allowed more work.
+    is_cut: bool,
+}
+
 impl Asking<'_> {
     fn answer(&self, surveys: &Surveys) -> Result<Answers> {
         let Self {
+            question,
             nodes,
             options,
             deadline,
             ..
         } = *self;
-        if choice::is_for_search(self.question, options, nodes)? {
-            return Ok(self.search()?.0);
-        }
-        let text = self.question.text;
+        let asked = Asked::new(question.text, nodes.generation.lexicon()?);
+        let is_for_search = choice::is_for_search(question, options, nodes)?;
+        let Some(asked) = asked.filter(|_| !is_for_search) else {
+            return self.search_fully(None);
+        };
         // Words with no cue may be a mere name, which needs no reading.
         let mut searched = None;
-        if options.reading.is_none() && !readings::has_cue(text, nodes.generation.lexicon()?) {
-            let (found, best) = self.search()?;
-            if best.as_ref().is_some_and(|it| it.is_named) {
-                return Ok(found);
+        if options.reading.is_none() && !asked.has_cue() {
+            let first = self.search(choice::WORK_BESIDE_UNLIKELY)?;
+            if first.best.as_ref().is_some_and(|it| it.is_named) {
+                return self.search_fully(Some(first));
             }
-            searched = Some((found, best));
+            searched = Some(first);
         }
-        let search = || searched.map_or_else(|| self.search(), Ok);
 
+        let reading_started = Instant::now();
         let survey = surveys.of(nodes.scope);
         let mut runner = Runner::new(Triples::new(nodes, deadline));
-        let read = readings::read(text, &mut runner, &survey, self.matcher, deadline);
-        let read = unless_stopped(read)?;
+        let read = unless_stopped(readings::read(
+            &asked,
+            &mut runner,
+            &survey,
+            self.matcher,
+            deadline,
+        ))?;
         let Some(proposals) = read.as_ref().filter(|it| !it.is_empty()) else {
-            let (mut found, _) = search()?;
+            let mut found = self.search_fully(searched)?;
             found.complete &= read.is_some();
             return Ok(found);
         };
-        let read_ms = milliseconds_since(self.started);
+        let read_ms = milliseconds_since(reading_started);
         let chosen = choice::chosen(proposals, options.reading)?;
-        let proposal = &proposals[chosen];
-        let mut whole = Whole::new(text, runner);
-
-        let mut found = self.nothing(true);
-        let mut shown = Shown::Reading;
-        let mut opinion = Opinion::Unsure;
-        if !choice::stands_alone(proposal, options) {
-            let (searched, best) = search()?;
-            if let Some(best) = best {
-                opinion = match unless_stopped(whole.has(proposal, &best))? {
-                    Some(true) => Opinion::Agrees,
-                    _ => Opinion::Disagrees,
-                };
-            }
-            shown = choice::weigh(proposal, opinion);
-            if shown != Shown::Reading {
-                found = searched;
-            }
-            if shown == Shown::Both && opinion == Opinion::Disagrees {
-                for answer in &mut found.answers {
-                    answer.confident = false;
-                }
-            }
-        }
-        if shown != Shown::Search {
-            let places = options.offset..options.offset.saturating_add(options.k);
-            match unless_stopped(whole.page(proposal, &places, shown == Shown::Reading))? {
-                Some(mut page) => {
-                    if choice::is_seconded(proposal, opinion) {
-                        page.second();
-                    }
-                    found.result = Some(page.result);
-                    found.answers.extend(page.answers);
-                    found.more |= page.more;
-                }
-                None => found.complete = false,
-            }
-        }
+        let mut whole = Whole::new(question.text, runner);
+        let mut found = self.answer_by(&proposals[chosen], &mut whole, searched)?;
         for proposal in proposals.iter().take(MAX_READINGS.max(chosen + 1)) {
             found.readings.push(whole.reading(proposal)?);
         }
@@ -220,14 +200,84 @@ impl Asking<'_> {
                 trees: 0,
                 look_up_ms: read_ms,
                 seed_ms: 0.0,
-                search_ms: milliseconds_since(self.started) - read_ms,
+                search_ms: milliseconds_since(reading_started) - read_ms,
             });
         }
         Ok(found)
     }
 
-    /// Searches for trees, and gives the best answer of all too, if that is confident.
-    fn search(&self) -> Result<(Answers, Option<Best>)> {
+    /// Answers by a reading, by the search for trees, or by both. An `earlier` search is one of a query without a cue.
+    fn answer_by(
+        &self,
+        proposal: &Proposal,
+        whole: &mut Whole<'_>,
+        earlier: Option<Searched>,
+    ) -> Result<Answers> {
+        if choice::stands_alone(proposal, self.options) {
+            return self.with_result(None, proposal, whole, false);
+        }
+        let has_cue = earlier.is_none();
+        let searched = earlier.map_or_else(|| self.search(choice::work_beside(proposal)), Ok)?;
+        let opinion = match &searched.best {
+            None if searched.is_cut => Opinion::Lost,
+            None => Opinion::Unsure,
+            Some(best) if unless_stopped(whole.has(proposal, best))? == Some(true) => {
+                Opinion::Agrees
+            }
+            Some(_) => Opinion::Disagrees,
+        };
+        let is_seconded = choice::is_seconded(proposal, opinion);
+        match choice::weigh(proposal, opinion) {
+            Shown::Reading => self.with_result(None, proposal, whole, is_seconded),
+            Shown::Search if has_cue => Ok(searched.found),
+            Shown::Search => self.search_fully(Some(searched)),
+            Shown::Both => {
+                let mut found = searched.found;
+                if opinion == Opinion::Disagrees {
+                    found.answers.iter_mut().for_each(|it| it.confident = false);
+                }
+                self.with_result(Some(found), proposal, whole, is_seconded)
+            }
+        }
+    }
+
+    /// Adds the result of a reading to the answers of a search, or else gives it with those behind it.
+    fn with_result(
+        &self,
+        searched: Option<Answers>,
+        proposal: &Proposal,
+        whole: &mut Whole<'_>,
+        is_seconded: bool,
+    ) -> Result<Answers> {
+        let AskOptions { offset, k, .. } = *self.options;
+        let page = unless_stopped(whole.page(
+            proposal,
+            &(offset..offset.saturating_add(k)),
+            searched.is_none(),
+        ))?;
+        let mut found = searched.unwrap_or_else(|| self.nothing(true));
+        let Some(mut page) = page else {
+            found.complete = false;
+            return Ok(found);
+        };
+        if is_seconded {
+            page.second();
+        }
+        found.result = Some(page.result);
+        found.answers.extend(page.answers);
+        found.more |= page.more;
+        Ok(found)
+    }
+
+    /// The answers of a search that may do all its work. An `earlier` one serves unless it was cut.
+    fn search_fully(&self, earlier: Option<Searched>) -> Result<Answers> {
+        let earlier = earlier.filter(|it| !it.is_cut);
+        Ok(earlier
+            .map_or_else(|| self.search(search::MAX_WORK), Ok)?
+            .found)
+    }
+
+    fn search(&self, max_work: usize) -> Result<Searched> {
         let Self {
             question,
             nodes,
@@ -238,14 +288,20 @@ impl Asking<'_> {
         } = *self;
         let forms = Forms::new(question, nodes, self.matcher, deadline);
         let Some(forms) = unless_stopped(forms)? else {
-            return Ok((self.nothing(false), None));
+            return Ok(Searched {
+                found: self.nothing(false),
+                best: None,
+                is_cut: false,
+            });
         };
         let mut context = Context::new(question, &forms, nodes, options, deadline)?;
         let look_up_ms = milliseconds_since(started);
 
         let mut search = Search::new(&mut context)?;
+        search.max_work = max_work;
         let seed_ms = milliseconds_since(started) - look_up_ms;
         let page = page(&mut search, options)?;
+        let is_cut = search.is_stopped && search.work > max_work;
         let answers = page.answers;
         let explain = options.explain.then(|| AskExplanation {
             wanted: question
@@ -270,7 +326,11 @@ impl Asking<'_> {
             explain,
             ..self.nothing(page.complete && question.dropped.is_empty())
         };
-        Ok((found, page.best))
+        Ok(Searched {
+            found,
+            best: page.best,
+            is_cut,
+        })
     }
 
     fn nothing(&self, complete: bool) -> Answers {

@@ -10,7 +10,7 @@ use crate::language::lexicon::WordList;
 use crate::questions::matches::{WordSet, those_of};
 
 /// A result is confident from this probability on.
-const CONFIDENT: f64 = 0.8;
+const CONFIDENT: f64 = 0.82;
 /// The shares of all the probability by which a reading's own is graded.
 const SHARES: [f64; 8] = [0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99];
 
@@ -87,6 +87,15 @@ impl Trust {
             "left",
             count(telling & left & !those_of(telling, is_weak)).min(3),
         );
+        add_grades("name doubt", own.draft.name_doubt.div_ceil(60) as usize);
+        add_grades(
+            "only implied",
+            count(telling & own.draft.explained & !own.draft.taken).min(3),
+        );
+        add_grades(
+            "plurals left",
+            count(those_of(telling & left, |at| sentence.words[at].is_plural)).min(2),
+        );
         add_grades("unsaid", unsaid.min(4));
         add_grades("variables", reading.variables.len());
         add_grades("words", sentence.words.len() / 4);
@@ -106,6 +115,18 @@ impl Trust {
         tally.add_if(
             telling & left & (sentence.names | sentence.rare) != 0,
             &["sure", "name left"],
+        );
+        let first_column = reading
+            .columns
+            .first()
+            .map(|it| own.draft.words_of(it.slot));
+        tally.add_if(
+            first_column == Some(0),
+            &["sure", "column unnamed", yes_no(telling & left != 0)],
+        );
+        tally.add_if(
+            own.draft.is_empty(),
+            &["sure", "gave nothing", form(reading)],
         );
         tally.add_if(ignores_a_cue, &["sure", "cue left"]);
         Self {

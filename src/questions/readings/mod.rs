@@ -41,7 +41,7 @@ use model::{Scorer, Weights};
 use outline::Outline;
 use rank::Tried;
 use search::{History, Search};
-use sentence::{Sentence, Signal};
+use sentence::{Constant, Sentence, Signal};
 
 use crate::base::deadline::{Deadline, Interrupt, unless_stopped};
 use crate::language::lexicon::{Cue, Lexicon};
@@ -70,45 +70,46 @@ const MAX_PROPOSALS: usize = 5;
 /// How many terms may be visited to see whether the columns of a reading are mere structures.
 const WORK_FOR_STRUCTURES: u64 = 2_000;
 
-/// Whether a query has a question word or a cue, and so is more than a name or some keywords for certain.
-pub(crate) fn has_cue(text: &str, lexicon: &Lexicon) -> bool {
-    let is_telling = |signal: &Signal| !matches!(signal.cue, Cue::And | Cue::To | Cue::Source);
-    Sentence::new(text, lexicon).is_some_and(|it| {
-        it.signals.iter().any(is_telling)
-            || it
-                .constants
-                .iter()
-                .any(|it| it.number.is_none() && !it.periods.is_empty())
-    })
+/// A query that may be more than a name or some keywords.
+pub(crate) struct Asked<'a>(Sentence<'a>);
+
+impl<'a> Asked<'a> {
+    pub(crate) fn new(text: &'a str, lexicon: &'a Lexicon) -> Option<Self> {
+        Sentence::new(text, lexicon)
+            .filter(Sentence::may_ask)
+            .map(Self)
+    }
+
+    /// Whether it has a question word or a cue, and so is more for certain.
+    pub(crate) fn has_cue(&self) -> bool {
+        let is_telling = |signal: &Signal| !matches!(signal.cue, Cue::And | Cue::To | Cue::Source);
+        let is_period = |it: &Constant| it.number.is_none() && !it.periods.is_empty();
+        self.0.signals.iter().any(is_telling) || self.0.constants.iter().any(is_period)
+    }
 }
 
-/// The likeliest readings of a question, best first. A name or bare keywords have none. The `survey` has to be one of the
-/// runner's scope.
+/// The likeliest readings of a question, best first. The `survey` has to be one of the runner's scope.
 pub(crate) fn read<'a>(
-    text: &'a str,
+    Asked(sentence): &Asked<'a>,
     runner: &mut Runner<'a>,
     survey: &'a Survey,
     matcher: &Matcher<'_>,
     deadline: Deadline<'_>,
 ) -> Result<Vec<Proposal>, Interrupt> {
-    let lexicon = runner.triples.nodes.generation.lexicon()?;
-    let Some(sentence) = Sentence::new(text, lexicon).filter(Sentence::may_ask) else {
-        return Ok(Vec::new());
-    };
     let is_large = Outline::is_large(runner.triples.nodes.generation)?;
     let scorer = Scorer {
         weights: Weights::shipped(is_large),
         trace: None,
     };
-    let (mut tried, _) = propose(&sentence, runner, survey, matcher, scorer, USUAL, deadline)?;
+    let (mut tried, _) = propose(sentence, runner, survey, matcher, scorer, USUAL, deadline)?;
     tried.sort_by(|a, b| b.score.value.total_cmp(&a.score.value));
     let mut proposals: Vec<Proposal> = Vec::new();
     for (place, one) in tried.iter().enumerate().take(MAX_PROPOSALS) {
-        let trust = Trust::new(&tried, place, &sentence, scorer);
+        let trust = Trust::new(&tried, place, sentence, scorer);
         let ceiling = proposals.last().map_or(1.0, |it| it.probability);
         let mut proposal = Proposal::new(
             &one.draft,
-            &sentence,
+            sentence,
             trust.probability().min(ceiling),
             place == 0 && trust.is_confident(),
             is_large,

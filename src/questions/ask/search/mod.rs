@@ -30,9 +30,8 @@ use crate::questions::matches::WordSet;
 use crate::read::generation::Attribute;
 use bounds::Bounds;
 
-/// The search ends after looking at this many links and trees. A count, unlike a time, gives the same
-/// answers on every machine.
-const MAX_WORK: usize = 400_000;
+/// The most work that a search may do, unless it is given less.
+pub(super) const MAX_WORK: usize = 400_000;
 /// Once no further answer can be confident, it ends after so much work has found no new one.
 const PATIENCE: usize = 4000;
 /// Settling a tree counts as looking at so many links.
@@ -102,6 +101,9 @@ pub(super) struct Search<'s, 'a> {
     pub seeds: usize,
     pub trees: usize,
     pub work: usize,
+    /// The search ends after looking at this many links and trees. A count, unlike a time, gives the same answers on
+    /// every machine.
+    pub max_work: usize,
     /// Whether the limit on time or work has ended the search.
     pub is_stopped: bool,
     /// Whether trees grow without regard to their number, as they do in an audit.
@@ -138,6 +140,7 @@ impl<'s, 'a> Search<'s, 'a> {
             seeds: seeds.len(),
             trees: 0,
             work: 0,
+            max_work: MAX_WORK,
             is_stopped,
             is_unlimited: false,
         };
@@ -183,7 +186,7 @@ impl<'s, 'a> Search<'s, 'a> {
         if self.is_unlimited || front.is_some_and(|bound| bound <= most_confident) {
             self.work_at_hope = self.work;
         }
-        self.work > MAX_WORK || self.work - self.work_at_hope > PATIENCE
+        self.work > self.max_work || self.work - self.work_at_hope > PATIENCE
     }
 
     /// The lowest bound of all that waits, unless it is above the limit.

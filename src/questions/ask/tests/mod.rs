@@ -12,7 +12,9 @@ use crate::{Answers, AskAnswer, AskOptions, Index, Result};
 impl Index {
     /// What the search for trees gives, even where a reading would take its place.
     fn search_trees(&self, query: &str, options: &AskOptions) -> Result<Answers> {
-        super::put(self.generation(), query, options, |it| Ok(it.search()?.0))
+        super::put(self.generation(), query, options, |it| {
+            it.search_fully(None)
+        })
     }
 }
 

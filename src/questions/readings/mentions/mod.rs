@@ -51,6 +51,8 @@ pub(super) struct Anchor {
     /// Some of the terms that pass the test.
     pub sample: Vec<Term>,
     pub spot: SpotId,
+    /// What its best name costs for being inexact.
+    pub doubt: Cost,
     pub score: Score,
     /// Whether the words are written as a name is, and are all of one.
     pub is_clear: bool,
@@ -99,6 +101,7 @@ pub(super) struct Linker<'l, 'a> {
 struct Offer {
     words: WordSet,
     score: Score,
+    doubt: Cost,
     is_clear: bool,
     is_whole: bool,
     terms: Vec<Term>,
@@ -345,6 +348,7 @@ impl<'l, 'a> Linker<'l, 'a> {
         tally.add_if(best.role == Role::Identifier, &["thing", "identifier"]);
         Ok(Offer {
             words: naming.words,
+            doubt: best.doubt,
             score: tally.finish(),
             is_clear: naming.words & !(self.sentence.names | self.sentence.rare) == 0
                 || naming.words.count_ones() > if best.is_whole { 1 } else { 2 },
@@ -390,6 +394,7 @@ impl<'l, 'a> Linker<'l, 'a> {
         ]);
         Ok(Offer {
             words: valuing.words,
+            doubt: valuing.doubt,
             score: tally.finish(),
             is_clear: valuing.is_whole && valuing.words & !self.sentence.names == 0,
             is_whole: valuing.is_whole,
@@ -543,6 +548,7 @@ impl<'l, 'a> Linker<'l, 'a> {
         }
         Ok(Anchor {
             words: offer.words,
+            doubt: offer.doubt,
             test,
             sample: offer.terms,
             namesakes: offer.namesakes,

@@ -207,7 +207,11 @@ impl<'q> Terms<'q> {
 
     /// Adds the words that the lexicon gives a phrase for, if a wording has all of that phrase.
     fn add_synonyms(&self, wording: &[LabelWord], alike: &mut Vec<(usize, Likeness)>) {
-        let has = |stem: &String| wording.iter().any(|it| it.stem == *stem);
+        // A wording has no small words.
+        let has = |stem: &String| {
+            wording.iter().any(|it| it.stem == *stem)
+                || self.sentence.lexicon.has(WordList::Optional, stem)
+        };
         for &(words, stems) in self
             .synonyms
             .iter()

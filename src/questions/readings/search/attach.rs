@@ -155,6 +155,7 @@ impl Attacher<'_, '_, '_> {
             words: one.words,
             evidence: one.route.evidence,
             noun: 0,
+            name_doubt: one.doubt,
             narrows: one.from.filter(|_| match start {
                 Start::At(slot) => {
                     !self.router.outline[self.draft.notes[slot].spot].is_near_a_name()

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::draft::{Meant, Origin};
 use crate::questions::matches::WordSet;
+use crate::questions::matches::cost::Cost;
 use crate::questions::readings::model::Score;
 use crate::questions::readings::outline::{Path, SpotId};
 use crate::questions::readings::reading::{
@@ -64,6 +65,7 @@ pub(super) struct Change {
     pub noun: WordSet,
     /// The spot that the variable where it starts is of from now on.
     pub narrows: Option<SpotId>,
+    pub name_doubt: Cost,
     pub score: Score,
 }
 
@@ -78,6 +80,7 @@ impl Change {
             evidence: 0,
             noun,
             narrows: None,
+            name_doubt: 0,
             score,
         }
     }

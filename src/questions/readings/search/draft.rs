@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::change::{Change, Effect, Start};
 use crate::base::ids::SchemaId;
+use crate::questions::matches::cost::Cost;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::model::Score;
 use crate::questions::readings::outline::{Path, SpotId};
@@ -79,6 +80,8 @@ pub(crate) struct Draft {
     pub score: Score,
     /// How many of the columns of a finished draft were asked for.
     pub asked_columns: usize,
+    /// The most that one of its names costs for being inexact.
+    pub name_doubt: Cost,
     /// What has made it give nothing, at any turn.
     pub(super) doubts: Vec<Doubt>,
     /// Its place in the beam after each turn, if there is a history.
@@ -99,7 +102,7 @@ impl Draft {
         self.notes[slot].words
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         !self.doubts.is_empty()
     }
 
@@ -202,6 +205,7 @@ impl Draft {
                 slot
             }
         };
+        draft.name_doubt = draft.name_doubt.max(change.name_doubt);
         if let Some(spot) = change.narrows {
             draft.notes[start].spot = spot;
         }

@@ -11,6 +11,7 @@ use super::routes::{Headed, Route, Router, direction, keep_best, reversed};
 use crate::base::deadline::Interrupt;
 use crate::base::error::{Error, Result};
 use crate::base::ids::SchemaId;
+use crate::questions::matches::cost::Cost;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::mentions::{Anchor, Mentions, TermMatch, Usage};
 use crate::questions::readings::model::{Score, magnitude, up_to, yes_no};
@@ -33,6 +34,8 @@ pub(super) struct Move {
     /// The spot of the variable.
     pub spot: SpotId,
     pub test: Option<Test>,
+    /// What a name costs for being inexact.
+    pub doubt: Cost,
     /// For a name, the things that it was seen to lead to where the route starts.
     pub from: Option<SpotId>,
 }
@@ -345,6 +348,7 @@ pub(super) fn anchor_move(
         meant: Meant::Name,
         spot: anchor.spot,
         test: Some(anchor.test.clone()),
+        doubt: anchor.doubt,
         from: route
             .and_then(|it| it.path.last())
             .map(|hop| hop.to)
@@ -409,6 +413,7 @@ pub(super) fn term_move(
         meant,
         spot,
         test: None,
+        doubt: 0,
         from: None,
     })
 }

@@ -87,6 +87,7 @@ impl Target<'_> {
             evidence: self.evidence,
             noun: 0,
             narrows: None,
+            name_doubt: 0,
             score: tally.finish(),
         }
     }
