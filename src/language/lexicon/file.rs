@@ -26,6 +26,7 @@ pub(super) struct LexiconFile {
     pub predicates: BTreeMap<Role, List>,
     pub classes: BTreeMap<ClassList, List>,
     pub descriptions: BTreeMap<DescriptionList, List>,
+    pub idioms: BTreeMap<Idiom, List>,
     pub labelled_in: BTreeMap<String, String>,
     pub prefixes: BTreeMap<String, String>,
 }
@@ -44,6 +45,34 @@ pub(crate) enum WordList {
     Members,
     /// Words that join a class to the name of one of its members.
     Naming,
+}
+
+/// The lists of the table `[idioms]`. Each has predicates, unless it says otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Idiom {
+    GivenName,
+    FamilyName,
+    /// What a label links to if it is the main one of its thing.
+    PrimaryName,
+    /// It gives an alias that means more, less or something near.
+    LooseSynonym,
+    /// It gives the unit of a quantity.
+    Unit,
+    Redirect,
+    /// It leads from a wiki's page to the thing that the page is about.
+    PageAbout,
+    ReplacedBy,
+    /// They give the class of a thing and the one above a class, where `rdf:type` does not.
+    InstanceOf,
+    SubclassOf,
+    /// It gives the rank of a statement. `Withdrawn` has the ranks of those that are known to be wrong.
+    Rank,
+    Withdrawn,
+    /// Its subject is all that its object is not.
+    Negation,
+    /// It says how many links a restriction allows at most.
+    MaxCount,
 }
 
 /// The lists of the table `[classes]`.

@@ -21,7 +21,7 @@ use serde::Deserialize;
 use xxhash_rust::xxh3::Xxh3;
 
 use file::LexiconFile;
-pub(crate) use file::WordList;
+pub(crate) use file::{Idiom, WordList};
 pub(crate) use grammar::{Cue, Ending, Grammar};
 pub(crate) use namespaces::namespaces;
 use patterns::Patterns;
@@ -127,6 +127,7 @@ pub(crate) struct Lexicon {
     roles: Patterns<Role>,
     structural: Patterns<()>,
     descriptions: Patterns<usize>,
+    idioms: HashMap<Idiom, Vec<String>>,
     labelled_in: BTreeMap<String, String>,
     prefixes: BTreeMap<String, String>,
     /// Those of the prefixes that the user's files declare.
@@ -212,6 +213,17 @@ impl Lexicon {
         }
         for term in file.classes.values().flat_map(list::List::items) {
             self.structural.add(&self.pattern(term)?, ());
+        }
+        for (&idiom, terms) in &file.idioms {
+            for term in terms.items() {
+                if !self.pattern(term)?.contains(':') {
+                    return Err(Error::input(format_args!(
+                        "`{term}` under [idioms] has to be an IRI or a CURIE"
+                    )));
+                }
+                let iris = self.iris(term);
+                self.idioms.entry(idiom).or_default().extend(iris);
+            }
         }
         for (&list, terms) in &file.descriptions {
             for term in terms.items() {
@@ -374,6 +386,11 @@ impl Lexicon {
         self.descriptions.get(predicate)
     }
 
+    /// The IRIs that are listed for an idiom.
+    pub(crate) fn idiom(&self, idiom: Idiom) -> &[String] {
+        self.idioms.get(&idiom).map_or(&[], Vec::as_slice)
+    }
+
     /// The IRI that carries the labels of a term, if that is not the term itself.
     pub(crate) fn labelled_as(&self, iri: &str) -> Option<String> {
         let (namespace, local) = iri.split_at(iri.rfind(['/', '#'])? + 1);
@@ -414,6 +431,7 @@ mod tests {
         for (file, cause) in [
             ("[synonym]", "unknown field `synonym`"),
             ("predicates.name = 'nope:title'", "prefix of `nope:title`"),
+            ("idioms.redirect = 'goesTo'", "`goesTo` under [idioms]"),
             ("words.stop = 3", "a text, or an array"),
         ] {
             let error = Lexicon::new(&[file.to_owned()]).err().unwrap();

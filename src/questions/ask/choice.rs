@@ -96,7 +96,9 @@ pub(super) fn weigh(proposal: &Proposal, opinion: Opinion) -> Shown {
     match opinion {
         Opinion::Lost if proposal.probability >= MIN_LIKELY => Shown::Reading,
         Opinion::Unsure if is_likely => Shown::Reading,
-        Opinion::Agrees if is_likely && proposal.unexplained.is_empty() => Shown::Reading,
+        // The reading leaves out a word, so its other rows may be just those that the word was to rule out.
+        Opinion::Agrees if !proposal.unexplained.is_empty() => Shown::Search,
+        Opinion::Agrees if is_likely => Shown::Reading,
         Opinion::Disagrees if is_likely => Shown::Both,
         Opinion::Unsure | Opinion::Lost | Opinion::Agrees if proposal.probability >= MIN_SHOWN => {
             Shown::Both

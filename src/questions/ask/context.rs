@@ -20,7 +20,7 @@ use crate::base::ids::SchemaId;
 use crate::language::lexicon::Lexicon;
 use crate::questions::matches::{WordSet, positions, those_of};
 use crate::questions::route::PostingCounts;
-use crate::read::generation::{Literals, NodeReader};
+use crate::read::generation::{Denials, Literals, NodeReader};
 
 /// One question, with the index that it is put to.
 pub(super) struct Context<'a> {
@@ -42,6 +42,7 @@ pub(super) struct Context<'a> {
     pub floors: HashMap<WordSet, Cost>,
     /// `rdf:rest`, if a source uses it.
     pub list_rest: Option<SchemaId>,
+    pub denials: Denials<'a>,
     pub held: Held,
     pub known: Known,
 }
@@ -76,6 +77,7 @@ impl<'a> Context<'a> {
                 known: HashMap::default(),
             },
             literals: Literals::new(generation),
+            denials: nodes.denials()?,
             filter: Filter::new(question, options.class.as_deref(), nodes)?,
             source_words: SourceWords::new(question, nodes),
             floors: HashMap::default(),

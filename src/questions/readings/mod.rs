@@ -88,6 +88,21 @@ impl<'a> Asked<'a> {
     }
 }
 
+/// The starts of dates, such as `1938-01-10`, that a whole text may stand for.
+pub(crate) fn dates_in(text: &str, lexicon: &Lexicon) -> Vec<String> {
+    let Some(sentence) = Sentence::new(text, lexicon) else {
+        return Vec::new();
+    };
+    let whole = sentence
+        .constants
+        .iter()
+        .filter(|it| it.words == sentence.all() && it.words.count_ones() > 1);
+    whole
+        .flat_map(|it| &it.periods)
+        .map(|it| it.from.clone())
+        .collect()
+}
+
 /// The likeliest readings of a question, best first. The `survey` has to be one of the runner's scope.
 pub(crate) fn read<'a>(
     Asked(sentence): &Asked<'a>,

@@ -41,6 +41,7 @@ impl Proposal {
         is_of_large_index: bool,
     ) -> Self {
         let reading = &draft.reading;
+        let is_asked = |&slot: &Slot| !draft.is_guard(slot);
         let only_follows = |slot: Slot| {
             let variable = &reading.variables[slot];
             let is_linked = slot == reading.root
@@ -73,7 +74,7 @@ impl Proposal {
             is_of_large_index,
             is_plain: !reading.columns.is_empty()
                 && !reading.is_grouped()
-                && reading.slots().all(only_follows),
+                && reading.slots().filter(is_asked).all(only_follows),
             phrases,
             unexplained: positions(left).map(|at| sentence.bytes(1 << at)).collect(),
         }

@@ -1,7 +1,8 @@
 //! Finds the things whose names are like a given one.
 //!
 //! It tries ever looser readings of the name, and stops at the first that finds a name which no looser one
-//! could beat: the words as they are, one of them corrected, a space moved, and one word left out.
+//! could beat: the words as they are, one of them corrected, a space moved, words cut short, and one
+//! word left out.
 
 use std::cmp::Ordering;
 use std::collections::hash_map::Entry;
@@ -10,9 +11,10 @@ use foldhash::{HashMap, HashSet};
 use itertools::Itertools;
 
 use super::likeness::Name;
+use super::words::MIN_CUT_LETTERS;
 use crate::base::error::Result;
-use crate::base::ids::{ElementId, NodeId};
-use crate::language::lexicon::Role;
+use crate::base::ids::{ElementId, NodeId, SchemaId};
+use crate::language::lexicon::{Idiom, Role};
 use crate::read::fit::{self, Aligner, Fit, Order, Rank, Typed, first_words};
 use crate::read::generation::NodeReader;
 use crate::read::matching::Matcher;
@@ -29,7 +31,15 @@ const MIN_SCORE: f64 = 50.0;
 /// A name with this score has the very words, so no misspelling is sought.
 const SAME_WORDS: f64 = 93.0;
 const ALIAS: f64 = 2.0;
+const LOOSE_SYNONYM: f64 = 4.0;
 const DEPRECATED: f64 = 4.0;
+/// What an identifier scores that has no prefix. Many sources count their things, so a bare number is too little for a match.
+const CODE: f64 = 94.0;
+const BARE_NUMBER: f64 = 80.0;
+/// A term that has a successor scores at most this, which is too little for a match.
+const REPLACED: f64 = 85.0;
+/// A word may be short for so many others.
+const MAX_COMPLETIONS: usize = 8;
 
 /// A thing with its most like name.
 pub(super) struct Found {
@@ -40,6 +50,20 @@ pub(super) struct Found {
 }
 
 impl Found {
+    pub(super) fn new(
+        nodes: NodeReader<'_>,
+        node: NodeId,
+        score: f64,
+        matched: &str,
+    ) -> Result<Self> {
+        Ok(Self {
+            node,
+            score,
+            matched: matched.to_owned(),
+            links: nodes.generation.graph.degree(node)?,
+        })
+    }
+
     /// The best comes first. Of equals, that is the one with the most links.
     pub(super) fn order(a: &Self, b: &Self) -> Ordering {
         b.score
@@ -59,15 +83,12 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
         compared: HashSet::default(),
         found: HashMap::default(),
         has_corrected: false,
+        loose_synonyms: nodes.terms_of(Idiom::LooseSynonym)?.into_vec(),
+        has_names_in_parts: !nodes.terms_of(Idiom::FamilyName)?.is_empty(),
     };
     if text.contains(':') && !text.contains(char::is_whitespace) {
         for node in nodes.identified(text)? {
-            lookup.add(Found {
-                node,
-                score: 100.0,
-                matched: text.to_owned(),
-                links: nodes.generation.graph.degree(node)?,
-            });
+            lookup.add(Found::new(nodes, node, 100.0, text)?);
         }
     }
     let mut wordings = lookup.name.wordings().collect_vec();
@@ -78,6 +99,7 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
         Lookup::as_typed,
         Lookup::corrected,
         Lookup::respaced,
+        Lookup::completed,
         Lookup::shortened,
     ] {
         for words in &wordings {
@@ -86,7 +108,42 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
             }
         }
     }
-    Ok(lookup.found.into_values().sorted_by(Found::order).collect())
+    if text.contains(char::is_numeric) && !text.contains(|it: char| it.is_whitespace() || it == ':')
+    {
+        lookup.add_identified(text)?;
+    }
+    let mut found = Vec::new();
+    for (place, one) in lookup
+        .found
+        .into_values()
+        .sorted_by(Found::order)
+        .enumerate()
+    {
+        // A node that is asked for by its IRI is meant itself.
+        let is_meant =
+            text.contains(':') && one.matched == text && one.score == 100.0 && !text.contains(' ');
+        match (place < MAX_COMPARED && !is_meant)
+            .then(|| nodes.target(one.node))
+            .transpose()?
+            .flatten()
+        {
+            None => found.push(one),
+            Some(target) => {
+                found.push(Found::new(
+                    nodes,
+                    target.node,
+                    one.score - ALIAS,
+                    &one.matched,
+                )?);
+                found.extend(target.is_successor.then(|| Found {
+                    score: one.score.min(REPLACED),
+                    ..one
+                }));
+            }
+        }
+    }
+    found.sort_by(Found::order);
+    Ok(found)
 }
 
 struct Lookup<'a> {
@@ -99,6 +156,8 @@ struct Lookup<'a> {
     found: HashMap<NodeId, Found>,
     /// Whether misspellings have been sought. Until then, only the very words settle the matter.
     has_corrected: bool,
+    loose_synonyms: Vec<SchemaId>,
+    has_names_in_parts: bool,
 }
 
 /// The words that may stand in each place of a name.
@@ -193,6 +252,46 @@ impl Lookup<'_> {
         Ok(())
     }
 
+    /// Takes each word as the start of a longer one. One that is too short for that is left to the score.
+    fn completed(&mut self, words: &[String]) -> Result<()> {
+        let mut reading = Reading::new();
+        for word in words
+            .iter()
+            .filter(|it| it.chars().count() >= MIN_CUT_LETTERS)
+        {
+            let longer = self
+                .nodes
+                .generation
+                .vocabulary
+                .commonest_with_prefix(word, MAX_COMPLETIONS)?;
+            let longer = longer.into_iter().map(|it| it.0);
+            reading.push([word.clone()].into_iter().chain(longer).unique().collect());
+        }
+        if reading.len() < 2 {
+            return Ok(());
+        }
+        self.read(&reading, words.len())
+    }
+
+    /// Adds the things that have a text as an identifier, or at the end of their IRI.
+    fn add_identified(&mut self, code: &str) -> Result<()> {
+        let nodes = self.nodes;
+        let is_identifier =
+            |predicate| Ok(nodes.schema.traits(predicate)?.role() == Role::Identifier);
+        let score = if code.chars().all(char::is_numeric) {
+            BARE_NUMBER
+        } else {
+            CODE
+        };
+        let holders = nodes.with_value(code, is_identifier, MAX_COMPARED)?;
+        for node in nodes.identified(code)?.into_iter().chain(holders) {
+            if !nodes.schema.is_structural(node)? {
+                self.add(Found::new(nodes, node, score, code)?);
+            }
+        }
+        Ok(())
+    }
+
     fn shortened(&mut self, words: &[String]) -> Result<()> {
         for place in self.suspects(words)? {
             let mut reading = plain(words);
@@ -242,19 +341,32 @@ impl Lookup<'_> {
         if !self.compared.insert((name.element, name.place)) {
             return Ok(());
         }
-        let matched = self.nodes.name_text(name)?;
-        let score = self.name.likeness(&matched)? - ALIAS * f64::from(name.role == Role::Alias);
+        let nodes = self.nodes;
+        let mut matched = nodes.name_text(name)?;
+        let mut score = self.name.likeness(&matched)?;
+        if name.role == Role::Alias {
+            let is_loose = !self.loose_synonyms.is_empty()
+                && nodes
+                    .name_attribute(name)?
+                    .is_some_and(|it| self.loose_synonyms.contains(&it.predicate));
+            score -= ALIAS + LOOSE_SYNONYM * f64::from(is_loose);
+            if self.has_names_in_parts
+                && let Some(joined) = nodes
+                    .joined_name(&nodes.attributes(nodes.generation.graph.node(name.element)?)?)?
+            {
+                let own = self.name.likeness(&joined)?;
+                if own > score {
+                    (matched, score) = (joined, own);
+                }
+            }
+        }
         if score > MIN_SCORE
-            && let Some(bearer) = self.nodes.bearer(name.element)?
+            && let Some(bearer) = nodes.bearer(name.element)?
         {
-            self.add(Found {
-                node: bearer.node,
-                score: score
-                    - ALIAS * f64::from(bearer.is_alias)
-                    - DEPRECATED * f64::from(bearer.is_deprecated),
-                matched,
-                links: self.nodes.generation.graph.degree(bearer.node)?,
-            });
+            let score = score
+                - ALIAS * f64::from(bearer.is_alias)
+                - DEPRECATED * f64::from(bearer.is_deprecated);
+            self.add(Found::new(nodes, bearer.node, score, &matched)?);
         }
         Ok(())
     }

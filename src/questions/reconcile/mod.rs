@@ -82,7 +82,10 @@ pub(crate) fn reconcile(
     let scope = generation.scope(&options.sources, &options.exclude)?;
     let nodes = NodeReader::new(generation, &scope)?;
     let evidence = Evidence::new(nodes, &options.classes, properties)?;
-    let mut found = lookup::things(nodes, name.trim(), !evidence.is_empty())?;
+    let mut found = match name.trim() {
+        "" => evidence.holders()?,
+        name => lookup::things(nodes, name, !evidence.is_empty())?,
+    };
     if !evidence.is_empty() {
         found.truncate(MAX_WEIGHED.max(options.k));
         for thing in &mut found {

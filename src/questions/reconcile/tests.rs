@@ -171,3 +171,64 @@ fn repeated_words_and_the_parts_of_a_word_align_where_they_belong() {
         assert_eq!(first(index, cell, &[], &[]), expected, "{cell}");
     }
 }
+
+const VOCABULARIES: &str =
+    "@prefix schema: <https://schema.org/> . @prefix dbo: <http://dbpedia.org/ontology/> .
+@prefix dct: <http://purl.org/dc/terms/> . @prefix wdt: <http://www.wikidata.org/prop/direct/> .
+@prefix oio: <http://www.geneontology.org/formats/oboInOwl#> .";
+
+#[test]
+fn a_name_is_found_as_publishers_model_it() {
+    let turtle = r#":kai schema:givenName "Kai" ; schema:familyName "Holm" . :eva schema:givenName "Eva" ; schema:familyName "Holm" .
+        :dept rdfs:label "Department of Marine Geology" ; schema:identifier "05ab12c34" .
+        :town rdfs:label "Elmford" . :old rdfs:label "Elm Ferry" ; dbo:wikiPageRedirects :town .
+        <http://example.org/wiki/Elmford> schema:name "Elmford" ; schema:about :town .
+        :news schema:name "Harbour floods" ; schema:about :town .
+        :carts rdfs:label "horseless carriages" ; owl:deprecated true ; dct:isReplacedBy :cars . :cars rdfs:label "cars" .
+        :ping rdfs:label "Ping" ; dbo:wikiPageRedirects :pong . :pong rdfs:label "Pong" ; dbo:wikiPageRedirects :ping .
+        :rust rdfs:label "leaf rust" ; oio:hasRelatedSynonym "brown spot" . :scab rdfs:label "scab" ; oio:hasExactSynonym "brown spot" ."#;
+    let Turtles { index, .. } = &Turtles::new(&[[VOCABULARIES, turtle].concat()]);
+    for (name, expected) in [
+        ("Eva Holm", "eva!"),
+        ("Holm, Kai", "kai!"),
+        ("Dep Marine Geol", "dept"),
+        ("Dept. of Marine Geology", "dept"),
+        ("05AB12C34", "dept!"),
+        ("Elmford", "town!"),
+        ("Elm Ferry", "town!"),
+        ("http://example.org/old", "old!"),
+        ("Harbour floods", "news!"),
+        ("horseless carriages", "cars!"),
+        ("Ping", "ping!"),
+        ("brown spot", "scab!"),
+    ] {
+        assert_eq!(first(index, name, &[], &[]), expected, "{name}");
+    }
+}
+
+#[test]
+fn evidence_counts_in_the_forms_that_spreadsheets_give_it() {
+    let turtle = r#":a rdfs:label "Alder" ; :opened "1961-04-12"^^xsd:date ; :lat 59.3293 ; :code "X1" ; wdt:P31 :Ferry .
+        :b rdfs:label "Alder" ; :opened "1990-10-03"^^xsd:date ; :lat 59.3312 ; :code "X2" ; wdt:P31 :Inn .
+        :Ferry wdt:P279 :Ship . :Ship wdt:P279 :Ferry ."#;
+    let Turtles { index, .. } = &Turtles::new(&[[VOCABULARIES, turtle].concat()]);
+    for (name, predicate, value, expected) in [
+        ("Alder", "opened", "3 October 1990", "b!"),
+        ("Alder", "opened", "1990-10-03 00:00:00", "b!"),
+        ("Alder", "opened", "04/12/1961", "a!"),
+        ("Alder", "lat", "59.331", "b!"),
+        ("Alder", "lat", "59.329", "a!"),
+        ("", "code", "x2", "b!"),
+        ("", "code", "X3", ""),
+    ] {
+        let predicate = format!("http://example.org/{predicate}");
+        assert_eq!(
+            first(index, name, &[], &[(&predicate, value)]),
+            expected,
+            "{value}"
+        );
+    }
+    assert!(!first(index, "Alder", &[], &[("http://example.org/lat", "59.33")]).ends_with('!'));
+    assert_eq!(first(index, "Alder", &["Ship"], &[]), "a!");
+    assert_eq!(first(index, "Alder", &["Inn"], &[]), "b!");
+}

@@ -15,6 +15,8 @@ const MAX_RESPACED: usize = 3;
 const MIN_MISTYPED_LETTERS: usize = 4;
 /// A word of at most so many letters is an abbreviation if it has a capital after its first.
 const MAX_ABBREVIATION_LETTERS: usize = 4;
+/// A word that is cut short without a full stop has at least so many letters.
+pub(super) const MIN_CUT_LETTERS: usize = 3;
 /// The beginnings and the endings that are one letter apart, and that give one stem different meanings.
 const CONTRASTING_STARTS: [[&str; 2]; 2] = [["micro", "macro"], ["ab", "ad"]];
 const CONTRASTING_ENDS: [&[&str]; 3] = [
@@ -29,6 +31,8 @@ pub(super) struct Word<'a> {
     pub folded: String,
     written: &'a str,
     symbols: Symbols,
+    /// Whether a full stop follows it.
+    has_stop: bool,
     /// Whether the index has the word. It is then no typing error for another.
     pub is_known: bool,
 }
@@ -41,6 +45,7 @@ impl<'a> Word<'a> {
             words.push(Self {
                 folded: folded.to_owned(),
                 symbols: Symbols::at(text, &range),
+                has_stop: text[range.end..].starts_with('.'),
                 written: &text[range],
                 is_known: true,
             });
@@ -66,6 +71,18 @@ impl<'a> Word<'a> {
         self.folded.chars().count() == 1
             || self.folded.contains(char::is_numeric)
             || self.folded.chars().all(|letter| "ivxl".contains(letter))
+    }
+
+    /// Whether it may be short for another word, as "Inst" and "Dept." are.
+    fn is_short_for(&self, other: &Self) -> bool {
+        let letters = self.folded.chars().count();
+        let mut rest = other.folded.chars();
+        let is_contracted = self.has_stop
+            && letters > 1
+            && self.folded.chars().next() == other.folded.chars().next()
+            && self.folded.chars().all(|letter| rest.contains(&letter));
+        let is_cut = letters >= MIN_CUT_LETTERS && other.folded.starts_with(&self.folded);
+        (is_contracted || is_cut) && letters + 1 < other.folded.chars().count() && !self.is_code()
     }
 
     fn is_abbreviation(&self) -> bool {
@@ -135,11 +152,12 @@ pub(super) fn places<'w>(typed: &'w [Word<'w>], name: &'w [Word<'w>]) -> Vec<Pla
     places
 }
 
-/// How two words differ, if at least half of their letters agree.
+/// How two words differ, if at least half of their letters agree. A shortened word counts as another, by one letter.
 fn change(typed: &Word<'_>, name: &Word<'_>) -> Option<Change> {
     let edits = strsim::osa_distance(&typed.folded, &name.folded);
     let is_meant =
         typed.is_same(name) || (edits == 1 && is_mistyped(from_ref(typed), from_ref(name)));
+    let edits = if typed.is_short_for(name) { 1 } else { edits };
     let is_alike = 2 * edits < typed.length().max(name.length());
     (is_meant || is_alike).then(|| Change {
         edits,

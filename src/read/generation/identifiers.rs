@@ -1,12 +1,12 @@
-//! Finds the nodes that an identifier stands for: an IRI, a CURIE, or the last part of an IRI.
+//! Finds the nodes that an identifier stands for: an IRI, a CURIE, the last part of an IRI, or a value.
 
 use itertools::Itertools;
 
 use super::NodeReader;
 use crate::base::error::Result;
-use crate::base::ids::{NodeId, SchemaId, SourceId};
+use crate::base::ids::{NodeId, PredicateId, SchemaId, SourceId};
 use crate::language::text::loose;
-use crate::storage::shard::Resource;
+use crate::storage::shard::{Resource, Value};
 
 impl NodeReader<'_> {
     /// The nodes that an identifier may stand for, the likeliest first.
@@ -37,6 +37,50 @@ impl NodeReader<'_> {
         let iris = self.generation.lexicon()?.iris(identifier);
         let found = iris.iter().map(|iri| self.schema.find(iri));
         found.flatten_ok().collect()
+    }
+
+    /// At most `limit` nodes that have a text as a value of a predicate that is `wanted`. Case does not count.
+    pub(crate) fn with_value(
+        self,
+        text: &str,
+        wanted: impl Fn(SchemaId) -> Result<bool>,
+        limit: usize,
+    ) -> Result<Vec<NodeId>> {
+        let mut found = Vec::new();
+        let lower = text.to_lowercase();
+        for source in self.generation.sources().filter(|&it| self.scope.has(it)) {
+            for (predicate, &term) in (0..)
+                .map(PredicateId)
+                .zip(self.schema.predicates_of(source)?)
+            {
+                if !wanted(SchemaId(term))? {
+                    continue;
+                }
+                let shard = self.generation.shard(source)?;
+                let alike = shard
+                    .lookups()?
+                    .values
+                    .equal_to(predicate, Value::of(text))?;
+                let mut literals = shard.literal_reader();
+                for subject in alike
+                    .below(shard.elements())?
+                    .first(limit.saturating_sub(found.len()))
+                    .iter()?
+                {
+                    for statement in shard
+                        .statements_of(subject)?
+                        .filter(|it| it.predicate == predicate)
+                    {
+                        if shard.as_resource(statement.object).is_none()
+                            && literals.text(statement.object)?.1.to_lowercase() == lower
+                        {
+                            found.push(self.node(source, subject)?);
+                        }
+                    }
+                }
+            }
+        }
+        Ok(found)
     }
 
     /// The node that a source has with exactly this IRI or blank node label.

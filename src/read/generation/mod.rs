@@ -5,6 +5,7 @@
 
 mod cards;
 mod identifiers;
+mod idioms;
 mod known_as;
 mod links;
 mod literals;
@@ -22,6 +23,7 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
+pub(crate) use idioms::Denials;
 pub(crate) use known_as::MAX_NAME_BYTES;
 pub(crate) use literals::Literals;
 pub(crate) use namer::Namer;

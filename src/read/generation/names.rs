@@ -52,11 +52,19 @@ impl<'a> NodeReader<'a> {
 
     /// The name of a node, without one borrowed from another.
     pub(crate) fn own_name(self, node: NodeId) -> Result<Option<String>> {
-        Ok(self.tagged_name(node)?.map(|(_, name)| name))
+        let card = self.own_card(node)?;
+        let Some((_, plain)) = self.tagged_name(node)? else {
+            // A Wikibase writes so that a value exists, but is not known.
+            let is_unknown = !card.is_described
+                && card.class.is_none()
+                && self.label(node)?.contains("/.well-known/genid/");
+            return Ok(is_unknown.then(|| "unknown value".to_owned()));
+        };
+        Ok(self.idiomatic_name(node, &card, &plain)?.or(Some(plain)))
     }
 
-    /// The same, after the tag of its literal.
-    fn tagged_name(self, node: NodeId) -> Result<Option<(&'a str, String)>> {
+    /// The name on a node's card, after the tag of its literal.
+    pub(super) fn tagged_name(self, node: NodeId) -> Result<Option<(&'a str, String)>> {
         let Some(NameLiteral { source, literal }) = self.own_card(node)?.name else {
             return Ok(None);
         };

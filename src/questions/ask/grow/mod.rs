@@ -52,7 +52,10 @@ impl Context<'_> {
         max_cost: Cost,
         into: &mut Vec<Tree>,
     ) -> Result<()> {
-        if tree.links >= LINKS_PER_MATCH * (tree.matches + 1) || tree.contains(edge.to) {
+        if tree.links >= LINKS_PER_MATCH * (tree.matches + 1)
+            || tree.contains(edge.to)
+            || self.denials.has(edge.to)?
+        {
             return Ok(());
         }
         let link = self.look_at(tree, edge)?;

@@ -1,6 +1,7 @@
 //! Questions to small federations.
 
 mod exhaustive;
+mod idioms;
 mod limits;
 mod reading;
 mod spelling;

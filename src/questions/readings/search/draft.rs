@@ -7,7 +7,7 @@ use crate::base::ids::SchemaId;
 use crate::questions::matches::cost::Cost;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::model::Score;
-use crate::questions::readings::outline::{Path, SpotId};
+use crate::questions::readings::outline::{Hop, Path, SpotId};
 use crate::questions::readings::reading::{
     Column, Comparison, Function, Measure, Need, Reading, Slot, Step, Test, Tie, Variable, hash_of,
 };
@@ -28,12 +28,14 @@ pub(super) enum Origin {
     Value,
     /// A cue or a constant needed it.
     Cue,
+    /// It rules out what the data itself denies.
+    Guard,
 }
 
 impl Origin {
     pub(super) fn name(self) -> &'static str {
         [
-            "implied", "between", "class", "relation", "thing", "value", "cue",
+            "implied", "between", "class", "relation", "thing", "value", "cue", "guard",
         ][self as usize]
     }
 }
@@ -381,6 +383,17 @@ impl Draft {
         self.reading.variables[end].tests = tests;
         self.set_need(first, need);
         self.set_need(added, need);
+    }
+
+    /// Lets no term pass a variable from which a hop leads to one that passes a test.
+    pub(super) fn rule_out(&mut self, slot: Slot, hop: Hop, test: Test) {
+        let link = Some((slot, Tie::Step(hop.step, Need::Absent)));
+        let ruled_out = self.add(link, hop.to, Origin::Guard, 0);
+        self.reading.variables[ruled_out].tests.push(test);
+    }
+
+    pub(crate) fn is_guard(&self, slot: Slot) -> bool {
+        self.notes[slot].origin == Origin::Guard
     }
 
     fn negate(&mut self, slot: Slot) -> Option<()> {

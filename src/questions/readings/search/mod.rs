@@ -7,6 +7,7 @@ mod attach;
 mod beam;
 mod change;
 mod columns;
+mod denials;
 mod draft;
 mod emptiness;
 mod filters;
@@ -122,6 +123,10 @@ impl Search<'_, '_> {
             drafts = choices.flatten_ok().try_collect()?;
             keep_best(&mut drafts, usize::MAX, |it| it.score.value);
         }
+        let guarded = drafts
+            .into_iter()
+            .map(|it| denials::guarded(it, &mut router));
+        let mut drafts: Vec<_> = guarded.flatten_ok().try_collect()?;
         let mut seen = HashSet::default();
         drafts.retain(|it| seen.insert(it.reading.digest()));
         Ok((drafts, beam.history))

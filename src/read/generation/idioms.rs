@@ -1,0 +1,252 @@
+//! Reads the idioms by which publishers say more than one triple can, such as a name in parts or a redirect.
+//!
+//! The lexicon lists the terms of each, under `[idioms]`.
+
+use smallvec::SmallVec;
+
+use super::{Attribute, Literals, NodeReader};
+use crate::base::error::Result;
+use crate::base::ids::{NodeId, SchemaId};
+use crate::language::lexicon::{Idiom, Role};
+use crate::storage::schema::Card;
+use crate::storage::shard::language_rank;
+
+/// A chain of redirects, replacements or superclasses is followed for so many links.
+const MAX_CHAIN: usize = 8;
+/// So many labels of a node are looked at for its primary one, and so many classes above it for a wanted one.
+const MAX_LABELS: usize = 32;
+const MAX_CLASSES: usize = 256;
+
+type Terms = SmallVec<[SchemaId; 4]>;
+
+/// The node that another only points to.
+pub(crate) struct Target {
+    pub node: NodeId,
+    /// Whether it has taken the place of the other. If not, the other is a mere redirect or page.
+    pub is_successor: bool,
+}
+
+/// Tells the structural nodes that state nothing: a statement that is withdrawn, and a restriction that is negated.
+pub(crate) struct Denials<'a> {
+    nodes: NodeReader<'a>,
+    pub ranks: Terms,
+    pub negations: Terms,
+    pub max_counts: Terms,
+}
+
+impl<'a> NodeReader<'a> {
+    /// The predicates of an idiom that some source uses.
+    pub(crate) fn terms_of(self, idiom: Idiom) -> Result<Terms> {
+        let iris = self.generation.lexicon()?.idiom(idiom).iter();
+        iris.filter_map(|iri| self.schema.find(iri).transpose())
+            .collect()
+    }
+
+    /// The nodes that a node links to by the predicates of an idiom.
+    fn linked_by(self, node: NodeId, idiom: Idiom) -> Result<Vec<NodeId>> {
+        let terms = self.terms_of(idiom)?;
+        if terms.is_empty() {
+            return Ok(Vec::new());
+        }
+        let links = self.outgoing(node)?.into_iter();
+        Ok(links
+            .filter(|it| terms.contains(&it.predicate) && it.to != node)
+            .map(|it| it.to)
+            .collect())
+    }
+
+    /// The text of one of some attributes whose predicate is of an idiom: of the first such predicate, in the best language.
+    fn text_by(self, attributes: &[Attribute], idiom: Idiom) -> Result<Option<String>> {
+        let mut literals = Literals::new(self.generation);
+        for term in self.terms_of(idiom)? {
+            let mut texts = Vec::new();
+            for attribute in attributes.iter().filter(|it| it.predicate == term) {
+                let (tag, text) = literals.read(attribute)?;
+                texts.push((
+                    language_rank(tag, self.generation.languages()),
+                    text.trim().to_owned(),
+                ));
+            }
+            if let Some((_, text)) = texts
+                .into_iter()
+                .filter(|it| !it.1.is_empty())
+                .min_by_key(|it| it.0)
+            {
+                return Ok(Some(text));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A better name than the one on a node's card: a quantity with its unit, both parts of a name, or a primary title.
+    pub(super) fn idiomatic_name(
+        self,
+        node: NodeId,
+        card: &Card,
+        plain: &str,
+    ) -> Result<Option<String>> {
+        let attributes = self.attributes(node)?;
+        if attributes.iter().any(|it| it.role <= Role::Name) {
+            return Ok(None);
+        }
+        if card.is_structural {
+            let unit = plain
+                .parse::<f64>()
+                .is_ok()
+                .then(|| self.unit(node, &attributes));
+            return Ok(unit
+                .transpose()?
+                .flatten()
+                .map(|unit| format!("{plain} {unit}")));
+        }
+        let primary = card
+            .has_parts
+            .then(|| self.primary_name(node))
+            .transpose()?
+            .flatten();
+        primary.map_or_else(|| self.joined_name(&attributes), |name| Ok(Some(name)))
+    }
+
+    fn unit(self, node: NodeId, attributes: &[Attribute]) -> Result<Option<String>> {
+        if let Some(unit) = self.text_by(attributes, Idiom::Unit)? {
+            return Ok(Some(unit));
+        }
+        let Some(&unit) = self.linked_by(node, Idiom::Unit)?.first() else {
+            return Ok(None);
+        };
+        Ok(self.tagged_name(unit)?.map(|(_, name)| name))
+    }
+
+    /// A given name and a family name as one, if some attributes have both.
+    pub(crate) fn joined_name(self, attributes: &[Attribute]) -> Result<Option<String>> {
+        if attributes.len() < 2 {
+            return Ok(None);
+        }
+        let Some(given) = self.text_by(attributes, Idiom::GivenName)? else {
+            return Ok(None);
+        };
+        Ok(self
+            .text_by(attributes, Idiom::FamilyName)?
+            .map(|family| format!("{given} {family}")))
+    }
+
+    /// The text of the label that is marked as primary, if a node has several.
+    fn primary_name(self, node: NodeId) -> Result<Option<String>> {
+        let mut labels = Vec::new();
+        for link in self.outgoing(node)? {
+            if self.role(&link)?.is_naming() && self.schema.is_structural(link.to)? {
+                labels.push(link.to);
+            }
+        }
+        let mut names = Vec::new();
+        for &label in labels.iter().take(MAX_LABELS).filter(|_| labels.len() > 1) {
+            if self.links_to_one_of(label, Idiom::PrimaryName, |_| true)? {
+                names.extend(self.tagged_name(label)?);
+            }
+        }
+        let best = names
+            .into_iter()
+            .min_by_key(|(tag, _)| language_rank(tag, self.generation.languages()));
+        Ok(best.map(|(_, name)| name))
+    }
+
+    /// Whether a node links to one of the IRIs of an idiom, by a predicate that is `wanted`.
+    fn links_to_one_of(
+        self,
+        node: NodeId,
+        idiom: Idiom,
+        wanted: impl Fn(SchemaId) -> bool,
+    ) -> Result<bool> {
+        let iris = self.generation.lexicon()?.idiom(idiom);
+        for link in self.outgoing(node)? {
+            if wanted(link.predicate) && iris.contains(&self.label(link.to)?) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Where a redirect, a wiki's page about a thing or a term that has one successor leads in the end.
+    pub(crate) fn target(self, node: NodeId) -> Result<Option<Target>> {
+        let mut target = Target {
+            node,
+            is_successor: false,
+        };
+        for _ in 0..MAX_CHAIN {
+            let mut next = self.linked_by(target.node, Idiom::Redirect)?;
+            if next.is_empty() {
+                next = self.linked_by(target.node, Idiom::PageAbout)?;
+                // An article in a newspaper is about things too, but is one of its own.
+                if !next.is_empty() && !self.label(target.node)?.contains("/wiki/") {
+                    next.clear();
+                }
+            }
+            if next.is_empty() {
+                next = self.linked_by(target.node, Idiom::ReplacedBy)?;
+                target.is_successor |= next.len() == 1;
+            }
+            match next[..] {
+                [only] => target.node = only,
+                _ => return Ok(Some(target).filter(|it| it.node != node)),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether a node is an instance of one of some classes that are nodes themselves, as in a Wikibase. Returns `None` if it
+    /// has no such class.
+    pub(crate) fn is_instance(self, node: NodeId, wanted: &[NodeId]) -> Result<Option<bool>> {
+        let mut classes = self.linked_by(node, Idiom::InstanceOf)?;
+        let mut next = 0;
+        while let Some(&class) = classes.get(next).filter(|_| next < MAX_CLASSES) {
+            if wanted.contains(&class) {
+                return Ok(Some(true));
+            }
+            for above in self.linked_by(class, Idiom::SubclassOf)? {
+                if !classes.contains(&above) {
+                    classes.push(above);
+                }
+            }
+            next += 1;
+        }
+        Ok((!classes.is_empty()).then_some(false))
+    }
+
+    pub(crate) fn denials(self) -> Result<Denials<'a>> {
+        Ok(Denials {
+            nodes: self,
+            ranks: self.terms_of(Idiom::Rank)?,
+            negations: self.terms_of(Idiom::Negation)?,
+            max_counts: self.terms_of(Idiom::MaxCount)?,
+        })
+    }
+}
+
+impl Denials<'_> {
+    pub(crate) fn has(&self, node: NodeId) -> Result<bool> {
+        let nodes = self.nodes;
+        let is_unused =
+            self.ranks.is_empty() && self.negations.is_empty() && self.max_counts.is_empty();
+        if is_unused || !nodes.schema.is_structural(node)? {
+            return Ok(false);
+        }
+        let mut has_rank = false;
+        for (source, element) in nodes.elements(node)? {
+            let shard = nodes.generation.shard(source)?;
+            for statement in shard.statements_of(element)? {
+                let predicate = nodes.schema.predicate(source, statement.predicate)?;
+                let is_count = self.max_counts.contains(&predicate)
+                    && shard.as_resource(statement.object).is_none();
+                if self.negations.contains(&predicate)
+                    || is_count
+                        && shard.literal_reader().text(statement.object)?.1.parse() == Ok(0.0)
+                {
+                    return Ok(true);
+                }
+                has_rank |= self.ranks.contains(&predicate);
+            }
+        }
+        Ok(has_rank
+            && nodes.links_to_one_of(node, Idiom::Withdrawn, |it| self.ranks.contains(&it))?)
+    }
+}
