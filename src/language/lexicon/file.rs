@@ -73,6 +73,11 @@ pub(crate) enum Idiom {
     Negation,
     /// It says how many links a restriction allows at most.
     MaxCount,
+    /// They lead from a structural node to what names its relation: to a property, and to a role or a measure.
+    Restriction,
+    Role,
+    /// Its subject is all that its object is, or that each member of that list is.
+    Conjunction,
 }
 
 /// The lists of the table `[classes]`.

@@ -27,6 +27,8 @@ pub(super) enum Opinion {
     Agrees,
     /// Its best answer is confident, and is not in the reading's result.
     Disagrees,
+    /// Its best answer is confident, and rests on an idiom that a reading takes for mere links.
+    KnowsBetter,
 }
 
 /// What a query is answered by.

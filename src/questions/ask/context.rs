@@ -6,6 +6,7 @@ use super::cost::{self, Cost};
 use super::filter::Filter;
 use super::finder::MatchFinder;
 use super::forms::Forms;
+use super::grow::LinkIdioms;
 use super::held::Held;
 use super::known::Known;
 use super::meanings::Meanings;
@@ -16,7 +17,6 @@ use super::source_words::SourceWords;
 use super::sources::Connections;
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
-use crate::base::ids::SchemaId;
 use crate::language::lexicon::Lexicon;
 use crate::questions::matches::{WordSet, positions, those_of};
 use crate::questions::route::PostingCounts;
@@ -40,8 +40,7 @@ pub(super) struct Context<'a> {
     pub source_words: SourceWords,
     /// For each run of required words that has a match, the least that one costs.
     pub floors: HashMap<WordSet, Cost>,
-    /// `rdf:rest`, if a source uses it.
-    pub list_rest: Option<SchemaId>,
+    pub idioms: LinkIdioms,
     pub denials: Denials<'a>,
     pub held: Held,
     pub known: Known,
@@ -81,7 +80,7 @@ impl<'a> Context<'a> {
             filter: Filter::new(question, options.class.as_deref(), nodes)?,
             source_words: SourceWords::new(question, nodes),
             floors: HashMap::default(),
-            list_rest: nodes.schema.find(oxrdf::vocab::rdf::REST.as_str())?,
+            idioms: LinkIdioms::new(nodes)?,
             held: Held::default(),
             known: Known::default(),
         })

@@ -221,6 +221,7 @@ impl Asking<'_> {
         let opinion = match &searched.best {
             None if searched.is_cut => Opinion::Lost,
             None => Opinion::Unsure,
+            Some(best) if best.has_idiom => Opinion::KnowsBetter,
             Some(best) if unless_stopped(whole.has(proposal, best))? == Some(true) => {
                 Opinion::Agrees
             }

@@ -116,8 +116,8 @@ impl Context<'_> {
             [earlier @ .., last] => {
                 let mut grown = Vec::new();
                 self.step(tree, last.reversed(), Cost::MAX, &mut grown)?;
-                let mut grown = grown.into_iter().map(Rc::new);
-                grown.try_for_each(|tree| self.add_along(&tree, earlier, into))
+                let mut growing = grown.into_iter().filter(|tree| tree.state.can_grow);
+                growing.try_for_each(|tree| self.add_along(&Rc::new(tree), earlier, into))
             }
         }
     }

@@ -81,6 +81,8 @@ pub(super) struct Leg {
     pub is_upward: bool,
     /// Whether the last link was followed from its subject.
     pub is_outgoing: bool,
+    /// Whether the tree is only a verb that names the relation of a restriction.
+    pub is_verb: bool,
 }
 
 /// All that decides how a tree may grow, and what that costs. Of the trees with one state, only the

@@ -10,7 +10,7 @@ use crate::language::lexicon::WordList;
 use crate::questions::matches::{WordSet, those_of};
 
 /// A result is confident from this probability on.
-const CONFIDENT: f64 = 0.82;
+const CONFIDENT: f64 = 0.85;
 /// The shares of all the probability by which a reading's own is graded.
 const SHARES: [f64; 8] = [0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99];
 

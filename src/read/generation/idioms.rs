@@ -17,7 +17,7 @@ const MAX_CHAIN: usize = 8;
 const MAX_LABELS: usize = 32;
 const MAX_CLASSES: usize = 256;
 
-type Terms = SmallVec<[SchemaId; 4]>;
+pub(crate) type Terms = SmallVec<[SchemaId; 4]>;
 
 /// The node that another only points to.
 pub(crate) struct Target {

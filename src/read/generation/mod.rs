@@ -23,7 +23,7 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
-pub(crate) use idioms::Denials;
+pub(crate) use idioms::{Denials, Terms};
 pub(crate) use known_as::MAX_NAME_BYTES;
 pub(crate) use literals::Literals;
 pub(crate) use namer::Namer;

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use crate::questions::ask::context::Context;
 use crate::questions::ask::cost;
-use crate::questions::ask::tree::{Growth, State, Tree, first_head, mix};
+use crate::questions::ask::tree::{Growth, Leg, State, Tree, first_head, mix};
 use crate::questions::matches::ends;
 
 impl Context<'_> {
-    /// Joins two trees at their common tip, if they share no word and no other node.
+    /// Joins two trees at their common tip, if they share no word and no other node, and a verb has its ends on the right sides.
     pub(in crate::questions::ask) fn join(&self, one: &Rc<Tree>, other: &Rc<Tree>) -> Option<Tree> {
         if one.state.words & other.state.words != 0 {
             return None;
@@ -29,11 +29,16 @@ impl Context<'_> {
         };
         let a = first.state;
         let b = second.state;
-        let leg = a
-            .leg
-            .into_iter()
-            .chain(b.leg)
-            .max_by_key(|leg| leg.is_named);
+        if let (Some(before), Some(after)) = (a.leg, b.leg)
+            && (before.is_verb && after.is_outgoing || after.is_verb && !before.is_outgoing)
+        {
+            return None;
+        }
+        let leg = a.leg.into_iter().chain(b.leg).max_by_key(|it| it.is_named);
+        let leg = leg.map(|leg| Leg {
+            is_verb: false,
+            ..leg
+        });
         Some(Tree {
             state: State {
                 tip: a.tip,

@@ -19,7 +19,11 @@ pub(super) struct Link {
 
 impl Context<'_> {
     pub(super) fn look_at(&self, tree: &Tree, edge: Edge) -> Result<Link> {
-        let role = self.nodes.role(&edge)?;
+        let role = if self.idioms.defines(edge, self.nodes)? {
+            Role::Broader
+        } else {
+            self.nodes.role(&edge)?
+        };
         let [up, down] = [edge, edge.reversed()].map(upward_role);
         let is_crossing = tree
             .state
@@ -35,6 +39,7 @@ impl Context<'_> {
                 is_downward: role == down && earlier.is_none_or(|leg| leg.is_downward),
                 is_upward: role == up && earlier.is_none_or(|leg| leg.is_upward),
                 is_outgoing: edge.is_outgoing,
+                is_verb: false,
             },
             is_crossing,
         })

@@ -2,6 +2,7 @@
 //!
 //! A step looks at a `link`, finds the `terms` that name it, and prices its `moves`.
 
+mod idioms;
 mod join;
 mod link;
 mod moves;
@@ -9,6 +10,7 @@ mod terms;
 
 use std::rc::Rc;
 
+pub(super) use idioms::LinkIdioms;
 pub(super) use link::upward_role;
 
 use super::context::Context;

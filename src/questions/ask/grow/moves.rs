@@ -53,8 +53,10 @@ impl Context<'_> {
             leads_to_structure,
             ..
         } = *link;
+        let names_relation = !is_named && self.names_relation(tree, link);
         let leg = Leg {
-            is_named: is_named || link.leg.is_named,
+            is_named: is_named || names_relation || link.leg.is_named,
+            is_verb: names_relation && self.is_verb(tree, link)?,
             ..link.leg
         };
         let mut grown = Tree {
@@ -68,7 +70,7 @@ impl Context<'_> {
         }
         // Every member of a list is as near to its owner as the first.
         let is_in_list = leads_to_structure && tree.state.leg.is_some();
-        if is_in_list && Some(edge.predicate) == self.list_rest && !is_named {
+        if is_in_list && Some(edge.predicate) == self.idioms.list_rest && !is_named {
             grown.links = tree.links;
             grown.list_links = tree.list_links.saturating_add(1);
             grown.cost += cost::LIST_STEP;
@@ -88,7 +90,11 @@ impl Context<'_> {
         // The type of a structural node, such as "preferred term", says nothing of the thing.
         let leads_to_own_type =
             tree.state.leg.is_some() && role == Role::Broader && edge.is_outgoing && !leg.is_upward;
-        if !is_named && (role == Role::Administrative || leads_to_own_type) {
+        // A role or a property only names a relation, and is not at the end of it.
+        let leads_to_relation = tree.state.leg.is_some()
+            && edge.is_outgoing
+            && self.idioms.gives_relation(edge.predicate);
+        if !is_named && (role == Role::Administrative || leads_to_own_type || leads_to_relation) {
             return Ok(None);
         }
         let goes_to_member = tree.state.is_concept && leg.is_downward;
@@ -112,6 +118,11 @@ impl Context<'_> {
                 state.head.filter(|_| tree.text_words != tree.state.words),
                 self.head_at_tip(tree.text_words),
             );
+        }
+        if names_relation {
+            state.head = self.head_at_tip(tree.text_words);
+            // It goes on only when it is joined to one end of the relation.
+            state.can_grow = false;
         }
         state.naming = Naming::None;
         state.is_concept = goes_to_member;

@@ -70,3 +70,60 @@ fn a_negated_restriction_is_no_link() {
     ));
     assert_eq!(given(&data, "birds that have a wing"), ["gull"]);
 }
+
+/// The value or the name of the first answer.
+fn first(data: &Turtles, question: &str) -> String {
+    let found = data.index.ask(question, &AskOptions::default()).unwrap();
+    let answer = found.answers.first().expect(question);
+    let name = || answer.names.get(&answer.node).cloned();
+    answer.value.clone().or_else(name).unwrap_or_default()
+}
+
+#[test]
+fn a_restriction_is_a_link_in_the_direction_of_its_property() {
+    let part_of = "a owl:Restriction ; owl:onProperty :r1 ; owl:someValuesFrom";
+    let data = data(&format!(
+        ":r1 a owl:ObjectProperty ; rdfs:label 'part of' . :c1 a owl:Class ; rdfs:label 'flower' .
+         :c2 a owl:Class ; rdfs:label 'stamen' ; rdfs:subClassOf [ {part_of} :c1 ] .
+         :c3 a owl:Class ; rdfs:label 'anther' ; rdfs:subClassOf [ {part_of} :c2 ] ."
+    ));
+    assert_eq!(given(&data, "what is the stamen part of"), ["flower"]);
+    assert_eq!(given(&data, "what is part of the stamen"), ["anther"]);
+}
+
+#[test]
+fn a_role_or_a_measure_names_the_relation_of_its_node() {
+    let data = data(
+        "@prefix prov: <http://www.w3.org/ns/prov#> . @prefix qb: <http://purl.org/linked-data/cube#> .
+         :film rdfs:label 'Low Tide' ; :credit [ :agent :kai ; prov:hadRole :r1 ], [ :agent :eva ; prov:hadRole :r2 ] .
+         :r1 rdfs:label 'editor' . :r2 rdfs:label 'narrator' . :kai rdfs:label 'Kai Holm' . :eva rdfs:label 'Eva Berg' .
+         :d1 rdfs:label 'Rainfall' . :d2 rdfs:label 'Sunshine' . :elm rdfs:label 'Elmford' . :oak rdfs:label 'Oakley' .
+         [] qb:dataSet :d1 ; :area :elm ; :obsValue 610 . [] qb:dataSet :d1 ; :area :oak ; :obsValue 720 .
+         [] qb:dataSet :d2 ; :area :elm ; :obsValue 1500 .",
+    );
+    assert_eq!(first(&data, "editor of Low Tide"), "Kai Holm");
+    assert_eq!(first(&data, "narrator of Low Tide"), "Eva Berg");
+    assert_eq!(first(&data, "rainfall in Oakley"), "720");
+    assert_eq!(first(&data, "sunshine in Elmford"), "1500");
+}
+
+#[test]
+fn a_class_lies_under_each_part_of_an_intersection_but_not_of_a_union() {
+    let data = data(
+        ":c1 a owl:Class ; rdfs:label 'vessel' . :c2 a owl:Class ; rdfs:label 'aircraft' .
+         :c3 a owl:Class ; rdfs:label 'seaplane' ; owl:equivalentClass [ owl:intersectionOf ( :c2 :c1 ) ] .
+         :c4 a owl:Class ; rdfs:label 'craft' ; owl:equivalentClass [ owl:unionOf ( :c2 :c1 ) ] .",
+    );
+    assert_eq!(given(&data, "types of vessel"), ["seaplane"]);
+}
+
+#[test]
+fn a_place_holds_what_lies_below_it_and_not_what_lies_above() {
+    let data = data(
+        ":land a schema:Country ; schema:name 'Norland' . :shire a schema:State ; schema:name 'Westshire' ; schema:containedInPlace :land .
+         :town a schema:City ; schema:name 'Elmford' ; schema:containedInPlace :shire .
+         :s1 a schema:School ; schema:name 'Mill Lane' ; schema:location :town .
+         :s2 a schema:School ; schema:name 'High Cross' ; schema:location :land .",
+    );
+    assert_eq!(first(&data, "schools in Westshire"), "Mill Lane");
+}

@@ -248,6 +248,9 @@ impl<'r, 'a> Router<'r, 'a> {
                     yes_no(next.is_many),
                     direction(next.step),
                 ]);
+                if !is_return && self.meet_above(hop.step, next.step)? {
+                    tally.add(&[RULE, "meet above"]);
+                }
             }
             let leg = Leg {
                 purpose,
@@ -272,6 +275,21 @@ impl<'r, 'a> Router<'r, 'a> {
             path: path.clone(),
             evidence,
             score: tally.finish(),
+        })
+    }
+
+    /// Whether two steps meet at a node above one of their ends. What lies in a country need not lie in one of its regions.
+    fn meet_above(&self, first: Step, second: Step) -> Result<bool> {
+        let schema = self.runner.triples.nodes.schema;
+        let leads_up = |step: Step| -> Result<Option<bool>> {
+            let role = schema.traits(step.predicate)?.role();
+            let is_hierarchy = matches!(role, Role::Broader | Role::Narrower);
+            Ok(is_hierarchy.then_some(step.is_backward == (role == Role::Narrower)))
+        };
+        Ok(match (leads_up(first)?, leads_up(second)?) {
+            (Some(true), None) => second.is_backward,
+            (None, Some(false)) => !first.is_backward,
+            _ => false,
         })
     }
 
