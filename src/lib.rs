@@ -77,7 +77,7 @@ pub use language::synonyms::Synonyms;
 pub use language::text::{local_name, parse_duration, split_keywords, text_of_file};
 pub use questions::ask::{
     Answers, AskAnswer, AskCell, AskExplanation, AskMatch, AskOptions, AskPlan, AskReading,
-    AskResult, MatchKind, WordLookup,
+    AskResult, AskTranslation, MatchKind, WordLookup,
 };
 pub use questions::describe::{DescribeOptions, Description, Direction, StatementGroup};
 pub use questions::eval::{

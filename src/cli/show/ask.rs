@@ -74,9 +74,13 @@ fn answers(found: &Answers, options: &AskOptions) -> String {
     answers.join("\n")
 }
 
-/// Why there is no answer, and the work done if it was asked for.
+/// The English of a query in another language, why there is no answer, and the work done if it was asked for.
 fn why_and_work(found: &Answers, options: &AskOptions) -> String {
     let mut text = String::new();
+    if let Some(translation) = &found.translation {
+        let remark = format!("Translated from {}:", translation.language);
+        text += &format!("{} {}\n", style(remark).dim(), escape::line(&translation.text));
+    }
     if has_nothing(found) {
         let (cause, remedy) = why_none(found, options);
         text += &format!("No answer: {cause}.\n{remedy}\n");

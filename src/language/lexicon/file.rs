@@ -4,12 +4,18 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::dictionary::LanguageFile;
 use super::grammar::GrammarFile;
 use super::list::List;
 use super::{Kind, Role};
 
 pub(super) const ENGLISH: &str = include_str!("english.toml");
 pub(super) const VOCABULARIES: &str = include_str!("vocabularies.toml");
+pub(super) const LANGUAGES: [&str; 3] = [
+    include_str!("german.toml"),
+    include_str!("french.toml"),
+    include_str!("dutch.toml"),
+];
 
 /// One lexicon file. Every table may be left out.
 #[derive(Default, Deserialize)]
@@ -23,6 +29,7 @@ pub(super) struct LexiconFile {
     pub synonyms: BTreeMap<String, List>,
     pub inverse_synonyms: BTreeMap<String, List>,
     pub grammar: GrammarFile,
+    pub language: Option<LanguageFile>,
     pub predicates: BTreeMap<Role, List>,
     pub classes: BTreeMap<ClassList, List>,
     pub descriptions: BTreeMap<DescriptionList, List>,

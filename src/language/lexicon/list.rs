@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 /// A list, written as one text or as an array of texts.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(untagged, expecting = "expected a text, or an array of texts")]
 pub(super) enum List {
     Text(String),

@@ -1,13 +1,12 @@
-//! What keyroute knows of English and of published vocabularies.
+//! What keyroute knows of English, of other languages and of published vocabularies.
 //!
-//! The words are data: two files beside this one, and any that `sources.toml` adds. This module reads
+//! The words are data: the files beside this one, and any that `sources.toml` adds. This module reads
 //! them into tables, which docs/reference/lexicon.md describes.
 //!
-//! English grammar is still code, and an index has one language. Another would need its own plurals
-//! here and in `text::stem` its own stemmer, which the schema's fingerprint must then name. A few English
-//! words and endings also stand in `ask` (`forms`, `grow`, `meanings`), `reconcile/words`,
-//! `matching/similar` and `schema/collect`, and `sparql/prose` writes English sentences.
+//! Only English has a grammar, and a part of that is code: the plurals here, and a few words and endings in `ask`,
+//! `reconcile/words` and `schema/collect`. Any other language is a [`Dictionary`] into English.
 
+mod dictionary;
 mod file;
 mod grammar;
 mod list;
@@ -15,11 +14,14 @@ mod namespaces;
 mod patterns;
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 use xxhash_rust::xxh3::Xxh3;
 
+use dictionary::LanguageFile;
+pub(crate) use dictionary::{Dictionary, Entry, NUMBER, Part};
 use file::LexiconFile;
 pub(crate) use file::{Idiom, WordList};
 pub(crate) use grammar::{Cue, Ending, Grammar};
@@ -124,6 +126,9 @@ pub(crate) struct Lexicon {
     kinds: HashMap<String, u8>,
     pub synonyms: Vec<Synonym>,
     pub grammar: Grammar,
+    /// The languages of the user's files.
+    languages: Vec<LanguageFile>,
+    dictionaries: OnceLock<Result<Vec<Dictionary>>>,
     roles: Patterns<Role>,
     structural: Patterns<()>,
     descriptions: Patterns<usize>,
@@ -150,6 +155,25 @@ impl Lexicon {
         Ok(lexicon)
     }
 
+    /// The dictionary of each language other than English. They are read when first needed, as they are large.
+    pub(crate) fn dictionaries(&self) -> Result<&[Dictionary]> {
+        let read = || {
+            let mut built_in = Vec::new();
+            for text in file::LANGUAGES {
+                built_in.extend(toml::from_str::<LexiconFile>(text).map_err(Error::input)?.language);
+            }
+            let mut dictionaries: Vec<Dictionary> = Vec::new();
+            for file in built_in.iter().chain(&self.languages) {
+                match dictionaries.iter_mut().find(|it| it.code == file.code) {
+                    Some(dictionary) => dictionary.add(file)?,
+                    None => dictionaries.push_mut(Dictionary::default()).add(file)?,
+                }
+            }
+            Ok(dictionaries)
+        };
+        self.dictionaries.get_or_init(read).as_deref().map_err(Clone::clone)
+    }
+
     /// A hash of all the files, which changes whenever what is derived from them may.
     pub(crate) fn fingerprint(added: &[String]) -> u64 {
         let mut hasher = Xxh3::new();
@@ -160,6 +184,11 @@ impl Lexicon {
     }
 
     fn add(&mut self, file: LexiconFile) -> Result<()> {
+        if let Some(language) = file.language {
+            // A mistake in it is reported now, and not by the first question that needs it.
+            Dictionary::default().add(&language)?;
+            self.languages.push(language);
+        }
         self.prefixes.extend(file.prefixes);
         self.labelled_in.extend(file.labelled_in);
         self.plurals.extend(file.plurals);
@@ -432,6 +461,8 @@ mod tests {
             ("[synonym]", "unknown field `synonym`"),
             ("predicates.name = 'nope:title'", "prefix of `nope:title`"),
             ("idioms.redirect = 'goesTo'", "`goesTo` under [idioms]"),
+            ("language.code = 'Spanish'", "two or three small letters"),
+            ("language = { code = 'es', nouns = 'río' }", "the line `río`"),
             ("words.stop = 3", "a text, or an array"),
         ] {
             let error = Lexicon::new(&[file.to_owned()]).err().unwrap();

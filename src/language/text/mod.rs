@@ -8,7 +8,9 @@ mod grade;
 mod identity;
 mod markup;
 mod names;
+mod quotations;
 pub(crate) mod spelling;
+mod stemmer;
 mod symbols;
 mod typed;
 mod words;
@@ -23,6 +25,8 @@ pub(crate) use grade::Grade;
 pub(crate) use identity::{loose, loose_prefix};
 pub(crate) use markup::without_markup;
 pub(crate) use names::{is_opaque, name_words, without_code};
+pub(crate) use quotations::quotations;
+pub(crate) use stemmer::{Stemmer, stem};
 pub(crate) use symbols::Symbols;
 pub(crate) use typed::split_list;
 pub use typed::{parse_duration, split_keywords};
@@ -103,13 +107,6 @@ pub(crate) fn is_text_datatype(datatype: &str) -> bool {
 pub(crate) fn is_markup_datatype(datatype: &str) -> bool {
     let name = datatype.strip_prefix("http://www.w3.org/1999/02/22-rdf-syntax-ns#");
     matches!(name, Some("HTML" | "XMLLiteral"))
-}
-
-/// Returns the stem of a folded English word, by the Snowball algorithm.
-pub(crate) fn stem(word: &str) -> String {
-    frostem::Stemmer::new(frostem::Algorithm::English)
-        .stem(word)
-        .into_owned()
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@
 //!
 //! | stage | modules |
 //! | --- | --- |
-//! | read the query | `question`, `forms`, `mentions`, `filter`, `source_words` |
+//! | read the query | `translation`, `question`, `forms`, `mentions`, `filter`, `source_words` |
 //! | find the matches of each run of words | `runs`, with `finder`, `vicinity` and `sources` |
 //! | find the classes and relations that words may mean | `meanings` |
 //! | build trees | `anchors`, `members`, `start`, `nearby`, `grow`, `finish`, with the prices in `cost` |
@@ -45,6 +45,7 @@ mod speller;
 mod start;
 mod surveys;
 mod table;
+mod translation;
 mod tree;
 mod vicinity;
 mod whole;
@@ -52,7 +53,7 @@ mod whole;
 use std::time::Instant;
 
 pub use options::AskOptions;
-pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, MatchKind, WordLookup};
+pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, AskTranslation, MatchKind, WordLookup};
 pub(crate) use surveys::Surveys;
 pub use table::{AskCell, AskReading, AskResult};
 
@@ -62,6 +63,7 @@ use forms::Forms;
 use page::{Best, page};
 use question::Question;
 use search::Search;
+use translation::Translation;
 use whole::Whole;
 
 use crate::base::deadline::{Deadline, milliseconds_since, unless_stopped};
@@ -114,14 +116,23 @@ fn put(
             .count(word)
             .is_ok_and(|count| count > 0)
     };
+    let mut matcher = Matcher::new(generation, options.matching, options.synonyms.as_ref());
+    let mut translation = Translation::of(text, &[], generation, &matcher)?;
+    if let Some(translation) = &mut translation {
+        matcher.originals = std::mem::take(&mut translation.originals);
+    }
+    let english = translation.as_ref().map_or(text, |it| &it.english);
     let mut found = answer(&Asking {
-        question: &Question::new(text, generation.lexicon()?, is_known),
+        question: &Question::new(english, generation.lexicon()?, is_known),
         nodes: NodeReader::new(generation, &scope)?,
-        matcher: &Matcher::new(generation, options.matching, options.synonyms.as_ref()),
+        matcher: &matcher,
         options,
         started,
         deadline: Deadline::after(started, options.timeout, &options.cancel),
     })?;
+    if let Some(translation) = &translation {
+        translation.restore(&mut found);
+    }
     found.plans = plans(&found.answers);
     found.took_ms = milliseconds_since(started);
     Ok(found)
@@ -337,6 +348,7 @@ impl Asking<'_> {
     fn nothing(&self, complete: bool) -> Answers {
         Answers {
             query: self.question.text.to_owned(),
+            translation: None,
             complete,
             took_ms: 0.0,
             postings: PostingCounts::default(),

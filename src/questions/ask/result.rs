@@ -15,6 +15,9 @@ use crate::read::proof::Link;
 pub struct Answers {
     /// The query, as typed.
     pub query: String,
+    /// The English that was read, if the query is in another language.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub translation: Option<AskTranslation>,
     /// False when a limit on time, work or words may have cost answers.
     pub complete: bool,
     /// Milliseconds from the query to the finished result.
@@ -36,6 +39,16 @@ pub struct Answers {
     /// The work done, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub explain: Option<AskExplanation>,
+}
+
+/// A query in another language, put into rough English word by word.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[non_exhaustive]
+pub struct AskTranslation {
+    /// The code of the language that the query was taken to be in, such as `de`.
+    pub language: String,
+    /// The English words, in the order of the typed ones.
+    pub text: String,
 }
 
 /// A thing or a value that answers a query, with its proof.

@@ -15,6 +15,8 @@ pub(crate) enum Variant {
     Plural,
     PluralInText,
     Stem,
+    /// The words have one stem in the language of a name, which is not English.
+    Inflected,
     /// The words are one typo apart, and the options ask for all such words.
     Fuzzy,
     Synonym,
@@ -38,7 +40,7 @@ impl Variant {
             Self::Synonym => cost::SYNONYM,
             Self::Related => cost::RELATED,
             Self::Prefix => cost::PREFIX,
-            Self::UnknownWord => cost::UNKNOWN_WORD,
+            Self::UnknownWord | Self::Inflected => cost::UNKNOWN_WORD,
             Self::DistantWord => cost::DISTANT_WORD,
             Self::Typo => cost::TYPO,
         }

@@ -67,6 +67,10 @@ pub(crate) fn other_forms(
     if matcher.matching == Matching::Exact || !word.text.chars().all(char::is_alphanumeric) {
         return Ok(forms);
     }
+    forms.extend(matcher.originals.of(&word.text).map(|(text, is_typed)| {
+        let variant = if is_typed { Variant::Same } else { Variant::Plural };
+        (text.to_owned(), variant)
+    }));
     forms.extend(known(lexicon.singulars(&word.text), Variant::Plural)?);
     forms.extend(known(lexicon.plurals(&word.text), Variant::PluralInText)?);
     forms.extend(known(
@@ -87,9 +91,15 @@ pub(crate) fn other_forms(
             }
         }
     }
+    if is_unknown || !typed.is_ascii() || matcher.matching == Matching::Stem {
+        let inflections = matcher.inflections(&word.text)?.into_iter().take(MAX_FORMS);
+        // A form of a word with accents is likelier than a typo, and one of a word without is as likely.
+        let variant = if typed.is_ascii() { Variant::Inflected } else { Variant::PluralInText };
+        forms.extend(inflections.map(|text| (text, variant)));
+    }
     if is_unknown {
         // A typo is less likely if the word is a good spelling of another.
-        let variant = if forms.is_empty() {
+        let variant = if forms.iter().all(|it| it.1 == Variant::Inflected) {
             Variant::UnknownWord
         } else {
             Variant::DistantWord

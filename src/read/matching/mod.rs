@@ -2,6 +2,8 @@
 //! that it is taken to mean, such as other forms, corrections and synonyms.
 
 mod keyword_test;
+mod languages;
+mod originals;
 mod similar;
 mod spellings;
 
@@ -12,6 +14,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 pub(crate) use keyword_test::KeywordTest;
+pub(crate) use originals::Originals;
 pub(crate) use similar::Similar;
 
 use crate::base::error::{Error, Result};
@@ -60,6 +63,8 @@ pub(crate) struct Matcher<'a> {
     pub vocabulary: &'a Vocabulary,
     pub matching: Matching,
     synonyms: Option<&'a Arc<Synonyms>>,
+    /// What the words of a translated query stand for.
+    pub originals: Originals,
 }
 
 impl<'a> Matcher<'a> {
@@ -73,6 +78,7 @@ impl<'a> Matcher<'a> {
             vocabulary: &generation.vocabulary,
             matching,
             synonyms,
+            originals: Originals::default(),
         }
     }
 
@@ -126,8 +132,14 @@ impl<'a> Matcher<'a> {
             }
             _ => self.word_by_word(text, &words, matching, &mut term.is_cut)?,
         };
+        let is_guessed = matching == Matching::Auto && !self.knows(&words)?;
+        let parts = match words.as_slice() {
+            [word] if is_guessed || matching == Matching::Stem => self.compound_parts(word)?,
+            _ => None,
+        };
         let mut others = others
             .into_iter()
+            .chain(parts)
             .chain((matching != Matching::Exact && !written.is_empty()).then_some(written))
             .filter(|alternative| *alternative != words)
             .unique();
@@ -212,6 +224,17 @@ impl<'a> Matcher<'a> {
             if is_guessed || matching == Matching::Fuzzy {
                 spellings.extend(self.umlaut_spellings(word, as_typed(keyword, word))?);
             }
+            let mut foreign = Vec::new();
+            if is_guessed || matching == Matching::Stem {
+                foreign = self.inflections(word)?;
+                if foreign.is_empty() || !is_guessed {
+                    foreign.extend(self.compounds_of(word)?);
+                }
+            }
+            // A word with accents that is a form of another is no typo. One without may be either.
+            if !as_typed(keyword, word).is_ascii() {
+                spellings.append(&mut foreign);
+            }
             let modes: &[Matching] = match matching {
                 _ if is_guessed && !spellings.is_empty() => {
                     spellings.extend(self.likelier_than(&spellings, word)?);
@@ -231,6 +254,7 @@ impl<'a> Matcher<'a> {
                     break;
                 }
             }
+            choice.extend(foreign);
             choices.push(choice.into_iter().unique().collect_vec());
         }
         // One combination may be the keyword as typed, and one more shows that the list was cut.

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
@@ -13,6 +14,7 @@ use super::token::WordId;
 use super::words::may_correct;
 use crate::base::error::{Error, Result};
 use crate::base::ids::ElementId;
+use crate::language::text::Stemmer;
 use crate::storage::schema::schema_file;
 
 /// Raise this when the same shards and schema would give another file.
@@ -34,6 +36,7 @@ pub(crate) fn base_of(path: &Path) -> PathBuf {
 pub(crate) struct Names {
     pub(super) base: Layer,
     pub(super) patch: Option<Layer>,
+    stemmers: OnceLock<Vec<Stemmer>>,
 }
 
 impl Names {
@@ -44,6 +47,7 @@ impl Names {
             return Ok(Self {
                 base: top,
                 patch: None,
+stemmers: OnceLock::new(),
             });
         };
         let base_path = base_of(path);
@@ -58,6 +62,7 @@ impl Names {
         Ok(Self {
             base,
             patch: Some(top),
+stemmers: OnceLock::new(),
         })
     }
 
@@ -67,6 +72,20 @@ impl Names {
 
     pub(crate) fn verify(&self) -> Result<()> {
         self.layers().try_for_each(|layer| layer.file.verify())
+    }
+
+    /// The stemmers of the languages that the names are in.
+    pub(crate) fn stemmers(&self) -> &[Stemmer] {
+        self.stemmers.get_or_init(|| {
+            let mut stemmers = Vec::new();
+            let tags = self.layers().flat_map(|layer| &layer.coding.languages);
+            for stemmer in tags.filter_map(|tag| Stemmer::of_language(tag)) {
+                if !stemmers.contains(&stemmer) {
+                    stemmers.push(stemmer);
+                }
+            }
+            stemmers
+        })
     }
 
     /// The names that an element's own source gives it.

@@ -1,0 +1,146 @@
+//! Puts a query that is in another language into rough English, word by word, so that one grammar and one model read all.
+//!
+//! The order of the words stays, and so do the names that the index has. A translated word still matches the names in its own
+//! language. docs/internals/languages.md has the rules.
+
+mod detect;
+mod gloss;
+mod numbers;
+mod text;
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::result::{Answers, AskTranslation};
+use crate::base::error::Result;
+use crate::language::lexicon::{Cue, Lexicon, Part};
+use crate::read::generation::Generation;
+use crate::read::matching::{Matcher, Originals};
+use crate::settings::options::Matching;
+use gloss::{Glosser, Piece};
+use text::Text;
+
+/// A query in English.
+pub(super) struct Translation<'a> {
+    typed: &'a str,
+    pub language: &'a str,
+    pub english: String,
+    /// The bytes of each piece in the English text, and in the typed one.
+    places: Vec<(Range<usize>, Range<usize>)>,
+    pub originals: Originals,
+}
+
+impl<'a> Translation<'a> {
+    /// Returns `None` for a query that is English, or of no known language. `wanted` are the languages that the user has asked for.
+    pub(super) fn of(
+        typed: &'a str,
+        wanted: &[String],
+        generation: &'a Generation,
+        matcher: &Matcher<'_>,
+    ) -> Result<Option<Self>> {
+        if matcher.matching == Matching::Exact {
+            return Ok(None);
+        }
+        let lexicon = generation.lexicon()?;
+        let mut text = Text::new(typed);
+        let Some(dictionary) = detect::language(&mut text, wanted, lexicon, matcher)? else {
+            return Ok(None);
+        };
+        let glosser = Glosser {
+            text: &text,
+            dictionary,
+            lexicon,
+            schema: generation.schema()?,
+            matcher,
+        };
+        let pieces = glosser.pieces()?;
+        let mut translation = Self {
+            typed,
+            language: &dictionary.code,
+            english: String::new(),
+            places: Vec::new(),
+            originals: Originals::default(),
+        };
+        translation.write(pieces, lexicon);
+        Ok(Some(translation))
+    }
+
+    fn write(&mut self, mut pieces: Vec<Piece>, lexicon: &Lexicon) {
+        // English opens a question for a yes or a no with its verb.
+        let asks = |piece: &Piece| {
+            let cues = piece.english.split(' ').flat_map(|word| lexicon.grammar.cues_from(word));
+            let mut cues = cues.map(|(_, cue)| cue);
+            cues.any(|cue| matches!(cue, Cue::What | Cue::Who | Cue::Where | Cue::When | Cue::How))
+        };
+        let inverted = pieces.iter().position(|it| it.part == Some(Part::Inversion));
+        if let Some(at) = inverted.filter(|_| !pieces.iter().any(asks)) {
+            let verb = std::mem::take(&mut pieces[at].english);
+            self.places.push((0..verb.len(), pieces[at].bytes.clone()));
+            self.english = verb + " ";
+        }
+        let mut end = 0;
+        let mut follows_translation = false;
+        for piece in pieces {
+            let gap = &self.typed[end.min(piece.bytes.start)..piece.bytes.start];
+            let is_translated = piece.part.is_some();
+            // An apostrophe or a hyphen joins words only in their own language.
+            let is_joint = gap.chars().all(|it| matches!(it, '\'' | '’' | '-')) && end > 0;
+            self.push_gap(if is_joint && (is_translated || follows_translation) { " " } else { gap });
+            let start = self.english.len();
+            self.english += &piece.english;
+            end = piece.bytes.end;
+            follows_translation = is_translated;
+            self.places.push((start..self.english.len(), piece.bytes));
+            self.originals.extend(piece.originals);
+        }
+        self.push_gap(&self.typed[end..]);
+    }
+
+    /// A word that is dropped leaves no second space.
+    fn push_gap(&mut self, gap: &str) {
+        let has_space = self.english.is_empty() || self.english.ends_with(' ');
+        self.english += if has_space { gap.trim_start() } else { gap };
+    }
+
+    /// Makes some answers to the English text speak of the words that were typed.
+    pub(super) fn restore(&self, found: &mut Answers) {
+        found.query = self.typed.to_owned();
+        found.translation = (self.english != self.typed).then(|| AskTranslation {
+            language: self.language.to_owned(),
+            text: self.english.clone(),
+        });
+        let restore_all = |words: &mut Vec<String>| {
+            *words = words.iter().map(|it| self.as_typed(it)).dedup().collect();
+        };
+        restore_all(&mut found.unknown);
+        for answer in &mut found.answers {
+            restore_all(&mut answer.unmatched);
+            for found in &mut answer.matches {
+                found.words = self.as_typed(&found.words);
+            }
+        }
+        for lookup in found.explain.iter_mut().flat_map(|it| &mut it.words) {
+            lookup.word = self.as_typed(&lookup.word);
+        }
+    }
+
+    /// The typed words that some words of the English text stand for.
+    fn as_typed(&self, english: &str) -> String {
+        let is_whole = |bytes: &Range<usize>| {
+            !self.english[..bytes.start].ends_with(char::is_alphanumeric)
+                && !self.english[bytes.end..].starts_with(char::is_alphanumeric)
+        };
+        let places = self.english.match_indices(english).map(|(at, _)| at..at + english.len());
+        let typed = places.filter(is_whole).find_map(|bytes| {
+            let pieces = self.places.iter().filter(|(own, _)| own.start < bytes.end && bytes.start < own.end);
+            let typed = pieces.map(|(_, typed)| typed.clone());
+            typed.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+        });
+        match typed {
+            Some(bytes) => self.typed[bytes].to_owned(),
+            None if english.contains(' ') => english.split(' ').map(|it| self.as_typed(it)).dedup().join(" "),
+            None => english.to_owned(),
+        }
+    }
+}
