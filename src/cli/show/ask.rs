@@ -79,7 +79,11 @@ fn why_and_work(found: &Answers, options: &AskOptions) -> String {
     let mut text = String::new();
     if let Some(translation) = &found.translation {
         let remark = format!("Translated from {}:", translation.language);
-        text += &format!("{} {}\n", style(remark).dim(), escape::line(&translation.text));
+        text += &format!(
+            "{} {}\n",
+            style(remark).dim(),
+            escape::line(&translation.text)
+        );
     }
     if has_nothing(found) {
         let (cause, remedy) = why_none(found, options);

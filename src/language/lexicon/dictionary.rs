@@ -108,7 +108,9 @@ impl Dictionary {
     pub(crate) const MIN_PART_BYTES: usize = 3;
 
     pub(super) fn add(&mut self, file: &LanguageFile) -> Result<()> {
-        if !(2..=3).contains(&file.code.len()) || !file.code.bytes().all(|it| it.is_ascii_lowercase()) {
+        if !(2..=3).contains(&file.code.len())
+            || !file.code.bytes().all(|it| it.is_ascii_lowercase())
+        {
             return Err(Error::input(
                 "[language] needs a `code` of two or three small letters, such as \"es\"",
             ));
@@ -117,10 +119,13 @@ impl Dictionary {
         self.stemmer = Stemmer::of_language(&file.code);
         if let Some(links) = &file.compound_links {
             self.compound_links = vec![String::new()];
-            self.compound_links.extend(links.items().flat_map(words_in_order));
+            self.compound_links
+                .extend(links.items().flat_map(words_in_order));
         }
         self.capital_nouns = file.capital_nouns.unwrap_or(self.capital_nouns);
-        self.has_decimal_comma = file.decimal_mark.map_or(self.has_decimal_comma, |it| it == ',');
+        self.has_decimal_comma = file
+            .decimal_mark
+            .map_or(self.has_decimal_comma, |it| it == ',');
         let marks = file.singular_marks.iter().flat_map(List::items);
         self.singular_marks.extend(marks.flat_map(words_in_order));
         let lists = [
@@ -130,7 +135,8 @@ impl Dictionary {
             (Part::Noun, &file.nouns),
             (Part::Word, &file.words),
         ];
-        self.by_form.reserve(lists.iter().map(|(_, list)| list.len() / 16).sum());
+        self.by_form
+            .reserve(lists.iter().map(|(_, list)| list.len() / 16).sum());
         for (part, list) in lists {
             let lines = list.lines().map(str::trim);
             for line in lines.filter(|line| !line.is_empty() && !line.starts_with('#')) {
@@ -142,7 +148,9 @@ impl Dictionary {
 
     fn add_line(&mut self, part: Part, line: &str) -> Result<()> {
         let sides = line.split_once('=').filter(|(forms, english)| {
-            !forms.is_empty() && !english.contains('=') && (part == Part::Phrase || !english.is_empty())
+            !forms.is_empty()
+                && !english.contains('=')
+                && (part == Part::Phrase || !english.is_empty())
         });
         let Some((forms, english)) = sides else {
             return Err(Error::input(format_args!(
@@ -181,11 +189,18 @@ impl Dictionary {
         let stems = self.by_stem.get_or_init(|| {
             let mut stems = HashMap::<_, Entries>::default();
             for (form, entries) in self.by_form.iter().filter(|(form, _)| !form.contains(' ')) {
-                let inflected = entries.iter().filter(|&&it| self.entries[it as usize].part >= Part::Noun);
-                stems.entry(self.stem(form).into_owned()).or_default().extend(inflected.copied());
+                let inflected = entries
+                    .iter()
+                    .filter(|&&it| self.entries[it as usize].part >= Part::Noun);
+                stems
+                    .entry(self.stem(form).into_owned())
+                    .or_default()
+                    .extend(inflected.copied());
             }
             stems.retain(|stem, _| stem.len() >= MIN_STEM_BYTES);
-            stems.values_mut().for_each(|entries| entries.sort_unstable());
+            stems
+                .values_mut()
+                .for_each(|entries| entries.sort_unstable());
             stems
         });
         self.numbered(stems.get(&*self.stem(word)))
@@ -208,18 +223,34 @@ impl Dictionary {
     }
 
     /// Of several ways, it takes the one whose last part is the longest, among those whose parts the dictionary has if there are any.
-    fn split_into(&self, count: usize, word: &str, as_part: &AsPart<'_>) -> Result<Option<Vec<String>>> {
+    fn split_into(
+        &self,
+        count: usize,
+        word: &str,
+        as_part: &AsPart<'_>,
+    ) -> Result<Option<Vec<String>>> {
         if count == 1 {
             let is_long = word.len() >= Self::MIN_PART_BYTES + usize::from(!self.has_part(word));
-            return Ok(if is_long { as_part(word)?.map(|it| vec![it]) } else { None });
+            return Ok(if is_long {
+                as_part(word)?.map(|it| vec![it])
+            } else {
+                None
+            });
         }
         let mut ways = Vec::new();
         for (at, _) in word.char_indices().skip(Self::MIN_PART_BYTES) {
             let Some(last) = self.split_into(1, &word[at..], as_part)? else {
                 continue;
             };
-            for start in self.compound_links.iter().filter_map(|link| word[..at].strip_suffix(link)) {
-                ways.extend(self.split_into(count - 1, start, as_part)?.map(|parts| [parts, last.clone()].concat()));
+            for start in self
+                .compound_links
+                .iter()
+                .filter_map(|link| word[..at].strip_suffix(link))
+            {
+                ways.extend(
+                    self.split_into(count - 1, start, as_part)?
+                        .map(|parts| [parts, last.clone()].concat()),
+                );
             }
         }
         let unlisted = |parts: &Vec<String>| parts.iter().filter(|it| !self.has_part(it)).count();
@@ -227,7 +258,11 @@ impl Dictionary {
     }
 
     fn numbered<'a>(&'a self, numbers: Option<&'a Entries>) -> impl Iterator<Item = &'a Entry> {
-        numbers.into_iter().flatten().rev().map(|&it| &self.entries[it as usize])
+        numbers
+            .into_iter()
+            .flatten()
+            .rev()
+            .map(|&it| &self.entries[it as usize])
     }
 
     fn stem<'w>(&self, word: &'w str) -> Cow<'w, str> {
@@ -240,9 +275,13 @@ fn key_of(form: &str) -> String {
     if form.bytes().all(|it| it.is_ascii_lowercase()) {
         return form.to_owned();
     }
-    let chunks = form.split_whitespace().map(|chunk| match chunk.strip_prefix(NUMBER) {
-        Some(ending) if ending.len() <= 3 => [NUMBER, &words_in_order(ending).join(" ")].concat(),
-        _ => words_in_order(chunk).join(" "),
-    });
+    let chunks = form
+        .split_whitespace()
+        .map(|chunk| match chunk.strip_prefix(NUMBER) {
+            Some(ending) if ending.len() <= 3 => {
+                [NUMBER, &words_in_order(ending).join(" ")].concat()
+            }
+            _ => words_in_order(chunk).join(" "),
+        });
     Vec::from_iter(chunks).join(" ")
 }

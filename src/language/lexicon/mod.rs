@@ -160,7 +160,11 @@ impl Lexicon {
         let read = || {
             let mut built_in = Vec::new();
             for text in file::LANGUAGES {
-                built_in.extend(toml::from_str::<LexiconFile>(text).map_err(Error::input)?.language);
+                built_in.extend(
+                    toml::from_str::<LexiconFile>(text)
+                        .map_err(Error::input)?
+                        .language,
+                );
             }
             let mut dictionaries: Vec<Dictionary> = Vec::new();
             for file in built_in.iter().chain(&self.languages) {
@@ -171,7 +175,10 @@ impl Lexicon {
             }
             Ok(dictionaries)
         };
-        self.dictionaries.get_or_init(read).as_deref().map_err(Clone::clone)
+        self.dictionaries
+            .get_or_init(read)
+            .as_deref()
+            .map_err(Clone::clone)
     }
 
     /// A hash of all the files, which changes whenever what is derived from them may.
@@ -462,7 +469,10 @@ mod tests {
             ("predicates.name = 'nope:title'", "prefix of `nope:title`"),
             ("idioms.redirect = 'goesTo'", "`goesTo` under [idioms]"),
             ("language.code = 'Spanish'", "two or three small letters"),
-            ("language = { code = 'es', nouns = 'río' }", "the line `río`"),
+            (
+                "language = { code = 'es', nouns = 'río' }",
+                "the line `río`",
+            ),
             ("words.stop = 3", "a text, or an array"),
         ] {
             let error = Lexicon::new(&[file.to_owned()]).err().unwrap();

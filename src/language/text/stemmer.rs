@@ -15,7 +15,11 @@ impl Stemmer {
     pub(crate) fn of_language(tag: &str) -> Option<Self> {
         let code = tag.trim_start_matches('@').split('-').next()?;
         // Snowball knows both written forms of Norwegian as one language.
-        let code = if matches!(code, "nb" | "nn") { "no" } else { code };
+        let code = if matches!(code, "nb" | "nn") {
+            "no"
+        } else {
+            code
+        };
         Algorithm::from_name(code).ok().map(Self)
     }
 

@@ -53,7 +53,9 @@ mod whole;
 use std::time::Instant;
 
 pub use options::AskOptions;
-pub use result::{Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, AskTranslation, MatchKind, WordLookup};
+pub use result::{
+    Answers, AskAnswer, AskExplanation, AskMatch, AskPlan, AskTranslation, MatchKind, WordLookup,
+};
 pub(crate) use surveys::Surveys;
 pub use table::{AskCell, AskReading, AskResult};
 

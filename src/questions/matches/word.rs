@@ -68,7 +68,11 @@ pub(crate) fn other_forms(
         return Ok(forms);
     }
     forms.extend(matcher.originals.of(&word.text).map(|(text, is_typed)| {
-        let variant = if is_typed { Variant::Same } else { Variant::Plural };
+        let variant = if is_typed {
+            Variant::Same
+        } else {
+            Variant::Plural
+        };
         (text.to_owned(), variant)
     }));
     forms.extend(known(lexicon.singulars(&word.text), Variant::Plural)?);
@@ -94,7 +98,11 @@ pub(crate) fn other_forms(
     if is_unknown || !typed.is_ascii() || matcher.matching == Matching::Stem {
         let inflections = matcher.inflections(&word.text)?.into_iter().take(MAX_FORMS);
         // A form of a word with accents is likelier than a typo, and one of a word without is as likely.
-        let variant = if typed.is_ascii() { Variant::Inflected } else { Variant::PluralInText };
+        let variant = if typed.is_ascii() {
+            Variant::Inflected
+        } else {
+            Variant::PluralInText
+        };
         forms.extend(inflections.map(|text| (text, variant)));
     }
     if is_unknown {

@@ -72,12 +72,26 @@ impl<'a> Matcher<'a> {
             return Ok(found);
         }
         // A stemmer may change the end of what it keeps, as the Dutch one makes `boom` of `bomen`.
-        let shared = word.bytes().zip(stem.bytes()).take_while(|(a, b)| a == b).count();
-        for start in [&stem, &word[..word.ceil_char_boundary(shared.max(stem.len() - 1))]].into_iter().dedup() {
+        let shared = word
+            .bytes()
+            .zip(stem.bytes())
+            .take_while(|(a, b)| a == b)
+            .count();
+        for start in [
+            &stem,
+            &word[..word.ceil_char_boundary(shared.max(stem.len() - 1))],
+        ]
+        .into_iter()
+        .dedup()
+        {
             let mut scanned = 0;
             self.vocabulary.scan(start, |other, _| {
                 let is_near = other.starts_with(start);
-                if is_near && other.len() <= stem.len() + MAX_ENDING_BYTES && other != word && stemmer.stem(other) == stem {
+                if is_near
+                    && other.len() <= stem.len() + MAX_ENDING_BYTES
+                    && other != word
+                    && stemmer.stem(other) == stem
+                {
                     found.push(other.to_owned());
                 }
                 scanned += 1;
@@ -107,7 +121,11 @@ impl<'a> Matcher<'a> {
     fn compounding(&self) -> Result<impl Iterator<Item = &'a Dictionary> + use<'a>> {
         let stemmers = self.generation.names()?.stemmers();
         let is_english = stemmers.iter().all(|&it| it == Stemmer::ENGLISH);
-        let dictionaries = if is_english { &[] } else { self.generation.lexicon()?.dictionaries()? };
+        let dictionaries = if is_english {
+            &[]
+        } else {
+            self.generation.lexicon()?.dictionaries()?
+        };
         Ok(dictionaries.iter().filter(|it| {
             !it.compound_links.is_empty() && it.stemmer.is_some_and(|own| stemmers.contains(&own))
         }))
@@ -164,7 +182,9 @@ impl<'a> Matcher<'a> {
             for (_, other) in candidates {
                 if found.len() <= MAX_ALTERNATIVES
                     && self.is_named_in(&other, is_own)?
-                    && dictionary.split(&other, &as_part)?.is_some_and(|parts| parts.iter().any(|it| forms.contains(it)))
+                    && dictionary
+                        .split(&other, &as_part)?
+                        .is_some_and(|parts| parts.iter().any(|it| forms.contains(it)))
                 {
                     found.push(other);
                 }

@@ -28,7 +28,10 @@ impl Originals {
 
     /// The other words that one stands for, each with whether it was typed so.
     pub(crate) fn of(&self, english: &str) -> impl Iterator<Item = (&str, bool)> {
-        let own = self.0.iter().filter(move |it| it.english == english && it.form != english);
+        let own = self
+            .0
+            .iter()
+            .filter(move |it| it.english == english && it.form != english);
         own.map(|it| (it.form.as_str(), it.is_typed))
     }
 }

@@ -47,7 +47,7 @@ impl Names {
             return Ok(Self {
                 base: top,
                 patch: None,
-stemmers: OnceLock::new(),
+                stemmers: OnceLock::new(),
             });
         };
         let base_path = base_of(path);
@@ -62,7 +62,7 @@ stemmers: OnceLock::new(),
         Ok(Self {
             base,
             patch: Some(top),
-stemmers: OnceLock::new(),
+            stemmers: OnceLock::new(),
         })
     }
 

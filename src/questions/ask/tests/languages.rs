@@ -12,7 +12,8 @@ const RIVERS: &str = ":france a :Country ; rdfs:label 'France'@en .
     :rhone a :River ; rdfs:label 'Rhone' ; :country :france ; :length 813 .
     :ebro a :River ; rdfs:label 'Ebro' ; :country :spain ; :length 930 .";
 
-const WOODS: &str = ":wood rdfs:label 'Wald'@de, 'bos'@nl, 'bosque'@es . :walter rdfs:label 'Walter' .
+const WOODS: &str =
+    ":wood rdfs:label 'Wald'@de, 'bos'@nl, 'bosque'@es . :walter rdfs:label 'Walter' .
     :rain rdfs:label 'Regenwurm'@de . :concerto rdfs:label 'Konzert für Klavier'@de .
     :gift rdfs:label 'gift'@en . :city rdfs:label 'ciudad'@es .";
 
@@ -70,8 +71,14 @@ fn names_quotations_and_codes_stay_as_they_are() {
         :work a :Work ; rdfs:label 'Die Kunst der Fuge' ; :composer :bach ."]);
     for (typed, expected) in [
         ("Werke von Bach", Some("works of Bach")),
-        ("Wer komponierte Die Kunst der Fuge?", Some("who composed Die Kunst der Fuge?")),
-        ("Werke mit \"der Fluss\" -Stadt ex:Land", Some("works with \"der Fluss\" -Stadt ex:Land")),
+        (
+            "Wer komponierte Die Kunst der Fuge?",
+            Some("who composed Die Kunst der Fuge?"),
+        ),
+        (
+            "Werke mit \"der Fluss\" -Stadt ex:Land",
+            Some("works with \"der Fluss\" -Stadt ex:Land"),
+        ),
         ("Die Kunst der Fuge", None),
         ("composer of Die Kunst der Fuge", None),
         ("Bach", None),
@@ -85,7 +92,10 @@ fn names_quotations_and_codes_stay_as_they_are() {
 fn numbers_periods_and_questions_for_a_yes_are_put_as_english_has_them() {
     let data = Turtles::new(&[RIVERS]);
     for (typed, expected) in [
-        ("Flüsse zwischen 2,5 und 1.200.000", "rivers between 2.5 and 1200000"),
+        (
+            "Flüsse zwischen 2,5 und 1.200.000",
+            "rivers between 2.5 and 1200000",
+        ),
         ("Werke im 19. Jahrhundert", "19th century"),
         ("villes de plus de 100 000 habitants", "more than 100000"),
         ("Le Rhone est-il un fleuve ?", "is the Rhone a river"),
@@ -114,7 +124,11 @@ fn a_word_finds_its_forms_and_its_parts_in_the_language_of_a_name() {
         ("Klavierkonzerte", "concerto"),
         ("Wurm", "rain"),
     ] {
-        assert_eq!(ask(&data, query).answers.first().map(shown), Some(expected), "{query}");
+        assert_eq!(
+            ask(&data, query).answers.first().map(shown),
+            Some(expected),
+            "{query}"
+        );
     }
 }
 
@@ -151,5 +165,8 @@ fn the_built_in_dictionaries_are_well_formed() {
     let lexicon = Lexicon::new(&[]).unwrap();
     let dictionaries = lexicon.dictionaries().unwrap().iter();
     let codes = dictionaries.map(|it| (it.code.as_str(), it.stemmer.is_some()));
-    assert_eq!(Vec::from_iter(codes), [("de", true), ("fr", true), ("nl", true)]);
+    assert_eq!(
+        Vec::from_iter(codes),
+        [("de", true), ("fr", true), ("nl", true)]
+    );
 }

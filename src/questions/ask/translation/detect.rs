@@ -27,7 +27,9 @@ impl Votes {
     fn lead(&self, is_wanted: bool) -> Option<usize> {
         let votes = self.own + self.shared;
         let is_shown = self.own > 0 || (is_wanted && votes > 0);
-        (votes + usize::from(is_wanted)).checked_sub(self.english + 1).filter(|_| is_shown)
+        (votes + usize::from(is_wanted))
+            .checked_sub(self.english + 1)
+            .filter(|_| is_shown)
     }
 }
 
@@ -41,7 +43,11 @@ pub(super) fn language<'l>(
     if is_plainly_english(text, wanted, lexicon) {
         return Ok(None);
     }
-    let is_wanted = |it: &Dictionary| wanted.first().is_some_and(|tag| tag.split('-').next() == Some(&it.code));
+    let is_wanted = |it: &Dictionary| {
+        wanted
+            .first()
+            .is_some_and(|tag| tag.split('-').next() == Some(&it.code))
+    };
     let mut leads = Vec::new();
     for dictionary in lexicon.dictionaries()? {
         let lead = votes(text, dictionary, lexicon, matcher)?.lead(is_wanted(dictionary));
@@ -60,13 +66,23 @@ pub(super) fn language<'l>(
 fn is_plainly_english(text: &Text<'_>, wanted: &[String], lexicon: &Lexicon) -> bool {
     let opens_question = text.words.first().is_some_and(|word| {
         let mut cues = lexicon.grammar.cues_from(&word.folded).iter();
-        let asks = cues.any(|(_, cue)| matches!(cue, Cue::What | Cue::Who | Cue::Where | Cue::When | Cue::How));
+        let asks = cues.any(|(_, cue)| {
+            matches!(
+                cue,
+                Cue::What | Cue::Who | Cue::Where | Cue::When | Cue::How
+            )
+        });
         // Nouns such as `name` are spelled alike in many languages.
-        asks && (lexicon.has(WordList::Stop, &word.folded) || lexicon.has(WordList::Optional, &word.folded))
+        asks && (lexicon.has(WordList::Stop, &word.folded)
+            || lexicon.has(WordList::Optional, &word.folded))
     });
-    let wants_english = wanted.first().is_none_or(|tag| tag.split('-').next() == Some("en"));
+    let wants_english = wanted
+        .first()
+        .is_none_or(|tag| tag.split('-').next() == Some("en"));
     let is_passed_over = |at: usize| {
-        text.words[at].is_kept || !text.words[at].folded.contains(char::is_alphabetic) || is_english(text, at, lexicon)
+        text.words[at].is_kept
+            || !text.words[at].folded.contains(char::is_alphabetic)
+            || is_english(text, at, lexicon)
     };
     opens_question || (wants_english && (0..text.words.len()).all(is_passed_over))
 }
@@ -78,10 +94,17 @@ fn is_small_english(word: &str, lexicon: &Lexicon) -> bool {
 fn is_english(text: &Text<'_>, position: usize, lexicon: &Lexicon) -> bool {
     let word = &text.words[position].folded;
     text.written(position).is_ascii()
-        && (word.len() == 1 || is_small_english(word, lexicon) || vector_of(word, lexicon).is_some())
+        && (word.len() == 1
+            || is_small_english(word, lexicon)
+            || vector_of(word, lexicon).is_some())
 }
 
-fn votes(text: &Text<'_>, dictionary: &Dictionary, lexicon: &Lexicon, matcher: &Matcher<'_>) -> Result<Votes> {
+fn votes(
+    text: &Text<'_>,
+    dictionary: &Dictionary,
+    lexicon: &Lexicon,
+    matcher: &Matcher<'_>,
+) -> Result<Votes> {
     let mut votes = Votes::default();
     let mut unlisted = Vec::new();
     let mut next = 0;
@@ -93,15 +116,21 @@ fn votes(text: &Text<'_>, dictionary: &Dictionary, lexicon: &Lexicon, matcher: &
         if word.is_kept || (text.has_capital(at) && !dictionary.capital_nouns) {
             continue;
         }
-        let is_shared = (at..next).all(|at| is_english(text, at, lexicon) || text.words[at].folded.parse::<u64>().is_ok());
+        let is_shared = (at..next).all(|at| {
+            is_english(text, at, lexicon) || text.words[at].folded.parse::<u64>().is_ok()
+        });
         match found.and_then(|found| found.entries.iter().map(|it| it.part).min()) {
             Some(Part::Inversion | Part::Phrase) if is_shared => votes.shared += next - at,
             Some(Part::Inversion | Part::Phrase) => votes.own += SMALL_WORD * (next - at),
             Some(_) if !is_shared => votes.own += next - at,
             Some(_) => {}
-            None if is_small_english(&word.folded, lexicon) && word.folded.len() > 1 => votes.english += SMALL_WORD,
+            None if is_small_english(&word.folded, lexicon) && word.folded.len() > 1 => {
+                votes.english += SMALL_WORD
+            }
             None if is_english(text, at, lexicon) => {
-                votes.english += usize::from(word.folded.len() > 1 && !text.written(at).starts_with(char::is_uppercase));
+                votes.english += usize::from(
+                    word.folded.len() > 1 && !text.written(at).starts_with(char::is_uppercase),
+                );
             }
             None => unlisted.push(word.folded.as_str()),
         }

@@ -37,14 +37,19 @@ impl Glosser<'_> {
         let mut pieces: Vec<Piece> = Vec::new();
         let mut first = 0;
         while let Some(word) = text.words.get(first) {
-            let found = text.look_up(first, self.dictionary).filter(|_| !text.is_in_name);
+            let found = text
+                .look_up(first, self.dictionary)
+                .filter(|_| !text.is_in_name);
             let number = number_at(text, first).filter(|_| self.dictionary.has_decimal_comma);
             let mut words = first..first + 1;
             let piece = match (found, number) {
                 _ if word.is_kept => self.kept(&words),
                 (_, Some((own, number))) if own.len() > 1 => {
                     words = own;
-                    Piece { english: number, ..self.kept(&words) }
+                    Piece {
+                        english: number,
+                        ..self.kept(&words)
+                    }
                 }
                 (Some(found), _) => {
                     words = found.words.clone();
@@ -83,7 +88,8 @@ impl Glosser<'_> {
         let typed = &self.text.typed[self.text.bytes(words)];
         let has_capital = self.text.has_capital(first);
         let is_noun = |entry: &Entry| matches!(entry.part, Part::Noun | Part::Name);
-        let shows_nouns = self.dictionary.capital_nouns && (0..self.text.words.len()).any(|at| self.text.has_capital(at));
+        let shows_nouns = self.dictionary.capital_nouns
+            && (0..self.text.words.len()).any(|at| self.text.has_capital(at));
         let doubt = |entry: &&&Entry| {
             let has_other_case = shows_nouns && first > 0 && is_noun(entry) != has_capital;
             (!entry.is_spelled_as(typed), has_other_case, entry.part)
@@ -92,8 +98,16 @@ impl Glosser<'_> {
             return Ok(self.kept(words));
         };
         let word = &self.text.words[first].folded;
-        if words.len() == 1 && has_capital && entry.part != Part::Name && self.may_be_name(entry, word, before)
-            && self.matcher.names_with(&[word])?.next().transpose()?.is_some()
+        if words.len() == 1
+            && has_capital
+            && entry.part != Part::Name
+            && self.may_be_name(entry, word, before)
+            && self
+                .matcher
+                .names_with(&[word])?
+                .next()
+                .transpose()?
+                .is_some()
         {
             return self.kept_with_forms(first);
         }
@@ -111,14 +125,20 @@ impl Glosser<'_> {
                 if self.is_in_schema(form)? {
                     let mut originals = Originals::default();
                     originals.add(form, word, forms.clone());
-                    return Ok(Piece { english: form.clone(), originals, ..self.kept(words) });
+                    return Ok(Piece {
+                        english: form.clone(),
+                        originals,
+                        ..self.kept(words)
+                    });
                 }
             }
         }
         match words_in_order(&piece.english).as_slice() {
             [english] => piece.originals.add(english, word, forms),
             // Several words cannot match the one word of a name.
-            _ if !self.is_in_schema(&piece.english)? && self.has_name(&forms)? => return self.kept_with_forms(first),
+            _ if !self.is_in_schema(&piece.english)? && self.has_name(&forms)? => {
+                return self.kept_with_forms(first);
+            }
             _ => {}
         }
         Ok(piece)
@@ -131,9 +151,11 @@ impl Glosser<'_> {
         }
         let leads_to_name = |before: &Piece| {
             let mut cues = self.lexicon.grammar.cues_from(&before.english).iter();
-            matches!(before.english.as_str(), "of" | "by") || cues.any(|(_, cue)| *cue == Cue::Whether)
+            matches!(before.english.as_str(), "of" | "by")
+                || cues.any(|(_, cue)| *cue == Cue::Whether)
         };
-        entry.keys().next().is_some_and(|singular| singular == word) && before.is_some_and(leads_to_name)
+        entry.keys().next().is_some_and(|singular| singular == word)
+            && before.is_some_and(leads_to_name)
     }
 
     /// Translates a word that the dictionary lacks, as a further form of one that it has, or as a compound.
@@ -153,11 +175,15 @@ impl Glosser<'_> {
             return self.listed(&Found { words, entries }, before);
         }
         let as_part = |part: &str| {
-            let is_word = self.dictionary.has_part(part) || self.matcher.may_be_in(part, self.dictionary)?;
+            let is_word =
+                self.dictionary.has_part(part) || self.matcher.may_be_in(part, self.dictionary)?;
             Ok(is_word.then(|| part.to_owned()))
         };
         let parts = self.dictionary.split(word, &as_part)?;
-        let parts = parts.filter(|parts| parts.last().is_some_and(|it| self.dictionary.has_part(it)) || !self.matcher.vocabulary.count(word).is_ok_and(|it| it > 0));
+        let parts = parts.filter(|parts| {
+            parts.last().is_some_and(|it| self.dictionary.has_part(it))
+                || !self.matcher.vocabulary.count(word).is_ok_and(|it| it > 0)
+        });
         match parts {
             Some(parts) if !self.has_name(&self.forms(word)?)? => self.compound(position, &parts),
             _ => self.kept_with_forms(position),
@@ -189,13 +215,17 @@ impl Glosser<'_> {
     /// The English of an entry, in the number of the typed words, and with their digits.
     fn english(&self, entry: &Entry, words: &Range<usize>) -> Result<String> {
         let sense = self.sense(entry)?;
-        let folded = self.text.words[words.clone()].iter().map(|it| it.folded.as_str());
+        let folded = self.text.words[words.clone()]
+            .iter()
+            .map(|it| it.folded.as_str());
         if self.is_plural(entry, &folded.clone().join(" "), words.start) {
             return Ok(self.plural(sense));
         }
         let digits = folded.map(|it| it.trim_end_matches(|it: char| !it.is_ascii_digit()));
         let numbers = digits.filter(|it| !it.is_empty());
-        Ok(numbers.fold(sense.to_owned(), |sense, number| sense.replacen(NUMBER, number, 1)))
+        Ok(numbers.fold(sense.to_owned(), |sense, number| {
+            sense.replacen(NUMBER, number, 1)
+        }))
     }
 
     /// The first sense that the schema has, or else the first.
@@ -209,7 +239,11 @@ impl Glosser<'_> {
     }
 
     fn is_plural(&self, entry: &Entry, typed: &str, position: usize) -> bool {
-        let is_marked = position > 0 && self.dictionary.singular_marks.contains(&self.text.words[position - 1].folded);
+        let is_marked = position > 0
+            && self
+                .dictionary
+                .singular_marks
+                .contains(&self.text.words[position - 1].folded);
         let places = entry.keys().positions(|it| it == typed).collect_vec();
         entry.part == Part::Noun
             && match places[..] {
@@ -244,7 +278,10 @@ impl Glosser<'_> {
 
     /// The forms of a word that names may have in its language: itself, those that the dictionary lists, and those with its stem.
     fn forms(&self, word: &str) -> Result<Vec<String>> {
-        let nouns = self.dictionary.exactly(word).filter(|it| it.part == Part::Noun);
+        let nouns = self
+            .dictionary
+            .exactly(word)
+            .filter(|it| it.part == Part::Noun);
         let mut guesses = Vec::from_iter(once(word.to_owned()).chain(nouns.flat_map(Entry::keys)));
         if let Some(stemmer) = self.dictionary.stemmer {
             guesses.extend(self.matcher.with_same_stem(word, stemmer)?);

@@ -69,11 +69,21 @@ impl<'a> Translation<'a> {
     fn write(&mut self, mut pieces: Vec<Piece>, lexicon: &Lexicon) {
         // English opens a question for a yes or a no with its verb.
         let asks = |piece: &Piece| {
-            let cues = piece.english.split(' ').flat_map(|word| lexicon.grammar.cues_from(word));
+            let cues = piece
+                .english
+                .split(' ')
+                .flat_map(|word| lexicon.grammar.cues_from(word));
             let mut cues = cues.map(|(_, cue)| cue);
-            cues.any(|cue| matches!(cue, Cue::What | Cue::Who | Cue::Where | Cue::When | Cue::How))
+            cues.any(|cue| {
+                matches!(
+                    cue,
+                    Cue::What | Cue::Who | Cue::Where | Cue::When | Cue::How
+                )
+            })
         };
-        let inverted = pieces.iter().position(|it| it.part == Some(Part::Inversion));
+        let inverted = pieces
+            .iter()
+            .position(|it| it.part == Some(Part::Inversion));
         if let Some(at) = inverted.filter(|_| !pieces.iter().any(asks)) {
             let verb = std::mem::take(&mut pieces[at].english);
             self.places.push((0..verb.len(), pieces[at].bytes.clone()));
@@ -86,7 +96,11 @@ impl<'a> Translation<'a> {
             let is_translated = piece.part.is_some();
             // An apostrophe or a hyphen joins words only in their own language.
             let is_joint = gap.chars().all(|it| matches!(it, '\'' | '’' | '-')) && end > 0;
-            self.push_gap(if is_joint && (is_translated || follows_translation) { " " } else { gap });
+            self.push_gap(if is_joint && (is_translated || follows_translation) {
+                " "
+            } else {
+                gap
+            });
             let start = self.english.len();
             self.english += &piece.english;
             end = piece.bytes.end;
@@ -131,15 +145,25 @@ impl<'a> Translation<'a> {
             !self.english[..bytes.start].ends_with(char::is_alphanumeric)
                 && !self.english[bytes.end..].starts_with(char::is_alphanumeric)
         };
-        let places = self.english.match_indices(english).map(|(at, _)| at..at + english.len());
+        let places = self
+            .english
+            .match_indices(english)
+            .map(|(at, _)| at..at + english.len());
         let typed = places.filter(is_whole).find_map(|bytes| {
-            let pieces = self.places.iter().filter(|(own, _)| own.start < bytes.end && bytes.start < own.end);
+            let pieces = self
+                .places
+                .iter()
+                .filter(|(own, _)| own.start < bytes.end && bytes.start < own.end);
             let typed = pieces.map(|(_, typed)| typed.clone());
             typed.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
         });
         match typed {
             Some(bytes) => self.typed[bytes].to_owned(),
-            None if english.contains(' ') => english.split(' ').map(|it| self.as_typed(it)).dedup().join(" "),
+            None if english.contains(' ') => english
+                .split(' ')
+                .map(|it| self.as_typed(it))
+                .dedup()
+                .join(" "),
             None => english.to_owned(),
         }
     }

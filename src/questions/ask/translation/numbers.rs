@@ -8,12 +8,22 @@ use super::text::Text;
 pub(super) fn number_at(text: &Text<'_>, first: usize) -> Option<(Range<usize>, String)> {
     let digits = |at: usize| {
         let word = text.words.get(at).filter(|it| !it.is_kept)?;
-        word.folded.bytes().all(|it| it.is_ascii_digit()).then_some(word.folded.as_str())
+        word.folded
+            .bytes()
+            .all(|it| it.is_ascii_digit())
+            .then_some(word.folded.as_str())
     };
-    let gap = |at: usize| text.typed.get(text.words[at - 1].bytes.end..text.words[at].bytes.start).unwrap_or("");
+    let gap = |at: usize| {
+        text.typed
+            .get(text.words[at - 1].bytes.end..text.words[at].bytes.start)
+            .unwrap_or("")
+    };
     let mut number = digits(first)?.to_owned();
     // The later parts of a date or a code are no numbers of their own.
-    if first > 0 && !gap(first).contains(char::is_whitespace) && gap(first).contains(['.', '-', '/', ',']) {
+    if first > 0
+        && !gap(first).contains(char::is_whitespace)
+        && gap(first).contains(['.', '-', '/', ','])
+    {
         return None;
     }
     let mut end = first + 1;

@@ -39,8 +39,14 @@ impl<'a> Text<'a> {
         let quoted = quotations(typed).collect_vec();
         let mut words = Vec::new();
         Analyser::default().typed_words(typed, |word, bytes| {
-            let before = typed[..bytes.start].rsplit(char::is_whitespace).next().unwrap_or("");
-            let after = typed[bytes.end..].split(char::is_whitespace).next().unwrap_or("");
+            let before = typed[..bytes.start]
+                .rsplit(char::is_whitespace)
+                .next()
+                .unwrap_or("");
+            let after = typed[bytes.end..]
+                .split(char::is_whitespace)
+                .next()
+                .unwrap_or("");
             let is_code = |part: &str| part.trim_end_matches(':').contains([':', '_', '*', '@']);
             let is_excluded = before == "-" && word.starts_with(char::is_alphabetic);
             words.push(Token {
@@ -76,14 +82,27 @@ impl<'a> Text<'a> {
     }
 
     /// The longest run of words from a position on that a dictionary has.
-    pub(super) fn look_up<'d>(&self, first: usize, dictionary: &'d Dictionary) -> Option<Found<'d>> {
-        let free = self.words[first..].iter().take(dictionary.longest).take_while(|it| !it.is_kept);
+    pub(super) fn look_up<'d>(
+        &self,
+        first: usize,
+        dictionary: &'d Dictionary,
+    ) -> Option<Found<'d>> {
+        let free = self.words[first..]
+            .iter()
+            .take(dictionary.longest)
+            .take_while(|it| !it.is_kept);
         let mut key = String::new();
         let mut longest = None;
         for (count, word) in (1..).zip(free) {
-            let ending = word.folded.trim_start_matches(|it: char| it.is_ascii_digit());
+            let ending = word
+                .folded
+                .trim_start_matches(|it: char| it.is_ascii_digit());
             key += if count > 1 { " " } else { "" };
-            key += if ending.len() < word.folded.len() { NUMBER } else { "" };
+            key += if ending.len() < word.folded.len() {
+                NUMBER
+            } else {
+                ""
+            };
             key += ending;
             let entries = dictionary.exactly(&key).collect_vec();
             if !entries.is_empty() {
@@ -95,22 +114,35 @@ impl<'a> Text<'a> {
     }
 
     /// Keeps the runs of several words that are whole names in the index, the longest first.
-    pub(super) fn keep_names(&mut self, dictionary: &Dictionary, matcher: &Matcher<'_>) -> Result<()> {
+    pub(super) fn keep_names(
+        &mut self,
+        dictionary: &Dictionary,
+        matcher: &Matcher<'_>,
+    ) -> Result<()> {
         let folded = self.words.iter().map(|it| it.folded.clone()).collect_vec();
         let folded = folded.iter().map(String::as_str).collect_vec();
-        self.is_in_name = folded.len() <= MAX_NAME_WORDS && matcher.names_with(&folded)?.next().transpose()?.is_some();
+        self.is_in_name = folded.len() <= MAX_NAME_WORDS
+            && matcher.names_with(&folded)?.next().transpose()?.is_some();
         let likeliest = |at: usize| dictionary.exactly(folded[at]).map(|it| it.part).min();
         let is_small = |at: usize| likeliest(at).is_some_and(|part| part <= Part::Phrase);
         let mut first = 0;
         while first < folded.len() {
             let mut end = first + 1;
             // A name opens with a capital, or with a word that the language does not have.
-            if self.has_capital(first) || likeliest(first).is_none() || (first == 0 && !is_small(0)) {
+            if self.has_capital(first) || likeliest(first).is_none() || (first == 0 && !is_small(0))
+            {
                 for last in first + 1..folded.len().min(first + MAX_NAME_WORDS) {
-                    if matcher.names_with(&folded[first..=last])?.next().transpose()?.is_none() {
+                    if matcher
+                        .names_with(&folded[first..=last])?
+                        .next()
+                        .transpose()?
+                        .is_none()
+                    {
                         break;
                     }
-                    if (!is_small(last) || self.has_capital(last)) && matcher.is_name(&folded[first..=last])? {
+                    if (!is_small(last) || self.has_capital(last))
+                        && matcher.is_name(&folded[first..=last])?
+                    {
                         end = last + 1;
                     }
                 }
@@ -118,7 +150,9 @@ impl<'a> Text<'a> {
             // A phrase of the dictionary wins, as data has labels such as "date de naissance" too.
             let listed = self.look_up(first, dictionary).map_or(0, |it| it.words.end);
             if end > listed.max(first + 1) {
-                self.words[first..end].iter_mut().for_each(|it| it.is_kept = true);
+                self.words[first..end]
+                    .iter_mut()
+                    .for_each(|it| it.is_kept = true);
             }
             first = end.max(listed);
         }

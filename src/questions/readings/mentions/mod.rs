@@ -434,7 +434,7 @@ impl<'l, 'a> Linker<'l, 'a> {
                     .map(|it| it.words),
             );
             let named = sources.iter().map(|it| it.words & self.sentence.names);
-            let longer = wholes.chain(named).collect_vec();
+            let longer = wholes.chain(named.filter(|&it| it != 0)).collect_vec();
             offers.retain(|it| !self.is_by_chance(it, &longer));
         }
         // What is written as a name has to be some thing, however obscure.
