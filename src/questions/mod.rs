@@ -16,6 +16,7 @@ pub(crate) mod route;
 pub(crate) mod search;
 pub(crate) mod sparql;
 pub(crate) mod suggest;
+mod translation;
 mod writing;
 
 #[cfg(test)]

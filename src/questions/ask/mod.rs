@@ -8,12 +8,12 @@
 //!
 //! | stage | modules |
 //! | --- | --- |
-//! | read the query | `translation`, `question`, `forms`, `mentions`, `filter`, `source_words` |
+//! | read the query | `question`, `forms`, `mentions`, `filter`, `source_words` |
 //! | find the matches of each run of words | `runs`, with `finder`, `vicinity` and `sources` |
 //! | find the classes and relations that words may mean | `meanings` |
 //! | build trees | `anchors`, `members`, `start`, `nearby`, `grow`, `finish`, with the prices in `cost` |
 //! | take the cheapest first | `search`, which audits what the limits have cut or `held` back |
-//! | describe them | `page`, `present` |
+//! | describe them | `page`, `present`, and `typed_words` if the query was translated |
 
 mod anchors;
 mod cells;
@@ -45,8 +45,8 @@ mod speller;
 mod start;
 mod surveys;
 mod table;
-mod translation;
 mod tree;
+mod typed_words;
 mod vicinity;
 mod whole;
 
@@ -65,7 +65,6 @@ use forms::Forms;
 use page::{Best, page};
 use question::Question;
 use search::Search;
-use translation::Translation;
 use whole::Whole;
 
 use crate::base::deadline::{Deadline, milliseconds_since, unless_stopped};
@@ -73,6 +72,7 @@ use crate::base::error::{Error, Result};
 use crate::questions::matches::positions;
 use crate::questions::readings::{self, Asked, Proposal, Runner, Triples};
 use crate::questions::route::PostingCounts;
+use crate::questions::translation::Translation;
 use crate::read::generation::{Generation, NodeReader};
 use crate::read::matching::Matcher;
 
@@ -119,10 +119,7 @@ fn put(
             .is_ok_and(|count| count > 0)
     };
     let mut matcher = Matcher::new(generation, options.matching, options.synonyms.as_ref());
-    let mut translation = Translation::of(text, &[], generation, &matcher)?;
-    if let Some(translation) = &mut translation {
-        matcher.originals = std::mem::take(&mut translation.originals);
-    }
+    let translation = Translation::of(text, &[], generation, &mut matcher)?;
     let english = translation.as_ref().map_or(text, |it| &it.english);
     let mut found = answer(&Asking {
         question: &Question::new(english, generation.lexicon()?, is_known),
@@ -133,7 +130,7 @@ fn put(
         deadline: Deadline::after(started, options.timeout, &options.cancel),
     })?;
     if let Some(translation) = &translation {
-        translation.restore(&mut found);
+        typed_words::restore(translation, &mut found);
     }
     found.plans = plans(&found.answers);
     found.took_ms = milliseconds_since(started);

@@ -19,6 +19,7 @@ use crate::questions::readings::run::{Runner, Triples};
 use crate::questions::readings::search::{History, Meant};
 use crate::questions::readings::sentence::Sentence;
 use crate::questions::readings::{Effort, USUAL, limits, propose};
+use crate::questions::translation::Translation;
 use crate::read::generation::NodeReader;
 use crate::read::matching::Matcher;
 use crate::storage::graph::Scope;
@@ -59,7 +60,12 @@ impl Attempt {
             NodeReader::new(generation, &Scope::All)?,
             deadline,
         ));
-        let Some(sentence) = Sentence::new(&example.line.text, generation.lexicon()?) else {
+        let mut matcher = Matcher::auto(generation);
+        let translation = Translation::of(&example.line.text, &[], generation, &mut matcher)?;
+        let english = translation
+            .as_ref()
+            .map_or(&example.line.text, |it| &it.english);
+        let Some(sentence) = Sentence::new(english, generation.lexicon()?) else {
             return Ok(Self::default());
         };
         trace.borrow_mut().clear();
@@ -67,7 +73,6 @@ impl Attempt {
             weights,
             trace: Some(trace),
         };
-        let matcher = Matcher::auto(generation);
         let (tried, history) = match propose(
             &sentence,
             &mut runner,

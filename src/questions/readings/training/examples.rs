@@ -43,6 +43,8 @@ pub(super) struct Line {
     pub text: String,
     pub lang: String,
     pub kind: String,
+    /// For a translation, the place of its English question in the file of those. It is in the same fold as that.
+    of: Option<usize>,
     /// A question without one has that of its query, which is then SPARQL.
     answer: Option<Expected>,
     /// The query that the answer came from, in any language.
@@ -108,8 +110,12 @@ impl Examples {
                 let mut line = line.map_err(|cause| {
                     Error::input(format_args!("{}: {cause}", file.questions.display()))
                 })?;
-                if line.lang == "en" {
-                    let fold = if is_of_many { graph } else { count } % FOLDS;
+                if line.lang == "en" || line.of.is_some() {
+                    let fold = if is_of_many {
+                        graph
+                    } else {
+                        line.of.unwrap_or(count)
+                    } % FOLDS;
                     let answer = line.answer.take().map_or_else(
                         || answer_of(&line.query, &examples.graphs[graph].generation),
                         Ok,

@@ -12,32 +12,31 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::result::{Answers, AskTranslation};
 use crate::base::error::Result;
 use crate::language::lexicon::{Cue, Lexicon, Part};
 use crate::read::generation::Generation;
-use crate::read::matching::{Matcher, Originals};
+use crate::read::matching::Matcher;
 use crate::settings::options::Matching;
 use gloss::{Glosser, Piece};
 use text::Text;
 
 /// A query in English.
-pub(super) struct Translation<'a> {
-    typed: &'a str,
+pub(crate) struct Translation<'a> {
+    pub typed: &'a str,
     pub language: &'a str,
     pub english: String,
     /// The bytes of each piece in the English text, and in the typed one.
     places: Vec<(Range<usize>, Range<usize>)>,
-    pub originals: Originals,
 }
 
 impl<'a> Translation<'a> {
     /// Returns `None` for a query that is English, or of no known language. `wanted` are the languages that the user has asked for.
-    pub(super) fn of(
+    /// The matcher learns which typed words the English ones stand for.
+    pub(crate) fn of(
         typed: &'a str,
         wanted: &[String],
         generation: &'a Generation,
-        matcher: &Matcher<'_>,
+        matcher: &mut Matcher<'_>,
     ) -> Result<Option<Self>> {
         if matcher.matching == Matching::Exact {
             return Ok(None);
@@ -54,13 +53,17 @@ impl<'a> Translation<'a> {
             schema: generation.schema()?,
             matcher,
         };
-        let pieces = glosser.pieces()?;
+        let mut pieces = glosser.pieces()?;
+        for piece in &mut pieces {
+            matcher
+                .originals
+                .extend(std::mem::take(&mut piece.originals));
+        }
         let mut translation = Self {
             typed,
             language: &dictionary.code,
             english: String::new(),
             places: Vec::new(),
-            originals: Originals::default(),
         };
         translation.write(pieces, lexicon);
         Ok(Some(translation))
@@ -106,7 +109,6 @@ impl<'a> Translation<'a> {
             end = piece.bytes.end;
             follows_translation = is_translated;
             self.places.push((start..self.english.len(), piece.bytes));
-            self.originals.extend(piece.originals);
         }
         self.push_gap(&self.typed[end..]);
     }
@@ -117,30 +119,8 @@ impl<'a> Translation<'a> {
         self.english += if has_space { gap.trim_start() } else { gap };
     }
 
-    /// Makes some answers to the English text speak of the words that were typed.
-    pub(super) fn restore(&self, found: &mut Answers) {
-        found.query = self.typed.to_owned();
-        found.translation = (self.english != self.typed).then(|| AskTranslation {
-            language: self.language.to_owned(),
-            text: self.english.clone(),
-        });
-        let restore_all = |words: &mut Vec<String>| {
-            *words = words.iter().map(|it| self.as_typed(it)).dedup().collect();
-        };
-        restore_all(&mut found.unknown);
-        for answer in &mut found.answers {
-            restore_all(&mut answer.unmatched);
-            for found in &mut answer.matches {
-                found.words = self.as_typed(&found.words);
-            }
-        }
-        for lookup in found.explain.iter_mut().flat_map(|it| &mut it.words) {
-            lookup.word = self.as_typed(&lookup.word);
-        }
-    }
-
     /// The typed words that some words of the English text stand for.
-    fn as_typed(&self, english: &str) -> String {
+    pub(crate) fn as_typed(&self, english: &str) -> String {
         let is_whole = |bytes: &Range<usize>| {
             !self.english[..bytes.start].ends_with(char::is_alphanumeric)
                 && !self.english[bytes.end..].starts_with(char::is_alphanumeric)

@@ -8,10 +8,14 @@ use itertools::Itertools;
 use super::numbers::number_at;
 use super::text::{Found, Text};
 use crate::base::error::Result;
+use crate::base::ids::SchemaId;
 use crate::language::lexicon::{Cue, Dictionary, Entry, Lexicon, NUMBER, Part};
-use crate::language::text::words_in_order;
+use crate::language::text::{local_name, name_words, words_in_order};
 use crate::read::matching::{Matcher, Originals};
 use crate::storage::schema::GlobalSchema;
+
+/// A small word of a name, such as `Van` or `Die`, has at most so many bytes.
+const MAX_PARTICLE_BYTES: usize = 3;
 
 /// Some typed words, and what stands for them in the English text.
 pub(super) struct Piece {
@@ -90,9 +94,16 @@ impl Glosser<'_> {
         let is_noun = |entry: &Entry| matches!(entry.part, Part::Noun | Part::Name);
         let shows_nouns = self.dictionary.capital_nouns
             && (0..self.text.words.len()).any(|at| self.text.has_capital(at));
+        // A noun follows a small word, or opens a query without a name after it. A verb follows a noun or a name.
+        let expects_noun = match before {
+            _ if shows_nouns && first > 0 => has_capital,
+            Some(before) => before.part != Some(Part::Noun) && before.part.is_some(),
+            None => words.end == self.text.words.len() || !self.text.has_capital(words.end),
+        };
         let doubt = |entry: &&&Entry| {
-            let has_other_case = shows_nouns && first > 0 && is_noun(entry) != has_capital;
-            (!entry.is_spelled_as(typed), has_other_case, entry.part)
+            let is_out_of_place =
+                is_noun(entry) != expects_noun && (!entry.is_small() || shows_nouns && has_capital);
+            (!entry.is_spelled_as(typed), is_out_of_place, entry.part)
         };
         let Some(&entry) = entries.iter().min_by_key(doubt) else {
             return Ok(self.kept(words));
@@ -101,7 +112,7 @@ impl Glosser<'_> {
         if words.len() == 1
             && has_capital
             && entry.part != Part::Name
-            && self.may_be_name(entry, word, before)
+            && self.may_be_name(entry, first, before)
             && self
                 .matcher
                 .names_with(&[word])?
@@ -112,7 +123,7 @@ impl Glosser<'_> {
             return self.kept_with_forms(first);
         }
         let mut piece = Piece {
-            english: self.english(entry, words)?,
+            english: self.english(entry, words, before)?,
             part: Some(entry.part),
             ..self.kept(words)
         };
@@ -122,7 +133,7 @@ impl Glosser<'_> {
         let forms = self.forms(word)?;
         if !self.is_in_schema(&piece.english)? {
             for form in once(word).chain(&forms) {
-                if self.is_in_schema(form)? {
+                if self.is_label(form)? {
                     let mut originals = Originals::default();
                     originals.add(form, word, forms.clone());
                     return Ok(Piece {
@@ -134,7 +145,14 @@ impl Glosser<'_> {
             }
         }
         match words_in_order(&piece.english).as_slice() {
-            [english] => piece.originals.add(english, word, forms),
+            [english] => {
+                let senses = entry.senses().map(|it| words_in_order(it).join(" "));
+                let senses = self.matcher.known_others(
+                    &words_in_order(self.sense(entry)?).concat(),
+                    senses.collect(),
+                )?;
+                piece.originals.add(english, word, [forms, senses].concat());
+            }
             // Several words cannot match the one word of a name.
             _ if !self.is_in_schema(&piece.english)? && self.has_name(&forms)? => {
                 return self.kept_with_forms(first);
@@ -145,16 +163,27 @@ impl Glosser<'_> {
     }
 
     /// Whether a word with a capital stands as a name does. Where every noun has a capital, it has to lack its article too.
-    fn may_be_name(&self, entry: &Entry, word: &str, before: Option<&Piece>) -> bool {
-        if !self.dictionary.capital_nouns || entry.part != Part::Noun {
+    fn may_be_name(&self, entry: &Entry, position: usize, before: Option<&Piece>) -> bool {
+        let word = &self.text.words[position].folded;
+        // English too gives a capital to the adjective of a country.
+        if entry.senses().any(|it| it.starts_with(char::is_uppercase)) {
+            return false;
+        }
+        if !self.dictionary.capital_nouns || entry.part == Part::Word {
             return true;
+        }
+        if entry.is_small() {
+            return word.len() <= MAX_PARTICLE_BYTES;
         }
         let leads_to_name = |before: &Piece| {
             let mut cues = self.lexicon.grammar.cues_from(&before.english).iter();
             matches!(before.english.as_str(), "of" | "by")
                 || cues.any(|(_, cue)| *cue == Cue::Whether)
         };
-        entry.keys().next().is_some_and(|singular| singular == word)
+        entry
+            .keys()
+            .next()
+            .is_some_and(|singular| singular == *word)
             && before.is_some_and(leads_to_name)
     }
 
@@ -167,30 +196,44 @@ impl Glosser<'_> {
             return Ok(self.kept(&words));
         }
         let is_name = self.matcher.is_name(&[word])?;
-        if self.text.is_in_name || has_capital || is_name && self.text.has_capital(position) {
+        let entries = self.dictionary.by_stem(word).collect_vec();
+        let is_place =
+            entries.iter().any(|it| it.part == Part::Name) && self.text.has_capital(position);
+        if self.text.is_in_name
+            || (has_capital && !is_place)
+            || (is_name && self.text.has_capital(position))
+        {
             return self.kept_with_forms(position);
         }
-        let entries = self.dictionary.by_stem(word).collect_vec();
         if !entries.is_empty() {
             return self.listed(&Found { words, entries }, before);
         }
         let as_part = |part: &str| {
-            let is_word =
-                self.dictionary.has_part(part) || self.matcher.may_be_in(part, self.dictionary)?;
+            let is_listed = self.dictionary.exactly(part).next().is_some();
+            let is_word = self.dictionary.has_part(part)
+                || (!is_listed && self.matcher.may_be_in(part, self.dictionary)?);
             Ok(is_word.then(|| part.to_owned()))
         };
-        let parts = self.dictionary.split(word, &as_part)?;
-        let parts = parts.filter(|parts| {
-            parts.last().is_some_and(|it| self.dictionary.has_part(it))
-                || !self.matcher.vocabulary.count(word).is_ok_and(|it| it > 0)
-        });
+        // A compound ends in a noun. A word that the index has is split only if the dictionary knows that noun.
+        let is_unknown = self.matcher.vocabulary.count(word)? == 0;
+        let ends_in_noun = |parts: &Vec<String>| {
+            let mut entries = parts
+                .last()
+                .into_iter()
+                .flat_map(|it| self.dictionary.exactly(it))
+                .peekable();
+            (is_unknown && entries.peek().is_none()) || entries.any(|it| it.part == Part::Noun)
+        };
+        let parts = self.dictionary.split(word, &as_part)?.filter(ends_in_noun);
         match parts {
-            Some(parts) if !self.has_name(&self.forms(word)?)? => self.compound(position, &parts),
+            Some(parts) if !self.has_name(&self.forms(word)?)? => {
+                self.compound(position, &parts, before)
+            }
             _ => self.kept_with_forms(position),
         }
     }
 
-    fn compound(&self, position: usize, parts: &[String]) -> Result<Piece> {
+    fn compound(&self, position: usize, parts: &[String], before: Option<&Piece>) -> Result<Piece> {
         let mut piece = self.kept(&(position..position + 1));
         let mut english = Vec::new();
         for (index, part) in parts.iter().enumerate() {
@@ -198,7 +241,7 @@ impl Glosser<'_> {
             let mut own = part.clone();
             if let Some(entry) = entries.min_by_key(|it| it.part) {
                 own = self.sense(entry)?.to_owned();
-                if index + 1 == parts.len() && self.is_plural(entry, part, position) {
+                if index + 1 == parts.len() && self.is_plural(entry, part, position, before) {
                     own = self.plural(&own);
                 }
             }
@@ -213,12 +256,17 @@ impl Glosser<'_> {
     }
 
     /// The English of an entry, in the number of the typed words, and with their digits.
-    fn english(&self, entry: &Entry, words: &Range<usize>) -> Result<String> {
+    fn english(
+        &self,
+        entry: &Entry,
+        words: &Range<usize>,
+        before: Option<&Piece>,
+    ) -> Result<String> {
         let sense = self.sense(entry)?;
         let folded = self.text.words[words.clone()]
             .iter()
             .map(|it| it.folded.as_str());
-        if self.is_plural(entry, &folded.clone().join(" "), words.start) {
+        if self.is_plural(entry, &folded.clone().join(" "), words.start, before) {
             return Ok(self.plural(sense));
         }
         let digits = folded.map(|it| it.trim_end_matches(|it: char| !it.is_ascii_digit()));
@@ -238,17 +286,27 @@ impl Glosser<'_> {
         Ok(entry.senses().next().unwrap_or(""))
     }
 
-    fn is_plural(&self, entry: &Entry, typed: &str, position: usize) -> bool {
-        let is_marked = position > 0
-            && self
-                .dictionary
-                .singular_marks
-                .contains(&self.text.words[position - 1].folded);
-        let places = entry.keys().positions(|it| it == typed).collect_vec();
+    /// A noun whose form does not show its number is taken for a plural where English would more often have one.
+    fn is_plural(
+        &self,
+        entry: &Entry,
+        typed: &str,
+        position: usize,
+        before: Option<&Piece>,
+    ) -> bool {
+        let marks = &self.dictionary.singular_marks;
+        let is_marked = position > 0 && marks.contains(&self.text.words[position - 1].folded);
+        let last = before.and_then(|it| it.english.rsplit(' ').next());
+        let is_counted = last.is_none_or(|word| {
+            matches!(word, "the" | "many" | "which" | "all" | "most" | "fewest")
+                || self.lexicon.grammar.numbers.contains_key(word)
+                || word.parse::<u64>().is_ok()
+        });
         entry.part == Part::Noun
-            && match places[..] {
+            && match entry.keys().positions(|it| it == typed).collect_vec()[..] {
                 [place] => place > 0,
-                _ => !is_marked,
+                [] => !is_marked,
+                _ => is_counted && !is_marked,
             }
     }
 
@@ -269,6 +327,25 @@ impl Glosser<'_> {
             }
         }
         Ok(true)
+    }
+
+    /// Whether a word is the whole name of a class or a predicate. An equal stem would not do, as stems are English.
+    fn is_label(&self, word: &str) -> Result<bool> {
+        for &id in self.schema.with_only_stem(&self.lexicon.stem(word))? {
+            let local_name = local_name(self.schema.iri_of(SchemaId(id))?);
+            let names = self
+                .schema
+                .label_of(SchemaId(id))?
+                .into_iter()
+                .chain([&*local_name]);
+            if names
+                .map(name_words)
+                .any(|words| words.last().is_some_and(|it| it == word))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn has_name(&self, forms: &[String]) -> Result<bool> {

@@ -140,8 +140,14 @@ impl<'a> Text<'a> {
                     {
                         break;
                     }
-                    if (!is_small(last) || self.has_capital(last))
-                        && matcher.is_name(&folded[first..=last])?
+                    // Where capitals mark names, a part of one is kept too.
+                    let is_marked = !dictionary.capital_nouns
+                        && self.has_capital(first)
+                        && self.has_capital(last)
+                        && !is_small(last);
+                    if is_marked
+                        || ((!is_small(last) || self.has_capital(last))
+                            && matcher.is_name(&folded[first..=last])?)
                     {
                         end = last + 1;
                     }
