@@ -85,6 +85,9 @@ pub use questions::eval::{
     JudgedQuestion, KnownPlan, Miss, ModelFigures, ResultEvaluation, ResultFigures, ResultMiss,
     Slice, TestQuery, Trial,
 };
+pub use questions::link::{
+    LinkDecision, LinkFiles, LinkOptions, LinkedNode, Linkset, ProposedLink,
+};
 pub use questions::paths::{
     FullPath, PathCoverage, PathIndexBuild, PathMeeting, PathOptions, PathTemplate, Paths,
 };

@@ -38,6 +38,10 @@ def _path(file: File | None) -> Path | None:
     return None if file is None else Path(file).expanduser()
 
 
+def _names(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
 def _json(options: Mapping[str, object]) -> str:
     def plain(name: str, value: object) -> object:
         if isinstance(value, timedelta):
@@ -82,12 +86,12 @@ def build(
     asked = {
         "config": _path(config),
         "index": _path(index),
-        "sources": [sources] if isinstance(sources, str) else list(sources),
+        "sources": _names(sources),
         "force": force,
         "due": due,
         "threads": threads,
         "memory": None if memory is None else str(memory),
-        "workers": [workers] if isinstance(workers, str) else list(workers),
+        "workers": _names(workers),
     }
     with _progress.listener(progress) as listener:
         return results.BuildReport(json.loads(_native.build(asked, listener)))
@@ -184,6 +188,43 @@ class Index:
         """Finds the things that a name may stand for. `properties` maps predicates to known values."""
         known = [(key, str(value)) for key, value in (properties or {}).items() if value is not None]
         return results.Reconciliation(json.loads(self._opened.reconcile(name, known, _json(options))))
+
+    def link(
+        self,
+        *,
+        sources: str | Iterable[str] = (),
+        exclude: str | Iterable[str] = (),
+        min_probability: float | None = None,
+        review: File | None = None,
+        save: bool = False,
+        config: File | None = None,
+        threads: int | None = None,
+        memory: int | str | None = None,
+        progress: bool | _progress.Listener | None = None,
+    ) -> results.Linkset:
+        """Proposes which nodes of different sources are one thing.
+
+        Args:
+            sources: Use exactly these sources.
+            exclude: Work as if these sources were not in the index.
+            min_probability: Propose only links that are at least so likely.
+            review: A CSV file with the columns `a`, `b` and `decision`. Its decisions are kept for later runs too.
+            save: Write the links beside `config`, and add them to it as a source. The next `build` indexes them.
+            config: The file that lists the sources. By default it is `sources.toml`, beside the index's folder.
+            threads: As for `build`, and so are `memory` and `progress`.
+        """
+        asked = {
+            "sources": _names(sources),
+            "exclude": _names(exclude),
+            "min_probability": min_probability,
+            "config": _path(config) or self._folder.with_name("sources.toml"),
+            "review": _path(review),
+            "save": save,
+            "threads": threads,
+            "memory": None if memory is None else str(memory),
+        }
+        with _progress.listener(progress) as listener:
+            return results.Linkset(json.loads(self._opened.link(asked, listener)))
 
     def status(self) -> results.Status:
         """Lists the sources, with their sizes and their last refresh."""

@@ -38,3 +38,19 @@ pub(crate) fn from_json<O: Options>(options: &str) -> PyResult<O> {
 pub(crate) fn to_json(result: &impl Serialize) -> PyResult<String> {
     serde_json::to_string(result).map_err(|cause| raised::Error::new_err(cause.to_string()))
 }
+
+pub(crate) fn threads(count: Option<i64>) -> PyResult<Option<usize>> {
+    let checked = |count| usize::try_from(count).ok().filter(|&count| count > 0);
+    let refusal = || bad_input("`threads` must be at least 1");
+    count
+        .map(|count| checked(count).ok_or_else(refusal))
+        .transpose()
+}
+
+pub(crate) fn memory(amount: Option<String>) -> PyResult<Option<u64>> {
+    let bytes = |amount: String| amount.parse().ok().map(|bytesize::ByteSize(bytes)| bytes);
+    let refusal = || bad_input("`memory` must be at least 1 MiB, in bytes or as in \"4GiB\"");
+    amount
+        .map(|it| bytes(it).filter(|&it| it >= 1 << 20).ok_or_else(refusal))
+        .transpose()
+}

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use keyroute::{
-    AskOptions, DescribeOptions, LatestIndex, PathOptions, QueryOptions, ResultFormat,
-    RouteOptions, SearchOptions, SparqlOptions, Synonyms,
+    AskOptions, DescribeOptions, LatestIndex, LinkFiles, LinkOptions, PathOptions, QueryOptions,
+    ResultFormat, RouteOptions, SearchOptions, SparqlOptions, Synonyms,
 };
 use pyo3::prelude::*;
 use serde::Serialize;
 
-use crate::convert::{bad_input, exception, from_json, to_json};
+use crate::convert::{bad_input, exception, from_json, memory, threads, to_json};
 use crate::work::{self, Job};
 
 /// Keywords as a list, or as a line that is split as the command splits it.
@@ -33,6 +33,20 @@ fn load(synonyms: Option<PathBuf>) -> keyroute::Result<Option<Arc<Synonyms>>> {
     synonyms
         .map(|path| Synonyms::load(path).map(Arc::new))
         .transpose()
+}
+
+/// The arguments of `Index.link`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Link {
+    sources: Vec<String>,
+    exclude: Vec<String>,
+    min_probability: Option<f64>,
+    config: PathBuf,
+    review: Option<PathBuf>,
+    save: bool,
+    threads: Option<i64>,
+    memory: Option<String>,
 }
 
 /// An index folder, whose newest generation answers each question.
@@ -192,6 +206,23 @@ impl Index {
         let options = from_json(options)?;
         let properties = Vec::from_iter(properties.iter().map(|(key, value)| (&**key, &**value)));
         self.answer(py, |index, _| index.reconcile(name, &properties, &options))
+    }
+
+    fn link(&self, py: Python<'_>, asked: Link, progress: Option<Py<PyAny>>) -> PyResult<String> {
+        let mut options = LinkOptions::default();
+        options.sources = asked.sources;
+        options.exclude = asked.exclude;
+        options.min_probability = asked.min_probability.unwrap_or(options.min_probability);
+        options.threads = threads(asked.threads)?;
+        options.memory = memory(asked.memory)?;
+        let files = LinkFiles::beside(asked.config);
+        to_json(&work::run(py, progress, |job| {
+            asked.review.map(|table| files.review(table)).transpose()?;
+            options.decisions = files.decisions()?;
+            let linkset = self.current()?.link(&options, job)?;
+            asked.save.then(|| files.save(&linkset)).transpose()?;
+            Ok(linkset)
+        })?)
     }
 
     fn status(&self, py: Python<'_>) -> PyResult<String> {

@@ -13,7 +13,7 @@ use keyroute::{BuildOptions, Cluster, ClusterSecret};
 use pyo3::prelude::*;
 use schemars::generate::SchemaSettings;
 
-use convert::{bad_input, to_json};
+use convert::{bad_input, memory, threads, to_json};
 
 /// The arguments of `keyroute.build`.
 #[derive(FromPyObject)]
@@ -36,15 +36,8 @@ fn build(py: Python<'_>, asked: Build, progress: Option<Py<PyAny>>) -> PyResult<
     options.sources = asked.sources;
     options.force = asked.force;
     options.due = asked.due;
-    if let Some(threads) = asked.threads {
-        let threads = usize::try_from(threads).ok().filter(|&count| count > 0);
-        options.threads = Some(threads.ok_or_else(|| bad_input("`threads` must be at least 1"))?);
-    }
-    if let Some(memory) = asked.memory {
-        let bytes = memory.parse().ok().map(|bytesize::ByteSize(bytes)| bytes);
-        let refusal = || bad_input("`memory` must be at least 1 MiB, in bytes or as in \"4GiB\"");
-        options.memory = Some(bytes.filter(|&it| it >= 1 << 20).ok_or_else(refusal)?);
-    }
+    options.threads = threads(asked.threads)?;
+    options.memory = memory(asked.memory)?;
     if !asked.workers.is_empty() {
         let secret = ClusterSecret::from_environment().map_err(bad_input)?;
         options.cluster = Some(Cluster::new(asked.workers, secret));
@@ -73,7 +66,7 @@ fn schemas() -> PyResult<String> {
         ($($name:ident)*) => { $(generator.subschema_for::<keyroute::$name>();)* };
     }
     add!(Answers BuildReport Completions Description Paths Reconciliation Routing Search SourceSchema);
-    add!(RollbackReport Status Suggestions Translation);
+    add!(Linkset RollbackReport Status Suggestions Translation);
     add!(AskOptions CompletionOptions DescribeOptions PathOptions QueryOptions ReconcileOptions);
     add!(RouteOptions SchemaOptions SearchOptions SparqlOptions SuggestOptions);
     to_json(generator.definitions())

@@ -62,6 +62,9 @@ fn name_of(stage: Stage) -> &'static str {
         Stage::Link => "link",
         Stage::Keywords => "keywords",
         Stage::Pairs => "pairs",
+        Stage::Records => "records",
+        Stage::Candidates => "candidates",
+        Stage::Evidence => "evidence",
         _ => "paths",
     }
 }

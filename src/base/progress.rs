@@ -24,6 +24,12 @@ pub enum Stage {
     /// Writing those paths.
     #[doc(hidden)]
     Paths,
+    /// Reading the names and values that [`Index::link`](crate::Index::link) compares, counted in elements.
+    Records,
+    /// Finding the pairs that it weighs, counted in nodes.
+    Candidates,
+    /// Weighing those, counted in rounds.
+    Evidence,
 }
 
 /// Receives the progress of a build, from several threads. Every method does nothing by default.

@@ -18,6 +18,7 @@ mod export;
 mod export_answers;
 mod export_result;
 mod flags;
+mod islands;
 mod log;
 mod minus_words;
 mod option_flags;
@@ -82,9 +83,13 @@ pub fn run(arguments: Vec<OsString>) -> ! {
     global.find_config();
     let terminal = Terminal::new(global.quiet);
     let is_query = command.is_query();
+    let combines_sources = command.combines_sources();
     let exit = match command.run(&global, &terminal) {
         Ok(Exit::Shortfall) if is_query => {
             stale::warn(&global, &terminal);
+            if combines_sources && let Ok(status) = global.open_index().and_then(|it| it.status()) {
+                islands::remark(&status).inspect(|remark| terminal.note(remark));
+            }
             Exit::Shortfall
         }
         Ok(exit) => exit,

@@ -6,6 +6,7 @@ mod describe;
 mod evaluation;
 mod examples;
 mod latest;
+mod link;
 mod names;
 mod overview;
 mod peer;
@@ -78,6 +79,19 @@ impl Index {
     /// ```
     pub fn status(&self) -> Result<Status> {
         Ok(self.generation.manifest.status())
+    }
+
+    /// The names of the sources that a query can use.
+    ///
+    /// ```
+    /// # let index = keyroute::doctest::index();
+    /// assert!(index.source_names().contains(&"places"));
+    /// ```
+    pub fn source_names(&self) -> Vec<&str> {
+        self.generation
+            .sources()
+            .map(|source| self.generation.source_name(source))
+            .collect()
     }
 }
 

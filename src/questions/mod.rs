@@ -5,6 +5,7 @@ pub(crate) mod ask;
 pub(crate) mod describe;
 pub(crate) mod eval;
 mod expected;
+pub(crate) mod link;
 mod matches;
 pub(crate) mod paths;
 pub(crate) mod profile;

@@ -16,6 +16,7 @@ mod init;
 mod json_ld;
 mod judged;
 mod limits;
+mod link;
 mod losses;
 mod manual;
 mod matching;

@@ -1,4 +1,4 @@
-//! Reads and writes the text of a `sources.toml` that is being edited.
+//! Reads and writes the text of a `sources.toml` that is being edited, and of the files that are kept beside it.
 
 use std::io::Write;
 use std::path::Path;
@@ -6,9 +6,10 @@ use std::{fs, io};
 
 use crate::base::error::{IoContext, Result};
 use crate::language::text::{BYTE_ORDER_MARK, text_of_file};
+use crate::settings::config::Config;
 
 /// The text of the file, with its byte-order mark if it is UTF-8 and has one.
-pub(super) fn read(config: &Path) -> io::Result<String> {
+pub(crate) fn read(config: &Path) -> io::Result<String> {
     let bytes = fs::read(config)?;
     let mark = if bytes.starts_with(BYTE_ORDER_MARK) {
         "\u{feff}"
@@ -18,8 +19,17 @@ pub(super) fn read(config: &Path) -> io::Result<String> {
     Ok(format!("{mark}{}", text_of_file(&bytes)?))
 }
 
+/// Whether the text of a configuration lists a source. It is an error if the text has a mistake.
+pub(crate) fn has_source(config: &Path, text: &str, name: &str) -> Result<bool> {
+    let config = std::path::absolute(config).cannot("find", config)?;
+    Ok(Config::parse(&config, text)?
+        .sources
+        .iter()
+        .any(|source| source.name == name))
+}
+
 /// Saves the text as UTF-8.
-pub(super) fn write(config: &Path, text: &str) -> Result<()> {
+pub(crate) fn write(config: &Path, text: &str) -> Result<()> {
     replace(config, text).cannot("write", config)
 }
 

@@ -7,6 +7,7 @@ mod eval;
 mod extras;
 mod index;
 mod init;
+mod link;
 mod mcp;
 mod paths;
 mod query;
@@ -39,6 +40,8 @@ pub(super) enum Command {
     Worker(worker::Flags),
     /// Show each source's size and health, and the sizes of the index
     Status(status::Flags),
+    /// Propose which nodes of different sources are one thing
+    Link(link::Flags),
     /// Answer a name, some keywords or a question with the thing or value that is meant
     Ask(ask::Flags),
     /// Find the sets of sources that, together, connect the keywords
@@ -78,9 +81,18 @@ impl Command {
         )
     }
 
+    /// Whether the command follows links from one source into another, so that it may have found nothing for want of one.
+    pub fn combines_sources(&self) -> bool {
+        matches!(
+            self,
+            Self::Ask(_) | Self::Route(_) | Self::Search(_) | Self::Sparql(_)
+        )
+    }
+
     pub fn run(self, global: &GlobalFlags, terminal: &Terminal) -> Ending {
         match self {
             Self::Ask(flags) => ask::run(flags, global, terminal),
+            Self::Link(flags) => link::run(flags, global, terminal),
             Self::Init(flags) => init::run(flags, global, terminal),
             Self::Index(flags) => index::run(flags, global, terminal),
             Self::Rollback(_) => rollback::run(global, terminal),

@@ -72,7 +72,7 @@ impl Router {
         let output = if self.json {
             json_line(&routing)?
         } else {
-            show::routing(&routing, &self.options).into_bytes()
+            show::routing(&routing, &self.options, index).into_bytes()
         };
         let is_empty = routing.plans.is_empty();
         Ok(Printable {

@@ -106,14 +106,14 @@ impl Searcher {
     fn printable(&self, index: &Index, search: &Search) -> Result<Printable, Failure> {
         let output = match self.format {
             Format::Text if self.json => json_line(search)?,
-            Format::Text => show::search(search, &self.options).into_bytes(),
+            Format::Text => show::search(search, &self.options, index).into_bytes(),
             Format::Csv => export::csv(search).into_bytes(),
             Format::Turtle => export::turtle(index, &search.answers)?.into_bytes(),
             Format::Dot => export::dot(&search.answers).into_bytes(),
         };
         let mut notes = Vec::from_iter(search.expansions.iter().map(show::expansion));
         if self.format != Format::Text {
-            let remarks = show::search_remarks(search, &self.options);
+            let remarks = show::search_remarks(search, &self.options, index);
             notes.extend(batch::as_notes(&remarks));
         }
         let is_empty = search.answers.is_empty();

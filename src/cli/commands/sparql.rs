@@ -38,9 +38,8 @@ pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> En
     options.synonyms = synonyms;
     options.advise = true;
     let rank = options.pick.unwrap_or(1);
-    let translation = global
-        .open_index()?
-        .sparql(&flags.query.keywords, &options)?;
+    let index = global.open_index()?;
+    let translation = index.sparql(&flags.query.keywords, &options)?;
     translation
         .expansions
         .iter()
@@ -68,10 +67,11 @@ pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> En
             terminal.note(&console::strip_ansi_codes(&show::translation(
                 &translation,
                 &options,
+                &index,
             )));
         }
         _ => {
-            terminal.print(show::translation(&translation, &options))?;
+            terminal.print(show::translation(&translation, &options, &index))?;
             picked.inspect(|_| terminal.note(&footer(&translation)));
         }
     }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::table::Table;
 use super::{chain, matches, no_plan};
 use crate::cli::{escape, units};
-use crate::{Answer, Search, SearchExplanation, SearchOptions};
+use crate::{Answer, Index, Search, SearchExplanation, SearchOptions};
 
 /// The first answer of each tree. Every node of a path can be its root, with the same score.
 pub(in crate::cli) fn distinct_trees(answers: &[Answer]) -> Vec<&Answer> {
@@ -26,7 +26,7 @@ pub(in crate::cli) fn distinct_trees(answers: &[Answer]) -> Vec<&Answer> {
 }
 
 /// The answers, and then the remarks.
-pub(in crate::cli) fn search(search: &Search, options: &SearchOptions) -> String {
+pub(in crate::cli) fn search(search: &Search, options: &SearchOptions, index: &Index) -> String {
     let trees = distinct_trees(&search.answers);
     let rank_width = trees.len().to_string().len();
     let indent = " ".repeat(rank_width + ". ".len());
@@ -46,17 +46,22 @@ pub(in crate::cli) fn search(search: &Search, options: &SearchOptions) -> String
         }
         text
     });
-    answers.join("\n") + &search_remarks(search, options)
+    answers.join("\n") + &search_remarks(search, options, index)
 }
 
 /// Why there is no answer, and the work done if it was asked for.
-pub(in crate::cli) fn search_remarks(search: &Search, options: &SearchOptions) -> String {
+pub(in crate::cli) fn search_remarks(
+    search: &Search,
+    options: &SearchOptions,
+    index: &Index,
+) -> String {
     let mut text = String::new();
     if let Some(reason) = &search.reason {
         text += &no_plan::reason(
             reason,
             search.largest_part.as_deref(),
             no_plan::widening(&options.sources, &options.exclude, options.d_max),
+            no_plan::named_source(&search.keywords, index),
         );
     } else if search.answers.is_empty() && search.complete {
         text += "No answer: no node of these sources is near enough to every keyword.\n\

@@ -3,12 +3,17 @@
 use itertools::Itertools;
 
 use super::typed::as_typed;
-use crate::NoPlan;
 use crate::cli::{escape, units};
+use crate::{Index, NoPlan};
 
-/// One line for the cause and one for the remedy.
-pub(super) fn reason(reason: &NoPlan, largest_part: Option<&[String]>, widening: &str) -> String {
-    let (cause, remedy) = match reason {
+/// One line for the cause and one for the remedy. `named` is a source whose name was given as a keyword.
+pub(super) fn reason(
+    reason: &NoPlan,
+    largest_part: Option<&[String]>,
+    widening: &str,
+    named: Option<&str>,
+) -> String {
+    let (cause, mut remedy) = match reason {
         NoPlan::Unknown {
             keywords,
             suggestions,
@@ -55,9 +60,24 @@ pub(super) fn reason(reason: &NoPlan, largest_part: Option<&[String]>, widening:
             "Raise --timeout, or use rarer keywords.".to_owned(),
         ),
     };
+    if let Some(name) = named.map(escape::line) {
+        remedy = format!(
+            "\"{name}\" is the name of a source. To keep to it, leave that keyword out and add --sources {name}."
+        );
+    }
     let part =
         largest_part.map(|part| format!("This much of the query has a plan: {}\n", as_typed(part)));
     format!("No plan: {cause}.\n{remedy}\n{}", part.unwrap_or_default())
+}
+
+/// The first source whose name is one of the keywords.
+pub(super) fn named_source<'a>(keywords: &[String], index: &'a Index) -> Option<&'a str> {
+    let mut names = index.source_names().into_iter();
+    names.find(|name| {
+        keywords
+            .iter()
+            .any(|keyword| keyword.eq_ignore_ascii_case(name))
+    })
 }
 
 /// Says which flags to change, so that a query sees more sources or longer paths.

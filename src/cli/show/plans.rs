@@ -7,10 +7,10 @@ use itertools::Itertools;
 
 use super::{chain, explain, matches, no_plan};
 use crate::cli::escape;
-use crate::{Plan, RouteOptions, Routing};
+use crate::{Index, Plan, RouteOptions, Routing};
 
 /// The plans or the reason that there are none, then the work done if it was asked for.
-pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> String {
+pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions, index: &Index) -> String {
     let rank_width = routing.plans.len().to_string().len();
     let indent = " ".repeat(rank_width + ". ".len());
     let mut text = String::new();
@@ -44,6 +44,7 @@ pub(in crate::cli) fn routing(routing: &Routing, options: &RouteOptions) -> Stri
             reason,
             routing.largest_part.as_deref(),
             no_plan::widening(&options.sources, &options.exclude, options.d_max),
+            no_plan::named_source(&routing.keywords, index),
         );
     }
     if let Some(explanation) = &routing.explain {

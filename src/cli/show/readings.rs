@@ -6,17 +6,22 @@ use itertools::Itertools;
 use super::no_plan;
 use super::table::render;
 use crate::cli::escape;
-use crate::{RowValue, Rows, SparqlOptions, SparqlQuery, Translation};
+use crate::{Index, RowValue, Rows, SparqlOptions, SparqlQuery, Translation};
 
 const MAX_COLUMNS: usize = 80;
 
 /// Every query, or why there is none.
-pub(in crate::cli) fn translation(translation: &Translation, options: &SparqlOptions) -> String {
+pub(in crate::cli) fn translation(
+    translation: &Translation,
+    options: &SparqlOptions,
+    index: &Index,
+) -> String {
     let reason = translation.reason.iter().map(|reason| {
         no_plan::reason(
             reason,
             translation.largest_part.as_deref(),
             no_plan::widening(&options.sources, &options.exclude, options.d_max),
+            no_plan::named_source(&translation.keywords, index),
         )
     });
     (1..)

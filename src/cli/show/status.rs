@@ -6,8 +6,8 @@ use jiff::Timestamp;
 
 use super::explain::level;
 use super::table::Table;
-use crate::cli::escape;
 use crate::cli::units::{bytes, counted, number};
+use crate::cli::{escape, islands};
 use crate::{Model, SourceStatus, Status};
 
 /// The sources, then the totals, then the errors, where a long list cannot push them off screen.
@@ -17,6 +17,7 @@ pub(in crate::cli) fn status(status: &Status) -> String {
     if status.loosely_shared_nodes > (status.shared_nodes / 10).max(2) {
         sections.push(format!("About {} more nodes differ between sources only in https, a trailing slash or #this.\nTo link them, set loose_identity = true under [graph].\n", number(status.loosely_shared_nodes)));
     }
+    sections.extend(islands::remark(status).map(|remark| remark + "\n"));
     sections.extend([notices(status), errors]);
     sections.retain(|section| !section.is_empty());
     sections.join("\n")

@@ -191,7 +191,7 @@ impl Dictionary {
             for (form, entries) in self.by_form.iter().filter(|(form, _)| !form.contains(' ')) {
                 let inflected = entries
                     .iter()
-                    .filter(|&&it| self.entries[it as usize].part >= Part::Noun);
+                    .filter(|&&it| self.entries[it as usize].part >= Part::Name);
                 stems
                     .entry(self.stem(form).into_owned())
                     .or_default()
@@ -204,6 +204,28 @@ impl Dictionary {
             stems
         });
         self.numbered(stems.get(&*self.stem(word)))
+    }
+
+    /// The likeliest English of each word of a name, without the small words. A word that it lacks stays.
+    pub(crate) fn gloss(&self, name: &str) -> Result<String> {
+        let mut english = Vec::new();
+        for word in words_in_order(name) {
+            let as_part = |part: &str| Ok(self.has_part(part).then(|| part.to_owned()));
+            let is_listed = self.exactly(&word).next().is_some();
+            let parts = if is_listed {
+                None
+            } else {
+                self.split(&word, &as_part)?
+            };
+            for part in parts.unwrap_or_else(|| vec![word]) {
+                match self.exactly(&part).min_by_key(|entry| entry.part) {
+                    Some(entry) if entry.is_small() => {}
+                    Some(entry) => english.extend(entry.senses().next().map(str::to_owned)),
+                    None => english.push(part),
+                }
+            }
+        }
+        Ok(english.join(" "))
     }
 
     /// Whether it has a word that may be a part of a compound, which a small word may not.

@@ -52,6 +52,8 @@ pub(crate) enum WordList {
     Members,
     /// Words that join a class to the name of one of its members.
     Naming,
+    /// Words that tell apart things whose names are otherwise the same.
+    Distinguishing,
 }
 
 /// The lists of the table `[idioms]`. Each has predicates, unless it says otherwise.
@@ -92,6 +94,8 @@ pub(crate) enum Idiom {
 #[serde(rename_all = "snake_case")]
 pub(super) enum ClassList {
     Structural,
+    /// Classes that do not say what their members are.
+    Generic,
 }
 
 /// The lists of the table `[descriptions]`.

@@ -22,7 +22,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use dictionary::LanguageFile;
 pub(crate) use dictionary::{Dictionary, Entry, NUMBER, Part};
-use file::LexiconFile;
+use file::{ClassList, LexiconFile};
 pub(crate) use file::{Idiom, WordList};
 pub(crate) use grammar::{Cue, Ending, Grammar};
 pub(crate) use namespaces::namespaces;
@@ -130,7 +130,7 @@ pub(crate) struct Lexicon {
     languages: Vec<LanguageFile>,
     dictionaries: OnceLock<Result<Vec<Dictionary>>>,
     roles: Patterns<Role>,
-    structural: Patterns<()>,
+    classes: Patterns<ClassList>,
     descriptions: Patterns<usize>,
     idioms: HashMap<Idiom, Vec<String>>,
     labelled_in: BTreeMap<String, String>,
@@ -247,8 +247,10 @@ impl Lexicon {
                 self.roles.add(&self.pattern(term)?, role);
             }
         }
-        for term in file.classes.values().flat_map(list::List::items) {
-            self.structural.add(&self.pattern(term)?, ());
+        for (&list, terms) in &file.classes {
+            for term in terms.items() {
+                self.classes.add(&self.pattern(term)?, list);
+            }
         }
         for (&idiom, terms) in &file.idioms {
             for term in terms.items() {
@@ -414,7 +416,12 @@ impl Lexicon {
 
     /// Whether the members of a class only hold a structure together.
     pub(crate) fn is_structural(&self, class: &str) -> bool {
-        self.structural.get(class).is_some()
+        self.classes.get(class) == Some(ClassList::Structural)
+    }
+
+    /// Whether a class does not say what its members are, as that of all concepts does not.
+    pub(crate) fn is_generic(&self, class: &str) -> bool {
+        self.classes.get(class) == Some(ClassList::Generic)
     }
 
     /// How well a predicate describes a thing, where lower is better, or `None` if it does not.

@@ -1,0 +1,60 @@
+//! Learns which words stand for each other, and which may be left out, from the records that have several names.
+//!
+//! Two names of one record that differ in one word show that "gastric" stands for "stomach", or that "bone" may be left out.
+
+use itertools::Itertools;
+
+use super::records::{Records, WordId};
+use crate::storage::store::SpillMap;
+
+/// So many records have to show it.
+const MIN_RECORDS: u32 = 2;
+/// A word may be left out if that happens in one of so many records that have it.
+const RECORDS_PER_OMISSION: u32 = 25;
+const NOTHING: WordId = WordId::MAX;
+
+#[derive(Default)]
+pub(super) struct Synonyms(SpillMap<[WordId; 2], u32>);
+
+impl Synonyms {
+    pub(super) fn learn(records: &Records) -> Self {
+        let mut counts = SpillMap::default();
+        for id in 0..records.len() {
+            let names = records.names(id).iter().map(|it| records.words_of(it));
+            let differences = names.array_combinations().filter_map(|[one, other]| {
+                let only = |own: &[WordId], other: &[WordId]| {
+                    let word = own
+                        .iter()
+                        .filter(|it| !other.contains(it))
+                        .at_most_one()
+                        .ok()?;
+                    let is_plain = |&&it: &&WordId| {
+                        let known = records.word(it);
+                        !known.is_distinguishing
+                            && !known.word.is_initial()
+                            && !known.word.has_digit()
+                    };
+                    word.map_or(Some(NOTHING), |word| Some(word).filter(is_plain).copied())
+                };
+                let words = [only(one, other)?, only(other, one)?];
+                Some([words[0].min(words[1]), words[0].max(words[1])])
+            });
+            for words in differences.sorted_unstable().dedup() {
+                *counts.entry(words).or_default() += 1;
+            }
+        }
+        counts.retain(|&[word, other], &mut count| {
+            let is_often = || count * RECORDS_PER_OMISSION >= records.word(word).records;
+            word != NOTHING && count >= MIN_RECORDS && (other != NOTHING || is_often())
+        });
+        Self(counts)
+    }
+
+    pub(super) fn are_synonyms(&self, one: WordId, other: WordId) -> bool {
+        self.0.contains_key(&[one.min(other), one.max(other)])
+    }
+
+    pub(super) fn may_be_left_out(&self, word: WordId) -> bool {
+        self.0.contains_key(&[word, NOTHING])
+    }
+}
