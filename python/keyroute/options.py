@@ -16,6 +16,8 @@ class AskOptions(TypedDict, total=False):
     """Also report how each word was looked up, and the work done."""
     k: int
     """The most answers to return."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     match: Literal["auto", "exact", "stem", "prefix", "fuzzy", "synonym"]
     """How keywords match words."""
     offset: int
@@ -42,6 +44,8 @@ class DescribeOptions(TypedDict, total=False):
     """Work as if these sources were not in the index."""
     k: int
     """The most statements to return."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     offset: int
     """How many statements to skip, for the next page."""
     predicate: str
@@ -63,6 +67,8 @@ class PathOptions(TypedDict, total=False):
     """The paths that end at a node."""
     k: int
     """The most results on a page."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     match: Literal["auto", "exact", "stem", "prefix", "fuzzy", "synonym"]
     """How keywords match words."""
     max_length: int
@@ -112,6 +118,8 @@ class ReconcileOptions(TypedDict, total=False):
     """Work as if these sources were not in the index."""
     k: int
     """The most candidates to return."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     sources: str | Iterable[str]
     """Use exactly these sources, as if the others were not in the index."""
 
@@ -127,6 +135,8 @@ class RouteOptions(TypedDict, total=False):
     """Also report each keyword looked up and each posting joined, with sizes and time."""
     k: int
     """The most plans to return."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     match: Literal["auto", "exact", "stem", "prefix", "fuzzy", "synonym"]
     """How keywords match words."""
     model: Literal["e", "s", "d", "ks"]
@@ -142,6 +152,8 @@ class RouteOptions(TypedDict, total=False):
 class SchemaOptions(TypedDict, total=False):
     k: int
     """The most classes, predicates and neighbours to return."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     offset: int
     """How many of each to skip, for the next page."""
 
@@ -159,6 +171,8 @@ class SearchOptions(TypedDict, total=False):
     """Also report the partitions considered, opened and pruned, and the nodes visited."""
     k: int
     """The most answers to return."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     match: Literal["auto", "exact", "stem", "prefix", "fuzzy", "synonym"]
     """How keywords match words."""
     plans: int
@@ -182,6 +196,8 @@ class SparqlOptions(TypedDict, total=False):
     """Put each source's patterns in a SERVICE clause for its `sparql` endpoint."""
     k: int
     """The most queries to return."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     limit: int
     """The LIMIT of each query."""
     match: Literal["auto", "exact", "stem", "prefix", "fuzzy", "synonym"]
@@ -205,5 +221,7 @@ class SuggestOptions(TypedDict, total=False):
     """Work as if these sources were not in the index."""
     k: int
     """The most things to return."""
+    lang: str | Iterable[str]
+    """Show names in these languages, best first, and else in those of the index: de,en."""
     sources: str | Iterable[str]
     """Use exactly these sources, as if the others were not in the index."""

@@ -63,7 +63,7 @@ fn flag(parameter: &'static Parameter) -> Arg {
             flag.ignore_case(true)
                 .value_parser(PossibleValuesParser::new(values))
         }
-        ValueKind::Names => flag.action(ArgAction::Append),
+        ValueKind::Names | ValueKind::Languages => flag.action(ArgAction::Append),
         ValueKind::Text => flag.allow_hyphen_values(true),
         _ => flag.value_parser(|text: &str| {
             if parameter.accepts(text) {

@@ -8,6 +8,7 @@ mod body;
 mod conditions;
 mod connections;
 mod cors;
+mod languages;
 mod mcp;
 mod metrics;
 mod openapi;

@@ -140,6 +140,13 @@ impl Arguments {
         self.0.get(name).map(String::as_str)
     }
 
+    /// Gives a parameter a value, unless the client gave it one that is not empty.
+    pub(super) fn default_to(&mut self, name: &'static str, value: impl FnOnce() -> String) {
+        if self.get(name).is_none_or(|given| given.trim().is_empty()) {
+            self.0.insert(name, value());
+        }
+    }
+
     /// The text of `q`, as it was typed.
     pub(super) fn typed_query(&self) -> Result<&str, HttpError> {
         self.get("q")

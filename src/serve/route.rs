@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 
 use axum::extract::{ConnectInfo, Request};
+use axum::http::header::{HeaderValue, VARY};
 use axum::routing::{MethodFilter, MethodRouter, on};
 use futures::FutureExt;
 use futures::future::BoxFuture;
@@ -15,6 +16,7 @@ use serde::Serialize;
 use super::Server;
 use super::access::Exposure;
 use super::conditions::Conditions;
+use super::languages::{self, LANG};
 use super::parameters::{Arguments, QueryParameter};
 use super::pool::{Pool, Pools};
 use super::response::{self, HttpError, HttpResult};
@@ -215,18 +217,27 @@ impl Route {
                 .query()
                 .filter(|_| !operation.is_standard)
                 .unwrap_or_default();
-            let arguments = Arguments::parse(query, &operation.parameters)?;
+            let mut arguments = Arguments::parse(query, &operation.parameters)?;
+            let has_names = operation.parameters.iter().any(|it| it.name() == LANG);
+            if has_names {
+                arguments.default_to(LANG, || languages::accepted(request.headers()));
+            }
             if operation.method != Method::Get {
                 Conditions::of(request.headers()).check_change()?;
             }
-            (route.handler)(Call {
+            let call = Call {
                 server,
                 arguments,
                 request,
                 clearance,
-            })
-            .await
-            .map_err(|error| error.shown_with(clearance))
+            };
+            let outcome = (route.handler)(call).await;
+            let mut response = outcome.map_err(|error| error.shown_with(clearance))?;
+            if has_names {
+                let vary = HeaderValue::from_static("accept-language");
+                response.headers_mut().append(VARY, vary);
+            }
+            HttpResult::Ok(response)
         };
         on(filter, handler)
     }

@@ -136,7 +136,7 @@ fn questions() -> Vec<Route> {
                     Ok(index.paths(arguments.source()?, &[] as &[&str], &options, &())?)
                 },
             )
-            .only_with(&["source", "k", "page"]),
+            .only_with(&["source", "k", "page", "lang"]),
         get(
             "/api/complete",
             "Lists the commonest words that begin with a prefix.",

@@ -15,6 +15,7 @@ mod index;
 mod init;
 mod json_ld;
 mod judged;
+mod languages;
 mod limits;
 mod losses;
 mod manual;

@@ -31,8 +31,12 @@ pub(super) fn best_known(thing: ThingId, nodes: NodeReader<'_>) -> Result<Vec<No
     Ok(ranked.into_iter().map(|(.., node)| node).collect())
 }
 
-pub(super) fn cell(cell: Cell, triples: &Triples<'_>) -> Result<Option<AskCell>> {
-    let nodes = triples.nodes;
+/// `nodes` gives the names.
+pub(super) fn cell(
+    cell: Cell,
+    triples: &Triples<'_>,
+    nodes: NodeReader<'_>,
+) -> Result<Option<AskCell>> {
     let term = match cell {
         Cell::Number(number) => return Ok(Some(computed(number))),
         Cell::Term(term) => term,

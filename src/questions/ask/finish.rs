@@ -11,12 +11,12 @@ use super::finder::Depth;
 use super::grow::upward_role;
 use super::meanings::{Meaning, Usage};
 use super::tree::{Growth, Head, Naming, Tree, first_head};
+use super::value_languages::ValueLanguages;
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::{Kind, Role};
 use crate::questions::matches::WordSet;
 use crate::read::generation::Attribute;
-use crate::storage::shard::language_rank;
 
 /// A literal that is asked for.
 #[derive(Clone, Copy)]
@@ -332,6 +332,7 @@ impl Context<'_> {
             && head.is_some_and(|head| self.question.words[usize::from(head.position)].is_plural);
         let least_unnamed = tree.cost + detour + self.cost_without(left);
         let attributes = self.nodes.attributes(state.tip)?;
+        let mut value_languages = ValueLanguages::new(self.nodes, &attributes);
         let mut matched = None;
         for &attribute in &attributes {
             let meanings = self.meanings.of(attribute.predicate, Usage::Relation)?;
@@ -351,9 +352,7 @@ impl Context<'_> {
                 | if state.leg.is_some() { tree.kinds } else { 0 };
             let (tag, text) = self.literals.read(&attribute)?;
             let verdict = wanted.map(|kind| judge_literal(tag, text, kinds, kind));
-            let languages = self.nodes.generation.languages();
-            let language =
-                cost::FOREIGN_VALUE * Cost::from(language_rank(tag, languages) > languages.len());
+            let language = value_languages.cost(attribute.predicate, tag)?;
             let matched = match &matched {
                 Some(known) => known,
                 None => &*matched.insert(self.matched_literals(tree)?),

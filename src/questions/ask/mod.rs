@@ -46,6 +46,7 @@ mod start;
 mod surveys;
 mod table;
 mod tree;
+mod value_languages;
 mod vicinity;
 mod whole;
 
@@ -69,7 +70,7 @@ use crate::base::error::{Error, Result};
 use crate::questions::matches::positions;
 use crate::questions::readings::{self, Asked, Proposal, Runner, Triples};
 use crate::questions::route::PostingCounts;
-use crate::read::generation::{Generation, NodeReader};
+use crate::read::generation::{Generation, Languages, NodeReader};
 use crate::read::matching::Matcher;
 
 /// A longer query is refused at once.
@@ -114,9 +115,10 @@ fn put(
             .count(word)
             .is_ok_and(|count| count > 0)
     };
+    let languages = Languages::new(generation, &options.lang);
     let mut found = answer(&Asking {
         question: &Question::new(text, generation.lexicon()?, is_known),
-        nodes: NodeReader::new(generation, &scope)?,
+        nodes: NodeReader::new(generation, &scope)?.in_languages(&languages),
         matcher: &Matcher::new(generation, options.matching, options.synonyms.as_ref()),
         options,
         started,

@@ -16,5 +16,5 @@ options! {
         /// Also report how each word was looked up, and the work done.
         explain: bool = false;
     }
-    with [sources timeout matching]
+    with [sources lang timeout matching]
 }

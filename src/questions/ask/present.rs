@@ -16,7 +16,7 @@ use crate::language::lexicon::Role;
 use crate::language::text::{Excerpt, local_name};
 use crate::questions::matches::{TextMatch, TextOrigin, WordSet, positions};
 use crate::read::fit::bytes_of_slots;
-use crate::read::generation::NodeReader;
+use crate::read::generation::{Given, NodeReader};
 
 /// Describes one answer.
 pub(super) struct Presenter<'p, 'a> {
@@ -107,9 +107,16 @@ impl<'p, 'a> Presenter<'p, 'a> {
     }
 
     fn add_text(&mut self, found: &TextMatch, member: Option<NodeId>) -> Result<()> {
+        let words = self.typed(found.words);
         let (text, term) = match found.origin.attribute(self.nodes)? {
             Some(attribute) => {
-                let (_, text) = self.context.literals.read(&attribute)?;
+                let (tag, text) = self.context.literals.read(&attribute)?;
+                let language = &mut self.speller.matched_language;
+                if found.role.is_naming() && language.is_empty() && self.nodes.may_follow(tag) {
+                    *language = self
+                        .nodes
+                        .matched_language(found.node, Given::Whole(&words.1))?;
+                }
                 let text = Excerpt::around(text, &bytes_of_slots(text, found.slots.clone()));
                 (text, Some(attribute.predicate))
             }
@@ -130,7 +137,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
             self.speller.edges.extend(&found.path);
         }
         self.speller.add_match(
-            self.typed(found.words),
+            words,
             kind,
             member.unwrap_or(found.node),
             found.source,

@@ -14,7 +14,7 @@ use crate::language::text::{local_name, shortened, words_in_order};
 use crate::questions::readings::{
     Meant, Phrase, Proposal, Reading, Slot, Stated, Term, Test, Trace, Tracer, Triples,
 };
-use crate::read::generation::NodeReader;
+use crate::read::generation::{Given, Languages, NodeReader};
 use crate::storage::schema::ThingId;
 
 /// A match shows so many characters of a value.
@@ -50,6 +50,28 @@ impl<'a> Prover<'a> {
         }
     }
 
+    /// The language in which the question names a thing, if its result is to be shown in that.
+    pub(super) fn matched_language(&self, proposal: &Proposal) -> Result<Languages> {
+        for phrase in proposal
+            .phrases
+            .iter()
+            .filter(|it| matches!(it.meant, Meant::Name))
+        {
+            let given = Given::Whole(&self.text[phrase.bytes.clone()]);
+            for test in &proposal.reading.variables[phrase.slot].tests {
+                if let Test::Among(things) = test
+                    && let Some(thing) = things.first()
+                {
+                    let language = self.nodes.matched_language(NodeId(thing.0), given)?;
+                    if !language.is_empty() {
+                        return Ok(language);
+                    }
+                }
+            }
+        }
+        Ok(Languages::default())
+    }
+
     /// The answer is the term of the first of some variables that has one, or else that of the root.
     pub(super) fn answer(
         &mut self,
@@ -57,6 +79,7 @@ impl<'a> Prover<'a> {
         proposal: &Proposal,
         witness: &[Term],
         slots: &[Slot],
+        language: &Languages,
     ) -> Result<Option<AskAnswer>, Interrupt> {
         let reading = &proposal.reading;
         let slot = slots
@@ -72,6 +95,7 @@ impl<'a> Prover<'a> {
             triples,
             speller: Speller::new(self.nodes),
         };
+        proof.speller.matched_language.clone_from(language);
         let Some(thing) = proof.thing_at(slot)? else {
             return Ok(None);
         };
@@ -230,9 +254,9 @@ impl Proof<'_, '_> {
         Ok(node)
     }
 
-    /// Takes the first node whose name has the most of the words.
+    /// Takes the first node whose name has the most of the words. The words may be its name in another language.
     fn add_name(&mut self, words: Words, own: &[NodeId]) -> Result<NodeId> {
-        let nodes = self.triples.nodes;
+        let nodes = self.triples.nodes.in_usual_languages();
         let typed = words_in_order(&words.1);
         let mut best: Option<(usize, NodeId, SourceId, String)> = None;
         for &node in own {
@@ -252,7 +276,18 @@ impl Proof<'_, '_> {
                 break;
             }
         }
-        let (_, node, source, name) = best.ok_or_else(|| nodes.generation.disagreement())?;
+        let (lacking, node, mut source, mut name) =
+            best.ok_or_else(|| nodes.generation.disagreement())?;
+        let in_language = self
+            .triples
+            .nodes
+            .in_languages(&self.speller.matched_language);
+        if lacking > 0
+            && !in_language.asked_languages().is_empty()
+            && let Some(closest) = in_language.closest_name(node, Given::Whole(&words.1))?
+        {
+            (source, name) = (closest.source, closest.text);
+        }
         self.speller
             .add_match(words, MatchKind::Name, node, source, name, None)?;
         Ok(node)

@@ -8,7 +8,7 @@ use super::result::{AskAnswer, AskMatch, MatchKind};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId, SourceId, TermId};
 use crate::language::text::{local_name, name_words};
-use crate::read::generation::{Edge, NodeReader};
+use crate::read::generation::{Edge, Languages, NodeReader};
 use crate::read::proof::Link;
 
 /// Some words as they were typed, after a number that gives their order in the query.
@@ -25,7 +25,11 @@ pub(super) struct Verdict {
 /// Collects the parts of one answer, and the names and sources of all that it shows.
 pub(super) struct Speller<'a> {
     nodes: NodeReader<'a>,
-    names: BTreeMap<String, String>,
+    /// The nodes that are shown by their labels, and the IRIs of the terms. They are named last, when the language is known.
+    shown_nodes: BTreeMap<String, NodeId>,
+    shown_terms: BTreeSet<String>,
+    /// The language in which a name was matched, if the answer is to be shown in that.
+    pub matched_language: Languages,
     matches: Vec<(usize, AskMatch)>,
     value: Option<(String, Link)>,
     pub sources: BTreeSet<SourceId>,
@@ -36,7 +40,9 @@ impl<'a> Speller<'a> {
     pub(super) fn new(nodes: NodeReader<'a>) -> Self {
         Self {
             nodes,
-            names: BTreeMap::new(),
+            shown_nodes: BTreeMap::new(),
+            shown_terms: BTreeSet::new(),
+            matched_language: Languages::default(),
             matches: Vec::new(),
             value: None,
             sources: BTreeSet::new(),
@@ -58,8 +64,16 @@ impl<'a> Speller<'a> {
         self.matches.sort_by_key(|&(order, _)| order);
         let generation = self.nodes.generation;
         let name = |&source: &SourceId| generation.source_name(source).to_owned();
+        let nodes = self.nodes.in_languages(&self.matched_language);
+        let mut names = BTreeMap::new();
+        for (label, node) in self.shown_nodes {
+            names.extend(nodes.name(node)?.map(|name| (label, name)));
+        }
+        for iri in self.shown_terms {
+            names.extend(nodes.term_name(&iri)?.map(|name| (iri, name)));
+        }
         Ok(AskAnswer {
-            description: self.nodes.summary(things)?,
+            description: nodes.summary(things)?,
             node,
             value,
             statement,
@@ -73,7 +87,7 @@ impl<'a> Speller<'a> {
             via: via.difference(&self.sources).map(name).collect(),
             matches: self.matches.into_iter().map(|(_, found)| found).collect(),
             links,
-            names: self.names,
+            names,
         })
     }
 
@@ -87,7 +101,9 @@ impl<'a> Speller<'a> {
         term: Option<SchemaId>,
     ) -> Result<()> {
         let iri = term.map(|term| self.term(term)).transpose()?;
-        let label = iri.as_ref().and_then(|iri| self.names.get(iri)).cloned();
+        let label = iri
+            .as_ref()
+            .map_or(Ok(None), |it| self.nodes.term_name(it))?;
         let iri = iri.map_or_else(|| self.nodes.label(node), Ok)?;
         let text = label.unwrap_or_else(|| name_words(&local_name(&iri)).join(" "));
         self.add_match(words, kind, node, source, text, term)
@@ -173,21 +189,17 @@ impl<'a> Speller<'a> {
         })
     }
 
-    /// The label of a node. Its name is noted.
+    /// The label of a node. It is noted, to be named.
     fn node(&mut self, node: NodeId) -> Result<String> {
         let label = self.nodes.label(node)?;
-        if !self.names.contains_key(&label) {
-            self.names
-                .extend(self.nodes.name(node)?.map(|name| (label.clone(), name)));
-        }
+        self.shown_nodes.insert(label.clone(), node);
         Ok(label)
     }
 
-    /// The IRI of a class or predicate. Its label is noted.
+    /// The IRI of a class or predicate. It is noted, to be named.
     fn term(&mut self, term: SchemaId) -> Result<String> {
         let iri = self.nodes.schema.iri(term)?;
-        let label = self.nodes.term_name(&iri)?;
-        self.names.extend(label.map(|label| (iri.clone(), label)));
+        self.shown_terms.insert(iri.clone());
         Ok(iri)
     }
 

@@ -10,6 +10,7 @@ use super::table::{AskReading, AskResult};
 use crate::base::deadline::{Interrupt, unless_stopped};
 use crate::base::error::Result;
 use crate::questions::readings::{Proposal, Runner, column_names, sentence, sparql};
+use crate::read::generation::Languages;
 
 /// How many terms may be visited to find the sources of a reading, and to count the things that lack a value.
 const WORK_FOR_SOURCES: u64 = 2_000;
@@ -58,6 +59,7 @@ impl<'a> Whole<'a> {
         let nodes = runner.triples.nodes;
         runner.triples.allow(u64::MAX);
         let page = runner.page(reading, places)?;
+        let language = prover.matched_language(proposal)?;
         let mut answers = Vec::new();
         if with_answers {
             for witness in runner.witnesses(reading, &page.slots, &page.behind)? {
@@ -66,6 +68,7 @@ impl<'a> Whole<'a> {
                     proposal,
                     &witness,
                     &page.slots,
+                    &language,
                 )?);
             }
         }
@@ -74,7 +77,12 @@ impl<'a> Whole<'a> {
             by_source.map(|(it, count)| (nodes.generation.source_name(it).to_owned(), count));
         runner.triples.allow(WORK_FOR_MISSING);
         let without_value = unless_stopped(runner.without_value(reading))?;
-        let cells = |row: &Vec<_>| row.iter().map(|&it| cell(it, &runner.triples)).collect();
+        let naming = nodes.in_languages(&language);
+        let cells = |row: &Vec<_>| {
+            row.iter()
+                .map(|&it| cell(it, &runner.triples, naming))
+                .collect()
+        };
         let result = AskResult {
             columns: column_names(reading, nodes)?,
             rows: page.rows.iter().map(cells).collect::<Result<_>>()?,
@@ -117,7 +125,12 @@ impl<'a> Whole<'a> {
         let Some(witness) = self.runner.any_witness(&proposal.reading)? else {
             return Ok(None);
         };
-        self.prover
-            .answer(&mut self.runner.triples, proposal, &witness, &[])
+        self.prover.answer(
+            &mut self.runner.triples,
+            proposal,
+            &witness,
+            &[],
+            &Languages::default(),
+        )
     }
 }

@@ -175,7 +175,7 @@ impl FirstValues {
                 None => {
                     let (tag, text) = literals.text(ends.far)?;
                     let tag = shard.tag(tag)?;
-                    let language = language_rank(tag, nodes.generation.languages());
+                    let language = language_rank(tag, nodes.languages());
                     Value::Literal(language, Box::new((tag.to_owned(), text.to_owned())))
                 }
             };

@@ -18,7 +18,7 @@ pub use result::{Description, StatementGroup};
 use crate::base::deadline::milliseconds_since;
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, ResourceId, SourceId};
-use crate::read::generation::{Generation, Namer, NodeReader};
+use crate::read::generation::{Generation, Languages, Namer, NodeReader};
 use crate::read::proof::Link;
 use crate::storage::shard::Resource;
 
@@ -40,11 +40,12 @@ pub(crate) fn describe(
         ));
     }
     let scope = generation.scope(&options.sources, &options.exclude)?;
-    let nodes = NodeReader::new(generation, &scope)?;
+    let languages = Languages::new(generation, &options.lang);
+    let nodes = NodeReader::new(generation, &scope)?.in_languages(&languages);
     let (label, mut holders) = resolve(nodes, asked)?;
     let mut page = Page {
         nodes,
-        namer: Namer::new(generation, &scope),
+        namer: Namer::new(generation, &scope, &options.lang),
         description: Description {
             node: label,
             complete: true,

@@ -36,5 +36,5 @@ options! {
         /// List at most this many values of each predicate and direction.
         each: Option<usize> = None, min(1);
     }
-    with [sources timeout]
+    with [sources lang timeout]
 }

@@ -55,7 +55,7 @@ impl<'a> AnswerBuilder<'a> {
             tensor,
             options,
             labels: HashMap::default(),
-            namer: Namer::new(generation, &Scope::All),
+            namer: Namer::new(generation, &Scope::All, &options.routing.lang),
             result,
         })
     }

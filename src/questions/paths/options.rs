@@ -63,7 +63,7 @@ options! {
         /// limit is a million, and 16 for each triple.
         max_paths: Option<u32> = None, min(1), max(MAX_PATHS.into()), not_served();
     }
-    with [timeout matching]
+    with [lang timeout matching]
 }
 
 impl PathOptions {
@@ -79,6 +79,7 @@ impl PathOptions {
             },
             routing: RouteOptions {
                 k: self.k,
+                lang: self.lang.clone(),
                 matching: self.matching,
                 synonyms: self.synonyms.clone(),
                 timeout: self.timeout,
@@ -131,6 +132,6 @@ pub(crate) struct PathRequest {
     /// The number of the page, from 1.
     pub page: usize,
     pub limits: Limits,
-    /// How keywords match, and the time limit. Its `k` is the size of a page.
+    /// How keywords match, the languages and the time limit. Its `k` is the size of a page.
     pub routing: RouteOptions,
 }

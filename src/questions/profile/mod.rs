@@ -29,7 +29,7 @@ options! {
         /// How many of each to skip, for the next page.
         offset: usize = 0, served_max(10_000);
     }
-    with []
+    with [lang]
 }
 
 /// One page of the classes, predicates and neighbours of a source. Each list has the commonest first.
@@ -99,7 +99,7 @@ pub(crate) fn schema(
     let mut profile = Profile {
         source,
         shard,
-        namer: Namer::new(generation, &Scope::All),
+        namer: Namer::new(generation, &Scope::All, &options.lang),
         schema: SourceSchema {
             source: name.to_owned(),
             ..SourceSchema::default()

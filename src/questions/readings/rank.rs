@@ -8,6 +8,7 @@ use super::sentence::Sentence;
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::language::lexicon::Cue;
 use crate::questions::matches::WordSet;
+use crate::read::generation::main_language;
 
 /// A draft that has been tried.
 pub(super) struct Tried {
@@ -28,11 +29,19 @@ pub(super) fn try_out(
 ) -> Result<Tried, Interrupt> {
     runner.triples.allow(work);
     let mut outcome = runner.run(&draft.reading);
-    if outcome
-        .as_ref()
-        .is_ok_and(|it| keep_to_language(&mut draft.reading, it, &runner.triples))
-    {
-        outcome = runner.run(&draft.reading);
+    if let Ok(all) = &outcome {
+        let triples = &runner.triples;
+        let asked = triples.nodes.asked_languages();
+        let usual = kept_to_language(&draft.reading, all, triples, &[]);
+        let wanted =
+            (!asked.is_empty()).then(|| kept_to_language(&draft.reading, all, triples, asked));
+        // The score rests on the index's language, so that a request's languages do not change which reading is best.
+        if let Some(usual) = &usual {
+            outcome = runner.run(usual);
+        }
+        if let Some(kept) = wanted.flatten().or(usual) {
+            draft.reading = kept;
+        }
     }
     runner.triples.allow(u64::MAX);
     let outcome = match outcome {
@@ -130,30 +139,35 @@ pub(super) fn size(reading: &Reading, outcome: Option<&Outcome>) -> &'static str
     }
 }
 
-/// Keeps each column of texts in several languages to the preferred one, if it has that. Returns whether it did so to any.
-fn keep_to_language(reading: &mut Reading, outcome: &Outcome, triples: &Triples<'_>) -> bool {
+/// Keeps each column of texts in several languages to the first of the `asked` ones that it has, or else to the
+/// index's first. Returns nothing if there is no such column.
+fn kept_to_language(
+    reading: &Reading,
+    outcome: &Outcome,
+    triples: &Triples<'_>,
+    asked: &[String],
+) -> Option<Reading> {
     let Outcome::Rows(rows) = outcome else {
-        return false;
+        return None;
     };
-    let preferred = triples
-        .nodes
-        .generation
-        .languages()
-        .first()
-        .map_or("en", String::as_str);
-    let mut has_changed = false;
+    let usual = triples.nodes.generation.languages().first();
+    let asked = asked.iter().map(|tag| main_language(tag));
+    let wanted = asked.chain([usual.map_or("en", String::as_str)]);
+    let mut kept = None;
     for (place, column) in reading.columns.iter().enumerate() {
         let literals = rows.iter().filter_map(|row| match row[place] {
             Cell::Term(term) => triples.literal(term),
             Cell::Number(_) => None,
         });
-        let mut languages = literals.filter_map(|it| it.tag.strip_prefix('@')?.split('-').next());
-        if languages.clone().any(|it| it == preferred) && languages.any(|it| it != preferred) {
-            reading.variables[column.slot]
+        let mut languages = literals.filter_map(|it| it.tag.strip_prefix('@').map(main_language));
+        let is_there = |wanted: &&str| languages.clone().any(|it| it == *wanted);
+        if let Some(preferred) = wanted.clone().find(is_there)
+            && languages.any(|it| it != preferred)
+        {
+            kept.get_or_insert_with(|| reading.clone()).variables[column.slot]
                 .tests
                 .push(Test::Language(preferred.into()));
-            has_changed = true;
         }
     }
-    has_changed
+    kept
 }

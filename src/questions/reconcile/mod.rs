@@ -22,7 +22,7 @@ use lookup::Found;
 
 use crate::base::error::{Error, Result};
 use crate::questions::suggest::Suggestion;
-use crate::read::generation::{Generation, NodeReader};
+use crate::read::generation::{Generation, Given, Languages, NodeReader};
 use crate::settings::options::options;
 
 const MAX_NAME_BYTES: usize = 1000;
@@ -40,7 +40,7 @@ options! {
         /// Prefer the members of one of these classes, given by their IRIs or CURIEs.
         classes: Vec<String> = Vec::new();
     }
-    with [sources]
+    with [sources lang]
 }
 
 /// The things that a name may stand for.
@@ -94,6 +94,8 @@ pub(crate) fn reconcile(
         found.sort_by(Found::order);
     }
 
+    let languages = Languages::new(generation, &options.lang);
+    let nodes = nodes.in_languages(&languages);
     let mut result = Reconciliation::default();
     let mut given = HashSet::default();
     let mut rival = None;
@@ -108,6 +110,11 @@ pub(crate) fn reconcile(
         if result.candidates.len() == options.k {
             break;
         }
+        let language = match name.trim() {
+            "" => Languages::default(),
+            _ => nodes.matched_language(node, Given::Whole(&best.matched))?,
+        };
+        let nodes = nodes.in_languages(&language);
         let things = nodes.with_same(node)?;
         let name = nodes.name(node)?.unwrap_or_else(|| best.matched.clone());
         result.candidates.push(Candidate {

@@ -189,6 +189,7 @@ pub(crate) fn route_within(
     if options.k == 0 {
         return Err(Error::input("k is 0; ask for at least one plan"));
     }
+    crate::settings::options::check(options)?;
     let scope = generation.scope(&options.sources, &options.exclude)?;
     let terms = options.matcher(generation).terms(asked)?;
     let keywords = Keyword::look_up_all(generation, within.unwrap_or(&scope), &terms)?;

@@ -52,7 +52,7 @@ options! {
         /// Also report each keyword looked up and each posting joined, with sizes and time.
         explain: bool = false;
     }
-    with [d_max sources advise timeout matching]
+    with [d_max sources lang advise timeout matching]
 }
 
 /// Makes the options of the routing that comes before another question, from that question's options.

@@ -31,7 +31,7 @@ impl<'a> PlanBuilder<'a> {
     pub(super) fn new(query: &'a Query<'a>, scope: &'a Scope) -> Self {
         Self {
             query,
-            namer: Namer::new(query.generation, scope),
+            namer: Namer::new(query.generation, scope, &query.options.lang),
             scope,
             literals: Literals::new(query.generation),
             analyser: Analyser::default(),

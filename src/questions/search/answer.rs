@@ -95,13 +95,18 @@ pub(super) fn trace_answers(dispatch: &mut Dispatch<'_>) -> Result<Vec<Answer>, 
     let shown = BTreeSet::from_iter(answers.iter().flat_map(nodes_of));
     nodes.retain(|label, _| shown.contains(label));
     let newer_names = finish(dispatch, &nodes)?;
-    let mut namer = Namer::new(dispatch.task.generation, dispatch.scope);
+    let task = dispatch.task;
+    let mut namer = Namer::new(task.generation, dispatch.scope, &task.options.lang);
     for answer in &mut answers {
         let mut names = BTreeMap::new();
         for label in nodes_of(answer) {
-            if let Some(name) = newer_names.get(label) {
+            let node = in_index.get(label).copied();
+            // A peer names its nodes in its own languages.
+            if let Some(name) = newer_names.get(label)
+                && !node.map_or(Ok(false), |node| namer.has_asked_name(node))?
+            {
                 names.insert(label.clone(), name.clone());
-            } else if let Some(&node) = in_index.get(label) {
+            } else if let Some(node) = node {
                 namer.name_node(node, &mut names)?;
             }
         }

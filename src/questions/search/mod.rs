@@ -66,6 +66,7 @@ fn search_with(
     if options.k == 0 || options.plans == 0 {
         return Err(Error::input("k and plans must be at least 1"));
     }
+    crate::settings::options::check(options)?;
     let routing = options.routing();
     let terms = routing.matcher(generation).terms(asked)?;
     let d_max = route::checked_d_max(generation, options.d_max)?;

@@ -33,7 +33,7 @@ options! {
         /// Also report the partitions considered, opened and pruned, and the nodes visited.
         explain: bool = false;
     }
-    with [d_max sources advise timeout matching]
+    with [d_max sources lang advise timeout matching]
 }
 
 impl SearchOptions {

@@ -14,7 +14,6 @@ use crate::base::error::Result;
 use crate::base::ids::SourceId;
 use crate::questions::writing::prefixes::Prefixes;
 use crate::questions::writing::variables::VariableNames;
-use crate::read::generation::NodeReader;
 
 /// Returns the endpoint to which a source's patterns are sent, or `None` if they stay local.
 pub(super) type Services<'a> = &'a dyn Fn(SourceId) -> Option<String>;
@@ -63,7 +62,7 @@ pub(super) fn compose(
         select.variables.push(select.nodes[root].variable.clone());
     }
     let planner = Planner {
-        counts: Counts(NodeReader::new(data.generation, data.allowed_sources)?),
+        counts: Counts(data.nodes),
         extents: &composer.extents,
         share_needed: if outline.is_sorted {
             1.0

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, ResourceId, SourceId};
-use crate::read::generation::Generation;
+use crate::read::generation::{Generation, NodeReader};
 use crate::storage::graph::{Scope, View, listed};
 use crate::storage::shard::{Classes, Named, Schema, Shard};
 
@@ -79,9 +79,9 @@ pub(super) struct ChosenGraph<'a> {
     pub generation: &'a Generation,
     /// The links of the chosen sources.
     pub view: View<'a>,
-    /// All sources that the user's options allow. A query names no sources, so its results come
+    /// Reads all sources that the user's options allow, in the user's languages. A query names no sources, so its results come
     /// from all of these, and not only from the chosen ones.
-    pub allowed_sources: &'a Scope,
+    pub nodes: NodeReader<'a>,
     pub chosen: Vec<ChosenSource<'a>>,
     labels: HashMap<&'a str, Label>,
     /// The IRI and words of each label, starting with label 1.
@@ -93,11 +93,11 @@ pub(super) struct ChosenGraph<'a> {
 
 impl<'a> ChosenGraph<'a> {
     pub(super) fn new(
-        generation: &'a Generation,
+        nodes: NodeReader<'a>,
         scope: &'a Scope,
-        allowed_sources: &'a Scope,
         deadline: Deadline<'a>,
     ) -> Result<Self> {
+        let generation = nodes.generation;
         let mut labels = HashMap::default();
         let mut named = Vec::<&Named>::new();
         let mut label = |new: &'a Named| {
@@ -139,7 +139,7 @@ impl<'a> ChosenGraph<'a> {
         Ok(Self {
             generation,
             view,
-            allowed_sources,
+            nodes,
             chosen,
             labels,
             named,

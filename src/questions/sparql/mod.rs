@@ -49,7 +49,7 @@ use crate::base::error::{ErrorKind, Result};
 use crate::base::ids::SourceId;
 use crate::questions::query::Evaluation;
 use crate::questions::route::{self, NoPlan};
-use crate::read::generation::Generation;
+use crate::read::generation::{Generation, Languages, NodeReader};
 use crate::read::keyword::Keyword;
 use crate::read::matching::Term;
 use crate::storage::graph::Searcher;
@@ -95,10 +95,10 @@ pub(crate) fn translate(
     let allowed_sources = &generation.scope(&routing.sources, &routing.exclude)?;
     if !choice.sources.is_empty() {
         let scope = generation.scope(&Vec::from_iter(choice.sources), &routing.exclude)?;
+        let languages = Languages::new(generation, &options.lang);
         let data = &ChosenGraph::new(
-            generation,
+            NodeReader::new(generation, allowed_sources)?.in_languages(&languages),
             &scope,
-            allowed_sources,
             Deadline::after(started, routing.timeout, &routing.cancel),
         )?;
         let keywords = &Keyword::look_up_all(generation, &scope, terms)?;
@@ -193,7 +193,7 @@ impl Translator<'_> {
             // that takes too long or it cannot be run.
             let evaluation = Evaluation {
                 generation: data.generation,
-                scope: data.allowed_sources,
+                scope: data.nodes.scope,
                 deadline: data.deadline,
                 max_steps: MAX_STEPS_TO_CONFIRM,
                 orders_joins: false,

@@ -54,7 +54,7 @@ options! {
         /// The rank of the one query to print or to run. Without it, the first is run.
         pick: Option<usize> = None, min(1), served_max(1000);
     }
-    with [d_max sources advise timeout matching]
+    with [d_max sources lang advise timeout matching]
 }
 
 impl SparqlOptions {

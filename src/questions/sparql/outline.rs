@@ -349,10 +349,11 @@ impl OutlineBuilder<'_> {
     /// query, so it may come from a source that was not chosen.
     fn namings(&self, node: u32) -> Result<Vec<Naming>> {
         let generation = self.data.generation;
+        let languages = self.data.nodes.languages();
         let mut namings = Vec::new();
         for element in generation.graph.elements(NodeId(node))? {
             let (source, element) = generation.graph.numbering.locate(element);
-            if !self.data.allowed_sources.has(source) {
+            if !self.data.nodes.scope.has(source) {
                 continue;
             }
             let shard = generation.shard(source)?;
@@ -361,8 +362,8 @@ impl OutlineBuilder<'_> {
                     .predicate(statement.predicate)
                     .is_ok_and(|iri| NAME_WORDS.contains(&&*local_name(&iri)))
             };
-            let name = match shard.name(element, generation.languages())? {
-                None => shard.best_literal(element, generation.languages(), is_name_predicate)?,
+            let name = match shard.name(element, languages)? {
+                None => shard.best_literal(element, languages, is_name_predicate)?,
                 name => name,
             };
             if let Some(name) = name {

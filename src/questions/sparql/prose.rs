@@ -21,8 +21,7 @@ impl Wording {
         let steps = part.branches.iter().flat_map(|branch| &branch.steps);
         for term in of_conditions.chain(steps.map(|step| step.predicate)) {
             if let Some(named) = data.named(term) {
-                self.0
-                    .insert(term, TermWords::new(data.generation.schema()?, &named.iri)?);
+                self.0.insert(term, TermWords::new(data.nodes, &named.iri)?);
             }
         }
         part.branches

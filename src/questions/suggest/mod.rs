@@ -27,7 +27,7 @@ use crate::base::ids::NodeId;
 use crate::language::lexicon::WordList;
 use crate::language::text::without_markup;
 use crate::read::fit::first_words;
-use crate::read::generation::{Generation, Namer, NodeReader};
+use crate::read::generation::{Generation, Given, Languages, NodeReader};
 use crate::settings::options::options;
 
 /// So many things of one name are enough to show that it has namesakes.
@@ -41,7 +41,7 @@ options! {
         /// The most things to return.
         k: usize = 8, min(1), served_max(100);
     }
-    with [sources]
+    with [sources lang]
 }
 
 /// The things whose names fit a text that is being typed.
@@ -85,7 +85,8 @@ pub(crate) fn suggest(
     let started = Instant::now();
     crate::settings::options::check(options)?;
     let scope = generation.scope(&options.sources, &options.exclude)?;
-    let nodes = NodeReader::new(generation, &scope)?;
+    let languages = Languages::new(generation, &options.lang);
+    let nodes = NodeReader::new(generation, &scope)?.in_languages(&languages);
     let Words { typed, folded } = Words::of(text, generation)?;
     let lexicon = generation.lexicon()?;
     let mut suggestions = Suggestions::default();
@@ -99,7 +100,7 @@ pub(crate) fn suggest(
         }
         let words = first_words(folded.len()) & !first_words(first);
         let offers = Offers::new(nodes, &typed, words, options.k)?;
-        suggestions.add(nodes, offers, options.k)?;
+        suggestions.add(nodes, end, offers, options.k)?;
         if !suggestions.things.is_empty() {
             if before.contains(char::is_alphanumeric) {
                 suggestions.before = before.to_owned();
@@ -112,8 +113,14 @@ pub(crate) fn suggest(
 }
 
 impl Suggestions {
-    /// Adds the first `k` different things of `offers`.
-    fn add(&mut self, nodes: NodeReader<'_>, mut offers: Offers<'_>, k: usize) -> Result<()> {
+    /// Adds the first `k` different things of the `offers` for a `typed` text.
+    fn add(
+        &mut self,
+        nodes: NodeReader<'_>,
+        typed: &str,
+        mut offers: Offers<'_>,
+        k: usize,
+    ) -> Result<()> {
         let mut given = HashSet::default();
         let mut namesakes = HashMap::<_, usize>::default();
         while self.things.len() < k
@@ -122,6 +129,11 @@ impl Suggestions {
             if !given.insert(nodes.thing(node)?) {
                 continue;
             }
+            let language = match nodes.may_follow(matched.language()) {
+                true => nodes.matched_language(node, Given::Begun(typed))?,
+                false => Languages::default(),
+            };
+            let nodes = nodes.in_languages(&language);
             let name = nodes
                 .name(node)?
                 .map_or_else(|| nodes.name_text(&matched), Ok)?;
@@ -135,7 +147,8 @@ impl Suggestions {
                 .name_attribute(&matched)?
                 .map(|it| (it.source, it.literal));
             let shown = nodes.card(node)?.name.map(|it| (it.source, it.literal));
-            let matched = match shown.is_some() && shown == fitting {
+            let is_on_card = shown.is_some() && nodes.asked_languages().is_empty();
+            let matched = match is_on_card && shown == fitting {
                 true => without_markup(&name).into_owned(),
                 false => nodes.name_text(&matched)?,
             };
@@ -164,7 +177,9 @@ impl Suggestion {
             .main_class(things)?
             .map(|class| nodes.schema.iri(class))
             .transpose()?;
-        Namer::new(nodes.generation, nodes.scope).name_terms(&class, names)?;
+        if let Some(iri) = class.as_ref().filter(|iri| !names.contains_key(*iri)) {
+            names.extend(nodes.term_name(iri)?.map(|name| (iri.clone(), name)));
+        }
         let source_name = |source| nodes.generation.source_name(source).to_owned();
         Ok(Self {
             node: nodes.label(things[0])?,

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::SuggestOptions;
 use crate::base::error::Result;
 use crate::language::text::{local_name, name_words, words_in_order};
-use crate::read::generation::{Generation, NodeReader};
+use crate::read::generation::{Generation, Languages, NodeReader};
 
 /// The classes and the predicates whose names fit a text. Each list has the likeliest first.
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
@@ -40,7 +40,8 @@ pub(crate) fn suggest_terms(
 ) -> Result<TermSuggestions> {
     crate::settings::options::check(options)?;
     let scope = generation.scope(&options.sources, &options.exclude)?;
-    let nodes = NodeReader::new(generation, &scope)?;
+    let languages = Languages::new(generation, &options.lang);
+    let nodes = NodeReader::new(generation, &scope)?.in_languages(&languages);
     let schema = nodes.schema;
     let mut as_predicate = HashMap::<u32, usize>::default();
     for source in generation.sources().filter(|&source| scope.has(source)) {
@@ -58,9 +59,12 @@ pub(crate) fn suggest_terms(
     let mut predicates = Vec::new();
     for id in ids {
         let iri = schema.iri(id)?;
-        let label = schema.label_of(id)?;
+        let label = nodes.term_label(id)?;
         let name = label.map_or_else(|| local_name(&iri).into_owned(), str::to_owned);
-        let wordings = [words_in_order(&name), name_words(&local_name(&iri))].into_iter();
+        // A translation does not hide the usual label.
+        let usual = schema.label_of(id)?.filter(|&it| Some(it) != label);
+        let wordings = [words_in_order(&name), name_words(&local_name(&iri))];
+        let wordings = wordings.into_iter().chain(usual.map(words_in_order));
         let fits = |words: &Vec<String>| {
             typed
                 .iter()

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::base::error::Result;
 use crate::language::text::{local_name, name_words};
-use crate::storage::schema::GlobalSchema;
+use crate::read::generation::NodeReader;
 
 /// How many items of a long list are given. The rest are only counted.
 const MAX_LISTED: usize = 3;
@@ -24,8 +24,15 @@ pub(crate) struct TermWords(Vec<String>);
 
 impl TermWords {
     /// A term goes by the label that any source gives it, or else by its local name without a code.
-    pub(crate) fn new(schema: &GlobalSchema, iri: &str) -> Result<Self> {
-        let words = schema.label(iri)?.map(name_words);
+    /// A translation stays as it is written.
+    pub(crate) fn new(nodes: NodeReader<'_>, iri: &str) -> Result<Self> {
+        let mut words = None;
+        if let Some(term) = nodes.schema.find(iri)? {
+            words = match nodes.translated_label(term)? {
+                Some(label) => Some(label.split_whitespace().map(str::to_owned).collect()),
+                None => nodes.term_label(term)?.map(name_words),
+            };
+        }
         let words = words.filter(|words| !words.is_empty());
         Ok(Self(words.unwrap_or_else(|| name_words(&local_name(iri)))))
     }

@@ -4,6 +4,7 @@
 
 use smallvec::SmallVec;
 
+use super::names::TaggedName;
 use super::{Attribute, Literals, NodeReader};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId};
@@ -62,10 +63,7 @@ impl<'a> NodeReader<'a> {
             let mut texts = Vec::new();
             for attribute in attributes.iter().filter(|it| it.predicate == term) {
                 let (tag, text) = literals.read(attribute)?;
-                texts.push((
-                    language_rank(tag, self.generation.languages()),
-                    text.trim().to_owned(),
-                ));
+                texts.push((language_rank(tag, self.languages()), text.trim().to_owned()));
             }
             if let Some((_, text)) = texts
                 .into_iter()
@@ -114,7 +112,7 @@ impl<'a> NodeReader<'a> {
         let Some(&unit) = self.linked_by(node, Idiom::Unit)?.first() else {
             return Ok(None);
         };
-        Ok(self.tagged_name(unit)?.map(|(_, name)| name))
+        Ok(self.tagged_name(unit)?.map(|name| name.text))
     }
 
     /// A given name and a family name as one, if some attributes have both.
@@ -144,10 +142,17 @@ impl<'a> NodeReader<'a> {
                 names.extend(self.tagged_name(label)?);
             }
         }
+        if names.is_empty() {
+            return Ok(None);
+        }
         let best = names
             .into_iter()
-            .min_by_key(|(tag, _)| language_rank(tag, self.generation.languages()));
-        Ok(best.map(|(_, name)| name))
+            .min_by_key(|name| language_rank(name.tag, self.languages()));
+        // A primary label does not take the place of one in a language that was asked for.
+        let rank_of = |name: &TaggedName<'_>| self.asked_rank(name.tag).unwrap_or(usize::MAX);
+        let plain = self.tagged_name(node)?;
+        let best = best.filter(|best| plain.is_none_or(|plain| rank_of(best) <= rank_of(&plain)));
+        Ok(best.map(|name| name.text))
     }
 
     /// Whether a node links to one of the IRIs of an idiom, by a predicate that is `wanted`.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::{Generation, NodeReader};
+use super::{Generation, Languages, NodeReader};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId, ResourceId, SourceId};
 use crate::language::text::Analyser;
@@ -26,15 +26,18 @@ pub(crate) struct NamedNode {
 pub(crate) struct Namer<'a> {
     generation: &'a Generation,
     scope: &'a Scope,
+    languages: Languages,
     analyser: Analyser,
     nodes: HashMap<NodeId, NamedNode>,
 }
 
 impl<'a> Namer<'a> {
-    pub(crate) fn new(generation: &'a Generation, scope: &'a Scope) -> Self {
+    /// `lang` has the languages that the query asks for.
+    pub(crate) fn new(generation: &'a Generation, scope: &'a Scope, lang: &[String]) -> Self {
         Self {
             generation,
             scope,
+            languages: Languages::new(generation, lang),
             analyser: Analyser::default(),
             nodes: HashMap::default(),
         }
@@ -52,8 +55,13 @@ impl<'a> Namer<'a> {
         Ok(&self.nodes[&node])
     }
 
-    fn reader(&self) -> Result<NodeReader<'a>> {
-        NodeReader::new(self.generation, self.scope)
+    fn reader(&self) -> Result<NodeReader<'_>> {
+        Ok(NodeReader::new(self.generation, self.scope)?.in_languages(&self.languages))
+    }
+
+    /// Whether a node has a name in a language that was asked for.
+    pub(crate) fn has_asked_name(&self, node: NodeId) -> Result<bool> {
+        Ok(self.reader()?.asked_name(node)?.is_some())
     }
 
     /// Returns the label of a node, and adds its name to `names`.
@@ -74,7 +82,7 @@ impl<'a> Namer<'a> {
         let label = shard.resource(resource)?.label(source);
         if let Some(node) = self.reader()?.node_if_any(source, resource)? {
             self.name_node(node, names)?;
-        } else if let Some(name) = shard.name(resource, self.generation.languages())? {
+        } else if let Some(name) = shard.name(resource, self.reader()?.languages())? {
             names.entry(label.clone()).or_insert(name.text);
         }
         if !names.contains_key(&label) && self.generation.schema()?.find(&label)?.is_some() {

@@ -3,15 +3,22 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use super::NodeReader;
+use super::{NodeReader, main_language};
 use crate::base::error::Result;
-use crate::base::ids::NodeId;
+use crate::base::ids::{NodeId, SourceId};
 use crate::language::text::{is_opaque, local_name};
-use crate::storage::schema::NameLiteral;
+use crate::storage::schema::{NameLiteral, Rules};
 use crate::storage::shard::language_rank;
 
 /// A node borrows a name from one of this many nodes of its thing.
-const MAX_LENDERS: usize = 64;
+pub(super) const MAX_LENDERS: usize = 64;
+
+/// A name, with the source and the tag of its literal.
+pub(super) struct TaggedName<'a> {
+    pub source: SourceId,
+    pub tag: &'a str,
+    pub text: String,
+}
 
 impl<'a> NodeReader<'a> {
     /// The name of a node: a name of its own, or one that a linked label or appellation holds, or an
@@ -27,8 +34,11 @@ impl<'a> NodeReader<'a> {
         let lenders = nodes.iter().take(MAX_LENDERS).copied().map(NodeId);
         let mut best: Option<(usize, String)> = None;
         for lender in lenders.clone() {
-            if let Some((tag, name)) = self.tagged_name(lender)? {
-                let language = language_rank(tag, self.generation.languages());
+            if let Some(TaggedName {
+                tag, text: name, ..
+            }) = self.tagged_name(lender)?
+            {
+                let language = language_rank(tag, self.languages());
                 if language == 0 {
                     return Ok(Some(name));
                 }
@@ -50,10 +60,14 @@ impl<'a> NodeReader<'a> {
         Ok(None)
     }
 
-    /// The name of a node, without one borrowed from another.
+    /// The name of a node. It is borrowed from another only if that has one in a language that was asked for.
     pub(crate) fn own_name(self, node: NodeId) -> Result<Option<String>> {
+        let (node, name) = match self.asked_name(node)? {
+            Some((lender, name)) => (lender, Some(name)),
+            None => (node, self.tagged_name(node)?),
+        };
         let card = self.own_card(node)?;
-        let Some((_, plain)) = self.tagged_name(node)? else {
+        let Some(TaggedName { text: plain, .. }) = name else {
             // A Wikibase writes so that a value exists, but is not known.
             let is_unknown = !card.is_described
                 && card.class.is_none()
@@ -63,16 +77,54 @@ impl<'a> NodeReader<'a> {
         Ok(self.idiomatic_name(node, &card, &plain)?.or(Some(plain)))
     }
 
-    /// The name on a node's card, after the tag of its literal.
-    pub(super) fn tagged_name(self, node: NodeId) -> Result<Option<(&'a str, String)>> {
-        let Some(NameLiteral { source, literal }) = self.own_card(node)?.name else {
+    /// The name of a node's thing in the first of the asked languages that it has, after the node that has it.
+    /// The node's own name is kept if it differs from a better one only in its region.
+    pub(super) fn asked_name(self, node: NodeId) -> Result<Option<(NodeId, TaggedName<'a>)>> {
+        let asked = self.asked_languages();
+        if asked.is_empty() {
+            return Ok(None);
+        }
+        let mut best = None;
+        for lender in self.with_same(node)?.into_iter().take(MAX_LENDERS) {
+            if (lender == node || !self.own_card(lender)?.is_deprecated)
+                && let Some(name) = self.tagged_name(lender)?
+                && let Some(rank) = self.asked_rank(name.tag)
+            {
+                let is_alike = |tag: &&String| main_language(tag) == main_language(&asked[rank]);
+                let place = asked.iter().take_while(|tag| !is_alike(tag)).count();
+                if place == 0 {
+                    return Ok(Some((lender, name)));
+                }
+                if best.as_ref().is_none_or(|&(known, _)| place < known) {
+                    best = Some((place, (lender, name)));
+                }
+            }
+        }
+        Ok(best.map(|(_, found)| found))
+    }
+
+    /// The best name that a node has itself. Its card has that for the index's languages.
+    pub(super) fn tagged_name(self, node: NodeId) -> Result<Option<TaggedName<'a>>> {
+        let mut name = self.own_card(node)?.name;
+        if name.is_some()
+            && self.wanted.is_some()
+            && self.languages() != self.generation.languages()
+        {
+            let graph = &self.generation.graph;
+            name = Rules::new(&self, graph, self.scope, self.languages()).name(node)?;
+        }
+        let Some(NameLiteral { source, literal }) = name else {
             return Ok(None);
         };
         let shard = self.generation.shard(source)?;
         let mut literals = shard.literal_reader();
         let (tag, text) = literals.text(literal)?;
         let tag = shard.tag(tag)?;
-        Ok(NameLiteral::shown(tag, text).map(|name| (tag, name.into_owned())))
+        Ok(NameLiteral::shown(tag, text).map(|name| TaggedName {
+            source,
+            tag,
+            text: name.into_owned(),
+        }))
     }
 }
 

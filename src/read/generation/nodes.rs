@@ -4,12 +4,13 @@
 use roaring::RoaringBitmap;
 use smallvec::{SmallVec, smallvec};
 
-use super::Generation;
+use super::{Generation, Languages};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId, ResourceId, SchemaId, SourceId, TermId};
 use crate::language::lexicon::Role;
 use crate::storage::graph::Scope;
 use crate::storage::schema::GlobalSchema;
+use crate::storage::shard::language_rank;
 
 /// A link as seen from one of its two ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,6 +50,8 @@ pub(crate) struct NodeReader<'a> {
     pub generation: &'a Generation,
     pub schema: &'a GlobalSchema,
     pub scope: &'a Scope,
+    /// The languages of the request, if it asks for any.
+    pub(super) wanted: Option<&'a Languages>,
 }
 
 impl<'a> NodeReader<'a> {
@@ -57,7 +60,43 @@ impl<'a> NodeReader<'a> {
             generation,
             schema: generation.schema()?,
             scope,
+            wanted: None,
         })
+    }
+
+    /// The same reader, which gives names in some languages. If they are empty, it keeps those that it has.
+    pub(crate) fn in_languages(self, languages: &'a Languages) -> Self {
+        Self {
+            wanted: Some(languages).filter(|it| !it.is_empty()).or(self.wanted),
+            ..self
+        }
+    }
+
+    /// The same reader, with only the index's languages. Whatever decides what is found reads names by it.
+    pub(crate) fn in_usual_languages(self) -> Self {
+        Self {
+            wanted: None,
+            ..self
+        }
+    }
+
+    /// The languages to show names in, best first.
+    #[inline]
+    pub(crate) fn languages(self) -> &'a [String] {
+        self.wanted
+            .map_or_else(|| self.generation.languages(), Languages::all)
+    }
+
+    /// Those of them that were asked for.
+    #[inline]
+    pub(crate) fn asked_languages(self) -> &'a [String] {
+        self.wanted.map_or(&[], Languages::asked)
+    }
+
+    /// The [`language_rank`] of a literal's tag, if its language was asked for.
+    pub(crate) fn asked_rank(self, tag: &str) -> Option<usize> {
+        let asked = self.asked_languages();
+        Some(language_rank(tag, asked)).filter(|&rank| rank < asked.len())
     }
 
     /// The elements of a node in the sources that are in scope.

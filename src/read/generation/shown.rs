@@ -16,7 +16,7 @@ const MAX_BETWEEN: u8 = 1;
 /// How many links of a structural node without an owner are looked at to name it.
 const MAX_LINKS: usize = 24;
 
-impl NodeReader<'_> {
+impl<'a> NodeReader<'a> {
     /// The name that results show for a node. It is [`Self::name`], except that a label or an
     /// appellation goes by its owner, and a nameless structural node by what it is and whose.
     pub(crate) fn shown_name(self, node: NodeId) -> Result<Option<String>> {
@@ -83,23 +83,46 @@ impl NodeReader<'_> {
     /// The name of a class or predicate. That is its label in any source, or else a local name such as
     /// `P14_carried_out_by` without its code. It is `None` if the local name can be shown as it is.
     pub(crate) fn term_name(self, iri: &str) -> Result<Option<String>> {
-        Ok(self
-            .schema
-            .label(iri)?
-            .map(str::to_owned)
-            .or_else(|| without_its_code(iri)))
+        let term = self.schema.find(iri)?;
+        let label = term.map_or(Ok(None), |term| self.term_label(term))?;
+        Ok(label.map(str::to_owned).or_else(|| without_its_code(iri)))
+    }
+
+    /// The label of a class or predicate, in the best language that it has one in.
+    pub(crate) fn term_label(self, term: SchemaId) -> Result<Option<&'a str>> {
+        let mut best: Option<(usize, &str)> = None;
+        if self.wanted.is_some() {
+            for translation in self.schema.translations(term)? {
+                let (tag, label) = translation?;
+                if let Some(rank) = self.asked_rank(tag)
+                    && best.is_none_or(|(known, _)| rank < known)
+                {
+                    best = Some((rank, label));
+                }
+            }
+        }
+        best.map_or_else(|| self.schema.label_of(term), |(_, label)| Ok(Some(label)))
+    }
+
+    /// That label, if it is not the one that the index's languages give. English rules do not apply to it.
+    pub(crate) fn translated_label(self, term: SchemaId) -> Result<Option<&'a str>> {
+        let usual = self.schema.label_of(term)?;
+        Ok(self.term_label(term)?.filter(|&label| Some(label) != usual))
     }
 
     /// The name of a class or predicate, or else its local name with spaces.
     fn term_words(self, term: SchemaId) -> Result<String> {
         let iri = self.schema.iri_of(term)?;
-        let label = self.schema.label_of(term)?.map(str::to_owned);
+        let label = self.term_label(term)?.map(str::to_owned);
         let name = label.or_else(|| without_its_code(iri));
         Ok(name.unwrap_or_else(|| local_name(iri).replace('_', " ")))
     }
 
-    /// The label or the local name of a class or predicate, as words in lower case.
+    /// The label or the local name of a class or predicate, as words in lower case. A translation stays as it is written.
     pub(crate) fn plain_words(self, term: SchemaId) -> Result<String> {
+        if let Some(label) = self.translated_label(term)? {
+            return Ok(label.to_owned());
+        }
         Ok(match self.schema.label_of(term)? {
             Some(label) if label.contains(' ') => label.to_lowercase(),
             Some(label) => name_words(label).join(" "),

@@ -25,7 +25,7 @@ impl NodeReader<'_> {
         let things = &self.best_described(things)?;
         let description = self.description(things)?;
         let line = match description {
-            Some((language, text)) if language < self.generation.languages().len() => Some(text),
+            Some((language, text)) if language < self.languages().len() => Some(text),
             other => self.facts(things)?.or(other.map(|(_, text)| text)),
         };
         Ok(line.as_deref().map(one_line))
@@ -77,13 +77,25 @@ impl NodeReader<'_> {
         Ok((!line.is_empty()).then_some(line))
     }
 
-    /// The start of a node's first literal that has one of some roles, as plain text.
+    /// The start of a node's first literal that has one of some roles, as plain text. Another value of its predicate
+    /// takes its place if that is in a language that was asked for.
     fn first_text(self, node: NodeId, has_role: impl Fn(Role) -> bool) -> Result<Option<String>> {
         let attributes = self.attributes(node)?;
-        let Some(first) = attributes.iter().find(|it| has_role(it.role)) else {
+        let Some(mut first) = attributes.iter().find(|it| has_role(it.role)) else {
             return Ok(None);
         };
         let mut literals = Literals::new(self.generation);
+        if self.wanted.is_some() {
+            let predicate = first.predicate;
+            let mut best = usize::MAX;
+            for other in attributes.iter().filter(|it| it.predicate == predicate) {
+                if let Some(rank) = self.asked_rank(literals.read(other)?.0)
+                    && rank < best
+                {
+                    (best, first) = (rank, other);
+                }
+            }
+        }
         Ok(Some(one_line(&plain_start(literals.read(first)?.1))))
     }
 
@@ -126,7 +138,7 @@ impl NodeReader<'_> {
         let mut best = None;
         for (_, attribute) in notes {
             let (tag, text) = literals.read(&attribute)?;
-            let language = language_rank(tag, self.generation.languages());
+            let language = language_rank(tag, self.languages());
             if text.trim().contains(' ') && best.as_ref().is_none_or(|&(known, _)| language < known)
             {
                 best = Some((language, plain_start(text)));

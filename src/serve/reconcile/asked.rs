@@ -22,6 +22,8 @@ pub(super) struct Asked<'a> {
     pub fields: Fields,
     /// The query string, as it was sent.
     pub query: String,
+    /// The languages to show names in.
+    pub lang: Vec<String>,
     pub cancel: Cancel,
     pub started: Instant,
     /// The server's limit on the time of one request.
@@ -90,6 +92,7 @@ impl Asked<'_> {
     ) -> Result<Description, HttpError> {
         options.timeout = self.time_left()?;
         options.cancel = self.cancel.clone();
+        options.lang.clone_from(&self.lang);
         let found = self.index.describe(node, &options)?;
         found.complete.then_some(found).ok_or_else(out_of_time)
     }
@@ -99,6 +102,7 @@ impl Asked<'_> {
         self.time_left()?;
         let mut options = SuggestOptions::default();
         options.k = count;
+        options.lang.clone_from(&self.lang);
         Ok(self.index.suggest_terms(text, &options)?)
     }
 

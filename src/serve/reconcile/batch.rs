@@ -25,6 +25,9 @@ pub(super) struct Query {
     classes: Value,
     limit: Option<f64>,
     properties: Option<Vec<Property>>,
+    /// The language of this query, which comes before those of the request.
+    #[serde(default)]
+    lang: Value,
 }
 
 #[derive(Deserialize)]
@@ -71,6 +74,8 @@ fn one(asked: &Asked<'_>, query: &Query) -> Result<Value, HttpError> {
         .limit
         .map_or(options.k, |limit| (limit as usize).clamp(1, MAX_CANDIDATES));
     options.k = asked.allowed(options.k);
+    options.lang = texts(&query.lang);
+    options.lang.extend_from_slice(&asked.lang);
     options.classes = texts(&query.classes);
     options
         .classes

@@ -19,11 +19,12 @@ use asked::Asked;
 
 use super::access::Exposure;
 use super::body::{FORM, Fields};
+use super::languages::LANG;
 use super::parameters::QueryParameter;
 use super::protocol::base_url;
 use super::response::{self, HttpError, HttpResult};
 use super::route::{Call, Content, Method, Operation, Route};
-use crate::local_name;
+use crate::{Options, SuggestOptions, local_name};
 
 const RESOURCE: &str = "http://www.w3.org/2000/01/rdf-schema#Resource";
 
@@ -81,6 +82,10 @@ pub(super) fn routes() -> Vec<Route> {
 fn operation(method: Method, path: &str, summary: &'static str) -> Operation {
     Operation::new(method, format!("/reconcile{path}"), summary)
         .standard("A form with `queries` or `extend`.", FORM)
+        .takes(QueryParameter::Standard {
+            name: LANG,
+            help: "The languages to show names in, best first: de,en.",
+        })
         .returns(Content::Other("application/json; charset=utf-8"))
 }
 
@@ -99,11 +104,15 @@ async fn answer(call: Call, work: Work) -> HttpResult {
     let query = call.request.uri().query().unwrap_or_default().to_owned();
     let timeout = server.timeout;
     let fields = Fields::of(call.request, &[], timeout).await?;
+    let mut shared = SuggestOptions::default();
+    let given = fields.get(LANG)?.filter(|tags| !tags.trim().is_empty());
+    shared.set(LANG, given.or(call.arguments.get(LANG)).unwrap_or_default())?;
     let work = move |cancel| {
         work(&Asked {
             index: &index,
             fields,
             query,
+            lang: shared.lang,
             cancel,
             started: Instant::now(),
             timeout,

@@ -16,6 +16,7 @@ fn request<'a>(asked: &'a Asked<'_>) -> Result<(&'a str, SuggestOptions), HttpEr
     let prefix = asked.required("prefix")?;
     let mut options = SuggestOptions::default();
     options.k = asked.allowed(asked.number("cursor")?.unwrap_or(0).min(MAX_CURSOR) + PAGE);
+    options.lang.clone_from(&asked.lang);
     Ok((
         &prefix[..prefix.floor_char_boundary(MAX_PREFIX_BYTES)],
         options,
@@ -31,9 +32,9 @@ pub(super) fn things(asked: &Asked<'_>) -> HttpResult {
     let (prefix, options) = request(asked)?;
     let (things, names) = if prefix.contains(':') && !prefix.contains(' ') {
         let node = ids::node(asked, prefix)?.unwrap_or_default();
-        let found = asked
-            .index
-            .reconcile(node, &[], &ReconcileOptions::default())?;
+        let mut by_id = ReconcileOptions::default();
+        by_id.lang = options.lang;
+        let found = asked.index.reconcile(node, &[], &by_id)?;
         (
             found.candidates.into_iter().map(|it| it.thing).collect(),
             found.names,

@@ -38,6 +38,12 @@ macro_rules! options {
             exclude: Vec<String> = Vec::new();
         } $others);
     };
+    (@add [lang $($rest:ident)*] $head:tt { $($done:tt)* } $others:tt) => {
+        $crate::settings::options::options!(@add [$($rest)*] $head { $($done)*
+            /// Show names in these languages, best first, and else in those of the index: de,en.
+            lang: Vec<String> = Vec::new(), of_languages();
+        } $others);
+    };
     (@add [advise $($rest:ident)*] $head:tt { $($done:tt)* } $others:tt) => {
         $crate::settings::options::options!(@add [$($rest)*] $head { $($done)*
             /// Without a result, look for the largest part of the query that has a plan.

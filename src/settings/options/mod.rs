@@ -88,12 +88,14 @@ pub trait Fields {
     fn values(&self) -> Vec<Value>;
 }
 
-/// Checks the ranges of numbers that were assigned to the fields directly, and not by `set`.
+/// Checks the numbers and the languages that were assigned to the fields directly, and not by `set`.
 pub(crate) fn check<T: Options>(options: &T) -> Result<()> {
     let mut scratch = T::default();
     for (parameter, value) in T::declared().iter().zip(options.values()) {
-        if value.is_number() {
-            scratch.set(parameter.name, &value.to_string())?;
+        if (value.is_number() || parameter.kind == ValueKind::Languages)
+            && let Some(text) = value::as_text(&value)
+        {
+            scratch.set(parameter.name, &text)?;
         }
     }
     Ok(())

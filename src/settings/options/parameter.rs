@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::value::{OptionValue, ValueKind, as_text, number, switch};
+use super::value::{MAX_LANGUAGES, OptionValue, ValueKind, are_languages, as_text, number, switch};
 use crate::language::text::parse_duration;
 
 /// One option, described for a front end.
@@ -73,6 +73,12 @@ impl Parameter {
         self
     }
 
+    /// Takes only language tags for the names of a list.
+    pub(crate) fn of_languages(mut self) -> Self {
+        self.kind = ValueKind::Languages;
+        self.value_name("TAGS")
+    }
+
     pub(crate) fn value_name(mut self, name: &'static str) -> Self {
         self.value_name = name;
         self
@@ -140,6 +146,7 @@ impl Parameter {
                 .iter()
                 .any(|choice| choice.name.eq_ignore_ascii_case(text)),
             ValueKind::Text | ValueKind::Names => true,
+            ValueKind::Languages => are_languages(text),
             ValueKind::Time => parse_duration(text).is_ok(),
         }
     }
@@ -162,6 +169,9 @@ impl Parameter {
             }
             ValueKind::Text => "a text".to_owned(),
             ValueKind::Names => "names with commas between them".to_owned(),
+            ValueKind::Languages => format!(
+                "up to {MAX_LANGUAGES} language tags with commas between them, such as de,en or pt-BR"
+            ),
             ValueKind::Time => "a time above zero, such as 500ms, 10s or 2min".to_owned(),
         }
     }
@@ -185,7 +195,9 @@ impl Parameter {
                 json!({"type": "string", "enum": names})
             }
             ValueKind::Text | ValueKind::Time => json!({"type": "string"}),
-            ValueKind::Names => json!({"type": "array", "items": {"type": "string"}}),
+            ValueKind::Names | ValueKind::Languages => {
+                json!({"type": "array", "items": {"type": "string"}})
+            }
         };
         schema["description"] = json!(self.help);
         if self.default.is_some() {

@@ -18,6 +18,7 @@ fn takes_what_it_describes<T: Options>() {
             ValueKind::Number { min, max } => vec![min.to_string(), max.to_string()],
             ValueKind::Choice(choices) => choices.iter().map(|one| one.name.clone()).collect(),
             ValueKind::Text | ValueKind::Names => vec!["a,b".to_owned()],
+            ValueKind::Languages => vec!["de,pt-BR".to_owned()],
             ValueKind::Time => vec!["250ms".to_owned()],
         };
         assert!(!texts.is_empty(), "{}", parameter.name);

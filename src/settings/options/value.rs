@@ -7,6 +7,9 @@ use serde_json::{Value, json};
 
 use crate::language::text::parse_duration;
 
+/// The most languages that one request may ask for.
+pub(super) const MAX_LANGUAGES: usize = 32;
+
 /// The values that an option takes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,6 +30,8 @@ pub enum ValueKind {
     Text,
     /// Names, separated by commas.
     Names,
+    /// Language tags, separated by commas.
+    Languages,
     /// A time above zero, such as `500ms`, or a number of seconds.
     Time,
 }
@@ -104,6 +109,22 @@ fn plain(value: &impl serde::Serialize) -> Value {
 fn names(text: &str) -> Option<Vec<String>> {
     let names = text.split(',').filter(|name| !name.is_empty());
     Some(names.map(str::to_owned).collect())
+}
+
+/// Whether a text is a list of language tags, by the outline that BCP 47 gives them.
+pub(super) fn are_languages(text: &str) -> bool {
+    let is_tag = |tag: &str| {
+        let mut parts = tag.split('-');
+        let language = parts.next().unwrap_or_default();
+        let is_subtag = |part: &str| {
+            (1..=8).contains(&part.len()) && part.bytes().all(|it| it.is_ascii_alphanumeric())
+        };
+        (2..=3).contains(&language.len())
+            && language.bytes().all(|it| it.is_ascii_alphabetic())
+            && parts.all(is_subtag)
+    };
+    let mut tags = text.split(',').map(str::trim).filter(|tag| !tag.is_empty());
+    tags.clone().count() <= MAX_LANGUAGES && tags.all(is_tag)
 }
 
 option_value!(bool, ValueKind::Switch, switch, plain);

@@ -37,6 +37,10 @@ pub(super) struct Collected {
     /// The label to show for each term, as a number of `texts`. It is empty if no source gives one.
     pub labels: Buffer<u32>,
     pub texts: Interner,
+    /// The best label of each term in each of its languages: a tag and a text, as numbers of `translated`. A term
+    /// whose labels are all the same has none.
+    pub translations: ListBuffer,
+    pub translated: Interner,
     /// The wordings of each term: a length, and then so many numbers of `stems`.
     pub wordings: ListBuffer,
     pub stems: Interner,
@@ -56,11 +60,20 @@ enum Telling {
     Nothing,
 }
 
+/// One label of a term.
+#[derive(Clone)]
+struct Label {
+    /// The rank of its language.
+    language: usize,
+    role: Role,
+    tag: String,
+    text: String,
+}
+
 /// What the sources say of one term.
 #[derive(Clone, Default)]
 struct Said {
-    /// Each label with the rank of its language and the role of its predicate.
-    labels: Vec<(usize, Role, String)>,
+    labels: Vec<Label>,
     parents: Vec<String>,
 }
 
@@ -125,22 +138,32 @@ impl Collected {
             let own = said_of(iri);
             let carried = carrier.iter().flat_map(|it| &said_of(it).labels);
             let labels = own.labels.iter().chain(carried);
-            let labels = labels.sorted_by_key(|it| (it.0, it.1)).collect_vec();
-            let shown = labels.iter().find(|label| !is_curie(&label.2));
+            let labels = labels
+                .sorted_by_key(|it| (it.language, it.role))
+                .collect_vec();
+            let showable = labels.iter().copied().filter(|it| !is_curie(&it.text));
+            let shown = showable.clone().next();
+            let has_choice = !showable.clone().map(|label| &label.text).all_equal();
+            let tagged = showable.filter(|label| has_choice && label.tag.starts_with('@'));
             let phrases = phrases(inputs, iri, &labels);
             let last_word = phrases.first().and_then(|words| words.last());
             let stems = phrases.iter().map(|it| inputs.lexicon.content_stems(it));
             (
                 &own.parents,
-                shown.map_or("", |label| without_code(&label.2)),
+                shown.map_or("", |label| without_code(&label.text)),
+                tagged.unique_by(|label| &label.tag).collect_vec(),
                 stems.unique().collect_vec(),
                 last_word.is_some_and(|word| word == "of"),
             )
         });
-        for (parents, label, wordings, is_inverse) in Vec::from_par_iter(described) {
+        for (parents, label, translations, wordings, is_inverse) in Vec::from_par_iter(described) {
             let parents = parents.iter().map(|iri| self.iris.intern(iri));
             self.parents.push(parents.unique());
             self.labels.push(self.texts.intern(label));
+            let pairs = translations.into_iter();
+            let texts = pairs.flat_map(|it| [it.tag.as_str(), without_code(&it.text)]);
+            self.translations
+                .push(texts.map(|text| self.translated.intern(text)));
             let mut stored = Vec::new();
             for stems in wordings {
                 stored.push(stems.len() as u32);
@@ -181,8 +204,13 @@ fn read(
                 (Telling::Label(role), None) => {
                     let (tag, text) = literals.text(statement.object)?;
                     if (1..=MAX_LABEL_BYTES).contains(&text.trim().len()) {
-                        let language = language_rank(shard.tag(tag)?, languages);
-                        said.labels.push((language, role, text.trim().to_owned()));
+                        let tag = shard.tag(tag)?;
+                        said.labels.push(Label {
+                            language: language_rank(tag, languages),
+                            role,
+                            tag: tag.to_owned(),
+                            text: text.trim().to_owned(),
+                        });
                     }
                 }
                 _ => {}
@@ -194,18 +222,14 @@ fn read(
 }
 
 /// The phrases of a term: its local name, and of its `labels` the best and those in the preferred languages.
-fn phrases(
-    inputs: &SchemaInputs<'_>,
-    iri: &str,
-    labels: &[&(usize, Role, String)],
-) -> Vec<Vec<String>> {
+fn phrases(inputs: &SchemaInputs<'_>, iri: &str, labels: &[&Label]) -> Vec<Vec<String>> {
     let known_languages = inputs.settings.languages.len();
     let local = (!is_opaque(iri) || labels.is_empty()).then(|| name_words(&local_name(iri)));
     let labels = labels.iter().enumerate();
-    let labels = labels.filter(|&(index, label)| index == 0 || label.0 <= known_languages);
+    let labels = labels.filter(|&(index, label)| index == 0 || label.language <= known_languages);
     let phrases = local
         .into_iter()
-        .chain(labels.map(|(_, label)| name_words(&label.2)));
+        .chain(labels.map(|(_, label)| name_words(&label.text)));
     phrases
         .filter(|words| !words.is_empty())
         .unique()

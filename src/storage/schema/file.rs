@@ -13,7 +13,7 @@ use crate::language::lexicon::{Lexicon, Role};
 use crate::storage::store::{Array, MappedFile};
 
 /// Raise this when the same shards and lexicon would give another file.
-const LAYOUT: u64 = 4;
+const LAYOUT: u64 = 5;
 
 /// The name of the schema file, for the texts of the user's lexicon files.
 pub(crate) fn schema_file(lexicons: &[String]) -> String {
@@ -32,16 +32,19 @@ pub(crate) struct Wording {
 /// The open schema file of a generation.
 pub(crate) struct GlobalSchema {
     file: MappedFile,
-    /// The IRIs of the terms, sorted. The next seven fields have an entry for each term too.
+    /// The IRIs of the terms, sorted. The next eight fields have an entry for each term too.
     iris: Strings,
     /// A term without a label has an empty one.
     labels: Strings,
+    /// Pairs of a language tag and the label in that language, as indexes into `translated`.
+    translations: Lists,
     traits: Array,
     class_ranks: Array,
     parents: Lists,
     wordings: Lists,
     /// Pairs of a source and the resource that the term is there, where it is a type.
     class_in: Lists,
+    translated: Strings,
     /// For each source, the schema id of each of its predicates.
     predicates: Lists,
     /// For each source, the number of the role of each of its predicates.
@@ -67,6 +70,8 @@ impl GlobalSchema {
         Ok(Self {
             iris: Strings::open(&file, "iris")?,
             labels: Strings::open(&file, "labels")?,
+            translations: Lists::open(&file, "translations")?,
+            translated: Strings::open(&file, "translated")?,
             traits: Array::open(&file, "traits")?,
             class_ranks: Array::open(&file, "class_ranks")?,
             parents: Lists::open(&file, "parents")?,
@@ -118,9 +123,14 @@ impl GlobalSchema {
         Ok(Some(self.labels.get(id.index())?).filter(|label| !label.is_empty()))
     }
 
-    /// The same, for a term that is given by its IRI.
-    pub(crate) fn label(&self, iri: &str) -> Result<Option<&str>> {
-        self.find(iri)?.map_or(Ok(None), |id| self.label_of(id))
+    /// The tag and the text of a term's label in each language. A term whose labels are all the same has none.
+    pub(crate) fn translations(
+        &self,
+        id: SchemaId,
+    ) -> Result<impl Iterator<Item = Result<(&str, &str)>>> {
+        let (pairs, _) = self.translations.get(id.index())?.as_chunks::<2>();
+        let text = |index: u32| self.translated.get(index as usize);
+        Ok(pairs.iter().map(move |it| Ok((text(it[0])?, text(it[1])?))))
     }
 
     /// The nearest super-classes or super-properties of a term, nearest first.

@@ -117,6 +117,18 @@ impl Sorted {
     fn write_texts(&self, file: &mut FileWriter) -> Result<()> {
         Strings::write(file, "iris", self.terms().map(|it| self.iri(it)))?;
         Strings::write(file, "labels", self.terms().map(|it| self.label(it)))?;
+        let Collected {
+            translations,
+            translated,
+            ..
+        } = &self.collected;
+        let texts = (0..translated.len() as u32).map(|number| translated.get(number));
+        Strings::write(file, "translated", texts)?;
+        let mut in_order = ListBuffer::default();
+        for &number in &self.order {
+            in_order.push(translations.get(number as usize).iter().copied());
+        }
+        in_order.write(file, "translations")?;
         Strings::write(file, "stems", self.collected.stems.texts(&self.stem_order))?;
         self.wordings.write(file, "wordings")
     }

@@ -99,7 +99,8 @@ impl Context<'_> {
         if !self.idioms.restrictions.contains(&link.edge.predicate) {
             return Ok(false);
         }
-        let name = self.nodes.own_name(tree.state.tip)?.unwrap_or_default();
+        let nodes = self.nodes.in_usual_languages();
+        let name = nodes.own_name(tree.state.tip)?.unwrap_or_default();
         Ok(!self.is_before_of(tree.state.words & self.question.required) || name.ends_with("of"))
     }
 }

@@ -2,6 +2,7 @@
 
 mod exhaustive;
 mod idioms;
+mod languages;
 mod limits;
 mod reading;
 mod spelling;

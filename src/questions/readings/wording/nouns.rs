@@ -18,7 +18,13 @@ impl Nouns {
         let lexicon = nodes.generation.lexicon()?;
         let forms = reading.slots().map(|slot| {
             let nouns = nouns_of(reading, slot, nodes)?;
-            let plurals = alternatives(nouns.iter().map(|noun| plural(noun, lexicon)));
+            let usual = nouns_of(reading, slot, nodes.in_usual_languages())?;
+            // A translation takes no English ending.
+            let plurals = nouns.iter().map(|noun| match usual.contains(noun) {
+                true => plural(noun, lexicon),
+                false => noun.clone(),
+            });
+            let plurals = alternatives(plurals);
             Ok([alternatives(nouns), plurals])
         });
         forms.collect::<Result<_>>().map(Self)
@@ -73,7 +79,7 @@ pub(super) fn class_nouns(classes: &[SchemaId], nodes: NodeReader<'_>) -> Result
 }
 
 pub(super) fn words_of(term: SchemaId, nodes: NodeReader<'_>) -> Result<TermWords> {
-    TermWords::new(nodes.schema, nodes.schema.iri_of(term)?)
+    TermWords::new(nodes, nodes.schema.iri_of(term)?)
 }
 
 /// Whether a predicate names its object, as `author` does, but not `wrote` or `written by`.

@@ -16,6 +16,7 @@ use crate::questions::sparql::guide::Guide;
 use crate::questions::sparql::joined::JoinedSummary;
 use crate::questions::sparql::meaning::{Meaning, MeaningFinder};
 use crate::questions::sparql::summary::starts;
+use crate::read::generation::NodeReader;
 use crate::read::keyword::Keyword;
 use crate::settings::options::Matching;
 use crate::{Index, RouteOptions};
@@ -190,8 +191,7 @@ fn compare(index: &Index, asked: &[String], case: &str) -> usize {
         .unwrap();
     let scope = generation.scope(&[], &[]).unwrap();
     let data = &ChosenGraph::new(
-        generation,
-        &scope,
+        NodeReader::new(generation, &scope).unwrap(),
         &scope,
         Deadline::after(Instant::now(), options.timeout, &options.cancel),
     )

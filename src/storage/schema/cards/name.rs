@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::card::NameLiteral;
 use super::facts::{Fact, Object, Rules};
 use crate::base::error::Result;
-use crate::base::ids::ElementId;
+use crate::base::ids::{ElementId, NodeId, SourceId};
 use crate::language::lexicon::Role;
 use crate::language::text::{is_markup_datatype, without_markup};
 use crate::storage::shard::language_rank;
@@ -56,6 +56,33 @@ impl NameLiteral {
 }
 
 impl Rules<'_> {
+    /// The name that the card of a node has for the languages of these rules.
+    pub(crate) fn name(&self, node: NodeId) -> Result<Option<NameLiteral>> {
+        self.best_name(&self.names_of(node)?.all)
+    }
+
+    /// Calls `each` with the source, the tag and the text of every name and alias of a node.
+    pub(crate) fn for_each_name(
+        &self,
+        node: NodeId,
+        mut each: impl FnMut(SourceId, &str, &str),
+    ) -> Result<()> {
+        for name in self.names_of(node)?.all {
+            let NameLiteral { source, literal } = name.literal;
+            self.with_literal(source, literal, |tag, text| {
+                if let Some(text) = NameLiteral::shown(tag, text) {
+                    each(source, tag, &text);
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    fn names_of(&self, node: NodeId) -> Result<Names> {
+        let facts = self.facts(&self.elements(node)?)?;
+        self.names(&facts, self.sources.is_structural(node)?)
+    }
+
     pub(super) fn names(&self, facts: &[Fact], is_structural: bool) -> Result<Names> {
         let mut names = Names::default();
         let mut add = |fact: &Fact, role, is_held| {
