@@ -50,22 +50,29 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// The language in which the question names a thing, if its result is to be shown in that.
-    pub(super) fn matched_language(&self, proposal: &Proposal) -> Result<Languages> {
-        for phrase in proposal
-            .phrases
-            .iter()
-            .filter(|it| matches!(it.meant, Meant::Name))
-        {
-            let given = Given::Whole(&self.text[phrase.bytes.clone()]);
-            for test in &proposal.reading.variables[phrase.slot].tests {
-                if let Test::Among(things) = test
-                    && let Some(thing) = things.first()
-                {
-                    let language = self.nodes.matched_language(NodeId(thing.0), given)?;
-                    if !language.is_empty() {
-                        return Ok(language);
-                    }
+    /// The language in which the question names a thing, if its result is to be shown in that. A name that was read
+    /// as a value is that of the value's holder in the `witness`.
+    pub(super) fn matched_language(
+        &self,
+        proposal: &Proposal,
+        witness: Option<&[Term]>,
+    ) -> Result<Languages> {
+        let reading = &proposal.reading;
+        for phrase in proposal.phrases.iter().filter(|it| it.meant == Meant::Name) {
+            let mut tests = reading.variables[phrase.slot].tests.iter();
+            let named = tests.find_map(|test| match test {
+                Test::Among(things) => things.first().copied(),
+                _ => None,
+            });
+            let holder = || match witness?[reading.holder(phrase.slot)?] {
+                Term::Thing(thing) => Some(thing),
+                _ => None,
+            };
+            if let Some(thing) = named.or_else(holder) {
+                let given = Given::Whole(&self.text[phrase.bytes.clone()]);
+                let language = self.nodes.matched_language(NodeId(thing.0), given)?;
+                if !language.is_empty() {
+                    return Ok(language);
                 }
             }
         }

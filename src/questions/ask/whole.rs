@@ -59,18 +59,13 @@ impl<'a> Whole<'a> {
         let nodes = runner.triples.nodes;
         runner.triples.allow(u64::MAX);
         let page = runner.page(reading, places)?;
-        let language = prover.matched_language(proposal)?;
+        let behind = if with_answers { &page.behind[..] } else { &[] };
+        let witnesses = runner.witnesses(reading, &page.slots, behind)?;
+        let language = prover.matched_language(proposal, witnesses.first().map(Vec::as_slice))?;
         let mut answers = Vec::new();
-        if with_answers {
-            for witness in runner.witnesses(reading, &page.slots, &page.behind)? {
-                answers.extend(prover.answer(
-                    &mut runner.triples,
-                    proposal,
-                    &witness,
-                    &page.slots,
-                    &language,
-                )?);
-            }
+        for witness in &witnesses {
+            let triples = &mut runner.triples;
+            answers.extend(prover.answer(triples, proposal, witness, &page.slots, &language)?);
         }
         let by_source = runner.by_source(reading, page.slots[0])?.into_iter();
         let by_source =

@@ -94,6 +94,8 @@ fn a_match_is_shown_in_its_language_unless_the_first_matches_as_well() {
     assert_eq!(suggested.things[0].name, "photography");
     let rivers = ask(&data, "which rivers have the mouth Noordzee", "");
     assert_eq!(column(&rivers), ["Maas", "Rijn", "Thames"]);
+    let sea = ask(&data, "what is the mouth of the Rijn", "");
+    assert_eq!(column(&sea), ["Noordzee"]);
 }
 
 #[test]
