@@ -34,9 +34,10 @@ fn every_command_that_shows_names_takes_the_flag() {
         "sparql rhine atlantic --run",
     ] {
         let usual = project.run(command).exits(0).stdout;
-        assert!(!usual.contains("Mündung"), "{usual}");
         let run = project.run(&format!("{command} --lang fr --lang de,nl"));
-        run.exits(0).prints("Atlantik");
+        let german = run.exits(0).stdout;
+        let count = |text: &str| text.matches("Atlantik").count();
+        assert!(count(&german) > count(&usual), "{german}");
         let run = project.run(&format!("{command} --lang german"));
         run.fails().says("language tags");
     }

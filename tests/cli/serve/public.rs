@@ -17,14 +17,14 @@ use crate::support::{Project, label, link, list};
 /// `anyone` is open under `--public`, and `readers` under `--open-data`. A parameter is as open as its
 /// route, unless `STRICTER` has it.
 const CLASSIFIED: &str = "\
-anyone  | GET /api/ask | q=heron | q k offset class reading explain sources exclude timeout match
-anyone  | GET /api/route | q=heron | q k model rank explain d_max sources exclude advise timeout match
-anyone  | GET /api/search | q=heron+nest | q k plans algorithm explain d_max sources exclude advise timeout match
-anyone  | GET /api/sparql | q=heron+builds | q k method cost plans limit federated run pick d_max sources exclude advise timeout match
-anyone  | GET /api/templates | source=birds | source k page
+anyone  | GET /api/ask | q=heron | q k offset class reading explain sources exclude timeout match lang
+anyone  | GET /api/route | q=heron | q k model rank explain d_max sources exclude advise timeout match lang
+anyone  | GET /api/search | q=heron+nest | q k plans algorithm explain d_max sources exclude advise timeout match lang
+anyone  | GET /api/sparql | q=heron+builds | q k method cost plans limit federated run pick d_max sources exclude advise timeout match lang
+anyone  | GET /api/templates | source=birds | source k page lang
 anyone  | GET /api/complete | q=her | q k
-anyone  | GET /api/suggest | q=her | q k sources exclude
-anyone  | GET /api/schema | source=birds | source k offset
+anyone  | GET /api/suggest | q=her | q k sources exclude lang
+anyone  | GET /api/schema | source=birds | source k offset lang
 anyone  | GET /api/language | node=http://example.org/heron&name=heron | node name
 anyone  | GET /api/status | |
 anyone  | GET /api/access | |
@@ -33,27 +33,27 @@ anyone  | GET /healthz | |
 anyone  | GET /metrics | |
 anyone  | GET /openapi.json | |
 anyone  | POST /mcp | |
-anyone  | GET /reconcile | | queries extend
-anyone  | POST /reconcile | | queries extend
-anyone  | GET /reconcile/suggest/entity | prefix=her | prefix cursor
-anyone  | GET /reconcile/suggest/type | prefix=her | prefix cursor
-anyone  | GET /reconcile/suggest/property | prefix=her | prefix cursor
-anyone  | GET /reconcile/properties | type=foaf:Person | type limit
-anyone  | GET /reconcile/preview | id=http://example.org/heron | as id
-readers | GET /api/describe | node=http://example.org/heron | node k offset same predicate direction each sources exclude timeout
-readers | GET /api/paths | source=birds | source q templates through ending_at meeting path after before meets k page timeout match
+anyone  | GET /reconcile | | queries extend lang
+anyone  | POST /reconcile | | queries extend lang
+anyone  | GET /reconcile/suggest/entity | prefix=her | prefix cursor lang
+anyone  | GET /reconcile/suggest/type | prefix=her | prefix cursor lang
+anyone  | GET /reconcile/suggest/property | prefix=her | prefix cursor lang
+anyone  | GET /reconcile/properties | type=foaf:Person | type limit lang
+anyone  | GET /reconcile/preview | id=http://example.org/heron | as id lang
+readers | GET /api/describe | node=http://example.org/heron | node k offset same predicate direction each sources exclude timeout lang
+readers | GET /api/paths | source=birds | source q templates through ending_at meeting path after before meets k page timeout match lang
 readers | GET /sparql | query=ASK{} | query format k offset max_mib sources exclude timeout
 readers | POST /sparql | query=ASK{} | query format k offset max_mib sources exclude timeout
 readers | GET /node/v1/shards/{name} | | name
 readers | POST /node/v1/sources/{name} | | name
 readers | POST /node/v1/searches/{name} | | name
 readers | DELETE /node/v1/searches/{name} | | name
-anyone  | TOOL ask | query=heron | query k offset class reading explain sources exclude timeout match
-anyone  | TOOL route | keywords=heron | keywords k model rank explain d_max sources exclude advise timeout match
+anyone  | TOOL ask | query=heron | query k offset class reading explain sources exclude timeout match lang
+anyone  | TOOL route | keywords=heron | keywords k model rank explain d_max sources exclude advise timeout match lang
 anyone  | TOOL sources | | query k offset
-anyone  | TOOL schema | source=birds | source k offset
-anyone  | TOOL sparql | keywords=heron+builds | keywords k method cost plans limit federated run pick d_max sources exclude advise timeout match
-readers | TOOL describe | node=http://example.org/heron | node k offset same predicate direction each sources exclude timeout
+anyone  | TOOL schema | source=birds | source k offset lang
+anyone  | TOOL sparql | keywords=heron+builds | keywords k method cost plans limit federated run pick d_max sources exclude advise timeout match lang
+readers | TOOL describe | node=http://example.org/heron | node k offset same predicate direction each sources exclude timeout lang
 readers | TOOL query | sparql=ASK{} | sparql k offset max_mib sources exclude timeout";
 
 /// The values of parameters that are for fewer clients than their route is.
