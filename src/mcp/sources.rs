@@ -14,14 +14,15 @@ const SHOWN_OF_EACH: usize = 4;
 /// The sources of so many answers count as knowing about a topic.
 const ANSWERS_READ: usize = 50;
 
-/// The tool is paged as `schema` is.
+/// The tool is paged as `schema` is, and names classes in the same languages.
 pub(super) fn parameters() -> &'static [Parameter] {
     static PARAMETERS: LazyLock<Vec<Parameter>> = LazyLock::new(|| {
         let mut parameters = SchemaOptions::parameters().to_vec();
         for parameter in &mut parameters {
             parameter.help = match parameter.name {
                 "k" => "The most sources to return.",
-                _ => "How many sources to skip, for the next page.",
+                "offset" => "How many sources to skip, for the next page.",
+                _ => continue,
             }
             .to_owned();
         }
@@ -38,7 +39,9 @@ pub(super) fn list(call: &Call<'_>) -> Result<Page, Refusal> {
         sources = about(call, call.text()?, sources)?;
     }
     let shown = sources.iter().skip(page.offset).take(page.k);
-    let shown: Vec<Value> = shown.map(|source| describe(call, source)).try_collect()?;
+    let shown: Vec<Value> = shown
+        .map(|source| describe(call, source, &page.lang))
+        .try_collect()?;
     let count = shown.len();
     let more = page.offset + shown.len() < sources.len();
     let result = json!({"sources": shown, "total": sources.len(), "more": more});
@@ -80,7 +83,7 @@ fn about(
         .collect())
 }
 
-fn describe(call: &Call<'_>, source: &SourceStatus) -> Result<Value, Refusal> {
+fn describe(call: &Call<'_>, source: &SourceStatus, lang: &[String]) -> Result<Value, Refusal> {
     let mut entry = json!({
         "name": source.name,
         "title": source.title,
@@ -92,6 +95,7 @@ fn describe(call: &Call<'_>, source: &SourceStatus) -> Result<Value, Refusal> {
     if source.triples > 0 {
         let mut options = SchemaOptions::default();
         options.k = SHOWN_OF_EACH;
+        options.lang = lang.to_vec();
         let schema = call.index.schema(&source.name, &options)?;
         let classes = schema.classes.iter().map(|it| {
             let name = schema

@@ -50,7 +50,7 @@ readers | POST /node/v1/searches/{name} | | name
 readers | DELETE /node/v1/searches/{name} | | name
 anyone  | TOOL ask | query=heron | query k offset class reading explain sources exclude timeout match lang
 anyone  | TOOL route | keywords=heron | keywords k model rank explain d_max sources exclude advise timeout match lang
-anyone  | TOOL sources | | query k offset
+anyone  | TOOL sources | | query k offset lang
 anyone  | TOOL schema | source=birds | source k offset lang
 anyone  | TOOL sparql | keywords=heron+builds | keywords k method cost plans limit federated run pick d_max sources exclude advise timeout match lang
 readers | TOOL describe | node=http://example.org/heron | node k offset same predicate direction each sources exclude timeout lang

@@ -18,12 +18,18 @@ impl Nouns {
         let lexicon = nodes.generation.lexicon()?;
         let forms = reading.slots().map(|slot| {
             let nouns = nouns_of(reading, slot, nodes)?;
-            let usual = nouns_of(reading, slot, nodes.in_usual_languages())?;
+            let usual = match nodes.asked_languages() {
+                [] => None,
+                _ => Some(nouns_of(reading, slot, nodes.in_usual_languages())?),
+            };
             // A translation takes no English ending.
-            let plurals = nouns.iter().map(|noun| match usual.contains(noun) {
-                true => plural(noun, lexicon),
-                false => noun.clone(),
-            });
+            let plurals =
+                nouns.iter().map(
+                    |noun| match usual.as_ref().is_none_or(|it| it.contains(noun)) {
+                        true => plural(noun, lexicon),
+                        false => noun.clone(),
+                    },
+                );
             let plurals = alternatives(plurals);
             Ok([alternatives(nouns), plurals])
         });
