@@ -47,6 +47,7 @@ mod surveys;
 mod table;
 mod tree;
 mod typed_words;
+mod value_languages;
 mod vicinity;
 mod whole;
 
@@ -73,7 +74,7 @@ use crate::questions::matches::positions;
 use crate::questions::readings::{self, Asked, Proposal, Runner, Triples};
 use crate::questions::route::PostingCounts;
 use crate::questions::translation::Translation;
-use crate::read::generation::{Generation, NodeReader};
+use crate::read::generation::{Generation, Languages, NodeReader};
 use crate::read::matching::Matcher;
 
 /// A longer query is refused at once.
@@ -119,11 +120,15 @@ fn put(
             .is_ok_and(|count| count > 0)
     };
     let mut matcher = Matcher::new(generation, options.matching, options.synonyms.as_ref());
-    let translation = Translation::of(text, &[], generation, &mut matcher)?;
+    let translation = Translation::of(text, &options.lang, generation, &mut matcher)?;
     let english = translation.as_ref().map_or(text, |it| &it.english);
+    let languages = match &translation {
+        Some(own) if options.lang.is_empty() && english != text => Languages::new(generation, &[own.language]),
+        _ => Languages::new(generation, &options.lang),
+    };
     let mut found = answer(&Asking {
         question: &Question::new(english, generation.lexicon()?, is_known),
-        nodes: NodeReader::new(generation, &scope)?,
+        nodes: NodeReader::new(generation, &scope)?.in_languages(&languages),
         matcher: &matcher,
         options,
         started,

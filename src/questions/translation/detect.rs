@@ -6,6 +6,7 @@ use super::text::Text;
 use crate::base::error::Result;
 use crate::language::lexicon::{Cue, Dictionary, Lexicon, Part, WordList};
 use crate::language::vectors::vector_of;
+use crate::read::generation::main_language;
 use crate::read::matching::Matcher;
 
 /// A small word says more of a text's language than a noun does, which may be borrowed or a name.
@@ -46,7 +47,7 @@ pub(super) fn language<'l>(
     let is_wanted = |it: &Dictionary| {
         wanted
             .first()
-            .is_some_and(|tag| tag.split('-').next() == Some(&it.code))
+            .is_some_and(|tag| main_language(tag).eq_ignore_ascii_case(&it.code))
     };
     let mut leads = Vec::new();
     for dictionary in lexicon.dictionaries()? {
@@ -78,7 +79,7 @@ fn is_plainly_english(text: &Text<'_>, wanted: &[String], lexicon: &Lexicon) -> 
     });
     let wants_english = wanted
         .first()
-        .is_none_or(|tag| tag.split('-').next() == Some("en"));
+        .is_none_or(|tag| main_language(tag).eq_ignore_ascii_case("en"));
     let is_passed_over = |at: usize| {
         text.words[at].is_kept
             || !text.words[at].folded.contains(char::is_alphabetic)

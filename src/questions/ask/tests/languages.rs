@@ -1,172 +1,156 @@
-//! Is a question in another language read as its English is, and does a word find its other forms?
+//! In which language are answers, suggestions and candidates shown?
 
-use super::shown;
 use crate::index::testing::Turtles;
-use crate::language::lexicon::Lexicon;
-use crate::{Answers, AskCell, AskOptions, Matching, RouteOptions};
+use crate::{Answers, AskCell, AskOptions, Options, ReconcileOptions, SuggestOptions};
 
-const RIVERS: &str = ":france a :Country ; rdfs:label 'France'@en .
-    :spain a :Country ; rdfs:label 'Spain'@en .
-    :loire a :River ; rdfs:label 'Loire' ; :country :france ; :length 1006 .
-    :seine a :River ; rdfs:label 'Seine' ; :country :france ; :length 777 .
-    :rhone a :River ; rdfs:label 'Rhone' ; :country :france ; :length 813 .
-    :ebro a :River ; rdfs:label 'Ebro' ; :country :spain ; :length 930 .";
+const LANDSCAPE: &str = "
+:River rdfs:label 'river'@en, 'Fluss'@de, 'rivier'@nl .
+:mouth rdfs:label 'mouth'@en, 'Mündung'@de, 'monding'@nl .
+:rhine a :River ; rdfs:label 'Rhine'@en, 'Rhein'@de, 'Rijn'@nl, 'Rhy'@de-CH ; :mouth :sea ;
+    :motto 'ever flowing'@en, 'immer fließend'@de, 'altijd stromend'@nl ;
+    rdfs:comment 'A long stream'@en, 'Ein langer Strom'@de, 'Een lange stroom'@nl .
+:meuse a :River ; rdfs:label 'Meuse'@en, 'Maas'@nl ; :mouth :sea .
+:thames a :River ; rdfs:label 'Thames'@en ; :mouth :sea .
+:sea rdfs:label 'North Sea'@en, 'Nordsee'@de, 'Noordzee'@nl .
+:einstein rdfs:label 'Albert Einstein'@en, 'Albertus Einstein'@la ; skos:altLabel 'Einstein'@la .
+:photo skos:prefLabel 'photography'@en, 'photographie'@fr .
+:wood xl:prefLabel [ a xl:Label ; xl:literalForm 'Wälder'@de ], [ a xl:Label ; xl:literalForm 'bossen'@nl ] .
+";
 
-const WOODS: &str =
-    ":wood rdfs:label 'Wald'@de, 'bos'@nl, 'bosque'@es . :walter rdfs:label 'Walter' .
-    :rain rdfs:label 'Regenwurm'@de . :concerto rdfs:label 'Konzert für Klavier'@de .
-    :gift rdfs:label 'gift'@en . :city rdfs:label 'ciudad'@es .";
-
-fn ask(data: &Turtles, query: &str) -> Answers {
-    data.index.ask(query, &AskOptions::default()).unwrap()
+fn landscape() -> Turtles {
+    Turtles::new(&[
+        LANDSCAPE,
+        ":tamise owl:sameAs :thames ; rdfs:label 'Tamise'@fr .",
+    ])
 }
 
-/// The first column of the likeliest reading's result, or its yes or no.
-fn result(data: &Turtles, query: &str) -> String {
+fn in_languages<O: Options>(lang: &str) -> O {
+    let mut options = O::default();
+    options.set("lang", lang).unwrap();
+    options
+}
+
+fn ask(data: &Turtles, query: &str, lang: &str) -> Answers {
+    data.index.ask(query, &in_languages(lang)).unwrap()
+}
+
+/// The names of the best answer and of its class.
+fn heading(data: &Turtles, query: &str, lang: &str) -> String {
+    let best = &ask(data, query, lang).answers[0];
+    let iris = std::iter::once(&best.node).chain(&best.class);
+    Vec::from_iter(iris.map(|iri| best.names[iri].as_str())).join(", ")
+}
+
+/// The first cell of each row, sorted.
+fn column(found: &Answers) -> Vec<&str> {
+    let rows = found.result.as_ref().unwrap().rows.iter();
+    let mut texts = Vec::from_iter(rows.map(|row| match row[0].as_ref().unwrap() {
+        AskCell::Thing { name, .. } => name.as_deref().unwrap(),
+        AskCell::Value { value, .. } => value,
+    }));
+    texts.sort_unstable();
+    texts
+}
+
+#[test]
+fn asked_languages_come_first_and_then_those_of_the_index() {
+    let data = landscape();
+    for (query, lang, expected) in [
+        ("rhine", "", "Rhine, river"),
+        ("rhine", "nl", "Rijn, rivier"),
+        ("rhine", "fr, NL ,de", "Rijn, rivier"),
+        ("rhine", "de-CH", "Rhy, Fluss"),
+        ("rhine", "nl-BE,de", "Rijn, rivier"),
+        ("rhine", "ja", "Rhine, river"),
+        ("rijn", "en", "Rhine, river"),
+        ("meuse", "de", "Meuse, Fluss"),
+        ("thames", "fr", "Tamise, river"),
+        ("bossen", "de", "Wälder"),
+    ] {
+        assert_eq!(heading(&data, query, lang), expected, "{query} in {lang}");
+    }
+    let best = &ask(&data, "rhine", "de").answers[0];
+    assert_eq!(best.description.as_deref(), Some("Ein langer Strom"));
+}
+
+#[test]
+fn a_match_is_shown_in_its_language_unless_the_first_matches_as_well() {
+    let data = landscape();
+    for (query, expected) in [
+        ("rijn", "Rijn, rivier"),
+        ("bossen", "bossen"),
+        ("wälder", "Wälder"),
+        ("photographie", "photographie"),
+        ("einstein", "Albert Einstein"),
+    ] {
+        assert_eq!(heading(&data, query, ""), expected);
+        let name = expected.split(',').next().unwrap();
+        let suggested = data.index.suggest(query, &Default::default()).unwrap();
+        assert_eq!(suggested.things[0].name, name);
+        let matched = data.index.reconcile(query, &[], &Default::default());
+        assert_eq!(matched.unwrap().candidates[0].thing.name, name);
+    }
+    let suggested = data.index.suggest("photogr", &Default::default()).unwrap();
+    assert_eq!(suggested.things[0].name, "photography");
+    let rivers = ask(&data, "which rivers have the mouth Noordzee", "");
+    assert_eq!(column(&rivers), ["Maas", "Rijn", "Thames"]);
+    let sea = ask(&data, "what is the mouth of the Rijn", "");
+    assert_eq!(column(&sea), ["Noordzee"]);
+}
+
+#[test]
+fn suggestions_and_candidates_take_a_language_and_keep_the_name_that_matched() {
+    let data = landscape();
+    let options: SuggestOptions = in_languages("nl");
+    let suggested = data.index.suggest("rhine", &options).unwrap();
+    let by_name: ReconcileOptions = in_languages("nl");
+    let matched = data.index.reconcile("Rhine", &[], &by_name).unwrap();
+    for (thing, names) in [
+        (&suggested.things[0], &suggested.names),
+        (&matched.candidates[0].thing, &matched.names),
+    ] {
+        assert_eq!([&thing.name, &thing.matched], ["Rijn", "Rhine"]);
+        assert_eq!(thing.description.as_deref(), Some("Een lange stroom"));
+        assert_eq!(names["http://example.org/River"], "rivier");
+    }
+    for text in ["mond", "mouth"] {
+        let terms = data.index.suggest_terms(text, &options).unwrap();
+        assert_eq!(terms.predicates[0].name, "monding");
+    }
+}
+
+#[test]
+fn a_language_chooses_among_values_and_changes_nothing_else_that_is_found() {
+    let data = landscape();
+    let question = "what is the motto of the Rhine";
+    for (lang, motto) in [
+        ("", "ever flowing"),
+        ("fr,de", "immer fließend"),
+        ("nl-BE", "altijd stromend"),
+        ("fr", "ever flowing"),
+    ] {
+        assert_eq!(column(&ask(&data, question, lang)), [motto]);
+        let searched = data.index.search_trees(question, &in_languages(lang));
+        assert_eq!(searched.unwrap().answers[0].value.as_deref(), Some(motto));
+    }
+    for query in [question, "rivers", "how many rivers", "north sea maas"] {
+        let found = |lang| {
+            let answers = ask(&data, query, lang).answers.into_iter();
+            Vec::from_iter(answers.map(|it| (it.node, it.cost, it.confident)))
+        };
+        assert!(!found("").is_empty());
+        assert_eq!(found("de"), found(""), "{query}");
+    }
+    let counted = ask(&data, "how many rivers", "de");
+    assert_eq!(counted.readings[0].text, "the number of Fluss");
+}
+
+#[test]
+fn a_tag_that_is_assigned_directly_is_checked() {
     let options = AskOptions {
-        reading: Some(1),
+        lang: vec!["german".to_owned()],
         ..AskOptions::default()
     };
-    let result = data.index.ask(query, &options).unwrap().result.unwrap();
-    let cells = result.rows.iter().map(|row| match &row[0] {
-        Some(AskCell::Thing { name, .. }) => name.clone().unwrap(),
-        Some(AskCell::Value { value, .. }) => value.clone(),
-        None => String::new(),
-    });
-    let cells = Vec::from_iter(cells.chain(result.boolean.map(|it| it.to_string())));
-    cells.join(" ")
-}
-
-fn english(data: &Turtles, query: &str) -> Option<String> {
-    ask(data, query).translation.map(|it| it.text)
-}
-
-#[test]
-fn a_question_in_each_language_is_read_on_an_english_schema() {
-    let data = Turtles::new(&[RIVERS]);
-    for (question, expected) in [
-        ("Wie viele Flüsse gibt es in Frankreich?", "3"),
-        ("wie viele fluesse gibt es in frankreich", "3"),
-        ("Combien de fleuves y a-t-il en France ?", "3"),
-        ("Hoeveel rivieren zijn er in Spanje?", "1"),
-        ("Was ist der längste Fluss in Frankreich?", "Loire"),
-        ("Quel est le fleuve le plus court ?", "Seine"),
-        ("Welke rivieren zijn langer dan 1.000?", "Loire"),
-        ("Wie lang ist die Seine?", "777"),
-    ] {
-        assert_eq!(result(&data, question), expected, "{question}");
-    }
-}
-
-#[test]
-fn a_schema_in_the_language_of_the_question_keeps_its_words() {
-    let data = Turtles::new(&[":c1 rdfs:label 'Fluss'@de . :c2 rdfs:label 'Berg'@de .
-        :a a :c1 ; rdfs:label 'Elbe' . :b a :c1 ; rdfs:label 'Saale' . :c a :c2 ; rdfs:label 'Brocken' ."]);
-    assert_eq!(result(&data, "Wie viele Flüsse gibt es?"), "2");
-}
-
-#[test]
-fn names_quotations_and_codes_stay_as_they_are() {
-    let data = Turtles::new(&[":bach a :Person ; rdfs:label 'Johann Bach' .
-        :work a :Work ; rdfs:label 'Die Kunst der Fuge' ; :composer :bach ."]);
-    for (typed, expected) in [
-        ("Werke von Bach", Some("works of Bach")),
-        (
-            "Wer komponierte Die Kunst der Fuge?",
-            Some("who composed Die Kunst der Fuge?"),
-        ),
-        (
-            "Werke mit \"der Fluss\" -Stadt ex:Land",
-            Some("works with \"der Fluss\" -Stadt ex:Land"),
-        ),
-        ("Die Kunst der Fuge", None),
-        ("composer of Die Kunst der Fuge", None),
-        ("Bach", None),
-        ("die hard", None),
-    ] {
-        assert_eq!(english(&data, typed).as_deref(), expected, "{typed}");
-    }
-}
-
-#[test]
-fn numbers_periods_and_questions_for_a_yes_are_put_as_english_has_them() {
-    let data = Turtles::new(&[RIVERS]);
-    for (typed, expected) in [
-        (
-            "Flüsse zwischen 2,5 und 1.200.000",
-            "rivers between 2.5 and 1200000",
-        ),
-        ("Werke im 19. Jahrhundert", "19th century"),
-        ("villes de plus de 100 000 habitants", "more than 100000"),
-        ("Le Rhone est-il un fleuve ?", "is the Rhone a river"),
-    ] {
-        let english = english(&data, typed).unwrap();
-        assert!(english.contains(expected), "{english}");
-    }
-}
-
-#[test]
-fn the_result_speaks_of_the_typed_words() {
-    let found = ask(&Turtles::new(&[RIVERS]), "Flüsse in Spanien");
-    assert_eq!(found.query, "Flüsse in Spanien");
-    assert_eq!(found.translation.unwrap().language, "de");
-    let words = found.answers[0].matches.iter().map(|it| it.words.as_str());
-    assert_eq!(Vec::from_iter(words), ["Flüsse", "Spanien"]);
-}
-
-#[test]
-fn a_word_finds_its_forms_and_its_parts_in_the_language_of_a_name() {
-    let data = Turtles::new(&[WOODS]);
-    for (query, expected) in [
-        ("Wälder", "wood"),
-        ("bossen", "wood"),
-        ("ciudades", "city"),
-        ("Klavierkonzerte", "concerto"),
-        ("Wurm", "rain"),
-    ] {
-        assert_eq!(
-            ask(&data, query).answers.first().map(shown),
-            Some(expected),
-            "{query}"
-        );
-    }
-}
-
-#[test]
-fn a_keyword_finds_them_too_and_no_word_of_another_language() {
-    let data = Turtles::new(&[WOODS]);
-    let options = RouteOptions {
-        matching: Matching::Stem,
-        ..RouteOptions::default()
-    };
-    let matched = |keyword: &str| {
-        let found = data.index.route(&[keyword], &options).unwrap();
-        Vec::from_iter(found.expansions.into_iter().flat_map(|it| it.words))
-    };
-    assert_eq!(matched("Wälder"), ["wald"]);
-    assert_eq!(matched("Klavierkonzert"), ["klavier konzert"]);
-    assert_eq!(matched("Wurm"), ["regenwurm"]);
-    assert_eq!(matched("Giften"), [""; 0]);
-}
-
-#[test]
-fn a_further_language_is_one_file() {
-    let file = r#"[language]
-        code = "es"
-        phrases = "cuántos, cuántas = how many\nhay = are there\nen = in"
-        nouns = "río, ríos = river"
-        names = "españa = Spain""#;
-    let data = Turtles::with_lexicon(&[RIVERS], file);
-    assert_eq!(result(&data, "¿Cuántos ríos hay en España?"), "1");
-}
-
-#[test]
-fn the_built_in_dictionaries_are_well_formed() {
-    let lexicon = Lexicon::new(&[]).unwrap();
-    let dictionaries = lexicon.dictionaries().unwrap().iter();
-    let codes = dictionaries.map(|it| (it.code.as_str(), it.stemmer.is_some()));
-    assert_eq!(
-        Vec::from_iter(codes),
-        [("de", true), ("fr", true), ("nl", true)]
-    );
+    let error = landscape().index.ask("rhine", &options).unwrap_err();
+    assert!(error.to_string().contains("language tags"), "{error}");
 }

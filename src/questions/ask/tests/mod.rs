@@ -6,6 +6,7 @@ mod languages;
 mod limits;
 mod reading;
 mod spelling;
+mod translation;
 mod whole;
 
 use crate::index::testing::Turtles;
