@@ -16,6 +16,7 @@ const SHAPES: usize = Shape::ALL.len();
 /// No likeness of names alone gives higher odds, or lower ones.
 const MAX_ODDS: f32 = 60.0;
 const MIN_ODDS: f32 = 0.002;
+const MIN_DENSE: f32 = 0.25;
 /// The chances below are those against a group of this size, and grow with the root of the size.
 const USUAL_SIZE: f32 = 2_000.0;
 
@@ -81,13 +82,18 @@ pub(super) struct Context {
     decoys: Counts,
     /// How many records have a match that is sure enough to give a decoy.
     matched: f32,
-    pub anchors: f32,
+    anchors: f32,
     odds: Counts,
 }
 
 impl Context {
     pub(super) fn odds(&self, likeness: Likeness) -> f32 {
         self.odds.0[likeness.shape as usize][bin_of(likeness)]
+    }
+
+    /// Whether so many of its records have a match that most of the others may have one too.
+    pub(super) fn is_dense(&self) -> bool {
+        self.matched >= MIN_DENSE * self.size
     }
 
     pub(super) fn clear(&mut self) {

@@ -31,8 +31,7 @@ impl Sides<'_> {
         nodes: NodeReader<'_>,
     ) -> Result<Vec<String>> {
         let records = comparer.records;
-        let mut evidence =
-            Vec::from_iter(self.names(comparer.compare(self.ids[0], self.ids[1]), comparer));
+        let mut evidence = Vec::from_iter(model.likeness(self.ids).and_then(|it| self.names(it, comparer)));
         let sizes = self.ids.map(|id| records.group(id).size);
         let weighed = model.fields(self.ids).iter().filter_map(|found| {
             let outcome = model.values().outcome(self.ids, found.fields)?;
@@ -62,7 +61,7 @@ impl Sides<'_> {
             let field = field_name(one, nodes)?;
             let [text, others] = [one, other].map(|it| shortened(&it.text, MAX_VALUE_CHARACTERS));
             evidence.push(match shared {
-                None => format!("but {field} differs: {text} and {others}"),
+                None => format!("but {field} {text} in one, and {others} in the other"),
                 Some(_) if one.key != other.key => {
                     format!("{field} {text} and {others} are linked")
                 }
@@ -107,7 +106,7 @@ fn field_name(value: &SheetValue, nodes: NodeReader<'_>) -> Result<String> {
     let label = nodes.schema.label_of(value.predicate)?;
     let words = name_words(label.unwrap_or(&local_name(iri))).join(" ");
     Ok(if value.is_incoming {
-        format!("({words}) of")
+        format!("linked by {words} from")
     } else {
         words
     })

@@ -13,6 +13,8 @@ use super::records::{RecordId, Records, Value};
 const NEAR_YEARS: u32 = 2;
 const FAR_YEARS: u32 = 10;
 const FAR_BITS: f32 = 5.0;
+/// A conflict counts only in a field in which at least this share of the matches agree.
+const MIN_STRICT: f32 = 0.7;
 /// So many fields of two groups are compared.
 const MAX_FIELDS: usize = 12;
 /// Fields are not independent, so each agreement but the strongest counts for this share, and all for at most so many bits.
@@ -43,7 +45,8 @@ pub(super) struct Match {
 impl Match {
     /// How much an outcome speaks for a match, in bits. `sizes` are those of the two groups.
     pub(super) fn bits(&self, outcome: Outcome, sizes: [u32; 2]) -> f32 {
-        let against = ((1.0 - self.right) / (1.0 - self.wrong)).log2().min(0.0);
+        // Matches often differ in a loose field, such as their parents in two hierarchies, and such differences come together.
+        let against = if self.right < MIN_STRICT { 0.0 } else { ((1.0 - self.right) / (1.0 - self.wrong)).log2().min(0.0) };
         match outcome {
             Outcome::Agree(values) => {
                 let shares =

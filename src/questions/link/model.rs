@@ -8,9 +8,10 @@ use super::candidates::{Pair, put_in_order};
 use super::classes::Classes;
 use super::contexts::Contexts;
 use super::fields::{Match, Values};
-use super::likeness::{Comparer, Shape};
+use super::likeness::{Comparer, Likeness, Shape};
 use super::records::{RecordId, Records, Value};
 use super::rivals::Seats;
+use super::synonyms::difference;
 use super::work::Work;
 use crate::base::error::Result;
 use crate::base::progress::Stage;
@@ -29,6 +30,9 @@ const SHARPNESS: f32 = 10.0;
 const CERTAIN: f32 = 1e7;
 /// The fields of two groups are learnt from at most so many likely pairs, and as many unlikely ones.
 const MAX_EXAMPLES: usize = 2_000;
+/// So many pairs have to show a habit, and names that differ only by one get this score.
+const MIN_HABIT: u32 = 3;
+const HABIT_SCORE: f32 = 0.85;
 const NONE: u32 = u32::MAX;
 
 /// What is known of a pair before any evidence is weighed: true if it is one thing, and false if a person has said that it is not.
@@ -79,6 +83,7 @@ impl<'a> Model<'a> {
         for round in 0..MAX_ROUNDS {
             let is_settled = model.round(round == 0);
             if round == KEY_ROUND {
+                model.learn_habits();
                 model.add_keys();
             }
             work.advance(Stage::Evidence, 1)?;
@@ -99,6 +104,12 @@ impl<'a> Model<'a> {
             records: self.records(),
             clusters: &self.clusters,
         }
+    }
+
+    /// How alike the names of a pair were taken to be.
+    pub(super) fn likeness(&self, ids: [RecordId; 2]) -> Option<Likeness> {
+        let at = self.pairs.binary_search_by_key(&ids, |pair| pair.ids).ok()?;
+        Some(self.pairs[at].likeness)
     }
 
     /// The fields in which two records are compared. The first has the lower id.
@@ -138,9 +149,8 @@ impl<'a> Model<'a> {
             <= both.filter(|it| it.1).count()
     }
 
-    /// Has each context count its best candidates and its decoys, and fit its odds. Returns the best score of each seat.
-    /// A record that surely has another match is no candidate.
-    fn count_best(&mut self, is_first: bool) -> Buffer<f32> {
+    /// By seat: the pair that surely has it.
+    fn taken(&self) -> Buffer<u32> {
         let mut taken = Buffer::filled(NONE, self.seats.count);
         for (at, seats) in (0..).zip(&self.seats.of_pair) {
             if self.probabilities[at as usize] >= SURE
@@ -149,6 +159,13 @@ impl<'a> Model<'a> {
                 seats.iter().for_each(|&seat| taken[seat as usize] = at);
             }
         }
+        taken
+    }
+
+    /// Has each context count its best candidates and its decoys, and fit its odds. Returns the best score of each seat.
+    /// A record that surely has another match is no candidate.
+    fn count_best(&mut self, is_first: bool) -> Buffer<f32> {
+        let taken = self.taken();
         let score = |at: u32| {
             self.pairs
                 .get(at as usize)
@@ -244,6 +261,37 @@ impl<'a> Model<'a> {
             });
         let learnt: Vec<_> = learnt.filter(|(_, matches)| !matches.is_empty()).collect();
         self.fields = learnt.into_iter().collect();
+    }
+
+    /// Finds the words that one group writes where the other has another, or none, and takes such names for variants.
+    /// If a difference made two things, one of them would often have a match of its own.
+    fn learn_habits(&mut self) {
+        let records = self.records();
+        let taken = self.taken();
+        let habit = |at: usize| {
+            let Pair { ids, likeness } = self.pairs[at];
+            let context = self.contexts.of_pair[at];
+            if likeness.shape <= Shape::Variant || !self.contexts.all[context as usize].is_dense() {
+                return None;
+            }
+            let name = |side: usize| records.names(ids[side]).get(usize::from(likeness.names[side])).map(|it| records.words_of(it));
+            Some((context, difference(records, [name(0)?, name(1)?])?))
+        };
+        // By habit: the pairs whose records are both free for each other, and the others.
+        let mut counts = SpillMap::<_, [u32; 2]>::default();
+        let habits = Buffer::from_iter((0..self.pairs.len()).filter_map(|at| Some((at, habit(at)?))));
+        for &(at, habit) in &habits {
+            let has_rival = self.seats.of_pair[at].iter().any(|&seat| ![NONE, at as u32].contains(&taken[seat as usize]));
+            counts.entry(habit).or_default()[usize::from(has_rival)] += 1;
+        }
+        for (at, habit) in habits {
+            let [free, rivalled] = counts[&habit];
+            if free >= MIN_HABIT && free >= 2 * rivalled {
+                let likeness = &mut self.pairs[at].likeness;
+                likeness.shape = Shape::Variant;
+                likeness.score = likeness.score.max(HABIT_SCORE);
+            }
+        }
     }
 
     /// Adds the pairs that share the value of a key.

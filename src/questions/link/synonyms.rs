@@ -21,24 +21,7 @@ impl Synonyms {
         let mut counts = SpillMap::default();
         for id in 0..records.len() {
             let names = records.names(id).iter().map(|it| records.words_of(it));
-            let differences = names.array_combinations().filter_map(|[one, other]| {
-                let only = |own: &[WordId], other: &[WordId]| {
-                    let word = own
-                        .iter()
-                        .filter(|it| !other.contains(it))
-                        .at_most_one()
-                        .ok()?;
-                    let is_plain = |&&it: &&WordId| {
-                        let known = records.word(it);
-                        !known.is_distinguishing
-                            && !known.word.is_initial()
-                            && !known.word.has_digit()
-                    };
-                    word.map_or(Some(NOTHING), |word| Some(word).filter(is_plain).copied())
-                };
-                let words = [only(one, other)?, only(other, one)?];
-                Some([words[0].min(words[1]), words[0].max(words[1])])
-            });
+            let differences = names.array_combinations().filter_map(|names| difference(records, names));
             for words in differences.sorted_unstable().dedup() {
                 *counts.entry(words).or_default() += 1;
             }
@@ -57,4 +40,18 @@ impl Synonyms {
     pub(super) fn may_be_left_out(&self, word: WordId) -> bool {
         self.0.contains_key(&[word, NOTHING])
     }
+}
+
+/// The one word of each name that the other lacks, the lower id first, if they have no other difference. One of them may be nothing.
+pub(super) fn difference(records: &Records, [one, other]: [&[WordId]; 2]) -> Option<[WordId; 2]> {
+    let is_plain = |&&word: &&WordId| {
+        let known = records.word(word);
+        !known.is_distinguishing && !known.word.is_initial() && !known.word.has_digit()
+    };
+    let only = |own: &[WordId], other: &[WordId]| {
+        let word = own.iter().filter(|it| !other.contains(it)).at_most_one().ok()?;
+        word.map_or(Some(NOTHING), |word| Some(word).filter(is_plain).copied())
+    };
+    let words = [only(one, other)?, only(other, one)?];
+    Some([words[0].min(words[1]), words[0].max(words[1])])
 }
