@@ -60,10 +60,10 @@ export function parseLiteral(literal) {
 }
 
 /**
- * The text of a literal, or the name of a node.
+ * The name of a node, or the text of a literal. A date may have a name too, which is as much of it as is known.
  * @type {(object: string, names: Names) => string}
  */
-export const textOf = (object, names) => (isLiteral(object) ? parseLiteral(object).text : nameOf(object, names));
+export const textOf = (object, names) => (isLiteral(object) ? (names[object] ?? parseLiteral(object).text) : nameOf(object, names));
 
 /**
  * A link to the page of a node.
@@ -93,8 +93,8 @@ export function longText(text) {
  */
 export function drawTerm(object, names) {
   if (!isLiteral(object)) return nodeLink(object, nameOf(object, names));
-  const { text, language, datatype } = parseLiteral(object);
-  return html("span", datatype ? { title: datatype } : {}, longText(text), language && html("span", { class: "language" }, language));
+  const { language, datatype } = parseLiteral(object);
+  return html("span", datatype ? { title: datatype } : {}, longText(textOf(object, names)), language && html("span", { class: "language" }, language));
 }
 
 /** @type {(iri: string | null, names: Names) => HTMLElement | null} */

@@ -54,12 +54,9 @@ fn project() -> Project {
 fn a_number_is_printed_as_a_number_and_explained_on_request() {
     let project = project();
     let run = project.run(&format!("ask {COUNT}")).exits(0);
-    let run = run
-        .prints("\n\n3\n\n")
-        .prints("rivers 2")
-        .prints("brooks 1");
+    let run = run.prints("rivers 2").prints("brooks 1");
     assert!(
-        run.stdout.starts_with("Read as: ") && !run.stdout.contains("SELECT"),
+        run.stdout.starts_with("3\n\nRead as: ") && !run.stdout.contains("SELECT"),
         "{run:#?}"
     );
     let explained = project.run(&format!("ask {COUNT} --explain"));

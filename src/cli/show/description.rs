@@ -77,8 +77,15 @@ fn heading(description: &Description) -> String {
     text + &format!("in {}\n", style(sources).cyan())
 }
 
-/// A literal as it is written, or a node by its name and by the label that `describe` takes.
+/// A literal as it is written or known, or a node by what it holds or its name, and by the label that `describe` takes.
 fn term(term: &str, description: &Description) -> String {
+    if let Some(held) = description.held.get(term) {
+        let label = style(escape::line(term)).dim();
+        return match term.starts_with('"') {
+            true => escape::line(held),
+            false => format!("{}  {label}", escape::line(held)),
+        };
+    }
     if let Some(quoted) = term.strip_prefix('"') {
         let typed = quoted
             .strip_suffix('>')

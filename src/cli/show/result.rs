@@ -1,6 +1,6 @@
 //! How does the whole result of a question read?
 //!
-//! The reading comes first, because a number means nothing until one knows what was counted.
+//! A single answer comes first, with the reading after it. A longer table comes after the reading, which says what it lists.
 
 use console::Alignment::{Left, Right};
 use console::{style, truncate_str};
@@ -15,7 +15,12 @@ const MAX_CELL_COLUMNS: usize = 80;
 /// The reading, what it gives, and where that comes from.
 pub(super) fn result(found: &Answers, result: &AskResult, options: &AskOptions) -> String {
     let body = body(result, options.offset);
-    let parts = [heading(found, result, options), body, shares(result)];
+    let heading = heading(found, result, options);
+    let parts = if result.total > 1 {
+        [heading, body, shares(result)]
+    } else {
+        [body, heading + &shares(result), String::new()]
+    };
     parts.iter().filter(|part| !part.is_empty()).join("\n")
 }
 
@@ -55,7 +60,7 @@ fn body(result: &AskResult, offset: usize) -> String {
         }
         (None, []) => String::new(),
         (None, [row]) if result.total == 1 && row.len() == 1 && row[0].is_none() => String::new(),
-        (None, [row]) if result.total == 1 && matches!(row[..], [Some(AskCell::Value { .. })]) => {
+        (None, [row]) if result.total == 1 && row.len() == 1 => {
             alone(&cells::text(row[0].as_ref()))
         }
         (None, _) => table(result) + &extent(result, offset),

@@ -28,6 +28,7 @@ pub(super) struct LexiconFile {
     pub descriptions: BTreeMap<DescriptionList, List>,
     pub idioms: BTreeMap<Idiom, List>,
     pub labelled_in: BTreeMap<String, String>,
+    pub known_by_label: BTreeMap<String, String>,
     pub prefixes: BTreeMap<String, String>,
 }
 
@@ -78,6 +79,21 @@ pub(crate) enum Idiom {
     Role,
     /// Its subject is all that its object is, or that each member of that list is.
     Conjunction,
+    /// Its subject and its object are properties that say the same, in opposite directions.
+    Inverse,
+    /// It leads from a property of a Wikibase to a predicate that goes by its labels.
+    Claim,
+    /// It says how much of a date is known.
+    Precision,
+    /// They say when a statement or a role holds, or from when and until when.
+    PointInTime,
+    StartTime,
+    EndTime,
+    /// They give the ends of a span of time.
+    Earliest,
+    Latest,
+    Latitude,
+    Longitude,
 }
 
 /// The lists of the table `[classes]`.

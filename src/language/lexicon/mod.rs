@@ -129,6 +129,7 @@ pub(crate) struct Lexicon {
     descriptions: Patterns<usize>,
     idioms: HashMap<Idiom, Vec<String>>,
     labelled_in: BTreeMap<String, String>,
+    known_by_label: BTreeMap<String, String>,
     prefixes: BTreeMap<String, String>,
     /// Those of the prefixes that the user's files declare.
     pub added_prefixes: BTreeMap<String, String>,
@@ -224,6 +225,10 @@ impl Lexicon {
                 let iris = self.iris(term);
                 self.idioms.entry(idiom).or_default().extend(iris);
             }
+        }
+        for (label, term) in &file.known_by_label {
+            let iri = self.pattern(term)?;
+            self.known_by_label.insert(label.to_lowercase(), iri);
         }
         for (&list, terms) in &file.descriptions {
             for term in terms.items() {
@@ -394,7 +399,17 @@ impl Lexicon {
     /// The IRI that carries the labels of a term, if that is not the term itself.
     pub(crate) fn labelled_as(&self, iri: &str) -> Option<String> {
         let (namespace, local) = iri.split_at(iri.rfind(['/', '#'])? + 1);
-        Some(format!("{}{local}", self.labelled_in.get(namespace)?))
+        let by_ending = |(from, to): (&String, &String)| {
+            let start = namespace.strip_suffix(from.strip_prefix('*')?)?;
+            Some(to.replacen('*', start, 1))
+        };
+        let listed = self.labelled_in.get(namespace).cloned();
+        Some(listed.or_else(|| self.labelled_in.iter().find_map(by_ending))? + local)
+    }
+
+    /// The IRI of the predicate that one with this label stands in for.
+    pub(crate) fn known_by_label(&self, label: &str) -> Option<&String> {
+        self.known_by_label.get(&label.to_lowercase())
     }
 }
 

@@ -5,9 +5,11 @@ use std::cmp::Reverse;
 use oxrdf::vocab::xsd;
 
 use super::table::AskCell;
+use crate::base::deadline::Interrupt;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
-use crate::questions::readings::{Cell, IRI_TAG, Term, Triples};
+use crate::language::lexicon::Idiom;
+use crate::questions::readings::{Cell, IRI_TAG, Reading, Runner, Term, Triples};
 use crate::read::generation::NodeReader;
 use crate::storage::schema::ThingId;
 
@@ -64,6 +66,63 @@ pub(super) fn cell(cell: Cell, triples: &Triples<'_>) -> Result<Option<AskCell>>
         datatype: is_typed.then(|| literal.tag.to_owned()),
         lang: lang.map(str::to_owned),
     }))
+}
+
+/// Leaves no more of the dates in some `shown` rows than is known. That depends on the thing that has each.
+pub(super) fn keep_to_precision(
+    shown: &mut [Vec<Option<AskCell>>],
+    rows: &[Vec<Cell>],
+    reading: &Reading,
+    runner: &mut Runner<'_>,
+) -> Result<(), Interrupt> {
+    let nodes = runner.triples.nodes;
+    if nodes.terms_of(Idiom::Precision)?.is_empty() {
+        return Ok(());
+    }
+    for (place, column) in reading.columns.iter().enumerate() {
+        let holder = reading.holder(column.slot);
+        let Some((holder, predicate)) = holder.zip(reading.value_predicate(column.slot)) else {
+            continue;
+        };
+        let is_key = |&at: &usize| {
+            let other = reading.columns[at];
+            at == place || other.function.is_none() && other.slot != column.slot
+        };
+        let keys = Vec::from_iter((0..reading.columns.len()).filter(is_key));
+        let slots = Vec::from_iter(keys.iter().map(|&at| reading.columns[at].slot));
+        let mut dates = Vec::new();
+        let mut keyed = Vec::new();
+        for (shown, row) in shown.iter_mut().zip(rows) {
+            let terms = keys.iter().map(|&at| match row[at] {
+                Cell::Term(term) => Some(term),
+                Cell::Number(_) => None,
+            });
+            if let Some(AskCell::Value {
+                value,
+                datatype: Some(datatype),
+                ..
+            }) = &mut shown[place]
+                && datatype == xsd::DATE_TIME.as_str()
+                && let Some(terms) = terms.collect()
+            {
+                dates.push((value, datatype));
+                keyed.push(terms);
+            }
+        }
+        let witnesses = runner.witnesses(reading, &slots, &keyed)?;
+        for ((value, datatype), witness) in dates.into_iter().zip(witnesses) {
+            let Term::Thing(thing) = witness[holder] else {
+                continue;
+            };
+            for &node in nodes.nodes_of(thing)?.iter() {
+                if let Some(known) = nodes.known_date(NodeId(node), predicate, value)? {
+                    *value = known.text;
+                    known.datatype.as_str().clone_into(datatype);
+                }
+            }
+        }
+    }
+    Ok(())
 }
 
 fn computed(number: f64) -> AskCell {

@@ -20,7 +20,7 @@ use crate::base::error::Result;
 use crate::language::lexicon::Lexicon;
 use crate::questions::matches::{WordSet, positions, those_of};
 use crate::questions::route::PostingCounts;
-use crate::read::generation::{Denials, Literals, NodeReader};
+use crate::read::generation::{Denials, Literals, NodeReader, Pointers};
 
 /// One question, with the index that it is put to.
 pub(super) struct Context<'a> {
@@ -42,6 +42,7 @@ pub(super) struct Context<'a> {
     pub floors: HashMap<WordSet, Cost>,
     pub idioms: LinkIdioms,
     pub denials: Denials<'a>,
+    pub pointers: Pointers<'a>,
     pub held: Held,
     pub known: Known,
 }
@@ -77,6 +78,7 @@ impl<'a> Context<'a> {
             },
             literals: Literals::new(generation),
             denials: nodes.denials()?,
+            pointers: nodes.pointers()?,
             filter: Filter::new(question, options.class.as_deref(), nodes)?,
             source_words: SourceWords::new(question, nodes),
             floors: HashMap::default(),

@@ -55,6 +55,10 @@ pub(super) const MEMBER_WORD: Cost = SCHEMA_MATCH / 2;
 pub(super) const FURTHER_STEP: Cost = 60;
 /// A link from one cell of an `rdf:List` to the next.
 pub(super) const LIST_STEP: Cost = 1;
+/// A link from a redirect or a replaced term to its target.
+pub(super) const POINTER_STEP: Cost = 30;
+/// A relation is called by the name of its inverse.
+pub(super) const BY_INVERSE: Cost = 20;
 /// Two trees are joined at a node.
 pub(super) const JOIN: Cost = 10;
 
@@ -70,6 +74,8 @@ pub(super) const ALREADY_NAMED: Cost = 500;
 /// The answer is a concept that the query names, though in the plural or beside one of its members.
 pub(super) const CONCEPT_FOR_PLURAL: Cost = 200;
 pub(super) const STRUCTURAL_ANSWER: Cost = 400;
+/// The answer is a redirect or a replaced term that the query names.
+pub(super) const ONLY_POINTS: Cost = 400;
 /// A value that the query does not name is chosen by its kind alone.
 pub(super) const UNNAMED_VALUE: Cost = 250;
 /// The value is in none of the preferred languages.

@@ -14,7 +14,7 @@ use super::tree::{Growth, Head, Naming, Tree, first_head};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SourceId};
 use crate::language::lexicon::{Kind, Role};
-use crate::questions::matches::WordSet;
+use crate::questions::matches::{TextMatch, WordSet};
 use crate::read::generation::Attribute;
 use crate::storage::shard::language_rank;
 
@@ -215,6 +215,7 @@ impl Context<'_> {
                     && (state.naming != Naming::None || is_only_a_member),
                 cost::ALREADY_NAMED,
             ),
+            (self.only_points(tree)?, cost::ONLY_POINTS),
             (is_only_a_concept, cost::CONCEPT_FOR_PLURAL),
             (
                 state.head.is_none() && self.classifies_a_neighbour(tree)?,
@@ -248,6 +249,15 @@ impl Context<'_> {
                 + cost::NOT_CORROBORATED * Cost::from(!is_corroborated);
         }
         Ok(Some(raw))
+    }
+
+    /// Whether the query names the tip, which is a redirect or a replaced term. One that is asked for by an identifier is
+    /// meant itself.
+    fn only_points(&self, tree: &Tree) -> Result<bool> {
+        let is_name = |text: &&TextMatch| text.role.is_naming();
+        Ok(tree.state.naming != Naming::None
+            && tree.text_matches().iter().any(is_name)
+            && self.pointers.target(tree.state.tip)?.is_some())
     }
 
     /// Whether the tip is a named concept that another node of the tree lies directly under. That node is

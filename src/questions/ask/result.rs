@@ -44,7 +44,7 @@ pub struct Answers {
 pub struct AskAnswer {
     /// The thing that is asked for, or the thing that has the value: an IRI, or `_:` and a label.
     pub node: String,
-    /// The whole text of the literal that is asked for, if one is.
+    /// The whole text of the literal that is asked for, if one is. Of a date whose precision is given, it is as much as is known.
     pub value: Option<String>,
     /// The triple that has the value. Its object is written as in N-Triples, and its subject is `node`
     /// or a node that `links` lead to.

@@ -147,7 +147,9 @@ impl<'a> Speller<'a> {
             (label, written)
         } else {
             let literal = shard.literal_reader().get(object)?;
-            (literal.value().to_owned(), literal.to_string())
+            let date = self.nodes.known_date(subject, predicate, literal.value())?;
+            let text = date.map_or_else(|| literal.value().to_owned(), |it| it.text);
+            (text, literal.to_string())
         };
         let statement = Link {
             subject: self.node(subject)?,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::cells::cell;
+use super::cells::{cell, keep_to_precision};
 use super::page::Best;
 use super::proof::Prover;
 use super::result::AskAnswer;
@@ -75,9 +75,12 @@ impl<'a> Whole<'a> {
         runner.triples.allow(WORK_FOR_MISSING);
         let without_value = unless_stopped(runner.without_value(reading))?;
         let cells = |row: &Vec<_>| row.iter().map(|&it| cell(it, &runner.triples)).collect();
+        let mut rows: Vec<_> = page.rows.iter().map(cells).collect::<Result<_>>()?;
+        runner.triples.allow(u64::MAX);
+        keep_to_precision(&mut rows, &page.rows, reading, runner)?;
         let result = AskResult {
             columns: column_names(reading, nodes)?,
-            rows: page.rows.iter().map(cells).collect::<Result<_>>()?,
+            rows,
             total: page.total,
             boolean: page.truth,
             confident: proposal.is_confident,

@@ -228,6 +228,15 @@ impl Page<'_> {
         {
             self.description.held.insert(end.clone(), line);
         }
+        if shard.as_resource(ends.far).is_none()
+            && let Some(near) = self.nodes.node_if_any(source, ends.near)?
+        {
+            let mut literals = shard.literal_reader();
+            let (_, written) = literals.text(ends.far)?;
+            let date = self.nodes.known_date(near, relation.predicate, written)?;
+            let held = date.map(|it| (end.clone(), it.text));
+            self.description.held.extend(held);
+        }
         let node = shard.resource(ends.near)?.label(source);
         let (subject, object) = if relation.is_incoming {
             (end, node)

@@ -37,7 +37,7 @@ pub struct Description {
     /// The name of each node, predicate and class above that has one.
     pub names: BTreeMap<String, String>,
     /// For each object that only holds a structure together, such as an event or an identifier, a line
-    /// with the values and names that it leads to.
+    /// with the values and names that it leads to. For a date whose precision is given, as much of it as is known.
     pub held: BTreeMap<String, String>,
     /// False when the time limit may have cost statements.
     pub complete: bool,

@@ -1,30 +1,21 @@
-//! Reads the idioms by which publishers say more than one triple can, such as a name in parts or a redirect.
+//! Reads the idioms by which publishers say more than one triple can, such as a name in parts or a withdrawn statement.
 //!
 //! The lexicon lists the terms of each, under `[idioms]`.
 
 use smallvec::SmallVec;
 
-use super::{Attribute, Literals, NodeReader};
+use super::{Attribute, Edge, Literals, NodeReader};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId};
 use crate::language::lexicon::{Idiom, Role};
 use crate::storage::schema::Card;
 use crate::storage::shard::language_rank;
 
-/// A chain of redirects, replacements or superclasses is followed for so many links.
-const MAX_CHAIN: usize = 8;
 /// So many labels of a node are looked at for its primary one, and so many classes above it for a wanted one.
 const MAX_LABELS: usize = 32;
 const MAX_CLASSES: usize = 256;
 
 pub(crate) type Terms = SmallVec<[SchemaId; 4]>;
-
-/// The node that another only points to.
-pub(crate) struct Target {
-    pub node: NodeId,
-    /// Whether it has taken the place of the other. If not, the other is a mere redirect or page.
-    pub is_successor: bool,
-}
 
 /// Tells the structural nodes that state nothing: a statement that is withdrawn, and a restriction that is negated.
 pub(crate) struct Denials<'a> {
@@ -37,13 +28,18 @@ pub(crate) struct Denials<'a> {
 impl<'a> NodeReader<'a> {
     /// The predicates of an idiom that some source uses.
     pub(crate) fn terms_of(self, idiom: Idiom) -> Result<Terms> {
-        let iris = self.generation.lexicon()?.idiom(idiom).iter();
-        iris.filter_map(|iri| self.schema.find(iri).transpose())
-            .collect()
+        let mut terms = Terms::new();
+        for iri in self.generation.lexicon()?.idiom(idiom) {
+            if let Some(term) = self.schema.find(iri)? {
+                terms.push(term);
+                terms.extend(self.schema.stand_ins(term)?);
+            }
+        }
+        Ok(terms)
     }
 
     /// The nodes that a node links to by the predicates of an idiom.
-    fn linked_by(self, node: NodeId, idiom: Idiom) -> Result<Vec<NodeId>> {
+    pub(super) fn linked_by(self, node: NodeId, idiom: Idiom) -> Result<Vec<NodeId>> {
         let terms = self.terms_of(idiom)?;
         if terms.is_empty() {
             return Ok(Vec::new());
@@ -56,7 +52,7 @@ impl<'a> NodeReader<'a> {
     }
 
     /// The text of one of some attributes whose predicate is of an idiom: of the first such predicate, in the best language.
-    fn text_by(self, attributes: &[Attribute], idiom: Idiom) -> Result<Option<String>> {
+    pub(super) fn text_by(self, attributes: &[Attribute], idiom: Idiom) -> Result<Option<String>> {
         let mut literals = Literals::new(self.generation);
         for term in self.terms_of(idiom)? {
             let mut texts = Vec::new();
@@ -166,33 +162,6 @@ impl<'a> NodeReader<'a> {
         Ok(false)
     }
 
-    /// Where a redirect, a wiki's page about a thing or a term that has one successor leads in the end.
-    pub(crate) fn target(self, node: NodeId) -> Result<Option<Target>> {
-        let mut target = Target {
-            node,
-            is_successor: false,
-        };
-        for _ in 0..MAX_CHAIN {
-            let mut next = self.linked_by(target.node, Idiom::Redirect)?;
-            if next.is_empty() {
-                next = self.linked_by(target.node, Idiom::PageAbout)?;
-                // An article in a newspaper is about things too, but is one of its own.
-                if !next.is_empty() && !self.label(target.node)?.contains("/wiki/") {
-                    next.clear();
-                }
-            }
-            if next.is_empty() {
-                next = self.linked_by(target.node, Idiom::ReplacedBy)?;
-                target.is_successor |= next.len() == 1;
-            }
-            match next[..] {
-                [only] => target.node = only,
-                _ => return Ok(Some(target).filter(|it| it.node != node)),
-            }
-        }
-        Ok(None)
-    }
-
     /// Whether a node is an instance of one of some classes that are nodes themselves, as in a Wikibase. Returns `None` if it
     /// has no such class.
     pub(crate) fn is_instance(self, node: NodeId, wanted: &[NodeId]) -> Result<Option<bool>> {
@@ -223,6 +192,12 @@ impl<'a> NodeReader<'a> {
 }
 
 impl Denials<'_> {
+    /// Whether a node has a rank.
+    pub(super) fn is_statement(&self, node: NodeId) -> Result<bool> {
+        let is_rank = |link: &Edge| self.ranks.contains(&link.predicate);
+        Ok(!self.ranks.is_empty() && self.nodes.outgoing(node)?.iter().any(is_rank))
+    }
+
     pub(crate) fn has(&self, node: NodeId) -> Result<bool> {
         let nodes = self.nodes;
         let is_unused =

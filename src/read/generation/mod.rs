@@ -14,9 +14,11 @@ mod namer;
 mod names;
 mod nodes;
 mod owners;
+mod pointers;
 mod shown;
 mod summary;
 mod things;
+mod values;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -29,6 +31,7 @@ pub(crate) use literals::Literals;
 pub(crate) use namer::Namer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader, even_sample};
 pub(crate) use owners::Owned;
+pub(crate) use pointers::Pointers;
 
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, ResourceId, SourceId};

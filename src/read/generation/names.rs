@@ -54,6 +54,9 @@ impl<'a> NodeReader<'a> {
     pub(crate) fn own_name(self, node: NodeId) -> Result<Option<String>> {
         let card = self.own_card(node)?;
         let Some((_, plain)) = self.tagged_name(node)? else {
+            if card.is_structural {
+                return self.paired_value(node);
+            }
             // A Wikibase writes so that a value exists, but is not known.
             let is_unknown = !card.is_described
                 && card.class.is_none()

@@ -55,7 +55,15 @@ impl NodeReader<'_> {
         if !self.schema.is_structural(node)? {
             return Ok(None);
         }
-        let mut parts = Vec::from_iter(self.first_text(node, |role| role == Role::Value)?);
+        let mut parts = Vec::from_iter(match self.first_text(node, |role| role == Role::Value)? {
+            // The name of a quantity has its unit.
+            Some(value) if value.parse::<f64>().is_ok() => self.own_name(node)?.or(Some(value)),
+            Some(value) => Some(value),
+            None => self.paired_value(node)?,
+        });
+        if parts.is_empty() && self.denials()?.is_statement(node)? {
+            parts = self.stated(node)?;
+        }
         if parts.is_empty() {
             let edges = self.outgoing(node)?.into_iter();
             for edge in edges
@@ -77,8 +85,35 @@ impl NodeReader<'_> {
         Ok((!line.is_empty()).then_some(line))
     }
 
+    /// The value of a statement, and then those of its qualifiers.
+    fn stated(self, statement: NodeId) -> Result<Vec<String>> {
+        let mut values = Vec::new();
+        for link in self.outgoing(statement)?.into_iter().take(MAX_LINKS_READ) {
+            if self.role(&link)? != Role::Administrative && !self.schema.is_structural(link.to)? {
+                values.extend(self.own_name(link.to)?.map(|name| (link.predicate, name)));
+            }
+        }
+        for attribute in self.attributes(statement)?.iter().take(MAX_LINKS_READ) {
+            let text = one_line(&self.known_text(statement, attribute)?);
+            values.push((attribute.predicate, text));
+        }
+        let claim = self.incoming_groups(statement)?.first().map(|it| it.predicate);
+        let mut parts = Vec::new();
+        for (predicate, text) in values {
+            if claim.map_or(Ok(false), |it| self.is_one_property(it, predicate))? {
+                parts.insert(0, text);
+            } else {
+                parts.push(format!("{}: {text}", self.plain_words(predicate)?));
+            }
+        }
+        if self.denials()?.has(statement)? {
+            parts.insert(0, "withdrawn".to_owned());
+        }
+        Ok(parts)
+    }
+
     /// The start of a node's first literal that has one of some roles, as plain text.
-    fn first_text(self, node: NodeId, has_role: impl Fn(Role) -> bool) -> Result<Option<String>> {
+    pub(super) fn first_text(self, node: NodeId, has_role: impl Fn(Role) -> bool) -> Result<Option<String>> {
         let attributes = self.attributes(node)?;
         let Some(first) = attributes.iter().find(|it| has_role(it.role)) else {
             return Ok(None);

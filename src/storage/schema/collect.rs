@@ -8,10 +8,11 @@ use std::ops::Range;
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::declared::Carriers;
 use super::inputs::SchemaInputs;
 use super::lists::ListBuffer;
 use crate::base::error::Result;
-use crate::language::lexicon::Role;
+use crate::language::lexicon::{Idiom, Role};
 use crate::language::text::{is_opaque, local_name, name_words, without_code};
 use crate::storage::shard::{Interner, Shard, language_rank};
 use crate::storage::store::Buffer;
@@ -46,6 +47,10 @@ pub(super) struct Collected {
     pub predicates: ListBuffer,
     /// The types of each source in ascending order, each followed by its number.
     pub types: ListBuffer,
+    /// Pairs of a term of the lexicon and a predicate whose label makes it stand in for that.
+    pub stand_ins: Vec<[u32; 2]>,
+    /// Pairs of a predicate that some source uses and its inverse.
+    pub inverses: Vec<[u32; 2]>,
 }
 
 /// What a predicate says of a term.
@@ -83,13 +88,39 @@ impl Collected {
             }
             all.types.push(types);
         }
-        for _ in 0..=MAX_LEVELS {
+        let carriers = Carriers::new(inputs)?;
+        for depth in 0..=MAX_LEVELS {
             let level = all.len()..all.iris.len();
             for start in level.clone().step_by(BATCH) {
-                all.add_batch(inputs, &tellings, start..level.end.min(start + BATCH))?;
+                let batch = start..level.end.min(start + BATCH);
+                all.add_batch(inputs, &carriers, &tellings, batch)?;
+            }
+            if depth == 0 {
+                all.add_inverses(inputs, &carriers, tellings.len())?;
             }
         }
         Ok(all)
+    }
+
+    /// Makes terms of the inverses of the predicates, which are so many first terms.
+    fn add_inverses(
+        &mut self,
+        inputs: &SchemaInputs<'_>,
+        carriers: &Carriers<'_>,
+        predicates: usize,
+    ) -> Result<()> {
+        let mut declaring = inputs.lexicon.idiom(Idiom::Inverse).to_vec();
+        for &[listed, stand_in] in &self.stand_ins {
+            if declaring.iter().any(|it| it == self.iris.get(listed)) {
+                declaring.push(self.iris.get(stand_in).to_owned());
+            }
+        }
+        let used = Vec::from_iter((0..predicates as u32).map(|it| self.iris.get(it)));
+        for (predicate, inverse) in carriers.inverses(&used, &declaring)? {
+            let inverse = self.iris.intern(&inverse);
+            self.inverses.push([predicate as u32, inverse]);
+        }
+        Ok(())
     }
 
     /// The number of terms.
@@ -100,12 +131,13 @@ impl Collected {
     fn add_batch(
         &mut self,
         inputs: &SchemaInputs<'_>,
+        carriers: &Carriers<'_>,
         tellings: &[Telling],
         terms: Range<usize>,
     ) -> Result<()> {
-        let iris = terms.map(|term| self.iris.get(term as u32)).collect_vec();
-        let carriers = iris.iter().map(|iri| inputs.lexicon.labelled_as(iri));
-        let carriers = carriers.collect_vec();
+        let iris = terms.clone().map(|term| self.iris.get(term as u32));
+        let iris = iris.collect_vec();
+        let carriers = iris.iter().map(|iri| carriers.of(iri)).collect_vec();
         let sought = iris.iter().map(|&iri| iri.to_owned());
         let sought = sought.chain(carriers.iter().flatten().cloned());
         let sought = sought.sorted_unstable().dedup().collect_vec();
@@ -130,16 +162,25 @@ impl Collected {
             let phrases = phrases(inputs, iri, &labels);
             let last_word = phrases.first().and_then(|words| words.last());
             let stems = phrases.iter().map(|it| inputs.lexicon.content_stems(it));
+            let mut names = labels.iter().filter(|label| label.1 <= Role::Name);
+            let listed = names.find_map(|label| inputs.lexicon.known_by_label(&label.2));
             (
                 &own.parents,
+                listed.filter(|listed| listed != iri),
                 shown.map_or("", |label| without_code(&label.2)),
                 stems.unique().collect_vec(),
                 last_word.is_some_and(|word| word == "of"),
             )
         });
-        for (parents, label, wordings, is_inverse) in Vec::from_par_iter(described) {
+        let described = terms.zip(Vec::from_par_iter(described));
+        for (term, (parents, listed, label, wordings, is_inverse)) in described {
+            let is_predicate = term < tellings.len();
+            let listed = listed.filter(|_| is_predicate);
+            let listed = listed.map(|iri| self.iris.intern(iri));
+            self.stand_ins.extend(listed.map(|it| [it, term as u32]));
+            // As a parent, it passes on its role.
             let parents = parents.iter().map(|iri| self.iris.intern(iri));
-            self.parents.push(parents.unique());
+            self.parents.push(parents.chain(listed).unique());
             self.labels.push(self.texts.intern(label));
             let mut stored = Vec::new();
             for stems in wordings {

@@ -13,7 +13,7 @@ use crate::language::lexicon::{Lexicon, Role};
 use crate::storage::store::{Array, MappedFile};
 
 /// Raise this when the same shards and lexicon would give another file.
-const LAYOUT: u64 = 4;
+const LAYOUT: u64 = 5;
 
 /// The name of the schema file, for the texts of the user's lexicon files.
 pub(crate) fn schema_file(lexicons: &[String]) -> String {
@@ -42,6 +42,9 @@ pub(crate) struct GlobalSchema {
     wordings: Lists,
     /// Pairs of a source and the resource that the term is there, where it is a type.
     class_in: Lists,
+    /// Sorted pairs of terms.
+    stand_ins: Array,
+    inverses: Array,
     /// For each source, the schema id of each of its predicates.
     predicates: Lists,
     /// For each source, the number of the role of each of its predicates.
@@ -72,6 +75,8 @@ impl GlobalSchema {
             parents: Lists::open(&file, "parents")?,
             wordings: Lists::open(&file, "wordings")?,
             class_in: Lists::open(&file, "class_in")?,
+            stand_ins: Array::open(&file, "stand_ins")?,
+            inverses: Array::open(&file, "inverses")?,
             predicates: Lists::open(&file, "predicates")?,
             roles: Lists::open(&file, "roles")?,
             identities: Lists::open(&file, "identities")?,
@@ -126,6 +131,16 @@ impl GlobalSchema {
     /// The nearest super-classes or super-properties of a term, nearest first.
     pub(crate) fn ancestors(&self, id: SchemaId) -> Result<Ancestors> {
         hierarchy::ancestors(id, |term| self.parents.get(term.index()))
+    }
+
+    /// The predicates whose labels say that they do what a term of the lexicon does.
+    pub(crate) fn stand_ins(&self, id: SchemaId) -> Result<impl Iterator<Item = SchemaId>> {
+        Ok(partners(self.stand_ins.all()?, id))
+    }
+
+    /// The predicates that say the same as one, in the other direction. Some source uses one of each two.
+    pub(crate) fn inverses(&self, id: SchemaId) -> Result<impl Iterator<Item = SchemaId>> {
+        Ok(partners(self.inverses.all()?, id))
     }
 
     /// The phrases that a query may use for a term: its own, and then those of its ancestors.
@@ -229,4 +244,12 @@ impl GlobalSchema {
     pub(crate) fn namespaces(&self) -> Result<Vec<(u32, String)>> {
         self.file.json("namespaces")
     }
+}
+
+/// The second of each of some sorted pairs that begins with a term.
+fn partners(pairs: &[u32], first: SchemaId) -> impl Iterator<Item = SchemaId> {
+    let (pairs, _) = pairs.as_chunks::<2>();
+    let from = &pairs[pairs.partition_point(|pair| pair[0] < first.0)..];
+    let own = from.iter().take_while(move |pair| pair[0] == first.0);
+    own.map(|pair| SchemaId(pair[1]))
 }

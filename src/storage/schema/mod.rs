@@ -6,6 +6,7 @@
 
 mod cards;
 mod collect;
+mod declared;
 mod file;
 mod hierarchy;
 mod inputs;

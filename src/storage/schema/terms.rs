@@ -121,6 +121,18 @@ impl Sorted {
         self.wordings.write(file, "wordings")
     }
 
+    /// Writes pairs of terms, sorted.
+    fn write_pairs(
+        &self,
+        file: &mut FileWriter,
+        name: &str,
+        pairs: impl Iterator<Item = [u32; 2]>,
+    ) -> Result<()> {
+        let pairs = pairs.map(|pair| pair.map(|number| self.ids[number as usize]));
+        let numbers = pairs.sorted_unstable().dedup().flatten().collect_vec();
+        Array::write(file, name, &numbers)
+    }
+
     fn write_stem_lists(&self, file: &mut FileWriter, traits: &[u32]) -> Result<()> {
         let mut by_stem = Buffer::default();
         let mut by_only_stem = Buffer::default();
@@ -149,6 +161,11 @@ impl Terms {
         };
         sorted.write_texts(file)?;
         sorted.parents.write(file, "parents")?;
+        let stand_ins = sorted.collected.stand_ins.iter().copied();
+        sorted.write_pairs(file, "stand_ins", stand_ins)?;
+        let inverses = sorted.collected.inverses.iter();
+        let both_ways = inverses.flat_map(|&[a, b]| [[a, b], [b, a]]);
+        sorted.write_pairs(file, "inverses", both_ways)?;
         sorted.write_stem_lists(file, &terms.traits)?;
         Array::write(file, "traits", &terms.traits)?;
         terms.write_predicates(file, &sorted)?;

@@ -80,6 +80,12 @@ impl Context<'_> {
             }
             return Ok(Some(grown));
         }
+        // What names a redirect or a replaced term names its target.
+        if tree.state.naming != Naming::None && !is_named && self.pointers.has(edge)? {
+            grown.cost += cost::POINTER_STEP;
+            grown.doubt += cost::POINTER_STEP;
+            return Ok(Some(grown));
+        }
         if role == Role::Identity && !is_named && !leads_to_structure {
             grown.cost += cost::SHORT_STEP + self.fan(link)? / 8;
             grown.doubt += cost::SHORT_STEP;

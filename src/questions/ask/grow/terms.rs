@@ -105,26 +105,36 @@ impl Context<'_> {
             term,
             source,
         };
-        let is_reversed = is_outgoing == self.nodes.schema.traits(predicate)?.is_inverse();
-        for &(mut meaning) in self.meanings.of(predicate, Usage::Relation)?.iter() {
-            // The name of a link to or from a structural node says little of its direction.
-            if is_reversed != meaning.is_inverse
-                && !link.leads_to_structure
-                && !self.nodes.schema.is_structural(link.edge.from)?
-            {
-                meaning.cost += if self.is_noun(meaning.words) {
-                    cost::REVERSED_NOUN
-                } else {
-                    cost::REVERSED
-                };
+        let schema = self.nodes.schema;
+        let inverses = schema.inverses(predicate)?;
+        for called in [predicate].into_iter().chain(inverses) {
+            let is_own = called == predicate;
+            let is_forward = is_outgoing == is_own;
+            let is_reversed = is_forward == schema.traits(called)?.is_inverse();
+            for &(mut meaning) in self.meanings.of(called, Usage::Relation)?.iter() {
+                // The name of a link to or from a structural node says little of its direction.
+                let has_direction =
+                    !link.leads_to_structure && !schema.is_structural(link.edge.from)?;
+                if !is_own && !has_direction {
+                    continue;
+                }
+                meaning.cost += cost::of_those([(!is_own, cost::BY_INVERSE)]);
+                if is_reversed != meaning.is_inverse && has_direction {
+                    meaning.cost += if self.is_noun(meaning.words) {
+                        cost::REVERSED_NOUN
+                    } else {
+                        cost::REVERSED
+                    };
+                }
+                // A singular asks for one thing, and many may point to a node with many links.
+                let last = &self.question.words[ends(meaning.words).1];
+                let is_singular = !last.is_plural && !last.text.ends_with("ed");
+                if is_singular && !is_forward && !link.leads_to_structure {
+                    let degree = self.nodes.generation.graph.degree(link.edge.from)?;
+                    meaning.cost += cost::fan(degree) / 4;
+                }
+                found.push(relation(meaning, Some(called)));
             }
-            // A singular asks for one thing, and many may point to a node with many links.
-            let last = &self.question.words[ends(meaning.words).1];
-            let is_singular = !last.is_plural && !last.text.ends_with("ed");
-            if is_singular && !is_outgoing && !link.leads_to_structure {
-                meaning.cost += cost::fan(self.nodes.generation.graph.degree(link.edge.from)?) / 4;
-            }
-            found.push(relation(meaning, Some(predicate)));
         }
         if link.leg.is_downward {
             for position in positions(self.meanings.member_words) {

@@ -12,7 +12,7 @@ fn data(turtle: &str) -> Turtles {
 }
 
 /// All that is given for a question, by the result or by an answer: values, and the names of things.
-fn given(data: &Turtles, question: &str) -> Vec<String> {
+pub(super) fn given(data: &Turtles, question: &str) -> Vec<String> {
     let found = data.index.ask(question, &AskOptions::default()).unwrap();
     let confident = found.answers.iter().filter(|it| it.confident);
     let answers = confident.filter_map(|it| it.value.as_ref().or(it.names.get(&it.node)));
@@ -72,7 +72,7 @@ fn a_negated_restriction_is_no_link() {
 }
 
 /// The value or the name of the first answer.
-fn first(data: &Turtles, question: &str) -> String {
+pub(super) fn first(data: &Turtles, question: &str) -> String {
     let found = data.index.ask(question, &AskOptions::default()).unwrap();
     let answer = found.answers.first().expect(question);
     let name = || answer.names.get(&answer.node).cloned();
@@ -126,4 +126,48 @@ fn a_place_holds_what_lies_below_it_and_not_what_lies_above() {
          :s2 a schema:School ; schema:name 'High Cross' ; schema:location :land .",
     );
     assert_eq!(first(&data, "schools in Westshire"), "Mill Lane");
+}
+
+#[test]
+fn a_property_is_answered_by_its_inverse() {
+    let data = Turtles::new(&[
+        ":kai rdfs:label 'Kai Holm' ; :hasMentor :eva . :jon rdfs:label 'Jon Roe' ; :hasMentor :eva .
+         :eva rdfs:label 'Eva Berg' ; :hasMentor :ada . :ada rdfs:label 'Ada Lind' .",
+        ":hasApprentice owl:inverseOf :hasMentor .",
+    ]);
+    data.assert_answers(&[("apprentice of Ada Lind", "eva"), ("mentor of Eva Berg", "ada")]);
+    assert_eq!(given(&data, "who are the apprentices of Eva Berg"), ["Jon Roe", "Kai Holm"]);
+    assert!(given(&data, "how many apprentices does Eva Berg have").contains(&"2".to_owned()));
+}
+
+#[test]
+fn a_redirect_or_a_replaced_term_leads_to_its_target() {
+    let data = data(
+        "@prefix dbo: <http://dbpedia.org/ontology/> .
+         :town rdfs:label 'Elmford' ; :population 980 . :old rdfs:label 'Ulmton' ; dbo:wikiPageRedirects :town .
+         :c1 rdfs:label 'wireless' ; schema:supersededBy :c2 . :c2 rdfs:label 'radio' .
+         :c3 rdfs:label 'ping' ; dbo:wikiPageRedirects :c4 . :c4 rdfs:label 'pong' ; dbo:wikiPageRedirects :c3 .",
+    );
+    data.assert_answers(&[("Ulmton", "town"), ("wireless", "c2"), ("ping", "c3")]);
+    assert_eq!(data.best("wireless").links[0].predicate, "http://schema.org/supersededBy");
+    assert_eq!(given(&data, "what is the population of Ulmton"), ["980"]);
+}
+
+#[test]
+fn a_span_of_time_and_coordinates_show_as_their_value() {
+    let span = |first: u16, last: u16| {
+        format!(
+            "crm:P4_has_time-span [ a crm:E52_Time-Span ; crm:P82a_begin_of_the_begin '{first}-03-01' ; crm:P82b_end_of_the_end '{last}-09-01' ]"
+        )
+    };
+    let data = data(&format!(
+        ":e1 a :Voyage ; rdfs:label 'Northern Run' ; {} . :e2 a :Voyage ; rdfs:label 'Long Haul' ; {} .
+         :mill rdfs:label 'Old Mill' ; schema:geo [ a schema:GeoCoordinates ; schema:latitude 51.5 ; schema:longitude 3.25 ] .",
+        span(1820, 1821),
+        span(1830, 1836)
+    ));
+    let has = |question, value: &str| given(&data, question).contains(&value.to_owned());
+    assert!(has("what is the time span of the Long Haul", "1830-03-01 – 1836-09-01"));
+    assert!(has("what are the coordinates of the Old Mill", "51.5, 3.25"));
+    assert_eq!(given(&data, "which voyages were in 1833"), ["Long Haul"]);
 }

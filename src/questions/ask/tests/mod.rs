@@ -6,6 +6,7 @@ mod limits;
 mod reading;
 mod spelling;
 mod whole;
+mod wikibase;
 
 use crate::index::testing::Turtles;
 use crate::{Answers, AskAnswer, AskOptions, Index, Result};

@@ -166,6 +166,10 @@ fn named(
     if role > Role::Identifier || nodes.schema.is_structural(node)? && owner.is_some() {
         return Ok(None);
     }
+    // A redirect or a page only lends its name to its target. A replaced term still has facts of its own.
+    let target = span.is_whole.then(|| nodes.target(node)).transpose()?;
+    let target = target.flatten().filter(|it| !it.is_successor);
+    let node = target.map_or(node, |it| it.node);
     Ok(Some(Named {
         thing: nodes.thing(node)?,
         doubt: span.cost + cost::of_those([(role > Role::Name, cost::ALIAS)]),

@@ -184,7 +184,7 @@ impl Draft {
         slot
     }
 
-    fn show(&mut self, slot: Slot, function: Option<Function>) {
+    pub(super) fn show(&mut self, slot: Slot, function: Option<Function>) {
         let column = Column { slot, function };
         if !self.reading.columns.contains(&column) {
             self.reading.columns.push(column);
@@ -361,7 +361,7 @@ impl Draft {
         }
     }
 
-    fn set_need(&mut self, slot: Slot, need: Need) {
+    pub(super) fn set_need(&mut self, slot: Slot, need: Need) {
         if let Some((_, Tie::Step(_, own))) = &mut self.reading.variables[slot].link {
             *own = need;
         }
@@ -390,6 +390,55 @@ impl Draft {
         let link = Some((slot, Tie::Step(hop.step, Need::Absent)));
         let ruled_out = self.add(link, hop.to, Origin::Guard, 0);
         self.reading.variables[ruled_out].tests.push(test);
+    }
+
+    /// Adds a variable with some tests, at the end of a hop from another.
+    pub(super) fn add_tested(&mut self, slot: Slot, hop: Hop, tests: &[Test]) -> Slot {
+        let tested = self.extend(slot, &Path::from_slice(&[hop]), 0);
+        self.reading.variables[tested].tests = tests.into();
+        tested
+    }
+
+    /// Makes a variable the required end of a step from another.
+    pub(super) fn hang(&mut self, slot: Slot, parent: Slot, step: Step) {
+        self.reading.variables[slot].link = Some((parent, Tie::Step(step, Need::Required)));
+    }
+
+    /// The draft without its first column and the variables that only lead to that, if it has no measure and no order.
+    pub(super) fn without_column(&self) -> Option<Self> {
+        let mut draft = self.clone();
+        let mut variables = self.reading.variables.iter();
+        if self.reading.order.is_some() || variables.any(|it| it.measure.is_some()) {
+            return None;
+        }
+        let mut slot = self.reading.columns.first()?.slot;
+        draft.reading.columns.remove(0);
+        while draft.reading.variables[slot].tests.is_empty() && !draft.is_shown(slot) {
+            let neighbours = Vec::from_iter(draft.steps_from(slot));
+            let [(_, next)] = neighbours[..] else { break };
+            if slot == draft.reading.root {
+                draft.reroot(next)?;
+            }
+            draft.remove_leaf(slot);
+            slot = next - usize::from(next > slot);
+        }
+        (draft.notes.len() < self.notes.len()).then_some(draft)
+    }
+
+    /// Removes a variable that no column, measure or order is about.
+    fn remove_leaf(&mut self, leaf: Slot) {
+        let reading = &mut self.reading;
+        reading.variables.remove(leaf);
+        self.notes.remove(leaf);
+        self.uses.retain(|it| it.slot != leaf);
+        self.doubts.retain(|it| *it == Doubt::Path);
+        let links = reading.variables.iter_mut().flat_map(|it| &mut it.link);
+        let slots = links
+            .map(|(parent, _)| parent)
+            .chain(reading.columns.iter_mut().map(|it| &mut it.slot))
+            .chain(self.uses.iter_mut().map(|it| &mut it.slot))
+            .chain([&mut reading.root]);
+        slots.for_each(|slot| *slot -= usize::from(*slot > leaf));
     }
 
     pub(crate) fn is_guard(&self, slot: Slot) -> bool {

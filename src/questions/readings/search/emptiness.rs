@@ -102,6 +102,16 @@ fn gives_nothing(
     Ok(found.is_some_and(|it| it.is_empty()))
 }
 
+/// Whether a draft keeps the rules, and is not quickly seen to give nothing.
+pub(super) fn gives_something(
+    router: &mut Router<'_, '_>,
+    draft: &Draft,
+) -> Result<bool, Interrupt> {
+    Ok(draft.is_sound()
+        && draft.has_start(draft.reading.root)
+        && members(router, &draft.reading)?.is_none_or(|it| !it.is_empty()))
+}
+
 /// The terms that pass the root of a reading, if they are quickly found.
 pub(super) fn members(
     router: &mut Router<'_, '_>,

@@ -12,6 +12,8 @@ mod draft;
 mod emptiness;
 mod filters;
 mod finish;
+mod instances;
+mod inverses;
 mod leftovers;
 mod measures;
 mod moves;
@@ -19,6 +21,7 @@ mod named_sorts;
 mod namesakes;
 mod openings;
 mod operators;
+mod qualifiers;
 mod routes;
 mod showing;
 mod widen;
@@ -33,13 +36,15 @@ pub(crate) use draft::Meant;
 use attach::{Attacher, Gap, places};
 use beam::Beam;
 use change::Start;
+use instances::Typing;
+use inverses::Inverses;
 use leftovers::Leftovers;
 use moves::Moves;
 use openings::Openings;
 use operators::Targets;
 use routes::{Router, keep_best};
 
-use super::mentions::Mentions;
+use super::mentions::{Mentions, Usage};
 use super::model::Scorer;
 use super::outline::Outline;
 use super::run::Runner;
@@ -53,6 +58,8 @@ use crate::read::fit::first_words;
 const PATIENCE: usize = 2;
 /// So many of the best drafts are also offered with the paths of other sources.
 const MAX_WIDENED: usize = 3;
+/// So many are put as the idioms of the data need.
+const MAX_RESTATED: usize = 16;
 
 /// All that the search of one question works with.
 pub(super) struct Search<'s, 'a> {
@@ -82,6 +89,9 @@ impl Search<'_, '_> {
             self.outline,
             self.runner,
         );
+        let nodes = router.runner.triples.nodes;
+        let matches = |predicate| router.matches(predicate, Usage::Relation);
+        router.inverses = Inverses::new(self.sentence, nodes, matches)?;
         let mut targets = Targets::new(&mut router);
         let constants = self
             .sentence
@@ -112,6 +122,12 @@ impl Search<'_, '_> {
                 .filter_map(|it| finish::finished(it, &router)),
         );
         keep_best(&mut drafts, width, |it| it.score.value);
+        for draft in drafts.iter_mut().take(MAX_RESTATED) {
+            if let Some(dated) = qualifiers::dated(draft, &mut router)? {
+                *draft = dated;
+            }
+        }
+        keep_best(&mut drafts, width, |it| it.score.value);
         for place in 0..drafts.len().min(MAX_WIDENED) {
             drafts.extend(widen::widened(&drafts[place], &mut router, &mut moves)?);
         }
@@ -122,6 +138,11 @@ impl Search<'_, '_> {
                 .map(|it| namesakes::choices(it, &mut router, self.mentions));
             drafts = choices.flatten_ok().try_collect()?;
             keep_best(&mut drafts, usize::MAX, |it| it.score.value);
+        }
+        if let Some(typing) = Typing::new(nodes)? {
+            for draft in drafts.iter_mut().take(MAX_RESTATED) {
+                typing.apply(draft, &mut router)?;
+            }
         }
         let guarded = drafts
             .into_iter()

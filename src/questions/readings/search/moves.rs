@@ -375,7 +375,8 @@ pub(super) fn term_move(
     let mut tally = router.scorer.tally();
     tally.include(route.score);
     tally.include(found.as_head);
-    let way = path.last().map_or("same", |hop| direction(hop.step));
+    let last = path.last().map(|hop| router.inverses.as_said(hop.step));
+    let way = last.map_or("same", direction);
     tally.add(&[
         "head",
         usage.name(),

@@ -29,7 +29,7 @@ pub(super) fn named_sorts(router: &mut Router<'_, '_>) -> Result<Vec<Vec<Element
         own.chain(synonyms.filter_map(|(_, stems)| stems.last()))
             .unique(),
     );
-    let mut terms = Vec::new();
+    let mut terms = Vec::from_iter(router.inverses.used());
     for (first, second) in positions(sentence.all() & !sentence.small).tuple_windows() {
         let [first, second] =
             [first, second].map(|at| nodes.schema.with_stem(&sentence.words[at].stem));

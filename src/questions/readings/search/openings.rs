@@ -395,11 +395,11 @@ pub(super) fn add_asked(
     let signal = sentence.signals(&ASKING).next();
     let asking = signal.map_or("nothing", |it| it.cue.name());
     let mut kinds = router.outline[spot].kinds;
-    if let Some(last) = path.last() {
+    if let Some(last) = path.last().map(|it| router.inverses.as_said(it.step)) {
         let label = router
             .outline
-            .label(last.step.predicate, &router.runner.triples)?;
-        kinds |= if last.step.is_backward {
+            .label(last.predicate, &router.runner.triples)?;
+        kinds |= if last.is_backward {
             0
         } else {
             label.kinds
@@ -407,7 +407,7 @@ pub(super) fn add_asked(
         tally.add(&[
             "asked",
             asking,
-            yes_no(last.step.is_backward),
+            yes_no(last.is_backward),
             yes_no(path.iter().any(|it| it.is_many)),
         ]);
         if let Some(signal) = signal {

@@ -19,6 +19,7 @@ use crate::questions::readings::reading::Step;
 use crate::questions::readings::run::{Runner, Term, Triples};
 use crate::questions::readings::sentence::Sentence;
 
+use super::inverses::Inverses;
 use super::leftovers::Leftovers;
 
 /// So many terms are followed along a path to see whether it leads anywhere.
@@ -85,6 +86,7 @@ pub(super) struct Router<'r, 'a> {
     pub outline: &'r mut Outline<'a>,
     pub runner: &'r mut Runner<'a>,
     pub terms: Terms<'r>,
+    pub inverses: Inverses,
     reaches: HashMap<SpotId, usize>,
     paths: HashMap<SpotId, Rc<Paths>>,
     probes: HashMap<(SpotId, usize), Probe>,
@@ -149,6 +151,7 @@ impl<'r, 'a> Router<'r, 'a> {
             terms: Terms::new(sentence, scorer, !outline.is_whole),
             outline,
             runner,
+            inverses: Inverses::default(),
             reaches: anchors
                 .iter()
                 .map(|it| {
@@ -174,9 +177,24 @@ impl<'r, 'a> Router<'r, 'a> {
             &mut self.terms,
             self.outline,
             &self.runner.triples,
-            term,
+            self.inverses.said(term),
             usage,
         )
+    }
+
+    /// Whether the question has a word for a predicate. One such as "date" or "year" is for any that gives a date.
+    pub(super) fn is_said(&mut self, predicate: SchemaId) -> Result<bool> {
+        let sentence = self.sentence;
+        let is_telling = |at: usize| {
+            let word = &sentence.words[at];
+            let asks = |(words, kind): &(Vec<String>, Kind)| {
+                *kind == Kind::Date && words.len() > 1 && words.contains(&word.text)
+            };
+            !sentence.lexicon.questions.iter().any(asks)
+        };
+        let matches = self.matches(predicate, Usage::Relation)?;
+        let mut close = matches.iter().filter(|it| it.affinity.is_close());
+        Ok(close.any(|it| positions(it.words & !sentence.small).any(is_telling)))
     }
 
     pub(super) fn paths(&mut self, start: SpotId) -> Result<Rc<Paths>> {
@@ -203,8 +221,9 @@ impl<'r, 'a> Router<'r, 'a> {
                 } else {
                     Usage::Relation
                 };
+                let said = self.inverses.said(term);
                 let matches =
-                    matches_of(&mut self.terms, outline, &self.runner.triples, term, usage)?;
+                    matches_of(&mut self.terms, outline, &self.runner.triples, said, usage)?;
                 let is_dated = wants_a_date
                     && !outline.is_whole
                     && outline.label(term, &self.runner.triples)?.kinds & Kind::Date.bit() != 0;
@@ -232,21 +251,23 @@ impl<'r, 'a> Router<'r, 'a> {
         tally.add(&["length", purpose, up_to(path.len(), 4)]);
         for (place, hop) in path.iter().enumerate() {
             let next = path.get(place + 1);
+            let said = self.inverses.as_said(hop.step);
             if let Some(next) = next {
+                let next_direction = direction(self.inverses.as_said(next.step));
                 let nature = self.outline[hop.to].nature.name();
                 let is_return = next.step.predicate == hop.step.predicate;
                 tally.add(&[
                     "through",
                     nature,
-                    direction(hop.step),
-                    direction(next.step),
+                    direction(said),
+                    next_direction,
                     yes_no(is_return),
                 ]);
                 tally.add(&[
                     "fan",
                     yes_no(hop.is_many),
                     yes_no(next.is_many),
-                    direction(next.step),
+                    next_direction,
                 ]);
                 if !is_return && self.meet_above(hop.step, next.step)? {
                     tally.add(&[RULE, "meet above"]);
@@ -254,7 +275,7 @@ impl<'r, 'a> Router<'r, 'a> {
             }
             let leg = Leg {
                 purpose,
-                step: hop.step,
+                step: said,
                 support: hop.support,
                 to: self.outline[hop.to].general,
                 words,
