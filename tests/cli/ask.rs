@@ -228,7 +228,7 @@ fn a_value_comes_first_and_turtle_has_its_statement() {
     let project = mountains();
     project
         .run("ask elevation of chogori --explain")
-        .prints("\n\n8611\n")
+        .prints("8611\n\nRead as: ")
         .prints("1. 8611  (elevation of Chogori, in things)\n");
     project
         .run_with_input("ask --batch - --format csv", "elevation of chogori")

@@ -253,7 +253,7 @@ impl Context<'_> {
 
     /// Whether the query names the tip, which is a redirect or a replaced term. One that is asked for by an identifier is
     /// meant itself.
-    fn only_points(&self, tree: &Tree) -> Result<bool> {
+    pub(super) fn only_points(&self, tree: &Tree) -> Result<bool> {
         let is_name = |text: &&TextMatch| text.role.is_naming();
         Ok(tree.state.naming != Naming::None
             && tree.text_matches().iter().any(is_name)

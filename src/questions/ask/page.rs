@@ -84,7 +84,7 @@ pub(super) struct Best {
     pub value: Option<String>,
     /// Whether it takes no word as a class or a relation.
     pub is_named: bool,
-    /// Whether it rests on a restriction, a role or a definition.
+    /// Whether it rests on a restriction, a role, a definition or a redirect.
     pub has_idiom: bool,
 }
 
@@ -134,7 +134,8 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
                 best = Some(Best {
                     thing: context.nodes.thing(raw.node)?,
                     value,
-                    has_idiom: context.idioms.are_in(&raw.tree, context.nodes)?,
+                    has_idiom: context.idioms.are_in(&raw.tree, context.nodes)?
+                        || context.is_redirected(&raw.tree)?,
                     is_named: !kinds.any(|it| matches!(it, MatchKind::Class | MatchKind::Relation)),
                 });
             }

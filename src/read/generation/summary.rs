@@ -55,12 +55,13 @@ impl NodeReader<'_> {
         if !self.schema.is_structural(node)? {
             return Ok(None);
         }
-        let mut parts = Vec::from_iter(match self.first_text(node, |role| role == Role::Value)? {
-            // The name of a quantity has its unit.
-            Some(value) if value.parse::<f64>().is_ok() => self.own_name(node)?.or(Some(value)),
-            Some(value) => Some(value),
-            None => self.paired_value(node)?,
-        });
+        let mut parts =
+            Vec::from_iter(match self.first_text(node, |role| role == Role::Value)? {
+                // The name of a quantity has its unit.
+                Some(value) if value.parse::<f64>().is_ok() => self.own_name(node)?.or(Some(value)),
+                Some(value) => Some(value),
+                None => self.paired_value(node)?,
+            });
         if parts.is_empty() && self.denials()?.is_statement(node)? {
             parts = self.stated(node)?;
         }
@@ -97,7 +98,10 @@ impl NodeReader<'_> {
             let text = one_line(&self.known_text(statement, attribute)?);
             values.push((attribute.predicate, text));
         }
-        let claim = self.incoming_groups(statement)?.first().map(|it| it.predicate);
+        let claim = self
+            .incoming_groups(statement)?
+            .first()
+            .map(|it| it.predicate);
         let mut parts = Vec::new();
         for (predicate, text) in values {
             if claim.map_or(Ok(false), |it| self.is_one_property(it, predicate))? {
@@ -113,7 +117,11 @@ impl NodeReader<'_> {
     }
 
     /// The start of a node's first literal that has one of some roles, as plain text.
-    pub(super) fn first_text(self, node: NodeId, has_role: impl Fn(Role) -> bool) -> Result<Option<String>> {
+    pub(super) fn first_text(
+        self,
+        node: NodeId,
+        has_role: impl Fn(Role) -> bool,
+    ) -> Result<Option<String>> {
         let attributes = self.attributes(node)?;
         let Some(first) = attributes.iter().find(|it| has_role(it.role)) else {
             return Ok(None);

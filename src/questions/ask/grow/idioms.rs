@@ -84,6 +84,21 @@ impl LinkIdioms {
 }
 
 impl Context<'_> {
+    /// Whether a tree goes from a redirect or a replaced term that the query names to its target.
+    pub(in crate::questions::ask) fn is_redirected(&self, tree: &Tree) -> Result<bool> {
+        let mut steps = Vec::new();
+        tree.visit(&mut |part| match part.growth {
+            Growth::Step(_, edge) if part.state.naming != Naming::None => steps.push(edge),
+            _ => {}
+        });
+        for edge in steps {
+            if self.pointers.has(edge)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Whether a tree is a mere name that a link makes the name of a relation, as "illustrator" is of a contribution's.
     pub(super) fn names_relation(&self, tree: &Tree, link: &Link) -> bool {
         matches!(tree.growth, Growth::Text(_))

@@ -355,11 +355,14 @@ impl Context<'_> {
         let state = tree.state;
         let has_words_left = self.question.usable() & !state.words != 0;
         let is_under_way = state.leg.is_some() || (state.is_concept && tree.is_plural);
+        // An error in reading the tip comes up again when the tree is finished.
+        let only_points = || self.only_points(tree).unwrap_or(false);
         // What a query denotes may be known to other sources, or be linked to the kind that it asks for.
         state.can_grow
             && (has_words_left
                 || is_under_way
                 || self.question.wanted.is_some()
-                || self.filter.has_class())
+                || self.filter.has_class()
+                || only_points())
     }
 }

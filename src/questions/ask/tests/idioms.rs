@@ -135,8 +135,14 @@ fn a_property_is_answered_by_its_inverse() {
          :eva rdfs:label 'Eva Berg' ; :hasMentor :ada . :ada rdfs:label 'Ada Lind' .",
         ":hasApprentice owl:inverseOf :hasMentor .",
     ]);
-    data.assert_answers(&[("apprentice of Ada Lind", "eva"), ("mentor of Eva Berg", "ada")]);
-    assert_eq!(given(&data, "who are the apprentices of Eva Berg"), ["Jon Roe", "Kai Holm"]);
+    data.assert_answers(&[
+        ("apprentice of Ada Lind", "eva"),
+        ("mentor of Eva Berg", "ada"),
+    ]);
+    assert_eq!(
+        given(&data, "who are the apprentices of Eva Berg"),
+        ["Jon Roe", "Kai Holm"]
+    );
     assert!(given(&data, "how many apprentices does Eva Berg have").contains(&"2".to_owned()));
 }
 
@@ -149,7 +155,10 @@ fn a_redirect_or_a_replaced_term_leads_to_its_target() {
          :c3 rdfs:label 'ping' ; dbo:wikiPageRedirects :c4 . :c4 rdfs:label 'pong' ; dbo:wikiPageRedirects :c3 .",
     );
     data.assert_answers(&[("Ulmton", "town"), ("wireless", "c2"), ("ping", "c3")]);
-    assert_eq!(data.best("wireless").links[0].predicate, "http://schema.org/supersededBy");
+    assert_eq!(
+        data.best("wireless").links[0].predicate,
+        "http://schema.org/supersededBy"
+    );
     assert_eq!(given(&data, "what is the population of Ulmton"), ["980"]);
 }
 
@@ -167,7 +176,13 @@ fn a_span_of_time_and_coordinates_show_as_their_value() {
         span(1830, 1836)
     ));
     let has = |question, value: &str| given(&data, question).contains(&value.to_owned());
-    assert!(has("what is the time span of the Long Haul", "1830-03-01 – 1836-09-01"));
-    assert!(has("what are the coordinates of the Old Mill", "51.5, 3.25"));
+    assert!(has(
+        "what is the time span of the Long Haul",
+        "1830-03-01 – 1836-09-01"
+    ));
+    assert!(has(
+        "what are the coordinates of the Old Mill",
+        "51.5, 3.25"
+    ));
     assert_eq!(given(&data, "which voyages were in 1833"), ["Long Haul"]);
 }

@@ -37,7 +37,9 @@ fn statement(subject: &str, property: &str, value: &str, qualifiers: &[(&str, u1
 
 #[test]
 fn a_predicate_goes_by_the_labels_of_the_property_that_declares_it() {
-    let data = wikibase(":d7 a owl:ObjectProperty . e:P7 wikibase:directClaim :d7 . e:Q3 :d7 e:Q1 ; :d8 e:Q2 .");
+    let data = wikibase(
+        ":d7 a owl:ObjectProperty . e:P7 wikibase:directClaim :d7 . e:Q3 :d7 e:Q1 ; :d8 e:Q2 .",
+    );
     assert_eq!(given(&data, "who is the mayor of Elmford"), ["Kai Holm"]);
 }
 
@@ -52,8 +54,14 @@ fn a_year_picks_the_statement_of_that_time() {
     let data = wikibase(&(statements.concat() + "e:Q3 t:P3 980 ; t:P7 e:Q2 ."));
     assert_eq!(given(&data, "what is the population of Elmford"), ["980"]);
     assert_eq!(given(&data, "population of Elmford in 1950"), ["410"]);
-    assert_eq!(given(&data, "who was the mayor of Elmford in 1955"), ["Kai Holm"]);
-    assert_eq!(given(&data, "who was the mayor of Elmford in 1990"), ["Eva Berg"]);
+    assert_eq!(
+        given(&data, "who was the mayor of Elmford in 1955"),
+        ["Kai Holm"]
+    );
+    assert_eq!(
+        given(&data, "who was the mayor of Elmford in 1990"),
+        ["Eva Berg"]
+    );
 }
 
 #[test]
@@ -97,5 +105,8 @@ fn an_instance_is_of_its_class_and_of_those_above() {
         "e:Q8 t:P2 e:Q7 . e:Q3 t:P1 e:Q7 ; t:P10 e:Q9 . e:Q4 t:P1 e:Q8 ; t:P10 e:Q9 . e:Q10 t:P1 e:Q7 ; t:P10 e:Q11 .",
     );
     assert!(given(&data, "how many towns are there").contains(&"3".to_owned()));
-    assert_eq!(given(&data, "which towns are in Westland"), ["Elmford", "Oakley"]);
+    assert_eq!(
+        given(&data, "which towns are in Westland"),
+        ["Elmford", "Oakley"]
+    );
 }

@@ -8,6 +8,7 @@ mod beam;
 mod change;
 mod columns;
 mod denials;
+mod directions;
 mod draft;
 mod emptiness;
 mod filters;
@@ -59,7 +60,7 @@ const PATIENCE: usize = 2;
 /// So many of the best drafts are also offered with the paths of other sources.
 const MAX_WIDENED: usize = 3;
 /// So many are put as the idioms of the data need.
-const MAX_RESTATED: usize = 16;
+const MAX_RESTATED: usize = 24;
 
 /// All that the search of one question works with.
 pub(super) struct Search<'s, 'a> {
@@ -123,6 +124,7 @@ impl Search<'_, '_> {
         );
         keep_best(&mut drafts, width, |it| it.score.value);
         for draft in drafts.iter_mut().take(MAX_RESTATED) {
+            directions::set_right(draft, &mut router)?;
             if let Some(dated) = qualifiers::dated(draft, &mut router)? {
                 *draft = dated;
             }

@@ -399,11 +399,7 @@ pub(super) fn add_asked(
         let label = router
             .outline
             .label(last.predicate, &router.runner.triples)?;
-        kinds |= if last.is_backward {
-            0
-        } else {
-            label.kinds
-        };
+        kinds |= if last.is_backward { 0 } else { label.kinds };
         tally.add(&[
             "asked",
             asking,

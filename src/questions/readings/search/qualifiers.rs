@@ -88,7 +88,8 @@ fn hops_by(idiom: Idiom, spot: SpotId, router: &mut Router<'_, '_>) -> Result<Ve
 fn claims(draft: &Draft, router: &mut Router<'_, '_>) -> Result<Vec<Claim>> {
     let nodes = router.runner.triples.nodes;
     let mut claims = Vec::new();
-    if nodes.terms_of(Idiom::PointInTime)?.is_empty() && nodes.terms_of(Idiom::StartTime)?.is_empty()
+    if nodes.terms_of(Idiom::PointInTime)?.is_empty()
+        && nodes.terms_of(Idiom::StartTime)?.is_empty()
     {
         return Ok(claims);
     }
@@ -208,7 +209,9 @@ fn with_overlap(
     // The paths to a date that pass a bound, each cut before that.
     let to_dates = |bounds: &[_]| {
         let dated = paths.iter().filter_map(|(_, path)| {
-            let at = path.iter().position(|it| bounds.contains(&it.step.predicate))?;
+            let at = path
+                .iter()
+                .position(|it| bounds.contains(&it.step.predicate))?;
             let is_inside = |hop: &Hop| {
                 let nature = router.outline[hop.to].nature;
                 !hop.step.is_backward
