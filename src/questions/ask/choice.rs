@@ -1,6 +1,7 @@
 //! Decides whether a query is answered by a reading, by the search for trees, or by both.
 
 use super::options::AskOptions;
+use super::page::Best;
 use super::question::Question;
 use crate::base::error::{Error, Result};
 use crate::questions::readings::Proposal;
@@ -62,6 +63,11 @@ pub(super) fn is_for_search(
         }
     }
     Ok(false)
+}
+
+/// Whether the search's answer to a query without a cue settles it. A reading would miss what lies under a class by definition.
+pub(super) fn needs_no_reading(best: &Best) -> bool {
+    best.is_named || best.has_defined_members
 }
 
 /// The place among the proposals of the one that is asked for by its number, or else of the best.

@@ -164,7 +164,7 @@ impl Asking<'_> {
         let mut searched = None;
         if options.reading.is_none() && !asked.has_cue() {
             let first = self.search(choice::WORK_BESIDE_UNLIKELY)?;
-            if first.best.as_ref().is_some_and(|it| it.is_named) {
+            if first.best.as_ref().is_some_and(choice::needs_no_reading) {
                 return self.search_fully(Some(first));
             }
             searched = Some(first);

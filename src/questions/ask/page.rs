@@ -86,6 +86,8 @@ pub(super) struct Best {
     pub is_named: bool,
     /// Whether it rests on a restriction, a role, a definition or a redirect.
     pub has_idiom: bool,
+    /// Whether it is one of the members of a class, of which others are so only by their definitions.
+    pub has_defined_members: bool,
 }
 
 /// One page of answers.
@@ -136,6 +138,7 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
                     value,
                     has_idiom: context.idioms.are_in(&raw.tree, context.nodes)?
                         || context.is_redirected(&raw.tree)?,
+                    has_defined_members: context.has_defined_members(&raw.tree)?,
                     is_named: !kinds.any(|it| matches!(it, MatchKind::Class | MatchKind::Relation)),
                 });
             }

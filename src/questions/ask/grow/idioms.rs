@@ -84,6 +84,27 @@ impl LinkIdioms {
 }
 
 impl Context<'_> {
+    /// Whether the query asks for what lies under a class of a tree, and some class does so by its definition.
+    pub(in crate::questions::ask) fn has_defined_members(&self, tree: &Tree) -> Result<bool> {
+        if self.meanings.member_words == 0 || self.idioms.conjunctions.is_empty() {
+            return Ok(false);
+        }
+        for text in tree.text_matches() {
+            for group in self.nodes.incoming_groups(text.node)? {
+                if Some(group.predicate) != self.idioms.list_first {
+                    continue;
+                }
+                for cell in group.subjects.first(MAX_CELLS).iter()? {
+                    let cell = self.nodes.node(group.source, cell)?;
+                    if self.idioms.is_in_conjunction(cell, self.nodes)? {
+                        return Ok(true);
+                    }
+                }
+            }
+        }
+        Ok(false)
+    }
+
     /// Whether a tree goes from a redirect or a replaced term that the query names to its target.
     pub(in crate::questions::ask) fn is_redirected(&self, tree: &Tree) -> Result<bool> {
         let mut steps = Vec::new();

@@ -475,6 +475,9 @@ impl<'l, 'a> Linker<'l, 'a> {
         let words = offer.words;
         let (first, last) = ends(words);
         let is_cut_from = |&name: &WordSet| {
+            if name == 0 {
+                return false;
+            }
             let is_one_run =
                 sentence.around(name, 0, 0) & !name & sentence.cued(&[Cue::And, Cue::Or]) == 0;
             name != words && words & !name == 0 && name & !sentence.names == 0 && is_one_run
