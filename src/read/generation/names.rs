@@ -68,6 +68,9 @@ impl<'a> NodeReader<'a> {
         };
         let card = self.own_card(node)?;
         let Some(TaggedName { text: plain, .. }) = name else {
+            if card.is_structural {
+                return self.paired_value(node);
+            }
             // A Wikibase writes so that a value exists, but is not known.
             let is_unknown = !card.is_described
                 && card.class.is_none()

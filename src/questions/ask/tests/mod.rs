@@ -8,6 +8,7 @@ mod reading;
 mod spelling;
 mod translation;
 mod whole;
+mod wikibase;
 
 use crate::index::testing::Turtles;
 use crate::{Answers, AskAnswer, AskOptions, Index, Result};
