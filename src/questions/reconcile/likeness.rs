@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use super::words::{self, Change, Place, Word};
 use crate::base::error::Result;
-use crate::language::lexicon::Lexicon;
 use crate::read::fit::{Aligner, Fit, Typed, WordSet, first_words, positions};
 use crate::read::generation::Generation;
 
@@ -18,6 +17,11 @@ const INVERTED: f64 = 1.0;
 const SHUFFLED: f64 = 6.0;
 /// Only one of the names has a qualifier, as in "Mercury (planet)" or "Ada Lovelace, 1815-1852".
 const UNQUALIFIED: f64 = 5.0;
+/// The cell's qualifier has a word that the index lacks, so it may be a mistyped one of another name.
+const UNKNOWN_QUALIFIER: f64 = 10.0;
+/// A single typing error costs its share of the name's letters, but only the second part of what exceeds the first.
+/// So it is a match from seven letters on.
+const ONE_TYPO: (f64, f64) = (9.0, 0.35);
 /// Names with different numbers, such as two symphonies, score no more than this.
 const MAX_WITH_OTHER_NUMBERS: f64 = 70.0;
 /// A name that has all the words of the other scores from the first to the second, by their share of it.
@@ -60,7 +64,7 @@ struct Likeness {
 pub(super) struct Name<'a> {
     text: &'a str,
     forms: Vec<Form<'a>>,
-    lexicon: &'a Lexicon,
+    generation: &'a Generation,
 }
 
 impl<'a> Name<'a> {
@@ -68,12 +72,12 @@ impl<'a> Name<'a> {
     pub(super) fn typed(text: &'a str, generation: &'a Generation) -> Result<Self> {
         let mut forms = Form::all_of(text);
         for word in forms.iter_mut().flat_map(|form| &mut form.words) {
-            word.is_known = generation.vocabulary.count(&word.folded)? > 0;
+            word.mentions = generation.vocabulary.count(&word.folded)?.into();
         }
         Ok(Self {
             text,
             forms,
-            lexicon: generation.lexicon()?,
+            generation,
         })
     }
 
@@ -101,22 +105,49 @@ impl<'a> Name<'a> {
             return Ok(100.0);
         }
         let mut best = 0.0;
-        for (typed, name) in self.forms.iter().cartesian_product(&Form::all_of(other)) {
+        for (typed, name) in self.forms.iter().cartesian_product(&self.forms_of(other)?) {
             let for_qualifier = match (typed.is_unqualified, name.is_unqualified) {
                 // Two names that both have a qualifier are different things if their qualifiers differ.
                 (true, true) => continue,
                 (false, false) => 0.0,
+                (true, false) if self.has_unknown_qualifier() => UNKNOWN_QUALIFIER,
                 _ => UNQUALIFIED,
             };
+            // A qualifier shows that a word has several meanings, so a mere likeness to that word says little.
+            let is_guess = name.is_unqualified
+                && typed.words.len() == 1
+                && typed.text.trim().to_lowercase() != name.text.trim().to_lowercase();
             for likeness in self.compare(typed, name)? {
                 let score = likeness.score - for_qualifier - FOLDED;
-                best = match likeness.has_same_words {
+                best = match likeness.has_same_words && !is_guess {
                     true => score.max(best),
                     false => lowered(score).max(best),
                 };
             }
         }
         Ok(best)
+    }
+
+    fn has_unknown_qualifier(&self) -> bool {
+        let [whole, start] = &self.forms[..] else {
+            return false;
+        };
+        let mut qualifier = whole.words.iter().skip(start.words.len());
+        qualifier.any(|word| word.mentions == 0)
+    }
+
+    /// The forms of another name, with the mentions of the words that may outweigh a typed one. A word that stands
+    /// alone has no others to show that it is mistyped.
+    fn forms_of<'o>(&self, other: &'o str) -> Result<Vec<Form<'o>>> {
+        let mut forms = Form::all_of(other);
+        let typed = || self.forms.iter().take(1).flat_map(|form| &form.words);
+        let phrases = forms.iter_mut().filter(|form| form.words.len() > 1);
+        for word in phrases.flat_map(|form| &mut form.words) {
+            if typed().any(|typed| word.may_outweigh(typed)) {
+                word.mentions = self.generation.vocabulary.count(&word.folded)?.into();
+            }
+        }
+        Ok(forms)
     }
 
     /// Prices each way in which two forms align.
@@ -158,7 +189,7 @@ impl<'a> Name<'a> {
     /// The words to align, and the set of the dispensable words that follow them.
     fn sought(&self, places: &[Place<'_>]) -> Result<(Typed<'a, Change>, WordSet)> {
         let count = places.len().min(WordSet::BITS as usize - DISPENSABLE.len());
-        let mut sought = Typed::for_texts(self.lexicon);
+        let mut sought = Typed::for_texts(self.generation.lexicon()?);
         for Place { word, forms } in &places[..count] {
             let position = sought.add_word(&word.folded, 0..word.folded.len());
             for &(form, change) in forms {
@@ -213,7 +244,11 @@ impl Pair<'_> {
         let [typed_numbers, name_numbers] =
             [self.typed, self.name].map(|form| words::numbers_of(&form.words));
         let (for_order, keeps_sense) = self.order(fit, typed_numbers == name_numbers);
-        let mut score = 100.0 * (1.0 - differing as f64 / long) - for_order;
+        let mut for_letters = 100.0 * differing as f64 / long;
+        if differing == 1 && changes().all(|it| !it.is_other_word) {
+            for_letters = for_letters.min(ONE_TYPO.0 + ONE_TYPO.1 * (for_letters - ONE_TYPO.0));
+        }
+        let mut score = 100.0 - for_letters - for_order;
         if edits == 0 && of_missing.min(of_spare) == 0 {
             score = score.max(CONTAINED.0 + (CONTAINED.1 - CONTAINED.0) * short / long);
         }

@@ -36,7 +36,8 @@ const DEPRECATED: f64 = 4.0;
 /// What an identifier scores that has no prefix. Many sources count their things, so a bare number is too little for a match.
 const CODE: f64 = 94.0;
 const BARE_NUMBER: f64 = 80.0;
-/// A term that has a successor scores at most this, which is too little for a match.
+/// A successor scores at most this by the name of the term that it replaces. That is too little for a match, as it
+/// often means something wider. The term itself scores a point less.
 const REPLACED: f64 = 85.0;
 /// A word may be short for so many others.
 const MAX_COMPLETIONS: usize = 8;
@@ -112,6 +113,9 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
     {
         lookup.add_identified(text)?;
     }
+    if let Some(words) = wordings.first().filter(|it| !lookup.is_settled(it)) {
+        lookup.add_structures(words)?;
+    }
     let mut found = Vec::new();
     for (place, one) in lookup
         .found
@@ -129,14 +133,14 @@ pub(super) fn things(nodes: NodeReader<'_>, text: &str, reads_more: bool) -> Res
         {
             None => found.push(one),
             Some(target) => {
-                found.push(Found::new(
-                    nodes,
-                    target.node,
-                    one.score - ALIAS,
-                    &one.matched,
-                )?);
+                let mut score = one.score - ALIAS;
+                // A successor without a name of its own has only taken over that of the term.
+                if target.is_successor && nodes.own_name(target.node)?.is_some() {
+                    score = score.min(REPLACED);
+                }
+                found.push(Found::new(nodes, target.node, score, &one.matched)?);
                 found.extend(target.is_successor.then(|| Found {
-                    score: one.score.min(REPLACED),
+                    score: score.min(REPLACED) - 1.0,
                     ..one
                 }));
             }
@@ -167,7 +171,16 @@ fn plain(words: &[String]) -> Reading {
     words.iter().map(|word| vec![word.clone()]).collect()
 }
 
-impl Lookup<'_> {
+/// Two words, with the space between them one letter earlier, and one letter later.
+fn with_space_moved(first: &str, second: &str) -> impl Iterator<Item = Vec<String>> + use<> {
+    let both = [first, second].concat();
+    let earlier = first.char_indices().skip(1).last().map(|(at, _)| at);
+    let later = second.char_indices().nth(1).map(|(at, _)| first.len() + at);
+    let cuts = earlier.into_iter().chain(later);
+    cuts.map(move |at| vec![both[..at].to_owned(), both[at..].to_owned()])
+}
+
+impl<'a> Lookup<'a> {
     /// Whether a name has been found that is at most one letter from the typed one.
     fn is_settled(&self, words: &[String]) -> bool {
         let letters: usize = words.iter().map(|word| word.chars().count() + 1).sum();
@@ -225,13 +238,16 @@ impl Lookup<'_> {
         Ok(())
     }
 
-    /// Tries two neighbouring words as one, and one word as two. A letter may have replaced the space.
+    /// Tries two neighbouring words as one, and one word as two. A letter may have replaced the space, or
+    /// changed places with it.
     fn respaced(&mut self, words: &[String]) -> Result<()> {
         for place in self.suspects(words)? {
             let word = &words[place];
             let mut changes = Vec::new();
             for first in (place.saturating_sub(1)..=place).filter(|first| first + 1 < words.len()) {
                 changes.push((first..first + 2, vec![words[first..first + 2].concat()]));
+                let moved = with_space_moved(&words[first], &words[first + 1]);
+                changes.extend(moved.map(|pair| (first..first + 2, pair)));
             }
             for (at, letter) in word.char_indices().skip(1) {
                 for rest in [at, at + letter.len_utf8()] {
@@ -292,6 +308,22 @@ impl Lookup<'_> {
         Ok(())
     }
 
+    /// Adds the structural nodes, such as events and instants, whose own name has the very words.
+    fn add_structures(&mut self, words: &[String]) -> Result<()> {
+        let nodes = self.nodes;
+        for name in self.best_fitting(&plain(words), words.len(), Rank::LAST)? {
+            if name.role <= Role::Name && nodes.bearer(name.element)?.is_none() {
+                let matched = nodes.name_text(&name)?;
+                let score = self.name.likeness(&matched)?;
+                if score >= SAME_WORDS {
+                    let node = nodes.generation.graph.node(name.element)?;
+                    self.add(Found::new(nodes, node, score, &matched)?);
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn shortened(&mut self, words: &[String]) -> Result<()> {
         for place in self.suspects(words)? {
             let mut reading = plain(words);
@@ -301,13 +333,24 @@ impl Lookup<'_> {
         Ok(())
     }
 
-    /// Scores the stored names that best fit a word for each place. `length` is the number of words that
-    /// the name is expected to have.
+    /// Scores the names of things that best fit a reading.
     fn read(&mut self, reading: &Reading, length: usize) -> Result<()> {
+        let names = self.best_fitting(reading, length, Rank::LAST_NAME)?;
+        names.iter().try_for_each(|name| self.score(name))
+    }
+
+    /// The stored names, up to the `last` rank, that best fit a word for each place. `length` is the number of words
+    /// that the name is expected to have.
+    fn best_fitting(
+        &self,
+        reading: &Reading,
+        length: usize,
+        last: Rank,
+    ) -> Result<Vec<fit::Name<'a>>> {
         let mut typed = Typed::new(self.nodes.generation)?;
         for forms in reading {
             let Some(first) = forms.first() else {
-                return Ok(());
+                return Ok(Vec::new());
             };
             let position = typed.add_word(first, 0..first.len());
             for form in forms {
@@ -321,7 +364,7 @@ impl Lookup<'_> {
         let order = Order {
             by_length: std::array::from_fn(cost),
             per_step: 1,
-            last: Rank::LAST_NAME,
+            last,
         };
         let names = self.nodes.names_with(&typed, words, order)?;
         let mut aligner = Aligner::new(&typed);
@@ -334,7 +377,7 @@ impl Lookup<'_> {
         }
         aligned.sort_by_key(|&(misfit, _)| misfit);
         aligned.truncate(MAX_COMPARED * self.scale);
-        aligned.iter().try_for_each(|(_, name)| self.score(name))
+        Ok(aligned.into_iter().map(|(_, name)| name).collect())
     }
 
     fn score(&mut self, name: &fit::Name<'_>) -> Result<()> {

@@ -172,6 +172,31 @@ fn repeated_words_and_the_parts_of_a_word_align_where_they_belong() {
     }
 }
 
+#[test]
+fn a_typing_error_is_a_match_only_where_it_has_one_reading() {
+    let common = (0..30).map(|number| format!(":note{number} rdfs:comment 'total Marten' .\n"));
+    let turtle = ":a rdfs:label 'Elmford' . :b rdfs:label 'Ashby' .
+        :c rdfs:label 'Oakland' . :d rdfs:label 'Oatlands' .
+        :e rdfs:label 'total copper' . :f rdfs:label 'Ines Marten' . :rare rdfs:comment 'toal Martin' .
+        :g rdfs:label 'bread (toasted)' . :h rdfs:label 'bread' . :i rdfs:label 'Côte (wine)' .
+        :j a crm:E12_Production ; rdfs:label 'Casting of the bell' .";
+    let Turtles { index, .. } = &Turtles::new(&[String::from_iter(common) + turtle]);
+    for (cell, expected) in [
+        ("Elmfrod", "a!"),
+        ("Ashyb", "b"),
+        ("Oatland", "d"),
+        ("toal copper", "e!"),
+        ("tota lcopper", "e!"),
+        ("Ines Martin", "f"),
+        ("bread (toatsed)", "g!"),
+        ("côte", "i!"),
+        ("cote", "i"),
+        ("Casting of the bell", "j!"),
+    ] {
+        assert_eq!(first(index, cell, &[], &[]), expected, "{cell}");
+    }
+}
+
 const VOCABULARIES: &str =
     "@prefix schema: <https://schema.org/> . @prefix dbo: <http://dbpedia.org/ontology/> .
 @prefix dct: <http://purl.org/dc/terms/> . @prefix wdt: <http://www.wikidata.org/prop/direct/> .
@@ -198,7 +223,7 @@ fn a_name_is_found_as_publishers_model_it() {
         ("Elm Ferry", "town!"),
         ("http://example.org/old", "old!"),
         ("Harbour floods", "news!"),
-        ("horseless carriages", "cars!"),
+        ("horseless carriages", "cars"),
         ("Ping", "ping!"),
         ("brown spot", "scab!"),
     ] {

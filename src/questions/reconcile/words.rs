@@ -17,6 +17,9 @@ const MIN_MISTYPED_LETTERS: usize = 4;
 const MAX_ABBREVIATION_LETTERS: usize = 4;
 /// A word that is cut short without a full stop has at least so many letters.
 pub(super) const MIN_CUT_LETTERS: usize = 3;
+/// A large index has many typing errors and abbreviations among its words. So a word that it has is still taken for
+/// a typing error, if the word that may be meant has so many times its mentions.
+const MIN_TIMES_COMMONER: u64 = 20;
 /// The beginnings and the endings that are one letter apart, and that give one stem different meanings.
 const CONTRASTING_STARTS: [[&str; 2]; 2] = [["micro", "macro"], ["ab", "ad"]];
 const CONTRASTING_ENDS: [&[&str]; 3] = [
@@ -33,12 +36,12 @@ pub(super) struct Word<'a> {
     symbols: Symbols,
     /// Whether a full stop follows it.
     has_stop: bool,
-    /// Whether the index has the word. It is then no typing error for another.
-    pub is_known: bool,
+    /// How many elements of the index mention it. For a name's word, it is 0 unless that [matters](Self::may_outweigh).
+    pub mentions: u64,
 }
 
 impl<'a> Word<'a> {
-    /// The words of a text, in their order. All count as known.
+    /// The words of a text, in their order.
     pub(super) fn all_of(text: &'a str) -> Vec<Self> {
         let mut words = Vec::new();
         Analyser::default().typed_words(text, |folded, range| {
@@ -47,7 +50,7 @@ impl<'a> Word<'a> {
                 symbols: Symbols::at(text, &range),
                 has_stop: text[range.end..].starts_with('.'),
                 written: &text[range],
-                is_known: true,
+                mentions: 0,
             });
         });
         words
@@ -64,6 +67,15 @@ impl<'a> Word<'a> {
                 && spelling_keys(self.written) == spelling_keys(other.written)
         };
         self.symbols == other.symbols && (self.folded == other.folded || is_respelled())
+    }
+
+    /// Whether this word of a name may be meant by a typed one that the index has too. A proper name may not, as a
+    /// rare one often differs from a common one by a letter.
+    pub(super) fn may_outweigh(&self, typed: &Self) -> bool {
+        typed.mentions > 0
+            && self.folded.len().abs_diff(typed.folded.len()) <= 1
+            && self.written.chars().all(char::is_lowercase)
+            && strsim::osa_distance(&self.folded, &typed.folded) == 1
     }
 
     /// Whether this is a letter, a number or a Roman numeral, in which every character counts.
@@ -210,7 +222,10 @@ fn have_same_symbols(typed: &[Word<'_>], name: &[Word<'_>]) -> bool {
 fn is_mistyped(typed: &[Word<'_>], name: &[Word<'_>]) -> bool {
     let has_code =
         matches!((typed, name), ([a], [b]) if a.is_code() || b.is_code() || b.is_abbreviation());
-    if has_code || typed.iter().all(|word| word.is_known) || !have_same_symbols(typed, name) {
+    let is_outweighed =
+        matches!((typed, name), ([a], [b]) if a.mentions * MIN_TIMES_COMMONER <= b.mentions);
+    let is_known = !is_outweighed && typed.iter().all(|word| word.mentions > 0);
+    if has_code || is_known || !have_same_symbols(typed, name) {
         return false;
     }
     let [typed, name] = [typed, name].map(joined);
