@@ -79,7 +79,7 @@ pub use questions::ask::{
     Answers, AskAnswer, AskCell, AskExplanation, AskMatch, AskOptions, AskPlan, AskReading,
     AskResult, MatchKind, WordLookup,
 };
-pub use questions::describe::{DescribeOptions, Description, Direction, StatementGroup};
+pub use questions::describe::{Ancestor, DescribeOptions, Description, Direction, StatementGroup};
 pub use questions::eval::{
     AnswerEvaluation, AnswerFigures, EvalOptions, Evaluation, Intent, JudgedPlan, JudgedQuery,
     JudgedQuestion, KnownPlan, Miss, ModelFigures, ResultEvaluation, ResultFigures, ResultMiss,

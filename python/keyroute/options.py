@@ -34,6 +34,10 @@ class CompletionOptions(TypedDict, total=False):
 
 
 class DescribeOptions(TypedDict, total=False):
+    children: int
+    """The most children to return."""
+    children_offset: int
+    """How many children to skip, for their next page."""
     direction: Literal["both", "out", "in"]
     """List only the statements on one side of the node."""
     each: int

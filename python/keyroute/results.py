@@ -6,6 +6,15 @@ from ._answers import Asked, WholeResult
 from ._record import Record, Result, Table
 
 
+class Ancestor(Record):
+    """A thing above another in a hierarchy."""
+
+    depth: int
+    """The fewest steps to it, which is 1 for a parent."""
+    node: str
+    """One of its nodes."""
+
+
 class Answer(Record):
     """A root node, and a shortest path from it to each keyword."""
 
@@ -281,8 +290,12 @@ class Description(Result):
     """One page of what the sources say of a node."""
 
     _lists = ("statements",)
+    ancestors: Table[Ancestor]
+    """The places, concepts or classes above it, nearest first and each once."""
+    children: list[str]
+    """One page of the things directly below it, each by one of its nodes."""
     complete: bool
-    """False when the time limit may have cost statements."""
+    """False when the time limit may have cost statements or relatives."""
     description: str | None
     """A line that says what it is."""
     groups: Table[StatementGroup]
@@ -292,12 +305,20 @@ class Description(Result):
     with the values and names that it leads to."""
     more: bool
     """Whether a larger `offset` gives further statements."""
+    more_ancestors: bool
+    """Whether it has more than the 1,000 ancestors that are listed."""
     name: str | None
     """Its name, if it has one."""
     names: dict[str, str]
     """The name of each node, predicate and class above that has one."""
     node: str
     """The node's IRI or blank node label. If no source has the node, it is the text as asked."""
+    redirects_to: str | None
+    """The node that it leads to, if it is a redirect or a wiki's page about a thing."""
+    replaced_by: list[str]
+    """The terms that have taken its place."""
+    restrictions: Table[Link]
+    """The links that the OWL restrictions of a class stand for. A negated restriction gives none."""
     same: list[str]
     """The other nodes that identity links show to be the same thing."""
     sources: list[str]
@@ -309,6 +330,8 @@ class Description(Result):
     """Milliseconds from the question to the finished result."""
     total: int
     """How many statements all pages have. A triple counts once for each source that states it."""
+    total_children: int
+    """How many children all pages have."""
     type: str | None
     """Its most specific class."""
 

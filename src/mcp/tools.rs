@@ -61,7 +61,8 @@ only lend links) and a `witness`: the matching nodes and the triples between the
             title: "List what is known of a thing",
             description: "Lists the triples that have one node as their subject or object, each with the source that \
 states it. `groups` counts them by predicate, so call again with `predicate` to read one group, or with `each` for \
-a few values of every group. `same` lists other IRIs of the same thing, and `names` labels the IRIs.",
+a few values of every group. `ancestors` and `children` place it in a hierarchy, and `children_offset` pages \
+the children. `same` lists other IRIs of the same thing, and `names` labels the IRIs.",
             argument: text(
                 "node",
                 "An IRI, a CURIE such as skos:Concept, or a blank node label, from another result. It is not a name.",

@@ -236,3 +236,21 @@ fn an_event_is_given_with_what_it_holds() {
     let held = project.run("describe e:ada --json").json()["held"].take();
     assert_eq!(held, serde_json::json!({"e:birth": "1870 · Ghent"}));
 }
+
+#[test]
+fn the_terminal_shows_the_hierarchy_the_target_and_values() {
+    let project = Project::with_sources(&[("a", "a.ttl")]);
+    let classes = r#"ex:tree rdfs:subClassOf ex:plant, [ owl:onProperty ex:bears ; owl:someValuesFrom ex:leaf ] ;
+            <http://purl.org/dc/terms/isReplacedBy> ex:arbor ; ex:outline ex:shape .
+        ex:shape ex:asWKT "POINT(1 2)" . ex:plant rdfs:subClassOf ex:life .
+        ex:oak rdfs:subClassOf ex:tree . ex:elm rdfs:subClassOf ex:tree ."#;
+    project.write("a.ttl", format!("{PREFIXES}{classes}"));
+    project.run("index").exits(0);
+    project
+        .run("describe http://example.org/tree --children 1")
+        .prints("replaced by http://example.org/arbor\n")
+        .prints("  1  http://example.org/plant\n  2  http://example.org/life\n")
+        .prints("Children (2)\n  http://example.org/elm\n  For more, add --children-offset 1.\n")
+        .prints("bears → (by a restriction)\n  http://example.org/leaf  (a)\n")
+        .prints("POINT(1 2)  http://example.org/shape");
+}

@@ -37,7 +37,8 @@ pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> En
         terminal.print(show::description(&description, &options))?;
     }
     if !description.complete {
-        terminal.warn("the time ran out, so statements may be missing; raise --timeout");
+        terminal
+            .warn("the time ran out, so statements or relatives may be missing; raise --timeout");
     }
     if description.statements.is_empty() {
         if global.json {

@@ -59,6 +59,24 @@ pub(crate) enum Idiom {
     LooseSynonym,
     /// It gives the unit of a quantity.
     Unit,
+    /// They give the ends of a time span, and the date of an instant.
+    SpanBegin,
+    SpanEnd,
+    Instant,
+    Latitude,
+    Longitude,
+    /// It leads from an entry of an authority file to the person or place that the entry stands for.
+    Focus,
+    /// They lead one step up or down a hierarchy, whatever their role.
+    Parent,
+    Child,
+    /// They lead any number of steps up or down.
+    Ancestor,
+    Descendant,
+    /// It puts a thing into a class, a category or a scheme, which is no step of a hierarchy.
+    Membership,
+    /// It leads from a restriction to the class or the value that it asks for.
+    Filler,
     Redirect,
     /// It leads from a wiki's page to the thing that the page is about.
     PageAbout,

@@ -10,6 +10,7 @@
 
 mod file;
 mod grammar;
+mod idiom_terms;
 mod list;
 mod namespaces;
 mod patterns;
@@ -216,7 +217,7 @@ impl Lexicon {
         }
         for (&idiom, terms) in &file.idioms {
             for term in terms.items() {
-                if !self.pattern(term)?.contains(':') {
+                if !self.pattern(term)?.contains(':') && !Idiom::OF_HIERARCHIES.contains(&idiom) {
                     return Err(Error::input(format_args!(
                         "`{term}` under [idioms] has to be an IRI or a CURIE"
                     )));

@@ -6,16 +6,19 @@
 mod groups;
 mod language;
 mod options;
+mod relatives;
 mod result;
+#[cfg(test)]
+mod tests;
 
 use itertools::Itertools;
 
 use groups::{Ends, Group, Groups, Relation};
 pub(crate) use language::name_language;
 pub use options::{DescribeOptions, Direction};
-pub use result::{Description, StatementGroup};
+pub use result::{Ancestor, Description, StatementGroup};
 
-use crate::base::deadline::milliseconds_since;
+use crate::base::deadline::{Deadline, milliseconds_since, unless_stopped};
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, ResourceId, SourceId};
 use crate::read::generation::{Generation, Namer, NodeReader};
@@ -86,6 +89,14 @@ pub(crate) fn describe(
     }
     for (relation, group) in groups.in_order(nodes)? {
         page.add_group(relation, &group, options)?;
+    }
+    if let Some(&node) = page.things.first() {
+        page.add_target(node)?;
+        if options.predicate.is_none() && options.direction == Direction::Both {
+            let deadline = Deadline::after(started, options.timeout, &options.cancel);
+            let added = unless_stopped(page.add_hierarchy(node, options, deadline))?;
+            page.description.complete &= added.is_some();
+        }
     }
     Ok(Description {
         more: (options.offset.saturating_add(options.k) as u64) < page.description.total,

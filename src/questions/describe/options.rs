@@ -35,6 +35,10 @@ options! {
         direction: Direction = Direction::Both;
         /// List at most this many values of each predicate and direction.
         each: Option<usize> = None, min(1);
+        /// The most children to return.
+        children: usize = 50, served_max(1000);
+        /// How many children to skip, for their next page.
+        children_offset: usize = 0;
     }
     with [sources timeout]
 }

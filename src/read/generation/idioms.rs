@@ -2,6 +2,7 @@
 //!
 //! The lexicon lists the terms of each, under `[idioms]`.
 
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::{Attribute, Literals, NodeReader};
@@ -43,7 +44,7 @@ impl<'a> NodeReader<'a> {
     }
 
     /// The nodes that a node links to by the predicates of an idiom.
-    fn linked_by(self, node: NodeId, idiom: Idiom) -> Result<Vec<NodeId>> {
+    pub(super) fn linked_by(self, node: NodeId, idiom: Idiom) -> Result<Vec<NodeId>> {
         let terms = self.terms_of(idiom)?;
         if terms.is_empty() {
             return Ok(Vec::new());
@@ -52,11 +53,12 @@ impl<'a> NodeReader<'a> {
         Ok(links
             .filter(|it| terms.contains(&it.predicate) && it.to != node)
             .map(|it| it.to)
+            .unique()
             .collect())
     }
 
     /// The text of one of some attributes whose predicate is of an idiom: of the first such predicate, in the best language.
-    fn text_by(self, attributes: &[Attribute], idiom: Idiom) -> Result<Option<String>> {
+    pub(super) fn text_by(self, attributes: &[Attribute], idiom: Idiom) -> Result<Option<String>> {
         let mut literals = Literals::new(self.generation);
         for term in self.terms_of(idiom)? {
             let mut texts = Vec::new();
@@ -90,14 +92,7 @@ impl<'a> NodeReader<'a> {
             return Ok(None);
         }
         if card.is_structural {
-            let unit = plain
-                .parse::<f64>()
-                .is_ok()
-                .then(|| self.unit(node, &attributes));
-            return Ok(unit
-                .transpose()?
-                .flatten()
-                .map(|unit| format!("{plain} {unit}")));
+            return self.with_unit(node, plain);
         }
         let primary = card
             .has_parts
@@ -107,8 +102,16 @@ impl<'a> NodeReader<'a> {
         primary.map_or_else(|| self.joined_name(&attributes), |name| Ok(Some(name)))
     }
 
-    fn unit(self, node: NodeId, attributes: &[Attribute]) -> Result<Option<String>> {
-        if let Some(unit) = self.text_by(attributes, Idiom::Unit)? {
+    /// A node's value with its unit, if the value is a number and has one.
+    pub(super) fn with_unit(self, node: NodeId, value: &str) -> Result<Option<String>> {
+        if value.parse::<f64>().is_err() {
+            return Ok(None);
+        }
+        Ok(self.unit(node)?.map(|unit| format!("{value} {unit}")))
+    }
+
+    fn unit(self, node: NodeId) -> Result<Option<String>> {
+        if let Some(unit) = self.text_by(&self.attributes(node)?, Idiom::Unit)? {
             return Ok(Some(unit));
         }
         let Some(&unit) = self.linked_by(node, Idiom::Unit)?.first() else {
@@ -182,7 +185,7 @@ impl<'a> NodeReader<'a> {
                 }
             }
             if next.is_empty() {
-                next = self.linked_by(target.node, Idiom::ReplacedBy)?;
+                next = self.successors(target.node)?;
                 target.is_successor |= next.len() == 1;
             }
             match next[..] {
@@ -191,6 +194,19 @@ impl<'a> NodeReader<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// The terms that have taken the place of a node. OBO ontologies may give one as a text, such as "GO:0008150".
+    pub(crate) fn successors(self, node: NodeId) -> Result<Vec<NodeId>> {
+        let mut successors = self.linked_by(node, Idiom::ReplacedBy)?;
+        if successors.is_empty()
+            && self.own_card(node)?.is_deprecated
+            && let Some(text) = self.text_by(&self.attributes(node)?, Idiom::ReplacedBy)?
+            && text.contains(':')
+        {
+            successors.extend(self.identified(&text)?.first().filter(|&&it| it != node));
+        }
+        Ok(successors)
     }
 
     /// Whether a node is an instance of one of some classes that are nodes themselves, as in a Wikibase. Returns `None` if it

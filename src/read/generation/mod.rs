@@ -4,6 +4,7 @@
 //! source, the graph that joins them, the vocabulary, the schema and the database of postings.
 
 mod cards;
+mod hierarchy;
 mod identifiers;
 mod idioms;
 mod known_as;
@@ -17,18 +18,21 @@ mod owners;
 mod shown;
 mod summary;
 mod things;
+mod values;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
+pub(crate) use hierarchy::{Hierarchy, Restricted};
 pub(crate) use idioms::{Denials, Terms};
 pub(crate) use known_as::MAX_NAME_BYTES;
 pub(crate) use literals::Literals;
 pub(crate) use namer::Namer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader, even_sample};
 pub(crate) use owners::Owned;
+pub(crate) use values::Filler;
 
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, ResourceId, SourceId};

@@ -3,42 +3,94 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::NodeReader;
 use crate::base::error::Result;
 use crate::base::ids::NodeId;
+use crate::language::lexicon::Idiom;
 use crate::language::text::{is_opaque, local_name};
 use crate::storage::schema::NameLiteral;
 use crate::storage::shard::language_rank;
 
 /// A node borrows a name from one of this many nodes of its thing.
 const MAX_LENDERS: usize = 64;
+/// An IRI with this path stands for a blank node (RDF 1.1 Concepts, section 3.5).
+pub(super) const SKOLEM_PATH: &str = "/.well-known/genid/";
 
 impl<'a> NodeReader<'a> {
     /// The name of a node: a name of its own, or one that a linked label or appellation holds, or an
-    /// alias. A node whose IRI says nothing may borrow the name, or the local name, of a node that is the same thing.
+    /// alias. A node that has none, or only the code in its IRI, borrows one.
     pub(crate) fn name(self, node: NodeId) -> Result<Option<String>> {
-        if let Some(name) = self.own_name(node)? {
-            return Ok(Some(name));
+        match self.own_name(node)? {
+            Some(name) if !self.is_mere_code(node, &name)? => Ok(Some(name)),
+            code => Ok(self.borrowed_name(node)?.or(code)),
         }
-        let nodes = self.nodes_of(self.thing(node)?)?;
-        if nodes.len() == 1 || !is_opaque(&self.label(node)?) {
-            return Ok(None);
+    }
+
+    /// Whether a name only repeats a node's IRI, or a local name that says nothing.
+    fn is_mere_code(self, node: NodeId, name: &str) -> Result<bool> {
+        let may_be =
+            name.contains(|it: char| it.is_ascii_digit() || it == '/') && !name.contains(' ');
+        if !may_be {
+            return Ok(false);
         }
-        let lenders = nodes.iter().take(MAX_LENDERS).copied().map(NodeId);
-        let mut best: Option<(usize, String)> = None;
-        for lender in lenders.clone() {
-            if let Some((tag, name)) = self.tagged_name(lender)? {
-                let language = language_rank(tag, self.generation.languages());
-                if language == 0 {
-                    return Ok(Some(name));
+        let label = self.label(node)?;
+        let is_local_name = || local_name(&label).replace('_', ":") == name.replace('_', ":");
+        Ok(label == name || (is_opaque(&label) && is_local_name()))
+    }
+
+    /// The other nodes of a node's thing, and then those of the entry or the focus that any of them has.
+    fn lenders(self, node: NodeId) -> Result<Vec<NodeId>> {
+        let thing = self.nodes_of(self.thing(node)?)?;
+        let mut lenders = Vec::from_iter(thing.iter().take(MAX_LENDERS).copied().map(NodeId));
+        let focus = self.terms_of(Idiom::Focus)?;
+        if !focus.is_empty() {
+            for own in lenders.clone() {
+                let mut others = self.linked_by(own, Idiom::Focus)?;
+                for group in self.incoming_groups(own)? {
+                    if focus.contains(&group.predicate) {
+                        others.push(self.node(group.source, group.subjects.get(0)?)?);
+                    }
                 }
-                if best.as_ref().is_none_or(|best| language < best.0) {
-                    best = Some((language, name));
+                for other in others {
+                    lenders.extend(self.with_same(other)?);
                 }
             }
         }
-        if let Some((_, name)) = best {
-            return Ok(Some(name));
+        let others = lenders.into_iter().unique().filter(|&it| it != node);
+        Ok(others.take(MAX_LENDERS).collect())
+    }
+
+    /// The name, or else the local name, of a node that stands for the same. A local name of the node's own that
+    /// says something yields only to a name in a wanted language.
+    fn borrowed_name(self, node: NodeId) -> Result<Option<String>> {
+        let lenders = self.lenders(node)?.into_iter();
+        if lenders.len() == 0 {
+            return Ok(None);
+        }
+        let languages = self.generation.languages();
+        let own = telling_local_name(&self.label(node)?);
+        let is_telling =
+            own.is_some_and(|it| !it.starts_with(|first: char| first.is_ascii_digit()));
+        let mut best: Option<((usize, Reverse<_>), NodeId)> = None;
+        for lender in lenders.clone() {
+            if let Some((tag, name)) = self.tagged_name(lender)? {
+                let language = language_rank(tag, languages);
+                let rank = (language, Reverse(self.own_card(lender)?.prominence));
+                if (!is_telling || language < languages.len())
+                    && best.is_none_or(|best| rank < best.0)
+                    && !self.is_mere_code(lender, &name)?
+                {
+                    best = Some((rank, lender));
+                }
+            }
+        }
+        if let Some((_, lender)) = best {
+            return self.own_name(lender);
+        }
+        if is_telling {
+            return Ok(None);
         }
         // Of several local names, that of the best known node is the least likely to be a mere code.
         let ranked = lenders.map(|it| Ok((Reverse(self.own_card(it)?.prominence), it)));
@@ -57,7 +109,7 @@ impl<'a> NodeReader<'a> {
             // A Wikibase writes so that a value exists, but is not known.
             let is_unknown = !card.is_described
                 && card.class.is_none()
-                && self.label(node)?.contains("/.well-known/genid/");
+                && self.label(node)?.contains(SKOLEM_PATH);
             return Ok(is_unknown.then(|| "unknown value".to_owned()));
         };
         Ok(self.idiomatic_name(node, &card, &plain)?.or(Some(plain)))

@@ -18,7 +18,7 @@ const MAX_LINKS: usize = 24;
 
 impl NodeReader<'_> {
     /// The name that results show for a node. It is [`Self::name`], except that a label or an
-    /// appellation goes by its owner, and a nameless structural node by what it is and whose.
+    /// appellation goes by its owner, and a nameless structural node by its value, or by what it is and whose.
     pub(crate) fn shown_name(self, node: NodeId) -> Result<Option<String>> {
         if let Some(named) = self.own_card(node)?.named()
             && let Some(owner) = self.name(named.node)?
@@ -33,6 +33,11 @@ impl NodeReader<'_> {
         let name = self.name(node)?;
         if name.is_some() || !self.schema.is_structural(node)? {
             return Ok(name);
+        }
+        if between == MAX_BETWEEN
+            && let Some(value) = self.held_value(node)?
+        {
+            return Ok(Some(value));
         }
         let kind = self.kind(node)?;
         let name_by = |link: &Edge| -> Result<Option<String>> {

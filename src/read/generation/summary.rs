@@ -50,12 +50,21 @@ impl NodeReader<'_> {
     }
 
     /// What a structural node holds for its `owners`, as in "1870 · Ghent" for a birth: its own value, or
-    /// else those of the nodes that it links to. Any other node holds nothing.
+    /// else those of the nodes that it links to. Any other node holds only a value that it has in place of a name, and
+    /// one that is withdrawn or negated holds nothing.
     pub(crate) fn held(self, node: NodeId, owners: &[NodeId]) -> Result<Option<String>> {
+        let value = || self.first_text(node, |role| role == Role::Value);
         if !self.schema.is_structural(node)? {
+            return self.own_card(node)?.name.map_or_else(value, |_| Ok(None));
+        }
+        if self.denials()?.has(node)? {
             return Ok(None);
         }
-        let mut parts = Vec::from_iter(self.first_text(node, |role| role == Role::Value)?);
+        let own = match value()? {
+            Some(value) => self.with_unit(node, &value)?.or(Some(value)),
+            None => self.held_value(node)?,
+        };
+        let mut parts = Vec::from_iter(own);
         if parts.is_empty() {
             let edges = self.outgoing(node)?.into_iter();
             for edge in edges
@@ -67,7 +76,10 @@ impl NodeReader<'_> {
                 }
                 parts.extend(match self.own_name(edge.to)? {
                     None if self.schema.is_structural(edge.to)? => {
-                        self.first_text(edge.to, |_| true)?
+                        match self.held_value(edge.to)? {
+                            None => self.first_text(edge.to, |_| true)?,
+                            value => value,
+                        }
                     }
                     name => name,
                 });
