@@ -70,6 +70,9 @@ pub(crate) enum Idiom {
     /// They lead one step up or down a hierarchy, whatever their role.
     Parent,
     Child,
+    /// They lead to a whole and to a part, which is a step only between things of one sort.
+    Whole,
+    Part,
     /// They lead any number of steps up or down.
     Ancestor,
     Descendant,

@@ -5,10 +5,12 @@ use super::{Idiom, Lexicon};
 
 impl Idiom {
     /// The idioms that say what a predicate is to a hierarchy. Of two that list one term, the later counts.
-    pub(crate) const OF_HIERARCHIES: [Self; 5] = [
+    pub(crate) const OF_HIERARCHIES: [Self; 7] = [
         Self::Membership,
         Self::Parent,
         Self::Child,
+        Self::Whole,
+        Self::Part,
         Self::Ancestor,
         Self::Descendant,
     ];

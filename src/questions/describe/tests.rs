@@ -75,6 +75,13 @@ fn a_child_is_listed_once_on_one_page() {
 }
 
 #[test]
+fn a_whole_is_an_ancestor_only_of_a_part_of_its_sort() {
+    let data = data(&[":port a schema:City ; dct:isPartOf :land, :atlas .
+        :land a schema:Country . :atlas a schema:Dataset ."]);
+    assert_eq!(ancestors(&describe(&data, "port")), "1 land");
+}
+
+#[test]
 fn a_long_chain_is_cut_at_the_limit() {
     let step = |number| format!(":c{number} skos:broader :c{} .", number + 1);
     let data = data(&[&(0..1001).map(step).join("\n")]);

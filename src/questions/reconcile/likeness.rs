@@ -18,7 +18,7 @@ const SHUFFLED: f64 = 6.0;
 /// Only one of the names has a qualifier, as in "Mercury (planet)" or "Ada Lovelace, 1815-1852".
 const UNQUALIFIED: f64 = 5.0;
 /// The cell's qualifier has a word that the index lacks, so it may be a mistyped one of another name.
-const UNKNOWN_QUALIFIER: f64 = 10.0;
+const UNKNOWN_QUALIFIER: f64 = 11.0;
 /// A single typing error costs its share of the name's letters, but only the second part of what exceeds the first.
 /// So it is a match from seven letters on.
 const ONE_TYPO: (f64, f64) = (9.0, 0.35);

@@ -14,7 +14,7 @@ use super::{Denials, Edge, NodeReader, Terms};
 use crate::base::deadline::{Deadline, Interrupt};
 use crate::base::error::Result;
 use crate::base::ids::{NodeId, SchemaId};
-use crate::language::lexicon::{Idiom, Role};
+use crate::language::lexicon::{Idiom, Kind, Role};
 use crate::storage::schema::ThingId;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,6 +27,8 @@ enum Way {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Step {
     Direct(Way),
+    /// It joins a part and its whole. That may be a district and its city, but also a record and its dataset.
+    Partitive(Way),
     /// It may pass any number of levels, as `skos:broaderTransitive` does.
     Shortcut(Way),
     /// It leads up from a class to the expression that defines it.
@@ -38,7 +40,7 @@ enum Step {
 impl Step {
     fn way(self) -> Way {
         match self {
-            Self::Direct(way) | Self::Shortcut(way) => way,
+            Self::Direct(way) | Self::Partitive(way) | Self::Shortcut(way) => way,
             Self::Definition | Self::List => Way::Up,
         }
     }
@@ -159,6 +161,7 @@ impl<'a> Hierarchy<'a> {
                     // A named class that is equivalent to another does not lie below it.
                     Step::Definition => is_object_within,
                     Step::List => is_subject_within,
+                    Step::Partitive(_) => self.are_of_one_sort(node, edge.to)?,
                     Step::Direct(_) | Step::Shortcut(_) => true,
                 };
                 if !counts {
@@ -232,10 +235,29 @@ impl<'a> Hierarchy<'a> {
         Ok(match (listed, role) {
             (Some(Idiom::Parent), _) | (None, Role::Broader) => Some(Step::Direct(Way::Up)),
             (Some(Idiom::Child), _) | (None, Role::Narrower) => Some(Step::Direct(Way::Down)),
+            (Some(Idiom::Whole), _) => Some(Step::Partitive(Way::Up)),
+            (Some(Idiom::Part), _) => Some(Step::Partitive(Way::Down)),
             (Some(Idiom::Ancestor), _) => Some(Step::Shortcut(Way::Up)),
             (Some(Idiom::Descendant), _) => Some(Step::Shortcut(Way::Down)),
             _ => None,
         })
+    }
+
+    /// Whether the things of two nodes are both places, share a class, or both have none.
+    fn are_of_one_sort(&self, one: NodeId, other: NodeId) -> Result<bool> {
+        let nodes = self.nodes;
+        let sort_of = |node| -> Result<_> {
+            let mut classes = HashSet::default();
+            let mut is_place = false;
+            for same in nodes.with_same(node)? {
+                classes.extend(nodes.classes(same)?.into_iter().map(|(class, _)| class));
+                is_place |= nodes.kinds(same)? & Kind::Place.bit() != 0;
+            }
+            Ok((classes, is_place))
+        };
+        let (own, is_place) = sort_of(one)?;
+        let (others, is_other_place) = sort_of(other)?;
+        Ok((is_place && is_other_place) || own == others || !own.is_disjoint(&others))
     }
 
     /// A concept with only a code and no name is structural too, but is a step like any other.
