@@ -72,7 +72,7 @@ impl<'a> Name<'a> {
     pub(super) fn typed(text: &'a str, generation: &'a Generation) -> Result<Self> {
         let mut forms = Form::all_of(text);
         for word in forms.iter_mut().flat_map(|form| &mut form.words) {
-            word.mentions = generation.vocabulary.count(&word.folded)?.into();
+            word.mentions = generation.vocabulary.count(&word.folded)?;
         }
         Ok(Self {
             text,
@@ -144,7 +144,7 @@ impl<'a> Name<'a> {
         let phrases = forms.iter_mut().filter(|form| form.words.len() > 1);
         for word in phrases.flat_map(|form| &mut form.words) {
             if typed().any(|typed| word.may_outweigh(typed)) {
-                word.mentions = self.generation.vocabulary.count(&word.folded)?.into();
+                word.mentions = self.generation.vocabulary.count(&word.folded)?;
             }
         }
         Ok(forms)

@@ -55,11 +55,14 @@ struct Reached {
     expressions: Vec<(NodeId, NodeId)>,
 }
 
+/// Gives the idiom that lists the IRI of a predicate.
+type IdiomOf = dyn Fn(&str) -> Option<Idiom>;
+
 /// Says what lies above and below things.
 pub(crate) struct Hierarchy<'a> {
     nodes: NodeReader<'a>,
     deadline: Deadline<'a>,
-    idiom_of: Box<dyn Fn(&str) -> Option<Idiom>>,
+    idiom_of: Box<IdiomOf>,
     steps: HashMap<SchemaId, Option<Step>>,
     restrictions: Terms,
     denials: Denials<'a>,
