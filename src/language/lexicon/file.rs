@@ -69,6 +69,23 @@ pub(crate) enum Idiom {
     LooseSynonym,
     /// It gives the unit of a quantity.
     Unit,
+    /// It gives the date of an instant.
+    Instant,
+    /// It leads from an entry of an authority file to the person or place that the entry stands for.
+    Focus,
+    /// They lead one step up or down a hierarchy, whatever their role.
+    Parent,
+    Child,
+    /// They lead to a whole and to a part, which is a step only between things of one sort.
+    Whole,
+    Part,
+    /// They lead any number of steps up or down.
+    Ancestor,
+    Descendant,
+    /// It puts a thing into a class, a category or a scheme, which is no step of a hierarchy.
+    Membership,
+    /// It leads from a restriction to the class or the value that it asks for.
+    Filler,
     Redirect,
     /// It leads from a wiki's page to the thing that the page is about.
     PageAbout,

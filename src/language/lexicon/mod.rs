@@ -9,6 +9,7 @@
 mod dictionary;
 mod file;
 mod grammar;
+mod idiom_terms;
 mod list;
 mod namespaces;
 mod patterns;
@@ -255,7 +256,7 @@ impl Lexicon {
         }
         for (&idiom, terms) in &file.idioms {
             for term in terms.items() {
-                if !self.pattern(term)?.contains(':') {
+                if !self.pattern(term)?.contains(':') && !Idiom::OF_HIERARCHIES.contains(&idiom) {
                     return Err(Error::input(format_args!(
                         "`{term}` under [idioms] has to be an IRI or a CURIE"
                     )));

@@ -27,6 +27,7 @@ mod forms;
 mod grow;
 mod held;
 mod known;
+mod link_idioms;
 mod meanings;
 mod members;
 mod mentions;
@@ -123,7 +124,9 @@ fn put(
     let translation = Translation::of(text, &options.lang, generation, &mut matcher)?;
     let english = translation.as_ref().map_or(text, |it| &it.english);
     let languages = match &translation {
-        Some(own) if options.lang.is_empty() && english != text => Languages::new(generation, &[own.language]),
+        Some(own) if options.lang.is_empty() && english != text => {
+            Languages::new(generation, &[own.language])
+        }
         _ => Languages::new(generation, &options.lang),
     };
     let mut found = answer(&Asking {

@@ -16,6 +16,9 @@ const SHAPES: usize = Shape::ALL.len();
 /// No likeness of names alone gives higher odds, or lower ones.
 const MAX_ODDS: f32 = 60.0;
 const MIN_ODDS: f32 = 0.002;
+/// A small group counts as if it had so many more names, all different.
+const UNSEEN_NAMES: f32 = 20.0;
+/// Two groups overlap densely if this share of the smaller has a match.
 const MIN_DENSE: f32 = 0.25;
 /// The chances below are those against a group of this size, and grow with the root of the size.
 const USUAL_SIZE: f32 = 2_000.0;
@@ -76,6 +79,8 @@ pub(super) struct Context {
     other_size: f32,
     /// The chance that a new name is one that a single record of either group has.
     namesakes: f32,
+    /// The share of the names of one word that stand for several records, in the source of either group where it is higher.
+    ambiguity: f32,
     /// The best candidates of the smaller group's records, how many of those are believed to be right, and the decoys.
     best: Counts,
     believed: Counts,
@@ -137,7 +142,14 @@ impl Context {
                     let right = self.believed.0[row][bin];
                     (right, (seen - right).max(least * unmatched))
                 };
-                self.odds.0[row][bin] = (right / wrong).clamp(MIN_ODDS, MAX_ODDS);
+                // A dictionary has nearly every word, but often in another sense.
+                let is_word = matches!(shape, Shape::EqualWord | Shape::EqualAlias);
+                let most = if is_word {
+                    (1.0 - self.ambiguity) / self.ambiguity
+                } else {
+                    MAX_ODDS
+                };
+                self.odds.0[row][bin] = (right / wrong).min(most).clamp(MIN_ODDS, MAX_ODDS);
             }
         }
     }
@@ -154,6 +166,7 @@ impl Contexts {
     /// Two groups without a pair of equal names or codes have no context, as nothing would say that their pairs are more than chance.
     pub(super) fn new(records: &Records, pairs: &mut Buffer<Pair>) -> Self {
         let namesakes = namesakes(records);
+        let ambiguities = ambiguities(records);
         let groups_of = |pair: &Pair| pair.ids.map(|id| records.get(id).group);
         let mut all = Buffer::default();
         let mut numbers = HashMap::default();
@@ -171,6 +184,10 @@ impl Contexts {
                     size: sizes[own],
                     other_size: sizes[1 - own],
                     namesakes: groups.iter().map(|&it| namesakes[it as usize]).sum::<f32>() / 2.0,
+                    ambiguity: groups
+                        .iter()
+                        .map(|&it| ambiguities[it as usize])
+                        .fold(0.0, f32::max),
                     best: Counts::default(),
                     believed: Counts::default(),
                     decoys: Counts::default(),
@@ -204,7 +221,34 @@ fn namesakes(records: &Records) -> Vec<f32> {
     let groups = (0..).zip(&records.groups);
     groups
         .map(|(id, group)| {
-            2.0 * twice.get(&id).map_or(0.0, |&it| it as f32) / (group.size as f32 + 20.0)
+            2.0 * twice.get(&id).map_or(0.0, |&it| it as f32) / (group.size as f32 + UNSEEN_NAMES)
         })
+        .collect()
+}
+
+/// By group: the share of its names of one word that a further record of its source has too.
+fn ambiguities(records: &Records) -> Vec<f32> {
+    let words = |id| {
+        let names = records
+            .names(id)
+            .iter()
+            .filter(|it| records.words_of(it).len() == 1);
+        names.map(move |name| (records.source(id), name.keys[0]))
+    };
+    let mut counts = SpillMap::<_, u32>::default();
+    for word in (0..records.len()).flat_map(words) {
+        *counts.entry(word).or_default() += 1;
+    }
+    let mut shares = vec![[0.0, UNSEEN_NAMES]; records.groups.len()];
+    for id in 0..records.len() {
+        let [shared, all] = &mut shares[records.get(id).group as usize];
+        for word in words(id) {
+            *shared += f32::from(counts[&word] > 1);
+            *all += 1.0;
+        }
+    }
+    shares
+        .into_iter()
+        .map(|[shared, all]| shared / all)
         .collect()
 }

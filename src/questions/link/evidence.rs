@@ -31,7 +31,11 @@ impl Sides<'_> {
         nodes: NodeReader<'_>,
     ) -> Result<Vec<String>> {
         let records = comparer.records;
-        let mut evidence = Vec::from_iter(model.likeness(self.ids).and_then(|it| self.names(it, comparer)));
+        let mut evidence = Vec::from_iter(
+            model
+                .likeness(self.ids)
+                .and_then(|it| self.names(it, comparer)),
+        );
         let sizes = self.ids.map(|id| records.group(id).size);
         let weighed = model.fields(self.ids).iter().filter_map(|found| {
             let outcome = model.values().outcome(self.ids, found.fields)?;

@@ -46,7 +46,11 @@ impl Match {
     /// How much an outcome speaks for a match, in bits. `sizes` are those of the two groups.
     pub(super) fn bits(&self, outcome: Outcome, sizes: [u32; 2]) -> f32 {
         // Matches often differ in a loose field, such as their parents in two hierarchies, and such differences come together.
-        let against = if self.right < MIN_STRICT { 0.0 } else { ((1.0 - self.right) / (1.0 - self.wrong)).log2().min(0.0) };
+        let against = if self.right < MIN_STRICT {
+            0.0
+        } else {
+            ((1.0 - self.right) / (1.0 - self.wrong)).log2().min(0.0)
+        };
         match outcome {
             Outcome::Agree(values) => {
                 let shares =

@@ -108,7 +108,10 @@ impl<'a> Model<'a> {
 
     /// How alike the names of a pair were taken to be.
     pub(super) fn likeness(&self, ids: [RecordId; 2]) -> Option<Likeness> {
-        let at = self.pairs.binary_search_by_key(&ids, |pair| pair.ids).ok()?;
+        let at = self
+            .pairs
+            .binary_search_by_key(&ids, |pair| pair.ids)
+            .ok()?;
         Some(self.pairs[at].likeness)
     }
 
@@ -274,14 +277,22 @@ impl<'a> Model<'a> {
             if likeness.shape <= Shape::Variant || !self.contexts.all[context as usize].is_dense() {
                 return None;
             }
-            let name = |side: usize| records.names(ids[side]).get(usize::from(likeness.names[side])).map(|it| records.words_of(it));
+            let name = |side: usize| {
+                records
+                    .names(ids[side])
+                    .get(usize::from(likeness.names[side]))
+                    .map(|it| records.words_of(it))
+            };
             Some((context, difference(records, [name(0)?, name(1)?])?))
         };
         // By habit: the pairs whose records are both free for each other, and the others.
         let mut counts = SpillMap::<_, [u32; 2]>::default();
-        let habits = Buffer::from_iter((0..self.pairs.len()).filter_map(|at| Some((at, habit(at)?))));
+        let habits =
+            Buffer::from_iter((0..self.pairs.len()).filter_map(|at| Some((at, habit(at)?))));
         for &(at, habit) in &habits {
-            let has_rival = self.seats.of_pair[at].iter().any(|&seat| ![NONE, at as u32].contains(&taken[seat as usize]));
+            let has_rival = self.seats.of_pair[at]
+                .iter()
+                .any(|&seat| ![NONE, at as u32].contains(&taken[seat as usize]));
             counts.entry(habit).or_default()[usize::from(has_rival)] += 1;
         }
         for (at, habit) in habits {

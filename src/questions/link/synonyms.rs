@@ -21,7 +21,9 @@ impl Synonyms {
         let mut counts = SpillMap::default();
         for id in 0..records.len() {
             let names = records.names(id).iter().map(|it| records.words_of(it));
-            let differences = names.array_combinations().filter_map(|names| difference(records, names));
+            let differences = names
+                .array_combinations()
+                .filter_map(|names| difference(records, names));
             for words in differences.sorted_unstable().dedup() {
                 *counts.entry(words).or_default() += 1;
             }
@@ -49,7 +51,11 @@ pub(super) fn difference(records: &Records, [one, other]: [&[WordId]; 2]) -> Opt
         !known.is_distinguishing && !known.word.is_initial() && !known.word.has_digit()
     };
     let only = |own: &[WordId], other: &[WordId]| {
-        let word = own.iter().filter(|it| !other.contains(it)).at_most_one().ok()?;
+        let word = own
+            .iter()
+            .filter(|it| !other.contains(it))
+            .at_most_one()
+            .ok()?;
         word.map_or(Some(NOTHING), |word| Some(word).filter(is_plain).copied())
     };
     let words = [only(one, other)?, only(other, one)?];

@@ -150,7 +150,12 @@ fn kept_to_language(
     let Outcome::Rows(rows) = outcome else {
         return None;
     };
-    let usual = triples.nodes.generation.languages().first().map_or("en", String::as_str);
+    let usual = triples
+        .nodes
+        .generation
+        .languages()
+        .first()
+        .map_or("en", String::as_str);
     let asked = asked.iter().map(|tag| main_language(tag));
     let wanted = asked.chain([usual]);
     let mut kept = None;

@@ -4,6 +4,7 @@
 //! source, the graph that joins them, the vocabulary, the schema and the database of postings.
 
 mod cards;
+mod hierarchy;
 mod identifiers;
 mod idioms;
 mod known_as;
@@ -17,6 +18,7 @@ mod names;
 mod nodes;
 mod owners;
 mod pointers;
+mod restrictions;
 mod shown;
 mod summary;
 mod things;
@@ -27,6 +29,7 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
+pub(crate) use hierarchy::{Hierarchy, Restricted};
 pub(crate) use idioms::{Denials, Terms};
 pub(crate) use known_as::MAX_NAME_BYTES;
 pub(crate) use languages::{Languages, main_language};
@@ -36,6 +39,7 @@ pub(crate) use namer::Namer;
 pub(crate) use nodes::{Attribute, Edge, NodeReader, even_sample};
 pub(crate) use owners::Owned;
 pub(crate) use pointers::Pointers;
+pub(crate) use restrictions::Filler;
 
 use crate::base::error::{Error, Result};
 use crate::base::ids::{NodeId, ResourceId, SourceId};

@@ -89,7 +89,7 @@ impl Pointers<'_> {
         }
         let is_successor = next.is_empty();
         if is_successor {
-            next = by(&self.successors);
+            next = self.nodes.successors(node)?;
         }
         Ok(match next[..] {
             [node] => Some(Target { node, is_successor }),

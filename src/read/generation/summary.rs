@@ -50,19 +50,23 @@ impl NodeReader<'_> {
     }
 
     /// What a structural node holds for its `owners`, as in "1870 · Ghent" for a birth: its own value, or
-    /// else those of the nodes that it links to. Any other node holds nothing.
+    /// else those of the nodes that it links to. Any other node holds only a value that it has in place of a name, and
+    /// a negated restriction holds nothing.
     pub(crate) fn held(self, node: NodeId, owners: &[NodeId]) -> Result<Option<String>> {
+        let value = || self.first_text(node, |role| role == Role::Value);
         if !self.schema.is_structural(node)? {
+            return self.own_card(node)?.name.map_or_else(value, |_| Ok(None));
+        }
+        let denials = self.denials()?;
+        if denials.has(node)? && !denials.is_statement(node)? {
             return Ok(None);
         }
-        let mut parts =
-            Vec::from_iter(match self.first_text(node, |role| role == Role::Value)? {
-                // The name of a quantity has its unit.
-                Some(value) if value.parse::<f64>().is_ok() => self.own_name(node)?.or(Some(value)),
-                Some(value) => Some(value),
-                None => self.paired_value(node)?,
-            });
-        if parts.is_empty() && self.denials()?.is_statement(node)? {
+        let own = match value()? {
+            Some(value) => self.with_unit(node, &value)?.or(Some(value)),
+            None => self.held_value(node)?,
+        };
+        let mut parts = Vec::from_iter(own);
+        if parts.is_empty() && denials.is_statement(node)? {
             parts = self.stated(node)?;
         }
         if parts.is_empty() {
@@ -76,7 +80,10 @@ impl NodeReader<'_> {
                 }
                 parts.extend(match self.own_name(edge.to)? {
                     None if self.schema.is_structural(edge.to)? => {
-                        self.first_text(edge.to, |_| true)?
+                        match self.held_value(edge.to)? {
+                            None => self.first_text(edge.to, |_| true)?,
+                            value => value,
+                        }
                     }
                     name => name,
                 });
@@ -118,7 +125,11 @@ impl NodeReader<'_> {
 
     /// The start of a node's first literal that has one of some roles, as plain text. Another value of its predicate
     /// takes its place if that is in a language that was asked for.
-    pub(super) fn first_text(self, node: NodeId, has_role: impl Fn(Role) -> bool) -> Result<Option<String>> {
+    pub(super) fn first_text(
+        self,
+        node: NodeId,
+        has_role: impl Fn(Role) -> bool,
+    ) -> Result<Option<String>> {
         let attributes = self.attributes(node)?;
         let Some(mut first) = attributes.iter().find(|it| has_role(it.role)) else {
             return Ok(None);

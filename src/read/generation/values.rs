@@ -98,7 +98,7 @@ impl NodeReader<'_> {
         Ok(date.map_or_else(|| text.to_owned(), |it| it.text))
     }
 
-    /// The value of a node that is no more than a span of time or a pair of coordinates.
+    /// The value of a node that is no more than an instant, a span of time or a pair of coordinates.
     pub(super) fn paired_value(self, node: NodeId) -> Result<Option<String>> {
         let attributes = self.attributes(node)?;
         if attributes.len() > 1
@@ -116,11 +116,11 @@ impl NodeReader<'_> {
         let first = self.bound(node, &attributes, Idiom::Earliest)?;
         let last = self.bound(node, &attributes, Idiom::Latest)?;
         Ok(match (first, last) {
-            (None, None) => None,
+            (None, None) => self.text_by(&attributes, Idiom::Instant)?,
             (Some(first), Some(last)) if first == last => Some(first),
             (first, last) => {
-                let [first, last] = [first, last].map(Option::unwrap_or_default);
-                Some(format!("{first} – {last}").trim().to_owned())
+                let [first, last] = [first, last].map(|end| end.unwrap_or_else(|| "…".to_owned()));
+                Some(format!("{first} – {last}"))
             }
         })
     }
@@ -134,7 +134,7 @@ impl NodeReader<'_> {
             return Ok(None);
         };
         match self.tagged_name(instant)? {
-            Some((_, name)) => Ok(Some(name)),
+            Some(name) => Ok(Some(name.text)),
             None => self.first_text(instant, |_| true),
         }
     }

@@ -10,7 +10,6 @@ mod terms;
 
 use std::rc::Rc;
 
-pub(super) use idioms::LinkIdioms;
 pub(super) use link::upward_role;
 
 use super::context::Context;

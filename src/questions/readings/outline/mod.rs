@@ -7,6 +7,7 @@ mod label;
 mod paths;
 mod sorts;
 mod surroundings;
+mod ways;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -20,8 +21,8 @@ pub(super) use hops::{Hop, Support};
 pub(super) use label::{Label, LabelWord};
 pub(super) use paths::{Path, Paths};
 pub(crate) use sorts::Survey;
-pub(super) use sorts::{Holds, Profile, Sort, Surveyor};
-pub(super) use surroundings::{Sample, Surroundings, Way};
+pub(super) use sorts::{Profile, Surveyor};
+pub(super) use ways::{Holds, Sample, Sort, Surroundings, Way};
 
 use super::limits::{self, Limits};
 use super::reading::hash_of;

@@ -11,8 +11,8 @@ use itertools::Itertools;
 use oxrdf::vocab::xsd;
 use smallvec::SmallVec;
 
-use super::Surroundings;
 use super::label::Label;
+use super::ways::{Holds, Sort, Surroundings};
 use crate::base::error::Result;
 use crate::base::ids::{ElementId, NodeId, PredicateId, ResourceId, SchemaId, SourceId};
 use crate::base::panics::lock;
@@ -29,26 +29,6 @@ const MAX_ELEMENTS: usize = 24;
 /// Of the untyped elements that a step leads to, so many are looked for in other sources.
 const MAX_UNTYPED: usize = 4;
 const MAX_CLASSES: usize = 8;
-
-/// Terms that are alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Sort {
-    /// The members of one class of one shard, by the first of them.
-    Things(ElementId),
-    /// The values of a predicate.
-    Values(SchemaId, Holds),
-}
-
-/// What most values of a predicate are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Holds {
-    Numbers,
-    Years,
-    Dates,
-    /// Times of day.
-    Times,
-    Texts,
-}
 
 /// What the things of a sort are like.
 pub(crate) struct Profile {

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::change::{Change, Effect, Start};
-use super::draft::{Draft, Origin};
+use super::change::{Change, Effect, Origin, Start};
+use super::draft::Draft;
 use super::moves::Move;
 use super::routes::Router;
 use crate::language::lexicon::Cue;

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::draft::{Meant, Origin};
+use crate::base::ids::SchemaId;
 use crate::questions::matches::WordSet;
 use crate::questions::matches::cost::Cost;
 use crate::questions::readings::model::Score;
@@ -10,6 +10,41 @@ use crate::questions::readings::outline::{Path, SpotId};
 use crate::questions::readings::reading::{
     Comparison, Direction, Function, Measure, Scale, Slot, Test,
 };
+
+/// How a variable came into a reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    /// No word stands for it, but it is what others are said of.
+    Implied,
+    /// It only lies on the way to another.
+    Between,
+    Class,
+    Relation,
+    Thing,
+    Value,
+    /// A cue or a constant needed it.
+    Cue,
+    /// It rules out what the data itself denies.
+    Guard,
+}
+
+impl Origin {
+    pub(super) fn name(self) -> &'static str {
+        [
+            "implied", "between", "class", "relation", "thing", "value", "cue", "guard",
+        ][self as usize]
+    }
+}
+
+/// What some words of the question were taken as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Meant {
+    /// The things, or the value, that the variable's test names.
+    Name,
+    Class(SchemaId),
+    Relation(SchemaId),
+    Sources,
+}
 
 /// Where a change begins.
 #[derive(Clone, Copy, Debug)]

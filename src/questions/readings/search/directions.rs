@@ -1,6 +1,7 @@
 //! Turns a step round where the question's grammar fixes its direction, and the other direction has a name of its own.
 
-use super::draft::{Draft, Origin};
+use super::change::Origin;
+use super::draft::Draft;
 use super::emptiness::gives_something;
 use super::routes::Router;
 use crate::base::deadline::Interrupt;

@@ -2,8 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::change::{Change, Effect, Start};
-use crate::base::ids::SchemaId;
+use super::change::{Change, Effect, Meant, Origin, Start};
 use crate::questions::matches::cost::Cost;
 use crate::questions::matches::{WordSet, ends};
 use crate::questions::readings::model::Score;
@@ -15,31 +14,6 @@ use crate::questions::readings::reading::{
 /// A reading has at most so many variables.
 const MAX_VARIABLES: usize = 20;
 
-/// How a variable came into a reading.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Origin {
-    /// No word stands for it, but it is what others are said of.
-    Implied,
-    /// It only lies on the way to another.
-    Between,
-    Class,
-    Relation,
-    Thing,
-    Value,
-    /// A cue or a constant needed it.
-    Cue,
-    /// It rules out what the data itself denies.
-    Guard,
-}
-
-impl Origin {
-    pub(super) fn name(self) -> &'static str {
-        [
-            "implied", "between", "class", "relation", "thing", "value", "cue", "guard",
-        ][self as usize]
-    }
-}
-
 /// What the search knows of a variable.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Note {
@@ -49,16 +23,6 @@ pub(super) struct Note {
     pub origin: Origin,
     /// The position after the last word that was about it, or about one of its values.
     pub touched: usize,
-}
-
-/// What some words of the question were taken as.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Meant {
-    /// The things, or the value, that the variable's test names.
-    Name,
-    Class(SchemaId),
-    Relation(SchemaId),
-    Sources,
 }
 
 /// Some words, and the variable that they are about.

@@ -6,8 +6,8 @@ use foldhash::HashMap;
 use itertools::Itertools;
 use smallvec::{SmallVec, smallvec};
 
-use super::change::{Change, Effect};
-use super::draft::{Draft, Origin};
+use super::change::{Change, Effect, Origin};
+use super::draft::Draft;
 use super::measures::{Keeping, add_measures, is_numeric};
 use super::operators::{Request, Target, Targets, Want, side};
 use crate::base::error::Result;

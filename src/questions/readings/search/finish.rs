@@ -1,6 +1,7 @@
 //! Makes a reading of a draft that has had all its words, and scores it as a whole.
 
-use super::draft::{Draft, Meant, Origin, Use};
+use super::change::{Meant, Origin};
+use super::draft::{Draft, Use};
 use super::routes::Router;
 use crate::base::error::Result;
 use crate::language::lexicon::{Cue, Role};

@@ -4,7 +4,8 @@
 
 use smallvec::smallvec;
 
-use super::draft::{Draft, Origin};
+use super::change::Origin;
+use super::draft::Draft;
 use super::emptiness::gives_something;
 use super::routes::Router;
 use crate::base::deadline::Interrupt;

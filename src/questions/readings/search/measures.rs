@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::change::{Change, Effect};
-use super::draft::{Draft, Origin};
+use super::change::{Change, Effect, Origin};
+use super::draft::Draft;
 use super::operators::{Request, Target, Targets, Want, scale_of};
 use super::routes::reversed;
 use crate::base::error::Result;

@@ -31,8 +31,8 @@ use foldhash::HashSet;
 use itertools::Itertools;
 
 pub(super) use beam::History;
+pub(crate) use change::Meant;
 pub(super) use draft::Draft;
-pub(crate) use draft::Meant;
 
 use attach::{Attacher, Gap, places};
 use beam::Beam;

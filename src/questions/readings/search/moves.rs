@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 use itertools::Itertools;
 
-use super::draft::{Meant, Origin};
+use super::change::{Meant, Origin};
 use super::routes::{Headed, Route, Router, direction, keep_best, reversed};
 use crate::base::deadline::Interrupt;
 use crate::base::error::{Error, Result};

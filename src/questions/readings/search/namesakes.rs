@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::draft::{Draft, Meant};
+use super::change::Meant;
+use super::draft::Draft;
 use super::emptiness::members;
 use super::routes::Router;
 use crate::base::deadline::Interrupt;

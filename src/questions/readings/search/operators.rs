@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::change::{Change, Effect, Start};
-use super::draft::{Draft, Origin};
+use super::change::{Change, Effect, Origin, Start};
+use super::draft::Draft;
 use super::openings::{add_asked, is_worth_showing};
 use super::routes::{Headed, Route, Router, keep_best};
 use crate::base::error::Result;

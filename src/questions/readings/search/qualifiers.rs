@@ -3,7 +3,8 @@
 //! A Wikibase has each fact twice: as a direct claim, and as a statement with qualifiers. Drafts take the shorter way, so they
 //! are changed here. The changes become a part of the reading, and its sentence and its SPARQL have them too.
 
-use super::draft::{Draft, Meant, Origin};
+use super::change::{Meant, Origin};
+use super::draft::Draft;
 use super::emptiness::gives_something;
 use super::routes::Router;
 use crate::base::deadline::Interrupt;

@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::draft::{Draft, Meant, Origin};
+use super::change::{Meant, Origin};
+use super::draft::Draft;
 use super::moves::Moves;
 use super::routes::{Router, reversed};
 use crate::base::deadline::Interrupt;
