@@ -97,12 +97,26 @@ pub(super) fn work_beside(proposal: &Proposal) -> usize {
     }
 }
 
-/// Weighs a reading against the opinion of the search.
-pub(super) fn weigh(proposal: &Proposal, opinion: Opinion) -> Shown {
+/// Weighs a reading against the opinion of the search, whose first answer has `left_out` so many words.
+pub(super) fn weigh(proposal: &Proposal, opinion: Opinion, left_out: usize) -> Shown {
     // In a large index, the first answer of the search is right more often than that of a reading that is not confident.
     let is_likely = !proposal.is_of_large_index && proposal.probability >= MIN_LIKELY;
     match opinion {
         Opinion::Lost if proposal.probability >= MIN_LIKELY => Shown::Reading,
+        // A search that is unsure, and explains no more of the query, has nothing to add.
+        Opinion::Lost | Opinion::Unsure
+            if proposal.probability >= MIN_SHOWN
+                && left_out > 0
+                && left_out >= proposal.unexplained.len() =>
+        {
+            Shown::Reading
+        }
+        // The search is sure of a name without a word such as "works", which the reading has a use for.
+        Opinion::Disagrees
+            if proposal.probability >= MIN_SHOWN && left_out > proposal.unexplained.len() =>
+        {
+            Shown::Reading
+        }
         Opinion::Unsure if is_likely => Shown::Reading,
         // The reading leaves out a word, so its other rows may be just those that the word was to rule out.
         Opinion::Agrees if !proposal.unexplained.is_empty() => Shown::Search,

@@ -246,7 +246,9 @@ impl Asking<'_> {
             Some(_) => Opinion::Disagrees,
         };
         let is_seconded = choice::is_seconded(proposal, opinion);
-        match choice::weigh(proposal, opinion) {
+        let first = searched.found.answers.first();
+        let left_out = first.map_or(usize::MAX, |it| it.unmatched.len());
+        match choice::weigh(proposal, opinion, left_out) {
             Shown::Reading => self.with_result(None, proposal, whole, is_seconded),
             Shown::Search if has_cue => Ok(searched.found),
             Shown::Search => self.search_fully(Some(searched)),

@@ -82,7 +82,7 @@ fn take_rival(
 pub(super) struct Best {
     pub thing: ThingId,
     pub value: Option<String>,
-    /// Whether it takes no word as a class or a relation.
+    /// Whether it takes no word as a class or a relation, and leaves out none.
     pub is_named: bool,
     /// Whether it rests on a restriction, a role, a definition or a redirect.
     pub has_idiom: bool,
@@ -139,7 +139,8 @@ pub(super) fn page(search: &mut Search<'_, '_>, options: &AskOptions) -> Result<
                     has_idiom: context.idioms.are_in(&raw.tree, context.nodes)?
                         || context.is_redirected(&raw.tree)?,
                     has_defined_members: context.has_defined_members(&raw.tree)?,
-                    is_named: !kinds.any(|it| matches!(it, MatchKind::Class | MatchKind::Relation)),
+                    is_named: answer.unmatched.is_empty()
+                        && !kinds.any(|it| matches!(it, MatchKind::Class | MatchKind::Relation)),
                 });
             }
             answers.extend((rank >= options.offset).then_some(answer));

@@ -98,6 +98,9 @@ impl Sides<'_> {
                 Some(format!("both have the rare code {}", code.shown()))
             }
             _ if likeness.score < 0.2 => None,
+            Shape::Variant if likeness.names.iter().all(|&it| it > 0) => {
+                Some(format!("also called {} and {}", name(0)?, name(1)?))
+            }
             Shape::Variant => Some("names differ only in form".to_owned()),
             Shape::Within => Some("one name is a part of the other".to_owned()),
             _ => Some(format!("names are {:.0}% alike", likeness.score * 100.0)),

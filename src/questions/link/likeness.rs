@@ -20,10 +20,11 @@ pub(super) enum Shape {
     /// Two main names are equal, and have several words.
     Equal,
     EqualWord,
+    /// The main name of one is an alias of the other.
     EqualAlias,
     /// The records share a rare code, or the value of a field that has proved to be a key.
     Code,
-    /// Each word of either has a like word in the other.
+    /// Each word of either has a like word in the other, or two aliases are equal.
     Variant,
     /// Each word of one has a like word in the other.
     Within,
@@ -91,10 +92,8 @@ impl Comparer<'_> {
             for (second, own) in (0..).zip(records.names(other)) {
                 if name.keys[0] == own.keys[0] || name.keys[1] == own.keys[1] {
                     let (shape, score) = match records.words_of(name).len() {
-                        _ if name.is_alias || own.is_alias => (
-                            Shape::EqualAlias,
-                            ALIAS.powi(1 + i32::from(name.is_alias && own.is_alias)),
-                        ),
+                        _ if name.is_alias && own.is_alias => (Shape::Variant, 0.95 * ALIAS),
+                        _ if name.is_alias || own.is_alias => (Shape::EqualAlias, ALIAS),
                         1 => (Shape::EqualWord, 1.0),
                         _ => (Shape::Equal, 1.0),
                     };
@@ -115,10 +114,10 @@ impl Comparer<'_> {
                 }
             }
         }
-        if best.score > 0.0 {
+        if best.score > 0.0 && best.shape.is_anchor() {
             return best;
         }
-        if !records.names(one).is_empty() && !records.names(other).is_empty() {
+        if best.score == 0.0 && !records.names(one).is_empty() && !records.names(other).is_empty() {
             let count = if nearest[0].1 == nearest[1].1 { 1 } else { 2 };
             let compared = nearest[..count]
                 .iter()

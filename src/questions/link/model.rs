@@ -269,6 +269,7 @@ impl<'a> Model<'a> {
     /// Finds the words that one group writes where the other has another, or none, and takes such names for variants.
     /// If a difference made two things, one of them would often have a match of its own.
     fn learn_habits(&mut self) {
+        let best_scores = self.count_best(false);
         let records = self.records();
         let taken = self.taken();
         let habit = |at: usize| {
@@ -285,7 +286,12 @@ impl<'a> Model<'a> {
             };
             Some((context, difference(records, [name(0)?, name(1)?])?))
         };
-        // By habit: the pairs whose records are both free for each other, and the others.
+        let is_best = |at: usize| {
+            self.seats.of_pair[at]
+                .iter()
+                .all(|&seat| best_scores[seat as usize] <= self.pairs[at].likeness.score)
+        };
+        // By habit: the pairs whose records are the best for each other, and those of which one has another match.
         let mut counts = SpillMap::<_, [u32; 2]>::default();
         let habits =
             Buffer::from_iter((0..self.pairs.len()).filter_map(|at| Some((at, habit(at)?))));
@@ -293,11 +299,13 @@ impl<'a> Model<'a> {
             let has_rival = self.seats.of_pair[at]
                 .iter()
                 .any(|&seat| ![NONE, at as u32].contains(&taken[seat as usize]));
-            counts.entry(habit).or_default()[usize::from(has_rival)] += 1;
+            if has_rival || is_best(at) {
+                counts.entry(habit).or_default()[usize::from(has_rival)] += 1;
+            }
         }
         for (at, habit) in habits {
-            let [free, rivalled] = counts[&habit];
-            if free >= MIN_HABIT && free >= 2 * rivalled {
+            let [free, rivalled] = counts.get(&habit).copied().unwrap_or_default();
+            if free >= MIN_HABIT && free >= rivalled {
                 let likeness = &mut self.pairs[at].likeness;
                 likeness.shape = Shape::Variant;
                 likeness.score = likeness.score.max(HABIT_SCORE);

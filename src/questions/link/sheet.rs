@@ -58,7 +58,7 @@ pub(super) struct SheetValue {
 /// All that is compared of one node.
 #[derive(Default)]
 pub(super) struct Sheet {
-    /// The main ones come first.
+    /// The first is the main one, and all others are aliases.
     pub names: Vec<SheetName>,
     pub values: Vec<SheetValue>,
     /// Those of its values that are codes.
@@ -312,7 +312,6 @@ impl<'a> SheetReader<'a> {
 
     fn add_names(&mut self, sheet: &mut Sheet) -> Result<()> {
         self.names.sort_by_key(|name| name.0);
-        let has_main = self.names.first().is_some_and(|name| !name.0.0);
         let has_english = self.names.iter().any(|name| name.1.starts_with("@en"));
         for ((is_alias, _), tag, text) in self.names.drain(..).take(4 * MAX_NAMES) {
             let mut forms = vec![text.clone()];
@@ -326,7 +325,7 @@ impl<'a> SheetReader<'a> {
                     .find(|it| it.code == code);
                 forms.extend(dictionary.map(|it| it.gloss(&text)).transpose()?);
             }
-            for (place, form) in forms.iter().enumerate() {
+            for form in &forms {
                 let words = words_of(form, self.lexicon);
                 // An alias that only leaves words out, as a bare surname does, would be equal to too many.
                 let adds_nothing = |known: &SheetName| {
@@ -337,7 +336,8 @@ impl<'a> SheetReader<'a> {
                     && sheet.names.len() < MAX_NAMES
                     && !sheet.names.iter().any(adds_nothing)
                 {
-                    let is_alias = (is_alias && has_main) || place > 0;
+                    // A further title may be that of a series, and a name in another language may be a namesake there.
+                    let is_alias = !sheet.names.is_empty();
                     sheet.names.push(SheetName {
                         text: text.clone(),
                         words,

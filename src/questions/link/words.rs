@@ -111,7 +111,7 @@ impl Word {
             4.. if shared >= 4
                 && short.len() - shared <= 2
                 && long.len() - shared <= 4
-                && shared * 5 >= long.len() * 3 =>
+                && shared * 2 >= long.len() =>
             {
                 0.7
             }
@@ -140,7 +140,14 @@ pub(super) fn words_of(text: &str, lexicon: &Lexicon) -> Vec<String> {
             words_in_order(chunk)
         };
         let joined = parts.concat();
-        if joined.contains(|it: char| it.is_ascii_digit())
+        if let [initial, digits @ ..] = joined.as_bytes()
+            && initial.is_ascii_alphabetic()
+            && (1..=2).contains(&digits.len())
+            && digits.iter().all(u8::is_ascii_digit)
+        {
+            // It may be short for a word and a number, as `T9` is.
+            words.extend([joined[..1].to_owned(), joined[1..].to_owned()]);
+        } else if joined.contains(|it: char| it.is_ascii_digit())
             && joined.contains(char::is_alphabetic)
             && joined.is_ascii()
         {

@@ -96,14 +96,18 @@ pub(crate) fn other_forms(
         }
     }
     if is_unknown || !typed.is_ascii() || matcher.matching == Matching::Stem {
-        let inflections = matcher.inflections(&word.text)?.into_iter().take(MAX_FORMS);
+        let mut inflections = matcher.inflections(&word.text)?;
+        if is_unknown && inflections.is_empty() {
+            inflections = matcher.compounds_of(&word.text)?;
+        }
+        inflections.truncate(MAX_FORMS);
         // A form of a word with accents is likelier than a typo, and one of a word without is as likely.
         let variant = if typed.is_ascii() {
             Variant::Inflected
         } else {
             Variant::PluralInText
         };
-        forms.extend(inflections.map(|text| (text, variant)));
+        forms.extend(inflections.into_iter().map(|text| (text, variant)));
     }
     if is_unknown {
         // A typo is less likely if the word is a good spelling of another.

@@ -1,11 +1,12 @@
 //! Tells the language of a query, by the words that only one language has.
 
 use std::cmp::Reverse;
+use std::iter::once;
 
 use super::text::Text;
 use crate::base::error::Result;
 use crate::language::lexicon::{Cue, Dictionary, Lexicon, Part, WordList};
-use crate::language::vectors::vector_of;
+use crate::language::vectors::Vector;
 use crate::read::generation::main_language;
 use crate::read::matching::Matcher;
 
@@ -97,7 +98,9 @@ fn is_english(text: &Text<'_>, position: usize, lexicon: &Lexicon) -> bool {
     text.written(position).is_ascii()
         && (word.len() == 1
             || is_small_english(word, lexicon)
-            || vector_of(word, lexicon).is_some())
+            || once(word)
+                .chain(&lexicon.singulars(word))
+                .any(|it| Vector::of(it).is_some()))
 }
 
 fn votes(

@@ -9,13 +9,10 @@ use super::numbers::number_at;
 use super::text::{Found, Text};
 use crate::base::error::Result;
 use crate::base::ids::SchemaId;
-use crate::language::lexicon::{Cue, Dictionary, Entry, Lexicon, NUMBER, Part};
+use crate::language::lexicon::{Cue, Dictionary, Entry, Lexicon, NUMBER, Part, WordList};
 use crate::language::text::{local_name, name_words, words_in_order};
 use crate::read::matching::{Matcher, Originals};
 use crate::storage::schema::GlobalSchema;
-
-/// A small word of a name, such as `Van` or `Die`, has at most so many bytes.
-const MAX_PARTICLE_BYTES: usize = 3;
 
 /// Some typed words, and what stands for them in the English text.
 pub(super) struct Piece {
@@ -157,7 +154,19 @@ impl Glosser<'_> {
             _ if !self.is_in_schema(&piece.english)? && self.has_name(&forms)? => {
                 return self.kept_with_forms(first);
             }
-            _ => {}
+            english => {
+                let as_part =
+                    |part: &str| Ok(self.dictionary.has_part(part).then(|| part.to_owned()));
+                let parts = self.dictionary.split(word, &as_part)?;
+                for (english, part) in english.iter().zip(
+                    parts
+                        .iter()
+                        .filter(|it| it.len() == english.len())
+                        .flatten(),
+                ) {
+                    piece.originals.add(english, part, self.forms(part)?);
+                }
+            }
         }
         Ok(piece)
     }
@@ -173,7 +182,9 @@ impl Glosser<'_> {
             return true;
         }
         if entry.is_small() {
-            return word.len() <= MAX_PARTICLE_BYTES;
+            return entry
+                .senses()
+                .all(|it| self.lexicon.has(WordList::Stop, it));
         }
         let leads_to_name = |before: &Piece| {
             let mut cues = self.lexicon.grammar.cues_from(&before.english).iter();

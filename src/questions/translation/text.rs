@@ -123,6 +123,9 @@ impl<'a> Text<'a> {
         let folded = folded.iter().map(String::as_str).collect_vec();
         self.is_in_name = folded.len() <= MAX_NAME_WORDS
             && matcher.names_with(&folded)?.next().transpose()?.is_some();
+        if let [word] = folded[..] {
+            self.is_in_name |= !matcher.umlaut_spellings(word, self.written(0))?.is_empty();
+        }
         let likeliest = |at: usize| dictionary.exactly(folded[at]).map(|it| it.part).min();
         let is_small = |at: usize| likeliest(at).is_some_and(|part| part <= Part::Phrase);
         let mut first = 0;

@@ -20,6 +20,8 @@ const MAX_NAMES: usize = 64;
 const MIN_STEM_LETTERS: usize = 3;
 /// No ending adds more bytes than this to a stem.
 const MAX_ENDING_BYTES: usize = 8;
+/// A vocabulary of so many words is read in a few milliseconds.
+const MAX_SMALL_VOCABULARY: usize = 100_000;
 /// The most words of the vocabulary that are read for one stem.
 const MAX_SCANNED: usize = 2_000;
 
@@ -153,12 +155,18 @@ impl<'a> Matcher<'a> {
     }
 
     /// The words of names that are compounds of a noun, as `regenwald` and `waldbrand` are of `wald`. This reads the whole
-    /// vocabulary, and so only for a noun that a dictionary has.
+    /// vocabulary, and so in a large one only for a noun that a dictionary has.
     pub(crate) fn compounds_of(&self, word: &str) -> Result<Vec<String>> {
         let mut found = Vec::new();
         for dictionary in self.compounding()? {
             let nouns = dictionary.exactly(word).filter(|it| it.part == Part::Noun);
-            let forms = nouns.flat_map(|it| it.keys()).unique().collect_vec();
+            let mut forms = nouns.flat_map(|it| it.keys()).unique().collect_vec();
+            if forms.is_empty()
+                && word.len() > Dictionary::MIN_PART_BYTES
+                && self.vocabulary.len() <= MAX_SMALL_VOCABULARY
+            {
+                forms.push(word.to_owned());
+            }
             if forms.is_empty() {
                 continue;
             }
@@ -176,7 +184,8 @@ impl<'a> Matcher<'a> {
             candidates.sort_unstable();
             let is_own = |tag: &str| Stemmer::of_language(tag) == dictionary.stemmer;
             let as_part = |part: &str| {
-                let is_word = dictionary.has_part(part) || self.is_named_in(part, is_own)?;
+                let is_word =
+                    part == word || dictionary.has_part(part) || self.is_named_in(part, is_own)?;
                 Ok(is_word.then(|| part.to_owned()))
             };
             for (_, other) in candidates {

@@ -35,6 +35,11 @@ impl Vocabulary {
         self.file.verify()
     }
 
+    /// Returns the number of words.
+    pub(crate) fn len(&self) -> usize {
+        self.counts.len()
+    }
+
     /// Returns the number of elements that mention a word, which is 0 if it is unknown.
     pub(crate) fn count(&self, word: &str) -> Result<u64> {
         self.words
