@@ -22,13 +22,17 @@ struct Votes {
     shared: usize,
     /// For words that English has, and it has not.
     english: usize,
+    /// Whether both have some other word that is no name, as they have `film`.
+    has_shared_noun: bool,
 }
 
 impl Votes {
     /// By how much the language is likelier than English. One that the user has asked for needs no word that is only its own.
     fn lead(&self, is_wanted: bool) -> Option<usize> {
         let votes = self.own + self.shared;
-        let is_shown = self.own > 0 || (is_wanted && votes > 0);
+        let is_shown = self.own > 0
+            || (self.shared > 1 && self.english == 0 && self.has_shared_noun)
+            || (is_wanted && votes > 0);
         (votes + usize::from(is_wanted))
             .checked_sub(self.english + 1)
             .filter(|_| is_shown)
@@ -123,13 +127,19 @@ fn votes(
         let is_shared = (at..next).all(|at| {
             is_english(text, at, lexicon) || text.words[at].folded.parse::<u64>().is_ok()
         });
-        match found.and_then(|found| found.entries.iter().map(|it| it.part).min()) {
+        let entry = found.and_then(|found| found.entries.into_iter().min_by_key(|it| it.part));
+        // Dutch has `of` for "or", and English is by far the likelier source of that word.
+        let is_false_friend = next == at + 1
+            && is_small_english(&word.folded, lexicon)
+            && entry.is_some_and(|it| it.senses().all(|sense| matches!(sense, "or" | "not")));
+        match entry.map(|it| it.part) {
+            _ if is_false_friend => votes.english += 1,
             Some(Part::Inversion | Part::Phrase) if is_shared => votes.shared += next - at,
             Some(Part::Inversion | Part::Phrase) => votes.own += SMALL_WORD * (next - at),
             Some(_) if !is_shared => votes.own += next - at,
-            Some(_) => {}
+            Some(_) => votes.has_shared_noun |= at == 0 || !text.has_capital(at),
             None if is_small_english(&word.folded, lexicon) && word.folded.len() > 1 => {
-                votes.english += SMALL_WORD
+                votes.english += SMALL_WORD + 1
             }
             None if is_english(text, at, lexicon) => {
                 votes.english += usize::from(

@@ -211,29 +211,29 @@ impl Glosser<'_> {
         let is_place =
             entries.iter().any(|it| it.part == Part::Name) && self.text.has_capital(position);
         if self.text.is_in_name
-            || (has_capital && !is_place)
-            || (is_name && self.text.has_capital(position))
+            || (!is_place && (has_capital || (is_name && self.text.has_capital(position))))
         {
             return self.kept_with_forms(position);
         }
         if !entries.is_empty() {
             return self.listed(&Found { words, entries }, before);
         }
+        // A word that the index has may be a surname, and is split only into words of the dictionary.
+        let is_unknown = self.matcher.vocabulary.count(word)? == 0;
         let as_part = |part: &str| {
             let is_listed = self.dictionary.exactly(part).next().is_some();
             let is_word = self.dictionary.has_part(part)
-                || (!is_listed && self.matcher.may_be_in(part, self.dictionary)?);
+                || (is_unknown && !is_listed && self.matcher.may_be_in(part, self.dictionary)?);
             Ok(is_word.then(|| part.to_owned()))
         };
-        // A compound ends in a noun. A word that the index has is split only if the dictionary knows that noun.
-        let is_unknown = self.matcher.vocabulary.count(word)? == 0;
+        // A compound ends in a noun, if the dictionary has its last part.
         let ends_in_noun = |parts: &Vec<String>| {
             let mut entries = parts
                 .last()
                 .into_iter()
                 .flat_map(|it| self.dictionary.exactly(it))
                 .peekable();
-            (is_unknown && entries.peek().is_none()) || entries.any(|it| it.part == Part::Noun)
+            entries.peek().is_none() || entries.any(|it| it.part == Part::Noun)
         };
         let parts = self.dictionary.split(word, &as_part)?.filter(ends_in_noun);
         match parts {
@@ -308,11 +308,13 @@ impl Glosser<'_> {
         let marks = &self.dictionary.singular_marks;
         let is_marked = position > 0 && marks.contains(&self.text.words[position - 1].folded);
         let last = before.and_then(|it| it.english.rsplit(' ').next());
-        let is_counted = last.is_none_or(|word| {
-            matches!(word, "the" | "many" | "which" | "all" | "most" | "fewest")
-                || self.lexicon.grammar.numbers.contains_key(word)
-                || word.parse::<u64>().is_ok()
-        });
+        let is_counted = before
+            .is_some_and(|it| it.part.is_none() || it.english.ends_with("number of"))
+            || last.is_none_or(|word| {
+                matches!(word, "the" | "many" | "which" | "all" | "most" | "fewest")
+                    || self.lexicon.grammar.numbers.contains_key(word)
+                    || word.parse::<u64>().is_ok()
+            });
         entry.part == Part::Noun
             && match entry.keys().positions(|it| it == typed).collect_vec()[..] {
                 [place] => place > 0,
@@ -325,7 +327,8 @@ impl Glosser<'_> {
         let (head, rest) = noun.split_at(noun.find(" of ").unwrap_or(noun.len()));
         let (start, last) = head.split_at(head.rfind(' ').map_or(0, |at| at + 1));
         if last.ends_with('s') {
-            return noun.to_owned();
+            let ending = if last.ends_with("ss") { "es" } else { "" };
+            return format!("{head}{ending}{rest}");
         }
         format!("{start}{}{rest}", self.lexicon.plural(last))
     }

@@ -48,11 +48,18 @@ impl<'a> Text<'a> {
                 .next()
                 .unwrap_or("");
             let is_code = |part: &str| part.trim_end_matches(':').contains([':', '_', '*', '@']);
+            let is_host = |part: &str| {
+                part.split('.')
+                    .filter(|it| it.starts_with(char::is_alphabetic))
+                    .count()
+                    > 1
+            };
             let is_excluded = before == "-" && word.starts_with(char::is_alphabetic);
             words.push(Token {
                 folded: word.to_owned(),
                 is_kept: is_excluded
                     || before.ends_with(':')
+                    || is_host(&[before, word, after].concat())
                     || is_code(before)
                     || is_code(after)
                     || quoted.iter().any(|it| it.contains(&bytes.start)),
@@ -135,11 +142,14 @@ impl<'a> Text<'a> {
             if self.has_capital(first) || likeliest(first).is_none() || (first == 0 && !is_small(0))
             {
                 for last in first + 1..folded.len().min(first + MAX_NAME_WORDS) {
-                    if matcher
-                        .names_with(&folded[first..=last])?
-                        .next()
-                        .transpose()?
-                        .is_none()
+                    let is_listing = self.typed[self.bytes(&(last - 1..last + 1))].contains(',')
+                        && likeliest(last) == Some(Part::Name);
+                    if is_listing
+                        || matcher
+                            .names_with(&folded[first..=last])?
+                            .next()
+                            .transpose()?
+                            .is_none()
                     {
                         break;
                     }

@@ -83,6 +83,7 @@ fn names_quotations_and_codes_stay_as_they_are() {
         ("composer of Die Kunst der Fuge", None),
         ("Bach", None),
         ("die hard", None),
+        ("werken of Bach", None),
     ] {
         assert_eq!(english(&data, typed).as_deref(), expected, "{typed}");
     }
