@@ -7,7 +7,7 @@ from contextlib import contextmanager
 Listener = Callable[[str, int, int], object]
 
 BAR_WIDTH = 28
-LINE_WIDTH = BAR_WIDTH + 16
+LINE_WIDTH = BAR_WIDTH + 18
 
 
 @contextmanager
@@ -25,7 +25,7 @@ def listener(progress: bool | Listener | None) -> Iterator[Listener | None]:
         is_drawn = True
         share = done / total if total else 0
         bar = "#" * round(share * BAR_WIDTH)
-        print(f"\r{stage:>8} [{bar:<{BAR_WIDTH}}] {share:4.0%}", end="", file=sys.stderr, flush=True)
+        print(f"\r{stage:>10} [{bar:<{BAR_WIDTH}}] {share:4.0%}", end="", file=sys.stderr, flush=True)
 
     try:
         yield draw

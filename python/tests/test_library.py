@@ -196,3 +196,24 @@ def test_the_examples_of_the_manual_run(project, monkeypatch):
     for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(block, names)  # noqa: S102
     assert names["result"].answers[0].node.endswith("philadelphia")
+
+
+def test_links_are_proposed_reviewed_and_saved(tmp_path):
+    for source in "ab":
+        names = enumerate(["Ada Venn", "Nils Holm"])
+        lines = (f'<http://{source}.example/{at}> <http://schema.org/name> "{name}" .\n' for at, name in names)
+        (tmp_path / f"{source}.nt").write_text("".join(lines))
+    config = tmp_path / "sources.toml"
+    config.write_text("".join(f'[[source]]\nname = "{source}"\ndump = "{source}.nt"\n' for source in "ab"))
+    keyroute.build(config)
+    index, stages = keyroute.Index(tmp_path / ".keyroute"), set()
+    linkset = index.link(progress=lambda stage, *_: stages.add(stage))
+    assert [link.a.name for link in linkset.links] == ["Ada Venn", "Nils Holm"]
+    assert len(linkset.to_pandas()) == 2 and stages == {"records", "candidates", "evidence"}
+
+    (tmp_path / "links.csv").write_text("a,b,decision\nhttp://a.example/1,http://b.example/1,no\n")
+    assert len(index.link(review=tmp_path / "links.csv", save=True).links) == 1
+    keyroute.build(config)
+    assert index.describe("http://a.example/0").same == ["http://b.example/0"]
+    with pytest.raises(keyroute.InputError, match="from 0 to 1"):
+        index.link(min_probability=2)
