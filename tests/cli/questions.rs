@@ -75,9 +75,9 @@ fn a_no_is_an_answer_too() {
     project
         .run("ask is Lyon in France")
         .exits(0)
-        .prints("\nYes\n");
+        .prints("Yes\n\nRead as");
     let no = project.run("ask is Lyon in Spain").exits(0);
-    no.prints("\nNo\nThe sources do not state it");
+    no.prints("No\nThe sources do not state it");
 }
 
 #[test]

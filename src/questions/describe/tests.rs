@@ -150,13 +150,7 @@ fn a_value_in_a_node_is_shown_as_that_value() {
     let held = describe(&data, "vase").held.into_values().sorted();
     assert_eq!(
         held.collect_vec(),
-        [
-            "1.4 kg",
-            "1870 – 1880",
-            "1990 – …",
-            "50.8, 1.1",
-            "POINT(1 2)"
-        ]
+        ["1.4 kg", "1870 – 1880", "1990", "50.8, 1.1", "POINT(1 2)"]
     );
 }
 

@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::classes::Classes;
 use super::fields::Outcome;
+use super::likeness::Shape;
 use super::model::{Model, Verdicts};
 use super::records::{RecordId, Records};
 
@@ -105,6 +106,6 @@ impl<'a> Chains<'a> {
         self.classes
             .bits(ids.map(|id| self.records.get(id).group))
             .is_none()
-            || (is_far && values.bits(ids, fields) <= PLAINLY_DIFFERENT)
+            || (is_far && values.bits(ids, fields, Shape::Equal) <= PLAINLY_DIFFERENT)
     }
 }

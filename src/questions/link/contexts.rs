@@ -16,6 +16,8 @@ const SHAPES: usize = Shape::ALL.len();
 /// No likeness of names alone gives higher odds, or lower ones.
 const MAX_ODDS: f32 = 60.0;
 const MIN_ODDS: f32 = 0.002;
+/// Between groups that have little in common, an alias or a like name needs a shared value to be believed.
+const MAX_SPARSE_ODDS: f32 = 1.0;
 /// A small group counts as if it had so many more names, all different.
 const UNSEEN_NAMES: f32 = 20.0;
 /// Two groups overlap densely if this share of the smaller has a match.
@@ -144,11 +146,18 @@ impl Context {
                 };
                 // A dictionary has nearly every word, but often in another sense.
                 let is_word = matches!(shape, Shape::EqualWord | Shape::EqualAlias);
-                let most = if is_word {
+                let mut most = if is_word {
                     (1.0 - self.ambiguity) / self.ambiguity
                 } else {
                     MAX_ODDS
                 };
+                if !is_first
+                    && !self.is_dense()
+                    && shape >= Shape::EqualAlias
+                    && shape != Shape::Code
+                {
+                    most = most.min(MAX_SPARSE_ODDS);
+                }
                 self.odds.0[row][bin] = (right / wrong).min(most).clamp(MIN_ODDS, MAX_ODDS);
             }
         }

@@ -7,6 +7,7 @@
 use foldhash::HashMap;
 use itertools::Itertools;
 
+use super::likeness::Shape;
 use super::records::{RecordId, Records, Value};
 
 /// Two years this far apart are neither for nor against, and two that are further apart than a careless source puts them weigh more.
@@ -15,6 +16,10 @@ const FAR_YEARS: u32 = 10;
 const FAR_BITS: f32 = 5.0;
 /// A conflict counts only in a field in which at least this share of the matches agree.
 const MIN_STRICT: f32 = 0.7;
+/// Things with like names often have the same neighbours, as siblings do. Unless the names are equal, those count for at most so many bits.
+const MAX_NEIGHBOUR_BITS: f32 = 3.0;
+/// At least so many pairs are read for the fields that they have.
+const MIN_READ: usize = 8;
 /// So many fields of two groups are compared.
 const MAX_FIELDS: usize = 12;
 /// Fields are not independent, so each agreement but the strongest counts for this share, and all for at most so many bits.
@@ -111,13 +116,19 @@ impl Values<'_> {
     }
 
     /// All that the values of a pair say, in bits.
-    pub(super) fn bits(self, ids: [RecordId; 2], matches: &[Match]) -> f32 {
+    pub(super) fn bits(self, ids: [RecordId; 2], matches: &[Match], names: Shape) -> f32 {
         let sizes = ids.map(|id| self.records.group(id).size);
         let (mut best, mut sum, mut against) = (0.0_f32, 0.0, 0.0);
+        let mut neighbours_left = MAX_NEIGHBOUR_BITS;
         for found in matches {
-            let bits = self
-                .outcome(ids, found.fields)
-                .map_or(0.0, |it| found.bits(it, sizes));
+            let outcome = self.outcome(ids, found.fields);
+            let mut bits = outcome.map_or(0.0, |it| found.bits(it, sizes));
+            if names > Shape::EqualWord
+                && matches!(outcome, Some(Outcome::Agree([value, _])) if value.thing != Value::LITERAL)
+            {
+                bits = bits.min(neighbours_left);
+                neighbours_left -= bits;
+            }
             best = best.max(bits);
             sum += bits.max(0.0);
             against += bits.min(0.0);
@@ -129,7 +140,12 @@ impl Values<'_> {
     pub(super) fn learn(self, pairs: &[([RecordId; 2], f32)]) -> Vec<Match> {
         let mut support = HashMap::<[u32; 2], f32>::default();
         let mut years: [Vec<u32>; 2] = Default::default();
-        for &(ids, probability) in pairs.iter().filter(|it| it.1 > 0.1) {
+        // A few pairs are read even if they are unlikely, or the conflict that made them so would be forgotten.
+        for (_, &(ids, probability)) in pairs
+            .iter()
+            .enumerate()
+            .filter(|&(at, it)| it.1 > 0.1 || at < MIN_READ)
+        {
             let values = ids.map(|id| self.records.values(id));
             let both = values[0].iter().cartesian_product(values[1]);
             let related =

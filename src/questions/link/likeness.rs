@@ -11,6 +11,8 @@ const IN_TEXT: f32 = 0.5;
 const OMITTED: f32 = 0.3;
 /// A code that more records have is that of a family of things.
 const MAX_CODE_RECORDS: u32 = 8;
+/// The score of two equal names that are mere letters.
+const ONLY_INITIALS: f32 = 0.5;
 /// An alias is a little less to be trusted than a main name.
 const ALIAS: f32 = 0.98;
 
@@ -91,7 +93,12 @@ impl Comparer<'_> {
         for (first, name) in (0..).zip(records.names(one)) {
             for (second, own) in (0..).zip(records.names(other)) {
                 if name.keys[0] == own.keys[0] || name.keys[1] == own.keys[1] {
-                    let (shape, score) = match records.words_of(name).len() {
+                    let words = records.words_of(name).iter();
+                    let (shape, score) = match words
+                        .filter(|&&it| !records.word(it).word.is_initial())
+                        .count()
+                    {
+                        0 => (Shape::Overlap, ONLY_INITIALS),
                         _ if name.is_alias && own.is_alias => (Shape::Variant, 0.95 * ALIAS),
                         _ if name.is_alias || own.is_alias => (Shape::EqualAlias, ALIAS),
                         1 => (Shape::EqualWord, 1.0),

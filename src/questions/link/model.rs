@@ -11,7 +11,7 @@ use super::fields::{Match, Values};
 use super::likeness::{Comparer, Likeness, Shape};
 use super::records::{RecordId, Records, Value};
 use super::rivals::Seats;
-use super::synonyms::difference;
+use super::synonyms::{difference, is_often};
 use super::work::Work;
 use crate::base::error::Result;
 use crate::base::progress::Stage;
@@ -133,7 +133,7 @@ impl<'a> Model<'a> {
             let context = &self.contexts.all[self.contexts.of_pair[at] as usize];
             let [first, second] = self.seats.of_pair[at].map(|seat| best_scores[seat as usize]);
             let behind = (first.max(second) - likeness.score).max(0.0);
-            let bits = self.values().bits(ids, self.fields(ids))
+            let bits = self.values().bits(ids, self.fields(ids), likeness.shape)
                 + self.classes.bits(context.groups).unwrap_or(0.0);
             context.odds(likeness) * (-SHARPNESS * behind).exp() * bits.exp2()
         };
@@ -305,7 +305,7 @@ impl<'a> Model<'a> {
         }
         for (at, habit) in habits {
             let [free, rivalled] = counts.get(&habit).copied().unwrap_or_default();
-            if free >= MIN_HABIT && free >= rivalled {
+            if free >= MIN_HABIT && free >= rivalled && is_often(records, habit.1, 2 * free) {
                 let likeness = &mut self.pairs[at].likeness;
                 likeness.shape = Shape::Variant;
                 likeness.score = likeness.score.max(HABIT_SCORE);

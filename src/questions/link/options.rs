@@ -25,7 +25,7 @@ impl Default for LinkOptions {
         Self {
             sources: Vec::new(),
             exclude: Vec::new(),
-            min_probability: 0.7,
+            min_probability: 0.75,
             decisions: Vec::new(),
             memory: None,
             threads: None,

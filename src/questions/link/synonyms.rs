@@ -9,8 +9,8 @@ use crate::storage::store::SpillMap;
 
 /// So many records have to show it.
 const MIN_RECORDS: u32 = 2;
-/// A word may be left out if that happens in one of so many records that have it.
-const RECORDS_PER_OMISSION: u32 = 25;
+/// And it has to happen in one of so many records that have the rarer word.
+const RECORDS_PER_CASE: u32 = 25;
 const NOTHING: WordId = WordId::MAX;
 
 #[derive(Default)]
@@ -29,8 +29,7 @@ impl Synonyms {
             }
         }
         counts.retain(|&[word, other], &mut count| {
-            let is_often = || count * RECORDS_PER_OMISSION >= records.word(word).records;
-            word != NOTHING && count >= MIN_RECORDS && (other != NOTHING || is_often())
+            word != NOTHING && count >= MIN_RECORDS && is_often(records, [word, other], count)
         });
         Self(counts)
     }
@@ -60,4 +59,15 @@ pub(super) fn difference(records: &Records, [one, other]: [&[WordId]; 2]) -> Opt
     };
     let words = [only(one, other)?, only(other, one)?];
     Some([words[0].min(words[1]), words[0].max(words[1])])
+}
+
+/// Whether so many cases of a difference are more than two common words, such as given names, would have by chance.
+pub(super) fn is_often(records: &Records, words: [WordId; 2], cases: u32) -> bool {
+    let counts = words
+        .iter()
+        .filter(|&&it| it != NOTHING)
+        .map(|&it| records.word(it).records);
+    counts
+        .min()
+        .is_some_and(|count| cases * RECORDS_PER_CASE >= count)
 }

@@ -125,7 +125,12 @@ pub(super) fn is_code(word: &[u8]) -> bool {
     let digits = word.iter().filter(|it| it.is_ascii_digit()).count();
     match word.len() - digits {
         0 => digits >= MIN_NUMBER_BYTES,
-        _ => digits > 0 && word.len() >= MIN_CODE_BYTES,
+        letters => {
+            // A short number with an ending is an ordinal or a measure.
+            let is_measure =
+                digits <= 4 && letters <= 3 && word[..digits].iter().all(u8::is_ascii_digit);
+            digits > 0 && word.len() >= MIN_CODE_BYTES && !is_measure
+        }
     }
 }
 

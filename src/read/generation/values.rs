@@ -118,10 +118,9 @@ impl NodeReader<'_> {
         Ok(match (first, last) {
             (None, None) => self.text_by(&attributes, Idiom::Instant)?,
             (Some(first), Some(last)) if first == last => Some(first),
-            (first, last) => {
-                let [first, last] = [first, last].map(|end| end.unwrap_or_else(|| "…".to_owned()));
-                Some(format!("{first} – {last}"))
-            }
+            // Publishers often give only the beginning of what took a moment, such as a birth.
+            (Some(first), None) => Some(first),
+            (first, Some(last)) => Some(format!("{} – {last}", first.as_deref().unwrap_or("…"))),
         })
     }
 
