@@ -72,15 +72,9 @@ pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> En
             units::counted(count as u64, "decision")
         ));
     }
-    let names = |list: Vec<String>| {
-        list.iter()
-            .map(|it| it.trim().to_owned())
-            .filter(|it| !it.is_empty())
-            .collect()
-    };
     let mut options = LinkOptions::default();
-    options.sources = names(flags.sources);
-    options.exclude = names(flags.exclude);
+    options.sources.extend(names(&flags.sources));
+    options.exclude.extend(names(&flags.exclude));
     options.min_probability = flags.min_probability;
     options.decisions = files.decisions()?;
     options.threads = flags.threads.map(usize::from);
@@ -116,4 +110,11 @@ pub(super) fn run(flags: Flags, global: &GlobalFlags, terminal: &Terminal) -> En
     } else {
         Exit::Success
     })
+}
+
+/// The items of a list as it was typed, without the spaces around them.
+fn names(list: &[String]) -> impl Iterator<Item = String> {
+    list.iter()
+        .map(|it| it.trim().to_owned())
+        .filter(|it| !it.is_empty())
 }

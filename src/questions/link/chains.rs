@@ -55,6 +55,10 @@ impl<'a> Chains<'a> {
         self.roots.get(&thing).copied().unwrap_or(thing)
     }
 
+    pub(super) fn are_joined(&self, ids: [RecordId; 2]) -> bool {
+        self.root(ids[0]) == self.root(ids[1])
+    }
+
     /// Joins two records, unless their clusters differ and the link is not `forced`. Returns whether they are now in one.
     pub(super) fn join(&mut self, ids: [RecordId; 2], is_forced: bool) -> bool {
         let mut roots = ids.map(|id| self.root(id));

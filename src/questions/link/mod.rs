@@ -60,6 +60,8 @@ use work::Work;
 
 /// The name of the source that `keyroute link --save` adds. Linking leaves it out, or it would take its own proposals for facts.
 const LINKSET_SOURCE: &str = "proposed-links";
+/// The pairs of a thing grow with the square of its sources. After so many links, one is listed only if no chain of others implies it.
+const MAX_SPARE_LINKS: usize = 1_000_000;
 /// A link that is only proposed is never quite certain.
 const MAX_PROBABILITY: f32 = 0.999;
 
@@ -142,7 +144,9 @@ fn propose(
     let mut chains = Chains::new(records, &model, &classes, &verdict, joined);
     let mut seen = HashSet::default();
     likely.retain(|&(ids, probability)| {
-        chains.join(ids, probability > MAX_PROBABILITY) && seen.insert(things(records, ids))
+        let is_accepted = probability > MAX_PROBABILITY;
+        let is_spare = seen.len() >= MAX_SPARE_LINKS && !is_accepted && chains.are_joined(ids);
+        !is_spare && chains.join(ids, is_accepted) && seen.insert(things(records, ids))
     });
 
     let describe = |&(ids, probability): &([RecordId; 2], f32)| {
