@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::classes::Classes;
 use super::fields::Outcome;
+use super::likeness::Shape;
 use super::model::{Model, Verdicts};
 use super::records::{RecordId, Records};
 
@@ -52,6 +53,10 @@ impl<'a> Chains<'a> {
     fn root(&self, id: RecordId) -> u32 {
         let thing = self.records.get(id).thing;
         self.roots.get(&thing).copied().unwrap_or(thing)
+    }
+
+    pub(super) fn are_joined(&self, ids: [RecordId; 2]) -> bool {
+        self.root(ids[0]) == self.root(ids[1])
     }
 
     /// Joins two records, unless their clusters differ and the link is not `forced`. Returns whether they are now in one.
@@ -105,6 +110,6 @@ impl<'a> Chains<'a> {
         self.classes
             .bits(ids.map(|id| self.records.get(id).group))
             .is_none()
-            || (is_far && values.bits(ids, fields) <= PLAINLY_DIFFERENT)
+            || (is_far && values.bits(ids, fields, Shape::Equal) <= PLAINLY_DIFFERENT)
     }
 }
