@@ -11,6 +11,8 @@ use crate::read::generation::NodeReader;
 const MIN_SHOWN: f64 = 0.1;
 /// The search cannot count, compare or negate, so a reading that does answers alone if it is at least so likely.
 const MIN_COMPUTING: f64 = 0.1;
+/// A reading that leaves out no more words than the search gives the answers too, if it is at least so likely.
+const MIN_PREFERRED: f64 = 0.25;
 /// A reading that only lists or looks up is taken as likely from this probability on.
 const MIN_LIKELY: f64 = 0.5;
 /// How much work the search may do beside a reading that is likely, and beside one that is not. What it is sure of, it finds soon.
@@ -105,7 +107,7 @@ pub(super) fn weigh(proposal: &Proposal, opinion: Opinion, left_out: usize) -> S
         Opinion::Lost if proposal.probability >= MIN_LIKELY => Shown::Reading,
         // A search that is unsure, and explains no more of the query, has nothing to add.
         Opinion::Lost | Opinion::Unsure
-            if proposal.probability >= MIN_SHOWN
+            if proposal.probability >= MIN_PREFERRED
                 && left_out > 0
                 && left_out >= proposal.unexplained.len() =>
         {
@@ -113,7 +115,7 @@ pub(super) fn weigh(proposal: &Proposal, opinion: Opinion, left_out: usize) -> S
         }
         // The search is sure of a name without a word such as "works", which the reading has a use for.
         Opinion::Disagrees
-            if proposal.probability >= MIN_SHOWN && left_out > proposal.unexplained.len() =>
+            if proposal.probability >= MIN_PREFERRED && left_out > proposal.unexplained.len() =>
         {
             Shown::Reading
         }

@@ -7,7 +7,7 @@
 //! | --- | --- |
 //! | read what each source says of each node | `sheet`, `words`, `records` |
 //! | find the pairs with like names or a shared code | `candidates`, with `likeness` and `synonyms` |
-//! | weigh them, in rounds | `model`, with `contexts`, `fields`, `classes` and `rivals` |
+//! | weigh them, in rounds | `model`, with `contexts`, `fields`, `keys`, `classes` and `rivals` |
 //! | keep those that contradict nothing, and say why | `chains`, `decisions`, `evidence` |
 //! | save them, and what a person has decided | `files` |
 
@@ -19,6 +19,7 @@ mod decisions;
 mod evidence;
 mod fields;
 mod files;
+mod keys;
 mod likeness;
 mod model;
 mod options;

@@ -8,8 +8,9 @@ use super::candidates::{Pair, put_in_order};
 use super::classes::Classes;
 use super::contexts::Contexts;
 use super::fields::{Match, Values};
+use super::keys;
 use super::likeness::{Comparer, Likeness, Shape};
-use super::records::{RecordId, Records, Value};
+use super::records::{RecordId, Records};
 use super::rivals::Seats;
 use super::synonyms::{difference, is_often};
 use super::work::Work;
@@ -316,45 +317,11 @@ impl<'a> Model<'a> {
     /// Adds the pairs that share the value of a key.
     fn add_keys(&mut self) {
         let records = self.records();
-        // By a group and a field, the groups of lower ids and their fields that it is a key with.
-        let mut partners = HashMap::<(u32, u32), Vec<(u32, u32)>>::default();
-        for (groups, matches) in &self.fields {
-            for found in matches.iter().filter(|it| it.is_key) {
-                partners.entry((groups[0], found.fields[0])).or_default();
-                partners
-                    .entry((groups[1], found.fields[1]))
-                    .or_default()
-                    .push((groups[0], found.fields[0]));
-            }
-        }
-        let mut holders = SpillMap::default();
-        let mut new = Buffer::default();
-        for id in 0..records.len() {
-            let group = records.get(id).group;
-            for value in records
-                .values(id)
-                .iter()
-                .filter(|it| it.holders == 1 && it.thing == Value::LITERAL)
-            {
-                let Some(others) = partners.get(&(group, value.field)) else {
-                    continue;
-                };
-                holders.insert(((group, value.field), value.key), id);
-                for &other in others
-                    .iter()
-                    .filter_map(|&it| holders.get(&(it, value.key)))
-                {
-                    let mut likeness = self.comparer.compare(other, id);
-                    if !likeness.shape.is_anchor() {
-                        likeness = likeness.with_code();
-                    }
-                    new.push(Pair {
-                        ids: [other, id],
-                        likeness,
-                    });
-                }
-            }
-        }
+        let is_believed = |ids| {
+            let at = self.pairs.binary_search_by_key(&ids, |pair| pair.ids);
+            at.is_ok_and(|at| self.probabilities[at] >= 0.5)
+        };
+        let new = keys::pairs(self.comparer, &self.fields, is_believed);
         if new.is_empty() {
             return;
         }

@@ -59,6 +59,8 @@ pub(super) struct Value {
     pub thing: u32,
     /// How many records of its source have it in this field.
     pub holders: u32,
+    /// Its length, and whether it has letters and digits. Codes of one list have the same.
+    pub form: u8,
 }
 
 impl Value {
@@ -253,6 +255,7 @@ impl Records {
                 key: value.key,
                 thing,
                 holders: 0,
+                form: form_of(&value.text),
             });
         }
         Ok(())
@@ -343,4 +346,9 @@ impl Records {
     pub(super) fn word(&self, id: WordId) -> &Known {
         &self.words[id as usize]
     }
+}
+
+fn form_of(text: &str) -> u8 {
+    let has = |test: fn(char) -> bool| u8::from(text.contains(test));
+    (text.len().min(63) as u8) << 2 | has(char::is_alphabetic) << 1 | has(char::is_numeric)
 }

@@ -171,11 +171,11 @@ pub(super) fn words_of(text: &str, lexicon: &Lexicon) -> Vec<String> {
         }
     }
     words.retain(|word| !word.is_empty());
-    let is_stop = |word: &String| word.len() > 1 && lexicon.has(WordList::Stop, word);
+    // A single letter may be an initial, and a longer stop word a name or a noun, as "Will" and "list" are.
+    let is_stop =
+        |word: &String| (2..=3).contains(&word.len()) && lexicon.has(WordList::Stop, word);
     if !words.iter().all(is_stop) {
-        // A longer one that opens a name may be a given name, as `Will` is.
-        let mut is_first = true;
-        words.retain(|word| std::mem::take(&mut is_first) && word.len() > 3 || !is_stop(word));
+        words.retain(|word| !is_stop(word));
     }
     for word in words
         .iter_mut()

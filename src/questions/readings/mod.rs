@@ -40,11 +40,13 @@ use mentions::Linker;
 use model::{Scorer, Weights};
 use outline::Outline;
 use rank::Tried;
-use search::{History, Search};
+use search::{Draft, History, Search};
 use sentence::{Constant, Sentence, Signal};
 
 use crate::base::deadline::{Deadline, Interrupt, unless_stopped};
-use crate::language::lexicon::{Cue, Lexicon};
+use crate::base::error::Error;
+use crate::language::lexicon::{Cue, Lexicon, WordList};
+use crate::questions::matches::{cost, positions};
 use crate::read::matching::Matcher;
 
 /// How far the search for readings goes.
@@ -129,11 +131,35 @@ pub(crate) fn read<'a>(
             place == 0 && trust.is_confident(),
             is_large,
         );
+        proposal.is_confident &= !(is_large && is_doubtful(&one.draft, sentence, matcher)?);
         runner.triples.allow(WORK_FOR_STRUCTURES);
         unless_stopped(runner.open_structures(&mut proposal.reading))?;
         proposals.push(proposal);
     }
     Ok(proposals)
+}
+
+/// Whether a draft leaves out a plural, which may be just what narrows its result, or takes a word that the index lacks for
+/// a name that is far from it. In a large index, any word is two typos from some name.
+fn is_doubtful(
+    draft: &Draft,
+    sentence: &Sentence<'_>,
+    matcher: &Matcher<'_>,
+) -> Result<bool, Error> {
+    let is_plural = |at: usize| {
+        sentence.words[at].is_plural
+            && !sentence
+                .lexicon
+                .has(WordList::Weak, &sentence.words[at].text)
+    };
+    let left = sentence.all() & !sentence.small & !sentence.names & !draft.explained;
+    if positions(left).any(is_plural) {
+        return Ok(true);
+    }
+    let rare = Vec::from_iter(
+        positions(sentence.rare & draft.explained).map(|at| sentence.words[at].text.clone()),
+    );
+    Ok(draft.name_doubt >= cost::DISTANT_WORD && !matcher.knows(&rare)?)
 }
 
 /// The best readings of a sentence, in the order in which the search ranks them.
