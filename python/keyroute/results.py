@@ -56,6 +56,8 @@ class Answers(Asked):
     """The whole result of the chosen reading. A name and bare keywords have none."""
     took_ms: float
     """Milliseconds from the query to the finished result."""
+    translation: AskTranslation | None
+    """The English that was read, if the query is in another language."""
     unknown: list[str]
     """The words of the query that no source in scope has, in any form."""
 
@@ -92,7 +94,8 @@ class AskAnswer(Record):
     unmatched: list[str]
     """The words of the query that it does not explain, as typed."""
     value: str | None
-    """The whole text of the literal that is asked for, if one is."""
+    """The whole text of the literal that is asked for, if one is. Of a date whose precision is given,
+    it is as much as is known."""
     via: list[str]
     """Further sources that lend it a link, sorted."""
 
@@ -200,6 +203,15 @@ class AskResult(WholeResult):
     It is also 0 if they cannot be counted quickly."""
 
 
+class AskTranslation(Record):
+    """A query in another language, put into rough English word by word."""
+
+    language: str
+    """The code of the language that the query was taken to be in, such as `de`."""
+    text: str
+    """The English words, in the order of the typed ones."""
+
+
 class BuildReport(Result):
     """What a build did. It serialises to the JSON of `keyroute index --json`."""
 
@@ -302,7 +314,8 @@ class Description(Result):
     """The predicates and directions of all pages, in their order."""
     held: dict[str, str]
     """For each object that only holds a structure together, such as an event or an identifier, a line
-    with the values and names that it leads to."""
+    with the values and names that it leads to. For a date whose precision is given, as much of it as is
+    known."""
     more: bool
     """Whether a larger `offset` gives further statements."""
     more_ancestors: bool
@@ -441,6 +454,29 @@ class Link(Record):
     """The source that states it."""
     subject: str
     """The node that the triple is about."""
+
+
+class LinkedNode(Record):
+    """One end of a link."""
+
+    name: str | None
+    """Its name in that source."""
+    node: str
+    """Its IRI."""
+    source: str
+    """The source whose statements about it were compared."""
+
+
+class Linkset(Result):
+    """The nodes of different sources that are likely to be one thing."""
+
+    _lists = ("links",)
+    links: Table[ProposedLink]
+    """The links, the likeliest first."""
+    sources: list[str]
+    """The sources that were compared."""
+    took_ms: float
+    """Milliseconds from the start to the finished result."""
 
 
 class Match(Record):
@@ -642,6 +678,21 @@ class PredicateUse(Record):
     """The class of the subjects, if they have one."""
     triples: int
     """How many such triples the source has."""
+
+
+class ProposedLink(Record):
+    """Two nodes that are likely to be one thing."""
+
+    a: LinkedNode
+    """The node of the source that the index lists first."""
+    accepted: bool
+    """Whether a person has accepted it."""
+    b: LinkedNode
+    """The other node."""
+    evidence: list[str]
+    """Why, in words: the names first, and then the values that weigh the most."""
+    probability: float
+    """How likely they are one thing, from 0 to 1."""
 
 
 class Range_of_uint(Record):
