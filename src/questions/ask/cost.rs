@@ -59,6 +59,8 @@ pub(super) const LIST_STEP: Cost = 1;
 pub(super) const POINTER_STEP: Cost = 30;
 /// A relation is called by the name of its inverse.
 pub(super) const BY_INVERSE: Cost = 20;
+/// The doubt in a thing that is linked only to what lies above a match: a museum of a country need not be in its region.
+pub(super) const FROM_ABOVE: Cost = 400;
 /// Two trees are joined at a node.
 pub(super) const JOIN: Cost = 10;
 

@@ -68,11 +68,12 @@ impl GivenWords<'_> {
 
 impl NodeReader<'_> {
     /// Whether a match of a literal with this tag may set the language of an answer. None may if one was asked for.
+    /// Nor may one with a base direction, such as `he--rtl`: the names of a result are plain texts, and would lose it.
     pub(crate) fn may_follow(self, tag: &str) -> bool {
         self.wanted.is_none()
-            && tag
-                .strip_prefix('@')
-                .is_some_and(|language| !NO_LANGUAGE.contains(&language))
+            && tag.strip_prefix('@').is_some_and(|language| {
+                !NO_LANGUAGE.contains(&language) && !language.contains("--")
+            })
             && language_rank(tag, self.generation.languages()) > 0
     }
 

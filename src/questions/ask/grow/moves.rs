@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::link::Link;
+use super::link::{Link, upward_role};
 use crate::base::error::Result;
 use crate::language::lexicon::{Kind, Role};
 use crate::questions::ask::context::Context;
@@ -160,6 +160,12 @@ impl Context<'_> {
             grown.cost += fan;
             grown.doubt += base + fan;
             grown.deferred = 0;
+        }
+        if let Growth::Step(_, last) = tree.growth
+            && !(edge.is_outgoing || leg.is_downward || tree.state.is_explained)
+            && self.nodes.role(&last)? == upward_role(last)
+        {
+            grown.doubt += cost::FROM_ABOVE;
         }
         Ok(Some(grown))
     }
