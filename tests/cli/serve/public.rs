@@ -40,7 +40,7 @@ anyone  | GET /reconcile/suggest/type | prefix=her | prefix cursor lang
 anyone  | GET /reconcile/suggest/property | prefix=her | prefix cursor lang
 anyone  | GET /reconcile/properties | type=foaf:Person | type limit lang
 anyone  | GET /reconcile/preview | id=http://example.org/heron | as id lang
-readers | GET /api/describe | node=http://example.org/heron | node k offset same predicate direction each sources exclude timeout lang
+readers | GET /api/describe | node=http://example.org/heron | node k offset same predicate children children_offset direction each sources exclude timeout lang
 readers | GET /api/paths | source=birds | source q templates through ending_at meeting path after before meets k page timeout match lang
 readers | GET /sparql | query=ASK{} | query format k offset max_mib sources exclude timeout
 readers | POST /sparql | query=ASK{} | query format k offset max_mib sources exclude timeout
@@ -53,7 +53,7 @@ anyone  | TOOL route | keywords=heron | keywords k model rank explain d_max sour
 anyone  | TOOL sources | | query k offset lang
 anyone  | TOOL schema | source=birds | source k offset lang
 anyone  | TOOL sparql | keywords=heron+builds | keywords k method cost plans limit federated run pick d_max sources exclude advise timeout match lang
-readers | TOOL describe | node=http://example.org/heron | node k offset same predicate direction each sources exclude timeout lang
+readers | TOOL describe | node=http://example.org/heron | node k offset same predicate children children_offset direction each sources exclude timeout lang
 readers | TOOL query | sparql=ASK{} | sparql k offset max_mib sources exclude timeout";
 
 /// The values of parameters that are for fewer clients than their route is.
