@@ -236,6 +236,19 @@ fn decisions_from_a_spreadsheet_stay_on_later_runs() {
 }
 
 #[test]
+fn rejecting_one_link_leaves_the_others() {
+    let source = |prefix| {
+        format!("{prefix}:venn rdfs:label 'Ada Venn' . {prefix}:holm rdfs:label 'Nils Holm' .")
+    };
+    let project = indexed(&[("one", &source("a")), ("two", &source("b"))]);
+    project.write(
+        "links.csv",
+        "a,b,decision\nhttp://a.example/holm,http://b.example/holm,no\n",
+    );
+    assert_eq!(linked(&project, "--review links.csv"), ["venn=venn"]);
+}
+
+#[test]
 fn bad_input_is_named_and_changes_nothing() {
     let project = painters();
     project.write("bad.csv", "a,b,decision\nhttp://a.example/venn,http://b.example/venn,no\nhttp://a.example/holm,http://b.example/holm,maybe\n");

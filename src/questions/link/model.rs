@@ -63,11 +63,14 @@ impl<'a> Model<'a> {
     ) -> Result<Self> {
         work.start(Stage::Evidence, MAX_ROUNDS.into());
         let records = comparer.records;
+        // A rejected pair is dropped, and not counted as a mistake. A person who reviews only a few picks the doubtful ones.
         pairs.retain(|pair| {
-            classes
-                .bits(pair.ids.map(|it| records.get(it).group))
-                .is_some()
-                || verdict(pair.ids) == Some(true)
+            let may_be = || {
+                classes
+                    .bits(pair.ids.map(|it| records.get(it).group))
+                    .is_some()
+            };
+            verdict(pair.ids).unwrap_or_else(may_be)
         });
         let contexts = Contexts::new(records, &mut pairs);
         let mut model = Self {
@@ -128,8 +131,8 @@ impl<'a> Model<'a> {
         let best_scores = self.count_best(is_first);
         let odds_of = |at: usize| {
             let Pair { ids, likeness } = self.pairs[at];
-            if let Some(is_same) = (self.verdict)(ids) {
-                return if is_same { CERTAIN } else { 0.0 };
+            if (self.verdict)(ids) == Some(true) {
+                return CERTAIN;
             }
             let context = &self.contexts.all[self.contexts.of_pair[at] as usize];
             let [first, second] = self.seats.of_pair[at].map(|seat| best_scores[seat as usize]);
