@@ -115,7 +115,7 @@ impl<'p, 'a> Presenter<'p, 'a> {
                 if found.role.is_naming() && language.is_empty() && self.nodes.may_follow(tag) {
                     *language = self
                         .nodes
-                        .matched_language(found.node, Given::Whole(&words.1))?;
+                        .matched_language_in_line(found.node, Given::Whole(&words.1))?;
                 }
                 let text = Excerpt::around(text, &bytes_of_slots(text, found.slots.clone()));
                 (text, Some(attribute.predicate))

@@ -70,7 +70,9 @@ impl<'a> Prover<'a> {
             };
             if let Some(thing) = named.or_else(holder) {
                 let given = Given::Whole(&self.text[phrase.bytes.clone()]);
-                let language = self.nodes.matched_language(NodeId(thing.0), given)?;
+                let language = self
+                    .nodes
+                    .matched_language_in_line(NodeId(thing.0), given)?;
                 if !language.is_empty() {
                     return Ok(language);
                 }

@@ -14,6 +14,8 @@ use crate::storage::shard::language_rank;
 
 /// These tags stand for several languages, an unknown one and none.
 const NO_LANGUAGE: [&str; 3] = ["mul", "und", "zxx"];
+/// The letters of Hebrew, Arabic and the scripts between them.
+const RIGHT_TO_LEFT: std::ops::RangeInclusive<char> = '\u{590}'..='\u{8ff}';
 /// A name is not the one that was typed if more than one letter in so many differs.
 const LETTERS_PER_EDIT: usize = 3;
 
@@ -68,12 +70,11 @@ impl GivenWords<'_> {
 
 impl NodeReader<'_> {
     /// Whether a match of a literal with this tag may set the language of an answer. None may if one was asked for.
-    /// Nor may one with a base direction, such as `he--rtl`: the names of a result are plain texts, and would lose it.
     pub(crate) fn may_follow(self, tag: &str) -> bool {
         self.wanted.is_none()
-            && tag.strip_prefix('@').is_some_and(|language| {
-                !NO_LANGUAGE.contains(&language) && !language.contains("--")
-            })
+            && tag
+                .strip_prefix('@')
+                .is_some_and(|language| !NO_LANGUAGE.contains(&language))
             && language_rank(tag, self.generation.languages()) > 0
     }
 
@@ -87,6 +88,20 @@ impl NodeReader<'_> {
         let tag = closest.map(|it| it.tag).filter(|tag| self.may_follow(tag));
         let languages = tag.iter().map(|tag| tag.trim_start_matches('@'));
         Ok(Languages::new(self.generation, &languages.collect_vec()))
+    }
+
+    /// The same, for names that are set among English words and arrows, as those of `ask` are. A script that runs from
+    /// right to left would turn such a line around, and so is used only where it is asked for.
+    pub(crate) fn matched_language_in_line(
+        self,
+        node: NodeId,
+        given: Given<'_>,
+    ) -> Result<Languages> {
+        let (Given::Whole(written) | Given::Begun(written)) = given;
+        if written.contains(|letter| RIGHT_TO_LEFT.contains(&letter)) {
+            return Ok(Languages::default());
+        }
+        self.matched_language(node, given)
     }
 
     /// The name of a node's thing that is closest to a given one, if any is close. Of equals, it is the one in

@@ -154,3 +154,21 @@ fn a_tag_that_is_assigned_directly_is_checked() {
     let error = landscape().index.ask("rhine", &options).unwrap_err();
     assert!(error.to_string().contains("language tags"), "{error}");
 }
+
+#[test]
+fn a_script_that_runs_from_right_to_left_is_used_only_if_it_is_asked_for() {
+    let data = Turtles::new(&[":hall rdfs:label 'Town hall'@en, 'עירייה'@he ."]);
+    let name = |lang: &str| {
+        let mut options = AskOptions::default();
+        options.set("lang", lang).unwrap();
+        let answer = data
+            .index
+            .ask("עירייה", &options)
+            .unwrap()
+            .answers
+            .remove(0);
+        assert_eq!(answer.matches[0].text, "עירייה");
+        answer.names[&answer.node].clone()
+    };
+    assert_eq!(["", "he"].map(name), ["Town hall", "עירייה"]);
+}
