@@ -2,10 +2,8 @@
 
 use itertools::Itertools;
 
-use super::escape;
+use super::{escape, units};
 use crate::Status;
-
-const MAX_NAMES_SHOWN: usize = 5;
 
 /// Names the islands, if there are any. No plan or answer can combine one with another source.
 pub(super) fn remark(status: &Status) -> Option<String> {
@@ -13,18 +11,12 @@ pub(super) fn remark(status: &Status) -> Option<String> {
     let islands = loaded
         .clone()
         .filter(|source| source.linked_sources == 0)
+        .map(|source| escape::line(&source.name))
         .collect_vec();
     if islands.is_empty() || loaded.count() < 2 {
         return None;
     }
-    let mut names = islands
-        .iter()
-        .take(MAX_NAMES_SHOWN)
-        .map(|it| escape::line(&it.name))
-        .join(", ");
-    if islands.len() > MAX_NAMES_SHOWN {
-        names += &format!(" and {} more", islands.len() - MAX_NAMES_SHOWN);
-    }
+    let names = units::some_names(&islands);
     let (is, shares) = if islands.len() == 1 {
         ("is an island", "it shares")
     } else {

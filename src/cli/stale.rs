@@ -1,20 +1,14 @@
 //! How does a user learn that the index is behind the files?
 
-use itertools::Itertools;
-
 use super::flags::GlobalFlags;
 use super::terminal::Terminal;
-
-const MAX_NAMES_SHOWN: usize = 5;
+use super::units;
 
 /// Says which sources' local files have changed since they were indexed, if any have. An index may be
 /// used without its configuration, so one that cannot be read is no cause for a message.
 pub(super) fn warn(global: &GlobalFlags, terminal: &Terminal) {
     let changed = crate::changed_sources(&global.build_options()).unwrap_or_default();
-    let mut names = changed.iter().take(MAX_NAMES_SHOWN).join(", ");
-    if changed.len() > MAX_NAMES_SHOWN {
-        names += &format!(" and {} more", changed.len() - MAX_NAMES_SHOWN);
-    }
+    let names = units::some_names(&changed);
     if !changed.is_empty() {
         terminal.warn(&format!(
             "the dump of {names} has changed since it was indexed; run `keyroute index`"

@@ -41,3 +41,13 @@ pub(super) fn time(milliseconds: f64) -> String {
 pub(super) fn share(figure: Option<f64>) -> String {
     figure.map_or_else(|| "-".to_owned(), |figure| format!("{figure:.3}"))
 }
+
+/// The first few of some names, and how many more there are.
+pub(super) fn some_names(names: &[String]) -> String {
+    const MAX_SHOWN: usize = 5;
+    let shown = names[..names.len().min(MAX_SHOWN)].join(", ");
+    match names.len().saturating_sub(MAX_SHOWN) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

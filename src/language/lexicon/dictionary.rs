@@ -210,12 +210,11 @@ impl Dictionary {
     pub(crate) fn gloss(&self, name: &str) -> Result<String> {
         let mut english = Vec::new();
         for word in words_in_order(name) {
-            let as_part = |part: &str| Ok(self.has_part(part).then(|| part.to_owned()));
             let is_listed = self.exactly(&word).next().is_some();
             let parts = if is_listed {
                 None
             } else {
-                self.split(&word, &as_part)?
+                self.split_listed(&word)?
             };
             for part in parts.unwrap_or_else(|| vec![word]) {
                 match self.exactly(&part).min_by_key(|entry| entry.part) {
@@ -242,6 +241,13 @@ impl Dictionary {
             None => self.split_into(3, word, as_part),
             parts => Ok(parts),
         }
+    }
+
+    /// Splits a compound into words that the dictionary has.
+    pub(crate) fn split_listed(&self, word: &str) -> Result<Option<Vec<String>>> {
+        self.split(word, &|part| {
+            Ok(self.has_part(part).then(|| part.to_owned()))
+        })
     }
 
     /// Of several ways, it takes the one whose last part is the longest, among those whose parts the dictionary has if there are any.

@@ -202,6 +202,17 @@ impl Grammar {
         self.cues.get(word).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether a word begins a phrase that asks for a thing or a value, and not for a yes or a no.
+    pub(crate) fn may_open_question(&self, word: &str) -> bool {
+        let mut cues = self.cues_from(word).iter();
+        cues.any(|(_, cue)| {
+            matches!(
+                cue,
+                Cue::What | Cue::Who | Cue::Where | Cue::When | Cue::How
+            )
+        })
+    }
+
     /// The short values by which data often says what a word does, as `F` says "female".
     pub(crate) fn codes(&self, word: &str) -> &[String] {
         self.codes.get(word).map_or(&[], Vec::as_slice)

@@ -5,7 +5,7 @@ use std::iter::once;
 
 use super::text::Text;
 use crate::base::error::Result;
-use crate::language::lexicon::{Cue, Dictionary, Lexicon, Part, WordList};
+use crate::language::lexicon::{Dictionary, Lexicon, Part, WordList};
 use crate::language::vectors::Vector;
 use crate::read::generation::main_language;
 use crate::read::matching::Matcher;
@@ -71,16 +71,8 @@ pub(super) fn language<'l>(
 /// Whether the dictionaries need not be read: the text opens with an English question word, or English has all its words.
 fn is_plainly_english(text: &Text<'_>, wanted: &[String], lexicon: &Lexicon) -> bool {
     let opens_question = text.words.first().is_some_and(|word| {
-        let mut cues = lexicon.grammar.cues_from(&word.folded).iter();
-        let asks = cues.any(|(_, cue)| {
-            matches!(
-                cue,
-                Cue::What | Cue::Who | Cue::Where | Cue::When | Cue::How
-            )
-        });
         // Nouns such as `name` are spelled alike in many languages.
-        asks && (lexicon.has(WordList::Stop, &word.folded)
-            || lexicon.has(WordList::Optional, &word.folded))
+        lexicon.grammar.may_open_question(&word.folded) && is_small_english(&word.folded, lexicon)
     });
     let wants_english = wanted
         .first()
@@ -152,8 +144,7 @@ fn votes(
     // A word that the index lacks too may be a further form, or a compound. Beside English words it is likelier a typo.
     for word in unlisted.into_iter().filter(|_| votes.english == 0) {
         if matcher.vocabulary.count(word)? == 0 {
-            let as_part = |part: &str| Ok(dictionary.has_part(part).then(|| part.to_owned()));
-            votes.own += usize::from(dictionary.split(word, &as_part)?.is_some());
+            votes.own += usize::from(dictionary.split_listed(word)?.is_some());
         }
     }
     Ok(votes)

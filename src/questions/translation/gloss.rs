@@ -110,12 +110,7 @@ impl Glosser<'_> {
             && has_capital
             && entry.part != Part::Name
             && self.may_be_name(entry, first, before)
-            && self
-                .matcher
-                .names_with(&[word])?
-                .next()
-                .transpose()?
-                .is_some()
+            && self.matcher.is_in_name(&[word])?
         {
             return self.kept_with_forms(first);
         }
@@ -155,9 +150,7 @@ impl Glosser<'_> {
                 return self.kept_with_forms(first);
             }
             english => {
-                let as_part =
-                    |part: &str| Ok(self.dictionary.has_part(part).then(|| part.to_owned()));
-                let parts = self.dictionary.split(word, &as_part)?;
+                let parts = self.dictionary.split_listed(word)?;
                 for (english, part) in english.iter().zip(
                     parts
                         .iter()

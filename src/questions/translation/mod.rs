@@ -13,7 +13,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use crate::base::error::Result;
-use crate::language::lexicon::{Cue, Lexicon, Part};
+use crate::language::lexicon::{Lexicon, Part};
 use crate::read::generation::Generation;
 use crate::read::matching::Matcher;
 use crate::settings::options::Matching;
@@ -72,17 +72,10 @@ impl<'a> Translation<'a> {
     fn write(&mut self, mut pieces: Vec<Piece>, lexicon: &Lexicon) {
         // English opens a question for a yes or a no with its verb.
         let asks = |piece: &Piece| {
-            let cues = piece
+            piece
                 .english
                 .split(' ')
-                .flat_map(|word| lexicon.grammar.cues_from(word));
-            let mut cues = cues.map(|(_, cue)| cue);
-            cues.any(|cue| {
-                matches!(
-                    cue,
-                    Cue::What | Cue::Who | Cue::Where | Cue::When | Cue::How
-                )
-            })
+                .any(|word| lexicon.grammar.may_open_question(word))
         };
         let inverted = pieces
             .iter()

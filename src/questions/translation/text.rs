@@ -128,8 +128,7 @@ impl<'a> Text<'a> {
     ) -> Result<()> {
         let folded = self.words.iter().map(|it| it.folded.clone()).collect_vec();
         let folded = folded.iter().map(String::as_str).collect_vec();
-        self.is_in_name = folded.len() <= MAX_NAME_WORDS
-            && matcher.names_with(&folded)?.next().transpose()?.is_some();
+        self.is_in_name = folded.len() <= MAX_NAME_WORDS && matcher.is_in_name(&folded)?;
         if let [word] = folded[..] {
             self.is_in_name |= !matcher.umlaut_spellings(word, self.written(0))?.is_empty();
         }
@@ -144,13 +143,7 @@ impl<'a> Text<'a> {
                 for last in first + 1..folded.len().min(first + MAX_NAME_WORDS) {
                     let is_listing = self.typed[self.bytes(&(last - 1..last + 1))].contains(',')
                         && likeliest(last) == Some(Part::Name);
-                    if is_listing
-                        || matcher
-                            .names_with(&folded[first..=last])?
-                            .next()
-                            .transpose()?
-                            .is_none()
-                    {
+                    if is_listing || !matcher.is_in_name(&folded[first..=last])? {
                         break;
                     }
                     // Where capitals mark names, a part of one is kept too.

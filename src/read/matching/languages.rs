@@ -27,7 +27,7 @@ const MAX_SCANNED: usize = 2_000;
 
 impl<'a> Matcher<'a> {
     /// The first of the names that have all of some folded words, the shortest first.
-    pub(crate) fn names_with(
+    fn names_with(
         &self,
         words: &[&str],
     ) -> Result<impl Iterator<Item = Result<Name<'a>>> + use<'a>> {
@@ -44,6 +44,11 @@ impl<'a> Matcher<'a> {
         let scope = (&self.generation.graph.numbering, &Scope::All);
         let wanted = words.iter().map(forms).collect::<Result<_>>()?;
         Ok(BestNames::new(names, wanted, order, scope)?.take(MAX_NAMES))
+    }
+
+    /// Whether some name has all of some folded words.
+    pub(crate) fn is_in_name(&self, words: &[&str]) -> Result<bool> {
+        Ok(self.names_with(words)?.next().transpose()?.is_some())
     }
 
     /// Whether some folded words, in any order, are the whole of a name.
